@@ -1,0 +1,82 @@
+import type { Algebra, Primitive } from './algebra.js';
+import { contains, type Formula } from './tree.js';
+
+/** A value with its rates of change along some real directions. */
+export interface Dual<T> {
+  readonly value: T;
+  readonly rates: readonly T[];
+}
+
+/** Whether one complex derivative describes the formula; otherwise it takes one for each axis. */
+export function isHolomorphic(formula: Formula): boolean {
+  const folding = ['conj', 'abs', 're', 'im'];
+  return !contains(formula, (node) => node.kind === 'call' && folding.includes(node.name));
+}
+
+/** Forward differentiation: `base`, carrying the chain rule along `directions` directions. */
+export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Dual<T>> {
+  type D = Dual<T>;
+  const [zero, one] = [base.constant(0, 0), base.constant(1, 0)];
+
+  const dual = (value: T, rate: (direction: number) => T): D => ({
+    value,
+    rates: Array.from({ length: directions }, (_, direction) => rate(direction)),
+  });
+  const chain = (value: T, a: D, slope: T): D => dual(value, (d) => base.multiply(slope, a.rates[d]!));
+  const chain2 = (value: T, a: D, slopeA: T, b: D, slopeB: T): D =>
+    dual(value, (d) =>
+      base.add(base.multiply(slopeA, a.rates[d]!), base.multiply(slopeB, b.rates[d]!)),
+    );
+
+  function call(name: Primitive, a: D): D {
+    const value = base.call(name, a.value);
+    switch (name) {
+      case 'exp':
+        return chain(value, a, value);
+      case 'log':
+        return chain(value, a, base.reciprocal(a.value));
+      case 'sqrt':
+        return chain(value, a, base.reciprocal(base.add(value, value)));
+      case 'sin':
+        return chain(value, a, base.call('cos', a.value));
+      case 'cos':
+        return chain(value, a, base.negate(base.call('sin', a.value)));
+      case 'tan':
+        return chain(value, a, base.add(one, base.square(value)));
+      case 'abs': {
+        // |a| changes by the part of da that lies along a.
+        const along = base.multiply(base.call('conj', a.value), base.reciprocal(value));
+        return dual(value, (d) => base.call('re', base.multiply(along, a.rates[d]!)));
+      }
+      default:
+        return dual(value, (d) => base.call(name, a.rates[d]!));
+    }
+  }
+
+  return {
+    constant: (re, im) => dual(base.constant(re, im), () => zero),
+    add: (a, b) => dual(base.add(a.value, b.value), (d) => base.add(a.rates[d]!, b.rates[d]!)),
+    subtract: (a, b) =>
+      dual(base.subtract(a.value, b.value), (d) => base.subtract(a.rates[d]!, b.rates[d]!)),
+    negate: (a) => dual(base.negate(a.value), (d) => base.negate(a.rates[d]!)),
+    multiply: (a, b) => chain2(base.multiply(a.value, b.value), a, b.value, b, a.value),
+    square: (a) => chain(base.square(a.value), a, base.add(a.value, a.value)),
+    divide(a, b) {
+      const [value, inverse] = [base.divide(a.value, b.value), base.reciprocal(b.value)];
+      return chain2(value, a, inverse, b, base.negate(base.multiply(value, inverse)));
+    },
+    reciprocal(a) {
+      const value = base.reciprocal(a.value);
+      return chain(value, a, base.negate(base.square(value)));
+    },
+    power(a, b) {
+      const value = base.power(a.value, b.value);
+      const byBase = base.multiply(b.value, base.multiply(value, base.reciprocal(a.value)));
+      // At a = 0 the power is 0 whatever b is; a·(1/a) is 0 there and 1 elsewhere, so this is log 1.
+      const isZero = base.subtract(one, base.multiply(a.value, base.reciprocal(a.value)));
+      const byExponent = base.multiply(value, base.call('log', base.add(a.value, isZero)));
+      return chain2(value, a, byBase, b, byExponent);
+    },
+    call,
+  };
+}

@@ -1,0 +1,135 @@
+import { isDeepStrictEqual } from 'node:util';
+import { ZERO, type Complex } from '../numeric/complex.js';
+import { parseFormula } from './parse.js';
+import type { Formula } from './tree.js';
+
+export interface MapDefinition {
+  readonly description: string;
+  readonly aliases: readonly string[];
+  readonly formula: Formula;
+  criticalPoint(power: number): Complex;
+  /** The least radius from which no orbit returns. `juliaModulus` is |c|, or 0 without `julia`. */
+  escapeRadius(power: number, juliaModulus: number): number;
+  /** Whether no radius is safe, so that the bailout shapes the picture. */
+  orbitsReturn(power: number): boolean;
+  /** A view of the whole set. */
+  home(power: number): { center: Complex; zoom: number };
+}
+
+/** Its square must still be a double. */
+const LARGEST_RADIUS = 1e150;
+/** For maps that have no safe radius, or none that is known. */
+const RETURNING_RADIUS = 8;
+const FORMULA_RADIUS = 64;
+
+/** Past base^(1/(k−1)), |z|^k exceeds base·|z|. */
+function growthRadius(base: number, power: number): number {
+  return power > 1 ? Math.min(base ** (1 / (power - 1)), LARGEST_RADIUS) : RETURNING_RADIUS;
+}
+
+/** The sets of higher powers close in on the unit disk, so the view drifts from k = 2's to it. */
+function drifting(center: Complex, zoom: number): MapDefinition['home'] {
+  return (power) => {
+    const share = power > 1 ? Math.min(1, Math.max(0, 3 - power)) : 0;
+    const spread = power > 1 ? zoom * share + 1.4 * (1 - share) : 0.8;
+    return { center: { re: center.re * share, im: center.im * share }, zoom: spread };
+  };
+}
+
+/** f(z)^k + c, where |f(z)| = |z|. */
+function powerMap(description: string, base: string, home: MapDefinition['home']): MapDefinition {
+  return {
+    description,
+    aliases: [],
+    formula: parseFormula(`${base}^k + c`, []),
+    criticalPoint: () => ZERO,
+    escapeRadius: (power, juliaModulus) => Math.max(2, growthRadius(2, power), juliaModulus),
+    orbitsReturn: (power) => power <= 1,
+    home,
+  };
+}
+
+const POWER_MAPS = {
+  mandelbrot: powerMap('z^k + c', 'z', drifting({ re: -0.6, im: 0 }, 1.5)),
+  'burning-ship': powerMap(
+    '(|re z| + i|im z|)^k + c',
+    '(abs(re(z)) + i*abs(im(z)))',
+    drifting({ re: -0.45, im: -0.5 }, 1.3),
+  ),
+  tricorn: powerMap('conj(z)^k + c', 'conj(z)', drifting({ re: -0.3, im: 0 }, 1.05)),
+};
+
+export const MAPS: Readonly<Record<string, MapDefinition>> = {
+  ...POWER_MAPS,
+  lambda: {
+    description: 'c·z·(1 − z^(k−1))',
+    aliases: ['logistic'],
+    formula: parseFormula('c*z*(1 - z^(k-1))', []),
+    // The derivative vanishes where z^(k−1) = 1/k.
+    criticalPoint(power) {
+      if (power === 0) return { re: 0.5, im: 0 };
+      const modulus = power === 1 ? 1 / Math.E : Math.abs(power) ** (1 / (1 - power));
+      const angle = power < 0 ? Math.PI / (power - 1) : 0;
+      return { re: modulus * Math.cos(angle), im: modulus * Math.sin(angle) + 0 };
+    },
+    // An orbit grows once |c|·(|z|^(k−1) − 1) > 1; without `julia`, those with |c| < 1 die away.
+    escapeRadius: (power, juliaModulus) =>
+      Math.max(2, growthRadius(1 + 1 / (juliaModulus || 1), power)),
+    orbitsReturn: (power) => power <= 1,
+    home: (power) => ({ ...drifting({ re: 1, im: 0 }, 1)(power), zoom: 0.9 }),
+  },
+};
+
+export function findMap(name: string): MapDefinition | undefined {
+  return Object.entries(MAPS).find(([key, map]) => key === name || map.aliases.includes(name))?.[1];
+}
+
+/** If `formula` is a built-in f(z)^n + c, however it is spelled: which one, and n. */
+export function asPowerMap(
+  formula: Formula,
+): { map: MapDefinition; exponent: Formula } | undefined {
+  if (formula.kind !== '+') return undefined;
+  const isC = (node: Formula): boolean => node.kind === 'name' && node.name === 'c';
+  if (!isC(formula.left) && !isC(formula.right)) return undefined;
+  const term = asPower(isC(formula.right) ? formula.left : formula.right);
+  const map = Object.values(POWER_MAPS).find(
+    ({ formula: known }) => 'left' in known && isDeepStrictEqual(asPower(known.left).base, term.base),
+  );
+  return map && { map, exponent: term.exponent };
+}
+
+/** Reads z*z*z as z^3. */
+function asPower(node: Formula): { base: Formula; exponent: Formula } {
+  if (node.kind === '^') return { base: node.left, exponent: node.right };
+  if (node.kind === '*') {
+    const { base, exponent } = asPower(node.left);
+    if (exponent.kind === 'number' && isDeepStrictEqual(base, node.right)) {
+      return { base, exponent: { ...exponent, re: exponent.re + 1 } };
+    }
+  }
+  return { base: node, exponent: { kind: 'number', re: 1, im: 0 } };
+}
+
+/** A user's formula as a map. One that spells out a built-in map gets that map's defaults. */
+export function formulaMap(formula: Formula): MapDefinition {
+  const { map, exponent } = asPowerMap(formula) ?? {};
+  if (map && exponent?.kind === 'name' && exponent.name === 'k') return { ...map, formula };
+  if (map && exponent?.kind === 'number' && exponent.im === 0) {
+    return {
+      ...map,
+      formula,
+      escapeRadius: (_, juliaModulus) => map.escapeRadius(exponent.re, juliaModulus),
+      orbitsReturn: () => map.orbitsReturn(exponent.re),
+      home: () => map.home(exponent.re),
+    };
+  }
+  return {
+    description: 'a formula',
+    aliases: [],
+    formula,
+    criticalPoint: () => ZERO,
+    escapeRadius: (_, juliaModulus) => Math.max(FORMULA_RADIUS, juliaModulus),
+    orbitsReturn: () => false,
+    home: () => ({ center: ZERO, zoom: 1 }),
+  };
+}
