@@ -1,0 +1,70 @@
+import { createRequire } from 'node:module';
+import type * as Chromatic from 'd3-scale-chromatic';
+import { parseColor } from './css.js';
+import { NAMED_PALETTES } from './named.js';
+import { byAxis, toOklab, type Oklab } from './oklab.js';
+import type { Gradient, Palette } from './palette.js';
+
+/** A palette as a function of the position along it, from 0 to 1. */
+export interface Curve {
+  readonly cyclic: boolean;
+  colorAt(position: number): Oklab;
+}
+
+/** The length of matplotlib's tables. */
+const MAP_COLORS = 256;
+
+export function curveOf(palette: Palette): Curve {
+  if (typeof palette !== 'string') return throughStops(palette);
+  const named = NAMED_PALETTES[palette];
+  switch (named?.kind) {
+    case 'gray':
+      return { cyclic: false, colorAt: (level) => toOklab([level, level, level]) };
+    case 'loop':
+      return smoothLoop(named.colors.map((text) => toOklab(parseColor(text)!)));
+    case 'map': {
+      const maps = createRequire(import.meta.url)('d3-scale-chromatic') as typeof Chromatic;
+      const stops = Array.from({ length: MAP_COLORS }, (_, index) => {
+        const at = index / (MAP_COLORS - 1);
+        return { at, color: parseColor(maps[named.source](at))! };
+      });
+      return throughStops({ stops, cyclic: false });
+    }
+    case undefined:
+      throw new Error(`unknown palette "${palette}"`);
+  }
+}
+
+function throughStops({ stops, cyclic }: Gradient): Curve {
+  const knots = stops.map(({ at, color }) => ({ at, color: toOklab(color) }));
+  const [first, last] = [knots[0]!, knots.at(-1)!];
+  const before = cyclic ? { ...last, at: last.at - 1 } : { ...first, at: -1 };
+  const after = cyclic ? { ...first, at: first.at + 1 } : { ...last, at: 2 };
+  const path = [before, ...knots, after];
+  return {
+    cyclic,
+    colorAt(position) {
+      const next = path.findIndex(({ at }) => at > position);
+      if (next < 0) return after.color;
+      const [from, to] = [path[next - 1]!, path[next]!];
+      const share = (position - from.at) / (to.at - from.at);
+      return byAxis((axis) => from.color[axis] + (to.color[axis] - from.color[axis]) * share);
+    },
+  };
+}
+
+/** A closed Catmull–Rom spline. The eye sees a band wherever a gradient has a kink; this has none. */
+function smoothLoop(colors: readonly Oklab[]): Curve {
+  return {
+    cyclic: true,
+    colorAt(position) {
+      const index = Math.floor(position * colors.length);
+      const t = position * colors.length - index;
+      return byAxis((axis) => {
+        const knot = (offset: number): number => colors.at((index + offset) % colors.length)![axis];
+        const [a, b, c, d] = [knot(-1), knot(0), knot(1), knot(2)];
+        return b + (t / 2) * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+      });
+    },
+  };
+}
