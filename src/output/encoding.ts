@@ -1,0 +1,106 @@
+import { resolve } from 'node:path';
+import { UsageError } from '../scene/usage-error.js';
+import type { Size } from '../timeline/frame.js';
+import { CODECS, findCodec, flags, otherCodec, PRESETS } from './codecs.js';
+import type { Codec, CodecName } from './codecs.js';
+import type { FfmpegJob } from './ffmpeg-process.js';
+import { checkVideoSize } from './limits.js';
+import type { EncoderSettings, OutputPlan } from './plan.js';
+import { rawInput } from './raw-frames.js';
+
+export interface Container {
+  readonly muxer: string;
+  /** The first is the default. */
+  readonly codecs: readonly [CodecName, ...CodecName[]];
+  readonly options: readonly string[];
+  readonly audioOptions: readonly string[];
+}
+
+/** How the frames of a plan become a video. */
+export interface Encoding extends Omit<FfmpegJob, 'output'> {
+  readonly needs: 'rgb8' | 'rgb16';
+}
+
+function chooseCodec(path: string, container: Container, settings: EncoderSettings): Codec {
+  const { codec: wanted = container.codecs[0], crf, preset } = settings;
+  const name = findCodec(wanted);
+  if (!name) return otherCodec(wanted);
+  const codec: Codec = CODECS[name];
+  const refuse = (message: string): never => {
+    throw new UsageError(`${path}: ${message}`);
+  };
+  if (!container.codecs.includes(name)) {
+    refuse(`this format cannot hold ${name}. Set output.codec to ${container.codecs.join(', ')}.`);
+  }
+  if (crf !== undefined && (crf < 0 || crf > (codec.largestCrf ?? Infinity))) {
+    refuse(`for ${name}, output.crf is from 0 to ${codec.largestCrf ?? 0}, not ${crf}.`);
+  }
+  if (preset !== undefined && !PRESETS.includes(preset)) {
+    refuse(`unknown output.preset "${preset}". Use one of ${PRESETS.join(', ')}.`);
+  }
+  return codec;
+}
+
+/** Formats that share color between neighboring pixels need whole groups of them. */
+function storedSize({ width, height }: Size, pixelFormat: string): Size {
+  const even = (side: number): number => Math.max(2, side - (side % 2));
+  return {
+    width: /42[02]|nv12|p010/.test(pixelFormat) ? even(width) : width,
+    height: /420|nv12|p010/.test(pixelFormat) ? even(height) : height,
+  };
+}
+
+/** Silence pads the sound and the clip's end cuts it, so it never changes the frame count. */
+function audioFilter({ fps, frames }: OutputPlan, startSeconds: number): string {
+  const seconds = (frames * fps.denominator) / fps.numerator;
+  const trim = `atrim=start=${startSeconds.toFixed(6)}:duration=${seconds.toFixed(6)}`;
+  return `asetpts=PTS-STARTPTS,apad,${trim},asetpts=PTS-STARTPTS`;
+}
+
+export function planEncoding(path: string, container: Container, plan: OutputPlan): Encoding {
+  const { size, fps, audio, settings } = plan;
+  const { depth = 8 } = settings;
+  const codec = chooseCodec(path, container, settings);
+  checkVideoSize(path, size, codec.largestSide);
+
+  const pixelFormat = settings.pixelFormat ?? codec.pixelFormats[depth > 8 ? 1 : 0];
+  const bits = Number(/(9|10|12|14|16|48|64)[lb]e$/.exec(pixelFormat)?.[1] ?? 8);
+  if (bits < depth) plan.note(`${path} has ${bits} bits a channel (${pixelFormat}), not ${depth}`);
+
+  const { width, height } = storedSize(size, pixelFormat);
+  if (width !== size.width || height !== size.height) {
+    plan.note(`${path} is ${width}x${height}, since ${pixelFormat} cannot hold an odd size`);
+  }
+
+  const isRgb = /rgb|bgr|gbr/.test(pixelFormat);
+  const range = isRgb || /^(yuvj|gray)/.test(pixelFormat) ? 'pc' : 'tv';
+  const filters = [
+    `crop=${Math.min(width, size.width)}:${Math.min(height, size.height)}:0:0`,
+    // Left alone, ffmpeg converts with BT.601, which players then read as BT.709.
+    `scale=${width}:${height}:out_color_matrix=bt709:out_range=${range}:flags=bicubic+accurate_rnd`,
+  ];
+  const needs = bits > 8 ? 'rgb16' : 'rgb8';
+  return {
+    needs,
+    inputs: [rawInput(plan, needs), ...(audio ? [{ path: resolve(audio.path) }] : [])],
+    options: [
+      ...flags({
+        map: '0:v',
+        vf: filters.join(','),
+        'c:v': codec.encoder,
+        // The plus makes an unsupported format an error, where ffmpeg would pick another.
+        pix_fmt: `+${pixelFormat}`,
+        r: `${fps.numerator}/${fps.denominator}`,
+        colorspace: isRgb ? undefined : 'bt709',
+        color_primaries: 'bt709',
+        color_trc: 'bt709',
+        color_range: range,
+        f: container.muxer,
+      }),
+      ...codec.options(settings, container.muxer),
+      ...container.options,
+      ...(audio ? flags({ map: '1:a:0', af: audioFilter(plan, audio.startSeconds) }) : []),
+      ...(audio ? container.audioOptions : []),
+    ],
+  };
+}

@@ -1,0 +1,73 @@
+import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import fluent from 'fluent-ffmpeg';
+
+/** One run of ffmpeg. Each option and each value is its own string. */
+export interface FfmpegJob {
+  /** One without a path is standard input. */
+  readonly inputs: readonly { readonly path?: string; readonly options?: readonly string[] }[];
+  readonly options: readonly string[];
+  readonly output: string;
+}
+
+export interface FfmpegProcess {
+  /** Resolves once the bytes are in the pipe, so the caller may reuse them. */
+  write(bytes: Uint8Array): Promise<void>;
+  /** Ends the input, and waits for the file to be complete. */
+  end(): Promise<void>;
+  /** Rejects if ffmpeg fails, or leaves before its input has ended. */
+  readonly failure: Promise<never>;
+  kill(): Promise<void>;
+}
+
+const LAST_LINES = 8;
+/** Before version 6, ffmpeg exits with 0 when the disk fills during its last writes. */
+const LATE_ERROR = /^Error (writing trailer|closing file)/m;
+
+function failed(cause: string, log: string | null): Error {
+  const lines = (log ?? '').split(/[\r\n]+/).filter(Boolean);
+  return new Error([cause, ...lines.slice(-LAST_LINES)].join('\n  '));
+}
+
+export async function startFfmpeg(program: string, job: FfmpegJob): Promise<FfmpegProcess> {
+  const command = fluent().setFfmpegPath(program);
+  // "file:" keeps a colon from naming a protocol. Options are spread, and never just one, since
+  // fluent-ffmpeg splits a lone string or an array's items at spaces.
+  for (const { path, options = [] } of job.inputs) {
+    command.input(path === undefined ? 'pipe:0' : `file:${path}`);
+    command.inputOptions('-loglevel', 'error', ...options);
+  }
+  command.output(`file:${job.output}`).outputOptions('-nostdin', '-nostats', ...job.options);
+
+  let inputOpen = job.inputs.some(({ path }) => path === undefined);
+  const exit = new Promise<void>((resolve, reject) => {
+    command.on('error', (error, _, log) => reject(failed(error.message.split(/: |\n/)[0]!, log)));
+    command.on('end', (_, log) => {
+      if (inputOpen || LATE_ERROR.test(log ?? '')) reject(failed('ffmpeg stopped early', log));
+      else resolve();
+    });
+  });
+  const failure = exit.then(() => new Promise<never>(() => undefined));
+  const gone = exit.catch(() => undefined);
+  await Promise.race([failure, new Promise((resolve) => command.on('start', resolve).run())]);
+
+  const child = (command as unknown as { ffmpegProc: ChildProcessWithoutNullStreams }).ffmpegProc;
+  // A broken pipe only says that ffmpeg is gone. Its exit says why.
+  child.stdin.on('error', () => undefined);
+
+  return {
+    failure,
+    async write(bytes) {
+      const broken = await new Promise((resolve) => child.stdin.write(bytes, resolve));
+      if (broken) await failure;
+    },
+    end() {
+      inputOpen = false;
+      child.stdin.end();
+      return exit;
+    },
+    kill() {
+      child.kill('SIGKILL');
+      return gone;
+    },
+  };
+}

@@ -1,0 +1,22 @@
+import { UsageError } from '../scene/usage-error.js';
+import type { Size } from '../timeline/frame.js';
+
+function tooLarge(path: string, { width, height }: Size, limit: string): UsageError {
+  return new UsageError(
+    `${path} cannot hold ${width}x${height}: the limit is ${limit}. Lower the size, or write .png.`,
+  );
+}
+
+export function checkSides(path: string, size: Size, largestSide: number): void {
+  if (Math.max(size.width, size.height) > largestSide) {
+    throw tooLarge(path, size, `${largestSide} pixels a side`);
+  }
+}
+
+/** ffmpeg wants a padded frame, at 8 bytes a pixel, to stay under 2³¹ bytes. */
+export function checkVideoSize(path: string, size: Size, largestSide: number): void {
+  checkSides(path, size, largestSide);
+  if ((size.width + 128) * (size.height + 128) >= 2 ** 28) {
+    throw tooLarge(path, size, 'about 260 million pixels a frame');
+  }
+}

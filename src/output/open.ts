@@ -1,0 +1,76 @@
+import { extname } from 'node:path';
+import { UsageError } from '../scene/usage-error.js';
+import { flags } from './codecs.js';
+import type { Container } from './encoding.js';
+import { openImages, openNumbers, type ImageFormat } from './pictures.js';
+import type { OutputPlan } from './plan.js';
+import type { Sink } from './sink.js';
+import { Staging } from './staging.js';
+
+export type { OutputPlan };
+
+type Opener = (path: string, plan: OutputPlan, staging: Staging) => Sink | Promise<Sink>;
+
+function video(container: Container): Opener {
+  return async (...target) => (await import('./video.js')).openVideo(container, ...target);
+}
+
+function images(format: ImageFormat): Opener {
+  return (...target) => openImages(format, ...target);
+}
+
+/** With the index at the front, a video plays while it downloads. */
+const QUICKTIME = {
+  options: flags({ movflags: '+faststart+write_colr' }),
+  audioOptions: flags({ 'c:a': 'aac', 'b:a': '256k' }),
+};
+
+const jpeg = images({
+  largestSide: 65500,
+  deepest: 8,
+  // Optimized coding would hold the whole picture in memory a second time.
+  encode: (image) => image.jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimizeCoding: false }),
+});
+
+const FORMATS: Readonly<Record<string, Opener>> = {
+  '.mp4': video({ muxer: 'mp4', codecs: ['h264', 'h265', 'vp9', 'av1'], ...QUICKTIME }),
+  '.mov': video({ muxer: 'mov', codecs: ['h264', 'h265', 'prores'], ...QUICKTIME }),
+  '.mkv': video({
+    muxer: 'matroska',
+    codecs: ['h264', 'h265', 'vp9', 'av1', 'prores', 'ffv1'],
+    options: [],
+    audioOptions: flags({ 'c:a': 'flac' }),
+  }),
+  '.webm': video({
+    muxer: 'webm',
+    codecs: ['vp9', 'av1'],
+    options: [],
+    audioOptions: flags({ 'c:a': 'libopus', 'b:a': '192k', ac: 2 }),
+  }),
+  '.gif': async (...target) => (await import('./gif.js')).openGif(...target),
+  '.png': images({ largestSide: Infinity, deepest: 16, encode: (image) => image.png() }),
+  '.jpg': jpeg,
+  '.jpeg': jpeg,
+  '.webp': images({
+    largestSide: 16383,
+    deepest: 8,
+    encode: (image) => image.webp({ quality: 95, smartSubsample: true }),
+  }),
+  '.npy': openNumbers,
+};
+
+/** Opens the output that `path`'s extension names. What can be known to fail, fails here. */
+export async function openSink(path: string, plan: OutputPlan): Promise<Sink> {
+  const open = FORMATS[extname(path).toLowerCase()];
+  if (!open) {
+    const known = Object.keys(FORMATS).join(' ');
+    throw new UsageError(`cannot tell what to write to "${path}". End its name in one of ${known}`);
+  }
+  const staging = await Staging.beside(path);
+  try {
+    return await open(path, plan, staging);
+  } catch (error) {
+    await staging.discard();
+    throw error;
+  }
+}

@@ -1,0 +1,74 @@
+import { UsageError } from '../scene/usage-error.js';
+import { planEncoding, type Container } from './encoding.js';
+import { startFfmpeg } from './ffmpeg-process.js';
+import { findFfmpeg } from './find-ffmpeg.js';
+import { bytesOf, take } from './frame-data.js';
+import type { OutputPlan } from './plan.js';
+import type { Sink } from './sink.js';
+import type { Staging } from './staging.js';
+
+const REHEARSAL_SIDE = 256;
+
+/**
+ * Encodes one small black frame. Builds of ffmpeg differ in their codecs, pixel formats and
+ * sound decoders, and only trying tells whether this one can do what was asked.
+ */
+async function rehearse(
+  program: string,
+  output: string,
+  container: Container,
+  plan: OutputPlan,
+): Promise<void> {
+  const width = Math.min(plan.size.width, REHEARSAL_SIDE);
+  const height = Math.min(plan.size.height, REHEARSAL_SIDE);
+  const encoding = planEncoding(output, container, {
+    ...plan,
+    size: { width, height },
+    frames: 1,
+    audio: plan.audio && { ...plan.audio, startSeconds: 0 },
+    note: () => undefined,
+  });
+  const ffmpeg = await startFfmpeg(program, { ...encoding, output });
+  await ffmpeg.write(new Uint8Array(width * height * (encoding.needs === 'rgb8' ? 3 : 6)));
+  await ffmpeg.end();
+}
+
+export async function openVideo(
+  container: Container,
+  path: string,
+  plan: OutputPlan,
+  staging: Staging,
+): Promise<Sink> {
+  const encoding = planEncoding(path, container, plan);
+  const { path: program } = await findFfmpeg(plan.ffmpeg, plan.note);
+  const output = staging.pathFor(path);
+
+  await rehearse(program, output, container, plan).catch((error: unknown) => {
+    const suspects = [
+      ...(Object.values(plan.settings).some((value) => value !== undefined)
+        ? [`the scene's output settings (${path} takes ${container.codecs.join(', ')})`]
+        : []),
+      ...(plan.audio ? [`the audio file ${plan.audio.path}`] : []),
+    ];
+    if (suspects.length === 0) throw error;
+    throw new UsageError(
+      `cannot encode ${path}: ${(error as Error).message}\n` +
+        `Check ${suspects.join(' and ')}, or choose another ffmpeg with --ffmpeg.`,
+    );
+  });
+
+  const ffmpeg = await startFfmpeg(program, { ...encoding, output });
+  return {
+    needs: encoding.needs,
+    failure: ffmpeg.failure,
+    write: (frame) => ffmpeg.write(bytesOf(take(frame, encoding.needs))),
+    async finish() {
+      await ffmpeg.end();
+      return staging.publish([path]);
+    },
+    async abort() {
+      await ffmpeg.kill();
+      await staging.discard();
+    },
+  };
+}
