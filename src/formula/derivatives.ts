@@ -22,7 +22,8 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
     value,
     rates: Array.from({ length: directions }, (_, direction) => rate(direction)),
   });
-  const chain = (value: T, a: D, slope: T): D => dual(value, (d) => base.multiply(slope, a.rates[d]!));
+  const chain = (value: T, a: D, slope: T): D =>
+    dual(value, (d) => base.multiply(slope, a.rates[d]!));
   const chain2 = (value: T, a: D, slopeA: T, b: D, slopeB: T): D =>
     dual(value, (d) =>
       base.add(base.multiply(slopeA, a.rates[d]!), base.multiply(slopeB, b.rates[d]!)),

@@ -93,7 +93,8 @@ export function asPowerMap(
   if (!isC(formula.left) && !isC(formula.right)) return undefined;
   const term = asPower(isC(formula.right) ? formula.left : formula.right);
   const map = Object.values(POWER_MAPS).find(
-    ({ formula: known }) => 'left' in known && isDeepStrictEqual(asPower(known.left).base, term.base),
+    ({ formula: known }) =>
+      'left' in known && isDeepStrictEqual(asPower(known.left).base, term.base),
   );
   return map && { map, exponent: term.exponent };
 }

@@ -36,7 +36,9 @@ export function bindStep(
       const value = valueOf(node, constants);
       const whole = isExponent && isWholePower(value.re, value.im);
       const fixed = whole || !mentions(node, ...constants.keys());
-      return fixed && Number.isFinite(value.re + value.im) ? { kind: 'number', ...value } : input(value);
+      return fixed && Number.isFinite(value.re + value.im)
+        ? { kind: 'number', ...value }
+        : input(value);
     }
     if ('operand' in node) return { ...node, operand: bind(node.operand) };
     if (!('left' in node)) return node;

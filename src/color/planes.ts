@@ -1,0 +1,35 @@
+import type { Arena } from '../kernel/arena.js';
+import type { KernelArray } from '../kernel/language/arrays.js';
+import type { Inputs, Kernel } from '../kernel/language/builder.js';
+
+/** Linear light, an array for each channel. */
+export interface Planes {
+  readonly red: Float64Array;
+  readonly green: Float64Array;
+  readonly blue: Float64Array;
+}
+
+/** `Planes` as a kernel's parameters. */
+export const PLANES = { red: 'f64', green: 'f64', blue: 'f64' } as const;
+
+export function channelsOf({ red, green, blue }: Inputs<typeof PLANES>): KernelArray[] {
+  return [red, green, blue];
+}
+
+export function blackPlanes(arena: Arena, length: number): Planes {
+  const black = (): Float64Array => arena.doubles(length).fill(0);
+  return { red: black(), green: black(), blue: black() };
+}
+
+const SIGNATURE = { count: 'int', weight: 'real', from: 'f64', to: 'f64' } as const;
+
+/** Adds `weight` times one plane to another. */
+export const addKernel: Kernel<typeof SIGNATURE> = {
+  signature: SIGNATURE,
+  build(k, { count, weight, from, to }) {
+    k.groups(count, ({ at, exists }) => {
+      to.store(at, to.load(at).add(exists.keep(from.load(at).mul(weight))));
+    });
+    return undefined;
+  },
+};

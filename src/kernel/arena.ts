@@ -1,0 +1,49 @@
+import { MAX_LANES } from './language/builder.js';
+import { ELEMENT_ARRAYS, type Element } from './language/program.js';
+
+const PAGE_BYTES = 65536;
+export const MEMORY_PAGES = 65536;
+const MAX_PARAMETERS = 64;
+const CACHE_LINE = 64;
+
+export type ArrayOf<E extends Element> = (typeof ELEMENT_ARRAYS)[E]['prototype'];
+
+/** The memory that one thread's kernels work in, handed out like a stack. */
+export class Arena {
+  // Views of a shared memory stay valid when it grows.
+  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MEMORY_PAGES, shared: true });
+  /** Where a kernel finds its arguments. */
+  readonly parameters = new Float64Array(this.memory.buffer, 0, MAX_PARAMETERS);
+  private top = this.parameters.byteLength;
+
+  /** An array with stale contents, and room after it for a group of lanes to overrun. */
+  allocate<E extends Element>(element: E, length: number): ArrayOf<E> {
+    const type = ELEMENT_ARRAYS[element];
+    const start = this.top;
+    const bytes = (length + 4 * MAX_LANES) * type.BYTES_PER_ELEMENT;
+    this.top += Math.ceil(bytes / CACHE_LINE) * CACHE_LINE;
+    const missing = this.top - this.memory.buffer.byteLength;
+    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    return new type(this.memory.buffer, start, length);
+  }
+
+  doubles(length: number): Float64Array {
+    return this.allocate('f64', length);
+  }
+
+  copyOf(values: ArrayLike<number>): Float64Array {
+    const copy = this.doubles(values.length);
+    copy.set(values);
+    return copy;
+  }
+
+  /** Runs `work`, then takes back all that it allocated. Scopes nest, and must not overlap. */
+  async scope<T>(work: () => T | Promise<T>): Promise<T> {
+    const { top } = this;
+    try {
+      return await work();
+    } finally {
+      this.top = top;
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import { ELEMENT_ARRAYS, type Element, type Place, type Slot } from './program.js';
+import type { Recorder } from './recorder.js';
+import { Int, Vec, type Mask, type Operand } from './values.js';
+
+/** An array in a kernel. Lanes may read and write up to one group past its last element. */
+export class KernelArray {
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly address: Slot,
+    private readonly element: Element,
+  ) {}
+
+  /** The part of this array from `index` on. */
+  from(index: Int): KernelArray {
+    const bytes = ELEMENT_ARRAYS[this.element].BYTES_PER_ELEMENT;
+    const address = index.mul(bytes).add(index.with([this.address]));
+    return new KernelArray(this.recorder, address.slot, this.element);
+  }
+
+  /** Consecutive doubles, one for each lane. */
+  load(index: Int): Vec {
+    const { copies, target } = this.recorder;
+    const places = Array.from({ length: copies }, (_, copy) =>
+      this.place(index.slot, copy * target.width),
+    );
+    return this.read('load', places);
+  }
+
+  store(index: Int, value: Operand): void {
+    const { recorder } = this;
+    const { slots } = Vec.of(recorder, value);
+    for (let copy = 0; copy < recorder.copies; copy++) {
+      const place = this.place(index.slot, copy * recorder.target.width);
+      recorder.record({ kind: 'store', place, value: slots[copy] ?? slots[0]! });
+    }
+  }
+
+  /** One double, in every lane. */
+  at(index: Int | number, offset = 0): Vec {
+    return this.read('broadcast', [this.place(Int.of(this.recorder, index).slot, offset)]);
+  }
+
+  gather(index: Vec, offset = 0): Vec {
+    const places = index.slots.map((slot) => this.place(slot, offset));
+    return this.read('gather', places);
+  }
+
+  scatter(index: Vec, value: Operand, offset = 0): void {
+    this.write('scatter', index, value, offset);
+  }
+
+  /** Lanes with equal indices all count. */
+  scatterAdd(index: Vec, value: Operand, offset = 0): void {
+    this.write('scatterAdd', index, value, offset);
+  }
+
+  /** Appends the masked lanes of each value to its list, which has `length`. Gives the new one. */
+  static pack(mask: Mask, length: Int, columns: readonly (readonly [KernelArray, Vec])[]): Int {
+    const { recorder } = mask;
+    let end = length;
+    recorder.each([mask.slots, ...columns.map(([, { slots }]) => slots)], ([lanes, ...values]) => {
+      columns.forEach(([list], column) => {
+        const place = list.place(end.slot, 0);
+        recorder.record({ kind: 'pack', mask: lanes!, value: values[column]!, place });
+      });
+      end = end.add(end.with(recorder.compute('int', 'tally', [lanes!])));
+    });
+    return end;
+  }
+
+  private read(kind: 'load' | 'broadcast' | 'gather', places: Place[]): Vec {
+    const { recorder } = this;
+    const slots = places.map((place) =>
+      recorder.define('vec', (target) => ({ kind, target, place })),
+    );
+    return new Vec(recorder, slots);
+  }
+
+  private write(kind: 'scatter' | 'scatterAdd', index: Vec, value: Operand, offset: number): void {
+    const { recorder } = this;
+    recorder.each([index.slots, Vec.of(recorder, value).slots], ([at, stored]) => {
+      recorder.record({ kind, place: this.place(at!, offset), value: stored! });
+    });
+  }
+
+  private place(index: Slot, offset: number): Place {
+    return { array: this.address, element: this.element, index, offset };
+  }
+}

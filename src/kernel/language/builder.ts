@@ -1,0 +1,133 @@
+import { KernelArray } from './arrays.js';
+import type { Parameter, ParameterType, Program, Target } from './program.js';
+import { Recorder } from './recorder.js';
+import { Int, Variable, Vec, type Mask, type Operand } from './values.js';
+
+/** No target's group of lanes is larger, so this much padding lets any group overrun an array. */
+export const MAX_LANES = 64;
+
+/** A run of consecutive items, one for each lane. */
+export interface Group {
+  readonly at: Int;
+  /** Each lane's item. */
+  readonly index: Vec;
+  /** False in the lanes past the last item. */
+  readonly exists: Mask;
+}
+
+/** The control flow and constants of the kernel being built. */
+export class Builder {
+  constructor(private readonly recorder: Recorder) {}
+
+  get target(): Target {
+    return this.recorder.target;
+  }
+
+  get lanes(): number {
+    return this.target.width * this.recorder.copies;
+  }
+
+  vec(value: Operand): Vec {
+    return Vec.of(this.recorder, value);
+  }
+
+  int(value: Int | number): Int {
+    return Int.of(this.recorder, value);
+  }
+
+  variable<T extends Vec | Mask | Int>(initial: T): Variable<T> {
+    return new Variable(initial);
+  }
+
+  /** Repeats `body`, which ends the loop by calling `proceedIf` with a false condition. */
+  loop(body: (proceedIf: (condition: Int) => void) => void): void {
+    const { recorder } = this;
+    const proceedIf = ({ slot }: Int): void => recorder.record({ kind: 'while', condition: slot });
+    recorder.record({ kind: 'loop', body: recorder.block(() => body(proceedIf)) });
+  }
+
+  /** Runs `body` for 0, stride, 2·stride and so on, below `end`. */
+  repeat(
+    end: Int | number,
+    stride: number,
+    body: (at: Int, proceedIf: (condition: Int) => void) => void,
+  ): void {
+    const counter = this.variable(this.int(0));
+    this.loop((proceedIf) => {
+      const at = counter.get();
+      proceedIf(at.less(end));
+      body(at, proceedIf);
+      counter.set(at.add(stride));
+    });
+  }
+
+  /** Runs `body` over `count` items, a group of lanes at a time. */
+  groups(count: Int, body: (group: Group) => void): void {
+    const { recorder } = this;
+    const numbers = Array.from({ length: recorder.copies }, (_, copy) =>
+      recorder.constant('vec', copy * this.target.width, 1),
+    );
+    const end = count.spread();
+    this.repeat(count, this.lanes, (at) => {
+      const index = at.spread().add(new Vec(recorder, numbers));
+      body({ at, index, exists: index.less(end) });
+    });
+  }
+
+  when(condition: Int, body: () => void): void {
+    this.recorder.record({
+      kind: 'if',
+      condition: condition.slot,
+      body: this.recorder.block(body),
+    });
+  }
+}
+
+export type Signature = Readonly<Record<string, ParameterType>>;
+
+/** A kernel's parameters, as its body sees them. */
+export type Inputs<S extends Signature> = {
+  readonly [Name in keyof S]: S[Name] extends 'int'
+    ? Int
+    : S[Name] extends 'real'
+      ? Vec
+      : KernelArray;
+};
+
+/** A hot loop, written once for every back end. It is compiled once for each `Shape`. */
+export interface Kernel<S extends Signature, Shape = void> {
+  readonly signature: S;
+  /** How many vectors to interleave; 1 if not given. Results never depend on it. */
+  interleave?(shape: Shape, target: Target): number;
+  /** On a CPU, a kernel may give one integer back. */
+  build(k: Builder, inputs: Inputs<S>, shape: Shape): readonly (Int | Vec)[] | undefined;
+}
+
+export function buildProgram<S extends Signature, Shape>(
+  kernel: Kernel<S, Shape>,
+  shape: Shape,
+  target: Target,
+): Program {
+  const recorder = new Recorder(target, kernel.interleave?.(shape, target) ?? 1);
+  const parameters = Object.entries(kernel.signature).map(([name, type]): Parameter => ({
+    name,
+    type,
+    slot: recorder.slot(type === 'real' ? 'vec' : 'int'),
+  }));
+  const inputs = parameters.map(({ name, type, slot }) => {
+    if (type === 'int') return [name, new Int(recorder, [slot])];
+    if (type === 'real') return [name, new Vec(recorder, [slot])];
+    return [name, new KernelArray(recorder, slot, type)];
+  });
+  let results: readonly (Int | Vec)[] = [];
+  const body = recorder.block(() => {
+    results =
+      kernel.build(new Builder(recorder), Object.fromEntries(inputs) as Inputs<S>, shape) ?? [];
+  });
+  return {
+    parameters,
+    slots: recorder.slots,
+    body: [...recorder.prologue, ...body],
+    results: results.map(({ slots }) => slots[0]!),
+  };
+}

@@ -1,0 +1,113 @@
+/**
+ * What a kernel is once built, and all that a back end has to print: typed slots, and
+ * statements over them.
+ */
+
+/** `vec` is a vector of doubles and `mask` a truth for each lane. `int` is one 32-bit integer. */
+export type SlotType = 'vec' | 'mask' | 'int';
+
+export interface Slot {
+  readonly id: number;
+  readonly type: SlotType;
+}
+
+export const ELEMENT_ARRAYS = {
+  f64: Float64Array,
+  f32: Float32Array,
+  u16: Uint16Array,
+  u8: Uint8Array,
+} as const;
+
+export type Element = keyof typeof ELEMENT_ARRAYS;
+
+/** An array's slot is an `int`: its address. A `real`'s is a `vec`, the same in every lane. */
+export type ParameterType = 'int' | 'real' | Element;
+
+/** Operations whose result depends on their operands alone. */
+export type Operation =
+  // vec. min(a, b) is b < a ? b : a, and max(a, b) is a < b ? b : a, so a NaN in a stays.
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'div'
+  | 'neg'
+  | 'abs'
+  | 'sqrt'
+  | 'min'
+  | 'max'
+  // select(mask, a, b); keep(mask, a) is select(mask, a, 0); spread(int) fills every lane.
+  | 'select'
+  | 'keep'
+  | 'spread'
+  // On a double's bits. The shifts are by 52: between the exponent and the lowest bits.
+  | 'bitAnd'
+  | 'bitOr'
+  | 'toExponent'
+  | 'fromExponent'
+  // mask. andNot(a, b) is a and not b.
+  | 'less'
+  | 'atMost'
+  | 'and'
+  | 'or'
+  | 'andNot'
+  // int. `any` is 1 if a lane of the mask is set, and `tally` how many are.
+  | 'any'
+  | 'tally'
+  | 'intAdd'
+  | 'intSub'
+  | 'intMul'
+  | 'intLess'
+  | 'intSelect'
+  | 'copy';
+
+/** A GPU's own functions. Programs for the CPU compute these from the operations above. */
+export type DeviceFunction = 'exp' | 'log' | 'sin' | 'cos' | 'floor';
+
+export interface Place {
+  readonly array: Slot;
+  readonly element: Element;
+  /** In elements: an `int`, or for gathers and scatters a `vec` of whole numbers. */
+  readonly index: Slot;
+  /** Added to the index. */
+  readonly offset: number;
+}
+
+export type Statement =
+  | { kind: 'compute'; target: Slot; operation: Operation; operands: readonly Slot[] }
+  | { kind: 'call'; target: Slot; name: DeviceFunction; operands: readonly Slot[] }
+  /** Lane n of a `vec` is value + n·stride. */
+  | { kind: 'constant'; target: Slot; value: number; stride: number }
+  /** `load` reads consecutive doubles; `broadcast` one, into every lane. */
+  | { kind: 'load' | 'broadcast' | 'gather'; target: Slot; place: Place }
+  /** Scatters go lane by lane, in order; to integer elements they round to the nearest. */
+  | { kind: 'store' | 'scatter' | 'scatterAdd'; value: Slot; place: Place }
+  /** Stores the masked lanes side by side. It may overwrite a whole vector's width. */
+  | { kind: 'pack'; mask: Slot; value: Slot; place: Place }
+  | { kind: 'loop'; body: Statement[] }
+  /** Leaves the innermost loop if the condition is 0. */
+  | { kind: 'while'; condition: Slot }
+  | { kind: 'if'; condition: Slot; body: Statement[] };
+
+export interface Parameter {
+  readonly name: string;
+  readonly type: ParameterType;
+  readonly slot: Slot;
+}
+
+export interface Program {
+  /** On a CPU, parameter n arrives as the nth double of the memory. */
+  readonly parameters: readonly Parameter[];
+  readonly slots: readonly Slot[];
+  readonly body: readonly Statement[];
+  readonly results: readonly Slot[];
+}
+
+export interface Target {
+  /** Lanes in a vector. */
+  readonly width: number;
+  /** A GPU: single precision, one lane, its own functions, and no access to a number's bits. */
+  readonly device: boolean;
+}
+
+/** Adding this to a number below 2^51 rounds it to a whole one, held in the sum's lowest bits. */
+export const ROUNDING_SHIFT = 1.5 * 2 ** 52;

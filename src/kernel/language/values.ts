@@ -1,0 +1,258 @@
+import type { Real } from '../../formula/complex-algebra.js';
+import { ROUNDING_SHIFT, type DeviceFunction, type Operation, type Slot } from './program.js';
+import type { Recorder } from './recorder.js';
+
+export type Operand = Vec | number;
+
+/** A double in each lane. Adding 0 or multiplying by 0 or ±1 records nothing. */
+export class Vec implements Real<Vec> {
+  constructor(
+    readonly recorder: Recorder,
+    readonly slots: readonly Slot[],
+    private readonly known?: number,
+  ) {}
+
+  static of(recorder: Recorder, value: Operand): Vec {
+    if (typeof value !== 'number') return value;
+    return new Vec(recorder, [recorder.constant('vec', value)], value);
+  }
+
+  with(slots: readonly Slot[]): Vec {
+    return new Vec(this.recorder, slots);
+  }
+
+  /** The result of `operation` on this and `others`. */
+  apply(operation: Operation, ...others: Operand[]): Vec {
+    const operands = others.map((other) => this.lift(other).slots);
+    return this.with(this.recorder.compute('vec', operation, this.slots, ...operands));
+  }
+
+  onDevice(name: DeviceFunction, ...others: Vec[]): Vec {
+    const { recorder } = this;
+    return this.with(
+      recorder.each([this.slots, ...others.map(({ slots }) => slots)], (operands) =>
+        recorder.define('vec', (target) => ({ kind: 'call', target, name, operands })),
+      ),
+    );
+  }
+
+  get isZero(): boolean {
+    return this.known === 0;
+  }
+
+  add(other: Operand): Vec {
+    const b = this.lift(other);
+    return this.isZero ? b : b.isZero ? this : this.apply('add', b);
+  }
+
+  sub(other: Operand): Vec {
+    const b = this.lift(other);
+    return b.isZero ? this : this.isZero ? b.neg() : this.apply('sub', b);
+  }
+
+  mul(other: Operand): Vec {
+    const b = this.lift(other);
+    if (b.known === undefined) return this.known === undefined ? this.apply('mul', b) : b.mul(this);
+    if (this.known !== undefined) return this.lift(this.known * b.known);
+    if (b.isZero) return b;
+    return b.known === 1 ? this : b.known === -1 ? this.neg() : this.apply('mul', b);
+  }
+
+  div(other: Operand): Vec {
+    return this.isZero ? this : this.apply('div', other);
+  }
+
+  neg(): Vec {
+    return this.known === undefined ? this.apply('neg') : this.lift(0 - this.known);
+  }
+
+  abs(): Vec {
+    return this.apply('abs');
+  }
+
+  sqrt(): Vec {
+    return this.apply('sqrt');
+  }
+
+  /** A NaN in this stays; one in `other` is passed over. */
+  min(other: Operand): Vec {
+    return this.apply('min', other);
+  }
+
+  max(other: Operand): Vec {
+    return this.apply('max', other);
+  }
+
+  /** Within [low, high], and `high` for NaN. */
+  clamp(low: Operand, high: Operand): Vec {
+    return this.lift(high).min(this).max(low);
+  }
+
+  /** To the nearest whole number, for values below 2^51. */
+  round(): Vec {
+    if (this.recorder.target.device) return this.add(0.5).floor();
+    return this.add(ROUNDING_SHIFT).sub(ROUNDING_SHIFT);
+  }
+
+  floor(): Vec {
+    if (this.recorder.target.device) return this.onDevice('floor');
+    const nearest = this.round();
+    return nearest.sub(this.less(nearest).keep(1));
+  }
+
+  less(other: Operand): Mask {
+    return this.compare('less', other);
+  }
+
+  atMost(other: Operand): Mask {
+    return this.compare('atMost', other);
+  }
+
+  above(other: Operand): Mask {
+    return this.lift(other).less(this);
+  }
+
+  atLeast(other: Operand): Mask {
+    return this.lift(other).atMost(this);
+  }
+
+  below(limit: Operand, then: Operand, otherwise: Operand): Vec {
+    return this.less(limit).select(then, otherwise);
+  }
+
+  private compare(operation: Operation, other: Operand): Mask {
+    const { recorder, slots } = this;
+    return new Mask(recorder, recorder.compute('mask', operation, slots, this.lift(other).slots));
+  }
+
+  private lift(value: Operand): Vec {
+    return Vec.of(this.recorder, value);
+  }
+}
+
+/** A truth in each lane. */
+export class Mask {
+  constructor(
+    readonly recorder: Recorder,
+    readonly slots: readonly Slot[],
+  ) {}
+
+  with(slots: readonly Slot[]): Mask {
+    return new Mask(this.recorder, slots);
+  }
+
+  and(other: Mask): Mask {
+    return this.combine('and', other);
+  }
+
+  or(other: Mask): Mask {
+    return this.combine('or', other);
+  }
+
+  andNot(other: Mask): Mask {
+    return this.combine('andNot', other);
+  }
+
+  select(then: Operand, otherwise: Operand): Vec {
+    const { recorder } = this;
+    const [a, b] = [Vec.of(recorder, then), Vec.of(recorder, otherwise)];
+    if (b.isZero) return this.keep(a);
+    return a.with(recorder.compute('vec', 'select', this.slots, a.slots, b.slots));
+  }
+
+  /** `value` where this holds, and 0 elsewhere. */
+  keep(value: Operand): Vec {
+    const kept = Vec.of(this.recorder, value);
+    if (kept.isZero) return kept;
+    return kept.with(this.recorder.compute('vec', 'keep', this.slots, kept.slots));
+  }
+
+  any(): Int {
+    const merged = this.slots.map((slot) => this.with([slot])).reduce((a, b) => a.or(b));
+    return new Int(this.recorder, this.recorder.compute('int', 'any', merged.slots));
+  }
+
+  private combine(operation: Operation, other: Mask): Mask {
+    return this.with(this.recorder.compute('mask', operation, this.slots, other.slots));
+  }
+}
+
+/** One integer for all lanes: a counter, an index, or a condition (0 is false). */
+export class Int {
+  constructor(
+    readonly recorder: Recorder,
+    readonly slots: readonly Slot[],
+  ) {}
+
+  static of(recorder: Recorder, value: Int | number): Int {
+    return typeof value === 'number' ? new Int(recorder, [recorder.constant('int', value)]) : value;
+  }
+
+  get slot(): Slot {
+    return this.slots[0]!;
+  }
+
+  with(slots: readonly Slot[]): Int {
+    return new Int(this.recorder, slots);
+  }
+
+  add(other: Int | number): Int {
+    return this.apply('intAdd', other);
+  }
+
+  sub(other: Int | number): Int {
+    return this.apply('intSub', other);
+  }
+
+  mul(other: Int | number): Int {
+    return this.apply('intMul', other);
+  }
+
+  less(other: Int | number): Int {
+    return this.apply('intLess', other);
+  }
+
+  select(then: Int | number, otherwise: Int | number): Int {
+    return this.apply('intSelect', then, otherwise);
+  }
+
+  min(other: Int | number): Int {
+    return this.less(other).select(this, other);
+  }
+
+  /** This number in every lane. */
+  spread(): Vec {
+    return new Vec(this.recorder, this.recorder.compute('vec', 'spread', this.slots));
+  }
+
+  private apply(operation: Operation, ...others: (Int | number)[]): Int {
+    const operands = others.map((other) => Int.of(this.recorder, other).slots);
+    return this.with(this.recorder.compute('int', operation, this.slots, ...operands));
+  }
+}
+
+/** A value that a loop or a branch can change. */
+export class Variable<T extends Vec | Mask | Int> {
+  private readonly slots: Slot[];
+
+  constructor(private readonly initial: T) {
+    const { recorder, slots } = initial;
+    const { type } = slots[0]!;
+    this.slots = Array.from({ length: type === 'int' ? 1 : recorder.copies }, () =>
+      recorder.slot(type),
+    );
+    this.set(initial);
+  }
+
+  /** The value now; a later `set` does not alter it. */
+  get(): T {
+    const { recorder } = this.initial;
+    return this.initial.with(recorder.compute(this.slots[0]!.type, 'copy', this.slots)) as T;
+  }
+
+  set({ recorder, slots }: T): void {
+    recorder.each([this.slots, slots], ([target, source]) => {
+      recorder.record({ kind: 'compute', target: target!, operation: 'copy', operands: [source!] });
+    });
+  }
+}

@@ -1,0 +1,84 @@
+import { evaluate, type Algebra } from '../formula/algebra.js';
+import { complexAlgebra, type Pair } from '../formula/complex-algebra.js';
+import { dualAlgebra, isHolomorphic, type Dual } from '../formula/derivatives.js';
+import type { StepShape } from '../formula/step.js';
+import type { Complex } from '../numeric/complex.js';
+import { vectorFunctions } from './elementary.js';
+import type { KernelArray } from './language/arrays.js';
+import type { Builder } from './language/builder.js';
+import type { Variable, Vec } from './language/values.js';
+
+export type Point = Pair<Vec>;
+
+/** z, with its rates of change across the screen where the picture needs them. */
+export type State = Dual<Point>;
+
+export function vectorAlgebra(k: Builder): Algebra<Point> {
+  return complexAlgebra(vectorFunctions(k));
+}
+
+/** Complex numbers as kernels take them in an array: real part, imaginary part, and so on. */
+export function flatten(values: readonly Complex[]): number[] {
+  return values.flatMap(({ re, im }) => [re, im]);
+}
+
+/** The step's inputs by name, read from their flattened values. */
+export function readInputs(
+  k: Builder,
+  { inputs }: StepShape,
+  values: KernelArray,
+): [string, Point][] {
+  return inputs.map(({ name, real }, n) => [
+    name,
+    { re: values.at(2 * n), im: real ? k.vec(0) : values.at(2 * n + 1) },
+  ]);
+}
+
+/** How many rates describe the slope of an orbit of this formula. */
+export function ratesOf({ formula }: StepShape): number {
+  return isHolomorphic(formula) ? 1 : 2;
+}
+
+/** The map z, c ↦ z′, carrying `rates` derivatives. */
+export function stepFunction(
+  k: Builder,
+  shape: StepShape,
+  values: KernelArray,
+  rates: number,
+): (z: State, c: State) => State {
+  const algebra = dualAlgebra(vectorAlgebra(k), rates);
+  const still = algebra.constant(0, 0).rates;
+  const inputs = readInputs(k, shape, values).map(
+    ([name, value]) => [name, { value, rates: still }] as const,
+  );
+  return (z, c) => evaluate(shape.formula, algebra, new Map([...inputs, ['z', z], ['c', c]]));
+}
+
+export function partsOf({ value, rates }: State): Vec[] {
+  return [value, ...rates].flatMap(({ re, im }) => [re, im]);
+}
+
+export function stateOf(parts: readonly Vec[]): State {
+  const point = (n: number): Point => ({ re: parts[2 * n]!, im: parts[2 * n + 1]! });
+  return {
+    value: point(0),
+    rates: Array.from({ length: parts.length / 2 - 1 }, (_, n) => point(n + 1)),
+  };
+}
+
+/** A state that a loop can change. */
+export class StateVariable {
+  private readonly parts: Variable<Vec>[];
+
+  constructor(k: Builder, initial: State) {
+    this.parts = partsOf(initial).map((part) => k.variable(part));
+  }
+
+  get(): State {
+    return stateOf(this.parts.map((part) => part.get()));
+  }
+
+  set(state: State): void {
+    partsOf(state).forEach((part, n) => this.parts[n]!.set(part));
+  }
+}

@@ -1,0 +1,209 @@
+/**
+ * Finds when each of many orbits escapes, with every lane busy.
+ *
+ * All orbits advance together in passes. A pass steps them blindly, then packs the survivors into
+ * a shorter list, so no lane waits for a slower neighbor. An orbit that escaped during a pass is
+ * set aside as it was before it, and traced afterward to find the exact step. Passes have the same
+ * lengths on every target, so an orbit's fate depends on nothing but itself.
+ */
+import { norm } from '../formula/complex-algebra.js';
+import { KernelArray } from './language/arrays.js';
+import { MAX_LANES, type Builder, type Group } from './language/builder.js';
+import type { Int, Mask, Variable, Vec } from './language/values.js';
+import { partsOf, stateOf, StateVariable, type Point, type State } from './orbit.js';
+import { trace, type Escape } from './trace.js';
+
+/** The most orbits in one run. Their lists then stay in the second-level cache. */
+export const SIEVE_POINTS = 8192;
+const COLUMN = SIEVE_POINTS + MAX_LANES + 8;
+const MAX_COLUMNS = 22;
+export const SIEVE_SCRATCH = COLUMN * MAX_COLUMNS;
+
+/** Most orbits of a wide view are gone within these first steps, which are traced at once. */
+const OPENING_STEPS = 12;
+const UNROLL = 4;
+
+/**
+ * From which count on a pass has which length. Longer passes cost less bookkeeping but overshoot
+ * more. A cycle shows when its period divides the steps since the mark, hence the many divisors.
+ */
+const PASSES = [
+  [96, 24],
+  [480, 60],
+  [2400, 120],
+  [20_000, 360],
+] as const;
+
+/**
+ * An orbit has settled on a cycle when it returns to within a few roundings of an earlier point.
+ * One that creeps so slowly, and still escapes, would take over 10^8 steps to do so.
+ */
+const SETTLED = 2 ** -100;
+
+export interface Orbits {
+  readonly count: Int;
+  readonly limit: Int;
+  readonly radiusSquared: Vec;
+  /** `SIEVE_SCRATCH` doubles. */
+  readonly scratch: KernelArray;
+  /** Whether an orbit past the radius stays there, so that a pass need only test its end. */
+  readonly escapeIsFinal: boolean;
+  /** `bounded` marks the orbits that are known not to escape. */
+  start(group: Group): { z: State; c: Point; bounded?: Mask };
+  step(z: State, c: Point): State;
+  /** The results for an orbit that escaped, one for each of `outputs`. */
+  measure(escape: Escape): Vec[];
+  /** By orbit, with a spare element at `count`. They hold infinity for orbits that stay. */
+  readonly outputs: readonly KernelArray[];
+}
+
+/** Orbits in columns, with two numbers of bookkeeping each. */
+interface Entry {
+  readonly index: Vec;
+  readonly c: Point;
+  readonly z: State;
+  readonly notes: readonly Vec[];
+}
+
+class OrbitList {
+  private readonly columns: KernelArray[];
+  private notes = 0;
+  private width = 0;
+  readonly length: Variable<Int>;
+
+  constructor(k: Builder, scratch: KernelArray, firstColumn: number) {
+    this.length = k.variable(k.int(0));
+    this.columns = Array.from({ length: MAX_COLUMNS / 2 }, (_, n) =>
+      scratch.from(k.int((firstColumn + n) * COLUMN)),
+    );
+  }
+
+  append(mask: Mask, { index, c, z, notes }: Entry): void {
+    const values = [index, c.re, c.im, ...notes, ...partsOf(z)];
+    [this.notes, this.width] = [notes.length, values.length];
+    const columns = values.map((value, n) => [this.columns[n]!, value] as const);
+    this.length.set(KernelArray.pack(mask, this.length.get(), columns));
+  }
+
+  load(at: Int): Entry {
+    const [index, re, im, ...rest] = this.columns
+      .slice(0, this.width)
+      .map((column) => column.load(at));
+    const notes = rest.splice(0, this.notes);
+    return { index: index!, c: { re: re!, im: im! }, z: stateOf(rest), notes };
+  }
+}
+
+export function sieve(k: Builder, orbits: Orbits): void {
+  /** Noted with a mark: an earlier point of the orbit. */
+  const active = new OrbitList(k, orbits.scratch, 0);
+  /** Noted with the steps taken before the pass in which they escaped. */
+  const escaped = new OrbitList(k, orbits.scratch, MAX_COLUMNS / 2);
+  open(k, orbits, active);
+  runPasses(k, orbits, active, escaped);
+  replay(k, orbits, escaped);
+}
+
+function open(k: Builder, orbits: Orbits, active: OrbitList): void {
+  const steps = orbits.limit.min(OPENING_STEPS);
+  k.groups(orbits.count, (group) => {
+    const { z, c, bounded } = orbits.start(group);
+    const live = bounded ? group.exists.andNot(bounded) : group.exists;
+    const from = { state: z, live, count: k.vec(0) };
+    const { remaining, state, escape } = trace(
+      k,
+      (at) => orbits.step(at, c),
+      from,
+      steps,
+      orbits.radiusSquared,
+    );
+    const gone = live.andNot(remaining);
+    for (const output of orbits.outputs) output.store(group.at, Infinity);
+    k.when(gone.any(), () => {
+      orbits.measure(escape).forEach((result, n) => {
+        orbits.outputs[n]!.store(group.at, gone.select(result, Infinity));
+      });
+    });
+    k.when(remaining.any(), () => {
+      const notes = [state.value.re, state.value.im];
+      active.append(remaining, { index: group.index, c, z: state, notes });
+    });
+  });
+}
+
+function runPasses(k: Builder, orbits: Orbits, active: OrbitList, escaped: OrbitList): void {
+  const done = k.variable(k.int(OPENING_STEPS));
+  const nextMark = k.variable(k.int(2 * OPENING_STEPS));
+  k.loop((proceedIf) => {
+    const [before, length] = [done.get(), active.length.get()];
+    proceedIf(length);
+    proceedIf(before.less(orbits.limit));
+    const steps = PASSES.reduce(
+      (shorter, [from, longer]) => before.less(from).select(shorter, longer),
+      k.int(OPENING_STEPS),
+    );
+    const after = before.add(steps);
+    // Brent's method: the mark moves at growing intervals, so any period fits between two.
+    const keepsMark = after.less(nextMark.get());
+    nextMark.set(keepsMark.select(nextMark.get(), after.mul(2).min(2 ** 29)));
+    const marking = keepsMark.spread().less(1);
+    done.set(after);
+
+    active.length.set(k.int(0));
+    k.groups(length, ({ at, exists }) => {
+      const { c, z: start } = active.load(at);
+      const { z, stayed } = runBlind(k, orbits, start, c, exists, steps);
+      // Loaded again, so that no register holds it through the pass.
+      const entry = active.load(at);
+      const gone = exists.andNot(stayed);
+      k.when(gone.any(), () => escaped.append(gone, { ...entry, notes: [before.spread()] }));
+
+      const [{ re, im }, [markRe, markIm]] = [z.value, entry.notes as [Vec, Vec]];
+      const settled = norm({ re: re.sub(markRe), im: im.sub(markIm) }).atMost(
+        norm(z.value).mul(SETTLED),
+      );
+      const notes = [marking.select(re, markRe), marking.select(im, markIm)];
+      active.append(stayed.andNot(settled), { ...entry, z, notes });
+    });
+  });
+}
+
+function runBlind(
+  k: Builder,
+  orbits: Orbits,
+  start: State,
+  c: Point,
+  live: Mask,
+  steps: Int,
+): { z: State; stayed: Mask } {
+  const within = (z: State): Mask => norm(z.value).atMost(orbits.radiusSquared);
+  const [state, stayed] = [new StateVariable(k, start), k.variable(live)];
+  const unroll = orbits.escapeIsFinal ? UNROLL : 1;
+  k.repeat(steps, unroll, () => {
+    let z = state.get();
+    for (let n = 0; n < unroll; n++) z = orbits.step(z, c);
+    state.set(z);
+    if (!orbits.escapeIsFinal) stayed.set(stayed.get().and(within(z)));
+  });
+  const z = state.get();
+  return { z, stayed: stayed.get().and(within(z)) };
+}
+
+function replay(k: Builder, orbits: Orbits, escaped: OrbitList): void {
+  const [spare, limit] = [orbits.count.spread(), orbits.limit.spread()];
+  const longestPass = k.int(PASSES.at(-1)![1]);
+  k.groups(escaped.length.get(), ({ at, exists }) => {
+    const { index, c, z, notes } = escaped.load(at);
+    const from = { state: z, live: exists, count: notes[0]! };
+    const { escape } = trace(
+      k,
+      (state) => orbits.step(state, c),
+      from,
+      longestPass,
+      orbits.radiusSquared,
+    );
+    // The last pass may run past the limit.
+    const where = exists.and(escape.count.atMost(limit)).select(index, spare);
+    orbits.measure(escape).forEach((result, n) => orbits.outputs[n]!.scatter(where, result));
+  });
+}

@@ -1,0 +1,89 @@
+import { norm } from '../formula/complex-algebra.js';
+import { largest, log } from './elementary.js';
+import type { Builder } from './language/builder.js';
+import type { Int, Mask, Vec } from './language/values.js';
+import { partsOf, stateOf, StateVariable, type State } from './orbit.js';
+
+/** What is known of an orbit at the step where it escaped. */
+export interface Escape {
+  readonly count: Vec;
+  /** |z|² one step earlier, and at the escape. */
+  readonly before: Vec;
+  readonly after: Vec;
+  /** z and its rates at the escape. */
+  readonly state: State;
+}
+
+export interface Trace {
+  /** The lanes that did not escape, and the states that they reached. */
+  readonly remaining: Mask;
+  readonly state: State;
+  /** Meaningful in the lanes that were live, and do not remain. */
+  readonly escape: Escape;
+}
+
+/**
+ * Steps the live lanes, testing each step, until all have escaped or `limit` steps are done.
+ * `count` is how many steps they had taken already. What goes unused is dropped by the compiler.
+ */
+export function trace(
+  k: Builder,
+  step: (z: State) => State,
+  from: { state: State; live: Mask; count: Vec },
+  limit: Int,
+  radiusSquared: Vec,
+): Trace {
+  const [z, last] = [new StateVariable(k, from.state), new StateVariable(k, from.state)];
+  const [live, count] = [k.variable(from.live), k.variable(from.count)];
+  const [before, after] = [k.variable(k.vec(0)), k.variable(norm(from.state.value))];
+
+  k.repeat(limit, 1, (_, proceedIf) => {
+    const running = live.get();
+    proceedIf(running.any());
+    const next = step(z.get());
+    const size = norm(next.value);
+    z.set(next);
+    const held = partsOf(last.get());
+    last.set(stateOf(partsOf(next).map((part, n) => running.select(part, held[n]!))));
+    before.set(running.select(after.get(), before.get()));
+    after.set(running.select(size, after.get()));
+    count.set(count.get().add(running.keep(1)));
+    // NaN fails the comparison, so it counts as an escape.
+    live.set(running.and(size.atMost(radiusSquared)));
+  });
+
+  const escape = {
+    count: count.get(),
+    before: before.get(),
+    after: after.get(),
+    state: last.get(),
+  };
+  return { remaining: live.get(), state: z.get(), escape };
+}
+
+/**
+ * The count, less the part of the last step that lay beyond the radius, measured in log log |z|.
+ * That is continuous across count bands for any map; for z^k + c a whole step measures log k.
+ */
+export function smoothCount(k: Builder, { count, before, after }: Escape, radiusSquared: Vec): Vec {
+  const level = (size: Vec): Vec => log(size.clamp(0, largest(k)).add(Math.E));
+  const [from, to] = [level(before), level(after)];
+  const beyond = log(to.div(level(radiusSquared))).div(log(to.div(from)));
+  return count.sub(beyond.clamp(0, 1));
+}
+
+/**
+ * The gradient of log log |z| on the screen, in units of the rates. It points away from the set,
+ * and its length is the reciprocal of the estimated distance to it.
+ */
+export function slopeOf(k: Builder, { state, after }: Escape): [Vec, Vec] {
+  const { value: z, rates } = state;
+  const along = rates[0]!;
+  // A holomorphic map's rate up the screen is i times its rate across it.
+  const up = rates[1] ?? { re: along.im.neg(), im: along.re };
+  const scale = k.vec(2).div(after.mul(log(after.clamp(0, largest(k)).add(1))));
+  const steepest = Math.sqrt(largest(k));
+  const component = ({ re, im }: State['value']): Vec =>
+    z.re.mul(scale).mul(re).add(z.im.mul(scale).mul(im)).clamp(-steepest, steepest);
+  return [component(along), component(up)];
+}

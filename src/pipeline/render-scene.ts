@@ -1,0 +1,127 @@
+/**
+ * A whole render:
+ *
+ *     Scene ─▶ Frames ─▶ Jobs ─▶ threads ─▶ tiles, in order ─▶ Sinks
+ */
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { openSink } from '../output/open.js';
+import type { Sink } from '../output/sink.js';
+import type { Scene } from '../scene/scene.js';
+import { UsageError } from '../scene/usage-error.js';
+import { timeOfFrame } from '../timeline/frame-at.js';
+import type { BackendChoice } from './backends.js';
+import { renderFrames } from './frames.js';
+import { ThreadPool } from './pool.js';
+import { select, type SelectionOptions } from './selection.js';
+
+export interface Progress {
+  /** In frames, with a fraction. */
+  readonly done: number;
+  readonly total: number;
+  readonly detail?: string;
+}
+
+export interface RenderOptions extends SelectionOptions {
+  readonly outputs?: readonly string[];
+  readonly backend?: BackendChoice;
+  readonly threads?: number;
+  readonly ffmpeg?: string;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  readonly onNote?: (message: string) => void;
+}
+
+export interface Summary {
+  readonly outputs: string[];
+  readonly frames: number;
+  readonly backend: string;
+  readonly seconds: number;
+}
+
+const MAX_THREADS = 256;
+
+function threadCount({
+  threads = Math.min(availableParallelism(), MAX_THREADS),
+}: RenderOptions): number {
+  if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS) return threads;
+  throw new UsageError(`cannot run on ${threads} threads. Choose from 1 to ${MAX_THREADS}.`);
+}
+
+function onceEach(note: (message: string) => void = () => undefined): (message: string) => void {
+  const said = new Set<string>();
+  return (message) => {
+    if (!said.has(message)) note(message);
+    said.add(message);
+  };
+}
+
+/** Settles as `work` does, or rejects as soon as a sink breaks or the signal aborts. */
+async function unlessStopped(
+  work: Promise<void>,
+  sinks: readonly Sink[],
+  signal?: AbortSignal,
+): Promise<void> {
+  let onAbort = (): void => undefined;
+  const aborted = new Promise<never>((_, reject) => {
+    onAbort = () => reject(signal?.reason as Error);
+    if (signal?.aborted) onAbort();
+  });
+  signal?.addEventListener('abort', onAbort);
+  try {
+    await Promise.race([work, aborted, ...sinks.map(({ failure }) => failure)]);
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+  }
+}
+
+/** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
+export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
+  const started = performance.now();
+  const selection = select(scene, options);
+  const { first, count, size } = selection;
+  const single = scene.still || (count === 1 && count < scene.frames);
+  const paths = options.outputs?.length
+    ? options.outputs
+    : [join('renders', `${scene.name}.${single ? 'png' : 'mp4'}`)];
+  const note = onceEach(options.onNote);
+  const audio =
+    scene.audio === undefined
+      ? undefined
+      : { path: scene.audio, startSeconds: timeOfFrame(scene, first) };
+  const plan = {
+    size,
+    fps: scene.fps,
+    frames: count,
+    audio,
+    settings: scene.output,
+    ffmpeg: options.ffmpeg,
+    note,
+  };
+
+  const pool = new ThreadPool(threadCount(options), options.backend ?? 'auto', note);
+  const sinks: Sink[] = [];
+  const outputs: string[] = [];
+  async function write(): Promise<void> {
+    const needs = [...new Set(sinks.map((sink) => sink.needs))];
+    const progress = (done: number): void => options.onProgress?.({ done, total: count });
+    let number = first;
+    for await (const frame of renderFrames({ ...selection, needs }, pool, progress)) {
+      await Promise.all(sinks.map((sink) => sink.write(frame, number)));
+      number++;
+    }
+    for (const sink of sinks) for (const path of await sink.finish()) outputs.push(path);
+  }
+
+  try {
+    for (const path of paths) sinks.push(await openSink(path, plan));
+    await unlessStopped(write(), sinks, options.signal);
+  } catch (error) {
+    await Promise.all(sinks.map((sink) => sink.abort()));
+    throw error;
+  } finally {
+    await pool.close();
+  }
+  const backend = [...pool.backends].sort().join('+');
+  return { outputs, frames: count, backend, seconds: (performance.now() - started) / 1000 };
+}

@@ -1,0 +1,68 @@
+/** Which frames of a scene a render shows, and at what quality. */
+import type { Scene } from '../scene/scene.js';
+import { UsageError } from '../scene/usage-error.js';
+import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
+import type { Frame, Size } from '../timeline/frame.js';
+
+export interface SelectionOptions {
+  /** One frame, at this time in seconds. It may be the clip's very end. */
+  readonly at?: number;
+  /** Both ends are included. */
+  readonly frames?: { readonly first: number; readonly last: number };
+  /** Small, quick and rough. */
+  readonly draft?: boolean;
+}
+
+export interface Selection {
+  /** The first frame's number in the clip. */
+  readonly first: number;
+  readonly count: number;
+  readonly size: Size;
+  frame(index: number): Frame;
+}
+
+const DRAFT_SIDE = 480;
+
+function draftSize(size: Size): Size {
+  const scale = DRAFT_SIDE / Math.max(size.width, size.height);
+  if (scale >= 1) return size;
+  const even = (side: number): number => Math.max(2, 2 * Math.round((side * scale) / 2));
+  return { width: even(size.width), height: even(size.height) };
+}
+
+export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {
+  const size = draft ? draftSize(scene.size) : scene.size;
+  const frameOf = (seconds: number): Frame => ({
+    ...frameAt(scene, seconds),
+    ...(draft && { size, antialias: 1 }),
+  });
+
+  if (at !== undefined) {
+    if (!(at >= 0 && at <= scene.duration)) {
+      throw new UsageError(
+        `${scene.name} has no time ${at}s. Choose one from 0s to ${scene.duration}s.`,
+      );
+    }
+    const first = Math.round((at * scene.fps.numerator) / scene.fps.denominator);
+    return { first, count: 1, size, frame: () => frameOf(at) };
+  }
+  const { first, last } = frames ?? { first: 0, last: scene.frames - 1 };
+  if (!(
+    Number.isInteger(first) &&
+    Number.isInteger(last) &&
+    0 <= first &&
+    first <= last &&
+    last < scene.frames
+  )) {
+    const asked = first === last ? `frame ${first}` : `frames ${first}-${last}`;
+    throw new UsageError(
+      `${scene.name} has no ${asked}. Its frames run from 0 to ${scene.frames - 1}.`,
+    );
+  }
+  return {
+    first,
+    count: last - first + 1,
+    size,
+    frame: (index) => frameOf(timeOfFrame(scene, first + index)),
+  };
+}

@@ -1,0 +1,22 @@
+import type { EscapeColor } from '../../timeline/frame.js';
+import type { Points, Sampler } from './sampler.js';
+
+/** What `color.by` names at each point, and infinity inside. */
+export async function escapeNumbers(
+  sample: Sampler,
+  points: Points,
+  by: EscapeColor['by'],
+): Promise<Float64Array> {
+  const numbers = new Float64Array(points.count);
+  await sample(points, [[0, 0]], ({ value, slopeU, slopeV }) => {
+    numbers.set(value);
+    if (by !== 'binary' && by !== 'distance') return;
+    for (let n = 0; n < numbers.length; n++) {
+      if (value[n] === Infinity) continue;
+      // A slope of 0 must not read as inside.
+      numbers[n] =
+        by === 'binary' ? 1 : Math.min(1 / Math.hypot(slopeU[n]!, slopeV[n]!), Number.MAX_VALUE);
+    }
+  });
+  return numbers;
+}
