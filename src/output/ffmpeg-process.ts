@@ -36,7 +36,7 @@ export async function startFfmpeg(program: string, job: FfmpegJob): Promise<Ffmp
     command.input(path === undefined ? 'pipe:0' : `file:${path}`);
     command.inputOptions('-loglevel', 'error', ...options);
   }
-  command.output(`file:${job.output}`).outputOptions('-nostdin', '-nostats', ...job.options);
+  command.output(`file:${job.output}`).outputOptions('-y', '-nostdin', '-nostats', ...job.options);
 
   let inputOpen = job.inputs.some(({ path }) => path === undefined);
   const exit = new Promise<void>((resolve, reject) => {

@@ -1,0 +1,122 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { openSink, type OutputPlan } from '../../src/output/open.js';
+import { UsageError } from '../../src/scene/usage-error.js';
+import { BUNDLED, colorOf, decode, decodeSound, FFMPEGS, SAMPLE_RATE } from './videos.js';
+import { planOf, scratchFolder, writeClip } from './videos.js';
+
+function expectColors(frames: Buffer[], count: number, source = (index: number) => index): void {
+  expect(frames).toHaveLength(count);
+  frames.forEach((frame, index) => {
+    const color = colorOf(source(index));
+    const error = frame.reduce((most, v, i) => Math.max(most, Math.abs(v - color[i % 3])), 0);
+    expect(error, `frame ${index}`).toBeLessThanOrEqual(5);
+  });
+}
+
+describe.each(FFMPEGS)('with %s', (ffmpeg) => {
+  async function clip(name: string, changes: Partial<OutputPlan> = {}) {
+    const path = join(scratchFolder(), name);
+    const plan = planOf({ ffmpeg, ...changes });
+    expect(await writeClip(path, plan)).toEqual([path]);
+    return { path, notes: plan.notes, ...decode(path) };
+  }
+
+  it.each(['mp4', 'mov', 'mkv', 'webm'])('.%s keeps saturated colors, as BT.709', async (type) => {
+    const { frames, stream, rate, notes } = await clip(`a.${type}`);
+    expectColors(frames, 6);
+    expect(stream).toMatch(/yuv420p\(tv, bt709[,)]/);
+    expect(rate).toBe('30/1');
+    expect(notes).toEqual([]);
+  });
+
+  it.each([
+    ['a.mp4', { codec: 'hevc' }, /hevc.*hvc1/],
+    ['a.mp4', { depth: 10, crf: 10, preset: 'fast' }, /h264.*yuv420p10/],
+    ['a.mp4', { pixelFormat: 'yuv444p' }, /yuv444p/],
+    ['a.mov', { codec: 'prores' }, /prores.*yuv422p10/],
+    ['a.mkv', { codec: 'ffv1', depth: 16 }, /ffv1.*gbrp16/],
+  ] as const)('%s follows %j', async (name, settings, expected) => {
+    const { frames, stream } = await clip(name, { settings });
+    expect(stream).toMatch(expected);
+    expectColors(frames, 6);
+  });
+
+  it('an MP4 has its index before its frames', async () => {
+    const bytes = readFileSync((await clip('a.mp4')).path);
+    expect(bytes.toString('latin1').match(/moov|mdat/g)).toEqual(['moov', 'mdat']);
+  });
+
+  it.each([
+    [65, 49, '64x48'],
+    [1, 1, '2x2'],
+  ])('%ix%i plays as %s, with a note', async (width, height, used) => {
+    const video = await clip('a.mp4', { size: { width, height } });
+    expect(`${video.width}x${video.height}`).toBe(used);
+    expect(video.notes.join()).toContain(used);
+    expectColors(video.frames, 6);
+  });
+
+  it('24000/1001 is kept exactly', async () => {
+    const fps = { numerator: 24000, denominator: 1001 };
+    const { rate, frames } = await clip('a.mp4', { fps, frames: 49 });
+    expect(rate).toBe('24000/1001');
+    expectColors(frames, 49);
+  });
+
+  it('a GIF has the colors of its own frames', async () => {
+    const { frames } = await clip('a.gif');
+    expect(frames.map((frame) => [...frame.subarray(0, 3)])).toEqual(
+      [0, 1, 2, 3, 4, 5].map(colorOf),
+    );
+  });
+
+  it('a GIF above 50 frames a second drops frames, and keeps its pace', async () => {
+    const fps = { numerator: 100, denominator: 1 };
+    const { frames, times, notes } = await clip('a.gif', { fps, frames: 12 });
+    expectColors(frames, 6, (index) => 2 * index);
+    expect(times).toEqual([0, 0.02, 0.04, 0.06, 0.08, 0.1]);
+    expect(notes.join()).toContain('50 frames a second');
+  });
+
+  it.each([
+    ['mp4', 0.4, 0, 0.4],
+    ['mkv', 3, 0, 1],
+    ['webm', 1, 0.7, 0.3],
+    ['mov', 0.4, 2, 0],
+  ])('.%s with %d s of sound from %d s keeps its length', async (type, length, start, heard) => {
+    const path = join(scratchFolder(), "it's a 100%: tone.wav");
+    execFileSync(BUNDLED, ['-v', 'error', '-f', 'lavfi', '-i', `sine=d=${length}`, `file:${path}`]);
+    const video = await clip(`a.${type}`, { frames: 30, audio: { path, startSeconds: start } });
+    expectColors(video.frames, 30);
+    const sound = decodeSound(video.path);
+    expect(sound.length / SAMPLE_RATE).toBeCloseTo(1, 1);
+    expect(sound.findLastIndex((value) => Math.abs(value) > 6) / SAMPLE_RATE).toBeCloseTo(heard, 1);
+  });
+
+  it.each(['mp4', 'gif'])('any name works for .%s, in a new folder', async (type) => {
+    const colon = process.platform === 'win32' ? '' : ':';
+    const { frames } = await clip(join('new %d', `-it's 100%05d${colon} a b.${type}`));
+    expect(frames).toHaveLength(6);
+  });
+
+  it.each([
+    ['a.webm', { settings: { codec: 'h264' } }, /cannot hold h264.*vp9/],
+    ['a.mp4', { settings: { codec: 'h2640' } }, /Unknown encoder 'h2640'/],
+    ['a.mp4', { settings: { pixelFormat: 'rgb24' } }, /output settings/],
+    ['a.mp4', { settings: { preset: 'quick' } }, /veryfast/],
+    ['a.mp4', { settings: { crf: 60 } }, /0 to 51/],
+    ['a.mp4', { size: { width: 20000, height: 64 } }, /16384/],
+    ['a.mp4', { audio: { path: 'package.json', startSeconds: 0 } }, /audio file package.json/],
+  ])('%s with %j is refused before any frame', async (name, changes, message) => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, name), 'earlier');
+    const opening = openSink(join(folder, name), planOf({ ffmpeg, ...changes }));
+    await expect(opening).rejects.toThrow(message);
+    await expect(opening).rejects.toBeInstanceOf(UsageError);
+    expect(readdirSync(folder)).toEqual([name]);
+    expect(readFileSync(join(folder, name), 'utf8')).toBe('earlier');
+  });
+});
