@@ -1,0 +1,30 @@
+import { availableParallelism } from 'node:os';
+import { findFfmpeg } from '../output/find-ffmpeg.js';
+import { probeBackends } from '../pipeline/backends.js';
+import { EXIT } from './exit-codes.js';
+
+interface Finding {
+  readonly name: string;
+  readonly works: boolean;
+  readonly detail: string;
+}
+
+async function probeFfmpeg(chosen: string | undefined): Promise<Finding> {
+  try {
+    const { path, version, source } = await findFfmpeg(chosen, console.error);
+    return { name: 'ffmpeg', works: true, detail: `${version}, from ${source}: ${path}` };
+  } catch (error) {
+    return { name: 'ffmpeg', works: false, detail: (error as Error).message };
+  }
+}
+
+/** Fails only if no video can be made here. */
+export async function doctor(flags: { readonly ffmpeg?: string }): Promise<number> {
+  const [backends, ffmpeg] = await Promise.all([probeBackends(), probeFfmpeg(flags.ffmpeg)]);
+  const machine = `${process.platform} ${process.arch}, ${availableParallelism()} cores`;
+  const node = { name: 'node', works: true, detail: `${process.versions.node} on ${machine}` };
+  for (const { name, works, detail } of [node, ...backends, ffmpeg]) {
+    console.log(`${name.padEnd(8)}${(works ? 'yes' : 'no').padEnd(5)}${detail}`);
+  }
+  return ffmpeg.works && backends.some(({ works }) => works) ? EXIT.done : EXIT.failed;
+}

@@ -1,0 +1,41 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+
+export function wholeNumber(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Write a whole number, such as 8.');
+}
+
+export function frameRange(text: string): { first: number; last: number } {
+  const [, first, last = first] = /^(\d{1,15})(?:\s*[-–]\s*(\d{1,15}))?$/.exec(text) ?? [];
+  if (Number(first) <= Number(last)) return { first: Number(first), last: Number(last) };
+  throw new InvalidArgumentError('Write the first frame and the last, such as 30-59.');
+}
+
+export function repeated(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export interface OverrideFlags {
+  readonly set?: readonly string[];
+  readonly size?: string;
+  readonly fps?: string;
+}
+
+export function withOverrides(command: Command): Command {
+  return command
+    .option('--size <size>', "in place of the scene's: 1920x1080, 720p, 4k")
+    .option('--fps <rate>', "in place of the scene's: 60, 29.97, 24000/1001")
+    .option('--set <key=value>', 'override a value, as in view.zoom=8 (repeatable)', repeated);
+}
+
+export interface MomentFlags {
+  readonly at?: string;
+  readonly frame?: number;
+}
+
+export function withMoment(command: Command): Command {
+  const at = new Option('--at <time>', 'the frame at a time: 2.5s, 1:10, 48f, 50%');
+  return command
+    .addOption(at.conflicts('frame'))
+    .option('--frame <n>', 'one frame, counted from 0', wholeNumber);
+}

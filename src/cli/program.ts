@@ -1,0 +1,113 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { Command, Option } from 'commander';
+import { EXIT } from './exit-codes.js';
+import { frameRange, repeated, wholeNumber, withMoment, withOverrides } from './options.js';
+import type { MomentFlags, OverrideFlags } from './options.js';
+import type { OrbitFlags } from './orbit.js';
+import type { RenderFlags } from './render.js';
+
+const { version, description } = createRequire(import.meta.url)('../../package.json') as {
+  version: string;
+  description: string;
+};
+
+const FFMPEG = ['--ffmpeg <path>', 'the ffmpeg program to use'] as const;
+
+const EXAMPLES = `
+Examples:
+  render new demo                   write demo.yaml
+  render demo.yaml --draft          take a quick look
+  render demo.yaml --size 4k        write renders/demo.mp4
+  render demo.yaml --at 5s -o a.png write one frame`;
+
+function renderCommand(): Command {
+  const program = new Command('render')
+    .description(description)
+    .usage('[options] <scene...>\n       render <command> [options]')
+    .option(
+      '-o, --output <file>',
+      'a video, picture or .npy file, or frames/%05d.png (repeatable)',
+      repeated,
+    );
+  const frames = new Option('--frames <a-b>', 'a range of frames, both ends included');
+  withMoment(program).addOption(frames.argParser(frameRange).conflicts(['at', 'frame']));
+  return withOverrides(program)
+    .option('--draft', 'small, quick and rough')
+    .option('--backend <name>', 'auto (default), gpu, cpu, or one that "render doctor" lists')
+    .option('--threads <n>', 'how many threads render (default: every core)', wholeNumber)
+    .option(...FFMPEG)
+    .option('--json', 'print a summary on standard output')
+    .option('-q, --quiet', 'show no progress')
+    .version(version)
+    .helpCommand(true)
+    .addHelpText('after', EXAMPLES)
+    .showHelpAfterError('Run "render --help" to see the commands and options.')
+    .enablePositionalOptions()
+    .exitOverride();
+}
+
+/** Runs a command line, and returns its exit code. Each command loads only what it needs. */
+export async function run(args: readonly string[]): Promise<number> {
+  const program = renderCommand();
+  let code: number = EXIT.done;
+
+  program
+    .command('new')
+    .description('write a commented scene to start from')
+    .argument('<name>')
+    .option('--from <example>', 'start from one of the example scenes')
+    .action(async (name: string, flags: { from?: string }) => {
+      (await import('./new.js')).create(name, flags);
+    });
+
+  withOverrides(program.command('check'))
+    .description('report every mistake in scenes, and render nothing')
+    .argument('<scene...>')
+    .action(async (paths: string[], _, command: Command) => {
+      code = (await import('./check.js')).check(paths, command.optsWithGlobals<OverrideFlags>());
+    });
+
+  withOverrides(withMoment(program.command('info')))
+    .description("print a scene's length, and its values at a time, as JSON")
+    .argument('<scene>')
+    .action(async (path: string, _, command: Command) => {
+      const flags = command.optsWithGlobals<OverrideFlags & MomentFlags>();
+      (await import('./info.js')).info(path, flags);
+    });
+
+  withOverrides(withMoment(program.command('orbit')))
+    .description('print the orbit of a point, such as -0.75+0.1i')
+    .argument('<point>')
+    .argument('[scene]')
+    .option('--steps <n>', 'how many points to print', wholeNumber, 20)
+    // A point such as -1-1i looks like an option. Long options are still checked, by the action.
+    .allowUnknownOption()
+    .allowExcessArguments()
+    .action(async (point: string, path: string | undefined, _, command: Command) => {
+      if (command.args.length > 2 || command.args.some((word) => word.startsWith('--'))) {
+        const stray = command.args.find((word) => word.startsWith('--')) ?? command.args[2]!;
+        command.error(`error: unexpected '${stray}'. Write: render orbit POINT [SCENE] --steps N`);
+      }
+      (await import('./orbit.js')).printOrbit(point, path, command.optsWithGlobals<OrbitFlags>());
+    });
+
+  program
+    .command('doctor')
+    .description('say which back ends and which ffmpeg work here')
+    .option(...FFMPEG)
+    .action(async (_, command: Command) => {
+      code = await (await import('./doctor.js')).doctor(command.optsWithGlobals());
+    });
+
+  // A bare word that names no file is meant as a command, so commander suggests the nearest.
+  const [first] = args;
+  if (first !== undefined && (!/^[a-z]+$/i.test(first) || existsSync(first))) {
+    program.argument('<scene...>').action(async (paths: string[], flags: RenderFlags) => {
+      code = await (await import('./render.js')).render(paths, flags);
+    });
+  }
+
+  await program.parseAsync(args, { from: 'user' });
+  return code;
+}
