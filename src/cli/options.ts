@@ -15,12 +15,6 @@ export function repeated(text: string, earlier: readonly string[] = []): string[
   return [...earlier, text];
 }
 
-export interface OverrideFlags {
-  readonly set?: readonly string[];
-  readonly size?: string;
-  readonly fps?: string;
-}
-
 export function withOverrides(command: Command): Command {
   return command
     .option('--size <size>', "in place of the scene's: 1920x1080, 720p, 4k")

@@ -1,13 +1,13 @@
 import { approximate, type Complex } from '../numeric/complex.js';
 import { orbit } from '../render/orbit.js';
-import { loadScene, parseScene } from '../scene/load.js';
+import { loadScene, parseScene, parseTime } from '../scene/load.js';
 import { parseComplex } from '../scene/numbers.js';
-import { parseTime } from '../scene/time.js';
+import type { Overrides } from '../scene/overrides.js';
 import { UsageError } from '../scene/usage-error.js';
 import { frameAt } from '../timeline/frame-at.js';
-import type { MomentFlags, OverrideFlags } from './options.js';
+import type { MomentFlags } from './options.js';
 
-export interface OrbitFlags extends OverrideFlags, MomentFlags {
+export interface OrbitFlags extends Overrides, MomentFlags {
   readonly steps: number;
 }
 
@@ -24,7 +24,8 @@ export function printOrbit(point: string, path: string | undefined, flags: Orbit
     throw new UsageError(`--steps is from 1 to ${MOST_STEPS}, not ${steps}.`);
   }
   const start = approximate(parseComplex(point));
-  const scene = path === undefined ? parseScene('mode: escape', flags) : loadScene(path, flags);
+  const scene =
+    path === undefined ? parseScene('mode: escape', { overrides: flags }) : loadScene(path, flags);
   const { layers } = frameAt(scene, parseTime(at ?? `${frame ?? 0}f`, scene));
   const strongest = layers.reduce((best, layer) => (layer.weight > best.weight ? layer : best));
   const points = orbit(strongest.value.dynamics, start, steps);

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
+import type { Overrides } from '../scene/overrides.js';
 import { EXIT } from './exit-codes.js';
 import { frameRange, repeated, wholeNumber, withMoment, withOverrides } from './options.js';
-import type { MomentFlags, OverrideFlags } from './options.js';
+import type { MomentFlags } from './options.js';
 import type { OrbitFlags } from './orbit.js';
 import type { RenderFlags } from './render.js';
 
@@ -65,14 +66,14 @@ export async function run(args: readonly string[]): Promise<number> {
     .description('report every mistake in scenes, and render nothing')
     .argument('<scene...>')
     .action(async (paths: string[], _, command: Command) => {
-      code = (await import('./check.js')).check(paths, command.optsWithGlobals<OverrideFlags>());
+      code = (await import('./check.js')).check(paths, command.optsWithGlobals<Overrides>());
     });
 
   withOverrides(withMoment(program.command('info')))
     .description("print a scene's length, and its values at a time, as JSON")
     .argument('<scene>')
     .action(async (path: string, _, command: Command) => {
-      const flags = command.optsWithGlobals<OverrideFlags & MomentFlags>();
+      const flags = command.optsWithGlobals<Overrides & MomentFlags>();
       (await import('./info.js')).info(path, flags);
     });
 

@@ -1,16 +1,16 @@
 import { join, resolve } from 'node:path';
 import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
-import { loadScene } from '../scene/load.js';
+import { loadScene, parseTime } from '../scene/load.js';
+import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { parseTime } from '../scene/time.js';
 import { UsageError } from '../scene/usage-error.js';
 import { EXIT } from './exit-codes.js';
 import { interruption } from './interrupt.js';
-import type { MomentFlags, OverrideFlags } from './options.js';
+import type { MomentFlags } from './options.js';
 import { formatSeconds, showProgress } from './progress.js';
 
-export interface RenderFlags extends OverrideFlags, MomentFlags {
+export interface RenderFlags extends Overrides, MomentFlags {
   readonly output?: readonly string[];
   readonly frames?: { readonly first: number; readonly last: number };
   readonly draft?: boolean;

@@ -8,6 +8,7 @@ export interface Codec {
   readonly pixelFormats: readonly [string, string];
   readonly largestSide: number;
   readonly largestCrf?: number;
+  readonly filters?: readonly string[];
   options(settings: EncoderSettings, muxer: string): string[];
 }
 
@@ -86,6 +87,8 @@ export const CODECS = {
     encoder: 'prores_ks',
     aliases: [],
     pixelFormats: ['yuv422p10le', 'yuv422p10le'],
+    // ProRes tags each frame, and takes no notice of the stream's options.
+    filters: ['setparams=colorspace=bt709'],
     largestSide: 16384,
     options: ({ pixelFormat }) =>
       flags({ 'profile:v': pixelFormat?.includes('444') ? '4444' : 'hq' }),

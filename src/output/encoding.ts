@@ -78,6 +78,7 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
     `crop=${Math.min(width, size.width)}:${Math.min(height, size.height)}:0:0`,
     // Left alone, ffmpeg converts with BT.601, which players then read as BT.709.
     `scale=${width}:${height}:out_color_matrix=bt709:out_range=${range}:flags=bicubic+accurate_rnd`,
+    ...(codec.filters ?? []),
   ];
   const needs = bits > 8 ? 'rgb16' : 'rgb8';
   return {

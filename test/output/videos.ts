@@ -63,7 +63,7 @@ export function decode(path: string) {
   const { stdout, stderr } = ffmpeg(path, ...options.split(' '), '-f', 'rawvideo');
   const log = stderr.toString();
   const stream = /Video: .*/.exec(log)![0];
-  const [width, height] = / (\d+)x(\d+)/.exec(stream)!.slice(1).map(Number);
+  const [width, height] = /, (\d+)x(\d+)/.exec(stream)!.slice(1).map(Number);
   const bytes = width * height * 3;
   const frames = Array.from({ length: stdout.length / bytes }, (_, index) =>
     stdout.subarray(index * bytes, (index + 1) * bytes),
