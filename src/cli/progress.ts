@@ -1,4 +1,4 @@
-import { Format, SingleBar } from 'cli-progress';
+import cliProgress from 'cli-progress';
 import type { Progress } from '../pipeline/render-scene.js';
 
 export interface ProgressDisplay {
@@ -48,9 +48,9 @@ const now = (): number => performance.now() / 1000;
 
 function bar(name: string): ProgressDisplay {
   const describe = progressDescriber();
-  const shown = new SingleBar({
+  const shown = new cliProgress.SingleBar({
     format: (options, { progress }, { text }: { text: string }) =>
-      `${name} ${Format.BarFormat(progress, options)} ${text}`,
+      `${name} ${cliProgress.Format.BarFormat(progress, options)} ${text}`,
     barsize: 20,
     barCompleteChar: '█',
     barIncompleteChar: '░',

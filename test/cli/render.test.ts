@@ -82,7 +82,7 @@ it.skipIf(process.platform === 'win32').each(['SIGINT', 'SIGTERM'] as const)(
     });
     const { child, result } = start('a.yaml -o a.mp4 -o %d.png');
     const underWay = () => expect(readdirSync(folder, { recursive: true }).join()).toMatch('1.png');
-    await vi.waitFor(underWay, { timeout: 60_000 });
+    await vi.waitFor(underWay, { timeout: 15_000 });
     child.kill(signal);
     expect((await result).code).toBe(130);
     expect(readdirSync(folder)).toEqual(['a.mp4', 'a.yaml']);
