@@ -1,0 +1,24 @@
+import { loadScene, type Overrides, type Scene } from '../scene/load.js';
+import { UsageError } from '../scene/usage-error.js';
+
+/** Reports every mistake in each scene, and returns the exit code. */
+export function check(paths: string[], overrides: Overrides): number {
+  let exitCode = 0;
+  for (const path of paths) {
+    try {
+      const scene = loadScene(path, overrides);
+      for (const warning of scene.warnings) console.error(warning);
+      console.error(`${path}: ok, ${summary(scene)}`);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      console.error(error.message);
+      exitCode = 2;
+    }
+  }
+  return exitCode;
+}
+
+function summary({ size, still, frames }: Scene): string {
+  const length = still ? 'a still' : `${frames} frame${frames === 1 ? '' : 's'}`;
+  return `${length} at ${size.width}x${size.height}`;
+}

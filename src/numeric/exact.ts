@@ -1,0 +1,36 @@
+import { Decimal } from 'decimal.js';
+import { log10Of } from './decimal-text.js';
+import { wide, type Wide } from './wide.js';
+
+/** For sums, which are never rounded and cost only the digits that they hold. */
+const Unrounded = Decimal.clone({ precision: 1e9 });
+/** For lengths, which need range but little more precision than a double. */
+const Rounded = Decimal.clone({ precision: 24 });
+
+/** to − from, to 24 digits however many cancel. */
+export function difference(from: string, to: string): string {
+  return new Rounded(to).minus(from).toString();
+}
+
+/** The point `share` of the way from `from` to `to`, keeping every digit of `from`. */
+export function toward(from: string, to: string, share: string | number): string {
+  const step = new Rounded(to).minus(from).times(share);
+  return step.isZero() ? from : new Unrounded(from).plus(step).toString();
+}
+
+/** As `toward`, but measured from the nearer end, so that both ends are exact. */
+export function between(from: string, to: string, share: number): string {
+  return share <= 0.5 ? toward(from, to, share) : toward(to, from, 1 - share);
+}
+
+export function wideOf(decimal: string): Wide {
+  const octaves = Math.round(log10Of(decimal) * Math.log2(10));
+  if (Math.abs(octaves) < 1000 || octaves === -Infinity) return wide(Number(decimal));
+  return wide(new Rounded(decimal).div(Rounded.pow(2, octaves)).toNumber(), octaves);
+}
+
+/** To 15 digits, all of which survive the trip from decimal text and back. */
+export function decimalOf({ mantissa, exponent }: Wide): string {
+  const value = Rounded.pow(2, exponent).times(mantissa).toSignificantDigits(15);
+  return (value.e < 6 ? value.toString() : value.toExponential()).replace('e+', 'e');
+}

@@ -1,0 +1,67 @@
+import { extname, resolve } from 'node:path';
+import { parseColor } from '../palette/css.js';
+import { PALETTE_EXTENSIONS, PaletteError, parsePaletteFile } from '../palette/files.js';
+import { PALETTE_NAMES } from '../palette/named.js';
+import type { Gradient, Palette, Rgb } from '../palette/palette.js';
+import type { Node } from './document.js';
+import { NUMERIC, scalar, textOf, type Context, type Field } from './field.js';
+import { grouped, LIMITS } from './limits.js';
+import { Mistake, quoted } from './mistakes.js';
+import { findName, unknownName } from './spelling.js';
+import { readTextFile } from './text-file.js';
+
+export const color: Field<Rgb> = scalar(
+  (text) => {
+    const rgb = parseColor(/^([\da-f]{3}){1,2}$/i.test(text) ? `#${text}` : text);
+    if (rgb) return rgb;
+    throw new Mistake(`${quoted(text)} is not a color. Write it like navy, "#102030" or 102030.`);
+  },
+  ['black', '#102030'],
+);
+
+export const palette: Field<Palette> = {
+  schema: {
+    type: ['string', 'array'],
+    items: { type: NUMERIC },
+    examples: PALETTE_NAMES,
+  },
+  read(node, context) {
+    if (Array.isArray(node.value)) return listedGradient(node.value, context);
+    const text = textOf(node);
+    const name = findName(text, PALETTE_NAMES);
+    if (name) return name;
+    if (/[./\\]/.test(text)) return fileGradient(text, context.folder);
+    throw new Mistake(unknownName('palette', text, PALETTE_NAMES));
+  },
+};
+
+function listedGradient(items: readonly Node[], context: Context): Gradient {
+  if (items.length < 2 || items.length > LIMITS.paletteColors) {
+    const most = grouped(LIMITS.paletteColors);
+    throw new Mistake(`a palette lists from 2 to ${most} colors, such as [navy, white, gold].`);
+  }
+  const stops = items.map((item, index) => ({
+    at: index / (items.length - 1),
+    color:
+      context.report.attempt(item.place, () => color.read(item, context)) ?? ([0, 0, 0] as Rgb),
+  }));
+  const cyclic = stops.length > 2 && String(stops[0]!.color) === String(stops.at(-1)!.color);
+  return { stops: cyclic ? stops.slice(0, -1) : stops, cyclic };
+}
+
+/** `text` is a path, and after a # the name of one of the file's gradients. */
+function fileGradient(text: string, folder: string): Gradient {
+  const [, path = text, gradientName] = /^(.*?\.\w+)#([^/\\]*)$/.exec(text) ?? [];
+  const extension = extname(path).toLowerCase();
+  if (!PALETTE_EXTENSIONS.includes(extension)) {
+    const known = PALETTE_EXTENSIONS.join(', ');
+    throw new Mistake(`${quoted(path)} is not a palette file. Use one that ends in ${known}.`);
+  }
+  const contents = readTextFile(resolve(folder, path), LIMITS.paletteBytes);
+  try {
+    return parsePaletteFile(contents, extension, gradientName);
+  } catch (error) {
+    if (!(error instanceof PaletteError)) throw error;
+    throw new Mistake(`${path}:${error.line}: ${error.message}`);
+  }
+}

@@ -1,0 +1,106 @@
+import { isAlias, isMap, isScalar, isSeq, visit } from 'yaml';
+import type { Alias, Document, ParsedNode, YAMLMap } from 'yaml';
+import { grouped, LIMITS } from './limits.js';
+import { locate, quoted, type Place, type Report, type Source } from './mistakes.js';
+import { DECIMAL_COMMA } from './numbers.js';
+import { parseYaml, TOO_DEEP } from './syntax.js';
+
+/** A value as it was typed, with aliases expanded. Scalars stay text, so no digit is lost. */
+export interface Node {
+  readonly place: Place;
+  readonly value: string | Node[] | Map<string, Node>;
+  /** Where its key is, in a mapping. */
+  readonly key?: Place;
+  /** Whether it came through `<<`, and so yields to a key that is written out. */
+  readonly merged?: boolean;
+}
+
+export function childOf(node: Node, key: string): Node | undefined {
+  if (typeof node.value === 'string') return undefined;
+  return Array.isArray(node.value) ? node.value[Number(key)] : node.value.get(key);
+}
+
+export function givenTwice(name: string, first: Node): string {
+  const { line } = locate(first.key ?? first.place);
+  return `${quoted(name)} is given twice, first on line ${line}. Remove one, or join the two.`;
+}
+
+/** The YAML from `offset` on. Nothing at all reads as empty text. */
+export function readDocument(source: Source, report: Report, offset = 0): Node {
+  const document = parseYaml(source, offset, report);
+  const targets = aliasTargets(document);
+  const placeOf = ({ range: [start, end] }: ParsedNode): Place => ({ source, start, end });
+  let values = 0;
+
+  function convert(node: ParsedNode | null, outer: Place, depth: number, alias?: Place): Node {
+    if (!node) return { place: outer, value: '' };
+    const place = placeOf(node);
+    if (depth > LIMITS.nesting) report.fail(alias ?? place, TOO_DEEP);
+    if (++values > LIMITS.values) {
+      const limit = `more than ${grouped(LIMITS.values)} values, with its aliases expanded`;
+      report.fail(alias ?? place, `the scene has ${limit}. Use fewer aliases of aliases.`);
+    }
+    if (isAlias(node)) {
+      const cure = `Mark an earlier value with &${node.source}.`;
+      const target = targets.get(node) ?? report.fail(place, `unknown alias. ${cure}`);
+      return convert(target, place, depth, alias ?? place);
+    }
+    if (isScalar(node)) return { place, value: unquoted(node.source) };
+    const inner = (child: ParsedNode | null, at = place): Node =>
+      convert(child, at, depth + 1, alias);
+    if (isSeq(node)) return { place, value: node.items.map((item) => inner(item)) };
+    return { place, value: isMap(node) ? entries(node, inner) : '' };
+  }
+
+  function entries(
+    map: YAMLMap.Parsed,
+    inner: (child: ParsedNode | null, at: Place) => Node,
+  ): Map<string, Node> {
+    const own = new Map<string, Node>();
+    const inherited = new Map<string, Node>();
+    for (const pair of map.items) {
+      const key = placeOf(pair.key);
+      const name = isScalar(pair.key) ? unquoted(pair.key.source) : '';
+      const node = { ...inner(pair.value, key), key };
+      if (name === '<<') inherit(node, inherited);
+      else if (/^\d,\d/.test(source.text.slice(Math.max(0, key.start - 2), key.end))) {
+        report.add(key, `this comma splits a number. ${DECIMAL_COMMA}`);
+      } else if (own.has(name)) report.add(key, givenTwice(name, own.get(name)!));
+      else own.set(name, node);
+    }
+    return new Map([...inherited, ...own]);
+  }
+
+  function inherit(node: Node, inherited: Map<string, Node>): void {
+    for (const { value } of Array.isArray(node.value) ? node.value : [node]) {
+      if (!(value instanceof Map)) {
+        report.add(node.key ?? node.place, '<< merges keys. Give it an alias of a mapping.');
+        continue;
+      }
+      for (const [name, child] of value) {
+        if (!inherited.has(name)) inherited.set(name, { ...child, merged: true });
+      }
+    }
+  }
+
+  return convert(document.contents, { source, start: offset, end: offset }, 0);
+}
+
+/** In one pass: the library's own lookup walks the whole document for each alias. */
+function aliasTargets(document: Document): Map<Alias, ParsedNode | undefined> {
+  const anchors = new Map<string, ParsedNode>();
+  const targets = new Map<Alias, ParsedNode | undefined>();
+  visit(document, {
+    Node(_, node) {
+      if (isAlias(node)) targets.set(node, anchors.get(node.source));
+      else if (node.anchor) anchors.set(node.anchor, node as ParsedNode);
+    },
+  });
+  return targets;
+}
+
+/** Without invisible characters, or the curly quotes that YAML takes for part of the text. */
+function unquoted(text: string): string {
+  const visible = text.replace(/[\u00AD\u200B\u200E\u200F\u2060\uFEFF]/g, '').trim();
+  return visible.replace(/^[“‘](.*)[”’]$/s, '$1');
+}

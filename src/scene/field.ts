@@ -1,0 +1,139 @@
+// A field is a kind of value: its JSON Schema, and how to read it. These are the general kinds.
+import type { ExactComplex } from '../numeric/complex.js';
+import { childOf, type Node } from './document.js';
+import { Mistake, quoted, type Report } from './mistakes.js';
+import { DECIMAL_COMMA, parseComplex, parseCoordinate, parseDecimal } from './numbers.js';
+import { findName } from './spelling.js';
+
+type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
+
+export interface Schema {
+  readonly description?: string;
+  readonly type?: JsonType | readonly JsonType[];
+  readonly enum?: readonly (string | number | boolean)[];
+  readonly examples?: readonly unknown[];
+  readonly properties?: Readonly<Record<string, Schema>>;
+  readonly additionalProperties?: false | Schema;
+  readonly required?: readonly string[];
+  readonly items?: Schema;
+  readonly maxItems?: number;
+  readonly minimum?: number;
+  readonly maximum?: number;
+}
+
+export interface Context {
+  readonly report: Report;
+  /** The folder that a path is relative to. */
+  readonly folder: string;
+  /** The names that a formula may use. */
+  readonly params: readonly string[];
+}
+
+export interface Field<T> {
+  readonly schema: Schema;
+  /** Throws a `Mistake`. */
+  read(node: Node, context: Context): T;
+}
+
+/** Numbers may be text as well: `1_000_000`, or more digits than a double holds. */
+export const NUMERIC = ['number', 'string'] as const;
+
+export function textOf({ value, place }: Node): string {
+  if (typeof value !== 'string') throw new Mistake('expected one value here, not several.', place);
+  if (value === '') throw new Mistake('a value is missing here. Add it.', place);
+  return value;
+}
+
+/** Parses a node's text, placing any mistake at that node. */
+export function parsed<T>(node: Node, parse: (text: string) => T): T {
+  try {
+    return parse(textOf(node));
+  } catch (error) {
+    throw error instanceof Mistake && !error.place ? new Mistake(error.message, node.place) : error;
+  }
+}
+
+export function itemsOf(node: Node, count: number, example: string): Node[] {
+  const { value, place } = node;
+  if (Array.isArray(value) && value.length === count) return value;
+  const split = Array.isArray(value) && value.length > count;
+  const comma = split && /(?<![.\d])\d+,\d/.test(place.source.text.slice(place.start, place.end));
+  const cure = comma ? DECIMAL_COMMA : `Write it like ${example}.`;
+  throw new Mistake(`expected a list of ${count} numbers. ${cure}`, place);
+}
+
+export function partOf(node: Node, key: string): Node {
+  const part = childOf(node, key);
+  if (!part) throw new Mistake(`"${key}" is missing here. Add it.`, node.place);
+  return part;
+}
+
+export function scalar<T>(parse: (text: string) => T, examples?: readonly unknown[]): Field<T> {
+  return { schema: { type: NUMERIC, examples }, read: (node) => parsed(node, parse) };
+}
+
+export const parseReal = (text: string): number => Number(parseDecimal(text));
+
+export function real(minimum: number, maximum: number, parse = parseReal): Field<number> {
+  const short = (bound: number): string =>
+    Math.abs(bound) < 1e6 ? String(bound) : bound.toExponential().replace('+', '');
+  const field = scalar((text) => {
+    const value = parse(text);
+    if (value >= minimum && value <= maximum) return value;
+    const cure = `Use a number from ${short(minimum)} to ${short(maximum)}.`;
+    throw new Mistake(`${quoted(text)} is out of range. ${cure}`);
+  });
+  return { ...field, schema: { ...field.schema, minimum, maximum } };
+}
+
+export function whole(minimum: number, maximum: number, parse = parseReal): Field<number> {
+  return real(minimum, maximum, (text) => {
+    const value = parse(text);
+    if (Number.isInteger(value) || !Number.isFinite(value)) return value;
+    throw new Mistake(`${quoted(text)} is not a whole number. Try ${Math.round(value)}.`);
+  });
+}
+
+/** The validator refuses any other value, and has made the spelling exact. */
+export function choice<const T extends string | number | boolean>(
+  ...options: readonly [T, ...T[]]
+): Field<T> {
+  return {
+    schema: { type: typeof options[0] as JsonType, enum: options },
+    read: (node) => options.find((option) => String(option) === textOf(node)) ?? options[0],
+  };
+}
+
+/** The field, or one of `words`, which all mean `meaning`. */
+export function orWord<T, const M>(field: Field<T>, words: string[], meaning: M): Field<T | M> {
+  return {
+    schema: { ...field.schema, examples: [words[0], ...(field.schema.examples ?? [])] },
+    read: (node, context) =>
+      typeof node.value === 'string' && findName(node.value, words)
+        ? meaning
+        : field.read(node, context),
+  };
+}
+
+export const orAuto = <T>(field: Field<T>): Field<T | 'auto'> => orWord(field, ['auto'], 'auto');
+
+export const complex: Field<ExactComplex> = {
+  schema: {
+    type: [...NUMERIC, 'array', 'object'],
+    items: { type: NUMERIC },
+    properties: {
+      re: { description: 'The real part.', type: NUMERIC },
+      im: { description: 'The imaginary part.', type: NUMERIC },
+    },
+    additionalProperties: false,
+    examples: ['-0.75+0.1i'],
+  },
+  read(node) {
+    if (typeof node.value === 'string') return parsed(node, parseComplex);
+    const parts = Array.isArray(node.value)
+      ? itemsOf(node, 2, '[-0.75, 0.1]')
+      : [node.value.get('re'), node.value.get('im')];
+    const [re, im] = parts.map((part) => part && parsed(part, parseCoordinate));
+    return { re: re ?? '0', im: im ?? '0' };
+  },
+};

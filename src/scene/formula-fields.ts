@@ -1,0 +1,72 @@
+import { findMap, formulaMap, MAPS, type MapDefinition } from '../formula/maps.js';
+import { FormulaError, parseFormula, RESERVED_NAMES } from '../formula/parse.js';
+import type { Formula } from '../formula/tree.js';
+import type { ExactComplex } from '../numeric/complex.js';
+import { complex, textOf, type Field } from './field.js';
+import { Mistake, quoted } from './mistakes.js';
+import { plainSigns } from './numbers.js';
+import { findName, nearestName, unknownName } from './spelling.js';
+
+export interface SceneMap {
+  /** A built-in map's name, or the formula as typed. */
+  readonly name: string;
+  readonly formula: Formula;
+}
+
+const MAP_NAMES = Object.entries(MAPS).flatMap(([name, { aliases }]) => [name, ...aliases]);
+
+export function namedMap(name: string): SceneMap {
+  return { name, formula: findMap(name)!.formula };
+}
+
+export function definitionOf({ name, formula }: SceneMap): MapDefinition {
+  return findMap(name) ?? formulaMap(formula);
+}
+
+export const map: Field<SceneMap> = {
+  schema: { type: 'string', examples: [...MAP_NAMES, 'z^3 - z + c'] },
+  read(node, context) {
+    const text = plainSigns(textOf(node)).replace(/[·×]/g, '*');
+    const name = findName(text, MAP_NAMES);
+    if (name) return namedMap(name);
+    try {
+      return { name: text, formula: parseFormula(text, context.params) };
+    } catch (error) {
+      if (!(error instanceof FormulaError)) throw error;
+      if (/^[a-z]{4,}$/i.test(text) || nearestName(text, MAP_NAMES)) {
+        throw new Mistake(unknownName('map', text, MAP_NAMES));
+      }
+      const { source, start, end } = node.place;
+      const offset = plainSigns(source.text.slice(start, end)).indexOf(text);
+      const at = start + offset + error.index;
+      const length = /^\w+/.exec(text.slice(error.index))?.[0].length ?? 1;
+      const place = offset < 0 ? node.place : { source, start: at, end: at + length };
+      throw new Mistake(`${error.message}.`, place);
+    }
+  },
+};
+
+export const params: Field<Readonly<Record<string, ExactComplex>>> = {
+  schema: {
+    type: ['object', 'null'],
+    additionalProperties: { ...complex.schema, description: 'A real or complex number.' },
+  },
+  read(node, context) {
+    const values: [string, ExactComplex][] = [];
+    for (const [name, child] of node.value instanceof Map ? node.value : []) {
+      const taken = RESERVED_NAMES.includes(name) || name in Object.prototype;
+      if (taken || !/^[a-z]\w*$/i.test(name)) {
+        const cure = taken
+          ? 'It already has a meaning; choose another.'
+          : 'Use a letter, then letters, digits or _.';
+        context.report.add(
+          child.key ?? child.place,
+          `${quoted(name)} cannot name a param. ${cure}`,
+        );
+      }
+      const value = context.report.attempt(child.place, () => complex.read(child, context));
+      if (value) values.push([name, value]);
+    }
+    return Object.fromEntries(values);
+  },
+};

@@ -1,0 +1,68 @@
+import { log10Of } from '../numeric/decimal-text.js';
+import type { Node } from './document.js';
+import { itemsOf, NUMERIC, parsed, partOf, scalar } from './field.js';
+import type { Field, Schema } from './field.js';
+import { Mistake, quoted } from './mistakes.js';
+import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize } from './numbers.js';
+import type { Size, Window } from './scene.js';
+
+export const size: Field<Size> = {
+  schema: {
+    type: ['string', 'array'],
+    items: { type: NUMERIC },
+    examples: ['1280x720', ...Object.keys(NAMED_SIZES)],
+  },
+  read: (node) =>
+    Array.isArray(node.value)
+      ? parseSize(
+          itemsOf(node, 2, '1280x720')
+            .map((side) => parsed(side, parseDecimal))
+            .join('x'),
+        )
+      : parsed(node, parseSize),
+};
+
+/** Decimal text, since a zoom may be far past a double's range. */
+export const zoom: Field<string> = scalar((text) => {
+  const decimal = parseDecimal(text);
+  if (!decimal.startsWith('-') && log10Of(decimal) >= -100) return decimal;
+  throw new Mistake(`${quoted(text)} is too small a zoom. Use 1e-100 or more; 1 spans 4 units.`);
+});
+
+const range = (axis: string): Schema => ({
+  description: `The least and greatest ${axis} part, such as [-2, 1].`,
+  type: 'array',
+  items: { type: NUMERIC },
+});
+
+/** The same text for every spelling of one number, bar its sign. */
+function significantDigits(decimal: string): string {
+  const digits = decimal.split('e')[0]!.replace(/\D/g, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(digits.search(/[1-9]|$/), end);
+}
+
+function readRange(node: Node): [string, string] {
+  const [from = '', to = ''] = itemsOf(node, 2, '[-2, 1]').map((end) =>
+    parsed(end, parseCoordinate),
+  );
+  const alike = Number(from) === Number(to) && log10Of(from) === log10Of(to);
+  if (alike && significantDigits(from) === significantDigits(to)) {
+    throw new Mistake('this range is empty. Give two different ends.', node.place);
+  }
+  return [from, to];
+}
+
+export const window: Field<Window> = {
+  schema: {
+    type: 'object',
+    properties: { re: range('real'), im: range('imaginary') },
+    required: ['re', 'im'],
+    additionalProperties: false,
+  },
+  read(node, { report }) {
+    const re = report.attempt(node.place, () => readRange(partOf(node, 're')));
+    return { re: re ?? ['0', '1'], im: readRange(partOf(node, 'im')) };
+  },
+};

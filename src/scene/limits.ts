@@ -1,0 +1,23 @@
+/** Each sits above real use, and is stated in docs/scenes.md. */
+export const LIMITS = {
+  /** Of a scene. */
+  sceneBytes: 1_000_000,
+  paletteBytes: 16_000_000,
+  nesting: 16,
+  /** Values in a scene once its aliases are expanded. */
+  values: 200_000,
+  keyframes: 10_000,
+  paletteColors: 4096,
+  side: 32_768,
+  pixels: 2 ** 29,
+  fps: 1000,
+  frames: 10_000_000,
+  iterations: 1_000_000_000,
+  /** The decimal exponent of a number that keeps every digit. */
+  exponent: 1_000_000,
+} as const;
+
+/** A limit as messages and the manual write it. */
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}

@@ -1,0 +1,126 @@
+// bytes → text → nodes → validated nodes → settings → tracks → Scene
+import { dirname, parse } from 'node:path';
+import { childOf, readDocument, type Node } from './document.js';
+import type { Context } from './field.js';
+import { CLIP_KEYS } from './keys.js';
+import { grouped, LIMITS } from './limits.js';
+import { Mistake, quoted, Report } from './mistakes.js';
+import { parseSeconds } from './numbers.js';
+import { overrideScenes, type Overrides } from './overrides.js';
+import type { Scene } from './scene.js';
+import { readPicture, readSettings, type Settings } from './settings.js';
+import { plainLines, readTextFile } from './text-file.js';
+import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
+import { validated } from './validate.js';
+import { findWarnings } from './warnings.js';
+
+export { parseComplex } from './numbers.js';
+export type { Overrides, Scene };
+
+const DEFAULT_SIZE = { width: 1280, height: 720 };
+const DEFAULT_FPS = { numerator: 30, denominator: 1 };
+
+/** Reads a scene file. Throws a `UsageError` that reports every mistake. */
+export function loadScene(path: string, overrides?: Overrides): Scene {
+  return parseScene(readTextFile(path, LIMITS.sceneBytes), { file: path, overrides });
+}
+
+/** As `loadScene`. `file` names the text in messages, and paths in it are relative to `file`. */
+export function parseScene(
+  text: string,
+  { file = 'scene.yaml', overrides = {} }: { file?: string; overrides?: Overrides } = {},
+): Scene {
+  const report = new Report();
+  const root = readRoot(file, text, report);
+  const extras = overrideScenes(overrides, report).map((extra) => validated(extra, report));
+  const listed = [root, ...extras]
+    .map((node) => childOf(node, 'keyframes')?.value)
+    .findLast(Boolean);
+  const items = Array.isArray(listed) ? listed : [];
+  const context = {
+    report,
+    folder: dirname(file),
+    params: paramNames([root, ...extras, ...items]),
+  };
+  // A path on the command line is relative to where it was typed.
+  const commandLine: Context = { ...context, folder: '.' };
+
+  const own = readSettings(root, CLIP_KEYS, context);
+  const clip = extras.reduce<Settings<typeof CLIP_KEYS>>(
+    (earlier, extra) => ({ ...earlier, ...readSettings(extra, CLIP_KEYS, commandLine) }),
+    own,
+  );
+  const fps = clip.fps?.value ?? DEFAULT_FPS;
+  // Times in frames count the scene's own, so that another rate leaves the timing as it is.
+  const ownFps = own.fps?.value ?? DEFAULT_FPS;
+  const { duration: stated } = clip;
+  const length =
+    stated && (report.attempt(stated.place, () => parseSeconds(stated.value, ownFps)) ?? 1);
+  const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), context);
+  const duration = length ?? cues.at(-1)?.seconds ?? 0;
+  const frames = Math.max(1, Math.round((duration * fps.numerator) / fps.denominator + SAME_TIME));
+  if (frames > LIMITS.frames) {
+    const message = `a clip has at most ${grouped(LIMITS.frames)} frames. Shorten it, or lower fps.`;
+    report.add((stated ?? cues.at(-1)!).place, message);
+  }
+
+  const pinned = new Map(extras.flatMap((extra) => [...readPicture(extra, commandLine)]));
+  const tracks = buildTracks(readPicture(root, context), cues, pinned, report);
+  report.throwIfAny();
+
+  return {
+    name: parse(file).name,
+    source: root.place.source.text,
+    size: clip.size?.value ?? DEFAULT_SIZE,
+    fps,
+    duration,
+    frames,
+    still: duration === 0,
+    antialias: clip.antialias?.value ?? 'auto',
+    audio: clip.audio?.value,
+    output: {
+      codec: clip['output.codec']?.value,
+      crf: clip['output.crf']?.value,
+      preset: clip['output.preset']?.value,
+      pixelFormat: clip['output.pixel-format']?.value,
+      depth: clip['output.depth']?.value,
+    },
+    ...plainTracks(tracks),
+    pinned: [...pinned.keys()],
+    warnings: findWarnings(tracks.picture, cues, duration),
+  };
+}
+
+/** A time from the command line, in seconds. It may be the clip's very end, but no later. */
+export function parseTime(text: string, scene: Scene): number {
+  const seconds = parseSeconds(text, scene.fps, scene.duration);
+  const end = Math.max(
+    scene.duration,
+    (scene.frames * scene.fps.denominator) / scene.fps.numerator,
+  );
+  if (scene.still || seconds <= end + SAME_TIME) return seconds;
+  throw new Mistake(`${quoted(text)} is past the end. Use a time from 0 to ${scene.duration}s.`);
+}
+
+function readRoot(name: string, text: string, report: Report): Node {
+  const source = { name, text: plainLines(text) };
+  const start = { source, start: 0, end: 0 };
+  if (Buffer.byteLength(source.text) > LIMITS.sceneBytes) {
+    report.fail(start, `a scene has at most ${grouped(LIMITS.sceneBytes)} bytes. Shorten it.`);
+  }
+  const written = readDocument(source, report);
+  if (written.value === '') {
+    report.fail(start, 'the scene is empty. Add a key, such as "mode: escape", or run: render new');
+  }
+  // A later format's keys would all look like mistakes, so its version is the only one told.
+  if (Number(childOf(written, 'version')?.value) > 1) {
+    readSettings(written, { version: CLIP_KEYS.version }, { report, folder: '.', params: [] });
+    report.throwIfAny();
+  }
+  return validated(written, report);
+}
+
+function paramNames(nodes: readonly Node[]): string[] {
+  const tables = nodes.map((node) => childOf(node, 'params')?.value);
+  return [...new Set(tables.flatMap((table) => (table instanceof Map ? [...table.keys()] : [])))];
+}

@@ -1,0 +1,123 @@
+import { UsageError } from './usage-error.js';
+
+/** A scene's text, or one command-line option. */
+export interface Source {
+  readonly name: string;
+  readonly text: string;
+}
+
+export interface Place {
+  readonly source: Source;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Thrown by whatever reads a value. Without a place, it is about that whole value. */
+export class Mistake extends UsageError {
+  constructor(
+    message: string,
+    readonly place?: Place,
+  ) {
+    super(message);
+  }
+}
+
+export interface LocatedMistake {
+  readonly file: string;
+  /** From 1, as is `column`. */
+  readonly line: number;
+  readonly column: number;
+  readonly message: string;
+}
+
+/** Every mistake in a scene. The message is the whole report. */
+export class SceneError extends UsageError {
+  override readonly name = 'SceneError';
+
+  constructor(
+    report: string,
+    readonly mistakes: readonly LocatedMistake[],
+  ) {
+    super(report);
+  }
+}
+
+const MOST_SHOWN = 50;
+const EXCERPT_COLUMNS = 100;
+
+/** Collects mistakes, so that all are reported at once. */
+export class Report {
+  private readonly found = new Map<string, { place: Place; message: string }>();
+
+  /** Only the first mistake at a place is kept: later ones follow from it, or from an alias. */
+  add(place: Place, message: string): void {
+    const key = `${place.source.name}:${place.start}`;
+    if (!this.found.has(key)) this.found.set(key, { place, message });
+  }
+
+  /** What `read` returns, or undefined once its mistake is recorded. */
+  attempt<T>(place: Place, read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof Mistake)) throw error;
+      this.add(error.place ?? place, error.message);
+      return undefined;
+    }
+  }
+
+  /** Gives up with this mistake and those found so far. */
+  fail(place: Place, message: string): never {
+    this.add(place, message);
+    throw this.error();
+  }
+
+  throwIfAny(): void {
+    if (this.found.size > 0) throw this.error();
+  }
+
+  private error(): SceneError {
+    const shown = [...this.found.values()]
+      .sort(({ place: a }, { place: b }) =>
+        a.source.name === b.source.name
+          ? a.start - b.start
+          : a.source.name < b.source.name
+            ? 1
+            : -1,
+      )
+      .slice(0, MOST_SHOWN);
+    const parts = shown.map(({ place, message }) => annotate(place, message));
+    if (this.found.size > MOST_SHOWN) parts.push(`… and ${this.found.size - MOST_SHOWN} more.`);
+    const located = shown.map(({ place, message }) => ({ ...locate(place), message }));
+    return new SceneError(parts.join('\n'), located);
+  }
+}
+
+export function locate({ source, start }: Place): Omit<LocatedMistake, 'message'> {
+  const lines = source.text.slice(0, start).split('\n');
+  return { file: source.name, line: lines.length, column: lines.at(-1)!.length + 1 };
+}
+
+/** The message under its file, line and column, with the source line and carets. */
+export function annotate(place: Place, message: string): string {
+  const { file, line, column } = locate(place);
+  const text = place.source.text.slice(place.start - column + 1).split('\n', 1)[0]!;
+  const skipped = column > EXCERPT_COLUMNS - 20 ? column - 20 : 0;
+  const excerpt = text.slice(skipped, skipped + EXCERPT_COLUMNS);
+  const indent = column - 1 - skipped;
+  const carets = '^'.repeat(
+    Math.max(1, Math.min(place.end - place.start, excerpt.length - indent)),
+  );
+  return [
+    `${file}:${line}:${column}: ${message}`,
+    `  ${line} | ${excerpt}`,
+    `  ${' '.repeat(String(line).length)} | ${' '.repeat(indent)}${carets}`,
+  ]
+    .map((row) => row.replace(/\p{Cc}/gu, ' ')) // Control codes would drive the terminal.
+    .join('\n');
+}
+
+/** A user's text in quotes, cut short if it would swamp the message. */
+export function quoted(text: string): string {
+  return `"${text.length > 60 ? `${text.slice(0, 57)}…` : text}"`;
+}

@@ -1,0 +1,40 @@
+import { readDocument, type Node } from './document.js';
+import type { Report } from './mistakes.js';
+
+/** Values from the command line, which replace the scene's for the whole clip. */
+export interface Overrides {
+  /** Each is `key.path=value`. */
+  readonly set?: readonly string[];
+  readonly size?: string;
+  readonly fps?: string;
+}
+
+/** Each override as a scene of one key, weakest first. */
+export function overrideScenes({ set = [], size, fps }: Overrides, report: Report): Node[] {
+  const options = set.map((text) => ({ name: '--set', text }));
+  if (size !== undefined) options.push({ name: '--size', text: `size=${size}` });
+  if (fps !== undefined) options.push({ name: '--fps', text: `fps=${fps}` });
+
+  return options.flatMap((source) => {
+    const { text } = source;
+    const equals = text.indexOf('=');
+    const key = { source, start: 0, end: equals };
+    const place = { source, start: equals + 1, end: text.length };
+    if (equals < 1) {
+      report.add(place, 'expected key=value, such as view.zoom=100.');
+      return [];
+    }
+    // Only lists, mappings and quoted text are YAML, so that #102030 is not a comment.
+    const written = text.slice(place.start).trim();
+    const leaf = /^[[{"']/.test(written)
+      ? readDocument(source, report, place.start)
+      : { place, value: written };
+    return text
+      .slice(0, equals)
+      .split('.')
+      .reduceRight<Node>(
+        (child, name) => ({ place: key, value: new Map([[name.trim(), { ...child, key }]]) }),
+        leaf,
+      );
+  });
+}

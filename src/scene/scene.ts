@@ -1,0 +1,64 @@
+import type { ExactComplex } from '../numeric/complex.js';
+import type { Ease } from './eases.js';
+import type { PictureKeyName, PictureValue } from './keys.js';
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface Fraction {
+  readonly numerator: number;
+  readonly denominator: number;
+}
+
+/** A rectangle of the plane. Each end is decimal text. */
+export interface Window {
+  readonly re: readonly [string, string];
+  readonly im: readonly [string, string];
+}
+
+export interface Keyframe<T> {
+  readonly seconds: number;
+  readonly ease: Ease;
+  readonly value: T;
+}
+
+/** One value through the clip. Times ascend strictly, and the first is 0. */
+export type Track<T> = readonly Keyframe<T>[];
+
+/** A window stands in both of the camera's tracks, since the zoom that fits it turns with the view. */
+export type TrackValue<K extends PictureKeyName> =
+  PictureValue<K> | (K extends 'view.center' | 'view.zoom' ? { readonly window: Window } : never);
+
+export type Tracks = { readonly [K in PictureKeyName]: Track<TrackValue<K>> };
+
+export interface OutputSettings {
+  readonly codec?: string;
+  readonly crf?: number;
+  readonly preset?: string;
+  readonly pixelFormat?: string;
+  readonly depth?: 8 | 10 | 16;
+}
+
+/** A validated scene, as plain data. */
+export interface Scene {
+  /** The file's name without its extension. */
+  readonly name: string;
+  readonly source: string;
+  readonly size: Size;
+  readonly fps: Fraction;
+  /** Seconds; 0 for a still. */
+  readonly duration: number;
+  readonly frames: number;
+  readonly still: boolean;
+  readonly antialias: number | 'auto';
+  /** An absolute path. */
+  readonly audio: string | undefined;
+  readonly output: OutputSettings;
+  readonly tracks: Tracks;
+  readonly params: Readonly<Record<string, Track<ExactComplex>>>;
+  /** The picture keys that an override fixes for the whole clip. */
+  readonly pinned: readonly string[];
+  readonly warnings: string[];
+}

@@ -1,0 +1,52 @@
+import { childOf, type Node } from './document.js';
+import type { Context } from './field.js';
+import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys.js';
+import type { Place } from './mistakes.js';
+
+/** A value, and where it was written. */
+export interface Setting<T> {
+  readonly value: T;
+  readonly place: Place;
+}
+
+export type Settings<Keys extends KeyTable> = { [K in keyof Keys]?: Setting<ValueOf<Keys[K]>> };
+
+/** The values that `node` gives for the table's keys, less those that it reports as mistakes. */
+export function readSettings<Keys extends KeyTable>(
+  node: Node,
+  keys: Keys,
+  context: Context,
+): Settings<Keys> {
+  const settings: Record<string, Setting<unknown>> = {};
+  for (const [path, { field }] of Object.entries(keys)) {
+    const child = path
+      .split('.')
+      .reduce<Node | undefined>((parent, step) => parent && childOf(parent, step), node);
+    if (!child) continue;
+    const value = context.report.attempt(child.place, () => field.read(child, context));
+    if (value !== undefined) settings[path] = { value, place: child.place };
+  }
+  return settings as Settings<Keys>;
+}
+
+/** Values by the track that they feed: a picture key, or `params.NAME`. */
+export type TrackSettings = Map<string, Setting<unknown>>;
+
+export const PARAM_PREFIX = 'params.';
+
+export function readPicture(node: Node, context: Context): TrackSettings {
+  const settings: TrackSettings = new Map(
+    Object.entries(readSettings(node, PICTURE_KEYS, context)),
+  );
+  const { params, 'view.window': window } = readSettings(node, COMPOUND_KEYS, context);
+  for (const [name, value] of Object.entries(params?.value ?? {})) {
+    settings.set(PARAM_PREFIX + name, { value, place: params!.place });
+  }
+  if (!window) return settings;
+  for (const key of ['view.center', 'view.zoom']) {
+    const rival = settings.get(key);
+    if (rival) context.report.add(rival.place, `view.window already sets ${key}. Remove one.`);
+    settings.set(key, { value: { window: window.value }, place: window.place });
+  }
+  return settings;
+}

@@ -1,0 +1,65 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { grouped } from './limits.js';
+import { Mistake } from './mistakes.js';
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file. Check the path.',
+  ENOTDIR: 'there is no such file. Check the path.',
+  EISDIR: 'it is a folder. Name a file.',
+  EACCES: 'permission is denied. Check who may read it.',
+};
+
+/** A file's text, however an editor saved it. */
+export function readTextFile(path: string, maxBytes: number): string {
+  let bytes: Buffer;
+  try {
+    bytes = readStart(path, maxBytes + 1);
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new Mistake(`cannot read ${path}: ${CAUSES[code] ?? message}`);
+  }
+  if (bytes.length > maxBytes) {
+    throw new Mistake(`${path} is over the limit of ${grouped(maxBytes)} bytes. Check the path.`);
+  }
+  const text = decode(bytes);
+  if (text.includes('\0')) throw new Mistake(`${path} is not a text file. Save it as UTF-8.`);
+  return plainLines(text);
+}
+
+/** Without a byte-order mark or DOS end-of-file mark, and with one kind of line end. */
+export function plainLines(text: string): string {
+  const lines = text.replace(/^\uFEFF+/, '').replace(/\r{1,2}\n|\r/g, '\n');
+  return lines.endsWith('\x1a') ? lines.slice(0, -1) : lines;
+}
+
+/** Reads by count, since a pipe's size is not known beforehand. */
+function readStart(path: string, count: number): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(count);
+    let length = 0;
+    for (let read = -1; read !== 0 && length < count; length += read) {
+      read = readSync(file, buffer, length, count - length, null);
+    }
+    return buffer.subarray(0, length);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** UTF-16 shows in its mark, or in the zero half of a first ASCII character. */
+function decode(bytes: Buffer): string {
+  const [first, second] = bytes;
+  if (first === 0 || (first === 0xfe && second === 0xff)) {
+    return new TextDecoder('utf-16be').decode(bytes);
+  }
+  if (second === 0 || (first === 0xff && second === 0xfe)) {
+    return new TextDecoder('utf-16le').decode(bytes);
+  }
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    // As a stream, since some versions of Node otherwise decode it as Latin-1.
+    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  }
+}

@@ -1,0 +1,98 @@
+import type { Node } from './document.js';
+import type { Ease } from './eases.js';
+import type { Context } from './field.js';
+import { KEYFRAME_KEYS, PICTURE_KEYS } from './keys.js';
+import { locate, type Place, type Report } from './mistakes.js';
+import type { Keyframe, Scene, Tracks, TrackValue } from './scene.js';
+import type { PictureKeyName } from './keys.js';
+import { PARAM_PREFIX, readPicture, readSettings, type TrackSettings } from './settings.js';
+
+/** One item of `keyframes`. */
+export interface Cue {
+  readonly seconds: number;
+  /** Of its time. */
+  readonly place: Place;
+  readonly ease: Ease;
+  readonly settings: TrackSettings;
+}
+
+/** A default has no place. */
+export type Placed<T> = Keyframe<T> & { readonly place?: Place };
+export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<TrackValue<K>>[] };
+
+/** In order of time. */
+export function readCues(
+  items: readonly Node[],
+  toSeconds: (time: string) => number,
+  context: Context,
+): Cue[] {
+  const cues = items.flatMap((item) => {
+    const { at, ease } = readSettings(item, KEYFRAME_KEYS, context);
+    const settings = readPicture(item, context);
+    const seconds = at && context.report.attempt(at.place, () => toSeconds(at.value));
+    if (!at || seconds === undefined) return [];
+    return { seconds, place: at.place, ease: ease?.value ?? 'linear', settings };
+  });
+  return cues.sort((a, b) => a.seconds - b.seconds);
+}
+
+/** Times written in different units may differ by rounding alone. */
+export const SAME_TIME = 1e-9;
+
+/** Sorts values into a track for each. `pinned` values replace whole tracks. */
+export function buildTracks(
+  top: TrackSettings,
+  cues: readonly Cue[],
+  pinned: TrackSettings,
+  report: Report,
+): { picture: PlacedTracks; params: Record<string, Placed<unknown>[]> } {
+  const tracks = new Map<string, Placed<unknown>[]>();
+  const start = { seconds: 0, ease: 'linear' } as const;
+  for (const { seconds, ease, settings } of cues) {
+    for (const [key, setting] of settings) {
+      const track = tracks.get(key) ?? [];
+      const last = track.at(-1);
+      if (last?.place && seconds - last.seconds < SAME_TIME) {
+        const rival = `the keyframe on line ${locate(last.place).line}`;
+        const message = `${rival} also sets ${key} at ${seconds}s. Remove one, or change its time.`;
+        report.add(setting.place, message);
+      } else track.push({ seconds, ease, ...setting });
+      tracks.set(key, track);
+    }
+  }
+
+  const defaults = Object.entries(PICTURE_KEYS).map(
+    ([key, { initial }]) => [key, { value: initial }] as const,
+  );
+  const starts = new Map<string, { value: unknown }>([...defaults, ...top]);
+  for (const key of new Set([...starts.keys(), ...tracks.keys()])) {
+    const track = tracks.get(key) ?? [];
+    // A param has no default, so it starts at the first value that it is given.
+    const first = starts.get(key) ?? track[0]!;
+    if (track[0]?.seconds !== 0) tracks.set(key, [{ ...first, ...start }, ...track]);
+  }
+  for (const [key, setting] of pinned) tracks.set(key, [{ ...start, ...setting }]);
+
+  const named = [...tracks];
+  const params = named.filter(([key]) => key.startsWith(PARAM_PREFIX));
+  return {
+    // Each value was read by its own key's field, which gives it that key's type.
+    picture: Object.fromEntries(named.filter(([key]) => key in PICTURE_KEYS)) as never,
+    params: Object.fromEntries(params.map(([key, keys]) => [key.slice(PARAM_PREFIX.length), keys])),
+  };
+}
+
+/** Without places, which would drag the scene's text along with every value. */
+export function plainTracks({
+  picture,
+  params,
+}: ReturnType<typeof buildTracks>): Pick<Scene, 'tracks' | 'params'> {
+  const strip = (tracks: Readonly<Record<string, readonly Placed<unknown>[]>>): unknown =>
+    Object.fromEntries(
+      Object.entries(tracks).map(([key, track]) => [
+        key,
+        track.map(({ seconds, ease, value }) => ({ seconds, ease, value })),
+      ]),
+    );
+  return { tracks: strip(picture) as Tracks, params: strip(params) as Scene['params'] };
+}

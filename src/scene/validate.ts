@@ -1,0 +1,116 @@
+import { createRequire } from 'node:module';
+import type { DefinedError, ValidateFunction } from 'ajv';
+import { childOf, givenTwice, type Node } from './document.js';
+import type { Schema } from './field.js';
+import { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from './keys.js';
+import { grouped } from './limits.js';
+import { quoted, type Report } from './mistakes.js';
+import { SCENE_SCHEMA } from './schema.js';
+import { findName, unknownName } from './spelling.js';
+
+/** Written by scripts/schema.js: compiling a schema on each run would double `check`'s time. */
+const VALIDATOR = '../../dist/scene/validator.cjs';
+
+const PATHS = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS });
+const SWITCHES: Readonly<Record<string, string>> = {
+  yes: 'true',
+  on: 'true',
+  no: 'false',
+  off: 'false',
+};
+
+/** The scene with its names spelled as the schema spells them. Reports what the schema refuses. */
+export function validated(written: Node, report: Report): Node {
+  const root = respell(written, SCENE_SCHEMA, report);
+  const validate = createRequire(import.meta.url)(VALIDATOR) as ValidateFunction;
+  validate(toJson(root));
+  for (const error of (validate.errors ?? []) as DefinedError[]) explain(error, root, report);
+  return root;
+}
+
+function schemaOf(parent: Schema, key: string): Schema {
+  const { properties = {}, additionalProperties } = parent;
+  if (parent.items && /^\d+$/.test(key)) return parent.items;
+  return Object.hasOwn(properties, key) ? properties[key]! : additionalProperties || {};
+}
+
+function respell(node: Node, schema: Schema, report: Report): Node {
+  const { value } = node;
+  if (typeof value === 'string') {
+    if (!schema.enum) return node;
+    const word = (schema.type === 'boolean' && SWITCHES[value.toLowerCase()]) || value;
+    return { ...node, value: findName(String(word), schema.enum.map(String)) ?? value };
+  }
+  if (Array.isArray(value)) {
+    return { ...node, value: value.map((item) => respell(item, schema.items ?? {}, report)) };
+  }
+  const known = Object.keys(schema.properties ?? {});
+  const entries = new Map<string, Node>();
+  for (const [written, child] of value) {
+    const name = findName(written, known) ?? written;
+    const first = entries.get(name);
+    if (first && !first.merged) report.add(child.key ?? child.place, givenTwice(name, first));
+    else entries.set(name, respell(child, schemaOf(schema, name), report));
+  }
+  return { ...node, value: entries };
+}
+
+function toJson({ value }: Node): unknown {
+  if (typeof value === 'string') return value;
+  if (Array.isArray(value)) return value.map(toJson);
+  return Object.fromEntries([...value].map(([name, child]) => [name, toJson(child)]));
+}
+
+function explain(error: DefinedError, root: Node, report: Report): void {
+  const path = error.instancePath
+    .split('/')
+    .slice(1)
+    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const node = path.reduce((parent, step) => childOf(parent, step)!, root);
+  const schema = path.reduce(schemaOf, SCENE_SCHEMA);
+  const inKeyframe = path[0] === 'keyframes' && path.length > 1;
+  const name = path.slice(inKeyframe ? 2 : 0).join('.') || (inKeyframe ? 'a keyframe' : 'a scene');
+
+  if (error.keyword === 'additionalProperties') {
+    const key = error.params.additionalProperty;
+    const child = childOf(node, key)!;
+    report.add(child.key ?? child.place, unknownKey(key, schema, inKeyframe));
+  } else if (error.keyword === 'required') {
+    const key = error.params.missingProperty;
+    report.add(node.place, `${name} needs "${key}". ${schemaOf(schema, key).description ?? ''}`);
+  } else if (error.keyword === 'maxItems') {
+    const message = `there are more than ${grouped(error.params.limit)} ${name}. Use fewer.`;
+    report.fail(node.key ?? node.place, message);
+  } else if (schema.enum && typeof node.value === 'string') {
+    report.add(node.place, unknownName(name, node.value, schema.enum.map(String)));
+  } else {
+    report.add(node.place, `${name} cannot be ${shapeOf(node)}. ${expectation(schema)}`);
+  }
+}
+
+function shapeOf({ value }: Node): string {
+  if (typeof value === 'string') return value === '' ? 'empty' : quoted(value);
+  return Array.isArray(value) ? 'a list' : 'a set of keys';
+}
+
+function expectation({ type, properties, description }: Schema): string {
+  const [main] = [type].flat();
+  if (main === 'array') return `Make it a list, in [ ] or with "- " before each item.`;
+  if (main !== 'object') return description ?? 'Give one value.';
+  const keys = properties ? `, such as ${Object.keys(properties).slice(0, 3).join(', ')}` : '';
+  return `It holds "key: value" lines${keys}, with a space after each colon.`;
+}
+
+function unknownKey(written: string, parent: Schema, inKeyframe: boolean): string {
+  const lastPart = (path: string): string => path.split('.').at(-1)!;
+  const home = PATHS.find((path) => findName(written, [path, lastPart(path)]));
+  const start = `${quoted(written)} does not belong here.`;
+  if (findName(written, Object.keys(KEYFRAME_KEYS))) return `${start} Put it in a keyframe.`;
+  if (home && inKeyframe && home in CLIP_KEYS) {
+    return `${start} It holds for the whole clip: put ${home} at the top of the scene.`;
+  }
+  if (home?.includes('.')) return `${start} It is ${home}: put it under "${home.split('.')[0]!}:".`;
+  if (home) return `${start} Move it out of this section, by indenting it less.`;
+  if (/\w:\S/.test(written)) return `unknown key ${quoted(written)}. Put a space after the colon.`;
+  return unknownName('key', written, Object.keys(parent.properties ?? {}));
+}

@@ -1,0 +1,53 @@
+import { approximate } from '../numeric/complex.js';
+import { definitionOf } from './formula-fields.js';
+import { annotate, type Place } from './mistakes.js';
+import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from './tracks.js';
+
+interface Warning {
+  readonly place: Place | undefined;
+  readonly message: string;
+}
+
+/** What is allowed, but unlikely to be meant. Each kind is told once. */
+export function findWarnings(
+  tracks: PlacedTracks,
+  cues: readonly Cue[],
+  duration: number,
+): string[] {
+  const late = cues.find(({ seconds }) => seconds > duration + SAME_TIME);
+  const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
+  const warnings = [late && { place: late.place, message }, ...bailoutWarnings(tracks)];
+  return warnings.flatMap((warning) =>
+    warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],
+  );
+}
+
+/** Compares the values in force at each time that one of them is set. */
+function bailoutWarnings(tracks: PlacedTracks): (Warning | undefined)[] {
+  let returning: Warning | undefined;
+  let small: Warning | undefined;
+  const keyframes = [tracks.map, tracks.power, tracks.julia, tracks.bailout].flat();
+  for (const seconds of new Set(keyframes.map((keyframe) => keyframe.seconds))) {
+    const held = <T>(track: readonly Placed<T>[]): Placed<T> =>
+      track.findLast((keyframe) => keyframe.seconds <= seconds)!;
+    const [map, power, bailout] = [held(tracks.map), held(tracks.power), held(tracks.bailout)];
+    const definition = definitionOf(map.value);
+    if (definition.orbitsReturn(power.value)) {
+      returning ??= {
+        place: power.place ?? map.place,
+        message: 'large orbits can return at this power, so bailout shapes the picture.',
+      };
+      continue;
+    }
+    const { re, im } = approximate(held(tracks.julia).value ?? { re: '0', im: '0' });
+    const safe = definition.escapeRadius(power.value, Math.hypot(re, im));
+    if (bailout.value !== 'auto' && bailout.value < safe) {
+      const radius = `${Number(safe.toPrecision(4))}, the safe radius at power ${power.value}`;
+      small ??= {
+        place: bailout.place,
+        message: `bailout is below ${radius}, so points of the set may be lost. Raise or remove it.`,
+      };
+    }
+  }
+  return [returning, small];
+}

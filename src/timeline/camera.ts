@@ -1,0 +1,89 @@
+import type { ExactComplex } from '../numeric/complex.js';
+import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
+import { between, difference, wideOf } from '../numeric/exact.js';
+import type { Keyframe, Window } from '../scene/scene.js';
+import { approach, areFar, flight, type Pose } from './camera-path.js';
+import { homeCenter, homeZoom } from './defaults.js';
+import { segmentAt, type Segment } from './easing.js';
+import type { View } from './frame.js';
+import { resolved, valueOf, type Moment } from './moment.js';
+import { axisProgress } from './motions.js';
+
+export function cameraAt(moment: Moment): Pick<View, 'center' | 'zoom'> {
+  const { scene } = moment;
+  const zoom = zoomAt(moment);
+  const centers = centerSegment(moment);
+  if (centers.from === centers.to) return { center: centers.from.value, zoom: wideOf(zoom) };
+
+  const pose = ({ seconds, value }: Keyframe<ExactComplex>): Pose => ({
+    center: value,
+    depth: log10Of(zoomAt({ ...moment, seconds })),
+  });
+  const [from, to] = [pose(centers.from), pose(centers.to)];
+  // A scene that sets the zoom on the way has chosen its own path.
+  const steered =
+    scene.pinned.includes('view.zoom') ||
+    scene.tracks['view.zoom'].some(
+      ({ seconds }) => seconds > centers.from.seconds && seconds < centers.to.seconds,
+    );
+  const share = centers.progress();
+  if (share > 0 && !steered && areFar(from, to)) {
+    const { center, depth } = flight(from, to, share);
+    return { center, zoom: wideOf(powerOfTen(depth)) };
+  }
+  const along = (axis: 're' | 'im'): string =>
+    approach(from, to, axis, axisProgress(centers, axis), log10Of(zoom));
+  return { center: { re: along('re'), im: along('im') }, zoom: wideOf(zoom) };
+}
+
+/**
+ * When to work out a default or a window. One that the camera rests on follows the picture; one
+ * that it travels from or to is fixed at its keyframe's time, so that the path has fixed ends.
+ */
+function settled<T>(moment: Moment, segment: Segment<T>, keyframe: Keyframe<T>): Moment {
+  return segment.from === segment.to ? moment : { ...moment, seconds: keyframe.seconds };
+}
+
+function centerSegment(moment: Moment): Segment<ExactComplex> {
+  const segment = segmentAt(moment.scene.tracks['view.center'], moment.seconds);
+  return resolved(segment, (keyframe) => {
+    const { value } = keyframe;
+    if (value === 'auto') return homeCenter(settled(moment, segment, keyframe));
+    if (!('window' in value)) return value;
+    return { re: between(...value.window.re, 0.5), im: between(...value.window.im, 0.5) };
+  });
+}
+
+/** As decimal text: the scene's own wherever the zoom is at rest. */
+function zoomAt(moment: Moment): string {
+  const segment = segmentAt(moment.scene.tracks['view.zoom'], moment.seconds);
+  const { from, to, progress } = resolved(segment, (keyframe) => {
+    const { value, seconds } = keyframe;
+    if (value === 'auto') return homeZoom(settled(moment, segment, keyframe));
+    return typeof value === 'string' ? value : fittingZoom(value.window, { ...moment, seconds });
+  });
+  const decades = (a: Keyframe<string>, b: Keyframe<string>): number =>
+    log10Of(b.value) - log10Of(a.value);
+  const gained = decades(from, to) * progress(decades);
+  return gained === 0 ? from.value : powerOfTen(log10Of(from.value) + gained);
+}
+
+/** The zoom of the smallest view that holds the window, as the view is turned at that moment. */
+function fittingZoom(window: Window, moment: Moment): string {
+  const sides = [difference(...window.re), difference(...window.im)];
+  // The sides are scaled by a power of ten into a double's range.
+  const scale = Math.floor(Math.max(...sides.map(log10Of)));
+  const [wide = 0, tall = 0] = sides.map((side) => {
+    const [digits = '', exponent = 0] = side.split('e');
+    return Math.abs(Number(`${digits}e${Number(exponent) - scale}`));
+  });
+  const angle = ((valueOf(moment, 'view.rotate') % 180) * Math.PI) / 180;
+  const [cos, sin] = [Math.abs(Math.cos(angle)), Math.abs(Math.sin(angle))];
+  const { width, height } = moment.scene.size;
+  const shorter = Math.min(width, height);
+  const span = Math.max(
+    (wide * cos + tall * sin) * (shorter / width),
+    (wide * sin + tall * cos) * (shorter / height),
+  );
+  return `${4 / span}e${-scale}`;
+}

@@ -1,0 +1,67 @@
+// What `auto` stands for. Each is continuous in the picture's values, so a clip never jumps.
+import type { MapDefinition } from '../formula/maps.js';
+import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
+import { log2, type Wide } from '../numeric/wide.js';
+import { definitionOf } from '../scene/formula-fields.js';
+import type { Scene } from '../scene/scene.js';
+import { valueOf, type Moment } from './moment.js';
+
+/** Smooth counts, distances and slopes are exact only in the limit of a large radius. */
+const SMOOTH_RADIUS = 256;
+/** The shorter side then spans 3.2, which holds the usual quadratic Julia sets. */
+const JULIA_ZOOM = 1.25;
+
+export function autoIterations(zoom: Wide): number {
+  const decades = Math.max(0, log2(zoom) * Math.log10(2));
+  return 1000 + 500 * decades ** 1.25;
+}
+
+/** The weighted mean of a quantity over the blended maps. */
+function mean(moment: Moment, of: (map: MapDefinition, power: number) => number): number {
+  const power = valueOf(moment, 'power');
+  return valueOf(moment, 'map').reduce(
+    (sum, { weight, value }) => sum + weight * of(definitionOf(value), power),
+    0,
+  );
+}
+
+function meanPoint(
+  moment: Moment,
+  of: (map: MapDefinition, power: number) => Complex,
+): ExactComplex {
+  const along = (axis: 're' | 'im'): string =>
+    String(mean(moment, (map, power) => of(map, power)[axis]));
+  return { re: along('re'), im: along('im') };
+}
+
+export function criticalPoint(moment: Moment): ExactComplex {
+  return meanPoint(moment, (map, power) => map.criticalPoint(power));
+}
+
+export function homeCenter(moment: Moment): ExactComplex {
+  if (valueOf(moment, 'julia')) return criticalPoint(moment);
+  return meanPoint(moment, (map, power) => map.home(power).center);
+}
+
+export function homeZoom(moment: Moment): string {
+  if (valueOf(moment, 'julia')) return String(JULIA_ZOOM);
+  return String(mean(moment, (map, power) => map.home(power).zoom));
+}
+
+export function safeBailout(moment: Moment): number {
+  const power = valueOf(moment, 'power');
+  const { re, im } = approximate(valueOf(moment, 'julia') ?? { re: '0', im: '0' });
+  const maps = valueOf(moment, 'map').map(({ value }) => definitionOf(value));
+  const radii = maps.map((map) => map.escapeRadius(power, Math.hypot(re, im)));
+  // Where orbits return, next to none would reach the larger radius.
+  const enlarged = needsSmoothness(moment.scene) && !maps.every((map) => map.orbitsReturn(power));
+  return Math.max(...radii, enlarged ? SMOOTH_RADIUS : 0);
+}
+
+/** Anywhere in the clip, since a radius that changed midway would move the color bands. */
+function needsSmoothness({ tracks }: Scene): boolean {
+  return (
+    tracks['color.by'].some(({ value }) => value === 'smooth' || value === 'distance') ||
+    tracks['color.shade'].some(({ value }) => value > 0)
+  );
+}

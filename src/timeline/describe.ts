@@ -1,0 +1,61 @@
+import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
+import { decimalOf } from '../numeric/exact.js';
+import type { Palette, Rgb } from '../palette/palette.js';
+import type { Scene } from '../scene/scene.js';
+import { pictureAt } from './frame-at.js';
+import type { Weighted } from './frame.js';
+import { momentsAt, valueOf, type Moment } from './moment.js';
+
+/** The picture under the scene's own keys. In a cross-fade: the strongest layer, then them all. */
+export function describeAt(scene: Scene, seconds: number): object {
+  const layers = momentsAt(scene, seconds);
+  const strongest = describe(layers.toSorted((a, b) => b.weight - a.weight)[0]!.value);
+  if (layers.length === 1) return strongest;
+  return {
+    ...strongest,
+    layers: layers.map(({ weight, value }) => ({ weight, ...describe(value) })),
+  };
+}
+
+function describe(moment: Moment): object {
+  const { mode, dynamics, view, color } = pictureAt(moment);
+  const { power, params, julia, z0, iterations, bailout } = dynamics;
+  return {
+    mode,
+    map: blendOf(valueOf(moment, 'map'), ({ name }) => name),
+    power,
+    params: Object.fromEntries(
+      Object.entries(params).map(([name, value]) => [name, numberOrText(value)]),
+    ),
+    julia: julia && complexText(julia),
+    z0: complexText(z0),
+    iterations,
+    bailout,
+    view: { ...view, center: complexText(view.center), zoom: decimalOf(view.zoom) },
+    color: { ...color, palette: blendOf(color.palette, paletteText), inside: hex(color.inside) },
+  };
+}
+
+function blendOf<T>(parts: readonly Weighted<T>[], show: (value: T) => unknown): unknown {
+  const shown = parts.map(({ weight, value }) => ({ weight, value: show(value) }));
+  return shown.length === 1 ? shown[0]!.value : shown;
+}
+
+function complexText({ re, im }: Complex | ExactComplex): string {
+  return `${re}${String(im).startsWith('-') ? '' : '+'}${im}i`;
+}
+
+function numberOrText(value: ExactComplex): number | string {
+  const { re, im } = approximate(value);
+  return im === 0 ? re : complexText(value);
+}
+
+function paletteText(palette: Palette): string | string[] {
+  if (typeof palette === 'string') return palette;
+  const colors = palette.stops.map(({ color }) => hex(color));
+  return palette.cyclic ? [...colors, colors[0]!] : colors;
+}
+
+function hex(color: Rgb): string {
+  return `#${Buffer.from(color.map((level) => Math.round(level * 255))).toString('hex')}`;
+}

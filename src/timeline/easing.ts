@@ -1,0 +1,68 @@
+import bezier from 'bezier-easing';
+import type { Ease } from '../scene/eases.js';
+import type { Keyframe, Track } from '../scene/scene.js';
+
+/** The signed change from one keyframe to the next, on the scale along which the value moves. */
+export type Change<T> = (from: Keyframe<T>, to: Keyframe<T>) => number;
+
+/** The stretch of a track that holds a time. After the last keyframe, `from` is `to`. */
+export interface Segment<T> {
+  readonly from: Keyframe<T>;
+  readonly to: Keyframe<T>;
+  /**
+   * The eased share of the way, which Bézier points may take outside [0, 1]. `smooth` needs
+   * `change` to keep its speed through a keyframe, and without it comes to rest there.
+   */
+  readonly progress: (change?: Change<T>) => number;
+}
+
+export function segmentAt<T>(track: Track<T>, seconds: number): Segment<T> {
+  const next = track.findIndex((keyframe, index) => index > 0 && keyframe.seconds > seconds);
+  if (next < 0) return { from: track.at(-1)!, to: track.at(-1)!, progress: () => 0 };
+  const [from, to] = [track[next - 1]!, track[next]!];
+  const t = Math.max(0, (seconds - from.seconds) / (to.seconds - from.seconds));
+  return {
+    from,
+    to,
+    progress(change = () => 0) {
+      if (to.ease !== 'smooth' && !(to.ease === 'linear' && from.ease === 'smooth')) {
+        return eased(to.ease, t);
+      }
+      const speed = meanSpeed(track, next, change);
+      const slope = (index: number): number => speedThrough(track, index, change) / speed || 0;
+      return hermite(slope(next - 1), to.ease === 'smooth' ? slope(next) : 1, t);
+    },
+  };
+}
+
+function eased(ease: Exclude<Ease, 'smooth'>, t: number): number {
+  if (ease === 'linear') return t;
+  return ease === 'hold' ? 0 : bezier(...ease)(t);
+}
+
+/** The cubic from (0, 0) to (1, 1) with these end slopes. It is monotone for slopes in [0, 3]. */
+function hermite(start: number, end: number, t: number): number {
+  return t + t * (1 - t) * ((start - 1) * (1 - t) - (end - 1) * t);
+}
+
+/** Over the segment that leads into keyframe `index`; 0 off either end of the track. */
+function meanSpeed<T>(track: Track<T>, index: number, change: Change<T>): number {
+  const [from, to] = [track[index - 1], track[index]];
+  return from && to ? change(from, to) / (to.seconds - from.seconds) : 0;
+}
+
+/** The speed at a keyframe beside a smooth segment: that of the other side, short of overshoot. */
+function speedThrough<T>(track: Track<T>, index: number, change: Change<T>): number {
+  const before = meanSpeed(track, index, change);
+  const after = meanSpeed(track, index + 1, change);
+  if (!(Math.sign(before) * Math.sign(after) > 0)) return 0;
+  const [into, onward] = [track[index]!.ease, track[index + 1]!.ease];
+  const step = 1e-4;
+  const limited = (speed: number, own: number): number =>
+    own * Math.min(3, Math.max(0, speed / own));
+  if (into === 'hold') return 0;
+  if (into !== 'smooth') return limited((before * (1 - eased(into, 1 - step))) / step, after);
+  if (onward !== 'smooth') return limited((after * eased(onward, step)) / step, before);
+  // The harmonic mean is at most twice the lesser speed (Fritsch and Butland, 1984).
+  return 2 / (1 / before + 1 / after);
+}

@@ -1,0 +1,47 @@
+import type { ExactComplex } from '../numeric/complex.js';
+import { between, difference } from '../numeric/exact.js';
+import { mixColors } from '../palette/oklab.js';
+import type { Rgb } from '../palette/palette.js';
+import type { Segment } from './easing.js';
+import type { Weighted } from './frame.js';
+
+export const unit = (share: number): number => Math.min(1, Math.max(0, share));
+
+function linear({ from, to, progress }: Segment<number>): number {
+  return from.value + (to.value - from.value) * progress((a, b) => b.value - a.value);
+}
+
+function geometric({ from, to, progress }: Segment<number>): number {
+  return from.value * (to.value / from.value) ** progress((a, b) => Math.log(b.value / a.value));
+}
+
+/** Each axis is eased apart, so that `smooth` rounds the corners of a path. */
+export function axisProgress(segment: Segment<ExactComplex | null>, axis: 're' | 'im'): number {
+  return segment.progress(({ value: a }, { value: b }) =>
+    a && b ? Number(difference(a[axis], b[axis])) : 0,
+  );
+}
+
+function complex(segment: Segment<ExactComplex>): ExactComplex {
+  const along = (axis: 're' | 'im'): string =>
+    between(segment.from.value[axis], segment.to.value[axis], axisProgress(segment, axis));
+  return { re: along('re'), im: along('im') };
+}
+
+function color({ from, to, progress }: Segment<Rgb>): Rgb {
+  const share = unit(progress());
+  return share === 0 ? from.value : mixColors(from.value, to.value, share);
+}
+
+/** Both ends, weighted. */
+export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
+  const same = from === to || JSON.stringify(from.value) === JSON.stringify(to.value);
+  const share = same ? 0 : unit(progress());
+  return [
+    { weight: 1 - share, value: from.value },
+    { weight: share, value: to.value },
+  ].filter(({ weight }) => weight > 0);
+}
+
+/** The motions that give a value within one picture, by the names that scene/keys.ts uses. */
+export const MOTIONS = { linear, geometric, complex, color, blend };
