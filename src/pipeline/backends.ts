@@ -1,3 +1,6 @@
+import { existsSync } from 'node:fs';
+import type { GpuProcess } from '../kernel/gpu/gpu-process.js';
+
 export const BACKEND_CHOICES = ['auto', 'gpu', 'cpu', 'wasm'] as const;
 
 export type BackendChoice = (typeof BACKEND_CHOICES)[number];
@@ -8,9 +11,26 @@ export interface BackendReport {
   readonly detail: string;
 }
 
+export const GPU_CURE =
+  'The GPU back end needs a Vulkan, Metal or Direct3D 12 driver, and the package webgpu ' +
+  '(npm install --include=optional). --backend cpu needs neither.';
+
+/** Linux reaches a GPU through one of these: Mesa's, NVIDIA's, WSL's, or Arm's. */
+const LINUX_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/nvhost-gpu', '/dev/dxg', '/dev/mali0'];
+
+/** Starts the search for a GPU, unless `choice` has no use for one. */
+export async function seekGpu(choice: BackendChoice): Promise<GpuProcess | undefined> {
+  if (choice !== 'auto' && choice !== 'gpu') return undefined;
+  if (choice === 'auto' && process.platform === 'linux' && !LINUX_DEVICES.some(existsSync)) {
+    const found = Promise.resolve({ missing: 'no GPU was found' });
+    return { found, close: () => Promise.resolve() };
+  }
+  const { startGpuProcess } = await import('../kernel/gpu/gpu-process.js');
+  return startGpuProcess();
+}
+
 /** Tries each back end on this machine. */
 export async function probeBackends(): Promise<BackendReport[]> {
-  const { wasmCompiler } = await import('../kernel/wasm/compiler.js');
-  await wasmCompiler();
-  return [{ name: 'wasm', works: true, detail: 'WebAssembly SIMD, two doubles a vector' }];
+  const { probeGpu, probeWasm } = await import('./probe.js');
+  return Promise.all([probeWasm(), probeGpu()]);
 }

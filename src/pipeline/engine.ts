@@ -1,7 +1,9 @@
+import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
 import { Processor } from '../kernel/processor.js';
 import { wasmCompiler } from '../kernel/wasm/compiler.js';
 import { cpuSampler } from '../render/escape/sampler.js';
-import type { BackendChoice } from './backends.js';
+import type { Engine } from '../render/render-tile.js';
+import { GPU_CURE, type BackendChoice } from './backends.js';
 import { runJob, type Job, type JobResult } from './job.js';
 
 export interface Outcome {
@@ -12,16 +14,57 @@ export interface Outcome {
   readonly notes: readonly string[];
 }
 
+/** `gpu` is what the search for one found, where there was a search. */
+export type JobRunner = (job: Job, gpu?: Gpu | NoGpu) => Promise<Outcome>;
+
 /** A function that runs jobs on this thread, one at a time, with the back end chosen. */
-export async function openBackend(choice: BackendChoice): Promise<(job: Job) => Promise<Outcome>> {
-  void choice;
+export async function openBackend(choice: BackendChoice): Promise<JobRunner> {
   const processor = new Processor(await wasmCompiler());
-  return async (job) => ({
-    result: await runJob(
-      { processor, sampler: (picture, size) => cpuSampler(processor, picture, size) },
-      job,
-    ),
-    backends: [processor.compiler.name],
-    notes: [],
-  });
+  const { arena } = processor;
+  const run = (job: Job, sampler: Engine['sampler']): Promise<JobResult> =>
+    runJob({ processor, sampler }, job);
+
+  async function onCpu(job: Job, ...notes: string[]): Promise<Outcome> {
+    const result = await run(job, (picture, size) => cpuSampler(processor, picture, size));
+    return { result, backends: [processor.compiler.name], notes };
+  }
+
+  async function onGpu(job: Job, gpu: Gpu): Promise<Outcome> {
+    const { beyondGpu, gpuSampler } = await import('../render/escape/gpu-sampler.js');
+    const { layers, size } = job.frame;
+    const reason = await arena.scope(() =>
+      layers.map(({ value }) => beyondGpu(arena, value, size)).find(Boolean),
+    );
+    if (reason) return onCpu(job, `using the CPU for frames that ${reason}`);
+    const result = await run(job, (picture) => gpuSampler(gpu, processor, picture, size));
+    return { result, backends: ['gpu'], notes: [] };
+  }
+
+  let failure: string | undefined;
+  async function automatically(job: Job, gpu: Gpu | NoGpu): Promise<Outcome> {
+    if ('missing' in gpu) return onCpu(job, `using the CPU: ${gpu.missing}`);
+    const { name, hardware } = gpu.adapter;
+    if (!hardware) return onCpu(job, `using the CPU: ${name} only imitates a GPU, and is slower`);
+    try {
+      if (failure === undefined) return await onGpu(job, gpu);
+    } catch (error) {
+      if (!(error instanceof GpuError)) throw error;
+      failure = error.message;
+    }
+    return onCpu(job, `using the CPU from here on: the GPU failed (${failure})`);
+  }
+
+  async function insisting(job: Job, gpu: Gpu | NoGpu): Promise<Outcome> {
+    if ('missing' in gpu) {
+      throw new Error(`cannot use --backend gpu: ${gpu.missing}. ${GPU_CURE}`);
+    }
+    return onGpu(job, gpu).catch((error: unknown) => {
+      if (!(error instanceof GpuError)) throw error;
+      throw new Error(`the GPU failed (${error.message}). --backend auto carries on with the CPU.`);
+    });
+  }
+
+  if (choice !== 'auto' && choice !== 'gpu') return (job) => onCpu(job);
+  const rule = choice === 'auto' ? automatically : insisting;
+  return (job, gpu = { missing: 'no GPU was looked for' }) => rule(job, gpu);
 }

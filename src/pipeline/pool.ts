@@ -1,7 +1,10 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
-import type { BackendChoice } from './backends.js';
+import type { NoGpu } from '../kernel/gpu/device.js';
+import type { GpuProcess } from '../kernel/gpu/gpu-process.js';
+import { lend, type Loan } from '../kernel/gpu/loan.js';
+import { seekGpu, type BackendChoice } from './backends.js';
 import type { Outcome } from './engine.js';
 import type { Job, JobResult } from './job.js';
 
@@ -12,6 +15,12 @@ export interface Runner {
   run(job: Job): Promise<JobResult>;
 }
 
+/** What a thread is sent. */
+export interface Task {
+  readonly job: Job;
+  readonly gpu: Loan | NoGpu | undefined;
+}
+
 /** Jobs differ in cost and are used in order, so some must be able to finish ahead. */
 const JOBS_PER_THREAD = 6;
 
@@ -20,7 +29,9 @@ export class ThreadPool implements Runner {
   readonly capacity: number;
   /** Those that have done any of the work. */
   readonly backends = new Set<string>();
-  private readonly pool: Piscina<Job, Outcome>;
+  private readonly pool: Piscina<Task, Outcome>;
+  private readonly search: Promise<GpuProcess | undefined>;
+  private closed = false;
 
   constructor(
     threads: number,
@@ -28,6 +39,7 @@ export class ThreadPool implements Runner {
     private readonly note: (message: string) => void,
   ) {
     this.capacity = threads * JOBS_PER_THREAD;
+    this.search = seekGpu(backend);
     this.pool = new Piscina({
       // Through the package's own imports, so that the built worker is found from the source too.
       filename: pathToFileURL(createRequire(import.meta.url).resolve('#worker')).href,
@@ -41,14 +53,20 @@ export class ThreadPool implements Runner {
   }
 
   async run(job: Job): Promise<JobResult> {
-    const { result, backends, notes } = await this.pool.run(job);
+    const found = await (await this.search)?.found;
+    // A job that was waiting for the search would start new threads.
+    if (this.closed) throw new Error('the threads have been stopped');
+    const gpu = found && 'run' in found ? lend(found) : found;
+    const transferList = gpu && 'port' in gpu ? [gpu.port] : [];
+    const { result, backends, notes } = await this.pool.run({ job, gpu }, { transferList });
     for (const backend of backends) this.backends.add(backend);
     notes.forEach(this.note);
     return result;
   }
 
   /** Stops the threads at once, even within a job. */
-  close(): Promise<void> {
-    return this.pool.destroy();
+  async close(): Promise<void> {
+    this.closed = true;
+    await Promise.all([this.pool.destroy(), this.search.then((gpu) => gpu?.close())]);
   }
 }

@@ -1,0 +1,73 @@
+import { fork } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { resultsOf, type Adapter, type Gpu, type NoGpu, type Reply } from './device.js';
+
+const SEARCH_SECONDS = 20;
+
+export interface GpuProcess {
+  readonly found: Promise<Gpu | NoGpu>;
+  /** Ends the process at once, even within a dispatch. */
+  close(): Promise<void>;
+}
+
+/**
+ * Looks for a GPU from a process of its own. Dawn aborts a process that ends one of its worker
+ * threads, drivers write straight to standard error, and a driver's crash must not end a render.
+ */
+export function startGpuProcess(): GpuProcess {
+  const child = fork(createRequire(import.meta.url).resolve('#gpu-host'), {
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  type Message = Adapter | NoGpu | Reply;
+  const waiting: ((message: Message) => void)[] = [];
+  let failed: { failure: string } | undefined;
+
+  /** The first failure is final, so every thread gives the same reason. */
+  function fail(failure: string): void {
+    failed ??= { failure };
+    child.kill('SIGKILL');
+    for (const answer of waiting.splice(0)) answer(failed);
+  }
+  const nextMessage = (): Promise<Message> => new Promise((resolve) => waiting.push(resolve));
+
+  child.on('message', (message: Message) => {
+    if ('failure' in message) fail(message.failure);
+    else waiting.shift()?.(message);
+  });
+  const ended = new Promise<void>((resolve) => {
+    child.on('error', ({ message }) => {
+      fail(message);
+      resolve();
+    });
+    child.on('exit', (code, signal) => {
+      fail(`its driver ended with ${signal ?? `code ${String(code)}`}`);
+      resolve();
+    });
+  });
+
+  const run: Gpu['run'] = async (dispatch) => {
+    if (!failed) child.send(dispatch);
+    return resultsOf(failed ?? ((await nextMessage()) as Reply));
+  };
+
+  async function search(): Promise<Gpu | NoGpu> {
+    const timer = setTimeout(fail, SEARCH_SECONDS * 1000, `no answer in ${SEARCH_SECONDS} s`);
+    const message = await nextMessage();
+    clearTimeout(timer);
+    if ('failure' in message)
+      return { missing: `the search for a GPU failed (${message.failure})` };
+    if ('hardware' in message) return { adapter: message, run };
+    child.kill('SIGKILL');
+    return message as NoGpu;
+  }
+
+  return {
+    found: search(),
+    close() {
+      fail('it was closed');
+      return ended;
+    },
+  };
+}

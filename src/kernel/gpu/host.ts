@@ -1,0 +1,21 @@
+/** The entry point of the GPU's process. It says what it found, then answers dispatches in order. */
+import { replyOf, type Dispatch } from './device.js';
+import { findWebGpu } from './webgpu.js';
+
+// Ctrl-C reaches this process too, but it is the parent's to act on.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
+// An orderly exit would wait on the driver, and nothing here needs saving.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+
+const gpu = await findWebGpu();
+if ('missing' in gpu) {
+  process.send?.(gpu);
+} else {
+  let queue = Promise.resolve();
+  process.on('message', (dispatch: Dispatch) => {
+    queue = queue.then(async () => {
+      process.send?.(await replyOf(gpu.run(dispatch)));
+    });
+  });
+  process.send?.(gpu.adapter);
+}

@@ -1,0 +1,113 @@
+import type { Field } from '../../color/paint.js';
+import type { Arena } from '../../kernel/arena.js';
+import type { Gpu } from '../../kernel/gpu/device.js';
+import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/gpu/escape.js';
+import { OUT_OF_RANGE, SAFE_FACTOR } from '../../kernel/gpu/print.js';
+import type { Processor } from '../../kernel/processor.js';
+import type { EscapePicture, Size } from '../../timeline/frame.js';
+import { bitsNeeded } from '../camera.js';
+import { allocateField, cpuSampler, planeOf } from './sampler.js';
+import type { Points, Sampler, Shift } from './sampler.js';
+
+/** Of a float's 24 bits, 6 are kept for the samples within a pixel and for rounding along an orbit. */
+const USABLE_BITS = 18;
+/**
+ * Drivers kill a dispatch after about 2 s. These bound its operations if no orbit escapes: in all,
+ * and in one thread, which runs them in a row.
+ */
+const DISPATCH_OPERATIONS = 2 ** 34;
+const THREAD_OPERATIONS = 2 ** 25;
+
+/** Why a GPU cannot sample this picture, as the end of "frames that …"; undefined if it can. */
+export function beyondGpu(arena: Arena, picture: EscapePicture, size: Size): string | undefined {
+  if (bitsNeeded(picture.view, size) > USABLE_BITS) {
+    return "are too deep for the GPU's single precision";
+  }
+  const { shape, plane } = planeOf(arena, picture, size);
+  const { inputs, ...numbers } = plane;
+  if (![...Object.values(numbers), ...inputs].every((n) => Math.abs(n) <= SAFE_FACTOR)) {
+    return "have a bailout or another number too large for the GPU's single precision";
+  }
+  if (plane.limit * deviceEscapeKernel(shape).cost > THREAD_OPERATIONS) {
+    return 'have more iterations than a GPU driver allows time for';
+  }
+  return undefined;
+}
+
+/** Copies threads' results into a field, and lists the points that have none. */
+function unpack(results: Float32Array, stride: number, field: Field): number[] {
+  const { count, value, slopeU, slopeV } = field;
+  const unknown: number[] = [];
+  for (let n = 0; n < count; n++) {
+    const result = results[n * stride]!;
+    if (result === OUT_OF_RANGE) unknown.push(n);
+    value[n] = result === INSIDE ? Infinity : result;
+    if (stride === 1) continue;
+    slopeU[n] = results[n * stride + 1]!;
+    slopeV[n] = results[n * stride + 2]!;
+  }
+  return unknown;
+}
+
+/** Samples in single precision. The few orbits that outgrow it are redone on this thread. */
+export function gpuSampler(
+  gpu: Gpu,
+  processor: Processor,
+  picture: EscapePicture,
+  size: Size,
+): Sampler {
+  const { arena } = processor;
+  const { shape, plane } = planeOf(arena, picture, size);
+  const kernel = deviceEscapeKernel(shape);
+  // A GPU's buffer cannot be empty.
+  const fixed = { ...plane, inputs: Float32Array.of(...plane.inputs, 0) };
+  const affordable = Math.floor(DISPATCH_OPERATIONS / (plane.limit * kernel.cost));
+  const threads = Math.max(1, Math.min(MAX_THREADS, affordable));
+
+  /** The results shift by shift. Points that need several dispatches come with one shift. */
+  async function measure(points: Points, shifts: readonly Shift[]): Promise<Float32Array> {
+    const results = new Float32Array(points.count * shifts.length * kernel.results);
+    for (let first = 0; first < points.count; first += threads) {
+      const count = Math.min(threads, points.count - first);
+      const values = {
+        ...fixed,
+        count,
+        u: new Float32Array(points.u.subarray(first, first + count)),
+        v: new Float32Array(points.v.subarray(first, first + count)),
+        shiftU: Float32Array.from(shifts, ([u]) => u),
+        shiftV: Float32Array.from(shifts, ([, v]) => v),
+      };
+      const part = await gpu.run({ kernel, values, threads: count * shifts.length });
+      results.set(part, first * kernel.results);
+    }
+    return results;
+  }
+
+  function redo(indices: number[], points: Points, shift: Shift, field: Field): Promise<void> {
+    return arena.scope(() => {
+      const pick = (from: Float64Array): Float64Array => arena.copyOf(indices.map((n) => from[n]!));
+      const chosen = { count: indices.length, u: pick(points.u), v: pick(points.v) };
+      return cpuSampler(processor, picture, size)(chosen, [shift], (exact) => {
+        for (const part of ['value', 'slopeU', 'slopeV'] as const) {
+          indices.forEach((index, n) => (field[part][index] = exact[part][n]!));
+        }
+      });
+    });
+  }
+
+  return (points, shifts, use) =>
+    arena.scope(async () => {
+      const field = allocateField(arena, points.count);
+      const together = Math.max(1, Math.floor(threads / points.count));
+      for (let first = 0; first < shifts.length; first += together) {
+        const batch = shifts.slice(first, first + together);
+        const results = await measure(points, batch);
+        for (const [n, shift] of batch.entries()) {
+          const own = results.subarray(n * points.count * kernel.results);
+          const unknown = unpack(own, kernel.results, field);
+          if (unknown.length > 0) await redo(unknown, points, shift, field);
+          use(field);
+        }
+      }
+    });
+}
