@@ -1,9 +1,10 @@
 import { loadScene, type Overrides, type Scene } from '../scene/load.js';
 import { UsageError } from '../scene/usage-error.js';
+import { EXIT } from './exit-codes.js';
 
 /** Reports every mistake in each scene, and returns the exit code. */
 export function check(paths: string[], overrides: Overrides): number {
-  let exitCode = 0;
+  let exitCode: number = EXIT.done;
   for (const path of paths) {
     try {
       const scene = loadScene(path, overrides);
@@ -12,7 +13,7 @@ export function check(paths: string[], overrides: Overrides): number {
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       console.error(error.message);
-      exitCode = 2;
+      exitCode = EXIT.mistake;
     }
   }
   return exitCode;
