@@ -74,7 +74,7 @@ export async function run(args: readonly string[]): Promise<number> {
     .argument('<scene>')
     .action(async (path: string, _, command: Command) => {
       const flags = command.optsWithGlobals<Overrides & MomentFlags>();
-      (await import('./info.js')).info(path, flags);
+      (await import('./info.js')).info(path, { ...flags, frame: flags.frame?.toString() });
     });
 
   withOverrides(withMoment(program.command('orbit')))
