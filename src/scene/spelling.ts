@@ -3,6 +3,7 @@ import { quoted } from './mistakes.js';
 /** A name without the differences that do not matter: case, separators and British spelling. */
 function fold(name: string): string {
   return name
+    .normalize('NFKC')
     .toLowerCase()
     .replace(/[\s_\p{Pd}−]/gu, '')
     .replace('colour', 'color')

@@ -27,6 +27,9 @@ export function parseYaml(source: Source, offset: number, report: Report): Docum
   const text = ' '.repeat(offset) + plainSpaces(source.text.slice(offset));
   const at = (start: number, end = start + 1): Place => ({ source, start, end });
 
+  const fence = text.search(/^```/m);
+  if (fence >= 0) report.fail(at(fence, fence + 3), 'this is Markdown. Remove the ``` lines.');
+
   const parser = new Parser();
   const tokens: CST.Token[] = [];
   for (const lexeme of new Lexer().lex(text)) {

@@ -39,7 +39,7 @@ function respell(node: Node, schema: Schema, report: Report): Node {
   if (typeof value === 'string') {
     if (!schema.enum) return node;
     const word = (schema.type === 'boolean' && SWITCHES[value.toLowerCase()]) || value;
-    return { ...node, value: findName(String(word), schema.enum.map(String)) ?? value };
+    return { ...node, value: findName(word, schema.enum.map(String)) ?? value };
   }
   if (Array.isArray(value)) {
     return { ...node, value: value.map((item) => respell(item, schema.items ?? {}, report)) };

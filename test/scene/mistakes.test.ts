@@ -15,6 +15,7 @@ test.each<[string, string, RegExp]>([
   ['a misspelled choice', 'color: { by: smoth }', /Did you mean "smooth"/],
   ['a misplaced key', 'zoom: 5', /under "view:"/],
   ['an empty file', '# nothing\n', /:1:1: the scene is empty/],
+  ['a Markdown fence', '```yaml\npower: 3\n```', /:1:1: this is Markdown/],
   ['an empty value', 'power:', /value is missing/],
   ['a clash in time', 'keyframes:\n- {at: 1, power: 3}\n- {at: 30f, power: 4}', /:3:.*line 2/],
   ['a keyframe without a time', 'keyframes: [{ power: 3 }]', /needs "at"/],
