@@ -8,6 +8,7 @@ export interface Real<N> {
   sub(other: N | number): N;
   mul(other: N | number): N;
   div(other: N | number): N;
+  twice(): N;
   neg(): N;
   abs(): N;
   sqrt(): N;
@@ -111,7 +112,7 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
     subtract: (a, b) => ({ re: a.re.sub(b.re), im: a.im.sub(b.im) }),
     negate: ({ re, im }) => ({ re: re.neg(), im: im.neg() }),
     multiply,
-    square: ({ re, im }) => ({ re: re.mul(re).sub(im.mul(im)), im: re.add(re).mul(im) }),
+    square: ({ re, im }) => ({ re: re.mul(re).sub(im.mul(im)), im: re.twice().mul(im) }),
     divide: (a, b) => (b.im.isZero ? shrink(a, b.re) : shrink(multiply(a, conj(b)), norm(b))),
     reciprocal: (a) => unlessZero(a, shrink(conj(a), norm(a))),
     power: (base, exponent) => unlessZero(base, exp(multiply(exponent, log(base)))),

@@ -24,6 +24,9 @@ class Double implements Real<Double> {
   div(other: Operand): Double {
     return new Double(this.value / plain(other));
   }
+  twice(): Double {
+    return this.add(this);
+  }
   neg(): Double {
     return new Double(-this.value);
   }

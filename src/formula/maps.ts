@@ -19,7 +19,7 @@ export interface MapDefinition {
 /** Its square must still be a double. */
 const LARGEST_RADIUS = 1e150;
 /** For maps that have no safe radius, or none that is known. */
-const RETURNING_RADIUS = 8;
+const RETURNING_RADIUS = 2;
 const FORMULA_RADIUS = 64;
 
 /** Past base^(1/(k−1)), |z|^k exceeds base·|z|. */

@@ -65,23 +65,20 @@ export function log(x: Vec): Vec {
 }
 
 export function sinCos(x: Vec): readonly [Vec, Vec] {
-  if (x.recorder.target.device) {
-    // A GPU promises accuracy only from −π to π.
-    const reduced = x.sub(
-      x
-        .mul(0.5 / Math.PI)
-        .round()
-        .mul(2 * Math.PI),
-    );
-    return [reduced.onDevice('sin'), reduced.onDevice('cos')];
-  }
+  // A GPU's own sine and cosine promise only 11 bits.
+  const terms = x.recorder.target.device ? 5 : 8;
   const quarters = x.mul(2 / Math.PI).round();
-  const rest = HALF_PI.reduce((angle, part) => angle.sub(quarters.mul(part)), x);
+  // Past 2^51 a double holds no angle. The bounds then keep the results finite.
+  const rest = HALF_PI.reduce((angle, part) => angle.sub(quarters.mul(part)), x)
+    .max(-1)
+    .min(1);
   const square = rest.mul(rest);
-  const sin = series(square, 8, (term) => alternating(term) / factorial(2 * term + 1)).mul(rest);
-  const cos = series(square, 9, (term) => alternating(term) / factorial(2 * term));
+  const sin = series(square, terms, (term) => alternating(term) / factorial(2 * term + 1)).mul(
+    rest,
+  );
+  const cos = series(square, terms + 1, (term) => alternating(term) / factorial(2 * term));
   // Turn by the quarter turns, q from −2 to 2, whose cosine is 1 − |q| and sine q·(2 − |q|).
-  const q = quarters.sub(quarters.mul(0.25).round().mul(4));
+  const q = quarters.sub(quarters.mul(0.25).round().mul(4)).max(-2).min(2);
   const turnCos = q.abs().neg().add(1);
   const turnSin = turnCos.add(1).mul(q);
   return [sin.mul(turnCos).add(cos.mul(turnSin)), cos.mul(turnCos).sub(sin.mul(turnSin))];

@@ -32,6 +32,8 @@ export const PLANE = {
   acrossIm: 'real',
   upRe: 'real',
   upIm: 'real',
+  /** −1 in a flipped view, and otherwise 1. */
+  handedness: 'real',
   /** Whichever of z0 and c the plane is not. */
   fixedRe: 'real',
   fixedIm: 'real',
@@ -65,10 +67,10 @@ export function measure(
   k: Builder,
   escape: Escape,
   { smooth, slope }: Measures,
-  radiusSquared: Vec,
+  { radiusSquared, handedness }: { radiusSquared: Vec; handedness: Vec },
 ): Vec[] {
   const value = smooth ? smoothCount(k, escape, radiusSquared) : escape.count;
-  return slope ? [value, ...slopeOf(k, escape)] : [value];
+  return slope ? [value, ...slopeOf(k, escape, handedness)] : [value];
 }
 
 export function planeOrbits(
@@ -94,7 +96,7 @@ export function planeOrbits(
     },
     step: (z, c) =>
       step(z, shape.julia ? { value: fixed, rates: still } : { value: c, rates: moving }),
-    measure: (escape) => measure(k, escape, shape, plane.radiusSquared),
+    measure: (escape) => measure(k, escape, shape, plane),
   };
 }
 

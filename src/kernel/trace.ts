@@ -76,11 +76,11 @@ export function smoothCount(k: Builder, { count, before, after }: Escape, radius
  * The gradient of log log |z| on the screen, in units of the rates. It points away from the set,
  * and its length is the reciprocal of the estimated distance to it.
  */
-export function slopeOf(k: Builder, { state, after }: Escape): [Vec, Vec] {
+export function slopeOf(k: Builder, { state, after }: Escape, handedness: Vec): [Vec, Vec] {
   const { value: z, rates } = state;
   const along = rates[0]!;
-  // A holomorphic map's rate up the screen is i times its rate across it.
-  const up = rates[1] ?? { re: along.im.neg(), im: along.re };
+  // A holomorphic map's rate up the screen is i times its rate across it; −i if flipped.
+  const up = rates[1] ?? { re: along.im.mul(handedness).neg(), im: along.re.mul(handedness) };
   const scale = k.vec(2).div(after.mul(log(after.clamp(0, largest(k)).add(1))));
   const steepest = Math.sqrt(largest(k));
   const component = ({ re, im }: State['value']): Vec =>

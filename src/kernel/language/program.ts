@@ -61,7 +61,7 @@ export type Operation =
   | 'copy';
 
 /** A GPU's own functions. Programs for the CPU compute these from the operations above. */
-export type DeviceFunction = 'exp' | 'log' | 'sin' | 'cos' | 'floor';
+export type DeviceFunction = 'exp' | 'log' | 'floor';
 
 export interface Place {
   readonly array: Slot;

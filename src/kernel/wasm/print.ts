@@ -81,9 +81,9 @@ const WRITE: Record<Element, (address: string, value: Slot, lane: number) => str
 };
 
 /** The offset and address that follow a load or a store. */
-function addressOf({ array, element, index, offset }: Place, lane = 0): string {
+function addressOf({ array, element, index, offset }: Place, lane = 0, further = int(0)): string {
   const bytes = ELEMENT_ARRAYS[element].BYTES_PER_ELEMENT;
-  const whole = index.type === 'int' ? get(index) : wholeIn(index, lane);
+  const whole = index.type === 'int' ? form('i32.add', get(index), further) : wholeIn(index, lane);
   return `offset=${offset * bytes} ${form('i32.add', get(array), form('i32.mul', whole, int(bytes)))}`;
 }
 
@@ -119,15 +119,12 @@ function print(statement: Statement): string {
         return form('f64.store', address, sum);
       });
     case 'pack': {
-      // Only the first lane can move: it takes the second's value if it is not kept itself.
-      const value = get(statement.value);
-      const second = form(
-        'i8x16.shuffle 8 9 10 11 12 13 14 15 8 9 10 11 12 13 14 15',
-        value,
-        value,
-      );
-      const packed = OPERATIONS.select(get(statement.mask), value, second);
-      return form('v128.store', addressOf(statement.place), packed);
+      // The second lane follows the first if that is kept, and overwrites it if not.
+      const { mask, place, value } = statement;
+      const kept = form('i32.and', form('i64x2.bitmask', get(mask)), int(1));
+      const store = (lane: number, address: string): string =>
+        form('f64.store', address, doubleIn(value, lane));
+      return store(0, addressOf(place)) + store(1, addressOf(place, 0, kept));
     }
     case 'loop':
       return form('block $done', form('loop $again', printAll(statement.body), '(br $again)'));

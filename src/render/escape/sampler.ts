@@ -56,6 +56,7 @@ export function planeOf(
       acrossIm: across.im,
       upRe: up.re,
       upIm: up.im,
+      handedness: view.flip ? -1 : 1,
       fixedRe: fixed.re,
       fixedIm: fixed.im,
       radiusSquared: dynamics.bailout * dynamics.bailout,

@@ -1,0 +1,59 @@
+// Clocks, scratch files and child processes for the suites.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+export const scratch = mkdtempSync(join(tmpdir(), 'orbitreel-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+export async function timed(work) {
+  const started = performance.now();
+  const value = await work();
+  return { value, seconds: (performance.now() - started) / 1000 };
+}
+
+/** Runs the contenders in turn, `rounds` times over, and gives the quickest run of each. */
+export async function race(rounds, ...contenders) {
+  const best = contenders.map(() => ({ seconds: Infinity }));
+  for (let round = 0; round < rounds; round++) {
+    for (const [n, work] of contenders.entries()) {
+      const run = await timed(work);
+      if (run.seconds < best[n].seconds) best[n] = run;
+    }
+  }
+  return best;
+}
+
+export function execute(program, args, env = {}) {
+  const run = spawnSync(program, args, {
+    cwd: scratch,
+    encoding: 'utf8',
+    env: { ...process.env, ...env },
+  });
+  if (run.status !== 0)
+    throw new Error(`${program} ${args.join(' ')} failed: ${run.error ?? run.stderr}`);
+  return run.stdout;
+}
+
+export function sceneFile(scene) {
+  const path = join(scratch, 'scene.yaml');
+  writeFileSync(path, JSON.stringify(scene));
+  return path;
+}
+
+const MAIN = fromRoot('dist/cli/main.js');
+
+/** Runs the `render` command, as a user would. */
+export const command = (...args) => execute(process.execPath, [MAIN, ...args]);
+
+/** The most memory that a `render` command's own process held, in megabytes. */
+export function peakMegabytes(...args) {
+  const report = join(scratch, 'peak');
+  const probe = new URL('peak-memory.js', import.meta.url).href;
+  execute(process.execPath, ['--import', probe, MAIN, ...args], { PEAK_MEMORY_FILE: report });
+  return Number(readFileSync(report, 'utf8')) / 1024;
+}

@@ -1,0 +1,21 @@
+# yaml-language-server: $schema=../schemas/scene.schema.json
+# z^k + c as k rises from 1.5 to 8. Each whole power adds a lobe, which unfolds from the left.
+size: 720p
+iterations: 300
+color:
+  palette: orchid
+  cycle: 2
+  offset: 0.85
+  shade: 0.5
+keyframes:
+  - at: 0s
+    power: 1.5
+    view: { center: -0.1, zoom: 2.4 }
+  - at: 3s
+    power: 2.5
+    view: { center: -0.25, zoom: 1.5 }
+    ease: smooth
+  - at: 10s
+    power: 8
+    view: { center: 0, zoom: 1.6 }
+    ease: smooth

@@ -1,0 +1,30 @@
+/** Renders scenes on the test's own thread. */
+import { renderFrames } from '../src/pipeline/frames.js';
+import { openBackend } from '../src/pipeline/engine.js';
+import { parseScene } from '../src/scene/load.js';
+import { frameAt } from '../src/timeline/frame-at.js';
+
+const run = await openBackend('wasm');
+
+let last: Promise<unknown> = Promise.resolve();
+export const runner = {
+  capacity: 1,
+  run(job) {
+    const outcome = last.then(() => run(job));
+    last = outcome.catch(() => undefined);
+    return outcome.then(({ result }) => result);
+  },
+};
+
+export const sceneOf = (scene) =>
+  parseScene(typeof scene === 'string' ? scene : JSON.stringify(scene));
+
+export async function render(scene, need, seconds = 0) {
+  const frame = frameAt(sceneOf(scene), seconds);
+  const frames = renderFrames({ count: 1, frame: () => frame, needs: [need] }, runner, () => {});
+  return (await frames.next()).value[need];
+}
+
+export const numbersOf = async (scene, seconds = 0): Promise<Float64Array> =>
+  (await render(scene, 'numbers', seconds)).data;
+export const pixelsOf = (scene, seconds = 0): Promise<Uint8Array> => render(scene, 'rgb8', seconds);
