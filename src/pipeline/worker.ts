@@ -12,7 +12,5 @@ export default async function work({ job, gpu }: Task): Promise<unknown> {
     ? run(job, borrow(gpu)).finally(() => gpu.port.close())
     : run(job, gpu));
   const buffers = Object.values(outcome.result).map(({ buffer }: ArrayBufferView) => buffer);
-  return move({ [transferableSymbol]: buffers, [valueSymbol]: outcome } as Parameters<
-    typeof move
-  >[0]);
+  return move({ [transferableSymbol]: buffers, [valueSymbol]: outcome });
 }

@@ -1,0 +1,29 @@
+/** The GPU that the tests run on: SwiftShader where Debian has it, or else any adapter. */
+import { existsSync } from 'node:fs';
+import { afterAll, test } from 'vitest';
+import type { Gpu } from '../../src/kernel/gpu/device.js';
+import { startGpuProcess } from '../../src/kernel/gpu/gpu-process.js';
+import type { Job } from '../../src/pipeline/job.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
+import { sceneOf } from '../in-thread.js';
+
+const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
+if (existsSync(SWIFTSHADER)) process.env.VK_ICD_FILENAMES ??= SWIFTSHADER;
+
+const host = startGpuProcess();
+afterAll(() => host.close());
+const found = await host.found;
+if ('missing' in found) {
+  const message = `The GPU tests need an adapter, but ${found.missing}. See docs/gpu.md.`;
+  if (process.env.CI === 'true') throw new Error(message);
+  console.warn(`${message} Skipping them.`);
+}
+
+export const gpu = found as Gpu;
+export const gpuTest = test.skipIf('missing' in found);
+
+/** The whole of a scene's frame, as one job. */
+export function jobOf(scene: object, seconds = 0): Job {
+  const frame = frameAt(sceneOf({ size: '96x72', antialias: 1, ...scene }), seconds);
+  return { frame, tile: { top: 0, rows: frame.size.height }, needs: ['numbers', 'rgb8'] };
+}
