@@ -111,7 +111,7 @@ export function inCardioidOrBulb({ re, im }: Point): Mask {
 /** Short steps wait on latency, and gain from more vectors; long ones run out of registers. */
 export function interleaveFor({ formula }: StepShape, slope: boolean): number {
   const long = contains(formula, (node) => node.kind === '^' && node.right.kind !== 'number');
-  return long ? 3 : slope ? 2 : 4;
+  return long ? 3 : slope ? 3 : 7;
 }
 
 const SIGNATURE = { ...PLANE, ...SAMPLES, scratch: 'f64' } as const;

@@ -6,7 +6,7 @@ import type { Complex } from '../numeric/complex.js';
 import { vectorFunctions } from './elementary.js';
 import type { KernelArray } from './language/arrays.js';
 import type { Builder } from './language/builder.js';
-import type { Variable, Vec } from './language/values.js';
+import type { Mask, Variable, Vec } from './language/values.js';
 
 export type Point = Pair<Vec>;
 
@@ -80,5 +80,9 @@ export class StateVariable {
 
   set(state: State): void {
     partsOf(state).forEach((part, n) => this.parts[n]!.set(part));
+  }
+
+  setWhere(mask: Mask, state: State): void {
+    this.set(stateOf(partsOf(state).map((part, n) => mask.select(part, this.parts[n]!.get()))));
   }
 }

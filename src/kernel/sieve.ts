@@ -21,16 +21,17 @@ export const SIEVE_SCRATCH = COLUMN * MAX_COLUMNS;
 
 /** Most orbits of a wide view are gone within these first steps, which are traced at once. */
 const OPENING_STEPS = 12;
-const UNROLL = 4;
+const UNROLL = 3;
 
 /**
  * From which count on a pass has which length. Longer passes cost less bookkeeping but overshoot
  * more. A cycle shows when its period divides the steps since the mark, hence the many divisors.
  */
 const PASSES = [
-  [96, 24],
-  [480, 60],
-  [2400, 120],
+  [48, 24],
+  [144, 60],
+  [480, 120],
+  [2400, 240],
   [20_000, 360],
 ] as const;
 

@@ -2,7 +2,7 @@ import { norm } from '../formula/complex-algebra.js';
 import { largest, log } from './elementary.js';
 import type { Builder } from './language/builder.js';
 import type { Int, Mask, Vec } from './language/values.js';
-import { partsOf, stateOf, StateVariable, type State } from './orbit.js';
+import { StateVariable, type State } from './orbit.js';
 
 /** What is known of an orbit at the step where it escaped. */
 export interface Escape {
@@ -43,8 +43,7 @@ export function trace(
     const next = step(z.get());
     const size = norm(next.value);
     z.set(next);
-    const held = partsOf(last.get());
-    last.set(stateOf(partsOf(next).map((part, n) => running.select(part, held[n]!))));
+    last.setWhere(running, next);
     before.set(running.select(after.get(), before.get()));
     after.set(running.select(size, after.get()));
     count.set(count.get().add(running.keep(1)));

@@ -50,8 +50,61 @@ export interface EscapePicture {
   readonly color: EscapeColor;
 }
 
+export interface Rectangle {
+  readonly re: readonly [number, number];
+  readonly im: readonly [number, number];
+}
+
+/** Which orbits one density counts. Its numbers of iterations are whole. */
+export interface Channel {
+  readonly iterations: number;
+  readonly minIterations: number;
+  readonly orbits: 'escaping' | 'bounded';
+}
+
+export interface Sampling {
+  /** A whole number. */
+  readonly samples: number;
+  readonly seed: number;
+  readonly strategy: 'importance' | 'uniform' | 'edges';
+  /** Where c and z0 are drawn from. Null for one that is fixed; never both. */
+  readonly c: Rectangle | null;
+  readonly z0: Rectangle | null;
+  readonly skip: number;
+  /** Cuts the samples to what takes about a second. */
+  readonly draft: boolean;
+}
+
+/** A named curve, or points on one. */
+export type Tone =
+  'sqrt' | 'linear' | 'log' | 'log2' | 'gamma' | readonly (readonly [number, number])[];
+
+export interface DensityColor {
+  readonly palette: readonly Weighted<Palette>[];
+  readonly tone: readonly Weighted<Tone>[];
+  readonly exposure: number;
+  readonly gamma: number;
+  readonly clip: readonly Weighted<'auto' | readonly [number, number]>[];
+  readonly denoise: number;
+  /** One for each channel. */
+  readonly gains: readonly number[];
+}
+
+export interface DensityPicture {
+  readonly mode: 'buddhabrot' | 'nebulabrot' | 'flame';
+  /** Its `iterations` is the largest of the channels'. */
+  readonly dynamics: Dynamics;
+  readonly view: View;
+  /** Red, green and blue in a Nebulabrot; otherwise one. */
+  readonly channels: readonly Channel[];
+  readonly sampling: Sampling;
+  /** In a flame, the value that colors an orbit: a formula of c, and of z0 under the name `z`. */
+  readonly domain: Formula | null;
+  readonly color: DensityColor;
+}
+
 /** A picture with every default filled in and every choice made. */
-export type Picture = EscapePicture;
+export type Picture = EscapePicture | DensityPicture;
 
 /** All that determines one image. Plain JSON, so any thread or machine can render it. */
 export interface Frame {
