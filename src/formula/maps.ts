@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ZERO, type Complex } from '../numeric/complex.js';
+import type { Rectangle } from '../numeric/rectangle.js';
 import { parseFormula } from './parse.js';
 import type { Formula } from './tree.js';
 
@@ -14,6 +15,12 @@ export interface MapDefinition {
   orbitsReturn(power: number): boolean;
   /** A view of the whole set. */
   home(power: number): { center: Complex; zoom: number };
+  /** A view of where the orbits go, which is in the plane of z. */
+  orbitHome(power: number): { center: Complex; zoom: number };
+  /** A window that holds the set. */
+  extent(power: number): Rectangle;
+  /** A window that holds the Julia set of a c with this modulus. */
+  juliaExtent(power: number, juliaModulus: number): Rectangle;
 }
 
 /** Its square must still be a double. */
@@ -21,6 +28,29 @@ const LARGEST_RADIUS = 1e150;
 /** For maps that have no safe radius, or none that is known. */
 const RETURNING_RADIUS = 2;
 const FORMULA_RADIUS = 64;
+/** Lambda's sets grow without bound as k nears 1 or c nears 0. Its windows stop at these. */
+const LAMBDA_LEAST_POWER = 1.2;
+const LAMBDA_JULIA_REACH = 16;
+
+const square = (reach: number): Rectangle => ({ re: [-reach, reach], im: [-reach, reach] });
+
+const USUAL_EXTENTS: Pick<MapDefinition, 'extent' | 'juliaExtent'> = {
+  extent: () => square(2),
+  juliaExtent: (_, juliaModulus) => square(Math.max(2, juliaModulus)),
+};
+
+function lambdaExtent(power: number): Rectangle {
+  const k = Math.max(power, LAMBDA_LEAST_POWER);
+  // The real axis leaves the set where the critical value passes 1, or later for odd k: 3 at k = 3.
+  const right = Math.max(k ** (k / (k - 1)) / (k - 1), 2 + 2 / (k - 1));
+  // The second fixed point attracts in a disk of radius 1/(k − 1), which has bulbs on it.
+  const top = Math.max(2, 1.5 / (k - 1));
+  return { re: [-Math.min(right, Math.max(2, k)), right], im: [-top, top] };
+}
+
+// An orbit grows once |c|·(|z|^(k−1) − 1) > 1; without `julia`, those with |c| < 1 die away.
+const lambdaRadius: MapDefinition['escapeRadius'] = (power, juliaModulus) =>
+  Math.max(2, growthRadius(1 + 1 / (juliaModulus || 1), power));
 
 /** Past base^(1/(k−1)), |z|^k exceeds base·|z|. */
 function growthRadius(base: number, power: number): number {
@@ -37,8 +67,14 @@ function drifting(center: Complex, zoom: number): MapDefinition['home'] {
 }
 
 /** f(z)^k + c, where |f(z)| = |z|. */
-function powerMap(description: string, base: string, home: MapDefinition['home']): MapDefinition {
+function powerMap(
+  description: string,
+  base: string,
+  home: MapDefinition['home'],
+  orbitHome: MapDefinition['home'],
+): MapDefinition {
   return {
+    ...USUAL_EXTENTS,
     description,
     aliases: [],
     formula: parseFormula(`${base}^k + c`, []),
@@ -46,17 +82,29 @@ function powerMap(description: string, base: string, home: MapDefinition['home']
     escapeRadius: (power, juliaModulus) => Math.max(2, growthRadius(2, power), juliaModulus),
     orbitsReturn: (power) => power <= 1,
     home,
+    orbitHome,
   };
 }
 
 const POWER_MAPS = {
-  mandelbrot: powerMap('z^k + c', 'z', drifting({ re: -0.6, im: 0 }, 1.5)),
+  mandelbrot: powerMap(
+    'z^k + c',
+    'z',
+    drifting({ re: -0.6, im: 0 }, 1.5),
+    drifting({ re: -0.4, im: 0 }, 1.3),
+  ),
   'burning-ship': powerMap(
     '(|re z| + i|im z|)^k + c',
     '(abs(re(z)) + i*abs(im(z)))',
     drifting({ re: -0.45, im: -0.5 }, 1.3),
+    drifting({ re: -0.3, im: 0 }, 1.1),
   ),
-  tricorn: powerMap('conj(z)^k + c', 'conj(z)', drifting({ re: -0.3, im: 0 }, 1.05)),
+  tricorn: powerMap(
+    'conj(z)^k + c',
+    'conj(z)',
+    drifting({ re: -0.3, im: 0 }, 1.05),
+    drifting({ re: -0.2, im: 0 }, 1.05),
+  ),
 };
 
 export const MAPS: Readonly<Record<string, MapDefinition>> = {
@@ -72,11 +120,13 @@ export const MAPS: Readonly<Record<string, MapDefinition>> = {
       const angle = power < 0 ? Math.PI / (power - 1) : 0;
       return { re: modulus * Math.cos(angle), im: modulus * Math.sin(angle) + 0 };
     },
-    // An orbit grows once |c|·(|z|^(k−1) − 1) > 1; without `julia`, those with |c| < 1 die away.
-    escapeRadius: (power, juliaModulus) =>
-      Math.max(2, growthRadius(1 + 1 / (juliaModulus || 1), power)),
+    escapeRadius: lambdaRadius,
     orbitsReturn: (power) => power <= 1,
     home: (power) => ({ ...drifting({ re: 1, im: 0 }, 1)(power), zoom: 0.9 }),
+    orbitHome: drifting({ re: 0.5, im: 0 }, 2),
+    extent: lambdaExtent,
+    juliaExtent: (power, juliaModulus) =>
+      square(Math.min(LAMBDA_JULIA_REACH, lambdaRadius(power, juliaModulus))),
   },
 };
 
@@ -122,6 +172,7 @@ export function formulaMap(formula: Formula): MapDefinition {
       escapeRadius: (_, juliaModulus) => map.escapeRadius(exponent.re, juliaModulus),
       orbitsReturn: () => map.orbitsReturn(exponent.re),
       home: () => map.home(exponent.re),
+      orbitHome: () => map.orbitHome(exponent.re),
     };
   }
   return {
@@ -132,5 +183,7 @@ export function formulaMap(formula: Formula): MapDefinition {
     escapeRadius: (_, juliaModulus) => Math.max(FORMULA_RADIUS, juliaModulus),
     orbitsReturn: () => false,
     home: () => ({ center: ZERO, zoom: 1 }),
+    orbitHome: () => ({ center: ZERO, zoom: 1 }),
+    ...USUAL_EXTENTS,
   };
 }

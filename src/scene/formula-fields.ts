@@ -2,6 +2,7 @@ import { findMap, formulaMap, MAPS, type MapDefinition } from '../formula/maps.j
 import { FormulaError, parseFormula, RESERVED_NAMES } from '../formula/parse.js';
 import type { Formula } from '../formula/tree.js';
 import type { ExactComplex } from '../numeric/complex.js';
+import type { Node } from './document.js';
 import { complex, textOf, type Field } from './field.js';
 import { Mistake, quoted } from './mistakes.js';
 import { plainSigns } from './numbers.js';
@@ -23,10 +24,23 @@ export function definitionOf({ name, formula }: SceneMap): MapDefinition {
   return findMap(name) ?? formulaMap(formula);
 }
 
+const formulaText = (node: Node): string => plainSigns(textOf(node)).replace(/[·×]/g, '*');
+
+/** The mistake, with its carets under the part of the formula that is wrong. */
+function placed(error: FormulaError, node: Node): Mistake {
+  const text = formulaText(node);
+  const { source, start, end } = node.place;
+  const offset = plainSigns(source.text.slice(start, end)).indexOf(text);
+  const at = start + offset + error.index;
+  const length = /^\w+/.exec(text.slice(error.index))?.[0].length ?? 1;
+  const place = offset < 0 ? node.place : { source, start: at, end: at + length };
+  return new Mistake(`${error.message}.`, place);
+}
+
 export const map: Field<SceneMap> = {
   schema: { type: 'string', examples: [...MAP_NAMES, 'z^3 - z + c'] },
   read(node, context) {
-    const text = plainSigns(textOf(node)).replace(/[·×]/g, '*');
+    const text = formulaText(node);
     const name = findName(text, MAP_NAMES);
     if (name) return namedMap(name);
     try {
@@ -36,12 +50,29 @@ export const map: Field<SceneMap> = {
       if (/^[a-z]{4,}$/i.test(text) || nearestName(text, MAP_NAMES)) {
         throw new Mistake(unknownName('map', text, MAP_NAMES));
       }
-      const { source, start, end } = node.place;
-      const offset = plainSigns(source.text.slice(start, end)).indexOf(text);
-      const at = start + offset + error.index;
-      const length = /^\w+/.exec(text.slice(error.index))?.[0].length ?? 1;
-      const place = offset < 0 ? node.place : { source, start: at, end: at + length };
-      throw new Mistake(`${error.message}.`, place);
+      throw placed(error, node);
+    }
+  },
+};
+
+/** A formula of c and z0. In its tree, z0 goes by the name `z`. */
+export function domainOf(text: string, params: readonly string[] = []): SceneMap {
+  // The space keeps the offsets of mistakes.
+  return { name: text, formula: parseFormula(text.replace(/\bz0\b/gi, 'z '), params) };
+}
+
+export const domain: Field<SceneMap> = {
+  schema: { type: 'string', examples: ['c', 'z0', 'c - z0'] },
+  read(node, context) {
+    const text = formulaText(node);
+    try {
+      const running = text.search(/\bz\b/i);
+      if (running < 0) return domainOf(text, context.params);
+      throw new FormulaError('an orbit has one color, so z cannot choose it. Use z0 or c', running);
+    } catch (error) {
+      if (!(error instanceof FormulaError)) throw error;
+      const message = error.message.replace('one of z,', 'one of z0,');
+      throw placed(new FormulaError(message, error.index), node);
     }
   },
 };

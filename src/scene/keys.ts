@@ -1,44 +1,21 @@
 // Every key of a scene. The schema, the types, the reader and the tracks follow from these tables.
 import { existingFile, time, token, version } from './clip-fields.js';
 import { color, palette } from './color-fields.js';
+import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
 import { ease } from './eases.js';
-import { choice, complex, orAuto, orWord, real, scalar, whole, type Field } from './field.js';
+import { choice, complex, orAuto, orWord, real, scalar, whole } from './field.js';
 import { map, namedMap, params } from './formula-fields.js';
 import { size, window, zoom } from './geometry-fields.js';
+import { key, moving, type Key } from './key.js';
 import { LIMITS } from './limits.js';
 import { parseCount, parseRate } from './numbers.js';
-
-export interface Key<T> {
-  readonly field: Field<T>;
-  readonly description: string;
-}
-
-/** How a value gets from one keyframe to the next. timeline/ carries each of these out. */
-export type Motion = 'linear' | 'geometric' | 'complex' | 'color' | 'blend' | 'fade' | 'camera';
-
-export interface PictureKey<T, M extends Motion = Motion> extends Key<T> {
-  readonly motion: M;
-  /** The default. 'auto' stands for one that follows the picture's other values. */
-  readonly initial: T;
-}
-
-function key<T>(field: Field<T>, description: string): Key<T> {
-  return { field, description };
-}
-
-function moving<T, M extends Motion>(
-  field: Field<T>,
-  initial: NoInfer<T>,
-  motion: M,
-  description: string,
-): PictureKey<T, M> {
-  return { field, initial, motion, description };
-}
 
 export const SECTIONS: Readonly<Record<string, string>> = {
   output: 'Settings for the encoder.',
   view: 'The part of the plane that the frame shows.',
   color: 'How numbers become colors.',
+  sampling: 'Density modes: which orbits are drawn, and how many.',
+  channels: "A Nebulabrot's three densities.",
 };
 
 export const CLIP_KEYS = {
@@ -82,7 +59,12 @@ const pointOrOff: typeof point = {
 };
 
 export const PICTURE_KEYS = {
-  mode: moving(choice('escape'), 'escape', 'fade', 'What is drawn: escape colors by escape time.'),
+  mode: moving(
+    choice('escape', 'buddhabrot', 'nebulabrot', 'flame'),
+    'escape',
+    'fade',
+    'What is drawn: escape (the default) colors by escape time; the others plot where orbits go.',
+  ),
   map: moving(
     map,
     namedMap('mandelbrot'),
@@ -106,7 +88,7 @@ export const PICTURE_KEYS = {
     orAuto(whole(1, LIMITS.iterations, parseCount)),
     'auto',
     'geometric',
-    'The steps after which a point counts as inside. auto, the default, grows with the zoom.',
+    'The steps after which a point counts as inside. auto, the default, grows with the zoom in escape mode.',
   ),
   bailout: moving(
     orAuto(real(0.001, 1e150)),
@@ -154,6 +136,7 @@ export const PICTURE_KEYS = {
     'Where the palette starts, in passes through it. Default 0.',
   ),
   'color.shade': moving(real(0, 1), 0, 'linear', 'Relief lighting, from 0 (the default) to 1.'),
+  ...DENSITY_KEYS,
 };
 
 /** Picture keys that feed tracks other than their own. */
@@ -163,6 +146,7 @@ export const COMPOUND_KEYS = {
     window,
     'A rectangle to fit in the frame, in place of center and zoom: { re: [-2, 1], im: [-1, 1] }.',
   ),
+  ...CHANNEL_SHORTHANDS,
 };
 
 export type KeyTable = Readonly<Record<string, Key<unknown>>>;

@@ -13,6 +13,8 @@ export const LIMITS = {
   fps: 1000,
   frames: 10_000_000,
   iterations: 1_000_000_000,
+  samples: 1e13,
+  tonePoints: 64,
   /** The decimal exponent of a number that keeps every digit. */
   exponent: 1_000_000,
 } as const;

@@ -9,11 +9,12 @@ function properties(keys: KeyTable, prefix = ''): Record<string, Schema> {
   for (const [path, { field, description }] of Object.entries(keys)) {
     if (!path.startsWith(prefix)) continue;
     const [name = '', inner] = path.slice(prefix.length).split('.');
+    const shorthand = keys[prefix + name];
     schemas[name] ??= inner
       ? {
-          description: SECTIONS[prefix + name],
+          description: shorthand?.description ?? SECTIONS[prefix + name],
           // A section is null when all of its lines are commented out.
-          type: ['object', 'null'],
+          type: [...[shorthand?.field.schema.type ?? []].flat(), 'object', 'null'],
           properties: properties(keys, `${prefix}${name}.`),
           additionalProperties: false,
         }

@@ -1,3 +1,4 @@
+import { CHANNEL_NAMES } from './density-keys.js';
 import { childOf, type Node } from './document.js';
 import type { Context } from './field.js';
 import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys.js';
@@ -38,7 +39,12 @@ export function readPicture(node: Node, context: Context): TrackSettings {
   const settings: TrackSettings = new Map(
     Object.entries(readSettings(node, PICTURE_KEYS, context)),
   );
-  const { params, 'view.window': window } = readSettings(node, COMPOUND_KEYS, context);
+  const compound = readSettings(node, COMPOUND_KEYS, context);
+  const { params, 'view.window': window } = compound;
+  for (const name of CHANNEL_NAMES) {
+    const limit = compound[`channels.${name}`];
+    if (limit) settings.set(`channels.${name}.iterations`, limit);
+  }
   for (const [name, value] of Object.entries(params?.value ?? {})) {
     settings.set(PARAM_PREFIX + name, { value, place: params!.place });
   }

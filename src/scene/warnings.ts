@@ -1,5 +1,6 @@
 import { approximate } from '../numeric/complex.js';
 import { definitionOf } from './formula-fields.js';
+import { idleKeys } from './idle-keys.js';
 import { annotate, type Place } from './mistakes.js';
 import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from './tracks.js';
 
@@ -16,7 +17,11 @@ export function findWarnings(
 ): string[] {
   const late = cues.find(({ seconds }) => seconds > duration + SAME_TIME);
   const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
-  const warnings = [late && { place: late.place, message }, ...bailoutWarnings(tracks)];
+  const warnings = [
+    late && { place: late.place, message },
+    ...bailoutWarnings(tracks),
+    ...idleKeys(tracks),
+  ];
   return warnings.flatMap((warning) =>
     warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],
   );

@@ -1,6 +1,7 @@
 // What `auto` stands for. Each is continuous in the picture's values, so a clip never jumps.
 import type { MapDefinition } from '../formula/maps.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
+import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
 import { definitionOf } from '../scene/formula-fields.js';
 import type { Scene } from '../scene/scene.js';
@@ -38,23 +39,45 @@ export function criticalPoint(moment: Moment): ExactComplex {
   return meanPoint(moment, (map, power) => map.criticalPoint(power));
 }
 
+function home(
+  moment: Moment,
+  map: MapDefinition,
+  power: number,
+): { center: Complex; zoom: number } {
+  return valueOf(moment, 'mode') === 'escape' ? map.home(power) : map.orbitHome(power);
+}
+
 export function homeCenter(moment: Moment): ExactComplex {
   if (valueOf(moment, 'julia')) return criticalPoint(moment);
-  return meanPoint(moment, (map, power) => map.home(power).center);
+  return meanPoint(moment, (map, power) => home(moment, map, power).center);
 }
 
 export function homeZoom(moment: Moment): string {
   if (valueOf(moment, 'julia')) return String(JULIA_ZOOM);
-  return String(mean(moment, (map, power) => map.home(power).zoom));
+  return String(mean(moment, (map, power) => home(moment, map, power).zoom));
+}
+
+function juliaModulus(moment: Moment): number {
+  const { re, im } = approximate(valueOf(moment, 'julia') ?? { re: '0', im: '0' });
+  return Math.hypot(re, im);
+}
+
+/** A window that holds the set: of c, or with `julia` of z0. */
+export function setExtent(moment: Moment): Rectangle {
+  const extent = (map: MapDefinition, power: number): Rectangle =>
+    valueOf(moment, 'julia') ? map.juliaExtent(power, juliaModulus(moment)) : map.extent(power);
+  return byEdge((edge) => mean(moment, (map, power) => edge(extent(map, power))));
 }
 
 export function safeBailout(moment: Moment): number {
   const power = valueOf(moment, 'power');
-  const { re, im } = approximate(valueOf(moment, 'julia') ?? { re: '0', im: '0' });
   const maps = valueOf(moment, 'map').map(({ value }) => definitionOf(value));
-  const radii = maps.map((map) => map.escapeRadius(power, Math.hypot(re, im)));
+  const radii = maps.map((map) => map.escapeRadius(power, juliaModulus(moment)));
   // Where orbits return, next to none would reach the larger radius.
-  const enlarged = needsSmoothness(moment.scene) && !maps.every((map) => map.orbitsReturn(power));
+  const enlarged =
+    valueOf(moment, 'mode') === 'escape' &&
+    needsSmoothness(moment.scene) &&
+    !maps.every((map) => map.orbitsReturn(power));
   return Math.max(...radii, enlarged ? SMOOTH_RADIUS : 0);
 }
 

@@ -1,9 +1,11 @@
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { decimalOf } from '../numeric/exact.js';
 import type { Palette, Rgb } from '../palette/palette.js';
+import { CHANNEL_NAMES } from '../scene/density-keys.js';
 import type { Scene } from '../scene/scene.js';
+import { domainAt } from './density.js';
 import { pictureAt } from './frame-at.js';
-import type { Weighted } from './frame.js';
+import type { DensityPicture, EscapePicture, Weighted } from './frame.js';
 import { momentsAt, valueOf, type Moment } from './moment.js';
 
 /** The picture under the scene's own keys. In a cross-fade: the strongest layer, then them all. */
@@ -18,7 +20,8 @@ export function describeAt(scene: Scene, seconds: number): object {
 }
 
 function describe(moment: Moment): object {
-  const { mode, dynamics, view, color } = pictureAt(moment);
+  const picture = pictureAt(moment);
+  const { mode, dynamics, view } = picture;
   const { power, params, julia, z0, iterations, bailout } = dynamics;
   return {
     mode,
@@ -32,7 +35,37 @@ function describe(moment: Moment): object {
     iterations,
     bailout,
     view: { ...view, center: complexText(view.center), zoom: decimalOf(view.zoom) },
+    ...(picture.mode === 'escape' ? describeEscape(picture) : describeDensity(picture, moment)),
+  };
+}
+
+function describeEscape({ color }: EscapePicture): object {
+  return {
     color: { ...color, palette: blendOf(color.palette, paletteText), inside: hex(color.inside) },
+  };
+}
+
+function describeDensity(picture: DensityPicture, moment: Moment): object {
+  const { mode, channels, color } = picture;
+  const { samples, seed, strategy, c, z0, skip } = picture.sampling;
+  const named = channels.map(({ iterations, minIterations, orbits }, index) => [
+    CHANNEL_NAMES[index],
+    { iterations, 'min-iterations': minIterations, orbits, gain: color.gains[index] },
+  ]);
+  const least = Math.round(valueOf(moment, 'sampling.min-iterations'));
+  return {
+    orbits: valueOf(moment, 'orbits'),
+    ...(mode === 'nebulabrot' && { channels: Object.fromEntries(named) as object }),
+    sampling: { samples, seed, strategy, c, z0, 'min-iterations': least, skip },
+    color: {
+      ...(mode === 'buddhabrot' && { palette: blendOf(color.palette, paletteText) }),
+      ...(mode === 'flame' && { domain: domainAt(moment).name }),
+      tone: blendOf(color.tone, (tone) => tone),
+      exposure: color.exposure,
+      gamma: color.gamma,
+      clip: blendOf(color.clip, (levels) => levels),
+      denoise: color.denoise,
+    },
   };
 }
 

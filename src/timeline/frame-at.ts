@@ -3,21 +3,22 @@ import { DEFAULT_PALETTE } from '../palette/named.js';
 import type { Scene } from '../scene/scene.js';
 import { cameraAt } from './camera.js';
 import { autoIterations, criticalPoint, safeBailout } from './defaults.js';
+import { densityAt } from './density.js';
 import { segmentAt } from './easing.js';
-import type { Dynamics, EscapeColor, Frame, Picture, View } from './frame.js';
+import type { Dynamics, EscapeColor, Frame, Picture, View, Weighted } from './frame.js';
 import { momentsAt, valueOf, type Moment } from './moment.js';
 import { MOTIONS } from './motions.js';
 
 /** The picture's values at `seconds`. Pure, so any thread or machine can render any frame. */
 export function frameAt(scene: Scene, seconds: number): Frame {
-  return {
-    size: scene.size,
-    antialias: scene.antialias,
-    layers: momentsAt(scene, seconds).map(({ weight, value }) => ({
-      weight,
-      value: pictureAt(value),
-    })),
-  };
+  // A fade in a key that a mode does not read gives the same picture twice.
+  const layers = new Map<string, Weighted<Picture>>();
+  for (const { weight, value } of momentsAt(scene, seconds)) {
+    const picture = pictureAt(value);
+    const key = JSON.stringify(picture);
+    layers.set(key, { weight: weight + (layers.get(key)?.weight ?? 0), value: picture });
+  }
+  return { size: scene.size, antialias: scene.antialias, layers: [...layers.values()] };
 }
 
 /** The time, in seconds, that a frame shows. Frames count from 0. */
@@ -32,10 +33,16 @@ export function pictureAt(moment: Moment): Picture {
     flip: valueOf(moment, 'view.flip'),
   };
   const mode = valueOf(moment, 'mode');
-  return { mode, dynamics: dynamicsAt(moment, view), view, color: colorAt(moment) };
+  if (mode === 'escape') {
+    const iterations = Math.round(valueOf(moment, 'iterations', autoIterations(view.zoom)));
+    return { mode, dynamics: dynamicsAt(moment, iterations), view, color: colorAt(moment) };
+  }
+  const density = densityAt(moment);
+  const longest = Math.max(...density.channels.map(({ iterations }) => iterations));
+  return { mode, dynamics: dynamicsAt(moment, longest), view, ...density };
 }
 
-function dynamicsAt(moment: Moment, view: View): Dynamics {
+function dynamicsAt(moment: Moment, iterations: number): Dynamics {
   const params = Object.entries(moment.scene.params).map(
     ([name, track]) => [name, MOTIONS.complex(segmentAt(track, moment.seconds))] as const,
   );
@@ -45,7 +52,7 @@ function dynamicsAt(moment: Moment, view: View): Dynamics {
     params: Object.fromEntries(params),
     julia: valueOf(moment, 'julia'),
     z0: approximate(valueOf(moment, 'z0', criticalPoint(moment))),
-    iterations: Math.round(valueOf(moment, 'iterations', autoIterations(view.zoom))),
+    iterations,
     bailout: valueOf(moment, 'bailout', safeBailout(moment)),
   };
 }

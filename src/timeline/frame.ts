@@ -1,7 +1,9 @@
 import type { Formula } from '../formula/tree.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
+import type { Rectangle } from '../numeric/rectangle.js';
 import type { Wide } from '../numeric/wide.js';
 import type { Palette, Rgb } from '../palette/palette.js';
+import type { Tone } from '../scene/density-fields.js';
 
 /** One part of a blend. The weights of a blend are positive and sum to 1. */
 export interface Weighted<T> {
@@ -50,10 +52,7 @@ export interface EscapePicture {
   readonly color: EscapeColor;
 }
 
-export interface Rectangle {
-  readonly re: readonly [number, number];
-  readonly im: readonly [number, number];
-}
+export type { Rectangle, Tone };
 
 /** Which orbits one density counts. Its numbers of iterations are whole. */
 export interface Channel {
@@ -74,10 +73,6 @@ export interface Sampling {
   /** Cuts the samples to what takes about a second. */
   readonly draft: boolean;
 }
-
-/** A named curve, or points on one. */
-export type Tone =
-  'sqrt' | 'linear' | 'log' | 'log2' | 'gamma' | readonly (readonly [number, number])[];
 
 export interface DensityColor {
   readonly palette: readonly Weighted<Palette>[];

@@ -43,7 +43,9 @@ export function valueOf<K extends Key>(
   ...[auto]: 'auto' extends PictureValue<K> ? [Stated<K>] : []
 ): Sampled<K> {
   const { motion, field } = PICTURE_KEYS[key];
-  if (motion === 'fade' || key in choices) return choices[key] as Sampled<K>;
+  if (motion === 'fade' || key in choices) {
+    return (choices[key] === 'auto' ? auto : choices[key]) as Sampled<K>;
+  }
   const track: Track<unknown> = scene.tracks[key];
   const segment = resolved(segmentAt(track, seconds), ({ value }) =>
     value === 'auto' ? auto : value,

@@ -1,5 +1,6 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import { between, difference } from '../numeric/exact.js';
+import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { mixColors } from '../palette/oklab.js';
 import type { Rgb } from '../palette/palette.js';
 import type { Segment } from './easing.js';
@@ -11,7 +12,9 @@ function linear({ from, to, progress }: Segment<number>): number {
   return from.value + (to.value - from.value) * progress((a, b) => b.value - a.value);
 }
 
-function geometric({ from, to, progress }: Segment<number>): number {
+function geometric(segment: Segment<number>): number {
+  const { from, to, progress } = segment;
+  if (from.value === 0 || to.value === 0) return linear(segment);
   return from.value * (to.value / from.value) ** progress((a, b) => Math.log(b.value / a.value));
 }
 
@@ -26,6 +29,12 @@ function complex(segment: Segment<ExactComplex>): ExactComplex {
   const along = (axis: 're' | 'im'): string =>
     between(segment.from.value[axis], segment.to.value[axis], axisProgress(segment, axis));
   return { re: along('re'), im: along('im') };
+}
+
+/** Never past either end, where a window could turn inside out. */
+function rectangle({ from, to, progress }: Segment<Rectangle>): Rectangle {
+  const share = unit(progress());
+  return byEdge((edge) => edge(from.value) + (edge(to.value) - edge(from.value)) * share);
 }
 
 function color({ from, to, progress }: Segment<Rgb>): Rgb {
@@ -44,4 +53,4 @@ export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
 }
 
 /** The motions that give a value within one picture, by the names that scene/keys.ts uses. */
-export const MOTIONS = { linear, geometric, complex, color, blend };
+export const MOTIONS = { linear, geometric, complex, rectangle, color, blend };

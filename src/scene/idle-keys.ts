@@ -1,0 +1,34 @@
+import { DENSITY_KEYS } from './density-keys.js';
+import type { PictureKeyName, PictureValue } from './keys.js';
+import type { Place } from './mistakes.js';
+import type { PlacedTracks } from './tracks.js';
+
+type Mode = PictureValue<'mode'>;
+
+/** The modes that read a key, by its start. The first match counts. */
+const READERS: readonly (readonly [readonly string[], readonly Mode[]])[] = [
+  [['color.by', 'color.inside', 'color.cycle', 'color.offset', 'color.shade'], ['escape']],
+  [['color.palette'], ['escape', 'buddhabrot']],
+  [['color.domain'], ['flame']],
+  [['channels.'], ['nebulabrot']],
+  [Object.keys(DENSITY_KEYS), ['buddhabrot', 'nebulabrot', 'flame']],
+];
+
+/** The keys that a scene sets and none of its modes reads. */
+export function idleKeys(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
+  const modes = tracks.mode.map(({ value }) => value);
+  const placeOf = (key: PictureKeyName): Place | undefined =>
+    tracks[key].find(({ place }) => place)?.place;
+  const idle = (Object.keys(tracks) as PictureKeyName[]).flatMap((key) => {
+    const readers = READERS.find(([starts]) => starts.some((start) => key.startsWith(start)))?.[1];
+    if (!readers || readers.some((mode) => modes.includes(mode))) return [];
+    const cure = `Remove it, or set mode to ${readers.join(' or ')}.`;
+    return { place: placeOf(key), message: `${key} has no effect in ${modes[0]!} mode. ${cure}` };
+  });
+  const tones = tracks['color.tone'].map(({ value }) => value);
+  if (tones.includes('gamma') || tones.includes('auto')) return idle;
+  const message = 'color.gamma has no effect on this tone. Remove it, or set color.tone to gamma.';
+  return modes.every((mode) => mode === 'escape')
+    ? idle
+    : [...idle, { place: placeOf('color.gamma'), message }];
+}

@@ -1,0 +1,29 @@
+import type { Field } from './field.js';
+
+export interface Key<T> {
+  readonly field: Field<T>;
+  readonly description: string;
+}
+
+/** How a value gets from one keyframe to the next. timeline/ carries each of these out. */
+export type Motion =
+  'linear' | 'rectangle' | 'geometric' | 'complex' | 'color' | 'blend' | 'fade' | 'camera';
+
+export interface PictureKey<T, M extends Motion = Motion> extends Key<T> {
+  readonly motion: M;
+  /** The default. 'auto' stands for one that follows the picture's other values. */
+  readonly initial: T;
+}
+
+export function key<T>(field: Field<T>, description: string): Key<T> {
+  return { field, description };
+}
+
+export function moving<T, M extends Motion>(
+  field: Field<T>,
+  initial: NoInfer<T>,
+  motion: M,
+  description: string,
+): PictureKey<T, M> {
+  return { field, initial, motion, description };
+}
