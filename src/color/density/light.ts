@@ -1,0 +1,110 @@
+// The kernels that turn planes of density into linear light.
+import type { KernelArray } from '../../kernel/language/arrays.js';
+import type { Kernel } from '../../kernel/language/builder.js';
+import type { Vec } from '../../kernel/language/values.js';
+import { toLinear } from '../../palette/srgb.js';
+import { lookUp } from '../palette-lookup.js';
+import { channelsOf, PLANES } from '../planes.js';
+
+const STEPS = 2048;
+/** Tone tables go by the fourth root of density, up to this: 256 times white. */
+const LAST_ROOT = 4;
+
+/** `of` from 0 to 1, and once more for the last step to read. */
+function tabulate(of: (share: number) => number): Float64Array {
+  return new Float64Array(STEPS + 2).map((_, step) => of(Math.min(1, step / STEPS)));
+}
+
+function interpolate(table: KernelArray, share: Vec): Vec {
+  const steps = share.clamp(0, 1).mul(STEPS);
+  const entry = steps.floor();
+  const from = table.gather(entry);
+  return from.add(table.gather(entry, 1).sub(from).mul(steps.sub(entry)));
+}
+
+export function toneTable(level: (share: number) => number): Float64Array {
+  return tabulate((root) => level((root * LAST_ROOT) ** 4));
+}
+
+export const LINEAR_TABLE = tabulate(toLinear);
+
+const TONED = {
+  count: 'int',
+  density: 'f64',
+  /** Takes density to shares of white. */
+  scale: 'real',
+  tones: 'f64',
+  shoulder: 'real',
+} as const;
+
+function levelOf(tones: KernelArray, share: Vec): Vec {
+  return interpolate(
+    tones,
+    share
+      .max(0)
+      .sqrt()
+      .sqrt()
+      .mul(1 / LAST_ROOT),
+  );
+}
+
+/** Itself up to the shoulder, then bending without a kink toward 1. */
+function eased(level: Vec, shoulder: Vec): Vec {
+  const [over, room] = [level.sub(shoulder).max(0), shoulder.neg().add(1)];
+  const length = over.mul(over).add(room.mul(room)).add(Number.MIN_VALUE).sqrt();
+  return level.min(shoulder).add(over.mul(room).div(length));
+}
+
+const PALETTE = { ...TONED, ...PLANES, palette: 'f64' } as const;
+
+/** A Buddhabrot: the level is a place in the palette. */
+export const paletteKernel: Kernel<typeof PALETTE> = {
+  signature: PALETTE,
+  interleave: () => 2,
+  build(k, inputs) {
+    const { density, scale, tones, shoulder } = inputs;
+    k.groups(inputs.count, ({ at }) => {
+      const level = eased(levelOf(tones, density.load(at).mul(scale)), shoulder);
+      const color = lookUp(inputs.palette, level);
+      channelsOf(inputs).forEach((plane, channel) => plane.store(at, color[channel]!));
+    });
+    return undefined;
+  },
+};
+
+const CHANNEL = { ...TONED, linear: 'f64', light: 'f64' } as const;
+
+/** One channel of a Nebulabrot: the level is its sRGB value. */
+export const channelKernel: Kernel<typeof CHANNEL> = {
+  signature: CHANNEL,
+  interleave: () => 2,
+  build(k, { count, density, scale, tones, shoulder, linear, light }) {
+    k.groups(count, ({ at }) => {
+      const level = eased(levelOf(tones, density.load(at).mul(scale)), shoulder);
+      light.store(at, interpolate(linear, level));
+    });
+    return undefined;
+  },
+};
+
+const FLAME = { ...TONED, ...PLANES, linear: 'f64' } as const;
+
+/** A flame, in place: the planes arrive as color times density. Highlights keep their hue. */
+export const flameKernel: Kernel<typeof FLAME> = {
+  signature: FLAME,
+  interleave: () => 2,
+  build(k, inputs) {
+    const { scale, tones, shoulder, linear } = inputs;
+    k.groups(inputs.count, ({ at }) => {
+      const density = inputs.density.load(at);
+      const sums = channelsOf(inputs).map((plane) => plane.load(at));
+      const strongest = sums.reduce((a, b) => a.max(b));
+      const level = levelOf(tones, density.mul(scale)).mul(strongest.div(density));
+      const factor = strongest.above(0).keep(eased(level, shoulder).div(strongest));
+      channelsOf(inputs).forEach((plane, channel) => {
+        plane.store(at, interpolate(linear, sums[channel]!.mul(factor)));
+      });
+    });
+    return undefined;
+  },
+};

@@ -1,0 +1,49 @@
+// Every statistic here is continuous in the blocks' values, so exposure never jumps in a clip.
+
+/** Typical levels of a plane. All are 0 if it is empty. */
+export interface Levels {
+  /** Of the highlights. */
+  readonly high: number;
+  /** Of the subject as a whole. */
+  readonly middle: number;
+  /** Of the darkest parts of the frame: 0 unless fog fills it. */
+  readonly low: number;
+}
+
+/** The brightest few blocks count as the next one does. One pixel can lie in four. */
+const OUTLIERS = 8;
+
+/** Stretches of the blocks in order of density, as shares of their weight. */
+const HIGH = [0.975, 0.997] as const;
+const MIDDLE = [0.25, 0.75] as const;
+const LOW = [0.01, 0.08] as const;
+
+/** The mean of ascending values over a stretch of their total weight. */
+function trimmedMean(
+  values: Float64Array,
+  weights: Float64Array,
+  [from, to]: readonly [number, number],
+): number {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  let [start, sum] = [0, 0];
+  for (let index = 0; index < values.length; index++) {
+    const end = start + weights[index]! / total;
+    sum += values[index]! * Math.max(0, Math.min(to, end) - Math.max(from, start));
+    start = end;
+  }
+  return sum / (to - from);
+}
+
+export function meter(blocks: Float64Array): Levels {
+  const sorted = blocks.toSorted();
+  const ceiling = sorted.at(-1 - OUTLIERS)! || sorted.at(-1)!;
+  if (ceiling === 0) return { high: 0, middle: 0, low: 0 };
+  // By the fourth root, empty space has no weight and a bright block not much more than a dim one.
+  const roots = sorted.map((value) => Math.sqrt(Math.sqrt(Math.min(value, ceiling))));
+  const even = new Float64Array(roots.length).fill(1);
+  return {
+    high: trimmedMean(roots, roots, HIGH) ** 4,
+    middle: trimmedMean(roots, roots, MIDDLE) ** 4,
+    low: trimmedMean(roots, even, LOW) ** 4,
+  };
+}
