@@ -1,10 +1,20 @@
+import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/processor.js';
-import { addKernel } from '../planes.js';
 import { DEPTHS, rowReader, type Film } from './rows.js';
 
 /** Blocks along the frame's shorter side, and the most along its longer one. */
 const BLOCKS = 72;
 const MOST_BLOCKS = 4 * BLOCKS;
+
+const SIGNATURE = { count: 'int', weight: 'real', from: 'f64', to: 'f64' } as const;
+
+const addKernel: Kernel<typeof SIGNATURE> = {
+  signature: SIGNATURE,
+  build(k, { count, weight, from, to }) {
+    k.groups(count, ({ at }) => to.store(at, to.load(at).add(from.load(at).mul(weight))));
+    return undefined;
+  },
+};
 
 /** Visits each pixel that a block covers along one axis, with its share of the block. */
 function overlaps(

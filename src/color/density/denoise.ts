@@ -75,7 +75,7 @@ const passKernel: Kernel<typeof SIGNATURE> = {
             const other = guide.load(there);
             const [gap, noise] = [other.sub(level), other.add(level).mul(tolerance)];
             const [seen, allowed] = [gap.mul(gap), noise.mul(noise)];
-            const likeness = allowed.div(seen.mul(seen).add(allowed).add(Number.MIN_VALUE));
+            const likeness = allowed.div(seen.mul(seen).add(allowed).add(1e-300));
             const weight = likeness.mul(share).mul(across === 0 || down === 0 ? 1 / 8 : 1 / 16);
             gained = gained.add(within.keep(from.load(there).sub(value).mul(weight)));
           }

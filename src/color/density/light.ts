@@ -51,7 +51,7 @@ function levelOf(tones: KernelArray, share: Vec): Vec {
 /** Itself up to the shoulder, then bending without a kink toward 1. */
 function eased(level: Vec, shoulder: Vec): Vec {
   const [over, room] = [level.sub(shoulder).max(0), shoulder.neg().add(1)];
-  const length = over.mul(over).add(room.mul(room)).add(Number.MIN_VALUE).sqrt();
+  const length = over.mul(over).add(room.mul(room)).add(1e-300).sqrt();
   return level.min(shoulder).add(over.mul(room).div(length));
 }
 
