@@ -7,14 +7,14 @@ import { frameAt } from '../dist/timeline/frame-at.js';
 /** A function that gives a scene's numbers, as a `.npy` file would hold them. */
 export async function numbersOn(backend) {
   const run = await openBackend(backend);
-  const runner = { capacity: 1, run: async (job) => (await run(job)).result };
+  let last = Promise.resolve();
+  const runner = {
+    threads: 1,
+    run: (job) => (last = last.then(async () => (await run(job)).result)),
+  };
   return async (scene) => {
     const frame = frameAt(parseScene(JSON.stringify(scene)), 0);
-    const frames = renderFrames(
-      { count: 1, frame: () => frame, needs: ['numbers'] },
-      runner,
-      () => {},
-    );
+    const frames = renderFrames({ count: 1, frame: () => frame, needs: ['numbers'] }, runner);
     return (await frames.next()).value.numbers.data;
   };
 }

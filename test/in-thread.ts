@@ -8,7 +8,7 @@ const run = await openBackend('wasm');
 
 let last: Promise<unknown> = Promise.resolve();
 export const runner = {
-  capacity: 1,
+  threads: 1,
   run(job) {
     const outcome = last.then(() => run(job));
     last = outcome.catch(() => undefined);
@@ -21,7 +21,7 @@ export const sceneOf = (scene) =>
 
 export async function render(scene, need, seconds = 0) {
   const frame = frameAt(sceneOf(scene), seconds);
-  const frames = renderFrames({ count: 1, frame: () => frame, needs: [need] }, runner, () => {});
+  const frames = renderFrames({ count: 1, frame: () => frame, needs: [need] }, runner);
   return (await frames.next()).value[need];
 }
 

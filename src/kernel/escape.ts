@@ -2,6 +2,7 @@ import { norm } from '../formula/complex-algebra.js';
 import type { StepShape } from '../formula/step.js';
 import { contains } from '../formula/tree.js';
 import type { Builder, Inputs, Kernel } from './language/builder.js';
+import type { Target } from './language/program.js';
 import type { Mask, Vec } from './language/values.js';
 import { ratesOf, stepFunction, type Point, type State } from './orbit.js';
 import { sieve } from './sieve.js';
@@ -109,9 +110,9 @@ export function inCardioidOrBulb({ re, im }: Point): Mask {
 }
 
 /** Short steps wait on latency, and gain from more vectors; long ones run out of registers. */
-export function interleaveFor({ formula }: StepShape, slope: boolean): number {
+export function interleaveFor({ formula }: StepShape, slope: boolean, { width }: Target): number {
   const long = contains(formula, (node) => node.kind === '^' && node.right.kind !== 'number');
-  return long ? 3 : slope ? 3 : 7;
+  return long || slope ? 3 : width === 2 ? 7 : 4;
 }
 
 const SIGNATURE = { ...PLANE, ...SAMPLES, scratch: 'f64' } as const;
@@ -119,7 +120,7 @@ const SIGNATURE = { ...PLANE, ...SAMPLES, scratch: 'f64' } as const;
 /** Escape values of up to `SIEVE_POINTS` screen points, in double precision. */
 export const escapeKernel: Kernel<typeof SIGNATURE, EscapeShape> = {
   signature: SIGNATURE,
-  interleave: ({ step, slope }) => interleaveFor(step, slope),
+  interleave: ({ step, slope }, target) => interleaveFor(step, slope, target),
   build(k, inputs, shape) {
     const { u, v, shiftU, shiftV, value, slopeU, slopeV } = inputs;
     const orbits = planeOrbits(k, inputs, shape);

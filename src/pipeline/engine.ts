@@ -1,10 +1,10 @@
 import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
 import { Processor } from '../kernel/processor.js';
 import { wasmCompiler } from '../kernel/wasm/compiler.js';
+import { cpuPlotter } from '../render/density/plotter.js';
 import { cpuSampler } from '../render/escape/sampler.js';
-import type { Engine } from '../render/render-tile.js';
 import { GPU_CURE, type BackendChoice } from './backends.js';
-import { runJob, type Job, type JobResult } from './job.js';
+import { runJob, type Engine, type Job, type JobResult } from './job.js';
 
 export interface Outcome {
   readonly result: JobResult;
@@ -17,27 +17,31 @@ export interface Outcome {
 /** `gpu` is what the search for one found, where there was a search. */
 export type JobRunner = (job: Job, gpu?: Gpu | NoGpu) => Promise<Outcome>;
 
+/** The other jobs are the processor's under any back end. */
+const followsOrbits = ({ kind }: Job): boolean => kind === 'tile' || kind === 'plot';
+
 /** A function that runs jobs on this thread, one at a time, with the back end chosen. */
 export async function openBackend(choice: BackendChoice): Promise<JobRunner> {
   const processor = new Processor(await wasmCompiler());
   const { arena } = processor;
-  const run = (job: Job, sampler: Engine['sampler']): Promise<JobResult> =>
-    runJob({ processor, sampler }, job);
+  const cpu: Engine = {
+    processor,
+    sampler: (picture, size) => cpuSampler(processor, picture, size),
+    plotter: (picture, size) => cpuPlotter(processor, picture, size),
+  };
 
   async function onCpu(job: Job, ...notes: string[]): Promise<Outcome> {
-    const result = await run(job, (picture, size) => cpuSampler(processor, picture, size));
-    return { result, backends: [processor.compiler.name], notes };
+    const backends = followsOrbits(job) ? [processor.compiler.name] : [];
+    return { result: await runJob(cpu, job), backends, notes };
   }
 
   async function onGpu(job: Job, gpu: Gpu): Promise<Outcome> {
+    if (job.kind !== 'tile') return onCpu(job);
     const { beyondGpu, gpuSampler } = await import('../render/escape/gpu-sampler.js');
-    const { layers, size } = job.frame;
-    const reason = await arena.scope(() =>
-      layers.map(({ value }) => beyondGpu(arena, value, size)).find(Boolean),
-    );
+    const reason = await arena.scope(() => beyondGpu(arena, job.picture, job.size));
     if (reason) return onCpu(job, `using the CPU for frames that ${reason}`);
-    const result = await run(job, (picture) => gpuSampler(gpu, processor, picture, size));
-    return { result, backends: ['gpu'], notes: [] };
+    const sampler: Engine['sampler'] = (picture, size) => gpuSampler(gpu, processor, picture, size);
+    return { result: await runJob({ ...cpu, sampler }, job), backends: ['gpu'], notes: [] };
   }
 
   let failure: string | undefined;

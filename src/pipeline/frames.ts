@@ -1,75 +1,112 @@
 /** Frames to jobs, and their results back to frames. */
+import { crossFade } from '../color/cross-fade.js';
 import type { Rendered } from '../output/sink.js';
-import type { Tile } from '../render/tile.js';
-import type { Frame, Size } from '../timeline/frame.js';
+import { tilesOf } from '../render/tile.js';
+import type { Frame, Picture } from '../timeline/frame.js';
+import { renderDensity } from './density.js';
 import { inOrder } from './in-order.js';
-import type { Job, JobResult } from './job.js';
-import type { Runner } from './pool.js';
+import { blankRows, paste, type Needs, type Rows } from './job.js';
+import type { Order, Runner } from './runner.js';
 
-const TILE_PIXELS = 2 ** 17;
-/** Antialiasing looks one row past each edge of a tile, which thin tiles would pay dearly for. */
-const LEAST_ROWS = 16;
-/** A short render is cut finer, so that every core has a share. */
-const LEAST_JOBS = 32;
+async function renderPicture(
+  picture: Picture,
+  { size, antialias }: Frame,
+  order: Order,
+): Promise<Rows> {
+  if (picture.mode !== 'escape') return renderDensity(picture, size, order);
+  const { runner, needs } = order;
+  const whole = blankRows(size.width * size.height, needs);
+  await Promise.all(
+    tilesOf(size, order.pieces).map(async (tile) => {
+      paste(
+        whole,
+        tile.top * size.width,
+        await runner.run({ kind: 'tile', picture, size, antialias, tile, needs }),
+      );
+      order.advance(tile.rows / size.height);
+    }),
+  );
+  return whole;
+}
 
-function tilesOf({ width, height }: Size, frames: number): Tile[] {
-  const wanted = Math.max((width * height) / TILE_PIXELS, LEAST_JOBS / frames);
-  const rows = Math.max(LEAST_ROWS, Math.ceil(height / Math.ceil(wanted)));
-  return Array.from({ length: Math.ceil(height / rows) }, (_, n) => ({
-    top: n * rows,
-    rows: Math.min(rows, height - n * rows),
-  }));
+/** Numbers of different pictures do not mix, so a cross-fade has those of its strongest. */
+async function renderLayers(frame: Frame, order: Order): Promise<Rows> {
+  const { layers, size } = frame;
+  if (layers.length === 1) return renderPicture(layers[0]!.value, frame, order);
+  const colors = order.needs.filter((need) => need !== 'numbers');
+  const strongest = layers.reduce((a, b) => (b.weight > a.weight ? b : a));
+  const wanted = colors.length > 0 ? layers : [strongest];
+  const rendered = await Promise.all(
+    wanted.map(async (layer) => {
+      const needs = order.needs.filter((need) => need === 'numbers' && layer === strongest);
+      if (colors.length > 0) needs.push('rgb16');
+      const advance = (share: number): void => order.advance(share / wanted.length);
+      return {
+        weight: layer.weight,
+        ...(await renderPicture(layer.value, frame, { ...order, needs, advance })),
+      };
+    }),
+  );
+  const images = rendered.map(({ weight, rgb16 }) => ({ weight, value: rgb16! }));
+  const { rgb8, rgb16 } = blankRows(size.width * size.height, colors);
+  return {
+    rgb8: rgb8 && crossFade(images, rgb8),
+    rgb16: rgb16 && crossFade(images, rgb16),
+    numbers: rendered.find(({ numbers }) => numbers)?.numbers,
+  };
+}
+
+async function renderFrame(frame: Frame, order: Order): Promise<Rendered> {
+  const { numbers: data, ...colors } = await renderLayers(frame, order);
+  if (!data) return colors;
+  const { width, height } = frame.size;
+  const planes = data.length / (width * height);
+  return {
+    ...colors,
+    numbers: { data, shape: planes > 1 ? [height, width, planes] : [height, width] },
+  };
 }
 
 export interface Sequence {
   readonly count: number;
   frame(index: number): Frame;
-  readonly needs: Job['needs'];
+  readonly needs: Needs;
 }
 
-function* jobsOf(sequence: Sequence): Generator<Job> {
-  for (let index = 0; index < sequence.count; index++) {
-    const frame = sequence.frame(index);
-    for (const tile of tilesOf(frame.size, sequence.count))
-      yield { frame, tile, needs: sequence.needs };
-  }
+export interface Listener {
+  /** The number of frames done, with a fraction. */
+  progress?(done: number, detail?: string): void;
+  note?(message: string): void;
 }
 
-function blankFrame({ frame: { size }, needs }: Job): Rendered {
-  const pixels = size.width * size.height;
-  return {
-    ...(needs.includes('rgb8') && { rgb8: new Uint8Array(3 * pixels) }),
-    ...(needs.includes('rgb16') && { rgb16: new Uint16Array(3 * pixels) }),
-    ...(needs.includes('numbers') && {
-      numbers: { shape: [size.height, size.width], data: new Float64Array(pixels) },
-    }),
-  };
-}
+/** Jobs differ in cost, so a short render is cut into this many for each thread. */
+const JOBS_PER_THREAD = 16;
+/** Frames are started ahead until each thread has this many pixels to work on. */
+const PIXELS_AHEAD = 2 ** 21;
 
-function paste(whole: Rendered, { frame, tile }: Job, { rgb8, rgb16, numbers }: JobResult): void {
-  const first = tile.top * frame.size.width;
-  if (rgb8) whole.rgb8?.set(rgb8, 3 * first);
-  if (rgb16) whole.rgb16?.set(rgb16, 3 * first);
-  if (numbers) whole.numbers?.data.set(numbers, first);
-}
-
-/** The sequence's frames, in order. `progress` gets the number done, with a fraction. */
+/** The sequence's frames, in order. */
 export async function* renderFrames(
   sequence: Sequence,
   runner: Runner,
-  progress: (done: number) => void,
+  listener: Listener = {},
 ): AsyncGenerator<Rendered> {
-  let whole: Rendered | undefined;
+  const { count, needs } = sequence;
+  const { width, height } = sequence.frame(0).size;
+  const ahead = 1 + Math.ceil(runner.threads * Math.min(2, PIXELS_AHEAD / (width * height)));
   let done = 0;
-  for await (const [job, result] of inOrder(jobsOf(sequence), runner.capacity, (job) =>
-    runner.run(job),
-  )) {
-    paste((whole ??= blankFrame(job)), job, result);
-    const share = (job.tile.top + job.tile.rows) / job.frame.size.height;
-    progress(done + share);
-    if (share < 1) continue;
-    yield whole;
-    whole = undefined;
-    done++;
-  }
+  const order: Order = {
+    runner,
+    needs,
+    pieces: Math.ceil((JOBS_PER_THREAD * runner.threads) / count),
+    advance(share, detail) {
+      done += share;
+      // The rounding keeps a sum of shares from ending just short of a whole frame.
+      listener.progress?.(Math.round(done * 1e6) / 1e6, count === 1 ? detail : undefined);
+    },
+    note: (message) => listener.note?.(message),
+  };
+  const frames = inOrder(new Array(count).keys(), ahead, (index) =>
+    renderFrame(sequence.frame(index), order),
+  );
+  for await (const [, rendered] of frames) yield rendered;
 }

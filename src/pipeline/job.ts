@@ -1,32 +1,123 @@
+import { developer } from '../color/density/develop.js';
 import { encode } from '../color/encode.js';
+import { painter } from '../color/paint.js';
+import type { Planes } from '../color/planes.js';
+import type { Processor } from '../kernel/processor.js';
 import type { Rendered } from '../output/sink.js';
-import { tileLight, tileNumbers, type Engine } from '../render/render-tile.js';
-import type { Tile } from '../render/tile.js';
-import type { Frame } from '../timeline/frame.js';
+import { shorterSide } from '../render/camera.js';
+import { toDensity } from '../render/density/histogram.js';
+import { plotRange, type Plotter } from '../render/density/plotter.js';
+import type { SampleRange, SamplingMap } from '../render/density/sampling-map.js';
+import { survey } from '../render/density/survey.js';
+import { antialiased } from '../render/escape/antialias.js';
+import { escapeNumbers } from '../render/escape/numbers.js';
+import type { Sampler } from '../render/escape/sampler.js';
+import { pixelCenters, tilesOf, type Tile } from '../render/tile.js';
+import type { DensityPicture, EscapePicture, Size } from '../timeline/frame.js';
 
-/** A unit of work: plain data that alone determines the bytes of its result. */
-export interface Job {
-  readonly frame: Frame;
-  readonly tile: Tile;
-  readonly needs: readonly (keyof Rendered)[];
+/** What a thread renders with. Orbits may be a GPU's work; all else is the processor's. */
+export interface Engine {
+  readonly processor: Processor;
+  sampler(picture: EscapePicture, size: Size): Sampler;
+  plotter(picture: DensityPicture, size: Size): Plotter;
 }
 
-export interface JobResult {
+export type Needs = readonly (keyof Rendered)[];
+
+/** Rows of a frame, in the forms that were needed. */
+export interface Rows {
   rgb8?: Uint8Array;
   rgb16?: Uint16Array;
   numbers?: Float64Array;
 }
 
-export function runJob(engine: Engine, { frame, tile, needs }: Job): Promise<JobResult> {
-  const { processor } = engine;
-  return processor.arena.scope(async () => {
-    const result: JobResult = {};
-    if (needs.includes('numbers')) result.numbers = await tileNumbers(engine, frame, tile);
-    if (needs.some((need) => need !== 'numbers')) {
-      const light = await tileLight(engine, frame, tile);
-      if (needs.includes('rgb8')) result.rgb8 = encode(processor, light, 'u8');
-      if (needs.includes('rgb16')) result.rgb16 = encode(processor, light, 'u16');
+interface Escape {
+  readonly picture: EscapePicture;
+  readonly size: Size;
+}
+
+interface Density {
+  readonly picture: DensityPicture;
+  readonly size: Size;
+}
+
+/** The kinds of work, each with what it takes and gives. */
+interface Work {
+  tile: [Escape & { antialias: number | 'auto'; tile: Tile; needs: Needs }, Rows];
+  survey: [Density, SamplingMap];
+  plot: [Density & { map: SamplingMap; range: SampleRange }, { histogram: Float64Array }];
+  develop: [Density & { histogram: Float64Array; share: number; needs: Needs }, Rows];
+}
+
+export type Kind = keyof Work;
+/** A unit of work: plain data that alone determines the bytes of its result. */
+export type Job<K extends Kind = Kind> = { [P in K]: { readonly kind: P } & Work[P][0] }[K];
+export type JobResult<K extends Kind = Kind> = Work[K][1];
+
+export function blankRows(pixels: number, needs: Needs): Rows {
+  return {
+    ...(needs.includes('rgb8') && { rgb8: new Uint8Array(3 * pixels) }),
+    ...(needs.includes('rgb16') && { rgb16: new Uint16Array(3 * pixels) }),
+    ...(needs.includes('numbers') && { numbers: new Float64Array(pixels) }),
+  };
+}
+
+export function paste(whole: Rows, firstPixel: number, { rgb8, rgb16, numbers }: Rows): void {
+  if (rgb8) whole.rgb8?.set(rgb8, 3 * firstPixel);
+  if (rgb16) whole.rgb16?.set(rgb16, 3 * firstPixel);
+  if (numbers) whole.numbers?.set(numbers, firstPixel);
+}
+
+function encoded(processor: Processor, light: Planes, needs: Needs): Rows {
+  return {
+    ...(needs.includes('rgb8') && { rgb8: encode(processor, light, 'u8') }),
+    ...(needs.includes('rgb16') && { rgb16: encode(processor, light, 'u16') }),
+  };
+}
+
+const colorsIn = (needs: Needs): Needs => needs.filter((need) => need !== 'numbers');
+
+const HANDLERS: {
+  [K in Kind]: (engine: Engine, job: Job<K>) => JobResult<K> | Promise<JobResult<K>>;
+} = {
+  async tile(engine, { picture, size, antialias, tile, needs }) {
+    const { processor } = engine;
+    const sample = engine.sampler(picture, size);
+    const rows: Rows = {};
+    if (needs.includes('numbers')) {
+      rows.numbers = await escapeNumbers(
+        sample,
+        pixelCenters(processor, size, tile),
+        picture.color.by,
+      );
     }
-    return result;
-  });
+    if (colorsIn(needs).length === 0) return rows;
+    const paint = painter(processor, picture.color, shorterSide(size));
+    const light = await antialiased({ processor, size, paint, sample }, tile, antialias);
+    return { ...rows, ...encoded(processor, light, needs) };
+  },
+
+  survey: ({ processor }, { picture, size }) => survey(processor, picture, size),
+
+  async plot(engine, { picture, size, map, range }) {
+    return { histogram: await plotRange(engine.plotter(picture, size), picture, map, range) };
+  },
+
+  async develop({ processor }, { picture, size, histogram, share, needs }) {
+    toDensity(histogram, picture, size, share);
+    const whole = blankRows(size.width * size.height, colorsIn(needs));
+    if (colorsIn(needs).length > 0) {
+      const develop = developer(processor, histogram, size, picture);
+      for (const { top, rows } of tilesOf(size, 1)) {
+        await processor.arena.scope(() =>
+          paste(whole, top * size.width, encoded(processor, develop(top, rows), needs)),
+        );
+      }
+    }
+    return needs.includes('numbers') ? { ...whole, numbers: histogram } : whole;
+  },
+};
+
+export function runJob<K extends Kind>(engine: Engine, job: Job<K>): Promise<JobResult<K>> {
+  return engine.processor.arena.scope(() => HANDLERS[job.kind](engine, job));
 }

@@ -6,14 +6,8 @@ import type { GpuProcess } from '../kernel/gpu/gpu-process.js';
 import { lend, type Loan } from '../kernel/gpu/loan.js';
 import { seekGpu, type BackendChoice } from './backends.js';
 import type { Outcome } from './engine.js';
-import type { Job, JobResult } from './job.js';
-
-/** Whatever runs jobs. */
-export interface Runner {
-  /** How many jobs to have under way so that it is never idle. */
-  readonly capacity: number;
-  run(job: Job): Promise<JobResult>;
-}
+import type { Job, JobResult, Kind } from './job.js';
+import type { Runner } from './runner.js';
 
 /** What a thread is sent. */
 export interface Task {
@@ -21,12 +15,8 @@ export interface Task {
   readonly gpu: Loan | NoGpu | undefined;
 }
 
-/** Jobs differ in cost and are used in order, so some must be able to finish ahead. */
-const JOBS_PER_THREAD = 6;
-
 /** Runs jobs on worker threads. */
 export class ThreadPool implements Runner {
-  readonly capacity: number;
   /** Those that have done any of the work. */
   readonly backends = new Set<string>();
   private readonly pool: Piscina<Task, Outcome>;
@@ -34,11 +24,10 @@ export class ThreadPool implements Runner {
   private closed = false;
 
   constructor(
-    threads: number,
+    readonly threads: number,
     backend: BackendChoice,
     private readonly note: (message: string) => void,
   ) {
-    this.capacity = threads * JOBS_PER_THREAD;
     this.search = seekGpu(backend);
     this.pool = new Piscina({
       // Through the package's own imports, so that the built worker is found from the source too.
@@ -52,13 +41,16 @@ export class ThreadPool implements Runner {
     this.pool.on('error', () => undefined);
   }
 
-  async run(job: Job): Promise<JobResult> {
+  async run<K extends Kind>(job: Job<K>): Promise<JobResult<K>> {
     const found = await (await this.search)?.found;
     // A job that was waiting for the search would start new threads.
     if (this.closed) throw new Error('the threads have been stopped');
     const gpu = found && 'run' in found ? lend(found) : found;
     const transferList = gpu && 'port' in gpu ? [gpu.port] : [];
-    const { result, backends, notes } = await this.pool.run({ job, gpu }, { transferList });
+    const { result, backends, notes } = await this.pool.run(
+      { job: job as Job, gpu },
+      { transferList },
+    );
     for (const backend of backends) this.backends.add(backend);
     notes.forEach(this.note);
     return result;

@@ -27,7 +27,10 @@ const PICTURE: EscapePicture = {
 const COUNTS = [Infinity, 2];
 
 const JOB: Job = {
-  frame: { size: { width: 2, height: 1 }, antialias: 1, layers: [{ weight: 1, value: PICTURE }] },
+  kind: 'tile',
+  picture: PICTURE,
+  size: { width: 2, height: 1 },
+  antialias: 1,
   tile: { top: 0, rows: 1 },
   needs: ['numbers'],
 };
@@ -35,7 +38,7 @@ const JOB: Job = {
 async function probe(name: BackendChoice, detail: string, gpu?: Gpu): Promise<BackendReport> {
   try {
     const { result } = await (await openBackend(name))(JOB, gpu);
-    const works = COUNTS.every((count, n) => result.numbers?.[n] === count);
+    const works = COUNTS.every((count, n) => 'numbers' in result && result.numbers?.[n] === count);
     return { name, works, detail: works ? detail : `${detail}: its results are wrong` };
   } catch (error) {
     return { name, works: false, detail: `${detail}: ${firstLine(error)}` };

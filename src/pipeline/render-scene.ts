@@ -104,9 +104,10 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
   const outputs: string[] = [];
   async function write(): Promise<void> {
     const needs = [...new Set(sinks.map((sink) => sink.needs))];
-    const progress = (done: number): void => options.onProgress?.({ done, total: count });
+    const progress = (done: number, detail?: string): void =>
+      options.onProgress?.({ done, total: count, detail });
     let number = first;
-    for await (const frame of renderFrames({ ...selection, needs }, pool, progress)) {
+    for await (const frame of renderFrames({ ...selection, needs }, pool, { progress, note })) {
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       number++;
     }

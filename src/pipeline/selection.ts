@@ -2,7 +2,7 @@
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
-import type { Frame, Size } from '../timeline/frame.js';
+import type { Frame, Picture, Size } from '../timeline/frame.js';
 
 export interface SelectionOptions {
   /** One frame, at this time in seconds. It may be the clip's very end. */
@@ -30,12 +30,22 @@ function draftSize(size: Size): Size {
   return { width: even(size.width), height: even(size.height) };
 }
 
+function drafted({ layers }: Frame, size: Size): Frame {
+  const rough = (picture: Picture): Picture =>
+    picture.mode === 'escape'
+      ? picture
+      : { ...picture, sampling: { ...picture.sampling, draft: true } };
+  return {
+    size,
+    antialias: 1,
+    layers: layers.map(({ weight, value }) => ({ weight, value: rough(value) })),
+  };
+}
+
 export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {
   const size = draft ? draftSize(scene.size) : scene.size;
-  const frameOf = (seconds: number): Frame => ({
-    ...frameAt(scene, seconds),
-    ...(draft && { size, antialias: 1 }),
-  });
+  const frameOf = (seconds: number): Frame =>
+    draft ? drafted(frameAt(scene, seconds), size) : frameAt(scene, seconds);
 
   if (at !== undefined) {
     if (!(at >= 0 && at <= scene.duration)) {

@@ -11,6 +11,8 @@ export default async function work({ job, gpu }: Task): Promise<unknown> {
   const outcome = await (gpu && 'port' in gpu
     ? run(job, borrow(gpu)).finally(() => gpu.port.close())
     : run(job, gpu));
-  const buffers = Object.values(outcome.result).map(({ buffer }: ArrayBufferView) => buffer);
+  const buffers = Object.values(outcome.result)
+    .filter((part) => ArrayBuffer.isView(part))
+    .map(({ buffer }) => buffer);
   return move({ [transferableSymbol]: buffers, [valueSymbol]: outcome });
 }

@@ -1,12 +1,20 @@
 import { asPowerMap, MAPS } from '../formula/maps.js';
 import { bindStep, type Step } from '../formula/step.js';
 import { approximate, type Complex } from '../numeric/complex.js';
-import type { Dynamics } from '../timeline/frame.js';
+import type { DensityPicture, Dynamics } from '../timeline/frame.js';
 
-export function stepOf({ maps, power, params }: Dynamics): Step {
+function constantsOf({ power, params }: Dynamics): Map<string, Complex> {
   const constants = new Map<string, Complex>([['k', { re: power, im: 0 }]]);
   for (const [name, value] of Object.entries(params)) constants.set(name, approximate(value));
-  return bindStep(maps, constants);
+  return constants;
+}
+
+export function stepOf(dynamics: Dynamics): Step {
+  return bindStep(dynamics.maps, constantsOf(dynamics));
+}
+
+export function domainOf({ domain, dynamics }: DensityPicture): Step | null {
+  return domain && bindStep([{ weight: 1, value: domain }], constantsOf(dynamics));
 }
 
 /** Which shortcuts hold for orbits that start as `dynamics` says. */

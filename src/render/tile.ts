@@ -9,6 +9,20 @@ export interface Tile {
   readonly rows: number;
 }
 
+const TILE_PIXELS = 2 ** 17;
+/** Antialiasing looks one row past each edge of a tile, which thin tiles would pay dearly for. */
+const LEAST_ROWS = 16;
+
+/** A frame cut into about `pieces` tiles, or more if it is large. */
+export function tilesOf({ width, height }: Size, pieces: number): Tile[] {
+  const wanted = Math.max(Math.ceil((width * height) / TILE_PIXELS), pieces);
+  const rows = Math.max(LEAST_ROWS, Math.ceil(height / wanted));
+  return Array.from({ length: Math.ceil(height / rows) }, (_, n) => ({
+    top: n * rows,
+    rows: Math.min(rows, height - n * rows),
+  }));
+}
+
 const SIGNATURE = {
   columns: 'int',
   rows: 'int',

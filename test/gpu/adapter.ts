@@ -25,5 +25,14 @@ export const gpuTest = test.skipIf('missing' in found);
 /** The whole of a scene's frame, as one job. */
 export function jobOf(scene: object, seconds = 0): Job {
   const frame = frameAt(sceneOf({ size: '96x72', antialias: 1, ...scene }), seconds);
-  return { frame, tile: { top: 0, rows: frame.size.height }, needs: ['numbers', 'rgb8'] };
+  const { size, antialias, layers } = frame;
+  const tile = { top: 0, rows: size.height };
+  return {
+    kind: 'tile',
+    picture: layers[0].value,
+    size,
+    antialias,
+    tile,
+    needs: ['numbers', 'rgb8'],
+  };
 }

@@ -28,7 +28,15 @@ test('the bytes do not depend on the number of threads', async () => {
 });
 
 test('the bytes do not depend on the tiling, and a job survives JSON', async () => {
-  const job = { frame: frameAt(sceneOf(still), 0), tile: { top: 0, rows: 101 }, needs: ['rgb8'] };
+  const { size, antialias, layers } = frameAt(sceneOf(still), 0);
+  const job = {
+    kind: 'tile',
+    picture: layers[0].value,
+    size,
+    antialias,
+    tile: { top: 0, rows: 101 },
+    needs: ['rgb8'],
+  };
   expect((await runner.run(JSON.parse(JSON.stringify(job)))).rgb8).toEqual(await pixelsOf(still));
 });
 

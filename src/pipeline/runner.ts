@@ -1,0 +1,19 @@
+import type { Job, JobResult, Kind, Needs } from './job.js';
+
+/** Whatever runs jobs. */
+export interface Runner {
+  /** How many it runs at once. More wait their turn, in order. */
+  readonly threads: number;
+  run<K extends Kind>(job: Job<K>): Promise<JobResult<K>>;
+}
+
+/** How one picture is to be rendered. */
+export interface Order {
+  readonly runner: Runner;
+  readonly needs: Needs;
+  /** Into at least how many jobs to cut it, so that no thread is idle. */
+  readonly pieces: number;
+  /** Told of each further share of the picture that is done. */
+  advance(share: number, detail?: string): void;
+  note(message: string): void;
+}

@@ -1,0 +1,92 @@
+import { COLOR_LEVELS } from '../../kernel/density/orbits.js';
+import { toNumber } from '../../numeric/wide.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
+import { pixelSize } from '../camera.js';
+import { symmetryOf } from './symmetry.js';
+
+export function planesIn({ domain, channels }: DensityPicture): number {
+  return domain ? 4 : channels.length;
+}
+
+export function histogramLength(picture: DensityPicture, { width, height }: Size): number {
+  return width * height * planesIn(picture);
+}
+
+/** Doubles hold whole numbers exactly up to 2^53. Sums are carried before they could pass that. */
+const CARRY = 2 ** 52;
+
+/** Adds histograms exactly, so that neither their order nor their sizes can change the total. */
+export class HistogramSum {
+  private low: Float64Array | undefined;
+  /** In units of `CARRY`, for the few pixels that have any. */
+  private readonly carries = new Map<number, number>();
+
+  /** May keep `part`, and change it. */
+  add(part: Float64Array): void {
+    const { low } = this;
+    if (!low) {
+      this.low = part;
+      return;
+    }
+    for (let n = 0; n < low.length; n++) {
+      const sum = low[n]! + part[n]!;
+      low[n] = sum < CARRY ? sum : this.carry(n, low[n]!) + this.carry(n, part[n]!);
+    }
+  }
+
+  /** Each sum, rounded once. Nothing may be added after this. */
+  total(): Float64Array {
+    const low = this.low!;
+    for (const [n, carried] of this.carries) low[n]! += carried * CARRY;
+    return low;
+  }
+
+  private carry(n: number, value: number): number {
+    this.carries.set(n, (this.carries.get(n) ?? 0) + Math.floor(value / CARRY));
+    return value % CARRY;
+  }
+}
+
+/** Adds each pixel's mirror image to it, and it to that. */
+function fold(
+  sums: Float64Array,
+  picture: DensityPicture,
+  { width, height }: Size,
+  rows: boolean,
+): void {
+  const planes = planesIn(picture);
+  const counterpart = picture.domain ? [0, 1, 3, 2] : [0, 1, 2];
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const here = planes * (y * width + x);
+      const there = planes * (rows ? (height - 1 - y) * width + x : y * width + width - 1 - x);
+      for (let plane = 0; plane < planes; plane++) {
+        const other = there + counterpart[plane]!;
+        if (here + plane <= other) sums[other] = sums[here + plane]! += sums[other]!;
+      }
+    }
+  }
+}
+
+/**
+ * Turns a histogram, in place, into the numbers of a `.npy` file. A count of 1 in it stands for
+ * `share` hits a sample.
+ */
+export function toDensity(
+  sums: Float64Array,
+  picture: DensityPicture,
+  size: Size,
+  share: number,
+): void {
+  const symmetry = symmetryOf(picture);
+  if (symmetry === 'rows' || symmetry === 'columns') fold(sums, picture, size, symmetry === 'rows');
+  const pixel = toNumber(pixelSize(picture.view, size));
+  const scale = (symmetry === 'none' ? share : share / 2) / (pixel * pixel);
+  const stride = picture.domain ? 4 : 1;
+  for (let n = 0; n < sums.length; n += stride) {
+    const hits = sums[n]!;
+    if (hits === 0) continue;
+    sums[n] = hits * scale;
+    for (let plane = 1; plane < stride; plane++) sums[n + plane]! /= hits * COLOR_LEVELS;
+  }
+}

@@ -1,0 +1,35 @@
+import type { Processor } from '../../kernel/processor.js';
+import type { DensityPicture, Sampling, Size } from '../../timeline/frame.js';
+import { edgeMap } from './edges.js';
+import { importanceMap } from './importance.js';
+import { Net } from './net.js';
+import { draw, mapOf, type SamplingMap } from './sampling-map.js';
+import { windowsOf } from './symmetry.js';
+import { Tracer } from './tracer.js';
+
+type Survey = (processor: Processor, picture: DensityPicture, size: Size) => SamplingMap;
+
+const COST_SAMPLES = 1024;
+
+const uniformMap: Survey = (processor, picture, size) => {
+  const windows = windowsOf(picture);
+  const net = new Net(2 * windows.length);
+  const map = mapOf(net, [{ point: net.origin, depth: 0, weight: 1, cost: 1 }]);
+  const tracer = new Tracer(processor, picture, size);
+  for (const count of draw(map, windows, 0, { from: 0, to: COST_SAMPLES }, tracer.batch))
+    tracer.classify(count);
+  return {
+    ...map,
+    cost: tracer.costs.subarray(0, COST_SAMPLES).reduce((a, b) => a + b) / COST_SAMPLES,
+  };
+};
+
+const STRATEGIES: Record<Sampling['strategy'], Survey> = {
+  importance: importanceMap,
+  uniform: uniformMap,
+  edges: edgeMap,
+};
+
+/** Where the picture's strategy draws its samples. */
+export const survey: Survey = (processor, picture, size) =>
+  STRATEGIES[picture.sampling.strategy](processor, picture, size);
