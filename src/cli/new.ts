@@ -11,6 +11,7 @@ const STARTER = `# A zoom into the Mandelbrot set. Every key is optional.
 size: 1280x720 # or 1080p, 4k
 fps: 30
 
+mode: escape # or buddhabrot, nebulabrot, flame, which plot where orbits go
 map: mandelbrot # or burning-ship, tricorn, lambda, or a formula such as z^3 - z + c
 power: 2
 # julia: -0.8 + 0.156i # draws this point's Julia set

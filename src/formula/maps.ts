@@ -97,7 +97,7 @@ const POWER_MAPS = {
     '(|re z| + i|im z|)^k + c',
     '(abs(re(z)) + i*abs(im(z)))',
     drifting({ re: -0.45, im: -0.5 }, 1.3),
-    drifting({ re: -0.3, im: 0 }, 1.1),
+    drifting({ re: -0.1, im: 0.1 }, 1.05),
   ),
   tricorn: powerMap(
     'conj(z)^k + c',
@@ -123,7 +123,7 @@ export const MAPS: Readonly<Record<string, MapDefinition>> = {
     escapeRadius: lambdaRadius,
     orbitsReturn: (power) => power <= 1,
     home: (power) => ({ ...drifting({ re: 1, im: 0 }, 1)(power), zoom: 0.9 }),
-    orbitHome: drifting({ re: 0.5, im: 0 }, 2),
+    orbitHome: drifting({ re: 0.5, im: 0 }, 1.8),
     extent: lambdaExtent,
     juliaExtent: (power, juliaModulus) =>
       square(Math.min(LAMBDA_JULIA_REACH, lambdaRadius(power, juliaModulus))),

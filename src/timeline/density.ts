@@ -18,7 +18,8 @@ const SAMPLES_A_PIXEL = { still: 40, clip: 8 };
 const BOUNDED_SHARE = 1 / 8;
 
 const PALETTES = { escaping: 'inferno', bounded: 'cubehelix' };
-const GAMMA = 0.5;
+/** Steeper than the square root, under which a Nebulabrot's three channels run together into gray. */
+const GAMMA = 0.75;
 
 export function densityAt(
   moment: Moment,
@@ -72,9 +73,10 @@ function samplingAt(moment: Moment, channels: readonly Channel[]): Sampling {
   };
 }
 
-function usualTone({ scene }: Moment, bounded: boolean): Tone {
-  if (scene.tracks['color.gamma'].some(({ value }) => value !== 'auto')) return 'gamma';
-  return bounded ? 'log' : 'sqrt';
+function usualTone(moment: Moment, bounded: boolean): Tone {
+  if (moment.scene.tracks['color.gamma'].some(({ value }) => value !== 'auto')) return 'gamma';
+  if (bounded) return 'log';
+  return valueOf(moment, 'mode') === 'nebulabrot' ? 'gamma' : 'sqrt';
 }
 
 function colorAt(moment: Moment, channels: readonly Channel[]): DensityColor {

@@ -91,7 +91,11 @@ test('the committed schema is current', () => {
 });
 
 test('the manual covers every key', () => {
-  const manual = readFileSync('docs/scenes.md', 'utf8');
+  const manual = ['scenes', 'density']
+    .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
+    .join();
   const keys = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS });
-  expect(keys.filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
+  // The keys within a channel are described once, for all three.
+  const names = keys.map((key) => key.replace(/^channels\.\w+\./, ''));
+  expect(names.filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
 });

@@ -1,19 +1,24 @@
 // An edge-avoiding à-trous filter (Dammertz and others, 2010). Two pixels trade density to the
 // extent that noise could explain their difference. One gains what the other loses, so no light is
 // made or lost.
-import type { Kernel } from '../../kernel/language/builder.js';
+import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
+import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/processor.js';
 import { DEPTHS, type Film } from './rows.js';
 
 /** The distance to a pixel's neighbors, and the squared difference, in variances, that halves a trade. */
 const PASSES = [
-  { step: 1, tolerance: 6 },
-  { step: 2, tolerance: 1.2 },
-  { step: 4, tolerance: 0.25 },
+  { step: 1, tolerance: 10 },
+  { step: 2, tolerance: 2 },
+  { step: 4, tolerance: 0.4 },
+  { step: 8, tolerance: 0.08 },
 ];
 
 /** The rows above and below that a pixel's result depends on. */
-export const DENOISE_REACH = PASSES.reduce((sum, { step }) => sum + step, 0);
+export const DENOISE_REACH = PASSES.reduce((sum, { step }) => sum + step, 1);
+
+/** Up to this many usual hits in a pixel that outshines all its neighbors may be one heavy hit. */
+const SPECK_HITS = 200;
 
 /** About how many places the grain is measured at. */
 const PROBES = 20_000;
@@ -40,50 +45,75 @@ export function grainOf({ mode, size: { width, height }, density }: Film, part: 
   return kept.reduce((sum, measure) => sum + measure / (kept.length * KEPT.mean), 0);
 }
 
-const SIGNATURE = {
-  width: 'int',
-  rows: 'int',
-  step: 'int',
-  /** The density that decides the trades. */
-  guide: 'f64',
-  from: 'f64',
-  to: 'f64',
-  tolerance: 'real',
-  strength: 'real',
-} as const;
+const GRID = { width: 'int', rows: 'int', step: 'int', from: 'f64', to: 'f64' } as const;
 
-const passKernel: Kernel<typeof SIGNATURE> = {
-  signature: SIGNATURE,
-  build(k, { width, rows, step, guide, from, to, tolerance, strength }) {
-    k.repeat(rows, 1, (y) => {
-      // A neighbor beyond the top or bottom is read from this row instead, and trades nothing.
-      const lines = [-1, 0, 1].map((down) => {
-        const row = y.add(step.mul(down));
-        const exists = row.less(0).select(0, row.less(rows));
-        return { down, start: exists.select(row, y).mul(width), share: exists.spread() };
-      });
-      k.groups(width, ({ at, index }) => {
-        const here = y.mul(width).add(at);
-        const [level, value] = [guide.load(here), from.load(here)];
-        let gained = k.vec(0);
-        for (const across of [-1, 0, 1]) {
-          const column = index.add(step.spread().mul(across));
-          const within = column.atLeast(0).and(column.less(width.spread()));
-          for (const { down, start, share } of lines) {
-            if (across === 0 && down === 0) continue;
-            const there = start.add(at).add(step.mul(across));
-            const other = guide.load(there);
-            const [gap, noise] = [other.sub(level), other.add(level).mul(tolerance)];
-            const [seen, allowed] = [gap.mul(gap), noise.mul(noise)];
-            const likeness = allowed.div(seen.mul(seen).add(allowed).add(1e-300));
-            const weight = likeness.mul(share).mul(across === 0 || down === 0 ? 1 / 8 : 1 / 16);
-            gained = gained.add(within.keep(from.load(there).sub(value).mul(weight)));
-          }
-        }
-        to.store(here, value.add(gained.mul(strength)));
-      });
+interface Neighbor {
+  readonly there: Int;
+  /** Its weight in a 3 × 3 binomial blur; 0 off the grid, where what is read must be dropped. */
+  readonly share: Vec;
+}
+
+/** Sets each pixel of `to` from its eight neighbors at a distance of `step`. */
+function eachPixel(
+  k: Builder,
+  { width, rows, step, to }: Inputs<typeof GRID>,
+  result: (here: Int, neighbors: Neighbor[]) => Vec,
+): undefined {
+  k.repeat(rows, 1, (y) => {
+    const lines = [-1, 0, 1].map((down) => {
+      const row = y.add(step.mul(down));
+      const exists = row.less(0).select(0, row.less(rows));
+      return { down, start: exists.select(row, y).mul(width), exists: exists.spread() };
     });
-    return undefined;
+    k.groups(width, ({ at, index }) => {
+      const neighbors = [-1, 0, 1].flatMap((across) => {
+        const column = index.add(step.spread().mul(across));
+        const within = column.atLeast(0).and(column.less(width.spread()));
+        return lines
+          .filter(({ down }) => across !== 0 || down !== 0)
+          .map(({ down, start, exists }) => ({
+            there: start.add(at).add(step.mul(across)),
+            share: within.keep(exists.mul(across === 0 || down === 0 ? 1 / 8 : 1 / 16)),
+          }));
+      });
+      const here = y.mul(width).add(at);
+      to.store(here, result(here, neighbors));
+    });
+  });
+}
+
+const SPECKS = { ...GRID, speck: 'real' } as const;
+
+/** A guide without lone specks, which would otherwise pass for edges. A filament is never alone. */
+const guideKernel: Kernel<typeof SPECKS> = {
+  signature: SPECKS,
+  build: (k, inputs) =>
+    eachPixel(k, inputs, (here, neighbors) => {
+      const value = inputs.from.load(here);
+      const brightest = neighbors
+        .map(({ there, share }) => share.above(0).keep(inputs.from.load(there)))
+        .reduce((a, b) => a.max(b));
+      return value.min(brightest).max(value.sub(inputs.speck));
+    }),
+};
+
+const PASS = { ...GRID, guide: 'f64', tolerance: 'real', strength: 'real' } as const;
+
+const passKernel: Kernel<typeof PASS> = {
+  signature: PASS,
+  build(k, inputs) {
+    const { guide, from, tolerance, strength } = inputs;
+    return eachPixel(k, inputs, (here, neighbors) => {
+      const [level, value] = [guide.load(here), from.load(here)];
+      const trades = neighbors.map(({ there, share }) => {
+        const other = guide.load(there);
+        const [gap, noise] = [other.sub(level), other.add(level).mul(tolerance)];
+        const [seen, allowed] = [gap.mul(gap), noise.mul(noise).add(1e-300)];
+        const likeness = allowed.div(seen.mul(seen).add(allowed));
+        return share.above(0).keep(from.load(there).sub(value).mul(likeness.mul(share)));
+      });
+      return value.add(trades.reduce((a, b) => a.add(b)).mul(strength));
+    });
   },
 };
 
@@ -93,14 +123,20 @@ export function denoise(
   planes: Float64Array[],
   { width, grain, strength }: { width: number; grain: number; strength: number },
 ): Float64Array[] {
-  const run = processor.load(passKernel, undefined);
   const { length } = planes[0]!;
-  const shared = { width, rows: length / width, strength };
-  let [sources, targets] = [planes, planes.map(() => processor.arena.doubles(length))];
+  const blank = (): Float64Array => processor.arena.doubles(length);
+  const grid = { width, rows: length / width };
+  const guide = blank();
+  const speck = SPECK_HITS * grain;
+  processor.run(guideKernel, { ...grid, step: 1, from: planes[0]!, to: guide, speck });
+
+  const run = processor.load(passKernel, undefined);
+  let sources = [guide, ...planes];
+  let targets = sources.map(blank);
   for (const { step, tolerance } of PASSES) {
-    const pass = { ...shared, step, guide: sources[0]!, tolerance: tolerance * grain };
+    const pass = { ...grid, step, strength, guide: sources[0]!, tolerance: tolerance * grain };
     sources.forEach((from, part) => run({ ...pass, from, to: targets[part]! }));
     [sources, targets] = [targets, sources];
   }
-  return sources;
+  return sources.slice(1);
 }

@@ -16,7 +16,7 @@ const OUTLIERS = 8;
 /** Stretches of the blocks in order of density, as shares of their weight. */
 const HIGH = [0.975, 0.997] as const;
 const MIDDLE = [0.25, 0.75] as const;
-const LOW = [0.01, 0.08] as const;
+const LOW = [0.02, 0.3] as const;
 
 /** The mean of ascending values over a stretch of their total weight. */
 function trimmedMean(

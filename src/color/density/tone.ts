@@ -3,15 +3,15 @@ import type { DensityColor, Tone } from '../../timeline/frame.js';
 import type { Levels } from './meter.js';
 
 /** White is this far above the highlights, since pixels outshine their blocks. */
-const HEADROOM = 1.25;
+const HEADROOM = 1.4;
 /** And at least this far above the subject, so that a flat picture is not a white one. */
-const LEAST_CONTRAST = 3;
+const LEAST_CONTRAST = 4;
 /** A logarithm is straight below this share of the subject's level, and bends above. */
-const LOG_TOE = { log: 0.5, log2: 0.03 };
+const LOG_TOE = { log: 0.06, log2: 0.2 };
 /** The share of the fog's level that `clip: auto` takes for black. */
-const FOG_CLEARED = 0.85;
+const FOG_CLEARED = 0.88;
 /** Under `clip: auto`, levels above this ease toward white without reaching it. */
-const SHOULDER = 0.7;
+const SHOULDER = 0.75;
 
 export interface Response {
   /** The density that is white before exposure. */
