@@ -19,7 +19,7 @@ const BOUNDED_SHARE = 1 / 8;
 
 const PALETTES = { escaping: 'inferno', bounded: 'cubehelix' };
 /** Steeper than the square root, under which a Nebulabrot's three channels run together into gray. */
-const GAMMA = 0.75;
+const GAMMA = 0.85;
 
 export function densityAt(
   moment: Moment,

@@ -8,10 +8,10 @@ import { DEPTHS, type Film } from './rows.js';
 
 /** The distance to a pixel's neighbors, and the squared difference, in variances, that halves a trade. */
 const PASSES = [
-  { step: 1, tolerance: 10 },
-  { step: 2, tolerance: 2 },
-  { step: 4, tolerance: 0.4 },
-  { step: 8, tolerance: 0.08 },
+  { step: 1, tolerance: 7 },
+  { step: 2, tolerance: 1.1 },
+  { step: 4, tolerance: 0.18 },
+  { step: 8, tolerance: 0.03 },
 ];
 
 /** The rows above and below that a pixel's result depends on. */

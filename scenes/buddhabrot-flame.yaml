@@ -1,0 +1,8 @@
+# yaml-language-server: $schema=../schemas/scene.schema.json
+# Very long orbits, each in the color of its c: the hue is the angle of c.
+size: 1440x1440
+mode: flame
+iterations: 100k
+view: { center: -0.55, zoom: 1.5, rotate: 90 }
+sampling: { samples: 200M }
+color: { domain: c, gamma: 0.4 }
