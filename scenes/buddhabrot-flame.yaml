@@ -3,6 +3,6 @@
 size: 1440x1440
 mode: flame
 iterations: 100k
-view: { center: -0.55, zoom: 1.5, rotate: 90 }
-sampling: { samples: 200M }
-color: { domain: c, gamma: 0.4 }
+view: { center: -0.53, zoom: 1.45, rotate: 90 }
+sampling: { samples: 120M }
+color: { domain: c, gamma: 0.4, exposure: 0.5 }

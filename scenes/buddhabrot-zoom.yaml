@@ -5,9 +5,9 @@ fps: 24
 mode: buddhabrot
 iterations: 500
 view: { rotate: 90 }
-sampling: { samples: 2M }
-color: { denoise: 0.7 }
+sampling: { samples: 3M }
+color: { gamma: 0.65, denoise: true }
 keyframes:
   - at: 4s
-    view: { center: -1.7605, zoom: 100 }
+    view: { center: -1.7635, zoom: 100 }
     ease: in-out

@@ -4,10 +4,10 @@ size: 1440x1080
 mode: flame
 map: lambda
 bailout: 2
-view: { center: 0.35, zoom: 2.3 }
+view: { center: 0.35, zoom: 2.5 }
 sampling:
-  samples: 600M
+  samples: 800M
   c: { re: [-5, 5], im: [-5, 5] }
   z0: { re: [-5, 5], im: [-5, 5] }
   min-iterations: 17
-color: { domain: c, denoise: 0.8 }
+color: { domain: c, denoise: true }

@@ -4,7 +4,7 @@ size: 1440x1080
 mode: buddhabrot
 map: lambda
 bailout: 2
-color: { gamma: 0.65, denoise: 0.5 }
+color: { gamma: 0.65 }
 view: { center: 0.3, zoom: 2.4 }
 sampling:
   samples: 600M

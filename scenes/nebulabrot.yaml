@@ -7,4 +7,5 @@ channels:
   green: { iterations: 500, gain: 0.75 }
   blue: { iterations: 50, gain: 1.1 }
 view: { rotate: 90 }
+color: { exposure: 0.3 }
 sampling: { samples: 250M }

@@ -41,7 +41,7 @@ export const tone: Field<Tone> = {
     if (Array.isArray(node.value)) return readCurve(node.value);
     const text = textOf(node).replace(/\^?[2²]$/, '2');
     const name = findName(text, TONE_NAMES);
-    if (name) return name as Tone;
+    if (name) return name;
     throw new Mistake(unknownName('tone', text, TONE_NAMES));
   },
 };

@@ -58,7 +58,7 @@ function eachPixel(
   k: Builder,
   { width, rows, step, to }: Inputs<typeof GRID>,
   result: (here: Int, neighbors: Neighbor[]) => Vec,
-): undefined {
+): void {
   k.repeat(rows, 1, (y) => {
     const lines = [-1, 0, 1].map((down) => {
       const row = y.add(step.mul(down));
@@ -87,23 +87,25 @@ const SPECKS = { ...GRID, speck: 'real' } as const;
 /** A guide without lone specks, which would otherwise pass for edges. A filament is never alone. */
 const guideKernel: Kernel<typeof SPECKS> = {
   signature: SPECKS,
-  build: (k, inputs) =>
+  build(k, inputs) {
     eachPixel(k, inputs, (here, neighbors) => {
       const value = inputs.from.load(here);
       const brightest = neighbors
         .map(({ there, share }) => share.above(0).keep(inputs.from.load(there)))
         .reduce((a, b) => a.max(b));
       return value.min(brightest).max(value.sub(inputs.speck));
-    }),
+    });
+    return undefined;
+  },
 };
 
-const PASS = { ...GRID, guide: 'f64', tolerance: 'real', strength: 'real' } as const;
+const PASS = { ...GRID, guide: 'f64', tolerance: 'real', flow: 'real' } as const;
 
 const passKernel: Kernel<typeof PASS> = {
   signature: PASS,
   build(k, inputs) {
-    const { guide, from, tolerance, strength } = inputs;
-    return eachPixel(k, inputs, (here, neighbors) => {
+    const { guide, from, tolerance, flow } = inputs;
+    eachPixel(k, inputs, (here, neighbors) => {
       const [level, value] = [guide.load(here), from.load(here)];
       const trades = neighbors.map(({ there, share }) => {
         const other = guide.load(there);
@@ -112,8 +114,9 @@ const passKernel: Kernel<typeof PASS> = {
         const likeness = allowed.div(seen.mul(seen).add(allowed));
         return share.above(0).keep(from.load(there).sub(value).mul(likeness.mul(share)));
       });
-      return value.add(trades.reduce((a, b) => a.add(b)).mul(strength));
+      return value.add(trades.reduce((a, b) => a.add(b)).mul(flow));
     });
+    return undefined;
   },
 };
 
@@ -130,11 +133,13 @@ export function denoise(
   const speck = SPECK_HITS * grain;
   processor.run(guideKernel, { ...grid, step: 1, from: planes[0]!, to: guide, speck });
 
+  // A weaker filter is stricter about what is noise, and at the very end fades out.
+  const [variance, flow] = [grain * strength ** 2, Math.min(1, 4 * strength)];
   const run = processor.load(passKernel, undefined);
   let sources = [guide, ...planes];
   let targets = sources.map(blank);
   for (const { step, tolerance } of PASSES) {
-    const pass = { ...grid, step, strength, guide: sources[0]!, tolerance: tolerance * grain };
+    const pass = { ...grid, step, flow, guide: sources[0]!, tolerance: tolerance * variance };
     sources.forEach((from, part) => run({ ...pass, from, to: targets[part]! }));
     [sources, targets] = [targets, sources];
   }

@@ -11,7 +11,7 @@ import { rowReader, type Film } from './rows.js';
 import { responseOf, shoulderOf, type Response } from './tone.js';
 
 /** The level of a flame's highlights, in their strongest channel. */
-const FLAME_HIGHLIGHTS = 1.25;
+const FLAME_HIGHLIGHTS = 1.2;
 
 /** Mean colors are dim, so a flame is metered again on what is seen: color times toned density. */
 function flameResponse([density, ...sums]: Float64Array[], color: DensityColor): Response {

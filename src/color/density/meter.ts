@@ -14,7 +14,7 @@ export interface Levels {
 const OUTLIERS = 8;
 
 /** Stretches of the blocks in order of density, as shares of their weight. */
-const HIGH = [0.987, 0.999] as const;
+const HIGH = [0.975, 0.997] as const;
 const MIDDLE = [0.25, 0.75] as const;
 const LOW = [0.02, 0.3] as const;
 

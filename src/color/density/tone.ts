@@ -3,7 +3,7 @@ import type { DensityColor, Tone } from '../../timeline/frame.js';
 import type { Levels } from './meter.js';
 
 /** White is this far above the highlights, since pixels outshine their blocks. */
-const HEADROOM = 1.25;
+const HEADROOM = 1.45;
 /** And at least this far above the subject, so that a flat picture is not a white one. */
 const LEAST_CONTRAST = 4;
 /** A logarithm is straight below this share of the subject's level, and bends above. */
