@@ -5,4 +5,4 @@ mode: flame
 iterations: 100k
 view: { center: -0.53, zoom: 1.45, rotate: 90 }
 sampling: { samples: 120M }
-color: { domain: c, gamma: 0.4, exposure: 0.5 }
+color: { domain: c, gamma: 0.4 }

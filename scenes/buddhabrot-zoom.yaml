@@ -8,6 +8,12 @@ view: { rotate: 90 }
 sampling: { samples: 3M }
 color: { gamma: 0.65, denoise: true }
 keyframes:
+  - at: 1.2s
+    color: { exposure: 0 }
+  - at: 2s # the small one is still too small for the meter to count
+    color: { exposure: -1 }
+    ease: in-out
   - at: 4s
+    color: { exposure: 0 }
     view: { center: -1.7635, zoom: 100 }
     ease: in-out
