@@ -1,7 +1,7 @@
 import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
 import { Processor } from '../kernel/processor.js';
 import { wasmCompiler } from '../kernel/wasm/compiler.js';
-import { cpuPlotter } from '../render/density/plotter.js';
+import { cpuPlotter, type Plotter } from '../render/density/plotter.js';
 import { cpuSampler } from '../render/escape/sampler.js';
 import { GPU_CURE, type BackendChoice } from './backends.js';
 import { runJob, type Engine, type Job, type JobResult } from './job.js';
@@ -18,7 +18,8 @@ export interface Outcome {
 export type JobRunner = (job: Job, gpu?: Gpu | NoGpu) => Promise<Outcome>;
 
 /** The other jobs are the processor's under any back end. */
-const followsOrbits = ({ kind }: Job): boolean => kind === 'tile' || kind === 'plot';
+const followsOrbits = (job: Job): job is Job<'tile' | 'plot'> =>
+  job.kind === 'tile' || job.kind === 'plot';
 
 /** A function that runs jobs on this thread, one at a time, with the back end chosen. */
 export async function openBackend(choice: BackendChoice): Promise<JobRunner> {
@@ -35,13 +36,28 @@ export async function openBackend(choice: BackendChoice): Promise<JobRunner> {
     return { result: await runJob(cpu, job), backends, notes };
   }
 
-  async function onGpu(job: Job, gpu: Gpu): Promise<Outcome> {
-    if (job.kind !== 'tile') return onCpu(job);
+  /** Gives the result, or else why the GPU cannot, as the end of "frames that …". */
+  async function tileOnGpu(job: Job<'tile'>, gpu: Gpu): Promise<JobResult | string> {
     const { beyondGpu, gpuSampler } = await import('../render/escape/gpu-sampler.js');
     const reason = await arena.scope(() => beyondGpu(arena, job.picture, job.size));
-    if (reason) return onCpu(job, `using the CPU for frames that ${reason}`);
     const sampler: Engine['sampler'] = (picture, size) => gpuSampler(gpu, processor, picture, size);
-    return { result: await runJob({ ...cpu, sampler }, job), backends: ['gpu'], notes: [] };
+    return reason ?? runJob<'tile'>({ ...cpu, sampler }, job);
+  }
+
+  async function plotOnGpu(job: Job<'plot'>, gpu: Gpu): Promise<JobResult | string> {
+    const { beyondGpu, withGpuPlotter } = await import('../render/density/gpu-plotter.js');
+    const { picture, size } = job;
+    const reason = await arena.scope(() => beyondGpu(gpu.adapter, arena, picture, size));
+    const plot = (plotter: Plotter): Promise<JobResult> =>
+      runJob<'plot'>({ ...cpu, plotter: () => plotter }, job);
+    return reason ?? withGpuPlotter(gpu, processor, picture, size, plot);
+  }
+
+  async function onGpu(job: Job, gpu: Gpu): Promise<Outcome> {
+    if (!followsOrbits(job)) return onCpu(job);
+    const result = await (job.kind === 'tile' ? tileOnGpu(job, gpu) : plotOnGpu(job, gpu));
+    if (typeof result === 'string') return onCpu(job, `using the CPU for frames that ${result}`);
+    return { result, backends: ['gpu'], notes: [] };
   }
 
   let failure: string | undefined;

@@ -5,6 +5,7 @@ import type { Gpu } from '../../src/kernel/gpu/device.js';
 import { startGpuProcess } from '../../src/kernel/gpu/gpu-process.js';
 import type { Job } from '../../src/pipeline/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
+import type { EscapePicture } from '../../src/timeline/frame.js';
 import { sceneOf } from '../in-thread.js';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
@@ -23,13 +24,13 @@ export const gpu = found as Gpu;
 export const gpuTest = test.skipIf('missing' in found);
 
 /** The whole of a scene's frame, as one job. */
-export function jobOf(scene: object, seconds = 0): Job {
+export function jobOf(scene: object, seconds = 0): Job<'tile'> {
   const frame = frameAt(sceneOf({ size: '96x72', antialias: 1, ...scene }), seconds);
   const { size, antialias, layers } = frame;
   const tile = { top: 0, rows: size.height };
   return {
     kind: 'tile',
-    picture: layers[0].value,
+    picture: layers[0].value as EscapePicture,
     size,
     antialias,
     tile,

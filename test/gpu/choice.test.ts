@@ -5,7 +5,7 @@ import { seekGpu } from '../../src/pipeline/backends.js';
 import { openBackend } from '../../src/pipeline/engine.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 
-const HARDWARE = { name: 'Stand-in', hardware: true };
+const HARDWARE = { name: 'Stand-in', hardware: true, bufferBytes: 2 ** 27 };
 const shallow = jobOf({ iterations: 50 });
 const onCpu = await openBackend('cpu');
 
@@ -38,7 +38,7 @@ test.each([
 });
 
 test('auto never takes a fallback adapter', async () => {
-  const device = doomed({ name: 'Imitation', hardware: false });
+  const device = doomed({ ...HARDWARE, name: 'Imitation', hardware: false });
   const { backends, notes } = await (await openBackend('auto'))(shallow, device);
   expect([backends, device.calls]).toEqual([['wasm'], 0]);
   expect(notes).toEqual([expect.stringContaining('Imitation')]);

@@ -73,6 +73,25 @@ export function lengthsOf(
   });
 }
 
+/** Visits an orbit's points after the skipped ones, until every lane has taken its `longest` steps. */
+export function walk(
+  k: Builder,
+  inputs: Inputs<typeof ORBITS>,
+  step: (z: Point, c: Point) => Point,
+  { c, z0, longest }: { c: Point; z0: Point; longest: Vec },
+  visit: (z: Point, before: Vec) => void,
+): void {
+  const [re, im] = [k.variable(z0.re), k.variable(z0.im)];
+  k.repeat(inputs.limit, 1, (steps, proceedIf) => {
+    const before = steps.spread();
+    proceedIf(before.less(longest).any());
+    const z = step({ re: re.get(), im: im.get() }, c);
+    re.set(z.re);
+    im.set(z.im);
+    k.when(inputs.skip.less(steps.add(1)), () => visit(z, before));
+  });
+}
+
 /** Hue from the argument, red at 0; value |v|⁴ / (1 + |v|⁴). */
 function domainColor(k: Builder, v: Point): Vec[] {
   const size = norm(v).clamp(0, Math.sqrt(largest(k)));

@@ -1,6 +1,6 @@
 /** A GPU as the renderer sees it. All that it is sent is plain data, which can cross processes. */
 
-/** A program as gpu.js takes it. */
+/** A printed program: JavaScript for gpu.js, or WGSL if it adds to sums. */
 export interface DeviceKernel {
   readonly source: string;
   readonly parameters: readonly { readonly name: string; readonly type: 'Float' | 'Array' }[];
@@ -16,16 +16,29 @@ export interface Dispatch {
   readonly threads: number;
 }
 
+/** Sums are 64-bit counters that stay on the device, under a name, from `open` until `close`. */
+export type SumsRequest = { readonly sums: string } & (
+  | { readonly action: 'open'; readonly length: number }
+  | ({ readonly action: 'add' } & Dispatch)
+  | { readonly action: 'read' | 'close' }
+);
+export const SUM_BYTES = 8;
+
+export type Request = Dispatch | SumsRequest;
+export type Results = Float32Array | Float64Array;
+
 export interface Adapter {
   readonly name: string;
   /** False for a fallback adapter, which imitates a GPU on the CPU. */
   readonly hardware: boolean;
+  /** The largest buffer that a kernel can use. */
+  readonly bufferBytes: number;
 }
 
 export interface Gpu {
   readonly adapter: Adapter;
-  /** Each thread's results in turn. Rejects with a `GpuError`. */
-  run(dispatch: Dispatch): Promise<Float32Array>;
+  /** Each thread's results in turn, or the sums that were read. Rejects with a `GpuError`. */
+  run(request: Request): Promise<Results>;
 }
 
 export interface NoGpu {
@@ -36,17 +49,17 @@ export interface NoGpu {
 /** The device was lost, or could not run a kernel. */
 export class GpuError extends Error {}
 
-/** What a dispatch came to, as a message. */
-export type Reply = { readonly results: Float32Array } | { readonly failure: string };
+/** What a request came to, as a message. */
+export type Reply = { readonly results: Results } | { readonly failure: string };
 
-export function replyOf(results: Promise<Float32Array>): Promise<Reply> {
+export function replyOf(results: Promise<Results>): Promise<Reply> {
   return results.then(
     (results) => ({ results }),
     (error: unknown) => ({ failure: firstLine(error) }),
   );
 }
 
-export function resultsOf(reply: Reply): Float32Array {
+export function resultsOf(reply: Reply): Results {
   if ('failure' in reply) throw new GpuError(reply.failure);
   return reply.results;
 }

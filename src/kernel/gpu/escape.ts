@@ -2,7 +2,7 @@ import { PLANE, planeOrbits, type EscapeShape } from '../escape.js';
 import { buildProgram, type Kernel } from '../language/builder.js';
 import { trace } from '../trace.js';
 import type { DeviceKernel } from './device.js';
-import { printGpuJs } from './print.js';
+import { printGpuJs } from './print-gpu-js.js';
 
 /** The value of an orbit that stays, since a GPU need not have an infinity. */
 export const INSIDE = -1;

@@ -1,6 +1,7 @@
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { resultsOf, type Adapter, type Gpu, type NoGpu, type Reply } from './device.js';
+import { rationed } from './sums.js';
 
 const SEARCH_SECONDS = 20;
 
@@ -47,8 +48,8 @@ export function startGpuProcess(): GpuProcess {
     });
   });
 
-  const run: Gpu['run'] = async (dispatch) => {
-    if (!failed) child.send(dispatch);
+  const run: Gpu['run'] = async (request) => {
+    if (!failed) child.send(request);
     return resultsOf(failed ?? ((await nextMessage()) as Reply));
   };
 
@@ -58,7 +59,7 @@ export function startGpuProcess(): GpuProcess {
     clearTimeout(timer);
     if ('failure' in message)
       return { missing: `the search for a GPU failed (${message.failure})` };
-    if ('hardware' in message) return { adapter: message, run };
+    if ('hardware' in message) return { adapter: message, run: rationed(run) };
     child.kill('SIGKILL');
     return message as NoGpu;
   }

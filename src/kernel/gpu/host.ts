@@ -1,5 +1,5 @@
-/** The entry point of the GPU's process. It says what it found, then answers dispatches in order. */
-import { replyOf, type Dispatch } from './device.js';
+/** The entry point of the GPU's process. It says what it found, then answers requests in order. */
+import { replyOf, type Request } from './device.js';
 import { findWebGpu } from './webgpu.js';
 
 // Ctrl-C reaches this process too, but it is the parent's to act on.
@@ -12,9 +12,9 @@ if ('missing' in gpu) {
   process.send?.(gpu);
 } else {
   let queue = Promise.resolve();
-  process.on('message', (dispatch: Dispatch) => {
+  process.on('message', (request: Request) => {
     queue = queue.then(async () => {
-      process.send?.(await replyOf(gpu.run(dispatch)));
+      process.send?.(await replyOf(gpu.run(request)));
     });
   });
   process.send?.(gpu.adapter);

@@ -1,6 +1,8 @@
 /** gpu.js on Dawn's WebGPU, in this process. */
 import { createRequire } from 'node:module';
 import { firstLine, type DeviceKernel, type Dispatch, type Gpu, type NoGpu } from './device.js';
+import { readFloats } from './read-back.js';
+import { sumsOn } from './webgpu-sums.js';
 
 /** The parts of gpu.js's WebGPU mode that are used here, which its own types leave out. */
 interface Compiled {
@@ -24,25 +26,7 @@ interface Dawn {
 /** Not a literal, so that the project builds where this optional package is absent. */
 const DAWN_PACKAGE: string = 'webgpu';
 
-/** gpu.js would make an array of each thread's results. This reads them as one. */
-async function readBack(
-  device: GPUDevice,
-  buffer: GPUBuffer,
-  length: number,
-): Promise<Float32Array> {
-  const size = length * Float32Array.BYTES_PER_ELEMENT;
-  const usage = GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ;
-  const staging = device.createBuffer({ size, usage });
-  const encoder = device.createCommandEncoder();
-  encoder.copyBufferToBuffer(buffer, 0, staging, 0, size);
-  device.queue.submit([encoder.finish()]);
-  await staging.mapAsync(GPUMapMode.READ);
-  const results = new Float32Array(staging.getMappedRange()).slice();
-  staging.destroy();
-  return results;
-}
-
-/** Runs dispatches, one at a time. */
+/** Runs requests, one at a time. gpu.js opens the device with the adapter's own buffer limits. */
 async function openDevice(): Promise<Gpu['run']> {
   const { GPU, WebGPUContext } = createRequire(import.meta.url)('gpu.js') as GpuJs;
   const gpu = new GPU({ mode: 'webgpu' });
@@ -64,17 +48,24 @@ async function openDevice(): Promise<Gpu['run']> {
     return compiled;
   }
 
-  return async ({ kernel, values, threads }: Dispatch) => {
+  async function dispatch({ kernel, values, threads }: Dispatch): Promise<Float32Array> {
     const compiled = compile(kernel);
     compiled.setOutput([threads]);
-    // WebGPU skips faulty work without throwing, and would leave stale results.
-    const faults = ['validation', 'out-of-memory', 'internal'] as const;
-    for (const fault of faults) device.pushErrorScope(fault);
     const output = await compiled(...kernel.parameters.map(({ name }) => values[name]!));
     const { mode } = compiled.kernel.constructor;
     if (mode !== 'webgpu') throw new Error(`gpu.js fell back to its ${mode} mode`);
-    const results = await readBack(device, output.buffer, threads * kernel.results);
+    // gpu.js would make an array of each thread's results. This reads them as one.
+    const results = await readFloats(device, output.buffer, threads * kernel.results);
     output.delete();
+    return results;
+  }
+
+  const sum = sumsOn(device);
+  return async (request) => {
+    // WebGPU skips faulty work without throwing, and would leave stale results.
+    const faults = ['validation', 'out-of-memory', 'internal'] as const;
+    for (const fault of faults) device.pushErrorScope(fault);
+    const results = await ('sums' in request ? sum(request) : dispatch(request));
     const errors = await Promise.all(faults.map(() => device.popErrorScope()));
     for (const error of errors) if (error) throw new Error(error.message);
     return results;
@@ -99,9 +90,11 @@ export async function findWebGpu(): Promise<Gpu | NoGpu> {
   Object.defineProperty(globalThis, 'navigator', { value: { gpu }, configurable: true });
 
   const { description, device, isFallbackAdapter } = adapter.info;
+  const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
+  const bufferBytes = Math.min(maxBufferSize, maxStorageBufferBindingSize);
   let opened: Promise<Gpu['run']> | undefined;
   return {
-    adapter: { name: description || device, hardware: !isFallbackAdapter },
-    run: async (dispatch) => (await (opened ??= openDevice()))(dispatch),
+    adapter: { name: description || device, hardware: !isFallbackAdapter, bufferBytes },
+    run: async (request) => (await (opened ??= openDevice()))(request),
   };
 }

@@ -2,7 +2,8 @@ import type { Field } from '../../color/paint.js';
 import type { Arena } from '../../kernel/arena.js';
 import type { Gpu } from '../../kernel/gpu/device.js';
 import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/gpu/escape.js';
-import { OUT_OF_RANGE, SAFE_FACTOR } from '../../kernel/gpu/print.js';
+import { affordableThreads, beyondKernel, TOO_DEEP } from '../../kernel/gpu/limits.js';
+import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
 import type { Processor } from '../../kernel/processor.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { bitsNeeded } from '../camera.js';
@@ -11,27 +12,12 @@ import type { Points, Sampler, Shift } from './sampler.js';
 
 /** Of a float's 24 bits, 6 are kept for the samples within a pixel and for rounding along an orbit. */
 const USABLE_BITS = 18;
-/**
- * Drivers kill a dispatch after about 2 s. These bound its operations if no orbit escapes: in all,
- * and in one thread, which runs them in a row.
- */
-const DISPATCH_OPERATIONS = 2 ** 34;
-const THREAD_OPERATIONS = 2 ** 25;
 
 /** Why a GPU cannot sample this picture, as the end of "frames that …"; undefined if it can. */
 export function beyondGpu(arena: Arena, picture: EscapePicture, size: Size): string | undefined {
-  if (bitsNeeded(picture.view, size) > USABLE_BITS) {
-    return "are too deep for the GPU's single precision";
-  }
+  if (bitsNeeded(picture.view, size) > USABLE_BITS) return TOO_DEEP;
   const { shape, plane } = planeOf(arena, picture, size);
-  const { inputs, ...numbers } = plane;
-  if (![...Object.values(numbers), ...inputs].every((n) => Math.abs(n) <= SAFE_FACTOR)) {
-    return "have a bailout or another number too large for the GPU's single precision";
-  }
-  if (plane.limit * deviceEscapeKernel(shape).cost > THREAD_OPERATIONS) {
-    return 'have more iterations than a GPU driver allows time for';
-  }
-  return undefined;
+  return beyondKernel(deviceEscapeKernel(shape), plane);
 }
 
 /** Copies threads' results into a field, and lists the points that have none. */
@@ -61,8 +47,7 @@ export function gpuSampler(
   const kernel = deviceEscapeKernel(shape);
   // A GPU's buffer cannot be empty.
   const fixed = { ...plane, inputs: Float32Array.of(...plane.inputs, 0) };
-  const affordable = Math.floor(DISPATCH_OPERATIONS / (plane.limit * kernel.cost));
-  const threads = Math.max(1, Math.min(MAX_THREADS, affordable));
+  const threads = Math.min(MAX_THREADS, affordableThreads(kernel, plane.limit));
 
   /** The results shift by shift. Points that need several dispatches come with one shift. */
   async function measure(points: Points, shifts: readonly Shift[]): Promise<Float32Array> {
