@@ -1,11 +1,12 @@
 // `npm run bench [-- SUITE…]`: prints ratios to baselines measured in the same run, and saves them.
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
+import { density } from './density.js';
 import { escape } from './escape.js';
 import { fromRoot } from './measure.js';
 import { memory, startup } from './overhead.js';
 
-const SUITES = { escape, startup, memory };
+const SUITES = { escape, density, startup, memory };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));

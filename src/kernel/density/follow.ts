@@ -11,6 +11,7 @@ import {
   ORBITS,
   planesOf,
   SCREEN,
+  walk,
   type DensityShape,
   type Sample,
 } from './orbits.js';
@@ -47,17 +48,19 @@ function follow(
       index,
     );
 
-    const [re, im] = [k.variable(z0.re), k.variable(z0.im)];
-    k.repeat(inputs.limit, 1, (steps, proceedIf) => {
-      const before = steps.spread();
-      proceedIf(before.less(longest).any());
-      const z = step({ re: re.get(), im: im.get() }, c);
-      re.set(z.re);
-      im.set(z.im);
-      k.when(inputs.skip.less(steps.add(1)), () => visitor.point(z, before));
-    });
+    walk(k, inputs, step, { c, z0, longest }, (z, before) => visitor.point(z, before));
     visitor.end?.();
   });
+}
+
+/** The squared distance from the view's center to z, or to its mirror image if that is nearer. */
+function fromCenter(
+  { centerRe, centerIm }: Inputs<typeof SCREEN>,
+  shape: DensityShape,
+  z: Point,
+): Vec {
+  const im = shape.mirrored ? z.im.abs().sub(centerIm.abs()) : z.im.sub(centerIm);
+  return norm({ re: z.re.sub(centerRe), im });
 }
 
 /** Hits wait in a list and are added in a run, where their cache misses can overlap. */
@@ -67,9 +70,10 @@ export const PLOT_SCRATCH = 5 * HIT_COLUMN;
 
 const PLOT = { ...FOLLOW, scratch: 'f64', histogram: 'f64' } as const;
 
-export const plotKernel: Kernel<typeof PLOT, DensityShape> = {
+/** In a `zoomed` view hits are rare, so a cheap test for the circle around the frame comes first. */
+export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }> = {
   signature: PLOT,
-  interleave: () => 3,
+  interleave: () => 4,
   build(k, inputs, shape) {
     const planes = planesOf(shape);
     const columns = Array.from({ length: planes + 1 }, (_, n) =>
@@ -87,19 +91,27 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape> = {
       waiting.set(k.int(0));
     }
 
-    follow(k, inputs, shape, (sample) => {
+    const reachSquared = norm({ re: inputs.width, im: inputs.height })
+      .mul(0.26)
+      .div(norm({ re: inputs.rightRe, im: inputs.rightIm }));
+    follow(k, inputs, shape, (sample, longest) => {
       const hitsAt = hitsOf(k, inputs, shape, sample);
+      function plot(z: Point, before: Vec): void {
+        for (const hit of hitsAt(z, before)) {
+          k.when(hit.visible.any(), () => {
+            const values = [hit.pixel(), ...hit.amounts()].map(
+              (value, n) => [columns[n]!, value] as const,
+            );
+            waiting.set(KernelArray.pack(hit.visible, waiting.get(), values));
+          });
+        }
+        k.when(k.int(WAITING_HITS).less(waiting.get()), addWaiting);
+      }
+      if (!shape.zoomed) return { point: plot };
       return {
         point(z, before) {
-          for (const hit of hitsAt(z, before)) {
-            k.when(hit.visible.any(), () => {
-              const values = [hit.pixel(), ...hit.amounts()].map(
-                (value, n) => [columns[n]!, value] as const,
-              );
-              waiting.set(KernelArray.pack(hit.visible, waiting.get(), values));
-            });
-          }
-          k.when(k.int(WAITING_HITS).less(waiting.get()), addWaiting);
+          const near = fromCenter(inputs, shape, z).less(reachSquared).and(before.less(longest));
+          k.when(near.any(), () => plot(z, before));
         },
       };
     });
@@ -108,29 +120,28 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape> = {
   },
 };
 
+const FAR_SHARE = 0.06;
+
 const SCORE = { ...FOLLOW, reach: 'real', scores: 'f64' } as const;
 
 /**
  * Adds to each sample's score its points near the view's center, softly: a point at distance d
- * counts (1 + d²/reach²)^−2. A near miss tells of hits among the sample's neighbors.
+ * counts b·(b + FAR_SHARE), with b = (1 + d²/reach²)^−2. A near miss tells of hits among the
+ * sample's neighbors.
  */
 export const scoreKernel: Kernel<typeof SCORE, DensityShape> = {
   signature: SCORE,
-  interleave: () => 3,
+  interleave: () => 4,
   build(k, inputs, shape) {
     const reachSquared = inputs.reach.mul(inputs.reach);
-    const fold = (im: Vec): Vec => (shape.mirrored ? im.abs() : im);
     follow(k, inputs, shape, (_, longest, index) => {
       const score = k.variable(k.vec(0));
       return {
         point(z, before) {
-          const apart = norm({
-            re: z.re.sub(inputs.centerRe),
-            im: fold(z.im).sub(fold(inputs.centerIm)),
-          });
-          const nearness = reachSquared.div(apart.add(reachSquared));
+          const nearness = reachSquared.div(fromCenter(inputs, shape, z).add(reachSquared));
           const counts = before.less(longest).and(nearness.above(0));
-          score.set(score.get().add(counts.keep(nearness.mul(nearness))));
+          const broad = nearness.mul(nearness);
+          score.set(score.get().add(counts.keep(broad.mul(broad.add(FAR_SHARE)))));
         },
         end: () => inputs.scores.scatterAdd(index, score.get()),
       };

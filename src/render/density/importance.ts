@@ -16,23 +16,47 @@ import { draw, mapOf, volumeAt, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
 
-/** The reach of the first round, and how many rounds are run once it has shrunk to the view's. */
+/** The reach of the first round. It halves in each until it is the view's. */
 const WIDEST_REACH = 1;
-const SETTLING_ROUNDS = 6;
 const MAX_NARROWING_ROUNDS = 24;
-/** A round's samples for each axis, on the whole set; and the most steps that it may cost. */
-const ROUND_SAMPLES = 20_000;
+/** The most steps that a round may cost. */
 const ROUND_STEPS = 4e8;
-/** A cell is split until it expects fewer samples than this in a round. */
-const CELL_SAMPLES = 16;
-/** An earlier estimate counts as this many samples, so that a few misses do not write a cell off. */
-const PRIOR_SAMPLES = 6;
+/** Below this many samples the pilot shrinks with them, so that it never takes most of the time. */
+const FULL_EFFORT_SAMPLES = 4e6;
+
+/**
+ * Found by trial. A wide view does best with large cells, judged surely. A zoomed one is fed by
+ * small cells, and must soon forget what it learned at a wider reach.
+ */
+const TUNING = {
+  /** Once the reach is the view's. */
+  rounds: { wide: 6, zoomed: 11 },
+  /** In a round, for each axis. */
+  samples: { wide: 40_000, zoomed: 80_000 },
+  /** A cell is split until it expects fewer samples than this in a round. */
+  cellSamples: { wide: 32, zoomed: 8 },
+  /** An earlier estimate counts as this many samples, so that a few misses do not write a cell off. */
+  priorSamples: { wide: 12, zoomed: 4 },
+};
+const FULLY_ZOOMED_OCTAVES = 5;
+
 /** One orbit's hits crowd into the same pixels: n of them square to about n·(1 + n·CROWDING). */
 const CROWDING = 0.03;
+const LONG_ORBIT = 40;
 /** This share of the time is spread evenly, which bounds the weights and leaves no cell unseen. */
 const EVEN_SHARE = 0.1;
 /** The range of the weights. The least is above 1 so that whole numbers are fine enough. */
 const [LEAST_WEIGHT, GREATEST_WEIGHT] = [4, 2 ** 24];
+
+/**
+ * The longest orbits make most of the noise, but are too rare for a pilot to find. They lie among the
+ * merely long ones, and outlast x steps with a chance that goes as 1/x. So each long orbit is given
+ * the mean of that tail.
+ */
+function momentOf(score: number, iterations: number): number {
+  if (score < LONG_ORBIT) return score * (1 + score * CROWDING);
+  return LONG_ORBIT * (1 + iterations * CROWDING);
+}
 
 interface Estimate {
   readonly point: NetPoint;
@@ -57,12 +81,12 @@ function assignWeights(cells: readonly Estimate[]): void {
   }
 }
 
-/** `thickness` is the samples that the whole cube would get at weight 1. */
-function refine(net: Net, cells: readonly Estimate[], thickness: number): Estimate[] {
+/** Splits the cells whose volume / weight is above `largest`. */
+function refine(net: Net, cells: readonly Estimate[], largest: number): Estimate[] {
   const finer: Estimate[] = [];
   function split(cell: Estimate): void {
     const { point, depth, moment, cost, weight } = cell;
-    if ((thickness * volumeAt(depth)) / weight < CELL_SAMPLES || depth >= WORD_BITS * net.axes) {
+    if (volumeAt(depth) / weight <= largest || depth >= WORD_BITS * net.axes) {
       finer.push(cell);
       return;
     }
@@ -83,7 +107,7 @@ interface Findings {
 function learn(
   cells: readonly Estimate[],
   { samples, moments, costs }: Findings,
-  isFirst: boolean,
+  trust: number,
 ): void {
   // Scores shrink with the reach, so the earlier estimates are scaled to this round's total.
   let [found, expected] = [0, 0];
@@ -93,13 +117,12 @@ function learn(
   });
   const scale = found > 0 && expected > 0 ? found / expected : 1;
   cells.forEach((cell, n) => {
-    const trust = isFirst ? PRIOR_SAMPLES / 4 : PRIOR_SAMPLES;
     cell.moment = (trust * scale * cell.moment + moments[n]!) / (trust + samples[n]!);
     cell.cost = (trust * cell.cost + costs[n]!) / (trust + samples[n]!);
   });
 }
 
-/** It does not depend on the number of samples or the seed, so more samples add to the same picture. */
+/** At full effort it depends on neither the seed nor the number of samples. */
 export function importanceMap(
   processor: Processor,
   picture: DensityPicture,
@@ -125,7 +148,7 @@ export function importanceMap(
       for (let n = 0; n < drawn; n++) {
         const cell = tracer.batch.cells[n]! | 0;
         samples[cell]!++;
-        moments[cell]! += scores[n]! * (1 + scores[n]! * CROWDING);
+        moments[cell]! += momentOf(scores[n]!, picture.dynamics.iterations);
         costs[cell]! += tracer.costs[n]!;
       }
     }
@@ -133,11 +156,14 @@ export function importanceMap(
   }
 
   const viewReach =
-    0.7 * Math.sqrt(size.width * size.height) * toNumber(pixelSize(picture.view, size));
+    1.1 * Math.sqrt(size.width * size.height) * toNumber(pixelSize(picture.view, size));
   const octaves = Math.max(0, Math.log2(WIDEST_REACH / viewReach));
-  const rounds = SETTLING_ROUNDS + Math.min(Math.floor(octaves), MAX_NARROWING_ROUNDS);
-  const effort = picture.sampling.draft ? 0.25 : 1;
-  const wanted = ROUND_SAMPLES * net.axes * (1 + Math.min(octaves, 10) / 2);
+  const tuned = ({ wide, zoomed }: { wide: number; zoomed: number }): number =>
+    wide + (zoomed - wide) * Math.min(1, octaves / FULLY_ZOOMED_OCTAVES);
+  const rounds = Math.floor(tuned(TUNING.rounds) + Math.min(octaves, MAX_NARROWING_ROUNDS));
+  const { draft, samples } = picture.sampling;
+  const effort = Math.min(draft ? 0.125 : 1, Math.max(1 / 16, samples / FULL_EFFORT_SAMPLES));
+  const wanted = tuned(TUNING.samples) * net.axes;
 
   let cells: Estimate[] = [
     {
@@ -151,9 +177,13 @@ export function importanceMap(
   let map = mapOf(net, cells);
   for (let round = 0; round < rounds; round++) {
     const count = Math.max(256, Math.round(effort * Math.min(wanted, ROUND_STEPS / map.cost)));
-    cells = refine(net, cells, count / map.mass);
+    cells = refine(net, cells, (tuned(TUNING.cellSamples) * map.mass) / count);
     const reach = Math.max(viewReach, WIDEST_REACH / 2 ** round);
-    learn(cells, survey(mapOf(net, cells), round, count, reach), round === 0);
+    learn(
+      cells,
+      survey(mapOf(net, cells), round, count, reach),
+      tuned(TUNING.priorSamples) / (round === 0 ? 4 : 1),
+    );
     assignWeights(cells);
     map = mapOf(net, cells);
   }

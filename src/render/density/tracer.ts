@@ -5,6 +5,8 @@ import { SIEVE_POINTS, SIEVE_SCRATCH } from '../../kernel/sieve.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf, type Batch } from './batch.js';
 
+const ZOOMED_OCTAVES = 4;
+
 /** Runs the density kernels, on this thread, over the first `count` samples of its batch. */
 export class Tracer {
   readonly batch: Batch;
@@ -14,6 +16,7 @@ export class Tracer {
   private readonly ranks: Float64Array;
   private readonly order: Float64Array;
   private readonly scratch: Float64Array;
+  private readonly zoomed: boolean;
   private readonly inputs: ReturnType<typeof densityInputsOf>;
 
   constructor(
@@ -23,6 +26,7 @@ export class Tracer {
   ) {
     const { arena } = processor;
     this.inputs = densityInputsOf(arena, picture, size);
+    this.zoomed = picture.view.zoom.exponent >= ZOOMED_OCTAVES;
     this.batch = allocateBatch(arena, picture);
     this.escapes = arena.doubles(BATCH_SAMPLES);
     this.costs = arena.doubles(BATCH_SAMPLES);
@@ -54,10 +58,15 @@ export class Tracer {
     const { processor, batch, escapes, order, scratch } = this;
     const { shape, values } = this.inputs;
     const plotted = this.sortOut(count);
-    processor.load(
-      plotKernel,
-      shape,
-    )({ ...values, ...batch, count: plotted, escapes, order, scratch, histogram });
+    processor.load(plotKernel, { ...shape, zoomed: this.zoomed })({
+      ...values,
+      ...batch,
+      count: plotted,
+      escapes,
+      order,
+      scratch,
+      histogram,
+    });
   }
 
   /** Sets each sample's score: about how many of its points lie within `reach` of the view's center. */
@@ -77,14 +86,15 @@ export class Tracer {
     this.classify(count);
     const { ranks, order } = this;
     const starts = new Int32Array(RANKS);
-    for (let n = 0; n < count; n++) if (ranks[n]! > 0) starts[ranks[n]! | 0]!++;
+    for (let n = 0; n < count; n++) starts[ranks[n]! | 0]!++;
     let plotted = 0;
     for (let rank = RANKS - 1; rank > 0; rank--) {
       const members = starts[rank]!;
       starts[rank] = plotted;
       plotted += members;
     }
-    for (let n = 0; n < count; n++) if (ranks[n]! > 0) order[starts[ranks[n]! | 0]!++] = n;
+    starts[0] = plotted;
+    for (let n = 0; n < count; n++) order[starts[ranks[n]! | 0]!++] = n;
     return plotted;
   }
 }

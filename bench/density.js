@@ -1,0 +1,118 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { loadScene } from '../dist/scene/load.js';
+import { toNumber } from '../dist/numeric/wide.js';
+import { frameAt } from '../dist/timeline/frame-at.js';
+import { numbersOn } from './in-thread.js';
+import { command, fromRoot, peakMegabytes, race, sceneFile, timed } from './measure.js';
+import { plainDensity } from './plain-density.js';
+
+const SIZE = { width: 512, height: 512 };
+const WHOLE = { ...SIZE, center: [-0.5, 0], zoom: 4 / 3, iterations: 1000 };
+const ZOOMED = { ...WHOLE, center: [-0.0443594, -0.986749] };
+
+export function sceneOf({ width, height, center, zoom, iterations }, sampling) {
+  return {
+    mode: 'buddhabrot',
+    size: `${width}x${height}`,
+    iterations,
+    view: { center, zoom },
+    sampling,
+  };
+}
+
+/** The shipped scene, at the benchmark's size and unturned, and the same as the baseline takes it. */
+function buddhalog() {
+  const path = fromRoot('scenes/buddhalog.yaml');
+  const { view, dynamics } = frameAt(loadScene(path), 0).layers[0].value;
+  const center = [Number(view.center.re), Number(view.center.im)];
+  const plain = {
+    ...SIZE,
+    lambda: true,
+    center,
+    zoom: toNumber(view.zoom),
+    iterations: dynamics.iterations,
+  };
+  return { plain, shipped: parse(readFileSync(path, 'utf8')) };
+}
+
+const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+
+/** noise² × seconds, the reciprocal of efficiency, from two seeds. */
+async function wastage(densityOf) {
+  const [a, b] = [await timed(() => densityOf(1)), await timed(() => densityOf(2))];
+  const noise = mean(a.value.map((value, n) => (value - b.value[n]) ** 2));
+  const seconds = (a.seconds + b.seconds) / 2;
+  return { noise, seconds, product: noise * seconds, mean: (mean(a.value) + mean(b.value)) / 2 };
+}
+
+const PLAIN_SAMPLES = 5e7;
+
+export async function* density() {
+  const numbers = await numbersOn('wasm');
+  const log = buddhalog();
+  for (const [work, view, samples, atLeast] of [
+    ['whole Buddhabrot, 1,000 iterations', WHOLE, 5e7, 12],
+    ['whole Buddhabrot, 20,000 iterations', { ...WHOLE, iterations: 20_000 }, 2.5e7, 25],
+    ['Buddhabrot at zoom 80', { ...ZOOMED, zoom: 80 }, 8e7, 30],
+    ['Buddhabrot at zoom 1000', { ...ZOOMED, zoom: 1000 }, 8e7, 100],
+    ['buddhalog.yaml', log.plain, 8e7, 20],
+  ]) {
+    const base = view.lambda ? log.shipped : {};
+    const plainSamples = view.iterations > 5000 ? PLAIN_SAMPLES / 5 : PLAIN_SAMPLES;
+    const plain = await wastage((seed) => plainDensity(view, plainSamples, seed));
+    const ours = await wastage((seed) =>
+      numbers({ ...base, ...sceneOf(view, { ...base.sampling, samples, seed }) }),
+    );
+    if (Math.abs(ours.mean / plain.mean - 1) > 0.2)
+      throw new Error(`${work}: the densities differ`);
+    const ratio = plain.product / ours.product;
+    yield {
+      work: `${work}, efficiency against the plain sampler`,
+      ratio,
+      atLeast,
+      baseline: plain.product,
+      ours: ours.product,
+      unit: 'noise²·s',
+    };
+    if (!view.lambda) continue;
+    const baseline = (plain.seconds * 1e11) / plainSamples;
+    yield {
+      work: 'the same, time to the noise of 10¹¹ uniform samples, extrapolated',
+      ratio,
+      atLeast,
+      baseline,
+      ours: baseline / ratio,
+      unit: 's',
+    };
+  }
+
+  const render = (samples, ...options) => [
+    sceneFile(sceneOf(WHOLE, { samples })),
+    '-o',
+    'density.npy',
+    '--backend',
+    'wasm',
+    ...options,
+  ];
+  const on = (threads) => () => command(...render(2e8, '--threads', threads));
+  const [one, two] = await race(1, on('1'), on('2'));
+  yield {
+    work: 'Buddhabrot, whole command, two threads against one',
+    ratio: one.seconds / two.seconds,
+    atLeast: 1.8,
+    baseline: one.seconds,
+    ours: two.seconds,
+    unit: 's',
+  };
+
+  const [few, many] = [peakMegabytes(...render(4e7)), peakMegabytes(...render(4e8))];
+  yield {
+    work: 'peak memory at ten times the samples',
+    ratio: many / few,
+    atMost: 1.1,
+    baseline: few,
+    ours: many,
+    unit: 'MB',
+  };
+}
