@@ -1,0 +1,70 @@
+import { log10Of } from './decimal-text.js';
+import { wide, type Wide } from './wide.js';
+
+/** A real number of any precision: `units` × 2^−bits. Operands must have the same `bits`. */
+export class Fixed {
+  constructor(
+    readonly units: bigint,
+    readonly bits: bigint,
+  ) {}
+
+  /** Decimal text, or a double taken as the shortest decimal that names it. */
+  static parse(decimal: string | number, bits: bigint): Fixed {
+    const text = String(decimal);
+    if (log10Of(text) < -Number(bits)) return new Fixed(0n, bits);
+    const [mantissa = '', exponent = '0'] = text.split('e');
+    const [whole = '', fraction = ''] = mantissa.split('.');
+    const tens = Number(exponent) - fraction.length;
+    const [digits, scale] = [BigInt(whole + fraction) << bits, 10n ** BigInt(Math.abs(tens))];
+    return new Fixed(tens < 0 ? digits / scale : digits * scale, bits);
+  }
+
+  get isZero(): boolean {
+    return this.units === 0n;
+  }
+
+  add(other: Fixed | number): Fixed {
+    return new Fixed(this.units + this.unitsOf(other), this.bits);
+  }
+
+  sub(other: Fixed | number): Fixed {
+    return new Fixed(this.units - this.unitsOf(other), this.bits);
+  }
+
+  mul(other: Fixed | number): Fixed {
+    return new Fixed((this.units * this.unitsOf(other)) >> this.bits, this.bits);
+  }
+
+  div(other: Fixed | number): Fixed {
+    return new Fixed((this.units << this.bits) / this.unitsOf(other), this.bits);
+  }
+
+  twice(): Fixed {
+    return this.add(this);
+  }
+
+  neg(): Fixed {
+    return new Fixed(-this.units, this.bits);
+  }
+
+  abs(): Fixed {
+    return this.units < 0n ? this.neg() : this;
+  }
+
+  below(limit: Fixed | number, then: Fixed | number, otherwise: Fixed | number): Fixed {
+    return new Fixed(this.unitsOf(this.units < this.unitsOf(limit) ? then : otherwise), this.bits);
+  }
+
+  toWide(): Wide {
+    // Look at ever lower bits until there are enough for a double.
+    for (let shift = this.bits - 128n; shift > 0n; shift -= 800n) {
+      const leading = Number(this.units >> shift);
+      if (Math.abs(leading) >= 2 ** 60) return wide(leading, Number(shift - this.bits));
+    }
+    return wide(Number(this.units), -Number(this.bits));
+  }
+
+  private unitsOf(value: Fixed | number): bigint {
+    return (typeof value === 'number' ? Fixed.parse(value, this.bits) : value).units;
+  }
+}
