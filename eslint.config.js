@@ -15,6 +15,7 @@ const LAYERS = [
   'render',
   'output',
   'pipeline',
+  'review',
   'cli',
 ];
 

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import type { Overrides } from '../scene/overrides.js';
+import type { DiffFlags } from './diff.js';
 import { EXIT } from './exit-codes.js';
 import { frameRange, repeated, wholeNumber, withMoment, withOverrides } from './options.js';
 import type { MomentFlags } from './options.js';
@@ -14,6 +15,8 @@ const { version, description } = createRequire(import.meta.url)('../../package.j
 };
 
 const FFMPEG = ['--ffmpeg <path>', 'the ffmpeg program to use'] as const;
+const THREADS = ['--threads <n>', 'how many threads render (default: every core)'] as const;
+const QUIET = ['-q, --quiet', 'show no progress'] as const;
 
 const EXAMPLES = `
 Examples:
@@ -36,10 +39,10 @@ function renderCommand(): Command {
   return withOverrides(program)
     .option('--draft', 'small, quick and rough')
     .option('--backend <name>', 'auto (default), gpu, cpu, or one that "render doctor" lists')
-    .option('--threads <n>', 'how many threads render (default: every core)', wholeNumber)
+    .option(...THREADS, wholeNumber)
     .option(...FFMPEG)
     .option('--json', 'print a summary on standard output')
-    .option('-q, --quiet', 'show no progress')
+    .option(...QUIET)
     .version(version)
     .helpCommand(true)
     .addHelpText('after', EXAMPLES)
@@ -91,6 +94,27 @@ export async function run(args: readonly string[]): Promise<number> {
         command.error(`error: unexpected '${stray}'. Write: render orbit POINT [SCENE] --steps N`);
       }
       (await import('./orbit.js')).printOrbit(point, path, command.optsWithGlobals<OrbitFlags>());
+    });
+
+  program
+    .command('diff')
+    .description('compare a few small frames with the approved ones, and write a report')
+    .argument('[scene...]', 'scenes, or folders of them (default: scenes)')
+    .option('--backend <name>', 'cpu (default), gpu, or one that "render doctor" lists')
+    .option('--tolerance <value>', "exact, grain or a share such as 0.5%, in place of the scene's")
+    .option(...THREADS, wholeNumber)
+    .option('--json', 'print the result as JSON')
+    .option(...QUIET)
+    .action(async (paths: string[], _, command: Command) => {
+      code = await (await import('./diff.js')).diff(paths, command.optsWithGlobals<DiffFlags>());
+    });
+
+  program
+    .command('approve')
+    .description('accept the frames that diff last showed')
+    .argument('[scene...]', 'scenes, or folders of them (default: those of the last diff)')
+    .action(async (paths: string[]) => {
+      await (await import('./approve.js')).approve(paths);
     });
 
   program

@@ -27,7 +27,7 @@ interface Task {
   readonly options: RenderOptions;
 }
 
-function backendNamed(name = 'auto'): BackendChoice {
+export function backendNamed(name = 'auto'): BackendChoice {
   const choice = BACKEND_CHOICES.find((known) => known === name.toLowerCase());
   if (choice) return choice;
   throw new UsageError(`unknown --backend "${name}". Use one of ${BACKEND_CHOICES.join(', ')}.`);

@@ -41,14 +41,16 @@ export interface Summary {
 
 const MAX_THREADS = 256;
 
-function threadCount({
+export function threadCount({
   threads = Math.min(availableParallelism(), MAX_THREADS),
 }: RenderOptions): number {
   if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS) return threads;
   throw new UsageError(`cannot run on ${threads} threads. Choose from 1 to ${MAX_THREADS}.`);
 }
 
-function onceEach(note: (message: string) => void = () => undefined): (message: string) => void {
+export function onceEach(
+  note: (message: string) => void = () => undefined,
+): (message: string) => void {
   const said = new Set<string>();
   return (message) => {
     if (!said.has(message)) note(message);
@@ -57,7 +59,7 @@ function onceEach(note: (message: string) => void = () => undefined): (message: 
 }
 
 /** Settles as `work` does, or rejects as soon as a sink breaks or the signal aborts. */
-async function unlessStopped(
+export async function unlessStopped(
   work: Promise<void>,
   sinks: readonly Sink[],
   signal?: AbortSignal,

@@ -9,9 +9,11 @@ import { size, window, zoom } from './geometry-fields.js';
 import { key, moving, type Key } from './key.js';
 import { LIMITS } from './limits.js';
 import { parseCount, parseRate } from './numbers.js';
+import { REVIEW_KEYS } from './review-keys.js';
 
 export const SECTIONS: Readonly<Record<string, string>> = {
   output: 'Settings for the encoder.',
+  review: 'Which frames "render diff" compares with the approved ones, and how closely.',
   view: 'The part of the plane that the frame shows.',
   color: 'How numbers become colors.',
   sampling: 'Density modes: which orbits are drawn, and how many.',
@@ -42,6 +44,7 @@ export const CLIP_KEYS = {
     "ffmpeg's pixel format, such as yuv444p.",
   ),
   'output.depth': key(choice(8, 10, 16), 'Bits for each color channel: 8, 10 or 16.'),
+  ...REVIEW_KEYS,
 };
 
 export const KEYFRAME_KEYS = {

@@ -14,6 +14,8 @@ export const LIMITS = {
   frames: 10_000_000,
   iterations: 1_000_000_000,
   samples: 1e13,
+  reviewFrames: 256,
+  reviewSide: 2048,
   tonePoints: 64,
   /** The decimal exponent of a number that keeps every digit. */
   exponent: 1_000_000,

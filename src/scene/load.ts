@@ -7,6 +7,7 @@ import { grouped, LIMITS } from './limits.js';
 import { Mistake, quoted, Report } from './mistakes.js';
 import { parseSeconds } from './numbers.js';
 import { overrideScenes, type Overrides } from './overrides.js';
+import { readReview } from './review-keys.js';
 import type { Scene } from './scene.js';
 import { readPicture, readSettings, type Settings } from './settings.js';
 import { plainLines, readTextFile } from './text-file.js';
@@ -64,6 +65,9 @@ export function parseScene(
     report.add((stated ?? cues.at(-1)!).place, message);
   }
 
+  const toSeconds = (time: string): number => parseSeconds(time, ownFps, duration);
+  const review = readReview(clip, toSeconds, duration + SAME_TIME, report);
+
   const pinned = new Map(extras.flatMap((extra) => [...readPicture(extra, commandLine)]));
   const tracks = buildTracks(readPicture(root, context), cues, pinned, report);
   report.throwIfAny();
@@ -85,6 +89,7 @@ export function parseScene(
       pixelFormat: clip['output.pixel-format']?.value,
       depth: clip['output.depth']?.value,
     },
+    review,
     ...plainTracks(tracks),
     pinned: [...pinned.keys()],
     warnings: findWarnings(tracks.picture, cues, duration),

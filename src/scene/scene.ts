@@ -41,6 +41,22 @@ export interface OutputSettings {
   readonly depth?: 8 | 10 | 16;
 }
 
+/** Up to a share `pixels` of a frame may differ by more than `levels` of 255. */
+export interface Allowance {
+  readonly levels: number;
+  readonly pixels: number;
+}
+
+export type Tolerance = 'auto' | 'exact' | 'grain' | Allowance;
+
+export interface ReviewSettings {
+  /** Seconds. */
+  readonly times?: readonly number[];
+  readonly size?: Size;
+  readonly samples?: number;
+  readonly tolerance: Tolerance;
+}
+
 /** A validated scene, as plain data. */
 export interface Scene {
   /** The file's name without its extension. */
@@ -56,6 +72,7 @@ export interface Scene {
   /** An absolute path. */
   readonly audio: string | undefined;
   readonly output: OutputSettings;
+  readonly review: ReviewSettings;
   readonly tracks: Tracks;
   readonly params: Readonly<Record<string, Track<ExactComplex>>>;
   /** The picture keys that an override fixes for the whole clip. */

@@ -1,0 +1,80 @@
+/** A scene's fresh frames against its approved ones. */
+import type { Tolerance } from '../scene/scene.js';
+import type { Album } from './album.js';
+import { compare, EXACT, ruleFor } from './compare.js';
+import { decodePng, encodePng, highlight, sizeText, type Image } from './image.js';
+import { timeName } from './plan.js';
+import { changesBetween } from './values.js';
+import type { Pictures, Verdict } from './verdict.js';
+
+type Stored = Album['frames'][number];
+
+export interface Fresh extends Stored {
+  readonly image: Image;
+  readonly density: boolean;
+}
+
+export interface Judged {
+  readonly verdict: Verdict;
+  readonly pictures: Pictures<Buffer>;
+}
+
+const onGpu = ({ backend }: Stored): boolean => backend.split('+').includes('gpu');
+
+async function judgeFrame(fresh: Fresh, stored: Stored, tolerance: Tolerance): Promise<Judged> {
+  const { seconds, image, png: current } = fresh;
+  const values = changesBetween(stored.values, fresh.values);
+  const unlike = (status: 'new' | 'changed', detail: string, approved?: Buffer): Judged => ({
+    verdict: { seconds, status, changed: 1, detail, values },
+    pictures: { approved, current },
+  });
+  if (!stored.png) return unlike('new', 'the approved PNG is missing');
+  const approved = await decodePng(stored.png);
+  if (!approved) return unlike('changed', 'the approved PNG is corrupt');
+  if (sizeText(approved) !== fresh.size) {
+    return unlike(
+      'changed',
+      `the size was ${sizeText(approved)}, and is ${fresh.size}`,
+      stored.png,
+    );
+  }
+
+  const rule = ruleFor(tolerance, fresh.density, onGpu(fresh) || onGpu(stored));
+  const identical = compare(approved, image, EXACT).same;
+  const { same, share, mask } = compare(approved, image, identical ? EXACT : rule);
+  const detail = same && !identical ? 'within the tolerance' : undefined;
+  const difference = await encodePng(highlight(image, mask));
+  return {
+    verdict: { seconds, status: same ? 'same' : 'changed', changed: share, detail, values },
+    pictures: { approved: stored.png, current, difference },
+  };
+}
+
+/** A verdict for each time that either side has, in order of time. */
+export async function judge(
+  frames: readonly Fresh[],
+  album: Album | 'damaged' | undefined,
+  tolerance: Tolerance,
+): Promise<Judged[]> {
+  const stored = typeof album === 'object' ? album.frames : [];
+  const unmatched = new Map(stored.map((frame) => [timeName(frame.seconds), frame]));
+  const detail = album === 'damaged' ? 'the approved frames.json is corrupt' : undefined;
+  const judged: Judged[] = [];
+  for (const fresh of frames) {
+    const { seconds, png: current } = fresh;
+    const match = unmatched.get(timeName(seconds));
+    unmatched.delete(timeName(seconds));
+    const verdict: Verdict = { seconds, status: 'new', changed: 1, detail, values: [] };
+    judged.push(
+      match ? await judgeFrame(fresh, match, tolerance) : { verdict, pictures: { current } },
+    );
+  }
+  for (const { seconds, png } of unmatched.values()) {
+    const approved = png && (await decodePng(png)) ? png : undefined;
+    judged.push({
+      verdict: { seconds, status: 'removed', changed: 1, values: [] },
+      pictures: { approved },
+    });
+  }
+  return judged.sort((a, b) => a.verdict.seconds - b.verdict.seconds);
+}

@@ -1,0 +1,58 @@
+/** Which frames of a scene are reviewed, and at what quality. */
+import { LIMITS } from '../scene/limits.js';
+import type { Scene, Size, Track } from '../scene/scene.js';
+import { UsageError } from '../scene/usage-error.js';
+import { frameAt } from '../timeline/frame-at.js';
+import type { Frame, Picture } from '../timeline/frame.js';
+
+const LONG_SIDE = 160;
+const MOST_SAMPLES = 1_000_000;
+
+export interface Shot {
+  readonly seconds: number;
+  readonly frame: Frame;
+}
+
+/** To the microsecond, so that a time has one name however it was written. */
+export const timeName = (seconds: number): string => `${Number(seconds.toFixed(6))}s`;
+
+function distinct(times: readonly number[]): number[] {
+  const named = new Map(times.toSorted((a, b) => a - b).map((time) => [timeName(time), time]));
+  return [...named.values()];
+}
+
+function usualTimes({ tracks, params, duration }: Scene): number[] {
+  const keyed = [...Object.values<Track<unknown>>(tracks), ...Object.values(params)]
+    .flat()
+    .map(({ seconds }) => seconds);
+  const marks = distinct([0, duration, ...keyed.filter((seconds) => seconds < duration)]);
+  return [...marks, ...marks.slice(1).map((seconds, index) => (marks[index]! + seconds) / 2)];
+}
+
+function usualSize({ width, height }: Size): Size {
+  const scale = Math.min(1, LONG_SIDE / Math.max(width, height));
+  const side = (pixels: number): number => Math.max(1, Math.round(pixels * scale));
+  return { width: side(width), height: side(height) };
+}
+
+export function shotsOf(scene: Scene): Shot[] {
+  const { review } = scene;
+  const times = distinct(review.times ?? usualTimes(scene));
+  if (times.length > LIMITS.reviewFrames) {
+    throw new UsageError(
+      `${scene.name} has ${times.length} frames to review, and the limit is ` +
+        `${LIMITS.reviewFrames}. List the times that matter under review.times.`,
+    );
+  }
+  const small = { ...scene, size: review.size ?? usualSize(scene.size) };
+  const thinned = (picture: Picture): Picture => {
+    if (picture.mode === 'escape') return picture;
+    const samples = review.samples ?? Math.min(picture.sampling.samples, MOST_SAMPLES);
+    return { ...picture, sampling: { ...picture.sampling, samples } };
+  };
+  return times.map((seconds) => {
+    const frame = frameAt(small, seconds);
+    const layers = frame.layers.map(({ weight, value }) => ({ weight, value: thinned(value) }));
+    return { seconds, frame: { ...frame, layers } };
+  });
+}

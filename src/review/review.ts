@@ -1,0 +1,135 @@
+/**
+ * A review, which writes nothing:
+ *
+ *     Scene ─▶ Shots ─▶ threads ─▶ fresh frames ─┬▶ verdicts
+ *                       approved Album ──────────┘
+ */
+import { existsSync, readdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import type { BackendChoice } from '../pipeline/backends.js';
+import { renderFrames } from '../pipeline/frames.js';
+import { ThreadPool } from '../pipeline/pool.js';
+import { onceEach, threadCount, unlessStopped } from '../pipeline/render-scene.js';
+import type { RenderOptions } from '../pipeline/render-scene.js';
+import type { Scene } from '../scene/scene.js';
+import { readAlbum, type Album } from './album.js';
+import { encodePng, sizeText } from './image.js';
+import { judge, type Fresh, type Judged } from './judge.js';
+import { APPROVED, approvedFolder } from './places.js';
+import { shotsOf, type Shot } from './plan.js';
+import { checkEach, loadSubject, portable, refuseNamesakes } from './subjects.js';
+import { rivalry, scenePaths } from './subjects.js';
+import { valuesOf } from './values.js';
+
+export interface ReviewOptions extends Pick<
+  RenderOptions,
+  'threads' | 'signal' | 'onProgress' | 'onNote'
+> {
+  /** Default: `cpu`, whose frames are the same on every machine. */
+  readonly backend?: BackendChoice;
+  /** Replaces each scene's `review.tolerance`, and is written as that is. */
+  readonly tolerance?: string;
+}
+
+export interface SceneReview {
+  readonly name: string;
+  /** Null if the scene is gone. */
+  readonly fingerprint: string | null;
+  /** What approving would store. */
+  readonly album: Album;
+  readonly frames: readonly Judged[];
+}
+
+async function shoot(
+  scene: Scene,
+  shots: readonly Shot[],
+  pool: ThreadPool,
+  listener: Parameters<typeof renderFrames>[2],
+): Promise<Fresh[]> {
+  const frame = (index: number): Shot['frame'] => shots[index]!.frame;
+  const pixels: Uint8Array[] = [];
+  pool.backends.clear();
+  const sequence = { count: shots.length, frame, needs: ['rgb8'] as const };
+  for await (const { rgb8 } of renderFrames(sequence, pool, listener)) pixels.push(rgb8!);
+  const backend = [...pool.backends].sort().join('+');
+  return Promise.all(
+    shots.map(async (shot, index) => {
+      const image = { ...shot.frame.size, rgb: pixels[index]! };
+      return {
+        seconds: shot.seconds,
+        size: sizeText(image),
+        backend,
+        values: valuesOf(scene, shot),
+        png: await encodePng(image),
+        image,
+        density: shot.frame.layers.some(({ value }) => value.mode !== 'escape'),
+      };
+    }),
+  );
+}
+
+/** The approved frames of scenes that were in one of `folders`, and are gone. */
+async function orphans(
+  folders: readonly string[],
+  taken: readonly string[],
+): Promise<SceneReview[]> {
+  const reviews: SceneReview[] = [];
+  if (!existsSync(APPROVED) || !folders.some((path) => !/\.ya?ml$/i.test(path))) return reviews;
+  for (const entry of readdirSync(APPROVED, { withFileTypes: true })) {
+    const folder = join(APPROVED, entry.name);
+    if (!entry.isDirectory() || taken.includes(folder.normalize().toLowerCase())) continue;
+    const album = await readAlbum(folder);
+    if (typeof album !== 'object' || existsSync(album.scene)) continue;
+    const { dir, name } = posix.parse(album.scene);
+    if (!folders.includes(dir) || approvedFolder(name) !== folder) continue;
+    const frames = await judge([], album, 'exact');
+    reviews.push({ name, fingerprint: null, album: { ...album, frames: [] }, frames });
+  }
+  return reviews;
+}
+
+/** `paths` are scenes, or folders of them. All are read before the first is rendered. */
+export async function reviewScenes(
+  paths: readonly string[],
+  options: ReviewOptions,
+): Promise<SceneReview[]> {
+  const note = onceEach(options.onNote);
+  const set = options.tolerance === undefined ? [] : [`review.tolerance=${options.tolerance}`];
+  const tasks = await checkEach(scenePaths(paths), async (path) => {
+    const subject = loadSubject(path, { set });
+    const approved = await readAlbum(approvedFolder(subject.scene.name));
+    const rival = typeof approved === 'object' && rivalry(subject, approved);
+    if (rival) note(rival);
+    return { ...subject, approved, shots: shotsOf(subject.scene) };
+  });
+  refuseNamesakes(tasks);
+  const taken = tasks.map(({ scene }) => approvedFolder(scene.name).toLowerCase());
+  const gone = await orphans(paths.map(portable), taken);
+
+  const total = tasks.reduce((sum, { shots }) => sum + shots.length, 0);
+  const pool = new ThreadPool(threadCount(options), options.backend ?? 'cpu', note);
+  const reviews: SceneReview[] = [];
+  async function work(): Promise<void> {
+    let before = 0;
+    for (const { path, scene, fingerprint, approved, shots } of tasks) {
+      const fresh = await shoot(scene, shots, pool, {
+        progress: (done) => options.onProgress?.({ done: before + done, total }),
+        note: (message) => note(`${path}: ${message}`),
+      });
+      before += shots.length;
+      const frames = await judge(fresh, approved, scene.review.tolerance);
+      reviews.push({
+        name: scene.name,
+        fingerprint,
+        album: { scene: path, frames: fresh },
+        frames,
+      });
+    }
+  }
+  try {
+    await unlessStopped(work(), [], options.signal);
+  } finally {
+    await pool.close();
+  }
+  return [...reviews, ...gone];
+}

@@ -1,0 +1,36 @@
+import type { Scene } from '../scene/scene.js';
+import { describeAt } from '../timeline/describe.js';
+import { sizeText } from './image.js';
+import type { Shot } from './plan.js';
+import type { ValueChange } from './verdict.js';
+
+/** Text by dotted scene key. */
+export type Values = Readonly<Record<string, string>>;
+
+function flattened(value: unknown, key: string): [string, string][] {
+  if (value === null || value === undefined) return [];
+  if (typeof value === 'string') return [[key, value]];
+  if (typeof value !== 'object' || Array.isArray(value)) return [[key, JSON.stringify(value)]];
+  return Object.entries(value).flatMap(([name, part]) =>
+    flattened(part, key ? `${key}.${name}` : name),
+  );
+}
+
+export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
+  const [samples] = frame.layers.flatMap(({ value }) =>
+    value.mode === 'escape' ? [] : value.sampling.samples,
+  );
+  const values = {
+    size: sizeText(scene.size),
+    antialias: scene.antialias,
+    ...describeAt(scene, seconds),
+    review: { size: sizeText(frame.size), samples },
+  };
+  return Object.fromEntries(flattened(values, ''));
+}
+
+export function changesBetween(approved: Values, current: Values): ValueChange[] {
+  return Object.keys({ ...current, ...approved })
+    .filter((key) => approved[key] !== current[key])
+    .map((key) => ({ key, approved: approved[key], current: current[key] }));
+}

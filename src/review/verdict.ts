@@ -1,0 +1,39 @@
+// What a review finds. The report's page reads these too, so this file imports nothing.
+
+/** In the order in which the report lists them. */
+export const STATUSES = ['changed', 'new', 'removed', 'same'] as const;
+export type Status = (typeof STATUSES)[number];
+
+/** A scene value that is not the approved one. A side that lacks it has none. */
+export interface ValueChange {
+  readonly key: string;
+  readonly approved?: string;
+  readonly current?: string;
+}
+
+export interface Verdict {
+  readonly seconds: number;
+  readonly status: Status;
+  /** The share of pixels that differ by more than the tolerance, from 0 to 1. */
+  readonly changed: number;
+  readonly detail?: string;
+  readonly values: readonly ValueChange[];
+}
+
+export interface Pictures<T> {
+  readonly approved?: T;
+  readonly current?: T;
+  readonly difference?: T;
+}
+
+/** A frame of the report. Its pictures are data URLs. */
+export interface ReportFrame extends Verdict, Pictures<string> {
+  readonly scene: string;
+  readonly time: string;
+  readonly share: string;
+}
+
+export interface ReportData {
+  readonly tally: string;
+  readonly frames: readonly ReportFrame[];
+}

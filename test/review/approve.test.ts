@@ -1,0 +1,151 @@
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { expect, test, vi } from 'vitest';
+import { approveScenes } from '../../src/index.js';
+import { readAlbum } from '../../src/review/album.js';
+import { decodePng } from '../../src/review/image.js';
+import '../../src/review/vitest.js';
+import { workspace } from '../cli/command.js';
+import {
+  CLIP,
+  diff,
+  enterApproved,
+  enterProject,
+  filesIn,
+  statuses,
+  STILL,
+  write,
+} from './project.js';
+
+vi.mock('node:fs/promises', async (original) => {
+  const real = await original<typeof import('node:fs/promises')>();
+  return { ...real, rename: vi.fn(real.rename) };
+});
+
+const A = 'renders/approved/a';
+const SHIFTED = { ...STILL, color: { offset: 0.1 } };
+
+test('the commands list frames, approve them, and exit with 1 until all are the same', async () => {
+  const { run, folder } = workspace({ 'a.yaml': JSON.stringify(CLIP) });
+  expect(await run('approve')).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/render diff/),
+  });
+  expect(await run('diff a.yaml')).toMatchObject({
+    code: 1,
+    stdout: 'new  a  0s  100%\nnew  a  1s  100%\nnew  a  2s  100%\n',
+  });
+  expect(existsSync(`${folder}/renders/approved`)).toBe(false);
+  expect((await run('approve')).code).toBe(0);
+  const { code, stdout } = await run('diff a.yaml --json');
+  expect(code).toBe(0);
+  expect(JSON.parse(stdout)).toMatchObject({
+    same: true,
+    frames: [0, 1, 2].map((seconds) => ({ scene: 'a', seconds, status: 'same', changed: 0 })),
+  });
+});
+
+test('an edit shows as changed, new and removed frames, and leaves the approved ones', async () => {
+  await enterApproved({ 'scenes/a.yaml': CLIP, 'scenes/gone.yaml': STILL });
+  const before = filesIn(A);
+  rmSync('scenes/gone.yaml');
+  write('scenes/a.yaml', { ...STILL, keyframes: [{ at: 4, view: { zoom: 4 } }] });
+  const { frames } = await diff();
+  expect(frames.map(({ status }) => status)).toEqual([
+    'same',
+    'removed',
+    'changed',
+    'new',
+    'removed',
+  ]);
+  expect(frames[2].values).toEqual([{ key: 'view.zoom', approved: '3', current: '2' }]);
+  expect(filesIn(A)).toEqual(before);
+
+  write(`${A}/notes.txt`, 'mine');
+  await approveScenes();
+  expect(readdirSync('renders/approved')).toEqual(['a']);
+  expect(readdirSync(A)).toEqual(['0s.png', '2s.png', '4s.png', 'frames.json', 'notes.txt']);
+});
+
+test('a missing or corrupt approved frame fails, as does a changed size', async () => {
+  await enterApproved({ 'scenes/a.yaml': CLIP });
+  rmSync(`${A}/0s.png`);
+  write(`${A}/1s.png`, readFileSync(`${A}/1s.png`).subarray(0, 300));
+  write('scenes/a.yaml', { ...CLIP, size: '32x48' });
+  expect((await diff()).frames).toMatchObject([
+    { status: 'new', detail: 'the approved PNG is missing' },
+    { status: 'changed', detail: 'the approved PNG is corrupt' },
+    { status: 'changed', detail: 'the size was 48x32, and is 32x48' },
+  ]);
+  write(`${A}/frames.json`, '<<<<<<< HEAD');
+  expect(await statuses()).toEqual(['new', 'new', 'new']);
+  await approveScenes();
+  expect(await statuses()).toEqual(['same', 'same', 'same']);
+});
+
+test.each([
+  ['the scene', 'scenes/b.yaml', SHIFTED, /b\.yaml.*has changed since/],
+  ['its palette file', 'scenes/p.map', '0 0 0\n0 255 0\n', /b\.yaml.*has changed since/],
+  ['a shown frame', 'renders/review/frames/b/0s.png', 'other', /no longer there/],
+])('nothing is approved if %s has changed since the diff', async (_, path, content, message) => {
+  enterProject({
+    'scenes/a.yaml': STILL,
+    'scenes/b.yaml': { ...STILL, color: { palette: 'p.map' } },
+    'scenes/p.map': '0 0 0\n255 0 0\n',
+  });
+  await diff();
+  write(path, content);
+  await expect(approveScenes()).rejects.toThrow(message);
+  expect(existsSync('renders/approved')).toBe(false);
+});
+
+test("a scene cannot take its namesake's frames, but keeps its own when it moves", async () => {
+  await enterApproved({ 'scenes/a.yaml': STILL, 'other/a.yaml': SHIFTED });
+  await expect(diff(['scenes', 'other'])).rejects.toThrow(/would share/);
+  await expect(approveScenes(['other/a.yaml'])).rejects.toThrow(/no diff has shown/);
+  await diff(['other/a.yaml']);
+  await expect(approveScenes()).rejects.toThrow(/holds the frames of scenes\/a\.yaml/);
+  rmSync('scenes/a.yaml');
+  expect(await approveScenes()).toMatchObject([{ path: 'other/a.yaml', frames: 1 }]);
+});
+
+test('an approval cut off between its two moves leaves the old frames standing', async () => {
+  await enterApproved({ 'scenes/a.yaml': STILL });
+  const before = await readAlbum(A);
+  write('scenes/a.yaml', SHIFTED);
+  await diff();
+  vi.mocked(rename)
+    .mockImplementationOnce(async (from, to) => renameSync(from, to))
+    .mockRejectedValueOnce(new Error('cut off'));
+  await expect(approveScenes()).rejects.toThrow('cut off');
+  expect(await readAlbum(A)).toEqual(before);
+  await approveScenes();
+  expect(readdirSync('renders/approved')).toEqual(['a']);
+  expect(await statuses()).toEqual(['same']);
+});
+
+test('format 1 opens, and a later format is neither judged nor overwritten', async () => {
+  enterProject({ 'scenes/a.yaml': STILL });
+  cpSync(fileURLToPath(new URL('../fixtures/approved-1', import.meta.url)), A, { recursive: true });
+  const album = await readAlbum(A);
+  if (typeof album !== 'object') expect.unreachable();
+  expect(album.frames).toMatchObject([{ seconds: 0, size: '48x32', values: { iterations: '50' } }]);
+  expect(await decodePng(album.frames[0].png!)).toMatchObject({ width: 48, height: 32 });
+
+  await diff();
+  write(`${A}/frames.json`, { version: 2 });
+  await expect(diff()).rejects.toThrow(/format 2.*Upgrade/);
+  await expect(approveScenes()).rejects.toThrow(/format 2.*Upgrade/);
+});
+
+test('the matcher fails with the path of a report, whose frames can be approved', async () => {
+  await enterApproved({ 'scenes/a.yaml': STILL });
+  write('scenes/a.yaml', SHIFTED);
+  const match = () => expect('scenes/a.yaml').toMatchApprovedFrames({ threads: 1 });
+  const message = await match().then(String, (error: Error) => error.message);
+  expect(message).toMatch(/changed {2}a {2}0s[^]*render approve scenes\/a\.yaml/);
+  expect(existsSync(/Report: (.*)/.exec(message)![1])).toBe(true);
+  await approveScenes(['scenes/a.yaml']);
+  await match();
+});
