@@ -1,5 +1,6 @@
 import { loadScene, type Overrides, type Scene } from '../scene/load.js';
 import { UsageError } from '../scene/usage-error.js';
+import { checkDepth } from '../timeline/depth-limit.js';
 import { EXIT } from './exit-codes.js';
 
 /** Reports every mistake in each scene, and returns the exit code. */
@@ -9,7 +10,8 @@ export function check(paths: string[], overrides: Overrides): number {
     try {
       const scene = loadScene(path, overrides);
       for (const warning of scene.warnings) console.error(warning);
-      console.error(`${path}: ok, ${summary(scene)}`);
+      const limit = checkDepth(scene);
+      console.error(`${path}: ok, ${summary(scene)}${limit ? `; ${limit}` : ''}`);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       console.error(error.message);

@@ -14,6 +14,7 @@ export interface RenderFlags extends Overrides, MomentFlags {
   readonly output?: readonly string[];
   readonly frames?: { readonly first: number; readonly last: number };
   readonly draft?: boolean;
+  readonly exact?: boolean;
   readonly backend?: string;
   readonly threads?: number;
   readonly ffmpeg?: string;
@@ -35,9 +36,17 @@ export function backendNamed(name = 'auto'): BackendChoice {
 
 /** Loads every scene, so that a mistake in the last is not found after hours on the first. */
 function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
-  const { output: outputs, draft, threads, ffmpeg, frame } = flags;
+  const { output: outputs, draft, exact, threads, ffmpeg, frame } = flags;
   const frames = frame === undefined ? flags.frames : { first: frame, last: frame };
-  const shared = { outputs, frames, draft, threads, ffmpeg, backend: backendNamed(flags.backend) };
+  const shared = {
+    outputs,
+    frames,
+    draft,
+    exact,
+    threads,
+    ffmpeg,
+    backend: backendNamed(flags.backend),
+  };
   const mistakes = new Set<string>();
   const tasks = paths.flatMap((path) => {
     try {

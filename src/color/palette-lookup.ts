@@ -17,3 +17,8 @@ export function lookUp(table: KernelArray, position: Vec): Vec[] {
     );
   });
 }
+
+export function lookUpNearest(table: KernelArray, position: Vec): Vec[] {
+  const first = position.clamp(0, 2).mul(PASS_STEPS).round().mul(3);
+  return [0, 1, 2].map((channel) => table.gather(first, channel));
+}

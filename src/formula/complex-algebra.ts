@@ -11,20 +11,20 @@ export interface Real<N> {
   twice(): N;
   neg(): N;
   abs(): N;
-  sqrt(): N;
   /** `then` where this is below `limit`, and `otherwise` elsewhere, NaN included. */
   below(limit: N | number, then: N | number, otherwise: N | number): N;
 }
 
 export interface RealFunctions<N> {
   constant(value: number): N;
+  sqrt(x: N): N;
   exp(x: N): N;
   log(x: N): N;
   sinCos(x: N): readonly [N, N];
   /** The angle of x + iy, in (−π, π]. */
   atan2(y: N, x: N): N;
   /** Below this, a squared modulus counts as 0. */
-  readonly tiny: number;
+  readonly tiny: N | number;
 }
 
 export interface Pair<N> {
@@ -47,7 +47,7 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
   });
   const conj = ({ re, im }: C): C => ({ re, im: im.neg() });
   const shrink = ({ re, im }: C, by: N): C => ({ re: re.div(by), im: im.div(by) });
-  const modulus = (a: C): N => (a.im.isZero ? a.re.abs() : norm(a).sqrt());
+  const modulus = (a: C): N => (a.im.isZero ? a.re.abs() : real.sqrt(norm(a)));
 
   /** `result`, but 0 where `a` is. */
   function unlessZero(a: C, result: C): C {
@@ -94,7 +94,7 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
       return shrink({ re: sin.mul(cos), im: sinh.mul(cosh) }, norm({ re: cos, im: sinh }));
     },
     sqrt(a) {
-      const major = modulus(a).add(a.re.abs()).mul(0.5).sqrt();
+      const major = real.sqrt(modulus(a).add(a.re.abs()).mul(0.5));
       const minor = a.im.div(major.mul(2));
       return unlessZero(a, {
         re: a.re.below(0, minor.abs(), major),
@@ -118,4 +118,25 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
     power: (base, exponent) => unlessZero(base, exp(multiply(exponent, log(base)))),
     call: (name, a) => functions[name](a),
   };
+}
+
+export function unsupported(): never {
+  throw new Error('only a polynomial can be evaluated in this arithmetic');
+}
+
+/** Complex arithmetic over numbers that have no roots or transcendental functions. */
+export function polynomialAlgebra<N extends Real<N>>(
+  constant: (value: number) => N,
+  tiny: N | number,
+): Algebra<Pair<N>> {
+  const none = unsupported;
+  return complexAlgebra({
+    constant,
+    tiny,
+    sqrt: none,
+    exp: none,
+    log: none,
+    sinCos: none,
+    atan2: none,
+  });
 }

@@ -33,9 +33,6 @@ class Double implements Real<Double> {
   abs(): Double {
     return new Double(Math.abs(this.value));
   }
-  sqrt(): Double {
-    return new Double(Math.sqrt(this.value));
-  }
   below(limit: Operand, then: Operand, otherwise: Operand): Double {
     return new Double(plain(this.value < plain(limit) ? then : otherwise));
   }
@@ -43,6 +40,7 @@ class Double implements Real<Double> {
 
 const doubles = complexAlgebra<Double>({
   constant: (value) => new Double(value),
+  sqrt: (x) => new Double(Math.sqrt(x.value)),
   exp: (x) => new Double(Math.exp(x.value)),
   log: (x) => new Double(Math.log(x.value)),
   sinCos: (x) => [new Double(Math.sin(x.value)), new Double(Math.cos(x.value))],

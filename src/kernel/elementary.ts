@@ -117,5 +117,13 @@ export function largest(k: Builder): number {
 }
 
 export function vectorFunctions(k: Builder): RealFunctions<Vec> {
-  return { constant: (value) => k.vec(value), exp, log, sinCos, atan2, tiny: 1 / largest(k) };
+  return {
+    constant: (value) => k.vec(value),
+    sqrt: (x) => x.sqrt(),
+    exp,
+    log,
+    sinCos,
+    atan2,
+    tiny: 1 / largest(k),
+  };
 }

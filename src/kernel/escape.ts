@@ -74,6 +74,13 @@ export function measure(
   return slope ? [value, ...slopeOf(k, escape, handedness)] : [value];
 }
 
+export function planePoint(plane: Inputs<typeof PLANE>, u: Vec, v: Vec): Point {
+  return {
+    re: plane.originRe.add(plane.acrossRe.mul(u).add(plane.upRe.mul(v))),
+    im: plane.originIm.add(plane.acrossIm.mul(u).add(plane.upIm.mul(v))),
+  };
+}
+
 export function planeOrbits(
   k: Builder,
   plane: Inputs<typeof PLANE>,
@@ -87,10 +94,7 @@ export function planeOrbits(
   const step = stepFunction(k, shape.step, plane.inputs, moving.length);
   return {
     start(u, v) {
-      const point = {
-        re: plane.originRe.add(across.re.mul(u).add(up.re.mul(v))),
-        im: plane.originIm.add(across.im.mul(u).add(up.im.mul(v))),
-      };
+      const point = planePoint(plane, u, v);
       if (shape.julia) return { z: { value: point, rates: moving }, c: fixed };
       const z = { value: fixed, rates: still };
       return shape.cardioid ? { z, c: point, bounded: inCardioidOrBulb(point) } : { z, c: point };
@@ -117,7 +121,7 @@ export function interleaveFor({ formula }: StepShape, slope: boolean, { width }:
 
 const SIGNATURE = { ...PLANE, ...SAMPLES, scratch: 'f64' } as const;
 
-/** Escape values of up to `SIEVE_POINTS` screen points, in double precision. */
+/** Escape values of up to `LIST_ITEMS` screen points, in double precision. */
 export const escapeKernel: Kernel<typeof SIGNATURE, EscapeShape> = {
   signature: SIGNATURE,
   interleave: ({ step, slope }, target) => interleaveFor(step, slope, target),

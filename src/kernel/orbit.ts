@@ -6,7 +6,8 @@ import type { Complex } from '../numeric/complex.js';
 import { vectorFunctions } from './elementary.js';
 import type { KernelArray } from './language/arrays.js';
 import type { Builder } from './language/builder.js';
-import type { Mask, Variable, Vec } from './language/values.js';
+import type { Layout } from './language/bundles.js';
+import type { Vec } from './language/values.js';
 
 export type Point = Pair<Vec>;
 
@@ -54,35 +55,19 @@ export function stepFunction(
   return (z, c) => evaluate(shape.formula, algebra, new Map([...inputs, ['z', z], ['c', c]]));
 }
 
-export function partsOf({ value, rates }: State): Vec[] {
-  return [value, ...rates].flatMap(({ re, im }) => [re, im]);
-}
+export const POINTS: Layout<readonly Point[]> = {
+  split: (points) => points.flatMap(({ re, im }) => [re, im]),
+  join: (parts) =>
+    Array.from({ length: parts.length / 2 }, (_, n) => ({
+      re: parts[2 * n]!,
+      im: parts[2 * n + 1]!,
+    })),
+};
 
-export function stateOf(parts: readonly Vec[]): State {
-  const point = (n: number): Point => ({ re: parts[2 * n]!, im: parts[2 * n + 1]! });
-  return {
-    value: point(0),
-    rates: Array.from({ length: parts.length / 2 - 1 }, (_, n) => point(n + 1)),
-  };
-}
-
-/** A state that a loop can change. */
-export class StateVariable {
-  private readonly parts: Variable<Vec>[];
-
-  constructor(k: Builder, initial: State) {
-    this.parts = partsOf(initial).map((part) => k.variable(part));
-  }
-
-  get(): State {
-    return stateOf(this.parts.map((part) => part.get()));
-  }
-
-  set(state: State): void {
-    partsOf(state).forEach((part, n) => this.parts[n]!.set(part));
-  }
-
-  setWhere(mask: Mask, state: State): void {
-    this.set(stateOf(partsOf(state).map((part, n) => mask.select(part, this.parts[n]!.get()))));
-  }
-}
+export const STATE: Layout<State> = {
+  split: ({ value, rates }) => POINTS.split([value, ...rates]),
+  join(parts) {
+    const [value, ...rates] = POINTS.join(parts);
+    return { value: value!, rates };
+  },
+};

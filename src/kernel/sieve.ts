@@ -7,17 +7,15 @@
  * lengths on every target, so an orbit's fate depends on nothing but itself.
  */
 import { norm } from '../formula/complex-algebra.js';
-import { KernelArray } from './language/arrays.js';
-import { MAX_LANES, type Builder, type Group } from './language/builder.js';
-import type { Int, Mask, Variable, Vec } from './language/values.js';
-import { partsOf, stateOf, StateVariable, type Point, type State } from './orbit.js';
+import type { KernelArray } from './language/arrays.js';
+import type { Builder, Group } from './language/builder.js';
+import { Bundle, List, LIST_COLUMN, type Layout } from './language/bundles.js';
+import type { Int, Mask, Vec } from './language/values.js';
+import { STATE, type Point, type State } from './orbit.js';
 import { trace, type Escape } from './trace.js';
 
-/** The most orbits in one run. Their lists then stay in the second-level cache. */
-export const SIEVE_POINTS = 8192;
-const COLUMN = SIEVE_POINTS + MAX_LANES + 8;
-const MAX_COLUMNS = 22;
-export const SIEVE_SCRATCH = COLUMN * MAX_COLUMNS;
+const LIST_COLUMNS = 11;
+export const SIEVE_SCRATCH = 2 * LIST_COLUMNS * LIST_COLUMN;
 
 /** Most orbits of a wide view are gone within these first steps, which are traced at once. */
 const OPENING_STEPS = 12;
@@ -58,7 +56,7 @@ export interface Orbits {
   readonly outputs: readonly KernelArray[];
 }
 
-/** Orbits in columns, with two numbers of bookkeeping each. */
+/** An orbit in a list, with some bookkeeping. */
 interface Entry {
   readonly index: Vec;
   readonly c: Point;
@@ -66,40 +64,23 @@ interface Entry {
   readonly notes: readonly Vec[];
 }
 
-class OrbitList {
-  private readonly columns: KernelArray[];
-  private notes = 0;
-  private width = 0;
-  readonly length: Variable<Int>;
+type OrbitList = List<Entry>;
 
-  constructor(k: Builder, scratch: KernelArray, firstColumn: number) {
-    this.length = k.variable(k.int(0));
-    this.columns = Array.from({ length: MAX_COLUMNS / 2 }, (_, n) =>
-      scratch.from(k.int((firstColumn + n) * COLUMN)),
-    );
-  }
-
-  append(mask: Mask, { index, c, z, notes }: Entry): void {
-    const values = [index, c.re, c.im, ...notes, ...partsOf(z)];
-    [this.notes, this.width] = [notes.length, values.length];
-    const columns = values.map((value, n) => [this.columns[n]!, value] as const);
-    this.length.set(KernelArray.pack(mask, this.length.get(), columns));
-  }
-
-  load(at: Int): Entry {
-    const [index, re, im, ...rest] = this.columns
-      .slice(0, this.width)
-      .map((column) => column.load(at));
-    const notes = rest.splice(0, this.notes);
-    return { index: index!, c: { re: re!, im: im! }, z: stateOf(rest), notes };
-  }
+function entryWith(noteCount: number): Layout<Entry> {
+  return {
+    split: ({ index, c, z, notes }) => [index, c.re, c.im, ...notes, ...STATE.split(z)],
+    join([index, re, im, ...rest]) {
+      const notes = rest.splice(0, noteCount);
+      return { index: index!, c: { re: re!, im: im! }, z: STATE.join(rest), notes };
+    },
+  };
 }
 
 export function sieve(k: Builder, orbits: Orbits): void {
   /** Noted with a mark: an earlier point of the orbit. */
-  const active = new OrbitList(k, orbits.scratch, 0);
+  const active = new List(k, entryWith(2), orbits.scratch);
   /** Noted with the steps taken before the pass in which they escaped. */
-  const escaped = new OrbitList(k, orbits.scratch, MAX_COLUMNS / 2);
+  const escaped = new List(k, entryWith(1), orbits.scratch.further(LIST_COLUMNS * LIST_COLUMN));
   open(k, orbits, active);
   runPasses(k, orbits, active, escaped);
   replay(k, orbits, escaped);
@@ -178,7 +159,7 @@ function runBlind(
   steps: Int,
 ): { z: State; stayed: Mask } {
   const within = (z: State): Mask => norm(z.value).atMost(orbits.radiusSquared);
-  const [state, stayed] = [new StateVariable(k, start), k.variable(live)];
+  const [state, stayed] = [new Bundle(k, STATE, start), k.variable(live)];
   const unroll = orbits.escapeIsFinal ? UNROLL : 1;
   k.repeat(steps, unroll, () => {
     let z = state.get();

@@ -1,8 +1,9 @@
+import { Bundle } from './language/bundles.js';
 import { norm } from '../formula/complex-algebra.js';
 import { largest, log } from './elementary.js';
 import type { Builder } from './language/builder.js';
 import type { Int, Mask, Vec } from './language/values.js';
-import { StateVariable, type State } from './orbit.js';
+import { STATE, type State } from './orbit.js';
 
 /** What is known of an orbit at the step where it escaped. */
 export interface Escape {
@@ -33,7 +34,7 @@ export function trace(
   limit: Int,
   radiusSquared: Vec,
 ): Trace {
-  const [z, last] = [new StateVariable(k, from.state), new StateVariable(k, from.state)];
+  const [z, last] = [new Bundle(k, STATE, from.state), new Bundle(k, STATE, from.state)];
   const [live, count] = [k.variable(from.live), k.variable(from.count)];
   const [before, after] = [k.variable(k.vec(0)), k.variable(norm(from.state.value))];
 
@@ -43,7 +44,7 @@ export function trace(
     const next = step(z.get());
     const size = norm(next.value);
     z.set(next);
-    last.setWhere(running, next);
+    last.set(next, running);
     before.set(running.select(after.get(), before.get()));
     after.set(running.select(size, after.get()));
     count.set(count.get().add(running.keep(1)));

@@ -1,3 +1,5 @@
+import type { StepListener } from '../render/deep/reference.js';
+import { deepSampler } from '../render/deep/sampler.js';
 import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
 import { Processor } from '../kernel/processor.js';
 import { wasmCompiler } from '../kernel/wasm/compiler.js';
@@ -18,16 +20,23 @@ export interface Outcome {
 export type JobRunner = (job: Job, gpu?: Gpu | NoGpu) => Promise<Outcome>;
 
 /** The other jobs are the processor's under any back end. */
-const followsOrbits = (job: Job): job is Job<'tile' | 'plot'> =>
-  job.kind === 'tile' || job.kind === 'plot';
+const followsOrbits = (job: Job): job is Job<'tile' | 'band' | 'plot'> =>
+  ['tile', 'band', 'plot'].includes(job.kind);
 
 /** A function that runs jobs on this thread, one at a time, with the back end chosen. */
-export async function openBackend(choice: BackendChoice): Promise<JobRunner> {
+export async function openBackend(
+  choice: BackendChoice,
+  onSteps: StepListener = () => undefined,
+): Promise<JobRunner> {
   const processor = new Processor(await wasmCompiler());
   const { arena } = processor;
   const cpu: Engine = {
     processor,
-    sampler: (picture, size) => cpuSampler(processor, picture, size),
+    onSteps,
+    sampler: ({ picture, size, reference }) =>
+      reference
+        ? deepSampler(processor, picture, size, reference)
+        : cpuSampler(processor, picture, size),
     plotter: (picture, size) => cpuPlotter(processor, picture, size),
   };
 
@@ -37,11 +46,12 @@ export async function openBackend(choice: BackendChoice): Promise<JobRunner> {
   }
 
   /** Gives the result, or else why the GPU cannot, as the end of "frames that …". */
-  async function tileOnGpu(job: Job<'tile'>, gpu: Gpu): Promise<JobResult | string> {
+  async function sampleOnGpu(job: Job<'tile' | 'band'>, gpu: Gpu): Promise<JobResult | string> {
     const { beyondGpu, gpuSampler } = await import('../render/escape/gpu-sampler.js');
     const reason = await arena.scope(() => beyondGpu(arena, job.picture, job.size));
-    const sampler: Engine['sampler'] = (picture, size) => gpuSampler(gpu, processor, picture, size);
-    return reason ?? runJob<'tile'>({ ...cpu, sampler }, job);
+    const sampler: Engine['sampler'] = ({ picture, size }) =>
+      gpuSampler(gpu, processor, picture, size);
+    return reason ?? runJob<'tile' | 'band'>({ ...cpu, sampler }, job);
   }
 
   async function plotOnGpu(job: Job<'plot'>, gpu: Gpu): Promise<JobResult | string> {
@@ -55,7 +65,7 @@ export async function openBackend(choice: BackendChoice): Promise<JobRunner> {
 
   async function onGpu(job: Job, gpu: Gpu): Promise<Outcome> {
     if (!followsOrbits(job)) return onCpu(job);
-    const result = await (job.kind === 'tile' ? tileOnGpu(job, gpu) : plotOnGpu(job, gpu));
+    const result = await (job.kind === 'plot' ? plotOnGpu(job, gpu) : sampleOnGpu(job, gpu));
     if (typeof result === 'string') return onCpu(job, `using the CPU for frames that ${result}`);
     return { result, backends: ['gpu'], notes: [] };
   }

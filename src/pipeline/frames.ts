@@ -2,26 +2,30 @@
 import { crossFade } from '../color/cross-fade.js';
 import type { Rendered } from '../output/sink.js';
 import { tilesOf } from '../render/tile.js';
-import type { Frame, Picture } from '../timeline/frame.js';
+import type { Frame } from '../timeline/frame.js';
 import { renderDensity } from './density.js';
 import { inOrder } from './in-order.js';
 import { blankRows, paste, type Needs, type Rows } from './job.js';
+import { planFrames, type FramePlan } from './plan.js';
 import type { Order, Runner } from './runner.js';
 
 async function renderPicture(
-  picture: Picture,
-  { size, antialias }: Frame,
+  { size, antialias, layers }: Frame,
+  layer: number,
+  plan: FramePlan | undefined,
   order: Order,
 ): Promise<Rows> {
+  const picture = layers[layer]!.value;
   if (picture.mode !== 'escape') return renderDensity(picture, size, order);
   const { runner, needs } = order;
+  const reference = await plan?.references[layer]?.get(order);
   const whole = blankRows(size.width * size.height, needs);
   await Promise.all(
     tilesOf(size, order.pieces).map(async (tile) => {
       paste(
         whole,
         tile.top * size.width,
-        await runner.run({ kind: 'tile', picture, size, antialias, tile, needs }),
+        await runner.run({ kind: 'tile', picture, size, reference, antialias, tile, needs }),
       );
       order.advance(tile.rows / size.height);
     }),
@@ -30,9 +34,13 @@ async function renderPicture(
 }
 
 /** Numbers of different pictures do not mix, so a cross-fade has those of its strongest. */
-async function renderLayers(frame: Frame, order: Order): Promise<Rows> {
+async function renderLayers(
+  frame: Frame,
+  plan: FramePlan | undefined,
+  order: Order,
+): Promise<Rows> {
   const { layers, size } = frame;
-  if (layers.length === 1) return renderPicture(layers[0]!.value, frame, order);
+  if (layers.length === 1) return renderPicture(frame, 0, plan, order);
   const colors = order.needs.filter((need) => need !== 'numbers');
   const strongest = layers.reduce((a, b) => (b.weight > a.weight ? b : a));
   const wanted = colors.length > 0 ? layers : [strongest];
@@ -43,7 +51,7 @@ async function renderLayers(frame: Frame, order: Order): Promise<Rows> {
       const advance = (share: number): void => order.advance(share / wanted.length);
       return {
         weight: layer.weight,
-        ...(await renderPicture(layer.value, frame, { ...order, needs, advance })),
+        ...(await renderPicture(frame, layers.indexOf(layer), plan, { ...order, needs, advance })),
       };
     }),
   );
@@ -56,8 +64,13 @@ async function renderLayers(frame: Frame, order: Order): Promise<Rows> {
   };
 }
 
-async function renderFrame(frame: Frame, order: Order): Promise<Rendered> {
-  const { numbers: data, ...colors } = await renderLayers(frame, order);
+async function renderFrame(
+  frame: Frame,
+  plan: FramePlan | undefined,
+  order: Order,
+): Promise<Rendered> {
+  const { numbers: data, ...colors } = await (plan?.reuse?.(order) ??
+    renderLayers(frame, plan, order));
   if (!data) return colors;
   const { width, height } = frame.size;
   const planes = data.length / (width * height);
@@ -71,6 +84,8 @@ export interface Sequence {
   readonly count: number;
   frame(index: number): Frame;
   readonly needs: Needs;
+  /** Whether zooms may be built from samples that their frames share. */
+  readonly reuse?: boolean;
 }
 
 export interface Listener {
@@ -101,12 +116,23 @@ export async function* renderFrames(
     advance(share, detail) {
       done += share;
       // The rounding keeps a sum of shares from ending just short of a whole frame.
-      listener.progress?.(Math.round(done * 1e6) / 1e6, count === 1 ? detail : undefined);
+      listener.progress?.(
+        Math.round(done * 1e6) / 1e6,
+        count === 1 || share === 0 ? detail : undefined,
+      );
     },
     note: (message) => listener.note?.(message),
   };
-  const frames = inOrder(new Array(count).keys(), ahead, (index) =>
-    renderFrame(sequence.frame(index), order),
+  // Numbers are those of pixel centers, which only an exact frame has.
+  const plans = planFrames(
+    count,
+    (index) => sequence.frame(index),
+    sequence.reuse === true && !needs.includes('numbers'),
   );
+  const frames = inOrder(new Array(count).keys(), ahead, (index) => {
+    const plan = plans.get(index);
+    plans.delete(index);
+    return renderFrame(sequence.frame(index), plan, order);
+  });
   for await (const [, rendered] of frames) yield rendered;
 }

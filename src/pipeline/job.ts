@@ -1,15 +1,24 @@
+import {
+  computeReference,
+  type Reference,
+  type ReferenceRequest,
+  type StepListener,
+} from '../render/deep/reference.js';
+import { sampleBand, type Band } from '../render/strip/band.js';
+import type { Footprint } from '../render/strip/geometry.js';
+import { resampler } from '../render/strip/resample.js';
 import { developer } from '../color/density/develop.js';
 import { encode } from '../color/encode.js';
 import { painter } from '../color/paint.js';
 import type { Planes } from '../color/planes.js';
 import type { Processor } from '../kernel/processor.js';
 import type { Rendered } from '../output/sink.js';
-import { shorterSide } from '../render/camera.js';
+import { shorterSide } from '../timeline/depth.js';
 import { toDensity } from '../render/density/histogram.js';
 import { plotRange, type Plotter } from '../render/density/plotter.js';
 import type { SampleRange, SamplingMap } from '../render/density/sampling-map.js';
 import { survey } from '../render/density/survey.js';
-import { antialiased } from '../render/escape/antialias.js';
+import { antialiased, type Canvas } from '../render/escape/antialias.js';
 import { escapeNumbers } from '../render/escape/numbers.js';
 import type { Sampler } from '../render/escape/sampler.js';
 import { pixelCenters, tilesOf, type Tile } from '../render/tile.js';
@@ -18,8 +27,10 @@ import type { DensityPicture, EscapePicture, Size } from '../timeline/frame.js';
 /** What a thread renders with. Orbits may be a GPU's work; all else is the processor's. */
 export interface Engine {
   readonly processor: Processor;
-  sampler(picture: EscapePicture, size: Size): Sampler;
+  sampler(subject: Escape): Sampler;
   plotter(picture: DensityPicture, size: Size): Plotter;
+  /** Tells of a long job's progress. */
+  readonly onSteps: StepListener;
 }
 
 export type Needs = readonly (keyof Rendered)[];
@@ -31,9 +42,11 @@ export interface Rows {
   numbers?: Float64Array;
 }
 
-interface Escape {
+export interface Escape {
   readonly picture: EscapePicture;
   readonly size: Size;
+  /** For a picture too deep for doubles. */
+  readonly reference?: Reference;
 }
 
 interface Density {
@@ -44,6 +57,9 @@ interface Density {
 /** The kinds of work, each with what it takes and gives. */
 interface Work {
   tile: [Escape & { antialias: number | 'auto'; tile: Tile; needs: Needs }, Rows];
+  reference: [ReferenceRequest, Reference];
+  band: [Escape & { rows: number }, Band];
+  resample: [Escape & { footprint: Footprint; strip: readonly Band[]; needs: Needs }, Rows];
   survey: [Density, SamplingMap];
   plot: [Density & { map: SamplingMap; range: SampleRange }, { histogram: Float64Array }];
   develop: [Density & { histogram: Float64Array; share: number; needs: Needs }, Rows];
@@ -77,12 +93,32 @@ function encoded(processor: Processor, light: Planes, needs: Needs): Rows {
 
 const colorsIn = (needs: Needs): Needs => needs.filter((need) => need !== 'numbers');
 
+async function encodedFrame(
+  processor: Processor,
+  size: Size,
+  lightOf: (tile: Tile) => Planes,
+  needs: Needs,
+): Promise<Rows> {
+  const whole = blankRows(size.width * size.height, colorsIn(needs));
+  for (const tile of tilesOf(size, 1)) {
+    await processor.arena.scope(() =>
+      paste(whole, tile.top * size.width, encoded(processor, lightOf(tile), needs)),
+    );
+  }
+  return whole;
+}
+
+function canvasOf(processor: Processor, { picture, size }: Escape, sample: Sampler): Canvas {
+  return { processor, size, sample, paint: painter(processor, picture.color, shorterSide(size)) };
+}
+
 const HANDLERS: {
   [K in Kind]: (engine: Engine, job: Job<K>) => JobResult<K> | Promise<JobResult<K>>;
 } = {
-  async tile(engine, { picture, size, antialias, tile, needs }) {
+  async tile(engine, job) {
+    const { picture, size, antialias, tile, needs } = job;
     const { processor } = engine;
-    const sample = engine.sampler(picture, size);
+    const sample = engine.sampler(job);
     const rows: Rows = {};
     if (needs.includes('numbers')) {
       rows.numbers = await escapeNumbers(
@@ -92,9 +128,19 @@ const HANDLERS: {
       );
     }
     if (colorsIn(needs).length === 0) return rows;
-    const paint = painter(processor, picture.color, shorterSide(size));
-    const light = await antialiased({ processor, size, paint, sample }, tile, antialias);
+    const light = await antialiased(canvasOf(processor, job, sample), tile, antialias);
     return { ...rows, ...encoded(processor, light, needs) };
+  },
+
+  reference: ({ processor, onSteps }, request) => computeReference(processor, request, onSteps),
+
+  band: (engine, job) =>
+    sampleBand(engine.processor, engine.sampler(job), job.picture.color, job.size, job.rows),
+
+  async resample(engine, job) {
+    const canvas = canvasOf(engine.processor, job, engine.sampler(job));
+    const lightOf = await resampler(canvas, job.picture, job.footprint, job.strip);
+    return encodedFrame(engine.processor, job.size, lightOf, job.needs);
   },
 
   survey: ({ processor }, { picture, size }) => survey(processor, picture, size),
@@ -105,16 +151,13 @@ const HANDLERS: {
 
   async develop({ processor }, { picture, size, histogram, share, needs }) {
     toDensity(histogram, picture, size, share);
-    const whole = blankRows(size.width * size.height, colorsIn(needs));
-    if (colorsIn(needs).length > 0) {
-      const develop = developer(processor, histogram, size, picture);
-      for (const { top, rows } of tilesOf(size, 1)) {
-        await processor.arena.scope(() =>
-          paste(whole, top * size.width, encoded(processor, develop(top, rows), needs)),
-        );
-      }
-    }
-    return needs.includes('numbers') ? { ...whole, numbers: histogram } : whole;
+    const numbers = needs.includes('numbers') ? { numbers: histogram } : {};
+    if (colorsIn(needs).length === 0) return numbers;
+    const develop = developer(processor, histogram, size, picture);
+    return {
+      ...numbers,
+      ...(await encodedFrame(processor, size, ({ top, rows }) => develop(top, rows), needs)),
+    };
   },
 };
 

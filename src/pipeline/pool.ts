@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import type { NoGpu } from '../kernel/gpu/device.js';
 import type { GpuProcess } from '../kernel/gpu/gpu-process.js';
@@ -12,6 +13,8 @@ import type { Runner } from './runner.js';
 /** What a thread is sent. */
 export interface Task {
   readonly job: Job;
+  /** Where to report the steps done, for a job that has them. */
+  readonly progress: MessagePort | undefined;
   readonly gpu: Loan | NoGpu | undefined;
 }
 
@@ -41,16 +44,20 @@ export class ThreadPool implements Runner {
     this.pool.on('error', () => undefined);
   }
 
-  async run<K extends Kind>(job: Job<K>): Promise<JobResult<K>> {
+  async run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>> {
     const found = await (await this.search)?.found;
     // A job that was waiting for the search would start new threads.
     if (this.closed) throw new Error('the threads have been stopped');
     const gpu = found && 'run' in found ? lend(found) : found;
-    const transferList = gpu && 'port' in gpu ? [gpu.port] : [];
-    const { result, backends, notes } = await this.pool.run(
-      { job: job as Job, gpu },
-      { transferList },
+    const channel = onSteps && new MessageChannel();
+    channel?.port1.on('message', onSteps!).unref();
+    const transferList = [gpu && 'port' in gpu ? gpu.port : undefined, channel?.port2].filter(
+      (port) => port !== undefined,
     );
+    const task = { job: job as Job, gpu, progress: channel?.port2 };
+    const { result, backends, notes } = await this.pool
+      .run(task, { transferList })
+      .finally(() => channel?.port1.close());
     for (const backend of backends) this.backends.add(backend);
     notes.forEach(this.note);
     return result;

@@ -26,6 +26,8 @@ export interface RenderOptions extends SelectionOptions {
   readonly outputs?: readonly string[];
   readonly backend?: BackendChoice;
   readonly threads?: number;
+  /** Computes every frame afresh, reusing nothing from its neighbors. */
+  readonly exact?: boolean;
   readonly ffmpeg?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -109,7 +111,10 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     const progress = (done: number, detail?: string): void =>
       options.onProgress?.({ done, total: count, detail });
     let number = first;
-    for await (const frame of renderFrames({ ...selection, needs }, pool, { progress, note })) {
+    for await (const frame of renderFrames({ ...selection, needs, reuse: !options.exact }, pool, {
+      progress,
+      note,
+    })) {
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       number++;
     }

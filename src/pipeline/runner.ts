@@ -4,7 +4,7 @@ import type { Job, JobResult, Kind, Needs } from './job.js';
 export interface Runner {
   /** How many it runs at once. More wait their turn, in order. */
   readonly threads: number;
-  run<K extends Kind>(job: Job<K>): Promise<JobResult<K>>;
+  run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
 }
 
 /** How one picture is to be rendered. */

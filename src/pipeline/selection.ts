@@ -1,6 +1,7 @@
 /** Which frames of a scene a render shows, and at what quality. */
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
+import { refuseTooDeep } from '../timeline/depth-limit.js';
 import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
 import type { Frame, Picture, Size } from '../timeline/frame.js';
 
@@ -44,8 +45,11 @@ function drafted({ layers }: Frame, size: Size): Frame {
 
 export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {
   const size = draft ? draftSize(scene.size) : scene.size;
-  const frameOf = (seconds: number): Frame =>
-    draft ? drafted(frameAt(scene, seconds), size) : frameAt(scene, seconds);
+  function frameOf(seconds: number): Frame {
+    const frame = draft ? drafted(frameAt(scene, seconds), size) : frameAt(scene, seconds);
+    refuseTooDeep(frame, scene, seconds);
+    return frame;
+  }
 
   if (at !== undefined) {
     if (!(at >= 0 && at <= scene.duration)) {

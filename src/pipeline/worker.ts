@@ -5,14 +5,25 @@ import type { BackendChoice } from './backends.js';
 import { openBackend } from './engine.js';
 import type { Task } from './pool.js';
 
-const run = await openBackend(workerData as BackendChoice);
+const REPORT_MILLISECONDS = 100;
 
-export default async function work({ job, gpu }: Task): Promise<unknown> {
+let progress: Task['progress'];
+let reported = 0;
+const run = await openBackend(workerData as BackendChoice, (steps) => {
+  if (performance.now() - reported < REPORT_MILLISECONDS) return;
+  reported = performance.now();
+  progress?.postMessage(steps);
+});
+
+export default async function work(task: Task): Promise<unknown> {
+  const { job, gpu } = task;
+  progress = task.progress;
   const outcome = await (gpu && 'port' in gpu
     ? run(job, borrow(gpu)).finally(() => gpu.port.close())
     : run(job, gpu));
   const buffers = Object.values(outcome.result)
     .filter((part) => ArrayBuffer.isView(part))
-    .map(({ buffer }) => buffer);
+    .map(({ buffer }) => buffer)
+    .filter((buffer) => buffer instanceof ArrayBuffer);
   return move({ [transferableSymbol]: buffers, [valueSymbol]: outcome });
 }

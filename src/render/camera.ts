@@ -1,5 +1,7 @@
-import { approximate, type Complex } from '../numeric/complex.js';
-import { log2, toNumber, wide, type Wide } from '../numeric/wide.js';
+import type { Complex, ExactComplex } from '../numeric/complex.js';
+import { difference, wideOf } from '../numeric/exact.js';
+import { toNumber } from '../numeric/wide.js';
+import { pixelSize } from '../timeline/depth.js';
 import type { Size, View } from '../timeline/frame.js';
 
 /**
@@ -9,14 +11,6 @@ import type { Size, View } from '../timeline/frame.js';
 export interface Axes {
   readonly across: Complex;
   readonly up: Complex;
-}
-
-export function shorterSide({ width, height }: Size): number {
-  return Math.min(width, height);
-}
-
-export function pixelSize({ zoom }: View, size: Size): Wide {
-  return wide(4 / zoom.mantissa / shorterSide(size), -zoom.exponent);
 }
 
 /** e^(iθ), exact at right angles. */
@@ -40,11 +34,12 @@ export function pixelAxes(view: View, size: Size): Axes {
   return axesOf(view, toNumber(pixelSize(view, size)));
 }
 
-/**
- * The bits that a number needs to tell this view's pixels apart. Orbits pass through values near 1
- * wherever they start, so a center near 0 needs no fewer.
- */
-export function bitsNeeded(view: View, size: Size): number {
-  const { re, im } = approximate(view.center);
-  return Math.log2(Math.max(1, Math.abs(re), Math.abs(im))) - log2(pixelSize(view, size));
+/** to − from, in units of 2^unit. */
+export function offsetBetween(from: ExactComplex, to: ExactComplex, unit: number): Complex {
+  const along = (axis: 're' | 'im'): number => {
+    if (from[axis] === to[axis]) return 0;
+    const { mantissa, exponent } = wideOf(difference(from[axis], to[axis]));
+    return mantissa && toNumber({ mantissa, exponent: exponent - unit });
+  };
+  return { re: along('re'), im: along('im') };
 }

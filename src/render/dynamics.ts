@@ -1,12 +1,12 @@
 import { asPowerMap, MAPS } from '../formula/maps.js';
 import { bindStep, type Step } from '../formula/step.js';
-import { approximate, type Complex } from '../numeric/complex.js';
+import { approximate } from '../numeric/complex.js';
+import { constantsOf } from '../timeline/depth.js';
 import type { DensityPicture, Dynamics } from '../timeline/frame.js';
 
-function constantsOf({ power, params }: Dynamics): Map<string, Complex> {
-  const constants = new Map<string, Complex>([['k', { re: power, im: 0 }]]);
-  for (const [name, value] of Object.entries(params)) constants.set(name, approximate(value));
-  return constants;
+/** Equal for dynamics whose orbits are the same, however long they are followed. */
+export function dynamicsKey(dynamics: Dynamics): string {
+  return JSON.stringify({ ...dynamics, iterations: 0 });
 }
 
 export function stepOf(dynamics: Dynamics): Step {

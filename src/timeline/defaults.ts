@@ -14,7 +14,7 @@ const JULIA_ZOOM = 1.25;
 
 export function autoIterations(zoom: Wide): number {
   const decades = Math.max(0, log2(zoom) * Math.log10(2));
-  return 1000 + 500 * decades ** 1.25;
+  return 1000 + 700 * decades ** 1.25;
 }
 
 /** The weighted mean of a quantity over the blended maps. */

@@ -13,12 +13,7 @@ const buddhabrot = (scene, sampling = {}) => ({
   sampling: { samples: '200k', ...sampling },
 });
 const spread = (values) =>
-  Math.sqrt(
-    meanSquaredError(
-      values,
-      values.map(() => mean(values)),
-    ),
-  ) / mean(values);
+  Math.sqrt(meanSquaredError(values, values.slice().fill(mean(values)))) / mean(values);
 
 /** z1 = c is all that is plotted, so the density is that of the samples themselves. */
 const SAMPLES_ONLY = { iterations: 1, bailout: 100, orbits: 'bounded' };

@@ -23,7 +23,7 @@ const cAt = ({ cRe, cIm }: Inputs<typeof BATCH>, at: Int): Point => ({
 
 const ESCAPES = { ...ORBITS, ...BATCH, scratch: 'f64' } as const;
 
-/** Fills `escapes` for up to `SIEVE_POINTS` samples. */
+/** Fills `escapes` for up to `LIST_ITEMS` samples. */
 export const escapesKernel: Kernel<typeof ESCAPES, DensityShape> = {
   signature: ESCAPES,
   interleave: ({ step }, target) => interleaveFor(step, false, target),

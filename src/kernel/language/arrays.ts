@@ -8,13 +8,19 @@ export class KernelArray {
     private readonly recorder: Recorder,
     private readonly address: Slot,
     private readonly element: Element,
+    private readonly skipped = 0,
   ) {}
+
+  /** As `from`, at no cost in registers. */
+  further(elements: number): KernelArray {
+    return new KernelArray(this.recorder, this.address, this.element, this.skipped + elements);
+  }
 
   /** The part of this array from `index` on. */
   from(index: Int): KernelArray {
     const bytes = ELEMENT_ARRAYS[this.element].BYTES_PER_ELEMENT;
     const address = index.mul(bytes).add(index.with([this.address]));
-    return new KernelArray(this.recorder, address.slot, this.element);
+    return new KernelArray(this.recorder, address.slot, this.element, this.skipped);
   }
 
   /** Consecutive doubles, one for each lane. */
@@ -84,6 +90,6 @@ export class KernelArray {
   }
 
   private place(index: Slot, offset: number): Place {
-    return { array: this.address, element: this.element, index, offset };
+    return { array: this.address, element: this.element, index, offset: this.skipped + offset };
   }
 }

@@ -6,7 +6,7 @@ import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
 import { withSums, type Sums } from '../../kernel/gpu/sums.js';
 import type { Processor } from '../../kernel/processor.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { bitsNeeded } from '../camera.js';
+import { bitsNeeded } from '../../timeline/depth.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf } from './batch.js';
 import { histogramLength } from './histogram.js';
 import { cpuPlotter, type Plotter } from './plotter.js';

@@ -1,7 +1,7 @@
 import { COLOR_LEVELS } from '../../kernel/density/orbits.js';
 import { toNumber } from '../../numeric/wide.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { pixelSize } from '../camera.js';
+import { pixelSize } from '../../timeline/depth.js';
 import { symmetryOf } from './symmetry.js';
 
 export function planesIn({ domain, channels }: DensityPicture): number {

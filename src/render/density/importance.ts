@@ -9,7 +9,7 @@
 import type { Processor } from '../../kernel/processor.js';
 import { toNumber } from '../../numeric/wide.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { pixelSize } from '../camera.js';
+import { pixelSize } from '../../timeline/depth.js';
 import { BATCH_SAMPLES } from './batch.js';
 import { Net, WORD_BITS, type NetPoint } from './net.js';
 import { draw, mapOf, volumeAt, type SamplingMap } from './sampling-map.js';

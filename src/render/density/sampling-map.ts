@@ -123,7 +123,7 @@ class Cursor {
       // Rounding down after adding a random fraction keeps the expected number exact.
       const words = 2 * map.axes * cell;
       const fraction =
-        hash(this.seed + 7919 * depth, map.points[words + 1]!, map.points[words + 3]!) / 2 ** 32;
+        hash(this.seed + 7919 * depth, map.points[words + 1]!, map.points[words + 3]) / 2 ** 32;
       this.next = Math.floor(range.from * share + fraction);
       this.end = Math.floor(range.to * share + fraction);
       if (this.next < this.end) return true;

@@ -1,7 +1,8 @@
 import { PLOT_SCRATCH, plotKernel, scoreKernel } from '../../kernel/density/follow.js';
 import { escapesKernel, rankKernel, RANKS } from '../../kernel/density/sort-out.js';
 import type { Processor } from '../../kernel/processor.js';
-import { SIEVE_POINTS, SIEVE_SCRATCH } from '../../kernel/sieve.js';
+import { LIST_ITEMS } from '../../kernel/language/bundles.js';
+import { SIEVE_SCRATCH } from '../../kernel/sieve.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf, type Batch } from './batch.js';
 
@@ -39,10 +40,10 @@ export class Tracer {
     const { processor, batch, escapes, ranks, costs, scratch } = this;
     const { shape, values } = this.inputs;
     const run = processor.load(escapesKernel, shape);
-    for (let first = 0; first < count; first += SIEVE_POINTS) {
+    for (let first = 0; first < count; first += LIST_ITEMS) {
       run({
         ...values,
-        count: Math.min(SIEVE_POINTS, count - first),
+        count: Math.min(LIST_ITEMS, count - first),
         cRe: batch.cRe.subarray(first),
         cIm: batch.cIm.subarray(first),
         zRe: batch.zRe.subarray(first),

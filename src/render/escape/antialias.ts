@@ -6,27 +6,14 @@ import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/processor.js';
 import type { Size } from '../../timeline/frame.js';
 import { pixelCenters, type Tile } from '../tile.js';
-import type { Points, Sampler, Shift } from './sampler.js';
+import type { Points, Sampler } from './sampler.js';
+import { squareGrid, tiltedGrid, type Shift } from './shifts.js';
 
 export interface Canvas {
   readonly processor: Processor;
   readonly size: Size;
   readonly sample: Sampler;
   readonly paint: Painter;
-}
-
-function squareGrid(side: number): Shift[] {
-  const offset = (n: number): number => (n + 0.5) / side - 0.5;
-  return Array.from({ length: side * side }, (_, n) => [
-    offset(n % side),
-    offset(Math.floor(n / side)),
-  ]);
-}
-
-/** A tilted square lattice, no two of whose points share a row or a column, less its center. */
-function tiltedGrid(points: number, stride: number): Shift[] {
-  const offset = (n: number): number => n / points - Math.round(n / points);
-  return Array.from({ length: points - 1 }, (_, n) => [offset(n + 1), offset((n + 1) * stride)]);
 }
 
 /** The samples that `auto` adds to pixels of each range of roughness. */

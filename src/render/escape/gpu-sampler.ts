@@ -6,9 +6,10 @@ import { affordableThreads, beyondKernel, TOO_DEEP } from '../../kernel/gpu/limi
 import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
 import type { Processor } from '../../kernel/processor.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { bitsNeeded } from '../camera.js';
+import { bitsNeeded } from '../../timeline/depth.js';
 import { allocateField, cpuSampler, planeOf } from './sampler.js';
-import type { Points, Sampler, Shift } from './sampler.js';
+import type { Points, Sampler } from './sampler.js';
+import type { Shift } from './shifts.js';
 
 /** Of a float's 24 bits, 6 are kept for the samples within a pixel and for rounding along an orbit. */
 const USABLE_BITS = 18;

@@ -1,13 +1,21 @@
 import type { Field } from '../../color/paint.js';
 import type { Arena } from '../../kernel/arena.js';
-import { escapeKernel, type EscapeShape, type Measures, type PLANE } from '../../kernel/escape.js';
+import {
+  escapeKernel,
+  type EscapeShape,
+  type Measures,
+  type PLANE,
+  type SAMPLES,
+} from '../../kernel/escape.js';
 import { flatten } from '../../kernel/orbit.js';
 import type { Arguments, Processor } from '../../kernel/processor.js';
-import { SIEVE_POINTS, SIEVE_SCRATCH } from '../../kernel/sieve.js';
-import { approximate } from '../../numeric/complex.js';
+import { LIST_ITEMS } from '../../kernel/language/bundles.js';
+import { SIEVE_SCRATCH } from '../../kernel/sieve.js';
+import { approximate, type Complex } from '../../numeric/complex.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { pixelAxes } from '../camera.js';
+import { pixelAxes, type Axes } from '../camera.js';
 import { shortcutsOf, stepOf } from '../dynamics.js';
+import type { Shift } from './shifts.js';
 
 /** Screen points, in an arena. */
 export interface Points {
@@ -15,8 +23,6 @@ export interface Points {
   readonly u: Float64Array;
   readonly v: Float64Array;
 }
-
-export type Shift = readonly [u: number, v: number];
 
 /**
  * Measures a picture at `points` moved by each of `shifts`, and calls `use` for each shift in
@@ -32,6 +38,27 @@ export function measuresOf({ color }: EscapePicture): Measures {
   return { smooth: color.by === 'smooth', slope: color.by === 'distance' || color.shade > 0 };
 }
 
+export function planeValues(
+  { dynamics, view }: EscapePicture,
+  origin: Complex,
+  { across, up }: Axes,
+  fixed: Complex,
+): Omit<Arguments<typeof PLANE>, 'inputs'> {
+  return {
+    originRe: origin.re,
+    originIm: origin.im,
+    acrossRe: across.re,
+    acrossIm: across.im,
+    upRe: up.re,
+    upIm: up.im,
+    handedness: view.flip ? -1 : 1,
+    fixedRe: fixed.re,
+    fixedIm: fixed.im,
+    radiusSquared: dynamics.bailout * dynamics.bailout,
+    limit: dynamics.iterations,
+  };
+}
+
 /** A picture as the escape kernels take it. */
 export function planeOf(
   arena: Arena,
@@ -40,7 +67,6 @@ export function planeOf(
 ): { shape: EscapeShape; plane: Arguments<typeof PLANE> } {
   const { dynamics, view } = picture;
   const step = stepOf(dynamics);
-  const [origin, { across, up }] = [approximate(view.center), pixelAxes(view, size)];
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
   return {
     shape: {
@@ -50,17 +76,7 @@ export function planeOf(
       ...measuresOf(picture),
     },
     plane: {
-      originRe: origin.re,
-      originIm: origin.im,
-      acrossRe: across.re,
-      acrossIm: across.im,
-      upRe: up.re,
-      upIm: up.im,
-      handedness: view.flip ? -1 : 1,
-      fixedRe: fixed.re,
-      fixedIm: fixed.im,
-      radiusSquared: dynamics.bailout * dynamics.bailout,
-      limit: dynamics.iterations,
+      ...planeValues(picture, approximate(view.center), pixelAxes(view, size), fixed),
       inputs: arena.copyOf(flatten(step.values)),
     },
   };
@@ -81,14 +97,21 @@ export function cpuSampler(processor: Processor, picture: EscapePicture, size: S
   const { shape, plane } = planeOf(arena, picture, size);
   const run = processor.load(escapeKernel, shape);
   const scratch = arena.doubles(SIEVE_SCRATCH);
+  return samplerOf(arena, (samples) => run({ ...plane, ...samples, scratch }));
+}
+
+/** A sampler from a kernel that takes up to `LIST_ITEMS` points. */
+export function samplerOf(
+  arena: Arena,
+  run: (samples: Arguments<typeof SAMPLES>) => void,
+): Sampler {
   return ({ count, u, v }, shifts, use) =>
     arena.scope(() => {
       const field = allocateField(arena, count);
       for (const [shiftU, shiftV] of shifts) {
-        for (let first = 0; first < count; first += SIEVE_POINTS) {
+        for (let first = 0; first < count; first += LIST_ITEMS) {
           run({
-            ...plane,
-            count: Math.min(SIEVE_POINTS, count - first),
+            count: Math.min(LIST_ITEMS, count - first),
             u: u.subarray(first),
             v: v.subarray(first),
             shiftU,
@@ -96,7 +119,6 @@ export function cpuSampler(processor: Processor, picture: EscapePicture, size: S
             value: field.value.subarray(first),
             slopeU: field.slopeU.subarray(first),
             slopeV: field.slopeV.subarray(first),
-            scratch,
           });
         }
         use(field);

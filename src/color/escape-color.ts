@@ -1,0 +1,117 @@
+/** The color of a point in escape mode, in two stages: its place in the palette, then its light. */
+import { exp, log } from '../kernel/elementary.js';
+import type { Builder, Inputs } from '../kernel/language/builder.js';
+import type { Vec } from '../kernel/language/values.js';
+import type { Arena } from '../kernel/arena.js';
+import type { Arguments } from '../kernel/processor.js';
+import { toLinear } from '../palette/srgb.js';
+import { paletteTable } from '../palette/table.js';
+import type { EscapeColor } from '../timeline/frame.js';
+import { lookUp, lookUpNearest } from './palette-lookup.js';
+
+const FIRST_PASS_ITERATIONS = 100;
+export const DISTANCE_EXPONENT = -1 / 3;
+
+/**
+ * At depth, a whole view can lie within a few dozen counts of a large one, where the palette moves
+ * slowly. A ripple back and forth along it keeps such views legible. It sets in around count `onset`.
+ */
+const RIPPLE = { period: 48, passes: 0.11, onset: 700 };
+
+/** The light comes from the upper left, 45° above the picture. */
+const LIGHT = { u: -0.5, v: 0.5, up: Math.SQRT1_2 };
+/** The ground is at its half slope where the set is about this share of the frame's shorter side away. */
+const RELIEF = 0.03;
+
+const raise = (x: Vec, exponent: number): Vec => exp(log(x.max(1e-30)).mul(exponent));
+
+/** Counts spread as they grow, and the exponent slows the palette to match. */
+const passesAt = (count: Vec): Vec => raise(count.mul(1 / FIRST_PASS_ITERATIONS), 2 / 3);
+
+function ripple(count: Vec): Vec {
+  const phase = count.mul(1 / RIPPLE.period);
+  // A triangle wave from −1 to 1, with its corners rounded.
+  const triangle = phase.sub(phase.round()).abs().mul(4).sub(1);
+  const square = triangle.mul(triangle);
+  const wave = triangle.mul(square.mul(square).mul(-0.25).add(1.25));
+  const grown = count.mul(count);
+  return wave.mul(RIPPLE.passes).mul(grown.div(grown.add(RIPPLE.onset ** 2)));
+}
+
+/** A count's place depends on nothing else, so the outside keeps its colors through a zoom. */
+const POSITIONS: Record<EscapeColor['by'], (count: Vec, steepness: Vec) => Vec | number> = {
+  smooth: (count) => passesAt(count).add(ripple(count)),
+  iterations: passesAt,
+  binary: () => 1,
+  distance: (_, steepness) => raise(steepness.mul(0.5), DISTANCE_EXPONENT),
+};
+
+/** A gradient across and up the screen, in 1/frames: 1 over the frame's shorter side. */
+export type Slope = readonly [Vec, Vec];
+
+/** Where in the palette a point lies, before `cycle` and `offset`; infinity inside. */
+export function positionOf(by: EscapeColor['by'], count: Vec, [u, v]: Slope): Vec {
+  return count.below(Infinity, POSITIONS[by](count, u.mul(u).add(v.mul(v)).sqrt()), Infinity);
+}
+
+/** Lights a color as ground that rises toward the set. Level ground keeps its color. */
+function shaded(k: Builder, color: Vec[], slope: Slope, shade: Vec): Vec[] {
+  const [u, v] = [slope[0].mul(RELIEF), slope[1].mul(RELIEF)];
+  // Slopes level off at 45°, so that the finest detail is lit, not blackened.
+  const scale = k.vec(1).div(u.mul(u).add(v.mul(v)).add(1).sqrt());
+  const facing = u
+    .mul(LIGHT.u)
+    .add(v.mul(LIGHT.v))
+    .mul(scale)
+    .mul(1 / LIGHT.up);
+  const light = facing
+    .mul(shade)
+    .mul(facing.below(0, 0.72, 0.3))
+    .add(1);
+  const lit = facing.max(0);
+  const gloss = lit.mul(lit).mul(lit.mul(lit));
+  const sheen = gloss.mul(gloss).mul(shade).mul(0.1);
+  return color.map((channel) => channel.mul(light).mul(light).add(sheen).min(1));
+}
+
+export const LOOK = {
+  table: 'f64',
+  inside: 'f64',
+  cycle: 'real',
+  offset: 'real',
+  shade: 'real',
+} as const;
+
+export interface LookShape {
+  readonly by: EscapeColor['by'];
+  readonly shaded: boolean;
+}
+
+export function lookOf(
+  arena: Arena,
+  color: EscapeColor,
+): { shape: LookShape; look: Arguments<typeof LOOK> } {
+  const { by, cycle, offset, shade } = color;
+  const [table, inside] = [
+    arena.copyOf(paletteTable(color.palette)),
+    arena.copyOf(color.inside.map(toLinear)),
+  ];
+  return { shape: { by, shaded: shade > 0 }, look: { table, inside, cycle, offset, shade } };
+}
+
+/** Linear red, green and blue. `coarse` spares the blend between table entries, for samples that are averaged. */
+export function lightOf(
+  k: Builder,
+  look: Inputs<typeof LOOK>,
+  shape: LookShape,
+  position: Vec,
+  slope: Slope,
+  coarse = false,
+): Vec[] {
+  const passes = position.mul(look.cycle).add(look.offset);
+  const wrapped =
+    shape.by === 'binary' ? k.vec(1) : passes.sub(passes.mul(0.5).sub(0.5).round().twice());
+  const flat = (coarse ? lookUpNearest : lookUp)(look.table, wrapped);
+  const color = shape.shaded ? shaded(k, flat, slope, look.shade) : flat;
+  return color.map((light, channel) => position.below(Infinity, light, look.inside.at(channel)));
+}

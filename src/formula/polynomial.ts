@@ -1,0 +1,74 @@
+/** The formulas that perturbation covers: sums and products of z, c, their conjugates and parts. */
+import type { Complex } from '../numeric/complex.js';
+import { isWholePower } from './algebra.js';
+import { valueOf } from './doubles.js';
+import { children, contains, mentions, type Formula } from './tree.js';
+
+const MAX_DEGREE = 64;
+
+function isReal(node: Formula): boolean {
+  if (node.kind === 'number') return node.im === 0;
+  if (node.kind === 'call' && ['re', 'im', 'abs'].includes(node.name)) return true;
+  return node.kind !== 'name' && children(node).every(isReal);
+}
+
+/** In z and c together; infinite if the formula is no polynomial. Exponents must be numbers. */
+export function degreeOf(node: Formula): number {
+  if (!mentions(node, 'z', 'c')) return 0;
+  switch (node.kind) {
+    case '+':
+    case '-':
+      return Math.max(degreeOf(node.left), degreeOf(node.right));
+    case '*':
+      return degreeOf(node.left) + degreeOf(node.right);
+    case '/':
+      return degreeOf(node.right) === 0 ? degreeOf(node.left) : Infinity;
+    case '^': {
+      const { left, right } = node;
+      const whole = right.kind === 'number' && isWholePower(right.re, right.im) && right.re > 0;
+      return whole ? degreeOf(left) * right.re : Infinity;
+    }
+    case 'call': {
+      const linear =
+        ['conj', 're', 'im'].includes(node.name) || (node.name === 'abs' && isReal(node.operand));
+      return linear ? degreeOf(node.operand) : Infinity;
+    }
+    case 'negate':
+      return degreeOf(node.operand);
+    default:
+      return 1;
+  }
+}
+
+/**
+ * The weighted sum of `maps` in a form that exact arithmetic can evaluate, or undefined if it is no
+ * polynomial. Parameters keep their names, and so their digits, unless a function is taken of them.
+ */
+export function polynomialOf(
+  maps: readonly { readonly weight: number; readonly value: Formula }[],
+  constants: ReadonlyMap<string, Complex>,
+): Formula | undefined {
+  const folded = (node: Formula): Formula => ({ kind: 'number', ...valueOf(node, constants) });
+  function simplify(node: Formula, mustFold = false): Formula {
+    const inexact = mustFold || ['call', '^'].includes(node.kind);
+    if (inexact && !mentions(node, 'z', 'c')) return folded(node);
+    if ('operand' in node) return { ...node, operand: simplify(node.operand) };
+    if (!('left' in node)) return node;
+    if (node.kind === '/' && !mentions(node.right, 'z', 'c')) {
+      const { re, im } = valueOf(node.right, constants);
+      if (re === 0 && im === 0) return { kind: 'number', re: NaN, im: NaN };
+    }
+    return { ...node, left: simplify(node.left), right: simplify(node.right, node.kind === '^') };
+  }
+  const formula = maps
+    .map(({ weight, value }): Formula => {
+      const left: Formula = { kind: 'number', re: weight, im: 0 };
+      return weight === 1 ? simplify(value) : { kind: '*', left, right: simplify(value) };
+    })
+    .reduce((left, right) => ({ kind: '+', left, right }));
+  const broken = contains(
+    formula,
+    (node) => node.kind === 'number' && !Number.isFinite(node.re + node.im),
+  );
+  return !broken && degreeOf(formula) <= MAX_DEGREE ? formula : undefined;
+}

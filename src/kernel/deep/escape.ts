@@ -1,0 +1,65 @@
+import { measure, planePoint, SAMPLES } from '../escape.js';
+import type { Kernel } from '../language/builder.js';
+import { List, LIST_COLUMN } from '../language/bundles.js';
+import { DEEP_PLANE, LANE, Lanes, screenAxes, zeroLike, type DeepShape } from './lanes.js';
+import { normalized } from './scaled.js';
+
+export const DEEP_SCRATCH = 17 * LIST_COLUMN;
+
+/** After this many blocks, the lanes that have finished are packed away. */
+const ROUNDS = 8;
+
+const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES, scratch: 'f64' } as const;
+
+/** Escape values of up to `LIST_ITEMS` screen points, by perturbation. */
+export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
+  signature: SIGNATURE,
+  interleave: () => 2,
+  build(k, inputs, shape) {
+    const outputs = [inputs.value, inputs.slopeU, inputs.slopeV].slice(0, shape.slope ? 3 : 1);
+    const active = new List(k, LANE, inputs.scratch);
+    const [zero, axes] = [k.vec(0), screenAxes(inputs, shape)];
+
+    k.groups(inputs.count, ({ at, index }) => {
+      const [u, v] = [inputs.u.load(at).add(inputs.shiftU), inputs.v.load(at).add(inputs.shiftV)];
+      const offset = normalized({ points: [planePoint(inputs, u, v)], exponent: inputs.unit });
+      const start = shape.julia
+        ? { z: offset, rates: axes }
+        : { z: zeroLike(k, offset), rates: zeroLike(k, axes) };
+      // No mantissa is near 4, so the first mark matches nothing.
+      active.store(at, {
+        index,
+        count: zero,
+        block: zero,
+        mark: [k.vec(4), zero, zero],
+        c: offset,
+        ...start,
+      });
+      for (const output of outputs) output.store(at, Infinity);
+    });
+    active.length.set(inputs.count);
+
+    k.loop((proceedIf) => {
+      const length = active.length.get();
+      proceedIf(length);
+      active.length.set(k.int(0));
+      k.groups(length, ({ at, exists }) => {
+        const start = active.load(at);
+        const lanes = new Lanes(k, inputs, shape, start, exists);
+        k.repeat(ROUNDS, 1, (_, goOnIf) => {
+          goOnIf(lanes.live.get().any());
+          lanes.advance();
+        });
+        const escaped = lanes.escaped.get();
+        k.when(escaped.any(), () => {
+          const where = escaped.select(start.index, inputs.count.spread());
+          measure(k, lanes.escape, shape, inputs).forEach((result, n) =>
+            outputs[n]!.scatter(where, result),
+          );
+        });
+        active.append(lanes.live.get(), lanes.lane);
+      });
+    });
+    return undefined;
+  },
+};

@@ -1,0 +1,69 @@
+/** How a reference orbit and its table of skips lie in memory. */
+import type { StepShape } from '../../formula/step.js';
+import type { KernelArray } from '../language/arrays.js';
+import type { Vec } from '../language/values.js';
+import { ratesOf, type Point } from '../orbit.js';
+import { SCALED, type Scaled } from './scaled.js';
+
+export const BLOCK_STEPS = 8;
+
+/**
+ * An orbit is a run of blocks, each holding its points from before its first step to after its last.
+ * Points are measured from the pivot, the critical point at which orbits are rebased.
+ */
+export const BLOCK = {
+  kind: 0,
+  steps: 1,
+  exponent: 2,
+  points: 3,
+  length: 3 + 2 * (BLOCK_STEPS + 1),
+} as const;
+
+export const KIND = {
+  /** Its points are plain doubles. */
+  plain: 0,
+  /** One step from a point too near the pivot for that: a mantissa, with the block's exponent. */
+  near: 1,
+  /** The last point, in the same form. */
+  end: 2,
+} as const;
+
+/** The point `step` steps into the block that begins at `start`. */
+export function pointIn(blocks: KernelArray, start: Vec, step = 0): Point {
+  const offset = BLOCK.points + 2 * step;
+  return { re: blocks.gather(start, offset), im: blocks.gather(start, offset + 1) };
+}
+
+/** Many steps as one: δ ↦ A·δ + B·c, while δ and c are small enough. */
+export interface Skip {
+  /** log₂ of the largest |δ| and |c|. */
+  readonly reachZ: Vec;
+  readonly reachC: Vec;
+  readonly steps: Vec;
+  readonly byZ: Scaled;
+  readonly byC: Scaled;
+}
+
+export const SKIP = {
+  split: ({ reachZ, reachC, steps, byZ, byC }: Skip): Vec[] => [
+    reachZ,
+    reachC,
+    steps,
+    ...SCALED.split(byZ),
+    ...SCALED.split(byC),
+  ],
+  join([reachZ, reachC, steps, ...maps]: Vec[]): Skip {
+    const byC = SCALED.join(maps.splice(maps.length / 2));
+    return { reachZ: reachZ!, reachC: reachC!, steps: steps!, byZ: SCALED.join(maps), byC };
+  },
+};
+
+export const skipLength = (step: StepShape): number => 5 + 4 * ratesOf(step);
+
+/** The table is a heap: node `leaves + b` skips block b, and node n skips nodes 2n and 2n + 1. */
+export function skipAt(skips: KernelArray, step: StepShape, node: Vec): Skip {
+  const start = node.mul(skipLength(step));
+  return SKIP.join(
+    Array.from({ length: skipLength(step) }, (_, part) => skips.gather(start, part)),
+  );
+}

@@ -1,0 +1,74 @@
+/** Finds screen points on a log-polar strip. render/strip/geometry.ts describes the strip. */
+import { norm } from '../formula/complex-algebra.js';
+import { atan2, log } from './elementary.js';
+import type { Inputs } from './language/builder.js';
+import type { Vec } from './language/values.js';
+
+export const BANDS_PER_OCTAVE = 8;
+/** 2π · 8 / ln 2, rounded so that cells are nearly square. */
+export const COLUMNS_PER_ROW = 73;
+
+/** What the table holds for each band, from the innermost in view on. */
+export const BAND = { start: 0, rows: 1, positionScale: 2, slopeScale: 3, length: 4 } as const;
+
+/** The axes have length 1, and the anchor is in pixels from the frame's center. */
+export const STRIP = {
+  acrossRe: 'real',
+  acrossIm: 'real',
+  upRe: 'real',
+  upIm: 'real',
+  anchorRe: 'real',
+  anchorIm: 'real',
+  bandAtOnePixel: 'real',
+  bandCount: 'real',
+  bands: 'f64',
+} as const;
+
+export interface Cell {
+  /** Where its band's entry begins in the table. */
+  readonly band: Vec;
+  /** Counted over all bands. */
+  readonly index: Vec;
+}
+
+/** The cell at a small shift from the screen point (u, v). Over a pixel, the logarithm is linear. */
+export function cellsNear(
+  strip: Inputs<typeof STRIP>,
+  u: Vec,
+  v: Vec,
+): (shiftU: Vec | number, shiftV: Vec | number) => Cell {
+  const { acrossRe, acrossIm, upRe, upIm, bands } = strip;
+  const re = acrossRe.mul(u).add(upRe.mul(v)).sub(strip.anchorRe);
+  const im = acrossIm.mul(u).add(upIm.mul(v)).sub(strip.anchorIm);
+  const size = norm({ re, im }).max(1);
+  const [perLog, perAngle] = [BANDS_PER_OCTAVE / Math.LN2, 0.5 / Math.PI];
+  const radius = log(size)
+    .mul(perLog / 2)
+    .add(strip.bandAtOnePixel);
+  const turn = atan2(im, re).mul(perAngle);
+  // d log w = dw / w
+  const [x, y] = [re.div(size), im.div(size)];
+  const outward = [acrossRe.mul(x).add(acrossIm.mul(y)), upRe.mul(x).add(upIm.mul(y))].map((rate) =>
+    rate.mul(perLog),
+  );
+  const around = [acrossIm.mul(x).sub(acrossRe.mul(y)), upIm.mul(x).sub(upRe.mul(y))].map((rate) =>
+    rate.mul(perAngle),
+  );
+
+  /** Which of `count` unit intervals a number lies in. */
+  const slot = (value: Vec, count: Vec): Vec => value.sub(0.5).clamp(0, count.sub(1)).round();
+  return (shiftU, shiftV) => {
+    const moved = (value: Vec, [byU, byV]: Vec[]): Vec =>
+      value.add(byU!.mul(shiftU)).add(byV!.mul(shiftV));
+    const [depth, angle] = [moved(radius, outward), moved(turn, around)];
+    const whole = slot(depth, strip.bandCount);
+    const band = whole.mul(BAND.length);
+    const rows = bands.gather(band, BAND.rows);
+    const columns = rows.mul(COLUMNS_PER_ROW);
+    const [row, column] = [
+      slot(depth.sub(whole).mul(rows), rows),
+      slot(angle.add(angle.less(0).keep(1)).mul(columns), columns),
+    ];
+    return { band, index: bands.gather(band, BAND.start).add(row.mul(columns)).add(column) };
+  };
+}

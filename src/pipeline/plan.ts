@@ -1,0 +1,54 @@
+/** Looks over all of a render's frames before any work, for what they can share. */
+import type { Frame } from '../timeline/frame.js';
+import type { Rows } from './job.js';
+import { referencePlanner, type SharedReference } from './references.js';
+import { reuseKey, stretchesIn } from './reuse.js';
+import type { Order } from './runner.js';
+import type { Shot } from './stretch.js';
+
+export interface FramePlan {
+  /** By layer. */
+  readonly references: readonly (SharedReference | undefined)[];
+  /** Renders the frame from its stretch's strip. */
+  readonly reuse?: (order: Order) => Promise<Rows>;
+}
+
+/** By frame. Frames that share nothing have no entry. */
+export function planFrames(
+  count: number,
+  frameAt: (index: number) => Frame,
+  mayReuse: boolean,
+): Map<number, FramePlan> {
+  const plans = new Map<number, FramePlan>();
+  const referenceFor = referencePlanner();
+  let run: { first: number; key?: string; frame?: Frame; shots: Shot[] } = { first: 0, shots: [] };
+
+  function finishRun(): void {
+    const { first, frame, shots } = run;
+    for (const { stretch, from, to } of frame ? stretchesIn(shots, frame) : []) {
+      shots.slice(from, to).forEach((shot, n) => {
+        plans.set(first + from + n, {
+          references: [],
+          reuse: (order) => stretch.render(n, shot, order),
+        });
+      });
+    }
+  }
+
+  for (let index = 0; index < count; index++) {
+    const frame = frameAt(index);
+    const pictures = frame.layers.map(({ value }) => (value.mode === 'escape' ? value : undefined));
+    const references = pictures.map((picture) => picture && referenceFor(picture, frame.size));
+    if (references.some(Boolean)) plans.set(index, { references });
+
+    const picture = mayReuse && pictures.length === 1 ? pictures[0] : undefined;
+    const key = picture && reuseKey(picture);
+    if (key !== run.key) {
+      finishRun();
+      run = { first: index, key, frame, shots: [] };
+    }
+    if (picture) run.shots.push({ picture, reference: references[0] });
+  }
+  finishRun();
+  return plans;
+}

@@ -1,0 +1,55 @@
+/** Decides which deep frames share a reference orbit, and computes each such orbit once. */
+import { log2 } from '../numeric/wide.js';
+import { offsetBetween } from '../render/camera.js';
+import type { Reference, ReferenceRequest } from '../render/deep/reference.js';
+import { dynamicsKey } from '../render/dynamics.js';
+import { needsPerturbation, pixelSize } from '../timeline/depth.js';
+import type { EscapePicture, Size } from '../timeline/frame.js';
+import type { Order } from './runner.js';
+
+/** A reference serves views whose centers are within this many of their pixels. */
+const SHARING_PIXELS = 2 ** 13;
+
+/** A reference that some frames have in common. It is freed with the last of them. */
+export class SharedReference {
+  private reference: Promise<Reference> | undefined;
+
+  constructor(private request: ReferenceRequest) {}
+
+  /** Widens this to serve `other` too, if their centers are near enough. */
+  admit(other: ReferenceRequest): boolean {
+    const [deeper, wider] =
+      other.finest < this.request.finest ? [other, this.request] : [this.request, other];
+    const { re, im } = offsetBetween(deeper.center, wider.center, wider.finest);
+    if (!(Math.hypot(re, im) < SHARING_PIXELS)) return false;
+    const iterations = Math.max(deeper.dynamics.iterations, wider.dynamics.iterations);
+    this.request = { ...deeper, dynamics: { ...deeper.dynamics, iterations } };
+    return true;
+  }
+
+  get(order: Order): Promise<Reference> {
+    const onSteps = (steps: number): void =>
+      order.advance(0, `reference orbit: ${steps.toLocaleString('en')} steps`);
+    return (this.reference ??= order.runner.run({ kind: 'reference', ...this.request }, onSteps));
+  }
+}
+
+/** A function to be given the pictures of a clip in order, before any is rendered. */
+export function referencePlanner(): (
+  picture: EscapePicture,
+  size: Size,
+) => SharedReference | undefined {
+  const latest = new Map<string, SharedReference>();
+  return (picture, size) => {
+    if (!needsPerturbation(picture, size)) return undefined;
+    const { dynamics, view } = picture;
+    const request = {
+      dynamics,
+      center: view.center,
+      finest: Math.floor(log2(pixelSize(view, size))),
+    };
+    const key = dynamicsKey(dynamics);
+    if (!latest.get(key)?.admit(request)) latest.set(key, new SharedReference(request));
+    return latest.get(key);
+  };
+}

@@ -1,0 +1,57 @@
+import { BLOCK, BLOCK_STEPS, KIND } from '../../kernel/deep/layout.js';
+import { ZERO_EXPONENT } from '../../kernel/deep/scaled.js';
+import type { Pair } from '../../formula/complex-algebra.js';
+import { powerOfTwo, toNumber, type Wide } from '../../numeric/wide.js';
+
+export const exponentOf = ({ re, im }: Pair<Wide>): number =>
+  Math.max(
+    re.mantissa === 0 ? ZERO_EXPONENT : re.exponent,
+    im.mantissa === 0 ? ZERO_EXPONENT : im.exponent,
+  );
+
+/** Lays orbits out in blocks, a point at a time. */
+export class BlockWriter {
+  count = 0;
+  private data = new Float64Array(64 * BLOCK.length);
+  /** Whether the last block's orbit goes on. */
+  private open = false;
+
+  /** Points below 2^nearExponent get a block of their own. */
+  constructor(private readonly nearExponent: number) {}
+
+  get blocks(): Float64Array {
+    return this.data.subarray(0, this.count * BLOCK.length);
+  }
+
+  add(point: Pair<Wide>, isLast: boolean): void {
+    const exponent = exponentOf(point);
+    const kind = isLast ? KIND.end : exponent < this.nearExponent ? KIND.near : KIND.plain;
+    const hasRoom = this.open && this.extend(point);
+    this.open = !isLast;
+    if (hasRoom && kind === KIND.plain) return;
+
+    const start = this.count++ * BLOCK.length;
+    if (start === this.data.length) {
+      const larger = new Float64Array(2 * start);
+      larger.set(this.data);
+      this.data = larger;
+    }
+    const unit = kind === KIND.plain ? 0 : exponent;
+    this.data[start + BLOCK.kind] = kind;
+    this.data[start + BLOCK.exponent] = unit;
+    [point.re, point.im].forEach((part, n) => {
+      this.data[start + BLOCK.points + n] =
+        part.mantissa && part.mantissa * powerOfTwo(part.exponent - unit);
+    });
+  }
+
+  /** Gives the last block one more step, and says whether it could take another. */
+  private extend({ re, im }: Pair<Wide>): boolean {
+    const { data } = this;
+    const start = (this.count - 1) * BLOCK.length;
+    const steps = ++data[start + BLOCK.steps]!;
+    data[start + BLOCK.points + 2 * steps] = toNumber(re);
+    data[start + BLOCK.points + 2 * steps + 1] = toNumber(im);
+    return data[start + BLOCK.kind] === KIND.plain && steps < BLOCK_STEPS;
+  }
+}

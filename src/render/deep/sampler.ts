@@ -1,0 +1,59 @@
+import { DEEP_SCRATCH, deepEscapeKernel } from '../../kernel/deep/escape.js';
+import type { Arena } from '../../kernel/arena.js';
+import type { DEEP_PLANE, DeepShape } from '../../kernel/deep/lanes.js';
+import { flatten } from '../../kernel/orbit.js';
+import type { Arguments, Processor } from '../../kernel/processor.js';
+import { approximate } from '../../numeric/complex.js';
+import type { EscapePicture, Size } from '../../timeline/frame.js';
+import { pixelSize } from '../../timeline/depth.js';
+import { axesOf, offsetBetween } from '../camera.js';
+import { measuresOf, planeValues, samplerOf, type Sampler } from '../escape/sampler.js';
+import type { Reference } from './reference.js';
+import { isOrigin, pivotedStepOf, pivotOf } from './system.js';
+
+/** A picture as the perturbation kernels take it. */
+export function deepPlaneOf(
+  arena: Arena,
+  picture: EscapePicture,
+  size: Size,
+  reference: Reference,
+): { shape: DeepShape; plane: Arguments<typeof DEEP_PLANE> } {
+  const { dynamics, view } = picture;
+  const [step, pivot] = [pivotedStepOf(dynamics), pivotOf(dynamics)];
+  const { mantissa, exponent: unit } = pixelSize(view, size);
+  const origin = offsetBetween(reference.center, view.center, unit);
+  const c = approximate(dynamics.julia ?? reference.center);
+  return {
+    shape: {
+      step: step.shape,
+      pivoted: !isOrigin(pivot),
+      julia: dynamics.julia !== null,
+      ...measuresOf(picture),
+    },
+    plane: {
+      ...planeValues(picture, origin, axesOf(view, mantissa), c),
+      inputs: arena.copyOf(flatten(step.values)),
+      unit,
+      pivotRe: pivot.re,
+      pivotIm: pivot.im,
+      blocks: arena.copyOf(reference.blocks),
+      restart: reference.restart,
+      skips: arena.copyOf(reference.skips),
+      leaves: reference.leaves,
+    },
+  };
+}
+
+/** Samples at any depth, on this thread. */
+export function deepSampler(
+  processor: Processor,
+  picture: EscapePicture,
+  size: Size,
+  reference: Reference,
+): Sampler {
+  const { arena } = processor;
+  const { shape, plane } = deepPlaneOf(arena, picture, size, reference);
+  const run = processor.load(deepEscapeKernel, shape);
+  const scratch = arena.doubles(DEEP_SCRATCH);
+  return samplerOf(arena, (samples) => run({ ...plane, ...samples, scratch }));
+}

@@ -1,0 +1,46 @@
+/** How deep a picture lies, and which arithmetic can follow it there. */
+import { polynomialOf } from '../formula/polynomial.js';
+import { approximate, type Complex } from '../numeric/complex.js';
+import { log2, wide, type Wide } from '../numeric/wide.js';
+import type { Dynamics, Picture, Size, View } from './frame.js';
+
+export function shorterSide({ width, height }: Size): number {
+  return Math.min(width, height);
+}
+
+export function pixelSize({ zoom }: View, size: Size): Wide {
+  return wide(4 / zoom.mantissa / shorterSide(size), -zoom.exponent);
+}
+
+/**
+ * The bits that a number needs to tell this view's pixels apart. Orbits pass through values near 1
+ * wherever they start, so a center near 0 needs no fewer.
+ */
+export function bitsNeeded(view: View, size: Size): number {
+  const { re, im } = approximate(view.center);
+  return Math.log2(Math.max(1, Math.abs(re), Math.abs(im))) - log2(pixelSize(view, size));
+}
+
+/** The named numbers of the formulas, in double precision. */
+export function constantsOf({ power, params }: Dynamics): Map<string, Complex> {
+  const constants = new Map<string, Complex>([['k', { re: power, im: 0 }]]);
+  for (const [name, value] of Object.entries(params)) constants.set(name, approximate(value));
+  return constants;
+}
+
+export function canPerturb({ mode, dynamics }: Picture): boolean {
+  return mode === 'escape' && polynomialOf(dynamics.maps, constantsOf(dynamics)) !== undefined;
+}
+
+/** Of a double's 53 bits, the rest keep rounding below a thousandth of a pixel. */
+const COMFORTABLE_BITS = 43;
+/** A small frame changes method where one of this side does, so that its counts are as exact. */
+const NOMINAL_SIDE = 256;
+
+export function needsPerturbation(picture: Picture, size: Size): boolean {
+  const side = Math.max(NOMINAL_SIDE, shorterSide(size));
+  return (
+    bitsNeeded(picture.view, { width: side, height: side }) > COMFORTABLE_BITS &&
+    canPerturb(picture)
+  );
+}
