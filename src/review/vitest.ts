@@ -3,7 +3,8 @@ import { expect } from 'vitest';
 import { toMatchApprovedFrames, type MatchOptions } from './matcher.js';
 
 declare module 'vitest' {
-  interface Assertion {
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- only a like declaration merges
+  interface Matchers<T> {
     /** Renders a scene, or a folder of them, and compares the frames with the approved ones. */
     toMatchApprovedFrames(options?: MatchOptions): Promise<void>;
   }

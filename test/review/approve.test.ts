@@ -23,6 +23,18 @@ vi.mock('node:fs/promises', async (original) => {
   return { ...real, rename: vi.fn(real.rename) };
 });
 
+// Starting threads for each of these diffs would take most of the time. The first test starts them.
+vi.mock('../../src/pipeline/pool.js', async () => {
+  const { runner } = await import('../in-thread.js');
+  class ThreadPool {
+    threads = 1;
+    backends = new Set<string>();
+    run = (job: object) => runner.run(job).finally(() => this.backends.add('wasm'));
+    close = async () => undefined;
+  }
+  return { ThreadPool };
+});
+
 const A = 'renders/approved/a';
 const SHIFTED = { ...STILL, color: { offset: 0.1 } };
 
