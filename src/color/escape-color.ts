@@ -16,7 +16,7 @@ export const DISTANCE_EXPONENT = -1 / 3;
  * At depth, a whole view can lie within a few dozen counts of a large one, where the palette moves
  * slowly. A ripple back and forth along it keeps such views legible. It sets in around count `onset`.
  */
-const RIPPLE = { period: 48, passes: 0.11, onset: 700 };
+const RIPPLE = { period: 36, passes: 0.13, onset: 600 };
 
 /** The light comes from the upper left, 45° above the picture. */
 const LIGHT = { u: -0.5, v: 0.5, up: Math.SQRT1_2 };

@@ -3,7 +3,7 @@
 
 /** log10 of the magnitude, in double precision; -Infinity for zero. */
 export function log10Of(decimal: string): number {
-  const [mantissa = '', exponent = '0'] = decimal.replace('-', '').split('e');
+  const [mantissa = '', exponent = '0'] = decimal.replace(/^-/, '').split('e');
   const [whole = '', fraction = ''] = mantissa.split('.');
   const digits = whole + fraction;
   const first = digits.search(/[1-9]/);
