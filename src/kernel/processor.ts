@@ -5,6 +5,7 @@ import type { Element, Program } from './language/program.js';
 /** A CPU back end: turns programs into functions that work on an arena. */
 export interface Compiler {
   readonly name: string;
+  readonly detail: string;
   /** Doubles in a vector. */
   readonly width: number;
   compile(program: Program, arena: Arena): () => number;
@@ -20,7 +21,17 @@ export class Processor {
   readonly arena = new Arena();
   private readonly compiled = new Map<object, Map<string, () => number>>();
 
-  constructor(readonly compiler: Compiler) {}
+  constructor(private chosen: Compiler) {}
+
+  get compiler(): Compiler {
+    return this.chosen;
+  }
+
+  /** From now on, compiles every kernel with another back end. */
+  use(compiler: Compiler): void {
+    this.chosen = compiler;
+    this.compiled.clear();
+  }
 
   load<S extends Signature, Shape>(
     kernel: Kernel<S, Shape>,

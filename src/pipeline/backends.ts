@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { GpuProcess } from '../kernel/gpu/gpu-process.js';
 
-export const BACKEND_CHOICES = ['auto', 'gpu', 'cpu', 'wasm'] as const;
+export const BACKEND_CHOICES = ['auto', 'gpu', 'cpu', 'native', 'wasm'] as const;
 
 export type BackendChoice = (typeof BACKEND_CHOICES)[number];
 
@@ -10,6 +10,10 @@ export interface BackendReport {
   readonly works: boolean;
   readonly detail: string;
 }
+
+export const NATIVE_CURE =
+  'With GCC or Clang installed as cc, or named in CC, orbits are computed two to four times as ' +
+  'fast on a processor with AVX2 or AVX-512. --backend wasm gives the same pictures without.';
 
 export const GPU_CURE =
   'The GPU back end needs a Vulkan, Metal or Direct3D 12 driver, and the package webgpu ' +
@@ -31,6 +35,6 @@ export async function seekGpu(choice: BackendChoice): Promise<GpuProcess | undef
 
 /** Tries each back end on this machine. */
 export async function probeBackends(): Promise<BackendReport[]> {
-  const { probeGpu, probeWasm } = await import('./probe.js');
-  return Promise.all([probeWasm(), probeGpu()]);
+  const { probeGpu, probeNative, probeWasm } = await import('./probe.js');
+  return Promise.all([probeNative(), probeWasm(), probeGpu()]);
 }

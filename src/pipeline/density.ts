@@ -1,9 +1,9 @@
 /** A density picture as jobs: a survey, ranges of samples, then the development of their sum. */
-import { HistogramSum, histogramLength } from '../render/density/histogram.js';
+import { HistogramSum, histogramLength, toDensity } from '../render/density/histogram.js';
 import type { SampleRange } from '../render/density/sampling-map.js';
 import type { DensityPicture, Size } from '../timeline/frame.js';
 import { inOrder } from './in-order.js';
-import type { Rows } from './job.js';
+import { colorsIn, type Rows } from './job.js';
 import type { Order } from './runner.js';
 
 /** In the steps that a map's cost counts. Each is about a second's work. */
@@ -44,18 +44,16 @@ export async function renderDensity(
     );
   }
 
-  const histogram = sum.total();
-  if (!histogram.some((count) => count > 0)) {
+  const density = sum.total();
+  toDensity(density, picture, size, map.mass / samples);
+  if (!density.some((value) => value > 0)) {
     order.note(
       'no orbit reached the view, so the picture is black. Check view and sampling, or raise samples',
     );
   }
-  return runner.run({
-    kind: 'develop',
-    picture,
-    size,
-    histogram,
-    share: map.mass / samples,
-    needs,
-  });
+  const colors =
+    colorsIn(needs).length > 0
+      ? await runner.run({ kind: 'develop', picture, size, density, needs })
+      : {};
+  return needs.includes('numbers') ? { ...colors, numbers: density } : colors;
 }

@@ -1,11 +1,8 @@
 import type { StepListener } from '../render/deep/reference.js';
-import { deepSampler } from '../render/deep/sampler.js';
 import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
-import { Processor } from '../kernel/processor.js';
-import { wasmCompiler } from '../kernel/wasm/compiler.js';
-import { cpuPlotter, type Plotter } from '../render/density/plotter.js';
-import { cpuSampler } from '../render/escape/sampler.js';
+import type { Plotter } from '../render/density/plotter.js';
 import { GPU_CURE, type BackendChoice } from './backends.js';
+import { cpuEngine, openCpu } from './cpu.js';
 import { runJob, type Engine, type Job, type JobResult } from './job.js';
 
 export interface Outcome {
@@ -26,19 +23,11 @@ const followsOrbits = (job: Job): job is Job<'tile' | 'band' | 'plot'> =>
 /** A function that runs jobs on this thread, one at a time, with the back end chosen. */
 export async function openBackend(
   choice: BackendChoice,
-  onSteps: StepListener = () => undefined,
+  { onSteps, stop }: { onSteps?: StepListener; stop?: Int32Array } = {},
 ): Promise<JobRunner> {
-  const processor = new Processor(await wasmCompiler());
+  const { processor, attempt, notes: cpuNotes } = await openCpu(choice, stop);
   const { arena } = processor;
-  const cpu: Engine = {
-    processor,
-    onSteps,
-    sampler: ({ picture, size, reference }) =>
-      reference
-        ? deepSampler(processor, picture, size, reference)
-        : cpuSampler(processor, picture, size),
-    plotter: (picture, size) => cpuPlotter(processor, picture, size),
-  };
+  const cpu = cpuEngine(processor, onSteps);
 
   async function onCpu(job: Job, ...notes: string[]): Promise<Outcome> {
     const backends = followsOrbits(job) ? [processor.compiler.name] : [];
@@ -94,7 +83,9 @@ export async function openBackend(
     });
   }
 
-  if (choice !== 'auto' && choice !== 'gpu') return (job) => onCpu(job);
-  const rule = choice === 'auto' ? automatically : insisting;
-  return (job, gpu = { missing: 'no GPU was looked for' }) => rule(job, gpu);
+  const rule = choice === 'auto' ? automatically : choice === 'gpu' ? insisting : undefined;
+  return async (job, gpu = { missing: 'no GPU was looked for' }) => {
+    const outcome = await attempt(() => rule?.(job, gpu) ?? onCpu(job));
+    return { ...outcome, notes: [...outcome.notes, ...cpuNotes] };
+  };
 }

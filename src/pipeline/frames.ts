@@ -5,7 +5,7 @@ import { tilesOf } from '../render/tile.js';
 import type { Frame } from '../timeline/frame.js';
 import { renderDensity } from './density.js';
 import { inOrder } from './in-order.js';
-import { blankRows, paste, type Needs, type Rows } from './job.js';
+import { blankRows, colorsIn, paste, type Needs, type Rows } from './job.js';
 import { planFrames, type FramePlan } from './plan.js';
 import type { Order, Runner } from './runner.js';
 
@@ -41,7 +41,7 @@ async function renderLayers(
 ): Promise<Rows> {
   const { layers, size } = frame;
   if (layers.length === 1) return renderPicture(frame, 0, plan, order);
-  const colors = order.needs.filter((need) => need !== 'numbers');
+  const colors = colorsIn(order.needs);
   const strongest = layers.reduce((a, b) => (b.weight > a.weight ? b : a));
   const wanted = colors.length > 0 ? layers : [strongest];
   const rendered = await Promise.all(

@@ -14,7 +14,6 @@ import type { Planes } from '../color/planes.js';
 import type { Processor } from '../kernel/processor.js';
 import type { Rendered } from '../output/sink.js';
 import { shorterSide } from '../timeline/depth.js';
-import { toDensity } from '../render/density/histogram.js';
 import { plotRange, type Plotter } from '../render/density/plotter.js';
 import type { SampleRange, SamplingMap } from '../render/density/sampling-map.js';
 import { survey } from '../render/density/survey.js';
@@ -62,7 +61,7 @@ interface Work {
   resample: [Escape & { footprint: Footprint; strip: readonly Band[]; needs: Needs }, Rows];
   survey: [Density, SamplingMap];
   plot: [Density & { map: SamplingMap; range: SampleRange }, { histogram: Float64Array }];
-  develop: [Density & { histogram: Float64Array; share: number; needs: Needs }, Rows];
+  develop: [Density & { density: Float64Array; needs: Needs }, Rows];
 }
 
 export type Kind = keyof Work;
@@ -91,7 +90,7 @@ function encoded(processor: Processor, light: Planes, needs: Needs): Rows {
   };
 }
 
-const colorsIn = (needs: Needs): Needs => needs.filter((need) => need !== 'numbers');
+export const colorsIn = (needs: Needs): Needs => needs.filter((need) => need !== 'numbers');
 
 async function encodedFrame(
   processor: Processor,
@@ -149,15 +148,9 @@ const HANDLERS: {
     return { histogram: await plotRange(engine.plotter(picture, size), picture, map, range) };
   },
 
-  async develop({ processor }, { picture, size, histogram, share, needs }) {
-    toDensity(histogram, picture, size, share);
-    const numbers = needs.includes('numbers') ? { numbers: histogram } : {};
-    if (colorsIn(needs).length === 0) return numbers;
-    const develop = developer(processor, histogram, size, picture);
-    return {
-      ...numbers,
-      ...(await encodedFrame(processor, size, ({ top, rows }) => develop(top, rows), needs)),
-    };
+  develop({ processor }, { picture, size, density, needs }) {
+    const develop = developer(processor, density, size, picture);
+    return encodedFrame(processor, size, ({ top, rows }) => develop(top, rows), needs);
   },
 };
 

@@ -10,6 +10,12 @@ import type { Outcome } from './engine.js';
 import type { Job, JobResult, Kind } from './job.js';
 import type { Runner } from './runner.js';
 
+export interface WorkerData {
+  readonly backend: BackendChoice;
+  /** Set when the threads are to end. */
+  readonly stop: Int32Array;
+}
+
 /** What a thread is sent. */
 export interface Task {
   readonly job: Job;
@@ -24,7 +30,7 @@ export class ThreadPool implements Runner {
   readonly backends = new Set<string>();
   private readonly pool: Piscina<Task, Outcome>;
   private readonly search: Promise<GpuProcess | undefined>;
-  private closed = false;
+  private readonly stop = new Int32Array(new SharedArrayBuffer(4));
 
   constructor(
     readonly threads: number,
@@ -37,7 +43,7 @@ export class ThreadPool implements Runner {
       filename: pathToFileURL(createRequire(import.meta.url).resolve('#worker')).href,
       minThreads: threads,
       maxThreads: threads,
-      workerData: backend,
+      workerData: { backend, stop: this.stop } satisfies WorkerData,
       recordTiming: false,
     });
     // A thread that fails to start also fails the jobs sent to it, which is where that is reported.
@@ -47,7 +53,7 @@ export class ThreadPool implements Runner {
   async run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>> {
     const found = await (await this.search)?.found;
     // A job that was waiting for the search would start new threads.
-    if (this.closed) throw new Error('the threads have been stopped');
+    if (this.stop[0] !== 0) throw new Error('the threads have been stopped');
     const gpu = found && 'run' in found ? lend(found) : found;
     const channel = onSteps && new MessageChannel();
     channel?.port1.on('message', onSteps!).unref();
@@ -65,7 +71,7 @@ export class ThreadPool implements Runner {
 
   /** Stops the threads at once, even within a job. */
   async close(): Promise<void> {
-    this.closed = true;
+    Atomics.store(this.stop, 0, 1);
     await Promise.all([this.pool.destroy(), this.search.then((gpu) => gpu?.close())]);
   }
 }

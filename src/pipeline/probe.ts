@@ -2,10 +2,11 @@
 import { MAPS } from '../formula/maps.js';
 import { firstLine, type Gpu } from '../kernel/gpu/device.js';
 import { startGpuProcess } from '../kernel/gpu/gpu-process.js';
+import { nativeCompilers } from '../kernel/native/compiler.js';
 import { ZERO } from '../numeric/complex.js';
 import { wide } from '../numeric/wide.js';
 import type { EscapePicture } from '../timeline/frame.js';
-import { GPU_CURE, type BackendChoice, type BackendReport } from './backends.js';
+import { GPU_CURE, NATIVE_CURE, type BackendChoice, type BackendReport } from './backends.js';
 import { openBackend } from './engine.js';
 import type { Job } from './job.js';
 
@@ -46,7 +47,16 @@ async function probe(name: BackendChoice, detail: string, gpu?: Gpu): Promise<Ba
 }
 
 export function probeWasm(): Promise<BackendReport> {
-  return probe('wasm', 'WebAssembly SIMD, two doubles a vector');
+  return probe('wasm', 'WebAssembly SIMD, 2 doubles a vector');
+}
+
+export async function probeNative(): Promise<BackendReport> {
+  try {
+    const [widest] = await nativeCompilers();
+    return await probe('native', `${widest!.detail}, ${widest!.width} doubles a vector`);
+  } catch (error) {
+    return { name: 'native', works: false, detail: `${firstLine(error)}. ${NATIVE_CURE}` };
+  }
 }
 
 export async function probeGpu(): Promise<BackendReport> {

@@ -1,19 +1,21 @@
 /** The entry point of each worker thread. */
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import { borrow } from '../kernel/gpu/loan.js';
-import type { BackendChoice } from './backends.js';
 import { openBackend } from './engine.js';
-import type { Task } from './pool.js';
+import type { Task, WorkerData } from './pool.js';
 
 const REPORT_MILLISECONDS = 100;
 
 let progress: Task['progress'];
 let reported = 0;
-const run = await openBackend(workerData as BackendChoice, (steps) => {
+function onSteps(steps: number): void {
   if (performance.now() - reported < REPORT_MILLISECONDS) return;
   reported = performance.now();
   progress?.postMessage(steps);
-});
+}
+
+const { backend, stop } = workerData as WorkerData;
+const run = await openBackend(backend, { onSteps, stop });
 
 export default async function work(task: Task): Promise<unknown> {
   const { job, gpu } = task;

@@ -6,6 +6,7 @@ export async function wasmCompiler(): Promise<Compiler> {
   const wabt = await loadWabt();
   return {
     name: 'wasm',
+    detail: 'WebAssembly SIMD',
     width: 2,
     compile(program, { memory }) {
       const text = wabt.parseWat('kernel.wat', printWasm(program), { simd: true, threads: true });

@@ -1,0 +1,41 @@
+import type { Compiler } from '../processor.js';
+import { withLibrary } from './cache.js';
+import { dialectsFor } from './dialects.js';
+import { printC } from './print.js';
+import { compileLibrary, findToolchain, NativeError } from './toolchain.js';
+
+function asNativeError(error: unknown): NativeError {
+  return error instanceof NativeError
+    ? error
+    : new NativeError((error as Error).message.split('\n', 1)[0]);
+}
+
+/**
+ * A compiler for each vector width that this processor has, widest first. Their kernels give up
+ * once `stop` holds anything but 0. Throws a `NativeError`, as does each one's `compile`.
+ */
+export async function nativeCompilers(stop: Int32Array = new Int32Array(1)): Promise<Compiler[]> {
+  const toolchain = findToolchain();
+  const { default: koffi } = await import('koffi').catch(() => {
+    throw new NativeError('the package koffi is not installed, or does not load');
+  });
+  return dialectsFor(toolchain.macros).map((dialect) => ({
+    name: 'native',
+    detail: `${dialect.name}, built by ${toolchain.command}`,
+    width: dialect.width,
+    compile(program, arena) {
+      const source = printC(program, dialect);
+      try {
+        const run = withLibrary(
+          JSON.stringify([toolchain, source]),
+          (path) => compileLibrary(toolchain, source, path),
+          (path) => koffi.load(path).func('int run(void *, void *)'),
+        );
+        // The parameters begin the arena's memory, which stays in place as it grows.
+        return () => run(arena.parameters, stop) as number;
+      } catch (error) {
+        throw asNativeError(error);
+      }
+    },
+  }));
+}

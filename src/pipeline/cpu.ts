@@ -1,0 +1,73 @@
+/** Chooses this thread's CPU back end, and changes it if native code fails. */
+import { cacheFolder, cacheIsUsable } from '../kernel/native/cache.js';
+import { nativeCompilers } from '../kernel/native/compiler.js';
+import { NativeError } from '../kernel/native/toolchain.js';
+import { Processor, type Compiler } from '../kernel/processor.js';
+import type { StepListener } from '../render/deep/reference.js';
+import { deepSampler } from '../render/deep/sampler.js';
+import { cpuPlotter } from '../render/density/plotter.js';
+import { cpuSampler } from '../render/escape/sampler.js';
+import { needsPerturbation } from '../timeline/depth.js';
+import { NATIVE_CURE, type BackendChoice } from './backends.js';
+import type { Engine } from './job.js';
+
+export function cpuEngine(processor: Processor, onSteps: StepListener = () => undefined): Engine {
+  return {
+    processor,
+    onSteps,
+    sampler: ({ picture, size, reference }) =>
+      reference && needsPerturbation(picture, size)
+        ? deepSampler(processor, picture, size, reference)
+        : cpuSampler(processor, picture, size),
+    plotter: (picture, size) => cpuPlotter(processor, picture, size),
+  };
+}
+
+export interface Cpu {
+  readonly processor: Processor;
+  /** What the user should be told. */
+  readonly notes: readonly string[];
+  /** Runs `work`, and again on WebAssembly if a native kernel could not be built or loaded. */
+  readonly attempt: <T>(work: () => Promise<T>) => Promise<T>;
+}
+
+const loadWasm = async (): Promise<Compiler> =>
+  (await import('../kernel/wasm/compiler.js')).wasmCompiler();
+
+/** Once `stop` holds anything but 0, native kernels return at once, so that the thread can be ended. */
+export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise<Cpu> {
+  const notes: string[] = [];
+  let refusal: Error | undefined;
+
+  function giveUp(error: unknown): Promise<Compiler> {
+    if (!(error instanceof NativeError)) throw error;
+    if (choice === 'native')
+      refusal = new Error(`cannot use --backend native: ${error.message}. ${NATIVE_CURE}`);
+    return loadWasm();
+  }
+
+  async function loadNative(): Promise<Compiler> {
+    const [widest] = await nativeCompilers(stop);
+    if (!cacheIsUsable()) {
+      notes.push(
+        `compiling kernels afresh: ${cacheFolder()} must be a folder that only you can write to`,
+      );
+    }
+    return widest!;
+  }
+
+  const processor = new Processor(
+    await (choice === 'wasm' ? loadWasm() : loadNative().catch(giveUp)),
+  );
+  async function attempt<T>(work: () => Promise<T>): Promise<T> {
+    if (refusal) throw refusal;
+    try {
+      return await work();
+    } catch (error) {
+      processor.use(await giveUp(error));
+      notes.push(`using WebAssembly: ${(error as Error).message}`);
+      return attempt(work);
+    }
+  }
+  return { processor, notes, attempt };
+}
