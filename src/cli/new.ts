@@ -1,7 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { isLocationFile } from '../scene/location/file.js';
 import { findName, unknownName } from '../scene/spelling.js';
 import { UsageError } from '../scene/usage-error.js';
+import { zoomTo } from './zoom-to.js';
 
 const EXAMPLES = new URL('../../scenes/', import.meta.url);
 const SCHEMA = new URL('../../schemas/scene.schema.json', import.meta.url);
@@ -37,7 +39,7 @@ keyframes:
 export function create(name: string, { from }: { from?: string }): void {
   if (/(^|[/\\])\s*$/.test(name)) throw new UsageError('the scene needs a name: render new demo');
   const path = EXTENSION.test(name) ? name : `${name}.yaml`;
-  const body = from === undefined ? STARTER : example(from);
+  const body = from === undefined ? STARTER : isLocationFile(from) ? zoomTo(from) : example(from);
   try {
     mkdirSync(dirname(path), { recursive: true });
     // An absolute address keeps the editor's hints working when the scene is moved.

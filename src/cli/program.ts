@@ -4,6 +4,7 @@ import { Command, Option } from 'commander';
 import type { Overrides } from '../scene/overrides.js';
 import type { DiffFlags } from './diff.js';
 import { EXIT } from './exit-codes.js';
+import type { LocateFlags } from './locate.js';
 import { frameRange, repeated, wholeNumber, withMoment, withOverrides } from './options.js';
 import type { MomentFlags } from './options.js';
 import type { OrbitFlags } from './orbit.js';
@@ -38,6 +39,7 @@ function renderCommand(): Command {
   withMoment(program).addOption(frames.argParser(frameRange).conflicts(['at', 'frame']));
   return withOverrides(program)
     .option('--draft', 'small, quick and rough')
+    .option('--exact', 'compute every frame afresh, reusing nothing from its neighbors')
     .option('--backend <name>', 'auto (default), gpu, cpu, or one that "render doctor" lists')
     .option(...THREADS, wholeNumber)
     .option(...FFMPEG)
@@ -51,6 +53,13 @@ function renderCommand(): Command {
     .exitOverride();
 }
 
+/** A point such as -1-1i looks like an option, so commands that take one check their own words. */
+function refuseStrays(command: Command, usage: string): void {
+  const { args, registeredArguments } = command;
+  const stray = args.find((word) => word.startsWith('--')) ?? args[registeredArguments.length];
+  if (stray !== undefined) command.error(`error: unexpected '${stray}'. Write: ${usage}`);
+}
+
 /** Runs a command line, and returns its exit code. Each command loads only what it needs. */
 export async function run(args: readonly string[]): Promise<number> {
   const program = renderCommand();
@@ -60,7 +69,7 @@ export async function run(args: readonly string[]): Promise<number> {
     .command('new')
     .description('write a commented scene to start from')
     .argument('<name>')
-    .option('--from <example>', 'start from one of the example scenes')
+    .option('--from <example>', 'start from an example scene, or zoom to a location file')
     .action(async (name: string, flags: { from?: string }) => {
       (await import('./new.js')).create(name, flags);
     });
@@ -85,15 +94,25 @@ export async function run(args: readonly string[]): Promise<number> {
     .argument('<point>')
     .argument('[scene]')
     .option('--steps <n>', 'how many points to print', wholeNumber, 20)
-    // A point such as -1-1i looks like an option. Long options are still checked, by the action.
     .allowUnknownOption()
     .allowExcessArguments()
     .action(async (point: string, path: string | undefined, _, command: Command) => {
-      if (command.args.length > 2 || command.args.some((word) => word.startsWith('--'))) {
-        const stray = command.args.find((word) => word.startsWith('--')) ?? command.args[2]!;
-        command.error(`error: unexpected '${stray}'. Write: render orbit POINT [SCENE] --steps N`);
-      }
+      refuseStrays(command, 'render orbit POINT [SCENE] --steps N');
       (await import('./orbit.js')).printOrbit(point, path, command.optsWithGlobals<OrbitFlags>());
+    });
+
+  program
+    .command('locate')
+    .description('find the miniature set in a view, and print a view that frames it')
+    .argument('<point>')
+    .requiredOption('--zoom <zoom>', 'the zoom of the view to search, such as 1e30')
+    .option('--power <k>', 'the k of z^k + c', wholeNumber, 2)
+    .option('--max-period <n>', 'the longest period to look for', wholeNumber, 1_000_000)
+    .allowUnknownOption()
+    .allowExcessArguments()
+    .action(async (point: string, flags: LocateFlags, command: Command) => {
+      refuseStrays(command, 'render locate POINT --zoom Z');
+      (await import('./locate.js')).locate(point, flags);
     });
 
   program

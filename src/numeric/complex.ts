@@ -15,3 +15,8 @@ export const ZERO: Complex = { re: 0, im: 0 };
 export function approximate({ re, im }: ExactComplex): Complex {
   return { re: Number(re), im: Number(im) };
 }
+
+/** As a scene writes it. */
+export function complexText({ re, im }: ExactComplex): string {
+  return `${re} ${im.startsWith('-') ? '-' : '+'} ${im.replace(/^-/, '')}i`;
+}

@@ -23,11 +23,13 @@ export const size: Field<Size> = {
 };
 
 /** Decimal text, since a zoom may be far past a double's range. */
-export const zoom: Field<string> = scalar((text) => {
+export function parseZoom(text: string): string {
   const decimal = parseDecimal(text);
   if (!decimal.startsWith('-') && log10Of(decimal) >= -100) return decimal;
   throw new Mistake(`${quoted(text)} is too small a zoom. Use 1e-100 or more; 1 spans 4 units.`);
-});
+}
+
+export const zoom: Field<string> = scalar(parseZoom);
 
 const range = (axis: string): Schema => ({
   description: `The least and greatest ${axis} part, such as [-2, 1].`,

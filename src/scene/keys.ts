@@ -8,6 +8,7 @@ import { map, namedMap, params } from './formula-fields.js';
 import { size, window, zoom } from './geometry-fields.js';
 import { key, moving, type Key } from './key.js';
 import { LIMITS } from './limits.js';
+import { location } from './location/file.js';
 import { parseCount, parseRate } from './numbers.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
@@ -148,6 +149,10 @@ export const COMPOUND_KEYS = {
   'view.window': key(
     window,
     'A rectangle to fit in the frame, in place of center and zoom: { re: [-2, 1], im: [-1, 1] }.',
+  ),
+  'view.location': key(
+    location,
+    "Another program's location file, in place of center, zoom and iterations: .kfr, .toml, .ini, .loc or .xpf.",
   ),
   ...CHANNEL_SHORTHANDS,
 };

@@ -3,6 +3,7 @@ export const LIMITS = {
   /** Of a scene. */
   sceneBytes: 1_000_000,
   paletteBytes: 16_000_000,
+  locationBytes: 16_000_000,
   nesting: 16,
   /** Values in a scene once its aliases are expanded. */
   values: 200_000,

@@ -57,7 +57,8 @@ export function parseScene(
   const { duration: stated } = clip;
   const length =
     stated && (report.attempt(stated.place, () => parseSeconds(stated.value, ownFps)) ?? 1);
-  const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), context);
+  const size = clip.size?.value ?? DEFAULT_SIZE;
+  const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), { ...context, size });
   const duration = length ?? cues.at(-1)?.seconds ?? 0;
   const frames = Math.max(1, Math.round((duration * fps.numerator) / fps.denominator + SAME_TIME));
   if (frames > LIMITS.frames) {
@@ -68,14 +69,18 @@ export function parseScene(
   const toSeconds = (time: string): number => parseSeconds(time, ownFps, duration);
   const review = readReview(clip, toSeconds, duration + SAME_TIME, report);
 
-  const pinned = new Map(extras.flatMap((extra) => [...readPicture(extra, commandLine)]));
-  const tracks = buildTracks(readPicture(root, context), cues, pinned, report);
+  const pinned = new Map(
+    extras
+      .flatMap((extra) => [...readPicture(extra, { ...commandLine, size })])
+      .sort(([, a], [, b]) => Number(!a.implied) - Number(!b.implied)),
+  );
+  const tracks = buildTracks(readPicture(root, { ...context, size }), cues, pinned, report);
   report.throwIfAny();
 
   return {
     name: parse(file).name,
     source: root.place.source.text,
-    size: clip.size?.value ?? DEFAULT_SIZE,
+    size,
     fps,
     duration,
     frames,

@@ -2,12 +2,16 @@ import { CHANNEL_NAMES } from './density-keys.js';
 import { childOf, type Node } from './document.js';
 import type { Context } from './field.js';
 import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys.js';
+import { locationValues } from './location/values.js';
 import type { Place } from './mistakes.js';
+import type { Size } from './scene.js';
 
 /** A value, and where it was written. */
 export interface Setting<T> {
   readonly value: T;
   readonly place: Place;
+  /** Whether it comes from a location file, and so yields to a value that is written out. */
+  readonly implied?: boolean;
 }
 
 export type Settings<Keys extends KeyTable> = { [K in keyof Keys]?: Setting<ValueOf<Keys[K]>> };
@@ -35,12 +39,16 @@ export type TrackSettings = Map<string, Setting<unknown>>;
 
 export const PARAM_PREFIX = 'params.';
 
-export function readPicture(node: Node, context: Context): TrackSettings {
+export interface PictureContext extends Context {
+  readonly size: Size;
+}
+
+export function readPicture(node: Node, context: PictureContext): TrackSettings {
   const settings: TrackSettings = new Map(
     Object.entries(readSettings(node, PICTURE_KEYS, context)),
   );
   const compound = readSettings(node, COMPOUND_KEYS, context);
-  const { params, 'view.window': window } = compound;
+  const { params, 'view.window': window, 'view.location': location } = compound;
   for (const name of CHANNEL_NAMES) {
     const limit = compound[`channels.${name}`];
     if (limit) settings.set(`channels.${name}.iterations`, limit);
@@ -48,11 +56,17 @@ export function readPicture(node: Node, context: Context): TrackSettings {
   for (const [name, value] of Object.entries(params?.value ?? {})) {
     settings.set(PARAM_PREFIX + name, { value, place: params!.place });
   }
-  if (!window) return settings;
-  for (const key of ['view.center', 'view.zoom']) {
-    const rival = settings.get(key);
-    if (rival) context.report.add(rival.place, `view.window already sets ${key}. Remove one.`);
-    settings.set(key, { value: { window: window.value }, place: window.place });
+  if (window) {
+    for (const key of ['view.center', 'view.zoom']) {
+      const rival = settings.get(key);
+      if (rival) context.report.add(rival.place, `view.window already sets ${key}. Remove one.`);
+      settings.set(key, { value: { window: window.value }, place: window.place });
+    }
+  }
+  if (location) {
+    for (const [key, value] of locationValues(location.value, context.size)) {
+      if (!settings.has(key)) settings.set(key, { value, place: location.place, implied: true });
+    }
   }
   return settings;
 }

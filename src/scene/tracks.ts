@@ -1,11 +1,17 @@
 import type { Node } from './document.js';
 import type { Ease } from './eases.js';
-import type { Context } from './field.js';
 import { KEYFRAME_KEYS, PICTURE_KEYS } from './keys.js';
+import { SUBJECT_KEYS } from './location/values.js';
 import { locate, type Place, type Report } from './mistakes.js';
 import type { Keyframe, Scene, Tracks, TrackValue } from './scene.js';
 import type { PictureKeyName } from './keys.js';
-import { PARAM_PREFIX, readPicture, readSettings, type TrackSettings } from './settings.js';
+import {
+  PARAM_PREFIX,
+  readPicture,
+  readSettings,
+  type PictureContext,
+  type TrackSettings,
+} from './settings.js';
 
 /** One item of `keyframes`. */
 export interface Cue {
@@ -24,7 +30,7 @@ export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<Tra
 export function readCues(
   items: readonly Node[],
   toSeconds: (time: string) => number,
-  context: Context,
+  context: PictureContext,
 ): Cue[] {
   const cues = items.flatMap((item) => {
     const { at, ease } = readSettings(item, KEYFRAME_KEYS, context);
@@ -51,6 +57,12 @@ export function buildTracks(
   for (const { seconds, ease, settings } of cues) {
     for (const [key, setting] of settings) {
       const track = tracks.get(key) ?? [];
+      // A zoom to a location must not morph or fade into that location's fractal on the way.
+      if (setting.implied && SUBJECT_KEYS.includes(key)) {
+        const stated = top.get(key);
+        if (stated && !stated.implied) continue;
+        if (!stated && track.length === 0 && seconds > 0) track.push({ ...start, ...setting });
+      }
       const last = track.at(-1);
       if (last?.place && seconds - last.seconds < SAME_TIME) {
         const rival = `the keyframe on line ${locate(last.place).line}`;

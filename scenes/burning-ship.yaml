@@ -1,0 +1,18 @@
+# yaml-language-server: $schema=../schemas/scene.schema.json
+# From the Burning Ship, along its armada and into the rigging, to a miniature ship of period 42.
+size: 720p
+fps: 30
+duration: 12s
+map: burning-ship
+iterations: 4000
+view:
+  flip: true
+color:
+  palette: ember
+  cycle: 1.5
+keyframes:
+  - at: 12s
+    view:
+      center: -1.86125427974397401120716888 - 0.004280892985611720078006i
+      zoom: 2.2e16
+    ease: [0.3, 0, 0.8, 1]

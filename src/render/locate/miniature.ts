@@ -1,0 +1,84 @@
+import type { ExactComplex } from '../../numeric/complex.js';
+import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import { likelyPeriods, nucleusNear, SPARE_BITS, type Nucleus } from './nucleus.js';
+import { Point } from './point.js';
+
+export interface Search {
+  readonly center: ExactComplex;
+  readonly zoom: string;
+  /** The k of z^k + c, a whole number from 2. */
+  readonly power: number;
+  readonly maxPeriod: number;
+}
+
+/** A miniature set, and the view in which it looks as the whole set does at zoom 1. */
+export interface Miniature {
+  readonly period: number;
+  readonly isBulb: boolean;
+  readonly center: ExactComplex;
+  readonly zoom: string;
+  readonly rotate: number;
+  readonly iterations: number;
+}
+
+const PERIODS_TRIED = 8;
+/** A period is one step of the copy, so this draws it as well as 1,000 steps draw the whole set. */
+const PERIODS_DRAWN = 1000;
+const SPARE_DIGITS = 12;
+
+/** Where to start from, in radii of the view: its middle, then two rings. */
+const SEEDS = [
+  { distance: 0, angle: 0 },
+  ...[0.4, 0.8].flatMap((distance) =>
+    Array.from({ length: 8 }, (_, n) => ({ distance, angle: ((n + distance) * Math.PI) / 4 })),
+  ),
+];
+
+/**
+ * A miniature set in the disc that the view holds. Low periods are tried first, so as a rule it is
+ * the largest. A bulb is the answer only if the view is centered on it, or has nothing else.
+ */
+export function findMiniature(search: Search): Miniature | undefined {
+  const { power, maxPeriod } = search;
+  const log10Radius = Math.log10(2) - log10Of(search.zoom);
+  const log2Radius = log10Radius * Math.log2(10);
+  // A miniature set is seldom smaller than the square of the view in which it is the largest.
+  const bits = Math.ceil(Math.max(0, -2 * log2Radius)) + 2 * SPARE_BITS;
+  const middle = Point.parse(search.center, bits);
+  const log2Distance = ({ center }: Nucleus): number =>
+    center.withBits(bits).sub(middle).toScaled().log2;
+
+  let bulb: Nucleus | undefined;
+  for (const { distance, angle } of SEEDS) {
+    const along = (part: number): string =>
+      part === 0
+        ? '0'
+        : (part < 0 ? '-' : '') + powerOfTen(log10Radius + Math.log10(Math.abs(part)));
+    const offset = { re: along(distance * Math.cos(angle)), im: along(distance * Math.sin(angle)) };
+    const seed = middle.add(Point.parse(offset, bits));
+    let tried = 0;
+    for (const period of likelyPeriods(seed, log2Radius, power, maxPeriod)) {
+      if (++tried > PERIODS_TRIED) break;
+      const found = nucleusNear(seed, period, power, log2Radius + 2);
+      if (!found || log2Distance(found) > log2Radius) continue;
+      const isAimedAt = distance === 0 && log2Distance(found) < found.scale.log2 - 1;
+      if (!found.isBulb || isAimedAt) return framed(found);
+      bulb ??= found;
+    }
+  }
+  return bulb && framed(bulb);
+}
+
+function framed({ center, period, scale, isBulb }: Nucleus): Miniature {
+  const depth = 0 - scale.log2 * Math.log10(2);
+  const whole = Math.floor(depth);
+  const zoom = depth < 4 ? 10 ** depth : 10 ** (depth - whole);
+  return {
+    period,
+    isBulb,
+    center: center.toDecimal(Math.ceil(depth) + SPARE_DIGITS),
+    zoom: `${Number(zoom.toPrecision(4))}${depth < 4 ? '' : `e${whole}`}`,
+    rotate: Number(((scale.angle * 180) / Math.PI).toFixed(2)) + 0,
+    iterations: period * PERIODS_DRAWN,
+  };
+}

@@ -1,0 +1,101 @@
+import type { ExactComplex } from '../../numeric/complex.js';
+import type { Node } from '../document.js';
+import { parsed, parseReal } from '../field.js';
+import { parseZoom } from '../geometry-fields.js';
+import { grouped, LIMITS } from '../limits.js';
+import { Mistake, quoted, type Source } from '../mistakes.js';
+import { parseCoordinate } from '../numbers.js';
+
+/** A location file's values by name, in any case. Each mistake points at its line. */
+export class Entries {
+  private readonly nodes = new Map<string, Node>();
+
+  constructor(private readonly source: Source) {}
+
+  /** `start` and `end` are where the value is written. A later value replaces an earlier one. */
+  set(name: string, value: string, start: number, end: number): void {
+    this.nodes.set(name.toLowerCase(), { value, place: { source: this.source, start, end } });
+  }
+
+  has(name: string): boolean {
+    return this.nodes.has(name.toLowerCase());
+  }
+
+  read<T>(name: string, parse: (text: string) => T): T | undefined {
+    const node = this.nodes.get(name.toLowerCase());
+    return node && parsed(node, parse);
+  }
+
+  require(...names: string[]): void {
+    const missing = names.find((name) => !this.has(name));
+    if (missing) this.refuse(missing, `"${missing}" is missing. Save the location again.`);
+  }
+
+  refuse(name: string, message: string): never {
+    const top = { source: this.source, start: 0, end: 0 };
+    throw new Mistake(message, this.nodes.get(name.toLowerCase())?.place ?? top);
+  }
+
+  /** `what` is something that the other program can show, and we cannot. */
+  unmatched(name: string, what: string): never {
+    this.refuse(name, `${what} has no match here. Use a location without it.`);
+  }
+
+  point(re: string, im: string): ExactComplex {
+    return { re: this.read(re, parseCoordinate) ?? '0', im: this.read(im, parseCoordinate) ?? '0' };
+  }
+
+  /** The point, unless it is 0. */
+  offset(re: string, im: string): ExactComplex | undefined {
+    return this.number(re) || this.number(im) ? this.point(re, im) : undefined;
+  }
+
+  zoom(name: string): string {
+    return this.read(name, parseZoom) ?? '1';
+  }
+
+  number(name: string): number {
+    return Number(this.read(name, parseCoordinate) ?? 0);
+  }
+
+  iterations(name: string): number | undefined {
+    return this.whole(name, 1, LIMITS.iterations);
+  }
+
+  power(name: string): number {
+    return this.whole(name, 2, 1000) ?? 2;
+  }
+
+  whole(name: string, least: number, most: number): number | undefined {
+    return this.read(name, (text) => {
+      const value = parseReal(text);
+      if (Number.isInteger(value) && value >= least && value <= most) return value;
+      throw new Mistake(
+        `${quoted(text)} is not a whole number from ${least} to ${grouped(most)}. Correct it.`,
+      );
+    });
+  }
+
+  isOn(name: string): boolean {
+    const on = this.read(name, (text) => {
+      if (/^(1|true|#t|0|false|#f)$/i.test(text)) return /^(1|true|#t)$/i.test(text);
+      throw new Mistake(`${quoted(text)} is neither on nor off. Save the location again.`);
+    });
+    return on ?? false;
+  }
+}
+
+/** Lines of `name: value` or `name = value`. A `[section]` prefixes the names under it. */
+export function lineEntries(source: Source): Entries {
+  const entries = new Entries(source);
+  let section = '';
+  const lines = /^[^\S\n]*(?:\[([^\]\n]*)\]|([\w.]+)[^\S\n]*[:=]([^#;\n]*))/gm;
+  for (const { 0: line, 1: heading, 2: name, 3: rest = '', index } of source.text.matchAll(lines)) {
+    if (heading !== undefined) section = `${heading.trim()}.`;
+    if (name === undefined) continue;
+    const value = rest.trim();
+    const start = index + line.length - rest.trimStart().length;
+    entries.set(section + name, value.replace(/^"(.*)"$/, '$1'), start, start + value.length);
+  }
+  return entries;
+}

@@ -1,0 +1,33 @@
+import type { ExactComplex } from '../../numeric/complex.js';
+import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import type { Size } from '../scene.js';
+
+/** A view that another program saved, in our terms. */
+export interface Location {
+  readonly program: string;
+  readonly center: ExactComplex;
+  /** The frame's height spans 4 / zoom. */
+  readonly zoom: string;
+  /** The least width over height that must stay in the frame. */
+  readonly aspect?: number;
+  readonly rotate: number;
+  readonly flip: boolean;
+  readonly iterations: number | undefined;
+  /** A built-in map's name, or a formula. */
+  readonly map: string;
+  readonly power: number;
+  readonly julia?: ExactComplex;
+  readonly z0?: ExactComplex;
+}
+
+/** The value of `view.zoom`, which measures the shorter side, in a frame of this size. */
+export function zoomIn({ width, height }: Size, { zoom, aspect = 0 }: Location): string {
+  const shape = width / height;
+  const factor = Math.min(1, shape / aspect) / Math.min(1, shape);
+  return factor === 1 ? zoom : powerOfTen(log10Of(zoom) + Math.log10(factor));
+}
+
+/** `view.rotate`, which is measured on the screen, for a frame turned by e^(i·angle) in the plane. */
+export function screenAngle(angle: number, flip: boolean): number {
+  return flip ? 0 - angle : angle;
+}

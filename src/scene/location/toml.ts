@@ -1,0 +1,119 @@
+// Two programs save TOML. Fraktaler 3 keeps its values in tables, and rust-fractal at the top.
+import { createRequire } from 'node:module';
+import type * as Toml from 'smol-toml';
+import { Mistake, type Source } from '../mistakes.js';
+import { Entries } from './entries.js';
+import { screenAngle, type Location } from './location.js';
+
+export function readToml(source: Source): Location {
+  const table = parse(source);
+  const entries = tableEntries(table, source);
+  const isFraktaler = 'location' in table || table.program === 'fraktaler-3';
+  if (!isFraktaler) return rustFractal(entries);
+  return fraktaler(entries, Array.isArray(table.formula) ? table.formula.length : 0);
+}
+
+function parse(source: Source): Toml.TomlTable {
+  const toml = createRequire(import.meta.url)('smol-toml') as typeof Toml;
+  try {
+    return toml.parse(source.text, { integersAsBigInt: 'asNeeded' });
+  } catch (error) {
+    if (!(error instanceof toml.TomlError)) throw error;
+    const above = source.text.split('\n').slice(0, error.line - 1);
+    const start = above.reduce((sum, line) => sum + line.length + 1, error.column - 1);
+    const cause = error.message.split('\n')[0]!.replace(/^Invalid TOML document: /, '');
+    const message = `this is not TOML: ${cause}. Correct it, or save the location again.`;
+    throw new Mistake(message, { source, start, end: start });
+  }
+}
+
+/** The parser tells no positions and rounds bare numbers, so both come from the text. */
+function tableEntries(table: Toml.TomlTable, source: Source): Entries {
+  const written = new Map<string, { text: string; start: number }>();
+  const repeats = new Map<string, number>();
+  let section = '';
+  const lines = /^[ \t]*(?:(\[\[?) *([\w.]+)|([\w.]+)[ \t]*=[ \t]*([^#\n]*))/gm;
+  for (const match of source.text.matchAll(lines)) {
+    const [line, bracket, heading = '', name = '', text = ''] = match;
+    if (bracket) {
+      const count = repeats.get(heading) ?? 0;
+      repeats.set(heading, count + 1);
+      section = bracket === '[[' ? `${heading}.${count}.` : `${heading}.`;
+    } else {
+      const start = match.index + line.length - text.length;
+      written.set(section + name, { text: text.trim(), start });
+    }
+  }
+
+  const entries = new Entries(source);
+  const add = (value: unknown, path: readonly string[]): void => {
+    if (typeof value === 'object' && value !== null) {
+      for (const [name, child] of Object.entries(value)) add(child, [...path, name]);
+      return;
+    }
+    const { text, start } = written.get(path.join('.')) ?? { text: String(value), start: 0 };
+    entries.set(
+      path.join('.'),
+      typeof value === 'string' ? value : text,
+      start,
+      start + text.length,
+    );
+  };
+  add(table, []);
+  return entries;
+}
+
+function rustFractal(entries: Entries): Location {
+  entries.require('real', 'imag', 'zoom');
+  const type = entries.read('fractal_type', String) ?? 'mandelbrot';
+  if (type.toLowerCase() !== 'mandelbrot') entries.unmatched('fractal_type', `the formula ${type}`);
+  return {
+    program: 'rust-fractal',
+    center: entries.point('real', 'imag'),
+    zoom: entries.zoom('zoom'),
+    rotate: screenAngle(entries.number('rotate'), true),
+    flip: true,
+    iterations: entries.iterations('iterations'),
+    map: 'mandelbrot',
+    power: entries.power('fractal_power'),
+  };
+}
+
+function fraktaler(entries: Entries, formulas: number): Location {
+  const first = formulaOf(entries, 0);
+  for (let index = 1; index < formulas; index++) {
+    const { map, power } = formulaOf(entries, index);
+    if (map === first.map && power === first.power) continue;
+    const keys = ['abs_x', 'abs_y', 'neg_x', 'neg_y', 'power'].map((k) => `formula.${index}.${k}`);
+    const hybrid = `a hybrid of ${first.map} (power ${first.power}) and ${map} (power ${power})`;
+    entries.unmatched(keys.find((key) => entries.has(key)) ?? 'formula', hybrid);
+  }
+  const stretch = 'transform.stretch_amount';
+  if (entries.number(stretch)) entries.unmatched(stretch, 'a stretched view');
+  return {
+    program: 'Fraktaler 3',
+    center: entries.point('location.real', 'location.imag'),
+    zoom: entries.zoom('location.zoom'),
+    rotate: entries.number('transform.rotate'),
+    flip: entries.isOn('transform.reflect'),
+    iterations: entries.iterations('bailout.iterations') ?? 1024,
+    ...first,
+  };
+}
+
+const NAMED_BASES: Readonly<Record<string, string>> = {
+  're(z) + i*im(z)': 'mandelbrot',
+  're(z) - i*im(z)': 'tricorn',
+  'abs(re(z)) + i*abs(im(z))': 'burning-ship',
+};
+
+/** Each part of z may lose its sign, and then be negated, before the power is taken. */
+function formulaOf(entries: Entries, index: number): Pick<Location, 'map' | 'power'> {
+  const key = (name: string): string => `formula.${index}.${name}`;
+  const opcodes = entries.read(key('opcodes'), String);
+  if (opcodes) entries.unmatched(key('opcodes'), `the formula "${opcodes}"`);
+  const on = (name: string): boolean => entries.isOn(key(name));
+  const re = `${on('neg_x') ? '-' : ''}${on('abs_x') ? 'abs(re(z))' : 're(z)'}`;
+  const base = `${re} ${on('neg_y') ? '-' : '+'} i*${on('abs_y') ? 'abs(im(z))' : 'im(z)'}`;
+  return { map: NAMED_BASES[base] ?? `(${base})^k + c`, power: entries.power(key('power')) };
+}

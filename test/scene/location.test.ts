@@ -1,0 +1,120 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { decimalOf } from '../../src/numeric/exact.js';
+import { loadScene, parseScene, type Overrides } from '../../src/scene/load.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
+import { workspace } from '../cli/command.js';
+
+const center = {
+  re: '-1.2500000000000000000000000000007',
+  im: '0.0300000000000000000000000000001',
+};
+const { re, im } = center;
+const KFR = `Re: ${re}\r\nIm: ${im}\r\nZoom: 2.00e020\r\nIterations: 700\r\nRotate: 1.5\r\n`;
+const FRAKTALER = `location.real = """\n${re.slice(0, 9)}\\\n${re.slice(9)}\\\n"""
+location.imag = "${im}"\nlocation.zoom = "2e20"\nbailout.iterations = 700\n`;
+const RUST = `real = "${re}"\nimag = ${im}\nzoom = "2E20"\niterations = 700\n`;
+const DRILL = `# deep\n[location]\nreal = ${re}\nimag = ${im} # up\nzoom = 2e20\ndepth = 700
+[image]\ndepth = 8\n`;
+const XAOS = `; (maxiter 9)\n(formula 'mandel)\n(maxiter 700)\n(view ${re} ${im} 2E-20 2E-20)\n`;
+
+function load(name: string, text: string, scene = `view: { location: ${name} }`, set?: Overrides) {
+  const { folder } = workspace({ [name]: text });
+  return parseScene(scene, { file: join(folder, 'scene.yaml'), overrides: set });
+}
+
+function shown(scene: ReturnType<typeof load>, seconds = 0) {
+  const { layers } = frameAt(scene, seconds);
+  expect(layers).toHaveLength(1);
+  const { view, dynamics } = layers[0]!.value;
+  return { ...view, ...dynamics, zoom: Number(Number(decimalOf(view.zoom)).toPrecision(10)) };
+}
+
+test.each([
+  ['a.kfr', KFR, true],
+  ['a.KFR', `${KFR}ImagPointsUp: 1`, false],
+  ['a.f3.toml', FRAKTALER, false],
+  ['a.toml', `${FRAKTALER}transform.reflect = true`, true],
+  ['a.toml', RUST, true],
+  ['a.ini', DRILL, false],
+  ['a.loc', DRILL, false],
+  ['a.xpf', XAOS, true],
+])('%s keeps every digit, and its program’s axis', (name, text, flip) => {
+  const expected = { center, zoom: 2e20, iterations: 700, power: 2, rotate: 0, flip };
+  expect(shown(load(name, text))).toMatchObject(expected);
+});
+
+test.each([
+  ['a.kfr', `${KFR}Power: 3\nFractalType: 1`, 'map: burning-ship\npower: 3'],
+  ['a.kfr', `${KFR}FractalType: 4\nSeedR: 0.5`, 'map: tricorn\nz0: 0.5'],
+  ['a.toml', `${FRAKTALER}[[formula]]\nabs_x = true\nabs_y = true`, 'map: burning-ship'],
+  ['a.toml', `${FRAKTALER}[[formula]]\nneg_y = true\npower = 4`, 'map: tricorn\npower: 4'],
+  ['a.toml', `${FRAKTALER}[[formula]]\nabs_x = true`, 'map: (abs(re(z)) + i*im(z))^k + c'],
+  ['a.xpf', `${XAOS}(formula 'mandel3)(julia #t)(juliaseed 0.4 -1)`, 'power: 3\njulia: 0.4-i'],
+])('%s brings its formula', (name, text, scene) => {
+  const { maps, power, julia, z0 } = shown(parseScene(scene));
+  expect(shown(load(name, text))).toMatchObject({ maps, power, julia, z0 });
+});
+
+test('Fraktaler 3 leaves out its defaults, and turns clockwise even when reflected', () => {
+  const text = 'program = "fraktaler-3"\n[transform]\nreflect = true\nrotate = 30.0';
+  const expected = { center: { re: '0', im: '0' }, zoom: 1, iterations: 1024, rotate: 30 };
+  expect(shown(load('a.toml', text))).toMatchObject(expected);
+});
+
+test.each([
+  ['a.kfr', KFR, '100x200', 4e20],
+  ['a.xpf', '(view 0 0 8 1)', '200x100', 1],
+  ['a.xpf', '(view 0 0 1 2)', '200x100', 2],
+  ['a.xpf', '(view 0 0 2 2)', '100x200', 2],
+])('%s spans the height that its program gives a frame', (name, text, size, zoom) => {
+  expect(shown(load(name, text, undefined, { size })).zoom).toBe(zoom);
+});
+
+test('values beside a location win, in a scene and on the command line', () => {
+  const scene = 'iterations: 50\nview: { location: a.kfr, rotate: 10, flip: false, zoom: 3 }';
+  const expected = { center, iterations: 50, rotate: 10, flip: false, zoom: 3 };
+  expect(shown(load('a.kfr', KFR, scene))).toMatchObject(expected);
+  const path = join(workspace({ 'a.kfr': KFR }).folder, 'a.kfr');
+  const overrides = { set: ['iterations=50', `view.location=${path}`] };
+  expect(shown(parseScene('power: 2', { overrides }))).toMatchObject({ center, iterations: 50 });
+});
+
+test('a zoom to a keyframed location is in its fractal all the way', () => {
+  const keyframes = 'keyframes:\n- { at: 2, view: { location: a.kfr } }';
+  const scene = load('a.kfr', `${KFR}Power: 3`, `view: { zoom: 2 }\n${keyframes}`);
+  expect(shown(scene, 1)).toMatchObject({ zoom: 2e10, power: 3, flip: true });
+  expect(shown(scene, 2)).toMatchObject({ center, zoom: 2e20, iterations: 700 });
+  expect(shown(load('a.kfr', KFR, `view: { flip: false }\n${keyframes}`), 1).flip).toBe(false);
+});
+
+test.each([
+  ['a.kfr', `${KFR}FractalType: 3`, /a\.kfr:6:14: the formula FractalType 3 \(Celtic\)/],
+  ['a.kfr', `${KFR}StretchAmount: 2`, /a\.kfr:6:16: a stretched view/],
+  ['a.kfr', 'Re: 0\nIm: 0,5\nZoom: 1', /a\.kfr:2:5: .*decimal comma/],
+  ['a.kfr', 'Re: 0\nZoom: 1', /"Im" is missing/],
+  ['a.toml', `${FRAKTALER}[[formula]]\n[[formula]]\npower = 3`, /a\.toml:10:9: a hybrid/],
+  ['a.toml', 'real = "0"\nimag = "0\n', /a\.toml:2:\d+: this is not TOML/],
+  ['a.toml', 'real = "0"\nimag = "0"\nzoom = "-1"', /a\.toml:3:8: .*too small a zoom/],
+  ['a.ini', DRILL.replace('700', '0'), /a\.ini:6:9: "0" is not a whole number from 1/],
+  ['a.xpf', `${XAOS}(formula 'newton)`, /a\.xpf:5:11: the formula "newton"/],
+  ['a.xpf', '(view 0 0 1)', /a\.xpf:1:2: write \(view/],
+  ['a.par', '', /scene\.yaml:1:19: "a\.par" is not a location file/],
+])('a mistake in %s names its line and cause', (name, text, message) => {
+  expect(() => load(name, text)).toThrow(message);
+});
+
+test('new --from writes a zoom that ends on the location, and needs the file no more', async () => {
+  const text = `${KFR}Power: 3\nRotateAngle: 20`;
+  const { folder, run } = workspace({ 'a.kfr': text, 'bad.kfr': `${KFR}FractalType: 2` });
+  expect((await run('new dive --from a.kfr')).code).toBe(0);
+  rmSync(join(folder, 'a.kfr'));
+  const scene = loadScene(join(folder, 'dive.yaml'));
+  expect(shown(scene, scene.duration)).toEqual(shown(load('a.kfr', text)));
+  expect(shown(scene).zoom).toBeLessThan(2);
+
+  const refused = await run('new other --from bad.kfr');
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringMatching(/bad\.kfr:6.*Buffalo/) });
+  expect(() => readFileSync(join(folder, 'other.yaml'))).toThrow('ENOENT');
+});
