@@ -1,5 +1,6 @@
 import type { StepListener } from '../render/deep/reference.js';
 import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
+import { TOO_DEEP } from '../kernel/gpu/limits.js';
 import type { Plotter } from '../render/density/plotter.js';
 import { GPU_CURE, type BackendChoice } from './backends.js';
 import { cpuEngine, openCpu } from './cpu.js';
@@ -36,11 +37,20 @@ export async function openBackend(
 
   /** Gives the result, or else why the GPU cannot, as the end of "frames that …". */
   async function sampleOnGpu(job: Job<'tile' | 'band'>, gpu: Gpu): Promise<JobResult | string> {
-    const { beyondGpu, gpuSampler } = await import('../render/escape/gpu-sampler.js');
-    const reason = await arena.scope(() => beyondGpu(arena, job.picture, job.size));
-    const sampler: Engine['sampler'] = ({ picture, size }) =>
-      gpuSampler(gpu, processor, picture, size);
-    return reason ?? runJob<'tile' | 'band'>({ ...cpu, sampler }, job);
+    const { fitsFloats, gpuSampler, plainGpuPlane } =
+      await import('../render/escape/gpu-sampler.js');
+    const { beyondDeepGpu, deepGpuPlane } = await import('../render/deep/gpu-sampler.js');
+    const { picture, size, reference } = job;
+    return arena.scope(async () => {
+      const plane = fitsFloats(picture, size)
+        ? plainGpuPlane(arena, picture, size)
+        : (beyondDeepGpu(picture, size) ??
+          (reference ? deepGpuPlane(arena, picture, size, reference) : TOO_DEEP));
+      if (typeof plane === 'string') return plane;
+      const sampler: Engine['sampler'] = () =>
+        gpuSampler(gpu, arena, plane, () => cpu.sampler(job));
+      return runJob<'tile' | 'band'>({ ...cpu, sampler }, job);
+    });
   }
 
   async function plotOnGpu(job: Job<'plot'>, gpu: Gpu): Promise<JobResult | string> {

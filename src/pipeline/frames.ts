@@ -7,6 +7,7 @@ import { renderDensity } from './density.js';
 import { inOrder } from './in-order.js';
 import { blankRows, colorsIn, paste, type Needs, type Rows } from './job.js';
 import { planFrames, type FramePlan } from './plan.js';
+import { gpuRuleOf } from './references.js';
 import type { Order, Runner } from './runner.js';
 
 async function renderPicture(
@@ -128,6 +129,7 @@ export async function* renderFrames(
     count,
     (index) => sequence.frame(index),
     sequence.reuse === true && !needs.includes('numbers'),
+    await gpuRuleOf(runner),
   );
   const frames = inOrder(new Array(count).keys(), ahead, (index) => {
     const plan = plans.get(index);

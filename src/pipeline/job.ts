@@ -44,7 +44,7 @@ export interface Rows {
 export interface Escape {
   readonly picture: EscapePicture;
   readonly size: Size;
-  /** For a picture too deep for doubles. */
+  /** For a picture too deep for doubles, or for the floats of a GPU that will take it. */
   readonly reference?: Reference;
 }
 

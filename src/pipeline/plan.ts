@@ -1,7 +1,7 @@
 /** Looks over all of a render's frames before any work, for what they can share. */
 import type { Frame } from '../timeline/frame.js';
 import type { Rows } from './job.js';
-import { referencePlanner, type SharedReference } from './references.js';
+import { referencePlanner, type GpuRule, type SharedReference } from './references.js';
 import { reuseKey, stretchesIn } from './reuse.js';
 import type { Order } from './runner.js';
 import type { Shot } from './stretch.js';
@@ -18,14 +18,15 @@ export function planFrames(
   count: number,
   frameAt: (index: number) => Frame,
   mayReuse: boolean,
+  gpuPerturbs: GpuRule,
 ): Map<number, FramePlan> {
   const plans = new Map<number, FramePlan>();
-  const referenceFor = referencePlanner();
+  const referenceFor = referencePlanner(gpuPerturbs);
   let run: { first: number; key?: string; frame?: Frame; shots: Shot[] } = { first: 0, shots: [] };
 
   function finishRun(): void {
     const { first, frame, shots } = run;
-    for (const { stretch, from, to } of frame ? stretchesIn(shots, frame) : []) {
+    for (const { stretch, from, to } of frame ? stretchesIn(shots, frame, gpuPerturbs) : []) {
       shots.slice(from, to).forEach((shot, n) => {
         plans.set(first + from + n, {
           references: [],

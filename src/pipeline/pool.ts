@@ -34,7 +34,7 @@ export class ThreadPool implements Runner {
 
   constructor(
     readonly threads: number,
-    backend: BackendChoice,
+    private readonly backend: BackendChoice,
     private readonly note: (message: string) => void,
   ) {
     this.search = seekGpu(backend);
@@ -48,6 +48,11 @@ export class ThreadPool implements Runner {
     });
     // A thread that fails to start also fails the jobs sent to it, which is where that is reported.
     this.pool.on('error', () => undefined);
+  }
+
+  async usesGpu(): Promise<boolean> {
+    const found = await (await this.search)?.found;
+    return !!found && 'adapter' in found && (found.adapter.hardware || this.backend === 'gpu');
   }
 
   async run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>> {

@@ -5,7 +5,7 @@ import type { Reference, ReferenceRequest } from '../render/deep/reference.js';
 import { dynamicsKey } from '../render/dynamics.js';
 import { needsPerturbation, pixelSize } from '../timeline/depth.js';
 import type { EscapePicture, Size } from '../timeline/frame.js';
-import type { Order } from './runner.js';
+import type { Order, Runner } from './runner.js';
 
 /** A reference serves views whose centers are within this many of their pixels. */
 const SHARING_PIXELS = 2 ** 13;
@@ -34,21 +34,26 @@ export class SharedReference {
   }
 }
 
+export function requestOf({ dynamics, view }: EscapePicture, size: Size): ReferenceRequest {
+  return { dynamics, center: view.center, finest: Math.floor(log2(pixelSize(view, size))) };
+}
+
+/** Whether a GPU will perturb a picture. Its floats need that long before doubles do. */
+export type GpuRule = (picture: EscapePicture, size: Size) => boolean;
+
+export async function gpuRuleOf(runner: Runner): Promise<GpuRule> {
+  if (!(await runner.usesGpu?.())) return () => false;
+  return (await import('../render/deep/gpu-sampler.js')).gpuPerturbs;
+}
+
 /** A function to be given the pictures of a clip in order, before any is rendered. */
-export function referencePlanner(): (
-  picture: EscapePicture,
-  size: Size,
-) => SharedReference | undefined {
+export function referencePlanner(
+  gpuPerturbs: GpuRule,
+): (picture: EscapePicture, size: Size) => SharedReference | undefined {
   const latest = new Map<string, SharedReference>();
   return (picture, size) => {
-    if (!needsPerturbation(picture, size)) return undefined;
-    const { dynamics, view } = picture;
-    const request = {
-      dynamics,
-      center: view.center,
-      finest: Math.floor(log2(pixelSize(view, size))),
-    };
-    const key = dynamicsKey(dynamics);
+    if (!needsPerturbation(picture, size) && !gpuPerturbs(picture, size)) return undefined;
+    const [request, key] = [requestOf(picture, size), dynamicsKey(picture.dynamics)];
     if (!latest.get(key)?.admit(request)) latest.set(key, new SharedReference(request));
     return latest.get(key);
   };

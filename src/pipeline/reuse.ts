@@ -4,6 +4,7 @@ import { dynamicsKey } from '../render/dynamics.js';
 import { footprintOf, halfDiagonal } from '../render/strip/geometry.js';
 import { autoIterations } from '../timeline/defaults.js';
 import type { EscapePicture, Frame } from '../timeline/frame.js';
+import type { GpuRule } from './references.js';
 import { Stretch, type Shot } from './stretch.js';
 
 /** Beyond 4K, the strip in view would not fit in a thread's memory. */
@@ -23,6 +24,7 @@ export function reuseKey({ dynamics, view, color }: EscapePicture): string {
 export function* stretchesIn(
   shots: readonly Shot[],
   { size, antialias }: Frame,
+  gpuPerturbs: GpuRule,
 ): Generator<{ stretch: Stretch; from: number; to: number }> {
   if (size.width * size.height > MAX_PIXELS) return;
   const samples = size.width * size.height * (antialias === 'auto' ? AUTO_SAMPLES : antialias ** 2);
@@ -47,7 +49,7 @@ export function* stretchesIn(
     while (to < end && sees(to)) to++;
     unplanned.push([start, from], [to, end]);
 
-    const stretch = new Stretch(shots.slice(from, to), anchor, size, fineness);
+    const stretch = new Stretch(shots.slice(from, to), anchor, size, fineness, gpuPerturbs);
     if (stretch.cost * LEAST_GAIN < (to - from) * samples) yield { stretch, from, to };
   }
 }

@@ -4,6 +4,8 @@ import type { Job, JobResult, Kind, Needs } from './job.js';
 export interface Runner {
   /** How many it runs at once. More wait their turn, in order. */
   readonly threads: number;
+  /** Whether it gives orbits to a GPU. */
+  usesGpu?(): Promise<boolean>;
   run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
 }
 

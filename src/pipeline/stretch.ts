@@ -10,7 +10,7 @@ import {
 } from '../render/strip/geometry.js';
 import type { EscapePicture, Size } from '../timeline/frame.js';
 import type { Rows } from './job.js';
-import type { SharedReference } from './references.js';
+import { requestOf, SharedReference, type GpuRule } from './references.js';
 import type { Order } from './runner.js';
 
 /** One frame's picture, and its reference if it is deep. */
@@ -30,6 +30,8 @@ export class Stretch {
   private readonly demands = new Map<number, { rows: number; iterations: number }>();
   private readonly bands = new Map<number, Promise<Band>>();
   private readonly shade: number;
+  /** The innermost bands are finer than any frame, so a GPU may need one where no frame does. */
+  private readonly gpuReference: SharedReference;
 
   /** `fineness` is how many cells a pixel's side must span, at the least. */
   constructor(
@@ -37,7 +39,9 @@ export class Stretch {
     private readonly anchor: Shot,
     private readonly size: Size,
     fineness: number,
+    private readonly gpuPerturbs: GpuRule,
   ) {
+    this.gpuReference = anchor.reference ?? new SharedReference(requestOf(anchor.picture, size));
     this.footprints = shots.map(({ picture }) =>
       footprintOf(picture.view, size, anchor.picture.view.center),
     );
@@ -104,9 +108,12 @@ export class Stretch {
       view: { center: view.center, zoom: zoomOfBand(band, rows, size), rotate: 0, flip: false },
       color: { ...color, shade },
     };
-    const reference = needsPerturbation(picture, size)
-      ? await this.anchor.reference?.get(order)
-      : undefined;
+    const planned = this.gpuPerturbs(picture, size)
+      ? this.gpuReference
+      : needsPerturbation(picture, size)
+        ? this.anchor.reference
+        : undefined;
+    const reference = await planned?.get(order);
     return order.runner.run({ kind: 'band', picture, size, rows, reference });
   }
 }

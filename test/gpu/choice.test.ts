@@ -23,13 +23,15 @@ function doomed(adapter = HARDWARE): Gpu & { calls: number } {
 
 gpuTest('auto takes a hardware GPU, also after a frame that was too deep', async () => {
   const [run, device] = [await openBackend('auto'), { ...gpu, adapter: HARDWARE }];
-  expect((await run(jobOf({ view: { zoom: 1e6 } }), device)).backends).toEqual(['wasm']);
+  expect((await run(jobOf({ power: 2.5, view: { zoom: 1e6 } }), device)).backends).toEqual([
+    'wasm',
+  ]);
   expect(await run(shallow, device)).toMatchObject({ backends: ['gpu'], notes: [] });
 });
 
 test.each([
-  ['auto', { view: { zoom: 1e6 } }, /too deep/],
-  ['gpu', { view: { zoom: 1e6 } }, /too deep/],
+  ['auto', { power: 2.5, view: { zoom: 1e6 } }, /too deep/],
+  ['gpu', { view: { zoom: 1e40 } }, /too deep/],
   ['gpu', { bailout: 1e30 }, /bailout/],
   ['gpu', { iterations: 1e7 }, /iterations/],
 ] as const)('%s hands %j to the CPU, and says why', async (choice, scene, reason) => {

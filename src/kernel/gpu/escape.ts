@@ -1,5 +1,12 @@
-import { PLANE, planeOrbits, type EscapeShape } from '../escape.js';
-import { buildProgram, type Kernel } from '../language/builder.js';
+import { PLANE, planeOrbits, type EscapeShape, type Measures } from '../escape.js';
+import {
+  buildProgram,
+  type Builder,
+  type Inputs,
+  type Kernel,
+  type Signature,
+} from '../language/builder.js';
+import type { Mask, Vec } from '../language/values.js';
 import { trace } from '../trace.js';
 import type { DeviceKernel } from './device.js';
 import { printGpuJs } from './print-gpu-js.js';
@@ -9,8 +16,8 @@ export const INSIDE = -1;
 /** With more, a division in single precision might give a thread the wrong shift. */
 export const MAX_THREADS = 2 ** 20;
 
-const SIGNATURE = {
-  ...PLANE,
+/** One orbit a thread: all `count` points at the first shift, then all at the second, and so on. */
+export const THREADS = {
   thread: 'int',
   count: 'real',
   u: 'f32',
@@ -19,39 +26,58 @@ const SIGNATURE = {
   shiftV: 'f32',
 } as const;
 
-/** One orbit a thread: all `count` points at the first shift, then all at the second, and so on. */
+export function threadPoint(inputs: Inputs<typeof THREADS>): { u: Vec; v: Vec; exists: Mask } {
+  const { count, u, v, shiftU, shiftV } = inputs;
+  const thread = inputs.thread.spread();
+  const shift = thread.add(0.5).div(count).floor();
+  const point = thread.sub(shift.mul(count));
+  return {
+    u: u.gather(point).add(shiftU.gather(shift)),
+    v: v.gather(point).add(shiftV.gather(shift)),
+    exists: point.less(count),
+  };
+}
+
+/** What a thread gives: the measures of its orbit if that escaped, and otherwise `INSIDE`. */
+export function threadResults(
+  k: Builder,
+  { slope }: Measures,
+  escaped: Mask,
+  measure: () => Vec[],
+): Vec[] {
+  const results = (slope ? [INSIDE, 0, 0] : [INSIDE]).map((n) => k.variable(k.vec(n)));
+  k.when(escaped.any(), () => measure().forEach((result, n) => results[n]!.set(result)));
+  return results.map((result) => result.get());
+}
+
+/** A function that prints the kernel for gpu.js, once for each shape. */
+export function printedByShape<S extends Signature, Shape>(
+  kernel: Kernel<S, Shape>,
+): (shape: Shape) => DeviceKernel {
+  const printed = new Map<string, DeviceKernel>();
+  return (shape) => {
+    const key = JSON.stringify(shape);
+    const found =
+      printed.get(key) ?? printGpuJs(buildProgram(kernel, shape, { width: 1, device: true }));
+    printed.set(key, found);
+    return found;
+  };
+}
+
+const SIGNATURE = { ...PLANE, ...THREADS } as const;
+
 const kernel: Kernel<typeof SIGNATURE, EscapeShape> = {
   signature: SIGNATURE,
   build(k, inputs, shape) {
-    const { count, u, v, shiftU, shiftV, limit, radiusSquared } = inputs;
-    const thread = inputs.thread.spread();
-    const shift = thread.add(0.5).div(count).floor();
-    const point = thread.sub(shift.mul(count));
-
+    const { limit, radiusSquared } = inputs;
+    const { u, v, exists } = threadPoint(inputs);
     const orbits = planeOrbits(k, inputs, shape);
-    const { z, c, bounded } = orbits.start(
-      u.gather(point).add(shiftU.gather(shift)),
-      v.gather(point).add(shiftV.gather(shift)),
-    );
-    const exists = point.less(count);
+    const { z, c, bounded } = orbits.start(u, v);
     const live = bounded ? exists.andNot(bounded) : exists;
     const from = { state: z, live, count: k.vec(0) };
     const { remaining, escape } = trace(k, (at) => orbits.step(at, c), from, limit, radiusSquared);
-
-    const results = (shape.slope ? [INSIDE, 0, 0] : [INSIDE]).map((n) => k.variable(k.vec(n)));
-    k.when(live.andNot(remaining).any(), () => {
-      orbits.measure(escape).forEach((result, n) => results[n]!.set(result));
-    });
-    return results.map((result) => result.get());
+    return threadResults(k, shape, live.andNot(remaining), () => orbits.measure(escape));
   },
 };
 
-const printed = new Map<string, DeviceKernel>();
-
-export function deviceEscapeKernel(shape: EscapeShape): DeviceKernel {
-  const key = JSON.stringify(shape);
-  const found =
-    printed.get(key) ?? printGpuJs(buildProgram(kernel, shape, { width: 1, device: true }));
-  printed.set(key, found);
-  return found;
-}
+export const deviceEscapeKernel = printedByShape(kernel);

@@ -11,6 +11,16 @@ import { measuresOf, planeValues, samplerOf, type Sampler } from '../escape/samp
 import type { Reference } from './reference.js';
 import { isOrigin, pivotedStepOf, pivotOf } from './system.js';
 
+export function deepShapeOf(picture: EscapePicture): DeepShape {
+  const { dynamics } = picture;
+  return {
+    step: pivotedStepOf(dynamics).shape,
+    pivoted: !isOrigin(pivotOf(dynamics)),
+    julia: dynamics.julia !== null,
+    ...measuresOf(picture),
+  };
+}
+
 /** A picture as the perturbation kernels take it. */
 export function deepPlaneOf(
   arena: Arena,
@@ -24,12 +34,7 @@ export function deepPlaneOf(
   const origin = offsetBetween(reference.center, view.center, unit);
   const c = approximate(dynamics.julia ?? reference.center);
   return {
-    shape: {
-      step: step.shape,
-      pivoted: !isOrigin(pivot),
-      julia: dynamics.julia !== null,
-      ...measuresOf(picture),
-    },
+    shape: deepShapeOf(picture),
     plane: {
       ...planeValues(picture, origin, axesOf(view, mantissa), c),
       inputs: arena.copyOf(flatten(step.values)),

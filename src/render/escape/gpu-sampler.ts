@@ -1,24 +1,48 @@
 import type { Field } from '../../color/paint.js';
 import type { Arena } from '../../kernel/arena.js';
-import type { Gpu } from '../../kernel/gpu/device.js';
+import type { DeviceKernel, Dispatch, Gpu } from '../../kernel/gpu/device.js';
 import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/gpu/escape.js';
-import { affordableThreads, beyondKernel, TOO_DEEP } from '../../kernel/gpu/limits.js';
+import { affordableThreads, beyondKernel } from '../../kernel/gpu/limits.js';
 import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
-import type { Processor } from '../../kernel/processor.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { bitsNeeded } from '../../timeline/depth.js';
-import { allocateField, cpuSampler, planeOf } from './sampler.js';
+import { allocateField, planeOf } from './sampler.js';
 import type { Points, Sampler } from './sampler.js';
 import type { Shift } from './shifts.js';
 
 /** Of a float's 24 bits, 6 are kept for the samples within a pixel and for rounding along an orbit. */
 const USABLE_BITS = 18;
 
-/** Why a GPU cannot sample this picture, as the end of "frames that …"; undefined if it can. */
-export function beyondGpu(arena: Arena, picture: EscapePicture, size: Size): string | undefined {
-  if (bitsNeeded(picture.view, size) > USABLE_BITS) return TOO_DEEP;
+export function fitsFloats({ view }: EscapePicture, size: Size): boolean {
+  return bitsNeeded(view, size) <= USABLE_BITS;
+}
+
+/** A kernel, with its values apart from the points to sample. */
+export interface GpuPlane {
+  readonly kernel: DeviceKernel;
+  readonly plane: { readonly limit: number } & Readonly<
+    Record<string, number | Float32Array | Float64Array>
+  >;
+}
+
+/** For a picture that fits floats; or else why a GPU cannot sample it, as the end of "frames that …". */
+export function plainGpuPlane(arena: Arena, picture: EscapePicture, size: Size): GpuPlane | string {
   const { shape, plane } = planeOf(arena, picture, size);
-  return beyondKernel(deviceEscapeKernel(shape), plane);
+  const kernel = deviceEscapeKernel(shape);
+  return beyondKernel(kernel, plane) ?? { kernel, plane };
+}
+
+/** The values that the kernel takes, in single precision. A GPU's buffer cannot be empty. */
+function narrowed({ kernel, plane }: GpuPlane): Dispatch['values'] {
+  const taken = Object.entries(plane).filter(([key]) =>
+    kernel.parameters.some(({ name }) => name === key),
+  );
+  return Object.fromEntries(
+    taken.map(([name, value]) => [
+      name,
+      value instanceof Float64Array ? Float32Array.of(...value, 0) : value,
+    ]),
+  );
 }
 
 /** Copies threads' results into a field, and lists the points that have none. */
@@ -36,18 +60,15 @@ function unpack(results: Float32Array, stride: number, field: Field): number[] {
   return unknown;
 }
 
-/** Samples in single precision. The few orbits that outgrow it are redone on this thread. */
+/** Samples in single precision. The few orbits that outgrow it are redone by `onCpu`'s sampler. */
 export function gpuSampler(
   gpu: Gpu,
-  processor: Processor,
-  picture: EscapePicture,
-  size: Size,
+  arena: Arena,
+  subject: GpuPlane,
+  onCpu: () => Sampler,
 ): Sampler {
-  const { arena } = processor;
-  const { shape, plane } = planeOf(arena, picture, size);
-  const kernel = deviceEscapeKernel(shape);
-  // A GPU's buffer cannot be empty.
-  const fixed = { ...plane, inputs: Float32Array.of(...plane.inputs, 0) };
+  const { kernel, plane } = subject;
+  const fixed = narrowed(subject);
   const threads = Math.min(MAX_THREADS, affordableThreads(kernel, plane.limit));
 
   /** The results shift by shift. Points that need several dispatches come with one shift. */
@@ -73,7 +94,7 @@ export function gpuSampler(
     return arena.scope(() => {
       const pick = (from: Float64Array): Float64Array => arena.copyOf(indices.map((n) => from[n]!));
       const chosen = { count: indices.length, u: pick(points.u), v: pick(points.v) };
-      return cpuSampler(processor, picture, size)(chosen, [shift], (exact) => {
+      return onCpu()(chosen, [shift], (exact) => {
         for (const part of ['value', 'slopeU', 'slopeV'] as const) {
           indices.forEach((index, n) => (field[part][index] = exact[part][n]!));
         }

@@ -1,0 +1,133 @@
+/** Perturbation in single precision: one orbit a thread, as an offset δ from a reference orbit. */
+import { evaluate, type Algebra } from '../../formula/algebra.js';
+import { dualAlgebra } from '../../formula/derivatives.js';
+import { perturbationAlgebra, type Perturbed } from '../../formula/perturbation.js';
+import { contains } from '../../formula/tree.js';
+import type { DeepShape } from '../deep/lanes.js';
+import { measure, PLANE, planePoint } from '../escape.js';
+import type { Kernel } from '../language/builder.js';
+import type { Vec } from '../language/values.js';
+import { ratesOf, readInputs, vectorAlgebra, type Point, type State } from '../orbit.js';
+import { trace } from '../trace.js';
+import { printedByShape, threadPoint, threadResults, THREADS } from './escape.js';
+import { extentOf, Floating, times } from './floating.js';
+import { OUT_OF_RANGE } from './print.js';
+
+/** The least exponent of a pixel. The reference's points are plain floats, which end at 2^−126. */
+export const LEAST_UNIT = -116;
+/** A fold divides by the scale, and the inverse of this one is still a safe factor. */
+const FLOOR = -56;
+/** A mantissa below this has lost digits to underflow. */
+const FAINTEST = 2 ** -112;
+
+/** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
+const SIGNATURE = {
+  ...PLANE,
+  ...THREADS,
+  unit: 'real',
+  pivotRe: 'real',
+  pivotIm: 'real',
+  /** Points measured from the pivot: the center's orbit, then the pivot's, from `restart` to `last`. */
+  orbit: 'f32',
+  restart: 'real',
+  last: 'real',
+  powers: 'f32',
+} as const;
+
+/** The chain rule, with a fold's slope taken from a sign: as x/|x| it would leave a float's range. */
+function slopeAlgebra(base: Algebra<Point>, directions: number): Algebra<State> {
+  const duals = dualAlgebra(base, directions);
+  return {
+    ...duals,
+    call(name, a) {
+      if (name !== 'abs') return duals.call(name, a);
+      const sign = a.value.re.below(0, -1, 1);
+      return { value: times(a.value, sign), rates: a.rates.map((rate) => times(rate, sign)) };
+    },
+  };
+}
+
+const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
+  signature: SIGNATURE,
+  build(k, plane, shape) {
+    const { orbit, restart, last, powers, unit } = plane;
+    const { step, julia, slope } = shape;
+    const algebra = vectorAlgebra(k);
+    const zero = algebra.constant(0, 0);
+    const inputs = readInputs(k, step, plane.inputs);
+    const pivot = shape.pivoted ? { re: plane.pivotRe, im: plane.pivotIm } : zero;
+    const pointAt = (index: Vec): Point => {
+      const at = index.twice();
+      return { re: orbit.gather(at), im: orbit.gather(at, 1) };
+    };
+
+    const { u, v, exists } = threadPoint(plane);
+    const point = planePoint(plane, u, v);
+    const axes = [
+      { re: plane.acrossRe, im: plane.acrossIm },
+      { re: plane.upRe, im: plane.upIm },
+    ].slice(0, slope ? ratesOf(step) : 0);
+    const [ofZ, ofC] = [(p: Point) => (julia ? p : zero), (p: Point) => (julia ? zero : p)];
+
+    // A Julia set's offsets are squared at the critical point, with no c to set a floor.
+    const floor = julia ? -(2 ** 20) : FLOOR;
+    const folds = contains(step.formula, (node) => node.kind === 'call' && node.name === 'abs');
+    const offset = new Floating(k, { powers, unit, floor: folds ? FLOOR : floor }, [ofZ(point)]);
+    const rates = slope ? new Floating(k, { powers, unit, floor }, axes.map(ofZ)) : undefined;
+    const [index, underflowed] = [k.variable(k.vec(0)), k.variable(exists.andNot(exists))];
+
+    const c = { re: plane.fixedRe, im: plane.fixedIm };
+
+    function advanceRates(rates: Floating, names: Map<string, Perturbed<Vec>>): void {
+      rates.rescale();
+      const moving = new Map([
+        ['z', rates.mantissas.get()],
+        ['c', axes.map((axis) => times(ofC(axis), rates.factors.pixel))],
+      ]);
+      const duals = [...names].map(([name, nearby]): [string, State] => {
+        const value = algebra.add(nearby.reference, times(nearby.offset, offset.factors.scale));
+        return [name, { value, rates: moving.get(name) ?? axes.map(() => zero) }];
+      });
+      rates.mantissas.set(
+        evaluate(step.formula, slopeAlgebra(algebra, axes.length), new Map(duals)).rates,
+      );
+    }
+
+    function advance(): State {
+      offset.rescale();
+      const { scale, inverseScale, pixel } = offset.factors;
+      const names = new Map<string, Perturbed<Vec>>([
+        ...inputs.map(([name, reference]) => [name, { reference, offset: zero }] as const),
+        ['z', { reference: pointAt(index.get()), offset: offset.mantissas.get()[0]! }],
+        ['c', { reference: c, offset: times(ofC(point), pixel) }],
+      ]);
+      if (rates) advanceRates(rates, names);
+      const next = evaluate(step.formula, perturbationAlgebra(algebra, scale, inverseScale), names);
+      offset.mantissas.set([next.offset]);
+      if (julia) underflowed.set(underflowed.get().or(extentOf([next.offset]).less(FAINTEST)));
+
+      const there = index.get().add(1);
+      const delta = times(next.offset, scale);
+      const z = algebra.add(pointAt(there), delta);
+      index.set(there);
+      // Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit.
+      const ended = there.atLeast(there.below(restart, restart.sub(1), last));
+      k.when(ended.or(extentOf([z]).less(extentOf([delta]))).any(), () => {
+        offset.values = [z];
+        index.set(restart);
+      });
+      return { value: algebra.add(z, pivot), rates: [] };
+    }
+
+    const value = algebra.add(algebra.add(pointAt(k.vec(0)), offset.values[0]!), pivot);
+    const from = { state: { value, rates: [] }, live: exists, count: k.vec(0) };
+    const { remaining, escape } = trace(k, advance, from, plane.limit, plane.radiusSquared);
+    const [first, ...others] = threadResults(k, shape, exists.andNot(remaining), () => {
+      const state = { value: escape.state.value, rates: rates?.values ?? [] };
+      return measure(k, { ...escape, state }, shape, plane);
+    });
+    return [underflowed.get().select(OUT_OF_RANGE, first!), ...others];
+  },
+};
+
+export const deviceDeepKernel = printedByShape(kernel);
