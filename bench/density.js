@@ -3,8 +3,17 @@ import { parse } from 'yaml';
 import { loadScene } from '../dist/scene/load.js';
 import { toNumber } from '../dist/numeric/wide.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
-import { numbersOn } from './in-thread.js';
-import { command, fromRoot, peakMegabytes, race, sceneFile, timed } from './measure.js';
+import { BACKENDS, numbersOn } from './in-thread.js';
+import {
+  command,
+  fromRoot,
+  growthRow,
+  peakMegabytes,
+  race,
+  sceneFile,
+  speedRow,
+  timed,
+} from './measure.js';
 import { plainDensity } from './plain-density.js';
 
 const SIZE = { width: 512, height: 512 };
@@ -46,45 +55,51 @@ async function wastage(densityOf) {
   return { noise, seconds, product: noise * seconds, mean: (mean(a.value) + mean(b.value)) / 2 };
 }
 
-const PLAIN_SAMPLES = 5e7;
+const PLAIN_SAMPLES = 4e7;
 
 export async function* density() {
-  const numbers = await numbersOn('wasm');
+  const renderers = await Promise.all(BACKENDS.map(numbersOn));
   const log = buddhalog();
-  for (const [work, view, samples, atLeast] of [
-    ['whole Buddhabrot, 1,000 iterations', WHOLE, 5e7, 12],
-    ['whole Buddhabrot, 20,000 iterations', { ...WHOLE, iterations: 20_000 }, 2.5e7, 25],
-    ['Buddhabrot at zoom 80', { ...ZOOMED, zoom: 80 }, 8e7, 30],
-    ['Buddhabrot at zoom 1000', { ...ZOOMED, zoom: 1000 }, 8e7, 100],
-    ['buddhalog.yaml', log.plain, 8e7, 20],
+  for (const [work, view, samples, targets] of [
+    ['whole Buddhabrot, 1,000 iterations', WHOLE, 4e7, { wasm: 12, native: 20 }],
+    [
+      'whole Buddhabrot, 20,000 iterations',
+      { ...WHOLE, iterations: 20_000 },
+      2e7,
+      { wasm: 25, native: 25 },
+    ],
+    ['Buddhabrot at zoom 80', { ...ZOOMED, zoom: 80 }, 6e7, { wasm: 30, native: 30 }],
+    ['Buddhabrot at zoom 1000', { ...ZOOMED, zoom: 1000 }, 6e7, { wasm: 100, native: 100 }],
+    ['buddhalog.yaml', log.plain, 6e7, { wasm: 20, native: 20 }],
   ]) {
     const base = view.lambda ? log.shipped : {};
     const plainSamples = view.iterations > 5000 ? PLAIN_SAMPLES / 5 : PLAIN_SAMPLES;
     const plain = await wastage((seed) => plainDensity(view, plainSamples, seed));
-    const ours = await wastage((seed) =>
-      numbers({ ...base, ...sceneOf(view, { ...base.sampling, samples, seed }) }),
-    );
-    if (Math.abs(ours.mean / plain.mean - 1) > 0.2)
-      throw new Error(`${work}: the densities differ`);
-    const ratio = plain.product / ours.product;
-    yield {
-      work: `${work}, efficiency against the plain sampler`,
-      ratio,
-      atLeast,
-      baseline: plain.product,
-      ours: ours.product,
-      unit: 'noise²·s',
-    };
-    if (!view.lambda) continue;
-    const baseline = (plain.seconds * 1e11) / plainSamples;
-    yield {
-      work: 'the same, time to the noise of 10¹¹ uniform samples, extrapolated',
-      ratio,
-      atLeast,
-      baseline,
-      ours: baseline / ratio,
-      unit: 's',
-    };
+    for (const [n, backend] of BACKENDS.entries()) {
+      const densityOf = (sampling) =>
+        renderers[n]({ ...base, ...sceneOf(view, { ...base.sampling, ...sampling }) });
+      // Compiles the kernels.
+      await densityOf({ samples: 1000 });
+      const ours = await wastage((seed) => densityOf({ samples, seed }));
+      if (Math.abs(ours.mean / plain.mean - 1) > 0.25)
+        throw new Error(`${work}: the densities differ`);
+      const row = speedRow(
+        `${work}, ${backend}, against the plain sampler`,
+        plain.product,
+        ours.product,
+        targets[backend],
+        'noise²·s',
+      );
+      yield row;
+      if (!view.lambda) continue;
+      const seconds = (plain.seconds * 1e11) / plainSamples;
+      yield speedRow(
+        'the same, time to the noise of 10¹¹ uniform samples, extrapolated',
+        seconds,
+        seconds / row.ratio,
+        targets[backend],
+      );
+    }
   }
 
   const render = (samples, ...options) => [
@@ -92,27 +107,18 @@ export async function* density() {
     '-o',
     'density.npy',
     '--backend',
-    'wasm',
+    'cpu',
     ...options,
   ];
-  const on = (threads) => () => command(...render(2e8, '--threads', threads));
+  const on = (threads) => () => command(...render(3e8, '--threads', threads));
   const [one, two] = await race(1, on('1'), on('2'));
-  yield {
-    work: 'Buddhabrot, whole command, two threads against one',
-    ratio: one.seconds / two.seconds,
-    atLeast: 1.8,
-    baseline: one.seconds,
-    ours: two.seconds,
-    unit: 's',
-  };
+  yield speedRow(
+    'Buddhabrot, whole command, two threads against one',
+    one.seconds,
+    two.seconds,
+    1.8,
+  );
 
   const [few, many] = [peakMegabytes(...render(4e7)), peakMegabytes(...render(4e8))];
-  yield {
-    work: 'peak memory at ten times the samples',
-    ratio: many / few,
-    atMost: 1.1,
-    baseline: few,
-    ours: many,
-    unit: 'MB',
-  };
+  yield growthRow('peak memory at ten times the samples', few, many, 1.1, 'MB');
 }

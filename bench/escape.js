@@ -1,5 +1,6 @@
-import { numbersOn } from './in-thread.js';
-import { command, race, sceneFile } from './measure.js';
+import { BACKENDS, numbersOn } from './in-thread.js';
+import { command, race, sceneFile, speedRow } from './measure.js';
+import { peakRate } from './peak.js';
 import { plainCounts } from './plain.js';
 
 export const SEAHORSE = [
@@ -41,42 +42,47 @@ const sceneOf = ({ width, height, center, zoom, iterations, power }) => ({
   color: { by: 'iterations' },
 });
 
+const WORKS = [
+  ['1280×720 counts at zoom 1e8', DEEP, { wasm: 6, native: 22 }],
+  ['3000×2500 counts of the whole set', WHOLE, { wasm: 4, native: 10 }],
+  ['640×360 counts at power 2.5', POWER, { wasm: 4, native: 12 }],
+];
+
 export async function* escape() {
-  const numbers = await numbersOn('wasm');
-  for (const [work, view, atLeast] of [
-    ['1280×720 counts at zoom 1e8, against the plain loop', DEEP, 6],
-    ['3000×2500 counts of the whole set, against the plain loop', WHOLE, 4],
-    ['640×360 counts at power 2.5, against the plain loop', POWER, 4],
-  ]) {
-    const [plain, ours] = await race(
-      3,
-      () => plainCounts(view),
-      () => numbers(sceneOf(view)),
-    );
-    const agreement =
-      plain.value.filter((count, n) => count === ours.value[n]).length / plain.value.length;
-    if (agreement < (view.power === 2 ? 1 : 0.995)) throw new Error(`${work}: the counts differ`);
-    yield {
-      work,
-      ratio: plain.seconds / ours.seconds,
-      atLeast,
-      baseline: plain.seconds,
-      ours: ours.seconds,
-      unit: 's',
-    };
+  const renderers = await Promise.all(BACKENDS.map(numbersOn));
+  for (const [work, view, targets] of WORKS) {
+    const contenders = renderers.map((numbers) => () => numbers(sceneOf(view)));
+    const [plain, ...runs] = await race(3, () => plainCounts(view), ...contenders);
+    for (const [n, backend] of BACKENDS.entries()) {
+      const { value, seconds } = runs[n];
+      const agreement =
+        plain.value.filter((count, at) => count === value[at]).length / value.length;
+      if (agreement < (view.power === 2 ? 1 : 0.995)) throw new Error(`${work}: the counts differ`);
+      yield speedRow(
+        `${work}, ${backend}, against the plain loop`,
+        plain.seconds,
+        seconds,
+        targets[backend],
+      );
+      if (view !== DEEP || backend !== 'native') continue;
+      const steps = value.reduce((sum, count) => sum + Math.min(count, view.iterations), 0);
+      yield speedRow(
+        "the same, against those steps at the processor's peak",
+        steps / (await peakRate()),
+        seconds,
+        0.7,
+      );
+    }
   }
 
   const scene = sceneFile(sceneOf({ ...DEEP, width: 3840, height: 2160 }));
   const on = (threads) => () =>
     command(scene, '-o', 'counts.npy', '--backend', 'wasm', '--threads', threads);
-  const [one, two] = await race(2, on('1'), on('2'));
-  const work = '3840×2160 counts, whole command, two threads against one';
-  yield {
-    work,
-    ratio: one.seconds / two.seconds,
-    atLeast: 1.8,
-    baseline: one.seconds,
-    ours: two.seconds,
-    unit: 's',
-  };
+  const [one, two] = await race(1, on('1'), on('2'));
+  yield speedRow(
+    '3840×2160 counts, whole command, wasm, two threads against one',
+    one.seconds,
+    two.seconds,
+    1.8,
+  );
 }

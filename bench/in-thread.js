@@ -1,4 +1,5 @@
 // The product's own jobs, run on the calling thread.
+import { nativeCompilers } from '../dist/kernel/native/compiler.js';
 import { openBackend } from '../dist/pipeline/engine.js';
 import { renderFrames } from '../dist/pipeline/frames.js';
 import { parseScene } from '../dist/scene/load.js';
@@ -18,3 +19,9 @@ export async function numbersOn(backend) {
     return (await frames.next()).value.numbers.data;
   };
 }
+
+/** The CPU back ends that work here. */
+export const BACKENDS = await nativeCompilers().then(
+  () => ['wasm', 'native'],
+  ({ message }) => (console.error(`Skipped native: ${message}.`), ['wasm']),
+);

@@ -57,3 +57,13 @@ export function peakMegabytes(...args) {
   execute(process.execPath, ['--import', probe, MAIN, ...args], { PEAK_MEMORY_FILE: report });
   return Number(readFileSync(report, 'utf8')) / 1024;
 }
+
+/** A row whose ratio is how many times faster we are. */
+export function speedRow(work, baseline, ours, atLeast, unit = 's') {
+  return { work, ratio: baseline / ours, atLeast, baseline, ours, unit };
+}
+
+/** A row whose ratio is how many times more we take. */
+export function growthRow(work, baseline, ours, atMost, unit) {
+  return { work, ratio: ours / baseline, atMost, baseline, ours, unit };
+}

@@ -1,4 +1,12 @@
-import { command, execute, fromRoot, peakMegabytes, race, sceneFile } from './measure.js';
+import {
+  command,
+  execute,
+  fromRoot,
+  growthRow,
+  peakMegabytes,
+  race,
+  sceneFile,
+} from './measure.js';
 
 export async function* startup() {
   const [node, check] = await race(
@@ -6,15 +14,13 @@ export async function* startup() {
     () => execute(process.execPath, ['-e', '0']),
     () => command('check', fromRoot('scenes/zoom.yaml')),
   );
-  const work = 'time of `render check`, against `node -e 0`';
-  yield {
-    work,
-    ratio: check.seconds / node.seconds,
-    atMost: 8,
-    baseline: node.seconds,
-    ours: check.seconds,
-    unit: 's',
-  };
+  yield growthRow(
+    'time of `render check`, against `node -e 0`',
+    node.seconds,
+    check.seconds,
+    8,
+    's',
+  );
 }
 
 export async function* memory() {
@@ -31,20 +37,32 @@ export async function* memory() {
     return peakMegabytes(scene, '-o', 'clip.mp4', '--backend', 'cpu');
   };
   const [short, long] = [peak(300), peak(3000)];
-  yield {
-    work: 'peak memory of 3,000 frames at 1080p, against 300',
-    ratio: long / short,
-    atMost: 1.2,
-    baseline: short,
-    ours: long,
-    unit: 'MB',
-  };
-  yield {
-    work: 'the same, against 600 MB',
-    ratio: long / 600,
-    atMost: 1,
-    baseline: 600,
-    ours: long,
-    unit: 'MB',
-  };
+  yield growthRow('peak memory of 3,000 frames at 1080p, against 300', short, long, 1.2, 'MB');
+  yield growthRow('the same, against 600 MB', 600, long, 1, 'MB');
+}
+
+export async function* scaling() {
+  const view = { center: [-0.745, 0.113], zoom: 150 };
+  for (const [what, output, sceneOf] of [
+    ['pixels', 'still.png', (times) => ({ size: times > 1 ? '4000x3000' : '1265x949', view })],
+    [
+      'frames',
+      'clip.mp4',
+      (times) => ({
+        size: '640x360',
+        julia: [-0.8, 0.2],
+        keyframes: [{ at: `${60 * times}f`, julia: [-0.7, 0.3] }],
+      }),
+    ],
+    [
+      'samples',
+      'still.png',
+      (times) => ({ mode: 'buddhabrot', sampling: { samples: 3e7 * times } }),
+    ],
+  ]) {
+    const at = (times) => () =>
+      command(sceneFile(sceneOf(times)), '-o', output, '--backend', 'cpu');
+    const [[small], [large]] = [await race(2, at(1)), await race(1, at(10))];
+    yield growthRow(`time for ten times the ${what}`, small.seconds, large.seconds, 11, 's');
+  }
 }

@@ -4,17 +4,21 @@ import { openBackend } from '../src/pipeline/engine.js';
 import { parseScene } from '../src/scene/load.js';
 import { frameAt } from '../src/timeline/frame-at.js';
 
-const run = await openBackend('wasm');
+/** A runner that gives `run` its jobs in turn, as a thread takes them. */
+export function oneAtATime(run) {
+  let last: Promise<unknown> = Promise.resolve();
+  return {
+    threads: 1,
+    run(job) {
+      const result = last.then(() => run(job));
+      last = result.catch(() => undefined);
+      return result;
+    },
+  };
+}
 
-let last: Promise<unknown> = Promise.resolve();
-export const runner = {
-  threads: 1,
-  run(job) {
-    const outcome = last.then(() => run(job));
-    last = outcome.catch(() => undefined);
-    return outcome.then(({ result }) => result);
-  },
-};
+const run = await openBackend('wasm');
+export const runner = oneAtATime(async (job) => (await run(job)).result);
 
 export const sceneOf = (scene) =>
   parseScene(typeof scene === 'string' ? scene : JSON.stringify(scene));

@@ -1,3 +1,4 @@
+import { copyInto, copyOut } from '../kernel/arena.js';
 import type { Kernel } from '../kernel/language/builder.js';
 import type { Processor } from '../kernel/processor.js';
 import { toSrgb } from '../palette/srgb.js';
@@ -47,7 +48,7 @@ export function encode(
   const count = planes.red.length;
   const levels = ENCODINGS[depth].table();
   const [table, pixels] = [arena.allocate('u16', levels.length), arena.allocate(depth, 3 * count)];
-  table.set(levels);
+  copyInto(table, levels);
   processor.run(ENCODINGS[depth].kernel, { ...planes, count, table, pixels });
-  return pixels.slice();
+  return copyOut(pixels);
 }

@@ -8,6 +8,24 @@ const CACHE_LINE = 64;
 
 export type ArrayOf<E extends Element> = (typeof ELEMENT_ARRAYS)[E]['prototype'];
 
+const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
+  Buffer.from(buffer, byteOffset, byteLength);
+
+/** `to.set(from)` for arrays of one type. V8 copies shared memory word by word; `fill` uses memcpy. */
+export function copyInto<T extends ArrayBufferView>(to: T, from: T): T {
+  if (from.byteLength > 0) bytesOf(to).fill(bytesOf(from), 0, from.byteLength);
+  return to;
+}
+
+/** A copy in a buffer of its own, which can be handed to another thread. A shared one is not even moved. */
+export function copyOut<T extends ArrayOf<Element>>(array: T, kind: 'own' | 'shared' = 'own'): T {
+  const type = array.constructor as new (buffer: ArrayBufferLike) => T;
+  const { byteLength } = array;
+  const buffer =
+    kind === 'own' ? Buffer.allocUnsafeSlow(byteLength).buffer : new SharedArrayBuffer(byteLength);
+  return copyInto(new type(buffer), array);
+}
+
 /** The memory that one thread's kernels work in, handed out like a stack. */
 export class Arena {
   // Views of a shared memory stay valid when it grows.
@@ -33,6 +51,7 @@ export class Arena {
 
   copyOf(values: ArrayLike<number>): Float64Array {
     const copy = this.doubles(values.length);
+    if (values instanceof Float64Array) return copyInto(copy, values);
     copy.set(values);
     return copy;
   }

@@ -116,7 +116,7 @@ export function inCardioidOrBulb({ re, im }: Point): Mask {
 /** Short steps wait on latency, and gain from more vectors; long ones run out of registers. */
 export function interleaveFor({ formula }: StepShape, slope: boolean, { width }: Target): number {
   const long = contains(formula, (node) => node.kind === '^' && node.right.kind !== 'number');
-  return long || slope ? 3 : width === 2 ? 7 : 4;
+  return width === 8 ? (slope ? 4 : 6) : long || slope ? 3 : 7;
 }
 
 const SIGNATURE = { ...PLANE, ...SAMPLES, scratch: 'f64' } as const;

@@ -25,8 +25,8 @@ export const STRIP = {
 } as const;
 
 export interface Cell {
-  /** Where its band's entry begins in the table. */
-  readonly band: Vec;
+  /** A value of its band's entry in the table. */
+  readonly ofBand: (part: number) => Vec;
   /** Counted over all bands. */
   readonly index: Vec;
 }
@@ -57,18 +57,24 @@ export function cellsNear(
 
   /** Which of `count` unit intervals a number lies in. */
   const slot = (value: Vec, count: Vec): Vec => value.sub(0.5).clamp(0, count.sub(1)).round();
+  // A pixel meets at most the two nearest bands, so their entries are fetched once for all its shifts.
+  const inner = slot(radius.sub(0.5), strip.bandCount.sub(1));
+  const entries = Array.from({ length: 2 * BAND.length }, (_, part) =>
+    bands.gather(inner.mul(BAND.length), part),
+  );
+  const fromInner = radius.sub(inner);
+
   return (shiftU, shiftV) => {
     const moved = (value: Vec, [byU, byV]: Vec[]): Vec =>
       value.add(byU!.mul(shiftU)).add(byV!.mul(shiftV));
-    const [depth, angle] = [moved(radius, outward), moved(turn, around)];
-    const whole = slot(depth, strip.bandCount);
-    const band = whole.mul(BAND.length);
-    const rows = bands.gather(band, BAND.rows);
+    const [depth, angle] = [moved(fromInner, outward), moved(turn, around)];
+    const isOuter = depth.atLeast(1);
+    const ofBand = (part: number): Vec =>
+      isOuter.select(entries[BAND.length + part]!, entries[part]!);
+    const rows = ofBand(BAND.rows);
     const columns = rows.mul(COLUMNS_PER_ROW);
-    const [row, column] = [
-      slot(depth.sub(whole).mul(rows), rows),
-      slot(angle.add(angle.less(0).keep(1)).mul(columns), columns),
-    ];
-    return { band, index: bands.gather(band, BAND.start).add(row.mul(columns)).add(column) };
+    const row = slot(depth.sub(isOuter.keep(1)).mul(rows), rows);
+    const column = slot(angle.add(angle.less(0).keep(1)).mul(columns), columns);
+    return { ofBand, index: ofBand(BAND.start).add(row.mul(columns)).add(column) };
   };
 }

@@ -62,14 +62,8 @@ export class Vec implements Real<Vec> {
     return this.isZero ? this : this.apply('div', other);
   }
 
-  /** x + x and 2·x are the same bits, so the copies share the work between adders and multipliers. */
   twice(): Vec {
-    if (this.isZero) return this;
-    const slots = this.slots.flatMap((slot, copy) => {
-      const one = this.with([slot]);
-      return (copy % 2 === 0 ? one.add(one) : one.mul(2)).slots;
-    });
-    return this.with(slots);
+    return this.add(this);
   }
 
   neg(): Vec {

@@ -15,10 +15,6 @@ export interface Dialect {
   readonly compress: (mask: string, value: string) => string;
 }
 
-export const call =
-  (name: string): Print =>
-  (...operands) =>
-    `${name}(${operands.join(', ')})`;
 export const infix =
   (operator: string): Print =>
   (a, b) =>
@@ -60,9 +56,26 @@ const PACKINGS = lanes(16).map((set) => {
     .join(',')}}`;
 });
 
-const setOf: Print = (mask) => `__builtin_ia32_movmskpd256((vec)${mask})`;
+/**
+ * One x86 instruction as an expression, with its operands' constraints. Assembly is the same in GCC
+ * and Clang, unlike their builtins, and spares <immintrin.h>, which takes longer than a kernel to compile.
+ */
+function instruction(text: string, type: string, result: string, ...constraints: string[]): Print {
+  return (...operands) => {
+    const inputs = constraints.map((constraint, n) => `"${constraint}"(${operands[n]!})`);
+    return `({ ${type} r; __asm__("${text}" : "=${result}"(r) : ${inputs.join(', ')}); r; })`;
+  };
+}
 
-// Builtins, not <immintrin.h>, which alone takes longer to compile than a kernel.
+const X86 = {
+  sqrt: instruction('vsqrtpd %1, %0', 'vec', 'v', 'v'),
+  min: instruction('vminpd %1, %2, %0', 'vec', 'v', 'v', 'v'),
+  max: instruction('vmaxpd %1, %2, %0', 'vec', 'v', 'v', 'v'),
+};
+
+const setOf = instruction('vmovmskpd %1, %0', 'int', 'r', 'x');
+const permute = instruction('vpermps %1, %2, %0', 'vec', 'x', 'x', 'x');
+
 const AVX2: Dialect = {
   width: 4,
   name: 'AVX2',
@@ -73,34 +86,31 @@ const AVX2: Dialect = {
   ],
   operations: {
     ...VECTOR_MASKS,
-    select: (mask, a, b) => `__builtin_ia32_blendvpd256(${b}, ${a}, (vec)${mask})`,
-    sqrt: call('__builtin_ia32_sqrtpd256'),
-    min: (a, b) => `__builtin_ia32_minpd256(${b}, ${a})`,
-    max: (a, b) => `__builtin_ia32_maxpd256(${b}, ${a})`,
+    ...X86,
+    select: instruction('vblendvpd %1, %2, %3, %0', 'vec', 'x', 'x', 'x', 'x'),
     any: (mask) => `(${setOf(mask)} != 0)`,
     tally: (mask) => `__builtin_popcount(${setOf(mask)})`,
   },
-  compress: (mask, value) =>
-    `(vec)__builtin_ia32_permvarsi256((halves)${value}, packings[${setOf(mask)}])`,
+  compress: (mask, value) => permute(value, `packings[${setOf(mask)}]`),
 };
+
+const MASK = 'unsigned char';
 
 const AVX512: Dialect = {
   width: 8,
   name: 'AVX-512',
-  maskType: '__mmask8',
-  declarations: ['#include <immintrin.h>'],
+  maskType: MASK,
+  declarations: [],
   operations: {
-    sqrt: call('_mm512_sqrt_pd'),
-    min: (a, b) => `_mm512_min_pd(${b}, ${a})`,
-    max: (a, b) => `_mm512_max_pd(${b}, ${a})`,
-    less: (a, b) => `_mm512_cmp_pd_mask(${a}, ${b}, _CMP_LT_OQ)`,
-    atMost: (a, b) => `_mm512_cmp_pd_mask(${a}, ${b}, _CMP_LE_OQ)`,
-    select: (mask, a, b) => `_mm512_mask_blend_pd(${mask}, ${b}, ${a})`,
-    keep: call('_mm512_maskz_mov_pd'),
+    ...X86,
+    less: instruction('vcmplt_oqpd %2, %1, %0', MASK, 'k', 'v', 'v'),
+    atMost: instruction('vcmple_oqpd %2, %1, %0', MASK, 'k', 'v', 'v'),
+    select: instruction('vblendmpd %2, %3, %0%{%1%}', 'vec', 'v', 'Yk', 'v', 'v'),
+    keep: instruction('vmovapd %2, %0%{%1%}%{z%}', 'vec', 'v', 'Yk', 'v'),
     any: (mask) => `(${mask} != 0)`,
-    tally: call('__builtin_popcount'),
+    tally: (mask) => `__builtin_popcount(${mask})`,
   },
-  compress: call('_mm512_maskz_compress_pd'),
+  compress: instruction('vcompresspd %2, %0%{%1%}%{z%}', 'vec', 'v', 'Yk', 'v'),
 };
 
 /** The dialects that a compiler can build for this processor, widest first, from its predefined macros. */

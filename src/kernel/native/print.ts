@@ -70,9 +70,12 @@ export function printC(
 
   const wholeIn = (value: Slot, lane: number): string =>
     `(unsigned)((bits)(${nameOf(value)} + ${literal(ROUNDING_SHIFT)}))[${lane}]`;
-  function elementAt({ array, element, index, offset }: Place, lane = 0): string {
+  const startOf = ({ array, element }: Place): string =>
+    `((${ELEMENT_TYPES[element]} *)(memory + ${nameOf(array)}))`;
+  function elementAt(place: Place, lane = 0): string {
+    const { index, offset } = place;
     const whole = index.type === 'int' ? nameOf(index) : `(long long)${wholeIn(index, lane)}`;
-    return `((${ELEMENT_TYPES[element]} *)(memory + ${nameOf(array)}))[${whole} + ${offset}]`;
+    return `${startOf(place)}[${whole} + ${offset}]`;
   }
   const vectorAt = (place: Place): string => `*(unaligned *)&${elementAt(place)}`;
 

@@ -1,4 +1,5 @@
 /** The one orbit that is computed in big numbers, from which all the others are offsets. */
+import { copyOut } from '../../kernel/arena.js';
 import { evaluate } from '../../formula/algebra.js';
 import { polynomialAlgebra, type Pair } from '../../formula/complex-algebra.js';
 import { asPowerMap } from '../../formula/maps.js';
@@ -13,7 +14,6 @@ import { Fixed } from '../../numeric/fixed.js';
 import { toNumber } from '../../numeric/wide.js';
 import { constantsOf } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
-import { shared } from '../shared.js';
 import { BlockWriter, exponentOf } from './blocks.js';
 import { isOrigin, pivotedStepOf, pivotOf } from './system.js';
 
@@ -128,5 +128,11 @@ export function computeReference(
   for (let block = count; block < leaves; block++) forbid(block);
   for (let level = leaves / 2; level >= 1; level /= 2)
     processor.load(mergeSkipsKernel, shape)({ count: level, skips });
-  return { center, blocks: shared(blocks), restart, skips: shared(skips), leaves };
+  return {
+    center,
+    blocks: copyOut(blocks, 'shared'),
+    restart,
+    skips: copyOut(skips, 'shared'),
+    leaves,
+  };
 }

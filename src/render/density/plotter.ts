@@ -1,3 +1,4 @@
+import { copyOut } from '../../kernel/arena.js';
 import type { Processor } from '../../kernel/processor.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import type { Batch } from './batch.js';
@@ -22,7 +23,7 @@ export function cpuPlotter(processor: Processor, picture: DensityPicture, size: 
   return {
     batch: tracer.batch,
     plot: (count) => tracer.plot(count, histogram),
-    finish: () => histogram.slice(),
+    finish: () => copyOut(histogram),
   };
 }
 

@@ -1,4 +1,5 @@
 /** Averages samples over each pixel, in linear light. */
+import { copyInto } from '../../kernel/arena.js';
 import type { Painter } from '../../color/paint.js';
 import { blackPlanes, channelsOf, PLANES, type Planes } from '../../color/planes.js';
 import { KernelArray } from '../../kernel/language/arrays.js';
@@ -115,7 +116,7 @@ function withoutMargin(
   const inner = processor.arena.doubles(columns * rows);
   for (let row = 0; row < rows; row++) {
     const first = (row + 1) * (columns + 2) + 1;
-    inner.set(plane.subarray(first, first + columns), row * columns);
+    copyInto(inner.subarray(row * columns), plane.subarray(first, first + columns));
   }
   return inner;
 }

@@ -1,3 +1,4 @@
+import { copyInto } from '../../kernel/arena.js';
 import type { EscapeColor } from '../../timeline/frame.js';
 import type { Points, Sampler } from './sampler.js';
 
@@ -9,7 +10,7 @@ export async function escapeNumbers(
 ): Promise<Float64Array> {
   const numbers = new Float64Array(points.count);
   await sample(points, [[0, 0]], ({ value, slopeU, slopeV }) => {
-    numbers.set(value);
+    copyInto(numbers, value);
     if (by !== 'binary' && by !== 'distance') return;
     for (let n = 0; n < numbers.length; n++) {
       if (value[n] === Infinity) continue;

@@ -1,3 +1,4 @@
+import { copyOut } from '../../kernel/arena.js';
 import { positionOf, type LookShape } from '../../color/escape-color.js';
 import { FIELD, slopeAt } from '../../color/paint.js';
 import type { Kernel } from '../../kernel/language/builder.js';
@@ -6,7 +7,6 @@ import { BANDS_PER_OCTAVE, COLUMNS_PER_ROW } from '../../kernel/strip.js';
 import { shorterSide } from '../../timeline/depth.js';
 import type { EscapeColor, Size } from '../../timeline/frame.js';
 import type { Points, Sampler } from '../escape/sampler.js';
-import { shared } from '../shared.js';
 import { cellsIn, RADIUS_PER_ROW } from './geometry.js';
 
 /**
@@ -75,5 +75,5 @@ export async function sampleBand(
   await sample(cellCenters(processor, rows), [[0, 0]], (field) => {
     processor.load(cellsKernel, { by, shaded })({ ...field, side: shorterSide(size), cells });
   });
-  return { rows, cells: shared(cells) };
+  return { rows, cells: copyOut(cells, 'shared') };
 }

@@ -36,17 +36,17 @@ export const resampleKernel: Kernel<typeof SIGNATURE, LookShape> = {
   signature: SIGNATURE,
   interleave: () => 2,
   build(k, inputs, shape) {
-    const { bands, cells, taps, acrossRe, acrossIm, upRe, upIm } = inputs;
+    const { cells, taps, acrossRe, acrossIm, upRe, upIm } = inputs;
     k.groups(inputs.count, ({ at }) => {
       const cellAt = cellsNear(inputs, inputs.u.load(at), inputs.v.load(at));
 
       function lightAt(shiftU: Vec, shiftV: Vec): Vec[] {
-        const { band, index } = cellAt(shiftU, shiftV);
+        const { ofBand, index } = cellAt(shiftU, shiftV);
         const first = index.mul(partsPerCell(shape.shaded));
-        const scale = shape.by === 'distance' ? bands.gather(band, BAND.positionScale) : 1;
+        const scale = shape.by === 'distance' ? ofBand(BAND.positionScale) : 1;
         let slope: Slope = [k.vec(0), k.vec(0)];
         if (shape.shaded) {
-          const steepening = bands.gather(band, BAND.slopeScale);
+          const steepening = ofBand(BAND.slopeScale);
           const [x, y] = [
             cells.gather(first, 1).mul(steepening),
             cells.gather(first, 2).mul(steepening),

@@ -1,6 +1,6 @@
 import { DISTANCE_EXPONENT, lookOf } from '../../color/escape-color.js';
 import { blackPlanes, type Planes } from '../../color/planes.js';
-import type { Arena } from '../../kernel/arena.js';
+import { copyInto, type Arena } from '../../kernel/arena.js';
 import { COLUMNS_PER_ROW } from '../../kernel/strip.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { axesOf } from '../camera.js';
@@ -15,7 +15,10 @@ const ENOUGH_CELLS = 3;
 
 /** Copies every `stride`th row and column of a band, or as nearly as its size allows. */
 function thin({ rows, cells }: Band, keptRows: number, into: Float32Array, parts: number): void {
-  if (keptRows === rows) return into.set(cells);
+  if (keptRows === rows) {
+    copyInto(into, cells);
+    return;
+  }
   const pick = (kept: number): number => Math.floor(((kept + 0.5) * rows) / keptRows);
   const columns = Int32Array.from(
     { length: COLUMNS_PER_ROW * keptRows },
