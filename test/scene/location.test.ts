@@ -37,6 +37,7 @@ test.each([
   ['a.f3.toml', FRAKTALER, false],
   ['a.toml', `${FRAKTALER}transform.reflect = true`, true],
   ['a.toml', RUST, true],
+  ['a.toml', RUST.replaceAll(' ', '\u00a0'), true],
   ['a.ini', DRILL, false],
   ['a.loc', DRILL, false],
   ['a.xpf', XAOS, true],

@@ -5,7 +5,8 @@ import { Mistake, type Source } from '../mistakes.js';
 import { Entries } from './entries.js';
 import { screenAngle, type Location } from './location.js';
 
-export function readToml(source: Source): Location {
+export function readToml({ name, text }: Source): Location {
+  const source = { name, text: text.replaceAll('\u00a0', ' ') };
   const table = parse(source);
   const entries = tableEntries(table, source);
   const isFraktaler = 'location' in table || table.program === 'fraktaler-3';
