@@ -8,6 +8,7 @@ import { gpu, gpuTest, jobOf } from './adapter.js';
 const HARDWARE = { name: 'Stand-in', hardware: true, bufferBytes: 2 ** 27 };
 const shallow = jobOf({ iterations: 50 });
 const onCpu = await openBackend('cpu');
+const { backends: CPU } = await onCpu(shallow);
 
 /** A device that is lost as soon as it is used. */
 function doomed(adapter = HARDWARE): Gpu & { calls: number } {
@@ -36,13 +37,13 @@ test.each([
   ['gpu', { iterations: 1e7 }, /iterations/],
 ] as const)('%s hands %j to the CPU, and says why', async (choice, scene, reason) => {
   const outcome = await (await openBackend(choice))(jobOf(scene), doomed());
-  expect(outcome).toMatchObject({ backends: ['wasm'], notes: [expect.stringMatching(reason)] });
+  expect(outcome).toMatchObject({ backends: CPU, notes: [expect.stringMatching(reason)] });
 });
 
 test('auto never takes a fallback adapter', async () => {
   const device = doomed({ ...HARDWARE, name: 'Imitation', hardware: false });
   const { backends, notes } = await (await openBackend('auto'))(shallow, device);
-  expect([backends, device.calls]).toEqual([['wasm'], 0]);
+  expect([backends, device.calls]).toEqual([CPU, 0]);
   expect(notes).toEqual([expect.stringContaining('Imitation')]);
 });
 

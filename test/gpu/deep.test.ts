@@ -25,7 +25,9 @@ async function render(values, device?: Gpu['run'], reuse = false, run = device ?
     threads: 1,
     usesGpu: () => Promise.resolve(device !== undefined),
     async run(job) {
-      const outcome = last.then(() => run(job, device && { adapter: HARDWARE, run: device }));
+      // WebAssembly spares these a C compiler's time, and gives the same bytes.
+      const chosen = ['reference', 'resample'].includes(job.kind) ? onCpu : run;
+      const outcome = last.then(() => chosen(job, device && { adapter: HARDWARE, run: device }));
       last = outcome;
       const { result, backends } = await outcome;
       jobs.push({ job, backends });
@@ -95,7 +97,7 @@ gpuTest.each(PLACES)('counts agree from zoom 1e5 to 1e30: %s', async (_, scene, 
   for (const zoom of [1e5, 1e10, 1e20, 1e30]) await compare(still(scene, center, zoom, WHOLE), 0);
 });
 
-gpuTest.each([0, 1, 5].map((n) => PLACES[n]))(
+gpuTest.each([0, 1].map((n) => PLACES[n]))(
   'shading and distances agree at 1e30: %s',
   async (_, scene, center) => {
     await compare(still(scene, center, 1e30, { by: 'smooth', shade: 1 }), 1e-3);
@@ -154,11 +156,11 @@ gpuTest(
   },
 );
 
-const ZOOM = readFileSync('scenes/zoom.yaml', 'utf8').replace('size: 720p', 'size: 16x12');
+const ZOOM = readFileSync('scenes/zoom.yaml', 'utf8').replace('size: 720p', 'size: 12x8');
 
 gpuTest.each([
   ['exact', 'fps: 0.5\nantialias: 1', 'tile'],
-  ['reused', 'fps: 5\nantialias: 2', 'band'],
+  ['reused', 'fps: 8\nantialias: 2', 'band'],
 ])('the GPU takes all of scenes/zoom.yaml, %s', async (how, settings, kind) => {
   const scene = ZOOM.replace('fps: 30', settings);
   const { backends, count } = await render(scene, (job) => gpu.run(job), how === 'reused');

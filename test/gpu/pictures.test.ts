@@ -9,7 +9,7 @@ import { gpu, gpuTest, jobOf } from './adapter.js';
 const AGREEING_SHARE = 0.95;
 const MEAN_LEVELS = 2;
 
-const [onCpu, onGpu] = await Promise.all([openBackend('cpu'), openBackend('gpu')]);
+const [onCpu, onGpu] = await Promise.all([openBackend('wasm'), openBackend('gpu')]);
 
 /** Renders on both, holds the GPU to the CPU, and gives what the GPU was sent. */
 async function compare(job: Job, relativeError = 0): Promise<Dispatch[]> {
