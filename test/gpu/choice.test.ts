@@ -24,9 +24,7 @@ function doomed(adapter = HARDWARE): Gpu & { calls: number } {
 
 gpuTest('auto takes a hardware GPU, also after a frame that was too deep', async () => {
   const [run, device] = [await openBackend('auto'), { ...gpu, adapter: HARDWARE }];
-  expect((await run(jobOf({ power: 2.5, view: { zoom: 1e6 } }), device)).backends).toEqual([
-    'wasm',
-  ]);
+  expect((await run(jobOf({ power: 2.5, view: { zoom: 1e6 } }), device)).backends).toEqual(CPU);
   expect(await run(shallow, device)).toMatchObject({ backends: ['gpu'], notes: [] });
 });
 
