@@ -1,5 +1,5 @@
 /** How deep a picture lies, and which arithmetic can follow it there. */
-import { polynomialOf } from '../formula/polynomial.js';
+import { degreeOf, polynomialOf } from '../formula/polynomial.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import { log2, wide, type Wide } from '../numeric/wide.js';
 import type { Dynamics, Picture, Size, View } from './frame.js';
@@ -32,6 +32,20 @@ export function canPerturb({ mode, dynamics }: Picture): boolean {
   return mode === 'escape' && polynomialOf(dynamics.maps, constantsOf(dynamics)) !== undefined;
 }
 
+/**
+ * How many times over an orbit may need the zoom's bits. Passing the critical point raises offsets
+ * to the map's degree, and in a Julia set there is no offset in c to set them a floor.
+ */
+export function bitsFactor(dynamics: Dynamics): number {
+  const polynomial = dynamics.julia && polynomialOf(dynamics.maps, constantsOf(dynamics));
+  return polynomial ? Math.max(1, degreeOf(polynomial)) : 1;
+}
+
+/** The bits that a number needs to tell the orbits of this picture's pixels apart. */
+export function orbitBits({ view, dynamics }: Picture, size: Size): number {
+  return bitsNeeded(view, size) + (bitsFactor(dynamics) - 1) * Math.max(0, log2(view.zoom));
+}
+
 /** Of a double's 53 bits, the rest keep rounding below a thousandth of a pixel. */
 const COMFORTABLE_BITS = 43;
 /** A small frame changes method where one of this side does, so that its counts are as exact. */
@@ -40,7 +54,6 @@ const NOMINAL_SIDE = 256;
 export function needsPerturbation(picture: Picture, size: Size): boolean {
   const side = Math.max(NOMINAL_SIDE, shorterSide(size));
   return (
-    bitsNeeded(picture.view, { width: side, height: side }) > COMFORTABLE_BITS &&
-    canPerturb(picture)
+    orbitBits(picture, { width: side, height: side }) > COMFORTABLE_BITS && canPerturb(picture)
   );
 }

@@ -130,12 +130,21 @@ describe('at points that are on the boundary at every depth', () => {
     expect(await agreement(MAPS.mandelbrot, big, big.point([-2, 0]), 5000, 8400, 2)).toBe(1);
   });
 
-  test("a Julia set's critical point, where offsets are squared", async () => {
-    const big = new Big(430);
-    expect(
-      await agreement({ scene: { julia: [0, 1] }, step: quadratic }, big, [0n, 0n], 200, 2000),
-    ).toBe(1);
-  });
+  test.each([5, 10, 200])(
+    "a Julia set's critical point, where offsets are squared, at 1e%d",
+    async (decades) => {
+      const big = new Big(430);
+      expect(
+        await agreement(
+          { scene: { julia: [0, 1] }, step: quadratic },
+          big,
+          [0n, 0n],
+          decades,
+          2000,
+        ),
+      ).toBe(1);
+    },
+  );
 
   test('a reference that escapes before the pixels do', async () => {
     const big = new Big(130);
@@ -187,8 +196,8 @@ test.each([
   [{ map: 'tricorn' }, [-2, 0], { shade: 1 }],
   [{ julia: [0, 1] }, [0, 1], { shade: 1 }],
 ])('no seam shows where the method changes: %j at %j, %j', async (scene, center, color) => {
-  // Perturbation takes over at zoom 2^37, or half of that where the center is 2 from the origin.
-  const change = 2 ** 37 / Math.max(1, Math.abs(center[0]));
+  // Perturbation takes over at zoom 2^37: half of that 2 from the origin, and its root in a Julia set.
+  const change = 'julia' in scene ? 2 ** 18.5 : 2 ** 37 / Math.max(1, Math.abs(center[0]));
   const at = (zoom) =>
     pixelsOf({
       size: '48x32',

@@ -12,7 +12,7 @@ import type { Processor } from '../../kernel/processor.js';
 import { approximate, type Complex, type ExactComplex } from '../../numeric/complex.js';
 import { Fixed } from '../../numeric/fixed.js';
 import { toNumber } from '../../numeric/wide.js';
-import { constantsOf } from '../../timeline/depth.js';
+import { bitsFactor, constantsOf } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
 import { BlockWriter, exponentOf } from './blocks.js';
 import { isOrigin, pivotedStepOf, pivotOf } from './system.js';
@@ -51,8 +51,7 @@ function followOrbits(
   const { dynamics, center, finest } = request;
   const formula = polynomialOf(dynamics.maps, constantsOf(dynamics))!;
   const degree = degreeOf(formula);
-  // A Julia set's offsets are squared at the critical point, with no c to set a floor.
-  const bits = BigInt(Math.ceil(GUARD_BITS + Math.max(0, -finest) * (dynamics.julia ? 2 : 1)));
+  const bits = BigInt(Math.ceil(GUARD_BITS + Math.max(0, -finest) * bitsFactor(dynamics)));
   const algebra = polynomialAlgebra((value) => Fixed.parse(value, bits), 0);
   const exact = ({ re, im }: Complex | ExactComplex): Pair<Fixed> => ({
     re: Fixed.parse(re, bits),

@@ -5,7 +5,7 @@ import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/gpu/escape
 import { affordableThreads, beyondKernel } from '../../kernel/gpu/limits.js';
 import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { bitsNeeded } from '../../timeline/depth.js';
+import { orbitBits } from '../../timeline/depth.js';
 import { allocateField, planeOf } from './sampler.js';
 import type { Points, Sampler } from './sampler.js';
 import type { Shift } from './shifts.js';
@@ -13,8 +13,8 @@ import type { Shift } from './shifts.js';
 /** Of a float's 24 bits, 6 are kept for the samples within a pixel and for rounding along an orbit. */
 const USABLE_BITS = 18;
 
-export function fitsFloats({ view }: EscapePicture, size: Size): boolean {
-  return bitsNeeded(view, size) <= USABLE_BITS;
+export function fitsFloats(picture: EscapePicture, size: Size): boolean {
+  return orbitBits(picture, size) <= USABLE_BITS;
 }
 
 /** A kernel, with its values apart from the points to sample. */

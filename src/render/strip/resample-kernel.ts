@@ -19,7 +19,7 @@ export const TAPS: readonly Shift[] = [
 const FIRST_TAPS = 5;
 
 /** A pixel gets all the taps if the first ones differ by more than this, on the eye's scale. */
-const ROUGH = 0.015;
+const ROUGH = 0.025;
 
 const SIGNATURE = {
   ...PLANES,

@@ -11,25 +11,21 @@ import { cellsIn, hubRadius, rowsToMatch, type Footprint } from './geometry.js';
 import { resampleKernel, TAPS } from './resample-kernel.js';
 
 /** Cells along a pixel's side beyond which the taps see no difference, so a band can be thinned. */
-const ENOUGH_CELLS = 3;
+const ENOUGH_CELLS = 2.5;
 
-/** Copies every `stride`th row and column of a band, or as nearly as its size allows. */
+/** Copies a band at a lower resolution, by picking evenly among its rows and columns. */
 function thin({ rows, cells }: Band, keptRows: number, into: Float32Array, parts: number): void {
   if (keptRows === rows) {
     copyInto(into, cells);
     return;
   }
   const pick = (kept: number): number => Math.floor(((kept + 0.5) * rows) / keptRows);
-  const columns = Int32Array.from(
-    { length: COLUMNS_PER_ROW * keptRows },
-    (_, column) => pick(column) * parts,
-  );
-  let to = 0;
+  const sources = new Int32Array(COLUMNS_PER_ROW * keptRows * parts);
+  for (let n = 0; n < sources.length; n++)
+    sources[n] = pick(Math.floor(n / parts)) * parts + (n % parts);
   for (let row = 0; row < keptRows; row++) {
-    const start = pick(row) * COLUMNS_PER_ROW * rows * parts;
-    for (let column = 0; column < columns.length; column++) {
-      for (let part = 0; part < parts; part++) into[to++] = cells[start + columns[column]! + part]!;
-    }
+    const [from, to] = [pick(row) * COLUMNS_PER_ROW * rows * parts, row * sources.length];
+    for (let n = 0; n < sources.length; n++) into[to + n] = cells[from + sources[n]!]!;
   }
 }
 
