@@ -1,12 +1,25 @@
 // `npm run bench [-- SUITE…]`: prints ratios to baselines measured in the same run, and saves them.
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
+import { deep } from './deep.js';
 import { density } from './density.js';
 import { escape } from './escape.js';
 import { fromRoot } from './measure.js';
-import { memory, startup } from './overhead.js';
+import { memory, scaling, startup } from './overhead.js';
+import { peerDensity } from './peer-density.js';
+import { ffmpegZoom, reuse } from './zoom.js';
 
-const SUITES = { escape, density, startup, memory };
+const SUITES = {
+  escape,
+  density,
+  deep,
+  'peer-density': peerDensity,
+  reuse,
+  'ffmpeg-zoom': ffmpegZoom,
+  startup,
+  memory,
+  scaling,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
