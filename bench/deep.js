@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parse, stringify } from 'smol-toml';
+import { BACKENDS } from './in-thread.js';
 import { command, execute, fromRoot, race, sceneFile, scratch, speedRow } from './measure.js';
 
-const BACKENDS = ['wasm'];
 const [WIDTH, HEIGHT, THREADS, ROUNDS] = [640, 360, 2, 2];
 
 /** It takes the first type that has the range. Unaided, it takes slow floatexp past 1e308. */
@@ -77,6 +77,11 @@ export async function* deep() {
   const mean = (of) => geometricMean(times.map(of));
   for (const [n, backend] of BACKENDS.entries()) {
     const [baseline, own] = [mean((time) => time.baseline), mean((time) => time.own[n])];
-    yield row(`geometric mean of ${times.length} locations, ${backend}`, baseline, own, 2);
+    yield row(
+      `geometric mean of ${times.length} locations, ${backend}`,
+      baseline,
+      own,
+      { wasm: 2, native: 5 }[backend],
+    );
   }
 }

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { sceneOf } from './density.js';
 import { command, execute, race, sceneFile } from './measure.js';
 
-const [SIDE, ITERATIONS, THREADS, SAMPLES] = [1000, 1000, 2, 1e8];
+const [SIDE, ITERATIONS, THREADS, SAMPLES] = [1000, 1000, 2, 4e8];
 const WINDOW = { re: [-2, 2], im: [-2, 2] };
 
 /** The samples that the peer drew: it draws none in the boxes that it finds to be inside the set. */
@@ -35,7 +35,7 @@ export async function* peerDensity() {
   const view = { width: SIDE, height: SIDE, center: [0, 0], zoom: 1, iterations: ITERATIONS };
   const scene = sceneFile(sceneOf(view, { strategy: 'uniform', samples: SAMPLES, c: WINDOW }));
   const [peer, own] = await race(
-    2,
+    1,
     () => runPeer(resolve(BUDDHABROT)),
     () => command(scene, '-o', 'own.png', '--backend', 'cpu', '--threads', String(THREADS)),
   );

@@ -3,6 +3,8 @@ import { ELEMENT_ARRAYS, type Element } from './language/program.js';
 
 const PAGE_BYTES = 65536;
 export const MEMORY_PAGES = 65536;
+/** Each growth can set off a garbage collection, while pages that are never touched cost nothing. */
+const GROWTH_PAGES = 512;
 const MAX_PARAMETERS = 64;
 const CACHE_LINE = 64;
 
@@ -41,7 +43,7 @@ export class Arena {
     const bytes = (length + 4 * MAX_LANES) * type.BYTES_PER_ELEMENT;
     this.top += Math.ceil(bytes / CACHE_LINE) * CACHE_LINE;
     const missing = this.top - this.memory.buffer.byteLength;
-    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    if (missing > 0) this.memory.grow(Math.max(GROWTH_PAGES, Math.ceil(missing / PAGE_BYTES)));
     return new type(this.memory.buffer, start, length);
   }
 

@@ -11,6 +11,8 @@ import { Stretch, type Shot } from './stretch.js';
 const MAX_PIXELS = 2 ** 24;
 /** What `antialias: auto` spends on a pixel, roughly. */
 const AUTO_SAMPLES = 3;
+/** Cells along a pixel's side in the frame's farthest corner. In the middle of its sides, that is 1. */
+const FINENESS = 0.87;
 /** A strip must save this factor, to pay for building the frames from it. */
 const LEAST_GAIN = 2;
 
@@ -29,7 +31,9 @@ export function* stretchesIn(
   if (size.width * size.height > MAX_PIXELS) return;
   const samples = size.width * size.height * (antialias === 'auto' ? AUTO_SAMPLES : antialias ** 2);
   const fineness =
-    antialias === 'auto' || size.height > 1080 ? 1 : Math.min(2, Math.max(1, antialias / 2));
+    antialias === 'auto' || size.height > 1080
+      ? FINENESS
+      : Math.min(2, Math.max(FINENESS, antialias / 2));
   const depth = (index: number): number => log2(shots[index]!.picture.view.zoom);
 
   const unplanned: [number, number][] = [[0, shots.length]];

@@ -26,7 +26,9 @@ export function readLocation(path: string): Location {
   const read = READERS.get(extname(path).toLowerCase());
   if (read) return read({ name: path, text: readTextFile(path, LIMITS.locationBytes) });
   const known = [...READERS.keys()].join(', ');
-  throw new Mistake(`${quoted(basename(path))} is not a location file. Use one that ends in ${known}.`);
+  throw new Mistake(
+    `${quoted(basename(path))} is not a location file. Use one that ends in ${known}.`,
+  );
 }
 
 export const location: Field<Location> = {
