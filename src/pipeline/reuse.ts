@@ -11,8 +11,8 @@ import { Stretch, type Shot } from './stretch.js';
 const MAX_PIXELS = 2 ** 24;
 /** What `antialias: auto` spends on a pixel, roughly. */
 const AUTO_SAMPLES = 3;
-/** Cells along a pixel's side in the frame's farthest corner. At 0.87, some frames gain under 3 dB. */
-const FINENESS = 1;
+/** Cells along a pixel's side in the frame's farthest corner. At 1, thin filaments gain under 3 dB. */
+const FINENESS = 1.2;
 /** A strip must save this factor, to pay for building the frames from it. */
 const LEAST_GAIN = 2;
 

@@ -44,6 +44,7 @@ describe('a reused frame is 3 dB nearer to 4×4 samples than one sample a pixel 
       'recoloring',
       zoom(view(1e3), { ...view(1e4), color: { palette: 'ember', offset: 0.7, inside: 'red' } }),
     ],
+    ['among thin filaments', zoom(view(1e3, { center: 'i' }), view(6e3, { center: 'i' }))],
     ['by distance', zoom(view(1e3), view(1e5), { color: { by: 'distance' } })],
     [
       'across the change to perturbation',

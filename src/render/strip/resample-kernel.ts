@@ -8,8 +8,10 @@ import { BAND, cellsNear, STRIP } from '../../kernel/strip.js';
 import { tiltedGrid, type Shift } from '../escape/shifts.js';
 import { partsPerCell } from './band.js';
 
-/** Within a pixel, besides its center. The first four are spread evenly by themselves. */
-const GRID = tiltedGrid(13, 5);
+/** Taps reach a little past the pixel, which takes in more cells where those are few. */
+const SPREAD = 1.15;
+/** Besides the center. The four near an axis come first, as they are evenly spread by themselves. */
+const GRID = tiltedGrid(13, 5).map(([u, v]): Shift => [SPREAD * u, SPREAD * v]);
 const isFirst = (shift: Shift): boolean => shift.some((part) => Math.abs(part) < 0.1);
 export const TAPS: readonly Shift[] = [
   [0, 0],
