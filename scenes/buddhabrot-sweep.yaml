@@ -8,7 +8,7 @@ channels:
   green: { iterations: 60, gain: 0.75 }
   blue: { iterations: 20, gain: 1.1 }
 view: { rotate: 90 }
-sampling: { samples: 400k }
+sampling: { samples: 1M }
 color: { denoise: true }
 keyframes:
   - at: 0s
