@@ -1,3 +1,4 @@
+import { MessageChannel } from 'node:worker_threads';
 import { MAX_LANES } from './language/builder.js';
 import { ELEMENT_ARRAYS, type Element } from './language/program.js';
 
@@ -26,6 +27,18 @@ export function copyOut<T extends ArrayOf<Element>>(array: T, kind: 'own' | 'sha
   const buffer =
     kind === 'own' ? Buffer.allocUnsafeSlow(byteLength).buffer : new SharedArrayBuffer(byteLength);
   return copyInto(new type(buffer), array);
+}
+
+const { port1: nowhere } = new MessageChannel();
+nowhere.close();
+
+/**
+ * Frees an array that has a buffer of its own, now and not at some later garbage collection, so that
+ * the next one reuses its pages. A buffer that is sent to a closed port is dropped.
+ */
+export function discard({ buffer, byteLength }: ArrayBufferView): void {
+  if (buffer instanceof ArrayBuffer && buffer.byteLength === byteLength)
+    nowhere.postMessage(null, [buffer]);
 }
 
 /** The memory that one thread's kernels work in, handed out like a stack. */

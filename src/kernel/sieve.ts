@@ -12,7 +12,7 @@ import type { Builder, Group } from './language/builder.js';
 import { Bundle, List, LIST_COLUMN, type Layout } from './language/bundles.js';
 import type { Int, Mask, Vec } from './language/values.js';
 import { STATE, type Point, type State } from './orbit.js';
-import { trace, type Escape } from './trace.js';
+import { trace, type Escape, type Start } from './trace.js';
 
 const LIST_COLUMNS = 11;
 export const SIEVE_SCRATCH = 2 * LIST_COLUMNS * LIST_COLUMN;
@@ -32,6 +32,7 @@ const PASSES = [
   [2400, 240],
   [20_000, 360],
 ] as const;
+const LONGEST_PASS = PASSES.at(-1)![1];
 
 /**
  * An orbit has settled on a cycle when it returns to within a few roundings of an earlier point.
@@ -171,17 +172,32 @@ function runBlind(
   return { z, stayed: stayed.get().and(within(z)) };
 }
 
+/** Short blind legs bring each orbit close to its escape, so that few steps need tracing. */
+function closeIn(k: Builder, orbits: Orbits, c: Point, from: Start): Start {
+  const [state, count] = [new Bundle(k, STATE, from.state), k.variable(from.count)];
+  const short = k.variable(from.live);
+  k.repeat(LONGEST_PASS, OPENING_STEPS, (_, proceedIf) => {
+    const { z, stayed } = runBlind(k, orbits, state.get(), c, short.get(), k.int(OPENING_STEPS));
+    proceedIf(stayed.any());
+    state.set(z, stayed);
+    count.set(count.get().add(stayed.keep(OPENING_STEPS)));
+    short.set(stayed);
+  });
+  return { ...from, state: state.get(), count: count.get() };
+}
+
 function replay(k: Builder, orbits: Orbits, escaped: OrbitList): void {
   const [spare, limit] = [orbits.count.spread(), orbits.limit.spread()];
-  const longestPass = k.int(PASSES.at(-1)![1]);
   k.groups(escaped.length.get(), ({ at, exists }) => {
     const { index, c, z, notes } = escaped.load(at);
-    const from = { state: z, live: exists, count: notes[0]! };
+    const start = { state: z, live: exists, count: notes[0]! };
+    // In WebAssembly the further loop costs the passes more registers than it saves steps.
+    const from = k.target.width > 2 ? closeIn(k, orbits, c, start) : start;
     const { escape } = trace(
       k,
       (state) => orbits.step(state, c),
       from,
-      longestPass,
+      k.int(LONGEST_PASS),
       orbits.radiusSquared,
     );
     // The last pass may run past the limit.

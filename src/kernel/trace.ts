@@ -15,6 +15,13 @@ export interface Escape {
   readonly state: State;
 }
 
+export interface Start {
+  readonly state: State;
+  readonly live: Mask;
+  /** The steps taken already. */
+  readonly count: Vec;
+}
+
 export interface Trace {
   /** The lanes that did not escape, and the states that they reached. */
   readonly remaining: Mask;
@@ -25,12 +32,12 @@ export interface Trace {
 
 /**
  * Steps the live lanes, testing each step, until all have escaped or `limit` steps are done.
- * `count` is how many steps they had taken already. What goes unused is dropped by the compiler.
+ * What goes unused is dropped by the compiler.
  */
 export function trace(
   k: Builder,
   step: (z: State) => State,
-  from: { state: State; live: Mask; count: Vec },
+  from: Start,
   limit: Int,
   radiusSquared: Vec,
 ): Trace {

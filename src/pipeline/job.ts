@@ -1,3 +1,4 @@
+import { discard } from '../kernel/arena.js';
 import {
   computeReference,
   type Reference,
@@ -77,10 +78,12 @@ export function blankRows(pixels: number, needs: Needs): Rows {
   };
 }
 
+/** Moves rows into a frame: they are of no use afterward. */
 export function paste(whole: Rows, firstPixel: number, { rgb8, rgb16, numbers }: Rows): void {
   if (rgb8) whole.rgb8?.set(rgb8, 3 * firstPixel);
   if (rgb16) whole.rgb16?.set(rgb16, 3 * firstPixel);
   if (numbers) whole.numbers?.set(numbers, firstPixel);
+  for (const part of [rgb8, rgb16, numbers]) if (part) discard(part);
 }
 
 function encoded(processor: Processor, light: Planes, needs: Needs): Rows {

@@ -5,6 +5,7 @@
  */
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { discard } from '../kernel/arena.js';
 import { openSink } from '../output/open.js';
 import type { Sink } from '../output/sink.js';
 import type { Scene } from '../scene/scene.js';
@@ -116,6 +117,7 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
       note,
     })) {
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
+      for (const part of [frame.rgb8, frame.rgb16, frame.numbers?.data]) if (part) discard(part);
       number++;
     }
     for (const sink of sinks) for (const path of await sink.finish()) outputs.push(path);

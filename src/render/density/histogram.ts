@@ -1,3 +1,4 @@
+import { discard } from '../../kernel/arena.js';
 import { COLOR_LEVELS } from '../../kernel/density/orbits.js';
 import { toNumber } from '../../numeric/wide.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
@@ -21,7 +22,7 @@ export class HistogramSum {
   /** In units of `CARRY`, for the few pixels that have any. */
   private readonly carries = new Map<number, number>();
 
-  /** May keep `part`, and change it. */
+  /** Takes `part` over: it is of no use afterward. */
   add(part: Float64Array): void {
     const { low } = this;
     if (!low) {
@@ -32,6 +33,7 @@ export class HistogramSum {
       const sum = low[n]! + part[n]!;
       low[n] = sum < CARRY ? sum : this.carry(n, low[n]!) + this.carry(n, part[n]!);
     }
+    discard(part);
   }
 
   /** Each sum, rounded once. Nothing may be added after this. */

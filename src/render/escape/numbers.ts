@@ -1,4 +1,4 @@
-import { copyInto } from '../../kernel/arena.js';
+import { copyOut } from '../../kernel/arena.js';
 import type { EscapeColor } from '../../timeline/frame.js';
 import type { Points, Sampler } from './sampler.js';
 
@@ -8,9 +8,9 @@ export async function escapeNumbers(
   points: Points,
   by: EscapeColor['by'],
 ): Promise<Float64Array> {
-  const numbers = new Float64Array(points.count);
+  let numbers: Float64Array = new Float64Array(0);
   await sample(points, [[0, 0]], ({ value, slopeU, slopeV }) => {
-    copyInto(numbers, value);
+    numbers = copyOut(value);
     if (by !== 'binary' && by !== 'distance') return;
     for (let n = 0; n < numbers.length; n++) {
       if (value[n] === Infinity) continue;
