@@ -1,4 +1,4 @@
-import { BACKENDS, numbersOn } from './in-thread.js';
+import { BACKENDS, fillerOn, numbersOn } from './in-thread.js';
 import { command, race, sceneFile, speedRow } from './measure.js';
 import { peakRate } from './peak.js';
 import { plainCounts } from './plain.js';
@@ -75,10 +75,28 @@ export async function* escape() {
     }
   }
 
+  // Touching 60 MB of new memory can take longer than these counts do, so they are also timed without.
+  const [work, view, targets] = WORKS[1];
+  const counts = new Float64Array(view.width * view.height).fill(1);
+  for (const backend of BACKENDS) {
+    const fill = await fillerOn(backend);
+    const [plain, ours] = await race(
+      4,
+      () => plainCounts(view, counts),
+      () => fill(sceneOf(view), counts),
+    );
+    yield speedRow(
+      `${work}, ${backend}, both into memory already in use`,
+      plain.seconds,
+      ours.seconds,
+      targets[backend],
+    );
+  }
+
   const scene = sceneFile(sceneOf({ ...DEEP, width: 3840, height: 2160 }));
   const on = (threads) => () =>
     command(scene, '-o', 'counts.npy', '--backend', 'wasm', '--threads', threads);
-  const [one, two] = await race(1, on('1'), on('2'));
+  const [one, two] = await race(2, on('1'), on('2'));
   yield speedRow(
     '3840×2160 counts, whole command, wasm, two threads against one',
     one.seconds,

@@ -2,6 +2,8 @@
 import { nativeCompilers } from '../dist/kernel/native/compiler.js';
 import { openBackend } from '../dist/pipeline/engine.js';
 import { renderFrames } from '../dist/pipeline/frames.js';
+import { paste } from '../dist/pipeline/job.js';
+import { tilesOf } from '../dist/render/tile.js';
 import { parseScene } from '../dist/scene/load.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
 
@@ -17,6 +19,18 @@ export async function numbersOn(backend) {
     const frame = frameAt(parseScene(JSON.stringify(scene)), 0);
     const frames = renderFrames({ count: 1, frame: () => frame, needs: ['numbers'] }, runner);
     return (await frames.next()).value.numbers.data;
+  };
+}
+
+/** As `numbersOn`, for an escape scene, but into an array that exists already. */
+export async function fillerOn(backend) {
+  const run = await openBackend(backend);
+  return async (scene, numbers) => {
+    const { size, layers } = frameAt(parseScene(JSON.stringify(scene)), 0);
+    const job = { kind: 'tile', picture: layers[0].value, size, antialias: 1, needs: ['numbers'] };
+    for (const tile of tilesOf(size, 1))
+      paste({ numbers }, tile.top * size.width, (await run({ ...job, tile })).result);
+    return numbers;
   };
 }
 

@@ -34,8 +34,8 @@ export function powerCount(re, im, limit, power) {
   return Infinity;
 }
 
-export function plainCounts({ width, height, center, zoom, iterations, power }) {
-  const counts = new Float64Array(width * height);
+export function plainCounts(view, counts = new Float64Array(view.width * view.height)) {
+  const { width, height, center, zoom, iterations, power } = view;
   const pixel = 4 / zoom / Math.min(width, height);
   const [centerRe, centerIm] = center.map(Number);
   for (let y = 0; y < height; y++) {
