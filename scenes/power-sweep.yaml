@@ -4,8 +4,7 @@ size: 720p
 iterations: 300
 color:
   palette: orchid
-  cycle: 2
-  offset: 0.85
+  cycle: 1.6
   shade: 0.5
 keyframes:
   - at: 0s

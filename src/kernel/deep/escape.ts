@@ -1,7 +1,8 @@
 import { measure, planePoint, SAMPLES } from '../escape.js';
 import type { Kernel } from '../language/builder.js';
 import { List, LIST_COLUMN } from '../language/bundles.js';
-import { DEEP_PLANE, LANE, Lanes, screenAxes, zeroLike, type DeepShape } from './lanes.js';
+import { DEEP_PLANE, LANE, screenAxes, zeroLike, type DeepShape } from './lane.js';
+import { Lanes } from './lanes.js';
 import { normalized } from './scaled.js';
 
 export const DEEP_SCRATCH = 17 * LIST_COLUMN;

@@ -3,13 +3,12 @@
  * own place on the reference and its own exponent, so one loop serves any depth.
  */
 import { norm } from '../../formula/complex-algebra.js';
-import { PLANE, type Measures } from '../escape.js';
-import type { StepShape } from '../../formula/step.js';
 import type { Builder, Inputs } from '../language/builder.js';
-import { Bundle, MANY, ONE, type Layout } from '../language/bundles.js';
+import { Bundle, MANY, ONE } from '../language/bundles.js';
 import type { Mask, Variable, Vec } from '../language/values.js';
-import { POINTS, ratesOf, readInputs, vectorAlgebra, type Point } from '../orbit.js';
+import { POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
 import type { Escape } from '../trace.js';
+import { screenAxes, zeroLike, type DEEP_PLANE, type DeepShape, type Lane } from './lane.js';
 import { BLOCK, BLOCK_STEPS, KIND, pointIn, skipAt, skipLength } from './layout.js';
 import {
   inUnitsOf,
@@ -22,82 +21,14 @@ import {
   wideAlgebra,
   widened,
   widenedAll,
-  ZERO_EXPONENT,
   type Scaled,
 } from './scaled.js';
 import { stepNearby } from './steps.js';
-
-export interface DeepShape extends Measures {
-  /** In terms of z − pivot. */
-  readonly step: StepShape;
-  /** Whether the pivot is other than 0. */
-  readonly pivoted: boolean;
-  readonly julia: boolean;
-}
-
-/** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
-export const DEEP_PLANE = {
-  ...PLANE,
-  unit: 'real',
-  pivotRe: 'real',
-  pivotIm: 'real',
-  blocks: 'f64',
-  /** The block where the pivot's own orbit begins. */
-  restart: 'real',
-  skips: 'f64',
-  leaves: 'real',
-} as const;
 
 /** Rebasing waits until |z| is this share of |δ|, which costs a few bits and saves many stops. */
 const REBASE_OCTAVES = 4;
 /** An offset that comes back to the reference's start this close to a mark has settled on a cycle. */
 const SETTLED = 2 ** -88;
-
-export interface Lane {
-  readonly index: Vec;
-  readonly count: Vec;
-  readonly block: Vec;
-  /** An earlier δ at the reference's start, and the count at which to move it. */
-  readonly mark: Vec[];
-  readonly c: Scaled;
-  readonly z: Scaled;
-  /** Has no points unless the slope is wanted. */
-  readonly rates: Scaled;
-}
-
-export const LANE: Layout<Lane> = {
-  split: ({ index, count, block, mark, c, z, rates }) => [
-    index,
-    count,
-    block,
-    ...mark,
-    ...[c, z, rates].flatMap((part) => SCALED.split(part)),
-  ],
-  join([index, count, block, ...rest]) {
-    const [mark, c, z] = [
-      rest.splice(0, 3),
-      SCALED.join(rest.splice(0, 3)),
-      SCALED.join(rest.splice(0, 3)),
-    ];
-    return { index: index!, count: count!, block: block!, mark, c, z, rates: SCALED.join(rest) };
-  },
-};
-
-/** The screen's axes in the plane: the rates of whichever of c and z0 the plane is. */
-export function screenAxes(plane: Inputs<typeof DEEP_PLANE>, shape: DeepShape): Scaled {
-  const axes = [
-    { re: plane.acrossRe, im: plane.acrossIm },
-    { re: plane.upRe, im: plane.upIm },
-  ];
-  return { points: axes.slice(0, shape.slope ? ratesOf(shape.step) : 0), exponent: plane.unit };
-}
-
-export function zeroLike(k: Builder, { points }: Scaled): Scaled {
-  return {
-    points: points.map(() => ({ re: k.vec(0), im: k.vec(0) })),
-    exponent: k.vec(ZERO_EXPONENT),
-  };
-}
 
 export class Lanes {
   readonly live: Variable<Mask>;

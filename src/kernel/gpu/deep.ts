@@ -3,7 +3,7 @@ import { evaluate, type Algebra } from '../../formula/algebra.js';
 import { dualAlgebra } from '../../formula/derivatives.js';
 import { perturbationAlgebra, type Perturbed } from '../../formula/perturbation.js';
 import { contains } from '../../formula/tree.js';
-import type { DeepShape } from '../deep/lanes.js';
+import type { DeepShape } from '../deep/lane.js';
 import { measure, PLANE, planePoint } from '../escape.js';
 import type { Kernel } from '../language/builder.js';
 import type { Vec } from '../language/values.js';

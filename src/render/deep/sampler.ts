@@ -1,6 +1,6 @@
 import { DEEP_SCRATCH, deepEscapeKernel } from '../../kernel/deep/escape.js';
 import type { Arena } from '../../kernel/arena.js';
-import type { DEEP_PLANE, DeepShape } from '../../kernel/deep/lanes.js';
+import type { DEEP_PLANE, DeepShape } from '../../kernel/deep/lane.js';
 import { flatten } from '../../kernel/orbit.js';
 import type { Arguments, Processor } from '../../kernel/processor.js';
 import { approximate } from '../../numeric/complex.js';

@@ -1,0 +1,75 @@
+/** What the perturbation kernels take, and what they keep for each orbit. */
+import type { StepShape } from '../../formula/step.js';
+import { PLANE, type Measures } from '../escape.js';
+import type { Builder, Inputs } from '../language/builder.js';
+import type { Layout } from '../language/bundles.js';
+import type { Vec } from '../language/values.js';
+import { ratesOf } from '../orbit.js';
+import { SCALED, ZERO_EXPONENT, type Scaled } from './scaled.js';
+
+export interface DeepShape extends Measures {
+  /** In terms of z − pivot. */
+  readonly step: StepShape;
+  /** Whether the pivot is other than 0. */
+  readonly pivoted: boolean;
+  readonly julia: boolean;
+}
+
+/** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
+export const DEEP_PLANE = {
+  ...PLANE,
+  unit: 'real',
+  pivotRe: 'real',
+  pivotIm: 'real',
+  blocks: 'f64',
+  /** The block where the pivot's own orbit begins. */
+  restart: 'real',
+  skips: 'f64',
+  leaves: 'real',
+} as const;
+
+export interface Lane {
+  readonly index: Vec;
+  readonly count: Vec;
+  readonly block: Vec;
+  /** An earlier δ at the reference's start, and the count at which to move it. */
+  readonly mark: Vec[];
+  readonly c: Scaled;
+  readonly z: Scaled;
+  /** Has no points unless the slope is wanted. */
+  readonly rates: Scaled;
+}
+
+export const LANE: Layout<Lane> = {
+  split: ({ index, count, block, mark, c, z, rates }) => [
+    index,
+    count,
+    block,
+    ...mark,
+    ...[c, z, rates].flatMap((part) => SCALED.split(part)),
+  ],
+  join([index, count, block, ...rest]) {
+    const [mark, c, z] = [
+      rest.splice(0, 3),
+      SCALED.join(rest.splice(0, 3)),
+      SCALED.join(rest.splice(0, 3)),
+    ];
+    return { index: index!, count: count!, block: block!, mark, c, z, rates: SCALED.join(rest) };
+  },
+};
+
+/** The screen's axes in the plane: the rates of whichever of c and z0 the plane is. */
+export function screenAxes(plane: Inputs<typeof DEEP_PLANE>, shape: DeepShape): Scaled {
+  const axes = [
+    { re: plane.acrossRe, im: plane.acrossIm },
+    { re: plane.upRe, im: plane.upIm },
+  ];
+  return { points: axes.slice(0, shape.slope ? ratesOf(shape.step) : 0), exponent: plane.unit };
+}
+
+export function zeroLike(k: Builder, { points }: Scaled): Scaled {
+  return {
+    points: points.map(() => ({ re: k.vec(0), im: k.vec(0) })),
+    exponent: k.vec(ZERO_EXPONENT),
+  };
+}
