@@ -7,6 +7,7 @@ import { escape } from './escape.js';
 import { fromRoot } from './measure.js';
 import { memory, scaling, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
+import { resume } from './resume.js';
 import { ffmpegZoom, reuse } from './zoom.js';
 
 const SUITES = {
@@ -19,6 +20,7 @@ const SUITES = {
   startup,
   memory,
   scaling,
+  resume,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);

@@ -4,6 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { SAVED_FOLDER } from '../dist/pipeline/saved/settings.js';
 
 export const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
@@ -47,14 +48,20 @@ export function sceneFile(scene) {
 
 const MAIN = fromRoot('dist/cli/main.js');
 
+/** A render that found an earlier one's work would measure nothing. */
+function executeAfresh(args, env) {
+  rmSync(join(scratch, SAVED_FOLDER), { recursive: true, force: true });
+  return execute(process.execPath, args, env);
+}
+
 /** Runs the `render` command, as a user would. */
-export const command = (...args) => execute(process.execPath, [MAIN, ...args]);
+export const command = (...args) => executeAfresh([MAIN, ...args]);
 
 /** The most memory that a `render` command's own process held, in megabytes. */
 export function peakMegabytes(...args) {
   const report = join(scratch, 'peak');
   const probe = new URL('peak-memory.js', import.meta.url).href;
-  execute(process.execPath, ['--import', probe, MAIN, ...args], { PEAK_MEMORY_FILE: report });
+  executeAfresh(['--import', probe, MAIN, ...args], { PEAK_MEMORY_FILE: report });
   return Number(readFileSync(report, 'utf8')) / 1024;
 }
 

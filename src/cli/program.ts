@@ -9,6 +9,7 @@ import { frameRange, repeated, wholeNumber, withMoment, withOverrides } from './
 import type { MomentFlags } from './options.js';
 import type { OrbitFlags } from './orbit.js';
 import type { RenderFlags } from './render.js';
+import type { WorkerFlags } from './worker.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as {
   version: string;
@@ -17,6 +18,11 @@ const { version, description } = createRequire(import.meta.url)('../../package.j
 
 const FFMPEG = ['--ffmpeg <path>', 'the ffmpeg program to use'] as const;
 const THREADS = ['--threads <n>', 'how many threads render (default: every core)'] as const;
+const BACKEND = [
+  '--backend <name>',
+  'auto (default), gpu, cpu, or one that "render doctor" lists',
+] as const;
+const FARM = '--farm [url]';
 const QUIET = ['-q, --quiet', 'show no progress'] as const;
 
 const EXAMPLES = `
@@ -40,8 +46,11 @@ function renderCommand(): Command {
   return withOverrides(program)
     .option('--draft', 'small, quick and rough')
     .option('--exact', 'compute every frame afresh, reusing nothing from its neighbors')
-    .option('--backend <name>', 'auto (default), gpu, cpu, or one that "render doctor" lists')
+    .option('--fresh', 'ignore the work that earlier renders saved')
+    .option('--cache-size <size>', 'the most saved work to keep (default: 20GB; 0 saves none)')
+    .option(...BACKEND)
     .option(...THREADS, wholeNumber)
+    .option(FARM, 'share the work through redis://HOST (with no URL, that in ORBITREEL_FARM)')
     .option(...FFMPEG)
     .option('--json', 'print a summary on standard output')
     .option(...QUIET)
@@ -134,6 +143,24 @@ export async function run(args: readonly string[]): Promise<number> {
     .argument('[scene...]', 'scenes, or folders of them (default: those of the last diff)')
     .action(async (paths: string[]) => {
       await (await import('./approve.js')).approve(paths);
+    });
+
+  program
+    .command('clean')
+    .description('remove the work that renders saved in renders/.cache')
+    .action(async () => {
+      (await import('./clean.js')).clean();
+    });
+
+  program
+    .command('worker')
+    .description('work for the renders on a farm, until stopped')
+    .option(FARM, "the farm's redis://HOST (default: that in ORBITREEL_FARM)")
+    .option(...BACKEND)
+    .option(...THREADS, wholeNumber)
+    .option(...QUIET)
+    .action(async (_, command: Command) => {
+      code = await (await import('./worker.js')).worker(command.optsWithGlobals<WorkerFlags>());
     });
 
   program

@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
+import { saveSettings } from '../pipeline/saved/settings.js';
 import { loadScene, parseTime } from '../scene/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
@@ -15,8 +16,12 @@ export interface RenderFlags extends Overrides, MomentFlags {
   readonly frames?: { readonly first: number; readonly last: number };
   readonly draft?: boolean;
   readonly exact?: boolean;
+  readonly fresh?: boolean;
+  readonly cacheSize?: string;
   readonly backend?: string;
   readonly threads?: number;
+  /** True where the option has no URL. */
+  readonly farm?: string | true;
   readonly ffmpeg?: string;
   readonly json?: boolean;
   readonly quiet?: boolean;
@@ -34,6 +39,12 @@ export function backendNamed(name = 'auto'): BackendChoice {
   throw new UsageError(`unknown --backend "${name}". Use one of ${BACKEND_CHOICES.join(', ')}.`);
 }
 
+export function farmUrl(flag: string | true): string {
+  const url = flag === true ? process.env.ORBITREEL_FARM : flag;
+  if (url) return url;
+  throw new UsageError('no farm is named. Write --farm redis://HOST, or set ORBITREEL_FARM.');
+}
+
 /** Loads every scene, so that a mistake in the last is not found after hours on the first. */
 function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
   const { output: outputs, draft, exact, threads, ffmpeg, frame } = flags;
@@ -46,6 +57,8 @@ function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
     threads,
     ffmpeg,
     backend: backendNamed(flags.backend),
+    farm: flags.farm === undefined ? undefined : farmUrl(flags.farm),
+    save: saveSettings(flags),
   };
   const mistakes = new Set<string>();
   const tasks = paths.flatMap((path) => {
@@ -113,6 +126,7 @@ function combine(summaries: readonly Summary[]): Summary {
   return {
     outputs: summaries.flatMap(({ outputs }) => outputs),
     frames: summaries.reduce((sum, { frames }) => sum + frames, 0),
+    found: summaries.reduce((sum, { found }) => sum + found, 0),
     backend: [...new Set(summaries.map(({ backend }) => backend))].join('+'),
     seconds: summaries.reduce((sum, { seconds }) => sum + seconds, 0),
   };

@@ -1,10 +1,11 @@
 /** A density picture as jobs: a survey, ranges of samples, then the development of their sum. */
-import { HistogramSum, histogramLength, toDensity } from '../render/density/histogram.js';
-import type { SampleRange } from '../render/density/sampling-map.js';
+import { histogramLength, toDensity } from '../render/density/histogram.js';
+import type { SampleRange, SamplingMap } from '../render/density/sampling-map.js';
 import type { DensityPicture, Size } from '../timeline/frame.js';
 import { inOrder } from './in-order.js';
 import { colorsIn, type Rows } from './job.js';
 import type { Order } from './runner.js';
+import { Tally } from './saved/tally.js';
 
 /** In the steps that a map's cost counts. Each is about a second's work. */
 const JOB_STEPS = 2e9;
@@ -12,9 +13,14 @@ const DRAFT_STEPS = 6e8;
 /** A job's histogram is cleared, sent and added up, which is worth this many steps of work an entry. */
 const STEPS_PER_ENTRY = 500;
 
-function* rangesOf(samples: number, jobs: number): Generator<SampleRange> {
-  const edge = (job: number): number => Math.round((samples * job) / jobs);
-  for (let job = 0; job < jobs; job++) yield { from: edge(job), to: edge(job + 1) };
+/** Cuts `gaps` into about `jobs` ranges of equal length. */
+function* rangesOf(gaps: readonly SampleRange[], jobs: number): Generator<SampleRange> {
+  const samples = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
+  for (const { from, to } of gaps) {
+    const cuts = Math.min(to - from, Math.ceil(jobs * ((to - from) / samples)));
+    const edge = (cut: number): number => from + Math.round(((to - from) * cut) / cuts);
+    for (let cut = 0; cut < cuts; cut++) yield { from: edge(cut), to: edge(cut + 1) };
+  }
 }
 
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
@@ -24,27 +30,42 @@ export async function renderDensity(
   size: Size,
   order: Order,
 ): Promise<Rows> {
-  const { runner, needs, pieces } = order;
-  const map = await runner.run({ kind: 'survey', picture, size });
+  const { runner, needs, pieces, saver } = order;
+  const orbits = { ...picture, color: null };
+  const survey = (): Promise<SamplingMap> => runner.run({ kind: 'survey', picture, size });
+  const map = await (saver?.setUp(['survey', orbits, size], survey, {
+    always: saver.still,
+    spare: !saver.still,
+  }) ?? survey());
   const { draft, samples: asked } = picture.sampling;
   const samples = draft ? Math.min(asked, Math.ceil(DRAFT_STEPS / map.cost)) : asked;
+
+  // The number of samples bears on each one's hits only through the map.
+  const tally = new Tally(saver, [{ ...orbits, sampling: { ...picture.sampling, samples: 0 } }, size, map]);
+  await tally.resume(samples);
+  const found = tally.samples;
+  if (found > 0) {
+    saver?.report(found / samples, `${compact.format(found)} of ${compact.format(samples)} samples`);
+    order.advance(found / samples);
+  }
 
   // Sums are exact, so the cut may suit the threads without changing a byte.
   const jobSteps = Math.max(JOB_STEPS, STEPS_PER_ENTRY * histogramLength(picture, size));
   const together = Math.min(pieces, runner.threads);
-  const jobs = together * Math.ceil((samples * map.cost) / jobSteps / together);
-  const sum = new HistogramSum();
+  const jobs = together * Math.ceil(((samples - found) * map.cost) / jobSteps / together);
   const plot = async (range: SampleRange): Promise<void> => {
-    sum.add((await runner.run({ kind: 'plot', picture, size, map, range })).histogram);
+    tally.add(range, (await runner.run({ kind: 'plot', picture, size, map, range })).histogram);
+    if (tally.samples < samples) tally.checkpoint();
   };
-  for await (const [{ from, to }] of inOrder(rangesOf(samples, jobs), 2 * runner.threads, plot)) {
+  const ranges = rangesOf(tally.missing(samples), jobs);
+  for await (const [{ from, to }] of inOrder(ranges, () => 2 * runner.threads, plot)) {
     order.advance(
       (to - from) / samples,
       `${compact.format(to)}/${compact.format(samples)} samples`,
     );
   }
 
-  const density = sum.total();
+  const density = await tally.total();
   toDensity(density, picture, size, map.mass / samples);
   if (!density.some((value) => value > 0)) {
     order.note(

@@ -1,37 +1,27 @@
 /** Frames to jobs, and their results back to frames. */
 import { crossFade } from '../color/cross-fade.js';
 import type { Rendered } from '../output/sink.js';
-import { tilesOf } from '../render/tile.js';
 import type { Frame } from '../timeline/frame.js';
 import { renderDensity } from './density.js';
 import { inOrder } from './in-order.js';
-import { blankRows, colorsIn, paste, type Needs, type Rows } from './job.js';
-import { planFrames, type FramePlan } from './plan.js';
+import { blankRows, colorsIn, type Needs, type Rows } from './job.js';
+import { causesIn, planFrames, type FramePlan } from './plan.js';
 import { gpuRuleOf } from './references.js';
 import type { Order, Runner } from './runner.js';
+import { Saver } from './saved/saver.js';
+import type { Store } from './saved/store.js';
+import { renderTiles } from './tiles.js';
 
-async function renderPicture(
-  { size, antialias, layers }: Frame,
+function renderPicture(
+  frame: Frame,
   layer: number,
   plan: FramePlan | undefined,
   order: Order,
 ): Promise<Rows> {
-  const picture = layers[layer]!.value;
-  if (picture.mode !== 'escape') return renderDensity(picture, size, order);
-  const { runner, needs } = order;
-  const reference = await plan?.references[layer]?.get(order);
-  const whole = blankRows(size.width * size.height, needs);
-  await Promise.all(
-    tilesOf(size, order.pieces).map(async (tile) => {
-      paste(
-        whole,
-        tile.top * size.width,
-        await runner.run({ kind: 'tile', picture, size, reference, antialias, tile, needs }),
-      );
-      order.advance(tile.rows / size.height);
-    }),
-  );
-  return whole;
+  const picture = frame.layers[layer]!.value;
+  return picture.mode === 'escape'
+    ? renderTiles(picture, frame, plan?.references[layer], order)
+    : renderDensity(picture, frame.size, order);
 }
 
 /** Numbers of different pictures do not mix, so a cross-fade has those of its strongest. */
@@ -65,13 +55,17 @@ async function renderLayers(
   };
 }
 
+/** `key` is what to save the frame under, if it is to be saved whole. */
 async function renderFrame(
   frame: Frame,
   plan: FramePlan | undefined,
+  key: string | undefined,
   order: Order,
 ): Promise<Rendered> {
-  const { numbers: data, ...colors } = await (plan?.reuse?.(order) ??
-    renderLayers(frame, plan, order));
+  const render = (): Promise<Rows> => plan?.reuse?.render(order) ?? renderLayers(frame, plan, order);
+  const { numbers: data, ...colors } = await (order.saver && key
+    ? order.saver.frame(key, render, () => order.advance(1))
+    : render());
   if (!data) return colors;
   const { width, height } = frame.size;
   const planes = data.length / (width * height);
@@ -95,20 +89,45 @@ export interface Listener {
   note?(message: string): void;
 }
 
+/** Each frame's key. Claims those that are saved before any work, lest that work evict them. */
+function claimFrames(
+  sequence: Sequence,
+  plans: ReadonlyMap<number, FramePlan>,
+  store: Store,
+  listener: Listener,
+): string[] {
+  const { count, needs } = sequence;
+  // A density still is saved as its histogram, which serves any colors.
+  if (count === 1 && sequence.frame(0).layers.every(({ value }) => value.mode !== 'escape'))
+    return [];
+  const keys = Array.from({ length: count }, (_, index) =>
+    store.keyOf('frame', sequence.frame(index), needs.toSorted(), causesIn(plans.get(index))),
+  );
+  const found = [...keys.keys()].filter((index) => store.claim(keys[index]!));
+  for (const index of found) plans.get(index)?.reuse?.skip();
+  if (found.length > 0) {
+    const amount = count === 1 ? 'the whole picture' : `${found.length} of ${count} frames`;
+    listener.note?.(`resuming: found ${amount}`);
+  }
+  return keys;
+}
+
 /** Jobs differ in cost, so a short render is cut into this many for each thread. */
 const JOBS_PER_THREAD = 16;
 /** Frames are started ahead until each thread has this many pixels to work on. */
 const PIXELS_AHEAD = 2 ** 21;
 
-/** The sequence's frames, in order. */
+/** The sequence's frames, in order. Only with a `store` is any work saved or found. */
 export async function* renderFrames(
   sequence: Sequence,
   runner: Runner,
   listener: Listener = {},
+  store?: Store,
 ): AsyncGenerator<Rendered> {
   const { count, needs } = sequence;
   const { width, height } = sequence.frame(0).size;
-  const ahead = 1 + Math.ceil(runner.threads * Math.min(2, PIXELS_AHEAD / (width * height)));
+  const ahead = (): number =>
+    1 + Math.ceil(runner.threads * Math.min(2, PIXELS_AHEAD / (width * height)));
   let done = 0;
   const order: Order = {
     runner,
@@ -131,10 +150,12 @@ export async function* renderFrames(
     sequence.reuse === true && !needs.includes('numbers'),
     await gpuRuleOf(runner),
   );
+  const keys = store ? claimFrames(sequence, plans, store, listener) : [];
   const frames = inOrder(new Array(count).keys(), ahead, (index) => {
     const plan = plans.get(index);
     plans.delete(index);
-    return renderFrame(sequence.frame(index), plan, order);
+    const saver = store && new Saver(store, count === 1, (message) => order.note(message));
+    return renderFrame(sequence.frame(index), plan, keys[index], { ...order, saver });
   });
   for await (const [, rendered] of frames) yield rendered;
 }

@@ -9,8 +9,18 @@ import type { Shot } from './stretch.js';
 export interface FramePlan {
   /** By layer. */
   readonly references: readonly (SharedReference | undefined)[];
-  /** Renders the frame from its stretch's strip. */
-  readonly reuse?: (order: Order) => Promise<Rows>;
+  /** For a frame that is built from its stretch's strip. */
+  readonly reuse?: {
+    render(order: Order): Promise<Rows>;
+    causes(): unknown;
+    /** Says that the frame is not expected to be rendered. */
+    skip(): void;
+  };
+}
+
+/** What a frame's bytes depend on through its neighbors, as plain data. */
+export function causesIn(plan: FramePlan | undefined): unknown {
+  return plan?.reuse?.causes() ?? plan?.references.map((reference) => reference?.request);
 }
 
 /** By frame. Frames that share nothing have no entry. */
@@ -30,7 +40,11 @@ export function planFrames(
       shots.slice(from, to).forEach((shot, n) => {
         plans.set(first + from + n, {
           references: [],
-          reuse: (order) => stretch.render(n, shot, order),
+          reuse: {
+            render: (order) => stretch.render(n, shot, order),
+            causes: () => stretch.causes(n, shot),
+            skip: () => stretch.skip(n),
+          },
         });
       });
     }

@@ -14,7 +14,8 @@ const SHARING_PIXELS = 2 ** 13;
 export class SharedReference {
   private reference: Promise<Reference> | undefined;
 
-  constructor(private request: ReferenceRequest) {}
+  /** `request` is final once the whole clip has been planned. */
+  constructor(public request: ReferenceRequest) {}
 
   /** Widens this to serve `other` too, if their centers are near enough. */
   admit(other: ReferenceRequest): boolean {
@@ -30,7 +31,9 @@ export class SharedReference {
   get(order: Order): Promise<Reference> {
     const onSteps = (steps: number): void =>
       order.advance(0, `reference orbit: ${steps.toLocaleString('en')} steps`);
-    return (this.reference ??= order.runner.run({ kind: 'reference', ...this.request }, onSteps));
+    const job = { kind: 'reference', ...this.request } as const;
+    const compute = (): Promise<Reference> => order.runner.run<'reference'>(job, onSteps);
+    return (this.reference ??= order.saver?.setUp(job, compute) ?? compute());
   }
 }
 

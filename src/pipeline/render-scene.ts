@@ -13,6 +13,8 @@ import { timeOfFrame } from '../timeline/frame-at.js';
 import type { BackendChoice } from './backends.js';
 import { renderFrames } from './frames.js';
 import { ThreadPool } from './pool.js';
+import type { SaveSettings } from './saved/settings.js';
+import { Store } from './saved/store.js';
 import { select, type SelectionOptions } from './selection.js';
 
 export interface Progress {
@@ -28,6 +30,8 @@ export interface RenderOptions extends SelectionOptions {
   readonly threads?: number;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
   readonly exact?: boolean;
+  /** Without this, no work is saved, and none is found. */
+  readonly save?: SaveSettings;
   readonly ffmpeg?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -37,6 +41,8 @@ export interface RenderOptions extends SelectionOptions {
 export interface Summary {
   readonly outputs: string[];
   readonly frames: number;
+  /** How many of those earlier renders had saved, with a fraction. */
+  readonly found: number;
   readonly backend: string;
   readonly seconds: number;
 }
@@ -106,15 +112,14 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
   const pool = new ThreadPool(threadCount(options), options.backend ?? 'auto', note);
   const sinks: Sink[] = [];
   const outputs: string[] = [];
+  let store: Store | undefined;
   async function write(): Promise<void> {
     const needs = [...new Set(sinks.map((sink) => sink.needs))];
     const progress = (done: number, detail?: string): void =>
       options.onProgress?.({ done, total: count, detail });
     let number = first;
-    for await (const frame of renderFrames({ ...selection, needs, reuse: !options.exact }, pool, {
-      progress,
-      note,
-    })) {
+    const sequence = { ...selection, needs, reuse: !options.exact };
+    for await (const frame of renderFrames(sequence, pool, { progress, note }, store)) {
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       number++;
     }
@@ -123,13 +128,18 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
 
   try {
     for (const path of paths) sinks.push(await openSink(path, plan));
+    if (options.save) {
+      const onGpu = options.backend === 'gpu' || (await pool.usesGpu());
+      store = new Store(options.save, () => onGpu || pool.backends.has('gpu'), note);
+    }
     await unlessStopped(write(), sinks, options.signal);
   } catch (error) {
     await Promise.all(sinks.map((sink) => sink.abort()));
     throw error;
   } finally {
-    await pool.close();
+    await Promise.all([pool.close(), store?.close(outputs.length > 0)]);
   }
-  const backend = [...pool.backends].sort().join('+');
-  return { outputs, frames: count, backend, seconds: (performance.now() - started) / 1000 };
+  const backend = [...pool.backends].sort().join('+') || 'saved work';
+  const found = store?.found ?? 0;
+  return { outputs, frames: count, found, backend, seconds: (performance.now() - started) / 1000 };
 }

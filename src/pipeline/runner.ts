@@ -1,4 +1,5 @@
 import type { Job, JobResult, Kind, Needs } from './job.js';
+import type { Saver } from './saved/saver.js';
 
 /** Whatever runs jobs. */
 export interface Runner {
@@ -15,6 +16,8 @@ export interface Order {
   readonly needs: Needs;
   /** Into at least how many jobs to cut it, so that no thread is idle. */
   readonly pieces: number;
+  /** Keeps its work for a later render, and has that of earlier ones. */
+  readonly saver?: Saver;
   /** Told of each further share of the picture that is done. */
   advance(share: number, detail?: string): void;
   note(message: string): void;

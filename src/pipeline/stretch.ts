@@ -12,6 +12,7 @@ import type { EscapePicture, Size } from '../timeline/frame.js';
 import type { Rows } from './job.js';
 import { requestOf, SharedReference, type GpuRule } from './references.js';
 import type { Order } from './runner.js';
+import { digestOf } from './saved/keys.js';
 
 /** One frame's picture, and its reference if it is deep. */
 export interface Shot {
@@ -29,6 +30,9 @@ export class Stretch {
   /** What the most demanding frame asks of each band. */
   private readonly demands = new Map<number, { rows: number; iterations: number }>();
   private readonly bands = new Map<number, Promise<Band>>();
+  private readonly names = new Map<number, string>();
+  /** The frames that an earlier render saved, which need no bands. */
+  private readonly skipped = new Set<number>();
   private readonly shade: number;
   /** The innermost bands are finer than any frame, so a GPU may need one where no frame does. */
   private readonly gpuReference: SharedReference;
@@ -61,6 +65,16 @@ export class Stretch {
     this.cost = entering.reduce((sum, band) => sum + cellsIn(this.demands.get(band)!.rows), 0);
   }
 
+  /** What its `index`th frame depends on, besides the picture. */
+  causes(index: number, { reference }: Shot): unknown {
+    const footprint = this.footprints[index]!;
+    return [footprint, bandsOf(footprint).map((band) => this.nameOf(band)), reference?.request];
+  }
+
+  skip(index: number): void {
+    this.skipped.add(index);
+  }
+
   /** Its `index`th frame. Frames are asked for in order. */
   async render(index: number, { picture, reference }: Shot, order: Order): Promise<Rows> {
     const footprint = this.footprints[index]!;
@@ -84,8 +98,9 @@ export class Stretch {
   private keepBands(index: number, order: Order): void {
     const wanted = new Set(bandsOf(this.footprints[index]!));
     const enough = wanted.size + 2 * order.runner.threads;
-    for (const footprint of this.footprints.slice(index + 1, index + LOOKAHEAD)) {
+    for (const [n, footprint] of this.footprints.slice(index, index + LOOKAHEAD).entries()) {
       if (wanted.size >= enough) break;
+      if (this.skipped.has(index + n)) continue;
       for (const band of bandsOf(footprint)) wanted.add(band);
     }
     for (const band of this.bands.keys()) if (!wanted.has(band)) this.bands.delete(band);
@@ -98,7 +113,27 @@ export class Stretch {
     }
   }
 
-  private async sample(band: number, order: Order): Promise<Band> {
+  private sample(band: number, order: Order): Promise<Band> {
+    const compute = async (): Promise<Band> => {
+      const { picture, rows, reference: shared } = this.requestFor(band);
+      const reference = await shared?.get(order);
+      return order.runner.run({ kind: 'band', picture, size: this.size, rows, reference });
+    };
+    return order.saver?.setUp(this.nameOf(band), compute, { spare: true }) ?? compute();
+  }
+
+  /** Equal for bands with the same cells, which hold no colors. */
+  private nameOf(band: number): string {
+    if (!this.names.has(band)) {
+      const { picture, rows, reference } = this.requestFor(band);
+      const color = [picture.color.by, picture.color.shade > 0];
+      const causes = ['band', { ...picture, color }, this.size, rows, reference?.request];
+      this.names.set(band, digestOf(causes));
+    }
+    return this.names.get(band)!;
+  }
+
+  private requestFor(band: number): Shot & { rows: number } {
     const { size, shade } = this;
     const { rows, iterations } = this.demands.get(band)!;
     const { dynamics, view, color } = this.anchor.picture;
@@ -108,13 +143,12 @@ export class Stretch {
       view: { center: view.center, zoom: zoomOfBand(band, rows, size), rotate: 0, flip: false },
       color: { ...color, shade },
     };
-    const planned = this.gpuPerturbs(picture, size)
+    const reference = this.gpuPerturbs(picture, size)
       ? this.gpuReference
       : needsPerturbation(picture, size)
         ? this.anchor.reference
         : undefined;
-    const reference = await planned?.get(order);
-    return order.runner.run({ kind: 'band', picture, size, rows, reference });
+    return { picture, rows, reference };
   }
 }
 

@@ -85,7 +85,8 @@ it.skipIf(process.platform === 'win32').each(['SIGINT', 'SIGTERM'] as const)(
     await vi.waitFor(underWay, { timeout: 15_000 });
     child.kill(signal);
     expect((await result).code).toBe(130);
-    expect(readdirSync(folder)).toEqual(['a.mp4', 'a.yaml']);
+    expect(readdirSync(folder)).toEqual(['a.mp4', 'a.yaml', 'renders']);
+    expect(readdirSync(join(folder, 'renders'))).toEqual(['.cache']);
     expect(readFileSync(join(folder, 'a.mp4'), 'utf8')).toBe('earlier');
   },
 );

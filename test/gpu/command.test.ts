@@ -19,7 +19,7 @@ gpuTest('two threads share the GPU, and the command ends by itself, in silence',
 gpuTest('Ctrl-C ends a render on the GPU with code 130, and leaves no file', async ({ skip }) => {
   skip(process.platform === 'win32', 'Windows cannot send a signal');
   const { folder, start } = workspace(SCENES);
-  const { child, result } = start('clip.yaml --backend gpu --threads 2 -o clip.mp4');
+  const { child, result } = start('clip.yaml --backend gpu --threads 2 -o clip.mp4 --cache-size 0');
   await once(child.stderr, 'data');
   child.kill('SIGINT');
   expect((await result).code).toBe(130);

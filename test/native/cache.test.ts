@@ -31,7 +31,12 @@ async function render(
   const output = join(root, `${runs++}.npy`);
   const args =
     command === 'doctor' ? [] : ['-o', output, '--threads', '1', '--json', '--backend', backend];
-  const env = { ...process.env, XDG_CACHE_HOME: join(root, cache), ...variables };
+  const env = {
+    ...process.env,
+    XDG_CACHE_HOME: join(root, cache),
+    ORBITREEL_CACHE_SIZE: '0',
+    ...variables,
+  };
   const run = await new Promise<{ code; stdout; stderr }>((resolve) =>
     execFile(
       process.execPath,

@@ -1,0 +1,111 @@
+/**
+ * A value as a file: the outline's length, the outline (the value without its arrays' contents), a
+ * checksum, the arrays' bytes, and another checksum. Arrays go to and from the disk uncopied.
+ */
+import { open, type FileHandle } from 'node:fs/promises';
+import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
+import { crc32 } from 'node:zlib';
+
+const TYPES = [Uint8Array, Uint16Array, Int32Array, Float32Array, Float64Array];
+const WORD_BYTES = 4;
+/** One read or checksum takes less than 2 GB. */
+const CHUNK_BYTES = 2 ** 26;
+
+function* chunksOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Generator<Uint8Array> {
+  for (let at = 0; at < byteLength; at += CHUNK_BYTES)
+    yield new Uint8Array(buffer, byteOffset + at, Math.min(CHUNK_BYTES, byteLength - at));
+}
+
+class Outliner extends DefaultSerializer {
+  readonly chunks: Uint8Array[] = [];
+
+  _writeHostObject(array: ArrayBufferView): void {
+    this.writeUint32(TYPES.findIndex((type) => array instanceof type));
+    this.writeUint32(Number(array.buffer instanceof SharedArrayBuffer));
+    this.writeDouble(array.byteLength);
+    this.chunks.push(...chunksOf(array));
+  }
+}
+
+/** Gives the value with blank arrays, which are filled through `chunks`. */
+class Rebuilder extends DefaultDeserializer {
+  readonly chunks: Uint8Array[] = [];
+
+  _readHostObject(): ArrayBufferView {
+    const type = TYPES[this.readUint32()] as new (buffer: ArrayBufferLike) => ArrayBufferView;
+    const memory = this.readUint32() ? SharedArrayBuffer : ArrayBuffer;
+    const array = new type(new memory(this.readDouble()));
+    this.chunks.push(...chunksOf(array));
+    return array;
+  }
+}
+
+/** Starts from the entry's key, so that another entry's bytes do not pass. */
+const checksum = (key: string, chunks: readonly Uint8Array[]): number =>
+  chunks.reduce((sum, chunk) => crc32(chunk, sum), crc32(key));
+
+const word = (value: number): Uint8Array => new Uint8Array(Uint32Array.of(value).buffer);
+
+export const bytesIn = (chunks: readonly Uint8Array[]): number =>
+  chunks.reduce((sum, { length }) => sum + length, 0);
+
+/** The file's contents. They share the value's memory, which must not change until they are written. */
+export function encodeEntry(key: string, value: unknown): Uint8Array[] {
+  const outliner = new Outliner();
+  outliner.writeHeader();
+  outliner.writeValue(value);
+  const outline = outliner.releaseBuffer();
+  const { chunks } = outliner;
+  const seal = (parts: readonly Uint8Array[]): Uint8Array => word(checksum(key, parts));
+  return [word(outline.length), outline, seal([outline]), ...chunks, seal(chunks)];
+}
+
+/** A `durable` file has reached the disk itself when this resolves. */
+export async function writeEntry(
+  path: string,
+  chunks: readonly Uint8Array[],
+  durable: boolean,
+): Promise<void> {
+  const file = await open(path, 'wx');
+  try {
+    const { bytesWritten } = await file.writev(chunks);
+    if (bytesWritten < bytesIn(chunks)) throw new Error('no space left on device');
+    if (durable) await file.datasync();
+  } finally {
+    await file.close();
+  }
+}
+
+async function fill(file: FileHandle, chunk: Uint8Array): Promise<Uint8Array> {
+  for (let at = 0; at < chunk.length;) {
+    const { bytesRead } = await file.read(chunk, at, chunk.length - at);
+    if (bytesRead === 0) throw new Error('the entry is cut off');
+    at += bytesRead;
+  }
+  return chunk;
+}
+
+/** Rejects unless the file is whole, and was written under `key`. */
+export async function readEntry(path: string, key: string): Promise<unknown> {
+  const file = await open(path);
+  const readWord = async (): Promise<number> =>
+    new Uint32Array((await fill(file, new Uint8Array(WORD_BYTES))).buffer)[0]!;
+  async function readSealed(chunks: readonly Uint8Array[]): Promise<void> {
+    for (const chunk of chunks) await fill(file, chunk);
+    if ((await readWord()) !== checksum(key, chunks)) throw new Error('the entry is damaged');
+  }
+  try {
+    const length = await readWord();
+    if (length > Math.min(CHUNK_BYTES, (await file.stat()).size))
+      throw new Error('the entry is damaged');
+    const outline = Buffer.alloc(length);
+    await readSealed([outline]);
+    const rebuilder = new Rebuilder(outline);
+    rebuilder.readHeader();
+    const value: unknown = rebuilder.readValue();
+    await readSealed(rebuilder.chunks);
+    return value;
+  } finally {
+    await file.close();
+  }
+}

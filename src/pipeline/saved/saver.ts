@@ -1,0 +1,88 @@
+/** What is worth saving of one frame's work, and when. */
+import type { Rows } from '../job.js';
+import type { Entry } from './shelf.js';
+import type { Keeping, Store } from './store.js';
+
+/** Work that takes less than this is cheaper to do again than to keep. */
+const WORTH_SECONDS = 0.5;
+/** From this age, a frame's work is more than a power cut may take. */
+const DURABLE_SECONDS = 10;
+
+const now = (): number => performance.now() / 1000;
+
+export class Saver {
+  private readonly started = now();
+  /** Pieces of the frame, which the whole will replace. */
+  private readonly pieces = new Set<Entry>();
+
+  /** `still` says that the frame is the render's only one. */
+  constructor(
+    readonly store: Store,
+    readonly still: boolean,
+    private readonly note: (message: string) => void,
+  ) {}
+
+  /** The seconds since work on the frame began. */
+  get age(): number {
+    return now() - this.started;
+  }
+
+  /** Whether the frame is taking long enough for its pieces to be saved. */
+  get slow(): boolean {
+    return this.age > WORTH_SECONDS;
+  }
+
+  /** The frame under `key`: from an earlier render, or else from `render`, and then saved. */
+  async frame(key: string, render: () => Promise<Rows>, onFound: () => void): Promise<Rows> {
+    const [entry] = this.store.find(key);
+    const saved = entry && ((await this.store.read(entry)) as Rows | undefined);
+    if (saved) {
+      this.store.found++;
+      onFound();
+      return saved;
+    }
+    const rows = await render();
+    await this.put(key, rows, { replaces: [...this.pieces] });
+    return rows;
+  }
+
+  /** The result of a job that sets frames up, saved if it was slow to come, or `always`. */
+  async setUp<T>(
+    causes: unknown,
+    compute: () => Promise<T>,
+    { always = false, spare = false } = {},
+  ): Promise<T> {
+    const key = this.store.keyOf(causes);
+    const [entry] = this.store.find(key);
+    const saved = entry && ((await this.store.read(entry, spare)) as T | undefined);
+    if (saved) return saved;
+    const started = now();
+    const result = await compute();
+    if (always || now() - started > WORTH_SECONDS) await this.store.put(key, result, { spare });
+    return result;
+  }
+
+  readPiece(entry: Entry): Promise<unknown> {
+    this.pieces.add(entry);
+    return this.store.read(entry);
+  }
+
+  async putPiece(key: string, value: unknown, keeping: Keeping): Promise<Entry | undefined> {
+    const entry = await this.put(key, value, keeping);
+    if (!entry) return undefined;
+    for (const old of keeping.replaces ?? []) this.pieces.delete(old);
+    this.pieces.add(entry);
+    return entry;
+  }
+
+  /** Tells the user that this `share` of the frame was found, which `amount` puts in words. */
+  report(share: number, amount: string): void {
+    this.store.found += share;
+    this.note(`resuming: found ${amount}${this.still ? '' : ' of an unfinished frame'}`);
+  }
+
+  private put(key: string, value: unknown, keeping: Keeping): Promise<Entry | undefined> {
+    const durable = Boolean(keeping.replaces?.length) && this.age > DURABLE_SECONDS;
+    return this.store.put(key, value, { ...keeping, durable });
+  }
+}

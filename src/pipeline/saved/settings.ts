@@ -1,0 +1,43 @@
+/** Where saved work lives, and how much of it there may be. */
+import { join } from 'node:path';
+import { UsageError } from '../../scene/usage-error.js';
+
+export interface SaveSettings {
+  readonly folder: string;
+  readonly limitBytes: number;
+  /** Uses nothing that earlier renders left. This one's work is still saved. */
+  readonly fresh?: boolean;
+}
+
+export const SAVED_FOLDER = join('renders', '.cache');
+const DEFAULT_SIZE = '20GB';
+const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+
+export function formatBytes(bytes: number): string {
+  const rounded = Number(bytes.toPrecision(3));
+  const power = UNITS.findLastIndex((_, n) => n === 0 || rounded >= 1000 ** n);
+  return `${rounded / 1000 ** power} ${UNITS[power]!}`;
+}
+
+function parseBytes(text: string, source: string): number {
+  if (text.trim() === '0') return 0;
+  const [, amount, prefix, binary] = /^(\d+(?:\.\d+)?) *([kmgt])(i?)b?$/i.exec(text.trim()) ?? [];
+  if (prefix === undefined) {
+    throw new UsageError(
+      `${source} cannot be "${text}". Write a size such as 500MB or 50GB, or 0 to save nothing.`,
+    );
+  }
+  return Number(amount) * (binary ? 1024 : 1000) ** (1 + 'kmgt'.indexOf(prefix.toLowerCase()));
+}
+
+/** What the command line and the environment ask for. Undefined if that is to save nothing. */
+export function saveSettings(flags: {
+  readonly cacheSize?: string;
+  readonly fresh?: boolean;
+}): SaveSettings | undefined {
+  const limitBytes =
+    flags.cacheSize === undefined
+      ? parseBytes(process.env.ORBITREEL_CACHE_SIZE || DEFAULT_SIZE, 'ORBITREEL_CACHE_SIZE')
+      : parseBytes(flags.cacheSize, '--cache-size');
+  return limitBytes > 0 ? { folder: SAVED_FOLDER, limitBytes, fresh: flags.fresh } : undefined;
+}

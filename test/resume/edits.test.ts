@@ -1,0 +1,129 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { renderFrames } from '../../src/pipeline/frames.js';
+import { Store } from '../../src/pipeline/saved/store.js';
+import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
+import { runner, sceneOf } from '../in-thread.js';
+import { scratchFolder } from '../output/videos.js';
+
+afterEach(() => void vi.restoreAllMocks());
+
+/** Renders with the work saved in `folder`, if any. The runner fails after `limit` jobs. */
+async function render(values, folder?: string, { limit = Infinity, threads = 1 } = {}) {
+  const scene = sceneOf(values);
+  const jobs = [];
+  const run = (job) =>
+    jobs.length >= limit ? Promise.reject(new Error('stopped')) : (jobs.push(job), runner.run(job));
+  const store = folder && new Store({ folder, limitBytes: 1e9 }, () => false, () => undefined);
+  const frame = (index) => frameAt(scene, timeOfFrame(scene, index));
+  const sequence = { count: scene.frames, frame, needs: ['rgb8'], reuse: true };
+  const frames: string[] = [];
+  try {
+    for await (const { rgb8 } of renderFrames(sequence, { threads, run }, {}, store))
+      frames.push(Buffer.from(rgb8).toString('base64'));
+  } finally {
+    await store?.close(false);
+  }
+  return { frames, found: store?.found, jobs: (kind) => jobs.filter((job) => job.kind === kind) };
+}
+
+/** Renders `before`, then `after`, whose pictures must be those of a render with nothing saved. */
+async function edit(before, after) {
+  const folder = scratchFolder();
+  await render(before, folder);
+  const [edited, plain] = [await render(after, folder), await render(after)];
+  expect(edited.frames).toEqual(plain.frames);
+  return { ...edited, plain };
+}
+
+/** Makes all work seem slow enough to save. */
+function slowClock() {
+  let time = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => (time += 600));
+}
+
+test('editing the last keyframe recomputes only the frames after the one before it', async () => {
+  const clip = (julia) => ({
+    size: '32x16',
+    fps: 10,
+    julia: [-0.8, 0.2],
+    keyframes: [
+      { at: 1, julia: [-0.7, 0.3] },
+      { at: 2, julia },
+    ],
+  });
+  const { found, jobs } = await edit(clip([0, 0.7]), clip([0.3, 0.5]));
+  expect([found, jobs('tile').length]).toEqual([11, 9]);
+});
+
+const zoom = (from, last, more = {}) => ({
+  size: '64x36',
+  fps: 10,
+  iterations: 400,
+  view: { center: 'i', zoom: from },
+  keyframes: [
+    { at: 4, view: { zoom: from * 1e3 }, color: { offset: 0 } },
+    { at: 5, view: { zoom: from * 5e3 }, ...last },
+  ],
+  ...more,
+});
+
+test('a reused zoom samples no band for the frames that it has', async () => {
+  const { found, jobs, plain } = await edit(zoom(10, {}), zoom(10, { color: { offset: 0.5 } }));
+  expect([found, jobs('resample').length]).toEqual([41, 9]);
+  const needed = new Set(jobs('resample').flatMap(({ strip }) => strip));
+  expect(jobs('band')).toHaveLength(needed.size);
+  expect(needed.size).toBeLessThan(plain.jobs('band').length / 2);
+});
+
+test.each([
+  ['strip', zoom(10, {}), zoom(10, { view: { zoom: 5e4, center: '0.00001+i' } })],
+  ['reference', zoom(1e20, {}), zoom(1e20, { view: { zoom: 9e24 } })],
+])('an unchanged frame is not kept when its %s changes', async (_, before, after) => {
+  expect((await edit(before, after)).found).toBe(0);
+});
+
+test('slow bands and references are saved, and serve other colors', async () => {
+  slowClock();
+  const { jobs, plain } = await edit(zoom(1e20, {}), zoom(1e20, {}, { color: { palette: 'gray' } }));
+  expect(plain.jobs('reference')).toHaveLength(1);
+  expect(['reference', 'band', 'resample'].map((kind) => jobs(kind).length)).toEqual([0, 0, 50]);
+});
+
+test('tiles serve a render that is cut otherwise', async () => {
+  slowClock();
+  const [still, folder] = [{ size: '40x640' }, scratchFolder()];
+  await expect(render(still, folder, { limit: 7 })).rejects.toThrow('stopped');
+  const { frames, found, jobs } = await render(still, folder, { threads: 2 });
+  expect(found).toBeGreaterThan(0);
+  expect(jobs('tile').reduce((sum, { tile }) => sum + tile.rows, 0)).toBeCloseTo(640 * (1 - found));
+  expect(frames).toEqual((await render(still)).frames);
+});
+
+const flame = (samples, color = {}, strategy = 'uniform') => ({
+  size: '40x30',
+  mode: 'flame',
+  iterations: 20,
+  sampling: { samples, strategy },
+  color,
+});
+
+test('other tones, exposures and palettes of a density still follow no orbit', async () => {
+  const still = (color) => ({ ...flame(1e5, color, 'importance'), mode: 'buddhabrot' });
+  const { jobs } = await edit(still({}), still({ tone: 'log', exposure: 1, palette: 'gray' }));
+  expect([jobs('survey'), jobs('plot')]).toEqual([[], []]);
+});
+
+test.each([
+  ['uniform', 1e5, 3e5],
+  ['importance', 4e6, 4.2e6],
+])('more %s samples are added to those saved', async (strategy, few, many) => {
+  const { jobs } = await edit(flame(few, {}, strategy), flame(many, {}, strategy));
+  expect(jobs('plot').map(({ range }) => range)).toEqual([{ from: few, to: many }]);
+});
+
+test.each([
+  ['fewer samples', flame(5e4)],
+  ['another domain', flame(1e5, { domain: 'c^2' })],
+])('a flame with %s starts again', async (_, after) => {
+  expect((await edit(flame(1e5), after)).found).toBe(0);
+});

@@ -1,0 +1,120 @@
+import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { Saver } from '../../src/pipeline/saved/saver.js';
+import { saveSettings } from '../../src/pipeline/saved/settings.js';
+import { Store } from '../../src/pipeline/saved/store.js';
+import { Tally } from '../../src/pipeline/saved/tally.js';
+import { scratchFolder } from '../output/videos.js';
+
+function shelf(limitBytes = 1e9) {
+  const folder = scratchFolder();
+  const notes: string[] = [];
+  const paths = () => readdirSync(folder).map((name) => join(folder, name));
+  const open = (gpu = () => false) => new Store({ folder, limitBytes }, gpu, (note) => notes.push(note));
+  return { folder, notes, paths, open };
+}
+
+const put = (store, name, keeping = {}) =>
+  store.put(store.keyOf(name), new Uint8Array(1000), keeping);
+const present = (store, names) => [...names].filter((n) => store.find(store.keyOf(n)).length > 0);
+
+test('a value comes back whole, and any changed byte or cut is detected', async () => {
+  const { open, paths } = shelf();
+  const shared = new Float32Array(new SharedArrayBuffer(8)).fill(1.5);
+  const value = { shared, odd: Uint8Array.of(1, 2, 3).subarray(1), far: -Infinity };
+  const store = open();
+  const entry = await store.put(store.keyOf('a'), value);
+  const back = await store.read(entry);
+  expect(back).toEqual(value);
+  expect(back.shared.buffer).toBeInstanceOf(SharedArrayBuffer);
+
+  const [path] = paths();
+  const whole = readFileSync(path);
+  for (let at = 0; at < whole.length; at++) {
+    for (const bytes of [whole.subarray(0, at), whole.map((x, n) => (n === at ? x ^ 16 : x))]) {
+      writeFileSync(path, bytes);
+      expect(await store.read(entry)).toBeUndefined();
+    }
+  }
+});
+
+test('keys tell apart the numbers that JSON confuses', () => {
+  const store = shelf().open();
+  const keys = [0, -0, Infinity, -Infinity, null].map((value) => store.keyOf({ value }));
+  expect(new Set(keys).size).toBe(5);
+});
+
+test("a GPU's work and the CPU's never mix, even when the GPU joins late", async () => {
+  const { open } = shelf();
+  let joined = false;
+  const store = open(() => joined);
+  await put(store, 'a');
+  joined = true;
+  await put(store, 'b');
+  const onGpu = open(() => true);
+  expect([present(open(), 'ab'), present(onGpu, 'ab')]).toEqual([['a'], ['b']]);
+});
+
+test('the oldest work gives way, but never that of the render in hand', async () => {
+  const { open, notes, paths, folder } = shelf(4500);
+  const first = open();
+  for (const [n, name] of [...'abcd'].entries())
+    utimesSync(join(folder, (await put(first, name)).name), n + 1, n + 1);
+
+  const second = open();
+  second.claim(second.keyOf('a'));
+  await put(second, 'e');
+  expect([present(open(), 'abcde').join(''), notes]).toEqual(['acde', []]);
+  for (const name of 'fgh') await put(second, name);
+  expect(present(open(), 'abcdefgh').join('')).toBe('aefg');
+  expect(notes).toEqual([expect.stringMatching(/does not fit in 4.5 kB.*--cache-size/)]);
+  expect(paths().reduce((sum, path) => sum + statSync(path).size, 0)).toBeLessThan(4500);
+});
+
+test('spare work gives way to the same render, and a replacement needs no more room', async () => {
+  const { open, notes } = shelf(2500);
+  const store = open();
+  await put(store, 'a', { spare: true });
+  const b = await put(store, 'b');
+  await put(store, 'c');
+  await put(store, 'd', { replaces: [b] });
+  expect([present(open(), 'abcd').join(''), notes]).toEqual(['cd', []]);
+});
+
+test("a killed render's unfinished file is removed, and a running one's is not", () => {
+  const { open, folder } = shelf();
+  const [old, growing] = ['old', 'new'].map((end) => `${'0'.repeat(32)}.100.${end}`);
+  for (const name of [old, growing, 'notes.txt']) writeFileSync(join(folder, name), '');
+  for (const name of [old, 'notes.txt']) utimesSync(join(folder, name), 1, 1);
+  open();
+  expect(readdirSync(folder)).toEqual([growing, 'notes.txt']);
+});
+
+test('a saved tally knows its gaps, and stays exact past 2^53', async () => {
+  const { open } = shelf();
+  const tallyOf = () => new Tally(new Saver(open(), true, () => undefined), 'picture');
+  const first = tallyOf();
+  for (const [n, hits] of [2 ** 52, 2 ** 52, 1].entries())
+    first.add({ from: [0, 30, 10][n], to: [10, 40, 20][n] }, Float64Array.of(hits));
+  await first.total();
+
+  const [second, fewer] = [tallyOf(), tallyOf()];
+  await Promise.all([second.resume(50), fewer.resume(39)]);
+  expect(fewer.samples).toBe(0);
+  expect(second.missing(50)).toEqual([
+    { from: 20, to: 30 },
+    { from: 40, to: 50 },
+  ]);
+  second.add({ from: 20, to: 30 }, Float64Array.of(1));
+  expect(await second.total()).toEqual(Float64Array.of(2 ** 53 + 2));
+});
+
+test.each([
+  ['500MB', 5e8],
+  ['1.5 g', 1.5e9],
+  ['2GiB', 2 ** 31],
+  ['0', undefined],
+])('--cache-size %s', (cacheSize, bytes) => {
+  expect(saveSettings({ cacheSize })?.limitBytes).toBe(bytes);
+});
