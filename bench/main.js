@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { deep } from './deep.js';
 import { density } from './density.js';
 import { escape } from './escape.js';
+import { farm } from './farm.js';
 import { fromRoot } from './measure.js';
 import { memory, scaling, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
@@ -17,6 +18,7 @@ const SUITES = {
   'peer-density': peerDensity,
   reuse,
   'ffmpeg-zoom': ffmpegZoom,
+  farm,
   startup,
   memory,
   scaling,

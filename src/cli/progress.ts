@@ -23,7 +23,7 @@ const RATE_SECONDS = 10;
 /** Turns reports, each with its time in seconds, into words. */
 export function progressDescriber(): (progress: Progress, seconds: number) => string {
   const recent: { seconds: number; done: number }[] = [];
-  return ({ done, total, detail }, seconds) => {
+  return ({ done, total, detail, workers }, seconds) => {
     const latest = recent.at(-1);
     if (!latest || (done > latest.done && seconds - latest.seconds >= 0.25)) {
       recent.push({ seconds, done });
@@ -38,6 +38,7 @@ export function progressDescriber(): (progress: Progress, seconds: number) => st
       total > 1 && known && pace,
       known && done < total && `${formatSeconds((total - done) / rate)} left`,
       detail,
+      workers !== undefined && `${workers} ${workers === 1 ? 'worker' : 'workers'}`,
     ]
       .filter(Boolean)
       .join(', ');

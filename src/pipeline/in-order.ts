@@ -1,10 +1,10 @@
 /**
- * Starts `work` on up to `ahead` items at once, and yields the results in order. Nothing more
+ * Starts `work` on up to `ahead()` items at once, and yields the results in order. Nothing more
  * starts while the consumer is busy, so memory stays flat however slow that is.
  */
 export async function* inOrder<Item, Result>(
   items: Iterable<Item>,
-  ahead: number,
+  ahead: () => number,
   work: (item: Item) => Promise<Result>,
 ): AsyncGenerator<[Item, Result]> {
   const pending: Promise<[Item, Result]>[] = [];
@@ -13,7 +13,7 @@ export async function* inOrder<Item, Result>(
     // A failure is raised in its turn; until then it must not count as unhandled.
     started.catch(() => undefined);
     pending.push(started);
-    if (pending.length >= ahead) yield await pending.shift()!;
+    while (pending.length >= ahead()) yield await pending.shift()!;
   }
   while (pending.length > 0) yield await pending.shift()!;
 }

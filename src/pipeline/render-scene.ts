@@ -11,6 +11,7 @@ import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import type { BackendChoice } from './backends.js';
+import type { Farm } from './farm/farm.js';
 import { renderFrames } from './frames.js';
 import { ThreadPool } from './pool.js';
 import type { SaveSettings } from './saved/settings.js';
@@ -22,12 +23,17 @@ export interface Progress {
   readonly done: number;
   readonly total: number;
   readonly detail?: string;
+  /** How many there are on the farm, if there is one. */
+  readonly workers?: number;
 }
 
 export interface RenderOptions extends SelectionOptions {
   readonly outputs?: readonly string[];
   readonly backend?: BackendChoice;
+  /** With a farm, 0 leaves the orbits to its workers. */
   readonly threads?: number;
+  /** The URL of a Redis through which to share the work. */
+  readonly farm?: string;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
   readonly exact?: boolean;
   /** Without this, no work is saved, and none is found. */
@@ -85,6 +91,20 @@ export async function unlessStopped(
   }
 }
 
+async function openRunner(
+  options: RenderOptions,
+  note: (message: string) => void,
+  onWorkers: (workers: number) => void,
+): Promise<ThreadPool | Farm> {
+  const { farm, backend = 'auto' } = options;
+  const idle = farm !== undefined && options.threads === 0;
+  const threads = threadCount(idle ? {} : options);
+  const openPool = (): ThreadPool => new ThreadPool(threads, backend, note);
+  if (farm === undefined) return openPool();
+  const { Farm } = await import('./farm/farm.js');
+  return Farm.open(farm, { threads: idle ? 0 : threads, openPool, note, onWorkers });
+}
+
 /** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
 export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
   const started = performance.now();
@@ -109,14 +129,18 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     note,
   };
 
-  const pool = new ThreadPool(threadCount(options), options.backend ?? 'auto', note);
+  let shown: Progress = { done: 0, total: count };
+  function show(change: Partial<Progress>): void {
+    shown = { ...shown, ...change };
+    options.onProgress?.(shown);
+  }
+  const pool = await openRunner(options, note, (workers) => show({ workers }));
   const sinks: Sink[] = [];
   const outputs: string[] = [];
   let store: Store | undefined;
   async function write(): Promise<void> {
     const needs = [...new Set(sinks.map((sink) => sink.needs))];
-    const progress = (done: number, detail?: string): void =>
-      options.onProgress?.({ done, total: count, detail });
+    const progress = (done: number, detail?: string): void => show({ done, detail });
     let number = first;
     const sequence = { ...selection, needs, reuse: !options.exact };
     for await (const frame of renderFrames(sequence, pool, { progress, note }, store)) {

@@ -67,7 +67,7 @@ test('results come in order, and work waits for a slow consumer', async () => {
     for (let turns = n % 3; turns < 3; turns++) await setImmediate();
     return n;
   };
-  for await (const [, n] of inOrder(Array(20).keys(), 4, work)) {
+  for await (const [, n] of inOrder(Array(20).keys(), () => 4, work)) {
     await setImmediate();
     expect(started).toBeLessThanOrEqual(seen.length + 4);
     seen.push(n);

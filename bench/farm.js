@@ -1,0 +1,143 @@
+// A farm on this machine: its speed against plain threads, and what a job costs its coordinator.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { Redis } from 'ioredis';
+import { Farm } from '../dist/pipeline/farm/farm.js';
+import { renderFrames } from '../dist/pipeline/frames.js';
+import { ThreadPool } from '../dist/pipeline/pool.js';
+import { select } from '../dist/pipeline/selection.js';
+import { parseScene } from '../dist/scene/load.js';
+import { command, fromRoot, growthRow, race, sceneFile, scratch, speedRow } from './measure.js';
+
+const WORK = [
+  {
+    what: 'a 1080p clip',
+    output: 'clip.mp4',
+    need: 'rgb8',
+    bytesPerPixel: 3,
+    scene: {
+      size: '1080p',
+      iterations: 5000,
+      view: { center: [-0.745, 0.113], zoom: 150 },
+      keyframes: [{ at: '24f', z0: [0.001, 0] }],
+    },
+  },
+  {
+    what: 'a 1080p Buddhabrot',
+    output: 'still.png',
+    need: 'numbers',
+    bytesPerPixel: 8,
+    scene: { size: '1080p', mode: 'buddhabrot', sampling: { samples: 2e8 } },
+  },
+];
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** Starts a process, adds it to `children`, and waits until it prints `ready`. */
+function start(children, program, args, ready) {
+  const child = spawn(program, args, { cwd: scratch });
+  children.push(child);
+  return new Promise((resolve, reject) => {
+    child.on('error', reject).on('exit', () => reject(new Error(`${program} ended early`)));
+    for (const stream of [child.stdout, child.stderr])
+      stream.on('data', (text) => text.includes(ready) && resolve());
+  });
+}
+
+/** This process's CPU time, in milliseconds, for a scene's frames with no encoder and no saving. */
+async function cpuTime(runner, { scene, need }) {
+  const sequence = { ...select(parseScene(JSON.stringify(scene)), {}), needs: [need] };
+  const before = process.cpuUsage();
+  const frames = renderFrames(sequence, runner);
+  while (!(await frames.next()).done);
+  const { user, system } = process.cpuUsage(before);
+  await runner.close();
+  return { milliseconds: (user + system) / 1000, frames: sequence.count };
+}
+
+async function countersOf(redis) {
+  const info = await redis.info('all');
+  const read = (name) => Number(new RegExp(`^${name}([\\d.]+)`, 'm').exec(info)?.[1] ?? 0);
+  return [
+    read('cmdstat_rpushx:calls='),
+    read('total_net_input_bytes:'),
+    1000 * (read('used_cpu_sys:') + read('used_cpu_user:')),
+  ];
+}
+
+async function* costs(redis, url, work) {
+  const silent = () => undefined;
+  const openPool = () => new ThreadPool(2, 'cpu', silent);
+  const local = await cpuTime(openPool(), work);
+  const before = await countersOf(redis);
+  const farm = await Farm.open(url, { threads: 0, openPool, note: silent, onWorkers: silent });
+  const coordinator = await cpuTime(farm, work);
+  const [jobs, bytes, inRedis] = (await countersOf(redis)).map((count, n) => count - before[n]);
+
+  // Every byte that enters Redis also crosses the coordinator's link, once.
+  const pictures = work.need === 'numbers' ? jobs - 1 : local.frames;
+  const results = pictures * 1920 * 1080 * work.bytesPerPixel;
+  const [ofResult, sent] = [results, bytes].map((total) => total / jobs / 1e6);
+  yield growthRow(`bytes for a job of ${work.what}, against its result`, ofResult, sent, 1.1, 'MB');
+  for (const [who, spent] of [
+    ["the coordinator's", coordinator.milliseconds],
+    ["Redis's", inRedis],
+  ]) {
+    const title = `${who} CPU time for that job, against a thread's`;
+    yield speedRow(title, local.milliseconds / jobs, spent / jobs, 10, 'ms');
+  }
+}
+
+export async function* farm() {
+  const [children, port] = [[], await freePort()];
+  const url = `redis://127.0.0.1:${port}`;
+  const redis = new Redis(url, { lazyConnect: true });
+  try {
+    const settings = ['--bind', '127.0.0.1', '--port', String(port), '--save', ''];
+    await start(children, 'redis-server', settings, 'Ready to accept');
+    const worker = [
+      fromRoot('dist/cli/main.js'),
+      'worker',
+      '--farm',
+      url,
+      '--threads',
+      '1',
+      '--backend',
+      'cpu',
+    ];
+    await Promise.all([1, 2].map(() => start(children, process.execPath, worker, 'joined')));
+    for (const work of WORK) {
+      const render =
+        (...args) =>
+        () =>
+          command(
+            sceneFile(work.scene),
+            '-o',
+            work.output,
+            '--backend',
+            'cpu',
+            '--cache-size',
+            '0',
+            ...args,
+          );
+      const [local, farmed] = await race(
+        2,
+        render('--threads', '2'),
+        render('--threads', '0', '--farm', url),
+      );
+      const title = `${work.what} on two one-thread workers, against two threads`;
+      yield speedRow(title, local.seconds, farmed.seconds, 0.85);
+      yield* costs(redis, url, work);
+    }
+  } finally {
+    redis.disconnect();
+    for (const child of children) child.kill();
+  }
+}

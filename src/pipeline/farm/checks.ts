@@ -1,0 +1,177 @@
+/** Kernels check no bounds, so every size and index that came over the network is checked here. */
+import { BLOCK, BLOCK_STEPS, KIND, skipLength } from '../../kernel/deep/layout.js';
+import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
+import { children, type Formula } from '../../formula/tree.js';
+import type { Reference } from '../../render/deep/reference.js';
+import { pivotedStepOf } from '../../render/deep/system.js';
+import { histogramLength } from '../../render/density/histogram.js';
+import { WORD_BITS } from '../../render/density/net.js';
+import { volumeAt, type SamplingMap } from '../../render/density/sampling-map.js';
+import { windowsOf } from '../../render/density/symmetry.js';
+import { partsPerCell } from '../../render/strip/band.js';
+import { cellsIn } from '../../render/strip/geometry.js';
+import { LIMITS } from '../../scene/limits.js';
+import type { DensityPicture, Dynamics } from '../../timeline/frame.js';
+import type { Escape, Job, JobResult } from '../job.js';
+import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
+import { MAX_ARRAY_BYTES } from './wire.js';
+
+/** Twice the largest tile that `tilesOf` cuts. */
+const MAX_TILE_PIXELS = 2 ** 20;
+/** `1i` is two characters and three nodes. */
+const MAX_NODES = 2 * MAX_FORMULA_LENGTH;
+const MAX_WEIGHT = 2 ** 32;
+
+function insist(holds: boolean, fault: string): void {
+  if (!holds) throw new Error(fault);
+}
+
+const isWhole = (value: number, least: number, most: number): boolean =>
+  Number.isInteger(value) && value >= least && value <= most;
+
+function checkFormula(formula: Formula): void {
+  const nodes = [formula];
+  for (const node of nodes)
+    insist(nodes.push(...children(node)) <= MAX_NODES, 'a formula is too long');
+}
+
+const checkDynamics = ({ maps }: Dynamics): void =>
+  maps.forEach(({ value }) => checkFormula(value));
+
+/** Also forbids the skips that would pass the orbit's end, which no true reference allows. */
+function checkReference({ blocks, restart, skips, leaves }: Reference, dynamics: Dynamics): void {
+  const count = blocks.length / BLOCK.length;
+  const stride = skipLength(pivotedStepOf(dynamics).shape);
+  insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
+  insist(
+    leaves === 2 ** (32 - Math.clz32(count - 1)) && skips.length === 2 * leaves * stride,
+    "the reference's skips do not match its blocks",
+  );
+  const kindOf = (block: number): number => blocks[block * BLOCK.length + BLOCK.kind]!;
+  for (let block = 0; block < count; block++) {
+    const [kind, steps] = [kindOf(block), blocks[block * BLOCK.length + BLOCK.steps]!];
+    insist(
+      kind === KIND.plain
+        ? isWhole(steps, 1, BLOCK_STEPS)
+        : (kind === KIND.near && steps === 1) || (kind === KIND.end && steps === 0),
+      'a block of the reference has the wrong kind or steps',
+    );
+  }
+  insist(kindOf(count - 1) === KIND.end, 'the reference has no end');
+  insist(
+    restart < count && kindOf(restart) !== KIND.end,
+    'the reference restarts outside its orbit',
+  );
+  // A skip begins with its two reaches and its steps.
+  for (let node = 1; node < 2 * leaves; node++)
+    insist(
+      isWhole(skips[node * stride + 2]!, 0, BLOCK_STEPS * leaves),
+      'a skip has the wrong steps',
+    );
+  for (let node = leaves + count - 1; node >= 1; node >>= 1) skips[node * stride] = -Infinity;
+}
+
+function checkMap(map: SamplingMap, picture: DensityPicture): void {
+  const { axes, points, depths, weights } = map;
+  insist(axes === 2 * windowsOf(picture).length, "the map's axes are not the picture's");
+  insist(
+    weights.length === depths.length && points.length === 2 * axes * depths.length,
+    "the map's arrays differ in length",
+  );
+  insist(
+    points.every((word) => word >>> WORD_BITS === 0),
+    'a point of the map is out of range',
+  );
+  let mass = 0;
+  depths.forEach((depth, cell) => {
+    insist(depth <= WORD_BITS * axes, 'a cell of the map is too deep');
+    insist(isWhole(weights[cell]!, 1, MAX_WEIGHT), 'a weight of the map is out of range');
+    mass += volumeAt(depth) / weights[cell]!;
+  });
+  // A smaller mass would multiply the samples that a range stands for.
+  insist(mass === map.mass, "the map's mass is not that of its cells");
+}
+
+function checkDensity({ mode, channels, domain, sampling, dynamics }: DensityPicture): void {
+  insist(
+    channels.length === (mode === 'nebulabrot' ? 3 : 1) && (domain !== null) === (mode === 'flame'),
+    'the channels do not suit the mode',
+  );
+  insist(
+    channels.every(({ iterations }) => iterations <= dynamics.iterations),
+    'a channel outlasts the orbits',
+  );
+  insist(sampling.c !== null || sampling.z0 !== null, 'there is no window to draw from');
+  if (domain) checkFormula(domain);
+}
+
+const cellsOf = ({ rows, picture }: Job<'band'>): number =>
+  cellsIn(rows) * partsPerCell(picture.color.shade > 0);
+
+/** The size of the largest array that a job takes or gives, where that can be great. */
+function largestBytes(job: Job<FarmKind>): number {
+  const ofReference = ({ reference }: Escape): number =>
+    reference ? reference.blocks.byteLength + reference.skips.byteLength : 0;
+  if (job.kind === 'plot') return 8 * histogramLength(job.picture, job.size);
+  if (job.kind === 'band') return Math.max(4 * cellsOf(job), ofReference(job));
+  return job.kind === 'tile' ? ofReference(job) : 0;
+}
+
+export const fitsRedis = (job: Job<FarmKind>): boolean => largestBytes(job) <= MAX_ARRAY_BYTES;
+
+/** The job that `value` is, if it is safe to run. Throws otherwise. */
+export function checkedJob(value: unknown): Job<FarmKind> {
+  const job = readJob(value);
+  checkDynamics(job.kind === 'reference' ? job.dynamics : job.picture.dynamics);
+  if (job.kind === 'reference') return job;
+  const { width, height } = job.size;
+  insist(width * height <= LIMITS.pixels && fitsRedis(job), 'the picture is too large');
+  if (job.kind === 'survey' || job.kind === 'plot') checkDensity(job.picture);
+  else if (job.reference) checkReference(job.reference, job.picture.dynamics);
+  if (job.kind === 'tile') {
+    insist(job.tile.top + job.tile.rows <= height, 'the tile lies outside the frame');
+    insist(job.tile.rows * width <= MAX_TILE_PIXELS, 'the tile is too large');
+  }
+  if (job.kind === 'plot') {
+    insist(job.range.from <= job.range.to, 'the range of samples runs backward');
+    checkMap(job.map, job.picture);
+  }
+  return job;
+}
+
+const WRONG_SIZE = 'the result has the wrong size';
+
+const RESULT_CHECKS: { [K in FarmKind]: (job: Job<K>, result: JobResult<K>) => void } = {
+  tile({ size, tile, needs }, rows) {
+    for (const [need, parts] of [
+      ['rgb8', 3],
+      ['rgb16', 3],
+      ['numbers', 1],
+    ] as const) {
+      const length = needs.includes(need) ? parts * size.width * tile.rows : undefined;
+      insist(rows[need]?.length === length, WRONG_SIZE);
+    }
+  },
+  band: (job, { rows, cells }) =>
+    insist(rows === job.rows && cells.length === cellsOf(job), WRONG_SIZE),
+  reference({ center, dynamics }, reference) {
+    const { re, im } = reference.center;
+    insist(re === center.re && im === center.im, 'the reference is of another point');
+    checkReference(reference, dynamics);
+  },
+  survey: ({ picture }, map) => checkMap(map, picture),
+  plot({ picture, size }, { histogram }) {
+    insist(histogram.length === histogramLength(picture, size), WRONG_SIZE);
+    let sound = true;
+    for (let n = 0; sound && n < histogram.length; n++)
+      sound = histogram[n]! >= 0 && histogram[n]! < Infinity;
+    insist(sound, 'the histogram holds something other than counts');
+  },
+};
+
+/** The result that `value` is, if it has the shape and size that `job` calls for. Throws otherwise. */
+export function checkedResult<K extends FarmKind>(job: Job<K>, value: unknown): JobResult<K> {
+  const result = RESULT_READERS[job.kind](value);
+  RESULT_CHECKS[job.kind](job, result);
+  return result;
+}

@@ -1,0 +1,194 @@
+/** The coordinator: a runner that shares a render's jobs between its own threads and the workers. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UsageError } from '../../scene/usage-error.js';
+import type { Job, JobResult, Kind } from '../job.js';
+import type { ThreadPool } from '../pool.js';
+import type { Runner } from '../runner.js';
+import { Board } from './board.js';
+import { fitsRedis } from './checks.js';
+import { addressOf, connect, reportOutages } from './connection.js';
+import { Postings, type Ending } from './postings.js';
+import { ignore } from './protocol.js';
+import { PATIENT_ROUNDS, Roster } from './roster.js';
+import type { FarmKind } from './schema.js';
+
+export interface FarmOptions {
+  /** How many threads here follow orbits. It may be 0. */
+  readonly threads: number;
+  /** Starts the threads here. With none for orbits, it is called only for a job that cannot travel. */
+  readonly openPool: () => ThreadPool;
+  readonly note: (message: string) => void;
+  /** Told of their number whenever it changes. */
+  readonly onWorkers: (workers: number) => void;
+}
+
+/** Each worker's thread has one job in hand and one in the queue. This bounds Redis's memory. */
+const POSTED_PER_THREAD = 2;
+const MAX_FAILURES = 5;
+const PATIENCE_SECONDS = { usual: 15, least: 0.1, most: 3600 };
+/** What a killed coordinator left in Redis expires after this many times its patience. */
+const LIFETIME_FACTOR = 20;
+const ROLL_CALL_MILLISECONDS = 500;
+
+/** How long a worker may be silent before its jobs are given to others. */
+function patienceMilliseconds(): number {
+  const { usual, least, most } = PATIENCE_SECONDS;
+  const seconds = Number(process.env.ORBITREEL_FARM_PATIENCE || usual);
+  if (seconds >= least && seconds <= most) return Math.round(1000 * seconds);
+  throw new UsageError(`ORBITREEL_FARM_PATIENCE must be from ${least} to ${most} seconds.`);
+}
+
+interface Task {
+  readonly job: Job<FarmKind>;
+  readonly onSteps: ((steps: number) => void) | undefined;
+  readonly resolve: (result: JobResult | Promise<JobResult>) => void;
+  readonly reject: (error: Error) => void;
+  failures: number;
+}
+
+export class Farm implements Runner {
+  private readonly roster: Roster;
+  private readonly postings: Postings;
+  private readonly backlog: Task[] = [];
+  private readonly workersBackends = new Set<string>();
+  private readonly closing = new AbortController();
+  private pool: ThreadPool | undefined;
+  private runningHere = 0;
+
+  static async open(url: string, options: FarmOptions): Promise<Farm> {
+    const [address, patience] = [addressOf(url), patienceMilliseconds()];
+    const redis = await connect(address);
+    reportOutages(redis, address, options.note);
+    const farm = new Farm(new Board(redis, address, LIFETIME_FACTOR * patience), options);
+    try {
+      await farm.meetWorkers();
+    } catch (error) {
+      await farm.close();
+      throw error;
+    }
+    void farm.patrol(patience / PATIENT_ROUNDS);
+    return farm;
+  }
+
+  private constructor(
+    private readonly board: Board,
+    private readonly options: FarmOptions,
+  ) {
+    this.roster = new Roster(options.note, options.onWorkers);
+    this.postings = new Postings(board);
+    if (options.threads > 0) this.pool = options.openPool();
+  }
+
+  /** Changes as workers come and go. */
+  get threads(): number {
+    return Math.max(1, this.options.threads + this.roster.threads);
+  }
+
+  /** Those that have done any of the work. */
+  get backends(): Set<string> {
+    return new Set([...this.workersBackends, ...(this.pool?.backends ?? [])]);
+  }
+
+  async usesGpu(): Promise<boolean> {
+    return this.roster.hasGpu || (this.options.threads > 0 && this.pool!.usesGpu());
+  }
+
+  run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
+  run(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
+    if (this.closing.signal.aborted) return Promise.reject(new Error('the farm has been left'));
+    if (job.kind === 'resample' || job.kind === 'develop') return this.runHere(job);
+    if (!fitsRedis(job)) {
+      this.options.note('running some jobs here, since their data is too large for Redis');
+      return this.runHere(job);
+    }
+    return new Promise((resolve, reject) => {
+      this.backlog.push({ job, onSteps, resolve, reject, failures: 0 });
+      this.dispatch();
+    });
+  }
+
+  /** Stops at once, and takes this render's data out of Redis. */
+  async close(): Promise<void> {
+    this.closing.abort();
+    this.backlog.length = 0;
+    this.postings.clear();
+    await Promise.all([this.board.close(), this.pool?.close()]);
+  }
+
+  /** Waits for the workers that are there already, since their number decides how a picture is cut. */
+  private async meetWorkers(): Promise<void> {
+    const heard = new Set<string>();
+    this.options.onWorkers(0);
+    await this.board.listen((report) => {
+      if (this.closing.signal.aborted) return;
+      heard.add(report.name);
+      this.roster.hear(report);
+      this.postings.hear(report);
+      this.dispatch();
+    });
+    const called = await this.board.callRoll();
+    const deadline = performance.now() + ROLL_CALL_MILLISECONDS;
+    while (heard.size < called && performance.now() < deadline) await sleep(2);
+    if (this.options.threads + this.roster.threads === 0)
+      this.options.note('waiting for workers. Start one with: render worker --farm URL');
+  }
+
+  private async patrol(milliseconds: number): Promise<void> {
+    const { board, roster, postings } = this;
+    const { signal } = this.closing;
+    async function round(): Promise<void> {
+      await sleep(milliseconds, undefined, { signal });
+      roster.nextRound();
+      await Promise.all([
+        board.callRoll(),
+        board.renewInputs(),
+        postings.patrol(roster.tickets, (worker) => roster.has(worker)),
+      ]);
+    }
+    while (!signal.aborted) {
+      await round().catch(ignore);
+      this.dispatch();
+    }
+  }
+
+  private dispatch(): void {
+    if (this.closing.signal.aborted) return;
+    const { backlog, postings } = this;
+    const isIdle = (): boolean => this.runningHere < this.options.threads;
+    while (backlog.length > 0 && isIdle()) {
+      const { job, onSteps, resolve } = backlog.shift()!;
+      resolve(this.runHere(job, onSteps));
+    }
+    // A recalled job returns to the backlog, which brings it through here again.
+    if (isIdle()) postings.recall();
+    while (backlog.length > 0 && postings.count < POSTED_PER_THREAD * this.roster.threads) {
+      const task = backlog.shift()!;
+      postings.add(task.job, (ending) => this.settle(task, ending));
+    }
+  }
+
+  private settle(task: Task, ending: Ending): void {
+    if ('result' in ending) {
+      for (const backend of ending.backends) this.workersBackends.add(backend);
+      task.resolve(ending.result);
+    } else if ('failure' in ending && ++task.failures >= MAX_FAILURES) {
+      const failed = `a job failed ${MAX_FAILURES} times on the farm: ${ending.failure}`;
+      if (this.options.threads === 0) task.reject(new Error(failed));
+      else {
+        this.options.note(`${failed}; running it here`);
+        task.resolve(this.runHere(task.job, task.onSteps));
+      }
+    } else this.backlog.unshift(task);
+    this.dispatch();
+  }
+
+  private async runHere(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
+    this.runningHere++;
+    try {
+      return await (this.pool ??= this.options.openPool()).run(job, onSteps);
+    } finally {
+      this.runningHere--;
+      this.dispatch();
+    }
+  }
+}

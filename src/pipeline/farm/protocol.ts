@@ -1,0 +1,100 @@
+/**
+ * What coordinators and workers say to each other through Redis.
+ *
+ * A job's bytes open a list, its _slot_, and a BullMQ _ticket_ names the slot. A worker appends its
+ * reply only while the slot exists, and the coordinator takes the first reply and deletes the slot.
+ * So a job may have several tickets, and still counts once. Who is present, and holds which tickets,
+ * is published and never stored.
+ */
+import { createRequire } from 'node:module';
+import type { Address } from './connection.js';
+import { either, flag, list, reader, record, text, whole } from './shapes.js';
+
+export const { version: VERSION } = createRequire(import.meta.url)('../../../package.json') as {
+  version: string;
+};
+
+export const PREFIX = 'orbitreel';
+/** Each version has a queue of its own, so a worker never takes a job that it might misread. */
+export const QUEUE = `jobs-${VERSION}`;
+
+export const slotKey = (id: string): string => `${PREFIX}:slot:${id}`;
+export const inputKey = (id: string): string => `${PREFIX}:input:${id}`;
+
+/** Channels span Redis's databases, so their names carry the number. */
+export const callChannel = ({ db }: Address): string => `${PREFIX}:${db}:calls`;
+export const reportChannel = ({ db }: Address): string => `${PREFIX}:${db}:reports`;
+
+const id = text(64, '^[\\w-]+$');
+const label = text(300, '^[ -~]*$');
+
+/** A coordinator's roll call. Every version must keep this form, and that of `Report`. */
+export interface Call {
+  readonly version: string;
+}
+
+/** A worker's state. It answers each call with one, and sends one whenever the state changes. */
+export interface Report {
+  readonly name: string;
+  readonly version: string;
+  /** 0 as it leaves. */
+  readonly threads: number;
+  readonly gpu: boolean;
+  readonly tickets: readonly string[];
+  /** A slot that it has just replied in. */
+  readonly replied?: string;
+}
+
+/** What opens a slot. The inputs that many jobs share are stored once, and named here by their ids. */
+export interface Request {
+  readonly job: object;
+  readonly inputs: { readonly reference?: string; readonly map?: string };
+}
+
+export type Reply = { readonly worker: string } & (
+  { readonly result: object; readonly backends: readonly string[] } | { readonly failure: string }
+);
+
+export const MAX_FAILURE_LENGTH = 1000;
+
+export const readCall = reader<Call>('call', record({ version: label }));
+export const readReport = reader<Report>(
+  'report',
+  record(
+    { name: label, version: label, threads: whole(0, 1024), gpu: flag, tickets: list(id, 0, 4096) },
+    { replied: id },
+  ),
+);
+export const readRequest = reader<Request>(
+  'request',
+  record({ job: { type: 'object' }, inputs: record({}, { reference: id, map: id }) }),
+);
+export const readReply = reader<Reply>(
+  'reply',
+  either(
+    record({ worker: label, result: { type: 'object' }, backends: list(id, 0, 8) }),
+    record({ worker: label, failure: text(MAX_FAILURE_LENGTH, '^\\P{Cc}*$') }),
+  ),
+);
+
+/** A listener for a channel. It ignores what `read` refuses, since anyone may publish there. */
+export function hearing<T>(
+  read: (value: unknown) => T,
+  hear: (message: T) => void,
+): (channel: string, json: string) => void {
+  return (_, json) => {
+    let message: T;
+    try {
+      message = read(JSON.parse(json));
+    } catch {
+      return;
+    }
+    hear(message);
+  };
+}
+
+export const messageOf = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);
+
+/** For work on Redis whose failure the coordinator's patrol makes good. */
+export const ignore = (): undefined => undefined;

@@ -1,0 +1,58 @@
+import { VERSION, type Report } from './protocol.js';
+
+/** A worker that misses this many roll calls has gone, and so has a ticket that is missed as often. */
+export const PATIENT_ROUNDS = 5;
+
+/** The workers that a coordinator has lately heard from. */
+export class Roster {
+  private readonly present = new Map<string, { report: Report; missed: number }>();
+
+  constructor(
+    private readonly note: (message: string) => void,
+    private readonly onChange: (workers: number) => void,
+  ) {}
+
+  get threads(): number {
+    return this.reports.reduce((sum, { threads }) => sum + threads, 0);
+  }
+
+  get hasGpu(): boolean {
+    return this.reports.some(({ gpu }) => gpu);
+  }
+
+  get tickets(): Set<string> {
+    return new Set(this.reports.flatMap(({ tickets }) => tickets));
+  }
+
+  has(name: string): boolean {
+    return this.present.has(name);
+  }
+
+  hear(report: Report): void {
+    const { name, version, threads } = report;
+    if (version !== VERSION) {
+      this.note(
+        `worker ${name} refuses the jobs: it is version ${version}, and this is ${VERSION}. Install the same version on both`,
+      );
+      return;
+    }
+    const before = this.present.size;
+    if (threads > 0) this.present.set(name, { report, missed: 0 });
+    else this.present.delete(name);
+    if (this.present.size !== before) this.onChange(this.present.size);
+  }
+
+  /** Counts rounds and not seconds, so that a pause of the coordinator or of Redis loses nobody. */
+  nextRound(): void {
+    for (const [name, entry] of this.present) {
+      if (++entry.missed <= PATIENT_ROUNDS) continue;
+      this.present.delete(name);
+      this.note(`worker ${name} has stopped answering`);
+      this.onChange(this.present.size);
+    }
+  }
+
+  private get reports(): Report[] {
+    return [...this.present.values()].map(({ report }) => report);
+  }
+}

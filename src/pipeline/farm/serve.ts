@@ -1,0 +1,174 @@
+/** A worker: takes tickets from the farm, and runs their jobs on its threads. */
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
+import { parseScene } from '../../scene/load.js';
+import { frameAt } from '../../timeline/frame-at.js';
+import type { EscapePicture } from '../../timeline/frame.js';
+import type { ThreadPool } from '../pool.js';
+import { checkedJob } from './checks.js';
+import { addressOf, another, connect, placeOf, reportOutages } from './connection.js';
+import { InputCache } from './inputs.js';
+import {
+  callChannel,
+  hearing,
+  ignore,
+  MAX_FAILURE_LENGTH,
+  messageOf,
+  PREFIX,
+  QUEUE,
+  readCall,
+  readRequest,
+  reportChannel,
+  slotKey,
+  VERSION,
+  type Reply,
+  type Report,
+} from './protocol.js';
+import { pack, unpack } from './wire.js';
+
+export interface ServeOptions {
+  readonly signal: AbortSignal;
+  readonly onJoin: (name: string, place: string) => void;
+  readonly note: (message: string) => void;
+}
+
+const LEAVING_MILLISECONDS = 1000;
+
+/** Containers share host names and process numbers, so chance tells workers apart. */
+const freshName = (): string =>
+  `${hostname()
+    .replace(/[^\w.-]/g, '')
+    .slice(0, 64)}-${randomBytes(3).toString('hex')}`;
+
+/** A back end that cannot work should stop this worker, and not fail every job on the farm. */
+async function tryThreads(pool: ThreadPool): Promise<void> {
+  const { layers, size } = frameAt(parseScene('size: 16x16'), 0);
+  const picture = layers[0]!.value as EscapePicture;
+  await pool.run({
+    kind: 'tile',
+    picture,
+    size,
+    antialias: 1,
+    tile: { top: 0, rows: 1 },
+    needs: ['numbers'],
+  });
+}
+
+/** A function that gives the reply to a slot, or nothing if its job is no longer there. */
+function answerer(
+  store: Redis,
+  pool: ThreadPool,
+  worker: string,
+): (slot: string) => Promise<Reply | undefined> {
+  const cache = new InputCache(store);
+  return async (slot) => {
+    let stage = 'refused the job: ';
+    try {
+      const packed = await store.lindexBuffer(slotKey(slot), 0);
+      if (!packed) return undefined;
+      const request = readRequest(unpack(packed, 'shared'));
+      const whole: Record<string, unknown> = { ...request.job };
+      for (const [field, id] of Object.entries(request.inputs)) {
+        whole[field] = await cache.get(id);
+        if (whole[field] === undefined) return undefined;
+      }
+      const job = checkedJob(whole);
+      stage = '';
+      return { worker, result: await pool.run(job), backends: [...pool.backends] };
+    } catch (error) {
+      return failureOf(worker, stage + messageOf(error));
+    }
+  };
+}
+
+const failureOf = (worker: string, cause: string): Reply => ({
+  worker,
+  failure: cause.replace(/\p{Cc}+/gu, ' ').slice(0, MAX_FAILURE_LENGTH),
+});
+
+/** Works for every render on the farm, until the signal aborts. */
+export async function serve(url: string, pool: ThreadPool, options: ServeOptions): Promise<void> {
+  const { signal, note } = options;
+  const [address, name] = [addressOf(url), freshName()];
+  const redis = await connect(address);
+  reportOutages(redis, address, note);
+  // Large values have their own connection, so that they never delay the answer to a roll call.
+  const [store, listener] = [another(redis), another(redis)];
+  const answer = answerer(store, pool, name);
+  const tickets = new Set<string>();
+  let gpu = false;
+
+  async function report(replied?: string): Promise<void> {
+    if (redis.status !== 'ready') return;
+    const threads = signal.aborted ? 0 : pool.threads;
+    const state: Report = { name, version: VERSION, threads, gpu, tickets: [...tickets], replied };
+    await redis.publish(reportChannel(address), JSON.stringify(state)).catch(ignore);
+  }
+
+  async function deliver(slot: string, ticket: string, reply: Reply | undefined): Promise<void> {
+    const send = (sent: Reply): Promise<number> => store.rpushx(slotKey(slot), pack(sent));
+    if (reply && 'failure' in reply) note(reply.failure);
+    try {
+      if (reply) await send(reply);
+    } catch (error) {
+      const cause = `cannot return a result: ${messageOf(error)}`;
+      note(cause);
+      await send(failureOf(name, cause)).catch(ignore);
+    }
+    tickets.delete(ticket);
+    await report(reply && slot);
+  }
+
+  /** A result travels while its thread starts the next job, but no more than one for each thread. */
+  async function work({
+    name: slot,
+    id: ticket = '',
+  }: {
+    name: string;
+    id?: string;
+  }): Promise<void> {
+    tickets.add(ticket);
+    void report();
+    const reply = await answer(slot);
+    if (signal.aborted) return;
+    const delivered = deliver(slot, ticket, reply);
+    if (tickets.size >= 2 * pool.threads) await delivered;
+  }
+
+  let worker: Worker | undefined;
+  try {
+    await tryThreads(pool);
+    gpu = await pool.usesGpu();
+    // The coordinator sees to lost jobs, since it alone outlasts a restart of Redis.
+    worker = new Worker(QUEUE, work, {
+      connection: redis,
+      prefix: PREFIX,
+      concurrency: pool.threads,
+      skipStalledCheck: true,
+      drainDelay: 1,
+      runRetryDelay: 250,
+    }).on('error', ignore);
+    listener.on(
+      'message',
+      hearing(readCall, ({ version }) => {
+        if (version !== VERSION)
+          note(
+            `refusing the jobs of a render: it is version ${version}, and this is ${VERSION}. Install the same version on both`,
+          );
+        void report();
+      }),
+    );
+    await Promise.all([worker.waitUntilReady(), listener.subscribe(callChannel(address))]);
+    await report();
+    options.onJoin(name, placeOf(address));
+    if (!signal.aborted) await once(signal, 'abort');
+  } finally {
+    const leaving = Promise.all([worker?.close(true), worker && report()]);
+    await Promise.race([leaving, sleep(LEAVING_MILLISECONDS, 0, { ref: false })]);
+    for (const connection of [redis, store, listener]) connection.disconnect();
+  }
+}
