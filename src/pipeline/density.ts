@@ -41,11 +41,18 @@ export async function renderDensity(
   const samples = draft ? Math.min(asked, Math.ceil(DRAFT_STEPS / map.cost)) : asked;
 
   // The number of samples bears on each one's hits only through the map.
-  const tally = new Tally(saver, [{ ...orbits, sampling: { ...picture.sampling, samples: 0 } }, size, map]);
+  const tally = new Tally(saver, [
+    { ...orbits, sampling: { ...picture.sampling, samples: 0 } },
+    size,
+    map,
+  ]);
   await tally.resume(samples);
   const found = tally.samples;
   if (found > 0) {
-    saver?.report(found / samples, `${compact.format(found)} of ${compact.format(samples)} samples`);
+    saver?.report(
+      found / samples,
+      `${compact.format(found)} of ${compact.format(samples)} samples`,
+    );
     order.advance(found / samples);
   }
 

@@ -62,7 +62,8 @@ async function renderFrame(
   key: string | undefined,
   order: Order,
 ): Promise<Rendered> {
-  const render = (): Promise<Rows> => plan?.reuse?.render(order) ?? renderLayers(frame, plan, order);
+  const render = (): Promise<Rows> =>
+    plan?.reuse?.render(order) ?? renderLayers(frame, plan, order);
   const { numbers: data, ...colors } = await (order.saver && key
     ? order.saver.frame(key, render, () => order.advance(1))
     : render());

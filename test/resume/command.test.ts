@@ -29,11 +29,14 @@ const view = { center: [-0.745, 0.113], zoom: 150 };
 const ZOOM = { size: '160x90', view, keyframes: [{ at: 3, view: { zoom: 1e4 } }] };
 const STILL = { size: '1000x750', view, antialias: 4 };
 const DENSITY = { size: '64x48', mode: 'buddhabrot', sampling: { samples: 4e7 } };
+/** An entry's name ends in its size, here that of 160 × 90 × 3 bytes and a header. */
+const FRAME = /\.432\d\d$/;
+const PIECE = /-/;
 
 test.skipIf(process.platform === 'win32').each([
-  ['a reused zoom', 'SIGINT', ZOOM, /\./, 10, /found \d+ of 90 frames/],
-  ['an escape still', 'SIGKILL', STILL, /-/, 1, /found \d+ of 750 rows/],
-  ['a density still', 'SIGKILL', DENSITY, /-/, 1, /found [\d.]+M of 40M samples/],
+  ['a reused zoom', 'SIGINT', ZOOM, FRAME, 10, /found \d+ of 90 frames/],
+  ['an escape still', 'SIGKILL', STILL, PIECE, 1, /found \d+ of 750 rows/],
+  ['a density still', 'SIGKILL', DENSITY, PIECE, 1, /found [\d.]+M of 40M samples/],
 ])('%s carries on after %s, to the same bytes', async (_, signal, scene, kind, count, news) => {
   const { entries, render, begin } = project(scene);
   const { child, result } = begin();
@@ -49,7 +52,7 @@ test.skipIf(process.platform === 'win32').each([
   expect(resumed.pictures).toEqual(unbroken.pictures);
 });
 
-const CLIP = { size: '32x18', fps: 6, julia: [0, 0.7], keyframes: [{ at: 1, julia: [0.3, 0.5] }] };
+const CLIP = { size: '36x16', fps: 6, julia: [0, 0.7], keyframes: [{ at: 1, julia: [0.3, 0.5] }] };
 
 test('two renders share a folder, damage is redone, and --fresh and clean start again', async () => {
   const { cache, entries, render, run } = project(CLIP);
@@ -75,7 +78,8 @@ test('an edited palette file or program uses nothing stale', async () => {
   writeFileSync(join(folder, 'own.map'), '0 0 0\n0 255 0\n');
   expect((await render()).found).toBe(0);
 
-  for (const name of ['dist', 'package.json']) cpSync(name, join(folder, name), { recursive: true });
+  for (const name of ['dist', 'package.json'])
+    cpSync(name, join(folder, name), { recursive: true });
   symlinkSync(resolve('node_modules'), join(folder, 'node_modules'), 'junction');
   const args = 'dist/cli/main.js a.yaml --backend wasm --json -q'.split(' ');
   const foundByCopy = () =>
@@ -90,7 +94,9 @@ test('a limit that is too small is noted, and what fitted is found', async () =>
   vi.stubEnv('ORBITREEL_CACHE_SIZE', '6kB');
   const { pictures, stderr } = await render();
   expect(stderr).toMatch(/does not fit in 6 kB/);
-  expect(await render()).toMatchObject({ pictures, found: 3 });
+  const again = await render();
+  expect(again.pictures).toEqual(pictures);
+  expect(again.stderr).toMatch(/found 3 of 6 frames/);
   expect(await run('a.yaml --cache-size lots')).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(/--cache-size.*50GB/),

@@ -13,7 +13,13 @@ async function render(values, folder?: string, { limit = Infinity, threads = 1 }
   const jobs = [];
   const run = (job) =>
     jobs.length >= limit ? Promise.reject(new Error('stopped')) : (jobs.push(job), runner.run(job));
-  const store = folder && new Store({ folder, limitBytes: 1e9 }, () => false, () => undefined);
+  const store =
+    folder &&
+    new Store(
+      { folder, limitBytes: 1e9 },
+      () => false,
+      () => undefined,
+    );
   const frame = (index) => frameAt(scene, timeOfFrame(scene, index));
   const sequence = { count: scene.frames, frame, needs: ['rgb8'], reuse: true };
   const frames: string[] = [];
@@ -84,7 +90,10 @@ test.each([
 
 test('slow bands and references are saved, and serve other colors', async () => {
   slowClock();
-  const { jobs, plain } = await edit(zoom(1e20, {}), zoom(1e20, {}, { color: { palette: 'gray' } }));
+  const { jobs, plain } = await edit(
+    zoom(1e20, {}),
+    zoom(1e20, {}, { color: { palette: 'gray' } }),
+  );
   expect(plain.jobs('reference')).toHaveLength(1);
   expect(['reference', 'band', 'resample'].map((kind) => jobs(kind).length)).toEqual([0, 0, 50]);
 });

@@ -11,7 +11,8 @@ function shelf(limitBytes = 1e9) {
   const folder = scratchFolder();
   const notes: string[] = [];
   const paths = () => readdirSync(folder).map((name) => join(folder, name));
-  const open = (gpu = () => false) => new Store({ folder, limitBytes }, gpu, (note) => notes.push(note));
+  const open = (gpu = () => false) =>
+    new Store({ folder, limitBytes }, gpu, (note) => notes.push(note));
   return { folder, notes, paths, open };
 }
 

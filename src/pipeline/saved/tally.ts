@@ -89,7 +89,11 @@ export class Tally {
   private async save(saver: Saver, sum: HistogramSum, finished: boolean): Promise<void> {
     const { ranges, samples, latest } = this;
     const keeping = { part: [samples, ranges.at(-1)!.to], replaces: latest ? [latest] : [] };
-    const entry = await saver.putPiece(this.key, { sum, ranges, finished } satisfies State, keeping);
+    const entry = await saver.putPiece(
+      this.key,
+      { sum, ranges, finished } satisfies State,
+      keeping,
+    );
     if (entry) [this.latest, this.savedSamples] = [entry, samples];
   }
 }
