@@ -8,6 +8,7 @@ import { blankRows, colorsIn, type Needs, type Rows } from './job.js';
 import { causesIn, planFrames, type FramePlan } from './plan.js';
 import { gpuRuleOf } from './references.js';
 import type { Order, Runner } from './runner.js';
+import { digestOf } from './saved/keys.js';
 import { Saver } from './saved/saver.js';
 import type { Store } from './saved/store.js';
 import { renderTiles } from './tiles.js';
@@ -93,6 +94,7 @@ export interface Listener {
 /** Each frame's key. Claims those that are saved before any work, lest that work evict them. */
 function claimFrames(
   sequence: Sequence,
+  digests: readonly string[],
   plans: ReadonlyMap<number, FramePlan>,
   store: Store,
   listener: Listener,
@@ -101,8 +103,8 @@ function claimFrames(
   // A density still is saved as its histogram, which serves any colors.
   if (count === 1 && sequence.frame(0).layers.every(({ value }) => value.mode !== 'escape'))
     return [];
-  const keys = Array.from({ length: count }, (_, index) =>
-    store.keyOf('frame', sequence.frame(index), needs.toSorted(), causesIn(plans.get(index))),
+  const keys = digests.map((digest, index) =>
+    store.keyOf('frame', digest, needs.toSorted(), causesIn(plans.get(index))),
   );
   const found = [...keys.keys()].filter((index) => store.claim(keys[index]!));
   for (const index of found) plans.get(index)?.reuse?.skip();
@@ -144,14 +146,21 @@ export async function* renderFrames(
     },
     note: (message) => listener.note?.(message),
   };
+  // Working out a frame's values costs more than hashing them, so the plan's look serves for both.
+  const digests: string[] = [];
+  function lookAt(index: number): Frame {
+    const frame = sequence.frame(index);
+    if (store) digests[index] = digestOf(frame);
+    return frame;
+  }
   // Numbers are those of pixel centers, which only an exact frame has.
   const plans = planFrames(
     count,
-    (index) => sequence.frame(index),
+    lookAt,
     sequence.reuse === true && !needs.includes('numbers'),
     await gpuRuleOf(runner),
   );
-  const keys = store ? claimFrames(sequence, plans, store, listener) : [];
+  const keys = store ? claimFrames(sequence, digests, plans, store, listener) : [];
   const frames = inOrder(new Array(count).keys(), ahead, (index) => {
     const plan = plans.get(index);
     plans.delete(index);
