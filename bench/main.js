@@ -4,9 +4,11 @@ import { availableParallelism, cpus } from 'node:os';
 import { deep } from './deep.js';
 import { density } from './density.js';
 import { escape } from './escape.js';
+import { farm } from './farm.js';
 import { fromRoot } from './measure.js';
 import { memory, scaling, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
+import { resume } from './resume.js';
 import { ffmpegZoom, reuse } from './zoom.js';
 
 const SUITES = {
@@ -16,9 +18,11 @@ const SUITES = {
   'peer-density': peerDensity,
   reuse,
   'ffmpeg-zoom': ffmpegZoom,
+  farm,
   startup,
   memory,
   scaling,
+  resume,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);

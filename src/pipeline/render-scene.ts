@@ -12,8 +12,11 @@ import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import type { BackendChoice } from './backends.js';
+import type { Farm } from './farm/farm.js';
 import { renderFrames } from './frames.js';
 import { ThreadPool } from './pool.js';
+import type { SaveSettings } from './saved/settings.js';
+import { Store } from './saved/store.js';
 import { select, type SelectionOptions } from './selection.js';
 
 export interface Progress {
@@ -21,14 +24,21 @@ export interface Progress {
   readonly done: number;
   readonly total: number;
   readonly detail?: string;
+  /** How many there are on the farm, if there is one. */
+  readonly workers?: number;
 }
 
 export interface RenderOptions extends SelectionOptions {
   readonly outputs?: readonly string[];
   readonly backend?: BackendChoice;
+  /** With a farm, 0 leaves the orbits to its workers. */
   readonly threads?: number;
+  /** The URL of a Redis through which to share the work. */
+  readonly farm?: string;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
   readonly exact?: boolean;
+  /** Without this, no work is saved, and none is found. */
+  readonly save?: SaveSettings;
   readonly ffmpeg?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -38,6 +48,8 @@ export interface RenderOptions extends SelectionOptions {
 export interface Summary {
   readonly outputs: string[];
   readonly frames: number;
+  /** How many of those earlier renders had saved, with a fraction. */
+  readonly found: number;
   readonly backend: string;
   readonly seconds: number;
 }
@@ -80,6 +92,20 @@ export async function unlessStopped(
   }
 }
 
+async function openRunner(
+  options: RenderOptions,
+  note: (message: string) => void,
+  onWorkers: (workers: number) => void,
+): Promise<ThreadPool | Farm> {
+  const { farm, backend = 'auto' } = options;
+  const idle = farm !== undefined && options.threads === 0;
+  const threads = threadCount(idle ? {} : options);
+  const openPool = (): ThreadPool => new ThreadPool(threads, backend, note);
+  if (farm === undefined) return openPool();
+  const { Farm } = await import('./farm/farm.js');
+  return Farm.open(farm, { threads: idle ? 0 : threads, openPool, note, onWorkers });
+}
+
 /** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
 export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
   const started = performance.now();
@@ -104,18 +130,21 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     note,
   };
 
-  const pool = new ThreadPool(threadCount(options), options.backend ?? 'auto', note);
+  let shown: Progress = { done: 0, total: count };
+  function show(change: Partial<Progress>): void {
+    shown = { ...shown, ...change };
+    options.onProgress?.(shown);
+  }
+  const pool = await openRunner(options, note, (workers) => show({ workers }));
   const sinks: Sink[] = [];
   const outputs: string[] = [];
+  let store: Store | undefined;
   async function write(): Promise<void> {
     const needs = [...new Set(sinks.map((sink) => sink.needs))];
-    const progress = (done: number, detail?: string): void =>
-      options.onProgress?.({ done, total: count, detail });
+    const progress = (done: number, detail?: string): void => show({ done, detail });
     let number = first;
-    for await (const frame of renderFrames({ ...selection, needs, reuse: !options.exact }, pool, {
-      progress,
-      note,
-    })) {
+    const sequence = { ...selection, needs, reuse: !options.exact };
+    for await (const frame of renderFrames(sequence, pool, { progress, note }, store)) {
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       for (const part of [frame.rgb8, frame.rgb16, frame.numbers?.data]) if (part) discard(part);
       number++;
@@ -125,13 +154,18 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
 
   try {
     for (const path of paths) sinks.push(await openSink(path, plan));
+    if (options.save) {
+      const onGpu = options.backend === 'gpu' || (await pool.usesGpu());
+      store = new Store(options.save, () => onGpu || pool.backends.has('gpu'), note);
+    }
     await unlessStopped(write(), sinks, options.signal);
   } catch (error) {
     await Promise.all(sinks.map((sink) => sink.abort()));
     throw error;
   } finally {
-    await pool.close();
+    await Promise.all([pool.close(), store?.close(outputs.length > 0)]);
   }
-  const backend = [...pool.backends].sort().join('+');
-  return { outputs, frames: count, backend, seconds: (performance.now() - started) / 1000 };
+  const backend = [...pool.backends].sort().join('+') || 'saved work';
+  const found = store?.found ?? 0;
+  return { outputs, frames: count, found, backend, seconds: (performance.now() - started) / 1000 };
 }
