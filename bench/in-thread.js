@@ -2,7 +2,7 @@
 import { nativeCompilers } from '../dist/kernel/native/compiler.js';
 import { openBackend } from '../dist/pipeline/engine.js';
 import { renderFrames } from '../dist/pipeline/frames.js';
-import { paste } from '../dist/pipeline/job.js';
+import { discardRows, paste } from '../dist/pipeline/job.js';
 import { tilesOf } from '../dist/render/tile.js';
 import { parseScene } from '../dist/scene/load.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
@@ -28,8 +28,11 @@ export async function fillerOn(backend) {
   return async (scene, numbers) => {
     const { size, layers } = frameAt(parseScene(JSON.stringify(scene)), 0);
     const job = { kind: 'tile', picture: layers[0].value, size, antialias: 1, needs: ['numbers'] };
-    for (const tile of tilesOf(size, 1))
-      paste({ numbers }, tile.top * size.width, (await run({ ...job, tile })).result);
+    for (const tile of tilesOf(size, 1)) {
+      const { result } = await run({ ...job, tile });
+      paste({ numbers }, tile.top * size.width, result);
+      discardRows(result);
+    }
     return numbers;
   };
 }

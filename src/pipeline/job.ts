@@ -78,11 +78,13 @@ export function blankRows(pixels: number, needs: Needs): Rows {
   };
 }
 
-/** Moves rows into a frame: they are of no use afterward. */
 export function paste(whole: Rows, firstPixel: number, { rgb8, rgb16, numbers }: Rows): void {
   if (rgb8) whole.rgb8?.set(rgb8, 3 * firstPixel);
   if (rgb16) whole.rgb16?.set(rgb16, 3 * firstPixel);
   if (numbers) whole.numbers?.set(numbers, firstPixel);
+}
+
+export function discardRows({ rgb8, rgb16, numbers }: Rows): void {
   for (const part of [rgb8, rgb16, numbers]) if (part) discard(part);
 }
 
@@ -103,9 +105,9 @@ async function encodedFrame(
 ): Promise<Rows> {
   const whole = blankRows(size.width * size.height, colorsIn(needs));
   for (const tile of tilesOf(size, 1)) {
-    await processor.arena.scope(() =>
-      paste(whole, tile.top * size.width, encoded(processor, lightOf(tile), needs)),
-    );
+    const rows = await processor.arena.scope(() => encoded(processor, lightOf(tile), needs));
+    paste(whole, tile.top * size.width, rows);
+    discardRows(rows);
   }
   return whole;
 }

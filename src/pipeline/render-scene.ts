@@ -5,7 +5,6 @@
  */
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { discard } from '../kernel/arena.js';
 import { openSink } from '../output/open.js';
 import type { Sink } from '../output/sink.js';
 import type { Scene } from '../scene/scene.js';
@@ -14,6 +13,7 @@ import { timeOfFrame } from '../timeline/frame-at.js';
 import type { BackendChoice } from './backends.js';
 import type { Farm } from './farm/farm.js';
 import { renderFrames } from './frames.js';
+import { discardRows } from './job.js';
 import { ThreadPool } from './pool.js';
 import type { SaveSettings } from './saved/settings.js';
 import { Store } from './saved/store.js';
@@ -146,7 +146,7 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     const sequence = { ...selection, needs, reuse: !options.exact };
     for await (const frame of renderFrames(sequence, pool, { progress, note }, store)) {
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
-      for (const part of [frame.rgb8, frame.rgb16, frame.numbers?.data]) if (part) discard(part);
+      discardRows({ ...frame, numbers: frame.numbers?.data });
       number++;
     }
     for (const sink of sinks) for (const path of await sink.finish()) outputs.push(path);

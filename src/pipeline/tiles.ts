@@ -1,7 +1,7 @@
 /** An escape picture as jobs: tiles of the rows that no earlier render has saved. */
 import { tilesOf, type Tile } from '../render/tile.js';
 import type { EscapePicture, Frame } from '../timeline/frame.js';
-import { blankRows, paste, type Rows } from './job.js';
+import { blankRows, discardRows, paste, type Rows } from './job.js';
 import type { SharedReference } from './references.js';
 import type { Order } from './runner.js';
 
@@ -83,6 +83,7 @@ export async function renderTiles(
     order.advance(tile.rows / size.height);
     const isWhole = tile.rows === size.height;
     if (saver?.slow && !isWhole) await saver.putPiece(key, rows, { part: [tile.top, tile.rows] });
+    discardRows(rows);
   }
   await eachAtOnce(tiles, () => 2 * Math.max(1, runner.threads), render);
   return whole;
