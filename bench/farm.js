@@ -12,7 +12,18 @@ import { command, fromRoot, growthRow, race, sceneFile, scratch, speedRow } from
 
 const WORK = [
   {
-    what: 'a 1080p clip',
+    what: 'a quick 1080p clip',
+    output: 'clip.mp4',
+    need: 'rgb8',
+    bytesPerPixel: 3,
+    scene: {
+      size: '1080p',
+      julia: [-0.8, 0.16],
+      keyframes: [{ at: '32f', julia: [-0.75, 0.12] }],
+    },
+  },
+  {
+    what: 'a slow 1080p clip',
     output: 'clip.mp4',
     need: 'rgb8',
     bytesPerPixel: 3,
@@ -20,7 +31,7 @@ const WORK = [
       size: '1080p',
       iterations: 5000,
       view: { center: [-0.745, 0.113], zoom: 150 },
-      keyframes: [{ at: '24f', z0: [0.001, 0] }],
+      keyframes: [{ at: '6f', z0: [0.001, 0] }],
     },
   },
   {
@@ -28,7 +39,7 @@ const WORK = [
     output: 'still.png',
     need: 'numbers',
     bytesPerPixel: 8,
-    scene: { size: '1080p', mode: 'buddhabrot', sampling: { samples: 2e8 } },
+    scene: { size: '1080p', mode: 'buddhabrot', sampling: { samples: 1e8 } },
   },
 ];
 
@@ -72,7 +83,7 @@ async function countersOf(redis) {
   ];
 }
 
-async function* costs(redis, url, work) {
+async function* costs(work, url, redis) {
   const silent = () => undefined;
   const openPool = () => new ThreadPool(2, 'cpu', silent);
   const local = await cpuTime(openPool(), work);
@@ -86,16 +97,41 @@ async function* costs(redis, url, work) {
   const results = pictures * 1920 * 1080 * work.bytesPerPixel;
   const [ofResult, sent] = [results, bytes].map((total) => total / jobs / 1e6);
   yield growthRow(`bytes for a job of ${work.what}, against its result`, ofResult, sent, 1.1, 'MB');
+  // Each ratio is the number of threads that one core can feed, which must cover this farm's two.
   for (const [who, spent] of [
     ["the coordinator's", coordinator.milliseconds],
     ["Redis's", inRedis],
   ]) {
     const title = `${who} CPU time for that job, against a thread's`;
-    yield speedRow(title, local.milliseconds / jobs, spent / jobs, 10, 'ms');
+    yield speedRow(title, local.milliseconds / jobs, spent / jobs, 2, 'ms');
   }
 }
 
-export async function* farm() {
+async function* speed(work, url) {
+  const render =
+    (...args) =>
+    () =>
+      command(
+        sceneFile(work.scene),
+        '-o',
+        work.output,
+        '--backend',
+        'cpu',
+        '--cache-size',
+        '0',
+        ...args,
+      );
+  const [local, farmed] = await race(
+    2,
+    render('--threads', '2'),
+    render('--threads', '0', '--farm', url),
+  );
+  const title = `${work.what} on two one-thread workers, against two threads`;
+  yield speedRow(title, local.seconds, farmed.seconds, 0.85);
+}
+
+/** Gives `measure` each kind of work, and a farm of two one-thread workers. */
+async function* onFarm(measure) {
   const [children, port] = [[], await freePort()];
   const url = `redis://127.0.0.1:${port}`;
   const redis = new Redis(url, { lazyConnect: true });
@@ -113,31 +149,12 @@ export async function* farm() {
       'cpu',
     ];
     await Promise.all([1, 2].map(() => start(children, process.execPath, worker, 'joined')));
-    for (const work of WORK) {
-      const render =
-        (...args) =>
-        () =>
-          command(
-            sceneFile(work.scene),
-            '-o',
-            work.output,
-            '--backend',
-            'cpu',
-            '--cache-size',
-            '0',
-            ...args,
-          );
-      const [local, farmed] = await race(
-        2,
-        render('--threads', '2'),
-        render('--threads', '0', '--farm', url),
-      );
-      const title = `${work.what} on two one-thread workers, against two threads`;
-      yield speedRow(title, local.seconds, farmed.seconds, 0.85);
-      yield* costs(redis, url, work);
-    }
+    for (const work of WORK) yield* measure(work, url, redis);
   } finally {
     redis.disconnect();
     for (const child of children) child.kill();
   }
 }
+
+export const farm = () => onFarm(speed);
+export const farmCosts = () => onFarm(costs);

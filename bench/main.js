@@ -4,7 +4,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { deep } from './deep.js';
 import { density } from './density.js';
 import { escape } from './escape.js';
-import { farm } from './farm.js';
+import { farm, farmCosts } from './farm.js';
 import { fromRoot } from './measure.js';
 import { memory, scaling, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
@@ -19,6 +19,7 @@ const SUITES = {
   reuse,
   'ffmpeg-zoom': ffmpegZoom,
   farm,
+  'farm-costs': farmCosts,
   startup,
   memory,
   scaling,

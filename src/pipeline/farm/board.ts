@@ -104,9 +104,10 @@ export class Board {
     return this.redis.lindexBuffer(slotKey(slot), 1);
   }
 
-  /** Deletes a slot and its tickets. */
-  async withdraw(slot: string): Promise<void> {
-    const tickets = this.slots.get(slot)?.tickets ?? [];
+  /** Deletes a slot and its tickets. A worker that has replied removes the ticket that it held. */
+  async withdraw(slot: string, replied = false): Promise<void> {
+    const issued = this.slots.get(slot)?.tickets ?? [];
+    const tickets = replied && issued.length === 1 ? [] : issued;
     this.slots.delete(slot);
     // BullMQ keeps a locked job, and a dead worker leaves its lock.
     const locks = tickets.map((ticket) => this.queue.toKey(`${ticket}:lock`));

@@ -131,7 +131,7 @@ export class Postings {
 
   private end(posting: Posting, ending: Ending): void {
     if (!this.open.delete(posting.slot)) return;
-    this.board.withdraw(posting.slot).catch(ignore);
+    this.board.withdraw(posting.slot, 'result' in ending).catch(ignore);
     posting.end(ending);
   }
 }
