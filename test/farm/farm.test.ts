@@ -112,7 +112,16 @@ farmTest(
     const { farm } = await coordinator(redis.url);
     const result = farm.run(TILE);
     await until(() => held.length > 0);
+    // The impostor is full, so this one waits in the queue, and must not be taken for lost.
+    const queued = farm.run(TILE);
+    const slots = async () => (await redis.redis.keys('*:slot:*')).sort();
+    await until(async () => (await slots()).length === 2);
+    const before = await slots();
+    const rounds = async () => (await redis.calls('llen')) / 2;
+    await until(async () => (await rounds()) > 12);
+    expect(await slots()).toEqual(before);
     const worker = await startWorker(redis.url);
+    expect(await queued).toEqual(await result);
     expect(await result).toEqual(await runner.run(TILE));
 
     const maps = [{ weight: 1, value: { kind: 'name', name: 'nobody' } }];
@@ -145,7 +154,7 @@ farmTest('only the first reply counts, and one of the wrong size is never used',
 farmTest(
   'a coordinator that is killed or cancelled carries on, while Redis holds only a few jobs',
   async () => {
-    const { url, redis } = await startFarm();
+    const { url, redis, calls } = await startFarm();
     await startWorker(url);
     const scene = { ...SCENES.clip, keyframes: [{ at: '150f', julia: [-0.7, 0.3] }] };
     const cwd = scratchFolder();
@@ -155,7 +164,7 @@ farmTest(
     let mostSlots = 0;
     const replies = async () => {
       mostSlots = Math.max(mostSlots, (await redis.keys('*:slot:*')).length);
-      return Number(/rpushx:calls=(\d+)/.exec(await redis.info('commandstats'))?.[1] ?? 0);
+      return calls('rpushx');
     };
 
     const cancelled = start();

@@ -66,11 +66,16 @@ export async function startFarm() {
     onTestFinished(() => redis.disconnect());
     return redis;
   }
-  const listener = client();
+  const [redis, listener] = [client(), client()];
   await listener.psubscribe('*reports');
   return {
     url: `redis://127.0.0.1:${port}`,
-    redis: client(),
+    redis,
+    /** How often Redis has run a command. */
+    calls: async (command: string) =>
+      Number(
+        new RegExp(`_${command}:calls=(\\d+)`).exec(await redis.info('commandstats'))?.[1] ?? 0,
+      ),
     /** Resolves as the worker of this name takes a job. */
     takesJob: (name: string) =>
       new Promise<void>((resolve) =>
