@@ -44,7 +44,7 @@ async function edit(before, after) {
 /** Makes all work seem slow enough to save. */
 function slowClock() {
   let time = 0;
-  vi.spyOn(performance, 'now').mockImplementation(() => (time += 600));
+  vi.spyOn(performance, 'now').mockImplementation(() => (time += 2100));
 }
 
 test('editing the last keyframe recomputes only the frames after the one before it', async () => {

@@ -5,6 +5,8 @@ import type { Keeping, Store } from './store.js';
 
 /** Work that takes less than this is cheaper to do again than to keep. */
 const WORTH_SECONDS = 0.5;
+/** Bands are many and large, and much of their time is spent waiting in line. */
+const SPARE_WORTH_SECONDS = 2;
 /** From this age, a frame's work is more than a power cut may take. */
 const DURABLE_SECONDS = 10;
 
@@ -58,7 +60,8 @@ export class Saver {
     if (saved) return saved;
     const started = now();
     const result = await compute();
-    if (always || now() - started > WORTH_SECONDS) await this.store.put(key, result, { spare });
+    const worth = spare ? SPARE_WORTH_SECONDS : WORTH_SECONDS;
+    if (always || now() - started > worth) await this.store.put(key, result, { spare });
     return result;
   }
 

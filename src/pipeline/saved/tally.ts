@@ -6,6 +6,8 @@ import type { Entry } from './shelf.js';
 
 /** Saves come at the frame's ages 1 s, 2 s, 4 s and so on, but never further apart than this. */
 const GAP_SECONDS = { first: 1, longest: 15 };
+/** A large histogram's first save waits a second for each this many bytes, to stay cheap. */
+const BYTES_A_SECOND = 5e6;
 
 interface State {
   readonly sum: HistogramSum;
@@ -62,6 +64,8 @@ export class Tally {
 
   add(range: SampleRange, histogram: Float64Array): void {
     this.sum.add(histogram);
+    const worthwhile = Math.min(histogram.byteLength / BYTES_A_SECOND, GAP_SECONDS.longest);
+    this.due = Math.max(this.due, worthwhile);
     const merged: SampleRange[] = [];
     for (const { from, to } of [...this.ranges, range].sort((a, b) => a.from - b.from))
       merged.push({ from: merged.at(-1)?.to === from ? merged.pop()!.from : from, to });
