@@ -160,7 +160,7 @@ const ZOOM = readFileSync('scenes/zoom.yaml', 'utf8').replace('size: 720p', 'siz
 
 gpuTest.each([
   ['exact', 'fps: 0.5\nantialias: 1', 'tile'],
-  ['reused', 'fps: 8\nantialias: 2', 'band'],
+  ['reused', 'fps: 16\nantialias: 2', 'band'],
 ])('the GPU takes all of scenes/zoom.yaml, %s', async (how, settings, kind) => {
   const scene = ZOOM.replace('fps: 30', settings);
   const { backends, count } = await render(scene, (job) => gpu.run(job), how === 'reused');

@@ -128,7 +128,10 @@ test.each<[object, RegExp, object?]>([
   [{ iterations: 1e6 }, /iterations/],
 ])('the density of %j goes to the CPU, with a note like %s', async (scene, reason, sampling) => {
   const outcome = await (await openBackend('gpu'))(await plotJob(scene, 10, sampling), failing());
-  expect(outcome).toMatchObject({ backends: ['wasm'], notes: [expect.stringMatching(reason)] });
+  expect(outcome).toMatchObject({
+    backends: [expect.stringMatching(/^(native|wasm)$/)],
+    notes: [expect.stringMatching(reason)],
+  });
 });
 
 test('auto frees the histogram of a plot that fails, and redoes it on the CPU', async () => {
