@@ -16,6 +16,7 @@ const LAYERS = [
   'output',
   'pipeline',
   'review',
+  'preview',
   'cli',
 ];
 
