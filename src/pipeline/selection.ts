@@ -31,7 +31,7 @@ function draftSize(size: Size): Size {
   return { width: even(size.width), height: even(size.height) };
 }
 
-function drafted({ layers }: Frame, size: Size): Frame {
+export function drafted({ layers }: Frame, size: Size): Frame {
   const rough = (picture: Picture): Picture =>
     picture.mode === 'escape'
       ? picture

@@ -7,7 +7,7 @@ import type { ValueChange } from './verdict.js';
 /** Text by dotted scene key. */
 export type Values = Readonly<Record<string, string>>;
 
-function flattened(value: unknown, key: string): [string, string][] {
+export function flattened(value: unknown, key: string): [string, string][] {
   if (value === null || value === undefined) return [];
   if (typeof value === 'string') return [[key, value]];
   if (typeof value !== 'object' || Array.isArray(value)) return [[key, JSON.stringify(value)]];

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { grouped } from './limits.js';
 import { Mistake } from './mistakes.js';
@@ -47,19 +48,18 @@ function readStart(path: string, count: number): Buffer {
   }
 }
 
+export type Encoding = 'utf-8' | 'utf-16be' | 'utf-16le' | 'windows-1252';
+
 /** UTF-16 shows in its mark, or in the zero half of a first ASCII character. */
-function decode(bytes: Buffer): string {
+export function encodingOf(bytes: Buffer): Encoding {
   const [first, second] = bytes;
-  if (first === 0 || (first === 0xfe && second === 0xff)) {
-    return new TextDecoder('utf-16be').decode(bytes);
-  }
-  if (second === 0 || (first === 0xff && second === 0xfe)) {
-    return new TextDecoder('utf-16le').decode(bytes);
-  }
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // As a stream, since some versions of Node otherwise decode it as Latin-1.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  }
+  if (first === 0 || (first === 0xfe && second === 0xff)) return 'utf-16be';
+  if (second === 0 || (first === 0xff && second === 0xfe)) return 'utf-16le';
+  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+export function decode(bytes: Buffer): string {
+  const encoding = encodingOf(bytes);
+  // As a stream, since some versions of Node otherwise decode Windows-1252 as Latin-1.
+  return new TextDecoder(encoding).decode(bytes, { stream: encoding === 'windows-1252' });
 }

@@ -1,9 +1,10 @@
 /** The one orbit that is computed in big numbers, from which all the others are offsets. */
 import { copyOut } from '../../kernel/arena.js';
-import { evaluate } from '../../formula/algebra.js';
+import { evaluate, type Algebra } from '../../formula/algebra.js';
 import { polynomialAlgebra, type Pair } from '../../formula/complex-algebra.js';
 import { asPowerMap } from '../../formula/maps.js';
 import { degreeOf, polynomialOf } from '../../formula/polynomial.js';
+import type { Formula } from '../../formula/tree.js';
 import { BLOCK, skipLength } from '../../kernel/deep/layout.js';
 import { ZERO_EXPONENT } from '../../kernel/deep/scaled.js';
 import { leafSkipsKernel, mergeSkipsKernel } from '../../kernel/deep/skips.js';
@@ -43,14 +44,14 @@ const CLOSING_OCTAVES = 8;
 /** Told of the steps done, now and then. */
 export type StepListener = (steps: number) => void;
 
-/** The center's orbit and the pivot's. `escapes` lists the blocks in which one of them escapes. */
-function followOrbits(
-  request: ReferenceRequest,
-  onSteps: StepListener,
-): { blocks: Float64Array; restart: number; escapes: number[] } {
-  const { dynamics, center, finest } = request;
+/** The map of a request's center, in numbers with the bits that the request needs. */
+export function exactMapOf({ dynamics, center, finest }: ReferenceRequest): {
+  formula: Formula;
+  algebra: Algebra<Pair<Fixed>>;
+  exact: (value: Complex | ExactComplex) => Pair<Fixed>;
+  step: (z: Pair<Fixed>) => Pair<Fixed>;
+} {
   const formula = polynomialOf(dynamics.maps, constantsOf(dynamics))!;
-  const degree = degreeOf(formula);
   const bits = BigInt(Math.ceil(GUARD_BITS + Math.max(0, -finest) * bitsFactor(dynamics)));
   const algebra = polynomialAlgebra((value) => Fixed.parse(value, bits), 0);
   const exact = ({ re, im }: Complex | ExactComplex): Pair<Fixed> => ({
@@ -61,6 +62,17 @@ function followOrbits(
     Object.entries(dynamics.params).map(([name, value]) => [name, exact(value)]),
   );
   names.set('k', algebra.constant(dynamics.power, 0)).set('c', exact(dynamics.julia ?? center));
+  return { formula, algebra, exact, step: (z) => evaluate(formula, algebra, names.set('z', z)) };
+}
+
+/** The center's orbit and the pivot's. `escapes` lists the blocks in which one of them escapes. */
+function followOrbits(
+  request: ReferenceRequest,
+  onSteps: StepListener,
+): { blocks: Float64Array; restart: number; escapes: number[] } {
+  const { dynamics, center, finest } = request;
+  const { formula, algebra, exact, step } = exactMapOf(request);
+  const degree = degreeOf(formula);
 
   const pivot = pivotOf(dynamics);
   const exactPivot = exact(pivot);
@@ -89,7 +101,7 @@ function followOrbits(
       }
       if (steps % 256 === 0) onSteps(steps);
       spread = Math.max(0, spread + Math.log2(degree) + (degree - 1) * logModulus);
-      z = evaluate(formula, algebra, names.set('z', z));
+      z = step(z);
     }
   }
 

@@ -36,9 +36,9 @@ export class HistogramSum {
     discard(part);
   }
 
-  /** Each sum, rounded once. Nothing may be added after this. */
-  total(): Float64Array {
-    const low = this.low!;
+  /** Each sum, rounded once. Nothing may be added after this, unless it is a `copy`. */
+  total({ copy = false } = {}): Float64Array {
+    const low = copy ? this.low!.slice() : this.low!;
     for (const [n, carried] of this.carries) low[n]! += carried * CARRY;
     return low;
   }
