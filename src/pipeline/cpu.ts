@@ -3,7 +3,7 @@ import { cacheFolder, cacheIsUsable } from '../kernel/native/cache.js';
 import { nativeCompilers } from '../kernel/native/compiler.js';
 import { NativeError } from '../kernel/native/toolchain.js';
 import { Processor, type Compiler } from '../kernel/processor.js';
-import type { StepListener } from '../render/deep/reference.js';
+import type { StepListener } from '../render/deep/walk.js';
 import { deepSampler } from '../render/deep/sampler.js';
 import { cpuPlotter } from '../render/density/plotter.js';
 import { cpuSampler } from '../render/escape/sampler.js';

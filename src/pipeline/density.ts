@@ -57,7 +57,10 @@ export async function renderDensity(
   }
 
   // Sums are exact, so the cut may suit the threads without changing a byte.
-  const jobSteps = Math.max(JOB_STEPS, STEPS_PER_ENTRY * histogramLength(picture, size));
+  const jobSteps = Math.max(
+    JOB_STEPS * (runner.grain ?? 1),
+    STEPS_PER_ENTRY * histogramLength(picture, size),
+  );
   const together = Math.min(pieces, runner.threads);
   const jobs = together * Math.ceil(((samples - found) * map.cost) / jobSteps / together);
   const plot = async (range: SampleRange): Promise<void> => {

@@ -1,4 +1,4 @@
-import type { StepListener } from '../render/deep/reference.js';
+import type { StepListener } from '../render/deep/walk.js';
 import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
 import { TOO_DEEP } from '../kernel/gpu/limits.js';
 import type { Plotter } from '../render/density/plotter.js';

@@ -1,10 +1,6 @@
 import { discard } from '../kernel/arena.js';
-import {
-  computeReference,
-  type Reference,
-  type ReferenceRequest,
-  type StepListener,
-} from '../render/deep/reference.js';
+import { referenceFrom, type Reference } from '../render/deep/reference.js';
+import { walk, type ReferenceRequest, type StepListener, type Walk } from '../render/deep/walk.js';
 import { sampleBand, type Band } from '../render/strip/band.js';
 import type { Footprint } from '../render/strip/geometry.js';
 import { resampler } from '../render/strip/resample.js';
@@ -57,8 +53,10 @@ interface Density {
 /** The kinds of work, each with what it takes and gives. */
 interface Work {
   tile: [Escape & { antialias: number | 'auto'; tile: Tile; needs: Needs }, Rows];
-  reference: [ReferenceRequest, Reference];
-  band: [Escape & { rows: number }, Band];
+  /** How far it gets depends on the clock, but the reference that follows does not. */
+  walk: [ReferenceRequest & { from: Walk | undefined; seconds: number }, Walk];
+  reference: [ReferenceRequest & { from?: Walk }, Reference];
+  band: [Escape & { rows: number; tile: Tile }, Pick<Band, 'cells'>];
   resample: [Escape & { footprint: Footprint; strip: readonly Band[]; needs: Needs }, Rows];
   survey: [Density, SamplingMap];
   plot: [Density & { map: SamplingMap; range: SampleRange }, { histogram: Float64Array }];
@@ -136,10 +134,15 @@ const HANDLERS: {
     return { ...rows, ...encoded(processor, light, needs) };
   },
 
-  reference: ({ processor, onSteps }, request) => computeReference(processor, request, onSteps),
+  walk: ({ onSteps }, job) => walk(job, onSteps, job.from, job.seconds),
 
-  band: (engine, job) =>
-    sampleBand(engine.processor, engine.sampler(job), job.picture.color, job.size, job.rows),
+  reference: ({ processor, onSteps }, job) =>
+    referenceFrom(processor, job, walk(job, onSteps, job.from)),
+
+  async band(engine, job) {
+    const canvas = { processor: engine.processor, size: job.size, sample: engine.sampler(job) };
+    return { cells: await sampleBand(canvas, job.picture.color, job.rows, job.tile) };
+  },
 
   async resample(engine, job) {
     const canvas = canvasOf(engine.processor, job, engine.sampler(job));

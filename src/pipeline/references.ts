@@ -1,14 +1,38 @@
 /** Decides which deep frames share a reference orbit, and computes each such orbit once. */
 import { log2 } from '../numeric/wide.js';
 import { offsetBetween } from '../render/camera.js';
-import type { Reference, ReferenceRequest } from '../render/deep/reference.js';
+import type { Reference } from '../render/deep/reference.js';
+import { bitsFor, type ReferenceRequest, type Walk } from '../render/deep/walk.js';
 import { dynamicsKey } from '../render/dynamics.js';
 import { needsPerturbation, pixelSize } from '../timeline/depth.js';
 import type { EscapePicture, Size } from '../timeline/frame.js';
 import type { Order, Runner } from './runner.js';
+import type { Saver } from './saved/saver.js';
 
 /** A reference serves views whose centers are within this many of their pixels. */
 const SHARING_PIXELS = 2 ** 13;
+
+/** With fewer steps × bits than this, an orbit takes under 20 s or so. Longer ones are saved in legs. */
+const LONG_WALK = 1e9;
+const LEG_SECONDS = 10;
+
+async function walkInLegs(
+  request: ReferenceRequest,
+  runner: Runner,
+  saver: Saver,
+  onSteps: (steps: number) => void,
+): Promise<Walk> {
+  const key = saver.store.keyOf('walk', request);
+  let latest = saver.store.find(key).toSorted((a, b) => b.part[0]! - a.part[0]!)[0];
+  let from = latest && ((await saver.readPiece(latest)) as Walk | undefined);
+  if (from?.next) saver.report(0, `${from.next.steps.toLocaleString('en')} steps of the reference`);
+  for (;;) {
+    from = await runner.run({ kind: 'walk', ...request, from, seconds: LEG_SECONDS }, onSteps);
+    if (!from.next) return from;
+    const keeping = { part: [from.blocks.length], replaces: latest ? [latest] : [] };
+    latest = (await saver.putPiece(key, from, keeping)) ?? latest;
+  }
+}
 
 /** A reference that some frames have in common. It is freed with the last of them. */
 export class SharedReference {
@@ -31,9 +55,14 @@ export class SharedReference {
   get(order: Order): Promise<Reference> {
     const onSteps = (steps: number): void =>
       order.advance(0, `reference orbit: ${steps.toLocaleString('en')} steps`);
-    const job = { kind: 'reference', ...this.request } as const;
-    const compute = (): Promise<Reference> => order.runner.run<'reference'>(job, onSteps);
-    return (this.reference ??= order.saver?.setUp(job, compute) ?? compute());
+    const { request } = this;
+    const { runner, saver } = order;
+    const isLong = request.dynamics.iterations * bitsFor(request) > LONG_WALK;
+    async function compute(): Promise<Reference> {
+      const from = isLong && saver ? await walkInLegs(request, runner, saver, onSteps) : undefined;
+      return runner.run({ kind: 'reference', ...request, from }, onSteps);
+    }
+    return (this.reference ??= saver?.setUp(['reference', request], compute) ?? compute());
   }
 }
 

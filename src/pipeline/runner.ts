@@ -5,6 +5,8 @@ import type { Saver } from './saved/saver.js';
 export interface Runner {
   /** How many it runs at once. More wait their turn, in order. */
   readonly threads: number;
+  /** How many times larger than a thread's its jobs should be, since each costs more to hand over. */
+  readonly grain?: number;
   /** Whether it gives orbits to a GPU. */
   usesGpu?(): Promise<boolean>;
   run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;

@@ -1,4 +1,5 @@
 /** Frames that differ only in view and color, rendered from one strip. */
+import { copyInto } from '../kernel/arena.js';
 import { needsPerturbation } from '../timeline/depth.js';
 import type { Band } from '../render/strip/band.js';
 import {
@@ -8,11 +9,13 @@ import {
   zoomOfBand,
   type Footprint,
 } from '../render/strip/geometry.js';
+import { cutRows, type Tile } from '../render/tile.js';
 import type { EscapePicture, Size } from '../timeline/frame.js';
-import type { Rows } from './job.js';
+import type { JobResult, Rows } from './job.js';
 import { requestOf, SharedReference, type GpuRule } from './references.js';
 import type { Order } from './runner.js';
 import { digestOf } from './saved/keys.js';
+import { UNTRIED_STEPS } from './tiles.js';
 
 /** One frame's picture, and its reference if it is deep. */
 export interface Shot {
@@ -113,13 +116,21 @@ export class Stretch {
     }
   }
 
-  private sample(band: number, order: Order): Promise<Band> {
-    const compute = async (): Promise<Band> => {
-      const { picture, rows, reference: shared } = this.requestFor(band);
-      const reference = await shared?.get(order);
-      return order.runner.run({ kind: 'band', picture, size: this.size, rows, reference });
+  /** A slow band is sampled in tiles, and each is saved by itself, so that a stop loses little. */
+  private async sample(band: number, order: Order): Promise<Band> {
+    const { picture, rows, reference: shared } = this.requestFor(band);
+    const tallest = (UNTRIED_STEPS * rows) / (cellsIn(rows) * picture.dynamics.iterations);
+    const sampleTile = async (tile: Tile): Promise<Float32Array> => {
+      const compute = async (): Promise<JobResult<'band'>> => {
+        const reference = await shared?.get(order);
+        return order.runner.run({ kind: 'band', picture, size: this.size, rows, tile, reference });
+      };
+      const saved = order.saver?.setUp([this.nameOf(band), tile], compute, { spare: true });
+      return (await (saved ?? compute())).cells;
     };
-    return order.saver?.setUp(this.nameOf(band), compute, { spare: true }) ?? compute();
+    const tiles = cutRows(rows, Math.ceil(tallest));
+    const cells = joined(await Promise.all(tiles.map(sampleTile)));
+    return { rows, shaded: this.shade > 0, cells };
   }
 
   /** Equal for bands with the same cells, which hold no colors. */
@@ -154,4 +165,12 @@ export class Stretch {
 
 function bandsOf({ first, last }: Footprint): number[] {
   return Array.from({ length: last - first + 1 }, (_, n) => first + n);
+}
+
+function joined(parts: readonly Float32Array[]): Float32Array {
+  if (parts.length === 1) return parts[0]!;
+  const bytes = parts.reduce((sum, { byteLength }) => sum + byteLength, 0);
+  const whole = new Float32Array(new SharedArrayBuffer(bytes));
+  parts.reduce((at, part) => at + copyInto(whole.subarray(at, at + part.length), part).length, 0);
+  return whole;
 }

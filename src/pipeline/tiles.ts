@@ -7,8 +7,8 @@ import type { Order } from './runner.js';
 
 /** A stop loses the tiles in hand, so they are cut to come back within about this long. */
 const TILE_SECONDS = 15;
-/** The most steps of a first tile, if none of its points escapes. */
-const FIRST_STEPS = 2e10;
+/** The most steps of a tile whose speed is unknown, if none of its points escapes. */
+export const UNTRIED_STEPS = 2e10;
 /** Antialiasing looks one row past each edge, which thinner tiles would pay too much for. */
 const LEAST_ROWS = { first: 8, later: 2 };
 
@@ -71,8 +71,8 @@ export async function renderTiles(
 
   const reference = await shared?.get(order);
   const rowSteps = size.width * picture.dynamics.iterations * (Number(antialias) || 2) ** 2;
-  let tallest = saver ? Math.max(LEAST_ROWS.first, Math.floor(FIRST_STEPS / rowSteps)) : Infinity;
-  const tiles = missingTiles(tilesOf(size, order.pieces), done, () => tallest);
+  let tallest = saver ? Math.max(LEAST_ROWS.first, Math.floor(UNTRIED_STEPS / rowSteps)) : Infinity;
+  const tiles = missingTiles(tilesOf(size, order.pieces, runner.grain), done, () => tallest);
   async function render(tile: Tile): Promise<void> {
     const started = performance.now();
     const job = { picture, size, reference, antialias, tile, needs };

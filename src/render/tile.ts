@@ -13,14 +13,18 @@ const TILE_PIXELS = 2 ** 17;
 /** Antialiasing looks one row past each edge of a tile, which thin tiles would pay dearly for. */
 const LEAST_ROWS = 16;
 
-/** A frame cut into about `pieces` tiles, or more if it is large. */
-export function tilesOf({ width, height }: Size, pieces: number): Tile[] {
-  const wanted = Math.max(Math.ceil((width * height) / TILE_PIXELS), pieces);
-  const rows = Math.max(LEAST_ROWS, Math.ceil(height / wanted));
+/** Cuts `height` rows into tiles of `rows`, and a last one of what is left. */
+export function cutRows(height: number, rows: number): Tile[] {
   return Array.from({ length: Math.ceil(height / rows) }, (_, n) => ({
     top: n * rows,
     rows: Math.min(rows, height - n * rows),
   }));
+}
+
+/** A frame cut into about `pieces` tiles, or more if those would be over `grain` times the usual size. */
+export function tilesOf({ width, height }: Size, pieces: number, grain = 1): Tile[] {
+  const wanted = Math.max(Math.ceil((width * height) / TILE_PIXELS / grain), pieces);
+  return cutRows(height, Math.max(LEAST_ROWS, Math.ceil(height / wanted)));
 }
 
 const SIGNATURE = {

@@ -23,7 +23,14 @@ const tileOf = (picture) => ({
 const deep = pictureOf({ view: { center: [0, 1], zoom: 1e30 }, iterations: 300 });
 const reference = { kind: 'reference', ...requestOf(deep, size) };
 const tile = { ...tileOf(deep), reference: await runner.run(reference) };
-const band = { kind: 'band', picture: deep, size, rows: 2, reference: tile.reference };
+const band = {
+  kind: 'band',
+  picture: deep,
+  size,
+  rows: 2,
+  tile: { top: 1, rows: 1 },
+  reference: tile.reference,
+};
 const picture = pictureOf({ mode: 'buddhabrot', iterations: 20, sampling: { samples: 1000 } });
 const survey = { kind: 'survey', picture, size };
 const plot = {
@@ -140,7 +147,7 @@ describe('a worker refuses', () => {
     ],
     ['tile', 'reference.blocks.0', 3, 'kind or steps'],
     ['tile', 'reference.blocks.1', 9, 'kind or steps'],
-    ['band', 'rows', 30_000, 'too large'],
+    ['band', 'tile.rows', 2, 'outside the band'],
     ['reference', 'finest', -1e9, 'finest'],
     ['survey', 'picture.sampling.c', null, 'no window'],
     ['survey', 'picture.mode', 'nebulabrot', 'channels'],
@@ -160,7 +167,6 @@ it.each([
   ['tile', 'numbers', shortened, 'wrong size'],
   ['tile', 'rgb8', new Uint8Array(768), 'wrong size'],
   ['band', 'cells', shortened, 'wrong size'],
-  ['band', 'rows', 3, 'wrong size'],
   ['reference', 'center.re', '1', 'another point'],
   ['reference', 'restart', 1e6, 'restarts'],
   ['survey', 'depths', shortened, 'length'],

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
@@ -61,17 +61,16 @@ farmTest('a worker of another version refuses the jobs, and both sides say so', 
   const [root, copy] = [join(MAIN, '../../..'), scratchFolder()];
   cpSync(join(root, 'dist'), join(copy, 'dist'), { recursive: true });
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
-  const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, version: '0.0.1' }));
+  cpSync(join(root, 'package.json'), join(copy, 'package.json'));
+  appendFileSync(join(copy, 'dist/color/paint.js'), '\n// another build\n');
   const worker = await startWorker(url, { main: join(copy, 'dist/cli/main.js') });
   const notes: string[] = [];
   await picturesOf(SCENES.clip, { farm: url, onNote: (note) => notes.push(note) });
-  expect(notes.join()).toMatch(
-    `refuses the jobs: it is version 0.0.1, and this is ${manifest.version}`,
+  const [, theirs, ours] = /refuses the jobs: it is version (\S+), and this is (\S+)\./.exec(
+    notes.join(),
   );
-  await until(() =>
-    worker.said.includes(`refusing the jobs of a render: it is version ${manifest.version}`),
-  );
+  expect(theirs).not.toBe(ours);
+  await until(() => worker.said.includes(`refusing the jobs of a render: it is version ${ours}`));
   expect(await redis.info('commandstats')).not.toMatch('rpushx');
 });
 

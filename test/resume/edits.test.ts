@@ -98,6 +98,36 @@ test('slow bands and references are saved, and serve other colors', async () => 
   expect(['reference', 'band', 'resample'].map((kind) => jobs(kind).length)).toEqual([0, 0, 50]);
 });
 
+test.each([
+  ['one orbit', {}],
+  ["the center's orbit and the pivot's", { z0: 0.001 }],
+])('a long reference of %s goes on from its last leg', async (_, more) => {
+  // An orbit from −0.75 + εi escapes after about π/ε steps.
+  const view = { center: '-0.75+0.0005i', zoom: 1e50 };
+  const [still, folder] = [{ size: '8x8', iterations: 5e6, view, ...more }, scratchFolder()];
+  const plain = await render(still);
+  slowClock();
+  await expect(render(still, folder, { limit: 2 })).rejects.toThrow('stopped');
+  const { frames, jobs } = await render(still, folder);
+  expect(jobs('walk')[0].from.next.steps).toBeGreaterThan(2000);
+  expect(frames).toEqual(plain.frames);
+  const [[whole], [inLegs]] = [plain.jobs('reference'), jobs('reference')];
+  expect(await runner.run(inLegs)).toEqual(await runner.run(whole));
+});
+
+test('a band that could be slow is sampled in tiles, which give the same cells', async () => {
+  const { jobs } = await render(zoom(10, {}, { iterations: 2e7 }));
+  const picked = jobs('band').find(({ rows, tile }) => tile.rows < rows);
+  const parts = jobs('band').filter(({ picture }) => picture === picked.picture);
+  const [{ rows }] = parts;
+  const cellsOf = async (job) => [...(await runner.run(job)).cells];
+  expect((await Promise.all(parts.map(cellsOf))).flat()).toEqual(
+    await cellsOf({ ...parts[0], tile: { top: 0, rows } }),
+  );
+  const sent = jobs('resample').flatMap(({ strip }) => strip.map(({ cells }) => [...cells]));
+  expect(sent).toContainEqual(await cellsOf({ ...parts[0], tile: { top: 0, rows } }));
+});
+
 test('tiles serve a render that is cut otherwise', async () => {
   slowClock();
   const [still, folder] = [{ size: '40x640' }, scratchFolder()];

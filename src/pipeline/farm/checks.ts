@@ -1,5 +1,6 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
 import { BLOCK, BLOCK_STEPS, KIND, skipLength } from '../../kernel/deep/layout.js';
+import { COLUMNS_PER_ROW } from '../../kernel/strip.js';
 import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
 import { children, type Formula } from '../../formula/tree.js';
 import type { Reference } from '../../render/deep/reference.js';
@@ -9,14 +10,13 @@ import { WORD_BITS } from '../../render/density/net.js';
 import { volumeAt, type SamplingMap } from '../../render/density/sampling-map.js';
 import { windowsOf } from '../../render/density/symmetry.js';
 import { partsPerCell } from '../../render/strip/band.js';
-import { cellsIn } from '../../render/strip/geometry.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { DensityPicture, Dynamics } from '../../timeline/frame.js';
 import type { Escape, Job, JobResult } from '../job.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
 import { MAX_ARRAY_BYTES } from './wire.js';
 
-/** Twice the largest tile that `tilesOf` cuts. */
+/** Twice the largest tile that is cut for a farm. */
 const MAX_TILE_PIXELS = 2 ** 20;
 /** `1i` is two characters and three nodes. */
 const MAX_NODES = 2 * MAX_FORMULA_LENGTH;
@@ -105,8 +105,8 @@ function checkDensity({ mode, channels, domain, sampling, dynamics }: DensityPic
   if (domain) checkFormula(domain);
 }
 
-const cellsOf = ({ rows, picture }: Job<'band'>): number =>
-  cellsIn(rows) * partsPerCell(picture.color.shade > 0);
+const cellsOf = ({ rows, tile, picture }: Job<'band'>): number =>
+  COLUMNS_PER_ROW * rows * tile.rows * partsPerCell(picture.color.shade > 0);
 
 /** The size of the largest array that a job takes or gives, where that can be great. */
 function largestBytes(job: Job<FarmKind>): number {
@@ -132,6 +132,8 @@ export function checkedJob(value: unknown): Job<FarmKind> {
     insist(job.tile.top + job.tile.rows <= height, 'the tile lies outside the frame');
     insist(job.tile.rows * width <= MAX_TILE_PIXELS, 'the tile is too large');
   }
+  if (job.kind === 'band')
+    insist(job.tile.top + job.tile.rows <= job.rows, 'the tile lies outside the band');
   if (job.kind === 'plot') {
     insist(job.range.from <= job.range.to, 'the range of samples runs backward');
     checkMap(job.map, job.picture);
@@ -152,8 +154,7 @@ const RESULT_CHECKS: { [K in FarmKind]: (job: Job<K>, result: JobResult<K>) => v
       insist(rows[need]?.length === length, WRONG_SIZE);
     }
   },
-  band: (job, { rows, cells }) =>
-    insist(rows === job.rows && cells.length === cellsOf(job), WRONG_SIZE),
+  band: (job, { cells }) => insist(cells.length === cellsOf(job), WRONG_SIZE),
   reference({ center, dynamics }, reference) {
     const { re, im } = reference.center;
     insist(re === center.re && im === center.im, 'the reference is of another point');

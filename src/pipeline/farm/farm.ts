@@ -46,7 +46,12 @@ interface Task {
   failures: number;
 }
 
+/** The others have far more input than work, or are legs of one long walk, which only waits on itself. */
+const travels = (job: Job): job is Job<FarmKind> =>
+  job.kind === 'reference' ? !job.from : !['resample', 'develop', 'walk'].includes(job.kind);
+
 export class Farm implements Runner {
+  readonly grain = 4;
   private readonly roster: Roster;
   private readonly postings: Postings;
   private readonly backlog: Task[] = [];
@@ -96,7 +101,7 @@ export class Farm implements Runner {
   run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
   run(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
     if (this.closing.signal.aborted) return Promise.reject(new Error('the farm has been left'));
-    if (job.kind === 'resample' || job.kind === 'develop') return this.runHere(job);
+    if (!travels(job)) return this.runHere(job, onSteps);
     if (!fitsRedis(job)) {
       this.options.note('running some jobs here, since their data is too large for Redis');
       return this.runHere(job);

@@ -7,12 +7,13 @@
  * is published and never stored.
  */
 import { createRequire } from 'node:module';
+import { codeDigest } from '../saved/keys.js';
 import type { Address } from './connection.js';
 import { either, flag, list, reader, record, text, whole } from './shapes.js';
 
-export const { version: VERSION } = createRequire(import.meta.url)('../../../package.json') as {
-  version: string;
-};
+const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+/** Two checkouts can differ under one version number, so the code itself is named too. */
+export const VERSION = `${version}+${codeDigest().slice(0, 8)}`;
 
 export const PREFIX = 'orbitreel';
 /** Each version has a queue of its own, so a worker never takes a job that it might misread. */

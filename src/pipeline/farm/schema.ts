@@ -133,6 +133,7 @@ const map = record({
   mass: between(0, 1),
   cost: between(1, 100 * LIMITS.iterations),
 });
+const tile = record({ top: whole(0, LIMITS.side), rows: side });
 const sample = whole(0, LIMITS.samples);
 
 export const readJob = reader<Job<FarmKind>>('job', {
@@ -144,12 +145,12 @@ export const readJob = reader<Job<FarmKind>>('job', {
         picture: escape,
         size,
         antialias: either(whole(1, MAX_SAMPLES_ALONG_PIXEL), among('auto')),
-        tile: record({ top: whole(0, LIMITS.side), rows: side }),
+        tile,
         needs: list(among('rgb8', 'rgb16', 'numbers'), 1, 3),
       },
       { reference },
     ),
-    record({ kind: among('band'), picture: escape, size, rows: side }, { reference }),
+    record({ kind: among('band'), picture: escape, size, rows: side, tile }, { reference }),
     record({
       kind: among('reference'),
       dynamics,
@@ -172,7 +173,7 @@ export const RESULT_READERS: { [K in FarmKind]: (value: unknown) => JobResult<K>
     'result',
     record({}, { rgb8: typed('Uint8Array'), rgb16: typed('Uint16Array'), numbers: doubles }),
   ),
-  band: reader('result', record({ rows: side, cells: typed('Float32Array') })),
+  band: reader('result', record({ cells: typed('Float32Array') })),
   reference: reader('result', reference),
   survey: reader('result', map),
   plot: reader('result', record({ histogram: doubles })),

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 
 export const KEY_DIGITS = 32;
 
@@ -24,17 +24,25 @@ export const digestOf = (data: unknown): string => sha256(JSON.stringify(data, e
 /** Changes with the built code, the installed libraries, or the engine whose `Math` they use. */
 export function productFingerprint(): string {
   const require = createRequire(import.meta.url);
-  const built = dirname(dirname(require.resolve('#worker')));
-  const code = readdirSync(built, { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('.js'))
-    .sort()
-    .map((name) => join(built, name));
   const { dependencies } = require('../../../package.json') as { dependencies: object };
   const libraries = Object.keys(dependencies).flatMap((name) => {
     const places = require.resolve.paths(name) ?? [];
     return places.map((place) => join(place, name, 'package.json')).find(existsSync) ?? [];
   });
-  const hash = createHash('sha256').update(process.versions.v8);
-  for (const path of [...code, ...libraries]) hash.update(readFileSync(path));
+  return digestOf([
+    process.versions.v8,
+    codeDigest(),
+    libraries.map((path) => readFileSync(path, 'utf8')),
+  ]);
+}
+
+/** Equal for builds of the same source, on any system. */
+export function codeDigest(): string {
+  const built = dirname(dirname(createRequire(import.meta.url).resolve('#worker')));
+  const names = readdirSync(built, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.js'))
+    .map((name) => name.replaceAll(sep, '/'));
+  const hash = createHash('sha256');
+  for (const name of names.sort()) hash.update(readFileSync(join(built, name)));
   return hash.digest('hex');
 }

@@ -9,18 +9,31 @@ export const exponentOf = ({ re, im }: Pair<Wide>): number =>
     im.mantissa === 0 ? ZERO_EXPONENT : im.exponent,
   );
 
+export interface Written {
+  readonly blocks: Float64Array;
+  /** Whether the last block's orbit goes on. */
+  readonly open: boolean;
+}
+
 /** Lays orbits out in blocks, a point at a time. */
 export class BlockWriter {
-  count = 0;
-  private data = new Float64Array(64 * BLOCK.length);
-  /** Whether the last block's orbit goes on. */
-  private open = false;
+  count: number;
+  private data: Float64Array;
+  private open: boolean;
 
   /** Points below 2^nearExponent get a block of their own. */
-  constructor(private readonly nearExponent: number) {}
+  constructor(
+    private readonly nearExponent: number,
+    { blocks, open }: Written = { blocks: new Float64Array(), open: false },
+  ) {
+    this.count = blocks.length / BLOCK.length;
+    this.data = new Float64Array(blocks.length + 64 * BLOCK.length);
+    this.data.set(blocks);
+    this.open = open;
+  }
 
-  get blocks(): Float64Array {
-    return this.data.subarray(0, this.count * BLOCK.length);
+  get written(): Written {
+    return { blocks: this.data.subarray(0, this.count * BLOCK.length), open: this.open };
   }
 
   add(point: Pair<Wide>, isLast: boolean): void {

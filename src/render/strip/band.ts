@@ -5,9 +5,11 @@ import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/processor.js';
 import { BANDS_PER_OCTAVE, COLUMNS_PER_ROW } from '../../kernel/strip.js';
 import { shorterSide } from '../../timeline/depth.js';
-import type { EscapeColor, Size } from '../../timeline/frame.js';
-import type { Points, Sampler } from '../escape/sampler.js';
-import { cellsIn, RADIUS_PER_ROW } from './geometry.js';
+import type { EscapeColor } from '../../timeline/frame.js';
+import type { Canvas } from '../escape/antialias.js';
+import type { Points } from '../escape/sampler.js';
+import type { Tile } from '../tile.js';
+import { RADIUS_PER_ROW } from './geometry.js';
 
 /**
  * A band's cells, row by row from the inside. Each is a palette position and, for shading, a slope;
@@ -15,6 +17,7 @@ import { cellsIn, RADIUS_PER_ROW } from './geometry.js';
  */
 export interface Band {
   readonly rows: number;
+  readonly shaded: boolean;
   readonly cells: Float32Array;
 }
 
@@ -43,17 +46,20 @@ const cellsKernel: Kernel<typeof SIGNATURE, LookShape> = {
   },
 };
 
-function cellCenters({ arena }: Processor, rows: number): Points {
-  const [count, columns] = [cellsIn(rows), COLUMNS_PER_ROW * rows];
+function cellCenters({ arena }: Processor, rows: number, tile: Tile): Points {
+  const columns = COLUMNS_PER_ROW * rows;
+  const count = columns * tile.rows;
   const [u, v] = [arena.doubles(count), arena.doubles(count)];
   const angles = Float64Array.from(
     { length: columns },
     (_, column) => (2 * Math.PI * (column + 0.5)) / columns,
   );
   const [cosines, sines] = [angles.map(Math.cos), angles.map(Math.sin)];
-  for (let row = 0; row < rows; row++) {
+  for (let row = 0; row < tile.rows; row++) {
     const radius =
-      rows * RADIUS_PER_ROW * Math.exp((Math.LN2 * (row + 0.5)) / rows / BANDS_PER_OCTAVE);
+      rows *
+      RADIUS_PER_ROW *
+      Math.exp((Math.LN2 * (tile.top + row + 0.5)) / rows / BANDS_PER_OCTAVE);
     for (let column = 0; column < columns; column++) {
       u[row * columns + column] = radius * cosines[column]!;
       v[row * columns + column] = radius * sines[column]!;
@@ -62,18 +68,18 @@ function cellCenters({ arena }: Processor, rows: number): Points {
   return { count, u, v };
 }
 
-/** `sample` is of an unturned view of the anchor, at `zoomOfBand`. */
+/** The cells in a tile of a band's `rows`. The canvas is an unturned view of the anchor, at `zoomOfBand`. */
 export async function sampleBand(
-  processor: Processor,
-  sample: Sampler,
+  { processor, size, sample }: Omit<Canvas, 'paint'>,
   { by, shade }: EscapeColor,
-  size: Size,
   rows: number,
-): Promise<Band> {
+  tile: Tile,
+): Promise<Float32Array> {
   const shaded = shade > 0;
-  const cells = processor.arena.allocate('f32', cellsIn(rows) * partsPerCell(shaded));
-  await sample(cellCenters(processor, rows), [[0, 0]], (field) => {
+  const centers = cellCenters(processor, rows, tile);
+  const cells = processor.arena.allocate('f32', centers.count * partsPerCell(shaded));
+  await sample(centers, [[0, 0]], (field) => {
     processor.load(cellsKernel, { by, shaded })({ ...field, side: shorterSide(size), cells });
   });
-  return { rows, cells: copyOut(cells, 'shared') };
+  return copyOut(cells, 'shared');
 }

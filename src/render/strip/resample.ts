@@ -35,7 +35,7 @@ function load(
   strip: readonly Band[],
   footprint: Footprint,
 ): { bands: Float64Array; cells: Float32Array } {
-  const parts = strip[0]!.cells.length / cellsIn(strip[0]!.rows);
+  const parts = partsPerCell(strip[0]!.shaded);
   let total = 0;
   const entries = strip.map((band, n) => {
     const cellsPerPixel = band.rows / rowsToMatch(footprint, footprint.first + n);
@@ -94,8 +94,7 @@ export async function resampler(
   const { arena } = processor;
   const hub = await hubOf(canvas, footprint.onScreen);
   const { shape, look } = lookOf(arena, color);
-  const shaded = strip[0]!.cells.length === cellsIn(strip[0]!.rows) * partsPerCell(true);
-  const run = processor.load(resampleKernel, { ...shape, shaded });
+  const run = processor.load(resampleKernel, { ...shape, shaded: strip[0]!.shaded });
   const { across, up } = axesOf(view, 1);
   const fixed = {
     ...look,
