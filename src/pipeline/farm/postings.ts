@@ -1,5 +1,6 @@
 /** Follows the jobs that are out with workers, until each has a result or must be given back. */
 import { randomUUID } from 'node:crypto';
+import { discard } from '../../kernel/arena.js';
 import type { Job, JobResult } from '../job.js';
 import type { Board } from './board.js';
 import { checkedResult } from './checks.js';
@@ -117,6 +118,7 @@ export class Postings {
     if (!bytes) return;
     const { kind } = posting.job;
     const ending = endingOf(posting.job, bytes);
+    discard(bytes);
     if ('result' in ending)
       this.longest.set(kind, Math.max(posting.held, this.longest.get(kind) ?? 0));
     this.end(posting, ending);

@@ -5,6 +5,7 @@ import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
+import { discard } from '../../kernel/arena.js';
 import { parseScene } from '../../scene/load.js';
 import { frameAt } from '../../timeline/frame-at.js';
 import type { EscapePicture } from '../../timeline/frame.js';
@@ -110,7 +111,13 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   }
 
   async function deliver(slot: string, ticket: string, reply: Reply | undefined): Promise<void> {
-    const send = (sent: Reply): Promise<number> => store.rpushx(slotKey(slot), pack(sent));
+    async function send(sent: Reply): Promise<void> {
+      const packed = pack(sent);
+      const parts: unknown[] = 'result' in sent ? Object.values(sent.result) : [];
+      for (const part of parts) if (ArrayBuffer.isView(part)) discard(part);
+      await store.rpushx(slotKey(slot), packed);
+      discard(packed);
+    }
     if (reply && 'failure' in reply) note(reply.failure);
     try {
       if (reply) await send(reply);

@@ -44,9 +44,6 @@ export function unpack(packed: Buffer, memory: 'own' | 'shared'): unknown {
     )
       throw new Error('an array is cut off');
     const part = packed.subarray(at, (at += bytes));
-    // Bytes need no alignment, so pixels are not copied.
-    if (name === 'Uint8Array' && memory === 'own')
-      return new Uint8Array(part.buffer, part.byteOffset, bytes);
     const buffer =
       memory === 'own' ? Buffer.allocUnsafeSlow(bytes).buffer : new SharedArrayBuffer(bytes);
     copyInto<Uint8Array>(new Uint8Array(buffer), part);
