@@ -4,7 +4,7 @@ import { loadScene, parseScene, parseTime } from '../scene/load.js';
 import { parseComplex } from '../scene/numbers.js';
 import type { Overrides } from '../scene/overrides.js';
 import { UsageError } from '../scene/usage-error.js';
-import { frameAt } from '../timeline/frame-at.js';
+import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { MomentFlags } from './options.js';
 
 export interface OrbitFlags extends Overrides, MomentFlags {
@@ -27,8 +27,7 @@ export function printOrbit(point: string, path: string | undefined, flags: Orbit
   const scene =
     path === undefined ? parseScene('mode: escape', { overrides: flags }) : loadScene(path, flags);
   const { layers } = frameAt(scene, parseTime(at ?? `${frame ?? 0}f`, scene));
-  const strongest = layers.reduce((best, layer) => (layer.weight > best.weight ? layer : best));
-  const points = orbit(strongest.value.dynamics, start, steps);
+  const points = orbit(strongestOf(layers).dynamics, start, steps);
   if (points.length > 0) console.log(points.map(format).join('\n'));
   if (points.length < steps) console.error(`note: the orbit overflows at z${points.length + 1}`);
 }

@@ -1,22 +1,19 @@
-import { toLinear, toSrgb } from '../palette/srgb.js';
+import { linearLevels, toSrgb } from '../palette/srgb.js';
 import type { Weighted } from '../timeline/frame.js';
 
-const TOP = 65535;
 const ROOT_STEPS = 2 ** 17 - 1;
 
-let tables: { linear: Float64Array; byRoot: Float64Array } | undefined;
+let table: Float64Array | undefined;
 
 /** Fills `mix` with the weighted sum of the light of 16-bit sRGB images. */
 export function crossFade<T extends Uint8Array | Uint16Array>(
   images: readonly Weighted<Uint16Array>[],
   mix: T,
 ): T {
-  const { linear, byRoot } = (tables ??= {
-    linear: Float64Array.from({ length: TOP + 1 }, (_, level) => toLinear(level / TOP)),
-    byRoot: Float64Array.from({ length: ROOT_STEPS + 1 }, (_, step) =>
-      toSrgb((step / ROOT_STEPS) ** 2),
-    ),
-  });
+  const linear = linearLevels();
+  const byRoot = (table ??= Float64Array.from({ length: ROOT_STEPS + 1 }, (_, step) =>
+    toSrgb((step / ROOT_STEPS) ** 2),
+  ));
   const top = 256 ** mix.BYTES_PER_ELEMENT - 1;
   for (let n = 0; n < mix.length; n++) {
     let light = 0;

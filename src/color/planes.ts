@@ -16,9 +16,15 @@ export function channelsOf({ red, green, blue }: Inputs<typeof PLANES>): KernelA
   return [red, green, blue];
 }
 
+/** For a kernel that writes every value. */
+export function stalePlanes(arena: Arena, length: number): Planes {
+  return { red: arena.doubles(length), green: arena.doubles(length), blue: arena.doubles(length) };
+}
+
 export function blackPlanes(arena: Arena, length: number): Planes {
-  const black = (): Float64Array => arena.doubles(length).fill(0);
-  return { red: black(), green: black(), blue: black() };
+  const planes = stalePlanes(arena, length);
+  for (const plane of [planes.red, planes.green, planes.blue]) plane.fill(0);
+  return planes;
 }
 
 const SIGNATURE = { count: 'int', weight: 'real', from: 'f64', to: 'f64' } as const;

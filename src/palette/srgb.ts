@@ -6,3 +6,10 @@ export function toLinear(value: number): number {
 export function toSrgb(light: number): number {
   return light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055;
 }
+
+let levels: Float64Array | undefined;
+
+/** The light of each 16-bit level. */
+export function linearLevels(): Float64Array {
+  return (levels ??= Float64Array.from({ length: 2 ** 16 }, (_, n) => toLinear(n / (2 ** 16 - 1))));
+}

@@ -1,10 +1,11 @@
 /** Frames to jobs, and their results back to frames. */
 import { crossFade } from '../color/cross-fade.js';
 import type { Rendered } from '../output/sink.js';
+import { flowOf } from '../render/motion-blur.js';
 import type { Frame } from '../timeline/frame.js';
 import { renderDensity } from './density.js';
 import { inOrder } from './in-order.js';
-import { blankRows, colorsIn, type Needs, type Rows } from './job.js';
+import { blankRows, colorsIn, discardRows, type Needs, type Rows } from './job.js';
 import { causesIn, planFrames, type FramePlan } from './plan.js';
 import { gpuRuleOf } from './references.js';
 import type { Order, Runner } from './runner.js';
@@ -56,6 +57,22 @@ async function renderLayers(
   };
 }
 
+/** Numbers stay those of the frame's own instant. */
+async function withMotionBlur(
+  { shutter, size }: Frame,
+  order: Order,
+  render: (order: Order) => Promise<Rows>,
+): Promise<Rows> {
+  const needs = colorsIn(order.needs);
+  const flow = shutter && needs.length > 0 && flowOf(shutter, size);
+  if (!flow) return render(order);
+  const rest = order.needs.filter((need) => need === 'numbers');
+  const { rgb16, numbers } = await render({ ...order, needs: ['rgb16', ...rest] });
+  const colors = await order.runner.run({ kind: 'blur', size, image: rgb16!, flow, needs });
+  discardRows({ rgb16 });
+  return { ...colors, numbers };
+}
+
 /** `key` is what to save the frame under, if it is to be saved whole. */
 async function renderFrame(
   frame: Frame,
@@ -63,8 +80,9 @@ async function renderFrame(
   key: string | undefined,
   order: Order,
 ): Promise<Rendered> {
-  const render = (): Promise<Rows> =>
-    plan?.reuse?.render(order) ?? renderLayers(frame, plan, order);
+  const sharp = (asked: Order): Promise<Rows> =>
+    plan?.reuse?.render(asked) ?? renderLayers(frame, plan, asked);
+  const render = (): Promise<Rows> => withMotionBlur(frame, order, sharp);
   const { numbers: data, ...colors } = await (order.saver && key
     ? order.saver.frame(key, render, () => order.advance(1))
     : render());

@@ -1,6 +1,7 @@
 import { discard } from '../kernel/arena.js';
 import { referenceFrom, type Reference } from '../render/deep/reference.js';
 import { walk, type ReferenceRequest, type StepListener, type Walk } from '../render/deep/walk.js';
+import { smear, type Flow } from '../render/motion-blur.js';
 import { sampleBand, type Band } from '../render/strip/band.js';
 import type { Footprint } from '../render/strip/geometry.js';
 import { resampler } from '../render/strip/resample.js';
@@ -58,6 +59,7 @@ interface Work {
   reference: [ReferenceRequest & { from?: Walk }, Reference];
   band: [Escape & { rows: number; tile: Tile }, Pick<Band, 'cells'>];
   resample: [Escape & { footprint: Footprint; strip: readonly Band[]; needs: Needs }, Rows];
+  blur: [{ size: Size; image: Uint16Array; flow: Flow; needs: Needs }, Rows];
   survey: [Density, SamplingMap];
   plot: [Density & { map: SamplingMap; range: SampleRange }, { histogram: Float64Array }];
   develop: [Density & { density: Float64Array; needs: Needs }, Rows];
@@ -149,6 +151,9 @@ const HANDLERS: {
     const lightOf = await resampler(canvas, job.picture, job.footprint, job.strip);
     return encodedFrame(engine.processor, job.size, lightOf, job.needs);
   },
+
+  blur: ({ processor }, { size, image, flow, needs }) =>
+    encodedFrame(processor, size, smear(processor, image, size, flow), needs),
 
   survey: ({ processor }, { picture, size }) => survey(processor, picture, size),
 

@@ -43,3 +43,17 @@ export function offsetBetween(from: ExactComplex, to: ExactComplex, unit: number
   };
   return { re: along('re'), im: along('im') };
 }
+
+/** A point's offset from the view's center along the plane's own axes, in pixels. */
+export function pixelsTo(view: View, size: Size, point: ExactComplex): Complex {
+  const { mantissa, exponent } = pixelSize(view, size);
+  const { re, im } = offsetBetween(view.center, point, exponent);
+  return { re: re / mantissa, im: im / mantissa };
+}
+
+export function screenPointOf(view: View, size: Size, point: ExactComplex): [u: number, v: number] {
+  const offset = pixelsTo(view, size, point);
+  const along = ({ re, im }: Complex): number => re * offset.re + im * offset.im;
+  const { across, up } = axesOf(view, 1);
+  return [along(across), along(up)];
+}

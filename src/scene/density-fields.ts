@@ -1,6 +1,6 @@
 import type { Rectangle } from '../numeric/rectangle.js';
 import type { Node } from './document.js';
-import { itemsOf, NUMERIC, orWord, parsed, parseReal, real, textOf, type Field } from './field.js';
+import { itemsOf, NUMERIC, parsed, parseReal, textOf, type Field } from './field.js';
 import { window } from './geometry-fields.js';
 import { LIMITS } from './limits.js';
 import { Mistake } from './mistakes.js';
@@ -53,14 +53,6 @@ export const levels: Field<Pair> = {
     if (low >= 0 && low < high && high <= 1) return [low, high];
     throw new Mistake('these levels are out of range. Use 0 ≤ low < high ≤ 1, like [0.05, 0.95].');
   },
-};
-
-const share = orWord(orWord(real(0, 1), ['true', 'on', 'yes'], 1), ['false', 'off', 'no'], 0);
-
-/** From 0 to 1, or a switch for either end. */
-export const strength: Field<number> = {
-  ...share,
-  schema: { ...share.schema, type: [...NUMERIC, 'boolean'], examples: [true, 0.5] },
 };
 
 /** The product of four sides must be a double. */

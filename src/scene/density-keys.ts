@@ -1,6 +1,6 @@
 // The picture keys of the density modes.
-import { levels, rectangle, strength, tone } from './density-fields.js';
-import { choice, orAuto, orWord, real, whole, type Field } from './field.js';
+import { levels, rectangle, tone } from './density-fields.js';
+import { choice, orAuto, orWord, real, share, whole, type Field } from './field.js';
 import { domain } from './formula-fields.js';
 import { key, moving, type Key } from './key.js';
 import { LIMITS } from './limits.js';
@@ -133,7 +133,7 @@ export const DENSITY_KEYS = {
     'The toned levels [low, high] that are stretched to 0 and 1. auto, the default, clears fog.',
   ),
   'color.denoise': moving(
-    strength,
+    share(1),
     0,
     'linear',
     'Density modes: smooths sparse regions, from 0 (the default) to 1, which is also true.',

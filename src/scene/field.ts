@@ -117,6 +117,14 @@ export function orWord<T, const M>(field: Field<T>, words: string[], meaning: M)
 
 export const orAuto = <T>(field: Field<T>): Field<T | 'auto'> => orWord(field, ['auto'], 'auto');
 
+/** From 0 to 1, or a switch: off is 0. */
+export function share(whenOn: number): Field<number> {
+  const on = orWord(real(0, 1), ['true', 'on', 'yes'], whenOn);
+  const field = orWord(on, ['false', 'off', 'no'], 0);
+  const schema: Schema = { ...field.schema, type: [...NUMERIC, 'boolean'], examples: [true, 0.5] };
+  return { ...field, schema };
+}
+
 export const complex: Field<ExactComplex> = {
   schema: {
     type: [...NUMERIC, 'array', 'object'],

@@ -3,7 +3,7 @@ import { existingFile, time, token, version } from './clip-fields.js';
 import { color, palette } from './color-fields.js';
 import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
 import { ease } from './eases.js';
-import { choice, complex, orAuto, orWord, real, scalar, whole } from './field.js';
+import { choice, complex, orAuto, orWord, real, scalar, share, whole } from './field.js';
 import { map, namedMap, params } from './formula-fields.js';
 import { size, window, zoom } from './geometry-fields.js';
 import { key, moving, type Key } from './key.js';
@@ -114,6 +114,12 @@ export const PICTURE_KEYS = {
   ),
   'view.rotate': moving(real(-1e9, 1e9), 0, 'linear', 'Degrees that the picture turns clockwise.'),
   'view.flip': moving(choice(false, true), false, 'fade', 'true points the imaginary axis down.'),
+  'motion-blur': moving(
+    share(0.5),
+    0,
+    'linear',
+    "Smears the camera's motion over this share of a frame's time: 0 (the default) to 1. true is 0.5.",
+  ),
   'color.palette': moving(
     orAuto(palette),
     'auto',

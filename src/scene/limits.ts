@@ -11,6 +11,8 @@ export const LIMITS = {
   paletteColors: 4096,
   side: 32_768,
   pixels: 2 ** 29,
+  /** Motion blur holds the frame's light twice in one thread. */
+  blurredPixels: 2 ** 26,
   fps: 1000,
   frames: 10_000_000,
   iterations: 1_000_000_000,

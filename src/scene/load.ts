@@ -75,6 +75,11 @@ export function parseScene(
       .sort(([, a], [, b]) => Number(!a.implied) - Number(!b.implied)),
   );
   const tracks = buildTracks(readPicture(root, { ...context, size }), cues, pinned, report);
+  const blurred = tracks.picture['motion-blur'].find(({ value }) => value > 0);
+  if (blurred?.place && size.width * size.height > LIMITS.blurredPixels) {
+    const most = `a frame with motion blur has at most ${grouped(LIMITS.blurredPixels)} pixels.`;
+    report.add(blurred.place, `${most} Remove motion-blur, or lower the size.`);
+  }
   report.throwIfAny();
 
   return {

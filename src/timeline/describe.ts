@@ -4,14 +4,14 @@ import type { Palette, Rgb } from '../palette/palette.js';
 import { CHANNEL_NAMES } from '../scene/density-keys.js';
 import type { Scene } from '../scene/scene.js';
 import { domainAt } from './density.js';
-import { pictureAt } from './frame-at.js';
+import { pictureAt, strongestOf } from './frame-at.js';
 import type { DensityPicture, EscapePicture, Weighted } from './frame.js';
 import { momentsAt, valueOf, type Moment } from './moment.js';
 
 /** The picture under the scene's own keys. In a cross-fade: the strongest layer, then them all. */
 export function describeAt(scene: Scene, seconds: number): object {
   const layers = momentsAt(scene, seconds);
-  const strongest = describe(layers.toSorted((a, b) => b.weight - a.weight)[0]!.value);
+  const strongest = describe(strongestOf(layers));
   if (layers.length === 1) return strongest;
   return {
     ...strongest,
@@ -35,6 +35,7 @@ function describe(moment: Moment): object {
     iterations,
     bailout,
     view: { ...view, center: complexText(view.center), zoom: decimalOf(view.zoom) },
+    'motion-blur': valueOf(moment, 'motion-blur'),
     ...(picture.mode === 'escape' ? describeEscape(picture) : describeDensity(picture, moment)),
   };
 }

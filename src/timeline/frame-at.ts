@@ -5,7 +5,7 @@ import { cameraAt } from './camera.js';
 import { autoIterations, criticalPoint, safeBailout } from './defaults.js';
 import { densityAt } from './density.js';
 import { segmentAt } from './easing.js';
-import type { Dynamics, EscapeColor, Frame, Picture, View, Weighted } from './frame.js';
+import type { Dynamics, EscapeColor, Frame, Picture, Shutter, View, Weighted } from './frame.js';
 import { momentsAt, valueOf, type Moment } from './moment.js';
 import { MOTIONS } from './motions.js';
 
@@ -13,12 +13,41 @@ import { MOTIONS } from './motions.js';
 export function frameAt(scene: Scene, seconds: number): Frame {
   // A fade in a key that a mode does not read gives the same picture twice.
   const layers = new Map<string, Weighted<Picture>>();
-  for (const { weight, value } of momentsAt(scene, seconds)) {
+  const moments = momentsAt(scene, seconds);
+  for (const { weight, value } of moments) {
     const picture = pictureAt(value);
     const key = JSON.stringify(picture);
     layers.set(key, { weight: weight + (layers.get(key)?.weight ?? 0), value: picture });
   }
-  return { size: scene.size, antialias: scene.antialias, layers: [...layers.values()] };
+  const frame = { size: scene.size, antialias: scene.antialias, layers: [...layers.values()] };
+  const shutter = shutterAt(strongestOf(moments));
+  return shutter ? { ...frame, shutter } : frame;
+}
+
+/** Of equals, the first. */
+export function strongestOf<T>(parts: readonly Weighted<T>[]): T {
+  return parts.reduce((best, part) => (part.weight > best.weight ? part : best)).value;
+}
+
+/** The camera's speed is taken over this share of a frame's time. */
+const SHUTTER_STEP = 1 / 16;
+
+function shutterAt(moment: Moment): Shutter | undefined {
+  const open = valueOf(moment, 'motion-blur');
+  if (open === 0) return undefined;
+  const step = timeOfFrame(moment.scene, SHUTTER_STEP);
+  const neighbors = [moment.seconds - step, moment.seconds + step]
+    .filter((seconds) => seconds >= 0)
+    .map((seconds) => viewAt({ ...moment, seconds }));
+  return { view: viewAt(moment), neighbors, steps: open / SHUTTER_STEP };
+}
+
+function viewAt(moment: Moment): View {
+  return {
+    ...cameraAt(moment),
+    rotate: valueOf(moment, 'view.rotate'),
+    flip: valueOf(moment, 'view.flip'),
+  };
 }
 
 /** The time, in seconds, that a frame shows. Frames count from 0. */
@@ -27,11 +56,7 @@ export function timeOfFrame({ fps }: Scene, index: number): number {
 }
 
 export function pictureAt(moment: Moment): Picture {
-  const view: View = {
-    ...cameraAt(moment),
-    rotate: valueOf(moment, 'view.rotate'),
-    flip: valueOf(moment, 'view.flip'),
-  };
+  const view = viewAt(moment);
   const mode = valueOf(moment, 'mode');
   if (mode === 'escape') {
     const iterations = Math.round(valueOf(moment, 'iterations', autoIterations(view.zoom)));

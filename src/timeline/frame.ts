@@ -101,10 +101,21 @@ export interface DensityPicture {
 /** A picture with every default filled in and every choice made. */
 export type Picture = EscapePicture | DensityPicture;
 
+/** How the camera moves while a frame is exposed. */
+export interface Shutter {
+  readonly view: View;
+  /** The views a short step earlier and later. */
+  readonly neighbors: readonly View[];
+  /** For how many such steps the shutter is open. */
+  readonly steps: number;
+}
+
 /** All that determines one image. Plain JSON, so any thread or machine can render it. */
 export interface Frame {
   readonly size: Size;
   readonly antialias: number | 'auto';
   /** Several during a cross-fade. */
   readonly layers: readonly Weighted<Picture>[];
+  /** Only with motion blur. */
+  readonly shutter?: Shutter;
 }

@@ -48,7 +48,9 @@ interface Task {
 
 /** The others have far more input than work, or are legs of one long walk, which only waits on itself. */
 const travels = (job: Job): job is Job<FarmKind> =>
-  job.kind === 'reference' ? !job.from : !['resample', 'develop', 'walk'].includes(job.kind);
+  job.kind === 'reference'
+    ? !job.from
+    : !['resample', 'blur', 'develop', 'walk'].includes(job.kind);
 
 export class Farm implements Runner {
   readonly grain = 4;

@@ -7,7 +7,7 @@ import type { Complex, ExactComplex } from '../../numeric/complex.js';
 import { log2, wide, type Wide } from '../../numeric/wide.js';
 import { pixelSize, shorterSide } from '../../timeline/depth.js';
 import type { Size, View } from '../../timeline/frame.js';
-import { axesOf, offsetBetween } from '../camera.js';
+import { pixelsTo, screenPointOf } from '../camera.js';
 
 /** The radius of a band with one row, in cells. */
 export const RADIUS_PER_ROW = BANDS_PER_OCTAVE / Math.LN2;
@@ -33,13 +33,8 @@ export interface Footprint {
 
 export function footprintOf(view: View, size: Size, anchorPoint: ExactComplex): Footprint {
   const pixel = pixelSize(view, size);
-  const offset = offsetBetween(view.center, anchorPoint, pixel.exponent);
-  const anchor = { re: offset.re / pixel.mantissa, im: offset.im / pixel.mantissa };
-  const { across, up } = axesOf(view, 1);
-  const [u, v] = [across, up].map(({ re, im }) => re * anchor.re + im * anchor.im) as [
-    number,
-    number,
-  ];
+  const anchor = pixelsTo(view, size, anchorPoint);
+  const [u, v] = screenPointOf(view, size, anchorPoint);
   const corner = Math.hypot(Math.abs(u) + size.width / 2, Math.abs(v) + size.height / 2);
   const bandAtOnePixel = BANDS_PER_OCTAVE * log2(pixel);
   const bandAt = (pixels: number): number =>

@@ -1,5 +1,5 @@
 import { DISTANCE_EXPONENT, lookOf } from '../../color/escape-color.js';
-import { blackPlanes, type Planes } from '../../color/planes.js';
+import { blackPlanes, stalePlanes, type Planes } from '../../color/planes.js';
 import { copyInto, type Arena } from '../../kernel/arena.js';
 import { COLUMNS_PER_ROW } from '../../kernel/strip.js';
 import type { EscapePicture } from '../../timeline/frame.js';
@@ -112,11 +112,7 @@ export async function resampler(
 
   return (tile) => {
     const centers = pixelCenters(processor, size, tile);
-    const light = {
-      red: arena.doubles(centers.count),
-      green: arena.doubles(centers.count),
-      blue: arena.doubles(centers.count),
-    };
+    const light = stalePlanes(arena, centers.count);
     run({ ...fixed, ...centers, ...light });
     hub.pixels.forEach((pixel, n) => {
       const at = pixel - tile.top * size.width;

@@ -1,0 +1,154 @@
+/**
+ * Smears a picture along the camera's motion. The plane holds still under the camera, so this equals
+ * the mean of the frames in between, but for what lies outside this one.
+ */
+import { channelsOf, PLANES, stalePlanes, type Planes } from '../color/planes.js';
+import type { Kernel } from '../kernel/language/builder.js';
+import type { Vec } from '../kernel/language/values.js';
+import type { Processor } from '../kernel/processor.js';
+import type { Complex } from '../numeric/complex.js';
+import { log2 } from '../numeric/wide.js';
+import { linearLevels } from '../palette/srgb.js';
+import { pixelSize } from '../timeline/depth.js';
+import type { Shutter, Size, View } from '../timeline/frame.js';
+import { screenPointOf } from './camera.js';
+import { halfDiagonal } from './strip/geometry.js';
+import type { Tile } from './tile.js';
+
+/** The screen point w = u + iv moves at growth · w + drift, in pixels for each opening of the shutter. */
+export interface Flow {
+  readonly growth: Complex;
+  readonly drift: Complex;
+}
+
+/** Taps end up no further apart than this many pixels, which their interpolation bridges. */
+const TAP_SPACING = 1.5;
+const MOST_PASSES = 8;
+/** A smear shorter than this many pixels cannot be seen. */
+const LEAST_LENGTH = 0.25;
+
+const lengthOf = ({ growth, drift }: Flow, size: Size): number =>
+  Math.hypot(growth.re, growth.im) * halfDiagonal(size) + Math.hypot(drift.re, drift.im);
+
+/** The flow if the camera went on as from `view` to `other`, for `steps` times as long. */
+function flowToward(view: View, other: View, steps: number, size: Size): Flow {
+  const [u, v] = screenPointOf(other, size, view.center);
+  const octaves = log2(pixelSize(view, size)) - log2(pixelSize(other, size));
+  const radians = ((view.rotate - other.rotate) * Math.PI) / 180;
+  return {
+    growth: { re: steps * octaves * Math.LN2, im: steps * radians },
+    drift: { re: steps * u, im: steps * v },
+  };
+}
+
+/** Undefined where the camera rests. A cut lies on one side of a frame, so the slower side is taken. */
+export function flowOf({ view, neighbors, steps }: Shutter, size: Size): Flow | undefined {
+  const [slowest] = neighbors
+    .map((other) => flowToward(view, other, steps, size))
+    .filter((flow) => Number.isFinite(lengthOf(flow, size)))
+    .sort((a, b) => lengthOf(a, size) - lengthOf(b, size));
+  return slowest && lengthOf(slowest, size) >= LEAST_LENGTH ? slowest : undefined;
+}
+
+/** Where the flow takes a pixel in `time`: x′ = a·x + b·y + c and y′ = a·y − b·x + d, as [a, b, c, d]. */
+function moveIn(time: number, { growth, drift }: Flow, { width, height }: Size): number[] {
+  const scaled = (share: number): Complex => {
+    const [size, angle] = [Math.exp(share * growth.re), share * growth.im];
+    return { re: size * Math.cos(angle), im: size * Math.sin(angle) };
+  };
+  // The drift grows on the way too, which the midpoint rule takes in.
+  const [{ re: a, im: b }, midway] = [scaled(time), scaled(time / 2)];
+  const shiftU = time * (midway.re * drift.re - midway.im * drift.im);
+  const shiftV = time * (midway.re * drift.im + midway.im * drift.re);
+  const [x, y] = [(width - 1) / 2, (height - 1) / 2];
+  return [a, b, x - a * x - b * y + shiftU, y - a * y + b * x - shiftV];
+}
+
+/** Interpolation spreads a shift d < 1 with a variance of d, not d². Squaring it first undoes that. */
+function drawnIn(from: Vec, to: Vec): Vec {
+  const shift = to.sub(from);
+  return from.add(shift.mul(shift.abs().min(1)));
+}
+
+const PASS = { columns: 'int', rows: 'int', moves: 'f64', from: 'f32', to: 'f32' } as const;
+
+/** Averages each pixel with the points that two moves take it to, where those are in the frame. */
+const passKernel: Kernel<typeof PASS> = {
+  signature: PASS,
+  build(k, { columns, rows, moves, from, to }) {
+    const [width, lastX, lastY] = [columns.spread(), columns.spread().sub(1), rows.spread().sub(1)];
+    k.repeat(rows, 1, (row) => {
+      const y = row.spread();
+      k.groups(columns, ({ index, exists }) => {
+        const x = exists.select(index, lastX);
+        const here = y.mul(width).add(x).mul(3);
+        let sums = [0, 1, 2].map((channel) => from.gather(here, channel));
+        let total = k.vec(1);
+        for (const first of [0, 4]) {
+          const move = (part: number): Vec => moves.at(first + part);
+          const freeX = drawnIn(x, move(0).mul(x).add(move(1).mul(y)).add(move(2)));
+          const freeY = drawnIn(y, move(0).mul(y).sub(move(1).mul(x)).add(move(3)));
+          const [tapX, tapY] = [freeX.clamp(0, lastX), freeY.clamp(0, lastY)];
+          const weight = k.vec(1).sub(freeX.sub(tapX).abs()).sub(freeY.sub(tapY).abs()).max(0);
+          const [left, top] = [tapX.floor(), tapY.floor()];
+          const [right, bottom] = [left.add(1).min(lastX), top.add(1).min(lastY)];
+          const [across, down] = [tapX.sub(left), tapY.sub(top)];
+          sums = sums.map((sum, channel) => {
+            const [upper, lower] = [top, bottom].map((line) => {
+              const [a, b] = [left, right].map((column) =>
+                from.gather(line.mul(width).add(column).mul(3), channel),
+              );
+              return a!.add(b!.sub(a!).mul(across));
+            });
+            return sum.add(upper!.add(lower!.sub(upper!).mul(down)).mul(weight));
+          });
+          total = total.add(weight);
+        }
+        sums.forEach((sum, channel) => to.scatter(here, sum.div(total), channel));
+      });
+    });
+    return undefined;
+  },
+};
+
+const SPLIT = { ...PLANES, count: 'int', light: 'f32' } as const;
+
+const splitKernel: Kernel<typeof SPLIT> = {
+  signature: SPLIT,
+  build(k, inputs) {
+    k.groups(inputs.count, ({ at, index, exists }) => {
+      const first = exists.keep(index).mul(3);
+      channelsOf(inputs).forEach((plane, n) => plane.store(at, inputs.light.gather(first, n)));
+    });
+    return undefined;
+  },
+};
+
+/** A function that gives the light of the smeared picture's tiles. */
+export function smear(
+  processor: Processor,
+  rgb16: Uint16Array,
+  size: Size,
+  flow: Flow,
+): (tile: Tile) => Planes {
+  const { arena } = processor;
+  const { width, height } = size;
+  let [from, to] = [arena.allocate('f32', rgb16.length), arena.allocate('f32', rgb16.length)];
+  const linear = linearLevels();
+  for (let n = 0; n < rgb16.length; n++) from[n] = linear[rgb16[n]!]!;
+
+  // Moves compose, so n passes of three taps make 3^n evenly spaced ones.
+  const taps = lengthOf(flow, size) / TAP_SPACING;
+  for (let pass = 1; pass === 1 || (pass <= MOST_PASSES && 3 ** (pass - 1) < taps); pass++) {
+    const moves = [1, -1].flatMap((sign) => moveIn(sign / 3 ** pass, flow, size));
+    const inputs = { columns: width, rows: height, moves: arena.copyOf(moves), from, to };
+    processor.run(passKernel, inputs);
+    [from, to] = [to, from];
+  }
+  return ({ top, rows }) => {
+    const count = rows * width;
+    const planes = stalePlanes(arena, count);
+    processor.run(splitKernel, { ...planes, count, light: from.subarray(3 * top * width) });
+    return planes;
+  };
+}
