@@ -10,6 +10,7 @@ const clip = (from, to, more = {}) => ({
   size: `${WIDTH}x${HEIGHT}`,
   fps: 10,
   iterations: 200,
+  antialias: 4,
   view: { center: '-0.75+0.1i', zoom: 8, rotate: 30, ...from },
   keyframes: [{ at: 1, view: to, ...more }],
 });
