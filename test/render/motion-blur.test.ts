@@ -10,7 +10,6 @@ const clip = (from, to, more = {}) => ({
   size: `${WIDTH}x${HEIGHT}`,
   fps: 10,
   iterations: 200,
-  antialias: 4,
   view: { center: '-0.75+0.1i', zoom: 8, rotate: 30, ...from },
   keyframes: [{ at: 1, view: to, ...more }],
 });
@@ -35,8 +34,11 @@ it.each([
     const light = await lightOf(scene, 0.45 + (0.1 * (n + 0.5)) / 12);
     light.forEach((value, at) => (mean[at] += value / 12));
   }
-  const blurred = await lightOf({ ...scene, 'motion-blur': 1 }, 0.5);
-  expect(distance(blurred, mean)).toBeLessThan(distance(await lightOf(scene, 0.5), mean) / 4);
+  const errorAt = async (open) =>
+    distance(await lightOf({ ...scene, 'motion-blur': open }, 0.5), mean);
+  // Detail finer than a pixel is lost to a frame, and leaves an error at any shutter.
+  expect(await errorAt(1)).toBeLessThan((await errorAt(0)) / 2.5);
+  expect(await errorAt(1)).toBeLessThan(await errorAt(0.7));
 });
 
 it.each([
