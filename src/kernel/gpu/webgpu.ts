@@ -28,7 +28,7 @@ const DAWN_PACKAGE: string = 'webgpu';
 
 /** Runs requests, one at a time. gpu.js opens the device with the adapter's own buffer limits. */
 async function openDevice(): Promise<Gpu['run']> {
-  const { GPU, WebGPUContext } = createRequire(import.meta.url)('gpu.js') as GpuJs;
+  const { GPU, WebGPUContext } = createRequire(import.meta.url)('#gpu-js') as GpuJs;
   const gpu = new GPU({ mode: 'webgpu' });
   const { device } = await WebGPUContext.acquire();
   const kernels = new Map<string, Compiled>();

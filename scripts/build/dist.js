@@ -1,0 +1,48 @@
+// Makes dist/ hold what src/ builds, and nothing else: a farm compares digests of it.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { filesIn, fromRoot, MANIFEST, ROOT } from '../root.js';
+import { copyGpuJs } from './gpu-js.js';
+import { listPublicTypes } from './public-types.js';
+import { writeSchema } from './schema.js';
+
+/** Files of dist/ that have no source of their own, and what writes each once tsc has run. */
+const GENERATED = {
+  'scene/validator.cjs': writeSchema,
+  'kernel/gpu/gpu-js.cjs': copyGpuJs,
+  '.npmignore': listPublicTypes,
+};
+
+const isProject = (name) => name.endsWith('tsconfig.json');
+/** A page's markup, style or icon. */
+const isAsset = (name) => !name.endsWith('.ts') && !isProject(name);
+
+/** tsc neither deletes the output of a source that is gone, nor notices that an output is damaged. */
+function removeStale(sources, incremental) {
+  const wanted = new Set([...sources, ...Object.keys(GENERATED)]);
+  for (const name of filesIn(fromRoot('dist'))) {
+    const keep = name.startsWith('.tsbuildinfo')
+      ? incremental
+      : wanted.has(name.replace(/\.(d\.ts|js)$/, '.ts'));
+    if (!keep) rmSync(fromRoot('dist', name));
+  }
+}
+
+function compile(project) {
+  const tsc = fromRoot('node_modules', 'typescript', 'bin', 'tsc');
+  // Standard output is kept free for `render --json`.
+  const options = { cwd: ROOT, stdio: ['ignore', 2, 2] };
+  const { status } = spawnSync(process.execPath, [tsc, '--project', project], options);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+export async function buildDist({ incremental }) {
+  const sources = filesIn(fromRoot('src'));
+  removeStale(sources, incremental);
+  compile('.');
+  for (const page of sources.filter(isProject)) compile(`src/${page}`);
+  for (const name of sources.filter(isAsset)) cpSync(fromRoot('src', name), fromRoot('dist', name));
+  for (const [name, write] of Object.entries(GENERATED)) await write(fromRoot('dist', name));
+  // `npm link` marks the program as executable only once.
+  chmodSync(fromRoot(MANIFEST.bin.render), 0o755);
+}
