@@ -7,6 +7,7 @@ export interface Codec {
   /** Its pixel format at 8 bits, and at its greatest depth. */
   readonly pixelFormats: readonly [string, string];
   readonly largestSide: number;
+  readonly largestHeight?: number;
   readonly largestCrf?: number;
   readonly filters?: readonly string[];
   options(settings: EncoderSettings, muxer: string): string[];
@@ -80,8 +81,10 @@ export const CODECS = {
     aliases: [],
     pixelFormats: YUV_420,
     largestSide: 16384,
+    largestHeight: 8704,
     largestCrf: 63,
-    options: ({ crf = 24, preset }) => flags({ crf, preset: speed(preset, 12) }),
+    // ffmpeg takes a crf of 0 as none, and the encoder then uses 35.
+    options: ({ crf = 24, preset }) => flags({ crf: Math.max(1, crf), preset: speed(preset, 12) }),
   },
   prores: {
     encoder: 'prores_ks',

@@ -61,7 +61,7 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
   const { size, fps, audio, settings } = plan;
   const { depth = 8 } = settings;
   const codec = chooseCodec(path, container, settings);
-  checkVideoSize(path, size, codec.largestSide);
+  checkVideoSize(path, size, codec.largestSide, codec.largestHeight);
 
   const pixelFormat = settings.pixelFormat ?? codec.pixelFormats[depth > 8 ? 1 : 0];
   const bits = Number(/(9|10|12|14|16|48|64)[lb]e$/.exec(pixelFormat)?.[1] ?? 8);

@@ -28,8 +28,21 @@ function failed(cause: string, log: string | null): Error {
   return new Error([cause, ...lines.slice(-LAST_LINES)].join('\n  '));
 }
 
+/**
+ * fluent-ffmpeg keeps one path for the whole process, which renders that run together would share.
+ * It also runs ffmpeg twice more to list formats and encoders, which a rehearsal makes needless.
+ */
+function commandFor(program: string): fluent.FfmpegCommand {
+  type Callback = (error: null, ...results: unknown[]) => void;
+  return Object.assign(fluent(), {
+    _getFfmpegPath: (done: Callback) => done(null, program),
+    _checkCapabilities: (done: Callback) => done(null),
+    availableEncoders: (done: Callback) => done(null, {}),
+  });
+}
+
 export async function startFfmpeg(program: string, job: FfmpegJob): Promise<FfmpegProcess> {
-  const command = fluent().setFfmpegPath(program);
+  const command = commandFor(program);
   // "file:" keeps a colon from naming a protocol. Options are spread, and never just one, since
   // fluent-ffmpeg splits a lone string or an array's items at spaces.
   for (const { path, options = [] } of job.inputs) {

@@ -14,8 +14,14 @@ export function checkSides(path: string, size: Size, largestSide: number): void 
 }
 
 /** ffmpeg wants a padded frame, at 8 bytes a pixel, to stay under 2³¹ bytes. */
-export function checkVideoSize(path: string, size: Size, largestSide: number): void {
+export function checkVideoSize(
+  path: string,
+  size: Size,
+  largestSide: number,
+  largestHeight = largestSide,
+): void {
   checkSides(path, size, largestSide);
+  if (size.height > largestHeight) throw tooLarge(path, size, `a height of ${largestHeight}`);
   if ((size.width + 128) * (size.height + 128) >= 2 ** 28) {
     throw tooLarge(path, size, 'about 260 million pixels a frame');
   }

@@ -109,6 +109,7 @@ describe.each(FFMPEGS)('with %s', (ffmpeg) => {
     ['a.mp4', { settings: { preset: 'quick' } }, /veryfast/],
     ['a.mp4', { settings: { crf: 60 } }, /0 to 51/],
     ['a.mp4', { size: { width: 20000, height: 64 } }, /16384/],
+    ['a.mp4', { size: { width: 64, height: 8706 }, settings: { codec: 'av1' } }, /height of 8704/],
     ['a.mp4', { audio: { path: 'package.json', startSeconds: 0 } }, /audio file package.json/],
   ])('%s with %j is refused before any frame', async (name, changes, message) => {
     const folder = scratchFolder();
