@@ -5,6 +5,7 @@
 import { createHash } from 'node:crypto';
 import {
   chmodSync,
+  existsSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -90,9 +91,14 @@ export function withLibrary<T>(
     if (!entry) return load(built);
     const path = join(entry, digest(readFileSync(built)) + EXTENSION);
     chmodSync(built, 0o700);
-    renameSync(built, path);
+    // Another thread may have been quicker, and Windows cannot replace a library that is loaded.
+    if (!existsSync(path)) renameSync(built, path);
     return load(path);
   } finally {
-    rmSync(workshop, { force: true, recursive: true });
+    try {
+      rmSync(workshop, { force: true, recursive: true });
+    } catch {
+      // Nor can it delete one, which is no reason to give up the kernel.
+    }
   }
 }

@@ -116,5 +116,7 @@ const AVX512: Dialect = {
 /** The dialects that a compiler can build for this processor, widest first, from its predefined macros. */
 export function dialectsFor(macros: string): Dialect[] {
   const has = (name: string): boolean => macros.includes(`#define ${name} `);
+  // GCC for Windows spills wider vectors to a stack that it does not align for them (GCC bug 54412).
+  if (has('_WIN32') && !has('__clang__')) return [TWO];
   return [...(has('__AVX512DQ__') ? [AVX512] : []), ...(has('__AVX2__') ? [AVX2] : []), TWO];
 }

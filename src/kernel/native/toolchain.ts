@@ -41,9 +41,16 @@ function run(command: string, args: readonly string[], input: string): string {
   throw new NativeError(`${command} failed: ${cause.slice(0, 200)}`);
 }
 
+/** Without the developer tools, macOS's cc only opens a window that offers to install them. */
+const isPlaceholder = (command: string): boolean =>
+  command === 'cc' &&
+  process.platform === 'darwin' &&
+  Boolean(spawnSync('xcode-select', ['--print-path']).status);
+
 /** The compiler that CC names, or else `cc`. */
 export function findToolchain(): Toolchain {
   const command = process.env.CC?.trim() || 'cc';
+  if (isPlaceholder(command)) throw new NativeError('there is no C compiler "cc"');
   let failure: unknown;
   for (const tuning of TUNINGS) {
     try {
