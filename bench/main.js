@@ -8,6 +8,7 @@ import { farm, farmCosts } from './farm.js';
 import { fromRoot } from './measure.js';
 import { memory, scaling, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
+import { preview } from './preview.js';
 import { resume } from './resume.js';
 import { ffmpegZoom, reuse } from './zoom.js';
 
@@ -24,6 +25,7 @@ const SUITES = {
   memory,
   scaling,
   resume,
+  preview,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);

@@ -8,6 +8,7 @@ import type { LocateFlags } from './locate.js';
 import { frameRange, repeated, wholeNumber, withMoment, withOverrides } from './options.js';
 import type { MomentFlags } from './options.js';
 import type { OrbitFlags } from './orbit.js';
+import type { PreviewFlags } from './preview.js';
 import type { RenderFlags } from './render.js';
 import type { WorkerFlags } from './worker.js';
 
@@ -122,6 +123,23 @@ export async function run(args: readonly string[]): Promise<number> {
     .action(async (point: string, flags: LocateFlags, command: Command) => {
       refuseStrays(command, 'render locate POINT --zoom Z');
       (await import('./locate.js')).locate(point, flags);
+    });
+
+  program
+    .command('preview')
+    .description('open a page that shows a scene while you write it')
+    .argument('<scene>')
+    .option(
+      '--port <n>',
+      'the port to serve it on (default: the first free from 4747)',
+      wholeNumber,
+    )
+    .option('--no-open', 'only print its address')
+    .option(...BACKEND)
+    .option(...THREADS, wholeNumber)
+    .action(async (path: string, _, command: Command) => {
+      const flags = command.optsWithGlobals<PreviewFlags>();
+      code = await (await import('./preview.js')).preview(path, flags);
     });
 
   program

@@ -1,27 +1,14 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { readFileSync, rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { fileNameOf } from '../../src/review/places.js';
+import { hasChromium, launchChromium } from '../chromium.js';
 import { CLIP, diff, enterApproved, STILL, write } from './project.js';
-
-const onPath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) =>
-    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-  );
-const executablePath = process.env.CHROMIUM_PATH ?? onPath.find(existsSync);
-if (!executablePath) {
-  const message = "The report's test needs chromium on the PATH, or CHROMIUM_PATH.";
-  if (process.env.CI === 'true') throw new Error(message);
-  console.warn(`${message} Skipping it.`);
-}
 
 const NAME = process.platform === 'win32' ? "z &amp; $'" : `z <!--<script><b id="name">&amp; $'`;
 const VALUE = '</script><b id="value">';
 
-test.skipIf(!executablePath)(
+test.skipIf(!hasChromium)(
   'the report works from disk, and shows names and values as text',
   async () => {
     await enterApproved({ 'scenes/a.yaml': CLIP, [`scenes/${NAME}.yaml`]: STILL });
@@ -31,10 +18,7 @@ test.skipIf(!executablePath)(
     rmSync('renders/approved/a/2s.png');
     const url = pathToFileURL((await diff()).report).href;
 
-    const browser = await chromium.launch({
-      executablePath,
-      args: ['--disable-gpu', '--disable-quic'],
-    });
+    const browser = await launchChromium();
     onTestFinished(() => browser.close());
     const page = await browser.newPage({ offline: true });
     const trouble: string[] = [];

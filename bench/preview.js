@@ -1,0 +1,70 @@
+// How soon the preview answers a scrub, through its server as the page asks.
+import { setTimeout as wait } from 'node:timers/promises';
+import { renderFrames } from '../dist/pipeline/frames.js';
+import { ThreadPool } from '../dist/pipeline/pool.js';
+import { threadCount } from '../dist/pipeline/render-scene.js';
+import { select } from '../dist/pipeline/selection.js';
+import { startPreview } from '../dist/preview/preview.js';
+import { loadScene } from '../dist/scene/load.js';
+import { fromRoot, growthRow, timed } from './measure.js';
+
+const SCENE = fromRoot('scenes/zoom.yaml');
+/** Each second of the clip, out of order. */
+const TIMES = Array.from({ length: 14 }, (_, n) => ((5 * n) % 14) + 0.5);
+/** The playhead rests this long, so each scrub has the work of the one before to cancel. */
+const REST_MILLISECONDS = 60;
+
+/** The mean over `TIMES`, after a round at other times that warms the threads. */
+async function meanMilliseconds(secondsAt) {
+  let total = 0;
+  for (const time of TIMES) await secondsAt(time - 0.3);
+  for (const time of TIMES) total += await secondsAt(time);
+  return (1000 * total) / TIMES.length;
+}
+
+async function exactFrames() {
+  const scene = loadScene(SCENE);
+  const pool = new ThreadPool(threadCount({}), 'cpu', () => undefined);
+  const frame = (at) => renderFrames({ ...select(scene, { at }), needs: ['rgb8'] }, pool).next();
+  const mean = await meanMilliseconds(async (at) => (await timed(() => frame(at))).seconds);
+  await pool.close();
+  return mean;
+}
+
+/** Reads until a whole message with pixels has come. */
+async function firstPicture(url, seconds, signal) {
+  const { body } = await fetch(`${url}picture`, {
+    method: 'POST',
+    headers: { origin: new URL(url).origin, 'content-type': 'application/json' },
+    body: JSON.stringify({ kind: 'sharpening', look: { seconds } }),
+    signal,
+  });
+  let bytes = Buffer.alloc(0);
+  const length = () => 8 + bytes.readUInt32LE(0) + bytes.readUInt32LE(4);
+  for await (const chunk of body.values({ preventCancel: true })) {
+    bytes = Buffer.concat([bytes, chunk]);
+    for (; bytes.length >= 8 && bytes.length >= length(); bytes = bytes.subarray(length())) {
+      if (bytes.readUInt32LE(4) > 0) return;
+    }
+  }
+  throw new Error(`the preview gave no picture at ${seconds}s`);
+}
+
+async function scrubs() {
+  const { url, close } = await startPreview(SCENE, { port: 0, backend: 'cpu' });
+  let wanted;
+  const mean = await meanMilliseconds(async (at) => {
+    await wait(REST_MILLISECONDS);
+    wanted?.abort();
+    wanted = new AbortController();
+    return (await timed(() => firstPicture(url, at, wanted.signal))).seconds;
+  });
+  wanted.abort();
+  await close();
+  return mean;
+}
+
+export async function* preview() {
+  const work = 'first picture after a scrub of zoom.yaml, against an exact full frame';
+  yield growthRow(work, await exactFrames(), await scrubs(), 0.1, 'ms');
+}

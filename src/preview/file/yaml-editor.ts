@@ -1,0 +1,118 @@
+/** Finds the edits that put values into YAML text, in the style of what is around them. */
+import { isAlias, isCollection, isMap, isPair, isScalar } from 'yaml';
+import type { Pair, ParsedNode, YAMLMap, YAMLSeq } from 'yaml';
+import { Report } from '../../scene/mistakes.js';
+import { findName } from '../../scene/spelling.js';
+import { parseYaml } from '../../scene/syntax.js';
+import type { Edit } from './splice.js';
+import { block, flow, flowPairs, indented, listItem, type Entries } from './yaml-text.js';
+
+type ParsedPair = Pair<ParsedNode, ParsedNode | null>;
+
+/** Under any of the spellings that a scene allows. */
+export function pairOf(map: ParsedNode | null | undefined, name: string): ParsedPair | undefined {
+  if (!isMap(map)) return undefined;
+  return map.items.find(({ key }) => isScalar(key) && findName(key.source, [name]));
+}
+
+export class YamlEditor {
+  readonly root: ParsedNode | null;
+  readonly edits: Edit[] = [];
+  private readonly isJson: boolean;
+  /** The file's own indentation. */
+  private readonly step: number;
+
+  constructor(private readonly text: string) {
+    this.root = parseYaml({ name: '', text }, 0, new Report()).contents;
+    this.isJson = /^\s*\{\s*"/.test(text);
+    this.step = /^\w+:.*\n( +)\w/m.exec(text)?.[1]?.length ?? 2;
+  }
+
+  /** Sets values in a mapping. `yields` names, for a key, another whose place it may take. */
+  merge(map: YAMLMap.Parsed, entries: Entries, yields: Record<string, string> = {}): void {
+    const missing: Record<string, Entries[string]> = {};
+    for (const [key, value] of Object.entries(entries)) {
+      const pair = pairOf(map, key);
+      const rival = yields[key] === undefined ? undefined : pairOf(map, yields[key]);
+      if (pair?.value) this.change(pair.key, pair.value, value, yields);
+      else if (!rival) missing[key] = value;
+      else {
+        const text = flowPairs({ [key]: value }, this.isJson);
+        this.edits.push({ start: rival.key.range[0], end: this.endOf(rival), text });
+      }
+    }
+    if (Object.keys(missing).length === 0) return;
+    if (map.flow) this.putInFlow(map, map.items.length, flowPairs(missing, this.isJson));
+    else this.putLines(this.endOf(map), this.columnOf(map), block(missing, this.step));
+  }
+
+  /** Puts an item into the list that is the value of `key`, so that `index` items come before it. */
+  insert(key: ParsedNode, list: YAMLSeq.Parsed, index: number, item: Entries): void {
+    if (list.flow) {
+      this.putInFlow(list, index, flow(item, this.isJson));
+      return;
+    }
+    const model = list.items[Math.max(0, index - 1)]!;
+    const dash = this.columnOf(list);
+    const lines = isCollection(model) && model.flow ? [flow(item)] : block(item, this.step);
+    const written = listItem(lines, Math.max(2, this.columnOf(model) - dash));
+    this.putLines(index > 0 ? this.endOf(model) : key.range[1], dash, written);
+  }
+
+  private change(
+    key: ParsedNode,
+    old: ParsedNode,
+    value: Entries[string],
+    yields: Record<string, string>,
+  ): void {
+    const [start, end] = [old.range[0], this.endOf(old)];
+    if (typeof value === 'string') {
+      const text = flow(value, this.isJson);
+      const isBlock = isCollection(old) && !old.flow;
+      this.edits.push(
+        isBlock ? { start: key.range[1], end, text: `: ${text}` } : { start, end, text },
+      );
+    } else if (isMap(old)) this.merge(old, value as Entries, yields);
+    else if (isAlias(old)) {
+      this.put(start, '{ <<: ');
+      this.put(end, ` , ${flowPairs(value as Entries)} }`);
+    }
+  }
+
+  private put(offset: number, text: string): void {
+    this.edits.push({ start: offset, end: offset, text });
+  }
+
+  private putInFlow(within: YAMLMap.Parsed | YAMLSeq.Parsed, index: number, text: string): void {
+    const neighbor = within.items[Math.max(0, index - 1)];
+    if (!neighbor) {
+      this.put(within.range[0] + 1, text);
+      return;
+    }
+    const first = isPair(neighbor) ? neighbor.key : neighbor;
+    const [start, column] = [first.range[0], this.columnOf(first)];
+    const startsLine = this.text.slice(start - column, start).trim() === '';
+    const comma = startsLine ? `,\n${' '.repeat(column)}` : ', ';
+    if (index > 0) this.put(this.endOf(neighbor), comma + text);
+    else this.put(start, text + comma);
+  }
+
+  /** After the line that holds `offset`, and after any comments that are indented under it. */
+  private putLines(offset: number, column: number, lines: readonly string[]): void {
+    const rest = new RegExp(`[^\\n]*(?:\\n {${column + 1},}#[^\\n]*)*`, 'y');
+    rest.lastIndex = offset;
+    rest.test(this.text);
+    this.put(rest.lastIndex, `\n${indented(lines, column).join('\n')}`);
+  }
+
+  private columnOf({ range: [start] }: ParsedNode): number {
+    return start - (this.text.slice(0, start).lastIndexOf('\n') + 1);
+  }
+
+  /** Of its last value. The parser's own end takes in the comments and blank lines that follow. */
+  private endOf(node: ParsedNode | ParsedPair): number {
+    if (isPair(node)) return this.endOf(node.value ?? node.key);
+    if (isCollection(node) && !node.flow) return this.endOf(node.items.at(-1)!);
+    return this.text.slice(0, node.range[1]).trimEnd().length;
+  }
+}

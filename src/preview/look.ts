@@ -1,0 +1,80 @@
+/** The scene as the page is looking at it: with the tried values in place of its own. */
+import { decimalOf } from '../numeric/exact.js';
+import type { PictureKeyName } from '../scene/keys.js';
+import type { Scene, Size, TrackValue } from '../scene/scene.js';
+import { refuseTooDeep } from '../timeline/depth-limit.js';
+import { frameAt } from '../timeline/frame-at.js';
+import type { Frame, Picture } from '../timeline/frame.js';
+import type { Look, Place, Point } from './protocol.js';
+
+type Values = { readonly [K in PictureKeyName]?: TrackValue<K> };
+
+function holding(scene: Scene, values: Values): Scene {
+  const held = Object.entries(values).map(
+    ([key, value]) => [key, [{ seconds: 0, ease: 'linear', value }]] as const,
+  );
+  return { ...scene, tracks: { ...scene.tracks, ...Object.fromEntries(held) } };
+}
+
+/** The picture that counts most in a cross-fade. */
+export function mainPicture({ layers }: Frame): Picture {
+  return layers.reduce((best, layer) => (layer.weight > best.weight ? layer : best)).value;
+}
+
+function placed(scene: Scene, { center, zoom, rotate }: Place): Scene {
+  return holding(scene, { 'view.center': center, 'view.zoom': zoom, 'view.rotate': rotate });
+}
+
+/** The iterations that a look's place needs, if the scene would give it fewer. */
+export function raisedIterations(scene: Scene, { place, seconds }: Look): number | undefined {
+  if (place?.iterations === undefined) return undefined;
+  const { mode, dynamics } = mainPicture(frameAt(placed(scene, place), seconds));
+  return mode === 'escape' && dynamics.iterations < place.iterations ? place.iterations : undefined;
+}
+
+export function sceneOf(scene: Scene, look: Look): Scene {
+  const { place, palette } = look;
+  const iterations = raisedIterations(scene, look);
+  return holding(place ? placed(scene, place) : scene, {
+    ...(iterations !== undefined && { iterations }),
+    ...(palette !== undefined && { 'color.palette': palette }),
+  });
+}
+
+/** Refuses a view that is too deep for its map. */
+export function frameOf(scene: Scene, look: Look): Frame {
+  const frame = frameAt(sceneOf(scene, look), look.seconds);
+  refuseTooDeep(frame, scene, look.seconds);
+  return frame;
+}
+
+export function placeOf(scene: Scene, { place, seconds }: Look): Place {
+  if (place) return place;
+  const { center, zoom, rotate } = mainPicture(frameAt(scene, seconds)).view;
+  return { center, zoom: decimalOf(zoom), rotate };
+}
+
+/** Wide enough for the quadratic Julia sets, which reach 2 along the real axis. */
+const JULIA = { size: { width: 900, height: 600 }, zoom: '1.35', iterations: 600 };
+
+/** The whole Julia set in which a point's orbit lies. In a Julia scene, that is the scene's own. */
+export function juliaFrameOf(scene: Scene, look: Look, point: Point): Frame {
+  const { dynamics, view } = mainPicture(frameAt(scene, look.seconds));
+  const julia = holding(sceneOf(scene, look), {
+    mode: 'escape',
+    julia: dynamics.julia ?? point,
+    iterations: JULIA.iterations,
+    bailout: 'auto',
+    'view.center': 'auto',
+    'view.zoom': JULIA.zoom,
+    'view.rotate': 0,
+    'view.flip': view.flip,
+  });
+  return frameAt({ ...julia, size: JULIA.size }, look.seconds);
+}
+
+/** The same shape, `scale` times as long. */
+export function scaled({ width, height }: Size, scale: number): Size {
+  const side = (length: number): number => Math.max(1, Math.round(length * scale));
+  return { width: side(width), height: side(height) };
+}

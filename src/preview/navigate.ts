@@ -1,0 +1,51 @@
+/** From the frame to the plane, at any depth: a small step in doubles, added to an exact center. */
+import { Decimal } from 'decimal.js';
+import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
+import { decimalOf, wideOf } from '../numeric/exact.js';
+import { axesOf } from '../render/camera.js';
+import type { Scene } from '../scene/scene.js';
+import { shorterSide } from '../timeline/depth.js';
+import { frameOf, mainPicture, placeOf } from './look.js';
+import type { Look, Move, Place, Point, Spot } from './protocol.js';
+
+const Unrounded = Decimal.clone({ precision: 1e9 });
+
+/** A center is kept to a thousandth of a pixel, or finer. */
+const SPARE_DIGITS = 3;
+const ZOOM_DIGITS = 6;
+/** No gesture zooms out past 10 to this power, where the set is lost from sight. */
+const WIDEST_DEPTH = -3;
+
+/** The point at a spot of the look's frame, with the digits that a zoom of `factor` more needs. */
+export function pointAt(scene: Scene, look: Look, { u, v }: Spot, factor = 1): Point {
+  const { center, zoom } = placeOf(scene, look);
+  if (u === 0 && v === 0) return center;
+  const depth = log10Of(zoom);
+  const decades = Math.floor(depth);
+  const { view } = mainPicture(frameOf(scene, look));
+  const { across, up } = axesOf(view, 4 / 10 ** (depth - decades));
+  const places = Math.ceil(depth + Math.log10(factor * shorterSide(scene.size))) + SPARE_DIGITS;
+  const along = (axis: 're' | 'im'): string =>
+    new Unrounded(u * across[axis] + v * up[axis])
+      .times(`1e${-decades}`)
+      .plus(center[axis])
+      .toDecimalPlaces(Math.max(0, places))
+      .toFixed();
+  return { re: along('re'), im: along('im') };
+}
+
+function zoomedBy(zoom: string, factor: number): string {
+  if (factor === 1) return zoom;
+  const depth = log10Of(zoom);
+  const exact = powerOfTen(Math.max(Math.min(depth, WIDEST_DEPTH), depth + Math.log10(factor)));
+  return decimalOf(wideOf(new Decimal(exact).toSignificantDigits(ZOOM_DIGITS).toExponential()));
+}
+
+/** Refuses a move to a view that is too deep for its map. */
+export function moved(scene: Scene, look: Look, move: Move): Place {
+  const from = placeOf(scene, look);
+  const center = pointAt(scene, look, move, move.factor);
+  const place = { ...from, center, zoom: zoomedBy(from.zoom, move.factor) };
+  frameOf(scene, { ...look, place });
+  return place;
+}

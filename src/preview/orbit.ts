@@ -1,0 +1,146 @@
+/** A clicked point's orbit: its fate, its first steps, and where they lie on the page. */
+import type { Pair } from '../formula/complex-algebra.js';
+import { polynomialOf } from '../formula/polynomial.js';
+import { approximate, type Complex } from '../numeric/complex.js';
+import type { Fixed } from '../numeric/fixed.js';
+import { log2, toNumber, wide } from '../numeric/wide.js';
+import { axesOf } from '../render/camera.js';
+import { exactMapOf } from '../render/deep/reference.js';
+import { orbit } from '../render/orbit.js';
+import { constantsOf, pixelSize } from '../timeline/depth.js';
+import type { Dynamics, Size, View } from '../timeline/frame.js';
+import type { Fate, Orbit, Point, Spot } from './protocol.js';
+
+export interface OrbitTask {
+  readonly dynamics: Dynamics;
+  readonly point: Point;
+  readonly view: View;
+  readonly size: Size;
+  readonly juliaView: View;
+}
+
+/** An orbit is followed for the picture's iterations, brought within these bounds. */
+const STEPS = { least: 20_000, most: 1_000_000 };
+const LONGEST_PERIOD = 100_000;
+const SHOWN_STEPS = 250;
+/** In shorter sides from the frame's middle. */
+const FAR = 1000;
+/** A return counts if it is within 2 to this power, and also well within a pixel. */
+const RETURN_OCTAVES = -40;
+const SUBPIXEL_OCTAVES = -10;
+/** An orbit that spirals in comes back nearer after several periods than after one, by up to this. */
+const SPIRAL = 1e4;
+
+/** An orbit in some kind of number. */
+interface Course<Z> {
+  /** z1, z2 and so on. They end only by overflow. */
+  readonly points: Iterator<Z, unknown>;
+  /** log₂ of the least distance that rounding leaves alone. */
+  readonly resolution: number;
+  of(point: Point): Z;
+  /** (to − from) / 2^unit. */
+  offset(from: Z, to: Z, unit: number): Complex;
+}
+
+function exactCourse(dynamics: Dynamics, point: Point, finest: number): Course<Pair<Fixed>> {
+  const { exact, step } = exactMapOf({ dynamics, center: point, finest });
+  function* points(): Generator<Pair<Fixed>> {
+    for (let z = exact(dynamics.julia ? point : dynamics.z0); ;) yield (z = step(z));
+  }
+  function inUnits(length: Fixed, unit: number): number {
+    const { mantissa, exponent } = length.toWide();
+    return mantissa && toNumber({ mantissa, exponent: exponent - unit });
+  }
+  return {
+    points: points(),
+    resolution: -Infinity,
+    of: exact,
+    offset: (from, to, unit) => ({
+      re: inUnits(to.re.sub(from.re), unit),
+      im: inUnits(to.im.sub(from.im), unit),
+    }),
+  };
+}
+
+function doubleCourse(dynamics: Dynamics, point: Point, steps: number): Course<Complex> {
+  return {
+    points: orbit(dynamics, approximate(point), steps).values(),
+    resolution: -48,
+    of: approximate,
+    offset: (from, to, unit) => ({
+      re: toNumber(wide(to.re - from.re, -unit)),
+      im: toNumber(wide(to.im - from.im, -unit)),
+    }),
+  };
+}
+
+const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
+
+function spotsIn<Z>(course: Course<Z>, view: View, points: readonly Z[]): (Spot | null)[] {
+  const center = course.of(view.center);
+  const { across, up } = axesOf(view, view.zoom.mantissa / 4);
+  return points.map((z) => {
+    const { re, im } = course.offset(center, z, -view.zoom.exponent);
+    const spot = { u: re * across.re + im * across.im, v: re * up.re + im * up.im };
+    return Math.hypot(spot.u, spot.v) < FAR ? spot : null;
+  });
+}
+
+function rowOf(step: number, z: Complex): Orbit['rows'][number] {
+  const text = (value: number): string => {
+    const size = Math.abs(value);
+    if (!Number.isFinite(size)) return 'overflow';
+    return size >= 1000 || (size > 0 && size < 1e-4) ? value.toExponential(3) : value.toFixed(6);
+  };
+  return [step, text(z.re), text(z.im), text(modulus(z))];
+}
+
+/** Follows an orbit for `steps`, and then looks for a return to where it was, within 2^nearness. */
+function follow<Z>(course: Course<Z>, task: OrbitTask, steps: number, nearness: number): Orbit {
+  const { dynamics, point, view, juliaView } = task;
+  const zero = course.of({ re: '0', im: '0' });
+  const unit = Math.max(nearness, course.resolution);
+  const shown: Z[] = [];
+  const rows: Orbit['rows'][number][] = [];
+
+  function findFate(): Fate {
+    let mark = zero;
+    const nearReturns: number[] = [];
+    for (let step = 1; step <= steps + Math.min(steps, LONGEST_PERIOD); step++) {
+      const next = course.points.next();
+      if (next.done) return { kind: 'escapes', step };
+      const z = course.offset(zero, next.value, 0);
+      const escaped = !(modulus(z) <= dynamics.bailout);
+      if (step <= SHOWN_STEPS) shown.push(next.value);
+      if (step <= SHOWN_STEPS || escaped) rows.push(rowOf(step, z));
+      if (escaped) return { kind: 'escapes', step };
+      if (step === steps) mark = next.value;
+      if (step <= steps) continue;
+      const [gap, since] = [modulus(course.offset(mark, next.value, unit)), step - steps];
+      if (gap < SPIRAL) nearReturns.push(since);
+      if (gap < 1) return { kind: 'cycles', period: nearReturns.find((n) => since % n === 0)! };
+    }
+    return { kind: 'undecided', steps };
+  }
+
+  return {
+    role: dynamics.julia ? 'z0' : 'c',
+    fate: findFate(),
+    iterations: dynamics.iterations,
+    rows,
+    origin: spotsIn(course, view, [course.of(point)])[0]!,
+    inFrame: spotsIn(course, view, shown),
+    inJulia: spotsIn(course, juliaView, shown),
+  };
+}
+
+/** A polynomial is followed with every digit that the view needs; other maps have only doubles. */
+export function traceOrbit(task: OrbitTask): Orbit {
+  const { dynamics, point, view, size } = task;
+  const steps = Math.min(STEPS.most, Math.max(STEPS.least, dynamics.iterations));
+  const pixel = Math.floor(log2(pixelSize(view, size)));
+  const nearness = Math.min(RETURN_OCTAVES, pixel + SUBPIXEL_OCTAVES);
+  return polynomialOf(dynamics.maps, constantsOf(dynamics))
+    ? follow(exactCourse(dynamics, point, nearness), task, steps, nearness)
+    : follow(doubleCourse(dynamics, point, steps + LONGEST_PERIOD), task, steps, nearness);
+}

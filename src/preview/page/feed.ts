@@ -1,0 +1,69 @@
+/** Keeps the picture up with the look. */
+import type { Pass, PictureRequest, Size } from '../protocol.js';
+import { follow } from './cell.js';
+import { part } from './dom.js';
+import { journey } from './explore.js';
+import { Latest } from './latest.js';
+import { paint } from './screen.js';
+import { picture } from './server.js';
+import * as state from './state.js';
+
+const SHELTER_MILLISECONDS = { sharpening: 300, playback: 5000 };
+/** Playback keeps time, with pictures as large as can be rendered at about this rate. */
+const PLAYBACK = { milliseconds: 50, leastSide: 120 };
+
+const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
+
+function showProgress(text: string, done: number): void {
+  part('progress').textContent = text;
+  part('stage').style.setProperty('--done', String(done));
+  part('stage').ariaBusy = String(done < 1);
+}
+
+function describe({ size, done, samples }: Pass): string {
+  if (done === 1) return `Exact at ${size.width} × ${size.height}`;
+  return samples ? `${compact.format(samples)} samples` : 'Sharpening';
+}
+
+export function startFeed(): void {
+  const latest = new Latest(({ message }) => {
+    state.failure.value = message;
+    showProgress('', 1);
+  });
+  let subject = 0;
+  for (const cell of [state.clip, state.seconds, state.palette]) cell.watch(() => subject++);
+  let side = 320;
+
+  function pace(milliseconds: number, { width, height }: Size): void {
+    const fitting = side * (PLAYBACK.milliseconds / milliseconds) ** 0.25;
+    side = Math.round(
+      Math.max(PLAYBACK.leastSide, Math.min(fitting, Math.max(width, height), 2048)),
+    );
+  }
+
+  follow([...state.LOOK, state.playing, state.connected], () => {
+    const size = state.clip.value?.shownSize;
+    if (!size || !state.connected.value) return;
+    const look = state.look();
+    const kind = state.playing.value ? 'playback' : 'sharpening';
+    const occasion = { size, moves: journey.moves, subject: subject + journey.jumps };
+    showProgress(kind === 'playback' ? 'Playing' : 'Sharpening', 0);
+
+    latest.run(async (signal, answered) => {
+      const started = performance.now();
+      const request: PictureRequest = kind === 'playback' ? { kind, look, side } : { kind, look };
+      await picture(request, signal, {
+        onValues: (values) => (state.values.value = values),
+        onPass(pass, image) {
+          state.failure.value = undefined;
+          paint(occasion, pass, image);
+          if (kind === 'playback') pace(performance.now() - started, size);
+          else showProgress(describe(pass), pass.done);
+          answered();
+        },
+      });
+    }, SHELTER_MILLISECONDS[kind]);
+  });
+  // A slow frame of playback must not hold up the one that it is paused on.
+  state.playing.watch(() => latest.cancel());
+}

@@ -1,0 +1,44 @@
+/** `answered` says that the task has shown something, and may now give way to the next. */
+type Task = (signal: AbortSignal, answered: () => void) => Promise<void>;
+
+/**
+ * Runs only the latest of a run of tasks, so there is never a queue. A task that has shown nothing
+ * yet is given a little while, or else a steady drag would cancel every picture before it came.
+ */
+export class Latest {
+  private current: AbortController | undefined;
+  private next: Task | undefined;
+  private sheltered = false;
+
+  constructor(private readonly onFailure: (error: Error) => void = () => undefined) {}
+
+  run(task: Task, shelterMilliseconds = 0): void {
+    const start: Task = (signal, answered) => {
+      setTimeout(answered, shelterMilliseconds);
+      return task(signal, answered);
+    };
+    if (this.sheltered) this.next = start;
+    else this.start(start);
+  }
+
+  cancel(): void {
+    this.current?.abort();
+    [this.current, this.next, this.sheltered] = [undefined, undefined, false];
+  }
+
+  private start(task: Task): void {
+    this.cancel();
+    const controller = (this.current = new AbortController());
+    this.sheltered = true;
+    const answered = (): void => {
+      if (this.current !== controller) return;
+      this.sheltered = false;
+      if (this.next) this.start(this.next);
+    };
+    void task(controller.signal, answered)
+      .catch((error: unknown) => {
+        if (!controller.signal.aborted) this.onFailure(error as Error);
+      })
+      .finally(answered);
+  }
+}

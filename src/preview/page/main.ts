@@ -1,0 +1,23 @@
+import { startExploring } from './explore.js';
+import { startFeed } from './feed.js';
+import { startGestures } from './gestures.js';
+import { startKeeping } from './keep.js';
+import { startKeys } from './keys.js';
+import { startOrbits } from './orbit.js';
+import { startPlayback } from './playhead.js';
+import { startReadout } from './readout.js';
+import { watchScene } from './server.js';
+import { startSwatches } from './swatches.js';
+import { startTimeline } from './timeline.js';
+
+startFeed();
+startReadout();
+startPlayback();
+startTimeline();
+startExploring();
+startGestures();
+startOrbits();
+startSwatches();
+startKeeping();
+startKeys();
+watchScene();

@@ -1,0 +1,52 @@
+/** An orbit as lines and dots, on an SVG that lies over a picture. */
+import type { Spot } from '../protocol.js';
+
+const NUMBERED_STEPS = 5;
+/** In shorter sides. A number nearer than this to an earlier one is left out. */
+const NUMBER_ROOM = 0.035;
+
+function shape(tag: string, attributes: Record<string, string>): SVGElement {
+  const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return made;
+}
+
+/** The SVG's shorter side is this many units, about its middle. */
+const UNITS = 1000;
+const at = ({ u, v }: Spot): string => `${UNITS * u} ${-UNITS * v}`;
+
+function numbersOf(spots: readonly (Spot | null)[]): SVGElement[] {
+  const first = spots.slice(0, NUMBERED_STEPS);
+  return first.flatMap((spot, n) => {
+    const crowds = (other: Spot | null): boolean =>
+      !!spot && !!other && Math.hypot(other.u - spot.u, other.v - spot.v) < NUMBER_ROOM;
+    if (!spot || first.slice(0, n).some(crowds)) return [];
+    const label = shape('text', { transform: `translate(${at(spot)})`, x: '16', y: '-14' });
+    label.textContent = String(n + 1);
+    return label;
+  });
+}
+
+/** A null spot is too far off to draw a line to. */
+export function drawOrbit(
+  svg: SVGSVGElement,
+  spots: readonly (Spot | null)[],
+  origin: Spot | null,
+): void {
+  const line = spots.map((spot, n) => (spot ? `${spots[n - 1] ? 'L' : 'M'}${at(spot)}` : ''));
+  const dots = spots.map((spot) => (spot ? `M${at(spot)}h0` : ''));
+  const paths = {
+    line: line.join(''),
+    dots: dots.join(''),
+    origin: origin ? `M${at(origin)}h0` : '',
+  };
+  svg.setAttribute('viewBox', `${-UNITS / 2} ${-UNITS / 2} ${UNITS} ${UNITS}`);
+  svg.replaceChildren(
+    // Each has a dark edge, so that it shows on any palette.
+    ...Object.entries(paths).flatMap(([name, d]) => [
+      shape('path', { class: `${name} edge`, d }),
+      shape('path', { class: name, d }),
+    ]),
+    ...numbersOf(spots),
+  );
+}

@@ -1,0 +1,67 @@
+/** What the page says of the scene: its measures, its values at the playhead, and its mistakes. */
+import { follow } from './cell.js';
+import { element, part } from './dom.js';
+import { clip, connected, failure, status, values } from './state.js';
+import { timeText } from './timeline.js';
+
+/** Long fractions are cut, since only a center's digits all matter. */
+function shortened(key: string, text: string): string {
+  if (key === 'view.center') return text.replace(/(?<=\d)([+-])(?=[\d.]+(e-?\d+)?i$)/, '\n$1');
+  return text.replace(/\d+\.\d{7,}/g, (digits) => String(Number(Number(digits).toPrecision(6))));
+}
+
+function showValues(): void {
+  const inView = ([key]: [string, string]): number => Number(key.startsWith('view.'));
+  const rows = [...values.value]
+    .sort((a, b) => inView(b) - inView(a))
+    .map(([key, text]) => {
+      const row = element('div', element('dt', key), element('dd', shortened(key, text)));
+      row.dataset.key = key;
+      return row;
+    });
+  part('values').replaceChildren(...rows);
+}
+
+function showClip(): void {
+  const name = status.value?.file.split(/[/\\]/).at(-1);
+  if (name) document.title = `${name} · Orbitreel`;
+  part('file').textContent = name ?? '';
+  if (!clip.value) return;
+  const { size, fps, duration, warnings } = clip.value;
+  const rate = Number((fps.numerator / fps.denominator).toFixed(3));
+  const length = duration ? `${rate} fps · ${timeText(duration)}` : 'still';
+  part('measures').textContent = `${size.width} × ${size.height} · ${length}`;
+  part('warnings').replaceChildren(...warnings.flatMap(linesOf));
+  part('warnings').hidden = warnings.length === 0;
+}
+
+/** A report has messages, each followed by its line of the scene and carets. */
+function linesOf(report: string): HTMLElement[] {
+  return report.split(/\n(?! {2})/).flatMap((mistake) => {
+    const [message = '', ...excerpt] = mistake.split('\n');
+    const [, where, what = message] = /^(.*?:\d+):\d+: (.*)$/.exec(message) ?? [];
+    const heading = where ? [element('b', where.split(/[/\\]/).at(-1)!), ' '] : [];
+    const quote = excerpt.length > 0 ? [element('pre', excerpt.join('\n'))] : [];
+    return [element('p', ...heading, what), ...quote];
+  });
+}
+
+function showProblem(): void {
+  const problems = {
+    'The preview has stopped': connected.value
+      ? undefined
+      : 'Run "render preview" again, and this page carries on.',
+    'The scene has a mistake': status.value?.mistakes,
+    'This frame cannot be rendered': failure.value,
+  };
+  const [title = '', report] = Object.entries(problems).find(([, text]) => text) ?? [];
+  part('problem').hidden = !report;
+  part('problem-title').textContent = title;
+  part('problem-report').replaceChildren(...(report ? linesOf(report) : []));
+}
+
+export function startReadout(): void {
+  follow([values], showValues);
+  follow([status, clip], showClip);
+  follow([status, connected, failure], showProblem);
+}

@@ -1,0 +1,36 @@
+/** All that the page's parts share. */
+import type { Clip, Look, Place, Point, Status } from '../protocol.js';
+import { Cell } from './cell.js';
+
+export const status = new Cell<Status | undefined>(undefined);
+export const connected = new Cell(true);
+/** It changes only with a good save, so a mistake leaves the picture as it is. */
+export const clip = new Cell<Clip | undefined>(undefined);
+
+export const seconds = new Cell(0);
+export const playing = new Cell(false);
+export const place = new Cell<Place | undefined>(undefined);
+export const palette = new Cell<string | undefined>(undefined);
+/** The one whose orbit is shown. */
+export const point = new Cell<Point | undefined>(undefined);
+
+/** The picture's values at the playhead, by the scene's keys. */
+export const values = new Cell<ReadonlyMap<string, string>>(new Map());
+/** Why this frame has no picture. */
+export const failure = new Cell<string | undefined>(undefined);
+
+/** The cells that a picture depends on. */
+export const LOOK = [clip, seconds, place, palette];
+
+/** A save that changes a part of the scene must be seen, so what was tried in its place gives way. */
+export function whenEdited(name: keyof Clip['digests'], giveWay: () => void): void {
+  let last: string | undefined;
+  clip.watch(() => {
+    if (clip.value?.digests[name] !== last) giveWay();
+    last = clip.value?.digests[name];
+  });
+}
+
+export function look(): Look {
+  return { seconds: seconds.value, place: place.value, palette: palette.value };
+}

@@ -1,0 +1,94 @@
+/** Holds jobs back from the threads until one is free, so that stale jobs can still be dropped. */
+import type { Job, JobResult, Kind } from '../../pipeline/job.js';
+import type { Runner } from '../../pipeline/runner.js';
+
+export interface Pool extends Runner {
+  /** Stops its threads at once, even within a job. */
+  close(): Promise<void>;
+}
+
+interface Ticket {
+  readonly job: Job;
+  readonly signal: AbortSignal;
+  readonly urgent: boolean;
+  readonly resolve: (result: JobResult) => void;
+  readonly reject: (reason: unknown) => void;
+}
+
+/** A stale job may run on for this long. After that, new threads cost less than waiting. */
+const PATIENCE_MILLISECONDS = 1000;
+
+export class JobQueue {
+  private pool: Pool;
+  private waiting: Ticket[] = [];
+  private running = new Set<Ticket>();
+  private closed = false;
+
+  /** The pool gets one thread more, for urgent jobs alone: those never wait for a long one to end. */
+  constructor(
+    private readonly threads: number,
+    private readonly openPool: (threads: number) => Pool,
+  ) {
+    this.pool = openPool(threads + 1);
+  }
+
+  /** Its jobs are refused once `signal` aborts. Urgent ones go first. */
+  runner(signal: AbortSignal, urgent = false): Runner {
+    signal.addEventListener('abort', () => this.dropStale(), { once: true });
+    return {
+      threads: this.threads,
+      usesGpu: async () => (await this.pool.usesGpu?.()) ?? false,
+      run: <K extends Kind>(job: Job<K>) =>
+        new Promise<JobResult>((resolve, reject) => {
+          signal.throwIfAborted();
+          this.waiting.push({ job: job as Job, signal, urgent, resolve, reject });
+          this.dispatch();
+        }) as Promise<JobResult<K>>,
+    };
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    return this.pool.close();
+  }
+
+  private dispatch(): void {
+    while (!this.closed) {
+      const ticket = this.waiting.find(({ urgent }) => urgent) ?? this.waiting[0];
+      if (!ticket || this.running.size >= this.threads + Number(ticket.urgent)) return;
+      this.waiting.splice(this.waiting.indexOf(ticket), 1);
+      void this.start(ticket);
+    }
+  }
+
+  private async start(ticket: Ticket): Promise<void> {
+    const { pool, running } = this;
+    running.add(ticket);
+    try {
+      ticket.resolve(await pool.run(ticket.job));
+    } catch (error) {
+      // A job that was stopped with its pool is run again on the next.
+      if (pool === this.pool) ticket.reject(error);
+    }
+    running.delete(ticket);
+    this.dispatch();
+  }
+
+  private dropStale(): void {
+    const isStale = ({ signal }: Ticket): boolean => signal.aborted;
+    const started = [...this.running].filter(isStale);
+    for (const { reject, signal } of [...started, ...this.waiting.filter(isStale)]) {
+      reject(signal.reason);
+    }
+    this.waiting = this.waiting.filter((ticket) => !isStale(ticket));
+    if (started.length === 0) return;
+    setTimeout(() => {
+      if (this.closed || !started.some((ticket) => this.running.has(ticket))) return;
+      void this.pool.close();
+      this.pool = this.openPool(this.threads + 1);
+      this.waiting.unshift(...[...this.running].filter((ticket) => !isStale(ticket)));
+      this.running = new Set();
+      this.dispatch();
+    }, PATIENCE_MILLISECONDS).unref();
+  }
+}

@@ -1,0 +1,98 @@
+/**
+ * The live preview:
+ *
+ *     file ─▶ Scene ─┬─▶ Frame ─▶ Studio ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
+ *     page ─▶ Look  ─┘
+ */
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { BackendChoice } from '../pipeline/backends.js';
+import { ThreadPool } from '../pipeline/pool.js';
+import { onceEach, threadCount } from '../pipeline/render-scene.js';
+import { UsageError } from '../scene/usage-error.js';
+import { WatchedScene } from './file/watched-scene.js';
+import { JobQueue } from './pictures/job-queue.js';
+import { Studio } from './pictures/studio.js';
+import { Searches } from './searches.js';
+import { loadAssets } from './server/assets.js';
+import { admit, HEADERS, Refusal } from './server/guard.js';
+import { listen } from './server/listen.js';
+import { Fields } from './server/request.js';
+import { routesOf } from './server/routes.js';
+import { StatusFeed } from './server/status.js';
+
+export interface PreviewOptions {
+  /** 0 is any free one. */
+  readonly port?: number;
+  readonly backend?: BackendChoice;
+  readonly threads?: number;
+  readonly onNote?: (message: string) => void;
+}
+
+export interface Preview {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+/** A page has at most a picture, a thumbnail, an orbit, its Julia set, a snap and a PNG in hand. */
+const MOST_AT_ONCE = 24;
+
+function fail(response: ServerResponse, error: unknown): void {
+  if (response.headersSent) {
+    response.destroy();
+    return;
+  }
+  const status = error instanceof Refusal ? error.status : error instanceof UsageError ? 422 : 500;
+  response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' });
+  response.end(error instanceof Error ? error.message : String(error));
+}
+
+export async function startPreview(path: string, options: PreviewOptions = {}): Promise<Preview> {
+  const { backend = 'auto', port } = options;
+  const threads = threadCount({ threads: options.threads });
+  const assets = loadAssets();
+  const status = new StatusFeed();
+  const watched: WatchedScene = new WatchedScene(path, () => status.tell(watched));
+  const note = onceEach(options.onNote);
+  const queue = new JobQueue(threads, (count) => new ThreadPool(count, backend, note));
+  const searches = new Searches();
+  const routes = routesOf(watched, new Studio(queue), searches);
+  let inHand = 0;
+
+  async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    admit(request);
+    const [target = ''] = (request.url ?? '').split('?');
+    const asset = request.method === 'GET' && assets.get(target);
+    const route = request.method === 'POST' && routes.get(target);
+    if (asset) response.writeHead(200, { 'Content-Type': asset.type }).end(asset.body);
+    else if (request.method === 'GET' && target === '/events') status.join(response, watched);
+    else if (!route) throw new Refusal(404, 'There is nothing here.');
+    else if (inHand >= MOST_AT_ONCE) throw new Refusal(429, 'Too much is being asked at once.');
+    else {
+      const wanted = new AbortController();
+      inHand++;
+      response.on('close', () => {
+        inHand--;
+        wanted.abort();
+      });
+      await route(await Fields.of(request), wanted.signal, response);
+    }
+  }
+
+  const server = createServer((request, response) => {
+    response.setHeaders(new Map(Object.entries(HEADERS)));
+    answer(request, response).catch((error: unknown) => fail(response, error));
+  });
+
+  async function close(): Promise<void> {
+    watched.close();
+    server.close().closeAllConnections();
+    await Promise.all([queue.close(), searches.close()]);
+  }
+
+  try {
+    return { url: await listen(server, port), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,119 @@
+/** What the page and its server say to each other. Both are built together, so it may change freely. */
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A point of the plane. Each part is decimal text. */
+export interface Point {
+  readonly re: string;
+  readonly im: string;
+}
+
+/** A point of the frame: across and up from its middle, in lengths of its shorter side. */
+export interface Spot {
+  readonly u: number;
+  readonly v: number;
+}
+
+/** Brings a spot to the middle, and multiplies the zoom. Every gesture is one of these. */
+export interface Move extends Spot {
+  readonly factor: number;
+}
+
+/** A view that stands in for the scene's own. */
+export interface Place {
+  readonly center: Point;
+  readonly zoom: string;
+  readonly rotate: number;
+  /** The least that the place needs. The scene's own count holds if it is higher. */
+  readonly iterations?: number;
+}
+
+/** What the page is looking at: the playhead, and whatever is being tried. */
+export interface Look {
+  readonly seconds: number;
+  readonly place?: Place;
+  readonly palette?: string;
+}
+
+/** The last version of the scene that had no mistake. */
+export interface Clip {
+  /** Names that version's text. A write must quote it. */
+  readonly revision: string;
+  readonly size: Size;
+  /** Of a finished picture on the page. */
+  readonly shownSize: Size;
+  readonly fps: { readonly numerator: number; readonly denominator: number };
+  readonly duration: number;
+  readonly keyframes: readonly number[];
+  readonly warnings: readonly string[];
+  /** Each changes when a save changes that part of the scene. */
+  readonly digests: { readonly view: string; readonly palette: string };
+}
+
+/** Sent on `/events`: at first, and whenever a file changes. */
+export interface Status {
+  readonly file: string;
+  readonly clip?: Clip;
+  readonly mistakes?: string;
+  readonly swatches: readonly { readonly name: string; readonly colors: readonly string[] }[];
+}
+
+export type PictureRequest = { readonly look: Look } & (
+  | { readonly kind: 'sharpening' }
+  /** One rough pass, whose longer side has `side` pixels. */
+  | { readonly kind: 'playback' | 'thumbnail'; readonly side: number }
+  | { readonly kind: 'julia'; readonly side: number; readonly point: Point }
+);
+
+/** Whole rows of a picture. */
+export interface Pass {
+  readonly size: Size;
+  readonly top: number;
+  readonly rows: number;
+  /** The share of the work that is done. Only the finished picture has 1. */
+  readonly done: number;
+  readonly samples?: number;
+}
+
+/**
+ * `/picture` answers with a run of messages. Each is two little-endian 32-bit lengths, then this as
+ * JSON, then a pass's RGB bytes.
+ */
+export type Message =
+  | { readonly values: readonly (readonly [key: string, text: string])[] }
+  | { readonly pass: Pass }
+  | { readonly failure: string };
+
+export type Fate =
+  | { readonly kind: 'escapes'; readonly step: number }
+  | { readonly kind: 'cycles'; readonly period: number }
+  | { readonly kind: 'undecided'; readonly steps: number };
+
+export interface Orbit {
+  /** Which value the point is. */
+  readonly role: 'c' | 'z0';
+  readonly fate: Fate;
+  /** The picture's limit. */
+  readonly iterations: number;
+  /** The first steps, and the one that escapes. */
+  readonly rows: readonly (readonly [step: number, re: string, im: string, modulus: string])[];
+  /** Where the point itself is in the frame. Null stands for far outside. */
+  readonly origin: Spot | null;
+  /** The first steps in the frame, and in the view of the Julia set. */
+  readonly inFrame: readonly (Spot | null)[];
+  readonly inJulia: readonly (Spot | null)[];
+}
+
+/** The routes that take JSON and give JSON. */
+export interface Calls {
+  time: [{ text: string }, { seconds: number }];
+  move: [{ look: Look; move: Move }, Place];
+  snap: [{ look: Look }, { place: Place; period: number; isBulb: boolean }];
+  point: [{ look: Look; spot: Spot }, Point];
+  orbit: [{ look: Look; point: Point }, Orbit];
+  keyframe: [{ look: Look }, { yaml: string }];
+  add: [{ look: Look; revision: string }, { at: string; replaced: boolean }];
+}

@@ -1,0 +1,79 @@
+/** Orbits and miniature sets. At depth they take long, so each runs on a thread that can be ended. */
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { Piscina } from 'piscina';
+import { isWholePower } from '../formula/algebra.js';
+import { asPowerMap, MAPS } from '../formula/maps.js';
+import { isOrigin } from '../render/deep/system.js';
+import { stepOf } from '../render/dynamics.js';
+import { LIMITS } from '../scene/limits.js';
+import type { Scene } from '../scene/scene.js';
+import { UsageError } from '../scene/usage-error.js';
+import type { Dynamics } from '../timeline/frame.js';
+import { frameOf, juliaFrameOf, mainPicture, placeOf } from './look.js';
+import type { Calls, Look, Orbit, Point } from './protocol.js';
+import type * as Thread from './search-thread.js';
+
+const LONGEST_PERIOD = 1_000_000;
+
+/** The k of z^k + c from 0, which is the only family whose miniature sets can be found. */
+function searchablePower(dynamics: Dynamics): number {
+  const { map, exponent } = asPowerMap(stepOf(dynamics).shape.formula) ?? {};
+  const power =
+    exponent?.kind === 'number' && isWholePower(exponent.re, exponent.im) && exponent.re;
+  if (map === MAPS.mandelbrot && power && power >= 2 && !dynamics.julia && isOrigin(dynamics.z0)) {
+    return power;
+  }
+  throw new UsageError('Snap needs z^k + c at a whole power from 2, without julia or z0.');
+}
+
+export class Searches {
+  private readonly pool = new Piscina({
+    filename: pathToFileURL(createRequire(import.meta.url).resolve('#preview/search-thread.js'))
+      .href,
+    minThreads: 0,
+    // So that an orbit need not wait for a snap.
+    maxThreads: 2,
+    idleTimeout: 60_000,
+    recordTiming: false,
+  });
+
+  orbit(scene: Scene, look: Look, point: Point, signal: AbortSignal): Promise<Orbit> {
+    const { dynamics, view } = mainPicture(frameOf(scene, look));
+    const juliaView = mainPicture(juliaFrameOf(scene, look, point)).view;
+    return this.run('traceOrbit', { dynamics, point, view, size: scene.size, juliaView }, signal);
+  }
+
+  async snap(scene: Scene, look: Look, signal: AbortSignal): Promise<Calls['snap'][1]> {
+    const { dynamics, view } = mainPicture(frameOf(scene, look));
+    const { center, zoom } = placeOf(scene, look);
+    const search = { center, zoom, power: searchablePower(dynamics), maxPeriod: LONGEST_PERIOD };
+    const found = await this.run('findMiniature', search, signal);
+    if (!found) {
+      throw new UsageError("No miniature set was found here. Center the view on the set's edge.");
+    }
+    // A mirror reverses the turn. Whole turns are kept, so that a clip takes the short way round.
+    const upright = view.flip ? -found.rotate : found.rotate;
+    const rotate = upright + 360 * Math.round((view.rotate - upright) / 360);
+    const place = {
+      center: found.center,
+      zoom: found.zoom,
+      rotate: Number(rotate.toFixed(2)),
+      iterations: Math.min(found.iterations, LIMITS.iterations),
+    };
+    frameOf(scene, { ...look, place });
+    return { place, period: found.period, isBulb: found.isBulb };
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+
+  private run<Name extends keyof typeof Thread>(
+    name: Name,
+    task: Parameters<(typeof Thread)[Name]>[0],
+    signal: AbortSignal,
+  ): Promise<ReturnType<(typeof Thread)[Name]>> {
+    return this.pool.run(task, { name, signal }) as Promise<never>;
+  }
+}

@@ -1,0 +1,122 @@
+/** What each POST does. */
+import type { ServerResponse } from 'node:http';
+import { flattened } from '../../review/values.js';
+import { parseSeconds } from '../../scene/numbers.js';
+import { UsageError } from '../../scene/usage-error.js';
+import { describeAt } from '../../timeline/describe.js';
+import { addKeyframe, changedMeanwhile } from '../file/add-keyframe.js';
+import { keyframeYaml } from '../file/keyframe.js';
+import type { WatchedScene } from '../file/watched-scene.js';
+import { frameOf, juliaFrameOf, sceneOf } from '../look.js';
+import { moved, pointAt } from '../navigate.js';
+import type { Show, Studio } from '../pictures/studio.js';
+import type { Calls, Message } from '../protocol.js';
+import type { Searches } from '../searches.js';
+import { LATEST_SECONDS, type Fields } from './request.js';
+
+/** `signal` aborts when the page no longer wants the answer. */
+export type Route = (asked: Fields, signal: AbortSignal, response: ServerResponse) => Promise<void>;
+
+const SKETCH_SIDE = { least: 16, most: 2048 };
+const MOST_SAVED_PIXELS = 2 ** 26;
+
+function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buffer.alloc(0)): void {
+  const json = Buffer.from(JSON.stringify(message));
+  const lengths = Buffer.alloc(8);
+  lengths.writeUInt32LE(json.length, 0);
+  lengths.writeUInt32LE(rgb.length, 4);
+  response.write(Buffer.concat([lengths, json, rgb]));
+}
+
+/** A page that falls this far behind is spared all passes but the last. */
+const BACKLOG_BYTES = 2 ** 24;
+
+function pictureRoute(watched: WatchedScene, studio: Studio): Route {
+  return async (asked, signal, response) => {
+    const { shown } = watched.current;
+    const look = asked.look();
+    const kind = asked.choice('kind', ['sharpening', 'playback', 'thumbnail', 'julia']);
+    const side = kind !== 'sharpening' && asked.number('side', SKETCH_SIDE.least, SKETCH_SIDE.most);
+    const point = kind === 'julia' && asked.point('point');
+    const show: Show = (pass, rgb) => {
+      if (pass.done === 1 || response.writableLength < BACKLOG_BYTES) send(response, { pass }, rgb);
+    };
+    response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
+    try {
+      const values = flattened(describeAt(sceneOf(shown, look), look.seconds), '');
+      send(response, { values: values.filter(([key]) => key !== 'layers') });
+      const frame = point ? juliaFrameOf(shown, look, point) : frameOf(shown, look);
+      await (side === false
+        ? studio.sharpen(frame, signal, show)
+        : studio.sketch(frame, side, signal, kind === 'playback', show));
+    } catch (error) {
+      if (!signal.aborted) send(response, { failure: (error as Error).message });
+    }
+    response.end();
+  };
+}
+
+/** The frame at the scene's own size. */
+function pngRoute(watched: WatchedScene, studio: Studio): Route {
+  return async (asked, signal, response) => {
+    const frame = frameOf(watched.current.scene, asked.look());
+    const { width, height } = frame.size;
+    if (width * height > MOST_SAVED_PIXELS) {
+      throw new UsageError(`${width}x${height} is too large to save from here. Use render --at.`);
+    }
+    const rgb = await studio.finish(frame, signal);
+    const { default: sharp } = await import('sharp');
+    const image = sharp(rgb, { raw: { width, height, channels: 3 } });
+    const png = await image.png().toBuffer();
+    response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
+  };
+}
+
+type Answers = {
+  [Name in keyof Calls]: (
+    asked: Fields,
+    signal: AbortSignal,
+  ) => Calls[Name][1] | Promise<Calls[Name][1]>;
+};
+
+function answersOf(watched: WatchedScene, searches: Searches): Answers {
+  return {
+    time(asked) {
+      const { fps, duration } = watched.current.scene;
+      return { seconds: Math.min(LATEST_SECONDS, parseSeconds(asked.text('text'), fps, duration)) };
+    },
+    move: (asked) => moved(watched.current.scene, asked.look(), asked.move()),
+    point: (asked) => pointAt(watched.current.scene, asked.look(), asked.spot('spot')),
+    snap: (asked, signal) => searches.snap(watched.current.scene, asked.look(), signal),
+    orbit: (asked, signal) =>
+      searches.orbit(watched.current.scene, asked.look(), asked.point('point'), signal),
+    keyframe: (asked) => ({ yaml: keyframeYaml(watched.current.scene, asked.look()) }),
+    add(asked) {
+      const { path, mistakes, current } = watched;
+      if (mistakes) throw new UsageError('The scene has a mistake, so nothing was written.');
+      if (asked.text('revision') !== current.revision) throw changedMeanwhile(path);
+      const added = addKeyframe(path, current.scene, asked.look());
+      watched.poll();
+      return added;
+    },
+  };
+}
+
+/** By path. */
+export function routesOf(
+  watched: WatchedScene,
+  studio: Studio,
+  searches: Searches,
+): Map<string, Route> {
+  const routes = new Map([
+    ['/picture', pictureRoute(watched, studio)],
+    ['/png', pngRoute(watched, studio)],
+  ]);
+  for (const [name, answer] of Object.entries(answersOf(watched, searches))) {
+    routes.set(`/${name}`, async (asked, signal, response) => {
+      const json = JSON.stringify(await answer(asked, signal));
+      response.writeHead(200, { 'Content-Type': 'application/json' }).end(json);
+    });
+  }
+  return routes;
+}

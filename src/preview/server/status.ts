@@ -1,0 +1,60 @@
+/** Tells each open page how the scene stands. */
+import type { ServerResponse } from 'node:http';
+import { PALETTE_NAMES } from '../../palette/named.js';
+import { toSrgb } from '../../palette/srgb.js';
+import { PASS_STEPS, paletteTable } from '../../palette/table.js';
+import { digestOf } from '../../pipeline/saved/keys.js';
+import type { Version, WatchedScene } from '../file/watched-scene.js';
+import type { Clip, Status } from '../protocol.js';
+import { Refusal } from './guard.js';
+
+const SWATCH_STEPS = 16;
+const MOST_PAGES = 32;
+
+function swatchOf(name: string): Status['swatches'][number] {
+  const table = paletteTable([{ weight: 1, value: name }]);
+  const colors = Array.from({ length: SWATCH_STEPS + 1 }, (_, step) => {
+    const entry = (step * PASS_STEPS) / SWATCH_STEPS;
+    const light = [...table.subarray(3 * entry, 3 * entry + 3)];
+    return `rgb(${light.map((part) => Math.round(255 * toSrgb(part))).join(' ')})`;
+  });
+  return { name, colors };
+}
+
+function clipOf({ revision, scene, shown, keyframes }: Version): Clip {
+  const { size, fps, duration, warnings, tracks } = scene;
+  return {
+    revision,
+    size,
+    shownSize: shown.size,
+    fps,
+    duration,
+    keyframes: [...new Set(keyframes)].sort((a, b) => a - b),
+    warnings,
+    digests: {
+      view: digestOf([tracks['view.center'], tracks['view.zoom'], tracks['view.rotate']]),
+      palette: digestOf(tracks['color.palette']),
+    },
+  };
+}
+
+export class StatusFeed {
+  private readonly pages = new Set<ServerResponse>();
+  private readonly swatches = PALETTE_NAMES.map(swatchOf);
+
+  join(page: ServerResponse, watched: WatchedScene): void {
+    if (this.pages.size >= MOST_PAGES) throw new Refusal(429, 'Too many pages are open.');
+    this.pages.add(page.on('close', () => this.pages.delete(page)));
+    page.writeHead(200, { 'Content-Type': 'text/event-stream' }).write('retry: 1000\n\n');
+    this.tell(watched, [page]);
+  }
+
+  tell(
+    { path, version, mistakes }: WatchedScene,
+    pages: Iterable<ServerResponse> = this.pages,
+  ): void {
+    const clip = version && clipOf(version);
+    const status: Status = { file: path, clip, mistakes, swatches: this.swatches };
+    for (const page of pages) page.write(`data: ${JSON.stringify(status)}\n\n`);
+  }
+}

@@ -1,0 +1,133 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
+import type { Look } from '../../src/preview/protocol.js';
+import { loadScene } from '../../src/scene/load.js';
+import { describeAt } from '../../src/timeline/describe.js';
+import { scratchFolder } from '../output/videos.js';
+
+const place = { center: { re: '-1', im: '0.25' }, zoom: '8', rotate: 0 };
+const FLOW = '{ at: 2s, view: { center: -1 + 0.25i, zoom: 8 } }';
+const BLOCK = '  - at: 2s\n    view:\n      center: -1 + 0.25i\n      zoom: 8';
+
+function sceneFile(content: string | Buffer) {
+  const folder = scratchFolder();
+  const path = join(folder, 'a.yaml');
+  fs.writeFileSync(path, content);
+  fs.writeFileSync(
+    join(folder, 'p.kfr'),
+    'Re: -0.5\nIm: 0.6\nZoom: 50\nIterations: 777\nPower: 3\n',
+  );
+  const scene = loadScene(path);
+  function add(look: Partial<Look> = {}) {
+    addKeyframe(path, scene, { seconds: 2, place, ...look });
+    return fs.readFileSync(path);
+  }
+  return { folder, path, add };
+}
+
+/** In each text, «this|that» marks what is there before and after. */
+test.each([
+  [
+    'no keyframes',
+    `# Top\nview:\n  zoom: 2 # near\n  # rotate: 9«|\nkeyframes:\n${BLOCK}»\n\n# End\n`,
+  ],
+  ['no last line end', `fps: 25«|\nkeyframes:\n${BLOCK}»`],
+  ['an empty list', `keyframes: [«|${FLOW}»] # none\n`],
+  [
+    'a place between two',
+    `keyframes:\n  - at: 1s\n    power: 3 # odd\n    # ease: in«|\n${BLOCK}»\n\n  # Last\n  - at: 3s\nfps: 9\n`,
+  ],
+  ['a place before all', `Keyframes: # all«|\n${BLOCK}»\n  # Late\n  - at: 3s\n`],
+  ['flow items, not indented', `keyframes:\n- { at: 1s } # one«|\n- ${FLOW}»\n`],
+  ['a flow list', `keyframes: [«|${FLOW}, »{ at: 3s }]\n`],
+  ['a flow list on lines', `keyframes: [\n  { at: 1s }«|,\n  ${FLOW}»,\n]\n`],
+  [
+    'wide indentation',
+    'keyframes:\n    -   at: 1s«|\n    -   at: 2s\n        view:\n            center: -1 + 0.25i\n            zoom: 8»\nview:\n    zoom: 2\n',
+  ],
+  [
+    'JSON',
+    '{"fps": 9«|, "keyframes": [{ "at": "2s", "view": { "center": "-1 + 0.25i", "zoom": "8" } }]»}',
+  ],
+  [
+    'a keyframe at that time',
+    'keyframes:\n  - at: 60f\n    view:\n      Centre: «[0, 1]|-1 + 0.25i» # here«|\n      zoom: 8»\n    ease: in\n',
+  ],
+  [
+    'a center on several lines',
+    'keyframes:\n  - at: 2s\n    view:\n      center«:\n        re: 0\n        im: 1|: -1 + 0.25i»\n      zoom: «"3"|8»\n',
+  ],
+  [
+    'two keyframes at that time',
+    'keyframes:\n  - { at: 2s, view: { flip: true«|, center: -1 + 0.25i» } }\n  - { at: 2s, view: { zoom: «3|8» } }\n',
+  ],
+  [
+    'a window at that time',
+    'keyframes:\n  - at: 2s\n    view:\n      «window:\n        re: [0, 1]\n        im: [0, 1]|center: -1 + 0.25i\n      zoom: 8»\n',
+  ],
+  [
+    'a window at the top',
+    `view: { window: { re: [0, 1], im: [0, 1] } }«|\nkeyframes:\n${BLOCK}»\n`,
+  ],
+  [
+    'a location at that time',
+    'keyframes:\n  - { at: 2s, view: { location: p.kfr«|, center: -1 + 0.25i, zoom: 8» } }\n',
+  ],
+  [
+    'an alias at that time',
+    'view: &home { zoom: 2 }\nkeyframes:\n  - at: 2s\n    view: «*home|{ <<: *home , center: -1 + 0.25i, zoom: 8 }»\n',
+  ],
+])('with %s, all else in the file stays', (_, marked) => {
+  const [before, after] = ['$1', '$2'].map((side) => marked.replace(/«(.*?)\|(.*?)»/gs, side));
+  expect(sceneFile(before).add().toString()).toBe(after);
+});
+
+test.each<[string, (text: string) => Buffer]>([
+  ['CRLF and a mark', (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`)],
+  ['CR', (text) => Buffer.from(text.replaceAll('\n', '\r'))],
+  ['UTF-16', (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ['big-endian UTF-16', (text) => Buffer.from(text, 'utf16le').swap16()],
+  ['Windows-1252', (text) => Buffer.from(text.replace('🙂', '\x80'), 'latin1')],
+])('a file in %s stays so', (_, encode) => {
+  const [head, tail] = ['# Café 🙂\nkeyframes:\n  - at: 1s # é\n', 'fps: 9 # ü\n'];
+  expect(sceneFile(encode(head + tail)).add()).toEqual(encode(`${head}${BLOCK}\n${tail}`));
+});
+
+test('a keyframe holds the tried palette, the turn, and iterations only where they must rise', () => {
+  const look = { seconds: 71 / 30, palette: 'ember' };
+  const raised = sceneFile('view: { rotate: 40, flip: true }');
+  expect(String(raised.add({ ...look, place: { ...place, iterations: 9000 } }))).toContain('71f');
+  expect(describeAt(loadScene(raised.path), look.seconds)).toMatchObject({
+    iterations: 9000,
+    view: { center: '-1+0.25i', zoom: '8', rotate: 0, flip: true },
+    color: { palette: 'ember' },
+  });
+  const enough = sceneFile('fps: 30').add({ place: { ...place, iterations: 1000 } });
+  expect(String(enough)).not.toContain('iterations');
+});
+
+test('nothing is written over a newer edit, or where other keyframes would change too', () => {
+  const edited = sceneFile('fps: 30\n');
+  fs.writeFileSync(edited.path, 'fps: 30 # mine\n');
+  expect(edited.add).toThrow(/has changed/);
+  expect(fs.readFileSync(edited.path, 'utf8')).toBe('fps: 30 # mine\n');
+
+  const text = 'keyframes:\n  - { at: 2s, view: &a { zoom: 2 } }\n  - { at: 3s, view: *a }\n';
+  const shared = sceneFile(text);
+  expect(shared.add).toThrow(/anchor or an alias/);
+  expect(fs.readFileSync(shared.path, 'utf8')).toBe(text);
+});
+
+test.skipIf(process.platform === 'win32')('a link stays a link, and permissions stay', () => {
+  const { folder, path, add } = sceneFile('fps: 30\n');
+  const real = join(folder, 'real.yaml');
+  fs.renameSync(path, real);
+  fs.symlinkSync(real, path);
+  fs.chmodSync(real, 0o640);
+  add();
+  expect(fs.readFileSync(real, 'utf8')).toContain(BLOCK);
+  expect(fs.statSync(real).mode & 0o777).toBe(0o640);
+  expect(fs.readdirSync(folder).sort()).toEqual(['a.yaml', 'p.kfr', 'real.yaml']);
+});

@@ -1,0 +1,62 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import type { Job } from '../../src/pipeline/job.js';
+import { JobQueue } from '../../src/preview/pictures/job-queue.js';
+
+/** A queue for one thread, over pools whose jobs end only when told. */
+function bench() {
+  const log: string[] = [];
+  const ends = new Map<string, () => void>();
+  const queue = new JobQueue(1, (threads) => {
+    const stops: (() => void)[] = [];
+    return {
+      threads,
+      run: ({ kind: name }) =>
+        new Promise((resolve, reject) => {
+          log.push(name);
+          ends.set(name, () => resolve(name as never));
+          stops.push(() => reject(new Error('stopped')));
+        }),
+      async close() {
+        log.push('closed');
+        for (const stop of stops) stop();
+      },
+    };
+  });
+  function ask(names: string[], urgent = false) {
+    const controller = new AbortController();
+    const runner = queue.runner(controller.signal, urgent);
+    const results = names.map((kind) => runner.run({ kind } as Job).catch(() => 'dropped'));
+    return { results: Promise.all(results), abort: () => controller.abort() };
+  }
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  async function end(name: string) {
+    ends.get(name)!();
+    await vi.advanceTimersByTimeAsync(0);
+  }
+  return { log, ask, end };
+}
+
+test('stale jobs never start, and an urgent one does not wait for one that has', async () => {
+  const { log, ask, end } = bench();
+  const stale = ask(['a1', 'a2', 'a3']);
+  const next = ask(['b']);
+  stale.abort();
+  ask(['rough'], true);
+  expect(log).toEqual(['a1', 'rough']);
+  expect(await stale.results).toEqual(['dropped', 'dropped', 'dropped']);
+  for (const name of ['rough', 'a1', 'b']) await end(name);
+  await vi.runAllTimersAsync();
+  expect(log).toEqual(['a1', 'rough', 'b']);
+  expect(await next.results).toEqual(['b']);
+});
+
+test('a stale job that runs on is stopped with its threads, and the wanted ones are run again', async () => {
+  const { log, ask, end } = bench();
+  const [stale, wanted] = [ask(['endless']), ask(['wanted'], true)];
+  stale.abort();
+  await vi.runAllTimersAsync();
+  await end('wanted');
+  expect(log).toEqual(['endless', 'wanted', 'closed', 'wanted']);
+  expect(await wanted.results).toEqual(['wanted']);
+});

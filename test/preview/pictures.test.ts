@@ -1,0 +1,57 @@
+import { expect, test } from 'vitest';
+import { mean } from '../plain.js';
+import { pixelsOf, served } from './served.js';
+
+test('an escape picture comes rough first, and ends as the command’s, also in a cross-fade', async () => {
+  const preview = await served(`size: 512x288
+view: { center: i }
+keyframes: [{ at: 1s, view: { zoom: 1e30 }, color: { by: smooth } }, { at: 2s, view: { zoom: 1e25 }, color: { by: distance } }]`);
+  // This leaves a deeper reference orbit behind, which may serve the next sketches and no more.
+  await preview.passes({ seconds: 1 });
+  const passes = await preview.passes({ seconds: 1.5 });
+  expect(passes.map(({ size, done }) => [size.width, done])).toEqual([
+    [160, 0],
+    [480, 0],
+    [512, 1],
+  ]);
+  expect(passes.at(-1)!.rgb.equals(await preview.rendered('--at 1.5s'))).toBe(true);
+
+  const tiled = (await preview.passes({ seconds: 0.1 })).slice(2);
+  const finished = tiled.pop()!;
+  expect(tiled.length).toBeGreaterThan(1);
+  for (const { top, rows, rgb } of tiled) {
+    expect(rgb.equals(finished.rgb.subarray(3 * 512 * top, 3 * 512 * (top + rows)))).toBe(true);
+  }
+});
+
+test('a density gathers in view, ends as the command’s, and takes a palette without starting over', async () => {
+  const preview = await served('size: 96x96\nmode: buddhabrot\nsampling: { samples: 4M }');
+  const passes = await preview.passes({ seconds: 0 });
+  const finished = passes.pop()!;
+  expect(passes.length).toBeGreaterThan(0);
+  for (const { samples, rgb } of passes) {
+    expect(samples).toBeLessThan(4e6);
+    expect(mean(rgb) / mean(finished.rgb)).toBeCloseTo(1, 1);
+  }
+  const recolored = await preview.passes({ seconds: 0, palette: 'viridis' });
+  expect(recolored).toHaveLength(1);
+  expect(recolored[0].rgb.equals(await preview.rendered('--set color.palette=viridis'))).toBe(true);
+});
+
+test('a large scene is shown smaller, and saved at its own size', async () => {
+  const preview = await served('size: 2400x1000\nantialias: 1\niterations: 20');
+  const { size, rgb } = (await preview.passes({ seconds: 0 })).at(-1)!;
+  expect(size).toEqual({ width: 1200, height: 500 });
+  expect(rgb.equals(await preview.rendered('--size 1200x500'))).toBe(true);
+  const png = await (await preview.post('png', { look: { seconds: 0 } })).arrayBuffer();
+  expect(await pixelsOf(Buffer.from(png))).toHaveLength(3 * 2400 * 1000);
+});
+
+test('work that would take hours is given up when its request is, and the next is served', async () => {
+  const preview = await served('size: 64x64\nmap: z^2 + c + 0*sin(z)\niterations: 1e9');
+  const stale = new AbortController();
+  await preview.post('picture', { kind: 'sharpening', look: { seconds: 0 } }, stale.signal);
+  stale.abort();
+  const place = { center: { re: '9', im: '9' }, zoom: '9', rotate: 0 };
+  expect((await preview.passes({ seconds: 0, place })).at(-1)!.done).toBe(1);
+});
