@@ -1,4 +1,4 @@
-// Builds dist/, unless nothing has changed. npm runs this on install, from a clone or a git URL.
+// Builds dist/, unless nothing has changed.
 import { existsSync } from 'node:fs';
 import { sourceDigest, stamp, unchanged } from './build/stamp.js';
 import { installDependencies } from './npm.js';
