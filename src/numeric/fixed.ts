@@ -14,8 +14,11 @@ export class Fixed {
     if (log10Of(text) < -Number(bits)) return new Fixed(0n, bits);
     const [mantissa = '', exponent = '0'] = text.split('e');
     const [whole = '', fraction = ''] = mantissa.split('.');
-    const tens = Number(exponent) - fraction.length;
-    const [digits, scale] = [BigInt(whole + fraction) << bits, 10n ** BigInt(Math.abs(tens))];
+    // A multiple of 2^−bits has at most `bits` decimals, so later ones cannot change the result.
+    const spare = Math.max(0, fraction.length - Number(exponent) - Number(bits));
+    const kept = (whole + fraction).slice(0, whole.length + fraction.length - spare);
+    const tens = Number(exponent) - fraction.length + spare;
+    const [digits, scale] = [BigInt(kept) << bits, 10n ** BigInt(Math.abs(tens))];
     return new Fixed(tens < 0 ? digits / scale : digits * scale, bits);
   }
 

@@ -9,9 +9,9 @@ import { blankRows, colorsIn, discardRows, type Needs, type Rows } from './job.j
 import { causesIn, planFrames, type FramePlan } from './plan.js';
 import { gpuRuleOf } from './references.js';
 import type { Order, Runner } from './runner.js';
-import { digestOf } from './saved/keys.js';
 import { Saver } from './saved/saver.js';
 import type { Store } from './saved/store.js';
+import { spansOf, type Span } from './spans.js';
 import { renderTiles } from './tiles.js';
 
 function renderPicture(
@@ -111,23 +111,23 @@ export interface Listener {
 
 /** Each frame's key. Claims those that are saved before any work, lest that work evict them. */
 function claimFrames(
-  sequence: Sequence,
-  digests: readonly string[],
+  { count, needs }: Sequence,
+  { first, frames, digests }: Span,
   plans: ReadonlyMap<number, FramePlan>,
   store: Store,
   listener: Listener,
 ): string[] {
-  const { count, needs } = sequence;
   // A density still is saved as its histogram, which serves any colors.
-  if (count === 1 && sequence.frame(0).layers.every(({ value }) => value.mode !== 'escape'))
-    return [];
+  if (count === 1 && frames[0]!.layers.every(({ value }) => value.mode !== 'escape')) return [];
   const keys = digests.map((digest, index) =>
     store.keyOf('frame', digest, needs.toSorted(), causesIn(plans.get(index))),
   );
   const found = [...keys.keys()].filter((index) => store.claim(keys[index]!));
   for (const index of found) plans.get(index)?.reuse?.skip();
   if (found.length > 0) {
-    const amount = count === 1 ? 'the whole picture' : `${found.length} of ${count} frames`;
+    const among =
+      frames.length === count ? `${count} frames` : `the ${frames.length} from frame ${first} on`;
+    const amount = count === 1 ? 'the whole picture' : `${found.length} of ${among}`;
     listener.note?.(`resuming: found ${amount}`);
   }
   return keys;
@@ -164,26 +164,19 @@ export async function* renderFrames(
     },
     note: (message) => listener.note?.(message),
   };
-  // Working out a frame's values costs more than hashing them, so the plan's look serves for both.
-  const digests: string[] = [];
-  function lookAt(index: number): Frame {
-    const frame = sequence.frame(index);
-    if (store) digests[index] = digestOf(frame);
-    return frame;
-  }
   // Numbers are those of pixel centers, which only an exact frame has.
-  const plans = planFrames(
-    count,
-    lookAt,
-    sequence.reuse === true && !needs.includes('numbers'),
-    await gpuRuleOf(runner),
-  );
-  const keys = store ? claimFrames(sequence, digests, plans, store, listener) : [];
-  const frames = inOrder(new Array(count).keys(), ahead, (index) => {
-    const plan = plans.get(index);
-    plans.delete(index);
-    const saver = store && new Saver(store, count === 1, (message) => order.note(message));
-    return renderFrame(sequence.frame(index), plan, keys[index], { ...order, saver });
-  });
-  for await (const [, rendered] of frames) yield rendered;
+  const mayReuse = sequence.reuse === true && !needs.includes('numbers');
+  const gpuPerturbs = await gpuRuleOf(runner);
+  const onLook = (index: number): void => order.advance(0, `planning frame ${index}`);
+  for await (const span of spansOf(sequence, store !== undefined, onLook)) {
+    const plans = planFrames(span.frames, mayReuse, gpuPerturbs);
+    const keys = store ? claimFrames(sequence, span, plans, store, listener) : [];
+    const frames = inOrder(span.frames.entries(), ahead, ([index, frame]) => {
+      const plan = plans.get(index);
+      plans.delete(index);
+      const saver = store && new Saver(store, count === 1, (message) => order.note(message));
+      return renderFrame(frame, plan, keys[index], { ...order, saver });
+    });
+    for await (const [, rendered] of frames) yield rendered;
+  }
 }

@@ -1,4 +1,4 @@
-/** Looks over all of a render's frames before any work, for what they can share. */
+/** Looks over a span of frames before any work on them, for what they can share. */
 import type { Frame } from '../timeline/frame.js';
 import type { Rows } from './job.js';
 import { referencePlanner, type GpuRule, type SharedReference } from './references.js';
@@ -25,8 +25,7 @@ export function causesIn(plan: FramePlan | undefined): unknown {
 
 /** By frame. Frames that share nothing have no entry. */
 export function planFrames(
-  count: number,
-  frameAt: (index: number) => Frame,
+  frames: readonly Frame[],
   mayReuse: boolean,
   gpuPerturbs: GpuRule,
 ): Map<number, FramePlan> {
@@ -50,8 +49,7 @@ export function planFrames(
     }
   }
 
-  for (let index = 0; index < count; index++) {
-    const frame = frameAt(index);
+  for (const [index, frame] of frames.entries()) {
     const pictures = frame.layers.map(({ value }) => (value.mode === 'escape' ? value : undefined));
     const references = pictures.map((picture) => picture && referenceFor(picture, frame.size));
     if (references.some(Boolean)) plans.set(index, { references });

@@ -38,7 +38,7 @@ async function walkInLegs(
 export class SharedReference {
   private reference: Promise<Reference> | undefined;
 
-  /** `request` is final once the whole clip has been planned. */
+  /** `request` is final once its span of frames has been planned. */
   constructor(public request: ReferenceRequest) {}
 
   /** Widens this to serve `other` too, if their centers are near enough. */

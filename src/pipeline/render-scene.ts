@@ -10,6 +10,7 @@ import type { Sink } from '../output/sink.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
+import type { Frame } from '../timeline/frame.js';
 import type { BackendChoice } from './backends.js';
 import type { Farm } from './farm/farm.js';
 import { renderFrames } from './frames.js';
@@ -55,6 +56,8 @@ export interface Summary {
 }
 
 const MAX_THREADS = 256;
+/** Progress is told again this often, since a single job may run for minutes. */
+const PULSE_MILLISECONDS = 1000;
 
 export function threadCount({
   threads = Math.min(availableParallelism(), MAX_THREADS),
@@ -143,7 +146,12 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     const needs = [...new Set(sinks.map((sink) => sink.needs))];
     const progress = (done: number, detail?: string): void => show({ done, detail });
     let number = first;
-    const sequence = { ...selection, needs, reuse: !options.exact };
+    const frameAt = (index: number): Frame => {
+      // Ends the planning too, which no closed pool would.
+      options.signal?.throwIfAborted();
+      return selection.frame(index);
+    };
+    const sequence = { count, frame: frameAt, needs, reuse: !options.exact };
     for await (const frame of renderFrames(sequence, pool, { progress, note }, store)) {
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       discardRows({ ...frame, numbers: frame.numbers?.data });
@@ -152,6 +160,7 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     for (const sink of sinks) for (const path of await sink.finish()) outputs.push(path);
   }
 
+  const pulse = setInterval(() => show({}), PULSE_MILLISECONDS);
   try {
     for (const path of paths) sinks.push(await openSink(path, plan));
     if (options.save) {
@@ -163,6 +172,7 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     await Promise.all(sinks.map((sink) => sink.abort()));
     throw error;
   } finally {
+    clearInterval(pulse);
     await Promise.all([pool.close(), store?.close(outputs.length > 0)]);
   }
   const backend = [...pool.backends].sort().join('+') || 'saved work';

@@ -1,7 +1,7 @@
 /** Which frames of a scene a render shows, and at what quality. */
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
-import { refuseTooDeep } from '../timeline/depth-limit.js';
+import { refuseTooDeep, telltaleTimes } from '../timeline/depth-limit.js';
 import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
 import type { Frame, Picture, Size } from '../timeline/frame.js';
 
@@ -72,6 +72,12 @@ export function select(scene: Scene, { at, frames, draft }: SelectionOptions): S
     throw new UsageError(
       `${scene.name} has no ${asked}. Its frames run from 0 to ${scene.frames - 1}.`,
     );
+  }
+  // A long clip is planned as it goes, and must not fail hours in.
+  const rate = scene.fps.numerator / scene.fps.denominator;
+  const telltale = telltaleTimes(scene).map((seconds) => Math.floor(seconds * rate));
+  for (const index of new Set(telltale.map((n) => Math.min(last, Math.max(first, n))))) {
+    frameOf(timeOfFrame(scene, index));
   }
   return {
     first,

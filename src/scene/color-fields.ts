@@ -1,10 +1,11 @@
 import { extname, resolve } from 'node:path';
 import { parseColor } from '../palette/css.js';
-import { PALETTE_EXTENSIONS, PaletteError, parsePaletteFile } from '../palette/files.js';
+import { PALETTE_EXTENSIONS, parsePaletteFile } from '../palette/files.js';
+import { PaletteError } from '../palette/lines.js';
 import { PALETTE_NAMES } from '../palette/named.js';
 import type { Gradient, Palette, Rgb } from '../palette/palette.js';
 import type { Node } from './document.js';
-import { NUMERIC, scalar, textOf, type Context, type Field } from './field.js';
+import { NUMERIC, readOnce, scalar, textOf, type Context, type Field } from './field.js';
 import { grouped, LIMITS } from './limits.js';
 import { Mistake, quoted } from './mistakes.js';
 import { findName, unknownName } from './spelling.js';
@@ -30,7 +31,8 @@ export const palette: Field<Palette> = {
     const text = textOf(node);
     const name = findName(text, PALETTE_NAMES);
     if (name) return name;
-    if (/[./\\]/.test(text)) return fileGradient(text, context.folder);
+    if (/[./\\]/.test(text))
+      return readOnce(context, 'palette', text, () => fileGradient(text, context.folder));
     throw new Mistake(unknownName('palette', text, PALETTE_NAMES));
   },
 };
@@ -51,7 +53,10 @@ function listedGradient(items: readonly Node[], context: Context): Gradient {
 
 /** `text` is a path, and after a # the name of one of the file's gradients. */
 function fileGradient(text: string, folder: string): Gradient {
-  const [, path = text, gradientName] = /^(.*?\.\w+)#([^/\\]*)$/.exec(text) ?? [];
+  const file = text.search(/(?<=^|[/\\])[^/\\]*$/);
+  const mark = /\.\w+#/.exec(text.slice(file));
+  const end = mark ? file + mark.index + mark[0].length - 1 : text.length;
+  const [path, gradientName] = [text.slice(0, end), text.slice(end + 1)];
   const extension = extname(path).toLowerCase();
   if (!PALETTE_EXTENSIONS.includes(extension)) {
     const known = PALETTE_EXTENSIONS.join(', ');
@@ -62,6 +67,6 @@ function fileGradient(text: string, folder: string): Gradient {
     return parsePaletteFile(contents, extension, gradientName);
   } catch (error) {
     if (!(error instanceof PaletteError)) throw error;
-    throw new Mistake(`${path}:${error.line}: ${error.message}`);
+    throw new Mistake(`${path}:${error.line}: ${error.message}.`);
   }
 }

@@ -1,9 +1,9 @@
 import { isAlias, isMap, isScalar, isSeq, visit } from 'yaml';
-import type { Alias, Document, ParsedNode, YAMLMap } from 'yaml';
+import type { Alias, Document, ParsedNode, Scalar, YAMLMap } from 'yaml';
 import { grouped, LIMITS } from './limits.js';
 import { locate, quoted, type Place, type Report, type Source } from './mistakes.js';
 import { DECIMAL_COMMA } from './numbers.js';
-import { parseYaml, TOO_DEEP } from './syntax.js';
+import { parseYaml, TOO_DEEP, TOO_MANY } from './syntax.js';
 
 /** A value as it was typed, with aliases expanded. Scalars stay text, so no digit is lost. */
 export interface Node {
@@ -30,22 +30,25 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   const document = parseYaml(source, offset, report);
   const targets = aliasTargets(document);
   const placeOf = ({ range: [start, end] }: ParsedNode): Place => ({ source, start, end });
-  let values = 0;
+  let [values, characters] = [0, 0];
+
+  function textIn({ source: text }: Scalar.Parsed, place: Place): string {
+    if ((characters += text.length) <= LIMITS.characters) return unquoted(text);
+    const limit = `more than ${grouped(LIMITS.characters)} characters, with its aliases expanded`;
+    return report.fail(place, `the scene has ${limit}. Repeat long values less often.`);
+  }
 
   function convert(node: ParsedNode | null, outer: Place, depth: number, alias?: Place): Node {
     if (!node) return { place: outer, value: '' };
     const place = placeOf(node);
     if (depth > LIMITS.nesting) report.fail(alias ?? place, TOO_DEEP);
-    if (++values > LIMITS.values) {
-      const limit = `more than ${grouped(LIMITS.values)} values, with its aliases expanded`;
-      report.fail(alias ?? place, `the scene has ${limit}. Use fewer aliases of aliases.`);
-    }
+    if (++values > LIMITS.values) report.fail(alias ?? place, TOO_MANY);
     if (isAlias(node)) {
       const cure = `Mark an earlier value with &${node.source}.`;
       const target = targets.get(node) ?? report.fail(place, `unknown alias. ${cure}`);
       return convert(target, place, depth, alias ?? place);
     }
-    if (isScalar(node)) return { place, value: unquoted(node.source) };
+    if (isScalar(node)) return { place, value: textIn(node, alias ?? place) };
     const inner = (child: ParsedNode | null, at = place): Node =>
       convert(child, at, depth + 1, alias);
     if (isSeq(node)) return { place, value: node.items.map((item) => inner(item)) };
@@ -60,7 +63,7 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
     const inherited = new Map<string, Node>();
     for (const pair of map.items) {
       const key = placeOf(pair.key);
-      const name = isScalar(pair.key) ? unquoted(pair.key.source) : '';
+      const name = isScalar(pair.key) ? textIn(pair.key, key) : '';
       const node = { ...inner(pair.value, key), key };
       if (name === '<<') inherit(node, inherited);
       else if (/^\d,\d/.test(source.text.slice(Math.max(0, key.start - 2), key.end))) {

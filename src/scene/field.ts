@@ -27,6 +27,24 @@ export interface Context {
   readonly folder: string;
   /** The names that a formula may use. */
   readonly params: readonly string[];
+  /** What each file gave, or its mistake, since many keyframes may name one. */
+  readonly files: Map<string, unknown>;
+}
+
+/** `read`'s result for a file of some kind, such as a palette. */
+export function readOnce<T>(context: Context, kind: string, path: string, read: () => T): T {
+  const { files, folder } = context;
+  const key = JSON.stringify([kind, folder, path]);
+  if (!files.has(key)) {
+    try {
+      files.set(key, read());
+    } catch (error) {
+      files.set(key, error);
+    }
+  }
+  const result = files.get(key);
+  if (result instanceof Error) throw result;
+  return result as T;
 }
 
 export interface Field<T> {

@@ -24,7 +24,14 @@ export function definitionOf({ name, formula }: SceneMap): MapDefinition {
   return findMap(name) ?? formulaMap(formula);
 }
 
-const formulaText = (node: Node): string => plainSigns(textOf(node)).replace(/[·×]/g, '*');
+/** With the signs of a formula that was pasted from print. */
+function formulaText(node: Node): string {
+  return plainSigns(textOf(node))
+    .replace(/[·×⋅∗]/g, '*')
+    .replace(/[÷∕]/g, '/')
+    .replaceAll('π', 'pi')
+    .replace(/⁻?[⁰¹²³⁴-⁹]+/g, (raised) => `^${plainSigns(raised.normalize('NFKC'))}`);
+}
 
 /** The mistake, with its carets under the part of the formula that is wrong. */
 function placed(error: FormulaError, node: Node): Mistake {

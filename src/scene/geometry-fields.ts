@@ -2,6 +2,7 @@ import { log10Of } from '../numeric/decimal-text.js';
 import type { Node } from './document.js';
 import { itemsOf, NUMERIC, parsed, partOf, scalar } from './field.js';
 import type { Field, Schema } from './field.js';
+import { LIMITS } from './limits.js';
 import { Mistake, quoted } from './mistakes.js';
 import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize } from './numbers.js';
 import type { Size, Window } from './scene.js';
@@ -22,10 +23,16 @@ export const size: Field<Size> = {
       : parsed(node, parseSize),
 };
 
+/** log10 of the least zoom. */
+export const LEAST_DECADES = -100;
+
 /** Decimal text, since a zoom may be far past a double's range. */
 export function parseZoom(text: string): string {
   const decimal = parseDecimal(text);
-  if (!decimal.startsWith('-') && log10Of(decimal) >= -100) return decimal;
+  if (log10Of(decimal) > LIMITS.exponent) {
+    throw new Mistake(`${quoted(text)} is too large a zoom. Use 1e${LIMITS.exponent} or less.`);
+  }
+  if (!decimal.startsWith('-') && log10Of(decimal) >= LEAST_DECADES) return decimal;
   throw new Mistake(`${quoted(text)} is too small a zoom. Use 1e-100 or more; 1 spans 4 units.`);
 }
 

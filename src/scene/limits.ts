@@ -1,18 +1,24 @@
-/** Each sits above real use, and is stated in docs/scenes.md. */
+import { MOST_COLORS } from '../palette/lines.js';
+
+/** Each sits above real use, and is stated in docs/limits.md. */
 export const LIMITS = {
   /** Of a scene. */
   sceneBytes: 1_000_000,
   paletteBytes: 16_000_000,
-  locationBytes: 16_000_000,
+  locationBytes: 4_000_000,
   nesting: 16,
   /** Values in a scene once its aliases are expanded. */
   values: 200_000,
+  characters: 16_000_000,
+  params: 256,
   keyframes: 10_000,
-  paletteColors: 4096,
+  paletteColors: MOST_COLORS,
   side: 32_768,
   pixels: 2 ** 29,
   /** Motion blur holds the frame's light twice in one thread. */
   blurredPixels: 2 ** 26,
+  /** A histogram of doubles, and what is made of it, must fit in a thread's 4 GB. */
+  densitySums: 2 ** 28,
   fps: 1000,
   frames: 10_000_000,
   iterations: 1_000_000_000,
@@ -22,6 +28,8 @@ export const LIMITS = {
   tonePoints: 64,
   /** The decimal exponent of a number that keeps every digit. */
   exponent: 1_000_000,
+  /** Of the numbers in a reference orbit: enough for that exponent. */
+  orbitBits: 4_000_000,
 } as const;
 
 /** A limit as messages and the manual write it. */

@@ -2,6 +2,7 @@
 import { dirname, parse } from 'node:path';
 import { childOf, readDocument, type Node } from './document.js';
 import type { Context } from './field.js';
+import { checkFrameSize } from './frame-limits.js';
 import { CLIP_KEYS } from './keys.js';
 import { grouped, LIMITS } from './limits.js';
 import { Mistake, quoted, Report } from './mistakes.js';
@@ -41,7 +42,8 @@ export function parseScene(
   const context = {
     report,
     folder: dirname(file),
-    params: paramNames([root, ...extras, ...items]),
+    params: paramNames([root, ...extras, ...items], report),
+    files: new Map(),
   };
   // A path on the command line is relative to where it was typed.
   const commandLine: Context = { ...context, folder: '.' };
@@ -75,11 +77,7 @@ export function parseScene(
       .sort(([, a], [, b]) => Number(!a.implied) - Number(!b.implied)),
   );
   const tracks = buildTracks(readPicture(root, { ...context, size }), cues, pinned, report);
-  const blurred = tracks.picture['motion-blur'].find(({ value }) => value > 0);
-  if (blurred?.place && size.width * size.height > LIMITS.blurredPixels) {
-    const most = `a frame with motion blur has at most ${grouped(LIMITS.blurredPixels)} pixels.`;
-    report.add(blurred.place, `${most} Remove motion-blur, or lower the size.`);
-  }
+  checkFrameSize(tracks.picture, size, report);
   report.throwIfAny();
 
   return {
@@ -129,13 +127,23 @@ function readRoot(name: string, text: string, report: Report): Node {
   }
   // A later format's keys would all look like mistakes, so its version is the only one told.
   if (Number(childOf(written, 'version')?.value) > 1) {
-    readSettings(written, { version: CLIP_KEYS.version }, { report, folder: '.', params: [] });
+    readSettings(
+      written,
+      { version: CLIP_KEYS.version },
+      { report, folder: '.', params: [], files: new Map() },
+    );
     report.throwIfAny();
   }
   return validated(written, report);
 }
 
-function paramNames(nodes: readonly Node[]): string[] {
-  const tables = nodes.map((node) => childOf(node, 'params')?.value);
-  return [...new Set(tables.flatMap((table) => (table instanceof Map ? [...table.keys()] : [])))];
+function paramNames(nodes: readonly Node[], report: Report): string[] {
+  const names = new Set<string>();
+  for (const table of nodes.map((node) => childOf(node, 'params')?.value)) {
+    for (const [name, { key, place }] of table instanceof Map ? table : []) {
+      if (names.add(name).size <= LIMITS.params) continue;
+      report.fail(key ?? place, `a scene has at most ${LIMITS.params} params. Use fewer.`);
+    }
+  }
+  return [...names];
 }

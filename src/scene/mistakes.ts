@@ -43,6 +43,10 @@ export class SceneError extends UsageError {
 }
 
 const MOST_SHOWN = 50;
+/** After this many, the file is not read on: it is most likely no scene at all. */
+const MOST_FOUND = 200;
+/** What UTF-8's dashes, quotes and spaces become when another byte makes a file read as Windows-1252. */
+const GARBLED = /â[€ˆ]|Â/;
 const EXCERPT_COLUMNS = 100;
 
 /** Collects mistakes, so that all are reported at once. */
@@ -51,8 +55,13 @@ export class Report {
 
   /** Only the first mistake at a place is kept: later ones follow from it, or from an alias. */
   add(place: Place, message: string): void {
-    const key = `${place.source.name}:${place.start}`;
-    if (!this.found.has(key)) this.found.set(key, { place, message });
+    const { source, start, end } = place;
+    const key = `${source.name}:${start}`;
+    if (this.found.has(key)) return;
+    const garbled = GARBLED.test(source.text.slice(start, end));
+    const hint = garbled ? ' The file mixes encodings: retype this, and save it as UTF-8.' : '';
+    this.found.set(key, { place, message: message + hint });
+    if (this.found.size === MOST_FOUND) throw this.error();
   }
 
   /** What `read` returns, or undefined once its mistake is recorded. */
@@ -87,7 +96,8 @@ export class Report {
       )
       .slice(0, MOST_SHOWN);
     const parts = shown.map(({ place, message }) => annotate(place, message));
-    if (this.found.size > MOST_SHOWN) parts.push(`… and ${this.found.size - MOST_SHOWN} more.`);
+    const more = this.found.size - MOST_SHOWN;
+    if (more > 0) parts.push(`… and ${this.found.size < MOST_FOUND ? more : 'many'} more.`);
     const located = shown.map(({ place, message }) => ({ ...locate(place), message }));
     return new SceneError(parts.join('\n'), located);
   }

@@ -10,9 +10,12 @@ export const DECIMAL_COMMA =
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/;
 
-/** With typographic minus signs and spaces made plain, one for one. */
+/** With typographic minus signs, spaces and full-width characters made plain, one for one. */
 export function plainSigns(text: string): string {
-  return text.replace(/[−\p{Pd}]/gu, '-').replace(/\s/g, ' ');
+  return text
+    .replace(/[−\p{Pd}]/gu, '-')
+    .replace(/\s/g, ' ')
+    .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'));
 }
 
 /** Spaces may group digits in threes or more, as web pages print them, but `1 5` is not 15. */
@@ -130,8 +133,8 @@ export function parseRate(text: string): Fraction {
   if (!match) throw notA('a frame rate', text, '30, 29.97 or 24000/1001');
   const [, whole = '', fraction = '', divisor] = match;
   const [top, bottom] = [Number(whole + fraction), Number(divisor ?? 10 ** fraction.length)];
-  if (!(top > 0 && top / bottom <= LIMITS.fps)) {
-    throw new Mistake(`fps must be above 0 and at most ${grouped(LIMITS.fps)}. Try 30.`);
+  if (!(top / bottom >= 1 / LIMITS.fps && top / bottom <= LIMITS.fps)) {
+    throw new Mistake(`fps is from ${1 / LIMITS.fps} to ${grouped(LIMITS.fps)}. Try 30.`);
   }
   const common = gcd(top, bottom);
   return { numerator: top / common, denominator: bottom / common };

@@ -1,5 +1,7 @@
 import { readDocument, type Node } from './document.js';
+import { LIMITS } from './limits.js';
 import type { Report } from './mistakes.js';
+import { TOO_DEEP } from './syntax.js';
 
 /** Values from the command line, which replace the scene's for the whole clip. */
 export interface Overrides {
@@ -24,17 +26,16 @@ export function overrideScenes({ set = [], size, fps }: Overrides, report: Repor
       report.add(place, 'expected key=value, such as view.zoom=100.');
       return [];
     }
+    const path = text.slice(0, equals).split('.');
+    if (path.length > LIMITS.nesting) report.fail(key, TOO_DEEP);
     // Only lists, mappings and quoted text are YAML, so that #102030 is not a comment.
     const written = text.slice(place.start).trim();
     const leaf = /^[[{"']/.test(written)
       ? readDocument(source, report, place.start)
       : { place, value: written };
-    return text
-      .slice(0, equals)
-      .split('.')
-      .reduceRight<Node>(
-        (child, name) => ({ place: key, value: new Map([[name.trim(), { ...child, key }]]) }),
-        leaf,
-      );
+    return path.reduceRight<Node>(
+      (child, name) => ({ place: key, value: new Map([[name.trim(), { ...child, key }]]) }),
+      leaf,
+    );
   });
 }

@@ -11,12 +11,20 @@ function fold(name: string): string {
     .replace('grey', 'gray');
 }
 
+/** The names that the product knows are few, and are folded again for every key of a scene. */
+const foldedNames = new Map<string, string>();
+
+function foldKnown(name: string): string {
+  if (!foldedNames.has(name)) foldedNames.set(name, fold(name));
+  return foldedNames.get(name)!;
+}
+
 /** The known name that `written` is a spelling of. */
 export function findName<T extends string>(written: string, known: readonly T[]): T | undefined {
   const exact = known.find((name) => name === written);
   if (exact !== undefined) return exact;
   const folded = fold(written);
-  return known.find((name) => fold(name) === folded);
+  return known.find((name) => foldKnown(name) === folded);
 }
 
 /** Edits from one word to another, where swapping two neighbors is one edit. */

@@ -1,8 +1,10 @@
 import { Composer, Lexer, Parser, type CST, type Document, type ErrorCode } from 'yaml';
-import { LIMITS } from './limits.js';
+import { grouped, LIMITS } from './limits.js';
 import type { Place, Report, Source } from './mistakes.js';
 
 export const TOO_DEEP = `values nest more than ${LIMITS.nesting} deep. Check the brackets and aliases.`;
+
+export const TOO_MANY = `the scene has more than ${grouped(LIMITS.values)} values, with its aliases expanded. Use fewer.`;
 
 const CURES: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: 'YAML does not allow tabs for indentation. Indent with spaces.',
@@ -29,11 +31,15 @@ export function parseYaml(source: Source, offset: number, report: Report): Docum
 
   const fence = text.search(/^```/m);
   if (fence >= 0) report.fail(at(fence, fence + 3), 'this is Markdown. Remove the ``` lines.');
+  if (text.startsWith('{\\rtf')) report.fail(at(0, 5), 'this is rich text. Save it as plain text.');
 
   const parser = new Parser();
+  let items = 0;
   const tokens: CST.Token[] = [];
   for (const lexeme of new Lexer().lex(text)) {
     tokens.push(...parser.next(lexeme));
+    if ((lexeme === ',' || lexeme === '-') && ++items > LIMITS.values)
+      report.fail(at(parser.offset - 1), TOO_MANY);
     // The stack also holds the document and the scalar being read.
     if (parser.stack.length > LIMITS.nesting + 2) report.fail(at(parser.offset - 1), TOO_DEEP);
   }

@@ -12,12 +12,7 @@ import { findName, unknownName } from './spelling.js';
 const VALIDATOR = '../../dist/scene/validator.cjs';
 
 const PATHS = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS });
-const SWITCHES: Readonly<Record<string, string>> = {
-  yes: 'true',
-  on: 'true',
-  no: 'false',
-  off: 'false',
-};
+const SWITCHES = new Map(Object.entries({ yes: 'true', on: 'true', no: 'false', off: 'false' }));
 
 /** The scene with its names spelled as the schema spells them. Reports what the schema refuses. */
 export function validated(written: Node, report: Report): Node {
@@ -38,7 +33,7 @@ function respell(node: Node, schema: Schema, report: Report): Node {
   const { value } = node;
   if (typeof value === 'string') {
     if (!schema.enum) return node;
-    const word = (schema.type === 'boolean' && SWITCHES[value.toLowerCase()]) || value;
+    const word = (schema.type === 'boolean' && SWITCHES.get(value.toLowerCase())) || value;
     return { ...node, value: findName(word, schema.enum.map(String)) ?? value };
   }
   if (Array.isArray(value)) {
@@ -81,7 +76,7 @@ function explain(error: DefinedError, root: Node, report: Report): void {
   } else if (error.keyword === 'maxItems') {
     const message = `there are more than ${grouped(error.params.limit)} ${name}. Use fewer.`;
     report.fail(node.key ?? node.place, message);
-  } else if (schema.enum && typeof node.value === 'string') {
+  } else if (schema.enum && typeof node.value === 'string' && node.value !== '') {
     report.add(node.place, unknownName(name, node.value, schema.enum.map(String)));
   } else {
     report.add(node.place, `${name} cannot be ${shapeOf(node)}. ${expectation(schema)}`);

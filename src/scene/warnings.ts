@@ -1,5 +1,6 @@
 import { approximate } from '../numeric/complex.js';
 import { definitionOf } from './formula-fields.js';
+import { indexHeldAt } from './held.js';
 import { idleKeys } from './idle-keys.js';
 import { annotate, type Place } from './mistakes.js';
 import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from './tracks.js';
@@ -33,8 +34,7 @@ function bailoutWarnings(tracks: PlacedTracks): (Warning | undefined)[] {
   let small: Warning | undefined;
   const keyframes = [tracks.map, tracks.power, tracks.julia, tracks.bailout].flat();
   for (const seconds of new Set(keyframes.map((keyframe) => keyframe.seconds))) {
-    const held = <T>(track: readonly Placed<T>[]): Placed<T> =>
-      track.findLast((keyframe) => keyframe.seconds <= seconds)!;
+    const held = <T>(track: readonly Placed<T>[]): Placed<T> => track[indexHeldAt(track, seconds)]!;
     const [map, power, bailout] = [held(tracks.map), held(tracks.power), held(tracks.bailout)];
     const definition = definitionOf(map.value);
     if (definition.orbitsReturn(power.value)) {

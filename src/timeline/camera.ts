@@ -1,12 +1,14 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, wideOf } from '../numeric/exact.js';
+import { LEAST_DECADES } from '../scene/geometry-fields.js';
+import { LIMITS } from '../scene/limits.js';
 import type { Keyframe, Window } from '../scene/scene.js';
 import { approach, areFar, flight, type Pose } from './camera-path.js';
 import { homeCenter, homeZoom } from './defaults.js';
 import { segmentAt, type Segment } from './easing.js';
 import type { View } from './frame.js';
-import { resolved, valueOf, type Moment } from './moment.js';
+import { movedTo, resolved, valueOf, type Moment } from './moment.js';
 import { axisProgress } from './motions.js';
 
 export function cameraAt(moment: Moment): Pick<View, 'center' | 'zoom'> {
@@ -17,7 +19,7 @@ export function cameraAt(moment: Moment): Pick<View, 'center' | 'zoom'> {
 
   const pose = ({ seconds, value }: Keyframe<ExactComplex>): Pose => ({
     center: value,
-    depth: log10Of(zoomAt({ ...moment, seconds })),
+    depth: log10Of(zoomAt(movedTo(moment, seconds))),
   });
   const [from, to] = [pose(centers.from), pose(centers.to)];
   // A scene that sets the zoom on the way has chosen its own path.
@@ -41,7 +43,7 @@ export function cameraAt(moment: Moment): Pick<View, 'center' | 'zoom'> {
  * that it travels from or to is fixed at its keyframe's time, so that the path has fixed ends.
  */
 function settled<T>(moment: Moment, segment: Segment<T>, keyframe: Keyframe<T>): Moment {
-  return segment.from === segment.to ? moment : { ...moment, seconds: keyframe.seconds };
+  return segment.from === segment.to ? moment : movedTo(moment, keyframe.seconds);
 }
 
 function centerSegment(moment: Moment): Segment<ExactComplex> {
@@ -60,12 +62,16 @@ function zoomAt(moment: Moment): string {
   const { from, to, progress } = resolved(segment, (keyframe) => {
     const { value, seconds } = keyframe;
     if (value === 'auto') return homeZoom(settled(moment, segment, keyframe));
-    return typeof value === 'string' ? value : fittingZoom(value.window, { ...moment, seconds });
+    return typeof value === 'string' ? value : fittingZoom(value.window, movedTo(moment, seconds));
   });
   const decades = (a: Keyframe<string>, b: Keyframe<string>): number =>
     log10Of(b.value) - log10Of(a.value);
   const gained = decades(from, to) * progress(decades);
-  return gained === 0 ? from.value : powerOfTen(log10Of(from.value) + gained);
+  if (gained === 0) return from.value;
+  // An ease that overshoots must not carry the zoom out of its range.
+  const ends = [from, to].map(({ value }) => log10Of(value));
+  const [least, most] = [Math.min(LEAST_DECADES, ...ends), Math.max(LIMITS.exponent, ...ends)];
+  return powerOfTen(Math.min(most, Math.max(least, ends[0]! + gained)));
 }
 
 /** The zoom of the smallest view that holds the window, as the view is turned at that moment. */

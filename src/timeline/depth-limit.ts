@@ -1,8 +1,9 @@
 import { decimalOf } from '../numeric/exact.js';
 import { log2 } from '../numeric/wide.js';
+import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
-import { bitsNeeded, canPerturb } from './depth.js';
+import { bitsFactor, bitsNeeded, canPerturb } from './depth.js';
 import { frameAt } from './frame-at.js';
 import type { Frame, Picture, Size } from './frame.js';
 
@@ -20,30 +21,43 @@ function depthLimit(picture: Picture, size: Size): string | undefined {
   return `${what} can zoom to ${zoom.toExponential(1).replace('+', '')} at this size`;
 }
 
-/** Refuses a frame that would come out as blocks of equal pixels. */
+/** The cause and the cure, if the picture lies deeper than its numbers can follow. */
+function excess(picture: Picture, size: Size): [cause: string, cure: string] | undefined {
+  if (sparedOctaves(picture, size) >= 0) return undefined;
+  const limit = depthLimit(picture, size);
+  const deeper = 'or use mode escape with a polynomial map at a whole power';
+  if (limit) return [limit, `Lower the zoom, ${deeper}, which goes far deeper.`];
+  const octaves = LIMITS.orbitBits / bitsFactor(picture.dynamics);
+  if (log2(picture.view.zoom) <= octaves) return undefined;
+  return [`this picture can zoom to 1e${Math.floor(octaves * Math.log10(2))}`, 'Lower the zoom.'];
+}
+
+/** Refuses a frame that would come out as blocks of equal pixels, or need numbers too long to hold. */
 export function refuseTooDeep({ layers, size }: Frame, scene: Scene, seconds: number): void {
   for (const { value: picture } of layers) {
-    const limit = sparedOctaves(picture, size) < 0 && depthLimit(picture, size);
-    if (!limit) continue;
-    throw new UsageError(
-      `${scene.name}: ${limit}, but view.zoom is ${decimalOf(picture.view.zoom)}${scene.still ? '' : ` at ${Number(seconds.toFixed(3))}s`}. ` +
-        'Lower the zoom, or use mode escape with a polynomial map at a whole power, which has no limit.',
-    );
+    const [cause, cure = ''] = excess(picture, size) ?? [];
+    if (!cause) continue;
+    const when = scene.still ? '' : ` at ${Number(seconds.toFixed(3))}s`;
+    const zoom = decimalOf(picture.view.zoom);
+    throw new UsageError(`${scene.name}: ${cause}, but view.zoom is ${zoom}${when}. ${cure}`);
   }
 }
 
 const MOST_CHECKED = 200;
 
-/** Refuses a scene that is too deep at a keyframe or midway between two; else gives its first limit. */
-export function checkDepth(scene: Scene): string | undefined {
+/** Where a clip is likeliest to be too deep: at its last keyframes, and midway between them. */
+export function telltaleTimes(scene: Scene): number[] {
   const keyed = Object.values(scene.tracks).flatMap((track) =>
     track.map(({ seconds }) => Math.min(seconds, scene.duration)),
   );
   const times = [...new Set(keyed)].sort((a, b) => a - b).slice(-MOST_CHECKED);
+  return times.flatMap((time, n) => (n > 0 ? [(time + times[n - 1]!) / 2, time] : [time]));
+}
+
+/** Refuses a scene that is too deep at one of those times; else gives its first limit. */
+export function checkDepth(scene: Scene): string | undefined {
   let limit: string | undefined;
-  for (const seconds of times.flatMap((time, n) =>
-    n > 0 ? [(time + times[n - 1]!) / 2, time] : [time],
-  )) {
+  for (const seconds of telltaleTimes(scene)) {
     const frame = frameAt(scene, seconds);
     refuseTooDeep(frame, scene, seconds);
     for (const { value } of frame.layers)

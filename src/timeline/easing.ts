@@ -1,5 +1,6 @@
 import bezier from 'bezier-easing';
 import type { Ease } from '../scene/eases.js';
+import { indexHeldAt } from '../scene/held.js';
 import type { Keyframe, Track } from '../scene/scene.js';
 
 /** The signed change from one keyframe to the next, on the scale along which the value moves. */
@@ -17,8 +18,8 @@ export interface Segment<T> {
 }
 
 export function segmentAt<T>(track: Track<T>, seconds: number): Segment<T> {
-  const next = track.findIndex((keyframe, index) => index > 0 && keyframe.seconds > seconds);
-  if (next < 0) return { from: track.at(-1)!, to: track.at(-1)!, progress: () => 0 };
+  const next = indexHeldAt(track, seconds) + 1;
+  if (next === track.length) return { from: track.at(-1)!, to: track.at(-1)!, progress: () => 0 };
   const [from, to] = [track[next - 1]!, track[next]!];
   const t = Math.max(0, (seconds - from.seconds) / (to.seconds - from.seconds));
   return {

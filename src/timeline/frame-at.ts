@@ -6,7 +6,7 @@ import { autoIterations, criticalPoint, safeBailout } from './defaults.js';
 import { densityAt } from './density.js';
 import { segmentAt } from './easing.js';
 import type { Dynamics, EscapeColor, Frame, Picture, Shutter, View, Weighted } from './frame.js';
-import { momentsAt, valueOf, type Moment } from './moment.js';
+import { momentsAt, movedTo, valueOf, type Moment } from './moment.js';
 import { MOTIONS } from './motions.js';
 
 /** The picture's values at `seconds`. Pure, so any thread or machine can render any frame. */
@@ -16,7 +16,7 @@ export function frameAt(scene: Scene, seconds: number): Frame {
   const moments = momentsAt(scene, seconds);
   for (const { weight, value } of moments) {
     const picture = pictureAt(value);
-    const key = JSON.stringify(picture);
+    const key = moments.length > 1 ? JSON.stringify(picture) : '';
     layers.set(key, { weight: weight + (layers.get(key)?.weight ?? 0), value: picture });
   }
   const frame = { size: scene.size, antialias: scene.antialias, layers: [...layers.values()] };
@@ -38,7 +38,7 @@ function shutterAt(moment: Moment): Shutter | undefined {
   const step = timeOfFrame(moment.scene, SHUTTER_STEP);
   const neighbors = [moment.seconds - step, moment.seconds + step]
     .filter((seconds) => seconds >= 0)
-    .map((seconds) => viewAt({ ...moment, seconds }));
+    .map((seconds) => viewAt(movedTo(moment, seconds)));
   return { view: viewAt(moment), neighbors, steps: open / SHUTTER_STEP };
 }
 

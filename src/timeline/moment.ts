@@ -18,14 +18,19 @@ type Sampled<K extends Key> = (typeof PICTURE_KEYS)[K]['motion'] extends 'blend'
   ? Weighted<Stated<K>>[]
   : Stated<K>;
 
+/** The keys whose value may be absent. */
+const SWITCHED_KEYS = ['julia', 'sampling.z0'] as const;
+
+/** Nothing lies between a value and its absence, so that fades like a choice. */
+const isSwitched = ({ from, to }: Segment<unknown>): boolean =>
+  from.value === null || to.value === null;
+
 /** The layers at a time: one, or one for each combination of the choices that are changing. */
 export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
   let layers: Weighted<Moment['choices']>[] = [{ weight: 1, value: {} }];
   for (const key of Object.keys(PICTURE_KEYS) as PictureKeyName[]) {
     const segment = segmentAt<unknown>(scene.tracks[key], seconds);
-    // Nothing lies between a value and its absence, so that fades too.
-    const switched = segment.from.value === null || segment.to.value === null;
-    if (PICTURE_KEYS[key].motion !== 'fade' && !switched) continue;
+    if (PICTURE_KEYS[key].motion !== 'fade' && !isSwitched(segment)) continue;
     layers = layers.flatMap((layer) =>
       blend(segment).map(({ weight, value }) => ({
         weight: layer.weight * weight,
@@ -34,6 +39,17 @@ export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
     );
   }
   return layers.map(({ weight, value }) => ({ weight, value: { scene, seconds, choices: value } }));
+}
+
+/** The same layer at another time. Where a value is absent then, or on its way, the layer keeps its own. */
+export function movedTo(moment: Moment, seconds: number): Moment {
+  const choices = { ...moment.choices };
+  for (const key of SWITCHED_KEYS) {
+    if (isSwitched(segmentAt<unknown>(moment.scene.tracks[key], seconds))) {
+      choices[key] = valueOf(moment, key);
+    }
+  }
+  return { ...moment, seconds, choices };
 }
 
 /** A key's value, moved as its table entry says. `auto` is what the word stands for just now. */

@@ -12,10 +12,12 @@ function linear({ from, to, progress }: Segment<number>): number {
   return from.value + (to.value - from.value) * progress((a, b) => b.value - a.value);
 }
 
+/** Never past either end: these values set the cost, which an overshoot could multiply without bound. */
 function geometric(segment: Segment<number>): number {
   const { from, to, progress } = segment;
   if (from.value === 0 || to.value === 0) return linear(segment);
-  return from.value * (to.value / from.value) ** progress((a, b) => Math.log(b.value / a.value));
+  const share = unit(progress((a, b) => Math.log(b.value / a.value)));
+  return from.value * (to.value / from.value) ** share;
 }
 
 /** Each axis is eased apart, so that `smooth` rounds the corners of a path. */

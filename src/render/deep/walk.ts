@@ -46,7 +46,8 @@ const MAX_STEPS = 2 ** 23;
 const NEAR_OCTAVES = 100;
 /** An orbit may end where a periodic one lies within 2^this pixels: from there it would repeat. */
 const CLOSING_OCTAVES = 8;
-const STEPS_BETWEEN_LOOKS = 256;
+/** A step of very long numbers takes a good part of a second, so those are looked at after fewer. */
+const BETWEEN_LOOKS = { steps: 256, bits: 2 ** 22 };
 
 export const bitsFor = ({ dynamics, finest }: ReferenceRequest): number =>
   Math.ceil(GUARD_BITS + Math.max(0, -finest) * bitsFactor(dynamics));
@@ -84,6 +85,7 @@ export function walk(
   const { dynamics, center, finest } = request;
   const { formula, algebra, exact, step } = exactMapOf(request);
   const [degree, bits] = [degreeOf(formula), BigInt(bitsFor(request))];
+  const stride = Math.min(BETWEEN_LOOKS.steps, Math.ceil(BETWEEN_LOOKS.bits / Number(bits)));
 
   const pivot = pivotOf(dynamics);
   const exactPivot = exact(pivot);
@@ -113,7 +115,7 @@ export function walk(
       }
       spread = Math.max(0, spread + Math.log2(degree) + (degree - 1) * logModulus);
       z = step(z);
-      if (++steps % STEPS_BETWEEN_LOOKS !== 0) continue;
+      if (++steps % stride !== 0) continue;
       onSteps(steps);
       if (performance.now() > deadline) return waypoint(z, steps, spread);
     }

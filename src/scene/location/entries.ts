@@ -14,6 +14,10 @@ export class Entries {
 
   /** `start` and `end` are where the value is written. A later value replaces an earlier one. */
   set(name: string, value: string, start: number, end: number): void {
+    if (this.nodes.size === LIMITS.values) {
+      const message = `a location has at most ${grouped(LIMITS.values)} values. Check the path.`;
+      throw new Mistake(message, { source: this.source, start, end });
+    }
     this.nodes.set(name.toLowerCase(), { value, place: { source: this.source, start, end } });
   }
 

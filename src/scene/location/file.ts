@@ -1,5 +1,5 @@
 import { basename, extname, isAbsolute, join } from 'node:path';
-import { textOf, type Field } from '../field.js';
+import { readOnce, textOf, type Field } from '../field.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, quoted, type Source } from '../mistakes.js';
 import { readTextFile } from '../text-file.js';
@@ -24,17 +24,32 @@ export function isLocationFile(path: string): boolean {
 /** Throws a `Mistake`, placed in the file if it could be read. */
 export function readLocation(path: string): Location {
   const read = READERS.get(extname(path).toLowerCase());
-  if (read) return read({ name: path, text: readTextFile(path, LIMITS.locationBytes) });
-  const known = [...READERS.keys()].join(', ');
-  throw new Mistake(
-    `${quoted(basename(path))} is not a location file. Use one that ends in ${known}.`,
-  );
+  if (!read) {
+    const known = [...READERS.keys()].join(', ');
+    throw new Mistake(
+      `${quoted(basename(path))} is not a location file. Use one that ends in ${known}.`,
+    );
+  }
+  const text = unpasted(readTextFile(path, LIMITS.locationBytes));
+  if (text.trim() === '') throw new Mistake(`${path} is empty. Save the location again.`);
+  return read({ name: path, text });
+}
+
+/** Without what a page or a chat adds: code fences, curly quotes, odd spaces and unseen characters. */
+function unpasted(text: string): string {
+  return text
+    .replace(/^```.*|\p{Cf}/gmu, '')
+    .replace(/(?<==[^\n"“”]{0,9})[“”]([^\n"“”]*)[“”]/g, '"$1"')
+    .replaceAll('’', "'")
+    .replace(/\p{Zs}/gu, ' ');
 }
 
 export const location: Field<Location> = {
   schema: { type: 'string', examples: ['place.kfr'] },
-  read(node, { folder }) {
+  read(node, context) {
     const path = textOf(node);
-    return readLocation(isAbsolute(path) ? path : join(folder, path));
+    return readOnce(context, 'location', path, () =>
+      readLocation(isAbsolute(path) ? path : join(context.folder, path)),
+    );
   },
 };

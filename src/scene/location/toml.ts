@@ -5,11 +5,12 @@ import { Mistake, type Source } from '../mistakes.js';
 import { Entries } from './entries.js';
 import { screenAngle, type Location } from './location.js';
 
-export function readToml({ name, text }: Source): Location {
-  const source = { name, text: text.replaceAll('\u00a0', ' ') };
+export function readToml(source: Source): Location {
   const table = parse(source);
   const entries = tableEntries(table, source);
-  const isFraktaler = 'location' in table || table.program === 'fraktaler-3';
+  const isFraktaler = ['program', 'location.real', 'location.imag', 'location.zoom'].some((name) =>
+    entries.has(name),
+  );
   if (!isFraktaler) return rustFractal(entries);
   return fraktaler(entries, Array.isArray(table.formula) ? table.formula.length : 0);
 }
@@ -23,10 +24,16 @@ function parse(source: Source): Toml.TomlTable {
     const above = source.text.split('\n').slice(0, error.line - 1);
     const start = above.reduce((sum, line) => sum + line.length + 1, error.column - 1);
     const cause = error.message.split('\n')[0]!.replace(/^Invalid TOML document: /, '');
-    const message = `this is not TOML: ${cause}. Correct it, or save the location again.`;
+    // In Shift JIS, the second byte of a character may be a backslash.
+    const foreign = /[^\t -~]/.test(source.text.split('\n')[error.line - 1] ?? '');
+    const cure = foreign ? 'save the file as UTF-8' : 'save the location again';
+    const message = `this is not TOML: ${cause.replace(/\.$/, '')}. Correct it, or ${cure}.`;
     throw new Mistake(message, { source, start, end: start });
   }
 }
+
+/** No key that we read has more parts than formula.0.power. */
+const DEEPEST_KEY = 3;
 
 /** The parser tells no positions and rounds bare numbers, so both come from the text. */
 function tableEntries(table: Toml.TomlTable, source: Source): Entries {
@@ -49,6 +56,7 @@ function tableEntries(table: Toml.TomlTable, source: Source): Entries {
   const entries = new Entries(source);
   const add = (value: unknown, path: readonly string[]): void => {
     if (typeof value === 'object' && value !== null) {
+      if (path.length === DEEPEST_KEY) return;
       for (const [name, child] of Object.entries(value)) add(child, [...path, name]);
       return;
     }

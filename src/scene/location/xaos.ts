@@ -9,7 +9,7 @@ export function readXaos(source: Source): Location {
   entries.require('view');
   if (!entries.has('view.4')) entries.refuse('view', 'write (view re im width height).');
   const formula = entries.read('formula.1', String) ?? 'mandel';
-  const power = /^mandel([3-69]?)$/.exec(formula)?.[1];
+  const power = /^mandel([3-69]?)$/i.exec(formula)?.[1];
   if (power === undefined) entries.unmatched('formula.1', `the formula ${quoted(formula)}`);
   if (entries.number('plane.1')) entries.unmatched('plane.1', 'a plane other than mu');
   const [width = 0, height = 0] = ['view.3', 'view.4'].map((name) => entries.read(name, logSide));
@@ -42,12 +42,13 @@ function commandEntries(source: Source): Entries {
   const entries = new Entries(source);
   const code = source.text.replace(/"[^"]*"|;.*/g, (skipped) => ' '.repeat(skipped.length));
   for (const command of code.matchAll(/\([^()]*\)/g)) {
-    const words = [...command[0].matchAll(/[^\s()']+/g)];
-    words.forEach(({ 0: word, index }, position) => {
+    let [verb, position] = ['', 0];
+    for (const { 0: word, index } of command[0].matchAll(/[^\s()']+/g)) {
       const start = command.index + index;
-      const name = position === 0 ? word : `${words[0]![0]}.${position}`;
-      entries.set(name, word, start, start + word.length);
-    });
+      verb ||= word;
+      entries.set(position === 0 ? verb : `${verb}.${position}`, word, start, start + word.length);
+      position++;
+    }
   }
   return entries;
 }

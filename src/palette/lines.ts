@@ -1,0 +1,48 @@
+/** A mistake in a palette file. */
+export class PaletteError extends Error {
+  override readonly name = 'PaletteError';
+
+  constructor(
+    message: string,
+    /** Counted from 1. */
+    readonly line: number,
+  ) {
+    super(message);
+  }
+}
+
+export interface Line {
+  readonly text: string;
+  /** Counted from 1. */
+  readonly line: number;
+}
+
+/** Room for a whole gradient of the most colors on one line. */
+const LONGEST_LINE = 200_000;
+
+/** The lines that are not blank, one at a time, so that a mistake is found without reading on. */
+export function* linesOf(contents: string): Generator<Line> {
+  // DOS editors end a file with Ctrl-Z.
+  const all = contents.split('\x1a', 1)[0]!.replace(/\r\n?/g, '\n');
+  for (let start = 0, line = 1; start < all.length; line++) {
+    const found = all.indexOf('\n', start);
+    const end = found < 0 ? all.length : found;
+    if (end - start > LONGEST_LINE) {
+      throw new PaletteError('a line has at most 200,000 characters. Check the path', line);
+    }
+    const text = all.slice(start, end).trim();
+    if (text) yield { text: text.normalize('NFKC').replace(/\p{Cf}/gu, ''), line };
+    start = end + 1;
+  }
+}
+
+/** Four for each entry of a lookup table. */
+export const MOST_COLORS = 4096;
+
+export function tooManyColors(line: number): PaletteError {
+  return new PaletteError('a palette has at most 4,096 colors. Keep fewer', line);
+}
+
+/** A file's text in quotes, cut short if it would swamp the message. */
+export const cited = (text: string): string =>
+  `"${text.length > 30 ? `${text.slice(0, 29)}…` : text}"`;

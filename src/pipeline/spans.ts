@@ -1,0 +1,48 @@
+/** A clip is planned a span at a time, so that even the longest starts soon, and in little memory. */
+import { setImmediate as breathe } from 'node:timers/promises';
+import type { Frame } from '../timeline/frame.js';
+import { digestOf } from './saved/keys.js';
+
+/** Frames share work only within a span, so where one ends must not depend on the clock. */
+const SPAN = { frames: 2 ** 14, digits: 2 ** 25 };
+const MS_BETWEEN_BREATHS = 100;
+
+export interface Span {
+  /** Its first frame's index in the sequence. */
+  readonly first: number;
+  readonly frames: readonly Frame[];
+  /** Empty unless they were asked for. */
+  readonly digests: readonly string[];
+}
+
+/** A moving center has as many digits as its zoom needs. */
+const digitsIn = ({ layers }: Frame): number =>
+  layers.reduce(
+    (sum, { value: { view } }) => sum + view.center.re.length + view.center.im.length,
+    0,
+  );
+
+/** Works out each frame's values once. `onLook` is told how many are done, if that takes a while. */
+export async function* spansOf(
+  sequence: { readonly count: number; frame(index: number): Frame },
+  hashed: boolean,
+  onLook: (frames: number) => void,
+): AsyncGenerator<Span> {
+  for (let index = 0; index < sequence.count;) {
+    const span = { first: index, frames: [] as Frame[], digests: [] as string[] };
+    const end = Math.min(sequence.count, index + SPAN.frames);
+    let breathed = performance.now();
+    for (let digits = 0; index < end && digits < SPAN.digits; index++) {
+      const frame = sequence.frame(index);
+      span.frames.push(frame);
+      if (hashed) span.digests.push(digestOf(frame));
+      digits += digitsIn(frame);
+      if (performance.now() - breathed < MS_BETWEEN_BREATHS) continue;
+      onLook(index);
+      // Lets in Ctrl-C and an abort.
+      await breathe();
+      breathed = performance.now();
+    }
+    yield span;
+  }
+}

@@ -1,0 +1,22 @@
+import { grouped, LIMITS } from './limits.js';
+import type { Report } from './mistakes.js';
+import type { Size } from './scene.js';
+import type { PlacedTracks } from './tracks.js';
+
+/** The sums that each mode keeps for a pixel. */
+const SUMS = { escape: 0, buddhabrot: 1, nebulabrot: 3, flame: 4 };
+
+/** Reports the values that need more memory than a thread has, at this size. */
+export function checkFrameSize(tracks: PlacedTracks, size: Size, report: Report): void {
+  const pixels = size.width * size.height;
+  const blurred = tracks['motion-blur'].find(({ value }) => value > 0);
+  if (blurred?.place && pixels > LIMITS.blurredPixels) {
+    const most = `a frame with motion blur has at most ${grouped(LIMITS.blurredPixels)} pixels.`;
+    report.add(blurred.place, `${most} Remove motion-blur, or lower the size.`);
+  }
+  const dense = tracks.mode.find(({ value }) => pixels * SUMS[value] > LIMITS.densitySums);
+  if (dense?.place) {
+    const most = grouped(Math.floor(LIMITS.densitySums / SUMS[dense.value]));
+    report.add(dense.place, `a ${dense.value} frame has at most ${most} pixels. Lower the size.`);
+  }
+}

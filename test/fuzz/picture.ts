@@ -1,0 +1,35 @@
+/** Renders as the command does, and looks for NaN wherever one could hide. */
+import { expect, vi } from 'vitest';
+import { renderFrames } from '../../src/pipeline/frames.js';
+import { select, type SelectionOptions } from '../../src/pipeline/selection.js';
+import { runner, sceneOf } from '../in-thread.js';
+import { expectFinite } from './finite.js';
+
+// The encoder clamps its light, which would turn a NaN into a pixel like any other.
+vi.mock('../../src/color/encode.js', async (original) => {
+  const { encode } = await original<typeof import('../../src/color/encode.js')>();
+  return {
+    encode(processor, light, depth) {
+      const planes = [light.red, light.green, light.blue];
+      if (planes.some((plane) => plane.some(Number.isNaN))) throw new Error('NaN in the light');
+      return encode(processor, light, depth);
+    },
+  };
+});
+
+export async function expectPictures(
+  scene: object | string,
+  options: SelectionOptions = {},
+  needs: ('rgb8' | 'numbers')[] = ['rgb8', 'numbers'],
+): Promise<void> {
+  const selection = select(sceneOf(scene), options);
+  expectFinite(selection.frame(0));
+  const { width, height } = selection.size;
+  for await (const { rgb8, numbers } of renderFrames(
+    { ...selection, needs, reuse: true },
+    runner,
+  )) {
+    expect(rgb8).toHaveLength(3 * width * height);
+    if (numbers?.data.some(Number.isNaN)) throw new Error('NaN in the numbers');
+  }
+}

@@ -1,0 +1,140 @@
+/** Random valid scenes, with the ends of each range among their values. */
+import fc from 'fast-check';
+import { MAPS } from '../../src/formula/maps.js';
+import { FUNCTIONS } from '../../src/formula/tree.js';
+import { PALETTE_NAMES } from '../../src/palette/named.js';
+
+const one = fc.constantFrom;
+const within = (min: number, max: number) =>
+  fc.integer({ min: 0, max: 1000 }).map((step) => min + ((max - min) * step) / 1000);
+const ranged = (min: number, max: number, ...extremes: (number | string)[]) =>
+  fc.oneof(within(min, max), one(...extremes));
+
+const real = ranged(-2, 2, 0, 0, 1, -1, -2, 0.25, 1e-320, '1e-1000000', 1e-160, 1e20, -1e100);
+const complex = fc.tuple(real, real);
+const window = fc.record({
+  re: one([-2, 2], [5, -5], [0, 1e-40], [-1e50, 1e50], [0.25, 0.2500001], [1e10, 2e10]),
+  im: one([-2, 2], [0, 1], [-1e-40, 1e-40], [-1e50, 1e50]),
+});
+
+export const formulaOf = (...names: string[]) =>
+  fc.letrec<{ term: string }>((tie) => ({
+    term: fc.oneof(
+      { maxDepth: 4, depthSize: 'medium' },
+      one(...names, ...names, 'k', 'a', 'i', 'pi', '0', '1', '2', '0.5i', '64', '1e300', '1e-300'),
+      fc
+        .tuple(tie('term'), one('+', '-', '*', '*', '/', '^'), tie('term'))
+        .map((parts) => `(${parts.join('')})`),
+      fc.tuple(tie('term'), one(2, 3, 8, -1, 64)).map(([base, power]) => `(${base}^${power})`),
+      fc.tuple(one(...FUNCTIONS, '-'), tie('term')).map(([name, inner]) => `${name}(${inner})`),
+    ),
+  })).term;
+
+const formula = formulaOf('z', 'z', 'c');
+const color = one('black', 'white', '#102030', 'oklch(0.9 0.4 150)', 'rgb(none 1e400 -5)');
+const steps = one(1, 2, 3, 9, 50, 200);
+const least = one(0, 1, 5, 300, 1e9);
+const orbits = one('escaping', 'bounded');
+const channel = { iterations: steps, 'min-iterations': least, orbits, gain: ranged(0, 2, 0, 1000) };
+
+/** By dotted key. Iterations and samples are kept low, for speed. */
+export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
+  mode: one('escape', 'escape', 'buddhabrot', 'nebulabrot', 'flame'),
+  map: fc.oneof(
+    one(...Object.keys(MAPS)),
+    formula,
+    formula.map((text) => `${text} + c`),
+  ),
+  power: ranged(-4, 8, 0, 1, 2, 3, -1, 63, 64, 65, 1000, -1000, 1e-300, 1.0000001, 0.9999999),
+  'params.a': complex,
+  julia: fc.oneof(complex, one('none')),
+  z0: fc.oneof(complex, one('auto')),
+  iterations: steps,
+  bailout: ranged(0.5, 100, 0.001, 1, 2, 1e30, 1e150, 'auto'),
+  'view.center': fc.oneof(complex, one('i', '-2', '0', 'auto')),
+  'view.zoom': ranged(0.2, 9, '1e-100', 1e-9, 1e6, 1e12, 1e15, 1e40, '1e310', '1e700', 'auto'),
+  'view.rotate': ranged(-360, 360, 90, 1e9, -1e9),
+  'view.flip': fc.boolean(),
+  'view.window': window,
+  'motion-blur': ranged(0, 1, 1, 1e-300),
+  'color.palette': fc.oneof(one(...PALETTE_NAMES), fc.array(color, { minLength: 2, maxLength: 4 })),
+  'color.by': one('smooth', 'iterations', 'binary', 'distance'),
+  'color.inside': color,
+  'color.cycle': ranged(-3, 3, 0, 1e6, -1e6),
+  'color.offset': ranged(-3, 3, 1e6, -1e6),
+  'color.shade': ranged(0, 1, 1, 1e-300),
+  orbits,
+  'sampling.samples': one(1, 2, 100, 3000),
+  'sampling.seed': fc.maxSafeInteger(),
+  'sampling.strategy': one('importance', 'uniform', 'edges'),
+  'sampling.c': window,
+  'sampling.z0': fc.oneof(window, one('none')),
+  'sampling.min-iterations': least,
+  'sampling.skip': least,
+  ...Object.fromEntries(
+    ['red', 'green', 'blue'].flatMap((name) =>
+      Object.entries(channel).map(([key, values]) => [`channels.${name}.${key}`, values]),
+    ),
+  ),
+  'color.tone': fc.oneof(
+    one('sqrt', 'linear', 'log', 'log2', 'gamma'),
+    fc.tuple(fc.tuple(one(0, 0.3), one(0, 1)), fc.tuple(one(0.31, 1, 0.3000001), one(0, 1))),
+  ),
+  'color.exposure': ranged(-4, 4, 64, -64),
+  'color.gamma': ranged(0.2, 2, 0.01, 100),
+  'color.clip': one('auto', [0, 1], [0, 1e-320], [0.9999999, 1]),
+  'color.denoise': ranged(0, 1, 1, 1e-300),
+  'color.domain': formulaOf('c', 'z0'),
+};
+
+function nested(flat: Record<string, unknown>): object {
+  const scene = {};
+  for (const [path, value] of Object.entries(flat)) {
+    const rival = 'view.window' in flat && ['view.center', 'view.zoom'].includes(path);
+    if (value === undefined || rival) continue;
+    const names = path.split('.');
+    names.slice(0, -1).reduce((section, name) => (section[name] ??= {}), scene)[names.at(-1)!] =
+      value;
+  }
+  return scene;
+}
+
+/** Each key is there one time in `rarity`, and the `usual` ones every other time. */
+const someKeys = (rarity: number, usual: string[]) =>
+  fc
+    .record(
+      Object.fromEntries(
+        Object.entries(PICTURE).map(([key, values]) => {
+          const weight = usual.includes(key) ? 1 : rarity - 1;
+          return [key, fc.oneof({ arbitrary: fc.constant(undefined), weight }, values)];
+        }),
+      ),
+    )
+    .map((flat) => Object.fromEntries(Object.entries(flat).filter(([, set]) => set !== undefined)));
+
+const ease = one('linear', 'in', 'out', 'in-out', 'hold', 'smooth', [0, 10, 1, -10], [1, -3, 0, 4]);
+const keyframe = fc.record({ ease, values: someKeys(16, ['view.zoom']) });
+
+/** A scene, and a time in it. */
+export const moments = fc
+  .record({
+    size: one('1x1', '2x3', '7x5', '12x8', '12x8', '40x1', '1x40'),
+    antialias: one('auto', 1, 2),
+    fps: one(4, 30, 0.001, 1000),
+    always: fc.record({
+      mode: PICTURE.mode!,
+      iterations: steps,
+      'params.a': complex,
+      'sampling.samples': PICTURE['sampling.samples']!,
+    }),
+    top: someKeys(6, ['map', 'power', 'view.zoom']),
+    keyframes: fc.array(keyframe, { maxLength: 3 }),
+    share: one(0, 1e-9, 0.1, 0.3, 0.5, 0.8, 1),
+  })
+  .map(({ always, top, keyframes, share, ...clip }) => ({
+    scene: {
+      ...nested({ ...clip, ...top, ...always }),
+      keyframes: keyframes.map(({ ease, values }, n) => ({ at: n + 1, ease, ...nested(values) })),
+    },
+    seconds: share * keyframes.length,
+  }));
