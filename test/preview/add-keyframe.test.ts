@@ -2,6 +2,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
+import { placeOf } from '../../src/preview/look.js';
+import { moved } from '../../src/preview/navigate.js';
 import type { Look } from '../../src/preview/protocol.js';
 import { loadScene } from '../../src/scene/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
@@ -107,6 +109,20 @@ test('a keyframe holds the tried palette, the turn, and iterations only where th
   const enough = sceneFile('fps: 30').add({ place: { ...place, iterations: 1000 } });
   expect(String(enough)).not.toContain('iterations');
 });
+
+test.each(fs.readdirSync('scenes'))(
+  '%s takes a moved view at its start, midway and past its end',
+  (name) => {
+    const { path } = sceneFile(fs.readFileSync(join('scenes', name)));
+    const { duration } = loadScene(path);
+    for (const seconds of [0, duration / 3, duration + 1]) {
+      const scene = loadScene(path);
+      const place = moved(scene, { seconds }, { u: 0.1, v: -0.2, factor: 3 });
+      addKeyframe(path, scene, { seconds, place });
+      expect(placeOf(loadScene(path), { seconds })).toEqual(place);
+    }
+  },
+);
 
 test('nothing is written over a newer edit, or where other keyframes would change too', () => {
   const edited = sceneFile('fps: 30\n');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { mean } from '../plain.js';
+import { mean, shareEqual } from '../plain.js';
 import { pixelsOf, served } from './served.js';
 
 test('an escape picture comes rough first, and ends as the command’s, also in a cross-fade', async () => {
@@ -36,6 +36,20 @@ test('a density gathers in view, ends as the command’s, and takes a palette wi
   const recolored = await preview.passes({ seconds: 0, palette: 'viridis' });
   expect(recolored).toHaveLength(1);
   expect(recolored[0].rgb.equals(await preview.rendered('--set color.palette=viridis'))).toBe(true);
+});
+
+test('a sketch from a shallower view’s reference orbit looks as one from its own does', async () => {
+  const preview = await served(
+    'size: 320x180\nantialias: 1\nview: { center: 1e-30+i, zoom: 1e30 }',
+  );
+  const place = { center: { re: '1e-33', im: '1' }, zoom: '1e33', rotate: 0 };
+  await preview.passes({ seconds: 0 });
+  const [borrowed] = await preview.passes({ seconds: 0, place });
+  const own = await preview.rendered(
+    '--size 160x90 --set view.center=1e-33+i --set view.zoom=1e33',
+  );
+  expect(new Set(own).size).toBeGreaterThan(100);
+  expect(shareEqual(borrowed.rgb, own)).toBeGreaterThan(0.99);
 });
 
 test('a large scene is shown smaller, and saved at its own size', async () => {

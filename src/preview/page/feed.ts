@@ -21,7 +21,8 @@ function showProgress(text: string, done: number): void {
 }
 
 function describe({ size, done, samples }: Pass): string {
-  if (done === 1) return `Exact at ${size.width} × ${size.height}`;
+  const isReduced = size.width !== state.clip.value?.size.width;
+  if (done === 1) return isReduced ? `Exact at ${size.width} × ${size.height}` : 'Exact';
   return samples ? `${compact.format(samples)} samples` : 'Sharpening';
 }
 

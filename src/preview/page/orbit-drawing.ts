@@ -2,6 +2,8 @@
 import type { Spot } from '../protocol.js';
 
 const NUMBERED_STEPS = 5;
+/** Later steps are fainter, so that a slow spiral does not become a blot. */
+const BOLD_STEPS = 12;
 /** In shorter sides. A number nearer than this to an earlier one is left out. */
 const NUMBER_ROOM = 0.035;
 
@@ -36,8 +38,10 @@ export function drawOrbit(
   const line = spots.map((spot, n) => (spot ? `${spots[n - 1] ? 'L' : 'M'}${at(spot)}` : ''));
   const dots = spots.map((spot) => (spot ? `M${at(spot)}h0` : ''));
   const paths = {
-    line: line.join(''),
-    dots: dots.join(''),
+    'line late': line.join(''),
+    'dots late': dots.join(''),
+    line: line.slice(0, BOLD_STEPS).join(''),
+    dots: dots.slice(0, BOLD_STEPS).join(''),
     origin: origin ? `M${at(origin)}h0` : '',
   };
   svg.setAttribute('viewBox', `${-UNITS / 2} ${-UNITS / 2} ${UNITS} ${UNITS}`);

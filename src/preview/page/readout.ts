@@ -7,6 +7,7 @@ import { timeText } from './timeline.js';
 /** Long fractions are cut, since only a center's digits all matter. */
 function shortened(key: string, text: string): string {
   if (key === 'view.center') return text.replace(/(?<=\d)([+-])(?=[\d.]+(e-?\d+)?i$)/, '\n$1');
+  if (key === 'sampling.samples') return Number(text).toLocaleString('en');
   return text.replace(/\d+\.\d{7,}/g, (digits) => String(Number(Number(digits).toPrecision(6))));
 }
 

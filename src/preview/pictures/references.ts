@@ -12,11 +12,24 @@ interface Entry {
   readonly reference: Reference;
 }
 
-/** Whether a clip with both of these pictures would render them from `kept`. */
-function serves(kept: ReferenceRequest, wanted: ReferenceRequest): boolean {
-  if (dynamicsKey(kept.dynamics) !== dynamicsKey(wanted.dynamics)) return false;
+/**
+ * A reference has bits to spare, and an orbit that outlasts it starts it again. So for a sketch it
+ * may be somewhat too shallow and too short, as the last one is on the way in.
+ */
+const SLACK = { octaves: 10, iterations: 2 };
+
+function servesSketch(
+  kept: ReferenceRequest,
+  { dynamics, center, finest }: ReferenceRequest,
+): boolean {
+  if (dynamicsKey(kept.dynamics) !== dynamicsKey(dynamics)) return false;
   const shared = new SharedReference(kept);
-  return shared.admit(wanted) && isDeepStrictEqual(shared.request, kept);
+  const least = {
+    dynamics: { ...dynamics, iterations: dynamics.iterations / SLACK.iterations },
+    center,
+    finest: finest + SLACK.octaves,
+  };
+  return shared.admit(least) && isDeepStrictEqual(shared.request, kept);
 }
 
 export class References {
@@ -31,9 +44,9 @@ export class References {
     return this.use({ request, reference });
   }
 
-  /** Any that is deep and near enough. */
+  /** Any that will do for a sketch. */
   near(request: ReferenceRequest): Reference | undefined {
-    const kept = this.entries.find((entry) => serves(entry.request, request));
+    const kept = this.entries.find((entry) => servesSketch(entry.request, request));
     return kept && this.use(kept);
   }
 
