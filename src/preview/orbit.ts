@@ -5,7 +5,7 @@ import { approximate, type Complex } from '../numeric/complex.js';
 import type { Fixed } from '../numeric/fixed.js';
 import { log2, toNumber, wide } from '../numeric/wide.js';
 import { axesOf } from '../render/camera.js';
-import { exactMapOf } from '../render/deep/reference.js';
+import { exactMapOf } from '../render/deep/walk.js';
 import { orbit } from '../render/orbit.js';
 import { constantsOf, pixelSize } from '../timeline/depth.js';
 import type { Dynamics, Size, View } from '../timeline/frame.js';

@@ -2,7 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SharedReference } from '../../pipeline/references.js';
 import type { Runner } from '../../pipeline/runner.js';
-import type { Reference, ReferenceRequest } from '../../render/deep/reference.js';
+import type { Reference } from '../../render/deep/reference.js';
+import type { ReferenceRequest } from '../../render/deep/walk.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 
 const KEPT = 4;
