@@ -1,7 +1,9 @@
 import jsep from 'jsep';
 import { FUNCTIONS, type Formula, type FunctionName, type Operator } from './tree.js';
+import { weightOf } from './weight.js';
 
 export const MAX_FORMULA_LENGTH = 500;
+const MAX_WEIGHT = 200;
 
 const CONSTANTS = new Map<string, Formula>([
   ['i', { kind: 'number', re: 0, im: 1 }],
@@ -90,7 +92,11 @@ export function parseFormula(text: string, params: readonly string[]): Formula {
     return { kind: kind as Operator, left: convert(left), right: convert(right) };
   }
 
-  return convert(syntaxOf(text));
+  const formula = convert(syntaxOf(text));
+  if (weightOf(formula) <= MAX_WEIGHT) return formula;
+  throw mistake(
+    `a formula does the work of at most ${MAX_WEIGHT} multiplications. Use fewer powers and functions`,
+  );
 }
 
 function isFunction(name: string): name is FunctionName {

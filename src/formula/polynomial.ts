@@ -3,8 +3,11 @@ import type { Complex } from '../numeric/complex.js';
 import { isWholePower } from './algebra.js';
 import { valueOf } from './doubles.js';
 import { children, contains, mentions, type Formula } from './tree.js';
+import { weightOf } from './weight.js';
 
 const MAX_DEGREE = 64;
+/** A perturbed product takes three times the code of a plain one. */
+const MAX_WEIGHT = 100;
 
 function isReal(node: Formula): boolean {
   if (node.kind === 'number') return node.im === 0;
@@ -12,29 +15,30 @@ function isReal(node: Formula): boolean {
   return node.kind !== 'name' && children(node).every(isReal);
 }
 
-/** In z and c together; infinite if the formula is no polynomial. Exponents must be numbers. */
-export function degreeOf(node: Formula): number {
-  if (!mentions(node, 'z', 'c')) return 0;
+/** In z and c together, or in one of them; infinite if the formula is no polynomial. Exponents must be numbers. */
+export function degreeOf(node: Formula, names: readonly string[] = ['z', 'c']): number {
+  if (!mentions(node, ...names)) return 0;
+  const of = (part: Formula): number => degreeOf(part, names);
   switch (node.kind) {
     case '+':
     case '-':
-      return Math.max(degreeOf(node.left), degreeOf(node.right));
+      return Math.max(of(node.left), of(node.right));
     case '*':
-      return degreeOf(node.left) + degreeOf(node.right);
+      return of(node.left) + of(node.right);
     case '/':
-      return degreeOf(node.right) === 0 ? degreeOf(node.left) : Infinity;
+      return of(node.right) === 0 ? of(node.left) : Infinity;
     case '^': {
       const { left, right } = node;
       const whole = right.kind === 'number' && isWholePower(right.re, right.im) && right.re > 0;
-      return whole ? degreeOf(left) * right.re : Infinity;
+      return whole ? of(left) * right.re : Infinity;
     }
     case 'call': {
       const linear =
         ['conj', 're', 'im'].includes(node.name) || (node.name === 'abs' && isReal(node.operand));
-      return linear ? degreeOf(node.operand) : Infinity;
+      return linear ? of(node.operand) : Infinity;
     }
     case 'negate':
-      return degreeOf(node.operand);
+      return of(node.operand);
     default:
       return 1;
   }
@@ -70,5 +74,5 @@ export function polynomialOf(
     formula,
     (node) => node.kind === 'number' && !Number.isFinite(node.re + node.im),
   );
-  return !broken && degreeOf(formula) <= MAX_DEGREE ? formula : undefined;
+  return !broken && degreeOf(formula) <= MAX_DEGREE && weightOf(formula) <= MAX_WEIGHT ? formula : undefined;
 }

@@ -1,6 +1,7 @@
 import type { Complex } from '../numeric/complex.js';
 import { evaluate, type Algebra } from './algebra.js';
 import { unsupported } from './complex-algebra.js';
+import { degreeOf } from './polynomial.js';
 import { bindStep, type Step } from './step.js';
 import type { Formula } from './tree.js';
 
@@ -45,6 +46,33 @@ const expansion: Algebra<Terms> = {
   call: unsupported,
 };
 
+/** Σ coefficient · name^power, nested so that each term costs one product. */
+function horner(name: string, terms: readonly [power: number, coefficient: Formula][]): Formula {
+  const times = (left: Formula, re: number): Formula =>
+    re === 0
+      ? left
+      : {
+          kind: '*',
+          left,
+          right: { kind: '^', left: { kind: 'name', name }, right: { kind: 'number', re, im: 0 } },
+        };
+  const [highest, ...rest] = terms.toSorted(([a], [b]) => b - a);
+  if (!highest) return { kind: 'number', re: 0, im: 0 };
+  const [lowest, sum] = rest.reduce(
+    ([above, left], [power, right]) => [power, { kind: '+', left: times(left, above - power), right }],
+    highest,
+  );
+  return times(sum, lowest);
+}
+
+/** Room for the lambda map at its highest power. */
+const MAX_TERMS = 130;
+
+/** Whether the polynomial, multiplied out, is sure to be short enough to compile. */
+export function canRecenter(polynomial: Formula): boolean {
+  return (degreeOf(polynomial, ['z']) + 1) * (degreeOf(polynomial, ['c']) + 1) <= MAX_TERMS;
+}
+
 /**
  * A holomorphic polynomial step, multiplied out in powers of z − `center`. About a critical point
  * the linear term then cancels here, once, and not in rounded arithmetic at each step.
@@ -68,23 +96,15 @@ export function recentered({ shape, values }: Step, center: Complex): Step {
     constant(center.re, center.im),
   );
 
-  const times = (left: Formula, name: string, re: number): Formula =>
-    re === 0
-      ? left
-      : {
-          kind: '*',
-          left,
-          right: { kind: '^', left: { kind: 'name', name }, right: { kind: 'number', re, im: 0 } },
-        };
-  const formula = [...terms.keys()]
-    .map((key) =>
-      times(
-        times({ kind: 'name', name: `term ${key}` }, 'c', key % KEY),
-        'z',
-        Math.floor(key / KEY),
-      ),
-    )
-    .reduce((left, right) => ({ kind: '+', left, right }), { kind: 'number', re: 0, im: 0 });
+  const byPowerOfC = new Map<number, [number, Formula][]>();
+  for (const key of terms.keys()) {
+    const term: [number, Formula] = [Math.floor(key / KEY), { kind: 'name', name: `term ${key}` }];
+    byPowerOfC.set(key % KEY, [...(byPowerOfC.get(key % KEY) ?? []), term]);
+  }
+  const formula = horner(
+    'c',
+    [...byPowerOfC].map(([power, inZ]) => [power, horner('z', inZ)]),
+  );
   return bindStep(
     [{ weight: 1, value: formula }],
     new Map([...terms].map(([key, value]) => [`term ${key}`, value])),

@@ -1,5 +1,6 @@
 /** How deep a picture lies, and which arithmetic can follow it there. */
 import { degreeOf, polynomialOf } from '../formula/polynomial.js';
+import { canRecenter } from '../formula/recenter.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import { log2, wide, type Wide } from '../numeric/wide.js';
 import type { Dynamics, Picture, Size, View } from './frame.js';
@@ -29,7 +30,11 @@ export function constantsOf({ power, params }: Dynamics): Map<string, Complex> {
 }
 
 export function canPerturb({ mode, dynamics }: Picture): boolean {
-  return mode === 'escape' && polynomialOf(dynamics.maps, constantsOf(dynamics)) !== undefined;
+  const polynomial = mode === 'escape' && polynomialOf(dynamics.maps, constantsOf(dynamics));
+  if (!polynomial) return false;
+  // From any other start, the step may be multiplied out about it.
+  const fromZero = dynamics.z0.re === 0 && dynamics.z0.im === 0;
+  return fromZero || canRecenter(polynomial);
 }
 
 /**

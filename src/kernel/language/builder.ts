@@ -103,12 +103,16 @@ export interface Kernel<S extends Signature, Shape = void> {
   build(k: Builder, inputs: Inputs<S>, shape: Shape): readonly (Int | Vec)[] | undefined;
 }
 
+/** A loop this long has no latency left to hide, and its copies would only swamp the compiler. */
+const MOST_INTERLEAVED_SLOTS = 12_000;
+
 export function buildProgram<S extends Signature, Shape>(
   kernel: Kernel<S, Shape>,
   shape: Shape,
   target: Target,
+  copies = kernel.interleave?.(shape, target) ?? 1,
 ): Program {
-  const recorder = new Recorder(target, kernel.interleave?.(shape, target) ?? 1);
+  const recorder = new Recorder(target, copies);
   const parameters = Object.entries(kernel.signature).map(([name, type]): Parameter => ({
     name,
     type,
@@ -124,6 +128,10 @@ export function buildProgram<S extends Signature, Shape>(
     results =
       kernel.build(new Builder(recorder), Object.fromEntries(inputs) as Inputs<S>, shape) ?? [];
   });
+  if (copies > 1 && recorder.slots.length > MOST_INTERLEAVED_SLOTS) {
+    const fitting = Math.floor((copies * MOST_INTERLEAVED_SLOTS) / recorder.slots.length);
+    return buildProgram(kernel, shape, target, Math.max(1, fitting));
+  }
   return {
     parameters,
     slots: recorder.slots,

@@ -1,0 +1,30 @@
+import { isWholePower } from './algebra.js';
+import { children, mentions, type Formula, type FunctionName } from './tree.js';
+
+const GENERAL_POWER = 12;
+const TRANSCENDENTAL = 7;
+const CHEAP_CALLS: Partial<Record<FunctionName, number>> = { conj: 0, re: 0, im: 0, abs: 2, sqrt: 2 };
+const OPERATORS = { '+': 0.25, '-': 0.25, '*': 1, '/': 2, negate: 0, name: 0, number: 0 };
+
+/** A squaring for each binary digit after the first, and a product for each of those that is 1. */
+function productsIn(exponent: number): number {
+  const digits = Math.abs(exponent).toString(2).slice(1);
+  return digits.length + digits.replaceAll('0', '').length + (exponent < 0 ? OPERATORS['/'] : 0);
+}
+
+function ownWeight(node: Formula): number {
+  if (node.kind === 'call') return CHEAP_CALLS[node.name] ?? TRANSCENDENTAL;
+  if (node.kind !== '^') return OPERATORS[node.kind];
+  const { right } = node;
+  const whole = right.kind === 'number' && isWholePower(right.re, right.im);
+  return whole ? productsIn(right.re) : GENERAL_POWER;
+}
+
+/**
+ * The length of the code for one step, in multiplications. It must be bounded: a WebAssembly
+ * function has at most 50,000 variables, and a compiler's time grows faster than its input.
+ */
+export function weightOf(node: Formula): number {
+  if (!mentions(node, 'z', 'c')) return 0;
+  return children(node).reduce((sum, child) => sum + weightOf(child), ownWeight(node));
+}
