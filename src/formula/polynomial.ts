@@ -74,5 +74,7 @@ export function polynomialOf(
     formula,
     (node) => node.kind === 'number' && !Number.isFinite(node.re + node.im),
   );
-  return !broken && degreeOf(formula) <= MAX_DEGREE && weightOf(formula) <= MAX_WEIGHT ? formula : undefined;
+  return !broken && degreeOf(formula) <= MAX_DEGREE && weightOf(formula) <= MAX_WEIGHT
+    ? formula
+    : undefined;
 }

@@ -59,7 +59,10 @@ function horner(name: string, terms: readonly [power: number, coefficient: Formu
   const [highest, ...rest] = terms.toSorted(([a], [b]) => b - a);
   if (!highest) return { kind: 'number', re: 0, im: 0 };
   const [lowest, sum] = rest.reduce(
-    ([above, left], [power, right]) => [power, { kind: '+', left: times(left, above - power), right }],
+    ([above, left], [power, right]) => [
+      power,
+      { kind: '+', left: times(left, above - power), right },
+    ],
     highest,
   );
   return times(sum, lowest);

@@ -3,7 +3,13 @@ import { children, mentions, type Formula, type FunctionName } from './tree.js';
 
 const GENERAL_POWER = 12;
 const TRANSCENDENTAL = 7;
-const CHEAP_CALLS: Partial<Record<FunctionName, number>> = { conj: 0, re: 0, im: 0, abs: 2, sqrt: 2 };
+const CHEAP_CALLS: Partial<Record<FunctionName, number>> = {
+  conj: 0,
+  re: 0,
+  im: 0,
+  abs: 2,
+  sqrt: 2,
+};
 const OPERATORS = { '+': 0.25, '-': 0.25, '*': 1, '/': 2, negate: 0, name: 0, number: 0 };
 
 /** A squaring for each binary digit after the first, and a product for each of those that is 1. */

@@ -15,12 +15,17 @@ export interface Span {
   readonly digests: readonly string[];
 }
 
-/** A moving center has as many digits as its zoom needs. */
-const digitsIn = ({ layers }: Frame): number =>
-  layers.reduce(
-    (sum, { value: { view } }) => sum + view.center.re.length + view.center.im.length,
-    0,
-  );
+/** A point that moves is written out anew in each frame, with all the digits of its ends. */
+function digitsIn({ layers }: Frame): number {
+  return layers
+    .flatMap(({ value: { view, dynamics } }) => [
+      view.center,
+      dynamics.julia ?? [],
+      Object.values(dynamics.params),
+    ])
+    .flat()
+    .reduce((sum, { re, im }) => sum + re.length + im.length, 0);
+}
 
 /** Works out each frame's values once. `onLook` is told how many are done, if that takes a while. */
 export async function* spansOf(

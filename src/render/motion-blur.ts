@@ -26,6 +26,8 @@ const TAP_SPACING = 1.5;
 const MOST_PASSES = 8;
 /** A smear shorter than this many pixels cannot be seen. */
 const LEAST_LENGTH = 0.25;
+/** Faster motion is a cut, and following it would overflow. */
+const CUT = { growth: 30, length: 1e12 };
 
 const lengthOf = ({ growth, drift }: Flow, size: Size): number =>
   Math.hypot(growth.re, growth.im) * halfDiagonal(size) + Math.hypot(drift.re, drift.im);
@@ -45,7 +47,7 @@ function flowToward(view: View, other: View, steps: number, size: Size): Flow {
 export function flowOf({ view, neighbors, steps }: Shutter, size: Size): Flow | undefined {
   const [slowest] = neighbors
     .map((other) => flowToward(view, other, steps, size))
-    .filter((flow) => Number.isFinite(lengthOf(flow, size)))
+    .filter((flow) => Math.abs(flow.growth.re) < CUT.growth && lengthOf(flow, size) < CUT.length)
     .sort((a, b) => lengthOf(a, size) - lengthOf(b, size));
   return slowest && lengthOf(slowest, size) >= LEAST_LENGTH ? slowest : undefined;
 }

@@ -25,7 +25,7 @@ function depthLimit(picture: Picture, size: Size): string | undefined {
 function excess(picture: Picture, size: Size): [cause: string, cure: string] | undefined {
   if (sparedOctaves(picture, size) >= 0) return undefined;
   const limit = depthLimit(picture, size);
-  const deeper = 'or use mode escape with a polynomial map at a whole power';
+  const deeper = 'or use mode escape with a short polynomial map at a whole power';
   if (limit) return [limit, `Lower the zoom, ${deeper}, which goes far deeper.`];
   const octaves = LIMITS.orbitBits / bitsFactor(picture.dynamics);
   if (log2(picture.view.zoom) <= octaves) return undefined;

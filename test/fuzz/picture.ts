@@ -5,6 +5,8 @@ import { select, type SelectionOptions } from '../../src/pipeline/selection.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { expectFinite } from './finite.js';
 
+const checked = vi.hoisted(() => ({ lights: 0 }));
+
 // The encoder clamps its light, which would turn a NaN into a pixel like any other.
 vi.mock('../../src/color/encode.js', async (original) => {
   const { encode } = await original<typeof import('../../src/color/encode.js')>();
@@ -12,6 +14,7 @@ vi.mock('../../src/color/encode.js', async (original) => {
     encode(processor, light, depth) {
       const planes = [light.red, light.green, light.blue];
       if (planes.some((plane) => plane.some(Number.isNaN))) throw new Error('NaN in the light');
+      checked.lights++;
       return encode(processor, light, depth);
     },
   };
@@ -25,11 +28,13 @@ export async function expectPictures(
   const selection = select(sceneOf(scene), options);
   expectFinite(selection.frame(0));
   const { width, height } = selection.size;
+  checked.lights = 0;
   for await (const { rgb8, numbers } of renderFrames(
     { ...selection, needs, reuse: true },
     runner,
   )) {
     expect(rgb8).toHaveLength(3 * width * height);
+    expect(checked.lights).toBeGreaterThan(0);
     if (numbers?.data.some(Number.isNaN)) throw new Error('NaN in the numbers');
   }
 }

@@ -26,7 +26,14 @@ it.each([
   ['.csv', '"R","G","B"\n1,0.2,0\n0,0.4,1'],
   ['.csv', 'red;green;blue\n1;0,2;0\n0;0,4;1'],
   ['.csv', '255,51,0\n0,102,255'],
+  ['.csv', 'sep=;\nMy palette, 2024\n\nBlue;Green;Red\n(%);(%);(%)\n0;0,2;1\n1;0,4;0\n;;'],
+  ['.csv', 'x,r,g,b\n0,1,0.2,0\n0.5,0,0.4,1'],
+  ['.csv', ',R,G,B\n0,255,51,0\n1,0,102,255'],
+  ['.csv', '1,0.2,0,1\n0,0.4,1,1'],
+  ['.csv', '1,"0,2",0\n0,"0,4",1'],
+  ['.txt', '```\n１ ２e−1 0\n\u200b0 0.4 1\n```'],
   ['.ugr', UGR],
+  ['.ugr', UGR.replace('first {', 'first\n{').replace('-', '−')],
 ])('%s %j gives the same two colors', (extension, text) => {
   expect(parsePaletteFile(text, extension).stops.map(({ color }) => color)).toEqual(COLORS);
 });
@@ -35,6 +42,16 @@ it('a .ugr wraps its indices, and gives a gradient by name', () => {
   expect(parsePaletteFile(UGR, '.ugr').stops.map(({ at }) => at)).toEqual([0.25, 0.75]);
   expect(parsePaletteFile(UGR, '.ugr', 'second one').stops).toEqual([{ at: 0, color: [1, 0, 0] }]);
   expect(() => parsePaletteFile(UGR, '.ugr', 'third')).toThrow('"first", "Second One"');
+});
+
+it.each([
+  ['#DIV/0!,0.2,0\n0,0.4,1', 'red is "#DIV/0!"'],
+  ['n/a,0.2,0\n0,0.4,1', 'red is "n/a"'],
+  ['1,,0,1\n0,0.4,1,1', 'green is missing'],
+  [',0,1,2\n0,255,51,0\n1,0,102,255', 'Name the columns'],
+  ['0,1,0.2,0\n0.5,0,0.4,1', 'Name the columns'],
+])('the table %j is refused, and no row or column slips', (text, cause) => {
+  expect(() => parsePaletteFile(text, '.csv')).toThrow(cause);
 });
 
 it('a table is cyclic only if its ends meet', () => {

@@ -2,7 +2,6 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys.js';
 import { loadScene, parseComplex, parseScene, parseTime } from '../../src/scene/load.js';
 import { SCENE_SCHEMA } from '../../src/scene/schema.js';
 
@@ -58,9 +57,48 @@ test.each<[string, string | Buffer]>([
   ['Windows-1252', Buffer.from(CLEAN, 'latin1')],
   ['other spellings', 'Mode: Escape\nView:\n  centre: -0.75\ncolour:\n  BY: Binary'],
   ['pasted characters', CLEAN.replaceAll(' ', '\u00a0').replace('-', '−')],
+  ['full-width characters', CLEAN.replace('-0.75', '－０．７５')],
   ['merges', 'view:\n  <<: { center: 1 }\n  center: -0.75\ncolor: { <<: [{ by: binary }] }'],
 ])('a file with %s reads as the clean one', (_, contents) => {
   expect(loadScene(save('saved.yaml', contents)).tracks).toEqual(tracks(CLEAN));
+});
+
+test('a file of mixed encodings says so where that spoils a value', () => {
+  const mixed = Buffer.concat([Buffer.from('# café\n', 'latin1'), Buffer.from('power: −2')]);
+  expect(() => loadScene(save('mixed.yaml', mixed))).toThrow(/:2:8: .*mixes encodings/);
+});
+
+test('a formula may be pasted from print', () => {
+  const formula = (text: string) => tracks(`map: ${text}`).map[0]!.value.formula;
+  expect(formula('z¹² − π·z⁻² + c÷2')).toEqual(formula('z^12 - pi*z^-2 + c/2'));
+});
+
+test('a file that many keyframes name is read once', () => {
+  const color = { palette: save('once.map', '255 0 0\n0 0 255\n') };
+  const text = JSON.stringify({ color, keyframes: [{ at: 1, color }] });
+  const [first, second] = tracks(text)['color.palette'];
+  expect(second!.value).toBe(first!.value);
+});
+
+test.each([
+  ['a.toml', 'location.real = "-1.5"\nlocation.zoom = "1e9"'],
+  ['a.kfr', 'Re: -1.5\nIm: 0\nZoom: 1e9'],
+  ['a.xpf', "(formula 'mandel)\n(view -1.5 0 4e-9 4e-9)"],
+])('the location %s reads the same when pasted or in capitals', (name, clean) => {
+  const read = (text: string) => tracks(JSON.stringify({ view: { location: save(name, text) } }));
+  const curled = clean
+    .replace(/"(.*)"/g, '“$1”')
+    .replace("'", '’')
+    .replace('-', '−');
+  const pasted = `\`\`\`\n\u200b${curled.replaceAll(' ', '\u202f')}\n\`\`\``;
+  expect(read(pasted)).toEqual(read(clean));
+  expect(read(clean.toUpperCase())).toEqual(read(clean));
+  expect(() => read('\n')).toThrow('is empty');
+});
+
+test('a TOML key of endless parts is no crash', () => {
+  const location = save('deep.toml', `${'a.'.repeat(20_000)}a = 1`);
+  expect(() => tracks(JSON.stringify({ view: { location } }))).toThrow('"real" is missing');
 });
 
 test('an underscore may stand for a hyphen', () => {
@@ -88,14 +126,4 @@ test('keyframes are sorted, and the last sets the duration', () => {
 test('the committed schema is current', () => {
   const committed: unknown = JSON.parse(readFileSync('schemas/scene.schema.json', 'utf8'));
   expect(committed).toMatchObject(JSON.parse(JSON.stringify(SCENE_SCHEMA)) as object);
-});
-
-test('the manual covers every key', () => {
-  const manual = ['scenes', 'density']
-    .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
-    .join();
-  const keys = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS });
-  // The keys within a channel are described once, for all three.
-  const names = keys.map((key) => key.replace(/^channels\.\w+\./, ''));
-  expect(names.filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
 });

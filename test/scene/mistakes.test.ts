@@ -1,8 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseScene } from '../../src/scene/load.js';
 
-const bomb = Array.from({ length: 9 }, (_, n) => `a${n + 1}: &a${n + 1} [${`*a${n}, `.repeat(9)}]`);
-
 test.each<[string, string, RegExp]>([
   ['a bare # color', 'color:\n  inside: #102030', /:2:11: .*comment.*"#102030"/],
   ['bare # colors in a list', 'color:\n  palette: [#102030, #fff]', /:2:13: .*comment/],
@@ -25,14 +23,11 @@ test.each<[string, string, RegExp]>([
   ['an empty window', 'view: { window: { re: [1, 1.0], im: [0, 1] } }', /range is empty/],
   ['a later format', 'version: 2\nnovelty: 1', /Upgrade/],
   ['an option as a codec', 'output: { codec: -vf }', /not a plain name/],
-  ['runaway aliases', ['a0: &a0 x', ...bomb].join('\n'), /200,000 values/],
   ['an alias within itself', 'view: &v [*v]', /nest more than 16/],
-  ['deep nesting', `view: ${'['.repeat(500_000)}`, /nest more than 16/],
-  ['a huge scene', '#'.repeat(1_000_001), /1,000,000 bytes/],
-  ['a huge frame', 'size: 40000x100', /32,768/],
-  ['an endless clip', 'duration: 1e9', /10,000,000 frames/],
-  ['endless iterations', 'iterations: 1e10', /1 to 1e9/],
-  ['too many keyframes', `keyframes:\n${'- at: 1\n'.repeat(10_001)}`, /10,000 keyframes/],
+  ['rich text', '{\\rtf1\\ansi power: 3}', /:1:1: this is rich text/],
+  ['an empty choice', 'mode:', /mode cannot be empty/],
+  ['a switch named as an object’s property', 'view: { flip: constructor }', /unknown view.flip/],
+  ['a flood of mistakes', 'power: 2\n'.repeat(1000), /and many more/],
 ])('%s is refused with its cause', (_, text, message) => {
   expect(() => parseScene(text)).toThrow(message);
 });

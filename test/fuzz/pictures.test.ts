@@ -1,0 +1,81 @@
+// First, so that the renderer is loaded with its encoder watched.
+import { expectPictures } from './picture.js';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { renderFrames } from '../../src/pipeline/frames.js';
+import { select } from '../../src/pipeline/selection.js';
+import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys.js';
+import { UsageError } from '../../src/scene/usage-error.js';
+import { checkDepth } from '../../src/timeline/depth-limit.js';
+import { describeAt } from '../../src/timeline/describe.js';
+import { runner, sceneOf } from '../in-thread.js';
+import { runs } from './runs.js';
+import { moments, PICTURE } from './scenes.js';
+
+test('the random scenes use every picture key', () => {
+  const keys = Object.keys({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
+  const used = Object.keys(PICTURE).flatMap((key) => [key, key.replace(/\.[^.]+$/, '')]);
+  expect(keys.filter((key) => !used.includes(key))).toEqual(['view.location']);
+});
+
+test('a valid scene gives a picture without NaN, unless it is too deep', async () => {
+  await fc.assert(
+    fc.asyncProperty(moments, async ({ scene, seconds }) => {
+      await expectPictures(scene, { at: seconds }).catch((error: unknown) => {
+        if (!(error instanceof UsageError && error.message.includes('can zoom to'))) throw error;
+      });
+    }),
+    { ...runs(40), unbiased: true },
+  );
+}, 0);
+
+test.each<[string, object, number]>([
+  [
+    'motion blur as julia is switched on',
+    { 'motion-blur': 1, keyframes: [{ at: 1, julia: 'i' }] },
+    1,
+  ],
+  [
+    'motion blur in a zoom of 1e700 a frame',
+    { fps: 1, 'motion-blur': 1, keyframes: [{ at: 1, view: { zoom: '1e700' } }] },
+    0,
+  ],
+  [
+    'an ease that overshoots the least zoom',
+    { keyframes: [{ at: 1, ease: [0.3, -10, 0.7, -10], view: { zoom: '1e100' } }] },
+    0.5,
+  ],
+  ['lambda at its highest deep power', { map: 'lambda', power: 63, view: { zoom: 1e30 } }, 0],
+  ['the heaviest formula', { map: `${'z^'.repeat(16)}z + c`, color: { shade: 1 } }, 0],
+])('%s gives a picture', (_, scene, at) =>
+  expectPictures({ size: '6x4', iterations: 30, ...scene }, { at }),
+);
+
+test('an ease that overshoots does not multiply the samples', () => {
+  const scene = sceneOf({
+    mode: 'buddhabrot',
+    sampling: { samples: 1000 },
+    keyframes: [{ at: 1, ease: [0.3, 10, 0.7, 10], sampling: { samples: 1e6 } }],
+  });
+  expect(describeAt(scene, 0.5)).toHaveProperty('sampling.samples', 1e6);
+});
+
+test('a polynomial too long to compile for depth has the limit of doubles', () => {
+  expect(checkDepth(sceneOf({ map: '(z + c + 1)^64', z0: 0.1 }))).toMatch('can zoom to');
+  expect(checkDepth(sceneOf({ map: `${'(z + c)^63 + '.repeat(12)}c` }))).toMatch('can zoom to');
+});
+
+test('the longest clip starts after a look at few of its frames, each looked at once', async () => {
+  const selection = select(sceneOf({ size: '2x2', duration: '10000000f' }), {});
+  const [still, looks] = [selection.frame(0), [] as number[]];
+  const frame = (index: number) => (looks.push(index), still);
+  const { value } = await renderFrames({ ...selection, frame, needs: ['rgb8'] }, runner).next();
+  expect(value.rgb8).toHaveLength(12);
+  expect(looks).toEqual([0, ...new Array(16_384).keys()]);
+});
+
+test('a long clip that ends too deep is refused before its first frame', () => {
+  const scene = sceneOf({ power: 2.5, keyframes: [{ at: '9000000f', view: { zoom: 1e20 } }] });
+  expect(() => select(scene, {})).toThrow('can zoom to');
+  expect(select(scene, { frames: { first: 0, last: 99 } }).count).toBe(100);
+});

@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { spansOf } from '../../src/pipeline/spans.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
+import { sceneOf } from '../in-thread.js';
+
+test.each([
+  ['a short center', '0.3', 40_000, [16_384, 16_384, 7232]],
+  ['a center of 2¹⁹ digits', `0.${'3'.repeat(2 ** 19)}`, 100, [64, 36]],
+])(
+  'the spans of a clip with %s hold each frame once, in order',
+  async (_, center, count, lengths) => {
+    const still = frameAt(sceneOf({ view: { center } }), 0);
+    const sequence = { count, frame: (index: number) => ({ ...still, antialias: index }) };
+    const spans = [];
+    for await (const span of spansOf(sequence, false, () => undefined)) spans.push(span);
+    expect(spans.map(({ frames }) => frames.length)).toEqual(lengths);
+    for (const { first, frames } of spans) expect(frames[0]!.antialias).toBe(first);
+    expect(spans.at(-1)!.frames.at(-1)!.antialias).toBe(count - 1);
+  },
+);
