@@ -1,8 +1,12 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { RENDERED_WITH, withoutPreface } from '../output/metadata/portable.js';
+import { isOutputName } from '../output/open.js';
+import { LIMITS } from '../scene/limits.js';
 import { isLocationFile } from '../scene/location/file.js';
 import { findName, unknownName } from '../scene/spelling.js';
 import { UsageError } from '../scene/usage-error.js';
+import { recovered } from './recovered.js';
 import { zoomTo } from './zoom-to.js';
 
 const EXAMPLES = new URL('../../scenes/', import.meta.url);
@@ -35,21 +39,38 @@ keyframes:
     ease: in-out # or linear, in, out, hold, smooth
 `;
 
+/** A scene's text, the options to render it with, and what the user should know of it. */
+interface Start {
+  readonly text: string;
+  readonly flags?: string;
+  readonly notes?: readonly string[];
+}
+
 /** Writes a scene to start from. An existing file is never replaced. */
 export function create(name: string, { from }: { from?: string }): void {
   if (/(^|[/\\])\s*$/.test(name)) throw new UsageError('the scene needs a name: render new demo');
   const path = EXTENSION.test(name) ? name : `${name}.yaml`;
-  const body = from === undefined ? STARTER : isLocationFile(from) ? zoomTo(from) : example(from);
+  const { text, flags = '', notes = [] } = startFrom(from, dirname(path));
+  // An absolute address keeps the editor's hints working when the scene is moved.
+  const hint = `# yaml-language-server: $schema=${SCHEMA.href}\n`;
+  const prefaced = `${hint}${flags && `${RENDERED_WITH}${flags}\n`}${text}`;
   try {
     mkdirSync(dirname(path), { recursive: true });
-    // An absolute address keeps the editor's hints working when the scene is moved.
-    writeFileSync(path, `# yaml-language-server: $schema=${SCHEMA.href}\n${body}`, { flag: 'wx' });
+    const fits = Buffer.byteLength(prefaced) <= LIMITS.sceneBytes;
+    writeFileSync(path, fits ? prefaced : text, { flag: 'wx' });
   } catch (error) {
     const { code, syscall, message } = error as NodeJS.ErrnoException;
     const cause = code === 'EEXIST' && syscall === 'open' ? 'it already exists' : message;
     throw new UsageError(`cannot write ${path}: ${cause}. Choose another name.`);
   }
-  console.error(`Wrote ${path}. To see it: render ${/\s/.test(path) ? `"${path}"` : path}`);
+  for (const note of notes) console.error(`note: ${note}`);
+  console.error(`Wrote ${path}. To see it: render ${/\s/.test(path) ? `"${path}"` : path}${flags}`);
+}
+
+function startFrom(from: string | undefined, folder: string): Start {
+  if (from === undefined) return { text: STARTER };
+  if (isOutputName(from)) return recovered(from, folder);
+  return { text: isLocationFile(from) ? zoomTo(from) : example(from) };
 }
 
 function example(written: string): string {
@@ -58,5 +79,5 @@ function example(written: string): string {
   const name = findName(basename(written).replace(EXTENSION, ''), names);
   if (name === undefined) throw new UsageError(unknownName('example', written, names));
   const text = readFileSync(new URL(files[names.indexOf(name)]!, EXAMPLES), 'utf8');
-  return text.replace(/^# yaml-language-server:.*\r?\n/m, '');
+  return withoutPreface(text);
 }

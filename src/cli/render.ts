@@ -1,4 +1,5 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
+import { fileKey } from '../output/open.js';
 import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
 import { saveSettings } from '../pipeline/saved/settings.js';
@@ -56,6 +57,7 @@ function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
     exact,
     threads,
     ffmpeg,
+    overrides: flags,
     backend: backendNamed(flags.backend),
     farm: flags.farm === undefined ? undefined : farmUrl(flags.farm),
     save: saveSettings(flags),
@@ -79,14 +81,12 @@ function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
 }
 
 function refuseCollisions(tasks: readonly Task[]): void {
-  const ignoresCase = process.platform === 'win32' || process.platform === 'darwin';
   const writers = new Map<string, Task>();
   for (const task of tasks) {
     for (const output of task.options.outputs ?? [join('renders', `${task.scene.name}.*`)]) {
-      const key = ignoresCase ? resolve(output).toLowerCase() : resolve(output);
+      const key = fileKey(output);
       const earlier = writers.get(key);
-      if (earlier === task) throw new UsageError(`-o names ${output} twice. Give it once.`);
-      if (earlier) {
+      if (earlier && earlier !== task) {
         throw new UsageError(
           `${earlier.path} and ${task.path} would both write ${output}. ` +
             'Render them one at a time, each with its own -o.',

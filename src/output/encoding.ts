@@ -21,6 +21,9 @@ export interface Encoding extends Omit<FfmpegJob, 'output'> {
   readonly needs: 'rgb8' | 'rgb16';
 }
 
+/** The sound file's dates and titles are not the video's. */
+const NO_AUDIO_TAGS = flags({ 'map_metadata:s:a': -1 });
+
 function chooseCodec(path: string, container: Container, settings: EncoderSettings): Codec {
   const { codec: wanted = container.codecs[0], crf, preset } = settings;
   const name = findCodec(wanted);
@@ -97,11 +100,13 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
         color_trc: 'bt709',
         color_range: range,
         f: container.muxer,
+        // Otherwise Matroska gets random identifiers, and no two runs give the same bytes.
+        fflags: '+bitexact',
       }),
       ...codec.options(settings, container.muxer),
       ...container.options,
       ...(audio ? flags({ map: '1:a:0', af: audioFilter(plan, audio.startSeconds) }) : []),
-      ...(audio ? container.audioOptions : []),
+      ...(audio ? [...container.audioOptions, ...NO_AUDIO_TAGS] : []),
     ],
   };
 }

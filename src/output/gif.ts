@@ -3,6 +3,7 @@ import { startFfmpeg, type FfmpegJob } from './ffmpeg-process.js';
 import { findFfmpeg } from './find-ffmpeg.js';
 import { take } from './frame-data.js';
 import { checkVideoSize } from './limits.js';
+import { embed, GIF } from './metadata/pictures.js';
 import type { OutputPlan } from './plan.js';
 import { rawInput } from './raw-frames.js';
 import type { Sink } from './sink.js';
@@ -62,6 +63,7 @@ export async function openGif(path: string, plan: OutputPlan, staging: Staging):
         running = startFfmpeg(program, pass);
         await (await running).end();
       }
+      if (plan.record) await embed(GIF, staging.pathFor(path), plan.record());
       return staging.publish([path]);
     },
     async abort() {

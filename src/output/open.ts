@@ -1,7 +1,8 @@
-import { extname } from 'node:path';
+import { extname, resolve } from 'node:path';
 import { UsageError } from '../scene/usage-error.js';
 import { flags } from './codecs.js';
 import type { Container } from './encoding.js';
+import { JPEG, PNG, WEBP } from './metadata/pictures.js';
 import { openImages, openNumbers, type ImageFormat } from './pictures.js';
 import type { OutputPlan } from './plan.js';
 import type { Sink } from './sink.js';
@@ -21,13 +22,14 @@ function images(format: ImageFormat): Opener {
 
 /** With the index at the front, a video plays while it downloads. */
 const QUICKTIME = {
-  options: flags({ movflags: '+faststart+write_colr' }),
+  options: flags({ movflags: '+faststart+write_colr+use_metadata_tags' }),
   audioOptions: flags({ 'c:a': 'aac', 'b:a': '256k' }),
 };
 
 const jpeg = images({
   largestSide: 65500,
   deepest: 8,
+  carrier: JPEG,
   // Optimized coding would hold the whole picture in memory a second time.
   encode: (image) => image.jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimizeCoding: false }),
 });
@@ -48,16 +50,33 @@ const FORMATS: Readonly<Record<string, Opener>> = {
     audioOptions: flags({ 'c:a': 'libopus', 'b:a': '192k', ac: 2 }),
   }),
   '.gif': async (...target) => (await import('./gif.js')).openGif(...target),
-  '.png': images({ largestSide: Infinity, deepest: 16, encode: (image) => image.png() }),
+  '.png': images({
+    largestSide: Infinity,
+    deepest: 16,
+    carrier: PNG,
+    encode: (image) => image.png(),
+  }),
   '.jpg': jpeg,
   '.jpeg': jpeg,
   '.webp': images({
     largestSide: 16383,
     deepest: 8,
+    carrier: WEBP,
     encode: (image) => image.webp({ quality: 95, smartSubsample: true }),
   }),
   '.npy': openNumbers,
 };
+
+/** The same for two paths that name one file. */
+export function fileKey(path: string): string {
+  const ignoresCase = process.platform === 'win32' || process.platform === 'darwin';
+  return ignoresCase ? resolve(path).toLowerCase() : resolve(path);
+}
+
+/** Whether the name is that of a file which a render could write. */
+export function isOutputName(path: string): boolean {
+  return Object.hasOwn(FORMATS, extname(path).toLowerCase());
+}
 
 /** Opens the output that `path`'s extension names. What can be known to fail, fails here. */
 export async function openSink(path: string, plan: OutputPlan): Promise<Sink> {

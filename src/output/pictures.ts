@@ -2,6 +2,7 @@ import type { Sharp } from 'sharp';
 import { UsageError } from '../scene/usage-error.js';
 import { take } from './frame-data.js';
 import { checkSides } from './limits.js';
+import { embed, type PictureCarrier } from './metadata/pictures.js';
 import { writeNpy } from './npy.js';
 import type { OutputPlan } from './plan.js';
 import type { Rendered, Sink } from './sink.js';
@@ -10,6 +11,7 @@ import type { Staging } from './staging.js';
 export interface ImageFormat {
   readonly largestSide: number;
   readonly deepest: 8 | 16;
+  readonly carrier: PictureCarrier;
   encode(image: Sharp): Sharp;
 }
 
@@ -29,7 +31,7 @@ function fileSink(
   { frames }: OutputPlan,
   staging: Staging,
   needs: keyof Rendered,
-  save: (file: string, frame: Rendered) => Promise<unknown>,
+  save: (file: string, frame: Rendered, frameNumber: number) => Promise<unknown>,
 ): Sink {
   if (frames > 1 && !FRAME_NUMBER.test(path)) {
     throw new UsageError(
@@ -44,7 +46,7 @@ function fileSink(
     failure: new Promise<never>(() => undefined),
     async write(frame, frameNumber) {
       const file = framePath(path, frameNumber);
-      await save(staging.pathFor(file), frame).catch((cause: unknown) => {
+      await save(staging.pathFor(file), frame, frameNumber).catch((cause: unknown) => {
         throw new Error(`cannot write ${file}: ${(cause as Error).message}`, { cause });
       });
       written.push(file);
@@ -66,10 +68,11 @@ export async function openImages(
   const needs = Math.min(depth, format.deepest) > 8 ? 'rgb16' : 'rgb8';
   const { default: sharp } = await import('sharp');
   const raw = { ...plan.size, channels: 3 } as const;
-  return fileSink(path, plan, staging, needs, async (file, frame) => {
+  return fileSink(path, plan, staging, needs, async (file, frame, frameNumber) => {
     // sharp reads the frame where it lies, and streams rows to the file.
     const image = sharp(take(frame, needs), { raw, limitInputPixels: false });
     await format.encode(needs === 'rgb16' ? image.toColourspace('rgb16') : image).toFile(file);
+    if (plan.record) await embed(format.carrier, file, plan.record(frameNumber));
   });
 }
 

@@ -16,6 +16,8 @@ export interface OutputPlan {
   readonly frames: number;
   readonly audio?: { readonly path: string; readonly startSeconds: number };
   readonly settings: EncoderSettings;
+  /** What the file says of its making, as stored. Given a frame's number, of that frame alone. */
+  readonly record?: (frameNumber?: number) => string;
   /** The program to use, in place of the first that is found. */
   readonly ffmpeg?: string;
   /** Tells the user where the file differs from what was asked. */

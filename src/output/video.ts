@@ -1,8 +1,11 @@
+import { writeFile } from 'node:fs/promises';
 import { UsageError } from '../scene/usage-error.js';
-import { planEncoding, type Container } from './encoding.js';
+import { flags } from './codecs.js';
+import { planEncoding, type Container, type Encoding } from './encoding.js';
 import { startFfmpeg } from './ffmpeg-process.js';
 import { findFfmpeg } from './find-ffmpeg.js';
 import { bytesOf, take } from './frame-data.js';
+import { tagFile } from './metadata/videos.js';
 import type { OutputPlan } from './plan.js';
 import type { Sink } from './sink.js';
 import type { Staging } from './staging.js';
@@ -33,6 +36,17 @@ async function rehearse(
   await ffmpeg.end();
 }
 
+async function tagged(encoding: Encoding, record: string, staging: Staging): Promise<Encoding> {
+  const { inputs, options } = encoding;
+  const path = staging.pathFor('tags.txt');
+  await writeFile(path, tagFile(record));
+  return {
+    ...encoding,
+    inputs: [...inputs, { path, options: flags({ f: 'ffmetadata' }) }],
+    options: [...options, ...flags({ map_metadata: inputs.length })],
+  };
+}
+
 export async function openVideo(
   container: Container,
   path: string,
@@ -57,7 +71,8 @@ export async function openVideo(
     );
   });
 
-  const ffmpeg = await startFfmpeg(program, { ...encoding, output });
+  const job = plan.record ? await tagged(encoding, plan.record(), staging) : encoding;
+  const ffmpeg = await startFfmpeg(program, { ...job, output });
   return {
     needs: encoding.needs,
     failure: ffmpeg.failure,

@@ -5,8 +5,11 @@
  */
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { openSink } from '../output/open.js';
+import { portableScene } from '../output/metadata/portable.js';
+import { encodeRecord, type SceneRecord, type Take } from '../output/metadata/record.js';
+import { fileKey, openSink } from '../output/open.js';
 import type { Sink } from '../output/sink.js';
+import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
@@ -18,7 +21,7 @@ import { discardRows } from './job.js';
 import { ThreadPool } from './pool.js';
 import type { SaveSettings } from './saved/settings.js';
 import { Store } from './saved/store.js';
-import { select, type SelectionOptions } from './selection.js';
+import { select, type Selection, type SelectionOptions } from './selection.js';
 
 export interface Progress {
   /** In frames, with a fraction. */
@@ -31,6 +34,8 @@ export interface Progress {
 
 export interface RenderOptions extends SelectionOptions {
   readonly outputs?: readonly string[];
+  /** Those that the scene was loaded with, which the files must carry too. */
+  readonly overrides?: Overrides;
   readonly backend?: BackendChoice;
   /** With a farm, 0 leaves the orbits to its workers. */
   readonly threads?: number;
@@ -77,11 +82,11 @@ export function onceEach(
 }
 
 /** Settles as `work` does, or rejects as soon as a sink breaks or the signal aborts. */
-export async function unlessStopped(
-  work: Promise<void>,
+export async function unlessStopped<T>(
+  work: Promise<T>,
   sinks: readonly Sink[],
   signal?: AbortSignal,
-): Promise<void> {
+): Promise<T> {
   let onAbort = (): void => undefined;
   const aborted = new Promise<never>((_, reject) => {
     onAbort = () => reject(signal?.reason as Error);
@@ -89,16 +94,16 @@ export async function unlessStopped(
   });
   signal?.addEventListener('abort', onAbort);
   try {
-    await Promise.race([work, aborted, ...sinks.map(({ failure }) => failure)]);
+    return await Promise.race([aborted, work, ...sinks.map(({ failure }) => failure)]);
   } finally {
     signal?.removeEventListener('abort', onAbort);
   }
 }
 
-async function openRunner(
+export async function openRunner(
   options: RenderOptions,
   note: (message: string) => void,
-  onWorkers: (workers: number) => void,
+  onWorkers: (workers: number) => void = () => undefined,
 ): Promise<ThreadPool | Farm> {
   const { farm, backend = 'auto' } = options;
   const idle = farm !== undefined && options.threads === 0;
@@ -109,8 +114,33 @@ async function openRunner(
   return Farm.open(farm, { threads: idle ? 0 : threads, openPool, note, onWorkers });
 }
 
+/** What a file says of its making: of one frame, if it is given a number, or else of them all. */
+function recorder(
+  scene: Scene,
+  { first, count }: Selection,
+  { at, draft, exact, overrides }: RenderOptions,
+): (frameNumber?: number) => string {
+  function part(from: number, frames: number): Take {
+    if (frames === scene.frames && !at) return {};
+    const isFrame = at === undefined || (from < scene.frames && at === timeOfFrame(scene, from));
+    return isFrame ? { frames: { first: from, last: from + frames - 1 } } : { at };
+  }
+  let portable: SceneRecord | undefined;
+  return (frameNumber) => {
+    const [from, frames] = frameNumber === undefined ? [first, count] : [frameNumber, 1];
+    return encodeRecord({
+      ...part(from, frames),
+      ...(draft && { draft }),
+      // A single frame is always computed afresh.
+      ...(exact && frames > 1 && { exact }),
+      ...(portable ??= portableScene(scene, overrides)),
+    });
+  };
+}
+
 /** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
 export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
+  options.signal?.throwIfAborted();
   const started = performance.now();
   const selection = select(scene, options);
   const { first, count, size } = selection;
@@ -118,6 +148,8 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
   const paths = options.outputs?.length
     ? options.outputs
     : [join('renders', `${scene.name}.${single ? 'png' : 'mp4'}`)];
+  const repeated = paths.find((path, n) => paths.slice(0, n).map(fileKey).includes(fileKey(path)));
+  if (repeated) throw new UsageError(`-o names ${repeated} twice. Give it once.`);
   const note = onceEach(options.onNote);
   const audio =
     scene.audio === undefined
@@ -129,6 +161,7 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     frames: count,
     audio,
     settings: scene.output,
+    record: recorder(scene, selection, options),
     ffmpeg: options.ffmpeg,
     note,
   };

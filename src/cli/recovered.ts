@@ -1,0 +1,56 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readRecord } from '../output/metadata/read.js';
+import type { Take } from '../output/metadata/record.js';
+import { put, rewritten } from '../output/metadata/tree.js';
+import { quoted } from '../scene/mistakes.js';
+import { UsageError } from '../scene/usage-error.js';
+
+const MOST_FILES_TOLD = 10;
+
+function flagsOf({ at, frames, draft, exact }: Take): string {
+  const { first, last } = frames ?? {};
+  const flags = [
+    at !== undefined && ` --at ${at}s`,
+    frames && (first === last ? ` --frame ${first!}` : ` --frames ${first!}-${last!}`),
+    draft && ' --draft',
+    exact && ' --exact',
+  ];
+  return flags.filter(Boolean).join('');
+}
+
+/** Control codes would drive the terminal, or end a comment. */
+const printable = (name: string): string => name.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ');
+
+/** A sound that is not there would keep the picture from rendering, so its key becomes a comment. */
+function silenced(text: string, missing: readonly string[]): { text: string; sound?: string } {
+  let sound: string | undefined;
+  try {
+    const silent = rewritten(text, (top) => {
+      sound = missing.find((name) => name === top.audio);
+      if (sound !== undefined) put(top, 'audio');
+    });
+    if (sound === undefined) return { text };
+    return { text: `${silent}# audio: ${JSON.stringify(printable(sound))}\n`, sound };
+  } catch (error) {
+    // The scene is given back as it is, and `render check` tells what is wrong with it.
+    if (error instanceof UsageError) return { text };
+    throw error;
+  }
+}
+
+/** The scene that a picture or video carries, for a file in `folder`. */
+export function recovered(
+  path: string,
+  folder: string,
+): { text: string; flags: string; notes: string[] } {
+  const { scene, files = [], ...take } = readRecord(path);
+  const missing = files.slice(-MOST_FILES_TOLD).filter((name) => !existsSync(join(folder, name)));
+  const { text, sound } = missing.length > 0 ? silenced(scene, missing) : { text: scene };
+  const notes = missing.map(
+    (name) =>
+      `${path} does not carry the file ${quoted(printable(name))}. Copy it beside the scene` +
+      (name === sound ? ', and remove the # before "audio:".' : '.'),
+  );
+  return { text, flags: flagsOf(take), notes };
+}

@@ -1,0 +1,98 @@
+/** Writes out what a scene took from location and palette files. The files are not read again. */
+import { isDeepStrictEqual } from 'node:util';
+import { complexText } from '../../numeric/complex.js';
+import { curveOf } from '../../palette/curve.js';
+import { fromOklab } from '../../palette/oklab.js';
+import type { Gradient, Rgb } from '../../palette/palette.js';
+import { PASS_STEPS } from '../../palette/table.js';
+import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys.js';
+import { SUBJECT_KEYS } from '../../scene/location/values.js';
+import type { Keyframe, Scene, TrackValue } from '../../scene/scene.js';
+import { SAME_TIME } from '../../scene/tracks.js';
+import type { Timed } from './pin.js';
+import { put, valueAt } from './tree.js';
+
+const LOCATION_KEYS = [
+  ...(SUBJECT_KEYS as readonly PictureKeyName[]),
+  ...(['iterations', 'view.center', 'view.zoom', 'view.rotate'] as const),
+];
+
+function keyframeAt<K extends PictureKeyName>(
+  scene: Scene,
+  key: K,
+  seconds: number,
+): Keyframe<TrackValue<K>> | undefined {
+  const track = scene.tracks[key] as readonly Keyframe<TrackValue<K>>[];
+  return track.find((keyframe) => Math.abs(keyframe.seconds - seconds) < SAME_TIME);
+}
+
+/** Of a map, a point, a number or a switch. A window is written in the scene already. */
+function locationText(value: unknown): string | undefined {
+  if (value === null) return 'none';
+  if (typeof value !== 'object') return (value as string | number | boolean).toString();
+  if ('name' in value) return value.name as string;
+  return 'window' in value ? undefined : complexText(value as { re: string; im: string });
+}
+
+export function inlineLocations(sections: readonly Timed[], scene: Scene): void {
+  const [top, ...keyframes] = sections as [Timed, ...Timed[]];
+  const isLocated = ({ section }: Timed): boolean =>
+    valueAt(section, 'view.location') !== undefined;
+  if (!sections.some(isLocated)) return;
+  // A location in a keyframe may also decide which fractal the clip starts in, so the top is done too.
+  for (const timed of [...keyframes.filter(isLocated), top]) {
+    const { seconds, section } = timed;
+    const together = keyframes.filter((other) => Math.abs(other.seconds - seconds) < SAME_TIME);
+    for (const key of LOCATION_KEYS) {
+      if ([timed, ...together].some((other) => valueAt(other.section, key) !== undefined)) continue;
+      const isChosen = SUBJECT_KEYS.includes(key) && valueAt(top.section, key) !== undefined;
+      if (timed !== top && (isChosen || scene.pinned.includes(key))) continue;
+      const keyframe = keyframeAt(scene, key, seconds);
+      const isDefault = isDeepStrictEqual(keyframe?.value, PICTURE_KEYS[key].initial);
+      if (keyframe && !(timed === top && isDefault))
+        put(section, key, locationText(keyframe.value));
+    }
+    put(section, 'view.location');
+  }
+}
+
+/** A millionth of a level is far below what 16 bits show. */
+function colorText(color: Rgb): string {
+  const levels = color.map((level) => Number((255 * level).toFixed(6)));
+  return levels.every(Number.isInteger)
+    ? `#${Buffer.from(levels).toString('hex')}`
+    : `rgb(${levels.join(' ')})`;
+}
+
+/** A list's colors are evenly spaced. A gradient that is not gives those that a render looks up. */
+function colorList(gradient: Gradient): string[] {
+  const { stops, cyclic } = gradient;
+  const gaps = cyclic ? stops.length : stops.length - 1;
+  const even = gaps > 1 && gaps <= PASS_STEPS && stops.every(({ at }, n) => at === n / gaps);
+  const curve = curveOf(gradient);
+  const colors = even
+    ? stops.map(({ color }) => color)
+    : Array.from({ length: cyclic ? PASS_STEPS : PASS_STEPS + 1 }, (_, step) =>
+        fromOklab(curve.colorAt(step / PASS_STEPS)),
+      );
+  const list = colors.map(colorText);
+  if (cyclic) return [...list, list[0]!];
+  // Equal ends would make the list a cycle, so the last differs by too little to show.
+  const nudged = colors.at(-1)!.map((level) => level + (level < 0.5 ? 1e-8 : -1e-8));
+  return list[0] === list.at(-1) ? list.with(-1, colorText(nudged as unknown as Rgb)) : list;
+}
+
+/** The sections whose palette is a file. */
+export function withPaletteFiles(sections: readonly Timed[]): Timed[] {
+  return sections.filter(({ section }) => {
+    const palette = valueAt(section, 'color.palette');
+    return typeof palette === 'string' && palette.includes('.');
+  });
+}
+
+export function inlinePalettes(sections: readonly Timed[], scene: Scene): void {
+  for (const { seconds, section } of withPaletteFiles(sections)) {
+    const { value } = keyframeAt(scene, 'color.palette', seconds)!;
+    put(section, 'color.palette', typeof value === 'string' ? value : colorList(value));
+  }
+}

@@ -1,0 +1,114 @@
+/** Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. */
+import { CHANNEL_NAMES } from '../../scene/density-keys.js';
+import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys.js';
+import { parseRate, parseSeconds } from '../../scene/numbers.js';
+import type { Scene } from '../../scene/scene.js';
+import { describeAt } from '../../timeline/describe.js';
+import { isSection, put, valueAt, type Section, type Tree } from './tree.js';
+
+/** The top of a scene, or a keyframe. */
+export interface Timed {
+  readonly seconds: number;
+  readonly section: Section;
+}
+
+const DEFAULT_FPS = '30';
+const CAMERA = ['view.center', 'view.zoom'];
+
+const keyframesOf = ({ keyframes }: Section): Section[] =>
+  Array.isArray(keyframes) ? keyframes.filter(isSection) : [];
+
+function secondsOf(time: Tree | undefined, { fps = DEFAULT_FPS }: Section, scene: Scene): number {
+  return parseSeconds(time as string, parseRate(fps as string), scene.duration);
+}
+
+/** The top, and then each keyframe. */
+export function sectionsOf(top: Section, scene: Scene): Timed[] {
+  const timed = (section: Section): Timed => ({
+    seconds: secondsOf(section.at, top, scene),
+    section,
+  });
+  return [{ seconds: 0, section: top }, ...keyframesOf(top).map(timed)];
+}
+
+/** A time in frames counts the scene's own rate, so it must be in seconds before that changes. */
+function changeRate(top: Section, scene: Scene, fps: Tree): void {
+  const inSeconds = (time: Tree): Tree => {
+    if (Array.isArray(time)) return time.map(inSeconds);
+    return /f$/i.test(time as string) ? `${secondsOf(time, top, scene)}s` : time;
+  };
+  for (const section of [top, ...keyframesOf(top)]) {
+    for (const key of ['duration', 'review.times', 'at']) {
+      const time = valueAt(section, key);
+      if (time !== undefined) put(section, key, inSeconds(time));
+    }
+  }
+  top.fps = fps;
+}
+
+/** Spells out what sets `key` together with others: a window, or a channel's bare limit. */
+function separate({ seconds, section }: Timed, key: string, scene: Scene): void {
+  if (CAMERA.includes(key) && valueAt(section, 'view.window') !== undefined) {
+    const values = describeAt(scene, seconds) as Section;
+    for (const part of CAMERA) put(section, part, valueAt(values, part));
+    put(section, 'view.window');
+  }
+  const channel = /^(channels\.\w+)\./.exec(key)?.[1];
+  const limit = channel && valueAt(section, channel);
+  if (limit && typeof limit === 'string') put(section, `${channel}.iterations`, limit);
+}
+
+/** The picture's keys that one override sets, with their values. */
+function pictureValues(extra: Section): [string, Tree][] {
+  const params = Object.keys(isSection(extra.params) ? extra.params : {});
+  const limits = CHANNEL_NAMES.flatMap((name): [string, Tree][] => {
+    const limit = valueAt(extra, `channels.${name}`);
+    return limit && typeof limit === 'string' ? [[`channels.${name}.iterations`, limit]] : [];
+  });
+  const compounds = Object.keys(COMPOUND_KEYS).filter((key) => key.startsWith('view.'));
+  const keys = [...Object.keys(PICTURE_KEYS), ...compounds, ...params.map((n) => `params.${n}`)];
+  return [...limits, ...valuesOf(extra, keys)];
+}
+
+function valuesOf(extra: Section, keys: readonly string[]): [string, Tree][] {
+  return keys.flatMap((key) => {
+    const value = valueAt(extra, key);
+    return value === undefined ? [] : [[key, value]];
+  });
+}
+
+/** Under a pinned zoom the camera never pulls back to travel. A zoom set on each way says the same. */
+function holdZoom(top: Section, scene: Scene): void {
+  const zoom = valueAt(top, 'view.zoom');
+  const stops = scene.tracks['view.center'];
+  if (zoom === undefined || stops.length === 1) return;
+  const ways = stops.slice(1).map(({ seconds }, index) => ({
+    at: `${(stops[index]!.seconds + seconds) / 2}s`,
+    view: { zoom },
+  }));
+  top.keyframes = [...keyframesOf(top), ...ways];
+}
+
+/** `extras` are the overrides, weakest first, that `scene` was loaded with. */
+export function pinOverrides(top: Section, extras: readonly Section[], scene: Scene): void {
+  const clipKeys = [...Object.keys(CLIP_KEYS), 'keyframes'];
+  const clip = new Map(extras.flatMap((extra) => valuesOf(extra, clipKeys)));
+  for (const [key, value] of clip) if (key !== 'fps') put(top, key, value);
+  if (clip.has('fps')) changeRate(top, scene, clip.get('fps')!);
+
+  const [start, ...keyframes] = sectionsOf(top, scene) as [Timed, ...Timed[]];
+  for (const key of scene.pinned) {
+    for (const timed of [start, ...keyframes]) separate(timed, key, scene);
+    for (const { section } of keyframes) put(section, key);
+  }
+  const values = extras.flatMap(pictureValues);
+  const stated = new Set(values.map(([key]) => key));
+  // What is left is set by a window or a location, which the scene's own value would outrank.
+  for (const key of scene.pinned) if (!stated.has(key)) put(top, key);
+  for (const [key, value] of values) {
+    if (key === 'view.window') for (const part of CAMERA) put(top, part);
+    separate(start, key, scene);
+    put(top, key, value);
+  }
+  if (scene.pinned.includes('view.zoom')) holdZoom(top, scene);
+}

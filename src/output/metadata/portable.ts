@@ -1,0 +1,60 @@
+/** A scene as one text that renders the same anywhere, and names no place on this machine. */
+import { win32 } from 'node:path';
+import { LIMITS } from '../../scene/limits.js';
+import { Report } from '../../scene/mistakes.js';
+import { overrideScenes, type Overrides } from '../../scene/overrides.js';
+import type { Scene } from '../../scene/scene.js';
+import { UsageError } from '../../scene/usage-error.js';
+import { inlineLocations, inlinePalettes, withPaletteFiles } from './inline.js';
+import { pinOverrides, sectionsOf } from './pin.js';
+import type { SceneRecord } from './record.js';
+import { put, readTree, rewritten, sectionOf, valueAt, type Section } from './tree.js';
+
+export const RENDERED_WITH = '# Rendered with:';
+
+/** Without the lines that `render new` adds. The editor's hint holds an absolute path. */
+export function withoutPreface(text: string): string {
+  return text
+    .replace(/^[ \t]*#[ \t]*yaml-language-server:.*(\r?\n|$)/gm, '')
+    .replace(new RegExp(`^${RENDERED_WITH}.*\\n`), '');
+}
+
+function isWithinLimits(text: string): boolean {
+  if (Buffer.byteLength(text) > LIMITS.sceneBytes) return false;
+  try {
+    readTree(text);
+    return true;
+  } catch (error) {
+    if (error instanceof UsageError) return false;
+    throw error;
+  }
+}
+
+/** `overrides` are those that `scene` was loaded with. */
+export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRecord {
+  const source = withoutPreface(scene.source);
+
+  function attempt(withPalettes: boolean): SceneRecord {
+    const files = new Set<string>();
+    function keepByName(section: Section, key: string): void {
+      const path = valueAt(section, key);
+      if (typeof path !== 'string') return;
+      // Windows's rules know the paths of every system.
+      const name = win32.isAbsolute(path) || path.startsWith('..') ? win32.basename(path) : path;
+      put(section, key, name);
+      files.add(name);
+    }
+    const text = rewritten(source, (top) => {
+      pinOverrides(top, overrideScenes(overrides, new Report()).map(sectionOf), scene);
+      const sections = sectionsOf(top, scene);
+      inlineLocations(sections, scene);
+      if (withPalettes) inlinePalettes(sections, scene);
+      for (const { section } of withPaletteFiles(sections)) keepByName(section, 'color.palette');
+      keepByName(top, 'audio');
+    });
+    return { scene: text, ...(files.size > 0 && { files: [...files] }) };
+  }
+
+  const whole = attempt(true);
+  return whole.scene === source || isWithinLimits(whole.scene) ? whole : attempt(false);
+}

@@ -1,0 +1,46 @@
+import { statSync } from 'node:fs';
+import { UsageError } from '../../scene/usage-error.js';
+import { FileBytes } from './file-bytes.js';
+import { GIF, JPEG, PNG, WEBP } from './pictures.js';
+import { Damage, decodeRecord, type SceneRecord } from './record.js';
+import { readMatroska, readQuickTime } from './videos.js';
+
+/** Each kind of file is known by the characters at some place, whatever its name. */
+const READERS: readonly [number, string, (file: FileBytes) => Buffer | undefined][] = [
+  [0, '\x89PNG', PNG.read],
+  [0, '\xff\xd8\xff', JPEG.read],
+  [8, 'WEBP', WEBP.read],
+  [0, 'GIF8', GIF.read],
+  [4, 'ftyp', readQuickTime],
+  [0, '\x1a\x45\xdf\xa3', readMatroska],
+];
+
+function explained(path: string, error: unknown): unknown {
+  if (error instanceof Damage) {
+    return new UsageError(
+      `cannot read a scene from ${path}: ${error.message}. Use the file as it was rendered.`,
+    );
+  }
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code === undefined) return error;
+  const cause = code === 'ENOENT' ? 'there is no such file' : message;
+  return new UsageError(`cannot read ${path}: ${cause}. Check the path.`);
+}
+
+/** The record in a picture or video. Anything wrong with the file is a `UsageError`. */
+export function readRecord(path: string): SceneRecord {
+  try {
+    // Opening a pipe would wait for a writer.
+    if (!statSync(path).isFile()) throw new UsageError(`${path} is not a file. Name a picture.`);
+    const bytes = FileBytes.of(path, (file) =>
+      READERS.find(([at, signature]) => file.has(at, signature))?.[2](file),
+    );
+    if (bytes) return decodeRecord(bytes.toString(), path);
+  } catch (error) {
+    throw explained(path, error);
+  }
+  throw new UsageError(
+    `${path} carries no scene. Use a picture or video as orbitreel wrote it: ` +
+      'editors, converters and web sites drop the scene, and a .npy file has none.',
+  );
+}

@@ -1,0 +1,72 @@
+/**
+ * What a picture or video says about its making. It is stored as JSON, with `"orbitreel": 1` for
+ * the format's version. Every later release must read it: add keys, and change none.
+ */
+import { grouped } from '../../scene/limits.js';
+import { UsageError } from '../../scene/usage-error.js';
+
+/** How a scene was rendered, in the terms of the command's options. */
+export interface Take {
+  /** Seconds. */
+  readonly at?: number;
+  readonly frames?: { readonly first: number; readonly last: number };
+  readonly draft?: boolean;
+  readonly exact?: boolean;
+}
+
+export interface SceneRecord extends Take {
+  /** YAML, with the overrides written in. */
+  readonly scene: string;
+  /** The files that the scene names, and that could not be carried. */
+  readonly files?: readonly string[];
+}
+
+/** The record's label in each kind of file, and its first key. */
+export const LABEL = 'orbitreel';
+const VERSION = 1;
+/** A scene has at most a million bytes, and an escape makes six of one. */
+export const MOST_RECORD_BYTES = 8_000_000;
+
+/** In printable ASCII, which every container holds unchanged. No backslash stands last in an escape. */
+export function encodeRecord(record: SceneRecord): string {
+  return JSON.stringify({ [LABEL]: VERSION, ...record }).replace(/\\\\|[^ -~]/g, (found) => {
+    return `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  });
+}
+
+/** Thrown by whatever finds a record that cannot be whole. */
+export class Damage extends Error {}
+
+export function refuseOversized(bytes: number): void {
+  if (bytes > MOST_RECORD_BYTES) throw new Damage(`it is over ${grouped(MOST_RECORD_BYTES)} bytes`);
+}
+
+function objectOf(value: unknown): Record<string, unknown> {
+  return typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : {};
+}
+
+const isTime = (value: unknown): value is number => Number.isFinite(value) && Number(value) >= 0;
+const isIndex = (value: unknown): value is number => Number.isSafeInteger(value) && isTime(value);
+
+/** Anyone may have written `text`, so only what has the right shape is taken from it. */
+export function decodeRecord(text: string, path: string): SceneRecord {
+  let stored: Record<string, unknown>;
+  try {
+    stored = objectOf(JSON.parse(text));
+  } catch {
+    throw new Damage('it is cut off or garbled');
+  }
+  const { [LABEL]: version, scene, at, frames, draft, exact, files } = stored;
+  if (typeof version === 'number' && version > VERSION) {
+    throw new UsageError(`${path} carries its scene in a later format. Upgrade orbitreel.`);
+  }
+  if (version !== VERSION || typeof scene !== 'string') throw new Damage('it has no text');
+  const { first, last } = objectOf(frames);
+  return {
+    scene,
+    ...(isTime(at) ? { at } : isIndex(first) && isIndex(last) && { frames: { first, last } }),
+    ...(draft === true && { draft }),
+    ...(exact === true && { exact }),
+    files: Array.isArray(files) ? files.filter((name) => typeof name === 'string') : [],
+  };
+}

@@ -1,0 +1,131 @@
+/** A video keeps a record in its tags: `orbitreel`, and then `orbitreel_1` and so on. */
+import type { FileBytes } from './file-bytes.js';
+import { Damage, LABEL, refuseOversized } from './record.js';
+
+/** The 2018 ffmpeg cuts a line of tags at 1,024 bytes, and escaping may double a value. */
+const PIECE = /.{1,500}(?<!\\)/g;
+const TAG = new RegExp(`^${LABEL}(?:_(\\d{1,6}))?$`, 'i');
+const LONGEST_TAG = LABEL.length + 7;
+
+/** The record as a file in ffmpeg's own metadata format. A command line could not hold it. */
+export function tagFile(record: string): string {
+  const lines = [...record.matchAll(PIECE)].map(([piece], index) => {
+    return `${LABEL}${index > 0 ? `_${index}` : ''}=${piece.replace(/[=;#\\]/g, '\\$&')}\n`;
+  });
+  return `;FFMETADATA1\n${lines.join('')}`;
+}
+
+/** From where to where in the file. */
+type Span = readonly [number, number];
+
+/** A part of a file that nests its parts. `span` is that of its contents. */
+interface Part {
+  readonly type: number;
+  readonly span: Span;
+}
+
+type Header = (file: FileBytes, at: number) => Part;
+
+/** The parts that fill `span`, or those that a path of types leads to from there. */
+function* partsIn(file: FileBytes, header: Header, span: Span, ...path: number[]): Generator<Part> {
+  const [wanted, ...deeper] = path;
+  for (let at = span[0]; at < Math.min(span[1], file.size);) {
+    const part = header(file, at);
+    if (deeper.length > 0 && part.type === wanted)
+      yield* partsIn(file, header, part.span, ...deeper);
+    else if (wanted === undefined || part.type === wanted) yield part;
+    at = part.span[1];
+  }
+}
+
+/** Which piece of the record a tag of this name holds, if any. */
+function pieceNumber(file: FileBytes, [start, end]: Span): number | undefined {
+  const match = end - start <= LONGEST_TAG && TAG.exec(file.slice(start, end).toString('latin1'));
+  return match ? Number(match[1] ?? 0) : undefined;
+}
+
+function joined(file: FileBytes, pieces: ReadonlyMap<number, Span>): Buffer | undefined {
+  if (pieces.size === 0) return undefined;
+  let length = 0;
+  return Buffer.concat(
+    Array.from({ length: pieces.size }, (_, index) => {
+      const span = pieces.get(index);
+      if (!span) throw new Damage('a part of it is missing');
+      refuseOversized((length += span[1] - span[0]));
+      return file.slice(...span);
+    }),
+  );
+}
+
+/** A box starts with its size, and its type. Size 1 means that 8 bytes follow; 0, all the rest. */
+const box: Header = (file, at) => {
+  const stated = file.number(at, 4);
+  const start = at + (stated === 1 ? 16 : 8);
+  const end = stated === 0 ? file.size : at + (stated === 1 ? file.number(at + 8, 8) : stated);
+  if (end < start) throw new Damage('the file is garbled');
+  return { type: file.number(at + 4, 4), span: [start, end] };
+};
+
+const boxTypes = (...names: string[]): number[] =>
+  names.map((name) => Buffer.from(name).readUInt32BE());
+const past = (bytes: number, [start, end]: Span): Span => [start + bytes, end];
+
+/** In MP4 and MOV, `keys` lists the names, and each item of `ilst` has its name's place for a type. */
+export function readQuickTime(file: FileBytes): Buffer | undefined {
+  const inside = (span: Span, ...names: string[]): Generator<Part> =>
+    partsIn(file, box, span, ...boxTypes(...names));
+  const [meta] = inside([0, file.size], 'moov', 'udta', 'meta');
+  if (!meta) return undefined;
+  const [[keys], [items]] = [
+    inside(past(4, meta.span), 'keys'),
+    inside(past(4, meta.span), 'ilst'),
+  ];
+  if (!keys || !items) return undefined;
+
+  const numbers = new Map<number, number>();
+  let place = 1;
+  for (const { span } of inside(past(8, keys.span))) {
+    const number = pieceNumber(file, span);
+    if (number !== undefined) numbers.set(place, number);
+    refuseOversized(place++);
+  }
+  const pieces = new Map<number, Span>();
+  for (const { type, span } of inside(items.span)) {
+    const number = numbers.get(type);
+    if (number === undefined) continue;
+    const [data] = inside(span, 'data');
+    if (data) pieces.set(number, past(8, data.span));
+  }
+  return joined(file, pieces);
+}
+
+/** An element starts with its type and its size. The leading zeros of each tell its length. */
+const element: Header = (file, at) => {
+  const lengthAt = (start: number): number => Math.clz32(file.number(start, 1)) - 23;
+  const sizeAt = at + lengthAt(at);
+  const length = lengthAt(sizeAt);
+  const top = file.number(sizeAt, 1) & (0xff >> length);
+  const size = top * 256 ** (length - 1) + file.number(sizeAt + 1, length - 1);
+  return { type: file.number(at, sizeAt - at), span: [sizeAt + length, sizeAt + length + size] };
+};
+
+const MATROSKA = {
+  segment: 0x18538067,
+  tags: 0x1254c367,
+  tag: 0x7373,
+  simpleTag: 0x67c8,
+  name: 0x45a3,
+  text: 0x4487,
+};
+
+export function readMatroska(file: FileBytes): Buffer | undefined {
+  const { segment, tags, tag, simpleTag } = MATROSKA;
+  const pieces = new Map<number, Span>();
+  for (const { span } of partsIn(file, element, [0, file.size], segment, tags, tag, simpleTag)) {
+    const [name] = partsIn(file, element, span, MATROSKA.name);
+    const [text] = partsIn(file, element, span, MATROSKA.text);
+    const number = name && pieceNumber(file, name.span);
+    if (text && number !== undefined) pieces.set(number, text.span);
+  }
+  return joined(file, pieces);
+}
