@@ -39,6 +39,16 @@ export async function* memory() {
   const [short, long] = [peak(300), peak(3000)];
   yield growthRow('peak memory of 3,000 frames at 1080p, against 300', short, long, 1.2, 'MB');
   yield growthRow('the same, against 600 MB', 600, long, 1, 'MB');
+  yield* largeStill();
+}
+
+function* largeStill() {
+  const twoGigabytes = 2e9 / 2 ** 20;
+  for (const depth of [8, 16]) {
+    const peak = peakMegabytes(sceneFile({ size: '16384x16384', output: { depth } }));
+    const work = `peak memory of a 16384² PNG of ${depth} bits, against 2 GB`;
+    yield growthRow(work, twoGigabytes, peak, 1, 'MB');
+  }
 }
 
 export async function* scaling() {
