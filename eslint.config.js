@@ -17,6 +17,7 @@ const LAYERS = [
   'pipeline',
   'review',
   'preview',
+  'library',
   'cli',
 ];
 

@@ -1,0 +1,136 @@
+/** Frames in memory. */
+import type { Rendered } from '../output/sink.js';
+import * as pipeline from '../pipeline/frames.js';
+import { onceEach, openRunner, unlessStopped } from '../pipeline/render-scene.js';
+import { select, type Selection } from '../pipeline/selection.js';
+import type { Scene as LoadedScene } from '../scene/scene.js';
+import { timeOfFrame } from '../timeline/frame-at.js';
+import { checkOptions, listOf, NUMERAL, oneOf, SWITCH, wholeNumbers } from './arguments.js';
+import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
+import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
+
+interface FrameArrays {
+  /** sRGB red, green and blue, as in a PNG. */
+  rgb8: Uint8Array;
+  rgb16: Uint16Array;
+  /** The numbers behind the picture, as in a `.npy` file. */
+  numbers: Float64Array;
+}
+
+export type FrameFormat = keyof FrameArrays;
+
+export interface Frame<Format extends FrameFormat = 'rgb8'> {
+  /** Seconds. */
+  readonly time: number;
+  readonly width: number;
+  readonly height: number;
+  /** Values for each pixel: 3 for colors, and 1, 3 or 4 for numbers. */
+  readonly channels: number;
+  /** Row by row from the top, with no padding. It is the caller's to keep. */
+  readonly data: FrameArrays[Format];
+}
+
+export interface FrameOptions<Format extends FrameFormat = 'rgb8'> extends WorkOptions {
+  /** Default: 0. It may be the clip's very end. */
+  readonly at?: Time;
+  /** Default: `rgb8`. */
+  readonly format?: Format;
+}
+
+export interface FramesOptions<Format extends FrameFormat = 'rgb8'> extends WorkOptions {
+  /** Default: the whole clip. */
+  readonly frames?: FrameRange;
+  /** In place of `frames`: any times, in any order. */
+  readonly times?: readonly Time[];
+  /** Default: `rgb8`. */
+  readonly format?: Format;
+  /** Computes every frame afresh, reusing nothing from its neighbors. `times` always does. */
+  readonly exact?: boolean;
+}
+
+const FORMAT = oneOf(['rgb8', 'rgb16', 'numbers'] satisfies FrameFormat[]);
+
+interface Moments extends Pick<Selection, 'count' | 'frame'> {
+  readonly time: (index: number) => number;
+}
+
+function momentsOf(scene: LoadedScene, options: FramesOptions<FrameFormat>): Moments {
+  const { frames, times, draft } = options;
+  if (!times) {
+    const selection = select(scene, { frames, draft });
+    return { ...selection, time: (index) => timeOfFrame(scene, selection.first + index) };
+  }
+  const seconds = times.map((time) => secondsAt(time, scene));
+  const selections = seconds.map((at) => select(scene, { at, draft }));
+  return {
+    count: times.length,
+    frame: (index) => selections[index]!.frame(0),
+    time: (index) => seconds[index]!,
+  };
+}
+
+/**
+ * Frames in order, from one set of threads. Those run only a few frames ahead, and end when the
+ * loop over the frames does, or the signal aborts.
+ */
+export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
+  scene: Scene,
+  options: FramesOptions<Format> = {},
+): AsyncGenerator<Frame<Format>, void, undefined> {
+  const inside = unsealed(scene).scene;
+  const own = { frames: wholeNumbers('first', 'last'), times: listOf(NUMERAL), exact: SWITCH };
+  checkOptions(options, { ...WORK_OPTIONS, ...own, format: FORMAT });
+  refuseBoth(options, 'frames', 'times');
+  const { format = 'rgb8', exact, times } = options;
+  const moments = momentsOf(inside, options);
+  const work = supervised(options);
+  const { signal, onProgress, onNote } = work.options;
+  signal.throwIfAborted();
+  if (moments.count === 0) return;
+
+  const { width, height } = moments.frame(0).size;
+  const note = onceEach(onNote);
+  const runner = await openRunner(work.options, note);
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= runner.close());
+  // The caller may be between frames, and may never ask for the next.
+  const onAbort = (): void => void close().catch(() => undefined);
+  signal.addEventListener('abort', onAbort);
+  function frame(index: number): ReturnType<Moments['frame']> {
+    // Ends the planning too, which no closed runner would.
+    signal.throwIfAborted();
+    return moments.frame(index);
+  }
+  try {
+    const frames = pipeline.renderFrames(
+      { count: moments.count, frame, needs: [format], reuse: !exact && !times },
+      runner,
+      { note, progress: (done) => onProgress?.({ done, total: moments.count }) },
+    );
+    for (let index = 0; index < moments.count; index++) {
+      signal.throwIfAborted();
+      const rendered = (await unlessStopped(frames.next(), [], signal)).value as Rendered;
+      // One who takes the last frame need not ask for more.
+      if (index === moments.count - 1) await close();
+      const data = (rendered.numbers?.data ?? rendered[format]) as FrameArrays[Format];
+      const channels = data.length / (width * height);
+      yield { time: moments.time(index), width, height, channels, data };
+    }
+  } finally {
+    work.end();
+    signal.removeEventListener('abort', onAbort);
+    await close();
+  }
+}
+
+/** One frame. Each call starts threads and ends them, so `renderFrames` is quicker for several. */
+export async function renderFrame<Format extends FrameFormat = 'rgb8'>(
+  scene: Scene,
+  options: FrameOptions<Format> = {},
+): Promise<Frame<Format>> {
+  checkOptions(options, { ...WORK_OPTIONS, at: NUMERAL, format: FORMAT });
+  const { at = 0, ...rest } = options;
+  const frames: Frame<Format>[] = [];
+  for await (const frame of renderFrames(scene, { ...rest, times: [at] })) frames.push(frame);
+  return frames[0]!;
+}

@@ -1,0 +1,95 @@
+/** Questions about one point of the plane. Both are answered on the calling thread. */
+import { approximate, complexText } from '../numeric/complex.js';
+import { log10Of } from '../numeric/decimal-text.js';
+import { findMiniature } from '../render/locate/miniature.js';
+import { orbit as iterate } from '../render/orbit.js';
+import { parseZoom } from '../scene/geometry-fields.js';
+import { LIMITS } from '../scene/limits.js';
+import { parseScene, type Scene as LoadedScene } from '../scene/load.js';
+import { parseComplex } from '../scene/numbers.js';
+import { UsageError } from '../scene/usage-error.js';
+import { frameAt, strongestOf } from '../timeline/frame-at.js';
+import { check, checkOptions, NUMERAL, RECORD, WHOLE } from './arguments.js';
+import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
+
+export interface OrbitOptions {
+  /** Whose map is iterated. Default: the Mandelbrot set's. */
+  readonly scene?: Scene;
+  /** Default: 0. */
+  readonly at?: Time;
+  /** Default: 20. */
+  readonly steps?: number;
+}
+
+export interface LocateOptions {
+  /** Of the view to search. */
+  readonly zoom: number | string;
+  /** The k of z^k + c. Default: 2. */
+  readonly power?: number;
+  /** Default: 1,000,000. */
+  readonly maxPeriod?: number;
+}
+
+export interface Miniature {
+  readonly period: number;
+  /** Whether it is only a bulb of a larger set. */
+  readonly isBulb: boolean;
+  /** Enough to draw it. */
+  readonly iterations: number;
+  /** A scene's `view` that frames it. */
+  readonly view: { readonly center: string; readonly zoom: string; readonly rotate: number };
+}
+
+const MOST_STEPS = 1_000_000;
+const HIGHEST_POWER = 64;
+const DEEPEST_DECADES = 100_000;
+
+/** As `orbit`, for a scene that the command has loaded. */
+export function orbitIn(
+  scene: LoadedScene,
+  time: Time,
+  point: string,
+  steps: number,
+): { re: number; im: number }[] {
+  if (steps < 1 || steps > MOST_STEPS) {
+    throw new UsageError(`--steps is from 1 to ${MOST_STEPS}, not ${steps}.`);
+  }
+  const { layers } = frameAt(scene, secondsAt(time, scene));
+  return iterate(strongestOf(layers).dynamics, approximate(parseComplex(point)), steps);
+}
+
+/** z1 … zN of a point such as `"-0.75+0.1i"`. It runs past the bailout, and ends at overflow. */
+export function orbit(
+  point: string | number,
+  options: OrbitOptions = {},
+): { re: number; im: number }[] {
+  check('the point', point, NUMERAL);
+  checkOptions(options, { scene: RECORD, at: NUMERAL, steps: WHOLE });
+  const { scene, at = 0, steps = 20 } = options;
+  const inside = scene ? unsealed(scene).scene : parseScene('mode: escape');
+  return orbitIn(inside, at, String(point), steps);
+}
+
+/** The miniature set in the view around `point`, if there is one. */
+export function locate(point: string | number, options: LocateOptions): Miniature | undefined {
+  check('the point', point, NUMERAL);
+  checkOptions(options, { zoom: NUMERAL, power: WHOLE, maxPeriod: WHOLE });
+  check('the option "zoom"', options.zoom, NUMERAL);
+  const { power = 2, maxPeriod = 1_000_000 } = options;
+  if (power < 2 || power > HIGHEST_POWER) {
+    throw new UsageError(`--power is from 2 to ${HIGHEST_POWER}, not ${power}.`);
+  }
+  const zoom = parseZoom(String(options.zoom));
+  if (log10Of(zoom) > DEEPEST_DECADES) {
+    throw new UsageError(`--zoom is at most 1e${DEEPEST_DECADES}. Search a wider view.`);
+  }
+  const found = findMiniature({ center: parseComplex(String(point)), zoom, power, maxPeriod });
+  return (
+    found && {
+      period: found.period,
+      isBulb: found.isBulb,
+      iterations: Math.min(found.iterations, LIMITS.iterations),
+      view: { center: complexText(found.center), zoom: found.zoom, rotate: found.rotate },
+    }
+  );
+}

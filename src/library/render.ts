@@ -1,0 +1,76 @@
+import { renderScene } from '../pipeline/render-scene.js';
+import { saveSettings, type SaveSettings } from '../pipeline/saved/settings.js';
+import { checkOptions, either, listOf, wholeNumbers, type Kinds } from './arguments.js';
+import { NUMERAL, PATH, RECORD, SWITCH, TEXT } from './arguments.js';
+import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
+import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
+
+export interface CacheOptions {
+  /** Default: `renders/.cache`. */
+  readonly folder?: string;
+  /** As `--cache-size`: `"500MB"`. */
+  readonly size?: string;
+  /** As `--fresh`. */
+  readonly fresh?: boolean;
+}
+
+export interface RenderOptions extends WorkOptions {
+  /** As `-o`. Default: `renders/NAME.mp4`, or `renders/NAME.png` for one frame. */
+  readonly outputs?: readonly string[];
+  /** One frame. It may be at the clip's very end. */
+  readonly at?: Time;
+  readonly frames?: FrameRange;
+  /** Computes every frame afresh, reusing nothing from its neighbors. */
+  readonly exact?: boolean;
+  /** Saves work on disk, and resumes from it, as the command does. Default: false. */
+  readonly cache?: boolean | CacheOptions;
+  /** The program that encodes videos, in place of the first that is found. */
+  readonly ffmpeg?: string;
+}
+
+export interface RenderSummary {
+  /** Every file that was written. */
+  readonly outputs: readonly string[];
+  readonly frames: number;
+  /** How many of the frames were in the cache, with a fraction. */
+  readonly found: number;
+  readonly backend: string;
+  readonly seconds: number;
+}
+
+const RENDER_OPTIONS: Kinds<RenderOptions> = {
+  ...WORK_OPTIONS,
+  outputs: listOf(PATH),
+  at: NUMERAL,
+  frames: wholeNumbers('first', 'last'),
+  exact: SWITCH,
+  cache: either(SWITCH, RECORD),
+  ffmpeg: PATH,
+};
+
+function saving(cache: boolean | CacheOptions): SaveSettings | undefined {
+  if (cache === false) return undefined;
+  const options = cache === true ? {} : cache;
+  checkOptions(options, { folder: PATH, size: TEXT, fresh: SWITCH });
+  const settings = saveSettings({ cacheSize: options.size, fresh: options.fresh });
+  return settings && { ...settings, folder: options.folder ?? settings.folder };
+}
+
+/** Renders to files. However it ends, no thread, child process or unfinished file is left. */
+export async function render(scene: Scene, options: RenderOptions = {}): Promise<RenderSummary> {
+  const { scene: inside, overrides } = unsealed(scene);
+  checkOptions(options, RENDER_OPTIONS);
+  refuseBoth(options, 'at', 'frames');
+  const { outputs, at, frames, exact, cache = false, ffmpeg } = options;
+  const work = supervised(options);
+  return renderScene(inside, {
+    ...work.options,
+    outputs: outputs && [...outputs],
+    at: at === undefined ? undefined : secondsAt(at, inside),
+    frames,
+    exact,
+    save: saving(cache),
+    ffmpeg,
+    overrides,
+  }).finally(work.end);
+}

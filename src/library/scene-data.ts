@@ -1,0 +1,77 @@
+/** A scene written as an object. Its type follows from the key tables. */
+import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys.js';
+import type { ValueOf } from '../scene/keys.js';
+import { grouped, LIMITS } from '../scene/limits.js';
+import { UsageError } from '../scene/usage-error.js';
+import { isRecord, mismatch } from './arguments.js';
+
+/** Anything that YAML could say. A string keeps every digit, where a number has about 16. */
+export type SceneValue =
+  | string
+  | number
+  | bigint
+  | boolean
+  | null
+  | readonly SceneValue[]
+  | { readonly [key: string]: SceneValue | undefined };
+
+/** How a value that is read as `T` may be written. */
+type Written<T> = [T] extends [boolean]
+  ? boolean
+  : [T] extends [string]
+    ? string extends T
+      ? string | number
+      : T
+    : [T] extends [number | 'auto' | undefined]
+      ? number | bigint | string
+      : SceneValue;
+
+type Head<Path> = Path extends `${infer Name}.${string}` ? Name : Path;
+type Under<Table, Name extends string> = {
+  [Path in keyof Table as Path extends `${Name}.${infer Rest}` ? Rest : never]: Table[Path];
+};
+
+/** A table of dotted keys as nested objects. */
+type Nested<Table> = {
+  readonly [Name in Head<keyof Table & string>]?:
+    | (Name extends keyof Table ? Written<ValueOf<Table[Name]>> : never)
+    | (keyof Under<Table, Name> extends never ? never : Nested<Under<Table, Name>>);
+};
+
+type PictureKeys = typeof PICTURE_KEYS & typeof COMPOUND_KEYS;
+
+/** The keys of a scene file, as an object. */
+export type SceneData = Nested<typeof CLIP_KEYS & PictureKeys> & {
+  readonly keyframes?: readonly (Nested<typeof KEYFRAME_KEYS & PictureKeys> & {
+    readonly at: string | number;
+  })[];
+};
+
+/** A copy that JSON can hold. What YAML could not say is refused, under its own key. */
+export function plainData(data: unknown, name: string): unknown {
+  let values = 0;
+  function copy(value: unknown, path: string, depth: number): unknown {
+    if (depth > LIMITS.nesting) {
+      throw new UsageError(`${name} nests more than ${LIMITS.nesting} deep. Does it hold itself?`);
+    }
+    if (++values > LIMITS.values) {
+      throw new UsageError(`${name} has more than ${grouped(LIMITS.values)} values. Use fewer.`);
+    }
+    if (typeof value === 'bigint') return String(value);
+    if (value === null || Number.isFinite(value)) return value;
+    if (typeof value === 'string' || typeof value === 'boolean') return value;
+    if (Array.isArray(value)) {
+      return Array.from(value, (item, index) => copy(item, `${path}[${index}]`, depth + 1));
+    }
+    if (isRecord(value)) {
+      const given = Object.entries(value).filter(([, item]) => item !== undefined);
+      return Object.fromEntries(
+        given.map(([key, item]) => [key, copy(item, `${path}.${key}`, depth + 1)]),
+      );
+    }
+    const finite = 'a finite number, or a string such as "1e400"';
+    const wanted = typeof value === 'number' ? finite : 'a string, number, list or plain object';
+    throw mismatch(path, wanted, value);
+  }
+  return copy(data, name, 0);
+}

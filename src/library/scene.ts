@@ -1,0 +1,134 @@
+import { fileURLToPath } from 'node:url';
+import { stringify } from 'yaml';
+import { readRecord } from '../output/metadata/read.js';
+import * as load from '../scene/load.js';
+import { check, checkOptions, either, kind, mismatch, wholeNumbers } from './arguments.js';
+import { NUMERAL, PATH, RECORD, TEXT, type Kinds } from './arguments.js';
+import { plainData, type SceneData, type SceneValue } from './scene-data.js';
+
+declare const brand: unique symbol;
+
+/** A scene without mistakes, from `loadScene` or `parseScene`. It never changes. */
+export interface Scene {
+  readonly [brand]: true;
+  /** The file's name without its extension. */
+  readonly name: string;
+  readonly size: { readonly width: number; readonly height: number };
+  readonly fps: number;
+  /** Seconds; 0 for a still. */
+  readonly duration: number;
+  readonly frames: number;
+  /** What `render check` would warn of. */
+  readonly warnings: readonly string[];
+}
+
+/** Seconds, or a time as a scene writes it: `"250ms"`, `"1:10"`, `"48f"`, `"50%"`. */
+export type Time = number | string;
+
+export interface LoadOptions {
+  /** As `--size`: `"1920x1080"`, `"4k"`. */
+  readonly size?: string | Scene['size'];
+  /** As `--fps`: `60`, `"24000/1001"`. */
+  readonly fps?: number | string;
+  /** As `--set`: values for the whole clip, by dotted key, such as `{ "view.zoom": 8 }`. */
+  readonly set?: Readonly<Record<string, SceneValue | undefined>>;
+}
+
+export interface ParseOptions extends LoadOptions {
+  /** Names the scene, and paths in it are relative to this. Default: `scene.yaml`. */
+  readonly file?: string;
+}
+
+/** The scene that a file carries, and how it was rendered. */
+export interface RecoveredScene {
+  /** YAML, for `parseScene`. */
+  readonly text: string;
+  /** For `render`. */
+  readonly options: {
+    readonly at?: number;
+    readonly frames?: { readonly first: number; readonly last: number };
+    readonly draft?: boolean;
+    readonly exact?: boolean;
+  };
+  /** The files that `text` names, such as a sound. They are not carried. */
+  readonly files: readonly string[];
+}
+
+const LOAD_OPTIONS: Kinds<LoadOptions> = {
+  size: either(TEXT, wholeNumbers('width', 'height')),
+  fps: NUMERAL,
+  set: RECORD,
+};
+
+const FILE_URL = kind('a file: URL', (value) => value instanceof URL && value.protocol === 'file:');
+
+interface Loaded {
+  readonly scene: load.Scene;
+  readonly overrides: load.Overrides;
+}
+
+const loaded = new WeakMap<Scene, Loaded>();
+
+function sealed(scene: load.Scene, overrides: load.Overrides): Scene {
+  const { name, size, fps, duration, frames, warnings } = scene;
+  const outside = Object.freeze({
+    name,
+    size: Object.freeze({ ...size }),
+    fps: fps.numerator / fps.denominator,
+    duration,
+    frames,
+    warnings: Object.freeze([...warnings]),
+  }) as Scene;
+  loaded.set(outside, { scene, overrides });
+  return outside;
+}
+
+export function unsealed(scene: Scene): Loaded {
+  const inside = loaded.get(scene);
+  if (inside) return inside;
+  throw mismatch('the scene', 'what loadScene or parseScene returned', scene);
+}
+
+export function secondsAt(time: Time, scene: load.Scene): number {
+  check('the time', time, NUMERAL);
+  return load.parseTime(String(time), scene);
+}
+
+function overridesOf({ size, fps, set = {} }: LoadOptions): load.Overrides {
+  const values = Object.entries(plainData(set, 'set') as Record<string, unknown>);
+  return {
+    size: typeof size === 'object' ? `${size.width}x${size.height}` : size,
+    fps: fps?.toString(),
+    set: values.map(
+      ([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`,
+    ),
+  };
+}
+
+function pathOf(file: string | URL): string {
+  check('the file', file, either(PATH, FILE_URL));
+  return typeof file === 'string' ? file : fileURLToPath(file);
+}
+
+/** Reads a scene file. Throws a `UsageError` that reports every mistake. */
+export function loadScene(file: string | URL, options: LoadOptions = {}): Scene {
+  checkOptions(options, LOAD_OPTIONS);
+  const overrides = overridesOf(options);
+  return sealed(load.loadScene(pathOf(file), overrides), overrides);
+}
+
+/** Reads a scene from YAML, or from an object. Throws a `UsageError` that reports every mistake. */
+export function parseScene(source: string | SceneData, options: ParseOptions = {}): Scene {
+  check('the scene', source, either(TEXT, RECORD));
+  checkOptions(options, { ...LOAD_OPTIONS, file: PATH });
+  const text =
+    typeof source === 'string' ? source : stringify(plainData(source, 'scene'), { lineWidth: 0 });
+  const overrides = overridesOf(options);
+  return sealed(load.parseScene(text, { file: options.file, overrides }), overrides);
+}
+
+/** The scene in a picture or video that Orbitreel wrote. Throws a `UsageError` if there is none. */
+export function recoverScene(file: string | URL): RecoveredScene {
+  const { scene, files = [], ...options } = readRecord(pathOf(file));
+  return { text: scene, options, files };
+}

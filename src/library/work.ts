@@ -1,0 +1,89 @@
+/** What every render takes, whether it gives files or pixels. */
+import { BACKEND_CHOICES } from '../pipeline/backends.js';
+import type { RenderOptions } from '../pipeline/render-scene.js';
+import { UsageError } from '../scene/usage-error.js';
+import { FUNCTION, kind, oneOf, SWITCH, TEXT, WHOLE, type Kinds } from './arguments.js';
+
+export interface Progress {
+  /** In frames, with a fraction. */
+  readonly done: number;
+  readonly total: number;
+}
+
+/** Both ends are included, and the clip's first frame is 0. */
+export interface FrameRange {
+  readonly first: number;
+  readonly last: number;
+}
+
+export interface WorkOptions {
+  /** Small, quick and rough. */
+  readonly draft?: boolean;
+  /** Default: `auto`. */
+  readonly backend?: 'auto' | 'gpu' | 'cpu' | 'native' | 'wasm';
+  /** Default: one for each core. */
+  readonly threads?: number;
+  /** The URL of a Redis through which workers share the work. */
+  readonly farm?: string;
+  /** Stops the work at once. The call then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Takes what the command would print after "note:". */
+  readonly onNote?: (message: string) => void;
+}
+
+export const WORK_OPTIONS: Kinds<WorkOptions> = {
+  draft: SWITCH,
+  backend: oneOf(BACKEND_CHOICES),
+  threads: WHOLE,
+  farm: TEXT,
+  signal: kind('an AbortSignal', (value) => value instanceof AbortSignal),
+  onProgress: FUNCTION,
+  onNote: FUNCTION,
+};
+
+export function refuseBoth<Options>(options: Options, ...names: (keyof Options & string)[]): void {
+  if (names.some((name) => options[name] === undefined)) return;
+  throw new UsageError(`"${names.join('" and "')}" both choose the frames. Give one.`);
+}
+
+export interface Work {
+  readonly options: RenderOptions & { readonly signal: AbortSignal };
+  /** After this, the caller hears nothing more. */
+  readonly end: () => void;
+}
+
+/**
+ * Callbacks run within the threads' events, where an exception would end the caller's process. Here
+ * it stops the work instead, and becomes its reason.
+ */
+export function supervised(given: WorkOptions): Work {
+  const { draft, backend, threads, farm, onProgress, onNote } = given;
+  const stop = new AbortController();
+  // This adds no listener to the caller's signal, so Node does not warn when many renders share it.
+  const signal = AbortSignal.any([stop.signal, ...(given.signal ? [given.signal] : [])]);
+  let ended = false;
+  function tell<News>(listener: ((news: News) => unknown) | undefined, news: News): void {
+    if (ended || signal.aborted) return;
+    const fail = (error: unknown): void => stop.abort(error);
+    try {
+      Promise.resolve(listener?.(news)).catch(fail);
+    } catch (error) {
+      fail(error);
+    }
+  }
+  return {
+    options: {
+      draft,
+      backend,
+      threads,
+      farm,
+      signal,
+      onProgress: ({ done, total }) => tell(onProgress, { done, total }),
+      onNote: (message) => tell(onNote, message),
+    },
+    end() {
+      ended = true;
+    },
+  };
+}
