@@ -58,7 +58,7 @@ async function renderLayers(
 }
 
 /** Numbers stay those of the frame's own instant. */
-async function withMotionBlur(
+export async function withMotionBlur(
   { shutter, size }: Frame,
   order: Order,
   render: (order: Order) => Promise<Rows>,

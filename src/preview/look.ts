@@ -3,7 +3,7 @@ import { decimalOf } from '../numeric/exact.js';
 import type { PictureKeyName } from '../scene/keys.js';
 import type { Scene, Size, TrackValue } from '../scene/scene.js';
 import { refuseTooDeep } from '../timeline/depth-limit.js';
-import { frameAt } from '../timeline/frame-at.js';
+import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
 import type { Look, Place, Point } from './protocol.js';
 
@@ -18,7 +18,7 @@ function holding(scene: Scene, values: Values): Scene {
 
 /** The picture that counts most in a cross-fade. */
 export function mainPicture({ layers }: Frame): Picture {
-  return layers.reduce((best, layer) => (layer.weight > best.weight ? layer : best)).value;
+  return strongestOf(layers);
 }
 
 function placed(scene: Scene, { center, zoom, rotate }: Place): Scene {

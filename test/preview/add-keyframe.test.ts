@@ -99,7 +99,7 @@ test.each<[string, (text: string) => Buffer]>([
 
 test('a keyframe holds the tried palette, the turn, and iterations only where they must rise', () => {
   const look = { seconds: 71 / 30, palette: 'ember' };
-  const raised = sceneFile('view: { rotate: 40, flip: true }');
+  const raised = sceneFile('motion-blur: 0.5\nview: { rotate: 40, flip: true }');
   expect(String(raised.add({ ...look, place: { ...place, iterations: 9000 } }))).toContain('71f');
   expect(describeAt(loadScene(raised.path), look.seconds)).toMatchObject({
     iterations: 9000,

@@ -25,7 +25,11 @@ keyframes: [{ at: 1s, view: { zoom: 1e30 }, color: { by: smooth } }, { at: 2s, v
 });
 
 test('a density gathers in view, ends as the command’s, and takes a palette without starting over', async () => {
-  const preview = await served('size: 96x96\nmode: buddhabrot\nsampling: { samples: 4M }');
+  const preview = await served(`size: 96x96
+mode: buddhabrot
+sampling: { samples: 4M }
+motion-blur: 0.5
+keyframes: [{ at: 2f, view: { rotate: 20 } }]`);
   const passes = await preview.passes({ seconds: 0 });
   const finished = passes.pop()!;
   expect(passes.length).toBeGreaterThan(0);
@@ -35,7 +39,9 @@ test('a density gathers in view, ends as the command’s, and takes a palette wi
   }
   const recolored = await preview.passes({ seconds: 0, palette: 'viridis' });
   expect(recolored).toHaveLength(1);
-  expect(recolored[0].rgb.equals(await preview.rendered('--set color.palette=viridis'))).toBe(true);
+  expect(
+    recolored[0].rgb.equals(await preview.rendered('--at 0 --set color.palette=viridis')),
+  ).toBe(true);
 });
 
 test('a sketch from a shallower view’s reference orbit looks as one from its own does', async () => {

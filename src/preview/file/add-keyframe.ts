@@ -78,7 +78,7 @@ function isFaithful(before: Scene, after: Scene, look: Look): boolean {
   // A still that becomes a clip takes a clip's default number of samples.
   const shown = frameOf({ ...before, still: after.still }, look);
   return (
-    JSON.stringify(shown) === JSON.stringify(frameAt(after, look.seconds)) &&
+    JSON.stringify(shown.layers) === JSON.stringify(frameAt(after, look.seconds).layers) &&
     isDeepStrictEqual(elsewhere(before), elsewhere(after))
   );
 }

@@ -3,17 +3,20 @@
  * samples are cut into jobs, it ends as the command line's picture.
  */
 import { isDeepStrictEqual } from 'node:util';
+import { withMotionBlur } from '../../pipeline/frames.js';
 import { inOrder } from '../../pipeline/in-order.js';
 import type { Runner } from '../../pipeline/runner.js';
 import { HistogramSum, histogramLength, toDensity } from '../../render/density/histogram.js';
 import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
+import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
 
 /** In the steps that a map's cost counts: a fifth of a second, unless the histogram is large. */
 const JOB_STEPS = 4e8;
 const STEPS_PER_ENTRY = 200;
 /** Showing the sum so far takes at most one part in this many of the time. */
 const SHOWING_SHARE = 5;
+
+const ignore = (): void => undefined;
 
 export class Exposure {
   samples = 0;
@@ -33,6 +36,7 @@ export class Exposure {
 
   /** Gathers the samples that are still missing. Several callers may do so at once. */
   async finish(
+    frame: Frame,
     picture: DensityPicture,
     runner: Runner,
     show?: (rgb: Uint8Array, samples: number) => void,
@@ -42,7 +46,11 @@ export class Exposure {
     const develop = async (): Promise<Uint8Array> => {
       const density = this.sum.total({ copy: true });
       toDensity(density, picture, size, map.mass / this.samples);
-      return (await runner.run({ kind: 'develop', picture, size, density, needs: ['rgb8'] })).rgb8!;
+      const order = { runner, needs: ['rgb8'], pieces: 1, advance: ignore, note: ignore } as const;
+      const { rgb8 } = await withMotionBlur(frame, order, ({ needs }) =>
+        runner.run({ kind: 'develop', picture, size, density, needs }),
+      );
+      return rgb8!;
     };
     let due = 0;
     const showIfDue = async (): Promise<void> => {

@@ -96,7 +96,7 @@ export class Studio {
     const exposure = density && this.exposureFor(density, frame.size);
     return (
       this.finished.get(JSON.stringify(frame)) ??
-      exposure?.finish(density!, runner) ??
+      exposure?.finish(frame, density!, runner) ??
       this.inTiles(frame, runner)
     );
   }
@@ -116,7 +116,7 @@ export class Studio {
     const runner = this.queue.runner(signal);
     if (!density) return this.inTiles(frame, runner, show);
     this.exposure = begun ?? new Exposure(density, size);
-    return this.exposure.finish(density, runner, (rgb, samples) => {
+    return this.exposure.finish(frame, density, runner, (rgb, samples) => {
       show({ ...whole(size, samples / density.sampling.samples), samples }, rgb);
     });
   }
