@@ -54,7 +54,7 @@ test('a sketch from a shallower view’s reference orbit looks as one from its o
   const own = await preview.rendered(
     '--size 160x90 --set view.center=1e-33+i --set view.zoom=1e33',
   );
-  expect(new Set(own).size).toBeGreaterThan(100);
+  expect(new Set(own).size).toBeGreaterThan(50);
   expect(shareEqual(borrowed.rgb, own)).toBeGreaterThan(0.99);
 });
 

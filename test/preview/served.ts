@@ -13,7 +13,7 @@ export const pixelsOf = (png: string | Buffer): Promise<Buffer> =>
 export async function served(scene: string, others: Record<string, string> = {}) {
   const { folder, run } = workspace({ 'a.yaml': scene, ...others });
   const path = join(folder, 'a.yaml');
-  const { url, close } = await startPreview(path, { port: 0, backend: 'cpu', threads: 2 });
+  const { url, close } = await startPreview(path, { port: 0, backend: 'cpu', threads: 1 });
   onTestFinished(close);
   const headers = { origin: new URL(url).origin, 'content-type': 'application/json' };
   const post = (route: string, body: unknown, signal?: AbortSignal) =>

@@ -9,7 +9,7 @@ import { served } from './served.js';
 
 const SCENE = 'size: 32x32\n';
 const look = { seconds: 0 };
-const soon = <T>(read: () => T) => expect.poll(read, { timeout: 30_000, interval: 20 });
+const soon = <T>(read: () => T) => expect.poll(read, { timeout: 30_000, interval: 40 });
 
 /** Unlike `fetch`, this sends the path and headers as they are given. */
 async function statusOf(url: string, path: string, headers: OutgoingHttpHeaders, body?: string) {

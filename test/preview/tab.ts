@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { launchChromium } from '../chromium.js';
 import { pixelsOf, served } from './served.js';
 
-export const soon = <T>(read: () => T) => expect.poll(read, { timeout: 60_000, interval: 20 });
+export const soon = <T>(read: () => T) => expect.poll(read, { timeout: 60_000, interval: 40 });
 
 /** Gives a function that opens a scene's page. A page may raise no error, and ask no other host. */
 export function useBrowser() {

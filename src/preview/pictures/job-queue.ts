@@ -43,7 +43,7 @@ export class JobQueue {
           signal.throwIfAborted();
           this.waiting.push({ job: job as Job, signal, urgent, resolve, reject });
           this.dispatch();
-        }) as Promise<JobResult<K>>,
+        }),
     };
   }
 
