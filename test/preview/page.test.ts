@@ -113,6 +113,12 @@ describe.skipIf(!hasChromium)('the page', () => {
     await tab.drag(x, y, 60, 30, 3);
     await page.keyboard.up('Shift');
     await isAt(re - 30 * unit, im + 15 * unit);
+    await page.mouse.down({ button: 'right' });
+    await page.mouse.move(x + 60, y);
+    await page.mouse.up({ button: 'right' });
+    await isAt(re - 30 * unit, im);
+    await page.click('#back');
+    await isAt(re - 30 * unit, im + 15 * unit);
     await page.click('#pan-tool');
     await tab.drag(x, y, -20, 0);
     await isAt(re - 20 * unit, im + 15 * unit);
