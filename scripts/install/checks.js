@@ -1,7 +1,7 @@
 // What must hold of an installed copy. Each check gets the machine, and the package's folder.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -81,20 +81,23 @@ async function preview({ start }) {
 async function library({ run, folder }) {
   cpSync(fromRoot('scripts', 'install', 'consumer.ts'), join(folder, 'consumer.mts'));
   const tsc = fromRoot('node_modules', 'typescript', 'bin', 'tsc');
-  await run(
-    'node',
-    tsc,
-    '--strict',
-    '--module',
-    'nodenext',
-    '--skipDefaultLibCheck',
-    'consumer.mts',
-  );
-  await run('node', 'consumer.mjs');
+  const types = ['--types', 'node', '--typeRoots', fromRoot('node_modules', '@types')];
+  const strict = ['--strict', '--module', 'nodenext', '--skipDefaultLibCheck', ...types];
+  await run('node', tsc, ...strict, 'consumer.mts');
+  const printed = JSON.parse(await run('node', 'consumer.mjs'));
+  assert.deepEqual(printed, { bytes: 32 * 18 * 3, outputs: ['library.png'] });
+}
+
+/** A frame must match itself after it has been written as a PNG and read back. */
+async function review({ run, folder }) {
+  writeFileSync(join(folder, 'still.yaml'), 'size: 32x18');
+  await assert.rejects(run('render', 'diff', 'still.yaml'), { code: 1 });
+  await run('render', 'approve', 'still.yaml');
+  await run('render', 'diff', 'still.yaml');
 }
 
 /** In order: the first writes the scene that the others use. */
-export const COMMAND_CHECKS = { video, picture, examples, schema, entryPoints };
+export const COMMAND_CHECKS = { video, picture, examples, schema, entryPoints, preview, review };
 
 /** A global install cannot be imported. */
 export const LOCAL_CHECKS = { ...COMMAND_CHECKS, library };
