@@ -82,6 +82,8 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
     // Left alone, ffmpeg converts with BT.601, which players then read as BT.709.
     `scale=${width}:${height}:out_color_matrix=bt709:out_range=${range}:flags=bicubic+accurate_rnd`,
     ...(codec.filters ?? []),
+    // ffmpeg 7 replaces an unsupported format even after a plus, but cannot convert past this.
+    `format=${pixelFormat}`,
   ];
   const needs = bits > 8 ? 'rgb16' : 'rgb8';
   return {
