@@ -6,4 +6,4 @@ orbits: bounded
 iterations: 1000
 view: { center: -0.4, zoom: 1.6, rotate: 90 }
 sampling: { samples: 60M }
-color: { palette: cubehelix, tone: log }
+color: { palette: cubehelix, tone: log, exposure: -0.6 }

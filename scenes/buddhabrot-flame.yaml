@@ -4,5 +4,5 @@ size: 1440x1440
 mode: flame
 iterations: 100k
 view: { center: -0.53, zoom: 1.45, rotate: 90 }
-sampling: { samples: 120M }
-color: { domain: c, gamma: 0.4 }
+sampling: { samples: 120M, min-iterations: 20 }
+color: { domain: c, gamma: 0.5, exposure: 0.4 }

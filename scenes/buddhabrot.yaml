@@ -5,4 +5,4 @@ mode: buddhabrot
 iterations: 1000
 view: { rotate: 90 }
 sampling: { samples: 300M }
-color: { palette: inferno, tone: sqrt }
+color: { palette: inferno, tone: sqrt, exposure: -0.2, clip: [0.14, 1] }

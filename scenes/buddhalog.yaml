@@ -4,8 +4,8 @@ size: 1440x1080
 mode: buddhabrot
 map: lambda
 bailout: 2
-color: { gamma: 0.65 }
-view: { center: 0.3, zoom: 2.4 }
+color: { gamma: 0.7 }
+view: { center: 0.35, zoom: 2.7 }
 sampling:
   samples: 600M
   c: { re: [-5, 5], im: [-5, 5] }

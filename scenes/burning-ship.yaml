@@ -11,8 +11,14 @@ color:
   palette: ember
   cycle: 1.5
 keyframes:
+  - at: 3.5s
+    color: { by: smooth }
+  - at: 4.5s # in the rigging, counts are noisy and distances are not
+    color: { by: distance, cycle: 1.5 }
+    ease: in-out
   - at: 12s
     view:
       center: -1.86125427974397401120716888 - 0.004280892985611720078006i
       zoom: 2.2e16
+    color: { cycle: 2.6 }
     ease: [0.3, 0, 0.8, 1]

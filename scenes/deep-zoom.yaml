@@ -7,6 +7,7 @@ duration: 60s
 color:
   palette: nightfall
   cycle: 0.6
+  shade: 0.6
 keyframes:
   - at: 0s
     view: { center: -0.6, zoom: 1.4 }

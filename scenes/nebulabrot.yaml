@@ -2,10 +2,6 @@
 # Three Buddhabrots in one: long orbits in red, short ones in blue.
 size: 1440x1440
 mode: nebulabrot
-channels:
-  red: { iterations: 5000, gain: 1.3 }
-  green: { iterations: 500, gain: 0.75 }
-  blue: { iterations: 50, gain: 1.1 }
+channels: { red: 5000, green: 500, blue: 50 }
 view: { rotate: 90 }
-color: { exposure: 0.3 }
 sampling: { samples: 250M }

@@ -6,4 +6,4 @@ power: 2.5
 iterations: 1000
 view: { center: -0.1, zoom: 1.45, rotate: 90 }
 sampling: { samples: 35M }
-color: { palette: cubehelix, tone: log2 }
+color: { palette: cubehelix, tone: log2, exposure: -0.3 }

@@ -71,7 +71,12 @@ function shaded(k: Builder, color: Vec[], slope: Slope, shade: Vec): Vec[] {
   const lit = facing.max(0);
   const gloss = lit.mul(lit).mul(lit.mul(lit));
   const sheen = gloss.mul(gloss).mul(shade).mul(0.1);
-  return color.map((channel) => channel.mul(light).mul(light).add(sheen).min(1));
+  const gain = light.mul(light);
+  // Light eases toward white and never reaches it, so a pale color keeps its hue and its relief.
+  return color.map((channel) => {
+    const raised = channel.mul(gain).div(channel.mul(gain.sub(1).max(0)).add(1));
+    return raised.add(sheen.mul(k.vec(1).sub(raised)));
+  });
 }
 
 export const LOOK = {

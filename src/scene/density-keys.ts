@@ -26,7 +26,12 @@ const CHANNEL_KEYS = {
     'fade',
     "The orbits that this channel plots. Default: the scene's orbits.",
   ),
-  gain: moving(real(0, 1000), 1, 'linear', "Multiplies this channel's density. Default 1."),
+  gain: moving(
+    orAuto(real(0, 1000)),
+    'auto',
+    'linear',
+    "Multiplies this channel's density. Default: red 1.5, green 1, blue 1.25.",
+  ),
 };
 
 type ChannelKeys = {

@@ -18,8 +18,10 @@ const SAMPLES_A_PIXEL = { still: 40, clip: 8 };
 const BOUNDED_SHARE = 1 / 8;
 
 const PALETTES = { escaping: 'inferno', bounded: 'cubehelix' };
-/** Steeper than the square root, under which a Nebulabrot's three channels run together into gray. */
-const GAMMA = 0.85;
+/** Steeper than the square root, which flattens the figure and runs a Nebulabrot's channels into gray. */
+const GAMMAS = { escape: 1, buddhabrot: 0.8, nebulabrot: 1.25, flame: 0.7 };
+/** Each channel is metered by itself, and at equal gains their mix is a dull olive. */
+const GAINS = { red: 1.5, green: 1, blue: 1.25 };
 
 export function densityAt(
   moment: Moment,
@@ -74,9 +76,8 @@ function samplingAt(moment: Moment, channels: readonly Channel[]): Sampling {
 }
 
 function usualTone(moment: Moment, bounded: boolean): Tone {
-  if (moment.scene.tracks['color.gamma'].some(({ value }) => value !== 'auto')) return 'gamma';
-  if (bounded) return 'log';
-  return valueOf(moment, 'mode') === 'nebulabrot' ? 'gamma' : 'sqrt';
+  const hasGamma = moment.scene.tracks['color.gamma'].some(({ value }) => value !== 'auto');
+  return bounded && !hasGamma ? 'log' : 'gamma';
 }
 
 function colorAt(moment: Moment, channels: readonly Channel[]): DensityColor {
@@ -85,12 +86,12 @@ function colorAt(moment: Moment, channels: readonly Channel[]): DensityColor {
     palette: valueOf(moment, 'color.palette', PALETTES[bounded ? 'bounded' : 'escaping']),
     tone: valueOf(moment, 'color.tone', usualTone(moment, bounded)),
     exposure: valueOf(moment, 'color.exposure'),
-    gamma: valueOf(moment, 'color.gamma', GAMMA),
+    gamma: valueOf(moment, 'color.gamma', GAMMAS[valueOf(moment, 'mode')]),
     clip: blend(segmentAt(moment.scene.tracks['color.clip'], moment.seconds)),
     denoise: valueOf(moment, 'color.denoise'),
     gains:
       channels.length === 1
         ? [1]
-        : CHANNEL_NAMES.map((name) => valueOf(moment, `channels.${name}.gain`)),
+        : CHANNEL_NAMES.map((name) => valueOf(moment, `channels.${name}.gain`, GAINS[name])),
   };
 }

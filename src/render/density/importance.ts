@@ -23,6 +23,8 @@ const MAX_NARROWING_ROUNDS = 24;
 const ROUND_STEPS = 4e8;
 /** Below this many samples the pilot shrinks with them, so that it never takes most of the time. */
 const FULL_EFFORT_SAMPLES = 4e6;
+/** With c and z0 both drawn, orbits that count are far rarer, so the pilot grows on to this effort. */
+const EFFORT_IN_FOUR_AXES = 4;
 
 /**
  * Found by trial. A wide view does best with large cells, judged surely. A zoomed one is fed by
@@ -45,6 +47,8 @@ const CROWDING = 0.03;
 const LONG_ORBIT = 40;
 /** This share of the time is spread evenly, which bounds the weights and leaves no cell unseen. */
 const EVEN_SHARE = 0.1;
+/** Half a region is taken to be worth at least this share of the whole, whatever the pilot missed. */
+const KINSHIP = 0.12;
 /** The range of the weights. The least is above 1 so that whole numbers are fine enough. */
 const [LEAST_WEIGHT, GREATEST_WEIGHT] = [4, 2 ** 24];
 
@@ -66,19 +70,42 @@ interface Estimate {
   weight: number;
 }
 
-function assignWeights(cells: readonly Estimate[]): void {
-  let [time, evenTime, highest] = [0, 0, 0];
-  for (const { depth, moment, cost } of cells) {
-    time += volumeAt(depth) * Math.sqrt(moment * cost);
-    evenTime += volumeAt(depth) * cost;
-    highest = Math.max(highest, moment / cost);
+/** The cells' moments, each raised toward its ancestors'. The cells are a tree's leaves, in order. */
+function creditedMoments(cells: readonly Estimate[]): number[] {
+  interface Region {
+    readonly moment: number;
+    readonly halves: readonly Region[];
   }
+  let next = 0;
+  function gather(depth: number): Region {
+    if (cells[next]!.depth === depth) return { moment: cells[next++]!.moment, halves: [] };
+    const halves = [gather(depth + 1), gather(depth + 1)] as const;
+    return { moment: (halves[0].moment + halves[1].moment) / 2, halves };
+  }
+  const moments: number[] = [];
+  function credit({ moment, halves }: Region, least: number): void {
+    const raised = Math.max(moment, least);
+    if (halves.length === 0) moments.push(raised);
+    for (const half of halves) credit(half, KINSHIP * raised);
+  }
+  credit(gather(0), 0);
+  return moments;
+}
+
+function assignWeights(cells: readonly Estimate[]): void {
+  const moments = creditedMoments(cells);
+  let [time, evenTime, highest] = [0, 0, 0];
+  cells.forEach(({ depth, cost }, n) => {
+    time += volumeAt(depth) * Math.sqrt(moments[n]! * cost);
+    evenTime += volumeAt(depth) * cost;
+    highest = Math.max(highest, moments[n]! / cost);
+  });
   const floor = (EVEN_SHARE * time) / evenTime || 1;
   const top = Math.min(Math.sqrt(highest) + floor, (floor * GREATEST_WEIGHT) / LEAST_WEIGHT);
-  for (const cell of cells) {
-    const thickness = Math.min(top, Math.sqrt(cell.moment / cell.cost) + floor);
+  cells.forEach((cell, n) => {
+    const thickness = Math.min(top, Math.sqrt(moments[n]! / cell.cost) + floor);
     cell.weight = Math.round((LEAST_WEIGHT * top) / thickness);
-  }
+  });
 }
 
 /** Splits the cells whose volume / weight is above `largest`. */
@@ -162,7 +189,9 @@ export function importanceMap(
     wide + (zoomed - wide) * Math.min(1, octaves / FULLY_ZOOMED_OCTAVES);
   const rounds = Math.floor(tuned(TUNING.rounds) + Math.min(octaves, MAX_NARROWING_ROUNDS));
   const { draft, samples } = picture.sampling;
-  const effort = Math.min(draft ? 0.125 : 1, Math.max(1 / 16, samples / FULL_EFFORT_SAMPLES));
+  const most = net.axes === 4 ? EFFORT_IN_FOUR_AXES : 1;
+  const effort = Math.min(draft ? 0.125 : most, Math.max(1 / 16, samples / FULL_EFFORT_SAMPLES));
+  const cellSamples = tuned(TUNING.cellSamples) * Math.max(1, effort);
   const wanted = tuned(TUNING.samples) * net.axes;
 
   let cells: Estimate[] = [
@@ -177,7 +206,7 @@ export function importanceMap(
   let map = mapOf(net, cells);
   for (let round = 0; round < rounds; round++) {
     const count = Math.max(256, Math.round(effort * Math.min(wanted, ROUND_STEPS / map.cost)));
-    cells = refine(net, cells, (tuned(TUNING.cellSamples) * map.mass) / count);
+    cells = refine(net, cells, (cellSamples * map.mass) / count);
     const reach = Math.max(viewReach, WIDEST_REACH / 2 ** round);
     learn(
       cells,
