@@ -10,6 +10,7 @@ view:
   center: 0.283078202821982241 + 0.483221450242294476i
   zoom: 7.4e10
   rotate: 108
+review: { times: [5s, 11.5s, 17s, 26s], samples: 1M }
 channels: { red: 1500, green: 200, blue: 30 }
 sampling: { samples: 6M }
 keyframes:

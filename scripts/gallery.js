@@ -1,0 +1,83 @@
+// `npm run gallery [-- NAME…]`: renders the shipped scenes into renders/gallery/, and writes its page.
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { loadScene, renderFrames } from 'orbitreel';
+import sharp from 'sharp';
+
+const SCENES = new URL('../scenes/', import.meta.url);
+const GALLERY = new URL('../renders/gallery/', import.meta.url);
+
+const WIDTH = 1000;
+/** A larger still is rendered at this many times the picture's width, which shows no difference. */
+const OVERSAMPLING = 2.2;
+/** Other clips show four moments, since all of them in motion would outweigh the whole repository. */
+const MOVING = {
+  zoom: { size: '512x288', fps: 12.5, quality: 42 },
+  showpiece: { size: '400x224', fps: 12.5, quality: 42 },
+};
+const MOMENTS = ['22%', '48%', '74%', '100%'];
+const GUTTER = 6;
+const LAST_FRAME_MILLISECONDS = 1500;
+
+const imageOf = ({ data, width, height }) => sharp(data, { raw: { width, height, channels: 3 } });
+
+/** The scene's frames as PNGs of a given width. */
+async function pictures(scene, options, width) {
+  const all = [];
+  for await (const frame of renderFrames(scene, { ...options, backend: 'cpu' }))
+    all.push(await imageOf(frame).resize(width).png({ compressionLevel: 1 }).toBuffer());
+  return all;
+}
+
+async function moving(path, { size, fps, quality }) {
+  const scene = loadScene(path, { size, fps });
+  const frames = await pictures(scene, {}, scene.size.width);
+  const delay = frames.map(() => 1000 / fps).with(-1, LAST_FRAME_MILLISECONDS);
+  return sharp(frames, { join: { animated: true } }).webp({ quality, delay, effort: 5 });
+}
+
+async function pictureOf(name) {
+  const path = new URL(`${name}.yaml`, SCENES);
+  if (name in MOVING) return moving(path, MOVING[name]);
+  const { size, duration } = loadScene(path);
+  const sharply = { quality: 85, smartSubsample: true };
+  if (duration > 0) {
+    const frames = await pictures(loadScene(path), { times: MOMENTS }, (WIDTH - GUTTER) / 2);
+    return sharp(frames, { join: { across: 2, shim: GUTTER } }).webp(sharply);
+  }
+  const scale = Math.min(1, (OVERSAMPLING * WIDTH) / size.width);
+  const sides = [size.width, size.height].map((side) => Math.round(scale * side));
+  const [still] = await pictures(loadScene(path, { size: sides.join('x') }), {}, WIDTH);
+  return sharp(still).webp(sharply);
+}
+
+function entryOf(name) {
+  const text = readFileSync(new URL(`${name}.yaml`, SCENES), 'utf8');
+  const lines = text.trimEnd().split(/\r?\n/).slice(1);
+  const firstKey = lines.findIndex((line) => !line.startsWith('#'));
+  return [
+    `## [${name}](../../scenes/${name}.yaml)`,
+    lines.slice(0, firstKey).join(' ').replaceAll('# ', ''),
+    `<table><tr><td width="50%">\n\n![${name}](${name}.webp)\n\n</td><td>`,
+    ['```yaml', ...lines.slice(firstKey), '```'].join('\n'),
+    '</td></tr></table>',
+  ].join('\n\n');
+}
+
+const names = readdirSync(SCENES)
+  .map((file) => file.replace(/\.yaml$/, ''))
+  .sort((a, b) => Number(b in MOVING) - Number(a in MOVING) || (a < b ? -1 : 1));
+const introduction = `# Gallery
+
+\`render new mine --from NAME\` copies any of these scenes. The first two pictures move; other clips
+show four of their moments. \`npm run gallery\` makes this page.`;
+
+mkdirSync(GALLERY, { recursive: true });
+writeFileSync(
+  new URL('README.md', GALLERY),
+  [introduction, ...names.map(entryOf)].join('\n\n') + '\n',
+);
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : names) {
+  const bytes = await (await pictureOf(name)).toBuffer();
+  writeFileSync(new URL(`${name}.webp`, GALLERY), bytes);
+  console.log(`${name}: ${Math.round(bytes.length / 1000)} kB`);
+}

@@ -1,0 +1,89 @@
+import { once } from 'node:events';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { workspace } from '../cli/command.js';
+
+const read = (path) => readFileSync(path, 'utf8');
+const GALLERY = 'renders/gallery';
+const PAGES = [
+  'README.md',
+  `${GALLERY}/README.md`,
+  ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+];
+
+/** A page's code blocks, each with the last scene file that the text before it names. */
+const blocksOf = (page) =>
+  [...read(page).matchAll(/([^]*?)```(\w+)\n([^]*?)```/g)].map(([, before, language, code]) => ({
+    file: [...before.matchAll(/`(\w+\.yaml)`/g)].at(-1)?.[1],
+    language,
+    code,
+  }));
+
+const TINY = '--size 48x28 --fps 1 --set sampling.samples=20k --json';
+const COMMANDS = /^(new|check|info|locate|doctor)\b/;
+
+async function follow(line: string, { folder, run, start }) {
+  if (line.startsWith('preview')) {
+    const { child } = start(`${line} --no-open`);
+    let address;
+    while (!address) address = /http:\S+/.exec((await once(child.stderr, 'data')).join())?.[0];
+    expect((await fetch(address)).status).toBe(200);
+    child.kill();
+    return;
+  }
+  const { code, stdout, stderr } = await run(COMMANDS.test(line) ? line : `${line} ${TINY}`);
+  expect({ line, code, stderr }).toMatchObject({ code: 0 });
+  if (COMMANDS.test(line)) return;
+  for (const output of JSON.parse(stdout).outputs)
+    expect(statSync(resolve(folder, output)).size).toBeGreaterThan(0);
+}
+
+// The README's npm commands are the ones that CI itself runs, and scripts/check-install.js.
+it.each(['README.md', 'docs/tutorial.md'])('every scene and command in %s runs', async (page) => {
+  const space = workspace();
+  cpSync('scenes', join(space.folder, 'scenes'), { recursive: true });
+  let followed = 0;
+  for (const { file, language, code } of blocksOf(page)) {
+    if (language === 'yaml') {
+      writeFileSync(join(space.folder, file ?? 'shown.yaml'), code);
+      expect(await space.run(`check ${file ?? 'shown.yaml'}`)).toMatchObject({ code: 0 });
+    }
+    if (language !== 'sh') continue;
+    for (const [, line] of code.matchAll(/(?:^|&& )render ([^#&\n]+)/gm)) {
+      await follow(line.trim(), space);
+      followed++;
+    }
+  }
+  expect(followed).toBeGreaterThan(2);
+});
+
+it("the README's scene is the one that made its picture", () => {
+  const shown = blocksOf('README.md').find(({ language }) => language === 'yaml');
+  expect(read('README.md')).toContain(`${GALLERY}/zoom.webp`);
+  expect(parse(shown.code)).toEqual(parse(read('scenes/zoom.yaml')));
+});
+
+it('the gallery shows each shipped scene as it is now, in under 8 MB', () => {
+  const shown = blocksOf(`${GALLERY}/README.md`).map(({ code }) => parse(code));
+  for (const name of readdirSync('scenes'))
+    expect(shown, 'run: npm run gallery').toContainEqual(parse(read(`scenes/${name}`)));
+  const sizes = readdirSync(GALLERY).map((name) => statSync(join(GALLERY, name)).size);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(8e6);
+});
+
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'),
+  );
+
+it.each(PAGES)('each link in %s leads somewhere', (page) => {
+  const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
+    .filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+    })
+    .map(([link]) => link);
+  expect(broken).toEqual([]);
+});
