@@ -75,7 +75,10 @@ it('the gallery shows each shipped scene as it is now, in under 8 MB', () => {
 
 const anchorsOf = (page) =>
   [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-    title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'),
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
 
 it.each(PAGES)('each link in %s leads somewhere', (page) => {
