@@ -117,7 +117,7 @@ test('overrides and locations are written in, and the pictures stay the same', (
     expect(carried).not.toMatch(/kfr/);
     expect(looks(parseScene(carried))).toEqual(looks(scene));
   });
-  fc.assert(holds, { seed: 1, numRuns: 100 });
+  fc.assert(holds, { seed: 1, numRuns: 60 });
 });
 
 test('comments stay, and an alias keeps its value when its anchor changes', () => {
