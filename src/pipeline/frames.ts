@@ -167,8 +167,8 @@ export async function* renderFrames(
   // Numbers are those of pixel centers, which only an exact frame has.
   const mayReuse = sequence.reuse === true && !needs.includes('numbers');
   const gpuPerturbs = await gpuRuleOf(runner);
-  const onLook = (index: number): void => order.advance(0, `planning frame ${index}`);
-  for await (const span of spansOf(sequence, store !== undefined, onLook)) {
+  const tell = (detail?: string): void => order.advance(0, detail);
+  for await (const span of spansOf(sequence, store !== undefined, tell)) {
     const plans = planFrames(span.frames, mayReuse, gpuPerturbs);
     const keys = store ? claimFrames(sequence, span, plans, store, listener) : [];
     const frames = inOrder(span.frames.entries(), ahead, ([index, frame]) => {

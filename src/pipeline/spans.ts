@@ -27,27 +27,29 @@ function digitsIn({ layers }: Frame): number {
     .reduce((sum, { re, im }) => sum + re.length + im.length, 0);
 }
 
-/** Works out each frame's values once. `onLook` is told how many are done, if that takes a while. */
+/** Works out each frame's values once. `tell` is given words for a long wait, and nothing once it is over. */
 export async function* spansOf(
   sequence: { readonly count: number; frame(index: number): Frame },
   hashed: boolean,
-  onLook: (frames: number) => void,
+  tell: (detail?: string) => void,
 ): AsyncGenerator<Span> {
   for (let index = 0; index < sequence.count;) {
     const span = { first: index, frames: [] as Frame[], digests: [] as string[] };
     const end = Math.min(sequence.count, index + SPAN.frames);
-    let breathed = performance.now();
+    const started = performance.now();
+    let breathed = started;
     for (let digits = 0; index < end && digits < SPAN.digits; index++) {
       const frame = sequence.frame(index);
       span.frames.push(frame);
       if (hashed) span.digests.push(digestOf(frame));
       digits += digitsIn(frame);
-      if (performance.now() - breathed < MS_BETWEEN_BREATHS) continue;
-      onLook(index);
+      if (index + 1 === end || performance.now() - breathed < MS_BETWEEN_BREATHS) continue;
+      tell(`planning frame ${index + 1}`);
       // Lets in Ctrl-C and an abort.
       await breathe();
       breathed = performance.now();
     }
+    if (breathed > started) tell();
     yield span;
   }
 }

@@ -104,8 +104,14 @@ export class Report {
 }
 
 export function locate({ source, start }: Place): Omit<LocatedMistake, 'message'> {
-  const lines = source.text.slice(0, start).split('\n');
-  return { file: source.name, line: lines.length, column: lines.at(-1)!.length + 1 };
+  const { name, text } = source;
+  let [line, lineStart] = [1, 0];
+  for (let at = 0; at < start; at++) {
+    if (text[at] !== '\n') continue;
+    line++;
+    lineStart = at + 1;
+  }
+  return { file: name, line, column: start - lineStart + 1 };
 }
 
 /** The message under its file, line and column, with the source line and carets. */
