@@ -3,14 +3,14 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { filesIn, fromRoot, MANIFEST, ROOT } from '../root.js';
 import { copyGpuJs } from './gpu-js.js';
-import { listPublicTypes } from './public-types.js';
+import { writePublicTypes } from './public-types.js';
 import { writeSchema } from './schema.js';
 
-/** Files of dist/ that have no source of their own, and what writes each once tsc has run. */
+/** What dist/ holds that has no source of its own, and what writes each once tsc has run. */
 const GENERATED = {
   'scene/validator.cjs': writeSchema,
   'kernel/gpu/gpu-js.cjs': copyGpuJs,
-  '.npmignore': listPublicTypes,
+  types: writePublicTypes,
 };
 
 const isProject = (name) => name.endsWith('tsconfig.json');

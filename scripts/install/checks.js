@@ -81,8 +81,7 @@ async function preview({ start }) {
 async function library({ run, folder }) {
   cpSync(fromRoot('scripts', 'install', 'consumer.ts'), join(folder, 'consumer.mts'));
   const tsc = fromRoot('node_modules', 'typescript', 'bin', 'tsc');
-  const types = ['--types', 'node', '--typeRoots', fromRoot('node_modules', '@types')];
-  const strict = ['--strict', '--module', 'nodenext', '--skipDefaultLibCheck', ...types];
+  const strict = ['--strict', '--module', 'nodenext', '--skipDefaultLibCheck'];
   await run('node', tsc, ...strict, 'consumer.mts');
   const printed = JSON.parse(await run('node', 'consumer.mjs'));
   assert.deepEqual(printed, { bytes: 32 * 18 * 3, outputs: ['library.png'] });

@@ -1,4 +1,4 @@
-// A user's program. It must compile under `strict` without skipLibCheck, and end by itself.
+// A user's program. It must compile under `strict` with no other types, and end by itself.
 import { loadScene, render, renderFrame, type Frame } from 'orbitreel';
 
 const scene = await loadScene('demo.yaml', { size: '32x18' });
