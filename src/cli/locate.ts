@@ -1,10 +1,5 @@
-import { complexText } from '../numeric/complex.js';
-import { log10Of } from '../numeric/decimal-text.js';
-import { findMiniature } from '../render/locate/miniature.js';
-import { parseZoom } from '../scene/geometry-fields.js';
-import { grouped, LIMITS } from '../scene/limits.js';
-import { parseComplex } from '../scene/numbers.js';
-import { UsageError } from '../scene/usage-error.js';
+import * as points from '../library/points.js';
+import { grouped } from '../scene/limits.js';
 
 export interface LocateFlags {
   readonly zoom: string;
@@ -12,19 +7,9 @@ export interface LocateFlags {
   readonly maxPeriod: number;
 }
 
-const HIGHEST_POWER = 64;
-const DEEPEST_DECADES = 100_000;
-
 /** Prints the miniature set in a view, as a scene. */
-export function locate(point: string, { zoom: written, power, maxPeriod }: LocateFlags): void {
-  if (power < 2 || power > HIGHEST_POWER) {
-    throw new UsageError(`--power is from 2 to ${HIGHEST_POWER}, not ${power}.`);
-  }
-  const zoom = parseZoom(written);
-  if (log10Of(zoom) > DEEPEST_DECADES) {
-    throw new UsageError(`--zoom is at most 1e${DEEPEST_DECADES}. Search a wider view.`);
-  }
-  const found = findMiniature({ center: parseComplex(point), zoom, power, maxPeriod });
+export function locate(point: string, { zoom, power, maxPeriod }: LocateFlags): void {
+  const found = points.locate(point, { zoom, power, maxPeriod });
   if (!found) {
     throw new Error(
       `found no miniature set with a period up to ${grouped(maxPeriod)} in this view. ` +
@@ -35,11 +20,9 @@ export function locate(point: string, { zoom: written, power, maxPeriod }: Locat
   const lines = [
     `# period: ${found.period}`,
     ...(power === 2 ? [] : [`power: ${power}`]),
-    `iterations: ${Math.min(found.iterations, LIMITS.iterations)}`,
+    `iterations: ${found.iterations}`,
     'view:',
-    `  center: ${complexText(found.center)}`,
-    `  zoom: ${found.zoom}`,
-    `  rotate: ${found.rotate}`,
+    ...Object.entries(found.view).map(([key, value]) => `  ${key}: ${value}`),
   ];
   console.log(lines.join('\n'));
 }

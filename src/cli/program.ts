@@ -79,7 +79,7 @@ export async function run(args: readonly string[]): Promise<number> {
     .command('new')
     .description('write a commented scene to start from')
     .argument('<name>')
-    .option('--from <example>', 'start from an example scene, or zoom to a location file')
+    .option('--from <source>', 'an example, a location file, or a rendered picture or video')
     .action(async (name: string, flags: { from?: string }) => {
       (await import('./new.js')).create(name, flags);
     });
