@@ -1,4 +1,5 @@
 /** Decides which deep frames share a reference orbit, and computes each such orbit once. */
+import { discard } from '../kernel/arena.js';
 import { log2 } from '../numeric/wide.js';
 import { offsetBetween } from '../render/camera.js';
 import type { Reference } from '../render/deep/reference.js';
@@ -27,7 +28,9 @@ async function walkInLegs(
   let from = latest && ((await saver.readPiece(latest)) as Walk | undefined);
   if (from?.next) saver.report(0, `${from.next.steps.toLocaleString('en')} steps of the reference`);
   for (;;) {
+    const earlier = from;
     from = await runner.run({ kind: 'walk', ...request, from, seconds: LEG_SECONDS }, onSteps);
+    if (earlier) discard(earlier.blocks);
     if (!from.next) return from;
     const keeping = { part: [from.blocks.length], replaces: latest ? [latest] : [] };
     latest = (await saver.putPiece(key, from, keeping)) ?? latest;

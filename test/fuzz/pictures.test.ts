@@ -46,6 +46,11 @@ test.each<[string, object, number]>([
     0.5,
   ],
   ['lambda at its highest deep power', { map: 'lambda', power: 63, view: { zoom: 1e30 } }, 0],
+  [
+    'a deep orbit that only shrinks',
+    { map: 'z*0.5i', iterations: 2, view: { center: 'i', zoom: 1e12 } },
+    0,
+  ],
   ['the heaviest formula', { map: `${'z^'.repeat(16)}z + c`, color: { shade: 1 } }, 0],
 ])('%s gives a picture', (_, scene, at) =>
   expectPictures({ size: '6x4', iterations: 30, ...scene }, { at }),

@@ -37,8 +37,10 @@ const TOLERANCE = -24;
 
 /** `x` and then `y`. Each of the two terms of x's result must be within y's reach. */
 function merged(x: Skip, y: Skip): Skip {
+  const reachZ = x.reachZ.min(y.reachZ.sub(logSize(x.byZ)));
   return {
-    reachZ: x.reachZ.min(y.reachZ.sub(logSize(x.byZ))),
+    // A skip that is forbidden, as past the orbit's end, stays so however much x shrinks δ.
+    reachZ: y.reachZ.above(ZERO_EXPONENT).select(reachZ, ZERO_EXPONENT),
     reachC: x.reachC.min(y.reachC).min(y.reachZ.sub(logSize(x.byC))),
     steps: x.steps.add(y.steps),
     byZ: normalized(mapped(y.byZ, x.byZ)),

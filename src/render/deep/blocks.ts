@@ -1,3 +1,4 @@
+import { discard } from '../../kernel/arena.js';
 import { BLOCK, BLOCK_STEPS, KIND } from '../../kernel/deep/layout.js';
 import { ZERO_EXPONENT } from '../../kernel/deep/scaled.js';
 import type { Pair } from '../../formula/complex-algebra.js';
@@ -27,13 +28,17 @@ export class BlockWriter {
     { blocks, open }: Written = { blocks: new Float64Array(), open: false },
   ) {
     this.count = blocks.length / BLOCK.length;
-    this.data = new Float64Array(blocks.length + 64 * BLOCK.length);
+    // Room that is never written takes no memory.
+    this.data = new Float64Array(2 * blocks.length + 64 * BLOCK.length);
     this.data.set(blocks);
     this.open = open;
   }
 
-  get written(): Written {
-    return { blocks: this.data.subarray(0, this.count * BLOCK.length), open: this.open };
+  /** Without the spare room, which would be copied from thread to thread. Nothing may be added after. */
+  finish(): Written {
+    const blocks = this.data.slice(0, this.count * BLOCK.length);
+    discard(this.data);
+    return { blocks, open: this.open };
   }
 
   add(point: Pair<Wide>, isLast: boolean): void {
@@ -47,6 +52,7 @@ export class BlockWriter {
     if (start === this.data.length) {
       const larger = new Float64Array(2 * start);
       larger.set(this.data);
+      discard(this.data);
       this.data = larger;
     }
     const unit = kind === KIND.plain ? 0 : exponent;

@@ -130,7 +130,7 @@ export function walk(
     restart = writer.count;
     next = follow(waypoint(exactPivot));
   }
-  return { ...writer.written, restart, escapes, next };
+  return { ...writer.finish(), restart, escapes, next };
 }
 
 function waypoint({ re, im }: Pair<Fixed>, steps = 0, spread = 0): Waypoint {
