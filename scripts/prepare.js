@@ -5,6 +5,9 @@
 // tools, and the package's folder becomes a link to a clone that is about to be deleted. This puts
 // a folder back. Nothing else has been unpacked there yet, since npm first unpacks a package that
 // has `bundleDependencies`, which is why package.json names one.
+//
+// That field also makes a global install by npm 10 fetch every system's binaries, so `npm pack`
+// leaves it out of the tarball. Publishing the folder would still list it, hence prepublishOnly.
 import { execSync } from 'node:child_process';
 import { existsSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';

@@ -1,7 +1,7 @@
 // Tells whether dist/ is still what the sources would build.
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { filesIn, fromRoot } from '../root.js';
+import { filesIn, fromRoot, MANIFEST } from '../root.js';
 
 const STAMP = 'dist/.stamp';
 
@@ -17,8 +17,9 @@ function digest(paths) {
 }
 
 export function sourceDigest() {
-  const settings = ['package.json', 'package-lock.json', 'tsconfig.json'];
-  return digest([...settings, ...under('src'), ...under('scripts/build')]);
+  const settings = ['package-lock.json', 'tsconfig.json'];
+  const entryPoints = JSON.stringify([MANIFEST.bin, MANIFEST.exports]);
+  return digest([...settings, ...under('src'), ...under('scripts/build')]) + entryPoints;
 }
 
 function outputDigest() {
