@@ -10,7 +10,7 @@ import { checkDepth } from '../../src/timeline/depth-limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { runs } from './runs.js';
-import { moments, PICTURE } from './scenes.js';
+import { deepScenes, moments, PICTURE } from './scenes.js';
 
 test('the random scenes use every picture key', () => {
   const keys = Object.keys({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
@@ -18,16 +18,23 @@ test('the random scenes use every picture key', () => {
   expect(keys.filter((key) => !used.includes(key))).toEqual(['view.location']);
 });
 
-test('a valid scene gives a picture without NaN, unless it is too deep', async () => {
-  await fc.assert(
-    fc.asyncProperty(moments, async ({ scene, seconds }) => {
-      await expectPictures(scene, { at: seconds }).catch((error: unknown) => {
-        if (!(error instanceof UsageError && error.message.includes('can zoom to'))) throw error;
-      });
-    }),
-    { ...runs(40), unbiased: true },
-  );
-}, 0);
+test.each([
+  ['valid', moments, 40],
+  ['deep', deepScenes, 15],
+])(
+  'a %s scene gives a picture without NaN, unless it is too deep',
+  async (_, scenes, count) => {
+    await fc.assert(
+      fc.asyncProperty(scenes, async ({ scene, seconds }) => {
+        await expectPictures(scene, { at: seconds }).catch((error: unknown) => {
+          if (!(error instanceof UsageError && error.message.includes('can zoom to'))) throw error;
+        });
+      }),
+      { ...runs(count), unbiased: true },
+    );
+  },
+  0,
+);
 
 test.each<[string, object, number]>([
   [

@@ -138,3 +138,36 @@ export const moments = fc
     },
     seconds: share * keyframes.length,
   }));
+
+const polynomial = fc.letrec<{ term: string }>((tie) => ({
+  term: fc.oneof(
+    { maxDepth: 3, depthSize: 'medium' },
+    one('z', 'z', 'z', 'c', 'a', '0', '1', '0.5i', '1e300', '1e-300'),
+    fc.tuple(tie('term'), one('+', '-', '*'), tie('term')).map((parts) => `(${parts.join('')})`),
+    fc
+      .tuple(one('(#)^2', '(#)^3', '(#)/a', 'conj(#)', 'abs(re(#))', 'im(#)'), tie('term'))
+      .map(([outer, inner]) => outer.replace('#', inner)),
+  ),
+})).term;
+
+/** Stills that need perturbation, which few of the scenes above do. An odd size has a pixel on the reference. */
+export const deepScenes = fc
+  .record({
+    size: one('1x1', '3x3', '6x4'),
+    map: fc.oneof(
+      one(...Object.keys(MAPS)),
+      polynomial,
+      polynomial.map((text) => `${text} + c`),
+    ),
+    power: one(1, 2, 2, 3, 7),
+    'params.a': complex,
+    julia: fc.oneof(one('none'), complex),
+    z0: fc.oneof(one('auto'), complex),
+    iterations: one(1, 2, 9, 50, 2000),
+    bailout: one('auto', 'auto', 0.001, 2, 1e150),
+    'view.center': fc.oneof(one('0', 'i', '-1', '-2', '0.25'), complex),
+    'view.zoom': one(1e12, 1e40, '1e310', '1e700'),
+    'color.by': PICTURE['color.by']!,
+    'color.shade': one(0, 1),
+  })
+  .map((flat) => ({ scene: nested(flat), seconds: 0 }));
