@@ -6,6 +6,8 @@ import { children, contains, mentions, type Formula } from './tree.js';
 import { weightOf } from './weight.js';
 
 const MAX_DEGREE = 64;
+/** Its square must show in the spare bits of a fixed-point number. */
+const LEAST_DIVISOR = 1e-9;
 /** A perturbed product takes three times the code of a plain one. */
 const MAX_WEIGHT = 100;
 
@@ -60,7 +62,7 @@ export function polynomialOf(
     if (!('left' in node)) return node;
     if (node.kind === '/' && !mentions(node.right, 'z', 'c')) {
       const { re, im } = valueOf(node.right, constants);
-      if (re === 0 && im === 0) return { kind: 'number', re: NaN, im: NaN };
+      if (Math.hypot(re, im) < LEAST_DIVISOR) return { kind: 'number', re: NaN, im: NaN };
     }
     return { ...node, left: simplify(node.left), right: simplify(node.right, node.kind === '^') };
   }

@@ -38,8 +38,9 @@ export class Fixed {
     return new Fixed((this.units * this.unitsOf(other)) >> this.bits, this.bits);
   }
 
+  /** A divisor too small to hold counts as one unit. */
   div(other: Fixed | number): Fixed {
-    return new Fixed((this.units << this.bits) / this.unitsOf(other), this.bits);
+    return new Fixed((this.units << this.bits) / (this.unitsOf(other) || 1n), this.bits);
   }
 
   twice(): Fixed {

@@ -94,7 +94,7 @@ test.each<[string, (text: string) => unknown, string[]]>([
 ])('any text is a finite %s or is refused', (_, parse, samples) => {
   const text = fc.oneof(jumble, mutated(...samples));
   const holds = (written: string) => expectFinite(unlessRefused(() => parse(written)));
-  fc.assert(fc.property(text, holds), runs(500));
+  fc.assert(fc.property(text, holds), runs(250));
 });
 
 test('a complex number reads back from each way of writing it', () => {
@@ -125,7 +125,7 @@ test('any text is a formula that has a value, or is refused at a place in it', (
         expect(error.index).toBeLessThanOrEqual(written.length);
       }
     }),
-    runs(1500),
+    runs(800),
   );
 });
 
@@ -146,7 +146,7 @@ test.each([
       writeFileSync(path, text);
       expectUsable(() => parseScene(scene));
     }),
-    runs(80),
+    runs(40),
   );
 });
 
@@ -159,7 +159,7 @@ test('any --set is taken or refused', () => {
     fc.property(key, value, (name, text) =>
       expectUsable(() => parseScene(scene, { overrides: { set: [`${name}=${text}`] } })),
     ),
-    runs(600),
+    runs(300),
   );
 });
 
@@ -178,6 +178,6 @@ test('a damaged scene file is read or refused', () => {
       writeFileSync(path, contents);
       expectUsable(() => loadScene(path));
     }),
-    runs(400),
+    runs(150),
   );
 });

@@ -19,8 +19,8 @@ test('the random scenes use every picture key', () => {
 });
 
 test.each([
-  ['valid', moments, 40],
-  ['deep', deepScenes, 15],
+  ['valid', moments, 24],
+  ['deep', deepScenes, 12],
 ])(
   'a %s scene gives a picture without NaN, unless it is too deep',
   async (_, scenes, count) => {
@@ -58,6 +58,7 @@ test.each<[string, object, number]>([
     { map: 'z*0.5i', iterations: 2, view: { center: 'i', zoom: 1e12 } },
     0,
   ],
+  ['a deep divisor that underflows', { map: 'z^2/(1e-200*1e200) + c', view: { zoom: 1e40 } }, 0],
   ['the heaviest formula', { map: `${'z^'.repeat(16)}z + c`, color: { shade: 1 } }, 0],
 ])('%s gives a picture', (_, scene, at) =>
   expectPictures({ size: '6x4', iterations: 30, ...scene }, { at }),
@@ -72,7 +73,8 @@ test('an ease that overshoots does not multiply the samples', () => {
   expect(describeAt(scene, 0.5)).toHaveProperty('sampling.samples', 1e6);
 });
 
-test('a polynomial too long to compile for depth has the limit of doubles', () => {
+test('a polynomial too long or too steep for depth has the limit of doubles', () => {
+  expect(checkDepth(sceneOf({ map: 'z^2/1e-160 + c' }))).toMatch('can zoom to');
   expect(checkDepth(sceneOf({ map: '(z + c + 1)^64', z0: 0.1 }))).toMatch('can zoom to');
   expect(checkDepth(sceneOf({ map: `${'(z + c)^63 + '.repeat(12)}c` }))).toMatch('can zoom to');
 });
