@@ -33,7 +33,7 @@ keyframes: [{ at: 2, channels: { red: { iterations: 10k } } }]`,
     { iterations: 500, minIterations: 7, orbits: 'escaping' },
     { iterations: 50, minIterations: 3, orbits: 'bounded' },
   ]);
-  expect([picture.dynamics.iterations, picture.color.gains]).toEqual([1000, [1, 1, 2]]);
+  expect([picture.dynamics.iterations, picture.color.gains]).toEqual([1000, [1.5, 1, 2]]);
 });
 
 test('modes cross-fade, and a choice that a mode ignores adds no layer', () => {
