@@ -2,6 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { loadScene, renderFrames } from 'orbitreel';
 import sharp from 'sharp';
+import { animatedWebp } from './animated-webp.js';
 
 const SCENES = new URL('../scenes/', import.meta.url);
 const GALLERY = new URL('../renders/gallery/', import.meta.url);
@@ -31,23 +32,30 @@ async function pictures(scene, options, width) {
 async function moving(path, { size, fps, quality }) {
   const scene = loadScene(path, { size, fps });
   const frames = await pictures(scene, {}, scene.size.width);
-  const delay = frames.map(() => 1000 / fps).with(-1, LAST_FRAME_MILLISECONDS);
-  return sharp(frames, { join: { animated: true } }).webp({ quality, delay, effort: 5 });
+  const encoded = await Promise.all(
+    frames.map(async (frame, n) => ({
+      webp: await sharp(frame).webp({ quality, effort: 6 }).toBuffer(),
+      milliseconds: n === frames.length - 1 ? LAST_FRAME_MILLISECONDS : 1000 / fps,
+    })),
+  );
+  return animatedWebp(encoded, scene.size);
 }
 
 async function pictureOf(name) {
   const path = new URL(`${name}.yaml`, SCENES);
   if (name in MOVING) return moving(path, MOVING[name]);
   const { size, duration } = loadScene(path);
-  const sharply = { quality: 85, smartSubsample: true };
+  const sharply = { quality: 92, smartSubsample: true };
   if (duration > 0) {
     const frames = await pictures(loadScene(path), { times: MOMENTS }, (WIDTH - GUTTER) / 2);
-    return sharp(frames, { join: { across: 2, shim: GUTTER } }).webp(sharply);
+    return sharp(frames, { join: { across: 2, shim: GUTTER } })
+      .webp(sharply)
+      .toBuffer();
   }
   const scale = Math.min(1, (OVERSAMPLING * WIDTH) / size.width);
   const sides = [size.width, size.height].map((side) => Math.round(scale * side));
   const [still] = await pictures(loadScene(path, { size: sides.join('x') }), {}, WIDTH);
-  return sharp(still).webp(sharply);
+  return sharp(still).webp(sharply).toBuffer();
 }
 
 function entryOf(name) {
@@ -77,7 +85,7 @@ writeFileSync(
   [introduction, ...names.map(entryOf)].join('\n\n') + '\n',
 );
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : names) {
-  const bytes = await (await pictureOf(name)).toBuffer();
+  const bytes = await pictureOf(name);
   writeFileSync(new URL(`${name}.webp`, GALLERY), bytes);
   console.log(`${name}: ${Math.round(bytes.length / 1000)} kB`);
 }
