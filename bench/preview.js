@@ -2,7 +2,7 @@
 import { setTimeout as wait } from 'node:timers/promises';
 import { renderFrames } from '../dist/pipeline/frames.js';
 import { ThreadPool } from '../dist/pipeline/pool.js';
-import { threadCount } from '../dist/pipeline/render-scene.js';
+import { threadCount } from '../dist/pipeline/open-runner.js';
 import { select } from '../dist/pipeline/selection.js';
 import { startPreview } from '../dist/preview/preview.js';
 import { loadScene } from '../dist/scene/load.js';

@@ -1,6 +1,6 @@
 /** Renders scenes on the test's own thread. */
 import { renderFrames } from '../src/pipeline/frames.js';
-import { openBackend } from '../src/pipeline/engine.js';
+import { openBackend } from '../src/pipeline/open-backend.js';
 import { parseScene } from '../src/scene/load.js';
 import { frameAt } from '../src/timeline/frame-at.js';
 

@@ -1,6 +1,7 @@
 import { serve } from '../pipeline/farm/serve.js';
 import { ThreadPool } from '../pipeline/pool.js';
-import { onceEach, threadCount } from '../pipeline/render-scene.js';
+import { onceEach } from '../pipeline/once-each.js';
+import { threadCount } from '../pipeline/open-runner.js';
 import { EXIT } from './exit-codes.js';
 import { interruption } from './interrupt.js';
 import { backendNamed, farmUrl, type RenderFlags } from './render.js';

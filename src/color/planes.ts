@@ -1,6 +1,6 @@
 import type { Arena } from '../kernel/arena.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
-import type { Inputs, Kernel } from '../kernel/language/builder.js';
+import type { Inputs } from '../kernel/language/builder.js';
 
 /** Linear light, an array for each channel. */
 export interface Planes {
@@ -26,16 +26,3 @@ export function blackPlanes(arena: Arena, length: number): Planes {
   for (const plane of [planes.red, planes.green, planes.blue]) plane.fill(0);
   return planes;
 }
-
-const SIGNATURE = { count: 'int', weight: 'real', from: 'f64', to: 'f64' } as const;
-
-/** Adds `weight` times one plane to another. */
-export const addKernel: Kernel<typeof SIGNATURE> = {
-  signature: SIGNATURE,
-  build(k, { count, weight, from, to }) {
-    k.groups(count, ({ at, exists }) => {
-      to.store(at, to.load(at).add(exists.keep(from.load(at).mul(weight))));
-    });
-    return undefined;
-  },
-};

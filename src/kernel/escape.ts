@@ -58,7 +58,7 @@ export const SAMPLES = {
 } as const;
 
 /** The orbits of screen points: all that the loops of the CPU and the GPU have in common. */
-export interface PlaneOrbits {
+interface PlaneOrbits {
   start(u: Vec, v: Vec): { z: State; c: Point; bounded?: Mask };
   step(z: State, c: Point): State;
   measure(escape: Escape): Vec[];

@@ -40,7 +40,7 @@ const LONGEST_PASS = PASSES.at(-1)![1];
  */
 const SETTLED = 2 ** -100;
 
-export interface Orbits {
+interface Orbits {
   readonly count: Int;
   readonly limit: Int;
   readonly radiusSquared: Vec;

@@ -24,7 +24,7 @@ export const STRIP = {
   bands: 'f64',
 } as const;
 
-export interface Cell {
+interface Cell {
   /** A value of its band's entry in the table. */
   readonly ofBand: (part: number) => Vec;
   /** Counted over all bands. */

@@ -1,7 +1,7 @@
-import { Bundle } from './language/bundles.js';
 import { norm } from '../formula/complex-algebra.js';
 import { largest, log } from './elementary.js';
 import type { Builder } from './language/builder.js';
+import { Bundle } from './language/bundles.js';
 import type { Int, Mask, Vec } from './language/values.js';
 import { STATE, type State } from './orbit.js';
 
@@ -22,7 +22,7 @@ export interface Start {
   readonly count: Vec;
 }
 
-export interface Trace {
+interface Trace {
   /** The lanes that did not escape, and the states that they reached. */
   readonly remaining: Mask;
   readonly state: State;

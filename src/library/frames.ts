@@ -1,7 +1,9 @@
 /** Frames in memory. */
 import type { Rendered } from '../output/sink.js';
 import * as pipeline from '../pipeline/frames.js';
-import { onceEach, openRunner, unlessStopped } from '../pipeline/render-scene.js';
+import { unlessStopped } from '../pipeline/unless-stopped.js';
+import { onceEach } from '../pipeline/once-each.js';
+import { openRunner } from '../pipeline/open-runner.js';
 import { select, type Selection } from '../pipeline/selection.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { timeOfFrame } from '../timeline/frame-at.js';

@@ -3,27 +3,9 @@ import { cacheFolder, cacheIsUsable } from '../kernel/native/cache.js';
 import { nativeCompilers } from '../kernel/native/compiler.js';
 import { NativeError } from '../kernel/native/toolchain.js';
 import { Processor, type Compiler } from '../kernel/processor.js';
-import type { StepListener } from '../render/deep/walk.js';
-import { deepSampler } from '../render/deep/sampler.js';
-import { cpuPlotter } from '../render/density/plotter.js';
-import { cpuSampler } from '../render/escape/sampler.js';
-import { needsPerturbation } from '../timeline/depth.js';
 import { NATIVE_CURE, type BackendChoice } from './backends.js';
-import type { Engine } from './job.js';
 
-export function cpuEngine(processor: Processor, onSteps: StepListener = () => undefined): Engine {
-  return {
-    processor,
-    onSteps,
-    sampler: ({ picture, size, reference }) =>
-      reference && needsPerturbation(picture, size)
-        ? deepSampler(processor, picture, size, reference)
-        : cpuSampler(processor, picture, size),
-    plotter: (picture, size) => cpuPlotter(processor, picture, size),
-  };
-}
-
-export interface Cpu {
+interface Cpu {
   readonly processor: Processor;
   /** What the user should be told. */
   readonly notes: readonly string[];

@@ -3,7 +3,7 @@ import { histogramLength, toDensity } from '../render/density/histogram.js';
 import type { SampleRange, SamplingMap } from '../render/density/sampling-map.js';
 import type { DensityPicture, Size } from '../timeline/frame.js';
 import { inOrder } from './in-order.js';
-import { colorsIn, type Rows } from './job.js';
+import { colorsIn, type Rows } from './rows.js';
 import type { Order } from './runner.js';
 import { Tally } from './saved/tally.js';
 

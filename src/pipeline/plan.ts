@@ -1,8 +1,8 @@
 /** Looks over a span of frames before any work on them, for what they can share. */
 import type { Frame } from '../timeline/frame.js';
-import type { Rows } from './job.js';
 import { referencePlanner, type GpuRule, type SharedReference } from './references.js';
 import { reuseKey, stretchesIn } from './reuse.js';
+import type { Rows } from './rows.js';
 import type { Order } from './runner.js';
 import type { Shot } from './stretch.js';
 

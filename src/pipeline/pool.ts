@@ -6,8 +6,8 @@ import type { NoGpu } from '../kernel/gpu/device.js';
 import type { GpuProcess } from '../kernel/gpu/gpu-process.js';
 import { lend, type Loan } from '../kernel/gpu/loan.js';
 import { seekGpu, type BackendChoice } from './backends.js';
-import type { Outcome } from './engine.js';
 import type { Job, JobResult, Kind } from './job.js';
+import type { Outcome } from './open-backend.js';
 import type { Runner } from './runner.js';
 
 export interface WorkerData {

@@ -7,8 +7,8 @@ import { ZERO } from '../numeric/complex.js';
 import { wide } from '../numeric/wide.js';
 import type { EscapePicture } from '../timeline/frame.js';
 import { GPU_CURE, NATIVE_CURE, type BackendChoice, type BackendReport } from './backends.js';
-import { openBackend } from './engine.js';
 import type { Job } from './job.js';
+import { openBackend } from './open-backend.js';
 
 /** Its two pixels are c = −3/4, which stays, and c = 5/4, which passes 2 at its second step. */
 const PICTURE: EscapePicture = {

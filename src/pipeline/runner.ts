@@ -1,11 +1,12 @@
-import type { Job, JobResult, Kind, Needs } from './job.js';
+import type { Job, JobResult, Kind } from './job.js';
+import type { Needs } from './rows.js';
 import type { Saver } from './saved/saver.js';
 
 /** Whatever runs jobs. */
 export interface Runner {
   /** How many it runs at once. More wait their turn, in order. */
   readonly threads: number;
-  /** How many times larger than a thread's its jobs should be, since each costs more to hand over. */
+  /** Jobs should be this many times the usual size, where handing one over is costly. */
   readonly grain?: number;
   /** Whether it gives orbits to a GPU. */
   usesGpu?(): Promise<boolean>;
@@ -24,3 +25,7 @@ export interface Order {
   advance(share: number, detail?: string): void;
   note(message: string): void;
 }
+
+/** The back ends that did some work, as summaries and approved frames name them: `gpu+native`. */
+export const backendLabel = (names: Iterable<string>): string =>
+  [...new Set(names)].sort().join('+');

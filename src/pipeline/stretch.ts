@@ -1,6 +1,5 @@
 /** Frames that differ only in view and color, rendered from one strip. */
 import { copyInto } from '../kernel/arena.js';
-import { needsPerturbation } from '../timeline/depth.js';
 import type { Band } from '../render/strip/band.js';
 import {
   cellsIn,
@@ -10,9 +9,11 @@ import {
   type Footprint,
 } from '../render/strip/geometry.js';
 import { cutRows, type Tile } from '../render/tile.js';
+import { needsPerturbation } from '../timeline/depth.js';
 import type { EscapePicture, Size } from '../timeline/frame.js';
-import type { JobResult, Rows } from './job.js';
+import type { JobResult } from './job.js';
 import { requestOf, SharedReference, type GpuRule } from './references.js';
+import type { Rows } from './rows.js';
 import type { Order } from './runner.js';
 import { digestOf } from './saved/keys.js';
 import { UNTRIED_STEPS } from './tiles.js';

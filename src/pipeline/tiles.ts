@@ -1,8 +1,8 @@
 /** An escape picture as jobs: tiles of the rows that no earlier render has saved. */
 import { tilesOf, type Tile } from '../render/tile.js';
 import type { EscapePicture, Frame } from '../timeline/frame.js';
-import { blankRows, discardRows, paste, type Rows } from './job.js';
 import type { SharedReference } from './references.js';
+import { blankRows, discardRows, paste, type Rows } from './rows.js';
 import type { Order } from './runner.js';
 
 /** A stop loses the tiles in hand, so they are cut to come back within about this long. */

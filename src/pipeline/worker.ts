@@ -1,7 +1,7 @@
 /** The entry point of each worker thread. */
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import { borrow } from '../kernel/gpu/loan.js';
-import { openBackend } from './engine.js';
+import { openBackend } from './open-backend.js';
 import type { Task, WorkerData } from './pool.js';
 
 const REPORT_MILLISECONDS = 100;

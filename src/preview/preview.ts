@@ -7,7 +7,8 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { BackendChoice } from '../pipeline/backends.js';
 import { ThreadPool } from '../pipeline/pool.js';
-import { onceEach, threadCount } from '../pipeline/render-scene.js';
+import { onceEach } from '../pipeline/once-each.js';
+import { threadCount } from '../pipeline/open-runner.js';
 import { UsageError } from '../scene/usage-error.js';
 import { WatchedScene } from './file/watched-scene.js';
 import { JobQueue } from './pictures/job-queue.js';

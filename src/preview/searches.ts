@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
-import { isOrigin } from '../render/deep/system.js';
+import { isOrigin } from '../render/deep/pivot.js';
 import { stepOf } from '../render/dynamics.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';

@@ -13,7 +13,7 @@ const VERSION = 1;
 const INDEX = 'frames.json';
 const FRAME_FILE = /^[\d.]+s\.png$/;
 
-export interface Entry {
+interface Entry {
   readonly seconds: number;
   readonly size: string;
   readonly backend: string;
@@ -85,7 +85,7 @@ export async function readAlbum(place: string): Promise<Album | 'damaged' | unde
   return { scene, frames: await Promise.all(frames.map(withPng)) };
 }
 
-export function indexOf({ scene, frames }: Album): string {
+export function indexText({ scene, frames }: Album): string {
   const entries = frames.map(({ seconds, size, backend, values }) => ({
     seconds,
     size,
@@ -116,7 +116,7 @@ export async function writeAlbum(folder: string, album: Album): Promise<void> {
       await writeFile(join(draft, `${timeName(seconds)}.png`), png!, { flush: true });
     }
     if (album.frames.length > 0)
-      await writeFile(join(draft, INDEX), indexOf(album), { flush: true });
+      await writeFile(join(draft, INDEX), indexText(album), { flush: true });
 
     if (existsSync(folder)) {
       await discard(aside(folder));

@@ -2,9 +2,9 @@ import type { Allowance, Tolerance } from '../scene/scene.js';
 import { beyondGrain } from './grain.js';
 import type { Image } from './image.js';
 
-export type Rule = 'grain' | Allowance;
+type Rule = 'grain' | Allowance;
 
-export interface Comparison {
+interface Comparison {
   readonly same: boolean;
   /** 1 for each pixel that differs by more than the rule lets pass. */
   readonly mask: Uint8Array;

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { backendLabel } from '../pipeline/runner.js';
 import { UsageError } from '../scene/usage-error.js';
 import type { FrameResult } from './listing.js';
 import { DIFF_REPORT, SCENES } from './places.js';
@@ -10,7 +11,7 @@ import { keepLastDiff, keepShown, writeWhole, type Receipt } from './shown.js';
 export type DiffOptions = ReviewOptions;
 
 export interface DiffSummary {
-  /** Whether every frame is. */
+  /** Whether every frame is the same as its approved one. */
   readonly same: boolean;
   /** An absolute path. */
   readonly report: string;
@@ -45,7 +46,7 @@ export async function diffScenes(
   return {
     same: frames.every(({ status }) => status === 'same'),
     report: resolve(DIFF_REPORT),
-    backend: [...new Set(used)].sort().join('+'),
+    backend: backendLabel(used),
     frames,
   };
 }

@@ -7,18 +7,27 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { BackendChoice } from '../pipeline/backends.js';
-import { renderFrames } from '../pipeline/frames.js';
+import { renderFrames, type Listener } from '../pipeline/frames.js';
+import { onceEach } from '../pipeline/once-each.js';
+import { threadCount } from '../pipeline/open-runner.js';
 import { ThreadPool } from '../pipeline/pool.js';
-import { onceEach, threadCount, unlessStopped } from '../pipeline/render-scene.js';
 import type { RenderOptions } from '../pipeline/render-scene.js';
+import { backendLabel } from '../pipeline/runner.js';
+import { unlessStopped } from '../pipeline/unless-stopped.js';
 import type { Scene } from '../scene/scene.js';
 import { readAlbum, type Album } from './album.js';
 import { encodePng, sizeText } from './image.js';
 import { judge, type Fresh, type Judged } from './judge.js';
 import { APPROVED, approvedFolder } from './places.js';
 import { shotsOf, type Shot } from './plan.js';
-import { checkEach, loadSubject, portable, refuseNamesakes } from './subjects.js';
-import { rivalry, scenePaths } from './subjects.js';
+import {
+  checkEach,
+  loadSubject,
+  portable,
+  refuseNamesakes,
+  rivalry,
+  scenePaths,
+} from './subjects.js';
 import { valuesOf } from './values.js';
 
 export interface ReviewOptions extends Pick<
@@ -44,14 +53,14 @@ async function shoot(
   scene: Scene,
   shots: readonly Shot[],
   pool: ThreadPool,
-  listener: Parameters<typeof renderFrames>[2],
+  listener: Listener,
 ): Promise<Fresh[]> {
   const frame = (index: number): Shot['frame'] => shots[index]!.frame;
   const pixels: Uint8Array[] = [];
   pool.backends.clear();
   const sequence = { count: shots.length, frame, needs: ['rgb8'] as const };
   for await (const { rgb8 } of renderFrames(sequence, pool, listener)) pixels.push(rgb8!);
-  const backend = [...pool.backends].sort().join('+');
+  const backend = backendLabel(pool.backends);
   return Promise.all(
     shots.map(async (shot, index) => {
       const image = { ...shot.frame.size, rgb: pixels[index]! };

@@ -1,7 +1,7 @@
 /** The frames that a review showed, kept so that `approve` takes those and renders nothing. */
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { indexOf, readAlbum, readJson, writeAlbum, type Album } from './album.js';
+import { indexText, readAlbum, readJson, writeAlbum, type Album } from './album.js';
 import { digestOf, LAST_DIFF, shownFolder } from './places.js';
 
 export interface Receipt {
@@ -16,7 +16,7 @@ export interface Receipt {
 const receiptFile = (name: string): string => join(shownFolder(name), 'receipt.json');
 
 const albumDigest = (album: Album): string =>
-  digestOf(indexOf(album), ...album.frames.map(({ png }) => png ?? ''));
+  digestOf(indexText(album), ...album.frames.map(({ png }) => png ?? ''));
 
 /** Replaces a file in one step. */
 export async function writeWhole(path: string, text: string): Promise<void> {

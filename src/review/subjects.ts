@@ -6,7 +6,7 @@ import { UsageError } from '../scene/usage-error.js';
 import type { Album } from './album.js';
 import { approvedFolder, digestOf } from './places.js';
 
-export interface Subject {
+interface Subject {
   /** From the working directory, with forward slashes. */
   readonly path: string;
   readonly scene: Scene;

@@ -2,7 +2,7 @@
 
 /** In the order in which the report lists them. */
 export const STATUSES = ['changed', 'new', 'removed', 'same'] as const;
-export type Status = (typeof STATUSES)[number];
+type Status = (typeof STATUSES)[number];
 
 /** A scene value that is not the approved one. A side that lacks it has none. */
 export interface ValueChange {

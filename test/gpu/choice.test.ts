@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { GpuError, type Gpu } from '../../src/kernel/gpu/device.js';
 import { startGpuProcess } from '../../src/kernel/gpu/gpu-process.js';
 import { seekGpu } from '../../src/pipeline/backends.js';
-import { openBackend } from '../../src/pipeline/engine.js';
+import { openBackend } from '../../src/pipeline/open-backend.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 
 const HARDWARE = { name: 'Stand-in', hardware: true, bufferBytes: 2 ** 27 };

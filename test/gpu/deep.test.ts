@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { GpuError, type Dispatch, type Gpu } from '../../src/kernel/gpu/device.js';
 import { OUT_OF_RANGE } from '../../src/kernel/gpu/print.js';
-import { openBackend } from '../../src/pipeline/engine.js';
+import { openBackend } from '../../src/pipeline/open-backend.js';
 import { renderFrames } from '../../src/pipeline/frames.js';
 import type { Job } from '../../src/pipeline/job.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { GpuError, type Gpu, type Request } from '../../src/kernel/gpu/device.js';
-import { openBackend } from '../../src/pipeline/engine.js';
+import { openBackend } from '../../src/pipeline/open-backend.js';
 import type { Job, JobResult } from '../../src/pipeline/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import type { Dispatch } from '../../src/kernel/gpu/device.js';
 import { OUT_OF_RANGE } from '../../src/kernel/gpu/print.js';
-import { openBackend } from '../../src/pipeline/engine.js';
+import { openBackend } from '../../src/pipeline/open-backend.js';
 import type { Job } from '../../src/pipeline/job.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 

@@ -1,6 +1,6 @@
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/processor.js';
-import { DEPTHS, rowReader, type Film } from './rows.js';
+import { NUMBERS_PER_PIXEL, rowReader, type Film } from './film.js';
 
 /** Blocks along the frame's shorter side, and the most along its longer one. */
 const BLOCKS = 72;
@@ -40,7 +40,9 @@ export function blockMeans(processor: Processor, film: Film): Float64Array[] {
   const [columns, rows] = [along(width), along(height)];
   const read = rowReader(processor, film, 1);
   const add = processor.load(addKernel, undefined);
-  const bands = Array.from({ length: DEPTHS[film.mode] }, () => processor.arena.doubles(width));
+  const bands = Array.from({ length: NUMBERS_PER_PIXEL[film.mode] }, () =>
+    processor.arena.doubles(width),
+  );
   const means = bands.map(() => new Float64Array(columns * rows));
 
   for (let row = 0; row < rows; row++) {

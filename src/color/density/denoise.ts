@@ -4,7 +4,7 @@
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/processor.js';
-import { DEPTHS, type Film } from './rows.js';
+import { NUMBERS_PER_PIXEL, type Film } from './film.js';
 
 /** The distance to a pixel's neighbors, and the squared difference, in variances, that halves a trade. */
 const PASSES = [
@@ -31,7 +31,8 @@ const KEPT = { share: 0.9, mean: 0.623 };
  */
 export function grainOf({ mode, size: { width, height }, density }: Film, part: number): number {
   const stride = Math.ceil(Math.sqrt((width * height) / PROBES));
-  const at = (x: number, y: number): number => density[(y * width + x) * DEPTHS[mode] + part]!;
+  const at = (x: number, y: number): number =>
+    density[(y * width + x) * NUMBERS_PER_PIXEL[mode] + part]!;
   const measures: number[] = [];
   for (let y = 1; y < height; y += stride) {
     for (let x = 1; x < width; x += stride) {

@@ -5,9 +5,9 @@ import type { DensityColor, DensityPicture, Size } from '../../timeline/frame.js
 import { blackPlanes, type Planes } from '../planes.js';
 import { blockMeans } from './blocks.js';
 import { denoise, DENOISE_REACH, grainOf } from './denoise.js';
+import { rowReader, type Film } from './film.js';
 import { channelKernel, flameKernel, LINEAR_TABLE, paletteKernel, toneTable } from './light.js';
 import { meter } from './meter.js';
-import { rowReader, type Film } from './rows.js';
 import { responseOf, shoulderOf, type Response } from './tone.js';
 
 /** The level of a flame's highlights, in their strongest channel. */

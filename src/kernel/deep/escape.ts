@@ -1,10 +1,12 @@
 import { measure, planePoint, SAMPLES } from '../escape.js';
 import type { Kernel } from '../language/builder.js';
 import { List, LIST_COLUMN } from '../language/bundles.js';
+import { advance } from './advance.js';
 import { DEEP_PLANE, LANE, screenAxes, zeroLike, type DeepShape } from './lane.js';
 import { Lanes } from './lanes.js';
 import { normalized } from './scaled.js';
 
+/** A column for each number of a `Lane`, when it has two rates. */
 export const DEEP_SCRATCH = 17 * LIST_COLUMN;
 
 /** After this many blocks, the lanes that have finished are packed away. */
@@ -49,7 +51,7 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
         const lanes = new Lanes(k, inputs, shape, start, exists);
         k.repeat(ROUNDS, 1, (_, goOnIf) => {
           goOnIf(lanes.live.get().any());
-          lanes.advance();
+          advance(lanes);
         });
         const escaped = lanes.escaped.get();
         k.when(escaped.any(), () => {

@@ -44,6 +44,9 @@ export interface Skip {
   readonly byC: Scaled;
 }
 
+/** Where the first three numbers lie in a skip. */
+export const SKIP_PART = { reachZ: 0, reachC: 1, steps: 2 } as const;
+
 export const SKIP = {
   split: ({ reachZ, reachC, steps, byZ, byC }: Skip): Vec[] => [
     reachZ,
@@ -58,7 +61,11 @@ export const SKIP = {
   },
 };
 
+/** Those three, and two maps: each an exponent, and one or two complex columns. */
 export const skipLength = (step: StepShape): number => 5 + 4 * ratesOf(step);
+
+/** The least power of two that gives each block a leaf of the table. */
+export const leavesFor = (blocks: number): number => 2 ** (32 - Math.clz32(blocks - 1));
 
 /** The table is a heap: node `leaves + b` skips block b, and node n skips nodes 2n and 2n + 1. */
 export function skipAt(skips: KernelArray, step: StepShape, node: Vec): Skip {

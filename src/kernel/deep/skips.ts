@@ -18,19 +18,8 @@ import {
   skipLength,
   type Skip,
 } from './layout.js';
-import {
-  log2,
-  logSize,
-  mapped,
-  narrowed,
-  normalized,
-  sum,
-  wideAlgebra,
-  widened,
-  ZERO_EXPONENT,
-  type Scaled,
-  type WidePoint,
-} from './scaled.js';
+import { log2, logSize, mapped, normalized, sum, ZERO_EXPONENT, type Scaled } from './scaled.js';
+import { narrowed, wideAlgebra, widened, type WidePoint } from './wide.js';
 
 /** log₂ of the largest share of a step that its neglected terms may make. */
 const TOLERANCE = -24;

@@ -6,11 +6,11 @@ import { perturbationAlgebra, type Perturbed } from '../../formula/perturbation.
 import type { Formula } from '../../formula/tree.js';
 
 /** z or c: the reference's value, this orbit's offset from it, and its rates across the screen. */
-export interface Nearby<N> extends Perturbed<N> {
+interface Nearby<N> extends Perturbed<N> {
   readonly rates: readonly Pair<N>[];
 }
 
-export interface Arithmetic<N> {
+interface Arithmetic<N> {
   readonly algebra: Algebra<Pair<N>>;
   readonly inputs: readonly (readonly [string, Pair<N>])[];
   /** The unit of the offsets. */

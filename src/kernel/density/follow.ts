@@ -9,7 +9,6 @@ import {
   lengthsOf,
   orbitStep,
   ORBITS,
-  planesOf,
   SCREEN,
   walk,
   type DensityShape,
@@ -75,7 +74,7 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }>
   signature: PLOT,
   interleave: () => 4,
   build(k, inputs, shape) {
-    const planes = planesOf(shape);
+    const { planes } = shape;
     const columns = Array.from({ length: planes + 1 }, (_, n) =>
       inputs.scratch.from(k.int(n * HIT_COLUMN)),
     );
@@ -91,6 +90,7 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }>
       waiting.set(k.int(0));
     }
 
+    // Half the frame's diagonal in the plane, squared, with a little to spare.
     const reachSquared = norm({ re: inputs.width, im: inputs.height })
       .mul(0.26)
       .div(norm({ re: inputs.rightRe, im: inputs.rightIm }));

@@ -13,6 +13,8 @@ export interface DensityShape {
   readonly cardioid: boolean;
   /** For each channel, whether it counts the bounded orbits and not the escaping ones. */
   readonly bounded: readonly boolean[];
+  /** The numbers that the histogram holds for each pixel. */
+  readonly planes: number;
   /** A flame's domain value, of c and of z0 as `z`. */
   readonly domain: StepShape | null;
   /** Each orbit's mirror image in the real axis is plotted too. */
@@ -44,11 +46,6 @@ export const SCREEN = {
 
 /** A flame's colors are whole numbers up to this, so that its sums are too. */
 export const COLOR_LEVELS = 1023;
-
-/** The numbers that a histogram holds for each pixel. */
-export function planesOf({ bounded, domain }: Pick<DensityShape, 'bounded' | 'domain'>): number {
-  return domain ? 4 : bounded.length;
-}
 
 export function orbitStep(
   k: Builder,
@@ -115,7 +112,7 @@ export interface Sample {
 }
 
 /** One point to plot. Where `visible`, a pixel's planes gain `amounts`, which are whole. */
-export interface Hit {
+interface Hit {
   readonly visible: Mask;
   /** Counted in reading order. */
   pixel(): Vec;

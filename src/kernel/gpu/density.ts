@@ -3,7 +3,6 @@ import {
   lengthsOf,
   orbitStep,
   ORBITS,
-  planesOf,
   SCREEN,
   walk,
   type DensityShape,
@@ -73,7 +72,7 @@ export function devicePlotKernel(shape: DensityShape): DeviceKernel {
   const key = JSON.stringify(shape);
   const found =
     printed.get(key) ??
-    printWgsl(buildProgram(kernel, shape, { width: 1, device: true }), planesOf(shape));
+    printWgsl(buildProgram(kernel, shape, { width: 1, device: true }), shape.planes);
   printed.set(key, found);
   return found;
 }

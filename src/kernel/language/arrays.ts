@@ -11,7 +11,7 @@ export class KernelArray {
     private readonly skipped = 0,
   ) {}
 
-  /** As `from`, at no cost in registers. */
+  /** As `from`, for a constant, which goes into each access and so takes no register. */
   further(elements: number): KernelArray {
     return new KernelArray(this.recorder, this.address, this.element, this.skipped + elements);
   }

@@ -1,7 +1,8 @@
 import { KernelArray } from './arrays.js';
 import type { Parameter, ParameterType, Program, Target } from './program.js';
 import { Recorder } from './recorder.js';
-import { Int, Variable, Vec, type Mask, type Operand } from './values.js';
+import { Int, Vec, type Mask, type Operand } from './values.js';
+import { Variable } from './variable.js';
 
 /** No target's group of lanes is larger, so this much padding lets any group overrun an array. */
 export const MAX_LANES = 64;

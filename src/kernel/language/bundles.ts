@@ -1,7 +1,8 @@
 /** Several numbers for each lane, handled as one. */
 import { KernelArray } from './arrays.js';
 import { MAX_LANES, type Builder } from './builder.js';
-import type { Int, Mask, Variable, Vec } from './values.js';
+import type { Int, Mask, Vec } from './values.js';
+import type { Variable } from './variable.js';
 
 /** How a structure is taken apart into vectors, and put together again. */
 export interface Layout<T> {
@@ -64,7 +65,7 @@ export class List<T> {
     this.partsOf(item).forEach((part, n) => this.column(n).store(at, part));
   }
 
-  /** Comes after an `append` or a `store` in the kernel, which shows it the parts. */
+  /** A kernel must record an `append` or a `store` first: only those tell how many columns there are. */
   load(at: Int): T {
     return this.layout.join(Array.from({ length: this.width }, (_, n) => this.column(n).load(at)));
   }

@@ -49,13 +49,10 @@ export class Recorder {
   }
 
   /** `make` for each copy, with that copy's slot of each value; once, if all are uniform. */
-  each<T>(values: readonly (readonly Slot[])[], make: (operands: Slot[], copy: number) => T): T[] {
+  each<T>(values: readonly (readonly Slot[])[], make: (operands: Slot[]) => T): T[] {
     const length = Math.max(...values.map((slots) => slots.length));
     return Array.from({ length }, (_, copy) =>
-      make(
-        values.map((slots) => slots[copy] ?? slots[0]!),
-        copy,
-      ),
+      make(values.map((slots) => slots[copy] ?? slots[0]!)),
     );
   }
 

@@ -27,10 +27,10 @@ export class Vec implements Real<Vec> {
     return this.with(this.recorder.compute('vec', operation, this.slots, ...operands));
   }
 
-  onDevice(name: DeviceFunction, ...others: Vec[]): Vec {
+  onDevice(name: DeviceFunction): Vec {
     const { recorder } = this;
     return this.with(
-      recorder.each([this.slots, ...others.map(({ slots }) => slots)], (operands) =>
+      recorder.each([this.slots], (operands) =>
         recorder.define('vec', (target) => ({ kind: 'call', target, name, operands })),
       ),
     );
@@ -120,6 +120,7 @@ export class Vec implements Real<Vec> {
     return this.lift(other).atMost(this);
   }
 
+  /** `then` where this is below `limit`, and `otherwise` elsewhere. */
   below(limit: Operand, then: Operand, otherwise: Operand): Vec {
     return this.less(limit).select(then, otherwise);
   }
@@ -232,31 +233,5 @@ export class Int {
   private apply(operation: Operation, ...others: (Int | number)[]): Int {
     const operands = others.map((other) => Int.of(this.recorder, other).slots);
     return this.with(this.recorder.compute('int', operation, this.slots, ...operands));
-  }
-}
-
-/** A value that a loop or a branch can change. */
-export class Variable<T extends Vec | Mask | Int> {
-  private readonly slots: Slot[];
-
-  constructor(private readonly initial: T) {
-    const { recorder, slots } = initial;
-    const { type } = slots[0]!;
-    this.slots = Array.from({ length: type === 'int' ? 1 : recorder.copies }, () =>
-      recorder.slot(type),
-    );
-    this.set(initial);
-  }
-
-  /** The value now; a later `set` does not alter it. */
-  get(): T {
-    const { recorder } = this.initial;
-    return this.initial.with(recorder.compute(this.slots[0]!.type, 'copy', this.slots)) as T;
-  }
-
-  set({ recorder, slots }: T): void {
-    recorder.each([this.slots, slots], ([target, source]) => {
-      recorder.record({ kind: 'compute', target: target!, operation: 'copy', operands: [source!] });
-    });
   }
 }

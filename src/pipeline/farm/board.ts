@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Job } from '../job.js';
-import { another, type Address } from './connection.js';
+import { extraConnection, type Address } from './connection.js';
 import {
   callChannel,
   hearing,
@@ -52,7 +52,7 @@ export class Board {
     private readonly address: Address,
     private readonly lifetime: number,
   ) {
-    this.listener = another(redis);
+    this.listener = extraConnection(redis);
     this.queue = new Queue(QUEUE, {
       connection: redis,
       prefix: PREFIX,

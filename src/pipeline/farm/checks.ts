@@ -1,10 +1,17 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
-import { BLOCK, BLOCK_STEPS, KIND, skipLength } from '../../kernel/deep/layout.js';
-import { COLUMNS_PER_ROW } from '../../kernel/strip.js';
 import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
 import { children, type Formula } from '../../formula/tree.js';
+import {
+  leavesFor,
+  SKIP_PART,
+  BLOCK,
+  BLOCK_STEPS,
+  KIND,
+  skipLength,
+} from '../../kernel/deep/layout.js';
+import { COLUMNS_PER_ROW } from '../../kernel/strip.js';
+import { pivotedStepOf } from '../../render/deep/pivot.js';
 import type { Reference } from '../../render/deep/reference.js';
-import { pivotedStepOf } from '../../render/deep/system.js';
 import { histogramLength } from '../../render/density/histogram.js';
 import { WORD_BITS } from '../../render/density/net.js';
 import { volumeAt, type SamplingMap } from '../../render/density/sampling-map.js';
@@ -44,7 +51,7 @@ function checkReference({ blocks, restart, skips, leaves }: Reference, dynamics:
   const stride = skipLength(pivotedStepOf(dynamics).shape);
   insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
   insist(
-    leaves === 2 ** (32 - Math.clz32(count - 1)) && skips.length === 2 * leaves * stride,
+    leaves === leavesFor(count) && skips.length === 2 * leaves * stride,
     "the reference's skips do not match its blocks",
   );
   const kindOf = (block: number): number => blocks[block * BLOCK.length + BLOCK.kind]!;
@@ -62,13 +69,13 @@ function checkReference({ blocks, restart, skips, leaves }: Reference, dynamics:
     restart < count && kindOf(restart) !== KIND.end,
     'the reference restarts outside its orbit',
   );
-  // A skip begins with its two reaches and its steps.
   for (let node = 1; node < 2 * leaves; node++)
     insist(
-      isWhole(skips[node * stride + 2]!, 0, BLOCK_STEPS * leaves),
+      isWhole(skips[node * stride + SKIP_PART.steps]!, 0, BLOCK_STEPS * leaves),
       'a skip has the wrong steps',
     );
-  for (let node = leaves + count - 1; node >= 1; node >>= 1) skips[node * stride] = -Infinity;
+  for (let node = leaves + count - 1; node >= 1; node >>= 1)
+    skips[node * stride + SKIP_PART.reachZ] = -Infinity;
 }
 
 function checkMap(map: SamplingMap, picture: DensityPicture): void {

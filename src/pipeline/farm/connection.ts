@@ -83,7 +83,7 @@ export async function connect(address: Address): Promise<Redis> {
 }
 
 /** A further connection to a Redis that has been reached. */
-export function another(redis: Redis): Redis {
+export function extraConnection(redis: Redis): Redis {
   return redis.duplicate({ lazyConnect: false }).on('error', () => undefined);
 }
 

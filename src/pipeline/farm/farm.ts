@@ -10,9 +10,9 @@ import { addressOf, connect, reportOutages } from './connection.js';
 import { Postings, type Ending } from './postings.js';
 import { ignore } from './protocol.js';
 import { PATIENT_ROUNDS, Roster } from './roster.js';
-import type { FarmKind } from './schema.js';
+import { isFarmKind, type FarmKind } from './schema.js';
 
-export interface FarmOptions {
+interface FarmOptions {
   /** How many threads here follow orbits. It may be 0. */
   readonly threads: number;
   /** Starts the threads here. With none for orbits, it is called only for a job that cannot travel. */
@@ -46,11 +46,9 @@ interface Task {
   failures: number;
 }
 
-/** The others have far more input than work, or are legs of one long walk, which only waits on itself. */
+/** A reference that was begun here, in saved legs, is finished here too. */
 const travels = (job: Job): job is Job<FarmKind> =>
-  job.kind === 'reference'
-    ? !job.from
-    : !['resample', 'blur', 'develop', 'walk'].includes(job.kind);
+  isFarmKind(job.kind) && !(job.kind === 'reference' && job.from);
 
 export class Farm implements Runner {
   readonly grain = 4;

@@ -4,7 +4,7 @@ import { FUNCTIONS } from '../../formula/tree.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { WORD_BITS } from '../../render/density/net.js';
 import { LIMITS } from '../../scene/limits.js';
-import type { Job, JobResult } from '../job.js';
+import type { Job, JobResult, Kind } from '../job.js';
 import {
   among,
   between,
@@ -21,8 +21,14 @@ import {
   whole,
 } from './shapes.js';
 
-/** The other kinds have far more input than work, so they never travel. */
-export type FarmKind = 'tile' | 'band' | 'reference' | 'survey' | 'plot';
+/**
+ * The jobs that are sent to workers. The others have far more input than work, or are legs of one
+ * long orbit, which cannot run side by side.
+ */
+const FARM_KINDS = ['tile', 'band', 'reference', 'survey', 'plot'] as const;
+export type FarmKind = (typeof FARM_KINDS)[number];
+
+export const isFarmKind = (kind: Kind): boolean => FARM_KINDS.some((sent) => sent === kind);
 
 const MAX_BLEND = 64;
 const MAX_SAMPLES_ALONG_PIXEL = 16;

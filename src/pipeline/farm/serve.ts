@@ -11,7 +11,7 @@ import { frameAt } from '../../timeline/frame-at.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import type { ThreadPool } from '../pool.js';
 import { checkedJob } from './checks.js';
-import { addressOf, another, connect, placeOf, reportOutages } from './connection.js';
+import { addressOf, extraConnection, connect, placeOf, reportOutages } from './connection.js';
 import { InputCache } from './inputs.js';
 import {
   callChannel,
@@ -31,7 +31,7 @@ import {
 } from './protocol.js';
 import { pack, unpack } from './wire.js';
 
-export interface ServeOptions {
+interface ServeOptions {
   readonly signal: AbortSignal;
   readonly onJoin: (name: string, place: string) => void;
   readonly note: (message: string) => void;
@@ -39,7 +39,7 @@ export interface ServeOptions {
 
 const LEAVING_MILLISECONDS = 1000;
 
-/** Containers share host names and process numbers, so chance tells workers apart. */
+/** Containers share host names and process numbers, so a random suffix tells workers apart. */
 const freshName = (): string =>
   `${hostname()
     .replace(/[^\w.-]/g, '')
@@ -91,6 +91,21 @@ const failureOf = (worker: string, cause: string): Reply => ({
   failure: cause.replace(/\p{Cc}+/gu, ' ').slice(0, MAX_FAILURE_LENGTH),
 });
 
+/** Appends a reply to its slot, if that is still open. The reply's arrays are freed on the way. */
+async function sendReply(store: Redis, slot: string, reply: Reply): Promise<void> {
+  const packed = pack(reply);
+  const parts: unknown[] = 'result' in reply ? Object.values(reply.result) : [];
+  for (const part of parts) if (ArrayBuffer.isView(part)) discard(part);
+  await store.rpushx(slotKey(slot), packed);
+  discard(packed);
+}
+
+/** What is used of a BullMQ job. Its name is its slot. */
+interface Ticket {
+  readonly name: string;
+  readonly id?: string;
+}
+
 /** Works for every render on the farm, until the signal aborts. */
 export async function serve(url: string, pool: ThreadPool, options: ServeOptions): Promise<void> {
   const { signal, note } = options;
@@ -98,7 +113,7 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   const redis = await connect(address);
   reportOutages(redis, address, note);
   // Large values have their own connection, so that they never delay the answer to a roll call.
-  const [store, listener] = [another(redis), another(redis)];
+  const [store, listener] = [extraConnection(redis), extraConnection(redis)];
   const answer = answerer(store, pool, name);
   const tickets = new Set<string>();
   let gpu = false;
@@ -111,33 +126,20 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   }
 
   async function deliver(slot: string, ticket: string, reply: Reply | undefined): Promise<void> {
-    async function send(sent: Reply): Promise<void> {
-      const packed = pack(sent);
-      const parts: unknown[] = 'result' in sent ? Object.values(sent.result) : [];
-      for (const part of parts) if (ArrayBuffer.isView(part)) discard(part);
-      await store.rpushx(slotKey(slot), packed);
-      discard(packed);
-    }
     if (reply && 'failure' in reply) note(reply.failure);
     try {
-      if (reply) await send(reply);
+      if (reply) await sendReply(store, slot, reply);
     } catch (error) {
       const cause = `cannot return a result: ${messageOf(error)}`;
       note(cause);
-      await send(failureOf(name, cause)).catch(ignore);
+      await sendReply(store, slot, failureOf(name, cause)).catch(ignore);
     }
     tickets.delete(ticket);
     await report(reply && slot);
   }
 
   /** A result travels while its thread starts the next job, but no more than one for each thread. */
-  async function work({
-    name: slot,
-    id: ticket = '',
-  }: {
-    name: string;
-    id?: string;
-  }): Promise<void> {
+  async function work({ name: slot, id: ticket = '' }: Ticket): Promise<void> {
     tickets.add(ticket);
     void report();
     const reply = await answer(slot);

@@ -4,7 +4,7 @@ import { copyInto } from '../../kernel/arena.js';
 const ARRAYS = { Uint8Array, Uint16Array, Int32Array, Float32Array, Float64Array };
 
 export type ArrayName = keyof typeof ARRAYS;
-export type NumberArray = (typeof ARRAYS)[ArrayName]['prototype'];
+type NumberArray = (typeof ARRAYS)[ArrayName]['prototype'];
 
 /** Redis holds at most 512 MiB in one value. */
 export const MAX_ARRAY_BYTES = 500_000_000;

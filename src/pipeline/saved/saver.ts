@@ -1,5 +1,5 @@
 /** What is worth saving of one frame's work, and when. */
-import type { Rows } from '../job.js';
+import type { Rows } from '../rows.js';
 import type { Entry } from './shelf.js';
 import type { Keeping, Store } from './store.js';
 

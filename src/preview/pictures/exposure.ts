@@ -3,7 +3,7 @@
  * samples are cut into jobs, it ends as the command line's picture.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { withMotionBlur } from '../../pipeline/frames.js';
+import { withMotionBlur } from '../../pipeline/one-frame.js';
 import { inOrder } from '../../pipeline/in-order.js';
 import type { Runner } from '../../pipeline/runner.js';
 import { HistogramSum, histogramLength, toDensity } from '../../render/density/histogram.js';

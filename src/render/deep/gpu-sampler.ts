@@ -1,5 +1,5 @@
-import { BLOCK, KIND } from '../../kernel/deep/layout.js';
 import type { Arena } from '../../kernel/arena.js';
+import { BLOCK, KIND } from '../../kernel/deep/layout.js';
 import { deviceDeepKernel, LEAST_UNIT } from '../../kernel/gpu/deep.js';
 import { POWERS } from '../../kernel/gpu/floating.js';
 import { beyondKernel, TOO_DEEP } from '../../kernel/gpu/limits.js';
@@ -9,9 +9,9 @@ import { approximate } from '../../numeric/complex.js';
 import { canPerturb, pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { fitsFloats, type GpuPlane } from '../escape/gpu-sampler.js';
+import { pivotedStepOf } from './pivot.js';
 import type { Reference } from './reference.js';
 import { deepPlaneOf, deepShapeOf } from './sampler.js';
-import { pivotedStepOf } from './system.js';
 
 /** Why a GPU cannot perturb this picture, as the end of "frames that …"; undefined if it can. */
 export function beyondDeepGpu(picture: EscapePicture, size: Size): string | undefined {

@@ -1,12 +1,12 @@
 /** The one orbit that is computed in big numbers, from which all the others are offsets. */
 import { copyOut } from '../../kernel/arena.js';
-import { BLOCK, skipLength } from '../../kernel/deep/layout.js';
+import { leavesFor, SKIP_PART, BLOCK, skipLength } from '../../kernel/deep/layout.js';
 import { ZERO_EXPONENT } from '../../kernel/deep/scaled.js';
 import { leafSkipsKernel, mergeSkipsKernel } from '../../kernel/deep/skips.js';
 import { flatten } from '../../kernel/orbit.js';
 import type { Processor } from '../../kernel/processor.js';
 import { approximate, type ExactComplex } from '../../numeric/complex.js';
-import { pivotedStepOf } from './system.js';
+import { pivotedStepOf } from './pivot.js';
 import type { ReferenceRequest, Walk } from './walk.js';
 
 export interface Reference {
@@ -29,10 +29,10 @@ export function referenceFrom(
   const c = approximate(dynamics.julia ?? center);
 
   const count = blocks.length / BLOCK.length;
-  const leaves = 2 ** (32 - Math.clz32(count - 1));
+  const leaves = leavesFor(count);
   const skips = arena.doubles(2 * leaves * skipLength(shape)).fill(0);
   const forbid = (block: number): number =>
-    (skips[(leaves + block) * skipLength(shape)] = ZERO_EXPONENT);
+    (skips[(leaves + block) * skipLength(shape) + SKIP_PART.reachZ] = ZERO_EXPONENT);
   const inputs = arena.copyOf(flatten(values));
   processor.load(
     leafSkipsKernel,

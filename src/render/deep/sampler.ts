@@ -1,15 +1,15 @@
-import { DEEP_SCRATCH, deepEscapeKernel } from '../../kernel/deep/escape.js';
 import type { Arena } from '../../kernel/arena.js';
+import { DEEP_SCRATCH, deepEscapeKernel } from '../../kernel/deep/escape.js';
 import type { DEEP_PLANE, DeepShape } from '../../kernel/deep/lane.js';
 import { flatten } from '../../kernel/orbit.js';
 import type { Arguments, Processor } from '../../kernel/processor.js';
 import { approximate } from '../../numeric/complex.js';
-import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { pixelSize } from '../../timeline/depth.js';
+import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axesOf, offsetBetween } from '../camera.js';
 import { measuresOf, planeValues, samplerOf, type Sampler } from '../escape/sampler.js';
+import { isOrigin, pivotedStepOf, pivotOf } from './pivot.js';
 import type { Reference } from './reference.js';
-import { isOrigin, pivotedStepOf, pivotOf } from './system.js';
 
 export function deepShapeOf(picture: EscapePicture): DeepShape {
   const { dynamics } = picture;

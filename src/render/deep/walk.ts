@@ -10,7 +10,7 @@ import { toNumber } from '../../numeric/wide.js';
 import { bitsFactor, constantsOf } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
 import { BlockWriter, exponentOf, type Written } from './blocks.js';
-import { isOrigin, pivotOf } from './system.js';
+import { isOrigin, pivotOf } from './pivot.js';
 
 /** What determines a reference. It serves views near `center` whose pixels are 2^finest or larger. */
 export interface ReferenceRequest {

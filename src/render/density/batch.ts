@@ -1,12 +1,13 @@
 /** A picture's samples in an arena, a batch at a time. */
+import { NUMBERS_PER_PIXEL } from '../../color/density/film.js';
 import type { Arena } from '../../kernel/arena.js';
 import type { DensityShape, ORBITS, SCREEN } from '../../kernel/density/orbits.js';
 import { flatten } from '../../kernel/orbit.js';
 import type { Arguments } from '../../kernel/processor.js';
 import { approximate } from '../../numeric/complex.js';
 import { toNumber } from '../../numeric/wide.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { pixelSize } from '../../timeline/depth.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { axesOf } from '../camera.js';
 import { domainOf, shortcutsOf, stepOf } from '../dynamics.js';
 import type { Drawn } from './sampling-map.js';
@@ -22,7 +23,7 @@ export interface Batch extends Drawn {
   readonly zIm: Float64Array;
 }
 
-/** What is not drawn is filled in already. */
+/** Whichever of c and z0 the picture does not sample is filled in with its fixed value. */
 export function allocateBatch(arena: Arena, { dynamics, sampling }: DensityPicture): Batch {
   const column = (value = 0): Float64Array => arena.doubles(BATCH_SAMPLES).fill(value);
   const c = dynamics.julia && approximate(dynamics.julia);
@@ -53,6 +54,7 @@ export function densityInputsOf(
       step: step.shape,
       ...(anyStart ? { escapeIsFinal: false, cardioid: false } : shortcutsOf(dynamics, step)),
       bounded: channels.map(({ orbits }) => orbits === 'bounded'),
+      planes: NUMBERS_PER_PIXEL[picture.mode],
       domain: domain?.shape ?? null,
       mirrored: symmetryOf(picture) === 'orbits',
     },

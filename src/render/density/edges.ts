@@ -10,7 +10,7 @@ const LEVELS = 9;
 const SIDE = 2 ** LEVELS;
 
 /** The escape count and cost at the center of each square of a grid over the first window. */
-function survey(
+function sampleGrid(
   processor: Processor,
   picture: DensityPicture,
   size: Size,
@@ -33,7 +33,7 @@ function survey(
 
 /** Only the squares where the set's mask changes within one square: its morphological gradient. */
 export function edgeMap(processor: Processor, picture: DensityPicture, size: Size): SamplingMap {
-  const { escapes, costs } = survey(processor, picture, size);
+  const { escapes, costs } = sampleGrid(processor, picture, size);
   // A set with no area, such as Julia dust, is outlined by its slowest escapes.
   const slowest = escapes.reduce((a, b) => Math.max(a, b));
   const clamp = (n: number): number => Math.min(SIDE - 1, Math.max(0, n));

@@ -1,16 +1,13 @@
+import { NUMBERS_PER_PIXEL } from '../../color/density/film.js';
 import { discard } from '../../kernel/arena.js';
 import { COLOR_LEVELS } from '../../kernel/density/orbits.js';
 import { toNumber } from '../../numeric/wide.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { pixelSize } from '../../timeline/depth.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { symmetryOf } from './symmetry.js';
 
-export function planesIn({ domain, channels }: DensityPicture): number {
-  return domain ? 4 : channels.length;
-}
-
 export function histogramLength(picture: DensityPicture, { width, height }: Size): number {
-  return width * height * planesIn(picture);
+  return width * height * NUMBERS_PER_PIXEL[picture.mode];
 }
 
 /** Doubles hold whole numbers exactly up to 2^53. Sums are carried before they could pass that. */
@@ -36,7 +33,7 @@ export class HistogramSum {
     discard(part);
   }
 
-  /** Each sum, rounded once. Nothing may be added after this, unless it is a `copy`. */
+  /** Each sum, rounded once. Without `copy` this uses up the sums, and nothing may be added after. */
   total({ copy = false } = {}): Float64Array {
     const low = copy ? this.low!.slice() : this.low!;
     for (const [n, carried] of this.carries) low[n]! += carried * CARRY;
@@ -49,14 +46,14 @@ export class HistogramSum {
   }
 }
 
-/** Adds each pixel's mirror image to it, and it to that. */
+/** Gives each pixel and its mirror image their sum. Mirroring swaps a flame's green and blue. */
 function fold(
   sums: Float64Array,
   picture: DensityPicture,
   { width, height }: Size,
   rows: boolean,
 ): void {
-  const planes = planesIn(picture);
+  const planes = NUMBERS_PER_PIXEL[picture.mode];
   const counterpart = picture.domain ? [0, 1, 3, 2] : [0, 1, 2];
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {

@@ -16,7 +16,7 @@ import { draw, mapOf, volumeAt, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
 
-/** The reach of the first round. It halves in each until it is the view's. */
+/** A round scores the points within its reach of the view's center. This first one halves each round. */
 const WIDEST_REACH = 1;
 const MAX_NARROWING_ROUNDS = 24;
 /** The most steps that a round may cost. */
@@ -149,7 +149,32 @@ function learn(
   });
 }
 
-/** At full effort it depends on neither the seed nor the number of samples. */
+interface Pilot extends Record<'rounds' | 'cellSamples' | 'priorSamples', number> {
+  /** The radius, in the plane, that the last rounds aim at. */
+  readonly viewReach: number;
+  /** The samples of a round, and the factor by which this picture has more or fewer. */
+  readonly wanted: number;
+  readonly effort: number;
+}
+
+/** `TUNING`, blended for how far the view is zoomed. */
+function pilotFor(picture: DensityPicture, size: Size, axes: number): Pilot {
+  const viewReach =
+    1.1 * Math.sqrt(size.width * size.height) * toNumber(pixelSize(picture.view, size));
+  const octaves = Math.max(0, Math.log2(WIDEST_REACH / viewReach));
+  const tuned = ({ wide, zoomed }: { wide: number; zoomed: number }): number =>
+    wide + (zoomed - wide) * Math.min(1, octaves / FULLY_ZOOMED_OCTAVES);
+  const rounds = Math.floor(tuned(TUNING.rounds) + Math.min(octaves, MAX_NARROWING_ROUNDS));
+  const { draft, samples } = picture.sampling;
+  const most = axes === 4 ? EFFORT_IN_FOUR_AXES : 1;
+  const effort = Math.min(draft ? 0.125 : most, Math.max(1 / 16, samples / FULL_EFFORT_SAMPLES));
+  const cellSamples = tuned(TUNING.cellSamples) * Math.max(1, effort);
+  const wanted = tuned(TUNING.samples) * axes;
+  const priorSamples = tuned(TUNING.priorSamples);
+  return { viewReach, rounds, effort, wanted, cellSamples, priorSamples };
+}
+
+/** At full effort the map depends on neither the seed nor the number of samples. */
 export function importanceMap(
   processor: Processor,
   picture: DensityPicture,
@@ -160,17 +185,12 @@ export function importanceMap(
   const tracer = new Tracer(processor, picture, size);
   const scores = processor.arena.doubles(BATCH_SAMPLES);
 
-  function survey(map: SamplingMap, round: number, count: number, reach: number): Findings {
+  function trial(map: SamplingMap, round: number, count: number, reach: number): Findings {
     const zeros = (): Float64Array => new Float64Array(map.depths.length);
     const [samples, moments, costs] = [zeros(), zeros(), zeros()];
-    // No scene's seed is this large.
-    for (const drawn of draw(
-      map,
-      windows,
-      2 ** 53 - 1 - round,
-      { from: 0, to: count },
-      tracer.batch,
-    )) {
+    // No scene's seed is this large, so the pilot's samples are not the picture's.
+    const seed = 2 ** 53 - 1 - round;
+    for (const drawn of draw(map, windows, seed, { from: 0, to: count }, tracer.batch)) {
       tracer.score(drawn, reach, scores);
       for (let n = 0; n < drawn; n++) {
         const cell = tracer.batch.cells[n]! | 0;
@@ -182,18 +202,11 @@ export function importanceMap(
     return { samples, moments, costs };
   }
 
-  const viewReach =
-    1.1 * Math.sqrt(size.width * size.height) * toNumber(pixelSize(picture.view, size));
-  const octaves = Math.max(0, Math.log2(WIDEST_REACH / viewReach));
-  const tuned = ({ wide, zoomed }: { wide: number; zoomed: number }): number =>
-    wide + (zoomed - wide) * Math.min(1, octaves / FULLY_ZOOMED_OCTAVES);
-  const rounds = Math.floor(tuned(TUNING.rounds) + Math.min(octaves, MAX_NARROWING_ROUNDS));
-  const { draft, samples } = picture.sampling;
-  const most = net.axes === 4 ? EFFORT_IN_FOUR_AXES : 1;
-  const effort = Math.min(draft ? 0.125 : most, Math.max(1 / 16, samples / FULL_EFFORT_SAMPLES));
-  const cellSamples = tuned(TUNING.cellSamples) * Math.max(1, effort);
-  const wanted = tuned(TUNING.samples) * net.axes;
-
+  const { viewReach, rounds, effort, wanted, cellSamples, priorSamples } = pilotFor(
+    picture,
+    size,
+    net.axes,
+  );
   let cells: Estimate[] = [
     {
       point: net.origin,
@@ -210,8 +223,8 @@ export function importanceMap(
     const reach = Math.max(viewReach, WIDEST_REACH / 2 ** round);
     learn(
       cells,
-      survey(mapOf(net, cells), round, count, reach),
-      tuned(TUNING.priorSamples) / (round === 0 ? 4 : 1),
+      trial(mapOf(net, cells), round, count, reach),
+      priorSamples / (round === 0 ? 4 : 1),
     );
     assignWeights(cells);
     map = mapOf(net, cells);

@@ -12,7 +12,7 @@ export interface Plotter {
   readonly batch: Batch;
   /** Plots the batch's first `count` samples. Once this returns or resolves, it may be refilled. */
   plot(count: number): void | Promise<void>;
-  /** The sums, whole numbers in a buffer of their own: `planesOf` for each pixel in reading order. */
+  /** The sums, whole numbers in a buffer of their own: each pixel's in turn, in reading order. */
   finish(): Float64Array | Promise<Float64Array>;
 }
 

@@ -1,16 +1,15 @@
-import { valueOf } from '../../formula/doubles.js';
 import type { Step } from '../../formula/step.js';
 import { contains } from '../../formula/tree.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import type { DensityPicture, Rectangle } from '../../timeline/frame.js';
-import { domainOf, stepOf } from '../dynamics.js';
+import { inDoubles, domainOf, stepOf } from '../dynamics.js';
 
 /** How the mirror image of each orbit in the real axis can stand in for half of the samples. */
-export type Symmetry =
+type Symmetry =
   | 'none'
   /** It is plotted along with the orbit. */
   | 'orbits'
-  /** The view is symmetric too, so the finished histogram is added to itself, thus reversed. */
+  /** The view is symmetric too, so the finished histogram gains itself with these reversed. */
   | 'rows'
   | 'columns';
 
@@ -26,16 +25,16 @@ function isReal({ shape, values }: Step): boolean {
   return !lopsided && values.every(({ im }) => im === 0);
 }
 
-/** A real formula is symmetric unless a fixed z or c sits on a branch cut, which one point shows. */
-function commutes({ shape, values }: Step, z: Complex, c: Complex): boolean {
-  const inputs = shape.inputs.map(({ name }, n) => [name, values[n]!] as const);
-  const direct = valueOf(shape.formula, [...inputs, ['z', z], ['c', c]]);
-  const mirrored = valueOf(shape.formula, [...inputs, ['z', conjugate(z)], ['c', conjugate(c)]]);
+/** A real formula commutes with mirroring, unless a fixed z or c sits on a branch cut. One trial tells. */
+function commutes(step: Step, z: Complex, c: Complex): boolean {
+  const map = inDoubles(step);
+  const [direct, mirrored] = [map(z, c), map(conjugate(z), conjugate(c))];
   return direct.re === mirrored.re && direct.im === -mirrored.im;
 }
 
 export function symmetryOf(picture: DensityPicture): Symmetry {
   const { dynamics, sampling, view } = picture;
+  // Any point off the axes can stand for those that are sampled.
   const z0 = sampling.z0 ? { re: 0.31, im: 0.47 } : dynamics.z0;
   const c = dynamics.julia ? approximate(dynamics.julia) : { re: -0.53, im: 0.29 };
   const fixedAreReal = (sampling.z0 !== null || z0.im === 0) && (!dynamics.julia || c.im === 0);

@@ -4,10 +4,9 @@ import type { DeviceKernel, Dispatch, Gpu } from '../../kernel/gpu/device.js';
 import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/gpu/escape.js';
 import { affordableThreads, beyondKernel } from '../../kernel/gpu/limits.js';
 import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
-import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { orbitBits } from '../../timeline/depth.js';
-import { allocateField, planeOf } from './sampler.js';
-import type { Points, Sampler } from './sampler.js';
+import type { EscapePicture, Size } from '../../timeline/frame.js';
+import { allocateField, planeOf, type Points, type Sampler } from './sampler.js';
 import type { Shift } from './shifts.js';
 
 /** Of a float's 24 bits, 6 are kept for the samples within a pixel and for rounding along an orbit. */

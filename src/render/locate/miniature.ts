@@ -3,7 +3,7 @@ import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import { likelyPeriods, nucleusNear, SPARE_BITS, type Nucleus } from './nucleus.js';
 import { Point } from './point.js';
 
-export interface Search {
+interface Search {
   readonly center: ExactComplex;
   readonly zoom: string;
   /** The k of z^k + c, a whole number from 2. */

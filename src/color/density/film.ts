@@ -9,8 +9,8 @@ export interface Film {
   readonly density: Float64Array;
 }
 
-/** Numbers for each pixel. */
-export const DEPTHS = { buddhabrot: 1, nebulabrot: 3, flame: 4 } as const;
+/** A density for each channel; or a flame's density, then its red, green and blue. */
+export const NUMBERS_PER_PIXEL = { buddhabrot: 1, nebulabrot: 3, flame: 4 } as const;
 
 const SIGNATURE = { count: 'int', pixels: 'f64', plane: 'f64' } as const;
 
@@ -18,7 +18,7 @@ const planeKernel: Kernel<typeof SIGNATURE, { mode: Film['mode']; part: number }
   signature: SIGNATURE,
   build(k, { count, pixels, plane }, { mode, part }) {
     k.groups(count, ({ at, index }) => {
-      const first = index.mul(DEPTHS[mode]);
+      const first = index.mul(NUMBERS_PER_PIXEL[mode]);
       const value = pixels.gather(first, part);
       plane.store(at, mode === 'flame' && part > 0 ? value.mul(pixels.gather(first)) : value);
     });
@@ -37,7 +37,7 @@ export function rowReader(
   most: number,
 ): (top: number, rows: number) => Float64Array[] {
   const { arena } = processor;
-  const depth = DEPTHS[mode];
+  const depth = NUMBERS_PER_PIXEL[mode];
   const pixels = arena.doubles(most * width * depth);
   const planes =
     depth === 1 ? [pixels] : Array.from({ length: depth }, () => arena.doubles(most * width));

@@ -1,0 +1,76 @@
+/** Decides, job by job, between the CPU and a GPU, as --backend asks. */
+import { GpuError, type Gpu, type NoGpu } from '../kernel/gpu/device.js';
+import type { StepListener } from '../render/deep/walk.js';
+import { GPU_CURE, type BackendChoice } from './backends.js';
+import { openCpu } from './cpu.js';
+import { cpuEngine, runJob } from './engine.js';
+import { plotOnGpu, sampleOnGpu } from './gpu-jobs.js';
+import type { Job, JobResult } from './job.js';
+
+export interface Outcome {
+  readonly result: JobResult;
+  /** The back ends that computed its orbits. */
+  readonly backends: readonly string[];
+  /** What the user should be told. Each is shown once, however many jobs give it. */
+  readonly notes: readonly string[];
+}
+
+/** `gpu` is what the search for one found, where there was a search. */
+type JobRunner = (job: Job, gpu?: Gpu | NoGpu) => Promise<Outcome>;
+
+/** Only these can run on a GPU. The others run on the CPU, whichever back end is chosen. */
+const followsOrbits = (job: Job): job is Job<'tile' | 'band' | 'plot'> =>
+  ['tile', 'band', 'plot'].includes(job.kind);
+
+/** A function that runs jobs on this thread, one at a time, with the back end chosen. */
+export async function openBackend(
+  choice: BackendChoice,
+  { onSteps, stop }: { onSteps?: StepListener; stop?: Int32Array } = {},
+): Promise<JobRunner> {
+  const { processor, attempt, notes: cpuNotes } = await openCpu(choice, stop);
+  const cpu = cpuEngine(processor, onSteps);
+
+  async function onCpu(job: Job, ...notes: string[]): Promise<Outcome> {
+    const backends = followsOrbits(job) ? [processor.compiler.name] : [];
+    return { result: await runJob(cpu, job), backends, notes };
+  }
+
+  async function onGpu(job: Job, gpu: Gpu): Promise<Outcome> {
+    if (!followsOrbits(job)) return onCpu(job);
+    const result = await (job.kind === 'plot'
+      ? plotOnGpu(cpu, gpu, job)
+      : sampleOnGpu(cpu, gpu, job));
+    if (typeof result === 'string') return onCpu(job, `using the CPU for frames that ${result}`);
+    return { result, backends: ['gpu'], notes: [] };
+  }
+
+  let failure: string | undefined;
+  async function automatically(job: Job, gpu: Gpu | NoGpu): Promise<Outcome> {
+    if ('missing' in gpu) return onCpu(job, `using the CPU: ${gpu.missing}`);
+    const { name, hardware } = gpu.adapter;
+    if (!hardware) return onCpu(job, `using the CPU: ${name} only imitates a GPU, and is slower`);
+    try {
+      if (failure === undefined) return await onGpu(job, gpu);
+    } catch (error) {
+      if (!(error instanceof GpuError)) throw error;
+      failure = error.message;
+    }
+    return onCpu(job, `using the CPU from here on: the GPU failed (${failure})`);
+  }
+
+  async function insisting(job: Job, gpu: Gpu | NoGpu): Promise<Outcome> {
+    if ('missing' in gpu) {
+      throw new Error(`cannot use --backend gpu: ${gpu.missing}. ${GPU_CURE}`);
+    }
+    return onGpu(job, gpu).catch((error: unknown) => {
+      if (!(error instanceof GpuError)) throw error;
+      throw new Error(`the GPU failed (${error.message}). --backend auto carries on with the CPU.`);
+    });
+  }
+
+  const rule = choice === 'auto' ? automatically : choice === 'gpu' ? insisting : undefined;
+  return async (job, gpu = { missing: 'no GPU was looked for' }) => {
+    const outcome = await attempt(() => rule?.(job, gpu) ?? onCpu(job));
+    return { ...outcome, notes: [...outcome.notes, ...cpuNotes] };
+  };
+}
