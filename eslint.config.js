@@ -4,7 +4,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** The folders of src/, lowest first. Each may import only from those before it. */
-const LAYERS = [
+export const LAYERS = [
   'numeric',
   'formula',
   'palette',
@@ -21,22 +21,27 @@ const LAYERS = [
   'cli',
 ];
 
-const oneWayImports = LAYERS.slice(0, -1).map((layer, index) => ({
-  files: [`src/${layer}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${LAYERS.slice(index + 1).join('|')})/`,
-            message: `${layer}/ may import only from the layers below it.`,
-          },
-        ],
-      },
-    ],
-  },
-}));
+/** Refuses every form of import from a later layer, or from index.ts, which gathers them all. */
+export const oneWayImports = LAYERS.map((layer, index) => {
+  const above = [...LAYERS.slice(index + 1).map((name) => `${name}[/]`), 'index[.]js$'];
+  const regex = `^([.][.]?[/])*[.][.][/](src[/])?(${above.join('|')})`;
+  const message = `${layer}/ may import only from the layers below it.`;
+  return {
+    files: [`src/${layer}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex, message }] }],
+      // That rule does not look at import(), in code or in a type.
+      'no-restricted-syntax': [
+        'error',
+        { selector: `:matches(ImportExpression, TSImportType)[source.value=/${regex}/]`, message },
+        {
+          selector: 'ImportExpression > TemplateLiteral.source',
+          message: 'Give import() a plain string, so that its layer can be checked.',
+        },
+      ],
+    },
+  };
+});
 
 export default defineConfig(
   { ignores: ['dist/', 'renders/'] },
