@@ -5,7 +5,7 @@ export function inCardioidOrBulb(re, im) {
   return q * (q + re - 0.25) < 0.25 * im * im || (re + 1) * (re + 1) + im * im < 1 / 16;
 }
 
-export function quadraticCount(re, im, limit) {
+function quadraticCount(re, im, limit) {
   if (inCardioidOrBulb(re, im)) return Infinity;
   let x = 0,
     y = 0,
@@ -21,7 +21,7 @@ export function quadraticCount(re, im, limit) {
   return Infinity;
 }
 
-export function powerCount(re, im, limit, power) {
+function powerCount(re, im, limit, power) {
   let x = 0,
     y = 0;
   for (let n = 1; n <= limit; n++) {

@@ -1,6 +1,7 @@
 import { linearLevels, toSrgb } from '../palette/srgb.js';
 import type { Weighted } from '../timeline/frame.js';
 
+/** sRGB is nearly the square root of light, so a table indexed by that root is nearly even. */
 const ROOT_STEPS = 2 ** 17 - 1;
 
 let table: Float64Array | undefined;

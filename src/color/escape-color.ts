@@ -9,7 +9,9 @@ import { paletteTable } from '../palette/table.js';
 import type { EscapeColor } from '../timeline/frame.js';
 import { lookUp, lookUpNearest } from './palette-lookup.js';
 
+/** The count at which the palette has been run through once. */
 const FIRST_PASS_ITERATIONS = 100;
+/** Under `by: distance`, the place in the palette is the slope's steepness to this power. */
 export const DISTANCE_EXPONENT = -1 / 3;
 
 /**
@@ -46,7 +48,7 @@ const POSITIONS: Record<EscapeColor['by'], (count: Vec, steepness: Vec) => Vec |
   distance: (_, steepness) => raise(steepness.mul(0.5), DISTANCE_EXPONENT),
 };
 
-/** A gradient across and up the screen, in 1/frames: 1 over the frame's shorter side. */
+/** A gradient across and up the screen. Its unit of length is the frame's shorter side. */
 export type Slope = readonly [Vec, Vec];
 
 /** Where in the palette a point lies, before `cycle` and `offset`; infinity inside. */
@@ -114,6 +116,7 @@ export function lightOf(
   coarse = false,
 ): Vec[] {
   const passes = position.mul(look.cycle).add(look.offset);
+  // A palette's table spans two passes, so that one which is not cyclic can run there and back.
   const wrapped =
     shape.by === 'binary' ? k.vec(1) : passes.sub(passes.mul(0.5).sub(0.5).round().twice());
   const flat = (coarse ? lookUpNearest : lookUp)(look.table, wrapped);

@@ -16,7 +16,7 @@ export function channelsOf({ red, green, blue }: Inputs<typeof PLANES>): KernelA
   return [red, green, blue];
 }
 
-/** For a kernel that writes every value. */
+/** Planes that are not cleared, for a kernel that writes every value. */
 export function stalePlanes(arena: Arena, length: number): Planes {
   return { red: arena.doubles(length), green: arena.doubles(length), blue: arena.doubles(length) };
 }

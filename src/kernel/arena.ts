@@ -20,7 +20,7 @@ export function copyInto<T extends ArrayBufferView>(to: T, from: T): T {
   return to;
 }
 
-/** A copy in a buffer of its own, which can be handed to another thread. A shared one is not even moved. */
+/** A copy outside the arena, for other threads: in a buffer that is handed over, or in a shared one. */
 export function copyOut<T extends ArrayOf<Element>>(array: T, kind: 'own' | 'shared' = 'own'): T {
   const type = array.constructor as new (buffer: ArrayBufferLike) => T;
   const { byteLength } = array;

@@ -113,7 +113,7 @@ export function inCardioidOrBulb({ re, im }: Point): Mask {
   return inCardioid.or(norm({ re: re.add(1), im }).less(1 / 16));
 }
 
-/** Short steps wait on latency, and gain from more vectors; long ones run out of registers. */
+/** How many vectors to interleave. More hide a short step's latency, but a long one runs out of registers. */
 export function interleaveFor({ formula }: StepShape, slope: boolean, { width }: Target): number {
   const long = contains(formula, (node) => node.kind === '^' && node.right.kind !== 'number');
   return width === 8 ? (slope ? 4 : 6) : long || slope ? 3 : 7;

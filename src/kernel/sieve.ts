@@ -1,7 +1,7 @@
 /**
  * Finds when each of many orbits escapes, with every lane busy.
  *
- * All orbits advance together in passes. A pass steps them blindly, then packs the survivors into
+ * All orbits advance together in passes. A pass steps them without testing, then packs the survivors into
  * a shorter list, so no lane waits for a slower neighbor. An orbit that escaped during a pass is
  * set aside as it was before it, and traced afterward to find the exact step. Passes have the same
  * lengths on every target, so an orbit's fate depends on nothing but itself.
@@ -14,6 +14,7 @@ import type { Int, Mask, Vec } from './language/values.js';
 import { STATE, type Point, type State } from './orbit.js';
 import { trace, type Escape, type Start } from './trace.js';
 
+/** The largest `Entry`: an index, c, two notes, and z with two rates. */
 const LIST_COLUMNS = 11;
 export const SIEVE_SCRATCH = 2 * LIST_COLUMNS * LIST_COLUMN;
 
@@ -22,7 +23,7 @@ const OPENING_STEPS = 12;
 const UNROLL = 3;
 
 /**
- * From which count on a pass has which length. Longer passes cost less bookkeeping but overshoot
+ * Pairs of a count, and the length of the passes from that count on. Longer passes cost less bookkeeping but overshoot
  * more. A cycle shows when its period divides the steps since the mark, hence the many divisors.
  */
 const PASSES = [
@@ -57,7 +58,7 @@ interface Orbits {
   readonly outputs: readonly KernelArray[];
 }
 
-/** An orbit in a list, with some bookkeeping. */
+/** An orbit in a list. Each list has its own meaning for the notes. */
 interface Entry {
   readonly index: Vec;
   readonly c: Point;
@@ -78,15 +79,16 @@ function entryWith(noteCount: number): Layout<Entry> {
 }
 
 export function sieve(k: Builder, orbits: Orbits): void {
-  /** Noted with a mark: an earlier point of the orbit. */
+  /** The notes are a mark: an earlier point of the orbit, to which a cycle would return. */
   const active = new List(k, entryWith(2), orbits.scratch);
-  /** Noted with the steps taken before the pass in which they escaped. */
+  /** The note is the number of steps before the pass in which the orbit escaped. */
   const escaped = new List(k, entryWith(1), orbits.scratch.further(LIST_COLUMNS * LIST_COLUMN));
   open(k, orbits, active);
   runPasses(k, orbits, active, escaped);
   replay(k, orbits, escaped);
 }
 
+/** Traces each orbit's first steps, and lists those that survive them. */
 function open(k: Builder, orbits: Orbits, active: OrbitList): void {
   const steps = orbits.limit.min(OPENING_STEPS);
   k.groups(orbits.count, (group) => {
@@ -151,6 +153,7 @@ function runPasses(k: Builder, orbits: Orbits, active: OrbitList, escaped: Orbit
   });
 }
 
+/** Takes all of `steps` in every lane, and says which of the live ones did not escape. */
 function runBlind(
   k: Builder,
   orbits: Orbits,
@@ -186,6 +189,7 @@ function closeIn(k: Builder, orbits: Orbits, c: Point, from: Start): Start {
   return { ...from, state: state.get(), count: count.get() };
 }
 
+/** Runs each escaped orbit's last pass again, testing every step, and writes its results. */
 function replay(k: Builder, orbits: Orbits, escaped: OrbitList): void {
   const [spare, limit] = [orbits.count.spread(), orbits.limit.spread()];
   k.groups(escaped.length.get(), ({ at, exists }) => {

@@ -7,7 +7,7 @@ import { colorsIn, type Rows } from './rows.js';
 import type { Order } from './runner.js';
 import { Tally } from './saved/tally.js';
 
-/** In the steps that a map's cost counts. Each is about a second's work. */
+/** The work in one job, and in a whole draft, in the steps of `SamplingMap.cost`: a second or so. */
 const JOB_STEPS = 2e9;
 const DRAFT_STEPS = 6e8;
 /** A job's histogram is cleared, sent and added up, which is worth this many steps of work an entry. */
@@ -40,7 +40,7 @@ export async function renderDensity(
   const { draft, samples: asked } = picture.sampling;
   const samples = draft ? Math.min(asked, Math.ceil(DRAFT_STEPS / map.cost)) : asked;
 
-  // The number of samples bears on each one's hits only through the map.
+  // The key leaves the number of samples out, so that a render with more can add to this one's.
   const tally = new Tally(saver, [
     { ...orbits, sampling: { ...picture.sampling, samples: 0 } },
     size,

@@ -13,7 +13,7 @@ import type { Saver } from './saved/saver.js';
 /** A reference serves views whose centers are within this many of their pixels. */
 const SHARING_PIXELS = 2 ** 13;
 
-/** With fewer steps × bits than this, an orbit takes under 20 s or so. Longer ones are saved in legs. */
+/** An orbit with more steps × bits than this takes over 20 s or so, and is saved leg by leg. */
 const LONG_WALK = 1e9;
 const LEG_SECONDS = 10;
 

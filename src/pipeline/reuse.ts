@@ -16,7 +16,10 @@ const FINENESS = 1.2;
 /** A strip must save this factor, to pay for building the frames from it. */
 const LEAST_GAIN = 2;
 
-/** Equal for pictures that can share samples. A limit that grows with the zoom only reveals more. */
+/**
+ * Equal for pictures that can share samples. Automatic iterations count as equal: they only grow
+ * with the zoom, and a band takes the most that any of its frames asks for.
+ */
 export function reuseKey({ dynamics, view, color }: EscapePicture): string {
   const isAuto = dynamics.iterations === Math.round(autoIterations(view.zoom));
   return [dynamicsKey(dynamics), isAuto ? 'auto' : dynamics.iterations, color.by].join();

@@ -3,7 +3,10 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import type { Frame } from '../timeline/frame.js';
 import { digestOf } from './saved/keys.js';
 
-/** Frames share work only within a span, so where one ends must not depend on the clock. */
+/**
+ * A span ends at this many frames, or digits of their coordinates. Frames share work only within a
+ * span, so where one ends must not depend on the clock.
+ */
 const SPAN = { frames: 2 ** 14, digits: 2 ** 25 };
 const MS_BETWEEN_BREATHS = 100;
 

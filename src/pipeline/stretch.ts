@@ -28,7 +28,7 @@ export interface Shot {
 const LOOKAHEAD = 240;
 
 export class Stretch {
-  /** The strip's samples, counting again the bands that leave the view and come back. */
+  /** How many samples the strip takes. A band that leaves the view and comes back counts twice. */
   readonly cost: number;
   private readonly footprints: Footprint[];
   /** What the most demanding frame asks of each band. */

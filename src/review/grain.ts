@@ -39,6 +39,7 @@ const WHOLE_FRAME = { step: 1, sigmas: 2, slack: 0.025 };
 /** Rounding to bytes alone can move a mean by this many levels. */
 const ROUNDING = 0.5;
 
+/** σ is measured once for each cell of this many pixels a side, over it and the reach around it. */
 const CELL = 4;
 const REACH = 6;
 /** The quantile of |difference| that gives σ, and its value for a normal of σ = 1. */

@@ -7,9 +7,9 @@ import { digestOf, LAST_DIFF, shownFolder } from './places.js';
 export interface Receipt {
   readonly name: string;
   readonly path: string;
-  /** The scene's; null if the scene was gone. */
+  /** The scene's fingerprint, or null if the scene was gone. */
   readonly fingerprint: string | null;
-  /** Of the album. */
+  /** A hash of the album that was shown. */
   readonly digest: string;
 }
 

@@ -6,7 +6,10 @@ import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/processor.js';
 import { NUMBERS_PER_PIXEL, type Film } from './film.js';
 
-/** The distance to a pixel's neighbors, and the squared difference, in variances, that halves a trade. */
+/**
+ * `step` is the distance to a pixel's neighbors. Two pixels trade half as much once their squared
+ * difference is `tolerance` times the variance of their noise.
+ */
 const PASSES = [
   { step: 1, tolerance: 7 },
   { step: 2, tolerance: 1.1 },
@@ -22,7 +25,10 @@ const SPECK_HITS = 200;
 
 /** About how many places the grain is measured at. */
 const PROBES = 20_000;
-/** Edges are among the largest tenth of the measures. Without that tenth, χ²₁ has this mean. */
+/**
+ * The largest tenth of the measures is dropped, since it holds the picture's edges. For pure noise,
+ * which is χ² with one degree of freedom, the rest has this mean.
+ */
 const KEPT = { share: 0.9, mean: 0.623 };
 
 /**

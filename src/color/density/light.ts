@@ -10,7 +10,7 @@ const STEPS = 2048;
 /** Tone tables go by the fourth root of density, up to this: 256 times white. */
 const LAST_ROOT = 4;
 
-/** `of` from 0 to 1, and once more for the last step to read. */
+/** Samples a function from 0 to 1. The last value is repeated, since `interpolate` reads one ahead. */
 function tabulate(of: (share: number) => number): Float64Array {
   return new Float64Array(STEPS + 2).map((_, step) => of(Math.min(1, step / STEPS)));
 }
@@ -31,7 +31,7 @@ export const LINEAR_TABLE = tabulate(toLinear);
 const TONED = {
   count: 'int',
   density: 'f64',
-  /** Takes density to shares of white. */
+  /** Density times this is a share of white. */
   scale: 'real',
   tones: 'f64',
   shoulder: 'real',
@@ -48,7 +48,7 @@ function levelOf(tones: KernelArray, share: Vec): Vec {
   );
 }
 
-/** Itself up to the shoulder, then bending without a kink toward 1. */
+/** The level itself up to the shoulder. Above, it bends smoothly toward 1. */
 function eased(level: Vec, shoulder: Vec): Vec {
   const [over, room] = [level.sub(shoulder).max(0), shoulder.neg().add(1)];
   const length = over.mul(over).add(room.mul(room)).add(1e-300).sqrt();

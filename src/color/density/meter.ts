@@ -10,7 +10,7 @@ export interface Levels {
   readonly low: number;
 }
 
-/** The brightest few blocks count as the next one does. One pixel can lie in four. */
+/** This many of the brightest blocks are capped at the next one's level. A hot pixel can touch four. */
 const OUTLIERS = 8;
 
 /** Stretches of the blocks in order of density, as shares of their weight. */

@@ -5,12 +5,12 @@ import type { Mask, Vec } from '../language/values.js';
 import { POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
 import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
-import { SKIP_PART, BLOCK, BLOCK_STEPS, KIND, pointIn, skipAt, skipLength } from './layout.js';
+import { BLOCK, BLOCK_STEPS, KIND, pointIn, SKIP_PART, skipAt, skipLength } from './layout.js';
 import { inUnitsOf, mapped, normalized, scaleBy, SCALED, sum } from './scaled.js';
 import { stepNearby } from './steps.js';
 import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
 
-/** Rebasing waits until |z| is this many octaves below |δ|. That costs as many bits, and is rarer. */
+/** Rebasing waits until |z| is this many octaves below |δ|: a few bits lost, and far fewer stops. */
 const REBASE_OCTAVES = 4;
 /** An offset that comes back to the reference's start this close to a mark has settled on a cycle. */
 const SETTLED = 2 ** -88;

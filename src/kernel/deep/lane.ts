@@ -32,7 +32,7 @@ export interface Lane {
   readonly index: Vec;
   readonly count: Vec;
   readonly block: Vec;
-  /** An earlier δ at the reference's start, and the count at which to move it. */
+  /** For finding cycles: the two parts of δ at an earlier rebasing, and the count at which to renew it. */
   readonly mark: Vec[];
   readonly c: Scaled;
   readonly z: Scaled;

@@ -1,6 +1,7 @@
 /**
  * A group of orbits, each followed as a small offset δ from a reference orbit. Every lane has its
- * own place on the reference and its own exponent, so one loop serves any depth. advance.ts moves them.
+ * own place on the reference and its own exponent, so one loop serves any depth.
+ * advance.ts moves them.
  */
 import { norm } from '../../formula/complex-algebra.js';
 import type { Builder, Inputs } from '../language/builder.js';
@@ -64,6 +65,7 @@ export class Lanes {
 
   get escape(): Escape {
     const [value, { points, exponent }] = [this.reached.get()[0]!, this.rates.get()];
+    // The cap keeps the rates finite as doubles. No slope so steep looks any different.
     const rates = inUnitsOf(this.k.vec(0), { points, exponent: exponent.min(500) });
     return {
       count: this.count.get(),
@@ -74,9 +76,9 @@ export class Lanes {
   }
 
   /** Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit. */
-  rebase(lanes: Mask, z: Scaled): void {
-    this.z.set(z, lanes);
-    this.block.set(this.plane.restart, lanes);
+  rebase(chosen: Mask, z: Scaled): void {
+    this.z.set(z, chosen);
+    this.block.set(this.plane.restart, chosen);
   }
 
   get referenceC(): Point {

@@ -24,7 +24,7 @@ import { narrowed, wideAlgebra, widened, type WidePoint } from './wide.js';
 /** log₂ of the largest share of a step that its neglected terms may make. */
 const TOLERANCE = -24;
 
-/** `x` and then `y`. Each of the two terms of x's result must be within y's reach. */
+/** The skip that is `x` and then `y`. It holds while A·δ and B·c of `x` are both within y's reach. */
 function merged(x: Skip, y: Skip): Skip {
   const reachZ = x.reachZ.min(y.reachZ.sub(logSize(x.byZ)));
   return {
@@ -45,7 +45,10 @@ function logLeastStretch(map: Scaled): Vec {
   return log2(determinant).add(map.exponent).sub(logSize(map).sub(map.exponent).max(0));
 }
 
-/** One step from z. The higher terms stay small against the linear one, and no fold is crossed. */
+/**
+ * One step from z, as a skip. It reaches as far as the higher terms stay small against the linear
+ * one, and δ cannot change the sign of what an `abs` is given.
+ */
 function linearized(
   k: Builder,
   step: StepShape,

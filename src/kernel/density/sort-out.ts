@@ -51,7 +51,7 @@ export const escapesKernel: Kernel<typeof ESCAPES, DensityShape> = {
 const RANKS_PER_OCTAVE = 8;
 export const RANKS = 32 * RANKS_PER_OCTAVE;
 
-/** Rough costs, in blind steps: of drawing a sample, and of following a step to plot it. */
+/** Rough costs, in steps of the escape loop: of drawing a sample, and of plotting one step. */
 const COSTS = { draw: 30, follow: 5 };
 
 const RANK = { ...ORBITS, ...BATCH, ranks: 'f64', costs: 'f64' } as const;

@@ -75,7 +75,7 @@ export async function connect(address: Address): Promise<Redis> {
     const { message, code = 'no connection' } = error as NodeJS.ErrnoException;
     const said = message || code;
     const cause = address.password ? said.replaceAll(address.password, '***') : said;
-    // eslint-disable-next-line preserve-caught-error -- The error carries the AUTH command's words.
+    // eslint-disable-next-line preserve-caught-error -- The cause would carry the password.
     throw new Error(`cannot use ${placeOf(address)} (${cause}). ${cureFor(said)}`);
   } finally {
     clearTimeout(timer);

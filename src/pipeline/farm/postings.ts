@@ -9,13 +9,13 @@ import { PATIENT_ROUNDS } from './roster.js';
 import type { FarmKind } from './schema.js';
 import { unpack } from './wire.js';
 
-/** A job is overdue when it has been held this many times as long as any of its kind took, or as the patience. */
+/** A job is overdue after this many times the slowest of its kind, or the patience if that is longer. */
 const OVERDUE_FACTOR = 4;
 
 export type Ending =
   | { readonly result: JobResult; readonly backends: readonly string[] }
   | { readonly failure: string }
-  /** Through no fault of its own. */
+  /** Recalled, or lost by Redis. This does not count as a failure of the job. */
   | { readonly returned: true };
 
 interface Posting {

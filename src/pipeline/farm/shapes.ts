@@ -1,4 +1,4 @@
-/** The words in which the farm's schemas are written. */
+/** Short builders for the JSON Schemas of the farm's messages. */
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
 import type { ArrayName } from './wire.js';
 

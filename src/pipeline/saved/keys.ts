@@ -21,7 +21,7 @@ function exactly(_: string, value: unknown): unknown {
 
 export const digestOf = (data: unknown): string => sha256(JSON.stringify(data, exactly));
 
-/** Changes with the built code, the installed libraries, or the engine whose `Math` they use. */
+/** Changes with the built code, the installed libraries, or V8, whose `Math` they use. */
 export function productFingerprint(): string {
   const require = createRequire(import.meta.url);
   const { dependencies } = require('../../../package.json') as { dependencies: object };

@@ -5,9 +5,9 @@ import type { Keeping, Store } from './store.js';
 
 /** Work that takes less than this is cheaper to do again than to keep. */
 const WORTH_SECONDS = 0.5;
-/** Bands are many and large, and much of their time is spent waiting in line. */
+/** The same for spare work, such as bands: they are many and large, and much of their time is queueing. */
 const SPARE_WORTH_SECONDS = 2;
-/** From this age, a frame's work is more than a power cut may take. */
+/** Once a frame has taken this long, its saves wait for the disk, so that a power cut loses little. */
 const DURABLE_SECONDS = 10;
 
 const now = (): number => performance.now() / 1000;
@@ -48,7 +48,7 @@ export class Saver {
     return rows;
   }
 
-  /** The result of a job that sets frames up, saved if it was slow to come, or `always`. */
+  /** What frames are made from (a reference, a survey, a band): found, or computed and saved if slow. */
   async setUp<T>(
     causes: unknown,
     compute: () => Promise<T>,

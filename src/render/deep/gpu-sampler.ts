@@ -33,7 +33,7 @@ export function gpuPerturbs(picture: EscapePicture, size: Size): boolean {
 /** The points of the orbit that begins at block `first`, flattened, for up to `limit` steps. */
 function pointsFrom(blocks: Float64Array, first: number, limit: number): number[] {
   const parts: number[] = [];
-  // An escaped point may be past any float. At this bound, the threads that reach it own up.
+  // An escaped point may be past any float. Threads that meet this bound report OUT_OF_RANGE.
   const bound = 2 * SAFE_FACTOR;
   for (let start = first * BLOCK.length; parts.length <= 2 * limit; start += BLOCK.length) {
     const isEnd = blocks[start + BLOCK.kind] === KIND.end;

@@ -42,11 +42,11 @@ export type StepListener = (steps: number) => void;
 
 const GUARD_BITS = 64;
 const MAX_STEPS = 2 ** 23;
-/** Eight steps from points no nearer the pivot than this, in all, cannot leave a double's range. */
+/** A plain step shrinks δ by about 2^−this at most, so a block of eight stays within a double's range. */
 const NEAR_OCTAVES = 100;
 /** An orbit may end where a periodic one lies within 2^this pixels: from there it would repeat. */
 const CLOSING_OCTAVES = 8;
-/** A step of very long numbers takes a good part of a second, so those are looked at after fewer. */
+/** The clock is read after this many steps, or sooner where long numbers make each step slow. */
 const BETWEEN_LOOKS = { steps: 256, bits: 2 ** 22 };
 
 export const bitsFor = ({ dynamics, finest }: ReferenceRequest): number =>

@@ -40,6 +40,7 @@ const TUNING = {
   /** An earlier estimate counts as this many samples, so that a few misses do not write a cell off. */
   priorSamples: { wide: 12, zoomed: 4 },
 };
+/** From this far in, the values for `zoomed` hold in full. */
 const FULLY_ZOOMED_OCTAVES = 5;
 
 /** One orbit's hits crowd into the same pixels: n of them square to about n·(1 + n·CROWDING). */

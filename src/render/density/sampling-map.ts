@@ -3,7 +3,7 @@ import { hash, Net, WORD_BITS, type NetPoint } from './net.js';
 
 /** Where samples are drawn, and how thickly: cells of a net, as plain arrays. */
 export interface SamplingMap {
-  /** The net's. */
+  /** The arguments of the `Net` that the cells belong to. */
   readonly axes: number;
   readonly planar: number;
   /** Each cell's first point. */

@@ -6,6 +6,7 @@ import { SIEVE_SCRATCH } from '../../kernel/sieve.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf, type Batch } from './batch.js';
 
+/** From this zoom on, so few points are in view that it pays to test for nearness first. */
 const ZOOMED_OCTAVES = 4;
 
 /** Runs the density kernels, on this thread, over the first `count` samples of its batch. */

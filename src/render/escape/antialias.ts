@@ -96,6 +96,7 @@ const mergeKernel: Kernel<typeof MERGE> = {
   },
 };
 
+/** The light at each point, weighted and summed over the shifts. */
 async function sum(
   canvas: Canvas,
   points: Points,

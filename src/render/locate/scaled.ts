@@ -21,7 +21,7 @@ export class Scaled {
     return new Scaled(length * Math.cos(angle), length * Math.sin(angle), whole);
   }
 
-  /** Of the modulus. */
+  /** log₂ of the modulus. */
   get log2(): number {
     return Math.log2(this.re ** 2 + this.im ** 2) / 2 + this.exponent;
   }

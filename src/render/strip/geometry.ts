@@ -9,7 +9,7 @@ import { pixelSize, shorterSide } from '../../timeline/depth.js';
 import type { Size, View } from '../../timeline/frame.js';
 import { pixelsTo, screenPointOf } from '../camera.js';
 
-/** The radius of a band with one row, in cells. */
+/** A band's inner radius, in cells, is this times its rows. */
 export const RADIUS_PER_ROW = BANDS_PER_OCTAVE / Math.LN2;
 
 export const cellsIn = (rows: number): number => COLUMNS_PER_ROW * rows * rows;
