@@ -1,4 +1,6 @@
-import { loadScene, type Overrides, type Scene } from '../scene/load.js';
+import { loadScene } from '../scene/load.js';
+import type { Overrides } from '../scene/overrides.js';
+import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { checkDepth } from '../timeline/depth-limit.js';
 import { EXIT } from './exit-codes.js';

@@ -1,6 +1,9 @@
-import { loadScene, parseTime, type Overrides, type Scene } from '../scene/load.js';
-import { quoted } from '../scene/mistakes.js';
+import { rateText } from '../numeric/rate.js';
+import { loadScene, parseTime } from '../scene/load.js';
+import type { Overrides } from '../scene/overrides.js';
+import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
+import { quoted } from '../scene/wording.js';
 import { describeAt } from '../timeline/describe.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 
@@ -18,7 +21,7 @@ export function info(path: string, options: Overrides & When): void {
   const clip = {
     frames,
     fps: fps.numerator / fps.denominator,
-    'fps-fraction': `${fps.numerator}/${fps.denominator}`,
+    'fps-fraction': rateText(fps),
     duration,
     size: `${size.width}x${size.height}`,
     antialias,

@@ -1,5 +1,6 @@
+import { grouped } from '../scene/wording.js';
+
 import * as points from '../library/points.js';
-import { grouped } from '../scene/limits.js';
 
 export interface LocateFlags {
   readonly zoom: string;

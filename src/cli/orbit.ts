@@ -1,5 +1,5 @@
 import { orbitIn } from '../library/points.js';
-import type { Complex } from '../numeric/complex.js';
+import { compactText } from '../numeric/complex.js';
 import { loadScene, parseScene } from '../scene/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { MomentFlags } from './options.js';
@@ -8,16 +8,11 @@ export interface OrbitFlags extends Overrides, MomentFlags {
   readonly steps: number;
 }
 
-/** In the form that a scene takes, with the digits that give back the same double. */
-function format({ re, im }: Complex): string {
-  return `${re}${im < 0 ? '-' : '+'}${Math.abs(im)}i`;
-}
-
 export function printOrbit(point: string, path: string | undefined, flags: OrbitFlags): void {
   const { steps, at, frame } = flags;
   const scene =
     path === undefined ? parseScene('mode: escape', { overrides: flags }) : loadScene(path, flags);
   const points = orbitIn(scene, at ?? `${frame ?? 0}f`, point, steps);
-  if (points.length > 0) console.log(points.map(format).join('\n'));
+  if (points.length > 0) console.log(points.map(compactText).join('\n'));
   if (points.length < steps) console.error(`note: the orbit overflows at z${points.length + 1}`);
 }

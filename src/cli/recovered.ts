@@ -2,9 +2,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readRecord } from '../output/metadata/read.js';
 import type { Take } from '../output/metadata/record.js';
-import { put, rewritten } from '../output/metadata/tree.js';
-import { quoted } from '../scene/mistakes.js';
+import { rewritten } from '../scene/rewrite.js';
+import { remove } from '../scene/tree.js';
 import { UsageError } from '../scene/usage-error.js';
+import { quoted } from '../scene/wording.js';
 
 const MOST_FILES_TOLD = 10;
 
@@ -28,7 +29,7 @@ function silenced(text: string, missing: readonly string[]): { text: string; sou
   try {
     const silent = rewritten(text, (top) => {
       sound = missing.find((name) => name === top.audio);
-      if (sound !== undefined) put(top, 'audio');
+      if (sound !== undefined) remove(top, 'audio');
     });
     if (sound === undefined) return { text };
     return { text: `${silent}# audio: ${JSON.stringify(printable(sound))}\n`, sound };

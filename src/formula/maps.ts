@@ -5,7 +5,6 @@ import { parseFormula } from './parse.js';
 import type { Formula } from './tree.js';
 
 export interface MapDefinition {
-  readonly description: string;
   readonly aliases: readonly string[];
   readonly formula: Formula;
   criticalPoint(power: number): Complex;
@@ -66,16 +65,14 @@ function drifting(center: Complex, zoom: number): MapDefinition['home'] {
   };
 }
 
-/** f(z)^k + c, where |f(z)| = |z|. */
+/** base^k + c, where `base` is a formula of z with the same modulus as z. */
 function powerMap(
-  description: string,
   base: string,
   home: MapDefinition['home'],
   orbitHome: MapDefinition['home'],
 ): MapDefinition {
   return {
     ...USUAL_EXTENTS,
-    description,
     aliases: [],
     formula: parseFormula(`${base}^k + c`, []),
     criticalPoint: () => ZERO,
@@ -87,20 +84,13 @@ function powerMap(
 }
 
 const POWER_MAPS = {
-  mandelbrot: powerMap(
-    'z^k + c',
-    'z',
-    drifting({ re: -0.6, im: 0 }, 1.5),
-    drifting({ re: -0.4, im: 0 }, 1.3),
-  ),
+  mandelbrot: powerMap('z', drifting({ re: -0.6, im: 0 }, 1.5), drifting({ re: -0.4, im: 0 }, 1.3)),
   'burning-ship': powerMap(
-    '(|re z| + i|im z|)^k + c',
     '(abs(re(z)) + i*abs(im(z)))',
     drifting({ re: -0.45, im: -0.5 }, 1.3),
     drifting({ re: -0.1, im: 0.1 }, 1.05),
   ),
   tricorn: powerMap(
-    'conj(z)^k + c',
     'conj(z)',
     drifting({ re: -0.3, im: 0 }, 1.05),
     drifting({ re: -0.2, im: 0 }, 1.05),
@@ -110,7 +100,6 @@ const POWER_MAPS = {
 export const MAPS: Readonly<Record<string, MapDefinition>> = {
   ...POWER_MAPS,
   lambda: {
-    description: 'c·z·(1 − z^(k−1))',
     aliases: ['logistic'],
     formula: parseFormula('c*z*(1 - z^(k-1))', []),
     // The derivative vanishes where z^(k−1) = 1/k.
@@ -176,7 +165,6 @@ export function formulaMap(formula: Formula): MapDefinition {
     };
   }
   return {
-    description: 'a formula',
     aliases: [],
     formula,
     criticalPoint: () => ZERO,

@@ -2,6 +2,8 @@ import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { readRecord } from '../output/metadata/read.js';
 import * as load from '../scene/load.js';
+import type { Overrides } from '../scene/overrides.js';
+import type { Scene as LoadedScene } from '../scene/scene.js';
 import { check, checkOptions, either, kind, mismatch, wholeNumbers } from './arguments.js';
 import { NUMERAL, PATH, RECORD, TEXT, type Kinds } from './arguments.js';
 import { plainData, type SceneData, type SceneValue } from './scene-data.js';
@@ -63,13 +65,13 @@ const LOAD_OPTIONS: Kinds<LoadOptions> = {
 const FILE_URL = kind('a file: URL', (value) => value instanceof URL && value.protocol === 'file:');
 
 interface Loaded {
-  readonly scene: load.Scene;
-  readonly overrides: load.Overrides;
+  readonly scene: LoadedScene;
+  readonly overrides: Overrides;
 }
 
 const loaded = new WeakMap<Scene, Loaded>();
 
-function sealed(scene: load.Scene, overrides: load.Overrides): Scene {
+function sealed(scene: LoadedScene, overrides: Overrides): Scene {
   const { name, size, fps, duration, frames, warnings } = scene;
   const outside = Object.freeze({
     name,
@@ -89,12 +91,12 @@ export function unsealed(scene: Scene): Loaded {
   throw mismatch('the scene', 'what loadScene or parseScene returned', scene);
 }
 
-export function secondsAt(time: Time, scene: load.Scene): number {
+export function secondsAt(time: Time, scene: LoadedScene): number {
   check('the time', time, NUMERAL);
   return load.parseTime(String(time), scene);
 }
 
-function overridesOf({ size, fps, set = {} }: LoadOptions): load.Overrides {
+function overridesOf({ size, fps, set = {} }: LoadOptions): Overrides {
   const values = Object.entries(plainData(set, 'set') as Record<string, unknown>);
   return {
     size: typeof size === 'object' ? `${size.width}x${size.height}` : size,

@@ -47,7 +47,7 @@ export function refuseBoth<Options>(options: Options, ...names: (keyof Options &
   throw new UsageError(`"${names.join('" and "')}" both choose the frames. Give one.`);
 }
 
-export interface Work {
+interface Work {
   readonly options: RenderOptions & { readonly signal: AbortSignal };
   /** After this, the caller hears nothing more. */
   readonly end: () => void;

@@ -16,7 +16,12 @@ export function approximate({ re, im }: ExactComplex): Complex {
   return { re: Number(re), im: Number(im) };
 }
 
-/** As a scene writes it. */
+/** `-0.75 + 0.1i`, for a scene. */
 export function complexText({ re, im }: ExactComplex): string {
   return `${re} ${im.startsWith('-') ? '-' : '+'} ${im.replace(/^-/, '')}i`;
+}
+
+/** `-0.75+0.1i`: one word, for output that programs read. */
+export function compactText({ re, im }: Complex | ExactComplex): string {
+  return `${re}${String(im).startsWith('-') ? '' : '+'}${im}i`;
 }

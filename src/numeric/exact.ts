@@ -23,6 +23,11 @@ export function between(from: string, to: string, share: number): string {
   return share <= 0.5 ? toward(from, to, share) : toward(to, from, 1 - share);
 }
 
+/** from + step, rounded to `places` decimal places. */
+export function roundedSum(from: string, step: string, places: number): string {
+  return new Unrounded(step).plus(from).toDecimalPlaces(places).toFixed();
+}
+
 export function wideOf(decimal: string): Wide {
   const octaves = Math.round(log10Of(decimal) * Math.log2(10));
   if (Math.abs(octaves) < 1000 || octaves === -Infinity) return wide(Number(decimal));

@@ -1,4 +1,5 @@
-import type { EncoderSettings } from './plan.js';
+import type { OutputSettings } from '../scene/scene.js';
+import { flags } from './flags.js';
 
 export interface Codec {
   /** ffmpeg's name for it. */
@@ -10,7 +11,7 @@ export interface Codec {
   readonly largestHeight?: number;
   readonly largestCrf?: number;
   readonly filters?: readonly string[];
-  options(settings: EncoderSettings, muxer: string): string[];
+  options(settings: OutputSettings, muxer: string): string[];
 }
 
 /** Quickest first. */
@@ -31,13 +32,6 @@ const DEFAULT_PRESET = 'veryfast';
 /** For encoders that take a number: `quickest` for the first preset, and one less for each next. */
 function speed(preset: string | undefined, quickest: number): string {
   return String(Math.max(0, quickest - PRESETS.indexOf(preset ?? DEFAULT_PRESET)));
-}
-
-/** ffmpeg options from their names and values. Those without a value are left out. */
-export function flags(values: Readonly<Record<string, string | number | undefined>>): string[] {
-  return Object.entries(values).flatMap(([name, value]) =>
-    value === undefined ? [] : [`-${name}`, String(value)],
-  );
 }
 
 const YUV_420 = ['yuv420p', 'yuv420p10le'] as const;

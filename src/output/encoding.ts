@@ -1,11 +1,14 @@
 import { resolve } from 'node:path';
+import { framesToSeconds, rateText } from '../numeric/rate.js';
+import type { OutputSettings } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import type { Size } from '../timeline/frame.js';
-import { CODECS, findCodec, flags, otherCodec, PRESETS } from './codecs.js';
+import { CODECS, findCodec, otherCodec, PRESETS } from './codecs.js';
 import type { Codec, CodecName } from './codecs.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
+import { flags } from './flags.js';
 import { checkVideoSize } from './limits.js';
-import type { EncoderSettings, OutputPlan } from './plan.js';
+import type { OutputPlan } from './plan.js';
 import { rawInput } from './raw-frames.js';
 
 export interface Container {
@@ -24,7 +27,7 @@ export interface Encoding extends Omit<FfmpegJob, 'output'> {
 /** The sound file's dates and titles are not the video's. */
 const NO_AUDIO_TAGS = flags({ 'map_metadata:s:a': -1 });
 
-function chooseCodec(path: string, container: Container, settings: EncoderSettings): Codec {
+function chooseCodec(path: string, container: Container, settings: OutputSettings): Codec {
   const { codec: wanted = container.codecs[0], crf, preset } = settings;
   const name = findCodec(wanted);
   if (!name) return otherCodec(wanted);
@@ -55,7 +58,7 @@ function storedSize({ width, height }: Size, pixelFormat: string): Size {
 
 /** Silence pads the sound and the clip's end cuts it, so it never changes the frame count. */
 function audioFilter({ fps, frames }: OutputPlan, startSeconds: number): string {
-  const seconds = (frames * fps.denominator) / fps.numerator;
+  const seconds = framesToSeconds(frames, fps);
   const trim = `atrim=start=${startSeconds.toFixed(6)}:duration=${seconds.toFixed(6)}`;
   return `asetpts=PTS-STARTPTS,apad,${trim},asetpts=PTS-STARTPTS`;
 }
@@ -96,7 +99,7 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
         'c:v': codec.encoder,
         // The plus makes an unsupported format an error, where ffmpeg would pick another.
         pix_fmt: `+${pixelFormat}`,
-        r: `${fps.numerator}/${fps.denominator}`,
+        r: rateText(fps),
         colorspace: isRgb ? undefined : 'bt709',
         color_primaries: 'bt709',
         color_trc: 'bt709',

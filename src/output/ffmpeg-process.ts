@@ -9,7 +9,7 @@ export interface FfmpegJob {
   readonly output: string;
 }
 
-export interface FfmpegProcess {
+interface FfmpegProcess {
   /** Resolves once the bytes are in the pipe, so the caller may reuse them. */
   write(bytes: Uint8Array): Promise<void>;
   /** Ends the input, and waits for the file to be complete. */

@@ -1,7 +1,7 @@
 import type { Rendered } from './sink.js';
 
 /** The form of a frame that a sink asked for. */
-export function take<Form extends keyof Rendered>(
+export function formOf<Form extends keyof Rendered>(
   frame: Rendered,
   form: Form,
 ): NonNullable<Rendered[Form]> {

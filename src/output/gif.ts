@@ -1,9 +1,11 @@
-import { CODECS, flags } from './codecs.js';
+import { CODECS } from './codecs.js';
 import { startFfmpeg, type FfmpegJob } from './ffmpeg-process.js';
 import { findFfmpeg } from './find-ffmpeg.js';
-import { take } from './frame-data.js';
+import { flags } from './flags.js';
+import { formOf } from './frame-data.js';
 import { checkVideoSize } from './limits.js';
-import { embed, GIF } from './metadata/pictures.js';
+import { embed } from './metadata/embed.js';
+import { GIF } from './metadata/pictures.js';
 import type { OutputPlan } from './plan.js';
 import { rawInput } from './raw-frames.js';
 import type { Sink } from './sink.js';
@@ -54,7 +56,7 @@ export async function openGif(path: string, plan: OutputPlan, staging: Staging):
     failure: recorder.failure,
     async write(frame) {
       const index = received++;
-      if (slotOf(index) > slotOf(index - 1)) await recorder.write(take(frame, 'rgb8'));
+      if (slotOf(index) > slotOf(index - 1)) await recorder.write(formOf(frame, 'rgb8'));
     },
     async finish() {
       await recorder.end();

@@ -1,14 +1,12 @@
 import { extname, resolve } from 'node:path';
 import { UsageError } from '../scene/usage-error.js';
-import { flags } from './codecs.js';
 import type { Container } from './encoding.js';
+import { flags } from './flags.js';
 import { JPEG, PNG, WEBP } from './metadata/pictures.js';
 import { openImages, openNumbers, type ImageFormat } from './pictures.js';
 import type { OutputPlan } from './plan.js';
 import type { Sink } from './sink.js';
 import { Staging } from './staging.js';
-
-export type { OutputPlan };
 
 type Opener = (path: string, plan: OutputPlan, staging: Staging) => Sink | Promise<Sink>;
 

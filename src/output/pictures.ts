@@ -1,8 +1,8 @@
 import type { Sharp } from 'sharp';
 import { UsageError } from '../scene/usage-error.js';
-import { take } from './frame-data.js';
+import { formOf } from './frame-data.js';
 import { checkSides } from './limits.js';
-import { embed, type PictureCarrier } from './metadata/pictures.js';
+import { embed, type PictureCarrier } from './metadata/embed.js';
 import { writeNpy } from './npy.js';
 import type { OutputPlan } from './plan.js';
 import type { Rendered, Sink } from './sink.js';
@@ -19,7 +19,7 @@ export interface ImageFormat {
 const FRAME_NUMBER = /%(?:0(\d\d?)d|d(?![a-z]))(?=[^/\\]*$)/;
 
 /** The file that a frame goes to. Only a sequence's differs from `path`. */
-export function framePath(path: string, frameNumber: number): string {
+function framePath(path: string, frameNumber: number): string {
   return path.replace(FRAME_NUMBER, (_, digits?: string) =>
     String(frameNumber).padStart(Number(digits ?? 0), '0'),
   );
@@ -70,7 +70,7 @@ export async function openImages(
   const raw = { ...plan.size, channels: 3 } as const;
   return fileSink(path, plan, staging, needs, async (file, frame, frameNumber) => {
     // sharp reads the frame where it lies, and streams rows to the file.
-    const image = sharp(take(frame, needs), { raw, limitInputPixels: false });
+    const image = sharp(formOf(frame, needs), { raw, limitInputPixels: false });
     await format.encode(needs === 'rgb16' ? image.toColourspace('rgb16') : image).toFile(file);
     if (plan.record) await embed(format.carrier, file, plan.record(frameNumber));
   });
@@ -78,6 +78,6 @@ export async function openImages(
 
 export function openNumbers(path: string, plan: OutputPlan, staging: Staging): Sink {
   return fileSink(path, plan, staging, 'numbers', (file, frame) =>
-    writeNpy(file, take(frame, 'numbers')),
+    writeNpy(file, formOf(frame, 'numbers')),
   );
 }

@@ -1,6 +1,3 @@
-/** sRGB-encoded red, green and blue, row 0 at the top, with no padding. */
-export type Pixels = Uint8Array | Uint16Array;
-
 /** The numbers behind a picture, in C order. */
 export interface Numbers {
   readonly shape: readonly number[];
@@ -9,6 +6,7 @@ export interface Numbers {
 
 /** One frame in each form that the sinks of its render asked for. */
 export interface Rendered {
+  /** sRGB-encoded red, green and blue, row 0 at the top, with no padding. */
   readonly rgb8?: Uint8Array;
   readonly rgb16?: Uint16Array;
   readonly numbers?: Numbers;

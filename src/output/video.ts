@@ -1,10 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { UsageError } from '../scene/usage-error.js';
-import { flags } from './codecs.js';
 import { planEncoding, type Container, type Encoding } from './encoding.js';
 import { startFfmpeg } from './ffmpeg-process.js';
 import { findFfmpeg } from './find-ffmpeg.js';
-import { bytesOf, take } from './frame-data.js';
+import { flags } from './flags.js';
+import { bytesOf, formOf } from './frame-data.js';
 import { tagFile } from './metadata/videos.js';
 import type { OutputPlan } from './plan.js';
 import type { Sink } from './sink.js';
@@ -76,7 +76,7 @@ export async function openVideo(
   return {
     needs: encoding.needs,
     failure: ffmpeg.failure,
-    write: (frame) => ffmpeg.write(bytesOf(take(frame, encoding.needs))),
+    write: (frame) => ffmpeg.write(bytesOf(formOf(frame, encoding.needs))),
     async finish() {
       await ffmpeg.end();
       return staging.publish([path]);

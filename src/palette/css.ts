@@ -11,3 +11,8 @@ export function parseColor(text: string): Rgb | undefined {
     return undefined;
   }
 }
+
+/** `#rrggbb`, to the nearest level. */
+export function hexText(color: Rgb): string {
+  return `#${Buffer.from(color.map((level) => Math.round(level * 255))).toString('hex')}`;
+}

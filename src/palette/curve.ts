@@ -6,7 +6,7 @@ import { byAxis, toOklab, type Oklab } from './oklab.js';
 import type { Gradient, Palette } from './palette.js';
 
 /** A palette as a function of the position along it, from 0 to 1. */
-export interface Curve {
+interface Curve {
   readonly cyclic: boolean;
   colorAt(position: number): Oklab;
 }

@@ -1,6 +1,6 @@
 import type * as Chromatic from 'd3-scale-chromatic';
 
-export type NamedPalette =
+type NamedPalette =
   /** A perceptual map, by its name in d3-scale-chromatic. */
   | { readonly kind: 'map'; readonly source: keyof typeof Chromatic & `interpolate${string}` }
   /** A straight ramp of sRGB values. */

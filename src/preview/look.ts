@@ -1,7 +1,7 @@
 /** The scene as the page is looking at it: with the tried values in place of its own. */
 import { decimalOf } from '../numeric/exact.js';
 import type { PictureKeyName } from '../scene/keys.js';
-import type { Scene, Size, TrackValue } from '../scene/scene.js';
+import type { Scene, TrackValue } from '../scene/scene.js';
 import { refuseTooDeep } from '../timeline/depth-limit.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
@@ -71,10 +71,4 @@ export function juliaFrameOf(scene: Scene, look: Look, point: Point): Frame {
     'view.flip': view.flip,
   });
   return frameAt({ ...julia, size: JULIA.size }, look.seconds);
-}
-
-/** The same shape, `scale` times as long. */
-export function scaled({ width, height }: Size, scale: number): Size {
-  const side = (length: number): number => Math.max(1, Math.round(length * scale));
-  return { width: side(width), height: side(height) };
 }

@@ -1,14 +1,12 @@
 /** From the frame to the plane, at any depth: a small step in doubles, added to an exact center. */
 import { Decimal } from 'decimal.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
-import { decimalOf, wideOf } from '../numeric/exact.js';
+import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
 import { axesOf } from '../render/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { shorterSide } from '../timeline/depth.js';
 import { frameOf, mainPicture, placeOf } from './look.js';
 import type { Look, Move, Place, Point, Spot } from './protocol.js';
-
-const Unrounded = Decimal.clone({ precision: 1e9 });
 
 /** A center is kept to a thousandth of a pixel, or finer. */
 const SPARE_DIGITS = 3;
@@ -21,16 +19,15 @@ export function pointAt(scene: Scene, look: Look, { u, v }: Spot, factor = 1): P
   const { center, zoom } = placeOf(scene, look);
   if (u === 0 && v === 0) return center;
   const depth = log10Of(zoom);
+  // The zoom's power of ten is set aside, so that the step fits a double.
   const decades = Math.floor(depth);
   const { view } = mainPicture(frameOf(scene, look));
   const { across, up } = axesOf(view, 4 / 10 ** (depth - decades));
   const places = Math.ceil(depth + Math.log10(factor * shorterSide(scene.size))) + SPARE_DIGITS;
-  const along = (axis: 're' | 'im'): string =>
-    new Unrounded(u * across[axis] + v * up[axis])
-      .times(`1e${-decades}`)
-      .plus(center[axis])
-      .toDecimalPlaces(Math.max(0, places))
-      .toFixed();
+  function along(axis: 're' | 'im'): string {
+    const step = new Decimal(u * across[axis] + v * up[axis]).times(`1e${-decades}`);
+    return roundedSum(center[axis], step.toString(), Math.max(0, places));
+  }
   return { re: along('re'), im: along('im') };
 }
 

@@ -11,7 +11,7 @@ import { constantsOf, pixelSize } from '../timeline/depth.js';
 import type { Dynamics, Size, View } from '../timeline/frame.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
 
-export interface OrbitTask {
+interface OrbitTask {
   readonly dynamics: Dynamics;
   readonly point: Point;
   readonly view: View;

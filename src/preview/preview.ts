@@ -21,7 +21,7 @@ import { Fields } from './server/request.js';
 import { routesOf } from './server/routes.js';
 import { StatusFeed } from './server/status.js';
 
-export interface PreviewOptions {
+interface PreviewOptions {
   /** 0 is any free one. */
   readonly port?: number;
   readonly backend?: BackendChoice;
@@ -29,7 +29,7 @@ export interface PreviewOptions {
   readonly onNote?: (message: string) => void;
 }
 
-export interface Preview {
+interface Preview {
   readonly url: string;
   close(): Promise<void>;
 }

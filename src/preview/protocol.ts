@@ -1,15 +1,12 @@
 /** What the page and its server say to each other. Both are built together, so it may change freely. */
+import type { ExactComplex } from '../numeric/complex.js';
+import type { Rate } from '../numeric/rate.js';
+import type { Size } from '../numeric/size.js';
 
-export interface Size {
-  readonly width: number;
-  readonly height: number;
-}
+export type { Size };
 
-/** A point of the plane. Each part is decimal text. */
-export interface Point {
-  readonly re: string;
-  readonly im: string;
-}
+/** A point of the plane. */
+export type Point = ExactComplex;
 
 /** A point of the frame: across and up from its middle, in lengths of its shorter side. */
 export interface Spot {
@@ -45,7 +42,7 @@ export interface Clip {
   readonly size: Size;
   /** Of a finished picture on the page. */
   readonly shownSize: Size;
-  readonly fps: { readonly numerator: number; readonly denominator: number };
+  readonly fps: Rate;
   readonly duration: number;
   readonly keyframes: readonly number[];
   readonly warnings: readonly string[];

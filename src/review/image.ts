@@ -1,6 +1,6 @@
 import sharp from 'sharp';
+import type { Size } from '../numeric/size.js';
 import { LIMITS } from '../scene/limits.js';
-import type { Size } from '../scene/scene.js';
 
 /** Rows of red, green and blue bytes. */
 export interface Image extends Size {

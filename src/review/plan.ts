@@ -1,6 +1,7 @@
 /** Which frames of a scene are reviewed, and at what quality. */
+import type { Size } from '../numeric/size.js';
 import { LIMITS } from '../scene/limits.js';
-import type { Scene, Size, Track } from '../scene/scene.js';
+import type { Scene, Track } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { frameAt } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';

@@ -1,7 +1,9 @@
 /** From the paths that a user gives to the scenes under review. */
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { loadScene, type Overrides, type Scene } from '../scene/load.js';
+import { loadScene } from '../scene/load.js';
+import type { Overrides } from '../scene/overrides.js';
+import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import type { Album } from './album.js';
 import { approvedFolder, digestOf } from './places.js';

@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { scalar, textOf, whole, type Field } from './field.js';
-import { Mistake, quoted } from './mistakes.js';
+import { Mistake } from './mistakes.js';
+import { quoted } from './wording.js';
 
 /** Still text: its meaning depends on the scene's fps and duration. */
 export const time: Field<string> = scalar((text) => text, ['2.5s', '250ms', '1:10', '48f']);

@@ -6,10 +6,11 @@ import { PALETTE_NAMES } from '../palette/named.js';
 import type { Gradient, Palette, Rgb } from '../palette/palette.js';
 import type { Node } from './document.js';
 import { NUMERIC, readOnce, scalar, textOf, type Context, type Field } from './field.js';
-import { grouped, LIMITS } from './limits.js';
-import { Mistake, quoted } from './mistakes.js';
+import { LIMITS } from './limits.js';
+import { Mistake } from './mistakes.js';
 import { findName, unknownName } from './spelling.js';
 import { readTextFile } from './text-file.js';
+import { grouped, quoted } from './wording.js';
 
 export const color: Field<Rgb> = scalar(
   (text) => {

@@ -1,9 +1,10 @@
 import { isAlias, isMap, isScalar, isSeq, visit } from 'yaml';
 import type { Alias, Document, ParsedNode, Scalar, YAMLMap } from 'yaml';
-import { grouped, LIMITS } from './limits.js';
-import { locate, quoted, type Place, type Report, type Source } from './mistakes.js';
+import { LIMITS } from './limits.js';
+import { positionOf, type Place, type Report, type Source } from './mistakes.js';
 import { DECIMAL_COMMA } from './numbers.js';
 import { parseYaml, TOO_DEEP, TOO_MANY } from './syntax.js';
+import { grouped, quoted } from './wording.js';
 
 /** A value as it was typed, with aliases expanded. Scalars stay text, so no digit is lost. */
 export interface Node {
@@ -21,7 +22,7 @@ export function childOf(node: Node, key: string): Node | undefined {
 }
 
 export function givenTwice(name: string, first: Node): string {
-  const { line } = locate(first.key ?? first.place);
+  const { line } = positionOf(first.key ?? first.place);
   return `${quoted(name)} is given twice, first on line ${line}. Remove one, or join the two.`;
 }
 

@@ -3,7 +3,7 @@ import { Mistake } from './mistakes.js';
 import { findName, unknownName } from './spelling.js';
 
 /** x1, y1, x2, y2, as in CSS. */
-export type BezierPoints = readonly [number, number, number, number];
+type BezierPoints = readonly [number, number, number, number];
 export type Ease = 'linear' | 'hold' | 'smooth' | BezierPoints;
 
 /** With x at thirds, time runs evenly along the curve, so these are t², 2t − t² and 3t² − 2t³. */

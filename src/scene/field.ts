@@ -1,9 +1,10 @@
 // A field is a kind of value: its JSON Schema, and how to read it. These are the general kinds.
 import type { ExactComplex } from '../numeric/complex.js';
 import { childOf, type Node } from './document.js';
-import { Mistake, quoted, type Report } from './mistakes.js';
+import { Mistake, type Report } from './mistakes.js';
 import { DECIMAL_COMMA, parseComplex, parseCoordinate, parseDecimal } from './numbers.js';
 import { findName } from './spelling.js';
+import { quoted } from './wording.js';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
 

@@ -4,9 +4,10 @@ import type { Formula } from '../formula/tree.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import type { Node } from './document.js';
 import { complex, textOf, type Field } from './field.js';
-import { Mistake, quoted } from './mistakes.js';
+import { Mistake } from './mistakes.js';
 import { plainSigns } from './numbers.js';
 import { findName, nearestName, unknownName } from './spelling.js';
+import { quoted } from './wording.js';
 
 export interface SceneMap {
   /** A built-in map's name, or the formula as typed. */
@@ -63,7 +64,7 @@ export const map: Field<SceneMap> = {
 };
 
 /** A formula of c and z0. In its tree, z0 goes by the name `z`. */
-export function domainOf(text: string, params: readonly string[] = []): SceneMap {
+export function parseDomain(text: string, params: readonly string[] = []): SceneMap {
   // The space keeps the offsets of mistakes.
   return { name: text, formula: parseFormula(text.replace(/\bz0\b/gi, 'z '), params) };
 }
@@ -74,7 +75,7 @@ export const domain: Field<SceneMap> = {
     const text = formulaText(node);
     try {
       const running = text.search(/\bz\b/i);
-      if (running < 0) return domainOf(text, context.params);
+      if (running < 0) return parseDomain(text, context.params);
       throw new FormulaError('an orbit has one color, so z cannot choose it. Use z0 or c', running);
     } catch (error) {
       if (!(error instanceof FormulaError)) throw error;

@@ -1,7 +1,8 @@
-import { grouped, LIMITS } from './limits.js';
+import type { Size } from '../numeric/size.js';
+import { LIMITS } from './limits.js';
 import type { Report } from './mistakes.js';
-import type { Size } from './scene.js';
 import type { PlacedTracks } from './tracks.js';
+import { grouped } from './wording.js';
 
 /** The sums that each mode keeps for a pixel. */
 const SUMS = { escape: 0, buddhabrot: 1, nebulabrot: 3, flame: 4 };

@@ -1,11 +1,13 @@
 import { log10Of } from '../numeric/decimal-text.js';
+import type { Size } from '../numeric/size.js';
 import type { Node } from './document.js';
 import { itemsOf, NUMERIC, parsed, partOf, scalar } from './field.js';
 import type { Field, Schema } from './field.js';
 import { LIMITS } from './limits.js';
-import { Mistake, quoted } from './mistakes.js';
+import { Mistake } from './mistakes.js';
 import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize } from './numbers.js';
-import type { Size, Window } from './scene.js';
+import type { Window } from './scene.js';
+import { quoted } from './wording.js';
 
 export const size: Field<Size> = {
   schema: {

@@ -6,7 +6,7 @@ export interface Key<T> {
 }
 
 /** How a value gets from one keyframe to the next. timeline/ carries each of these out. */
-export type Motion =
+type Motion =
   'linear' | 'rectangle' | 'geometric' | 'complex' | 'color' | 'blend' | 'fade' | 'camera';
 
 export interface PictureKey<T, M extends Motion = Motion> extends Key<T> {

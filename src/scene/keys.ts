@@ -12,6 +12,9 @@ import { location } from './location/file.js';
 import { parseCount, parseRate } from './numbers.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
+export const DEFAULT_SIZE = { width: 1280, height: 720 };
+export const DEFAULT_FPS = { numerator: 30, denominator: 1 };
+
 export const SECTIONS: Readonly<Record<string, string>> = {
   output: 'Settings for the encoder.',
   review: 'Which frames "render diff" compares with the approved ones, and how closely.',

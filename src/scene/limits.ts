@@ -31,8 +31,3 @@ export const LIMITS = {
   /** Of the numbers in a reference orbit: enough for that exponent. */
   orbitBits: 4_000_000,
 } as const;
-
-/** A limit as messages and the manual write it. */
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}

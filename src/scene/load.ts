@@ -1,11 +1,12 @@
 // bytes → text → nodes → validated nodes → settings → tracks → Scene
 import { dirname, parse } from 'node:path';
+import { framesToSeconds, secondsToFrames } from '../numeric/rate.js';
 import { childOf, readDocument, type Node } from './document.js';
 import type { Context } from './field.js';
 import { checkFrameSize } from './frame-limits.js';
-import { CLIP_KEYS } from './keys.js';
-import { grouped, LIMITS } from './limits.js';
-import { Mistake, quoted, Report } from './mistakes.js';
+import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys.js';
+import { LIMITS } from './limits.js';
+import { Mistake, Report } from './mistakes.js';
 import { parseSeconds } from './numbers.js';
 import { overrideScenes, type Overrides } from './overrides.js';
 import { readReview } from './review-keys.js';
@@ -15,12 +16,7 @@ import { plainLines, readTextFile } from './text-file.js';
 import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
 import { validated } from './validate.js';
 import { findWarnings } from './warnings.js';
-
-export { parseComplex } from './numbers.js';
-export type { Overrides, Scene };
-
-const DEFAULT_SIZE = { width: 1280, height: 720 };
-const DEFAULT_FPS = { numerator: 30, denominator: 1 };
+import { grouped, quoted } from './wording.js';
 
 /** Reads a scene file. Throws a `UsageError` that reports every mistake. */
 export function loadScene(path: string, overrides?: Overrides): Scene {
@@ -62,7 +58,7 @@ export function parseScene(
   const size = clip.size?.value ?? DEFAULT_SIZE;
   const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), { ...context, size });
   const duration = length ?? cues.at(-1)?.seconds ?? 0;
-  const frames = Math.max(1, Math.round((duration * fps.numerator) / fps.denominator + SAME_TIME));
+  const frames = Math.max(1, Math.round(secondsToFrames(duration, fps) + SAME_TIME));
   if (frames > LIMITS.frames) {
     const message = `a clip has at most ${grouped(LIMITS.frames)} frames. Shorten it, or lower fps.`;
     report.add((stated ?? cues.at(-1)!).place, message);
@@ -107,10 +103,7 @@ export function parseScene(
 /** A time from the command line, in seconds. It may be the clip's very end, but no later. */
 export function parseTime(text: string, scene: Scene): number {
   const seconds = parseSeconds(text, scene.fps, scene.duration);
-  const end = Math.max(
-    scene.duration,
-    (scene.frames * scene.fps.denominator) / scene.fps.numerator,
-  );
+  const end = Math.max(scene.duration, framesToSeconds(scene.frames, scene.fps));
   if (scene.still || seconds <= end + SAME_TIME) return seconds;
   throw new Mistake(`${quoted(text)} is past the end. Use a time from 0 to ${scene.duration}s.`);
 }

@@ -1,4 +1,5 @@
 import { UsageError } from './usage-error.js';
+import { onOneLine } from './wording.js';
 
 /** A scene's text, or one command-line option. */
 export interface Source {
@@ -22,7 +23,7 @@ export class Mistake extends UsageError {
   }
 }
 
-export interface LocatedMistake {
+interface LocatedMistake {
   readonly file: string;
   /** From 1, as is `column`. */
   readonly line: number;
@@ -98,12 +99,12 @@ export class Report {
     const parts = shown.map(({ place, message }) => annotate(place, message));
     const more = this.found.size - MOST_SHOWN;
     if (more > 0) parts.push(`… and ${this.found.size < MOST_FOUND ? more : 'many'} more.`);
-    const located = shown.map(({ place, message }) => ({ ...locate(place), message }));
+    const located = shown.map(({ place, message }) => ({ ...positionOf(place), message }));
     return new SceneError(parts.join('\n'), located);
   }
 }
 
-export function locate({ source, start }: Place): Omit<LocatedMistake, 'message'> {
+export function positionOf({ source, start }: Place): Omit<LocatedMistake, 'message'> {
   const { name, text } = source;
   let [line, lineStart] = [1, 0];
   for (let at = 0; at < start; at++) {
@@ -116,7 +117,7 @@ export function locate({ source, start }: Place): Omit<LocatedMistake, 'message'
 
 /** The message under its file, line and column, with the source line and carets. */
 export function annotate(place: Place, message: string): string {
-  const { file, line, column } = locate(place);
+  const { file, line, column } = positionOf(place);
   const text = place.source.text.slice(place.start - column + 1).split('\n', 1)[0]!;
   const skipped = column > EXCERPT_COLUMNS - 20 ? column - 20 : 0;
   const excerpt = text.slice(skipped, skipped + EXCERPT_COLUMNS);
@@ -129,11 +130,6 @@ export function annotate(place: Place, message: string): string {
     `  ${line} | ${excerpt}`,
     `  ${' '.repeat(String(line).length)} | ${' '.repeat(indent)}${carets}`,
   ]
-    .map((row) => row.replace(/\p{Cc}/gu, ' ')) // Control codes would drive the terminal.
+    .map(onOneLine)
     .join('\n');
-}
-
-/** A user's text in quotes, cut short if it would swamp the message. */
-export function quoted(text: string): string {
-  return `"${text.length > 60 ? `${text.slice(0, 57)}…` : text}"`;
 }

@@ -1,9 +1,11 @@
 // Numbers, times, sizes and rates as people type and paste them.
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
-import { grouped, LIMITS } from './limits.js';
-import { Mistake, quoted } from './mistakes.js';
-import type { Fraction, Size } from './scene.js';
+import { framesToSeconds, type Rate } from '../numeric/rate.js';
+import type { Size } from '../numeric/size.js';
+import { LIMITS } from './limits.js';
+import { Mistake } from './mistakes.js';
+import { grouped, quoted } from './wording.js';
 
 export const DECIMAL_COMMA =
   'Write a decimal point, not a decimal comma (2.5), and no comma between thousands (1000).';
@@ -87,7 +89,7 @@ export function parseComplex(text: string): ExactComplex {
 }
 
 /** Seconds. A percentage needs `duration`. */
-export function parseSeconds(text: string, fps: Fraction, duration?: number): number {
+export function parseSeconds(text: string, fps: Rate, duration?: number): number {
   const plain = compact(text);
   const clock = /^(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]?\d(?:\.\d+)?)$/.exec(plain);
   if (clock) return Number(clock[1] ?? 0) * 3600 + Number(clock[2]) * 60 + Number(clock[3]);
@@ -96,7 +98,7 @@ export function parseSeconds(text: string, fps: Fraction, duration?: number): nu
   if (!Number.isFinite(amount)) throw notA('a time', text, '2.5s, 250ms, 1:10, 48f or 50%');
   if (amount < 0) throw new Mistake(`${quoted(text)} is before the start. Times run from 0.`);
   if (unit === 'ms') return amount / 1000;
-  if (unit === 'f') return (amount * fps.denominator) / fps.numerator;
+  if (unit === 'f') return framesToSeconds(amount, fps);
   if (unit !== '%') return amount;
   if (duration === undefined) {
     throw new Mistake('a percentage is a share of "duration". Give the duration in seconds.');
@@ -128,7 +130,7 @@ export function parseSize(text: string): Size {
 }
 
 /** A frame rate, in lowest terms. */
-export function parseRate(text: string): Fraction {
+export function parseRate(text: string): Rate {
   const match = /^(\d{1,9})(?:\.(\d{0,6})|\/(\d{1,9}))?(?:fps)?$/.exec(compact(text));
   if (!match) throw notA('a frame rate', text, '30, 29.97 or 24000/1001');
   const [, whole = '', fraction = '', divisor] = match;

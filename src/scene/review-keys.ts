@@ -1,15 +1,17 @@
 // The keys under `review`, which choose what `render diff` shows and what it lets pass.
+import type { Size } from '../numeric/size.js';
 import { time } from './clip-fields.js';
 import { childOf, type Node } from './document.js';
 import { NUMERIC, parseReal, real, textOf, whole, type Field } from './field.js';
 import { size } from './geometry-fields.js';
 import { key } from './key.js';
-import { grouped, LIMITS } from './limits.js';
-import { Mistake, quoted, type Report } from './mistakes.js';
+import { LIMITS } from './limits.js';
+import { Mistake, type Report } from './mistakes.js';
 import { parseCount } from './numbers.js';
-import type { ReviewSettings, Size, Tolerance } from './scene.js';
+import type { ReviewSettings, Tolerance } from './scene.js';
 import type { Settings } from './settings.js';
 import { findName, unknownName } from './spelling.js';
+import { grouped, quoted } from './wording.js';
 
 const WORDS = ['auto', 'exact', 'grain'] as const;
 

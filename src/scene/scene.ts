@@ -1,16 +1,8 @@
 import type { ExactComplex } from '../numeric/complex.js';
+import type { Rate } from '../numeric/rate.js';
+import type { Size } from '../numeric/size.js';
 import type { Ease } from './eases.js';
 import type { PictureKeyName, PictureValue } from './keys.js';
-
-export interface Size {
-  readonly width: number;
-  readonly height: number;
-}
-
-export interface Fraction {
-  readonly numerator: number;
-  readonly denominator: number;
-}
 
 /** A rectangle of the plane. Each end is decimal text. */
 export interface Window {
@@ -33,6 +25,7 @@ export type TrackValue<K extends PictureKeyName> =
 
 export type Tracks = { readonly [K in PictureKeyName]: Track<TrackValue<K>> };
 
+/** A scene's `output` section. */
 export interface OutputSettings {
   readonly codec?: string;
   readonly crf?: number;
@@ -63,7 +56,7 @@ export interface Scene {
   readonly name: string;
   readonly source: string;
   readonly size: Size;
-  readonly fps: Fraction;
+  readonly fps: Rate;
   /** Seconds; 0 for a still. */
   readonly duration: number;
   readonly frames: number;

@@ -1,13 +1,13 @@
+import type { Size } from '../numeric/size.js';
 import { CHANNEL_NAMES } from './density-keys.js';
 import { childOf, type Node } from './document.js';
 import type { Context } from './field.js';
 import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys.js';
 import { locationValues } from './location/values.js';
 import type { Place } from './mistakes.js';
-import type { Size } from './scene.js';
 
 /** A value, and where it was written. */
-export interface Setting<T> {
+interface Setting<T> {
   readonly value: T;
   readonly place: Place;
   /** Whether it comes from a location file, and so yields to a value that is written out. */

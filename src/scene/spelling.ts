@@ -1,4 +1,4 @@
-import { quoted } from './mistakes.js';
+import { quoted } from './wording.js';
 
 /** A name without the differences that do not matter: case, separators and British spelling. */
 function fold(name: string): string {

@@ -1,6 +1,7 @@
 import { Composer, Lexer, Parser, type CST, type Document, type ErrorCode } from 'yaml';
-import { grouped, LIMITS } from './limits.js';
+import { LIMITS } from './limits.js';
 import type { Place, Report, Source } from './mistakes.js';
+import { grouped } from './wording.js';
 
 export const TOO_DEEP = `values nest more than ${LIMITS.nesting} deep. Check the brackets and aliases.`;
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
-import { grouped } from './limits.js';
 import { Mistake } from './mistakes.js';
+import { grouped } from './wording.js';
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file. Check the path.',

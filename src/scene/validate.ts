@@ -3,12 +3,12 @@ import type { DefinedError, ValidateFunction } from 'ajv';
 import { childOf, givenTwice, type Node } from './document.js';
 import type { Schema } from './field.js';
 import { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from './keys.js';
-import { grouped } from './limits.js';
-import { quoted, type Report } from './mistakes.js';
+import type { Report } from './mistakes.js';
 import { SCENE_SCHEMA } from './schema.js';
 import { findName, unknownName } from './spelling.js';
+import { grouped, quoted } from './wording.js';
 
-/** Written by scripts/schema.js: compiling a schema on each run would double `check`'s time. */
+/** Written by scripts/build/schema.js: compiling a schema on each run would double `check`'s time. */
 const VALIDATOR = '../../dist/scene/validator.cjs';
 
 const PATHS = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS });

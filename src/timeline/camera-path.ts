@@ -3,7 +3,7 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, toward } from '../numeric/exact.js';
-import { unit } from './motions.js';
+import { clampedShare } from './motions.js';
 
 export interface Pose {
   readonly center: ExactComplex;
@@ -54,7 +54,7 @@ export function approach(
   }
   const gone = (inward ? share : 1 - share) * Math.max(1, decades / CENTERING_DECADES);
   // The exponent runs from an even pan to an arrival at rest in the midst of a long zoom.
-  const left = (1 - unit(gone)) ** (1 + unit(decades / CENTERING_DECADES));
+  const left = (1 - clampedShare(gone)) ** (1 + clampedShare(decades / CENTERING_DECADES));
   if (left === 0) return deep.center[axis];
   const remaining = powerOfTen(Math.log10(left) - Math.max(0, depth - shallow.depth));
   return toward(deep.center[axis], shallow.center[axis], remaining);
@@ -69,7 +69,7 @@ export function flight(from: Pose, to: Pose, share: number): Pose {
   const reach = ({ depth }: Pose): number =>
     (depth - top) * Math.LN10 + Math.log1p(Math.sqrt(1 - 100 ** (top - depth)));
   const [start, end] = [-reach(from), reach(to)];
-  const x = start + (end - start) * unit(share);
+  const x = start + (end - start) * clampedShare(share);
 
   // (tanh x − tanh a) / (tanh b − tanh a) = sinh(x − a) cosh b / (sinh(b − a) cosh x)
   const [near, far, a, b] = x < 0 ? [from, to, start, end] : [to, from, end, start];

@@ -1,6 +1,6 @@
 // The values of a density picture, and their defaults.
 import { CHANNEL_NAMES } from '../scene/density-keys.js';
-import { domainOf, type SceneMap } from '../scene/formula-fields.js';
+import { parseDomain, type SceneMap } from '../scene/formula-fields.js';
 import { setExtent } from './defaults.js';
 import { segmentAt } from './easing.js';
 import type { Channel, DensityColor, DensityPicture, Sampling, Tone } from './frame.js';
@@ -36,7 +36,7 @@ export function densityAt(
 }
 
 export function domainAt(moment: Moment): SceneMap {
-  return valueOf(moment, 'color.domain', domainOf(valueOf(moment, 'julia') ? 'z0' : 'c'));
+  return valueOf(moment, 'color.domain', parseDomain(valueOf(moment, 'julia') ? 'z0' : 'c'));
 }
 
 function channelsAt(moment: Moment): Channel[] {

@@ -1,6 +1,7 @@
-import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
+import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
 import { decimalOf } from '../numeric/exact.js';
-import type { Palette, Rgb } from '../palette/palette.js';
+import { hexText } from '../palette/css.js';
+import type { Palette } from '../palette/palette.js';
 import { CHANNEL_NAMES } from '../scene/density-keys.js';
 import type { Scene } from '../scene/scene.js';
 import { domainAt } from './density.js';
@@ -30,11 +31,11 @@ function describe(moment: Moment): object {
     params: Object.fromEntries(
       Object.entries(params).map(([name, value]) => [name, numberOrText(value)]),
     ),
-    julia: julia && complexText(julia),
-    z0: complexText(z0),
+    julia: julia && compactText(julia),
+    z0: compactText(z0),
     iterations,
     bailout,
-    view: { ...view, center: complexText(view.center), zoom: decimalOf(view.zoom) },
+    view: { ...view, center: compactText(view.center), zoom: decimalOf(view.zoom) },
     'motion-blur': valueOf(moment, 'motion-blur'),
     ...(picture.mode === 'escape' ? describeEscape(picture) : describeDensity(picture, moment)),
   };
@@ -42,7 +43,11 @@ function describe(moment: Moment): object {
 
 function describeEscape({ color }: EscapePicture): object {
   return {
-    color: { ...color, palette: blendOf(color.palette, paletteText), inside: hex(color.inside) },
+    color: {
+      ...color,
+      palette: blendOf(color.palette, paletteText),
+      inside: hexText(color.inside),
+    },
   };
 }
 
@@ -75,21 +80,13 @@ function blendOf<T>(parts: readonly Weighted<T>[], show: (value: T) => unknown):
   return shown.length === 1 ? shown[0]!.value : shown;
 }
 
-function complexText({ re, im }: Complex | ExactComplex): string {
-  return `${re}${String(im).startsWith('-') ? '' : '+'}${im}i`;
-}
-
 function numberOrText(value: ExactComplex): number | string {
   const { re, im } = approximate(value);
-  return im === 0 ? re : complexText(value);
+  return im === 0 ? re : compactText(value);
 }
 
 function paletteText(palette: Palette): string | string[] {
   if (typeof palette === 'string') return palette;
-  const colors = palette.stops.map(({ color }) => hex(color));
+  const colors = palette.stops.map(({ color }) => hexText(color));
   return palette.cyclic ? [...colors, colors[0]!] : colors;
-}
-
-function hex(color: Rgb): string {
-  return `#${Buffer.from(color.map((level) => Math.round(level * 255))).toString('hex')}`;
 }

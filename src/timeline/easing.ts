@@ -4,7 +4,7 @@ import { indexHeldAt } from '../scene/held.js';
 import type { Keyframe, Track } from '../scene/scene.js';
 
 /** The signed change from one keyframe to the next, on the scale along which the value moves. */
-export type Change<T> = (from: Keyframe<T>, to: Keyframe<T>) => number;
+type Change<T> = (from: Keyframe<T>, to: Keyframe<T>) => number;
 
 /** The stretch of a track that holds a time. After the last keyframe, `from` is `to`. */
 export interface Segment<T> {

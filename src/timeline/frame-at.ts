@@ -1,4 +1,5 @@
 import { approximate } from '../numeric/complex.js';
+import { framesToSeconds } from '../numeric/rate.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';
 import type { Scene } from '../scene/scene.js';
 import { cameraAt } from './camera.js';
@@ -52,7 +53,7 @@ function viewAt(moment: Moment): View {
 
 /** The time, in seconds, that a frame shows. Frames count from 0. */
 export function timeOfFrame({ fps }: Scene, index: number): number {
-  return (index * fps.denominator) / fps.numerator;
+  return framesToSeconds(index, fps);
 }
 
 export function pictureAt(moment: Moment): Picture {

@@ -1,19 +1,17 @@
 import type { Formula } from '../formula/tree.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
+import type { Size } from '../numeric/size.js';
 import type { Wide } from '../numeric/wide.js';
 import type { Palette, Rgb } from '../palette/palette.js';
 import type { Tone } from '../scene/density-fields.js';
+
+export type { Rectangle, Size, Tone };
 
 /** One part of a blend. The weights of a blend are positive and sum to 1. */
 export interface Weighted<T> {
   readonly weight: number;
   readonly value: T;
-}
-
-export interface Size {
-  readonly width: number;
-  readonly height: number;
 }
 
 /** What is iterated, and for how long. */
@@ -51,8 +49,6 @@ export interface EscapePicture {
   readonly view: View;
   readonly color: EscapeColor;
 }
-
-export type { Rectangle, Tone };
 
 /** Which orbits one density counts. Its numbers of iterations are whole. */
 export interface Channel {

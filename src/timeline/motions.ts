@@ -6,7 +6,7 @@ import type { Rgb } from '../palette/palette.js';
 import type { Segment } from './easing.js';
 import type { Weighted } from './frame.js';
 
-export const unit = (share: number): number => Math.min(1, Math.max(0, share));
+export const clampedShare = (share: number): number => Math.min(1, Math.max(0, share));
 
 function linear({ from, to, progress }: Segment<number>): number {
   return from.value + (to.value - from.value) * progress((a, b) => b.value - a.value);
@@ -16,7 +16,7 @@ function linear({ from, to, progress }: Segment<number>): number {
 function geometric(segment: Segment<number>): number {
   const { from, to, progress } = segment;
   if (from.value === 0 || to.value === 0) return linear(segment);
-  const share = unit(progress((a, b) => Math.log(b.value / a.value)));
+  const share = clampedShare(progress((a, b) => Math.log(b.value / a.value)));
   return from.value * (to.value / from.value) ** share;
 }
 
@@ -35,19 +35,19 @@ function complex(segment: Segment<ExactComplex>): ExactComplex {
 
 /** Never past either end, where a window could turn inside out. */
 function rectangle({ from, to, progress }: Segment<Rectangle>): Rectangle {
-  const share = unit(progress());
+  const share = clampedShare(progress());
   return byEdge((edge) => edge(from.value) + (edge(to.value) - edge(from.value)) * share);
 }
 
 function color({ from, to, progress }: Segment<Rgb>): Rgb {
-  const share = unit(progress());
+  const share = clampedShare(progress());
   return share === 0 ? from.value : mixColors(from.value, to.value, share);
 }
 
 /** Both ends, weighted. */
 export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
   const same = from === to || JSON.stringify(from.value) === JSON.stringify(to.value);
-  const share = same ? 0 : unit(progress());
+  const share = same ? 0 : clampedShare(progress());
   return [
     { weight: 1 - share, value: from.value },
     { weight: share, value: to.value },

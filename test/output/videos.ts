@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import installer from '@ffmpeg-installer/ffmpeg';
 import { onTestFinished } from 'vitest';
-import { openSink, type OutputPlan } from '../../src/output/open.js';
+import { openSink } from '../../src/output/open.js';
+import type { OutputPlan } from '../../src/output/plan.js';
 
 export const BUNDLED = installer.path;
 export const FFMPEGS = [BUNDLED, 'ffmpeg'].filter(

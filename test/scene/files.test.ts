@@ -2,7 +2,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { loadScene, parseComplex, parseScene, parseTime } from '../../src/scene/load.js';
+import { loadScene, parseScene, parseTime } from '../../src/scene/load.js';
+import { parseComplex } from '../../src/scene/numbers.js';
 import { SCENE_SCHEMA } from '../../src/scene/schema.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'scene-'));

@@ -2,7 +2,8 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decimalOf } from '../../src/numeric/exact.js';
-import { loadScene, parseScene, type Overrides } from '../../src/scene/load.js';
+import { loadScene, parseScene } from '../../src/scene/load.js';
+import type { Overrides } from '../../src/scene/overrides.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { workspace } from '../cli/command.js';
 

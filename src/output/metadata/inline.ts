@@ -1,6 +1,7 @@
 /** Writes out what a scene took from location and palette files. The files are not read again. */
 import { isDeepStrictEqual } from 'node:util';
 import { complexText } from '../../numeric/complex.js';
+import { hexText } from '../../palette/css.js';
 import { curveOf } from '../../palette/curve.js';
 import { fromOklab } from '../../palette/oklab.js';
 import type { Gradient, Rgb } from '../../palette/palette.js';
@@ -9,8 +10,7 @@ import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/values.js';
 import type { Keyframe, Scene, TrackValue } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
-import type { Timed } from './pin.js';
-import { put, valueAt } from './tree.js';
+import { put, remove, valueAt, type Timed } from '../../scene/tree.js';
 
 const LOCATION_KEYS = [
   ...(SUBJECT_KEYS as readonly PictureKeyName[]),
@@ -34,8 +34,8 @@ function locationText(value: unknown): string | undefined {
   return 'window' in value ? undefined : complexText(value as { re: string; im: string });
 }
 
-export function inlineLocations(sections: readonly Timed[], scene: Scene): void {
-  const [top, ...keyframes] = sections as [Timed, ...Timed[]];
+export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: Scene): void {
+  const [top, ...keyframes] = sections;
   const isLocated = ({ section }: Timed): boolean =>
     valueAt(section, 'view.location') !== undefined;
   if (!sections.some(isLocated)) return;
@@ -52,16 +52,14 @@ export function inlineLocations(sections: readonly Timed[], scene: Scene): void 
       if (keyframe && !(timed === top && isDefault))
         put(section, key, locationText(keyframe.value));
     }
-    put(section, 'view.location');
+    remove(section, 'view.location');
   }
 }
 
 /** A millionth of a level is far below what 16 bits show. */
 function colorText(color: Rgb): string {
   const levels = color.map((level) => Number((255 * level).toFixed(6)));
-  return levels.every(Number.isInteger)
-    ? `#${Buffer.from(levels).toString('hex')}`
-    : `rgb(${levels.join(' ')})`;
+  return levels.every(Number.isInteger) ? hexText(color) : `rgb(${levels.join(' ')})`;
 }
 
 /** A list's colors are evenly spaced. A gradient that is not gives those that a render looks up. */

@@ -1,35 +1,22 @@
 /** Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. */
 import { CHANNEL_NAMES } from '../../scene/density-keys.js';
 import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys.js';
-import { parseRate, parseSeconds } from '../../scene/numbers.js';
 import type { Scene } from '../../scene/scene.js';
+import {
+  isSection,
+  keyframesOf,
+  put,
+  remove,
+  secondsOf,
+  sectionsOf,
+  valueAt,
+  type Section,
+  type Timed,
+  type Tree,
+} from '../../scene/tree.js';
 import { describeAt } from '../../timeline/describe.js';
-import { isSection, put, valueAt, type Section, type Tree } from './tree.js';
 
-/** The top of a scene, or a keyframe. */
-export interface Timed {
-  readonly seconds: number;
-  readonly section: Section;
-}
-
-const DEFAULT_FPS = '30';
 const CAMERA = ['view.center', 'view.zoom'];
-
-const keyframesOf = ({ keyframes }: Section): Section[] =>
-  Array.isArray(keyframes) ? keyframes.filter(isSection) : [];
-
-function secondsOf(time: Tree | undefined, { fps = DEFAULT_FPS }: Section, scene: Scene): number {
-  return parseSeconds(time as string, parseRate(fps as string), scene.duration);
-}
-
-/** The top, and then each keyframe. */
-export function sectionsOf(top: Section, scene: Scene): Timed[] {
-  const timed = (section: Section): Timed => ({
-    seconds: secondsOf(section.at, top, scene),
-    section,
-  });
-  return [{ seconds: 0, section: top }, ...keyframesOf(top).map(timed)];
-}
 
 /** A time in frames counts the scene's own rate, so it must be in seconds before that changes. */
 function changeRate(top: Section, scene: Scene, fps: Tree): void {
@@ -51,7 +38,7 @@ function separate({ seconds, section }: Timed, key: string, scene: Scene): void 
   if (CAMERA.includes(key) && valueAt(section, 'view.window') !== undefined) {
     const values = describeAt(scene, seconds) as Section;
     for (const part of CAMERA) put(section, part, valueAt(values, part));
-    put(section, 'view.window');
+    remove(section, 'view.window');
   }
   const channel = /^(channels\.\w+)\./.exec(key)?.[1];
   const limit = channel && valueAt(section, channel);
@@ -96,17 +83,17 @@ export function pinOverrides(top: Section, extras: readonly Section[], scene: Sc
   for (const [key, value] of clip) if (key !== 'fps') put(top, key, value);
   if (clip.has('fps')) changeRate(top, scene, clip.get('fps')!);
 
-  const [start, ...keyframes] = sectionsOf(top, scene) as [Timed, ...Timed[]];
+  const [start, ...keyframes] = sectionsOf(top, scene);
   for (const key of scene.pinned) {
     for (const timed of [start, ...keyframes]) separate(timed, key, scene);
-    for (const { section } of keyframes) put(section, key);
+    for (const { section } of keyframes) remove(section, key);
   }
   const values = extras.flatMap(pictureValues);
   const stated = new Set(values.map(([key]) => key));
   // What is left is set by a window or a location, which the scene's own value would outrank.
-  for (const key of scene.pinned) if (!stated.has(key)) put(top, key);
+  for (const key of scene.pinned) if (!stated.has(key)) remove(top, key);
   for (const [key, value] of values) {
-    if (key === 'view.window') for (const part of CAMERA) put(top, part);
+    if (key === 'view.window') for (const part of CAMERA) remove(top, part);
     separate(start, key, scene);
     put(top, key, value);
   }

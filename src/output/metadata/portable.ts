@@ -3,12 +3,13 @@ import { win32 } from 'node:path';
 import { LIMITS } from '../../scene/limits.js';
 import { Report } from '../../scene/mistakes.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
+import { rewritten } from '../../scene/rewrite.js';
 import type { Scene } from '../../scene/scene.js';
+import { put, readTree, sectionOf, sectionsOf, valueAt, type Section } from '../../scene/tree.js';
 import { UsageError } from '../../scene/usage-error.js';
 import { inlineLocations, inlinePalettes, withPaletteFiles } from './inline.js';
-import { pinOverrides, sectionsOf } from './pin.js';
+import { pinOverrides } from './pin.js';
 import type { SceneRecord } from './record.js';
-import { put, readTree, rewritten, sectionOf, valueAt, type Section } from './tree.js';
 
 export const RENDERED_WITH = '# Rendered with:';
 

@@ -2,8 +2,8 @@
  * What a picture or video says about its making. It is stored as JSON, with `"orbitreel": 1` for
  * the format's version. Every later release must read it: add keys, and change none.
  */
-import { grouped } from '../../scene/limits.js';
 import { UsageError } from '../../scene/usage-error.js';
+import { grouped } from '../../scene/wording.js';
 
 /** How a scene was rendered, in the terms of the command's options. */
 export interface Take {
@@ -25,7 +25,7 @@ export interface SceneRecord extends Take {
 export const LABEL = 'orbitreel';
 const VERSION = 1;
 /** A scene has at most a million bytes, and an escape makes six of one. */
-export const MOST_RECORD_BYTES = 8_000_000;
+const MOST_RECORD_BYTES = 8_000_000;
 
 /** In printable ASCII, which every container holds unchanged. No backslash stands last in an escape. */
 export function encodeRecord(record: SceneRecord): string {

@@ -1,5 +1,6 @@
 /** What the page shows, as a keyframe. */
 import { complexText } from '../../numeric/complex.js';
+import { secondsToFrames } from '../../numeric/rate.js';
 import type { Scene } from '../../scene/scene.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';
 import { placeOf, raisedIterations } from '../look.js';
@@ -8,7 +9,7 @@ import { block, listItem, type Entries } from './yaml-text.js';
 
 /** Text that reads back as exactly this time: in seconds if that is short, or else in frames. */
 export function timeText(scene: Scene, seconds: number): string {
-  const frame = Math.round((seconds * scene.fps.numerator) / scene.fps.denominator);
+  const frame = Math.round(secondsToFrames(seconds, scene.fps));
   const isShort = Number(seconds.toFixed(3)) === seconds;
   return !isShort && timeOfFrame(scene, frame) === seconds ? `${frame}f` : `${seconds}s`;
 }

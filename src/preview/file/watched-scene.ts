@@ -1,12 +1,12 @@
 /** A scene file, read again whenever it or a file that it names has changed. */
 import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
+import { scaled } from '../../numeric/size.js';
 import { LIMITS } from '../../scene/limits.js';
 import { parseScene } from '../../scene/load.js';
 import type { Scene } from '../../scene/scene.js';
 import { readTextFile } from '../../scene/text-file.js';
 import { UsageError } from '../../scene/usage-error.js';
-import { scaled } from '../look.js';
 import { keyframeTimes, namedFiles } from './outline.js';
 
 /** A version of the scene that has no mistake. */

@@ -1,7 +1,7 @@
 /** Plain values as YAML text, in either style. */
 
 /** Each string is a scalar that needs no quotes. */
-export type Value = string | Entries | readonly Entries[];
+type Value = string | Entries | readonly Entries[];
 export interface Entries {
   readonly [key: string]: Value;
 }

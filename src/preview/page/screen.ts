@@ -2,7 +2,7 @@
 import type { Move, Pass, Size } from '../protocol.js';
 import { byId, element, part } from './dom.js';
 
-export const STAY: Move = { u: 0, v: 0, factor: 1 };
+const STAY: Move = { u: 0, v: 0, factor: 1 };
 
 export function compose(first: Move, second: Move): Move {
   return {
@@ -24,7 +24,7 @@ const context = canvas.getContext('2d')!;
 const plane = part('plane');
 
 /** What a picture was asked for with. */
-export interface Occasion {
+interface Occasion {
   readonly size: Size;
   /** How many moves its view has taken in, counted from the page's start. */
   readonly moves: number;

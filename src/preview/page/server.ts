@@ -52,7 +52,7 @@ function imageOf({ size, rows }: Pass, rgb: Uint8Array): ImageData {
   return image;
 }
 
-export interface Viewer {
+interface Viewer {
   onPass(pass: Pass, image: ImageData): void;
   onValues?(values: Map<string, string>): void;
 }

@@ -2,7 +2,7 @@
 import type { Job, JobResult, Kind } from '../../pipeline/job.js';
 import type { Runner } from '../../pipeline/runner.js';
 
-export interface Pool extends Runner {
+interface Pool extends Runner {
   /** Stops its threads at once, even within a job. */
   close(): Promise<void>;
 }

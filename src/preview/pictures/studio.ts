@@ -1,11 +1,11 @@
 /** Renders a frame in passes, from a sketch to the picture that the command line would give. */
+import { scaled } from '../../numeric/size.js';
 import { renderFrames } from '../../pipeline/frames.js';
 import type { Job, JobResult, Kind } from '../../pipeline/job.js';
 import { requestOf } from '../../pipeline/references.js';
 import type { Runner } from '../../pipeline/runner.js';
 import { drafted } from '../../pipeline/selection.js';
 import type { DensityPicture, Frame, Picture, Size } from '../../timeline/frame.js';
-import { scaled } from '../look.js';
 import type { Pass } from '../protocol.js';
 import { Exposure } from './exposure.js';
 import type { JobQueue } from './job-queue.js';

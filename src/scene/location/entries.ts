@@ -2,9 +2,10 @@ import type { ExactComplex } from '../../numeric/complex.js';
 import type { Node } from '../document.js';
 import { parsed, parseReal } from '../field.js';
 import { parseZoom } from '../geometry-fields.js';
-import { grouped, LIMITS } from '../limits.js';
-import { Mistake, quoted, type Source } from '../mistakes.js';
+import { LIMITS } from '../limits.js';
+import { Mistake, type Source } from '../mistakes.js';
 import { parseCoordinate } from '../numbers.js';
+import { grouped, quoted } from '../wording.js';
 
 /** A location file's values by name, in any case. Each mistake points at its line. */
 export class Entries {

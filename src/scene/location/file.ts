@@ -1,8 +1,9 @@
 import { basename, extname, isAbsolute, join } from 'node:path';
 import { readOnce, textOf, type Field } from '../field.js';
 import { LIMITS } from '../limits.js';
-import { Mistake, quoted, type Source } from '../mistakes.js';
+import { Mistake, type Source } from '../mistakes.js';
 import { readTextFile } from '../text-file.js';
+import { quoted } from '../wording.js';
 import { readDeepDrill } from './deep-drill.js';
 import { readKalles } from './kalles.js';
 import type { Location } from './location.js';

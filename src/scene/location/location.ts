@@ -1,6 +1,6 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
-import type { Size } from '../scene.js';
+import type { Size } from '../../numeric/size.js';
 
 /** A view that another program saved, in our terms. */
 export interface Location {

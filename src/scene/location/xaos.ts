@@ -1,6 +1,7 @@
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
-import { Mistake, quoted, type Source } from '../mistakes.js';
+import { Mistake, type Source } from '../mistakes.js';
 import { parseCoordinate } from '../numbers.js';
+import { quoted } from '../wording.js';
 import { Entries } from './entries.js';
 import { screenAngle, type Location } from './location.js';
 

@@ -1,62 +1,12 @@
-/** A scene as plain values, which can be changed and then written back among its comments. */
+/** Writes changed values back into a scene's text. Its comments stay, but not always its layout. */
 import { isDeepStrictEqual } from 'node:util';
 import { isAlias, isMap, isNode, isScalar, isSeq, Pair, Scalar, visit } from 'yaml';
 import type { Document, Node as YamlNode, YAMLMap } from 'yaml';
-import { readDocument, type Node } from '../../scene/document.js';
-import { Report } from '../../scene/mistakes.js';
-import { findName } from '../../scene/spelling.js';
-import { parseYaml } from '../../scene/syntax.js';
-import { validated } from '../../scene/validate.js';
-
-export type Tree = string | Tree[] | Section;
-export interface Section {
-  [key: string]: Tree;
-}
-
-export const isSection = (tree: Tree | undefined): tree is Section =>
-  typeof tree === 'object' && !Array.isArray(tree);
-
-function plain({ value }: Node): Tree {
-  if (typeof value === 'string') return value;
-  if (Array.isArray(value)) return value.map(plain);
-  return Object.fromEntries([...value].map(([name, child]) => [name, plain(child)]));
-}
-
-/** With aliases expanded, and names spelled as the schema spells them. */
-export function sectionOf(node: Node): Section {
-  const tree = plain(validated(node, new Report()));
-  return isSection(tree) ? tree : {};
-}
-
-export function readTree(text: string): Section {
-  return sectionOf(readDocument({ name: 'scene', text }, new Report()));
-}
-
-/** The value of a dotted key. */
-export function valueAt(section: Section, key: string): Tree | undefined {
-  return key
-    .split('.')
-    .reduce<Tree | undefined>(
-      (parent, name) =>
-        isSection(parent) && Object.hasOwn(parent, name) ? parent[name] : undefined,
-      section,
-    );
-}
-
-/** Sets a dotted key. With no value it removes the key, and any section that this empties. */
-export function put(section: Section, key: string, value?: Tree): void {
-  if (value === undefined && valueAt(section, key) === undefined) return;
-  const [name = '', ...rest] = key.split('.');
-  let changed = value;
-  if (rest.length > 0) {
-    const inner = valueAt(section, name);
-    const parent = isSection(inner) ? inner : {};
-    put(parent, rest.join('.'), value);
-    changed = Object.keys(parent).length > 0 ? parent : undefined;
-  }
-  if (changed === undefined) Reflect.deleteProperty(section, name);
-  else section[name] = changed;
-}
+import type { Node } from './document.js';
+import { Report } from './mistakes.js';
+import { findName } from './spelling.js';
+import { parseYaml } from './syntax.js';
+import { isSection, readTree, type Section, type Tree } from './tree.js';
 
 /** A list this long is written once, and then as an alias. */
 const LONG_LIST = 32;

@@ -1,0 +1,11 @@
+/** In pixels. */
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** The same shape, `scale` times as long. */
+export function scaled({ width, height }: Size, scale: number): Size {
+  const side = (length: number): number => Math.max(1, Math.round(length * scale));
+  return { width: side(width), height: side(height) };
+}
