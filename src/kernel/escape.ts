@@ -81,14 +81,22 @@ export function planePoint(plane: Inputs<typeof PLANE>, u: Vec, v: Vec): Point {
   };
 }
 
+/** The screen's axes in the plane, one for each rate that an orbit carries: none without a slope. */
+export function axesFor(
+  plane: Inputs<typeof PLANE>,
+  { step, slope }: { step: StepShape; slope: boolean },
+): Point[] {
+  const across = { re: plane.acrossRe, im: plane.acrossIm };
+  const up = { re: plane.upRe, im: plane.upIm };
+  return [across, up].slice(0, slope ? ratesOf(step) : 0);
+}
+
 export function planeOrbits(
   k: Builder,
   plane: Inputs<typeof PLANE>,
   shape: EscapeShape,
 ): PlaneOrbits {
-  const across = { re: plane.acrossRe, im: plane.acrossIm };
-  const up = { re: plane.upRe, im: plane.upIm };
-  const moving = [across, up].slice(0, shape.slope ? ratesOf(shape.step) : 0);
+  const moving = axesFor(plane, shape);
   const still = moving.map(() => ({ re: k.vec(0), im: k.vec(0) }));
   const fixed = { re: plane.fixedRe, im: plane.fixedIm };
   const step = stepFunction(k, shape.step, plane.inputs, moving.length);

@@ -71,3 +71,14 @@ export const STATE: Layout<State> = {
     return { value: value!, rates };
   },
 };
+
+export const times = ({ re, im }: Point, factor: Vec): Point => ({
+  re: re.mul(factor),
+  im: im.mul(factor),
+});
+
+/** The largest part, which unlike a sum of squares cannot underflow. */
+export const extentOf = (points: readonly Point[]): Vec =>
+  POINTS.split(points)
+    .map((part) => part.abs())
+    .reduce((a, b) => a.max(b));

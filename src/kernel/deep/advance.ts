@@ -2,7 +2,7 @@
 import { norm } from '../../formula/complex-algebra.js';
 import { Bundle, MANY } from '../language/bundles.js';
 import type { Mask, Vec } from '../language/values.js';
-import { POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
+import { times, POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
 import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
 import { BLOCK, BLOCK_STEPS, KIND, pointIn, SKIP_PART, skipAt, skipLength } from './layout.js';
@@ -88,10 +88,7 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
     offset: inUnitsOf(unit, c)[0]!,
     rates: inUnitsOf(rateUnit, cRates),
   };
-  const unscaled = ({ re, im }: Point): Point => ({
-    re: re.mul(arithmetic.scale),
-    im: im.mul(arithmetic.scale),
-  });
+  const unscaled = (offset: Point): Point => times(offset, arithmetic.scale);
   const steps = plane.blocks.gather(start, BLOCK.steps);
 
   const state = new Bundle(k, POINTS, [

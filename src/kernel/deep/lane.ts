@@ -1,10 +1,9 @@
 /** What the perturbation kernels take, and what they keep for each orbit. */
 import type { StepShape } from '../../formula/step.js';
-import { PLANE, type Measures } from '../escape.js';
+import { axesFor, PLANE, type Measures } from '../escape.js';
 import type { Builder, Inputs } from '../language/builder.js';
 import type { Layout } from '../language/bundles.js';
 import type { Vec } from '../language/values.js';
-import { ratesOf } from '../orbit.js';
 import { SCALED, ZERO_EXPONENT, type Scaled } from './scaled.js';
 
 export interface DeepShape extends Measures {
@@ -60,11 +59,7 @@ export const LANE: Layout<Lane> = {
 
 /** The screen's axes in the plane: the rates of whichever of c and z0 the plane is. */
 export function screenAxes(plane: Inputs<typeof DEEP_PLANE>, shape: DeepShape): Scaled {
-  const axes = [
-    { re: plane.acrossRe, im: plane.acrossIm },
-    { re: plane.upRe, im: plane.upIm },
-  ];
-  return { points: axes.slice(0, shape.slope ? ratesOf(shape.step) : 0), exponent: plane.unit };
+  return { points: axesFor(plane, shape), exponent: plane.unit };
 }
 
 export function zeroLike(k: Builder, { points }: Scaled): Scaled {

@@ -3,7 +3,7 @@ import { norm } from '../../formula/complex-algebra.js';
 import { exponentOf, log, powerOfTwo } from '../elementary.js';
 import type { Layout } from '../language/bundles.js';
 import { Vec } from '../language/values.js';
-import { POINTS, type Point } from '../orbit.js';
+import { extentOf, times, POINTS, type Point } from '../orbit.js';
 
 /** The exponent of zero, below that of any other number. */
 export const ZERO_EXPONENT = -1e9;
@@ -22,22 +22,20 @@ export const SCALED: Layout<Scaled> = {
   join: ([exponent, ...parts]) => ({ exponent: exponent!, points: POINTS.join(parts) }),
 };
 
-const times = (points: readonly Point[], factor: Vec): Point[] =>
-  points.map(({ re, im }) => ({ re: re.mul(factor), im: im.mul(factor) }));
+const allTimes = (points: readonly Point[], factor: Vec): Point[] =>
+  points.map((point) => times(point, factor));
 
 /** The same numbers, as multiples of 2^exponent. */
 export function inUnitsOf(exponent: Vec, value: Scaled): Point[] {
-  return times(value.points, scaleBy(value.exponent.sub(exponent)));
+  return allTimes(value.points, scaleBy(value.exponent.sub(exponent)));
 }
 
 /** The same numbers, with the largest part from 1 to 2. */
 export function normalized({ points, exponent }: Scaled): Scaled {
-  const largest = POINTS.split(points)
-    .map((part) => part.abs())
-    .reduce((a, b) => a.max(b));
+  const largest = extentOf(points);
   const shift = exponentOf(largest);
   return {
-    points: times(points, scaleBy(shift.neg())),
+    points: allTimes(points, scaleBy(shift.neg())),
     exponent: largest.above(0).select(exponent.add(shift), ZERO_EXPONENT),
   };
 }

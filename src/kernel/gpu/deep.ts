@@ -4,14 +4,16 @@ import { dualAlgebra } from '../../formula/derivatives.js';
 import { perturbationAlgebra, type Perturbed } from '../../formula/perturbation.js';
 import { contains } from '../../formula/tree.js';
 import type { DeepShape } from '../deep/lane.js';
-import { measure, PLANE, planePoint } from '../escape.js';
+import { axesFor, measure, PLANE, planePoint } from '../escape.js';
 import type { Kernel } from '../language/builder.js';
 import type { Vec } from '../language/values.js';
-import { ratesOf, readInputs, vectorAlgebra, type Point, type State } from '../orbit.js';
+import { readInputs, vectorAlgebra, extentOf, times, type Point, type State } from '../orbit.js';
 import { trace } from '../trace.js';
-import { printedByShape, threadPoint, threadResults, THREADS } from './escape.js';
-import { extentOf, Floating, times } from './floating.js';
+import { threadPoint, threadResults, THREADS } from './escape.js';
+import { Floating } from './floating.js';
+import { printGpuJs } from './print-gpu-js.js';
 import { OUT_OF_RANGE } from './print.js';
+import { printedByShape } from './printed.js';
 
 /** The least exponent of a pixel. The reference's points are plain floats, which end at 2^−126. */
 export const LEAST_UNIT = -116;
@@ -63,10 +65,7 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
 
     const { u, v, exists } = threadPoint(plane);
     const point = planePoint(plane, u, v);
-    const axes = [
-      { re: plane.acrossRe, im: plane.acrossIm },
-      { re: plane.upRe, im: plane.upIm },
-    ].slice(0, slope ? ratesOf(step) : 0);
+    const axes = axesFor(plane, shape);
     const [ofZ, ofC] = [(p: Point) => (julia ? p : zero), (p: Point) => (julia ? zero : p)];
 
     // A Julia set's offsets are squared at the critical point, with no c to set a floor.
@@ -130,4 +129,4 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
   },
 };
 
-export const deviceDeepKernel = printedByShape(kernel);
+export const deviceDeepKernel = printedByShape(kernel, printGpuJs);

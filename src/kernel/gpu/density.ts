@@ -8,12 +8,12 @@ import {
   type DensityShape,
 } from '../density/orbits.js';
 import { inCardioidOrBulb } from '../escape.js';
-import { buildProgram, type Kernel } from '../language/builder.js';
+import type { Kernel } from '../language/builder.js';
 import { trace } from '../trace.js';
-import type { DeviceKernel } from './device.js';
 import { printWgsl } from './print-wgsl.js';
+import { printedByShape } from './printed.js';
 
-/** A pixel's number is a float. */
+/** A pixel's index is held in a float, which is exact up to this. */
 export const MAX_PIXELS = 2 ** 24;
 
 const SIGNATURE = {
@@ -66,13 +66,6 @@ const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
   },
 };
 
-const printed = new Map<string, DeviceKernel>();
-
-export function devicePlotKernel(shape: DensityShape): DeviceKernel {
-  const key = JSON.stringify(shape);
-  const found =
-    printed.get(key) ??
-    printWgsl(buildProgram(kernel, shape, { width: 1, device: true }), shape.planes);
-  printed.set(key, found);
-  return found;
-}
+export const devicePlotKernel = printedByShape(kernel, (program, { planes }) =>
+  printWgsl(program, planes),
+);

@@ -1,15 +1,9 @@
 import { PLANE, planeOrbits, type EscapeShape, type Measures } from '../escape.js';
-import {
-  buildProgram,
-  type Builder,
-  type Inputs,
-  type Kernel,
-  type Signature,
-} from '../language/builder.js';
+import type { Builder, Inputs, Kernel } from '../language/builder.js';
 import type { Mask, Vec } from '../language/values.js';
 import { trace } from '../trace.js';
-import type { DeviceKernel } from './device.js';
 import { printGpuJs } from './print-gpu-js.js';
+import { printedByShape } from './printed.js';
 
 /** The value of an orbit that stays, since a GPU need not have an infinity. */
 export const INSIDE = -1;
@@ -50,20 +44,6 @@ export function threadResults(
   return results.map((result) => result.get());
 }
 
-/** A function that prints the kernel for gpu.js, once for each shape. */
-export function printedByShape<S extends Signature, Shape>(
-  kernel: Kernel<S, Shape>,
-): (shape: Shape) => DeviceKernel {
-  const printed = new Map<string, DeviceKernel>();
-  return (shape) => {
-    const key = JSON.stringify(shape);
-    const found =
-      printed.get(key) ?? printGpuJs(buildProgram(kernel, shape, { width: 1, device: true }));
-    printed.set(key, found);
-    return found;
-  };
-}
-
 const SIGNATURE = { ...PLANE, ...THREADS } as const;
 
 const kernel: Kernel<typeof SIGNATURE, EscapeShape> = {
@@ -80,4 +60,4 @@ const kernel: Kernel<typeof SIGNATURE, EscapeShape> = {
   },
 };
 
-export const deviceEscapeKernel = printedByShape(kernel);
+export const deviceEscapeKernel = printedByShape(kernel, printGpuJs);

@@ -4,7 +4,7 @@ import type { KernelArray } from '../language/arrays.js';
 import type { Builder } from '../language/builder.js';
 import { Bundle, MANY } from '../language/bundles.js';
 import type { Vec } from '../language/values.js';
-import { POINTS, type Point } from '../orbit.js';
+import { extentOf, times, POINTS, type Point } from '../orbit.js';
 
 const [LOWEST, HIGHEST] = [-127, 60];
 
@@ -16,18 +16,7 @@ export const POWERS = Float32Array.from({ length: HIGHEST - LOWEST + 1 }, (_, n)
 /** Mantissas are kept from 1 to the square of 2^this, so that few steps need to rescale them. */
 const MIDDLE = 8;
 
-export const times = ({ re, im }: Point, factor: Vec): Point => ({
-  re: re.mul(factor),
-  im: im.mul(factor),
-});
-
-/** The largest part, which unlike a sum of squares cannot underflow. */
-export const extentOf = (points: readonly Point[]): Vec =>
-  POINTS.split(points)
-    .map((part) => part.abs())
-    .reduce((a, b) => a.max(b));
-
-export interface Range {
+interface Range {
   /** `POWERS`. */
   readonly powers: KernelArray;
   /** The exponent of a pixel, in whose units the points start. */

@@ -3,7 +3,8 @@
  * too, so they are exact up to 2^24.
  *
  * WGSL leaves the result of an overflow undefined. So each thread keeps the `peak` of what it is
- * about to multiply, which passes `SAFE_FACTOR` before anything overflows, and owns up to it.
+ * about to multiply, which passes `SAFE_FACTOR` before anything overflows, and then reports
+ * `OUT_OF_RANGE` so that the CPU redoes its orbit.
  */
 import type { Operation, Parameter, Place, Program, Slot, Statement } from '../language/program.js';
 import type { DeviceKernel } from './device.js';

@@ -1,4 +1,4 @@
-/** The lives of sums on a GPU, as the jobs that share it see them. */
+/** Opens and frees histograms on a GPU, and shares its memory among the jobs that want one. */
 import { randomUUID } from 'node:crypto';
 import { SUM_BYTES, type Dispatch, type Gpu, type Results } from './device.js';
 

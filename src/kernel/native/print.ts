@@ -32,19 +32,23 @@ const onBits =
   (a, b) =>
     `(vec)((bits)${a} ${operator} (bits)${b})`;
 
-/**
- * The program as C: `int run(char *memory, const volatile int *stop)`. It returns early, with
- * nothing of use, once `*stop` is set: a thread cannot be ended while it is in native code.
- */
-export function printC(
-  { parameters, slots, body, results: [result] }: Program,
-  dialect: Dialect,
-): string {
-  const each = (print: (lane: number) => string): string[] => lanes(dialect.width).map(print);
-  const vector = (print: (lane: number) => string): string => `(vec){${each(print).join(', ')}}`;
-  const spread: Print = (a) => vector(() => a);
+const wholeIn = (value: Slot, lane: number): string =>
+  `(unsigned)((bits)(${nameOf(value)} + ${literal(ROUNDING_SHIFT)}))[${lane}]`;
+const startOf = ({ array, element }: Place): string =>
+  `((${ELEMENT_TYPES[element]} *)(memory + ${nameOf(array)}))`;
+function elementAt(place: Place, lane = 0): string {
+  const { index, offset } = place;
+  const whole = index.type === 'int' ? nameOf(index) : `(long long)${wholeIn(index, lane)}`;
+  return `${startOf(place)}[${whole} + ${offset}]`;
+}
+const vectorAt = (place: Place): string => `*(unaligned *)&${elementAt(place)}`;
 
-  const operations: Record<Operation, Print> = {
+const vectorOf = ({ width }: Dialect, print: (lane: number) => string): string =>
+  `(vec){${lanes(width).map(print).join(', ')}}`;
+const spreadOf = (dialect: Dialect, value: string): string => vectorOf(dialect, () => value);
+
+function operationsIn(dialect: Dialect): Record<Operation, Print> {
+  return {
     ...dialect.operations,
     add: infix('+'),
     sub: infix('-'),
@@ -52,7 +56,7 @@ export function printC(
     div: infix('/'),
     neg: (a) => `-${a}`,
     abs: (a) => `(vec)((bits)${a} & ~0ULL >> 1)`,
-    spread,
+    spread: (a) => spreadOf(dialect, a),
     bitAnd: onBits('&'),
     bitOr: onBits('|'),
     toExponent: (a) => `(vec)((bits)${a} << 52)`,
@@ -67,20 +71,14 @@ export function printC(
     intSelect: (condition, a, b) => `${condition} ? ${a} : ${b}`,
     copy: (a) => a,
   };
+}
 
-  const wholeIn = (value: Slot, lane: number): string =>
-    `(unsigned)((bits)(${nameOf(value)} + ${literal(ROUNDING_SHIFT)}))[${lane}]`;
-  const startOf = ({ array, element }: Place): string =>
-    `((${ELEMENT_TYPES[element]} *)(memory + ${nameOf(array)}))`;
-  function elementAt(place: Place, lane = 0): string {
-    const { index, offset } = place;
-    const whole = index.type === 'int' ? nameOf(index) : `(long long)${wholeIn(index, lane)}`;
-    return `${startOf(place)}[${whole} + ${offset}]`;
-  }
-  const vectorAt = (place: Place): string => `*(unaligned *)&${elementAt(place)}`;
+const assign = (target: Slot, value: string): string => `${nameOf(target)} = ${value};`;
 
-  function print(statement: Statement, depth: number): string {
-    const assign = (target: Slot, value: string): string => `${nameOf(target)} = ${value};`;
+/** `depth` is the number of loops around the statement. */
+function printerFor(dialect: Dialect): (statement: Statement, depth: number) => string {
+  const operations = operationsIn(dialect);
+  return function print(statement, depth): string {
     const block = (inner: readonly Statement[], level: number): string =>
       inner.map((part) => print(part, level)).join('\n');
     switch (statement.kind) {
@@ -95,17 +93,19 @@ export function printC(
         const { target, value, stride } = statement;
         return assign(
           target,
-          target.type === 'int' ? String(value) : vector((lane) => literal(value + lane * stride)),
+          target.type === 'int'
+            ? String(value)
+            : vectorOf(dialect, (lane) => literal(value + lane * stride)),
         );
       }
       case 'load':
         return assign(statement.target, vectorAt(statement.place));
       case 'broadcast':
-        return assign(statement.target, spread(elementAt(statement.place)));
+        return assign(statement.target, spreadOf(dialect, elementAt(statement.place)));
       case 'gather':
         return assign(
           statement.target,
-          vector((lane) => elementAt(statement.place, lane)),
+          vectorOf(dialect, (lane) => elementAt(statement.place, lane)),
         );
       case 'store':
         return `${vectorAt(statement.place)} = ${nameOf(statement.value)};`;
@@ -114,9 +114,11 @@ export function printC(
         const { kind, place, value } = statement;
         const part = (lane: number): string =>
           place.element.startsWith('u') ? wholeIn(value, lane) : `${nameOf(value)}[${lane}]`;
-        return each(
-          (lane) => `${elementAt(place, lane)} ${kind === 'scatter' ? '=' : '+='} ${part(lane)};`,
-        ).join('\n');
+        return lanes(dialect.width)
+          .map(
+            (lane) => `${elementAt(place, lane)} ${kind === 'scatter' ? '=' : '+='} ${part(lane)};`,
+          )
+          .join('\n');
       }
       case 'pack':
         return `${vectorAt(statement.place)} = ${dialect.compress(nameOf(statement.mask), nameOf(statement.value))};`;
@@ -127,8 +129,18 @@ export function printC(
       case 'if':
         return `if (${nameOf(statement.condition)}) {\n${block(statement.body, depth)}\n}`;
     }
-  }
+  };
+}
 
+/**
+ * The program as C: `int run(char *memory, const volatile int *stop)`. It returns early, with
+ * nothing of use, once `*stop` is set: a thread cannot be ended while it is in native code.
+ */
+export function printC(
+  { parameters, slots, body, results: [result] }: Program,
+  dialect: Dialect,
+): string {
+  const print = printerFor(dialect);
   const types = { vec: 'vec', mask: dialect.maskType, int: 'long long' };
   const size = `vector_size(${8 * dialect.width})`;
   return [
@@ -140,7 +152,7 @@ export function printC(
     ...slots.map((slot) => `${types[slot.type]} ${nameOf(slot)};`),
     ...parameters.map(({ slot }, position) => {
       const value = `((double *)memory)[${position}]`;
-      return `${nameOf(slot)} = ${slot.type === 'vec' ? spread(value) : value};`;
+      return `${nameOf(slot)} = ${slot.type === 'vec' ? spreadOf(dialect, value) : value};`;
     }),
     ...body.map((statement) => print(statement, 0)),
     `return ${result ? nameOf(result) : 0};`,

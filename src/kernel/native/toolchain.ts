@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 /** Native kernels cannot be built or loaded here. */
 export class NativeError extends Error {}
 
-export interface Toolchain {
+interface Toolchain {
   readonly command: string;
   readonly flags: readonly string[];
   /** The compiler's predefined macros, which name its version and each feature of this processor. */
