@@ -1,8 +1,7 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
 import type { Reference } from '../render/deep/reference.js';
-import { walk, type ReferenceRequest, type Walk } from '../render/deep/walk.js';
+import type { ReferenceRequest, Walk } from '../render/deep/walk.js';
 import type { SampleRange, SamplingMap } from '../render/density/sampling-map.js';
-import { survey } from '../render/density/survey.js';
 import type { Flow } from '../render/motion-blur.js';
 import type { Band } from '../render/strip/band.js';
 import type { Footprint } from '../render/strip/geometry.js';
