@@ -9,6 +9,16 @@ import type { Look, Place, Point } from './protocol.js';
 
 type Values = { readonly [K in PictureKeyName]?: TrackValue<K> };
 
+/** The values that the page can try in place of the scene's own. */
+type Tried = Readonly<{
+  'view.center'?: Point;
+  'view.zoom'?: string;
+  'view.rotate'?: number;
+  iterations?: number;
+  'color.palette'?: string;
+}>;
+
+/** The scene with these values for the whole clip. */
 function holding(scene: Scene, values: Values): Scene {
   const held = Object.entries(values).map(
     ([key, value]) => [key, [{ seconds: 0, ease: 'linear', value }]] as const,
@@ -21,24 +31,29 @@ export function mainPicture({ layers }: Frame): Picture {
   return strongestOf(layers);
 }
 
-function placed(scene: Scene, { center, zoom, rotate }: Place): Scene {
-  return holding(scene, { 'view.center': center, 'view.zoom': zoom, 'view.rotate': rotate });
+function viewValues({ center, zoom, rotate }: Place): Tried {
+  return { 'view.center': center, 'view.zoom': zoom, 'view.rotate': rotate };
 }
 
 /** The iterations that a look's place needs, if the scene would give it fewer. */
 export function raisedIterations(scene: Scene, { place, seconds }: Look): number | undefined {
   if (place?.iterations === undefined) return undefined;
-  const { mode, dynamics } = mainPicture(frameAt(placed(scene, place), seconds));
+  const { mode, dynamics } = mainPicture(frameAt(holding(scene, viewValues(place)), seconds));
   return mode === 'escape' && dynamics.iterations < place.iterations ? place.iterations : undefined;
 }
 
-export function sceneOf(scene: Scene, look: Look): Scene {
+export function triedValues(scene: Scene, look: Look): Tried {
   const { place, palette } = look;
   const iterations = raisedIterations(scene, look);
-  return holding(place ? placed(scene, place) : scene, {
+  return {
+    ...(place && viewValues(place)),
     ...(iterations !== undefined && { iterations }),
     ...(palette !== undefined && { 'color.palette': palette }),
-  });
+  };
+}
+
+export function sceneOf(scene: Scene, look: Look): Scene {
+  return holding(scene, triedValues(scene, look));
 }
 
 /** Refuses a view that is too deep for its map. */

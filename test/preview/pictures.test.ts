@@ -1,4 +1,7 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { recoverScene } from '../../src/library/scene.js';
 import { mean, shareEqual } from '../plain.js';
 import { pixelsOf, served } from './served.js';
 
@@ -65,6 +68,31 @@ test('a large scene is shown smaller, and saved at its own size', async () => {
   expect(rgb.equals(await preview.rendered('--size 1200x500'))).toBe(true);
   const png = await (await preview.post('png', { look: { seconds: 0 } })).arrayBuffer();
   expect(await pixelsOf(Buffer.from(png))).toHaveLength(3 * 2400 * 1000);
+});
+
+test.each([
+  ['as it is written', {}],
+  [
+    'with the explored view and the tried palette',
+    {
+      place: { center: { re: '-1.75', im: '-1e-3' }, zoom: '50', rotate: 30, iterations: 900 },
+      palette: 'ember',
+    },
+  ],
+])('a saved picture carries the scene that renders it again, %s', async (_, tried) => {
+  const scene = `size: 48x32
+iterations: 100
+view: { window: { re: [-2, 1], im: [-1, 1] } }
+color: { palette: own.csv }
+keyframes: [{ at: 1s, view: { center: -1, zoom: 3 }, color: { offset: 0.5 } }]`;
+  const preview = await served(scene, { 'own.csv': '0,0,64\n255,128,0\n255,255,255' });
+  const response = await preview.post('png', { look: { seconds: 0.5, ...tried } });
+  const saved = join(preview.folder, 'saved.png');
+  writeFileSync(saved, Buffer.from(await response.arrayBuffer()));
+  const { text, options, files } = recoverScene(saved);
+  expect([options, files]).toEqual([{ at: 0.5 }, []]);
+  preview.write(text);
+  expect((await pixelsOf(saved)).equals(await preview.rendered('--at 0.5s'))).toBe(true);
 });
 
 test('work that would take hours is given up when its request is, and the next is served', async () => {

@@ -24,13 +24,21 @@ const PNG_TEXT = `tEXt${LABEL}\0`;
 const PNG_SIGNATURE_BYTES = 8;
 const PNG_HEADER_END = 33;
 
-/** A text chunk. Each chunk is its data's length, a type, the data and a checksum. */
+/** A chunk is its data's length, a type, the data and a checksum. */
+function pngTextChunk(record: Buffer): Buffer[] {
+  const chunk = Buffer.concat([latin1(PNG_TEXT), record]);
+  return [bigEndian(chunk.length - 4, 4), chunk, bigEndian(crc32(chunk), 4)];
+}
+
+/** As `embed`, for a PNG that is in memory. */
+export function pngWithRecord(png: Buffer, record: string): Buffer {
+  const [header, rest] = [png.subarray(0, PNG_HEADER_END), png.subarray(PNG_HEADER_END)];
+  return Buffer.concat([header, ...pngTextChunk(latin1(record)), rest]);
+}
+
+/** A text chunk, straight after the header. */
 export const PNG: PictureCarrier = {
-  splices(_, record) {
-    const chunk = Buffer.concat([latin1(PNG_TEXT), record]);
-    const bytes = [bigEndian(chunk.length - 4, 4), chunk, bigEndian(crc32(chunk), 4)];
-    return [{ at: PNG_HEADER_END, bytes }];
-  },
+  splices: (_, record) => [{ at: PNG_HEADER_END, bytes: pngTextChunk(record) }],
   read(file) {
     for (let at = PNG_SIGNATURE_BYTES; at < file.size && !file.has(at + 4, 'IEND');) {
       const end = at + 8 + file.number(at, 4);

@@ -9,16 +9,16 @@ import { keyframeYaml } from '../file/keyframe.js';
 import type { WatchedScene } from '../file/watched-scene.js';
 import { frameOf, juliaFrameOf, sceneOf } from '../look.js';
 import { moved, pointAt } from '../navigate.js';
+import { pngOf } from '../pictures/png.js';
 import type { Show, Studio } from '../pictures/studio.js';
 import type { Calls, Message } from '../protocol.js';
 import type { Searches } from '../searches.js';
 import { LATEST_SECONDS, type Fields } from './request.js';
 
 /** `signal` aborts when the page no longer wants the answer. */
-export type Route = (asked: Fields, signal: AbortSignal, response: ServerResponse) => Promise<void>;
+type Route = (asked: Fields, signal: AbortSignal, response: ServerResponse) => Promise<void>;
 
 const SKETCH_SIDE = { least: 16, most: 2048 };
-const MOST_SAVED_PIXELS = 2 ** 26;
 
 function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buffer.alloc(0)): void {
   const json = Buffer.from(JSON.stringify(message));
@@ -56,18 +56,9 @@ function pictureRoute(watched: WatchedScene, studio: Studio): Route {
   };
 }
 
-/** The frame at the scene's own size. */
 function pngRoute(watched: WatchedScene, studio: Studio): Route {
   return async (asked, signal, response) => {
-    const frame = frameOf(watched.current.scene, asked.look());
-    const { width, height } = frame.size;
-    if (width * height > MOST_SAVED_PIXELS) {
-      throw new UsageError(`${width}x${height} is too large to save from here. Use render --at.`);
-    }
-    const rgb = await studio.finish(frame, signal);
-    const { default: sharp } = await import('sharp');
-    const image = sharp(rgb, { raw: { width, height, channels: 3 } });
-    const png = await image.png().toBuffer();
+    const png = await pngOf(watched.current, asked.look(), studio, signal);
     response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
   };
 }

@@ -1,0 +1,44 @@
+/** The picture that the page saves. Like a rendered one, it carries the scene that makes it. */
+import { complexText } from '../../numeric/complex.js';
+import { pngWithRecord } from '../../output/metadata/pictures.js';
+import { portableScene } from '../../output/metadata/portable.js';
+import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
+import { UsageError } from '../../scene/usage-error.js';
+import type { Version } from '../file/watched-scene.js';
+import { frameOf, sceneOf, triedValues } from '../look.js';
+import type { Look } from '../protocol.js';
+import type { Studio } from './studio.js';
+
+const MOST_PIXELS = 2 ** 26;
+
+/** What the page is trying is written in as `--set` would be, for the whole clip. */
+function recordOf({ scene, keyframes }: Version, look: Look): SceneRecord {
+  const tried = Object.entries(triedValues(scene, look));
+  const set = tried.map(
+    ([key, value]) => `${key}=${typeof value === 'object' ? complexText(value) : value}`,
+  );
+  const pinned = { ...sceneOf(scene, look), pinned: tried.map(([key]) => key) };
+  // The playhead may be past the end, where the picture no longer changes.
+  const at = Math.min(look.seconds, Math.max(scene.duration, ...keyframes));
+  return { ...(!scene.still && { at }), ...portableScene(pinned, { set }) };
+}
+
+/** The look's frame, at the scene's own size. */
+export async function pngOf(
+  version: Version,
+  look: Look,
+  studio: Studio,
+  signal: AbortSignal,
+): Promise<Buffer> {
+  const frame = frameOf(version.scene, look);
+  const { width, height } = frame.size;
+  if (width * height > MOST_PIXELS) {
+    throw new UsageError(`${width}x${height} is too large to save from here. Use render --at.`);
+  }
+  const rgb = await studio.finish(frame, signal);
+  const { default: sharp } = await import('sharp');
+  const png = await sharp(rgb, { raw: { width, height, channels: 3 } })
+    .png()
+    .toBuffer();
+  return pngWithRecord(png, encodeRecord(recordOf(version, look)));
+}
