@@ -1,12 +1,13 @@
 import { approveScenes } from '../review/approve.js';
 import { printable } from '../review/listing.js';
+import { counted } from '../scene/wording.js';
 
 export async function approve(paths: readonly string[]): Promise<void> {
   for (const { path, folder, frames } of await approveScenes(paths)) {
     const news =
       frames === 0
         ? `removed the frames in ${folder}, since ${path} is gone`
-        : `approved ${frames} ${frames === 1 ? 'frame' : 'frames'} in ${folder}`;
+        : `approved ${counted(frames, 'frame')} in ${folder}`;
     console.error(printable(news));
   }
 }

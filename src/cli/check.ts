@@ -1,17 +1,17 @@
-import { loadScene } from '../scene/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
+import { counted } from '../scene/wording.js';
 import { checkDepth } from '../timeline/depth-limit.js';
 import { EXIT } from './exit-codes.js';
+import { loadAndWarn } from './load.js';
 
 /** Reports every mistake in each scene, and returns the exit code. */
 export function check(paths: string[], overrides: Overrides): number {
   let exitCode: number = EXIT.done;
   for (const path of paths) {
     try {
-      const scene = loadScene(path, overrides);
-      for (const warning of scene.warnings) console.error(warning);
+      const scene = loadAndWarn(path, overrides);
       const limit = checkDepth(scene);
       console.error(`${path}: ok, ${summary(scene)}${limit ? `; ${limit}` : ''}`);
     } catch (error) {
@@ -24,6 +24,6 @@ export function check(paths: string[], overrides: Overrides): number {
 }
 
 function summary({ size, still, frames }: Scene): string {
-  const length = still ? 'a still' : `${frames} frame${frames === 1 ? '' : 's'}`;
+  const length = still ? 'a still' : counted(frames, 'frame');
   return `${length} at ${size.width}x${size.height}`;
 }

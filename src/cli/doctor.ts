@@ -1,15 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { findFfmpeg } from '../output/find-ffmpeg.js';
-import { probeBackends } from '../pipeline/backends.js';
+import { probeBackends, type BackendReport } from '../pipeline/backends.js';
 import { EXIT } from './exit-codes.js';
 
-interface Finding {
-  readonly name: string;
-  readonly works: boolean;
-  readonly detail: string;
+export interface DoctorFlags {
+  readonly ffmpeg?: string;
 }
 
-async function probeFfmpeg(chosen: string | undefined): Promise<Finding> {
+async function probeFfmpeg(chosen: string | undefined): Promise<BackendReport> {
   try {
     const { path, version, source } = await findFfmpeg(chosen, console.error);
     return { name: 'ffmpeg', works: true, detail: `${version}, from ${source}: ${path}` };
@@ -19,7 +17,7 @@ async function probeFfmpeg(chosen: string | undefined): Promise<Finding> {
 }
 
 /** Fails only if no video can be made here. */
-export async function doctor(flags: { readonly ffmpeg?: string }): Promise<number> {
+export async function doctor(flags: DoctorFlags): Promise<number> {
   const [backends, ffmpeg] = await Promise.all([probeBackends(), probeFfmpeg(flags.ffmpeg)]);
   const machine = `${process.platform} ${process.arch}, ${availableParallelism()} cores`;
   const node = { name: 'node', works: true, detail: `${process.versions.node} on ${machine}` };

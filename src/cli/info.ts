@@ -1,22 +1,19 @@
 import { rateText } from '../numeric/rate.js';
-import { loadScene, parseTime } from '../scene/load.js';
+import { parseTime } from '../scene/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
-import { quoted } from '../scene/wording.js';
 import { describeAt } from '../timeline/describe.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
+import { loadAndWarn } from './load.js';
+import type { MomentFlags } from './options.js';
 
-interface When {
-  at?: string;
-  frame?: string;
-}
+export type InfoFlags = Overrides & MomentFlags;
 
 /** Prints the clip's measures, and the picture's values at one time, as JSON. */
-export function info(path: string, options: Overrides & When): void {
-  const scene = loadScene(path, options);
-  for (const warning of scene.warnings) console.error(warning);
-  const at = chosenTime(scene, options);
+export function info(path: string, flags: InfoFlags): void {
+  const scene = loadAndWarn(path, flags);
+  const at = chosenTime(scene, flags);
   const { frames, fps, duration, size, antialias, audio } = scene;
   const clip = {
     frames,
@@ -30,9 +27,9 @@ export function info(path: string, options: Overrides & When): void {
   console.log(JSON.stringify({ ...clip, at, ...describeAt(scene, at) }, null, 2));
 }
 
-function chosenTime(scene: Scene, { at, frame }: When): number {
+function chosenTime(scene: Scene, { at, frame }: MomentFlags): number {
   if (frame === undefined) return at === undefined ? 0 : parseTime(at, scene);
   if (at !== undefined) throw new UsageError('--at and --frame both choose a time. Give one.');
-  if (/^\d+$/.test(frame) && Number(frame) < scene.frames) return timeOfFrame(scene, Number(frame));
-  throw new UsageError(`there is no frame ${quoted(frame)}. Use 0 to ${scene.frames - 1}.`);
+  if (frame < scene.frames) return timeOfFrame(scene, frame);
+  throw new UsageError(`there is no frame ${frame}. Use 0 to ${scene.frames - 1}.`);
 }

@@ -17,3 +17,18 @@ export function interruption(): AbortSignal {
   }
   return controller.signal;
 }
+
+/** The exit code of `work`, or that of an interruption. */
+export async function interruptible(
+  work: (signal: AbortSignal) => Promise<number>,
+): Promise<number> {
+  const signal = interruption();
+  try {
+    return await work(signal);
+  } catch (error) {
+    // Any error counts: Ctrl-C reaches ffmpeg too, and its death may be the first news of it.
+    if (!signal.aborted) throw error;
+    console.error('interrupted');
+    return EXIT.interrupted;
+  }
+}

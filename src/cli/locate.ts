@@ -1,4 +1,5 @@
 import { grouped } from '../scene/wording.js';
+import { printNote } from './notes.js';
 
 import * as points from '../library/points.js';
 
@@ -17,7 +18,7 @@ export function locate(point: string, { zoom, power, maxPeriod }: LocateFlags): 
         "Center it on detail at the set's edge, lower --zoom, or raise --max-period.",
     );
   }
-  if (found.isBulb) console.error('note: this is a bulb of a larger set, not a miniature set.');
+  if (found.isBulb) printNote('this is a bulb of a larger set, not a miniature set.');
   const lines = [
     `# period: ${found.period}`,
     ...(power === 2 ? [] : [`power: ${power}`]),

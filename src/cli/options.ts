@@ -1,4 +1,14 @@
+/** The options that several commands share, and the parsers of their values. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+
+export const FFMPEG = ['--ffmpeg <path>', 'the ffmpeg program to use'] as const;
+export const THREADS = ['--threads <n>', 'how many threads render (default: every core)'] as const;
+export const BACKEND = [
+  '--backend <name>',
+  'auto (default), gpu, cpu, or one that "render doctor" lists',
+] as const;
+export const FARM = '--farm [url]';
+export const QUIET = ['-q, --quiet', 'show no progress'] as const;
 
 export function wholeNumber(text: string): number {
   if (/^\d{1,15}$/.test(text)) return Number(text);

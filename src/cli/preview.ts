@@ -2,17 +2,16 @@ import { once } from 'node:events';
 import { startPreview } from '../preview/preview.js';
 import { EXIT } from './exit-codes.js';
 import { interruption } from './interrupt.js';
-import { backendNamed, type RenderFlags } from './render.js';
+import { printNote } from './notes.js';
+import { backendNamed, type WorkFlags } from './work-flags.js';
 
-export interface PreviewFlags extends Pick<RenderFlags, 'backend' | 'threads'> {
+export interface PreviewFlags extends WorkFlags {
   readonly port?: number;
   readonly open: boolean;
 }
 
-const onNote = (message: string): void => console.error(`note: ${message}`);
-
 async function openBrowser(url: string): Promise<void> {
-  const giveUp = (): void => onNote(`no browser could be started. Open ${url} yourself`);
+  const giveUp = (): void => printNote(`no browser could be started. Open ${url} yourself`);
   try {
     const { default: open } = await import('open');
     (await open(url)).on('error', giveUp).on('exit', (code) => code && giveUp());
@@ -29,7 +28,7 @@ export async function preview(path: string, flags: PreviewFlags): Promise<number
     port,
     threads,
     backend: backendNamed(flags.backend),
-    onNote,
+    onNote: printNote,
   });
   console.error(`previewing ${path} at ${served.url} (Ctrl-C stops it)`);
   if (flags.open) void openBrowser(served.url);

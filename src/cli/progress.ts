@@ -1,48 +1,13 @@
 import cliProgress from 'cli-progress';
 import type { Progress } from '../pipeline/render-scene.js';
+import { isWorthTelling, noteLine } from './notes.js';
+import { progressDescriber } from './progress-text.js';
 
 interface ProgressDisplay {
   update(progress: Progress): void;
   /** Prints a line without tearing the display. */
-  note(message: string): void;
+  print(line: string): void;
   stop(): void;
-}
-
-/** `45s`, `2m 05s` or `1h 02m`. */
-export function formatSeconds(seconds: number): string {
-  const whole = Math.round(seconds);
-  const pair = (value: number): string => String(Math.floor(value) % 60).padStart(2, '0');
-  if (whole < 60) return `${whole}s`;
-  if (whole < 3600) return `${Math.floor(whole / 60)}m ${pair(whole)}s`;
-  return `${Math.floor(whole / 3600)}h ${pair(whole / 60)}m`;
-}
-
-/** A zoom slows as it deepens, so the rate is that of the last few seconds. */
-const RATE_SECONDS = 10;
-
-/** Turns reports, each with its time in seconds, into words. */
-export function progressDescriber(): (progress: Progress, seconds: number) => string {
-  const recent: { seconds: number; done: number }[] = [];
-  return ({ done, total, detail, workers }, seconds) => {
-    const latest = recent.at(-1);
-    if (!latest || (done > latest.done && seconds - latest.seconds >= 0.25)) {
-      recent.push({ seconds, done });
-    }
-    while (recent.length > 2 && seconds - recent[1]!.seconds > RATE_SECONDS) recent.shift();
-    const rate = (done - recent[0]!.done) / (seconds - recent[0]!.seconds);
-    const known = rate > 0 && Number.isFinite(rate);
-    const pace = rate >= 1 ? `${rate.toFixed(1)} frames/s` : `${(1 / rate).toFixed(1)} s/frame`;
-    return [
-      `${Math.floor((100 * done) / total)}%`,
-      total > 1 && `${Math.floor(done)}/${total} frames`,
-      total > 1 && known && pace,
-      known && done < total && `${formatSeconds((total - done) / rate)} left`,
-      detail,
-      workers !== undefined && `${workers} ${workers === 1 ? 'worker' : 'workers'}`,
-    ]
-      .filter(Boolean)
-      .join(', ');
-  };
 }
 
 const now = (): number => performance.now() / 1000;
@@ -65,9 +30,9 @@ function bar(name: string): ProgressDisplay {
       if (shown.isActive) shown.update(progress.done, payload);
       else shown.start(progress.total, progress.done, payload);
     },
-    note(message) {
+    print(line) {
       shown.stop();
-      console.error(message);
+      console.error(line);
     },
     stop: () => shown.stop(),
   };
@@ -82,7 +47,7 @@ function lines(name: string): ProgressDisplay {
   let gap = FIRST_LINE_SECONDS;
   let due = now() + gap;
   return {
-    ...SILENT,
+    ...NO_PROGRESS,
     update(progress) {
       const text = describe(progress, now());
       if (now() < due) return;
@@ -93,13 +58,33 @@ function lines(name: string): ProgressDisplay {
   };
 }
 
-const SILENT: ProgressDisplay = {
+const NO_PROGRESS: ProgressDisplay = {
   update: () => undefined,
-  note: (message) => console.error(message),
+  print: (line) => console.error(line),
   stop: () => undefined,
 };
 
-export function showProgress(name: string, quiet: boolean): ProgressDisplay {
-  if (quiet) return SILENT;
-  return process.stderr.isTTY && process.env.TERM !== 'dumb' ? bar(name) : lines(name);
+interface Listeners {
+  readonly onProgress: (progress: Progress) => void;
+  readonly onNote: (message: string) => void;
+}
+
+/** Shows the progress and notes of `work` on standard error, for as long as it runs. */
+export async function withProgress<T>(
+  name: string,
+  quiet: boolean,
+  work: (listeners: Listeners) => Promise<T>,
+): Promise<T> {
+  const isTerminal = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  const display = quiet ? NO_PROGRESS : isTerminal ? bar(name) : lines(name);
+  try {
+    return await work({
+      onProgress: (progress) => display.update(progress),
+      onNote(message) {
+        if (isWorthTelling(message, quiet)) display.print(noteLine(message));
+      },
+    });
+  } finally {
+    display.stop();
+  }
 }

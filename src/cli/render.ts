@@ -1,28 +1,28 @@
 import { join } from 'node:path';
 import { fileKey } from '../output/open.js';
-import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
 import { saveSettings } from '../pipeline/saved/settings.js';
-import { loadScene, parseTime } from '../scene/load.js';
+import { parseTime } from '../scene/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
+import { counted } from '../scene/wording.js';
 import { EXIT } from './exit-codes.js';
-import { interruption } from './interrupt.js';
+import { interruptible } from './interrupt.js';
+import { loadAndWarn } from './load.js';
 import type { MomentFlags } from './options.js';
-import { formatSeconds, showProgress } from './progress.js';
+import { formatSeconds } from './progress-text.js';
+import { withProgress } from './progress.js';
+import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';
 
-export interface RenderFlags extends Overrides, MomentFlags {
+export interface RenderFlags extends Overrides, MomentFlags, WorkFlags {
   readonly output?: readonly string[];
   readonly frames?: { readonly first: number; readonly last: number };
   readonly draft?: boolean;
   readonly exact?: boolean;
   readonly fresh?: boolean;
   readonly cacheSize?: string;
-  readonly backend?: string;
-  readonly threads?: number;
-  /** True where the option has no URL. */
-  readonly farm?: string | true;
+  readonly farm?: FarmFlag;
   readonly ffmpeg?: string;
   readonly json?: boolean;
   readonly quiet?: boolean;
@@ -32,18 +32,6 @@ interface Task {
   readonly path: string;
   readonly scene: Scene;
   readonly options: RenderOptions;
-}
-
-export function backendNamed(name = 'auto'): BackendChoice {
-  const choice = BACKEND_CHOICES.find((known) => known === name.toLowerCase());
-  if (choice) return choice;
-  throw new UsageError(`unknown --backend "${name}". Use one of ${BACKEND_CHOICES.join(', ')}.`);
-}
-
-export function farmUrl(flag: string | true): string {
-  const url = flag === true ? process.env.ORBITREEL_FARM : flag;
-  if (url) return url;
-  throw new UsageError('no farm is named. Write --farm redis://HOST, or set ORBITREEL_FARM.');
 }
 
 /** Loads every scene, so that a mistake in the last is not found after hours on the first. */
@@ -65,8 +53,7 @@ function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
   const mistakes = new Set<string>();
   const tasks = paths.flatMap((path) => {
     try {
-      const scene = loadScene(path, flags);
-      for (const warning of scene.warnings) console.error(warning);
+      const scene = loadAndWarn(path, flags);
       const at = flags.at === undefined ? undefined : parseTime(flags.at, scene);
       return [{ path, scene, options: { ...shared, at } }];
     } catch (error) {
@@ -97,20 +84,6 @@ function refuseCollisions(tasks: readonly Task[]): void {
   }
 }
 
-async function perform(task: Task, quiet: boolean, signal: AbortSignal): Promise<Summary> {
-  const display = showProgress(task.scene.name, quiet);
-  try {
-    return await renderScene(task.scene, {
-      ...task.options,
-      signal,
-      onProgress: (progress) => display.update(progress),
-      onNote: (message) => display.note(`note: ${message}`),
-    });
-  } finally {
-    display.stop();
-  }
-}
-
 const LISTED_FILES = 4;
 
 function describe({ outputs, frames, backend, seconds }: Summary): string {
@@ -119,7 +92,7 @@ function describe({ outputs, frames, backend, seconds }: Summary): string {
       ? `${outputs.length} files, ${outputs[0]!} to ${outputs.at(-1)!}`
       : outputs.join(', ');
   const time = seconds < 60 ? `${seconds.toFixed(1)}s` : formatSeconds(seconds);
-  return `wrote ${files} (${frames} ${frames === 1 ? 'frame' : 'frames'} in ${time}, ${backend})`;
+  return `wrote ${files} (${counted(frames, 'frame')} in ${time}, ${backend})`;
 }
 
 function combine(summaries: readonly Summary[]): Summary {
@@ -132,22 +105,18 @@ function combine(summaries: readonly Summary[]): Summary {
   };
 }
 
-export async function render(paths: readonly string[], flags: RenderFlags): Promise<number> {
+export function render(paths: readonly string[], flags: RenderFlags): Promise<number> {
   const { quiet = false } = flags;
-  const signal = interruption();
-  const summaries: Summary[] = [];
-  try {
-    for (const task of prepare(paths, flags)) {
-      const summary = await perform(task, quiet, signal);
+  return interruptible(async (signal) => {
+    const summaries: Summary[] = [];
+    for (const { scene, options } of prepare(paths, flags)) {
+      const summary = await withProgress(scene.name, quiet, (listeners) =>
+        renderScene(scene, { ...options, ...listeners, signal }),
+      );
       if (!quiet) console.error(describe(summary));
       summaries.push(summary);
     }
-  } catch (error) {
-    // Ctrl-C reaches ffmpeg too, and its death may be the first news of it.
-    if (!signal.aborted) throw error;
-    console.error('interrupted');
-    return EXIT.interrupted;
-  }
-  if (flags.json) console.log(JSON.stringify(combine(summaries)));
-  return EXIT.done;
+    if (flags.json) console.log(JSON.stringify(combine(summaries)));
+    return EXIT.done;
+  });
 }

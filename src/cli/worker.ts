@@ -2,23 +2,27 @@ import { serve } from '../pipeline/farm/serve.js';
 import { ThreadPool } from '../pipeline/pool.js';
 import { onceEach } from '../pipeline/once-each.js';
 import { threadCount } from '../pipeline/open-runner.js';
+import { counted } from '../scene/wording.js';
 import { EXIT } from './exit-codes.js';
 import { interruption } from './interrupt.js';
-import { backendNamed, farmUrl, type RenderFlags } from './render.js';
+import { isWorthTelling, printNote } from './notes.js';
+import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';
 
-export type WorkerFlags = Pick<RenderFlags, 'farm' | 'backend' | 'threads' | 'quiet'>;
+export interface WorkerFlags extends WorkFlags {
+  readonly farm?: FarmFlag;
+  readonly quiet?: boolean;
+}
 
-export async function worker({
-  farm = true,
-  backend,
-  threads,
-  quiet,
-}: WorkerFlags): Promise<number> {
+/** Works for a farm until interrupted. */
+export async function worker(flags: WorkerFlags): Promise<number> {
+  const { farm = true, backend, threads, quiet = false } = flags;
   const url = farmUrl(farm);
-  const note = onceEach((message) => console.error(`note: ${message}`));
+  const note = onceEach((message) => {
+    if (isWorthTelling(message, quiet)) printNote(message);
+  });
   const pool = new ThreadPool(threadCount({ threads }), backendNamed(backend), note);
   function onJoin(name: string, place: string): void {
-    const strength = `${pool.threads} ${pool.threads === 1 ? 'thread' : 'threads'}`;
+    const strength = counted(pool.threads, 'thread');
     if (!quiet) console.error(`worker ${name} joined ${place} with ${strength}`);
   }
   try {

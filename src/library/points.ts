@@ -53,7 +53,7 @@ export function orbitIn(
   steps: number,
 ): { re: number; im: number }[] {
   if (steps < 1 || steps > MOST_STEPS) {
-    throw new UsageError(`--steps is from 1 to ${MOST_STEPS}, not ${steps}.`);
+    throw new UsageError(`an orbit has from 1 to ${MOST_STEPS} steps, not ${steps}.`);
   }
   const { layers } = frameAt(scene, secondsAt(time, scene));
   return iterate(strongestOf(layers).dynamics, approximate(parseComplex(point)), steps);
@@ -78,11 +78,11 @@ export function locate(point: string | number, options: LocateOptions): Miniatur
   check('the option "zoom"', options.zoom, NUMERAL);
   const { power = 2, maxPeriod = 1_000_000 } = options;
   if (power < 2 || power > HIGHEST_POWER) {
-    throw new UsageError(`--power is from 2 to ${HIGHEST_POWER}, not ${power}.`);
+    throw new UsageError(`the power is from 2 to ${HIGHEST_POWER}, not ${power}.`);
   }
   const zoom = parseZoom(String(options.zoom));
   if (log10Of(zoom) > DEEPEST_DECADES) {
-    throw new UsageError(`--zoom is at most 1e${DEEPEST_DECADES}. Search a wider view.`);
+    throw new UsageError(`the zoom is at most 1e${DEEPEST_DECADES}. Search a wider view.`);
   }
   const found = findMiniature({ center: parseComplex(String(point)), zoom, power, maxPeriod });
   return (

@@ -7,6 +7,7 @@ import type { Scene as LoadedScene } from '../scene/scene.js';
 import { check, checkOptions, either, kind, mismatch, wholeNumbers } from './arguments.js';
 import { NUMERAL, PATH, RECORD, TEXT, type Kinds } from './arguments.js';
 import { plainData, type SceneData, type SceneValue } from './scene-data.js';
+import type { FrameRange } from './work.js';
 
 declare const brand: unique symbol;
 
@@ -48,7 +49,7 @@ export interface RecoveredScene {
   /** For `render`. */
   readonly options: {
     readonly at?: number;
-    readonly frames?: { readonly first: number; readonly last: number };
+    readonly frames?: FrameRange;
     readonly draft?: boolean;
     readonly exact?: boolean;
   };
@@ -100,6 +101,7 @@ function overridesOf({ size, fps, set = {} }: LoadOptions): Overrides {
   const values = Object.entries(plainData(set, 'set') as Record<string, unknown>);
   return {
     size: typeof size === 'object' ? `${size.width}x${size.height}` : size,
+    optionPrefix: '',
     fps: fps?.toString(),
     set: values.map(
       ([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`,

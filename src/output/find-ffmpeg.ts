@@ -46,7 +46,7 @@ export async function findFfmpeg(
     const found = await probe('--ffmpeg', () => chosen);
     if (found) return found;
     throw new UsageError(
-      `--ffmpeg ${chosen} is not an ffmpeg that runs. Give the program's path, or drop the option.`,
+      `${chosen} is not an ffmpeg that runs. Give the program's path, or drop the option.`,
     );
   }
   for (const [source, locate] of Object.entries(SOURCES)) {
@@ -57,7 +57,5 @@ export async function findFfmpeg(
       note(`FFMPEG_PATH names ${named}, which is not an ffmpeg that runs; looking for another`);
     }
   }
-  throw new Error(
-    'videos need ffmpeg, and none was found. Install it, or name it with --ffmpeg or FFMPEG_PATH.',
-  );
+  throw new Error('videos need ffmpeg, and none was found. Install it, or name it in FFMPEG_PATH.');
 }

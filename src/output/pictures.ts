@@ -35,7 +35,7 @@ function fileSink(
 ): Sink {
   if (frames > 1 && !FRAME_NUMBER.test(path)) {
     throw new UsageError(
-      `${path} holds one frame, and this render has ${frames}. Pick one with --at or --frame, ` +
+      `${path} holds one frame, and this render has ${frames}. Choose one frame, ` +
         `or number them: ${path.replace(/\.\w+$/, '-%05d$&')}`,
     );
   }

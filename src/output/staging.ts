@@ -19,7 +19,7 @@ export class Staging {
       if (earlier?.isDirectory()) throw new Error('a folder has that name');
       return new Staging(await mkdtemp(resolve(dirname(path), '.rendering-')));
     } catch (error) {
-      throw new UsageError(`cannot write ${path}: ${reason(error)}. Choose another place with -o.`);
+      throw new UsageError(`cannot write ${path}: ${reason(error)}. Choose another place.`);
     }
   }
 

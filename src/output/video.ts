@@ -67,7 +67,7 @@ export async function openVideo(
     if (suspects.length === 0) throw error;
     throw new UsageError(
       `cannot encode ${path}: ${(error as Error).message}\n` +
-        `Check ${suspects.join(' and ')}, or choose another ffmpeg with --ffmpeg.`,
+        `Check ${suspects.join(' and ')}, or choose another ffmpeg.`,
     );
   });
 

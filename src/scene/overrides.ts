@@ -3,19 +3,22 @@ import { LIMITS } from './limits.js';
 import type { Report } from './mistakes.js';
 import { TOO_DEEP } from './syntax.js';
 
-/** Values from the command line, which replace the scene's for the whole clip. */
+/** Values from the command line or a program, which replace the scene's for the whole clip. */
 export interface Overrides {
   /** Each is `key.path=value`. */
   readonly set?: readonly string[];
   readonly size?: string;
   readonly fps?: string;
+  /** Messages write this before `set`, `size` and `fps`. Default: `--`. */
+  readonly optionPrefix?: string;
 }
 
 /** Each override as a scene of one key, weakest first. */
-export function overrideScenes({ set = [], size, fps }: Overrides, report: Report): Node[] {
-  const options = set.map((text) => ({ name: '--set', text }));
-  if (size !== undefined) options.push({ name: '--size', text: `size=${size}` });
-  if (fps !== undefined) options.push({ name: '--fps', text: `fps=${fps}` });
+export function overrideScenes(overrides: Overrides, report: Report): Node[] {
+  const { set = [], size, fps, optionPrefix = '--' } = overrides;
+  const options = set.map((text) => ({ name: `${optionPrefix}set`, text }));
+  if (size !== undefined) options.push({ name: `${optionPrefix}size`, text: `size=${size}` });
+  if (fps !== undefined) options.push({ name: `${optionPrefix}fps`, text: `fps=${fps}` });
 
   return options.flatMap((source) => {
     const { text } = source;

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { formatSeconds, progressDescriber } from '../../src/cli/progress.js';
+import { formatSeconds, progressDescriber } from '../../src/cli/progress-text.js';
 
 it('the time left follows the recent rate, not the average', () => {
   const describe = progressDescriber();

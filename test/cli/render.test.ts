@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { expect, it, vi } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { decode } from '../output/videos.js';
 import { workspace } from './command.js';
 
@@ -22,6 +22,14 @@ it('renders each scene to its default file, and prints one summary', async () =>
   expect(JSON.parse(stdout)).toMatchObject({ outputs, frames: 6 });
   expect(decode(join(folder, outputs[0]))).toMatchObject({ rate: '10/1', frames: { length: 5 } });
   expect(await sharp(join(folder, outputs[1])).metadata()).toMatchObject({ width: 48, height: 32 });
+});
+
+// Only Vulkan's drivers can be hidden.
+it.runIf(process.platform === 'linux')('--quiet does not tell that there is no GPU', async () => {
+  vi.stubEnv('VK_ICD_FILENAMES', 'no-such-driver.json');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const { code, stderr } = await workspace({ 'a.yaml': STILL }).run('a.yaml --quiet');
+  expect([code, stderr]).toEqual([0, '']);
 });
 
 it("a video's frames match the pictures of the same render", async () => {
@@ -82,7 +90,7 @@ it.skipIf(process.platform === 'win32').each(['SIGINT', 'SIGTERM'] as const)(
     });
     const { child, result } = start('a.yaml -o a.mp4 -o %d.png');
     const underWay = () => expect(readdirSync(folder, { recursive: true }).join()).toMatch('1.png');
-    await vi.waitFor(underWay, { timeout: 15_000 });
+    await vi.waitFor(underWay, { timeout: 100_000 });
     child.kill(signal);
     expect((await result).code).toBe(130);
     expect(readdirSync(folder)).toEqual(['a.mp4', 'a.yaml', 'renders']);

@@ -79,5 +79,5 @@ test('the command prints a scene, or says why not', async () => {
   const [center] = parseScene(found.stdout).tracks['view.center'];
   expect(center!.value).toEqual({ re: '-1.75487766624669', im: '0' });
   expect(none).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('no mini') });
-  expect(wrong).toMatchObject({ code: 2, stderr: expect.stringContaining('--power') });
+  expect(wrong).toMatchObject({ code: 2, stderr: expect.stringContaining('power is from 2') });
 });

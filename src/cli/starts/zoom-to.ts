@@ -1,9 +1,10 @@
-import { complexText } from '../numeric/complex.js';
-import { log10Of } from '../numeric/decimal-text.js';
-import { readLocation } from '../scene/location/file.js';
-import { zoomIn } from '../scene/location/location.js';
-import { annotate, Mistake } from '../scene/mistakes.js';
-import { UsageError } from '../scene/usage-error.js';
+import { complexText } from '../../numeric/complex.js';
+import { log10Of } from '../../numeric/decimal-text.js';
+import { readLocation } from '../../scene/location/file.js';
+import { zoomIn } from '../../scene/location/location.js';
+import { annotate, Mistake } from '../../scene/mistakes.js';
+import { UsageError } from '../../scene/usage-error.js';
+import { COLOR_SECTION } from './starter.js';
 
 const SIZE = { width: 1280, height: 720 };
 /** Doublings a second: the pace that is easy to follow, and the fastest that is still a zoom. */
@@ -45,10 +46,7 @@ ${starts.join('')}iterations: ${iterations} # raise it if the black parts look s
 view:
   flip: ${String(flip)} # true points the imaginary axis down
 
-color:
-  # palette: inferno # a name, a list such as [navy, white, gold], or a palette file
-  cycle: 1 # how fast the palette repeats
-  shade: 0 # relief lighting, up to 1
+${COLOR_SECTION}
 
 keyframes:
   - at: ${seconds}s # a later time, with a longer duration, slows the zoom

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readRecord } from '../output/metadata/read.js';
-import type { Take } from '../output/metadata/record.js';
-import { rewritten } from '../scene/rewrite.js';
-import { remove } from '../scene/tree.js';
-import { UsageError } from '../scene/usage-error.js';
-import { quoted } from '../scene/wording.js';
+import { readRecord } from '../../output/metadata/read.js';
+import type { Take } from '../../output/metadata/record.js';
+import { rewritten } from '../../scene/rewrite.js';
+import { remove } from '../../scene/tree.js';
+import { UsageError } from '../../scene/usage-error.js';
+import { onOneLine, quoted } from '../../scene/wording.js';
+import type { Start } from './start.js';
 
 const MOST_FILES_TOLD = 10;
 
@@ -20,9 +21,6 @@ function flagsOf({ at, frames, draft, exact }: Take): string {
   return flags.filter(Boolean).join('');
 }
 
-/** Control codes would drive the terminal, or end a comment. */
-const printable = (name: string): string => name.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ');
-
 /** A sound that is not there would keep the picture from rendering, so its key becomes a comment. */
 function silenced(text: string, missing: readonly string[]): { text: string; sound?: string } {
   let sound: string | undefined;
@@ -32,7 +30,7 @@ function silenced(text: string, missing: readonly string[]): { text: string; sou
       if (sound !== undefined) remove(top, 'audio');
     });
     if (sound === undefined) return { text };
-    return { text: `${silent}# audio: ${JSON.stringify(printable(sound))}\n`, sound };
+    return { text: `${silent}# audio: ${JSON.stringify(onOneLine(sound))}\n`, sound };
   } catch (error) {
     // The scene is given back as it is, and `render check` tells what is wrong with it.
     if (error instanceof UsageError) return { text };
@@ -41,16 +39,13 @@ function silenced(text: string, missing: readonly string[]): { text: string; sou
 }
 
 /** The scene that a picture or video carries, for a file in `folder`. */
-export function recovered(
-  path: string,
-  folder: string,
-): { text: string; flags: string; notes: string[] } {
+export function recovered(path: string, folder: string): Start {
   const { scene, files = [], ...take } = readRecord(path);
   const missing = files.slice(-MOST_FILES_TOLD).filter((name) => !existsSync(join(folder, name)));
   const { text, sound } = missing.length > 0 ? silenced(scene, missing) : { text: scene };
   const notes = missing.map(
     (name) =>
-      `${path} does not carry the file ${quoted(printable(name))}. Copy it beside the scene` +
+      `${path} does not carry the file ${quoted(onOneLine(name))}. Copy it beside the scene` +
       (name === sound ? ', and remove the # before "audio:".' : '.'),
   );
   return { text, flags: flagsOf(take), notes };

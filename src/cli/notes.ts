@@ -1,0 +1,15 @@
+/** A note tells of something that the user may not expect, and that is no mistake. */
+export function noteLine(message: string): string {
+  return `note: ${message}`;
+}
+
+export function printNote(message: string): void {
+  console.error(noteLine(message));
+}
+
+/** True of every render on most machines, so `--quiet` leaves it out. */
+const ROUTINE = 'using the CPU: no GPU was found';
+
+export function isWorthTelling(message: string, quiet: boolean): boolean {
+  return !quiet || message !== ROUTINE;
+}

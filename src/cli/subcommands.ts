@@ -1,0 +1,180 @@
+/** Each command's words and options. Its work is in a file of its name, loaded only when it runs. */
+import type { Command } from 'commander';
+import type { Overrides } from '../scene/overrides.js';
+import type { DiffFlags } from './diff.js';
+import type { DoctorFlags } from './doctor.js';
+import type { InfoFlags } from './info.js';
+import type { LocateFlags } from './locate.js';
+import {
+  BACKEND,
+  FARM,
+  FFMPEG,
+  QUIET,
+  THREADS,
+  wholeNumber,
+  withMoment,
+  withOverrides,
+} from './options.js';
+import type { OrbitFlags } from './orbit.js';
+import type { PreviewFlags } from './preview.js';
+import type { WorkerFlags } from './worker.js';
+
+/** Sets the exit code, for a command that has more than one. */
+type ExitWith = (code: number) => void;
+
+/** A point such as -1-1i looks like an option, so commands that take one check their own words. */
+function refuseStrays(command: Command, usage: string): void {
+  const { args, registeredArguments } = command;
+  const stray = args.find((word) => word.startsWith('--')) ?? args[registeredArguments.length];
+  if (stray !== undefined) command.error(`error: unexpected '${stray}'. Write: ${usage}`);
+}
+
+function addNew(program: Command): void {
+  program
+    .command('new')
+    .description('write a commented scene to start from')
+    .argument('<name>')
+    .option('--from <source>', 'an example, a location file, or a rendered picture or video')
+    .action(async (name: string, flags: { from?: string }) => {
+      (await import('./new.js')).create(name, flags);
+    });
+}
+
+function addCheck(program: Command, exitWith: ExitWith): void {
+  withOverrides(program.command('check'))
+    .description('report every mistake in scenes, and render nothing')
+    .argument('<scene...>')
+    .action(async (paths: string[], _, command: Command) => {
+      exitWith((await import('./check.js')).check(paths, command.optsWithGlobals<Overrides>()));
+    });
+}
+
+function addInfo(program: Command): void {
+  withOverrides(withMoment(program.command('info')))
+    .description("print a scene's length, and its values at a time, as JSON")
+    .argument('<scene>')
+    .action(async (path: string, _, command: Command) => {
+      (await import('./info.js')).info(path, command.optsWithGlobals<InfoFlags>());
+    });
+}
+
+function addOrbit(program: Command): void {
+  withOverrides(withMoment(program.command('orbit')))
+    .description('print the orbit of a point, such as -0.75+0.1i')
+    .argument('<point>')
+    .argument('[scene]')
+    .option('--steps <n>', 'how many points to print', wholeNumber, 20)
+    .allowUnknownOption()
+    .allowExcessArguments()
+    .action(async (point: string, path: string | undefined, _, command: Command) => {
+      refuseStrays(command, 'render orbit POINT [SCENE] --steps N');
+      (await import('./orbit.js')).printOrbit(point, path, command.optsWithGlobals<OrbitFlags>());
+    });
+}
+
+function addLocate(program: Command): void {
+  program
+    .command('locate')
+    .description('find the miniature set in a view, and print a view that frames it')
+    .argument('<point>')
+    .requiredOption('--zoom <zoom>', 'the zoom of the view to search, such as 1e30')
+    .option('--power <k>', 'the k of z^k + c', wholeNumber, 2)
+    .option('--max-period <n>', 'the longest period to look for', wholeNumber, 1_000_000)
+    .allowUnknownOption()
+    .allowExcessArguments()
+    .action(async (point: string, flags: LocateFlags, command: Command) => {
+      refuseStrays(command, 'render locate POINT --zoom Z');
+      (await import('./locate.js')).locate(point, flags);
+    });
+}
+
+function addPreview(program: Command, exitWith: ExitWith): void {
+  program
+    .command('preview')
+    .description('open a page that shows a scene while you write it')
+    .argument('<scene>')
+    .option(
+      '--port <n>',
+      'the port to serve it on (default: the first free from 4747)',
+      wholeNumber,
+    )
+    .option('--no-open', 'only print its address')
+    .option(...BACKEND)
+    .option(...THREADS, wholeNumber)
+    .action(async (path: string, _, command: Command) => {
+      const flags = command.optsWithGlobals<PreviewFlags>();
+      exitWith(await (await import('./preview.js')).preview(path, flags));
+    });
+}
+
+function addDiff(program: Command, exitWith: ExitWith): void {
+  program
+    .command('diff')
+    .description('compare a few small frames with the approved ones, and write a report')
+    .argument('[scene...]', 'scenes, or folders of them (default: scenes)')
+    .option('--backend <name>', 'cpu (default), gpu, or one that "render doctor" lists')
+    .option('--tolerance <value>', "exact, grain or a share such as 0.5%, in place of the scene's")
+    .option(...THREADS, wholeNumber)
+    .option('--json', 'print the result as JSON')
+    .option(...QUIET)
+    .action(async (paths: string[], _, command: Command) => {
+      exitWith(await (await import('./diff.js')).diff(paths, command.optsWithGlobals<DiffFlags>()));
+    });
+}
+
+function addApprove(program: Command): void {
+  program
+    .command('approve')
+    .description('accept the frames that diff last showed')
+    .argument('[scene...]', 'scenes, or folders of them (default: those of the last diff)')
+    .action(async (paths: string[]) => {
+      await (await import('./approve.js')).approve(paths);
+    });
+}
+
+function addClean(program: Command): void {
+  program
+    .command('clean')
+    .description('remove the work that renders saved in renders/.cache')
+    .action(async () => {
+      (await import('./clean.js')).clean();
+    });
+}
+
+function addWorker(program: Command, exitWith: ExitWith): void {
+  program
+    .command('worker')
+    .description('work for the renders on a farm, until stopped')
+    .option(FARM, "the farm's redis://HOST (default: that in ORBITREEL_FARM)")
+    .option(...BACKEND)
+    .option(...THREADS, wholeNumber)
+    .option(...QUIET)
+    .action(async (_, command: Command) => {
+      exitWith(await (await import('./worker.js')).worker(command.optsWithGlobals<WorkerFlags>()));
+    });
+}
+
+function addDoctor(program: Command, exitWith: ExitWith): void {
+  program
+    .command('doctor')
+    .description('say which back ends and which ffmpeg work here')
+    .option(...FFMPEG)
+    .action(async (_, command: Command) => {
+      exitWith(await (await import('./doctor.js')).doctor(command.optsWithGlobals<DoctorFlags>()));
+    });
+}
+
+/** In the order of the help. */
+export const SUBCOMMANDS: readonly ((program: Command, exitWith: ExitWith) => void)[] = [
+  addNew,
+  addCheck,
+  addInfo,
+  addOrbit,
+  addLocate,
+  addPreview,
+  addDiff,
+  addApprove,
+  addClean,
+  addWorker,
+  addDoctor,
+];
