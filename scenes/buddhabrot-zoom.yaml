@@ -1,12 +1,12 @@
 # yaml-language-server: $schema=../schemas/scene.schema.json
 # From the whole Buddhabrot to the small one above its head.
-size: 480x480
+size: 720x720
 fps: 24
 mode: buddhabrot
 iterations: 500
 view: { rotate: 90 }
-sampling: { samples: 3M }
-color: { gamma: 0.65, denoise: true }
+sampling: { samples: 20M }
+color: { gamma: 0.65, denoise: 0.7 }
 keyframes:
   - at: 1.2s
     color: { exposure: 0 }

@@ -5,4 +5,4 @@ mode: buddhabrot
 iterations: 1000
 view: { rotate: 90 }
 sampling: { samples: 300M }
-color: { palette: inferno, tone: sqrt, exposure: -0.2, clip: [0.14, 1] }
+color: { palette: inferno, tone: sqrt, exposure: -0.35, clip: [0.2, 1] }
