@@ -73,7 +73,8 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
     power(a, b) {
       const value = base.power(a.value, b.value);
       const byBase = base.multiply(b.value, base.multiply(value, base.reciprocal(a.value)));
-      // At a = 0 the power is 0 whatever b is; a·(1/a) is 0 there and 1 elsewhere, so this is log 1.
+      // At a = 0 the power is 0 whatever b is, but log a is infinite. `isZero` is 1 there and 0
+      // elsewhere, so adding it to a keeps the logarithm finite without a branch.
       const isZero = base.subtract(one, base.multiply(a.value, base.reciprocal(a.value)));
       const byExponent = base.multiply(value, base.call('log', base.add(a.value, isZero)));
       return chain2(value, a, byBase, b, byExponent);

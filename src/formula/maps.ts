@@ -22,7 +22,7 @@ export interface MapDefinition {
   juliaExtent(power: number, juliaModulus: number): Rectangle;
 }
 
-/** Its square must still be a double. */
+/** Kernels compare squared moduli, so a radius's square must fit a double. */
 const LARGEST_RADIUS = 1e150;
 /** For maps that have no safe radius, or none that is known. */
 const RETURNING_RADIUS = 2;

@@ -38,7 +38,7 @@ export function perturbationAlgebra<N extends Real<N>>(
     add: (a, b) => linear((part) => base.add(a[part], b[part])),
     subtract: (a, b) => linear((part) => base.subtract(a[part], b[part])),
     negate: (a) => linear((part) => base.negate(a[part])),
-    // Only ever by a constant.
+    // A polynomial divides only by constants, which have no offset.
     divide: (a, b) => linear((part) => base.divide(a[part], b.reference)),
     multiply: (a, b) => ({
       reference: base.multiply(a.reference, b.reference),

@@ -6,7 +6,7 @@ import { children, contains, mentions, type Formula } from './tree.js';
 import { weightOf } from './weight.js';
 
 const MAX_DEGREE = 64;
-/** Its square must show in the spare bits of a fixed-point number. */
+/** Complex division squares the divisor, and a smaller one would vanish in fixed point. */
 const LEAST_DIVISOR = 1e-9;
 /** A perturbed product takes three times the code of a plain one. */
 const MAX_WEIGHT = 100;
@@ -17,7 +17,10 @@ function isReal(node: Formula): boolean {
   return node.kind !== 'name' && children(node).every(isReal);
 }
 
-/** In z and c together, or in one of them; infinite if the formula is no polynomial. Exponents must be numbers. */
+/**
+ * The total degree in `names`, or Infinity if the formula is no polynomial in them. Exponents must
+ * already be numbers.
+ */
 export function degreeOf(node: Formula, names: readonly string[] = ['z', 'c']): number {
   if (!mentions(node, ...names)) return 0;
   const of = (part: Formula): number => degreeOf(part, names);

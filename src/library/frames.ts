@@ -1,4 +1,4 @@
-/** Frames in memory. */
+/** Renders to arrays in memory, where render.ts writes files. */
 import type { Rendered } from '../output/sink.js';
 import * as pipeline from '../pipeline/frames.js';
 import { unlessStopped } from '../pipeline/unless-stopped.js';
@@ -99,7 +99,7 @@ export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
   const onAbort = (): void => void close().catch(() => undefined);
   signal.addEventListener('abort', onAbort);
   function frame(index: number): ReturnType<Moments['frame']> {
-    // Ends the planning too, which no closed runner would.
+    // Planning runs on this thread, so closing the runner would not stop it.
     signal.throwIfAborted();
     return moments.frame(index);
   }
@@ -112,7 +112,7 @@ export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
     for (let index = 0; index < moments.count; index++) {
       signal.throwIfAborted();
       const rendered = (await unlessStopped(frames.next(), [], signal)).value as Rendered;
-      // One who takes the last frame need not ask for more.
+      // A caller may take the last frame and never resume the loop, so the threads end now.
       if (index === moments.count - 1) await close();
       const data = (rendered.numbers?.data ?? rendered[format]) as FrameArrays[Format];
       const channels = data.length / (width * height);

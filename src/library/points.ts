@@ -14,7 +14,7 @@ import { check, checkOptions, NUMERAL, RECORD, WHOLE } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
 
 export interface OrbitOptions {
-  /** Whose map is iterated. Default: the Mandelbrot set's. */
+  /** The scene whose map is iterated. Default: the Mandelbrot set. */
   readonly scene?: Scene;
   /** Default: 0. */
   readonly at?: Time;
@@ -23,7 +23,7 @@ export interface OrbitOptions {
 }
 
 export interface LocateOptions {
-  /** Of the view to search. */
+  /** The zoom of the view to search. */
   readonly zoom: number | string;
   /** The k of z^k + c. Default: 2. */
   readonly power?: number;

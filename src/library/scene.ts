@@ -72,6 +72,7 @@ interface Loaded {
 
 const loaded = new WeakMap<Scene, Loaded>();
 
+/** The scene that a caller sees. The loaded one is kept out of reach, so it is free to change. */
 function sealed(scene: LoadedScene, overrides: Overrides): Scene {
   const { name, size, fps, duration, frames, warnings } = scene;
   const outside = Object.freeze({
@@ -86,6 +87,7 @@ function sealed(scene: LoadedScene, overrides: Overrides): Scene {
   return outside;
 }
 
+/** What a caller's scene was loaded as. Any other object is refused. */
 export function unsealed(scene: Scene): Loaded {
   const inside = loaded.get(scene);
   if (inside) return inside;

@@ -34,7 +34,7 @@ export function wideOf(decimal: string): Wide {
   return wide(new Rounded(decimal).div(Rounded.pow(2, octaves)).toNumber(), octaves);
 }
 
-/** To 15 digits, all of which survive the trip from decimal text and back. */
+/** Decimal text with 15 digits, so that a number typed with no more comes back as it was. */
 export function decimalOf({ mantissa, exponent }: Wide): string {
   const value = Rounded.pow(2, exponent).times(mantissa).toSignificantDigits(15);
   return (value.e < 6 ? value.toString() : value.toExponential()).replace('e+', 'e');

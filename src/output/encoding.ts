@@ -24,7 +24,7 @@ export interface Encoding extends Omit<FfmpegJob, 'output'> {
   readonly needs: 'rgb8' | 'rgb16';
 }
 
-/** The sound file's dates and titles are not the video's. */
+/** Keeps the sound file's dates and titles out of the video. */
 const NO_AUDIO_TAGS = flags({ 'map_metadata:s:a': -1 });
 
 function chooseCodec(path: string, container: Container, settings: OutputSettings): Codec {
@@ -56,6 +56,15 @@ function storedSize({ width, height }: Size, pixelFormat: string): Size {
   };
 }
 
+/** Drops an odd row or column, and converts the colors. `range` is ffmpeg's: full, or a video's. */
+function conversion(size: Size, { width, height }: Size, range: 'pc' | 'tv'): string[] {
+  return [
+    `crop=${Math.min(width, size.width)}:${Math.min(height, size.height)}:0:0`,
+    // Left alone, ffmpeg converts with BT.601, which players then read as BT.709.
+    `scale=${width}:${height}:out_color_matrix=bt709:out_range=${range}:flags=bicubic+accurate_rnd`,
+  ];
+}
+
 /** Silence pads the sound and the clip's end cuts it, so it never changes the frame count. */
 function audioFilter({ fps, frames }: OutputPlan, startSeconds: number): string {
   const seconds = framesToSeconds(frames, fps);
@@ -81,9 +90,7 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
   const isRgb = /rgb|bgr|gbr/.test(pixelFormat);
   const range = isRgb || /^(yuvj|gray)/.test(pixelFormat) ? 'pc' : 'tv';
   const filters = [
-    `crop=${Math.min(width, size.width)}:${Math.min(height, size.height)}:0:0`,
-    // Left alone, ffmpeg converts with BT.601, which players then read as BT.709.
-    `scale=${width}:${height}:out_color_matrix=bt709:out_range=${range}:flags=bicubic+accurate_rnd`,
+    ...conversion(size, { width, height }, range),
     ...(codec.filters ?? []),
     // ffmpeg 7 replaces an unsupported format even after a plus, but cannot convert past this.
     `format=${pixelFormat}`,

@@ -30,7 +30,7 @@ function failed(cause: string, log: string | null): Error {
 
 /**
  * fluent-ffmpeg keeps one path for the whole process, which renders that run together would share.
- * It also runs ffmpeg twice more to list formats and encoders, which a rehearsal makes needless.
+ * It also runs ffmpeg twice more to list formats and encoders, which `rehearse` makes needless.
  */
 function commandFor(program: string): fluent.FfmpegCommand {
   type Callback = (error: null, ...results: unknown[]) => void;

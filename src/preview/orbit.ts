@@ -1,14 +1,11 @@
 /** A clicked point's orbit: its fate, its first steps, and where they lie on the page. */
-import type { Pair } from '../formula/complex-algebra.js';
 import { polynomialOf } from '../formula/polynomial.js';
-import { approximate, type Complex } from '../numeric/complex.js';
-import type { Fixed } from '../numeric/fixed.js';
-import { log2, toNumber, wide } from '../numeric/wide.js';
+import type { Complex } from '../numeric/complex.js';
+import { log2 } from '../numeric/wide.js';
 import { axesOf } from '../render/camera.js';
-import { exactMapOf } from '../render/deep/walk.js';
-import { orbit } from '../render/orbit.js';
 import { constantsOf, pixelSize } from '../timeline/depth.js';
 import type { Dynamics, Size, View } from '../timeline/frame.js';
+import { doubleCourse, exactCourse, type Course } from './course.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
 
 interface OrbitTask {
@@ -23,56 +20,16 @@ interface OrbitTask {
 const STEPS = { least: 20_000, most: 1_000_000 };
 const LONGEST_PERIOD = 100_000;
 const SHOWN_STEPS = 250;
-/** In shorter sides from the frame's middle. */
+/** A point more than this many shorter sides from the frame's middle is not drawn. */
 const FAR = 1000;
 /** A return counts if it is within 2 to this power, and also well within a pixel. */
 const RETURN_OCTAVES = -40;
 const SUBPIXEL_OCTAVES = -10;
-/** An orbit that spirals in comes back nearer after several periods than after one, by up to this. */
+/**
+ * An orbit that spirals in may pass the test only after several periods. An earlier return that is
+ * at most this many times as far gives the true period.
+ */
 const SPIRAL = 1e4;
-
-/** An orbit in some kind of number. */
-interface Course<Z> {
-  /** z1, z2 and so on. They end only by overflow. */
-  readonly points: Iterator<Z, unknown>;
-  /** log₂ of the least distance that rounding leaves alone. */
-  readonly resolution: number;
-  of(point: Point): Z;
-  /** (to − from) / 2^unit. */
-  offset(from: Z, to: Z, unit: number): Complex;
-}
-
-function exactCourse(dynamics: Dynamics, point: Point, finest: number): Course<Pair<Fixed>> {
-  const { exact, step } = exactMapOf({ dynamics, center: point, finest });
-  function* points(): Generator<Pair<Fixed>> {
-    for (let z = exact(dynamics.julia ? point : dynamics.z0); ;) yield (z = step(z));
-  }
-  function inUnits(length: Fixed, unit: number): number {
-    const { mantissa, exponent } = length.toWide();
-    return mantissa && toNumber({ mantissa, exponent: exponent - unit });
-  }
-  return {
-    points: points(),
-    resolution: -Infinity,
-    of: exact,
-    offset: (from, to, unit) => ({
-      re: inUnits(to.re.sub(from.re), unit),
-      im: inUnits(to.im.sub(from.im), unit),
-    }),
-  };
-}
-
-function doubleCourse(dynamics: Dynamics, point: Point, steps: number): Course<Complex> {
-  return {
-    points: orbit(dynamics, approximate(point), steps).values(),
-    resolution: -48,
-    of: approximate,
-    offset: (from, to, unit) => ({
-      re: toNumber(wide(to.re - from.re, -unit)),
-      im: toNumber(wide(to.im - from.im, -unit)),
-    }),
-  };
-}
 
 const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 

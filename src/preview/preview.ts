@@ -34,7 +34,7 @@ interface Preview {
   close(): Promise<void>;
 }
 
-/** A page has at most a picture, a thumbnail, an orbit, its Julia set, a snap and a PNG in hand. */
+/** Requests under way. One page has up to six: picture, thumbnail, orbit, Julia set, snap and PNG. */
 const MOST_AT_ONCE = 24;
 
 function fail(response: ServerResponse, error: unknown): void {
@@ -57,7 +57,7 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   const queue = new JobQueue(threads, (count) => new ThreadPool(count, backend, note));
   const searches = new Searches();
   const routes = routesOf(watched, new Studio(queue), searches);
-  let inHand = 0;
+  let underWay = 0;
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     admit(request);
@@ -67,12 +67,12 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
     if (asset) response.writeHead(200, { 'Content-Type': asset.type }).end(asset.body);
     else if (request.method === 'GET' && target === '/events') status.join(response, watched);
     else if (!route) throw new Refusal(404, 'There is nothing here.');
-    else if (inHand >= MOST_AT_ONCE) throw new Refusal(429, 'Too much is being asked at once.');
+    else if (underWay >= MOST_AT_ONCE) throw new Refusal(429, 'Too much is being asked at once.');
     else {
       const wanted = new AbortController();
-      inHand++;
+      underWay++;
       response.on('close', () => {
-        inHand--;
+        underWay--;
         wanted.abort();
       });
       await route(await Fields.of(request), wanted.signal, response);

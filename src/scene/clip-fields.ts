@@ -4,7 +4,7 @@ import { scalar, textOf, whole, type Field } from './field.js';
 import { Mistake } from './mistakes.js';
 import { quoted } from './wording.js';
 
-/** Still text: its meaning depends on the scene's fps and duration. */
+/** Kept as text, since its meaning depends on the scene's fps and duration. */
 export const time: Field<string> = scalar((text) => text, ['2.5s', '250ms', '1:10', '48f']);
 
 export const version: Field<number> = {

@@ -55,7 +55,7 @@ export const levels: Field<Pair> = {
   },
 };
 
-/** The product of four sides must be a double. */
+/** The windows of c and z0 have four sides between them, whose product must fit a double. */
 const FARTHEST_EDGE = 1e50;
 
 /** A window in doubles, which is what orbits are drawn in. */

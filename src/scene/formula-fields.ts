@@ -25,7 +25,7 @@ export function definitionOf({ name, formula }: SceneMap): MapDefinition {
   return findMap(name) ?? formulaMap(formula);
 }
 
-/** With the signs of a formula that was pasted from print. */
+/** With typographic signs, such as × and ², made plain. */
 function formulaText(node: Node): string {
   return plainSigns(textOf(node))
     .replace(/[·×⋅∗]/g, '*')

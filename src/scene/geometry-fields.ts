@@ -46,7 +46,7 @@ const range = (axis: string): Schema => ({
   items: { type: NUMERIC },
 });
 
-/** The same text for every spelling of one number, bar its sign. */
+/** From the first digit that is not 0 to the last, so that 1.50 and 15e-1 give the same. */
 function significantDigits(decimal: string): string {
   const digits = decimal.split('e')[0]!.replace(/\D/g, '');
   let end = digits.length;

@@ -5,7 +5,7 @@ import type { PlacedTracks } from './tracks.js';
 
 type Mode = PictureValue<'mode'>;
 
-/** The modes that read a key, by its start. The first match counts. */
+/** Prefixes of keys, and the modes that read those keys. The first match counts. */
 const READERS: readonly (readonly [readonly string[], readonly Mode[]])[] = [
   [['color.by', 'color.inside', 'color.cycle', 'color.offset', 'color.shade'], ['escape']],
   [['color.palette'], ['escape', 'buddhabrot']],

@@ -19,6 +19,7 @@ export function key<T>(field: Field<T>, description: string): Key<T> {
   return { field, description };
 }
 
+/** A key that can be keyframed. */
 export function moving<T, M extends Motion>(
   field: Field<T>,
   initial: NoInfer<T>,

@@ -2,7 +2,6 @@ import { MOST_COLORS } from '../palette/lines.js';
 
 /** Each sits above real use, and is stated in docs/limits.md. */
 export const LIMITS = {
-  /** Of a scene. */
   sceneBytes: 1_000_000,
   paletteBytes: 16_000_000,
   locationBytes: 4_000_000,
@@ -28,6 +27,6 @@ export const LIMITS = {
   tonePoints: 64,
   /** The decimal exponent of a number that keeps every digit. */
   exponent: 1_000_000,
-  /** Of the numbers in a reference orbit: enough for that exponent. */
+  /** The precision of a reference orbit, which is enough for a zoom with that exponent. */
   orbitBits: 4_000_000,
 } as const;

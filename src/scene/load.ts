@@ -1,17 +1,18 @@
 // bytes → text → nodes → validated nodes → settings → tracks → Scene
 import { dirname, parse } from 'node:path';
-import { framesToSeconds, secondsToFrames } from '../numeric/rate.js';
+import { framesToSeconds } from '../numeric/rate.js';
+import { countFrames, outputOf, readClip } from './clip.js';
 import { childOf, readDocument, type Node } from './document.js';
 import type { Context } from './field.js';
 import { checkFrameSize } from './frame-limits.js';
-import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys.js';
+import { CLIP_KEYS } from './keys.js';
 import { LIMITS } from './limits.js';
 import { Mistake, Report } from './mistakes.js';
 import { parseSeconds } from './numbers.js';
 import { overrideScenes, type Overrides } from './overrides.js';
 import { readReview } from './review-keys.js';
 import type { Scene } from './scene.js';
-import { readPicture, readSettings, type Settings } from './settings.js';
+import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
 import { plainLines, readTextFile } from './text-file.js';
 import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
 import { validated } from './validate.js';
@@ -31,10 +32,7 @@ export function parseScene(
   const report = new Report();
   const root = readRoot(file, text, report);
   const extras = overrideScenes(overrides, report).map((extra) => validated(extra, report));
-  const listed = [root, ...extras]
-    .map((node) => childOf(node, 'keyframes')?.value)
-    .findLast(Boolean);
-  const items = Array.isArray(listed) ? listed : [];
+  const items = keyframeItems([root, ...extras]);
   const context = {
     report,
     folder: dirname(file),
@@ -44,34 +42,18 @@ export function parseScene(
   // A path on the command line is relative to where it was typed.
   const commandLine: Context = { ...context, folder: '.' };
 
-  const own = readSettings(root, CLIP_KEYS, context);
-  const clip = extras.reduce<Settings<typeof CLIP_KEYS>>(
-    (earlier, extra) => ({ ...earlier, ...readSettings(extra, CLIP_KEYS, commandLine) }),
-    own,
-  );
-  const fps = clip.fps?.value ?? DEFAULT_FPS;
-  // Times in frames count the scene's own, so that another rate leaves the timing as it is.
-  const ownFps = own.fps?.value ?? DEFAULT_FPS;
+  const { clip, size, fps, ownFps } = readClip(root, extras, context, commandLine);
   const { duration: stated } = clip;
+  // After a mistake in the duration, any length will do to check the rest against.
   const length =
     stated && (report.attempt(stated.place, () => parseSeconds(stated.value, ownFps)) ?? 1);
-  const size = clip.size?.value ?? DEFAULT_SIZE;
   const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), { ...context, size });
   const duration = length ?? cues.at(-1)?.seconds ?? 0;
-  const frames = Math.max(1, Math.round(secondsToFrames(duration, fps) + SAME_TIME));
-  if (frames > LIMITS.frames) {
-    const message = `a clip has at most ${grouped(LIMITS.frames)} frames. Shorten it, or lower fps.`;
-    report.add((stated ?? cues.at(-1)!).place, message);
-  }
-
+  const frames = countFrames(duration, fps, (stated ?? cues.at(-1))?.place, report);
   const toSeconds = (time: string): number => parseSeconds(time, ownFps, duration);
   const review = readReview(clip, toSeconds, duration + SAME_TIME, report);
 
-  const pinned = new Map(
-    extras
-      .flatMap((extra) => [...readPicture(extra, { ...commandLine, size })])
-      .sort(([, a], [, b]) => Number(!a.implied) - Number(!b.implied)),
-  );
+  const pinned = readPinned(extras, { ...commandLine, size });
   const tracks = buildTracks(readPicture(root, { ...context, size }), cues, pinned, report);
   checkFrameSize(tracks.picture, size, report);
   report.throwIfAny();
@@ -86,13 +68,7 @@ export function parseScene(
     still: duration === 0,
     antialias: clip.antialias?.value ?? 'auto',
     audio: clip.audio?.value,
-    output: {
-      codec: clip['output.codec']?.value,
-      crf: clip['output.crf']?.value,
-      preset: clip['output.preset']?.value,
-      pixelFormat: clip['output.pixel-format']?.value,
-      depth: clip['output.depth']?.value,
-    },
+    output: outputOf(clip),
     review,
     ...plainTracks(tracks),
     pinned: [...pinned.keys()],
@@ -128,6 +104,18 @@ function readRoot(name: string, text: string, report: Report): Node {
     report.throwIfAny();
   }
   return validated(written, report);
+}
+
+/** Those of the last scene that has any, since an override replaces the whole list. */
+function keyframeItems(scenes: readonly Node[]): Node[] {
+  const listed = scenes.map((node) => childOf(node, 'keyframes')?.value).findLast(Boolean);
+  return Array.isArray(listed) ? listed : [];
+}
+
+/** The picture's values that the overrides set. One that is written out outranks a location's. */
+function readPinned(extras: readonly Node[], context: PictureContext): TrackSettings {
+  const settings = extras.flatMap((extra) => [...readPicture(extra, context)]);
+  return new Map(settings.sort(([, a], [, b]) => Number(!a.implied) - Number(!b.implied)));
 }
 
 function paramNames(nodes: readonly Node[], report: Report): string[] {

@@ -16,17 +16,17 @@ import {
 /** One item of `keyframes`. */
 export interface Cue {
   readonly seconds: number;
-  /** Of its time. */
+  /** Where its time is written. */
   readonly place: Place;
   readonly ease: Ease;
   readonly settings: TrackSettings;
 }
 
-/** A default has no place. */
+/** A keyframe, and where its value is written. A default is written nowhere. */
 export type Placed<T> = Keyframe<T> & { readonly place?: Place };
 export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<TrackValue<K>>[] };
 
-/** In order of time. */
+/** The items of `keyframes`, sorted by time. */
 export function readCues(
   items: readonly Node[],
   toSeconds: (time: string) => number,

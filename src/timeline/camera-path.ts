@@ -15,7 +15,7 @@ export interface Pose {
 const CENTERING_DECADES = 3;
 /** Places are far apart beyond this many of the wider view's shorter sides. */
 const FAR_SPANS = 2;
-/** The top of a flight spans this many times the distance flown, so that it shows both ends. */
+/** At its widest, a flight's view spans this many times the distance flown, so that it shows both ends. */
 const FLIGHT_SPAN = 1.5;
 
 /** log10 of the length of a vector, from the log10 of its parts. */

@@ -10,20 +10,21 @@ import type { Frame, Picture, Size } from './frame.js';
 /** With more, neighboring pixels would round to one double. */
 const DOUBLE_BITS = 51;
 
-const sparedOctaves = ({ view }: Picture, size: Size): number =>
+/** How many more times the zoom could double within doubles; negative if it is too deep. */
+const spareOctaves = ({ view }: Picture, size: Size): number =>
   DOUBLE_BITS - bitsNeeded(view, size);
 
 /** How deep a picture can go that has only doubles to work with, in words; undefined if it has no limit. */
 function depthLimit(picture: Picture, size: Size): string | undefined {
   if (canPerturb(picture)) return undefined;
-  const zoom = 2 ** (sparedOctaves(picture, size) + log2(picture.view.zoom));
+  const zoom = 2 ** (spareOctaves(picture, size) + log2(picture.view.zoom));
   const what = picture.mode === 'escape' ? 'this map' : `mode ${picture.mode}`;
   return `${what} can zoom to ${zoom.toExponential(1).replace('+', '')} at this size`;
 }
 
 /** The cause and the cure, if the picture lies deeper than its numbers can follow. */
 function excess(picture: Picture, size: Size): [cause: string, cure: string] | undefined {
-  if (sparedOctaves(picture, size) >= 0) return undefined;
+  if (spareOctaves(picture, size) >= 0) return undefined;
   const limit = depthLimit(picture, size);
   const deeper = 'or use mode escape with a short polynomial map at a whole power';
   if (limit) return [limit, `Lower the zoom, ${deeper}, which goes far deeper.`];
@@ -54,7 +55,7 @@ export function telltaleTimes(scene: Scene): number[] {
   return times.flatMap((time, n) => (n > 0 ? [(time + times[n - 1]!) / 2, time] : [time]));
 }
 
-/** Refuses a scene that is too deep at one of those times; else gives its first limit. */
+/** Refuses a scene that is too deep at a telltale time. Else says how deep its map can go, if limited. */
 export function checkDepth(scene: Scene): string | undefined {
   let limit: string | undefined;
   for (const seconds of telltaleTimes(scene)) {

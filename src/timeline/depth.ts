@@ -39,7 +39,7 @@ export function canPerturb({ mode, dynamics }: Picture): boolean {
 
 /**
  * How many times over an orbit may need the zoom's bits. Passing the critical point raises offsets
- * to the map's degree, and in a Julia set there is no offset in c to set them a floor.
+ * to the map's degree, and a Julia set has no offset in c to keep them from shrinking that far.
  */
 export function bitsFactor(dynamics: Dynamics): number {
   const polynomial = dynamics.julia && polynomialOf(dynamics.maps, constantsOf(dynamics));

@@ -18,7 +18,7 @@ type Sampled<K extends Key> = (typeof PICTURE_KEYS)[K]['motion'] extends 'blend'
   ? Weighted<Stated<K>>[]
   : Stated<K>;
 
-/** The keys whose value may be absent. */
+/** The keys that can be switched off, which makes their value null. */
 const SWITCHED_KEYS = ['julia', 'sampling.z0'] as const;
 
 /** Nothing lies between a value and its absence, so that fades like a choice. */

@@ -26,7 +26,7 @@ function keyframeAt<K extends PictureKeyName>(
   return track.find((keyframe) => Math.abs(keyframe.seconds - seconds) < SAME_TIME);
 }
 
-/** Of a map, a point, a number or a switch. A window is written in the scene already. */
+/** A map, point, number or switch as text. Undefined for a window, which the scene states itself. */
 function locationText(value: unknown): string | undefined {
   if (value === null) return 'none';
   if (typeof value !== 'object') return (value as string | number | boolean).toString();
@@ -62,7 +62,7 @@ function colorText(color: Rgb): string {
   return levels.every(Number.isInteger) ? hexText(color) : `rgb(${levels.join(' ')})`;
 }
 
-/** A list's colors are evenly spaced. A gradient that is not gives those that a render looks up. */
+/** A list's colors are evenly spaced. An uneven gradient is sampled at each entry of its table. */
 function colorList(gradient: Gradient): string[] {
   const { stops, cyclic } = gradient;
   const gaps = cyclic ? stops.length : stops.length - 1;

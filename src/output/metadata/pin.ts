@@ -64,7 +64,10 @@ function valuesOf(extra: Section, keys: readonly string[]): [string, Tree][] {
   });
 }
 
-/** Under a pinned zoom the camera never pulls back to travel. A zoom set on each way says the same. */
+/**
+ * Under a pinned zoom the camera never pulls back to travel between centers. In a scene's own keys,
+ * a zoom keyframe midway between each two centers has that effect.
+ */
 function holdZoom(top: Section, scene: Scene): void {
   const zoom = valueAt(top, 'view.zoom');
   const stops = scene.tracks['view.center'];

@@ -24,17 +24,20 @@ export interface SceneRecord extends Take {
 /** The record's label in each kind of file, and its first key. */
 export const LABEL = 'orbitreel';
 const VERSION = 1;
-/** A scene has at most a million bytes, and an escape makes six of one. */
+/** A scene has at most a million bytes, and a JSON escape turns one byte into six. */
 const MOST_RECORD_BYTES = 8_000_000;
 
-/** In printable ASCII, which every container holds unchanged. No backslash stands last in an escape. */
+/**
+ * In printable ASCII, which every container holds unchanged. A backslash becomes \u005c, so that no
+ * two are adjacent, and a video's tags can always be cut where no backslash ends a line.
+ */
 export function encodeRecord(record: SceneRecord): string {
   return JSON.stringify({ [LABEL]: VERSION, ...record }).replace(/\\\\|[^ -~]/g, (found) => {
     return `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
   });
 }
 
-/** Thrown by whatever finds a record that cannot be whole. */
+/** A file, or the record in it, is cut off or garbled. The message says how. */
 export class Damage extends Error {}
 
 export function refuseOversized(bytes: number): void {

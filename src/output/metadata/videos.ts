@@ -70,7 +70,7 @@ const boxTypes = (...names: string[]): number[] =>
   names.map((name) => Buffer.from(name).readUInt32BE());
 const past = (bytes: number, [start, end]: Span): Span => [start + bytes, end];
 
-/** In MP4 and MOV, `keys` lists the names, and each item of `ilst` has its name's place for a type. */
+/** In MP4 and MOV, `keys` lists the names, and an `ilst` item's type is its name's number there. */
 export function readQuickTime(file: FileBytes): Buffer | undefined {
   const inside = (span: Span, ...names: string[]): Generator<Part> =>
     partsIn(file, box, span, ...boxTypes(...names));

@@ -3,7 +3,6 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isMap, isSeq, type ParsedNode } from 'yaml';
 import { parseScene } from '../../scene/load.js';
 import { SceneError } from '../../scene/mistakes.js';
 import type { Scene, Track } from '../../scene/scene.js';
@@ -13,11 +12,10 @@ import { UsageError } from '../../scene/usage-error.js';
 import { frameAt } from '../../timeline/frame-at.js';
 import { frameOf, placeOf } from '../look.js';
 import type { Calls, Look } from '../protocol.js';
-import { timeText, valuesOf } from './keyframe.js';
+import { editsFor } from './keyframe-edits.js';
+import { timeText } from './keyframe.js';
 import { keyframeTimes } from './outline.js';
-import { spliced, type Edit } from './splice.js';
-import { pairOf, YamlEditor } from './yaml-editor.js';
-import type { Entries } from './yaml-text.js';
+import { spliced } from './splice.js';
 
 const BY_HAND = 'Use "Copy as keyframe", and paste it in.';
 
@@ -25,45 +23,6 @@ export function changedMeanwhile(path: string): UsageError {
   return new UsageError(
     `${path} has changed since this picture, so nothing was written. Look again, then add it.`,
   );
-}
-
-/** Several keyframes may share a time. Each value goes to the one that already sets it, if any. */
-function shareOut(values: Entries, items: readonly ParsedNode[]): Map<ParsedNode, Entries> {
-  const shares = new Map<ParsedNode, Record<string, string | Entries>>();
-  for (const [key, value] of Object.entries(values)) {
-    const holders = items.filter((item) => pairOf(item, key));
-    const leaves =
-      typeof value === 'string' ? [[undefined, value] as const] : Object.entries(value);
-    for (const [leaf, text] of leaves) {
-      const names = leaf === 'center' || leaf === 'zoom' ? [leaf, 'window'] : [leaf ?? key];
-      const setter = holders.find((item) =>
-        names.some((name) => pairOf(pairOf(item, key)?.value, name)),
-      );
-      const item = setter ?? holders[0] ?? items[0]!;
-      const share = shares.get(item) ?? {};
-      share[key] = leaf === undefined ? text : { ...(share[key] as Entries), [leaf]: text };
-      shares.set(item, share);
-    }
-  }
-  return shares;
-}
-
-function editsFor(scene: Scene, look: Look, times: readonly number[]): Edit[] {
-  const editor = new YamlEditor(scene.source);
-  const values = valuesOf(scene, look);
-  const keyframe = { at: timeText(scene, look.seconds), ...values };
-  const { key, value: list } = pairOf(editor.root, 'keyframes') ?? {};
-  if (key && isSeq(list)) {
-    const present = list.items.filter((_, n) => times[n] === look.seconds);
-    if (present.length === 0) {
-      editor.insert(key, list, times.findLastIndex((time) => time < look.seconds) + 1, keyframe);
-    } else {
-      for (const [item, share] of shareOut(values, present)) {
-        if (isMap(item)) editor.merge(item, share, { center: 'window' });
-      }
-    }
-  } else if (!key && isMap(editor.root)) editor.merge(editor.root, { keyframes: [keyframe] });
-  return editor.edits;
 }
 
 /** Whether `after` shows the look at its time, and has every other keyframe as `before` has. */

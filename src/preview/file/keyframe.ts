@@ -16,7 +16,7 @@ export function timeText(scene: Scene, seconds: number): string {
 
 /**
  * The view, and whatever else the look changes. The rest, such as `flip` and automatic iterations,
- * the scene gives at that time as it does now.
+ * is left to the scene.
  */
 export function valuesOf(scene: Scene, look: Look): Entries {
   const { center, zoom, rotate } = placeOf(scene, look);

@@ -8,7 +8,7 @@ export interface Edit {
   readonly text: string;
 }
 
-/** Windows-1252 is only measured, or given ASCII, and in both it is the same as Latin-1. */
+/** These only count bytes and encode ASCII, for which Latin-1 can stand in for Windows-1252. */
 const ENCODERS: Record<Encoding, (text: string) => Buffer> = {
   'utf-8': (text) => Buffer.from(text, 'utf8'),
   'utf-16le': (text) => Buffer.from(text, 'utf16le'),

@@ -45,7 +45,7 @@ function versionOf(text: string, file: string): Version {
 }
 
 export class WatchedScene {
-  /** The last good one. */
+  /** The last version that had no mistake. */
   version: Version | undefined;
   /** What is wrong with the file as it is now. */
   mistakes: string | undefined;
@@ -69,7 +69,7 @@ export class WatchedScene {
     throw new UsageError('The scene has a mistake. Mend it first.');
   }
 
-  /** Takes up any change at once. */
+  /** Reads the scene again if a file has changed. A route that has written one need not wait. */
   poll(): void {
     const changed = [...this.stamps].some(([path, stamp]) => stampOf(path) !== stamp);
     if (!changed && !this.unsettled) return;

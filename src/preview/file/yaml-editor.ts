@@ -9,7 +9,7 @@ import { block, flow, flowPairs, indented, listItem, type Entries } from './yaml
 
 type ParsedPair = Pair<ParsedNode, ParsedNode | null>;
 
-/** Under any of the spellings that a scene allows. */
+/** A mapping's entry for `name`, under any of the spellings that a scene allows. */
 export function pairOf(map: ParsedNode | null | undefined, name: string): ParsedPair | undefined {
   if (!isMap(map)) return undefined;
   return map.items.find(({ key }) => isScalar(key) && findName(key.source, [name]));
@@ -28,13 +28,13 @@ export class YamlEditor {
     this.step = /^\w+:.*\n( +)\w/m.exec(text)?.[1]?.length ?? 2;
   }
 
-  /** Sets values in a mapping. `yields` names, for a key, another whose place it may take. */
-  merge(map: YAMLMap.Parsed, entries: Entries, yields: Record<string, string> = {}): void {
+  /** Sets values in a mapping. A key that is missing takes the place of `replaces[key]`, if any. */
+  merge(map: YAMLMap.Parsed, entries: Entries, replaces: Record<string, string> = {}): void {
     const missing: Record<string, Entries[string]> = {};
     for (const [key, value] of Object.entries(entries)) {
       const pair = pairOf(map, key);
-      const rival = yields[key] === undefined ? undefined : pairOf(map, yields[key]);
-      if (pair?.value) this.change(pair.key, pair.value, value, yields);
+      const rival = replaces[key] === undefined ? undefined : pairOf(map, replaces[key]);
+      if (pair?.value) this.change(pair.key, pair.value, value, replaces);
       else if (!rival) missing[key] = value;
       else {
         const text = flowPairs({ [key]: value }, this.isJson);
@@ -63,7 +63,7 @@ export class YamlEditor {
     key: ParsedNode,
     old: ParsedNode,
     value: Entries[string],
-    yields: Record<string, string>,
+    replaces: Record<string, string>,
   ): void {
     const [start, end] = [old.range[0], this.endOf(old)];
     if (typeof value === 'string') {
@@ -72,7 +72,7 @@ export class YamlEditor {
       this.edits.push(
         isBlock ? { start: key.range[1], end, text: `: ${text}` } : { start, end, text },
       );
-    } else if (isMap(old)) this.merge(old, value as Entries, yields);
+    } else if (isMap(old)) this.merge(old, value as Entries, replaces);
     else if (isAlias(old)) {
       this.put(start, '{ <<: ');
       this.put(end, ` , ${flowPairs(value as Entries)} }`);
@@ -109,7 +109,7 @@ export class YamlEditor {
     return start - (this.text.slice(0, start).lastIndexOf('\n') + 1);
   }
 
-  /** Of its last value. The parser's own end takes in the comments and blank lines that follow. */
+  /** Where the node's last value ends. The parser's own end takes in the comments that follow. */
   private endOf(node: ParsedNode | ParsedPair): number {
     if (isPair(node)) return this.endOf(node.value ?? node.key);
     if (isCollection(node) && !node.flow) return this.endOf(node.items.at(-1)!);

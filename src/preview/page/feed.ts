@@ -1,4 +1,4 @@
-/** Keeps the picture up with the look. */
+/** Asks for a new picture whenever the look changes. */
 import type { Pass, PictureRequest, Size } from '../protocol.js';
 import { follow } from './cell.js';
 import { part } from './dom.js';
@@ -8,6 +8,7 @@ import { paint } from './screen.js';
 import { picture } from './server.js';
 import * as state from './state.js';
 
+/** How long a request may go without a picture before a newer one cancels it. */
 const SHELTER_MILLISECONDS = { sharpening: 300, playback: 5000 };
 /** Playback keeps time, with pictures as large as can be rendered at about this rate. */
 const PLAYBACK = { milliseconds: 50, leastSide: 120 };

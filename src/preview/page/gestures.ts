@@ -7,7 +7,7 @@ import { pick } from './orbit.js';
 
 /** A press that strays less than this, in CSS pixels, is a click. */
 const CLICK_PIXELS = 5;
-/** Of the wheel, to double the zoom. A notch is about 100. A trackpad's pinch sends far fewer. */
+/** The scrolling that doubles the zoom. A notch is about 100. A trackpad's pinch sends far fewer. */
 const DOUBLING_PIXELS = { wheel: 240, pinch: 80 };
 const LINE_PIXELS = 33;
 /** Turns of the wheel this close together are one gesture. */

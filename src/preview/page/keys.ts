@@ -7,7 +7,7 @@ import { pick } from './orbit.js';
 import { frameAt, seek, seekKeyframe, step, togglePlay } from './playhead.js';
 import { clip, point } from './state.js';
 
-/** In shorter sides. */
+/** How far a key pans, in lengths of the frame's shorter side. */
 const PAN_STEP = 0.125;
 
 const help = byId('help', HTMLDialogElement);

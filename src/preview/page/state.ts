@@ -11,7 +11,7 @@ export const seconds = new Cell(0);
 export const playing = new Cell(false);
 export const place = new Cell<Place | undefined>(undefined);
 export const palette = new Cell<string | undefined>(undefined);
-/** The one whose orbit is shown. */
+/** The point whose orbit is shown. */
 export const point = new Cell<Point | undefined>(undefined);
 
 /** The picture's values at the playhead, by the scene's keys. */

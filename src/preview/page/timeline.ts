@@ -13,7 +13,7 @@ const MOST_TICKS = 7;
 
 const track = part('track');
 const time = byId('time', HTMLInputElement);
-/** It holds still during a drag, though the playhead leaves a time past the end. */
+/** The timeline's seconds. They stay fixed during a drag, or the scale would move under it. */
 const length = new Cell(0);
 let dragging = false;
 

@@ -10,7 +10,7 @@ import { HistogramSum, histogramLength, toDensity } from '../../render/density/h
 import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
 
-/** In the steps that a map's cost counts: a fifth of a second, unless the histogram is large. */
+/** A job's orbit steps: about a fifth of a second, or more where its histogram is costly to send. */
 const JOB_STEPS = 4e8;
 const STEPS_PER_ENTRY = 200;
 /** Showing the sum so far takes at most one part in this many of the time. */

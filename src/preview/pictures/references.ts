@@ -14,8 +14,8 @@ interface Entry {
 }
 
 /**
- * A reference has bits to spare, and an orbit that outlasts it starts it again. So for a sketch it
- * may be somewhat too shallow and too short, as the last one is on the way in.
+ * A reference has bits to spare, and an orbit that outlasts it starts it again. So while the user
+ * zooms in, the previous view's reference will do for a sketch, though it is shallower and shorter.
  */
 const SLACK = { octaves: 10, iterations: 2 };
 

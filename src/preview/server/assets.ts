@@ -10,7 +10,7 @@ const TYPES: Readonly<Record<string, string>> = {
   '.svg': 'image/svg+xml',
 };
 
-/** By path. */
+/** Keyed by the path of their URL. */
 export function loadAssets(): Map<string, { type: string; body: Buffer }> {
   const folder = dirname(createRequire(import.meta.url).resolve('#preview/page/index.html'));
   return new Map(

@@ -11,7 +11,7 @@ import { Refusal } from './guard.js';
 /** Room for a view and a point, each with as many digits as a scene can hold. */
 const BODY_BYTES = 2 * LIMITS.sceneBytes;
 export const LATEST_SECONDS = 1e9;
-/** Of one move: in shorter sides, and in zoom. */
+/** The most that one move may pan, in shorter sides, or multiply the zoom by. */
 const LONGEST_MOVE = 1e9;
 
 /** A JSON object whose values are not yet trusted. */

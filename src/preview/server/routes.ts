@@ -93,7 +93,7 @@ function answersOf(watched: WatchedScene, searches: Searches): Answers {
   };
 }
 
-/** By path. */
+/** Keyed by the path of their URL. */
 export function routesOf(
   watched: WatchedScene,
   studio: Studio,

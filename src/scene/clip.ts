@@ -1,0 +1,68 @@
+/** The values that hold for a whole clip, and cannot be keyframed. */
+import { secondsToFrames, type Rate } from '../numeric/rate.js';
+import type { Size } from '../numeric/size.js';
+import type { Node } from './document.js';
+import type { Context } from './field.js';
+import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys.js';
+import { LIMITS } from './limits.js';
+import type { Place, Report } from './mistakes.js';
+import type { OutputSettings } from './scene.js';
+import { readSettings, type Settings } from './settings.js';
+import { SAME_TIME } from './tracks.js';
+import { grouped } from './wording.js';
+
+type ClipSettings = Settings<typeof CLIP_KEYS>;
+
+interface Clip {
+  readonly clip: ClipSettings;
+  readonly size: Size;
+  readonly fps: Rate;
+  /** The rate before any override. Times in frames count at it, so another rate keeps the timing. */
+  readonly ownFps: Rate;
+}
+
+/** `extras` are the overrides, weakest first, and are read in `commandLine`. */
+export function readClip(
+  root: Node,
+  extras: readonly Node[],
+  context: Context,
+  commandLine: Context,
+): Clip {
+  const own = readSettings(root, CLIP_KEYS, context);
+  const clip = extras.reduce<ClipSettings>(
+    (earlier, extra) => ({ ...earlier, ...readSettings(extra, CLIP_KEYS, commandLine) }),
+    own,
+  );
+  return {
+    clip,
+    size: clip.size?.value ?? DEFAULT_SIZE,
+    fps: clip.fps?.value ?? DEFAULT_FPS,
+    ownFps: own.fps?.value ?? DEFAULT_FPS,
+  };
+}
+
+/** `end` is where the duration comes from. A still has none. */
+export function countFrames(
+  duration: number,
+  fps: Rate,
+  end: Place | undefined,
+  report: Report,
+): number {
+  // The small term makes half a frame round up, even if arithmetic left it just short.
+  const frames = Math.max(1, Math.round(secondsToFrames(duration, fps) + SAME_TIME));
+  if (end && frames > LIMITS.frames) {
+    const most = grouped(LIMITS.frames);
+    report.add(end, `a clip has at most ${most} frames. Shorten it, or lower fps.`);
+  }
+  return frames;
+}
+
+export function outputOf(clip: ClipSettings): OutputSettings {
+  return {
+    codec: clip['output.codec']?.value,
+    crf: clip['output.crf']?.value,
+    preset: clip['output.preset']?.value,
+    pixelFormat: clip['output.pixel-format']?.value,
+    depth: clip['output.depth']?.value,
+  };
+}
