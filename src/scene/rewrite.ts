@@ -2,7 +2,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isAlias, isMap, isNode, isScalar, isSeq, Pair, Scalar, visit } from 'yaml';
 import type { Document, Node as YamlNode, YAMLMap } from 'yaml';
-import type { Node } from './document.js';
 import { Report } from './mistakes.js';
 import { findName } from './spelling.js';
 import { parseYaml } from './syntax.js';
