@@ -2,7 +2,7 @@
 # From the Burning Ship, along its armada and into the rigging, to a miniature ship of period 42.
 size: 720p
 fps: 30
-duration: 12s
+duration: 24s
 map: burning-ship
 iterations: 4000
 view:
@@ -11,12 +11,12 @@ color:
   palette: ember
   cycle: 1.5
 keyframes:
-  - at: 3.5s
+  - at: 7.5s
     color: { by: smooth }
-  - at: 4.5s # in the rigging, counts are noisy and distances are not
+  - at: 8.5s # in the rigging, counts are noisy and distances are not
     color: { by: distance, cycle: 1.5 }
     ease: in-out
-  - at: 12s
+  - at: 24s
     view:
       center: -1.86125427974397401120716888 - 0.004280892985611720078006i
       zoom: 2.2e16
