@@ -1,5 +1,6 @@
 import { lstatSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { abandonedIn } from '../output/staging.js';
 import { formatBytes, SAVED_FOLDER } from '../pipeline/saved/settings.js';
 import { listEntries, sizeOf } from '../pipeline/saved/shelf.js';
 
@@ -17,4 +18,8 @@ export function clean(): void {
       ? `removed ${formatBytes(sizeOf(entries))} of saved work from ${SAVED_FOLDER}`
       : `there is no saved work in ${SAVED_FOLDER}`,
   );
+  for (const folder of abandonedIn(dirname(SAVED_FOLDER))) {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    console.error(`removed ${folder}, which a killed render left`);
+  }
 }

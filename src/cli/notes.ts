@@ -10,6 +10,11 @@ export function printNote(message: string): void {
 /** True of every render on most machines, so `--quiet` leaves it out. */
 const ROUTINE = 'using the CPU: no GPU was found';
 
+/** Whether a note is about the machine, and so would be the same for each scene of a command. */
+export function isAboutMachine(message: string): boolean {
+  return message.startsWith('using ') && !message.includes('for frames that');
+}
+
 export function isWorthTelling(message: string, quiet: boolean): boolean {
   return !quiet || message !== ROUTINE;
 }

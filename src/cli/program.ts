@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
+import { withSceneExtension } from '../scene/scene-file.js';
 import { EXIT } from './exit-codes.js';
 import {
   BACKEND,
@@ -68,7 +69,10 @@ export async function run(args: readonly string[]): Promise<number> {
 
   // A bare word that names no file is meant as a command, so commander suggests the nearest.
   const [first] = args;
-  if (first !== undefined && (!/^[a-z]+$/i.test(first) || existsSync(first))) {
+  if (
+    first !== undefined &&
+    (!/^[a-z]+$/i.test(first) || existsSync(first) || withSceneExtension(first))
+  ) {
     program.argument('<scene...>').action(async (paths: string[], flags: RenderFlags) => {
       exitWith(await (await import('./render.js')).render(paths, flags));
     });

@@ -1,6 +1,6 @@
 import cliProgress from 'cli-progress';
 import type { Progress } from '../pipeline/render-scene.js';
-import { isWorthTelling, noteLine } from './notes.js';
+import { isAboutMachine, isWorthTelling, noteLine } from './notes.js';
 import { progressDescriber } from './progress-text.js';
 
 interface ProgressDisplay {
@@ -69,11 +69,15 @@ interface Listeners {
   readonly onNote: (message: string) => void;
 }
 
-/** Shows the progress and notes of `work` on standard error, for as long as it runs. */
+/**
+ * Shows the progress and notes of `work` on standard error, for as long as it runs.
+ * Calls that share `told` give each note about the machine once.
+ */
 export async function withProgress<T>(
   name: string,
   quiet: boolean,
   work: (listeners: Listeners) => Promise<T>,
+  told = new Set<string>(),
 ): Promise<T> {
   const isTerminal = process.stderr.isTTY && process.env.TERM !== 'dumb';
   const display = quiet ? NO_PROGRESS : isTerminal ? bar(name) : lines(name);
@@ -81,7 +85,9 @@ export async function withProgress<T>(
     return await work({
       onProgress: (progress) => display.update(progress),
       onNote(message) {
-        if (isWorthTelling(message, quiet)) display.print(noteLine(message));
+        if (told.has(message) || !isWorthTelling(message, quiet)) return;
+        if (isAboutMachine(message)) told.add(message);
+        display.print(noteLine(message));
       },
     });
   } finally {

@@ -109,9 +109,13 @@ export function render(paths: readonly string[], flags: RenderFlags): Promise<nu
   const { quiet = false } = flags;
   return interruptible(async (signal) => {
     const summaries: Summary[] = [];
+    const told = new Set<string>();
     for (const { scene, options } of prepare(paths, flags)) {
-      const summary = await withProgress(scene.name, quiet, (listeners) =>
-        renderScene(scene, { ...options, ...listeners, signal }),
+      const summary = await withProgress(
+        scene.name,
+        quiet,
+        (listeners) => renderScene(scene, { ...options, ...listeners, signal }),
+        told,
       );
       if (!quiet) console.error(describe(summary));
       summaries.push(summary);

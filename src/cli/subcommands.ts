@@ -135,7 +135,9 @@ function addApprove(program: Command): void {
 function addClean(program: Command): void {
   program
     .command('clean')
-    .description('remove the work that renders saved in renders/.cache')
+    .description(
+      'remove the work that renders saved in renders/.cache, and what killed renders left',
+    )
     .action(async () => {
       (await import('./clean.js')).clean();
     });

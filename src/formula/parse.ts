@@ -119,6 +119,8 @@ jsep.hooks.add('gobble-token', function (env) {
 function syntaxOf(text: string): jsep.Expression {
   const comma = /\d,\d/.exec(text);
   if (comma) throw new FormulaError('write a decimal point, not a decimal comma', comma.index + 1);
+  const bar = text.indexOf('|');
+  if (bar >= 0) throw new FormulaError('a formula has no bars. For |z|, write abs(z)', bar);
   // 0.5i is one number, so it is bracketed: 1/2i is 1/(2i).
   const plain = text.replace(/(?<![\w.])((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)[ij]\b/gi, '($1*i)');
   try {

@@ -10,8 +10,20 @@ import { parseComplex } from '../scene/numbers.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
-import { check, checkOptions, NUMERAL, RECORD, WHOLE } from './arguments.js';
+import {
+  check,
+  checkOptions,
+  either,
+  isRecord,
+  kind,
+  NUMERAL,
+  RECORD,
+  WHOLE,
+} from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
+
+/** `"-0.75+0.1i"`, a real number, or the parts, as `orbit` gives them. Strings keep every digit. */
+type Point = string | number | { readonly re: number | string; readonly im: number | string };
 
 export interface OrbitOptions {
   /** The scene whose map is iterated. Default: the Mandelbrot set. */
@@ -45,6 +57,16 @@ const MOST_STEPS = 1_000_000;
 const HIGHEST_POWER = 64;
 const DEEPEST_DECADES = 100_000;
 
+const PARTS = kind(
+  '{ re, im }',
+  (value) => isRecord(value) && NUMERAL.fits(value.re) && NUMERAL.fits(value.im),
+);
+
+function pointText(point: Point): string {
+  check('the point', point, either(NUMERAL, PARTS));
+  return typeof point === 'object' ? `[${point.re}, ${point.im}]` : String(point);
+}
+
 /** As `orbit`, for a scene that the command has loaded. */
 export function orbitIn(
   scene: LoadedScene,
@@ -60,20 +82,17 @@ export function orbitIn(
 }
 
 /** z1 … zN of a point such as `"-0.75+0.1i"`. It runs past the bailout, and ends at overflow. */
-export function orbit(
-  point: string | number,
-  options: OrbitOptions = {},
-): { re: number; im: number }[] {
-  check('the point', point, NUMERAL);
+export function orbit(point: Point, options: OrbitOptions = {}): { re: number; im: number }[] {
+  const text = pointText(point);
   checkOptions(options, { scene: RECORD, at: NUMERAL, steps: WHOLE });
   const { scene, at = 0, steps = 20 } = options;
   const inside = scene ? unsealed(scene).scene : parseScene('mode: escape');
-  return orbitIn(inside, at, String(point), steps);
+  return orbitIn(inside, at, text, steps);
 }
 
 /** The miniature set in the view around `point`, if there is one. */
-export function locate(point: string | number, options: LocateOptions): Miniature | undefined {
-  check('the point', point, NUMERAL);
+export function locate(point: Point, options: LocateOptions): Miniature | undefined {
+  const text = pointText(point);
   checkOptions(options, { zoom: NUMERAL, power: WHOLE, maxPeriod: WHOLE });
   check('the option "zoom"', options.zoom, NUMERAL);
   const { power = 2, maxPeriod = 1_000_000 } = options;
@@ -84,7 +103,7 @@ export function locate(point: string | number, options: LocateOptions): Miniatur
   if (log10Of(zoom) > DEEPEST_DECADES) {
     throw new UsageError(`the zoom is at most 1e${DEEPEST_DECADES}. Search a wider view.`);
   }
-  const found = findMiniature({ center: parseComplex(String(point)), zoom, power, maxPeriod });
+  const found = findMiniature({ center: parseComplex(text), zoom, power, maxPeriod });
   return (
     found && {
       period: found.period,

@@ -4,7 +4,7 @@ import type { ValueOf } from '../scene/keys.js';
 import { LIMITS } from '../scene/limits.js';
 import { UsageError } from '../scene/usage-error.js';
 import { grouped } from '../scene/wording.js';
-import { isRecord, mismatch } from './arguments.js';
+import { isRecord, mismatch, wholeNumbers } from './arguments.js';
 
 /** Anything that YAML could say. A string keeps every digit, where a number has about 16. */
 export type SceneValue =
@@ -48,6 +48,19 @@ export type SceneData = Nested<typeof CLIP_KEYS & PictureKeys> & {
   })[];
 };
 
+const SIZE = wholeNumbers('width', 'height');
+const LARGEST_DENOMINATOR = 1001;
+
+/** A `Scene`'s fps as a scene writes it: 23.976023976… is 24000/1001. */
+export function rateText(fps: number): string {
+  if (Number(fps.toFixed(6)) === fps) return String(fps);
+  for (let denominator = 2; denominator <= LARGEST_DENOMINATOR; denominator++) {
+    const numerator = Math.round(fps * denominator);
+    if (numerator / denominator === fps) return `${numerator}/${denominator}`;
+  }
+  return String(fps);
+}
+
 /** A copy that JSON can hold. What YAML could not say is refused, under its own key. */
 export function plainData(data: unknown, name: string): unknown {
   let values = 0;
@@ -59,12 +72,16 @@ export function plainData(data: unknown, name: string): unknown {
       throw new UsageError(`${name} has more than ${grouped(LIMITS.values)} values. Use fewer.`);
     }
     if (typeof value === 'bigint') return String(value);
+    if (path === `${name}.fps` && Number.isFinite(value) && !Number.isInteger(value))
+      return rateText(value as number);
     if (value === null || Number.isFinite(value)) return value;
     if (typeof value === 'string' || typeof value === 'boolean') return value;
     if (Array.isArray(value)) {
       return Array.from(value, (item, index) => copy(item, `${path}[${index}]`, depth + 1));
     }
     if (isRecord(value)) {
+      const isSize = path.endsWith('.size') && SIZE.fits(value);
+      if (isSize) return `${String(value.width)}x${String(value.height)}`;
       const given = Object.entries(value).filter(([, item]) => item !== undefined);
       return Object.fromEntries(
         given.map(([key, item]) => [key, copy(item, `${path}.${key}`, depth + 1)]),

@@ -6,7 +6,8 @@ import type { Overrides } from '../scene/overrides.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { check, checkOptions, either, kind, mismatch, wholeNumbers } from './arguments.js';
 import { NUMERAL, PATH, RECORD, TEXT, type Kinds } from './arguments.js';
-import { plainData, type SceneData, type SceneValue } from './scene-data.js';
+import { keyPathsIn } from './key-paths.js';
+import { plainData, rateText, type SceneData, type SceneValue } from './scene-data.js';
 import type { FrameRange } from './work.js';
 
 declare const brand: unique symbol;
@@ -104,7 +105,7 @@ function overridesOf({ size, fps, set = {} }: LoadOptions): Overrides {
   return {
     size: typeof size === 'object' ? `${size.width}x${size.height}` : size,
     optionPrefix: '',
-    fps: fps?.toString(),
+    fps: typeof fps === 'number' ? rateText(fps) : fps,
     set: values.map(
       ([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`,
     ),
@@ -130,7 +131,8 @@ export function parseScene(source: string | SceneData, options: ParseOptions = {
   const text =
     typeof source === 'string' ? source : stringify(plainData(source, 'scene'), { lineWidth: 0 });
   const overrides = overridesOf(options);
-  return sealed(load.parseScene(text, { file: options.file, overrides }), overrides);
+  const keyPathAt = typeof source === 'string' ? undefined : keyPathsIn(text);
+  return sealed(load.parseScene(text, { file: options.file, overrides, keyPathAt }), overrides);
 }
 
 /** The scene in a picture or video that Orbitreel wrote. Throws a `UsageError` if there is none. */

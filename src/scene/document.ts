@@ -1,7 +1,7 @@
 import { isAlias, isMap, isScalar, isSeq, visit } from 'yaml';
 import type { Alias, Document, ParsedNode, Scalar, YAMLMap } from 'yaml';
 import { LIMITS } from './limits.js';
-import { positionOf, type Place, type Report, type Source } from './mistakes.js';
+import { whereIs, type Place, type Report, type Source } from './mistakes.js';
 import { DECIMAL_COMMA } from './numbers.js';
 import { parseYaml, TOO_DEEP, TOO_MANY } from './syntax.js';
 import { grouped, quoted } from './wording.js';
@@ -22,8 +22,8 @@ export function childOf(node: Node, key: string): Node | undefined {
 }
 
 export function givenTwice(name: string, first: Node): string {
-  const { line } = positionOf(first.key ?? first.place);
-  return `${quoted(name)} is given twice, first on line ${line}. Remove one, or join the two.`;
+  const where = whereIs(first.key ?? first.place);
+  return `${quoted(name)} is given twice, first ${where}. Remove one, or join the two.`;
 }
 
 /** The YAML from `offset` on. Nothing at all reads as empty text. */
@@ -62,14 +62,14 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   ): Map<string, Node> {
     const own = new Map<string, Node>();
     const inherited = new Map<string, Node>();
-    for (const pair of map.items) {
+    for (const [index, pair] of map.items.entries()) {
       const key = placeOf(pair.key);
       const name = isScalar(pair.key) ? textIn(pair.key, key) : '';
       const node = { ...inner(pair.value, key), key };
+      const comma = pair.value ? undefined : strayComma(map.items[index - 1]?.value, name, key);
       if (name === '<<') inherit(node, inherited);
-      else if (/^\d,\d/.test(source.text.slice(Math.max(0, key.start - 2), key.end))) {
-        report.add(key, `this comma splits a number. ${DECIMAL_COMMA}`);
-      } else if (own.has(name)) report.add(key, givenTwice(name, own.get(name)!));
+      else if (comma) report.add(key, comma);
+      else if (own.has(name)) report.add(key, givenTwice(name, own.get(name)!));
       else own.set(name, node);
     }
     return new Map([...inherited, ...own]);
@@ -88,6 +88,21 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   }
 
   return convert(document.contents, { source, start: offset, end: offset }, 0);
+}
+
+/** In braces, a comma within a value makes a key of the rest. `before` is the value that it cut. */
+function strayComma(
+  before: unknown,
+  rest: string,
+  { source, start, end }: Place,
+): string | undefined {
+  const first = isScalar(before) ? String(before.value) : '';
+  const isTight = /^\d,\d/.test(source.text.slice(Math.max(0, start - 2), end));
+  const isPair = [first, rest].every((text) => /^[+-]?[\d.]{1,40}(?:e[+-]?\d+)?$/i.test(text));
+  if (isPair && (!isTight || `${first}${rest}`.includes('.'))) {
+    return `in { }, a comma ends a value. Write a pair of numbers as [${first}, ${rest}].`;
+  }
+  return isTight ? `this comma splits a number. ${DECIMAL_COMMA}` : undefined;
 }
 
 /** In one pass: the library's own lookup walks the whole document for each alias. */

@@ -1,3 +1,4 @@
+import { mentions } from '../formula/tree.js';
 import { DENSITY_KEYS } from './density-keys.js';
 import type { PictureKeyName, PictureValue } from './keys.js';
 import type { Place } from './mistakes.js';
@@ -13,6 +14,14 @@ const READERS: readonly (readonly [readonly string[], readonly Mode[]])[] = [
   [['channels.'], ['nebulabrot']],
   [Object.keys(DENSITY_KEYS), ['buddhabrot', 'nebulabrot', 'flame']],
 ];
+
+/** A power that the scene states, while no formula has the k that stands for it. */
+export function idlePower(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
+  const formulas = [...tracks.map, ...tracks['color.domain']].map(({ value }) => value);
+  if (formulas.some((value) => value !== 'auto' && mentions(value.formula, 'k'))) return [];
+  const message = 'power has no effect on a formula without k. Remove it, or use k, as in z^k + c.';
+  return [{ place: tracks.power.find(({ place, implied }) => place && !implied)?.place, message }];
+}
 
 /** The keys that a scene sets and none of its modes reads. */
 export function idleKeys(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {

@@ -7,13 +7,14 @@ import type { Context } from './field.js';
 import { checkFrameSize } from './frame-limits.js';
 import { CLIP_KEYS } from './keys.js';
 import { LIMITS } from './limits.js';
-import { Mistake, Report } from './mistakes.js';
+import { Mistake, Report, type Source } from './mistakes.js';
 import { parseSeconds } from './numbers.js';
 import { overrideScenes, type Overrides } from './overrides.js';
 import { readReview } from './review-keys.js';
+import { readSceneFile } from './scene-file.js';
 import type { Scene } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
-import { plainLines, readTextFile } from './text-file.js';
+import { plainLines } from './text-file.js';
 import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
 import { validated } from './validate.js';
 import { findWarnings } from './warnings.js';
@@ -21,16 +22,22 @@ import { grouped, quoted } from './wording.js';
 
 /** Reads a scene file. Throws a `UsageError` that reports every mistake. */
 export function loadScene(path: string, overrides?: Overrides): Scene {
-  return parseScene(readTextFile(path, LIMITS.sceneBytes), { file: path, overrides });
+  return parseScene(readSceneFile(path), { file: path, overrides });
 }
 
-/** As `loadScene`. `file` names the text in messages, and paths in it are relative to `file`. */
+interface ParseOptions extends Pick<Source, 'keyPathAt'> {
+  /** Names the text in messages. Paths in the text are relative to it. */
+  readonly file?: string;
+  readonly overrides?: Overrides;
+}
+
+/** As `loadScene`, for a scene's text. */
 export function parseScene(
   text: string,
-  { file = 'scene.yaml', overrides = {} }: { file?: string; overrides?: Overrides } = {},
+  { file = 'scene.yaml', overrides = {}, keyPathAt }: ParseOptions = {},
 ): Scene {
   const report = new Report();
-  const root = readRoot(file, text, report);
+  const root = readRoot({ name: file, text: plainLines(text), keyPathAt }, report);
   const extras = overrideScenes(overrides, report).map((extra) => validated(extra, report));
   const items = keyframeItems([root, ...extras]);
   const context = {
@@ -58,6 +65,7 @@ export function parseScene(
   checkFrameSize(tracks.picture, size, report);
   report.throwIfAny();
 
+  const plain = plainTracks(tracks);
   return {
     name: parse(file).name,
     source: root.place.source.text,
@@ -70,9 +78,9 @@ export function parseScene(
     audio: clip.audio?.value,
     output: outputOf(clip),
     review,
-    ...plainTracks(tracks),
+    ...plain,
     pinned: [...pinned.keys()],
-    warnings: findWarnings(tracks.picture, cues, duration),
+    warnings: findWarnings(tracks.picture, plain.params, cues, duration),
   };
 }
 
@@ -84,8 +92,7 @@ export function parseTime(text: string, scene: Scene): number {
   throw new Mistake(`${quoted(text)} is past the end. Use a time from 0 to ${scene.duration}s.`);
 }
 
-function readRoot(name: string, text: string, report: Report): Node {
-  const source = { name, text: plainLines(text) };
+function readRoot(source: Source, report: Report): Node {
   const start = { source, start: 0, end: 0 };
   if (Buffer.byteLength(source.text) > LIMITS.sceneBytes) {
     report.fail(start, `a scene has at most ${grouped(LIMITS.sceneBytes)} bytes. Shorten it.`);

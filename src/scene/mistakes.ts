@@ -5,6 +5,10 @@ import { onOneLine } from './wording.js';
 export interface Source {
   readonly name: string;
   readonly text: string;
+  /** Whether the text is an override, `key.path=value`. */
+  readonly isOption?: boolean;
+  /** For text made from an object, whose lines its author has never seen. */
+  readonly keyPathAt?: (start: number, end: number) => string;
 }
 
 export interface Place {
@@ -104,7 +108,7 @@ export class Report {
   }
 }
 
-export function positionOf({ source, start }: Place): Omit<LocatedMistake, 'message'> {
+function positionOf({ source, start }: Place): Omit<LocatedMistake, 'message'> {
   const { name, text } = source;
   let [line, lineStart] = [1, 0];
   for (let at = 0; at < start; at++) {
@@ -115,8 +119,16 @@ export function positionOf({ source, start }: Place): Omit<LocatedMistake, 'mess
   return { file: name, line, column: start - lineStart + 1 };
 }
 
+/** `on line 3`, for a message that points to a second place. */
+export function whereIs(place: Place): string {
+  const path = place.source.keyPathAt?.(place.start, place.end);
+  return path ? `at ${path}` : `on line ${positionOf(place).line}`;
+}
+
 /** The message under its file, line and column, with the source line and carets. */
 export function annotate(place: Place, message: string): string {
+  const path = place.source.keyPathAt?.(place.start, place.end);
+  if (path) return onOneLine(`${path}: ${message}`);
   const { file, line, column } = positionOf(place);
   const text = place.source.text.slice(place.start - column + 1).split('\n', 1)[0]!;
   const skipped = column > EXCERPT_COLUMNS - 20 ? column - 20 : 0;

@@ -20,7 +20,8 @@ export function overrideScenes(overrides: Overrides, report: Report): Node[] {
   if (size !== undefined) options.push({ name: `${optionPrefix}size`, text: `size=${size}` });
   if (fps !== undefined) options.push({ name: `${optionPrefix}fps`, text: `fps=${fps}` });
 
-  return options.flatMap((source) => {
+  return options.flatMap((option) => {
+    const source = { ...option, isOption: true };
     const { text } = source;
     const equals = text.indexOf('=');
     const key = { source, start: 0, end: equals };

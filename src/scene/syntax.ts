@@ -18,6 +18,11 @@ const CURES: Partial<Record<ErrorCode, string>> = {
 const BARE_COLOR =
   /^((?:[^#\n]|(?<=["'“‘])#)*?[:,[-][ \t]*)(#(?:[\da-f]{3,4}){1,2})(?=[ \t]*(?:[,\]}#]|$))/gim;
 
+/** A formula that starts with a modulus, as |z|^2 + c does. */
+const BARE_BAR = /^[^#\n"']*?:[ \t]+(?=\|[^|\n#]+\|)/m;
+const BAR_CURE =
+  'YAML needs quotes around a value that starts with |, and a formula writes |z| as abs(z). Write it like "abs(z)^2 + c".';
+
 /** Spaces pasted from a web page become plain ones, one for one, where YAML needs a space. */
 function plainSpaces(text: string): string {
   return text.replace(/(?<=^|[:,[{-])[\p{Zs}\u200B]+|\p{Zs}(?=#)/gmu, (run) =>
@@ -57,8 +62,10 @@ export function parseYaml(source: Source, offset: number, report: Report): Docum
     report.add(at(second.range[0]), 'a scene is one YAML document. Remove this "---".');
   }
 
-  // A tab or a lost color derails the parser, whose other complaints would then mislead.
+  // A bar, a tab or a lost color derails the parser, whose other complaints would then mislead.
   const { errors } = document!;
+  const bar = errors.length > 0 && BARE_BAR.exec(text);
+  if (bar) report.fail(at(bar.index + bar[0].length), BAR_CURE);
   const tabs = errors.filter(({ code }) => code === 'TAB_AS_INDENT');
   for (const { code, message, pos } of tabs.length + colors.length > 0 ? tabs : errors) {
     const start = Math.min(pos[0], text.trimEnd().length);

@@ -2,7 +2,7 @@ import type { Node } from './document.js';
 import type { Ease } from './eases.js';
 import { KEYFRAME_KEYS, PICTURE_KEYS } from './keys.js';
 import { SUBJECT_KEYS } from './location/values.js';
-import { positionOf, type Place, type Report } from './mistakes.js';
+import { whereIs, type Place, type Report } from './mistakes.js';
 import type { Keyframe, Scene, Tracks, TrackValue } from './scene.js';
 import type { PictureKeyName } from './keys.js';
 import {
@@ -23,7 +23,7 @@ export interface Cue {
 }
 
 /** A keyframe, and where its value is written. A default is written nowhere. */
-export type Placed<T> = Keyframe<T> & { readonly place?: Place };
+export type Placed<T> = Keyframe<T> & { readonly place?: Place; readonly implied?: boolean };
 export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<TrackValue<K>>[] };
 
 /** The items of `keyframes`, sorted by time. */
@@ -65,7 +65,7 @@ export function buildTracks(
       }
       const last = track.at(-1);
       if (last?.place && seconds - last.seconds < SAME_TIME) {
-        const rival = `the keyframe on line ${positionOf(last.place).line}`;
+        const rival = `the keyframe ${whereIs(last.place)}`;
         const message = `${rival} also sets ${key} at ${seconds}s. Remove one, or change its time.`;
         report.add(setting.place, message);
       } else track.push({ seconds, ease, ...setting });

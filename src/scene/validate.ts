@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { DefinedError, ValidateFunction } from 'ajv';
 import { childOf, givenTwice, type Node } from './document.js';
 import type { Schema } from './field.js';
-import { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from './keys.js';
+import { misplacedKey, misplacedMode } from './misplaced.js';
 import type { Report } from './mistakes.js';
 import { SCENE_SCHEMA } from './schema.js';
 import { findName, unknownName } from './spelling.js';
@@ -11,7 +11,8 @@ import { grouped, quoted } from './wording.js';
 /** Written by scripts/build/schema.js: compiling a schema on each run would double `check`'s time. */
 const VALIDATOR = '../../dist/scene/validator.cjs';
 
-const PATHS = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS });
+/** What people call a keyframe's `at`. */
+const TIME_WORDS = ['time', 't', 'when', 'seconds'];
 const SWITCHES = new Map(Object.entries({ yes: 'true', on: 'true', no: 'false', off: 'false' }));
 
 /** The scene with its names spelled as the schema spells them. Reports what the schema refuses. */
@@ -69,7 +70,10 @@ function explain(error: DefinedError, root: Node, report: Report): void {
   if (error.keyword === 'additionalProperties') {
     const key = error.params.additionalProperty;
     const child = childOf(node, key)!;
-    report.add(child.key ?? child.place, unknownKey(key, schema, inKeyframe));
+    const message = misplacedKey(key, child, inKeyframe) ?? unknownKey(key, schema);
+    report.add(child.key ?? child.place, message);
+  } else if (error.keyword === 'required' && error.params.missingProperty === 'at') {
+    reportUntimed(node, report);
   } else if (error.keyword === 'required') {
     const key = error.params.missingProperty;
     report.add(node.place, `${name} needs "${key}". ${schemaOf(schema, key).description ?? ''}`);
@@ -77,7 +81,8 @@ function explain(error: DefinedError, root: Node, report: Report): void {
     const message = `there are more than ${grouped(error.params.limit)} ${name}. Use fewer.`;
     report.fail(node.key ?? node.place, message);
   } else if (schema.enum && typeof node.value === 'string' && node.value !== '') {
-    report.add(node.place, unknownName(name, node.value, schema.enum.map(String)));
+    const advice = name === 'mode' ? misplacedMode(node.value) : undefined;
+    report.add(node.place, advice ?? unknownName(name, node.value, schema.enum.map(String)));
   } else {
     report.add(node.place, `${name} cannot be ${shapeOf(node)}. ${expectation(schema)}`);
   }
@@ -96,16 +101,14 @@ function expectation({ type, properties, description }: Schema): string {
   return `It holds "key: value" lines${keys}, with a space after each colon.`;
 }
 
-function unknownKey(written: string, parent: Schema, inKeyframe: boolean): string {
-  const lastPart = (path: string): string => path.split('.').at(-1)!;
-  const home = PATHS.find((path) => findName(written, [path, lastPart(path)]));
-  const start = `${quoted(written)} does not belong here.`;
-  if (findName(written, Object.keys(KEYFRAME_KEYS))) return `${start} Put it in a keyframe.`;
-  if (home && inKeyframe && home in CLIP_KEYS) {
-    return `${start} It holds for the whole clip: put ${home} at the top of the scene.`;
-  }
-  if (home?.includes('.')) return `${start} It is ${home}: put it under "${home.split('.')[0]!}:".`;
-  if (home) return `${start} Move it out of this section, by indenting it less.`;
+function unknownKey(written: string, parent: Schema): string {
   if (/\w:\S/.test(written)) return `unknown key ${quoted(written)}. Put a space after the colon.`;
   return unknownName('key', written, Object.keys(parent.properties ?? {}));
+}
+
+function reportUntimed({ value, place }: Node, report: Report): void {
+  const entries = value instanceof Map ? [...value] : [];
+  const [name, time] = entries.find(([key]) => findName(key, TIME_WORDS)) ?? [];
+  const cure = time ? `Rename ${quoted(name!)} to "at".` : 'Add one, as in at: 2.5s.';
+  report.add(time?.key ?? place, `a keyframe needs "at", which is its time. ${cure}`);
 }

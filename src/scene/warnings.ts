@@ -1,8 +1,10 @@
 import { approximate } from '../numeric/complex.js';
+import { flatMap } from './flat-maps.js';
 import { definitionOf } from './formula-fields.js';
 import { indexHeldAt } from './held.js';
-import { idleKeys } from './idle-keys.js';
+import { idleKeys, idlePower } from './idle-keys.js';
 import { annotate, type Place } from './mistakes.js';
+import type { Scene } from './scene.js';
 import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from './tracks.js';
 
 interface Warning {
@@ -13,6 +15,7 @@ interface Warning {
 /** What is allowed, but unlikely to be meant. Each kind is told once. */
 export function findWarnings(
   tracks: PlacedTracks,
+  params: Scene['params'],
   cues: readonly Cue[],
   duration: number,
 ): string[] {
@@ -20,7 +23,9 @@ export function findWarnings(
   const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
   const warnings = [
     late && { place: late.place, message },
+    flatMap(tracks, params),
     ...bailoutWarnings(tracks),
+    ...idlePower(tracks),
     ...idleKeys(tracks),
   ];
   return warnings.flatMap((warning) =>

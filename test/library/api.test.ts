@@ -131,6 +131,16 @@ test('orbit and locate give what the mathematics does', () => {
   expect([found.period, found.view.center.slice(0, 12)]).toEqual([3, '-1.754877666']);
 });
 
+test('the library takes back the values that it gives', () => {
+  const [point] = orbit('-1+1e-7i', { steps: 1 });
+  expect(orbit(point!)).toEqual(orbit('-1+1e-7i'));
+  expect(locate({ re: '-1.76', im: 0 }, { zoom: 50 })?.period).toBe(3);
+  const { size, fps } = parseScene({ size: '32x18', fps: '24000/1001' });
+  const given = { size, fps };
+  const scenes = [parseScene(given), parseScene({}, given), parseScene({}, { set: given })];
+  for (const scene of scenes) expect(scene).toMatchObject(given);
+});
+
 const loop: Record<string, unknown> = {};
 loop.view = loop;
 
@@ -140,6 +150,10 @@ test.each<[() => unknown, RegExp]>([
   [() => parseScene(null as never), /the scene must be a string, or an object, not null/],
   [() => parseScene({ view: { zoom: Infinity } }), /scene.view.zoom must be .* such as "1e400"/],
   [() => parseScene({ power: Math.sin as never }), /scene.power must be/],
+  [() => parseScene({ view: { zoom: 'x' } }), /^scene.view.zoom: "x" is not a number[^\n]*$/],
+  [() => parseScene({ power: 2, sise: 1 } as never), /^scene.sise: unknown key/],
+  [() => parseScene({ keyframes: [{ at: 1 }, { at: 'x' }] }), /^scene.keyframes\[1\].at: /],
+  [() => orbit({ re: 1 } as never), /the point must be .* { re, im }/],
   [() => parseScene(loop), /hold itself/],
   [() => parseScene({ color: { palette: 'infrno' } }), /Did you mean "inferno"/],
   [() => parseScene({}, { set: ['power=3'] as never }), /"set" must be an object/],

@@ -12,6 +12,19 @@ test.each<[string, string, RegExp]>([
   ['a misspelled key', 'iteratons: 5', /:1:1: .*Did you mean "iterations"/],
   ['a misspelled choice', 'color: { by: smoth }', /Did you mean "smooth"/],
   ['a misplaced key', 'zoom: 5', /under "view:"/],
+  ['a misplaced key, with its value', 'inside: "#fff"', /as in color: { inside: "#fff" }/],
+  ['a name that review shares', 'mode: buddhabrot\nsamples: 1M', /It is sampling.samples/],
+  ['a key of review alone', 'tolerance: exact', /It is review.tolerance/],
+  ['a dotted key', 'view.zoom: 5', /no dots.* as in view: { zoom: 5 }/],
+  ['a longer dotted key', 'channels.red.gain: 2', /channels: { red: { gain: 2 } }/],
+  ['julia as a mode', 'mode: Julia', /as in julia: -0.8/],
+  ['a map as a mode', 'mode: tricorn', /Write map: tricorn/],
+  ['another word for at', 'keyframes:\n- power: 3\n  time: 3s', /^[^\n]*:3:3: .*Rename "time"/],
+  ['a bare modulus', 'map: |z|^2+c', /:1:6: .*quotes.*abs\(z\)/],
+  ['a bare modulus in braces', 'keyframes: [{ at: 1, map: |z| + c }]', /quotes.*abs\(z\)/],
+  ['bars within a formula', 'map: c + |z|^2', /:1:10: .*write abs\(z\)/],
+  ['a pair without brackets', 'view: { center: -0.75, 0.1 }', /as \[-0.75, 0.1\]/],
+  ['a tight pair without brackets', 'view: { center: -1,0.25 }', /as \[-1, 0.25\]/],
   ['an empty file', '# nothing\n', /:1:1: the scene is empty/],
   ['a Markdown fence', '```yaml\npower: 3\n```', /:1:1: this is Markdown/],
   ['an empty value', 'power:', /value is missing/],
@@ -44,8 +57,44 @@ test.each<[string, RegExp]>([
   ['power: 1', /orbits can return/],
   ['power: 0', /orbits can return/],
   ['power: -2', /orbits can return/],
+  ['map: c*z*(1-z)', /default z0 = 0, the orbit stands still.*Set z0/],
+  ['map: sin(z)*c', /stands still/],
+  ['map: c*z*(1-z)\nz0: 1', /this z0, the orbit stands still/],
+  ['map: lambda\nz0: 0', /stands still/],
+  ['map: c*z + a\nparams: { a: 0 }', /stands still/],
+  ['map: z^2 + c/z', /divides by 0.*Set z0/],
+  ['map: z^2 - 0.8 + 0.156i', /has no c.*julia: 0/],
+  ['map: z^2 - 1\nz0: 0.5', /has no c/],
+  ['keyframes: [{ at: 1, map: sin(z)*c }]', /:1:27: .*stands still/],
+  ['map: z^2+c\npower: 3', /:2:8: warning: power has no effect/],
 ])('%j draws a warning', (text, warning) => {
   expect(parseScene(text).warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+test.each([
+  'map: c*z*(1-z)\nz0: 0.5',
+  'map: sin(z)*c\njulia: 1+0.1i',
+  'map: z^2 + c/z\nz0: 1',
+  'map: z^2 - 0.8 + 0.156i\njulia: 0',
+  'map: c*z*(1-z)\nmode: buddhabrot\nsampling: { z0: { re: [0, 1], im: [0, 1] } }',
+  'map: c*z*(1-z)\nkeyframes: [{ at: 1, z0: 0.5 }]',
+  'map: c*z + a\nparams: { a: 0 }\nkeyframes: [{ at: 1, params: { a: 1 } }]',
+  'map: c*z^2 + 1',
+  'map: lambda',
+  'map: z^k + c\npower: 3',
+  'map: z^2 + c\npower: 3\nkeyframes: [{ at: 1, map: tricorn }]',
+  'map: z^2 + c\npower: 3\nmode: flame\ncolor: { domain: c^k }',
+  'map: |\n  z^2 + c',
+])('%j draws no warning', (text) => {
+  expect(parseScene(text).warnings).toEqual([]);
+});
+
+test.each([
+  ['zoom=3', 'Write --set view.zoom=3.'],
+  ['view.power=3', 'Write --set power=3.'],
+  ['keyframes=[{ at: 1, zoom: 3 }]', 'as in view: { zoom: 3 }.'],
+])('--set %s is told its right form', (option, advice) => {
+  expect(() => parseScene('power: 2', { overrides: { set: [option] } })).toThrow(advice);
 });
 
 test('a 16384² still is within the limits', () => {
