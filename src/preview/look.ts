@@ -2,6 +2,7 @@
 import { decimalOf } from '../numeric/exact.js';
 import type { PictureKeyName } from '../scene/keys.js';
 import type { Scene, TrackValue } from '../scene/scene.js';
+import { UsageError } from '../scene/usage-error.js';
 import { refuseTooDeep } from '../timeline/depth-limit.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
@@ -61,6 +62,18 @@ export function frameOf(scene: Scene, look: Look): Frame {
   const frame = frameAt(sceneOf(scene, look), look.seconds);
   refuseTooDeep(frame, scene, look.seconds);
   return frame;
+}
+
+/** Refuses to go to a view that is too deep. The scene has no mistake, so only the limit is told. */
+export function refuseOutOfReach(scene: Scene, look: Look): void {
+  try {
+    frameOf(scene, look);
+  } catch (error) {
+    const limit = /^: (.* can zoom to .*?), but /.exec(
+      (error as Error).message.slice(scene.name.length),
+    );
+    throw limit ? new UsageError(`That is too deep: ${limit[1]}.`) : error;
+  }
 }
 
 export function placeOf(scene: Scene, { place, seconds }: Look): Place {

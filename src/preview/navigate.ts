@@ -5,7 +5,7 @@ import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
 import { axesOf } from '../render/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { shorterSide } from '../timeline/depth.js';
-import { frameOf, mainPicture, placeOf } from './look.js';
+import { frameOf, mainPicture, placeOf, refuseOutOfReach } from './look.js';
 import type { Look, Move, Place, Point, Spot } from './protocol.js';
 
 /** A center is kept to a thousandth of a pixel, or finer. */
@@ -43,6 +43,6 @@ export function moved(scene: Scene, look: Look, move: Move): Place {
   const from = placeOf(scene, look);
   const center = pointAt(scene, look, move, move.factor);
   const place = { ...from, center, zoom: zoomedBy(from.zoom, move.factor) };
-  frameOf(scene, { ...look, place });
+  refuseOutOfReach(scene, { ...look, place });
   return place;
 }

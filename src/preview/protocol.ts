@@ -104,6 +104,16 @@ export interface Orbit {
   readonly inJulia: readonly (Spot | null)[];
 }
 
+/** What "Add keyframe" wrote. */
+export interface Added {
+  readonly seconds: number;
+  /** That time as the file has it. */
+  readonly at: string;
+  readonly change: 'added' | 'updated' | 'top';
+  /** The times of the other keyframes that were given their old view, so as to keep it. */
+  readonly pinned: readonly number[];
+}
+
 /** The routes that take JSON and give JSON. */
 export interface Calls {
   time: [{ text: string }, { seconds: number }];
@@ -111,6 +121,6 @@ export interface Calls {
   snap: [{ look: Look }, { place: Place; period: number; isBulb: boolean }];
   point: [{ look: Look; spot: Spot }, Point];
   orbit: [{ look: Look; point: Point }, Orbit];
-  keyframe: [{ look: Look }, { yaml: string }];
-  add: [{ look: Look; revision: string }, { at: string; replaced: boolean }];
+  keyframe: [{ look: Look }, { yaml: string; isFirst: boolean }];
+  add: [{ look: Look; revision: string }, Added];
 }

@@ -10,7 +10,7 @@ import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
 import type { Dynamics } from '../timeline/frame.js';
-import { frameOf, juliaFrameOf, mainPicture, placeOf } from './look.js';
+import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './look.js';
 import type { Calls, Look, Orbit, Point } from './protocol.js';
 import type * as Thread from './search-thread.js';
 
@@ -52,6 +52,9 @@ export class Searches {
     if (!found) {
       throw new UsageError("No miniature set was found here. Center the view on the set's edge.");
     }
+    if (found.period === 1) {
+      throw new UsageError('Only the whole set is found from here. Zoom in nearer its edge first.');
+    }
     // A mirror reverses the turn. Whole turns are kept, so that a clip takes the short way round.
     const upright = view.flip ? -found.rotate : found.rotate;
     const rotate = upright + 360 * Math.round((view.rotate - upright) / 360);
@@ -61,7 +64,7 @@ export class Searches {
       rotate: Number(rotate.toFixed(2)),
       iterations: Math.min(found.iterations, LIMITS.iterations),
     };
-    frameOf(scene, { ...look, place });
+    refuseOutOfReach(scene, { ...look, place });
     return { place, period: found.period, isBulb: found.isBulb };
   }
 

@@ -2,16 +2,18 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
+import { keyframeYaml } from '../../src/preview/file/keyframe-edits.js';
 import { placeOf } from '../../src/preview/look.js';
 import { moved } from '../../src/preview/navigate.js';
 import type { Look } from '../../src/preview/protocol.js';
-import { loadScene } from '../../src/scene/load.js';
+import { loadScene, parseScene } from '../../src/scene/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { scratchFolder } from '../output/videos.js';
 
 const place = { center: { re: '-1', im: '0.25' }, zoom: '8', rotate: 0 };
 const FLOW = '{ at: 2s, view: { center: -1 + 0.25i, zoom: 8 } }';
 const BLOCK = '  - at: 2s\n    view:\n      center: -1 + 0.25i\n      zoom: 8';
+const HOME = 'view: { center: 0, zoom: 1 }';
 
 function sceneFile(content: string | Buffer) {
   const folder = scratchFolder();
@@ -30,24 +32,31 @@ function sceneFile(content: string | Buffer) {
 }
 
 /** In each text, «this|that» marks what is there before and after. */
+const sidesOf = (marked: string) =>
+  ['$1', '$2'].map((side) => marked.replace(/«(.*?)\|(.*?)»/gs, side));
+
 test.each([
   [
     'no keyframes',
     `# Top\nview:\n  zoom: 2 # near\n  # rotate: 9«|\nkeyframes:\n${BLOCK}»\n\n# End\n`,
   ],
+  [
+    'keyframes that name only the zoom',
+    `view: { center: -0.5 }\nkeyframes:\n  - at: 1s\n    view:\n      zoom: 2«|\n      center: -0.5 + 0i\n${BLOCK}»\n  - at: 6s\n    view: { zoom: 90«|, center: -0.5 + 0i» }\n  - at: 7s\n    view: { zoom: 99 }\n`,
+  ],
   ['no last line end', `fps: 25«|\nkeyframes:\n${BLOCK}»`],
   ['an empty list', `keyframes: [«|${FLOW}»] # none\n`],
   [
     'a place between two',
-    `keyframes:\n  - at: 1s\n    power: 3 # odd\n    # ease: in«|\n${BLOCK}»\n\n  # Last\n  - at: 3s\nfps: 9\n`,
+    `keyframes:\n  - at: 1s\n    ${HOME}\n    power: 3 # odd\n    # ease: in«|\n${BLOCK}»\n\n  # Last\n  - at: 3s\n    ${HOME}\nfps: 9\n`,
   ],
-  ['a place before all', `Keyframes: # all«|\n${BLOCK}»\n  # Late\n  - at: 3s\n`],
-  ['flow items, not indented', `keyframes:\n- { at: 1s } # one«|\n- ${FLOW}»\n`],
-  ['a flow list', `keyframes: [«|${FLOW}, »{ at: 3s }]\n`],
-  ['a flow list on lines', `keyframes: [\n  { at: 1s }«|,\n  ${FLOW}»,\n]\n`],
+  ['a place before all', `Keyframes: # all«|\n${BLOCK}»\n  # Late\n  - at: 3s\n    ${HOME}\n`],
+  ['flow items, not indented', `keyframes:\n- { at: 1s, ${HOME} } # one«|\n- ${FLOW}»\n`],
+  ['a flow list', `keyframes: [«|${FLOW}, »{ at: 3s, ${HOME} }]\n`],
+  ['a flow list on lines', `keyframes: [\n  { at: 1s, ${HOME} }«|,\n  ${FLOW}»,\n]\n`],
   [
     'wide indentation',
-    'keyframes:\n    -   at: 1s«|\n    -   at: 2s\n        view:\n            center: -1 + 0.25i\n            zoom: 8»\nview:\n    zoom: 2\n',
+    'keyframes:\n    -   at: 0s«|\n    -   at: 2s\n        view:\n            center: -1 + 0.25i\n            zoom: 8»\nview:\n    zoom: 2\n',
   ],
   [
     'JSON',
@@ -82,7 +91,7 @@ test.each([
     'view: &home { zoom: 2 }\nkeyframes:\n  - at: 2s\n    view: «*home|{ <<: *home , center: -1 + 0.25i, zoom: 8 }»\n',
   ],
 ])('with %s, all else in the file stays', (_, marked) => {
-  const [before, after] = ['$1', '$2'].map((side) => marked.replace(/«(.*?)\|(.*?)»/gs, side));
+  const [before, after] = sidesOf(marked);
   expect(sceneFile(before).add().toString()).toBe(after);
 });
 
@@ -93,14 +102,14 @@ test.each<[string, (text: string) => Buffer]>([
   ['big-endian UTF-16', (text) => Buffer.from(text, 'utf16le').swap16()],
   ['Windows-1252', (text) => Buffer.from(text.replace('🙂', '\x80'), 'latin1')],
 ])('a file in %s stays so', (_, encode) => {
-  const [head, tail] = ['# Café 🙂\nkeyframes:\n  - at: 1s # é\n', 'fps: 9 # ü\n'];
+  const [head, tail] = ['# Café 🙂\nkeyframes:\n  - at: 0s # é\n', 'fps: 9 # ü\n'];
   expect(sceneFile(encode(head + tail)).add()).toEqual(encode(`${head}${BLOCK}\n${tail}`));
 });
 
 test('a keyframe holds the tried palette, the turn, and iterations only where they must rise', () => {
-  const look = { seconds: 71 / 30, palette: 'ember' };
+  const look = { seconds: 2.5, palette: 'ember' };
   const raised = sceneFile('motion-blur: 0.5\nview: { rotate: 40, flip: true }');
-  expect(String(raised.add({ ...look, place: { ...place, iterations: 9000 } }))).toContain('71f');
+  raised.add({ ...look, place: { ...place, iterations: 9000 } });
   expect(describeAt(loadScene(raised.path), look.seconds)).toMatchObject({
     iterations: 9000,
     view: { center: '-1+0.25i', zoom: '8', rotate: 0, flip: true },
@@ -108,6 +117,48 @@ test('a keyframe holds the tried palette, the turn, and iterations only where th
   });
   const enough = sceneFile('fps: 30').add({ place: { ...place, iterations: 1000 } });
   expect(String(enough)).not.toContain('iterations');
+});
+
+test.each([0, 2, 9])('a view added at %ds leaves the view at every other keyframe', (seconds) => {
+  const { path, add } = sceneFile(`view: { center: -0.75 + 0.1i }
+keyframes:
+  - { at: 1s, color: { cycle: 3 } }
+  - { at: 3s, power: 2 }
+  - { at: 4s, power: 2 }
+  - { at: 6s, view: { zoom: 1e6 }, ease: in-out }
+  - { at: 8s, view: { window: { re: [0, 1], im: [0, 1] } } }
+`);
+  const views = () => [1, 3, 4, 6, 8].map((seconds) => placeOf(loadScene(path), { seconds }));
+  const before = views();
+  add({ seconds, place: { ...place, rotate: 30 } });
+  expect(views()).toEqual(before);
+});
+
+test.each([
+  'color: { shade: 0.5 }«|\nview:\n  center: -1 + 0.25i\n  zoom: 8»\n',
+  'view: { zoom: «2|8, center: -1 + 0.25i» }\nkeyframes: [{ at: 0s, power: 3 }]\n',
+  'view: { zoom: 2 }\nkeyframes: [{ at: 0s, view: { zoom: «3|8, center: -1 + 0.25i» } }]\n',
+])('at 0s, the top of the scene changes unless a keyframe hides it: %j', (marked) => {
+  const [before, after] = sidesOf(marked);
+  expect(String(sceneFile(before).add({ seconds: 0 }))).toBe(after);
+});
+
+test('a time is in milliseconds, unless frames are too short for that', () => {
+  const { path, add } = sceneFile('fps: 30');
+  expect(String(add({ seconds: 41 / 30 }))).toContain('at: 1.367s');
+  expect(addKeyframe(path, loadScene(path), { seconds: 41 / 30 }).change).toBe('updated');
+  expect(String(sceneFile('fps: 240').add({ seconds: 41 / 240 }))).toContain('at: 41f');
+});
+
+test.each([
+  'fps: 9\n^',
+  'keyframes:\n^- at: 1s\n',
+  'keyframes:\n    -   at: 1s\n^',
+  'keyframes: [^{ at: 1s }]',
+  '{^"fps": 9}',
+])('a copied keyframe can be pasted at the mark in %j', (marked) => {
+  const { yaml } = keyframeYaml(parseScene(marked.replace('^', '')), { seconds: 2, place });
+  expect(placeOf(parseScene(marked.replace('^', yaml)), { seconds: 2 })).toEqual(place);
 });
 
 test.each(fs.readdirSync('scenes'))(
@@ -118,8 +169,8 @@ test.each(fs.readdirSync('scenes'))(
     for (const seconds of [0, duration / 3, duration + 1]) {
       const scene = loadScene(path);
       const place = moved(scene, { seconds }, { u: 0.1, v: -0.2, factor: 3 });
-      addKeyframe(path, scene, { seconds, place });
-      expect(placeOf(loadScene(path), { seconds })).toEqual(place);
+      const added = addKeyframe(path, scene, { seconds, place });
+      expect(placeOf(loadScene(path), { seconds: added.seconds })).toEqual(place);
     }
   },
 );

@@ -46,7 +46,9 @@ test('a move lands within a thousandth of a pixel, at any depth, turn and flip',
 
 test('a move past what a map can resolve is refused', () => {
   const scene = parseScene('map: sin(z) + c\nview: { zoom: 1e10 }');
-  expect(() => moved(scene, START, { u: 0, v: 0, factor: 1e6 })).toThrow(/can zoom to/);
+  expect(() => moved(scene, START, { u: 0, v: 0, factor: 1e6 })).toThrow(
+    /^That is too deep: this map can zoom to [\d.e]+ at this size\.$/,
+  );
 });
 
 test.each([
@@ -111,6 +113,7 @@ test('a snap can be stopped, and is refused where there are no miniature sets to
   expect(fate).toEqual({ kind: 'cycles', period: 2 });
   controller.abort();
   await expect(endless).rejects.toThrow(/abort/);
+  await expect(finder.snap(parseScene('power: 2'), START, signal)).rejects.toThrow(/Zoom in/);
   for (const text of ['julia: i', 'map: tricorn', 'power: 2.5', 'z0: 0.1']) {
     await expect(finder.snap(parseScene(text), START, signal)).rejects.toThrow(/needs z\^k \+ c/);
   }

@@ -85,6 +85,39 @@ describe.skipIf(!hasChromium)('the page', () => {
     await page.fill('#time', '20f');
     await page.keyboard.press('Enter');
     await soon(tab.zoom).toBe(100);
+
+    // A key straight after Enter or Escape is a shortcut.
+    for (const [text, key, next] of [
+      ['2s', 'Enter', '2.1s'],
+      ['3s', 'Escape', '2.2s'],
+      ['1s', 'Enter', '1.1s'],
+    ]) {
+      await page.fill('#time', text);
+      await page.keyboard.press(key);
+      await page.keyboard.press('ArrowRight');
+      await soon(time).toBe(next);
+    }
+    for (const [text, toast] of [
+      ['soon', /not a time/],
+      ['1s', /^$/],
+    ] as const) {
+      await page.fill('#time', text);
+      await page.keyboard.press('Enter');
+      await expect.poll(() => tab.text('#toast'), { timeout: 5000 }).toMatch(toast);
+    }
+
+    await page.keyboard.press('o');
+    const number = (await page.locator('#orbit-overlay text').first().boundingBox())!;
+    expect(number.height).toBeGreaterThan(11);
+
+    await page.keyboard.press('+');
+    await soon(tab.zoom).toBe(20);
+    await page.reload();
+    await soon(tab.zoom).toBe(20);
+    expect(await time()).toBe('1s');
+    await page.keyboard.press('d');
+    await page.keyboard.press('i');
+    await soon(() => tab.text('#toast')).toMatch(/^Updated .* 1s, and wrote .* at 4s/);
   });
 
   test('zooms at the pointer, pans, goes back, snaps and resets', async () => {
@@ -144,6 +177,16 @@ describe.skipIf(!hasChromium)('the page', () => {
     expect(await tab.zoom()).toBeGreaterThan(50);
     tab.write(STILL.replace('zoom: 1', 'zoom: 3'));
     await soon(tab.zoom).toBe(3);
+
+    await page.keyboard.press('+');
+    await page.click('#add-zoom');
+    await soon(tab.file).toMatch(/zoom: 3 }\nkeyframes:\n {2}- at: 10s\n[^]*zoom: 6\n/);
+
+    // A time that is typed counts without Enter.
+    await soon(() => tab.text('#measures')).toMatch(/10s$/);
+    await page.fill('#time', '12s');
+    await page.click('#add');
+    await soon(() => tab.text('#toast')).toBe('Added a keyframe at 12s');
   });
 
   test('a box zoom past 1e20 becomes a keyframe that the command renders the same', async () => {
@@ -171,10 +214,12 @@ describe.skipIf(!hasChromium)('the page', () => {
     await tab.page.click('#copy');
     await soon(() => tab.text('#toast')).toMatch(/^Copied/);
     const copied = await tab.page.evaluate(() => navigator.clipboard.readText());
-    expect(copied).toMatch(/^ {2}- at: 2s\n.*\n +center: -?0\.\d{22,} \+ [01]\.\d{22,}i\n/);
+    expect(copied).toMatch(
+      /^keyframes:\n {2}- at: 2s\n.*\n +center: -?0\.\d{22,} \+ [01]\.\d{22,}i\n/,
+    );
     await tab.page.click('#add');
     await soon(() => tab.text('#toast')).toBe('Added a keyframe at 2s');
-    expect(tab.file()).toBe(`${scene}keyframes:\n${copied.replaceAll('\r', '')}`);
+    expect(tab.file()).toBe(`${scene}${copied.replaceAll('\r', '')}`);
     expect((await tab.rendered('--at 2s')).equals(shown)).toBe(true);
     expect((await tab.pixels()).equals(shown)).toBe(true);
     expect(await tab.page.isVisible('#explored')).toBe(false);

@@ -60,7 +60,7 @@ test('only its own page is answered, with nothing but its assets, and within bou
   }
   expect(preview.text()).toBe(SCENE);
   expect(await statusOf(url, '/add', own, add)).toBe(200);
-  expect(preview.text()).toContain('at: 0s');
+  expect(preview.text()).toContain('center:');
 });
 
 test('the files that a scene names are watched, even before they exist', async () => {

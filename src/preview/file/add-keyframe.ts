@@ -7,17 +7,23 @@ import { parseScene } from '../../scene/load.js';
 import { SceneError } from '../../scene/mistakes.js';
 import type { Scene, Track } from '../../scene/scene.js';
 import { decode, plainLines } from '../../scene/text-file.js';
-import { SAME_TIME } from '../../scene/tracks.js';
 import { UsageError } from '../../scene/usage-error.js';
 import { frameAt } from '../../timeline/frame-at.js';
 import { frameOf, placeOf } from '../look.js';
 import type { Calls, Look } from '../protocol.js';
-import { editsFor } from './keyframe-edits.js';
-import { timeText } from './keyframe.js';
+import { editsFor, goesAtTop } from './keyframe-edits.js';
+import { keyframeSeconds, timeText } from './keyframe.js';
 import { keyframeTimes } from './outline.js';
+import { pinsAt, type Pin } from './pins.js';
 import { spliced } from './splice.js';
 
 const BY_HAND = 'Use "Copy as keyframe", and paste it in.';
+
+function sharesValues(): UsageError {
+  return new UsageError(
+    `Nothing was written: this keyframe shares its values with others, through an anchor or an alias. ${BY_HAND}`,
+  );
+}
 
 export function changedMeanwhile(path: string): UsageError {
   return new UsageError(
@@ -25,13 +31,14 @@ export function changedMeanwhile(path: string): UsageError {
   );
 }
 
-/** Whether `after` shows the look at its time, and has every other keyframe as `before` has. */
-function isFaithful(before: Scene, after: Scene, look: Look): boolean {
+/** Whether `after` shows the look at its time, and but for the pins has all else as `before` has. */
+function isFaithful(before: Scene, after: Scene, look: Look, pins: readonly Pin[]): boolean {
+  const pinned = new Set(pins.map(({ name, seconds }) => `view.${name} ${seconds}`));
   const elsewhere = ({ tracks }: Scene): unknown =>
     Object.fromEntries(
       Object.entries<Track<unknown>>(tracks).map(([key, track]) => [
         key,
-        track.filter(({ seconds }) => seconds !== look.seconds),
+        track.filter(({ seconds }) => seconds !== look.seconds && !pinned.has(`${key} ${seconds}`)),
       ]),
     );
   // A still that becomes a clip takes a clip's default number of samples.
@@ -59,28 +66,60 @@ function replace(path: string, expected: Buffer, bytes: Buffer): void {
   }
 }
 
-/** `scene` is the file as the page saw it. A keyframe that is already at that time is updated. */
-export function addKeyframe(path: string, scene: Scene, asked: Look): Calls['add'][1] {
-  const bytes = fs.existsSync(path) ? fs.readFileSync(path) : undefined;
-  if (!bytes || plainLines(decode(bytes)) !== scene.source) throw changedMeanwhile(path);
-
-  const written = keyframeTimes(scene);
-  const present = written.find((time) => Math.abs(time - asked.seconds) < SAME_TIME);
-  const look = { ...asked, seconds: present ?? asked.seconds, place: placeOf(scene, asked) };
-  const edited = spliced(bytes, editsFor(scene, look, written));
-  let after: Scene;
+function parsed(bytes: Buffer, file: string): Scene {
   try {
-    after = parseScene(decode(edited), { file: path });
+    return parseScene(decode(bytes), { file });
   } catch (error) {
     if (!(error instanceof SceneError)) throw error;
     const cause = error.mistakes[0]?.message ?? '';
     throw new UsageError(`Nothing was written, as the scene would have a mistake: ${cause}`);
   }
-  if (!isFaithful(scene, after, look)) {
-    throw new UsageError(
-      `Nothing was written: this keyframe shares its values with others, through an anchor or an alias. ${BY_HAND}`,
-    );
+}
+
+/** The file's new bytes, with the pins that keep the view at the other keyframes. */
+function rewritten(
+  path: string,
+  bytes: Buffer,
+  scene: Scene,
+  look: Look,
+): { edited: Buffer; pins: Pin[] } {
+  const written = keyframeTimes(scene);
+  const others = [...new Set(written)]
+    .filter((time) => time !== look.seconds)
+    .sort((a, b) => a - b);
+  const neighbors = [
+    others.findLast((time) => time < look.seconds),
+    others.find((time) => time > look.seconds),
+  ];
+  const pins: Pin[] = [];
+  for (;;) {
+    const edited = spliced(bytes, editsFor(scene, look, written, pins));
+    const after = parsed(edited, path);
+    if (!isFaithful(scene, after, look, pins)) throw sharesValues();
+    const needed = others.flatMap((time) => pinsAt(scene, after, time));
+    if (needed.length === 0) return { edited, pins };
+    // A pin that was written and had no effect is in a keyframe that is an alias.
+    if (needed.some((pin) => pins.some((old) => isDeepStrictEqual(old, pin)))) throw sharesValues();
+    // Pins in the two neighbors are most often enough for all beyond them.
+    const near = needed.filter(({ seconds }) => neighbors.includes(seconds));
+    pins.push(...(near.length > 0 ? near : needed));
   }
+}
+
+/** `scene` is the file as the page saw it. A keyframe that is already at that time is updated. */
+export function addKeyframe(path: string, scene: Scene, asked: Look): Calls['add'][1] {
+  const bytes = fs.existsSync(path) ? fs.readFileSync(path) : undefined;
+  if (!bytes || plainLines(decode(bytes)) !== scene.source) throw changedMeanwhile(path);
+
+  const seconds = keyframeSeconds(scene, asked.seconds);
+  const look = { ...asked, seconds, place: placeOf(scene, asked) };
+  const { edited, pins } = rewritten(path, bytes, scene, look);
   replace(path, bytes, edited);
-  return { at: timeText(scene, look.seconds), replaced: present !== undefined };
+  const change = keyframeTimes(scene).includes(seconds) ? 'updated' : 'added';
+  return {
+    seconds,
+    at: timeText(scene, seconds),
+    change: goesAtTop(scene, look) ? 'top' : change,
+    pinned: [...new Set(pins.map((pin) => pin.seconds))].sort((a, b) => a - b),
+  };
 }

@@ -1,8 +1,11 @@
 /** Where a keyframe goes in a scene's text. */
 import { isMap, isSeq, type ParsedNode } from 'yaml';
 import type { Scene } from '../../scene/scene.js';
-import type { Look } from '../protocol.js';
-import { timeText, valuesOf } from './keyframe.js';
+import { readTree, sectionsOf, valueAt } from '../../scene/tree.js';
+import { placeOf } from '../look.js';
+import type { Calls, Look } from '../protocol.js';
+import { keyframeSeconds, timeText, valuesOf } from './keyframe.js';
+import type { Pin } from './pins.js';
 import type { Edit } from './splice.js';
 import { pairOf, YamlEditor } from './yaml-editor.js';
 import type { Entries } from './yaml-text.js';
@@ -28,21 +31,67 @@ function shareOut(values: Entries, items: readonly ParsedNode[]): Map<ParsedNode
   return shares;
 }
 
+/** A first keyframe at 0s would hide the values at the top of the scene, so those change instead. */
+export function goesAtTop(scene: Scene, look: Look): boolean {
+  if (look.seconds !== 0) return false;
+  const keys = Object.entries(valuesOf(scene, look))
+    .flatMap(([key, value]) =>
+      typeof value === 'string' ? key : Object.keys(value).map((leaf) => `${key}.${leaf}`),
+    )
+    .concat('view.window', 'view.location');
+  const [, ...keyframes] = sectionsOf(readTree(scene.source), scene);
+  return !keyframes.some(
+    ({ seconds, section }) =>
+      seconds === 0 && keys.some((key) => valueAt(section, key) !== undefined),
+  );
+}
+
 /** `times` are those of the keyframes, as written. A list that is an alias gets no edits. */
-export function editsFor(scene: Scene, look: Look, times: readonly number[]): Edit[] {
+export function editsFor(
+  scene: Scene,
+  look: Look,
+  times: readonly number[],
+  pins: readonly Pin[],
+): Edit[] {
   const editor = new YamlEditor(scene.source);
   const values = valuesOf(scene, look);
   const keyframe = { at: timeText(scene, look.seconds), ...values };
   const { key, value: list } = pairOf(editor.root, 'keyframes') ?? {};
-  if (key && isSeq(list)) {
-    const present = list.items.filter((_, n) => times[n] === look.seconds);
-    if (present.length === 0) {
-      editor.insert(key, list, times.findLastIndex((time) => time < look.seconds) + 1, keyframe);
-    } else {
-      for (const [item, share] of shareOut(values, present)) {
-        if (isMap(item)) editor.merge(item, share, { center: 'window' });
-      }
+  const itemsAt = (seconds: number): ParsedNode[] =>
+    isSeq(list) ? list.items.filter((_, n) => times[n] === seconds) : [];
+  function set(entries: Entries, items: readonly ParsedNode[]): void {
+    if (items.length === 0) return;
+    for (const [item, share] of shareOut(entries, items)) {
+      if (isMap(item)) editor.merge(item, share, { center: 'window' });
     }
+  }
+
+  // Pins come first, since one may end its keyframe at the offset where the new lines begin.
+  for (const seconds of new Set(pins.map((pin) => pin.seconds))) {
+    const view = pins
+      .filter((pin) => pin.seconds === seconds)
+      .map(({ name, text }) => [name, text] as const);
+    set({ view: Object.fromEntries(view) }, itemsAt(seconds));
+  }
+  if (editor.root && goesAtTop(scene, look)) set(values, [editor.root]);
+  else if (times.includes(look.seconds)) set(values, itemsAt(look.seconds));
+  else if (key && isSeq(list)) {
+    editor.insert(key, list, times.findLastIndex((time) => time < look.seconds) + 1, keyframe);
   } else if (!key && isMap(editor.root)) editor.merge(editor.root, { keyframes: [keyframe] });
   return editor.edits;
+}
+
+/** A keyframe to paste, in the file's own style, and with `keyframes:` if the file has none. */
+export function keyframeYaml(scene: Scene, asked: Look): Calls['keyframe'][1] {
+  const editor = new YamlEditor(scene.source);
+  const seconds = keyframeSeconds(scene, asked.seconds);
+  const look = { ...asked, seconds, place: placeOf(scene, asked) };
+  const keyframe = { at: timeText(scene, seconds), ...valuesOf(scene, look) };
+  const list = pairOf(editor.root, 'keyframes')?.value;
+  const lines = isSeq(list)
+    ? editor.itemLines(list, keyframe)
+    : editor.topLines({ keyframes: [keyframe] });
+  // A line end within brackets would need the next line indented.
+  const end = isSeq(list) && list.flow ? ' ' : '\n';
+  return { yaml: lines.join('\n') + end, isFirst: !isSeq(list) };
 }

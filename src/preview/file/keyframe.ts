@@ -2,10 +2,29 @@
 import { complexText } from '../../numeric/complex.js';
 import { secondsToFrames } from '../../numeric/rate.js';
 import type { Scene } from '../../scene/scene.js';
+import { SAME_TIME } from '../../scene/tracks.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';
 import { placeOf, raisedIterations } from '../look.js';
 import type { Look } from '../protocol.js';
-import { block, listItem, type Entries } from './yaml-text.js';
+import { keyframeTimes } from './outline.js';
+import type { Entries } from './yaml-text.js';
+
+/** The share of a frame by which a keyframe may miss it, for the sake of a time in milliseconds. */
+const LEEWAY = 1 / 25;
+
+/**
+ * The time for a keyframe at the playhead: that of one which is there, or else the milliseconds
+ * that the page shows, since a time in frames would move with `fps`.
+ */
+export function keyframeSeconds(scene: Scene, playhead: number): number {
+  const short = Number(playhead.toFixed(3));
+  const isNear = secondsToFrames(Math.abs(short - playhead), scene.fps) < LEEWAY;
+  const wanted = isNear ? short : playhead;
+  const times = keyframeTimes(scene);
+  const at = (seconds: number): number | undefined =>
+    times.find((time) => Math.abs(time - seconds) < SAME_TIME);
+  return at(playhead) ?? at(wanted) ?? wanted;
+}
 
 /** Text that reads back as exactly this time: in seconds if that is short, or else in frames. */
 export function timeText(scene: Scene, seconds: number): string {
@@ -27,10 +46,4 @@ export function valuesOf(scene: Scene, look: Look): Entries {
     ...(iterations !== undefined && { iterations: String(iterations) }),
     ...(look.palette !== undefined && { color: { palette: look.palette } }),
   };
-}
-
-/** Indented to go under `keyframes:`. */
-export function keyframeYaml(scene: Scene, look: Look): string {
-  const lines = listItem(block({ at: timeText(scene, look.seconds), ...valuesOf(scene, look) }));
-  return lines.map((line) => `  ${line}\n`).join('');
 }

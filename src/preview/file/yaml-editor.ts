@@ -53,10 +53,25 @@ export class YamlEditor {
       return;
     }
     const model = list.items[Math.max(0, index - 1)]!;
-    const dash = this.columnOf(list);
+    const lines = this.blockItem(list, model, item);
+    this.putLines(index > 0 ? this.endOf(model) : key.range[1], this.columnOf(list), lines);
+  }
+
+  /** An item as lines to paste at the start of a list. */
+  itemLines(list: YAMLSeq.Parsed, item: Entries): string[] {
+    if (list.flow) return [flow(item, this.isJson) + (list.items.length > 0 ? ',' : '')];
+    return indented(this.blockItem(list, list.items[0]!, item), this.columnOf(list));
+  }
+
+  /** Entries as lines to paste among those at the top of the file. */
+  topLines(entries: Entries): string[] {
+    if (isMap(this.root) && this.root.flow) return [`${flowPairs(entries, this.isJson)},`];
+    return indented(block(entries, this.step), this.root ? this.columnOf(this.root) : 0);
+  }
+
+  private blockItem(list: YAMLSeq.Parsed, model: ParsedNode, item: Entries): string[] {
     const lines = isCollection(model) && model.flow ? [flow(item)] : block(item, this.step);
-    const written = listItem(lines, Math.max(2, this.columnOf(model) - dash));
-    this.putLines(index > 0 ? this.endOf(model) : key.range[1], dash, written);
+    return listItem(lines, Math.max(2, this.columnOf(model) - this.columnOf(list)));
   }
 
   private change(

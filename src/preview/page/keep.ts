@@ -1,10 +1,12 @@
 /** Keeping what is on the screen: as YAML, in the scene, or as a PNG. */
+import type { Added } from '../protocol.js';
 import { Cell, follow } from './cell.js';
 import { button, byId, element, part } from './dom.js';
 import { reset, settled } from './explore.js';
-import { frameAt } from './playhead.js';
+import { frameAt, seek, STILL_SECONDS } from './playhead.js';
 import { call, post } from './server.js';
-import { clip, look, LOOK, palette, playing, seconds, status } from './state.js';
+import { clip, look, LOOK, palette, place, playing, seconds, status } from './state.js';
+import { timeTaken } from './time-field.js';
 import { timeText } from './timeline.js';
 import { complain, say } from './toast.js';
 
@@ -15,16 +17,18 @@ const copied = byId('copied', HTMLTextAreaElement);
 function keeping(action: () => Promise<void>): () => void {
   return () => {
     playing.value = false;
-    settled().then(action).catch(complain);
+    Promise.all([timeTaken(), settled()])
+      .then(([taken]) => (taken ? action() : undefined))
+      .catch(complain);
   };
 }
 
 export const copyKeyframe = keeping(async () => {
-  const { yaml } = await call('keyframe', { look: look() });
+  const { yaml, isFirst } = await call('keyframe', { look: look() });
   Object.assign(copied, { value: yaml, hidden: false, rows: yaml.split('\n').length - 1 });
   try {
     await navigator.clipboard.writeText(yaml);
-    say('Copied. Paste it under keyframes.');
+    say(`Copied. Paste it ${isFirst ? 'into the scene' : 'under keyframes'}.`);
   } catch {
     copied.focus();
     copied.select();
@@ -32,16 +36,31 @@ export const copyKeyframe = keeping(async () => {
   }
 });
 
-export const addKeyframe = keeping(async () => {
-  const { at, replaced } = await call('add', {
-    look: look(),
-    revision: clip.value?.revision ?? '',
-  });
+function newsOf({ change, at, pinned }: Added): string {
+  const news = {
+    added: `Added a keyframe at ${at}`,
+    updated: `Updated the keyframe at ${at}`,
+    top: 'Set the view at the top of the scene',
+  }[change];
+  if (pinned.length === 0) return news;
+  const times = pinned.map(timeText).join(', ');
+  return pinned.length === 1
+    ? `${news}, and wrote the old view into the keyframe at ${times} to keep it in place`
+    : `${news}, and wrote the old views into the keyframes at ${times} to keep them in place`;
+}
+
+async function addAt(time: number): Promise<void> {
+  const revision = clip.value?.revision ?? '';
+  const added = await call('add', { look: { ...look(), seconds: time }, revision });
   // The scene now shows this by itself.
   reset();
   palette.value = undefined;
-  say(`${replaced ? 'Updated the' : 'Added a'} keyframe at ${at}`);
-});
+  seek(added.seconds);
+  say(newsOf(added));
+}
+
+export const addKeyframe = keeping(() => addAt(seconds.value));
+const addZoom = keeping(() => addAt(STILL_SECONDS));
 
 export const savePng = keeping(async () => {
   if (saving.value) {
@@ -65,6 +84,8 @@ export const savePng = keeping(async () => {
 export function startKeeping(): void {
   button('copy').addEventListener('click', copyKeyframe);
   button('add').addEventListener('click', addKeyframe);
+  button('add-zoom').addEventListener('click', addZoom);
+  button('add-zoom').textContent = `Make a ${STILL_SECONDS}s zoom to this view`;
   button('save').addEventListener('click', savePng);
   follow([saving], () => {
     button('save').textContent = saving.value ? 'Stop saving' : 'Save PNG';
@@ -74,6 +95,8 @@ export function startKeeping(): void {
     copied.hidden = true;
     part('add-time').textContent = `at ${timeText(seconds.value)}`;
     button('add').disabled = !clip.value || status.value?.mistakes !== undefined;
+    button('add-zoom').hidden = clip.value?.duration !== 0 || seconds.value > 0;
+    button('add-zoom').disabled = button('add').disabled || !place.value;
     button('copy').disabled = button('save').disabled = !clip.value;
   });
 }

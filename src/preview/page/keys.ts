@@ -6,6 +6,7 @@ import { addKeyframe, copyKeyframe, savePng } from './keep.js';
 import { pick } from './orbit.js';
 import { frameAt, seek, seekKeyframe, step, togglePlay } from './playhead.js';
 import { clip, point } from './state.js';
+import { timeTaken } from './time-field.js';
 
 /** How far a key pans, in lengths of the frame's shorter side. */
 const PAN_STEP = 0.125;
@@ -57,7 +58,7 @@ function onKey(event: KeyboardEvent): void {
   const isPress = label === 'Space' && target instanceof HTMLButtonElement;
   if (!action || isChord || isTyping || isPress || help.open) return;
   event.preventDefault();
-  if (!event.repeat || REPEATING.test(label)) action();
+  if (!event.repeat || REPEATING.test(label)) void timeTaken().then((taken) => taken && action());
 }
 
 export function startKeys(): void {

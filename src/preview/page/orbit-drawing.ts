@@ -23,10 +23,18 @@ function numbersOf(spots: readonly (Spot | null)[]): SVGElement[] {
     const crowds = (other: Spot | null): boolean =>
       !!spot && !!other && Math.hypot(other.u - spot.u, other.v - spot.v) < NUMBER_ROOM;
     if (!spot || first.slice(0, n).some(crowds)) return [];
-    const label = shape('text', { transform: `translate(${at(spot)})`, x: '16', y: '-14' });
+    const label = shape('text', { transform: `translate(${at(spot)})`, x: '0.75em', y: '-0.65em' });
     label.textContent = String(n + 1);
     return label;
   });
+}
+
+/** Keeps the numbers legible over a small picture. */
+export function followSize(svg: SVGSVGElement): void {
+  new ResizeObserver(() => {
+    const side = Math.max(1, Math.min(svg.clientWidth, svg.clientHeight));
+    svg.style.setProperty('--pixel', String(UNITS / side));
+  }).observe(svg.parentElement!);
 }
 
 /** A null spot is too far off to draw a line to. */

@@ -4,7 +4,7 @@ import { follow } from './cell.js';
 import { button, byId, element, part } from './dom.js';
 import { settled } from './explore.js';
 import { Latest } from './latest.js';
-import { drawOrbit } from './orbit-drawing.js';
+import { drawOrbit, followSize } from './orbit-drawing.js';
 import { stretch } from './screen.js';
 import { call, picture } from './server.js';
 import { clip, look, LOOK, place, playing, point } from './state.js';
@@ -69,6 +69,7 @@ function show(orbit: Orbit, { re, im }: Point, size: Size): void {
 export function startOrbits(): void {
   const [traces, julias] = [new Latest(complain), new Latest()];
   const julia = byId('julia', HTMLCanvasElement);
+  followSize(overlay);
   button('close-orbit').addEventListener('click', () => (point.value = undefined));
   for (const cell of [point, place]) {
     cell.watch(() => {

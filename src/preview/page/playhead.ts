@@ -2,7 +2,7 @@
 import { clip, playing, seconds } from './state.js';
 
 /** A still's timeline is this long, so that there is somewhere to put a first keyframe. */
-const STILL_SECONDS = 10;
+export const STILL_SECONDS = 10;
 
 export function timeOf(frame: number): number {
   const { numerator = 30, denominator = 1 } = clip.value?.fps ?? {};

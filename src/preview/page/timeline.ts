@@ -1,18 +1,15 @@
 /** The timeline and the controls above it. */
 import { Cell, follow } from './cell.js';
-import { button, byId, element, part } from './dom.js';
+import { button, element, part } from './dom.js';
 import { frameAt, seek, span, step, timeOf, togglePlay } from './playhead.js';
-import { call } from './server.js';
 import { clip, playing, seconds } from './state.js';
 import { showThumbnails } from './thumbnails.js';
-import { complain } from './toast.js';
 
 /** Marks nearer together than one in this many parts of the timeline would only hide each other. */
 const MARK_SLOTS = 400;
 const MOST_TICKS = 7;
 
 const track = part('track');
-const time = byId('time', HTMLInputElement);
 /** The timeline's seconds. They stay fixed during a drag, or the scale would move under it. */
 const length = new Cell(0);
 let dragging = false;
@@ -64,21 +61,11 @@ function showPlayhead(): void {
   const now = seconds.value;
   if (!dragging) length.value = span();
   part('playhead').style.left = along(now);
-  if (document.activeElement !== time) time.value = timeText(now);
   part('frame-number').textContent = `frame ${frameAt(now)}`;
   track.ariaValueNow = String(now);
   track.ariaValueText = `${timeText(now)}, frame ${frameAt(now)}`;
   for (const mark of part('marks').querySelectorAll('button')) {
     mark.ariaCurrent = String(Number(mark.value) === now);
-  }
-}
-
-async function goToTyped(): Promise<void> {
-  try {
-    seek((await call('time', { text: time.value })).seconds);
-    track.focus();
-  } catch (error) {
-    complain(error);
   }
 }
 
@@ -93,12 +80,6 @@ export function startTimeline(): void {
     dragging = false;
     showPlayhead();
   });
-  time.addEventListener('focus', () => {
-    playing.value = false;
-    time.select();
-  });
-  time.addEventListener('change', () => void goToTyped());
-  time.addEventListener('blur', showPlayhead);
   button('play').addEventListener('click', togglePlay);
   button('earlier').addEventListener('click', () => step(-1));
   button('later').addEventListener('click', () => step(1));

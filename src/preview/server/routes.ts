@@ -5,7 +5,7 @@ import { parseSeconds } from '../../scene/numbers.js';
 import { UsageError } from '../../scene/usage-error.js';
 import { describeAt } from '../../timeline/describe.js';
 import { addKeyframe, changedMeanwhile } from '../file/add-keyframe.js';
-import { keyframeYaml } from '../file/keyframe.js';
+import { keyframeYaml } from '../file/keyframe-edits.js';
 import type { WatchedScene } from '../file/watched-scene.js';
 import { frameOf, juliaFrameOf, sceneOf } from '../look.js';
 import { moved, pointAt } from '../navigate.js';
@@ -81,7 +81,7 @@ function answersOf(watched: WatchedScene, searches: Searches): Answers {
     snap: (asked, signal) => searches.snap(watched.current.scene, asked.look(), signal),
     orbit: (asked, signal) =>
       searches.orbit(watched.current.scene, asked.look(), asked.point('point'), signal),
-    keyframe: (asked) => ({ yaml: keyframeYaml(watched.current.scene, asked.look()) }),
+    keyframe: (asked) => keyframeYaml(watched.current.scene, asked.look()),
     add(asked) {
       const { path, mistakes, current } = watched;
       if (mistakes) throw new UsageError('The scene has a mistake, so nothing was written.');
