@@ -3,7 +3,7 @@ import { decimalOf } from '../numeric/exact.js';
 import type { PictureKeyName } from '../scene/keys.js';
 import type { Scene, TrackValue } from '../scene/scene.js';
 import { UsageError } from '../scene/usage-error.js';
-import { refuseTooDeep } from '../timeline/depth-limit.js';
+import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
 import type { Look, Place, Point } from './protocol.js';
@@ -69,10 +69,7 @@ export function refuseOutOfReach(scene: Scene, look: Look): void {
   try {
     frameOf(scene, look);
   } catch (error) {
-    const limit = /^: (.* can zoom to .*?), but /.exec(
-      (error as Error).message.slice(scene.name.length),
-    );
-    throw limit ? new UsageError(`That is too deep: ${limit[1]}.`) : error;
+    throw error instanceof TooDeep ? new UsageError(`That is too deep: ${error.limit}.`) : error;
   }
 }
 

@@ -4,8 +4,11 @@ import type { Report } from './mistakes.js';
 import type { PlacedTracks } from './tracks.js';
 import { grouped } from './wording.js';
 
-/** The sums that each mode keeps for a pixel. */
-const SUMS = { escape: 0, buddhabrot: 1, nebulabrot: 3, flame: 4 };
+/** A density for each channel; or a flame's density, then its red, green and blue. */
+export const NUMBERS_PER_PIXEL = { buddhabrot: 1, nebulabrot: 3, flame: 4 } as const;
+
+/** An escape picture is made in tiles, and keeps no sums. */
+const SUMS = { escape: 0, ...NUMBERS_PER_PIXEL };
 
 /** Reports the values that need more memory than a thread has, at this size. */
 export function checkFrameSize(tracks: PlacedTracks, size: Size, report: Report): void {

@@ -33,6 +33,16 @@ function excess(picture: Picture, size: Size): [cause: string, cure: string] | u
   return [`this picture can zoom to 1e${Math.floor(octaves * Math.log10(2))}`, 'Lower the zoom.'];
 }
 
+export class TooDeep extends UsageError {
+  /** `limit` says, in words, how deep the picture can go. */
+  constructor(
+    message: string,
+    readonly limit: string,
+  ) {
+    super(message);
+  }
+}
+
 /** Refuses a frame that would come out as blocks of equal pixels, or need numbers too long to hold. */
 export function refuseTooDeep({ layers, size }: Frame, scene: Scene, seconds: number): void {
   for (const { value: picture } of layers) {
@@ -40,7 +50,7 @@ export function refuseTooDeep({ layers, size }: Frame, scene: Scene, seconds: nu
     if (!cause) continue;
     const when = scene.still ? '' : ` at ${Number(seconds.toFixed(3))}s`;
     const zoom = decimalOf(picture.view.zoom);
-    throw new UsageError(`${scene.name}: ${cause}, but view.zoom is ${zoom}${when}. ${cure}`);
+    throw new TooDeep(`${scene.name}: ${cause}, but view.zoom is ${zoom}${when}. ${cure}`, cause);
   }
 }
 

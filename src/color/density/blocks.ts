@@ -1,6 +1,7 @@
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/processor.js';
-import { NUMBERS_PER_PIXEL, rowReader, type Film } from './film.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
+import { rowReader, type Film } from './film.js';
 
 /** Blocks along the frame's shorter side, and the most along its longer one. */
 const BLOCKS = 72;

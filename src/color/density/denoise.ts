@@ -4,7 +4,8 @@
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/processor.js';
-import { NUMBERS_PER_PIXEL, type Film } from './film.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
+import type { Film } from './film.js';
 
 /**
  * `step` is the distance to a pixel's neighbors. Two pixels trade half as much once their squared

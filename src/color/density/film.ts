@@ -1,5 +1,6 @@
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/processor.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 
 /** A whole frame's numbers, laid out as in `.npy` output, outside the arena. */
@@ -8,9 +9,6 @@ export interface Film {
   readonly size: Size;
   readonly density: Float64Array;
 }
-
-/** A density for each channel; or a flame's density, then its red, green and blue. */
-export const NUMBERS_PER_PIXEL = { buddhabrot: 1, nebulabrot: 3, flame: 4 } as const;
 
 const SIGNATURE = { count: 'int', pixels: 'f64', plane: 'f64' } as const;
 

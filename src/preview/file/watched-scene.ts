@@ -2,10 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { scaled } from '../../numeric/size.js';
-import { LIMITS } from '../../scene/limits.js';
 import { parseScene } from '../../scene/load.js';
 import type { Scene } from '../../scene/scene.js';
-import { readTextFile } from '../../scene/text-file.js';
+import { readSceneFile } from '../../scene/scene-file.js';
 import { UsageError } from '../../scene/usage-error.js';
 import { keyframeTimes, namedFiles } from './outline.js';
 
@@ -58,7 +57,7 @@ export class WatchedScene {
     readonly path: string,
     private readonly onChange: () => void,
   ) {
-    readTextFile(path, LIMITS.sceneBytes);
+    readSceneFile(path);
     this.mistakes = this.read();
     this.timer = setInterval(() => this.poll(), POLL_MILLISECONDS);
   }
@@ -90,7 +89,7 @@ export class WatchedScene {
     const { path } = this;
     this.stamps = new Map([[path, stampOf(path)]]);
     try {
-      const text = readTextFile(path, LIMITS.sceneBytes);
+      const text = readSceneFile(path);
       for (const named of namedFiles(text, path)) this.stamps.set(named, stampOf(named));
       this.version = versionOf(text, path);
       return undefined;

@@ -1,11 +1,11 @@
 /** A picture's samples in an arena, a batch at a time. */
-import { NUMBERS_PER_PIXEL } from '../../color/density/film.js';
 import type { Arena } from '../../kernel/arena.js';
 import type { DensityShape, ORBITS, SCREEN } from '../../kernel/density/orbits.js';
 import { flatten } from '../../kernel/orbit.js';
 import type { Arguments } from '../../kernel/processor.js';
 import { approximate } from '../../numeric/complex.js';
 import { toNumber } from '../../numeric/wide.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { axesOf } from '../camera.js';
