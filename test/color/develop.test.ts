@@ -103,8 +103,9 @@ test('a field of zeros is black, whatever the palette', async () => {
 
 test('fog is cleared unless clip is set', async () => {
   const foggy = field((x, y) => 1 + glow(3 * x, 3 * y));
-  expect((await gray(GRAY, foggy))[0]).toBeLessThan(0.2);
-  expect((await gray(GRAY.replace('}', ', clip: [0, 1] }'), foggy))[0]).toBeGreaterThan(0.4);
+  const SQRT = GRAY.replace('}', ', tone: sqrt }');
+  expect((await gray(SQRT, foggy))[0]).toBeLessThan(0.2);
+  expect((await gray(SQRT.replace('}', ', clip: [0, 1] }'), foggy))[0]).toBeGreaterThan(0.4);
 });
 
 test.each<[string, (level: number) => number]>([
@@ -120,7 +121,7 @@ test.each<[string, (level: number) => number]>([
 });
 
 test('each channel of a Nebulabrot is metered by itself, and then has its gain', async () => {
-  const scene = `${plain('', 'nebulabrot')}\nchannels: { blue: { gain: 0.5 } }`;
+  const scene = `${plain('', 'nebulabrot')}\nchannels: { red: { gain: 1 }, blue: { gain: 0.5 } }`;
   const density = field((x, y) => [1000, 1, 0.01].map((scale) => scale * glow(x, y)));
   const [red, green, blue] = await develop(scene, density);
   expect(distance(red, green)).toBeLessThan(1e-6);

@@ -156,13 +156,13 @@ gpuTest(
   },
 );
 
-const ZOOM = readFileSync('scenes/zoom.yaml', 'utf8').replace('size: 720p', 'size: 12x8');
+const ZOOM = readFileSync('scenes/zoom.yaml', 'utf8');
 
 gpuTest.each([
   ['exact', 'fps: 0.5\nantialias: 1', 'tile'],
   ['reused', 'fps: 16\nantialias: 2', 'band'],
 ])('the GPU takes all of scenes/zoom.yaml, %s', async (how, settings, kind) => {
-  const scene = ZOOM.replace('fps: 30', settings);
+  const scene = `${ZOOM}size: 12x8\n${settings}`;
   const { backends, count } = await render(scene, (job) => gpu.run(job), how === 'reused');
   expect(backends).toEqual(['gpu']);
   expect(count(kind)).toBeGreaterThan(5);
