@@ -15,7 +15,7 @@ const GENERATED = {
 
 const isProject = (name) => name.endsWith('tsconfig.json');
 /** A page's markup, style or icon. */
-const isAsset = (name) => !name.endsWith('.ts') && !isProject(name);
+const isAsset = (name) => !/\.c?ts$/.test(name) && !isProject(name);
 
 /** tsc neither deletes the output of a source that is gone, nor notices that an output is damaged. */
 function removeStale(sources, incremental) {
@@ -23,7 +23,7 @@ function removeStale(sources, incremental) {
   for (const name of filesIn(fromRoot('dist'))) {
     const keep = name.startsWith('.tsbuildinfo')
       ? incremental
-      : wanted.has(name.replace(/\.(d\.ts|js)$/, '.ts'));
+      : wanted.has(name) || wanted.has(name.replace(/\.(?:d\.(c?)ts|(c?)js)$/, '.$1$2ts'));
     if (!keep) rmSync(fromRoot('dist', name));
   }
 }

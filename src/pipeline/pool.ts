@@ -1,5 +1,3 @@
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import type { NoGpu } from '../kernel/gpu/device.js';
@@ -9,6 +7,7 @@ import { seekGpu, type BackendChoice } from './backends.js';
 import type { Job, JobResult, Kind } from './job.js';
 import type { Outcome } from './open-backend.js';
 import type { Runner } from './runner.js';
+import { threadsRunning } from './threads.js';
 
 export interface WorkerData {
   readonly backend: BackendChoice;
@@ -39,11 +38,9 @@ export class ThreadPool implements Runner {
   ) {
     this.search = seekGpu(backend);
     this.pool = new Piscina({
-      // Through the package's own imports, so that the built worker is found from the source too.
-      filename: pathToFileURL(createRequire(import.meta.url).resolve('#worker')).href,
+      ...threadsRunning('#worker', { backend, stop: this.stop } satisfies WorkerData),
       minThreads: threads,
       maxThreads: threads,
-      workerData: { backend, stop: this.stop } satisfies WorkerData,
       recordTiming: false,
     });
     // A thread that fails to start also fails the jobs sent to it, which is where that is reported.

@@ -1,3 +1,15 @@
 /** The entry point of the threads that `Searches` starts. */
-export { findMiniature } from '../render/locate/miniature.js';
-export { traceOrbit } from './orbit.js';
+import { findMiniature } from '../render/locate/miniature.js';
+import { traceOrbit } from './orbit.js';
+
+export const SEARCHES = { findMiniature, traceOrbit };
+
+export default function search({
+  name,
+  task,
+}: {
+  name: keyof typeof SEARCHES;
+  task: never;
+}): unknown {
+  return SEARCHES[name](task);
+}

@@ -1,9 +1,8 @@
 /** Orbits and miniature sets. At depth they take long, so each runs on a thread that can be ended. */
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
+import { threadsRunning } from '../pipeline/threads.js';
 import { isOrigin } from '../render/deep/pivot.js';
 import { stepOf } from '../render/dynamics.js';
 import { LIMITS } from '../scene/limits.js';
@@ -12,7 +11,7 @@ import { UsageError } from '../scene/usage-error.js';
 import type { Dynamics } from '../timeline/frame.js';
 import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './look.js';
 import type { Calls, Look, Orbit, Point } from './protocol.js';
-import type * as Thread from './search-thread.js';
+import type { SEARCHES } from './search-thread.js';
 
 const LONGEST_PERIOD = 1_000_000;
 
@@ -29,8 +28,7 @@ function searchablePower(dynamics: Dynamics): number {
 
 export class Searches {
   private readonly pool = new Piscina({
-    filename: pathToFileURL(createRequire(import.meta.url).resolve('#preview/search-thread.js'))
-      .href,
+    ...threadsRunning('#preview/search-thread.js'),
     minThreads: 0,
     // So that an orbit need not wait for a snap.
     maxThreads: 2,
@@ -72,11 +70,11 @@ export class Searches {
     return this.pool.destroy();
   }
 
-  private run<Name extends keyof typeof Thread>(
+  private run<Name extends keyof typeof SEARCHES>(
     name: Name,
-    task: Parameters<(typeof Thread)[Name]>[0],
+    task: Parameters<(typeof SEARCHES)[Name]>[0],
     signal: AbortSignal,
-  ): Promise<ReturnType<(typeof Thread)[Name]>> {
-    return this.pool.run(task, { name, signal }) as Promise<never>;
+  ): Promise<ReturnType<(typeof SEARCHES)[Name]>> {
+    return this.pool.run({ name, task }, { signal }) as Promise<never>;
   }
 }
