@@ -8,7 +8,7 @@ const SCENES = new URL('../scenes/', import.meta.url);
 const GALLERY = new URL('../renders/gallery/', import.meta.url);
 
 const WIDTH = 1000;
-/** A larger still is rendered at this many times the picture's width, which shows no difference. */
+/** To save time, a still is rendered at no more than this many times the picture's width. */
 const OVERSAMPLING = 2.2;
 /** Other clips show four moments, since all of them in motion would outweigh the whole repository. */
 const MOVING = {
@@ -44,10 +44,11 @@ async function moving(path, { size, fps, quality }) {
 async function pictureOf(name) {
   const path = new URL(`${name}.yaml`, SCENES);
   if (name in MOVING) return moving(path, MOVING[name]);
-  const { size, duration } = loadScene(path);
+  const scene = loadScene(path);
+  const { size, duration } = scene;
   const sharply = { quality: 92, smartSubsample: true };
   if (duration > 0) {
-    const frames = await pictures(loadScene(path), { times: MOMENTS }, (WIDTH - GUTTER) / 2);
+    const frames = await pictures(scene, { times: MOMENTS }, (WIDTH - GUTTER) / 2);
     return sharp(frames, { join: { across: 2, shim: GUTTER } })
       .webp(sharply)
       .toBuffer();

@@ -51,8 +51,8 @@ export function pixelsTo(view: View, size: Size, point: ExactComplex): Complex {
   return { re: re / mantissa, im: im / mantissa };
 }
 
-export function screenPointOf(view: View, size: Size, point: ExactComplex): [u: number, v: number] {
-  const offset = pixelsTo(view, size, point);
+/** Where an offset from `pixelsTo` lies on the screen. */
+export function screenPointOf(view: View, offset: Complex): [u: number, v: number] {
   const along = ({ re, im }: Complex): number => re * offset.re + im * offset.im;
   const { across, up } = axesOf(view, 1);
   return [along(across), along(up)];

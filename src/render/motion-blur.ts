@@ -11,7 +11,7 @@ import { log2 } from '../numeric/wide.js';
 import { linearLevels } from '../palette/srgb.js';
 import { pixelSize } from '../timeline/depth.js';
 import type { Shutter, Size, View } from '../timeline/frame.js';
-import { screenPointOf } from './camera.js';
+import { pixelsTo, screenPointOf } from './camera.js';
 import { halfDiagonal } from './strip/geometry.js';
 import type { Tile } from './tile.js';
 
@@ -34,7 +34,7 @@ const lengthOf = ({ growth, drift }: Flow, size: Size): number =>
 
 /** The flow if the camera went on as from `view` to `other`, for `steps` times as long. */
 function flowToward(view: View, other: View, steps: number, size: Size): Flow {
-  const [u, v] = screenPointOf(other, size, view.center);
+  const [u, v] = screenPointOf(other, pixelsTo(other, size, view.center));
   const octaves = log2(pixelSize(view, size)) - log2(pixelSize(other, size));
   const radians = ((view.rotate - other.rotate) * Math.PI) / 180;
   return {

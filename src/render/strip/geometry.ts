@@ -34,7 +34,7 @@ export interface Footprint {
 export function footprintOf(view: View, size: Size, anchorPoint: ExactComplex): Footprint {
   const pixel = pixelSize(view, size);
   const anchor = pixelsTo(view, size, anchorPoint);
-  const [u, v] = screenPointOf(view, size, anchorPoint);
+  const [u, v] = screenPointOf(view, anchor);
   const corner = Math.hypot(Math.abs(u) + size.width / 2, Math.abs(v) + size.height / 2);
   const bandAtOnePixel = BANDS_PER_OCTAVE * log2(pixel);
   const bandAt = (pixels: number): number =>
