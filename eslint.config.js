@@ -5,6 +5,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of src/, lowest first. Each may import only from those before it. */
 export const LAYERS = [
+  'cache',
   'numeric',
   'formula',
   'palette',

@@ -6,6 +6,7 @@ import { race } from './measure.js';
 const [STEPS, UNROLL] = [4e6, 4];
 
 const kernel = {
+  name: 'peak',
   signature: { c: 'f64', sums: 'f64' },
   interleave: (vectors) => vectors,
   build(k, { c, sums }) {

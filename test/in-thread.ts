@@ -33,13 +33,16 @@ export const numbersOf = async (scene, seconds = 0): Promise<Float64Array> =>
   (await render(scene, 'numbers', seconds)).data;
 export const pixelsOf = (scene, seconds = 0): Promise<Uint8Array> => render(scene, 'rgb8', seconds);
 
+/** A job that fetches several frames counts as one for each. */
+export const partsOf = (job) => job.frames?.map((frame) => ({ ...job, ...frame })) ?? [job];
+
 /** A whole clip's frames, with the number of jobs of each kind that they took. */
 export async function clipOf(values, reuse = true) {
   const scene = sceneOf(values);
-  const [jobs, frames]: [string[], Uint8Array[]] = [[], []];
-  const counting = { ...runner, run: (job) => (jobs.push(job.kind), runner.run(job)) };
+  const [jobs, frames]: [{ kind: string }[], Uint8Array[]] = [[], []];
+  const counting = { ...runner, run: (job) => (jobs.push(...partsOf(job)), runner.run(job)) };
   const frame = (index) => frameAt(scene, timeOfFrame(scene, index));
   const sequence = { count: scene.frames, frame, needs: ['rgb8'], reuse };
   for await (const { rgb8 } of renderFrames(sequence, counting)) frames.push(rgb8);
-  return { frames, jobs: (kind) => jobs.filter((job) => job === kind).length };
+  return { frames, jobs: (kind) => jobs.filter((job) => job.kind === kind).length };
 }

@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { build } from 'rolldown';
 import { filesIn, fromRoot, ROOT } from '../root.js';
+import { sourceDigest } from './stamp.js';
 
 const ENTRIES = {
   command: 'dist/cli/command.js',
@@ -34,6 +35,7 @@ const CONTAINED = [
   'decimal.js',
   'detect-libc',
   'jsep',
+  'lru-cache',
   'semver',
   'sharp',
   'yaml',
@@ -74,6 +76,16 @@ const sharpsBinaries = {
   },
 };
 
+/** V8 keeps such a source in half the memory, and it needs no decoding. */
+const asciiOnly = {
+  name: 'ascii-only',
+  generateBundle(_, chunks) {
+    const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const chunk of Object.values(chunks))
+      chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escaped);
+  },
+};
+
 async function bundle(input, folder, cores = {}) {
   const groups = Object.entries(cores).map(([name, path], n, all) => ({
     name,
@@ -86,7 +98,8 @@ async function bundle(input, folder, cores = {}) {
     platform: 'node',
     external: isExternal,
     resolve: { alias: { sharp: SHARP } },
-    plugins: [inPlace(folder), sharpsBinaries],
+    transform: { define: { SOURCE_DIGEST: JSON.stringify(sourceDigest()) } },
+    plugins: [inPlace(folder), sharpsBinaries, asciiOnly],
     output: {
       dir: folder,
       format: 'cjs',
@@ -115,6 +128,8 @@ function licenseOf(name) {
 
 export async function writeBundle(folder) {
   const written = [...(await bundle(ENTRIES, folder, CORES)), ...(await bundle(LOADER, folder))];
-  for (const name of filesIn(folder)) if (!written.includes(name)) rmSync(join(folder, name));
+  for (const name of filesIn(folder))
+    if (!written.includes(name) && !name.endsWith('.txt')) rmSync(join(folder, name));
+  writeFileSync(join(folder, 'digest.txt'), sourceDigest());
   writeFileSync(join(folder, 'LICENSES.txt'), CONTAINED.map(licenseOf).join('\n\n'));
 }

@@ -1,4 +1,4 @@
-// Makes dist/ hold what src/ builds, and nothing else: a farm compares digests of it.
+// Makes dist/ hold what src/ builds, and nothing else.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { filesIn, fromRoot, MANIFEST, ROOT } from '../root.js';

@@ -8,8 +8,8 @@ const STAMP = 'dist/.stamp';
 const under = (folder) => filesIn(fromRoot(folder)).map((name) => `${folder}/${name}`);
 
 /** Of contents, since git and copying change the times of files that are the same. */
-function digest(paths) {
-  const hash = createHash('sha256');
+function digest(paths, more = '') {
+  const hash = createHash('sha256').update(more);
   for (const path of paths.filter((path) => existsSync(fromRoot(path)))) {
     hash.update(`\0${path}\0`).update(readFileSync(fromRoot(path)));
   }
@@ -19,7 +19,7 @@ function digest(paths) {
 export function sourceDigest() {
   const settings = ['package-lock.json', 'tsconfig.json'];
   const entryPoints = JSON.stringify([MANIFEST.bin, MANIFEST.exports]);
-  return digest([...settings, ...under('src'), ...under('scripts/build')]) + entryPoints;
+  return digest([...settings, ...under('src'), ...under('scripts/build')], entryPoints);
 }
 
 function outputDigest() {

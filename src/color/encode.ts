@@ -42,6 +42,7 @@ const encodedAt = (inputs: Inputs<typeof IMAGE>, depth: Depth, at: Int): Vec[] =
 
 function rgbKernel<D extends Depth>(depth: D): Kernel<typeof IMAGE & { pixels: D }> {
   return {
+    name: `rgb ${depth}`,
     signature: { ...IMAGE, pixels: depth },
     precision: inFloats,
     build(k, inputs: Inputs<typeof IMAGE & { pixels: Depth }>) {
@@ -71,6 +72,7 @@ const YUV = { ...IMAGE, columns: 'int', blocks: 'int', spare: 'f32', pixels: 'u8
 
 /** `blocks` is half of `columns`. Stores overrun, so the planes are written in their order. */
 const yuvKernel: Kernel<typeof YUV> = {
+  name: 'yuv',
   signature: YUV,
   precision: inFloats,
   interleave: () => 2,

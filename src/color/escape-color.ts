@@ -3,8 +3,7 @@ import { exp, log } from '../kernel/elementary.js';
 import type { Builder, Inputs } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
 import type { Mask, Vec } from '../kernel/language/values.js';
-import type { Arena } from '../kernel/arena.js';
-import type { Arguments } from '../kernel/processor.js';
+import type { Arguments, Processor } from '../kernel/processor.js';
 import { toLinear } from '../palette/srgb.js';
 import { PASS_EXPONENT, type EscapeColor, type EscapePicture } from '../timeline/frame.js';
 import { loadPalette, lookUp } from './palette-lookup.js';
@@ -103,13 +102,13 @@ export interface LookShape {
 }
 
 export function lookOf(
-  arena: Arena,
+  processor: Processor,
   color: EscapeColor,
 ): { shape: LookShape; look: Arguments<typeof LOOK> } {
   const { by, cycle, offset, shade } = color;
   const [table, inside] = [
-    loadPalette(arena, color.palette),
-    arena.floatsOf(color.inside.map(toLinear)),
+    loadPalette(processor, color.palette),
+    processor.arena.floatsOf(color.inside.map(toLinear)),
   ];
   return {
     shape: { by, shaded: shade > 0 },

@@ -63,6 +63,7 @@ export function copyImage(to: Image, from: Image): Image {
 const ADD = { ...IMAGE, other: 'f32', otherPitch: 'int', weight: 'real' } as const;
 
 const addKernel: Kernel<typeof ADD> = {
+  name: 'addImage',
   signature: ADD,
   precision: inFloats,
   build(k, inputs) {

@@ -46,6 +46,7 @@ interface Shape extends LookShape {
 }
 
 const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
+  name: 'paint',
   signature: SIGNATURE,
   precision: ({ precision }) => precision,
   interleave: () => 2,
@@ -79,7 +80,7 @@ export function painter(
   side: number,
   mirror?: Mirror,
 ): Painter {
-  const { shape, look } = lookOf(processor.arena, picture.color);
+  const { shape, look } = lookOf(processor, picture.color);
   const mirrors: Mirror[] = mirror && shape.shaded ? [[1, 1], mirror] : [[1, 1]];
   const painted = { ...shape, precision: colorPrecision(picture), mirrors };
   const run = processor.load(paintKernel, painted, { ...look, side });

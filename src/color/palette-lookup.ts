@@ -1,6 +1,7 @@
-import type { Arena } from '../kernel/arena.js';
+import { recent } from '../cache/recent.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Vec } from '../kernel/language/values.js';
+import type { Processor } from '../kernel/processor.js';
 import { PASS_STEPS, paletteTable } from '../palette/table.js';
 import type { EscapeColor } from '../timeline/frame.js';
 import { CHANNELS } from './image.js';
@@ -8,19 +9,28 @@ import { CHANNELS } from './image.js';
 /** An entry is four floats, which a kernel gathers at once. */
 const ENTRY = 4;
 
-const tables = new WeakMap<Float64Array, Float32Array>();
+type Blend = EscapeColor['palette'];
+
+function quadsOf(blend: Blend): Float32Array {
+  const triples = paletteTable(blend);
+  const quads = new Float32Array((triples.length / CHANNELS) * ENTRY);
+  triples.forEach((light, n) => (quads[Math.floor(n / CHANNELS) * ENTRY + (n % CHANNELS)] = light));
+  return quads;
+}
+
+/** Each frame of a palette fade has a blend of its own, so only the latest few are kept. */
+const tables = recent<Float32Array>(16);
 
 /** A palette's table, as the lookups here read it. */
-export function loadPalette(arena: Arena, palette: EscapeColor['palette']): Float32Array {
-  const triples = paletteTable(palette);
-  if (!tables.has(triples)) {
-    const quads = new Float32Array((triples.length / CHANNELS) * ENTRY);
-    triples.forEach(
-      (light, n) => (quads[Math.floor(n / CHANNELS) * ENTRY + (n % CHANNELS)] = light),
-    );
-    tables.set(triples, quads);
-  }
-  return arena.floatsOf(tables.get(triples)!);
+export function loadPalette({ arena, disk }: Processor, blend: Blend): Float32Array {
+  const key = JSON.stringify(blend);
+  const table = tables(key, () => {
+    // The named palettes are few enough to keep on disk.
+    if (blend.length > 1 || typeof blend[0]!.value !== 'string') return quadsOf(blend);
+    const bytes = disk(key, () => Buffer.from(quadsOf(blend).buffer));
+    return new Float32Array(new Uint8Array(bytes).buffer);
+  });
+  return arena.floatsOf(table);
 }
 
 /** The linear-light color at `position`, from 0 to 2, of a palette's table. */

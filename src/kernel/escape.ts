@@ -146,6 +146,7 @@ const PROBE = { ...PLANE, ...PATCH } as const;
 
 /** Fits the series of a patch, and gives the number of steps that it stands for. */
 export const probeKernel: Kernel<typeof PROBE, EscapeShape> = {
+  name: 'probe',
   signature: PROBE,
   build(k, inputs, shape) {
     const orbits = planeOrbits(k, inputs, { ...shape, slope: false });
@@ -178,6 +179,7 @@ interface CpuShape extends EscapeShape {
 
 /** Escape values of up to `LIST_ITEMS` screen points. Gives the number that reached the limit. */
 export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
+  name: 'escape',
   signature: SIGNATURE,
   precision: ({ precision }) => precision,
   interleave: ({ step, slope }, target) => interleaveFor(step, slope, target),

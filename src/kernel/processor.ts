@@ -1,3 +1,4 @@
+import type { Cache } from '../cache/recent.js';
 import { Arena, type ArrayOf } from './arena.js';
 import type { HeapAccess } from './heap.js';
 import { buildProgram, type Kernel, type Signature } from './language/builder.js';
@@ -7,13 +8,14 @@ import type { Element, Program } from './language/program.js';
 /** Runs a kernel on the arguments that an arena holds. */
 export type Compiled = (arena: Arena) => number;
 
-/** A CPU back end: turns programs into functions. */
+/** A CPU back end: turns programs into code, and that into functions. */
 export interface Compiler {
   readonly name: string;
   readonly detail: string;
   /** Doubles in a vector. */
   readonly width: number;
-  compile(program: Program): Compiled;
+  print(program: Program): Buffer;
+  link(code: Buffer): Compiled;
 }
 
 /** A kernel's arguments. Its arrays are the arena's. */
@@ -35,6 +37,8 @@ export class Processor {
 
   constructor(
     private chosen: Compiler,
+    /** For what is worth keeping from one run to the next. */
+    readonly disk: Cache<Buffer> = (_, make) => make(),
     readonly arena = new Arena(),
     private readonly compiled = new Map<object, Map<string, Compiled>>(),
   ) {}
@@ -55,7 +59,7 @@ export class Processor {
     const { memory } = this.heap;
     // Growing by nothing takes in what another thread has added.
     if (memory.buffer.byteLength < access.memory.buffer.byteLength) memory.grow(0);
-    return new Processor(this.chosen, new Arena(memory, access.scratch), this.compiled);
+    return new Processor(this.chosen, this.disk, new Arena(memory, access.scratch), this.compiled);
   }
 
   /** The kernel as a function. The `fixed` arguments are given now, which makes each call quicker. */
@@ -64,13 +68,10 @@ export class Processor {
     shape: Shape,
     fixed?: Fixed,
   ): Loaded<S, Fixed> {
-    const { arena, compiler } = this;
+    const { arena } = this;
     const shapes = this.compiled.get(kernel) ?? new Map<string, Compiled>();
     const key = JSON.stringify([shape]);
-    const precision = kernel.precision?.(shape) ?? 'double';
-    const width = (8 * compiler.width) / PRECISIONS[precision].bytes;
-    const target = { width, precision, device: false };
-    const run = shapes.get(key) ?? compiler.compile(buildProgram(kernel, shape, target));
+    const run = shapes.get(key) ?? this.compile(kernel, shape);
     this.compiled.set(kernel, shapes.set(key, run));
 
     const names = Object.keys(kernel.signature);
@@ -97,5 +98,15 @@ export class Processor {
 
   run<S extends Signature>(kernel: Kernel<S>, values: Arguments<S>): number {
     return this.load(kernel, undefined)(values);
+  }
+
+  private compile<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Compiled {
+    const { compiler } = this;
+    const precision = kernel.precision?.(shape) ?? 'double';
+    const width = (8 * compiler.width) / PRECISIONS[precision].bytes;
+    const target = { width, precision, device: false };
+    const key = JSON.stringify([compiler.name, kernel.name, kernel.signature, shape, target]);
+    const print = (): Buffer => compiler.print(buildProgram(kernel, shape, target));
+    return compiler.link(this.disk(key, print));
   }
 }

@@ -28,6 +28,12 @@ const LAST_LINES = 8;
 /** Before version 6, ffmpeg exits with 0 when the disk fills during its last writes. */
 const LATE_ERROR = /^Error (writing trailer|closing file)/m;
 
+/** Otherwise glibc gives each frame's buffer back to the system, and the next must fault its pages in. */
+const KEEP_FREED_MEMORY = {
+  MALLOC_MMAP_THRESHOLD_: String(2 ** 25),
+  MALLOC_TRIM_THRESHOLD_: String(2 ** 28),
+};
+
 function failed(cause: string, log: string | null): Error {
   const lines = (log ?? '').split(/[\r\n]+/).filter(Boolean);
   return new Error([cause, ...lines.slice(-LAST_LINES)].join('\n  '));
@@ -39,8 +45,13 @@ function failed(cause: string, log: string | null): Error {
  */
 function commandFor(program: string, cwd: string | undefined): fluent.FfmpegCommand {
   type Callback = (error: null, ...results: unknown[]) => void;
+  type Spawn = (args: string[], options: object, ...callbacks: unknown[]) => void;
   const path = basename(program) === program ? program : resolve(program);
-  return Object.assign(fluent({ cwd }), {
+  const command = fluent({ cwd }) as fluent.FfmpegCommand & { _spawnFfmpeg: Spawn };
+  const spawn = command._spawnFfmpeg.bind(command);
+  return Object.assign(command, {
+    _spawnFfmpeg: (...[args, options, ...rest]: Parameters<Spawn>) =>
+      spawn(args, { ...options, env: { ...KEEP_FREED_MEMORY, ...process.env } }, ...rest),
     _getFfmpegPath: (done: Callback) => done(null, path),
     _checkCapabilities: (done: Callback) => done(null),
     availableEncoders: (done: Callback) => done(null, {}),

@@ -1,3 +1,4 @@
+import { recent } from '../cache/recent.js';
 import { curveOf } from './curve.js';
 import { byAxis, fromOklab, type Oklab } from './oklab.js';
 import type { Palette } from './palette.js';
@@ -9,35 +10,25 @@ const ENTRIES = 2 * PASS_STEPS + 1;
 
 type Blend = readonly { readonly weight: number; readonly value: Palette }[];
 
-/** Each frame of a palette fade has a blend of its own, so only the latest few are kept. */
-const REMEMBERED = 16;
-
-function remembering<Input, Output>(compute: (input: Input) => Output): (input: Input) => Output {
-  const results = new Map<string, Output>();
-  return (input) => {
-    const key = JSON.stringify(input);
-    const result = results.get(key) ?? compute(input);
-    results.delete(key);
-    results.set(key, result);
-    if (results.size > REMEMBERED) results.delete(results.keys().next().value!);
-    return result;
-  };
-}
-
-const twoPasses = remembering((palette: Palette): Oklab[] => {
+function twoPasses(palette: Palette): Oklab[] {
   const curve = curveOf(palette);
   const steps = curve.cyclic ? PASS_STEPS : PASS_STEPS + 1;
   const pass = Array.from({ length: steps }, (_, step) => curve.colorAt(step / PASS_STEPS));
   return curve.cyclic ? [...pass, ...pass, pass[0]!] : [...pass, ...pass.toReversed().slice(1)];
-});
+}
+
+/** A fade blends the same palettes frame after frame. */
+const passes = recent<Oklab[]>(16);
 
 /**
  * Linear-light RGB triples at evenly spaced positions from 0 to 2. From 0 to 1 is one pass; from 1
  * to 2 a cyclic palette repeats and any other runs back, so every table wraps without a seam.
- * Equal blends share one table: do not write to it.
  */
-export const paletteTable: (blend: Blend) => Float64Array = remembering((blend: Blend) => {
-  const parts = blend.map(({ weight, value }) => ({ weight, colors: twoPasses(value) }));
+export function paletteTable(blend: Blend): Float64Array {
+  const parts = blend.map(({ weight, value }) => ({
+    weight,
+    colors: passes(JSON.stringify(value), () => twoPasses(value)),
+  }));
   const table = new Float64Array(3 * ENTRIES);
   for (let entry = 0; entry < ENTRIES; entry++) {
     const mixed = byAxis((axis) =>
@@ -46,4 +37,4 @@ export const paletteTable: (blend: Blend) => Float64Array = remembering((blend: 
     table.set(fromOklab(mixed).map(toLinear), 3 * entry);
   }
   return table;
-});
+}

@@ -18,7 +18,7 @@ function compile(filename: string): Body {
   const source = readFileSync(filename);
   // V8 checks only the length of the source, and trusts the bytecode.
   const memo = memoOf(filename, source);
-  const wrapped = `(function (exports, require, module, __filename) {${source.toString()}\n})`;
+  const wrapped = `(function (exports, require, module, __filename) {${source.toString('latin1')}\n})`;
   const script = new Script(wrapped, { filename, cachedData: memo.data });
   if (!memo.data || script.cachedDataRejected)
     unsaved.push(() => memo.write(script.createCachedData()));

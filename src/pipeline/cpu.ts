@@ -1,5 +1,6 @@
 /** Chooses this thread's CPU back end, and changes it if native code fails. */
-import { cacheFolder, cacheIsUsable } from '../kernel/native/cache.js';
+import type { Cache } from '../cache/recent.js';
+import { cacheFolder, cacheIsUsable, memoShelf } from '../kernel/native/cache.js';
 import { nativeCompilers } from '../kernel/native/compiler.js';
 import { NativeError } from '../kernel/native/toolchain.js';
 import { Processor, type Compiler } from '../kernel/processor.js';
@@ -15,6 +16,21 @@ interface Cpu {
 
 const loadWasm = async (): Promise<Compiler> =>
   (await import('../kernel/wasm/compiler.js')).wasmCompiler();
+
+/** A digest of the sources, which only the bundle has. */
+declare const SOURCE_DIGEST: string | undefined;
+
+/** Printing a kernel, or tabulating a palette, takes longer than many a picture. */
+function diskCache(): Cache<Buffer> | undefined {
+  if (typeof SOURCE_DIGEST !== 'string') return undefined;
+  const memoOf = memoShelf('made by the bundle');
+  return (key, make) => {
+    const memo = memoOf(key, SOURCE_DIGEST);
+    const bytes = memo.data ?? make();
+    if (!memo.data) memo.write(bytes);
+    return bytes;
+  };
+}
 
 /** Once `stop` holds anything but 0, native kernels return at once, so that the thread can be ended. */
 export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise<Cpu> {
@@ -40,6 +56,7 @@ export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise
 
   const processor = new Processor(
     await (choice === 'wasm' ? loadWasm() : loadNative().catch(giveUp)),
+    diskCache(),
   );
   async function attempt<T>(work: () => Promise<T>): Promise<T> {
     if (refusal) throw refusal;

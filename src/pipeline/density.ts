@@ -3,7 +3,7 @@ import { histogramLength, toDensity } from '../render/density/histogram.js';
 import type { SampleRange, SamplingMap } from '../render/density/sampling-map.js';
 import type { DensityPicture, Size } from '../timeline/frame.js';
 import { inOrder } from './in-order.js';
-import { colorsIn, lightFor, type Rows } from './rows.js';
+import { colorsIn, sharedRows, type Rows } from './rows.js';
 import type { Order } from './runner.js';
 import { Tally } from './saved/tally.js';
 
@@ -92,7 +92,7 @@ export async function renderDensity(
           size,
           density,
           needs,
-          ...lightFor(size, needs),
+          into: sharedRows(size, needs),
         })
       : {};
   return needs.includes('numbers') ? { ...colors, numbers: density } : colors;

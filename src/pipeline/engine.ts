@@ -17,7 +17,6 @@ import { cpuSampler } from '../render/escape/patches.js';
 import { orbitPrecision } from '../render/escape/precision.js';
 import type { Sampler } from '../render/escape/sampler.js';
 import { cellsLength, sampleBand } from '../render/strip/band.js';
-import { resampler } from '../render/strip/resample.js';
 import { bandPainter, paintBand } from '../render/strip/texture.js';
 import { pixelCenters, tilesOf } from '../render/tile.js';
 import { shorterSide, needsPerturbation } from '../timeline/depth.js';
@@ -25,6 +24,7 @@ import type { DensityPicture, Size } from '../timeline/frame.js';
 import { encoded, encodedFrame, finish } from './finish.js';
 import type { Escape, Job, JobResult, Kind } from './job.js';
 import { blankRows, colorsIn, paste } from './rows.js';
+import { resample } from './zoom/resample.js';
 
 /** What a thread renders with. Orbits may be a GPU's work; all else is the processor's. */
 export interface Engine {
@@ -118,10 +118,7 @@ const HANDLERS: {
     return {};
   },
 
-  resample(engine, job) {
-    const processor = engine.processor.onHeap(job.heap);
-    return encodedFrame(processor, job, resampler(processor, job.size, job.sight));
-  },
+  resample: ({ processor }, { frames, heap }) => resample(processor.onHeap(heap), frames),
 
   finish: ({ processor }, job) => finish(processor, job),
 

@@ -12,17 +12,9 @@ import type { Image } from '../color/image.js';
 import type { Processor } from '../kernel/processor.js';
 import { smear } from '../render/motion-blur.js';
 import { SQUARE } from '../render/strip/resample-kernel.js';
-import { tableBytes, type Sight } from '../render/strip/resample.js';
 import { cutRows, type Tile } from '../render/tile.js';
-import type { Size } from '../timeline/frame.js';
 import type { Job, WholeFrame } from './job.js';
 import { blankFrame, colorsIn, paste, type Needs, type Rows } from './rows.js';
-
-/** Room for a tile as an image and in every form, and for what kernels overrun. */
-const SCRATCH = { perPixel: 48, fixed: 2 ** 18 };
-
-export const resampleScratch = ({ width }: Size, sight: Sight): number =>
-  tableBytes(sight) + SCRATCH.perPixel * SQUARE * width + SCRATCH.fixed;
 
 /** The image's colors, in the arena. */
 export function encoded(processor: Processor, image: Image, width: number, needs: Needs): Rows {
@@ -34,11 +26,11 @@ export function encoded(processor: Processor, image: Image, width: number, needs
 /** Encodes a frame tile by tile, so that each is still in the cache. */
 export async function encodedFrame(
   processor: Processor,
-  { size, needs, light }: WholeFrame,
+  { size, needs, into }: WholeFrame,
   imageOf: (tile: Tile) => Image,
   tiles = cutRows(size.height, SQUARE),
 ): Promise<Rows> {
-  const whole = blankFrame(size, colorsIn(needs), light);
+  const whole = blankFrame(size, colorsIn(needs), into);
   for (const tile of tiles) {
     await processor.arena.scope(() => {
       paste(whole, tile.top * size.width, encoded(processor, imageOf(tile), size.width, needs));

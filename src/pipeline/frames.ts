@@ -1,6 +1,6 @@
 /** A sequence of frames: planned a span at a time, rendered a few at once, and given in order. */
 import type { Rendered } from '../output/sink.js';
-import type { Frame } from '../timeline/frame.js';
+import type { Frame, Size } from '../timeline/frame.js';
 import { withEnoughIterations } from './auto-iterations.js';
 import { inOrder } from './in-order.js';
 import { renderFrame } from './one-frame.js';
@@ -14,6 +14,7 @@ import { Saver } from './saved/saver.js';
 import type { Store } from './saved/store.js';
 import type { SavedVideos } from './saved/videos.js';
 import { spansOf, type Span } from './spans.js';
+import { framesInBatch } from './zoom/resample.js';
 
 interface Sequence {
   /** The number in the clip of the first frame, if not 0. */
@@ -81,6 +82,12 @@ const JOBS_PER_THREAD = 16;
 /** Frames are started ahead until each thread has this many pixels to work on. */
 const PIXELS_AHEAD = 2 ** 21;
 
+/** Fetching is under half of a zoom's work, so not every thread needs a `batch` of frames. */
+function framesAhead({ threads }: Runner, { width, height }: Size, batch: number): number {
+  const single = 1 + Math.ceil(threads * Math.min(2, PIXELS_AHEAD / (width * height)));
+  return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
+}
+
 /** The sequence's frames, in order. Only with a `store` is any work saved or found. */
 export async function* renderFrames(
   sequence: Sequence,
@@ -100,9 +107,7 @@ export async function* numberedFrames(
   saving: Saving | undefined,
 ): AsyncGenerator<[number, Rendered]> {
   const { count, needs } = sequence;
-  const { width, height } = sequence.frame(0).size;
-  const ahead = (): number =>
-    1 + Math.ceil(runner.threads * Math.min(2, PIXELS_AHEAD / (width * height)));
+  const { size } = sequence.frame(0);
   let done = 0;
   const order: Order = {
     runner,
@@ -134,12 +139,18 @@ export async function* numberedFrames(
       : new Map(span.frames.map((_, index) => [index, undefined]));
     if (wanted.size < span.frames.length) order.advance(span.frames.length - wanted.size);
     const first = (sequence.first ?? 0) + span.first;
-    const frames = inOrder(wanted, ahead, ([index, key]) => {
-      const plan = plans.get(index);
-      plans.delete(index);
-      const saver = saverFor(saving?.videos?.interimOf(first + index));
-      return renderFrame(span.frames[index]!, plan, key, { ...order, saver });
-    });
+    const batch = [...plans.values()].some(({ reuse }) => reuse) ? framesInBatch(size) : 1;
+    const frames = inOrder(
+      wanted,
+      () => framesAhead(runner, size, batch),
+      ([index, key]) => {
+        const plan = plans.get(index);
+        plans.delete(index);
+        const saver = saverFor(saving?.videos?.interimOf(first + index));
+        return renderFrame(span.frames[index]!, plan, key, { ...order, saver });
+      },
+      batch,
+    );
     for await (const [[index], rendered] of frames) yield [first + index, rendered];
   }
 }

@@ -1,11 +1,13 @@
 /**
  * Starts `work` on up to `ahead()` items at once, and yields the results in order. Nothing more
- * starts while the consumer is busy, so memory stays flat however slow that is.
+ * starts while the consumer is busy, so memory stays flat however slow that is. After the
+ * first ones, they start `together` so many at a time.
  */
 export async function* inOrder<Item, Result>(
   items: Iterable<Item>,
   ahead: () => number,
   work: (item: Item) => Promise<Result>,
+  together = 1,
 ): AsyncGenerator<[Item, Result]> {
   const pending: Promise<[Item, Result]>[] = [];
   for (const item of items) {
@@ -13,7 +15,8 @@ export async function* inOrder<Item, Result>(
     // A failure is raised in its turn; until then it must not count as unhandled.
     started.catch(() => undefined);
     pending.push(started);
-    while (pending.length >= ahead()) yield await pending.shift()!;
+    if (pending.length < ahead()) continue;
+    while (pending.length > Math.max(0, ahead() - together)) yield await pending.shift()!;
   }
   while (pending.length > 0) yield await pending.shift()!;
 }

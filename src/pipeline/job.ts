@@ -25,8 +25,9 @@ interface Density {
   readonly size: Size;
 }
 
-/** A job that gives all of a frame. If its light is needed, `light` may say where that goes. */
-export interface WholeFrame extends Pick<Rows, 'light'> {
+/** A job that gives all of a frame. The forms that `into` has room for go there. */
+export interface WholeFrame {
+  readonly into?: Rows;
   readonly size: Size;
   readonly needs: Needs;
 }
@@ -50,8 +51,8 @@ interface Work {
   paint: [{ bands: readonly (Painting & { cells: number })[]; heap: HeapAccess }, object];
   /** Both at once, for a whole band whose cells are not kept. They then never leave the cache. */
   texture: [Escape & { painting: Painting; heap: HeapAccess }, object];
-  /** A whole frame, from the mipmap. */
-  resample: [WholeFrame & { sight: Sight; heap: HeapAccess }, Rows];
+  /** Some whole frames of one size, from the mipmap. */
+  resample: [{ frames: readonly (WholeFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
   /** A whole frame from the light of its pictures: their cross-fade, smeared along the camera's motion. */
   finish: [
     WholeFrame & { layers: readonly Weighted<Float32Array>[]; flow: Flow | undefined },

@@ -5,7 +5,7 @@ import { strongestOf } from '../timeline/frame-at.js';
 import type { Frame } from '../timeline/frame.js';
 import { renderDensity } from './density.js';
 import type { FramePlan } from './plan.js';
-import { colorsIn, discardRows, type Rows } from './rows.js';
+import { colorsIn, discardRows, sharedRows, type Rows } from './rows.js';
 import type { Order } from './runner.js';
 import { renderTiles } from './tiles.js';
 
@@ -49,7 +49,15 @@ export async function composite(
     }),
   );
   const images = layers.map(({ weight }, n) => ({ weight, value: rendered[n]!.light! }));
-  const colors = await order.runner.run({ kind: 'finish', size, layers: images, flow, needs });
+  const into = sharedRows(size, needs);
+  const colors = await order.runner.run({
+    kind: 'finish',
+    size,
+    layers: images,
+    flow,
+    needs,
+    into,
+  });
   for (const { light } of rendered) discardRows({ light });
   return { ...colors, numbers: rendered[layers.indexOf(strongest)]!.numbers };
 }

@@ -41,29 +41,34 @@ export function blankRows(pixels: number, needs: Needs): Rows {
   );
 }
 
-/** Shared memory is freed only by a garbage collection, which its size does not hasten. So it is used again. */
-const spareLight: WeakRef<Float32Array>[] = [];
+/** The forms that no caller keeps, so that their memory can be shared with the threads and used again. */
+const SHARED_FORMS = ['light', 'yuv420'] as const;
 
-/** Room for a whole frame's light, if that is needed, which every thread can read and write. */
-export function lightFor({ width, height }: Size, needs: Needs): Pick<Rows, 'light'> {
-  if (!needs.includes('light')) return {};
-  const length = width * height * CHANNELS;
-  while (spareLight.length > 0) {
-    const light = spareLight.pop()!.deref();
-    if (light?.length === length) return { light };
-  }
-  return {
-    light: new Float32Array(new SharedArrayBuffer(length * Float32Array.BYTES_PER_ELEMENT)),
-  };
+/** Shared memory is freed only by a garbage collection, which its size does not hasten. */
+const spares: SharedArrayBuffer[] = [];
+/** They are let go once no frame has been discarded for a while. */
+const idle = setTimeout(() => spares.splice(0), 2000).unref();
+
+function sharedBuffer(bytes: number): SharedArrayBuffer {
+  const index = spares.findLastIndex(({ byteLength }) => byteLength === bytes);
+  return index < 0 ? new SharedArrayBuffer(bytes) : spares.splice(index, 1)[0]!;
 }
 
-/** A whole frame's rows. Its light goes to `light`, if that is given. */
-export function blankFrame(size: Size, needs: Needs, light?: Float32Array): Rows {
-  const own = blankRows(
-    size.width * size.height,
-    needs.filter((need) => need !== 'light'),
-  );
-  return { ...own, ...(light ? { light } : lightFor(size, needs)) };
+/** Room for a whole frame in those of the needed forms that every thread can read and write. */
+export function sharedRows({ width, height }: Size, needs: Needs): Rows {
+  const rowsIn = (form: Form): ArrayBufferView => {
+    const array: { new (buffer: ArrayBufferLike): ArrayBufferView; BYTES_PER_ELEMENT: number } =
+      FORMS[form].array;
+    return new array(sharedBuffer(width * height * valuesPerPixel(form) * array.BYTES_PER_ELEMENT));
+  };
+  const forms = SHARED_FORMS.filter((form) => needs.includes(form));
+  return Object.fromEntries(forms.map((form) => [form, rowsIn(form)]));
+}
+
+/** A whole frame's rows: the `shared` ones, and new ones for the other needs. */
+export function blankFrame(size: Size, needs: Needs, shared: Rows = {}): Rows {
+  const own = needs.filter((need) => !shared[need]);
+  return { ...blankRows(size.width * size.height, own), ...shared };
 }
 
 /** Copies `rows` into `whole`; or only the `part`th of so many equal `parts` of it. */
@@ -84,6 +89,9 @@ export function paste(whole: Rows, firstPixel: number, rows: Rows, part = 0, par
 
 /** Frees the rows at once. Nothing may use them afterward. */
 export function discardRows(rows: Rows): void {
-  for (const form of FORM_NAMES) if (rows[form]) discard(rows[form]);
-  if (rows.light?.buffer instanceof SharedArrayBuffer) spareLight.push(new WeakRef(rows.light));
+  for (const array of FORM_NAMES.flatMap((form) => rows[form] ?? [])) {
+    if (array.buffer instanceof SharedArrayBuffer) spares.push(array.buffer);
+    else discard(array);
+  }
+  idle.refresh();
 }

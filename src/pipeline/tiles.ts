@@ -3,7 +3,7 @@ import { rowsToSample, tilesGivenBy } from '../render/escape/mirror.js';
 import { evenRows, tilesOf, type Tile } from '../render/tile.js';
 import type { EscapePicture, Frame } from '../timeline/frame.js';
 import type { SharedReference } from './references.js';
-import { blankFrame, discardRows, paste, type Rows } from './rows.js';
+import { blankFrame, discardRows, paste, sharedRows, type Rows } from './rows.js';
 import type { Order } from './runner.js';
 
 /** A stop loses the tiles in hand, so they are cut to come back within about this long. */
@@ -51,7 +51,7 @@ export async function renderTiles(
   order: Order,
 ): Promise<Rows> {
   const { runner, needs, saver } = order;
-  const whole = blankFrame(size, needs);
+  const whole = blankFrame(size, needs, sharedRows(size, needs));
   const height = rowsToSample(picture, size);
   const done = new Uint8Array(height);
   function place(tile: Tile, rows: Rows): void {

@@ -35,7 +35,9 @@ export default async function work(task: Task): Promise<unknown> {
   const outcome = await (gpu && 'port' in gpu
     ? run(job, borrow(gpu)).finally(() => gpu.port.close())
     : run(job, gpu));
-  const buffers = Object.values(outcome.result)
+  const buffers = [outcome.result]
+    .flat()
+    .flatMap((result): unknown[] => Object.values(result))
     .filter((part) => ArrayBuffer.isView(part))
     .map(({ buffer }) => buffer)
     .filter((buffer) => buffer instanceof ArrayBuffer);

@@ -58,7 +58,10 @@ export function pixelsTo(view: View, size: Size, point: ExactComplex): Complex {
 }
 
 /** Where an offset from `pixelsTo` lies on the screen. */
-export function screenPointOf(view: View, offset: Complex): [u: number, v: number] {
+export function screenPointOf(
+  view: Pick<View, 'rotate' | 'flip'>,
+  offset: Complex,
+): [u: number, v: number] {
   const along = ({ re, im }: Complex): number => re * offset.re + im * offset.im;
   const { across, up } = axesOf(view, 1);
   return [along(across), along(up)];

@@ -74,6 +74,7 @@ const PASS = { ...IMAGE, columns: 'int', rows: 'int', moves: 'f32', to: 'f32' } 
 
 /** Averages each pixel with the points that two moves take it to, where those are in the frame. */
 const passKernel: Kernel<typeof PASS> = {
+  name: 'smear',
   signature: PASS,
   precision: inFloats,
   build(k, inputs) {

@@ -45,6 +45,7 @@ const SIGNATURE = {
 } as const;
 
 const gridKernel: Kernel<typeof SIGNATURE> = {
+  name: 'grid',
   signature: SIGNATURE,
   precision: () => 'single',
   build(k, { columns, rows, left, top, u, v }) {

@@ -2,6 +2,7 @@
  * `iterations: auto` rises where the place needs it. That takes a look at the picture, which is taken
  * at fixed times and interpolated between them, so that it is cheap, and smooth through a clip.
  */
+import { recent, type Cache } from '../cache/recent.js';
 import type { Scene } from '../scene/scene.js';
 import { autoIterations } from './defaults.js';
 import type { EscapePicture, Picture, Weighted } from './frame.js';
@@ -11,7 +12,7 @@ const SECONDS_APART = 0.5;
 
 /** Neighboring frames have the same lookouts, so the latest few are kept. */
 const REMEMBERED = 16;
-const latest = new WeakMap<Scene, Map<string, Picture>>();
+const latest = new WeakMap<Scene, Cache<EscapePicture>>();
 
 /** How much of a moment's iterations is `auto`, as an exponent. Between `auto` and a number, it is a fraction. */
 function autoShare(moment: Moment): number {
@@ -27,19 +28,16 @@ export function lookoutsOf(
   const { scene, seconds } = moment;
   const share = valueOf(moment, 'mode') === 'escape' ? autoShare(moment) : 0;
   if (share <= 0) return [];
-  const known = latest.get(scene) ?? new Map<string, Picture>();
+  const known = latest.get(scene) ?? recent<EscapePicture>(REMEMBERED);
   latest.set(scene, known);
 
   function lookoutAt(time: number): EscapePicture {
     const moved = movedTo(moment, time);
-    const key = JSON.stringify([time, moved.choices]);
-    if (!known.has(key)) {
-      if (known.size >= REMEMBERED) known.clear();
-      const picture = pictureAt(moved);
+    return known(JSON.stringify([time, moved.choices]), () => {
+      const picture = pictureAt(moved) as EscapePicture;
       const iterations = Math.round(autoIterations(picture.view.zoom));
-      known.set(key, { ...picture, dynamics: { ...picture.dynamics, iterations } });
-    }
-    return known.get(key) as EscapePicture;
+      return { ...picture, dynamics: { ...picture.dynamics, iterations } };
+    });
   }
 
   const before = SECONDS_APART * Math.floor(seconds / SECONDS_APART);

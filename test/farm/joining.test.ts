@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, cpSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
@@ -62,7 +62,7 @@ farmTest('a worker of another version refuses the jobs, and both sides say so', 
   cpSync(join(root, 'dist'), join(copy, 'dist'), { recursive: true });
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
   cpSync(join(root, 'package.json'), join(copy, 'package.json'));
-  appendFileSync(join(copy, 'dist/bundle/worker.cjs'), '\n// another build\n');
+  writeFileSync(join(copy, 'dist/bundle/digest.txt'), 'another build');
   const worker = await startWorker(url, { main: join(copy, 'dist/cli/main.js') });
   const notes: string[] = [];
   await picturesOf(SCENES.clip, { farm: url, onNote: (note) => notes.push(note) });

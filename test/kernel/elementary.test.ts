@@ -16,6 +16,7 @@ const out = processor.arena.doubles(512);
 function compiled(body, precision = 'double') {
   let results = 0;
   const kernel = {
+    name: 'elementary',
     signature: { x: 'real', y: 'real', out: 'f64' } as const,
     precision: () => precision,
     build(k, { x, y, out }) {

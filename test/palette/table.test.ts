@@ -61,12 +61,11 @@ describe('tables', () => {
     expect(tableOf({ stops, cyclic: true })[0]).toBeCloseTo(1 / 8, 6);
   });
 
-  it('a blend mixes in OKLab, and an equal one is not built again', () => {
+  it('a blend mixes in OKLab', () => {
     const blend = [
       { weight: 0.75, value: plain(BLACK) },
       { weight: 0.25, value: plain(WHITE) },
     ];
     expect(paletteTable(blend)[300]).toBeCloseTo(1 / 64, 6);
-    expect(paletteTable(structuredClone(blend))).toBe(paletteTable(blend));
   });
 });

@@ -85,7 +85,7 @@ test('an edited palette file or program uses nothing stale', async () => {
   const foundByCopy = () =>
     JSON.parse(execFileSync(process.execPath, args, { cwd: folder, stdio: 'pipe' })).found;
   expect(foundByCopy()).toBe(1);
-  appendFileSync(join(folder, 'dist', 'bundle', 'worker.cjs'), '\n// edited\n');
+  appendFileSync(join(folder, 'dist', 'bundle', 'digest.txt'), 'of other sources');
   expect(foundByCopy()).toBe(0);
 });
 

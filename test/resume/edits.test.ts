@@ -3,7 +3,7 @@ import { renderFrames } from '../../src/pipeline/frames.js';
 import { Store } from '../../src/pipeline/saved/store.js';
 import { tierOf } from '../../src/render/strip/geometry.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
-import { runner, sceneOf } from '../in-thread.js';
+import { partsOf, runner, sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
 
 afterEach(() => void vi.restoreAllMocks());
@@ -30,7 +30,11 @@ async function render(values, folder?: string, { limit = Infinity, threads = 1 }
   } finally {
     await store?.close(false);
   }
-  return { frames, found: store?.found, jobs: (kind) => jobs.filter((job) => job.kind === kind) };
+  return {
+    frames,
+    found: store?.found,
+    jobs: (kind) => jobs.flatMap(partsOf).filter((job) => job.kind === kind),
+  };
 }
 
 /** Renders `before`, then `after`, whose pictures must be those of a render with nothing saved. */

@@ -10,6 +10,7 @@ const MOST_BLOCKS = 4 * BLOCKS;
 const SIGNATURE = { count: 'int', weight: 'real', from: 'f64', to: 'f64' } as const;
 
 const addKernel: Kernel<typeof SIGNATURE> = {
+  name: 'addBlocks',
   signature: SIGNATURE,
   build(k, { count, weight, from, to }) {
     k.groups(count, ({ at }) => to.store(at, to.load(at).add(from.load(at).mul(weight))));

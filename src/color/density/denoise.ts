@@ -94,6 +94,7 @@ const SPECKS = { ...GRID, speck: 'real' } as const;
 
 /** A guide without lone specks, which would otherwise pass for edges. A filament is never alone. */
 const guideKernel: Kernel<typeof SPECKS> = {
+  name: 'guide',
   signature: SPECKS,
   build(k, inputs) {
     eachPixel(k, inputs, (here, neighbors) => {
@@ -110,6 +111,7 @@ const guideKernel: Kernel<typeof SPECKS> = {
 const PASS = { ...GRID, guide: 'f64', tolerance: 'real', flow: 'real' } as const;
 
 const passKernel: Kernel<typeof PASS> = {
+  name: 'denoise',
   signature: PASS,
   build(k, inputs) {
     const { guide, from, tolerance, flow } = inputs;

@@ -84,7 +84,7 @@ export function developer(
     }));
     const image = staleImage(arena, count);
     if (mode === 'buddhabrot') {
-      const palette = loadPalette(arena, color.palette);
+      const palette = loadPalette(processor, color.palette);
       processor.run(paletteKernel, { ...toned[0]!, ...image, palette });
       return image;
     }

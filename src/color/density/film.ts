@@ -13,6 +13,7 @@ export interface Film {
 const SIGNATURE = { count: 'int', pixels: 'f64', plane: 'f64' } as const;
 
 const planeKernel: Kernel<typeof SIGNATURE, { mode: Film['mode']; part: number }> = {
+  name: 'filmPlane',
   signature: SIGNATURE,
   build(k, { count, pixels, plane }, { mode, part }) {
     k.groups(count, ({ at, index }) => {

@@ -59,6 +59,7 @@ const PALETTE = { ...TONED, ...IMAGE, palette: 'f32' } as const;
 
 /** A Buddhabrot: the level is a place in the palette. */
 export const paletteKernel: Kernel<typeof PALETTE> = {
+  name: 'palette',
   signature: PALETTE,
   interleave: () => 2,
   build(k, inputs) {
@@ -76,6 +77,7 @@ const CHANNEL = { ...TONED, linear: 'f64', light: 'f32' } as const;
 
 /** One channel of a Nebulabrot: the level is its sRGB value. */
 export const channelKernel: Kernel<typeof CHANNEL> = {
+  name: 'channel',
   signature: CHANNEL,
   interleave: () => 2,
   build(k, { count, density, scale, tones, shoulder, linear, light }) {
@@ -91,6 +93,7 @@ const FLAME = { ...TONED, ...IMAGE, red: 'f64', green: 'f64', blue: 'f64', linea
 
 /** A flame, whose channels arrive as color times density. Highlights keep their hue. */
 export const flameKernel: Kernel<typeof FLAME> = {
+  name: 'flame',
   signature: FLAME,
   interleave: () => 2,
   build(k, inputs) {

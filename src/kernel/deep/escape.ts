@@ -16,6 +16,7 @@ const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES, scratch: 'f64' } as const;
 
 /** Escape values of up to `LIST_ITEMS` screen points, by perturbation. Gives the number that reached the limit. */
 export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
+  name: 'deepEscape',
   signature: SIGNATURE,
   interleave: () => 2,
   build(k, inputs, shape) {

@@ -21,6 +21,7 @@ const SIGNATURE = {
 } as const;
 
 export const deepProbeKernel: Kernel<typeof SIGNATURE, StepShape> = {
+  name: 'deepProbe',
   signature: SIGNATURE,
   build(k, inputs, shape) {
     const algebra = vectorAlgebra(k);

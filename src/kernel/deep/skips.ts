@@ -108,6 +108,7 @@ const SIGNATURE = {
 
 /** Fills the nodes of the first `count` blocks. Spare lanes write node 0, which is no part of the heap. */
 export const leafSkipsKernel: Kernel<typeof SIGNATURE, StepShape> = {
+  name: 'leafSkips',
   signature: SIGNATURE,
   build(k, { blocks, count, leaves, cRe, cIm, radius, inputs, skips }, step) {
     const constants = [...readInputs(k, step, inputs), ['c', { re: cRe, im: cIm }] as const].map(
@@ -135,6 +136,7 @@ export const leafSkipsKernel: Kernel<typeof SIGNATURE, StepShape> = {
 
 /** Fills the `count` nodes from `count` on, from the level below. */
 export const mergeSkipsKernel: Kernel<{ count: 'int'; skips: 'f64' }, StepShape> = {
+  name: 'mergeSkips',
   signature: { count: 'int', skips: 'f64' },
   build(k, { count, skips }, step) {
     k.groups(count, ({ index, exists }) => {

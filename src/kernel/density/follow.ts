@@ -71,6 +71,7 @@ const PLOT = { ...FOLLOW, scratch: 'f64', histogram: 'f64' } as const;
 
 /** In a `zoomed` view hits are rare, so a cheap test for the circle around the frame comes first. */
 export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }> = {
+  name: 'plot',
   signature: PLOT,
   interleave: () => 4,
   build(k, inputs, shape) {
@@ -131,6 +132,7 @@ const SCORE = { ...FOLLOW, reach: 'real', scores: 'f64' } as const;
  * sample's neighbors.
  */
 export const scoreKernel: Kernel<typeof SCORE, DensityShape> = {
+  name: 'score',
   signature: SCORE,
   interleave: () => 4,
   build(k, inputs, shape) {

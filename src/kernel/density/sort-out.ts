@@ -25,6 +25,7 @@ const ESCAPES = { ...ORBITS, ...BATCH, scratch: 'f64' } as const;
 
 /** Fills `escapes` for up to `LIST_ITEMS` samples. */
 export const escapesKernel: Kernel<typeof ESCAPES, DensityShape> = {
+  name: 'escapes',
   signature: ESCAPES,
   interleave: ({ step }, target) => interleaveFor(step, false, target),
   build(k, inputs, shape) {
@@ -58,6 +59,7 @@ const RANK = { ...ORBITS, ...BATCH, ranks: 'f64', costs: 'f64' } as const;
 
 /** Ranks samples by the logarithm of their plotted length, 0 for none, and estimates their cost. */
 export const rankKernel: Kernel<typeof RANK, DensityShape> = {
+  name: 'rank',
   signature: RANK,
   interleave: () => 2,
   build(k, inputs, shape) {

@@ -50,6 +50,7 @@ function slopeAlgebra(base: Algebra<Point>, directions: number): Algebra<State> 
 }
 
 const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
+  name: 'gpuDeep',
   signature: SIGNATURE,
   build(k, plane, shape) {
     const { orbit, restart, last, powers, unit } = plane;

@@ -30,6 +30,7 @@ const SIGNATURE = {
 
 /** One sample a thread: its orbit is traced to learn how much of it counts, then again to plot it. */
 const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
+  name: 'gpuDensity',
   signature: SIGNATURE,
   build(k, inputs, shape) {
     const { thread, limit, radiusSquared } = inputs;

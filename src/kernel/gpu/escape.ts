@@ -47,6 +47,7 @@ export function threadResults(
 const SIGNATURE = { ...PLANE, ...THREADS } as const;
 
 const kernel: Kernel<typeof SIGNATURE, EscapeShape> = {
+  name: 'gpuEscape',
   signature: SIGNATURE,
   build(k, inputs, shape) {
     const { limit, radiusSquared } = inputs;

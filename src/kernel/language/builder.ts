@@ -107,6 +107,8 @@ export type Inputs<S extends Signature> = {
 
 /** A hot loop, written once for every back end. It is compiled once for each `Shape`. */
 export interface Kernel<S extends Signature, Shape = void> {
+  /** No other kernel's. Its printed code is cached under this. */
+  readonly name: string;
   readonly signature: S;
   /** Of its lanes on a CPU; double if not given. Loads and stores convert. */
   precision?(shape: Shape): Precision;

@@ -12,7 +12,7 @@ function asNativeError(error: unknown): NativeError {
 
 /**
  * A compiler for each vector width that this processor has, widest first. Their kernels give up
- * once `stop` holds anything but 0. Throws a `NativeError`, as does each one's `compile`.
+ * once `stop` holds anything but 0. Throws a `NativeError`, as does each one's `link`.
  */
 export async function nativeCompilers(stop: Int32Array = new Int32Array(1)): Promise<Compiler[]> {
   const toolchain = findToolchain();
@@ -23,8 +23,9 @@ export async function nativeCompilers(stop: Int32Array = new Int32Array(1)): Pro
     name: 'native',
     detail: `${dialect.name}, built by ${toolchain.command}`,
     width: dialect.width,
-    compile(program) {
-      const source = printC(program, dialect);
+    print: (program) => Buffer.from(printC(program, dialect)),
+    link(code) {
+      const source = code.toString();
       try {
         const run = withLibrary(
           JSON.stringify([toolchain, source]),

@@ -10,11 +10,14 @@ export async function wasmCompiler(): Promise<Compiler> {
     name: 'wasm',
     detail: 'WebAssembly SIMD',
     width: 2,
-    compile(program) {
+    print(program) {
       const text = wabt.parseWat('kernel.wat', printWasm(program), { simd: true, threads: true });
       const { buffer } = text.toBinary({});
       text.destroy();
-      const module = new WebAssembly.Module(buffer.slice());
+      return Buffer.from(buffer);
+    },
+    link(code) {
+      const module = new WebAssembly.Module(new Uint8Array(code));
       const instances = new WeakMap<WebAssembly.Memory, Run>();
       return ({ memory, parameters }) => {
         if (!instances.has(memory)) {

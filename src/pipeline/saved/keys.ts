@@ -1,6 +1,6 @@
 /** Names for work, made from all that determines it. */
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 
@@ -36,10 +36,8 @@ export function productFingerprint(): string {
   ]);
 }
 
-/** Of the bundle, which holds all that renders. Equal for builds of the same source, on any system. */
+/** Of the sources of the bundle, which holds all that renders. Equal on any system. */
 export function codeDigest(): string {
   const built = dirname(createRequire(import.meta.url).resolve('#worker'));
-  const hash = createHash('sha256');
-  for (const name of readdirSync(built).sort()) hash.update(readFileSync(join(built, name)));
-  return hash.digest('hex');
+  return readFileSync(join(built, 'digest.txt'), 'utf8');
 }

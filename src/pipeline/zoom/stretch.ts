@@ -2,12 +2,12 @@
 import type { Heap } from '../../kernel/heap.js';
 import type { Sight } from '../../render/strip/resample.js';
 import type { Size } from '../../timeline/frame.js';
-import { resampleScratch } from '../finish.js';
-import { lightFor, type Rows } from '../rows.js';
+import { sharedRows, type Rows } from '../rows.js';
 import type { Order } from '../runner.js';
 import { digestOf } from '../saved/keys.js';
 import type { Bands } from './bands.js';
 import { Mipmap } from './mipmap.js';
+import { framesInBatch, resampleScratch } from './resample.js';
 import type { StripPlan } from './strip-plan.js';
 
 /** Frames that each need a new coat wait for earlier ones while the heap holds more than this. */
@@ -15,11 +15,18 @@ const CROWDED_BYTES = 2 ** 30;
 
 const ignore = (): void => undefined;
 
+interface Asked {
+  readonly frame: number;
+  readonly order: Order;
+}
+
 export class Stretch {
   private readonly mipmap: Mipmap;
   private readonly lookNames = new Map<number, string>();
   /** The frames that an earlier render saved, which need no bands. */
   private readonly skipped = new Set<number>();
+  /** The batch that further frames may still join. */
+  private open: { kind: string; asked: Asked[]; rows: Promise<Rows[]> } | undefined;
   /** Settle when the latest frame has been given its textures, and when every frame so far is done. */
   private prepared: Promise<unknown> = Promise.resolve();
   private finished: Promise<unknown> = Promise.resolve();
@@ -51,28 +58,51 @@ export class Stretch {
     this.skipped.add(frame);
   }
 
-  /** Frames are asked for in order. */
-  render(frame: number, order: Order): Promise<Rows> {
-    const { mipmap, finished: earlier } = this;
+  /** Frames are asked for in order. Those that are asked for at once are fetched together, if they are alike. */
+  async render(frame: number, order: Order): Promise<Rows> {
     if (this.caveat) order.note(this.caveat);
+    const kind = [this.plan.looks.coats[frame], ...order.needs].join();
+    if (this.open?.kind !== kind || this.open.asked.length === framesInBatch(this.size)) {
+      const asked: Asked[] = [];
+      this.open = { kind, asked, rows: this.renderBatch(asked) };
+    }
+    const { asked, rows } = this.open;
+    const place = asked.push({ frame, order }) - 1;
+    const mine = (await rows)[place]!;
+    order.advance(1);
+    return mine;
+  }
+
+  /** `asked` is still to be filled. */
+  private renderBatch(asked: readonly Asked[]): Promise<Rows[]> {
+    const { mipmap, finished: earlier } = this;
     const prepared = this.prepared.then(async () => {
-      if (mipmap.needsNewCoat(frame) && this.heap.used > CROWDED_BYTES) await earlier;
-      mipmap.moveTo(frame, this.framesAfter(frame), order, earlier);
-      const painted = this.plan
-        .texturesOf(frame)
-        .map((texture) => mipmap.holdingOf(texture).filled);
-      return { sight: this.sightOf(frame), painted };
+      if (this.open?.asked === asked) this.open = undefined;
+      if (mipmap.needsNewCoat(asked[0]!.frame) && this.heap.used > CROWDED_BYTES) await earlier;
+      const painted = new Set<Promise<void>>();
+      const frames = asked.map(({ frame, order }, n) => {
+        mipmap.moveTo(frame, this.framesAfter(frame), order, n === 0 ? earlier : finished);
+        for (const texture of this.plan.texturesOf(frame))
+          painted.add(mipmap.holdingOf(texture).filled);
+        return { size: this.size, needs: order.needs, sight: this.sightOf(frame) };
+      });
+      if (this.framesAfter(asked.at(-1)!.frame).next().done) mipmap.release(finished);
+      return { frames, painted };
     });
-    const rows = prepared.then(async ({ sight, painted }) => {
+    const rows = prepared.then(async ({ frames, painted }) => {
       await Promise.all(painted);
-      return this.resample(sight, order);
+      const roomy = frames.map((frame) => ({
+        ...frame,
+        into: sharedRows(frame.size, frame.needs),
+      }));
+      return this.heap.lend(resampleScratch(frames), (heap) =>
+        asked[0]!.order.runner.run({ kind: 'resample', frames: roomy, heap }),
+      );
     });
-    const finished = Promise.all([earlier, rows]).then(ignore);
-    const isLast = this.framesAfter(frame).next().done;
-    this.finished = finished;
-    this.prepared = isLast ? prepared.then(() => mipmap.release(finished)) : prepared;
+    const finished: Promise<void> = Promise.all([earlier, rows]).then(ignore);
+    [this.prepared, this.finished] = [prepared, finished];
     // A failure is raised by `rows`.
-    Promise.all([this.prepared, finished]).catch(ignore);
+    finished.catch(ignore);
     return rows;
   }
 
@@ -90,15 +120,6 @@ export class Stretch {
       view: { rotate, flip },
       levels,
     };
-  }
-
-  private async resample(sight: Sight, order: Order): Promise<Rows> {
-    const [{ runner, needs }, { size }] = [order, this];
-    const rows = await this.heap.lend(resampleScratch(size, sight), (heap) =>
-      runner.run({ kind: 'resample', size, sight, heap, needs, ...lightFor(size, needs) }),
-    );
-    order.advance(1);
-    return rows;
   }
 
   private *framesAfter(frame: number): Generator<number> {

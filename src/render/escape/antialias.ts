@@ -58,6 +58,7 @@ const FIND = {
 
 /** Lists the pixels of a given roughness, in an image that has a margin of one and so many planes. */
 const findKernel: Kernel<typeof FIND, number> = {
+  name: 'findEdges',
   signature: FIND,
   precision: inFloats,
   interleave: () => 2,
@@ -90,6 +91,7 @@ const MERGE = { ...IMAGE, pixel: 'f32', sums: 'f32', sumsPitch: 'int', weight: '
 
 /** Averages the listed pixels with their further samples, which are weighted already. */
 const mergeKernel: Kernel<typeof MERGE, number> = {
+  name: 'mergeSamples',
   signature: MERGE,
   precision: inFloats,
   build(k, inputs, planeCount) {

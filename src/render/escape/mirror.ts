@@ -53,6 +53,7 @@ const UNFOLD = {
 
 /** The shape says whether any row is read backward. */
 const unfoldKernel: Kernel<typeof UNFOLD, boolean> = {
+  name: 'unfold',
   signature: UNFOLD,
   precision: inFloats,
   build(k, inputs, folds) {

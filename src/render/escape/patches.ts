@@ -50,6 +50,7 @@ const ADD = { count: 'int', value: 'f64', steps: 'real' } as const;
 
 /** In doubles, since a float would lose the fraction of a large count. */
 const addStepsKernel: Kernel<typeof ADD> = {
+  name: 'addSteps',
   signature: ADD,
   build(k, { count, value, steps }) {
     k.groups(count, ({ at }) => value.store(at, value.load(at).add(steps)));

@@ -1,4 +1,5 @@
 /** Where floats can follow a picture's orbits. They have twice the lanes, and shorter series. */
+import { recent } from '../../cache/recent.js';
 import { isHolomorphic } from '../../formula/derivatives.js';
 import { asPowerMap } from '../../formula/maps.js';
 import { degreeOf } from '../../formula/polynomial.js';
@@ -68,26 +69,23 @@ function fateOf(step: Step, { z0, bailout }: Dynamics, c: Complex): number {
   return NaN;
 }
 
-let lastTrial = { key: '', isSteady: false };
+const trials = recent<boolean>(4);
 
 /**
  * Whether a Julia set looks the same once its c is rounded. The critical orbit tells: beside a cusp, or
  * on the set itself, the least change of c alters its fate, and with that the whole picture.
  */
 function survivesRounding(dynamics: Dynamics, step: Step): boolean {
-  const key = dynamicsKey(dynamics);
-  if (dynamics.julia === null || key === lastTrial.key)
-    return dynamics.julia === null || lastTrial.isSteady;
+  if (dynamics.julia === null) return true;
   const [{ re, im }, { nudge }] = [approximate(dynamics.julia), JULIA_TRIAL];
-  const fate = fateOf(step, dynamics, { re, im });
-  const nudged = [
-    { re: re + nudge, im },
-    { re, im: im + nudge },
-  ];
-  const isSteady =
-    !Number.isNaN(fate) && nudged.every((c) => Math.abs(fateOf(step, dynamics, c) - fate) <= 1);
-  lastTrial = { key, isSteady };
-  return isSteady;
+  return trials(dynamicsKey(dynamics), () => {
+    const fate = fateOf(step, dynamics, { re, im });
+    const nudged = [
+      { re: re + nudge, im },
+      { re, im: im + nudge },
+    ];
+    return nudged.every((c) => Math.abs(fateOf(step, dynamics, c) - fate) <= 1);
+  });
 }
 
 export function orbitPrecision(picture: EscapePicture, size: Size): Precision {

@@ -53,6 +53,7 @@ const GRID = {
 } as const;
 
 const polarGridKernel: Kernel<typeof GRID> = {
+  name: 'polarGrid',
   signature: GRID,
   build(k, { sectors, side, radii, angle, step, u, v }) {
     const width = side.spread();
@@ -112,6 +113,7 @@ const CELLS = { ...FIELD, sectors: 'int', rows: 'int', pitch: 'int', cells: 'f32
 
 /** From a field in the order of sectors to one block. Stores overrun, so they go in order. */
 const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; counted: boolean }> = {
+  name: 'cells',
   signature: CELLS,
   precision: ({ precision }) => precision,
   interleave: () => 2,

@@ -154,6 +154,7 @@ function blend({ taps, coarseness }: Taps, texels: readonly Vec[]): Vec[] {
  * processor can wait for many at once.
  */
 export const resampleKernel: Kernel<typeof SIGNATURE> = {
+  name: 'resample',
   signature: SIGNATURE,
   precision: inFloats,
   interleave: () => 2,

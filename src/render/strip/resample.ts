@@ -4,7 +4,7 @@ import { aligned } from '../../kernel/arena.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/heap.js';
 import type { Processor } from '../../kernel/processor.js';
 import type { Size, View } from '../../timeline/frame.js';
-import { axesOf, axisValues } from '../camera.js';
+import { axesOf, axisValues, screenPointOf } from '../camera.js';
 import { squareGrid } from '../escape/shifts.js';
 import type { Tile } from '../tile.js';
 import { ownRadius, rowAt, rowsInView, rowsPerOctave, tierOf } from './geometry.js';
@@ -68,27 +68,41 @@ function rowsOf(
 function fillTable(table: Float32Array, sight: Sight): void {
   const { origin, finestEntry, levelsPerEntry, lastFineLevel } = scaleOf(sight);
   const levels = sight.levels.map((_, index) => rowsOf(sight, index, origin));
-  for (let entry = 0; entry < table.length / ENTRY; entry++) {
+  const parts = new Float32Array(ENTRY);
+  for (let [entry, last] = [0, -1]; entry < table.length / ENTRY; entry++) {
     // Rounded as the kernel rounds it, so that both choose the same level.
     const detail = Math.fround((finestEntry - entry) * levelsPerEntry);
     const fine = Math.max(0, Math.min(lastFineLevel, detail)) | 0;
-    for (let part = 0; part < ENTRY; part++) {
+    // Most entries are those of coarse levels, and the same as the last.
+    const changes = fine !== last || (entry & ((1 << fine) - 1)) === 0;
+    for (let part = 0; changes && part < ENTRY; part++) {
       const level = fine + (part >> 1);
       const { starts, first } = levels[level]!;
       const row = first + ((entry - (1 << level)) >> (level + 1)) + (part & 1);
-      table[entry * ENTRY + part] = starts[Math.max(0, Math.min(starts.length - 1, row))]!;
+      parts[part] = starts[Math.max(0, Math.min(starts.length - 1, row))]!;
     }
+    for (let part = 0; part < ENTRY; part++) table[entry * ENTRY + part] = parts[part]!;
+    last = fine;
   }
 }
 
-/** The scratch space that `resampler` takes besides its tiles, in bytes. */
-export const tableBytes = (sight: Sight): number => 4 * ENTRY * (scaleOf(sight).lastEntry + 1);
+const tableLength = (sight: Sight): number => ENTRY * (scaleOf(sight).lastEntry + 1);
+
+/** The scratch space that a `resampler` takes besides its tiles, with room for its short arrays. */
+export const resamplerBytes = (sight: Sight): number => 4 * tableLength(sight) + 2 ** 13;
+
+/** How far up the screen a tile lies from the anchor, in the pixels of another frame. */
+export function heightInPlane(sight: Sight, size: Size, { top, rows }: Tile, other: Sight): number {
+  const { anchor, pixelOctave } = sight.footprint;
+  const pixels = (size.height - rows) / 2 - top - screenPointOf(sight.view, anchor)[1];
+  return pixels * 2 ** (pixelOctave - other.footprint.pixelOctave);
+}
 
 /** A function that gives the light of a frame's tiles. The processor must be on the strip's heap. */
 export function resampler(processor: Processor, size: Size, sight: Sight): (tile: Tile) => Image {
   const { arena } = processor;
   const { strip, footprint, levels } = sight;
-  const table = arena.floats(tableBytes(sight) / 4);
+  const table = arena.floats(tableLength(sight));
   fillTable(table, sight);
   const shifts = squareGrid(sight.sharp ? 2 : 1);
   const fixed = {
@@ -97,7 +111,6 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
     shifts: arena.floatsOf(shifts.flat()),
     shiftCount: shifts.length,
     weight: 1 / shifts.length,
-    scratch: arena.floats(RESAMPLE_SCRATCH),
     heap: arena.floatsAt(0),
     columns: size.width,
     lastSquare: aligned(size.width, SQUARE) - SQUARE,
@@ -110,7 +123,12 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
   const run = processor.load(resampleKernel, undefined, fixed);
   return ({ top, rows }) => {
     const image = staleImage(arena, rows * size.width);
-    run({ rows, top: size.height / 2 - top - 0.5, ...image });
+    run({
+      rows,
+      scratch: arena.floats(RESAMPLE_SCRATCH),
+      top: size.height / 2 - top - 0.5,
+      ...image,
+    });
     return image;
   };
 }

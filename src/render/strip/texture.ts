@@ -111,6 +111,7 @@ function boxSums(k: Builder, { light, lightPitch, box }: Texturing, texel: Vec):
 
 /** Stores overrun into the next block, so the blocks go in order. */
 const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
+  name: 'texture',
   signature: SIGNATURE,
   precision: inFloats,
   interleave: () => 2,
@@ -167,7 +168,7 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
     const growth = pixel.grows ? Math.exp(((row + 0.5) * box) / innerRadius(shape)) : 1;
     scales.set([pixel.cells * growth, (pixel.cells * growth) ** DISTANCE_EXPONENT], 2 * row);
   }
-  const { shape: lookShape, look: colors } = lookOf(arena, look.color);
+  const { shape: lookShape, look: colors } = lookOf(processor, look.color);
   const { light, pitch: lightPitch } = staleImage(arena, shape.block * shape.side);
   const texels = arena.floatsAt(level.texels, rows * rowLength(columns));
   const run = processor.load(
