@@ -53,12 +53,13 @@ export class Memory {
   }
 
   load(place: Place): string {
-    return `__builtin_convertvector(${this.run(place)}, vec)`;
+    return converted(this.run(place), 'vec');
   }
 
   store(place: Place, value: string): string {
-    const source = isWhole(place) ? wholes(value, this.precision) : value;
-    return `${this.run(place)} = __builtin_convertvector(${source}, ${place.element}s);`;
+    // GCC narrows lane by lane, unless it goes by halves.
+    const source = isWhole(place) ? converted(wholes(value, this.precision), 'u16s') : value;
+    return `${this.run(place)} = ${converted(source, `${place.element}s`)};`;
   }
 
   scatter(place: Place, value: Slot, operator: '=' | '+='): string {
@@ -116,6 +117,9 @@ export class Memory {
     return `(unsigned)${wholes(nameOf(value), this.precision)}[${lane}]`;
   }
 }
+
+const converted = (value: string, type: string): string =>
+  `__builtin_convertvector(${value}, ${type})`;
 
 const isWhole = ({ element }: Place): boolean => element.startsWith('u');
 
