@@ -61,6 +61,7 @@ function operationsIn(dialect: Dialect): Partial<Record<Operation, Print>> {
     neg: (a) => `-${a}`,
     abs: math('abs'),
     sqrt: math('sqrt'),
+    floor: math('floor'),
     min: math('min'),
     max: math('max'),
     select: choose,

@@ -7,6 +7,12 @@ export type Quad<T = Vec> = readonly [T, T, T, T];
 
 const quadOf = <T>(part: (n: number) => T): Quad<T> => [part(0), part(1), part(2), part(3)];
 
+/** Each lane's row, and the elements in a row. */
+export interface Rows {
+  readonly index: Vec;
+  readonly length: Int;
+}
+
 /** An array in a kernel. Lanes may read and write up to one group past its last element. */
 export class KernelArray {
   constructor(
@@ -66,20 +72,23 @@ export class KernelArray {
    * Four consecutive floats for each lane, which in single precision cost about as much as one.
    * `rows` adds a row's start to the index, and so reaches further than a float can count.
    */
-  gatherQuad(index: Vec, offset = 0, rows?: { index: Vec; length: Int }): Quad {
+  gatherQuad(index: Vec, offset = 0, rows?: Rows): Quad {
     const { recorder } = this;
     if (recorder.target.precision === 'double') {
       const first = rows ? index.add(rows.index.mul(rows.length.spread())) : index;
       return quadOf((part) => this.gather(first, offset + part));
     }
-    const copies = recorder.each([index.slots, (rows?.index ?? index).slots], ([at, row]) => {
+    const copies = this.eachPlace(index, offset, rows, (place) => {
       const targets = quadOf(() => recorder.slot('vec'));
-      const place = this.place(at!, offset);
-      const further = rows && { rows: [row!, rows.length.slot] as const };
-      recorder.record({ kind: 'gatherQuad', targets, place: { ...place, ...further } });
+      recorder.record({ kind: 'gatherQuad', targets, place });
       return targets;
     });
     return quadOf((part) => index.with(copies.map((targets) => targets[part]!)));
+  }
+
+  /** In single precision: starts to bring into the cache what `gatherQuad` will soon read. */
+  prefetch(index: Vec, rows?: Rows): void {
+    this.eachPlace(index, 0, rows, (place) => this.recorder.record({ kind: 'prefetch', place }));
   }
 
   scatter(index: Vec, value: Operand, offset = 0): void {
@@ -103,6 +112,17 @@ export class KernelArray {
       end = end.add(end.with(recorder.compute('int', 'tally', [lanes!])));
     });
     return end;
+  }
+
+  private eachPlace<T>(
+    index: Vec,
+    offset: number,
+    rows: Rows | undefined,
+    use: (place: Place) => T,
+  ): T[] {
+    return this.recorder.each([index.slots, (rows?.index ?? index).slots], ([at, row]) =>
+      use({ ...this.place(at!, offset), ...(rows && { rows: [row!, rows.length.slot] as const }) }),
+    );
   }
 
   private read(kind: 'load' | 'broadcast' | 'gather', places: Place[]): Vec {

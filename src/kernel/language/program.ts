@@ -34,6 +34,7 @@ export type Operation =
   | 'neg'
   | 'abs'
   | 'sqrt'
+  | 'floor'
   | 'min'
   | 'max'
   // select(mask, a, b); keep(mask, a) is select(mask, a, 0); spread(int) fills every lane.
@@ -66,7 +67,7 @@ export type Operation =
   | 'copy';
 
 /** A GPU's own functions. Programs for the CPU compute these from the operations above. */
-export type DeviceFunction = 'exp' | 'log' | 'floor';
+export type DeviceFunction = 'exp' | 'log';
 
 export interface Place {
   readonly array: Slot;
@@ -88,6 +89,8 @@ export type Statement =
   | { kind: 'load' | 'broadcast' | 'gather'; target: Slot; place: Place }
   /** In single precision: four consecutive floats for each lane, as one load. */
   | { kind: 'gatherQuad'; targets: readonly Slot[]; place: Place }
+  /** A hint that a gather at this place is coming. */
+  | { kind: 'prefetch'; place: Place }
   /** Scatters go lane by lane, in order. Writing to integer elements rounds to the nearest. */
   | { kind: 'store' | 'scatter' | 'scatterAdd'; value: Slot; place: Place }
   /** Stores the masked lanes side by side. It may overwrite a whole vector's width. */

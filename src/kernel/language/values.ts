@@ -111,9 +111,7 @@ export class Vec implements Real<Vec> {
   }
 
   floor(): Vec {
-    if (this.recorder.target.device) return this.onDevice('floor');
-    const nearest = this.round();
-    return nearest.sub(this.less(nearest).keep(1));
+    return this.apply('floor');
   }
 
   less(other: Operand): Mask {

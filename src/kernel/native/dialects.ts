@@ -4,7 +4,8 @@ import type { Operation } from '../language/program.js';
 
 export type Print = (...operands: string[]) => string;
 
-type Special = 'sqrt' | 'min' | 'max' | 'less' | 'atMost' | 'select' | 'keep' | 'any' | 'tally';
+type Special =
+  'sqrt' | 'floor' | 'min' | 'max' | 'less' | 'atMost' | 'select' | 'keep' | 'any' | 'tally';
 
 /** How to print vectors of one precision. */
 export interface Vectors {
@@ -47,16 +48,19 @@ const NARROW: Dialect = {
   width: 2,
   name: '128-bit vectors',
   vectors(precision) {
-    const [width, root] = precision === 'single' ? [4, 'sqrtf'] : [2, 'sqrt'];
+    const [width, suffix] = precision === 'single' ? [4, 'f'] : [2, ''];
     const each = (print: (lane: number) => string, joint: string): string =>
       lanes(width).map(print).join(joint);
+    const builtin = (name: string, a: string): string =>
+      `(vec){${each((lane) => `__builtin_${name}${suffix}(${a}[${lane}])`, ', ')}}`;
     return {
       width,
       maskType: 'bits',
       declarations: [],
       operations: {
         ...VECTOR_MASKS,
-        sqrt: (a) => `(vec){${each((lane) => `__builtin_${root}(${a}[${lane}])`, ', ')}}`,
+        sqrt: (a) => builtin('sqrt', a),
+        floor: (a) => builtin('floor', a),
         min: (a, b) => select(VECTOR_MASKS.less(b, a), b, a),
         max: (a, b) => select(VECTOR_MASKS.less(a, b), b, a),
         any: (mask) => `((${each((lane) => `${mask}[${lane}]`, ' | ')}) != 0)`,
@@ -95,6 +99,9 @@ function instruction(text: string, type: string, result: string, ...constraints:
 
 const SUFFIXES = { double: 'pd', single: 'ps' };
 
+/** The rounding mode of a floor. */
+const DOWNWARD = 9;
+
 const x86 = (suffix: string): Pick<Vectors['operations'], 'sqrt' | 'min' | 'max'> => ({
   sqrt: instruction(`vsqrt${suffix} %1, %0`, 'vec', 'v', 'v'),
   min: instruction(`vmin${suffix} %1, %2, %0`, 'vec', 'v', 'v', 'v'),
@@ -126,6 +133,7 @@ const AVX2: Dialect = {
       operations: {
         ...VECTOR_MASKS,
         ...x86(suffix),
+        floor: instruction(`vround${suffix} $${DOWNWARD}, %1, %0`, 'vec', 'x', 'x'),
         select: instruction(`vblendv${suffix} %1, %2, %3, %0`, 'vec', 'x', 'x', 'x', 'x'),
         any: (mask) => `(${setOf(mask)} != 0)`,
         tally: (mask) => `__builtin_popcount(${setOf(mask)})`,
@@ -148,6 +156,7 @@ const AVX512: Dialect = {
       declarations: [],
       operations: {
         ...x86(suffix),
+        floor: instruction(`vrndscale${suffix} $${DOWNWARD}, %1, %0`, 'vec', 'v', 'v'),
         less: instruction(`vcmplt_oq${suffix} %2, %1, %0`, mask, 'k', 'v', 'v'),
         atMost: instruction(`vcmple_oq${suffix} %2, %1, %0`, mask, 'k', 'v', 'v'),
         select: instruction(`vblendm${suffix} %2, %3, %0%{%1%}`, 'vec', 'v', 'Yk', 'v', 'v'),

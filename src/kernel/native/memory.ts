@@ -73,10 +73,7 @@ export class Memory {
   /** Loads each lane's quad, and transposes them four by four. */
   gatherQuad(place: Place, targets: readonly Slot[]): string {
     const { width, join } = this.vectors;
-    const indices = (slot: Slot): string => wholes(nameOf(slot), this.precision);
-    const rows = place.rows && ` + ${indices(place.rows[0])} * (unsigned)${nameOf(place.rows[1])}`;
-    const quad = (lane: number): string =>
-      `(*(quad *)&${elementAt(place, `(long long)at[${lane}]`)})`;
+    const quad = (lane: number): string => `(*(quad *)&${listedElement(place, lane)})`;
     const loaded = lanes(4).map((n) => join(...lanes(width / 4).map((part) => quad(4 * part + n))));
     const mix = (a: string, b: string, pattern: number[]): string => {
       const from = (n: number): number => (pattern[n % 4]! % 4) + (pattern[n % 4]! >> 2) * width;
@@ -97,15 +94,28 @@ export class Memory {
       mix('f', 'h', back),
     ];
     return [
-      `{ bits at = ${indices(place.index)}${rows ?? ''};`,
-      // Reading the indices back from memory is quicker than extracting each from its register.
-      '__asm__("" : "+m"(at));',
+      `{ ${this.listIndices(place)}`,
       `vec ${loaded.map((row, n) => `${'abcd'[n]!} = ${row}`).join(', ')};`,
       `vec e = ${mix('a', 'b', low)}, f = ${mix('a', 'b', high)};`,
       `vec g = ${mix('c', 'd', low)}, h = ${mix('c', 'd', high)};`,
       ...targets.map((target, n) => `${nameOf(target)} = ${parts[n]!};`),
       '}',
     ].join('\n');
+  }
+
+  /** Neighboring lanes mostly share a line of the cache, so every other one is enough. */
+  prefetch(place: Place): string {
+    const hints = lanes(this.vectors.width / 2).map(
+      (pair) => `__builtin_prefetch(&${listedElement(place, 2 * pair)});`,
+    );
+    return `{ ${this.listIndices(place)} ${hints.join(' ')} }`;
+  }
+
+  /** Declares `at`. Reading indices back from memory is quicker than extracting each from its register. */
+  private listIndices({ index, rows }: Place): string {
+    const indices = (slot: Slot): string => wholes(nameOf(slot), this.precision);
+    const further = rows ? ` + ${indices(rows[0])} * (unsigned)${nameOf(rows[1])}` : '';
+    return `bits at = ${indices(index)}${further}; __asm__("" : "+m"(at));`;
   }
 
   /** An lvalue: one element for each lane. */
@@ -125,3 +135,6 @@ const isWhole = ({ element }: Place): boolean => element.startsWith('u');
 
 const elementAt = ({ array, element, offset }: Place, index: string): string =>
   `((${C_TYPES[element]} *)(memory + ${nameOf(array)}))[${index} + ${offset}]`;
+
+const listedElement = (place: Place, lane: number): string =>
+  elementAt(place, `(long long)at[${lane}]`);

@@ -90,6 +90,8 @@ function printerFor(
         );
       case 'gatherQuad':
         return memory.gatherQuad(statement.place, statement.targets);
+      case 'prefetch':
+        return memory.prefetch(statement.place);
       case 'store':
         return memory.store(statement.place, nameOf(statement.value));
       case 'scatter':

@@ -22,6 +22,7 @@ function operationsIn(precision: Precision): Record<Operation, Print> {
     neg: onNumbers('neg'),
     abs: onNumbers('abs'),
     sqrt: onNumbers('sqrt'),
+    floor: onNumbers('floor'),
     min: onNumbers('pmin'),
     max: onNumbers('pmax'),
     select: (mask, a, b) => form('v128.bitselect', a, b, mask),
@@ -75,6 +76,8 @@ function printBody(statements: readonly Statement[], precision: Precision): stri
         return set(statement.target, memory[statement.kind](statement.place));
       case 'gatherQuad':
         return memory.gatherQuad(statement.place, statement.targets);
+      case 'prefetch':
+        return '';
       case 'store':
         return memory.store(statement.place, statement.value);
       case 'scatter':

@@ -4,6 +4,7 @@ import { norm } from '../../formula/complex-algebra.js';
 import { atan2, log, powerOfTwo } from '../../kernel/elementary.js';
 import { AXES } from '../../kernel/escape.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/heap.js';
+import type { Rows } from '../../kernel/language/arrays.js';
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import { List, MANY, type Layout } from '../../kernel/language/bundles.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
@@ -132,13 +133,16 @@ function locate(inputs: Resampling, u: Vec, v: Vec): Taps {
   return { taps, coarseness: detail.sub(level).min(1).max(0) };
 }
 
-/** The texels that the taps read. */
-function gather(k: Builder, { heap }: Resampling, { taps }: Taps): Vec[] {
+/** Where each pair of texels lies that the taps read. */
+function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: Rows][] {
   const length = k.int(BLOCK_ALIGNMENT / TEXEL_BYTES);
   return taps.flatMap(({ column, rowStarts }) =>
-    rowStarts.flatMap((index) => heap.gatherQuad(column, 0, { index, length }).slice(0, 2)),
+    rowStarts.map((index): [Vec, Rows] => [column, { index, length }]),
   );
 }
+
+const gather = (k: Builder, { heap }: Resampling, taps: Taps): Vec[] =>
+  pairsOf(k, taps).flatMap(([column, rows]) => heap.gatherQuad(column, 0, rows).slice(0, 2));
 
 function blend({ taps, coarseness }: Taps, texels: readonly Vec[]): Vec[] {
   const [fine, coarse] = taps.map(({ across, outward }, n) => {
@@ -150,8 +154,8 @@ function blend({ taps, coarseness }: Taps, texels: readonly Vec[]): Vec[] {
 }
 
 /**
- * Nearly every gather misses the cache. So they have a short loop to themselves, in which the
- * processor can wait for many at once.
+ * Nearly every gather misses the cache. So they are announced early, and have a short loop to
+ * themselves, in which the processor can wait for many at once.
  */
 export const resampleKernel: Kernel<typeof SIGNATURE> = {
   name: 'resample',
@@ -177,7 +181,9 @@ export const resampleKernel: Kernel<typeof SIGNATURE> = {
           const [shiftU, shiftV] = [0, 1].map((part) => inputs.shifts.at(shift.mul(2), part));
           eachGroup((item, row, column, lane) => {
             const u = inputs.left.add(shiftU!).add(column.spread()).add(lane);
-            taps.store(item, locate(inputs, u, inputs.top.add(shiftV!).sub(row.spread())));
+            const found = locate(inputs, u, inputs.top.add(shiftV!).sub(row.spread()));
+            taps.store(item, found);
+            for (const pair of pairsOf(k, found)) inputs.heap.prefetch(...pair);
           });
           eachGroup((item) => texels.store(item, gather(k, inputs, taps.load(item))));
           eachGroup((item, row, column, lane) => {
