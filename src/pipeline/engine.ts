@@ -17,6 +17,8 @@ import { cpuSampler } from '../render/escape/patches.js';
 import { orbitPrecision } from '../render/escape/precision.js';
 import type { Sampler } from '../render/escape/sampler.js';
 import { cellsLength, sampleBand } from '../render/strip/band.js';
+import type { BandShape } from '../render/strip/geometry.js';
+import { cellSampler } from '../render/strip/slopes.js';
 import { bandPainter, paintBand } from '../render/strip/texture.js';
 import { pixelCenters, tilesOf } from '../render/tile.js';
 import { shorterSide, needsPerturbation } from '../timeline/depth.js';
@@ -31,6 +33,8 @@ export interface Engine {
   readonly processor: Processor;
   /** A CPU's is in floats where those resolve the picture, unless `precision` is given. */
   sampler(subject: Escape, precision?: Precision): Sampler;
+  /** Whether the sampler is a GPU's, whose counts are too coarse to take differences of. */
+  readonly countsInFloats?: boolean;
   plotter(picture: DensityPicture, size: Size): Plotter;
   /** Tells of a long job's progress. */
   readonly onSteps: StepListener;
@@ -50,6 +54,15 @@ export function cpuEngine(processor: Processor, onSteps: StepListener = () => un
 
 function canvasOf(engine: Engine, job: Escape): Omit<Canvas, 'painter'> {
   return { processor: engine.processor, size: job.size, sample: engine.sampler(job) };
+}
+
+function bandCanvasOf(engine: Engine, job: Escape, shape: BandShape): Omit<Canvas, 'painter'> {
+  if (engine.countsInFloats) return canvasOf(engine, job);
+  const { processor } = engine;
+  const sample = cellSampler(processor, job.picture, shape, (picture) =>
+    engine.sampler({ ...job, picture }),
+  );
+  return { processor, size: job.size, sample };
 }
 
 const HANDLERS: {
@@ -88,7 +101,7 @@ const HANDLERS: {
   async band(engine, job) {
     const { picture, shape, arc } = job;
     const all = job.into ?? new Float32Array(cellsLength(shape, arc.count));
-    await sampleBand(canvasOf(engine, job), picture, shape, arc, ({ first }, cells) =>
+    await sampleBand(bandCanvasOf(engine, job, shape), picture, shape, arc, ({ first }, cells) =>
       copyInto(all.subarray(cellsLength(shape, first - arc.first)), cells),
     );
     return { cells: all };
@@ -109,7 +122,7 @@ const HANDLERS: {
       onHeap.arena.floats(cellsLength(shape, shape.block)),
     ];
     await sampleBand(
-      canvasOf(engine, job),
+      bandCanvasOf(engine, job, shape),
       job.picture,
       shape,
       { first: 0, count: shape.sectors },

@@ -1,5 +1,7 @@
+import { isHolomorphic } from '../formula/derivatives.js';
 import { isExplosive } from '../formula/growth.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
+import { degreeOf } from '../formula/polynomial.js';
 import { bindStep, type Step } from '../formula/step.js';
 import { approximate } from '../numeric/complex.js';
 import { constantsOf } from '../timeline/depth.js';
@@ -41,4 +43,13 @@ export function shortcutsOf(
     escapeIsFinal,
     cardioid: escapeIsFinal && !c && map === MAPS.mandelbrot && exponent.re === 2,
   };
+}
+
+/** The whole d of a map z^d + c, if no orbit returns once it has escaped. */
+export function wholePowerOf(dynamics: Dynamics): number | undefined {
+  const step = stepOf(dynamics);
+  const { formula } = step.shape;
+  const degree = degreeOf(formula);
+  const isWhole = degree < Infinity && isHolomorphic(formula);
+  return isWhole && shortcutsOf(dynamics, step).escapeIsFinal ? degree : undefined;
 }

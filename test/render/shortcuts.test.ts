@@ -27,6 +27,7 @@ async function measureWith(sample, size, asPatch) {
   const centers = pixelCenters(processor, size, { top: 0, rows: SIDE, columns: SIDE });
   const patches = {
     length: centers.count,
+    columns: SIDE,
     circleOf: () => ({ u: 0, v: 0, radius: SIDE / Math.SQRT2 }),
   };
   let result;

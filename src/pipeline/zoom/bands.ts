@@ -4,6 +4,7 @@ import { copyInto } from '../../kernel/arena.js';
 import type { Heap } from '../../kernel/heap.js';
 import { cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
 import { zoomOfBand, type BandShape } from '../../render/strip/geometry.js';
+import { takesDifferences } from '../../render/strip/slopes.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
 import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
@@ -40,7 +41,7 @@ export class Bands {
   nameOf(band: BandPlan): string {
     if (!this.names.has(band)) {
       const { picture, shape, reference } = this.requestFor(band);
-      const color = [picture.color.by, colorPrecision(picture)];
+      const color = [picture.color.by, colorPrecision(picture), takesDifferences(picture)];
       const causes = ['band', { ...picture, color }, this.size, shape, reference?.request];
       this.names.set(band, digestOf(causes));
     }

@@ -1,7 +1,4 @@
 /** Samples that come in patches, whose common steps a series stands for. See kernel/series.ts. */
-import { isHolomorphic } from '../../formula/derivatives.js';
-import { degreeOf } from '../../formula/polynomial.js';
-import type { Arena } from '../../kernel/arena.js';
 import { escapeKernel, probeKernel } from '../../kernel/escape.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
@@ -9,16 +6,10 @@ import type { Arguments, Processor } from '../../kernel/processor.js';
 import { SERIES_SPACE, spreadOf, type PATCH } from '../../kernel/series.js';
 import { SIEVE_SCRATCH } from '../../kernel/sieve.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { shortcutsOf, stepOf } from '../dynamics.js';
+import { wholePowerOf } from '../dynamics.js';
+import { InteriorSkipper } from './interior.js';
 import { tailPrecision } from './precision.js';
-import {
-  allocateField,
-  planeOf,
-  samplerOf,
-  type Circle,
-  type Sampler,
-  type Samples,
-} from './sampler.js';
+import { planeOf, samplerOf, type Circle, type Sampler, type Samples } from './sampler.js';
 
 type Patch = Omit<Arguments<typeof PATCH>, 'series'>;
 
@@ -34,18 +25,6 @@ export interface Methods {
   readonly probe: Probe | undefined;
 }
 
-/** Whether z is a polynomial in u + iv, and not in its conjugate, and never returns once it has escaped. */
-function hasSeries({ dynamics, view }: EscapePicture): boolean {
-  const step = stepOf(dynamics);
-  const { formula } = step.shape;
-  return (
-    shortcutsOf(dynamics, step).escapeIsFinal &&
-    !view.flip &&
-    isHolomorphic(formula) &&
-    degreeOf(formula) < Infinity
-  );
-}
-
 const ADD = { count: 'int', value: 'f64', steps: 'real' } as const;
 
 /** In doubles, since a float would lose the fraction of a large count. */
@@ -58,33 +37,13 @@ const addStepsKernel: Kernel<typeof ADD> = {
   },
 };
 
-const RIM_POINTS = 256;
-
-/**
- * A function that tells whether a patch's whole rim stays. All within then does too, since a
- * polynomial's set has no holes.
- */
-function rimTester(arena: Arena, { whole }: Methods): (circle: Circle) => boolean {
-  const [u, v] = [arena.floats(RIM_POINTS), arena.floats(RIM_POINTS)];
-  const field = allocateField(arena, RIM_POINTS);
-  return (circle) => {
-    const count = Math.min(RIM_POINTS, Math.ceil(2 * Math.PI * circle.radius));
-    for (let n = 0; n < count; n++) {
-      u[n] = circle.u + circle.radius * Math.cos((2 * Math.PI * n) / count);
-      v[n] = circle.v + circle.radius * Math.sin((2 * Math.PI * n) / count);
-    }
-    whole({ ...field, count, u, v, shiftU: 0, shiftV: 0 });
-    return field.value.subarray(0, count).every((value) => value === Infinity);
-  };
-}
-
 function patchRunner(
   processor: Processor,
   picture: EscapePicture,
   size: Size,
   methods: Methods,
   probeInto: Probe,
-): (samples: Samples, circle: Circle) => void {
+): (samples: Samples, columns: number, circle: Circle) => void {
   const { arena } = processor;
   const {
     shape,
@@ -96,32 +55,36 @@ function patchRunner(
     series: arena.copyOf(SERIES_SPACE),
   };
   const [probe, addSteps] = [probeInto(fixed.series), processor.lazily(addStepsKernel, undefined)];
-  const [precisionFor, rimStays] = [tailPrecision(picture), rimTester(arena, methods)];
+  const [precisionFor, interior] = [tailPrecision(picture), new InteriorSkipper(arena)];
   const [inFloats, inDoubles] = (['single', 'double'] as const).map((precision) => {
     // A rounded c cannot tell on which side of the cardioid's edge a sample lies.
     const cardioid = shape.cardioid && precision === 'double' && !methods.deep;
     return processor.lazily(escapeKernel, { ...shape, cardioid, precision, series: true }, fixed);
   });
 
-  return (samples, circle) => {
-    const { u: patchU, v: patchV, radius: patchRadius } = circle;
+  return (samples, columns, { u: patchU, v: patchV, radius: patchRadius }) => {
     const steps = probe({ patchU, patchV, patchRadius });
+    if (steps === limit) return void samples.value.fill(Infinity, 0, samples.count);
     const point = {
       re: plane.originRe + plane.acrossRe * patchU + plane.upRe * patchV,
       im: plane.originIm + plane.acrossIm * patchU + plane.upIm * patchV,
     };
     const chosen = precisionFor(point, spreadOf(fixed.series));
-    // Orbits that keep so close may well be inside the set, where each is costly.
-    if (steps === limit || (!chosen && rimStays(circle)))
-      return void samples.value.fill(Infinity, 0, samples.count);
-    if (!chosen && methods.deep) return void methods.whole(samples);
-    (chosen === 'single' ? inFloats : inDoubles)!({
-      patchU,
-      patchV,
-      patchRadius,
-      limit: limit - steps,
-      ...samples,
-    });
+    if (!chosen && methods.deep) {
+      interior.run(samples, columns, methods.whole);
+      return;
+    }
+    const followTails = (some: Samples): number =>
+      (chosen === 'single' ? inFloats : inDoubles)!({
+        patchU,
+        patchV,
+        patchRadius,
+        limit: limit - steps,
+        ...some,
+      });
+    // Only orbits that keep too close together for floats are likely to be inside the set.
+    if (chosen === 'single') followTails(samples);
+    else interior.run(samples, columns, followTails);
     addSteps({ count: samples.count, value: samples.value, steps });
   };
 }
@@ -135,21 +98,17 @@ export function samplerWith(
 ): Sampler {
   const { arena } = processor;
   const whole = samplerOf(arena, methods.whole);
-  if (!methods.probe || !hasSeries(picture)) return whole;
+  // In a flipped view, z is a polynomial in the conjugate of u + iv.
+  if (!methods.probe || !wholePowerOf(picture.dynamics) || picture.view.flip) return whole;
   const run = patchRunner(processor, picture, size, methods, methods.probe);
   return (points, shifts, use) => {
     const { patches } = points;
-    const sample =
-      patches &&
-      samplerOf(
-        arena,
-        (samples, n) => {
-          run(samples, patches.circleOf(n));
-          return 0;
-        },
-        patches.length,
-      );
-    return (sample ?? whole)(points, shifts, use);
+    if (!patches) return whole(points, shifts, use);
+    const runPatch = (samples: Samples, n: number): number => {
+      run(samples, patches.columns, patches.circleOf(n));
+      return 0;
+    };
+    return samplerOf(arena, runPatch, patches.length)(points, shifts, use);
   };
 }
 

@@ -18,13 +18,19 @@ export interface Circle {
   readonly radius: number;
 }
 
+/** Says that each run of `length` points is a grid, which, shifted or not, lies within a small circle. */
+export interface Patches {
+  readonly length: number;
+  readonly columns: number;
+  readonly circleOf: (patch: number) => Circle;
+}
+
 /** Screen points, in an arena. */
 export interface Points {
   readonly count: number;
   readonly u: Float32Array;
   readonly v: Float32Array;
-  /** Says that each run of `length` points, shifted or not, lies within a small circle. */
-  readonly patches?: { readonly length: number; circleOf(patch: number): Circle };
+  readonly patches?: Patches;
 }
 
 /**

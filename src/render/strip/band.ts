@@ -106,7 +106,7 @@ function cellCenters(processor: Processor, shape: BandShape, arc: Arc): Points {
     const radius = Math.hypot(outer * Math.cos(half) - middle, outer * Math.sin(half));
     return { u: middle * Math.cos(angle), v: middle * Math.sin(angle), radius };
   }
-  return { count, u, v, patches: { length: rows * side, circleOf } };
+  return { count, u, v, patches: { length: rows * side, columns: side, circleOf } };
 }
 
 const CELLS = { ...FIELD, sectors: 'int', rows: 'int', pitch: 'int', cells: 'f32' } as const;

@@ -1,0 +1,121 @@
+/**
+ * The Mariani–Silver method. A polynomial's set has no holes, so a box whose whole rim stays is inside,
+ * and the costliest orbits of all need not be followed.
+ */
+import type { Field } from '../../color/paint.js';
+import type { Arena } from '../../kernel/arena.js';
+import { LIST_ITEMS } from '../../kernel/language/bundles.js';
+import { allocateField, type Samples } from './sampler.js';
+
+/** Rows and columns of a patch's samples, with both ends. */
+type Box = readonly [top: number, bottom: number, left: number, right: number];
+
+type Follow = (samples: Samples) => unknown;
+
+/** The first look at a patch takes one in so many samples of its rim. */
+const GLANCE = 8;
+/** A box is cut in four while its sides are longer than this, and this share of its rim stays. */
+const CUT = { side: 4, share: 0.2 };
+
+function rimOf([top, bottom, left, right]: Box, columns: number, step = 1): number[] {
+  const rim: number[] = [];
+  for (let column = left; column <= right; column += step)
+    rim.push(top * columns + column, bottom * columns + column);
+  for (let row = top + step; row < bottom; row += step)
+    rim.push(row * columns + left, row * columns + right);
+  return rim;
+}
+
+function halvesOf(from: number, to: number): [number, number][] {
+  const middle = (from + to) >> 1;
+  if (to - from <= CUT.side) return [[from, to]];
+  return [
+    [from, middle],
+    [middle, to],
+  ];
+}
+
+function quartersOf([top, bottom, left, right]: Box): Box[] {
+  const parts: Box[] = [];
+  for (const [first, last] of halvesOf(top, bottom))
+    for (const [from, to] of halvesOf(left, right)) parts.push([first, last, from, to]);
+  return parts.length > 1 ? parts : [];
+}
+
+function shareInside({ value }: Samples, places: readonly number[]): number {
+  let inside = 0;
+  for (const place of places) if (value[place] === Infinity) inside++;
+  return inside / places.length;
+}
+
+/** For the patch that this thread is at: which samples are chosen or known, and where the chosen belong. */
+const [isTaken, places] = [new Uint8Array(LIST_ITEMS), new Int32Array(LIST_ITEMS)];
+
+export class InteriorSkipper {
+  private readonly field: Field;
+  private readonly u: Float32Array;
+  private readonly v: Float32Array;
+  private chosen = 0;
+
+  constructor(arena: Arena) {
+    this.field = allocateField(arena, LIST_ITEMS);
+    [this.u, this.v] = [arena.floats(LIST_ITEMS), arena.floats(LIST_ITEMS)];
+  }
+
+  /** Does what `follow` does, for a grid of samples in rows of `columns`. */
+  run(samples: Samples, columns: number, follow: Follow): void {
+    let boxes: Box[] = [[0, samples.count / columns - 1, 0, columns - 1]];
+    isTaken.fill(0, 0, samples.count);
+    const glance = rimOf(boxes[0]!, columns, GLANCE);
+    for (const place of glance) this.choose(place);
+    this.followChosen(samples, follow);
+    if (shareInside(samples, glance) === 0) return void follow(samples);
+
+    while (boxes.length > 0) {
+      const rims = boxes.map((box) => rimOf(box, columns));
+      for (const rim of rims) for (const place of rim) this.choose(place);
+      this.followChosen(samples, follow);
+      const mixed: Box[] = [];
+      boxes.forEach((box, n) => {
+        const share = shareInside(samples, rims[n]!);
+        if (share === 1) fillInside(samples, columns, box);
+        else if (share >= CUT.share) mixed.push(...quartersOf(box));
+      });
+      boxes = mixed;
+    }
+    for (let place = 0; place < samples.count; place++) this.choose(place);
+    this.followChosen(samples, follow);
+  }
+
+  private choose(place: number): void {
+    if (!isTaken[place]) places[this.chosen++] = place;
+    isTaken[place] = 1;
+  }
+
+  private followChosen(samples: Samples, follow: Follow): void {
+    const { u, v, chosen: count } = this;
+    const { value, slopeU, slopeV } = this.field;
+    const { shiftU, shiftV } = samples;
+    this.chosen = 0;
+    for (let n = 0; n < count; n++) {
+      u[n] = samples.u[places[n]!]!;
+      v[n] = samples.v[places[n]!]!;
+    }
+    follow({ count, u, v, shiftU, shiftV, value, slopeU, slopeV });
+    for (let n = 0; n < count; n++) {
+      const place = places[n]!;
+      samples.value[place] = value[n]!;
+      samples.slopeU[place] = slopeU[n]!;
+      samples.slopeV[place] = slopeV[n]!;
+    }
+  }
+}
+
+function fillInside({ value }: Samples, columns: number, [top, bottom, left, right]: Box): void {
+  for (let row = top; row <= bottom; row++) {
+    for (let place = row * columns + left; place <= row * columns + right; place++) {
+      value[place] = Infinity;
+      isTaken[place] = 1;
+    }
+  }
+}
