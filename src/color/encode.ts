@@ -88,11 +88,14 @@ const yuvKernel: Kernel<typeof YUV> = {
     const written = k.variable(count);
     [LUMA.blue, LUMA.red].forEach((share, n) => {
       k.repeat(count, columns.mul(2), (first) => {
-        const rows = [first, first.add(columns)].map((start) => differences[n]!.from(start));
+        const [row, next] = [first, first.add(columns)].map((start) => differences[n]!.from(start));
+        k.groups(columns, ({ at, exists }) =>
+          row!.store(at, row!.load(at).add(exists.keep(next!.load(at)))),
+        );
         const line = pixels.from(written.get());
         k.groups(blocks, ({ at, index, exists }) => {
-          const quads = rows.map((row) => row.gatherQuad(exists.keep(index.twice())));
-          const sum = quads.map(([left, right]) => left.add(right)).reduce((a, b) => a.add(b));
+          const [left, right] = row!.gatherQuad(exists.keep(index.twice()));
+          const sum = left.add(right);
           line.store(at, sum.mul(CHROMA.range / 8 / (1 - share)).add(CHROMA.gray));
         });
         written.set(written.get().add(blocks));

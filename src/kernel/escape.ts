@@ -135,10 +135,15 @@ export function inCardioidOrBulb({ re, im }: Point): Mask {
 }
 
 /** How many vectors to interleave. More hide a short step's latency, but a long one runs out of registers. */
-export function interleaveFor({ formula }: StepShape, slope: boolean, target: Target): number {
-  const long = contains(formula, (node) => node.kind === '^' && node.right.kind !== 'number');
-  const withSlope = target.precision === 'single' ? 3 : 4;
-  const best = vectorBits(target) === 512 ? (slope ? withSlope : 6) : long || slope ? 3 : 7;
+export function interleaveFor(
+  { step, slope, series }: { step: StepShape; slope: boolean; series?: boolean },
+  target: Target,
+): number {
+  const long = contains(step.formula, (node) => node.kind === '^' && node.right.kind !== 'number');
+  const [inFloats, bits] = [target.precision === 'single', vectorBits(target)];
+  // Short orbits spend much of their time in tracing, which needs more registers than a pass does.
+  const lean = bits === 256 && inFloats ? 4 : series ? 5 : 7;
+  const best = bits === 512 ? (slope ? (inFloats ? 3 : 4) : 6) : long || slope ? 3 : lean;
   return Math.min(best, MAX_LANES / target.width);
 }
 
@@ -182,7 +187,7 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
   name: 'escape',
   signature: SIGNATURE,
   precision: ({ precision }) => precision,
-  interleave: ({ step, slope }, target) => interleaveFor(step, slope, target),
+  interleave: interleaveFor,
   build(k, inputs, shape) {
     const { shiftU, shiftV, value, slopeU, slopeV } = inputs;
     const orbits = planeOrbits(k, inputs, shape);

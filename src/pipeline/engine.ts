@@ -33,8 +33,8 @@ export interface Engine {
   readonly processor: Processor;
   /** A CPU's is in floats where those resolve the picture, unless `precision` is given. */
   sampler(subject: Escape, precision?: Precision): Sampler;
-  /** Whether the sampler is a GPU's, whose counts are too coarse to take differences of. */
-  readonly countsInFloats?: boolean;
+  /** Whether the sampler is a GPU's. */
+  readonly isGpu?: boolean;
   plotter(picture: DensityPicture, size: Size): Plotter;
   /** Tells of a long job's progress. */
   readonly onSteps: StepListener;
@@ -57,7 +57,8 @@ function canvasOf(engine: Engine, job: Escape): Omit<Canvas, 'painter'> {
 }
 
 function bandCanvasOf(engine: Engine, job: Escape, shape: BandShape): Omit<Canvas, 'painter'> {
-  if (engine.countsInFloats) return canvasOf(engine, job);
+  // A GPU's counts are too coarse to take differences of.
+  if (engine.isGpu) return canvasOf(engine, job);
   const { processor } = engine;
   const sample = cellSampler(processor, job.picture, shape, (picture) =>
     engine.sampler({ ...job, picture }),
@@ -114,19 +115,18 @@ const HANDLERS: {
     return {};
   },
 
-  async texture(engine, job) {
-    const { shape } = job.painting;
-    const onHeap = engine.processor.onHeap(job.heap);
-    const [paint, room] = [
-      bandPainter(onHeap, job.painting),
-      onHeap.arena.floats(cellsLength(shape, shape.block)),
-    ];
+  async texture(engine, { painting, heap, ...job }) {
+    const { shape } = painting;
+    const onHeap = engine.processor.onHeap(heap);
+    const paint = bandPainter(onHeap, painting);
+    // A GPU's sampler has its own arena, from which the cells must be copied.
+    const room = engine.isGpu && onHeap.arena.floats(cellsLength(shape, shape.block));
     await sampleBand(
-      bandCanvasOf(engine, job, shape),
+      bandCanvasOf(room ? engine : cpuEngine(onHeap), job, shape),
       job.picture,
       shape,
       { first: 0, count: shape.sectors },
-      (block, cells) => paint(block, copyInto(room, cells)),
+      (block, cells) => paint(block, room ? copyInto(room, cells) : cells),
     );
     return {};
   },

@@ -25,7 +25,7 @@ export async function sampleOnGpu(
     if (typeof plane === 'string') return plane;
     const sampler: Engine['sampler'] = () =>
       gpuSampler(gpu, arena, plane, () => cpu.sampler(job, 'double'));
-    return runJob<'tile' | 'band' | 'texture'>({ ...cpu, sampler, countsInFloats: true }, job);
+    return runJob<'tile' | 'band' | 'texture'>({ ...cpu, sampler, isGpu: true }, job);
   });
 }
 

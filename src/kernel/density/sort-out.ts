@@ -27,7 +27,7 @@ const ESCAPES = { ...ORBITS, ...BATCH, scratch: 'f64' } as const;
 export const escapesKernel: Kernel<typeof ESCAPES, DensityShape> = {
   name: 'escapes',
   signature: ESCAPES,
-  interleave: ({ step }, target) => interleaveFor(step, false, target),
+  interleave: ({ step }, target) => interleaveFor({ step, slope: false }, target),
   build(k, inputs, shape) {
     const step = orbitStep(k, inputs, shape);
     sieve(k, {

@@ -73,7 +73,7 @@ export class Memory {
   /** Loads each lane's quad, and transposes them four by four. */
   gatherQuad(place: Place, targets: readonly Slot[]): string {
     const { width, join } = this.vectors;
-    const quad = (lane: number): string => `(*(quad *)&${listedElement(place, lane)})`;
+    const quad = (lane: number): string => `(*(quad *)(base + at[${lane}]))`;
     const loaded = lanes(4).map((n) => join(...lanes(width / 4).map((part) => quad(4 * part + n))));
     const mix = (a: string, b: string, pattern: number[]): string => {
       const from = (n: number): number => (pattern[n % 4]! % 4) + (pattern[n % 4]! >> 2) * width;
@@ -106,16 +106,21 @@ export class Memory {
   /** Neighboring lanes mostly share a line of the cache, so every other one is enough. */
   prefetch(place: Place): string {
     const hints = lanes(this.vectors.width / 2).map(
-      (pair) => `__builtin_prefetch(&${listedElement(place, 2 * pair)});`,
+      (pair) => `__builtin_prefetch(base + at[${2 * pair}]);`,
     );
     return `{ ${this.listIndices(place)} ${hints.join(' ')} }`;
   }
 
-  /** Declares `at`. Reading indices back from memory is quicker than extracting each from its register. */
-  private listIndices({ index, rows }: Place): string {
+  /**
+   * Declares the indices `at`, and their `base`. The empty assembly keeps those in memory, which is
+   * quicker than extracting each from a register, and this in one register.
+   */
+  private listIndices(place: Place): string {
+    const { index, rows } = place;
     const indices = (slot: Slot): string => wholes(nameOf(slot), this.precision);
     const further = rows ? ` + ${indices(rows[0])} * (unsigned)${nameOf(rows[1])}` : '';
-    return `bits at = ${indices(index)}${further}; __asm__("" : "+m"(at));`;
+    const base = `float *base = &${elementAt(place, '0')};`;
+    return `bits at = ${indices(index)}${further}; ${base} __asm__("" : "+m"(at), "+r"(base));`;
   }
 
   /** An lvalue: one element for each lane. */
@@ -135,6 +140,3 @@ const isWhole = ({ element }: Place): boolean => element.startsWith('u');
 
 const elementAt = ({ array, element, offset }: Place, index: string): string =>
   `((${C_TYPES[element]} *)(memory + ${nameOf(array)}))[${index} + ${offset}]`;
-
-const listedElement = (place: Place, lane: number): string =>
-  elementAt(place, `(long long)at[${lane}]`);

@@ -2,7 +2,7 @@
 import { colorPrecision } from '../../color/escape-color.js';
 import { copyInto } from '../../kernel/arena.js';
 import type { Heap } from '../../kernel/heap.js';
-import { cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
+import { bandScratch, cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
 import { zoomOfBand, type BandShape } from '../../render/strip/geometry.js';
 import { takesDifferences } from '../../render/strip/slopes.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
@@ -84,8 +84,7 @@ export class Bands {
   /** Samples and paints a quick band. */
   async paint(band: BandPlan, painting: Painting, heap: Heap, { runner }: Order): Promise<void> {
     const job = { picture: this.requestFor(band).picture, size: this.size, painting };
-    const { shape } = painting;
-    const bytes = PAINT_SCRATCH + Float32Array.BYTES_PER_ELEMENT * cellsLength(shape, shape.block);
+    const bytes = PAINT_SCRATCH + bandScratch(painting.shape);
     await heap.lend(bytes, (access) => runner.run({ kind: 'texture', ...job, heap: access }));
   }
 

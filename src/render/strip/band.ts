@@ -39,6 +39,10 @@ export const planeLength = ({ side }: BandShape, sectors: number): number =>
 export const cellsLength = (shape: BandShape, sectors: number): number =>
   planeLength(shape, sectors) * (1 + 2 * Number(shape.shaded) + Number(shape.counted));
 
+/** Enough scratch space for `sampleBand` and a sampler without a reference, in bytes. */
+export const bandScratch = (shape: BandShape): number =>
+  2 ** 22 + 64 * planeLength(shape, shape.block);
+
 /** The most cells in a patch that shares a series. */
 const PATCH_CELLS = 2 ** 12;
 
