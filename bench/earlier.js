@@ -10,7 +10,7 @@ import {
   symlinkSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { cacheFolder, cacheIsUsable } from '../dist/kernel/native/cache.js';
+import { cacheFolder, cacheIsUsable } from '../dist/kernel/backends/native/cache.js';
 import { fromRoot, scratch, Unavailable } from './measure.js';
 
 /** Where builds and kernels are kept from run to run. */

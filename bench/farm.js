@@ -4,9 +4,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Redis } from 'ioredis';
 import { Farm } from '../dist/pipeline/farm/farm.js';
-import { renderFrames } from '../dist/pipeline/frames.js';
-import { ThreadPool } from '../dist/pipeline/pool.js';
-import { select } from '../dist/pipeline/selection.js';
+import { renderFrames } from '../dist/pipeline/clip/frames.js';
+import { ThreadPool } from '../dist/pipeline/threads/pool.js';
+import { select } from '../dist/pipeline/clip/selection.js';
 import { parseScene } from '../dist/scene/load.js';
 import { command, fromRoot, growthRow, race, sceneFile, scratch, speedRow } from './measure.js';
 

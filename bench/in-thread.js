@@ -1,8 +1,8 @@
 // The product's own jobs, run on the calling thread.
-import { nativeCompilers } from '../dist/kernel/native/compiler.js';
-import { openBackend } from '../dist/pipeline/open-backend.js';
-import { renderFrames } from '../dist/pipeline/frames.js';
-import { discardRows, paste } from '../dist/pipeline/rows.js';
+import { nativeCompilers } from '../dist/kernel/backends/native/compiler.js';
+import { openBackend } from '../dist/pipeline/backends/open-backend.js';
+import { renderFrames } from '../dist/pipeline/clip/frames.js';
+import { discardRows, paste } from '../dist/pipeline/jobs/rows.js';
 import { rowsToSample, tilesGivenBy } from '../dist/render/escape/mirror.js';
 import { tilesOf } from '../dist/render/tile.js';
 import { parseScene } from '../dist/scene/load.js';

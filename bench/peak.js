@@ -1,6 +1,6 @@
 // The most steps of z² + c that this processor can do: the same arithmetic, with no test at all.
-import { nativeCompilers } from '../dist/kernel/native/compiler.js';
-import { Processor } from '../dist/kernel/processor.js';
+import { nativeCompilers } from '../dist/kernel/backends/native/compiler.js';
+import { Processor } from '../dist/kernel/backends/processor.js';
 import { race } from './measure.js';
 
 const [STEPS, UNROLL] = [4e6, 4];

@@ -1,9 +1,9 @@
 // How soon the preview answers a scrub, through its server as the page asks.
 import { setTimeout as wait } from 'node:timers/promises';
-import { renderFrames } from '../dist/pipeline/frames.js';
-import { ThreadPool } from '../dist/pipeline/pool.js';
+import { renderFrames } from '../dist/pipeline/clip/frames.js';
+import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { threadCount } from '../dist/pipeline/open-runner.js';
-import { select } from '../dist/pipeline/selection.js';
+import { select } from '../dist/pipeline/clip/selection.js';
 import { startPreview } from '../dist/preview/preview.js';
 import { loadScene } from '../dist/scene/load.js';
 import { fromRoot, growthRow, timed } from './measure.js';

@@ -1,6 +1,6 @@
 /** Renders scenes on the test's own thread. */
-import { renderFrames } from '../src/pipeline/frames.js';
-import { openBackend } from '../src/pipeline/open-backend.js';
+import { renderFrames } from '../src/pipeline/clip/frames.js';
+import { openBackend } from '../src/pipeline/backends/open-backend.js';
 import { parseScene } from '../src/scene/load.js';
 import { frameAt, timeOfFrame } from '../src/timeline/frame-at.js';
 

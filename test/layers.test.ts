@@ -40,8 +40,8 @@ it.each([
   expect(upward.map(faults)).toEqual([1, 1, 1]);
 });
 
-/** Imports and re-exports that remain when the types are gone. */
-const LOADED = /^(?:import|export) (?!type )(?:[^;']* from )?'(\.[^']+)\.js'/gm;
+/** Imports and re-exports that remain when the types are gone, and `import()`. */
+const LOADED = /(?:^(?:import|export) (?!type )(?:[^;']* from )?|await import\()'(\.[^']+)\.js'/gm;
 
 /** The files that lie on a cycle, or lead to one: those left when the others are peeled away. */
 function tangled(sources: ReadonlyMap<string, string>): string[] {
@@ -61,6 +61,7 @@ it('no source file loads itself through others', () => {
   const pair = (back: string): Map<string, string> =>
     new Map(Object.entries({ 'a.ts': "import {\n  b,\n} from './b.js';", 'b.ts': back }));
   expect(tangled(pair("export { a } from './a.js';"))).toEqual(['a.ts', 'b.ts']);
+  expect(tangled(pair("await import('./a.js');"))).toEqual(['a.ts', 'b.ts']);
   expect(tangled(pair("import type { A } from './a.js';"))).toEqual([]);
   expect(tangled(new Map(SOURCES.map((path) => [path, read(path)])))).toEqual([]);
 });

@@ -1,5 +1,5 @@
 // Joins the command and the threads' code into a few CommonJS files, which start several times as
-// fast as hundreds of ES modules. src/pipeline/bundle.ts loads them.
+// fast as hundreds of ES modules. src/pipeline/threads/bundle.ts loads them.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
@@ -9,16 +9,16 @@ import { sourceDigest } from './stamp.js';
 
 const ENTRIES = {
   command: 'dist/cli/command.js',
-  worker: 'dist/pipeline/worker.js',
+  worker: 'dist/pipeline/threads/worker.js',
   search: 'dist/preview/search-thread.js',
 };
 /** Node itself loads this one, so it must stand alone. */
-const LOADER = { load: 'dist/pipeline/bundle.js' };
+const LOADER = { load: 'dist/pipeline/threads/bundle.js' };
 
 /** Each shares a file with all that it imports and no earlier one has: a file costs a millisecond. */
 const CORES = {
   program: 'dist/cli/program.js',
-  engine: 'dist/pipeline/open-backend.js',
+  engine: 'dist/pipeline/backends/open-backend.js',
   scene: 'dist/scene/load.js',
   render: 'dist/cli/render.js',
 };

@@ -10,7 +10,7 @@ import { writeSchema } from './schema.js';
 /** What dist/ holds that has no source of its own, and what writes each once tsc has run. */
 const GENERATED = {
   'scene/validator.cjs': writeSchema,
-  'kernel/gpu/gpu-js.cjs': copyGpuJs,
+  'kernel/backends/gpu/gpu-js.cjs': copyGpuJs,
   types: writePublicTypes,
   bundle: writeBundle,
 };

@@ -1,5 +1,5 @@
 // Writes the scene's JSON Schema, and compiles it with ajv into the validator that scenes pass
-// through. Runs after tsc, since both follow from the tables in src/scene/keys.ts.
+// through. Runs after tsc, since both follow from the tables in src/scene/keys/keys.ts.
 import { renameSync, writeFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
@@ -13,7 +13,7 @@ function write(path, text) {
 }
 
 export async function writeSchema(validatorPath) {
-  const { SCENE_SCHEMA } = await import('../../dist/scene/schema.js');
+  const { SCENE_SCHEMA } = await import('../../dist/scene/keys/schema.js');
   const head = { $schema: 'http://json-schema.org/draft-07/schema#', title: 'Orbitreel scene' };
   const json = `${JSON.stringify({ ...head, ...SCENE_SCHEMA }, null, 2)}\n`;
   write(fromRoot('schemas', 'scene.schema.json'), json);

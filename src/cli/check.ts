@@ -1,7 +1,7 @@
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
-import { counted } from '../scene/wording.js';
+import { UsageError } from '../scene/messages/usage-error.js';
+import { counted } from '../scene/messages/wording.js';
 import { checkDepth } from '../timeline/depth-limit.js';
 import { EXIT } from './exit-codes.js';
 import { loadAndWarn } from './load.js';

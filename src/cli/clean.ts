@@ -2,7 +2,7 @@ import { lstatSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { abandonedIn } from '../output/staging.js';
 import { formatBytes, SAVED_FOLDER } from '../pipeline/saved/settings.js';
-import { listEntries, sizeOf } from '../pipeline/saved/shelf.js';
+import { listEntries, sizeOf } from '../pipeline/saved/entry-folder.js';
 
 export function clean(): void {
   const { whole, unfinished } = listEntries(SAVED_FOLDER);

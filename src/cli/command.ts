@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { EXIT } from './exit-codes.js';
 import { run } from './program.js';
 

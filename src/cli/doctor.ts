@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { findFfmpeg } from '../output/find-ffmpeg.js';
-import { probeBackends, type BackendReport } from '../pipeline/backends.js';
+import type { BackendReport } from '../pipeline/backends/choice.js';
+import { probeBackends } from '../pipeline/backends/probe.js';
 import { EXIT } from './exit-codes.js';
 
 export interface DoctorFlags {

@@ -2,7 +2,7 @@ import { rateText } from '../numeric/rate.js';
 import { parseTime } from '../scene/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
 import { describeAt } from '../timeline/describe.js';
 import { frameAt, strongestOf, timeOfFrame } from '../timeline/frame-at.js';
@@ -37,8 +37,8 @@ async function chosenIterations(scene: Scene, at: number): Promise<{ iterations?
   const frame = frameAt(scene, at);
   if (!frame.lookouts?.flat().length || isTooDeep(frame, scene, at)) return {};
   const [{ withEnoughIterations }, { ThreadPool }] = await Promise.all([
-    import('../pipeline/auto-iterations.js'),
-    import('../pipeline/pool.js'),
+    import('../pipeline/escape/auto-iterations.js'),
+    import('../pipeline/threads/pool.js'),
   ]);
   const ignore = (): void => undefined;
   const runner = new ThreadPool(1, 'cpu', ignore);

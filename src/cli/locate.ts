@@ -1,4 +1,4 @@
-import { grouped } from '../scene/wording.js';
+import { grouped } from '../scene/messages/wording.js';
 import { printNote } from './notes.js';
 
 import * as points from '../library/points.js';

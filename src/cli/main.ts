@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import type * as Bundle from '../pipeline/bundle.js';
+import type * as Bundle from '../pipeline/threads/bundle.js';
 import type * as Command from './command.js';
 
 const require = createRequire(import.meta.url);

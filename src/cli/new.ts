@@ -4,7 +4,7 @@ import { RENDERED_WITH } from '../output/metadata/portable.js';
 import { isOutputName } from '../output/open.js';
 import { LIMITS } from '../scene/limits.js';
 import { isLocationFile } from '../scene/location/file.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { printNote } from './notes.js';
 import { example, SCENE_EXTENSION } from './starts/example.js';
 import { recovered } from './starts/recovered.js';

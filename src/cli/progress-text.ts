@@ -1,6 +1,6 @@
 /** Progress in words. */
 import type { Progress } from '../pipeline/render-scene.js';
-import { counted } from '../scene/wording.js';
+import { counted } from '../scene/messages/wording.js';
 
 /** `45s`, `2m 05s` or `1h 02m`. */
 export function formatSeconds(seconds: number): string {

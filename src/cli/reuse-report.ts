@@ -1,7 +1,7 @@
 /** Says which of a clip's frames will be built from shared samples, and why the others will not. */
-import { planFrames, type FramePlan } from '../pipeline/plan.js';
-import { select } from '../pipeline/selection.js';
-import { spansOf } from '../pipeline/spans.js';
+import { planFrames, type FramePlan } from '../pipeline/clip/plan.js';
+import { select } from '../pipeline/clip/selection.js';
+import { spansOf } from '../pipeline/clip/spans.js';
 import { reuseKey } from '../pipeline/zoom/reuse.js';
 import type { Scene } from '../scene/scene.js';
 import type { Frame } from '../timeline/frame.js';

@@ -1,8 +1,8 @@
 import { serve } from '../pipeline/farm/serve.js';
-import { ThreadPool } from '../pipeline/pool.js';
-import { onceEach } from '../pipeline/once-each.js';
+import { ThreadPool } from '../pipeline/threads/pool.js';
+import { onceEach } from '../pipeline/async/once-each.js';
 import { threadCount } from '../pipeline/open-runner.js';
-import { counted } from '../scene/wording.js';
+import { counted } from '../scene/messages/wording.js';
 import { EXIT } from './exit-codes.js';
 import { interruption } from './interrupt.js';
 import { isWorthTelling, printNote } from './notes.js';

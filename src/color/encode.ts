@@ -1,7 +1,7 @@
 /** Linear light to the forms that outputs take. */
 import type { Inputs, Kernel } from '../kernel/language/builder.js';
 import { Vec, type Int } from '../kernel/language/values.js';
-import type { Processor } from '../kernel/processor.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import type { Rgb } from '../palette/palette.js';
 import { LINEAR_SEGMENT, onPowerSegment } from '../palette/srgb.js';
 import { CHANNELS, copyImage, IMAGE, inFloats, packedImage, planesOf } from './image.js';

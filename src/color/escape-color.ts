@@ -1,9 +1,9 @@
 /** The color of a point in escape mode, in two stages: its place in the palette, then its light. */
-import { exp, log } from '../kernel/elementary.js';
+import { exp, log } from '../kernel/language/elementary.js';
 import type { Builder, Inputs } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
 import type { Mask, Vec } from '../kernel/language/values.js';
-import type { Arguments, Processor } from '../kernel/processor.js';
+import type { Arguments, Processor } from '../kernel/backends/processor.js';
 import { toLinear } from '../palette/srgb.js';
 import { PASS_EXPONENT, type EscapeColor, type EscapePicture } from '../timeline/frame.js';
 import { loadPalette, lookUp } from './palette-lookup.js';

@@ -1,9 +1,9 @@
 /** The one form that pictures have from coloring to encoding: linear light, in floats. */
-import { aligned, clear, copyInto, type Arena } from '../kernel/arena.js';
+import { aligned, clear, copyInto, type Arena } from '../kernel/backends/arena.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import { MAX_LANES, type Inputs, type Kernel } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
-import type { Processor } from '../kernel/processor.js';
+import type { Processor } from '../kernel/backends/processor.js';
 
 /** Red, green and blue. */
 export const CHANNELS = 3;

@@ -2,7 +2,7 @@
 import type { Inputs, Kernel } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
 import type { Int } from '../kernel/language/values.js';
-import type { Processor } from '../kernel/processor.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import type { EscapePicture } from '../timeline/frame.js';
 import { colorOf, colorPrecision, litColor, LOOK, lookOf, positionOf } from './escape-color.js';
 import type { LookShape, Slope } from './escape-color.js';

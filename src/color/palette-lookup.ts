@@ -1,7 +1,7 @@
 import { recent } from '../cache/recent.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Vec } from '../kernel/language/values.js';
-import type { Processor } from '../kernel/processor.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import { PASS_STEPS, paletteTable } from '../palette/table.js';
 import type { EscapeColor } from '../timeline/frame.js';
 import { CHANNELS } from './image.js';

@@ -1,10 +1,10 @@
 import type { Algebra, Primitive } from './algebra.js';
 import { contains, type Formula } from './tree.js';
 
-/** A value with its rates of change along some real directions. */
+/** A value with its derivatives along some real directions. */
 export interface Dual<T> {
   readonly value: T;
-  readonly rates: readonly T[];
+  readonly derivatives: readonly T[];
 }
 
 /** Whether one complex derivative describes the formula; otherwise it takes one for each axis. */
@@ -18,15 +18,15 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
   type D = Dual<T>;
   const [zero, one] = [base.constant(0, 0), base.constant(1, 0)];
 
-  const dual = (value: T, rate: (direction: number) => T): D => ({
+  const dual = (value: T, derivative: (direction: number) => T): D => ({
     value,
-    rates: Array.from({ length: directions }, (_, direction) => rate(direction)),
+    derivatives: Array.from({ length: directions }, (_, direction) => derivative(direction)),
   });
   const chain = (value: T, a: D, slope: T): D =>
-    dual(value, (d) => base.multiply(slope, a.rates[d]!));
+    dual(value, (d) => base.multiply(slope, a.derivatives[d]!));
   const chain2 = (value: T, a: D, slopeA: T, b: D, slopeB: T): D =>
     dual(value, (d) =>
-      base.add(base.multiply(slopeA, a.rates[d]!), base.multiply(slopeB, b.rates[d]!)),
+      base.add(base.multiply(slopeA, a.derivatives[d]!), base.multiply(slopeB, b.derivatives[d]!)),
     );
 
   function call(name: Primitive, a: D): D {
@@ -47,19 +47,22 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
       case 'abs': {
         // |a| changes by the part of da that lies along a.
         const along = base.multiply(base.call('conj', a.value), base.reciprocal(value));
-        return dual(value, (d) => base.call('re', base.multiply(along, a.rates[d]!)));
+        return dual(value, (d) => base.call('re', base.multiply(along, a.derivatives[d]!)));
       }
       default:
-        return dual(value, (d) => base.call(name, a.rates[d]!));
+        return dual(value, (d) => base.call(name, a.derivatives[d]!));
     }
   }
 
   return {
     constant: (re, im) => dual(base.constant(re, im), () => zero),
-    add: (a, b) => dual(base.add(a.value, b.value), (d) => base.add(a.rates[d]!, b.rates[d]!)),
+    add: (a, b) =>
+      dual(base.add(a.value, b.value), (d) => base.add(a.derivatives[d]!, b.derivatives[d]!)),
     subtract: (a, b) =>
-      dual(base.subtract(a.value, b.value), (d) => base.subtract(a.rates[d]!, b.rates[d]!)),
-    negate: (a) => dual(base.negate(a.value), (d) => base.negate(a.rates[d]!)),
+      dual(base.subtract(a.value, b.value), (d) =>
+        base.subtract(a.derivatives[d]!, b.derivatives[d]!),
+      ),
+    negate: (a) => dual(base.negate(a.value), (d) => base.negate(a.derivatives[d]!)),
     multiply: (a, b) => chain2(base.multiply(a.value, b.value), a, b.value, b, a.value),
     square: (a) => chain(base.square(a.value), a, base.add(a.value, a.value)),
     divide(a, b) {

@@ -1,11 +1,11 @@
 /** Renders to arrays in memory, where render.ts writes files. */
 import type { Rendered } from '../output/sink.js';
-import { flatFrameWatch } from '../pipeline/flat-frames.js';
-import * as pipeline from '../pipeline/frames.js';
-import { unlessStopped } from '../pipeline/unless-stopped.js';
-import { onceEach } from '../pipeline/once-each.js';
+import { flatFrameWatch } from '../pipeline/clip/flat-frames.js';
+import * as pipeline from '../pipeline/clip/frames.js';
+import { unlessStopped } from '../pipeline/async/unless-stopped.js';
+import { onceEach } from '../pipeline/async/once-each.js';
 import { openRunner } from '../pipeline/open-runner.js';
-import { select, type Selection } from '../pipeline/selection.js';
+import { select, type Selection } from '../pipeline/clip/selection.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import { checkOptions, listOf, NUMERAL, oneOf, SWITCH, wholeNumbers } from './arguments.js';

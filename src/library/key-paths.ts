@@ -1,5 +1,5 @@
 import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
-import type { Source } from '../scene/mistakes.js';
+import type { Source } from '../scene/messages/mistakes.js';
 
 /** Names the places in YAML that was made from an object, as in `scene.keyframes[0].power`. */
 export function keyPathsIn(text: string): Source['keyPathAt'] {

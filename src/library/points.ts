@@ -3,12 +3,12 @@ import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { findMiniature } from '../render/locate/miniature.js';
 import { orbit as iterate } from '../render/orbit.js';
-import { parseZoom } from '../scene/geometry-fields.js';
+import { parseZoom } from '../scene/values/geometry.js';
 import { LIMITS } from '../scene/limits.js';
 import { parseScene } from '../scene/load.js';
-import { parseComplex } from '../scene/numbers.js';
+import { parseComplex } from '../scene/values/numbers.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import {
   check,

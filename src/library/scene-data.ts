@@ -1,9 +1,9 @@
 /** A scene written as an object. Its type follows from the key tables. */
-import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys.js';
-import type { ValueOf } from '../scene/keys.js';
+import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
+import type { ValueOf } from '../scene/keys/keys.js';
 import { LIMITS } from '../scene/limits.js';
-import { UsageError } from '../scene/usage-error.js';
-import { grouped } from '../scene/wording.js';
+import { UsageError } from '../scene/messages/usage-error.js';
+import { grouped } from '../scene/messages/wording.js';
 import { isRecord, mismatch, wholeNumbers } from './arguments.js';
 
 /** Anything that YAML could say. A string keeps every digit, where a number has about 16. */

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
 import type { OutputSettings } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { Size } from '../timeline/frame.js';
 import { CODECS, findCodec, otherCodec, PRESETS } from './codecs.js';
 import type { Codec, CodecName } from './codecs.js';

@@ -2,8 +2,8 @@
 import { extname } from 'node:path';
 import { parseScene } from '../scene/load.js';
 import type { Scene } from '../scene/scene.js';
-import { keyframesOf, readTree } from '../scene/tree.js';
-import { UsageError } from '../scene/usage-error.js';
+import { keyframesOf, readTree } from '../scene/yaml/tree.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { readRecord } from './metadata/read.js';
 import { readNpyShape } from './npy.js';
 

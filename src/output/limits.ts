@@ -1,4 +1,4 @@
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { Size } from '../timeline/frame.js';
 
 function tooLarge(path: string, { width, height }: Size, limit: string): UsageError {

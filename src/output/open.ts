@@ -1,5 +1,5 @@
 import { extname, resolve } from 'node:path';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { Container } from './encoding.js';
 import { flags } from './flags.js';
 import { pngDensitySplices } from './metadata/density.js';

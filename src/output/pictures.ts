@@ -1,5 +1,5 @@
 import type { Sharp } from 'sharp';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { formOf } from './frame-data.js';
 import { checkSides } from './limits.js';
 import { atDensity } from './metadata/density.js';

@@ -1,6 +1,6 @@
 /** Gives finished files their names, without losing them or a fuller render that has the name. */
 import { existsSync } from 'node:fs';
-import { counted } from '../scene/wording.js';
+import { counted } from '../scene/messages/wording.js';
 import { extentReader, isFuller, type Extent } from './extent.js';
 import type { OutputPlan } from './plan.js';
 import { moveOrCopy, nameBeside, patientRename, reason } from './rename.js';

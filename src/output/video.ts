@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { planEncoding, type Container, type Encoding } from './encoding.js';
 import { findFfmpeg, UnableFfmpeg, type Ffmpeg } from './find-ffmpeg.js';
 import { flags } from './flags.js';

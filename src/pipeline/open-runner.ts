@@ -1,12 +1,12 @@
 /** Starts what will run a render's jobs: this thread, other threads, or a farm. */
 import { availableParallelism } from 'node:os';
-import { UsageError } from '../scene/usage-error.js';
-import { mayUseGpu, type BackendChoice } from './backends.js';
+import { UsageError } from '../scene/messages/usage-error.js';
+import { mayUseGpu, type BackendChoice } from './backends/choice.js';
 import type { Farm } from './farm/farm.js';
-import type { ThreadPool } from './pool.js';
-import type { Selection } from './selection.js';
-import type { ThisThread } from './this-thread.js';
-import { isTiny } from './tiny.js';
+import type { ThreadPool } from './threads/pool.js';
+import type { Selection } from './clip/selection.js';
+import type { ThisThread } from './threads/this-thread.js';
+import { isTiny } from './threads/tiny.js';
 
 export interface RunnerOptions {
   readonly backend?: BackendChoice;
@@ -38,10 +38,10 @@ export async function openRunner(
   const threads = threadCount(idle ? {} : options);
   const staysHere = options.mayBlock && farm === undefined && !mayUseGpu(backend);
   if (staysHere && selection && isTiny(selection)) {
-    const { ThisThread } = await import('./this-thread.js');
+    const { ThisThread } = await import('./threads/this-thread.js');
     return new ThisThread(backend, note);
   }
-  const { ThreadPool } = await import('./pool.js');
+  const { ThreadPool } = await import('./threads/pool.js');
   const openPool = (): ThreadPool => new ThreadPool(threads, backend, note);
   if (farm === undefined) return openPool();
   const { Farm } = await import('./farm/farm.js');

@@ -12,21 +12,21 @@ import type { OutputPlan } from '../output/plan.js';
 import type { Sink } from '../output/sink.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import type { Frame } from '../timeline/frame.js';
-import { flatFrameWatch } from './flat-frames.js';
-import { numberedFrames, type Saving } from './frames.js';
-import { onceEach } from './once-each.js';
+import { flatFrameWatch } from './clip/flat-frames.js';
+import { numberedFrames, type Saving } from './clip/frames.js';
+import { onceEach } from './async/once-each.js';
 import { openRunner, type RunnerOptions } from './open-runner.js';
-import { discardRows } from './rows.js';
-import { backendLabel } from './runner.js';
+import { discardRows } from './jobs/rows.js';
+import { backendLabel } from './jobs/runner.js';
 import type { SaveSettings } from './saved/settings.js';
 import { Store } from './saved/store.js';
 import { savedTimings } from './saved/timings.js';
 import { SavedVideos } from './saved/videos.js';
-import { select, type Selection, type SelectionOptions } from './selection.js';
-import { unlessStopped } from './unless-stopped.js';
+import { select, type Selection, type SelectionOptions } from './clip/selection.js';
+import { unlessStopped } from './async/unless-stopped.js';
 
 export interface Progress {
   /** In frames, with a fraction. */

@@ -1,8 +1,8 @@
 /** The scene as the page is looking at it: with the tried values in place of its own. */
 import { decimalOf } from '../numeric/exact.js';
-import type { PictureKeyName } from '../scene/keys.js';
+import type { PictureKeyName } from '../scene/keys/keys.js';
 import type { Scene, TrackValue } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';

@@ -5,7 +5,7 @@ import { log2 } from '../numeric/wide.js';
 import { axesOf } from '../render/camera.js';
 import { constantsOf, pixelSize } from '../timeline/depth.js';
 import type { Dynamics, Size, View } from '../timeline/frame.js';
-import { doubleCourse, exactCourse, type Course } from './course.js';
+import { doublePoints, exactPoints, type OrbitPoints } from './orbit-points.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
 
 interface OrbitTask {
@@ -31,11 +31,15 @@ const SUBPIXEL_OCTAVES = -10;
  */
 const SPIRAL = 1e4;
 
-function spotsIn<Z>(course: Course<Z>, view: View, points: readonly Z[]): (Spot | null)[] {
-  const center = course.of(view.center);
+function spotsIn<Z>(
+  orbitPoints: OrbitPoints<Z>,
+  view: View,
+  points: readonly Z[],
+): (Spot | null)[] {
+  const center = orbitPoints.of(view.center);
   const { across, up } = axesOf(view, view.zoom.mantissa / 4);
   return points.map((z) => {
-    const { re, im } = course.offset(center, z, -view.zoom.exponent);
+    const { re, im } = orbitPoints.offset(center, z, -view.zoom.exponent);
     const spot = { u: re * across.re + im * across.im, v: re * up.re + im * up.im };
     return Math.hypot(spot.u, spot.v) < FAR ? spot : null;
   });
@@ -51,10 +55,15 @@ function rowOf(step: number, z: Complex): Orbit['rows'][number] {
 }
 
 /** Follows an orbit for `steps`, and then looks for a return to where it was, within 2^nearness. */
-function follow<Z>(course: Course<Z>, task: OrbitTask, steps: number, nearness: number): Orbit {
+function follow<Z>(
+  orbitPoints: OrbitPoints<Z>,
+  task: OrbitTask,
+  steps: number,
+  nearness: number,
+): Orbit {
   const { dynamics, point, view, juliaView } = task;
-  const zero = course.of({ re: '0', im: '0' });
-  const unit = Math.max(nearness, course.resolution);
+  const zero = orbitPoints.of({ re: '0', im: '0' });
+  const unit = Math.max(nearness, orbitPoints.resolution);
   const shown: Z[] = [];
   const rows: Orbit['rows'][number][] = [];
 
@@ -62,16 +71,16 @@ function follow<Z>(course: Course<Z>, task: OrbitTask, steps: number, nearness: 
     let mark = zero;
     const nearReturns: number[] = [];
     for (let step = 1; step <= steps + Math.min(steps, LONGEST_PERIOD); step++) {
-      const next = course.points.next();
+      const next = orbitPoints.points.next();
       if (next.done) return { kind: 'escapes', step };
-      const z = course.offset(zero, next.value, 0);
+      const z = orbitPoints.offset(zero, next.value, 0);
       const escaped = !(modulus(z) <= dynamics.bailout);
       if (step <= SHOWN_STEPS) shown.push(next.value);
       if (step <= SHOWN_STEPS || escaped) rows.push(rowOf(step, z));
       if (escaped) return { kind: 'escapes', step };
       if (step === steps) mark = next.value;
       if (step <= steps) continue;
-      const [gap, since] = [modulus(course.offset(mark, next.value, unit)), step - steps];
+      const [gap, since] = [modulus(orbitPoints.offset(mark, next.value, unit)), step - steps];
       if (gap < SPIRAL) nearReturns.push(since);
       if (gap < 1) return { kind: 'cycles', period: nearReturns.find((n) => since % n === 0)! };
     }
@@ -83,9 +92,9 @@ function follow<Z>(course: Course<Z>, task: OrbitTask, steps: number, nearness: 
     fate: findFate(),
     iterations: dynamics.iterations,
     rows,
-    origin: spotsIn(course, view, [course.of(point)])[0]!,
-    inFrame: spotsIn(course, view, shown),
-    inJulia: spotsIn(course, juliaView, shown),
+    origin: spotsIn(orbitPoints, view, [orbitPoints.of(point)])[0]!,
+    inFrame: spotsIn(orbitPoints, view, shown),
+    inJulia: spotsIn(orbitPoints, juliaView, shown),
   };
 }
 
@@ -96,6 +105,6 @@ export function traceOrbit(task: OrbitTask): Orbit {
   const pixel = Math.floor(log2(pixelSize(view, size)));
   const nearness = Math.min(RETURN_OCTAVES, pixel + SUBPIXEL_OCTAVES);
   return polynomialOf(dynamics.maps, constantsOf(dynamics))
-    ? follow(exactCourse(dynamics, point, nearness), task, steps, nearness)
-    : follow(doubleCourse(dynamics, point, steps + LONGEST_PERIOD), task, steps, nearness);
+    ? follow(exactPoints(dynamics, point, nearness), task, steps, nearness)
+    : follow(doublePoints(dynamics, point, steps + LONGEST_PERIOD), task, steps, nearness);
 }

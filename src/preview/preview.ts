@@ -1,24 +1,24 @@
 /**
  * The live preview:
  *
- *     file ─▶ Scene ─┬─▶ Frame ─▶ Studio ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
+ *     file ─▶ Scene ─┬─▶ Frame ─▶ ProgressiveRenderer ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
  *     page ─▶ Look  ─┘
  */
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { BackendChoice } from '../pipeline/backends.js';
-import { onceEach } from '../pipeline/once-each.js';
+import type { BackendChoice } from '../pipeline/backends/choice.js';
+import { onceEach } from '../pipeline/async/once-each.js';
 import { threadCount } from '../pipeline/open-runner.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { History } from './file/history.js';
 import { WatchedScene } from './file/watched-scene.js';
 import { JobQueue } from './pictures/job-queue.js';
 import { poolOpener } from './pictures/pools.js';
-import { Studio } from './pictures/studio.js';
+import { ProgressiveRenderer } from './pictures/progressive.js';
 import { Searches } from './searches.js';
 import { loadAssets } from './server/assets.js';
 import { admit, HEADERS, Refusal } from './server/guard.js';
 import { listen } from './server/listen.js';
-import { Fields } from './server/request.js';
+import { RequestValues } from './server/request.js';
 import { routesOf } from './server/routes.js';
 import { StatusFeed } from './server/status.js';
 
@@ -58,7 +58,7 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   const note = onceEach(options.onNote);
   const queue = new JobQueue(threads, poolOpener(watched, backend, note));
   const searches = new Searches();
-  const routes = routesOf(watched, history, new Studio(queue), searches);
+  const routes = routesOf(watched, history, new ProgressiveRenderer(queue), searches);
   let underWay = 0;
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -77,7 +77,7 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
         underWay--;
         wanted.abort();
       });
-      await route(await Fields.of(request), wanted.signal, response);
+      await route(await RequestValues.of(request), wanted.signal, response);
     }
   }
 

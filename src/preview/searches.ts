@@ -2,12 +2,12 @@
 import { Piscina } from 'piscina';
 import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
-import { threadsRunning } from '../pipeline/threads.js';
+import { threadsRunning } from '../pipeline/threads/threads.js';
 import { isOrigin } from '../render/deep/pivot.js';
 import { stepOf } from '../render/dynamics.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { Dynamics } from '../timeline/frame.js';
 import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './look.js';
 import type { Calls, Look, Orbit, Point } from './protocol.js';

@@ -1,5 +1,5 @@
-import type { AXES } from '../kernel/escape.js';
-import type { Arguments } from '../kernel/processor.js';
+import type { AXES } from '../kernel/loops/escape/plane.js';
+import type { Arguments } from '../kernel/backends/processor.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
 import { difference, wideOf } from '../numeric/exact.js';
 import { toNumber } from '../numeric/wide.js';

@@ -5,7 +5,7 @@
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from '../color/image.js';
 import type { Kernel } from '../kernel/language/builder.js';
 import type { Vec } from '../kernel/language/values.js';
-import type { Processor } from '../kernel/processor.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import type { Complex } from '../numeric/complex.js';
 import { log2 } from '../numeric/wide.js';
 import { pixelSize } from '../timeline/depth.js';

@@ -1,5 +1,5 @@
 import type { Kernel } from '../kernel/language/builder.js';
-import type { Processor } from '../kernel/processor.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import type { Size } from '../timeline/frame.js';
 import type { Points } from './escape/sampler.js';
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { parse } from 'node:path';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { readAlbum, writeAlbum, type Album } from './album.js';
 import { approvedFolder } from './places.js';
 import { lastDiff, receiptOf, shownAlbum, type Receipt } from './shown.js';

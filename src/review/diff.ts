@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { backendLabel } from '../pipeline/runner.js';
-import { UsageError } from '../scene/usage-error.js';
+import { backendLabel } from '../pipeline/jobs/runner.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { FrameResult } from './listing.js';
 import { DIFF_REPORT, SCENES } from './places.js';
 import { reportOf } from './report.js';

@@ -2,7 +2,7 @@
 import type { Size } from '../numeric/size.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Scene, Track } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { frameAt } from '../timeline/frame-at.js';
 import type { Frame, Picture, Sampling } from '../timeline/frame.js';
 

@@ -4,7 +4,7 @@ import { join, relative, sep } from 'node:path';
 import { loadScene } from '../scene/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { Album } from './album.js';
 import { approvedFolder, digestOf } from './places.js';
 

@@ -1,15 +1,15 @@
 /** The values that hold for a whole clip, and cannot be keyframed. */
 import { secondsToFrames, type Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
-import type { Node } from './document.js';
-import type { Context } from './field.js';
-import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys.js';
+import type { Node } from './yaml/document.js';
+import type { Context } from './values/value-type.js';
+import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys/keys.js';
 import { LIMITS } from './limits.js';
-import type { Place, Report } from './mistakes.js';
+import type { Place, Report } from './messages/mistakes.js';
 import type { OutputSettings } from './scene.js';
 import { readSettings, type Settings } from './settings.js';
 import { SAME_TIME } from './tracks.js';
-import { grouped } from './wording.js';
+import { grouped } from './messages/wording.js';
 
 type ClipSettings = Settings<typeof CLIP_KEYS>;
 

@@ -2,24 +2,24 @@
 import { dirname, parse } from 'node:path';
 import { framesToSeconds } from '../numeric/rate.js';
 import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
-import { childOf, readDocument, type Node } from './document.js';
-import type { Context } from './field.js';
-import { checkFrameSize } from './frame-limits.js';
-import { CLIP_KEYS } from './keys.js';
+import { childOf, readDocument, type Node } from './yaml/document.js';
+import type { Context } from './values/value-type.js';
+import { checkFrameSize } from './checks/frame-limits.js';
+import { CLIP_KEYS } from './keys/keys.js';
 import { LIMITS } from './limits.js';
-import { Mistake, Report, type Source } from './mistakes.js';
-import { parseSeconds } from './numbers.js';
+import { Mistake, Report, type Source } from './messages/mistakes.js';
+import { parseSeconds } from './values/numbers.js';
 import { overrideScenes, type Overrides } from './overrides.js';
 import { rescaled, shapeNotes } from './resize.js';
-import { readReview } from './review-keys.js';
-import { readSceneFile } from './scene-file.js';
+import { readReview } from './keys/review-keys.js';
+import { readSceneFile } from './yaml/scene-file.js';
 import type { Scene } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
-import { plainLines } from './text-file.js';
+import { plainLines } from './yaml/text-file.js';
 import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
-import { validated } from './validate.js';
-import { findWarnings } from './warnings.js';
-import { grouped, quoted } from './wording.js';
+import { validated } from './checks/validate.js';
+import { findWarnings } from './checks/warnings.js';
+import { grouped, quoted } from './messages/wording.js';
 
 /** Reads a scene file. Throws a `UsageError` that reports every mistake. */
 export function loadScene(path: string, overrides?: Overrides): Scene {

@@ -1,7 +1,7 @@
-import { readDocument, type Node } from './document.js';
+import { readDocument, type Node } from './yaml/document.js';
 import { LIMITS } from './limits.js';
-import type { Report } from './mistakes.js';
-import { TOO_DEEP } from './syntax.js';
+import type { Report } from './messages/mistakes.js';
+import { TOO_DEEP } from './yaml/syntax.js';
 
 /** Values from the command line or a program, which replace the scene's for the whole clip. */
 export interface Overrides {

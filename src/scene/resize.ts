@@ -1,10 +1,10 @@
 /** What the overrides do to a scene's size. */
 import { scaled, sizeText, type Size } from '../numeric/size.js';
-import { parseReal } from './field.js';
-import { Mistake, type Report } from './mistakes.js';
-import { parseSize } from './numbers.js';
+import { parseReal } from './values/value-type.js';
+import { Mistake, type Report } from './messages/mistakes.js';
+import { parseSize } from './values/numbers.js';
 import type { Overrides } from './overrides.js';
-import { quoted } from './wording.js';
+import { quoted } from './messages/wording.js';
 
 /** `size` times the override's factor, if there is one. */
 export function rescaled(size: Size, overrides: Overrides, report: Report): Size {

@@ -1,8 +1,8 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import type { Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
-import type { Ease } from './eases.js';
-import type { PictureKeyName, PictureValue } from './keys.js';
+import type { Ease } from './values/eases.js';
+import type { PictureKeyName, PictureValue } from './keys/keys.js';
 
 /** A rectangle of the plane. Each end is decimal text. */
 export interface Window {

@@ -1,10 +1,10 @@
 import type { Size } from '../numeric/size.js';
-import { CHANNEL_NAMES } from './density-keys.js';
-import { childOf, type Node } from './document.js';
-import type { Context } from './field.js';
-import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys.js';
+import { CHANNEL_NAMES } from './keys/density-keys.js';
+import { childOf, type Node } from './yaml/document.js';
+import type { Context } from './values/value-type.js';
+import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys/keys.js';
 import { locationValues } from './location/values.js';
-import type { Place } from './mistakes.js';
+import type { Place } from './messages/mistakes.js';
 
 /** A value, and where it was written. */
 interface Setting<T> {
@@ -23,12 +23,12 @@ export function readSettings<Keys extends KeyTable>(
   context: Context,
 ): Settings<Keys> {
   const settings: Record<string, Setting<unknown>> = {};
-  for (const [path, { field }] of Object.entries(keys)) {
+  for (const [path, { valueType }] of Object.entries(keys)) {
     const child = path
       .split('.')
       .reduce<Node | undefined>((parent, step) => parent && childOf(parent, step), node);
     if (!child) continue;
-    const value = context.report.attempt(child.place, () => field.read(child, context));
+    const value = context.report.attempt(child.place, () => valueType.read(child, context));
     if (value !== undefined) settings[path] = { value, place: child.place };
   }
   return settings as Settings<Keys>;

@@ -1,10 +1,10 @@
-import type { Node } from './document.js';
-import type { Ease } from './eases.js';
-import { KEYFRAME_KEYS, PICTURE_KEYS } from './keys.js';
+import type { Node } from './yaml/document.js';
+import type { Ease } from './values/eases.js';
+import { KEYFRAME_KEYS, PICTURE_KEYS } from './keys/keys.js';
 import { SUBJECT_KEYS } from './location/values.js';
-import { whereIs, type Place, type Report } from './mistakes.js';
+import { whereIs, type Place, type Report } from './messages/mistakes.js';
 import type { Keyframe, Scene, Tracks, TrackValue } from './scene.js';
-import type { PictureKeyName } from './keys.js';
+import type { PictureKeyName } from './keys/keys.js';
 import {
   PARAM_PREFIX,
   readPicture,
@@ -88,7 +88,7 @@ export function buildTracks(
   const named = [...tracks];
   const params = named.filter(([key]) => key.startsWith(PARAM_PREFIX));
   return {
-    // Each value was read by its own key's field, which gives it that key's type.
+    // Each value was read by its own key's value type, which gives it that key's type.
     picture: Object.fromEntries(named.filter(([key]) => key in PICTURE_KEYS)) as never,
     params: Object.fromEntries(params.map(([key, keys]) => [key.slice(PARAM_PREFIX.length), keys])),
   };

@@ -1,7 +1,7 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, wideOf } from '../numeric/exact.js';
-import { LEAST_DECADES } from '../scene/geometry-fields.js';
+import { LEAST_DECADES } from '../scene/values/geometry.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Keyframe, Window } from '../scene/scene.js';
 import { approach, areFar, flight, type Pose } from './camera-path.js';

@@ -4,7 +4,7 @@ import { LARGEST_RADIUS, type MapDefinition } from '../formula/maps.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
-import { definitionOf } from '../scene/formula-fields.js';
+import { definitionOf } from '../scene/values/formula.js';
 import type { Scene } from '../scene/scene.js';
 import { PASS_EXPONENT } from './frame.js';
 import { valueOf, type Moment } from './moment.js';

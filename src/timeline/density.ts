@@ -1,6 +1,6 @@
 // The values of a density picture, and their defaults.
-import { CHANNEL_NAMES } from '../scene/density-keys.js';
-import { parseDomain, type SceneMap } from '../scene/formula-fields.js';
+import { CHANNEL_NAMES } from '../scene/keys/density-keys.js';
+import { parseDomain, type SceneMap } from '../scene/values/formula.js';
 import { setExtent } from './defaults.js';
 import { segmentAt } from './easing.js';
 import type { Channel, DensityColor, DensityPicture, Sampling, Tone } from './frame.js';

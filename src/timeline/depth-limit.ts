@@ -2,7 +2,7 @@ import { decimalOf } from '../numeric/exact.js';
 import { log2 } from '../numeric/wide.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/usage-error.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import { bitsFactor, bitsNeeded, canPerturb } from './depth.js';
 import { frameAt } from './frame-at.js';
 import type { Frame, Picture, Size } from './frame.js';

@@ -2,7 +2,7 @@ import { approximate, compactText, type ExactComplex } from '../numeric/complex.
 import { decimalOf } from '../numeric/exact.js';
 import { hexText } from '../palette/css.js';
 import type { Palette } from '../palette/palette.js';
-import { CHANNEL_NAMES } from '../scene/density-keys.js';
+import { CHANNEL_NAMES } from '../scene/keys/density-keys.js';
 import type { Scene } from '../scene/scene.js';
 import { domainAt } from './density.js';
 import { pictureAt, strongestOf } from './frame-at.js';

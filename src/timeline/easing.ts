@@ -1,5 +1,5 @@
 import bezier from 'bezier-easing';
-import type { Ease } from '../scene/eases.js';
+import type { Ease } from '../scene/values/eases.js';
 import { indexHeldAt } from '../scene/held.js';
 import type { Keyframe, Track } from '../scene/scene.js';
 

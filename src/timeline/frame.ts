@@ -4,7 +4,7 @@ import type { Rectangle } from '../numeric/rectangle.js';
 import type { Size } from '../numeric/size.js';
 import type { Wide } from '../numeric/wide.js';
 import type { Palette, Rgb } from '../palette/palette.js';
-import type { Tone } from '../scene/density-fields.js';
+import type { Tone } from '../scene/values/density.js';
 
 export type { Rectangle, Size, Tone };
 

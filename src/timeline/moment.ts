@@ -1,4 +1,4 @@
-import { PICTURE_KEYS, type PictureKeyName, type PictureValue } from '../scene/keys.js';
+import { PICTURE_KEYS, type PictureKeyName, type PictureValue } from '../scene/keys/keys.js';
 import type { Keyframe, Scene, Track } from '../scene/scene.js';
 import { segmentAt, type Segment } from './easing.js';
 import type { Weighted } from './frame.js';
@@ -58,7 +58,7 @@ export function valueOf<K extends Key>(
   key: K,
   ...[auto]: 'auto' extends PictureValue<K> ? [Stated<K>] : []
 ): Sampled<K> {
-  const { motion, field } = PICTURE_KEYS[key];
+  const { motion, valueType } = PICTURE_KEYS[key];
   if (motion === 'fade' || key in choices) {
     return (choices[key] === 'auto' ? auto : choices[key]) as Sampled<K>;
   }
@@ -70,7 +70,7 @@ export function valueOf<K extends Key>(
   const value = MOTIONS[motion](segment as never);
   if (typeof value !== 'number') return value as Sampled<K>;
   // An ease that overshoots must not carry a number out of its range.
-  const { minimum = -Infinity, maximum = Infinity } = field.schema;
+  const { minimum = -Infinity, maximum = Infinity } = valueType.schema;
   return Math.min(maximum, Math.max(minimum, value)) as Sampled<K>;
 }
 

@@ -54,5 +54,5 @@ export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
   ].filter(({ weight }) => weight > 0);
 }
 
-/** The motions that give a value within one picture, by the names that scene/keys.ts uses. */
+/** The motions that give a value within one picture, by the names that scene/keys/keys.ts uses. */
 export const MOTIONS = { linear, geometric, complex, rectangle, color, blend };

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { developer } from '../../src/color/density/develop.js';
-import { Processor } from '../../src/kernel/processor.js';
-import { wasmCompiler } from '../../src/kernel/wasm/compiler.js';
+import { Processor } from '../../src/kernel/backends/processor.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { toSrgb } from '../../src/palette/srgb.js';
 import { parseScene } from '../../src/scene/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';

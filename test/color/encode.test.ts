@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { ENCODERS } from '../../src/color/encode.js';
 import { staleImage } from '../../src/color/image.js';
-import { Processor } from '../../src/kernel/processor.js';
-import { wasmCompiler } from '../../src/kernel/wasm/compiler.js';
+import { Processor } from '../../src/kernel/backends/processor.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 
 const processor = new Processor(await wasmCompiler());
 const lightOf = (value) => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { BLOCK } from '../../src/kernel/deep/layout.js';
+import { BLOCK } from '../../src/kernel/loops/deep/layout.js';
 import { checkedJob, checkedResult } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
-import { requestOf } from '../../src/pipeline/references.js';
+import { requestOf } from '../../src/pipeline/escape/references.js';
 import { loadScene } from '../../src/scene/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';
@@ -102,13 +102,13 @@ it.each(Object.keys(JOBS))('a true %s job and its result pass', async (kind) => 
   expect(() => checkedResult(JOBS[kind], sent(result))).not.toThrow();
 });
 
-it('no skip of a checked reference can pass the end of its orbit', async () => {
-  const eager = edited(tile, 'reference.skips', (skips) =>
-    skips.map((_, n) => (n % 9 < 2 ? 1e300 : n % 9 === 2 ? 1 : 0)),
+it('no BLA of a checked reference can pass the end of its orbit', async () => {
+  const eager = edited(tile, 'reference.blas', (blas) =>
+    blas.map((_, n) => (n % 9 < 2 ? 1e300 : n % 9 === 2 ? 1 : 0)),
   );
-  const { blocks, skips, leaves } = checkedJob(eager).reference;
+  const { blocks, blas, leaves } = checkedJob(eager).reference;
   for (let span = 1; span <= leaves; span *= 2)
-    expect(skips[9 * Math.floor((leaves + blocks.length / BLOCK.length - 1) / span)]).toBe(
+    expect(blas[9 * Math.floor((leaves + blocks.length / BLOCK.length - 1) / span)]).toBe(
       -Infinity,
     );
 });
@@ -134,9 +134,9 @@ describe('a worker refuses', () => {
     ['tile', 'picture.dynamics.maps.0.value', { kind: 'number', re: 'abort()', im: 0 }, 'number'],
     ['tile', 'picture.dynamics.maps.0.value', vast, 'too long'],
     ['tile', 'reference.restart', 1e6, 'restarts'],
-    ['tile', 'reference.leaves', (leaves) => 2 * leaves, 'skips'],
-    ['tile', 'reference.skips', shortened, 'skips'],
-    ['tile', 'reference.skips.11', -1, 'wrong steps'],
+    ['tile', 'reference.leaves', (leaves) => 2 * leaves, 'BLAs'],
+    ['tile', 'reference.blas', shortened, 'blas'],
+    ['tile', 'reference.blas.11', -1, 'wrong steps'],
     ['tile', 'reference.blocks', shortened, 'cut off'],
     ['tile', 'reference.blocks', (blocks) => Float32Array.from(blocks), 'blocks'],
     [

@@ -1,7 +1,7 @@
 /** Renders as the command does, and looks for NaN wherever one could hide. */
 import { expect, vi } from 'vitest';
-import { renderFrames } from '../../src/pipeline/frames.js';
-import { select, type SelectionOptions } from '../../src/pipeline/selection.js';
+import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import { select, type SelectionOptions } from '../../src/pipeline/clip/selection.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { expectFinite } from './finite.js';
 

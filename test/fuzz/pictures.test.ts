@@ -2,10 +2,10 @@
 import { expectPictures } from './picture.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { renderFrames } from '../../src/pipeline/frames.js';
-import { select } from '../../src/pipeline/selection.js';
-import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys.js';
-import { UsageError } from '../../src/scene/usage-error.js';
+import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import { select } from '../../src/pipeline/clip/selection.js';
+import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys/keys.js';
+import { UsageError } from '../../src/scene/messages/usage-error.js';
 import { checkDepth } from '../../src/timeline/depth-limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { runner, sceneOf } from '../in-thread.js';

@@ -1,9 +1,9 @@
 /** The GPU that the tests run on: SwiftShader where Debian has it, or else any adapter. */
 import { existsSync } from 'node:fs';
 import { afterAll, test } from 'vitest';
-import type { Gpu } from '../../src/kernel/gpu/device.js';
-import { startGpuProcess } from '../../src/kernel/gpu/gpu-process.js';
-import type { Job } from '../../src/pipeline/job.js';
+import type { Gpu } from '../../src/kernel/backends/gpu/device.js';
+import { startGpuProcess } from '../../src/kernel/backends/gpu/gpu-process.js';
+import type { Job } from '../../src/pipeline/jobs/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { EscapePicture } from '../../src/timeline/frame.js';
 import { sceneOf } from '../in-thread.js';

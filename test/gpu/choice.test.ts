@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { GpuError, type Gpu } from '../../src/kernel/gpu/device.js';
-import { startGpuProcess } from '../../src/kernel/gpu/gpu-process.js';
-import { seekGpu } from '../../src/pipeline/backends.js';
-import { openBackend } from '../../src/pipeline/open-backend.js';
+import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
+import { startGpuProcess } from '../../src/kernel/backends/gpu/gpu-process.js';
+import { seekGpu } from '../../src/pipeline/backends/choice.js';
+import { openBackend } from '../../src/pipeline/backends/open-backend.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 
 const HARDWARE = { name: 'Stand-in', hardware: true, bufferBytes: 2 ** 27 };

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { GpuError, type Dispatch, type Gpu } from '../../src/kernel/gpu/device.js';
-import { OUT_OF_RANGE } from '../../src/kernel/gpu/print.js';
-import { openBackend } from '../../src/pipeline/open-backend.js';
-import { renderFrames } from '../../src/pipeline/frames.js';
-import type { Job } from '../../src/pipeline/job.js';
+import { GpuError, type Dispatch, type Gpu } from '../../src/kernel/backends/gpu/device.js';
+import { OUT_OF_RANGE } from '../../src/kernel/backends/gpu/print.js';
+import { openBackend } from '../../src/pipeline/backends/open-backend.js';
+import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import type { Job } from '../../src/pipeline/jobs/job.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { sceneOf } from '../in-thread.js';
 import { gpu, gpuTest } from './adapter.js';

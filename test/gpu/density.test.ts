@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { GpuError, type Gpu, type Request } from '../../src/kernel/gpu/device.js';
-import { openBackend } from '../../src/pipeline/open-backend.js';
-import type { Job, JobResult } from '../../src/pipeline/job.js';
+import { GpuError, type Gpu, type Request } from '../../src/kernel/backends/gpu/device.js';
+import { openBackend } from '../../src/pipeline/backends/open-backend.js';
+import type { Job, JobResult } from '../../src/pipeline/jobs/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';

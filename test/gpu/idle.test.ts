@@ -1,7 +1,7 @@
 import { fork } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { openBackend } from '../../src/pipeline/open-backend.js';
+import { openBackend } from '../../src/pipeline/backends/open-backend.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 
 vi.mock('node:child_process', { spy: true });

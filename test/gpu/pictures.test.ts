@@ -1,8 +1,8 @@
 import { describe, expect } from 'vitest';
-import type { Dispatch } from '../../src/kernel/gpu/device.js';
-import { OUT_OF_RANGE } from '../../src/kernel/gpu/print.js';
-import { openBackend } from '../../src/pipeline/open-backend.js';
-import type { Job } from '../../src/pipeline/job.js';
+import type { Dispatch } from '../../src/kernel/backends/gpu/device.js';
+import { OUT_OF_RANGE } from '../../src/kernel/backends/gpu/print.js';
+import { openBackend } from '../../src/pipeline/backends/open-backend.js';
+import type { Job } from '../../src/pipeline/jobs/job.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 
 /** The tolerance that docs/gpu.md states. */

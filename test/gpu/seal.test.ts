@@ -1,9 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import type { Gpu, Results } from '../../src/kernel/gpu/device.js';
-import { readBytes } from '../../src/kernel/gpu/read-back.js';
-import type { Job, JobResult } from '../../src/pipeline/job.js';
-import { openBackend } from '../../src/pipeline/open-backend.js';
-import { requestOf } from '../../src/pipeline/references.js';
+import type { Gpu, Results } from '../../src/kernel/backends/gpu/device.js';
+import { readBytes } from '../../src/kernel/backends/gpu/read-back.js';
+import type { Job, JobResult } from '../../src/pipeline/jobs/job.js';
+import { openBackend } from '../../src/pipeline/backends/open-backend.js';
+import { requestOf } from '../../src/pipeline/escape/references.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 
 afterEach(() => void vi.unstubAllGlobals());

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
-import { SUM_BYTES, type Gpu } from '../../src/kernel/gpu/device.js';
-import { borrow, lend } from '../../src/kernel/gpu/loan.js';
-import { rationed, SHARED_BYTES } from '../../src/kernel/gpu/sums.js';
+import { SUM_BYTES, type Gpu } from '../../src/kernel/backends/gpu/device.js';
+import { gpuBehind, portTo } from '../../src/kernel/backends/gpu/port.js';
+import { rationed, SHARED_BYTES } from '../../src/kernel/backends/gpu/sums.js';
 
 function recording(log: string[]): Gpu['run'] {
   return async (request) => {
@@ -11,12 +11,12 @@ function recording(log: string[]): Gpu['run'] {
   };
 }
 
-test('sums that a borrower leaves open are freed when the loan ends', async () => {
+test('sums that a thread leaves open are freed when its port closes', async () => {
   const log: string[] = [];
   const adapter = { name: 'Stand-in', hardware: true, bufferBytes: 8 };
-  const loan = lend({ adapter, run: recording(log) });
-  await borrow(loan).run({ sums: 'a', action: 'open', length: 1 });
-  loan.port.close();
+  const gpuPort = portTo({ adapter, run: recording(log) });
+  await gpuBehind(gpuPort).run({ sums: 'a', action: 'open', length: 1 });
+  gpuPort.port.close();
   await vi.waitFor(() => expect(log).toEqual(['open a', 'close a']));
 });
 

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { dialectsFor } from '../../src/kernel/native/dialects.js';
+import { dialectsFor } from '../../src/kernel/backends/native/dialects.js';
 import { startFfmpeg } from '../../src/output/ffmpeg-process.js';
 import { scratchFolder } from '../output/videos.js';
 

@@ -3,10 +3,10 @@ import { expect, test } from 'vitest';
 import { evaluate } from '../../src/formula/algebra.js';
 import { dualAlgebra } from '../../src/formula/derivatives.js';
 import { parseFormula } from '../../src/formula/parse.js';
-import { atan2, exp, log, sinCos } from '../../src/kernel/elementary.js';
-import { vectorAlgebra } from '../../src/kernel/orbit.js';
-import { Processor } from '../../src/kernel/processor.js';
-import { wasmCompiler } from '../../src/kernel/wasm/compiler.js';
+import { atan2, exp, log, sinCos } from '../../src/kernel/language/elementary.js';
+import { vectorAlgebra } from '../../src/kernel/loops/orbit.js';
+import { Processor } from '../../src/kernel/backends/processor.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import * as plain from '../plain.js';
 
 const processor = new Processor(await wasmCompiler());
@@ -95,20 +95,22 @@ test.each([
   ['abs(z) + i*re(z)*abs(im(z))', ([x, y]) => [Math.hypot(x, y), x * Math.abs(y)]],
 ])('%s and its derivative agree with plain arithmetic', (text, expected) => {
   const ours = compiled((re, im, k) => {
-    const z = { value: { re, im }, rates: [vectorAlgebra(k).constant(0, 1)] };
-    const { value, rates } = evaluate(
+    const z = { value: { re, im }, derivatives: [vectorAlgebra(k).constant(0, 1)] };
+    const { value, derivatives } = evaluate(
       parseFormula(text, []),
       dualAlgebra(vectorAlgebra(k), 1),
       new Map([['z', z]]),
     );
-    return [value.re, value.im, rates[0].re, rates[0].im];
+    return [value.re, value.im, derivatives[0].re, derivatives[0].im];
   });
   holds(between(-3, 3), fc.oneof(between(-3, -0.03), between(0.03, 3)), (x, y) => {
-    const [re, im, ...rate] = ours(x, y);
+    const [re, im, ...derivative] = ours(x, y);
     const slope = plain.scale(plain.sub(expected([x, y + 1e-7]), expected([x, y - 1e-7])), 5e6);
     expect(Math.hypot(...plain.sub([re, im], expected([x, y])))).toBeLessThan(
       1e-12 * (1 + Math.hypot(re, im)),
     );
-    expect(Math.hypot(...plain.sub(rate, slope))).toBeLessThan(1e-6 * (1 + Math.hypot(...slope)));
+    expect(Math.hypot(...plain.sub(derivative, slope))).toBeLessThan(
+      1e-6 * (1 + Math.hypot(...slope)),
+    );
   });
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Arena } from '../../src/kernel/arena.js';
-import { Heap } from '../../src/kernel/heap.js';
+import { Arena } from '../../src/kernel/backends/arena.js';
+import { Heap } from '../../src/kernel/backends/heap.js';
 
 test('blocks never overlap, and a heap that is emptied is whole again', () => {
   const steps = fc.array(

@@ -1,5 +1,5 @@
 import { test } from 'vitest';
-import { nativeCompilers } from '../../src/kernel/native/compiler.js';
+import { nativeCompilers } from '../../src/kernel/backends/native/compiler.js';
 
 /** One for each vector width here. Without a C compiler the tests skip, except in CI. */
 export const compilers = await nativeCompilers().catch((error) => {

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, vi } from 'vitest';
-import { findToolchain } from '../../src/kernel/native/toolchain.js';
-import { probeNative } from '../../src/pipeline/probe.js';
+import { findToolchain } from '../../src/kernel/backends/native/toolchain.js';
+import { probeNative } from '../../src/pipeline/backends/probe.js';
 import { scratchFolder } from '../output/videos.js';
 import { nativeTest } from './compilers.js';
 

@@ -7,7 +7,7 @@ import { paletteTable } from '../../src/palette/table.js';
 import { parseScene } from '../../src/scene/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import type { Scene } from '../../src/scene/scene.js';
-import { UsageError } from '../../src/scene/usage-error.js';
+import { UsageError } from '../../src/scene/messages/usage-error.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { scratchFolder } from './videos.js';
 

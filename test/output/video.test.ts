@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { openSink } from '../../src/output/open.js';
 import type { OutputPlan } from '../../src/output/plan.js';
-import { UsageError } from '../../src/scene/usage-error.js';
+import { UsageError } from '../../src/scene/messages/usage-error.js';
 import { BUNDLED, colorOf, decode, decodeSound, FFMPEGS, SAMPLE_RATE } from './videos.js';
 import { planOf, scratchFolder, writeClip } from './videos.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withEnoughIterations } from '../../src/pipeline/auto-iterations.js';
+import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
 import { autoIterations } from '../../src/timeline/defaults.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';

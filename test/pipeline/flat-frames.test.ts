@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { flatFrameWatch } from '../../src/pipeline/flat-frames.js';
+import { flatFrameWatch } from '../../src/pipeline/clip/flat-frames.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { render, sceneOf } from '../in-thread.js';

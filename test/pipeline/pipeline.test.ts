@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
-import { inOrder } from '../../src/pipeline/in-order.js';
+import { inOrder } from '../../src/pipeline/async/in-order.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { pixelsOf, runner, sceneOf } from '../in-thread.js';

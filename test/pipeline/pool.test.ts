@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { ThreadPool } from '../../src/pipeline/pool.js';
+import { ThreadPool } from '../../src/pipeline/threads/pool.js';
 
 // Node 20 aborts this whole process if a thread ends in the midst of require() of an ES module.
 test('threads can be ended at any point of their start', async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { spansOf } from '../../src/pipeline/spans.js';
+import { spansOf } from '../../src/pipeline/clip/spans.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { sceneOf } from '../in-thread.js';
 

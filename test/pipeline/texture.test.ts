@@ -1,6 +1,6 @@
 /** How clean a reused zoom is, against the same frame with 8×8 samples a pixel. */
 import { describe, expect, test } from 'vitest';
-import { planFrames } from '../../src/pipeline/plan.js';
+import { planFrames } from '../../src/pipeline/clip/plan.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { clipOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { mean, meanSquaredError } from '../plain.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Arena } from '../../src/kernel/arena.js';
+import { Arena } from '../../src/kernel/backends/arena.js';
 import { InteriorSkipper } from '../../src/render/escape/interior.js';
 import { allocateField } from '../../src/render/escape/sampler.js';
 import * as plain from '../plain.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { renderFrames } from '../../src/pipeline/frames.js';
+import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { HistogramSum } from '../../src/render/density/histogram.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';

@@ -1,9 +1,9 @@
 /** Floats, symmetry and series spare work. None may change the picture. */
 import { describe, expect, test } from 'vitest';
-import { Processor } from '../../src/kernel/processor.js';
-import { wasmCompiler } from '../../src/kernel/wasm/compiler.js';
-import { renderFrames } from '../../src/pipeline/frames.js';
-import { requestOf } from '../../src/pipeline/references.js';
+import { Processor } from '../../src/kernel/backends/processor.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
+import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import { requestOf } from '../../src/pipeline/escape/references.js';
 import { deepSampler } from '../../src/render/deep/sampler.js';
 import { mirrorOf } from '../../src/render/escape/mirror.js';
 import { orbitPrecision, tailPrecision } from '../../src/render/escape/precision.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Processor } from '../../src/kernel/processor.js';
-import { wasmCompiler } from '../../src/kernel/wasm/compiler.js';
+import { Processor } from '../../src/kernel/backends/processor.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { cpuSampler } from '../../src/render/escape/patches.js';
 import { sampleBand } from '../../src/render/strip/band.js';
 import { cellSampler, takesDifferences } from '../../src/render/strip/slopes.js';

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { renderFrames } from '../../src/pipeline/frames.js';
+import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { Store } from '../../src/pipeline/saved/store.js';
 import { tierOf } from '../../src/render/strip/geometry.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
@@ -118,7 +118,7 @@ test.each([
   slowClock();
   await expect(render(still, folder, { limit: 2 })).rejects.toThrow('stopped');
   const { frames, jobs } = await render(still, folder);
-  expect(jobs('walk')[0].from.next.steps).toBeGreaterThan(2000);
+  expect(jobs('exactOrbit')[0].from.next.steps).toBeGreaterThan(2000);
   expect(frames).toEqual(plain.frames);
   const [[whole], [inLegs]] = [plain.jobs('reference'), jobs('reference')];
   expect(await runner.run(inLegs)).toEqual(await runner.run(whole));

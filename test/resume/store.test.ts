@@ -4,10 +4,10 @@ import { expect, test } from 'vitest';
 import { Saver } from '../../src/pipeline/saved/saver.js';
 import { saveSettings } from '../../src/pipeline/saved/settings.js';
 import { Store } from '../../src/pipeline/saved/store.js';
-import { Tally } from '../../src/pipeline/saved/tally.js';
+import { RunningHistogram } from '../../src/pipeline/density/running-histogram.js';
 import { scratchFolder } from '../output/videos.js';
 
-function shelf(limitBytes = 1e9) {
+function scratchStore(limitBytes = 1e9) {
   const folder = scratchFolder();
   const notes: string[] = [];
   const paths = () => readdirSync(folder).map((name) => join(folder, name));
@@ -21,7 +21,7 @@ const put = (store, name, keeping = {}) =>
 const present = (store, names) => [...names].filter((n) => store.find(store.keyOf(n)).length > 0);
 
 test('a value comes back whole, and any changed byte or cut is detected', async () => {
-  const { open, paths } = shelf();
+  const { open, paths } = scratchStore();
   const shared = new Float32Array(new SharedArrayBuffer(8)).fill(1.5);
   const value = { shared, odd: Uint8Array.of(1, 2, 3).subarray(1), far: -Infinity };
   const store = open();
@@ -41,13 +41,13 @@ test('a value comes back whole, and any changed byte or cut is detected', async 
 });
 
 test('keys tell apart the numbers that JSON confuses', () => {
-  const store = shelf().open();
+  const store = scratchStore().open();
   const keys = [0, -0, Infinity, -Infinity, null].map((value) => store.keyOf({ value }));
   expect(new Set(keys).size).toBe(5);
 });
 
 test("a GPU's work and the CPU's never mix, even when the GPU joins late", async () => {
-  const { open } = shelf();
+  const { open } = scratchStore();
   let joined = false;
   const store = open(() => joined);
   await put(store, 'a');
@@ -58,7 +58,7 @@ test("a GPU's work and the CPU's never mix, even when the GPU joins late", async
 });
 
 test('the oldest work gives way, but never that of the render in hand', async () => {
-  const { open, notes, paths, folder } = shelf(4500);
+  const { open, notes, paths, folder } = scratchStore(4500);
   const first = open();
   for (const [n, name] of [...'abcd'].entries())
     utimesSync(join(folder, (await put(first, name)).name), n + 1, n + 1);
@@ -74,7 +74,7 @@ test('the oldest work gives way, but never that of the render in hand', async ()
 });
 
 test('spare work gives way to the same render, and a replacement needs no more room', async () => {
-  const { open, notes } = shelf(2500);
+  const { open, notes } = scratchStore(2500);
   const store = open();
   await put(store, 'a', { spare: true });
   const b = await put(store, 'b');
@@ -84,7 +84,7 @@ test('spare work gives way to the same render, and a replacement needs no more r
 });
 
 test("a killed render's unfinished file is removed, and a running one's is not", () => {
-  const { open, folder } = shelf();
+  const { open, folder } = scratchStore();
   const [old, growing] = ['old', 'new'].map((end) => `${'0'.repeat(32)}.100.${end}`);
   for (const name of [old, growing, 'notes.txt']) writeFileSync(join(folder, name), '');
   for (const name of [old, 'notes.txt']) utimesSync(join(folder, name), 1, 1);
@@ -93,7 +93,7 @@ test("a killed render's unfinished file is removed, and a running one's is not",
 });
 
 test('a folder past 1 GB is noted once, with its size and place', async () => {
-  const { open, notes, folder } = shelf(2e10);
+  const { open, notes, folder } = scratchStore(2e10);
   // An entry's size is read from its name.
   writeFileSync(join(folder, `${'0'.repeat(32)}.999998500`), '');
   const store = open();
@@ -107,15 +107,16 @@ test('a folder past 1 GB is noted once, with its size and place', async () => {
   ]);
 });
 
-test('a saved tally knows its gaps, and stays exact past 2^53', async () => {
-  const { open } = shelf();
-  const tallyOf = () => new Tally(new Saver(open(), true, () => undefined), 'picture');
-  const first = tallyOf();
+test('a saved histogram knows its gaps, and stays exact past 2^53', async () => {
+  const { open } = scratchStore();
+  const histogramOf = () =>
+    new RunningHistogram(new Saver(open(), true, () => undefined), 'picture');
+  const first = histogramOf();
   for (const [n, hits] of [2 ** 52, 2 ** 52, 1].entries())
     first.add({ from: [0, 30, 10][n], to: [10, 40, 20][n] }, Float64Array.of(hits));
   await first.total();
 
-  const [second, fewer] = [tallyOf(), tallyOf()];
+  const [second, fewer] = [histogramOf(), histogramOf()];
   await Promise.all([second.resume(50), fewer.resume(39)]);
   expect(fewer.samples).toBe(0);
   expect(second.missing(50)).toEqual([

@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { renderFrames } from '../../src/pipeline/frames.js';
-import { ThreadPool } from '../../src/pipeline/pool.js';
+import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import { ThreadPool } from '../../src/pipeline/threads/pool.js';
 import { compare, EXACT, ruleFor } from '../../src/review/compare.js';
 import type { Image } from '../../src/review/image.js';
 import { shotsOf } from '../../src/review/plan.js';

@@ -1,4 +1,4 @@
-/** Stands in for `pipeline/pool.js`, where starting threads for each diff would take most of the time. */
+/** Stands in for `pipeline/threads/pool.js`, where starting threads for each diff would take most of the time. */
 import { runner } from '../in-thread.js';
 
 export class ThreadPool {

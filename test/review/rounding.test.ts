@@ -13,7 +13,7 @@ import { workspace } from '../cli/command.js';
 import { diff, enterApproved, enterProject, statuses, write } from './project.js';
 
 // The first test runs the command, and so real threads.
-vi.mock('../../src/pipeline/pool.js', () => import('./in-thread-pool.js'));
+vi.mock('../../src/pipeline/threads/pool.js', () => import('./in-thread-pool.js'));
 
 const FIXTURE = fileURLToPath(new URL('../fixtures/revision-1', import.meta.url));
 const NAMES = readdirSync(`${FIXTURE}/renders/approved`);

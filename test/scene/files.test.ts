@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadScene, parseScene, parseTime } from '../../src/scene/load.js';
-import { parseComplex } from '../../src/scene/numbers.js';
-import { SCENE_SCHEMA } from '../../src/scene/schema.js';
+import { parseComplex } from '../../src/scene/values/numbers.js';
+import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'scene-'));
 afterAll(() => rmSync(folder, { recursive: true }));

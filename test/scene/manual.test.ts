@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FUNCTIONS } from '../../src/formula/tree.js';
-import type { Schema } from '../../src/scene/field.js';
+import type { Schema } from '../../src/scene/values/value-type.js';
 import { LIMITS } from '../../src/scene/limits.js';
-import { SCENE_SCHEMA } from '../../src/scene/schema.js';
-import { grouped } from '../../src/scene/wording.js';
+import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
+import { grouped } from '../../src/scene/messages/wording.js';
 
 const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
 const reference = ['scenes', 'density', 'review']

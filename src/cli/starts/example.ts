@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { withoutPreface } from '../../output/metadata/portable.js';
-import { findName, unknownName } from '../../scene/spelling.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { findName, unknownName } from '../../scene/messages/spelling.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 
 const EXAMPLES = new URL('../../../scenes/', import.meta.url);
 export const SCENE_EXTENSION = /\.ya?ml$/i;

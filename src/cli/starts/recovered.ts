@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readRecord } from '../../output/metadata/read.js';
 import type { Take } from '../../output/metadata/record.js';
-import { rewritten } from '../../scene/rewrite.js';
-import { remove } from '../../scene/tree.js';
-import { UsageError } from '../../scene/usage-error.js';
-import { onOneLine, quoted } from '../../scene/wording.js';
+import { rewritten } from '../../scene/yaml/rewrite.js';
+import { remove } from '../../scene/yaml/tree.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
+import { onOneLine, quoted } from '../../scene/messages/wording.js';
 import type { Start } from './start.js';
 
 const MOST_FILES_TOLD = 10;

@@ -2,8 +2,8 @@ import { complexText } from '../../numeric/complex.js';
 import { log10Of } from '../../numeric/decimal-text.js';
 import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
-import { annotate, Mistake } from '../../scene/mistakes.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { annotate, Mistake } from '../../scene/messages/mistakes.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Start } from './start.js';
 import { COLOR_SECTION } from './starter.js';
 

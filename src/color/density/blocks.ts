@@ -1,6 +1,6 @@
 import type { Kernel } from '../../kernel/language/builder.js';
-import type { Processor } from '../../kernel/processor.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
 import { rowReader, type Film } from './film.js';
 
 /** Blocks along the frame's shorter side, and the most along its longer one. */

@@ -3,8 +3,8 @@
 // made or lost.
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
-import type { Processor } from '../../kernel/processor.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
 import type { Film } from './film.js';
 
 /**

@@ -1,5 +1,5 @@
 // density → block means → levels → tone tables; then, for each run of rows, denoise → light
-import type { Processor } from '../../kernel/processor.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { DensityColor, DensityPicture, Size } from '../../timeline/frame.js';
 import { blackImage, staleImage, type Image } from '../image.js';
 import { loadPalette } from '../palette-lookup.js';

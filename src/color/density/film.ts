@@ -1,6 +1,6 @@
 import type { Kernel } from '../../kernel/language/builder.js';
-import type { Processor } from '../../kernel/processor.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 
 /** A whole frame's numbers, laid out as in `.npy` output, outside the arena. */

@@ -109,7 +109,7 @@ export class KernelArray {
         const place = list.place(end.slot, 0);
         recorder.record({ kind: 'pack', mask: lanes!, value: values[column]!, place });
       });
-      end = end.add(end.with(recorder.compute('int', 'tally', [lanes!])));
+      end = end.add(end.with(recorder.compute('int', 'popcount', [lanes!])));
     });
     return end;
   }

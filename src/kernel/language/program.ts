@@ -46,19 +46,19 @@ export type Operation =
   | 'bitOr'
   | 'toExponent'
   | 'fromExponent'
-  // In single precision, with ints: toField(a, shift) puts a whole number into a lane's bits, and
-  // fromField(a, shift, mask) takes one out.
-  | 'toField'
-  | 'fromField'
+  // In single precision, with ints: toBits(a, shift) puts a whole number into a lane's bits, and
+  // fromBits(a, shift, mask) takes one out.
+  | 'toBits'
+  | 'fromBits'
   // mask. andNot(a, b) is a and not b.
   | 'less'
   | 'atMost'
   | 'and'
   | 'or'
   | 'andNot'
-  // int. `any` is 1 if a lane of the mask is set, and `tally` how many are.
+  // int. `any` is 1 if a lane of the mask is set, and `popcount` how many are.
   | 'any'
-  | 'tally'
+  | 'popcount'
   | 'intAdd'
   | 'intSub'
   | 'intMul'

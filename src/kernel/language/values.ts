@@ -29,13 +29,13 @@ export class Vec implements Real<Vec> {
   }
 
   /** In single precision: bits that hold this, rounded to a whole number, from bit `shift` up. */
-  toField(shift: number): Vec {
-    return this.onBits('toField', shift);
+  toBits(shift: number): Vec {
+    return this.onBits('toBits', shift);
   }
 
   /** In single precision: the whole number in so many of this one's `bits`, from bit `shift` up. */
-  field(shift: number, bits: number): Vec {
-    return this.onBits('fromField', shift, 2 ** bits - 1);
+  bitsAt(shift: number, bits: number): Vec {
+    return this.onBits('fromBits', shift, 2 ** bits - 1);
   }
 
   onDevice(name: DeviceFunction): Vec {
@@ -188,8 +188,8 @@ export class Mask {
   }
 
   /** How many lanes hold. */
-  tally(): Int {
-    const counts = this.recorder.compute('int', 'tally', this.slots);
+  popcount(): Int {
+    const counts = this.recorder.compute('int', 'popcount', this.slots);
     return counts.map((slot) => new Int(this.recorder, [slot])).reduce((a, b) => a.add(b));
   }
 

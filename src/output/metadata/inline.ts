@@ -6,11 +6,11 @@ import { curveOf } from '../../palette/curve.js';
 import { fromOklab } from '../../palette/oklab.js';
 import type { Gradient, Rgb } from '../../palette/palette.js';
 import { PASS_STEPS } from '../../palette/table.js';
-import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys.js';
+import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/values.js';
 import type { Keyframe, Scene, TrackValue } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
-import { put, remove, valueAt, type Timed } from '../../scene/tree.js';
+import { put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
 
 const LOCATION_KEYS = [
   ...(SUBJECT_KEYS as readonly PictureKeyName[]),

@@ -1,6 +1,6 @@
 /** Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. */
-import { CHANNEL_NAMES } from '../../scene/density-keys.js';
-import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys.js';
+import { CHANNEL_NAMES } from '../../scene/keys/density-keys.js';
+import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys/keys.js';
 import type { Scene } from '../../scene/scene.js';
 import {
   isSection,
@@ -13,7 +13,7 @@ import {
   type Section,
   type Timed,
   type Tree,
-} from '../../scene/tree.js';
+} from '../../scene/yaml/tree.js';
 import { describeAt } from '../../timeline/describe.js';
 
 const CAMERA = ['view.center', 'view.zoom'];

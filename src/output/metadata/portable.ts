@@ -2,12 +2,19 @@
 import { win32 } from 'node:path';
 import { sizeText } from '../../numeric/size.js';
 import { LIMITS } from '../../scene/limits.js';
-import { Report } from '../../scene/mistakes.js';
+import { Report } from '../../scene/messages/mistakes.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
-import { rewritten } from '../../scene/rewrite.js';
+import { rewritten } from '../../scene/yaml/rewrite.js';
 import type { Scene } from '../../scene/scene.js';
-import { put, readTree, sectionOf, sectionsOf, valueAt, type Section } from '../../scene/tree.js';
-import { UsageError } from '../../scene/usage-error.js';
+import {
+  put,
+  readTree,
+  sectionOf,
+  sectionsOf,
+  valueAt,
+  type Section,
+} from '../../scene/yaml/tree.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import { inlineLocations, inlinePalettes, withPaletteFiles } from './inline.js';
 import { pinOverrides } from './pin.js';
 import type { SceneRecord } from './record.js';

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { UsageError } from '../../scene/usage-error.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import { FileBytes } from './file-bytes.js';
 import { GIF, JPEG, PNG, WEBP } from './pictures.js';
 import { Damage, decodeRecord, type SceneRecord } from './record.js';

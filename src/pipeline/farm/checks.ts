@@ -3,24 +3,24 @@ import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
 import { children, type Formula } from '../../formula/tree.js';
 import {
   leavesFor,
-  SKIP_PART,
+  BLA_PART,
   BLOCK,
   BLOCK_STEPS,
   KIND,
-  skipLength,
-} from '../../kernel/deep/layout.js';
+  blaLength,
+} from '../../kernel/loops/deep/layout.js';
 import { pivotedStepOf } from '../../render/deep/pivot.js';
 import type { Reference } from '../../render/deep/reference.js';
 import { histogramLength } from '../../render/density/histogram.js';
-import { WORD_BITS } from '../../render/density/net.js';
+import { WORD_BITS } from '../../render/density/digital-net.js';
 import { volumeAt, type SamplingMap } from '../../render/density/sampling-map.js';
 import { windowsOf } from '../../render/density/symmetry.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
 import { cellsLength } from '../../render/strip/band.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { DensityPicture, Dynamics } from '../../timeline/frame.js';
-import type { Escape, Job, JobResult } from '../job.js';
-import { FORM_NAMES, valuesPerPixel } from '../rows.js';
+import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
+import { FORM_NAMES, valuesPerPixel } from '../jobs/rows.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
 import { MAX_ARRAY_BYTES } from './wire.js';
 
@@ -46,14 +46,14 @@ function checkFormula(formula: Formula): void {
 const checkDynamics = ({ maps }: Dynamics): void =>
   maps.forEach(({ value }) => checkFormula(value));
 
-/** Also forbids the skips that would pass the orbit's end, which no true reference allows. */
-function checkReference({ blocks, restart, skips, leaves }: Reference, dynamics: Dynamics): void {
+/** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
+function checkReference({ blocks, restart, blas, leaves }: Reference, dynamics: Dynamics): void {
   const count = blocks.length / BLOCK.length;
-  const stride = skipLength(pivotedStepOf(dynamics).shape);
+  const stride = blaLength(pivotedStepOf(dynamics).shape);
   insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
   insist(
-    leaves === leavesFor(count) && skips.length === 2 * leaves * stride,
-    "the reference's skips do not match its blocks",
+    leaves === leavesFor(count) && blas.length === 2 * leaves * stride,
+    "the reference's BLAs do not match its blocks",
   );
   const kindOf = (block: number): number => blocks[block * BLOCK.length + BLOCK.kind]!;
   for (let block = 0; block < count; block++) {
@@ -73,11 +73,11 @@ function checkReference({ blocks, restart, skips, leaves }: Reference, dynamics:
   );
   for (let node = 1; node < 2 * leaves; node++)
     insist(
-      isWhole(skips[node * stride + SKIP_PART.steps]!, 0, BLOCK_STEPS * leaves),
-      'a skip has the wrong steps',
+      isWhole(blas[node * stride + BLA_PART.steps]!, 0, BLOCK_STEPS * leaves),
+      'a BLA has the wrong steps',
     );
   for (let node = leaves + count - 1; node >= 1; node >>= 1)
-    skips[node * stride + SKIP_PART.reachZ] = -Infinity;
+    blas[node * stride + BLA_PART.radiusZ] = -Infinity;
 }
 
 function checkMap(map: SamplingMap, picture: DensityPicture): void {
@@ -118,8 +118,8 @@ const cellsOf = ({ shape, arc }: Job<'band'>): number => cellsLength(shape, arc.
 
 /** The size of the largest array that a job takes or gives, where that can be great. */
 function largestBytes(job: Job<FarmKind>): number {
-  const ofReference = ({ reference }: Escape): number =>
-    reference ? reference.blocks.byteLength + reference.skips.byteLength : 0;
+  const ofReference = ({ reference }: EscapeWork): number =>
+    reference ? reference.blocks.byteLength + reference.blas.byteLength : 0;
   if (job.kind === 'plot') return 8 * histogramLength(job.picture, job.size);
   if (job.kind === 'band') return Math.max(4 * cellsOf(job), ofReference(job));
   return job.kind === 'tile' ? ofReference(job) : 0;

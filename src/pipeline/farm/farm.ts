@@ -1,10 +1,10 @@
 /** The coordinator: a runner that shares a render's jobs between its own threads and the workers. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UsageError } from '../../scene/usage-error.js';
-import type { Job, JobResult, Kind } from '../job.js';
-import type { ThreadPool } from '../pool.js';
-import type { Remember, Runner, Workload } from '../runner.js';
-import { Board } from './board.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
+import type { Job, JobResult, Kind } from '../jobs/job.js';
+import type { ThreadPool } from '../threads/pool.js';
+import type { Remember, Runner, Workload } from '../jobs/runner.js';
+import { RedisState } from './redis-state.js';
 import { fitsRedis } from './checks.js';
 import { addressOf, connect, reportOutages } from './connection.js';
 import { Postings, type Ending } from './postings.js';
@@ -65,7 +65,7 @@ export class Farm implements Runner {
     const [address, patience] = [addressOf(url), patienceMilliseconds()];
     const redis = await connect(address);
     reportOutages(redis, address, options.note);
-    const farm = new Farm(new Board(redis, address, LIFETIME_FACTOR * patience), options);
+    const farm = new Farm(new RedisState(redis, address, LIFETIME_FACTOR * patience), options);
     try {
       await farm.meetWorkers();
     } catch (error) {
@@ -77,11 +77,11 @@ export class Farm implements Runner {
   }
 
   private constructor(
-    private readonly board: Board,
+    private readonly state: RedisState,
     private readonly options: FarmOptions,
   ) {
     this.roster = new Roster(options.note, options.onWorkers);
-    this.postings = new Postings(board);
+    this.postings = new Postings(state);
     if (options.threads > 0) this.pool = options.openPool();
   }
 
@@ -119,21 +119,21 @@ export class Farm implements Runner {
     this.closing.abort();
     this.backlog.length = 0;
     this.postings.clear();
-    await Promise.all([this.board.close(), this.pool?.close()]);
+    await Promise.all([this.state.close(), this.pool?.close()]);
   }
 
   /** Waits for the workers that are there already, since their number decides how a picture is cut. */
   private async meetWorkers(): Promise<void> {
     const heard = new Set<string>();
     this.options.onWorkers(0);
-    await this.board.listen((report) => {
+    await this.state.listen((report) => {
       if (this.closing.signal.aborted) return;
       heard.add(report.name);
       this.roster.hear(report);
       this.postings.hear(report);
       this.dispatch();
     });
-    const called = await this.board.callRoll();
+    const called = await this.state.callRoll();
     const deadline = performance.now() + ROLL_CALL_MILLISECONDS;
     while (heard.size < called && performance.now() < deadline) await sleep(2);
     if (this.options.threads + this.roster.threads === 0)
@@ -141,14 +141,14 @@ export class Farm implements Runner {
   }
 
   private async patrol(milliseconds: number): Promise<void> {
-    const { board, roster, postings } = this;
+    const { state, roster, postings } = this;
     const { signal } = this.closing;
     async function round(): Promise<void> {
       await sleep(milliseconds, undefined, { signal });
       roster.nextRound();
       await Promise.all([
-        board.callRoll(),
-        board.renewInputs(),
+        state.callRoll(),
+        state.renewInputs(),
         postings.patrol(roster.tickets, (worker) => roster.has(worker)),
       ]);
     }

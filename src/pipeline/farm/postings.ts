@@ -1,8 +1,8 @@
 /** Follows the jobs that are out with workers, until each has a result or must be given back. */
 import { randomUUID } from 'node:crypto';
-import { discard } from '../../kernel/arena.js';
-import type { Job, JobResult } from '../job.js';
-import type { Board } from './board.js';
+import { discard } from '../../kernel/backends/arena.js';
+import type { Job, JobResult } from '../jobs/job.js';
+import type { RedisState } from './redis-state.js';
 import { checkedResult } from './checks.js';
 import { ignore, messageOf, readReply, type Report } from './protocol.js';
 import { PATIENT_ROUNDS } from './roster.js';
@@ -38,7 +38,7 @@ export class Postings {
   /** The most rounds that a job of each kind has taken. */
   private readonly longest = new Map<FarmKind, number>();
 
-  constructor(private readonly board: Board) {}
+  constructor(private readonly state: RedisState) {}
 
   get count(): number {
     return this.open.size;
@@ -47,7 +47,7 @@ export class Postings {
   add(job: Job<FarmKind>, end: (ending: Ending) => void): void {
     const posting = { slot: randomUUID(), job, end, tickets: 0, held: 0, missed: 0 };
     this.open.set(posting.slot, posting);
-    this.attend(posting, this.board.post(posting.slot, job));
+    this.attend(posting, this.state.post(posting.slot, job));
     this.issue(posting);
   }
 
@@ -72,8 +72,8 @@ export class Postings {
   async patrol(held: ReadonlySet<string>, answering: (worker: string) => boolean): Promise<void> {
     const postings = [...this.open.values()];
     const [waiting, ...states] = await Promise.all([
-      this.board.waiting(),
-      ...postings.map(({ slot }) => this.board.renewSlot(slot)),
+      this.state.waiting(),
+      ...postings.map(({ slot }) => this.state.renewSlot(slot)),
     ]);
     postings.forEach((posting, n) => {
       if (!this.open.has(posting.slot)) return;
@@ -107,13 +107,13 @@ export class Postings {
 
   private issue(posting: Posting): void {
     Object.assign(posting, { tickets: posting.tickets + 1, holder: undefined, missed: 0 });
-    this.attend(posting, this.board.issue(posting.slot, ticketOf(posting)));
+    this.attend(posting, this.state.issue(posting.slot, ticketOf(posting)));
   }
 
   private async collect(posting: Posting): Promise<void> {
     if (posting.collecting) return;
     posting.collecting = true;
-    const bytes = await this.board.firstReply(posting.slot);
+    const bytes = await this.state.firstReply(posting.slot);
     posting.collecting = false;
     if (!bytes) return;
     const { kind } = posting.job;
@@ -133,7 +133,7 @@ export class Postings {
 
   private end(posting: Posting, ending: Ending): void {
     if (!this.open.delete(posting.slot)) return;
-    this.board.withdraw(posting.slot, 'result' in ending).catch(ignore);
+    this.state.withdraw(posting.slot, 'result' in ending).catch(ignore);
     posting.end(ending);
   }
 }

@@ -2,10 +2,10 @@
 import type { SchemaObject } from 'ajv';
 import { FUNCTIONS } from '../../formula/tree.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
-import { WORD_BITS } from '../../render/density/net.js';
+import { WORD_BITS } from '../../render/density/digital-net.js';
 import { LIMITS } from '../../scene/limits.js';
-import type { Job, JobResult, Kind } from '../job.js';
-import { FORM_NAMES, FORMS } from '../rows.js';
+import type { Job, JobResult, Kind } from '../jobs/job.js';
+import { FORM_NAMES, FORMS } from '../jobs/rows.js';
 import {
   among,
   between,
@@ -131,7 +131,7 @@ const reference = record({
   center: exact,
   blocks: doubles,
   restart: index,
-  skips: doubles,
+  blas: doubles,
   leaves: index,
 });
 const map = record({

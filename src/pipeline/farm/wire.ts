@@ -1,5 +1,5 @@
 /** Plain data with typed arrays, as bytes: the length of a JSON text, the text, then the arrays. */
-import { copyInto } from '../../kernel/arena.js';
+import { copyInto } from '../../kernel/backends/arena.js';
 
 const ARRAYS = { Uint8Array, Uint16Array, Int32Array, Float32Array, Float64Array };
 

@@ -1,7 +1,7 @@
 /** What is worth saving of one frame's work, and when. */
-import type { Rows } from '../rows.js';
+import type { Rows } from '../jobs/rows.js';
 import type { Interim } from './interim.js';
-import type { Entry } from './shelf.js';
+import type { Entry } from './entry-folder.js';
 import type { Keeping, Store } from './store.js';
 
 /** Work that takes less than this is cheaper to do again than to keep. */

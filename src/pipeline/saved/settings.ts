@@ -1,6 +1,6 @@
 /** Where saved work lives, and how much of it there may be. */
 import { join } from 'node:path';
-import { UsageError } from '../../scene/usage-error.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 
 export interface SaveSettings {
   readonly folder: string;

@@ -7,7 +7,7 @@ import { bytesIn, encodeEntry, readEntry, writeEntry } from './entry.js';
 import { duplicate, measureFile } from './file-entry.js';
 import { digestOf, productFingerprint } from './keys.js';
 import { formatBytes, SAVED_FOLDER, type SaveSettings } from './settings.js';
-import { entryOf, Shelf, sizeOf, type Entry } from './shelf.js';
+import { entryOf, EntryFolder, sizeOf, type Entry } from './entry-folder.js';
 
 export interface Keeping {
   readonly part?: readonly number[];
@@ -41,7 +41,7 @@ export class Store {
   found = 0;
   /** Set if the render has only videos to write. Its spare work then lasts no longer than it does. */
   readonly owner: string | undefined;
-  private readonly shelf: Shelf;
+  private readonly files: EntryFolder;
   private readonly product = productFingerprint();
   private readonly beganOnGpu: boolean;
   private readonly earlier = new Map<string, Entry[]>();
@@ -61,9 +61,9 @@ export class Store {
     owner?: unknown,
   ) {
     this.owner = owner === undefined ? undefined : digestOf(owner).slice(0, TAG_DIGITS);
-    this.shelf = new Shelf(folder, limitBytes);
+    this.files = new EntryFolder(folder, limitBytes);
     this.beganOnGpu = onGpu();
-    const entries = this.shelf.count();
+    const entries = this.files.count();
     for (const entry of fresh ? [] : entries)
       this.earlier.set(entry.key, [...this.find(entry.key), entry]);
   }
@@ -81,21 +81,21 @@ export class Store {
   /** Keeps `key`'s entries from eviction, and says whether there are any. */
   claim(key: string): boolean {
     const present = this.earlier.has(key);
-    if (present) this.shelf.claimed.add(key);
+    if (present) this.files.claimed.add(key);
     return present;
   }
 
   /** The value that was put, or undefined if the entry is damaged or gone. */
   async read(entry: Entry, spare = false): Promise<unknown> {
-    const path = this.shelf.pathOf(entry);
-    this.shelf.add(entry, spare);
+    const path = this.files.pathOf(entry);
+    this.files.add(entry, spare);
     try {
       const value = await readEntry(path, [entry.key, ...entry.part].join());
       await touch(path);
       return value;
     } catch (error) {
       if (!isMissing(error)) this.note(DAMAGED);
-      this.shelf.remove(entry);
+      this.files.remove(entry);
       return undefined;
     }
   }
@@ -104,18 +104,18 @@ export class Store {
   async readFile(key: string, path: string): Promise<boolean> {
     for (const entry of this.closed ? [] : this.find(key)) {
       // The copy is what is checked, since nothing can evict that.
-      const found = await duplicate(this.shelf.pathOf(entry), path)
+      const found = await duplicate(this.files.pathOf(entry), path)
         .then(() => measureFile(path, key))
         .catch(() => undefined);
       if (found?.bytes === entry.bytes && found.checksum === entry.part[1]) {
-        this.shelf.add(entry, false);
-        await touch(this.shelf.pathOf(entry));
+        this.files.add(entry, false);
+        await touch(this.files.pathOf(entry));
         return true;
       }
       await rm(path, { force: true });
       if (!found) continue;
       this.note(DAMAGED);
-      this.shelf.remove(entry);
+      this.files.remove(entry);
     }
     return false;
   }
@@ -137,7 +137,7 @@ export class Store {
     file: string,
     { place, durable }: { readonly place: string; readonly durable: boolean },
   ): Promise<Entry | undefined> {
-    const { shelf } = this;
+    const { files } = this;
     const tag = parseInt(place.slice(0, TAG_DIGITS), 16);
     return this.attempt(key, async (key) => {
       const { bytes, checksum } = await measureFile(file, key);
@@ -145,8 +145,8 @@ export class Store {
       const saved = await this.write(entry, {}, (path) => duplicate(file, path, durable));
       const isStale = (old: Entry): boolean =>
         old.part[0] === tag &&
-        (old.key === key ? old.name !== entry.name : !shelf.claimed.has(old.key));
-      if (saved) shelf.removeAll(isStale, VERSIONS - 1);
+        (old.key === key ? old.name !== entry.name : !files.claimed.has(old.key));
+      if (saved) files.removeAll(isStale, VERSIONS - 1);
       return saved;
     });
   }
@@ -155,7 +155,7 @@ export class Store {
   drop(keys: ReadonlySet<string>): void {
     if (keys.size === 0) return;
     const isListed = (key: string): boolean => keys.has(marked(key, this.beganOnGpu));
-    this.shelf.removeAll(({ key, owner }) => owner !== undefined && isListed(key));
+    this.files.removeAll(({ key, owner }) => owner !== undefined && isListed(key));
   }
 
   /** Finishes the writes under way. An unfinished render keeps its work even past a lowered limit. */
@@ -163,9 +163,9 @@ export class Store {
     this.closed = true;
     await Promise.all(this.writes);
     if (!finished) return;
-    this.shelf.count();
-    if (this.owner) this.shelf.removeAll(({ owner }) => owner === this.owner);
-    this.shelf.trim();
+    this.files.count();
+    if (this.owner) this.files.removeAll(({ owner }) => owner === this.owner);
+    this.files.trim();
     this.tellSize();
   }
 
@@ -180,7 +180,7 @@ export class Store {
       // `render clean` may take the folder away in the midst of a write.
       if (isMissing(error)) return undefined;
       const [reason] = (error as Error).message.replace(/^E[A-Z]+: /, '').split(',');
-      this.warn(`cannot save work in ${this.shelf.folder} (${reason!})`, '');
+      this.warn(`cannot save work in ${this.files.folder} (${reason!})`, '');
       return undefined;
     });
     this.writes.add(write);
@@ -192,35 +192,35 @@ export class Store {
     { replaces = [], spare = false }: Keeping,
     make: (path: string) => Promise<void>,
   ): Promise<Entry | undefined> {
-    const { shelf } = this;
-    mkdirSync(shelf.folder, { recursive: true });
-    const obstacle = shelf.makeRoom(entry.bytes + this.bytesInFlight, sizeOf(replaces));
+    const { files } = this;
+    mkdirSync(files.folder, { recursive: true });
+    const obstacle = files.makeRoom(entry.bytes + this.bytesInFlight, sizeOf(replaces));
     if (obstacle === 'disk') this.warn('the disk is too full to save more work', '');
     if (obstacle === 'limit') {
-      const problem = `this render's work does not fit in ${formatBytes(shelf.limitBytes)}`;
+      const problem = `this render's work does not fit in ${formatBytes(files.limitBytes)}`;
       this.warn(problem, '. Raise --cache-size');
     }
     if (obstacle) return undefined;
 
-    const unfinished = `${shelf.pathOf(entry)}.${randomUUID()}`;
+    const unfinished = `${files.pathOf(entry)}.${randomUUID()}`;
     this.bytesInFlight += entry.bytes;
     try {
       await make(unfinished);
-      await rename(unfinished, shelf.pathOf(entry));
+      await rename(unfinished, files.pathOf(entry));
     } catch (error) {
       await rm(unfinished, { force: true });
       throw error;
     } finally {
       this.bytesInFlight -= entry.bytes;
     }
-    shelf.add(entry, spare);
-    for (const old of replaces) if (old.name !== entry.name) shelf.remove(old);
+    files.add(entry, spare);
+    for (const old of replaces) if (old.name !== entry.name) files.remove(old);
     this.tellSize();
     return entry;
   }
 
   private tellSize(): void {
-    const { folder, usedBytes } = this.shelf;
+    const { folder, usedBytes } = this.files;
     if (this.toldSize || usedBytes <= NOTEWORTHY_BYTES) return;
     this.toldSize = true;
     const cure =

@@ -1,4 +1,4 @@
-import type { Remember, Timing } from '../runner.js';
+import type { Remember, Timing } from '../jobs/runner.js';
 import type { SaveSettings } from './settings.js';
 import { Store } from './store.js';
 

@@ -1,21 +1,21 @@
 /** The bands of a stretch's strip, as jobs. */
 import { colorPrecision } from '../../color/escape-color.js';
-import { copyInto } from '../../kernel/arena.js';
-import type { Heap } from '../../kernel/heap.js';
+import { copyInto } from '../../kernel/backends/arena.js';
+import type { Heap } from '../../kernel/backends/heap.js';
 import { bandScratch, cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
 import { zoomOfBand, type BandShape } from '../../render/strip/geometry.js';
 import { takesDifferences } from '../../render/strip/slopes.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
 import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import type { JobResult } from '../job.js';
-import { requestOf, SharedReference, type GpuRule } from '../references.js';
-import type { Order } from '../runner.js';
+import type { JobResult } from '../jobs/job.js';
+import { requestOf, SharedReference, type GpuRule } from '../escape/references.js';
+import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import { jobCells, type BandPlan, type StripPlan } from './strip-plan.js';
 
 /** One frame's picture, and its reference if it is deep. */
-export interface Shot {
+export interface ZoomFrame {
   readonly picture: EscapePicture;
   readonly reference: SharedReference | undefined;
   /** Whether the scene states its iterations. More than `auto` asks for would do no harm. */
@@ -30,7 +30,7 @@ export class Bands {
   /** The anchor's colors must ask as much of the cells as any frame's do. */
   constructor(
     private readonly plan: StripPlan,
-    private readonly anchor: Shot,
+    private readonly anchor: ZoomFrame,
     private readonly size: Size,
     private readonly gpuPerturbs: GpuRule,
   ) {
@@ -99,7 +99,7 @@ export class Bands {
     return cutArc({ first: 0, count: sectors }, blocks * block);
   }
 
-  private requestFor(band: BandPlan): Shot & { shape: BandShape } {
+  private requestFor(band: BandPlan): ZoomFrame & { shape: BandShape } {
     const { size } = this;
     const shape = this.plan.shapeOf(band);
     const { dynamics, view, color } = this.anchor.picture;

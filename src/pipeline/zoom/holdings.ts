@@ -1,4 +1,4 @@
-import type { Block, Heap } from '../../kernel/heap.js';
+import type { Block, Heap } from '../../kernel/backends/heap.js';
 
 /** A block of the heap that a job fills. */
 export interface Holding {

@@ -1,7 +1,7 @@
 /** The part of a strip's mipmap that is in the heap, and the jobs that sample and paint it. */
-import type { Block, Heap } from '../../kernel/heap.js';
+import type { Block, Heap } from '../../kernel/backends/heap.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
-import type { Order } from '../runner.js';
+import type { Order } from '../jobs/runner.js';
 import type { Bands } from './bands.js';
 import { Holdings, type Holding } from './holdings.js';
 import type { BandPlan, StripPlan, TexturePlan } from './strip-plan.js';

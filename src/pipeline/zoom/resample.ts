@@ -1,12 +1,12 @@
 /** Consecutive frames of a zoom, fetched together. */
-import type { Processor } from '../../kernel/processor.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { heightInPlane, resampler, resamplerBytes } from '../../render/strip/resample.js';
 import { cutRows } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
-import { encoded } from '../finish.js';
-import type { Job } from '../job.js';
-import { blankFrame, paste, type Rows } from '../rows.js';
+import { encoded } from '../jobs/finish.js';
+import type { Job } from '../jobs/job.js';
+import { blankFrame, paste, type Rows } from '../jobs/rows.js';
 
 type Frames = Job<'resample'>['frames'];
 

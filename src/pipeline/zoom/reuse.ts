@@ -1,12 +1,12 @@
 /** Finds the stretches of a clip that are cheaper from a strip than frame by frame. */
-import type { Heap } from '../../kernel/heap.js';
+import type { Heap } from '../../kernel/backends/heap.js';
 import { log2 } from '../../numeric/wide.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 import { orbitPrecision } from '../../render/escape/precision.js';
 import { footprintOf, halfDiagonal, stripOf, type Footprint } from '../../render/strip/geometry.js';
 import type { EscapePicture, Frame, Size } from '../../timeline/frame.js';
-import type { GpuRule } from '../references.js';
-import { Bands, type Shot } from './bands.js';
+import type { GpuRule } from '../escape/references.js';
+import { Bands, type ZoomFrame } from './bands.js';
 import { Looks } from './looks.js';
 import { Stretch } from './stretch.js';
 import { StripPlan, type Care, type Demand } from './strip-plan.js';
@@ -100,9 +100,9 @@ function planStrip(
   return undefined;
 }
 
-/** Consecutive shots of one key, and what lies around them. */
+/** Consecutive frames of one key, and what lies around them. */
 export interface Run {
-  readonly shots: readonly Shot[];
+  readonly zoomFrames: readonly ZoomFrame[];
   /** Any of their frames. */
   readonly frame: Frame;
   /** Whether the clip has frames before them, and after them. */
@@ -111,11 +111,11 @@ export interface Run {
 
 /** The deepest frame's center is the anchor, and a stretch is as long as that stays in sight. */
 function* candidatesIn(
-  shots: readonly Shot[],
+  zoomFrames: readonly ZoomFrame[],
   size: Size,
 ): Generator<[from: number, anchor: number, to: number]> {
-  const depth = (index: number): number => log2(shots[index]!.picture.view.zoom);
-  const unplanned: [number, number][] = [[0, shots.length]];
+  const depth = (index: number): number => log2(zoomFrames[index]!.picture.view.zoom);
+  const unplanned: [number, number][] = [[0, zoomFrames.length]];
   for (const [start, end] of unplanned) {
     if (end - start < 2) continue;
     let deepest = start;
@@ -123,9 +123,9 @@ function* candidatesIn(
       if (depth(index) > depth(deepest)) deepest = index;
     const sees = (index: number): boolean => {
       const { re, im } = footprintOf(
-        shots[index]!.picture.view,
+        zoomFrames[index]!.picture.view,
         size,
-        shots[deepest]!.picture.view.center,
+        zoomFrames[deepest]!.picture.view.center,
       ).anchor;
       return Math.hypot(re, im) <= halfDiagonal(size);
     };
@@ -137,21 +137,21 @@ function* candidatesIn(
   }
 }
 
-/** The stretches within a run, each with its range of the shots. */
+/** The stretches within a run, each with its range of the frames. */
 export function* stretchesIn(
-  { shots, frame, joins }: Run,
+  { zoomFrames, frame, joins }: Run,
   gpuPerturbs: GpuRule,
   heap: () => Heap,
 ): Generator<{ stretch: Stretch; from: number; to: number }> {
   const { size, antialias } = frame;
   const samples = size.width * size.height * (antialias === 'auto' ? AUTO_SAMPLES : antialias ** 2);
-  for (const [from, deepest, to] of candidatesIn(shots, size)) {
-    const { picture: anchor, reference } = shots[deepest]!;
-    const pictures = shots.slice(from, to).map(({ picture }) => picture);
+  for (const [from, deepest, to] of candidatesIn(zoomFrames, size)) {
+    const { picture: anchor, reference } = zoomFrames[deepest]!;
+    const pictures = zoomFrames.slice(from, to).map(({ picture }) => picture);
     const footprints = pictures.map(({ view }) => footprintOf(view, size, anchor.view.center));
     const slow = slowFrames(pictures, footprints, [
       joins[0] || from > 0,
-      joins[1] || to < shots.length,
+      joins[1] || to < zoomFrames.length,
     ]);
     const demands = pictures.map(({ dynamics: { iterations } }, n) => ({
       footprint: footprints[n]!,
@@ -162,7 +162,7 @@ export function* stretchesIn(
       pictures.reduce((so, { color }) => Math.max(so, Math.abs(color[key])), 0);
     const looks = new Looks(
       pictures,
-      shots.slice(from, to).some(({ isStated }) => isStated),
+      zoomFrames.slice(from, to).some(({ isStated }) => isStated),
     );
     const { plan, reduced } = planStrip(frame, demands, looks) ?? {};
     if (!plan) continue;

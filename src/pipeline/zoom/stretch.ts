@@ -1,9 +1,9 @@
 /** Frames that differ only in view and color, rendered from one strip. */
-import type { Heap } from '../../kernel/heap.js';
+import type { Heap } from '../../kernel/backends/heap.js';
 import type { Sight } from '../../render/strip/resample.js';
 import type { Size } from '../../timeline/frame.js';
-import { sharedRows, type Rows } from '../rows.js';
-import type { Order } from '../runner.js';
+import { sharedRows, type Rows } from '../jobs/rows.js';
+import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import type { Bands } from './bands.js';
 import { Mipmap } from './mipmap.js';

@@ -11,7 +11,7 @@ import {
 import type { BandShape, Footprint, LevelInView, Strip } from '../../render/strip/geometry.js';
 import { rowLength, TEXEL_BYTES } from '../../render/strip/texel.js';
 import type { Level } from '../../render/strip/texture.js';
-import { UNTRIED_STEPS } from '../tiles.js';
+import { UNTRIED_STEPS } from '../escape/tiles.js';
 import { SLOW_CHANGE, type Looks } from './looks.js';
 
 /**

@@ -1,8 +1,8 @@
 /** Writes a keyframe into a scene file, or else leaves the file alone and says why. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Scene, Track } from '../../scene/scene.js';
-import { decode, plainLines } from '../../scene/text-file.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { decode, plainLines } from '../../scene/yaml/text-file.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import { frameAt } from '../../timeline/frame-at.js';
 import { frameOf, placeOf } from '../look.js';
 import type { Added, Look } from '../protocol.js';

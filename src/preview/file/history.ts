@@ -1,6 +1,6 @@
 /** The preview's writes to the scene, each of which can be undone and redone. */
-import { decode } from '../../scene/text-file.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { decode } from '../../scene/yaml/text-file.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Added, Direction, Retraced, Status } from '../protocol.js';
 import { merged, newLines } from './merge.js';
 import { bytesOf, parsed, replace } from './replace.js';

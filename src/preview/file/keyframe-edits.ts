@@ -1,7 +1,7 @@
 /** Where a keyframe goes in a scene's text. */
 import { isMap, isSeq, type ParsedNode } from 'yaml';
 import type { Scene } from '../../scene/scene.js';
-import { readTree, sectionsOf, valueAt } from '../../scene/tree.js';
+import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
 import { placeOf } from '../look.js';
 import type { Calls, Look } from '../protocol.js';
 import { keyframeSeconds, timeText, valuesOf } from './keyframe.js';

@@ -1,8 +1,8 @@
 /** What a scene's text says that a `Scene` no longer does: its keyframes as written, and its files. */
 import { dirname, resolve } from 'node:path';
-import { SceneError } from '../../scene/mistakes.js';
+import { SceneError } from '../../scene/messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
-import { keyframesOf, readTree, sectionsOf, valueAt, type Section } from '../../scene/tree.js';
+import { keyframesOf, readTree, sectionsOf, valueAt, type Section } from '../../scene/yaml/tree.js';
 
 const FILE_KEYS = ['audio', 'color.palette', 'view.location'];
 

@@ -3,10 +3,10 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { parseScene } from '../../scene/load.js';
-import { SceneError } from '../../scene/mistakes.js';
+import { SceneError } from '../../scene/messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
-import { decode } from '../../scene/text-file.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { decode } from '../../scene/yaml/text-file.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 
 export function changedMeanwhile(path: string): UsageError {
   return new UsageError(

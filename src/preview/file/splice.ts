@@ -1,5 +1,5 @@
 /** Edits a text file's bytes. All that is not edited stays as it was, to the byte. */
-import { decode, encodingOf, plainLines, type Encoding } from '../../scene/text-file.js';
+import { decode, encodingOf, plainLines, type Encoding } from '../../scene/yaml/text-file.js';
 
 /** Its offsets are in the text as a scene is read: decoded, with plain line ends. `text` is ASCII. */
 export interface Edit {

@@ -4,8 +4,8 @@ import { statSync } from 'node:fs';
 import { scaled } from '../../numeric/size.js';
 import { parseScene } from '../../scene/load.js';
 import type { Scene } from '../../scene/scene.js';
-import { readSceneFile } from '../../scene/scene-file.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { readSceneFile } from '../../scene/yaml/scene-file.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import { keyframeTimes, namedFiles } from './outline.js';
 
 /** A version of the scene that has no mistake. */

@@ -1,9 +1,9 @@
 /** Finds the edits that put values into YAML text, in the style of what is around them. */
 import { isAlias, isCollection, isMap, isPair, isScalar } from 'yaml';
 import type { Pair, ParsedNode, YAMLMap, YAMLSeq } from 'yaml';
-import { Report } from '../../scene/mistakes.js';
-import { findName } from '../../scene/spelling.js';
-import { parseYaml } from '../../scene/syntax.js';
+import { Report } from '../../scene/messages/mistakes.js';
+import { findName } from '../../scene/messages/spelling.js';
+import { parseYaml } from '../../scene/yaml/syntax.js';
 import type { Edit } from './splice.js';
 import { block, flow, flowPairs, indented, listItem, type Entries } from './yaml-text.js';
 

@@ -3,9 +3,9 @@
  * samples are cut into jobs, it ends as the command line's picture.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { composite, type Layer } from '../../pipeline/one-frame.js';
-import { inOrder } from '../../pipeline/in-order.js';
-import type { Runner } from '../../pipeline/runner.js';
+import { composite, type Layer } from '../../pipeline/clip/one-frame.js';
+import { inOrder } from '../../pipeline/async/in-order.js';
+import type { Runner } from '../../pipeline/jobs/runner.js';
 import { HistogramSum, histogramLength, toDensity } from '../../render/density/histogram.js';
 import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';

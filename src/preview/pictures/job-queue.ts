@@ -1,6 +1,6 @@
 /** Holds jobs back from the threads until one is free, so that stale jobs can still be dropped. */
-import type { Job, JobResult, Kind } from '../../pipeline/job.js';
-import type { Runner } from '../../pipeline/runner.js';
+import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
+import type { Runner } from '../../pipeline/jobs/runner.js';
 
 interface Pool extends Runner {
   /** Stops its threads at once, even within a job. */

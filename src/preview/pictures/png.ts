@@ -4,11 +4,11 @@ import { atDensity, pngWithoutDensity } from '../../output/metadata/density.js';
 import { pngWithRecord } from '../../output/metadata/pictures.js';
 import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Version } from '../file/watched-scene.js';
 import { frameOf, sceneOf, triedValues } from '../look.js';
 import type { Look } from '../protocol.js';
-import type { Studio } from './studio.js';
+import type { ProgressiveRenderer } from './progressive.js';
 
 const MOST_PIXELS = 2 ** 26;
 
@@ -28,7 +28,7 @@ function recordOf({ scene, keyframes }: Version, look: Look): SceneRecord {
 export async function pngOf(
   version: Version,
   look: Look,
-  studio: Studio,
+  renderer: ProgressiveRenderer,
   signal: AbortSignal,
 ): Promise<Buffer> {
   const frame = frameOf(version.scene, look);
@@ -36,7 +36,7 @@ export async function pngOf(
   if (width * height > MOST_PIXELS) {
     throw new UsageError(`${width}x${height} is too large to save from here. Use render --at.`);
   }
-  const rgb = await studio.finish(frame, signal);
+  const rgb = await renderer.finish(frame, signal);
   const { default: sharp } = await import('sharp');
   const { dpi } = version.scene.output;
   const image = sharp(rgb, { raw: { width, height, channels: 3 } });

@@ -1,6 +1,6 @@
-import type { BackendChoice } from '../../pipeline/backends.js';
-import { ThreadPool } from '../../pipeline/pool.js';
-import type { Remember, Timing, Workload } from '../../pipeline/runner.js';
+import type { BackendChoice } from '../../pipeline/backends/choice.js';
+import { ThreadPool } from '../../pipeline/threads/pool.js';
+import type { Remember, Timing, Workload } from '../../pipeline/jobs/runner.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
 import type { WatchedScene } from '../file/watched-scene.js';
 

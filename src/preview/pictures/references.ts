@@ -1,9 +1,9 @@
 /** Keeps the latest reference orbits, for the next pass and the next picture. */
 import { isDeepStrictEqual } from 'node:util';
-import { SharedReference } from '../../pipeline/references.js';
-import type { Runner } from '../../pipeline/runner.js';
+import { SharedReference } from '../../pipeline/escape/references.js';
+import type { Runner } from '../../pipeline/jobs/runner.js';
 import type { Reference } from '../../render/deep/reference.js';
-import type { ReferenceRequest } from '../../render/deep/walk.js';
+import type { ReferenceRequest } from '../../render/deep/exact-orbit.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 
 const KEPT = 4;

@@ -2,9 +2,9 @@
 import type { IncomingMessage } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { PALETTE_NAMES } from '../../palette/named.js';
-import { parseZoom } from '../../scene/geometry-fields.js';
+import { parseZoom } from '../../scene/values/geometry.js';
 import { LIMITS } from '../../scene/limits.js';
-import { parseCoordinate } from '../../scene/numbers.js';
+import { parseCoordinate } from '../../scene/values/numbers.js';
 import type { Look, Move, Place, Point, Spot } from '../protocol.js';
 import { Refusal } from './guard.js';
 
@@ -15,7 +15,7 @@ export const LATEST_SECONDS = 1e9;
 const LONGEST_MOVE = 1e9;
 
 /** A JSON object whose values are not yet trusted. */
-export class Fields {
+export class RequestValues {
   private readonly values: Readonly<Record<string, unknown>>;
 
   constructor(values: unknown, name: string) {
@@ -23,14 +23,14 @@ export class Fields {
     this.values = values as Record<string, unknown>;
   }
 
-  static async of(request: IncomingMessage): Promise<Fields> {
+  static async of(request: IncomingMessage): Promise<RequestValues> {
     const { 'content-type': type, 'content-length': length } = request.headers;
     if (type !== 'application/json') throw new Refusal(415, 'Send application/json.');
     if (!(Number(length) <= BODY_BYTES)) {
       throw new Refusal(413, `State a Content-Length of at most ${BODY_BYTES}.`);
     }
     const body = await json(request).catch(() => undefined);
-    return new Fields(body, 'The body');
+    return new RequestValues(body, 'The body');
   }
 
   text(name: string): string {
@@ -91,7 +91,7 @@ export class Fields {
     return this.values[name] !== undefined;
   }
 
-  private inner(name: string): Fields {
-    return new Fields(this.values[name], name);
+  private inner(name: string): RequestValues {
+    return new RequestValues(this.values[name], name);
   }
 }

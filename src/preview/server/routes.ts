@@ -1,8 +1,8 @@
 /** What each POST does. */
 import type { ServerResponse } from 'node:http';
 import { flattened } from '../../review/values.js';
-import { parseSeconds } from '../../scene/numbers.js';
-import { UsageError } from '../../scene/usage-error.js';
+import { parseSeconds } from '../../scene/values/numbers.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import { describeAt } from '../../timeline/describe.js';
 import { addKeyframe } from '../file/add-keyframe.js';
 import type { History } from '../file/history.js';
@@ -12,13 +12,13 @@ import type { WatchedScene } from '../file/watched-scene.js';
 import { frameOf, juliaFrameOf, sceneOf } from '../look.js';
 import { moved, pointAt } from '../navigate.js';
 import { pngOf } from '../pictures/png.js';
-import type { Show, Studio } from '../pictures/studio.js';
+import type { Show, ProgressiveRenderer } from '../pictures/progressive.js';
 import type { Calls, Message } from '../protocol.js';
 import type { Searches } from '../searches.js';
-import { LATEST_SECONDS, type Fields } from './request.js';
+import { LATEST_SECONDS, type RequestValues } from './request.js';
 
 /** `signal` aborts when the page no longer wants the answer. */
-type Route = (asked: Fields, signal: AbortSignal, response: ServerResponse) => Promise<void>;
+type Route = (asked: RequestValues, signal: AbortSignal, response: ServerResponse) => Promise<void>;
 
 const SKETCH_SIDE = { least: 16, most: 2048 };
 
@@ -33,7 +33,7 @@ function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buff
 /** A page that falls this far behind is spared all passes but the last. */
 const BACKLOG_BYTES = 2 ** 24;
 
-function pictureRoute(watched: WatchedScene, studio: Studio): Route {
+function pictureRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route {
   return async (asked, signal, response) => {
     const { shown } = watched.current;
     const look = asked.look();
@@ -49,8 +49,8 @@ function pictureRoute(watched: WatchedScene, studio: Studio): Route {
       send(response, { values: values.filter(([key]) => key !== 'layers') });
       const frame = point ? juliaFrameOf(shown, look, point) : frameOf(shown, look);
       await (side === false
-        ? studio.sharpen(frame, signal, show)
-        : studio.sketch(frame, side, signal, kind === 'playback', show));
+        ? renderer.sharpen(frame, signal, show)
+        : renderer.sketch(frame, side, signal, kind === 'playback', show));
     } catch (error) {
       if (!signal.aborted) send(response, { failure: (error as Error).message });
     }
@@ -58,16 +58,16 @@ function pictureRoute(watched: WatchedScene, studio: Studio): Route {
   };
 }
 
-function pngRoute(watched: WatchedScene, studio: Studio): Route {
+function pngRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route {
   return async (asked, signal, response) => {
-    const png = await pngOf(watched.current, asked.look(), studio, signal);
+    const png = await pngOf(watched.current, asked.look(), renderer, signal);
     response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
   };
 }
 
 type Answers = {
   [Name in keyof Calls]: (
-    asked: Fields,
+    asked: RequestValues,
     signal: AbortSignal,
   ) => Calls[Name][1] | Promise<Calls[Name][1]>;
 };
@@ -105,12 +105,12 @@ function answersOf(watched: WatchedScene, history: History, searches: Searches):
 export function routesOf(
   watched: WatchedScene,
   history: History,
-  studio: Studio,
+  renderer: ProgressiveRenderer,
   searches: Searches,
 ): Map<string, Route> {
   const routes = new Map([
-    ['/picture', pictureRoute(watched, studio)],
-    ['/png', pngRoute(watched, studio)],
+    ['/picture', pictureRoute(watched, renderer)],
+    ['/png', pngRoute(watched, renderer)],
   ]);
   for (const [name, answer] of Object.entries(answersOf(watched, history, searches))) {
     routes.set(`/${name}`, async (asked, signal, response) => {

@@ -1,6 +1,6 @@
-import { discard } from '../../kernel/arena.js';
-import { BLOCK, BLOCK_STEPS, KIND } from '../../kernel/deep/layout.js';
-import { ZERO_EXPONENT } from '../../kernel/deep/scaled.js';
+import { discard } from '../../kernel/backends/arena.js';
+import { BLOCK, BLOCK_STEPS, KIND } from '../../kernel/loops/deep/layout.js';
+import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
 import type { Pair } from '../../formula/complex-algebra.js';
 import { powerOfTwo, toNumber, type Wide } from '../../numeric/wide.js';
 

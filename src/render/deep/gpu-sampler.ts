@@ -1,10 +1,10 @@
 import { asPowerMap } from '../../formula/maps.js';
-import type { Arena } from '../../kernel/arena.js';
-import { deviceDeepKernel, LEAST_UNIT } from '../../kernel/gpu/deep.js';
-import { POWERS } from '../../kernel/gpu/floating.js';
-import { beyondKernel, TOO_DEEP } from '../../kernel/gpu/limits.js';
-import { SAFE_FACTOR } from '../../kernel/gpu/print.js';
-import { flatten } from '../../kernel/orbit.js';
+import type { Arena } from '../../kernel/backends/arena.js';
+import { deviceDeepKernel, LEAST_UNIT } from '../../kernel/loops/deep/gpu.js';
+import { POWERS } from '../../kernel/loops/deep/floating.js';
+import { beyondKernel, TOO_DEEP } from '../../kernel/backends/gpu/limits.js';
+import { SAFE_FACTOR } from '../../kernel/backends/gpu/print.js';
+import { flatten } from '../../kernel/loops/orbit.js';
 import { approximate, modulus } from '../../numeric/complex.js';
 import { canPerturb, pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
@@ -12,7 +12,7 @@ import { fitsFloats, type GpuPlane } from '../escape/gpu-sampler.js';
 import { pivotedStepOf } from './pivot.js';
 import { pointsFrom, type Reference } from './reference.js';
 import { deepPlaneOf, deepShapeOf } from './sampler.js';
-import { isOnRim } from './walk.js';
+import { isOnRim } from './exact-orbit.js';
 
 /** Why a GPU cannot perturb this picture, as the end of "frames that …"; undefined if it can. */
 export function beyondDeepGpu(picture: EscapePicture, size: Size): string | undefined {

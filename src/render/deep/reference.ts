@@ -1,20 +1,20 @@
 /** The one orbit that is computed in big numbers, from which all the others are offsets. */
-import { copyOut } from '../../kernel/arena.js';
-import { leavesFor, SKIP_PART, BLOCK, KIND, skipLength } from '../../kernel/deep/layout.js';
-import { ZERO_EXPONENT } from '../../kernel/deep/scaled.js';
-import { leafSkipsKernel, mergeSkipsKernel } from '../../kernel/deep/skips.js';
-import { flatten } from '../../kernel/orbit.js';
-import type { Processor } from '../../kernel/processor.js';
+import { copyOut } from '../../kernel/backends/arena.js';
+import { leavesFor, BLA_PART, BLOCK, KIND, blaLength } from '../../kernel/loops/deep/layout.js';
+import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
+import { blaLeavesKernel, blaMergeKernel } from '../../kernel/loops/deep/bla.js';
+import { flatten } from '../../kernel/loops/orbit.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import { approximate, type ExactComplex } from '../../numeric/complex.js';
 import { pivotedStepOf } from './pivot.js';
-import type { ReferenceRequest, Walk } from './walk.js';
+import type { ReferenceRequest, ExactOrbit } from './exact-orbit.js';
 
 export interface Reference {
   readonly center: ExactComplex;
   /** The center's orbit, then the pivot's from block `restart`, unless that is the same one. */
   readonly blocks: Float64Array;
   readonly restart: number;
-  readonly skips: Float64Array;
+  readonly blas: Float64Array;
   readonly leaves: number;
 }
 
@@ -41,11 +41,11 @@ export function touchesRim(blocks: Float64Array): boolean {
   return false;
 }
 
-/** Builds the table of skips over a finished walk. */
+/** Builds the BLA table over a finished orbit. */
 export function referenceFrom(
   processor: Processor,
   { dynamics, center }: ReferenceRequest,
-  { blocks, restart = 0, escapes }: Walk,
+  { blocks, restart = 0, escapes }: ExactOrbit,
 ): Reference {
   const { arena } = processor;
   const { shape, values } = pivotedStepOf(dynamics);
@@ -53,12 +53,12 @@ export function referenceFrom(
 
   const count = blocks.length / BLOCK.length;
   const leaves = leavesFor(count);
-  const skips = arena.doubles(2 * leaves * skipLength(shape)).fill(0);
+  const blas = arena.doubles(2 * leaves * blaLength(shape)).fill(0);
   const forbid = (block: number): number =>
-    (skips[(leaves + block) * skipLength(shape) + SKIP_PART.reachZ] = ZERO_EXPONENT);
+    (blas[(leaves + block) * blaLength(shape) + BLA_PART.radiusZ] = ZERO_EXPONENT);
   const inputs = arena.copyOf(flatten(values));
   processor.load(
-    leafSkipsKernel,
+    blaLeavesKernel,
     shape,
   )({
     blocks: arena.copyOf(blocks),
@@ -68,18 +68,18 @@ export function referenceFrom(
     cIm: c.im,
     radius: dynamics.bailout,
     inputs,
-    skips,
+    blas,
   });
   // A step that escapes must be taken singly, to be measured.
   escapes.forEach(forbid);
   for (let block = count; block < leaves; block++) forbid(block);
   for (let level = leaves / 2; level >= 1; level /= 2)
-    processor.load(mergeSkipsKernel, shape)({ count: level, skips });
+    processor.load(blaMergeKernel, shape)({ count: level, blas });
   return {
     center,
     blocks: copyOut(blocks, 'shared'),
     restart,
-    skips: copyOut(skips, 'shared'),
+    blas: copyOut(blas, 'shared'),
     leaves,
   };
 }

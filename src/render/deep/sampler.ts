@@ -1,9 +1,9 @@
-import type { Arena } from '../../kernel/arena.js';
-import { DEEP_SCRATCH, deepEscapeKernel } from '../../kernel/deep/escape.js';
-import type { DEEP_PLANE, DeepShape } from '../../kernel/deep/lane.js';
-import { deepProbeKernel } from '../../kernel/deep/probe.js';
-import { flatten } from '../../kernel/orbit.js';
-import type { Arguments, Processor } from '../../kernel/processor.js';
+import type { Arena } from '../../kernel/backends/arena.js';
+import { DEEP_SCRATCH, deepEscapeKernel } from '../../kernel/loops/deep/escape.js';
+import type { DEEP_PLANE, DeepShape } from '../../kernel/loops/deep/lane.js';
+import { deepProbeKernel } from '../../kernel/loops/deep/probe.js';
+import { flatten } from '../../kernel/loops/orbit.js';
+import type { Arguments, Processor } from '../../kernel/backends/processor.js';
 import { approximate } from '../../numeric/complex.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
@@ -23,7 +23,7 @@ export function deepShapeOf(picture: EscapePicture): DeepShape {
   };
 }
 
-/** Probes take every step, where a sample's skips take many at once. Past this many, they give up. */
+/** Probes take every step, where a sample's BLAs take many at once. Past this many, they give up. */
 const MOST_PROBED_STEPS = 2 ** 18;
 /** A probe's offset is a plain double. */
 const LEAST_PROBED_UNIT = -960;
@@ -34,14 +34,14 @@ const orbits = new WeakMap<Float64Array, Float64Array>();
 export function loadReference(
   arena: Arena,
   reference: Reference,
-): Record<'blocks' | 'skips' | 'orbit', Float64Array> {
+): Record<'blocks' | 'blas' | 'orbit', Float64Array> {
   const { blocks: own } = reference;
   if (!orbits.has(own)) {
     // A probe tests for escape in doubles, so an orbit along the rim gives it no steps to follow.
     orbits.set(own, Float64Array.from(pointsFrom(own, 0, touchesRim(own) ? 0 : MOST_PROBED_STEPS)));
   }
-  const [blocks, skips, orbit] = arena.keep([own, reference.skips, orbits.get(own)!]);
-  return { blocks: blocks!, skips: skips!, orbit: orbit! };
+  const [blocks, blas, orbit] = arena.keep([own, reference.blas, orbits.get(own)!]);
+  return { blocks: blocks!, blas: blas!, orbit: orbit! };
 }
 
 /** A picture as the perturbation kernels take it. */

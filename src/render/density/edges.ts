@@ -1,7 +1,7 @@
-import type { Processor } from '../../kernel/processor.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { BATCH_SAMPLES } from './batch.js';
-import { Net, type NetPoint } from './net.js';
+import { DigitalNet, type NetPoint } from './digital-net.js';
 import { mapOf, type Cell, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
@@ -42,7 +42,7 @@ export function edgeMap(processor: Processor, picture: DensityPicture, size: Siz
   const onEdge = (x: number, y: number): boolean =>
     [-1, 0, 1].some((dy) => [-1, 0, 1].some((dx) => inSet(x + dx, y + dy) !== inSet(x, y)));
 
-  const net = new Net(2 * windowsOf(picture).length, 2 * LEVELS);
+  const net = new DigitalNet(2 * windowsOf(picture).length, 2 * LEVELS);
   const cells: Cell[] = [];
   function visit(point: NetPoint, depth: number, x: number, y: number): void {
     if (depth === 2 * LEVELS) {

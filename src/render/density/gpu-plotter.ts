@@ -1,15 +1,15 @@
-import type { Arena } from '../../kernel/arena.js';
-import { devicePlotKernel, MAX_PIXELS } from '../../kernel/gpu/density.js';
-import { SUM_BYTES, type Adapter, type Gpu } from '../../kernel/gpu/device.js';
+import type { Arena } from '../../kernel/backends/arena.js';
+import { devicePlotKernel, MAX_PIXELS } from '../../kernel/loops/density/gpu.js';
+import { SUM_BYTES, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
 import {
   affordableThreads,
   beyondKernel,
   TOO_DEEP,
   withReachableRadius,
-} from '../../kernel/gpu/limits.js';
-import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
-import { withSums, type Sums } from '../../kernel/gpu/sums.js';
-import type { Processor } from '../../kernel/processor.js';
+} from '../../kernel/backends/gpu/limits.js';
+import { OUT_OF_RANGE } from '../../kernel/backends/gpu/print.js';
+import { withSums, type Sums } from '../../kernel/backends/gpu/sums.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { bitsNeeded } from '../../timeline/depth.js';
 import { explodes } from '../dynamics.js';

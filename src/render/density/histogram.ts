@@ -1,7 +1,7 @@
-import { discard } from '../../kernel/arena.js';
-import { COLOR_LEVELS } from '../../kernel/density/orbits.js';
+import { discard } from '../../kernel/backends/arena.js';
+import { COLOR_LEVELS } from '../../kernel/loops/density/orbits.js';
 import { toNumber } from '../../numeric/wide.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/frame-limits.js';
+import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { symmetryOf } from './symmetry.js';

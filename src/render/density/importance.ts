@@ -6,12 +6,12 @@
  * that draw the most. A small view is found by aiming first at a wide region around it, then at
  * ever narrower ones. The pilot's hits are thrown away, so the map costs time but adds no bias.
  */
-import type { Processor } from '../../kernel/processor.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import { toNumber } from '../../numeric/wide.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { pixelSize } from '../../timeline/depth.js';
 import { BATCH_SAMPLES } from './batch.js';
-import { Net, WORD_BITS, type NetPoint } from './net.js';
+import { DigitalNet, WORD_BITS, type NetPoint } from './digital-net.js';
 import { draw, mapOf, volumeAt, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
@@ -110,7 +110,7 @@ function assignWeights(cells: readonly Estimate[]): void {
 }
 
 /** Splits the cells whose volume / weight is above `largest`. */
-function refine(net: Net, cells: readonly Estimate[], largest: number): Estimate[] {
+function refine(net: DigitalNet, cells: readonly Estimate[], largest: number): Estimate[] {
   const finer: Estimate[] = [];
   function split(cell: Estimate): void {
     const { point, depth, moment, cost, weight } = cell;
@@ -182,7 +182,7 @@ export function importanceMap(
   size: Size,
 ): SamplingMap {
   const windows = windowsOf(picture);
-  const net = new Net(2 * windows.length);
+  const net = new DigitalNet(2 * windows.length);
   const tracer = new Tracer(processor, picture, size);
   const scores = processor.arena.doubles(BATCH_SAMPLES);
 

@@ -1,5 +1,5 @@
-import { copyOut } from '../../kernel/arena.js';
-import type { Processor } from '../../kernel/processor.js';
+import { copyOut } from '../../kernel/backends/arena.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import type { Batch } from './batch.js';
 import { histogramLength } from './histogram.js';

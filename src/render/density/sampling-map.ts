@@ -1,9 +1,9 @@
 import type { Rectangle } from '../../timeline/frame.js';
-import { hash, Net, WORD_BITS, type NetPoint } from './net.js';
+import { hash, DigitalNet, WORD_BITS, type NetPoint } from './digital-net.js';
 
 /** Where samples are drawn, and how thickly: cells of a net, as plain arrays. */
 export interface SamplingMap {
-  /** The arguments of the `Net` that the cells belong to. */
+  /** The arguments of the `DigitalNet` that the cells belong to. */
   readonly axes: number;
   readonly planar: number;
   /** Each cell's first point. */
@@ -28,7 +28,7 @@ export interface Cell {
 const VOLUMES = Float64Array.from({ length: 256 }, (_, depth) => 1 / Number(1n << BigInt(depth)));
 export const volumeAt = (depth: number): number => VOLUMES[depth]!;
 
-export function mapOf(net: Net, cells: readonly Cell[], planar = 0): SamplingMap {
+export function mapOf(net: DigitalNet, cells: readonly Cell[], planar = 0): SamplingMap {
   const { axes } = net;
   const points = new Int32Array(2 * axes * cells.length);
   const [depths, weights] = [new Uint8Array(cells.length), new Float64Array(cells.length)];
@@ -86,7 +86,7 @@ class Cursor {
     private readonly seed: number,
     private readonly range: SampleRange,
   ) {
-    const net = new Net(map.axes, map.planar);
+    const net = new DigitalNet(map.axes, map.planar);
     const ranges = windows.flatMap(({ re, im }) => [re, im]);
     this.generators = Int32Array.from(net.generators.flat());
     this.shifts = Int32Array.from(net.shifts(seed).flat());

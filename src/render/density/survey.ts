@@ -1,8 +1,8 @@
-import type { Processor } from '../../kernel/processor.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { DensityPicture, Sampling, Size } from '../../timeline/frame.js';
 import { edgeMap } from './edges.js';
 import { importanceMap } from './importance.js';
-import { Net } from './net.js';
+import { DigitalNet } from './digital-net.js';
 import { draw, mapOf, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
@@ -13,7 +13,7 @@ const COST_SAMPLES = 1024;
 
 const uniformMap: Survey = (processor, picture, size) => {
   const windows = windowsOf(picture);
-  const net = new Net(2 * windows.length);
+  const net = new DigitalNet(2 * windows.length);
   const map = mapOf(net, [{ point: net.origin, depth: 0, weight: 1, cost: 1 }]);
   const tracer = new Tracer(processor, picture, size);
   for (const count of draw(map, windows, 0, { from: 0, to: COST_SAMPLES }, tracer.batch))

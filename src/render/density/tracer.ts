@@ -1,8 +1,8 @@
-import { PLOT_SCRATCH, plotKernel, scoreKernel } from '../../kernel/density/follow.js';
-import { escapesKernel, rankKernel, RANKS } from '../../kernel/density/sort-out.js';
-import type { Processor } from '../../kernel/processor.js';
+import { PLOT_SCRATCH, plotKernel, scoreKernel } from '../../kernel/loops/density/follow.js';
+import { escapesKernel, rankKernel, RANKS } from '../../kernel/loops/density/sort-out.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import { SIEVE_SCRATCH } from '../../kernel/sieve.js';
+import { SIEVE_SCRATCH } from '../../kernel/loops/escape/sieve.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf, type Batch } from './batch.js';
 

@@ -1,5 +1,5 @@
 /** A sparse look at a picture, for how long its orbits last. */
-import type { Arena } from '../../kernel/arena.js';
+import type { Arena } from '../../kernel/backends/arena.js';
 import type { Size } from '../../timeline/frame.js';
 import type { Sampler } from './sampler.js';
 

@@ -1,10 +1,14 @@
 import type { Field } from '../../color/paint.js';
-import type { Arena } from '../../kernel/arena.js';
-import type { DeviceKernel, Dispatch, Gpu } from '../../kernel/gpu/device.js';
-import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/gpu/escape.js';
-import { affordableThreads, beyondKernel, withReachableRadius } from '../../kernel/gpu/limits.js';
-import { OUT_OF_RANGE } from '../../kernel/gpu/print.js';
-import { runSealed } from '../../kernel/gpu/seal.js';
+import type { Arena } from '../../kernel/backends/arena.js';
+import type { DeviceKernel, Dispatch, Gpu } from '../../kernel/backends/gpu/device.js';
+import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/loops/escape/gpu.js';
+import {
+  affordableThreads,
+  beyondKernel,
+  withReachableRadius,
+} from '../../kernel/backends/gpu/limits.js';
+import { OUT_OF_RANGE } from '../../kernel/backends/gpu/print.js';
+import { runSealed } from '../../kernel/backends/gpu/seal.js';
 import { orbitBits } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { allocateField, planeOf, type Points, type Sampler } from './sampler.js';

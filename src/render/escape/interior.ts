@@ -3,7 +3,7 @@
  * and the costliest orbits of all need not be followed.
  */
 import type { Field } from '../../color/paint.js';
-import type { Arena } from '../../kernel/arena.js';
+import type { Arena } from '../../kernel/backends/arena.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
 import { allocateField, type Samples } from './sampler.js';
 

@@ -8,7 +8,7 @@ import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { stepOf } from '../dynamics.js';
 import { ANY, commutesWithConjugation, parityOf } from '../symmetry.js';
 import { evenRows, type Tile } from '../tile.js';
-import { antialiased, type Canvas } from './antialias.js';
+import { antialiased, type Canvas } from './supersampling.js';
 
 /** The reflection of the screen that leaves the picture's orbits as they are, if there is one. */
 export function mirrorOf({ dynamics, view }: EscapePicture): Mirror | undefined {

@@ -1,4 +1,4 @@
-import { copyOut } from '../../kernel/arena.js';
+import { copyOut } from '../../kernel/backends/arena.js';
 import type { EscapeColor } from '../../timeline/frame.js';
 import type { Points, Sampler } from './sampler.js';
 

@@ -1,10 +1,10 @@
-/** Samples that come in patches, whose common steps a series stands for. See kernel/series.ts. */
-import { escapeKernel, probeKernel } from '../../kernel/escape.js';
+/** Samples that come in patches, whose common steps a series stands for. See kernel/loops/escape/series.ts. */
+import { escapeKernel, probeKernel } from '../../kernel/loops/escape/plane.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
-import type { Arguments, Processor } from '../../kernel/processor.js';
-import { SERIES_SPACE, spreadOf, type PATCH } from '../../kernel/series.js';
-import { SIEVE_SCRATCH } from '../../kernel/sieve.js';
+import type { Arguments, Processor } from '../../kernel/backends/processor.js';
+import { SERIES_SPACE, spreadOf, type PATCH } from '../../kernel/loops/escape/series.js';
+import { SIEVE_SCRATCH } from '../../kernel/loops/escape/sieve.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
 import { InteriorSkipper } from './interior.js';

@@ -25,7 +25,7 @@ const CONDITION_STEPS = 1024;
 const MOST_ITERATIONS = 10_000;
 /** The nudge to c is some fifty roundings. */
 const JULIA_TRIAL = { steps: 1024, nudge: 2 ** -19, settled: 1e-7 };
-/** The step that escapes, and its rate of change, must stay within a float. */
+/** The step that escapes, and its derivative, must stay within a float. */
 const LARGEST_ESCAPE = 2 ** 96;
 const ORDINARY = { least: 2 ** -20, most: 2 ** 10 };
 
@@ -50,7 +50,7 @@ function staysInRange({ dynamics, view, color }: EscapePicture, step: Step): boo
     [...step.values, fixed].some(isExtreme) ||
     2 ** view.zoom.exponent < 1 / ORDINARY.most ||
     contains(step.shape.formula, (node) => node.kind === 'number' && isExtreme(node));
-  // A folded map has whole regions in which rates outgrow floats, and slope one way.
+  // A folded map has whole regions in which derivatives outgrow floats, and slope one way.
   const losesRelief = color.shade > 0 && !isHolomorphic(step.shape.formula);
   const escape = Math.max(2, dynamics.bailout) ** Math.max(2, growthOf(step));
   return escape <= LARGEST_ESCAPE && !extreme && !losesRelief;
@@ -104,21 +104,21 @@ export function orbitPrecision(picture: EscapePicture, size: Size): Precision {
  */
 function isWellConditioned(c: Complex, power: number, least: number, room: number): boolean {
   let { re, im } = c;
-  let rate = 1;
+  let derivative = 1;
   let sum = 1;
   for (let n = 0; n < CONDITION_STEPS && sum <= room; n++) {
     const size = Math.sqrt(re * re + im * im);
-    if (size < least || rate * least > sum) return true;
+    if (size < least || derivative * least > sum) return true;
     let x = re;
     let y = im;
     for (let factor = 1; factor < power; factor++) {
       const next = x * re - y * im;
       y = x * im + y * re;
       x = next;
-      rate *= size;
+      derivative *= size;
     }
-    rate *= power;
-    sum += 1 / rate;
+    derivative *= power;
+    sum += 1 / derivative;
     re = x + c.re;
     im = y + c.im;
   }

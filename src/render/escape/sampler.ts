@@ -1,9 +1,9 @@
 import type { Field } from '../../color/paint.js';
-import type { Arena } from '../../kernel/arena.js';
-import type { EscapeShape, Measures, PLANE, SAMPLES } from '../../kernel/escape.js';
+import type { Arena } from '../../kernel/backends/arena.js';
+import type { EscapeShape, Measures, PLANE, SAMPLES } from '../../kernel/loops/escape/plane.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import { flatten } from '../../kernel/orbit.js';
-import type { Arguments } from '../../kernel/processor.js';
+import { flatten } from '../../kernel/loops/orbit.js';
+import type { Arguments } from '../../kernel/backends/processor.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axisValues, pixelAxes, type Axes } from '../camera.js';

@@ -4,15 +4,15 @@
  */
 import { colorPrecision, positionOf, type LookShape } from '../../color/escape-color.js';
 import { FIELD, slopeAt } from '../../color/paint.js';
-import { aligned, clear } from '../../kernel/arena.js';
-import { sinCos } from '../../kernel/elementary.js';
+import { aligned, clear } from '../../kernel/backends/arena.js';
+import { sinCos } from '../../kernel/language/elementary.js';
 import { MAX_LANES, type Kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
 import type { Int } from '../../kernel/language/values.js';
-import type { Processor } from '../../kernel/processor.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import { shorterSide } from '../../timeline/depth.js';
 import type { EscapePicture } from '../../timeline/frame.js';
-import type { Canvas } from '../escape/antialias.js';
+import type { Canvas } from '../escape/supersampling.js';
 import type { Circle, Points } from '../escape/sampler.js';
 import { innerRadius, type BandShape } from './geometry.js';
 

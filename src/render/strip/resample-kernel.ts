@@ -1,9 +1,9 @@
 /** A trilinear fetch from the strip's mipmap, for each pixel of a tile. */
 import { IMAGE, inFloats, planesOf } from '../../color/image.js';
 import { norm } from '../../formula/complex-algebra.js';
-import { atan2, log, powerOfTwo } from '../../kernel/elementary.js';
-import { AXES } from '../../kernel/escape.js';
-import { BLOCK_ALIGNMENT } from '../../kernel/heap.js';
+import { atan2, log, powerOfTwo } from '../../kernel/language/elementary.js';
+import { AXES } from '../../kernel/loops/escape/plane.js';
+import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
 import type { Rows } from '../../kernel/language/arrays.js';
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import { List, MANY, type Layout } from '../../kernel/language/bundles.js';

@@ -1,8 +1,8 @@
 /** A frame from the strip: where its pixels lie in the mipmap, and the fetch of each tile. */
 import { staleImage, type Image } from '../../color/image.js';
-import { aligned } from '../../kernel/arena.js';
-import { BLOCK_ALIGNMENT } from '../../kernel/heap.js';
-import type { Processor } from '../../kernel/processor.js';
+import { aligned } from '../../kernel/backends/arena.js';
+import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { Size, View } from '../../timeline/frame.js';
 import { axesOf, axisValues, screenPointOf } from '../camera.js';
 import { squareGrid } from '../escape/shifts.js';

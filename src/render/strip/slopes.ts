@@ -4,7 +4,7 @@
  */
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
-import type { Processor } from '../../kernel/processor.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
 import type { Sampler } from '../escape/sampler.js';

@@ -2,8 +2,8 @@
  * A frame spends its time waiting for texels, so each is one word: the square roots of its red, green
  * and blue light. The root spreads the steps as the eye does, at about an eighth of an 8-bit level.
  */
-import { aligned } from '../../kernel/arena.js';
-import { BLOCK_ALIGNMENT } from '../../kernel/heap.js';
+import { aligned } from '../../kernel/backends/arena.js';
+import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
 import { MAX_LANES } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 
@@ -27,10 +27,10 @@ export function texelOf(light: readonly Vec[]): Vec {
     light[channel]!.clamp(0, 1)
       .sqrt()
       .mul(2 ** bits - 1)
-      .toField(shift),
+      .toBits(shift),
   ).reduce((a, b) => a.apply('bitOr', b));
 }
 
 export function lightOf(texel: Vec): Vec[] {
-  return FIELDS.map(({ shift, bits }) => texel.field(shift, bits)).map((root) => root.mul(root));
+  return FIELDS.map(({ shift, bits }) => texel.bitsAt(shift, bits)).map((root) => root.mul(root));
 }

@@ -1,11 +1,11 @@
 import type { ExactComplex } from '../../numeric/complex.js';
-import type { Node } from '../document.js';
-import { parsed, parseReal } from '../field.js';
-import { parseZoom } from '../geometry-fields.js';
+import type { Node } from '../yaml/document.js';
+import { parsed, parseReal } from '../values/value-type.js';
+import { parseZoom } from '../values/geometry.js';
 import { LIMITS } from '../limits.js';
-import { Mistake, type Place, type Source } from '../mistakes.js';
-import { parseCoordinate } from '../numbers.js';
-import { grouped, quoted } from '../wording.js';
+import { Mistake, type Place, type Source } from '../messages/mistakes.js';
+import { parseCoordinate } from '../values/numbers.js';
+import { grouped, quoted } from '../messages/wording.js';
 import type { Omission } from './location.js';
 
 /** A location file's values by name, in any case. Each mistake points at its line. */

@@ -1,9 +1,9 @@
 import { basename, extname, isAbsolute, join } from 'node:path';
-import { readOnce, textOf, type Field } from '../field.js';
+import { readOnce, textOf, type ValueType } from '../values/value-type.js';
 import { LIMITS } from '../limits.js';
-import { Mistake, type Source } from '../mistakes.js';
-import { readTextFile } from '../text-file.js';
-import { quoted } from '../wording.js';
+import { Mistake, type Source } from '../messages/mistakes.js';
+import { readTextFile } from '../yaml/text-file.js';
+import { quoted } from '../messages/wording.js';
 import { readDeepDrill } from './deep-drill.js';
 import { readKalles } from './kalles.js';
 import type { Location } from './location.js';
@@ -45,7 +45,7 @@ function unpasted(text: string): string {
     .replace(/\p{Zs}/gu, ' ');
 }
 
-export const location: Field<Location> = {
+export const location: ValueType<Location> = {
   schema: { type: 'string', examples: ['place.kfr'] },
   read(node, context) {
     const path = textOf(node);

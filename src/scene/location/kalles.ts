@@ -1,4 +1,4 @@
-import type { Source } from '../mistakes.js';
+import type { Source } from '../messages/mistakes.js';
 import { lineEntries, type Entries } from './entries.js';
 import type { Location } from './location.js';
 

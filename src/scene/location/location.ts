@@ -1,7 +1,7 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import type { Size } from '../../numeric/size.js';
-import type { Place } from '../mistakes.js';
+import type { Place } from '../messages/mistakes.js';
 
 /** Something in the file that changes its program's picture, and not ours. */
 export interface Omission {

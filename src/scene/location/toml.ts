@@ -1,7 +1,7 @@
 // Two programs save TOML. Fraktaler 3 keeps its values in tables, and rust-fractal at the top.
 import { createRequire } from 'node:module';
 import type * as Toml from 'smol-toml';
-import { Mistake, type Source } from '../mistakes.js';
+import { Mistake, type Source } from '../messages/mistakes.js';
 import { Entries } from './entries.js';
 import type { Location } from './location.js';
 

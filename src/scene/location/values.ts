@@ -1,7 +1,7 @@
 import { findMap } from '../../formula/maps.js';
 import { parseFormula } from '../../formula/parse.js';
 import type { Size } from '../../numeric/size.js';
-import type { PictureKeyName, PictureValue } from '../keys.js';
+import type { PictureKeyName, PictureValue } from '../keys/keys.js';
 import { zoomIn, type Location } from './location.js';
 
 /** The keys that say which fractal a location is in, as opposed to where in it. */

@@ -1,6 +1,6 @@
 // Which fractal a XaoS file shows: its formula, plane, seed and perturbation as one map.
 import { complexText, type ExactComplex } from '../../numeric/complex.js';
-import { quoted } from '../wording.js';
+import { quoted } from '../messages/wording.js';
 import type { Entries } from './entries.js';
 import type { Location } from './location.js';
 import { FORMULAS, PLANES, whyUndrawn, type XaosFormula } from './xaos-formulas.js';

@@ -1,9 +1,9 @@
 // Rewrites a formula that was typed into XaoS in our formula language.
 import { FormulaError, MAX_FORMULA_LENGTH, parseFormula } from '../../formula/parse.js';
 import { FUNCTIONS } from '../../formula/tree.js';
-import { Mistake } from '../mistakes.js';
-import { plainSigns } from '../numbers.js';
-import { quoted } from '../wording.js';
+import { Mistake } from '../messages/mistakes.js';
+import { plainSigns } from '../values/numbers.js';
+import { quoted } from '../messages/wording.js';
 
 /** `A` and `B` are the first and second value. */
 const CALLS: ReadonlyMap<string, string> = new Map([

@@ -1,7 +1,7 @@
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
-import { Mistake, type Source } from '../mistakes.js';
-import { parseCoordinate } from '../numbers.js';
-import { quoted } from '../wording.js';
+import { Mistake, type Source } from '../messages/mistakes.js';
+import { parseCoordinate } from '../values/numbers.js';
+import { quoted } from '../messages/wording.js';
 import { Entries } from './entries.js';
 import type { Location } from './location.js';
 import { fractalOf } from './xaos-fractal.js';

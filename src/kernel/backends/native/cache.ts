@@ -1,0 +1,139 @@
+/**
+ * Compiled kernels, kept as KEY/CHECKSUM.so. A file gets its name in one rename, so renders that
+ * start together cannot see each other's half-written work, and the name shows any later damage.
+ */
+import { createHash } from 'node:crypto';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { dirname, isAbsolute, join } from 'node:path';
+
+const EXTENSION = process.platform === 'win32' ? '.dll' : '.so';
+const [OTHERS_WRITE, STICKY] = [0o022, 0o1000];
+const DIGITS = 32;
+
+const digest = (data: string | Buffer, more: string | Buffer = ''): string =>
+  createHash('sha256').update(data).update(more).digest('hex').slice(0, DIGITS);
+
+export function cacheFolder(): string {
+  const { XDG_CACHE_HOME = '', LOCALAPPDATA } = process.env;
+  const usual = { darwin: join(homedir(), 'Library', 'Caches'), win32: LOCALAPPDATA }[
+    process.platform as string
+  ];
+  return join(
+    isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : (usual ?? join(homedir(), '.cache')),
+    'orbitreel',
+  );
+}
+
+/** Whether someone else could change what is at `path`. In a sticky folder above it, they could not. */
+function isExposed(path: string, isAbove = false): boolean {
+  const user = process.getuid?.();
+  if (user === undefined) return false;
+  const { uid, mode } = statSync(path);
+  const writable = (mode & OTHERS_WRITE) !== 0 && !(isAbove && mode & STICKY);
+  if (writable || (uid !== user && uid !== 0)) return true;
+  return dirname(path) !== path && isExposed(dirname(path), true);
+}
+
+/** The folder for a key, unless it cannot be made or trusted. */
+function entryFor(key: string): string | undefined {
+  try {
+    mkdirSync(cacheFolder(), { recursive: true, mode: 0o700 });
+    const root = realpathSync(cacheFolder());
+    if (isExposed(root)) return undefined;
+    const entry = join(root, digest(key));
+    mkdirSync(entry, { recursive: true, mode: 0o700 });
+    return isExposed(entry) ? undefined : entry;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A small file in the cache. Without a usable cache it is never there, and writing does nothing. */
+export interface Memo {
+  /** What was last written, unless that is damaged or was made from something else. */
+  readonly data: Buffer | undefined;
+  write(data: Buffer): void;
+}
+
+/** A file is named for `key`, and starts with a checksum of its data and of what that is made `from`. */
+export function memoFolder(folderName: string): (key: string, from: string | Buffer) => Memo {
+  const entry = entryFor(folderName);
+  return (key, from) => {
+    const path = entry && join(entry, digest(key));
+    const checksum = (data: Buffer): string => digest(from, data);
+    const file = path ? quietly(() => readFileSync(path)) : undefined;
+    const data = file?.subarray(DIGITS);
+    return {
+      data: data && file!.toString('latin1', 0, DIGITS) === checksum(data) ? data : undefined,
+      write(next) {
+        const bytes = Buffer.concat([Buffer.from(checksum(next)), next]);
+        if (path) quietly(() => writeFileSync(path, bytes, { mode: 0o600 }));
+      },
+    };
+  };
+}
+
+function quietly<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+export const cacheIsUsable = (): boolean => entryFor('') !== undefined;
+
+function intactIn(entry: string): string | undefined {
+  for (const name of readdirSync(entry).filter((name) => name.endsWith(EXTENSION))) {
+    const path = join(entry, name);
+    try {
+      if (name === digest(readFileSync(path)) + EXTENSION) return path;
+    } catch {
+      // Unreadable is damaged too.
+    }
+    rmSync(path, { force: true, recursive: true });
+  }
+  return undefined;
+}
+
+/** Calls `load` on the library for `key`, which `build` writes if the cache does not hold it. */
+export function withLibrary<T>(
+  key: string,
+  build: (path: string) => void,
+  load: (path: string) => T,
+): T {
+  const entry = entryFor(key);
+  const cached = entry && intactIn(entry);
+  if (cached) return load(cached);
+
+  const workshop = mkdtempSync(join(entry ?? tmpdir(), 'orbitreel-'));
+  try {
+    const built = join(workshop, `kernel${EXTENSION}`);
+    build(built);
+    if (!entry) return load(built);
+    const path = join(entry, digest(readFileSync(built)) + EXTENSION);
+    chmodSync(built, 0o700);
+    // Another thread may have been quicker, and Windows cannot replace a library that is loaded.
+    if (!existsSync(path)) renameSync(built, path);
+    return load(path);
+  } finally {
+    try {
+      rmSync(workshop, { force: true, recursive: true });
+    } catch {
+      // Nor can it delete one, which is no reason to give up the kernel.
+    }
+  }
+}

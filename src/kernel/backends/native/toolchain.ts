@@ -1,0 +1,130 @@
+import { spawnSync } from 'node:child_process';
+import { closeSync, existsSync, mkdtempSync, openSync, readSync, rmSync, statSync } from 'node:fs';
+import { cpus, hostname, tmpdir } from 'node:os';
+import { basename, delimiter, join } from 'node:path';
+import { memoFolder } from './cache.js';
+
+/** Native kernels cannot be built or loaded here. */
+export class NativeError extends Error {}
+
+interface Toolchain {
+  readonly command: string;
+  readonly flags: readonly string[];
+  /** The compiler's predefined macros, which name its version and each feature of this processor. */
+  readonly macros: string;
+}
+
+/** No fused multiply-add, so that the bits are WebAssembly's. */
+const FLAGS = ['-O2', '-ffp-contract=off', '-fno-math-errno', '-fno-strict-aliasing', '-w'];
+/** The second is how compilers for Arm say the first. */
+const TUNINGS = ['-march=native', '-mcpu=native'];
+/** Tried in turn where CC is not set. Windows has no `cc`. */
+const USUAL_COMMANDS = ['cc', 'clang', 'gcc'];
+const TIMEOUT_MILLISECONDS = 120_000;
+
+function run(command: string, args: readonly string[], input: string): string {
+  const options = {
+    input,
+    encoding: 'utf8',
+    timeout: TIMEOUT_MILLISECONDS,
+    windowsHide: true,
+  } as const;
+  const { status, error, stdout, stderr } = spawnSync(command, args, options);
+  if (status === 0) return stdout;
+  if (error && 'code' in error && error.code === 'ENOENT')
+    throw new NativeError(`there is no C compiler "${command}"`);
+  const cause =
+    (stderr as string | null)?.split('\n').find((line) => /error/i.test(line)) ??
+    error?.message ??
+    `exit code ${String(status)}`;
+  throw new NativeError(`${command} failed: ${cause.slice(0, 200)}`);
+}
+
+/** Without the developer tools, these only open a window on macOS that offers to install them. */
+const isPlaceholder = (command: string): boolean =>
+  USUAL_COMMANDS.includes(command) &&
+  process.platform === 'darwin' &&
+  Boolean(spawnSync('xcode-select', ['--print-path']).status);
+
+function ask(command: string): Toolchain {
+  if (isPlaceholder(command)) throw new NativeError(`there is no C compiler "${command}"`);
+  let failure: unknown;
+  for (const tuning of TUNINGS) {
+    try {
+      const flags = [...FLAGS, tuning];
+      const macros = run(command, [...flags, '-dM', '-E', '-x', 'c', '-'], '');
+      // Windows relocates any code, and Clang for the MSVC target refuses the flag.
+      if (!macros.includes('#define _WIN32 ')) flags.push('-fPIC');
+      return { command, flags, macros };
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  throw failure;
+}
+
+/** Each file that `command` could mean, with what changes when it is replaced. */
+function filesOf(command: string): unknown[] {
+  const folders = basename(command) === command ? (process.env.PATH ?? '').split(delimiter) : [''];
+  const name = process.platform === 'win32' ? command.replace(/(\.exe)?$/i, '.exe') : command;
+  return folders.flatMap((folder) => {
+    const path = join(folder, name);
+    const file = existsSync(path) && statSync(path);
+    return file ? [path, file.ino, file.size, file.mtimeMs] : [];
+  });
+}
+
+/** Enough of /proc/cpuinfo for its first core. The whole is slow to read where there are many. */
+const CPU_INFO_BYTES = 4096;
+
+/** A home folder may be shared by machines, and a virtual machine may move to another processor. */
+function processorIdentity(): unknown {
+  if (process.platform !== 'linux' || !existsSync('/proc/cpuinfo'))
+    return [hostname(), cpus()[0]?.model];
+  const [file, bytes] = [openSync('/proc/cpuinfo', 'r'), Buffer.alloc(CPU_INFO_BYTES)];
+  const text = bytes.toString('latin1', 0, readSync(file, bytes));
+  closeSync(file);
+  return text.match(/^(model|cpu family|flags|features|cpu part|isa)\b.*/gim) ?? hostname();
+}
+
+/** Clang for the MSVC target answers without Visual Studio's libraries, but cannot link. */
+function tried(toolchain: Toolchain): Toolchain {
+  const folder = mkdtempSync(join(tmpdir(), 'orbitreel-'));
+  try {
+    compileLibrary(toolchain, 'int run(void) { return 0; }\n', join(folder, 'trial.dll'));
+    return toolchain;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function firstThatBuilds(): Toolchain {
+  const present = USUAL_COMMANDS.filter((command) => filesOf(command).length > 0);
+  let failure: unknown;
+  for (const command of present) {
+    try {
+      return command === present.at(-1) ? ask(command) : tried(ask(command));
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  if (failure instanceof Error) throw new NativeError(failure.message);
+  throw new NativeError(`there is no C compiler on the PATH (${USUAL_COMMANDS.join(', ')})`);
+}
+
+/** The compiler that CC names, or else a usual one. It is asked once for each processor that it runs on. */
+export function findToolchain(): Toolchain {
+  const named = process.env.CC?.trim();
+  const commands = named ? [named] : USUAL_COMMANDS;
+  const key = JSON.stringify([commands, process.arch, processorIdentity()]);
+  const from = JSON.stringify([commands.map(filesOf), FLAGS, TUNINGS]);
+  const memo = memoFolder('toolchains')(key, from);
+  if (memo.data) return JSON.parse(memo.data.toString()) as Toolchain;
+  const toolchain = named ? ask(named) : firstThatBuilds();
+  memo.write(Buffer.from(JSON.stringify(toolchain)));
+  return toolchain;
+}
+
+export function compileLibrary({ command, flags }: Toolchain, source: string, path: string): void {
+  run(command, [...flags, '-shared', '-o', path, '-x', 'c', '-'], source);
+}

@@ -1,0 +1,231 @@
+/** The three ways in which perturbed orbits move: by BLAs, by plain steps, and by wide steps. */
+import { norm } from '../../../formula/complex-algebra.js';
+import { Bundle, MANY } from '../../language/bundles.js';
+import type { Mask, Vec } from '../../language/values.js';
+import { times, POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
+import { zeroLike } from './lane.js';
+import type { Lanes } from './lanes.js';
+import { BLOCK, BLOCK_STEPS, KIND, pointIn, BLA_PART, blaAt, blaLength } from './layout.js';
+import { isPastRim } from './rim.js';
+import { inUnitsOf, mapped, normalized, scaleBy, SCALED, sum } from './scaled.js';
+import { stepNearby } from './steps.js';
+import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
+
+/** Rebasing waits until |z| is this many octaves below |δ|: a few bits lost, and far fewer stops. */
+const REBASE_OCTAVES = 4;
+/** An offset that comes back to the reference's start this close to a mark has settled on a cycle. */
+const SETTLED = 2 ** -88;
+
+/** Skips as far as each lane can, then steps it through one block. */
+export function advance(lanes: Lanes): void {
+  const { k, plane } = lanes;
+  skip(lanes);
+  const start = lanes.block.get().mul(BLOCK.length);
+  const plain = lanes.live.get().and(plane.blocks.gather(start, BLOCK.kind).less(KIND.near));
+  const special = lanes.live.get().andNot(plain);
+  lanes.taken.set(k.vec(0));
+  k.when(plain.any(), () => stepPlain(lanes, plain, start));
+  const none = plain.andNot(plain);
+  const [onRim, pastRim] = [k.variable(none), k.variable(none)];
+  k.when(special.any(), () => {
+    stepWide(lanes, special, start);
+    // Rebasing may have changed the block.
+    const stepped = lanes.block.get().mul(BLOCK.length);
+    onRim.set(special.and(plane.blocks.gather(stepped, BLOCK.kind).atLeast(KIND.rim)));
+    k.when(onRim.get().any(), () => pastRim.set(onRim.get().and(isPastRim(lanes, stepped))));
+  });
+  settle(lanes, onRim.get(), pastRim.get());
+}
+
+function skip(lanes: Lanes): void {
+  const { k, plane, c } = lanes;
+  const { step } = lanes.shape;
+  k.loop((proceedIf) => {
+    const z = lanes.z.get();
+    // A normalized number is below 2^(exponent + 1.5).
+    const [sizeZ, sizeC] = [z.exponent.add(1.5), c.exponent.add(1.5)];
+    /** Whether δ and c are small enough for a node's skip. */
+    const holds = (node: Vec): Mask => {
+      const { blas } = plane;
+      const at = node.mul(blaLength(step));
+      return sizeZ
+        .less(blas.gather(at, BLA_PART.radiusZ))
+        .and(sizeC.less(blas.gather(at, BLA_PART.radiusC)));
+    };
+    const leaf = lanes.block.get().add(plane.leaves);
+    const skipping = lanes.live.get().and(holds(leaf));
+    proceedIf(skipping.any());
+
+    // A parent's skip starts where its left child's does, so only left children climb.
+    const [longest, climbing] = [new Bundle(k, MANY, [leaf, k.vec(1)]), k.variable(skipping)];
+    k.loop((climbIf) => {
+      const [node, span] = longest.get() as [Vec, Vec];
+      const parent = node.mul(0.5).sub(0.25).round();
+      const higher = climbing.get().and(node.atMost(parent.twice())).and(holds(parent));
+      climbIf(higher.any());
+      longest.set([parent, span.twice()], higher);
+      climbing.set(higher);
+    });
+
+    const [node, span] = longest.get() as [Vec, Vec];
+    const { byZ, byC, steps } = blaAt(plane.blas, step, node);
+    lanes.z.set(sum(mapped(byZ, z), mapped(byC, c)), skipping);
+    if (lanes.shape.slope)
+      lanes.derivatives.set(
+        sum(mapped(byZ, lanes.derivatives.get()), mapped(byC, lanes.cDerivatives)),
+        skipping,
+      );
+    lanes.block.set(lanes.block.get().add(skipping.keep(span)));
+    lanes.count.set(lanes.count.get().add(skipping.keep(steps)));
+  });
+}
+
+/** Steps in doubles, with δ in fixed units, until the block ends or a lane escapes or must rebase. */
+function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
+  const { k, plane, c, cDerivatives } = lanes;
+  const { step, slope } = lanes.shape;
+  const algebra = vectorAlgebra(k);
+  const [unit, derivativeUnit] = [
+    lanes.z.get().exponent.max(c.exponent),
+    lanes.derivatives.get().exponent.max(cDerivatives.exponent),
+  ];
+  const arithmetic = {
+    algebra,
+    inputs: readInputs(k, step, plane.inputs),
+    scale: scaleBy(unit),
+    inverseScale: scaleBy(unit.neg().min(1023)),
+  };
+  const nearbyC = {
+    reference: lanes.referenceC,
+    offset: inUnitsOf(unit, c)[0]!,
+    derivatives: inUnitsOf(derivativeUnit, cDerivatives),
+  };
+  const unscaled = (offset: Point): Point => times(offset, arithmetic.scale);
+  const steps = plane.blocks.gather(start, BLOCK.steps);
+
+  const state = new Bundle(k, POINTS, [
+    ...inUnitsOf(unit, lanes.z.get()),
+    ...inUnitsOf(derivativeUnit, lanes.derivatives.get()),
+  ]);
+  const [running, reference] = [
+    k.variable(chosen),
+    new Bundle(k, POINTS, [pointIn(plane.blocks, start)]),
+  ];
+  k.repeat(BLOCK_STEPS, 1, (done, proceedIf) => {
+    const moving = running.get();
+    proceedIf(moving.any());
+    const [[offset, ...derivatives], here] = [state.get(), reference.get()[0]!];
+    lanes.before.set(lanes.sizeOf(algebra.add(here, unscaled(offset!))), moving);
+    const next = stepNearby(
+      step.formula,
+      arithmetic,
+      { reference: here, offset: offset!, derivatives },
+      nearbyC,
+    );
+    state.set([next.offset, ...next.derivatives], moving);
+    const taken = lanes.taken.get().add(moving.keep(1));
+    lanes.taken.set(taken);
+
+    const there = pointIn(plane.blocks.from(done.mul(2)), start, 1);
+    reference.set([there]);
+    const z = algebra.add(there, unscaled(next.offset));
+    const fine = lanes
+      .sizeOf(z)
+      .atMost(plane.radiusSquared)
+      .andNot(mustRebase(z, unscaled(next.offset)));
+    running.set(moving.and(fine).and(taken.less(steps)));
+  });
+  const [offset, ...derivatives] = state.get();
+  lanes.z.set(normalized({ points: [offset!], exponent: unit }), chosen);
+  if (slope)
+    lanes.derivatives.set(normalized({ points: derivatives, exponent: derivativeUnit }), chosen);
+}
+
+/** One step from near the pivot, where δ² may be all that is left, or from the reference's end. */
+function stepWide(lanes: Lanes, chosen: Mask, start: Vec): void {
+  const { k, plane, c, cDerivatives } = lanes;
+  const { step, slope } = lanes.shape;
+  const exponent = plane.blocks.gather(start, BLOCK.exponent);
+  const reference = new Bundle(
+    k,
+    SCALED,
+    normalized({ points: [pointIn(plane.blocks, start)], exponent }),
+  );
+  const whole = sum(reference.get(), lanes.z.get());
+  lanes.before.set(lanes.sizeOf(inUnitsOf(k.vec(0), whole)[0]!), chosen);
+
+  const ended = plane.blocks.gather(start, BLOCK.kind).atLeast(KIND.end);
+  const rebasing = chosen.and(
+    ended.or(whole.exponent.add(REBASE_OCTAVES).less(lanes.z.get().exponent)),
+  );
+  lanes.rebase(rebasing, whole);
+  reference.set(zeroLike(k, whole), rebasing);
+  watchForCycle(lanes, rebasing, whole.points[0]!);
+
+  const inputs = readInputs(k, step, plane.inputs).map(
+    ([name, value]) => [name, widened(value)] as const,
+  );
+  const next = stepNearby(
+    step.formula,
+    { algebra: wideAlgebra(k), inputs, scale: 1, inverseScale: 1 },
+    {
+      reference: widenedAll(reference.get())[0]!,
+      offset: widenedAll(lanes.z.get())[0]!,
+      derivatives: widenedAll(lanes.derivatives.get()),
+    },
+    {
+      reference: widened(lanes.referenceC),
+      offset: widenedAll(c)[0]!,
+      derivatives: widenedAll(cDerivatives),
+    },
+  );
+  lanes.z.set(narrowed(k, [next.offset]), chosen);
+  if (slope) lanes.derivatives.set(narrowed(k, next.derivatives), chosen);
+  lanes.taken.set(k.vec(1), chosen);
+}
+
+/** After a block's steps, each lane has escaped, is rebased, or goes on to the next block. */
+function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
+  const { k, plane } = lanes;
+  const algebra = vectorAlgebra(k);
+  const [chosen, taken, block] = [lanes.live.get(), lanes.taken.get(), lanes.block.get()];
+  const start = block.mul(BLOCK.length);
+  const offset = inUnitsOf(k.vec(0), lanes.z.get())[0]!;
+  const z = algebra.add(pointIn(plane.blocks, start.add(taken.twice())), offset);
+  const count = lanes.count.get().add(taken);
+  lanes.count.set(count);
+  lanes.reached.set([lanes.withPivot(z)], chosen);
+
+  const within = lanes.sizeOf(z).atMost(plane.radiusSquared);
+  const gone = chosen.andNot(within.or(onRim)).or(chosen.and(pastRim));
+  const limit = plane.limit.spread();
+  lanes.escaped.set(lanes.escaped.get().or(gone.and(count.atMost(limit))));
+  const live = chosen.andNot(gone).and(count.less(limit));
+  lanes.live.set(live);
+  lanes.block.set(block.add(live.keep(1)));
+  const rebasing = live.and(
+    taken.less(plane.blocks.gather(start, BLOCK.steps)).or(mustRebase(z, offset)),
+  );
+  k.when(rebasing.any(), () =>
+    lanes.rebase(rebasing, normalized({ points: [z], exponent: k.vec(0) })),
+  );
+}
+
+/**
+ * Ends the orbits that have become periodic, by Brent's method. Only mantissas are compared, since
+ * they are all but certain not to recur under another exponent.
+ */
+function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
+  const [markRe, markIm, due] = lanes.mark.get() as [Vec, Vec, Vec];
+  const settled = norm({ re: re.sub(markRe), im: im.sub(markIm) }).less(SETTLED);
+  lanes.live.set(lanes.live.get().andNot(chosen.and(settled)));
+  const count = lanes.count.get();
+  lanes.mark.set([re, im, count.mul(1.25)], chosen.and(count.atLeast(due)));
+}
+
+/** Whether z = reference + δ is so much smaller than δ that the sum is losing its digits. */
+function mustRebase(z: Point, offset: Point): Mask {
+  return norm(z)
+    .mul(4 ** REBASE_OCTAVES)
+    .less(norm(offset));
+}

@@ -1,0 +1,136 @@
+/** Perturbation in single precision: one orbit a thread, as an offset δ from a reference orbit. */
+import { evaluate, type Algebra } from '../../../formula/algebra.js';
+import { dualAlgebra } from '../../../formula/derivatives.js';
+import { perturbationAlgebra, type Perturbed } from '../../../formula/perturbation.js';
+import { contains } from '../../../formula/tree.js';
+import type { DeepShape } from './lane.js';
+import { axesFor, measure, PLANE, planePoint } from '../escape/plane.js';
+import type { Kernel } from '../../language/builder.js';
+import type { Vec } from '../../language/values.js';
+import { readInputs, vectorAlgebra, extentOf, times, type Point, type State } from '../orbit.js';
+import { trace } from '../escape/trace.js';
+import { threadPoint, threadResults, THREADS } from '../escape/gpu.js';
+import { Floating } from './floating.js';
+import { printGpuJs } from '../../backends/gpu/print-gpu-js.js';
+import { OUT_OF_RANGE } from '../../backends/gpu/print.js';
+import { printedByShape } from '../../backends/gpu/printed.js';
+
+/** The least exponent of a pixel. The reference's points are plain floats, which end at 2^−126. */
+export const LEAST_UNIT = -116;
+/** A fold divides by the scale, and the inverse of this one is still a safe factor. */
+const FLOOR = -56;
+/** A mantissa below this has lost digits to underflow. */
+const FAINTEST = 2 ** -112;
+
+/** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
+const SIGNATURE = {
+  ...PLANE,
+  ...THREADS,
+  unit: 'real',
+  pivotRe: 'real',
+  pivotIm: 'real',
+  /** Points measured from the pivot: the center's orbit, then the pivot's, from `restart` to `last`. */
+  orbit: 'f32',
+  restart: 'real',
+  last: 'real',
+  powers: 'f32',
+} as const;
+
+/** The chain rule, with a fold's slope taken from a sign: as x/|x| it would leave a float's range. */
+function slopeAlgebra(base: Algebra<Point>, directions: number): Algebra<State> {
+  const duals = dualAlgebra(base, directions);
+  return {
+    ...duals,
+    call(name, a) {
+      if (name !== 'abs') return duals.call(name, a);
+      const sign = a.value.re.below(0, -1, 1);
+      return {
+        value: times(a.value, sign),
+        derivatives: a.derivatives.map((derivative) => times(derivative, sign)),
+      };
+    },
+  };
+}
+
+const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
+  name: 'gpuDeep',
+  signature: SIGNATURE,
+  build(k, plane, shape) {
+    const { orbit, restart, last, powers, unit } = plane;
+    const { step, julia, slope } = shape;
+    const algebra = vectorAlgebra(k);
+    const zero = algebra.constant(0, 0);
+    const inputs = readInputs(k, step, plane.inputs);
+    const pivot = shape.pivoted ? { re: plane.pivotRe, im: plane.pivotIm } : zero;
+    const pointAt = (index: Vec): Point => {
+      const at = index.twice();
+      return { re: orbit.gather(at), im: orbit.gather(at, 1) };
+    };
+
+    const { u, v, exists } = threadPoint(plane);
+    const point = planePoint(plane, u, v);
+    const axes = axesFor(plane, shape);
+    const [ofZ, ofC] = [(p: Point) => (julia ? p : zero), (p: Point) => (julia ? zero : p)];
+
+    // A Julia set's offsets are squared at the critical point, with no c to set a floor.
+    const floor = julia ? -(2 ** 20) : FLOOR;
+    const folds = contains(step.formula, (node) => node.kind === 'call' && node.name === 'abs');
+    const offset = new Floating(k, { powers, unit, floor: folds ? FLOOR : floor }, [ofZ(point)]);
+    const derivatives = slope ? new Floating(k, { powers, unit, floor }, axes.map(ofZ)) : undefined;
+    const [index, underflowed] = [k.variable(k.vec(0)), k.variable(exists.andNot(exists))];
+
+    const c = { re: plane.fixedRe, im: plane.fixedIm };
+
+    function advanceDerivatives(derivatives: Floating, names: Map<string, Perturbed<Vec>>): void {
+      derivatives.rescale();
+      const moving = new Map([
+        ['z', derivatives.mantissas.get()],
+        ['c', axes.map((axis) => times(ofC(axis), derivatives.factors.pixel))],
+      ]);
+      const duals = [...names].map(([name, nearby]): [string, State] => {
+        const value = algebra.add(nearby.reference, times(nearby.offset, offset.factors.scale));
+        return [name, { value, derivatives: moving.get(name) ?? axes.map(() => zero) }];
+      });
+      derivatives.mantissas.set(
+        evaluate(step.formula, slopeAlgebra(algebra, axes.length), new Map(duals)).derivatives,
+      );
+    }
+
+    function advance(): State {
+      offset.rescale();
+      const { scale, inverseScale, pixel } = offset.factors;
+      const names = new Map<string, Perturbed<Vec>>([
+        ...inputs.map(([name, reference]) => [name, { reference, offset: zero }] as const),
+        ['z', { reference: pointAt(index.get()), offset: offset.mantissas.get()[0]! }],
+        ['c', { reference: c, offset: times(ofC(point), pixel) }],
+      ]);
+      if (derivatives) advanceDerivatives(derivatives, names);
+      const next = evaluate(step.formula, perturbationAlgebra(algebra, scale, inverseScale), names);
+      offset.mantissas.set([next.offset]);
+      if (julia) underflowed.set(underflowed.get().or(extentOf([next.offset]).less(FAINTEST)));
+
+      const there = index.get().add(1);
+      const delta = times(next.offset, scale);
+      const z = algebra.add(pointAt(there), delta);
+      index.set(there);
+      // Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit.
+      const ended = there.atLeast(there.below(restart, restart.sub(1), last));
+      k.when(ended.or(extentOf([z]).less(extentOf([delta]))).any(), () => {
+        offset.values = [z];
+        index.set(restart);
+      });
+      return { value: algebra.add(z, pivot), derivatives: [] };
+    }
+
+    const value = algebra.add(algebra.add(pointAt(k.vec(0)), offset.values[0]!), pivot);
+    const from = { state: { value, derivatives: [] }, live: exists, count: k.vec(0) };
+    const { remaining, escape } = trace(k, advance, from, plane.limit, plane.radiusSquared);
+    const [first, ...others] = threadResults(k, shape, exists.andNot(remaining), () => {
+      const state = { value: escape.state.value, derivatives: derivatives?.values ?? [] };
+      return measure(k, { ...escape, state }, shape, plane);
+    });
+    return [underflowed.get().select(OUT_OF_RANGE, first!), ...others];
+  },
+};
+
+export const deviceDeepKernel = printedByShape(kernel, printGpuJs);

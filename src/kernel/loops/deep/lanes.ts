@@ -1,0 +1,98 @@
+/**
+ * A group of orbits, each followed as a small offset δ from a reference orbit. Every lane has its
+ * own place on the reference and its own exponent, so one loop serves any depth.
+ * advance.ts moves them.
+ */
+import { norm } from '../../../formula/complex-algebra.js';
+import type { Builder, Inputs } from '../../language/builder.js';
+import { Bundle, MANY, ONE } from '../../language/bundles.js';
+import type { Mask, Vec } from '../../language/values.js';
+import type { Variable } from '../../language/variable.js';
+import { POINTS, type Point } from '../orbit.js';
+import type { Escape } from '../escape/trace.js';
+import { screenAxes, zeroLike, type DEEP_PLANE, type DeepShape, type Lane } from './lane.js';
+import { inUnitsOf, SCALED, type Scaled } from './scaled.js';
+
+export class Lanes {
+  readonly live: Variable<Mask>;
+  readonly escaped: Variable<Mask>;
+  readonly count: Bundle<Vec>;
+  readonly block: Bundle<Vec>;
+  readonly mark: Bundle<Vec[]>;
+  readonly z: Bundle<Scaled>;
+  readonly derivatives: Bundle<Scaled>;
+  /** z itself after the latest step, |z|² before it, and the steps taken in the present block. */
+  readonly reached: Bundle<readonly Point[]>;
+  readonly before: Bundle<Vec>;
+  readonly taken: Bundle<Vec>;
+  readonly c: Scaled;
+  readonly cDerivatives: Scaled;
+
+  constructor(
+    readonly k: Builder,
+    readonly plane: Inputs<typeof DEEP_PLANE>,
+    readonly shape: DeepShape,
+    private readonly start: Lane,
+    exists: Mask,
+  ) {
+    const zero = k.vec(0);
+    this.live = k.variable(exists);
+    this.escaped = k.variable(exists.andNot(exists));
+    this.count = new Bundle(k, ONE, start.count);
+    this.block = new Bundle(k, ONE, exists.keep(start.block));
+    this.mark = new Bundle(k, MANY, start.mark);
+    this.z = new Bundle(k, SCALED, start.z);
+    this.derivatives = new Bundle(k, SCALED, start.derivatives);
+    this.reached = new Bundle(k, POINTS, [{ re: zero, im: zero }]);
+    this.before = new Bundle(k, ONE, zero);
+    this.taken = new Bundle(k, ONE, zero);
+    const axes = screenAxes(plane, shape);
+    this.c = shape.julia ? zeroLike(k, start.c) : start.c;
+    this.cDerivatives = shape.julia ? zeroLike(k, axes) : axes;
+  }
+
+  get lane(): Lane {
+    const { count, block, mark, z, derivatives } = this;
+    return {
+      ...this.start,
+      count: count.get(),
+      block: block.get(),
+      mark: mark.get(),
+      z: z.get(),
+      derivatives: derivatives.get(),
+    };
+  }
+
+  get escape(): Escape {
+    const [value, { points, exponent }] = [this.reached.get()[0]!, this.derivatives.get()];
+    // The cap keeps the derivatives finite as doubles. No slope so steep looks any different.
+    const derivatives = inUnitsOf(this.k.vec(0), { points, exponent: exponent.min(500) });
+    return {
+      count: this.count.get(),
+      before: this.before.get(),
+      after: norm(value),
+      state: { value, derivatives },
+    };
+  }
+
+  /** Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit. */
+  rebase(chosen: Mask, z: Scaled): void {
+    this.z.set(z, chosen);
+    this.block.set(this.plane.restart, chosen);
+  }
+
+  get referenceC(): Point {
+    return { re: this.plane.fixedRe, im: this.plane.fixedIm };
+  }
+
+  withPivot({ re, im }: Point): Point {
+    return this.shape.pivoted
+      ? { re: re.add(this.plane.pivotRe), im: im.add(this.plane.pivotIm) }
+      : { re, im };
+  }
+
+  /** |z|², for a z that is measured from the pivot. */
+  sizeOf(z: Point): Vec {
+    return norm(this.withPivot(z));
+  }
+}

@@ -1,0 +1,79 @@
+/** How a reference orbit and its BLA table lie in memory. */
+import type { StepShape } from '../../../formula/step.js';
+import type { KernelArray } from '../../language/arrays.js';
+import type { Vec } from '../../language/values.js';
+import { directionsOf, type Point } from '../orbit.js';
+import { SCALED, type Scaled } from './scaled.js';
+
+export const BLOCK_STEPS = 8;
+
+/**
+ * An orbit is a run of blocks, each holding its points from before its first step to after its last.
+ * Points are measured from the pivot, the critical point at which orbits are rebased.
+ */
+export const BLOCK = {
+  kind: 0,
+  steps: 1,
+  exponent: 2,
+  points: 3,
+  /** In a rim block, after its two points: |z|² − bailout² for the second, as a wide number. */
+  margin: 7,
+  marginExponent: 8,
+  length: 3 + 2 * (BLOCK_STEPS + 1),
+} as const;
+
+export const KIND = {
+  /** Its points are plain doubles. */
+  plain: 0,
+  /** One step from a point too near the pivot for that: a mantissa, with the block's exponent. */
+  near: 1,
+  /** One step in the same form, to a point so near the escape radius that it comes with its margin. */
+  rim: 2,
+  /** The last point, in the same form. */
+  end: 3,
+} as const;
+
+/** The point `step` steps into the block that begins at `start`. */
+export function pointIn(blocks: KernelArray, start: Vec, step = 0): Point {
+  const offset = BLOCK.points + 2 * step;
+  return { re: blocks.gather(start, offset), im: blocks.gather(start, offset + 1) };
+}
+
+/** Many steps as one: δ ↦ A·δ + B·c, while δ and c are small enough. */
+export interface Bla {
+  /** log₂ of the largest |δ| and |c|. */
+  readonly radiusZ: Vec;
+  readonly radiusC: Vec;
+  readonly steps: Vec;
+  readonly byZ: Scaled;
+  readonly byC: Scaled;
+}
+
+/** Where the first three numbers lie in a BLA. */
+export const BLA_PART = { radiusZ: 0, radiusC: 1, steps: 2 } as const;
+
+export const BLA = {
+  split: ({ radiusZ, radiusC, steps, byZ, byC }: Bla): Vec[] => [
+    radiusZ,
+    radiusC,
+    steps,
+    ...SCALED.split(byZ),
+    ...SCALED.split(byC),
+  ],
+  join([radiusZ, radiusC, steps, ...maps]: Vec[]): Bla {
+    const byC = SCALED.join(maps.splice(maps.length / 2));
+    return { radiusZ: radiusZ!, radiusC: radiusC!, steps: steps!, byZ: SCALED.join(maps), byC };
+  },
+};
+
+/** Those three, and two maps: each an exponent, and one or two complex columns. */
+export const blaLength = (step: StepShape): number => 5 + 4 * directionsOf(step);
+
+/** The least power of two that gives each block a leaf of the table. */
+export const leavesFor = (blocks: number): number => 2 ** (32 - Math.clz32(blocks - 1));
+
+/** The table is a heap: node `leaves + b` skips block b, and node n joins nodes 2n and 2n + 1. */
+export function blaAt(blas: KernelArray, step: StepShape, node: Vec): Bla {
+  const start = node.mul(blaLength(step));
+  return BLA.join(Array.from({ length: blaLength(step) }, (_, part) => blas.gather(start, part)));
+}

@@ -1,0 +1,86 @@
+/**
+ * Fits a patch's series past the reach of doubles. The patch's center is perturbed from the
+ * reference, with rebasing, and the other probes from the center.
+ */
+import { norm } from '../../../formula/complex-algebra.js';
+import type { StepShape } from '../../../formula/step.js';
+import { PLANE, planePoint } from '../escape/plane.js';
+import type { Kernel } from '../../language/builder.js';
+import { Bundle } from '../../language/bundles.js';
+import { POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
+import { fitSeries, PATCH, STEPS_BETWEEN_CHECKS } from '../escape/series.js';
+import { stepNearby } from './steps.js';
+
+/** The plane's origin is an offset from the reference, whose c is `fixed`. */
+const SIGNATURE = {
+  ...PLANE,
+  ...PATCH,
+  /** The reference's points from 0 on, flattened, and the index of the last. */
+  orbit: 'f64',
+  last: 'int',
+} as const;
+
+export const deepProbeKernel: Kernel<typeof SIGNATURE, StepShape> = {
+  name: 'deepProbe',
+  signature: SIGNATURE,
+  build(k, inputs, shape) {
+    const algebra = vectorAlgebra(k);
+    const arithmetic = {
+      algebra,
+      inputs: readInputs(k, shape, inputs.inputs),
+      scale: 1,
+      inverseScale: 1,
+    };
+    const [zero, fixed] = [algebra.constant(0, 0), { re: inputs.fixedRe, im: inputs.fixedIm }];
+    const stepFrom = (reference: Point, offset: Point, c: Point): Point =>
+      stepNearby(
+        shape.formula,
+        arithmetic,
+        { reference, offset, derivatives: [] },
+        { reference: fixed, offset: c, derivatives: [] },
+      ).offset;
+
+    const centerC = planePoint(inputs, inputs.patchU, inputs.patchV);
+    const [index, state] = [k.variable(k.int(0)), new Bundle(k, POINTS, [zero, zero])];
+    const referenceAt = (): Point => {
+      const at = index.get().mul(2);
+      return { re: inputs.orbit.at(at), im: inputs.orbit.at(at, 1) };
+    };
+    /** Takes the center a step on, and gives where it was. */
+    function stepCenter(): Point {
+      const [offset, before] = state.get() as [Point, Point];
+      const next = stepFrom(referenceAt(), offset, centerC);
+      index.set(index.get().add(1));
+      const z = algebra.add(referenceAt(), next);
+      state.set([next, z]);
+      const rebases = index
+        .get()
+        .less(inputs.last)
+        .select(norm(z).less(norm(next)).any(), 1);
+      k.when(rebases, () => {
+        index.set(k.int(0));
+        state.set([z, z]);
+      });
+      return before;
+    }
+
+    const offsets = { ...inputs, originRe: k.vec(0), originIm: k.vec(0) };
+    const steps = fitSeries(k, inputs, {
+      ...inputs,
+      // Offsets can be too small to square, and would then seem to have settled.
+      findsCycles: false,
+      start: () => zero,
+      nextRound() {
+        const centers = Array.from({ length: STEPS_BETWEEN_CHECKS }, stepCenter);
+        return {
+          origins: [centers[0]!, state.get()[1]!],
+          advance(offset, u, v) {
+            const c = planePoint(offsets, u, v);
+            return centers.reduce((z, center) => stepFrom(center, z, c), offset);
+          },
+        };
+      },
+    });
+    return [steps];
+  },
+};

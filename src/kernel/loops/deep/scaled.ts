@@ -1,0 +1,72 @@
+/** Numbers beyond a double's range, in kernels: mantissas, with an exponent of two beside them. */
+import { norm } from '../../../formula/complex-algebra.js';
+import { exponentOf, log, powerOfTwo } from '../../language/elementary.js';
+import type { Layout } from '../../language/bundles.js';
+import { Vec } from '../../language/values.js';
+import { extentOf, times, POINTS, type Point } from '../orbit.js';
+
+/** The exponent of zero, below that of any other number. */
+export const ZERO_EXPONENT = -1e9;
+
+/** 2^n, and 0 where that is too small for a double. For n up to 1023. */
+export const scaleBy = (n: Vec): Vec => powerOfTwo(n.max(-1023));
+
+/** Complex numbers that share an exponent: a point, its derivatives, or the columns of a linear map. */
+export interface Scaled {
+  readonly points: readonly Point[];
+  readonly exponent: Vec;
+}
+
+export const SCALED: Layout<Scaled> = {
+  split: ({ points, exponent }) => [exponent, ...POINTS.split(points)],
+  join: ([exponent, ...parts]) => ({ exponent: exponent!, points: POINTS.join(parts) }),
+};
+
+const allTimes = (points: readonly Point[], factor: Vec): Point[] =>
+  points.map((point) => times(point, factor));
+
+/** The same numbers, as multiples of 2^exponent. */
+export function inUnitsOf(exponent: Vec, value: Scaled): Point[] {
+  return allTimes(value.points, scaleBy(value.exponent.sub(exponent)));
+}
+
+/** The same numbers, with the largest part from 1 to 2. */
+export function normalized({ points, exponent }: Scaled): Scaled {
+  const largest = extentOf(points);
+  const shift = exponentOf(largest);
+  return {
+    points: allTimes(points, scaleBy(shift.neg())),
+    exponent: largest.above(0).select(exponent.add(shift), ZERO_EXPONENT),
+  };
+}
+
+export function sum(a: Scaled, b: Scaled): Scaled {
+  const exponent = a.exponent.max(b.exponent);
+  const others = inUnitsOf(exponent, b);
+  const points = inUnitsOf(exponent, a).map(({ re, im }, n) => ({
+    re: re.add(others[n]!.re),
+    im: im.add(others[n]!.im),
+  }));
+  return normalized({ points, exponent });
+}
+
+/** A linear map is the images of 1 and of i. A holomorphic one needs only the first. */
+export function mapped({ points: [ofOne, ofI], exponent }: Scaled, value: Scaled): Scaled {
+  const [a, b] = [ofOne!, ofI ?? { re: ofOne!.im.neg(), im: ofOne!.re }];
+  return {
+    points: value.points.map(({ re, im }) => ({
+      re: a.re.mul(re).add(b.re.mul(im)),
+      im: a.im.mul(re).add(b.im.mul(im)),
+    })),
+    exponent: exponent.add(value.exponent),
+  };
+}
+
+export const log2 = (x: Vec): Vec => x.above(0).select(log(x).mul(Math.LOG2E), ZERO_EXPONENT);
+
+/** log₂ of the most that a linear map stretches, or a little more. */
+export function logSize({ points, exponent }: Scaled): Vec {
+  return log2(points.map(norm).reduce((a, b) => a.add(b)))
+    .mul(0.5)
+    .add(exponent);
+}

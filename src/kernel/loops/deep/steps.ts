@@ -1,0 +1,46 @@
+/** One step of an offset from the reference, in doubles or in wide numbers. */
+import { evaluate, type Algebra } from '../../../formula/algebra.js';
+import type { Pair, Real } from '../../../formula/complex-algebra.js';
+import { dualAlgebra } from '../../../formula/derivatives.js';
+import { perturbationAlgebra, type Perturbed } from '../../../formula/perturbation.js';
+import type { Formula } from '../../../formula/tree.js';
+
+/** z or c: the reference's value, this orbit's offset from it, and its derivatives across the screen. */
+interface Nearby<N> extends Perturbed<N> {
+  readonly derivatives: readonly Pair<N>[];
+}
+
+interface Arithmetic<N> {
+  readonly algebra: Algebra<Pair<N>>;
+  readonly inputs: readonly (readonly [string, Pair<N>])[];
+  /** The unit of the offsets. */
+  readonly scale: N | number;
+  readonly inverseScale: N | number;
+}
+
+export function stepNearby<N extends Real<N>>(
+  formula: Formula,
+  { algebra, inputs, scale, inverseScale }: Arithmetic<N>,
+  z: Nearby<N>,
+  c: Nearby<N>,
+): Omit<Nearby<N>, 'reference'> {
+  const zero = algebra.constant(0, 0);
+  const fixed = inputs.map(
+    ([name, reference]) =>
+      [name, { reference, offset: zero, derivatives: z.derivatives.map(() => zero) }] as const,
+  );
+  const names = new Map<string, Nearby<N>>([...fixed, ['z', z], ['c', c]]);
+  const duals = [...names].map(([name, { reference, offset, derivatives }]) => {
+    const value = algebra.add(reference, { re: offset.re.mul(scale), im: offset.im.mul(scale) });
+    return [name, { value, derivatives }] as const;
+  });
+  return {
+    offset: evaluate<Perturbed<N>>(
+      formula,
+      perturbationAlgebra(algebra, scale, inverseScale),
+      names,
+    ).offset,
+    derivatives: evaluate(formula, dualAlgebra(algebra, z.derivatives.length), new Map(duals))
+      .derivatives,
+  };
+}

@@ -1,0 +1,41 @@
+/** The last step of an orbit that an exponential has thrown past the largest double. */
+import { evaluate, type Algebra } from '../../../formula/algebra.js';
+import { dualAlgebra } from '../../../formula/derivatives.js';
+import type { StepShape } from '../../../formula/step.js';
+import type { KernelArray } from '../../language/arrays.js';
+import type { Builder } from '../../language/builder.js';
+import { namesOf, STATE, vectorAlgebra, type State } from '../orbit.js';
+
+/**
+ * The w with the greatest real part of all the e^w that a step from z computes. Where the step
+ * overflows, that is the logarithm of its result but for a small term.
+ */
+export function leadingExponent(
+  k: Builder,
+  shape: StepShape,
+  values: KernelArray,
+  z: State,
+  c: State,
+): State {
+  const base = dualAlgebra(vectorAlgebra(k), z.derivatives.length);
+  let leading = base.constant(0, 0);
+  function consider(w: State): void {
+    const [leads, others] = [w.value.re.above(leading.value.re), STATE.split(leading)];
+    leading = STATE.join(STATE.split(w).map((part, n) => leads.select(part, others[n]!)));
+  }
+  const watching: Algebra<State> = {
+    ...base,
+    call(name, a) {
+      if (name === 'exp') consider(a);
+      if (name === 'sin' || name === 'cos')
+        for (const sign of [1, -1]) consider(base.multiply(base.constant(0, sign), a));
+      return base.call(name, a);
+    },
+    power(a, b) {
+      consider(base.multiply(b, base.call('log', a)));
+      return base.power(a, b);
+    },
+  };
+  evaluate(shape.formula, watching, namesOf(k, shape, values, z.derivatives.length)(z, c));
+  return leading;
+}

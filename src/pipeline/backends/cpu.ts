@@ -1,0 +1,72 @@
+/** Chooses this thread's CPU back end, and changes it if native code fails. */
+import type { Cache } from '../../cache/recent.js';
+import { cacheFolder, cacheIsUsable, memoFolder } from '../../kernel/backends/native/cache.js';
+import { nativeCompilers } from '../../kernel/backends/native/compiler.js';
+import { NativeError } from '../../kernel/backends/native/toolchain.js';
+import { Processor, type Compiler } from '../../kernel/backends/processor.js';
+import { NATIVE_CURE, type BackendChoice } from './choice.js';
+
+interface Cpu {
+  readonly processor: Processor;
+  /** What the user should be told. */
+  readonly notes: readonly string[];
+  /** Runs `work`, and again on WebAssembly if a native kernel could not be built or loaded. */
+  readonly attempt: <T>(work: () => Promise<T>) => Promise<T>;
+}
+
+const loadWasm = async (): Promise<Compiler> =>
+  (await import('../../kernel/backends/wasm/compiler.js')).wasmCompiler();
+
+/** A digest of the sources, which only the bundle has. */
+declare const SOURCE_DIGEST: string | undefined;
+
+/** Printing a kernel, or tabulating a palette, takes longer than many a picture. */
+function diskCache(): Cache<Buffer> | undefined {
+  if (typeof SOURCE_DIGEST !== 'string') return undefined;
+  const memoOf = memoFolder('made by the bundle');
+  return (key, make) => {
+    const memo = memoOf(key, SOURCE_DIGEST);
+    const bytes = memo.data ?? make();
+    if (!memo.data) memo.write(bytes);
+    return bytes;
+  };
+}
+
+/** Once `stop` holds anything but 0, native kernels return at once, so that the thread can be ended. */
+export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise<Cpu> {
+  const notes: string[] = [];
+  let refusal: Error | undefined;
+
+  function giveUp(error: unknown): Promise<Compiler> {
+    if (!(error instanceof NativeError)) throw error;
+    if (choice === 'native')
+      refusal = new Error(`cannot use --backend native: ${error.message}. ${NATIVE_CURE}`);
+    return loadWasm();
+  }
+
+  async function loadNative(): Promise<Compiler> {
+    const [widest] = await nativeCompilers(stop);
+    if (!cacheIsUsable()) {
+      notes.push(
+        `compiling kernels afresh: ${cacheFolder()} must be a folder that only you can write to`,
+      );
+    }
+    return widest!;
+  }
+
+  const processor = new Processor(
+    await (choice === 'wasm' ? loadWasm() : loadNative().catch(giveUp)),
+    diskCache(),
+  );
+  async function attempt<T>(work: () => Promise<T>): Promise<T> {
+    if (refusal) throw refusal;
+    try {
+      return await work();
+    } catch (error) {
+      processor.use(await giveUp(error));
+      notes.push(`using WebAssembly: ${(error as Error).message}`);
+      return attempt(work);
+    }
+  }
+  return { processor, notes, attempt };
+}

@@ -1,0 +1,75 @@
+/** Jobs like those of a render, on which to time a back end. */
+import { gpuPerturbs } from '../../render/deep/gpu-sampler.js';
+import { rowsToSample } from '../../render/escape/mirror.js';
+import { fitsFloats } from '../../render/escape/gpu-sampler.js';
+import { evenRows, tilesOf } from '../../render/tile.js';
+import type { DensityPicture, EscapePicture, Frame, Picture } from '../../timeline/frame.js';
+import { JOB_STEPS } from '../density/render.js';
+import type { Job } from '../jobs/job.js';
+import { requestOf } from '../escape/references.js';
+import type { Runner, Workload } from '../jobs/runner.js';
+
+export interface Subject {
+  readonly picture: Picture;
+  readonly frame: Frame;
+}
+
+/** Of a real job's size. The first comes twice, since its first run also compiles the kernels. */
+const SHARES = [1 / 64, 1 / 64, 1 / 16, 1 / 4, 1];
+
+/** The pictures that a GPU might take. The middle of a clip is most like the rest, so it is first. */
+export function subjectsIn(work: Workload): Subject[] {
+  const indices = new Set([Math.floor(work.count / 2), 0, work.count - 1]);
+  return [...indices]
+    .map((index) => work.frame(index))
+    .flatMap((frame) => frame.layers.map(({ value }) => ({ picture: value, frame })))
+    .filter(
+      ({ picture, frame: { size } }) =>
+        picture.mode !== 'escape' || fitsFloats(picture, size) || gpuPerturbs(picture, size),
+    );
+}
+
+/** What a timing holds for. It leaves out the colors and the place, so that it outlasts an edit. */
+export function kindOf({ picture, frame: { size } }: Subject): unknown {
+  const { mode, dynamics } = picture;
+  const isDeep = picture.mode === 'escape' && !fitsFloats(picture, size);
+  const maps = dynamics.maps.map(({ value }) => value);
+  return [mode, maps, size, isDeep, Math.round(Math.log10(dynamics.iterations))];
+}
+
+async function tileRounds(picture: EscapePicture, frame: Frame, runner: Runner): Promise<Job[][]> {
+  const { size, antialias } = frame;
+  const reference = fitsFloats(picture, size)
+    ? undefined
+    : await runner.run<'reference'>({ kind: 'reference', ...requestOf(picture, size) });
+  const height = rowsToSample(picture, size);
+  const usual = tilesOf({ ...size, height }, runner.threads)[0]!.rows;
+  return SHARES.map((share) => {
+    const rows = Math.min(height, evenRows(share * usual));
+    return Array.from({ length: runner.threads }, (_, n): Job => {
+      const top = 2 * Math.floor(((n + 0.5) * (height - rows)) / runner.threads / 2);
+      const tile = { top, rows };
+      return { kind: 'tile', picture, size, reference, antialias, tile, needs: ['rgb8'] };
+    });
+  });
+}
+
+async function plotRounds(picture: DensityPicture, frame: Frame, runner: Runner): Promise<Job[][]> {
+  const { size } = frame;
+  const map = await runner.run<'survey'>({ kind: 'survey', picture, size });
+  const usual = Math.min(JOB_STEPS / map.cost, picture.sampling.samples / runner.threads);
+  return SHARES.map((share) => {
+    const samples = Math.ceil(share * usual);
+    return Array.from({ length: runner.threads }, (_, n): Job => {
+      const range = { from: n * samples, to: (n + 1) * samples };
+      return { kind: 'plot', picture, size, map, range };
+    });
+  });
+}
+
+/** Rounds of growing jobs. Each has one for every thread, since those share a GPU but not a core. */
+export function roundsOf({ picture, frame }: Subject, runner: Runner): Promise<Job[][]> {
+  return picture.mode === 'escape'
+    ? tileRounds(picture, frame, runner)
+    : plotRounds(picture, frame, runner);
+}

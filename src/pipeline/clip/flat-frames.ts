@@ -1,0 +1,89 @@
+/** Finds a frame of one color, which is seldom meant, and names the likely cause. */
+import { lumaLevel } from '../../color/encode.js';
+import { bytesOf } from '../../output/frame-data.js';
+import type { Rendered } from '../../output/sink.js';
+import type { Rgb } from '../../palette/palette.js';
+import { strongestOf } from '../../timeline/frame-at.js';
+import type { DensityPicture, EscapePicture, Frame } from '../../timeline/frame.js';
+import { FORMS } from '../jobs/rows.js';
+
+/** Fewer pixels than this are a probe of a point, and no picture. */
+const LEAST_PIXELS = 16;
+/** In levels of 255. */
+const ROUNDING = 1;
+
+/** Data that equals itself a pixel further on is all one pixel. The comparison ends at the first difference. */
+function repeats(data: ArrayBufferView, pixels: number): boolean {
+  const bytes = bytesOf(data);
+  const stride = bytes.length / pixels;
+  return Buffer.compare(bytes.subarray(stride), bytes.subarray(0, -stride)) === 0;
+}
+
+function planesRepeat(yuv420: Uint8Array, pixels: number): boolean {
+  let start = 0;
+  return FORMS.yuv420.planes.every((share) =>
+    repeats(yuv420.subarray(start, (start += share * pixels)), share * pixels),
+  );
+}
+
+/** Whether a flat frame shows the given color, or in `.npy` output the given number. */
+type Shows = (color: Rgb, value: number) => boolean;
+
+function flatValue({ rgb8, rgb16, yuv420, numbers }: Rendered, pixels: number): Shows | undefined {
+  const near = (level: number, expected: number): boolean => Math.abs(level - expected) <= ROUNDING;
+  const rgb = rgb8 ?? rgb16;
+  if (rgb) {
+    const unit = rgb8 ? 1 : 257;
+    if (!repeats(rgb, pixels)) return undefined;
+    return (color) => color.every((part, n) => near(rgb[n]! / unit, 255 * part));
+  }
+  if (yuv420)
+    return planesRepeat(yuv420, pixels) ? (color) => near(yuv420[0]!, lumaLevel(color)) : undefined;
+  if (numbers && repeats(numbers.data, pixels)) return (_, value) => numbers.data[0] === value;
+  return undefined;
+}
+
+function escapeCause({ color }: EscapePicture, shows: Shows): string {
+  if (shows(color.inside, Infinity)) {
+    return 'no point escapes in time. Raise iterations, or if the view lies inside the set, move view.center to its edge or zoom out.';
+  }
+  if (color.cycle === 0 && color.by !== 'binary') return 'color.cycle is 0. Raise or remove it.';
+  const isPlain = color.palette.every(
+    ({ value }) =>
+      typeof value !== 'string' &&
+      new Set(value.stops.map((stop) => String(stop.color))).size === 1,
+  );
+  if (isPlain) return 'color.palette has only one color. Give it more.';
+  return "every point escapes alike, so the view misses the set's edge. Zoom out, or move view.center there: a deep zoom needs all its digits.";
+}
+
+function densityCause({ color }: DensityPicture, shows: Shows): string {
+  if (color.exposure > 0 && !shows([0, 0, 0], 0))
+    return 'it is overexposed. Lower color.exposure, or widen color.clip.';
+  return 'no orbit shows in the view. Zoom out or move view.center, raise sampling.samples, or check that the sampling window, iterations and sampling.min-iterations leave some orbits.';
+}
+
+/** What to say of a frame if it is all one color. `frame` is asked for only then. */
+function flatness(rendered: Rendered, pixels: number, frame: () => Frame): string | undefined {
+  const shows = pixels < LEAST_PIXELS ? undefined : flatValue(rendered, pixels);
+  if (!shows) return undefined;
+  const picture = strongestOf(frame().layers);
+  return picture.mode === 'escape' ? escapeCause(picture, shows) : densityCause(picture, shows);
+}
+
+/** A function to show a render's frames to, by index. It warns of the first that is one color. */
+export function flatFrameWatch(
+  frames: { frame(index: number): Frame; time(index: number): number },
+  isStill: boolean,
+  note: (message: string) => void,
+): (rendered: Rendered, index: number) => void {
+  const { width, height } = frames.frame(0).size;
+  let hasWarned = false;
+  return (rendered, index) => {
+    const cause = !hasWarned && flatness(rendered, width * height, () => frames.frame(index));
+    if (!cause) return;
+    hasWarned = true;
+    const what = isStill ? 'the picture' : `the frame at ${Number(frames.time(index).toFixed(3))}s`;
+    note(`warning: ${what} is all one color, likely because ${cause}`);
+  };
+}

@@ -1,0 +1,156 @@
+/** A sequence of frames: planned a span at a time, rendered a few at once, and given in order. */
+import type { Rendered } from '../../output/sink.js';
+import type { Frame, Size } from '../../timeline/frame.js';
+import { withEnoughIterations } from '../escape/auto-iterations.js';
+import { inOrder } from '../async/in-order.js';
+import { renderFrame } from './one-frame.js';
+import { causesIn, planFrames, type FramePlan } from './plan.js';
+import { gpuRuleOf } from '../escape/references.js';
+import type { Needs } from '../jobs/rows.js';
+import type { Order, Runner } from '../jobs/runner.js';
+import type { Interim } from '../saved/interim.js';
+import { digestOf } from '../saved/keys.js';
+import { Saver } from '../saved/saver.js';
+import type { Store } from '../saved/store.js';
+import type { SavedVideos } from '../saved/videos.js';
+import { spansOf, type Span } from './spans.js';
+import { framesInBatch } from '../zoom/resample.js';
+
+interface Sequence {
+  /** The number in the clip of the first frame, if not 0. */
+  readonly first?: number;
+  readonly count: number;
+  frame(index: number): Frame;
+  readonly needs: Needs;
+  /** Whether zooms may be built from samples that their frames share. */
+  readonly reuse?: boolean;
+}
+
+export interface Listener {
+  /** The number of frames done, with a fraction. */
+  progress?(done: number, detail?: string): void;
+  note?(message: string): void;
+}
+
+/** The work that a render finds and saves. */
+export interface Saving {
+  readonly store: Store;
+  readonly videos?: SavedVideos;
+}
+
+/**
+ * The span's frames that are still wanted, by index, each with the key to save it under. Saved work
+ * is claimed first, so that saving new work cannot evict it.
+ */
+async function claimFrames(
+  { first: start = 0, count, needs }: Sequence,
+  { first, frames }: Span,
+  plans: ReadonlyMap<number, FramePlan>,
+  { store, videos }: Saving,
+  listener: Listener,
+): Promise<Map<number, string | undefined>> {
+  // A density still is saved as its histogram, which serves any colors.
+  if (count === 1 && frames[0]!.layers.every(({ value }) => value.mode !== 'escape'))
+    return new Map([[0, undefined]]);
+  const pixels = frames.map((frame, index) =>
+    digestOf([{ ...frame, lookouts: undefined }, causesIn(plans.get(index))]),
+  );
+  await videos?.restore(start + first, pixels);
+  const wanted = new Map<number, string>();
+  let found = 0;
+  for (const [index, digest] of pixels.entries()) {
+    if (videos?.lacks(start + first + index) ?? true) {
+      const key = store.keyOf('frame', digest, needs.toSorted());
+      wanted.set(index, key);
+      if (!store.claim(key)) continue;
+    }
+    found++;
+    plans.get(index)?.reuse?.skip();
+  }
+  if (found > 0) {
+    const among =
+      frames.length === count ? `${count} frames` : `the ${frames.length} from frame ${first} on`;
+    const amount = count === 1 ? 'the whole picture' : `${found} of ${among}`;
+    listener.note?.(`resuming: found ${amount}`);
+  }
+  store.found += frames.length - wanted.size;
+  return wanted;
+}
+
+/** Jobs differ in cost, so a short render is cut into this many for each thread. */
+const JOBS_PER_THREAD = 16;
+/** Frames are started ahead until each thread has this many pixels to work on. */
+const PIXELS_AHEAD = 2 ** 21;
+
+/** Fetching is under half of a zoom's work, so not every thread needs a `batch` of frames. */
+function framesAhead({ threads }: Runner, { width, height }: Size, batch: number): number {
+  const single = 1 + Math.ceil(threads * Math.min(2, PIXELS_AHEAD / (width * height)));
+  return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
+}
+
+/** The sequence's frames, in order. Only with a `store` is any work saved or found. */
+export async function* renderFrames(
+  sequence: Sequence,
+  runner: Runner,
+  listener: Listener = {},
+  store?: Store,
+): AsyncGenerator<Rendered> {
+  for await (const [, frame] of numberedFrames(sequence, runner, listener, store && { store }))
+    yield frame;
+}
+
+/** The same, each with its number in the clip, but without those that saved segments stand for. */
+export async function* numberedFrames(
+  sequence: Sequence,
+  runner: Runner,
+  listener: Listener,
+  saving: Saving | undefined,
+): AsyncGenerator<[number, Rendered]> {
+  const { count, needs } = sequence;
+  const { size } = sequence.frame(0);
+  let done = 0;
+  const order: Order = {
+    runner,
+    references: {},
+    needs,
+    pieces: Math.ceil((JOBS_PER_THREAD * runner.threads) / count),
+    advance(share, detail) {
+      done += share;
+      // The rounding keeps a sum of shares from ending just short of a whole frame.
+      listener.progress?.(
+        Math.round(done * 1e6) / 1e6,
+        count === 1 || share === 0 ? detail : undefined,
+      );
+    },
+    note: (message) => listener.note?.(message),
+  };
+  // Numbers are those of pixel centers, which only an exact frame has.
+  const mayReuse = sequence.reuse === true && !needs.includes('numbers');
+  const gpuPerturbs = await gpuRuleOf(runner, sequence);
+  const tell = (detail?: string): void => order.advance(0, detail);
+  const saverFor = (interim?: Interim): Saver | undefined =>
+    saving && new Saver(saving.store, count === 1, (text) => order.note(text), interim);
+  for await (const listed of spansOf(sequence, tell)) {
+    const enough = await withEnoughIterations(listed.frames, { ...order, saver: saverFor() });
+    const span = { ...listed, frames: enough };
+    const plans = planFrames(span.frames, mayReuse, gpuPerturbs);
+    const wanted = saving
+      ? await claimFrames(sequence, span, plans, saving, listener)
+      : new Map(span.frames.map((_, index) => [index, undefined]));
+    if (wanted.size < span.frames.length) order.advance(span.frames.length - wanted.size);
+    const first = (sequence.first ?? 0) + span.first;
+    const batch = [...plans.values()].some(({ reuse }) => reuse) ? framesInBatch(size) : 1;
+    const frames = inOrder(
+      wanted,
+      () => framesAhead(runner, size, batch),
+      ([index, key]) => {
+        const plan = plans.get(index);
+        plans.delete(index);
+        const saver = saverFor(saving?.videos?.interimOf(first + index));
+        return renderFrame(span.frames[index]!, plan, key, { ...order, saver });
+      },
+      batch,
+    );
+    for await (const [[index], rendered] of frames) yield [first + index, rendered];
+  }
+}

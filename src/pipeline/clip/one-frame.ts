@@ -1,0 +1,88 @@
+/** One frame: its pictures, their cross-fade, then its motion blur. */
+import type { Rendered } from '../../output/sink.js';
+import { flowOf } from '../../render/motion-blur.js';
+import { strongestOf } from '../../timeline/frame-at.js';
+import type { Frame } from '../../timeline/frame.js';
+import { renderDensity } from '../density/render.js';
+import type { FramePlan } from './plan.js';
+import { colorsIn, discardRows, sharedRows, type Rows } from '../jobs/rows.js';
+import type { Order } from '../jobs/runner.js';
+import { renderTiles } from '../escape/tiles.js';
+
+function renderPicture(
+  frame: Frame,
+  layer: number,
+  plan: FramePlan | undefined,
+  order: Order,
+): Promise<Rows> {
+  const picture = frame.layers[layer]!.value;
+  return picture.mode === 'escape'
+    ? renderTiles(picture, frame, plan?.references[layer], order)
+    : renderDensity(picture, frame.size, order);
+}
+
+/** One of a frame's pictures, and how to render it. */
+export interface Layer {
+  readonly weight: number;
+  render(order: Order): Promise<Rows>;
+}
+
+/**
+ * Cross-fades the layers, and blurs them if the camera moves. Numbers do not mix, so they are those
+ * of the strongest layer, and are never blurred.
+ */
+export async function composite(
+  { shutter, size }: Frame,
+  layers: readonly Layer[],
+  order: Order,
+): Promise<Rows> {
+  const needs = colorsIn(order.needs);
+  const flow = shutter && flowOf(shutter, size);
+  const strongest = strongestOf(layers.map((value) => ({ weight: value.weight, value })));
+  if (needs.length === 0 || (layers.length === 1 && !flow)) return strongest.render(order);
+  const advance = (share: number, detail?: string): void =>
+    order.advance(share / layers.length, detail);
+  const rendered = await Promise.all(
+    layers.map((layer) => {
+      const numbers = order.needs.filter((need) => need === 'numbers' && layer === strongest);
+      return layer.render({ ...order, needs: ['light', ...numbers], advance });
+    }),
+  );
+  const images = layers.map(({ weight }, n) => ({ weight, value: rendered[n]!.light! }));
+  const into = sharedRows(size, needs);
+  const colors = await order.runner.run({
+    kind: 'finish',
+    size,
+    layers: images,
+    flow,
+    needs,
+    into,
+  });
+  for (const { light } of rendered) discardRows({ light });
+  return { ...colors, numbers: rendered[layers.indexOf(strongest)]!.numbers };
+}
+
+/** `key` is what to save the frame under, if it is to be saved whole. */
+export async function renderFrame(
+  frame: Frame,
+  plan: FramePlan | undefined,
+  key: string | undefined,
+  order: Order,
+): Promise<Rendered> {
+  const layers = frame.layers.map(({ weight }, layer) => ({
+    weight,
+    render: (asked: Order) =>
+      plan?.reuse?.render(asked) ?? renderPicture(frame, layer, plan, asked),
+  }));
+  const render = (): Promise<Rows> => composite(frame, layers, order);
+  const { numbers: data, ...colors } = await (order.saver && key
+    ? order.saver.frame(key, render, () => order.advance(1))
+    : render());
+  if (!data) return colors;
+  const { width, height } = frame.size;
+  const planes = data.length / (width * height);
+  return {
+    ...colors,
+    numbers: { data, shape: planes > 1 ? [height, width, planes] : [height, width] },
+  };
+}

@@ -1,0 +1,89 @@
+/** Which frames of a scene a render shows, and at what quality. */
+import type { Scene } from '../../scene/scene.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
+import { refuseTooDeep, telltaleTimes } from '../../timeline/depth-limit.js';
+import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
+import type { Frame, Picture, Size } from '../../timeline/frame.js';
+
+export interface SelectionOptions {
+  /** One frame, at this time in seconds. It may be the clip's very end. */
+  readonly at?: number;
+  /** Both ends are included. */
+  readonly frames?: { readonly first: number; readonly last: number };
+  /** Small, quick and rough. */
+  readonly draft?: boolean;
+}
+
+export interface Selection {
+  /** The first frame's number in the clip. */
+  readonly first: number;
+  readonly count: number;
+  readonly size: Size;
+  frame(index: number): Frame;
+}
+
+const DRAFT_SIDE = 480;
+
+function draftSize(size: Size): Size {
+  const scale = DRAFT_SIDE / Math.max(size.width, size.height);
+  if (scale >= 1) return size;
+  const even = (side: number): number => Math.max(2, 2 * Math.round((side * scale) / 2));
+  return { width: even(size.width), height: even(size.height) };
+}
+
+export function drafted({ layers, lookouts }: Frame, size: Size): Frame {
+  const rough = (picture: Picture): Picture =>
+    picture.mode === 'escape'
+      ? picture
+      : { ...picture, sampling: { ...picture.sampling, draft: true } };
+  return {
+    size,
+    antialias: 1,
+    lookouts,
+    layers: layers.map(({ weight, value }) => ({ weight, value: rough(value) })),
+  };
+}
+
+export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {
+  const size = draft ? draftSize(scene.size) : scene.size;
+  function frameOf(seconds: number): Frame {
+    const frame = draft ? drafted(frameAt(scene, seconds), size) : frameAt(scene, seconds);
+    refuseTooDeep(frame, scene, seconds);
+    return frame;
+  }
+
+  if (at !== undefined) {
+    if (!(at >= 0 && at <= scene.duration)) {
+      throw new UsageError(
+        `${scene.name} has no time ${at}s. Choose one from 0s to ${scene.duration}s.`,
+      );
+    }
+    const first = Math.round((at * scene.fps.numerator) / scene.fps.denominator);
+    return { first, count: 1, size, frame: () => frameOf(at) };
+  }
+  const { first, last } = frames ?? { first: 0, last: scene.frames - 1 };
+  if (!(
+    Number.isInteger(first) &&
+    Number.isInteger(last) &&
+    0 <= first &&
+    first <= last &&
+    last < scene.frames
+  )) {
+    const asked = first === last ? `frame ${first}` : `frames ${first}-${last}`;
+    throw new UsageError(
+      `${scene.name} has no ${asked}. Its frames run from 0 to ${scene.frames - 1}.`,
+    );
+  }
+  // A long clip is planned as it goes, and must not fail hours in.
+  const rate = scene.fps.numerator / scene.fps.denominator;
+  const telltale = telltaleTimes(scene).map((seconds) => Math.floor(seconds * rate));
+  for (const index of new Set(telltale.map((n) => Math.min(last, Math.max(first, n))))) {
+    frameOf(timeOfFrame(scene, index));
+  }
+  return {
+    first,
+    count: last - first + 1,
+    size,
+    frame: (index) => frameOf(timeOfFrame(scene, first + index)),
+  };
+}

@@ -1,0 +1,61 @@
+/** A clip is planned a span at a time, so that even the longest starts soon, and in little memory. */
+import { setImmediate as breathe } from 'node:timers/promises';
+import { segmentAt } from '../../output/segments.js';
+import type { Frame } from '../../timeline/frame.js';
+
+/**
+ * A span ends with the video segment in which it reaches this many frames, or digits of their
+ * coordinates. Frames share work only within a span, so where one ends must depend on neither the
+ * clock nor the outputs.
+ */
+const SPAN = { frames: 2 ** 14, digits: 2 ** 25 };
+const MS_BETWEEN_BREATHS = 100;
+
+export interface Span {
+  /** Its first frame's index in the sequence. */
+  readonly first: number;
+  readonly frames: readonly Frame[];
+}
+
+/** A point that moves is written out anew in each frame, with all the digits of its ends. */
+function digitsIn({ layers }: Frame): number {
+  return layers
+    .flatMap(({ value: { view, dynamics } }) => [
+      view.center,
+      dynamics.julia ?? [],
+      Object.values(dynamics.params),
+    ])
+    .flat()
+    .reduce((sum, { re, im }) => sum + re.length + im.length, 0);
+}
+
+/** Works out each frame's values once. `tell` is given words for a long wait, and nothing once it is over. */
+export async function* spansOf(
+  sequence: { readonly first?: number; readonly count: number; frame(index: number): Frame },
+  tell: (detail?: string) => void,
+): AsyncGenerator<Span> {
+  const whole = { first: sequence.first ?? 0, count: sequence.count };
+  const endOfSegment = (index: number): number => {
+    const { first, count } = segmentAt(whole, whole.first + index);
+    return first + count - whole.first;
+  };
+  for (let index = 0; index < sequence.count;) {
+    const span = { first: index, frames: [] as Frame[] };
+    let end = endOfSegment(Math.min(sequence.count, index + SPAN.frames) - 1);
+    const started = performance.now();
+    let breathed = started;
+    for (let digits = 0; index < end; index++) {
+      const frame = sequence.frame(index);
+      span.frames.push(frame);
+      digits += digitsIn(frame);
+      if (digits >= SPAN.digits) end = endOfSegment(index);
+      if (index + 1 === end || performance.now() - breathed < MS_BETWEEN_BREATHS) continue;
+      tell(`planning frame ${index + 1}`);
+      // Lets in Ctrl-C and an abort.
+      await breathe();
+      breathed = performance.now();
+    }
+    if (breathed > started) tell();
+    yield span;
+  }
+}

@@ -1,0 +1,103 @@
+/** A density picture's running histogram, with the samples that are in it, saved as it grows. */
+import { HistogramSum } from '../../render/density/histogram.js';
+import type { SampleRange } from '../../render/density/sampling-map.js';
+import type { Saver } from '../saved/saver.js';
+import type { Entry } from '../saved/entry-folder.js';
+
+/** Saves come at the frame's ages 1 s, 2 s, 4 s and so on, but never further apart than this. */
+const GAP_SECONDS = { first: 1, longest: 15 };
+/** A large histogram's first save waits a second for each this many bytes, to stay cheap. */
+const BYTES_A_SECOND = 5e6;
+
+interface State {
+  readonly sum: HistogramSum;
+  readonly ranges: SampleRange[];
+  /** A finished picture's histogram is kept beside a fuller one, in case its samples are wanted again. */
+  readonly finished: boolean;
+}
+
+export class RunningHistogram {
+  private readonly sum = new HistogramSum();
+  /** In order, and none touches the next. Jobs end in any order, so there may be several. */
+  private ranges: SampleRange[] = [];
+  private readonly key: string;
+  private latest: Entry | undefined;
+  private savedSamples = 0;
+  private due = GAP_SECONDS.first;
+  private saving: Promise<void> | undefined;
+
+  /** `causes` is all that determines a sample's hits. */
+  constructor(
+    private readonly saver: Saver | undefined,
+    causes: unknown,
+  ) {
+    this.key = saver?.store.keyOf('histogram', causes) ?? '';
+  }
+
+  get samples(): number {
+    return this.ranges.reduce((sum, { from, to }) => sum + to - from, 0);
+  }
+
+  /** Starts from the fullest saved histogram that has only samples below `wanted`. */
+  async resume(wanted: number): Promise<void> {
+    const usable = (this.saver?.store.find(this.key) ?? [])
+      .filter(({ part: [, end] }) => end! <= wanted)
+      .sort((a, b) => b.part[0]! - a.part[0]!);
+    for (const entry of usable) {
+      const state = (await this.saver?.readPiece(entry)) as State | undefined;
+      if (!state) continue;
+      // A saved object keeps its fields but not its class. The key covers the code that wrote it.
+      Object.assign(this.sum, state.sum);
+      this.ranges = state.ranges;
+      this.savedSamples = this.samples;
+      if (!state.finished) this.latest = entry;
+      return;
+    }
+  }
+
+  /** The samples below `wanted` that are not in yet. */
+  missing(wanted: number): SampleRange[] {
+    return [...this.ranges, { from: wanted, to: wanted }]
+      .map(({ from }, n) => ({ from: this.ranges[n - 1]?.to ?? 0, to: from }))
+      .filter(({ from, to }) => from < to);
+  }
+
+  add(range: SampleRange, histogram: Float64Array): void {
+    this.sum.add(histogram);
+    const worthwhile = Math.min(histogram.byteLength / BYTES_A_SECOND, GAP_SECONDS.longest);
+    this.due = Math.max(this.due, worthwhile);
+    const merged: SampleRange[] = [];
+    for (const { from, to } of [...this.ranges, range].sort((a, b) => a.from - b.from))
+      merged.push({ from: merged.at(-1)?.to === from ? merged.pop()!.from : from, to });
+    this.ranges = merged;
+  }
+
+  /** Saves a copy in the background, if one is due. */
+  checkpoint(): void {
+    const { saver } = this;
+    if (!saver || this.saving || saver.age < this.due) return;
+    this.due = saver.age + Math.min(saver.age, GAP_SECONDS.longest);
+    this.saving = this.save(saver, structuredClone(this.sum), false).finally(() => {
+      this.saving = undefined;
+    });
+  }
+
+  /** The sums. A still's are saved first, for other colors or more samples. */
+  async total(): Promise<Float64Array> {
+    await this.saving;
+    const { saver } = this;
+    if (saver?.still && this.samples > this.savedSamples) await this.save(saver, this.sum, true);
+    return this.sum.total();
+  }
+
+  private async save(saver: Saver, sum: HistogramSum, finished: boolean): Promise<void> {
+    const { ranges, samples, latest } = this;
+    const keeping = { part: [samples, ranges.at(-1)!.to], replaces: latest ? [latest] : [] };
+    const entry = await saver.putPiece(
+      this.key,
+      { sum, ranges, finished } satisfies State,
+      keeping,
+    );
+    if (entry) [this.latest, this.savedSamples] = [entry, samples];
+  }
+}

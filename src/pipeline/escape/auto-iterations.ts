@@ -1,0 +1,168 @@
+/** Raises `iterations: auto` until next to none of a picture is wrongly shown as inside. */
+import type { Census } from '../../render/escape/census.js';
+import { MAX_STEPS } from '../../render/deep/exact-orbit.js';
+import type { EscapePicture, Frame, Size, Weighted } from '../../timeline/frame.js';
+import { inOrder } from '../async/in-order.js';
+import { referencePlanner } from './references.js';
+import type { Order } from '../jobs/runner.js';
+import { digestOf } from '../saved/keys.js';
+
+/** One point for so many pixels, within bounds, so that the look costs little beside the render. */
+const POINTS = { pixels: 48, least: 512, most: 4096 };
+/** While nothing escapes, this many are enough to find where that starts. */
+const SCOUTS = 64;
+/** The shares of the points that may escape too late before the limit is raised, and after. */
+const LATE = { allowed: 0.0045, left: 0.003 };
+/** A share too small to go on for. */
+const FEW = 0.001;
+/** Where this share is undecided, one fruitless round may only be a gap in the counts. */
+const MANY = 0.05;
+const GROWTH = 4;
+/** Points that stay undecided may take at most this many times the work of the rest. */
+const MOST_WASTE = 4;
+/** The limit is set this far past the counts that the points had. */
+const MARGIN = 1.2;
+
+/** The look at one picture, a round at a time. */
+class Inquiry {
+  /** The limit of the next round, or 0 once there is no need of one. */
+  limit: number;
+  private readonly counts: number[] = [];
+  private readonly total: number;
+  private open: Int32Array;
+  private scouting = false;
+  private fruitless = 0;
+  private undecided = 0;
+
+  constructor(
+    readonly picture: EscapePicture,
+    { width, height }: Size,
+  ) {
+    this.total = Math.max(
+      POINTS.least,
+      Math.min(POINTS.most, Math.round((width * height) / POINTS.pixels)),
+    );
+    this.open = Int32Array.from({ length: this.total }, (_, n) => n);
+    this.limit = picture.dynamics.iterations;
+  }
+
+  get points(): Int32Array {
+    return this.scouting ? this.open.subarray(0, SCOUTS) : this.open;
+  }
+
+  /** By how much the picture's iterations must be multiplied, in quarters of an octave. */
+  get factor(): number {
+    const { iterations } = this.picture.dynamics;
+    const late = this.counts.filter((count) => count > iterations).sort((a, b) => b - a);
+    if (late.length <= LATE.allowed * this.total) return 1;
+    const needed = late
+      .slice(Math.floor(LATE.left * this.total) - 1)
+      .find((limit) => this.isWorth(limit));
+    return needed ? 2 ** (Math.ceil(4 * Math.log2((MARGIN * needed) / iterations)) / 4) : 1;
+  }
+
+  /** Each chaotic orbit runs to the limit, which a few late escapes among them do not justify. */
+  private isWorth(limit: number): boolean {
+    const useful = this.counts.reduce((sum, count) => (count <= limit ? sum + count : sum), 0);
+    return (
+      this.undecided * limit <=
+      MOST_WASTE * (useful + this.undecided * this.picture.dynamics.iterations)
+    );
+  }
+
+  hear({ counts, undecided }: Census): void {
+    const escaped = counts.filter(Number.isFinite);
+    if (this.scouting && escaped.length > 0) {
+      this.scouting = false;
+      return;
+    }
+    const share = undecided / (this.scouting ? counts.length : this.total);
+    if (!this.scouting) this.open = this.open.filter((_, n) => counts[n] === Infinity);
+    this.counts.push(...escaped);
+    this.undecided = undecided;
+    this.scouting = this.counts.length === 0;
+    // Chaotic orbits may stay for ever, so undecided points are given up once next to none escapes.
+    this.fruitless =
+      this.scouting || escaped.length > Math.max(FEW * this.total, MANY * undecided)
+        ? 0
+        : this.fruitless + 1;
+    const goesOn = share > FEW && this.fruitless <= Number(share > MANY) && this.limit < MAX_STEPS;
+    this.limit = goesOn ? Math.min(MAX_STEPS, GROWTH * this.limit) : 0;
+  }
+}
+
+/** The rounds of all the pictures go together, so that the deep ones share their references. */
+async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order): Promise<void> {
+  for (let open = inquiries; open.length > 0; open = open.filter(({ limit }) => limit > 0)) {
+    const referenceFor = referencePlanner(() => false);
+    const rounds = open.map((inquiry) => {
+      const { picture: first, limit: iterations } = inquiry;
+      const picture = { ...first, dynamics: { ...first.dynamics, iterations } };
+      return { inquiry, picture, shared: referenceFor(picture, size) };
+    });
+    const heard = inOrder(
+      rounds,
+      () => 2 * order.runner.threads,
+      async ({ inquiry, picture, shared }) => {
+        const reference = await shared?.get(order);
+        return order.runner.run({
+          kind: 'census',
+          picture,
+          size,
+          reference,
+          points: inquiry.points,
+        });
+      },
+    );
+    for await (const [{ inquiry }, census] of heard) inquiry.hear(census);
+  }
+}
+
+/** A preview asks about the same picture pass after pass. */
+const REMEMBERED = 64;
+const latest = new Map<string, number>();
+
+async function factorsOf(
+  pictures: Set<EscapePicture>,
+  size: Size,
+  order: Order,
+): Promise<Map<EscapePicture, number>> {
+  const keys = new Map(
+    [...pictures].map((picture) => [picture, digestOf([picture.dynamics, picture.view, size])]),
+  );
+  const factors = new Map(latest);
+  const inquiries = new Map<string, Inquiry>();
+  for (const [picture, key] of keys)
+    if (!factors.has(key)) inquiries.set(key, new Inquiry(picture, size));
+  await inquire([...inquiries.values()], size, order);
+  for (const [key, { factor }] of inquiries) {
+    factors.set(key, factor);
+    if (latest.size >= REMEMBERED) latest.clear();
+    latest.set(key, factor);
+  }
+  return new Map([...keys].map(([picture, key]) => [picture, factors.get(key)!]));
+}
+
+/** The frames, with their automatic iterations as high as their lookouts find that they must be. */
+export async function withEnoughIterations(
+  frames: readonly Frame[],
+  order: Order,
+): Promise<Frame[]> {
+  const pictures = new Set(
+    frames.flatMap(({ lookouts = [] }) => lookouts.flat().map(({ value }) => value)),
+  );
+  const factors = await factorsOf(pictures, frames[0]!.size, order);
+  const factorOf = (lookouts: readonly Weighted<EscapePicture>[] = []): number =>
+    lookouts.reduce((product, { weight, value }) => product * factors.get(value)! ** weight, 1);
+  return frames.map((frame) => {
+    const layers = frame.layers.map(({ weight, value }, n) => {
+      const { iterations: least } = value.dynamics;
+      const iterations = Math.max(
+        least,
+        Math.min(MAX_STEPS, Math.round(least * factorOf(frame.lookouts?.[n]))),
+      );
+      return { weight, value: { ...value, dynamics: { ...value.dynamics, iterations } } };
+    });
+    return { ...frame, layers };
+  });
+}

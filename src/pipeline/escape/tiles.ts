@@ -1,0 +1,103 @@
+/** An escape picture as jobs: tiles of the rows that no earlier render has saved. */
+import { rowsToSample, tilesGivenBy } from '../../render/escape/mirror.js';
+import { evenRows, tilesOf, type Tile } from '../../render/tile.js';
+import type { EscapePicture, Frame } from '../../timeline/frame.js';
+import type { SharedReference } from './references.js';
+import { blankFrame, discardRows, paste, sharedRows, type Rows } from '../jobs/rows.js';
+import type { Order } from '../jobs/runner.js';
+
+/** A stop loses the tiles in hand, so they are cut to come back within about this long. */
+const TILE_SECONDS = 15;
+/** The most steps of a tile whose speed is unknown, if none of its points escapes. */
+export const UNTRIED_STEPS = 2e10;
+/** Antialiasing looks one row past each edge, which thinner tiles would pay too much for. */
+const LEAST_ROWS = { first: 8, later: 2 };
+
+/** Runs `work` on each item, up to `width()` at a time. An item is taken only when it can start. */
+async function eachAtOnce<Item>(
+  items: Iterator<Item>,
+  width: () => number,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
+  const running = new Set<Promise<void>>();
+  for (let next = items.next(); !next.done; next = items.next()) {
+    const started: Promise<void> = work(next.value).then(() => void running.delete(started));
+    running.add(started);
+    // A failure is raised by the next wait; until then it must not count as unhandled.
+    started.catch(() => undefined);
+    while (running.size >= width()) await Promise.race(running);
+  }
+  await Promise.all(running);
+}
+
+/** The parts of `tiles` that are not `done`, each of at most `tallest()` rows. */
+function* missingTiles(tiles: Tile[], done: Uint8Array, tallest: () => number): Generator<Tile> {
+  for (const tile of tiles) {
+    const end = tile.top + tile.rows;
+    for (let top = tile.top; top < end;) {
+      const most = Math.min(end - top, evenRows(tallest()));
+      let rows = 0;
+      while (rows < most && !done[top + rows]) rows++;
+      if (rows > 0) yield { top, rows };
+      top += Math.max(1, rows);
+    }
+  }
+}
+
+export async function renderTiles(
+  picture: EscapePicture,
+  { size, antialias }: Frame,
+  shared: SharedReference | undefined,
+  order: Order,
+): Promise<Rows> {
+  const { runner, needs, saver } = order;
+  const whole = blankFrame(size, needs, sharedRows(size, needs));
+  const height = rowsToSample(picture, size);
+  const done = new Uint8Array(height);
+  function place(tile: Tile, rows: Rows): void {
+    const tiles = tilesGivenBy(picture, size, tile);
+    tiles.forEach(({ top }, n) => paste(whole, top * size.width, rows, n, tiles.length));
+  }
+
+  // The bytes do not depend on the tiling, so tiles saved with other threads serve as well.
+  const causes = [picture, size, antialias, needs.toSorted(), shared?.request];
+  const key = saver?.store.keyOf('tile', causes) ?? '';
+  for (const entry of saver?.store.find(key) ?? []) {
+    const rows = (await saver?.readPiece(entry)) as Rows | undefined;
+    if (!rows) continue;
+    const [top, count] = entry.part as [number, number];
+    place({ top, rows: count }, rows);
+    done.fill(1, top, top + count);
+  }
+  const found = done.reduce((sum, row) => sum + row, 0);
+  if (found > 0) {
+    saver?.report(
+      found / height,
+      `${Math.round((found * size.height) / height)} of ${size.height} rows`,
+    );
+    order.advance(found / height);
+  }
+
+  const reference = await shared?.get(order);
+  const rowSteps = size.width * picture.dynamics.iterations * (Number(antialias) || 2) ** 2;
+  let tallest = saver ? Math.max(LEAST_ROWS.first, Math.floor(UNTRIED_STEPS / rowSteps)) : Infinity;
+  const tiles = missingTiles(
+    tilesOf({ ...size, height }, order.pieces, runner.grain),
+    done,
+    () => tallest,
+  );
+  async function render(tile: Tile): Promise<void> {
+    const started = performance.now();
+    const job = { picture, size, reference, antialias, tile, needs };
+    const rows = await runner.run({ kind: 'tile', ...job });
+    const fitting = Math.floor((1000 * TILE_SECONDS * tile.rows) / (performance.now() - started));
+    tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, fitting));
+    place(tile, rows);
+    order.advance(tile.rows / height);
+    const isWhole = tile.rows === height;
+    if (saver?.slow && !isWhole) await saver.putPiece(key, rows, { part: [tile.top, tile.rows] });
+    discardRows(rows);
+  }
+  await eachAtOnce(tiles, () => 2 * Math.max(1, runner.threads), render);
+  return whole;
+}

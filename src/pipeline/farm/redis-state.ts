@@ -1,0 +1,192 @@
+/** All that one render keeps in Redis. */
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Queue } from 'bullmq';
+import type { Redis } from 'ioredis';
+import type { Job } from '../jobs/job.js';
+import { extraConnection, type Address } from './connection.js';
+import {
+  callChannel,
+  hearing,
+  ignore,
+  inputKey,
+  PREFIX,
+  QUEUE,
+  readReport,
+  reportChannel,
+  slotKey,
+  VERSION,
+  type Call,
+  type Report,
+  type Request,
+} from './protocol.js';
+import type { FarmKind } from './schema.js';
+import { pack } from './wire.js';
+
+const CLOSING_MILLISECONDS = 3000;
+const KEPT_EVENTS = 100;
+
+/** A reference or a sampling map, which is stored once for all its jobs. */
+interface Input {
+  readonly id: string;
+  /** Whether a job has been posted with it since the last renewal. */
+  fresh: boolean;
+}
+
+const inputOf = (job: Job<FarmKind>): ['map' | 'reference', object] | undefined =>
+  job.kind === 'plot'
+    ? ['map', job.map]
+    : 'reference' in job && job.reference
+      ? ['reference', job.reference]
+      : undefined;
+
+export class RedisState {
+  private readonly listener: Redis;
+  private readonly queue: Queue;
+  private readonly inputs = new Map<object, Input>();
+  private readonly slots = new Map<string, { input?: object; tickets: string[] }>();
+
+  /** What it stores expires `lifetime` milliseconds after the last `renew`, should this process die. */
+  constructor(
+    private readonly redis: Redis,
+    private readonly address: Address,
+    private readonly lifetime: number,
+  ) {
+    this.listener = extraConnection(redis);
+    this.queue = new Queue(QUEUE, {
+      connection: redis,
+      prefix: PREFIX,
+      streams: { events: { maxLen: KEPT_EVENTS } },
+      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+    }).on('error', ignore);
+  }
+
+  async listen(hear: (report: Report) => void): Promise<void> {
+    this.listener.on('message', hearing(readReport, hear));
+    await Promise.all([
+      this.listener.subscribe(reportChannel(this.address)),
+      this.queue.waitUntilReady(),
+    ]);
+  }
+
+  /** Gives the number of workers that the call reached. */
+  callRoll(): Promise<number> {
+    return this.redis.publish(
+      callChannel(this.address),
+      JSON.stringify({ version: VERSION } satisfies Call),
+    );
+  }
+
+  /** Opens a slot. Commands keep their order, so a ticket may be issued without waiting for this. */
+  async post(slot: string, job: Job<FarmKind>): Promise<void> {
+    const [field, value] = inputOf(job) ?? [];
+    this.slots.set(slot, { input: value, tickets: [] });
+    const isNew = value && !this.inputs.has(value);
+    if (value)
+      this.inputs.set(value, { id: this.inputs.get(value)?.id ?? randomUUID(), fresh: true });
+    const request: Request = field
+      ? { job: { ...job, [field]: undefined }, inputs: { [field]: this.inputs.get(value!)!.id } }
+      : { job, inputs: {} };
+    const key = slotKey(slot);
+    await Promise.all([
+      isNew && this.store(value),
+      this.redis.multi().rpush(key, pack(request)).pexpire(key, this.lifetime).exec(),
+    ]);
+  }
+
+  /** Queues a slot for the next free worker. */
+  async issue(slot: string, ticket: string): Promise<void> {
+    this.slots.get(slot)?.tickets.push(ticket);
+    await this.queue.add(slot, {}, { jobId: ticket });
+  }
+
+  firstReply(slot: string): Promise<Buffer | null> {
+    return this.redis.lindexBuffer(slotKey(slot), 1);
+  }
+
+  /** Deletes a slot and its tickets. A worker that has replied removes the ticket that it held. */
+  async withdraw(slot: string, replied = false): Promise<void> {
+    const issued = this.slots.get(slot)?.tickets ?? [];
+    const tickets = replied && issued.length === 1 ? [] : issued;
+    this.slots.delete(slot);
+    // BullMQ keeps a locked job, and a dead worker leaves its lock.
+    const locks = tickets.map((ticket) => this.queue.toKey(`${ticket}:lock`));
+    await Promise.all([
+      this.redis.unlink(slotKey(slot), ...locks),
+      ...tickets.map((ticket) => this.queue.remove(ticket, { removeChildren: false })),
+    ]);
+  }
+
+  /** The tickets, of any render, that no worker has taken. */
+  async waiting(): Promise<Set<string>> {
+    return new Set(await this.queue.getRanges(['wait'], 0, -1));
+  }
+
+  /** Extends the life of a slot, and says what it holds. */
+  async renewSlot(slot: string): Promise<'gone' | 'open' | 'replied'> {
+    const key = slotKey(slot);
+    const [length] = await Promise.all([
+      this.redis.llen(key),
+      this.redis.pexpire(key, this.lifetime),
+    ]);
+    return length === 0 ? 'gone' : length === 1 ? 'open' : 'replied';
+  }
+
+  /** Deletes the inputs that have fallen out of use, and stores again any that Redis has lost. */
+  async renewInputs(): Promise<void> {
+    const used = new Set([...this.slots.values()].map(({ input }) => input));
+    await Promise.all(
+      [...this.inputs].map(async ([value, input]) => {
+        const key = inputKey(input.id);
+        if (!input.fresh && !used.has(value)) {
+          this.inputs.delete(value);
+          await this.redis.unlink(key);
+          return;
+        }
+        input.fresh = false;
+        if (!(await this.redis.pexpire(key, this.lifetime))) await this.store(value);
+      }),
+    );
+  }
+
+  async close(): Promise<void> {
+    if (this.redis.status === 'ready') {
+      await Promise.race([
+        this.clear().catch(ignore),
+        sleep(CLOSING_MILLISECONDS, 0, { ref: false }),
+      ]);
+    }
+    this.queue.close().catch(ignore);
+    this.listener.disconnect();
+    this.redis.disconnect();
+  }
+
+  private async store(value: object): Promise<void> {
+    const input = this.inputs.get(value);
+    if (input) await this.redis.set(inputKey(input.id), pack(value), 'PX', this.lifetime);
+  }
+
+  /** The last render to leave also removes the queue, and whatever a killed render left. */
+  private async clear(): Promise<void> {
+    const { redis } = this;
+    const inputs = [...this.inputs.values()].map(({ id }) => inputKey(id));
+    this.inputs.clear();
+    await Promise.all([
+      ...[...this.slots.keys()].map((slot) => this.withdraw(slot)),
+      ...inputs.map((key) => redis.unlink(key)),
+    ]);
+    await this.listener.unsubscribe();
+    const [, others] = (await redis.pubsub('NUMSUB', reportChannel(this.address))) as [
+      string,
+      number,
+    ];
+    if (others > 0) return;
+    // A render that starts just now finds its slots gone, as after a restart, and posts them again.
+    for await (const keys of redis.scanStream({
+      match: `${PREFIX}:*`,
+      count: 1000,
+    }) as AsyncIterable<string[]>) {
+      if (keys.length > 0) await redis.unlink(keys);
+    }
+  }
+}

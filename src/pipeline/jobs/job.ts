@@ -1,0 +1,76 @@
+/** The kinds of job, and what each takes and gives. engine.ts runs them. */
+import type { HeapAccess } from '../../kernel/backends/heap.js';
+import type { Reference } from '../../render/deep/reference.js';
+import type { ReferenceRequest, ExactOrbit } from '../../render/deep/exact-orbit.js';
+import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
+import type { Census } from '../../render/escape/census.js';
+import type { Flow } from '../../render/motion-blur.js';
+import type { Arc } from '../../render/strip/band.js';
+import type { BandShape } from '../../render/strip/geometry.js';
+import type { Sight } from '../../render/strip/resample.js';
+import type { Painting } from '../../render/strip/texture.js';
+import type { Tile } from '../../render/tile.js';
+import type { DensityPicture, EscapePicture, Size, Weighted } from '../../timeline/frame.js';
+import type { Needs, Rows } from './rows.js';
+
+export interface EscapeWork {
+  readonly picture: EscapePicture;
+  readonly size: Size;
+  /** For a picture too deep for doubles, or for the floats of a GPU that will take it. */
+  readonly reference?: Reference;
+}
+
+interface DensityWork {
+  readonly picture: DensityPicture;
+  readonly size: Size;
+}
+
+/** A job that gives all of a frame. The forms that `into` has room for go there. */
+export interface WholeFrame {
+  readonly into?: Rows;
+  readonly size: Size;
+  readonly needs: Needs;
+}
+
+/** The kinds of work, each with what it takes and gives. */
+interface Work {
+  /** Some rows of an escape picture, followed by their reflection if it has one. */
+  tile: [EscapeWork & { antialias: number | 'auto'; tile: Tile; needs: Needs }, Rows];
+  /** The counts of some points that are spread over an escape picture. */
+  census: [EscapeWork & { points: Int32Array }, Census];
+  /**
+   * A leg of a long reference orbit, so that it can be saved. How far a leg gets depends on the
+   * clock, but the finished orbit does not.
+   */
+  exactOrbit: [ReferenceRequest & { from: ExactOrbit | undefined; seconds: number }, ExactOrbit];
+  /** A reference orbit, or the rest of one, and its BLA table. */
+  reference: [ReferenceRequest & { from?: ExactOrbit }, Reference];
+  /** The cells in an arc of one band of a zoom's strip. On this machine, they go `into` shared memory. */
+  band: [EscapeWork & { shape: BandShape; arc: Arc; into?: Float32Array }, { cells: Float32Array }];
+  /** Levels of the strip's mipmap, from cells. Both lie in the heap. */
+  paint: [{ bands: readonly (Painting & { cells: number })[]; heap: HeapAccess }, object];
+  /** Both at once, for a whole band whose cells are not kept. They then never leave the cache. */
+  texture: [EscapeWork & { painting: Painting; heap: HeapAccess }, object];
+  /** Some whole frames of one size, from the mipmap. */
+  resample: [{ frames: readonly (WholeFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
+  /** A whole frame from the light of its pictures: their cross-fade, smeared along the camera's motion. */
+  finish: [
+    WholeFrame & { layers: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
+    Rows,
+  ];
+  /** Where a density picture should draw its samples. */
+  survey: [DensityWork, SamplingMap];
+  /** The hits of a range of those samples. */
+  plot: [DensityWork & { map: SamplingMap; range: SampleRange }, { histogram: Float64Array }];
+  /** A whole frame's density, as colors. */
+  develop: [DensityWork & WholeFrame & { density: Float64Array }, Rows];
+}
+
+export type Kind = keyof Work;
+/** A unit of work: plain data that alone determines the bytes of its result. */
+export type Job<K extends Kind = Kind> = { [P in K]: { readonly kind: P } & Work[P][0] }[K];
+export type JobResult<K extends Kind = Kind> = Work[K][1];
+
+/** Only these can run on a GPU. The others run on the CPU, whichever back end is chosen. */
+export const followsOrbits = (job: Job): job is Job<'tile' | 'band' | 'texture' | 'plot'> =>
+  ['tile', 'band', 'texture', 'plot'].includes(job.kind);

@@ -1,0 +1,97 @@
+/** Pixels and numbers on their way from jobs to a whole frame. */
+import { CHANNELS } from '../../color/image.js';
+import { copyInto, discard } from '../../kernel/backends/arena.js';
+import type { Size } from '../../timeline/frame.js';
+
+/** Rows of a frame, in the forms that were needed. */
+export interface Rows {
+  rgb8?: Uint8Array;
+  rgb16?: Uint16Array;
+  yuv420?: Uint8Array;
+  /** An image that has yet to be cross-faded or blurred. */
+  light?: Float32Array;
+  numbers?: Float64Array;
+}
+
+export type Form = keyof Rows;
+
+/** The forms of a frame that the next stage asks for. */
+export type Needs = readonly Form[];
+
+/** Each form's array, and the values for each pixel in its planes, which follow one another. */
+export const FORMS = {
+  rgb8: { array: Uint8Array, planes: [CHANNELS] },
+  rgb16: { array: Uint16Array, planes: [CHANNELS] },
+  yuv420: { array: Uint8Array, planes: [1, 1 / 4, 1 / 4] },
+  light: { array: Float32Array, planes: Array<number>(CHANNELS).fill(1) },
+  numbers: { array: Float64Array, planes: [1] },
+} as const;
+
+export const FORM_NAMES = Object.keys(FORMS) as Form[];
+
+export const valuesPerPixel = (form: Form): number =>
+  [...FORMS[form].planes].reduce((a, b) => a + b, 0);
+
+export const colorsIn = (needs: Needs): Exclude<Form, 'numbers'>[] =>
+  needs.filter((need) => need !== 'numbers');
+
+export function blankRows(pixels: number, needs: Needs): Rows {
+  return Object.fromEntries(
+    needs.map((form) => [form, new FORMS[form].array(pixels * valuesPerPixel(form))]),
+  );
+}
+
+/** The forms that no caller keeps, so that their memory can be shared with the threads and used again. */
+const SHARED_FORMS = ['light', 'yuv420'] as const;
+
+/** Shared memory is freed only by a garbage collection, which its size does not hasten. */
+const spares: SharedArrayBuffer[] = [];
+/** They are let go once no frame has been discarded for a while. */
+const idle = setTimeout(() => spares.splice(0), 2000).unref();
+
+function sharedBuffer(bytes: number): SharedArrayBuffer {
+  const index = spares.findLastIndex(({ byteLength }) => byteLength === bytes);
+  return index < 0 ? new SharedArrayBuffer(bytes) : spares.splice(index, 1)[0]!;
+}
+
+/** Room for a whole frame in those of the needed forms that every thread can read and write. */
+export function sharedRows({ width, height }: Size, needs: Needs): Rows {
+  const rowsIn = (form: Form): ArrayBufferView => {
+    const array: { new (buffer: ArrayBufferLike): ArrayBufferView; BYTES_PER_ELEMENT: number } =
+      FORMS[form].array;
+    return new array(sharedBuffer(width * height * valuesPerPixel(form) * array.BYTES_PER_ELEMENT));
+  };
+  const forms = SHARED_FORMS.filter((form) => needs.includes(form));
+  return Object.fromEntries(forms.map((form) => [form, rowsIn(form)]));
+}
+
+/** A whole frame's rows: the `shared` ones, and new ones for the other needs. */
+export function blankFrame(size: Size, needs: Needs, shared: Rows = {}): Rows {
+  const own = needs.filter((need) => !shared[need]);
+  return { ...blankRows(size.width * size.height, own), ...shared };
+}
+
+/** Copies `rows` into `whole`; or only the `part`th of so many equal `parts` of it. */
+export function paste(whole: Rows, firstPixel: number, rows: Rows, part = 0, parts = 1): void {
+  for (const form of FORM_NAMES) {
+    const [to, from] = [whole[form], rows[form]];
+    if (!to || !from) continue;
+    const [room, given] = [to.length / valuesPerPixel(form), from.length / valuesPerPixel(form)];
+    let before = 0;
+    for (const share of FORMS[form].planes) {
+      const start = before * given + (share * part * given) / parts;
+      const piece = from.subarray(start, start + (share * given) / parts);
+      copyInto(to.subarray(before * room + share * firstPixel), piece);
+      before += share;
+    }
+  }
+}
+
+/** Frees the rows at once. Nothing may use them afterward. */
+export function discardRows(rows: Rows): void {
+  for (const array of FORM_NAMES.flatMap((form) => rows[form] ?? [])) {
+    if (array.buffer instanceof SharedArrayBuffer) spares.push(array.buffer);
+    else discard(array);
+  }
+  idle.refresh();
+}

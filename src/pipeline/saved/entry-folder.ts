@@ -1,0 +1,164 @@
+/** The folder of entries: what it holds, and which of them give way when it is full. */
+import { readdirSync, rmSync, statfsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { KEY_DIGITS } from './keys.js';
+
+/** All of this is in the file's name, so one listing tells the folder's contents and its size. */
+export interface Entry {
+  readonly name: string;
+  readonly key: string;
+  /** Which part of the key's work it holds, if not the whole. */
+  readonly part: readonly number[];
+  /** For work that is needed only for a while, the render that removes it. */
+  readonly owner: string | undefined;
+  readonly bytes: number;
+}
+
+export function entryOf(fields: Omit<Entry, 'name'>): Entry {
+  const { key, part, owner, bytes } = fields;
+  return { ...fields, name: `${[key, ...part].join('-')}${owner ? `_${owner}` : ''}.${bytes}` };
+}
+
+const NAME = new RegExp(
+  `^([0-9a-f]{${KEY_DIGITS}})((?:-\\d+)*)(?:_([0-9a-f]+))?\\.(\\d+)(\\.[\\w-]+)?$`,
+);
+
+/** The whole entries in a folder, and those that are still being written, or never will be. */
+export function listEntries(folder: string): { whole: Entry[]; unfinished: Entry[] } {
+  const [whole, unfinished]: [Entry[], Entry[]] = [[], []];
+  for (const name of namesIn(folder)) {
+    const [, key, numbers = '', owner, bytes, suffix] = NAME.exec(name) ?? [];
+    if (key === undefined) continue;
+    const part = numbers.split('-').slice(1).map(Number);
+    (suffix ? unfinished : whole).push({ name, key, part, owner, bytes: Number(bytes) });
+  }
+  return { whole, unfinished };
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    // The first write makes the folder, or reports what is wrong with it.
+    return [];
+  }
+}
+
+export const sizeOf = (entries: readonly Entry[]): number =>
+  entries.reduce((sum, { bytes }) => sum + bytes, 0);
+
+/** An unfinished file that has not grown for this long belongs to a render that was killed. */
+const ABANDONED_MILLISECONDS = 60_000;
+/** Other renders write here too, so the folder is listed again after this share of the limit. */
+const RECOUNT_SHARE = 1 / 32;
+/** Left free for the render's own output: this much, or this share of a small disk. */
+const RESERVE = { bytes: 2e9, share: 0.05 };
+
+export class EntryFolder {
+  /** The keys of the render in hand, which never give way. */
+  readonly claimed = new Set<string>();
+  private readonly opened = Date.now();
+  private entries = new Map<string, Entry>();
+  private used = 0;
+  private uncounted = 0;
+  /** This render's entries that give way all the same, oldest first. */
+  private readonly spares = new Map<string, Entry>();
+  /** Those of earlier renders, with the least recently used last. */
+  private idle: Entry[] | undefined;
+
+  constructor(
+    readonly folder: string,
+    readonly limitBytes: number,
+  ) {}
+
+  get usedBytes(): number {
+    return this.used;
+  }
+
+  pathOf({ name }: Entry): string {
+    return join(this.folder, name);
+  }
+
+  /** Lists the folder afresh. */
+  count(): Entry[] {
+    const { whole, unfinished } = listEntries(this.folder);
+    for (const entry of unfinished)
+      if (Date.now() - this.lastUsed(entry) > ABANDONED_MILLISECONDS) this.remove(entry);
+    this.entries = new Map(whole.map((entry) => [entry.name, entry]));
+    [this.used, this.uncounted] = [sizeOf(whole), 0];
+    return whole;
+  }
+
+  add(entry: Entry, spare: boolean): void {
+    if (spare) this.spares.set(entry.name, entry);
+    else this.claimed.add(entry.key);
+    if (this.entries.has(entry.name)) return;
+    this.entries.set(entry.name, entry);
+    this.used += entry.bytes;
+    this.uncounted += entry.bytes;
+  }
+
+  remove(entry: Entry): void {
+    this.spares.delete(entry.name);
+    try {
+      rmSync(this.pathOf(entry), { force: true });
+    } catch {
+      // It stays counted, so the limit still holds.
+      return;
+    }
+    if (this.entries.delete(entry.name)) this.used -= entry.bytes;
+  }
+
+  /** Removes the entries that are `chosen`, but for the `kept` most recently used. */
+  removeAll(chosen: (entry: Entry) => boolean, kept = 0): void {
+    const entries = [...this.entries.values()].filter(chosen);
+    for (const entry of kept > 0 ? this.newestFirst(entries).slice(kept) : entries)
+      this.remove(entry);
+  }
+
+  /** Evicts until `bytes` more fit, or says what stands in the way. `freed` are about to go. */
+  makeRoom(bytes: number, freed: number): 'limit' | 'disk' | undefined {
+    if (this.uncounted > this.limitBytes * RECOUNT_SHARE) this.count();
+    if (bytes - freed > this.limitBytes) return 'limit';
+    const { bavail, blocks, bsize } = statfsSync(this.folder);
+    const reserve = Math.min(RESERVE.bytes, RESERVE.share * blocks * bsize);
+    // Some network disks report no size at all.
+    const onDisk = blocks > 0 ? this.used + bavail * bsize - reserve : Infinity;
+    while (this.used + bytes - freed > Math.min(this.limitBytes, onDisk)) {
+      const victim = this.nextIdle() ?? this.spares.values().next().value;
+      if (!victim) return onDisk < this.limitBytes ? 'disk' : 'limit';
+      this.remove(victim);
+    }
+    return undefined;
+  }
+
+  /** Brings what was last counted within the limit, sparing nothing. */
+  trim(): void {
+    if (this.used <= this.limitBytes) return;
+    for (const entry of this.newestFirst([...this.entries.values()]).reverse())
+      if (this.used > this.limitBytes) this.remove(entry);
+  }
+
+  /** What has been used since this render began may be another's that is running, and stays. */
+  private nextIdle(): Entry | undefined {
+    this.idle ??= this.newestFirst([...this.entries.values()]);
+    for (let entry = this.idle.pop(); entry; entry = this.idle.pop())
+      if (!this.claimed.has(entry.key) && this.lastUsed(entry) < this.opened) return entry;
+    return undefined;
+  }
+
+  private newestFirst(entries: readonly Entry[]): Entry[] {
+    return entries
+      .map((entry) => ({ entry, time: this.lastUsed(entry) }))
+      .sort((a, b) => b.time - a.time)
+      .map(({ entry }) => entry);
+  }
+
+  private lastUsed(entry: Entry): number {
+    try {
+      return statSync(this.pathOf(entry)).mtimeMs;
+    } catch {
+      return 0;
+    }
+  }
+}

@@ -1,0 +1,44 @@
+/**
+ * Loads the files of dist/bundle/ with the bytecode that V8 made of them in an earlier run, which
+ * Node itself cannot do before version 22.
+ */
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { Script } from 'node:vm';
+import { memoFolder } from '../../kernel/backends/native/cache.js';
+
+type Body = (exports: unknown, require: unknown, module: object, filename: string) => void;
+
+const memoOf = memoFolder(`bytecode ${process.version} ${process.arch}`);
+const modules = new Map<string, { exports: unknown }>();
+const unsaved: (() => void)[] = [];
+
+function compile(filename: string): Body {
+  const source = readFileSync(filename);
+  // V8 checks only the length of the source, and trusts the bytecode.
+  const memo = memoOf(filename, source);
+  const wrapped = `(function (exports, require, module, __filename) {${source.toString('latin1')}\n})`;
+  const script = new Script(wrapped, { filename, cachedData: memo.data });
+  if (!memo.data || script.cachedDataRejected)
+    unsaved.push(() => memo.write(script.createCachedData()));
+  return script.runInThisContext() as Body;
+}
+
+/** The exports of the bundle's file at `path`. */
+export function loadBundled(path: string): unknown {
+  let module = modules.get(path);
+  if (!module) {
+    modules.set(path, (module = { exports: {} }));
+    const outside = createRequire(path);
+    const require = (name: string): unknown =>
+      name.startsWith('./') ? loadBundled(join(dirname(path), name)) : outside(name);
+    compile(path)(module.exports, require, module, path);
+  }
+  return module.exports;
+}
+
+/** To be called after some work, since V8 compiles a function only when it first runs. */
+export function keepCompiledCode(): void {
+  for (const save of unsaved.splice(0)) save();
+}

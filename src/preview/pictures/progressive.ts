@@ -1,0 +1,152 @@
+/** Renders a frame in passes, from a sketch to the picture that the command line would give. */
+import { scaled } from '../../numeric/size.js';
+import { renderFrames } from '../../pipeline/clip/frames.js';
+import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
+import { requestOf } from '../../pipeline/escape/references.js';
+import type { Runner } from '../../pipeline/jobs/runner.js';
+import { drafted } from '../../pipeline/clip/selection.js';
+import { tilesGivenBy } from '../../render/escape/mirror.js';
+import type { DensityPicture, Frame, Picture, Size } from '../../timeline/frame.js';
+import type { Pass } from '../protocol.js';
+import { Exposure } from './exposure.js';
+import type { JobQueue } from './job-queue.js';
+import { References } from './references.js';
+
+export type Show = (pass: Pass, rgb: Uint8Array) => void;
+
+/** The longer sides of the passes before the full one. */
+const SKETCH_SIDES = [160, 480];
+const SKETCH_SAMPLES_A_PIXEL = 16;
+const KEPT_PICTURES = 12;
+
+const longerSide = ({ width, height }: Size): number => Math.max(width, height);
+const whole = (size: Size, done: number): Pass => ({ size, top: 0, rows: size.height, done });
+
+function sketchOf(frame: Frame, side: number): Frame {
+  const size = scaled(frame.size, Math.min(1, side / longerSide(frame.size)));
+  const most = SKETCH_SAMPLES_A_PIXEL * size.width * size.height;
+  function thinned(picture: Picture): Picture {
+    if (picture.mode === 'escape') return picture;
+    const samples = Math.min(most, picture.sampling.samples);
+    return { ...picture, sampling: { ...picture.sampling, samples } };
+  }
+  const layers = frame.layers.map(({ weight, value }) => ({ weight, value: thinned(value) }));
+  return drafted({ ...frame, layers }, size);
+}
+
+type Handlers = { readonly [K in Kind]?: (job: Job<K>) => Promise<JobResult<K>> };
+
+/** Renders on `runner`, except for the kinds of job that have a handler. */
+async function render(frame: Frame, runner: Runner, handlers: Handlers): Promise<Uint8Array> {
+  const run = <K extends Kind>(job: Job<K>): Promise<JobResult<K>> =>
+    handlers[job.kind]?.(job) ?? runner.run(job);
+  const frames = renderFrames(
+    { count: 1, frame: () => frame, needs: ['rgb8'] },
+    { ...runner, run },
+  );
+  for await (const { rgb8 } of frames) return rgb8!;
+  throw new Error('the frame was not rendered');
+}
+
+export class ProgressiveRenderer {
+  private readonly references = new References();
+  /** The latest finished pictures, oldest first, by their frames. */
+  private readonly finished = new Map<string, Uint8Array>();
+  private exposure: Exposure | undefined;
+
+  constructor(private readonly queue: JobQueue) {}
+
+  /** One rough pass. */
+  async sketch(
+    frame: Frame,
+    side: number,
+    signal: AbortSignal,
+    urgent: boolean,
+    show: Show,
+  ): Promise<void> {
+    const runner = this.queue.runner(signal, urgent);
+    const sketch = sketchOf(frame, side);
+    // A new reference is made fine enough for the full size, which is then spared making its own.
+    const finest = Math.min(
+      ...frame.layers.map(({ value }) =>
+        value.mode === 'escape' ? requestOf(value, frame.size).finest : Infinity,
+      ),
+    );
+    const rgb = await render(sketch, runner, {
+      reference: async ({ dynamics, center, ...job }) =>
+        this.references.near({ dynamics, center, finest: job.finest }) ??
+        this.references.exact({ dynamics, center, finest }, runner),
+    });
+    show(whole(sketch.size, 0), rgb);
+  }
+
+  /** Every pass. The last is the finished picture. */
+  async sharpen(frame: Frame, signal: AbortSignal, show: Show): Promise<void> {
+    const key = JSON.stringify(frame);
+    const rgb = this.finished.get(key) ?? (await this.passes(frame, signal, show));
+    this.finished.delete(key);
+    this.finished.set(key, rgb);
+    if (this.finished.size > KEPT_PICTURES) this.finished.delete([...this.finished.keys()][0]!);
+    show(whole(frame.size, 1), rgb);
+  }
+
+  /** The finished picture alone, at any size. */
+  async finish(frame: Frame, signal: AbortSignal): Promise<Uint8Array> {
+    const runner = this.queue.runner(signal);
+    const density = densityIn(frame);
+    const exposure = density && this.exposureFor(density, frame.size);
+    return (
+      this.finished.get(JSON.stringify(frame)) ??
+      exposure?.finish(frame, density!, runner) ??
+      this.inTiles(frame, runner)
+    );
+  }
+
+  private exposureFor(picture: DensityPicture, size: Size): Exposure | undefined {
+    return this.exposure?.serves(picture, size) ? this.exposure : undefined;
+  }
+
+  private async passes(frame: Frame, signal: AbortSignal, show: Show): Promise<Uint8Array> {
+    const { size } = frame;
+    const density = densityIn(frame);
+    const begun = density && this.exposureFor(density, size);
+    for (const [n, side] of SKETCH_SIDES.entries()) {
+      if (side >= longerSide(size) || begun?.samples) break;
+      await this.sketch(frame, side, signal, n === 0, show);
+    }
+    const runner = this.queue.runner(signal);
+    if (!density) return this.inTiles(frame, runner, show);
+    this.exposure = begun ?? new Exposure(density, size);
+    return this.exposure.finish(frame, density, runner, (rgb, samples) => {
+      show({ ...whole(size, samples / density.sampling.samples), samples }, rgb);
+    });
+  }
+
+  /** Shows each tile as it comes, unless it is only one layer of a cross-fade. */
+  private inTiles(frame: Frame, runner: Runner, show?: Show): Promise<Uint8Array> {
+    const { size } = frame;
+    let rowsDone = 0;
+    return render(frame, runner, {
+      reference: ({ dynamics, center, finest }) =>
+        this.references.exact({ dynamics, center, finest }, runner),
+      async tile(job) {
+        const rows = await runner.run<'tile'>(job);
+        const tiles = tilesGivenBy(job.picture, size, job.tile);
+        rowsDone += tiles.length * job.tile.rows;
+        if (!rows.rgb8 || rowsDone >= size.height) return rows;
+        const bytes = rows.rgb8.length / tiles.length;
+        for (const [n, tile] of tiles.entries()) {
+          // The pipeline frees a tile's bytes once it has pasted them.
+          const rgb = rows.rgb8.slice(n * bytes, (n + 1) * bytes);
+          show?.({ size, ...tile, done: rowsDone / size.height }, rgb);
+        }
+        return rows;
+      },
+    });
+  }
+}
+
+/** The frame's picture, if it has just one, and that is a density. */
+function densityIn({ layers: [first, second] }: Frame): DensityPicture | undefined {
+  return second || first?.value.mode === 'escape' ? undefined : first?.value;
+}

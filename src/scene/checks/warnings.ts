@@ -1,0 +1,71 @@
+import { isExplosive } from '../../formula/growth.js';
+import { approximate } from '../../numeric/complex.js';
+import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
+import { definitionOf } from '../values/formula.js';
+import { indexHeldAt } from '../held.js';
+import { idleKeys, idlePower } from './idle-keys.js';
+import { annotate, type Place } from '../messages/mistakes.js';
+import type { Scene } from '../scene.js';
+import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from '../tracks.js';
+
+interface Warning {
+  readonly place: Place | undefined;
+  readonly message: string;
+}
+
+/** What is allowed, but unlikely to be meant. Each kind is told once. */
+export function findWarnings(
+  tracks: PlacedTracks,
+  params: Scene['params'],
+  cues: readonly Cue[],
+  duration: number,
+): string[] {
+  const late = cues.find(({ seconds }) => seconds > duration + SAME_TIME);
+  const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
+  const warnings = [
+    late && { place: late.place, message },
+    flatMap(tracks, params) ?? convergingMap(tracks, params),
+    ...bailoutWarnings(tracks, (seconds) => convergesAt(seconds, tracks, params)),
+    ...idlePower(tracks),
+    ...idleKeys(tracks),
+  ];
+  return warnings.flatMap((warning) =>
+    warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],
+  );
+}
+
+/** Compares the values in force at each time that one of them is set. */
+function bailoutWarnings(
+  tracks: PlacedTracks,
+  converges: (seconds: number) => boolean,
+): (Warning | undefined)[] {
+  let returning: Warning | undefined;
+  let small: Warning | undefined;
+  const keyframes = [tracks.map, tracks.power, tracks.julia, tracks.bailout].flat();
+  for (const seconds of new Set(keyframes.map((keyframe) => keyframe.seconds))) {
+    const held = <T>(track: readonly Placed<T>[]): Placed<T> => track[indexHeldAt(track, seconds)]!;
+    const [map, power, bailout] = [held(tracks.map), held(tracks.power), held(tracks.bailout)];
+    const definition = definitionOf(map.value);
+    if (definition.orbitsReturn(power.value)) {
+      returning ??= {
+        place: power.place ?? map.place,
+        message: 'large orbits can return at this power, so bailout shapes the picture.',
+      };
+      continue;
+    }
+    const { re, im } = approximate(held(tracks.julia).value ?? { re: '0', im: '0' });
+    const safe = definition.escapeRadius(power.value, Math.hypot(re, im));
+    const isSmall = bailout.value !== 'auto' && !bailout.implied && bailout.value < safe;
+    // Where orbits converge, a small radius is the way to a picture.
+    if (isSmall && !small && !converges(seconds)) {
+      const radius = `${Number(safe.toPrecision(4))}, the safe radius at power ${power.value}`;
+      small = {
+        place: bailout.place,
+        message: isExplosive(definition.formula, power.value)
+          ? 'this map brings large orbits back, so points of the set may be lost. Remove bailout to count only those that leave.'
+          : `bailout is below ${radius}, so points of the set may be lost. Raise or remove it.`,
+      };
+    }
+  }
+  return [returning, small];
+}

@@ -1,0 +1,160 @@
+// The picture keys of the density modes.
+import { levels, rectangle, tone } from '../values/density.js';
+import {
+  choice,
+  orAuto,
+  orWord,
+  real,
+  share,
+  whole,
+  type ValueType,
+} from '../values/value-type.js';
+import { domain } from '../values/formula.js';
+import { key, moving, type Key } from './key.js';
+import { LIMITS } from '../limits.js';
+import { parseCount } from '../values/numbers.js';
+
+export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
+type ChannelName = (typeof CHANNEL_NAMES)[number];
+
+const steps = (least: number): ValueType<number> => whole(least, LIMITS.iterations, parseCount);
+const limit = orAuto(steps(1));
+
+const CHANNEL_KEYS = {
+  iterations: moving(limit, 'auto', 'geometric', "This channel's iteration limit."),
+  'min-iterations': moving(
+    orAuto(steps(0)),
+    'auto',
+    'geometric',
+    'Leaves out orbits that escape in fewer steps. Default: sampling.min-iterations.',
+  ),
+  orbits: moving(
+    choice('auto', 'escaping', 'bounded'),
+    'auto',
+    'fade',
+    "The orbits that this channel plots. Default: the scene's orbits.",
+  ),
+  gain: moving(
+    orAuto(real(0, 1000)),
+    'auto',
+    'linear',
+    "Multiplies this channel's density. Default: red 1.5, green 1, blue 1.25.",
+  ),
+};
+
+type ChannelKeys = {
+  [K in keyof typeof CHANNEL_KEYS as `channels.${ChannelName}.${K}`]: (typeof CHANNEL_KEYS)[K];
+};
+
+const everyChannel = Object.fromEntries(
+  CHANNEL_NAMES.flatMap((name) =>
+    Object.entries(CHANNEL_KEYS).map(([part, entry]) => [`channels.${name}.${part}`, entry]),
+  ),
+) as ChannelKeys;
+
+const shorthand: Key<number | 'auto' | undefined> = key(
+  {
+    schema: limit.schema,
+    read: (node, context) =>
+      node.value instanceof Map || node.value === '' ? undefined : limit.read(node, context),
+  },
+  'An iteration limit, or { iterations, min-iterations, orbits, gain }. Default: red 5000, green 500, blue 50.',
+);
+
+/** `red: 5000` stands for `red: { iterations: 5000 }`. */
+export const CHANNEL_SHORTHANDS = Object.fromEntries(
+  CHANNEL_NAMES.map((name) => [`channels.${name}`, shorthand]),
+) as Record<`channels.${ChannelName}`, typeof shorthand>;
+
+const worded = {
+  ...rectangle,
+  schema: { ...rectangle.schema, type: ['object', 'string'] as const },
+};
+
+export const DENSITY_KEYS = {
+  orbits: moving(
+    choice('escaping', 'bounded'),
+    'escaping',
+    'fade',
+    'Density modes: plot the escaping orbits (the default), or the bounded ones.',
+  ),
+  'sampling.samples': moving(
+    orAuto(whole(1, LIMITS.samples, parseCount)),
+    'auto',
+    'geometric',
+    'Orbits drawn for a frame, such as 42M or 1e9. The default follows the size.',
+  ),
+  'sampling.seed': moving(
+    whole(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
+    0,
+    'linear',
+    'A whole number that picks the orbits. Default 0.',
+  ),
+  'sampling.strategy': moving(
+    choice('importance', 'uniform', 'edges'),
+    'importance',
+    'fade',
+    "importance (the default) gives uniform's picture sooner. edges draws only near the set's boundary.",
+  ),
+  'sampling.c': moving(
+    orAuto(worded),
+    'auto',
+    'rectangle',
+    'The window that c is drawn from: { re: [-2, 2], im: [-2, 2] }. The default holds the set.',
+  ),
+  'sampling.z0': moving(
+    orWord(worded, ['none', 'off', 'auto'], null),
+    null,
+    'rectangle',
+    'A window that z0 is drawn from as well, which makes the sampling four-dimensional.',
+  ),
+  'sampling.min-iterations': moving(
+    steps(0),
+    0,
+    'linear',
+    'Leaves out orbits that escape in fewer steps. Default 0.',
+  ),
+  'sampling.skip': moving(
+    steps(0),
+    1,
+    'linear',
+    'Leading points left out of each orbit. Default 1.',
+  ),
+  ...everyChannel,
+  'color.tone': moving(
+    orAuto(tone),
+    'auto',
+    'blend',
+    'From density to brightness: sqrt, linear, log, log2, gamma, or points such as [[0, 0], [0.3, 0.6], [1, 1]].',
+  ),
+  'color.exposure': moving(
+    real(-64, 64),
+    0,
+    'linear',
+    'Density modes: stops of brightness. Each doubles the density. Default 0.',
+  ),
+  'color.gamma': moving(
+    orAuto(real(0.01, 100)),
+    'auto',
+    'linear',
+    'The exponent of the gamma tone: 0.5 is the square root, and less is brighter.',
+  ),
+  'color.clip': moving(
+    orAuto(levels),
+    'auto',
+    'blend',
+    'The toned levels [low, high] that are stretched to 0 and 1. auto, the default, clears fog.',
+  ),
+  'color.denoise': moving(
+    share(1),
+    0,
+    'linear',
+    'Density modes: smooths sparse regions, from 0 (the default) to 1, which is also true.',
+  ),
+  'color.domain': moving(
+    orAuto(domain),
+    'auto',
+    'fade',
+    'The value that colors an orbit of a flame: c (the default), z0, or a formula of both.',
+  ),
+};

@@ -1,0 +1,182 @@
+// Every key of a scene. The schema, the types, the reader and the tracks follow from these tables.
+import { existingFile, time, token, version } from '../values/clip.js';
+import { color, palette } from '../values/color.js';
+import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
+import { ease } from '../values/eases.js';
+import {
+  choice,
+  complex,
+  orAuto,
+  orWord,
+  real,
+  scalar,
+  share,
+  whole,
+} from '../values/value-type.js';
+import { map, namedMap, params } from '../values/formula.js';
+import { size, window, zoom } from '../values/geometry.js';
+import { key, moving, type Key } from './key.js';
+import { LIMITS } from '../limits.js';
+import { location } from '../location/file.js';
+import { parseCount, parseRate } from '../values/numbers.js';
+import { REVIEW_KEYS } from './review-keys.js';
+
+export const DEFAULT_SIZE = { width: 1280, height: 720 };
+export const DEFAULT_FPS = { numerator: 30, denominator: 1 };
+
+export const SECTIONS: Readonly<Record<string, string>> = {
+  output: 'Settings for the encoder.',
+  review: 'Which frames "render diff" compares with the approved ones, and how closely.',
+  view: 'The part of the plane that the frame shows.',
+  color: 'How numbers become colors.',
+  sampling: 'Density modes: which orbits are drawn, and how many.',
+  channels: "A Nebulabrot's three densities.",
+};
+
+export const CLIP_KEYS = {
+  version: key(version, 'The scene format: 1.'),
+  size: key(size, 'The frame in pixels: 1280x720 (the default), 1080p, 4k.'),
+  fps: key(
+    scalar(parseRate, [30, 60, '24000/1001']),
+    'Frames a second: 30 (the default), 29.97, 24000/1001. Kept as an exact fraction.',
+  ),
+  duration: key(time, "The clip's length. Default: the last keyframe's time, or else a still."),
+  antialias: key(
+    orAuto(whole(1, 16)),
+    "Samples along a pixel's side, from 1 (off) to 16. auto, the default, samples where needed.",
+  ),
+  audio: key(existingFile, 'A sound file for the video, relative to the scene.'),
+  'output.codec': key(token('libx264', 'libx265'), 'The video encoder, such as libx265.'),
+  'output.crf': key(
+    real(0, 63),
+    "The encoder's quality, from 0 to 63. Lower is better and larger.",
+  ),
+  'output.preset': key(token('fast', 'slow'), "The encoder's effort, such as slow."),
+  'output.pixel-format': key(
+    token('yuv420p', 'yuv444p'),
+    "ffmpeg's pixel format, such as yuv444p.",
+  ),
+  'output.depth': key(choice(8, 10, 16), 'Bits for each color channel: 8, 10 or 16.'),
+  'output.dpi': key(real(1, 65535), "A picture's print density, in pixels an inch. Default: none."),
+  ...REVIEW_KEYS,
+};
+
+export const KEYFRAME_KEYS = {
+  at: key(time, 'When the picture has these values: 2.5s, 250ms, 1:10, 48f or 50%.'),
+  ease: key(
+    ease,
+    'The way into this keyframe: linear (the default), in, out, in-out, hold, smooth, or Bézier points.',
+  ),
+};
+
+const point = orWord(complex, ['none', 'off', 'false', 'null', '~'], null);
+const pointOrOff: typeof point = {
+  ...point,
+  schema: { ...point.schema, type: ['number', 'string', 'array', 'object', 'boolean', 'null'] },
+};
+
+export const PICTURE_KEYS = {
+  mode: moving(
+    choice('escape', 'buddhabrot', 'nebulabrot', 'flame'),
+    'escape',
+    'fade',
+    'What is drawn: escape (the default) colors by escape time; the others plot where orbits go.',
+  ),
+  map: moving(
+    map,
+    namedMap('mandelbrot'),
+    'blend',
+    "What is iterated: a map's name (default mandelbrot), or a formula such as z^3 - z + c.",
+  ),
+  power: moving(real(-1000, 1000), 2, 'linear', 'The exponent k, any real number. Default 2.'),
+  julia: moving(
+    pointOrOff,
+    null,
+    'complex',
+    'A fixed c, which makes the picture its Julia set. none, the default, turns that off.',
+  ),
+  z0: moving(
+    orAuto(complex),
+    'auto',
+    'complex',
+    "Where each orbit starts. Default: the map's critical point.",
+  ),
+  iterations: moving(
+    orAuto(whole(1, LIMITS.iterations, parseCount)),
+    'auto',
+    'geometric',
+    'The steps after which a point counts as inside. auto, the default, grows with the zoom in escape mode.',
+  ),
+  bailout: moving(
+    orAuto(real(0.001, 1e150)),
+    'auto',
+    'linear',
+    'The escape radius. The default is safe for the map and power.',
+  ),
+  'view.center': moving(
+    orAuto(complex),
+    'auto',
+    'camera',
+    'The point in the middle of the frame, to any number of digits. Default: the middle of the set.',
+  ),
+  'view.zoom': moving(
+    orAuto(zoom),
+    'auto',
+    'camera',
+    "The frame's shorter side spans 4 / zoom. The default fits the whole set.",
+  ),
+  'view.rotate': moving(real(-1e9, 1e9), 0, 'linear', 'Degrees that the picture turns clockwise.'),
+  'view.flip': moving(choice(false, true), false, 'fade', 'true points the imaginary axis down.'),
+  'motion-blur': moving(
+    share(0.5),
+    0,
+    'linear',
+    "Smears the camera's motion over this share of a frame's time: 0 (the default) to 1. true is 0.5.",
+  ),
+  'color.palette': moving(
+    orAuto(palette),
+    'auto',
+    'blend',
+    "A palette's name, a list of CSS colors, or a palette file relative to the scene.",
+  ),
+  'color.by': moving(
+    choice('smooth', 'iterations', 'binary', 'distance'),
+    'smooth',
+    'fade',
+    'What picks the color: smooth (the default), iterations, binary or distance.',
+  ),
+  'color.inside': moving(
+    color,
+    [0, 0, 0],
+    'color',
+    'The color of points that never escape. Default black. Put a # color in quotes.',
+  ),
+  'color.cycle': moving(real(-1e6, 1e6), 1, 'linear', 'How fast the palette repeats. Default 1.'),
+  'color.offset': moving(
+    real(-1e6, 1e6),
+    0,
+    'linear',
+    'Where the palette starts, in passes through it. Default 0.',
+  ),
+  'color.shade': moving(real(0, 1), 0, 'linear', 'Relief lighting, from 0 (the default) to 1.'),
+  ...DENSITY_KEYS,
+};
+
+/** Picture keys that feed tracks other than their own. */
+export const COMPOUND_KEYS = {
+  params: key(params, 'Named numbers, real or complex, for use in a formula.'),
+  'view.window': key(
+    window,
+    'A rectangle to fit in the frame, in place of center and zoom: { re: [-2, 1], im: [-1, 1] }.',
+  ),
+  'view.location': key(
+    location,
+    "Another program's location file, in place of center, zoom and iterations: .kfr, .toml, .ini, .loc or .xpf.",
+  ),
+  ...CHANNEL_SHORTHANDS,
+};
+
+export type KeyTable = Readonly<Record<string, Key<unknown>>>;
+export type ValueOf<K> = K extends Key<infer T> ? T : never;
+export type PictureKeyName = keyof typeof PICTURE_KEYS;
+export type PictureValue<K extends PictureKeyName> = ValueOf<(typeof PICTURE_KEYS)[K]>;

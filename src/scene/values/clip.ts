@@ -1,0 +1,42 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { scalar, textOf, whole, type ValueType } from './value-type.js';
+import { Mistake } from '../messages/mistakes.js';
+import { quoted } from '../messages/wording.js';
+
+/** Kept as text, since its meaning depends on the scene's fps and duration. */
+export const time: ValueType<string> = scalar((text) => text, ['2.5s', '250ms', '1:10', '48f']);
+
+export const version: ValueType<number> = {
+  schema: { type: 'number' },
+  read(node, context) {
+    const number = whole(1, Infinity).read(node, context);
+    if (number === 1) return number;
+    throw new Mistake(`this scene is in format ${number}, and only 1 is known. Upgrade orbitreel.`);
+  },
+};
+
+/** A name for the encoder, which could not be taken for an option or a filter. */
+export function token(...examples: string[]): ValueType<string> {
+  return scalar((text) => {
+    if (/^[a-z\d][\w-]{0,63}$/i.test(text)) return text.toLowerCase();
+    throw new Mistake(`${quoted(text)} is not a plain name. Write it like ${examples.join(', ')}.`);
+  }, examples);
+}
+
+export const existingFile: ValueType<string> = {
+  schema: { type: 'string' },
+  read(node, { folder }) {
+    const path = resolve(folder, textOf(node));
+    if (isFile(path)) return path;
+    throw new Mistake(`there is no file ${path}. A path in a scene is relative to the scene.`);
+  },
+};
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}

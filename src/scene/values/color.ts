@@ -1,0 +1,104 @@
+import { extname, resolve } from 'node:path';
+import { hasAlpha, hexText, parseColor } from '../../palette/css.js';
+import { PALETTE_EXTENSIONS, parsePaletteFile } from '../../palette/files.js';
+import { PaletteError } from '../../palette/lines.js';
+import { PALETTE_NAMES } from '../../palette/named.js';
+import type { Gradient, Palette, Rgb } from '../../palette/palette.js';
+import { listed } from '../../palette/spacing.js';
+import type { Node } from '../yaml/document.js';
+import { NUMERIC, readOnce, scalar, textOf, type Context, type ValueType } from './value-type.js';
+import { LIMITS } from '../limits.js';
+import { Mistake, type Place } from '../messages/mistakes.js';
+import { findName, nearestName, unknownName } from '../messages/spelling.js';
+import { readBytes, readPaddedText } from '../yaml/text-file.js';
+import { grouped, quoted } from '../messages/wording.js';
+
+const opaqueColor: ValueType<Rgb> = scalar(
+  (text) => {
+    const rgb = parseColor(/^([\da-f]{3}){1,2}$/i.test(text) ? `#${text}` : text);
+    if (rgb) return rgb;
+    throw new Mistake(`${quoted(text)} is not a color. Write it like navy, "#102030" or 102030.`);
+  },
+  ['black', '#102030'],
+);
+
+/** One warning stands for all the colors of a list. */
+function warnOfAlpha(nodes: readonly Node[], { report }: Context): void {
+  const node = nodes.find(({ value }) => typeof value === 'string' && hasAlpha(value));
+  if (!node) return;
+  const text = textOf(node);
+  report.warn(
+    node.place,
+    `alpha is not supported, so ${quoted(text)} is drawn opaque, as ${hexText(parseColor(text)!)}. ` +
+      'Write a color without alpha.',
+  );
+}
+
+export const color: ValueType<Rgb> = {
+  schema: opaqueColor.schema,
+  read(node, context) {
+    warnOfAlpha([node], context);
+    return opaqueColor.read(node, context);
+  },
+};
+
+export const palette: ValueType<Palette> = {
+  schema: {
+    type: ['string', 'array'],
+    items: { type: NUMERIC },
+    examples: PALETTE_NAMES,
+  },
+  read(node, context) {
+    if (Array.isArray(node.value)) return listedGradient(node.value, context);
+    const text = textOf(node);
+    const name = findName(text, PALETTE_NAMES);
+    if (name) return name;
+    if (/[./\\]/.test(text))
+      return readOnce(context, 'palette', text, () => fileGradient(text, node.place, context));
+    throw new Mistake(unknownName('palette', text, PALETTE_NAMES));
+  },
+};
+
+function listedGradient(items: readonly Node[], context: Context): Gradient {
+  if (items.length < 2 || items.length > LIMITS.paletteColors) {
+    const most = grouped(LIMITS.paletteColors);
+    throw new Mistake(`a palette lists from 2 to ${most} colors, such as [navy, white, gold].`);
+  }
+  warnOfAlpha(items, context);
+  return listed(
+    items.map(
+      (item): Rgb =>
+        context.report.attempt(item.place, () => opaqueColor.read(item, context)) ?? [0, 0, 0],
+    ),
+  );
+}
+
+/** `text` is a path, and after a # the name of one of the file's gradients. */
+function fileGradient(text: string, place: Place, { folder, report }: Context): Gradient {
+  const file = text.search(/(?<=^|[/\\])[^/\\]*$/);
+  const mark = /\.\w+#/.exec(text.slice(file));
+  const end = mark ? file + mark.index + mark[0].length - 1 : text.length;
+  const [path, gradientName] = [text.slice(0, end), text.slice(end + 1)];
+  const extension = extname(path).toLowerCase();
+  if (!PALETTE_EXTENSIONS.includes(extension)) {
+    // A stray dot or slash, as in "ember.", makes a name look like a path.
+    const name = nearestName(text.replace(/^[./\\]+|[./\\]+$/g, ''), PALETTE_NAMES);
+    if (name) throw new Mistake(`unknown palette ${quoted(text)}. Did you mean "${name}"?`);
+    const known = PALETTE_EXTENSIONS.join(', ');
+    throw new Mistake(`${quoted(path)} is not a palette file. Use one that ends in ${known}.`);
+  }
+  const contents = {
+    text: () => readPaddedText(resolve(folder, path), LIMITS.paletteBytes),
+    bytes: () => readBytes(resolve(folder, path), LIMITS.paletteBytes),
+  };
+  const placed = (message: string, line?: number): string =>
+    `${path}${line ? `:${line}` : ''}: ${message}.`;
+  try {
+    return parsePaletteFile(contents, extension, gradientName, (message, line) => {
+      report.warn(place, placed(message, line));
+    });
+  } catch (error) {
+    if (!(error instanceof PaletteError)) throw error;
+    throw new Mistake(placed(error.message, error.line));
+  }
+}

@@ -1,0 +1,76 @@
+import type { Rectangle } from '../../numeric/rectangle.js';
+import type { Node } from '../yaml/document.js';
+import { itemsOf, NUMERIC, parsed, parseReal, textOf, type ValueType } from './value-type.js';
+import { window } from './geometry.js';
+import { LIMITS } from '../limits.js';
+import { Mistake } from '../messages/mistakes.js';
+import { findName, unknownName } from '../messages/spelling.js';
+
+const TONE_NAMES = ['sqrt', 'linear', 'log', 'log2', 'gamma'] as const;
+
+type Pair = readonly [number, number];
+/** A named curve, or points on one. */
+export type Tone = (typeof TONE_NAMES)[number] | readonly Pair[];
+
+function readPair(node: Node, example: string): Pair {
+  const [first = 0, second = 0] = itemsOf(node, 2, example).map((item) => parsed(item, parseReal));
+  return [first, second];
+}
+
+function readCurve(items: readonly Node[]): Pair[] {
+  if (items.length < 2 || items.length > LIMITS.tonePoints) {
+    const example = '[[0, 0], [0.3, 0.6], [1, 1]]';
+    throw new Mistake(`a curve has from 2 to ${LIMITS.tonePoints} points, such as ${example}.`);
+  }
+  const points = items.map((item) => readPair(item, '[0.3, 0.6]'));
+  points.forEach((point, index) => {
+    const { place } = items[index]!;
+    if (point.some((level) => level < 0 || level > 1)) {
+      throw new Mistake('this point is out of range. Keep both numbers from 0 to 1.', place);
+    }
+    if (index > 0 && point[0] <= points[index - 1]![0]) {
+      throw new Mistake('this point is out of order. Make the first numbers rise.', place);
+    }
+  });
+  return points;
+}
+
+export const tone: ValueType<Tone> = {
+  schema: { type: ['string', 'array'], examples: TONE_NAMES },
+  read(node) {
+    if (Array.isArray(node.value)) return readCurve(node.value);
+    const text = textOf(node).replace(/\^?[2²]$/, '2');
+    const name = findName(text, TONE_NAMES);
+    if (name) return name;
+    throw new Mistake(unknownName('tone', text, TONE_NAMES));
+  },
+};
+
+export const levels: ValueType<Pair> = {
+  schema: { type: ['array', 'string'], items: { type: NUMERIC }, examples: [[0.05, 0.95]] },
+  read(node) {
+    const [low, high] = readPair(node, '[0.05, 0.95]');
+    if (low >= 0 && low < high && high <= 1) return [low, high];
+    throw new Mistake('these levels are out of range. Use 0 ≤ low < high ≤ 1, like [0.05, 0.95].');
+  },
+};
+
+/** The windows of c and z0 have four sides between them, whose product must fit a double. */
+const FARTHEST_EDGE = 1e50;
+
+/** A window in doubles, which is what orbits are drawn in. */
+export const rectangle: ValueType<Rectangle> = {
+  schema: window.schema,
+  read(node, context) {
+    const written = window.read(node, context);
+    const along = (axis: 're' | 'im'): Pair => {
+      const [low = 0, high = 0] = written[axis].map(Number).sort((a, b) => a - b);
+      if (Math.max(-low, high) > FARTHEST_EDGE) {
+        throw new Mistake(`this window is too large. Keep ${axis} within ±1e50.`);
+      }
+      if (high - low > 1 / FARTHEST_EDGE) return [low, high];
+      throw new Mistake(`this window is too narrow to draw from. Widen ${axis}.`);
+    };
+    return { re: along('re'), im: along('im') };
+  },
+};

@@ -1,0 +1,79 @@
+import { log10Of } from '../../numeric/decimal-text.js';
+import type { Size } from '../../numeric/size.js';
+import type { Node } from '../yaml/document.js';
+import { itemsOf, NUMERIC, parsed, partOf, scalar } from './value-type.js';
+import type { ValueType, Schema } from './value-type.js';
+import { LIMITS } from '../limits.js';
+import { Mistake } from '../messages/mistakes.js';
+import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize } from './numbers.js';
+import type { Window } from '../scene.js';
+import { quoted } from '../messages/wording.js';
+
+export const size: ValueType<Size> = {
+  schema: {
+    type: ['string', 'array'],
+    items: { type: NUMERIC },
+    examples: ['1280x720', ...Object.keys(NAMED_SIZES)],
+  },
+  read: (node) =>
+    Array.isArray(node.value)
+      ? parseSize(
+          itemsOf(node, 2, '1280x720')
+            .map((side) => parsed(side, parseDecimal))
+            .join('x'),
+        )
+      : parsed(node, parseSize),
+};
+
+/** log10 of the least zoom. */
+export const LEAST_DECADES = -100;
+
+/** Decimal text, since a zoom may be far past a double's range. */
+export function parseZoom(text: string): string {
+  const decimal = parseDecimal(text);
+  if (log10Of(decimal) > LIMITS.exponent) {
+    throw new Mistake(`${quoted(text)} is too large a zoom. Use 1e${LIMITS.exponent} or less.`);
+  }
+  if (!decimal.startsWith('-') && log10Of(decimal) >= LEAST_DECADES) return decimal;
+  throw new Mistake(`${quoted(text)} is too small a zoom. Use 1e-100 or more; 1 spans 4 units.`);
+}
+
+export const zoom: ValueType<string> = scalar(parseZoom);
+
+const range = (axis: string): Schema => ({
+  description: `The least and greatest ${axis} part, such as [-2, 1].`,
+  type: 'array',
+  items: { type: NUMERIC },
+});
+
+/** From the first digit that is not 0 to the last, so that 1.50 and 15e-1 give the same. */
+function significantDigits(decimal: string): string {
+  const digits = decimal.split('e')[0]!.replace(/\D/g, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(digits.search(/[1-9]|$/), end);
+}
+
+function readRange(node: Node): [string, string] {
+  const [from = '', to = ''] = itemsOf(node, 2, '[-2, 1]').map((end) =>
+    parsed(end, parseCoordinate),
+  );
+  const alike = Number(from) === Number(to) && log10Of(from) === log10Of(to);
+  if (alike && significantDigits(from) === significantDigits(to)) {
+    throw new Mistake('this range is empty. Give two different ends.', node.place);
+  }
+  return [from, to];
+}
+
+export const window: ValueType<Window> = {
+  schema: {
+    type: 'object',
+    properties: { re: range('real'), im: range('imaginary') },
+    required: ['re', 'im'],
+    additionalProperties: false,
+  },
+  read(node, { report }) {
+    const re = report.attempt(node.place, () => readRange(partOf(node, 're')));
+    return { re: re ?? ['0', '1'], im: readRange(partOf(node, 'im')) };
+  },
+};

@@ -1,0 +1,175 @@
+// A type of value: its JSON Schema, and how to read it. These are the general ones.
+import type { ExactComplex } from '../../numeric/complex.js';
+import { childOf, type Node } from '../yaml/document.js';
+import { Mistake, type Report } from '../messages/mistakes.js';
+import { DECIMAL_COMMA, parseComplex, parseCoordinate, parseDecimal } from './numbers.js';
+import { findName } from '../messages/spelling.js';
+import { quoted } from '../messages/wording.js';
+
+type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
+
+export interface Schema {
+  readonly description?: string;
+  readonly type?: JsonType | readonly JsonType[];
+  readonly enum?: readonly (string | number | boolean)[];
+  readonly examples?: readonly unknown[];
+  readonly properties?: Readonly<Record<string, Schema>>;
+  readonly additionalProperties?: false | Schema;
+  readonly required?: readonly string[];
+  readonly items?: Schema;
+  readonly maxItems?: number;
+  readonly minimum?: number;
+  readonly maximum?: number;
+}
+
+export interface Context {
+  readonly report: Report;
+  /** The folder that a path is relative to. */
+  readonly folder: string;
+  /** The names that a formula may use. */
+  readonly params: readonly string[];
+  /** What each file gave, or its mistake, since many keyframes may name one. */
+  readonly files: Map<string, unknown>;
+}
+
+/** `read`'s result for a file of some kind, such as a palette. */
+export function readOnce<T>(context: Context, kind: string, path: string, read: () => T): T {
+  const { files, folder } = context;
+  const key = JSON.stringify([kind, folder, path]);
+  if (!files.has(key)) {
+    try {
+      files.set(key, read());
+    } catch (error) {
+      files.set(key, error);
+    }
+  }
+  const result = files.get(key);
+  if (result instanceof Error) throw result;
+  return result as T;
+}
+
+export interface ValueType<T> {
+  readonly schema: Schema;
+  /** Throws a `Mistake`. */
+  read(node: Node, context: Context): T;
+}
+
+/** Numbers may be text as well: `1_000_000`, or more digits than a double holds. */
+export const NUMERIC = ['number', 'string'] as const;
+
+export function textOf({ value, place }: Node): string {
+  if (typeof value !== 'string') throw new Mistake('expected one value here, not several.', place);
+  if (value === '') throw new Mistake('a value is missing here. Add it.', place);
+  return value;
+}
+
+/** Parses a node's text, placing any mistake at that node. */
+export function parsed<T>(node: Node, parse: (text: string) => T): T {
+  try {
+    return parse(textOf(node));
+  } catch (error) {
+    throw error instanceof Mistake && !error.place ? new Mistake(error.message, node.place) : error;
+  }
+}
+
+export function itemsOf(node: Node, count: number, example: string): Node[] {
+  const { value, place } = node;
+  if (Array.isArray(value) && value.length === count) return value;
+  const split = Array.isArray(value) && value.length > count;
+  const comma = split && /(?<![.\d])\d+,\d/.test(place.source.text.slice(place.start, place.end));
+  const cure = comma ? DECIMAL_COMMA : `Write it like ${example}.`;
+  throw new Mistake(`expected a list of ${count} numbers. ${cure}`, place);
+}
+
+export function partOf(node: Node, key: string): Node {
+  const part = childOf(node, key);
+  if (!part) throw new Mistake(`"${key}" is missing here. Add it.`, node.place);
+  return part;
+}
+
+export function scalar<T>(parse: (text: string) => T, examples?: readonly unknown[]): ValueType<T> {
+  return { schema: { type: NUMERIC, examples }, read: (node) => parsed(node, parse) };
+}
+
+export const parseReal = (text: string): number => Number(parseDecimal(text));
+
+export function real(minimum: number, maximum: number, parse = parseReal): ValueType<number> {
+  const short = (bound: number): string =>
+    Math.abs(bound) < 1e6 ? String(bound) : bound.toExponential().replace('+', '');
+  const valueType = scalar((text) => {
+    const value = parse(text);
+    if (value >= minimum && value <= maximum) return value;
+    const cure = `Use a number from ${short(minimum)} to ${short(maximum)}.`;
+    throw new Mistake(`${quoted(text)} is out of range. ${cure}`);
+  });
+  return { ...valueType, schema: { ...valueType.schema, minimum, maximum } };
+}
+
+export function whole(minimum: number, maximum: number, parse = parseReal): ValueType<number> {
+  return real(minimum, maximum, (text) => {
+    const value = parse(text);
+    if (Number.isInteger(value) || !Number.isFinite(value)) return value;
+    throw new Mistake(`${quoted(text)} is not a whole number. Try ${Math.round(value)}.`);
+  });
+}
+
+/** The validator refuses any other value, and has made the spelling exact. */
+export function choice<const T extends string | number | boolean>(
+  ...options: readonly [T, ...T[]]
+): ValueType<T> {
+  return {
+    schema: { type: typeof options[0] as JsonType, enum: options },
+    read: (node) => options.find((option) => String(option) === textOf(node)) ?? options[0],
+  };
+}
+
+/** A value of this type, or one of `words`, which all mean `meaning`. */
+export function orWord<T, const M>(
+  valueType: ValueType<T>,
+  words: string[],
+  meaning: M,
+): ValueType<T | M> {
+  return {
+    schema: { ...valueType.schema, examples: [words[0], ...(valueType.schema.examples ?? [])] },
+    read: (node, context) =>
+      typeof node.value === 'string' && findName(node.value, words)
+        ? meaning
+        : valueType.read(node, context),
+  };
+}
+
+export const orAuto = <T>(valueType: ValueType<T>): ValueType<T | 'auto'> =>
+  orWord(valueType, ['auto'], 'auto');
+
+/** From 0 to 1, or a switch: off is 0. */
+export function share(whenOn: number): ValueType<number> {
+  const on = orWord(real(0, 1), ['true', 'on', 'yes'], whenOn);
+  const valueType = orWord(on, ['false', 'off', 'no'], 0);
+  const schema: Schema = {
+    ...valueType.schema,
+    type: [...NUMERIC, 'boolean'],
+    examples: [true, 0.5],
+  };
+  return { ...valueType, schema };
+}
+
+export const complex: ValueType<ExactComplex> = {
+  schema: {
+    type: [...NUMERIC, 'array', 'object'],
+    items: { type: NUMERIC },
+    properties: {
+      re: { description: 'The real part.', type: NUMERIC },
+      im: { description: 'The imaginary part.', type: NUMERIC },
+    },
+    additionalProperties: false,
+    examples: ['-0.75+0.1i'],
+  },
+  read(node) {
+    if (typeof node.value === 'string') return parsed(node, parseComplex);
+    const parts = Array.isArray(node.value)
+      ? itemsOf(node, 2, '[-0.75, 0.1]')
+      : [node.value.get('re'), node.value.get('im')];
+    const [re, im] = parts.map((part) => part && parsed(part, parseCoordinate));
+    return { re: re ?? '0', im: im ?? '0' };
+  },
+};

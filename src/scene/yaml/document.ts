@@ -1,0 +1,125 @@
+import { isAlias, isMap, isScalar, isSeq, visit } from 'yaml';
+import type { Alias, Document, ParsedNode, Scalar, YAMLMap } from 'yaml';
+import { LIMITS } from '../limits.js';
+import { whereIs, type Place, type Report, type Source } from '../messages/mistakes.js';
+import { DECIMAL_COMMA } from '../values/numbers.js';
+import { parseYaml, TOO_DEEP, TOO_MANY } from './syntax.js';
+import { grouped, quoted } from '../messages/wording.js';
+
+/** A value as it was typed, with aliases expanded. Scalars stay text, so no digit is lost. */
+export interface Node {
+  readonly place: Place;
+  readonly value: string | Node[] | Map<string, Node>;
+  /** Where its key is, in a mapping. */
+  readonly key?: Place;
+  /** Whether it came through `<<`, and so yields to a key that is written out. */
+  readonly merged?: boolean;
+}
+
+export function childOf(node: Node, key: string): Node | undefined {
+  if (typeof node.value === 'string') return undefined;
+  return Array.isArray(node.value) ? node.value[Number(key)] : node.value.get(key);
+}
+
+export function givenTwice(name: string, first: Node): string {
+  const where = whereIs(first.key ?? first.place);
+  return `${quoted(name)} is given twice, first ${where}. Remove one, or join the two.`;
+}
+
+/** The YAML from `offset` on. Nothing at all reads as empty text. */
+export function readDocument(source: Source, report: Report, offset = 0): Node {
+  const document = parseYaml(source, offset, report);
+  const targets = aliasTargets(document);
+  const placeOf = ({ range: [start, end] }: ParsedNode): Place => ({ source, start, end });
+  let [values, characters] = [0, 0];
+
+  function textIn({ source: text }: Scalar.Parsed, place: Place): string {
+    if ((characters += text.length) <= LIMITS.characters) return unquoted(text);
+    const limit = `more than ${grouped(LIMITS.characters)} characters, with its aliases expanded`;
+    return report.fail(place, `the scene has ${limit}. Repeat long values less often.`);
+  }
+
+  function convert(node: ParsedNode | null, outer: Place, depth: number, alias?: Place): Node {
+    if (!node) return { place: outer, value: '' };
+    const place = placeOf(node);
+    if (depth > LIMITS.nesting) report.fail(alias ?? place, TOO_DEEP);
+    if (++values > LIMITS.values) report.fail(alias ?? place, TOO_MANY);
+    if (isAlias(node)) {
+      const cure = `Mark an earlier value with &${node.source}.`;
+      const target = targets.get(node) ?? report.fail(place, `unknown alias. ${cure}`);
+      return convert(target, place, depth, alias ?? place);
+    }
+    if (isScalar(node)) return { place, value: textIn(node, alias ?? place) };
+    const inner = (child: ParsedNode | null, at = place): Node =>
+      convert(child, at, depth + 1, alias);
+    if (isSeq(node)) return { place, value: node.items.map((item) => inner(item)) };
+    return { place, value: isMap(node) ? entries(node, inner) : '' };
+  }
+
+  function entries(
+    map: YAMLMap.Parsed,
+    inner: (child: ParsedNode | null, at: Place) => Node,
+  ): Map<string, Node> {
+    const own = new Map<string, Node>();
+    const inherited = new Map<string, Node>();
+    for (const [index, pair] of map.items.entries()) {
+      const key = placeOf(pair.key);
+      const name = isScalar(pair.key) ? textIn(pair.key, key) : '';
+      const node = { ...inner(pair.value, key), key };
+      const comma = pair.value ? undefined : strayComma(map.items[index - 1]?.value, name, key);
+      if (name === '<<') inherit(node, inherited);
+      else if (comma) report.add(key, comma);
+      else if (own.has(name)) report.add(key, givenTwice(name, own.get(name)!));
+      else own.set(name, node);
+    }
+    return new Map([...inherited, ...own]);
+  }
+
+  function inherit(node: Node, inherited: Map<string, Node>): void {
+    for (const { value } of Array.isArray(node.value) ? node.value : [node]) {
+      if (!(value instanceof Map)) {
+        report.add(node.key ?? node.place, '<< merges keys. Give it an alias of a mapping.');
+        continue;
+      }
+      for (const [name, child] of value) {
+        if (!inherited.has(name)) inherited.set(name, { ...child, merged: true });
+      }
+    }
+  }
+
+  return convert(document.contents, { source, start: offset, end: offset }, 0);
+}
+
+/** In braces, a comma within a value makes a key of the rest. `before` is the value that it cut. */
+function strayComma(
+  before: unknown,
+  rest: string,
+  { source, start, end }: Place,
+): string | undefined {
+  const first = isScalar(before) ? String(before.value) : '';
+  const isTight = /^\d,\d/.test(source.text.slice(Math.max(0, start - 2), end));
+  const isPair = [first, rest].every((text) => /^[+-]?[\d.]{1,40}(?:e[+-]?\d+)?$/i.test(text));
+  if (isPair && (!isTight || `${first}${rest}`.includes('.'))) {
+    return `in { }, a comma ends a value. Write a pair of numbers as [${first}, ${rest}].`;
+  }
+  return isTight ? `this comma splits a number. ${DECIMAL_COMMA}` : undefined;
+}
+
+/** In one pass: the library's own lookup walks the whole document for each alias. */
+function aliasTargets(document: Document): Map<Alias, ParsedNode | undefined> {
+  const anchors = new Map<string, ParsedNode>();
+  const targets = new Map<Alias, ParsedNode | undefined>();
+  visit(document, {
+    Node(_, node) {
+      if (isAlias(node)) targets.set(node, anchors.get(node.source));
+      else if (node.anchor) anchors.set(node.anchor, node as ParsedNode);
+    },
+  });
+  return targets;
+}
+
+/** Without invisible characters, or the curly quotes that YAML takes for part of the text. */
+function unquoted(text: string): string {
+  const visible = text.replace(/[\u00AD\u200B\u200E\u200F\u2060\uFEFF]/g, '').trim();
+  return visible.replace(/^[“‘](.*)[”’]$/s, '$1');
+}

@@ -1,0 +1,87 @@
+/** A scene as it is written, in plain values: every scalar is still text, and no default is filled in. */
+import { readDocument, type Node } from './document.js';
+import { DEFAULT_FPS } from '../keys/keys.js';
+import { Report } from '../messages/mistakes.js';
+import { parseRate, parseSeconds } from '../values/numbers.js';
+import type { Scene } from '../scene.js';
+import { validated } from '../checks/validate.js';
+
+export type Tree = string | Tree[] | Section;
+export interface Section {
+  [key: string]: Tree;
+}
+
+export const isSection = (tree: Tree | undefined): tree is Section =>
+  typeof tree === 'object' && !Array.isArray(tree);
+
+function plain({ value }: Node): Tree {
+  if (typeof value === 'string') return value;
+  if (Array.isArray(value)) return value.map(plain);
+  return Object.fromEntries([...value].map(([name, child]) => [name, plain(child)]));
+}
+
+/** With aliases expanded, and names spelled as the schema spells them. */
+export function sectionOf(node: Node): Section {
+  const tree = plain(validated(node, new Report()));
+  return isSection(tree) ? tree : {};
+}
+
+export function readTree(text: string): Section {
+  return sectionOf(readDocument({ name: 'scene', text }, new Report()));
+}
+
+/** The value of a dotted key. */
+export function valueAt(section: Section, key: string): Tree | undefined {
+  return key
+    .split('.')
+    .reduce<Tree | undefined>(
+      (parent, name) =>
+        isSection(parent) && Object.hasOwn(parent, name) ? parent[name] : undefined,
+      section,
+    );
+}
+
+/** Sets a dotted key, or removes it if `value` is undefined. */
+export function put(section: Section, key: string, value: Tree | undefined): void {
+  if (value === undefined && valueAt(section, key) === undefined) return;
+  const [name = '', ...rest] = key.split('.');
+  let changed = value;
+  if (rest.length > 0) {
+    const inner = valueAt(section, name);
+    const parent = isSection(inner) ? inner : {};
+    put(parent, rest.join('.'), value);
+    changed = Object.keys(parent).length > 0 ? parent : undefined;
+  }
+  if (changed === undefined) Reflect.deleteProperty(section, name);
+  else section[name] = changed;
+}
+
+/** Removes a dotted key, and any section that this empties. */
+export function remove(section: Section, key: string): void {
+  put(section, key, undefined);
+}
+
+export function keyframesOf({ keyframes }: Section): Section[] {
+  return Array.isArray(keyframes) ? keyframes.filter(isSection) : [];
+}
+
+/** A time as `top` means it. Frames count at the rate written there, whatever overrides it. */
+export function secondsOf(time: Tree | undefined, top: Section, scene: Scene): number {
+  const fps = top.fps === undefined ? DEFAULT_FPS : parseRate(top.fps as string);
+  return parseSeconds(time as string, fps, scene.duration);
+}
+
+/** The top of a scene, or a keyframe. */
+export interface Timed {
+  readonly seconds: number;
+  readonly section: Section;
+}
+
+/** The top, and then each keyframe in the order in which they are written. */
+export function sectionsOf(top: Section, scene: Scene): [Timed, ...Timed[]] {
+  const timed = (section: Section): Timed => ({
+    seconds: secondsOf(section.at, top, scene),
+    section,
+  });
+  return [{ seconds: 0, section: top }, ...keyframesOf(top).map(timed)];
+}
