@@ -1,23 +1,14 @@
 /** The color of a point in escape mode, in two stages: its place in the palette, then its light. */
-import { exp, log } from '../kernel/language/elementary.js';
+import type { Arguments, Processor } from '../kernel/backends/processor.js';
 import type { Builder, Inputs } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
 import type { Mask, Vec } from '../kernel/language/values.js';
-import type { Arguments, Processor } from '../kernel/backends/processor.js';
+import { FIRST_PASS_ITERATIONS, PASS_EXPONENT } from '../kernel/measures/counts.js';
+import { measureOf } from '../kernel/measures/table.js';
 import { toLinear } from '../palette/srgb.js';
-import { PASS_EXPONENT, type EscapeColor, type EscapePicture } from '../timeline/frame.js';
+import type { EscapeColor, EscapePicture } from '../timeline/frame.js';
 import { loadPalette, lookUp } from './palette-lookup.js';
-
-/** The count at which the palette has been run through once. */
-const FIRST_PASS_ITERATIONS = 100;
-/** Under `by: distance`, the place in the palette is the slope's steepness to this power. */
-export const DISTANCE_EXPONENT = -1 / 3;
-
-/**
- * At depth, a whole view can lie within a few dozen counts of a large one, where the palette moves
- * slowly. A ripple back and forth along it keeps such views legible. It sets in around count `onset`.
- */
-const RIPPLE = { period: 36, passes: 0.13, onset: 600 };
+import { lookShapeOf, type LookShape } from './reading.js';
 
 /** The light comes from the upper left, 45° above the picture. */
 const LIGHT = { u: -0.5, v: 0.5, up: Math.SQRT1_2 };
@@ -32,40 +23,9 @@ export function colorPrecision({ dynamics: { iterations }, color }: EscapePictur
   return iterations <= FLOAT_REACH.count && passes <= FLOAT_REACH.passes ? 'single' : 'double';
 }
 
-const raise = (x: Vec, exponent: number): Vec => exp(log(x.max(1e-30)).mul(exponent));
-
-/** Counts spread as they grow, and the exponent slows the palette to match. */
-const passesAt = (count: Vec): Vec => raise(count.mul(1 / FIRST_PASS_ITERATIONS), PASS_EXPONENT);
-
-function ripple(count: Vec): Vec {
-  const phase = count.mul(1 / RIPPLE.period);
-  // A triangle wave from −1 to 1, with its corners rounded.
-  const triangle = phase.sub(phase.round()).abs().mul(4).sub(1);
-  const square = triangle.mul(triangle);
-  const wave = triangle.mul(square.mul(square).mul(-0.25).add(1.25));
-  const grown = count.mul(count);
-  return wave.mul(RIPPLE.passes).mul(grown.div(grown.add(RIPPLE.onset ** 2)));
-}
-
-/** A count's place depends on nothing else, so the outside keeps its colors through a zoom. */
-const POSITIONS: Record<EscapeColor['by'], (count: Vec, steepness: Vec) => Vec | number> = {
-  smooth: (count) => passesAt(count).add(ripple(count)),
-  iterations: passesAt,
-  binary: () => 1,
-  distance: (_, steepness) => raise(steepness.mul(0.5), DISTANCE_EXPONENT),
-};
-
-/** A gradient across and up the screen. Its unit of length is the frame's shorter side. */
-export type Slope = readonly [Vec, Vec];
-
-/** Where in the palette a point lies, before `cycle` and `offset`; infinity inside. */
-export function positionOf(by: EscapeColor['by'], count: Vec, [u, v]: Slope): Vec {
-  return count.below(Infinity, POSITIONS[by](count, u.mul(u).add(v.mul(v)).sqrt()), Infinity);
-}
-
 /** Lights a color as ground that rises toward the set. Level ground keeps its color. */
-function shaded(k: Builder, color: Vec[], slope: Slope, shade: Vec): Vec[] {
-  const [u, v] = [slope[0].mul(RELIEF), slope[1].mul(RELIEF)];
+function shaded(k: Builder, color: Vec[], slope: readonly Vec[], shade: Vec): Vec[] {
+  const [u, v] = [slope[0]!.mul(RELIEF), slope[1]!.mul(RELIEF)];
   // Slopes level off at 45°, so that the finest detail is lit, not blackened.
   const scale = k.vec(1).div(u.mul(u).add(v.mul(v)).add(1).sqrt());
   const facing = u
@@ -96,22 +56,17 @@ export const LOOK = {
   shade: 'real',
 } as const;
 
-export interface LookShape {
-  readonly by: EscapeColor['by'];
-  readonly shaded: boolean;
-}
-
 export function lookOf(
   processor: Processor,
   color: EscapeColor,
 ): { shape: LookShape; look: Arguments<typeof LOOK> } {
-  const { by, cycle, offset, shade } = color;
+  const { cycle, offset, shade } = color;
   const [table, inside] = [
     loadPalette(processor, color.palette),
     processor.arena.floatsOf(color.inside.map(toLinear)),
   ];
   return {
-    shape: { by, shaded: shade > 0 },
+    shape: lookShapeOf(color),
     look: { table, inside, cycle, offset: offset % 2, shade },
   };
 }
@@ -130,7 +85,9 @@ export function colorOf(
 ): FlatColor {
   const passes = position.mul(look.cycle).add(look.offset);
   // A palette's table spans two passes, so that one which is not cyclic can run there and back.
-  const wrapped = by === 'binary' ? k.vec(1) : passes.sub(passes.mul(0.5).sub(0.5).round().twice());
+  const wrapped = measureOf(by).position
+    ? passes.sub(passes.mul(0.5).sub(0.5).round().twice())
+    : k.vec(1);
   const channels = lookUp(look.table, wrapped);
   return { channels, escaped: position.less(Infinity) };
 }
@@ -141,7 +98,7 @@ export function litColor(
   look: Inputs<typeof LOOK>,
   shape: LookShape,
   { channels, escaped }: FlatColor,
-  slope: Slope,
+  slope: readonly Vec[],
 ): Vec[] {
   const lit = shape.shaded ? shaded(k, channels, slope, look.shade) : channels;
   return lit.map((light, channel) => escaped.select(light, look.inside.at(channel)));

@@ -1,43 +1,18 @@
-/** Escape values to linear light. */
-import type { Inputs, Kernel } from '../kernel/language/builder.js';
-import type { Precision } from '../kernel/language/precision.js';
-import type { Int } from '../kernel/language/values.js';
+/** A field to linear light. */
 import type { Processor } from '../kernel/backends/processor.js';
+import type { Kernel } from '../kernel/language/builder.js';
+import type { Precision } from '../kernel/language/precision.js';
+import { Vec } from '../kernel/language/values.js';
+import type { Field } from '../kernel/measures/field.js';
 import type { EscapePicture } from '../timeline/frame.js';
-import { colorOf, colorPrecision, litColor, LOOK, lookOf, positionOf } from './escape-color.js';
-import type { LookShape, Slope } from './escape-color.js';
+import { colorOf, colorPrecision, litColor, LOOK, lookOf } from './escape-color.js';
 import { CHANNELS, IMAGE, planesOf, type Image } from './image.js';
-
-/** What was measured at some points. `value` is the count, or infinity inside. */
-export interface Field {
-  readonly count: number;
-  readonly value: Float64Array;
-  /** The gradient across and up the screen, in 1/pixels. Stale unless it was asked for. */
-  readonly slopeU: Float64Array;
-  readonly slopeV: Float64Array;
-}
-
-/** A field as a kernel's parameters, with the frame's shorter side in pixels. */
-export const FIELD = {
-  count: 'int',
-  value: 'f64',
-  slopeU: 'f64',
-  slopeV: 'f64',
-  side: 'real',
-} as const;
-
-/** Steeper than this looks no different, and its square is far within a float. */
-const STEEPEST = 1e15;
-
-export function slopeAt({ slopeU, slopeV, side }: Inputs<typeof FIELD>, at: Int): Slope {
-  const [u, v] = [slopeU, slopeV].map((part) => part.load(at).mul(side).clamp(-STEEPEST, STEEPEST));
-  return [u!, v!];
-}
+import { readingOf, SCREEN_FIELD, type LookShape } from './reading.js';
 
 /** What a reflection does to the screen's axes: each is kept, 1, or reversed, −1. */
 export type Mirror = readonly [u: number, v: number];
 
-const SIGNATURE = { ...IMAGE, ...FIELD, ...LOOK, weight: 'real' } as const;
+const SIGNATURE = { ...IMAGE, ...SCREEN_FIELD, ...LOOK, weight: 'real' } as const;
 
 interface Shape extends LookShape {
   readonly precision: Precision;
@@ -52,12 +27,13 @@ const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
   interleave: () => 2,
   build(k, inputs, shape) {
     const planes = planesOf(inputs, CHANNELS * shape.mirrors.length);
+    const reading = readingOf(inputs, shape);
     k.groups(inputs.count, ({ at }) => {
-      const slope = slopeAt(inputs, at);
-      const position = positionOf(shape.by, inputs.value.load(at), slope);
-      const color = colorOf(k, inputs, shape, position);
+      const [color, slope] = [colorOf(k, inputs, shape, reading.position(at)), reading.slope(at)];
+      const reflected = (mirror: Mirror): Vec[] =>
+        slope.map((part, axis) => part.mul(mirror[axis]!));
       shape.mirrors
-        .flatMap(([u, v]) => litColor(k, inputs, shape, color, [slope[0].mul(u), slope[1].mul(v)]))
+        .flatMap((mirror) => litColor(k, inputs, shape, color, reflected(mirror)))
         .forEach((light, n) =>
           planes[n]!.store(at, planes[n]!.load(at).add(light.mul(inputs.weight))),
         );

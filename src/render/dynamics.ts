@@ -53,3 +53,12 @@ export function wholePowerOf(dynamics: Dynamics): number | undefined {
   const isWhole = degree < Infinity && isHolomorphic(formula);
   return isWhole && shortcutsOf(dynamics, step).escapeIsFinal ? degree : undefined;
 }
+
+/** How fast the map grows, as a power of |z|; infinity if no power bounds it. */
+export function growthOf({ shape: { formula, inputs }, values }: Step): number {
+  const exponent = asPowerMap(formula)?.exponent;
+  if (!exponent) return degreeOf(formula);
+  const named = exponent.kind === 'name' && inputs.findIndex(({ name }) => name === exponent.name);
+  const power = exponent.kind === 'number' ? exponent : named !== false && values[named];
+  return power && power.im === 0 && power.re > 1 ? power.re : Infinity;
+}

@@ -1,12 +1,12 @@
 // What `auto` stands for. Each is continuous in the picture's values, so a clip never jumps.
 import { isExplosive } from '../formula/growth.js';
 import { LARGEST_RADIUS, type MapDefinition } from '../formula/maps.js';
+import { PASS_EXPONENT } from '../kernel/measures/counts.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
-import { definitionOf } from '../scene/values/formula.js';
 import type { Scene } from '../scene/scene.js';
-import { PASS_EXPONENT } from './frame.js';
+import { definitionOf } from '../scene/values/formula.js';
 import { valueOf, type Moment } from './moment.js';
 
 /** Smooth counts, distances and slopes are exact only in the limit of a large radius. */

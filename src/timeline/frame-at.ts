@@ -105,6 +105,7 @@ function colorAt(moment: Moment): EscapeColor {
   return {
     palette: valueOf(moment, 'color.palette', by === 'binary' ? 'gray' : DEFAULT_PALETTE),
     by,
+    settings: {},
     inside: valueOf(moment, 'color.inside'),
     cycle: valueOf(moment, 'color.cycle') * cycleFactor(moment),
     offset: valueOf(moment, 'color.offset'),

@@ -1,4 +1,6 @@
 import type { Formula } from '../formula/tree.js';
+import type { SettingValues } from '../kernel/measures/measure.js';
+import type { MeasureName } from '../kernel/measures/table.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import type { Size } from '../numeric/size.js';
@@ -34,12 +36,10 @@ export interface View {
   readonly flip: boolean;
 }
 
-/** A count's place in the palette grows as this power of it. */
-export const PASS_EXPONENT = 2 / 3;
-
 export interface EscapeColor {
   readonly palette: readonly Weighted<Palette>[];
-  readonly by: 'smooth' | 'iterations' | 'binary' | 'distance';
+  readonly by: MeasureName;
+  readonly settings: Readonly<Partial<Record<MeasureName, SettingValues>>>;
   readonly inside: Rgb;
   readonly cycle: number;
   readonly offset: number;

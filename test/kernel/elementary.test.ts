@@ -4,7 +4,7 @@ import { evaluate } from '../../src/formula/algebra.js';
 import { dualAlgebra } from '../../src/formula/derivatives.js';
 import { parseFormula } from '../../src/formula/parse.js';
 import { atan2, exp, log, sinCos } from '../../src/kernel/language/elementary.js';
-import { vectorAlgebra } from '../../src/kernel/loops/orbit.js';
+import { vectorAlgebra } from '../../src/kernel/orbit.js';
 import { Processor } from '../../src/kernel/backends/processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import * as plain from '../plain.js';

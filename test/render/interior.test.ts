@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { Arena } from '../../src/kernel/backends/arena.js';
+import { channelOf } from '../../src/kernel/measures/field.js';
 import { InteriorSkipper } from '../../src/render/escape/interior.js';
 import { allocateField } from '../../src/render/escape/sampler.js';
 import * as plain from '../plain.js';
@@ -17,18 +18,21 @@ test.each<[string, number, number, plain.C, number, number]>([
   const countAt = (n) => plain.escapeCount(plain.quadratic, [0, 0], points[n], LIMIT, 2);
   const arena = new Arena();
   const places = arena.floatsOf([...points.keys()]);
-  const samples = { ...allocateField(arena, points.length), u: places, v: places };
+  const samples = { ...allocateField(arena, points.length, 2), u: places, v: places };
   const inside = new Set();
-  new InteriorSkipper(arena).run(samples, columns, ({ count, u, value, slopeU }) => {
+  new InteriorSkipper(arena, 2).run(samples, columns, (some) => {
+    const [{ count, u }, value, other] = [some, channelOf(some, 0), channelOf(some, 1)];
     for (let n = 0; n < count; n++) {
-      [value[n], slopeU[n]] = [countAt(u[n]), u[n]];
+      [value[n], other[n]] = [countAt(u[n]), u[n]];
       if (value[n] === Infinity) inside.add(u[n]);
     }
   });
 
   const expected = points.map((_, n) => countAt(n));
-  expect([...samples.value]).toEqual(expected);
-  expect(expected.every((count, n) => count === Infinity || samples.slopeU[n] === n)).toBe(true);
+  expect([...channelOf(samples, 0)]).toEqual(expected);
+  expect(expected.every((count, n) => count === Infinity || channelOf(samples, 1)[n] === n)).toBe(
+    true,
+  );
   expect(inside.size).toBeLessThanOrEqual(
     share * expected.filter((count) => count === Infinity).length,
   );

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { Processor } from '../../src/kernel/backends/processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
+import { channelOf } from '../../src/kernel/measures/field.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { requestOf } from '../../src/pipeline/escape/references.js';
 import { deepSampler } from '../../src/render/deep/sampler.js';
@@ -33,8 +34,8 @@ async function measureWith(sample, size, asPatch) {
   let result;
   await sample(asPatch ? { ...centers, patches } : centers, [[0, 0]], (field) => {
     result = {
-      counts: [...field.value],
-      slopes: [...field.slopeU].map((u, n) => [u, field.slopeV[n]]),
+      counts: [...channelOf(field, 0)],
+      slopes: [...channelOf(field, 1)].map((u, n) => [u, channelOf(field, 2)[n]]),
     };
   });
   return result;

@@ -85,11 +85,17 @@ export class Arena {
   /** An array with stale contents, and room after it for a group of lanes to overrun. */
   allocate<E extends Element>(element: E, length: number): ArrayOf<E> {
     const type = ELEMENT_ARRAYS[element];
-    const start = this.top;
-    this.top += aligned((length + 4 * MAX_LANES) * type.BYTES_PER_ELEMENT, CACHE_LINE);
-    if (this.top > this.end) throw new Error("a job's scratch space is too small");
-    makeRoom(this.memory, this.top);
+    const bytes = aligned((length + 4 * MAX_LANES) * type.BYTES_PER_ELEMENT, CACHE_LINE);
+    const start = this.spare(bytes);
+    this.top += bytes;
     return new type(this.memory.buffer, start, length);
+  }
+
+  /** The address of so many bytes that nothing uses until the next allocation. */
+  spare(bytes: number): number {
+    if (this.top + bytes > this.end) throw new Error("a job's scratch space is too small");
+    makeRoom(this.memory, this.top + bytes);
+    return this.top;
   }
 
   doubles(length: number): Float64Array {

@@ -1,9 +1,9 @@
 import type { Cache } from '../../cache/recent.js';
-import { Arena, type ArrayOf } from './arena.js';
-import type { HeapAccess } from './heap.js';
 import { buildProgram, type Kernel, type Signature } from '../language/builder.js';
 import { PRECISIONS } from '../language/precision.js';
 import type { Element, Program } from '../language/program.js';
+import { Arena, type ArrayOf } from './arena.js';
+import type { HeapAccess } from './heap.js';
 
 /** Runs a kernel on the arguments that an arena holds. */
 export type Compiled = (arena: Arena) => number;
@@ -18,6 +18,11 @@ export interface Compiler {
   link(code: Buffer): Compiled;
 }
 
+interface Linked {
+  readonly run: Compiled;
+  readonly scratchBytes: number;
+}
+
 /** A kernel's arguments. Its arrays are the arena's. */
 export type Arguments<S extends Signature> = {
   readonly [Name in keyof S]: S[Name] extends Element ? ArrayOf<S[Name]> : number;
@@ -26,6 +31,8 @@ export type Arguments<S extends Signature> = {
 type Loaded<S extends Signature, Fixed> = (values: Omit<Arguments<S>, keyof Fixed>) => number;
 
 type Values = Readonly<Record<string, number | ArrayBufferView | undefined>>;
+
+const SIZE_BYTES = 4;
 
 /** An array is passed by its address. */
 const numberOf = (value: Values[string]): number =>
@@ -40,7 +47,7 @@ export class Processor {
     /** For what is worth keeping from one run to the next. */
     readonly disk: Cache<Buffer> = (_, make) => make(),
     readonly arena = new Arena(),
-    private readonly compiled = new Map<object, Map<string, Compiled>>(),
+    private readonly compiled = new Map<object, Map<string, Linked>>(),
   ) {}
 
   get compiler(): Compiler {
@@ -69,10 +76,11 @@ export class Processor {
     fixed?: Fixed,
   ): Loaded<S, Fixed> {
     const { arena } = this;
-    const shapes = this.compiled.get(kernel) ?? new Map<string, Compiled>();
+    const shapes = this.compiled.get(kernel) ?? new Map<string, Linked>();
     const key = JSON.stringify([shape]);
-    const run = shapes.get(key) ?? this.compile(kernel, shape);
-    this.compiled.set(kernel, shapes.set(key, run));
+    const linked = shapes.get(key) ?? this.compile(kernel, shape);
+    this.compiled.set(kernel, shapes.set(key, linked));
+    const { run, scratchBytes } = linked;
 
     const names = Object.keys(kernel.signature);
     const given: Values = fixed ?? {};
@@ -82,6 +90,7 @@ export class Processor {
       for (const position of open)
         numbers[position] = numberOf((values as Values)[names[position]!]);
       arena.parameters.set(numbers);
+      if (scratchBytes > 0) arena.parameters[numbers.length] = arena.spare(scratchBytes);
       return run(arena);
     };
   }
@@ -100,13 +109,22 @@ export class Processor {
     return this.load(kernel, undefined)(values);
   }
 
-  private compile<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Compiled {
+  private compile<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Linked {
     const { compiler } = this;
     const precision = kernel.precision?.(shape) ?? 'double';
     const width = (8 * compiler.width) / PRECISIONS[precision].bytes;
     const target = { width, precision, device: false };
     const key = JSON.stringify([compiler.name, kernel.name, kernel.signature, shape, target]);
-    const print = (): Buffer => compiler.print(buildProgram(kernel, shape, target));
-    return compiler.link(this.disk(key, print));
+    // The size of the scratch space is kept with the code, so that cached code needs no program.
+    const printed = this.disk(key, () => {
+      const program = buildProgram(kernel, shape, target);
+      const code = Buffer.concat([Buffer.alloc(SIZE_BYTES), compiler.print(program)]);
+      code.writeUInt32LE(program.scratchBytes);
+      return code;
+    });
+    return {
+      run: compiler.link(printed.subarray(SIZE_BYTES)),
+      scratchBytes: printed.readUInt32LE(),
+    };
   }
 }

@@ -1,4 +1,3 @@
-import { PRECISIONS } from './precision.js';
 import { ELEMENT_ARRAYS, type Element, type Place, type Slot } from './program.js';
 import type { Recorder } from './recorder.js';
 import { Int, Vec, type Mask, type Operand } from './values.js';
@@ -32,12 +31,6 @@ export class KernelArray {
     const bytes = ELEMENT_ARRAYS[this.element].BYTES_PER_ELEMENT;
     const address = index.mul(bytes).add(index.with([this.address]));
     return new KernelArray(this.recorder, address.slot, this.element, this.skipped);
-  }
-
-  /** The same memory as scratch space, whose elements are the lanes' own numbers. */
-  asLanes(): KernelArray {
-    const { element } = PRECISIONS[this.recorder.target.precision];
-    return new KernelArray(this.recorder, this.address, element, this.skipped);
   }
 
   /** Consecutive elements, one for each lane. */

@@ -8,6 +8,9 @@ import { Variable } from './variable.js';
 /** No target's group of lanes is larger, so this much padding lets any group overrun an array. */
 export const MAX_LANES = 64;
 
+/** The most scratch space that one kernel may take. */
+export const MAX_SCRATCH_BYTES = 2 ** 23;
+
 export const vectorBits = ({ width, precision }: Target): number =>
   8 * width * PRECISIONS[precision].bytes;
 
@@ -24,7 +27,13 @@ export interface Group {
 
 /** The control flow and constants of the kernel being built. */
 export class Builder {
-  constructor(private readonly recorder: Recorder) {}
+  /** The elements of scratch space that have been handed out. */
+  scratchLength = 0;
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly stack?: KernelArray,
+  ) {}
 
   get target(): Target {
     return this.recorder.target;
@@ -49,6 +58,12 @@ export class Builder {
 
   variable<T extends Vec | Mask | Int>(initial: T): Variable<T> {
     return new Variable(initial);
+  }
+
+  /** On a CPU: room for so many of the lanes' numbers. It is stale at first, and lasts for one call. */
+  scratch(length: number): KernelArray {
+    this.scratchLength += length;
+    return this.stack!.further(this.scratchLength - length);
   }
 
   /** Repeats `body`, which ends the loop by calling `proceedIf` with a false condition. */
@@ -138,11 +153,17 @@ export function buildProgram<S extends Signature, Shape>(
     if (type === 'real') return [name, new Vec(recorder, [slot])];
     return [name, new KernelArray(recorder, slot, type)];
   });
+  const { element, bytes } = PRECISIONS[target.precision];
+  const stack = target.device ? undefined : recorder.slot('int');
+  const k = new Builder(recorder, stack && new KernelArray(recorder, stack, element));
   let results: readonly (Int | Vec)[] = [];
   const body = recorder.block(() => {
-    results =
-      kernel.build(new Builder(recorder), Object.fromEntries(inputs) as Inputs<S>, shape) ?? [];
+    results = kernel.build(k, Object.fromEntries(inputs) as Inputs<S>, shape) ?? [];
   });
+  const scratchBytes = k.scratchLength * bytes;
+  if (scratchBytes > 0) parameters.push({ name: 'scratch', type: element, slot: stack! });
+  if (scratchBytes > MAX_SCRATCH_BYTES)
+    throw new Error(`the kernel ${kernel.name} takes too much scratch space`);
   if (copies > 1 && recorder.slots.length > MOST_INTERLEAVED_SLOTS) {
     const fitting = Math.floor((copies * MOST_INTERLEAVED_SLOTS) / recorder.slots.length);
     return buildProgram(kernel, shape, target, Math.max(1, fitting));
@@ -150,6 +171,7 @@ export function buildProgram<S extends Signature, Shape>(
   return {
     precision: target.precision,
     parameters,
+    scratchBytes,
     slots: recorder.slots,
     body: [...recorder.prologue, ...body],
     results: results.map(({ slots }) => slots[0]!),

@@ -6,7 +6,7 @@
 import type { RealFunctions } from '../../formula/complex-algebra.js';
 import type { Builder } from './builder.js';
 import { PRECISIONS, roundingShift } from './precision.js';
-import { Vec } from './values.js';
+import { Vec, type Operand } from './values.js';
 
 // Split so that a whole multiple of the first part is exact.
 const LN2 = [0.693145751953125, 1.4286068203094173e-6] as const;
@@ -81,6 +81,9 @@ export function log(x: Vec): Vec {
   const fraction = series(s.mul(s), fitOf(x).terms.log, (term) => 2 / (2 * term + 1)).mul(s);
   return exponentOf(x).add(high).mul(Math.LN2).add(fraction).add(x.sub(x));
 }
+
+/** x^exponent, for x that is not negative. */
+export const raise = (x: Vec, exponent: Operand): Vec => exp(log(x.max(1e-30)).mul(exponent));
 
 export function sinCos(x: Vec): readonly [Vec, Vec] {
   // A GPU's own sine and cosine promise only 11 bits.

@@ -108,8 +108,9 @@ export interface Parameter {
 
 export interface Program {
   readonly precision: Precision;
-  /** On a CPU, they arrive as an array of doubles. */
+  /** On a CPU, they arrive as an array of doubles. If it has scratch space, the last is its address. */
   readonly parameters: readonly Parameter[];
+  readonly scratchBytes: number;
   readonly slots: readonly Slot[];
   readonly body: readonly Statement[];
   readonly results: readonly Slot[];

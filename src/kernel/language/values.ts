@@ -10,7 +10,8 @@ export class Vec implements Real<Vec> {
   constructor(
     readonly recorder: Recorder,
     readonly slots: readonly Slot[],
-    private readonly known?: number,
+    /** The number, if it is the same in every lane and every call. */
+    readonly known?: number,
   ) {}
 
   static of(recorder: Recorder, value: Operand): Vec {

@@ -6,8 +6,8 @@ import { nativeCompilers } from '../../kernel/backends/native/compiler.js';
 import { ZERO } from '../../numeric/complex.js';
 import { wide } from '../../numeric/wide.js';
 import type { EscapePicture } from '../../timeline/frame.js';
-import { GPU_CURE, NATIVE_CURE, type BackendChoice, type BackendReport } from './choice.js';
 import type { Job } from '../jobs/job.js';
+import { GPU_CURE, NATIVE_CURE, type BackendChoice, type BackendReport } from './choice.js';
 import { openBackend } from './open-backend.js';
 
 /** Its two pixels are c = −3/4, which stays, and c = 5/4, which passes 2 at its second step. */
@@ -23,7 +23,15 @@ const PICTURE: EscapePicture = {
     bailout: 2,
   },
   view: { center: { re: '0.25', im: '0' }, zoom: wide(2), rotate: 0, flip: false },
-  color: { palette: [], by: 'iterations', inside: [0, 0, 0], cycle: 1, offset: 0, shade: 0 },
+  color: {
+    palette: [],
+    by: 'iterations',
+    settings: {},
+    inside: [0, 0, 0],
+    cycle: 1,
+    offset: 0,
+    shade: 0,
+  },
 };
 const COUNTS = [Infinity, 2];
 

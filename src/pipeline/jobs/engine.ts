@@ -2,37 +2,37 @@
 import { developer } from '../../color/density/develop.js';
 import { painter } from '../../color/paint.js';
 import { copyInto } from '../../kernel/backends/arena.js';
-import type { Precision } from '../../kernel/language/precision.js';
 import type { Processor } from '../../kernel/backends/processor.js';
+import { iterateExactly, type StepListener } from '../../render/deep/exact-orbit.js';
 import { referenceFrom } from '../../render/deep/reference.js';
 import { deepSampler, loadReference } from '../../render/deep/sampler.js';
-import { iterateExactly, type StepListener } from '../../render/deep/exact-orbit.js';
-import { plotRange, cpuPlotter, type Plotter } from '../../render/density/plotter.js';
+import { cpuPlotter, plotRange, type Plotter } from '../../render/density/plotter.js';
 import { survey } from '../../render/density/survey.js';
-import type { Canvas } from '../../render/escape/supersampling.js';
 import { takeCensus } from '../../render/escape/census.js';
+import { countsOnly, TOLERANCE } from '../../render/escape/measuring.js';
 import { mirrorOf, paintTile, tilesGivenBy } from '../../render/escape/mirror.js';
 import { escapeNumbers } from '../../render/escape/numbers.js';
 import { cpuSampler } from '../../render/escape/patches.js';
 import { orbitPrecision } from '../../render/escape/precision.js';
 import type { Sampler } from '../../render/escape/sampler.js';
+import type { Canvas } from '../../render/escape/supersampling.js';
 import { cellsLength, sampleBand } from '../../render/strip/band.js';
 import type { BandShape } from '../../render/strip/geometry.js';
 import { cellSampler } from '../../render/strip/slopes.js';
 import { bandPainter, paintBand } from '../../render/strip/texture.js';
 import { pixelCenters, tilesOf } from '../../render/tile.js';
-import { shorterSide, needsPerturbation } from '../../timeline/depth.js';
+import { needsPerturbation, shorterSide } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
+import { resample } from '../zoom/resample.js';
 import { encoded, encodedFrame, finish } from './finish.js';
 import type { EscapeWork, Job, JobResult, Kind } from './job.js';
 import { blankRows, colorsIn, paste } from './rows.js';
-import { resample } from '../zoom/resample.js';
 
 /** What a thread renders with. Orbits may be a GPU's work; all else is the processor's. */
 export interface Engine {
   readonly processor: Processor;
-  /** A CPU's is in floats where those resolve the picture, unless `precision` is given. */
-  sampler(subject: EscapeWork, precision?: Precision): Sampler;
+  /** A CPU's is in floats where those resolve the picture, unless it must be `exact`. */
+  sampler(subject: EscapeWork, exact?: 'exact'): Sampler;
   /** Whether the sampler is a GPU's. */
   readonly isGpu?: boolean;
   plotter(picture: DensityPicture, size: Size): Plotter;
@@ -44,10 +44,13 @@ export function cpuEngine(processor: Processor, onSteps: StepListener = () => un
   return {
     processor,
     onSteps,
-    sampler: ({ picture, size, reference }, precision) =>
-      reference && needsPerturbation(picture, size)
-        ? deepSampler(processor, picture, size, reference)
-        : cpuSampler(processor, picture, size, precision ?? orbitPrecision(picture, size)),
+    sampler({ picture, size, reference }, exact) {
+      const tolerance = TOLERANCE[exact ?? 'color'];
+      if (reference && needsPerturbation(picture, size))
+        return deepSampler(processor, picture, size, reference, tolerance);
+      const precision = exact ? 'double' : orbitPrecision(picture, size);
+      return cpuSampler(processor, picture, size, precision, tolerance);
+    },
     plotter: (picture, size) => cpuPlotter(processor, picture, size),
   };
 }
@@ -77,7 +80,7 @@ const HANDLERS: {
     const rows = blankRows(tiles.length * pixels, needs);
     for (const [n, part] of needs.includes('numbers') ? tiles.entries() : []) {
       const centers = pixelCenters(processor, size, { ...part, columns: size.width });
-      const numbers = await escapeNumbers(engine.sampler(job, 'double'), centers, picture.color.by);
+      const numbers = await escapeNumbers(engine.sampler(job, 'exact'), centers, picture);
       paste(rows, n * pixels, { numbers });
     }
     if (colorsIn(needs).length === 0) return rows;
@@ -91,8 +94,10 @@ const HANDLERS: {
     return rows;
   },
 
-  census: (engine, job) =>
-    takeCensus(engine.processor.arena, engine.sampler(job), job.size, job.points),
+  census(engine, job) {
+    const sample = engine.sampler({ ...job, picture: countsOnly(job.picture) });
+    return takeCensus(engine.processor.arena, sample, job.size, job.points);
+  },
 
   exactOrbit: ({ onSteps }, job) => iterateExactly(job, onSteps, job.from, job.seconds),
 

@@ -25,7 +25,7 @@ export async function sampleOnGpu(
         (reference ? deepGpuPlane(arena, picture, size, reference) : TOO_DEEP));
     if (typeof plane === 'string') return plane;
     const sampler: Engine['sampler'] = () =>
-      gpuSampler(gpu, arena, plane, () => cpu.sampler(job, 'double'));
+      gpuSampler(gpu, arena, plane, () => cpu.sampler(job, 'exact'));
     return runJob<'tile' | 'band' | 'texture'>({ ...cpu, sampler, isGpu: true }, job);
   });
 }

@@ -8,8 +8,8 @@ import { takesDifferences } from '../../render/strip/slopes.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
 import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import type { JobResult } from '../jobs/job.js';
 import { requestOf, SharedReference, type GpuRule } from '../escape/references.js';
+import type { JobResult } from '../jobs/job.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import { jobCells, type BandPlan, type StripPlan } from './strip-plan.js';
@@ -41,7 +41,12 @@ export class Bands {
   nameOf(band: BandPlan): string {
     if (!this.names.has(band)) {
       const { picture, shape, reference } = this.requestFor(band);
-      const color = [picture.color.by, colorPrecision(picture), takesDifferences(picture)];
+      const color = [
+        picture.color.by,
+        picture.color.settings,
+        colorPrecision(picture),
+        takesDifferences(picture),
+      ];
       const causes = ['band', { ...picture, color }, this.size, shape, reference?.request];
       this.names.set(band, digestOf(causes));
     }
@@ -84,7 +89,7 @@ export class Bands {
   /** Samples and paints a quick band. */
   async paint(band: BandPlan, painting: Painting, heap: Heap, { runner }: Order): Promise<void> {
     const job = { picture: this.requestFor(band).picture, size: this.size, painting };
-    const bytes = PAINT_SCRATCH + bandScratch(painting.shape);
+    const bytes = PAINT_SCRATCH + bandScratch(job.picture, painting.shape);
     await heap.lend(bytes, (access) => runner.run({ kind: 'texture', ...job, heap: access }));
   }
 

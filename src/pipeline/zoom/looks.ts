@@ -1,4 +1,5 @@
 /** When a zoom's colors or light have moved far enough for its strip to be painted again. */
+import { measureOf } from '../../kernel/measures/table.js';
 import type { Look } from '../../render/strip/texture.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 
@@ -43,7 +44,7 @@ export class Looks {
       JSON.stringify([
         { ...color, offset: 0, shade: 0 },
         view.flip,
-        color.by === 'distance' && view.zoom,
+        measureOf(color.by).zoomPower && view.zoom,
         this.counted && Math.min(dynamics.iterations, LEAST_BLENDED_LIMIT),
       ]),
     );

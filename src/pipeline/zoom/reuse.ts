@@ -38,7 +38,7 @@ const STRIP_BYTES = { roomy: 2 ** 30, most: 2.25 * 2 ** 30 };
 
 /** Equal for pictures that can share samples. A band takes the most iterations that its frames ask for. */
 export function reuseKey({ dynamics, color }: EscapePicture): string {
-  return [dynamicsKey(dynamics), color.by].join();
+  return JSON.stringify([dynamicsKey(dynamics), color.by, color.settings]);
 }
 
 /** What `antialias` asks for, and then ever less, for a strip that would not fit in memory. */

@@ -1,4 +1,5 @@
 /** Which bands and textures a stretch's frames need of its strip, how finely, and for how long. */
+import { measureOf } from '../../kernel/measures/table.js';
 import { cellsLength } from '../../render/strip/band.js';
 import {
   cellOctave,
@@ -7,8 +8,11 @@ import {
   ownRadius,
   rowAt,
   tierOf,
+  type BandShape,
+  type Footprint,
+  type LevelInView,
+  type Strip,
 } from '../../render/strip/geometry.js';
-import type { BandShape, Footprint, LevelInView, Strip } from '../../render/strip/geometry.js';
 import { rowLength, TEXEL_BYTES } from '../../render/strip/texel.js';
 import type { Level } from '../../render/strip/texture.js';
 import { UNTRIED_STEPS } from '../escape/tiles.js';
@@ -121,7 +125,7 @@ export class StripPlan {
 
   /** Colors by distance need the frame's own pixel size. Others are lit for each level's own size. */
   exactPixelOf(frame: number): number | undefined {
-    return this.looks.of(frame).color.by === 'distance'
+    return measureOf(this.looks.of(frame).color.by).zoomPower
       ? this.demands[frame]!.footprint.pixelOctave
       : undefined;
   }

@@ -1,18 +1,19 @@
 import { asPowerMap } from '../../formula/maps.js';
 import type { Arena } from '../../kernel/backends/arena.js';
-import { deviceDeepKernel, LEAST_UNIT } from '../../kernel/loops/deep/gpu.js';
-import { POWERS } from '../../kernel/loops/deep/floating.js';
 import { beyondKernel, TOO_DEEP } from '../../kernel/backends/gpu/limits.js';
 import { SAFE_FACTOR } from '../../kernel/backends/gpu/print.js';
-import { flatten } from '../../kernel/loops/orbit.js';
+import { POWERS } from '../../kernel/loops/deep/floating.js';
+import { deviceDeepKernel, LEAST_UNIT } from '../../kernel/loops/deep/gpu.js';
+import { portionsOf } from '../../kernel/loops/threads.js';
+import { flatten } from '../../kernel/orbit.js';
 import { approximate, modulus } from '../../numeric/complex.js';
 import { canPerturb, pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { fitsFloats, type GpuPlane } from '../escape/gpu-sampler.js';
+import { isOnRim } from './exact-orbit.js';
 import { pivotedStepOf } from './pivot.js';
 import { pointsFrom, type Reference } from './reference.js';
 import { deepPlaneOf, deepShapeOf } from './sampler.js';
-import { isOnRim } from './exact-orbit.js';
 
 /** Why a GPU cannot perturb this picture, as the end of "frames that …"; undefined if it can. */
 export function beyondDeepGpu(picture: EscapePicture, size: Size): string | undefined {
@@ -23,7 +24,7 @@ export function beyondDeepGpu(picture: EscapePicture, size: Size): string | unde
   if (isVisited && isOnRim(modulus(approximate(view.center)) ** 2, dynamics.bailout))
     return "lie nearer the escape radius than the GPU's single precision can tell";
   const numbers = [...pivotedStepOf(dynamics).values, approximate(dynamics.julia ?? view.center)];
-  return beyondKernel(deviceDeepKernel(deepShapeOf(picture)), {
+  return beyondKernel(deviceDeepKernel(portionsOf(deepShapeOf(picture))[0]!), {
     limit: dynamics.iterations,
     radiusSquared: dynamics.bailout ** 2,
     inputs: Float64Array.from(flatten(numbers)),
@@ -52,5 +53,8 @@ export function deepGpuPlane(
   const ofCenter = reference.restart > 0 ? follow(0) : [];
   const orbit = Float32Array.from(ofCenter.concat(follow(reference.restart)));
   const places = { restart: ofCenter.length / 2, last: orbit.length / 2 - 1 };
-  return { kernel: deviceDeepKernel(shape), plane: { ...plane, ...places, orbit, powers: POWERS } };
+  return {
+    kernels: portionsOf(shape).map(deviceDeepKernel),
+    plane: { ...plane, ...places, orbit, powers: POWERS },
+  };
 }

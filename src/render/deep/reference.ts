@@ -1,13 +1,13 @@
 /** The one orbit that is computed in big numbers, from which all the others are offsets. */
 import { copyOut } from '../../kernel/backends/arena.js';
-import { leavesFor, BLA_PART, BLOCK, KIND, blaLength } from '../../kernel/loops/deep/layout.js';
-import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
-import { blaLeavesKernel, blaMergeKernel } from '../../kernel/loops/deep/bla.js';
-import { flatten } from '../../kernel/loops/orbit.js';
 import type { Processor } from '../../kernel/backends/processor.js';
+import { blaLeavesKernel, blaMergeKernel } from '../../kernel/loops/deep/bla.js';
+import { BLA_PART, blaLength, BLOCK, KIND, leavesFor } from '../../kernel/loops/deep/layout.js';
+import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
+import { flatten } from '../../kernel/orbit.js';
 import { approximate, type ExactComplex } from '../../numeric/complex.js';
+import type { ExactOrbit, ReferenceRequest } from './exact-orbit.js';
 import { pivotedStepOf } from './pivot.js';
-import type { ReferenceRequest, ExactOrbit } from './exact-orbit.js';
 
 export interface Reference {
   readonly center: ExactComplex;

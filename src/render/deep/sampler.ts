@@ -1,15 +1,19 @@
-import type { Arena } from '../../kernel/backends/arena.js';
-import { DEEP_SCRATCH, deepEscapeKernel } from '../../kernel/loops/deep/escape.js';
-import type { DEEP_PLANE, DeepShape } from '../../kernel/loops/deep/lane.js';
-import { deepProbeKernel } from '../../kernel/loops/deep/probe.js';
-import { flatten } from '../../kernel/loops/orbit.js';
+import { clear, type Arena } from '../../kernel/backends/arena.js';
 import type { Arguments, Processor } from '../../kernel/backends/processor.js';
+import { deepEscapeKernel } from '../../kernel/loops/deep/escape.js';
+import type { DEEP_PLANE, DeepShape } from '../../kernel/loops/deep/lane.js';
+import { BLOCK } from '../../kernel/loops/deep/layout.js';
+import { deepProbeKernel } from '../../kernel/loops/deep/probe.js';
+import { summaryLeavesKernel, summaryMergeKernel } from '../../kernel/loops/deep/summaries.js';
+import { allowsBla, carriedLength } from '../../kernel/measures/measurer.js';
+import { flatten } from '../../kernel/orbit.js';
 import { approximate } from '../../numeric/complex.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axesOf, offsetBetween, pixelAxes } from '../camera.js';
-import { samplerWith } from '../escape/patches.js';
-import { measuresOf, planeValues, type Sampler } from '../escape/sampler.js';
+import { measureShapesOf, measuringOf, TOLERANCE } from '../escape/measuring.js';
+import { samplerWith, unlimited } from '../escape/patches.js';
+import { planeValues, type Sampler } from '../escape/sampler.js';
 import { isOrigin, pivotedStepOf, pivotOf } from './pivot.js';
 import { pointsFrom, touchesRim, type Reference } from './reference.js';
 
@@ -19,7 +23,7 @@ export function deepShapeOf(picture: EscapePicture): DeepShape {
     step: pivotedStepOf(dynamics).shape,
     pivoted: !isOrigin(pivotOf(dynamics)),
     julia: dynamics.julia !== null,
-    ...measuresOf(picture),
+    measures: measureShapesOf(picture),
   };
 }
 
@@ -50,7 +54,7 @@ export function deepPlaneOf(
   picture: EscapePicture,
   size: Size,
   reference: Reference,
-): { shape: DeepShape; plane: Arguments<typeof DEEP_PLANE> } {
+): { shape: DeepShape; plane: Omit<Arguments<typeof DEEP_PLANE>, 'summaries'> } {
   const { dynamics, view } = picture;
   const [step, pivot] = [pivotedStepOf(dynamics), pivotOf(dynamics)];
   const { mantissa, exponent: unit } = pixelSize(view, size);
@@ -61,6 +65,7 @@ export function deepPlaneOf(
     plane: {
       ...planeValues(picture, origin, axesOf(view, mantissa), c),
       inputs: arena.copyOf(flatten(step.values)),
+      ...measuringOf(arena, picture, TOLERANCE.exact),
       unit,
       pivotRe: pivot.re,
       pivotIm: pivot.im,
@@ -71,35 +76,53 @@ export function deepPlaneOf(
   };
 }
 
+/** What the measures make of each BLA's steps. They depend on the colors, so a reference does not hold them. */
+function summarize(
+  processor: Processor,
+  { shape, plane }: ReturnType<typeof deepPlaneOf>,
+): Float64Array {
+  const length = allowsBla(shape.measures) ? carriedLength(shape.measures) : 0;
+  const summaries = processor.arena.doubles(2 * plane.leaves * length);
+  if (length === 0) return summaries;
+  clear(summaries);
+  const fixed = { ...plane, summaries };
+  processor.load(summaryLeavesKernel, shape, fixed)({ count: plane.blocks.length / BLOCK.length });
+  const merge = processor.load(summaryMergeKernel, shape, fixed);
+  for (let count = plane.leaves / 2; count >= 1; count /= 2) merge({ count });
+  return summaries;
+}
+
 /** Samples at any depth, on this thread. */
 export function deepSampler(
   processor: Processor,
   picture: EscapePicture,
   size: Size,
   reference: Reference,
+  tolerance = TOLERANCE.color,
 ): Sampler {
   const { arena } = processor;
   const { shape, plane } = deepPlaneOf(arena, picture, size, reference);
-  const scratch = arena.doubles(DEEP_SCRATCH);
+  const summaries = summarize(processor, { shape, plane });
   const { orbit } = loadReference(arena, reference);
   const last = orbit.length / 2 - 1;
   const isProbed =
     last > 0 && !shape.julia && reference.restart === 0 && plane.unit >= LEAST_PROBED_UNIT;
   return samplerWith(processor, picture, size, {
-    whole: processor.lazily(deepEscapeKernel, shape, { ...plane, scratch }),
+    whole: processor.lazily(deepEscapeKernel, shape, { ...plane, summaries }),
     deep: true,
+    tolerance,
     probe: isProbed
       ? (series) => {
           const origin = offsetBetween(reference.center, picture.view.center, 0);
           const c = { re: plane.fixedRe, im: plane.fixedIm };
-          return processor.lazily(deepProbeKernel, shape.step, {
-            ...planeValues(picture, origin, pixelAxes(picture.view, size), c),
-            limit: Math.min(plane.limit, MOST_PROBED_STEPS),
+          const probe = processor.lazily(deepProbeKernel, shape.step, {
+            ...unlimited(planeValues(picture, origin, pixelAxes(picture.view, size), c)),
             inputs: plane.inputs,
             orbit,
             last,
             series,
           });
+          return (patch) => probe({ ...patch, limit: Math.min(patch.limit, MOST_PROBED_STEPS) });
         }
       : undefined,
   });

@@ -1,8 +1,8 @@
 /** A picture's samples in an arena, a batch at a time. */
 import type { Arena } from '../../kernel/backends/arena.js';
-import type { DensityShape, ORBITS, SCREEN } from '../../kernel/loops/density/orbits.js';
-import { flatten } from '../../kernel/loops/orbit.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
+import type { DensityShape, ORBITS, SCREEN } from '../../kernel/loops/density/orbits.js';
+import { flatten } from '../../kernel/orbit.js';
 import { approximate } from '../../numeric/complex.js';
 import { toNumber } from '../../numeric/wide.js';
 import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';

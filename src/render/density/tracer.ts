@@ -1,8 +1,7 @@
-import { PLOT_SCRATCH, plotKernel, scoreKernel } from '../../kernel/loops/density/follow.js';
-import { escapesKernel, rankKernel, RANKS } from '../../kernel/loops/density/sort-out.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import { SIEVE_SCRATCH } from '../../kernel/loops/escape/sieve.js';
+import { plotKernel, scoreKernel } from '../../kernel/loops/density/follow.js';
+import { escapesKernel, rankKernel, RANKS } from '../../kernel/loops/density/sort-out.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf, type Batch } from './batch.js';
 
@@ -17,7 +16,6 @@ export class Tracer {
   readonly costs: Float64Array;
   private readonly ranks: Float64Array;
   private readonly order: Float64Array;
-  private readonly scratch: Float64Array;
   private readonly zoomed: boolean;
   private readonly inputs: ReturnType<typeof densityInputsOf>;
 
@@ -34,11 +32,10 @@ export class Tracer {
     this.costs = arena.doubles(BATCH_SAMPLES);
     this.ranks = arena.doubles(BATCH_SAMPLES);
     this.order = arena.doubles(BATCH_SAMPLES);
-    this.scratch = arena.doubles(Math.max(SIEVE_SCRATCH, PLOT_SCRATCH));
   }
 
   classify(count: number): void {
-    const { processor, batch, escapes, ranks, costs, scratch } = this;
+    const { processor, batch, escapes, ranks, costs } = this;
     const { shape, values } = this.inputs;
     const run = processor.load(escapesKernel, shape);
     for (let first = 0; first < count; first += LIST_ITEMS) {
@@ -50,14 +47,13 @@ export class Tracer {
         zRe: batch.zRe.subarray(first),
         zIm: batch.zIm.subarray(first),
         escapes: escapes.subarray(first),
-        scratch,
       });
     }
     processor.load(rankKernel, shape)({ ...values, ...batch, count, escapes, ranks, costs });
   }
 
   plot(count: number, histogram: Float64Array): void {
-    const { processor, batch, escapes, order, scratch } = this;
+    const { processor, batch, escapes, order } = this;
     const { shape, values } = this.inputs;
     const plotted = this.sortOut(count);
     processor.load(plotKernel, { ...shape, zoomed: this.zoomed })({
@@ -66,7 +62,6 @@ export class Tracer {
       count: plotted,
       escapes,
       order,
-      scratch,
       histogram,
     });
   }

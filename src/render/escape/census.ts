@@ -1,5 +1,6 @@
 /** A sparse look at a picture, for how long its orbits last. */
 import type { Arena } from '../../kernel/backends/arena.js';
+import { channelOf } from '../../kernel/measures/field.js';
 import type { Size } from '../../timeline/frame.js';
 import type { Sampler } from './sampler.js';
 
@@ -24,8 +25,8 @@ export async function takeCensus(
     arena.floatsOf(Float32Array.from(points, (n) => length * ((((n + 1) * step) % 1) - 0.5)));
   const [u, v] = [along(size.width, 1 / PLASTIC_NUMBER), along(size.height, PLASTIC_NUMBER ** -2)];
   let census: Census | undefined;
-  await sample({ count: points.length, u, v }, [[0, 0]], ({ value }, undecided = 0) => {
-    census = { counts: Float64Array.from(value), undecided };
+  await sample({ count: points.length, u, v }, [[0, 0]], (field, undecided = 0) => {
+    census = { counts: Float64Array.from(channelOf(field, 0)), undecided };
   });
   return census!;
 }

@@ -1,7 +1,5 @@
-import type { Field } from '../../color/paint.js';
 import type { Arena } from '../../kernel/backends/arena.js';
 import type { DeviceKernel, Dispatch, Gpu } from '../../kernel/backends/gpu/device.js';
-import { deviceEscapeKernel, INSIDE, MAX_THREADS } from '../../kernel/loops/escape/gpu.js';
 import {
   affordableThreads,
   beyondKernel,
@@ -9,8 +7,12 @@ import {
 } from '../../kernel/backends/gpu/limits.js';
 import { OUT_OF_RANGE } from '../../kernel/backends/gpu/print.js';
 import { runSealed } from '../../kernel/backends/gpu/seal.js';
+import { deviceEscapeKernel } from '../../kernel/loops/escape/gpu.js';
+import { INSIDE, MAX_THREADS, portionsOf } from '../../kernel/loops/threads.js';
+import { channelOf, type Field } from '../../kernel/measures/field.js';
 import { orbitBits } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
+import { TOLERANCE } from './measuring.js';
 import { allocateField, planeOf, type Points, type Sampler } from './sampler.js';
 import type { Shift } from './shifts.js';
 
@@ -21,9 +23,9 @@ export function fitsFloats(picture: EscapePicture, size: Size): boolean {
   return orbitBits(picture, size) <= USABLE_BITS;
 }
 
-/** A kernel, with its values apart from the points to sample. */
+/** The kernels that give a field, with their values apart from the points to sample. */
 export interface GpuPlane {
-  readonly kernel: DeviceKernel;
+  readonly kernels: readonly DeviceKernel[];
   readonly plane: { readonly limit: number } & Readonly<
     Record<string, number | Float32Array | Float64Array>
   >;
@@ -31,15 +33,15 @@ export interface GpuPlane {
 
 /** For a picture that fits floats; or else why a GPU cannot sample it, as the end of "frames that …". */
 export function plainGpuPlane(arena: Arena, picture: EscapePicture, size: Size): GpuPlane | string {
-  const { shape, plane: exact } = planeOf(arena, picture, size);
+  const { shape, plane: exact } = planeOf(arena, picture, size, TOLERANCE.exact);
   const plane = shape.overflows ? withReachableRadius(exact) : exact;
   // The CPU measures the orbits that overflow.
-  const kernel = deviceEscapeKernel({ ...shape, overflows: false });
-  return beyondKernel(kernel, plane) ?? { kernel, plane };
+  const kernels = portionsOf({ ...shape, overflows: false }).map(deviceEscapeKernel);
+  return beyondKernel(kernels[0]!, plane) ?? { kernels, plane };
 }
 
 /** The values that the kernel takes, in single precision. A GPU's buffer cannot be empty. */
-function narrowed({ kernel, plane }: GpuPlane): Dispatch['values'] {
+function narrowed(kernel: DeviceKernel, { plane }: GpuPlane): Dispatch['values'] {
   const taken = Object.entries(plane).filter(([key]) =>
     kernel.parameters.some(({ name }) => name === key),
   );
@@ -51,19 +53,27 @@ function narrowed({ kernel, plane }: GpuPlane): Dispatch['values'] {
   );
 }
 
-/** Copies threads' results into a field, and lists the points that have none. */
-function unpack(results: Float32Array, stride: number, field: Field): number[] {
-  const { count, value, slopeU, slopeV } = field;
-  const unknown: number[] = [];
-  for (let n = 0; n < count; n++) {
-    const result = results[n * stride]!;
-    if (result === OUT_OF_RANGE) unknown.push(n);
-    value[n] = result === INSIDE ? Infinity : result;
-    if (stride <= 2) continue;
-    slopeU[n] = results[n * stride + 1]!;
-    slopeV[n] = results[n * stride + 2]!;
+/** A kernel's results, thread by thread. Each thread's last is its seal. */
+interface Portion {
+  readonly results: Float32Array;
+  readonly stride: number;
+}
+
+/** Copies the results of the threads from `first` on into a field, and lists the points that have none. */
+function unpack(portions: readonly Portion[], first: number, field: Field): number[] {
+  const unknown = new Set<number>();
+  let channel = 0;
+  for (const { results, stride } of portions) {
+    for (let part = 0; part < stride - 1; part++, channel++) {
+      const values = channelOf(field, channel);
+      for (let n = 0; n < field.count; n++) {
+        const result = results[(first + n) * stride + part]!;
+        if (part === 0 && result === OUT_OF_RANGE) unknown.add(n);
+        values[n] = channel === 0 && result === INSIDE ? Infinity : result;
+      }
+    }
   }
-  return unknown;
+  return [...unknown];
 }
 
 /** Samples in single precision. The few orbits that outgrow it are redone by `onCpu`'s sampler. */
@@ -73,13 +83,18 @@ export function gpuSampler(
   subject: GpuPlane,
   onCpu: () => Sampler,
 ): Sampler {
-  const { kernel, plane } = subject;
-  const fixed = narrowed(subject);
+  const { kernels, plane } = subject;
+  const channels = kernels.reduce((sum, { results }) => sum + results - 1, 0);
   const run = gpu.run.bind(gpu);
-  const threads = Math.min(MAX_THREADS, affordableThreads(kernel, plane.limit));
+  const threads = Math.min(MAX_THREADS, affordableThreads(kernels[0]!, plane.limit));
 
   /** The results shift by shift. Points that need several dispatches come with one shift. */
-  async function measure(points: Points, shifts: readonly Shift[]): Promise<Float32Array> {
+  async function measure(
+    kernel: DeviceKernel,
+    points: Points,
+    shifts: readonly Shift[],
+  ): Promise<Portion> {
+    const fixed = narrowed(kernel, subject);
     const results = new Float32Array(points.count * shifts.length * kernel.results);
     for (let first = 0; first < points.count; first += threads) {
       const count = Math.min(threads, points.count - first);
@@ -88,13 +103,12 @@ export function gpuSampler(
         count,
         u: new Float32Array(points.u.subarray(first, first + count)),
         v: new Float32Array(points.v.subarray(first, first + count)),
-        shiftU: Float32Array.from(shifts, ([u]) => u),
-        shiftV: Float32Array.from(shifts, ([, v]) => v),
+        shifts: Float32Array.from(shifts.flat()),
       };
       const part = await runSealed(run, { kernel, values, threads: count * shifts.length });
       results.set(part, first * kernel.results);
     }
-    return results;
+    return { results, stride: kernel.results };
   }
 
   function redo(indices: number[], points: Points, shift: Shift, field: Field): Promise<void> {
@@ -103,8 +117,9 @@ export function gpuSampler(
         arena.floatsOf(indices.map((n) => from[n]!));
       const chosen = { count: indices.length, u: pick(points.u), v: pick(points.v) };
       return onCpu()(chosen, [shift], (exact) => {
-        for (const part of ['value', 'slopeU', 'slopeV'] as const) {
-          indices.forEach((index, n) => (field[part][index] = exact[part][n]!));
+        for (let channel = 0; channel < channels; channel++) {
+          const [from, to] = [channelOf(exact, channel), channelOf(field, channel)];
+          indices.forEach((index, n) => (to[index] = from[n]!));
         }
       });
     });
@@ -112,14 +127,14 @@ export function gpuSampler(
 
   return (points, shifts, use) =>
     arena.scope(async () => {
-      const field = allocateField(arena, points.count);
+      const field = allocateField(arena, points.count, channels);
       const together = Math.max(1, Math.floor(threads / points.count));
       for (let first = 0; first < shifts.length; first += together) {
         const batch = shifts.slice(first, first + together);
-        const results = await measure(points, batch);
+        const portions: Portion[] = [];
+        for (const kernel of kernels) portions.push(await measure(kernel, points, batch));
         for (const [n, shift] of batch.entries()) {
-          const own = results.subarray(n * points.count * kernel.results);
-          const unknown = unpack(own, kernel.results, field);
+          const unknown = unpack(portions, n * points.count, field);
           if (unknown.length > 0) await redo(unknown, points, shift, field);
           use(field);
         }

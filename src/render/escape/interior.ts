@@ -2,9 +2,9 @@
  * The Mariani–Silver method. A polynomial's set has no holes, so a box whose whole rim stays is inside,
  * and the costliest orbits of all need not be followed.
  */
-import type { Field } from '../../color/paint.js';
 import type { Arena } from '../../kernel/backends/arena.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
+import type { Field } from '../../kernel/measures/field.js';
 import { allocateField, type Samples } from './sampler.js';
 
 /** Rows and columns of a patch's samples, with both ends. */
@@ -42,9 +42,9 @@ function quartersOf([top, bottom, left, right]: Box): Box[] {
   return parts.length > 1 ? parts : [];
 }
 
-function shareInside({ value }: Samples, places: readonly number[]): number {
+function shareInside({ channels: counts }: Samples, places: readonly number[]): number {
   let inside = 0;
-  for (const place of places) if (value[place] === Infinity) inside++;
+  for (const place of places) if (counts[place] === Infinity) inside++;
   return inside / places.length;
 }
 
@@ -57,8 +57,11 @@ export class InteriorSkipper {
   private readonly v: Float32Array;
   private chosen = 0;
 
-  constructor(arena: Arena) {
-    this.field = allocateField(arena, LIST_ITEMS);
+  constructor(
+    arena: Arena,
+    private readonly channels: number,
+  ) {
+    this.field = allocateField(arena, LIST_ITEMS, channels);
     [this.u, this.v] = [arena.floats(LIST_ITEMS), arena.floats(LIST_ITEMS)];
   }
 
@@ -94,27 +97,29 @@ export class InteriorSkipper {
 
   private followChosen(samples: Samples, follow: Follow): void {
     const { u, v, chosen: count } = this;
-    const { value, slopeU, slopeV } = this.field;
+    const { channels, channelPitch } = this.field;
     const { shiftU, shiftV } = samples;
     this.chosen = 0;
     for (let n = 0; n < count; n++) {
       u[n] = samples.u[places[n]!]!;
       v[n] = samples.v[places[n]!]!;
     }
-    follow({ count, u, v, shiftU, shiftV, value, slopeU, slopeV });
-    for (let n = 0; n < count; n++) {
-      const place = places[n]!;
-      samples.value[place] = value[n]!;
-      samples.slopeU[place] = slopeU[n]!;
-      samples.slopeV[place] = slopeV[n]!;
+    follow({ count, u, v, shiftU, shiftV, channels, channelPitch });
+    for (let channel = 0; channel < this.channels; channel++) {
+      const [from, to] = [channel * channelPitch, channel * samples.channelPitch];
+      for (let n = 0; n < count; n++) samples.channels[to + places[n]!] = channels[from + n]!;
     }
   }
 }
 
-function fillInside({ value }: Samples, columns: number, [top, bottom, left, right]: Box): void {
+function fillInside(
+  { channels: counts }: Samples,
+  columns: number,
+  [top, bottom, left, right]: Box,
+): void {
   for (let row = top; row <= bottom; row++) {
     for (let place = row * columns + left; place <= row * columns + right; place++) {
-      value[place] = Infinity;
+      counts[place] = Infinity;
       isTaken[place] = 1;
     }
   }

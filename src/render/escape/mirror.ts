@@ -2,18 +2,22 @@
 import { CHANNELS, IMAGE, inFloats, planesOf, staleImage, type Image } from '../../color/image.js';
 import type { Mirror } from '../../color/paint.js';
 import type { Kernel } from '../../kernel/language/builder.js';
+import { measureOf } from '../../kernel/measures/table.js';
 import { approximate } from '../../numeric/complex.js';
 import { isZero } from '../../numeric/exact.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { stepOf } from '../dynamics.js';
 import { ANY, commutesWithConjugation, parityOf } from '../symmetry.js';
 import { evenRows, type Tile } from '../tile.js';
+import { measuresIn } from './measuring.js';
 import { antialiased, type Canvas } from './supersampling.js';
 
 /** The reflection of the screen that leaves the picture's orbits as they are, if there is one. */
-export function mirrorOf({ dynamics, view }: EscapePicture): Mirror | undefined {
+export function mirrorOf(picture: EscapePicture): Mirror | undefined {
+  const { dynamics, view } = picture;
   const { julia, z0 } = dynamics;
-  if (!isZero(view.center.im)) return undefined;
+  const isSymmetric = measuresIn(picture).every((name) => measureOf(name).isSymmetric);
+  if (!isSymmetric || !isZero(view.center.im)) return undefined;
   const step = stepOf(dynamics);
   if (julia && isZero(view.center.re) && parityOf(step.shape.formula) === 1) return [-1, -1];
   const parts = [julia?.im ?? String(z0.im), ...Object.values(dynamics.params).map(({ im }) => im)];

@@ -1,23 +1,28 @@
+import { countFor } from '../../color/reading.js';
 import { copyOut } from '../../kernel/backends/arena.js';
-import type { EscapeColor } from '../../timeline/frame.js';
+import { channelOf, placesOf } from '../../kernel/measures/field.js';
+import { measureOf } from '../../kernel/measures/table.js';
+import type { EscapePicture } from '../../timeline/frame.js';
+import { measuresIn } from './measuring.js';
 import type { Points, Sampler } from './sampler.js';
 
 /** What `color.by` names at each point, and infinity inside. */
 export async function escapeNumbers(
   sample: Sampler,
   points: Points,
-  by: EscapeColor['by'],
+  picture: EscapePicture,
 ): Promise<Float64Array> {
+  const { by } = picture.color;
+  const measure = measureOf(by);
   let numbers: Float64Array = new Float64Array(0);
-  await sample(points, [[0, 0]], ({ value, slopeU, slopeV }) => {
-    numbers = copyOut(value);
-    if (by !== 'binary' && by !== 'distance') return;
-    for (let n = 0; n < numbers.length; n++) {
-      if (value[n] === Infinity) continue;
-      // A slope of 0 must not read as inside.
-      numbers[n] =
-        by === 'binary' ? 1 : Math.min(1 / Math.hypot(slopeU[n]!, slopeV[n]!), Number.MAX_VALUE);
-    }
+  await sample(points, [[0, 0]], (field) => {
+    numbers = copyOut(channelOf(field, 0));
+    if (countFor(by) === by) return;
+    const own = placesOf(measuresIn(picture), by).map((place) => channelOf(field, place));
+    numbers.forEach((count, n) => {
+      if (count < Infinity)
+        numbers[n] = measure.value?.(...own.map((channel) => channel[n]!)) ?? own[0]![n]!;
+    });
   });
   return numbers;
 }

@@ -1,20 +1,35 @@
 /** Samples that come in patches, whose common steps a series stands for. See kernel/loops/escape/series.ts. */
-import { escapeKernel, probeKernel } from '../../kernel/loops/escape/plane.js';
+import type { Arguments, Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
-import type { Arguments, Processor } from '../../kernel/backends/processor.js';
+import { escapeKernel, probeKernel } from '../../kernel/loops/escape/cpu.js';
 import { SERIES_SPACE, spreadOf, type PATCH } from '../../kernel/loops/escape/series.js';
-import { SIEVE_SCRATCH } from '../../kernel/loops/escape/sieve.js';
+import { channelOf, channelsOf } from '../../kernel/measures/field.js';
+import { measureOf } from '../../kernel/measures/table.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
 import { InteriorSkipper } from './interior.js';
+import { measuresIn, TOLERANCE, windowOf } from './measuring.js';
 import { tailPrecision } from './precision.js';
-import { planeOf, samplerOf, type Circle, type Sampler, type Samples } from './sampler.js';
+import {
+  channelCount,
+  planeOf,
+  samplerOf,
+  type Circle,
+  type Sampler,
+  type Samples,
+} from './sampler.js';
 
 type Patch = Omit<Arguments<typeof PATCH>, 'series'>;
 
 /** Makes a function that fits a patch's series into a work space, and gives the steps that it stands for. */
-type Probe = (series: Float64Array) => (patch: Patch) => number;
+type Probe = (series: Float64Array) => (patch: Patch & { limit: number }) => number;
+
+/** A plane's values but for its limit, which each call then gives. */
+export const unlimited = <T extends { limit: number }>(plane: T): Omit<T, 'limit'> => ({
+  ...plane,
+  limit: undefined,
+});
 
 /** How the samples of one picture are taken. */
 export interface Methods {
@@ -23,6 +38,8 @@ export interface Methods {
   /** Whether `whole` perturbs, and so reaches where doubles cannot. */
   readonly deep: boolean;
   readonly probe: Probe | undefined;
+  /** One of `TOLERANCE`. */
+  readonly tolerance: number;
 }
 
 const ADD = { count: 'int', value: 'f64', steps: 'real' } as const;
@@ -48,14 +65,15 @@ function patchRunner(
   const {
     shape,
     plane: { limit, ...plane },
-  } = planeOf(arena, picture, size);
-  const fixed = {
-    ...plane,
-    scratch: arena.doubles(SIEVE_SCRATCH),
-    series: arena.copyOf(SERIES_SPACE),
-  };
+  } = planeOf(arena, picture, size, methods.tolerance);
+  const fixed = { ...plane, series: arena.copyOf(SERIES_SPACE) };
+  const owners = channelsOf(measuresIn(picture));
+  const counts = [...owners.keys()].filter((n) => measureOf(owners[n]!).unit === 'steps');
   const [probe, addSteps] = [probeInto(fixed.series), processor.lazily(addStepsKernel, undefined)];
-  const [precisionFor, interior] = [tailPrecision(picture), new InteriorSkipper(arena)];
+  const [precisionFor, interior] = [
+    tailPrecision(picture),
+    new InteriorSkipper(arena, owners.length),
+  ];
   const [inFloats, inDoubles] = (['single', 'double'] as const).map((precision) => {
     // A rounded c cannot tell on which side of the cardioid's edge a sample lies.
     const cardioid = shape.cardioid && precision === 'double' && !methods.deep;
@@ -63,8 +81,11 @@ function patchRunner(
   });
 
   return (samples, columns, { u: patchU, v: patchV, radius: patchRadius }) => {
-    const steps = probe({ patchU, patchV, patchRadius });
-    if (steps === limit) return void samples.value.fill(Infinity, 0, samples.count);
+    const most = probe({ patchU, patchV, patchRadius, limit });
+    if (most === limit) return void samples.channels.fill(Infinity, 0, samples.count);
+    // Measures must see an orbit's last steps, so the series then stops that much sooner.
+    const steps =
+      plane.window > 0 ? probe({ patchU, patchV, patchRadius, limit: most - plane.window }) : most;
     const point = {
       re: plane.originRe + plane.acrossRe * patchU + plane.upRe * patchV,
       im: plane.originIm + plane.acrossIm * patchU + plane.upIm * patchV,
@@ -85,7 +106,7 @@ function patchRunner(
     // Only orbits that keep too close together for floats are likely to be inside the set.
     if (chosen === 'single') followTails(samples);
     else interior.run(samples, columns, followTails);
-    addSteps({ count: samples.count, value: samples.value, steps });
+    for (const n of counts) addSteps({ count: samples.count, value: channelOf(samples, n), steps });
   };
 }
 
@@ -97,10 +118,13 @@ export function samplerWith(
   methods: Methods,
 ): Sampler {
   const { arena } = processor;
-  const whole = samplerOf(arena, methods.whole);
+  const { probe, tolerance } = methods;
+  const channels = channelCount(picture);
+  const whole = samplerOf(arena, channels, methods.whole);
+  const forgets = windowOf(picture, tolerance) < picture.dynamics.iterations;
   // In a flipped view, z is a polynomial in the conjugate of u + iv.
-  if (!methods.probe || !wholePowerOf(picture.dynamics) || picture.view.flip) return whole;
-  const run = patchRunner(processor, picture, size, methods, methods.probe);
+  if (!probe || !forgets || !wholePowerOf(picture.dynamics) || picture.view.flip) return whole;
+  const run = patchRunner(processor, picture, size, methods, probe);
   return (points, shifts, use) => {
     const { patches } = points;
     if (!patches) return whole(points, shifts, use);
@@ -108,7 +132,7 @@ export function samplerWith(
       run(samples, patches.columns, patches.circleOf(n));
       return 0;
     };
-    return samplerOf(arena, runPatch, patches.length)(points, shifts, use);
+    return samplerOf(arena, channels, runPatch, patches.length)(points, shifts, use);
   };
 }
 
@@ -118,22 +142,28 @@ export function cpuSampler(
   picture: EscapePicture,
   size: Size,
   precision: Precision,
+  tolerance = TOLERANCE.color,
 ): Sampler {
   const { arena } = processor;
-  const { shape, plane } = planeOf(arena, picture, size);
-  const scratch = arena.doubles(SIEVE_SCRATCH);
-  const noPatch = { patchU: 0, patchV: 0, patchRadius: 0, series: scratch };
+  const { shape, plane } = planeOf(arena, picture, size, tolerance);
+  const noPatch = { patchU: 0, patchV: 0, patchRadius: 0, series: plane.inputs };
   return samplerWith(processor, picture, size, {
     whole: processor.lazily(
       escapeKernel,
       { ...shape, precision, series: false },
-      { ...plane, ...noPatch, scratch },
+      { ...plane, ...noPatch },
     ),
     deep: false,
+    tolerance,
     // A float is too coarse to tell how well a series holds.
     probe:
       precision === 'single'
         ? undefined
-        : (series) => processor.lazily(probeKernel, shape, { ...plane, series }),
+        : (series) =>
+            processor.lazily(
+              probeKernel,
+              { ...shape, measures: [] },
+              { ...unlimited(plane), series },
+            ),
   });
 }

@@ -1,15 +1,13 @@
 /** Where floats can follow a picture's orbits. They have twice the lanes, and shorter series. */
 import { recent } from '../../cache/recent.js';
 import { isHolomorphic } from '../../formula/derivatives.js';
-import { asPowerMap } from '../../formula/maps.js';
-import { degreeOf } from '../../formula/polynomial.js';
 import { inDoubles, type Step } from '../../formula/step.js';
 import { contains } from '../../formula/tree.js';
 import type { Precision } from '../../kernel/language/precision.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import { orbitBits } from '../../timeline/depth.js';
 import type { Dynamics, EscapePicture, Size } from '../../timeline/frame.js';
-import { dynamicsKey, stepOf } from '../dynamics.js';
+import { dynamicsKey, growthOf, stepOf } from '../dynamics.js';
 
 /** Of a float's 24 bits, the rest keep each rounding below 1/256 of a pixel. */
 const USABLE_BITS = 16;
@@ -28,15 +26,6 @@ const JULIA_TRIAL = { steps: 1024, nudge: 2 ** -19, settled: 1e-7 };
 /** The step that escapes, and its derivative, must stay within a float. */
 const LARGEST_ESCAPE = 2 ** 96;
 const ORDINARY = { least: 2 ** -20, most: 2 ** 10 };
-
-/** How fast the map grows, as a power of |z|; infinity if no power bounds it. */
-function growthOf({ shape: { formula, inputs }, values }: Step): number {
-  const exponent = asPowerMap(formula)?.exponent;
-  if (!exponent) return degreeOf(formula);
-  const named = exponent.kind === 'name' && inputs.findIndex(({ name }) => name === exponent.name);
-  const power = exponent.kind === 'number' ? exponent : named !== false && values[named];
-  return power && power.im === 0 && power.re > 1 ? power.re : Infinity;
-}
 
 function isExtreme({ re, im }: Complex): boolean {
   const size = Math.hypot(re, im);

@@ -1,13 +1,20 @@
-import type { Field } from '../../color/paint.js';
-import type { Arena } from '../../kernel/backends/arena.js';
-import type { EscapeShape, Measures, PLANE, SAMPLES } from '../../kernel/loops/escape/plane.js';
-import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import { flatten } from '../../kernel/loops/orbit.js';
+import { aligned, type Arena } from '../../kernel/backends/arena.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
+import { MAX_LANES } from '../../kernel/language/builder.js';
+import { LIST_ITEMS } from '../../kernel/language/bundles.js';
+import {
+  MEASURING,
+  type EscapeShape,
+  type PLANE,
+  type SAMPLES,
+} from '../../kernel/loops/escape/plane.js';
+import { channelsOf, type Field } from '../../kernel/measures/field.js';
+import { flatten } from '../../kernel/orbit.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axisValues, pixelAxes, type Axes } from '../camera.js';
-import { explodes, shortcutsOf, stepOf } from '../dynamics.js';
+import { explodes, growthOf, shortcutsOf, stepOf } from '../dynamics.js';
+import { measureShapesOf, measuresIn, measuringOf } from './measuring.js';
 import type { Shift } from './shifts.js';
 
 export type Samples = Arguments<typeof SAMPLES>;
@@ -31,6 +38,8 @@ export interface Points {
   readonly u: Float32Array;
   readonly v: Float32Array;
   readonly patches?: Patches;
+  /** Room for so many more channels in their field, which the sampler leaves stale. */
+  readonly spareChannels?: number;
 }
 
 /**
@@ -44,16 +53,13 @@ export type Sampler = (
   use: (field: Field, undecided?: number) => void,
 ) => Promise<void>;
 
-export function measuresOf({ color }: EscapePicture): Measures {
-  return { smooth: color.by === 'smooth', slope: color.by === 'distance' || color.shade > 0 };
-}
-
 export function planeValues(
   { dynamics, view }: EscapePicture,
   origin: Complex,
   axes: Axes,
   fixed: Complex,
 ): Omit<Arguments<typeof PLANE>, 'inputs'> {
+  const degree = growthOf(stepOf(dynamics));
   return {
     originRe: origin.re,
     originIm: origin.im,
@@ -62,6 +68,7 @@ export function planeValues(
     fixedRe: fixed.re,
     fixedIm: fixed.im,
     radiusSquared: dynamics.bailout * dynamics.bailout,
+    logDegree: degree > 1 && degree < Infinity ? Math.log(degree) : 0,
     limit: dynamics.iterations,
   };
 }
@@ -71,7 +78,8 @@ export function planeOf(
   arena: Arena,
   picture: EscapePicture,
   size: Size,
-): { shape: EscapeShape; plane: Arguments<typeof PLANE> } {
+  tolerance: number,
+): { shape: EscapeShape; plane: Arguments<typeof PLANE & typeof MEASURING> } {
   const { dynamics, view } = picture;
   const step = stepOf(dynamics);
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
@@ -81,33 +89,39 @@ export function planeOf(
       julia: dynamics.julia !== null,
       ...shortcutsOf(dynamics, step),
       overflows: explodes(dynamics),
-      ...measuresOf(picture),
+      endings: ['escape'],
+      measures: measureShapesOf(picture),
     },
     plane: {
       ...planeValues(picture, approximate(view.center), pixelAxes(view, size), fixed),
+      ...measuringOf(arena, picture, tolerance),
       inputs: arena.copyOf(flatten(step.values)),
     },
   };
 }
 
-export function allocateField(arena: Arena, count: number): Field {
-  return {
-    count,
-    value: arena.doubles(count),
-    slopeU: arena.doubles(count),
-    slopeV: arena.doubles(count),
-  };
+/** Room for `count` points, with a group of lanes to spare after each channel. */
+export const fieldPitch = (count: number): number => aligned(count, MAX_LANES) + MAX_LANES + 8;
+
+export function allocateField(arena: Arena, count: number, channels: number): Field {
+  const channelPitch = fieldPitch(count);
+  return { count, channels: arena.doubles(channels * channelPitch), channelPitch };
 }
+
+/** How many channels a picture's field has. */
+export const channelCount = (picture: EscapePicture): number =>
+  channelsOf(measuresIn(picture)).length;
 
 /** A sampler from a kernel that takes up to `most` points. It is told which such run they are. */
 export function samplerOf(
   arena: Arena,
+  channels: number,
   run: (samples: Samples, index: number) => number,
   most = LIST_ITEMS,
 ): Sampler {
-  return ({ count, u, v }, shifts, use) =>
+  return ({ count, u, v, spareChannels = 0 }, shifts, use) =>
     arena.scope(() => {
-      const field = allocateField(arena, count);
+      const field = allocateField(arena, count, channels + spareChannels);
       for (const [shiftU, shiftV] of shifts) {
         let undecided = 0;
         for (let first = 0; first < count; first += most) {
@@ -118,9 +132,8 @@ export function samplerOf(
               v: v.subarray(first),
               shiftU,
               shiftV,
-              value: field.value.subarray(first),
-              slopeU: field.slopeU.subarray(first),
-              slopeV: field.slopeV.subarray(first),
+              channels: field.channels.subarray(first),
+              channelPitch: field.channelPitch,
             },
             first / most,
           );

@@ -2,18 +2,19 @@
  * Samples a band of the strip. A cell holds a place in the palette and, for shading, a slope, but no
  * color, so that a band can be painted again when the palette or the light moves.
  */
-import { colorPrecision, positionOf, type LookShape } from '../../color/escape-color.js';
-import { FIELD, slopeAt } from '../../color/paint.js';
+import { colorPrecision } from '../../color/escape-color.js';
+import { readingOf, SCREEN_FIELD, type LookShape } from '../../color/reading.js';
 import { aligned, clear } from '../../kernel/backends/arena.js';
-import { sinCos } from '../../kernel/language/elementary.js';
-import { MAX_LANES, type Kernel } from '../../kernel/language/builder.js';
-import type { Precision } from '../../kernel/language/precision.js';
-import type { Int } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/backends/processor.js';
+import { MAX_LANES, MAX_SCRATCH_BYTES, type Kernel } from '../../kernel/language/builder.js';
+import { LIST_ITEMS } from '../../kernel/language/bundles.js';
+import { sinCos } from '../../kernel/language/elementary.js';
+import type { Precision } from '../../kernel/language/precision.js';
+import { Vec, type Int } from '../../kernel/language/values.js';
 import { shorterSide } from '../../timeline/depth.js';
 import type { EscapePicture } from '../../timeline/frame.js';
+import { channelCount, fieldPitch, type Circle, type Points } from '../escape/sampler.js';
 import type { Canvas } from '../escape/supersampling.js';
-import type { Circle, Points } from '../escape/sampler.js';
 import { innerRadius, type BandShape } from './geometry.js';
 
 /** Some consecutive sectors of a band, from the start of a block. */
@@ -29,6 +30,8 @@ export function cutArc({ first, count }: Arc, most: number): Arc[] {
   }));
 }
 
+export type CellPart = 'position' | 'across' | 'up' | 'count';
+
 /**
  * A band's cells lie block by block. A block is a plane for each of their parts, row by row from the
  * inside. These are the floats in a plane of so many sectors, and in all of them.
@@ -36,12 +39,29 @@ export function cutArc({ first, count }: Arc, most: number): Arc[] {
 export const planeLength = ({ side }: BandShape, sectors: number): number =>
   sectors * aligned(side * side, MAX_LANES);
 
+/** What a cell holds, plane by plane. */
+export const cellParts = ({
+  shaded,
+  counted,
+}: Pick<BandShape, 'shaded' | 'counted'>): CellPart[] => [
+  'position',
+  ...(shaded ? (['across', 'up'] as const) : []),
+  ...(counted ? (['count'] as const) : []),
+];
+
 export const cellsLength = (shape: BandShape, sectors: number): number =>
-  planeLength(shape, sectors) * (1 + 2 * Number(shape.shaded) + Number(shape.counted));
+  planeLength(shape, sectors) * cellParts(shape).length;
+
+const SMALL_ARRAYS_BYTES = 2 ** 18;
 
 /** Enough scratch space for `sampleBand` and a sampler without a reference, in bytes. */
-export const bandScratch = (shape: BandShape): number =>
-  2 ** 22 + 64 * planeLength(shape, shape.block);
+export function bandScratch(picture: EscapePicture, shape: BandShape): number {
+  const cells = planeLength(shape, shape.block);
+  // A point has two floats and a field's channels. The interior's test holds a list of them again.
+  const points = fieldPitch(cells) + fieldPitch(LIST_ITEMS);
+  const bytes = 8 * (1 + channelCount(picture)) * points + 4 * cellsLength(shape, shape.block);
+  return MAX_SCRATCH_BYTES + SMALL_ARRAYS_BYTES + bytes;
+}
 
 /** The most cells in a patch that shares a series. */
 const PATCH_CELLS = 2 ** 12;
@@ -113,7 +133,7 @@ function cellCenters(processor: Processor, shape: BandShape, arc: Arc): Points {
   return { count, u, v, patches: { length: rows * side, columns: side, circleOf } };
 }
 
-const CELLS = { ...FIELD, sectors: 'int', rows: 'int', pitch: 'int', cells: 'f32' } as const;
+const CELLS = { ...SCREEN_FIELD, sectors: 'int', rows: 'int', pitch: 'int', cells: 'f32' } as const;
 
 /** From a field in the order of sectors to one block. Stores overrun, so they go in order. */
 const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; counted: boolean }> = {
@@ -121,21 +141,25 @@ const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; coun
   signature: CELLS,
   precision: ({ precision }) => precision,
   interleave: () => 2,
-  build(k, inputs, { by, shaded, counted }) {
+  build(k, inputs, shape) {
     const { sectors, rows } = inputs;
-    const parts = [
-      (at: Int) => positionOf(by, inputs.value.load(at), slopeAt(inputs, at)),
-      ...(shaded ? [0, 1] : []).map((axis) => (at: Int) => slopeAt(inputs, at)[axis]!),
-      ...(counted ? [(at: Int) => inputs.value.load(at)] : []),
-    ];
-    parts.forEach((partAt, n) =>
+    const reading = readingOf(inputs, shape);
+    const readers: Record<CellPart, (at: Int) => Vec> = {
+      position: (at) => reading.position(at),
+      across: (at) => reading.slope(at)[0]!,
+      up: (at) => reading.slope(at)[1]!,
+      count: (at) => reading.count(at),
+    };
+    cellParts(shape).forEach((part, n) =>
       k.repeat(rows, 1, (row) =>
         k.repeat(sectors, 1, (sector) => {
           const from = sector.mul(rows).add(row).mul(rows);
           const to = inputs.cells.from(
             row.mul(sectors).add(sector).mul(rows).add(inputs.pitch.mul(n)),
           );
-          k.groups(rows, ({ at, exists }) => to.store(at, exists.keep(partAt(from.add(at)))));
+          k.groups(rows, ({ at, exists }) =>
+            to.store(at, exists.keep(readers[part](from.add(at)))),
+          );
         }),
       ),
     );

@@ -1,24 +1,19 @@
 /** A trilinear fetch from the strip's mipmap, for each pixel of a tile. */
 import { IMAGE, inFloats, planesOf } from '../../color/image.js';
 import { norm } from '../../formula/complex-algebra.js';
-import { atan2, log, powerOfTwo } from '../../kernel/language/elementary.js';
-import { AXES } from '../../kernel/loops/escape/plane.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
 import type { Rows } from '../../kernel/language/arrays.js';
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
-import { List, MANY, type Layout } from '../../kernel/language/bundles.js';
+import { List } from '../../kernel/language/bundles.js';
+import { atan2, log, powerOfTwo } from '../../kernel/language/elementary.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
+import { AXES } from '../../kernel/loops/escape/plane.js';
 import { lightOf, TEXEL_BYTES, TEXEL_WHITE } from './texel.js';
 
 /** A frame is walked in squares of this side, whose texels stay in the cache. */
 export const SQUARE = 32;
-/** The numbers in a `Tap`. */
-const TAP_PARTS = 5;
-/** The rows of a square that go through each stage together, and the shape of their lists. */
-const RUN = { rows: 8, pitch: 8 * SQUARE + 16, tapColumns: 1 + 2 * TAP_PARTS, texelColumns: 8 };
-
-/** The floats of the kernel's `scratch`. */
-export const RESAMPLE_SCRATCH = (RUN.tapColumns + RUN.texelColumns) * RUN.pitch;
+/** The rows of a square that go through each stage together, and the room in their lists. */
+const RUN = { rows: 8, pitch: 8 * SQUARE + 16 };
 
 /**
  * The table has an entry for each half row of the finest level in view. An entry holds where four
@@ -58,7 +53,6 @@ const SIGNATURE = {
   weight: 'real',
   table: 'f32',
   heap: 'f32',
-  scratch: 'f32',
 } as const;
 
 const mix = (from: Vec[], to: Vec[], share: Vec): Vec[] =>
@@ -79,29 +73,6 @@ interface Taps {
   readonly taps: readonly Tap[];
   readonly coarseness: Vec;
 }
-
-const TAPS: Layout<Taps> = {
-  split: ({ taps, coarseness }) => [
-    coarseness,
-    ...taps.flatMap(({ column, across, outward, rowStarts }) => [
-      column,
-      across,
-      outward,
-      ...rowStarts,
-    ]),
-  ],
-  join: ([coarseness, ...parts]) => ({
-    coarseness: coarseness!,
-    taps: [parts.slice(0, TAP_PARTS), parts.slice(TAP_PARTS)].map(
-      ([column, across, outward, ...rowStarts]) => ({
-        column: column!,
-        across: across!,
-        outward: outward!,
-        rowStarts,
-      }),
-    ),
-  }),
-};
 
 /** The taps of the screen point (u, v). */
 function locate(inputs: Resampling, u: Vec, v: Vec): Taps {
@@ -163,10 +134,9 @@ export const resampleKernel: Kernel<typeof SIGNATURE> = {
   precision: inFloats,
   interleave: () => 2,
   build(k, inputs) {
-    const { columns, rows, scratch } = inputs;
+    const { columns, rows } = inputs;
     const planes = planesOf(inputs);
-    const taps = new List(k, TAPS, scratch, RUN.pitch);
-    const texels = new List(k, MANY, scratch.further(RUN.tapColumns * RUN.pitch), RUN.pitch);
+    const [taps, texels] = [new List<Taps>(k, RUN.pitch), new List<Vec[]>(k, RUN.pitch)];
     // The last square overruns into the next row, so the squares go backward.
     k.repeat(columns, SQUARE, (done) => {
       const square = inputs.lastSquare.sub(done);

@@ -7,9 +7,17 @@ import type { Size, View } from '../../timeline/frame.js';
 import { axesOf, axisValues, screenPointOf } from '../camera.js';
 import { squareGrid } from '../escape/shifts.js';
 import type { Tile } from '../tile.js';
-import { ownRadius, rowAt, rowsInView, rowsPerOctave, tierOf } from './geometry.js';
-import type { Footprint, LevelInView, Strip } from './geometry.js';
-import { ENTRY, RESAMPLE_SCRATCH, resampleKernel, SQUARE, type SCALE } from './resample-kernel.js';
+import {
+  ownRadius,
+  rowAt,
+  rowsInView,
+  rowsPerOctave,
+  tierOf,
+  type Footprint,
+  type LevelInView,
+  type Strip,
+} from './geometry.js';
+import { ENTRY, resampleKernel, SQUARE, type SCALE } from './resample-kernel.js';
 import { rowLength, TEXEL_BYTES } from './texel.js';
 
 /** All that a frame reads of a strip. */
@@ -125,7 +133,6 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
     const image = staleImage(arena, rows * size.width);
     run({
       rows,
-      scratch: arena.floats(RESAMPLE_SCRATCH),
       top: size.height / 2 - top - 0.5,
       ...image,
     });

@@ -2,11 +2,14 @@
  * Slopes from the counts of neighboring cells, which spares each orbit its derivative, and so over half
  * of its work. Under z^d + c, the smooth count is a constant less log log |z| / log d.
  */
+import { countFor } from '../../color/reading.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
-import type { Processor } from '../../kernel/backends/processor.js';
+import { channelIn, FIELD, placesOf } from '../../kernel/measures/field.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
+import { measuresIn } from '../escape/measuring.js';
 import type { Sampler } from '../escape/sampler.js';
 import { innerRadius, type BandShape } from './geometry.js';
 
@@ -16,23 +19,22 @@ const LEAST_LAST_SIZE = 15;
 const MOST_SHADE = 0.7;
 
 const SIGNATURE = {
-  count: 'int',
+  ...FIELD,
   /** Of a sector. */
   side: 'int',
   u: 'f32',
   v: 'f32',
-  value: 'f64',
   scale: 'real',
-  slopeU: 'f64',
-  slopeV: 'f64',
 } as const;
 
-/** Central differences, or one-sided ones at a sector's edge and beside the set. */
-const slopesKernel: Kernel<typeof SIGNATURE> = {
+/** Central differences, or one-sided ones at a sector's edge and beside the set. The shape is their channels. */
+const slopesKernel: Kernel<typeof SIGNATURE, readonly number[]> = {
   name: 'slopes',
   signature: SIGNATURE,
   interleave: () => 2,
-  build(k, { count, side, value, u, v, slopeU, slopeV, scale }) {
+  build(k, inputs, places) {
+    const { count, side, channels: value, u, v, scale } = inputs;
+    const [slopeU, slopeV] = places.map((place) => channelIn(inputs, place));
     function change(at: Int, stride: Int, place: Vec): Vec {
       // What is read past a sector's edge is never used.
       const [before, here, after] = [at.sub(stride), at, at.add(stride)].map((n) => value.load(n));
@@ -49,8 +51,8 @@ const slopesKernel: Kernel<typeof SIGNATURE> = {
           const [around, outward] = [change(at, k.int(1), index), change(at, side, row.spread())];
           const [x, y] = [u.load(at), v.load(at)];
           const factor = scale.div(x.mul(x).add(y.mul(y)));
-          slopeU.store(at, outward.mul(x).sub(around.mul(y)).mul(factor));
-          slopeV.store(at, outward.mul(y).add(around.mul(x)).mul(factor));
+          slopeU!.store(at, outward.mul(x).sub(around.mul(y)).mul(factor));
+          slopeV!.store(at, outward.mul(y).add(around.mul(x)).mul(factor));
         });
       }),
     );
@@ -62,7 +64,9 @@ const slopesKernel: Kernel<typeof SIGNATURE> = {
 export function takesDifferences({ dynamics, color }: EscapePicture): boolean {
   const power = wholePowerOf(dynamics) ?? Infinity;
   const isGentle = color.shade > 0 && color.shade <= MOST_SHADE;
-  return isGentle && color.by === 'smooth' && dynamics.bailout >= LEAST_LAST_SIZE ** power;
+  return (
+    isGentle && countFor(color.by) === 'smooth' && dynamics.bailout >= LEAST_LAST_SIZE ** power
+  );
 }
 
 /** A sampler for the cells of whole sectors. `samplerOf` must give counts in doubles. */
@@ -75,12 +79,13 @@ export function cellSampler(
   if (!takesDifferences(picture)) return samplerOf(picture);
   const { dynamics, color } = picture;
   const sample = samplerOf({ ...picture, color: { ...color, shade: 0 } });
-  const addSlopes = processor.load(slopesKernel, undefined, {
+  const places = placesOf(measuresIn(picture), 'distance');
+  const addSlopes = processor.load(slopesKernel, places, {
     side: shape.side,
     scale: -Math.log(wholePowerOf(dynamics)!) * innerRadius(shape),
   });
   return (points, shifts, use) =>
-    sample(points, shifts, (field) => {
+    sample({ ...points, spareChannels: places.length }, shifts, (field) => {
       addSlopes({ u: points.u, v: points.v, ...field });
       use(field);
     });

@@ -1,15 +1,16 @@
 /** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
-import { colorOf, DISTANCE_EXPONENT, litColor, LOOK, lookOf } from '../../color/escape-color.js';
-import type { LookShape, Slope } from '../../color/escape-color.js';
+import { colorOf, litColor, LOOK, lookOf } from '../../color/escape-color.js';
 import { inFloats, planesOf, staleImage } from '../../color/image.js';
-import { type Builder, type Inputs, type Kernel } from '../../kernel/language/builder.js';
-import { Bundle, MANY } from '../../kernel/language/bundles.js';
+import type { LookShape } from '../../color/reading.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
+import { Bundle } from '../../kernel/language/bundles.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import { AXES } from '../../kernel/loops/escape/plane.js';
-import type { Processor } from '../../kernel/backends/processor.js';
+import { measureOf } from '../../kernel/measures/table.js';
 import type { EscapeColor, View } from '../../timeline/frame.js';
 import { axesOf, axisValues } from '../camera.js';
-import { cellsLength, cutArc, planeLength, type Arc } from './band.js';
+import { cellParts, cellsLength, cutArc, planeLength, type Arc, type CellPart } from './band.js';
 import { innerRadius, type BandShape } from './geometry.js';
 import { rowLength, texelOf } from './texel.js';
 
@@ -53,8 +54,7 @@ const SIGNATURE = {
   firstRow: 'int',
   rowStep: 'int',
   weight: 'real',
-  /** Which plane of the cells holds their counts, and the most that counts as an escape. */
-  countPlane: 'int',
+  /** The most that counts as an escape. */
   limit: 'real',
   /** For each row of texels, the factors on slopes and on places in the palette. */
   scales: 'f32',
@@ -74,16 +74,16 @@ type Texturing = Inputs<typeof SIGNATURE>;
 function lightOfCells(k: Builder, inputs: Texturing, shape: Shape, row: Int, at: Int): Vec[] {
   const { cells, pitch, scales } = inputs;
   const factor = (part: number): Vec => scales.at(row.mul(2), part);
-  let position = cells.load(at).mul(shape.by === 'distance' ? factor(1) : 1);
-  if (shape.counted)
-    position = cells
-      .load(pitch.mul(inputs.countPlane).add(at))
-      .atMost(inputs.limit)
-      .select(position, Infinity);
-  let slope: Slope = [k.vec(0), k.vec(0)];
+  const part = (name: CellPart): Vec => {
+    const plane = cellParts(shape).indexOf(name);
+    return cells.load(plane === 0 ? at : pitch.mul(plane).add(at));
+  };
+  let position = part('position').mul(measureOf(shape.by).zoomPower ? factor(1) : 1);
+  if (shape.counted) position = part('count').atMost(inputs.limit).select(position, Infinity);
+  let slope: Vec[] = [];
   if (shape.shaded) {
-    const [x, y] = [1, 2].map((part) => cells.load(pitch.mul(part).add(at)).mul(factor(0)));
-    const along = (re: Vec, im: Vec): Vec => x!.mul(re).add(y!.mul(im));
+    const [x, y] = [part('across').mul(factor(0)), part('up').mul(factor(0))];
+    const along = (re: Vec, im: Vec): Vec => x.mul(re).add(y.mul(im));
     slope = [along(inputs.acrossRe, inputs.acrossIm), along(inputs.upRe, inputs.upIm)];
   }
   return litColor(k, inputs, shape, colorOf(k, inputs, shape, position), slope);
@@ -94,7 +94,6 @@ function boxSums(k: Builder, { light, lightPitch, box }: Texturing, texel: Vec):
   const planes = planesOf({ light, pitch: lightPitch });
   const sums = new Bundle(
     k,
-    MANY,
     planes.map(() => k.vec(0)),
   );
   k.repeat(box, 4, (done) => {
@@ -163,10 +162,11 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
   const { box, rowsTaken, look, pixel } = level;
   const [rows, rowStep] = [shape.side / box, box / rowsTaken];
   const columns = shape.sectors * rows;
+  const { zoomPower = 0 } = measureOf(look.color.by);
   const scales = arena.floats(2 * rows);
   for (let row = 0; row < rows; row++) {
     const growth = pixel.grows ? Math.exp(((row + 0.5) * box) / innerRadius(shape)) : 1;
-    scales.set([pixel.cells * growth, (pixel.cells * growth) ** DISTANCE_EXPONENT], 2 * row);
+    scales.set([pixel.cells * growth, (pixel.cells * growth) ** -zoomPower], 2 * row);
   }
   const { shape: lookShape, look: colors } = lookOf(processor, look.color);
   const { light, pitch: lightPitch } = staleImage(arena, shape.block * shape.side);
@@ -182,7 +182,6 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
       lightPitch,
       scales,
       rowLength: rowLength(columns),
-      countPlane: shape.shaded ? 3 : 1,
       limit: look.limit ?? Infinity,
       firstRow: Math.floor(rowStep / 2),
       weight: 1 / (box * rowsTaken),

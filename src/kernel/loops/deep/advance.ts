@@ -1,14 +1,16 @@
 /** The three ways in which perturbed orbits move: by BLAs, by plain steps, and by wide steps. */
 import { norm } from '../../../formula/complex-algebra.js';
-import { Bundle, MANY } from '../../language/bundles.js';
+import { Bundle } from '../../language/bundles.js';
 import type { Mask, Vec } from '../../language/values.js';
-import { times, POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
+import { allowsBla, needsDerivatives } from '../../measures/measurer.js';
+import { readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
 import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
-import { BLOCK, BLOCK_STEPS, KIND, pointIn, BLA_PART, blaAt, blaLength } from './layout.js';
+import { BLA_PART, blaAt, blaLength, BLOCK, BLOCK_STEPS, KIND, pointIn } from './layout.js';
 import { isPastRim } from './rim.js';
-import { inUnitsOf, mapped, normalized, scaleBy, SCALED, sum } from './scaled.js';
+import { inUnitsOf, mapped, normalized, scaleBy, sum } from './scaled.js';
 import { stepNearby } from './steps.js';
+import { summaryAt } from './summaries.js';
 import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
 
 /** Rebasing waits until |z| is this many octaves below |δ|: a few bits lost, and far fewer stops. */
@@ -19,7 +21,7 @@ const SETTLED = 2 ** -88;
 /** Skips as far as each lane can, then steps it through one block. */
 export function advance(lanes: Lanes): void {
   const { k, plane } = lanes;
-  skip(lanes);
+  if (allowsBla(lanes.shape.measures)) skip(lanes);
   const start = lanes.block.get().mul(BLOCK.length);
   const plain = lanes.live.get().and(plane.blocks.gather(start, BLOCK.kind).less(KIND.near));
   const special = lanes.live.get().andNot(plain);
@@ -57,7 +59,7 @@ function skip(lanes: Lanes): void {
     proceedIf(skipping.any());
 
     // A parent's skip starts where its left child's does, so only left children climb.
-    const [longest, climbing] = [new Bundle(k, MANY, [leaf, k.vec(1)]), k.variable(skipping)];
+    const [longest, climbing] = [new Bundle(k, [leaf, k.vec(1)]), k.variable(skipping)];
     k.loop((climbIf) => {
       const [node, span] = longest.get() as [Vec, Vec];
       const parent = node.mul(0.5).sub(0.25).round();
@@ -70,11 +72,13 @@ function skip(lanes: Lanes): void {
     const [node, span] = longest.get() as [Vec, Vec];
     const { byZ, byC, steps } = blaAt(plane.blas, step, node);
     lanes.z.set(sum(mapped(byZ, z), mapped(byC, c)), skipping);
-    if (lanes.shape.slope)
+    if (needsDerivatives(lanes.shape.measures))
       lanes.derivatives.set(
         sum(mapped(byZ, lanes.derivatives.get()), mapped(byC, lanes.cDerivatives)),
         skipping,
       );
+    const summary = summaryAt(plane.summaries, lanes.measurer, node);
+    lanes.carried.set(lanes.measurer.join(lanes.carried.get(), summary, steps), skipping);
     lanes.block.set(lanes.block.get().add(skipping.keep(span)));
     lanes.count.set(lanes.count.get().add(skipping.keep(steps)));
   });
@@ -83,7 +87,7 @@ function skip(lanes: Lanes): void {
 /** Steps in doubles, with δ in fixed units, until the block ends or a lane escapes or must rebase. */
 function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   const { k, plane, c, cDerivatives } = lanes;
-  const { step, slope } = lanes.shape;
+  const { step, measures } = lanes.shape;
   const algebra = vectorAlgebra(k);
   const [unit, derivativeUnit] = [
     lanes.z.get().exponent.max(c.exponent),
@@ -103,19 +107,18 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   const unscaled = (offset: Point): Point => times(offset, arithmetic.scale);
   const steps = plane.blocks.gather(start, BLOCK.steps);
 
-  const state = new Bundle(k, POINTS, [
+  const state = new Bundle(k, [
     ...inUnitsOf(unit, lanes.z.get()),
     ...inUnitsOf(derivativeUnit, lanes.derivatives.get()),
   ]);
-  const [running, reference] = [
-    k.variable(chosen),
-    new Bundle(k, POINTS, [pointIn(plane.blocks, start)]),
-  ];
+  const [running, reference] = [k.variable(chosen), new Bundle(k, [pointIn(plane.blocks, start)])];
   k.repeat(BLOCK_STEPS, 1, (done, proceedIf) => {
     const moving = running.get();
     proceedIf(moving.any());
     const [[offset, ...derivatives], here] = [state.get(), reference.get()[0]!];
-    lanes.before.set(lanes.sizeOf(algebra.add(here, unscaled(offset!))), moving);
+    const left = algebra.add(here, unscaled(offset!));
+    lanes.before.set(lanes.sizeOf(left), moving);
+    lanes.leave(left, moving);
     const next = stepNearby(
       step.formula,
       arithmetic,
@@ -137,22 +140,20 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   });
   const [offset, ...derivatives] = state.get();
   lanes.z.set(normalized({ points: [offset!], exponent: unit }), chosen);
-  if (slope)
+  if (needsDerivatives(measures))
     lanes.derivatives.set(normalized({ points: derivatives, exponent: derivativeUnit }), chosen);
 }
 
 /** One step from near the pivot, where δ² may be all that is left, or from the reference's end. */
 function stepWide(lanes: Lanes, chosen: Mask, start: Vec): void {
   const { k, plane, c, cDerivatives } = lanes;
-  const { step, slope } = lanes.shape;
+  const { step, measures } = lanes.shape;
   const exponent = plane.blocks.gather(start, BLOCK.exponent);
-  const reference = new Bundle(
-    k,
-    SCALED,
-    normalized({ points: [pointIn(plane.blocks, start)], exponent }),
-  );
+  const reference = new Bundle(k, normalized({ points: [pointIn(plane.blocks, start)], exponent }));
   const whole = sum(reference.get(), lanes.z.get());
-  lanes.before.set(lanes.sizeOf(inUnitsOf(k.vec(0), whole)[0]!), chosen);
+  const left = inUnitsOf(k.vec(0), whole)[0]!;
+  lanes.before.set(lanes.sizeOf(left), chosen);
+  lanes.leave(left, chosen);
 
   const ended = plane.blocks.gather(start, BLOCK.kind).atLeast(KIND.end);
   const rebasing = chosen.and(
@@ -180,7 +181,7 @@ function stepWide(lanes: Lanes, chosen: Mask, start: Vec): void {
     },
   );
   lanes.z.set(narrowed(k, [next.offset]), chosen);
-  if (slope) lanes.derivatives.set(narrowed(k, next.derivatives), chosen);
+  if (needsDerivatives(measures)) lanes.derivatives.set(narrowed(k, next.derivatives), chosen);
   lanes.taken.set(k.vec(1), chosen);
 }
 
@@ -212,7 +213,7 @@ function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
 }
 
 /**
- * Ends the orbits that have become periodic, by Brent's method. Only mantissas are compared, since
+ * Periodicity checking: ends the orbits that have become periodic, by Brent's method. Only mantissas are compared, since
  * they are all but certain not to recur under another exponent.
  */
 function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {

@@ -7,8 +7,17 @@ import type { KernelArray } from '../../language/arrays.js';
 import type { Builder, Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Vec } from '../../language/values.js';
-import { directionsOf, readInputs } from '../orbit.js';
-import { BLOCK, BLOCK_STEPS, KIND, pointIn, BLA, blaAt, blaLength, type Bla } from './layout.js';
+import { directionsOf, readInputs } from '../../orbit.js';
+import {
+  blaAt,
+  blaLength,
+  blaParts,
+  BLOCK,
+  BLOCK_STEPS,
+  KIND,
+  pointIn,
+  type Bla,
+} from './layout.js';
 import { roomAtRim } from './rim.js';
 import { log2, logSize, mapped, normalized, sum, ZERO_EXPONENT, type Scaled } from './scaled.js';
 import { narrowed, wideAlgebra, widened, type WidePoint } from './wide.js';
@@ -89,7 +98,7 @@ function linearized(
 }
 
 function put(blas: KernelArray, step: StepShape, node: Vec, bla: Bla): void {
-  BLA.split(bla).forEach((part, n) => blas.scatter(node.mul(blaLength(step)), part, n));
+  blaParts(bla).forEach((part, n) => blas.scatter(node.mul(blaLength(step)), part, n));
 }
 
 const SIGNATURE = {
@@ -115,7 +124,7 @@ export const blaLeavesKernel: Kernel<typeof SIGNATURE, StepShape> = {
       const start = exists.keep(index).mul(BLOCK.length);
       const steps = blocks.gather(start, BLOCK.steps);
       const first = widened(pointIn(blocks, start), blocks.gather(start, BLOCK.exponent));
-      const bla = new Bundle(k, BLA, linearized(k, step, constants, first));
+      const bla = new Bundle(k, linearized(k, step, constants, first));
       k.repeat(BLOCK_STEPS - 1, 1, (before) => {
         const taken = before.add(1).spread();
         const z = widened(pointIn(blocks, start.add(taken.twice())));

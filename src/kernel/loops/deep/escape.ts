@@ -1,27 +1,27 @@
-import { measure, planePoint, SAMPLES } from '../escape/plane.js';
 import type { Kernel } from '../../language/builder.js';
-import { List, LIST_COLUMN } from '../../language/bundles.js';
+import { List } from '../../language/bundles.js';
+import { channelIn, channelsOf } from '../../measures/field.js';
+import { Measurer, namesIn } from '../../measures/measurer.js';
+import { planePoint, SAMPLES } from '../escape/plane.js';
 import { advance } from './advance.js';
-import { DEEP_PLANE, LANE, screenAxes, zeroLike, type DeepShape } from './lane.js';
+import { DEEP_PLANE, screenAxes, zeroLike, type DeepShape, type Lane } from './lane.js';
 import { Lanes } from './lanes.js';
 import { normalized } from './scaled.js';
-
-/** A column for each number of a `Lane`, when it has two derivatives. */
-export const DEEP_SCRATCH = 17 * LIST_COLUMN;
 
 /** After this many blocks, the lanes that have finished are packed away. */
 const ROUNDS = 8;
 
-const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES, scratch: 'f64' } as const;
+const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES } as const;
 
-/** Escape values of up to `LIST_ITEMS` screen points, by perturbation. Gives the number that reached the limit. */
+/** The measures of up to `LIST_ITEMS` screen points, by perturbation. Gives the number that reached the limit. */
 export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
   name: 'deepEscape',
   signature: SIGNATURE,
   interleave: () => 2,
   build(k, inputs, shape) {
-    const outputs = [inputs.value, inputs.slopeU, inputs.slopeV].slice(0, shape.slope ? 3 : 1);
-    const active = new List(k, LANE, inputs.scratch);
+    const outputs = channelsOf(namesIn(shape.measures)).map((_, n) => channelIn(inputs, n));
+    const measurer = new Measurer(k, shape.measures, inputs.settings);
+    const active = new List<Lane>(k);
     const [zero, axes] = [k.vec(0), screenAxes(inputs, shape)];
 
     k.groups(inputs.count, ({ at, index }) => {
@@ -38,6 +38,7 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
         mark: [k.vec(4), zero, zero],
         c: offset,
         ...start,
+        carried: measurer.start(),
       });
       for (const output of outputs) output.store(at, Infinity);
     });
@@ -50,7 +51,7 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       active.length.set(k.int(0));
       k.groups(length, ({ at, exists }) => {
         const start = active.load(at);
-        const lanes = new Lanes(k, inputs, shape, start, exists);
+        const lanes = new Lanes(k, inputs, shape, measurer, start, exists);
         k.repeat(ROUNDS, 1, (_, goOnIf) => {
           goOnIf(lanes.live.get().any());
           advance(lanes);
@@ -58,9 +59,7 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
         const escaped = lanes.escaped.get();
         k.when(escaped.any(), () => {
           const where = escaped.select(start.index, inputs.count.spread());
-          measure(k, lanes.escape, shape, inputs).forEach((result, n) =>
-            outputs[n]!.scatter(where, result),
-          );
+          lanes.measure().forEach((result, n) => outputs[n]!.scatter(where, result));
         });
         const atLimit = exists
           .andNot(escaped)

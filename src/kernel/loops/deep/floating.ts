@@ -1,10 +1,10 @@
 /** Points beyond a float's range, on a GPU: mantissas, with an exponent of two that follows them. */
-import { log } from '../../language/elementary.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder } from '../../language/builder.js';
-import { Bundle, MANY } from '../../language/bundles.js';
+import { Bundle } from '../../language/bundles.js';
+import { log } from '../../language/elementary.js';
 import type { Vec } from '../../language/values.js';
-import { extentOf, times, POINTS, type Point } from '../orbit.js';
+import { extentOf, times, type Point } from '../../orbit.js';
 
 const [LOWEST, HIGHEST] = [-127, 60];
 
@@ -12,6 +12,10 @@ const [LOWEST, HIGHEST] = [-127, 60];
 export const POWERS = Float32Array.from({ length: HIGHEST - LOWEST + 1 }, (_, n) =>
   n === 0 ? 0 : 2 ** (n + LOWEST),
 );
+
+/** 2^n, from `POWERS`. */
+export const powerIn = (powers: KernelArray, n: Vec): Vec =>
+  powers.gather(n.clamp(LOWEST, HIGHEST).sub(LOWEST));
 
 /** Mantissas are kept from 1 to the square of 2^this, so that few steps need to rescale them. */
 const MIDDLE = 8;
@@ -38,10 +42,9 @@ export class Floating {
     const pixel = this.power(range.unit.sub(exponent));
     this.mantissas = new Bundle(
       k,
-      POINTS,
       start.map((point) => times(point, pixel)),
     );
-    this.units = new Bundle(k, MANY, this.unitsAt(exponent));
+    this.units = new Bundle(k, this.unitsAt(exponent));
   }
 
   /** 2^exponent, its inverse, and the mantissa of a pixel's unit. */
@@ -82,6 +85,6 @@ export class Floating {
   }
 
   private power(n: Vec): Vec {
-    return this.range.powers.gather(n.clamp(LOWEST, HIGHEST).sub(LOWEST));
+    return powerIn(this.range.powers, n);
   }
 }

@@ -3,17 +3,20 @@ import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import { dualAlgebra } from '../../../formula/derivatives.js';
 import { perturbationAlgebra, type Perturbed } from '../../../formula/perturbation.js';
 import { contains } from '../../../formula/tree.js';
-import type { DeepShape } from './lane.js';
-import { axesFor, measure, PLANE, planePoint } from '../escape/plane.js';
-import type { Kernel } from '../../language/builder.js';
-import type { Vec } from '../../language/values.js';
-import { readInputs, vectorAlgebra, extentOf, times, type Point, type State } from '../orbit.js';
-import { trace } from '../escape/trace.js';
-import { threadPoint, threadResults, THREADS } from '../escape/gpu.js';
-import { Floating } from './floating.js';
 import { printGpuJs } from '../../backends/gpu/print-gpu-js.js';
 import { OUT_OF_RANGE } from '../../backends/gpu/print.js';
 import { printedByShape } from '../../backends/gpu/printed.js';
+import { endingsOf } from '../../endings/table.js';
+import type { Kernel } from '../../language/builder.js';
+import { Bundle } from '../../language/bundles.js';
+import type { Vec } from '../../language/values.js';
+import { Measurer, needsDerivatives } from '../../measures/measurer.js';
+import { extentOf, readInputs, times, vectorAlgebra, type Point, type State } from '../../orbit.js';
+import { axesFor, MEASURING, PLANE, planePoint } from '../escape/plane.js';
+import { trace } from '../escape/trace.js';
+import { threadPoint, threadResults, THREADS, type Portion } from '../threads.js';
+import { Floating, powerIn } from './floating.js';
+import type { DeepShape } from './lane.js';
 
 /** The least exponent of a pixel. The reference's points are plain floats, which end at 2^−126. */
 export const LEAST_UNIT = -116;
@@ -25,6 +28,7 @@ const FAINTEST = 2 ** -112;
 /** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
 const SIGNATURE = {
   ...PLANE,
+  ...MEASURING,
   ...THREADS,
   unit: 'real',
   pivotRe: 'real',
@@ -52,12 +56,12 @@ function slopeAlgebra(base: Algebra<Point>, directions: number): Algebra<State> 
   };
 }
 
-const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
+const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
   name: 'gpuDeep',
   signature: SIGNATURE,
   build(k, plane, shape) {
     const { orbit, restart, last, powers, unit } = plane;
-    const { step, julia, slope } = shape;
+    const { step, julia, measures } = shape;
     const algebra = vectorAlgebra(k);
     const zero = algebra.constant(0, 0);
     const inputs = readInputs(k, step, plane.inputs);
@@ -76,10 +80,15 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
     const floor = julia ? -(2 ** 20) : FLOOR;
     const folds = contains(step.formula, (node) => node.kind === 'call' && node.name === 'abs');
     const offset = new Floating(k, { powers, unit, floor: folds ? FLOOR : floor }, [ofZ(point)]);
-    const derivatives = slope ? new Floating(k, { powers, unit, floor }, axes.map(ofZ)) : undefined;
+    const derivatives = needsDerivatives(measures)
+      ? new Floating(k, { powers, unit, floor }, axes.map(ofZ))
+      : undefined;
     const [index, underflowed] = [k.variable(k.vec(0)), k.variable(exists.andNot(exists))];
 
     const c = { re: plane.fixedRe, im: plane.fixedIm };
+    const measurer = new Measurer(k, measures, plane.settings);
+    const carried = new Bundle(k, measurer.start());
+    const ownC = algebra.add(c, times(ofC(point), powerIn(powers, unit)));
 
     function advanceDerivatives(derivatives: Floating, names: Map<string, Perturbed<Vec>>): void {
       derivatives.rescale();
@@ -119,15 +128,18 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape> = {
         offset.values = [z];
         index.set(restart);
       });
-      return { value: algebra.add(z, pivot), derivatives: [] };
+      const reached = algebra.add(z, pivot);
+      carried.set(measurer.step(carried.get(), { z: reached, c: ownC }));
+      return { value: reached, derivatives: [] };
     }
 
     const value = algebra.add(algebra.add(pointAt(k.vec(0)), offset.values[0]!), pivot);
     const from = { state: { value, derivatives: [] }, live: exists, count: k.vec(0) };
-    const { remaining, escape } = trace(k, advance, from, plane.limit, plane.radiusSquared);
+    const endings = endingsOf(k, plane, ['escape']);
+    const { remaining, last: ended } = trace(k, advance, from, plane.limit, endings);
     const [first, ...others] = threadResults(k, shape, exists.andNot(remaining), () => {
-      const state = { value: escape.state.value, derivatives: derivatives?.values ?? [] };
-      return measure(k, { ...escape, state }, shape, plane);
+      const state = { value: ended.state.value, derivatives: derivatives?.values ?? [] };
+      return measurer.finish(endings.end({ ...ended, state }), carried.get());
     });
     return [underflowed.get().select(OUT_OF_RANGE, first!), ...others];
   },

@@ -1,22 +1,20 @@
 /** What the perturbation kernels take, and what they keep for each orbit. */
-import type { StepShape } from '../../../formula/step.js';
-import { axesFor, PLANE, type Measures } from '../escape/plane.js';
 import type { Builder, Inputs } from '../../language/builder.js';
-import type { Layout } from '../../language/bundles.js';
 import type { Vec } from '../../language/values.js';
-import { SCALED, ZERO_EXPONENT, type Scaled } from './scaled.js';
+import type { Carried } from '../../measures/measurer.js';
+import { axesFor, MEASURING, PLANE, type PlaneShape } from '../escape/plane.js';
+import { ZERO_EXPONENT, type Scaled } from './scaled.js';
 
-export interface DeepShape extends Measures {
-  /** In terms of z − pivot. */
-  readonly step: StepShape;
+/** Its step is in terms of z − pivot. Its orbits end only by escape. */
+export interface DeepShape extends PlaneShape {
   /** Whether the pivot is other than 0. */
   readonly pivoted: boolean;
-  readonly julia: boolean;
 }
 
 /** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
 export const DEEP_PLANE = {
   ...PLANE,
+  ...MEASURING,
   unit: 'real',
   pivotRe: 'real',
   pivotIm: 'real',
@@ -25,6 +23,8 @@ export const DEEP_PLANE = {
   restart: 'real',
   blas: 'f64',
   leaves: 'real',
+  /** What the measures make of each BLA's steps. See summaries.ts. */
+  summaries: 'f64',
 } as const;
 
 export interface Lane {
@@ -35,35 +35,11 @@ export interface Lane {
   readonly mark: Vec[];
   readonly c: Scaled;
   readonly z: Scaled;
-  /** Has no points unless the slope is wanted. */
+  /** Has no points unless a measure needs them. */
   readonly derivatives: Scaled;
+  /** Of the points before the present one. */
+  readonly carried: Carried;
 }
-
-export const LANE: Layout<Lane> = {
-  split: ({ index, count, block, mark, c, z, derivatives }) => [
-    index,
-    count,
-    block,
-    ...mark,
-    ...[c, z, derivatives].flatMap((part) => SCALED.split(part)),
-  ],
-  join([index, count, block, ...rest]) {
-    const [mark, c, z] = [
-      rest.splice(0, 3),
-      SCALED.join(rest.splice(0, 3)),
-      SCALED.join(rest.splice(0, 3)),
-    ];
-    return {
-      index: index!,
-      count: count!,
-      block: block!,
-      mark,
-      c,
-      z,
-      derivatives: SCALED.join(rest),
-    };
-  },
-};
 
 /** The screen's axes in the plane: the derivatives of whichever of c and z0 the plane is. */
 export function screenAxes(plane: Inputs<typeof DEEP_PLANE>, shape: DeepShape): Scaled {

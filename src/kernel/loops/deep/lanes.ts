@@ -4,14 +4,15 @@
  * advance.ts moves them.
  */
 import { norm } from '../../../formula/complex-algebra.js';
+import { escape } from '../../endings/escape.js';
 import type { Builder, Inputs } from '../../language/builder.js';
-import { Bundle, MANY, ONE } from '../../language/bundles.js';
+import { Bundle } from '../../language/bundles.js';
 import type { Mask, Vec } from '../../language/values.js';
 import type { Variable } from '../../language/variable.js';
-import { POINTS, type Point } from '../orbit.js';
-import type { Escape } from '../escape/trace.js';
+import { Measurer, type Carried } from '../../measures/measurer.js';
+import { vectorAlgebra, type Point } from '../../orbit.js';
 import { screenAxes, zeroLike, type DEEP_PLANE, type DeepShape, type Lane } from './lane.js';
-import { inUnitsOf, SCALED, type Scaled } from './scaled.js';
+import { inUnitsOf, type Scaled } from './scaled.js';
 
 export class Lanes {
   readonly live: Variable<Mask>;
@@ -27,25 +28,28 @@ export class Lanes {
   readonly taken: Bundle<Vec>;
   readonly c: Scaled;
   readonly cDerivatives: Scaled;
+  readonly carried: Bundle<Carried>;
 
   constructor(
     readonly k: Builder,
     readonly plane: Inputs<typeof DEEP_PLANE>,
     readonly shape: DeepShape,
+    readonly measurer: Measurer,
     private readonly start: Lane,
     exists: Mask,
   ) {
     const zero = k.vec(0);
     this.live = k.variable(exists);
     this.escaped = k.variable(exists.andNot(exists));
-    this.count = new Bundle(k, ONE, start.count);
-    this.block = new Bundle(k, ONE, exists.keep(start.block));
-    this.mark = new Bundle(k, MANY, start.mark);
-    this.z = new Bundle(k, SCALED, start.z);
-    this.derivatives = new Bundle(k, SCALED, start.derivatives);
-    this.reached = new Bundle(k, POINTS, [{ re: zero, im: zero }]);
-    this.before = new Bundle(k, ONE, zero);
-    this.taken = new Bundle(k, ONE, zero);
+    this.count = new Bundle(k, start.count);
+    this.block = new Bundle(k, exists.keep(start.block));
+    this.mark = new Bundle(k, start.mark);
+    this.z = new Bundle(k, start.z);
+    this.derivatives = new Bundle(k, start.derivatives);
+    this.carried = new Bundle(k, start.carried);
+    this.reached = new Bundle(k, [{ re: zero, im: zero }]);
+    this.before = new Bundle(k, zero);
+    this.taken = new Bundle(k, zero);
     const axes = screenAxes(plane, shape);
     this.c = shape.julia ? zeroLike(k, start.c) : start.c;
     this.cDerivatives = shape.julia ? zeroLike(k, axes) : axes;
@@ -60,19 +64,37 @@ export class Lanes {
       mark: mark.get(),
       z: z.get(),
       derivatives: derivatives.get(),
+      carried: this.carried.get(),
     };
   }
 
-  get escape(): Escape {
+  /** The channels of the lanes that have escaped. */
+  measure(): Vec[] {
     const [value, { points, exponent }] = [this.reached.get()[0]!, this.derivatives.get()];
     // The cap keeps the derivatives finite as doubles. No slope so steep looks any different.
     const derivatives = inUnitsOf(this.k.vec(0), { points, exponent: exponent.min(500) });
-    return {
+    const end = escape.end(this.k, this.plane, {
       count: this.count.get(),
       before: this.before.get(),
       after: norm(value),
       state: { value, derivatives },
-    };
+    });
+    return this.measurer.finish(end, this.carriedWith(value));
+  }
+
+  /**
+   * Measures a point as the orbit leaves it, but for z0. A BLA knows the points that its steps leave to
+   * 24 bits, where the one that it reaches may lie anywhere near the pivot.
+   */
+  leave(z: Point, chosen: Mask): void {
+    if (!this.measurer.carries) return;
+    const steps = this.count.get().add(this.taken.get());
+    this.carried.set(this.carriedWith(this.withPivot(z)), chosen.and(steps.above(0)));
+  }
+
+  private carriedWith(z: Point): Carried {
+    const c = vectorAlgebra(this.k).add(this.referenceC, inUnitsOf(this.k.vec(0), this.c)[0]!);
+    return this.measurer.step(this.carried.get(), { z, c });
   }
 
   /** Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit. */

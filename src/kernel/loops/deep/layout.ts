@@ -2,8 +2,8 @@
 import type { StepShape } from '../../../formula/step.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Vec } from '../../language/values.js';
-import { directionsOf, type Point } from '../orbit.js';
-import { SCALED, type Scaled } from './scaled.js';
+import { directionsOf, pointsOf, type Point } from '../../orbit.js';
+import type { Scaled } from './scaled.js';
 
 export const BLOCK_STEPS = 8;
 
@@ -39,9 +39,9 @@ export function pointIn(blocks: KernelArray, start: Vec, step = 0): Point {
   return { re: blocks.gather(start, offset), im: blocks.gather(start, offset + 1) };
 }
 
-/** Many steps as one: δ ↦ A·δ + B·c, while δ and c are small enough. */
+/** A bilinear approximation (BLA), which takes many steps as one: δ ↦ A·δ + B·c, while δ and c are small enough. */
 export interface Bla {
-  /** log₂ of the largest |δ| and |c|. */
+  /** Its validity radii: log₂ of the largest |δ| and |c|. */
   readonly radiusZ: Vec;
   readonly radiusC: Vec;
   readonly steps: Vec;
@@ -52,19 +52,16 @@ export interface Bla {
 /** Where the first three numbers lie in a BLA. */
 export const BLA_PART = { radiusZ: 0, radiusC: 1, steps: 2 } as const;
 
-export const BLA = {
-  split: ({ radiusZ, radiusC, steps, byZ, byC }: Bla): Vec[] => [
-    radiusZ,
-    radiusC,
-    steps,
-    ...SCALED.split(byZ),
-    ...SCALED.split(byC),
-  ],
-  join([radiusZ, radiusC, steps, ...maps]: Vec[]): Bla {
-    const byC = SCALED.join(maps.splice(maps.length / 2));
-    return { radiusZ: radiusZ!, radiusC: radiusC!, steps: steps!, byZ: SCALED.join(maps), byC };
-  },
-};
+/** A BLA's numbers, in the order in which they lie in the table. */
+export const blaParts = ({ radiusZ, radiusC, steps, byZ, byC }: Bla): Vec[] => [
+  radiusZ,
+  radiusC,
+  steps,
+  ...[byZ, byC].flatMap(({ exponent, points }) => [
+    exponent,
+    ...points.flatMap(({ re, im }) => [re, im]),
+  ]),
+];
 
 /** Those three, and two maps: each an exponent, and one or two complex columns. */
 export const blaLength = (step: StepShape): number => 5 + 4 * directionsOf(step);
@@ -75,5 +72,12 @@ export const leavesFor = (blocks: number): number => 2 ** (32 - Math.clz32(block
 /** The table is a heap: node `leaves + b` skips block b, and node n joins nodes 2n and 2n + 1. */
 export function blaAt(blas: KernelArray, step: StepShape, node: Vec): Bla {
   const start = node.mul(blaLength(step));
-  return BLA.join(Array.from({ length: blaLength(step) }, (_, part) => blas.gather(start, part)));
+  const [radiusZ, radiusC, steps, ...maps] = Array.from({ length: blaLength(step) }, (_, part) =>
+    blas.gather(start, part),
+  );
+  const [byZ, byC] = [maps.splice(0, maps.length / 2), maps].map(([exponent, ...parts]) => ({
+    exponent: exponent!,
+    points: pointsOf(parts),
+  }));
+  return { radiusZ: radiusZ!, radiusC: radiusC!, steps: steps!, byZ: byZ!, byC: byC! };
 }

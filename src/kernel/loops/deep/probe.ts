@@ -4,10 +4,10 @@
  */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { StepShape } from '../../../formula/step.js';
-import { PLANE, planePoint } from '../escape/plane.js';
 import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
-import { POINTS, readInputs, vectorAlgebra, type Point } from '../orbit.js';
+import { readInputs, vectorAlgebra, type Point } from '../../orbit.js';
+import { PLANE, planePoint } from '../escape/plane.js';
 import { fitSeries, PATCH, STEPS_BETWEEN_CHECKS } from '../escape/series.js';
 import { stepNearby } from './steps.js';
 
@@ -41,7 +41,7 @@ export const deepProbeKernel: Kernel<typeof SIGNATURE, StepShape> = {
       ).offset;
 
     const centerC = planePoint(inputs, inputs.patchU, inputs.patchV);
-    const [index, state] = [k.variable(k.int(0)), new Bundle(k, POINTS, [zero, zero])];
+    const [index, state] = [k.variable(k.int(0)), new Bundle(k, [zero, zero])];
     const referenceAt = (): Point => {
       const at = index.get().mul(2);
       return { re: inputs.orbit.at(at), im: inputs.orbit.at(at, 1) };

@@ -1,9 +1,8 @@
 /** Numbers beyond a double's range, in kernels: mantissas, with an exponent of two beside them. */
 import { norm } from '../../../formula/complex-algebra.js';
 import { exponentOf, log, powerOfTwo } from '../../language/elementary.js';
-import type { Layout } from '../../language/bundles.js';
 import { Vec } from '../../language/values.js';
-import { extentOf, times, POINTS, type Point } from '../orbit.js';
+import { extentOf, times, type Point } from '../../orbit.js';
 
 /** The exponent of zero, below that of any other number. */
 export const ZERO_EXPONENT = -1e9;
@@ -16,11 +15,6 @@ export interface Scaled {
   readonly points: readonly Point[];
   readonly exponent: Vec;
 }
-
-export const SCALED: Layout<Scaled> = {
-  split: ({ points, exponent }) => [exponent, ...POINTS.split(points)],
-  join: ([exponent, ...parts]) => ({ exponent: exponent!, points: POINTS.join(parts) }),
-};
 
 const allTimes = (points: readonly Point[], factor: Vec): Point[] =>
   points.map((point) => times(point, factor));

@@ -3,7 +3,7 @@ import type { Algebra } from '../../../formula/algebra.js';
 import { polynomialAlgebra, type Pair, type Real } from '../../../formula/complex-algebra.js';
 import type { Builder } from '../../language/builder.js';
 import { Vec } from '../../language/values.js';
-import { POINTS, type Point } from '../orbit.js';
+import { pointsOf, type Point } from '../../orbit.js';
 import { normalized, scaleBy, ZERO_EXPONENT, type Scaled } from './scaled.js';
 
 type Operand = WideVec | number;
@@ -104,9 +104,7 @@ export function narrowed(k: Builder, points: readonly WidePoint[]): Scaled {
     k.vec(ZERO_EXPONENT),
   );
   return {
-    points: POINTS.join(
-      parts.map((part) => part.mantissa.mul(scaleBy(part.exponent.sub(exponent)))),
-    ),
+    points: pointsOf(parts.map((part) => part.mantissa.mul(scaleBy(part.exponent.sub(exponent))))),
     exponent,
   };
 }

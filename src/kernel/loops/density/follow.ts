@@ -3,14 +3,14 @@ import { norm } from '../../../formula/complex-algebra.js';
 import { KernelArray } from '../../language/arrays.js';
 import { MAX_LANES, type Builder, type Inputs, type Kernel } from '../../language/builder.js';
 import type { Vec } from '../../language/values.js';
-import type { Point } from '../orbit.js';
+import type { Point } from '../../orbit.js';
 import {
+  followOrbit,
   hitsOf,
   lengthsOf,
-  orbitStep,
   ORBITS,
+  orbitStep,
   SCREEN,
-  followOrbit,
   type DensityShape,
   type Sample,
 } from './orbits.js';
@@ -65,9 +65,8 @@ function fromCenter(
 /** Hits wait in a list and are added in a run, where their cache misses can overlap. */
 const WAITING_HITS = 512;
 const HIT_COLUMN = WAITING_HITS + 4 * MAX_LANES + 8;
-export const PLOT_SCRATCH = 5 * HIT_COLUMN;
 
-const PLOT = { ...FOLLOW, scratch: 'f64', histogram: 'f64' } as const;
+const PLOT = { ...FOLLOW, histogram: 'f64' } as const;
 
 /** In a `zoomed` view hits are rare, so a cheap test for the circle around the frame comes first. */
 export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }> = {
@@ -76,9 +75,7 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }>
   interleave: () => 4,
   build(k, inputs, shape) {
     const { planes } = shape;
-    const columns = Array.from({ length: planes + 1 }, (_, n) =>
-      inputs.scratch.from(k.int(n * HIT_COLUMN)),
-    );
+    const columns = Array.from({ length: planes + 1 }, () => k.scratch(HIT_COLUMN));
     const waiting = k.variable(k.int(0));
 
     function addWaiting(): void {

@@ -1,17 +1,18 @@
-import {
-  hitsOf,
-  lengthsOf,
-  orbitStep,
-  ORBITS,
-  SCREEN,
-  followOrbit,
-  type DensityShape,
-} from './orbits.js';
-import { inCardioidOrBulb } from '../escape/plane.js';
-import type { Kernel } from '../../language/builder.js';
-import { trace } from '../escape/trace.js';
 import { printWgsl } from '../../backends/gpu/print-wgsl.js';
 import { printedByShape } from '../../backends/gpu/printed.js';
+import type { Kernel } from '../../language/builder.js';
+import { inCardioidOrBulb } from '../escape/plane.js';
+import { trace } from '../escape/trace.js';
+import {
+  escapeTest,
+  followOrbit,
+  hitsOf,
+  lengthsOf,
+  ORBITS,
+  orbitStep,
+  SCREEN,
+  type DensityShape,
+} from './orbits.js';
 
 /** A pixel's index is held in a float, which is exact up to this. */
 export const MAX_PIXELS = 2 ** 24;
@@ -41,14 +42,14 @@ const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
 
     const exists = weight.above(0);
     const live = shape.cardioid ? exists.andNot(inCardioidOrBulb(c)) : exists;
-    const { remaining, escape } = trace(
+    const { remaining, last } = trace(
       k,
       ({ value }) => ({ value: step(value, c), derivatives: [] }),
       { state: { value: z0, derivatives: [] }, live, count: k.vec(0) },
       limit,
-      radiusSquared,
+      escapeTest(inputs),
     );
-    const count = live.andNot(remaining).select(escape.count, limit.spread().add(1));
+    const count = live.andNot(remaining).select(last.count, limit.spread().add(1));
     const lengths = lengthsOf(inputs, shape, count);
     const longest = lengths.reduce((a, b) => a.max(b));
 

@@ -2,10 +2,11 @@
 import { evaluate } from '../../../formula/algebra.js';
 import { norm } from '../../../formula/complex-algebra.js';
 import type { StepShape } from '../../../formula/step.js';
-import { atan2, largest } from '../../language/elementary.js';
+import type { Endings } from '../../endings/table.js';
 import type { Builder, Inputs } from '../../language/builder.js';
+import { atan2, largest } from '../../language/elementary.js';
 import type { Mask, Vec } from '../../language/values.js';
-import { readInputs, stepFunction, vectorAlgebra, type Point } from '../orbit.js';
+import { readInputs, stepFunction, vectorAlgebra, type Point } from '../../orbit.js';
 
 export interface DensityShape {
   readonly step: StepShape;
@@ -162,3 +163,10 @@ export function hitsOf(
   return (z, before) =>
     (mirrored ? [false, true] : [false]).map((conjugate) => hit(z, before, conjugate));
 }
+
+/** A density's orbits end only by escape. */
+export const escapeTest = ({
+  radiusSquared,
+}: Inputs<typeof ORBITS>): Pick<Endings, 'continues'> => ({
+  continues: ({ value }, size = norm(value)) => size.atMost(radiusSquared),
+});

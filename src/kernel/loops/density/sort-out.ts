@@ -1,11 +1,12 @@
 /** The first pass over a batch of samples: when each escapes, and so how much of it is plotted. */
-import { exponentOf, powerOfTwo } from '../../language/elementary.js';
-import { inCardioidOrBulb, interleaveFor } from '../escape/plane.js';
 import type { Inputs, Kernel } from '../../language/builder.js';
+import { exponentOf, powerOfTwo } from '../../language/elementary.js';
 import type { Int } from '../../language/values.js';
-import type { Point } from '../orbit.js';
+import type { Point } from '../../orbit.js';
+import { interleaveFor } from '../escape/cpu.js';
+import { inCardioidOrBulb } from '../escape/plane.js';
 import { sieve } from '../escape/sieve.js';
-import { lengthsOf, orbitStep, ORBITS, type DensityShape } from './orbits.js';
+import { escapeTest, lengthsOf, ORBITS, orbitStep, type DensityShape } from './orbits.js';
 
 export const BATCH = {
   count: 'int',
@@ -21,17 +22,18 @@ const cAt = ({ cRe, cIm }: Inputs<typeof BATCH>, at: Int): Point => ({
   im: cIm.load(at),
 });
 
-const ESCAPES = { ...ORBITS, ...BATCH, scratch: 'f64' } as const;
+const ESCAPES = { ...ORBITS, ...BATCH } as const;
 
 /** Fills `escapes` for up to `LIST_ITEMS` samples. */
 export const escapesKernel: Kernel<typeof ESCAPES, DensityShape> = {
   name: 'escapes',
   signature: ESCAPES,
-  interleave: ({ step }, target) => interleaveFor({ step, slope: false }, target),
+  interleave: ({ step }, target) => interleaveFor({ step }, target),
   build(k, inputs, shape) {
     const step = orbitStep(k, inputs, shape);
     sieve(k, {
       ...inputs,
+      endings: escapeTest(inputs),
       escapeIsFinal: shape.escapeIsFinal,
       start({ at }) {
         const [c, value] = [cAt(inputs, at), { re: inputs.zRe.load(at), im: inputs.zIm.load(at) }];

@@ -4,7 +4,8 @@ import { dualAlgebra } from '../../../formula/derivatives.js';
 import type { StepShape } from '../../../formula/step.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder } from '../../language/builder.js';
-import { namesOf, STATE, vectorAlgebra, type State } from '../orbit.js';
+import { selectParts } from '../../language/structures.js';
+import { namesOf, vectorAlgebra, type State } from '../../orbit.js';
 
 /**
  * The w with the greatest real part of all the e^w that a step from z computes. Where the step
@@ -20,8 +21,7 @@ export function leadingExponent(
   const base = dualAlgebra(vectorAlgebra(k), z.derivatives.length);
   let leading = base.constant(0, 0);
   function consider(w: State): void {
-    const [leads, others] = [w.value.re.above(leading.value.re), STATE.split(leading)];
-    leading = STATE.join(STATE.split(w).map((part, n) => leads.select(part, others[n]!)));
+    leading = selectParts(w.value.re.above(leading.value.re), w, leading);
   }
   const watching: Algebra<State> = {
     ...base,

@@ -1,29 +1,25 @@
+/** From screen points to their orbits: all that the escape loops of the CPU and the GPU have in common. */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { StepShape } from '../../../formula/step.js';
-import { contains } from '../../../formula/tree.js';
-import { MAX_LANES, vectorBits } from '../../language/builder.js';
-import type { Builder, Inputs, Kernel } from '../../language/builder.js';
-import type { Precision } from '../../language/precision.js';
-import type { Target } from '../../language/program.js';
+import { BOUNDS, type End, type LastStep } from '../../endings/ending.js';
+import { endingsOf, type EndingName, type Endings } from '../../endings/table.js';
+import type { Builder, Inputs } from '../../language/builder.js';
 import type { Mask, Vec } from '../../language/values.js';
-import { directionsOf, stepFunction, type Point, type State } from '../orbit.js';
+import { FIELD } from '../../measures/field.js';
+import { needsDerivatives, type MeasureShape } from '../../measures/measurer.js';
+import { directionsOf, stepFunction, type Point, type State } from '../../orbit.js';
 import { leadingExponent } from './overflow.js';
-import { fitSeries, PATCH, seriesOf, STEPS_BETWEEN_CHECKS } from './series.js';
-import { sieve } from './sieve.js';
-import { slopeOf, smoothCount, type Escape } from './trace.js';
 
-/** What to find out about each orbit. */
-export interface Measures {
-  /** The value is the smooth count, and not the whole one. */
-  readonly smooth: boolean;
-  /** The slope too, for shading and distances. */
-  readonly slope: boolean;
-}
-
-export interface EscapeShape extends Measures {
+/** What every escape loop is compiled for. */
+export interface PlaneShape {
   readonly step: StepShape;
   /** The plane is z0, and not c. */
   readonly julia: boolean;
+  readonly measures: readonly MeasureShape[];
+}
+
+export interface EscapeShape extends PlaneShape {
+  readonly endings: readonly EndingName[];
   readonly escapeIsFinal: boolean;
   /** The orbits are those of the Mandelbrot set, whose two largest parts are known. */
   readonly cardioid: boolean;
@@ -39,46 +35,34 @@ export const PLANE = {
   originRe: 'real',
   originIm: 'real',
   ...AXES,
-  /** −1 in a flipped view, and otherwise 1. */
-  handedness: 'real',
+  ...BOUNDS,
   /** Whichever of z0 and c the plane is not. */
   fixedRe: 'real',
   fixedIm: 'real',
-  radiusSquared: 'real',
   limit: 'int',
   /** The step's values, flattened. */
   inputs: 'f64',
 } as const;
 
-/** The screen points to sample, and where their results go. */
+/** The measures' inputs, and how many of an orbit's last steps they need. */
+export const MEASURING = { settings: 'f64', window: 'int' } as const;
+
+/** The screen points to sample, and the field that their results go into. */
 export const SAMPLES = {
-  count: 'int',
+  ...FIELD,
   u: 'f32',
   v: 'f32',
   /** Added to every point. */
   shiftU: 'real',
   shiftV: 'real',
-  value: 'f64',
-  slopeU: 'f64',
-  slopeV: 'f64',
 } as const;
 
-/** The orbits of screen points: all that the loops of the CPU and the GPU have in common. */
 interface PlaneOrbits {
+  readonly endings: Endings;
+  readonly looksBack: boolean;
   start(u: Vec, v: Vec): { z: State; c: Point; bounded?: Mask };
   step(z: State, c: Point): State;
-  measure(escape: Escape, c: Point): Vec[];
-  readonly looksBack: boolean;
-}
-
-export function measure(
-  k: Builder,
-  escape: Escape,
-  { smooth, slope }: Measures,
-  { radiusSquared, handedness }: { radiusSquared: Vec; handedness: Vec },
-): Vec[] {
-  const value = smooth ? smoothCount(k, escape, radiusSquared) : escape.count;
-  return slope ? [value, ...slopeOf(k, escape, handedness)] : [value];
+  end(last: LastStep, c: Point): End;
 }
 
 export function planePoint(plane: Inputs<typeof PLANE>, u: Vec, v: Vec): Point {
@@ -88,14 +72,11 @@ export function planePoint(plane: Inputs<typeof PLANE>, u: Vec, v: Vec): Point {
   };
 }
 
-/** The screen's axes in the plane, one for each derivative that an orbit carries: none without a slope. */
-export function axesFor(
-  plane: Inputs<typeof PLANE>,
-  { step, slope }: { step: StepShape; slope: boolean },
-): Point[] {
+/** The screen's axes in the plane, one for each derivative that an orbit carries. */
+export function axesFor(plane: Inputs<typeof PLANE>, { step, measures }: PlaneShape): Point[] {
   const across = { re: plane.acrossRe, im: plane.acrossIm };
   const up = { re: plane.upRe, im: plane.upIm };
-  return [across, up].slice(0, slope ? directionsOf(step) : 0);
+  return [across, up].slice(0, needsDerivatives(measures) ? directionsOf(step) : 0);
 }
 
 export function planeOrbits(
@@ -109,7 +90,9 @@ export function planeOrbits(
   const step = stepFunction(k, shape.step, plane.inputs, moving.length);
   const withDerivatives = (c: Point): State =>
     shape.julia ? { value: fixed, derivatives: still } : { value: c, derivatives: moving };
+  const endings = endingsOf(k, plane, shape.endings);
   return {
+    endings,
     start(u, v) {
       const point = planePoint(plane, u, v);
       if (shape.julia) return { z: { value: point, derivatives: moving }, c: fixed };
@@ -117,16 +100,16 @@ export function planeOrbits(
       return shape.cardioid ? { z, c: point, bounded: inCardioidOrBulb(point) } : { z, c: point };
     },
     step: (z, c) => step(z, withDerivatives(c)),
-    measure(escape, c) {
-      if (!escape.previous) return measure(k, escape, shape, plane);
+    end(last, c) {
+      if (!shape.overflows) return endings.end(last);
       const logarithm = leadingExponent(
         k,
         shape.step,
         plane.inputs,
-        escape.previous,
+        last.previous!,
         withDerivatives(c),
       );
-      return measure(k, { ...escape, logarithm }, shape, plane);
+      return endings.end({ ...last, logarithm });
     },
     looksBack: shape.overflows,
   };
@@ -139,76 +122,3 @@ export function inCardioidOrBulb({ re, im }: Point): Mask {
   const inCardioid = q.mul(q.add(x)).less(im.mul(im).mul(0.25));
   return inCardioid.or(norm({ re: re.add(1), im }).less(1 / 16));
 }
-
-/** How many vectors to interleave. More hide a short step's latency, but a long one runs out of registers. */
-export function interleaveFor(
-  { step, slope, series }: { step: StepShape; slope: boolean; series?: boolean },
-  target: Target,
-): number {
-  const long = contains(step.formula, (node) => node.kind === '^' && node.right.kind !== 'number');
-  const [inFloats, bits] = [target.precision === 'single', vectorBits(target)];
-  // Short orbits spend much of their time in tracing, which needs more registers than a pass does.
-  const lean = bits === 256 && inFloats ? 4 : series ? 5 : 7;
-  const best = bits === 512 ? (slope ? (inFloats ? 3 : 4) : 6) : long || slope ? 3 : lean;
-  return Math.min(best, MAX_LANES / target.width);
-}
-
-const PROBE = { ...PLANE, ...PATCH } as const;
-
-/** Fits the series of a patch, and gives the number of steps that it stands for. */
-export const probeKernel: Kernel<typeof PROBE, EscapeShape> = {
-  name: 'probe',
-  signature: PROBE,
-  build(k, inputs, shape) {
-    const orbits = planeOrbits(k, inputs, { ...shape, slope: false });
-    const zero = { re: k.vec(0), im: k.vec(0) };
-    const startOf = (u: Vec, v: Vec): { z: State; c: Point } =>
-      orbits.start(inputs.patchU.add(u), inputs.patchV.add(v));
-    function advance(value: Point, u: Vec, v: Vec): Point {
-      const { c } = startOf(u, v);
-      let z: State = { value, derivatives: [] };
-      for (let n = 0; n < STEPS_BETWEEN_CHECKS; n++) z = orbits.step(z, c);
-      return z.value;
-    }
-    const steps = fitSeries(k, inputs, {
-      ...inputs,
-      findsCycles: true,
-      start: (u, v) => startOf(u, v).z.value,
-      nextRound: () => ({ origins: [zero, zero], advance }),
-    });
-    return [steps];
-  },
-};
-
-const SIGNATURE = { ...PLANE, ...SAMPLES, ...PATCH, scratch: 'f64' } as const;
-
-interface CpuShape extends EscapeShape {
-  readonly precision: Precision;
-  /** Orbits begin from a patch's series, and are counted from there. */
-  readonly series: boolean;
-}
-
-/** Escape values of up to `LIST_ITEMS` screen points. Gives the number that reached the limit. */
-export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
-  name: 'escape',
-  signature: SIGNATURE,
-  precision: ({ precision }) => precision,
-  interleave: interleaveFor,
-  build(k, inputs, shape) {
-    const { shiftU, shiftV, value, slopeU, slopeV } = inputs;
-    const orbits = planeOrbits(k, inputs, shape);
-    const series = shape.series && seriesOf(k, inputs);
-    const undecided = sieve(k, {
-      ...inputs,
-      ...orbits,
-      escapeIsFinal: shape.escapeIsFinal,
-      start({ at }) {
-        const [u, v] = [inputs.u.load(at).add(shiftU), inputs.v.load(at).add(shiftV)];
-        const start = orbits.start(u, v);
-        return series ? { ...start, z: series(u, v, start.z.derivatives.length) } : start;
-      },
-      outputs: shape.slope ? [value, slopeU, slopeV] : [value],
-    });
-    return [undecided];
-  },
-};

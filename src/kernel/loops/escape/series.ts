@@ -11,8 +11,8 @@ import type { KernelArray } from '../../language/arrays.js';
 import { MAX_LANES, type Builder, type Inputs } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
-import { POINTS, times, vectorAlgebra, type Point, type State } from '../orbit.js';
-import { hasSettled } from './sieve.js';
+import { times, vectorAlgebra, type Point, type State } from '../../orbit.js';
+import { hasSettled } from './periodicity.js';
 
 const TERMS = 8;
 /** The missing term may move a sample by this share of the patch's radius. */
@@ -103,10 +103,7 @@ export function fitSeries(k: Builder, patch: Inputs<typeof PATCH>, probes: Probe
 
   const [done, nextMark] = [k.variable(k.int(0)), k.variable(k.int(0))];
   const nowhere = { re: k.vec(Infinity), im: k.vec(0) };
-  const [marks, origin] = [
-    new Bundle(k, POINTS, [nowhere, nowhere]),
-    new Bundle(k, POINTS, [nowhere]),
-  ];
+  const [marks, origin] = [new Bundle(k, [nowhere, nowhere]), new Bundle(k, [nowhere])];
   k.loop((proceedIf) => {
     const {
       origins: [before, after],

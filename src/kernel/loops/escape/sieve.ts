@@ -6,17 +6,17 @@
  * set aside as it was before it, and traced afterward to find the exact step. Passes have the same
  * lengths on every target, so an orbit's fate depends on nothing but itself.
  */
-import { norm } from '../../../formula/complex-algebra.js';
+import type { LastStep } from '../../endings/ending.js';
+import type { Endings } from '../../endings/table.js';
 import type { KernelArray } from '../../language/arrays.js';
 import { vectorBits, type Builder, type Group } from '../../language/builder.js';
-import { Bundle, List, LIST_COLUMN, type Layout } from '../../language/bundles.js';
+import { Bundle, List } from '../../language/bundles.js';
+import { selectParts } from '../../language/structures.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
-import { STATE, type Point, type State } from '../orbit.js';
-import { trace, type Escape, type Start } from './trace.js';
-
-/** The largest `Entry`: an index, c, two notes, and z with two derivatives. */
-const LIST_COLUMNS = 11;
-export const SIEVE_SCRATCH = 2 * LIST_COLUMNS * LIST_COLUMN;
+import type { Point, State } from '../../orbit.js';
+import { hasSettled } from './periodicity.js';
+import { CheckpointClock, type Checkpoint } from './recall.js';
+import { trace, type Start } from './trace.js';
 
 /** Most orbits of a wide view are gone within these first steps, which are traced at once. */
 const OPENING_STEPS = 12;
@@ -35,100 +35,80 @@ const PASSES = [
 ] as const;
 const LONGEST_PASS = PASSES.at(-1)![1];
 
-/**
- * An orbit has settled on a cycle when it returns to within a few roundings of an earlier point.
- * One that creeps so slowly, and still escapes, would take over 10^8 steps to do so; in
- * single precision, over 10^4.
- */
-const SETTLED = { double: 2 ** -100, single: 2 ** -44 };
-
-/** Periodicity checking: whether z has come back to an earlier point of its orbit. */
-export function hasSettled(k: Builder, z: Point, mark: Point): Mask {
-  const gap = norm({ re: z.re.sub(mark.re), im: z.im.sub(mark.im) });
-  return gap.atMost(norm(z).mul(SETTLED[k.target.precision]));
-}
-
 interface Orbits {
   readonly count: Int;
   readonly limit: Int;
-  readonly radiusSquared: Vec;
-  /** `SIEVE_SCRATCH` doubles. */
-  readonly scratch: KernelArray;
+  readonly endings: Pick<Endings, 'continues'>;
   /** Whether an orbit past the radius stays there, so that a pass need only test its end. */
   readonly escapeIsFinal: boolean;
   /** `bounded` marks the orbits that are known not to escape. */
   start(group: Group): { z: State; c: Point; bounded?: Mask };
   step(z: State, c: Point): State;
-  /** The results for an orbit that escaped, one for each of `outputs`. */
-  measure(escape: Escape, c: Point): Vec[];
-  /** Whether `measure` needs the state before the escape. */
+  /** The results for the `live` orbits, one for each of `outputs`. With a `window`, it gets a checkpoint. */
+  measure(last: LastStep, c: Point, live: Mask, checkpoint: Checkpoint | undefined): Vec[];
+  /** Whether `measure` needs the state before the last step. */
   readonly looksBack?: boolean;
+  /** How many steps before its end an orbit's checkpoint must lie, unless that is its start. */
+  readonly window?: Int | undefined;
   /** By orbit, with a spare element at `count`. They hold infinity for orbits that stay. */
   readonly outputs: readonly KernelArray[];
 }
 
-/** An orbit in a list. Each list has its own meaning for the notes. */
 interface Entry {
   readonly index: Vec;
   readonly c: Point;
   readonly z: State;
-  readonly notes: readonly Vec[];
 }
 
-type OrbitList = List<Entry>;
+interface Active extends Entry {
+  /** An earlier point of the orbit, to which a cycle would return. */
+  readonly mark: Point;
+  /** With a window: its checkpoint, and the one that will follow it. */
+  readonly checkpoints: readonly [older: Point, newer: Point] | undefined;
+}
 
-function entryWith(noteCount: number): Layout<Entry> {
-  return {
-    split: ({ index, c, z, notes }) => [index, c.re, c.im, ...notes, ...STATE.split(z)],
-    join([index, re, im, ...rest]) {
-      const notes = rest.splice(0, noteCount);
-      return { index: index!, c: { re: re!, im: im! }, z: STATE.join(rest), notes };
-    },
-  };
+interface Escaped extends Entry {
+  /** The steps before the pass in which it escaped. */
+  readonly count: Vec;
+  readonly checkpoint: Checkpoint | undefined;
 }
 
 /** Gives the number of orbits that reached the limit, neither escaped nor known to stay. */
 export function sieve(k: Builder, orbits: Orbits): Int {
-  /** The notes are a mark: an earlier point of the orbit, to which a cycle would return. */
-  const active = new List(k, entryWith(2), orbits.scratch);
-  /** The note is the number of steps before the pass in which the orbit escaped. */
-  const escaped = new List(k, entryWith(1), orbits.scratch.further(LIST_COLUMNS * LIST_COLUMN));
+  const [active, escaped] = [new List<Active>(k), new List<Escaped>(k)];
   open(k, orbits, active);
   runPasses(k, orbits, active, escaped);
   return replay(k, orbits, escaped).add(active.length.get());
 }
 
 /** Traces each orbit's first steps, and lists those that survive them. */
-function open(k: Builder, orbits: Orbits, active: OrbitList): void {
+function open(k: Builder, orbits: Orbits, active: List<Active>): void {
   const steps = orbits.limit.min(OPENING_STEPS);
   k.groups(orbits.count, (group) => {
     const { z, c, bounded } = orbits.start(group);
     const live = bounded ? group.exists.andNot(bounded) : group.exists;
     const from = { state: z, live, count: k.vec(0), looksBack: orbits.looksBack };
-    const { remaining, state, escape } = trace(
-      k,
-      (at) => orbits.step(at, c),
-      from,
-      steps,
-      orbits.radiusSquared,
-    );
+    const step = (at: State): State => orbits.step(at, c);
+    const { remaining, state, last } = trace(k, step, from, steps, orbits.endings);
     const gone = live.andNot(remaining);
     for (const output of orbits.outputs) output.store(group.at, Infinity);
     k.when(gone.any(), () => {
-      orbits.measure(escape, c).forEach((result, n) => {
+      const checkpoint = orbits.window && { z: z.value, count: k.vec(0) };
+      orbits.measure(last, c, gone, checkpoint).forEach((result, n) => {
         orbits.outputs[n]!.store(group.at, gone.select(result, Infinity));
       });
     });
     k.when(remaining.any(), () => {
-      const notes = [state.value.re, state.value.im];
-      active.append(remaining, { index: group.index, c, z: state, notes });
+      const checkpoints = orbits.window && ([z.value, z.value] as const);
+      active.append(remaining, { index: group.index, c, mark: state.value, z: state, checkpoints });
     });
   });
 }
 
-function runPasses(k: Builder, orbits: Orbits, active: OrbitList, escaped: OrbitList): void {
+function runPasses(k: Builder, orbits: Orbits, active: List<Active>, escaped: List<Escaped>): void {
   const done = k.variable(k.int(OPENING_STEPS));
   const nextMark = k.variable(k.int(2 * OPENING_STEPS));
+  const clock = orbits.window && new CheckpointClock(k, orbits.window);
   k.loop((proceedIf) => {
     const [before, length] = [done.get(), active.length.get()];
     proceedIf(length);
@@ -143,20 +123,26 @@ function runPasses(k: Builder, orbits: Orbits, active: OrbitList, escaped: Orbit
     nextMark.set(keepsMark.select(nextMark.get(), after.mul(2).min(2 ** 29)));
     const marking = keepsMark.spread().less(1);
     done.set(after);
+    const pass = clock?.pass(after);
 
     active.length.set(k.int(0));
     k.groups(length, ({ at, exists }) => {
       const { c, z: start } = active.load(at);
       const { z, stayed } = runBlind(k, orbits, start, c, exists, steps);
       // Loaded again, so that no register holds it through the pass.
-      const entry = active.load(at);
+      const { mark, checkpoints: points, ...entry } = active.load(at);
       const gone = exists.andNot(stayed);
-      k.when(gone.any(), () => escaped.append(gone, { ...entry, notes: [before.spread()] }));
+      const checkpoint = points && { z: points[0], count: pass!.count };
+      k.when(gone.any(), () =>
+        escaped.append(gone, { ...entry, count: before.spread(), checkpoint }),
+      );
 
-      const [{ re, im }, [markRe, markIm]] = [z.value, entry.notes as [Vec, Vec]];
-      const settled = hasSettled(k, z.value, { re: markRe, im: markIm });
-      const notes = [marking.select(re, markRe), marking.select(im, markIm)];
-      active.append(stayed.andNot(settled), { ...entry, z, notes });
+      active.append(stayed.andNot(hasSettled(k, z.value, mark)), {
+        ...entry,
+        z,
+        mark: selectParts(marking, z.value, mark),
+        checkpoints: points && selectParts(pass!.moves, [points[1], z.value] as const, points),
+      });
     });
   });
 }
@@ -170,8 +156,8 @@ function runBlind(
   live: Mask,
   steps: Int,
 ): { z: State; stayed: Mask } {
-  const within = (z: State): Mask => norm(z.value).atMost(orbits.radiusSquared);
-  const [state, stayed] = [new Bundle(k, STATE, start), k.variable(live)];
+  const within = (z: State): Mask => orbits.endings.continues(z);
+  const [state, stayed] = [new Bundle(k, start), k.variable(live)];
   const unroll = orbits.escapeIsFinal ? UNROLL : 1;
   k.repeat(steps, unroll, () => {
     let z = state.get();
@@ -185,7 +171,7 @@ function runBlind(
 
 /** Short blind legs bring each orbit close to its escape, so that few steps need tracing. */
 function closeIn(k: Builder, orbits: Orbits, c: Point, from: Start): Start {
-  const [state, count] = [new Bundle(k, STATE, from.state), k.variable(from.count)];
+  const [state, count] = [new Bundle(k, from.state), k.variable(from.count)];
   const short = k.variable(from.live);
   k.repeat(LONGEST_PASS, OPENING_STEPS, (_, proceedIf) => {
     const { z, stayed } = runBlind(k, orbits, state.get(), c, short.get(), k.int(OPENING_STEPS));
@@ -198,25 +184,22 @@ function closeIn(k: Builder, orbits: Orbits, c: Point, from: Start): Start {
 }
 
 /** Runs each escaped orbit's last pass again, testing every step, and writes its results. Gives how many were too late. */
-function replay(k: Builder, orbits: Orbits, escaped: OrbitList): Int {
+function replay(k: Builder, orbits: Orbits, escaped: List<Escaped>): Int {
   const late = k.variable(k.int(0));
   const [spare, limit] = [orbits.count.spread(), orbits.limit.spread()];
   k.groups(escaped.length.get(), ({ at, exists }) => {
-    const { index, c, z, notes } = escaped.load(at);
-    const start = { state: z, live: exists, count: notes[0]!, looksBack: orbits.looksBack };
+    const { index, c, z, count, checkpoint } = escaped.load(at);
+    const start = { state: z, live: exists, count, looksBack: orbits.looksBack };
     // In WebAssembly the further loop costs the passes more registers than it saves steps.
     const from = vectorBits(k.target) > 128 ? closeIn(k, orbits, c, start) : start;
-    const { escape } = trace(
-      k,
-      (state) => orbits.step(state, c),
-      from,
-      k.int(LONGEST_PASS),
-      orbits.radiusSquared,
-    );
+    const step = (state: State): State => orbits.step(state, c);
+    const { last } = trace(k, step, from, k.int(LONGEST_PASS), orbits.endings);
     // The last pass may run past the limit.
-    const where = exists.and(escape.count.atMost(limit)).select(index, spare);
-    orbits.measure(escape, c).forEach((result, n) => orbits.outputs[n]!.scatter(where, result));
-    late.set(late.get().add(exists.and(escape.count.above(limit)).popcount()));
+    const where = exists.and(last.count.atMost(limit)).select(index, spare);
+    orbits
+      .measure(last, c, exists, checkpoint)
+      .forEach((result, n) => orbits.outputs[n]!.scatter(where, result));
+    late.set(late.get().add(exists.and(last.count.above(limit)).popcount()));
   });
   return late.get();
 }

@@ -1,13 +1,13 @@
-import { evaluate, type Algebra } from '../../formula/algebra.js';
-import { complexAlgebra, type Pair } from '../../formula/complex-algebra.js';
-import { dualAlgebra, isHolomorphic, type Dual } from '../../formula/derivatives.js';
-import type { StepShape } from '../../formula/step.js';
-import type { Complex } from '../../numeric/complex.js';
-import { vectorFunctions } from '../language/elementary.js';
-import type { KernelArray } from '../language/arrays.js';
-import type { Builder } from '../language/builder.js';
-import type { Layout } from '../language/bundles.js';
-import type { Vec } from '../language/values.js';
+import { evaluate, type Algebra } from '../formula/algebra.js';
+import { complexAlgebra, type Pair } from '../formula/complex-algebra.js';
+import { dualAlgebra, isHolomorphic, type Dual } from '../formula/derivatives.js';
+import type { StepShape } from '../formula/step.js';
+import type { Complex } from '../numeric/complex.js';
+import type { KernelArray } from './language/arrays.js';
+import type { Builder } from './language/builder.js';
+import { vectorFunctions } from './language/elementary.js';
+import { partsOf } from './language/structures.js';
+import type { Vec } from './language/values.js';
 
 export type Point = Pair<Vec>;
 
@@ -66,22 +66,12 @@ export function stepFunction(
   return (z, c) => evaluate(shape.formula, algebra, names(z, c));
 }
 
-export const POINTS: Layout<readonly Point[]> = {
-  split: (points) => points.flatMap(({ re, im }) => [re, im]),
-  join: (parts) =>
-    Array.from({ length: parts.length / 2 }, (_, n) => ({
-      re: parts[2 * n]!,
-      im: parts[2 * n + 1]!,
-    })),
-};
-
-export const STATE: Layout<State> = {
-  split: ({ value, derivatives }) => POINTS.split([value, ...derivatives]),
-  join(parts) {
-    const [value, ...derivatives] = POINTS.join(parts);
-    return { value: value!, derivatives };
-  },
-};
+/** Complex numbers from their parts: real, imaginary, and so on. */
+export const pointsOf = (parts: readonly Vec[]): Point[] =>
+  Array.from({ length: parts.length / 2 }, (_, n) => ({
+    re: parts[2 * n]!,
+    im: parts[2 * n + 1]!,
+  }));
 
 export const times = ({ re, im }: Point, factor: Vec): Point => ({
   re: re.mul(factor),
@@ -90,6 +80,6 @@ export const times = ({ re, im }: Point, factor: Vec): Point => ({
 
 /** The largest part, which unlike a sum of squares cannot underflow. */
 export const extentOf = (points: readonly Point[]): Vec =>
-  POINTS.split(points)
+  partsOf(points)
     .map((part) => part.abs())
     .reduce((a, b) => a.max(b));

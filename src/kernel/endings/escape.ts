@@ -1,0 +1,95 @@
+/** An orbit ends when it passes the escape radius. */
+import { norm } from '../../formula/complex-algebra.js';
+import type { Builder } from '../language/builder.js';
+import { largest, log } from '../language/elementary.js';
+import { mapParts, selectParts } from '../language/structures.js';
+import type { Vec } from '../language/values.js';
+import type { State } from '../orbit.js';
+import type { Ending, LastStep } from './ending.js';
+
+/** A float can hold a z whose square it cannot, so that is taken of z times this. */
+const SINGLE_SHRINK = 2 ** -40;
+
+/** Past this |z|², the products in a slope would overflow. */
+const LARGEST_SIZE = 1e303;
+
+/** An orbit's last point and its derivatives, shrunk if need be, with that point's |z|². */
+interface LastPoint {
+  readonly state: State;
+  readonly size: Vec;
+  /** Of the |z|² that is not shrunk. */
+  readonly logOfSizePlus: (term: number) => Vec;
+}
+
+/** A z = e^w that has overflowed is divided by itself, which leaves 1, with the derivatives of w. */
+function unlessOverflowed(k: Builder, plain: LastPoint, w: State): LastPoint {
+  const fits = plain.size.atMost(LARGEST_SIZE);
+  const divided = { value: { re: k.vec(1), im: k.vec(0) }, derivatives: w.derivatives };
+  const logOfSize = w.value.re.twice().clamp(Math.log(LARGEST_SIZE), largest(k));
+  return {
+    state: selectParts(fits, plain.state, divided),
+    size: fits.select(plain.size, 1),
+    logOfSizePlus: (term) => fits.select(plain.logOfSizePlus(term), logOfSize),
+  };
+}
+
+function lastPoint(k: Builder, { state, after, logarithm }: LastStep): LastPoint {
+  const shrink = k.isSingle ? SINGLE_SHRINK : 1;
+  const shrunk = mapParts(state, (part) => part.mul(shrink));
+  const size = k.isSingle ? norm(shrunk.value) : after;
+  const plain: LastPoint = {
+    state: shrunk,
+    size,
+    logOfSizePlus: (term) =>
+      log(size.clamp(0, largest(k)).add(term * shrink ** 2)).sub(2 * Math.log(shrink)),
+  };
+  return logarithm ? unlessOverflowed(k, plain, logarithm) : plain;
+}
+
+/**
+ * The part of the last step that lay beyond the radius, measured in log log |z|.
+ * That is continuous across count bands for any map; for z^k + c a whole step measures log k.
+ */
+function overshoot(k: Builder, last: LastStep, radiusSquared: Vec): Vec {
+  const level = (size: Vec): Vec => log(size.clamp(0, largest(k)).add(Math.E));
+  const [from, to] = [level(last.before), lastPoint(k, last).logOfSizePlus(Math.E)];
+  const beyond = log(to.div(level(radiusSquared))).div(log(to.div(from)));
+  return beyond.clamp(0, 1);
+}
+
+/**
+ * The gradient of log log |z| on the screen, in units of the derivatives. It points away from the set,
+ * and its length is the reciprocal of the estimated distance to it.
+ */
+function gradient(k: Builder, last: LastStep, handedness: Vec): [Vec, Vec] {
+  const { state, size, logOfSizePlus } = lastPoint(k, last);
+  const { value: z, derivatives } = state;
+  const along = derivatives[0]!;
+  // A holomorphic map's derivative up the screen is i times its derivative across it; −i if flipped.
+  const up = derivatives[1] ?? { re: along.im.mul(handedness).neg(), im: along.re.mul(handedness) };
+  const scale = k.vec(2).div(size.mul(logOfSizePlus(1)));
+  const steepest = Math.sqrt(largest(k));
+  const [u, v] = [along, up].map(({ re, im }) =>
+    z.re.mul(scale).mul(re).add(z.im.mul(scale).mul(im)),
+  ) as [Vec, Vec];
+  if (!k.isSingle) return [u.clamp(-steepest, steepest), v.clamp(-steepest, steepest)];
+  // Where a derivative has outgrown floats, the ground faces every way alike. So does z.
+  const [isKnown, toSteepest] = [u.abs().add(v.abs()).less(steepest), k.vec(1e9).div(size.sqrt())];
+  return [isKnown.select(u, z.re.mul(toSteepest)), isKnown.select(v, z.im.mul(toSteepest))];
+}
+
+export const escape: Ending = {
+  // NaN fails the comparison, so it counts as an escape.
+  continues: ({ radiusSquared }, _, size) => size.atMost(radiusSquared),
+  end: (k, { radiusSquared, logDegree, handedness }, last) => ({
+    ...last,
+    overshoot: () => overshoot(k, last, radiusSquared),
+    nominalOvershoot() {
+      const levels = lastPoint(k, last).logOfSizePlus(0).div(log(radiusSquared));
+      const nominal = log(levels).div(logDegree).clamp(0, 2);
+      const holds = logDegree.above(0).and(radiusSquared.above(1));
+      return holds.select(nominal, overshoot(k, last, radiusSquared));
+    },
+    gradient: () => gradient(k, last, handedness),
+  }),
+};

@@ -1,0 +1,69 @@
+/**
+ * Measures an orbit after it has ended, by taking its last steps again from a checkpoint. The loop
+ * that finds the end so carries nothing, and orbits that stay, or early steps that a measure has
+ * forgotten, are never measured.
+ */
+import type { Builder } from '../../language/builder.js';
+import { Bundle } from '../../language/bundles.js';
+import type { Int, Mask, Vec } from '../../language/values.js';
+import type { Variable } from '../../language/variable.js';
+import type { Carried, Measurer } from '../../measures/measurer.js';
+import type { Point } from '../../orbit.js';
+
+/** An earlier point of an orbit, and the steps that led to it. */
+export interface Checkpoint {
+  readonly z: Point;
+  readonly count: Vec;
+}
+
+/** The counts at which all orbits' checkpoints lie. They move on together. */
+export class CheckpointClock {
+  private readonly older: Variable<Int>;
+  private readonly newer: Variable<Int>;
+
+  constructor(
+    k: Builder,
+    private readonly window: Int,
+  ) {
+    [this.older, this.newer] = [k.variable(k.int(0)), k.variable(k.int(0))];
+  }
+
+  /** For a pass that ends at `after`: where the checkpoints lie during it, and whether they then move. */
+  pass(after: Int): { count: Vec; moves: Mask } {
+    const [older, newer] = [this.older.get(), this.newer.get()];
+    const stays = after.sub(newer).less(this.window);
+    this.older.set(stays.select(older, newer));
+    this.newer.set(stays.select(newer, after));
+    return { count: older.spread(), moves: stays.spread().less(1) };
+  }
+}
+
+interface Recall {
+  readonly from: Point;
+  readonly c: Point;
+  /** From there to each orbit's end, and a bound on that. */
+  readonly steps: Vec;
+  readonly limit: Int;
+  /** How many of those are measured. */
+  readonly window: Int;
+  step(z: Point): Point;
+}
+
+export function recall(k: Builder, measurer: Measurer, orbits: Recall): Carried {
+  const [z, left] = [new Bundle(k, orbits.from), k.variable(orbits.steps)];
+  function stepUntil(rest: Vec, take: (next: Point, moving: Mask) => void): void {
+    k.repeat(orbits.limit, 1, (_, proceedIf) => {
+      const moving = left.get().above(rest);
+      proceedIf(moving.any());
+      take(orbits.step(z.get()), moving);
+      left.set(left.get().sub(moving.keep(1)));
+    });
+  }
+  stepUntil(orbits.window.spread(), (next, moving) => z.set(next, moving));
+  const carried = new Bundle(k, measurer.start());
+  stepUntil(k.vec(0), (next, moving) => {
+    z.set(next);
+    carried.set(measurer.step(carried.get(), { z: next, c: orbits.c }), moving);
+  });
+  return carried.get();
+}

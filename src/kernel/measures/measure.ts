@@ -1,0 +1,111 @@
+/**
+ * A measure is what `color.by` names: something that is found out about each orbit. This declaration
+ * is all that the loops, the scene's keys, the strip and the farm know of it. See docs/kernels.md.
+ */
+import type { Formula } from '../../formula/tree.js';
+import type { End } from '../endings/ending.js';
+import type { Builder } from '../language/builder.js';
+import type { Vec } from '../language/values.js';
+import type { Point } from '../orbit.js';
+
+/** A number that the scene gives as `color.NAME`. It can be keyframed. */
+export interface NumberSetting {
+  readonly description: string;
+  readonly initial: number;
+  readonly range: readonly [least: number, most: number];
+  /** How it moves between keyframes. Default: linear. */
+  readonly motion?: 'geometric';
+  /** Words that stand for numbers. */
+  readonly words?: Readonly<Record<string, number>>;
+  /** Which values get a kernel of their own, in which the vector's `known` tells them. */
+  readonly isCompiled?: (value: number) => boolean;
+}
+
+/** A formula of z, c, k and `params`, which the scene gives as `color.NAME`. It is compiled like a map. */
+export interface FormulaSetting {
+  readonly description: string;
+  readonly initial: string;
+  /** Words that stand for formulas. */
+  readonly formulas: Readonly<Record<string, string>>;
+}
+
+export type Setting = NumberSetting | FormulaSetting;
+
+/** Measures may share a setting, each with an `initial` of its own. */
+export type Settings = Readonly<Record<string, Setting>>;
+
+/** The settings as a picture holds them. */
+export type SettingValues<S extends Settings = Settings> = {
+  readonly [Name in keyof S]: ValueOf<S[Name], number, Formula>;
+};
+
+/** The settings as a kernel sees them. */
+export type SettingInputs<S extends Settings = Settings> = {
+  readonly [Name in keyof S]: ValueOf<S[Name], Vec, (visit: Visit) => Point>;
+};
+
+type ValueOf<S, OfNumber, OfFormula> = S extends NumberSetting ? OfNumber : OfFormula;
+
+/** A point of an orbit. */
+export interface Visit {
+  readonly z: Point;
+  readonly c: Point;
+}
+
+export type Running<Part extends string = string> = Readonly<Record<Part, Vec>>;
+
+/** What a measure carries along an orbit, and which shortcuts that allows. */
+export interface Fold<S extends Settings, Part extends string> {
+  readonly start: Readonly<Record<Part, number>>;
+  /** Takes in z1, z2 and so on, up to the point that ends the orbit. That one may be huge, or NaN. */
+  step(k: Builder, state: Running<Part>, visit: Visit, settings: SettingInputs<S>): Running<Part>;
+  /**
+   * The state after `earlier`, and then `steps` more that by themselves would give `later`. At least
+   * one `step` follows. With this, a BLA can skip those steps; without it, deep orbits take every one.
+   */
+  join?(
+    k: Builder,
+    runs: { earlier: Running<Part>; later: Running<Part>; steps: Vec },
+    settings: SettingInputs<S>,
+  ): Running<Part>;
+  /**
+   * How many of an orbit's last steps decide the result, within `tolerance`. Only those are measured,
+   * and series approximation may stand for the rest. Default: all.
+   */
+  window?(settings: SettingValues<S>, tolerance: number): number;
+}
+
+export interface Measure<S extends Settings = Settings, Part extends string = string> {
+  readonly settings?: S;
+  /** Left out if the last step tells all. */
+  readonly fold?: Fold<S, Part>;
+  /** The names of the numbers that it gives for each orbit. */
+  readonly channels: readonly string[];
+  /**
+   * What they are, if more than plain numbers. `steps` count from z0, so steps that a series stood
+   * for are added. A `gradient` lies across and up the screen, in 1 / pixels, and needs derivatives.
+   */
+  readonly unit?: 'steps' | 'gradient';
+  finish(k: Builder, end: End, state: Running<Part>, settings: SettingInputs<S>): Vec[];
+
+  /** What `.npy` holds. Default: the first channel. */
+  value?(...channels: number[]): number;
+  /**
+   * The place in the palette, in passes, before `cycle` and `offset`. Here a gradient's unit of length
+   * is the frame's shorter side. Without this, every point takes the palette's last color.
+   */
+  position?(...channels: Vec[]): Vec;
+  /** A point's position grows as this power of the zoom. Default 0: it keeps its color. */
+  readonly zoomPower?: number;
+  /** Whether an orbit and its reflection, in the real axis or in 0, give the same. Then half is sampled. */
+  readonly isSymmetric?: boolean;
+  /** Whether it is continuous only for a large escape radius, which then is the default. */
+  readonly isSmooth?: boolean;
+  /** The default palette, if not the usual one. */
+  readonly palette?: string;
+}
+
+/** Infers the types of a declaration's settings and state. */
+export const measure = <const S extends Settings, Part extends string = never>(
+  declaration: Measure<S, Part>,
+): Measure<S, Part> => declaration;

@@ -1,0 +1,51 @@
+/** A picture's measures, as the escape kernels take them. */
+import { countFor, lookShapeOf, measuresOf } from '../../color/reading.js';
+import type { Arena } from '../../kernel/backends/arena.js';
+import type { Arguments } from '../../kernel/backends/processor.js';
+import { MEASURING } from '../../kernel/loops/escape/plane.js';
+import { bindMeasure, type MeasureShape } from '../../kernel/measures/measurer.js';
+import { measureOf, type MeasureName } from '../../kernel/measures/table.js';
+import { constantsOf } from '../../timeline/depth.js';
+import type { EscapePicture } from '../../timeline/frame.js';
+
+/** How much of a measure may be left out with an orbit's early steps: for colors, and for `.npy`. */
+export const TOLERANCE = { color: 2 ** -10, exact: 2 ** -48 };
+
+export const measuresIn = ({ color }: EscapePicture): MeasureName[] =>
+  measuresOf(lookShapeOf(color));
+
+/** The same orbits, with nothing measured but their counts. */
+export const countsOnly = (picture: EscapePicture): EscapePicture => ({
+  ...picture,
+  color: { ...picture.color, by: countFor(picture.color.by), shade: 0 },
+});
+
+function bound(picture: EscapePicture): ReturnType<typeof bindMeasure>[] {
+  const constants = constantsOf(picture.dynamics);
+  return measuresIn(picture).map((name) =>
+    bindMeasure(name, picture.color.settings[name] ?? {}, constants),
+  );
+}
+
+export const measureShapesOf = (picture: EscapePicture): MeasureShape[] =>
+  bound(picture).map(({ shape }) => shape);
+
+/** How many of an orbit's last steps the measures must see. Infinity rules out series approximation. */
+export function windowOf(picture: EscapePicture, tolerance: number): number {
+  const windows = measuresIn(picture).map((name) => {
+    const { fold } = measureOf(name);
+    return fold ? (fold.window?.(picture.color.settings[name] ?? {}, tolerance) ?? Infinity) : 0;
+  });
+  return Math.ceil(Math.max(...windows));
+}
+
+export function measuringOf(
+  arena: Arena,
+  picture: EscapePicture,
+  tolerance: number,
+): Arguments<typeof MEASURING> {
+  return {
+    settings: arena.copyOf(bound(picture).flatMap(({ inputs }) => inputs)),
+    window: Math.min(picture.dynamics.iterations, windowOf(picture, tolerance)),
+  };
+}
