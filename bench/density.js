@@ -33,7 +33,7 @@ export function sceneOf({ width, height, center, zoom, iterations }, sampling) {
 /** The shipped scene, at the benchmark's size and unturned, and the same as the baseline takes it. */
 function buddhalog() {
   const path = fromRoot('scenes/buddhalog.yaml');
-  const { view, dynamics } = frameAt(loadScene(path), 0).layers[0].value;
+  const { view, dynamics } = frameAt(loadScene(path), 0).pictures[0].value;
   const center = [Number(view.center.re), Number(view.center.im)];
   const plain = {
     ...SIZE,

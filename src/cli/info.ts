@@ -50,7 +50,7 @@ async function chosenIterations(scene: Scene, at: number): Promise<{ iterations?
       advance: ignore,
       note: ignore,
     });
-    return { iterations: strongestOf(raised!.layers).dynamics.iterations };
+    return { iterations: strongestOf(raised!.pictures).dynamics.iterations };
   } finally {
     await runner.close();
   }

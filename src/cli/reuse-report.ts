@@ -9,14 +9,14 @@ import type { Frame } from '../timeline/frame.js';
 const MOST_LINES = 12;
 
 function keyOf(frame: Frame | undefined): string | undefined {
-  const [only, other] = frame?.layers ?? [];
+  const [only, other] = frame?.pictures ?? [];
   return !other && only?.value.mode === 'escape' ? reuseKey(only.value) : undefined;
 }
 
 function verdictOn(frames: readonly Frame[], index: number, plan: FramePlan | undefined): string {
   if (plan?.reuse) return 'reused from one sampling of the plane';
   const frame = frames[index]!;
-  if (frame.layers.length > 1) return 'computed one by one, since they cross-fade';
+  if (frame.pictures.length > 1) return 'computed one by one, since they cross-fade';
   const key = keyOf(frame);
   if (key === undefined) return 'computed one by one, as density modes are';
   return [index - 1, index + 1].some((other) => keyOf(frames[other]) === key)

@@ -77,8 +77,8 @@ export function orbitIn(
   if (steps < 1 || steps > MOST_STEPS) {
     throw new UsageError(`an orbit has from 1 to ${MOST_STEPS} steps, not ${steps}.`);
   }
-  const { layers } = frameAt(scene, secondsAt(time, scene));
-  return iterate(strongestOf(layers).dynamics, approximate(parseComplex(point)), steps);
+  const { pictures } = frameAt(scene, secondsAt(time, scene));
+  return iterate(strongestOf(pictures).dynamics, approximate(parseComplex(point)), steps);
 }
 
 /** z1 … zN of a point such as `"-0.75+0.1i"`. It runs past the bailout, and ends at overflow. */

@@ -5,8 +5,8 @@ import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
 import { axesOf } from '../render/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { shorterSide } from '../timeline/depth.js';
-import { frameOf, mainPicture, placeOf, refuseOutOfReach } from './look.js';
-import type { Look, Move, Place, Point, Spot } from './protocol.js';
+import { frameOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
+import type { Vantage, Move, Place, Point, Spot } from './protocol.js';
 
 /** A center is kept to a thousandth of a pixel, or finer. */
 const SPARE_DIGITS = 3;
@@ -14,14 +14,14 @@ const ZOOM_DIGITS = 6;
 /** No gesture zooms out past 10 to this power, where the set is lost from sight. */
 const WIDEST_DEPTH = -3;
 
-/** The point at a spot of the look's frame, with the digits that a zoom of `factor` more needs. */
-export function pointAt(scene: Scene, look: Look, { u, v }: Spot, factor = 1): Point {
-  const { center, zoom } = placeOf(scene, look);
+/** The point at a spot of the vantage's frame, with the digits that a zoom of `factor` more needs. */
+export function pointAt(scene: Scene, vantage: Vantage, { u, v }: Spot, factor = 1): Point {
+  const { center, zoom } = placeOf(scene, vantage);
   if (u === 0 && v === 0) return center;
   const depth = log10Of(zoom);
   // The zoom's power of ten is set aside, so that the step fits a double.
   const decades = Math.floor(depth);
-  const { view } = mainPicture(frameOf(scene, look));
+  const { view } = mainPicture(frameOf(scene, vantage));
   const { across, up } = axesOf(view, 4 / 10 ** (depth - decades));
   const places = Math.ceil(depth + Math.log10(factor * shorterSide(scene.size))) + SPARE_DIGITS;
   function along(axis: 're' | 'im'): string {
@@ -39,10 +39,10 @@ function zoomedBy(zoom: string, factor: number): string {
 }
 
 /** Refuses a move to a view that is too deep for its map. */
-export function moved(scene: Scene, look: Look, move: Move): Place {
-  const from = placeOf(scene, look);
-  const center = pointAt(scene, look, move, move.factor);
+export function moved(scene: Scene, vantage: Vantage, move: Move): Place {
+  const from = placeOf(scene, vantage);
+  const center = pointAt(scene, vantage, move, move.factor);
   const place = { ...from, center, zoom: zoomedBy(from.zoom, move.factor) };
-  refuseOutOfReach(scene, { ...look, place });
+  refuseOutOfReach(scene, { ...vantage, place });
   return place;
 }

@@ -2,7 +2,7 @@
  * The live preview:
  *
  *     file ─▶ Scene ─┬─▶ Frame ─▶ ProgressiveRenderer ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
- *     page ─▶ Look  ─┘
+ *     page ─▶ Vantage  ─┘
  */
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { BackendChoice } from '../pipeline/backends/choice.js';

@@ -29,7 +29,7 @@ export interface Place {
 }
 
 /** What the page is looking at: the playhead, and whatever is being tried. */
-export interface Look {
+export interface Vantage {
   readonly seconds: number;
   readonly place?: Place;
   readonly palette?: string;
@@ -62,7 +62,7 @@ export interface Status {
   readonly swatches: readonly { readonly name: string; readonly colors: readonly string[] }[];
 }
 
-export type PictureRequest = { readonly look: Look } & (
+export type PictureRequest = { readonly vantage: Vantage } & (
   | { readonly kind: 'sharpening' }
   /** One rough pass, whose longer side has `side` pixels. */
   | { readonly kind: 'playback' | 'thumbnail'; readonly side: number }
@@ -129,11 +129,11 @@ export interface Retraced {
 /** The routes that take JSON and give JSON. */
 export interface Calls {
   time: [{ text: string }, { seconds: number }];
-  move: [{ look: Look; move: Move }, Place];
-  snap: [{ look: Look }, { place: Place; period: number; isBulb: boolean }];
-  point: [{ look: Look; spot: Spot }, Point];
-  orbit: [{ look: Look; point: Point }, Orbit];
-  keyframe: [{ look: Look }, { yaml: string; isFirst: boolean }];
-  add: [{ look: Look; revision: string }, Added];
+  move: [{ vantage: Vantage; move: Move }, Place];
+  snap: [{ vantage: Vantage }, { place: Place; period: number; isBulb: boolean }];
+  point: [{ vantage: Vantage; spot: Spot }, Point];
+  orbit: [{ vantage: Vantage; point: Point }, Orbit];
+  keyframe: [{ vantage: Vantage }, { yaml: string; isFirst: boolean }];
+  add: [{ vantage: Vantage; revision: string }, Added];
   retrace: [{ direction: Direction }, Retraced];
 }

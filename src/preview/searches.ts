@@ -9,8 +9,8 @@ import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Dynamics } from '../timeline/frame.js';
-import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './look.js';
-import type { Calls, Look, Orbit, Point } from './protocol.js';
+import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
+import type { Calls, Vantage, Orbit, Point } from './protocol.js';
 import type { SEARCHES } from './search-thread.js';
 
 const LONGEST_PERIOD = 1_000_000;
@@ -36,15 +36,15 @@ export class Searches {
     recordTiming: false,
   });
 
-  orbit(scene: Scene, look: Look, point: Point, signal: AbortSignal): Promise<Orbit> {
-    const { dynamics, view } = mainPicture(frameOf(scene, look));
-    const juliaView = mainPicture(juliaFrameOf(scene, look, point)).view;
+  orbit(scene: Scene, vantage: Vantage, point: Point, signal: AbortSignal): Promise<Orbit> {
+    const { dynamics, view } = mainPicture(frameOf(scene, vantage));
+    const juliaView = mainPicture(juliaFrameOf(scene, vantage, point)).view;
     return this.run('traceOrbit', { dynamics, point, view, size: scene.size, juliaView }, signal);
   }
 
-  async snap(scene: Scene, look: Look, signal: AbortSignal): Promise<Calls['snap'][1]> {
-    const { dynamics, view } = mainPicture(frameOf(scene, look));
-    const { center, zoom } = placeOf(scene, look);
+  async snap(scene: Scene, vantage: Vantage, signal: AbortSignal): Promise<Calls['snap'][1]> {
+    const { dynamics, view } = mainPicture(frameOf(scene, vantage));
+    const { center, zoom } = placeOf(scene, vantage);
     const search = { center, zoom, power: searchablePower(dynamics), maxPeriod: LONGEST_PERIOD };
     const found = await this.run('findMiniature', search, signal);
     if (!found) {
@@ -62,7 +62,7 @@ export class Searches {
       rotate: Number(rotate.toFixed(2)),
       iterations: Math.min(found.iterations, LIMITS.iterations),
     };
-    refuseOutOfReach(scene, { ...look, place });
+    refuseOutOfReach(scene, { ...vantage, place });
     return { place, period: found.period, isBulb: found.isBulb };
   }
 

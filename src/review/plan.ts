@@ -44,8 +44,8 @@ export function resampled(frame: Frame, change: Resample): Frame {
     picture.mode === 'escape'
       ? picture
       : { ...picture, sampling: { ...picture.sampling, ...change(picture.sampling) } };
-  const layers = frame.layers.map(({ weight, value }) => ({ weight, value: changed(value) }));
-  return { ...frame, layers };
+  const pictures = frame.pictures.map(({ weight, value }) => ({ weight, value: changed(value) }));
+  return { ...frame, pictures };
 }
 
 export function shotsOf(scene: Scene): Shot[] {

@@ -71,7 +71,7 @@ async function draw(
 }
 
 function reseedOf(frame: Frame, pool: ThreadPool): Reseed | undefined {
-  if (frame.layers.every(({ value }) => value.mode === 'escape')) return undefined;
+  if (frame.pictures.every(({ value }) => value.mode === 'escape')) return undefined;
   return async (nth) => {
     const other = resampled(frame, ({ seed }) => ({ seed: seed + nth }));
     return (await draw([other], pool))[0]!;

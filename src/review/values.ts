@@ -17,7 +17,7 @@ export function flattened(value: unknown, key: string): [string, string][] {
 }
 
 export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
-  const [samples] = frame.layers.flatMap(({ value }) =>
+  const [samples] = frame.pictures.flatMap(({ value }) =>
     value.mode === 'escape' ? [] : value.sampling.samples,
   );
   const values = {

@@ -44,8 +44,8 @@ export class TooDeep extends UsageError {
 }
 
 /** Refuses a frame that would come out as blocks of equal pixels, or need numbers too long to hold. */
-export function refuseTooDeep({ layers, size }: Frame, scene: Scene, seconds: number): void {
-  for (const { value: picture } of layers) {
+export function refuseTooDeep({ pictures, size }: Frame, scene: Scene, seconds: number): void {
+  for (const { value: picture } of pictures) {
     const [cause, cure = ''] = excess(picture, size) ?? [];
     if (!cause) continue;
     const when = scene.still ? '' : ` at ${Number(seconds.toFixed(3))}s`;
@@ -71,7 +71,7 @@ export function checkDepth(scene: Scene): string | undefined {
   for (const seconds of telltaleTimes(scene)) {
     const frame = frameAt(scene, seconds);
     refuseTooDeep(frame, scene, seconds);
-    for (const { value } of frame.layers)
+    for (const { value } of frame.pictures)
       if (value.mode === 'escape') limit ??= depthLimit(value, frame.size);
   }
   return limit;

@@ -23,19 +23,19 @@ import { MOTIONS } from './motions.js';
 /** The picture's values at `seconds`. Pure, so any thread or machine can render any frame. */
 export function frameAt(scene: Scene, seconds: number): Frame {
   // A fade in a key that a mode does not read gives the same picture twice.
-  const layers = new Map<string, Weighted<Picture>>();
+  const pictures = new Map<string, Weighted<Picture>>();
   const lookouts = new Map<string, Weighted<EscapePicture>[]>();
   const moments = momentsAt(scene, seconds);
   for (const { weight, value } of moments) {
     const picture = pictureAt(value);
     const key = moments.length > 1 ? JSON.stringify(picture) : '';
-    layers.set(key, { weight: weight + (layers.get(key)?.weight ?? 0), value: picture });
+    pictures.set(key, { weight: weight + (pictures.get(key)?.weight ?? 0), value: picture });
     lookouts.set(key, lookoutsOf(value, pictureAt));
   }
   const frame = {
     size: scene.size,
     antialias: scene.antialias,
-    layers: [...layers.values()],
+    pictures: [...pictures.values()],
     lookouts: [...lookouts.values()],
   };
   const shutter = shutterAt(strongestOf(moments));

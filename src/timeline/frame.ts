@@ -114,8 +114,8 @@ export interface Frame {
   readonly size: Size;
   readonly antialias: number | 'auto';
   /** Several during a cross-fade. */
-  readonly layers: readonly Weighted<Picture>[];
-  /** By layer, the pictures that `iterations: auto` looks at. See lookouts.ts. */
+  readonly pictures: readonly Weighted<Picture>[];
+  /** For each of them, the pictures on which `iterations: auto` is judged. See lookouts.ts. */
   readonly lookouts?: readonly (readonly Weighted<EscapePicture>[])[];
   /** Only with motion blur. */
   readonly shutter?: Shutter;

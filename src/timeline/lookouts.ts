@@ -20,7 +20,7 @@ function autoShare(moment: Moment): number {
   return Math.round(1e6 * Math.log2(twice! / some!)) / 1e6;
 }
 
-/** The pictures that decide how far a layer's iterations rise, each with its exponent. */
+/** The pictures that decide how far a moment's iterations rise, each with its exponent. */
 export function lookoutsOf(
   moment: Moment,
   pictureAt: (moment: Moment) => Picture,

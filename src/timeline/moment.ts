@@ -4,11 +4,11 @@ import { segmentAt, type Segment } from './easing.js';
 import type { Weighted } from './frame.js';
 import { blend, MOTIONS } from './motions.js';
 
-/** One layer of the picture at one time. */
+/** The scene at one time, on one side of each cross-fade. It gives one picture. */
 export interface Moment {
   readonly scene: Scene;
   readonly seconds: number;
-  /** This layer's side of each choice. */
+  /** Its side of each choice. */
   readonly choices: Readonly<Partial<Record<PictureKeyName, unknown>>>;
 }
 
@@ -25,23 +25,23 @@ const SWITCHED_KEYS = ['julia', 'sampling.z0'] as const;
 const isSwitched = ({ from, to }: Segment<unknown>): boolean =>
   from.value === null || to.value === null;
 
-/** The layers at a time: one, or one for each combination of the choices that are changing. */
+/** The moments at a time: one, or one for each combination of the choices that are changing. */
 export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
-  let layers: Weighted<Moment['choices']>[] = [{ weight: 1, value: {} }];
+  let sides: Weighted<Moment['choices']>[] = [{ weight: 1, value: {} }];
   for (const key of Object.keys(PICTURE_KEYS) as PictureKeyName[]) {
     const segment = segmentAt<unknown>(scene.tracks[key], seconds);
     if (PICTURE_KEYS[key].motion !== 'fade' && !isSwitched(segment)) continue;
-    layers = layers.flatMap((layer) =>
+    sides = sides.flatMap((side) =>
       blend(segment).map(({ weight, value }) => ({
-        weight: layer.weight * weight,
-        value: { ...layer.value, [key]: value },
+        weight: side.weight * weight,
+        value: { ...side.value, [key]: value },
       })),
     );
   }
-  return layers.map(({ weight, value }) => ({ weight, value: { scene, seconds, choices: value } }));
+  return sides.map(({ weight, value }) => ({ weight, value: { scene, seconds, choices: value } }));
 }
 
-/** The same layer at another time. Where a value is absent then, or on its way, the layer keeps its own. */
+/** The same choices at another time. A value that is off then, or fading, stays as it is now. */
 export function movedTo(moment: Moment, seconds: number): Moment {
   const choices = { ...moment.choices };
   for (const key of SWITCHED_KEYS) {

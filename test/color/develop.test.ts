@@ -15,7 +15,7 @@ const plain = (more = '', mode = 'buddhabrot'): string =>
 
 /** Each channel's sRGB values, from 0 to 1. */
 async function develop(scene: string, density: Float64Array, side = SIDE, run = side) {
-  const picture = frameAt(parseScene(scene), 0).layers[0]!.value as DensityPicture;
+  const picture = frameAt(parseScene(scene), 0).pictures[0]!.value as DensityPicture;
   const rowsAt = developer(processor, density, { width: side, height: side }, picture);
   const channels = [0, 1, 2].map(() => new Float64Array(side * side));
   for (let top = 0; top < side; top += run) {

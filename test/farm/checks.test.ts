@@ -10,7 +10,7 @@ import { runner, sceneOf } from '../in-thread.js';
 
 const sent = (value) => unpack(pack(value), 'own');
 const size = { width: 16, height: 16 };
-const pictureOf = (scene) => frameAt(sceneOf({ size: '16x16', ...scene }), 0).layers[0].value;
+const pictureOf = (scene) => frameAt(sceneOf({ size: '16x16', ...scene }), 0).pictures[0].value;
 const tileOf = (picture) => ({
   kind: 'tile',
   picture,
@@ -88,7 +88,7 @@ it('a worker accepts the pictures of every example, and of the extremes', () => 
   const examples = readdirSync('scenes').map((name) => loadScene(`scenes/${name}`));
   for (const scene of [...examples, ...extremes]) {
     for (const share of [0, 0.37, 1]) {
-      for (const { value } of frameAt(scene, share * scene.duration).layers) {
+      for (const { value } of frameAt(scene, share * scene.duration).pictures) {
         const job = value.mode === 'escape' ? tileOf(value) : { ...survey, picture: value };
         expect(checkedJob(sent(job))).toEqual(job);
       }

@@ -23,10 +23,10 @@ async function coordinator(url: string) {
   return { farm, notes };
 }
 
-const { size, layers } = frameAt(sceneOf({ size: '16x16', view: { rotate: 10 } }), 0);
+const { size, pictures } = frameAt(sceneOf({ size: '16x16', view: { rotate: 10 } }), 0);
 const TILE = {
   kind: 'tile',
-  picture: layers[0].value,
+  picture: pictures[0].value,
   size,
   antialias: 1,
   tile: { top: 0, rows: 16 },

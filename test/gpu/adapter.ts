@@ -26,11 +26,11 @@ export const gpuTest = test.skipIf('missing' in found);
 /** The whole of a scene's frame, as one job. */
 export function jobOf(scene: object, seconds = 0): Job<'tile'> {
   const frame = frameAt(sceneOf({ size: '96x72', antialias: 1, ...scene }), seconds);
-  const { size, antialias, layers } = frame;
+  const { size, antialias, pictures } = frame;
   const tile = { top: 0, rows: size.height };
   return {
     kind: 'tile',
-    picture: layers[0].value as EscapePicture,
+    picture: pictures[0].value as EscapePicture,
     size,
     antialias,
     tile,

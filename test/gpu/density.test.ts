@@ -13,11 +13,11 @@ const BLOCK = { side: 6, own: 0.03, average: 0.01 };
 
 async function plotJob(scene: object, samples = 40_000, sampling = {}): Promise<Job<'plot'>> {
   const usual = { size: '48x36', mode: 'buddhabrot', iterations: 60 };
-  const { size, layers } = frameAt(
+  const { size, pictures } = frameAt(
     sceneOf({ ...usual, sampling: { strategy: 'uniform', samples, ...sampling }, ...scene }),
     0,
   );
-  const picture = layers[0].value as DensityPicture;
+  const picture = pictures[0].value as DensityPicture;
   const map = await runner.run({ kind: 'survey', picture, size });
   return { kind: 'plot', picture, size, map, range: { from: 0, to: samples } };
 }

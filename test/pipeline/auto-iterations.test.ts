@@ -14,7 +14,7 @@ async function chosenFor(values) {
   const jobs = [];
   const counting = { ...runner, run: (job) => (jobs.push(job), runner.run(job)) };
   const raised = await withEnoughIterations(frames, { runner: counting, advance: () => undefined });
-  const pictures = raised.map(({ layers }) => layers[0].value);
+  const pictures = raised.map((frame) => frame.pictures[0].value);
   return {
     chosen: pictures.map(({ dynamics }) => dynamics.iterations),
     least: pictures.map(({ view }) => Math.round(autoIterations(view.zoom))),
@@ -81,5 +81,5 @@ test('the limit moves smoothly through a clip, and one frame alone has the same'
   expect(new Set(jobs.map(({ picture }) => picture.view.zoom.exponent)).size).toBe(9);
   const whole = sceneOf({ size: '64x36', ...scene });
   const [alone] = await withEnoughIterations([frameAt(whole, timeOfFrame(whole, 100))], { runner });
-  expect(alone.layers[0].value.dynamics.iterations).toBe(chosen[100]);
+  expect(alone.pictures[0].value.dynamics.iterations).toBe(chosen[100]);
 });

@@ -29,10 +29,10 @@ test('the bytes do not depend on the number of threads', async () => {
 });
 
 test('the bytes do not depend on the tiling, and a job survives JSON', async () => {
-  const { size, antialias, layers } = frameAt(sceneOf(still), 0);
+  const { size, antialias, pictures } = frameAt(sceneOf(still), 0);
   const job = {
     kind: 'tile',
-    picture: layers[0].value,
+    picture: pictures[0].value,
     size,
     antialias,
     tile: { top: 0, rows: 101 },

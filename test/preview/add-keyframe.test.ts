@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
 import { keyframeYaml } from '../../src/preview/file/keyframe-edits.js';
-import { placeOf } from '../../src/preview/look.js';
+import { placeOf } from '../../src/preview/vantage.js';
 import { moved } from '../../src/preview/navigate.js';
-import type { Look } from '../../src/preview/protocol.js';
+import type { Vantage } from '../../src/preview/protocol.js';
 import { loadScene, parseScene } from '../../src/scene/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { scratchFolder } from '../output/videos.js';
@@ -24,8 +24,8 @@ function sceneFile(content: string | Buffer) {
     'Re: -0.5\nIm: 0.6\nZoom: 50\nIterations: 777\nPower: 3\n',
   );
   const scene = loadScene(path);
-  function add(look: Partial<Look> = {}) {
-    addKeyframe(path, scene, { seconds: 2, place, ...look });
+  function add(vantage: Partial<Vantage> = {}) {
+    addKeyframe(path, scene, { seconds: 2, place, ...vantage });
     return fs.readFileSync(path);
   }
   return { folder, path, add };
@@ -107,10 +107,10 @@ test.each<[string, (text: string) => Buffer]>([
 });
 
 test('a keyframe holds the tried palette, the turn, and iterations only where they must rise', () => {
-  const look = { seconds: 2.5, palette: 'ember' };
+  const vantage = { seconds: 2.5, palette: 'ember' };
   const raised = sceneFile('motion-blur: 0.5\nview: { rotate: 40, flip: true }');
-  raised.add({ ...look, place: { ...place, iterations: 9000 } });
-  expect(describeAt(loadScene(raised.path), look.seconds)).toMatchObject({
+  raised.add({ ...vantage, place: { ...place, iterations: 9000 } });
+  expect(describeAt(loadScene(raised.path), vantage.seconds)).toMatchObject({
     iterations: 9000,
     view: { center: '-1+0.25i', zoom: '8', rotate: 0, flip: true },
     color: { palette: 'ember' },

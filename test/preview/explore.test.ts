@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { frameOf, juliaFrameOf, mainPicture } from '../../src/preview/look.js';
+import { frameOf, juliaFrameOf, mainPicture } from '../../src/preview/vantage.js';
 import { moved, pointAt } from '../../src/preview/navigate.js';
 import { traceOrbit } from '../../src/preview/orbit.js';
 import type { Point } from '../../src/preview/protocol.js';

@@ -66,7 +66,7 @@ test('a large scene is shown smaller, and saved at its own size', async () => {
   const { size, rgb } = (await preview.passes({ seconds: 0 })).at(-1)!;
   expect(size).toEqual({ width: 1200, height: 500 });
   expect(rgb.equals(await preview.rendered('--size 1200x500'))).toBe(true);
-  const png = await (await preview.post('png', { look: { seconds: 0 } })).arrayBuffer();
+  const png = await (await preview.post('png', { vantage: { seconds: 0 } })).arrayBuffer();
   expect(await pixelsOf(Buffer.from(png))).toHaveLength(3 * 2400 * 1000);
 });
 
@@ -86,7 +86,7 @@ view: { window: { re: [-2, 1], im: [-1, 1] } }
 color: { palette: own.csv }
 keyframes: [{ at: 1s, view: { center: -1, zoom: 3 }, color: { offset: 0.5 } }]`;
   const preview = await served(scene, { 'own.csv': '0,0,64\n255,128,0\n255,255,255' });
-  const response = await preview.post('png', { look: { seconds: 0.5, ...tried } });
+  const response = await preview.post('png', { vantage: { seconds: 0.5, ...tried } });
   const saved = join(preview.folder, 'saved.png');
   writeFileSync(saved, Buffer.from(await response.arrayBuffer()));
   const { text, options, files } = recoverScene(saved);
@@ -100,7 +100,7 @@ test.each([
   ['output: { dpi: 127 }', 5000],
 ])('a saved picture has only the density of its scene, with %s', async (keys, perMeter) => {
   const preview = await served(`size: 16x16\n${keys}`);
-  const response = await preview.post('png', { look: { seconds: 0 } });
+  const response = await preview.post('png', { vantage: { seconds: 0 } });
   const png = Buffer.from(await response.arrayBuffer());
   const chunk = png.indexOf('pHYs');
   expect(chunk < 0 ? undefined : png.readUInt32BE(chunk + 4)).toBe(perMeter);
@@ -110,7 +110,7 @@ test.each([
 test('work that would take hours is given up when its request is, and the next is served', async () => {
   const preview = await served('size: 64x64\nmap: z^2 + c + 0*sin(z)\niterations: 1e9');
   const stale = new AbortController();
-  await preview.post('picture', { kind: 'sharpening', look: { seconds: 0 } }, stale.signal);
+  await preview.post('picture', { kind: 'sharpening', vantage: { seconds: 0 } }, stale.signal);
   stale.abort();
   const place = { center: { re: '9', im: '9' }, zoom: '9', rotate: 0 };
   expect((await preview.passes({ seconds: 0, place })).at(-1)!.done).toBe(1);

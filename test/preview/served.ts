@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, onTestFinished } from 'vitest';
 import { startPreview } from '../../src/preview/preview.js';
-import type { Look, Message, Status } from '../../src/preview/protocol.js';
+import type { Vantage, Message, Status } from '../../src/preview/protocol.js';
 import { workspace } from '../cli/command.js';
 
 export const pixelsOf = (png: string | Buffer): Promise<Buffer> =>
@@ -37,8 +37,8 @@ export async function served(scene: string, others: Record<string, string> = {})
       return JSON.parse(text.split('data: ')[1]);
     },
 
-    async passes(look: Look) {
-      const response = await post('picture', { kind: 'sharpening', look });
+    async passes(vantage: Vantage) {
+      const response = await post('picture', { kind: 'sharpening', vantage });
       const bytes = Buffer.from(await response.arrayBuffer());
       const passes = [];
       for (let at = 0; at < bytes.length;) {

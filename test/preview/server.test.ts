@@ -8,7 +8,7 @@ import { workspace } from '../cli/command.js';
 import { served } from './served.js';
 
 const SCENE = 'size: 32x32\n';
-const look = { seconds: 0 };
+const vantage = { seconds: 0 };
 const soon = <T>(read: () => T) => expect.poll(read, { timeout: 30_000, interval: 40 });
 
 /** Unlike `fetch`, this sends the path and headers as they are given. */
@@ -29,7 +29,7 @@ test('only its own page is answered, with nothing but its assets, and within bou
   const preview = await served(SCENE);
   const { url } = preview;
   const own = { origin: new URL(url).origin, 'content-type': 'application/json' };
-  const add = JSON.stringify({ look, revision: (await preview.status()).clip!.revision });
+  const add = JSON.stringify({ vantage, revision: (await preview.status()).clip!.revision });
 
   expect(await statusOf(url, '/', {})).toBe(200);
   expect(await statusOf(url, '/', { host: 'localhost.example.test' })).toBe(403);
@@ -48,13 +48,13 @@ test('only its own page is answered, with nothing but its assets, and within bou
 
   const place = { center: { re: '0', im: '0' }, zoom: '1', rotate: 0 };
   for (const [route, body, status] of [
-    ['picture', { kind: 'thumbnail', look, side: 1e5 }, 400],
-    ['picture', { kind: 'sharpening', look: { seconds: -1 } }, 400],
-    ['keyframe', { look: { ...look, palette: '../p.map' } }, 400],
-    ['keyframe', { look: { ...look, place: { ...place, iterations: 1e12 } } }, 400],
-    ['keyframe', { look: { ...look, place: { ...place, zoom: '1e9999999' } } }, 422],
-    ['keyframe', { look: { ...look, place: { ...place, zoom: '1\naudio: x' } } }, 422],
-    ['add', { look, revision: 'another' }, 422],
+    ['picture', { kind: 'thumbnail', vantage, side: 1e5 }, 400],
+    ['picture', { kind: 'sharpening', vantage: { seconds: -1 } }, 400],
+    ['keyframe', { vantage: { ...vantage, palette: '../p.map' } }, 400],
+    ['keyframe', { vantage: { ...vantage, place: { ...place, iterations: 1e12 } } }, 400],
+    ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1e9999999' } } }, 422],
+    ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1\naudio: x' } } }, 422],
+    ['add', { vantage, revision: 'another' }, 422],
   ] as const) {
     expect((await preview.post(route, body)).status).toBe(status);
   }
@@ -68,7 +68,7 @@ test('the files that a scene names are watched, even before they exist', async (
     'p.kfr': 'Re: 2\nIm: 2\nZoom: 50\n',
   });
   const mistakes = async () => (await preview.status()).mistakes;
-  const firstPixel = async () => [...(await preview.passes(look)).at(-1)!.rgb.subarray(0, 3)];
+  const firstPixel = async () => [...(await preview.passes(vantage)).at(-1)!.rgb.subarray(0, 3)];
   expect(await mistakes()).toMatch(/a\.yaml:2:\d+: cannot read/);
   preview.write('255 0 0\n255 0 0\n', 'p.map');
   await soon(mistakes).toBeUndefined();

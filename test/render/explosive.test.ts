@@ -6,7 +6,7 @@ import { add, exp, mul, scale, type C, type Step } from '../plain.js';
 
 const cosh = (z: C): C => scale(add(exp(z), exp(scale(z, -1))), 0.5);
 const bailoutOf = (scene: object, seconds = 0): number =>
-  frameAt(sceneOf(scene), seconds).layers[0].value.dynamics.bailout;
+  frameAt(sceneOf(scene), seconds).pictures[0].value.dynamics.bailout;
 
 test.each<[string, Step, C, number]>([
   ['exp(z) + c', (z, c) => add(exp(z), c), [3.5, 0.9], 2],

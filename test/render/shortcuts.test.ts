@@ -18,8 +18,8 @@ const SIDE = 48;
 const SPIRAL = '-0.77568376800905379746948350393474104 + 0.13646736829469012473327440961784876i';
 
 function subjectOf(values) {
-  const { layers, size } = frameAt(sceneOf({ size: `${SIDE}x${SIDE}`, ...values }), 0);
-  return { picture: layers[0].value, size };
+  const { pictures, size } = frameAt(sceneOf({ size: `${SIDE}x${SIDE}`, ...values }), 0);
+  return { picture: pictures[0].value, size };
 }
 
 /** Counts and slopes at the pixels' centers, which are one patch if `asPatch`. */

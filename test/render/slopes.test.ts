@@ -13,7 +13,7 @@ const SHAPE = { sectors: 12, side: 24, block: 12, shaded: true, counted: false }
 const CELLS = SHAPE.sectors * SHAPE.side ** 2;
 
 const pictureOf = (values) =>
-  frameAt(sceneOf({ size: '100x100', color: { shade: 0.5 }, ...values }), 0).layers[0].value;
+  frameAt(sceneOf({ size: '100x100', color: { shade: 0.5 }, ...values }), 0).pictures[0].value;
 
 async function slopesOf(picture, sample) {
   let slopes;

@@ -20,7 +20,7 @@ test('a scene chooses its times, size, samples and tolerance', () => {
   const scene = sceneOf({ mode: 'buddhabrot', duration: 4, review });
   const frame = {
     size: { width: 20, height: 10 },
-    layers: [{ value: { sampling: { samples: 5000 } } }],
+    pictures: [{ value: { sampling: { samples: 5000 } } }],
   };
   expect(shotsOf(scene)).toMatchObject([
     { seconds: 1, frame },

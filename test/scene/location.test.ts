@@ -26,9 +26,9 @@ function load(name: string, text: string, scene = `view: { location: ${name} }`,
 }
 
 function shown(scene: ReturnType<typeof load>, seconds = 0) {
-  const { layers } = frameAt(scene, seconds);
-  expect(layers).toHaveLength(1);
-  const { view, dynamics } = layers[0]!.value;
+  const { pictures } = frameAt(scene, seconds);
+  expect(pictures).toHaveLength(1);
+  const { view, dynamics } = pictures[0]!.value;
   return { ...view, ...dynamics, zoom: Number(Number(decimalOf(view.zoom)).toPrecision(10)) };
 }
 

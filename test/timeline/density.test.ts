@@ -5,8 +5,8 @@ import { describeAt } from '../../src/timeline/describe.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
 
-const layers = (text: string, seconds = 0) => frameAt(parseScene(text), seconds).layers;
-const at = (text: string, seconds = 0) => layers(text, seconds)[0]!.value as DensityPicture;
+const pictures = (text: string, seconds = 0) => frameAt(parseScene(text), seconds).pictures;
+const at = (text: string, seconds = 0) => pictures(text, seconds)[0]!.value as DensityPicture;
 const limits = ({ channels }: DensityPicture): number[] => channels.map((one) => one.iterations);
 const WINDOW = '{ re: [-1, 1], im: [0, 3] }';
 const RECTANGLE = { re: [-1, 1], im: [0, 3] };
@@ -36,9 +36,9 @@ keyframes: [{ at: 2, channels: { red: { iterations: 10k } } }]`,
   expect([picture.dynamics.iterations, picture.color.gains]).toEqual([1000, [1.5, 1, 2]]);
 });
 
-test('modes cross-fade, and a choice that a mode ignores adds no layer', () => {
+test('modes cross-fade, and a choice that a mode ignores adds no picture', () => {
   const fade = 'keyframes: [{ at: 4, mode: flame, color: { domain: c - z0 } }]';
-  const escapes = layers(fade, 1).filter(({ value }) => value.mode === 'escape');
+  const escapes = pictures(fade, 1).filter(({ value }) => value.mode === 'escape');
   expect(escapes.map(({ weight }) => weight)).toEqual([0.75]);
   expect(at(fade, 4).domain).toEqual(parseFormula('c - z', []));
 });

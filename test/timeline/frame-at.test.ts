@@ -8,7 +8,7 @@ import type { View } from '../../src/timeline/frame.js';
 
 const clip = (top: string, ...keyframes: string[]): Scene =>
   parseScene(`${top}\nkeyframes: [${keyframes.map((keys) => `{ ${keys} }`).join(', ')}]`);
-const at = (scene: Scene, seconds = 0) => frameAt(scene, seconds).layers[0]!.value;
+const at = (scene: Scene, seconds = 0) => frameAt(scene, seconds).pictures[0]!.value;
 const views = (scene: Scene): View[] =>
   Array.from({ length: 101 }, (_, step) => at(scene, (step * scene.duration) / 100).view);
 const depth = ({ zoom }: View): number => Decimal.log10(decimalOf(zoom)).toNumber();
@@ -80,9 +80,9 @@ test('counts move geometrically, maps blend, and colors mix in OKLab', () => {
 });
 
 test('choices cross-fade', () => {
-  const { layers } = frameAt(clip('', 'at: 4, julia: i, view: { flip: yes }'), 1);
-  expect(layers.map(({ weight }) => weight * 16)).toEqual([9, 3, 3, 1]);
-  expect(layers[3]!.value).toMatchObject({
+  const { pictures } = frameAt(clip('', 'at: 4, julia: i, view: { flip: yes }'), 1);
+  expect(pictures.map(({ weight }) => weight * 16)).toEqual([9, 3, 3, 1]);
+  expect(pictures[3]!.value).toMatchObject({
     view: { flip: true },
     dynamics: { julia: { im: '1' } },
   });

@@ -22,7 +22,7 @@ export function subjectsIn(work: Workload): Subject[] {
   const indices = new Set([Math.floor(work.count / 2), 0, work.count - 1]);
   return [...indices]
     .map((index) => work.frame(index))
-    .flatMap((frame) => frame.layers.map(({ value }) => ({ picture: value, frame })))
+    .flatMap((frame) => frame.pictures.map(({ value }) => ({ picture: value, frame })))
     .filter(
       ({ picture, frame: { size } }) =>
         picture.mode !== 'escape' || fitsFloats(picture, size) || gpuPerturbs(picture, size),

@@ -67,7 +67,7 @@ function densityCause({ color }: DensityPicture, shows: Shows): string {
 function flatness(rendered: Rendered, pixels: number, frame: () => Frame): string | undefined {
   const shows = pixels < LEAST_PIXELS ? undefined : flatValue(rendered, pixels);
   if (!shows) return undefined;
-  const picture = strongestOf(frame().layers);
+  const picture = strongestOf(frame().pictures);
   return picture.mode === 'escape' ? escapeCause(picture, shows) : densityCause(picture, shows);
 }
 

@@ -50,7 +50,7 @@ async function claimFrames(
   listener: Listener,
 ): Promise<Map<number, string | undefined>> {
   // A density still is saved as its histogram, which serves any colors.
-  if (count === 1 && frames[0]!.layers.every(({ value }) => value.mode !== 'escape'))
+  if (count === 1 && frames[0]!.pictures.every(({ value }) => value.mode !== 'escape'))
     return new Map([[0, undefined]]);
   const pixels = frames.map((frame, index) =>
     digestOf([{ ...frame, lookouts: undefined }, causesIn(plans.get(index))]),

@@ -11,55 +11,55 @@ import { renderTiles } from '../escape/tiles.js';
 
 function renderPicture(
   frame: Frame,
-  layer: number,
+  index: number,
   plan: FramePlan | undefined,
   order: Order,
 ): Promise<Rows> {
-  const picture = frame.layers[layer]!.value;
+  const picture = frame.pictures[index]!.value;
   return picture.mode === 'escape'
-    ? renderTiles(picture, frame, plan?.references[layer], order)
+    ? renderTiles(picture, frame, plan?.references[index], order)
     : renderDensity(picture, frame.size, order);
 }
 
 /** One of a frame's pictures, and how to render it. */
-export interface Layer {
+export interface FramePart {
   readonly weight: number;
   render(order: Order): Promise<Rows>;
 }
 
 /**
- * Cross-fades the layers, and blurs them if the camera moves. Numbers do not mix, so they are those
- * of the strongest layer, and are never blurred.
+ * Cross-fades the pictures, and blurs them if the camera moves. Numbers do not mix, so they are those
+ * of the strongest picture, and are never blurred.
  */
 export async function composite(
   { shutter, size }: Frame,
-  layers: readonly Layer[],
+  parts: readonly FramePart[],
   order: Order,
 ): Promise<Rows> {
   const needs = colorsIn(order.needs);
   const flow = shutter && flowOf(shutter, size);
-  const strongest = strongestOf(layers.map((value) => ({ weight: value.weight, value })));
-  if (needs.length === 0 || (layers.length === 1 && !flow)) return strongest.render(order);
+  const strongest = strongestOf(parts.map((value) => ({ weight: value.weight, value })));
+  if (needs.length === 0 || (parts.length === 1 && !flow)) return strongest.render(order);
   const advance = (share: number, detail?: string): void =>
-    order.advance(share / layers.length, detail);
+    order.advance(share / parts.length, detail);
   const rendered = await Promise.all(
-    layers.map((layer) => {
-      const numbers = order.needs.filter((need) => need === 'numbers' && layer === strongest);
-      return layer.render({ ...order, needs: ['light', ...numbers], advance });
+    parts.map((part) => {
+      const numbers = order.needs.filter((need) => need === 'numbers' && part === strongest);
+      return part.render({ ...order, needs: ['light', ...numbers], advance });
     }),
   );
-  const images = layers.map(({ weight }, n) => ({ weight, value: rendered[n]!.light! }));
+  const images = parts.map(({ weight }, n) => ({ weight, value: rendered[n]!.light! }));
   const into = sharedRows(size, needs);
   const colors = await order.runner.run({
     kind: 'finish',
     size,
-    layers: images,
+    pictures: images,
     flow,
     needs,
     into,
   });
   for (const { light } of rendered) discardRows({ light });
-  return { ...colors, numbers: rendered[layers.indexOf(strongest)]!.numbers };
+  return { ...colors, numbers: rendered[parts.indexOf(strongest)]!.numbers };
 }
 
 /** `key` is what to save the frame under, if it is to be saved whole. */
@@ -69,12 +69,12 @@ export async function renderFrame(
   key: string | undefined,
   order: Order,
 ): Promise<Rendered> {
-  const layers = frame.layers.map(({ weight }, layer) => ({
+  const parts = frame.pictures.map(({ weight }, index) => ({
     weight,
     render: (asked: Order) =>
-      plan?.reuse?.render(asked) ?? renderPicture(frame, layer, plan, asked),
+      plan?.reuse?.render(asked) ?? renderPicture(frame, index, plan, asked),
   }));
-  const render = (): Promise<Rows> => composite(frame, layers, order);
+  const render = (): Promise<Rows> => composite(frame, parts, order);
   const { numbers: data, ...colors } = await (order.saver && key
     ? order.saver.frame(key, render, () => order.advance(1))
     : render());

@@ -8,7 +8,7 @@ import type { ZoomFrame } from '../zoom/bands.js';
 import { reuseKey, stretchesIn } from '../zoom/reuse.js';
 
 export interface FramePlan {
-  /** By layer. */
+  /** By picture. */
   readonly references: readonly (SharedReference | undefined)[];
   /** For a frame that is built from its stretch's strip. */
   readonly reuse?: {
@@ -62,11 +62,11 @@ export function planFrames(
   }
 
   for (const [index, frame] of frames.entries()) {
-    const pictures = frame.layers.map(({ value }) => (value.mode === 'escape' ? value : undefined));
-    const references = pictures.map((picture) => picture && referenceFor(picture, frame.size));
+    const escapes = frame.pictures.map(({ value }) => (value.mode === 'escape' ? value : undefined));
+    const references = escapes.map((picture) => picture && referenceFor(picture, frame.size));
     if (references.some(Boolean)) plans.set(index, { references });
 
-    const picture = mayReuse && pictures.length === 1 ? pictures[0] : undefined;
+    const picture = mayReuse && escapes.length === 1 ? escapes[0] : undefined;
     const key = picture && reuseKey(picture);
     if (key !== run.key) {
       finishRun();

@@ -31,7 +31,7 @@ function draftSize(size: Size): Size {
   return { width: even(size.width), height: even(size.height) };
 }
 
-export function drafted({ layers, lookouts }: Frame, size: Size): Frame {
+export function drafted({ pictures, lookouts }: Frame, size: Size): Frame {
   const rough = (picture: Picture): Picture =>
     picture.mode === 'escape'
       ? picture
@@ -40,7 +40,7 @@ export function drafted({ layers, lookouts }: Frame, size: Size): Frame {
     size,
     antialias: 1,
     lookouts,
-    layers: layers.map(({ weight, value }) => ({ weight, value: rough(value) })),
+    pictures: pictures.map(({ weight, value }) => ({ weight, value: rough(value) })),
   };
 }
 

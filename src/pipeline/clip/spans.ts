@@ -18,8 +18,8 @@ export interface Span {
 }
 
 /** A point that moves is written out anew in each frame, with all the digits of its ends. */
-function digitsIn({ layers }: Frame): number {
-  return layers
+function digitsIn({ pictures }: Frame): number {
+  return pictures
     .flatMap(({ value: { view, dynamics } }) => [
       view.center,
       dynamics.julia ?? [],

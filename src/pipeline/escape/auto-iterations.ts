@@ -155,7 +155,7 @@ export async function withEnoughIterations(
   const factorOf = (lookouts: readonly Weighted<EscapePicture>[] = []): number =>
     lookouts.reduce((product, { weight, value }) => product * factors.get(value)! ** weight, 1);
   return frames.map((frame) => {
-    const layers = frame.layers.map(({ weight, value }, n) => {
+    const raised = frame.pictures.map(({ weight, value }, n) => {
       const { iterations: least } = value.dynamics;
       const iterations = Math.max(
         least,
@@ -163,6 +163,6 @@ export async function withEnoughIterations(
       );
       return { weight, value: { ...value, dynamics: { ...value.dynamics, iterations } } };
     });
-    return { ...frame, layers };
+    return { ...frame, pictures: raised };
   });
 }

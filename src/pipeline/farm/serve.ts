@@ -47,8 +47,8 @@ const freshName = (): string =>
 
 /** A back end that cannot work should stop this worker, and not fail every job on the farm. */
 async function tryThreads(pool: ThreadPool): Promise<void> {
-  const { layers, size } = frameAt(parseScene('size: 16x16'), 0);
-  const picture = layers[0]!.value as EscapePicture;
+  const { pictures, size } = frameAt(parseScene('size: 16x16'), 0);
+  const picture = pictures[0]!.value as EscapePicture;
   await pool.run({
     kind: 'tile',
     picture,

@@ -41,14 +41,14 @@ export async function encodedFrame(
 
 export async function finish(processor: Processor, job: Job<'finish'>): Promise<Rows> {
   const { arena } = processor;
-  const { size, layers, flow } = job;
+  const { size, pictures, flow } = job;
   const within = (image: Image, { top, rows }: Tile): Image =>
     partOf(image, top * size.width, rows * size.width);
 
   function fade(sum: Image, tile: Tile): Image {
-    const layer = staleImage(arena, sum.count);
-    for (const { weight, value } of layers)
-      addImage(processor, sum, copyImage(layer, within(packedImage(value), tile)), weight);
+    const part = staleImage(arena, sum.count);
+    for (const { weight, value } of pictures)
+      addImage(processor, sum, copyImage(part, within(packedImage(value), tile)), weight);
     return sum;
   }
   if (!flow)

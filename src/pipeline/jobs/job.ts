@@ -55,7 +55,7 @@ interface Work {
   resample: [{ frames: readonly (WholeFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
   /** A whole frame from the light of its pictures: their cross-fade, smeared along the camera's motion. */
   finish: [
-    WholeFrame & { layers: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
+    WholeFrame & { pictures: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
     Rows,
   ];
   /** Where a density picture should draw its samples. */

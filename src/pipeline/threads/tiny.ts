@@ -26,7 +26,7 @@ export function isTiny(selection: Selection): boolean {
   let work = 0;
   for (let index = 0; index < selection.count && work <= MOST_WORK; index++) {
     const frame = selection.frame(index);
-    for (const { value } of frame.layers) work += workOf(value, frame);
+    for (const { value } of frame.pictures) work += workOf(value, frame);
   }
   return work <= MOST_WORK;
 }

@@ -2,8 +2,8 @@
 import { isMap, isSeq, type ParsedNode } from 'yaml';
 import type { Scene } from '../../scene/scene.js';
 import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
-import { placeOf } from '../look.js';
-import type { Calls, Look } from '../protocol.js';
+import { placeOf } from '../vantage.js';
+import type { Calls, Vantage } from '../protocol.js';
 import { keyframeSeconds, timeText, valuesOf } from './keyframe.js';
 import type { Pin } from './pins.js';
 import type { Edit } from './splice.js';
@@ -32,9 +32,9 @@ function shareOut(values: Entries, items: readonly ParsedNode[]): Map<ParsedNode
 }
 
 /** A first keyframe at 0s would hide the values at the top of the scene, so those change instead. */
-export function goesAtTop(scene: Scene, look: Look): boolean {
-  if (look.seconds !== 0) return false;
-  const keys = Object.entries(valuesOf(scene, look))
+export function goesAtTop(scene: Scene, vantage: Vantage): boolean {
+  if (vantage.seconds !== 0) return false;
+  const keys = Object.entries(valuesOf(scene, vantage))
     .flatMap(([key, value]) =>
       typeof value === 'string' ? key : Object.keys(value).map((leaf) => `${key}.${leaf}`),
     )
@@ -49,13 +49,13 @@ export function goesAtTop(scene: Scene, look: Look): boolean {
 /** `times` are those of the keyframes, as written. A list that is an alias gets no edits. */
 export function editsFor(
   scene: Scene,
-  look: Look,
+  vantage: Vantage,
   times: readonly number[],
   pins: readonly Pin[],
 ): Edit[] {
   const editor = new YamlEditor(scene.source);
-  const values = valuesOf(scene, look);
-  const keyframe = { at: timeText(scene, look.seconds), ...values };
+  const values = valuesOf(scene, vantage);
+  const keyframe = { at: timeText(scene, vantage.seconds), ...values };
   const { key, value: list } = pairOf(editor.root, 'keyframes') ?? {};
   const itemsAt = (seconds: number): ParsedNode[] =>
     isSeq(list) ? list.items.filter((_, n) => times[n] === seconds) : [];
@@ -73,20 +73,20 @@ export function editsFor(
       .map(({ name, text }) => [name, text] as const);
     set({ view: Object.fromEntries(view) }, itemsAt(seconds));
   }
-  if (editor.root && goesAtTop(scene, look)) set(values, [editor.root]);
-  else if (times.includes(look.seconds)) set(values, itemsAt(look.seconds));
+  if (editor.root && goesAtTop(scene, vantage)) set(values, [editor.root]);
+  else if (times.includes(vantage.seconds)) set(values, itemsAt(vantage.seconds));
   else if (key && isSeq(list)) {
-    editor.insert(key, list, times.findLastIndex((time) => time < look.seconds) + 1, keyframe);
+    editor.insert(key, list, times.findLastIndex((time) => time < vantage.seconds) + 1, keyframe);
   } else if (!key && isMap(editor.root)) editor.merge(editor.root, { keyframes: [keyframe] });
   return editor.edits;
 }
 
 /** A keyframe to paste, in the file's own style, and with `keyframes:` if the file has none. */
-export function keyframeYaml(scene: Scene, asked: Look): Calls['keyframe'][1] {
+export function keyframeYaml(scene: Scene, asked: Vantage): Calls['keyframe'][1] {
   const editor = new YamlEditor(scene.source);
   const seconds = keyframeSeconds(scene, asked.seconds);
-  const look = { ...asked, seconds, place: placeOf(scene, asked) };
-  const keyframe = { at: timeText(scene, seconds), ...valuesOf(scene, look) };
+  const vantage = { ...asked, seconds, place: placeOf(scene, asked) };
+  const keyframe = { at: timeText(scene, seconds), ...valuesOf(scene, vantage) };
   const list = pairOf(editor.root, 'keyframes')?.value;
   const lines = isSeq(list)
     ? editor.itemLines(list, keyframe)

@@ -4,8 +4,8 @@ import { secondsToFrames } from '../../numeric/rate.js';
 import type { Scene } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';
-import { placeOf, raisedIterations } from '../look.js';
-import type { Look } from '../protocol.js';
+import { placeOf, raisedIterations } from '../vantage.js';
+import type { Vantage } from '../protocol.js';
 import { keyframeTimes } from './outline.js';
 import type { Entries } from './yaml-text.js';
 
@@ -34,16 +34,16 @@ export function timeText(scene: Scene, seconds: number): string {
 }
 
 /**
- * The view, and whatever else the look changes. The rest, such as `flip` and automatic iterations,
+ * The view, and whatever else the vantage changes. The rest, such as `flip` and automatic iterations,
  * is left to the scene.
  */
-export function valuesOf(scene: Scene, look: Look): Entries {
-  const { center, zoom, rotate } = placeOf(scene, look);
+export function valuesOf(scene: Scene, vantage: Vantage): Entries {
+  const { center, zoom, rotate } = placeOf(scene, vantage);
   const turns = rotate !== 0 || scene.tracks['view.rotate'].some(({ value }) => value !== 0);
-  const iterations = raisedIterations(scene, look);
+  const iterations = raisedIterations(scene, vantage);
   return {
     view: { center: complexText(center), zoom, ...(turns && { rotate: String(rotate) }) },
     ...(iterations !== undefined && { iterations: String(iterations) }),
-    ...(look.palette !== undefined && { color: { palette: look.palette } }),
+    ...(vantage.palette !== undefined && { color: { palette: vantage.palette } }),
   };
 }

@@ -7,7 +7,7 @@ import { log10Of } from '../../numeric/decimal-text.js';
 import { difference } from '../../numeric/exact.js';
 import type { Scene } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
-import { placeOf } from '../look.js';
+import { placeOf } from '../vantage.js';
 
 export interface Pin {
   readonly seconds: number;

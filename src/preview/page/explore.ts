@@ -4,7 +4,7 @@ import { Cell, follow } from './cell.js';
 import { button, part } from './dom.js';
 import { compose, shift, unshift } from './screen.js';
 import { call } from './server.js';
-import { look, place, playing, whenEdited } from './state.js';
+import { vantage, place, playing, whenEdited } from './state.js';
 import { complain, say } from './toast.js';
 
 /** How the present place was reached: the moves that it has taken in, and the jumps. */
@@ -31,7 +31,7 @@ async function send(): Promise<void> {
     const next = pending.findIndex(({ begins }, n) => begins && n > 0);
     const batch = pending.slice(0, next < 0 ? undefined : next);
     const move = batch.map((step) => step.move).reduce(compose);
-    const moved = await call('move', { look: look(), move });
+    const moved = await call('move', { vantage: vantage(), move });
     if (pending[0] !== batch[0]) continue;
     if (batch[0]!.begins) remember();
     pending = pending.slice(batch.length);
@@ -88,7 +88,7 @@ export async function snap(): Promise<void> {
   const { signal } = (snapping.value = new AbortController());
   try {
     await settled();
-    const found = await call('snap', { look: look() }, signal);
+    const found = await call('snap', { vantage: vantage() }, signal);
     remember();
     jump(found.place);
     say(`${found.isBulb ? 'A bulb' : 'A miniature set'} of period ${found.period}`);

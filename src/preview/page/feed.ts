@@ -1,4 +1,4 @@
-/** Asks for a new picture whenever the look changes. */
+/** Asks for a new picture whenever the vantage changes. */
 import type { Pass, PictureRequest, Size } from '../protocol.js';
 import { follow } from './cell.js';
 import { part } from './dom.js';
@@ -46,14 +46,14 @@ export function startFeed(): void {
   follow([...state.LOOK, state.playing, state.connected], () => {
     const size = state.clip.value?.shownSize;
     if (!size || !state.connected.value) return;
-    const look = state.look();
+    const vantage = state.vantage();
     const kind = state.playing.value ? 'playback' : 'sharpening';
     const occasion = { size, moves: journey.moves, subject: subject + journey.jumps };
     showProgress(kind === 'playback' ? 'Playing' : 'Sharpening', 0);
 
     latest.run(async (signal, answered) => {
       const started = performance.now();
-      const request: PictureRequest = kind === 'playback' ? { kind, look, side } : { kind, look };
+      const request: PictureRequest = kind === 'playback' ? { kind, vantage, side } : { kind, vantage };
       await picture(request, signal, {
         onValues: (values) => (state.values.value = values),
         onPass(pass, image) {

@@ -5,7 +5,7 @@ import { button, byId, element, part } from './dom.js';
 import { reset, settled } from './explore.js';
 import { frameAt, seek, STILL_SECONDS } from './playhead.js';
 import { call, post } from './server.js';
-import { clip, look, LOOK, palette, place, playing, seconds, status } from './state.js';
+import { clip, vantage, LOOK, palette, place, playing, seconds, status } from './state.js';
 import { timeTaken } from './time-field.js';
 import { timeText } from './timeline.js';
 import { complain, say } from './toast.js';
@@ -28,7 +28,7 @@ export function showYaml(yaml: string): void {
 }
 
 export const copyKeyframe = keeping(async () => {
-  const { yaml, isFirst } = await call('keyframe', { look: look() });
+  const { yaml, isFirst } = await call('keyframe', { vantage: vantage() });
   showYaml(yaml);
   try {
     await navigator.clipboard.writeText(yaml);
@@ -55,7 +55,7 @@ function newsOf({ change, at, pinned }: Added): string {
 
 async function addAt(time: number): Promise<void> {
   const revision = clip.value?.revision ?? '';
-  const added = await call('add', { look: { ...look(), seconds: time }, revision });
+  const added = await call('add', { vantage: { ...vantage(), seconds: time }, revision });
   // The scene now shows this by itself.
   reset();
   palette.value = undefined;
@@ -75,7 +75,7 @@ export const savePng = keeping(async () => {
   const scene = /([^/\\]*?)(\.\w+)?$/.exec(status.value?.file ?? '')![1]!;
   const download = clip.value?.duration ? `${scene}-${frameAt(seconds.value)}.png` : `${scene}.png`;
   try {
-    const href = URL.createObjectURL(await (await post('png', { look: look() }, signal)).blob());
+    const href = URL.createObjectURL(await (await post('png', { vantage: vantage() }, signal)).blob());
     Object.assign(element('a'), { href, download }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (error) {

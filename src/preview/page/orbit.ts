@@ -7,7 +7,7 @@ import { Latest } from './latest.js';
 import { drawOrbit, followSize } from './orbit-drawing.js';
 import { stretch } from './screen.js';
 import { call, picture } from './server.js';
-import { clip, look, LOOK, place, playing, point } from './state.js';
+import { clip, vantage, LOOK, place, playing, point } from './state.js';
 import { complain } from './toast.js';
 
 const JULIA_SIDE = 720;
@@ -21,7 +21,7 @@ export async function pick(spot: Spot): Promise<void> {
   playing.value = false;
   try {
     await settled();
-    point.value = await call('point', { look: look(), spot });
+    point.value = await call('point', { vantage: vantage(), spot });
   } catch (error) {
     complain(error);
   }
@@ -79,19 +79,19 @@ export function startOrbits(): void {
   }
 
   follow([point, ...LOOK], () => {
-    const [chosen, size, asked] = [point.value, clip.value?.size, look()];
+    const [chosen, size, asked] = [point.value, clip.value?.size, vantage()];
     part('orbit').hidden = !chosen;
     if (!chosen || !size) return;
     part('orbit').ariaBusy = 'true';
     traces.run(async (signal) => {
-      const orbit = await call('orbit', { look: asked, point: chosen }, signal);
+      const orbit = await call('orbit', { vantage: asked, point: chosen }, signal);
       if (asked.place === place.value) show(orbit, chosen, size);
     }, SHELTER_MILLISECONDS);
   });
 
   follow([point, ...LOOK.filter((cell) => cell !== place)], () => {
     if (!point.value) return;
-    const request = { kind: 'julia', look: look(), point: point.value, side: JULIA_SIDE } as const;
+    const request = { kind: 'julia', vantage: vantage(), point: point.value, side: JULIA_SIDE } as const;
     const onPass = ({ size }: { size: Size }, image: ImageData): void =>
       stretch(image, Object.assign(julia, size));
     julias.run((signal) => picture(request, signal, { onPass }), SHELTER_MILLISECONDS);

@@ -1,18 +1,18 @@
-/** Carries the look across a reload of the tab. */
-import type { Clip, Look } from '../protocol.js';
-import { clip, look, palette, place, seconds, status } from './state.js';
+/** Carries the vantage across a reload of the tab. */
+import type { Clip, Vantage } from '../protocol.js';
+import { clip, vantage, palette, place, seconds, status } from './state.js';
 
 interface Left {
-  readonly look: Look;
+  readonly vantage: Vantage;
   readonly digests: Clip['digests'];
 }
 
 /** Another scene may be served at this address later. */
-const storageKey = (): string => `look ${status.value?.file}`;
+const storageKey = (): string => `vantage ${status.value?.file}`;
 
 function leave(): void {
   if (!clip.value) return;
-  const left: Left = { look: look(), digests: clip.value.digests };
+  const left: Left = { vantage: vantage(), digests: clip.value.digests };
   sessionStorage.setItem(storageKey(), JSON.stringify(left));
 }
 
@@ -20,12 +20,12 @@ function leave(): void {
 function resume({ digests }: Clip): void {
   const left = JSON.parse(sessionStorage.getItem(storageKey()) ?? 'null') as Left | null;
   if (!left) return;
-  seconds.value = left.look.seconds;
-  if (left.digests.view === digests.view) place.value = left.look.place;
-  if (left.digests.palette === digests.palette) palette.value = left.look.palette;
+  seconds.value = left.vantage.seconds;
+  if (left.digests.view === digests.view) place.value = left.vantage.place;
+  if (left.digests.palette === digests.palette) palette.value = left.vantage.palette;
 }
 
-/** Start it after the parts that reset the look for a new clip. */
+/** Start it after the parts that reset the vantage for a new clip. */
 export function startResuming(): void {
   let isFirst = true;
   clip.watch(() => {

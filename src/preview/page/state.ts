@@ -1,5 +1,5 @@
 /** All that the page's parts share. */
-import type { Clip, Look, Place, Point, Status } from '../protocol.js';
+import type { Clip, Vantage, Place, Point, Status } from '../protocol.js';
 import { Cell } from './cell.js';
 
 export const status = new Cell<Status | undefined>(undefined);
@@ -31,6 +31,6 @@ export function whenEdited(name: keyof Clip['digests'], giveWay: () => void): vo
   });
 }
 
-export function look(): Look {
+export function vantage(): Vantage {
   return { seconds: seconds.value, place: place.value, palette: palette.value };
 }

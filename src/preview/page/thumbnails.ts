@@ -36,7 +36,7 @@ export function showThumbnails(length: Cell<number>): void {
     latest.run(async (signal) => {
       for (const seconds of new Set(canvases.map((_, n) => timeOf(n)))) {
         const targets = canvases.filter((_, n) => timeOf(n) === seconds);
-        await picture({ kind: 'thumbnail', look: { seconds }, side: SIDE }, signal, {
+        await picture({ kind: 'thumbnail', vantage: { seconds }, side: SIDE }, signal, {
           onPass({ size }, image) {
             for (const canvas of targets) stretch(image, Object.assign(canvas, size));
           },

@@ -33,7 +33,7 @@ export function withdraw(seconds = 0): void {
   if (toast.className === 'trouble') clearAfter(seconds);
 }
 
-/** A complaint is about the scene and the look as they were. */
+/** A complaint is about the scene and the vantage as they were. */
 export function startToast(): void {
   for (const cell of [...LOOK, connected]) cell.watch(() => withdraw(READING_SECONDS));
 }

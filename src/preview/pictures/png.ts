@@ -6,32 +6,32 @@ import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Version } from '../file/watched-scene.js';
-import { frameOf, sceneOf, triedValues } from '../look.js';
-import type { Look } from '../protocol.js';
+import { frameOf, sceneOf, triedValues } from '../vantage.js';
+import type { Vantage } from '../protocol.js';
 import type { ProgressiveRenderer } from './progressive.js';
 
 const MOST_PIXELS = 2 ** 26;
 
 /** What the page is trying is written in as `--set` would be, for the whole clip. */
-function recordOf({ scene, keyframes }: Version, look: Look): SceneRecord {
-  const tried = Object.entries(triedValues(scene, look));
+function recordOf({ scene, keyframes }: Version, vantage: Vantage): SceneRecord {
+  const tried = Object.entries(triedValues(scene, vantage));
   const set = tried.map(
     ([key, value]) => `${key}=${typeof value === 'object' ? complexText(value) : value}`,
   );
-  const pinned = { ...sceneOf(scene, look), pinned: tried.map(([key]) => key) };
+  const pinned = { ...sceneOf(scene, vantage), pinned: tried.map(([key]) => key) };
   // The playhead may be past the end, where the picture no longer changes.
-  const at = Math.min(look.seconds, Math.max(scene.duration, ...keyframes));
+  const at = Math.min(vantage.seconds, Math.max(scene.duration, ...keyframes));
   return { ...(!scene.still && { at }), ...portableScene(pinned, { set }) };
 }
 
-/** The look's frame, at the scene's own size. */
+/** The vantage's frame, at the scene's own size. */
 export async function pngOf(
   version: Version,
-  look: Look,
+  vantage: Vantage,
   renderer: ProgressiveRenderer,
   signal: AbortSignal,
 ): Promise<Buffer> {
-  const frame = frameOf(version.scene, look);
+  const frame = frameOf(version.scene, vantage);
   const { width, height } = frame.size;
   if (width * height > MOST_PIXELS) {
     throw new UsageError(`${width}x${height} is too large to save from here. Use render --at.`);
@@ -41,6 +41,6 @@ export async function pngOf(
   const { dpi } = version.scene.output;
   const image = sharp(rgb, { raw: { width, height, channels: 3 } });
   const png = await atDensity(image, dpi).png().toBuffer();
-  const record = encodeRecord(recordOf(version, look));
+  const record = encodeRecord(recordOf(version, vantage));
   return pngWithRecord(dpi === undefined ? pngWithoutDensity(png) : png, record);
 }

@@ -30,8 +30,8 @@ function sketchOf(frame: Frame, side: number): Frame {
     const samples = Math.min(most, picture.sampling.samples);
     return { ...picture, sampling: { ...picture.sampling, samples } };
   }
-  const layers = frame.layers.map(({ weight, value }) => ({ weight, value: thinned(value) }));
-  return drafted({ ...frame, layers }, size);
+  const pictures = frame.pictures.map(({ weight, value }) => ({ weight, value: thinned(value) }));
+  return drafted({ ...frame, pictures }, size);
 }
 
 type Handlers = { readonly [K in Kind]?: (job: Job<K>) => Promise<JobResult<K>> };
@@ -68,7 +68,7 @@ export class ProgressiveRenderer {
     const sketch = sketchOf(frame, side);
     // A new reference is made fine enough for the full size, which is then spared making its own.
     const finest = Math.min(
-      ...frame.layers.map(({ value }) =>
+      ...frame.pictures.map(({ value }) =>
         value.mode === 'escape' ? requestOf(value, frame.size).finest : Infinity,
       ),
     );
@@ -122,7 +122,7 @@ export class ProgressiveRenderer {
     });
   }
 
-  /** Shows each tile as it comes, unless it is only one layer of a cross-fade. */
+  /** Shows each tile as it comes, unless it is only one picture of a cross-fade. */
   private inTiles(frame: Frame, runner: Runner, show?: Show): Promise<Uint8Array> {
     const { size } = frame;
     let rowsDone = 0;
@@ -147,6 +147,6 @@ export class ProgressiveRenderer {
 }
 
 /** The frame's picture, if it has just one, and that is a density. */
-function densityIn({ layers: [first, second] }: Frame): DensityPicture | undefined {
+function densityIn({ pictures: [first, second] }: Frame): DensityPicture | undefined {
   return second || first?.value.mode === 'escape' ? undefined : first?.value;
 }

@@ -5,7 +5,7 @@ import { PALETTE_NAMES } from '../../palette/named.js';
 import { parseZoom } from '../../scene/values/geometry.js';
 import { LIMITS } from '../../scene/limits.js';
 import { parseCoordinate } from '../../scene/values/numbers.js';
-import type { Look, Move, Place, Point, Spot } from '../protocol.js';
+import type { Vantage, Move, Place, Point, Spot } from '../protocol.js';
 import { Refusal } from './guard.js';
 
 /** Room for a view and a point, each with as many digits as a scene can hold. */
@@ -67,12 +67,12 @@ export class RequestValues {
     return { ...this.spot('move'), factor };
   }
 
-  look(): Look {
-    const look = this.inner('look');
+  vantage(): Vantage {
+    const vantage = this.inner('vantage');
     return {
-      seconds: look.number('seconds', 0, LATEST_SECONDS),
-      place: look.has('place') ? look.inner('place').asPlace() : undefined,
-      palette: look.has('palette') ? look.choice('palette', PALETTE_NAMES) : undefined,
+      seconds: vantage.number('seconds', 0, LATEST_SECONDS),
+      place: vantage.has('place') ? vantage.inner('place').asPlace() : undefined,
+      palette: vantage.has('palette') ? vantage.choice('palette', PALETTE_NAMES) : undefined,
     };
   }
 

@@ -9,7 +9,7 @@ import type { History } from '../file/history.js';
 import { keyframeYaml } from '../file/keyframe-edits.js';
 import { changedMeanwhile } from '../file/replace.js';
 import type { WatchedScene } from '../file/watched-scene.js';
-import { frameOf, juliaFrameOf, sceneOf } from '../look.js';
+import { frameOf, juliaFrameOf, sceneOf } from '../vantage.js';
 import { moved, pointAt } from '../navigate.js';
 import { pngOf } from '../pictures/png.js';
 import type { Show, ProgressiveRenderer } from '../pictures/progressive.js';
@@ -36,7 +36,7 @@ const BACKLOG_BYTES = 2 ** 24;
 function pictureRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route {
   return async (asked, signal, response) => {
     const { shown } = watched.current;
-    const look = asked.look();
+    const vantage = asked.vantage();
     const kind = asked.choice('kind', ['sharpening', 'playback', 'thumbnail', 'julia']);
     const side = kind !== 'sharpening' && asked.number('side', SKETCH_SIDE.least, SKETCH_SIDE.most);
     const point = kind === 'julia' && asked.point('point');
@@ -45,9 +45,9 @@ function pictureRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Rou
     };
     response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
     try {
-      const values = flattened(describeAt(sceneOf(shown, look), look.seconds), '');
+      const values = flattened(describeAt(sceneOf(shown, vantage), vantage.seconds), '');
       send(response, { values: values.filter(([key]) => key !== 'layers') });
-      const frame = point ? juliaFrameOf(shown, look, point) : frameOf(shown, look);
+      const frame = point ? juliaFrameOf(shown, vantage, point) : frameOf(shown, vantage);
       await (side === false
         ? renderer.sharpen(frame, signal, show)
         : renderer.sketch(frame, side, signal, kind === 'playback', show));
@@ -60,7 +60,7 @@ function pictureRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Rou
 
 function pngRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route {
   return async (asked, signal, response) => {
-    const png = await pngOf(watched.current, asked.look(), renderer, signal);
+    const png = await pngOf(watched.current, asked.vantage(), renderer, signal);
     response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
   };
 }
@@ -78,17 +78,17 @@ function answersOf(watched: WatchedScene, history: History, searches: Searches):
       const { fps, duration } = watched.current.scene;
       return { seconds: Math.min(LATEST_SECONDS, parseSeconds(asked.text('text'), fps, duration)) };
     },
-    move: (asked) => moved(watched.current.scene, asked.look(), asked.move()),
-    point: (asked) => pointAt(watched.current.scene, asked.look(), asked.spot('spot')),
-    snap: (asked, signal) => searches.snap(watched.current.scene, asked.look(), signal),
+    move: (asked) => moved(watched.current.scene, asked.vantage(), asked.move()),
+    point: (asked) => pointAt(watched.current.scene, asked.vantage(), asked.spot('spot')),
+    snap: (asked, signal) => searches.snap(watched.current.scene, asked.vantage(), signal),
     orbit: (asked, signal) =>
-      searches.orbit(watched.current.scene, asked.look(), asked.point('point'), signal),
-    keyframe: (asked) => keyframeYaml(watched.current.scene, asked.look()),
+      searches.orbit(watched.current.scene, asked.vantage(), asked.point('point'), signal),
+    keyframe: (asked) => keyframeYaml(watched.current.scene, asked.vantage()),
     add(asked) {
       const { path, mistakes, current } = watched;
       if (mistakes) throw new UsageError('The scene has a mistake, so nothing was written.');
       if (asked.text('revision') !== current.revision) throw changedMeanwhile(path);
-      const write = addKeyframe(path, current.scene, asked.look());
+      const write = addKeyframe(path, current.scene, asked.vantage());
       history.record(write);
       watched.poll();
       return write.added;

@@ -6,7 +6,7 @@ import { UsageError } from '../scene/messages/usage-error.js';
 import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
-import type { Look, Place, Point } from './protocol.js';
+import type { Vantage, Place, Point } from './protocol.js';
 
 type Values = { readonly [K in PictureKeyName]?: TrackValue<K> };
 
@@ -28,24 +28,24 @@ function holding(scene: Scene, values: Values): Scene {
 }
 
 /** The picture that counts most in a cross-fade. */
-export function mainPicture({ layers }: Frame): Picture {
-  return strongestOf(layers);
+export function mainPicture({ pictures }: Frame): Picture {
+  return strongestOf(pictures);
 }
 
 function viewValues({ center, zoom, rotate }: Place): Tried {
   return { 'view.center': center, 'view.zoom': zoom, 'view.rotate': rotate };
 }
 
-/** The iterations that a look's place needs, if the scene would give it fewer. */
-export function raisedIterations(scene: Scene, { place, seconds }: Look): number | undefined {
+/** The iterations that a vantage's place needs, if the scene would give it fewer. */
+export function raisedIterations(scene: Scene, { place, seconds }: Vantage): number | undefined {
   if (place?.iterations === undefined) return undefined;
   const { mode, dynamics } = mainPicture(frameAt(holding(scene, viewValues(place)), seconds));
   return mode === 'escape' && dynamics.iterations < place.iterations ? place.iterations : undefined;
 }
 
-export function triedValues(scene: Scene, look: Look): Tried {
-  const { place, palette } = look;
-  const iterations = raisedIterations(scene, look);
+export function triedValues(scene: Scene, vantage: Vantage): Tried {
+  const { place, palette } = vantage;
+  const iterations = raisedIterations(scene, vantage);
   return {
     ...(place && viewValues(place)),
     ...(iterations !== undefined && { iterations }),
@@ -53,27 +53,27 @@ export function triedValues(scene: Scene, look: Look): Tried {
   };
 }
 
-export function sceneOf(scene: Scene, look: Look): Scene {
-  return holding(scene, triedValues(scene, look));
+export function sceneOf(scene: Scene, vantage: Vantage): Scene {
+  return holding(scene, triedValues(scene, vantage));
 }
 
 /** Refuses a view that is too deep for its map. */
-export function frameOf(scene: Scene, look: Look): Frame {
-  const frame = frameAt(sceneOf(scene, look), look.seconds);
-  refuseTooDeep(frame, scene, look.seconds);
+export function frameOf(scene: Scene, vantage: Vantage): Frame {
+  const frame = frameAt(sceneOf(scene, vantage), vantage.seconds);
+  refuseTooDeep(frame, scene, vantage.seconds);
   return frame;
 }
 
 /** Refuses to go to a view that is too deep. The scene has no mistake, so only the limit is told. */
-export function refuseOutOfReach(scene: Scene, look: Look): void {
+export function refuseOutOfReach(scene: Scene, vantage: Vantage): void {
   try {
-    frameOf(scene, look);
+    frameOf(scene, vantage);
   } catch (error) {
     throw error instanceof TooDeep ? new UsageError(`That is too deep: ${error.limit}.`) : error;
   }
 }
 
-export function placeOf(scene: Scene, { place, seconds }: Look): Place {
+export function placeOf(scene: Scene, { place, seconds }: Vantage): Place {
   if (place) return place;
   const { center, zoom, rotate } = mainPicture(frameAt(scene, seconds)).view;
   return { center, zoom: decimalOf(zoom), rotate };
@@ -83,9 +83,9 @@ export function placeOf(scene: Scene, { place, seconds }: Look): Place {
 const JULIA = { size: { width: 900, height: 600 }, zoom: '1.35', iterations: 600 };
 
 /** The whole Julia set in which a point's orbit lies. In a Julia scene, that is the scene's own. */
-export function juliaFrameOf(scene: Scene, look: Look, point: Point): Frame {
-  const { dynamics, view } = mainPicture(frameAt(scene, look.seconds));
-  const julia = holding(sceneOf(scene, look), {
+export function juliaFrameOf(scene: Scene, vantage: Vantage, point: Point): Frame {
+  const { dynamics, view } = mainPicture(frameAt(scene, vantage.seconds));
+  const julia = holding(sceneOf(scene, vantage), {
     mode: 'escape',
     julia: dynamics.julia ?? point,
     iterations: JULIA.iterations,
@@ -95,5 +95,5 @@ export function juliaFrameOf(scene: Scene, look: Look, point: Point): Frame {
     'view.rotate': 0,
     'view.flip': view.flip,
   });
-  return frameAt({ ...julia, size: JULIA.size }, look.seconds);
+  return frameAt({ ...julia, size: JULIA.size }, vantage.seconds);
 }
