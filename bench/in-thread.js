@@ -28,7 +28,13 @@ export async function fillerOn(backend) {
   const run = await openBackend(backend);
   return async (scene, numbers) => {
     const { size, pictures } = frameAt(parseScene(JSON.stringify(scene)), 0);
-    const job = { kind: 'tile', picture: pictures[0].value, size, antialias: 1, needs: ['numbers'] };
+    const job = {
+      kind: 'tile',
+      picture: pictures[0].value,
+      size,
+      antialias: 1,
+      needs: ['numbers'],
+    };
     for (const tile of tilesOf({ ...size, height: rowsToSample(job.picture, size) }, 1)) {
       const { result } = await run({ ...job, tile });
       const parts = tilesGivenBy(job.picture, size, tile);

@@ -3,11 +3,35 @@ import { LRUCache } from 'lru-cache';
 /** Gives what `make` gave for the same key, if that is still kept. */
 export type Cache<T> = (key: string, make: () => T) => T;
 
-/** A cache in memory, of the values that were last asked for. */
-export function recent<T extends object | boolean | number>(max: number): Cache<T> {
+/** Its other ways in are for values that take a while to make, or are not found by a key. */
+export interface Recent<T> extends Cache<T> {
+  get(key: string): T | undefined;
+  set(key: string, value: T, bytes?: number): void;
+  delete(key: string): void;
+  /** The latest value that fits. */
+  find(fits: (value: T) => boolean): T | undefined;
+}
+
+/** A cache in memory, of the values that were last asked for. One larger than `maxBytes` is kept alone. */
+export function recent<T extends object | boolean | number | string>(
+  max: number,
+  maxBytes = Number.MAX_SAFE_INTEGER,
+): Recent<T> {
   const values = new LRUCache<string, T, () => T>({
     max,
+    maxSize: maxBytes,
+    // The library wants every size to be positive.
+    sizeCalculation: () => 1,
     memoMethod: (_key, _stale, { context: make }) => make(),
   });
-  return (key, make) => values.memo(key, { context: make });
+  const cache: Cache<T> = (key, make) => values.memo(key, { context: make });
+  return Object.assign(cache, {
+    get: (key: string) => values.get(key),
+    set(key: string, value: T, bytes = 1) {
+      values.delete(key);
+      values.set(key, value, { size: Math.min(Math.max(1, bytes), maxBytes) });
+    },
+    delete: (key: string) => void values.delete(key),
+    find: (fits: (value: T) => boolean) => values.find(fits),
+  });
 }

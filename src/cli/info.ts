@@ -32,7 +32,7 @@ export async function info(path: string, flags: InfoFlags): Promise<void> {
   );
 }
 
-/** What `iterations: auto` comes to once it has looked at the place. A place that is too deep gets no look. */
+/** What `iterations: auto` comes to after a census of the place. One that is too deep gets no census. */
 async function chosenIterations(scene: Scene, at: number): Promise<{ iterations?: number }> {
   const frame = frameAt(scene, at);
   if (!frame.lookouts?.flat().length || isTooDeep(frame, scene, at)) return {};

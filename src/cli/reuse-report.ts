@@ -5,12 +5,13 @@ import { spansOf } from '../pipeline/clip/spans.js';
 import { reuseKey } from '../pipeline/zoom/reuse.js';
 import type { Scene } from '../scene/scene.js';
 import type { Frame } from '../timeline/frame.js';
+import { isEscape } from '../timeline/kinds.js';
 
 const MOST_LINES = 12;
 
 function keyOf(frame: Frame | undefined): string | undefined {
   const [only, other] = frame?.pictures ?? [];
-  return !other && only?.value.mode === 'escape' ? reuseKey(only.value) : undefined;
+  return !other && only && isEscape(only.value) ? reuseKey(only.value) : undefined;
 }
 
 function verdictOn(frames: readonly Frame[], index: number, plan: FramePlan | undefined): string {

@@ -1,4 +1,4 @@
-/** How much of its scene a file shows, which tells a finished render from a quick look. */
+/** How much of its scene a file shows, which tells a finished render from a partial one. */
 import { extname } from 'node:path';
 import { parseScene } from '../scene/load.js';
 import type { Scene } from '../scene/scene.js';

@@ -8,7 +8,7 @@ import { getSystemErrorMap } from 'node:util';
 /** What Windows answers while a player, a virus scanner or an indexer has either file open. */
 const HELD = ['EPERM', 'EACCES', 'EBUSY'];
 const PAUSE_MILLISECONDS = 100;
-/** Each file has a few, for a scanner's brief look, and all share the rest. */
+/** Each file may wait a few pauses, since a scanner holds it briefly. All files share the longer wait. */
 const OWN_PAUSES = 2;
 const SHARED_PAUSES = 20;
 

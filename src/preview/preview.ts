@@ -1,8 +1,8 @@
 /**
  * The live preview:
  *
- *     file ─▶ Scene ─┬─▶ Frame ─▶ ProgressiveRenderer ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
- *     page ─▶ Vantage  ─┘
+ *     file ─▶ Scene ───┬─▶ Frame ─▶ ProgressiveRenderer ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
+ *     page ─▶ Vantage ─┘
  */
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { BackendChoice } from '../pipeline/backends/choice.js';

@@ -6,7 +6,8 @@ import { UsageError } from '../scene/messages/usage-error.js';
 import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
-import type { Vantage, Place, Point } from './protocol.js';
+import { isEscape } from '../timeline/kinds.js';
+import type { Place, Point, Vantage } from './protocol.js';
 
 type Values = { readonly [K in PictureKeyName]?: TrackValue<K> };
 
@@ -39,8 +40,9 @@ function viewValues({ center, zoom, rotate }: Place): Tried {
 /** The iterations that a vantage's place needs, if the scene would give it fewer. */
 export function raisedIterations(scene: Scene, { place, seconds }: Vantage): number | undefined {
   if (place?.iterations === undefined) return undefined;
-  const { mode, dynamics } = mainPicture(frameAt(holding(scene, viewValues(place)), seconds));
-  return mode === 'escape' && dynamics.iterations < place.iterations ? place.iterations : undefined;
+  const picture = mainPicture(frameAt(holding(scene, viewValues(place)), seconds));
+  const isShort = isEscape(picture) && picture.dynamics.iterations < place.iterations;
+  return isShort ? place.iterations : undefined;
 }
 
 export function triedValues(scene: Scene, vantage: Vantage): Tried {

@@ -4,7 +4,8 @@ import { LIMITS } from '../scene/limits.js';
 import type { Scene, Track } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { frameAt } from '../timeline/frame-at.js';
-import type { Frame, Picture, Sampling } from '../timeline/frame.js';
+import type { Frame, Sampling } from '../timeline/frame.js';
+import { resampled } from '../timeline/kinds.js';
 
 const LONG_SIDE = 160;
 const MOST_SAMPLES = 1_000_000;
@@ -36,18 +37,6 @@ function usualSize({ width, height }: Size): Size {
   return { width: side(width), height: side(height) };
 }
 
-type Resample = (sampling: Sampling) => Partial<Sampling>;
-
-/** The frame, with other sampling in each of its density pictures. */
-export function resampled(frame: Frame, change: Resample): Frame {
-  const changed = (picture: Picture): Picture =>
-    picture.mode === 'escape'
-      ? picture
-      : { ...picture, sampling: { ...picture.sampling, ...change(picture.sampling) } };
-  const pictures = frame.pictures.map(({ weight, value }) => ({ weight, value: changed(value) }));
-  return { ...frame, pictures };
-}
-
 export function shotsOf(scene: Scene): Shot[] {
   const { review } = scene;
   const times = distinct(review.times ?? usualTimes(scene));
@@ -58,7 +47,7 @@ export function shotsOf(scene: Scene): Shot[] {
     );
   }
   const small = { ...scene, size: review.size ?? usualSize(scene.size) };
-  const thinned: Resample = ({ samples }) => ({
+  const thinned = ({ samples }: Sampling): Partial<Sampling> => ({
     samples: review.samples ?? Math.min(samples, MOST_SAMPLES),
   });
   return times.map((seconds) => ({ seconds, frame: resampled(frameAt(small, seconds), thinned) }));

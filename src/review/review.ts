@@ -18,11 +18,12 @@ import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import { RENDERER_REVISION } from '../render/revision.js';
 import type { Scene } from '../scene/scene.js';
 import type { Frame } from '../timeline/frame.js';
+import { densitiesIn, resampled } from '../timeline/kinds.js';
 import { readAlbum, type Album } from './album.js';
 import { encodePng, type Image } from './image.js';
 import { judge, type Fresh, type Judged } from './judge.js';
 import { APPROVED, approvedFolder } from './places.js';
-import { resampled, shotsOf, type Shot } from './plan.js';
+import { shotsOf, type Shot } from './plan.js';
 import type { Reseed } from './rounding.js';
 import {
   checkEach,
@@ -71,7 +72,7 @@ async function draw(
 }
 
 function reseedOf(frame: Frame, pool: ThreadPool): Reseed | undefined {
-  if (frame.pictures.every(({ value }) => value.mode === 'escape')) return undefined;
+  if (densitiesIn(frame).length === 0) return undefined;
   return async (nth) => {
     const other = resampled(frame, ({ seed }) => ({ seed: seed + nth }));
     return (await draw([other], pool))[0]!;

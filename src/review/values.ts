@@ -1,6 +1,7 @@
 import { sizeText } from '../numeric/size.js';
 import type { Scene } from '../scene/scene.js';
 import { describeAt } from '../timeline/describe.js';
+import { densitiesIn } from '../timeline/kinds.js';
 import type { Shot } from './plan.js';
 import type { ValueChange } from './verdict.js';
 
@@ -17,9 +18,7 @@ export function flattened(value: unknown, key: string): [string, string][] {
 }
 
 export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
-  const [samples] = frame.pictures.flatMap(({ value }) =>
-    value.mode === 'escape' ? [] : value.sampling.samples,
-  );
+  const samples = densitiesIn(frame)[0]?.sampling.samples;
   const values = {
     size: sizeText(scene.size),
     antialias: scene.antialias,

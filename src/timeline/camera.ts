@@ -11,7 +11,17 @@ import type { View } from './frame.js';
 import { movedTo, resolved, valueOf, type Moment } from './moment.js';
 import { axisProgress } from './motions.js';
 
-export function cameraAt(moment: Moment): Pick<View, 'center' | 'zoom'> {
+type Camera = Pick<View, 'center' | 'zoom'>;
+
+/** A deep camera takes long arithmetic, and a moment's defaults ask for it again. */
+const cameras = new WeakMap<Moment, Camera>();
+
+export function cameraAt(moment: Moment): Camera {
+  if (!cameras.has(moment)) cameras.set(moment, placeCamera(moment));
+  return cameras.get(moment)!;
+}
+
+function placeCamera(moment: Moment): Camera {
   const { scene } = moment;
   const zoom = zoomAt(moment);
   const centers = centerSegment(moment);

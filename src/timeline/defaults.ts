@@ -1,4 +1,4 @@
-// What `auto` stands for. Each is continuous in the picture's values, so a clip never jumps.
+// The defaults that follow the map. Each is continuous in the picture's values, so a clip never jumps.
 import { isExplosive } from '../formula/growth.js';
 import { LARGEST_RADIUS, type MapDefinition } from '../formula/maps.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
@@ -7,7 +7,7 @@ import { log2, type Wide } from '../numeric/wide.js';
 import { definitionOf } from '../scene/values/formula.js';
 import type { Scene } from '../scene/scene.js';
 import { PASS_EXPONENT } from './frame.js';
-import { valueOf, type Moment } from './moment.js';
+import { modeAt, valueOf, type Moment } from './moment.js';
 
 /** Smooth counts, distances and slopes are exact only in the limit of a large radius. */
 const SMOOTH_RADIUS = 256;
@@ -41,22 +41,14 @@ export function criticalPoint(moment: Moment): ExactComplex {
   return meanPoint(moment, (map, power) => map.criticalPoint(power));
 }
 
-function home(
-  moment: Moment,
-  map: MapDefinition,
-  power: number,
-): { center: Complex; zoom: number } {
-  return valueOf(moment, 'mode') === 'escape' ? map.home(power) : map.orbitHome(power);
-}
-
 export function homeCenter(moment: Moment): ExactComplex {
   if (valueOf(moment, 'julia')) return criticalPoint(moment);
-  return meanPoint(moment, (map, power) => home(moment, map, power).center);
+  return meanPoint(moment, (map, power) => modeAt(moment).home(map, power).center);
 }
 
 export function homeZoom(moment: Moment): string {
   if (valueOf(moment, 'julia')) return String(JULIA_ZOOM);
-  return String(mean(moment, (map, power) => home(moment, map, power).zoom));
+  return String(mean(moment, (map, power) => modeAt(moment).home(map, power).zoom));
 }
 
 function juliaModulus(moment: Moment): number {
@@ -77,7 +69,7 @@ export function safeBailout(moment: Moment): number {
   const radii = maps.map((map) => map.escapeRadius(power, juliaModulus(moment)));
   // Where orbits return, next to none would reach the larger radius.
   const enlarged =
-    valueOf(moment, 'mode') === 'escape' &&
+    'color.by' in modeAt(moment).keys &&
     needsSmoothness(moment.scene) &&
     !maps.every((map) => map.orbitsReturn(power));
   const radius = Math.max(...radii, enlarged ? SMOOTH_RADIUS : 0);

@@ -6,6 +6,7 @@ import { UsageError } from '../scene/messages/usage-error.js';
 import { bitsFactor, bitsNeeded, canPerturb } from './depth.js';
 import { frameAt } from './frame-at.js';
 import type { Frame, Picture, Size } from './frame.js';
+import { isEscape } from './kinds.js';
 
 /** With more, neighboring pixels would round to one double. */
 const DOUBLE_BITS = 51;
@@ -18,7 +19,7 @@ const spareOctaves = ({ view }: Picture, size: Size): number =>
 function depthLimit(picture: Picture, size: Size): string | undefined {
   if (canPerturb(picture)) return undefined;
   const zoom = 2 ** (spareOctaves(picture, size) + log2(picture.view.zoom));
-  const what = picture.mode === 'escape' ? 'this map' : `mode ${picture.mode}`;
+  const what = isEscape(picture) ? 'this map' : `mode ${picture.mode}`;
   return `${what} can zoom to ${zoom.toExponential(1).replace('+', '')} at this size`;
 }
 
@@ -72,7 +73,7 @@ export function checkDepth(scene: Scene): string | undefined {
     const frame = frameAt(scene, seconds);
     refuseTooDeep(frame, scene, seconds);
     for (const { value } of frame.pictures)
-      if (value.mode === 'escape') limit ??= depthLimit(value, frame.size);
+      if (isEscape(value)) limit ??= depthLimit(value, frame.size);
   }
   return limit;
 }

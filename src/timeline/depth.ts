@@ -4,6 +4,7 @@ import { canRecenter } from '../formula/recenter.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import { log2, wide, type Wide } from '../numeric/wide.js';
 import type { Dynamics, Picture, Size, View } from './frame.js';
+import { isEscape } from './kinds.js';
 
 export function shorterSide({ width, height }: Size): number {
   return Math.min(width, height);
@@ -29,8 +30,9 @@ export function constantsOf({ power, params }: Dynamics): Map<string, Complex> {
   return constants;
 }
 
-export function canPerturb({ mode, dynamics }: Picture): boolean {
-  const polynomial = mode === 'escape' && polynomialOf(dynamics.maps, constantsOf(dynamics));
+export function canPerturb(picture: Picture): boolean {
+  const { dynamics } = picture;
+  const polynomial = isEscape(picture) && polynomialOf(dynamics.maps, constantsOf(dynamics));
   if (!polynomial) return false;
   // From any other start, the step may be multiplied out about it.
   const fromZero = dynamics.z0.re === 0 && dynamics.z0.im === 0;

@@ -2,85 +2,93 @@ import { approximate, compactText, type ExactComplex } from '../numeric/complex.
 import { decimalOf } from '../numeric/exact.js';
 import { hexText } from '../palette/css.js';
 import type { Palette } from '../palette/palette.js';
-import { CHANNEL_NAMES } from '../scene/keys/density-keys.js';
+import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
+import { MODE_NAMES, MODES } from '../scene/modes/modes.js';
 import type { Scene } from '../scene/scene.js';
-import { domainAt } from './density.js';
+import type { Levels } from '../scene/values/density.js';
+import type { SceneMap } from '../scene/values/formula.js';
+import type { Form } from '../scene/values/value-type.js';
+import { settled } from './auto.js';
+import { changed } from './fields.js';
 import { pictureAt, strongestOf } from './frame-at.js';
-import type { DensityPicture, EscapePicture, Weighted } from './frame.js';
-import { momentsAt, valueOf, type Moment } from './moment.js';
+import type { Picture, Weighted } from './frame.js';
+import { isDensity } from './kinds.js';
+import { momentsAt, type Moment, type MovingKey } from './moment.js';
 
-/** The picture under the scene's own keys. In a cross-fade: the strongest layer, then them all. */
+/** The picture under the scene's own keys. In a cross-fade: the strongest picture, then them all. */
 export function describeAt(scene: Scene, seconds: number): object {
-  const layers = momentsAt(scene, seconds);
-  const strongest = describe(strongestOf(layers));
-  if (layers.length === 1) return strongest;
+  const moments = momentsAt(scene, seconds);
+  const strongest = describe(strongestOf(moments));
+  if (moments.length === 1) return strongest;
   return {
     ...strongest,
-    layers: layers.map(({ weight, value }) => ({ weight, ...describe(value) })),
+    layers: moments.map(({ weight, value }) => ({ weight, ...describe(value) })),
   };
 }
+
+const asItIs = (value: unknown): unknown => value;
+
+/** How a value of each form is printed. */
+const PRINTERS: Record<Form, (value: never) => unknown> = {
+  real: asItIs,
+  whole: asItIs,
+  choice: asItIs,
+  rectangle: asItIs,
+  tone: asItIs,
+  levels: (levels: Levels) => (levels === 'metered' ? 'auto' : levels),
+  complex: compactText,
+  zoom: decimalOf,
+  color: hexText,
+  palette: paletteText,
+  formula: ({ name }: SceneMap) => name,
+};
+
+const KEYS_OF_EVERY_MODE = Object.keys(PICTURE_KEYS).filter(
+  (key) => !MODE_NAMES.some((name) => key in MODES[name].keys),
+);
+
+/** The values that the picture has from more than their own key. */
+function derivedIn(picture: Picture): Partial<Record<PictureKeyName, unknown>> {
+  const { dynamics, view } = picture;
+  return {
+    z0: dynamics.z0,
+    iterations: dynamics.iterations,
+    'view.center': view.center,
+    'view.zoom': view.zoom,
+    ...(isDensity(picture) && {
+      'sampling.c': picture.sampling.c,
+      'sampling.z0': picture.sampling.z0,
+    }),
+  };
+}
+
+type Section = Record<string, unknown>;
 
 function describe(moment: Moment): object {
   const picture = pictureAt(moment);
-  const { mode, dynamics, view } = picture;
-  const { power, params, julia, z0, iterations, bailout } = dynamics;
-  return {
-    mode,
-    map: blendOf(valueOf(moment, 'map'), ({ name }) => name),
-    power,
-    params: Object.fromEntries(
-      Object.entries(params).map(([name, value]) => [name, numberOrText(value)]),
-    ),
-    julia: julia && compactText(julia),
-    z0: compactText(z0),
-    iterations,
-    bailout,
-    view: { ...view, center: compactText(view.center), zoom: decimalOf(view.zoom) },
-    'motion-blur': valueOf(moment, 'motion-blur'),
-    ...(picture.mode === 'escape'
-      ? describeEscape(picture, moment)
-      : describeDensity(picture, moment)),
-  };
+  const derived = derivedIn(picture);
+  const keys = [...KEYS_OF_EVERY_MODE, ...Object.keys(MODES[picture.mode].keys)];
+  const values: Section = {};
+  for (const key of keys as PictureKeyName[]) {
+    const steps = key.split('.');
+    const name = steps.pop()!;
+    const section = steps.reduce((outer, step) => (outer[step] ??= {}) as Section, values);
+    section[name] = printed(key, key in derived ? derived[key] : settled(moment, key as MovingKey));
+  }
+  const params = Object.entries(picture.dynamics.params).map(
+    ([name, value]) => [name, numberOrText(value)] as const,
+  );
+  const { mode, map, power, ...others } = values;
+  return { mode, map, power, params: Object.fromEntries(params), ...others };
 }
 
-function describeEscape({ color }: EscapePicture, moment: Moment): object {
-  return {
-    color: {
-      ...color,
-      palette: blendOf(color.palette, paletteText),
-      inside: hexText(color.inside),
-      cycle: valueOf(moment, 'color.cycle'),
-    },
-  };
-}
-
-function describeDensity(picture: DensityPicture, moment: Moment): object {
-  const { mode, channels, color } = picture;
-  const { samples, seed, strategy, c, z0, skip } = picture.sampling;
-  const named = channels.map(({ iterations, minIterations, orbits }, index) => [
-    CHANNEL_NAMES[index],
-    { iterations, 'min-iterations': minIterations, orbits, gain: color.gains[index] },
-  ]);
-  const least = Math.round(valueOf(moment, 'sampling.min-iterations'));
-  return {
-    orbits: valueOf(moment, 'orbits'),
-    ...(mode === 'nebulabrot' && { channels: Object.fromEntries(named) as object }),
-    sampling: { samples, seed, strategy, c, z0, 'min-iterations': least, skip },
-    color: {
-      ...(mode === 'buddhabrot' && { palette: blendOf(color.palette, paletteText) }),
-      ...(mode === 'flame' && { domain: domainAt(moment).name }),
-      tone: blendOf(color.tone, (tone) => tone),
-      exposure: color.exposure,
-      gamma: color.gamma,
-      clip: blendOf(color.clip, (levels) => levels),
-      denoise: color.denoise,
-    },
-  };
-}
-
-function blendOf<T>(parts: readonly Weighted<T>[], show: (value: T) => unknown): unknown {
-  const shown = parts.map(({ weight, value }) => ({ weight, value: show(value) }));
-  return shown.length === 1 ? shown[0]!.value : shown;
+/** A blend of one value is printed as that value. */
+function printed(key: PictureKeyName, value: unknown): unknown {
+  const { valueType, motion } = PICTURE_KEYS[key];
+  const shown = changed(key, value, PRINTERS[valueType.form]);
+  if (motion !== 'blend') return shown;
+  const parts = shown as Weighted<unknown>[];
+  return parts.length === 1 ? parts[0]!.value : parts;
 }
 
 function numberOrText(value: ExactComplex): number | string {

@@ -1,23 +1,17 @@
 import { approximate } from '../numeric/complex.js';
 import { framesToSeconds } from '../numeric/rate.js';
-import { DEFAULT_PALETTE } from '../palette/named.js';
+import { ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
+import { DYNAMICS_KEYS, VIEW_KEYS } from '../scene/keys/keys.js';
+import type { ModeKind } from '../scene/modes/mode.js';
 import type { Scene } from '../scene/scene.js';
 import { cameraAt } from './camera.js';
-import { autoIterations, criticalPoint, cycleFactor, safeBailout } from './defaults.js';
+import { cycleFactor } from './defaults.js';
 import { densityAt } from './density.js';
 import { segmentAt } from './easing.js';
-import type {
-  Dynamics,
-  EscapeColor,
-  EscapePicture,
-  Frame,
-  Picture,
-  Shutter,
-  View,
-  Weighted,
-} from './frame.js';
+import { fieldReader } from './fields.js';
+import type { Dynamics, EscapePicture, Frame, Picture, Shutter, View, Weighted } from './frame.js';
 import { lookoutsOf } from './lookouts.js';
-import { momentsAt, movedTo, valueOf, type Moment } from './moment.js';
+import { modeAt, momentsAt, movedTo, valueOf, type Moment } from './moment.js';
 import { MOTIONS } from './motions.js';
 
 /** The picture's values at `seconds`. Pure, so any thread or machine can render any frame. */
@@ -60,54 +54,45 @@ function shutterAt(moment: Moment): Shutter | undefined {
   return { view: viewAt(moment), neighbors, steps: open / SHUTTER_STEP };
 }
 
-function viewAt(moment: Moment): View {
-  return {
-    ...cameraAt(moment),
-    rotate: valueOf(moment, 'view.rotate'),
-    flip: valueOf(moment, 'view.flip'),
-  };
-}
-
 /** The time, in seconds, that a frame shows. Frames count from 0. */
 export function timeOfFrame({ fps }: Scene, index: number): number {
   return framesToSeconds(index, fps);
 }
 
-export function pictureAt(moment: Moment): Picture {
-  const view = viewAt(moment);
-  const mode = valueOf(moment, 'mode');
-  if (mode === 'escape') {
-    const iterations = Math.round(valueOf(moment, 'iterations', autoIterations(view.zoom)));
-    return { mode, dynamics: dynamicsAt(moment, iterations), view, color: colorAt(moment) };
-  }
-  const density = densityAt(moment);
-  const longest = Math.max(...density.channels.map(({ iterations }) => iterations));
-  return { mode, dynamics: dynamicsAt(moment, longest), view, ...density };
-}
+const viewFields = fieldReader(VIEW_KEYS);
+const dynamicsFields = fieldReader(DYNAMICS_KEYS);
+const escapeColorFields = fieldReader(ESCAPE_COLOR_KEYS);
 
-function dynamicsAt(moment: Moment, iterations: number): Dynamics {
+const viewAt = (moment: Moment): View => ({ ...cameraAt(moment), ...viewFields(moment) });
+
+function dynamicsAt(moment: Moment): Dynamics {
   const params = Object.entries(moment.scene.params).map(
     ([name, track]) => [name, MOTIONS.complex(segmentAt(track, moment.seconds))] as const,
   );
+  const fields = dynamicsFields(moment);
   return {
+    ...fields,
+    z0: approximate(fields.z0),
     maps: valueOf(moment, 'map').map(({ weight, value }) => ({ weight, value: value.formula })),
-    power: valueOf(moment, 'power'),
     params: Object.fromEntries(params),
-    julia: valueOf(moment, 'julia'),
-    z0: approximate(valueOf(moment, 'z0', criticalPoint(moment))),
-    iterations,
-    bailout: valueOf(moment, 'bailout', safeBailout(moment)),
   };
 }
 
-function colorAt(moment: Moment): EscapeColor {
-  const by = valueOf(moment, 'color.by');
-  return {
-    palette: valueOf(moment, 'color.palette', by === 'binary' ? 'gray' : DEFAULT_PALETTE),
-    by,
-    inside: valueOf(moment, 'color.inside'),
-    cycle: valueOf(moment, 'color.cycle') * cycleFactor(moment),
-    offset: valueOf(moment, 'color.offset'),
-    shade: valueOf(moment, 'color.shade'),
-  };
+/** What a picture of each kind has besides its mode and its view. */
+const PARTS: { [K in ModeKind]: (moment: Moment) => Omit<Picture<K>, 'mode' | 'view'> } = {
+  escape(moment) {
+    const color = escapeColorFields(moment);
+    const cycle = color.cycle * cycleFactor(moment);
+    return { dynamics: dynamicsAt(moment), color: { ...color, cycle } };
+  },
+  density(moment) {
+    const density = densityAt(moment);
+    const iterations = Math.max(...density.channels.map((channel) => channel.iterations));
+    return { dynamics: { ...dynamicsAt(moment), iterations }, ...density };
+  },
+};
+
+export function pictureAt(moment: Moment): Picture {
+  const parts = PARTS[modeAt(moment).kind](moment);
+  return { mode: valueOf(moment, 'mode'), view: viewAt(moment), ...parts } as Picture;
 }

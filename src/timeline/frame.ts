@@ -3,8 +3,17 @@ import type { Complex, ExactComplex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import type { Size } from '../numeric/size.js';
 import type { Wide } from '../numeric/wide.js';
-import type { Palette, Rgb } from '../palette/palette.js';
+import type { ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
+import type {
+  COUNTING_KEYS,
+  DENSITY_COLOR_KEYS,
+  SAMPLING_KEYS,
+} from '../scene/keys/density-keys.js';
+import type { DYNAMICS_KEYS, VIEW_KEYS } from '../scene/keys/keys.js';
+import type { ModeKind } from '../scene/modes/mode.js';
+import type { ModeName } from '../scene/modes/modes.js';
 import type { Tone } from '../scene/values/density.js';
+import type { Fields } from './fields.js';
 
 export type { Rectangle, Size, Tone };
 
@@ -15,90 +24,62 @@ export interface Weighted<T> {
 }
 
 /** What is iterated, and for how long. */
-export interface Dynamics {
+export interface Dynamics extends Omit<Fields<typeof DYNAMICS_KEYS>, 'z0'> {
   readonly maps: readonly Weighted<Formula>[];
-  readonly power: number;
   readonly params: Readonly<Record<string, ExactComplex>>;
-  readonly julia: ExactComplex | null;
   readonly z0: Complex;
-  /** A whole number. */
-  readonly iterations: number;
-  readonly bailout: number;
 }
 
-export interface View {
+export interface View extends Fields<typeof VIEW_KEYS> {
   readonly center: ExactComplex;
   readonly zoom: Wide;
-  /** Degrees. */
-  readonly rotate: number;
-  readonly flip: boolean;
 }
 
 /** A count's place in the palette grows as this power of it. */
 export const PASS_EXPONENT = 2 / 3;
 
-export interface EscapeColor {
-  readonly palette: readonly Weighted<Palette>[];
-  readonly by: 'smooth' | 'iterations' | 'binary' | 'distance';
-  readonly inside: Rgb;
-  readonly cycle: number;
-  readonly offset: number;
-  readonly shade: number;
-}
+export type EscapeColor = Fields<typeof ESCAPE_COLOR_KEYS>;
 
 export interface EscapePicture {
-  readonly mode: 'escape';
+  readonly mode: ModeName<'escape'>;
   readonly dynamics: Dynamics;
   readonly view: View;
   readonly color: EscapeColor;
 }
 
-/** Which orbits one density counts. Its numbers of iterations are whole. */
-export interface Channel {
-  readonly iterations: number;
-  readonly minIterations: number;
-  readonly orbits: 'escaping' | 'bounded';
-}
+/** Which orbits one density counts. */
+export type Channel = Fields<typeof COUNTING_KEYS>;
 
-export interface Sampling {
-  /** A whole number. */
-  readonly samples: number;
-  readonly seed: number;
-  readonly strategy: 'importance' | 'uniform' | 'edges';
-  /** Where c and z0 are drawn from. Null for one that is fixed; never both. */
+export interface Sampling extends Omit<Fields<typeof SAMPLING_KEYS>, 'c'> {
+  /** Where c is drawn from. Like `z0`, it is null if fixed; never both. */
   readonly c: Rectangle | null;
-  readonly z0: Rectangle | null;
-  readonly skip: number;
   /** Cuts the samples to what takes about a second. */
   readonly draft: boolean;
 }
 
-export interface DensityColor {
-  readonly palette: readonly Weighted<Palette>[];
-  readonly tone: readonly Weighted<Tone>[];
-  readonly exposure: number;
-  readonly gamma: number;
-  readonly clip: readonly Weighted<'auto' | readonly [number, number]>[];
-  readonly denoise: number;
+export interface DensityColor extends Fields<typeof DENSITY_COLOR_KEYS> {
   /** One for each channel. */
   readonly gains: readonly number[];
 }
 
 export interface DensityPicture {
-  readonly mode: 'buddhabrot' | 'nebulabrot' | 'flame';
+  readonly mode: ModeName<'density'>;
   /** Its `iterations` is the largest of the channels'. */
   readonly dynamics: Dynamics;
   readonly view: View;
-  /** Red, green and blue in a Nebulabrot; otherwise one. */
+  /** One, or red, green and blue. */
   readonly channels: readonly Channel[];
   readonly sampling: Sampling;
-  /** In a flame, the value that colors an orbit: a formula of c, and of z0 under the name `z`. */
+  /** In a tinted mode, the value that colors an orbit: a formula of c, and of z0 under the name `z`. */
   readonly domain: Formula | null;
   readonly color: DensityColor;
 }
 
 /** A picture with every default filled in and every choice made. */
-export type Picture = EscapePicture | DensityPicture;
+export type Picture<Kind extends ModeKind = ModeKind> = {
+  escape: EscapePicture;
+  density: DensityPicture;
+}[Kind];
 
 /** How the camera moves while a frame is exposed. */
 export interface Shutter {

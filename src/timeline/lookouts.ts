@@ -1,12 +1,13 @@
 /**
- * `iterations: auto` rises where the place needs it. That takes a look at the picture, which is taken
- * at fixed times and interpolated between them, so that it is cheap, and smooth through a clip.
+ * `iterations: auto` rises where the place needs it, which a census of the picture finds. A lookout
+ * is a picture whose census is taken. They lie at fixed times, and frames interpolate between them,
+ * which is cheap, and smooth through a clip.
  */
 import { recent, type Cache } from '../cache/recent.js';
 import type { Scene } from '../scene/scene.js';
 import { autoIterations } from './defaults.js';
 import type { EscapePicture, Picture, Weighted } from './frame.js';
-import { movedTo, valueOf, type Moment } from './moment.js';
+import { modeAt, movedTo, valueOf, type Moment } from './moment.js';
 
 const SECONDS_APART = 0.5;
 
@@ -26,7 +27,7 @@ export function lookoutsOf(
   pictureAt: (moment: Moment) => Picture,
 ): Weighted<EscapePicture>[] {
   const { scene, seconds } = moment;
-  const share = valueOf(moment, 'mode') === 'escape' ? autoShare(moment) : 0;
+  const share = modeAt(moment).kind === 'escape' ? autoShare(moment) : 0;
   if (share <= 0) return [];
   const known = latest.get(scene) ?? recent<EscapePicture>(REMEMBERED);
   latest.set(scene, known);

@@ -1,4 +1,6 @@
 import { PICTURE_KEYS, type PictureKeyName, type PictureValue } from '../scene/keys/keys.js';
+import type { Mode } from '../scene/modes/mode.js';
+import { MODES } from '../scene/modes/modes.js';
 import type { Keyframe, Scene, Track } from '../scene/scene.js';
 import { segmentAt, type Segment } from './easing.js';
 import type { Weighted } from './frame.js';
@@ -12,14 +14,19 @@ export interface Moment {
   readonly choices: Readonly<Partial<Record<PictureKeyName, unknown>>>;
 }
 
-type Key = Exclude<PictureKeyName, 'view.center' | 'view.zoom'>;
-type Stated<K extends Key> = Exclude<PictureValue<K>, 'auto'>;
-type Sampled<K extends Key> = (typeof PICTURE_KEYS)[K]['motion'] extends 'blend'
+/** The keys that move by themselves. The camera's two move together. */
+export type MovingKey = Exclude<PictureKeyName, 'view.center' | 'view.zoom'>;
+export type Stated<K extends MovingKey> = Exclude<PictureValue<K>, 'auto'>;
+export type Sampled<K extends MovingKey> = (typeof PICTURE_KEYS)[K]['motion'] extends 'blend'
   ? Weighted<Stated<K>>[]
   : Stated<K>;
 
 /** The keys that can be switched off, which makes their value null. */
-const SWITCHED_KEYS = ['julia', 'sampling.z0'] as const;
+type SwitchedKey = { [K in MovingKey]: null extends PictureValue<K> ? K : never }[MovingKey];
+
+const SWITCHED_KEYS = (Object.keys(PICTURE_KEYS) as MovingKey[]).filter(
+  (key): key is SwitchedKey => PICTURE_KEYS[key].valueType.nullable === true,
+);
 
 /** Nothing lies between a value and its absence, so that fades like a choice. */
 const isSwitched = ({ from, to }: Segment<unknown>): boolean =>
@@ -53,7 +60,7 @@ export function movedTo(moment: Moment, seconds: number): Moment {
 }
 
 /** A key's value, moved as its table entry says. `auto` is what the word stands for just now. */
-export function valueOf<K extends Key>(
+export function valueOf<K extends MovingKey>(
   { scene, seconds, choices }: Moment,
   key: K,
   ...[auto]: 'auto' extends PictureValue<K> ? [Stated<K>] : []
@@ -73,6 +80,8 @@ export function valueOf<K extends Key>(
   const { minimum = -Infinity, maximum = Infinity } = valueType.schema;
   return Math.min(maximum, Math.max(minimum, value)) as Sampled<K>;
 }
+
+export const modeAt = (moment: Moment): Mode => MODES[valueOf(moment, 'mode')];
 
 /** The segment with `resolve` applied to each keyframe that it looks at. */
 export function resolved<T, R>(

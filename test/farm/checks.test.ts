@@ -6,6 +6,7 @@ import { pack, unpack } from '../../src/pipeline/farm/wire.js';
 import { requestOf } from '../../src/pipeline/escape/references.js';
 import { loadScene } from '../../src/scene/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
+import { isEscape } from '../../src/timeline/kinds.js';
 import { runner, sceneOf } from '../in-thread.js';
 
 const sent = (value) => unpack(pack(value), 'own');
@@ -56,6 +57,7 @@ it('data crosses the wire exactly, and is refused if cut off anywhere or lengthe
   const value = {
     zero: -0,
     tiny: 5e-324,
+    odd: [NaN, -Infinity, 0n, -(3n ** 99n)],
     parts: [Uint8Array.of(1, 2, 3).subarray(1), Float64Array.of(NaN, -0, Infinity)],
   };
   const bytes = pack(value);
@@ -63,6 +65,14 @@ it('data crosses the wire exactly, and is refused if cut off anywhere or lengthe
   for (let length = 0; length < bytes.length; length++)
     expect(() => unpack(bytes.subarray(0, length), 'own')).toThrow('cut off');
   expect(() => unpack(Buffer.concat([bytes, bytes]), 'own')).toThrow('to spare');
+});
+
+it.each([
+  [{ $array: 'Float64Array', bytes: 2 ** 40 }, 'cut off'],
+  [{ $array: 'Float64Array', bytes: -8 }, 'cut off'],
+  [{ $array: 'constructor', bytes: 0 }, 'unknown type'],
+])('a message that only claims the array %j is refused', (claim, fault) => {
+  expect(() => sent(claim)).toThrow(fault);
 });
 
 it('a worker accepts the pictures of every example, and of the extremes', () => {
@@ -89,7 +99,7 @@ it('a worker accepts the pictures of every example, and of the extremes', () => 
   for (const scene of [...examples, ...extremes]) {
     for (const share of [0, 0.37, 1]) {
       for (const { value } of frameAt(scene, share * scene.duration).pictures) {
-        const job = value.mode === 'escape' ? tileOf(value) : { ...survey, picture: value };
+        const job = isEscape(value) ? tileOf(value) : { ...survey, picture: value };
         expect(checkedJob(sent(job))).toEqual(job);
       }
     }
@@ -128,6 +138,11 @@ describe('a worker refuses', () => {
     ['tile', 'tile.rows', 0.5, 'rows'],
     ['tile', 'antialias', 17, 'antialias'],
     ['tile', 'picture.color.palette.0.value', './palette.ggr', 'palette'],
+    ['tile', 'picture.color.offset', NaN, 'offset'],
+    ['tile', 'picture.dynamics.bailout', Infinity, 'bailout'],
+    ['tile', 'picture.dynamics.power', 2n, 'power'],
+    ['tile', 'picture.mode', 'flame', 'mode'],
+    ['survey', 'picture.channels.0.orbits', 'auto', 'orbits'],
     ['tile', 'picture.view.center.re', '1e99999999', 'center'],
     ['tile', 'picture.dynamics.iterations', 2 ** 31, 'iterations'],
     ['tile', 'picture.dynamics.maps.0.value', { kind: 'name', name: 'z); abort(' }, 'name'],

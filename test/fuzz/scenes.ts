@@ -87,7 +87,7 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'color.domain': formulaOf('c', 'z0'),
 };
 
-function nested(flat: Record<string, unknown>): object {
+export function nested(flat: Record<string, unknown>): object {
   const scene = {};
   for (const [path, value] of Object.entries(flat)) {
     const rival = 'view.window' in flat && ['view.center', 'view.zoom'].includes(path);

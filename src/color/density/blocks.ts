@@ -1,6 +1,6 @@
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
+import { MODES } from '../../scene/modes/modes.js';
 import { rowReader, type Film } from './film.js';
 
 /** Blocks along the frame's shorter side, and the most along its longer one. */
@@ -42,7 +42,7 @@ export function blockMeans(processor: Processor, film: Film): Float64Array[] {
   const [columns, rows] = [along(width), along(height)];
   const read = rowReader(processor, film, 1);
   const add = processor.load(addKernel, undefined);
-  const bands = Array.from({ length: NUMBERS_PER_PIXEL[film.mode] }, () =>
+  const bands = Array.from({ length: MODES[film.mode].planes }, () =>
     processor.arena.doubles(width),
   );
   const means = bands.map(() => new Float64Array(columns * rows));

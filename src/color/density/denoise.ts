@@ -4,7 +4,7 @@
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
+import { MODES } from '../../scene/modes/modes.js';
 import type { Film } from './film.js';
 
 /**
@@ -39,7 +39,7 @@ const KEPT = { share: 0.9, mean: 0.623 };
 export function grainOf({ mode, size: { width, height }, density }: Film, part: number): number {
   const stride = Math.ceil(Math.sqrt((width * height) / PROBES));
   const at = (x: number, y: number): number =>
-    density[(y * width + x) * NUMBERS_PER_PIXEL[mode] + part]!;
+    density[(y * width + x) * MODES[mode].planes + part]!;
   const measures: number[] = [];
   for (let y = 1; y < height; y += stride) {
     for (let x = 1; x < width; x += stride) {

@@ -1,30 +1,14 @@
 // density → block means → levels → tone tables; then, for each run of rows, denoise → light
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { DensityColor, DensityPicture, Size } from '../../timeline/frame.js';
+import { MODES } from '../../scene/modes/modes.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { blackImage, staleImage, type Image } from '../image.js';
-import { loadPalette } from '../palette-lookup.js';
 import { blockMeans } from './blocks.js';
 import { denoise, DENOISE_REACH, grainOf } from './denoise.js';
+import { DEVELOPERS } from './developers.js';
 import { rowReader, type Film } from './film.js';
-import { channelKernel, flameKernel, LINEAR_TABLE, paletteKernel, toneTable } from './light.js';
-import { meter } from './meter.js';
-import { responseOf, shoulderOf, type Response } from './tone.js';
-
-/** The level of a flame's highlights, in their strongest channel. */
-const FLAME_HIGHLIGHTS = 1.2;
-
-/** Mean colors are dim, so a flame is metered again on what is seen: color times toned density. */
-function flameResponse([density, ...sums]: Float64Array[], color: DensityColor): Response {
-  const { white, level } = responseOf(meter(density!), color);
-  const seen = density!.map((mean, block) => {
-    const strongest = Math.max(...sums.map((sum) => sum[block]!));
-    return mean > 0 ? (strongest / mean) * level(mean / white) : 0;
-  });
-  const toned = density!.map((mean) => level(mean / white));
-  const { high } = meter(seen);
-  const gain = high > 0 ? (FLAME_HIGHLIGHTS * meter(toned).high) / high : 1;
-  return { white, level: (share) => gain * level(share) };
-}
+import { toneTable } from './light.js';
+import { shoulderOf } from './tone.js';
 
 /** Reads runs of rows as planes, denoised as if the whole frame had been. */
 function cleanReader(
@@ -34,8 +18,10 @@ function cleanReader(
 ): (top: number, rows: number) => Float64Array[] {
   if (strength === 0) return (top, rows) => rowReader(processor, film, rows)(top, rows);
   const { width, height } = film.size;
-  const apart = film.mode === 'nebulabrot';
-  const grains = (apart ? [0, 1, 2] : [0]).map((part) => grainOf(film, part));
+  const { channels } = MODES[film.mode];
+  // Channels are smoothed apart, but a tint's planes must keep their proportions.
+  const apart = channels > 1;
+  const grains = Array.from({ length: channels }, (_, part) => grainOf(film, part));
   return (top, rows) => {
     const first = Math.max(0, top - DENOISE_REACH);
     const count = Math.min(height, top + rows + DENOISE_REACH) - first;
@@ -61,10 +47,7 @@ export function developer(
   const { arena } = processor;
   const film = { mode, size, density };
   const blocks = blockMeans(processor, film);
-  const responses =
-    mode === 'flame'
-      ? [flameResponse(blocks, color)]
-      : blocks.map((plane) => responseOf(meter(plane), color));
+  const responses = DEVELOPERS[mode].responses(blocks, color);
   const tables = responses.map(({ level }) => toneTable(level));
   const shoulder = shoulderOf(color);
   const read = cleanReader(processor, film, color.denoise);
@@ -83,20 +66,7 @@ export function developer(
       shoulder,
     }));
     const image = staleImage(arena, count);
-    if (mode === 'buddhabrot') {
-      const palette = loadPalette(processor, color.palette);
-      processor.run(paletteKernel, { ...toned[0]!, ...image, palette });
-      return image;
-    }
-    const [red, green, blue] = planes.slice(-3) as [Float64Array, Float64Array, Float64Array];
-    const linear = arena.copyOf(LINEAR_TABLE);
-    if (mode === 'flame')
-      processor.run(flameKernel, { ...toned[0]!, ...image, red, green, blue, linear });
-    else
-      toned.forEach((part, channel) => {
-        const light = image.light.subarray(channel * image.pitch);
-        processor.run(channelKernel, { ...part, linear, light });
-      });
+    DEVELOPERS[mode].paint(processor, { planes, toned, color }, image);
     return image;
   };
 }

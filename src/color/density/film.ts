@@ -1,6 +1,6 @@
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
+import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 
 /** A whole frame's numbers, laid out as in `.npy` output, outside the arena. */
@@ -17,17 +17,17 @@ const planeKernel: Kernel<typeof SIGNATURE, { mode: Film['mode']; part: number }
   signature: SIGNATURE,
   build(k, { count, pixels, plane }, { mode, part }) {
     k.groups(count, ({ at, index }) => {
-      const first = index.mul(NUMBERS_PER_PIXEL[mode]);
+      const first = index.mul(MODES[mode].planes);
       const value = pixels.gather(first, part);
-      plane.store(at, mode === 'flame' && part > 0 ? value.mul(pixels.gather(first)) : value);
+      plane.store(at, MODES[mode].tinted && part > 0 ? value.mul(pixels.gather(first)) : value);
     });
     return undefined;
   },
 };
 
 /**
- * Reads up to `most` rows at a time into the arena, a plane for each of a pixel's numbers. A flame's
- * colors come multiplied by its density, so that every plane can be averaged. Each read reuses the
+ * Reads up to `most` rows at a time into the arena, a plane for each of a pixel's numbers. A tinted
+ * mode's colors come multiplied by the density, so that every plane can be averaged. Each read reuses the
  * planes of the last.
  */
 export function rowReader(
@@ -36,7 +36,7 @@ export function rowReader(
   most: number,
 ): (top: number, rows: number) => Float64Array[] {
   const { arena } = processor;
-  const depth = NUMBERS_PER_PIXEL[mode];
+  const depth = MODES[mode].planes;
   const pixels = arena.doubles(most * width * depth);
   const planes =
     depth === 1 ? [pixels] : Array.from({ length: depth }, () => arena.doubles(most * width));

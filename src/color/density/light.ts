@@ -1,4 +1,5 @@
 // The kernels that turn planes of density into linear light.
+import type { Arguments } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
@@ -36,6 +37,8 @@ const TONED = {
   tones: 'f64',
   shoulder: 'real',
 } as const;
+
+export type Toned = Arguments<typeof TONED>;
 
 function levelOf(tones: KernelArray, share: Vec): Vec {
   return interpolate(

@@ -51,7 +51,7 @@ export function responseOf({ high, middle, low }: Levels, color: DensityColor): 
   const fog = FOG_CLEARED * Math.max(0, toned(low / white) - toned(0));
   let [black, top] = [0, 0];
   for (const { weight, value } of color.clip) {
-    const [from, to] = value === 'auto' ? [fog, 1] : value;
+    const [from, to] = value === 'metered' ? [fog, 1] : value;
     black += weight * from;
     top += weight * to;
   }
@@ -60,10 +60,10 @@ export function responseOf({ high, middle, low }: Levels, color: DensityColor): 
 
 /** The level at which highlights start to ease off: 1 where the scene has set its own white. */
 export function shoulderOf({ clip, tone }: DensityColor): number {
-  const auto = clip.find(({ value }) => value === 'auto')?.weight ?? 0;
+  const metered = clip.find(({ value }) => value === 'metered')?.weight ?? 0;
   const named = tone.reduce(
     (sum, part) => sum + (typeof part.value === 'string' ? part.weight : 0),
     0,
   );
-  return 1 - (1 - SHOULDER) * auto * named;
+  return 1 - (1 - SHOULDER) * metered * named;
 }

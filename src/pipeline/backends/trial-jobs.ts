@@ -3,8 +3,10 @@ import { gpuPerturbs } from '../../render/deep/gpu-sampler.js';
 import { rowsToSample } from '../../render/escape/mirror.js';
 import { fitsFloats } from '../../render/escape/gpu-sampler.js';
 import { evenRows, tilesOf } from '../../render/tile.js';
-import type { DensityPicture, EscapePicture, Frame, Picture } from '../../timeline/frame.js';
-import { JOB_STEPS } from '../density/render.js';
+import type { ModeKind } from '../../scene/modes/mode.js';
+import type { DensityPicture, EscapePicture, Frame, Picture, Size } from '../../timeline/frame.js';
+import { kindOf } from '../../timeline/kinds.js';
+import { JOB_STEPS } from '../density/exposure.js';
 import type { Job } from '../jobs/job.js';
 import { requestOf } from '../escape/references.js';
 import type { Runner, Workload } from '../jobs/runner.js';
@@ -14,8 +16,26 @@ export interface Subject {
   readonly frame: Frame;
 }
 
-/** Of a real job's size. The first comes twice, since its first run also compiles the kernels. */
+/** The rounds' sizes, as shares of a real job's. The first comes twice, since its first run also compiles the kernels. */
 const SHARES = [1 / 64, 1 / 64, 1 / 16, 1 / 4, 1];
+
+interface Trial<P extends Picture> {
+  suitsGpu(picture: P, size: Size): boolean;
+  /** Whether a GPU would take it by perturbation. */
+  isDeep(picture: P, size: Size): boolean;
+  rounds(picture: P, frame: Frame, runner: Runner): Promise<Job[][]>;
+}
+
+const TRIALS: { [K in ModeKind]: Trial<Picture<K>> } = {
+  escape: {
+    suitsGpu: (picture, size) => fitsFloats(picture, size) || gpuPerturbs(picture, size),
+    isDeep: (picture, size) => !fitsFloats(picture, size),
+    rounds: tileRounds,
+  },
+  density: { suitsGpu: () => true, isDeep: () => false, rounds: plotRounds },
+};
+
+const trialOf = (picture: Picture): Trial<Picture> => TRIALS[kindOf(picture)];
 
 /** The pictures that a GPU might take. The middle of a clip is most like the rest, so it is first. */
 export function subjectsIn(work: Workload): Subject[] {
@@ -23,16 +43,13 @@ export function subjectsIn(work: Workload): Subject[] {
   return [...indices]
     .map((index) => work.frame(index))
     .flatMap((frame) => frame.pictures.map(({ value }) => ({ picture: value, frame })))
-    .filter(
-      ({ picture, frame: { size } }) =>
-        picture.mode !== 'escape' || fitsFloats(picture, size) || gpuPerturbs(picture, size),
-    );
+    .filter(({ picture, frame: { size } }) => trialOf(picture).suitsGpu(picture, size));
 }
 
-/** What a timing holds for. It leaves out the colors and the place, so that it outlasts an edit. */
-export function kindOf({ picture, frame: { size } }: Subject): unknown {
+/** What a timing depends on. It leaves out the colors and the place, so that it outlasts an edit. */
+export function timingCauses({ picture, frame: { size } }: Subject): unknown {
   const { mode, dynamics } = picture;
-  const isDeep = picture.mode === 'escape' && !fitsFloats(picture, size);
+  const isDeep = trialOf(picture).isDeep(picture, size);
   const maps = dynamics.maps.map(({ value }) => value);
   return [mode, maps, size, isDeep, Math.round(Math.log10(dynamics.iterations))];
 }
@@ -69,7 +86,5 @@ async function plotRounds(picture: DensityPicture, frame: Frame, runner: Runner)
 
 /** Rounds of growing jobs. Each has one for every thread, since those share a GPU but not a core. */
 export function roundsOf({ picture, frame }: Subject, runner: Runner): Promise<Job[][]> {
-  return picture.mode === 'escape'
-    ? tileRounds(picture, frame, runner)
-    : plotRounds(picture, frame, runner);
+  return trialOf(picture).rounds(picture, frame, runner);
 }

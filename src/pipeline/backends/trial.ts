@@ -9,7 +9,7 @@ import type { Job, JobResult, Kind } from '../jobs/job.js';
 import type { Answer } from './open-backend.js';
 import type { Remember, Runner, Timing, Workload } from '../jobs/runner.js';
 import { select } from '../clip/selection.js';
-import { kindOf, roundsOf, subjectsIn, type Subject } from './trial-jobs.js';
+import { timingCauses, roundsOf, subjectsIn, type Subject } from './trial-jobs.js';
 
 export interface Contest {
   readonly gpu: Gpu;
@@ -63,7 +63,9 @@ export async function quickerOf(
 ): Promise<Gpu | NoGpu> {
   const { adapter } = contest.gpu;
   for (const subject of subjectsIn(work)) {
-    const timing = await remember([adapter, kindOf(subject)], () => timingOf(subject, contest));
+    const timing = await remember([adapter, timingCauses(subject)], () =>
+      timingOf(subject, contest),
+    );
     if (timing === UNSUITED) continue;
     if ('missing' in timing) return timing;
     const [cpu, gpu] = [milliseconds(timing.cpu), milliseconds(timing.gpu)];

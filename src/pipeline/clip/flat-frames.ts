@@ -2,10 +2,11 @@
 import { lumaLevel } from '../../color/encode.js';
 import { bytesOf } from '../../output/frame-data.js';
 import type { Rendered } from '../../output/sink.js';
-import type { Rgb } from '../../palette/palette.js';
 import { strongestOf } from '../../timeline/frame-at.js';
-import type { DensityPicture, EscapePicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import { FORMS } from '../jobs/rows.js';
+import type { Shows } from '../jobs/renderer.js';
+import { rendererOf } from './renderers.js';
 
 /** Fewer pixels than this are a probe of a point, and no picture. */
 const LEAST_PIXELS = 16;
@@ -26,9 +27,6 @@ function planesRepeat(yuv420: Uint8Array, pixels: number): boolean {
   );
 }
 
-/** Whether a flat frame shows the given color, or in `.npy` output the given number. */
-type Shows = (color: Rgb, value: number) => boolean;
-
 function flatValue({ rgb8, rgb16, yuv420, numbers }: Rendered, pixels: number): Shows | undefined {
   const near = (level: number, expected: number): boolean => Math.abs(level - expected) <= ROUNDING;
   const rgb = rgb8 ?? rgb16;
@@ -43,32 +41,12 @@ function flatValue({ rgb8, rgb16, yuv420, numbers }: Rendered, pixels: number): 
   return undefined;
 }
 
-function escapeCause({ color }: EscapePicture, shows: Shows): string {
-  if (shows(color.inside, Infinity)) {
-    return 'no point escapes in time. Raise iterations, or if the view lies inside the set, move view.center to its edge or zoom out.';
-  }
-  if (color.cycle === 0 && color.by !== 'binary') return 'color.cycle is 0. Raise or remove it.';
-  const isPlain = color.palette.every(
-    ({ value }) =>
-      typeof value !== 'string' &&
-      new Set(value.stops.map((stop) => String(stop.color))).size === 1,
-  );
-  if (isPlain) return 'color.palette has only one color. Give it more.';
-  return "every point escapes alike, so the view misses the set's edge. Zoom out, or move view.center there: a deep zoom needs all its digits.";
-}
-
-function densityCause({ color }: DensityPicture, shows: Shows): string {
-  if (color.exposure > 0 && !shows([0, 0, 0], 0))
-    return 'it is overexposed. Lower color.exposure, or widen color.clip.';
-  return 'no orbit shows in the view. Zoom out or move view.center, raise sampling.samples, or check that the sampling window, iterations and sampling.min-iterations leave some orbits.';
-}
-
 /** What to say of a frame if it is all one color. `frame` is asked for only then. */
 function flatness(rendered: Rendered, pixels: number, frame: () => Frame): string | undefined {
   const shows = pixels < LEAST_PIXELS ? undefined : flatValue(rendered, pixels);
   if (!shows) return undefined;
   const picture = strongestOf(frame().pictures);
-  return picture.mode === 'escape' ? escapeCause(picture, shows) : densityCause(picture, shows);
+  return rendererOf(picture).whyFlat(picture, shows);
 }
 
 /** A function to show a render's frames to, by index. It warns of the first that is one color. */

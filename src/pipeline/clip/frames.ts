@@ -5,6 +5,7 @@ import { withEnoughIterations } from '../escape/auto-iterations.js';
 import { inOrder } from '../async/in-order.js';
 import { renderFrame } from './one-frame.js';
 import { causesIn, planFrames, type FramePlan } from './plan.js';
+import { rendererOf } from './renderers.js';
 import { gpuRuleOf } from '../escape/references.js';
 import type { Needs } from '../jobs/rows.js';
 import type { Order, Runner } from '../jobs/runner.js';
@@ -49,8 +50,7 @@ async function claimFrames(
   { store, videos }: Saving,
   listener: Listener,
 ): Promise<Map<number, string | undefined>> {
-  // A density still is saved as its histogram, which serves any colors.
-  if (count === 1 && frames[0]!.pictures.every(({ value }) => value.mode !== 'escape'))
+  if (count === 1 && frames[0]!.pictures.every(({ value }) => rendererOf(value).savesStills))
     return new Map([[0, undefined]]);
   const pixels = frames.map((frame, index) =>
     digestOf([{ ...frame, lookouts: undefined }, causesIn(plans.get(index))]),
@@ -82,7 +82,7 @@ const JOBS_PER_THREAD = 16;
 /** Frames are started ahead until each thread has this many pixels to work on. */
 const PIXELS_AHEAD = 2 ** 21;
 
-/** Fetching is under half of a zoom's work, so not every thread needs a `batch` of frames. */
+/** Resampling is under half of a zoom's work, so not every thread needs a `batch` of frames. */
 function framesAhead({ threads }: Runner, { width, height }: Size, batch: number): number {
   const single = 1 + Math.ceil(threads * Math.min(2, PIXELS_AHEAD / (width * height)));
   return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
@@ -99,7 +99,7 @@ export async function* renderFrames(
     yield frame;
 }
 
-/** The same, each with its number in the clip, but without those that saved segments stand for. */
+/** The same, each with its number in the clip, but without those that a saved video segment holds. */
 export async function* numberedFrames(
   sequence: Sequence,
   runner: Runner,

@@ -3,23 +3,10 @@ import type { Rendered } from '../../output/sink.js';
 import { flowOf } from '../../render/motion-blur.js';
 import { strongestOf } from '../../timeline/frame-at.js';
 import type { Frame } from '../../timeline/frame.js';
-import { renderDensity } from '../density/render.js';
 import type { FramePlan } from './plan.js';
 import { colorsIn, discardRows, sharedRows, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
-import { renderTiles } from '../escape/tiles.js';
-
-function renderPicture(
-  frame: Frame,
-  index: number,
-  plan: FramePlan | undefined,
-  order: Order,
-): Promise<Rows> {
-  const picture = frame.pictures[index]!.value;
-  return picture.mode === 'escape'
-    ? renderTiles(picture, frame, plan?.references[index], order)
-    : renderDensity(picture, frame.size, order);
-}
+import { rendererOf } from './renderers.js';
 
 /** One of a frame's pictures, and how to render it. */
 export interface FramePart {
@@ -69,10 +56,11 @@ export async function renderFrame(
   key: string | undefined,
   order: Order,
 ): Promise<Rendered> {
-  const parts = frame.pictures.map(({ weight }, index) => ({
+  const parts = frame.pictures.map(({ weight, value }, index) => ({
     weight,
     render: (asked: Order) =>
-      plan?.reuse?.render(asked) ?? renderPicture(frame, index, plan, asked),
+      plan?.reuse?.render(asked) ??
+      rendererOf(value).render(value, frame, asked, plan?.references[index]),
   }));
   const render = (): Promise<Rows> => composite(frame, parts, order);
   const { numbers: data, ...colors } = await (order.saver && key

@@ -1,6 +1,7 @@
 /** Looks over a span of frames before any work on them, for what they can share. */
 import { Heap } from '../../kernel/backends/heap.js';
 import type { Frame } from '../../timeline/frame.js';
+import { isEscape } from '../../timeline/kinds.js';
 import { referencePlanner, type GpuRule, type SharedReference } from '../escape/references.js';
 import type { Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
@@ -62,7 +63,7 @@ export function planFrames(
   }
 
   for (const [index, frame] of frames.entries()) {
-    const escapes = frame.pictures.map(({ value }) => (value.mode === 'escape' ? value : undefined));
+    const escapes = frame.pictures.map(({ value }) => (isEscape(value) ? value : undefined));
     const references = escapes.map((picture) => picture && referenceFor(picture, frame.size));
     if (references.some(Boolean)) plans.set(index, { references });
 

@@ -3,7 +3,8 @@ import type { Scene } from '../../scene/scene.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { refuseTooDeep, telltaleTimes } from '../../timeline/depth-limit.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
-import type { Frame, Picture, Size } from '../../timeline/frame.js';
+import type { Frame, Size } from '../../timeline/frame.js';
+import { resampled } from '../../timeline/kinds.js';
 
 export interface SelectionOptions {
   /** One frame, at this time in seconds. It may be the clip's very end. */
@@ -32,16 +33,7 @@ function draftSize(size: Size): Size {
 }
 
 export function drafted({ pictures, lookouts }: Frame, size: Size): Frame {
-  const rough = (picture: Picture): Picture =>
-    picture.mode === 'escape'
-      ? picture
-      : { ...picture, sampling: { ...picture.sampling, draft: true } };
-  return {
-    size,
-    antialias: 1,
-    lookouts,
-    pictures: pictures.map(({ weight, value }) => ({ weight, value: rough(value) })),
-  };
+  return resampled({ size, antialias: 1, pictures, lookouts }, () => ({ draft: true }));
 }
 
 export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {

@@ -62,6 +62,11 @@ export class RunningHistogram {
       .filter(({ from, to }) => from < to);
   }
 
+  /** Whether some of a range's samples are in. */
+  overlaps(range: SampleRange): boolean {
+    return this.ranges.some(({ from, to }) => from < range.to && range.from < to);
+  }
+
   add(range: SampleRange, histogram: Float64Array): void {
     this.sum.add(histogram);
     const worthwhile = Math.min(histogram.byteLength / BYTES_A_SECOND, GAP_SECONDS.longest);
@@ -80,6 +85,11 @@ export class RunningHistogram {
     this.saving = this.save(saver, structuredClone(this.sum), false).finally(() => {
       this.saving = undefined;
     });
+  }
+
+  /** The sums so far. */
+  copy(): Float64Array {
+    return this.sum.total({ copy: true });
   }
 
   /** The sums. A still's are saved first, for other colors or more samples. */

@@ -1,4 +1,5 @@
 /** Raises `iterations: auto` until next to none of a picture is wrongly shown as inside. */
+import { recent } from '../../cache/recent.js';
 import type { Census } from '../../render/escape/census.js';
 import { MAX_STEPS } from '../../render/deep/exact-orbit.js';
 import type { EscapePicture, Frame, Size, Weighted } from '../../timeline/frame.js';
@@ -7,13 +8,13 @@ import { referencePlanner } from './references.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 
-/** One point for so many pixels, within bounds, so that the look costs little beside the render. */
+/** One point for so many pixels, within bounds, so that the census costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
-/** While nothing escapes, this many are enough to find where that starts. */
+/** While no point escapes, this many are enough to find the limit at which some do. */
 const SCOUTS = 64;
 /** The shares of the points that may escape too late before the limit is raised, and after. */
 const LATE = { allowed: 0.0045, left: 0.003 };
-/** A share too small to go on for. */
+/** With at most this share of the points undecided, the census ends. */
 const FEW = 0.001;
 /** Where this share is undecided, one fruitless round may only be a gap in the counts. */
 const MANY = 0.05;
@@ -23,7 +24,7 @@ const MOST_WASTE = 4;
 /** The limit is set this far past the counts that the points had. */
 const MARGIN = 1.2;
 
-/** The look at one picture, a round at a time. */
+/** The census of one picture, in rounds with growing limits. */
 class Inquiry {
   /** The limit of the next round, or 0 once there is no need of one. */
   limit: number;
@@ -119,8 +120,7 @@ async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order):
 }
 
 /** A preview asks about the same picture pass after pass. */
-const REMEMBERED = 64;
-const latest = new Map<string, number>();
+const latest = recent<number>(64);
 
 async function factorsOf(
   pictures: Set<EscapePicture>,
@@ -130,14 +130,13 @@ async function factorsOf(
   const keys = new Map(
     [...pictures].map((picture) => [picture, digestOf([picture.dynamics, picture.view, size])]),
   );
-  const factors = new Map(latest);
+  const factors = new Map([...keys.values()].map((key) => [key, latest.get(key)]));
   const inquiries = new Map<string, Inquiry>();
   for (const [picture, key] of keys)
-    if (!factors.has(key)) inquiries.set(key, new Inquiry(picture, size));
+    if (factors.get(key) === undefined) inquiries.set(key, new Inquiry(picture, size));
   await inquire([...inquiries.values()], size, order);
   for (const [key, { factor }] of inquiries) {
     factors.set(key, factor);
-    if (latest.size >= REMEMBERED) latest.clear();
     latest.set(key, factor);
   }
   return new Map([...keys].map(([picture, key]) => [picture, factors.get(key)!]));

@@ -92,7 +92,7 @@ export function requestOf({ dynamics, view }: EscapePicture, size: Size): Refere
   return { dynamics, center: view.center, finest: Math.floor(log2(pixelSize(view, size))) };
 }
 
-/** Whether a GPU will perturb a picture. Its floats need that long before doubles do. */
+/** Whether a GPU will perturb a picture. Floats need perturbation at far shallower zooms than doubles do. */
 export type GpuRule = (picture: EscapePicture, size: Size) => boolean;
 
 export async function gpuRuleOf(runner: Runner, work: Workload): Promise<GpuRule> {

@@ -18,6 +18,7 @@ import { windowsOf } from '../../render/density/symmetry.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
 import { cellsLength } from '../../render/strip/band.js';
 import { LIMITS } from '../../scene/limits.js';
+import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Dynamics } from '../../timeline/frame.js';
 import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
 import { FORM_NAMES, valuesPerPixel } from '../jobs/rows.js';
@@ -103,7 +104,7 @@ function checkMap(map: SamplingMap, picture: DensityPicture): void {
 
 function checkDensity({ mode, channels, domain, sampling, dynamics }: DensityPicture): void {
   insist(
-    channels.length === (mode === 'nebulabrot' ? 3 : 1) && (domain !== null) === (mode === 'flame'),
+    channels.length === MODES[mode].channels && (domain !== null) === MODES[mode].tinted,
     'the channels do not suit the mode',
   );
   insist(

@@ -1,11 +1,10 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
 import type { SchemaObject } from 'ajv';
-import { FUNCTIONS } from '../../formula/tree.js';
-import { PALETTE_NAMES } from '../../palette/named.js';
 import { WORD_BITS } from '../../render/density/digital-net.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import { FORM_NAMES, FORMS } from '../jobs/rows.js';
+import { DEFINITIONS, dynamics, exact, octaves, PICTURES } from './picture-schema.js';
 import {
   among,
   between,
@@ -13,15 +12,12 @@ import {
   either,
   flag,
   list,
-  orNull,
   reader,
-  real,
   record,
-  text,
   typed,
   whole,
 } from './shapes.js';
-import type { ArrayName } from './wire.js';
+import type { ArrayName } from '../jobs/serial.js';
 
 /**
  * The jobs that are sent to workers. The others have far more input than work, or are legs of one
@@ -32,99 +28,13 @@ export type FarmKind = (typeof FARM_KINDS)[number];
 
 export const isFarmKind = (kind: Kind): boolean => FARM_KINDS.some((sent) => sent === kind);
 
-const MAX_BLEND = 64;
 const MAX_SAMPLES_ALONG_PIXEL = 16;
 const MAX_SECTORS = 2 ** 12;
 const MAX_SECTOR_SIDE = 2 ** 11;
-const MAX_OCTAVES = 4 * LIMITS.exponent;
 
-const blend = (value: SchemaObject): SchemaObject =>
-  list(record({ weight: real, value }), 1, MAX_BLEND);
-const complex = (part: SchemaObject): SchemaObject => record({ re: part, im: part });
-const exact = complex(text(LIMITS.locationBytes, '^-?(\\d+(\\.\\d*)?|\\.\\d+)(e[+-]?\\d{1,7})?$'));
-const name = text(LIMITS.sceneBytes, '^[A-Za-z]\\w*$');
-const [pair, rgb] = [list(real, 2), list(real, 3)];
-const steps = whole(0, LIMITS.iterations);
+const { escape, density } = PICTURES;
 const side = whole(1, LIMITS.side);
 const size = record({ width: side, height: side });
-
-const formula = { $ref: '#/$defs/formula' };
-const node = byKind(
-  record({ kind: among('number'), re: real, im: real }),
-  record({ kind: among('name'), name }),
-  record({ kind: among('negate'), operand: formula }),
-  record({ kind: among('call'), name: among(...FUNCTIONS), operand: formula }),
-  record({ kind: among('+', '-', '*', '/', '^'), left: formula, right: formula }),
-);
-
-const dynamics = record({
-  maps: blend(formula),
-  power: real,
-  params: {
-    type: 'object',
-    propertyNames: name,
-    additionalProperties: exact,
-    maxProperties: LIMITS.values,
-  },
-  julia: orNull(exact),
-  z0: complex(real),
-  iterations: whole(1, LIMITS.iterations),
-  bailout: real,
-});
-
-const view = record({
-  center: exact,
-  zoom: record({ mantissa: between(1, 2), exponent: whole(-MAX_OCTAVES, MAX_OCTAVES) }),
-  rotate: real,
-  flip: flag,
-});
-
-const stops = list(record({ at: real, color: rgb }), 1, LIMITS.values);
-const palette = blend(either(among(...PALETTE_NAMES), record({ stops, cyclic: flag })));
-
-const escape = record({
-  mode: among('escape'),
-  dynamics,
-  view,
-  color: record({
-    palette,
-    by: among('smooth', 'iterations', 'binary', 'distance'),
-    inside: rgb,
-    cycle: real,
-    offset: real,
-    shade: real,
-  }),
-});
-
-const density = record({
-  mode: among('buddhabrot', 'nebulabrot', 'flame'),
-  dynamics,
-  view,
-  channels: list(
-    record({ iterations: steps, minIterations: steps, orbits: among('escaping', 'bounded') }),
-    1,
-    3,
-  ),
-  sampling: record({
-    samples: whole(1, LIMITS.samples),
-    seed: whole(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
-    strategy: among('importance', 'uniform', 'edges'),
-    c: orNull(complex(pair)),
-    z0: orNull(complex(pair)),
-    skip: steps,
-    draft: flag,
-  }),
-  domain: orNull(formula),
-  color: record({
-    palette,
-    tone: blend(either(text(16), list(pair, 2, LIMITS.tonePoints))),
-    exposure: real,
-    gamma: real,
-    clip: blend(either(among('auto'), pair)),
-    denoise: real,
-    gains: list(real, 1, 3),
-  }),
-});
 
 const [doubles, index] = [typed('Float64Array'), whole(0, 2 ** 31)];
 const reference = record({
@@ -156,7 +66,7 @@ const arc = record({ first: whole(0, MAX_SECTORS), count: sectors });
 const sample = whole(0, LIMITS.samples);
 
 export const readJob = reader<Job<FarmKind>>('job', {
-  $defs: { formula: node },
+  $defs: DEFINITIONS,
   ...byKind(
     record(
       {
@@ -174,7 +84,7 @@ export const readJob = reader<Job<FarmKind>>('job', {
       kind: among('reference'),
       dynamics,
       center: exact,
-      finest: whole(-MAX_OCTAVES, MAX_OCTAVES),
+      finest: octaves,
     }),
     record({ kind: among('survey'), picture: density, size }),
     record({

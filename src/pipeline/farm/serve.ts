@@ -6,13 +6,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { discard } from '../../kernel/backends/arena.js';
-import { parseScene } from '../../scene/load.js';
-import { frameAt } from '../../timeline/frame-at.js';
-import type { EscapePicture } from '../../timeline/frame.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { checkedJob } from './checks.js';
 import { addressOf, extraConnection, connect, placeOf, reportOutages } from './connection.js';
-import { InputCache } from './inputs.js';
+import { probeJob } from '../backends/probe-job.js';
+import { inputFetcher } from './inputs.js';
 import {
   callChannel,
   hearing,
@@ -47,16 +45,7 @@ const freshName = (): string =>
 
 /** A back end that cannot work should stop this worker, and not fail every job on the farm. */
 async function tryThreads(pool: ThreadPool): Promise<void> {
-  const { pictures, size } = frameAt(parseScene('size: 16x16'), 0);
-  const picture = pictures[0]!.value as EscapePicture;
-  await pool.run({
-    kind: 'tile',
-    picture,
-    size,
-    antialias: 1,
-    tile: { top: 0, rows: 1 },
-    needs: ['numbers'],
-  });
+  await pool.run(probeJob());
 }
 
 /** A function that gives the reply to a slot, or nothing if its job is no longer there. */
@@ -65,7 +54,7 @@ function answerer(
   pool: ThreadPool,
   worker: string,
 ): (slot: string) => Promise<Reply | undefined> {
-  const cache = new InputCache(store);
+  const fetchInput = inputFetcher(store);
   return async (slot) => {
     let stage = 'refused the job: ';
     try {
@@ -74,7 +63,7 @@ function answerer(
       const request = readRequest(unpack(packed, 'shared'));
       const whole: Record<string, unknown> = { ...request.job };
       for (const [field, id] of Object.entries(request.inputs)) {
-        whole[field] = await cache.get(id);
+        whole[field] = await fetchInput(id);
         if (whole[field] === undefined) return undefined;
       }
       const job = checkedJob(whole);

@@ -1,6 +1,6 @@
 /** Short builders for the JSON Schemas of the farm's messages. */
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
-import type { ArrayName } from './wire.js';
+import type { ArrayName } from '../jobs/serial.js';
 
 export const real = { type: 'number' };
 export const flag = { type: 'boolean' };

@@ -3,42 +3,10 @@
  * checksum, the arrays' bytes, and another checksum. Arrays go to and from the disk uncopied.
  */
 import { open, type FileHandle } from 'node:fs/promises';
-import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
 import { crc32 } from 'node:zlib';
+import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../jobs/serial.js';
 
-const TYPES = [Uint8Array, Uint16Array, Int32Array, Float32Array, Float64Array];
 const WORD_BYTES = 4;
-/** One read or checksum takes less than 2 GB. */
-const CHUNK_BYTES = 2 ** 26;
-
-function* chunksOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Generator<Uint8Array> {
-  for (let at = 0; at < byteLength; at += CHUNK_BYTES)
-    yield new Uint8Array(buffer, byteOffset + at, Math.min(CHUNK_BYTES, byteLength - at));
-}
-
-class Outliner extends DefaultSerializer {
-  readonly chunks: Uint8Array[] = [];
-
-  _writeHostObject(array: ArrayBufferView): void {
-    this.writeUint32(TYPES.findIndex((type) => array instanceof type));
-    this.writeUint32(Number(array.buffer instanceof SharedArrayBuffer));
-    this.writeDouble(array.byteLength);
-    this.chunks.push(...chunksOf(array));
-  }
-}
-
-/** Gives the value with blank arrays, which are filled through `chunks`. */
-class Rebuilder extends DefaultDeserializer {
-  readonly chunks: Uint8Array[] = [];
-
-  _readHostObject(): ArrayBufferView {
-    const type = TYPES[this.readUint32()] as new (buffer: ArrayBufferLike) => ArrayBufferView;
-    const memory = this.readUint32() ? SharedArrayBuffer : ArrayBuffer;
-    const array = new type(new memory(this.readDouble()));
-    this.chunks.push(...chunksOf(array));
-    return array;
-  }
-}
 
 /** Starts from the entry's key, so that another entry's bytes do not pass. */
 const checksum = (key: string, chunks: readonly Uint8Array[]): number =>
@@ -51,11 +19,7 @@ export const bytesIn = (chunks: readonly Uint8Array[]): number =>
 
 /** The file's contents. They share the value's memory, which must not change until they are written. */
 export function encodeEntry(key: string, value: unknown): Uint8Array[] {
-  const outliner = new Outliner();
-  outliner.writeHeader();
-  outliner.writeValue(value);
-  const outline = outliner.releaseBuffer();
-  const { chunks } = outliner;
+  const { outline, chunks } = serialize(value);
   const seal = (parts: readonly Uint8Array[]): Uint8Array => word(checksum(key, parts));
   return [word(outline.length), outline, seal([outline]), ...chunks, seal(chunks)];
 }
@@ -96,14 +60,14 @@ export async function readEntry(path: string, key: string): Promise<unknown> {
   }
   try {
     const length = await readWord();
-    if (length > Math.min(CHUNK_BYTES, (await file.stat()).size))
+    if (length > Math.min(MAX_OUTLINE_BYTES, (await file.stat()).size))
       throw new Error('the entry is damaged');
     const outline = Buffer.alloc(length);
     await readSealed([outline]);
-    const rebuilder = new Rebuilder(outline);
-    rebuilder.readHeader();
-    const value: unknown = rebuilder.readValue();
-    await readSealed(rebuilder.chunks);
+    const { value, chunks } = deserialize(outline, (bytes, shared) =>
+      shared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes),
+    );
+    await readSealed(chunks);
     return value;
   } finally {
     await file.close();

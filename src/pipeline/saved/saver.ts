@@ -18,7 +18,7 @@ export class Saver {
   /** Pieces of the frame, which the whole will replace. */
   private readonly pieces = new Set<Entry>();
 
-  /** `still` says that the frame is the render's only one. One that only videos need has an `interim`. */
+  /** `still` says that the frame is the render's only one. A frame that only videos need has an `interim`. */
   constructor(
     readonly store: Store,
     readonly still: boolean,

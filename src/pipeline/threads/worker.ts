@@ -21,7 +21,7 @@ const opened = openBackend(backend, { onSteps, stop, onLost: (why) => (lost = wh
 
 let latest: { id: number; reference: EscapeWork['reference'] } | undefined;
 
-/** The job, with the very reference of the last if it is the same. The arena then has it already. */
+/** The job, with the last job's reference object if the ids match, so that the arena need not load it again. */
 function recognized({ job, referenceId: id }: Task): Job {
   if (id === undefined || !('reference' in job)) return job;
   if (latest?.id !== id) latest = { id, reference: job.reference };

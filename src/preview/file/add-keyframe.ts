@@ -29,7 +29,9 @@ function isFaithful(before: Scene, after: Scene, vantage: Vantage, pins: readonl
     Object.fromEntries(
       Object.entries<Track<unknown>>(tracks).map(([key, track]) => [
         key,
-        track.filter(({ seconds }) => seconds !== vantage.seconds && !pinned.has(`${key} ${seconds}`)),
+        track.filter(
+          ({ seconds }) => seconds !== vantage.seconds && !pinned.has(`${key} ${seconds}`),
+        ),
       ]),
     );
   // A still that becomes a clip takes a clip's default number of samples.

@@ -53,7 +53,8 @@ export function startFeed(): void {
 
     latest.run(async (signal, answered) => {
       const started = performance.now();
-      const request: PictureRequest = kind === 'playback' ? { kind, vantage, side } : { kind, vantage };
+      const request: PictureRequest =
+        kind === 'playback' ? { kind, vantage, side } : { kind, vantage };
       await picture(request, signal, {
         onValues: (values) => (state.values.value = values),
         onPass(pass, image) {

@@ -75,7 +75,9 @@ export const savePng = keeping(async () => {
   const scene = /([^/\\]*?)(\.\w+)?$/.exec(status.value?.file ?? '')![1]!;
   const download = clip.value?.duration ? `${scene}-${frameAt(seconds.value)}.png` : `${scene}.png`;
   try {
-    const href = URL.createObjectURL(await (await post('png', { vantage: vantage() }, signal)).blob());
+    const href = URL.createObjectURL(
+      await (await post('png', { vantage: vantage() }, signal)).blob(),
+    );
     Object.assign(element('a'), { href, download }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (error) {

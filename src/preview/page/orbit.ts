@@ -91,7 +91,12 @@ export function startOrbits(): void {
 
   follow([point, ...LOOK.filter((cell) => cell !== place)], () => {
     if (!point.value) return;
-    const request = { kind: 'julia', vantage: vantage(), point: point.value, side: JULIA_SIDE } as const;
+    const request = {
+      kind: 'julia',
+      vantage: vantage(),
+      point: point.value,
+      side: JULIA_SIDE,
+    } as const;
     const onPass = ({ size }: { size: Size }, image: ImageData): void =>
       stretch(image, Object.assign(julia, size));
     julias.run((signal) => picture(request, signal, { onPass }), SHELTER_MILLISECONDS);

@@ -1,14 +1,17 @@
 /** Renders a frame in passes, from a sketch to the picture that the command line would give. */
+import { recent } from '../../cache/recent.js';
 import { scaled } from '../../numeric/size.js';
 import { renderFrames } from '../../pipeline/clip/frames.js';
+import { Exposure } from '../../pipeline/density/exposure.js';
 import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
 import { requestOf } from '../../pipeline/escape/references.js';
 import type { Runner } from '../../pipeline/jobs/runner.js';
 import { drafted } from '../../pipeline/clip/selection.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
-import type { DensityPicture, Frame, Picture, Size } from '../../timeline/frame.js';
+import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
+import { densitiesIn, isEscape, resampled } from '../../timeline/kinds.js';
 import type { Pass } from '../protocol.js';
-import { Exposure } from './exposure.js';
+import { gather } from './gathering.js';
 import type { JobQueue } from './job-queue.js';
 import { References } from './references.js';
 
@@ -25,13 +28,8 @@ const whole = (size: Size, done: number): Pass => ({ size, top: 0, rows: size.he
 function sketchOf(frame: Frame, side: number): Frame {
   const size = scaled(frame.size, Math.min(1, side / longerSide(frame.size)));
   const most = SKETCH_SAMPLES_A_PIXEL * size.width * size.height;
-  function thinned(picture: Picture): Picture {
-    if (picture.mode === 'escape') return picture;
-    const samples = Math.min(most, picture.sampling.samples);
-    return { ...picture, sampling: { ...picture.sampling, samples } };
-  }
-  const pictures = frame.pictures.map(({ weight, value }) => ({ weight, value: thinned(value) }));
-  return drafted({ ...frame, pictures }, size);
+  const thinned = resampled(frame, ({ samples }) => ({ samples: Math.min(most, samples) }));
+  return drafted(thinned, size);
 }
 
 type Handlers = { readonly [K in Kind]?: (job: Job<K>) => Promise<JobResult<K>> };
@@ -50,8 +48,8 @@ async function render(frame: Frame, runner: Runner, handlers: Handlers): Promise
 
 export class ProgressiveRenderer {
   private readonly references = new References();
-  /** The latest finished pictures, oldest first, by their frames. */
-  private readonly finished = new Map<string, Uint8Array>();
+  /** The latest finished pictures, by their frames. */
+  private readonly finished = recent<Uint8Array>(KEPT_PICTURES);
   private exposure: Exposure | undefined;
 
   constructor(private readonly queue: JobQueue) {}
@@ -69,7 +67,7 @@ export class ProgressiveRenderer {
     // A new reference is made fine enough for the full size, which is then spared making its own.
     const finest = Math.min(
       ...frame.pictures.map(({ value }) =>
-        value.mode === 'escape' ? requestOf(value, frame.size).finest : Infinity,
+        isEscape(value) ? requestOf(value, frame.size).finest : Infinity,
       ),
     );
     const rgb = await render(sketch, runner, {
@@ -84,9 +82,7 @@ export class ProgressiveRenderer {
   async sharpen(frame: Frame, signal: AbortSignal, show: Show): Promise<void> {
     const key = JSON.stringify(frame);
     const rgb = this.finished.get(key) ?? (await this.passes(frame, signal, show));
-    this.finished.delete(key);
     this.finished.set(key, rgb);
-    if (this.finished.size > KEPT_PICTURES) this.finished.delete([...this.finished.keys()][0]!);
     show(whole(frame.size, 1), rgb);
   }
 
@@ -97,8 +93,7 @@ export class ProgressiveRenderer {
     const exposure = density && this.exposureFor(density, frame.size);
     return (
       this.finished.get(JSON.stringify(frame)) ??
-      exposure?.finish(frame, density!, runner) ??
-      this.inTiles(frame, runner)
+      (exposure ? gather(exposure, frame, density, runner) : this.inTiles(frame, runner))
     );
   }
 
@@ -116,8 +111,8 @@ export class ProgressiveRenderer {
     }
     const runner = this.queue.runner(signal);
     if (!density) return this.inTiles(frame, runner, show);
-    this.exposure = begun ?? new Exposure(density, size);
-    return this.exposure.finish(frame, density, runner, (rgb, samples) => {
+    this.exposure = begun ?? (await Exposure.begin(density, size, runner));
+    return gather(this.exposure, frame, density, runner, (rgb, samples) => {
       show({ ...whole(size, samples / density.sampling.samples), samples }, rgb);
     });
   }
@@ -147,6 +142,6 @@ export class ProgressiveRenderer {
 }
 
 /** The frame's picture, if it has just one, and that is a density. */
-function densityIn({ pictures: [first, second] }: Frame): DensityPicture | undefined {
-  return second || first?.value.mode === 'escape' ? undefined : first?.value;
+function densityIn(frame: Frame): DensityPicture | undefined {
+  return frame.pictures.length === 1 ? densitiesIn(frame)[0] : undefined;
 }

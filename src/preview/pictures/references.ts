@@ -1,7 +1,9 @@
 /** Keeps the latest reference orbits, for the next pass and the next picture. */
 import { isDeepStrictEqual } from 'node:util';
+import { recent } from '../../cache/recent.js';
 import { SharedReference } from '../../pipeline/escape/references.js';
 import type { Runner } from '../../pipeline/jobs/runner.js';
+import { digestOf } from '../../pipeline/saved/keys.js';
 import type { Reference } from '../../render/deep/reference.js';
 import type { ReferenceRequest } from '../../render/deep/exact-orbit.js';
 import { dynamicsKey } from '../../render/dynamics.js';
@@ -34,25 +36,20 @@ function servesSketch(
 }
 
 export class References {
-  /** The latest first. */
-  private entries: Entry[] = [];
+  private readonly kept = recent<Entry>(KEPT);
 
   /** The very one that the command line would use, as a finished picture needs. */
   async exact(request: ReferenceRequest, runner: Runner): Promise<Reference> {
-    const kept = this.entries.find((entry) => isDeepStrictEqual(entry.request, request));
-    if (kept) return this.use(kept);
-    const reference = await runner.run<'reference'>({ kind: 'reference', ...request });
-    return this.use({ request, reference });
+    const key = digestOf(request);
+    const reference =
+      this.kept.get(key)?.reference ??
+      (await runner.run<'reference'>({ kind: 'reference', ...request }));
+    this.kept.set(key, { request, reference });
+    return reference;
   }
 
   /** Any that will do for a sketch. */
   near(request: ReferenceRequest): Reference | undefined {
-    const kept = this.entries.find((entry) => servesSketch(entry.request, request));
-    return kept && this.use(kept);
-  }
-
-  private use(entry: Entry): Reference {
-    this.entries = [entry, ...this.entries.filter((other) => other !== entry)].slice(0, KEPT);
-    return entry.reference;
+    return this.kept.find((entry) => servesSketch(entry.request, request))?.reference;
   }
 }

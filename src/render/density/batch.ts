@@ -5,7 +5,7 @@ import { flatten } from '../../kernel/loops/orbit.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
 import { approximate } from '../../numeric/complex.js';
 import { toNumber } from '../../numeric/wide.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
+import { MODES } from '../../scene/modes/modes.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { axesOf } from '../camera.js';
@@ -54,7 +54,7 @@ export function densityInputsOf(
       step: step.shape,
       ...(anyStart ? { escapeIsFinal: false, cardioid: false } : shortcutsOf(dynamics, step)),
       bounded: channels.map(({ orbits }) => orbits === 'bounded'),
-      planes: NUMBERS_PER_PIXEL[picture.mode],
+      planes: MODES[picture.mode].planes,
       domain: domain?.shape ?? null,
       mirrored: symmetryOf(picture) === 'orbits',
     },

@@ -1,13 +1,13 @@
 import { discard } from '../../kernel/backends/arena.js';
 import { COLOR_LEVELS } from '../../kernel/loops/density/orbits.js';
 import { toNumber } from '../../numeric/wide.js';
-import { NUMBERS_PER_PIXEL } from '../../scene/checks/frame-limits.js';
+import { MODES } from '../../scene/modes/modes.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { symmetryOf } from './symmetry.js';
 
 export function histogramLength(picture: DensityPicture, { width, height }: Size): number {
-  return width * height * NUMBERS_PER_PIXEL[picture.mode];
+  return width * height * MODES[picture.mode].planes;
 }
 
 /** Doubles hold whole numbers exactly up to 2^53. Sums are carried before they could pass that. */
@@ -16,8 +16,8 @@ const CARRY = 2 ** 52;
 /** Adds histograms exactly, so that neither their order nor their sizes can change the total. */
 export class HistogramSum {
   private low: Float64Array | undefined;
-  /** In units of `CARRY`, for the few pixels that have any. */
-  private readonly carries = new Map<number, number>();
+  /** In units of `CARRY`, for the few pixels that have any. Plain data, so that it can be saved. */
+  private readonly carries: Record<number, number> = {};
 
   /** Takes `part` over: it is of no use afterward. */
   add(part: Float64Array): void {
@@ -36,12 +36,12 @@ export class HistogramSum {
   /** Each sum, rounded once. Without `copy` this uses up the sums, and nothing may be added after. */
   total({ copy = false } = {}): Float64Array {
     const low = copy ? this.low!.slice() : this.low!;
-    for (const [n, carried] of this.carries) low[n]! += carried * CARRY;
+    for (const [n, carried] of Object.entries(this.carries)) low[Number(n)]! += carried * CARRY;
     return low;
   }
 
   private carry(n: number, value: number): number {
-    this.carries.set(n, (this.carries.get(n) ?? 0) + Math.floor(value / CARRY));
+    this.carries[n] = (this.carries[n] ?? 0) + Math.floor(value / CARRY);
     return value % CARRY;
   }
 }
@@ -53,8 +53,8 @@ function fold(
   { width, height }: Size,
   rows: boolean,
 ): void {
-  const planes = NUMBERS_PER_PIXEL[picture.mode];
-  const counterpart = picture.domain ? [0, 1, 3, 2] : [0, 1, 2];
+  const { planes, tinted } = MODES[picture.mode];
+  const counterpart = tinted ? [0, 1, 3, 2] : [0, 1, 2];
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const here = planes * (y * width + x);
@@ -81,7 +81,8 @@ export function toDensity(
   if (symmetry === 'rows' || symmetry === 'columns') fold(sums, picture, size, symmetry === 'rows');
   const pixel = toNumber(pixelSize(picture.view, size));
   const scale = (symmetry === 'none' ? share : share / 2) / (pixel * pixel);
-  const stride = picture.domain ? 4 : 1;
+  const { planes, tinted } = MODES[picture.mode];
+  const stride = tinted ? planes : 1;
   for (let n = 0; n < sums.length; n += stride) {
     const hits = sums[n]!;
     if (hits === 0) continue;

@@ -8,6 +8,7 @@ import { indexHeldAt } from '../held.js';
 import type { Place } from '../messages/mistakes.js';
 import type { Scene, Track } from '../scene.js';
 import type { PlacedTracks } from '../tracks.js';
+import { reads } from '../modes/modes.js';
 
 /** Values of c with nothing special about them, one in each quadrant. */
 const PROBES: readonly Complex[] = [
@@ -76,7 +77,7 @@ function flatnessAt(
 ): string | undefined {
   const map = heldMap(seconds, tracks, params);
   const { held, z0 } = map;
-  const startsVary = held(tracks.mode) !== 'escape' && held(tracks['sampling.z0']);
+  const startsVary = reads(held(tracks.mode), 'sampling.z0') && held(tracks['sampling.z0']);
   if (held(tracks.julia) || startsVary) return undefined;
   if (!mentions(held(tracks.map).formula, 'c')) {
     const radius = strayingRadius(map, USUAL_BAILOUT);
@@ -106,9 +107,9 @@ export function convergingMap(
   for (const { seconds, value, place } of tracks.map.slice(0, MOST_TRIALS)) {
     const map = heldMap(seconds, tracks, params);
     const { held } = map;
+    if (!reads(held(tracks.mode), 'color.inside')) continue;
     // Low powers converge too, but have a default radius that suits them.
-    if (held(tracks.mode) !== 'escape' || definitionOf(value).orbitsReturn(held(tracks.power)))
-      continue;
+    if (definitionOf(value).orbitsReturn(held(tracks.power))) continue;
     // A sweep may start from an orbit that never moves.
     if (!held(tracks.julia) && whyStuck(map)) continue;
     const bailout = held(tracks.bailout);

@@ -3,12 +3,7 @@ import { LIMITS } from '../limits.js';
 import type { Report } from '../messages/mistakes.js';
 import type { PlacedTracks } from '../tracks.js';
 import { grouped } from '../messages/wording.js';
-
-/** A density for each channel; or a flame's density, then its red, green and blue. */
-export const NUMBERS_PER_PIXEL = { buddhabrot: 1, nebulabrot: 3, flame: 4 } as const;
-
-/** An escape picture is made in tiles, and keeps no sums. */
-const SUMS = { escape: 0, ...NUMBERS_PER_PIXEL };
+import { MODES } from '../modes/modes.js';
 
 /** Reports the values that need more memory than a thread has, at this size. */
 export function checkFrameSize(tracks: PlacedTracks, size: Size, report: Report): void {
@@ -18,9 +13,9 @@ export function checkFrameSize(tracks: PlacedTracks, size: Size, report: Report)
     const most = `a frame with motion blur has at most ${grouped(LIMITS.blurredPixels)} pixels.`;
     report.add(blurred.place, `${most} Remove motion-blur, or lower the size.`);
   }
-  const dense = tracks.mode.find(({ value }) => pixels * SUMS[value] > LIMITS.densitySums);
+  const dense = tracks.mode.find(({ value }) => pixels * MODES[value].planes > LIMITS.densitySums);
   if (dense?.place) {
-    const most = grouped(Math.floor(LIMITS.densitySums / SUMS[dense.value]));
+    const most = grouped(Math.floor(LIMITS.densitySums / MODES[dense.value].planes));
     report.add(dense.place, `a ${dense.value} frame has at most ${most} pixels. Lower the size.`);
   }
 }

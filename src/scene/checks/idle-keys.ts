@@ -1,19 +1,8 @@
 import { mentions } from '../../formula/tree.js';
-import { DENSITY_KEYS } from '../keys/density-keys.js';
-import type { PictureKeyName, PictureValue } from '../keys/keys.js';
+import type { PictureKeyName } from '../keys/keys.js';
 import type { Place } from '../messages/mistakes.js';
+import { readersOf, reads } from '../modes/modes.js';
 import type { PlacedTracks } from '../tracks.js';
-
-type Mode = PictureValue<'mode'>;
-
-/** Prefixes of keys, and the modes that read those keys. The first match counts. */
-const READERS: readonly (readonly [readonly string[], readonly Mode[]])[] = [
-  [['color.by', 'color.inside', 'color.cycle', 'color.offset', 'color.shade'], ['escape']],
-  [['color.palette'], ['escape', 'buddhabrot']],
-  [['color.domain'], ['flame']],
-  [['channels.'], ['nebulabrot']],
-  [Object.keys(DENSITY_KEYS), ['buddhabrot', 'nebulabrot', 'flame']],
-];
 
 /** A power that the scene states, while no formula has the k that stands for it. */
 export function idlePower(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
@@ -29,15 +18,15 @@ export function idleKeys(tracks: PlacedTracks): { place: Place | undefined; mess
   const placeOf = (key: PictureKeyName): Place | undefined =>
     tracks[key].find(({ place }) => place)?.place;
   const idle = (Object.keys(tracks) as PictureKeyName[]).flatMap((key) => {
-    const readers = READERS.find(([starts]) => starts.some((start) => key.startsWith(start)))?.[1];
-    if (!readers || readers.some((mode) => modes.includes(mode))) return [];
+    const readers = readersOf(key);
+    if (readers.some((mode) => modes.includes(mode))) return [];
     const cure = `Remove it, or set mode to ${readers.join(' or ')}.`;
     return { place: placeOf(key), message: `${key} has no effect in ${modes[0]!} mode. ${cure}` };
   });
   const tones = tracks['color.tone'].map(({ value }) => value);
   if (tones.includes('gamma') || tones.includes('auto')) return idle;
   const message = 'color.gamma has no effect on this tone. Remove it, or set color.tone to gamma.';
-  return modes.every((mode) => mode === 'escape')
-    ? idle
-    : [...idle, { place: placeOf('color.gamma'), message }];
+  return modes.some((mode) => reads(mode, 'color.gamma'))
+    ? [...idle, { place: placeOf('color.gamma'), message }]
+    : idle;
 }

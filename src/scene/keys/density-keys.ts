@@ -7,20 +7,22 @@ import {
   real,
   share,
   whole,
-  type ValueType,
+  type PictureType,
 } from '../values/value-type.js';
 import { domain } from '../values/formula.js';
+import { PALETTE_KEYS } from './color-keys.js';
 import { key, moving, type Key } from './key.js';
 import { LIMITS } from '../limits.js';
 import { parseCount } from '../values/numbers.js';
 
 export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
-type ChannelName = (typeof CHANNEL_NAMES)[number];
+export type ChannelName = (typeof CHANNEL_NAMES)[number];
 
-const steps = (least: number): ValueType<number> => whole(least, LIMITS.iterations, parseCount);
+const steps = (least: number): PictureType<number> => whole(least, LIMITS.iterations, parseCount);
 const limit = orAuto(steps(1));
 
-const CHANNEL_KEYS = {
+/** Under each channel's name. Each is a field of a `Channel`. */
+export const COUNTING_KEYS = {
   iterations: moving(limit, 'auto', 'geometric', "This channel's iteration limit."),
   'min-iterations': moving(
     orAuto(steps(0)),
@@ -34,23 +36,34 @@ const CHANNEL_KEYS = {
     'fade',
     "The orbits that this channel plots. Default: the scene's orbits.",
   ),
-  gain: moving(
-    orAuto(real(0, 1000)),
-    'auto',
-    'linear',
-    "Multiplies this channel's density. Default: red 1.5, green 1, blue 1.25.",
-  ),
 };
 
-type ChannelKeys = {
-  [K in keyof typeof CHANNEL_KEYS as `channels.${ChannelName}.${K}`]: (typeof CHANNEL_KEYS)[K];
+const gain = moving(
+  orAuto(real(0, 1000)),
+  'auto',
+  'linear',
+  "Multiplies this channel's density. Default: red 1.5, green 1, blue 1.25.",
+);
+
+type EachChannel<Parts> = {
+  [Part in keyof Parts & string as `channels.${ChannelName}.${Part}`]: Parts[Part];
 };
 
-const everyChannel = Object.fromEntries(
-  CHANNEL_NAMES.flatMap((name) =>
-    Object.entries(CHANNEL_KEYS).map(([part, entry]) => [`channels.${name}.${part}`, entry]),
-  ),
-) as ChannelKeys;
+/** The parts of every channel, under their full keys. */
+export function forEachChannel<Parts extends object>(
+  partsOf: (name: ChannelName, index: number) => Parts,
+): EachChannel<Parts> {
+  return Object.fromEntries(
+    CHANNEL_NAMES.flatMap((name, index) =>
+      Object.entries(partsOf(name, index)).map(([part, entry]) => [
+        `channels.${name}.${part}`,
+        entry,
+      ]),
+    ),
+  ) as EachChannel<Parts>;
+}
+
+export const CHANNEL_KEYS = forEachChannel(() => ({ ...COUNTING_KEYS, gain }));
 
 const shorthand: Key<number | 'auto' | undefined> = key(
   {
@@ -71,13 +84,17 @@ const worded = {
   schema: { ...rectangle.schema, type: ['object', 'string'] as const },
 };
 
-export const DENSITY_KEYS = {
+export const ORBIT_KEYS = {
   orbits: moving(
     choice('escaping', 'bounded'),
     'escaping',
     'fade',
     'Density modes: plot the escaping orbits (the default), or the bounded ones.',
   ),
+};
+
+/** Each is a field of a density picture's `sampling`. */
+export const SAMPLING_KEYS = {
   'sampling.samples': moving(
     orAuto(whole(1, LIMITS.samples, parseCount)),
     'auto',
@@ -120,7 +137,10 @@ export const DENSITY_KEYS = {
     'linear',
     'Leading points left out of each orbit. Default 1.',
   ),
-  ...everyChannel,
+};
+
+/** Each is a field of a density picture's `color`. */
+export const TONE_KEYS = {
   'color.tone': moving(
     orAuto(tone),
     'auto',
@@ -140,8 +160,8 @@ export const DENSITY_KEYS = {
     'The exponent of the gamma tone: 0.5 is the square root, and less is brighter.',
   ),
   'color.clip': moving(
-    orAuto(levels),
-    'auto',
+    orWord(levels, ['auto'], 'metered'),
+    'metered',
     'blend',
     'The toned levels [low, high] that are stretched to 0 and 1. auto, the default, clears fog.',
   ),
@@ -151,10 +171,23 @@ export const DENSITY_KEYS = {
     'linear',
     'Density modes: smooths sparse regions, from 0 (the default) to 1, which is also true.',
   ),
+};
+
+export const DOMAIN_KEYS = {
   'color.domain': moving(
     orAuto(domain),
     'auto',
     'fade',
     'The value that colors an orbit of a flame: c (the default), z0, or a formula of both.',
   ),
+};
+
+export const DENSITY_COLOR_KEYS = { ...PALETTE_KEYS, ...TONE_KEYS };
+
+export const DENSITY_KEYS = {
+  ...ORBIT_KEYS,
+  ...SAMPLING_KEYS,
+  ...CHANNEL_KEYS,
+  ...TONE_KEYS,
+  ...DOMAIN_KEYS,
 };

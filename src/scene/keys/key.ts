@@ -1,4 +1,4 @@
-import type { ValueType } from '../values/value-type.js';
+import type { PictureType, ValueType } from '../values/value-type.js';
 
 export interface Key<T> {
   readonly valueType: ValueType<T>;
@@ -10,10 +10,13 @@ type Motion =
   'linear' | 'rectangle' | 'geometric' | 'complex' | 'color' | 'blend' | 'fade' | 'camera';
 
 export interface PictureKey<T, M extends Motion = Motion> extends Key<T> {
+  readonly valueType: PictureType<T>;
   readonly motion: M;
-  /** The default. 'auto' stands for one that follows the picture's other values. */
+  /** The default. 'auto' stands for one that follows the picture's other values: see timeline/auto.ts. */
   readonly initial: T;
 }
+
+export type PictureKeyTable = Readonly<Record<string, PictureKey<unknown>>>;
 
 export function key<T>(valueType: ValueType<T>, description: string): Key<T> {
   return { valueType, description };
@@ -21,10 +24,25 @@ export function key<T>(valueType: ValueType<T>, description: string): Key<T> {
 
 /** A key that can be keyframed. */
 export function moving<T, M extends Motion>(
-  valueType: ValueType<T>,
+  valueType: PictureType<T>,
   initial: NoInfer<T>,
   motion: M,
   description: string,
 ): PictureKey<T, M> {
   return { valueType, initial, motion, description };
+}
+
+type CamelCase<Text> = Text extends `${infer Head}.${infer Tail}`
+  ? CamelCase<`${Head}-${Tail}`>
+  : Text extends `${infer Head}-${infer Tail}`
+    ? `${Head}${Capitalize<CamelCase<Tail>>}`
+    : Text & string;
+
+export type FieldName<Path> = CamelCase<Path extends `${string}.${infer Rest}` ? Rest : Path>;
+
+/** A key's name in a picture: without its section, and in camel case, as in `minIterations`. */
+export function fieldName(path: string): string {
+  return path
+    .slice(path.indexOf('.') + 1)
+    .replace(/[.-](\w)/g, (_, letter: string) => letter.toUpperCase());
 }

@@ -1,6 +1,6 @@
 // Every key of a scene. The schema, the types, the reader and the tracks follow from these tables.
 import { existingFile, time, token, version } from '../values/clip.js';
-import { color, palette } from '../values/color.js';
+import { ESCAPE_COLOR_KEYS } from './color-keys.js';
 import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
 import { ease } from '../values/eases.js';
 import {
@@ -18,6 +18,7 @@ import { size, window, zoom } from '../values/geometry.js';
 import { key, moving, type Key } from './key.js';
 import { LIMITS } from '../limits.js';
 import { location } from '../location/file.js';
+import { MODE_NAMES } from '../modes/modes.js';
 import { parseCount, parseRate } from '../values/numbers.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
@@ -75,19 +76,8 @@ const pointOrOff: typeof point = {
   schema: { ...point.schema, type: ['number', 'string', 'array', 'object', 'boolean', 'null'] },
 };
 
-export const PICTURE_KEYS = {
-  mode: moving(
-    choice('escape', 'buddhabrot', 'nebulabrot', 'flame'),
-    'escape',
-    'fade',
-    'What is drawn: escape (the default) colors by escape time; the others plot where orbits go.',
-  ),
-  map: moving(
-    map,
-    namedMap('mandelbrot'),
-    'blend',
-    "What is iterated: a map's name (default mandelbrot), or a formula such as z^3 - z + c.",
-  ),
+/** Each is a field of a picture's `dynamics`. */
+export const DYNAMICS_KEYS = {
   power: moving(real(-1000, 1000), 2, 'linear', 'The exponent k, any real number. Default 2.'),
   julia: moving(
     pointOrOff,
@@ -113,6 +103,28 @@ export const PICTURE_KEYS = {
     'linear',
     'The escape radius. The default is safe for the map and power.',
   ),
+};
+
+/** Each is a field of a picture's `view`, beside the camera's center and zoom. */
+export const VIEW_KEYS = {
+  'view.rotate': moving(real(-1e9, 1e9), 0, 'linear', 'Degrees that the picture turns clockwise.'),
+  'view.flip': moving(choice(false, true), false, 'fade', 'true points the imaginary axis down.'),
+};
+
+export const PICTURE_KEYS = {
+  mode: moving(
+    choice(...MODE_NAMES),
+    'escape',
+    'fade',
+    'What is drawn: escape (the default) colors by escape time; the others plot where orbits go.',
+  ),
+  map: moving(
+    map,
+    namedMap('mandelbrot'),
+    'blend',
+    "What is iterated: a map's name (default mandelbrot), or a formula such as z^3 - z + c.",
+  ),
+  ...DYNAMICS_KEYS,
   'view.center': moving(
     orAuto(complex),
     'auto',
@@ -125,40 +137,14 @@ export const PICTURE_KEYS = {
     'camera',
     "The frame's shorter side spans 4 / zoom. The default fits the whole set.",
   ),
-  'view.rotate': moving(real(-1e9, 1e9), 0, 'linear', 'Degrees that the picture turns clockwise.'),
-  'view.flip': moving(choice(false, true), false, 'fade', 'true points the imaginary axis down.'),
+  ...VIEW_KEYS,
   'motion-blur': moving(
     share(0.5),
     0,
     'linear',
     "Smears the camera's motion over this share of a frame's time: 0 (the default) to 1. true is 0.5.",
   ),
-  'color.palette': moving(
-    orAuto(palette),
-    'auto',
-    'blend',
-    "A palette's name, a list of CSS colors, or a palette file relative to the scene.",
-  ),
-  'color.by': moving(
-    choice('smooth', 'iterations', 'binary', 'distance'),
-    'smooth',
-    'fade',
-    'What picks the color: smooth (the default), iterations, binary or distance.',
-  ),
-  'color.inside': moving(
-    color,
-    [0, 0, 0],
-    'color',
-    'The color of points that never escape. Default black. Put a # color in quotes.',
-  ),
-  'color.cycle': moving(real(-1e6, 1e6), 1, 'linear', 'How fast the palette repeats. Default 1.'),
-  'color.offset': moving(
-    real(-1e6, 1e6),
-    0,
-    'linear',
-    'Where the palette starts, in passes through it. Default 0.',
-  ),
-  'color.shade': moving(real(0, 1), 0, 'linear', 'Relief lighting, from 0 (the default) to 1.'),
+  ...ESCAPE_COLOR_KEYS,
   ...DENSITY_KEYS,
 };
 

@@ -1,3 +1,4 @@
+import { recent } from '../../cache/recent.js';
 import { quoted } from './wording.js';
 
 /** A name without the differences that do not matter: case, separators and British spelling. */
@@ -12,12 +13,9 @@ function fold(name: string): string {
 }
 
 /** The names that the product knows are few, and are folded again for every key of a scene. */
-const foldedNames = new Map<string, string>();
+const foldedNames = recent<string>(512);
 
-function foldKnown(name: string): string {
-  if (!foldedNames.has(name)) foldedNames.set(name, fold(name));
-  return foldedNames.get(name)!;
-}
+const foldKnown = (name: string): string => foldedNames(name, () => fold(name));
 
 /** The known name that `written` is a spelling of. */
 export function findName<T extends string>(written: string, known: readonly T[]): T | undefined {

@@ -6,7 +6,8 @@ import { PALETTE_NAMES } from '../../palette/named.js';
 import type { Gradient, Palette, Rgb } from '../../palette/palette.js';
 import { listed } from '../../palette/spacing.js';
 import type { Node } from '../yaml/document.js';
-import { NUMERIC, readOnce, scalar, textOf, type Context, type ValueType } from './value-type.js';
+import { NUMERIC, readOnce, scalar, textOf } from './value-type.js';
+import type { Context, PictureType, ValueType } from './value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
@@ -34,7 +35,8 @@ function warnOfAlpha(nodes: readonly Node[], { report }: Context): void {
   );
 }
 
-export const color: ValueType<Rgb> = {
+export const color: PictureType<Rgb> = {
+  form: 'color',
   schema: opaqueColor.schema,
   read(node, context) {
     warnOfAlpha([node], context);
@@ -42,7 +44,8 @@ export const color: ValueType<Rgb> = {
   },
 };
 
-export const palette: ValueType<Palette> = {
+export const palette: PictureType<Palette> = {
+  form: 'palette',
   schema: {
     type: ['string', 'array'],
     items: { type: NUMERIC },

@@ -1,12 +1,12 @@
 import type { Rectangle } from '../../numeric/rectangle.js';
 import type { Node } from '../yaml/document.js';
-import { itemsOf, NUMERIC, parsed, parseReal, textOf, type ValueType } from './value-type.js';
+import { itemsOf, NUMERIC, parsed, parseReal, textOf, type PictureType } from './value-type.js';
 import { window } from './geometry.js';
 import { LIMITS } from '../limits.js';
 import { Mistake } from '../messages/mistakes.js';
 import { findName, unknownName } from '../messages/spelling.js';
 
-const TONE_NAMES = ['sqrt', 'linear', 'log', 'log2', 'gamma'] as const;
+export const TONE_NAMES = ['sqrt', 'linear', 'log', 'log2', 'gamma'] as const;
 
 type Pair = readonly [number, number];
 /** A named curve, or points on one. */
@@ -35,7 +35,8 @@ function readCurve(items: readonly Node[]): Pair[] {
   return points;
 }
 
-export const tone: ValueType<Tone> = {
+export const tone: PictureType<Tone> = {
+  form: 'tone',
   schema: { type: ['string', 'array'], examples: TONE_NAMES },
   read(node) {
     if (Array.isArray(node.value)) return readCurve(node.value);
@@ -46,7 +47,11 @@ export const tone: ValueType<Tone> = {
   },
 };
 
-export const levels: ValueType<Pair> = {
+/** The levels that become black and white, or those that the frame's own density suggests. */
+export type Levels = Pair | 'metered';
+
+export const levels: PictureType<Pair> = {
+  form: 'levels',
   schema: { type: ['array', 'string'], items: { type: NUMERIC }, examples: [[0.05, 0.95]] },
   read(node) {
     const [low, high] = readPair(node, '[0.05, 0.95]');
@@ -59,7 +64,8 @@ export const levels: ValueType<Pair> = {
 const FARTHEST_EDGE = 1e50;
 
 /** A window in doubles, which is what orbits are drawn in. */
-export const rectangle: ValueType<Rectangle> = {
+export const rectangle: PictureType<Rectangle> = {
+  form: 'rectangle',
   schema: window.schema,
   read(node, context) {
     const written = window.read(node, context);

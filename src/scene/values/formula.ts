@@ -3,7 +3,7 @@ import { FormulaError, parseFormula, RESERVED_NAMES } from '../../formula/parse.
 import type { Formula } from '../../formula/tree.js';
 import type { ExactComplex } from '../../numeric/complex.js';
 import type { Node } from '../yaml/document.js';
-import { complex, textOf, type ValueType } from './value-type.js';
+import { complex, textOf, type PictureType, type ValueType } from './value-type.js';
 import { Mistake } from '../messages/mistakes.js';
 import { plainSigns } from './numbers.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
@@ -45,7 +45,8 @@ function placed(error: FormulaError, node: Node): Mistake {
   return new Mistake(`${error.message}.`, place);
 }
 
-export const map: ValueType<SceneMap> = {
+export const map: PictureType<SceneMap> = {
+  form: 'formula',
   schema: { type: 'string', examples: [...MAP_NAMES, 'z^3 - z + c'] },
   read(node, context) {
     const text = formulaText(node);
@@ -69,7 +70,8 @@ export function parseDomain(text: string, params: readonly string[] = []): Scene
   return { name: text, formula: parseFormula(text.replace(/\bz0\b/gi, 'z '), params) };
 }
 
-export const domain: ValueType<SceneMap> = {
+export const domain: PictureType<SceneMap> = {
+  form: 'formula',
   schema: { type: 'string', examples: ['c', 'z0', 'c - z0'] },
   read(node, context) {
     const text = formulaText(node);

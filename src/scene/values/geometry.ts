@@ -2,7 +2,7 @@ import { log10Of } from '../../numeric/decimal-text.js';
 import type { Size } from '../../numeric/size.js';
 import type { Node } from '../yaml/document.js';
 import { itemsOf, NUMERIC, parsed, partOf, scalar } from './value-type.js';
-import type { ValueType, Schema } from './value-type.js';
+import type { PictureType, Schema, ValueType } from './value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake } from '../messages/mistakes.js';
 import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize } from './numbers.js';
@@ -38,7 +38,7 @@ export function parseZoom(text: string): string {
   throw new Mistake(`${quoted(text)} is too small a zoom. Use 1e-100 or more; 1 spans 4 units.`);
 }
 
-export const zoom: ValueType<string> = scalar(parseZoom);
+export const zoom: PictureType<string> = { ...scalar(parseZoom), form: 'zoom' };
 
 const range = (axis: string): Schema => ({
   description: `The least and greatest ${axis} part, such as [-2, 1].`,

@@ -54,6 +54,27 @@ export interface ValueType<T> {
   read(node: Node, context: Context): T;
 }
 
+/** The forms of a picture's values. `render info` prints each, and a farm checks each, in its own way. */
+export type Form =
+  | 'real'
+  | 'whole'
+  | 'choice'
+  | 'complex'
+  | 'zoom'
+  | 'rectangle'
+  | 'color'
+  | 'palette'
+  | 'tone'
+  | 'levels'
+  | 'formula';
+
+/** A type of value that a picture can hold. */
+export interface PictureType<T> extends ValueType<T> {
+  readonly form: Form;
+  /** Whether it can be switched off, which makes it null. */
+  readonly nullable?: boolean;
+}
+
 /** Numbers may be text as well: `1_000_000`, or more digits than a double holds. */
 export const NUMERIC = ['number', 'string'] as const;
 
@@ -93,7 +114,7 @@ export function scalar<T>(parse: (text: string) => T, examples?: readonly unknow
 
 export const parseReal = (text: string): number => Number(parseDecimal(text));
 
-export function real(minimum: number, maximum: number, parse = parseReal): ValueType<number> {
+export function real(minimum: number, maximum: number, parse = parseReal): PictureType<number> {
   const short = (bound: number): string =>
     Math.abs(bound) < 1e6 ? String(bound) : bound.toExponential().replace('+', '');
   const valueType = scalar((text) => {
@@ -102,22 +123,24 @@ export function real(minimum: number, maximum: number, parse = parseReal): Value
     const cure = `Use a number from ${short(minimum)} to ${short(maximum)}.`;
     throw new Mistake(`${quoted(text)} is out of range. ${cure}`);
   });
-  return { ...valueType, schema: { ...valueType.schema, minimum, maximum } };
+  return { ...valueType, form: 'real', schema: { ...valueType.schema, minimum, maximum } };
 }
 
-export function whole(minimum: number, maximum: number, parse = parseReal): ValueType<number> {
-  return real(minimum, maximum, (text) => {
+export function whole(minimum: number, maximum: number, parse = parseReal): PictureType<number> {
+  const valueType = real(minimum, maximum, (text) => {
     const value = parse(text);
     if (Number.isInteger(value) || !Number.isFinite(value)) return value;
     throw new Mistake(`${quoted(text)} is not a whole number. Try ${Math.round(value)}.`);
   });
+  return { ...valueType, form: 'whole' };
 }
 
 /** The validator refuses any other value, and has made the spelling exact. */
 export function choice<const T extends string | number | boolean>(
   ...options: readonly [T, ...T[]]
-): ValueType<T> {
+): PictureType<T> {
   return {
+    form: 'choice',
     schema: { type: typeof options[0] as JsonType, enum: options },
     read: (node) => options.find((option) => String(option) === textOf(node)) ?? options[0],
   };
@@ -125,11 +148,13 @@ export function choice<const T extends string | number | boolean>(
 
 /** A value of this type, or one of `words`, which all mean `meaning`. */
 export function orWord<T, const M>(
-  valueType: ValueType<T>,
+  valueType: PictureType<T>,
   words: string[],
   meaning: M,
-): ValueType<T | M> {
+): PictureType<T | M> {
   return {
+    form: valueType.form,
+    nullable: meaning === null || valueType.nullable,
     schema: { ...valueType.schema, examples: [words[0], ...(valueType.schema.examples ?? [])] },
     read: (node, context) =>
       typeof node.value === 'string' && findName(node.value, words)
@@ -138,11 +163,11 @@ export function orWord<T, const M>(
   };
 }
 
-export const orAuto = <T>(valueType: ValueType<T>): ValueType<T | 'auto'> =>
+export const orAuto = <T>(valueType: PictureType<T>): PictureType<T | 'auto'> =>
   orWord(valueType, ['auto'], 'auto');
 
 /** From 0 to 1, or a switch: off is 0. */
-export function share(whenOn: number): ValueType<number> {
+export function share(whenOn: number): PictureType<number> {
   const on = orWord(real(0, 1), ['true', 'on', 'yes'], whenOn);
   const valueType = orWord(on, ['false', 'off', 'no'], 0);
   const schema: Schema = {
@@ -153,7 +178,8 @@ export function share(whenOn: number): ValueType<number> {
   return { ...valueType, schema };
 }
 
-export const complex: ValueType<ExactComplex> = {
+export const complex: PictureType<ExactComplex> = {
+  form: 'complex',
   schema: {
     type: [...NUMERIC, 'array', 'object'],
     items: { type: NUMERIC },

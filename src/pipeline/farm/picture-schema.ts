@@ -1,0 +1,109 @@
+/** The form of a picture that comes over the network. Its fields follow from the tables of keys. */
+import type { SchemaObject } from 'ajv';
+import { FUNCTIONS } from '../../formula/tree.js';
+import { PALETTE_NAMES } from '../../palette/named.js';
+import { ESCAPE_COLOR_KEYS } from '../../scene/keys/color-keys.js';
+import { COUNTING_KEYS, DENSITY_COLOR_KEYS, SAMPLING_KEYS } from '../../scene/keys/density-keys.js';
+import { fieldName, type PictureKeyTable } from '../../scene/keys/key.js';
+import { DYNAMICS_KEYS, VIEW_KEYS } from '../../scene/keys/keys.js';
+import { LIMITS } from '../../scene/limits.js';
+import type { ModeKind } from '../../scene/modes/mode.js';
+import { isOfKind, MODE_NAMES } from '../../scene/modes/modes.js';
+import { TONE_NAMES } from '../../scene/values/density.js';
+import type { Form, Schema } from '../../scene/values/value-type.js';
+import {
+  among,
+  between,
+  byKind,
+  either,
+  flag,
+  list,
+  orNull,
+  real,
+  record,
+  text,
+  whole,
+} from './shapes.js';
+
+const MAX_BLEND = 64;
+const MAX_OCTAVES = 4 * LIMITS.exponent;
+
+const blend = (value: SchemaObject): SchemaObject =>
+  list(record({ weight: real, value }), 1, MAX_BLEND);
+const complex = (part: SchemaObject): SchemaObject => record({ re: part, im: part });
+const name = text(LIMITS.sceneBytes, '^[A-Za-z]\\w*$');
+const [pair, rgb] = [list(real, 2), list(real, 3)];
+const stops = list(record({ at: real, color: rgb }), 1, LIMITS.values);
+
+export const octaves = whole(-MAX_OCTAVES, MAX_OCTAVES);
+export const exact = complex(
+  text(LIMITS.locationBytes, '^-?(\\d+(\\.\\d*)?|\\.\\d+)(e[+-]?\\d{1,7})?$'),
+);
+const zoom = record({ mantissa: between(1, 2), exponent: octaves });
+
+const formula = { $ref: '#/$defs/formula' };
+/** What a schema with a picture in it must have under `$defs`. */
+export const DEFINITIONS = {
+  formula: byKind(
+    record({ kind: among('number'), re: real, im: real }),
+    record({ kind: among('name'), name }),
+    record({ kind: among('negate'), operand: formula }),
+    record({ kind: among('call'), name: among(...FUNCTIONS), operand: formula }),
+    record({ kind: among('+', '-', '*', '/', '^'), left: formula, right: formula }),
+  ),
+};
+
+/** A value of each form, given the schema of how a scene writes it. */
+const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
+  // A picture may scale a real number out of its key's range.
+  real: () => real,
+  whole: ({ minimum, maximum }) => whole(minimum!, maximum!),
+  choice: (written) => among(...written.enum!.filter((option) => option !== 'auto')),
+  complex: () => exact,
+  zoom: () => zoom,
+  rectangle: () => complex(pair),
+  color: () => rgb,
+  palette: () => either(among(...PALETTE_NAMES), record({ stops, cyclic: flag })),
+  tone: () => either(among(...TONE_NAMES), list(pair, 2, LIMITS.tonePoints)),
+  levels: () => either(among('metered'), pair),
+  formula: () => formula,
+};
+
+function fieldsOf(keys: PictureKeyTable): Record<string, SchemaObject> {
+  return Object.fromEntries(
+    Object.entries(keys).map(([key, { valueType, motion }]) => {
+      const value = FORMS[valueType.form](valueType.schema);
+      const field = motion === 'blend' ? blend(value) : value;
+      return [fieldName(key), valueType.nullable ? orNull(field) : field];
+    }),
+  );
+}
+
+export const dynamics = record({
+  ...fieldsOf(DYNAMICS_KEYS),
+  z0: complex(real),
+  maps: blend(formula),
+  params: {
+    type: 'object',
+    propertyNames: name,
+    additionalProperties: exact,
+    maxProperties: LIMITS.values,
+  },
+});
+
+const view = record({ center: exact, zoom, ...fieldsOf(VIEW_KEYS) });
+
+function picture(kind: ModeKind, parts: Record<string, SchemaObject>): SchemaObject {
+  const mode = among(...MODE_NAMES.filter((known) => isOfKind(known, kind)));
+  return record({ mode, dynamics, view, ...parts });
+}
+
+export const PICTURES: Record<ModeKind, SchemaObject> = {
+  escape: picture('escape', { color: record(fieldsOf(ESCAPE_COLOR_KEYS)) }),
+  density: picture('density', {
+    channels: list(record(fieldsOf(COUNTING_KEYS)), 1, 3),
+    sampling: record({ ...fieldsOf(SAMPLING_KEYS), c: orNull(complex(pair)), draft: flag }),
+    domain: orNull(formula),
+    color: record({ ...fieldsOf(DENSITY_COLOR_KEYS), gains: list(real, 1, 3) }),
+  }),
+};

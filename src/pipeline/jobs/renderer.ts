@@ -1,0 +1,19 @@
+import type { Rgb } from '../../palette/palette.js';
+import type { Frame, Picture } from '../../timeline/frame.js';
+import type { SharedReference } from '../escape/references.js';
+import type { Rows } from './rows.js';
+import type { Order } from './runner.js';
+
+/** Whether a flat frame shows the given color, or in `.npy` output the given number. */
+export type Shows = (color: Rgb, value: number) => boolean;
+
+/** What the pipeline needs for the pictures of one kind of mode. */
+export interface Renderer<P extends Picture> {
+  /** Whether what it saves of a still serves any colors, so that the pixels need not be saved. */
+  readonly savesStills: boolean;
+  render(picture: P, frame: Frame, order: Order, reference?: SharedReference): Promise<Rows>;
+  /** A bound on the multiplications that it takes, or Infinity if there is none. */
+  mostWork(picture: P, frame: Frame): number;
+  /** The likely cause, and the cure, of a frame that is all one color. */
+  whyFlat(picture: P, shows: Shows): string;
+}

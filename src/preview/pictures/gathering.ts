@@ -1,0 +1,39 @@
+/** Shows a density picture while its samples come in. */
+import { composite } from '../../pipeline/clip/one-frame.js';
+import type { Exposure } from '../../pipeline/density/exposure.js';
+import type { Order, Runner } from '../../pipeline/jobs/runner.js';
+import type { DensityPicture, Frame } from '../../timeline/frame.js';
+
+/** Jobs of about a fifth of a second, so that the picture grows steadily. */
+const PACE = { jobSteps: 4e8, stepsPerEntry: 200, together: 1 };
+/** Showing the sum so far takes at most one part in this many of the time. */
+const SHOWING_SHARE = 5;
+
+const ignore = (): void => undefined;
+
+/** Gathers what `exposure` still lacks, and gives the finished frame, whose one picture is `picture`. */
+export async function gather(
+  exposure: Exposure,
+  frame: Frame,
+  picture: DensityPicture,
+  runner: Runner,
+  show?: (rgb: Uint8Array, samples: number) => void,
+): Promise<Uint8Array> {
+  async function develop(): Promise<Uint8Array> {
+    const order = { runner, needs: ['rgb8'], pieces: 1, advance: ignore, note: ignore } as const;
+    const part = { weight: 1, render: (asked: Order) => exposure.developSoFar(picture, asked) };
+    return (await composite(frame, [part], order)).rgb8!;
+  }
+  let due = 0;
+  async function showIfDue(): Promise<void> {
+    const [{ samples, wanted }, started] = [exposure, performance.now()];
+    if (!show || samples === 0 || samples === wanted || started < due) return;
+    show(await develop(), samples);
+    due = started + SHOWING_SHARE * (performance.now() - started);
+  }
+
+  const ranges = exposure.gather(runner, { ...PACE, ahead: () => runner.threads + 1 });
+  do await showIfDue();
+  while (!(await ranges.next()).done);
+  return develop();
+}

@@ -1,0 +1,36 @@
+/** What a mode declares. Higher layers read these facts, and never test a mode's name. */
+import type { MapDefinition } from '../../formula/maps.js';
+import type { Complex } from '../../numeric/complex.js';
+import type { PictureKeyTable } from '../keys/key.js';
+
+interface Facts {
+  /** The keys that it reads, in the order of `render info`. A key that no mode lists is read by all. */
+  readonly keys: PictureKeyTable;
+  /** The sums that it keeps for each pixel of a whole frame. */
+  readonly planes: number;
+  /** The default view. */
+  home(map: MapDefinition, power: number): { center: Complex; zoom: number };
+}
+
+/** Colors each pixel by the orbit that starts there. */
+export interface EscapeMode extends Facts {
+  readonly kind: 'escape';
+}
+
+/** Plots where sampled orbits go. */
+export interface DensityMode extends Facts {
+  readonly kind: 'density';
+  /** How many densities it counts: one, or the three of `channels`. */
+  readonly channels: 1 | 3;
+  /** Whether each orbit has a color, from `color.domain`. Red, green and blue planes then follow the density. */
+  readonly tinted: boolean;
+  /** The default limit. It shapes the picture, so it does not grow with the zoom. */
+  readonly iterations: number;
+  /** The default exponent of the tone. */
+  readonly gamma: number;
+}
+
+export type Mode = EscapeMode | DensityMode;
+
+/** Modes of one kind have the same type of picture, and the same jobs. */
+export type ModeKind = Mode['kind'];

@@ -1,0 +1,61 @@
+// What `auto` stands for in the keys of the density modes.
+import { CHANNEL_NAMES, forEachChannel, type ChannelName } from '../scene/keys/density-keys.js';
+import type { DensityMode } from '../scene/modes/mode.js';
+import { parseDomain } from '../scene/values/formula.js';
+import { setExtent } from './defaults.js';
+import type { Channel, Tone } from './frame.js';
+import { modeAt, valueOf, type Moment } from './moment.js';
+
+/** Green's limit is red's over this, and blue's is green's over this. */
+const CHANNEL_RATIO = 10;
+/** Each channel is metered by itself, and at equal gains their mix is a dull olive. */
+const GAINS = { red: 1.5, green: 1, blue: 1.25 };
+
+const SAMPLES_A_PIXEL = { still: 40, clip: 8 };
+/** A bounded orbit plots every step up to the limit, so fewer are needed. */
+const BOUNDED_SHARE = 1 / 8;
+
+/** A key is worked out only in the modes that read it, so these defaults meet no other kind. */
+export const densityModeAt = (moment: Moment): DensityMode => modeAt(moment) as DensityMode;
+
+/** For each channel, whether it plots the bounded orbits. */
+function boundedAt(moment: Moment): boolean[] {
+  const usual = valueOf(moment, 'orbits');
+  const orbits =
+    densityModeAt(moment).channels === 1
+      ? [usual]
+      : CHANNEL_NAMES.map((name) => valueOf(moment, `channels.${name}.orbits`, usual));
+  return orbits.map((kind) => kind === 'bounded');
+}
+
+export const densityPalette = (moment: Moment): string =>
+  boundedAt(moment).every(Boolean) ? 'cubehelix' : 'inferno';
+
+function usualSamples(moment: Moment): number {
+  const { size, still } = moment.scene;
+  const usual = size.width * size.height * SAMPLES_A_PIXEL[still ? 'still' : 'clip'];
+  return usual * (boundedAt(moment).some(Boolean) ? BOUNDED_SHARE : 1);
+}
+
+function usualTone(moment: Moment): Tone {
+  const hasGamma = moment.scene.tracks['color.gamma'].some(({ value }) => value !== 'auto');
+  return boundedAt(moment).every(Boolean) && !hasGamma ? 'log' : 'gamma';
+}
+
+const channelAutos = (name: ChannelName, index: number) =>
+  ({
+    iterations: (moment: Moment) =>
+      valueOf(moment, 'iterations', densityModeAt(moment).iterations) / CHANNEL_RATIO ** index,
+    'min-iterations': (moment: Moment) => valueOf(moment, 'sampling.min-iterations'),
+    orbits: (moment: Moment): Channel['orbits'] => valueOf(moment, 'orbits'),
+    gain: () => GAINS[name],
+  }) as const;
+
+export const DENSITY_AUTOS = {
+  'sampling.samples': usualSamples,
+  'sampling.c': setExtent,
+  ...forEachChannel(channelAutos),
+  'color.tone': usualTone,
+  'color.gamma': (moment: Moment) => densityModeAt(moment).gamma,
+  'color.domain': (moment: Moment) => parseDomain(valueOf(moment, 'julia') ? 'z0' : 'c'),
+};

@@ -1,0 +1,27 @@
+/** The way from a picture to what its kind of mode needs. */
+import type { ModeKind } from '../scene/modes/mode.js';
+import { MODES } from '../scene/modes/modes.js';
+import type { EscapePicture, DensityPicture, Frame, Picture, Sampling } from './frame.js';
+
+export const kindOf = ({ mode }: Picture): ModeKind => MODES[mode].kind;
+
+export const isEscape = (picture: Picture): picture is EscapePicture =>
+  kindOf(picture) === 'escape';
+
+export const isDensity = (picture: Picture): picture is DensityPicture =>
+  kindOf(picture) === 'density';
+
+/** Those of a frame's pictures that are densities. */
+export const densitiesIn = ({ pictures }: Frame): DensityPicture[] =>
+  pictures.map(({ value }) => value).filter(isDensity);
+
+/** The frame, with other sampling in each of its density pictures. */
+export function resampled(frame: Frame, change: (sampling: Sampling) => Partial<Sampling>): Frame {
+  const pictures = frame.pictures.map(({ weight, value }) => ({
+    weight,
+    value: isDensity(value)
+      ? { ...value, sampling: { ...value.sampling, ...change(value.sampling) } }
+      : value,
+  }));
+  return { ...frame, pictures };
+}

@@ -1,0 +1,21 @@
+import { expect, test } from 'vitest';
+import { Exposure } from '../../src/pipeline/density/exposure.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
+import { numbersOf, runner, sceneOf } from '../in-thread.js';
+
+test('callers who cut the samples differently, at once, still count each sample once', async () => {
+  const scene = { size: '16x12', mode: 'buddhabrot', iterations: 50, sampling: { samples: 9001 } };
+  const { pictures, size } = frameAt(sceneOf(scene), 0);
+  const exposure = await Exposure.begin(pictures[0].value, size, runner);
+  async function gather(together: number) {
+    const pace = { jobSteps: 1e12, stepsPerEntry: 0, together, ahead: () => 2 };
+    const ranges = [];
+    for await (const range of exposure.gather(runner, pace)) ranges.push(range);
+    return ranges.length;
+  }
+  const rounds = await Promise.all([gather(3), gather(7)]);
+  expect(rounds[0] + rounds[1]).toBeGreaterThan(3 + 7);
+  expect(exposure.samples).toBe(9001);
+  const { numbers } = await exposure.finish({ runner, needs: ['numbers'] });
+  expect(numbers).toEqual(await numbersOf(scene));
+});

@@ -1,0 +1,42 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { fieldName } from '../../src/scene/keys/key.js';
+import { PICTURE_KEYS, type PictureKeyName } from '../../src/scene/keys/keys.js';
+import { MODE_NAMES, MODES, readersOf } from '../../src/scene/modes/modes.js';
+import { nested, PICTURE } from '../fuzz/scenes.js';
+import { pixelsOf } from '../in-thread.js';
+
+test('a key that a mode lists is one that a scene can set', () => {
+  const listed = MODE_NAMES.flatMap((name) => Object.keys(MODES[name].keys));
+  expect(listed).toContain('channels.red.gain');
+  expect(listed.filter((key) => !(key in PICTURE_KEYS))).toEqual([]);
+});
+
+test("a key's field has no section, and is in camel case", () => {
+  const keys = ['power', 'color.shade', 'sampling.min-iterations', 'color.light.angle'];
+  expect(keys.map(fieldName)).toEqual(['power', 'shade', 'minIterations', 'lightAngle']);
+});
+
+/** A scene in which any key can show. The camera moves, for the sake of motion blur. */
+const STAGE = {
+  size: '16x12',
+  antialias: 1,
+  iterations: 300,
+  'params.a': 1,
+  'sampling.samples': 2000,
+  keyframes: [{ at: '2f', view: { rotate: 90 } }],
+};
+
+test.each(Object.keys(PICTURE_KEYS) as PictureKeyName[])(
+  '%s changes the pixels of a mode that reads it',
+  async (key) => {
+    const stage = { ...STAGE, mode: readersOf(key)[0] };
+    const usual = await pixelsOf(nested(stage));
+    let changed = usual;
+    for (const value of fc.sample(PICTURE[key], { seed: 1, numRuns: 20 })) {
+      changed = await pixelsOf(nested({ ...stage, [key]: value }));
+      if (Buffer.compare(changed, usual) !== 0) break;
+    }
+    expect(changed).not.toEqual(usual);
+  },
+);
