@@ -150,7 +150,7 @@ describe('a worker refuses', () => {
     ['tile', 'picture.dynamics.maps.0.value', vast, 'too long'],
     ['tile', 'reference.restart', 1e6, 'restarts'],
     ['tile', 'reference.leaves', (leaves) => 2 * leaves, 'BLAs'],
-    ['tile', 'reference.blas', shortened, 'blas'],
+    ['tile', 'reference.blas', shortened, 'BLAs'],
     ['tile', 'reference.blas.11', -1, 'wrong steps'],
     ['tile', 'reference.blocks', shortened, 'cut off'],
     ['tile', 'reference.blocks', (blocks) => Float32Array.from(blocks), 'blocks'],

@@ -13,8 +13,9 @@ test('callers who cut the samples differently, at once, still count each sample 
     for await (const range of exposure.gather(runner, pace)) ranges.push(range);
     return ranges.length;
   }
-  const rounds = await Promise.all([gather(3), gather(7)]);
-  expect(rounds[0] + rounds[1]).toBeGreaterThan(3 + 7);
+  const counts = await Promise.all([gather(7), gather(3)]);
+  // Dropped ranges left gaps, which took further ones.
+  expect(counts[0] + counts[1]).toBeGreaterThan(3 + 7);
   expect(exposure.samples).toBe(9001);
   const { numbers } = await exposure.finish({ runner, needs: ['numbers'] });
   expect(numbers).toEqual(await numbersOf(scene));

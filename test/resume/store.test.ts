@@ -40,6 +40,21 @@ test('a value comes back whole, and any changed byte or cut is detected', async 
   }
 });
 
+test('a fresh render replaces an earlier value, even one of another size', async () => {
+  const { open, folder } = scratchStore();
+  const key = open().keyOf('a');
+  await open().put(key, 'short');
+  await new Store(
+    { folder, limitBytes: 1e6, fresh: true },
+    () => false,
+    () => undefined,
+  ).put(key, 'much longer');
+  const store = open();
+  expect(await Promise.all(store.find(key).map((entry) => store.read(entry)))).toEqual([
+    'much longer',
+  ]);
+});
+
 test('keys tell apart the numbers that JSON confuses', () => {
   const store = scratchStore().open();
   const keys = [0, -0, Infinity, -Infinity, null].map((value) => store.keyOf({ value }));

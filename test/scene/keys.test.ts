@@ -17,11 +17,12 @@ test("a key's field has no section, and is in camel case", () => {
   expect(keys.map(fieldName)).toEqual(['power', 'shade', 'minIterations', 'lightAngle']);
 });
 
-/** A scene in which any key can show. The camera moves, for the sake of motion blur. */
+/** A scene in which any key can show. It is off the real axis for a flip, and turns for motion blur. */
 const STAGE = {
   size: '16x12',
   antialias: 1,
   iterations: 300,
+  'view.center': '-0.5+0.2i',
   'params.a': 1,
   'sampling.samples': 2000,
   keyframes: [{ at: '2f', view: { rotate: 90 } }],

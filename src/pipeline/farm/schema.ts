@@ -1,5 +1,4 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
-import type { SchemaObject } from 'ajv';
 import { WORD_BITS } from '../../render/density/digital-net.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';

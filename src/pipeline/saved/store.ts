@@ -44,6 +44,7 @@ export class Store {
   private readonly files: EntryFolder;
   private readonly product = productFingerprint();
   private readonly beganOnGpu: boolean;
+  private readonly fresh: boolean;
   private readonly earlier = new Map<string, Entry[]>();
   private readonly writes = new Set<Promise<unknown>>();
   private bytesInFlight = 0;
@@ -63,9 +64,9 @@ export class Store {
     this.owner = owner === undefined ? undefined : digestOf(owner).slice(0, TAG_DIGITS);
     this.files = new EntryFolder(folder, limitBytes);
     this.beganOnGpu = onGpu();
-    const entries = this.files.count();
-    for (const entry of fresh ? [] : entries)
-      this.earlier.set(entry.key, [...this.find(entry.key), entry]);
+    this.fresh = fresh === true;
+    for (const entry of this.files.count())
+      this.earlier.set(entry.key, [...(this.earlier.get(entry.key) ?? []), entry]);
   }
 
   /** `causes` is plain data: all that determines the work, besides the product itself. */
@@ -75,12 +76,12 @@ export class Store {
 
   /** What earlier renders left under `key`. */
   find(key: string): readonly Entry[] {
-    return this.earlier.get(key) ?? [];
+    return this.fresh ? [] : (this.earlier.get(key) ?? []);
   }
 
   /** Keeps `key`'s entries from eviction, and says whether there are any. */
   claim(key: string): boolean {
-    const present = this.earlier.has(key);
+    const present = this.find(key).length > 0;
     if (present) this.files.claimed.add(key);
     return present;
   }
@@ -127,7 +128,13 @@ export class Store {
       const chunks = encodeEntry([key, ...part].join(), value);
       const owner = spare ? this.owner : undefined;
       const entry = entryOf({ key, part, owner, bytes: bytesIn(chunks) });
-      return this.write(entry, keeping, (path) => writeEntry(path, chunks, durable));
+      // A name holds the size, so an earlier value of another size would not be overwritten.
+      const outdated = (this.earlier.get(key) ?? []).filter(
+        (old) =>
+          old.bytes !== entry.bytes && entryOf({ ...old, bytes: entry.bytes }).name === entry.name,
+      );
+      const replaces = [...(keeping.replaces ?? []), ...outdated];
+      return this.write(entry, { spare, replaces }, (path) => writeEntry(path, chunks, durable));
     });
   }
 
