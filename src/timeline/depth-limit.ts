@@ -6,6 +6,7 @@ import { UsageError } from '../scene/messages/usage-error.js';
 import { bitsFactor, bitsNeeded, canPerturb } from './depth.js';
 import { frameAt } from './frame-at.js';
 import type { Frame, Picture, Size } from './frame.js';
+import { isEscape } from './kinds.js';
 
 /** With more, neighboring pixels would round to one double. */
 const DOUBLE_BITS = 51;
@@ -18,7 +19,7 @@ const spareOctaves = ({ view }: Picture, size: Size): number =>
 function depthLimit(picture: Picture, size: Size): string | undefined {
   if (canPerturb(picture)) return undefined;
   const zoom = 2 ** (spareOctaves(picture, size) + log2(picture.view.zoom));
-  const what = picture.mode === 'escape' ? 'this map' : `mode ${picture.mode}`;
+  const what = isEscape(picture) ? 'this map' : `mode ${picture.mode}`;
   return `${what} can zoom to ${zoom.toExponential(1).replace('+', '')} at this size`;
 }
 
@@ -44,8 +45,8 @@ export class TooDeep extends UsageError {
 }
 
 /** Refuses a frame that would come out as blocks of equal pixels, or need numbers too long to hold. */
-export function refuseTooDeep({ layers, size }: Frame, scene: Scene, seconds: number): void {
-  for (const { value: picture } of layers) {
+export function refuseTooDeep({ pictures, size }: Frame, scene: Scene, seconds: number): void {
+  for (const { value: picture } of pictures) {
     const [cause, cure = ''] = excess(picture, size) ?? [];
     if (!cause) continue;
     const when = scene.still ? '' : ` at ${Number(seconds.toFixed(3))}s`;
@@ -71,8 +72,8 @@ export function checkDepth(scene: Scene): string | undefined {
   for (const seconds of telltaleTimes(scene)) {
     const frame = frameAt(scene, seconds);
     refuseTooDeep(frame, scene, seconds);
-    for (const { value } of frame.layers)
-      if (value.mode === 'escape') limit ??= depthLimit(value, frame.size);
+    for (const { value } of frame.pictures)
+      if (isEscape(value)) limit ??= depthLimit(value, frame.size);
   }
   return limit;
 }

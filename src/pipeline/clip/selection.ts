@@ -3,7 +3,8 @@ import type { Scene } from '../../scene/scene.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { refuseTooDeep, telltaleTimes } from '../../timeline/depth-limit.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
-import type { Frame, Picture, Size } from '../../timeline/frame.js';
+import type { Frame, Size } from '../../timeline/frame.js';
+import { resampled } from '../../timeline/kinds.js';
 
 export interface SelectionOptions {
   /** One frame, at this time in seconds. It may be the clip's very end. */
@@ -31,17 +32,8 @@ function draftSize(size: Size): Size {
   return { width: even(size.width), height: even(size.height) };
 }
 
-export function drafted({ layers, lookouts }: Frame, size: Size): Frame {
-  const rough = (picture: Picture): Picture =>
-    picture.mode === 'escape'
-      ? picture
-      : { ...picture, sampling: { ...picture.sampling, draft: true } };
-  return {
-    size,
-    antialias: 1,
-    lookouts,
-    layers: layers.map(({ weight, value }) => ({ weight, value: rough(value) })),
-  };
+export function drafted({ pictures, lookouts }: Frame, size: Size): Frame {
+  return resampled({ size, antialias: 1, pictures, lookouts }, () => ({ draft: true }));
 }
 
 export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {
