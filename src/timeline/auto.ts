@@ -1,6 +1,8 @@
 /** What `auto` stands for in each key that allows it, and so each key's final value. */
+import { measureOf } from '../kernel/measures/table.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';
 import { PICTURE_KEYS, type PictureValue } from '../scene/keys/keys.js';
+import type { MeasureKey } from '../scene/keys/measure-keys.js';
 import type { ModeKind } from '../scene/modes/mode.js';
 import { cameraAt } from './camera.js';
 import { autoIterations, criticalPoint, safeBailout } from './defaults.js';
@@ -14,14 +16,17 @@ import {
   type Stated,
 } from './moment.js';
 
-type AutoKey = { [K in MovingKey]: 'auto' extends PictureValue<K> ? K : never }[MovingKey];
+/** A measure fills in its own keys: see measures.ts. */
+type AutoKey = Exclude<
+  { [K in MovingKey]: 'auto' extends PictureValue<K> ? K : never }[MovingKey],
+  MeasureKey
+>;
 type Autos<Keys extends AutoKey> = { readonly [K in Keys]: (moment: Moment) => Stated<K> };
 
 const BY_KIND: Record<ModeKind, Autos<'iterations' | 'color.palette'>> = {
   escape: {
     iterations: (moment) => autoIterations(cameraAt(moment).zoom),
-    'color.palette': (moment) =>
-      valueOf(moment, 'color.by') === 'binary' ? 'gray' : DEFAULT_PALETTE,
+    'color.palette': (moment) => measureOf(valueOf(moment, 'color.by')).palette ?? DEFAULT_PALETTE,
   },
   density: {
     iterations: (moment) => densityModeAt(moment).iterations,

@@ -1,12 +1,13 @@
 // The defaults that follow the map. Each is continuous in the picture's values, so a clip never jumps.
 import { isExplosive } from '../formula/growth.js';
 import { LARGEST_RADIUS, type MapDefinition } from '../formula/maps.js';
+import { PASS_EXPONENT } from '../kernel/measures/counts.js';
+import { measureOf } from '../kernel/measures/table.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
-import { definitionOf } from '../scene/values/formula.js';
 import type { Scene } from '../scene/scene.js';
-import { PASS_EXPONENT } from './frame.js';
+import { definitionOf } from '../scene/values/formula.js';
 import { modeAt, valueOf, type Moment } from './moment.js';
 
 /** Smooth counts, distances and slopes are exact only in the limit of a large radius. */
@@ -80,11 +81,11 @@ export function safeBailout(moment: Moment): number {
 
 /** The factor on `color.cycle` that makes up for how the default bailout stretches counts at low powers. */
 export function cycleFactor(moment: Moment): number {
-  const by = valueOf(moment, 'color.by');
-  const isByCount = by === 'smooth' || by === 'iterations';
-  if (!isByCount || moment.scene.tracks.bailout.some(({ value }) => value !== 'auto')) return 1;
+  const { unit, isSmooth } = measureOf(valueOf(moment, 'color.by'));
+  if (unit !== 'steps' || moment.scene.tracks.bailout.some(({ value }) => value !== 'auto'))
+    return 1;
   const logScale = mean(moment, (map, power) =>
-    Math.log(map.countScale(power, juliaModulus(moment), by !== 'smooth')),
+    Math.log(map.countScale(power, juliaModulus(moment), !isSmooth)),
   );
   return Math.exp(PASS_EXPONENT * logScale);
 }
@@ -92,7 +93,7 @@ export function cycleFactor(moment: Moment): number {
 /** Anywhere in the clip, since a radius that changed midway would move the color bands. */
 function needsSmoothness({ tracks }: Scene): boolean {
   return (
-    tracks['color.by'].some(({ value }) => value === 'smooth' || value === 'distance') ||
+    tracks['color.by'].some(({ value }) => measureOf(value).isSmooth) ||
     tracks['color.shade'].some(({ value }) => value > 0)
   );
 }

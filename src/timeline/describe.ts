@@ -3,6 +3,7 @@ import { decimalOf } from '../numeric/exact.js';
 import { hexText } from '../palette/css.js';
 import type { Palette } from '../palette/palette.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
+import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
 import { MODE_NAMES, MODES } from '../scene/modes/modes.js';
 import type { Scene } from '../scene/scene.js';
 import type { Levels } from '../scene/values/density.js';
@@ -12,7 +13,8 @@ import { settled } from './auto.js';
 import { changed } from './fields.js';
 import { pictureAt, strongestOf } from './frame-at.js';
 import type { Picture, Weighted } from './frame.js';
-import { isDensity } from './kinds.js';
+import { isDensity, isEscape } from './kinds.js';
+import { writtenSettings } from './measures.js';
 import { momentsAt, type Moment, type MovingKey } from './moment.js';
 
 /** The picture under the scene's own keys. In a cross-fade: the strongest picture, then them all. */
@@ -67,7 +69,9 @@ type Section = Record<string, unknown>;
 function describe(moment: Moment): object {
   const picture = pictureAt(moment);
   const derived = derivedIn(picture);
-  const keys = [...KEYS_OF_EVERY_MODE, ...Object.keys(MODES[picture.mode].keys)];
+  const keys = [...KEYS_OF_EVERY_MODE, ...Object.keys(MODES[picture.mode].keys)].filter(
+    (key) => !(key in MEASURE_KEYS),
+  );
   const values: Section = {};
   for (const key of keys as PictureKeyName[]) {
     const steps = key.split('.');
@@ -75,6 +79,7 @@ function describe(moment: Moment): object {
     const section = steps.reduce((outer, step) => (outer[step] ??= {}) as Section, values);
     section[name] = printed(key, key in derived ? derived[key] : settled(moment, key as MovingKey));
   }
+  if (isEscape(picture)) Object.assign(values.color as Section, writtenSettings(moment));
   const params = Object.entries(picture.dynamics.params).map(
     ([name, value]) => [name, numberOrText(value)] as const,
   );

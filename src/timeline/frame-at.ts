@@ -11,6 +11,7 @@ import { segmentAt } from './easing.js';
 import { fieldReader } from './fields.js';
 import type { Dynamics, EscapePicture, Frame, Picture, Shutter, View, Weighted } from './frame.js';
 import { lookoutsOf } from './lookouts.js';
+import { settingsAt } from './measures.js';
 import { modeAt, momentsAt, movedTo, valueOf, type Moment } from './moment.js';
 import { MOTIONS } from './motions.js';
 
@@ -83,7 +84,10 @@ const PARTS: { [K in ModeKind]: (moment: Moment) => Omit<Picture<K>, 'mode' | 'v
   escape(moment) {
     const color = escapeColorFields(moment);
     const cycle = color.cycle * cycleFactor(moment);
-    return { dynamics: dynamicsAt(moment), color: { ...color, cycle } };
+    return {
+      dynamics: dynamicsAt(moment),
+      color: { ...color, cycle, settings: settingsAt(moment) },
+    };
   },
   density(moment) {
     const density = densityAt(moment);

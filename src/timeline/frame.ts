@@ -1,4 +1,6 @@
 import type { Formula } from '../formula/tree.js';
+import type { SettingValues } from '../kernel/measures/measure.js';
+import type { MeasureName } from '../kernel/measures/table.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import type { Size } from '../numeric/size.js';
@@ -35,10 +37,10 @@ export interface View extends Fields<typeof VIEW_KEYS> {
   readonly zoom: Wide;
 }
 
-/** A count's place in the palette grows as this power of it. */
-export const PASS_EXPONENT = 2 / 3;
-
-export type EscapeColor = Fields<typeof ESCAPE_COLOR_KEYS>;
+export interface EscapeColor extends Fields<typeof ESCAPE_COLOR_KEYS> {
+  /** Of the measures in use that have any. */
+  readonly settings: Readonly<Partial<Record<MeasureName, SettingValues>>>;
+}
 
 export interface EscapePicture {
   readonly mode: ModeName<'escape'>;

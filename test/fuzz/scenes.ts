@@ -2,7 +2,9 @@
 import fc from 'fast-check';
 import { MAPS } from '../../src/formula/maps.js';
 import { FUNCTIONS } from '../../src/formula/tree.js';
+import { MEASURE_NAMES } from '../../src/kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../src/palette/named.js';
+import { settingsOf } from '../../src/scene/keys/measure-keys.js';
 
 const one = fc.constantFrom;
 const within = (min: number, max: number) =>
@@ -58,7 +60,20 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'view.window': window,
   'motion-blur': ranged(0, 1, 1, 1e-300),
   'color.palette': fc.oneof(one(...PALETTE_NAMES), fc.array(color, { minLength: 2, maxLength: 4 })),
-  'color.by': one('smooth', 'iterations', 'binary', 'distance'),
+  'color.by': one(...MEASURE_NAMES),
+  ...Object.fromEntries(
+    MEASURE_NAMES.flatMap(settingsOf).map(({ key, setting }) => [
+      key,
+      'range' in setting
+        ? ranged(
+            Math.max(-9, setting.range[0]),
+            Math.min(30, setting.range[1]),
+            3,
+            ...setting.range,
+          )
+        : fc.oneof(one(...Object.keys(setting.formulas)), formula),
+    ]),
+  ),
   'color.inside': color,
   'color.cycle': ranged(-3, 3, 0, 1e6, -1e6),
   'color.offset': ranged(-3, 3, 1e6, -1e6),

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fieldName } from '../../src/scene/keys/key.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../src/scene/keys/keys.js';
+import { measuresReading } from '../../src/scene/keys/measure-keys.js';
 import { MODE_NAMES, MODES, readersOf } from '../../src/scene/modes/modes.js';
 import { nested, PICTURE } from '../fuzz/scenes.js';
 import { pixelsOf } from '../in-thread.js';
@@ -31,7 +32,7 @@ const STAGE = {
 test.each(Object.keys(PICTURE_KEYS) as PictureKeyName[])(
   '%s changes the pixels of a mode that reads it',
   async (key) => {
-    const stage = { ...STAGE, mode: readersOf(key)[0] };
+    const stage = { ...STAGE, mode: readersOf(key)[0], 'color.by': measuresReading(key)[0] };
     const usual = await pixelsOf(nested(stage));
     let changed = usual;
     for (const value of fc.sample(PICTURE[key], { seed: 1, numRuns: 20 })) {

@@ -15,7 +15,7 @@ export interface NumberSetting {
   readonly range: readonly [least: number, most: number];
   /** How it moves between keyframes. Default: linear. */
   readonly motion?: 'geometric';
-  /** Words that stand for numbers. */
+  /** Words that stand for numbers within the range. */
   readonly words?: Readonly<Record<string, number>>;
   /** Which values get a kernel of their own, in which the vector's `known` tells them. */
   readonly isCompiled?: (value: number) => boolean;

@@ -3,7 +3,12 @@ import { binary, iterations, smooth } from './counts.js';
 import { distance } from './distance.js';
 import type { Measure } from './measure.js';
 
-export const MEASURES = { smooth, iterations, binary, distance };
+export const MEASURES = {
+  smooth,
+  iterations,
+  binary,
+  distance,
+};
 
 export type MeasureName = keyof typeof MEASURES;
 

@@ -2,24 +2,26 @@
 import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
 import { children, type Formula } from '../../formula/tree.js';
 import {
-  leavesFor,
   BLA_PART,
+  blaLength,
   BLOCK,
   BLOCK_STEPS,
   KIND,
-  blaLength,
+  leavesFor,
 } from '../../kernel/loops/deep/layout.js';
+import { measureOf } from '../../kernel/measures/table.js';
 import { pivotedStepOf } from '../../render/deep/pivot.js';
 import type { Reference } from '../../render/deep/reference.js';
-import { histogramLength } from '../../render/density/histogram.js';
 import { WORD_BITS } from '../../render/density/digital-net.js';
+import { histogramLength } from '../../render/density/histogram.js';
 import { volumeAt, type SamplingMap } from '../../render/density/sampling-map.js';
 import { windowsOf } from '../../render/density/symmetry.js';
+import { measuresIn } from '../../render/escape/measuring.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
 import { cellsLength } from '../../render/strip/band.js';
 import { LIMITS } from '../../scene/limits.js';
 import { MODES } from '../../scene/modes/modes.js';
-import type { DensityPicture, Dynamics } from '../../timeline/frame.js';
+import type { DensityPicture, Dynamics, EscapePicture } from '../../timeline/frame.js';
 import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
 import { FORM_NAMES, valuesPerPixel } from '../jobs/rows.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
@@ -46,6 +48,15 @@ function checkFormula(formula: Formula): void {
 
 const checkDynamics = ({ maps }: Dynamics): void =>
   maps.forEach(({ value }) => checkFormula(value));
+
+function checkMeasures(picture: EscapePicture): void {
+  for (const name of measuresIn(picture)) {
+    const values = picture.color.settings[name];
+    insist(!measureOf(name).settings === !values, 'the settings do not suit the measures');
+    for (const value of Object.values(values ?? {}))
+      if (typeof value !== 'number') checkFormula(value);
+  }
+}
 
 /** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
 function checkReference({ blocks, restart, blas, leaves }: Reference, dynamics: Dynamics): void {
@@ -136,7 +147,10 @@ export function checkedJob(value: unknown): Job<FarmKind> {
   const { width, height } = job.size;
   insist(width * height <= LIMITS.pixels && fitsRedis(job), 'the picture is too large');
   if (job.kind === 'survey' || job.kind === 'plot') checkDensity(job.picture);
-  else if (job.reference) checkReference(job.reference, job.picture.dynamics);
+  else {
+    checkMeasures(job.picture);
+    if (job.reference) checkReference(job.reference, job.picture.dynamics);
+  }
   if (job.kind === 'tile') {
     insist(job.tile.top + job.tile.rows <= height, 'the tile lies outside the frame');
     insist(job.tile.rows * width <= MAX_TILE_PIXELS, 'the tile is too large');

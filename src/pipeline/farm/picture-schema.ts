@@ -1,11 +1,13 @@
 /** The form of a picture that comes over the network. Its fields follow from the tables of keys. */
 import type { SchemaObject } from 'ajv';
 import { FUNCTIONS } from '../../formula/tree.js';
+import { MEASURE_NAMES, type MeasureName } from '../../kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { ESCAPE_COLOR_KEYS } from '../../scene/keys/color-keys.js';
 import { COUNTING_KEYS, DENSITY_COLOR_KEYS, SAMPLING_KEYS } from '../../scene/keys/density-keys.js';
 import { fieldName, type PictureKeyTable } from '../../scene/keys/key.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../../scene/keys/keys.js';
+import { settingsOf } from '../../scene/keys/measure-keys.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { ModeKind } from '../../scene/modes/mode.js';
 import { isOfKind, MODE_NAMES } from '../../scene/modes/modes.js';
@@ -93,13 +95,26 @@ export const dynamics = record({
 
 const view = record({ center: exact, zoom, ...fieldsOf(VIEW_KEYS) });
 
+function settingsFor(measure: MeasureName): SchemaObject {
+  const parts = settingsOf(measure).map(
+    ({ name, setting }) =>
+      [name, 'range' in setting ? between(...setting.range) : formula] as const,
+  );
+  return record(Object.fromEntries(parts));
+}
+
+const settings = record(
+  {},
+  Object.fromEntries(MEASURE_NAMES.map((measure) => [measure, settingsFor(measure)])),
+);
+
 function picture(kind: ModeKind, parts: Record<string, SchemaObject>): SchemaObject {
   const mode = among(...MODE_NAMES.filter((known) => isOfKind(known, kind)));
   return record({ mode, dynamics, view, ...parts });
 }
 
 export const PICTURES: Record<ModeKind, SchemaObject> = {
-  escape: picture('escape', { color: record(fieldsOf(ESCAPE_COLOR_KEYS)) }),
+  escape: picture('escape', { color: record({ ...fieldsOf(ESCAPE_COLOR_KEYS), settings }) }),
   density: picture('density', {
     channels: list(record(fieldsOf(COUNTING_KEYS)), 1, 3),
     sampling: record({ ...fieldsOf(SAMPLING_KEYS), c: orNull(complex(pair)), draft: flag }),

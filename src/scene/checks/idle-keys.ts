@@ -1,12 +1,16 @@
 import { mentions } from '../../formula/tree.js';
-import type { PictureKeyName } from '../keys/keys.js';
+import { PICTURE_KEYS, type PictureKeyName } from '../keys/keys.js';
+import { measuresReading } from '../keys/measure-keys.js';
 import type { Place } from '../messages/mistakes.js';
 import { readersOf, reads } from '../modes/modes.js';
 import type { PlacedTracks } from '../tracks.js';
+import type { SceneMap } from '../values/formula.js';
 
 /** A power that the scene states, while no formula has the k that stands for it. */
 export function idlePower(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
-  const formulas = [...tracks.map, ...tracks['color.domain']].map(({ value }) => value);
+  const formulas = (Object.keys(tracks) as PictureKeyName[])
+    .filter((key) => PICTURE_KEYS[key].valueType.form === 'formula')
+    .flatMap((key) => tracks[key].map(({ value }) => value as SceneMap | 'auto'));
   if (formulas.some((value) => value !== 'auto' && mentions(value.formula, 'k'))) return [];
   const message = 'power has no effect on a formula without k. Remove it, or use k, as in z^k + c.';
   return [{ place: tracks.power.find(({ place, implied }) => place && !implied)?.place, message }];
@@ -15,11 +19,17 @@ export function idlePower(tracks: PlacedTracks): { place: Place | undefined; mes
 /** The keys that a scene sets and none of its modes reads. */
 export function idleKeys(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
   const modes = tracks.mode.map(({ value }) => value);
+  const used = tracks['color.by'].map(({ value }) => value);
   const placeOf = (key: PictureKeyName): Place | undefined =>
     tracks[key].find(({ place }) => place)?.place;
   const idle = (Object.keys(tracks) as PictureKeyName[]).flatMap((key) => {
     const readers = readersOf(key);
-    if (readers.some((mode) => modes.includes(mode))) return [];
+    if (readers.some((mode) => modes.includes(mode))) {
+      const measures = measuresReading(key);
+      if (measures.length === 0 || measures.some((name) => used.includes(name))) return [];
+      const cure = `Remove it, or set color.by to ${measures.join(' or ')}.`;
+      return { place: placeOf(key), message: `${key} has no effect on ${used[0]!}. ${cure}` };
+    }
     const cure = `Remove it, or set mode to ${readers.join(' or ')}.`;
     return { place: placeOf(key), message: `${key} has no effect in ${modes[0]!} mode. ${cure}` };
   });

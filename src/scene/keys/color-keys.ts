@@ -1,4 +1,5 @@
 // The keys that color an escape picture.
+import { MEASURE_NAMES } from '../../kernel/measures/table.js';
 import { color, palette } from '../values/color.js';
 import { choice, orAuto, real } from '../values/value-type.js';
 import { moving } from './key.js';
@@ -16,10 +17,10 @@ export const PALETTE_KEYS = {
 export const ESCAPE_COLOR_KEYS = {
   ...PALETTE_KEYS,
   'color.by': moving(
-    choice('smooth', 'iterations', 'binary', 'distance'),
+    choice(...MEASURE_NAMES),
     'smooth',
     'fade',
-    'What picks the color: smooth (the default), iterations, binary or distance.',
+    `What picks the color: ${MEASURE_NAMES.join(', ')}. Default smooth.`,
   ),
   'color.inside': moving(
     color,

@@ -1,8 +1,12 @@
 // Every key of a scene. The schema, the types, the reader and the tracks follow from these tables.
+import { LIMITS } from '../limits.js';
+import { location } from '../location/file.js';
+import { MODE_NAMES } from '../modes/modes.js';
 import { existingFile, time, token, version } from '../values/clip.js';
-import { ESCAPE_COLOR_KEYS } from './color-keys.js';
-import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
 import { ease } from '../values/eases.js';
+import { map, namedMap, params } from '../values/formula.js';
+import { size, window, zoom } from '../values/geometry.js';
+import { parseCount, parseRate } from '../values/numbers.js';
 import {
   choice,
   complex,
@@ -13,13 +17,10 @@ import {
   share,
   whole,
 } from '../values/value-type.js';
-import { map, namedMap, params } from '../values/formula.js';
-import { size, window, zoom } from '../values/geometry.js';
+import { ESCAPE_COLOR_KEYS } from './color-keys.js';
+import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
 import { key, moving, type Key } from './key.js';
-import { LIMITS } from '../limits.js';
-import { location } from '../location/file.js';
-import { MODE_NAMES } from '../modes/modes.js';
-import { parseCount, parseRate } from '../values/numbers.js';
+import { MEASURE_KEYS } from './measure-keys.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
 export const DEFAULT_SIZE = { width: 1280, height: 720 };
@@ -145,6 +146,7 @@ export const PICTURE_KEYS = {
     "Smears the camera's motion over this share of a frame's time: 0 (the default) to 1. true is 0.5.",
   ),
   ...ESCAPE_COLOR_KEYS,
+  ...MEASURE_KEYS,
   ...DENSITY_KEYS,
 };
 

@@ -2,12 +2,12 @@ import { findMap, formulaMap, MAPS, type MapDefinition } from '../../formula/map
 import { FormulaError, parseFormula, RESERVED_NAMES } from '../../formula/parse.js';
 import type { Formula } from '../../formula/tree.js';
 import type { ExactComplex } from '../../numeric/complex.js';
-import type { Node } from '../yaml/document.js';
-import { complex, textOf, type PictureType, type ValueType } from './value-type.js';
 import { Mistake } from '../messages/mistakes.js';
-import { plainSigns } from './numbers.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
+import type { Node } from '../yaml/document.js';
+import { plainSigns } from './numbers.js';
+import { complex, textOf, type PictureType, type ValueType } from './value-type.js';
 
 export interface SceneMap {
   /** A built-in map's name, or the formula as typed. */
@@ -45,24 +45,42 @@ function placed(error: FormulaError, node: Node): Mistake {
   return new Mistake(`${error.message}.`, place);
 }
 
-export const map: PictureType<SceneMap> = {
-  form: 'formula',
-  schema: { type: 'string', examples: [...MAP_NAMES, 'z^3 - z + c'] },
-  read(node, context) {
-    const text = formulaText(node);
-    const name = findName(text, MAP_NAMES);
-    if (name) return namedMap(name);
-    try {
-      return { name: text, formula: parseFormula(text, context.params) };
-    } catch (error) {
-      if (!(error instanceof FormulaError)) throw error;
-      if (/^[a-z]{4,}$/i.test(text) || nearestName(text, MAP_NAMES)) {
-        throw new Mistake(unknownName('map', text, MAP_NAMES));
+/** A formula of z and c, or one of some names. `what` is what a message calls such a name. */
+function formulaOr(
+  what: string,
+  names: readonly string[],
+  named: (name: string) => SceneMap,
+  example: string,
+): PictureType<SceneMap> {
+  return {
+    form: 'formula',
+    schema: { type: 'string', examples: [...names, example] },
+    read(node, context) {
+      const text = formulaText(node);
+      const name = findName(text, names);
+      if (name) return named(name);
+      try {
+        return { name: text, formula: parseFormula(text, context.params) };
+      } catch (error) {
+        if (!(error instanceof FormulaError)) throw error;
+        if (/^[a-z]{4,}$/i.test(text) || nearestName(text, names))
+          throw new Mistake(unknownName(what, text, names));
+        throw placed(error, node);
       }
-      throw placed(error, node);
-    }
-  },
-};
+    },
+  };
+}
+
+export const map = formulaOr('map', MAP_NAMES, namedMap, 'z^3 - z + c');
+
+/** A formula, or a word that stands for one. */
+export const namedFormula = (formulas: Readonly<Record<string, string>>): PictureType<SceneMap> =>
+  formulaOr(
+    'name',
+    Object.keys(formulas),
+    (name) => ({ name, formula: parseFormula(formulas[name]!, []) }),
+    'z - 1',
+  );
 
 /** A formula of c and z0. In its tree, z0 goes by the name `z`. */
 export function parseDomain(text: string, params: readonly string[] = []): SceneMap {
