@@ -2,12 +2,14 @@
 import { binary, iterations, smooth } from './counts.js';
 import { distance } from './distance.js';
 import type { Measure } from './measure.js';
+import { stripes } from './stripes.js';
 
 export const MEASURES = {
   smooth,
   iterations,
   binary,
   distance,
+  stripes,
 };
 
 export type MeasureName = keyof typeof MEASURES;
