@@ -65,9 +65,7 @@ farmTest('a worker of another version refuses the jobs, and both sides say so', 
   writeFileSync(join(copy, 'dist/bundle/digest.txt'), 'another build');
   const worker = await startWorker(url, { main: join(copy, 'dist/cli/main.js') });
   const notes: string[] = [];
-  // So short a render may end before the worker has answered its call.
-  while (!notes.some((note) => note.includes('refuses')))
-    await picturesOf(SCENES.clip, { farm: url, onNote: (note) => notes.push(note) });
+  await picturesOf(SCENES.clip, { farm: url, onNote: (note) => notes.push(note) });
   const [, theirs, ours] = /refuses the jobs: it is version (\S+), and this is (\S+)\./.exec(
     notes.join(),
   );

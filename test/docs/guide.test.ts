@@ -1,0 +1,50 @@
+import { existsSync, readFileSync } from 'node:fs';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+import { dialectsFor } from '../../src/kernel/backends/native/dialects.js';
+import { printC } from '../../src/kernel/backends/native/print.js';
+import { Processor } from '../../src/kernel/backends/processor.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
+import { buildProgram } from '../../src/kernel/language/builder.js';
+
+const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
+const [kernel, printed, call] = [...page('kernels').matchAll(/```\w+\n([^]*?)```/g)].map(
+  ([, code]) => code,
+);
+const evaluate = (code: string, processor?: Processor) =>
+  new Function('processor', ts.transpile(code, { target: ts.ScriptTarget.ES2022 }))(processor);
+
+test("the guide's kernel is printed as it shows", () => {
+  const avx2 = dialectsFor('#define __AVX2__ 1\n').find(({ width }) => width === 4);
+  const target = { width: 4, precision: 'double', device: false } as const;
+  const program = buildProgram(evaluate(`${kernel}; return halveKernel`), undefined, target);
+  expect(printC(program, avx2)).toContain(printed);
+});
+
+test("the guide's kernel gives what it says", async () => {
+  const values = evaluate(`${kernel}${call}; return values`, new Processor(await wasmCompiler()));
+  expect([...values]).toEqual([1, 4, 1.5]);
+});
+
+test.each(['architecture', 'kernels', 'glossary'])(
+  'each source file that %s names exists',
+  (name) => {
+    const paths = [...page(name).matchAll(/`((?:[a-z]+\/)+(?:[\w-]+\.ts)?)`/g)].map(
+      ([, path]) => path,
+    );
+    const folders = [
+      '.',
+      'src',
+      'src/kernel',
+      'src/kernel/loops',
+      'src/scene',
+      'src/pipeline',
+      'src/output',
+      'src/review',
+    ];
+    expect(paths.length).toBeGreaterThan(10);
+    expect(
+      paths.filter((path) => !folders.some((folder) => existsSync(`${folder}/${path}`))),
+    ).toEqual([]);
+  },
+);
