@@ -36,7 +36,7 @@ async function firstPicture(url, seconds, signal) {
   const { body } = await fetch(`${url}picture`, {
     method: 'POST',
     headers: { origin: new URL(url).origin, 'content-type': 'application/json' },
-    body: JSON.stringify({ kind: 'sharpening', look: { seconds } }),
+    body: JSON.stringify({ kind: 'sharpening', vantage: { seconds } }),
     signal,
   });
   let bytes = Buffer.alloc(0);

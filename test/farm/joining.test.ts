@@ -62,7 +62,7 @@ farmTest('a worker of another version refuses the jobs, and both sides say so', 
   cpSync(join(root, 'dist'), join(copy, 'dist'), { recursive: true });
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
   cpSync(join(root, 'package.json'), join(copy, 'package.json'));
-  writeFileSync(join(copy, 'dist/bundle/digest.txt'), 'another build');
+  writeFileSync(join(copy, 'dist/bundle/digest.txt'), 'another-build');
   const worker = await startWorker(url, { main: join(copy, 'dist/cli/main.js') });
   const notes: string[] = [];
   await picturesOf(SCENES.clip, { farm: url, onNote: (note) => notes.push(note) });
