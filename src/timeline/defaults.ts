@@ -69,7 +69,7 @@ export function safeBailout(moment: Moment): number {
   const radii = maps.map((map) => map.escapeRadius(power, juliaModulus(moment)));
   // Where orbits return, next to none would reach the larger radius.
   const enlarged =
-    'color.by' in modeAt(moment).keys &&
+    modeAt(moment).kind === 'escape' &&
     needsSmoothness(moment.scene) &&
     !maps.every((map) => map.orbitsReturn(power));
   const radius = Math.max(...radii, enlarged ? SMOOTH_RADIUS : 0);

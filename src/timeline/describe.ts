@@ -2,8 +2,8 @@ import { approximate, compactText, type ExactComplex } from '../numeric/complex.
 import { decimalOf } from '../numeric/exact.js';
 import { hexText } from '../palette/css.js';
 import type { Palette } from '../palette/palette.js';
+import { keysOf } from '../scene/keys/by-mode.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
-import { MODE_NAMES, MODES } from '../scene/modes/modes.js';
 import type { Scene } from '../scene/scene.js';
 import type { Levels } from '../scene/values/density.js';
 import type { SceneMap } from '../scene/values/formula.js';
@@ -43,10 +43,6 @@ const PRINTERS: Record<Form, (value: never) => unknown> = {
   formula: ({ name }: SceneMap) => name,
 };
 
-const KEYS_OF_EVERY_MODE = Object.keys(PICTURE_KEYS).filter(
-  (key) => !MODE_NAMES.some((name) => key in MODES[name].keys),
-);
-
 /** The values that the picture has from more than their own key. */
 function derivedIn(picture: Picture): Partial<Record<PictureKeyName, unknown>> {
   const { dynamics, view } = picture;
@@ -67,9 +63,8 @@ type Section = Record<string, unknown>;
 function describe(moment: Moment): object {
   const picture = pictureAt(moment);
   const derived = derivedIn(picture);
-  const keys = [...KEYS_OF_EVERY_MODE, ...Object.keys(MODES[picture.mode].keys)];
   const values: Section = {};
-  for (const key of keys as PictureKeyName[]) {
+  for (const key of keysOf(picture.mode)) {
     const steps = key.split('.');
     const name = steps.pop()!;
     const section = steps.reduce((outer, step) => (outer[step] ??= {}) as Section, values);

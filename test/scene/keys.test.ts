@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { keysOf, readersOf } from '../../src/scene/keys/by-mode.js';
 import { fieldName } from '../../src/scene/keys/key.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../src/scene/keys/keys.js';
-import { MODE_NAMES, MODES, readersOf } from '../../src/scene/modes/modes.js';
+import { MODE_NAMES } from '../../src/scene/modes/modes.js';
 import { nested, PICTURE } from '../fuzz/scenes.js';
 import { pixelsOf } from '../in-thread.js';
 
 test('a key that a mode lists is one that a scene can set', () => {
-  const listed = MODE_NAMES.flatMap((name) => Object.keys(MODES[name].keys));
+  const listed = MODE_NAMES.flatMap(keysOf);
   expect(listed).toContain('channels.red.gain');
   expect(listed.filter((key) => !(key in PICTURE_KEYS))).toEqual([]);
 });

@@ -8,7 +8,7 @@ import { indexHeldAt } from '../held.js';
 import type { Place } from '../messages/mistakes.js';
 import type { Scene, Track } from '../scene.js';
 import type { PlacedTracks } from '../tracks.js';
-import { reads } from '../modes/modes.js';
+import { reads } from '../keys/by-mode.js';
 
 /** Values of c with nothing special about them, one in each quadrant. */
 const PROBES: readonly Complex[] = [

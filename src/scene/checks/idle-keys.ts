@@ -1,7 +1,7 @@
 import { mentions } from '../../formula/tree.js';
 import type { PictureKeyName } from '../keys/keys.js';
 import type { Place } from '../messages/mistakes.js';
-import { readersOf, reads } from '../modes/modes.js';
+import { readersOf, reads } from '../keys/by-mode.js';
 import type { PlacedTracks } from '../tracks.js';
 
 /** A power that the scene states, while no formula has the k that stands for it. */

@@ -1,4 +1,3 @@
-import { PALETTE_KEYS } from '../keys/color-keys.js';
 import { densityMode } from './density.js';
 
 /** One density, shown through a palette. */
@@ -8,5 +7,5 @@ export const buddhabrot = densityMode({
   iterations: 1000,
   // Steeper than the square root, which flattens the figure.
   gamma: 0.8,
-  keys: PALETTE_KEYS,
+  keys: ['palette'],
 });

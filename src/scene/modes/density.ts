@@ -1,34 +1,30 @@
-import {
-  CHANNEL_KEYS,
-  CHANNEL_NAMES,
-  DOMAIN_KEYS,
-  ORBIT_KEYS,
-  SAMPLING_KEYS,
-  TONE_KEYS,
-} from '../keys/density-keys.js';
-import type { PictureKeyTable } from '../keys/key.js';
+import type { TableName } from '../keys/by-mode.js';
 import type { DensityMode } from './mode.js';
 
 interface Choices extends Pick<DensityMode, 'channels' | 'tinted' | 'iterations' | 'gamma'> {
-  /** Those that it reads besides the keys of every density, its channels and its tint. */
-  readonly keys?: PictureKeyTable;
+  /** The tables that it reads besides those of every density, its channels and its tint. */
+  readonly keys?: readonly TableName[];
 }
 
+/** Red, green and blue. */
+const TINT_PLANES = 3;
+
 /** A density mode, with the facts that follow from its choices. */
-export function densityMode({ keys, ...choices }: Choices): DensityMode {
+export function densityMode({ keys = [], ...choices }: Choices): DensityMode {
   const { channels, tinted } = choices;
+  const only = (holds: boolean, table: TableName): TableName[] => (holds ? [table] : []);
   return {
     ...choices,
     kind: 'density',
-    keys: {
-      ...ORBIT_KEYS,
-      ...(channels > 1 && CHANNEL_KEYS),
-      ...SAMPLING_KEYS,
+    keys: [
+      'orbits',
+      ...only(channels > 1, 'channels'),
+      'sampling',
       ...keys,
-      ...(tinted && DOMAIN_KEYS),
-      ...TONE_KEYS,
-    },
-    planes: channels + (tinted ? CHANNEL_NAMES.length : 0),
+      ...only(tinted, 'domain'),
+      'tone',
+    ],
+    planes: channels + (tinted ? TINT_PLANES : 0),
     home: (map, power) => map.orbitHome(power),
   };
 }

@@ -1,11 +1,11 @@
-/** What a mode declares. Higher layers read these facts, and never test a mode's name. */
+/** What a mode declares. Other folders read these facts, and never test a mode's name. */
 import type { MapDefinition } from '../../formula/maps.js';
 import type { Complex } from '../../numeric/complex.js';
-import type { PictureKeyTable } from '../keys/key.js';
+import type { TableName } from '../keys/by-mode.js';
 
 interface Facts {
-  /** The keys that it reads, in the order of `render info`. A key that no mode lists is read by all. */
-  readonly keys: PictureKeyTable;
+  /** The tables of keys that it reads besides those of every mode, in the order of `render info`. */
+  readonly keys: readonly TableName[];
   /** The sums that it keeps for each pixel of a whole frame. */
   readonly planes: number;
   /** The default view. */

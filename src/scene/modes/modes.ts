@@ -1,4 +1,3 @@
-import type { PictureKeyName } from '../keys/keys.js';
 import { buddhabrot } from './buddhabrot.js';
 import { escape } from './escape.js';
 import { flame } from './flame.js';
@@ -22,12 +21,3 @@ export function isOfKind<Kind extends ModeKind>(
 ): name is ModeName & ModeName<Kind> {
   return MODES[name].kind === kind;
 }
-
-/** The modes in which a picture key has an effect. */
-export function readersOf(key: PictureKeyName): ModeName[] {
-  const listing = MODE_NAMES.filter((name) => key in MODES[name].keys);
-  return listing.length > 0 ? listing : MODE_NAMES;
-}
-
-export const reads = (name: ModeName, key: PictureKeyName): boolean =>
-  readersOf(key).includes(name);

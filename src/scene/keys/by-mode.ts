@@ -1,0 +1,35 @@
+/** The keys that only some modes read. A mode lists these tables by name, so that threads need not load them. */
+import { MODE_NAMES, MODES, type ModeName } from '../modes/modes.js';
+import { ESCAPE_COLOR_KEYS, PALETTE_KEYS } from './color-keys.js';
+import { CHANNEL_KEYS, DOMAIN_KEYS, ORBIT_KEYS, SAMPLING_KEYS, TONE_KEYS } from './density-keys.js';
+import { PICTURE_KEYS, type PictureKeyName } from './keys.js';
+
+const TABLES = {
+  palette: PALETTE_KEYS,
+  escapeColor: ESCAPE_COLOR_KEYS,
+  orbits: ORBIT_KEYS,
+  channels: CHANNEL_KEYS,
+  sampling: SAMPLING_KEYS,
+  domain: DOMAIN_KEYS,
+  tone: TONE_KEYS,
+};
+
+export type TableName = keyof typeof TABLES;
+
+/** A key that is in none of the tables is read by every mode. */
+export const reads = (mode: ModeName, key: PictureKeyName): boolean =>
+  MODES[mode].keys.some((table) => key in TABLES[table]) || isCommon(key);
+
+const isCommon = (key: PictureKeyName): boolean =>
+  !Object.values(TABLES).some((table) => key in table);
+
+export const readersOf = (key: PictureKeyName): ModeName[] =>
+  MODE_NAMES.filter((mode) => reads(mode, key));
+
+const namesIn = (table: object): PictureKeyName[] => Object.keys(table) as PictureKeyName[];
+
+/** All that a mode reads: the keys of every mode, then its own. */
+export const keysOf = (mode: ModeName): PictureKeyName[] => [
+  ...namesIn(PICTURE_KEYS).filter(isCommon),
+  ...MODES[mode].keys.flatMap((table) => namesIn(TABLES[table])),
+];
