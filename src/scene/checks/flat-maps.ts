@@ -2,13 +2,13 @@
 import { bindStep, inDoubles } from '../../formula/step.js';
 import { mentions } from '../../formula/tree.js';
 import { approximate, ZERO, type Complex } from '../../numeric/complex.js';
-import { strayingRadius, type Plane } from './converging-maps.js';
-import { definitionOf } from '../values/formula.js';
 import { indexHeldAt } from '../held.js';
+import { reads } from '../keys/by-mode.js';
 import type { Place } from '../messages/mistakes.js';
 import type { Scene, Track } from '../scene.js';
 import type { PlacedTracks } from '../tracks.js';
-import { reads } from '../modes/modes.js';
+import { definitionOf } from '../values/formula.js';
+import { strayingRadius, type Plane } from './converging-maps.js';
 
 /** Values of c with nothing special about them, one in each quadrant. */
 const PROBES: readonly Complex[] = [

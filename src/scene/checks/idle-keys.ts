@@ -1,8 +1,8 @@
 import { mentions } from '../../formula/tree.js';
+import { readersOf, reads } from '../keys/by-mode.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../keys/keys.js';
 import { measuresReading } from '../keys/measure-keys.js';
 import type { Place } from '../messages/mistakes.js';
-import { readersOf, reads } from '../modes/modes.js';
 import type { PlacedTracks } from '../tracks.js';
 import type { SceneMap } from '../values/formula.js';
 
