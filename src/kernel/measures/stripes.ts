@@ -6,13 +6,12 @@ import { atan2, largest, sinCos } from '../language/elementary.js';
 import type { Vec } from '../language/values.js';
 import { extentOf, times, vectorAlgebra, type Point } from '../orbit.js';
 import { measure } from './measure.js';
+import { fadeOf, memorySetting } from './memory.js';
 
 /** Up to this many stripes, a power of z is quicker than its angle. */
 const MOST_MULTIPLIED = 32;
 /** Averages lie near ½, so their spread is stretched by this to fill a palette. */
 const CONTRAST = 2;
-/** 1 − 1 / this rounds to 1. */
-const ALL = 1e18;
 
 /** sin(s·arg z) for a whole s, which is the imaginary part of (z / |z|)^s. */
 function wholeWave(k: Builder, z: Point, stripes: number): Vec {
@@ -35,14 +34,7 @@ export const stripes = measure({
       range: [-1000, 1000],
       isCompiled: (value) => Number.isInteger(value) && value > 0 && value <= MOST_MULTIPLIED,
     },
-    memory: {
-      description:
-        "Over about how many of an orbit's last steps a measure is taken, or all. Default 12.",
-      initial: 12,
-      range: [1, ALL],
-      motion: 'geometric',
-      words: { all: ALL },
-    },
+    memory: memorySetting(12),
   },
   fold: {
     // The fading sums of the terms and of their weights, now and one step earlier.
@@ -51,7 +43,7 @@ export const stripes = measure({
       const wave = stripes.known
         ? wholeWave(k, z, stripes.known)
         : sinCos(atan2(z.im, z.re).mul(stripes))[0];
-      const fade = k.vec(1).sub(k.vec(1).div(memory));
+      const fade = fadeOf(k, memory);
       return {
         sum: sum.mul(fade).add(wave.clamp(-1, 1).mul(0.5).add(0.5)),
         weight: weight.mul(fade).add(1),
