@@ -1,11 +1,12 @@
 /** Several measures as one, for the loops to carry. */
+import { evaluate } from '../../formula/algebra.js';
 import { bindStep, type StepShape } from '../../formula/step.js';
 import type { Complex } from '../../numeric/complex.js';
 import type { End } from '../endings/ending.js';
 import type { KernelArray } from '../language/arrays.js';
 import type { Builder } from '../language/builder.js';
 import type { Vec } from '../language/values.js';
-import { flatten, stepFunction, type Point, type State } from '../orbit.js';
+import { flatten, readInputs, vectorAlgebra } from '../orbit.js';
 import type { Measure, Running, SettingInputs, SettingValues, Visit } from './measure.js';
 import { measureOf, type MeasureName } from './table.js';
 
@@ -22,17 +23,19 @@ export function bindMeasure(
   constants: ReadonlyMap<string, Complex>,
 ): { shape: MeasureShape; inputs: number[] } {
   const inputs: number[] = [];
-  const settings = Object.entries(measureOf(name).settings ?? {}).map(([key, setting]) => {
-    const value = values[key]!;
-    if (typeof value !== 'number') {
-      const step = bindStep([{ weight: 1, value }], constants);
-      inputs.push(...flatten(step.values));
-      return [key, step.shape] as const;
-    }
-    if ('range' in setting && setting.isCompiled?.(value)) return [key, value] as const;
-    inputs.push(value);
-    return [key, null] as const;
-  });
+  const settings = Object.entries(measureOf(name).settings ?? {}).map(
+    ([key, setting]): [string, MeasureShape['settings'][string]] => {
+      const value = values[key]!;
+      if (typeof value !== 'number') {
+        const step = bindStep([{ weight: 1, value }], constants);
+        inputs.push(...flatten(step.values));
+        return [key, step.shape];
+      }
+      if ('range' in setting && setting.isCompiled?.(value)) return [key, value];
+      inputs.push(value);
+      return [key, null];
+    },
+  );
   return { shape: { name, settings: Object.fromEntries(settings) }, inputs };
 }
 
@@ -67,10 +70,11 @@ export class Measurer {
     function read(setting: StepShape | number | null): SettingInputs[string] {
       if (typeof setting === 'number') return k.vec(setting);
       if (setting === null) return values.at(taken++);
-      const evaluate = stepFunction(k, setting, values.further(taken), 0);
+      const inputs = readInputs(k, setting, values.further(taken));
       taken += 2 * setting.inputs.length;
-      const plain = (value: Point): State => ({ value, derivatives: [] });
-      return ({ z, c }) => evaluate(plain(z), plain(c)).value;
+      // Not `stepFunction`: a GPU would guard the unused factors of its derivatives against overflow.
+      return ({ z, c }) =>
+        evaluate(setting.formula, vectorAlgebra(k), new Map([...inputs, ['z', z], ['c', c]]));
     }
     this.measures = shapes.map(({ name, settings }) => {
       const inputs = Object.entries(settings).map(([key, value]) => [key, read(value)] as const);
