@@ -1,5 +1,5 @@
 /** Each measure that follows an orbit's history, as a plain function of the whole orbit. */
-import type { C } from '../plain.js';
+import { log, mul, scale, sub, type C } from '../plain.js';
 
 /** z0 … zn of an orbit that escaped at step n, under a map of degree `power`. */
 export interface Orbit {
@@ -31,9 +31,37 @@ function stripes(orbit: Orbit, { stripes = 5, memory = 12 }): number {
   return average(orbit, memory, (j) => 0.5 + 0.5 * Math.sin(stripes * angle(j)));
 }
 
+/** The `params` of every scene. */
+export const PARAMS = { a: 0.3 };
+
+/** The distance from z to each trap. */
+const TRAPS: Record<string, (z: C, c: C) => number> = {
+  point: (z) => Math.hypot(...z),
+  line: ([, y]) => Math.abs(y),
+  cross: ([x, y]) => Math.min(Math.abs(x), Math.abs(y)),
+  circle: (z) => Math.abs(Math.hypot(...z) - 1),
+  'log(z)': (z) => Math.hypot(...log(z)),
+  'z^2 - a*c': (z, c) => Math.hypot(...sub(mul(z, z), scale(c, PARAMS.a))),
+};
+
+function trap({ points, c }: Orbit, { trap = 'point', memory = 'all' }): number {
+  const n = points.length - 1;
+  const terms = points.map((z, j) => TRAPS[trap](z, c) / fadeOf(memory) ** (n - j));
+  // 0 / 0 is a step of no weight.
+  return Math.min(...terms.slice(1).filter((term) => !Number.isNaN(term)));
+}
+
 /** A scene's `color`, and the value that `.npy` must then hold. */
 export const CASES: [color: object, plain: (orbit: Orbit, color) => number][] = [
   [{ by: 'stripes' }, stripes],
   [{ by: 'stripes', stripes: 2.5, memory: 3 }, stripes],
   [{ by: 'stripes', stripes: 4, memory: 'all' }, stripes],
+  [{ by: 'trap', trap: 'point', memory: 12 }, trap],
+  [{ by: 'trap' }, trap],
+  // The bounds are absolute, so the huge last point is taken by its logarithm.
+  [{ by: 'trap', trap: 'log(z)', memory: 1 }, trap],
+  [{ by: 'trap', trap: 'line', memory: 30 }, trap],
+  [{ by: 'trap', trap: 'cross', memory: 'all' }, trap],
+  [{ by: 'trap', trap: 'circle' }, trap],
+  [{ by: 'trap', trap: 'z^2 - a*c', memory: 5 }, trap],
 ];

@@ -1,5 +1,7 @@
 /** Whatever is declared must come out the same by every way that a picture is made. */
 import { describe, expect, test } from 'vitest';
+import type { Dispatch } from '../../src/kernel/backends/gpu/device.js';
+import { OUT_OF_RANGE } from '../../src/kernel/backends/gpu/print.js';
 import { openBackend } from '../../src/pipeline/backends/open-backend.js';
 import { requestOf } from '../../src/pipeline/escape/references.js';
 import { checkedJob } from '../../src/pipeline/farm/checks.js';
@@ -8,7 +10,7 @@ import { gpu, gpuTest, jobOf } from '../gpu/adapter.js';
 import { clipOf, pixelsOf, runner } from '../in-thread.js';
 import { nativeTest } from '../native/compilers.js';
 import { mean } from '../plain.js';
-import { CASES } from './cases.js';
+import { CASES, PARAMS } from './cases.js';
 
 const [onNative, onGpu] = await Promise.all([openBackend('cpu'), openBackend('gpu')]);
 
@@ -22,7 +24,7 @@ const COLORS = CASES.map(([color]) => color).filter(
 
 /** A shallow tile, and one that needs perturbation. Both are shaded, for the most channels. */
 async function jobsOf(color) {
-  const scene = { size: '32x24', iterations: 300, color: { ...color, shade: 0.5 } };
+  const scene = { size: '32x24', iterations: 300, params: PARAMS, color: { ...color, shade: 0.5 } };
   const shallow = jobOf({ ...scene, view: { center: [0.2, 0.9], zoom: 4 } });
   const deep = jobOf({ ...scene, view: { center: 'i', zoom: 1e20 } });
   const reference = await runner.run({ kind: 'reference', ...requestOf(deep.picture, deep.size) });
@@ -33,18 +35,6 @@ describe.each(COLORS)('%j', (color) => {
   nativeTest('has the same bytes in native code', async () => {
     for (const job of await jobsOf(color))
       expect((await onNative(job)).result).toEqual(await runner.run(job));
-  });
-
-  gpuTest('agrees on a GPU', async () => {
-    for (const job of await jobsOf(color)) {
-      const [{ result, backends }, expected] = [await onGpu(job, gpu), await runner.run(job)];
-      expect(backends).toEqual(['gpu']);
-      const close = expected.numbers.filter(
-        (value, n) => value === result.numbers[n] || Math.abs(value - result.numbers[n]) < 0.01,
-      );
-      expect(close.length / expected.numbers.length).toBeGreaterThan(0.95);
-      expect(meanLevels(result.rgb8, expected.rgb8)).toBeLessThan(2);
-    }
   });
 
   test('passes the checks of a farm', async () => {
@@ -79,6 +69,29 @@ describe.each(COLORS)('%j', (color) => {
     expect(meanLevels(frames[30], fine)).toBeLessThan(0.6 * meanLevels(rough, fine) + 0.5);
   });
 });
+
+gpuTest.each(CASES.map(([color]) => color))(
+  '%j agrees on a GPU, which keeps its orbits',
+  async (color) => {
+    async function run(dispatch: Dispatch) {
+      const results = await gpu.run(dispatch);
+      expect(results).not.toContain(OUT_OF_RANGE);
+      return results;
+    }
+    for (const job of await jobsOf(color)) {
+      const [{ result, backends }, expected] = [
+        await onGpu(job, { ...gpu, run }),
+        await runner.run(job),
+      ];
+      expect(backends).toEqual(['gpu']);
+      const close = expected.numbers.filter(
+        (value, n) => value === result.numbers[n] || Math.abs(value - result.numbers[n]) < 0.01,
+      );
+      expect(close.length / expected.numbers.length).toBeGreaterThan(0.95);
+      expect(meanLevels(result.rgb8, expected.rgb8)).toBeLessThan(2);
+    }
+  },
+);
 
 test('a farm refuses a job without the settings of its measure', async () => {
   const [job] = await jobsOf(COLORS[0]);

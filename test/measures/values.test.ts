@@ -5,7 +5,7 @@ import { parseComplex } from '../../src/scene/values/numbers.js';
 import { numbersOf, sceneOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';
 import * as plain from '../plain.js';
-import { CASES } from './cases.js';
+import { CASES, PARAMS } from './cases.js';
 
 const BAILOUT = 256;
 
@@ -70,8 +70,11 @@ describe.each(CASES)('%j', (color, valueOf) => {
         ? valueOf({ points, c, power: scene.power ?? 2, bailout: BAILOUT }, color)
         : Infinity;
     });
-    expectClose(await numbersOf({ ...values, ...scene, color }), expected, 1e-8);
+    expectClose(await numbersOf({ ...values, ...scene, params: PARAMS, color }), expected, 1e-8);
   });
+
+  // The orbit of i lies on these traps, so the deep views would be 0 throughout.
+  if (['cross', 'circle'].includes(color.trap)) return;
 
   test.each(DEEP)('is that of exact iteration: %s', async (_, scene, center, decades) => {
     const [big, side, iterations] = [new Big(2 * decades + 30), 6, 3000];
@@ -84,7 +87,7 @@ describe.each(CASES)('%j', (color, valueOf) => {
     });
     const view = { center, zoom: `1e${decades}` };
     const values = { size: `${side}x${side}`, iterations, bailout: BAILOUT, view, color };
-    expectClose(await numbersOf({ ...values, ...scene }), expected, 1e-4);
+    expectClose(await numbersOf({ ...values, ...scene, params: PARAMS }), expected, 1e-4);
   });
 });
 

@@ -1,0 +1,66 @@
+/** Orbit trap: the least |g(z_j)| / w^(n−j), where g is `color.trap` and w the fade of `color.memory`. */
+import type { Builder } from '../language/builder.js';
+import { largest, log, raise } from '../language/elementary.js';
+import type { Vec } from '../language/values.js';
+import { extentOf, type Point } from '../orbit.js';
+import { measure } from './measure.js';
+import { ALL, fadeOf, memorySetting } from './memory.js';
+
+const [X, Y] = ['abs(re(z))', 'abs(im(z))'];
+
+const TRAPS = {
+  point: 'z',
+  line: 'im(z)',
+  // min(X, Y) as X·Y / max(X, Y), since (X + Y − |X − Y|) / 2 would cancel. The last term avoids 0 / 0.
+  cross: `2 * ${X} * (${Y} / (${X} + ${Y} + abs(${X} - ${Y}) + 1e-300))`,
+  circle: 'abs(z) - 1',
+};
+
+/** A GPU's quotients must stay below this, or it gives the orbit back to the CPU. */
+const GPU_QUOTIENT = 2 ** 119;
+
+/** |g|, without squaring g or multiplying by it, either of which could leave the lanes' range. */
+function modulus(k: Builder, g: Point): Vec {
+  if (g.im.isZero) return g.re.abs();
+  const extent = extentOf([g]);
+  const shorter = g.re.abs().min(g.im.abs());
+  const ratio = shorter.div(extent.max(1 / largest(k)));
+  return extent.div(k.vec(1).div(ratio.mul(ratio).add(1)).sqrt());
+}
+
+/** min(recent, old / weight), for a weight that may be 0. */
+function leastOf(k: Builder, recent: Vec, old: Vec, weight: Vec): Vec {
+  // A CPU's quotient may be infinity or NaN, and `min` passes over both.
+  if (!k.target.device) return recent.min(old.div(weight));
+  const fits = old.div(GPU_QUOTIENT).less(weight);
+  return fits.select(recent.min(fits.keep(old).div(weight)), recent);
+}
+
+export const trap = measure({
+  settings: {
+    trap: {
+      description:
+        'With by: trap, a formula that is 0 on the trap, or point, line, cross or circle. Default z.',
+      initial: 'z',
+      formulas: TRAPS,
+    },
+    memory: memorySetting(ALL),
+  },
+  fold: {
+    start: { least: Infinity },
+    step(k, { least }, visit, { trap, memory }) {
+      // `clamp` takes NaN to the upper bound.
+      const distance = modulus(k, trap(visit)).clamp(0, largest(k));
+      return { least: leastOf(k, distance, least, fadeOf(k, memory)) };
+    },
+    join: (k, { earlier, later, steps }, { memory }) => ({
+      least: leastOf(k, later.least, earlier.least, raise(fadeOf(k, memory), steps)),
+    }),
+  },
+  channels: ['least'],
+  finish: (_, __, { least }) => [least],
+  // The root spreads the small distances over the palette, and the logarithm tames the huge ones.
+  position: (least) => log(least.sqrt().add(1)).mul(1.5),
+  // A small radius would cut off the stalks of a trap that reaches past it.
+  isSmooth: true,
+});
