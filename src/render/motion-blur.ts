@@ -13,7 +13,7 @@ import type { Shutter, Size, View } from '../timeline/frame.js';
 import { pixelsTo, screenPointOf } from './camera.js';
 import { halfDiagonal } from './strip/geometry.js';
 
-/** The screen point w = u + iv moves at growth · w + drift, in pixels for each opening of the shutter. */
+/** The screen point w = u + iv moves at growth · w + drift, in pixels per shutter interval. */
 export interface Flow {
   readonly growth: Complex;
   readonly drift: Complex;
@@ -64,7 +64,10 @@ function moveIn(time: number, { growth, drift }: Flow, { width, height }: Size):
   return [a, b, x - a * x - b * y + shiftU, y - a * y + b * x - shiftV];
 }
 
-/** Interpolation spreads a shift d < 1 with a variance of d, not d². Squaring it first undoes that. */
+/**
+ * Linear interpolation blurs a shift of d < 1 pixels with a variance of d, not d², so such a shift
+ * is squared first.
+ */
 function drawnIn(from: Vec, to: Vec): Vec {
   const shift = to.sub(from);
   return from.add(shift.mul(shift.abs().min(1)));
@@ -116,7 +119,7 @@ const passKernel: Kernel<typeof PASS> = {
 export function smear(processor: Processor, image: Image, size: Size, flow: Flow): Image {
   const { arena } = processor;
   let [from, to] = [image, blackImage(arena, image.count)];
-  // Moves compose, so n passes of three taps make 3^n evenly spaced ones.
+  // The transforms compose, so n passes of three taps make 3^n evenly spaced ones.
   const taps = lengthOf(flow, size) / TAP_SPACING;
   for (let pass = 1; pass === 1 || (pass <= MOST_PASSES && 3 ** (pass - 1) < taps); pass++) {
     const moves = arena.floatsOf([1, -1].flatMap((sign) => moveIn(sign / 3 ** pass, flow, size)));

@@ -21,13 +21,16 @@ const PASSES = [
 /** The rows above and below that a pixel's result depends on. */
 export const DENOISE_REACH = PASSES.reduce((sum, { step }) => sum + step, 1);
 
-/** Up to this many usual hits in a pixel that outshines all its neighbors may be one heavy hit. */
+/**
+ * A pixel brighter than all its neighbors may be a firefly: one sample, weighted as up to this many
+ * usual hits.
+ */
 const SPECK_HITS = 200;
 
-/** About how many places the grain is measured at. */
+/** About how many places the noise is estimated at. */
 const PROBES = 20_000;
 /**
- * The largest tenth of the measures is dropped, since it holds the picture's edges. For pure noise,
+ * The largest tenth of the estimates is dropped, since it holds the picture's edges. For pure noise,
  * which is χ² with one degree of freedom, the rest has this mean.
  */
 const KEPT = { share: 0.9, mean: 0.623 };
@@ -92,7 +95,10 @@ function eachPixel(
 
 const SPECKS = { ...GRID, speck: 'real' } as const;
 
-/** A guide without lone specks, which would otherwise pass for edges. A filament is never alone. */
+/**
+ * The filter's guide image, without fireflies, which would pass for edges. A filament's pixels have
+ * bright neighbors, and stay.
+ */
 const guideKernel: Kernel<typeof SPECKS> = {
   name: 'guide',
   signature: SPECKS,

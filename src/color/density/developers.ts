@@ -7,7 +7,7 @@ import { channelKernel, flameKernel, LINEAR_TABLE, paletteKernel, type Toned } f
 import { meter } from './meter.js';
 import { responseOf, type Response } from './tone.js';
 
-/** A run of a frame's rows, in the arena. */
+/** Consecutive rows of a frame, in the arena. */
 interface Run {
   readonly planes: readonly Float64Array[];
   /** Each channel's plane, with its tone. */
@@ -16,7 +16,7 @@ interface Run {
 }
 
 interface Developer {
-  /** Each channel's response, from the block means of all the planes. */
+  /** Each channel's tone curve, from the block means of all the planes. */
   responses(blocks: readonly Float64Array[], color: DensityColor): Response[];
   /** Fills the image. */
   paint(processor: Processor, run: Run, image: Image): void;
@@ -28,7 +28,10 @@ const meterEach: Developer['responses'] = (blocks, color) =>
 /** The level of a flame's highlights, in their strongest channel. */
 const FLAME_HIGHLIGHTS = 1.2;
 
-/** Mean colors are dim, so a flame is metered again on what is seen: color times toned density. */
+/**
+ * Mean colors are dim, so a flame's exposure is metered again on what is seen: color times toned
+ * density.
+ */
 function flameResponse([density, ...sums]: readonly Float64Array[], color: DensityColor): Response {
   const { white, level } = responseOf(meter(density!), color);
   const seen = density!.map((mean, block) => {

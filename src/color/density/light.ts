@@ -8,7 +8,7 @@ import { IMAGE, planesOf } from '../image.js';
 import { lookUp } from '../palette-lookup.js';
 
 const STEPS = 2048;
-/** Tone tables go by the fourth root of density, up to this: 256 times white. */
+/** Tone curves are tables indexed by the fourth root of density, up to this: 256 times white. */
 const LAST_ROOT = 4;
 
 /** Samples a function from 0 to 1. The last value is repeated, since `interpolate` reads one ahead. */
@@ -51,7 +51,7 @@ function levelOf(tones: KernelArray, share: Vec): Vec {
   );
 }
 
-/** The level itself up to the shoulder. Above, it bends smoothly toward 1. */
+/** Highlight roll-off: the identity up to the shoulder, then a smooth bend toward 1. */
 function eased(level: Vec, shoulder: Vec): Vec {
   const [over, room] = [level.sub(shoulder).max(0), shoulder.neg().add(1)];
   const length = over.mul(over).add(room.mul(room)).add(1e-300).sqrt();

@@ -13,12 +13,12 @@ export interface Levels {
 /** This many of the brightest blocks are capped at the next one's level. A hot pixel can touch four. */
 const OUTLIERS = 8;
 
-/** Stretches of the blocks in order of density, as shares of their weight. */
+/** Ranges of weighted quantiles of the blocks' density. */
 const HIGH = [0.975, 0.997] as const;
 const MIDDLE = [0.25, 0.75] as const;
 const LOW = [0.02, 0.3] as const;
 
-/** The mean of ascending values over a stretch of their total weight. */
+/** The mean of ascending values over a range of weighted quantiles. */
 function trimmedMean(
   values: Float64Array,
   weights: Float64Array,
@@ -38,7 +38,7 @@ export function meter(blocks: Float64Array): Levels {
   const sorted = blocks.toSorted();
   const ceiling = sorted.at(-1 - OUTLIERS)! || sorted.at(-1)!;
   if (ceiling === 0) return { high: 0, middle: 0, low: 0 };
-  // By the fourth root, empty space has no weight and a bright block not much more than a dim one.
+  // Weights are fourth roots: empty space has none, and a bright block not much more than a dim one.
   const roots = sorted.map((value) => Math.sqrt(Math.sqrt(Math.min(value, ceiling))));
   const even = new Float64Array(roots.length).fill(1);
   return {

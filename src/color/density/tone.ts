@@ -1,4 +1,4 @@
-// From density to a level of brightness, on which 0 is black and 1 is white.
+// Tone mapping: from density to a level of brightness, on which 0 is black and 1 is white.
 import type { DensityColor, Tone } from '../../timeline/frame.js';
 import type { Levels } from './meter.js';
 
@@ -6,7 +6,7 @@ import type { Levels } from './meter.js';
 const HEADROOM = 1.45;
 /** And at least this far above the subject, so that a flat picture is not a white one. */
 const LEAST_CONTRAST = 4;
-/** A logarithm is straight below this share of the subject's level, and bends above. */
+/** The log curve is linear below this share of the subject's level, and logarithmic above. */
 const LOG_TOE = { log: 0.06, log2: 0.2 };
 /** The share of the fog's level that `clip: auto` takes for black. */
 const FOG_CLEARED = 0.88;

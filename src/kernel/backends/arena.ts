@@ -60,7 +60,7 @@ export function makeRoom(memory: WebAssembly.Memory, bytes: number): void {
   if (missing > 0) memory.grow(Math.max(missing, Math.min(GROWTH_PAGES, MEMORY_PAGES - pages)));
 }
 
-/** The memory that one thread's kernels work in, handed out like a stack. */
+/** A stack allocator for the memory that one thread's kernels work in. */
 export class Arena {
   /** The start of the memory, from which kernels count addresses. */
   readonly origin: Uint8Array;

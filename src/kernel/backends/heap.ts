@@ -24,7 +24,7 @@ export class Heap {
   /** In order. The last has no end. */
   private readonly gaps = [{ from: 0, to: Infinity }];
 
-  /** The first gap that fits, so that few pages are ever touched. */
+  /** First-fit allocation, so that few pages are ever touched. */
   allocate(wanted: number): Block {
     const bytes = aligned(wanted, BLOCK_ALIGNMENT);
     const index = this.gaps.findIndex(({ from, to }) => to - from >= bytes);

@@ -79,7 +79,7 @@ export class KernelArray {
     return quadOf((part) => index.with(copies.map((targets) => targets[part]!)));
   }
 
-  /** In single precision: starts to bring into the cache what `gatherQuad` will soon read. */
+  /** In single precision: prefetches what `gatherQuad` will soon read. */
   prefetch(index: Vec, rows?: Rows): void {
     this.eachPlace(index, 0, rows, (place) => this.recorder.record({ kind: 'prefetch', place }));
   }

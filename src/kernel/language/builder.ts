@@ -133,7 +133,7 @@ export interface Kernel<S extends Signature, Shape = void> {
   build(k: Builder, inputs: Inputs<S>, shape: Shape): readonly (Int | Vec)[] | undefined;
 }
 
-/** A loop this long has no latency left to hide, and its copies would only swamp the compiler. */
+/** A loop this long has no latency left to hide, so interleaving it would only slow the compiler. */
 const MOST_INTERLEAVED_SLOTS = 12_000;
 
 export function buildProgram<S extends Signature, Shape>(

@@ -34,7 +34,10 @@ export const LIST_ITEMS = 8192;
 /** Not a multiple of the cache's stride, so that columns do not evict each other. */
 const LIST_COLUMN = LIST_ITEMS + MAX_LANES + 8;
 
-/** Structures in scratch space, a column for each part. It may be refilled while it is being read. */
+/**
+ * A structure of arrays in scratch space, a column for each part. It may be refilled while it is
+ * being read.
+ */
 export class List<T> {
   readonly length: Variable<Int>;
   private layout: { readonly like: T; readonly columns: readonly KernelArray[] } | undefined;

@@ -8,7 +8,7 @@ import type { Builder } from './builder.js';
 import { PRECISIONS, roundingShift } from './precision.js';
 import { Vec, type Operand } from './values.js';
 
-// Split so that a whole multiple of the first part is exact.
+// Cody–Waite reduction: ln 2 is split so that a whole multiple of the first part is exact.
 const LN2 = [0.693145751953125, 1.4286068203094173e-6] as const;
 
 /** For each precision: π/2 split likewise, the range of exp, and the lengths of the series. */
@@ -89,7 +89,7 @@ export function sinCos(x: Vec): readonly [Vec, Vec] {
   // A GPU's own sine and cosine promise only 11 bits.
   const { halfPi, terms } = fitOf(x);
   const quarters = x.mul(2 / Math.PI).round();
-  // A huge number holds no angle. The bounds then keep the results finite.
+  // Range reduction loses every bit of a huge argument. Clamping keeps the results finite.
   const rest = halfPi
     .reduce<Vec>((angle, part) => angle.sub(quarters.mul(part)), x)
     .max(-1)

@@ -1,5 +1,5 @@
 /**
- * What a kernel is once built, and all that a back end has to print: typed slots, and
+ * A kernel's intermediate representation, which is all that a back end has to print: typed slots, and
  * statements over them.
  */
 import type { Precision } from './precision.js';

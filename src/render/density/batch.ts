@@ -46,7 +46,7 @@ export function densityInputsOf(
   const { dynamics, view, channels, sampling } = picture;
   const [step, domain] = [stepOf(dynamics), domainOf(picture)];
   const center = approximate(view.center);
-  // The axes are at right angles, so projecting on them undoes them.
+  // The axes are orthogonal, so projecting on them inverts the view's transform.
   const { across, up } = axesOf(view, 1 / toNumber(pixelSize(view, size)));
   const anyStart = sampling.c !== null && sampling.z0 !== null;
   return {

@@ -1,5 +1,5 @@
 /**
- * An endless, even spread of points over the unit cube, which any cell of it can enumerate alone.
+ * An endless low-discrepancy sequence in the unit cube, which any cell of it can enumerate alone.
  *
  * Cells come from halving the cube again and again, one axis at a time. Generator d is a random
  * bit pattern whose leading bit is that of the dth halving. The exclusive-ors of the first n
@@ -74,7 +74,8 @@ export class DigitalNet {
   }
 
   /**
-   * A seed flips random bits of every point, which makes each uniform in its cell. By depth, this
+   * A seed is a random digital shift (an exclusive-or) of every point,
+   * which makes each uniform in its cell. By depth, this
    * is what a cell's first point changes by.
    */
   shifts(seed: number): NetPoint[] {

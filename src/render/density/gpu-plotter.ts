@@ -23,7 +23,7 @@ import { windowsOf } from './symmetry.js';
  * which shows as stripes of contrast 1/n. This leaves n at least 2^9.
  */
 const USABLE_BITS = 14;
-/** Against its coordinates, a window this narrow has 2^13 floats a side to draw from. */
+/** A sampling window this narrow, relative to its coordinates, spans 2^13 floats a side. */
 const NARROWEST_WINDOW = 2 ** -10;
 
 /** Several batches, since one would leave most of a large GPU idle. */

@@ -69,7 +69,7 @@ function fold(
 
 /**
  * Turns a histogram, in place, into the numbers of a `.npy` file. A count of 1 in it stands for
- * `share` hits a sample.
+ * `share` hits per sample.
  */
 export function toDensity(
   sums: Float64Array,

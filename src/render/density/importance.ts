@@ -1,5 +1,5 @@
 /**
- * Learns where samples are worth drawing.
+ * Adaptive importance sampling: learns where samples are worth drawing.
  *
  * Noise for a given time is least when a cell is sampled as thickly as √(moment / cost), the moment
  * being the mean sum of its samples' squared hits. Pilot rounds estimate both, and split the cells
@@ -16,7 +16,10 @@ import { draw, mapOf, volumeAt, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
 
-/** A round scores the points within its reach of the view's center. This first one halves each round. */
+/**
+ * A pilot round scores orbit points within a radius of the view's center, its reach. That starts at
+ * this, and halves each round.
+ */
 const WIDEST_REACH = 1;
 const MAX_NARROWING_ROUNDS = 24;
 /** The most steps that a round may cost. */
@@ -27,13 +30,13 @@ const FULL_EFFORT_SAMPLES = 4e6;
 const EFFORT_IN_FOUR_AXES = 4;
 
 /**
- * Found by trial. A wide view does best with large cells, judged surely. A zoomed one is fed by
- * small cells, and must soon forget what it learned at a wider reach.
+ * Found by trial. A wide view does best with large cells and many samples in each. A zoomed one
+ * gets its hits from small cells, and must soon forget what it learned at a wider reach.
  */
 const TUNING = {
-  /** Once the reach is the view's. */
+  /** Pilot rounds after the reach has narrowed to the view. */
   rounds: { wide: 6, zoomed: 11 },
-  /** In a round, for each axis. */
+  /** Samples in a round, for each sampled axis. */
   samples: { wide: 40_000, zoomed: 80_000 },
   /** A cell is split until it expects fewer samples than this in a round. */
   cellSamples: { wide: 32, zoomed: 8 },
@@ -48,9 +51,9 @@ const CROWDING = 0.03;
 const LONG_ORBIT = 40;
 /** This share of the time is spread evenly, which bounds the weights and leaves no cell unseen. */
 const EVEN_SHARE = 0.1;
-/** Half a region is taken to be worth at least this share of the whole, whatever the pilot missed. */
+/** A cell's moment is taken to be at least this share of its parent's, whatever the pilot missed. */
 const KINSHIP = 0.12;
-/** The range of the weights. The least is above 1 so that whole numbers are fine enough. */
+/** The range of the weights. The least is above 1 so that rounding them to integers costs little. */
 const [LEAST_WEIGHT, GREATEST_WEIGHT] = [4, 2 ** 24];
 
 /**

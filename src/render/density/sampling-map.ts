@@ -1,7 +1,7 @@
 import type { Rectangle } from '../../timeline/frame.js';
 import { hash, DigitalNet, WORD_BITS, type NetPoint } from './digital-net.js';
 
-/** Where samples are drawn, and how thickly: cells of a net, as plain arrays. */
+/** The importance map: cells of a digital net, each with its sampling density, as plain arrays. */
 export interface SamplingMap {
   /** The arguments of the `DigitalNet` that the cells belong to. */
   readonly axes: number;
@@ -9,7 +9,7 @@ export interface SamplingMap {
   /** Each cell's first point. */
   readonly points: Int32Array;
   readonly depths: Uint8Array;
-  /** A cell is sampled 1/weight as thickly, and its hits count that many times: there is no bias. */
+  /** A cell is sampled at 1/weight of the density, and its hits count that many times: there is no bias. */
   readonly weights: Float64Array;
   /** Σ volume / weight. With n samples, a hit stands for weight × mass / n hits a uniform sample. */
   readonly mass: number;
@@ -21,7 +21,7 @@ export interface Cell {
   readonly point: NetPoint;
   readonly depth: number;
   readonly weight: number;
-  /** Of an average sample, in steps. */
+  /** The cost of an average sample, in steps. */
   readonly cost: number;
 }
 

@@ -30,6 +30,6 @@ const STRATEGIES: Record<Sampling['strategy'], Survey> = {
   edges: edgeMap,
 };
 
-/** Where the picture's strategy draws its samples. */
+/** The sampling map that the picture's strategy gives: where samples are drawn, and how densely. */
 export const survey: Survey = (processor, picture, size) =>
   STRATEGIES[picture.sampling.strategy](processor, picture, size);

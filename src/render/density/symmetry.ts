@@ -8,7 +8,7 @@ type Symmetry =
   | 'none'
   /** It is plotted along with the orbit. */
   | 'orbits'
-  /** The view is symmetric too, so the finished histogram gains itself with these reversed. */
+  /** The view is symmetric too, so the finished histogram is added to a copy with these reversed. */
   | 'rows'
   | 'columns';
 

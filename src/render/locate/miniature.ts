@@ -11,7 +11,7 @@ interface Search {
   readonly maxPeriod: number;
 }
 
-/** A miniature set, and the view in which it looks as the whole set does at zoom 1. */
+/** A miniature set (minibrot), and the view in which it looks as the whole set does at zoom 1. */
 export interface Miniature {
   readonly period: number;
   readonly isBulb: boolean;
@@ -22,11 +22,11 @@ export interface Miniature {
 }
 
 const PERIODS_TRIED = 8;
-/** A period is one step of the copy, so this draws it as well as 1,000 steps draw the whole set. */
+/** One period of iterations acts as one step of the copy, so this limit matches 1,000 for the whole set. */
 const PERIODS_DRAWN = 1000;
 const SPARE_DIGITS = 12;
 
-/** Where to start from, in radii of the view: its middle, then two rings. */
+/** Starting points for Newton's method, in radii of the view: its middle, then two rings. */
 const SEEDS = [
   { distance: 0, angle: 0 },
   ...[0.4, 0.8].flatMap((distance) =>

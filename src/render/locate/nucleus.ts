@@ -7,7 +7,7 @@ export interface Nucleus {
   readonly period: number;
   /** Near the center, the picture at center + scale·w is that of the whole set at w. */
   readonly scale: Scaled;
-  /** Whether it grows on the edge of another part, and is no miniature set of its own. */
+  /** Whether it is a bulb attached to another component, and no miniature set of its own. */
   readonly isBulb: boolean;
 }
 
@@ -18,7 +18,7 @@ const NOISE_BITS = 32;
 export const SPARE_BITS = 128;
 /** log2 of a modulus beyond which an orbit has surely left. */
 const ESCAPED = 8;
-/** An orbit that shrinks its neighborhood by this many bits has been caught by a cycle. */
+/** An orbit whose derivative shrinks by this many bits has been caught by an attracting cycle. */
 const CAUGHT_BITS = 40;
 
 const ONE = new Scaled(1);

@@ -3,7 +3,7 @@
  * round the anchor from the angle −π, and row y lies at the radius exp(2π·y / columns), so texels
  * are square and a zoom only slides the frame along the rows.
  *
- * The strip is a mipmap. Level 0 is seen at its own size near a frame's corners, level 1 at half that
+ * The strip is a mipmap. Level 0 is seen at 1:1 scale near a frame's corners, level 1 at half that
  * distance, and so on in to the anchor. Levels are made a few at a time, from bands of samples. Each
  * such group of levels is a tier, with bands of its own, so that no fine sample is taken, and held,
  * long before it is seen.
@@ -15,12 +15,12 @@ import type { Size, View } from '../../timeline/frame.js';
 import { pixelsTo, screenPointOf } from '../camera.js';
 
 export interface Strip {
-  /** Of level 0. */
+  /** The width of mipmap level 0, in texels. */
   readonly columns: number;
   readonly coarsestLevel: number;
   /** The first level past the finest tier. */
   readonly secondTier: number;
-  /** The distance from the anchor, in pixels, at which level 0 is seen at its own size. */
+  /** The distance from the anchor, in pixels, at which level 0 is seen at 1:1 scale. */
   readonly radius: number;
 }
 
@@ -33,7 +33,10 @@ const BAND_BITS = 6;
 const LEAST_RADIUS = 0.3;
 /** A corner may lie this many octaves past the strip's radius before it needs a finer level. */
 const CORNER_SLACK = 0.1;
-/** Texels are read this much larger than the finest, which costs less in blur than it saves in noise. */
+/**
+ * A mipmap bias: texels are read this much larger than the finest, which costs less in blur than it
+ * saves in noise.
+ */
 const SOFTENING = 1.1;
 
 export const halfDiagonal = ({ width, height }: Size): number => Math.hypot(width, height) / 2;
@@ -117,7 +120,7 @@ export function rowsInView(strip: Strip, footprint: Footprint): [inner: number, 
 }
 
 /**
- * The distance from the anchor, in pixels, at which a level is seen at its own size. A `sharp` frame
+ * The distance from the anchor, in pixels, at which a level is seen at 1:1 scale. A `sharp` frame
  * fetches four points of each pixel, from texels of half the usual size.
  */
 export const ownRadius = ({ radius }: Strip, level: number, sharp: boolean): number =>
@@ -130,7 +133,10 @@ export interface LevelInView {
   readonly last: number;
 }
 
-/** From the finest on. A pixel blends two levels, so each is read an octave to both sides of its own size. */
+/**
+ * Finest level first. Trilinear filtering blends two levels, so each is read an octave to both
+ * sides of its 1:1 radius.
+ */
 export function levelsInView(strip: Strip, footprint: Footprint, sharp: boolean): LevelInView[] {
   const finest =
     (Math.log2(footprint.corner / strip.radius) > CORNER_SLACK ? -1 : 0) - Number(sharp);

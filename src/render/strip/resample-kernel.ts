@@ -26,7 +26,7 @@ export const SCALE = {
   entriesPerLog: 'real',
   entryAtOnePixel: 'real',
   lastEntry: 'real',
-  /** Where the finest level is at its own size. A whole number. */
+  /** Where the finest level is at 1:1 scale. A whole number. */
   finestEntry: 'real',
   levelsPerEntry: 'real',
   lastFineLevel: 'real',
@@ -60,7 +60,10 @@ const mix = (from: Vec[], to: Vec[], share: Vec): Vec[] =>
 
 type Resampling = Inputs<typeof SIGNATURE>;
 
-/** Where a pixel reads one level: a column in two rows, and how far it lies toward the next of each. */
+/**
+ * A bilinear tap in one mipmap level: a column in two rows, and how far it lies toward the next of
+ * each.
+ */
 interface Tap {
   readonly column: Vec;
   readonly rowStarts: readonly Vec[];
@@ -91,7 +94,7 @@ function locate(inputs: Resampling, u: Vec, v: Vec): Taps {
   const around = turn.clamp(0, 1).mul(inputs.finestColumns);
   const fine = powerOfTwo(level.neg());
   const taps = [fine, fine.mul(0.5)].map((scale, n) => {
-    // Texels' centers lie at halves, and a row begins with the one that wraps round.
+    // Texel centers lie at half-integers, and a row begins with a copy of its last texel, to wrap.
     const [x, y] = [around.mul(scale).add(0.5), halfRows.mul(scale).mul(0.5).sub(0.5)];
     const column = x.floor();
     return {
@@ -125,7 +128,7 @@ function blend({ taps, coarseness }: Taps, texels: readonly Vec[]): Vec[] {
 }
 
 /**
- * Nearly every gather misses the cache. So they are announced early, and have a short loop to
+ * Nearly every gather misses the cache. So they are prefetched, and have a short loop to
  * themselves, in which the processor can wait for many at once.
  */
 export const resampleKernel: Kernel<typeof SIGNATURE> = {

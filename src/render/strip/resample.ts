@@ -1,4 +1,7 @@
-/** A frame from the strip: where its pixels lie in the mipmap, and the fetch of each tile. */
+/**
+ * Resamples a frame from the exponential map: where its pixels lie in the mipmap, and the fetch of
+ * each tile.
+ */
 import { staleImage, type Image } from '../../color/image.js';
 import { aligned } from '../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';

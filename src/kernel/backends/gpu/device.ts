@@ -4,9 +4,9 @@
 export interface DeviceKernel {
   readonly source: string;
   readonly parameters: readonly { readonly name: string; readonly type: 'Float' | 'Array' }[];
-  /** How many numbers each thread gives, up to 4. The last is a printed kernel's seal. */
+  /** How many numbers each thread gives, up to 4. A printed kernel's last marks completion: see seal.ts. */
   readonly results: number;
-  /** Operations in one turn of its loops. */
+  /** Operations in one iteration of its loops. */
   readonly cost: number;
 }
 
@@ -43,14 +43,14 @@ export interface Gpu {
 }
 
 export interface NoGpu {
-  /** Why there is none. */
+  /** Why no GPU is available. */
   readonly missing: string;
 }
 
 /** The device was lost, or could not run a kernel. */
 export class GpuError extends Error {}
 
-/** What a request came to, as a message. */
+/** A request's result or error, as a message between processes or threads. */
 export type Reply = { readonly results: Results } | { readonly failure: string };
 
 export function replyOf(results: Promise<Results>): Promise<Reply> {

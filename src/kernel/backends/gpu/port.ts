@@ -1,4 +1,4 @@
-/** Another thread's way to a GPU, so that all threads share one device. */
+/** A proxy for the GPU over a message port, so that all threads share one device. */
 import { once } from 'node:events';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { replyOf, resultsOf, type Adapter, type Gpu, type Reply, type Request } from './device.js';

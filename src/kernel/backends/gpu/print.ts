@@ -103,7 +103,7 @@ function guards(dialect: Dialect, name: string, operands: string[], looping: boo
   if (name === 'exp') return over(a, number(2 * Math.log(SAFE_FACTOR)));
   if (name === 'div') return over(shrunk(a, SAFE_FACTOR ** 2), abs(nonZero(dialect, b)));
   if (name !== 'mul') return [];
-  // A loop takes the cheaper test, which also turns away a huge factor times a small one.
+  // In a loop only the factors are tested. That is cheaper, but also rejects huge times small.
   if (looping) return [...new Set(operands)].map((factor) => watch(abs(factor)));
   const product = `${shrunk(a, 2 ** 64)} * ${shrunk(b, 2 ** 64)}`;
   return over(product, number((SAFE_FACTOR / 2 ** 64) ** 2));

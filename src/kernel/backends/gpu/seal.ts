@@ -1,10 +1,11 @@
 /**
  * A driver may kill a dispatch and report no error, as Metal does. Its buffer then holds zeros, or
- * an earlier dispatch's results. So the last thing that each thread writes is its dispatch's seal.
+ * an earlier dispatch's results. So the last thing that each thread writes is a number that marks
+ * this dispatch: its seal.
  */
 import { GpuError, type Dispatch, type Results } from './device.js';
 
-/** The parameter that holds it. */
+/** The kernel parameter that holds the seal. */
 export const SEAL = 'seal';
 export const CUT_SHORT = 'its driver stopped some work before it had finished';
 

@@ -131,7 +131,7 @@ export class Memory {
       .join('\n');
   }
 
-  /** Each lane follows the last if that is kept, and overwrites it if not. */
+  /** Stream compaction: each lane is stored after the previous one if that is kept, and over it if not. */
   pack(place: Place, mask: Slot, value: Slot): string {
     const { bits, lanes } = this.shape;
     const before = (lane: number): string => {

@@ -8,7 +8,10 @@ import { extentOf, times, type Point } from '../../orbit.js';
 
 const [LOWEST, HIGHEST] = [-127, 60];
 
-/** Powers of two, from a first that stands for 0. A GPU's own need not be exact. */
+/**
+ * A table of powers of two, since a GPU's `exp2` need not be exact. The first entry is 0, for
+ * underflow.
+ */
 export const POWERS = Float32Array.from({ length: HIGHEST - LOWEST + 1 }, (_, n) =>
   n === 0 ? 0 : 2 ** (n + LOWEST),
 );
@@ -17,13 +20,13 @@ export const POWERS = Float32Array.from({ length: HIGHEST - LOWEST + 1 }, (_, n)
 export const powerIn = (powers: KernelArray, n: Vec): Vec =>
   powers.gather(n.clamp(LOWEST, HIGHEST).sub(LOWEST));
 
-/** Mantissas are kept from 1 to the square of 2^this, so that few steps need to rescale them. */
+/** Mantissas are kept between 1 and 4^this, so that few steps need to rescale them. */
 const MIDDLE = 8;
 
 interface Range {
   /** `POWERS`. */
   readonly powers: KernelArray;
-  /** The exponent of a pixel, in whose units the points start. */
+  /** log₂ of a pixel's size. The starting points are given in pixels. */
   readonly unit: Vec;
   /** The least exponent. Below that, the mantissas shrink. */
   readonly floor: number;

@@ -1,6 +1,6 @@
 /**
- * Fits a patch's series past the reach of doubles. The patch's center is perturbed from the
- * reference, with rebasing, and the other probes from the center.
+ * Series approximation for a patch too deep for doubles. The patch's center is perturbed from the
+ * reference orbit, with rebasing, and the other probes from the center.
  */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { StepShape } from '../../../formula/step.js';
@@ -46,7 +46,7 @@ export const deepProbeKernel: Kernel<typeof SIGNATURE, StepShape> = {
       const at = index.get().mul(2);
       return { re: inputs.orbit.at(at), im: inputs.orbit.at(at, 1) };
     };
-    /** Takes the center a step on, and gives where it was. */
+    /** Advances the center's orbit by one step, and returns its previous z. */
     function stepCenter(): Point {
       const [offset, before] = state.get() as [Point, Point];
       const next = stepFrom(referenceAt(), offset, centerC);
@@ -67,7 +67,7 @@ export const deepProbeKernel: Kernel<typeof SIGNATURE, StepShape> = {
     const offsets = { ...inputs, originRe: k.vec(0), originIm: k.vec(0) };
     const steps = fitSeries(k, inputs, {
       ...inputs,
-      // Offsets can be too small to square, and would then seem to have settled.
+      // No periodicity checking: the squares of tiny offsets underflow, which would pass for a cycle.
       findsCycles: false,
       start: () => zero,
       nextRound() {

@@ -1,4 +1,7 @@
-/** Steps that end so near the escape radius that doubles cannot tell on which side. */
+/**
+ * The escape test where the reference orbit lands so near the bailout radius that doubles cannot
+ * tell on which side, as at c = −2. Such a step is a rim block.
+ */
 import type { KernelArray } from '../../language/arrays.js';
 import type { Mask, Vec } from '../../language/values.js';
 import type { Lanes } from './lanes.js';

@@ -24,7 +24,7 @@ export function inUnitsOf(exponent: Vec, value: Scaled): Point[] {
   return allTimes(value.points, scaleBy(value.exponent.sub(exponent)));
 }
 
-/** The same numbers, with the largest part from 1 to 2. */
+/** The same numbers, normalized so that the largest mantissa is from 1 to 2. */
 export function normalized({ points, exponent }: Scaled): Scaled {
   const largest = extentOf(points);
   const shift = exponentOf(largest);
@@ -58,7 +58,7 @@ export function mapped({ points: [ofOne, ofI], exponent }: Scaled, value: Scaled
 
 export const log2 = (x: Vec): Vec => x.above(0).select(log(x).mul(Math.LOG2E), ZERO_EXPONENT);
 
-/** log₂ of the most that a linear map stretches, or a little more. */
+/** log₂ of a close upper bound on a linear map's operator norm. */
 export function logSize({ points, exponent }: Scaled): Vec {
   return log2(points.map(norm).reduce((a, b) => a.add(b)))
     .mul(0.5)

@@ -1,4 +1,4 @@
-/** One step of an offset from the reference, in doubles or in wide numbers. */
+/** One perturbation step, in doubles or with an extended exponent for each part (wide.ts). */
 import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import type { Pair, Real } from '../../../formula/complex-algebra.js';
 import { dualAlgebra } from '../../../formula/derivatives.js';

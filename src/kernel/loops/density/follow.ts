@@ -118,7 +118,10 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }>
   },
 };
 
-/** Gives the score a long tail, so that orbits far from the view still point the way to it. */
+/**
+ * Gives the importance score a long tail, so that orbits far from the view still guide sampling
+ * toward it.
+ */
 const FAR_SHARE = 0.06;
 
 const SCORE = { ...FOLLOW, reach: 'real', scores: 'f64' } as const;
