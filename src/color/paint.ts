@@ -5,9 +5,10 @@ import type { Precision } from '../kernel/language/precision.js';
 import { Vec } from '../kernel/language/values.js';
 import type { Field } from '../kernel/measures/field.js';
 import type { EscapePicture } from '../timeline/frame.js';
-import { colorOf, colorPrecision, litColor, LOOK, lookOf } from './escape-color.js';
+import { Colorer, colorPrecision, LOOK, lookOf } from './escape-color.js';
 import { CHANNELS, IMAGE, planesOf, type Image } from './image.js';
-import { readingOf, SCREEN_FIELD, type LookShape } from './reading.js';
+import { lookShapeOf, type LookShape } from './look-shape.js';
+import { FieldReader, placingInputs, SCREEN_FIELD } from './positions.js';
 
 /** What a reflection does to the screen's axes: each is kept, 1, or reversed, −1. */
 export type Mirror = readonly [u: number, v: number];
@@ -27,13 +28,14 @@ const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
   interleave: () => 2,
   build(k, inputs, shape) {
     const planes = planesOf(inputs, CHANNELS * shape.mirrors.length);
-    const reading = readingOf(inputs, shape);
+    const [reading, colorer] = [new FieldReader(k, inputs, shape), new Colorer(k, inputs, shape)];
     k.groups(inputs.count, ({ at }) => {
-      const [color, slope] = [colorOf(k, inputs, shape, reading.position(at)), reading.slope(at)];
+      const color = colorer.flat(shape.layers.map((_, layer) => reading.position(layer, at)));
+      const slope = reading.slope(at);
       const reflected = (mirror: Mirror): Vec[] =>
         slope.map((part, axis) => part.mul(mirror[axis]!));
       shape.mirrors
-        .flatMap((mirror) => litColor(k, inputs, shape, color, reflected(mirror)))
+        .flatMap((mirror) => colorer.lit(color, reflected(mirror)))
         .forEach((light, n) =>
           planes[n]!.store(at, planes[n]!.load(at).add(light.mul(inputs.weight))),
         );
@@ -56,7 +58,8 @@ export function painter(
   side: number,
   mirror?: Mirror,
 ): Painter {
-  const { shape, look } = lookOf(processor, picture.color);
+  const shape = lookShapeOf(picture);
+  const look = { ...lookOf(processor, picture.color), ...placingInputs(processor.arena, picture) };
   const mirrors: Mirror[] = mirror && shape.shaded ? [[1, 1], mirror] : [[1, 1]];
   const painted = { ...shape, precision: colorPrecision(picture), mirrors };
   const run = processor.load(paintKernel, painted, { ...look, side });

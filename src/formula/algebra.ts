@@ -1,7 +1,7 @@
 import type { Formula, FunctionName } from './tree.js';
 
-/** The functions that an algebra supplies. The hyperbolic ones follow from them. */
-export type Primitive = Exclude<FunctionName, 'sinh' | 'cosh' | 'tanh'>;
+/** The functions that an algebra supplies. The others follow from them. */
+export type Primitive = Exclude<FunctionName, 'sinh' | 'cosh' | 'tanh' | 'fract'>;
 
 /**
  * A meaning for formulas. T may be a number, a kernel's vector of them, or a value paired with
@@ -20,6 +20,8 @@ export interface Algebra<T> {
   /** The principal branch. */
   power(base: T, exponent: T): T;
   call(name: Primitive, a: T): T;
+  /** `then` where a's real part is below b's, and `otherwise` elsewhere. */
+  below(a: T, b: T, then: T, otherwise: T): T;
 }
 
 const LARGEST_MULTIPLIED_POWER = 64;
@@ -50,6 +52,13 @@ export function evaluate<T>(formula: Formula, algebra: Algebra<T>, names: Map<st
       }
       case '/':
         return algebra.divide(value(node.left), value(node.right));
+      case 'min': {
+        const [a, b] = [
+          algebra.call('re', value(node.left)),
+          algebra.call('re', value(node.right)),
+        ];
+        return algebra.below(a, b, a, b);
+      }
       case '^':
         return node.right.kind === 'number' && isWholePower(node.right.re, node.right.im)
           ? wholePower(value(node.left), node.right.re)
@@ -76,6 +85,7 @@ export function evaluate<T>(formula: Formula, algebra: Algebra<T>, names: Map<st
     if (name === 'cosh') return algebra.call('cos', turn(a, 1));
     if (name === 'sinh') return turn(algebra.call('sin', turn(a, 1)), -1);
     if (name === 'tanh') return turn(algebra.call('tan', turn(a, 1)), -1);
+    if (name === 'fract') return algebra.subtract(algebra.call('re', a), algebra.call('floor', a));
     return algebra.call(name, a);
   }
 

@@ -18,6 +18,7 @@ export interface Real<N> {
 export interface RealFunctions<N> {
   constant(value: number): N;
   sqrt(x: N): N;
+  floor(x: N): N;
   exp(x: N): N;
   log(x: N): N;
   sinCos(x: N): readonly [N, N];
@@ -102,6 +103,7 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
       });
     },
     abs: (a) => ({ re: modulus(a), im: zero }),
+    floor: ({ re }) => ({ re: real.floor(re), im: zero }),
     re: ({ re }) => ({ re, im: zero }),
     im: ({ im }) => ({ re: im, im: zero }),
   };
@@ -117,6 +119,10 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
     reciprocal: (a) => unlessZero(a, shrink(conj(a), norm(a))),
     power: (base, exponent) => unlessZero(base, exp(multiply(exponent, log(base)))),
     call: (name, a) => functions[name](a),
+    below: (a, b, then, otherwise) => ({
+      re: a.re.below(b.re, then.re, otherwise.re),
+      im: a.re.below(b.re, then.im, otherwise.im),
+    }),
   };
 }
 
@@ -134,6 +140,7 @@ export function polynomialAlgebra<N extends Real<N>>(
     constant,
     tiny,
     sqrt: none,
+    floor: none,
     exp: none,
     log: none,
     sinCos: none,

@@ -1,5 +1,5 @@
 import type { Algebra, Primitive } from './algebra.js';
-import { contains, type Formula } from './tree.js';
+import { contains, splitsParts, type Formula } from './tree.js';
 
 /** A value with its derivatives along some real directions. */
 export interface Dual<T> {
@@ -9,8 +9,8 @@ export interface Dual<T> {
 
 /** Whether one complex derivative describes the formula; otherwise it takes one for each axis. */
 export function isHolomorphic(formula: Formula): boolean {
-  const folding = ['conj', 'abs', 're', 'im'];
-  return !contains(formula, (node) => node.kind === 'call' && folding.includes(node.name));
+  const isConjugate = (node: Formula): boolean => node.kind === 'call' && node.name === 'conj';
+  return !contains(formula, (node) => splitsParts(node) || isConjugate(node));
 }
 
 /** Forward differentiation: `base`, carrying the chain rule along `directions` directions. */
@@ -44,6 +44,8 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
         return chain(value, a, base.negate(base.call('sin', a.value)));
       case 'tan':
         return chain(value, a, base.add(one, base.square(value)));
+      case 'floor':
+        return dual(value, () => zero);
       case 'abs': {
         // |a| changes by the part of da that lies along a.
         const along = base.multiply(base.call('conj', a.value), base.reciprocal(value));
@@ -83,5 +85,9 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
       return chain2(value, a, byBase, b, byExponent);
     },
     call,
+    below: (a, b, then, otherwise) =>
+      dual(base.below(a.value, b.value, then.value, otherwise.value), (d) =>
+        base.below(a.value, b.value, then.derivatives[d]!, otherwise.derivatives[d]!),
+      ),
   };
 }

@@ -41,6 +41,7 @@ class Double implements Real<Double> {
 const doubles = complexAlgebra<Double>({
   constant: (value) => new Double(value),
   sqrt: (x) => new Double(Math.sqrt(x.value)),
+  floor: (x) => new Double(Math.floor(x.value)),
   exp: (x) => new Double(Math.exp(x.value)),
   log: (x) => new Double(Math.log(x.value)),
   sinCos: (x) => [new Double(Math.sin(x.value)), new Double(Math.cos(x.value))],

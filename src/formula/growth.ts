@@ -25,6 +25,7 @@ function growthOf(node: Formula, power: number): Growth {
   const of = (part: Formula): Growth => growthOf(part, power);
   switch (node.kind) {
     case '+':
+    case 'min':
     case '-': {
       const [left, right] = [of(node.left), of(node.right)];
       return [Math.max(left[0], right[0]), Math.max(left[1], right[1])];
@@ -46,7 +47,7 @@ function growthOf(node: Formula, power: number): Growth {
       if (node.name === 'exp') return operand[1] > 0 ? EXPONENTIAL : STEADY;
       if (WAVES.includes(node.name)) return operand[1] > 0 ? WAVE : STEADY;
       if (node.name === 'sqrt') return raised(operand, 0.5);
-      return ['tan', 'tanh', 'log'].includes(node.name) ? STEADY : operand;
+      return ['tan', 'tanh', 'log', 'fract'].includes(node.name) ? STEADY : operand;
     }
     default:
       return [1, 1];

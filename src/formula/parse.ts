@@ -1,8 +1,11 @@
 import jsep from 'jsep';
-import { FUNCTIONS, type Formula, type FunctionName, type Operator } from './tree.js';
+import { SHORTHANDS } from './shorthands.js';
+import { children, FUNCTIONS, type Formula, type FunctionName, type Operator } from './tree.js';
 import { weightOf } from './weight.js';
 
 export const MAX_FORMULA_LENGTH = 500;
+/** `1i` is two characters and three nodes. Only shorthands, which repeat their operands, can pass this. */
+const MAX_NODES = 2 * MAX_FORMULA_LENGTH;
 const MAX_WEIGHT = 200;
 
 const CONSTANTS = new Map<string, Formula>([
@@ -11,9 +14,16 @@ const CONSTANTS = new Map<string, Formula>([
   ['e', { kind: 'number', re: Math.E, im: 0 }],
 ]);
 const VARIABLES = ['z', 'c', 'k'];
-const OPERATORS: readonly string[] = ['+', '-', '*', '/', '^'];
+const SIGNS: readonly string[] = ['+', '-', '*', '/', '^'];
 
-export const RESERVED_NAMES: readonly string[] = [...VARIABLES, ...CONSTANTS.keys(), ...FUNCTIONS];
+export const FUNCTION_NAMES: readonly string[] = [...FUNCTIONS, ...Object.keys(SHORTHANDS)];
+
+/** No param may have these. The list cannot grow, since old scenes may use any other name. */
+export const RESERVED_NAMES: readonly string[] = [
+  ...VARIABLES,
+  ...CONSTANTS.keys(),
+  ...FUNCTIONS.filter((name) => name !== 'floor' && name !== 'fract'),
+];
 
 export class FormulaError extends Error {
   constructor(
@@ -25,8 +35,13 @@ export class FormulaError extends Error {
   }
 }
 
-/** Parses `text`, in which `params` may be used as names. The text is never run. */
-export function parseFormula(text: string, params: readonly string[]): Formula {
+/** Parses `text`, a formula of `variables` in which k and `params` may be used too. The text is never run. */
+export function parseFormula(
+  text: string,
+  params: readonly string[],
+  variables: readonly string[] = ['z', 'c'],
+): Formula {
+  const names = [...variables, 'k'];
   if (text.length > MAX_FORMULA_LENGTH) {
     throw new FormulaError(`a formula has at most ${MAX_FORMULA_LENGTH} characters. Shorten it`, 0);
   }
@@ -36,23 +51,30 @@ export function parseFormula(text: string, params: readonly string[]): Formula {
   function name(written: string): Formula {
     if (params.includes(written)) return { kind: 'name', name: written };
     const lower = written.toLowerCase();
-    if (VARIABLES.includes(lower)) return { kind: 'name', name: lower };
+    if (names.includes(lower)) return { kind: 'name', name: lower };
     const constant = CONSTANTS.get(lower);
     if (constant) return constant;
-    if (isFunction(lower)) throw mistake(`"${written}" needs brackets: ${lower}(z)`, written);
-    const known = [...VARIABLES, ...CONSTANTS.keys(), ...params].join(', ');
+    if (FUNCTION_NAMES.includes(lower))
+      throw mistake(`"${written}" needs brackets: ${usageOf(lower)}`, written);
+    const known = [...names, ...CONSTANTS.keys(), ...params].join(', ');
     throw mistake(`unknown name "${written}". Use one of ${known}, or add it to params`, written);
   }
 
   function call({ callee, arguments: operands }: jsep.CallExpression): Formula {
     const written = callee.type === 'Identifier' ? (callee as jsep.Identifier).name : '(';
     const lower = written.toLowerCase();
-    if (!isFunction(lower)) {
-      const cure = `The functions are ${FUNCTIONS.join(', ')}; to multiply, write *`;
+    if (!FUNCTION_NAMES.includes(lower)) {
+      const cure = `The functions are ${FUNCTION_NAMES.join(', ')}; to multiply, write *`;
       throw mistake(`"${written}" is not a function. ${cure}`, written);
     }
-    if (operands.length !== 1) throw mistake(`${lower} takes one value: ${lower}(z)`, written);
-    return { kind: 'call', name: lower, operand: convert(operands[0]!) };
+    const count = usageOf(lower).split(',').length;
+    if (operands.length !== count)
+      throw mistake(`${lower} takes ${COUNTS[count]!}: ${usageOf(lower)}`, written);
+    const values = operands.map(convert);
+    if (isFunction(lower)) return { kind: 'call', name: lower, operand: values[0]! };
+    const expanded = SHORTHANDS[lower]![1](...values);
+    if (!hasTooManyNodes(expanded)) return expanded;
+    throw mistake(`${lower} holds too many other functions here. Use fewer`, written);
   }
 
   function convert(expression: jsep.Expression): Formula {
@@ -82,7 +104,7 @@ export function parseFormula(text: string, params: readonly string[]): Formula {
 
   function binary({ operator, left, right }: jsep.BinaryExpression): Formula {
     const kind = operator === '**' ? '^' : operator;
-    if (!OPERATORS.includes(kind)) return signed(kind, convert(left));
+    if (!SIGNS.includes(kind)) return signed(kind, convert(left));
     // jsep binds a sign tighter than any operator, but -z^2 means -(z^2).
     if (kind === '^' && left.type === 'UnaryExpression' && !bracketed.has(left)) {
       const sign = left as jsep.UnaryExpression;
@@ -93,10 +115,21 @@ export function parseFormula(text: string, params: readonly string[]): Formula {
   }
 
   const formula = convert(syntaxOf(text));
-  if (weightOf(formula) <= MAX_WEIGHT) return formula;
+  if (weightOf(formula, variables) <= MAX_WEIGHT) return formula;
   throw mistake(
     `a formula does the work of at most ${MAX_WEIGHT} multiplications. Use fewer powers and functions`,
   );
+}
+
+const COUNTS = ['', 'one value', 'two values', 'three values'];
+
+const usageOf = (name: string): string =>
+  `${name}(${isFunction(name) ? 'z' : SHORTHANDS[name]![0]})`;
+
+export function hasTooManyNodes(formula: Formula): boolean {
+  const nodes = [formula];
+  for (const node of nodes) if (nodes.push(...children(node)) > MAX_NODES) return true;
+  return false;
 }
 
 function isFunction(name: string): name is FunctionName {
@@ -118,7 +151,9 @@ jsep.hooks.add('gobble-token', function (env) {
 
 function syntaxOf(text: string): jsep.Expression {
   const comma = /\d,\d/.exec(text);
-  if (comma) throw new FormulaError('write a decimal point, not a decimal comma', comma.index + 1);
+  const partsValues = /\b(min|max|clamp|mix|smoothstep)\s*\(/i.test(text);
+  if (comma && !partsValues)
+    throw new FormulaError('write a decimal point, not a decimal comma', comma.index + 1);
   const bar = text.indexOf('|');
   if (bar >= 0) throw new FormulaError('a formula has no bars. For |z|, write abs(z)', bar);
   // 0.5i is one number, so it is bracketed: 1/2i is 1/(2i).

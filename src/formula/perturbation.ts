@@ -57,5 +57,6 @@ export function perturbationAlgebra<N extends Real<N>>(
     },
     reciprocal: unsupported,
     power: unsupported,
+    below: unsupported,
   };
 }

@@ -42,6 +42,8 @@ export function degreeOf(node: Formula, names: readonly string[] = ['z', 'c']): 
         ['conj', 're', 'im'].includes(node.name) || (node.name === 'abs' && isReal(node.operand));
       return linear ? of(node.operand) : Infinity;
     }
+    case 'min':
+      return Infinity;
     case 'negate':
       return of(node.operand);
     default:
@@ -59,7 +61,7 @@ export function polynomialOf(
 ): Formula | undefined {
   const folded = (node: Formula): Formula => ({ kind: 'number', ...valueOf(node, constants) });
   function simplify(node: Formula, mustFold = false): Formula {
-    const inexact = mustFold || ['call', '^'].includes(node.kind);
+    const inexact = mustFold || ['call', '^', 'min'].includes(node.kind);
     if (inexact && !mentions(node, 'z', 'c')) return folded(node);
     if ('operand' in node) return { ...node, operand: simplify(node.operand) };
     if (!('left' in node)) return node;

@@ -44,6 +44,7 @@ const expansion: Algebra<Terms> = {
   reciprocal: unsupported,
   power: unsupported,
   call: unsupported,
+  below: unsupported,
 };
 
 /** Σ coefficient · name^power, nested so that each term costs one product. */

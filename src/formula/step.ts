@@ -20,6 +20,7 @@ export interface Step {
 export function bindStep(
   maps: readonly { readonly weight: number; readonly value: Formula }[],
   constants: ReadonlyMap<string, Complex>,
+  variables: readonly string[] = ['z', 'c'],
 ): Step {
   const values: Complex[] = [];
   const inputs: { name: string; real: boolean }[] = [];
@@ -32,7 +33,7 @@ export function bindStep(
   }
 
   function bind(node: Formula, isExponent = false): Formula {
-    if (!mentions(node, 'z', 'c')) {
+    if (!mentions(node, ...variables)) {
       const value = valueOf(node, constants);
       const whole = isExponent && isWholePower(value.re, value.im);
       const fixed = whole || !mentions(node, ...constants.keys());

@@ -12,12 +12,17 @@ export const FUNCTIONS = [
   'abs',
   're',
   'im',
+  'floor',
+  'fract',
 ] as const;
 
 export type FunctionName = (typeof FUNCTIONS)[number];
-export type Operator = '+' | '-' | '*' | '/' | '^';
 
-/** A formula over the complex numbers, as plain data. `abs` is the modulus. */
+/** `min` is the lesser of the real parts. */
+export const OPERATORS = ['+', '-', '*', '/', '^', 'min'] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+/** A formula over the complex numbers, as plain data. `abs` is the modulus; `floor` and `fract` take the real part. */
 export type Formula =
   /** A literal, `i`, `pi` or `e`. */
   | { readonly kind: 'number'; readonly re: number; readonly im: number }
@@ -40,3 +45,8 @@ export function contains(node: Formula, test: (node: Formula) => boolean): boole
 export function mentions(node: Formula, ...names: string[]): boolean {
   return contains(node, (part) => part.kind === 'name' && names.includes(part.name));
 }
+
+/** Whether a node takes a number apart, so that it has no complex derivative. */
+export const splitsParts = (node: Formula): boolean =>
+  node.kind === 'min' ||
+  (node.kind === 'call' && ['abs', 're', 'im', 'floor', 'fract'].includes(node.name));

@@ -9,8 +9,19 @@ const CHEAP_CALLS: Partial<Record<FunctionName, number>> = {
   im: 0,
   abs: 2,
   sqrt: 2,
+  floor: 0.25,
+  fract: 0.25,
 };
-const OPERATORS = { '+': 0.25, '-': 0.25, '*': 1, '/': 2, negate: 0, name: 0, number: 0 };
+const OPERATORS = {
+  '+': 0.25,
+  '-': 0.25,
+  '*': 1,
+  '/': 2,
+  min: 0.25,
+  negate: 0,
+  name: 0,
+  number: 0,
+};
 
 /** A squaring for each binary digit after the first, and a product for each of those that is 1. */
 function productsIn(exponent: number): number {
@@ -30,7 +41,7 @@ function ownWeight(node: Formula): number {
  * The length of the code for one step, in multiplications. It must be bounded: a WebAssembly
  * function has at most 50,000 variables, and a compiler's time grows faster than its input.
  */
-export function weightOf(node: Formula): number {
-  if (!mentions(node, 'z', 'c')) return 0;
-  return children(node).reduce((sum, child) => sum + weightOf(child), ownWeight(node));
+export function weightOf(node: Formula, variables: readonly string[] = ['z', 'c']): number {
+  if (!mentions(node, ...variables)) return 0;
+  return children(node).reduce((sum, child) => sum + weightOf(child, variables), ownWeight(node));
 }

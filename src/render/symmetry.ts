@@ -1,6 +1,6 @@
 /** The symmetries of a map, which let one orbit stand for two. */
 import { inDoubles, type Step } from '../formula/step.js';
-import { contains, mentions, type Formula } from '../formula/tree.js';
+import { contains, mentions, splitsParts, type Formula } from '../formula/tree.js';
 import type { Complex } from '../numeric/complex.js';
 
 /** Any points off the axes can stand for a z0 or a c that ranges over the plane. */
@@ -10,9 +10,7 @@ const conjugate = ({ re, im }: Complex): Complex => ({ re, im: -im });
 
 function isReal({ shape, values }: Step): boolean {
   const lopsided = contains(shape.formula, (node) =>
-    node.kind === 'number'
-      ? node.im !== 0
-      : node.kind === 'call' && ['re', 'im', 'abs'].includes(node.name),
+    node.kind === 'number' ? node.im !== 0 : splitsParts(node),
   );
   return !lopsided && values.every(({ im }) => im === 0);
 }
@@ -39,6 +37,7 @@ export function parityOf(node: Formula): number {
   }
   const [left, right] = [parityOf(node.left), parityOf(node.right)];
   if (node.kind === '*' || node.kind === '/') return left * right;
+  if (node.kind === 'min') return left === 1 && right === 1 ? 1 : NaN;
   if (node.kind !== '^') return left === right ? left : NaN;
   if (left === 1 && right === 1) return 1;
   // (−1)^n is NaN unless n is whole.

@@ -10,6 +10,7 @@ export const LIMITS = {
   values: 200_000,
   characters: 16_000_000,
   params: 256,
+  layers: 8,
   keyframes: 10_000,
   paletteColors: MOST_COLORS,
   side: 32_768,

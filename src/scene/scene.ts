@@ -1,8 +1,9 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import type { Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
+import { LAYER_KEYS, type LayerKeyName } from './keys/color-keys.js';
+import type { PictureKeyName, PictureValue, ValueOf } from './keys/keys.js';
 import type { Ease } from './values/eases.js';
-import type { PictureKeyName, PictureValue } from './keys/keys.js';
 
 /** A rectangle of the plane. Each end is decimal text. */
 export interface Window {
@@ -24,6 +25,8 @@ export type TrackValue<K extends PictureKeyName> =
   PictureValue<K> | (K extends 'view.center' | 'view.zoom' ? { readonly window: Window } : never);
 
 export type Tracks = { readonly [K in PictureKeyName]: Track<TrackValue<K>> };
+
+export type LayerTracks = { readonly [K in LayerKeyName]: Track<ValueOf<(typeof LAYER_KEYS)[K]>> };
 
 /** A scene's `output` section. */
 export interface OutputSettings {
@@ -69,6 +72,8 @@ export interface Scene {
   readonly review: ReviewSettings;
   readonly tracks: Tracks;
   readonly params: Readonly<Record<string, Track<ExactComplex>>>;
+  /** By name, from the lowest up. */
+  readonly layers: Readonly<Record<string, LayerTracks>>;
   /** The picture keys that an override fixes for the whole clip. */
   readonly pinned: readonly string[];
   /** What the user may not expect of a render, though it is no mistake. */

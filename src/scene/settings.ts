@@ -1,10 +1,10 @@
 import type { Size } from '../numeric/size.js';
 import { CHANNEL_NAMES } from './keys/density-keys.js';
-import { childOf, type Node } from './yaml/document.js';
-import type { Context } from './values/value-type.js';
 import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys/keys.js';
 import { locationValues } from './location/values.js';
 import type { Place } from './messages/mistakes.js';
+import type { Context } from './values/value-type.js';
+import { childOf, type Node } from './yaml/document.js';
 
 /** A value, and where it was written. */
 interface Setting<T> {
@@ -34,7 +34,7 @@ export function readSettings<Keys extends KeyTable>(
   return settings as Settings<Keys>;
 }
 
-/** Values by the track that they feed: a picture key, or `params.NAME`. */
+/** Values by the track that they feed: a picture key, `params.NAME`, or a layer's key. */
 export type TrackSettings = Map<string, Setting<unknown>>;
 
 export const PARAM_PREFIX = 'params.';
@@ -56,6 +56,7 @@ export function readPicture(node: Node, context: PictureContext): TrackSettings 
   for (const [name, value] of Object.entries(params?.value ?? {})) {
     settings.set(PARAM_PREFIX + name, { value, place: params!.place });
   }
+  for (const [key, setting] of compound['color.layers']?.value ?? []) settings.set(key, setting);
   if (window) {
     for (const key of ['view.center', 'view.zoom']) {
       const rival = settings.get(key);

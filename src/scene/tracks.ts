@@ -1,10 +1,15 @@
-import type { Node } from './yaml/document.js';
-import type { Ease } from './values/eases.js';
-import { KEYFRAME_KEYS, PICTURE_KEYS } from './keys/keys.js';
+import {
+  LAYER_KEY_NAMES,
+  LAYER_KEYS,
+  layerKey,
+  layerOf,
+  type LayerKeyName,
+} from './keys/color-keys.js';
+import { KEYFRAME_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
+import { LIMITS } from './limits.js';
 import { SUBJECT_KEYS } from './location/values.js';
 import { whereIs, type Place, type Report } from './messages/mistakes.js';
-import type { Keyframe, Scene, Tracks, TrackValue } from './scene.js';
-import type { PictureKeyName } from './keys/keys.js';
+import type { Keyframe, LayerTracks, Scene, Tracks, TrackValue } from './scene.js';
 import {
   PARAM_PREFIX,
   readPicture,
@@ -12,6 +17,8 @@ import {
   type PictureContext,
   type TrackSettings,
 } from './settings.js';
+import type { Ease } from './values/eases.js';
+import type { Node } from './yaml/document.js';
 
 /** One item of `keyframes`. */
 export interface Cue {
@@ -25,6 +32,10 @@ export interface Cue {
 /** A keyframe, and where its value is written. A default is written nowhere. */
 export type Placed<T> = Keyframe<T> & { readonly place?: Place; readonly implied?: boolean };
 export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<TrackValue<K>>[] };
+
+export type PlacedLayer = {
+  readonly [K in LayerKeyName]: readonly Placed<LayerTracks[K][number]['value']>[];
+};
 
 /** The items of `keyframes`, sorted by time. */
 export function readCues(
@@ -51,7 +62,11 @@ export function buildTracks(
   cues: readonly Cue[],
   pinned: TrackSettings,
   report: Report,
-): { picture: PlacedTracks; params: Record<string, Placed<unknown>[]> } {
+): {
+  picture: PlacedTracks;
+  params: Record<string, Placed<unknown>[]>;
+  layers: Record<string, PlacedLayer>;
+} {
   const tracks = new Map<string, Placed<unknown>[]>();
   const start = { seconds: 0, ease: 'linear' } as const;
   for (const { seconds, ease, settings } of cues) {
@@ -76,7 +91,13 @@ export function buildTracks(
   const defaults = Object.entries(PICTURE_KEYS).map(
     ([key, { initial }]) => [key, { value: initial }] as const,
   );
-  const starts = new Map<string, { value: unknown }>([...defaults, ...top]);
+  const layers = layersIn([top, ...cues.map(({ settings }) => settings), pinned], report);
+  const layerDefaults = layers.flatMap((layer) =>
+    LAYER_KEY_NAMES.map(
+      (key) => [layerKey(layer, key), { value: LAYER_KEYS[key].initial }] as const,
+    ),
+  );
+  const starts = new Map<string, { value: unknown }>([...defaults, ...layerDefaults, ...top]);
   for (const key of new Set([...starts.keys(), ...tracks.keys()])) {
     const track = tracks.get(key) ?? [];
     // A param has no default, so it starts at the first value that it is given.
@@ -85,20 +106,46 @@ export function buildTracks(
   }
   for (const [key, setting] of pinned) tracks.set(key, [{ ...start, ...setting }]);
 
+  const tracksOf = (layer: string): PlacedLayer =>
+    Object.fromEntries(
+      LAYER_KEY_NAMES.map((key) => [key, tracks.get(layerKey(layer, key))]),
+    ) as never;
   const named = [...tracks];
   const params = named.filter(([key]) => key.startsWith(PARAM_PREFIX));
   return {
     // Each value was read by its own key's value type, which gives it that key's type.
     picture: Object.fromEntries(named.filter(([key]) => key in PICTURE_KEYS)) as never,
     params: Object.fromEntries(params.map(([key, keys]) => [key.slice(PARAM_PREFIX.length), keys])),
+    layers: Object.fromEntries(layers.map((layer) => [layer, tracksOf(layer)])),
   };
 }
+
+/** The names of the layers, in the order in which they first appear. */
+function layersIn(sections: readonly TrackSettings[], report: Report): string[] {
+  const names = new Set<string>();
+  for (const [key, { place }] of sections.flatMap((settings) => [...settings])) {
+    const name = layerOf(key);
+    if (name !== undefined && names.add(name).size > LIMITS.layers)
+      report.fail(
+        place,
+        `a scene has at most ${LIMITS.layers} layers. Remove one, or join two in a formula.`,
+      );
+  }
+  return [...names];
+}
+
+/** Each `by` that a scene has at any time, the base's first. */
+export const coloringsIn = <T>(
+  tracks: { 'color.by': readonly T[] },
+  layers: Readonly<Record<string, { by: readonly T[] }>>,
+): T[] => [...tracks['color.by'], ...Object.values(layers).flatMap(({ by }) => by)];
 
 /** Without places, which would drag the scene's text along with every value. */
 export function plainTracks({
   picture,
   params,
-}: ReturnType<typeof buildTracks>): Pick<Scene, 'tracks' | 'params'> {
+  layers,
+}: ReturnType<typeof buildTracks>): Pick<Scene, 'tracks' | 'params' | 'layers'> {
   const strip = (tracks: Readonly<Record<string, readonly Placed<unknown>[]>>): unknown =>
     Object.fromEntries(
       Object.entries(tracks).map(([key, track]) => [
@@ -106,5 +153,11 @@ export function plainTracks({
         track.map(({ seconds, ease, value }) => ({ seconds, ease, value })),
       ]),
     );
-  return { tracks: strip(picture) as Tracks, params: strip(params) as Scene['params'] };
+  return {
+    tracks: strip(picture) as Tracks,
+    params: strip(params) as Scene['params'],
+    layers: Object.fromEntries(
+      Object.entries(layers).map(([name, layer]) => [name, strip(layer) as LayerTracks]),
+    ),
+  };
 }

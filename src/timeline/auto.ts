@@ -1,5 +1,5 @@
 /** What `auto` stands for in each key that allows it, and so each key's final value. */
-import { measureOf } from '../kernel/measures/table.js';
+import { paletteFor } from '../kernel/measures/coloring.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';
 import { PICTURE_KEYS, type PictureValue } from '../scene/keys/keys.js';
 import type { MeasureKey } from '../scene/keys/measure-keys.js';
@@ -26,7 +26,7 @@ type Autos<Keys extends AutoKey> = { readonly [K in Keys]: (moment: Moment) => S
 const BY_KIND: Record<ModeKind, Autos<'iterations' | 'color.palette'>> = {
   escape: {
     iterations: (moment) => autoIterations(cameraAt(moment).zoom),
-    'color.palette': (moment) => measureOf(valueOf(moment, 'color.by')).palette ?? DEFAULT_PALETTE,
+    'color.palette': (moment) => paletteFor(valueOf(moment, 'color.by')) ?? DEFAULT_PALETTE,
   },
   density: {
     iterations: (moment) => densityModeAt(moment).iterations,

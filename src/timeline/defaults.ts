@@ -1,12 +1,14 @@
 // The defaults that follow the map. Each is continuous in the picture's values, so a clip never jumps.
 import { isExplosive } from '../formula/growth.js';
 import { LARGEST_RADIUS, type MapDefinition } from '../formula/maps.js';
+import { isCount, measuresUsedBy } from '../kernel/measures/coloring.js';
 import { PASS_EXPONENT } from '../kernel/measures/counts.js';
-import { measureOf } from '../kernel/measures/table.js';
+import { measureOf, type MeasureName } from '../kernel/measures/table.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
 import type { Scene } from '../scene/scene.js';
+import { coloringsIn } from '../scene/tracks.js';
 import { definitionOf } from '../scene/values/formula.js';
 import { modeAt, valueOf, type Moment } from './moment.js';
 
@@ -81,9 +83,9 @@ export function safeBailout(moment: Moment): number {
 
 /** The factor on `color.cycle` that makes up for how the default bailout stretches counts at low powers. */
 export function cycleFactor(moment: Moment): number {
-  const { unit, isSmooth } = measureOf(valueOf(moment, 'color.by'));
-  if (unit !== 'steps' || moment.scene.tracks.bailout.some(({ value }) => value !== 'auto'))
-    return 1;
+  const by = valueOf(moment, 'color.by');
+  if (!isCount(by) || moment.scene.tracks.bailout.some(({ value }) => value !== 'auto')) return 1;
+  const { isSmooth } = measureOf(by as MeasureName);
   const logScale = mean(moment, (map, power) =>
     Math.log(map.countScale(power, juliaModulus(moment), !isSmooth)),
   );
@@ -91,9 +93,10 @@ export function cycleFactor(moment: Moment): number {
 }
 
 /** Anywhere in the clip, since a radius that changed midway would move the color bands. */
-function needsSmoothness({ tracks }: Scene): boolean {
+function needsSmoothness({ tracks, layers }: Scene): boolean {
   return (
-    tracks['color.by'].some(({ value }) => measureOf(value).isSmooth) ||
-    tracks['color.shade'].some(({ value }) => value > 0)
+    coloringsIn(tracks, layers).some(({ value }) =>
+      measuresUsedBy(value).some((name) => measureOf(name).isSmooth),
+    ) || tracks['color.shade'].some(({ value }) => value > 0)
   );
 }

@@ -24,7 +24,10 @@ export function bitsNeeded(view: View, size: Size): number {
 }
 
 /** The named numbers of the formulas, in double precision. */
-export function constantsOf({ power, params }: Dynamics): Map<string, Complex> {
+export function constantsOf({
+  power,
+  params,
+}: Pick<Dynamics, 'power' | 'params'>): Map<string, Complex> {
   const constants = new Map<string, Complex>([['k', { re: power, im: 0 }]]);
   for (const [name, value] of Object.entries(params)) constants.set(name, approximate(value));
   return constants;

@@ -1,8 +1,11 @@
+import type { Coloring } from '../kernel/measures/coloring.js';
 import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
 import { decimalOf } from '../numeric/exact.js';
 import { hexText } from '../palette/css.js';
 import type { Palette } from '../palette/palette.js';
 import { keysOf } from '../scene/keys/by-mode.js';
+import { LAYER_KEY_NAMES, LAYER_KEYS } from '../scene/keys/color-keys.js';
+import type { PictureKey } from '../scene/keys/key.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
 import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
 import type { Scene } from '../scene/scene.js';
@@ -14,6 +17,7 @@ import { changed } from './fields.js';
 import { pictureAt, strongestOf } from './frame-at.js';
 import type { Picture, Weighted } from './frame.js';
 import { isDensity, isEscape } from './kinds.js';
+import { layerAt } from './layers.js';
 import { writtenSettings } from './measures.js';
 import { momentsAt, type Moment, type MovingKey } from './moment.js';
 
@@ -43,6 +47,7 @@ const PRINTERS: Record<Form, (value: never) => unknown> = {
   color: hexText,
   palette: paletteText,
   formula: ({ name }: SceneMap) => name,
+  coloring: (by: Coloring) => (typeof by === 'string' ? by : by.name),
 };
 
 /** The values that the picture has from more than their own key. */
@@ -70,9 +75,13 @@ function describe(moment: Moment): object {
     const steps = key.split('.');
     const name = steps.pop()!;
     const section = steps.reduce((outer, step) => (outer[step] ??= {}) as Section, values);
-    section[name] = printed(key, key in derived ? derived[key] : settled(moment, key as MovingKey));
+    section[name] = printed(
+      PICTURE_KEYS[key],
+      key in derived ? derived[key] : settled(moment, key as MovingKey),
+    );
   }
-  if (isEscape(picture)) Object.assign(values.color as Section, writtenSettings(moment));
+  if (isEscape(picture))
+    Object.assign(values.color as Section, writtenSettings(moment), writtenLayers(moment));
   const params = Object.entries(picture.dynamics.params).map(
     ([name, value]) => [name, numberOrText(value)] as const,
   );
@@ -80,9 +89,22 @@ function describe(moment: Moment): object {
   return { mode, map, power, params: Object.fromEntries(params), ...others };
 }
 
+function writtenLayers(moment: Moment): Section {
+  const layers = Object.keys(moment.scene.layers).map((name) => {
+    const layer = layerAt(moment, name);
+    const values = LAYER_KEY_NAMES.map(
+      (key) => [key, printed(LAYER_KEYS[key], layer[key])] as const,
+    );
+    return [name, Object.fromEntries(values)] as const;
+  });
+  return layers.length > 0 ? { layers: Object.fromEntries(layers) } : {};
+}
+
 /** A blend of one value is printed as that value. */
-function printed(key: PictureKeyName, value: unknown): unknown {
-  const { valueType, motion } = PICTURE_KEYS[key];
+function printed(key: PictureKey<unknown>, value: unknown): unknown {
+  const { valueType, motion } = key;
+  if (value === null && valueType.schema.examples?.[0] === 'auto' && valueType.form === 'real')
+    return 'auto';
   const shown = changed(key, value, PRINTERS[valueType.form]);
   if (motion !== 'blend') return shown;
   const parts = shown as Weighted<unknown>[];

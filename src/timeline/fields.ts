@@ -1,14 +1,21 @@
 /** The part of a picture that a table of keys declares. */
 import type { Formula } from '../formula/tree.js';
+import type { ColorFormula } from '../kernel/measures/coloring.js';
 import { fieldName, type FieldName, type PictureKey } from '../scene/keys/key.js';
-import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
+import { PICTURE_KEYS } from '../scene/keys/keys.js';
 import type { SceneMap } from '../scene/values/formula.js';
 import { settled } from './auto.js';
 import type { Weighted } from './frame.js';
 import type { Moment, MovingKey } from './moment.js';
 
 /** A picture has no `auto` left, and has a formula without its text. */
-type Held<T> = T extends 'auto' ? never : T extends SceneMap ? Formula : T;
+type Held<T> = T extends 'auto'
+  ? never
+  : T extends ColorFormula
+    ? T
+    : T extends SceneMap
+      ? Formula
+      : T;
 
 /** A field for each key of a table. */
 export type Fields<Keys> = {
@@ -21,12 +28,11 @@ export type Fields<Keys> = {
 
 /** A key's value, with `change` applied to it, or to each of its parts if it is a blend. */
 export function changed(
-  key: PictureKeyName,
+  key: PictureKey<unknown>,
   sampled: unknown,
   change: (value: never) => unknown,
 ): unknown {
-  if (PICTURE_KEYS[key].motion !== 'blend')
-    return sampled === null ? null : change(sampled as never);
+  if (key.motion !== 'blend') return sampled === null ? null : change(sampled as never);
   return (sampled as Weighted<never>[]).map(({ weight, value }) => ({
     weight,
     value: change(value),
@@ -36,7 +42,7 @@ export function changed(
 function heldAt(moment: Moment, key: MovingKey): unknown {
   const value = settled(moment, key);
   const isFormula = PICTURE_KEYS[key].valueType.form === 'formula';
-  return isFormula ? changed(key, value, ({ formula }: SceneMap) => formula) : value;
+  return isFormula ? changed(PICTURE_KEYS[key], value, ({ formula }: SceneMap) => formula) : value;
 }
 
 /** A function that gives a table's fields at a moment. Its keys are named in full by `prefix`. */

@@ -10,13 +10,21 @@ import { densityAt } from './density.js';
 import { segmentAt } from './easing.js';
 import { fieldReader } from './fields.js';
 import type { Dynamics, EscapePicture, Frame, Picture, Shutter, View, Weighted } from './frame.js';
-import { lookoutsOf } from './lookouts.js';
+import { layersAt } from './layers.js';
+import { fittingOf, lookoutsOf } from './lookouts.js';
 import { settingsAt } from './measures.js';
 import { modeAt, momentsAt, movedTo, valueOf, type Moment } from './moment.js';
 import { MOTIONS } from './motions.js';
+import { wantsFit } from './stack.js';
 
 /** The picture's values at `seconds`. Pure, so any thread or machine can render any frame. */
 export function frameAt(scene: Scene, seconds: number): Frame {
+  const frame = unfittedFrameAt(scene, seconds);
+  const fits = frame.pictures.some(({ value }) => wantsFit(value));
+  return fits ? { ...frame, fitting: fittingOf(scene, unfittedFrameAt) } : frame;
+}
+
+function unfittedFrameAt(scene: Scene, seconds: number): Frame {
   // A fade in a key that a mode does not read gives the same picture twice.
   const pictures = new Map<string, Weighted<Picture>>();
   const lookouts = new Map<string, Weighted<EscapePicture>[]>();
@@ -83,10 +91,10 @@ function dynamicsAt(moment: Moment): Dynamics {
 const PARTS: { [K in ModeKind]: (moment: Moment) => Omit<Picture<K>, 'mode' | 'view'> } = {
   escape(moment) {
     const color = escapeColorFields(moment);
-    const cycle = color.cycle * cycleFactor(moment);
+    const cycle = color.cycle && color.cycle * cycleFactor(moment);
     return {
       dynamics: dynamicsAt(moment),
-      color: { ...color, cycle, settings: settingsAt(moment) },
+      color: { ...color, cycle, layers: layersAt(moment), settings: settingsAt(moment) },
     };
   },
   density(moment) {

@@ -5,7 +5,7 @@ import type { Complex, ExactComplex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import type { Size } from '../numeric/size.js';
 import type { Wide } from '../numeric/wide.js';
-import type { ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
+import { LAYER_KEYS, type ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
 import type {
   COUNTING_KEYS,
   DENSITY_COLOR_KEYS,
@@ -37,7 +37,20 @@ export interface View extends Fields<typeof VIEW_KEYS> {
   readonly zoom: Wide;
 }
 
+/** A `cycle` of null is `auto`. */
+export type Layer = Fields<typeof LAYER_KEYS>;
+
+/** Where in the palette each count lies under `cycle: auto`: straight lines through these points. */
+export interface Fit {
+  readonly counts: readonly number[];
+  readonly passes: readonly number[];
+}
+
 export interface EscapeColor extends Fields<typeof ESCAPE_COLOR_KEYS> {
+  /** Those over the base, from the lowest up. */
+  readonly layers: readonly Layer[];
+  /** The pipeline adds this, from a frame's `fitting`. */
+  readonly fit?: Fit;
   /** Of the measures in use that have any. */
   readonly settings: Readonly<Partial<Record<MeasureName, SettingValues>>>;
 }
@@ -100,6 +113,8 @@ export interface Frame {
   readonly pictures: readonly Weighted<Picture>[];
   /** For each of them, the pictures on which `iterations: auto` is judged. See lookouts.ts. */
   readonly lookouts?: readonly (readonly Weighted<EscapePicture>[])[];
+  /** With `cycle: auto`, the frames to whose counts the palette is fitted. The whole clip has the same. */
+  readonly fitting?: readonly Frame[];
   /** Only with motion blur. */
   readonly shutter?: Shutter;
 }

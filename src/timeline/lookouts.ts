@@ -4,9 +4,11 @@
  * which is cheap, and smooth through a clip.
  */
 import { recent, type Cache } from '../cache/recent.js';
+import { scaled } from '../numeric/size.js';
 import type { Scene } from '../scene/scene.js';
 import { autoIterations } from './defaults.js';
-import type { EscapePicture, Picture, Weighted } from './frame.js';
+import { shorterSide } from './depth.js';
+import type { EscapePicture, Frame, Picture, Weighted } from './frame.js';
 import { modeAt, movedTo, valueOf, type Moment } from './moment.js';
 
 const SECONDS_APART = 0.5;
@@ -49,4 +51,27 @@ export function lookoutsOf(
     { weight: share * (1 - progress), value: lookoutAt(before) },
     { weight: share * progress, value: lookoutAt(after) },
   ];
+}
+
+/** A longer clip spreads this many over its length. */
+const MOST_FITTED = 96;
+/** The fit is made at this shorter side, so that a draft has the colors of the full size. */
+const FITTED_SIDE = 720;
+
+const fittings = new WeakMap<Scene, Frame[]>();
+
+/** The frames to whose counts `cycle: auto` fits the palette. */
+export function fittingOf(
+  scene: Scene,
+  frameAt: (scene: Scene, seconds: number) => Frame,
+): Frame[] {
+  if (fittings.has(scene)) return fittings.get(scene)!;
+  const apart = SECONDS_APART * Math.ceil(scene.duration / SECONDS_APART / MOST_FITTED || 1);
+  const size = scaled(scene.size, FITTED_SIDE / shorterSide(scene.size));
+  const frames = Array.from({ length: Math.ceil(scene.duration / apart) + 1 }, (_, n) => ({
+    ...frameAt(scene, Math.min(n * apart, scene.duration)),
+    size,
+  }));
+  fittings.set(scene, frames);
+  return frames;
 }

@@ -1,13 +1,19 @@
 /** The measures that a moment's colors use, and their settings. */
 import { parseFormula } from '../formula/parse.js';
+import { measuresUsedBy } from '../kernel/measures/coloring.js';
 import type { Setting, SettingValues } from '../kernel/measures/measure.js';
 import type { MeasureName } from '../kernel/measures/table.js';
 import { settingsOf, type MeasureKey } from '../scene/keys/measure-keys.js';
 import type { SceneMap } from '../scene/values/formula.js';
 import type { EscapeColor } from './frame.js';
+import { layersAt } from './layers.js';
 import { valueOf, type Moment } from './moment.js';
 
-export const measuresAt = (moment: Moment): MeasureName[] => [valueOf(moment, 'color.by')];
+export const measuresAt = (moment: Moment): MeasureName[] => [
+  ...new Set(
+    [valueOf(moment, 'color.by'), ...layersAt(moment).map(({ by }) => by)].flatMap(measuresUsedBy),
+  ),
+];
 
 function settingAt(moment: Moment, key: MeasureKey, { initial }: Setting): number | SceneMap {
   const auto =

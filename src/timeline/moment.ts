@@ -1,3 +1,10 @@
+import {
+  LAYER_KEY_NAMES,
+  LAYER_KEYS,
+  layerKey,
+  type LayerKeyName,
+} from '../scene/keys/color-keys.js';
+import type { PictureKey } from '../scene/keys/key.js';
 import { PICTURE_KEYS, type PictureKeyName, type PictureValue } from '../scene/keys/keys.js';
 import type { Mode } from '../scene/modes/mode.js';
 import { MODES } from '../scene/modes/modes.js';
@@ -10,8 +17,8 @@ import { blend, MOTIONS } from './motions.js';
 export interface Moment {
   readonly scene: Scene;
   readonly seconds: number;
-  /** Its side of each choice. */
-  readonly choices: Readonly<Partial<Record<PictureKeyName, unknown>>>;
+  /** Its side of each choice, by dotted key. */
+  readonly choices: Readonly<Record<string, unknown>>;
 }
 
 /** The keys that move by themselves. The camera's two move together. */
@@ -21,12 +28,36 @@ export type Sampled<K extends MovingKey> = (typeof PICTURE_KEYS)[K]['motion'] ex
   ? Weighted<Stated<K>>[]
   : Stated<K>;
 
-/** The keys that can be switched off, which makes their value null. */
-type SwitchedKey = { [K in MovingKey]: null extends PictureValue<K> ? K : never }[MovingKey];
+/** A key that can be keyframed, with its track in one scene. */
+export interface KeyTrack {
+  readonly path: string;
+  readonly key: PictureKey<unknown>;
+  readonly track: Track<unknown>;
+}
 
-const SWITCHED_KEYS = (Object.keys(PICTURE_KEYS) as MovingKey[]).filter(
-  (key): key is SwitchedKey => PICTURE_KEYS[key].valueType.nullable === true,
+export const layerTrack = (scene: Scene, layer: string, name: LayerKeyName): KeyTrack => ({
+  path: layerKey(layer, name),
+  key: LAYER_KEYS[name],
+  track: scene.layers[layer]![name],
+});
+
+const pictureTrack = (scene: Scene, path: PictureKeyName): KeyTrack => ({
+  path,
+  key: PICTURE_KEYS[path],
+  track: scene.tracks[path],
+});
+
+/** The keys that are choices, or that can be switched off, which makes their value null. */
+const CHOICES = (Object.keys(PICTURE_KEYS) as PictureKeyName[]).filter(
+  (path) => PICTURE_KEYS[path].motion === 'fade' || PICTURE_KEYS[path].valueType.nullable,
 );
+
+const choicesIn = (scene: Scene): KeyTrack[] => [
+  ...CHOICES.map((path) => pictureTrack(scene, path)),
+  ...Object.keys(scene.layers).flatMap((layer) =>
+    LAYER_KEY_NAMES.map((name) => layerTrack(scene, layer, name)),
+  ),
+];
 
 /** Nothing lies between a value and its absence, so that fades like a choice. */
 const isSwitched = ({ from, to }: Segment<unknown>): boolean =>
@@ -35,13 +66,13 @@ const isSwitched = ({ from, to }: Segment<unknown>): boolean =>
 /** The moments at a time: one, or one for each combination of the choices that are changing. */
 export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
   let sides: Weighted<Moment['choices']>[] = [{ weight: 1, value: {} }];
-  for (const key of Object.keys(PICTURE_KEYS) as PictureKeyName[]) {
-    const segment = segmentAt<unknown>(scene.tracks[key], seconds);
-    if (PICTURE_KEYS[key].motion !== 'fade' && !isSwitched(segment)) continue;
+  for (const { path, key, track } of choicesIn(scene)) {
+    const segment = segmentAt(track, seconds);
+    if (key.motion !== 'fade' && !isSwitched(segment)) continue;
     sides = sides.flatMap((side) =>
       blend(segment).map(({ weight, value }) => ({
         weight: side.weight * weight,
-        value: { ...side.value, [key]: value },
+        value: { ...side.value, [path]: value },
       })),
     );
   }
@@ -51,34 +82,38 @@ export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
 /** The same choices at another time. A value that is off then, or fading, stays as it is now. */
 export function movedTo(moment: Moment, seconds: number): Moment {
   const choices = { ...moment.choices };
-  for (const key of SWITCHED_KEYS) {
-    if (isSwitched(segmentAt<unknown>(moment.scene.tracks[key], seconds))) {
-      choices[key] = valueOf(moment, key);
-    }
-  }
+  for (const one of choicesIn(moment.scene))
+    if (isSwitched(segmentAt(one.track, seconds))) choices[one.path] = sampled(moment, one);
   return { ...moment, seconds, choices };
 }
 
 /** A key's value, moved as its table entry says. `auto` is what the word stands for just now. */
 export function valueOf<K extends MovingKey>(
-  { scene, seconds, choices }: Moment,
+  moment: Moment,
   key: K,
   ...[auto]: 'auto' extends PictureValue<K> ? [Stated<K>] : []
 ): Sampled<K> {
-  const { motion, valueType } = PICTURE_KEYS[key];
-  if (motion === 'fade' || key in choices) {
-    return (choices[key] === 'auto' ? auto : choices[key]) as Sampled<K>;
-  }
-  const track: Track<unknown> = scene.tracks[key];
+  return sampled(moment, pictureTrack(moment.scene, key), auto) as Sampled<K>;
+}
+
+/** As `valueOf`, for any track. */
+export function sampled(
+  { seconds, choices }: Moment,
+  { path, key, track }: KeyTrack,
+  auto?: unknown,
+): unknown {
+  const { motion, valueType } = key;
+  if (motion === 'fade' || motion === 'camera' || path in choices)
+    return choices[path] === 'auto' ? auto : choices[path];
   const segment = resolved(segmentAt(track, seconds), ({ value }) =>
     value === 'auto' ? auto : value,
   );
   // The table pairs each key's type with a motion for that type.
   const value = MOTIONS[motion](segment as never);
-  if (typeof value !== 'number') return value as Sampled<K>;
+  if (typeof value !== 'number') return value;
   // An ease that overshoots must not carry a number out of its range.
   const { minimum = -Infinity, maximum = Infinity } = valueType.schema;
-  return Math.min(maximum, Math.max(minimum, value)) as Sampled<K>;
+  return Math.min(maximum, Math.max(minimum, value));
 }
 
 export const modeAt = (moment: Moment): Mode => MODES[valueOf(moment, 'mode')];

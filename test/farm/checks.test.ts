@@ -28,7 +28,7 @@ const band = {
   kind: 'band',
   picture: deep,
   size,
-  shape: { sectors: 20, side: 4, block: 2, shaded: false, counted: true },
+  shape: { sectors: 20, side: 4, block: 2, shaded: false, counted: true, planes: 2 },
   arc: { first: 18, count: 2 },
   reference: tile.reference,
 };

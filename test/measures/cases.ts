@@ -1,5 +1,5 @@
 /** Each measure that follows an orbit's history, as a plain function of the whole orbit. */
-import { log, mul, scale, sub, type C } from '../plain.js';
+import { div, log, mul, scale, sub, type C } from '../plain.js';
 
 /** z0 … zn of an orbit that escaped at step n, under a map of degree `power`. */
 export interface Orbit {
@@ -51,11 +51,39 @@ function trap({ points, c }: Orbit, { trap = 'point', memory = 'all' }): number 
   return Math.min(...terms.slice(1).filter((term) => !Number.isNaN(term)));
 }
 
+function triangle(orbit: Orbit, { memory = 12 }): number {
+  const { points, c } = orbit;
+  return average(orbit, memory, (j) => {
+    const [side, ofC] = [Math.hypot(...sub(points[j], c)), Math.hypot(...c)];
+    if (side < 1e-6 * ofC) return 0.5;
+    const [least, most] = [Math.abs(side - ofC), side + ofC];
+    return (Math.hypot(...points[j]) - least) / (most - least);
+  });
+}
+
+function curvature(orbit: Orbit, { memory = 12 }): number {
+  const points = orbit.points.with(0, [0, 0]);
+  return average(orbit, memory, (j) => {
+    if (j < 2) return 0;
+    const [x, y] = div(sub(points[j], points[j - 1]), sub(points[j - 1], points[j - 2]));
+    return Math.abs(Math.atan2(y, x)) / Math.PI;
+  });
+}
+
+function angle({ points }: Orbit): number {
+  const [x, y] = points.at(-1);
+  return (Math.atan2(y, x) / (2 * Math.PI) + 1) % 1;
+}
+
 /** A scene's `color`, and the value that `.npy` must then hold. */
 export const CASES: [color: object, plain: (orbit: Orbit, color) => number][] = [
   [{ by: 'stripes' }, stripes],
   [{ by: 'stripes', stripes: 2.5, memory: 3 }, stripes],
   [{ by: 'stripes', stripes: 4, memory: 'all' }, stripes],
+  [{ by: 'triangle' }, triangle],
+  [{ by: 'curvature' }, curvature],
+  [{ by: 'curvature', memory: 'all' }, curvature],
+  [{ by: 'angle' }, angle],
   [{ by: 'trap', trap: 'point', memory: 12 }, trap],
   [{ by: 'trap' }, trap],
   // The bounds are absolute, so the huge last point is taken by its logarithm.

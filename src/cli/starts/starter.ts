@@ -2,7 +2,7 @@
 
 export const COLOR_SECTION = `color:
   # palette: inferno # a name, a list such as [navy, white, gold], or a palette file
-  cycle: 1 # how fast the palette repeats
+  cycle: auto # fits the palette to each depth; or a number, for how fast it repeats
   shade: 0 # relief lighting, up to 1`;
 
 export const STARTER = `# A zoom into the Mandelbrot set. Every key is optional.

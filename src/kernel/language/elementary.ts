@@ -142,6 +142,7 @@ export function vectorFunctions(k: Builder): RealFunctions<Vec> {
   return {
     constant: (value) => k.vec(value),
     sqrt: (x) => x.sqrt(),
+    floor: (x) => x.floor(),
     exp,
     log,
     sinCos,

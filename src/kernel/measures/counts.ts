@@ -49,7 +49,7 @@ export const smooth = measure({
 export const binary = measure({
   channels: [],
   finish: () => [],
-  value: () => 1,
+  value: (k) => k.vec(1),
   isSymmetric: true,
   palette: 'gray',
 });

@@ -1,4 +1,5 @@
-import { raise } from '../language/elementary.js';
+import { norm } from '../../formula/complex-algebra.js';
+import { largest, raise } from '../language/elementary.js';
 import { measure } from './measure.js';
 
 /** The place in the palette is the distance to this power. */
@@ -9,8 +10,17 @@ export const distance = measure({
   channels: ['across', 'up'],
   unit: 'gradient',
   finish: (_, end) => end.gradient(),
-  // Level ground must not read as inside.
-  value: (u, v) => Math.min(1 / Math.hypot(u, v), Number.MAX_VALUE),
+  value(k, u, v) {
+    // Level ground must not read as inside, nor a faint slope underflow when it is squared.
+    const extent = u
+      .abs()
+      .max(v.abs())
+      .max(1 / largest(k));
+    const length = norm({ re: u.div(extent), im: v.div(extent) })
+      .max(1)
+      .sqrt();
+    return k.vec(1).div(extent).div(length);
+  },
   position: (u, v) => raise(u.mul(u).add(v.mul(v)).sqrt().mul(0.5), -EXPONENT),
   zoomPower: EXPONENT,
   isSymmetric: true,

@@ -52,6 +52,12 @@ export interface Visit {
   readonly c: Point;
 }
 
+/** An attracting cycle: its length, and the modulus of its derivative. */
+export interface Cycle {
+  readonly period: Vec;
+  readonly multiplier: Vec;
+}
+
 export type Running<Part extends string = string> = Readonly<Record<Part, Vec>>;
 
 /** What a measure carries along an orbit, and which shortcuts that allows. */
@@ -86,10 +92,12 @@ export interface Measure<S extends Settings = Settings, Part extends string = st
    * for are added. A `gradient` lies across and up the screen, in 1 / pixels, and needs derivatives.
    */
   readonly unit?: 'steps' | 'gradient';
-  finish(k: Builder, end: End, state: Running<Part>, settings: SettingInputs<S>): Vec[];
+  finish(k: Builder, end: End, state: Running<NoInfer<Part>>, settings: SettingInputs<S>): Vec[];
+  /** Makes it a measure of the inside: its channels there. They are infinity where no cycle is found. */
+  ofCycle?(cycle: Cycle): Vec[];
 
-  /** What `.npy` holds. Default: the first channel. */
-  value?(...channels: number[]): number;
+  /** What `.npy` holds, and its name stands for in a formula. Default: the first channel. */
+  value?(k: Builder, ...channels: Vec[]): Vec;
   /**
    * The place in the palette, in passes, before `cycle` and `offset`. Here a gradient's unit of length
    * is the frame's shorter side. Without this, every point takes the palette's last color.

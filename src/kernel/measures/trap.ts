@@ -6,13 +6,10 @@ import { extentOf, type Point } from '../orbit.js';
 import { measure } from './measure.js';
 import { ALL, fadeOf, memorySetting } from './memory.js';
 
-const [X, Y] = ['abs(re(z))', 'abs(im(z))'];
-
 const TRAPS = {
   point: 'z',
   line: 'im(z)',
-  // min(X, Y) as X·Y / max(X, Y), since (X + Y − |X − Y|) / 2 would cancel. The last term avoids 0 / 0.
-  cross: `2 * ${X} * (${Y} / (${X} + ${Y} + abs(${X} - ${Y}) + 1e-300))`,
+  cross: 'min(abs(re(z)), abs(im(z)))',
   circle: 'abs(z) - 1',
 };
 

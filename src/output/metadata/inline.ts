@@ -6,25 +6,20 @@ import { curveOf } from '../../palette/curve.js';
 import { fromOklab } from '../../palette/oklab.js';
 import type { Gradient, Rgb } from '../../palette/palette.js';
 import { PASS_STEPS } from '../../palette/table.js';
+import { layerOf } from '../../scene/keys/color-keys.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/values.js';
-import type { Keyframe, Scene, TrackValue } from '../../scene/scene.js';
+import type { Keyframe, Scene, Track } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
-import { put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
+import { layerKeysIn, put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
 
 const LOCATION_KEYS = [
   ...(SUBJECT_KEYS as readonly PictureKeyName[]),
   ...(['iterations', 'view.center', 'view.zoom', 'view.rotate'] as const),
 ];
 
-function keyframeAt<K extends PictureKeyName>(
-  scene: Scene,
-  key: K,
-  seconds: number,
-): Keyframe<TrackValue<K>> | undefined {
-  const track = scene.tracks[key] as readonly Keyframe<TrackValue<K>>[];
-  return track.find((keyframe) => Math.abs(keyframe.seconds - seconds) < SAME_TIME);
-}
+const keyframeAt = <T>(track: Track<T>, seconds: number): Keyframe<T> | undefined =>
+  track.find((keyframe) => Math.abs(keyframe.seconds - seconds) < SAME_TIME);
 
 /** A map, point, number or switch as text. Undefined for a window, which the scene states itself. */
 function locationText(value: unknown): string | undefined {
@@ -47,7 +42,7 @@ export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: S
       if ([timed, ...together].some((other) => valueAt(other.section, key) !== undefined)) continue;
       const isChosen = SUBJECT_KEYS.includes(key) && valueAt(top.section, key) !== undefined;
       if (timed !== top && (isChosen || scene.pinned.includes(key))) continue;
-      const keyframe = keyframeAt(scene, key, seconds);
+      const keyframe = keyframeAt<unknown>(scene.tracks[key], seconds);
       const isDefault = isDeepStrictEqual(keyframe?.value, PICTURE_KEYS[key].initial);
       if (keyframe && !(timed === top && isDefault))
         put(section, key, locationText(keyframe.value));
@@ -80,17 +75,23 @@ function colorList(gradient: Gradient): string[] {
   return list[0] === list.at(-1) ? list.with(-1, colorText(nudged as unknown as Rgb)) : list;
 }
 
-/** The sections whose palette is a file. */
-export function withPaletteFiles(sections: readonly Timed[]): Timed[] {
-  return sections.filter(({ section }) => {
-    const palette = valueAt(section, 'color.palette');
-    return typeof palette === 'string' && palette.includes('.');
-  });
+/** Each palette that is a file: its section, and its dotted key. */
+export function paletteFilesIn(sections: readonly Timed[]): (Timed & { key: string })[] {
+  return sections.flatMap((timed) =>
+    ['color.palette', ...layerKeysIn(timed.section, ['palette'])].flatMap((key) => {
+      const palette = valueAt(timed.section, key);
+      return typeof palette === 'string' && palette.includes('.') ? { ...timed, key } : [];
+    }),
+  );
 }
 
 export function inlinePalettes(sections: readonly Timed[], scene: Scene): void {
-  for (const { seconds, section } of withPaletteFiles(sections)) {
-    const { value } = keyframeAt(scene, 'color.palette', seconds)!;
-    put(section, 'color.palette', typeof value === 'string' ? value : colorList(value));
+  for (const { seconds, section, key } of paletteFilesIn(sections)) {
+    const layer = layerOf(key);
+    const { value } = keyframeAt(
+      layer ? scene.layers[layer]!.palette : scene.tracks['color.palette'],
+      seconds,
+    )!;
+    put(section, key, typeof value === 'string' ? value : colorList(value));
   }
 }

@@ -5,6 +5,7 @@ import type { Scene } from '../../scene/scene.js';
 import {
   isSection,
   keyframesOf,
+  layerKeysIn,
   put,
   remove,
   secondsOf,
@@ -54,7 +55,7 @@ function pictureValues(extra: Section): [string, Tree][] {
   });
   const compounds = Object.keys(COMPOUND_KEYS).filter((key) => key.startsWith('view.'));
   const keys = [...Object.keys(PICTURE_KEYS), ...compounds, ...params.map((n) => `params.${n}`)];
-  return [...limits, ...valuesOf(extra, keys)];
+  return [...limits, ...valuesOf(extra, [...keys, ...layerKeysIn(extra)])];
 }
 
 function valuesOf(extra: Section, keys: readonly string[]): [string, Tree][] {

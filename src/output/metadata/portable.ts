@@ -3,9 +3,10 @@ import { win32 } from 'node:path';
 import { sizeText } from '../../numeric/size.js';
 import { LIMITS } from '../../scene/limits.js';
 import { Report } from '../../scene/messages/mistakes.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
-import { rewritten } from '../../scene/yaml/rewrite.js';
 import type { Scene } from '../../scene/scene.js';
+import { rewritten } from '../../scene/yaml/rewrite.js';
 import {
   put,
   readTree,
@@ -14,8 +15,7 @@ import {
   valueAt,
   type Section,
 } from '../../scene/yaml/tree.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
-import { inlineLocations, inlinePalettes, withPaletteFiles } from './inline.js';
+import { inlineLocations, inlinePalettes, paletteFilesIn } from './inline.js';
 import { pinOverrides } from './pin.js';
 import type { SceneRecord } from './record.js';
 
@@ -59,7 +59,7 @@ export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRec
       const sections = sectionsOf(top, scene);
       inlineLocations(sections, scene);
       if (withPalettes) inlinePalettes(sections, scene);
-      for (const { section } of withPaletteFiles(sections)) keepByName(section, 'color.palette');
+      for (const { section, key } of paletteFilesIn(sections)) keepByName(section, key);
       keepByName(top, 'audio');
     });
     return { scene: text, ...(files.size > 0 && { files: [...files] }) };

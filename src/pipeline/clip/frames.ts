@@ -1,11 +1,9 @@
 /** A sequence of frames: planned a span at a time, rendered a few at once, and given in order. */
 import type { Rendered } from '../../output/sink.js';
 import type { Frame, Size } from '../../timeline/frame.js';
-import { withEnoughIterations } from '../escape/auto-iterations.js';
 import { inOrder } from '../async/in-order.js';
-import { renderFrame } from './one-frame.js';
-import { causesIn, planFrames, type FramePlan } from './plan.js';
-import { rendererOf } from './renderers.js';
+import { withFits } from '../escape/auto-cycle.js';
+import { withEnoughIterations } from '../escape/auto-iterations.js';
 import { gpuRuleOf } from '../escape/references.js';
 import type { Needs } from '../jobs/rows.js';
 import type { Order, Runner } from '../jobs/runner.js';
@@ -14,8 +12,11 @@ import { digestOf } from '../saved/keys.js';
 import { Saver } from '../saved/saver.js';
 import type { Store } from '../saved/store.js';
 import type { SavedVideos } from '../saved/videos.js';
-import { spansOf, type Span } from './spans.js';
 import { framesInBatch } from '../zoom/resample.js';
+import { renderFrame } from './one-frame.js';
+import { causesIn, planFrames, type FramePlan } from './plan.js';
+import { rendererOf } from './renderers.js';
+import { spansOf, type Span } from './spans.js';
 
 interface Sequence {
   /** The number in the clip of the first frame, if not 0. */
@@ -131,8 +132,9 @@ export async function* numberedFrames(
   const saverFor = (interim?: Interim): Saver | undefined =>
     saving && new Saver(saving.store, count === 1, (text) => order.note(text), interim);
   for await (const listed of spansOf(sequence, tell)) {
-    const enough = await withEnoughIterations(listed.frames, { ...order, saver: saverFor() });
-    const span = { ...listed, frames: enough };
+    const looking = { ...order, saver: saverFor() };
+    const enough = await withEnoughIterations(listed.frames, looking);
+    const span = { ...listed, frames: await withFits(enough, looking) };
     const plans = planFrames(span.frames, mayReuse, gpuPerturbs);
     const wanted = saving
       ? await claimFrames(sequence, span, plans, saving, listener)

@@ -1,5 +1,4 @@
 import { weightOf } from '../../formula/weight.js';
-import { measureOf } from '../../kernel/measures/table.js';
 import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Frame } from '../../timeline/frame.js';
 import type { Renderer, Shows } from '../jobs/renderer.js';
@@ -23,8 +22,7 @@ function whyFlat({ color }: EscapePicture, shows: Shows): string {
   if (shows(color.inside, Infinity)) {
     return 'no point escapes in time. Raise iterations, or if the view lies inside the set, move view.center to its edge or zoom out.';
   }
-  if (color.cycle === 0 && 'position' in measureOf(color.by))
-    return 'color.cycle is 0. Raise or remove it.';
+  if (color.cycle === 0 && color.by !== 'binary') return 'color.cycle is 0. Raise or remove it.';
   const isPlain = color.palette.every(
     ({ value }) =>
       typeof value !== 'string' &&

@@ -1,6 +1,6 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
-import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
-import { children, type Formula } from '../../formula/tree.js';
+import { hasTooManyNodes } from '../../formula/parse.js';
+import type { Formula } from '../../formula/tree.js';
 import {
   BLA_PART,
   blaLength,
@@ -19,9 +19,11 @@ import { windowsOf } from '../../render/density/symmetry.js';
 import { measuresIn } from '../../render/escape/measuring.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
 import { cellsLength } from '../../render/strip/band.js';
+import { cellParts } from '../../render/strip/cells.js';
 import { LIMITS } from '../../scene/limits.js';
 import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Dynamics, EscapePicture } from '../../timeline/frame.js';
+import { stackOf } from '../../timeline/stack.js';
 import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
 import { FORM_NAMES, valuesPerPixel } from '../jobs/rows.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
@@ -29,8 +31,6 @@ import { MAX_ARRAY_BYTES } from './wire.js';
 
 /** Twice the largest tile that is cut for a farm. */
 const MAX_TILE_PIXELS = 2 ** 20;
-/** `1i` is two characters and three nodes. */
-const MAX_NODES = 2 * MAX_FORMULA_LENGTH;
 const MAX_WEIGHT = 2 ** 32;
 
 function insist(holds: boolean, fault: string): void {
@@ -41,15 +41,16 @@ const isWhole = (value: number, least: number, most: number): boolean =>
   Number.isInteger(value) && value >= least && value <= most;
 
 function checkFormula(formula: Formula): void {
-  const nodes = [formula];
-  for (const node of nodes)
-    insist(nodes.push(...children(node)) <= MAX_NODES, 'a formula is too long');
+  insist(!hasTooManyNodes(formula), 'a formula is too long');
 }
 
 const checkDynamics = ({ maps }: Dynamics): void =>
   maps.forEach(({ value }) => checkFormula(value));
 
 function checkMeasures(picture: EscapePicture): void {
+  const { fit } = picture.color;
+  insist(fit?.counts.length === fit?.passes.length, "the fit's lists differ in length");
+  for (const { by } of stackOf(picture.color)) if (typeof by !== 'string') checkFormula(by.formula);
   for (const name of measuresIn(picture)) {
     const values = picture.color.settings[name];
     insist(!measureOf(name).settings === !values, 'the settings do not suit the measures');
@@ -157,8 +158,11 @@ export function checkedJob(value: unknown): Job<FarmKind> {
     const odd = [width, height, job.tile.top, job.tile.rows].some((length) => length % 2 === 1);
     insist(!odd || !job.needs.includes('yuv420'), 'the tile splits a block of chroma');
   }
-  if (job.kind === 'band')
+  if (job.kind === 'band') {
     insist(job.arc.first + job.arc.count <= job.shape.sectors, 'the arc lies outside the band');
+    const parts = cellParts(stackOf(job.picture.color), job.shape);
+    insist(job.shape.planes === parts.length, 'the cells do not suit the colors');
+  }
   if (job.kind === 'plot') {
     insist(job.range.from <= job.range.to, 'the range of samples runs backward');
     checkMap(job.map, job.picture);

@@ -1,9 +1,10 @@
 /** The form of a picture that comes over the network. Its fields follow from the tables of keys. */
 import type { SchemaObject } from 'ajv';
-import { FUNCTIONS } from '../../formula/tree.js';
+import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
+import { FUNCTIONS, OPERATORS } from '../../formula/tree.js';
 import { MEASURE_NAMES, type MeasureName } from '../../kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
-import { ESCAPE_COLOR_KEYS } from '../../scene/keys/color-keys.js';
+import { ESCAPE_COLOR_KEYS, LAYER_KEYS } from '../../scene/keys/color-keys.js';
 import { COUNTING_KEYS, DENSITY_COLOR_KEYS, SAMPLING_KEYS } from '../../scene/keys/density-keys.js';
 import { fieldName, type PictureKeyTable } from '../../scene/keys/key.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../../scene/keys/keys.js';
@@ -28,6 +29,7 @@ import {
 } from './shapes.js';
 
 const MAX_BLEND = 64;
+const MAX_KNOTS = 1024;
 const MAX_OCTAVES = 4 * LIMITS.exponent;
 
 const blend = (value: SchemaObject): SchemaObject =>
@@ -51,7 +53,7 @@ export const DEFINITIONS = {
     record({ kind: among('name'), name }),
     record({ kind: among('negate'), operand: formula }),
     record({ kind: among('call'), name: among(...FUNCTIONS), operand: formula }),
-    record({ kind: among('+', '-', '*', '/', '^'), left: formula, right: formula }),
+    record({ kind: among(...OPERATORS), left: formula, right: formula }),
   ),
 };
 
@@ -69,6 +71,15 @@ const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
   tone: () => either(among(...TONE_NAMES), list(pair, 2, LIMITS.tonePoints)),
   levels: () => either(among('metered'), pair),
   formula: () => formula,
+  coloring: () =>
+    either(
+      among(...MEASURE_NAMES),
+      record({
+        name: text(MAX_FORMULA_LENGTH),
+        formula,
+        measures: list(among(...MEASURE_NAMES), 0, MEASURE_NAMES.length),
+      }),
+    ),
 };
 
 function fieldsOf(keys: PictureKeyTable): Record<string, SchemaObject> {
@@ -108,13 +119,19 @@ const settings = record(
   Object.fromEntries(MEASURE_NAMES.map((measure) => [measure, settingsFor(measure)])),
 );
 
+const layers = list(record(fieldsOf(LAYER_KEYS)), 0, LIMITS.layers);
+const knots = list(real, 2, MAX_KNOTS);
+const fit = record({ counts: knots, passes: knots });
+
 function picture(kind: ModeKind, parts: Record<string, SchemaObject>): SchemaObject {
   const mode = among(...MODE_NAMES.filter((known) => isOfKind(known, kind)));
   return record({ mode, dynamics, view, ...parts });
 }
 
 export const PICTURES: Record<ModeKind, SchemaObject> = {
-  escape: picture('escape', { color: record({ ...fieldsOf(ESCAPE_COLOR_KEYS), settings }) }),
+  escape: picture('escape', {
+    color: record({ ...fieldsOf(ESCAPE_COLOR_KEYS), settings, layers }, { fit }),
+  }),
   density: picture('density', {
     channels: list(record(fieldsOf(COUNTING_KEYS)), 1, 3),
     sampling: record({ ...fieldsOf(SAMPLING_KEYS), c: orNull(complex(pair)), draft: flag }),

@@ -3,6 +3,7 @@ import { WORD_BITS } from '../../render/density/digital-net.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import { FORM_NAMES, FORMS } from '../jobs/rows.js';
+import type { ArrayName } from '../jobs/serial.js';
 import { DEFINITIONS, dynamics, exact, octaves, PICTURES } from './picture-schema.js';
 import {
   among,
@@ -16,7 +17,6 @@ import {
   typed,
   whole,
 } from './shapes.js';
-import type { ArrayName } from '../jobs/serial.js';
 
 /**
  * The jobs that are sent to workers. The others have far more input than work, or are legs of one
@@ -60,6 +60,7 @@ const shape = record({
   block: sectors,
   shaded: flag,
   counted: flag,
+  planes: whole(1, 2 ** 10),
 });
 const arc = record({ first: whole(0, MAX_SECTORS), count: sectors });
 const sample = whole(0, LIMITS.samples);

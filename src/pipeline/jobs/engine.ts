@@ -9,6 +9,7 @@ import { deepSampler, loadReference } from '../../render/deep/sampler.js';
 import { cpuPlotter, plotRange, type Plotter } from '../../render/density/plotter.js';
 import { survey } from '../../render/density/survey.js';
 import { takeCensus } from '../../render/escape/census.js';
+import { withCycles } from '../../render/escape/cycles.js';
 import { countsOnly, TOLERANCE } from '../../render/escape/measuring.js';
 import { mirrorOf, paintTile, tilesGivenBy } from '../../render/escape/mirror.js';
 import { escapeNumbers } from '../../render/escape/numbers.js';
@@ -55,8 +56,11 @@ export function cpuEngine(processor: Processor, onSteps: StepListener = () => un
   };
 }
 
+const samplerFor = (engine: Engine, job: EscapeWork, exact?: 'exact'): Sampler =>
+  withCycles(engine.processor, job, engine.sampler(job, exact));
+
 function canvasOf(engine: Engine, job: EscapeWork): Omit<Canvas, 'painter'> {
-  return { processor: engine.processor, size: job.size, sample: engine.sampler(job) };
+  return { processor: engine.processor, size: job.size, sample: samplerFor(engine, job) };
 }
 
 function bandCanvasOf(engine: Engine, job: EscapeWork, shape: BandShape): Omit<Canvas, 'painter'> {
@@ -64,7 +68,7 @@ function bandCanvasOf(engine: Engine, job: EscapeWork, shape: BandShape): Omit<C
   if (engine.isGpu) return canvasOf(engine, job);
   const { processor } = engine;
   const sample = cellSampler(processor, job.picture, shape, (picture) =>
-    engine.sampler({ ...job, picture }),
+    samplerFor(engine, { ...job, picture }),
   );
   return { processor, size: job.size, sample };
 }
@@ -80,7 +84,12 @@ const HANDLERS: {
     const rows = blankRows(tiles.length * pixels, needs);
     for (const [n, part] of needs.includes('numbers') ? tiles.entries() : []) {
       const centers = pixelCenters(processor, size, { ...part, columns: size.width });
-      const numbers = await escapeNumbers(engine.sampler(job, 'exact'), centers, picture);
+      const numbers = await escapeNumbers(
+        processor,
+        samplerFor(engine, job, 'exact'),
+        centers,
+        picture,
+      );
       paste(rows, n * pixels, { numbers });
     }
     if (colorsIn(needs).length === 0) return rows;
@@ -96,7 +105,7 @@ const HANDLERS: {
 
   census(engine, job) {
     const sample = engine.sampler({ ...job, picture: countsOnly(job.picture) });
-    return takeCensus(engine.processor.arena, sample, job.size, job.points);
+    return takeCensus(engine.processor.arena, sample, job.size, job.points, job.shift);
   },
 
   exactOrbit: ({ onSteps }, job) => iterateExactly(job, onSteps, job.from, job.seconds),

@@ -1,9 +1,10 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
 import type { HeapAccess } from '../../kernel/backends/heap.js';
+import type { ExactOrbit, ReferenceRequest } from '../../render/deep/exact-orbit.js';
 import type { Reference } from '../../render/deep/reference.js';
-import type { ReferenceRequest, ExactOrbit } from '../../render/deep/exact-orbit.js';
 import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
 import type { Census } from '../../render/escape/census.js';
+import type { Shift } from '../../render/escape/shifts.js';
 import type { Flow } from '../../render/motion-blur.js';
 import type { Arc } from '../../render/strip/band.js';
 import type { BandShape } from '../../render/strip/geometry.js';
@@ -37,7 +38,7 @@ interface Work {
   /** Some rows of an escape picture, followed by their reflection if it has one. */
   tile: [EscapeWork & { antialias: number | 'auto'; tile: Tile; needs: Needs }, Rows];
   /** The counts of some points that are spread over an escape picture. */
-  census: [EscapeWork & { points: Int32Array }, Census];
+  census: [EscapeWork & { points: Int32Array; shift?: Shift }, Census];
   /**
    * A leg of a long reference orbit, so that it can be saved. How far a leg gets depends on the
    * clock, but the finished orbit does not.

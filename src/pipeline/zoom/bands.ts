@@ -1,5 +1,6 @@
 /** The bands of a stretch's strip, as jobs. */
 import { colorPrecision } from '../../color/escape-color.js';
+import { placingOf } from '../../color/look-shape.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import { bandScratch, cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
@@ -41,12 +42,7 @@ export class Bands {
   nameOf(band: BandPlan): string {
     if (!this.names.has(band)) {
       const { picture, shape, reference } = this.requestFor(band);
-      const color = [
-        picture.color.by,
-        picture.color.settings,
-        colorPrecision(picture),
-        takesDifferences(picture),
-      ];
+      const color = [placingOf(picture.color), colorPrecision(picture), takesDifferences(picture)];
       const causes = ['band', { ...picture, color }, this.size, shape, reference?.request];
       this.names.set(band, digestOf(causes));
     }

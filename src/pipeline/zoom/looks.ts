@@ -1,7 +1,9 @@
 /** When a zoom's colors or light have moved far enough for its strip to be painted again. */
-import { measureOf } from '../../kernel/measures/table.js';
+import { colorsFollowZoom } from '../../color/look-shape.js';
+import { cellParts } from '../../render/strip/cells.js';
 import type { Look } from '../../render/strip/texture.js';
 import type { EscapePicture } from '../../timeline/frame.js';
+import { stackOf } from '../../timeline/stack.js';
 
 /** Each of these changes a color by about one level in 255, or moves the set's edge a little. */
 const UNIT = { degrees: 0.5, offset: 1 / 1024, shade: 0.005, logLimit: 0.1 };
@@ -22,6 +24,7 @@ export class Looks {
   /** What the cells must hold for these looks. */
   readonly shaded: boolean;
   readonly counted: boolean;
+  readonly planes: number;
   private readonly looks: Look[];
   /** Equal for looks that differ only in the values that `UNIT` covers. */
   private readonly kinds: string[];
@@ -34,17 +37,19 @@ export class Looks {
     this.shaded = pictures.some(({ color }) => color.shade > 0);
     this.counted =
       statesLimits && new Set(pictures.map(({ dynamics }) => dynamics.iterations)).size > 1;
+    this.planes = cellParts(stackOf(pictures[0]!.color), this).length;
     this.looks = pictures.map(({ color, view: { rotate, flip }, dynamics }) => ({
       color,
+      dynamics: { power: dynamics.power, params: dynamics.params },
       rotate,
       flip,
       limit: this.counted ? dynamics.iterations : undefined,
     }));
     this.kinds = pictures.map(({ color, view, dynamics }) =>
       JSON.stringify([
-        { ...color, offset: 0, shade: 0 },
+        { ...color, offset: 0, shade: 0, lightAngle: 0, fit: 0 },
         view.flip,
-        measureOf(color.by).zoomPower && view.zoom,
+        colorsFollowZoom(color) && view.zoom,
         this.counted && Math.min(dynamics.iterations, LEAST_BLENDED_LIMIT),
       ]),
     );
@@ -65,7 +70,9 @@ export class Looks {
     if (this.kinds[from] !== this.kinds[to]) return Infinity;
     const [a, b] = [this.looks[from]!, this.looks[to]!];
     return (
-      (Math.abs(a.rotate - b.rotate) * Math.max(a.color.shade, b.color.shade)) / UNIT.degrees +
+      (Math.abs(a.rotate + a.color.lightAngle - b.rotate - b.color.lightAngle) *
+        Math.max(a.color.shade, b.color.shade)) /
+        UNIT.degrees +
       Math.abs(a.color.offset - b.color.offset) / UNIT.offset +
       Math.abs(a.color.shade - b.color.shade) / UNIT.shade +
       Math.abs(Math.log((a.limit ?? 1) / (b.limit ?? 1))) / UNIT.logLimit

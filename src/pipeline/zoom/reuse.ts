@@ -1,10 +1,11 @@
 /** Finds the stretches of a clip that are cheaper from a strip than frame by frame. */
+import { placingOf } from '../../color/look-shape.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import { log2 } from '../../numeric/wide.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 import { orbitPrecision } from '../../render/escape/precision.js';
 import { footprintOf, halfDiagonal, stripOf, type Footprint } from '../../render/strip/geometry.js';
-import type { EscapePicture, Frame, Size } from '../../timeline/frame.js';
+import type { EscapeColor, EscapePicture, Frame, Size } from '../../timeline/frame.js';
 import type { GpuRule } from '../escape/references.js';
 import { Bands, type ZoomFrame } from './bands.js';
 import { Looks } from './looks.js';
@@ -38,7 +39,7 @@ const STRIP_BYTES = { roomy: 2 ** 30, most: 2.25 * 2 ** 30 };
 
 /** Equal for pictures that can share samples. A band takes the most iterations that its frames ask for. */
 export function reuseKey({ dynamics, color }: EscapePicture): string {
-  return JSON.stringify([dynamicsKey(dynamics), color.by, color.settings]);
+  return JSON.stringify([dynamicsKey(dynamics), placingOf(color)]);
 }
 
 /** What `antialias` asks for, and then ever less, for a strip that would not fit in memory. */
@@ -137,6 +138,21 @@ function* candidatesIn(
   }
 }
 
+/** The color, with the most shade and the fastest cycles that any of the pictures has. */
+function mostDemanding(color: EscapeColor, pictures: readonly EscapePicture[]): EscapeColor {
+  const most = (of: (color: EscapeColor) => number | null): number =>
+    pictures.reduce((so, picture) => Math.max(so, Math.abs(of(picture.color) ?? 1)), 0);
+  return {
+    ...color,
+    shade: most(({ shade }) => shade),
+    cycle: color.cycle === null ? null : most(({ cycle }) => cycle),
+    layers: color.layers.map((layer, n) => ({
+      ...layer,
+      cycle: layer.cycle === null ? null : most(({ layers }) => layers[n]!.cycle),
+    })),
+  };
+}
+
 /** The stretches within a run, each with its range of the frames. */
 export function* stretchesIn(
   { zoomFrames, frame, joins }: Run,
@@ -158,8 +174,6 @@ export function* stretchesIn(
       iterations,
       isSlow: slow[n]!,
     }));
-    const most = (key: 'shade' | 'cycle'): number =>
-      pictures.reduce((so, { color }) => Math.max(so, Math.abs(color[key])), 0);
     const looks = new Looks(
       pictures,
       zoomFrames.slice(from, to).some(({ isStated }) => isStated),
@@ -169,7 +183,7 @@ export function* stretchesIn(
     const cost = plan.cost.sampled + plan.cost.painted * PAINT_COST[orbitPrecision(anchor, size)];
     if (cost * LEAST_GAIN >= (to - from) * samples) continue;
 
-    const color = { ...anchor.color, shade: most('shade'), cycle: most('cycle') };
+    const color = mostDemanding(anchor.color, pictures);
     const bands = new Bands(plan, { picture: { ...anchor, color }, reference }, size, gpuPerturbs);
     const caveat = reduced
       ? `zooming with fewer samples than antialias: ${antialias} asks for, since they would not fit in memory at this size. --exact takes them all`

@@ -1,5 +1,5 @@
 /** Which bands and textures a stretch's frames need of its strip, how finely, and for how long. */
-import { measureOf } from '../../kernel/measures/table.js';
+import { colorsFollowZoom } from '../../color/look-shape.js';
 import { cellsLength } from '../../render/strip/band.js';
 import {
   cellOctave,
@@ -109,8 +109,8 @@ export class StripPlan {
     const sectors = this.strip.columns / band.height;
     const side = (this.supersampling * band.height) / 2 ** band.cellLevel;
     const block = Math.floor(Math.min(BLOCK_CELLS, jobCells(band)) / side ** 2);
-    const { shaded, counted } = this.looks;
-    return { sectors, side, block: Math.max(1, Math.min(sectors, block)), shaded, counted };
+    const { shaded, counted, planes } = this.looks;
+    return { sectors, side, block: Math.max(1, Math.min(sectors, block)), shaded, counted, planes };
   }
 
   cellBytes(band: BandPlan): number {
@@ -125,7 +125,7 @@ export class StripPlan {
 
   /** Colors by distance need the frame's own pixel size. Others are lit for each level's own size. */
   exactPixelOf(frame: number): number | undefined {
-    return measureOf(this.looks.of(frame).color.by).zoomPower
+    return colorsFollowZoom(this.looks.of(frame).color)
       ? this.demands[frame]!.footprint.pixelOctave
       : undefined;
   }

@@ -3,6 +3,7 @@ import type { Arena } from '../../kernel/backends/arena.js';
 import { channelOf } from '../../kernel/measures/field.js';
 import type { Size } from '../../timeline/frame.js';
 import type { Sampler } from './sampler.js';
+import type { Shift } from './shifts.js';
 
 export interface Census {
   /** By point; infinity for those that did not escape. */
@@ -11,7 +12,7 @@ export interface Census {
   readonly undecided: number;
 }
 
-/** Steps by its inverse powers spread points evenly over a square, however many are taken. */
+/** Its inverse powers are the increments of a low-discrepancy sequence in a square. */
 const PLASTIC_NUMBER = 1.324717957244746;
 
 /** `points` are places in one endless sequence, which covers the frame. */
@@ -20,12 +21,13 @@ export async function takeCensus(
   sample: Sampler,
   size: Size,
   points: Int32Array,
+  shift: Shift = [0, 0],
 ): Promise<Census> {
   const along = (length: number, step: number): Float32Array =>
     arena.floatsOf(Float32Array.from(points, (n) => length * ((((n + 1) * step) % 1) - 0.5)));
   const [u, v] = [along(size.width, 1 / PLASTIC_NUMBER), along(size.height, PLASTIC_NUMBER ** -2)];
   let census: Census | undefined;
-  await sample({ count: points.length, u, v }, [[0, 0]], (field, undecided = 0) => {
+  await sample({ count: points.length, u, v }, [shift], (field, undecided = 0) => {
     census = { counts: Float64Array.from(channelOf(field, 0)), undecided };
   });
   return census!;

@@ -1,5 +1,5 @@
 /** A picture's measures, as the escape kernels take them. */
-import { countFor, lookShapeOf, measuresOf } from '../../color/reading.js';
+import { countOf, measuresOf, usesOf } from '../../color/look-shape.js';
 import type { Arena } from '../../kernel/backends/arena.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
 import { MEASURING } from '../../kernel/loops/escape/plane.js';
@@ -11,13 +11,12 @@ import type { EscapePicture } from '../../timeline/frame.js';
 /** How much of a measure may be left out with an orbit's early steps: for colors, and for `.npy`. */
 export const TOLERANCE = { color: 2 ** -10, exact: 2 ** -48 };
 
-export const measuresIn = ({ color }: EscapePicture): MeasureName[] =>
-  measuresOf(lookShapeOf(color));
+export const measuresIn = ({ color }: EscapePicture): MeasureName[] => measuresOf(usesOf(color));
 
 /** The same orbits, with nothing measured but their counts. */
 export const countsOnly = (picture: EscapePicture): EscapePicture => ({
   ...picture,
-  color: { ...picture.color, by: countFor(picture.color.by), shade: 0 },
+  color: { ...picture.color, by: countOf(usesOf(picture.color)), layers: [], shade: 0 },
 });
 
 function bound(picture: EscapePicture): ReturnType<typeof bindMeasure>[] {

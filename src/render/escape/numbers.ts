@@ -1,28 +1,39 @@
-import { countFor } from '../../color/reading.js';
-import { copyOut } from '../../kernel/backends/arena.js';
-import { channelOf, placesOf } from '../../kernel/measures/field.js';
-import { measureOf } from '../../kernel/measures/table.js';
+/** The numbers of `.npy` output. */
+import { countOf, lookShapeOf, type LookShape } from '../../color/look-shape.js';
+import { FieldReader, placingInputs, SCREEN_FIELD } from '../../color/positions.js';
+import { copyInto, copyOut } from '../../kernel/backends/arena.js';
+import { Processor } from '../../kernel/backends/processor.js';
+import type { Kernel } from '../../kernel/language/builder.js';
+import { channelOf } from '../../kernel/measures/field.js';
 import type { EscapePicture } from '../../timeline/frame.js';
-import { measuresIn } from './measuring.js';
 import type { Points, Sampler } from './sampler.js';
 
-/** What `color.by` names at each point, and infinity inside. */
+const SIGNATURE = { ...SCREEN_FIELD, numbers: 'f64' } as const;
+
+const numbersKernel: Kernel<typeof SIGNATURE, LookShape> = {
+  name: 'numbers',
+  signature: SIGNATURE,
+  build(k, inputs, shape) {
+    const reading = new FieldReader(k, inputs, shape);
+    k.groups(inputs.count, ({ at }) => inputs.numbers.store(at, reading.number(0, at)));
+    return undefined;
+  },
+};
+
+/** What `color.by` names at each point, and infinity where that does not exist. */
 export async function escapeNumbers(
+  processor: Processor,
   sample: Sampler,
   points: Points,
   picture: EscapePicture,
 ): Promise<Float64Array> {
+  const { arena } = processor;
   const { by } = picture.color;
-  const measure = measureOf(by);
-  let numbers: Float64Array = new Float64Array(0);
+  const [shape, numbers] = [lookShapeOf(picture), arena.doubles(points.count)];
+  const fixed = { ...placingInputs(arena, picture), numbers, side: 1 };
   await sample(points, [[0, 0]], (field) => {
-    numbers = copyOut(channelOf(field, 0));
-    if (countFor(by) === by) return;
-    const own = placesOf(measuresIn(picture), by).map((place) => channelOf(field, place));
-    numbers.forEach((count, n) => {
-      if (count < Infinity)
-        numbers[n] = measure.value?.(...own.map((channel) => channel[n]!)) ?? own[0]![n]!;
-    });
+    if (by === countOf(shape)) copyInto(numbers, channelOf(field, 0));
+    else processor.load(numbersKernel, shape, fixed)(field);
   });
-  return numbers;
+  return copyOut(numbers);
 }

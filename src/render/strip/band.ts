@@ -1,9 +1,7 @@
-/**
- * Samples a band of the strip. A cell holds a place in the palette and, for shading, a slope, but no
- * color, so that a band can be painted again when the palette or the light moves.
- */
+/** Samples a band of the strip into cells. */
 import { colorPrecision } from '../../color/escape-color.js';
-import { readingOf, SCREEN_FIELD, type LookShape } from '../../color/reading.js';
+import { lookShapeOf, type LookShape } from '../../color/look-shape.js';
+import { FieldReader, placingInputs, SCREEN_FIELD } from '../../color/positions.js';
 import { aligned, clear } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { MAX_LANES, MAX_SCRATCH_BYTES, type Kernel } from '../../kernel/language/builder.js';
@@ -15,6 +13,7 @@ import { shorterSide } from '../../timeline/depth.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { channelCount, fieldPitch, type Circle, type Points } from '../escape/sampler.js';
 import type { Canvas } from '../escape/supersampling.js';
+import { cellParts, type CellPart } from './cells.js';
 import { innerRadius, type BandShape } from './geometry.js';
 
 /** Some consecutive sectors of a band, from the start of a block. */
@@ -30,8 +29,6 @@ export function cutArc({ first, count }: Arc, most: number): Arc[] {
   }));
 }
 
-export type CellPart = 'position' | 'across' | 'up' | 'count';
-
 /**
  * A band's cells lie block by block. A block is a plane for each of their parts, row by row from the
  * inside. These are the floats in a plane of so many sectors, and in all of them.
@@ -39,18 +36,8 @@ export type CellPart = 'position' | 'across' | 'up' | 'count';
 export const planeLength = ({ side }: BandShape, sectors: number): number =>
   sectors * aligned(side * side, MAX_LANES);
 
-/** What a cell holds, plane by plane. */
-export const cellParts = ({
-  shaded,
-  counted,
-}: Pick<BandShape, 'shaded' | 'counted'>): CellPart[] => [
-  'position',
-  ...(shaded ? (['across', 'up'] as const) : []),
-  ...(counted ? (['count'] as const) : []),
-];
-
 export const cellsLength = (shape: BandShape, sectors: number): number =>
-  planeLength(shape, sectors) * cellParts(shape).length;
+  planeLength(shape, sectors) * shape.planes;
 
 const SMALL_ARRAYS_BYTES = 2 ** 18;
 
@@ -143,23 +130,20 @@ const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; coun
   interleave: () => 2,
   build(k, inputs, shape) {
     const { sectors, rows } = inputs;
-    const reading = readingOf(inputs, shape);
-    const readers: Record<CellPart, (at: Int) => Vec> = {
-      position: (at) => reading.position(at),
-      across: (at) => reading.slope(at)[0]!,
-      up: (at) => reading.slope(at)[1]!,
-      count: (at) => reading.count(at),
-    };
-    cellParts(shape).forEach((part, n) =>
+    const reading = new FieldReader(k, inputs, shape);
+    function read(part: CellPart, at: Int): Vec {
+      if (part.kind === 'position') return reading.position(part.layer, at);
+      if (part.kind === 'value') return reading.value(part.measure, at);
+      return part.kind === 'slope' ? reading.slope(at)[part.axis]! : reading.count(at);
+    }
+    cellParts(shape.layers, shape).forEach((part, n) =>
       k.repeat(rows, 1, (row) =>
         k.repeat(sectors, 1, (sector) => {
           const from = sector.mul(rows).add(row).mul(rows);
           const to = inputs.cells.from(
             row.mul(sectors).add(sector).mul(rows).add(inputs.pitch.mul(n)),
           );
-          k.groups(rows, ({ at, exists }) =>
-            to.store(at, exists.keep(readers[part](from.add(at)))),
-          );
+          k.groups(rows, ({ at, exists }) => to.store(at, exists.keep(read(part, from.add(at)))));
         }),
       ),
     );
@@ -176,13 +160,9 @@ export async function sampleBand(
   use: (block: Arc, cells: Float32Array) => void,
 ): Promise<void> {
   const { arena } = processor;
-  const [{ by }, { shaded, counted }] = [picture.color, shape];
-  const store = processor.load(cellsKernel, {
-    by,
-    shaded,
-    counted,
-    precision: colorPrecision(picture),
-  });
+  const { shaded, counted } = shape;
+  const stored = { ...lookShapeOf(picture), shaded, counted, precision: colorPrecision(picture) };
+  const store = processor.load(cellsKernel, stored, placingInputs(arena, picture));
   for (const block of cutArc(arc, shape.block)) {
     await arena.scope(async () => {
       const [sectors, pitch] = [block.count, planeLength(shape, block.count)];

@@ -74,6 +74,8 @@ export interface BandShape {
   /** Whether cells hold a slope, and whether they hold their count, beside a place in the palette. */
   readonly shaded: boolean;
   readonly counted: boolean;
+  /** How many numbers that makes in all. See cells.ts. */
+  readonly planes: number;
 }
 
 /** In cells. */

@@ -2,7 +2,7 @@
  * Slopes from the counts of neighboring cells, which spares each orbit its derivative, and so over half
  * of its work. Under z^d + c, the smooth count is a constant less log log |z| / log d.
  */
-import { countFor } from '../../color/reading.js';
+import { colorsFollowZoom, countOf, usesOf } from '../../color/look-shape.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
@@ -65,7 +65,10 @@ export function takesDifferences({ dynamics, color }: EscapePicture): boolean {
   const power = wholePowerOf(dynamics) ?? Infinity;
   const isGentle = color.shade > 0 && color.shade <= MOST_SHADE;
   return (
-    isGentle && countFor(color.by) === 'smooth' && dynamics.bailout >= LEAST_LAST_SIZE ** power
+    isGentle &&
+    countOf(usesOf(color)) === 'smooth' &&
+    !colorsFollowZoom(color) &&
+    dynamics.bailout >= LEAST_LAST_SIZE ** power
   );
 }
 

@@ -1,22 +1,30 @@
 /** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
-import { colorOf, litColor, LOOK, lookOf } from '../../color/escape-color.js';
+import { Colorer, LOOK, lookOf } from '../../color/escape-color.js';
 import { inFloats, planesOf, staleImage } from '../../color/image.js';
-import type { LookShape } from '../../color/reading.js';
+import {
+  followsZoom,
+  lookShapeOf,
+  type Colored,
+  type LayerShape,
+  type LookShape,
+} from '../../color/look-shape.js';
+import { finite, formulaOf, placingInputs } from '../../color/positions.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import { Bundle } from '../../kernel/language/bundles.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import { AXES } from '../../kernel/loops/escape/plane.js';
+import { paintsInside } from '../../kernel/measures/coloring.js';
 import { measureOf } from '../../kernel/measures/table.js';
-import type { EscapeColor, View } from '../../timeline/frame.js';
+import type { View } from '../../timeline/frame.js';
 import { axesOf, axisValues } from '../camera.js';
-import { cellParts, cellsLength, cutArc, planeLength, type Arc, type CellPart } from './band.js';
+import { cellsLength, cutArc, planeLength, type Arc } from './band.js';
+import { cellParts, type CellPart } from './cells.js';
 import { innerRadius, type BandShape } from './geometry.js';
 import { rowLength, texelOf } from './texel.js';
 
 /** All that colors depend on, besides the cells. */
-export interface Look extends Pick<View, 'rotate' | 'flip'> {
-  readonly color: EscapeColor;
+export interface Look extends Colored, Pick<View, 'rotate' | 'flip'> {
   /** Cells with a higher count are inside. Only for bands that are `counted`. */
   readonly limit: number | undefined;
 }
@@ -43,6 +51,7 @@ export interface Painting {
 
 const SIGNATURE = {
   ...LOOK,
+  formulas: 'f64',
   cells: 'f32',
   /** The block's columns of cells, and its columns and rows of texels. */
   cellColumns: 'int',
@@ -56,7 +65,7 @@ const SIGNATURE = {
   weight: 'real',
   /** The most that counts as an escape. */
   limit: 'real',
-  /** For each row of texels, the factors on slopes and on places in the palette. */
+  /** For each row of texels, the factor on slopes, then that on each layer's place in its palette. */
   scales: 'f32',
   ...AXES,
   light: 'f32',
@@ -65,28 +74,55 @@ const SIGNATURE = {
   rowLength: 'int',
 } as const;
 
-/** `boxed` is false for a box of 1. */
-type Shape = LookShape & { boxed: boolean; counted: boolean };
+/** `boxed` is false for a box of 1. Cells are `sloped` if any of a stretch's looks is shaded. */
+type Shape = LookShape & { boxed: boolean; counted: boolean; sloped: boolean };
 
 type Texturing = Inputs<typeof SIGNATURE>;
 
-/** The light of the cells from `at` on, in a row of texels. */
-function lightOfCells(k: Builder, inputs: Texturing, shape: Shape, row: Int, at: Int): Vec[] {
+/** A function that gives the light of the cells from `at` on, in a row of texels. */
+function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: Int) => Vec[] {
   const { cells, pitch, scales } = inputs;
-  const factor = (part: number): Vec => scales.at(row.mul(2), part);
-  const part = (name: CellPart): Vec => {
-    const plane = cellParts(shape).indexOf(name);
-    return cells.load(plane === 0 ? at : pitch.mul(plane).add(at));
+  const [parts, colorer] = [
+    cellParts(shape.layers, { ...shape, shaded: shape.sloped }),
+    new Colorer(k, inputs, shape),
+  ];
+  const formulas = shape.layers.map(({ by }, layer) =>
+    typeof by !== 'string' && followsZoom(by)
+      ? formulaOf(k, inputs.formulas, shape, layer)
+      : undefined,
+  );
+  return (row, at) => {
+    const factor = (n: number): Vec => scales.at(row.mul(1 + shape.layers.length), n);
+    const held = (isWanted: (part: CellPart) => boolean): Vec[] =>
+      parts.flatMap((part, plane) =>
+        isWanted(part) ? cells.load(plane === 0 ? at : pitch.mul(plane).add(at)) : [],
+      );
+
+    function positionOf({ by }: LayerShape, layer: number): Vec {
+      const own = held((part) => 'layer' in part && part.layer === layer);
+      if (!followsZoom(by)) return own[0]!;
+      if (typeof by === 'string') return own[0]!.mul(factor(1 + layer));
+      const inPixels = own.map((value, n) =>
+        followsZoom(by.measures[n]!) ? value.div(factor(0)) : value,
+      );
+      return own[0]!.below(Infinity, finite(formulas[layer]!(inPixels)), Infinity);
+    }
+    const [count] = held(({ kind }) => kind === 'count');
+    const positions = shape.layers.map((layer, n) =>
+      count && !paintsInside(layer.by)
+        ? count.atMost(inputs.limit).select(positionOf(layer, n), Infinity)
+        : positionOf(layer, n),
+    );
+    const [x, y] = held(({ kind }) => kind === 'slope').map((part) => part.mul(factor(0)));
+    const slope =
+      x && y
+        ? [
+            x.mul(inputs.acrossRe).add(y.mul(inputs.acrossIm)),
+            x.mul(inputs.upRe).add(y.mul(inputs.upIm)),
+          ]
+        : [];
+    return colorer.lit(colorer.flat(positions), slope);
   };
-  let position = part('position').mul(measureOf(shape.by).zoomPower ? factor(1) : 1);
-  if (shape.counted) position = part('count').atMost(inputs.limit).select(position, Infinity);
-  let slope: Vec[] = [];
-  if (shape.shaded) {
-    const [x, y] = [part('across').mul(factor(0)), part('up').mul(factor(0))];
-    const along = (re: Vec, im: Vec): Vec => x.mul(re).add(y.mul(im));
-    slope = [along(inputs.acrossRe, inputs.acrossIm), along(inputs.upRe, inputs.upIm)];
-  }
-  return litColor(k, inputs, shape, colorOf(k, inputs, shape, position), slope);
 }
 
 /** The sums of each lane's `box` consecutive values of the planes in `light`. */
@@ -117,10 +153,11 @@ const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
   build(k, inputs, shape) {
     const { cellColumns, columns, box, firstRow } = inputs;
     const planes = planesOf({ light: inputs.light, pitch: inputs.lightPitch });
+    const lightOfCells = cellLight(k, inputs, shape);
     k.repeat(inputs.rows, 1, (row) => {
       const first = row.mul(box).add(firstRow).mul(cellColumns);
       const line = inputs.texels.from(row.mul(inputs.rowLength));
-      const lightAt = (at: Int): Vec[] => lightOfCells(k, inputs, shape, row, first.add(at));
+      const lightAt = (at: Int): Vec[] => lightOfCells(row, first.add(at));
       if (!shape.boxed) {
         k.groups(columns, ({ at }) => line.store(at, texelOf(lightAt(at))));
         return;
@@ -143,7 +180,7 @@ const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
 };
 
 /** Enough scratch space for a `bandPainter`, in bytes. */
-export const PAINT_SCRATCH = 2 ** 21;
+export const PAINT_SCRATCH = 2 ** 23;
 
 /** Takes a band's blocks in order, each with its cells in the heap. */
 export type BandPainter = (block: Arc, cells: Float32Array) => void;
@@ -162,18 +199,24 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
   const { box, rowsTaken, look, pixel } = level;
   const [rows, rowStep] = [shape.side / box, box / rowsTaken];
   const columns = shape.sectors * rows;
-  const { zoomPower = 0 } = measureOf(look.color.by);
-  const scales = arena.floats(2 * rows);
-  for (let row = 0; row < rows; row++) {
+  const lookShape = lookShapeOf(look);
+  const powers = lookShape.layers.map(
+    ({ by }) => (typeof by === 'string' && measureOf(by).zoomPower) || 0,
+  );
+  const factors = Array.from({ length: rows }, (_, row) => {
     const growth = pixel.grows ? Math.exp(((row + 0.5) * box) / innerRadius(shape)) : 1;
-    scales.set([pixel.cells * growth, (pixel.cells * growth) ** -zoomPower], 2 * row);
-  }
-  const { shape: lookShape, look: colors } = lookOf(processor, look.color);
+    return [1, ...powers.map((power) => -power)].map((power) => (pixel.cells * growth) ** power);
+  });
+  const scales = arena.floatsOf(factors.flat());
+  const colors = {
+    ...lookOf(processor, look.color),
+    formulas: placingInputs(arena, look).formulas,
+  };
   const { light, pitch: lightPitch } = staleImage(arena, shape.block * shape.side);
   const texels = arena.floatsAt(level.texels, rows * rowLength(columns));
   const run = processor.load(
     textureKernel,
-    { ...lookShape, boxed: box > 1, counted: shape.counted },
+    { ...lookShape, boxed: box > 1, counted: shape.counted, sloped: shape.shaded },
     {
       rows,
       box,

@@ -1,25 +1,35 @@
 import { mentions } from '../../formula/tree.js';
+import { measuresUsedBy } from '../../kernel/measures/coloring.js';
 import { readersOf, reads } from '../keys/by-mode.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../keys/keys.js';
 import { measuresReading } from '../keys/measure-keys.js';
 import type { Place } from '../messages/mistakes.js';
-import type { PlacedTracks } from '../tracks.js';
+import { coloringsIn, type Placed, type PlacedLayer, type PlacedTracks } from '../tracks.js';
 import type { SceneMap } from '../values/formula.js';
 
+type Layers = Readonly<Record<string, PlacedLayer>>;
+
 /** A power that the scene states, while no formula has the k that stands for it. */
-export function idlePower(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
+export function idlePower(
+  tracks: PlacedTracks,
+  layers: Layers,
+): { place: Place | undefined; message: string }[] {
   const formulas = (Object.keys(tracks) as PictureKeyName[])
     .filter((key) => PICTURE_KEYS[key].valueType.form === 'formula')
     .flatMap((key) => tracks[key].map(({ value }) => value as SceneMap | 'auto'));
-  if (formulas.some((value) => value !== 'auto' && mentions(value.formula, 'k'))) return [];
+  const all = [...formulas, ...coloringsIn(tracks, layers).map(({ value }) => value)];
+  if (all.some((value) => typeof value !== 'string' && mentions(value.formula, 'k'))) return [];
   const message = 'power has no effect on a formula without k. Remove it, or use k, as in z^k + c.';
   return [{ place: tracks.power.find(({ place, implied }) => place && !implied)?.place, message }];
 }
 
 /** The keys that a scene sets and none of its modes reads. */
-export function idleKeys(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
+export function idleKeys(
+  tracks: PlacedTracks,
+  layers: Layers,
+): { place: Place | undefined; message: string }[] {
   const modes = tracks.mode.map(({ value }) => value);
-  const used = tracks['color.by'].map(({ value }) => value);
+  const used = coloringsIn(tracks, layers).flatMap(({ value }) => measuresUsedBy(value));
   const placeOf = (key: PictureKeyName): Place | undefined =>
     tracks[key].find(({ place }) => place)?.place;
   const idle = (Object.keys(tracks) as PictureKeyName[]).flatMap((key) => {
@@ -28,11 +38,24 @@ export function idleKeys(tracks: PlacedTracks): { place: Place | undefined; mess
       const measures = measuresReading(key);
       if (measures.length === 0 || measures.some((name) => used.includes(name))) return [];
       const cure = `Remove it, or set color.by to ${measures.join(' or ')}.`;
-      return { place: placeOf(key), message: `${key} has no effect on ${used[0]!}. ${cure}` };
+      return {
+        place: placeOf(key),
+        message: `${key} has no effect on ${used[0] ?? 'this color'}. ${cure}`,
+      };
     }
     const cure = `Remove it, or set mode to ${readers.join(' or ')}.`;
     return { place: placeOf(key), message: `${key} has no effect in ${modes[0]!} mode. ${cure}` };
   });
+  if (!modes.some((mode) => reads(mode, 'color.by'))) {
+    const cure = `Remove it, or set mode to ${readersOf('color.by').join(' or ')}.`;
+    const stated = Object.values(layers).flatMap((layer) =>
+      Object.values<readonly Placed<unknown>[]>(layer).flat(),
+    );
+    idle.push({
+      place: stated.find(({ place }) => place)?.place,
+      message: `color.layers has no effect in ${modes[0]!} mode. ${cure}`,
+    });
+  }
   const tones = tracks['color.tone'].map(({ value }) => value);
   if (tones.includes('gamma') || tones.includes('auto')) return idle;
   const message = 'color.gamma has no effect on this tone. Remove it, or set color.tone to gamma.';

@@ -1,12 +1,18 @@
 import { isExplosive } from '../../formula/growth.js';
 import { approximate } from '../../numeric/complex.js';
-import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
-import { definitionOf } from '../values/formula.js';
 import { indexHeldAt } from '../held.js';
-import { idleKeys, idlePower } from './idle-keys.js';
 import { annotate, type Place } from '../messages/mistakes.js';
 import type { Scene } from '../scene.js';
-import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from '../tracks.js';
+import {
+  SAME_TIME,
+  type Cue,
+  type Placed,
+  type PlacedLayer,
+  type PlacedTracks,
+} from '../tracks.js';
+import { definitionOf } from '../values/formula.js';
+import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
+import { idleKeys, idlePower } from './idle-keys.js';
 
 interface Warning {
   readonly place: Place | undefined;
@@ -16,6 +22,7 @@ interface Warning {
 /** What is allowed, but unlikely to be meant. Each kind is told once. */
 export function findWarnings(
   tracks: PlacedTracks,
+  layers: Readonly<Record<string, PlacedLayer>>,
   params: Scene['params'],
   cues: readonly Cue[],
   duration: number,
@@ -26,8 +33,8 @@ export function findWarnings(
     late && { place: late.place, message },
     flatMap(tracks, params) ?? convergingMap(tracks, params),
     ...bailoutWarnings(tracks, (seconds) => convergesAt(seconds, tracks, params)),
-    ...idlePower(tracks),
-    ...idleKeys(tracks),
+    ...idlePower(tracks, layers),
+    ...idleKeys(tracks, layers),
   ];
   return warnings.flatMap((warning) =>
     warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],

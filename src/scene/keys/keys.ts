@@ -20,6 +20,7 @@ import {
 import { ESCAPE_COLOR_KEYS } from './color-keys.js';
 import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
 import { key, moving, type Key } from './key.js';
+import { layers } from './layers.js';
 import { MEASURE_KEYS } from './measure-keys.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
@@ -31,6 +32,7 @@ export const SECTIONS: Readonly<Record<string, string>> = {
   review: 'Which frames "render diff" compares with the approved ones, and how closely.',
   view: 'The part of the plane that the frame shows.',
   color: 'How numbers become colors.',
+  'color.light': 'The light that shade casts.',
   sampling: 'Density modes: which orbits are drawn, and how many.',
   channels: "A Nebulabrot's three densities.",
 };
@@ -153,6 +155,7 @@ export const PICTURE_KEYS = {
 /** Picture keys that feed tracks other than their own. */
 export const COMPOUND_KEYS = {
   params: key(params, 'Named numbers, real or complex, for use in a formula.'),
+  'color.layers': key(layers, 'Named layers, which are painted over the base in order.'),
   'view.window': key(
     window,
     'A rectangle to fit in the frame, in place of center and zoom: { re: [-2, 1], im: [-1, 1] }.',

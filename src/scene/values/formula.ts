@@ -26,7 +26,7 @@ export function definitionOf({ name, formula }: SceneMap): MapDefinition {
 }
 
 /** With typographic signs, such as × and ², made plain. */
-function formulaText(node: Node): string {
+export function formulaText(node: Node): string {
   return plainSigns(textOf(node))
     .replace(/[·×⋅∗]/g, '*')
     .replace(/[÷∕]/g, '/')
@@ -35,7 +35,7 @@ function formulaText(node: Node): string {
 }
 
 /** The mistake, with its carets under the part of the formula that is wrong. */
-function placed(error: FormulaError, node: Node): Mistake {
+export function placed(error: FormulaError, node: Node): Mistake {
   const text = formulaText(node);
   const { source, start, end } = node.place;
   const offset = plainSigns(source.text.slice(start, end)).indexOf(text);

@@ -1,10 +1,10 @@
 // A type of value: its JSON Schema, and how to read it. These are the general ones.
 import type { ExactComplex } from '../../numeric/complex.js';
-import { childOf, type Node } from '../yaml/document.js';
 import { Mistake, type Report } from '../messages/mistakes.js';
-import { DECIMAL_COMMA, parseComplex, parseCoordinate, parseDecimal } from './numbers.js';
 import { findName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
+import { childOf, type Node } from '../yaml/document.js';
+import { DECIMAL_COMMA, parseComplex, parseCoordinate, parseDecimal } from './numbers.js';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
 
@@ -66,7 +66,8 @@ export type Form =
   | 'palette'
   | 'tone'
   | 'levels'
-  | 'formula';
+  | 'formula'
+  | 'coloring';
 
 /** A type of value that a picture can hold. */
 export interface PictureType<T> extends ValueType<T> {

@@ -1,10 +1,11 @@
 /** A scene as it is written, in plain values: every scalar is still text, and no default is filled in. */
-import { readDocument, type Node } from './document.js';
+import { validated } from '../checks/validate.js';
+import { LAYER_KEY_NAMES, layerKey } from '../keys/color-keys.js';
 import { DEFAULT_FPS } from '../keys/keys.js';
 import { Report } from '../messages/mistakes.js';
-import { parseRate, parseSeconds } from '../values/numbers.js';
 import type { Scene } from '../scene.js';
-import { validated } from '../checks/validate.js';
+import { parseRate, parseSeconds } from '../values/numbers.js';
+import { readDocument, type Node } from './document.js';
 
 export type Tree = string | Tree[] | Section;
 export interface Section {
@@ -84,4 +85,12 @@ export function sectionsOf(top: Section, scene: Scene): [Timed, ...Timed[]] {
     section,
   });
   return [{ seconds: 0, section: top }, ...keyframesOf(top).map(timed)];
+}
+
+/** The dotted keys that a section's layers may have. */
+export function layerKeysIn(section: Section, keys = LAYER_KEY_NAMES): string[] {
+  const layers = valueAt(section, 'color.layers');
+  return Object.keys(isSection(layers) ? layers : {}).flatMap((name) =>
+    keys.map((key) => layerKey(name, key)),
+  );
 }

@@ -2,13 +2,13 @@
 import { norm } from '../../../formula/complex-algebra.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Mask, Vec } from '../../language/values.js';
-import { allowsBla, needsDerivatives } from '../../measures/measurer.js';
+import { allowsBla } from '../../measures/measurer.js';
 import { readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
 import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
 import { BLA_PART, blaAt, blaLength, BLOCK, BLOCK_STEPS, KIND, pointIn } from './layout.js';
 import { isPastRim } from './rim.js';
-import { inUnitsOf, mapped, normalized, scaleBy, sum } from './scaled.js';
+import { inUnitsOf, mapped, normalized, scaleBy, sum, type Scaled } from './scaled.js';
 import { stepNearby } from './steps.js';
 import { summaryAt } from './summaries.js';
 import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
@@ -39,7 +39,8 @@ export function advance(lanes: Lanes): void {
   settle(lanes, onRim.get(), pastRim.get());
 }
 
-function skip(lanes: Lanes): void {
+/** Takes the live lanes, which are at the start of a block, through BLAs while any holds, but not past the count `stop`. */
+export function skip(lanes: Lanes, stop?: Vec): void {
   const { k, plane, c } = lanes;
   const { step } = lanes.shape;
   k.loop((proceedIf) => {
@@ -50,9 +51,12 @@ function skip(lanes: Lanes): void {
     const holds = (node: Vec): Mask => {
       const { blas } = plane;
       const at = node.mul(blaLength(step));
-      return sizeZ
+      const isValid = sizeZ
         .less(blas.gather(at, BLA_PART.radiusZ))
         .and(sizeC.less(blas.gather(at, BLA_PART.radiusC)));
+      return stop
+        ? isValid.and(lanes.count.get().add(blas.gather(at, BLA_PART.steps)).atMost(stop))
+        : isValid;
     };
     const leaf = lanes.block.get().add(plane.leaves);
     const skipping = lanes.live.get().and(holds(leaf));
@@ -72,7 +76,7 @@ function skip(lanes: Lanes): void {
     const [node, span] = longest.get() as [Vec, Vec];
     const { byZ, byC, steps } = blaAt(plane.blas, step, node);
     lanes.z.set(sum(mapped(byZ, z), mapped(byC, c)), skipping);
-    if (needsDerivatives(lanes.shape.measures))
+    if (lanes.hasDerivatives)
       lanes.derivatives.set(
         sum(mapped(byZ, lanes.derivatives.get()), mapped(byC, lanes.cDerivatives)),
         skipping,
@@ -87,7 +91,7 @@ function skip(lanes: Lanes): void {
 /** Steps in doubles, with δ in fixed units, until the block ends or a lane escapes or must rebase. */
 function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   const { k, plane, c, cDerivatives } = lanes;
-  const { step, measures } = lanes.shape;
+  const { step } = lanes.shape;
   const algebra = vectorAlgebra(k);
   const [unit, derivativeUnit] = [
     lanes.z.get().exponent.max(c.exponent),
@@ -140,16 +144,21 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   });
   const [offset, ...derivatives] = state.get();
   lanes.z.set(normalized({ points: [offset!], exponent: unit }), chosen);
-  if (needsDerivatives(measures))
+  if (lanes.hasDerivatives)
     lanes.derivatives.set(normalized({ points: derivatives, exponent: derivativeUnit }), chosen);
 }
 
-/** One step from near the pivot, where δ² may be all that is left, or from the reference's end. */
-function stepWide(lanes: Lanes, chosen: Mask, start: Vec): void {
+/** The reference's point so many steps into the block at `start`. */
+export function pointOf({ plane }: Lanes, start: Vec, steps?: Vec): Scaled {
+  const point = pointIn(plane.blocks, steps ? start.add(steps.twice()) : start);
+  return normalized({ points: [point], exponent: plane.blocks.gather(start, BLOCK.exponent) });
+}
+
+/** One step from near the pivot, where δ² may be all that is left, or from the reference's end. Gives the lanes that it rebased. */
+export function stepWide(lanes: Lanes, chosen: Mask, start: Vec, within?: Vec): Mask {
   const { k, plane, c, cDerivatives } = lanes;
-  const { step, measures } = lanes.shape;
-  const exponent = plane.blocks.gather(start, BLOCK.exponent);
-  const reference = new Bundle(k, normalized({ points: [pointIn(plane.blocks, start)], exponent }));
+  const { step } = lanes.shape;
+  const reference = new Bundle(k, pointOf(lanes, start, within));
   const whole = sum(reference.get(), lanes.z.get());
   const left = inUnitsOf(k.vec(0), whole)[0]!;
   lanes.before.set(lanes.sizeOf(left), chosen);
@@ -181,8 +190,9 @@ function stepWide(lanes: Lanes, chosen: Mask, start: Vec): void {
     },
   );
   lanes.z.set(narrowed(k, [next.offset]), chosen);
-  if (needsDerivatives(measures)) lanes.derivatives.set(narrowed(k, next.derivatives), chosen);
+  if (lanes.hasDerivatives) lanes.derivatives.set(narrowed(k, next.derivatives), chosen);
   lanes.taken.set(k.vec(1), chosen);
+  return rebasing;
 }
 
 /** After a block's steps, each lane has escaped, is rebased, or goes on to the next block. */

@@ -30,7 +30,7 @@ function endingWithin(x: Bla, validity: Vec): Bla {
   const radiusZ = x.radiusZ.min(validity.sub(logSize(x.byZ)));
   return {
     ...x,
-    // A BLA that is forbidden, as past the orbit's end, stays so however much x shrinks δ.
+    // An invalid BLA, as past the reference's end, stays invalid however much x contracts δ.
     radiusZ: validity.above(ZERO_EXPONENT).select(radiusZ, ZERO_EXPONENT),
     radiusC: x.radiusC.min(validity.sub(logSize(x.byC))),
   };

@@ -37,6 +37,8 @@ export class Lanes {
     readonly measurer: Measurer,
     private readonly start: Lane,
     exists: Mask,
+    /** If not those across the screen. */
+    cDerivatives?: Scaled,
   ) {
     const zero = k.vec(0);
     this.live = k.variable(exists);
@@ -52,7 +54,11 @@ export class Lanes {
     this.taken = new Bundle(k, zero);
     const axes = screenAxes(plane, shape);
     this.c = shape.julia ? zeroLike(k, start.c) : start.c;
-    this.cDerivatives = shape.julia ? zeroLike(k, axes) : axes;
+    this.cDerivatives = cDerivatives ?? (shape.julia ? zeroLike(k, axes) : axes);
+  }
+
+  get hasDerivatives(): boolean {
+    return this.start.derivatives.points.length > 0;
   }
 
   get lane(): Lane {

@@ -85,7 +85,7 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
       measure(last, c, live, checkpoint) {
         const end = orbits.end(last, c);
         if (!checkpoint) return measurer.finish(end, measurer.start());
-        // With derivatives a step may round otherwise, so they go in, though none comes out.
+        // Derivatives can change a step's rounding, so the step is the same one, and they are dropped.
         const step = (value: Point): Point => orbits.step({ ...last.state, value }, c).value;
         const steps = live.keep(last.count.sub(checkpoint.count));
         const again = { from: checkpoint.z, c, steps, limit, window, step };

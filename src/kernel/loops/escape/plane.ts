@@ -21,7 +21,7 @@ export interface PlaneShape {
 export interface EscapeShape extends PlaneShape {
   readonly endings: readonly EndingName[];
   readonly escapeIsFinal: boolean;
-  /** The orbits are those of the Mandelbrot set, whose two largest parts are known. */
+  /** The map is z² + c from 0, so the tests for the main cardioid and the period-2 bulb apply. */
   readonly cardioid: boolean;
   /** The step that escapes may pass the largest double, by way of an exponential. */
   readonly overflows: boolean;

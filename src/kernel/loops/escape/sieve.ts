@@ -169,7 +169,7 @@ function runBlind(
   return { z, stayed: stayed.get().and(within(z)) };
 }
 
-/** Short blind legs bring each orbit close to its escape, so that few steps need tracing. */
+/** Short runs without a test bring each orbit near its escape, so that few steps are tested one by one. */
 function closeIn(k: Builder, orbits: Orbits, c: Point, from: Start): Start {
   const [state, count] = [new Bundle(k, from.state), k.variable(from.count)];
   const short = k.variable(from.live);
@@ -183,7 +183,7 @@ function closeIn(k: Builder, orbits: Orbits, c: Point, from: Start): Start {
   return { ...from, state: state.get(), count: count.get() };
 }
 
-/** Runs each escaped orbit's last pass again, testing every step, and writes its results. Gives how many were too late. */
+/** Runs each escaped orbit's last pass again, testing every step, and writes its results. Gives how many escaped only after the limit. */
 function replay(k: Builder, orbits: Orbits, escaped: List<Escaped>): Int {
   const late = k.variable(k.int(0));
   const [spare, limit] = [orbits.count.spread(), orbits.limit.spread()];

@@ -1,0 +1,37 @@
+/** How a layer's light mixes with the light under it, a channel at a time. */
+import type { Vec } from '../kernel/language/values.js';
+import { toLinear } from '../palette/srgb.js';
+import type { Layer } from '../timeline/frame.js';
+
+type Blend = (under: Vec, over: Vec) => Vec;
+
+const complement = (x: Vec): Vec => x.neg().add(1);
+
+/** The odds of sRGB's middle gray, which is what leaves a picture as it is. */
+const GRAY_ODDS = toLinear(0.5) / (1 - toLinear(0.5));
+
+/** Scales the odds x / (1 − x). By 1 / `GRAY_ODDS` it takes light to nearly sRGB, with one division. */
+const withOdds = (x: Vec, factor: number): Vec => x.mul(factor).div(x.mul(factor - 1).add(1));
+
+const aboutGray =
+  (blend: Blend): Blend =>
+  (under, over) =>
+    withOdds(blend(withOdds(under, 1 / GRAY_ODDS), withOdds(over, 1 / GRAY_ODDS)), GRAY_ODDS);
+
+export const BLENDS: Record<Layer['blend'], Blend> = {
+  normal: (_, over) => over,
+  multiply: (under, over) => under.mul(over),
+  screen: (under, over) => under.add(over.mul(complement(under))),
+  add: (under, over) => under.add(over).min(1),
+  overlay: aboutGray((under, over) =>
+    under.below(
+      0.5,
+      under.mul(over).twice(),
+      complement(complement(under).mul(complement(over)).twice()),
+    ),
+  ),
+  // Pegtop's form, which has no kink at gray.
+  'soft-light': aboutGray((under, over) =>
+    under.add(over.twice().sub(1).mul(under).mul(complement(under))),
+  ),
+};

@@ -1,0 +1,92 @@
+/** What the kernels that color are compiled for, and what they need to have measured. */
+import { bindStep, type Step, type StepShape } from '../formula/step.js';
+import { measuresUsedBy, type ColorFormula } from '../kernel/measures/coloring.js';
+import { measureOf, type MeasureName } from '../kernel/measures/table.js';
+import { constantsOf } from '../timeline/depth.js';
+import type { Dynamics, EscapeColor, Layer } from '../timeline/frame.js';
+import { isFitted, stackOf } from '../timeline/stack.js';
+
+export interface FormulaShape extends StepShape {
+  readonly measures: readonly MeasureName[];
+}
+
+export interface LayerShape {
+  readonly by: MeasureName | FormulaShape;
+  readonly blend: Layer['blend'];
+  /** If its counts go through a fit, the steps of a binary search there. */
+  readonly fitSteps?: number;
+}
+
+export interface LookShape {
+  /** The base first. */
+  readonly layers: readonly LayerShape[];
+  readonly shaded: boolean;
+}
+
+/** A picture, as far as its colors go. Formulas read k and the params from its dynamics. */
+export interface Colored {
+  readonly color: EscapeColor;
+  readonly dynamics: Pick<Dynamics, 'power' | 'params'>;
+}
+
+export const boundFormula = ({ formula, measures }: ColorFormula, { dynamics }: Colored): Step =>
+  bindStep([{ weight: 1, value: formula }], constantsOf(dynamics), measures);
+
+export function lookShapeOf(picture: Colored): LookShape {
+  const { fit, shade } = picture.color;
+  const layers = stackOf(picture.color).map((layer) => {
+    const { by, blend } = layer;
+    return {
+      by:
+        typeof by === 'string' ? by : { ...boundFormula(by, picture).shape, measures: by.measures },
+      blend,
+      ...(fit && isFitted(layer) && { fitSteps: Math.ceil(Math.log2(fit.counts.length)) }),
+    };
+  });
+  return { layers, shaded: shade > 0 };
+}
+
+interface Uses {
+  readonly layers: readonly Pick<LayerShape | Layer, 'by'>[];
+  readonly shaded: boolean;
+}
+
+export const usesOf = (color: EscapeColor): Uses => ({
+  layers: stackOf(color),
+  shaded: color.shade > 0,
+});
+
+const colorsBy = ({ layers }: Uses): MeasureName[] =>
+  layers.flatMap(({ by }) => measuresUsedBy(by));
+
+/** The count that leads a field. It is the cheaper whole one where nothing could use the smooth one. */
+export function countOf(uses: Uses): MeasureName {
+  const used = colorsBy(uses);
+  if (used.includes('smooth')) return 'smooth';
+  const isWhole =
+    used.includes('iterations') || used.every((name) => name === 'binary' || name === 'distance');
+  return isWhole ? 'iterations' : 'smooth';
+}
+
+/** The measures of a look's field, in order. A gradient that only relief needs is last. */
+export const measuresOf = (uses: Uses): MeasureName[] => [
+  ...new Set<MeasureName>([
+    countOf(uses),
+    ...colorsBy(uses),
+    ...(uses.shaded ? (['distance'] as const) : []),
+  ]),
+];
+
+/** Whether a point's color depends on the size of a pixel. */
+export const followsZoom = (by: Parameters<typeof measuresUsedBy>[0]): boolean =>
+  measuresUsedBy(by).some((name) => measureOf(name).unit === 'gradient');
+
+export const colorsFollowZoom = (color: EscapeColor): boolean =>
+  stackOf(color).some(({ by }) => followsZoom(by));
+
+/** What decides the places in the palette, and so what a strip's cells hold. */
+export const placingOf = (color: EscapeColor): unknown => [
+  stackOf(color).map((layer) => [layer.by, isFitted(layer)]),
+  color.settings,
+  color.fit,
+];

@@ -1,0 +1,72 @@
+/** Attracting cycles, in doubles. */
+import { norm } from '../../../formula/complex-algebra.js';
+import type { Kernel } from '../../language/builder.js';
+import { Bundle } from '../../language/bundles.js';
+import { Vec } from '../../language/values.js';
+import { namesIn } from '../../measures/measurer.js';
+import { directionsOf, stepFunction, vectorAlgebra, type Point } from '../../orbit.js';
+import { PLANE, planePoint, SAMPLES, type PlaneShape } from '../escape/plane.js';
+import { fillCycles, type Run } from './find.js';
+
+const FIRST_ROUND = 256;
+/** Squared: a return is within this share of the distance that Newton's method covered, or within rounding. */
+const RETURN = { share: 1e-4, rounding: 1e-18 };
+
+const SIGNATURE = { ...PLANE, ...SAMPLES } as const;
+
+export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
+  name: 'cycles',
+  signature: SIGNATURE,
+  interleave: () => 2,
+  build(k, plane, shape) {
+    const algebra = vectorAlgebra(k);
+    const fixed = { re: plane.fixedRe, im: plane.fixedIm };
+    const identity = [algebra.constant(1, 0), algebra.constant(0, 1)].slice(
+      0,
+      directionsOf(shape.step),
+    );
+    const [plainStep, fullStep] = [0, identity.length].map((n) =>
+      stepFunction(k, shape.step, plane.inputs, n),
+    );
+    const gap = (a: Point, b: Point): Vec => norm(algebra.subtract(a, b));
+
+    function runFrom(value: Point, c: Point, withJacobian: boolean): Run<Point> {
+      const derivatives = withJacobian ? identity : [];
+      const still = { value: c, derivatives: derivatives.map(() => algebra.constant(0, 0)) };
+      const orbit = new Bundle(k, { z: { value, derivatives }, count: k.vec(0) });
+      return {
+        z: () => orbit.get().z.value,
+        count: () => orbit.get().count,
+        jacobian: () => orbit.get().z.derivatives,
+        move(moving) {
+          const { z, count } = orbit.get();
+          const next = (withJacobian ? fullStep : plainStep)!(z, still);
+          orbit.set(
+            { z: { value: next.value, derivatives: [...next.derivatives] }, count: count.add(1) },
+            moving,
+          );
+          return moving.and(norm(next.value).atMost(plane.radiusSquared));
+        },
+      };
+    }
+
+    fillCycles<Point>(k, plane, namesIn(shape.measures), (at) => {
+      const point = planePoint(
+        plane,
+        plane.u.load(at).add(plane.shiftU),
+        plane.v.load(at).add(plane.shiftV),
+      );
+      const [start, c] = shape.julia ? [point, fixed] : [fixed, point];
+      return {
+        start,
+        firstRound: FIRST_ROUND,
+        runFrom: (z, withJacobian) => runFrom(z, c, withJacobian),
+        gap,
+        moved: (from, to, change) => algebra.add(from, change(algebra.subtract(to, from))),
+        returns: (z, point, near) =>
+          gap(z, point).atMost(gap(near, point).mul(RETURN.share).add(RETURN.rounding)),
+      };
+    });
+    return undefined;
+  },
+};

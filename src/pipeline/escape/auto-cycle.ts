@@ -1,0 +1,67 @@
+/** Takes the censuses that `cycle: auto` needs, and gives frames their fit. */
+import { recent } from '../../cache/recent.js';
+import { fitOf, type CountSample } from '../../color/fit.js';
+import type { Fit, Frame } from '../../timeline/frame.js';
+import { wantsFit } from '../../timeline/stack.js';
+import { inOrder } from '../async/in-order.js';
+import type { Order } from '../jobs/runner.js';
+import { digestOf } from '../saved/keys.js';
+import { withEnoughIterations } from './auto-iterations.js';
+import { referencePlanner } from './references.js';
+
+const POINTS = Int32Array.from({ length: 512 }, (_, n) => n);
+
+/** A preview asks about the same clip frame after frame. */
+const fits = recent<Fit>(16);
+
+/** What a frame's counts depend on. */
+const placeOf = ({ pictures, size }: Frame): string =>
+  digestOf([size, pictures.map(({ value }) => [wantsFit(value), value.dynamics, value.view])]);
+
+async function fitTo(fitting: readonly Frame[], order: Order): Promise<Fit> {
+  const places = new Map(fitting.map((frame) => [placeOf(frame), frame]));
+  const key = digestOf([...places.keys()]);
+  const known = fits.get(key);
+  if (known) return known;
+
+  const { size } = fitting[0]!;
+  const referenceFor = referencePlanner(() => false);
+  const views = (await withEnoughIterations([...places.values()], order))
+    .flatMap(({ pictures }) => pictures.map(({ value }) => value).filter(wantsFit))
+    .map((picture) => ({ ...picture, color: { ...picture.color, by: 'smooth' as const } }))
+    .map((picture) => ({ picture, shared: referenceFor(picture, size) }));
+  async function sample({ picture, shared }: (typeof views)[number]): Promise<CountSample> {
+    const job = {
+      kind: 'census',
+      picture,
+      size,
+      points: POINTS,
+      reference: await shared?.get(order),
+    } as const;
+    const [own, beside] = await Promise.all([
+      order.runner.run<'census'>(job),
+      order.runner.run<'census'>({ ...job, shift: [0.8, 0.6] }),
+    ]);
+    return { counts: own.counts, neighbors: beside.counts };
+  }
+  const samples: CountSample[] = [];
+  for await (const [, taken] of inOrder(views, () => order.runner.threads, sample))
+    samples.push(taken);
+  const fit = fitOf(samples);
+  fits.set(key, fit);
+  return fit;
+}
+
+export async function withFits(frames: readonly Frame[], order: Order): Promise<readonly Frame[]> {
+  const fitting = frames.find((frame) => frame.fitting)?.fitting;
+  if (!fitting) return frames;
+  const fit = await fitTo(fitting, order);
+  return frames.map((frame) => ({
+    ...frame,
+    fitting: undefined,
+    pictures: frame.pictures.map(({ weight, value }) => ({
+      weight,
+      value: wantsFit(value) ? { ...value, color: { ...value.color, fit } } : value,
+    })),
+  }));
+}
