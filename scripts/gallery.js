@@ -1,8 +1,10 @@
 // `npm run gallery [-- NAME…]`: renders the shipped scenes into renders/gallery/, and writes its page.
+// The name `color` stands for the pictures of docs/color.md.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { loadScene, renderFrames } from 'orbitreel';
 import sharp from 'sharp';
 import { animatedWebp } from './animated-webp.js';
+import { writeColorPage } from './color-page.js';
 
 const SCENES = new URL('../scenes/', import.meta.url);
 const GALLERY = new URL('../renders/gallery/', import.meta.url);
@@ -85,7 +87,9 @@ writeFileSync(
   new URL('README.md', GALLERY),
   [introduction, ...names.map(entryOf)].join('\n\n') + '\n',
 );
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : names) {
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...names, 'color'];
+if (chosen.includes('color')) await writeColorPage();
+for (const name of chosen.filter((name) => name !== 'color')) {
   const bytes = await pictureOf(name);
   writeFileSync(new URL(`${name}.webp`, GALLERY), bytes);
   console.log(`${name}: ${Math.round(bytes.length / 1000)} kB`);

@@ -3,6 +3,9 @@ import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync 
 import { dirname, join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { BLENDS } from '../../src/color/blends.js';
+import { MEASURE_NAMES } from '../../src/kernel/measures/table.js';
+import { PALETTE_NAMES } from '../../src/palette/named.js';
 import { workspace } from '../cli/command.js';
 
 const read = (path) => readFileSync(path, 'utf8');
@@ -89,4 +92,13 @@ it.each(PAGES)('each link in %s leads somewhere', (page) => {
     })
     .map(([link]) => link);
   expect(broken).toEqual([]);
+});
+
+it('the page on color shows each measure, blend and palette', () => {
+  const shown = [...read('docs/color.md').matchAll(/!\[([\w-]+)\]/g)].map(([, name]) => name);
+  const all = [...MEASURE_NAMES, ...Object.keys(BLENDS), ...PALETTE_NAMES];
+  expect(
+    all.filter((name) => !shown.includes(name)),
+    'run: npm run gallery -- color',
+  ).toEqual([]);
 });

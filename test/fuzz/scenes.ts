@@ -33,6 +33,10 @@ export const formulaOf = (...names: string[]) =>
   })).term;
 
 const formula = formulaOf('z', 'z', 'c');
+const coloring = fc.oneof(
+  one(...MEASURE_NAMES),
+  formulaOf('smooth', 'distance', 'trap').map((text) => `0 + ${text}`),
+);
 const color = one('black', 'white', '#102030', 'oklch(0.9 0.4 150)', 'rgb(none 1e400 -5)');
 const steps = one(1, 2, 3, 9, 50, 200);
 const least = one(0, 1, 5, 300, 1e9);
@@ -60,7 +64,7 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'view.window': window,
   'motion-blur': ranged(0, 1, 1, 1e-300),
   'color.palette': fc.oneof(one(...PALETTE_NAMES), fc.array(color, { minLength: 2, maxLength: 4 })),
-  'color.by': one(...MEASURE_NAMES),
+  'color.by': coloring,
   ...Object.fromEntries(
     MEASURE_NAMES.flatMap(settingsOf).map(({ key, setting }) => [
       key,
@@ -75,8 +79,15 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
     ]),
   ),
   'color.inside': color,
-  'color.cycle': ranged(-3, 3, 0, 1e6, -1e6),
+  'color.cycle': ranged(-3, 3, 0, 1e6, -1e6, 'auto'),
   'color.offset': ranged(-3, 3, 1e6, -1e6),
+  'color.light.angle': ranged(-360, 360, 1e9),
+  'color.light.height': ranged(5, 90, 5, 90),
+  'color.light.gloss': ranged(0, 1, 0, 1),
+  'color.layers.top.by': coloring,
+  'color.layers.top.cycle': ranged(-3, 3, 'auto', 1e6),
+  'color.layers.top.opacity': ranged(0, 1, 0, 1),
+  'color.layers.top.blend': one('normal', 'multiply', 'screen', 'overlay', 'soft-light', 'add'),
   'color.shade': ranged(0, 1, 1, 1e-300),
   orbits,
   'sampling.samples': one(1, 2, 100, 3000),

@@ -26,6 +26,7 @@ const STAGE = {
   iterations: 300,
   'view.center': '-0.5+0.2i',
   'params.a': 1,
+  'color.shade': 0.9,
   'sampling.samples': 2000,
   keyframes: [{ at: '2f', view: { rotate: 90 } }],
 };

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { FUNCTIONS } from '../../src/formula/tree.js';
+import { FUNCTION_NAMES } from '../../src/formula/parse.js';
 import type { Schema } from '../../src/scene/values/value-type.js';
 import { LIMITS } from '../../src/scene/limits.js';
 import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
 import { grouped } from '../../src/scene/messages/wording.js';
 
 const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
-const reference = ['scenes', 'density', 'review']
+const reference = ['scenes', 'color', 'density', 'review']
   .map(page)
   .join()
   .replace(/```.*?```/gs, '');
@@ -34,11 +34,11 @@ test('the scene reference covers every key of the schema', () => {
 });
 
 test('the scene reference names every choice, map, palette, ease, tone, size and function', () => {
-  const listed = ['map', 'color.palette', 'color.tone', 'ease', 'size'].flatMap(
+  const listed = ['map', 'color.by', 'color.palette', 'color.tone', 'ease', 'size'].flatMap(
     (key) => keys.get(key)!.examples!,
   );
   const choices = [...keys.values()].flatMap((schema) => schema.enum ?? []);
-  const names = [...listed, ...choices, ...FUNCTIONS].filter(
+  const names = [...listed, ...choices, ...FUNCTION_NAMES].filter(
     (name): name is string => typeof name === 'string' && !name.includes(' '),
   );
   expect(names).toEqual(expect.arrayContaining(['logistic', 'inferno', 'log2', 'hold', 'edges']));
