@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Chromatic from 'd3-scale-chromatic';
 import { parseColor } from './css.js';
-import { NAMED_PALETTES } from './named.js';
+import { NAMED_PALETTES, type Ripple } from './named.js';
 import { byAxis, toOklab, type Oklab } from './oklab.js';
 import type { Gradient, Palette } from './palette.js';
 
@@ -13,6 +13,7 @@ interface Curve {
 
 /** The length of matplotlib's tables. */
 const MAP_COLORS = 256;
+const TURN = 2 * Math.PI;
 
 export function curveOf(palette: Palette): Curve {
   if (typeof palette !== 'string') return throughStops(palette);
@@ -20,8 +21,13 @@ export function curveOf(palette: Palette): Curve {
   switch (named?.kind) {
     case 'gray':
       return { cyclic: false, colorAt: (level) => toOklab([level, level, level]) };
-    case 'loop':
-      return smoothLoop(named.colors.map((text) => toOklab(parseColor(text)!)));
+    case 'wheel':
+      return { cyclic: true, colorAt: onWheel };
+    case 'loop': {
+      const loop = smoothLoop(named.colors.split(' ').map((text) => toOklab(parseColor(text)!)));
+      const colorAt = (at: number): Oklab => rippled(loop.colorAt(at), at, named.ripples);
+      return { cyclic: true, colorAt };
+    }
     case 'map': {
       const maps = createRequire(import.meta.url)('d3-scale-chromatic') as typeof Chromatic;
       const stops = Array.from({ length: MAP_COLORS }, (_, index) => {
@@ -33,6 +39,29 @@ export function curveOf(palette: Palette): Curve {
     case undefined:
       throw new Error(`unknown palette "${palette}"`);
   }
+}
+
+/** About the widest circle of OKLab that sRGB holds, from its red. */
+const WHEEL = { lightness: 0.75, chroma: 0.127, red: 0.07 };
+
+function onWheel(position: number): Oklab {
+  const hue = TURN * (position + WHEEL.red);
+  return [WHEEL.lightness, WHEEL.chroma * Math.cos(hue), WHEEL.chroma * Math.sin(hue)];
+}
+
+/**
+ * Ripples add to the log odds of the lightness, so they never pass black or white. Chroma shrinks
+ * with the room that is left toward either.
+ */
+function rippled(color: Oklab, position: number, ripples: readonly Ripple[]): Oklab {
+  if (ripples.length === 0) return color;
+  const [lightness, a, b] = color;
+  const odds = Math.exp(
+    ripples.reduce((sum, [waves, depth]) => sum - depth * Math.cos(TURN * waves * position), 0),
+  );
+  const total = 1 + lightness * (odds - 1);
+  const chroma = Math.sqrt(odds) / total;
+  return [(lightness * odds) / total, chroma * a, chroma * b];
 }
 
 function throughStops({ stops, cyclic }: Gradient): Curve {

@@ -1,18 +1,33 @@
 import type * as Chromatic from 'd3-scale-chromatic';
+import { PUBLISHED_LOOPS } from './published.js';
+
+/** A wave of lightness: so many to a pass, and so deep. */
+export type Ripple = readonly [waves: number, depth: number];
 
 type NamedPalette =
   /** A perceptual map, by its name in d3-scale-chromatic. */
   | { readonly kind: 'map'; readonly source: keyof typeof Chromatic & `interpolate${string}` }
   /** A straight ramp of sRGB values. */
   | { readonly kind: 'gray' }
-  /** Evenly spaced colors on a smooth closed curve. */
-  | { readonly kind: 'loop'; readonly colors: readonly string[] };
+  /** Every hue, at one lightness and chroma. */
+  | { readonly kind: 'wheel' }
+  /** Evenly spaced colors, parted by spaces, on a smooth closed curve. */
+  | { readonly kind: 'loop'; readonly colors: string; readonly ripples: readonly Ripple[] };
 
-const loop = (colors: string): NamedPalette => ({ kind: 'loop', colors: colors.split(' ') });
+const loop = (colors: string, ...ripples: Ripple[]): NamedPalette => ({
+  kind: 'loop',
+  colors,
+  ripples,
+});
+
+const published = Object.entries(PUBLISHED_LOOPS).map(
+  ([name, lines]) => [name, loop(lines.join(' '))] as const,
+);
 
 /**
  * The loops are made for zooms. Each starts dark and keeps to few hues, which meet only near black
- * or white, so detail finer than a pixel averages to a tint and not to mud.
+ * or white, so detail finer than a pixel averages to a tint and not to mud. Those with ripples
+ * alternate light and dark at several rates, so that one of them shows whatever the counts' range.
  */
 export const NAMED_PALETTES: Readonly<Record<string, NamedPalette>> = {
   nightfall: loop('040720 0b2167 1558b8 3fa0e8 aadcf5 fff9e6 ffd566 f59a1b c2440e 54101c'),
@@ -21,6 +36,24 @@ export const NAMED_PALETTES: Readonly<Record<string, NamedPalette>> = {
   orchid: loop('0a041e 2c1062 6524a8 b442c0 f286c4 ffd6d6 fff4e0 ffb583 dc5466 651548'),
   verdigris: loop('021012 05383d 0a7370 35b39c a9e8cc fdf9e3 f2c88a d2853f 8c421d 381610'),
   gilt: loop('07060a 22202c 4d4f63 9299ab dde1e6 fffbea f7d77c d19a2e 855214 33200c'),
+  aurora: loop('03061a 0a2442 0b5f63 1fb57f a4f0a0 f4ffe6 c9b8f5 8a5fd6 472a8f 170f45'),
+  sakura: loop('140812 451731 8f3358 dc6f8e fbbcc4 fff5f0 dfe6c0 93b08a 486b5c 1c2c30'),
+  lagoon: loop('02101c 04384f 067a8a 2cc2bd b4f2e0 fffbea ffc9a0 fa7a62 b02f4c 42122f'),
+  moss: loop('060c06 16301a 34601f 74982a c8d261 fdfad2 e3c58a a87c47 63432a 281a12'),
+  garnet: loop('0a0306 3a0612 7d0a20 c81e32 f4796b ffe9dd cfd3dc 838da3 434a61 1a1b2b'),
+  delft: loop('050a24 0d2260 1c479e 5583cf aac4ea fbfaf3 f1ead8 9fb2d4 47629f 16255a'),
+  sepia: loop('0b0705 2c1b11 5c3b22 9a6d42 d6b183 fcf3df d9cdb8 998c7b 574c44 241e1b'),
+  neon: loop('05020f 1e0856 6a0fb8 f01fb4 ff9ad5 fff6ff 8df3ff 12b4f0 0b4fb0 0a1450'),
+  dusk: loop('0d0b24 2a2257 61397f b25283 f0836f ffc98b fff3d1 a9c5d1 5379a3 213561'),
+  peacock: loop('030618 0c1a66 0a52ab 0598ad 3fcf9a d9f29b f7c948 b8751f 5e2c4a 200e38'),
+  agate: loop('22243f 7a2a3a c2532c eaa562 ecdcc0 8fbcc4 3a7f9e 1f4670', [6, 0.75], [29, 0.4]),
+  strata: loop('3a1c1c 8a341c cc6d2a e8b060 e8d6b0 c9977e 8c5560 4d2f47', [7, 0.75], [31, 0.4]),
+  nacre: loop('4a4a85 4f8ab8 72c9c4 c4e6c4 f5d2b8 eb9fba b07cc4 6f56a6', [5, 0.8], [23, 0.4]),
+  malachite: loop('07332c 0a5c44 149463 5cc793 b5e3c0 4fbab3 127d8c 0a4557', [7, 0.8], [30, 0.4]),
+  damask: loop('20243a 39466b 6f83ab b3c0d4 ebdcb5 dbab4f a66c24 54361f', [5, 0.85], [27, 0.45]),
+  opal: loop('2f2f94 1279c9 1fbfb5 a8dc7d f7c65a f57f52 d13d85 732a9c', [6, 0.8], [25, 0.35]),
+  ...Object.fromEntries(published),
+  wheel: { kind: 'wheel' },
   viridis: { kind: 'map', source: 'interpolateViridis' },
   inferno: { kind: 'map', source: 'interpolateInferno' },
   magma: { kind: 'map', source: 'interpolateMagma' },

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseColor } from '../../src/palette/css.js';
 import { NAMED_PALETTES, PALETTE_NAMES } from '../../src/palette/named.js';
-import { mixColors } from '../../src/palette/oklab.js';
+import { mixColors, toOklab } from '../../src/palette/oklab.js';
 import type { Palette, Rgb } from '../../src/palette/palette.js';
 import { toLinear, toSrgb } from '../../src/palette/srgb.js';
 import { paletteTable, PASS_STEPS } from '../../src/palette/table.js';
@@ -33,12 +33,17 @@ describe('tables', () => {
   it.each(PALETTE_NAMES)('%s repeats or runs back, without a jump', (name) => {
     const table = tableOf(name);
     expect(table).toHaveLength(3 * (2 * PASS_STEPS + 1));
-    const cyclic = NAMED_PALETTES[name].kind === 'loop';
+    const cyclic = ['loop', 'wheel'].includes(NAMED_PALETTES[name].kind);
+    // A ripple moves the lightness by at most a quarter of its slope, and a channel by twice that.
+    const rippling = (NAMED_PALETTES[name].ripples ?? []).reduce(
+      (sum, [waves, depth]) => sum + (255 * Math.PI * waves * depth) / PASS_STEPS,
+      0,
+    );
     for (let entry = 0; entry <= PASS_STEPS; entry++) {
       const color = bytesAt(table, entry);
       expect(bytesAt(table, cyclic ? entry + PASS_STEPS : 2 * PASS_STEPS - entry)).toEqual(color);
       const steps = bytesAt(table, entry + 1).map((value, i) => Math.abs(value - color[i]));
-      expect(Math.max(...steps)).toBeLessThan(8);
+      expect(Math.max(...steps)).toBeLessThan(8 + rippling);
     }
   });
 
@@ -46,6 +51,33 @@ describe('tables', () => {
     expect(bytesAt(tableOf('viridis'), 0)).toEqual([0x44, 0x01, 0x54]);
     expect(bytesAt(tableOf('viridis'), PASS_STEPS)).toEqual([0xfd, 0xe7, 0x25]);
   });
+
+  const oklabsOf = (name: string) => {
+    const values = [...tableOf(name)].map(toSrgb);
+    return Array.from({ length: PASS_STEPS }, (_, n) => toOklab(values.slice(3 * n, 3 * n + 3)));
+  };
+
+  it('wheel turns evenly through the hues, at one lightness and chroma', () => {
+    const colors = oklabsOf('wheel');
+    const [lightness, a0, b0] = colors[0];
+    colors.forEach(([l, a, b], entry) => {
+      const angle = (2 * Math.PI * entry) / PASS_STEPS;
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+      const off = [l - lightness, a - (a0 * cos - b0 * sin), b - (a0 * sin + b0 * cos)];
+      expect(Math.hypot(...off)).toBeLessThan(1e-3);
+    });
+  });
+
+  it.each(['agate', 'strata', 'nacre', 'malachite', 'damask', 'opal'])(
+    'any twentieth of %s has light and dark',
+    (name) => {
+      const lightness = oklabsOf(name).map(([l]) => l);
+      lightness.forEach((_, first) => {
+        const part = [...lightness, ...lightness].slice(first, first + PASS_STEPS / 20);
+        expect(Math.max(...part) - Math.min(...part)).toBeGreaterThan(0.03);
+      });
+    },
+  );
 
   it('gray is a straight ramp of sRGB values', () => {
     for (let entry = 0; entry <= PASS_STEPS; entry += 16) {

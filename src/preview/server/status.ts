@@ -1,8 +1,9 @@
 /** Tells each open page how the scene stands. */
 import type { ServerResponse } from 'node:http';
+import { hexText } from '../../palette/css.js';
+import { curveOf } from '../../palette/curve.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
-import { toSrgb } from '../../palette/srgb.js';
-import { PASS_STEPS, paletteTable } from '../../palette/table.js';
+import { fromOklab } from '../../palette/oklab.js';
 import { digestOf } from '../../pipeline/saved/keys.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import type { History } from '../file/history.js';
@@ -10,16 +11,14 @@ import type { Version, WatchedScene } from '../file/watched-scene.js';
 import type { Clip, Status } from '../protocol.js';
 import { Refusal } from './guard.js';
 
-const SWATCH_STEPS = 16;
+const SWATCH_STEPS = 64;
 const MOST_PAGES = 32;
 
 function swatchOf(name: string): Status['swatches'][number] {
-  const table = paletteTable([{ weight: 1, value: name }]);
-  const colors = Array.from({ length: SWATCH_STEPS + 1 }, (_, step) => {
-    const entry = (step * PASS_STEPS) / SWATCH_STEPS;
-    const light = [...table.subarray(3 * entry, 3 * entry + 3)];
-    return `rgb(${light.map((part) => Math.round(255 * toSrgb(part))).join(' ')})`;
-  });
+  const curve = curveOf(name);
+  const colors = Array.from({ length: SWATCH_STEPS + 1 }, (_, step) =>
+    hexText(fromOklab(curve.colorAt(step / SWATCH_STEPS))),
+  );
   return { name, colors };
 }
 
