@@ -60,7 +60,7 @@ function rippled(color: Oklab, position: number, ripples: readonly Ripple[]): Ok
     ripples.reduce((sum, [waves, depth]) => sum - depth * Math.cos(TURN * waves * position), 0),
   );
   const total = 1 + lightness * (odds - 1);
-  const chroma = Math.sqrt(odds) / total;
+  const chroma = Math.min(odds, Math.sqrt(odds)) / total;
   return [(lightness * odds) / total, chroma * a, chroma * b];
 }
 

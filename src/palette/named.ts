@@ -51,7 +51,7 @@ export const NAMED_PALETTES: Readonly<Record<string, NamedPalette>> = {
   nacre: loop('4a4a85 4f8ab8 72c9c4 c4e6c4 f5d2b8 eb9fba b07cc4 6f56a6', [5, 0.8], [23, 0.4]),
   malachite: loop('07332c 0a5c44 149463 5cc793 b5e3c0 4fbab3 127d8c 0a4557', [7, 0.8], [30, 0.4]),
   damask: loop('20243a 39466b 6f83ab b3c0d4 ebdcb5 dbab4f a66c24 54361f', [5, 0.85], [27, 0.45]),
-  opal: loop('2f2f94 1279c9 1fbfb5 a8dc7d f7c65a f57f52 d13d85 732a9c', [6, 0.8], [25, 0.35]),
+  opal: loop('2f2f94 2f7cc6 45bdb5 a8dc7d f7c65a f57f52 d13d85 732a9c', [6, 0.8], [25, 0.35]),
   ...Object.fromEntries(published),
   wheel: { kind: 'wheel' },
   viridis: { kind: 'map', source: 'interpolateViridis' },
