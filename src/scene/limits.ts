@@ -14,7 +14,7 @@ export const LIMITS = {
   paletteColors: MOST_COLORS,
   side: 32_768,
   pixels: 2 ** 29,
-  /** Motion blur holds the frame's light twice in one thread. */
+  /** Glow holds the frame's light in one thread, and motion blur does so twice. */
   blurredPixels: 2 ** 26,
   /** A histogram of doubles, and what is made of it, must fit in a thread's 4 GB. */
   densitySums: 2 ** 28,

@@ -33,8 +33,9 @@ export function frameAt(scene: Scene, seconds: number): Frame {
     pictures: [...pictures.values()],
     lookouts: [...lookouts.values()],
   };
-  const shutter = shutterAt(strongestOf(moments));
-  return shutter ? { ...frame, shutter } : frame;
+  const strongest = strongestOf(moments);
+  const [shutter, glow] = [shutterAt(strongest), valueOf(strongest, 'color.glow')];
+  return { ...frame, ...(shutter && { shutter }), ...(glow > 0 && { glow }) };
 }
 
 /** Of equals, the first. */

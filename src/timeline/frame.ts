@@ -102,4 +102,6 @@ export interface Frame {
   readonly lookouts?: readonly (readonly Weighted<EscapePicture>[])[];
   /** Only with motion blur. */
   readonly shutter?: Shutter;
+  /** Only above 0. */
+  readonly glow?: number;
 }

@@ -78,6 +78,7 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'color.cycle': ranged(-3, 3, 0, 1e6, -1e6),
   'color.offset': ranged(-3, 3, 1e6, -1e6),
   'color.shade': ranged(0, 1, 1, 1e-300),
+  'color.glow': ranged(0, 1, 1, 1e-300),
   orbits,
   'sampling.samples': one(1, 2, 100, 3000),
   'sampling.seed': fc.maxSafeInteger(),

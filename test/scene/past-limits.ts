@@ -73,6 +73,7 @@ export const LIMITS: Record<string, Limit> = {
   buddhabrot: scene('268,435,456', 8192, 16_384, tall('mode: buddhabrot')),
   nebulabrot: scene('89,478,485', 2730, 16_384, tall('mode: nebulabrot')),
   flame: scene('67,108,864', 2048, 16_384, tall('keyframes: [{ at: 1, mode: flame }]')),
+  glow: scene('67,108,864', 2048, 16_384, tall('color: { glow: 1 }')),
   'motion blur': scene('67,108,864', 2048, 16_384, tall('motion-blur: 1')),
   'review side': scene('2,048 pixels', 2048, 32_768, (n) => `review: { size: ${n}x1 }`),
   'review times': scene('256', 256, 1e4, (n) => `review: { times: [${'0, '.repeat(n)}] }`),

@@ -1,32 +1,36 @@
-/** One frame: its pictures, their cross-fade, then its motion blur. */
+/** One frame: its pictures, their cross-fade, then its motion blur and glow. */
 import type { Rendered } from '../../output/sink.js';
 import { flowOf } from '../../render/motion-blur.js';
 import { strongestOf } from '../../timeline/frame-at.js';
 import type { Frame } from '../../timeline/frame.js';
-import type { FramePlan } from './plan.js';
 import { colorsIn, discardRows, sharedRows, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
+import type { FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';
 
 /** One of a frame's pictures, and how to render it. */
 export interface FramePart {
   readonly weight: number;
   render(order: Order): Promise<Rows>;
+  /** The same with a glow, if one job can do both. */
+  readonly renderGlowing?: (order: Order, glow: number) => Promise<Rows>;
 }
 
 /**
- * Cross-fades the pictures, and blurs them if the camera moves. Numbers do not mix, so they are those
- * of the strongest picture, and are never blurred.
+ * Cross-fades the pictures, blurs them if the camera moves, and adds the glow. Numbers do not
+ * mix, so they are those of the strongest picture, and are never blurred.
  */
 export async function composite(
-  { shutter, size }: Frame,
+  { shutter, size, glow }: Frame,
   parts: readonly FramePart[],
   order: Order,
 ): Promise<Rows> {
   const needs = colorsIn(order.needs);
   const flow = shutter && flowOf(shutter, size);
   const strongest = strongestOf(parts.map((value) => ({ weight: value.weight, value })));
-  if (needs.length === 0 || (parts.length === 1 && !flow)) return strongest.render(order);
+  const isAlone = parts.length === 1 && !flow;
+  if (needs.length === 0 || (isAlone && !glow)) return strongest.render(order);
+  if (isAlone && glow && strongest.renderGlowing) return strongest.renderGlowing(order, glow);
   const advance = (share: number, detail?: string): void =>
     order.advance(share / parts.length, detail);
   const rendered = await Promise.all(
@@ -42,6 +46,7 @@ export async function composite(
     size,
     pictures: images,
     flow,
+    glow,
     needs,
     into,
   });
@@ -61,6 +66,7 @@ export async function renderFrame(
     render: (asked: Order) =>
       plan?.reuse?.render(asked) ??
       rendererOf(value).render(value, frame, asked, plan?.references[index]),
+    renderGlowing: plan?.reuse?.render,
   }));
   const render = (): Promise<Rows> => composite(frame, parts, order);
   const { numbers: data, ...colors } = await (order.saver && key

@@ -13,7 +13,7 @@ export interface FramePlan {
   readonly references: readonly (SharedReference | undefined)[];
   /** For a frame that is built from its stretch's strip. */
   readonly reuse?: {
-    render(order: Order): Promise<Rows>;
+    readonly render: (order: Order, glow?: number) => Promise<Rows>;
     causes(): unknown;
     /** Says that the frame is not expected to be rendered. */
     skip(): void;
@@ -53,7 +53,7 @@ export function planFrames(
         plans.set(first + from + n, {
           references: [],
           reuse: {
-            render: (order) => stretch.render(n, order),
+            render: (order, glow) => stretch.render(n, order, glow),
             causes: () => stretch.causes(n),
             skip: () => stretch.skip(n),
           },

@@ -1,6 +1,6 @@
 /** Which frames of a scene a render shows, and at what quality. */
-import type { Scene } from '../../scene/scene.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
+import type { Scene } from '../../scene/scene.js';
 import { refuseTooDeep, telltaleTimes } from '../../timeline/depth-limit.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
 import type { Frame, Size } from '../../timeline/frame.js';
@@ -32,8 +32,8 @@ function draftSize(size: Size): Size {
   return { width: even(size.width), height: even(size.height) };
 }
 
-export function drafted({ pictures, lookouts }: Frame, size: Size): Frame {
-  return resampled({ size, antialias: 1, pictures, lookouts }, () => ({ draft: true }));
+export function drafted({ pictures, lookouts, glow }: Frame, size: Size): Frame {
+  return resampled({ size, antialias: 1, pictures, lookouts, glow }, () => ({ draft: true }));
 }
 
 export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {

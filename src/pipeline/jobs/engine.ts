@@ -136,7 +136,7 @@ const HANDLERS: {
     return {};
   },
 
-  resample: ({ processor }, { frames, heap }) => resample(processor.onHeap(heap), frames),
+  resample: ({ processor }, job) => resample(processor, job),
 
   finish: ({ processor }, job) => finish(processor, job),
 

@@ -1,5 +1,6 @@
-/** The last stages of a frame, on a thread: cross-fade, motion blur, and encoding. */
+/** The last stages of a frame, on a thread: cross-fade, motion blur, glow, and encoding. */
 import { ENCODERS } from '../../color/encode.js';
+import { glower } from '../../color/glow.js';
 import {
   addImage,
   blackImage,
@@ -7,13 +8,14 @@ import {
   packedImage,
   partOf,
   staleImage,
+  type Image,
 } from '../../color/image.js';
-import type { Image } from '../../color/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { smear } from '../../render/motion-blur.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { cutRows, type Tile } from '../../render/tile.js';
-import type { Job, WholeFrame } from './job.js';
+import type { Size } from '../../timeline/frame.js';
+import type { GlowingFrame, Job, WholeFrame } from './job.js';
 import { blankFrame, colorsIn, paste, type Needs, type Rows } from './rows.js';
 
 /** The image's colors, in the arena. */
@@ -39,26 +41,38 @@ export async function encodedFrame(
   return whole;
 }
 
+/** The part of a frame's image that a tile covers. */
+export const within = (image: Image, { width }: Size, { top, rows }: Tile): Image =>
+  partOf(image, top * width, rows * width);
+
+/** Encodes a frame whose whole image is in the arena, with its glow. */
+export function encodedImage(
+  processor: Processor,
+  frame: GlowingFrame,
+  image: Image,
+): Promise<Rows> {
+  const { size, glow } = frame;
+  const glowing = glow ? glower(processor, { ...image, ...size }, glow) : (part: Image) => part;
+  return encodedFrame(processor, frame, (tile) => glowing(within(image, size, tile), tile.top));
+}
+
 export async function finish(processor: Processor, job: Job<'finish'>): Promise<Rows> {
   const { arena } = processor;
-  const { size, pictures, flow } = job;
-  const within = (image: Image, { top, rows }: Tile): Image =>
-    partOf(image, top * size.width, rows * size.width);
+  const { size, pictures, flow, glow } = job;
 
   function fade(sum: Image, tile: Tile): Image {
     const part = staleImage(arena, sum.count);
     for (const { weight, value } of pictures)
-      addImage(processor, sum, copyImage(part, within(packedImage(value), tile)), weight);
+      addImage(processor, sum, copyImage(part, within(packedImage(value), size, tile)), weight);
     return sum;
   }
-  if (!flow)
+  if (!flow && !glow)
     return encodedFrame(processor, job, (tile) =>
       fade(blackImage(arena, tile.rows * size.width), tile),
     );
 
   const sharp = blackImage(arena, size.width * size.height);
   for (const tile of cutRows(size.height, SQUARE))
-    await arena.scope(() => fade(within(sharp, tile), tile));
-  const blurred = smear(processor, sharp, size, flow);
-  return encodedFrame(processor, job, (tile) => within(blurred, tile));
+    await arena.scope(() => fade(within(sharp, size, tile), tile));
+  return encodedImage(processor, job, flow ? smear(processor, sharp, size, flow) : sharp);
 }

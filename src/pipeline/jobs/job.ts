@@ -1,7 +1,7 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
 import type { HeapAccess } from '../../kernel/backends/heap.js';
+import type { ExactOrbit, ReferenceRequest } from '../../render/deep/exact-orbit.js';
 import type { Reference } from '../../render/deep/reference.js';
-import type { ReferenceRequest, ExactOrbit } from '../../render/deep/exact-orbit.js';
 import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
 import type { Census } from '../../render/escape/census.js';
 import type { Flow } from '../../render/motion-blur.js';
@@ -32,6 +32,11 @@ export interface WholeFrame {
   readonly needs: Needs;
 }
 
+/** One that may end with a glow, which takes all of its light at once. */
+export interface GlowingFrame extends WholeFrame {
+  readonly glow?: number;
+}
+
 /** The kinds of work, each with what it takes and gives. */
 interface Work {
   /** Some rows of an escape picture, followed by their reflection if it has one. */
@@ -52,10 +57,10 @@ interface Work {
   /** Both at once, for a whole band whose cells are not kept. They then never leave the cache. */
   texture: [EscapeWork & { painting: Painting; heap: HeapAccess }, object];
   /** Some whole frames of one size, from the mipmap. */
-  resample: [{ frames: readonly (WholeFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
+  resample: [{ frames: readonly (GlowingFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
   /** A whole frame from the light of its pictures: their cross-fade, smeared along the camera's motion. */
   finish: [
-    WholeFrame & { pictures: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
+    GlowingFrame & { pictures: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
     Rows,
   ];
   /** Where a density picture should draw its samples. */

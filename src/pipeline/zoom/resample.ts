@@ -1,11 +1,12 @@
 /** Consecutive frames of a zoom, fetched together. */
+import { copyImage, staleImage, type Image } from '../../color/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { heightInPlane, resampler, resamplerBytes } from '../../render/strip/resample.js';
-import { cutRows } from '../../render/tile.js';
+import { cutRows, type Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
-import { encoded } from '../jobs/finish.js';
-import type { Job } from '../jobs/job.js';
+import { encoded, encodedImage, within } from '../jobs/finish.js';
+import type { GlowingFrame, Job, WholeFrame } from '../jobs/job.js';
 import { blankFrame, paste, type Rows } from '../jobs/rows.js';
 
 type Frames = Job<'resample'>['frames'];
@@ -25,25 +26,50 @@ export const resampleScratch = (frames: Frames): number =>
     SCRATCH.perPixel * SQUARE * frames[0]!.size.width + SCRATCH.fixed,
   );
 
+/** Takes a frame's tiles in any order, and then gives its rows. */
+interface Target {
+  take(tile: Tile, image: Image): void;
+  rows(): Rows | Promise<Rows>;
+}
+
+function encodedAtOnce(processor: Processor, { size, needs, into }: WholeFrame): Target {
+  const whole = blankFrame(size, needs, into);
+  return {
+    take: ({ top }, image) =>
+      paste(whole, top * size.width, encoded(processor, image, size.width, needs)),
+    rows: () => whole,
+  };
+}
+
+/** A glow needs the whole image. It waits in the thread's own arena, since the heap serves them all. */
+function gathered(processor: Processor, frame: GlowingFrame): Target {
+  const { size } = frame;
+  const whole = staleImage(processor.arena, size.width * size.height);
+  return {
+    take: (tile, image) => void copyImage(within(whole, size, tile), image),
+    rows: () => processor.arena.scope(() => encodedImage(processor, frame, whole)),
+  };
+}
+
 /**
  * A frame reads more texels than the cache holds, and the next reads nearly the same. So the tiles of
  * all the frames go in the order in which they lie in the plane, and each texel comes from memory once.
  */
-export async function resample(processor: Processor, frames: Frames): Promise<Rows[]> {
-  const wholes = frames.map(({ size, needs, into }) => blankFrame(size, needs, into));
-  const tiles = frames.flatMap(({ size, needs, sight }, n) => {
+export async function resample(own: Processor, { frames, heap }: Job<'resample'>): Promise<Rows[]> {
+  const processor = own.onHeap(heap);
+  const targets = frames.map((frame) =>
+    frame.glow ? gathered(own, frame) : encodedAtOnce(processor, frame),
+  );
+  const tiles = frames.flatMap(({ size, sight }, n) => {
     const imageOf = resampler(processor, size, sight);
     return cutRows(size.height, SQUARE).map((tile) => ({
       height: heightInPlane(sight, size, tile, frames[0]!.sight),
-      fetch: () =>
-        paste(
-          wholes[n]!,
-          tile.top * size.width,
-          encoded(processor, imageOf(tile), size.width, needs),
-        ),
+      fetch: () => targets[n]!.take(tile, imageOf(tile)),
     }));
   });
   for (const { fetch } of tiles.sort((a, b) => b.height - a.height))
     await processor.arena.scope(fetch);
+  const wholes: Rows[] = [];
+  for (const target of targets) wholes.push(await target.rows());
   return wholes;
 }

@@ -18,6 +18,7 @@ const ignore = (): void => undefined;
 interface Asked {
   readonly frame: number;
   readonly order: Order;
+  readonly glow: number | undefined;
 }
 
 export class Stretch {
@@ -59,7 +60,7 @@ export class Stretch {
   }
 
   /** Frames are asked for in order. Those that are asked for at once are fetched together, if they are alike. */
-  async render(frame: number, order: Order): Promise<Rows> {
+  async render(frame: number, order: Order, glow?: number): Promise<Rows> {
     if (this.caveat) order.note(this.caveat);
     const kind = [this.plan.looks.coats[frame], ...order.needs].join();
     if (this.open?.kind !== kind || this.open.asked.length === framesInBatch(this.size)) {
@@ -67,7 +68,7 @@ export class Stretch {
       this.open = { kind, asked, rows: this.renderBatch(asked) };
     }
     const { asked, rows } = this.open;
-    const place = asked.push({ frame, order }) - 1;
+    const place = asked.push({ frame, order, glow }) - 1;
     const mine = (await rows)[place]!;
     order.advance(1);
     return mine;
@@ -80,11 +81,11 @@ export class Stretch {
       if (this.open?.asked === asked) this.open = undefined;
       if (mipmap.needsNewCoat(asked[0]!.frame) && this.heap.used > CROWDED_BYTES) await earlier;
       const painted = new Set<Promise<void>>();
-      const frames = asked.map(({ frame, order }, n) => {
+      const frames = asked.map(({ frame, order, glow }, n) => {
         mipmap.moveTo(frame, this.framesAfter(frame), order, n === 0 ? earlier : finished);
         for (const texture of this.plan.texturesOf(frame))
           painted.add(mipmap.holdingOf(texture).filled);
-        return { size: this.size, needs: order.needs, sight: this.sightOf(frame) };
+        return { size: this.size, needs: order.needs, glow, sight: this.sightOf(frame) };
       });
       if (this.framesAfter(asked.at(-1)!.frame).next().done) mipmap.release(finished);
       return { frames, painted };

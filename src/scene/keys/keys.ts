@@ -145,6 +145,12 @@ export const PICTURE_KEYS = {
     'linear',
     "Smears the camera's motion over this share of a frame's time: 0 (the default) to 1. true is 0.5.",
   ),
+  'color.glow': moving(
+    real(0, 1),
+    0,
+    'linear',
+    'Bloom around what is bright, from 0 (the default) to 1.',
+  ),
   ...ESCAPE_COLOR_KEYS,
   ...MEASURE_KEYS,
   ...DENSITY_KEYS,

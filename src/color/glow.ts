@@ -1,0 +1,102 @@
+/**
+ * Bloom. A frame's highlights are blurred at several widths, on grids that are fixed to the frame and
+ * not to its pixels, so the halo is the same at any size and costs little.
+ */
+import type { Processor } from '../kernel/backends/processor.js';
+import type { Kernel } from '../kernel/language/builder.js';
+import type { Size } from '../numeric/size.js';
+import {
+  addImage,
+  blackImage,
+  IMAGE,
+  inFloats,
+  planesOf,
+  staleImage,
+  type Image,
+} from './image.js';
+import { resized, rowsAtHeight, withWidth, type Sized } from './resize.js';
+
+/** Cells along the frame's shorter side in the finest grid, and the most along its longer one. */
+const CELLS = { shorter: 128, longer: 2048 };
+/** The halo's share from that grid, and from each next one, which has half as many cells a side. */
+const SHARES = [0.2, 0.3, 0.3, 0.25, 0.2];
+
+function gridOf({ width, height }: Size, level: number): Size {
+  const cell = Math.max(
+    Math.min(width, height) / CELLS.shorter,
+    Math.max(width, height) / CELLS.longer,
+  );
+  const along = (side: number): number => Math.max(1, Math.round(side / cell / 2 ** level));
+  return { width: along(width), height: along(height) };
+}
+
+/** Weights light by its own brightness. A threshold would make things pop as they cross it. */
+const highlightKernel: Kernel<typeof IMAGE> = {
+  name: 'highlights',
+  signature: IMAGE,
+  precision: inFloats,
+  build(k, inputs) {
+    const planes = planesOf(inputs);
+    k.groups(inputs.count, ({ at }) => {
+      const color = planes.map((plane) => plane.load(at));
+      const brightest = color.reduce((a, b) => a.max(b));
+      planes.forEach((plane, channel) => plane.store(at, color[channel]!.mul(brightest)));
+    });
+    return undefined;
+  },
+};
+
+const SCREEN = { ...IMAGE, halo: 'f32', haloPitch: 'int' } as const;
+
+/** Screens the image over its halo, in the halo's memory. Light then nears white, and never clips. */
+const screenKernel: Kernel<typeof SCREEN> = {
+  name: 'screenHalo',
+  signature: SCREEN,
+  precision: inFloats,
+  interleave: () => 2,
+  build(k, inputs) {
+    const [planes, halos] = [
+      planesOf(inputs),
+      planesOf({ light: inputs.halo, pitch: inputs.haloPitch }),
+    ];
+    k.groups(inputs.count, ({ at }) => {
+      const halo = halos.map((plane) => plane.load(at).min(1));
+      planes.forEach((plane, channel) => {
+        const light = plane.load(at);
+        halos[channel]!.store(at, light.add(halo[channel]!.mul(k.vec(1).sub(light))));
+      });
+    });
+    return undefined;
+  },
+};
+
+/** The halo from one level on, at that level's size. */
+function haloOf(processor: Processor, image: Sized, size: Size, glow: number, level = 0): Sized {
+  const { width, height, count } = image;
+  const isLast = level + 1 === SHARES.length;
+  const coarser = (): Sized => {
+    const smaller = resized(processor, image, gridOf(size, level + 1), 'spline');
+    return resized(processor, haloOf(processor, smaller, size, glow, level + 1), image, 'spline');
+  };
+  const halo = isLast ? blackImage(processor.arena, count) : coarser();
+  addImage(processor, halo, image, glow * SHARES[level]!);
+  return { ...halo, width, height };
+}
+
+/** A function that gives a `part` of the frame, which begins at the row `top`, with its glow. */
+export function glower(
+  processor: Processor,
+  frame: Sized,
+  glow: number,
+): (part: Image, top: number) => Image {
+  const small = resized(processor, frame, gridOf(frame, 0), 'tent');
+  processor.run(highlightKernel, small);
+  const wide = withWidth(processor, haloOf(processor, small, frame, glow), frame.width, 'spline');
+  const fill = rowsAtHeight(processor, wide, frame.height, 'spline');
+  const screen = processor.load(screenKernel, undefined);
+  return (part, top) => {
+    const halo = fill(staleImage(processor.arena, part.count), top);
+    screen({ ...part, halo: halo.light, haloPitch: halo.pitch });
+    return halo;
+  };
+}

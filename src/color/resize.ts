@@ -1,0 +1,177 @@
+/** Changes an image's size by a separable filter, one axis at a time. */
+import { recent } from '../cache/recent.js';
+import type { Processor } from '../kernel/backends/processor.js';
+import type { Kernel } from '../kernel/language/builder.js';
+import type { Size } from '../numeric/size.js';
+import { blackImage, IMAGE, inFloats, planesOf, type Image } from './image.js';
+
+/** Its weight at a distance, in the pixels of the coarser image, and where that ends. */
+const FILTERS = {
+  tent: { reach: 1, weight: (x: number) => 1 - x },
+  /** The cubic B-spline, which is nearly a Gaussian. */
+  spline: {
+    reach: 2,
+    weight: (x: number) => (2 - x) ** 3 - 4 * Math.max(0, 1 - x) ** 3,
+  },
+};
+
+export type Filter = keyof typeof FILTERS;
+
+/** A row's taps are gathered four at a time. */
+const QUAD = 4;
+
+/** For each of `length` pixels, its first source pixel; and tap by tap, each pixel's weight. */
+interface Taps {
+  readonly taps: number;
+  readonly length: number;
+  readonly firsts: Float32Array;
+  readonly weights: Float32Array;
+}
+
+/** Weights sum to 1 at the edges too, so an even image stays even. */
+function tapsBetween(from: number, length: number, filter: Filter): Taps {
+  const { reach, weight } = FILTERS[filter];
+  const unit = Math.max(1, from / length);
+  const taps = Math.min(from, Math.ceil(2 * reach * unit));
+  const firsts = new Float32Array(length);
+  const weights = new Float32Array(length * (taps + QUAD));
+  for (let pixel = 0; pixel < length; pixel++) {
+    const center = ((pixel + 0.5) * from) / length - 0.5;
+    const first = Math.max(0, Math.min(from - taps, Math.floor(center - reach * unit) + 1));
+    const shares = Array.from({ length: taps }, (_, tap) =>
+      weight(Math.min(reach, Math.abs(first + tap - center) / unit)),
+    );
+    const total = shares.reduce((a, b) => a + b);
+    firsts[pixel] = first;
+    shares.forEach((share, tap) => (weights[tap * length + pixel] = share / total));
+  }
+  return { taps, length, firsts, weights };
+}
+
+const known = recent<Taps>(64);
+
+const tapsOf = (from: number, to: number, filter: Filter): Taps =>
+  known([from, to, filter].join(), () => tapsBetween(from, to, filter));
+
+const SIGNATURE = {
+  ...IMAGE,
+  columns: 'int',
+  source: 'f32',
+  sourcePitch: 'int',
+  taps: 'int',
+  length: 'int',
+  weights: 'f32',
+} as const;
+
+const ACROSS = { ...SIGNATURE, rows: 'int', sourceColumns: 'int', firsts: 'f32' } as const;
+
+/** Taps past a row's end have no weight, but are read, so what lies there must be finite. */
+const acrossKernel: Kernel<typeof ACROSS> = {
+  name: 'resizeAcross',
+  signature: ACROSS,
+  precision: inFloats,
+  build(k, inputs) {
+    const { columns, length, weights } = inputs;
+    const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch });
+    k.repeat(inputs.rows, 1, (row) =>
+      k.groups(columns, ({ at, exists }) => {
+        const first = exists.keep(inputs.firsts.load(at));
+        const sums = sources.map(() => k.variable(k.vec(0)));
+        k.repeat(inputs.taps, QUAD, (tap) => {
+          const shares = [0, 1, 2, 3].map((n) => weights.load(tap.add(n).mul(length).add(at)));
+          sums.forEach((sum, channel) => {
+            const line = sources[channel]!.from(row.mul(inputs.sourceColumns).add(tap));
+            const quad = line.gatherQuad(first);
+            sum.set(quad.reduce((so, part, n) => so.add(part.mul(shares[n]!)), sum.get()));
+          });
+        });
+        planesOf(inputs).forEach((plane, channel) =>
+          plane.store(row.mul(columns).add(at), exists.keep(sums[channel]!.get())),
+        );
+      }),
+    );
+    return undefined;
+  },
+};
+
+const DOWN = { ...SIGNATURE, row: 'int' } as const;
+
+/** One row of the result. `source` begins at its first tap. */
+const downKernel: Kernel<typeof DOWN> = {
+  name: 'resizeDown',
+  signature: DOWN,
+  precision: inFloats,
+  interleave: () => 2,
+  build(k, inputs) {
+    const { columns, row, length, weights } = inputs;
+    const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch });
+    k.groups(columns, ({ at, exists }) => {
+      const sums = sources.map(() => k.variable(k.vec(0)));
+      k.repeat(inputs.taps, 1, (tap) => {
+        const [share, here] = [weights.at(tap.mul(length).add(row)), tap.mul(columns).add(at)];
+        sums.forEach((sum, n) => sum.set(sum.get().add(sources[n]!.load(here).mul(share))));
+      });
+      planesOf(inputs).forEach((plane, n) => plane.store(at, exists.keep(sums[n]!.get())));
+    });
+    return undefined;
+  },
+};
+
+/** An image with its size. Only its red, green and blue are resized. */
+export type Sized = Image & Size;
+
+/** `image` must have begun black. */
+export function withWidth(
+  processor: Processor,
+  image: Sized,
+  width: number,
+  filter: Filter,
+): Sized {
+  const { arena } = processor;
+  const { firsts, weights, ...taps } = tapsOf(image.width, width, filter);
+  const result = blackImage(arena, width * image.height);
+  processor.run(acrossKernel, {
+    ...result,
+    ...taps,
+    columns: width,
+    rows: image.height,
+    source: image.light,
+    sourcePitch: image.pitch,
+    sourceColumns: image.width,
+    firsts: arena.floatsOf(firsts),
+    weights: arena.floatsOf(weights),
+  });
+  return { ...result, width, height: image.height };
+}
+
+/** A function that fills an image with the rows, from `top` on, that `image` has at another height. */
+export function rowsAtHeight(
+  processor: Processor,
+  image: Sized,
+  height: number,
+  filter: Filter,
+): (into: Image, top: number) => Image {
+  const { width } = image;
+  const { firsts, weights, ...taps } = tapsOf(image.height, height, filter);
+  const run = processor.load(downKernel, undefined, {
+    ...taps,
+    count: width,
+    columns: width,
+    sourcePitch: image.pitch,
+    weights: processor.arena.floatsOf(weights),
+  });
+  return (into, top) => {
+    for (let row = top, at = 0; at < into.count; row++, at += width) {
+      const source = image.light.subarray(firsts[row]! * width);
+      run({ row, source, light: into.light.subarray(at), pitch: into.pitch });
+    }
+    return into;
+  };
+}
+
+export function resized(processor: Processor, image: Sized, size: Size, filter: Filter): Sized {
+  const fill = rowsAtHeight(processor, image, size.height, filter);
+  const rows = fill(blackImage(processor.arena, image.width * size.height), 0);
+  const sized = { ...rows, width: image.width, height: size.height };
+  return withWidth(processor, sized, size.width, filter);
+}
