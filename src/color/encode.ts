@@ -1,11 +1,19 @@
 /** Linear light to the forms that outputs take. */
-import type { Inputs, Kernel } from '../kernel/language/builder.js';
-import { Vec, type Int } from '../kernel/language/values.js';
 import type { Processor } from '../kernel/backends/processor.js';
+import type { Builder, Group, Inputs, Kernel } from '../kernel/language/builder.js';
+import { Vec, type Int } from '../kernel/language/values.js';
 import type { Rgb } from '../palette/palette.js';
 import { LINEAR_SEGMENT, onPowerSegment } from '../palette/srgb.js';
-import { CHANNELS, copyImage, IMAGE, inFloats, packedImage, planesOf } from './image.js';
-import type { Image } from './image.js';
+import { ditherAmplitude, noiseAt } from './dither.js';
+import {
+  CHANNELS,
+  copyImage,
+  IMAGE,
+  inFloats,
+  packedImage,
+  planesOf,
+  type Image,
+} from './image.js';
 
 /**
  * Light to its sRGB value, from 0 to 1. The power segment is nearly a parabola in the fourth root of
@@ -37,19 +45,64 @@ const DEPTHS = { u8: { top: 255, srgb: srgbWith(5) }, u16: { top: 65535, srgb: s
 
 type Depth = keyof typeof DEPTHS;
 
-const encodedAt = (inputs: Inputs<typeof IMAGE>, depth: Depth, at: Int): Vec[] =>
-  planesOf(inputs).map((plane) => DEPTHS[depth].srgb(plane.load(at)));
+/** BT.709: the shares of red and blue in luma, and the limited range of 8-bit video. */
+const LUMA = { red: 0.2126, blue: 0.0722, black: 16, range: 219 };
+const CHROMA = { gray: 128, range: 224 };
+/** The levels of U and V for a unit of blue and of red above luma. */
+const CHROMA_SCALES = [LUMA.blue, LUMA.red].map((share) => CHROMA.range / 2 / (1 - share));
 
-function rgbKernel<D extends Depth>(depth: D): Kernel<typeof IMAGE & { pixels: D }> {
+/** The level that `yuv420` gives a color's Y. */
+export function lumaLevel([red, green, blue]: Rgb): number {
+  return LUMA.black + LUMA.range * (green + LUMA.red * (red - green) + LUMA.blue * (blue - green));
+}
+
+/** An image's rows, the first of which is row `top` of its frame. */
+const ROWS = { ...IMAGE, columns: 'int', top: 'real' } as const;
+
+/** Some pixels of one row. */
+interface Pixels extends Group {
+  /** The first one's place in the image. */
+  readonly here: Int;
+  readonly y: Vec;
+  readonly srgb: Vec[];
+  readonly luma: Vec;
+  /** The dither's amplitude, in levels. */
+  readonly dither: Vec;
+}
+
+/** Stores overrun into the next row, so the rows go in order. */
+function eachGroup(
+  k: Builder,
+  inputs: Inputs<typeof ROWS>,
+  depth: Depth,
+  body: (pixels: Pixels) => void,
+): void {
+  const { count, columns } = inputs;
+  const nextY = k.variable(inputs.top);
+  k.repeat(count, columns, (first) => {
+    const [row, y] = [planesOf(inputs).map((plane) => plane.from(first)), nextY.get()];
+    k.groups(columns, (group) => {
+      const srgb = row.map((plane) => DEPTHS[depth].srgb(plane.load(group.at)));
+      const [red, green, blue] = srgb as [Vec, Vec, Vec];
+      const luma = green.add(red.sub(green).mul(LUMA.red)).add(blue.sub(green).mul(LUMA.blue));
+      const dither = depth === 'u8' ? ditherAmplitude(row, columns, group, luma) : k.vec(0);
+      body({ ...group, here: first.add(group.at), y, srgb, luma, dither });
+    });
+    nextY.set(y.add(1));
+  });
+}
+
+function rgbKernel<D extends Depth>(depth: D): Kernel<typeof ROWS & { pixels: D }> {
   return {
     name: `rgb ${depth}`,
-    signature: { ...IMAGE, pixels: depth },
+    signature: { ...ROWS, pixels: depth },
     precision: inFloats,
-    build(k, inputs: Inputs<typeof IMAGE & { pixels: Depth }>) {
-      k.groups(inputs.count, ({ at, lane }) => {
-        const pixels = inputs.pixels.from(at.mul(CHANNELS));
-        encodedAt(inputs, depth, at).forEach((value, channel) => {
-          pixels.scatter(lane.mul(CHANNELS), value.mul(DEPTHS[depth].top), channel);
+    build(k, inputs: Inputs<typeof ROWS & { pixels: Depth }>) {
+      eachGroup(k, inputs, depth, ({ here, lane, index, y, srgb, dither }) => {
+        const pixels = inputs.pixels.from(here.mul(CHANNELS));
+        const noise = noiseAt(index, y).mul(dither);
+        srgb.forEach((value, channel) => {
+          pixels.scatter(lane.mul(CHANNELS), value.mul(DEPTHS[depth].top).add(noise), channel);
         });
       });
       return undefined;
@@ -59,16 +112,7 @@ function rgbKernel<D extends Depth>(depth: D): Kernel<typeof IMAGE & { pixels: D
 
 const RGB_KERNELS = { u8: rgbKernel('u8'), u16: rgbKernel('u16') };
 
-/** BT.709: the shares of red and blue in luma, and the limited range of 8-bit video. */
-const LUMA = { red: 0.2126, blue: 0.0722, black: 16, range: 219 };
-const CHROMA = { gray: 128, range: 224 };
-
-/** The level that `yuv420` gives a color's Y. */
-export function lumaLevel([red, green, blue]: Rgb): number {
-  return LUMA.black + LUMA.range * (green + LUMA.red * (red - green) + LUMA.blue * (blue - green));
-}
-
-const YUV = { ...IMAGE, columns: 'int', blocks: 'int', spare: 'f32', pixels: 'u8' } as const;
+const YUV = { ...ROWS, blocks: 'int', spare: 'f32', pixels: 'u8' } as const;
 
 /** `blocks` is half of `columns`. Stores overrun, so the planes are written in their order. */
 const yuvKernel: Kernel<typeof YUV> = {
@@ -79,14 +123,16 @@ const yuvKernel: Kernel<typeof YUV> = {
   build(k, inputs) {
     const { count, columns, blocks, pixels } = inputs;
     const differences = planesOf({ light: inputs.spare, pitch: inputs.pitch }, 2);
-    k.groups(count, ({ at }) => {
-      const [red, green, blue] = encodedAt(inputs, 'u8', at) as [Vec, Vec, Vec];
-      const luma = green.add(red.sub(green).mul(LUMA.red)).add(blue.sub(green).mul(LUMA.blue));
-      pixels.store(at, luma.mul(LUMA.range).add(LUMA.black));
-      [blue, red].forEach((channel, n) => differences[n]!.store(at, channel.sub(luma)));
+    eachGroup(k, inputs, 'u8', ({ here, index, y, srgb: [red, , blue], luma, dither }) => {
+      pixels.store(here, luma.mul(LUMA.range).add(LUMA.black).add(noiseAt(index, y).mul(dither)));
+      // The four pixels of a block share their chroma's noise, or it would average away.
+      const noise = noiseAt(index.mul(0.5).floor(), y.mul(0.5).floor()).mul(dither);
+      [blue!, red!].forEach((channel, n) =>
+        differences[n]!.store(here, channel.sub(luma).add(noise.mul(1 / CHROMA_SCALES[n]!))),
+      );
     });
     const written = k.variable(count);
-    [LUMA.blue, LUMA.red].forEach((share, n) => {
+    CHROMA_SCALES.forEach((scale, n) => {
       k.repeat(count, columns.mul(2), (first) => {
         const [row, next] = [first, first.add(columns)].map((start) => differences[n]!.from(start));
         k.groups(columns, ({ at, exists }) =>
@@ -96,7 +142,7 @@ const yuvKernel: Kernel<typeof YUV> = {
         k.groups(blocks, ({ at, index, exists }) => {
           const [left, right] = row!.gatherQuad(exists.keep(index.twice()));
           const sum = left.add(right);
-          line.store(at, sum.mul(CHROMA.range / 8 / (1 - share)).add(CHROMA.gray));
+          line.store(at, sum.mul(scale / 4).add(CHROMA.gray));
         });
         written.set(written.get().add(blocks));
       });
@@ -105,24 +151,30 @@ const yuvKernel: Kernel<typeof YUV> = {
   },
 };
 
-/** Each takes an image and its width, and gives an array in the arena. */
+/** Where an image lies in its frame. */
+export interface Placement {
+  readonly columns: number;
+  readonly top: number;
+}
+
+/** Each gives an array in the arena. */
 export const ENCODERS = {
-  rgb8(processor: Processor, image: Image): Uint8Array {
+  rgb8(processor: Processor, image: Image, place: Placement): Uint8Array {
     const pixels = processor.arena.allocate('u8', CHANNELS * image.count);
-    processor.run(RGB_KERNELS.u8, { ...image, pixels });
+    processor.run(RGB_KERNELS.u8, { ...image, ...place, pixels });
     return pixels;
   },
-  rgb16(processor: Processor, image: Image): Uint16Array {
+  rgb16(processor: Processor, image: Image, place: Placement): Uint16Array {
     const pixels = processor.arena.allocate('u16', CHANNELS * image.count);
-    processor.run(RGB_KERNELS.u16, { ...image, pixels });
+    processor.run(RGB_KERNELS.u16, { ...image, ...place, pixels });
     return pixels;
   },
   /** Both sides must be even. */
-  yuv420(processor: Processor, image: Image, columns: number): Uint8Array {
+  yuv420(processor: Processor, image: Image, place: Placement): Uint8Array {
     const { arena } = processor;
     const pixels = arena.allocate('u8', 1.5 * image.count);
     const spare = arena.floats(image.pitch + image.count);
-    processor.run(yuvKernel, { ...image, columns, blocks: columns / 2, spare, pixels });
+    processor.run(yuvKernel, { ...image, ...place, blocks: place.columns / 2, spare, pixels });
     return pixels;
   },
   light({ arena }: Processor, image: Image): Float32Array {

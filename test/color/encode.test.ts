@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ENCODERS } from '../../src/color/encode.js';
 import { staleImage } from '../../src/color/image.js';
 import { Processor } from '../../src/kernel/backends/processor.js';
@@ -22,7 +22,9 @@ test.each([
 ])('every level of %s comes back from its light', (form, top) => {
   const levels = Array.from({ length: top + 1 }, (_, n) => [n, top - n, (7 * n) % top]);
   const image = imageOf(levels.map((color) => color.map((level) => level / top)));
-  expect([...ENCODERS[form](processor, image)]).toEqual(levels.flat());
+  expect([...ENCODERS[form](processor, image, { columns: image.count, top: 0 })]).toEqual(
+    levels.flat(),
+  );
 });
 
 test('yuv420 is BT.709 in limited range, with the mean chroma of each four pixels', () => {
@@ -42,7 +44,42 @@ test('yuv420 is BT.709 in limited range, with the mean chroma of each four pixel
       return 128 + (224 * sum) / 4 / span;
     });
   const expected = [...luma.map((y) => 16 + 219 * y), ...chroma(2, 1.8556), ...chroma(0, 1.5748)];
-  const got = ENCODERS.yuv420(processor, imageOf(colors), width);
+  const got = ENCODERS.yuv420(processor, imageOf(colors), { columns: width, top: 0 });
   expect([got.length, got[0], got[1]]).toEqual([expected.length, 16, 235]);
   got.forEach((level, n) => expect(Math.abs(level - expected[n])).toBeLessThan(0.6));
+});
+
+describe('dither', () => {
+  const [width, height] = [256, 64];
+  const encoded = (form, colorAt, top = 0) => {
+    const colors = Array.from({ length: width * (height - top) }, (_, n) => colorAt(n % width));
+    return ENCODERS[form](processor, imageOf(colors), { columns: width, top });
+  };
+  const levelAt = (x: number) => 20 + x / 64;
+  const ramp = (x: number) => Array(3).fill(levelAt(x) / 255);
+
+  test.each([
+    ['rgb8', 3, (level) => level],
+    ['yuv420', 1, (level) => 16 + (219 * level) / 255],
+  ])('the columns of a dark ramp in %s have no steps', (form, stride, exact) => {
+    const levels = encoded(form, ramp);
+    for (let x = 0; x < width; x++) {
+      const column = Array.from({ length: height }, (_, y) => levels[stride * (y * width + x)]);
+      const mean = column.reduce((a, b) => a + b) / height;
+      // Rounding alone is off by up to a half.
+      expect(Math.abs(mean - exact(levelAt(x)))).toBeLessThan(0.2);
+      expect(Math.max(...column) - Math.min(...column)).toBeLessThanOrEqual(1);
+    }
+  });
+
+  test('flat colors stay flat, even between two levels', () => {
+    const color = (x: number) => (x < 100 ? [10.5, 20.4, 60.6] : [3.5, 3.5, 9]).map((n) => n / 255);
+    const rgb = encoded('rgb8', color);
+    expect(new Set(rgb.filter((_, n) => n % 3 === 0)).size).toBe(2);
+    expect(new Set(encoded('yuv420', color)).size).toBeLessThanOrEqual(6);
+  });
+
+  test('a tile has the bytes that the whole frame has there', () => {
+    expect(encoded('rgb8', ramp, 22)).toEqual(encoded('rgb8', ramp).subarray(3 * 22 * width));
+  });
 });

@@ -10,12 +10,12 @@ const checked = vi.hoisted(() => ({ lights: 0 }));
 // The encoder clamps its light, which would turn a NaN into a pixel like any other.
 vi.mock('../../src/color/encode.js', async (original) => {
   const { ENCODERS } = await original<typeof import('../../src/color/encode.js')>();
-  const checking = (encode) => (processor, image, width) => {
+  const checking = (encode) => (processor, image, place) => {
     const { light, pitch, count } = image;
     const planes = [0, 1, 2].map((n) => light.subarray(n * pitch, n * pitch + count));
     if (planes.some((plane) => plane.some(Number.isNaN))) throw new Error('NaN in the light');
     checked.lights++;
-    return encode(processor, image, width);
+    return encode(processor, image, place);
   };
   const forms = Object.entries(ENCODERS).map(([form, encode]) => [form, checking(encode)]);
   return { ENCODERS: Object.fromEntries(forms) };

@@ -89,8 +89,10 @@ const HANDLERS: {
       ...canvasOf(engine, job),
       painter: painter(processor, picture, shorterSide(size), mirror),
     };
-    for (const [n, image] of (await paintTile(canvas, tile, antialias, mirror)).entries())
-      paste(rows, n * pixels, encoded(processor, image, size.width, needs));
+    for (const [n, image] of (await paintTile(canvas, tile, antialias, mirror)).entries()) {
+      const place = { columns: size.width, top: tiles[n]!.top };
+      paste(rows, n * pixels, encoded(processor, image, place, needs));
+    }
     return rows;
   },
 

@@ -1,5 +1,5 @@
 /** The last stages of a frame, on a thread: cross-fade, motion blur, glow, and encoding. */
-import { ENCODERS } from '../../color/encode.js';
+import { ENCODERS, type Placement } from '../../color/encode.js';
 import { glower } from '../../color/glow.js';
 import {
   addImage,
@@ -19,9 +19,9 @@ import type { GlowingFrame, Job, WholeFrame } from './job.js';
 import { blankFrame, colorsIn, paste, type Needs, type Rows } from './rows.js';
 
 /** The image's colors, in the arena. */
-export function encoded(processor: Processor, image: Image, width: number, needs: Needs): Rows {
+export function encoded(processor: Processor, image: Image, place: Placement, needs: Needs): Rows {
   return Object.fromEntries(
-    colorsIn(needs).map((form) => [form, ENCODERS[form](processor, image, width)]),
+    colorsIn(needs).map((form) => [form, ENCODERS[form](processor, image, place)]),
   );
 }
 
@@ -35,7 +35,8 @@ export async function encodedFrame(
   const whole = blankFrame(size, colorsIn(needs), into);
   for (const tile of tiles) {
     await processor.arena.scope(() => {
-      paste(whole, tile.top * size.width, encoded(processor, imageOf(tile), size.width, needs));
+      const place = { columns: size.width, top: tile.top };
+      paste(whole, tile.top * size.width, encoded(processor, imageOf(tile), place, needs));
     });
   }
   return whole;

@@ -36,7 +36,11 @@ function encodedAtOnce(processor: Processor, { size, needs, into }: WholeFrame):
   const whole = blankFrame(size, needs, into);
   return {
     take: ({ top }, image) =>
-      paste(whole, top * size.width, encoded(processor, image, size.width, needs)),
+      paste(
+        whole,
+        top * size.width,
+        encoded(processor, image, { columns: size.width, top }, needs),
+      ),
     rows: () => whole,
   };
 }

@@ -1,0 +1,42 @@
+/**
+ * Noise that hides the steps of 8-bit output in dark gradients. It depends only on a pixel's place
+ * and its own row, so it holds still in a clip and is the same in any tiling.
+ */
+import type { KernelArray } from '../kernel/language/arrays.js';
+import type { Group } from '../kernel/language/builder.js';
+import type { Int, Vec } from '../kernel/language/values.js';
+
+/** From peak to peak, in levels. With the encoder's error it stays under one, so a whole level is kept. */
+const AMPLITUDE = 0.8;
+/** It fades out between these sRGB values. Above, steps are hard to see, and noise would only cost bytes. */
+const DARK = { upTo: 0.35, endsAt: 0.5 };
+/** A pixel is of a flat color if it equals the one this far to its left or right. */
+const FLAT_REACH = 16;
+
+/** The plastic number. Roberts's R2 sequence steps by its powers, and has little coarse grain. */
+const PLASTIC = 1.324717957244746;
+
+/** Even from −½ to ½. */
+export function noiseAt(x: Vec, y: Vec): Vec {
+  const centered = (turns: Vec): Vec => turns.sub(turns.round());
+  return centered(x.mul(1 / PLASTIC).add(centered(y.mul(1 / PLASTIC ** 2))));
+}
+
+/** The levels of noise for some pixels of a row of light, whose sRGB `luma` is known. */
+export function ditherAmplitude(
+  row: readonly KernelArray[],
+  columns: Int,
+  { at, index }: Group,
+  luma: Vec,
+): Vec {
+  const sumAt = (shift: number): Vec =>
+    row.map((plane) => plane.load(at.add(shift))).reduce((a, b) => a.add(b));
+  const here = sumAt(0);
+  const equals = (shift: number) => sumAt(shift).sub(here).abs().atMost(0);
+  const isFlat = equals(-FLAT_REACH)
+    .and(index.atLeast(FLAT_REACH))
+    .or(equals(FLAT_REACH).and(index.less(columns.spread().sub(FLAT_REACH))))
+    .or(columns.spread().less(2 * FLAT_REACH));
+  const slope = AMPLITUDE / (DARK.upTo - DARK.endsAt);
+  return isFlat.select(0, luma.sub(DARK.endsAt).mul(slope).clamp(0, AMPLITUDE));
+}
