@@ -102,7 +102,11 @@ function rgbKernel<D extends Depth>(depth: D): Kernel<typeof ROWS & { pixels: D 
         const pixels = inputs.pixels.from(here.mul(CHANNELS));
         const noise = noiseAt(index, y).mul(dither);
         srgb.forEach((value, channel) => {
-          pixels.scatter(lane.mul(CHANNELS), value.mul(DEPTHS[depth].top).add(noise), channel);
+          pixels.scatter(
+            lane.mul(CHANNELS),
+            value.mul(DEPTHS[depth].top).add(noise).max(0),
+            channel,
+          );
         });
       });
       return undefined;

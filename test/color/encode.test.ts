@@ -79,6 +79,11 @@ describe('dither', () => {
     expect(new Set(encoded('yuv420', color)).size).toBeLessThanOrEqual(6);
   });
 
+  test('a channel at either end of its range stays there', () => {
+    const rgb = encoded('rgb8', (x) => [0, levelAt(x) / 255, 1]);
+    expect(new Set(rgb.filter((_, n) => n % 3 !== 1))).toEqual(new Set([0, 255]));
+  });
+
   test('a tile has the bytes that the whole frame has there', () => {
     expect(encoded('rgb8', ramp, 22)).toEqual(encoded('rgb8', ramp).subarray(3 * 22 * width));
   });
