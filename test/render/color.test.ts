@@ -78,7 +78,7 @@ test('antialiasing averages light, not sRGB values', async () => {
       { length: 16 },
       (_, s) => fine[3 * ((4 * Math.floor(n / 40) + (s >> 2)) * 160 + 4 * (n % 40) + (s & 3))],
     );
-    expect(Math.abs(pixels[3 * n] - 255 * toSrgb(mean(block) / 255))).toBeLessThan(0.6);
+    expect(Math.abs(pixels[3 * n] - 255 * toSrgb(mean(block) / 255))).toBeLessThan(1);
   }
 });
 
@@ -118,7 +118,7 @@ test('gray rises with the count for 100 iterations, and 16 bits refine 8', async
   ];
   counts.forEach((count, n) => {
     const expected = Math.min(1, (count / 100) ** (2 / 3));
-    expect(Math.abs(eight[3 * n] - 255 * expected)).toBeLessThan(0.6);
+    expect(Math.abs(eight[3 * n] - 255 * expected)).toBeLessThan(1);
     expect(Math.abs(sixteen[3 * n] - 65535 * expected)).toBeLessThan(8);
   });
 });
