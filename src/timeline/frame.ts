@@ -117,4 +117,6 @@ export interface Frame {
   readonly fitting?: readonly Frame[];
   /** Only with motion blur. */
   readonly shutter?: Shutter;
+  /** Only above 0. */
+  readonly glow?: number;
 }

@@ -89,6 +89,7 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'color.layers.top.opacity': ranged(0, 1, 0, 1),
   'color.layers.top.blend': one('normal', 'multiply', 'screen', 'overlay', 'soft-light', 'add'),
   'color.shade': ranged(0, 1, 1, 1e-300),
+  'color.glow': ranged(0, 1, 1, 1e-300),
   orbits,
   'sampling.samples': one(1, 2, 100, 3000),
   'sampling.seed': fc.maxSafeInteger(),

@@ -33,6 +33,11 @@ export interface WholeFrame {
   readonly needs: Needs;
 }
 
+/** One that may end with a glow, which takes all of its light at once. */
+export interface GlowingFrame extends WholeFrame {
+  readonly glow?: number;
+}
+
 /** The kinds of work, each with what it takes and gives. */
 interface Work {
   /** Some rows of an escape picture, followed by their reflection if it has one. */
@@ -53,10 +58,10 @@ interface Work {
   /** Both at once, for a whole band whose cells are not kept. They then never leave the cache. */
   texture: [EscapeWork & { painting: Painting; heap: HeapAccess }, object];
   /** Some whole frames of one size, from the mipmap. */
-  resample: [{ frames: readonly (WholeFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
+  resample: [{ frames: readonly (GlowingFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
   /** A whole frame from the light of its pictures: their cross-fade, smeared along the camera's motion. */
   finish: [
-    WholeFrame & { pictures: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
+    GlowingFrame & { pictures: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
     Rows,
   ];
   /** Where a density picture should draw its samples. */
