@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { raceOf, RACES, RELEASE, zoomEncoder, zoomMemory, zoomSaved } from './clips.js';
+import { COLORS } from './colors.js';
 import { deep } from './deep.js';
 import { density } from './density.js';
 import { escape } from './escape.js';
@@ -33,6 +34,7 @@ const SUITES = {
   'peer-density': peerDensity,
   reuse,
   ...TARGETS,
+  ...COLORS,
   farm,
   'farm-costs': farmCosts,
   startup,
@@ -42,7 +44,7 @@ const SUITES = {
   preview,
 };
 
-const GROUPS = { race: RACES, targets: TARGETS };
+const GROUPS = { race: RACES, targets: TARGETS, colors: COLORS };
 const NAMES = Object.keys({ ...GROUPS, ...SUITES }).join(', ');
 
 function count(text) {

@@ -1,12 +1,13 @@
 /** Raises `iterations: auto` until next to none of a picture is wrongly shown as inside. */
 import { recent } from '../../cache/recent.js';
-import type { Census } from '../../render/escape/census.js';
 import { MAX_STEPS } from '../../render/deep/exact-orbit.js';
+import type { Census } from '../../render/escape/census.js';
 import type { EscapePicture, Frame, Size, Weighted } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
-import { referencePlanner } from './references.js';
+import type { EscapeWork } from '../jobs/job.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
+import { referencePlanner } from './references.js';
 
 /** One point for so many pixels, within bounds, so that the census costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
@@ -92,6 +93,28 @@ class Inquiry {
   }
 }
 
+async function censusInParts(
+  { runner }: Order,
+  work: EscapeWork,
+  points: Int32Array,
+  parts: number,
+): Promise<Census> {
+  const each = Math.ceil(points.length / parts);
+  const taken = await Promise.all(
+    Array.from({ length: Math.ceil(points.length / each) }, (_, n) =>
+      runner.run<'census'>({
+        kind: 'census',
+        ...work,
+        points: points.slice(n * each, (n + 1) * each),
+      }),
+    ),
+  );
+  return {
+    counts: Float64Array.from(taken.flatMap(({ counts }) => [...counts])),
+    undecided: taken.reduce((sum, { undecided }) => sum + undecided, 0),
+  };
+}
+
 /** The rounds of all the pictures go together, so that the deep ones share their references. */
 async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order): Promise<void> {
   for (let open = inquiries; open.length > 0; open = open.filter(({ limit }) => limit > 0)) {
@@ -106,13 +129,9 @@ async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order):
       () => 2 * order.runner.threads,
       async ({ inquiry, picture, shared }) => {
         const reference = await shared?.get(order);
-        return order.runner.run({
-          kind: 'census',
-          picture,
-          size,
-          reference,
-          points: inquiry.points,
-        });
+        // A still has one lookout, whose points the threads then share.
+        const parts = Math.max(1, Math.floor(order.runner.threads / rounds.length));
+        return censusInParts(order, { picture, size, reference }, inquiry.points, parts);
       },
     );
     for await (const [{ inquiry }, census] of heard) inquiry.hear(census);

@@ -2,7 +2,14 @@
 import { dirname, resolve } from 'node:path';
 import { SceneError } from '../../scene/messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
-import { keyframesOf, readTree, sectionsOf, valueAt, type Section } from '../../scene/yaml/tree.js';
+import {
+  keyframesOf,
+  layerKeysIn,
+  readTree,
+  sectionsOf,
+  valueAt,
+  type Section,
+} from '../../scene/yaml/tree.js';
 
 const FILE_KEYS = ['audio', 'color.palette', 'view.location'];
 
@@ -22,7 +29,9 @@ export function namedFiles(text: string, scenePath: string): string[] {
     throw error;
   }
   const names = [top, ...keyframesOf(top)]
-    .flatMap((section) => FILE_KEYS.map((key) => valueAt(section, key)))
+    .flatMap((section) =>
+      [...FILE_KEYS, ...layerKeysIn(section, ['palette'])].map((key) => valueAt(section, key)),
+    )
     .filter((value) => typeof value === 'string')
     // A palette's path may end in # and a gradient's name.
     .flatMap((name) => [name, name.replace(/#[^#]*$/, '')]);
