@@ -14,6 +14,7 @@ import { memory, scaling, smallPicture, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
 import { preview } from './preview.js';
 import { resume } from './resume.js';
+import { strobe } from './strobe.js';
 import { THREADS } from './whole.js';
 import { ffmpegZoom, reuse } from './zoom.js';
 
@@ -35,6 +36,7 @@ const SUITES = {
   reuse,
   ...TARGETS,
   ...COLORS,
+  strobe,
   farm,
   'farm-costs': farmCosts,
   startup,

@@ -55,8 +55,8 @@ export function lookoutsOf(
 
 /** A longer clip spreads this many over its length. */
 const MOST_FITTED = 96;
-/** The fit is made at this shorter side, so that a draft has the colors of the full size. */
-const FITTED_SIDE = 720;
+/** The fit is made at this shorter side, so that a draft has the colors of the full size. A small one needs a small census. */
+const FITTED_SIDE = 120;
 
 const fittings = new WeakMap<Scene, Frame[]>();
 

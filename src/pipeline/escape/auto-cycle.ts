@@ -1,6 +1,7 @@
 /** Takes the censuses that `cycle: auto` needs, and gives frames their fit. */
 import { recent } from '../../cache/recent.js';
 import { fitOf, type CountSample } from '../../color/fit.js';
+import { shorterSide } from '../../timeline/depth.js';
 import type { Fit, Frame } from '../../timeline/frame.js';
 import { wantsFit } from '../../timeline/stack.js';
 import { inOrder } from '../async/in-order.js';
@@ -9,6 +10,8 @@ import { digestOf } from '../saved/keys.js';
 import { withEnoughIterations } from './auto-iterations.js';
 import { referencePlanner } from './references.js';
 
+/** A neighbor is this share of the frame's shorter side away: a pixel at 720p. */
+const NEIGHBOR = 1 / 720;
 const POINTS = Int32Array.from({ length: 512 }, (_, n) => n);
 
 /** A preview asks about the same clip frame after frame. */
@@ -25,6 +28,7 @@ async function fitTo(fitting: readonly Frame[], order: Order): Promise<Fit> {
   if (known) return known;
 
   const { size } = fitting[0]!;
+  const step = NEIGHBOR * shorterSide(size);
   const referenceFor = referencePlanner(() => false);
   const views = (await withEnoughIterations([...places.values()], order))
     .flatMap(({ pictures }) => pictures.map(({ value }) => value).filter(wantsFit))
@@ -40,7 +44,7 @@ async function fitTo(fitting: readonly Frame[], order: Order): Promise<Fit> {
     } as const;
     const [own, beside] = await Promise.all([
       order.runner.run<'census'>(job),
-      order.runner.run<'census'>({ ...job, shift: [0.8, 0.6] }),
+      order.runner.run<'census'>({ ...job, shift: [0.8 * step, 0.6 * step] }),
     ]);
     return { counts: own.counts, neighbors: beside.counts };
   }
