@@ -22,7 +22,7 @@ function verdictOn(frames: readonly Frame[], index: number, plan: FramePlan | un
   if (key === undefined) return 'computed one by one, as density modes are';
   return [index - 1, index + 1].some((other) => keyOf(frames[other]) === key)
     ? 'computed one by one, since the camera moves too fast, or they are too few, for reuse to pay'
-    : 'computed one by one, since the map, its parameters or the bailout change';
+    : 'computed one by one, since the map, its parameters, the bailout or view.stretch change';
 }
 
 /** A line for each run of frames. A clip of many spans is reported as far as its first. */

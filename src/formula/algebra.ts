@@ -36,6 +36,8 @@ export function evaluate<T>(formula: Formula, algebra: Algebra<T>, names: Map<st
         return algebra.constant(node.re, node.im);
       case 'name':
         return lookUp(node.name);
+      case 'hybrid':
+        throw new Error('a hybrid is evaluated one phase at a time');
       case 'negate':
         return algebra.negate(value(node.operand));
       case 'call':

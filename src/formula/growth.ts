@@ -39,6 +39,10 @@ function growthOf(node: Formula, power: number): Growth {
       const exponent = varies ? USUAL_POWER : valueOf(node.right, [['k', { re: power, im: 0 }]]).re;
       return raised(of(node.left), exponent);
     }
+    case 'hybrid': {
+      const growths = node.maps.map(of);
+      return growths.reduce((a, b) => (b[1] > a[1] ? b : a));
+    }
     case 'negate':
       return of(node.operand);
     case 'call': {

@@ -3,12 +3,15 @@ import { ZERO, type Complex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import { valueOf } from './doubles.js';
 import { countScale, powerRadius } from './low-powers.js';
+import { newtonStep, ROOTS_OF_UNITY } from './newton.js';
 import { parseFormula } from './parse.js';
-import { contains, type Formula } from './tree.js';
+import { contains, PREV, renamed, type Formula } from './tree.js';
 
 export interface MapDefinition {
   readonly aliases: readonly string[];
   readonly formula: Formula;
+  /** For a map that is built on the scene's `function`: its formula, given that one. */
+  readonly ofFunction?: (f: Formula) => Formula;
   criticalPoint(power: number): Complex;
   /** The least radius from which no orbit returns. `juliaModulus` is |c|, or 0 without `julia`. */
   escapeRadius(power: number, juliaModulus: number): number;
@@ -107,8 +110,70 @@ const POWER_MAPS = {
   ),
 };
 
+/** A map of which nothing is known but its formula. */
+function plainMap(formula: Formula, center = ZERO, zoom = 1): MapDefinition {
+  return {
+    aliases: [],
+    formula,
+    criticalPoint: () => ZERO,
+    escapeRadius: (_, juliaModulus) => Math.max(FORMULA_RADIUS, juliaModulus),
+    orbitsReturn: () => false,
+    countScale: () => 1,
+    home: () => ({ center, zoom }),
+    orbitHome: () => ({ center: ZERO, zoom: 1 }),
+    ...USUAL_EXTENTS,
+  };
+}
+
+/** A fold after the power keeps the modulus, so orbits grow as those of z^k + c do. */
+const foldedMap = (folded: string, home: MapDefinition['home']): MapDefinition => ({
+  ...powerMap('z', home, drifting({ re: -0.3, im: 0 }, 1.1)),
+  formula: parseFormula(`${folded} + c`, []),
+});
+
+/** Orbits converge within a dozen steps or so, where those that escape take hundreds. */
+const CONVERGING_COUNT_SCALE = 8;
+
+/** Large orbits come back, so only one that has met a pole counts as escaped. */
+function rootFinder(
+  ofFunction: (f: Formula) => Formula,
+  center: Complex,
+  zoom: number,
+): MapDefinition {
+  return {
+    ...plainMap(ofFunction(ROOTS_OF_UNITY.formula), center, zoom),
+    ofFunction,
+    escapeRadius: () => LARGEST_RADIUS,
+    countScale: () => CONVERGING_COUNT_SCALE,
+  };
+}
+
+const novaStep = (f: Formula): Formula => ({
+  kind: '+',
+  left: newtonStep(f),
+  right: { kind: 'name', name: 'c' },
+});
+
 export const MAPS: Readonly<Record<string, MapDefinition>> = {
   ...POWER_MAPS,
+  celtic: foldedMap('abs(re(z^k)) + i*im(z^k)', drifting({ re: -0.75, im: 0 }, 1.05)),
+  buffalo: foldedMap('abs(re(z^k)) + i*abs(im(z^k))', drifting({ re: -0.7, im: -0.6 }, 1.35)),
+  newton: rootFinder(newtonStep, ZERO, 1),
+  // A root of f is a critical point of Newton's map, and 1 is a root of z^k − 1.
+  nova: {
+    ...rootFinder(novaStep, { re: -0.4, im: 0 }, 2),
+    criticalPoint: () => ({ re: 1, im: 0 }),
+  },
+  magnet: {
+    ...plainMap(parseFormula('((z^2 + c - 1)/(2*z + c - 2))^2', []), { re: 1.3, im: 0 }, 0.8),
+    countScale: () => CONVERGING_COUNT_SCALE,
+    extent: () => ({ re: [-1, 4], im: [-2.5, 2.5] }),
+  },
+  phoenix: plainMap(
+    renamed(parseFormula('z^k + c + p*prev', ['p', 'prev']), 'prev', PREV),
+    { re: -0.6, im: 0 },
+    1.4,
+  ),
   lambda: {
     aliases: ['logistic'],
     formula: parseFormula('c*z*(1 - z^(k-1))', []),
@@ -178,15 +243,5 @@ export function formulaMap(formula: Formula): MapDefinition {
       orbitHome: () => map.orbitHome(fixed.re),
     };
   }
-  return {
-    aliases: [],
-    formula,
-    criticalPoint: () => ZERO,
-    escapeRadius: (_, juliaModulus) => Math.max(FORMULA_RADIUS, juliaModulus),
-    orbitsReturn: () => false,
-    countScale: () => 1,
-    home: () => ({ center: ZERO, zoom: 1 }),
-    orbitHome: () => ({ center: ZERO, zoom: 1 }),
-    ...USUAL_EXTENTS,
-  };
+  return plainMap(formula);
 }

@@ -3,7 +3,9 @@ import { FUNCTIONS, type Formula, type FunctionName, type Operator } from './tre
 import { weightOf } from './weight.js';
 
 export const MAX_FORMULA_LENGTH = 500;
-const MAX_WEIGHT = 200;
+/** `1i` is two characters and three nodes. */
+export const MAX_FORMULA_NODES = 2 * MAX_FORMULA_LENGTH;
+export const MAX_WEIGHT = 200;
 
 const CONSTANTS = new Map<string, Formula>([
   ['i', { kind: 'number', re: 0, im: 1 }],

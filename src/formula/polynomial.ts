@@ -2,8 +2,17 @@
 import type { Complex } from '../numeric/complex.js';
 import { isWholePower } from './algebra.js';
 import { valueOf } from './doubles.js';
-import { children, contains, mentions, type Formula } from './tree.js';
-import { weightOf } from './weight.js';
+import { LONGEST_PERIOD, periodOf } from './hybrid.js';
+import {
+  children,
+  contains,
+  mentions,
+  ORBIT_NAMES,
+  PREV,
+  withChildren,
+  type Formula,
+} from './tree.js';
+import { weightOfPhases } from './weight.js';
 
 const MAX_DEGREE = 64;
 /** Complex division squares the divisor, and a smaller one would vanish in fixed point. */
@@ -21,7 +30,7 @@ function isReal(node: Formula): boolean {
  * The total degree in `names`, or Infinity if the formula is no polynomial in them. Exponents must
  * already be numbers.
  */
-export function degreeOf(node: Formula, names: readonly string[] = ['z', 'c']): number {
+export function degreeOf(node: Formula, names: readonly string[] = ORBIT_NAMES): number {
   if (!mentions(node, ...names)) return 0;
   const of = (part: Formula): number => degreeOf(part, names);
   switch (node.kind) {
@@ -42,6 +51,8 @@ export function degreeOf(node: Formula, names: readonly string[] = ['z', 'c']): 
         ['conj', 're', 'im'].includes(node.name) || (node.name === 'abs' && isReal(node.operand));
       return linear ? of(node.operand) : Infinity;
     }
+    case 'hybrid':
+      return Math.max(...node.maps.map(of));
     case 'negate':
       return of(node.operand);
     default:
@@ -57,12 +68,12 @@ export function polynomialOf(
   maps: readonly { readonly weight: number; readonly value: Formula }[],
   constants: ReadonlyMap<string, Complex>,
 ): Formula | undefined {
+  if (maps.some(({ value }) => mentions(value, PREV))) return undefined;
   const folded = (node: Formula): Formula => ({ kind: 'number', ...valueOf(node, constants) });
   function simplify(node: Formula, mustFold = false): Formula {
     const inexact = mustFold || ['call', '^'].includes(node.kind);
     if (inexact && !mentions(node, 'z', 'c')) return folded(node);
-    if ('operand' in node) return { ...node, operand: simplify(node.operand) };
-    if (!('left' in node)) return node;
+    if (!('left' in node)) return withChildren(node, simplify);
     if (node.kind === '/' && !mentions(node.right, 'z', 'c')) {
       const { re, im } = valueOf(node.right, constants);
       if (Math.hypot(re, im) < LEAST_DIVISOR) return { kind: 'number', re: NaN, im: NaN };
@@ -79,7 +90,6 @@ export function polynomialOf(
     formula,
     (node) => node.kind === 'number' && !Number.isFinite(node.re + node.im),
   );
-  return !broken && degreeOf(formula) <= MAX_DEGREE && weightOf(formula) <= MAX_WEIGHT
-    ? formula
-    : undefined;
+  const isShort = periodOf(formula) <= LONGEST_PERIOD && weightOfPhases(formula) <= MAX_WEIGHT;
+  return !broken && degreeOf(formula) <= MAX_DEGREE && isShort ? formula : undefined;
 }

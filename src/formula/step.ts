@@ -1,11 +1,12 @@
-import type { Complex } from '../numeric/complex.js';
+import { ZERO, type Complex } from '../numeric/complex.js';
 import { isWholePower } from './algebra.js';
 import { valueOf } from './doubles.js';
-import { mentions, type Formula } from './tree.js';
+import { formulaAfter } from './hybrid.js';
+import { mentions, ORBIT_NAMES, PREV, withChildren, type Formula } from './tree.js';
 
 /** What a kernel is compiled for: a formula whose changeable numbers are inputs. */
 export interface StepShape {
-  /** Of `z`, `c` and the inputs. */
+  /** Of `z`, `c`, `PREV` and the inputs. */
   readonly formula: Formula;
   readonly inputs: readonly { readonly name: string; readonly real: boolean }[];
 }
@@ -32,7 +33,7 @@ export function bindStep(
   }
 
   function bind(node: Formula, isExponent = false): Formula {
-    if (!mentions(node, 'z', 'c')) {
+    if (node.kind !== 'hybrid' && !mentions(node, ...ORBIT_NAMES)) {
       const value = valueOf(node, constants);
       const whole = isExponent && isWholePower(value.re, value.im);
       const fixed = whole || !mentions(node, ...constants.keys());
@@ -40,8 +41,7 @@ export function bindStep(
         ? { kind: 'number', ...value }
         : input(value);
     }
-    if ('operand' in node) return { ...node, operand: bind(node.operand) };
-    if (!('left' in node)) return node;
+    if (!('left' in node)) return withChildren(node, bind);
     return { ...node, left: bind(node.left), right: bind(node.right, node.kind === '^') };
   }
 
@@ -54,7 +54,22 @@ export function bindStep(
 }
 
 /** A step as a plain function, for the few points that need no kernel. */
-export function inDoubles({ shape, values }: Step): (z: Complex, c: Complex) => Complex {
+export function inDoubles({
+  shape,
+  values,
+}: Step): (z: Complex, c: Complex, prev?: Complex, stepsTaken?: number) => Complex {
   const inputs = shape.inputs.map(({ name }, n) => [name, values[n]!] as const);
-  return (z, c) => valueOf(shape.formula, [...inputs, ['z', z], ['c', c]]);
+  const after = formulaAfter(shape.formula);
+  return (z, c, prev = ZERO, stepsTaken = 0) =>
+    valueOf(after(stepsTaken), [...inputs, ['z', z], ['c', c], [PREV, prev]]);
+}
+
+/** A function that gives the next point of an orbit at each call, from z1 on. */
+export function orbitFrom(step: Step, z0: Complex, c: Complex): () => Complex {
+  const map = inDoubles(step);
+  let [z, prev, steps] = [z0, ZERO, 0];
+  return () => {
+    [z, prev] = [map(z, c, prev, steps++), z];
+    return z;
+  };
 }

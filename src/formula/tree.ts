@@ -25,10 +25,22 @@ export type Formula =
   | { readonly kind: 'name'; readonly name: string }
   | { readonly kind: 'negate'; readonly operand: Formula }
   | { readonly kind: 'call'; readonly name: FunctionName; readonly operand: Formula }
-  | { readonly kind: Operator; readonly left: Formula; readonly right: Formula };
+  | { readonly kind: Operator; readonly left: Formula; readonly right: Formula }
+  /** Step n of an orbit, from 0, is `maps[order[n % order.length]]`. See hybrid.ts. */
+  | {
+      readonly kind: 'hybrid';
+      readonly maps: readonly Formula[];
+      readonly order: readonly number[];
+    };
+
+/** The name of the point before z. No param can have it, so a param may be called `prev`. */
+export const PREV = '#prev';
+/** The names whose values differ from orbit to orbit. */
+export const ORBIT_NAMES = ['z', 'c', PREV];
 
 export function children(node: Formula): readonly Formula[] {
   if ('operand' in node) return [node.operand];
+  if ('maps' in node) return node.maps;
   return 'left' in node ? [node.left, node.right] : [];
 }
 
@@ -39,4 +51,16 @@ export function contains(node: Formula, test: (node: Formula) => boolean): boole
 
 export function mentions(node: Formula, ...names: string[]): boolean {
   return contains(node, (part) => part.kind === 'name' && names.includes(part.name));
+}
+
+/** The node, with `change` applied to each of its children. */
+export function withChildren(node: Formula, change: (child: Formula) => Formula): Formula {
+  if ('operand' in node) return { ...node, operand: change(node.operand) };
+  if ('maps' in node) return { ...node, maps: node.maps.map((map) => change(map)) };
+  return 'left' in node ? { ...node, left: change(node.left), right: change(node.right) } : node;
+}
+
+export function renamed(node: Formula, from: string, to: string): Formula {
+  if (node.kind === 'name' && node.name === from) return { ...node, name: to };
+  return withChildren(node, (child) => renamed(child, from, to));
 }

@@ -1,5 +1,6 @@
 import { isWholePower } from './algebra.js';
-import { children, mentions, type Formula, type FunctionName } from './tree.js';
+import { phasesOf } from './hybrid.js';
+import { children, mentions, ORBIT_NAMES, type Formula, type FunctionName } from './tree.js';
 
 const GENERAL_POWER = 12;
 const TRANSCENDENTAL = 7;
@@ -10,7 +11,16 @@ const CHEAP_CALLS: Partial<Record<FunctionName, number>> = {
   abs: 2,
   sqrt: 2,
 };
-const OPERATORS = { '+': 0.25, '-': 0.25, '*': 1, '/': 2, negate: 0, name: 0, number: 0 };
+const OPERATORS = {
+  '+': 0.25,
+  '-': 0.25,
+  '*': 1,
+  '/': 2,
+  negate: 0,
+  name: 0,
+  number: 0,
+  hybrid: 0,
+};
 
 /** A squaring for each binary digit after the first, and a product for each of those that is 1. */
 function productsIn(exponent: number): number {
@@ -31,6 +41,10 @@ function ownWeight(node: Formula): number {
  * function has at most 50,000 variables, and a compiler's time grows faster than its input.
  */
 export function weightOf(node: Formula): number {
-  if (!mentions(node, 'z', 'c')) return 0;
+  if (!mentions(node, ...ORBIT_NAMES)) return 0;
   return children(node).reduce((sum, child) => sum + weightOf(child), ownWeight(node));
 }
+
+/** The same for a kernel's step, which holds the formula of every phase. */
+export const weightOfPhases = (formula: Formula): number =>
+  phasesOf(formula).maps.reduce((sum, map) => sum + weightOf(map), 0);

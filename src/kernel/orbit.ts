@@ -1,18 +1,75 @@
 import { evaluate, type Algebra } from '../formula/algebra.js';
 import { complexAlgebra, type Pair } from '../formula/complex-algebra.js';
 import { dualAlgebra, isHolomorphic, type Dual } from '../formula/derivatives.js';
+import { periodOf, phasesOf } from '../formula/hybrid.js';
 import type { StepShape } from '../formula/step.js';
+import { mentions, PREV, type Formula } from '../formula/tree.js';
 import type { Complex } from '../numeric/complex.js';
 import type { KernelArray } from './language/arrays.js';
 import type { Builder } from './language/builder.js';
 import { vectorFunctions } from './language/elementary.js';
-import { partsOf } from './language/structures.js';
-import type { Vec } from './language/values.js';
+import { mapParts, partsOf, selectParts } from './language/structures.js';
+import type { Mask, Vec } from './language/values.js';
 
 export type Point = Pair<Vec>;
 
 /** z, with its derivatives across the screen where the picture needs them. */
-export type State = Dual<Point>;
+export interface State extends Dual<Point> {
+  /** The point before, where the map or an ending needs it. */
+  readonly prev?: Dual<Point> | undefined;
+  /** Of a hybrid: the steps taken, modulo its period. */
+  readonly phase?: Vec | undefined;
+}
+
+/** The state in which an orbit starts from z. If it `remembers`, it has a `prev` whatever the map. */
+export function startState(
+  k: Builder,
+  { formula }: StepShape,
+  z: Dual<Point>,
+  remembers = false,
+): State {
+  return {
+    ...z,
+    prev: remembers || mentions(formula, PREV) ? mapParts(z, () => k.vec(0)) : undefined,
+    phase: periodOf(formula) > 1 ? k.vec(0) : undefined,
+  };
+}
+
+/** The same state, with the derivatives of `like`, or with none. */
+export function withDerivativesOf({ value, prev, phase }: State, like?: State): State {
+  return {
+    value,
+    derivatives: like?.derivatives ?? [],
+    prev: prev && { value: prev.value, derivatives: like?.prev?.derivatives ?? [] },
+    phase,
+  };
+}
+
+/** What `compute` gives for the plain formula of each lane's phase. Only a hybrid asks for that. */
+export function byPhase<T>(
+  formula: Formula,
+  phaseOf: () => Vec,
+  compute: (plain: Formula) => T,
+): T {
+  const { maps, order } = phasesOf(formula);
+  if (maps.length === 1) return compute(maps[0]!);
+  const phase = phaseOf();
+  const takes = (map: number): Mask =>
+    order
+      .flatMap((first, from) => {
+        if (first !== map || order[from - 1] === map) return [];
+        const to = order.findIndex((other, n) => n > from && other !== map);
+        return to < 0 ? phase.atLeast(from) : phase.atLeast(from).and(phase.less(to));
+      })
+      .reduce((a, b) => a.or(b));
+  return maps.map(compute).reduce((others, result, map) => selectParts(takes(map), result, others));
+}
+
+/** The phase after so many steps. */
+export function phaseAfter({ formula }: StepShape, steps: Vec): Vec {
+  const period = periodOf(formula);
+  return steps.sub(steps.add(0.5).div(period).floor().mul(period));
+}
 
 export function vectorAlgebra(k: Builder): Algebra<Point> {
   return complexAlgebra(vectorFunctions(k));
@@ -51,7 +108,10 @@ export function namesOf(
   const inputs = readInputs(k, shape, values).map(
     ([name, value]) => [name, { value, derivatives: still }] as const,
   );
-  return (z, c) => new Map([...inputs, ['z', z], ['c', c]]);
+  return ({ value, derivatives, prev }, c) => {
+    const names = new Map<string, State>([...inputs, ['z', { value, derivatives }], ['c', c]]);
+    return prev ? names.set(PREV, prev) : names;
+  };
 }
 
 /** The map z, c ↦ z′, carrying so many `derivatives`. */
@@ -63,7 +123,16 @@ export function stepFunction(
 ): (z: State, c: State) => State {
   const algebra = dualAlgebra(vectorAlgebra(k), derivatives);
   const names = namesOf(k, shape, values, derivatives);
-  return (z, c) => evaluate(shape.formula, algebra, names(z, c));
+  const last = periodOf(shape.formula) - 1;
+  return ({ prev, phase, ...z }, c) => ({
+    ...byPhase(
+      shape.formula,
+      () => phase!,
+      (formula) => evaluate(formula, algebra, names({ ...z, prev }, c)),
+    ),
+    prev: prev && z,
+    phase: phase?.less(last).keep(phase.add(1)),
+  });
 }
 
 /** Complex numbers from their parts: real, imaginary, and so on. */

@@ -5,8 +5,8 @@ import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
 import { axesOf } from '../render/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { shorterSide } from '../timeline/depth.js';
+import type { Move, Place, Point, Spot, Vantage } from './protocol.js';
 import { frameOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
-import type { Vantage, Move, Place, Point, Spot } from './protocol.js';
 
 /** A center is kept to a thousandth of a pixel, or finer. */
 const SPARE_DIGITS = 3;
@@ -23,7 +23,10 @@ export function pointAt(scene: Scene, vantage: Vantage, { u, v }: Spot, factor =
   const decades = Math.floor(depth);
   const { view } = mainPicture(frameOf(scene, vantage));
   const { across, up } = axesOf(view, 4 / 10 ** (depth - decades));
-  const places = Math.ceil(depth + Math.log10(factor * shorterSide(scene.size))) + SPARE_DIGITS;
+  const places =
+    Math.ceil(
+      depth + Math.log10(factor * shorterSide(scene.size) * 2 ** Math.abs(view.stretchAmount)),
+    ) + SPARE_DIGITS;
   function along(axis: 're' | 'im'): string {
     const step = new Decimal(u * across[axis] + v * up[axis]).times(`1e${-decades}`);
     return roundedSum(center[axis], step.toString(), Math.max(0, places));

@@ -28,7 +28,8 @@ export function exactPoints(
 ): OrbitPoints<Pair<Fixed>> {
   const { exact, step } = exactMapOf({ dynamics, center: point, finest });
   function* points(): Generator<Pair<Fixed>> {
-    for (let z = exact(dynamics.julia ? point : dynamics.z0); ;) yield (z = step(z));
+    let z = exact(dynamics.julia ? point : dynamics.z0);
+    for (let steps = 0; ; steps++) yield (z = step(z, steps));
   }
   function inUnits(length: Fixed, unit: number): number {
     const { mantissa, exponent } = length.toWide();

@@ -1,9 +1,8 @@
 /** A clicked point's orbit: its fate, its first steps, and where they lie on the page. */
 import { polynomialOf } from '../formula/polynomial.js';
 import { modulus, type Complex } from '../numeric/complex.js';
-import { log2 } from '../numeric/wide.js';
-import { axesOf } from '../render/camera.js';
-import { constantsOf, pixelSize } from '../timeline/depth.js';
+import { projectionOf } from '../render/camera.js';
+import { constantsOf, finestOctave } from '../timeline/depth.js';
 import type { Dynamics, Size, View } from '../timeline/frame.js';
 import { doublePoints, exactPoints, type OrbitPoints } from './orbit-points.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
@@ -37,7 +36,7 @@ function spotsIn<Z>(
   points: readonly Z[],
 ): (Spot | null)[] {
   const center = orbitPoints.of(view.center);
-  const { across, up } = axesOf(view, view.zoom.mantissa / 4);
+  const { across, up } = projectionOf(view, view.zoom.mantissa / 4);
   return points.map((z) => {
     const { re, im } = orbitPoints.offset(center, z, -view.zoom.exponent);
     const spot = { u: re * across.re + im * across.im, v: re * up.re + im * up.im };
@@ -102,7 +101,7 @@ function follow<Z>(
 export function traceOrbit(task: OrbitTask): Orbit {
   const { dynamics, point, view, size } = task;
   const steps = Math.min(STEPS.most, Math.max(STEPS.least, dynamics.iterations));
-  const pixel = Math.floor(log2(pixelSize(view, size)));
+  const pixel = Math.floor(finestOctave(view, size));
   const nearness = Math.min(RETURN_OCTAVES, pixel + SUBPIXEL_OCTAVES);
   return polynomialOf(dynamics.maps, constantsOf(dynamics))
     ? follow(exactPoints(dynamics, point, nearness), task, steps, nearness)

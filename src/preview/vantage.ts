@@ -1,8 +1,8 @@
 /** The scene as the page is looking at it: with the tried values in place of its own. */
 import { decimalOf } from '../numeric/exact.js';
 import type { PictureKeyName } from '../scene/keys/keys.js';
-import type { Scene, TrackValue } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
+import type { Scene, TrackValue } from '../scene/scene.js';
 import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
 import { frameAt, strongestOf } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
@@ -96,6 +96,7 @@ export function juliaFrameOf(scene: Scene, vantage: Vantage, point: Point): Fram
     'view.zoom': JULIA.zoom,
     'view.rotate': 0,
     'view.flip': view.flip,
+    'view.stretch.amount': 0,
   });
   return frameAt({ ...julia, size: JULIA.size }, vantage.seconds);
 }

@@ -1,5 +1,6 @@
 import { isHolomorphic } from '../formula/derivatives.js';
 import { isExplosive } from '../formula/growth.js';
+import { phasesOf } from '../formula/hybrid.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
 import { degreeOf } from '../formula/polynomial.js';
 import { bindStep, type Step } from '../formula/step.js';
@@ -31,11 +32,18 @@ export function shortcutsOf(
   step: Step,
 ): { escapeIsFinal: boolean; cardioid: boolean } {
   const { map, exponent } = asPowerMap(step.shape.formula) ?? {};
-  const { z0, julia, bailout } = dynamics;
+  const { z0, julia, bailout, converge } = dynamics;
   const c = julia && approximate(julia);
   // From 0, z1 is c, so an orbit that goes on has |c| within the radius.
   const knownC = c !== null || (z0.re === 0 && z0.im === 0);
-  if (!map || exponent?.kind !== 'number' || exponent.im !== 0 || exponent.re < 2 || !knownC) {
+  if (
+    !map ||
+    exponent?.kind !== 'number' ||
+    exponent.im !== 0 ||
+    exponent.re < 2 ||
+    !knownC ||
+    converge !== null
+  ) {
     return { escapeIsFinal: false, cardioid: false };
   }
   const escapeIsFinal = bailout >= map.escapeRadius(exponent.re, c ? Math.hypot(c.re, c.im) : 0);
@@ -61,4 +69,13 @@ export function growthOf({ shape: { formula, inputs }, values }: Step): number {
   const named = exponent.kind === 'name' && inputs.findIndex(({ name }) => name === exponent.name);
   const power = exponent.kind === 'number' ? exponent : named !== false && values[named];
   return power && power.im === 0 && power.re > 1 ? power.re : Infinity;
+}
+
+/** log k, if every step grows as |z|^k with k > 1; otherwise 0. */
+export function logDegreeOf({ shape, values }: Step): number {
+  const [degree = 0, ...others] = phasesOf(shape.formula).maps.map((formula) =>
+    growthOf({ shape: { ...shape, formula }, values }),
+  );
+  const holds = degree > 1 && degree < Infinity && others.every((other) => other === degree);
+  return holds ? Math.log(degree) : 0;
 }

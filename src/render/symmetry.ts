@@ -1,7 +1,8 @@
 /** The symmetries of a map, which let one orbit stand for two. */
+import { periodOf } from '../formula/hybrid.js';
 import { inDoubles, type Step } from '../formula/step.js';
-import { contains, mentions, type Formula } from '../formula/tree.js';
-import type { Complex } from '../numeric/complex.js';
+import { contains, mentions, PREV, type Formula } from '../formula/tree.js';
+import { ZERO, type Complex } from '../numeric/complex.js';
 
 /** Any points off the axes can stand for a z0 or a c that ranges over the plane. */
 export const ANY = { z0: { re: 0.31, im: 0.47 }, c: { re: -0.53, im: 0.29 } };
@@ -17,12 +18,19 @@ function isReal({ shape, values }: Step): boolean {
   return !lopsided && values.every(({ im }) => im === 0);
 }
 
-/** A real formula commutes with mirroring, unless a fixed z or c sits on a branch cut. One trial tells. */
+/** A real formula commutes with mirroring, unless a fixed z or c sits on a branch cut. A trial of each phase tells. */
 export function commutesWithConjugation(step: Step, z: Complex, c: Complex): boolean {
   if (!isReal(step)) return false;
   const map = inDoubles(step);
-  const [direct, mirrored] = [map(z, c), map(conjugate(z), conjugate(c))];
-  return direct.re === mirrored.re && direct.im === -mirrored.im;
+  // An orbit's first `prev` is 0, and the next is z.
+  const prevs = mentions(step.shape.formula, PREV) ? [ZERO, z] : [ZERO];
+  return Array.from({ length: periodOf(step.shape.formula) }).every((_, phase) =>
+    prevs.every((prev) => {
+      const direct = map(z, c, prev, phase);
+      const mirrored = map(conjugate(z), conjugate(c), conjugate(prev), phase);
+      return direct.re === mirrored.re && direct.im === -mirrored.im;
+    }),
+  );
 }
 
 const EVEN_FUNCTIONS = ['cos', 'cosh', 'abs'];
@@ -30,6 +38,9 @@ const ODD_FUNCTIONS = ['sin', 'tan', 'sinh', 'tanh', 'conj', 're', 'im'];
 
 /** What the formula is multiplied by when z changes sign: 1, −1, or NaN if there is no such factor. */
 export function parityOf(node: Formula): number {
+  // The next step would see the sign again.
+  if (mentions(node, PREV)) return NaN;
+  if (node.kind === 'hybrid') return parityOf(node.maps[node.order[0]!]!);
   if (!mentions(node, 'z')) return 1;
   if (node.kind === 'name' || node.kind === 'number') return -1;
   if ('operand' in node) {

@@ -25,6 +25,8 @@ export const LIMITS = {
   reviewFrames: 256,
   reviewSide: 2048,
   tonePoints: 64,
+  /** In octaves. A double must hold an offset along both of the screen's axes. */
+  stretch: 20,
   /** The decimal exponent of a number that keeps every digit. */
   exponent: 1_000_000,
   /** The precision of a reference orbit, which is enough for a zoom with that exponent. */

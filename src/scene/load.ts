@@ -1,25 +1,26 @@
 // bytes → text → nodes → validated nodes → settings → tracks → Scene
 import { dirname, parse } from 'node:path';
 import { framesToSeconds } from '../numeric/rate.js';
-import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
-import { childOf, readDocument, type Node } from './yaml/document.js';
-import type { Context } from './values/value-type.js';
 import { checkFrameSize } from './checks/frame-limits.js';
-import { CLIP_KEYS } from './keys/keys.js';
-import { LIMITS } from './limits.js';
-import { Mistake, Report, type Source } from './messages/mistakes.js';
-import { parseSeconds } from './values/numbers.js';
-import { overrideScenes, type Overrides } from './overrides.js';
-import { rescaled, shapeNotes } from './resize.js';
-import { readReview } from './keys/review-keys.js';
-import { readSceneFile } from './yaml/scene-file.js';
-import type { Scene } from './scene.js';
-import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
-import { plainLines } from './yaml/text-file.js';
-import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
+import { checkMaps } from './checks/map-limits.js';
 import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
+import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
+import { CLIP_KEYS } from './keys/keys.js';
+import { readReview } from './keys/review-keys.js';
+import { LIMITS } from './limits.js';
+import { Mistake, Report, type Source } from './messages/mistakes.js';
 import { grouped, quoted } from './messages/wording.js';
+import { overrideScenes, type Overrides } from './overrides.js';
+import { rescaled, shapeNotes } from './resize.js';
+import type { Scene } from './scene.js';
+import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
+import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
+import { parseSeconds } from './values/numbers.js';
+import type { Context } from './values/value-type.js';
+import { childOf, readDocument, type Node } from './yaml/document.js';
+import { readSceneFile } from './yaml/scene-file.js';
+import { plainLines } from './yaml/text-file.js';
 
 /** Reads a scene file. Throws a `UsageError` that reports every mistake. */
 export function loadScene(path: string, overrides?: Overrides): Scene {
@@ -65,6 +66,7 @@ export function parseScene(
   const pinned = readPinned(extras, { ...commandLine, size });
   const tracks = buildTracks(readPicture(root, { ...context, size }), cues, pinned, report);
   checkFrameSize(tracks.picture, size, report);
+  checkMaps(tracks.picture, report);
   report.throwIfAny();
 
   const plain = plainTracks(tracks);

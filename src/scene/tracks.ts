@@ -1,10 +1,8 @@
-import type { Node } from './yaml/document.js';
-import type { Ease } from './values/eases.js';
-import { KEYFRAME_KEYS, PICTURE_KEYS } from './keys/keys.js';
+import { KEYFRAME_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
 import { SUBJECT_KEYS } from './location/values.js';
+import { defaultTracks } from './map-defaults.js';
 import { whereIs, type Place, type Report } from './messages/mistakes.js';
 import type { Keyframe, Scene, Tracks, TrackValue } from './scene.js';
-import type { PictureKeyName } from './keys/keys.js';
 import {
   PARAM_PREFIX,
   readPicture,
@@ -12,6 +10,9 @@ import {
   type PictureContext,
   type TrackSettings,
 } from './settings.js';
+import type { Ease } from './values/eases.js';
+import type { SceneMap } from './values/formula.js';
+import type { Node } from './yaml/document.js';
 
 /** One item of `keyframes`. */
 export interface Cue {
@@ -77,11 +78,21 @@ export function buildTracks(
     ([key, { initial }]) => [key, { value: initial }] as const,
   );
   const starts = new Map<string, { value: unknown }>([...defaults, ...top]);
+  const stated = new Set(tracks.keys());
+  const late = [...tracks].filter(([key, track]) => !top.has(key) && track[0]?.seconds !== 0);
   for (const key of new Set([...starts.keys(), ...tracks.keys()])) {
     const track = tracks.get(key) ?? [];
     // A param has no default, so it starts at the first value that it is given.
     const first = starts.get(key) ?? track[0]!;
     if (track[0]?.seconds !== 0) tracks.set(key, [{ ...first, ...start }, ...track]);
+  }
+  const pinnedMap = pinned.get('map');
+  const maps = (pinnedMap ? [{ ...start, ...pinnedMap }] : tracks.get('map')) as Placed<SceneMap>[];
+  for (const [key, track] of defaultTracks(maps)) {
+    // A key that the scene first sets in a later keyframe starts from the map's default.
+    const later = late.find(([other]) => other === key)?.[1];
+    if (later) tracks.set(key, [track[0]!, ...later]);
+    else if (!top.has(key) && !stated.has(key)) tracks.set(key, track);
   }
   for (const [key, setting] of pinned) tracks.set(key, [{ ...start, ...setting }]);
 

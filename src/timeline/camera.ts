@@ -1,9 +1,10 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, wideOf } from '../numeric/exact.js';
-import { LEAST_DECADES } from '../scene/values/geometry.js';
+import { stretched } from '../numeric/stretch.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Keyframe, Window } from '../scene/scene.js';
+import { LEAST_DECADES } from '../scene/values/geometry.js';
 import { approach, areFar, flight, type Pose } from './camera-path.js';
 import { homeCenter, homeZoom } from './defaults.js';
 import { segmentAt, type Segment } from './easing.js';
@@ -84,7 +85,7 @@ function zoomAt(moment: Moment): string {
   return powerOfTen(Math.min(most, Math.max(least, ends[0]! + gained)));
 }
 
-/** The zoom of the smallest view that holds the window, as the view is turned at that moment. */
+/** The zoom of the smallest view that holds the window, as the view is turned and stretched at that moment. */
 function fittingZoom(window: Window, moment: Moment): string {
   const sides = [difference(...window.re), difference(...window.im)];
   // The sides are scaled by a power of ten into a double's range.
@@ -94,12 +95,19 @@ function fittingZoom(window: Window, moment: Moment): string {
     return Math.abs(Number(`${digits}e${Number(exponent) - scale}`));
   });
   const angle = ((valueOf(moment, 'view.rotate') % 180) * Math.PI) / 180;
-  const [cos, sin] = [Math.abs(Math.cos(angle)), Math.abs(Math.sin(angle))];
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle) * (valueOf(moment, 'view.flip') ? -1 : 1)];
+  const stretch = {
+    stretchAmount: valueOf(moment, 'view.stretch.amount'),
+    stretchAngle: valueOf(moment, 'view.stretch.angle'),
+  };
+  const edges = [stretched({ re: wide, im: 0 }, stretch), stretched({ re: 0, im: tall }, stretch)];
+  const extentAlong = (x: number, y: number): number =>
+    edges.reduce((sum, { re, im }) => sum + Math.abs(re * x + im * y), 0);
   const { width, height } = moment.scene.size;
   const shorter = Math.min(width, height);
   const span = Math.max(
-    (wide * cos + tall * sin) * (shorter / width),
-    (wide * sin + tall * cos) * (shorter / height),
+    extentAlong(cos, sin) * (shorter / width),
+    extentAlong(-sin, cos) * (shorter / height),
   );
   return `${4 / span}e${-scale}`;
 }

@@ -7,7 +7,7 @@ import { approximate, type Complex, type ExactComplex } from '../numeric/complex
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
 import type { Scene } from '../scene/scene.js';
-import { definitionOf } from '../scene/values/formula.js';
+import { definitionOf } from '../scene/values/map.js';
 import { modeAt, valueOf, type Moment } from './moment.js';
 
 /** Smooth counts, distances and slopes are exact only in the limit of a large radius. */

@@ -1,8 +1,8 @@
 import { decimalOf } from '../numeric/exact.js';
 import { log2 } from '../numeric/wide.js';
 import { LIMITS } from '../scene/limits.js';
-import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
+import type { Scene } from '../scene/scene.js';
 import { bitsFactor, bitsNeeded, canPerturb } from './depth.js';
 import { frameAt } from './frame-at.js';
 import type { Frame, Picture, Size } from './frame.js';
@@ -27,7 +27,8 @@ function depthLimit(picture: Picture, size: Size): string | undefined {
 function excess(picture: Picture, size: Size): [cause: string, cure: string] | undefined {
   if (spareOctaves(picture, size) >= 0) return undefined;
   const limit = depthLimit(picture, size);
-  const deeper = 'or use mode escape with a short polynomial map at a whole power';
+  const deeper =
+    'or use mode escape with a short polynomial map at a whole power, without prev or converge';
   if (limit) return [limit, `Lower the zoom, ${deeper}, which goes far deeper.`];
   const octaves = LIMITS.orbitBits / bitsFactor(picture.dynamics);
   if (log2(picture.view.zoom) <= octaves) return undefined;

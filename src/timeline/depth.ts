@@ -1,4 +1,5 @@
 /** How deep a picture lies, and which arithmetic can follow it there. */
+import { periodOf } from '../formula/hybrid.js';
 import { degreeOf, polynomialOf } from '../formula/polynomial.js';
 import { canRecenter } from '../formula/recenter.js';
 import { approximate, type Complex } from '../numeric/complex.js';
@@ -14,13 +15,18 @@ export function pixelSize({ zoom }: View, size: Size): Wide {
   return wide(4 / zoom.mantissa / shorterSide(size), -zoom.exponent);
 }
 
+/** log₂ of the shortest step in the plane that a pixel makes. */
+export function finestOctave(view: View, size: Size): number {
+  return log2(pixelSize(view, size)) - Math.abs(view.stretchAmount);
+}
+
 /**
  * The bits that a number needs to tell this view's pixels apart. Orbits pass through values near 1
  * wherever they start, so a center near 0 needs no fewer.
  */
 export function bitsNeeded(view: View, size: Size): number {
   const { re, im } = approximate(view.center);
-  return Math.log2(Math.max(1, Math.abs(re), Math.abs(im))) - log2(pixelSize(view, size));
+  return Math.log2(Math.max(1, Math.abs(re), Math.abs(im))) - finestOctave(view, size);
 }
 
 /** The named numbers of the formulas, in double precision. */
@@ -33,10 +39,10 @@ export function constantsOf({ power, params }: Dynamics): Map<string, Complex> {
 export function canPerturb(picture: Picture): boolean {
   const { dynamics } = picture;
   const polynomial = isEscape(picture) && polynomialOf(dynamics.maps, constantsOf(dynamics));
-  if (!polynomial) return false;
+  if (!polynomial || dynamics.converge !== null) return false;
   // From any other start, the step may be multiplied out about it.
   const fromZero = dynamics.z0.re === 0 && dynamics.z0.im === 0;
-  return fromZero || canRecenter(polynomial);
+  return fromZero || periodOf(polynomial) > 1 || canRecenter(polynomial);
 }
 
 /**
@@ -50,7 +56,10 @@ export function bitsFactor(dynamics: Dynamics): number {
 
 /** The bits that a number needs to tell the orbits of this picture's pixels apart. */
 export function orbitBits({ view, dynamics }: Picture, size: Size): number {
-  return bitsNeeded(view, size) + (bitsFactor(dynamics) - 1) * Math.max(0, log2(view.zoom));
+  return (
+    bitsNeeded(view, size) +
+    (bitsFactor(dynamics) - 1) * Math.max(0, log2(view.zoom) + Math.abs(view.stretchAmount))
+  );
 }
 
 /** Of a double's 53 bits, the rest keep rounding below a thousandth of a pixel. */

@@ -7,7 +7,7 @@ import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
 import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
 import type { Scene } from '../scene/scene.js';
 import type { Levels } from '../scene/values/density.js';
-import type { SceneMap } from '../scene/values/formula.js';
+import { mapText, takesFunction } from '../scene/values/map.js';
 import type { Form } from '../scene/values/value-type.js';
 import { settled } from './auto.js';
 import { changed } from './fields.js';
@@ -42,7 +42,7 @@ const PRINTERS: Record<Form, (value: never) => unknown> = {
   zoom: decimalOf,
   color: hexText,
   palette: paletteText,
-  formula: ({ name }: SceneMap) => name,
+  formula: mapText,
 };
 
 /** The values that the picture has from more than their own key. */
@@ -60,13 +60,25 @@ function derivedIn(picture: Picture): Partial<Record<PictureKeyName, unknown>> {
   };
 }
 
+/** The keys that are left out where the scene has no use for them. */
+function isIdle({ scene: { tracks } }: Moment, key: PictureKeyName): boolean {
+  if (key === 'function') return !tracks.map.some(({ value }) => takesFunction(value));
+  if (key === 'converge') return tracks.converge.every(({ value }) => value === null);
+  return (
+    key.startsWith('view.stretch.') &&
+    tracks['view.stretch.amount'].every(({ value }) => value === 0)
+  );
+}
+
 type Section = Record<string, unknown>;
 
 function describe(moment: Moment): object {
   const picture = pictureAt(moment);
   const derived = derivedIn(picture);
   const values: Section = {};
-  for (const key of keysOf(picture.mode).filter((key) => !(key in MEASURE_KEYS))) {
+  for (const key of keysOf(picture.mode).filter(
+    (key) => !(key in MEASURE_KEYS) && !isIdle(moment, key),
+  )) {
     const steps = key.split('.');
     const name = steps.pop()!;
     const section = steps.reduce((outer, step) => (outer[step] ??= {}) as Section, values);

@@ -4,6 +4,7 @@ import { ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../scene/keys/keys.js';
 import type { ModeKind } from '../scene/modes/mode.js';
 import type { Scene } from '../scene/scene.js';
+import { formulaOf, takesFunction } from '../scene/values/map.js';
 import { cameraAt } from './camera.js';
 import { cycleFactor } from './defaults.js';
 import { densityAt } from './density.js';
@@ -74,7 +75,14 @@ function dynamicsAt(moment: Moment): Dynamics {
   return {
     ...fields,
     z0: approximate(fields.z0),
-    maps: valueOf(moment, 'map').map(({ weight, value }) => ({ weight, value: value.formula })),
+    maps: valueOf(moment, 'map').flatMap(({ weight, value: map }) =>
+      takesFunction(map)
+        ? valueOf(moment, 'function').map((f) => ({
+            weight: weight * f.weight,
+            value: formulaOf(map, f.value),
+          }))
+        : { weight, value: map.formula },
+    ),
     params: Object.fromEntries(params),
   };
 }

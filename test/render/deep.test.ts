@@ -14,24 +14,52 @@ const lambda =
   (z: B, c: B) =>
     mul(mul(c, z), sub([one, 0n], z));
 
+const folded =
+  (big: Big, fold: (square: B) => B) =>
+  (z: B, c: B) =>
+    big.add(fold(big.mul(z, z)), c);
+const ship = (big: Big) => (z: B, c: B) => quadratic(big)([abs(z[0]), abs(z[1])], c);
+const cubic = (big: Big) => (z: B, c: B) => big.add(big.mul(big.mul(z, z), z), c);
+const inTurn =
+  (...maps: (typeof quadratic)[]) =>
+  (big: Big) =>
+  (z: B, c: B, n: number) =>
+    maps[(n - 1) % maps.length](big)(z, c);
+
 const MAPS = {
   mandelbrot: { scene: {}, step: quadratic },
   'power 3': {
     scene: { power: 3 },
-    step:
-      ({ add, mul }: Big) =>
-      (z: B, c: B) =>
-        add(mul(mul(z, z), z), c),
+    step: cubic,
   },
   'burning-ship': {
     start: [-1.861, -0.002],
     scene: { map: 'burning-ship' },
-    step: (big: Big) => (z: B, c: B) => quadratic(big)([abs(z[0]), abs(z[1])], c),
+    step: ship,
   },
   tricorn: {
     start: [-1.9, 0.001],
     scene: { map: 'tricorn' },
     step: (big: Big) => (z: B, c: B) => quadratic(big)([z[0], -z[1]], c),
+  },
+  celtic: {
+    start: [-1.861, 0.001],
+    scene: { map: 'celtic' },
+    step: (big: Big) => folded(big, ([re, im]) => [abs(re), im]),
+  },
+  buffalo: {
+    start: [-1.861, -0.002],
+    scene: { map: 'buffalo' },
+    step: (big: Big) => folded(big, ([re, im]) => [abs(re), abs(im)]),
+  },
+  'a hybrid': {
+    start: [-1.861, -0.002],
+    scene: { map: ['mandelbrot', 'burning-ship', 'burning-ship'] },
+    step: inTurn(quadratic, ship, ship),
+  },
+  "a hybrid's Julia set, in two powers": {
+    scene: { map: ['mandelbrot', 'z^3 + c'], julia: [-0.6, 0.4] },
+    step: inTurn(quadratic, cubic),
   },
   lambda: { scene: { map: 'lambda', z0: [0.5, 0] }, step: lambda },
   'a formula': {

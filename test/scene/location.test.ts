@@ -2,10 +2,12 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decimalOf } from '../../src/numeric/exact.js';
+import { axesOf } from '../../src/render/camera.js';
 import { loadScene, parseScene } from '../../src/scene/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { workspace } from '../cli/command.js';
+import { mul, polar, type C } from '../plain.js';
 
 const center = {
   re: '-1.2500000000000000000000000000007',
@@ -19,6 +21,9 @@ const RUST = `real = "${re}"\nimag = ${im}\nzoom = "2E20"\niterations = 700\n`;
 const DRILL = `# deep\n[location]\nreal = ${re}\nimag = ${im} # up\nzoom = 2e20\ndepth = 700
 [image]\ndepth = 8\n`;
 const XAOS = `; (maxiter 9)\n(formula 'mandel)\n(maxiter 700)\n(view ${re} ${im} 2E-20 2E-20)\n`;
+
+const NONE = '0,0,0,0,0,0,0;0';
+const hybridKfr = (formula: string) => `${KFR}UseHybridFormula: 1\nHybridFormula: ${formula}\n`;
 
 function load(name: string, text: string, scene = `view: { location: ${name} }`, set?: Overrides) {
   const { folder } = workspace({ [name]: text });
@@ -53,6 +58,22 @@ test.each([
   ['a.toml', `${FRAKTALER}[[formula]]\nabs_x = true\nabs_y = true`, 'map: burning-ship'],
   ['a.toml', `${FRAKTALER}[[formula]]\nneg_y = true\npower = 4`, 'map: tricorn\npower: 4'],
   ['a.toml', `${FRAKTALER}[[formula]]\nabs_x = true`, 'map: (abs(re(z)) + i*im(z))^k + c'],
+  ['a.kfr', `${KFR}FractalType: 2\nPower: 3`, 'map: buffalo\npower: 3'],
+  ['a.kfr', `${KFR}FractalType: 3`, 'map: celtic'],
+  ['a.kfr', `${KFR}FractalType: 12`, 'map: (re(z) + i*abs(im(z)))^k + c\npower: 3'],
+  [
+    'a.kfr',
+    hybridKfr(`0/1|0,0,0,0,2,1,0;${NONE}/2|0,0,0,0,2,1,0;${NONE}|1,0,0,0,1,1,0;${NONE}`),
+    'map: [mandelbrot, celtic, celtic]',
+  ],
+  ['a.kfr', hybridKfr('0/1|0,0,0,0,2,2,0;0,0,0,1,3,1,0;1'), 'map: (2*z^2 - conj(z)^3) + c'],
+  ['a.toml', `${FRAKTALER}[[formula]]\n[[formula]]\npower = 3`, 'map: [mandelbrot, z^3 + c]'],
+  [
+    'a.toml',
+    `${FRAKTALER}[[formula]]\nopcodes = "store sqr mul negx absx absy add"`,
+    'map: buffalo\npower: 3',
+  ],
+  ['a.xpf', `${XAOS}(formula 'newton4)`, 'map: newton\npower: 4'],
   ['a.xpf', `${XAOS}(formula 'mandel3)(julia #t)(juliaseed 0.4 -1)`, 'power: 3\njulia: 0.4-i'],
 ])('%s brings its formula', (name, text, scene) => {
   const { maps, power, julia, z0 } = shown(parseScene(scene));
@@ -94,6 +115,27 @@ test.each([
   expect(load(name, text).warnings).toEqual([expect.stringMatching(warning)]);
 });
 
+type Move = (point: C) => C;
+const turned = (degrees: number): Move => (point) => mul(point, polar(1, (degrees * Math.PI) / 180));
+const mirrored: Move = ([x, y]) => [x, -y];
+const skewed: Move[] = [turned(-20), ([x, y]) => [4 * x, y / 4], turned(20)];
+const SKEWED_KFR = `${KFR}RotateAngle: 50\nStretchAngle: 20\nStretchAmount: 2\n`;
+const SKEWED_TOML = `${FRAKTALER}[transform]\nrotate = 50\nstretch_angle = 20\nstretch_amount = 200\n`;
+
+// The steps by which each program takes a point of the screen, with v up, to the plane.
+test.each<[string, string, Move[]]>([
+  ['a.kfr', SKEWED_KFR, [mirrored, turned(50), ...skewed]],
+  ['a.kfr', `${SKEWED_KFR}ImagPointsUp: 1`, [mirrored, turned(50), ...skewed, mirrored]],
+  ['a.toml', SKEWED_TOML, [...skewed, turned(50)]],
+  ['a.toml', `${SKEWED_TOML}reflect = true`, [mirrored, ...skewed, turned(-50)]],
+  ['a.toml', `${SKEWED_TOML}vertical_flip = true`, [mirrored, ...skewed, turned(50)]],
+])('%s is skewed as in its program: %#', (name, text, moves) => {
+  const { across, up } = axesOf(shown(load(name, text)), 1);
+  const [re, im] = moves.reduce<C>((point, move) => move(point), [3, 7]);
+  expect(3 * across.re + 7 * up.re).toBeCloseTo(re, 10);
+  expect(3 * across.im + 7 * up.im).toBeCloseTo(im, 10);
+});
+
 test('keys that change nothing get no warning', () => {
   expect(load('a.kfr', `${KFR}Ratio: 360.000000\nreal: 1\nimag: 1`).warnings).toEqual([]);
   expect(load('a.xpf', `${XAOS}(filter 'edge #f)`).warnings).toEqual([]);
@@ -132,17 +174,19 @@ test('a zoom to a keyframed location is in its fractal all the way', () => {
 });
 
 test.each([
-  ['a.kfr', `${KFR}FractalType: 3`, /a\.kfr:6:14: the formula FractalType 3 \(Celtic\)/],
-  ['a.kfr', `${KFR}StretchAmount: 2`, /a\.kfr:6:16: a stretched view/],
+  ['a.kfr', `${KFR}FractalType: 14`, /a\.kfr:6:14: the formula FractalType 14/],
+  ['a.kfr', `${KFR}StretchAmount: 21`, /a\.kfr:6:16: a stretch by more/],
+  ['a.kfr', hybridKfr(`1/1|0,0,0,0,2,1,0;${NONE}/1|1,1,0,0,2,1,0;${NONE}`), /:7:16: .*not repeated/],
+  ['a.kfr', hybridKfr('0/1|0,0'), /a\.kfr:7:16: this is no hybrid/],
   ['a.kfr', 'Re: 0\nIm: 0,5\nZoom: 1', /a\.kfr:2:5: .*decimal comma/],
   ['a.kfr', 'Re: 0\nZoom: 1', /"Im" is missing/],
-  ['a.toml', `${FRAKTALER}[[formula]]\n[[formula]]\npower = 3`, /a\.toml:10:9: a hybrid/],
+  ['a.toml', `${FRAKTALER}[[formula]]\nopcodes = "cube add"`, /a\.toml:9:11: the opcode "cube"/],
   ['a.toml', 'real = "0"\nimag = "0\n', /a\.toml:2:\d+: this is not TOML/],
   ['a.toml', 'real = "0"\nimag = "0"\nzoom = "-1"', /a\.toml:3:8: .*too small a zoom/],
   ['a.ini', DRILL.replace('700', '0'), /a\.ini:6:9: "0" is not a whole number from 1/],
-  ['a.xpf', `${XAOS}(formula 'newton)`, /a\.xpf:5:11: the formula "newton"/],
-  ['a.xpf', `${XAOS}(formula 'phoenix)`, /"phoenix", which carries a second value/],
-  ['a.xpf', `${XAOS}(formula 'user)(usrform "z^2+p")`, /a\.xpf:5:25: "p", the z of the step/],
+  ['a.xpf', `${XAOS}(formula 'catseye)`, /a\.xpf:5:11: the formula "catseye"/],
+  ['a.xpf', `${XAOS}(formula 'spider)`, /"spider", which carries a second value/],
+  ['a.xpf', `${XAOS}(formula 'user)(usrform "z^2+n")`, /a\.xpf:5:25: "n", the number of the step/],
   ['a.xpf', `${XAOS}(formula 'user)(usrform "pow(z)")`, /has 1 values in brackets for 2/],
   ['a.xpf', '(view 0 0 1)', /a\.xpf:1:2: write \(view/],
   ['a.par', '', /scene\.yaml:1:19: "a\.par" is not a location file/],
@@ -152,7 +196,7 @@ test.each([
 
 test('new --from writes a zoom that ends on the location, and needs the file no more', async () => {
   const text = `${KFR}Power: 3\nRotateAngle: 20`;
-  const { folder, run } = workspace({ 'a.kfr': text, 'bad.kfr': `${KFR}FractalType: 2` });
+  const { folder, run } = workspace({ 'a.kfr': text, 'bad.kfr': `${KFR}FractalType: 14` });
   expect((await run('new dive --from a.kfr')).code).toBe(0);
   rmSync(join(folder, 'a.kfr'));
   const scene = loadScene(join(folder, 'dive.yaml'));
@@ -160,6 +204,6 @@ test('new --from writes a zoom that ends on the location, and needs the file no 
   expect(shown(scene).zoom).toBeLessThan(2);
 
   const refused = await run('new other --from bad.kfr');
-  expect(refused).toMatchObject({ code: 2, stderr: expect.stringMatching(/bad\.kfr:6.*Buffalo/) });
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringMatching(/bad\.kfr:6.*FractalType 14/) });
   expect(() => readFileSync(join(folder, 'other.yaml'))).toThrow('ENOENT');
 });

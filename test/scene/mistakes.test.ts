@@ -68,11 +68,13 @@ test.each<[string, RegExp]>([
   ['keyframes: [{ at: 1, map: sin(z)*c }]', /:1:27: .*stands still/],
   [
     'map: z - (z^4-16)/(4*z^3)\njulia: 0',
-    /:1:6: .*orbits converge.*not in this version.*bailout: 4"/,
+    /:1:6: .*orbits converge.*Add "converge: true"/,
   ],
-  ['map: (z^2+1)/(2*z)', /has no c.*needs "julia: 0", but its orbits converge.*bailout: 2"/],
+  ['map: (z^2+1)/(2*z)', /has no c.*orbits converge.*"julia: 0" and "converge: true"/],
   ['map: z - (z^3-1)/(3*z^2) + c/8\nz0: 1\nbailout: 1e6', /orbits converge/],
   ['map: cosh(z) + c\nbailout: 10', /brings large orbits back.*Remove bailout/],
+  ['function: z^3 - 2', /:1:11: warning: function has no effect/],
+  ['map: newton\nfunction: z^3 - 2\npower: 4', /:3:8: warning: power has no effect/],
   ['map: z^2+c\npower: 3', /:2:8: warning: power has no effect/],
 ])('%j draws a warning', (text, warning) => {
   expect(parseScene(text).warnings).toEqual([expect.stringMatching(warning)]);

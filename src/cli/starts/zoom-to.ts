@@ -35,18 +35,23 @@ export function zoomTo(path: string): Start {
   );
   // Easing over a fixed few seconds keeps a long zoom's middle at an even pace.
   const ramp = Number(Math.min(0.4, 3 / seconds).toPrecision(2));
-  const radius = location.bailout ? `bailout: ${location.bailout}\n` : '';
+  const { bailout, converge, stretch } = location;
+  const endings = Object.entries({ bailout, converge }).map(([key, value]) =>
+    value ? `${key}: ${value}\n` : '',
+  );
+  const direction = stretch ? `\n  stretch: { angle: ${stretch.stretchAngle} }` : '';
+  const amount = stretch ? `\n      stretch: { amount: ${stretch.stretchAmount} }` : '';
   const text = `# A zoom from the whole set to a place saved by ${program}.
 size: ${SIZE.width}x${SIZE.height} # or 1080p, 4k
 fps: 30
 duration: ${seconds + REST_SECONDS}s # the last second rests on the place
 
-map: ${map}
+map: ${typeof map === 'string' ? map : `[${map.join(', ')}]`}
 power: ${power}
-${starts.join('')}${radius}iterations: ${iterations} # raise it if the black parts look swollen
+${starts.join('')}${endings.join('')}iterations: ${iterations} # raise it if the black parts look swollen
 
 view:
-  flip: ${String(flip)} # true points the imaginary axis down
+  flip: ${String(flip)} # true points the imaginary axis down${direction}
 
 ${COLOR_SECTION}
 
@@ -55,7 +60,7 @@ keyframes:
     view:
       center: ${complexText(center)}
       zoom: ${zoom}
-      rotate: ${location.rotate}
+      rotate: ${location.rotate}${amount}
     ease: [${ramp}, 0, ${Number((1 - ramp).toFixed(8))}, 1] # a gentle start and stop; or linear, in-out
 `;
   return { text, notes: location.omissions.map(({ place, message }) => annotate(place, message)) };

@@ -8,8 +8,11 @@ export const BOUNDS = {
   radiusSquared: 'real',
   /** log k for a map that grows as |z|^k with k > 1, and otherwise 0. */
   logDegree: 'real',
-  /** −1 in a flipped view, and otherwise 1. */
-  handedness: 'real',
+  /** The step up the screen over the step across it: i, or −i in a flipped view, unless it is stretched. */
+  upOverAcrossRe: 'real',
+  upOverAcrossIm: 'real',
+  /** ε², for orbits that end by a step shorter than ε. */
+  convergeSquared: 'real',
 } as const;
 
 /** What a loop knows of an orbit at the step where it ended. */
@@ -37,6 +40,8 @@ export interface End extends LastStep {
 }
 
 export interface Ending {
+  /** Whether it needs each state's `prev`, and the last step's `previous`. */
+  readonly looksBack?: boolean;
   /** Whether an orbit goes on from z, whose |z|² is `size`. */
   continues(bounds: Inputs<typeof BOUNDS>, z: State, size: Vec): Mask;
   end(k: Builder, bounds: Inputs<typeof BOUNDS>, last: LastStep): End;

@@ -1,11 +1,11 @@
 /** An orbit ends when it passes the escape radius. */
 import { norm } from '../../formula/complex-algebra.js';
-import type { Builder } from '../language/builder.js';
+import type { Builder, Inputs } from '../language/builder.js';
 import { largest, log } from '../language/elementary.js';
 import { mapParts, selectParts } from '../language/structures.js';
 import type { Vec } from '../language/values.js';
-import type { State } from '../orbit.js';
-import type { Ending, LastStep } from './ending.js';
+import type { Point, State } from '../orbit.js';
+import type { BOUNDS, Ending, LastStep } from './ending.js';
 
 /** A float can hold a z whose square it cannot, so that is taken of z times this. */
 const SINGLE_SHRINK = 2 ** -40;
@@ -35,7 +35,8 @@ function unlessOverflowed(k: Builder, plain: LastPoint, w: State): LastPoint {
 
 function lastPoint(k: Builder, { state, after, logarithm }: LastStep): LastPoint {
   const shrink = k.isSingle ? SINGLE_SHRINK : 1;
-  const shrunk = mapParts(state, (part) => part.mul(shrink));
+  const { value, derivatives } = state;
+  const shrunk = mapParts({ value, derivatives }, (part) => part.mul(shrink));
   const size = k.isSingle ? norm(shrunk.value) : after;
   const plain: LastPoint = {
     state: shrunk,
@@ -57,16 +58,26 @@ function overshoot(k: Builder, last: LastStep, radiusSquared: Vec): Vec {
   return beyond.clamp(0, 1);
 }
 
+/** A holomorphic map's derivative up the screen is in the same ratio to that across it as the axes are. */
+function upward({ re, im }: Point, bounds: Inputs<typeof BOUNDS>): Point {
+  const { upOverAcrossRe: shear, upOverAcrossIm: turn } = bounds;
+  // A derivative may be infinite, and 0 times that is no number.
+  const isSheared = shear.abs().above(0);
+  return {
+    re: isSheared.keep(re.mul(shear)).sub(im.mul(turn)),
+    im: isSheared.keep(im.mul(shear)).add(re.mul(turn)),
+  };
+}
+
 /**
  * The gradient of log log |z| on the screen, in units of the derivatives. It points away from the set,
  * and its length is the reciprocal of the estimated distance to it.
  */
-function gradient(k: Builder, last: LastStep, handedness: Vec): [Vec, Vec] {
+function gradient(k: Builder, last: LastStep, bounds: Inputs<typeof BOUNDS>): [Vec, Vec] {
   const { state, size, logOfSizePlus } = lastPoint(k, last);
   const { value: z, derivatives } = state;
   const along = derivatives[0]!;
-  // A holomorphic map's derivative up the screen is i times its derivative across it; −i if flipped.
-  const up = derivatives[1] ?? { re: along.im.mul(handedness).neg(), im: along.re.mul(handedness) };
+  const up = derivatives[1] ?? upward(along, bounds);
   const scale = k.vec(2).div(size.mul(logOfSizePlus(1)));
   const steepest = Math.sqrt(largest(k));
   const [u, v] = [along, up].map(({ re, im }) =>
@@ -81,15 +92,16 @@ function gradient(k: Builder, last: LastStep, handedness: Vec): [Vec, Vec] {
 export const escape: Ending = {
   // NaN fails the comparison, so it counts as an escape.
   continues: ({ radiusSquared }, _, size) => size.atMost(radiusSquared),
-  end: (k, { radiusSquared, logDegree, handedness }, last) => ({
+  end: (k, bounds, last) => ({
     ...last,
-    overshoot: () => overshoot(k, last, radiusSquared),
+    overshoot: () => overshoot(k, last, bounds.radiusSquared),
     nominalOvershoot() {
+      const { radiusSquared, logDegree } = bounds;
       const levels = lastPoint(k, last).logOfSizePlus(0).div(log(radiusSquared));
       const nominal = log(levels).div(logDegree).clamp(0, 2);
       const holds = logDegree.above(0).and(radiusSquared.above(1));
       return holds.select(nominal, overshoot(k, last, radiusSquared));
     },
-    gradient: () => gradient(k, last, handedness),
+    gradient: () => gradient(k, last, bounds),
   }),
 };

@@ -4,15 +4,17 @@ import type { Builder, Inputs } from '../language/builder.js';
 import { selectParts } from '../language/structures.js';
 import type { Mask, Vec } from '../language/values.js';
 import type { State } from '../orbit.js';
+import { converge } from './converge.js';
 import type { BOUNDS, End, LastStep } from './ending.js';
 import { escape } from './escape.js';
 
-const ENDINGS = { escape };
+const ENDINGS = { escape, converge };
 
 export type EndingName = keyof typeof ENDINGS;
 
 /** Some endings as one: an orbit ends by the first that applies. */
 export interface Endings {
+  readonly looksBack: boolean;
   continues(z: State, size?: Vec): Mask;
   end(last: LastStep): End;
 }
@@ -24,6 +26,7 @@ export function endingsOf(
 ): Endings {
   const endings = names.map((name) => ENDINGS[name]);
   return {
+    looksBack: endings.some(({ looksBack }) => looksBack),
     continues: (z, size = norm(z.value)) =>
       endings.map((ending) => ending.continues(bounds, z, size)).reduce((a, b) => a.and(b)),
     end(last) {

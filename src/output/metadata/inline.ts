@@ -10,11 +10,13 @@ import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/values.js';
 import type { Keyframe, Scene, TrackValue } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
+import type { SceneMap } from '../../scene/values/formula.js';
+import { mapText } from '../../scene/values/map.js';
 import { put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
 
 const LOCATION_KEYS = [
   ...(SUBJECT_KEYS as readonly PictureKeyName[]),
-  ...(['iterations', 'view.center', 'view.zoom', 'view.rotate'] as const),
+  ...(['iterations', 'view.center', 'view.zoom', 'view.rotate', 'view.stretch.amount'] as const),
 ];
 
 function keyframeAt<K extends PictureKeyName>(
@@ -27,10 +29,10 @@ function keyframeAt<K extends PictureKeyName>(
 }
 
 /** A map, point, number or switch as text. Undefined for a window, which the scene states itself. */
-function locationText(value: unknown): string | undefined {
+function locationText(value: unknown): string | string[] | undefined {
   if (value === null) return 'none';
   if (typeof value !== 'object') return (value as string | number | boolean).toString();
-  if ('name' in value) return value.name as string;
+  if ('name' in value) return mapText(value as SceneMap);
   return 'window' in value ? undefined : complexText(value as { re: string; im: string });
 }
 
@@ -48,8 +50,10 @@ export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: S
       const isChosen = SUBJECT_KEYS.includes(key) && valueAt(top.section, key) !== undefined;
       if (timed !== top && (isChosen || scene.pinned.includes(key))) continue;
       const keyframe = keyframeAt(scene, key, seconds);
-      const isDefault = isDeepStrictEqual(keyframe?.value, PICTURE_KEYS[key].initial);
-      if (keyframe && !(timed === top && isDefault))
+      const isDefault = ({ value }: Keyframe<unknown>): boolean =>
+        isDeepStrictEqual(value, PICTURE_KEYS[key].initial);
+      if (key === 'view.stretch.amount' && scene.tracks[key].every(isDefault)) continue;
+      if (keyframe && !(timed === top && isDefault(keyframe)))
         put(section, key, locationText(keyframe.value));
     }
     remove(section, 'view.location');

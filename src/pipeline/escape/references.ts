@@ -1,11 +1,10 @@
 /** Decides which deep frames share a reference orbit, and computes each such orbit once. */
 import { discard } from '../../kernel/backends/arena.js';
-import { log2 } from '../../numeric/wide.js';
 import { offsetBetween } from '../../render/camera.js';
+import { bitsFor, type ExactOrbit, type ReferenceRequest } from '../../render/deep/exact-orbit.js';
 import type { Reference } from '../../render/deep/reference.js';
-import { bitsFor, type ReferenceRequest, type ExactOrbit } from '../../render/deep/exact-orbit.js';
 import { dynamicsKey } from '../../render/dynamics.js';
-import { needsPerturbation, pixelSize } from '../../timeline/depth.js';
+import { finestOctave, needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import type { Order, Runner, Workload } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
@@ -89,7 +88,7 @@ export class SharedReference {
 }
 
 export function requestOf({ dynamics, view }: EscapePicture, size: Size): ReferenceRequest {
-  return { dynamics, center: view.center, finest: Math.floor(log2(pixelSize(view, size))) };
+  return { dynamics, center: view.center, finest: Math.floor(finestOctave(view, size)) };
 }
 
 /** Whether a GPU will perturb a picture. Floats need perturbation at far shallower zooms than doubles do. */

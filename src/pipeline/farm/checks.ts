@@ -1,5 +1,6 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
-import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
+import { periodOf } from '../../formula/hybrid.js';
+import { MAX_FORMULA_NODES } from '../../formula/parse.js';
 import { children, type Formula } from '../../formula/tree.js';
 import {
   BLA_PART,
@@ -29,8 +30,6 @@ import { MAX_ARRAY_BYTES } from './wire.js';
 
 /** Twice the largest tile that is cut for a farm. */
 const MAX_TILE_PIXELS = 2 ** 20;
-/** `1i` is two characters and three nodes. */
-const MAX_NODES = 2 * MAX_FORMULA_LENGTH;
 const MAX_WEIGHT = 2 ** 32;
 
 function insist(holds: boolean, fault: string): void {
@@ -42,8 +41,12 @@ const isWhole = (value: number, least: number, most: number): boolean =>
 
 function checkFormula(formula: Formula): void {
   const nodes = [formula];
-  for (const node of nodes)
-    insist(nodes.push(...children(node)) <= MAX_NODES, 'a formula is too long');
+  for (const node of nodes) {
+    insist(nodes.push(...children(node)) <= MAX_FORMULA_NODES, 'a formula is too long');
+    if (node.kind !== 'hybrid') continue;
+    const isSound = node === formula && node.order.every((map) => map < node.maps.length);
+    insist(isSound, 'a hybrid lacks a map, or lies within a formula');
+  }
 }
 
 const checkDynamics = ({ maps }: Dynamics): void =>
@@ -59,9 +62,10 @@ function checkMeasures(picture: EscapePicture): void {
 }
 
 /** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
-function checkReference({ blocks, restart, blas, leaves }: Reference, dynamics: Dynamics): void {
+function checkReference({ blocks, restarts, blas, leaves }: Reference, dynamics: Dynamics): void {
   const count = blocks.length / BLOCK.length;
-  const stride = blaLength(pivotedStepOf(dynamics).shape);
+  const { shape } = pivotedStepOf(dynamics);
+  const stride = blaLength(shape);
   insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
   insist(
     leaves === leavesFor(count) && blas.length === 2 * leaves * stride,
@@ -80,7 +84,8 @@ function checkReference({ blocks, restart, blas, leaves }: Reference, dynamics: 
   }
   insist(kindOf(count - 1) === KIND.end, 'the reference has no end');
   insist(
-    restart < count && kindOf(restart) !== KIND.end,
+    restarts.length === periodOf(shape.formula) &&
+      restarts.every((restart) => restart < count && kindOf(restart) !== KIND.end),
     'the reference restarts outside its orbit',
   );
   for (let node = 1; node < 2 * leaves; node++)

@@ -1,6 +1,7 @@
 /** The form of a picture that comes over the network. Its fields follow from the tables of keys. */
 import type { SchemaObject } from 'ajv';
-import { FUNCTIONS } from '../../formula/tree.js';
+import { LONGEST_PERIOD } from '../../formula/hybrid.js';
+import { FUNCTIONS, PREV } from '../../formula/tree.js';
 import { MEASURE_NAMES, type MeasureName } from '../../kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { ESCAPE_COLOR_KEYS } from '../../scene/keys/color-keys.js';
@@ -48,10 +49,15 @@ const formula = { $ref: '#/$defs/formula' };
 export const DEFINITIONS = {
   formula: byKind(
     record({ kind: among('number'), re: real, im: real }),
-    record({ kind: among('name'), name }),
+    record({ kind: among('name'), name: either(name, among(PREV)) }),
     record({ kind: among('negate'), operand: formula }),
     record({ kind: among('call'), name: among(...FUNCTIONS), operand: formula }),
     record({ kind: among('+', '-', '*', '/', '^'), left: formula, right: formula }),
+    record({
+      kind: among('hybrid'),
+      maps: list(formula, 2, LONGEST_PERIOD),
+      order: list(whole(0, LONGEST_PERIOD), 2, LONGEST_PERIOD),
+    }),
   ),
 };
 

@@ -1,8 +1,10 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
+import { LONGEST_PERIOD } from '../../formula/hybrid.js';
 import { WORD_BITS } from '../../render/density/digital-net.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import { FORM_NAMES, FORMS } from '../jobs/rows.js';
+import type { ArrayName } from '../jobs/serial.js';
 import { DEFINITIONS, dynamics, exact, octaves, PICTURES } from './picture-schema.js';
 import {
   among,
@@ -16,7 +18,6 @@ import {
   typed,
   whole,
 } from './shapes.js';
-import type { ArrayName } from '../jobs/serial.js';
 
 /**
  * The jobs that are sent to workers. The others have far more input than work, or are legs of one
@@ -39,7 +40,7 @@ const [doubles, index] = [typed('Float64Array'), whole(0, 2 ** 31)];
 const reference = record({
   center: exact,
   blocks: doubles,
-  restart: index,
+  restarts: list(index, 1, LONGEST_PERIOD),
   blas: doubles,
   leaves: index,
 });

@@ -112,7 +112,7 @@ export class Bands {
       mode: 'escape',
       dynamics: { ...dynamics, iterations: band.iterations },
       view: {
-        center: view.center,
+        ...view,
         zoom: zoomOfBand(shape, band.index, size),
         rotate: 0,
         flip: false,

@@ -37,8 +37,9 @@ const SLOW = { share: 0.3, least: 0.002, most: 0.01 };
 const STRIP_BYTES = { roomy: 2 ** 30, most: 2.25 * 2 ** 30 };
 
 /** Equal for pictures that can share samples. A band takes the most iterations that its frames ask for. */
-export function reuseKey({ dynamics, color }: EscapePicture): string {
-  return JSON.stringify([dynamicsKey(dynamics), color.by, color.settings]);
+export function reuseKey({ dynamics, view, color }: EscapePicture): string {
+  const stretch = view.stretchAmount && [view.stretchAmount, view.stretchAngle];
+  return JSON.stringify([dynamicsKey(dynamics), stretch, color.by, color.settings]);
 }
 
 /** What `antialias` asks for, and then ever less, for a strip that would not fit in memory. */

@@ -2,7 +2,7 @@
 import type { ServerResponse } from 'node:http';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { toSrgb } from '../../palette/srgb.js';
-import { PASS_STEPS, paletteTable } from '../../palette/table.js';
+import { paletteTable, PASS_STEPS } from '../../palette/table.js';
 import { digestOf } from '../../pipeline/saved/keys.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import type { History } from '../file/history.js';
@@ -35,7 +35,13 @@ function clipOf({ revision, scene, shown, keyframes }: Version): Clip {
     sameTime: SAME_TIME,
     warnings,
     digests: {
-      view: digestOf([tracks['view.center'], tracks['view.zoom'], tracks['view.rotate']]),
+      view: digestOf([
+        tracks['view.center'],
+        tracks['view.zoom'],
+        tracks['view.rotate'],
+        tracks['view.stretch.amount'],
+        tracks['view.stretch.angle'],
+      ]),
       palette: digestOf(tracks['color.palette']),
     },
   };

@@ -1,6 +1,7 @@
 /** The orbits of a reference, in big numbers. Their iteration can pause, and go on from plain data. */
 import { evaluate, type Algebra } from '../../formula/algebra.js';
 import { polynomialAlgebra, type Pair } from '../../formula/complex-algebra.js';
+import { formulaAfter, periodOf } from '../../formula/hybrid.js';
 import { asPowerMap } from '../../formula/maps.js';
 import { degreeOf, polynomialOf } from '../../formula/polynomial.js';
 import type { Formula } from '../../formula/tree.js';
@@ -27,10 +28,10 @@ interface Waypoint {
   readonly spread: number;
 }
 
-/** The center's orbit, then the pivot's, unless that is the same one. */
+/** The center's orbit, then the pivot's in each phase, unless that is the same one. */
 export interface ExactOrbit extends Written {
-  /** The block at which the pivot's orbit starts, once it has. */
-  readonly restart: number | undefined;
+  /** The blocks at which the pivot's orbits start, for the phases that have been reached. */
+  readonly restarts: readonly number[];
   /** The blocks in which an orbit escapes. */
   readonly escapes: readonly number[];
   /** Where to go on from. A finished orbit has none. */
@@ -62,7 +63,7 @@ export function exactMapOf(request: ReferenceRequest): {
   formula: Formula;
   algebra: Algebra<Pair<Fixed>>;
   exact: (value: Complex | ExactComplex) => Pair<Fixed>;
-  step: (z: Pair<Fixed>) => Pair<Fixed>;
+  step: (z: Pair<Fixed>, stepsTaken: number) => Pair<Fixed>;
 } {
   const { dynamics, center } = request;
   const formula = polynomialOf(dynamics.maps, constantsOf(dynamics))!;
@@ -76,7 +77,13 @@ export function exactMapOf(request: ReferenceRequest): {
     Object.entries(dynamics.params).map(([name, value]) => [name, exact(value)]),
   );
   names.set('k', algebra.constant(dynamics.power, 0)).set('c', exact(dynamics.julia ?? center));
-  return { formula, algebra, exact, step: (z) => evaluate(formula, algebra, names.set('z', z)) };
+  const after = formulaAfter(formula);
+  return {
+    formula,
+    algebra,
+    exact,
+    step: (z, stepsTaken) => evaluate(after(stepsTaken), algebra, names.set('z', z)),
+  };
 }
 
 /** Goes on from `from`, for about `seconds` or to the end. Pauses do not change the finished orbit. */
@@ -99,7 +106,7 @@ export function iterateExactly(
   const mayClose = !dynamics.julia && asPowerMap(formula) !== undefined;
 
   /** Gives the point at which time ran out, if it did. */
-  function follow(start: Waypoint): Waypoint | undefined {
+  function follow(start: Waypoint, phase: number): Waypoint | undefined {
     let { steps, spread } = start;
     let z = { re: new Fixed(start.z.re, bits), im: new Fixed(start.z.im, bits) };
     for (;;) {
@@ -121,7 +128,7 @@ export function iterateExactly(
         );
       }
       spread = Math.max(0, spread + Math.log2(degree) + (degree - 1) * logModulus);
-      z = step(z);
+      z = step(z, phase + steps);
       if (++steps % stride !== 0) continue;
       onSteps(steps);
       if (performance.now() > deadline) return waypoint(z, steps, spread);
@@ -130,14 +137,14 @@ export function iterateExactly(
 
   const startsAtPivot =
     !dynamics.julia && dynamics.z0.re === pivot.re && dynamics.z0.im === pivot.im;
-  let restart = from ? from.restart : startsAtPivot ? 0 : undefined;
+  const restarts = [...(from?.restarts ?? (startsAtPivot ? [0] : []))];
   let next = from ? from.next : waypoint(exact(dynamics.julia ? center : dynamics.z0));
-  next &&= follow(next);
-  if (!next && restart === undefined) {
-    restart = writer.count;
-    next = follow(waypoint(exactPivot));
+  next &&= follow(next, Math.max(0, restarts.length - 1));
+  while (!next && restarts.length < periodOf(formula)) {
+    restarts.push(writer.count);
+    next = follow(waypoint(exactPivot), restarts.length - 1);
   }
-  return { ...writer.finish(), restart, escapes, next };
+  return { ...writer.finish(), restarts, escapes, next };
 }
 
 /** |z|² − radius², exactly. */

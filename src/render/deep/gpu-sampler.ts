@@ -1,6 +1,6 @@
 import { asPowerMap } from '../../formula/maps.js';
 import type { Arena } from '../../kernel/backends/arena.js';
-import { beyondKernel, TOO_DEEP } from '../../kernel/backends/gpu/limits.js';
+import { beyondKernel, CONVERGES, TOO_DEEP } from '../../kernel/backends/gpu/limits.js';
 import { SAFE_FACTOR } from '../../kernel/backends/gpu/print.js';
 import { POWERS } from '../../kernel/loops/deep/floating.js';
 import { deviceDeepKernel, LEAST_UNIT } from '../../kernel/loops/deep/gpu.js';
@@ -15,10 +15,16 @@ import { pivotedStepOf } from './pivot.js';
 import { pointsFrom, type Reference } from './reference.js';
 import { deepPlaneOf, deepShapeOf } from './sampler.js';
 
+/** An offset holds both of the screen's axes, so each octave of stretch takes two of its bits. */
+const MOST_STRETCH = 2;
+
 /** Why a GPU cannot perturb this picture, as the end of "frames that …"; undefined if it can. */
 export function beyondDeepGpu(picture: EscapePicture, size: Size): string | undefined {
   const { dynamics, view } = picture;
+  if (dynamics.converge !== null) return CONVERGES;
   if (!canPerturb(picture) || pixelSize(view, size).exponent < LEAST_UNIT) return TOO_DEEP;
+  if (Math.abs(view.stretchAmount) > MOST_STRETCH)
+    return "are stretched too far for the GPU's single precision";
   // The center is a point of its own orbit under z^k + c, but not under every map.
   const isVisited = asPowerMap(pivotedStepOf(dynamics).shape.formula) !== undefined;
   if (isVisited && isOnRim(modulus(approximate(view.center)) ** 2, dynamics.bailout))
@@ -50,9 +56,15 @@ export function deepGpuPlane(
     pointsFrom(reference.blocks, block, plane.limit).map((part) =>
       Math.max(-bound, Math.min(bound, part)),
     );
-  const ofCenter = reference.restart > 0 ? follow(0) : [];
-  const orbit = Float32Array.from(ofCenter.concat(follow(reference.restart)));
-  const places = { restart: ofCenter.length / 2, last: orbit.length / 2 - 1 };
+  const firsts = [...new Set([0, ...reference.restarts])];
+  const orbits = firsts.map(follow);
+  const startOf = (n: number): number =>
+    orbits.slice(0, n).reduce((sum, { length }) => sum + length / 2, 0);
+  const restarts = reference.restarts
+    .map((block) => firsts.indexOf(block))
+    .flatMap((n) => [startOf(n), startOf(n + 1) - 1]);
+  const orbit = Float32Array.from(orbits.flat());
+  const places = { last: startOf(1) - 1, restarts: Float32Array.from(restarts) };
   return {
     kernels: portionsOf(shape).map(deviceDeepKernel),
     plane: { ...plane, ...places, orbit, powers: POWERS },

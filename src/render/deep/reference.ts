@@ -11,9 +11,10 @@ import { pivotedStepOf } from './pivot.js';
 
 export interface Reference {
   readonly center: ExactComplex;
-  /** The center's orbit, then the pivot's from block `restart`, unless that is the same one. */
+  /** The center's orbit, then the pivot's in each phase, unless that is the same one. */
   readonly blocks: Float64Array;
-  readonly restart: number;
+  /** For each phase, the block at which the pivot's orbit starts. */
+  readonly restarts: readonly number[];
   readonly blas: Float64Array;
   readonly leaves: number;
 }
@@ -41,11 +42,24 @@ export function touchesRim(blocks: Float64Array): boolean {
   return false;
 }
 
+/** The phase of each block's first step, plus whole periods. Only a hybrid needs them. */
+function phasesOfBlocks(blocks: Float64Array, restarts: readonly number[]): Float64Array {
+  const phases = new Float64Array(restarts.length > 1 ? blocks.length / BLOCK.length : 0);
+  for (let block = 1; block < phases.length; block++) {
+    const [phase, steps] = [
+      restarts.indexOf(block),
+      blocks[(block - 1) * BLOCK.length + BLOCK.steps]!,
+    ];
+    phases[block] = phase < 0 ? phases[block - 1]! + steps : phase;
+  }
+  return phases;
+}
+
 /** Builds the BLA table over a finished orbit. */
 export function referenceFrom(
   processor: Processor,
   { dynamics, center }: ReferenceRequest,
-  { blocks, restart = 0, escapes }: ExactOrbit,
+  { blocks, restarts, escapes }: ExactOrbit,
 ): Reference {
   const { arena } = processor;
   const { shape, values } = pivotedStepOf(dynamics);
@@ -68,6 +82,7 @@ export function referenceFrom(
     cIm: c.im,
     radius: dynamics.bailout,
     inputs,
+    phases: arena.copyOf(phasesOfBlocks(blocks, restarts)),
     blas,
   });
   // A step that escapes must be taken singly, to be measured.
@@ -78,7 +93,7 @@ export function referenceFrom(
   return {
     center,
     blocks: copyOut(blocks, 'shared'),
-    restart,
+    restarts,
     blas: copyOut(blas, 'shared'),
     leaves,
   };

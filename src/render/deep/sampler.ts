@@ -70,7 +70,7 @@ export function deepPlaneOf(
       pivotRe: pivot.re,
       pivotIm: pivot.im,
       ...loadReference(arena, reference),
-      restart: reference.restart,
+      restarts: arena.copyOf(reference.restarts),
       leaves: reference.leaves,
     },
   };
@@ -106,7 +106,7 @@ export function deepSampler(
   const { orbit } = loadReference(arena, reference);
   const last = orbit.length / 2 - 1;
   const isProbed =
-    last > 0 && !shape.julia && reference.restart === 0 && plane.unit >= LEAST_PROBED_UNIT;
+    last > 0 && !shape.julia && reference.restarts[0] === 0 && plane.unit >= LEAST_PROBED_UNIT;
   return samplerWith(processor, picture, size, {
     whole: processor.lazily(deepEscapeKernel, shape, { ...plane, summaries }),
     deep: true,

@@ -8,7 +8,7 @@ import { toNumber } from '../../numeric/wide.js';
 import { MODES } from '../../scene/modes/modes.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { axesOf } from '../camera.js';
+import { projectionOf } from '../camera.js';
 import { domainOf, shortcutsOf, stepOf } from '../dynamics.js';
 import type { Drawn } from './sampling-map.js';
 import { symmetryOf } from './symmetry.js';
@@ -46,8 +46,7 @@ export function densityInputsOf(
   const { dynamics, view, channels, sampling } = picture;
   const [step, domain] = [stepOf(dynamics), domainOf(picture)];
   const center = approximate(view.center);
-  // The axes are at right angles, so projecting on them undoes them.
-  const { across, up } = axesOf(view, 1 / toNumber(pixelSize(view, size)));
+  const { across, up } = projectionOf(view, 1 / toNumber(pixelSize(view, size)));
   const anyStart = sampling.c !== null && sampling.z0 !== null;
   return {
     shape: {

@@ -8,8 +8,8 @@
  */
 import type { Processor } from '../../kernel/backends/processor.js';
 import { toNumber } from '../../numeric/wide.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { pixelSize } from '../../timeline/depth.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { BATCH_SAMPLES } from './batch.js';
 import { DigitalNet, WORD_BITS, type NetPoint } from './digital-net.js';
 import { draw, mapOf, volumeAt, type SamplingMap } from './sampling-map.js';
@@ -161,7 +161,10 @@ interface Pilot extends Record<'rounds' | 'cellSamples' | 'priorSamples', number
 /** `TUNING`, blended for how far the view is zoomed. */
 function pilotFor(picture: DensityPicture, size: Size, axes: number): Pilot {
   const viewReach =
-    1.1 * Math.sqrt(size.width * size.height) * toNumber(pixelSize(picture.view, size));
+    1.1 *
+    Math.sqrt(size.width * size.height) *
+    2 ** Math.abs(picture.view.stretchAmount) *
+    toNumber(pixelSize(picture.view, size));
   const octaves = Math.max(0, Math.log2(WIDEST_REACH / viewReach));
   const tuned = ({ wide, zoomed }: { wide: number; zoomed: number }): number =>
     wide + (zoomed - wide) * Math.min(1, octaves / FULLY_ZOOMED_OCTAVES);

@@ -1,5 +1,6 @@
 import { approximate } from '../../numeric/complex.js';
 import type { DensityPicture, Rectangle } from '../../timeline/frame.js';
+import { isSquareOn } from '../camera.js';
 import { domainOf, stepOf } from '../dynamics.js';
 import { ANY, commutesWithConjugation } from '../symmetry.js';
 
@@ -23,7 +24,7 @@ export function symmetryOf(picture: DensityPicture): Symmetry {
   const mapIsSymmetric = steps.every((step) => commutesWithConjugation(step, z0, c));
   if (!(fixedAreReal && mapIsSymmetric && balanced(sampling.c) && balanced(sampling.z0)))
     return 'none';
-  if (Number(view.center.im) !== 0 || view.rotate % 90 !== 0) return 'orbits';
+  if (Number(view.center.im) !== 0 || !isSquareOn(view)) return 'orbits';
   return view.rotate % 180 === 0 ? 'rows' : 'columns';
 }
 

@@ -26,7 +26,8 @@ export class Tracer {
   ) {
     const { arena } = processor;
     this.inputs = densityInputsOf(arena, picture, size);
-    this.zoomed = picture.view.zoom.exponent >= ZOOMED_OCTAVES;
+    // No small circle holds a stretched frame.
+    this.zoomed = picture.view.zoom.exponent >= ZOOMED_OCTAVES && picture.view.stretchAmount === 0;
     this.batch = allocateBatch(arena, picture);
     this.escapes = arena.doubles(BATCH_SAMPLES);
     this.costs = arena.doubles(BATCH_SAMPLES);

@@ -20,7 +20,7 @@ import type { Shift } from './shifts.js';
 const USABLE_BITS = 18;
 
 export function fitsFloats(picture: EscapePicture, size: Size): boolean {
-  return orbitBits(picture, size) <= USABLE_BITS;
+  return picture.dynamics.converge === null && orbitBits(picture, size) <= USABLE_BITS;
 }
 
 /** The kernels that give a field, with their values apart from the points to sample. */

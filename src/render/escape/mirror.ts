@@ -6,6 +6,7 @@ import { measureOf } from '../../kernel/measures/table.js';
 import { approximate } from '../../numeric/complex.js';
 import { isZero } from '../../numeric/exact.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
+import { isSquareOn } from '../camera.js';
 import { stepOf } from '../dynamics.js';
 import { ANY, commutesWithConjugation, parityOf } from '../symmetry.js';
 import { evenRows, type Tile } from '../tile.js';
@@ -19,9 +20,11 @@ export function mirrorOf(picture: EscapePicture): Mirror | undefined {
   const isSymmetric = measuresIn(picture).every((name) => measureOf(name).isSymmetric);
   if (!isSymmetric || !isZero(view.center.im)) return undefined;
   const step = stepOf(dynamics);
-  if (julia && isZero(view.center.re) && parityOf(step.shape.formula) === 1) return [-1, -1];
+  // From z0 and −z0, the first steps differ in length.
+  const isEven = dynamics.converge === null && parityOf(step.shape.formula) === 1;
+  if (julia && isZero(view.center.re) && isEven) return [-1, -1];
   const parts = [julia?.im ?? String(z0.im), ...Object.values(dynamics.params).map(({ im }) => im)];
-  if (!parts.every(isZero) || view.rotate % 90 !== 0) return undefined;
+  if (!parts.every(isZero) || !isSquareOn(view)) return undefined;
   const [z, c] = julia ? [ANY.z0, approximate(julia)] : [z0, ANY.c];
   if (!commutesWithConjugation(step, z, c)) return undefined;
   return view.rotate % 180 === 0 ? [1, -1] : [-1, 1];

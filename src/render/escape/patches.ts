@@ -122,8 +122,9 @@ export function samplerWith(
   const channels = channelCount(picture);
   const whole = samplerOf(arena, channels, methods.whole);
   const forgets = windowOf(picture, tolerance) < picture.dynamics.iterations;
-  // In a flipped view, z is a polynomial in the conjugate of u + iv.
-  if (!probe || !forgets || !wholePowerOf(picture.dynamics) || picture.view.flip) return whole;
+  // In a flipped or stretched view, z is no polynomial in u + iv.
+  const isConformal = !picture.view.flip && picture.view.stretchAmount === 0;
+  if (!probe || !forgets || !wholePowerOf(picture.dynamics) || !isConformal) return whole;
   const run = patchRunner(processor, picture, size, methods, probe);
   return (points, shifts, use) => {
     const { patches } = points;

@@ -1,7 +1,7 @@
 /** Where floats can follow a picture's orbits. They have twice the lanes, and shorter series. */
 import { recent } from '../../cache/recent.js';
 import { isHolomorphic } from '../../formula/derivatives.js';
-import { inDoubles, type Step } from '../../formula/step.js';
+import { orbitFrom, type Step } from '../../formula/step.js';
 import { contains } from '../../formula/tree.js';
 import type { Precision } from '../../kernel/language/precision.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
@@ -47,10 +47,10 @@ function staysInRange({ dynamics, view, color }: EscapePicture, step: Step): boo
 
 /** The count at which an orbit from z0 escapes; 0 if it settles on a cycle; NaN if that takes long to tell. */
 function fateOf(step: Step, { z0, bailout }: Dynamics, c: Complex): number {
-  const next = inDoubles(step);
-  let [z, mark] = [z0, z0];
+  const next = orbitFrom(step, z0, c);
+  let mark = z0;
   for (let count = 1; count <= JULIA_TRIAL.steps; count++) {
-    z = next(z, c);
+    const z = next();
     if (!(Math.hypot(z.re, z.im) <= bailout)) return count;
     if (Math.hypot(z.re - mark.re, z.im - mark.im) < JULIA_TRIAL.settled) return 0;
     if (Number.isInteger(Math.log2(count))) mark = z;
@@ -81,6 +81,8 @@ export function orbitPrecision(picture: EscapePicture, size: Size): Precision {
   const { dynamics } = picture;
   if (orbitBits(picture, size) > USABLE_BITS || dynamics.iterations > MOST_ITERATIONS)
     return 'double';
+  // The last steps of an orbit that converges are shorter than a float's rounding.
+  if (dynamics.converge !== null) return 'double';
   const step = stepOf(dynamics);
   const fits = staysInRange(picture, step) && survivesRounding(dynamics, step);
   return fits ? 'single' : 'double';

@@ -12,8 +12,8 @@ import { channelsOf, type Field } from '../../kernel/measures/field.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { axisValues, pixelAxes, type Axes } from '../camera.js';
-import { explodes, growthOf, shortcutsOf, stepOf } from '../dynamics.js';
+import { axisRatioOf, axisValues, pixelAxes, type Axes } from '../camera.js';
+import { explodes, logDegreeOf, shortcutsOf, stepOf } from '../dynamics.js';
 import { measureShapesOf, measuresIn, measuringOf } from './measuring.js';
 import type { Shift } from './shifts.js';
 
@@ -59,16 +59,18 @@ export function planeValues(
   axes: Axes,
   fixed: Complex,
 ): Omit<Arguments<typeof PLANE>, 'inputs'> {
-  const degree = growthOf(stepOf(dynamics));
+  const upOverAcross = axisRatioOf(view);
   return {
     originRe: origin.re,
     originIm: origin.im,
     ...axisValues(axes),
-    handedness: view.flip ? -1 : 1,
+    upOverAcrossRe: upOverAcross.re,
+    upOverAcrossIm: upOverAcross.im,
     fixedRe: fixed.re,
     fixedIm: fixed.im,
     radiusSquared: dynamics.bailout * dynamics.bailout,
-    logDegree: degree > 1 && degree < Infinity ? Math.log(degree) : 0,
+    convergeSquared: (dynamics.converge ?? 0) ** 2,
+    logDegree: logDegreeOf(stepOf(dynamics)),
     limit: dynamics.iterations,
   };
 }
@@ -89,7 +91,7 @@ export function planeOf(
       julia: dynamics.julia !== null,
       ...shortcutsOf(dynamics, step),
       overflows: explodes(dynamics),
-      endings: ['escape'],
+      endings: dynamics.converge === null ? ['escape'] : ['escape', 'converge'],
       measures: measureShapesOf(picture),
     },
     plane: {

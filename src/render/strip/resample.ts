@@ -4,7 +4,7 @@ import { aligned } from '../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Size, View } from '../../timeline/frame.js';
-import { axesOf, axisValues, screenPointOf } from '../camera.js';
+import { axisValues, screenPointOf, squareAxesOf } from '../camera.js';
 import { squareGrid } from '../escape/shifts.js';
 import type { Tile } from '../tile.js';
 import {
@@ -123,7 +123,7 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
     columns: size.width,
     lastSquare: aligned(size.width, SQUARE) - SQUARE,
     left: 0.5 - size.width / 2,
-    ...axisValues(axesOf(sight.view, 1)),
+    ...axisValues(squareAxesOf(sight.view, 1)),
     anchorRe: footprint.anchor.re,
     anchorIm: footprint.anchor.im,
     finestColumns: strip.columns / 2 ** levels[0]!.level,

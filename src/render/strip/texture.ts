@@ -9,7 +9,7 @@ import type { Int, Vec } from '../../kernel/language/values.js';
 import { AXES } from '../../kernel/loops/escape/plane.js';
 import { measureOf } from '../../kernel/measures/table.js';
 import type { EscapeColor, View } from '../../timeline/frame.js';
-import { axesOf, axisValues } from '../camera.js';
+import { axisValues, squareAxesOf } from '../camera.js';
 import { cellParts, cellsLength, cutArc, planeLength, type Arc, type CellPart } from './band.js';
 import { innerRadius, type BandShape } from './geometry.js';
 import { rowLength, texelOf } from './texel.js';
@@ -185,7 +185,7 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
       limit: look.limit ?? Infinity,
       firstRow: Math.floor(rowStep / 2),
       weight: 1 / (box * rowsTaken),
-      ...axisValues(axesOf(look, 1)),
+      ...axisValues(squareAxesOf(look, 1)),
       ...colors,
     },
   );

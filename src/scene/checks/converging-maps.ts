@@ -1,11 +1,8 @@
 /** Maps whose orbits settle on fixed points and never leave, as those of Newton's method do. */
 import { modulus, type Complex } from '../../numeric/complex.js';
 
-/** The map, and how a point of the plane starts an orbit of it. */
-export interface Plane {
-  readonly step: (z: Complex, c: Complex) => Complex;
-  start(point: Complex): { z: Complex; c: Complex };
-}
+/** The orbit of a point of the plane: a function that gives its next z at each call. */
+export type Plane = (point: Complex) => () => Complex;
 
 const STEPS = 100;
 const SETTLED = 1e-6;
@@ -23,28 +20,22 @@ function spread({ reach, probes }: typeof NEAR): Complex[] {
   });
 }
 
-/** The fixed point at which the orbit ends, if it does. */
-function fateOf(plane: Plane, point: Complex, radius: number): Complex | 'escapes' | 'wanders' {
-  const { z: first, c } = plane.start(point);
-  for (let [z, n] = [first, 0]; n < STEPS; n++) {
-    const next = plane.step(z, c);
+function fateOf(plane: Plane, point: Complex, radius: number): 'converges' | 'escapes' | 'wanders' {
+  const step = plane(point);
+  for (let [z, n] = [{ re: NaN, im: NaN }, 0]; n < STEPS; n++) {
+    const next = step();
     if (!(modulus(next) <= radius)) return 'escapes';
-    if (Math.hypot(next.re - z.re, next.im - z.im) < SETTLED) return next;
+    if (Math.hypot(next.re - z.re, next.im - z.im) < SETTLED) return 'converges';
     z = next;
   }
   return 'wanders';
 }
 
-/**
- * If hardly an orbit passes `bailout` since most converge: twice as far out as they end.
- * Orbits near the edges of the basins stray past that.
- */
-export function strayingRadius(plane: Plane, bailout: number): number | undefined {
-  if (spread(FAR).some((point) => fateOf(plane, point, FAR.radius) === 'escapes')) return undefined;
+/** Whether hardly an orbit passes `bailout`, since most converge. */
+export function mostConverge(plane: Plane, bailout: number): boolean {
+  if (spread(FAR).some((point) => fateOf(plane, point, FAR.radius) === 'escapes')) return false;
   const fates = spread(NEAR).map((point) => fateOf(plane, point, bailout));
-  const ends = fates.filter((fate) => typeof fate === 'object');
-  const escaping = fates.filter((fate) => fate === 'escapes').length;
-  if (escaping > SHARES.escaping * NEAR.probes || ends.length < SHARES.converging * NEAR.probes)
-    return undefined;
-  return Number((2 * Math.max(1, ...ends.map(modulus))).toPrecision(2));
+  const shareThat = (fate: string): number =>
+    fates.filter((found) => found === fate).length / NEAR.probes;
+  return shareThat('escapes') <= SHARES.escaping && shareThat('converges') >= SHARES.converging;
 }

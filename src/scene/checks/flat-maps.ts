@@ -1,14 +1,15 @@
 /** Maps that give every point the same orbit, or the same fate, and so a picture of one color. */
-import { bindStep, inDoubles } from '../../formula/step.js';
-import { mentions } from '../../formula/tree.js';
+import { periodOf } from '../../formula/hybrid.js';
+import { bindStep, orbitFrom } from '../../formula/step.js';
+import { mentions, PREV } from '../../formula/tree.js';
 import { approximate, ZERO, type Complex } from '../../numeric/complex.js';
 import { indexHeldAt } from '../held.js';
 import { reads } from '../keys/by-mode.js';
 import type { Place } from '../messages/mistakes.js';
 import type { Scene, Track } from '../scene.js';
 import type { PlacedTracks } from '../tracks.js';
-import { definitionOf } from '../values/formula.js';
-import { strayingRadius, type Plane } from './converging-maps.js';
+import { definitionOf, formulaOf } from '../values/map.js';
+import { mostConverge, type Plane } from './converging-maps.js';
 
 /** Values of c with nothing special about them, one in each quadrant. */
 const PROBES: readonly Complex[] = [
@@ -29,11 +30,12 @@ const USUAL_BAILOUT = 256;
 /** Each costs some thousand steps, so no more maps than this are tried. */
 const MOST_TRIALS = 16;
 
-const convergenceCure = (radius: number): string =>
-  `Coloring by convergence (converge) is not in this version. For now, "bailout: ${radius}" with "color: { cycle: 8 }" draws the edges of the basins, where orbits stray.`;
-
 /** The map with the values that were last set at a time. */
-interface HeldMap extends Plane {
+interface HeldMap {
+  readonly plane: Plane;
+  readonly hasC: boolean;
+  /** After how many steps in one place an orbit is sure to stay there. */
+  readonly period: number;
   readonly held: <T>(track: Track<T>) => T;
   readonly z0: Complex;
 }
@@ -46,23 +48,30 @@ function heldMap(seconds: number, tracks: PlacedTracks, params: Scene['params'])
   for (const [name, track] of Object.entries(params)) constants.set(name, approximate(held(track)));
   const z0 = start === 'auto' ? definitionOf(map).criticalPoint(power) : approximate(start);
   const julia = held(tracks.julia);
-  const fixed = julia ? approximate(julia) : !mentions(map.formula, 'c') && ZERO;
+  const formula = formulaOf(map, held(tracks.function));
+  const hasC = mentions(formula, 'c');
+  const fixed = julia ? approximate(julia) : !hasC && ZERO;
+  const step = bindStep([{ weight: 1, value: formula }], constants);
   return {
     held,
     z0,
-    step: inDoubles(bindStep([{ weight: 1, value: map.formula }], constants)),
-    start: (point) => (fixed ? { z: point, c: fixed } : { z: z0, c: point }),
+    hasC,
+    period: periodOf(formula) + Number(mentions(formula, PREV)),
+    plane: (point) => (fixed ? orbitFrom(step, point, fixed) : orbitFrom(step, z0, point)),
   };
 }
 
 /** Why the orbit of z0 is the same for every c, if it is. */
-function whyStuck({ step, z0 }: HeldMap): string | undefined {
+function whyStuck({ plane, z0, hasC, period }: HeldMap): string | undefined {
   const same = (a: Complex, b: Complex): boolean => a.re === b.re && a.im === b.im;
-  let z = z0;
-  for (let n = 0; n < STEPS; n++) {
-    const next = PROBES.map((c) => step(z, c));
+  if (!hasC) return undefined;
+  const orbits = PROBES.map(plane);
+  let [z, rests] = [z0, 0];
+  for (let n = 0; n < STEPS * period; n++) {
+    const next = orbits.map((step) => step());
     if (next.every(({ re, im }) => !Number.isFinite(re + im))) return 'divides by 0 or overflows';
-    if (next.every((point) => same(point, z))) return 'stands still';
+    rests = next.every((point) => same(point, z)) ? rests + 1 : 0;
+    if (rests === period) return 'stands still';
     if (!next.every((point) => same(point, next[0]!))) return undefined;
     z = next[0]!;
   }
@@ -79,11 +88,10 @@ function flatnessAt(
   const { held, z0 } = map;
   const startsVary = reads(held(tracks.mode), 'sampling.z0') && held(tracks['sampling.z0']);
   if (held(tracks.julia) || startsVary) return undefined;
-  if (!mentions(held(tracks.map).formula, 'c')) {
-    const radius = strayingRadius(map, USUAL_BAILOUT);
-    if (radius === undefined)
+  if (!map.hasC) {
+    if (held(tracks.converge) || !mostConverge(map.plane, USUAL_BAILOUT))
       return `${NO_C} Use c in it, or add "julia: 0" to draw its Julia set.`;
-    return `${NO_C} It needs "julia: 0", but its orbits converge, and next to none escapes. ${convergenceCure(radius)}`;
+    return `${NO_C} Its orbits converge, and next to none escapes, so add "julia: 0" and "converge: true".`;
   }
   const cause = whyStuck(map);
   const from = held(tracks.z0) === 'auto' && z0.re === 0 ? 'the default z0 = 0' : 'this z0';
@@ -96,7 +104,7 @@ export function convergesAt(
   tracks: PlacedTracks,
   params: Scene['params'],
 ): boolean {
-  return strayingRadius(heldMap(seconds, tracks, params), Infinity) !== undefined;
+  return mostConverge(heldMap(seconds, tracks, params).plane, Infinity);
 }
 
 /** The first map whose orbits converge within the bailout, as it sets in. */
@@ -107,17 +115,16 @@ export function convergingMap(
   for (const { seconds, value, place } of tracks.map.slice(0, MOST_TRIALS)) {
     const map = heldMap(seconds, tracks, params);
     const { held } = map;
-    if (!reads(held(tracks.mode), 'color.inside')) continue;
+    if (!reads(held(tracks.mode), 'color.inside') || held(tracks.converge)) continue;
     // Low powers converge too, but have a default radius that suits them.
     if (definitionOf(value).orbitsReturn(held(tracks.power))) continue;
     // A sweep may start from an orbit that never moves.
     if (!held(tracks.julia) && whyStuck(map)) continue;
     const bailout = held(tracks.bailout);
-    const radius = strayingRadius(map, bailout === 'auto' ? USUAL_BAILOUT : bailout);
-    if (radius === undefined) continue;
+    if (!mostConverge(map.plane, bailout === 'auto' ? USUAL_BAILOUT : bailout)) continue;
     const cause =
       "this map's orbits converge, and next to none escapes, so the picture is almost all color.inside.";
-    return { place, message: `${cause} ${convergenceCure(radius)}` };
+    return { place, message: `${cause} Add "converge: true" to color them too.` };
   }
   return undefined;
 }

@@ -5,15 +5,26 @@ import { measuresReading } from '../keys/measure-keys.js';
 import type { Place } from '../messages/mistakes.js';
 import type { PlacedTracks } from '../tracks.js';
 import type { SceneMap } from '../values/formula.js';
+import { formulaOf, takesFunction } from '../values/map.js';
 
 /** A power that the scene states, while no formula has the k that stands for it. */
 export function idlePower(tracks: PlacedTracks): { place: Place | undefined; message: string }[] {
   const formulas = (Object.keys(tracks) as PictureKeyName[])
-    .filter((key) => PICTURE_KEYS[key].valueType.form === 'formula')
+    .filter((key) => PICTURE_KEYS[key].valueType.form === 'formula' && key !== 'function')
     .flatMap((key) => tracks[key].map(({ value }) => value as SceneMap | 'auto'));
-  if (formulas.some((value) => value !== 'auto' && mentions(value.formula, 'k'))) return [];
+  const hasPower = (value: SceneMap): boolean =>
+    tracks.function.some((f) => mentions(formulaOf(value, f.value), 'k'));
+  if (formulas.some((value) => value !== 'auto' && hasPower(value))) return [];
   const message = 'power has no effect on a formula without k. Remove it, or use k, as in z^k + c.';
   return [{ place: tracks.power.find(({ place, implied }) => place && !implied)?.place, message }];
+}
+
+export function idleFunction(
+  tracks: PlacedTracks,
+): { place: Place | undefined; message: string }[] {
+  if (tracks.map.some(({ value }) => takesFunction(value))) return [];
+  const message = 'function has no effect on this map. Remove it, or set map to newton or nova.';
+  return [{ place: tracks.function.find(({ place }) => place)?.place, message }];
 }
 
 /** The keys that a scene sets and none of its modes reads. */

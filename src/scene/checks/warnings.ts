@@ -1,12 +1,12 @@
 import { isExplosive } from '../../formula/growth.js';
 import { approximate } from '../../numeric/complex.js';
-import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
-import { definitionOf } from '../values/formula.js';
 import { indexHeldAt } from '../held.js';
-import { idleKeys, idlePower } from './idle-keys.js';
 import { annotate, type Place } from '../messages/mistakes.js';
 import type { Scene } from '../scene.js';
 import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from '../tracks.js';
+import { definitionOf } from '../values/map.js';
+import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
+import { idleFunction, idleKeys, idlePower } from './idle-keys.js';
 
 interface Warning {
   readonly place: Place | undefined;
@@ -27,6 +27,7 @@ export function findWarnings(
     flatMap(tracks, params) ?? convergingMap(tracks, params),
     ...bailoutWarnings(tracks, (seconds) => convergesAt(seconds, tracks, params)),
     ...idlePower(tracks),
+    ...idleFunction(tracks),
     ...idleKeys(tracks),
   ];
   return warnings.flatMap((warning) =>
@@ -56,8 +57,8 @@ function bailoutWarnings(
     const { re, im } = approximate(held(tracks.julia).value ?? { re: '0', im: '0' });
     const safe = definition.escapeRadius(power.value, Math.hypot(re, im));
     const isSmall = bailout.value !== 'auto' && !bailout.implied && bailout.value < safe;
-    // Where orbits converge, a small radius is the way to a picture.
-    if (isSmall && !small && !converges(seconds)) {
+    // Where orbits converge, no radius is safe, and a small one draws the edges of their basins.
+    if (isSmall && !small && !definition.ofFunction && !converges(seconds)) {
       const radius = `${Number(safe.toPrecision(4))}, the safe radius at power ${power.value}`;
       small = {
         place: bailout.place,

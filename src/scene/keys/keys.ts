@@ -1,11 +1,13 @@
 // Every key of a scene. The schema, the types, the reader and the tracks follow from these tables.
+import { ROOTS_OF_UNITY } from '../../formula/newton.js';
 import { LIMITS } from '../limits.js';
 import { location } from '../location/file.js';
 import { MODE_NAMES } from '../modes/modes.js';
 import { existingFile, time, token, version } from '../values/clip.js';
 import { ease } from '../values/eases.js';
-import { map, namedMap, params } from '../values/formula.js';
+import { params } from '../values/formula.js';
 import { size, window, zoom } from '../values/geometry.js';
+import { map, namedMap, rootFunction } from '../values/map.js';
 import { parseCount, parseRate } from '../values/numbers.js';
 import {
   choice,
@@ -30,6 +32,7 @@ export const SECTIONS: Readonly<Record<string, string>> = {
   output: 'Settings for the encoder.',
   review: 'Which frames "render diff" compares with the approved ones, and how closely.',
   view: 'The part of the plane that the frame shows.',
+  'view.stretch': 'A skew, which restores the shapes that a Burning Ship squashes at depth.',
   color: 'How numbers become colors.',
   sampling: 'Density modes: which orbits are drawn, and how many.',
   channels: "A Nebulabrot's three densities.",
@@ -77,9 +80,27 @@ const pointOrOff: typeof point = {
   schema: { ...point.schema, type: ['number', 'string', 'array', 'object', 'boolean', 'null'] },
 };
 
+/** What `converge: true` stands for. */
+export const USUAL_CONVERGE = 1e-6;
+
+const shortStep = orWord(
+  orWord(real(1e-12, 1), ['true', 'on', 'yes'], USUAL_CONVERGE),
+  ['false', 'off', 'no', 'none'],
+  null,
+);
+const shortStepOrOff: typeof shortStep = {
+  ...shortStep,
+  schema: { ...shortStep.schema, type: ['number', 'string', 'boolean'], examples: [true, 1e-6] },
+};
+
 /** Each is a field of a picture's `dynamics`. */
 export const DYNAMICS_KEYS = {
-  power: moving(real(-1000, 1000), 2, 'linear', 'The exponent k, any real number. Default 2.'),
+  power: moving(
+    real(-1000, 1000),
+    2,
+    'linear',
+    'The exponent k, any real number. Default 2, or 3 for newton and nova.',
+  ),
   julia: moving(
     pointOrOff,
     null,
@@ -104,12 +125,30 @@ export const DYNAMICS_KEYS = {
     'linear',
     'The escape radius. The default is safe for the map and power.',
   ),
+  converge: moving(
+    shortStepOrOff,
+    null,
+    'geometric',
+    'An orbit also ends at a step shorter than this. true is 1e-6. Default: false, but true for newton, nova and magnet.',
+  ),
 };
 
 /** Each is a field of a picture's `view`, beside the camera's center and zoom. */
 export const VIEW_KEYS = {
   'view.rotate': moving(real(-1e9, 1e9), 0, 'linear', 'Degrees that the picture turns clockwise.'),
   'view.flip': moving(choice(false, true), false, 'fade', 'true points the imaginary axis down.'),
+  'view.stretch.amount': moving(
+    real(-LIMITS.stretch, LIMITS.stretch),
+    0,
+    'linear',
+    'Draws the picture 2^amount times as long in one direction, and that much shorter across it. Default 0.',
+  ),
+  'view.stretch.angle': moving(
+    real(-1e9, 1e9),
+    0,
+    'linear',
+    'The direction that is drawn longer, in degrees from the real axis toward the imaginary one.',
+  ),
 };
 
 export const PICTURE_KEYS = {
@@ -123,7 +162,13 @@ export const PICTURE_KEYS = {
     map,
     namedMap('mandelbrot'),
     'blend',
-    "What is iterated: a map's name (default mandelbrot), or a formula such as z^3 - z + c.",
+    "What is iterated: a map's name (default mandelbrot), a formula such as z^3 - z + c, or a list of these to take in turn.",
+  ),
+  function: moving(
+    rootFunction,
+    ROOTS_OF_UNITY,
+    'blend',
+    'With map newton or nova, the function of z whose roots are sought. Default z^k - 1.',
   ),
   ...DYNAMICS_KEYS,
   'view.center': moving(

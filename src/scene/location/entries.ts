@@ -1,4 +1,5 @@
 import type { ExactComplex } from '../../numeric/complex.js';
+import type { Stretch } from '../../numeric/stretch.js';
 import type { Node } from '../yaml/document.js';
 import { parsed, parseReal } from '../values/value-type.js';
 import { parseZoom } from '../values/geometry.js';
@@ -31,6 +32,21 @@ export class Entries {
   read<T>(name: string, parse: (text: string) => T): T | undefined {
     const node = this.nodes.get(name.toLowerCase());
     return node && parsed(node, parse);
+  }
+
+  /** What `make` gives. Its mistake is placed at the value `name`. */
+  within<T>(name: string, make: () => T): T {
+    return parsed({ value: name, place: this.placeOf(name) }, make);
+  }
+
+  /**
+   * The view of a program that makes a pixel's step 2^octaves times as long in the plane's direction
+   * `angle`. That draws the picture longer at right angles to it.
+   */
+  stretch(name: string, octaves: number, angle: number): Stretch | undefined {
+    if (!(Math.abs(octaves) <= LIMITS.stretch))
+      this.unmatched(name, `a stretch by more than 2^${LIMITS.stretch}`);
+    return octaves === 0 ? undefined : { stretchAmount: octaves, stretchAngle: (angle + 90) % 180 };
   }
 
   require(...names: string[]): void {
@@ -104,15 +120,18 @@ export class Entries {
   }
 }
 
-/** Lines of `name: value` or `name = value`. A `[section]` prefixes the names under it. */
-export function lineEntries(source: Source): Entries {
+/**
+ * Lines of `name: value` or `name = value`. A `[section]` prefixes the names under it. A semicolon
+ * starts a comment, except in the value `withSemicolons`.
+ */
+export function lineEntries(source: Source, withSemicolons?: string): Entries {
   const entries = new Entries(source);
   let section = '';
-  const lines = /^[^\S\n]*(?:\[([^\]\n]*)\]|([\w.]+)[^\S\n]*[:=]([^#;\n]*))/gm;
+  const lines = /^[^\S\n]*(?:\[([^\]\n]*)\]|([\w.]+)[^\S\n]*[:=]([^#\n]*))/gm;
   for (const { 0: line, 1: heading, 2: name, 3: rest = '', index } of source.text.matchAll(lines)) {
     if (heading !== undefined) section = `${heading.trim()}.`;
     if (name === undefined) continue;
-    const value = rest.trim();
+    const value = (name === withSemicolons ? rest : rest.split(';', 1)[0]!).trim();
     const start = index + line.length - rest.trimStart().length;
     entries.set(section + name, value.replace(/^"(.*)"$/, '$1'), start, start + value.length);
   }

@@ -1,6 +1,7 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import type { Size } from '../../numeric/size.js';
+import type { Stretch } from '../../numeric/stretch.js';
 import type { Place } from '../messages/mistakes.js';
 
 /** Something in the file that changes its program's picture, and not ours. */
@@ -19,14 +20,16 @@ export interface Location {
   readonly aspect?: number;
   readonly rotate: number;
   readonly flip: boolean;
+  readonly stretch?: Stretch;
   readonly iterations: number | undefined;
-  /** A built-in map's name, or a formula. */
-  readonly map: string;
+  /** A built-in map's name, a formula, or a hybrid of these. */
+  readonly map: string | readonly string[];
   readonly power: number;
   readonly julia?: ExactComplex;
   readonly z0?: ExactComplex;
   /** Only where the radius shapes the set. */
   readonly bailout?: number;
+  readonly converge?: number;
   readonly omissions: readonly Omission[];
 }
 

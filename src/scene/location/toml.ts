@@ -1,8 +1,13 @@
 // Two programs save TOML. Fraktaler 3 keeps its values in tables, and rust-fractal at the top.
 import { createRequire } from 'node:module';
 import type * as Toml from 'smol-toml';
+import { compactText } from '../../numeric/complex.js';
+import { turn } from '../../numeric/stretch.js';
 import { Mistake, type Source } from '../messages/mistakes.js';
+import { quoted } from '../messages/wording.js';
+import { parseReal } from '../values/value-type.js';
 import { Entries } from './entries.js';
+import { folded, FOLDS, mapOf, product, raised, termOf, Z, type Term } from './folds.js';
 import type { Location } from './location.js';
 
 export function readToml(source: Source): Location {
@@ -92,46 +97,48 @@ function rustFractal(entries: Entries): Location {
 }
 
 function fraktaler(entries: Entries, formulas: number): Location {
-  const first = formulaOf(entries, 0);
-  for (let index = 1; index < formulas; index++) {
-    const { map, power } = formulaOf(entries, index);
-    if (map === first.map && power === first.power) continue;
-    const keys = ['abs_x', 'abs_y', 'neg_x', 'neg_y', 'power'].map((k) => `formula.${index}.${k}`);
-    const hybrid = `a hybrid of ${first.map} (power ${first.power}) and ${map} (power ${power})`;
-    entries.unmatched(keys.find((key) => entries.has(key)) ?? 'formula', hybrid);
-  }
-  const stretch = 'transform.stretch_amount';
-  if (entries.number(stretch)) entries.unmatched(stretch, 'a stretched view');
   const unrolled = 'transform.exponential_map';
   if (entries.isOn(unrolled)) entries.omit(unrolled, 'unrolls the view');
   // A reflection keeps the angle on the screen. A flip mirrors the finished picture, angle and all.
   const isUpended = entries.isOn('transform.vertical_flip');
   const angle = entries.number('transform.rotate');
+  const isReflected = entries.isOn('transform.reflect');
+  // The stretch comes before the turn, and is given in hundredths of an octave.
+  const direction = entries.number('transform.stretch_angle') + (isReflected ? -angle : angle);
+  const amount = 'transform.stretch_amount';
+  const steps = Array.from({ length: Math.max(1, formulas) }, (_, n) => stepOf(entries, n));
   return {
     program: 'Fraktaler 3',
     center: entries.point('location.real', 'location.imag'),
     zoom: entries.zoom('location.zoom'),
     rotate: isUpended ? 0 - angle : angle,
-    flip: entries.isOn('transform.reflect') !== isUpended,
+    flip: isReflected !== isUpended,
+    stretch: entries.stretch(amount, entries.number(amount) / 100, direction),
     iterations: entries.iterations('bailout.iterations') ?? 1024,
-    ...first,
+    ...mapOf(entries, 'formula.0.opcodes', steps),
     omissions: entries.omissions,
   };
 }
 
-const NAMED_BASES: Readonly<Record<string, string>> = {
-  're(z) + i*im(z)': 'mandelbrot',
-  're(z) - i*im(z)': 'tricorn',
-  'abs(re(z)) + i*abs(im(z))': 'burning-ship',
-};
+function afterOpcodes(text: string): Term {
+  const words = text.trim().split(/\s+/);
+  if (words.pop() !== 'add') throw new Mistake('opcodes must end with add. Add it.');
+  let [z, stored] = [Z, Z];
+  for (const word of words) {
+    const [fold, degrees] = [FOLDS.find((name) => name === word), /^rot\{(.*)\}$/.exec(word)?.[1]];
+    if (fold) z = folded(z, fold);
+    else if (word === 'store') stored = z;
+    else if (word === 'sqr') z = raised(z, 2);
+    else if (word === 'mul') z = product(z, stored);
+    else if (degrees) z = product(termOf(compactText(turn(parseReal(degrees)))), z);
+    else throw new Mistake(`the opcode ${quoted(word)} has no match here. Use a location without it.`);
+  }
+  return z;
+}
 
-/** Each part of z may lose its sign, and then be negated, before the power is taken. */
-function formulaOf(entries: Entries, index: number): Pick<Location, 'map' | 'power'> {
+/** Without opcodes, each part of z may lose its sign, and then be negated, before the power is taken. */
+function stepOf(entries: Entries, index: number): Term {
   const key = (name: string): string => `formula.${index}.${name}`;
-  const opcodes = entries.read(key('opcodes'), String);
-  if (opcodes) entries.unmatched(key('opcodes'), `the formula "${opcodes}"`);
-  const on = (name: string): boolean => entries.isOn(key(name));
-  const re = `${on('neg_x') ? '-' : ''}${on('abs_x') ? 'abs(re(z))' : 're(z)'}`;
-  const base = `${re} ${on('neg_y') ? '-' : '+'} i*${on('abs_y') ? 'abs(im(z))' : 'im(z)'}`;
-  return { map: NAMED_BASES[base] ?? `(${base})^k + c`, power: entries.power(key('power')) };
+  const folds = FOLDS.filter((fold) => entries.isOn(key(fold.replace(/.$/, '_$&'))));
+  return entries.read(key('opcodes'), afterOpcodes) ?? raised(folded(Z, ...folds), entries.power(key('power')));
 }

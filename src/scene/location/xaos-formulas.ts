@@ -2,7 +2,7 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 
 export interface XaosFormula {
-  /** A formula of z, c and k. */
+  /** A formula of z, prev, c and k. */
   readonly step: string;
   /** The built-in map that the step spells out. */
   readonly map?: string;
@@ -15,6 +15,12 @@ export interface XaosFormula {
   readonly isSwapped?: boolean;
   /** A formula with a seed shows that seed's Julia set, unless the file says otherwise. */
   readonly seed?: ExactComplex;
+  /** The seed of a formula that shows a Julia set only if the file says so. */
+  readonly idleSeed?: ExactComplex;
+  /** For Newton's method: the step at which an orbit ends. It has no escape radius. */
+  readonly converge?: number;
+  /** Whether an orbit also ends as it comes near 1. */
+  readonly endsAtOne?: boolean;
   /** The usual escape radius, where a larger one gives another set. */
   readonly radius?: number;
   /** Whether an orbit that starts beyond that radius often comes back within it. */
@@ -35,6 +41,18 @@ function barnsley(step: string, re: string, im: string): XaosFormula {
   return { step, startsAtZero: true, seed: { re, im }, radius: 2, returns: true };
 }
 
+const newton = (power: number): XaosFormula => ({
+  step: '((k - 1)*z + (1/z)^(k - 1))/k + c',
+  map: 'nova',
+  power,
+  startsAtZero: true,
+  isSwapped: true,
+  idleSeed: { re: '1.0199502202048319698', im: '0' },
+  converge: 1e-3,
+});
+
+const magnet = (step: string): XaosFormula => ({ step, startsAtZero: true, endsAtOne: true });
+
 export const FORMULAS: ReadonlyMap<string, XaosFormula> = new Map([
   ['mandel', mandel(2)],
   ...[3, 4, 5, 6, 9].map((power) => [`mandel${power}`, mandel(power)] as const),
@@ -50,6 +68,11 @@ export const FORMULAS: ReadonlyMap<string, XaosFormula> = new Map([
       radius: 2,
     },
   ],
+  ['newton', newton(3)],
+  ['newton4', newton(4)],
+  ['magnet', magnet('((z^2 + c - 1)/(2*z + c - 2))^2')],
+  ['magnet2', magnet('((z^3 + (c - 1)*(3*z + c - 2))/(3*z^2 + (c - 2)*(3*z + c - 1) + 1))^2')],
+  ['phoenix', { step: 'z^2 + re(c) + im(c)*prev', seed: { re: '0.56667', im: '-0.5' }, radius: 2 }],
   ['barnsley', barnsley(`c*(z - ${sign('re(z)')})`, '-0.6', '1.1')],
   ['barnsley2', barnsley(`c*(z - ${sign('im(z*c)')})`, '-0.6', '1.1')],
   ['barnsley3', barnsley('z^2 - 1 + c*(re(z) - abs(re(z)))/2', '0', '0.4')],
@@ -65,8 +88,7 @@ export const FORMULAS: ReadonlyMap<string, XaosFormula> = new Map([
 ]);
 
 const UNDRAWN: Readonly<Record<string, string>> = {
-  'newton newton4 magnet magnet2': 'colors orbits that converge',
-  'phoenix octo manowar spider beryl': 'carries a second value beside z',
+  'octo manowar spider beryl': 'carries a second value beside z',
   'sier goldsier carpet carpet4 koch hornflake circle7 clock': 'has an escape test of its own',
 };
 

@@ -4,9 +4,10 @@ import { quoted } from '../messages/wording.js';
 import type { Entries } from './entries.js';
 import type { Location } from './location.js';
 import { FORMULAS, PLANES, whyUndrawn, type XaosFormula } from './xaos-formulas.js';
-import { checked, translated } from './xaos-user-formula.js';
+import { checked } from './formula-text.js';
+import { translated } from './xaos-user-formula.js';
 
-type Fractal = Pick<Location, 'map' | 'power' | 'julia' | 'z0' | 'bailout'>;
+type Fractal = Pick<Location, 'map' | 'power' | 'julia' | 'z0' | 'bailout' | 'converge'>;
 /** A number, or a formula of the point under the pixel, which is `c`. */
 type Point = ExactComplex | string;
 
@@ -17,16 +18,21 @@ const USUAL_USER_FORMULA = '(abs(re(z)) + i*abs(im(z)))^2 + c';
 
 /** A start that no orbit is likely to meet again, and a factor that is 1 there and all but 0 elsewhere. */
 const MARK = '0.3125';
-const AT_MARK = `1e-18/(z - ${MARK} + 1e-18)`;
+const atMark = (name: string): string => `1e-18/(${name} - ${MARK} + 1e-18)`;
+
+/** A magnet's orbit ends past the one radius, or within the other of 1. Only that follows the bailout. */
+const MAGNET = { outer: 100, inner: 0.1 };
+/** Newton's orbits come back from any distance. */
+const NO_RADIUS = 1e150;
 
 function term(point: Point): string {
   const text = typeof point === 'string' ? point : complexText(point);
   return text === 'c' ? text : `(${text})`;
 }
 
-/** `formula` with other formulas in place of z and c. */
-function substituted(formula: string, z: string, c: string): string {
-  return formula.replace(/\b[zc]\b/g, (name) => (name === 'z' ? z : c));
+/** `formula` with other formulas in place of some of its names. */
+function substituted(formula: string, names: Readonly<Record<string, string>>): string {
+  return formula.replace(/\b(z|c|prev)\b/g, (name) => names[name] ?? name);
 }
 
 function formulaOf(entries: Entries): XaosFormula {
@@ -46,7 +52,7 @@ function orbitOf(entries: Entries, formula: XaosFormula): [start: Point, paramet
     const hasSeed = entries.has('juliaseed.1');
     return [
       plane,
-      hasSeed ? entries.point('juliaseed.1', 'juliaseed.2') : (formula.seed ?? ORIGIN),
+      hasSeed ? entries.point('juliaseed.1', 'juliaseed.2') : (formula.seed ?? formula.idleSeed ?? ORIGIN),
     ];
   }
   const nudge = entries.offset('perturbation.1', 'perturbation.2');
@@ -55,28 +61,34 @@ function orbitOf(entries: Entries, formula: XaosFormula): [start: Point, paramet
 }
 
 /** The start that a user's formula may bring, which is a formula of its c. */
-function userStart(entries: Entries, parameter: Point): Point | undefined {
+function userStart(entries: Entries, step: string, parameter: Point): Point | undefined {
   if (entries.read('formula.1', (text) => text.toLowerCase()) !== 'user') return undefined;
   const start = entries.read('usrformInit.1', translated);
   if (start === undefined) return undefined;
   if (/\bz\b/.test(start)) entries.unmatched('usrformInit.1', 'a start that depends on z');
+  // XaoS would not take this start for the point before z1.
+  if (/\bprev\b/.test(`${start} ${step}`)) entries.unmatched('usrformInit.1', 'a start beside p');
   return /^-?[\d.]+$/.test(start)
     ? { re: start, im: '0' }
-    : substituted(start, '', term(parameter));
+    : substituted(start, { c: term(parameter) });
 }
 
 export function fractalOf(entries: Entries): Fractal {
   const formula = formulaOf(entries);
-  const { step, map = step, power = 2 } = formula;
-  const [first, second] = orbitOf(entries, formula);
-  const parameter = formula.isSwapped ? first : second;
-  const start = userStart(entries, parameter) ?? (formula.isSwapped ? second : first);
   const scale = Math.sqrt(entries.number('bailout.1', USUAL_BAILOUT) / USUAL_BAILOUT);
   if (!(scale >= 1e-3 && scale <= 1e50)) {
     entries.refuse('bailout.1', 'the bailout is out of range. Use one from 0.0001 to 1e100.');
   }
+  // With converge, orbits that settle elsewhere would end too. This term throws out only those near 1.
+  const depth = `${MAGNET.inner / scale} - abs(z - 1)`;
+  const step = formula.step + (formula.endsAtOne ? ` + 1e12*(${depth} + abs(${depth}))` : '');
+  const { map = step, power = 2, converge } = formula;
+  const [first, second] = orbitOf(entries, formula);
+  const parameter = formula.isSwapped ? first : second;
+  const start = userStart(entries, step, parameter) ?? (formula.isSwapped ? second : first);
   const radius = formula.radius ?? (scale < 1 ? 2 : undefined);
-  const bailout = radius && radius * scale;
+  const bailout = converge ? NO_RADIUS : formula.endsAtOne ? MAGNET.outer : radius && radius * scale;
+  const common = { power, bailout, converge };
   const rewritten = (text: string): string => entries.read('view', () => checked(text))!;
   // XaoS tests the start too. This term is 0 within the radius, and throws the orbit out beyond it.
   const fence = (point: string): string => {
@@ -85,19 +97,21 @@ export function fractalOf(entries: Entries): Fractal {
   };
 
   if (start === 'c' && typeof parameter !== 'string') {
-    return { map: map + fence('z'), power, bailout, julia: parameter };
+    const isNewton = map === 'nova' && parameter === ORIGIN;
+    return { map: isNewton ? 'newton' : map + fence('z'), ...common, julia: parameter };
   }
   if (typeof start !== 'string') {
     const z0 = start === ORIGIN && !formula.isSwapped ? undefined : start;
-    const moved = parameter === 'c' ? map : rewritten(substituted(step, 'z', term(parameter)));
-    return { map: moved, power, bailout, z0 };
+    const moved = parameter === 'c' ? map : rewritten(substituted(step, { c: term(parameter) }));
+    return { map: moved, ...common, z0 };
   }
   // Our orbits start at one number. Measured from XaoS's start, z escapes when XaoS's does, and a
   // polynomial stays one. But that moves the escape circle, so where it matters the first z is swapped.
-  if (!bailout) {
-    const shifted = substituted(step, `(z + ${term(start)})`, term(parameter));
-    return { map: rewritten(`${shifted} - ${term(start)}`), power };
+  if (!bailout || converge) {
+    const shifted = substituted(step, { z: `(z + ${term(start)})`, c: term(parameter) });
+    return { map: rewritten(`${shifted} - ${term(start)}`), ...common };
   }
-  const swapped = substituted(step, `(z + (${start} - z)*${AT_MARK})`, term(parameter));
-  return { map: rewritten(swapped + fence(start)), power, bailout, z0: { re: MARK, im: '0' } };
+  const swap = (name: string): string => `(${name} + (${start} - ${name})*${atMark(name)})`;
+  const swapped = substituted(step, { z: swap('z'), prev: swap('prev'), c: term(parameter) });
+  return { map: rewritten(swapped + fence(start)), ...common, z0: { re: MARK, im: '0' } };
 }

@@ -1,9 +1,10 @@
 // Rewrites a formula that was typed into XaoS in our formula language.
-import { FormulaError, MAX_FORMULA_LENGTH, parseFormula } from '../../formula/parse.js';
+import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
 import { FUNCTIONS } from '../../formula/tree.js';
 import { Mistake } from '../messages/mistakes.js';
 import { plainSigns } from '../values/numbers.js';
 import { quoted } from '../messages/wording.js';
+import { checked } from './formula-text.js';
 
 /** `A` and `B` are the first and second value. */
 const CALLS: ReadonlyMap<string, string> = new Map([
@@ -21,27 +22,12 @@ const CALLS: ReadonlyMap<string, string> = new Map([
 
 const NAMES: ReadonlyMap<string, string> = new Map([
   ...['z', 'c', 'i', 'e', 'pi'].map((name) => [name, name] as const),
+  ['p', 'prev'],
   ['pi_2', '(pi/2)'],
   ['pi2', '(2*pi)'],
 ]);
 
-const MEANINGS: ReadonlyMap<string, string> = new Map([
-  ['p', ', the z of the step before,'],
-  ['n', ', the number of the step,'],
-]);
-
 const OTHER = 'Use a location without it.';
-
-/** Throws a `Mistake` if it is no formula of ours, or too large for one. */
-export function checked(formula: string): string {
-  try {
-    parseFormula(formula, []);
-    return formula;
-  } catch (error) {
-    if (!(error instanceof FormulaError)) throw error;
-    throw new Mistake(`this formula cannot be drawn here: ${error.message}.`);
-  }
-}
 
 /** XaoS parts values with `;`, writes a complex number as `{re;im}`, and may leave out `*`. */
 export function translated(text: string): string {
@@ -80,7 +66,7 @@ export function translated(text: string): string {
     if (call && tokens.shift() === '(') return filled(call, ')');
     const name = NAMES.get(token);
     if (name) return name;
-    const meaning = MEANINGS.get(token) ?? '';
+    const meaning = token === 'n' ? ', the number of the step,' : '';
     throw new Mistake(`${quoted(token)}${meaning} in a formula has no match here. ${OTHER}`);
   }
 

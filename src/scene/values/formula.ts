@@ -1,4 +1,3 @@
-import { findMap, formulaMap, MAPS, type MapDefinition } from '../../formula/maps.js';
 import { FormulaError, parseFormula, RESERVED_NAMES } from '../../formula/parse.js';
 import type { Formula } from '../../formula/tree.js';
 import type { ExactComplex } from '../../numeric/complex.js';
@@ -13,16 +12,8 @@ export interface SceneMap {
   /** A built-in map's name, or the formula as typed. */
   readonly name: string;
   readonly formula: Formula;
-}
-
-const MAP_NAMES = Object.entries(MAPS).flatMap(([name, { aliases }]) => [name, ...aliases]);
-
-export function namedMap(name: string): SceneMap {
-  return { name, formula: findMap(name)!.formula };
-}
-
-export function definitionOf({ name, formula }: SceneMap): MapDefinition {
-  return findMap(name) ?? formulaMap(formula);
+  /** The maps that a hybrid takes in turn. */
+  readonly steps?: readonly SceneMap[];
 }
 
 /** With typographic signs, such as × and ², made plain. */
@@ -46,7 +37,7 @@ function placed(error: FormulaError, node: Node): Mistake {
 }
 
 /** A formula of z and c, or one of some names. `what` is what a message calls such a name. */
-function formulaOr(
+export function formulaOr(
   what: string,
   names: readonly string[],
   named: (name: string) => SceneMap,
@@ -70,8 +61,6 @@ function formulaOr(
     },
   };
 }
-
-export const map = formulaOr('map', MAP_NAMES, namedMap, 'z^3 - z + c');
 
 /** A formula, or a word that stands for one. */
 export const namedFormula = (formulas: Readonly<Record<string, string>>): PictureType<SceneMap> =>

@@ -3,6 +3,7 @@ import type { DeviceKernel } from './device.js';
 import { SAFE_FACTOR } from './print.js';
 
 export const TOO_DEEP = "are too deep for the GPU's single precision";
+export const CONVERGES = "end by convergence, in steps too short for the GPU's single precision";
 
 /**
  * Drivers kill a dispatch after about 2 s. These bound its operations if no orbit escapes: in all,

@@ -3,7 +3,7 @@ import { norm } from '../../../formula/complex-algebra.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Mask, Vec } from '../../language/values.js';
 import { allowsBla, needsDerivatives } from '../../measures/measurer.js';
-import { readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
+import { byPhase, readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
 import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
 import { BLA_PART, blaAt, blaLength, BLOCK, BLOCK_STEPS, KIND, pointIn } from './layout.js';
@@ -119,11 +119,11 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
     const left = algebra.add(here, unscaled(offset!));
     lanes.before.set(lanes.sizeOf(left), moving);
     lanes.leave(left, moving);
-    const next = stepNearby(
+    const next = byPhase(
       step.formula,
-      arithmetic,
-      { reference: here, offset: offset!, derivatives },
-      nearbyC,
+      () => lanes.phase(done.spread()),
+      (formula) =>
+        stepNearby(formula, arithmetic, { reference: here, offset: offset!, derivatives }, nearbyC),
     );
     state.set([next.offset, ...next.derivatives], moving);
     const taken = lanes.taken.get().add(moving.keep(1));
@@ -166,22 +166,27 @@ function stepWide(lanes: Lanes, chosen: Mask, start: Vec): void {
   const inputs = readInputs(k, step, plane.inputs).map(
     ([name, value]) => [name, widened(value)] as const,
   );
-  const next = stepNearby(
+  const arithmetic = { algebra: wideAlgebra(k), inputs, scale: 1, inverseScale: 1 };
+  const nearbyZ = {
+    reference: widenedAll(reference.get())[0]!,
+    offset: widenedAll(lanes.z.get())[0]!,
+    derivatives: widenedAll(lanes.derivatives.get()),
+  };
+  const nearbyC = {
+    reference: widened(lanes.referenceC),
+    offset: widenedAll(c)[0]!,
+    derivatives: widenedAll(cDerivatives),
+  };
+  const next = byPhase(
     step.formula,
-    { algebra: wideAlgebra(k), inputs, scale: 1, inverseScale: 1 },
-    {
-      reference: widenedAll(reference.get())[0]!,
-      offset: widenedAll(lanes.z.get())[0]!,
-      derivatives: widenedAll(lanes.derivatives.get()),
-    },
-    {
-      reference: widened(lanes.referenceC),
-      offset: widenedAll(c)[0]!,
-      derivatives: widenedAll(cDerivatives),
+    () => lanes.phase(),
+    (formula) => {
+      const { offset, derivatives } = stepNearby(formula, arithmetic, nearbyZ, nearbyC);
+      return { z: narrowed(k, [offset]), derivatives: narrowed(k, derivatives) };
     },
   );
-  lanes.z.set(narrowed(k, [next.offset]), chosen);
-  if (needsDerivatives(measures)) lanes.derivatives.set(narrowed(k, next.derivatives), chosen);
+  lanes.z.set(next.z, chosen);
+  if (needsDerivatives(measures)) lanes.derivatives.set(next.derivatives, chosen);
   lanes.taken.set(k.vec(1), chosen);
 }
 
@@ -217,11 +222,16 @@ function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
  * they are all but certain not to recur under another exponent.
  */
 function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
-  const [markRe, markIm, due] = lanes.mark.get() as [Vec, Vec, Vec];
-  const settled = norm({ re: re.sub(markRe), im: im.sub(markIm) }).less(SETTLED);
+  const [markRe, markIm, due, markPhase] = lanes.mark.get() as [Vec, Vec, Vec, Vec?];
+  const gap = norm({ re: re.sub(markRe), im: im.sub(markIm) });
+  const phase = markPhase && lanes.phase();
+  const settled = (phase ? gap.add(phase.sub(markPhase).abs()) : gap).less(SETTLED);
   lanes.live.set(lanes.live.get().andNot(chosen.and(settled)));
   const count = lanes.count.get();
-  lanes.mark.set([re, im, count.mul(1.25)], chosen.and(count.atLeast(due)));
+  lanes.mark.set(
+    [re, im, count.mul(1.25), ...(phase ? [phase] : [])],
+    chosen.and(count.atLeast(due)),
+  );
 }
 
 /** Whether z = reference + δ is so much smaller than δ that the sum is losing its digits. */

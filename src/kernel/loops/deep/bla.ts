@@ -3,11 +3,12 @@ import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import { dualAlgebra } from '../../../formula/derivatives.js';
 import { degreeOf } from '../../../formula/polynomial.js';
 import type { StepShape } from '../../../formula/step.js';
+import type { Formula } from '../../../formula/tree.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder, Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Vec } from '../../language/values.js';
-import { directionsOf, readInputs } from '../../orbit.js';
+import { byPhase, directionsOf, phaseAfter, readInputs } from '../../orbit.js';
 import {
   blaAt,
   blaLength,
@@ -63,6 +64,7 @@ function logLeastStretch(map: Scaled): Vec {
 function linearized(
   k: Builder,
   step: StepShape,
+  formula: Formula,
   constants: [string, WidePoint][],
   z: WidePoint,
 ): Bla {
@@ -87,7 +89,7 @@ function linearized(
       },
     ]),
   );
-  const { derivatives } = evaluate(step.formula, dualAlgebra(watching, 2 * columns), names);
+  const { derivatives } = evaluate(formula, dualAlgebra(watching, 2 * columns), names);
   const [byZ, byC] = [
     narrowed(k, derivatives.slice(0, columns)),
     narrowed(k, derivatives.slice(columns)),
@@ -109,6 +111,8 @@ const SIGNATURE = {
   cIm: 'real',
   radius: 'real',
   inputs: 'f64',
+  /** For a hybrid, the phase of each block's first step. */
+  phases: 'f64',
   blas: 'f64',
 } as const;
 
@@ -116,7 +120,7 @@ const SIGNATURE = {
 export const blaLeavesKernel: Kernel<typeof SIGNATURE, StepShape> = {
   name: 'blaLeaves',
   signature: SIGNATURE,
-  build(k, { blocks, count, leaves, cRe, cIm, radius, inputs, blas }, step) {
+  build(k, { blocks, count, leaves, cRe, cIm, radius, inputs, phases, blas }, step) {
     const constants = [...readInputs(k, step, inputs), ['c', { re: cRe, im: cIm }] as const].map(
       ([name, value]): [string, WidePoint] => [name, widened(value)],
     );
@@ -124,11 +128,17 @@ export const blaLeavesKernel: Kernel<typeof SIGNATURE, StepShape> = {
       const start = exists.keep(index).mul(BLOCK.length);
       const steps = blocks.gather(start, BLOCK.steps);
       const first = widened(pointIn(blocks, start), blocks.gather(start, BLOCK.exponent));
-      const bla = new Bundle(k, linearized(k, step, constants, first));
+      const stepFrom = (z: WidePoint, taken: Vec | number): Bla =>
+        byPhase(
+          step.formula,
+          () => phaseAfter(step, phases.gather(exists.keep(index)).add(taken)),
+          (formula) => linearized(k, step, formula, constants, z),
+        );
+      const bla = new Bundle(k, stepFrom(first, 0));
       k.repeat(BLOCK_STEPS - 1, 1, (before) => {
         const taken = before.add(1).spread();
         const z = widened(pointIn(blocks, start.add(taken.twice())));
-        bla.set(merged(bla.get(), linearized(k, step, constants, z)), taken.less(steps));
+        bla.set(merged(bla.get(), stepFrom(z, taken)), taken.less(steps));
       });
       const kind = blocks.gather(start, BLOCK.kind);
       bla.set(endingWithin(bla.get(), roomAtRim(blocks, start, radius)), kind.atLeast(KIND.rim));

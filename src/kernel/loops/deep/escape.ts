@@ -1,3 +1,4 @@
+import { periodOf } from '../../../formula/hybrid.js';
 import type { Kernel } from '../../language/builder.js';
 import { List } from '../../language/bundles.js';
 import { channelIn, channelsOf } from '../../measures/field.js';
@@ -35,7 +36,7 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
         index,
         count: zero,
         block: zero,
-        mark: [k.vec(4), zero, zero],
+        mark: [k.vec(4), zero, zero, ...(periodOf(shape.step.formula) > 1 ? [zero] : [])],
         c: offset,
         ...start,
         carried: measurer.start(),

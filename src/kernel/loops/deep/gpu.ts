@@ -1,8 +1,9 @@
 /** Perturbation in single precision: one orbit a thread, as an offset δ from a reference orbit. */
 import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import { dualAlgebra } from '../../../formula/derivatives.js';
+import { periodOf } from '../../../formula/hybrid.js';
 import { perturbationAlgebra, type Perturbed } from '../../../formula/perturbation.js';
-import { contains } from '../../../formula/tree.js';
+import { contains, type Formula } from '../../../formula/tree.js';
 import { printGpuJs } from '../../backends/gpu/print-gpu-js.js';
 import { OUT_OF_RANGE } from '../../backends/gpu/print.js';
 import { printedByShape } from '../../backends/gpu/printed.js';
@@ -11,7 +12,15 @@ import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Vec } from '../../language/values.js';
 import { Measurer, needsDerivatives } from '../../measures/measurer.js';
-import { extentOf, readInputs, times, vectorAlgebra, type Point, type State } from '../../orbit.js';
+import {
+  byPhase,
+  extentOf,
+  readInputs,
+  times,
+  vectorAlgebra,
+  type Point,
+  type State,
+} from '../../orbit.js';
 import { axesFor, MEASURING, PLANE, planePoint } from '../escape/plane.js';
 import { trace } from '../escape/trace.js';
 import { threadPoint, threadResults, THREADS, type Portion } from '../threads.js';
@@ -33,10 +42,11 @@ const SIGNATURE = {
   unit: 'real',
   pivotRe: 'real',
   pivotIm: 'real',
-  /** Points measured from the pivot: the center's orbit, then the pivot's, from `restart` to `last`. */
+  /** Points measured from the pivot: the center's orbit, up to `last`, then the pivot's. */
   orbit: 'f32',
-  restart: 'real',
   last: 'real',
+  /** For each phase, the first and the last point of the pivot's orbit. */
+  restarts: 'f32',
   powers: 'f32',
 } as const;
 
@@ -60,7 +70,7 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
   name: 'gpuDeep',
   signature: SIGNATURE,
   build(k, plane, shape) {
-    const { orbit, restart, last, powers, unit } = plane;
+    const { orbit, restarts, last, powers, unit } = plane;
     const { step, julia, measures } = shape;
     const algebra = vectorAlgebra(k);
     const zero = algebra.constant(0, 0);
@@ -84,6 +94,10 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
       ? new Floating(k, { powers, unit, floor }, axes.map(ofZ))
       : undefined;
     const [index, underflowed] = [k.variable(k.vec(0)), k.variable(exists.andNot(exists))];
+    const [end, phase] = [k.variable(last), k.variable(k.vec(0))];
+    const period = periodOf(step.formula);
+    const inPhase = <T>(compute: (formula: Formula) => T): T =>
+      byPhase(step.formula, () => phase.get(), compute);
 
     const c = { re: plane.fixedRe, im: plane.fixedIm };
     const measurer = new Measurer(k, measures, plane.settings);
@@ -100,8 +114,9 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
         const value = algebra.add(nearby.reference, times(nearby.offset, offset.factors.scale));
         return [name, { value, derivatives: moving.get(name) ?? axes.map(() => zero) }];
       });
+      const slopes = slopeAlgebra(algebra, axes.length);
       derivatives.mantissas.set(
-        evaluate(step.formula, slopeAlgebra(algebra, axes.length), new Map(duals)).derivatives,
+        inPhase((formula) => evaluate(formula, slopes, new Map(duals)).derivatives),
       );
     }
 
@@ -114,7 +129,15 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
         ['c', { reference: c, offset: times(ofC(point), pixel) }],
       ]);
       if (derivatives) advanceDerivatives(derivatives, names);
-      const next = evaluate(step.formula, perturbationAlgebra(algebra, scale, inverseScale), names);
+      const perturbed = perturbationAlgebra(algebra, scale, inverseScale);
+      const next = inPhase((formula) => ({ offset: evaluate(formula, perturbed, names).offset }));
+      if (period > 1)
+        phase.set(
+          phase
+            .get()
+            .less(period - 1)
+            .keep(phase.get().add(1)),
+        );
       offset.mantissas.set([next.offset]);
       if (julia) underflowed.set(underflowed.get().or(extentOf([next.offset]).less(FAINTEST)));
 
@@ -123,10 +146,11 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
       const z = algebra.add(pointAt(there), delta);
       index.set(there);
       // Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit.
-      const ended = there.atLeast(there.below(restart, restart.sub(1), last));
+      const ended = there.atLeast(end.get());
       k.when(ended.or(extentOf([z]).less(extentOf([delta]))).any(), () => {
         offset.values = [z];
-        index.set(restart);
+        index.set(restarts.gather(phase.get().twice()));
+        end.set(restarts.gather(phase.get().twice(), 1));
       });
       const reached = algebra.add(z, pivot);
       carried.set(measurer.step(carried.get(), { z: reached, c: ownC }));

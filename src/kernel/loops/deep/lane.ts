@@ -19,8 +19,8 @@ export const DEEP_PLANE = {
   pivotRe: 'real',
   pivotIm: 'real',
   blocks: 'f64',
-  /** The block where the pivot's own orbit begins. */
-  restart: 'real',
+  /** For each phase, the block where the pivot's own orbit begins. */
+  restarts: 'f64',
   blas: 'f64',
   leaves: 'real',
   /** What the measures make of each BLA's steps. See summaries.ts. */
@@ -31,7 +31,7 @@ export interface Lane {
   readonly index: Vec;
   readonly count: Vec;
   readonly block: Vec;
-  /** For finding cycles: the two parts of δ at an earlier rebasing, and the count at which to renew it. */
+  /** For finding cycles: the two parts of δ at an earlier rebasing, the count at which to renew them, and a hybrid's phase. */
   readonly mark: Vec[];
   readonly c: Scaled;
   readonly z: Scaled;

@@ -4,13 +4,14 @@
  * advance.ts moves them.
  */
 import { norm } from '../../../formula/complex-algebra.js';
+import { periodOf } from '../../../formula/hybrid.js';
 import { escape } from '../../endings/escape.js';
 import type { Builder, Inputs } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Mask, Vec } from '../../language/values.js';
 import type { Variable } from '../../language/variable.js';
 import { Measurer, type Carried } from '../../measures/measurer.js';
-import { vectorAlgebra, type Point } from '../../orbit.js';
+import { phaseAfter, vectorAlgebra, type Point } from '../../orbit.js';
 import { screenAxes, zeroLike, type DEEP_PLANE, type DeepShape, type Lane } from './lane.js';
 import { inUnitsOf, type Scaled } from './scaled.js';
 
@@ -100,7 +101,14 @@ export class Lanes {
   /** Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit. */
   rebase(chosen: Mask, z: Scaled): void {
     this.z.set(z, chosen);
-    this.block.set(this.plane.restart, chosen);
+    const { restarts } = this.plane;
+    const isHybrid = periodOf(this.shape.step.formula) > 1;
+    this.block.set(isHybrid ? restarts.gather(chosen.keep(this.phase())) : restarts.at(0), chosen);
+  }
+
+  /** Of a hybrid, so many steps into the present block. */
+  phase(taken: Vec | number = 0): Vec {
+    return phaseAfter(this.shape.step, this.count.get().add(taken));
   }
 
   get referenceC(): Point {

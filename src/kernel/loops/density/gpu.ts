@@ -44,8 +44,8 @@ const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
     const live = shape.cardioid ? exists.andNot(inCardioidOrBulb(c)) : exists;
     const { remaining, last } = trace(
       k,
-      ({ value }) => ({ value: step(value, c), derivatives: [] }),
-      { state: { value: z0, derivatives: [] }, live, count: k.vec(0) },
+      (z) => step.next(z, c),
+      { state: step.start(z0), live, count: k.vec(0) },
       limit,
       escapeTest(inputs),
     );

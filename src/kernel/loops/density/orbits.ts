@@ -4,9 +4,17 @@ import { norm } from '../../../formula/complex-algebra.js';
 import type { StepShape } from '../../../formula/step.js';
 import type { Endings } from '../../endings/table.js';
 import type { Builder, Inputs } from '../../language/builder.js';
+import { Bundle } from '../../language/bundles.js';
 import { atan2, largest } from '../../language/elementary.js';
 import type { Mask, Vec } from '../../language/values.js';
-import { readInputs, stepFunction, vectorAlgebra, type Point } from '../../orbit.js';
+import {
+  readInputs,
+  startState,
+  stepFunction,
+  vectorAlgebra,
+  type Point,
+  type State,
+} from '../../orbit.js';
 
 export interface DensityShape {
   readonly step: StepShape;
@@ -48,13 +56,21 @@ export const SCREEN = {
 /** A flame's colors are whole numbers up to this, so that its sums are too. */
 export const COLOR_LEVELS = 1023;
 
+export interface OrbitStep {
+  start(z0: Point): State;
+  next(z: State, c: Point): State;
+}
+
 export function orbitStep(
   k: Builder,
   { inputs }: Inputs<typeof ORBITS>,
   shape: DensityShape,
-): (z: Point, c: Point) => Point {
+): OrbitStep {
   const step = stepFunction(k, shape.step, inputs, 0);
-  return (z, c) => step({ value: z, derivatives: [] }, { value: c, derivatives: [] }).value;
+  return {
+    start: (value) => startState(k, shape.step, { value, derivatives: [] }),
+    next: (z, c) => step(z, { value: c, derivatives: [] }),
+  };
 }
 
 /** How far each channel follows an orbit that escapes at step `count`: 0 if it does not take it. */
@@ -75,18 +91,17 @@ export function lengthsOf(
 export function followOrbit(
   k: Builder,
   inputs: Inputs<typeof ORBITS>,
-  step: (z: Point, c: Point) => Point,
+  step: OrbitStep,
   { c, z0, longest }: { c: Point; z0: Point; longest: Vec },
   visit: (z: Point, before: Vec) => void,
 ): void {
-  const [re, im] = [k.variable(z0.re), k.variable(z0.im)];
+  const state = new Bundle(k, step.start(z0));
   k.repeat(inputs.limit, 1, (steps, proceedIf) => {
     const before = steps.spread();
     proceedIf(before.less(longest).any());
-    const z = step({ re: re.get(), im: im.get() }, c);
-    re.set(z.re);
-    im.set(z.im);
-    k.when(inputs.skip.less(steps.add(1)), () => visit(z, before));
+    const z = step.next(state.get(), c);
+    state.set(z);
+    k.when(inputs.skip.less(steps.add(1)), () => visit(z.value, before));
   });
 }
 

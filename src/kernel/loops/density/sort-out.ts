@@ -39,11 +39,11 @@ export const escapesKernel: Kernel<typeof ESCAPES, DensityShape> = {
         const [c, value] = [cAt(inputs, at), { re: inputs.zRe.load(at), im: inputs.zIm.load(at) }];
         return {
           c,
-          z: { value, derivatives: [] },
+          z: step.start(value),
           bounded: shape.cardioid ? inCardioidOrBulb(c) : undefined,
         };
       },
-      step: (z, c) => ({ value: step(z.value, c), derivatives: [] }),
+      step: (z, c) => step.next(z, c),
       measure: ({ count }) => [count],
       outputs: [inputs.escapes],
     });

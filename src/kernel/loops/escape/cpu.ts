@@ -6,7 +6,7 @@ import type { Target } from '../../language/program.js';
 import type { Vec } from '../../language/values.js';
 import { channelIn, channelsOf } from '../../measures/field.js';
 import { Measurer, namesIn, needsDerivatives } from '../../measures/measurer.js';
-import type { Point, State } from '../../orbit.js';
+import { withDerivativesOf, type Point, type State } from '../../orbit.js';
 import { MEASURING, PLANE, planeOrbits, SAMPLES, type EscapeShape } from './plane.js';
 import { recall } from './recall.js';
 import { fitSeries, PATCH, seriesOf, STEPS_BETWEEN_CHECKS } from './series.js';
@@ -86,7 +86,8 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
         const end = orbits.end(last, c);
         if (!checkpoint) return measurer.finish(end, measurer.start());
         // With derivatives a step may round otherwise, so they go in, though none comes out.
-        const step = (value: Point): Point => orbits.step({ ...last.state, value }, c).value;
+        const step = (z: State): State =>
+          withDerivativesOf(orbits.step(withDerivativesOf(z, last.state), c));
         const steps = live.keep(last.count.sub(checkpoint.count));
         const again = { from: checkpoint.z, c, steps, limit, window, step };
         return measurer.finish(end, recall(k, measurer, again));

@@ -5,7 +5,7 @@ import type { StepShape } from '../../../formula/step.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder } from '../../language/builder.js';
 import { selectParts } from '../../language/structures.js';
-import { namesOf, vectorAlgebra, type State } from '../../orbit.js';
+import { byPhase, namesOf, vectorAlgebra, type State } from '../../orbit.js';
 
 /**
  * The w with the greatest real part of all the e^w that a step from z computes. Where the step
@@ -36,6 +36,14 @@ export function leadingExponent(
       return base.power(a, b);
     },
   };
-  evaluate(shape.formula, watching, namesOf(k, shape, values, z.derivatives.length)(z, c));
-  return leading;
+  const names = namesOf(k, shape, values, z.derivatives.length)(z, c);
+  return byPhase(
+    shape.formula,
+    () => z.phase!,
+    (formula) => {
+      leading = base.constant(0, 0);
+      evaluate(formula, watching, names);
+      return leading;
+    },
+  );
 }

@@ -1,7 +1,7 @@
 import { norm } from '../../../formula/complex-algebra.js';
 import type { Builder } from '../../language/builder.js';
 import type { Mask } from '../../language/values.js';
-import type { Point } from '../../orbit.js';
+import type { Point, State } from '../../orbit.js';
 
 /**
  * An orbit has settled on a cycle when it returns to within a few roundings of an earlier point.
@@ -14,4 +14,12 @@ const SETTLED = { double: 2 ** -100, single: 2 ** -44 };
 export function hasSettled(k: Builder, z: Point, mark: Point): Mask {
   const gap = norm({ re: z.re.sub(mark.re), im: z.im.sub(mark.im) });
   return gap.atMost(norm(z).mul(SETTLED[k.target.precision]));
+}
+
+/** The same for all that decides an orbit's future. */
+export function hasReturned(k: Builder, { value, prev, phase }: State, mark: State): Mask {
+  const tests = [hasSettled(k, value, mark.value)];
+  if (prev) tests.push(hasSettled(k, prev.value, mark.prev!.value));
+  if (phase) tests.push(phase.sub(mark.phase!).abs().less(1));
+  return tests.reduce((a, b) => a.and(b));
 }

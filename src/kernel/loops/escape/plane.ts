@@ -7,7 +7,7 @@ import type { Builder, Inputs } from '../../language/builder.js';
 import type { Mask, Vec } from '../../language/values.js';
 import { FIELD } from '../../measures/field.js';
 import { needsDerivatives, type MeasureShape } from '../../measures/measurer.js';
-import { directionsOf, stepFunction, type Point, type State } from '../../orbit.js';
+import { directionsOf, startState, stepFunction, type Point, type State } from '../../orbit.js';
 import { leadingExponent } from './overflow.js';
 
 /** What every escape loop is compiled for. */
@@ -95,8 +95,10 @@ export function planeOrbits(
     endings,
     start(u, v) {
       const point = planePoint(plane, u, v);
-      if (shape.julia) return { z: { value: point, derivatives: moving }, c: fixed };
-      const z = { value: fixed, derivatives: still };
+      const from = (value: Point, derivatives: Point[]): State =>
+        startState(k, shape.step, { value, derivatives }, endings.looksBack);
+      if (shape.julia) return { z: from(point, moving), c: fixed };
+      const z = from(fixed, still);
       return shape.cardioid ? { z, c: point, bounded: inCardioidOrBulb(point) } : { z, c: point };
     },
     step: (z, c) => step(z, withDerivatives(c)),
@@ -111,7 +113,7 @@ export function planeOrbits(
       );
       return endings.end({ ...last, logarithm });
     },
-    looksBack: shape.overflows,
+    looksBack: shape.overflows || endings.looksBack,
   };
 }
 

@@ -8,11 +8,11 @@ import { Bundle } from '../../language/bundles.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
 import type { Variable } from '../../language/variable.js';
 import type { Carried, Measurer } from '../../measures/measurer.js';
-import type { Point } from '../../orbit.js';
+import type { Point, State } from '../../orbit.js';
 
-/** An earlier point of an orbit, and the steps that led to it. */
+/** An earlier state of an orbit, without derivatives, and the steps that led to it. */
 export interface Checkpoint {
-  readonly z: Point;
+  readonly z: State;
   readonly count: Vec;
 }
 
@@ -39,19 +39,19 @@ export class CheckpointClock {
 }
 
 interface Recall {
-  readonly from: Point;
+  readonly from: State;
   readonly c: Point;
   /** From there to each orbit's end, and a bound on that. */
   readonly steps: Vec;
   readonly limit: Int;
   /** How many of those are measured. */
   readonly window: Int;
-  step(z: Point): Point;
+  step(z: State): State;
 }
 
 export function recall(k: Builder, measurer: Measurer, orbits: Recall): Carried {
   const [z, left] = [new Bundle(k, orbits.from), k.variable(orbits.steps)];
-  function stepUntil(rest: Vec, take: (next: Point, moving: Mask) => void): void {
+  function stepUntil(rest: Vec, take: (next: State, moving: Mask) => void): void {
     k.repeat(orbits.limit, 1, (_, proceedIf) => {
       const moving = left.get().above(rest);
       proceedIf(moving.any());
@@ -63,7 +63,7 @@ export function recall(k: Builder, measurer: Measurer, orbits: Recall): Carried 
   const carried = new Bundle(k, measurer.start());
   stepUntil(k.vec(0), (next, moving) => {
     z.set(next);
-    carried.set(measurer.step(carried.get(), { z: next, c: orbits.c }), moving);
+    carried.set(measurer.step(carried.get(), { z: next.value, c: orbits.c }), moving);
   });
   return carried.get();
 }

@@ -13,8 +13,8 @@ import { vectorBits, type Builder, type Group } from '../../language/builder.js'
 import { Bundle, List } from '../../language/bundles.js';
 import { selectParts } from '../../language/structures.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
-import type { Point, State } from '../../orbit.js';
-import { hasSettled } from './periodicity.js';
+import { withDerivativesOf, type Point, type State } from '../../orbit.js';
+import { hasReturned } from './periodicity.js';
 import { CheckpointClock, type Checkpoint } from './recall.js';
 import { trace, type Start } from './trace.js';
 
@@ -61,10 +61,10 @@ interface Entry {
 }
 
 interface Active extends Entry {
-  /** An earlier point of the orbit, to which a cycle would return. */
-  readonly mark: Point;
+  /** An earlier state of the orbit, without derivatives, to which a cycle would return. */
+  readonly mark: State;
   /** With a window: its checkpoint, and the one that will follow it. */
-  readonly checkpoints: readonly [older: Point, newer: Point] | undefined;
+  readonly checkpoints: readonly [older: State, newer: State] | undefined;
 }
 
 interface Escaped extends Entry {
@@ -90,17 +90,18 @@ function open(k: Builder, orbits: Orbits, active: List<Active>): void {
     const from = { state: z, live, count: k.vec(0), looksBack: orbits.looksBack };
     const step = (at: State): State => orbits.step(at, c);
     const { remaining, state, last } = trace(k, step, from, steps, orbits.endings);
-    const gone = live.andNot(remaining);
+    const [gone, first] = [live.andNot(remaining), withDerivativesOf(z)];
     for (const output of orbits.outputs) output.store(group.at, Infinity);
     k.when(gone.any(), () => {
-      const checkpoint = orbits.window && { z: z.value, count: k.vec(0) };
+      const checkpoint = orbits.window && { z: first, count: k.vec(0) };
       orbits.measure(last, c, gone, checkpoint).forEach((result, n) => {
         orbits.outputs[n]!.store(group.at, gone.select(result, Infinity));
       });
     });
     k.when(remaining.any(), () => {
-      const checkpoints = orbits.window && ([z.value, z.value] as const);
-      active.append(remaining, { index: group.index, c, mark: state.value, z: state, checkpoints });
+      const checkpoints = orbits.window && ([first, first] as const);
+      const mark = withDerivativesOf(state);
+      active.append(remaining, { index: group.index, c, mark, z: state, checkpoints });
     });
   });
 }
@@ -137,11 +138,12 @@ function runPasses(k: Builder, orbits: Orbits, active: List<Active>, escaped: Li
         escaped.append(gone, { ...entry, count: before.spread(), checkpoint }),
       );
 
-      active.append(stayed.andNot(hasSettled(k, z.value, mark)), {
+      const reached = withDerivativesOf(z);
+      active.append(stayed.andNot(hasReturned(k, z, mark)), {
         ...entry,
         z,
-        mark: selectParts(marking, z.value, mark),
-        checkpoints: points && selectParts(pass!.moves, [points[1], z.value] as const, points),
+        mark: selectParts(marking, reached, mark),
+        checkpoints: points && selectParts(pass!.moves, [points[1], reached] as const, points),
       });
     });
   });

@@ -1,0 +1,85 @@
+// Kalles Fraktaler and Fraktaler 3 build a step from folds, powers and products. These write it as a formula.
+import { LONGEST_PERIOD } from '../../formula/hybrid.js';
+import type { Entries } from './entries.js';
+import type { Location } from './location.js';
+import { checked } from './formula-text.js';
+
+export const FOLDS = ['absx', 'absy', 'negx', 'negy'] as const;
+export type Fold = (typeof FOLDS)[number];
+
+/** base^power, and then `folds` in the order of `FOLDS`. The base needs no brackets. */
+export interface Term {
+  readonly base: string;
+  readonly power: number;
+  readonly folds: readonly Fold[];
+}
+
+export const Z: Term = { base: 'z', power: 1, folds: [] };
+
+export function textOf({ base, power, folds }: Term): string {
+  const inner = power === 1 ? base : `${base}^${power}`;
+  const has = (fold: Fold): boolean => folds.includes(fold);
+  if (folds.length === 0) return inner;
+  if (folds.length === 1 && has('negy')) return `conj(${inner})`;
+  const re = has('absx') ? `abs(re(${inner}))` : `re(${inner})`;
+  const im = has('absy') ? `abs(im(${inner}))` : `im(${inner})`;
+  return `${has('negx') ? '-' : ''}${re} ${has('negy') ? '-' : '+'} i*${im}`;
+}
+
+/** Each fold doubles a formula's length, so one that is sure to be refused is cut short. */
+const LONGEST_TEXT = 1000;
+
+export function termOf(text: string): Term {
+  const base = /^(z|conj\(z\))$/.test(text) ? text : `(${text.slice(0, LONGEST_TEXT)})`;
+  return { ...Z, base };
+}
+
+export function folded(term: Term, ...folds: readonly Fold[]): Term {
+  const all = new Set(term.folds);
+  for (const fold of folds) {
+    if (fold === 'absx' || fold === 'absy') all.add(fold).delete(fold === 'absx' ? 'negx' : 'negy');
+    else if (!all.delete(fold)) all.add(fold);
+  }
+  return { ...term, folds: [...all] };
+}
+
+const unfolded = (term: Term): Term => (term.folds.length > 0 ? termOf(textOf(term)) : term);
+
+export function raised(term: Term, power: number): Term {
+  if (power === 1) return term;
+  const plain = unfolded(term);
+  return { ...plain, power: plain.power * power };
+}
+
+export function product(a: Term, b: Term): Term {
+  const [left, right] = [unfolded(a), unfolded(b)];
+  if (left.base === right.base) return { ...left, power: left.power + right.power };
+  return termOf(`${textOf(left)}*${textOf(right)}`);
+}
+
+const NAMED = new Map([
+  ['z^k + c', 'mandelbrot'],
+  ['conj(z)^k + c', 'tricorn'],
+  ['(abs(re(z)) + i*abs(im(z)))^k + c', 'burning-ship'],
+  ['abs(re(z^k)) + i*im(z^k) + c', 'celtic'],
+  ['abs(re(z^k)) + i*abs(im(z^k)) + c', 'buffalo'],
+]);
+
+const EXPONENTS = /(?<=\^)\d+/g;
+
+/** The map that takes these terms, plus c, in turn. A mistake is placed at the key `name`. */
+export function mapOf(
+  entries: Entries,
+  name: string,
+  terms: readonly Term[],
+): Pick<Location, 'map' | 'power'> {
+  if (terms.length > LONGEST_PERIOD) entries.unmatched(name, `a hybrid of over ${LONGEST_PERIOD} steps`);
+  const texts = terms.map((term) => `${textOf(term)} + c`);
+  const [first = '2'] = texts.join().match(EXPONENTS) ?? [];
+  const power = Number(first) <= 1000 ? first : '2';
+  const maps = texts.map((text) => {
+    const general = text.match(EXPONENTS)?.every((n) => n === power) ? text.replace(EXPONENTS, 'k') : text;
+    return NAMED.get(general) ?? entries.within(name, () => checked(general));
+  });
+  return { map: new Set(maps).size === 1 ? maps[0]! : maps, power: Number(power) };
+}
