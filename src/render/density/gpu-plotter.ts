@@ -1,5 +1,4 @@
 import type { Arena } from '../../kernel/backends/arena.js';
-import { devicePlotKernel, MAX_PIXELS } from '../../kernel/loops/density/gpu.js';
 import { SUM_BYTES, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
 import {
   affordableThreads,
@@ -10,8 +9,9 @@ import {
 import { OUT_OF_RANGE } from '../../kernel/backends/gpu/print.js';
 import { withSums, type Sums } from '../../kernel/backends/gpu/sums.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
+import { devicePlotKernel, MAX_PIXELS } from '../../kernel/loops/density/gpu.js';
 import { bitsNeeded } from '../../timeline/depth.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { explodes } from '../dynamics.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf } from './batch.js';
 import { histogramLength } from './histogram.js';
@@ -23,7 +23,7 @@ import { windowsOf } from './symmetry.js';
  * which shows as stripes of contrast 1/n. This leaves n at least 2^9.
  */
 const USABLE_BITS = 14;
-/** Against its coordinates, a window this narrow has 2^13 floats a side to draw from. */
+/** A sampling window this narrow, relative to its coordinates, spans 2^13 floats a side. */
 const NARROWEST_WINDOW = 2 ** -10;
 
 /** Several batches, since one would leave most of a large GPU idle. */

@@ -1,8 +1,8 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { DensityPicture, Sampling, Size } from '../../timeline/frame.js';
+import { DigitalNet } from './digital-net.js';
 import { edgeMap } from './edges.js';
 import { importanceMap } from './importance.js';
-import { DigitalNet } from './digital-net.js';
 import { draw, mapOf, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
@@ -30,6 +30,6 @@ const STRATEGIES: Record<Sampling['strategy'], Survey> = {
   edges: edgeMap,
 };
 
-/** Where the picture's strategy draws its samples. */
+/** The sampling map that the picture's strategy gives: where samples are drawn, and how densely. */
 export const survey: Survey = (processor, picture, size) =>
   STRATEGIES[picture.sampling.strategy](processor, picture, size);
