@@ -39,7 +39,13 @@ export class Big {
     ]);
   }
 
-  escapeCount(step: (z: B, c: B, n: number) => B, z0: B, c: B, limit: number, bailout: number): number {
+  escapeCount(
+    step: (z: B, c: B, n: number) => B,
+    z0: B,
+    c: B,
+    limit: number,
+    bailout: number,
+  ): number {
     const radius = this.parse(bailout) ** 2n;
     for (let z = z0, n = 1; n <= limit; n++) {
       z = step(z, c, n);

@@ -21,6 +21,8 @@ export interface MapDefinition {
   countScale(power: number, juliaModulus: number, isWhole: boolean): number;
   /** A view of the whole set. */
   home(power: number): { center: Complex; zoom: number };
+  /** The middle of its Julia sets, if that is not the critical point. */
+  readonly juliaCenter?: Complex;
   /** A view of where the orbits go, which is in the plane of z. */
   orbitHome(power: number): { center: Complex; zoom: number };
   /** A window that holds the set. */
@@ -131,8 +133,8 @@ const foldedMap = (folded: string, home: MapDefinition['home']): MapDefinition =
   formula: parseFormula(`${folded} + c`, []),
 });
 
-/** Orbits converge within a dozen steps or so, where those that escape take hundreds. */
-const CONVERGING_COUNT_SCALE = 8;
+/** These orbits end sooner than the Mandelbrot set's, so the palette runs faster. */
+const COUNT_SCALES = { newton: 8, magnet: 2 };
 
 /** Large orbits come back, so only one that has met a pole counts as escaped. */
 function rootFinder(
@@ -144,7 +146,7 @@ function rootFinder(
     ...plainMap(ofFunction(ROOTS_OF_UNITY.formula), center, zoom),
     ofFunction,
     escapeRadius: () => LARGEST_RADIUS,
-    countScale: () => CONVERGING_COUNT_SCALE,
+    juliaCenter: ZERO,
   };
 }
 
@@ -157,22 +159,22 @@ const novaStep = (f: Formula): Formula => ({
 export const MAPS: Readonly<Record<string, MapDefinition>> = {
   ...POWER_MAPS,
   celtic: foldedMap('abs(re(z^k)) + i*im(z^k)', drifting({ re: -0.75, im: 0 }, 1.05)),
-  buffalo: foldedMap('abs(re(z^k)) + i*abs(im(z^k))', drifting({ re: -0.7, im: -0.6 }, 1.35)),
-  newton: rootFinder(newtonStep, ZERO, 1),
+  buffalo: foldedMap('abs(re(z^k)) + i*abs(im(z^k))', drifting({ re: -0.75, im: -0.65 }, 1.45)),
+  newton: { ...rootFinder(newtonStep, ZERO, 1), countScale: () => COUNT_SCALES.newton },
   // A root of f is a critical point of Newton's map, and 1 is a root of z^k − 1.
   nova: {
-    ...rootFinder(novaStep, { re: -0.4, im: 0 }, 2),
+    ...rootFinder(novaStep, { re: -0.45, im: 0 }, 2.4),
     criticalPoint: () => ({ re: 1, im: 0 }),
   },
   magnet: {
     ...plainMap(parseFormula('((z^2 + c - 1)/(2*z + c - 2))^2', []), { re: 1.3, im: 0 }, 0.8),
-    countScale: () => CONVERGING_COUNT_SCALE,
+    countScale: () => COUNT_SCALES.magnet,
     extent: () => ({ re: [-1, 4], im: [-2.5, 2.5] }),
   },
   phoenix: plainMap(
     renamed(parseFormula('z^k + c + p*prev', ['p', 'prev']), 'prev', PREV),
-    { re: -0.6, im: 0 },
-    1.4,
+    { re: -0.5, im: 0 },
+    1.5,
   ),
   lambda: {
     aliases: ['logistic'],

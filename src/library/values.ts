@@ -18,6 +18,8 @@ export interface Values {
     readonly zoom: string;
     readonly rotate: number;
     readonly flip: boolean;
+    /** Only in a scene that has one. */
+    readonly stretch?: { readonly amount: number; readonly angle: number };
   };
   /** Its keys depend on the mode. */
   readonly color: Readonly<Record<string, unknown>>;

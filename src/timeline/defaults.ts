@@ -43,7 +43,8 @@ export function criticalPoint(moment: Moment): ExactComplex {
 }
 
 export function homeCenter(moment: Moment): ExactComplex {
-  if (valueOf(moment, 'julia')) return criticalPoint(moment);
+  if (valueOf(moment, 'julia'))
+    return meanPoint(moment, (map, power) => map.juliaCenter ?? map.criticalPoint(power));
   return meanPoint(moment, (map, power) => modeAt(moment).home(map, power).center);
 }
 

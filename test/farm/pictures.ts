@@ -14,6 +14,12 @@ export const SCENES = {
     keyframes: [{ at: '40f', view: { zoom: 2e14 } }],
   },
   still: { size: '96x96', view: { center: [0, 1], zoom: 1e40 } },
+  hybrid: {
+    size: '48x48',
+    map: ['mandelbrot', 'celtic'],
+    view: { center: -2, zoom: 1e40, stretch: { amount: 1 } },
+  },
+  phoenix: { size: '48x48', map: 'phoenix', converge: true },
   flame: { size: '48x48', mode: 'flame', sampling: { samples: 2e5 } },
 };
 

@@ -91,6 +91,7 @@ const PLACES: [string, object, string | number][] = [
   ['a cubic formula', { map: 'z^3 - a*z + c', params: { a: 3 }, z0: 1 }, 0],
   ['another z0', { z0: 1 }, -2],
   ['a Julia set', { julia: 'i' }, 'i'],
+  ['a hybrid', { map: ['mandelbrot', 'celtic', 'burning-ship'] }, -2],
 ];
 
 gpuTest.each(PLACES)('counts agree from zoom 1e5 to 1e30: %s', async (_, scene, center) => {

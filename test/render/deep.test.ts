@@ -14,10 +14,8 @@ const lambda =
   (z: B, c: B) =>
     mul(mul(c, z), sub([one, 0n], z));
 
-const folded =
-  (big: Big, fold: (square: B) => B) =>
-  (z: B, c: B) =>
-    big.add(fold(big.mul(z, z)), c);
+const folded = (big: Big, fold: (square: B) => B) => (z: B, c: B) =>
+  big.add(fold(big.mul(z, z)), c);
 const ship = (big: Big) => (z: B, c: B) => quadratic(big)([abs(z[0]), abs(z[1])], c);
 const cubic = (big: Big) => (z: B, c: B) => big.add(big.mul(big.mul(z, z), z), c);
 const inTurn =
@@ -261,4 +259,15 @@ test('a map that cannot be perturbed says how deep it goes, and refuses to go de
   expect(checkDepth(sceneOf({ view: { zoom: '1e500' } }))).toBeUndefined();
   const sweep = { view: { zoom: 1e20 }, keyframes: [{ at: 2, power: 3 }] };
   expect(() => checkDepth(sceneOf(sweep))).toThrow(/can zoom to 1\.\de13.*1e20 at 1s/);
+});
+
+test("around a hybrid's miniature set, where orbits rebase and skip, counts are exact", async () => {
+  const big = new Big(60);
+  const map = {
+    scene: { map: ['mandelbrot', 'mandelbrot', 'burning-ship'] },
+    step: inTurn(quadratic, quadratic, ship),
+  };
+  // Its period is 150, and its size 1.4e-25.
+  const center = big.point(['-1.137841810401627282110893335551962', '-0.333724357386058741697940635478455']);
+  for (const decades of [19, 24]) expect(await agreement(map, big, center, decades, 1500)).toBe(1);
 });

@@ -38,7 +38,11 @@ interface Case {
 const ROOTS = { julia: ZERO, converge: 1e-6, bailout: 1e150 };
 const CASES: Record<string, Case> = {
   newton: { scene: { map: 'newton' }, step: unity(3), ...ROOTS },
-  'newton at a fractional power': { scene: { map: 'newton', power: 4.5 }, step: unity(4.5), ...ROOTS },
+  'newton at a fractional power': {
+    scene: { map: 'newton', power: 4.5 },
+    step: unity(4.5),
+    ...ROOTS,
+  },
   'newton with cycles that never converge': {
     scene: { map: 'newton', function: 'z^3 - 2*z + 2' },
     step: newton(
@@ -47,13 +51,23 @@ const CASES: Record<string, Case> = {
     ),
     ...ROOTS,
   },
-  nova: { scene: { map: 'nova' }, step: (z, c) => add(unity(3)(z), c), ...ROOTS, julia: undefined, z0: ONE },
+  nova: {
+    scene: { map: 'nova' },
+    step: (z, c) => add(unity(3)(z), c),
+    ...ROOTS,
+    julia: undefined,
+    z0: ONE,
+  },
   magnet: {
     scene: { map: 'magnet' },
     step: (z, c) => square(div(sub(quadratic(z, c), ONE), sub(add(scale(z, 2), c), [2, 0]))),
     converge: 1e-6,
   },
-  'mandelbrot, whose cardioid converges': { scene: { converge: 1e-3 }, step: quadratic, converge: 1e-3 },
+  'mandelbrot, whose cardioid converges': {
+    scene: { converge: 1e-3 },
+    step: quadratic,
+    converge: 1e-3,
+  },
   phoenix: { scene: { map: 'phoenix' }, step: phoenix([-0.5, 0]) },
   'a Phoenix Julia set with its own p': {
     scene: { map: 'phoenix', julia: 0.4, params: { p: -0.3 } },
@@ -93,7 +107,7 @@ const POINTS = plain.pixelCenters(WIDTH, HEIGHT, ZERO, 1.1);
 /** z1 … zn, or undefined for an orbit that does not end. */
 function orbitOf({ step, julia, z0 = ZERO, converge = 0, bailout = 256 }: Case, point: C) {
   const points: C[] = [];
-  for (let [z, prev] = [julia ? point : z0, ZERO]; points.length < LIMIT; ) {
+  for (let [z, prev] = [julia ? point : z0, ZERO]; points.length < LIMIT;) {
     [z, prev] = [step(z, julia ?? point, prev, points.length + 1), z];
     points.push(z);
     if (!(Math.hypot(...z) <= bailout) || Math.hypot(...sub(z, prev)) < converge) return points;
@@ -109,22 +123,35 @@ test.each(Object.keys(CASES))('%s has the counts of a plain loop', async (name) 
   expect(plain.shareEqual(await numbersOf(scene), expected)).toBeGreaterThan(0.99);
 });
 
-test.each(['phoenix', 'a hybrid'])('the last steps of %s are taken again as they were', async (name) => {
-  const map = CASES[name];
-  const found = await numbersOf({ ...VIEW, bailout: 256, color: { by: 'trap', memory: 1.1 }, ...map.scene });
-  const agree = POINTS.filter((point, n) => {
-    const sizes = orbitOf(map, point)?.toReversed().map((z, age) => Math.hypot(...z) * 11 ** age);
-    return sizes ? Math.abs(found[n] / Math.min(...sizes) - 1) < 1e-3 : found[n] === Infinity;
-  });
-  expect(agree.length / POINTS.length).toBeGreaterThan(0.99);
-});
+test.each(['phoenix', 'a hybrid'])(
+  'the last steps of %s are taken again as they were',
+  async (name) => {
+    const map = CASES[name];
+    const found = await numbersOf({
+      ...VIEW,
+      bailout: 256,
+      color: { by: 'trap', memory: 1.1 },
+      ...map.scene,
+    });
+    const agree = POINTS.filter((point, n) => {
+      const sizes = orbitOf(map, point)
+        ?.toReversed()
+        .map((z, age) => Math.hypot(...z) * 11 ** age);
+      return sizes ? Math.abs(found[n] / Math.min(...sizes) - 1) < 1e-3 : found[n] === Infinity;
+    });
+    expect(agree.length / POINTS.length).toBeGreaterThan(0.99);
+  },
+);
 
 test.each<[string, (z: C) => C]>([
   ['sin(z)*z - 1/2', (z) => sub(mul(plain.sin(z), z), [0.5, 0])],
   ['cos(2*z) - exp(-z)', (z) => sub(plain.cos(scale(z, 2)), plain.exp(scale(z, -1)))],
   ['z^z - 2', (z) => sub(plain.exp(mul(z, plain.log(z))), [2, 0])],
   ['sqrt(z)/(z + 3) - log(z)', (z) => sub(div(pow(z, 0.5), add(z, [3, 0])), plain.log(z))],
-  ['tan(z) + sinh(z) + cosh(z) - 2', (z) => sub(add(div(plain.sin(z), plain.cos(z)), plain.exp(z)), [2, 0])],
+  [
+    'tan(z) + sinh(z) + cosh(z) - 2',
+    (z) => sub(add(div(plain.sin(z), plain.cos(z)), plain.exp(z)), [2, 0]),
+  ],
   ['tanh(z)^3', (z) => pow(sub(ONE, div([2, 0], add(plain.exp(scale(z, 2)), ONE))), 3)],
 ])("Newton's step for %s is that of a difference quotient", (text, f) => {
   const z: C = [0.7, 0.4];
@@ -158,7 +185,13 @@ describe('across the count bands of orbits that converge', () => {
 
 test("the distance estimate for z² − 1 is that to the imaginary axis, which parts its roots' basins", async () => {
   const view = { center: [0, 1], zoom: 40 };
-  const found = await numbersOf({ map: 'newton', power: 2, size: '20x2', view, color: { by: 'distance' } });
+  const found = await numbersOf({
+    map: 'newton',
+    power: 2,
+    size: '20x2',
+    view,
+    color: { by: 'distance' },
+  });
   for (const x of [8, 9, 10, 11]) expect(found[x] / Math.abs(x - 9.5)).toBeCloseTo(1, 0);
 });
 
@@ -181,7 +214,11 @@ test("a key starts from its map's default, and follows a change of map", () => {
   expect(describeAt(sweep, 1)).toMatchObject({ power: 4, converge: 1e-6, function: 'z^k - 1' });
   const morph = sceneOf({ map: 'nova', keyframes: [{ at: 2, map: ['mandelbrot', 'celtic'] }] });
   expect(describeAt(morph, 0)).toMatchObject({ power: 3, converge: 1e-6 });
-  expect(describeAt(morph, 2)).toMatchObject({ map: ['mandelbrot', 'celtic'], power: 2, converge: null });
+  expect(describeAt(morph, 2)).toMatchObject({
+    map: ['mandelbrot', 'celtic'],
+    power: 2,
+    converge: null,
+  });
 });
 
 test.each([

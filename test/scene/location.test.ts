@@ -116,7 +116,10 @@ test.each([
 });
 
 type Move = (point: C) => C;
-const turned = (degrees: number): Move => (point) => mul(point, polar(1, (degrees * Math.PI) / 180));
+const turned =
+  (degrees: number): Move =>
+  (point) =>
+    mul(point, polar(1, (degrees * Math.PI) / 180));
 const mirrored: Move = ([x, y]) => [x, -y];
 const skewed: Move[] = [turned(-20), ([x, y]) => [4 * x, y / 4], turned(20)];
 const SKEWED_KFR = `${KFR}RotateAngle: 50\nStretchAngle: 20\nStretchAmount: 2\n`;
@@ -176,7 +179,11 @@ test('a zoom to a keyframed location is in its fractal all the way', () => {
 test.each([
   ['a.kfr', `${KFR}FractalType: 14`, /a\.kfr:6:14: the formula FractalType 14/],
   ['a.kfr', `${KFR}StretchAmount: 21`, /a\.kfr:6:16: a stretch by more/],
-  ['a.kfr', hybridKfr(`1/1|0,0,0,0,2,1,0;${NONE}/1|1,1,0,0,2,1,0;${NONE}`), /:7:16: .*not repeated/],
+  [
+    'a.kfr',
+    hybridKfr(`1/1|0,0,0,0,2,1,0;${NONE}/1|1,1,0,0,2,1,0;${NONE}`),
+    /:7:16: .*not repeated/,
+  ],
   ['a.kfr', hybridKfr('0/1|0,0'), /a\.kfr:7:16: this is no hybrid/],
   ['a.kfr', 'Re: 0\nIm: 0,5\nZoom: 1', /a\.kfr:2:5: .*decimal comma/],
   ['a.kfr', 'Re: 0\nZoom: 1', /"Im" is missing/],
@@ -204,6 +211,9 @@ test('new --from writes a zoom that ends on the location, and needs the file no 
   expect(shown(scene).zoom).toBeLessThan(2);
 
   const refused = await run('new other --from bad.kfr');
-  expect(refused).toMatchObject({ code: 2, stderr: expect.stringMatching(/bad\.kfr:6.*FractalType 14/) });
+  expect(refused).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/bad\.kfr:6.*FractalType 14/),
+  });
   expect(() => readFileSync(join(folder, 'other.yaml'))).toThrow('ENOENT');
 });

@@ -66,10 +66,7 @@ test.each<[string, RegExp]>([
   ['map: z^2 - 0.8 + 0.156i', /has no c.*julia: 0/],
   ['map: z^2 - 1\nz0: 0.5', /has no c/],
   ['keyframes: [{ at: 1, map: sin(z)*c }]', /:1:27: .*stands still/],
-  [
-    'map: z - (z^4-16)/(4*z^3)\njulia: 0',
-    /:1:6: .*orbits converge.*Add "converge: true"/,
-  ],
+  ['map: z - (z^4-16)/(4*z^3)\njulia: 0', /:1:6: .*orbits converge.*Add "converge: true"/],
   ['map: (z^2+1)/(2*z)', /has no c.*orbits converge.*"julia: 0" and "converge: true"/],
   ['map: z - (z^3-1)/(3*z^2) + c/8\nz0: 1\nbailout: 1e6', /orbits converge/],
   ['map: cosh(z) + c\nbailout: 10', /brings large orbits back.*Remove bailout/],

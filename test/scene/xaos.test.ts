@@ -24,7 +24,8 @@ const phoenix: Step = (z, c, prev) => add(square(z, of(c.re)), mul(prev!, of(c.i
 const polynomial = (x: Complex, ...coefficients: Complex[]): Complex =>
   coefficients.reduce((sum, next) => add(mul(sum, x), next));
 const ratioSquared = (a: Complex, b: Complex): Complex => square(mul(a, inverse(b)), of(0));
-const magnet: Step = (z, c) => ratioSquared(square(z, add(c, of(-1))), polynomial(z, of(2), add(c, of(-2))));
+const magnet: Step = (z, c) =>
+  ratioSquared(square(z, add(c, of(-1))), polynomial(z, of(2), add(c, of(-2))));
 const magnet2: Step = (z, c) =>
   ratioSquared(
     polynomial(z, of(1), of(0), polynomial(c, of(3), of(-3)), polynomial(c, of(1), of(-3), of(2))),

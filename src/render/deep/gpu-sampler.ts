@@ -59,14 +59,13 @@ export function deepGpuPlane(
   const firsts = [...new Set([0, ...reference.restarts])];
   const orbits = firsts.map(follow);
   const startOf = (n: number): number =>
-    orbits.slice(0, n).reduce((sum, { length }) => sum + length / 2, 0);
+    orbits.slice(0, n).reduce((sum, { length }) => sum + length / 2, reference.restarts.length);
   const restarts = reference.restarts
     .map((block) => firsts.indexOf(block))
     .flatMap((n) => [startOf(n), startOf(n + 1) - 1]);
-  const orbit = Float32Array.from(orbits.flat());
-  const places = { last: startOf(1) - 1, restarts: Float32Array.from(restarts) };
+  const orbit = Float32Array.from([restarts, ...orbits].flat());
   return {
     kernels: portionsOf(shape).map(deviceDeepKernel),
-    plane: { ...plane, ...places, orbit, powers: POWERS },
+    plane: { ...plane, last: startOf(1) - 1, orbit, powers: POWERS },
   };
 }

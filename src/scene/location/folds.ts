@@ -73,12 +73,15 @@ export function mapOf(
   name: string,
   terms: readonly Term[],
 ): Pick<Location, 'map' | 'power'> {
-  if (terms.length > LONGEST_PERIOD) entries.unmatched(name, `a hybrid of over ${LONGEST_PERIOD} steps`);
+  if (terms.length > LONGEST_PERIOD)
+    entries.unmatched(name, `a hybrid of over ${LONGEST_PERIOD} steps`);
   const texts = terms.map((term) => `${textOf(term)} + c`);
   const [first = '2'] = texts.join().match(EXPONENTS) ?? [];
   const power = Number(first) <= 1000 ? first : '2';
   const maps = texts.map((text) => {
-    const general = text.match(EXPONENTS)?.every((n) => n === power) ? text.replace(EXPONENTS, 'k') : text;
+    const general = text.match(EXPONENTS)?.every((n) => n === power)
+      ? text.replace(EXPONENTS, 'k')
+      : text;
     return NAMED.get(general) ?? entries.within(name, () => checked(general));
   });
   return { map: new Set(maps).size === 1 ? maps[0]! : maps, power: Number(power) };

@@ -4,7 +4,18 @@ import { complexText } from '../../numeric/complex.js';
 import { Mistake } from '../messages/mistakes.js';
 import { parseCoordinate } from '../values/numbers.js';
 import type { Entries } from './entries.js';
-import { folded, FOLDS, mapOf, product, raised, termOf, textOf, Z, type Fold, type Term } from './folds.js';
+import {
+  folded,
+  FOLDS,
+  mapOf,
+  product,
+  raised,
+  termOf,
+  textOf,
+  Z,
+  type Fold,
+  type Term,
+} from './folds.js';
 import type { Location } from './location.js';
 
 /** The folds before the power and after it, and the power if the type has only one. */

@@ -131,7 +131,8 @@ function afterOpcodes(text: string): Term {
     else if (word === 'sqr') z = raised(z, 2);
     else if (word === 'mul') z = product(z, stored);
     else if (degrees) z = product(termOf(compactText(turn(parseReal(degrees)))), z);
-    else throw new Mistake(`the opcode ${quoted(word)} has no match here. Use a location without it.`);
+    else
+      throw new Mistake(`the opcode ${quoted(word)} has no match here. Use a location without it.`);
   }
   return z;
 }
@@ -140,5 +141,8 @@ function afterOpcodes(text: string): Term {
 function stepOf(entries: Entries, index: number): Term {
   const key = (name: string): string => `formula.${index}.${name}`;
   const folds = FOLDS.filter((fold) => entries.isOn(key(fold.replace(/.$/, '_$&'))));
-  return entries.read(key('opcodes'), afterOpcodes) ?? raised(folded(Z, ...folds), entries.power(key('power')));
+  return (
+    entries.read(key('opcodes'), afterOpcodes) ??
+    raised(folded(Z, ...folds), entries.power(key('power')))
+  );
 }

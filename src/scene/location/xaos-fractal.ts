@@ -52,7 +52,9 @@ function orbitOf(entries: Entries, formula: XaosFormula): [start: Point, paramet
     const hasSeed = entries.has('juliaseed.1');
     return [
       plane,
-      hasSeed ? entries.point('juliaseed.1', 'juliaseed.2') : (formula.seed ?? formula.idleSeed ?? ORIGIN),
+      hasSeed
+        ? entries.point('juliaseed.1', 'juliaseed.2')
+        : (formula.seed ?? formula.idleSeed ?? ORIGIN),
     ];
   }
   const nudge = entries.offset('perturbation.1', 'perturbation.2');
@@ -87,7 +89,11 @@ export function fractalOf(entries: Entries): Fractal {
   const parameter = formula.isSwapped ? first : second;
   const start = userStart(entries, step, parameter) ?? (formula.isSwapped ? second : first);
   const radius = formula.radius ?? (scale < 1 ? 2 : undefined);
-  const bailout = converge ? NO_RADIUS : formula.endsAtOne ? MAGNET.outer : radius && radius * scale;
+  const bailout = converge
+    ? NO_RADIUS
+    : formula.endsAtOne
+      ? MAGNET.outer
+      : radius && radius * scale;
   const common = { power, bailout, converge };
   const rewritten = (text: string): string => entries.read('view', () => checked(text))!;
   // XaoS tests the start too. This term is 0 within the radius, and throws the orbit out beyond it.

@@ -54,8 +54,8 @@ export function formulaOr(
         return { name: text, formula: parseFormula(text, context.params) };
       } catch (error) {
         if (!(error instanceof FormulaError)) throw error;
-        if (/^[a-z]{4,}$/i.test(text) || nearestName(text, names))
-          throw new Mistake(unknownName(what, text, names));
+        if (names.length > 0 && (/^[a-z]{4,}$/i.test(text) || nearestName(text, names)))
+          throw new Mistake(unknownName(what, text, names), node.place);
         throw placed(error, node);
       }
     },

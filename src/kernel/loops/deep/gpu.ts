@@ -42,11 +42,13 @@ const SIGNATURE = {
   unit: 'real',
   pivotRe: 'real',
   pivotIm: 'real',
-  /** Points measured from the pivot: the center's orbit, up to `last`, then the pivot's. */
+  /**
+   * Pairs. First, for each phase, the indices of the first and last point of the pivot's orbit: a GPU
+   * may have no buffer to spare for them. Then points measured from the pivot: the center's orbit, up
+   * to `last`, and the pivot's.
+   */
   orbit: 'f32',
   last: 'real',
-  /** For each phase, the first and the last point of the pivot's orbit. */
-  restarts: 'f32',
   powers: 'f32',
 } as const;
 
@@ -70,9 +72,9 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
   name: 'gpuDeep',
   signature: SIGNATURE,
   build(k, plane, shape) {
-    const { orbit, restarts, last, powers, unit } = plane;
+    const { orbit, last, powers, unit } = plane;
     const { step, julia, measures } = shape;
-    const algebra = vectorAlgebra(k);
+    const [algebra, period] = [vectorAlgebra(k), periodOf(step.formula)];
     const zero = algebra.constant(0, 0);
     const inputs = readInputs(k, step, plane.inputs);
     const pivot = shape.pivoted ? { re: plane.pivotRe, im: plane.pivotIm } : zero;
@@ -93,9 +95,8 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
     const derivatives = needsDerivatives(measures)
       ? new Floating(k, { powers, unit, floor }, axes.map(ofZ))
       : undefined;
-    const [index, underflowed] = [k.variable(k.vec(0)), k.variable(exists.andNot(exists))];
+    const [index, underflowed] = [k.variable(k.vec(period)), k.variable(exists.andNot(exists))];
     const [end, phase] = [k.variable(last), k.variable(k.vec(0))];
-    const period = periodOf(step.formula);
     const inPhase = <T>(compute: (formula: Formula) => T): T =>
       byPhase(step.formula, () => phase.get(), compute);
 
@@ -149,15 +150,15 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
       const ended = there.atLeast(end.get());
       k.when(ended.or(extentOf([z]).less(extentOf([delta]))).any(), () => {
         offset.values = [z];
-        index.set(restarts.gather(phase.get().twice()));
-        end.set(restarts.gather(phase.get().twice(), 1));
+        index.set(orbit.gather(phase.get().twice()));
+        end.set(orbit.gather(phase.get().twice(), 1));
       });
       const reached = algebra.add(z, pivot);
       carried.set(measurer.step(carried.get(), { z: reached, c: ownC }));
       return { value: reached, derivatives: [] };
     }
 
-    const value = algebra.add(algebra.add(pointAt(k.vec(0)), offset.values[0]!), pivot);
+    const value = algebra.add(algebra.add(pointAt(k.vec(period)), offset.values[0]!), pivot);
     const from = { state: { value, derivatives: [] }, live: exists, count: k.vec(0) };
     const endings = endingsOf(k, plane, ['escape']);
     const { remaining, last: ended } = trace(k, advance, from, plane.limit, endings);
