@@ -89,8 +89,10 @@ const HANDLERS: {
       ...canvasOf(engine, job),
       painter: painter(processor, picture, shorterSide(size), mirror),
     };
-    for (const [n, image] of (await paintTile(canvas, tile, antialias, mirror)).entries())
-      paste(rows, n * pixels, encoded(processor, image, size.width, needs));
+    for (const [n, image] of (await paintTile(canvas, tile, antialias, mirror)).entries()) {
+      const place = { columns: size.width, top: tiles[n]!.top };
+      paste(rows, n * pixels, encoded(processor, image, place, needs));
+    }
     return rows;
   },
 
@@ -136,7 +138,7 @@ const HANDLERS: {
     return {};
   },
 
-  resample: ({ processor }, { frames, heap }) => resample(processor.onHeap(heap), frames),
+  resample: ({ processor }, job) => resample(processor, job),
 
   finish: ({ processor }, job) => finish(processor, job),
 
