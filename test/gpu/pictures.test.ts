@@ -49,7 +49,10 @@ const SCENES: [string, object][] = [
   ['a Julia set', { julia: '-0.123+0.745i' }],
   ['a turned and flipped view', { view: { center: '-0.1+0.8i', zoom: 6, rotate: 30, flip: true } }],
   ['phoenix', { map: 'phoenix' }],
-  ['a stretched hybrid', { map: ['mandelbrot', 'buffalo'], view: { stretch: { amount: 0.5, angle: 20 } } }],
+  [
+    'a stretched hybrid',
+    { map: ['mandelbrot', 'buffalo'], view: { stretch: { amount: 0.5, angle: 20 } } },
+  ],
   ['params', { map: 'z^2 + a*z + c', params: { a: '0.2+0.3i' } }],
   ['sine', { map: 'sin(z)*c', z0: 1, bailout: 256 }],
   ['exp, which overflows single precision', { map: 'exp(z) + c' }],

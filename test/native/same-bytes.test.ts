@@ -45,7 +45,10 @@ nativeTest.each([
     { view: { center: -2, zoom: '1e200' }, bailout: 2 },
     { map: 'burning-ship', view: { center: -2, zoom: '1e400' }, color: { shade: 0.5 } },
   ],
-  ['a hybrid that converges and looks back', { map: ['nova', 'z + prev/99'], color: { shade: 0.5 } }],
+  [
+    'a hybrid that converges and looks back',
+    { map: ['nova', 'z + prev/99'], color: { shade: 0.5 } },
+  ],
   [
     'a zoomed Nebulabrot',
     {

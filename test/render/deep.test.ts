@@ -268,6 +268,9 @@ test("around a hybrid's miniature set, where orbits rebase and skip, counts are 
     step: inTurn(quadratic, quadratic, ship),
   };
   // Its period is 150, and its size 1.4e-25.
-  const center = big.point(['-1.137841810401627282110893335551962', '-0.333724357386058741697940635478455']);
+  const center = big.point([
+    '-1.137841810401627282110893335551962',
+    '-0.333724357386058741697940635478455',
+  ]);
   for (const decades of [19, 24]) expect(await agreement(map, big, center, decades, 1500)).toBe(1);
 });

@@ -34,7 +34,13 @@ function clipOf({ revision, scene, shown, keyframes }: Version): Clip {
     sameTime: SAME_TIME,
     warnings,
     digests: {
-      view: digestOf([tracks['view.center'], tracks['view.zoom'], tracks['view.rotate'], tracks['view.stretch.amount'], tracks['view.stretch.angle']]),
+      view: digestOf([
+        tracks['view.center'],
+        tracks['view.zoom'],
+        tracks['view.rotate'],
+        tracks['view.stretch.amount'],
+        tracks['view.stretch.angle'],
+      ]),
       palette: digestOf(tracks['color.palette']),
     },
   };
