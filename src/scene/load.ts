@@ -2,7 +2,7 @@
 import { dirname, parse } from 'node:path';
 import { framesToSeconds } from '../numeric/rate.js';
 import { checkFrameSize } from './checks/frame-limits.js';
-import { checkMaps } from './checks/map-limits.js';
+import { checkMapLengths } from './checks/map-limits.js';
 import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
 import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
@@ -66,7 +66,7 @@ export function parseScene(
   const pinned = readPinned(extras, { ...commandLine, size });
   const tracks = buildTracks(readPicture(root, { ...context, size }), cues, pinned, report);
   checkFrameSize(tracks.picture, size, report);
-  checkMaps(tracks.picture, report);
+  checkMapLengths(tracks.picture, report);
   report.throwIfAny();
 
   const plain = plainTracks(tracks);

@@ -46,7 +46,7 @@ const MAPS = {
     step: (big: Big) => folded(big, ([re, im]) => [abs(re), im]),
   },
   buffalo: {
-    start: [-1.861, -0.002],
+    start: [-1.9, 0.0001],
     scene: { map: 'buffalo' },
     step: (big: Big) => folded(big, ([re, im]) => [abs(re), abs(im)]),
   },

@@ -195,7 +195,7 @@ test("the distance estimate for z² − 1 is that to the imaginary axis, which p
   for (const x of [8, 9, 10, 11]) expect(found[x] / Math.abs(x - 9.5)).toBeCloseTo(1, 0);
 });
 
-test.each(['phoenix', 'a hybrid'])('the Buddhabrot of %s plots its own orbits', async (name) => {
+test.each(['phoenix', 'a hybrid', 'magnet'])('the Buddhabrot of %s plots its own orbits', async (name) => {
   const [map, c] = [CASES[name], [0.9, 0.3] as C];
   const window = { re: [c[0], c[0] + 1e-9], im: [c[1], c[1] + 1e-9] };
   const sampling = { c: window, samples: 64, strategy: 'uniform', skip: 0 };
@@ -222,7 +222,6 @@ test("a key starts from its map's default, and follows a change of map", () => {
 });
 
 test.each([
-  ['map: newton\nmode: buddhabrot', /:1:6: mode buddhabrot cannot.*"converge: false"/],
   ['map: newton\nfunction: conj(z) - 1', /:2:11: conj has no complex derivative/],
   ['map: newton\nfunction: c', /:2:11: a function without z/],
   [`map: newton\nfunction: ${'sin('.repeat(9)}z${')'.repeat(9)}`, /:2:11: with its derivative/],

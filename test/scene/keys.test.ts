@@ -30,10 +30,15 @@ const STAGE = {
   keyframes: [{ at: '2f', view: { rotate: 90 } }],
 };
 
+const NEEDS: Partial<Record<PictureKeyName, object>> = {
+  function: { map: 'newton' },
+  'view.stretch.angle': { 'view.stretch.amount': 1 },
+};
+
 test.each(Object.keys(PICTURE_KEYS) as PictureKeyName[])(
   '%s changes the pixels of a mode that reads it',
   async (key) => {
-    const stage = { ...STAGE, mode: readersOf(key)[0], 'color.by': measuresReading(key)[0] };
+    const stage = { ...STAGE, mode: readersOf(key)[0], 'color.by': measuresReading(key)[0], ...NEEDS[key] };
     const usual = await pixelsOf(nested(stage));
     let changed = usual;
     for (const value of fc.sample(PICTURE[key], { seed: 1, numRuns: 20 })) {

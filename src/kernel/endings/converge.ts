@@ -5,7 +5,7 @@
 import { norm } from '../../formula/complex-algebra.js';
 import { dualAlgebra } from '../../formula/derivatives.js';
 import type { Builder } from '../language/builder.js';
-import type { Vec } from '../language/values.js';
+import type { Mask, Vec } from '../language/values.js';
 import { vectorAlgebra, type State } from '../orbit.js';
 import type { Ending, LastStep } from './ending.js';
 import { escape } from './escape.js';
@@ -15,6 +15,9 @@ const SHORTEST_STEP = 2 ** -47;
 
 const stepSquared = ({ value, prev }: State): Vec =>
   norm({ re: value.re.sub(prev!.value.re), im: value.im.sub(prev!.value.im) });
+
+export const movesOn = ({ convergeSquared }: { convergeSquared: Vec }, state: State): Mask =>
+  stepSquared(state).atLeast(convergeSquared);
 
 /** w at a state, as if an orbit of it ended there. */
 function inverted(k: Builder, state: State, count: Vec, before: Vec): LastStep {
@@ -32,7 +35,7 @@ function inverted(k: Builder, state: State, count: Vec, before: Vec): LastStep {
 
 export const converge: Ending = {
   looksBack: true,
-  continues: ({ convergeSquared }, state) => stepSquared(state).atLeast(convergeSquared),
+  continues: movesOn,
   end(k, bounds, last) {
     const { count, state, previous } = last;
     const ofW = { ...bounds, radiusSquared: k.vec(1).div(bounds.convergeSquared) };

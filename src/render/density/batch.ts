@@ -52,6 +52,7 @@ export function densityInputsOf(
     shape: {
       step: step.shape,
       ...(anyStart ? { escapeIsFinal: false, cardioid: false } : shortcutsOf(dynamics, step)),
+      converges: dynamics.converge !== null,
       bounded: channels.map(({ orbits }) => orbits === 'bounded'),
       planes: MODES[picture.mode].planes,
       domain: domain?.shape ?? null,
@@ -59,6 +60,7 @@ export function densityInputsOf(
     },
     values: {
       radiusSquared: dynamics.bailout * dynamics.bailout,
+      convergeSquared: (dynamics.converge ?? 0) ** 2,
       limit: dynamics.iterations,
       skip: sampling.skip,
       inputs: arena.copyOf(flatten(step.values)),

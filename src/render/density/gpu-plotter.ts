@@ -42,6 +42,7 @@ export function beyondGpu(
   picture: DensityPicture,
   size: Size,
 ): string | undefined {
+  if (picture.dynamics.converge !== null) return CONVERGES;
   if (bitsNeeded(picture.view, size) > USABLE_BITS) return TOO_DEEP;
   const sides = windowsOf(picture).flatMap(({ re, im }) => [re, im]);
   if (sides.some(([low, high]) => high - low < NARROWEST_WINDOW * Math.max(1, -low, high))) {

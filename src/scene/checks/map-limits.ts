@@ -1,10 +1,8 @@
-/** What is wrong with a map only beside other keys. */
+/** Maps that are too long to compile, though each formula in them is short enough. */
 import { MAX_FORMULA_NODES, MAX_WEIGHT } from '../../formula/parse.js';
 import { children, type Formula } from '../../formula/tree.js';
 import { weightOfPhases } from '../../formula/weight.js';
-import { indexHeldAt } from '../held.js';
 import type { Report } from '../messages/mistakes.js';
-import { MODES } from '../modes/modes.js';
 import type { PlacedTracks } from '../tracks.js';
 import { formulaOf, takesFunction } from '../values/map.js';
 
@@ -15,7 +13,7 @@ const isTooLong = (formula: Formula): boolean =>
   nodesIn(formula) > MAX_FORMULA_NODES || weightOfPhases(formula) > MAX_WEIGHT;
 
 /** A step holds all of a hybrid's maps, or a function and its derivative. */
-function checkLengths(tracks: PlacedTracks, report: Report): void {
+export function checkMapLengths(tracks: PlacedTracks, report: Report): void {
   const most = `more work than ${MAX_WEIGHT} multiplications`;
   const long = tracks.map.find(({ value }) => isTooLong(value.formula));
   if (long?.place)
@@ -37,22 +35,3 @@ function checkLengths(tracks: PlacedTracks, report: Report): void {
   }
 }
 
-function checkEndings({ mode, converge, map }: PlacedTracks, report: Report): void {
-  for (const { seconds } of [...mode, ...converge]) {
-    const [drawn, ending] = [
-      mode[indexHeldAt(mode, seconds)]!,
-      converge[indexHeldAt(converge, seconds)]!,
-    ];
-    if (ending.value === null || MODES[drawn.value].kind === 'escape') continue;
-    const place = ending.place ?? map[indexHeldAt(map, seconds)]!.place;
-    const cause = `mode ${drawn.value} cannot end orbits by converge${ending.place ? '' : ', which this map turns on'}.`;
-    const cure =
-      'Use mode escape, or set "converge: false": orbits that converge then count as bounded.';
-    if (place) return report.add(place, `${cause} ${cure}`);
-  }
-}
-
-export function checkMaps(tracks: PlacedTracks, report: Report): void {
-  checkLengths(tracks, report);
-  checkEndings(tracks, report);
-}

@@ -4,7 +4,7 @@ import type { Kernel } from '../../language/builder.js';
 import { inCardioidOrBulb } from '../escape/plane.js';
 import { trace } from '../escape/trace.js';
 import {
-  escapeTest,
+  endTest,
   followOrbit,
   hitsOf,
   lengthsOf,
@@ -47,7 +47,7 @@ const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
       (z) => step.next(z, c),
       { state: step.start(z0), live, count: k.vec(0) },
       limit,
-      escapeTest(inputs),
+      endTest(inputs, shape),
     );
     const count = live.andNot(remaining).select(last.count, limit.spread().add(1));
     const lengths = lengthsOf(inputs, shape, count);

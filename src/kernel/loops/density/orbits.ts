@@ -2,6 +2,7 @@
 import { evaluate } from '../../../formula/algebra.js';
 import { norm } from '../../../formula/complex-algebra.js';
 import type { StepShape } from '../../../formula/step.js';
+import { movesOn } from '../../endings/converge.js';
 import type { Endings } from '../../endings/table.js';
 import type { Builder, Inputs } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
@@ -20,6 +21,7 @@ export interface DensityShape {
   readonly step: StepShape;
   readonly escapeIsFinal: boolean;
   readonly cardioid: boolean;
+  readonly converges: boolean;
   /** For each channel, whether it counts the bounded orbits and not the escaping ones. */
   readonly bounded: readonly boolean[];
   /** The numbers that the histogram holds for each pixel. */
@@ -32,6 +34,7 @@ export interface DensityShape {
 
 export const ORBITS = {
   radiusSquared: 'real',
+  convergeSquared: 'real',
   limit: 'int',
   skip: 'int',
   /** The step's values and the domain's, flattened. */
@@ -68,7 +71,7 @@ export function orbitStep(
 ): OrbitStep {
   const step = stepFunction(k, shape.step, inputs, 0);
   return {
-    start: (value) => startState(k, shape.step, { value, derivatives: [] }),
+    start: (value) => startState(k, shape.step, { value, derivatives: [] }, shape.converges),
     next: (z, c) => step(z, { value: c, derivatives: [] }),
   };
 }
@@ -179,9 +182,13 @@ export function hitsOf(
     (mirrored ? [false, true] : [false]).map((conjugate) => hit(z, before, conjugate));
 }
 
-/** A density's orbits end only by escape. */
-export const escapeTest = ({
-  radiusSquared,
-}: Inputs<typeof ORBITS>): Pick<Endings, 'continues'> => ({
-  continues: ({ value }, size = norm(value)) => size.atMost(radiusSquared),
+/** An orbit that converges is plotted as one that escapes there. */
+export const endTest = (
+  bounds: Inputs<typeof ORBITS>,
+  { converges }: DensityShape,
+): Pick<Endings, 'continues'> => ({
+  continues(z, size = norm(z.value)) {
+    const within = size.atMost(bounds.radiusSquared);
+    return converges ? within.and(movesOn(bounds, z)) : within;
+  },
 });

@@ -6,7 +6,7 @@ import type { Point } from '../../orbit.js';
 import { interleaveFor } from '../escape/cpu.js';
 import { inCardioidOrBulb } from '../escape/plane.js';
 import { sieve } from '../escape/sieve.js';
-import { escapeTest, lengthsOf, ORBITS, orbitStep, type DensityShape } from './orbits.js';
+import { endTest, lengthsOf, ORBITS, orbitStep, type DensityShape } from './orbits.js';
 
 export const BATCH = {
   count: 'int',
@@ -33,7 +33,7 @@ export const escapesKernel: Kernel<typeof ESCAPES, DensityShape> = {
     const step = orbitStep(k, inputs, shape);
     sieve(k, {
       ...inputs,
-      endings: escapeTest(inputs),
+      endings: endTest(inputs, shape),
       escapeIsFinal: shape.escapeIsFinal,
       start({ at }) {
         const [c, value] = [cAt(inputs, at), { re: inputs.zRe.load(at), im: inputs.zIm.load(at) }];
