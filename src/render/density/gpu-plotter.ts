@@ -3,6 +3,7 @@ import { SUM_BYTES, type Adapter, type Gpu } from '../../kernel/backends/gpu/dev
 import {
   affordableThreads,
   beyondKernel,
+  CONVERGES,
   TOO_DEEP,
   withReachableRadius,
 } from '../../kernel/backends/gpu/limits.js';
