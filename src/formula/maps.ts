@@ -133,8 +133,8 @@ const foldedMap = (folded: string, home: MapDefinition['home']): MapDefinition =
   formula: parseFormula(`${folded} + c`, []),
 });
 
-/** These orbits end sooner than the Mandelbrot set's, so the palette runs faster. */
-const COUNT_SCALES = { newton: 8, magnet: 2 };
+/** These bring each map's usual counts to those of the Mandelbrot set. */
+const COUNT_SCALES = { newton: 8, nova: 0.35, magnet: 2 };
 
 /** Large orbits come back, so only one that has met a pole counts as escaped. */
 function rootFinder(
@@ -165,6 +165,7 @@ export const MAPS: Readonly<Record<string, MapDefinition>> = {
   nova: {
     ...rootFinder(novaStep, { re: -0.45, im: 0 }, 2.4),
     criticalPoint: () => ({ re: 1, im: 0 }),
+    countScale: () => COUNT_SCALES.nova,
   },
   magnet: {
     ...plainMap(parseFormula('((z^2 + c - 1)/(2*z + c - 2))^2', []), { re: 1.3, im: 0 }, 0.8),

@@ -35,14 +35,11 @@ const SLOPES: Partial<Record<FunctionName, (a: Formula) => Formula>> = {
   sqrt: (a) => over(number(0.5), call('sqrt', a)),
 };
 
-/** The name of a function that is taken of z and has no complex derivative, if there is one. */
-export function withoutDerivative(formula: Formula): string | undefined {
-  let found: string | undefined;
-  contains(formula, (node) => {
-    if (node.kind === 'call' && !SLOPES[node.name] && mentions(node, 'z')) found = node.name;
-    return found !== undefined;
-  });
-  return found;
+/** Whether the formula has a complex derivative with respect to z. */
+export function hasDerivative(formula: Formula): boolean {
+  const lacksSlope = (node: Formula): boolean =>
+    node.kind === 'min' || (node.kind === 'call' && !SLOPES[node.name]);
+  return !contains(formula, (node) => lacksSlope(node) && mentions(node, 'z'));
 }
 
 function ofPower(base: Formula, exponent: Formula): Formula {

@@ -53,6 +53,8 @@ export function degreeOf(node: Formula, names: readonly string[] = ORBIT_NAMES):
     }
     case 'hybrid':
       return Math.max(...node.maps.map(of));
+    case 'min':
+      return Infinity;
     case 'negate':
       return of(node.operand);
     default:
@@ -71,7 +73,7 @@ export function polynomialOf(
   if (maps.some(({ value }) => mentions(value, PREV))) return undefined;
   const folded = (node: Formula): Formula => ({ kind: 'number', ...valueOf(node, constants) });
   function simplify(node: Formula, mustFold = false): Formula {
-    const inexact = mustFold || ['call', '^'].includes(node.kind);
+    const inexact = mustFold || ['call', '^', 'min'].includes(node.kind);
     if (inexact && !mentions(node, 'z', 'c')) return folded(node);
     if (!('left' in node)) return withChildren(node, simplify);
     if (node.kind === '/' && !mentions(node.right, 'z', 'c')) {

@@ -21,6 +21,7 @@ export interface Step {
 export function bindStep(
   maps: readonly { readonly weight: number; readonly value: Formula }[],
   constants: ReadonlyMap<string, Complex>,
+  variables: readonly string[] = ORBIT_NAMES,
 ): Step {
   const values: Complex[] = [];
   const inputs: { name: string; real: boolean }[] = [];
@@ -33,7 +34,7 @@ export function bindStep(
   }
 
   function bind(node: Formula, isExponent = false): Formula {
-    if (node.kind !== 'hybrid' && !mentions(node, ...ORBIT_NAMES)) {
+    if (node.kind !== 'hybrid' && !mentions(node, ...variables)) {
       const value = valueOf(node, constants);
       const whole = isExponent && isWholePower(value.re, value.im);
       const fixed = whole || !mentions(node, ...constants.keys());

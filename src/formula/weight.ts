@@ -10,12 +10,15 @@ const CHEAP_CALLS: Partial<Record<FunctionName, number>> = {
   im: 0,
   abs: 2,
   sqrt: 2,
+  floor: 0.25,
+  fract: 0.25,
 };
 const OPERATORS = {
   '+': 0.25,
   '-': 0.25,
   '*': 1,
   '/': 2,
+  min: 0.25,
   negate: 0,
   name: 0,
   number: 0,
@@ -40,9 +43,9 @@ function ownWeight(node: Formula): number {
  * The length of the code for one step, in multiplications. It must be bounded: a WebAssembly
  * function has at most 50,000 variables, and a compiler's time grows faster than its input.
  */
-export function weightOf(node: Formula): number {
-  if (!mentions(node, ...ORBIT_NAMES)) return 0;
-  return children(node).reduce((sum, child) => sum + weightOf(child), ownWeight(node));
+export function weightOf(node: Formula, variables: readonly string[] = ORBIT_NAMES): number {
+  if (!mentions(node, ...variables)) return 0;
+  return children(node).reduce((sum, child) => sum + weightOf(child, variables), ownWeight(node));
 }
 
 /** The same for a kernel's step, which holds the formula of every phase. */

@@ -195,18 +195,36 @@ test("the distance estimate for z² − 1 is that to the imaginary axis, which p
   for (const x of [8, 9, 10, 11]) expect(found[x] / Math.abs(x - 9.5)).toBeCloseTo(1, 0);
 });
 
-test.each(['phoenix', 'a hybrid', 'magnet'])('the Buddhabrot of %s plots its own orbits', async (name) => {
-  const [map, c] = [CASES[name], [0.9, 0.3] as C];
-  const window = { re: [c[0], c[0] + 1e-9], im: [c[1], c[1] + 1e-9] };
-  const sampling = { c: window, samples: 64, strategy: 'uniform', skip: 0 };
-  const view = { center: 0, zoom: 0.1 };
-  const scene = { ...map.scene, mode: 'buddhabrot', size: '64x64', bailout: 256, sampling, view };
-  const density = await numbersOf(scene);
-  const pixels = orbitOf(map, c)!
-    .filter((z) => Math.max(...z.map(Math.abs)) < 20)
-    .map(([x, y]) => 64 * Math.floor(32 - 1.6 * y) + Math.floor(32 + 1.6 * x));
-  expect(pixels.length).toBeGreaterThan(2);
-  expect(new Set([...density.keys()].filter((n) => density[n] > 0))).toEqual(new Set(pixels));
+test.each(['phoenix', 'a hybrid', 'magnet'])(
+  'the Buddhabrot of %s plots its own orbits',
+  async (name) => {
+    const [map, c] = [CASES[name], [0.9, 0.3] as C];
+    const window = { re: [c[0], c[0] + 1e-9], im: [c[1], c[1] + 1e-9] };
+    const sampling = { c: window, samples: 64, strategy: 'uniform', skip: 0 };
+    const view = { center: 0, zoom: 0.1 };
+    const scene = { ...map.scene, mode: 'buddhabrot', size: '64x64', bailout: 256, sampling, view };
+    const density = await numbersOf(scene);
+    const pixels = orbitOf(map, c)!
+      .filter((z) => Math.max(...z.map(Math.abs)) < 20)
+      .map(([x, y]) => 64 * Math.floor(32 - 1.6 * y) + Math.floor(32 + 1.6 * x));
+    expect(pixels.length).toBeGreaterThan(2);
+    expect(new Set([...density.keys()].filter((n) => density[n] > 0))).toEqual(new Set(pixels));
+  },
+);
+
+test("a hybrid's cycle is that of its steps together", async () => {
+  const scene = { map: ['z/2 + c', 'z/4 + c', 'conj(z)/2'], size: '4x4' };
+  expect(new Set(await numbersOf({ ...scene, color: { by: 'period' } }))).toEqual(new Set([3]));
+  for (const value of await numbersOf({ ...scene, color: { by: 'multiplier' } }))
+    expect(value).toBeCloseTo(1 / 16, 9);
+});
+
+test('by default each root has a value of its own, even at 0 or on one ray', async () => {
+  const scene = { map: 'newton', function: 'z*(z - 1)*(z - 2)', view: { center: 1 } };
+  const found = await numbersOf({ ...scene, size: '40x30' });
+  expect(new Set(Array.from(found, (value) => value.toFixed(3))).size).toBe(3);
+  const angles = await numbersOf({ map: 'newton', size: '40x30', color: { by: 'angle' } });
+  expect(new Set(Array.from(angles, (turns) => Math.round(3 * turns)))).toEqual(new Set([0, 1, 2]));
 });
 
 test("a key starts from its map's default, and follows a change of map", () => {
@@ -222,9 +240,10 @@ test("a key starts from its map's default, and follows a change of map", () => {
 });
 
 test.each([
-  ['map: newton\nfunction: conj(z) - 1', /:2:11: conj has no complex derivative/],
+  ['map: newton\nfunction: conj(z) - 1', /:2:11: .*lacks the complex derivative/],
   ['map: newton\nfunction: c', /:2:11: a function without z/],
   [`map: newton\nfunction: ${'sin('.repeat(9)}z${')'.repeat(9)}`, /:2:11: with its derivative/],
+  ['map: phoenix\ncolor: { by: period }', /:2:14: a map with prev.*no period/],
   ['map: []', /:1:6: a hybrid has from 1 to 64 steps/],
   ['map: [mandelbrot, celtik]', /:1:19: unknown map "celtik". Did you mean "celtic"/],
   ['color: { by: trap, trap: prev }', /unknown name "prev"/],

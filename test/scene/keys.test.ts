@@ -26,6 +26,7 @@ const STAGE = {
   iterations: 300,
   'view.center': '-0.5+0.2i',
   'params.a': 1,
+  'color.shade': 0.9,
   'sampling.samples': 2000,
   keyframes: [{ at: '2f', view: { rotate: 90 } }],
 };
@@ -38,7 +39,12 @@ const NEEDS: Partial<Record<PictureKeyName, object>> = {
 test.each(Object.keys(PICTURE_KEYS) as PictureKeyName[])(
   '%s changes the pixels of a mode that reads it',
   async (key) => {
-    const stage = { ...STAGE, mode: readersOf(key)[0], 'color.by': measuresReading(key)[0], ...NEEDS[key] };
+    const stage = {
+      ...STAGE,
+      mode: readersOf(key)[0],
+      'color.by': measuresReading(key)[0],
+      ...NEEDS[key],
+    };
     const usual = await pixelsOf(nested(stage));
     let changed = usual;
     for (const value of fc.sample(PICTURE[key], { seed: 1, numRuns: 20 })) {

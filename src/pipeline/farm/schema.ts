@@ -61,6 +61,7 @@ const shape = record({
   block: sectors,
   shaded: flag,
   counted: flag,
+  planes: whole(1, 2 ** 10),
 });
 const arc = record({ first: whole(0, MAX_SECTORS), count: sectors });
 const sample = whole(0, LIMITS.samples);

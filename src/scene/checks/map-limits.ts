@@ -1,23 +1,20 @@
-/** Maps that are too long to compile, though each formula in them is short enough. */
-import { MAX_FORMULA_NODES, MAX_WEIGHT } from '../../formula/parse.js';
-import { children, type Formula } from '../../formula/tree.js';
+/** What is wrong with a map only beside other keys. */
+import { hasTooManyNodes, MAX_WEIGHT } from '../../formula/parse.js';
+import { mentions, PREV, type Formula } from '../../formula/tree.js';
 import { weightOfPhases } from '../../formula/weight.js';
+import { paintsInside } from '../../kernel/measures/coloring.js';
 import type { Report } from '../messages/mistakes.js';
-import type { PlacedTracks } from '../tracks.js';
+import { coloringsIn, type PlacedLayer, type PlacedTracks } from '../tracks.js';
 import { formulaOf, takesFunction } from '../values/map.js';
 
-const nodesIn = (node: Formula): number =>
-  children(node).reduce((sum, child) => sum + nodesIn(child), 1);
-
 const isTooLong = (formula: Formula): boolean =>
-  nodesIn(formula) > MAX_FORMULA_NODES || weightOfPhases(formula) > MAX_WEIGHT;
+  hasTooManyNodes(formula) || weightOfPhases(formula) > MAX_WEIGHT;
 
 /** A step holds all of a hybrid's maps, or a function and its derivative. */
-export function checkMapLengths(tracks: PlacedTracks, report: Report): void {
+function checkLengths(tracks: PlacedTracks, report: Report): void {
   const most = `more work than ${MAX_WEIGHT} multiplications`;
   const long = tracks.map.find(({ value }) => isTooLong(value.formula));
-  if (long?.place)
-    return report.add(long.place, `this map is ${most}. Use fewer or shorter formulas.`);
+  if (long?.place) report.fail(long.place, `this map is ${most}. Use fewer or shorter formulas.`);
 
   const finder = tracks.map.find(({ value }) => takesFunction(value));
   const f =
@@ -35,3 +32,16 @@ export function checkMapLengths(tracks: PlacedTracks, report: Report): void {
   }
 }
 
+export function checkMaps(
+  tracks: PlacedTracks,
+  layers: Readonly<Record<string, PlacedLayer>>,
+  report: Report,
+): void {
+  checkLengths(tracks, report);
+  // With prev, a cycle lies in two complex dimensions, and is not sought there.
+  const ofCycles = coloringsIn(tracks, layers).find(({ value }) => paintsInside(value));
+  if (ofCycles?.place && tracks.map.some(({ value }) => mentions(value.formula, PREV))) {
+    const cause = 'a map with prev, such as phoenix, has no period or multiplier here.';
+    report.add(ofCycles.place, `${cause} Use another measure, and color.inside for the inside.`);
+  }
+}

@@ -3,7 +3,13 @@ import { approximate } from '../../numeric/complex.js';
 import { indexHeldAt } from '../held.js';
 import { annotate, type Place } from '../messages/mistakes.js';
 import type { Scene } from '../scene.js';
-import { SAME_TIME, type Cue, type Placed, type PlacedTracks } from '../tracks.js';
+import {
+  SAME_TIME,
+  type Cue,
+  type Placed,
+  type PlacedLayer,
+  type PlacedTracks,
+} from '../tracks.js';
 import { definitionOf } from '../values/map.js';
 import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
 import { idleFunction, idleKeys, idlePower } from './idle-keys.js';
@@ -16,6 +22,7 @@ interface Warning {
 /** What is allowed, but unlikely to be meant. Each kind is told once. */
 export function findWarnings(
   tracks: PlacedTracks,
+  layers: Readonly<Record<string, PlacedLayer>>,
   params: Scene['params'],
   cues: readonly Cue[],
   duration: number,
@@ -26,9 +33,9 @@ export function findWarnings(
     late && { place: late.place, message },
     flatMap(tracks, params) ?? convergingMap(tracks, params),
     ...bailoutWarnings(tracks, (seconds) => convergesAt(seconds, tracks, params)),
-    ...idlePower(tracks),
+    ...idlePower(tracks, layers),
     ...idleFunction(tracks),
-    ...idleKeys(tracks),
+    ...idleKeys(tracks, layers),
   ];
   return warnings.flatMap((warning) =>
     warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],

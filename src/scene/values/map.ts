@@ -2,7 +2,7 @@
 import { hybridMap } from '../../formula/hybrid-map.js';
 import { hybridOf, LONGEST_PERIOD } from '../../formula/hybrid.js';
 import { findMap, formulaMap, MAPS, type MapDefinition } from '../../formula/maps.js';
-import { ROOTS_OF_UNITY, withoutDerivative } from '../../formula/newton.js';
+import { hasDerivative, ROOTS_OF_UNITY } from '../../formula/newton.js';
 import { parseFormula } from '../../formula/parse.js';
 import { mentions, PREV, renamed, type Formula } from '../../formula/tree.js';
 import { Mistake } from '../messages/mistakes.js';
@@ -76,10 +76,9 @@ export const rootFunction: PictureType<SceneMap> = {
     const f = anyFunction.read(node, context);
     if (!mentions(f.formula, 'z'))
       throw new Mistake('a function without z has no roots. Write one such as z^3 - 1.');
-    const name = withoutDerivative(f.formula);
-    if (!name) return f;
+    if (hasDerivative(f.formula)) return f;
     throw new Mistake(
-      `${name} has no complex derivative, which Newton's method needs. Leave it out, or write the whole step as map, with "converge: true".`,
+      `this function takes z apart, so it lacks the complex derivative that Newton's method needs. Leave out conj, abs, re, im, min and their like, or write the whole step as map, with "converge: true".`,
     );
   },
 };

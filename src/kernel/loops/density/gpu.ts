@@ -34,7 +34,7 @@ const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
   name: 'gpuDensity',
   signature: SIGNATURE,
   build(k, inputs, shape) {
-    const { thread, limit, radiusSquared } = inputs;
+    const { thread, limit } = inputs;
     const c = { re: inputs.cRe.at(thread), im: inputs.cIm.at(thread) };
     const z0 = { re: inputs.zRe.at(thread), im: inputs.zIm.at(thread) };
     const weight = inputs.weights.at(thread);

@@ -85,7 +85,7 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
       measure(last, c, live, checkpoint) {
         const end = orbits.end(last, c);
         if (!checkpoint) return measurer.finish(end, measurer.start());
-        // With derivatives a step may round otherwise, so they go in, though none comes out.
+        // Derivatives can change a step's rounding, so the step is the same one, and they are dropped.
         const step = (z: State): State =>
           withDerivativesOf(orbits.step(withDerivativesOf(z, last.state), c));
         const steps = live.keep(last.count.sub(checkpoint.count));
