@@ -6,7 +6,7 @@ import { weightOf } from './weight.js';
 export const MAX_FORMULA_LENGTH = 500;
 /** `1i` is two characters and three nodes. Only shorthands, which repeat their operands, can pass this. */
 const MAX_NODES = 2 * MAX_FORMULA_LENGTH;
-const MAX_WEIGHT = 200;
+export const MAX_WEIGHT = 200;
 
 const CONSTANTS = new Map<string, Formula>([
   ['i', { kind: 'number', re: 0, im: 1 }],

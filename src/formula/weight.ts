@@ -1,5 +1,6 @@
 import { isWholePower } from './algebra.js';
-import { children, mentions, type Formula, type FunctionName } from './tree.js';
+import { phasesOf } from './hybrid.js';
+import { children, mentions, ORBIT_NAMES, type Formula, type FunctionName } from './tree.js';
 
 const GENERAL_POWER = 12;
 const TRANSCENDENTAL = 7;
@@ -21,6 +22,7 @@ const OPERATORS = {
   negate: 0,
   name: 0,
   number: 0,
+  hybrid: 0,
 };
 
 /** A squaring for each binary digit after the first, and a product for each of those that is 1. */
@@ -41,7 +43,11 @@ function ownWeight(node: Formula): number {
  * The length of the code for one step, in multiplications. It must be bounded: a WebAssembly
  * function has at most 50,000 variables, and a compiler's time grows faster than its input.
  */
-export function weightOf(node: Formula, variables: readonly string[] = ['z', 'c']): number {
+export function weightOf(node: Formula, variables: readonly string[] = ORBIT_NAMES): number {
   if (!mentions(node, ...variables)) return 0;
   return children(node).reduce((sum, child) => sum + weightOf(child, variables), ownWeight(node));
 }
+
+/** The same for a kernel's step, which holds the formula of every phase. */
+export const weightOfPhases = (formula: Formula): number =>
+  phasesOf(formula).maps.reduce((sum, map) => sum + weightOf(map), 0);

@@ -8,6 +8,7 @@ import {
 import { KEYFRAME_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
 import { LIMITS } from './limits.js';
 import { SUBJECT_KEYS } from './location/values.js';
+import { defaultTracks } from './map-defaults.js';
 import { whereIs, type Place, type Report } from './messages/mistakes.js';
 import type { Keyframe, LayerTracks, Scene, Tracks, TrackValue } from './scene.js';
 import {
@@ -18,6 +19,7 @@ import {
   type TrackSettings,
 } from './settings.js';
 import type { Ease } from './values/eases.js';
+import type { SceneMap } from './values/formula.js';
 import type { Node } from './yaml/document.js';
 
 /** One item of `keyframes`. */
@@ -91,7 +93,9 @@ export function buildTracks(
   const defaults = Object.entries(PICTURE_KEYS).map(
     ([key, { initial }]) => [key, { value: initial }] as const,
   );
-  const layers = layersIn([top, ...cues.map(({ settings }) => settings), pinned], report);
+  const own = layersIn([top, ...cues.map(({ settings }) => settings), pinned], report);
+  const added = followMaps(tracks, top, pinned, own.length < LIMITS.layers);
+  const layers = [...new Set([...added.flatMap((key) => layerOf(key) ?? []), ...own])];
   const layerDefaults = layers.flatMap((layer) =>
     LAYER_KEY_NAMES.map(
       (key) => [layerKey(layer, key), { value: LAYER_KEYS[key].initial }] as const,
@@ -118,6 +122,26 @@ export function buildTracks(
     params: Object.fromEntries(params.map(([key, keys]) => [key.slice(PARAM_PREFIX.length), keys])),
     layers: Object.fromEntries(layers.map((layer) => [layer, tracksOf(layer)])),
   };
+}
+
+/** Adds the defaults that the scene's maps have for other keys, and gives those keys. */
+function followMaps(
+  tracks: Map<string, Placed<unknown>[]>,
+  top: TrackSettings,
+  pinned: TrackSettings,
+  hasRoomForLayer: boolean,
+): string[] {
+  const keyed = pinned.has('map') ? [] : (tracks.get('map') ?? []);
+  const { value } = pinned.get('map') ?? top.get('map') ?? { value: PICTURE_KEYS.map.initial };
+  const maps = keyed[0]?.seconds === 0 ? keyed : [{ seconds: 0, ease: 'linear', value }, ...keyed];
+  const isColored = [top, tracks, pinned].some((values) => values.has('color.by'));
+  const defaults = defaultTracks(maps as Placed<SceneMap>[], hasRoomForLayer && !isColored);
+  for (const [key, track] of defaults.filter(([key]) => !top.has(key))) {
+    const stated = tracks.get(key);
+    // A key that the scene first sets in a later keyframe starts from the map's default.
+    if (stated?.[0]?.seconds !== 0) tracks.set(key, stated ? [track[0]!, ...stated] : track);
+  }
+  return defaults.map(([key]) => key);
 }
 
 /** The names of the layers, in the order in which they first appear. */

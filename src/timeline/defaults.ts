@@ -9,7 +9,7 @@ import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
 import type { Scene } from '../scene/scene.js';
 import { coloringsIn } from '../scene/tracks.js';
-import { definitionOf } from '../scene/values/formula.js';
+import { definitionOf } from '../scene/values/map.js';
 import { modeAt, valueOf, type Moment } from './moment.js';
 
 /** Smooth counts, distances and slopes are exact only in the limit of a large radius. */
@@ -45,7 +45,8 @@ export function criticalPoint(moment: Moment): ExactComplex {
 }
 
 export function homeCenter(moment: Moment): ExactComplex {
-  if (valueOf(moment, 'julia')) return criticalPoint(moment);
+  if (valueOf(moment, 'julia'))
+    return meanPoint(moment, (map, power) => map.juliaCenter ?? map.criticalPoint(power));
   return meanPoint(moment, (map, power) => modeAt(moment).home(map, power).center);
 }
 

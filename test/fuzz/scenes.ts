@@ -49,8 +49,11 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   map: fc.oneof(
     one(...Object.keys(MAPS)),
     formula,
-    formula.map((text) => `${text} + c`),
+    formulaOf('z', 'prev').map((text) => `${text} + c`),
+    fc.array(one(...Object.keys(MAPS), 'z^3 + c'), { minLength: 1, maxLength: 3 }),
   ),
+  function: one('z^k - 1', 'z^3 - a*z + c', 'sin(z) - a', 'z^z - 2', 'z'),
+  converge: one(true, false, false, 1e-12, 0.1, 1),
   power: ranged(-4, 8, 0, 1, 2, 3, -1, 63, 64, 65, 1000, -1000, 1e-300, 1.0000001, 0.9999999),
   'params.a': complex,
   julia: fc.oneof(complex, one('none')),
@@ -61,6 +64,8 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'view.zoom': ranged(0.2, 9, '1e-100', 1e-9, 1e6, 1e12, 1e15, 1e40, '1e310', '1e700', 'auto'),
   'view.rotate': ranged(-360, 360, 90, 1e9, -1e9),
   'view.flip': fc.boolean(),
+  'view.stretch.amount': ranged(-3, 3, 0, 20, -20, 1e-300),
+  'view.stretch.angle': ranged(-360, 360, 90, 1e9),
   'view.window': window,
   'motion-blur': ranged(0, 1, 1, 1e-300),
   'color.palette': fc.oneof(one(...PALETTE_NAMES), fc.array(color, { minLength: 2, maxLength: 4 })),
@@ -164,7 +169,12 @@ export const moments = fc
       keyframes: keyframes.map(({ ease, values }, n) => ({ at: n + 1, ease, ...nested(values) })),
     },
     seconds: share * keyframes.length,
-  }));
+  }))
+  // A map with prev has no cycles to measure, which is refused.
+  .filter(
+    (moment) =>
+      ![/prev|phoenix/, /period|multiplier/].every((word) => word.test(JSON.stringify(moment))),
+  );
 
 const polynomial = fc.letrec<{ term: string }>((tie) => ({
   term: fc.oneof(

@@ -1,9 +1,9 @@
 // An edge-avoiding à-trous filter (Dammertz and others, 2010). Two pixels trade density to the
 // extent that noise could explain their difference. One gains what the other loses, so no light is
 // made or lost.
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
-import type { Processor } from '../../kernel/backends/processor.js';
 import { MODES } from '../../scene/modes/modes.js';
 import type { Film } from './film.js';
 

@@ -6,7 +6,8 @@ export const angle = measure({
   channels: ['turns'],
   finish(_, { state: { value: z } }) {
     const turns = atan2(z.im, z.re).mul(1 / (2 * Math.PI));
-    return [turns.below(0, turns.add(1), turns).clamp(0, 1)];
+    // A root on the positive real axis is reached from both sides, and must not read as both 0 and 1.
+    return [turns.below(-1e-7, turns.add(1), turns).clamp(0, 1)];
   },
   position: (turns) => turns,
 });

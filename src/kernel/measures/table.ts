@@ -5,6 +5,7 @@ import { curvature } from './curvature.js';
 import { multiplier, period } from './cycles.js';
 import { distance } from './distance.js';
 import type { Measure } from './measure.js';
+import { root } from './root.js';
 import { stripes } from './stripes.js';
 import { trap } from './trap.js';
 import { triangle } from './triangle.js';
@@ -19,6 +20,7 @@ export const MEASURES = {
   curvature,
   trap,
   angle,
+  root,
   period,
   multiplier,
 };

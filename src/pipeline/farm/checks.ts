@@ -1,6 +1,7 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
+import { periodOf } from '../../formula/hybrid.js';
 import { hasTooManyNodes } from '../../formula/parse.js';
-import type { Formula } from '../../formula/tree.js';
+import { children, contains, type Formula } from '../../formula/tree.js';
 import {
   BLA_PART,
   blaLength,
@@ -42,6 +43,16 @@ const isWhole = (value: number, least: number, most: number): boolean =>
 
 function checkFormula(formula: Formula): void {
   insist(!hasTooManyNodes(formula), 'a formula is too long');
+  const isHybrid = ({ kind }: Formula): boolean => kind === 'hybrid';
+  insist(
+    !children(formula).some((part) => contains(part, isHybrid)),
+    'a hybrid lies within a formula',
+  );
+  if (formula.kind === 'hybrid')
+    insist(
+      formula.order.every((map) => map < formula.maps.length),
+      'a hybrid lacks a map',
+    );
 }
 
 const checkDynamics = ({ maps }: Dynamics): void =>
@@ -60,9 +71,10 @@ function checkMeasures(picture: EscapePicture): void {
 }
 
 /** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
-function checkReference({ blocks, restart, blas, leaves }: Reference, dynamics: Dynamics): void {
+function checkReference({ blocks, restarts, blas, leaves }: Reference, dynamics: Dynamics): void {
   const count = blocks.length / BLOCK.length;
-  const stride = blaLength(pivotedStepOf(dynamics).shape);
+  const { shape } = pivotedStepOf(dynamics);
+  const stride = blaLength(shape);
   insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
   insist(
     leaves === leavesFor(count) && blas.length === 2 * leaves * stride,
@@ -81,7 +93,8 @@ function checkReference({ blocks, restart, blas, leaves }: Reference, dynamics: 
   }
   insist(kindOf(count - 1) === KIND.end, 'the reference has no end');
   insist(
-    restart < count && kindOf(restart) !== KIND.end,
+    restarts.length === periodOf(shape.formula) &&
+      restarts.every((restart) => restart < count && kindOf(restart) !== KIND.end),
     'the reference restarts outside its orbit',
   );
   for (let node = 1; node < 2 * leaves; node++)

@@ -1,17 +1,18 @@
 import type { Arena } from '../../kernel/backends/arena.js';
-import { devicePlotKernel, MAX_PIXELS } from '../../kernel/loops/density/gpu.js';
 import { SUM_BYTES, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
 import {
   affordableThreads,
   beyondKernel,
+  CONVERGES,
   TOO_DEEP,
   withReachableRadius,
 } from '../../kernel/backends/gpu/limits.js';
 import { OUT_OF_RANGE } from '../../kernel/backends/gpu/print.js';
 import { withSums, type Sums } from '../../kernel/backends/gpu/sums.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
+import { devicePlotKernel, MAX_PIXELS } from '../../kernel/loops/density/gpu.js';
 import { bitsNeeded } from '../../timeline/depth.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { explodes } from '../dynamics.js';
 import { allocateBatch, BATCH_SAMPLES, densityInputsOf } from './batch.js';
 import { histogramLength } from './histogram.js';
@@ -42,6 +43,7 @@ export function beyondGpu(
   picture: DensityPicture,
   size: Size,
 ): string | undefined {
+  if (picture.dynamics.converge !== null) return CONVERGES;
   if (bitsNeeded(picture.view, size) > USABLE_BITS) return TOO_DEEP;
   const sides = windowsOf(picture).flatMap(({ re, im }) => [re, im]);
   if (sides.some(([low, high]) => high - low < NARROWEST_WINDOW * Math.max(1, -low, high))) {

@@ -1,5 +1,5 @@
 import type { Rectangle } from '../../timeline/frame.js';
-import { hash, DigitalNet, WORD_BITS, type NetPoint } from './digital-net.js';
+import { DigitalNet, hash, WORD_BITS, type NetPoint } from './digital-net.js';
 
 /** The importance map: cells of a digital net, each with its sampling density, as plain arrays. */
 export interface SamplingMap {

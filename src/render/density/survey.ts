@@ -1,8 +1,8 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { DensityPicture, Sampling, Size } from '../../timeline/frame.js';
+import { DigitalNet } from './digital-net.js';
 import { edgeMap } from './edges.js';
 import { importanceMap } from './importance.js';
-import { DigitalNet } from './digital-net.js';
 import { draw, mapOf, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';

@@ -17,7 +17,7 @@ import { AXES } from '../../kernel/loops/escape/plane.js';
 import { paintsInside } from '../../kernel/measures/coloring.js';
 import { measureOf } from '../../kernel/measures/table.js';
 import type { View } from '../../timeline/frame.js';
-import { axesOf, axisValues } from '../camera.js';
+import { axisValues, squareAxesOf } from '../camera.js';
 import { cellsLength, cutArc, planeLength, type Arc } from './band.js';
 import { cellParts, type CellPart } from './cells.js';
 import { innerRadius, type BandShape } from './geometry.js';
@@ -228,7 +228,7 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
       limit: look.limit ?? Infinity,
       firstRow: Math.floor(rowStep / 2),
       weight: 1 / (box * rowsTaken),
-      ...axisValues(axesOf(look, 1)),
+      ...axisValues(squareAxesOf(look, 1)),
       ...colors,
     },
   );

@@ -10,9 +10,9 @@ import {
   type PlacedLayer,
   type PlacedTracks,
 } from '../tracks.js';
-import { definitionOf } from '../values/formula.js';
+import { definitionOf } from '../values/map.js';
 import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
-import { idleKeys, idlePower } from './idle-keys.js';
+import { idleFunction, idleKeys, idlePower } from './idle-keys.js';
 
 interface Warning {
   readonly place: Place | undefined;
@@ -34,6 +34,7 @@ export function findWarnings(
     flatMap(tracks, params) ?? convergingMap(tracks, params),
     ...bailoutWarnings(tracks, (seconds) => convergesAt(seconds, tracks, params)),
     ...idlePower(tracks, layers),
+    ...idleFunction(tracks),
     ...idleKeys(tracks, layers),
   ];
   return warnings.flatMap((warning) =>
@@ -63,8 +64,8 @@ function bailoutWarnings(
     const { re, im } = approximate(held(tracks.julia).value ?? { re: '0', im: '0' });
     const safe = definition.escapeRadius(power.value, Math.hypot(re, im));
     const isSmall = bailout.value !== 'auto' && !bailout.implied && bailout.value < safe;
-    // Where orbits converge, a small radius is the way to a picture.
-    if (isSmall && !small && !converges(seconds)) {
+    // Where orbits converge, no radius is safe, and a small one draws the edges of their basins.
+    if (isSmall && !small && !definition.ofFunction && !converges(seconds)) {
       const radius = `${Number(safe.toPrecision(4))}, the safe radius at power ${power.value}`;
       small = {
         place: bailout.place,

@@ -2,6 +2,7 @@
  * Attracting cycles at any depth. They are sought from the pivot, near which a cycle's point is a small
  * number with all its digits, and so can be moved by Newton's method and followed along the pivot's orbit.
  */
+import { periodOf } from '../../../formula/hybrid.js';
 import type { Builder, Inputs, Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import { Vec } from '../../language/values.js';
@@ -35,11 +36,16 @@ function runFrom(
     exponent: zero,
   };
   // A mark that is never due keeps periodicity checking out of it.
-  const mark = [k.vec(4), zero, k.vec(Infinity)];
+  const mark = [
+    k.vec(4),
+    zero,
+    k.vec(Infinity),
+    ...(periodOf(shape.step.formula) > 1 ? [zero] : []),
+  ];
   const lane = {
     index: zero,
     count: zero,
-    block: plane.restart,
+    block: plane.restarts.at(0),
     mark,
     c,
     z,
@@ -104,6 +110,7 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       return {
         start: zeroLike(k, c),
         firstRound: Infinity,
+        step: shape.step,
         runFrom: (z, withJacobian) => runFrom(k, plane, shape, c, z, withJacobian),
         gap: (z) => logSize(z),
         returns: (z, point, near) =>

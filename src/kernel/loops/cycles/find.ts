@@ -4,13 +4,15 @@
  * for a cycle of that length. So a cycle is found long before the orbit settles, even at a component's edge.
  */
 import { norm } from '../../../formula/complex-algebra.js';
+import { periodOf } from '../../../formula/hybrid.js';
+import type { StepShape } from '../../../formula/step.js';
 import type { Builder, Inputs } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
 import { channelIn, placesOf, type FIELD } from '../../measures/field.js';
 import type { Cycle } from '../../measures/measure.js';
 import { measureOf, type MeasureName } from '../../measures/table.js';
-import type { Point } from '../../orbit.js';
+import { phaseAfter, type Point } from '../../orbit.js';
 
 /** An orbit in progress, whose points are of type Z. */
 export interface Run<Z> {
@@ -25,6 +27,8 @@ export interface Run<Z> {
 /** The orbits of a group of lanes, in plain numbers or by perturbation. */
 export interface Orbits<Z> {
   readonly start: Z;
+  /** Every run starts in a hybrid's first phase, so points are compared only there. */
+  readonly step: StepShape;
   /** The steps after which the anchor first moves from the start to the orbit's present point. */
   readonly firstRound: number;
   runFrom(z: Z, withJacobian: boolean): Run<Z>;
@@ -62,6 +66,9 @@ function newtonStep(jacobian: readonly Point[], { re, im }: Point): Point {
     im: p.mul(im).add(a.im.mul(re)).div(determinant),
   };
 }
+
+const inFirstPhase = <Z>({ step }: Orbits<Z>, run: Run<Z>, lanes: Mask): Mask =>
+  periodOf(step.formula) > 1 ? lanes.and(phaseAfter(step, run.count()).less(1)) : lanes;
 
 /** Runs until each lane has `steps` or is told to halt. Gives the lanes that stayed bounded. */
 function runTo<Z>(
@@ -108,7 +115,9 @@ function solve<Z>(k: Builder, orbits: Orbits<Z>, z: Z, period: Vec, live: Mask):
   const run = orbits.runFrom(point.get(), true);
   const closes = (): Mask => {
     const turns = period.div(run.count());
-    return turns.atMost(turns.floor()).and(orbits.returns(run.z(), point.get(), z));
+    return inFirstPhase(orbits, run, turns.atMost(turns.floor())).and(
+      orbits.returns(run.z(), point.get(), z),
+    );
   };
   const isCycle = runTo(k, run, found.get(), period, closes).and(closes());
   return {
@@ -129,7 +138,8 @@ function findCycle<Z>(k: Builder, orbits: Orbits<Z>, live: Mask, limit: Int): Cy
   k.loop((proceedIf) => {
     proceedIf(searching.get().any());
     const [lanes, nearer] = [searching.get(), k.variable(live.andNot(live))];
-    const bounded = runTo(k, run, lanes, stop, (moved) => {
+    const bounded = runTo(k, run, lanes, stop, (stepped) => {
+      const moved = inFirstPhase(orbits, run, stepped);
       const [held, z, count] = [anchor.get(), run.z(), run.count()];
       const gap = orbits.gap(z, held.z);
       const isNearer = moved.and(gap.less(held.nearest));

@@ -4,7 +4,7 @@ import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import { Vec } from '../../language/values.js';
 import { namesIn } from '../../measures/measurer.js';
-import { directionsOf, stepFunction, vectorAlgebra, type Point } from '../../orbit.js';
+import { directionsOf, startState, stepFunction, vectorAlgebra, type Point } from '../../orbit.js';
 import { PLANE, planePoint, SAMPLES, type PlaneShape } from '../escape/plane.js';
 import { fillCycles, type Run } from './find.js';
 
@@ -33,7 +33,10 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
     function runFrom(value: Point, c: Point, withJacobian: boolean): Run<Point> {
       const derivatives = withJacobian ? identity : [];
       const still = { value: c, derivatives: derivatives.map(() => algebra.constant(0, 0)) };
-      const orbit = new Bundle(k, { z: { value, derivatives }, count: k.vec(0) });
+      const orbit = new Bundle(k, {
+        z: startState(k, shape.step, { value, derivatives }),
+        count: k.vec(0),
+      });
       return {
         z: () => orbit.get().z.value,
         count: () => orbit.get().count,
@@ -41,10 +44,7 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
         move(moving) {
           const { z, count } = orbit.get();
           const next = (withJacobian ? fullStep : plainStep)!(z, still);
-          orbit.set(
-            { z: { value: next.value, derivatives: [...next.derivatives] }, count: count.add(1) },
-            moving,
-          );
+          orbit.set({ z: next, count: count.add(1) }, moving);
           return moving.and(norm(next.value).atMost(plane.radiusSquared));
         },
       };
@@ -60,6 +60,7 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
       return {
         start,
         firstRound: FIRST_ROUND,
+        step: shape.step,
         runFrom: (z, withJacobian) => runFrom(z, c, withJacobian),
         gap,
         moved: (from, to, change) => algebra.add(from, change(algebra.subtract(to, from))),

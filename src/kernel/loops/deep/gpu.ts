@@ -1,8 +1,9 @@
 /** Perturbation in single precision: one orbit a thread, as an offset δ from a reference orbit. */
 import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import { dualAlgebra } from '../../../formula/derivatives.js';
+import { periodOf } from '../../../formula/hybrid.js';
 import { perturbationAlgebra, type Perturbed } from '../../../formula/perturbation.js';
-import { contains } from '../../../formula/tree.js';
+import { contains, type Formula } from '../../../formula/tree.js';
 import { printGpuJs } from '../../backends/gpu/print-gpu-js.js';
 import { OUT_OF_RANGE } from '../../backends/gpu/print.js';
 import { printedByShape } from '../../backends/gpu/printed.js';
@@ -11,7 +12,15 @@ import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Vec } from '../../language/values.js';
 import { Measurer, needsDerivatives } from '../../measures/measurer.js';
-import { extentOf, readInputs, times, vectorAlgebra, type Point, type State } from '../../orbit.js';
+import {
+  byPhase,
+  extentOf,
+  readInputs,
+  times,
+  vectorAlgebra,
+  type Point,
+  type State,
+} from '../../orbit.js';
 import { axesFor, MEASURING, PLANE, planePoint } from '../escape/plane.js';
 import { trace } from '../escape/trace.js';
 import { threadPoint, threadResults, THREADS, type Portion } from '../threads.js';
@@ -33,9 +42,12 @@ const SIGNATURE = {
   unit: 'real',
   pivotRe: 'real',
   pivotIm: 'real',
-  /** Points measured from the pivot: the center's orbit, then the pivot's, from `restart` to `last`. */
+  /**
+   * Pairs. First, for each phase, the indices of the first and last point of the pivot's orbit: a GPU
+   * may have no buffer to spare for them. Then points measured from the pivot: the center's orbit, up
+   * to `last`, and the pivot's.
+   */
   orbit: 'f32',
-  restart: 'real',
   last: 'real',
   powers: 'f32',
 } as const;
@@ -60,9 +72,9 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
   name: 'gpuDeep',
   signature: SIGNATURE,
   build(k, plane, shape) {
-    const { orbit, restart, last, powers, unit } = plane;
+    const { orbit, last, powers, unit } = plane;
     const { step, julia, measures } = shape;
-    const algebra = vectorAlgebra(k);
+    const [algebra, period] = [vectorAlgebra(k), periodOf(step.formula)];
     const zero = algebra.constant(0, 0);
     const inputs = readInputs(k, step, plane.inputs);
     const pivot = shape.pivoted ? { re: plane.pivotRe, im: plane.pivotIm } : zero;
@@ -83,7 +95,10 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
     const derivatives = needsDerivatives(measures)
       ? new Floating(k, { powers, unit, floor }, axes.map(ofZ))
       : undefined;
-    const [index, underflowed] = [k.variable(k.vec(0)), k.variable(exists.andNot(exists))];
+    const [index, underflowed] = [k.variable(k.vec(period)), k.variable(exists.andNot(exists))];
+    const [end, phase] = [k.variable(last), k.variable(k.vec(0))];
+    const inPhase = <T>(compute: (formula: Formula) => T): T =>
+      byPhase(step.formula, () => phase.get(), compute);
 
     const c = { re: plane.fixedRe, im: plane.fixedIm };
     const measurer = new Measurer(k, measures, plane.settings);
@@ -100,8 +115,9 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
         const value = algebra.add(nearby.reference, times(nearby.offset, offset.factors.scale));
         return [name, { value, derivatives: moving.get(name) ?? axes.map(() => zero) }];
       });
+      const slopes = slopeAlgebra(algebra, axes.length);
       derivatives.mantissas.set(
-        evaluate(step.formula, slopeAlgebra(algebra, axes.length), new Map(duals)).derivatives,
+        inPhase((formula) => evaluate(formula, slopes, new Map(duals)).derivatives),
       );
     }
 
@@ -114,7 +130,15 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
         ['c', { reference: c, offset: times(ofC(point), pixel) }],
       ]);
       if (derivatives) advanceDerivatives(derivatives, names);
-      const next = evaluate(step.formula, perturbationAlgebra(algebra, scale, inverseScale), names);
+      const perturbed = perturbationAlgebra(algebra, scale, inverseScale);
+      const next = inPhase((formula) => ({ offset: evaluate(formula, perturbed, names).offset }));
+      if (period > 1)
+        phase.set(
+          phase
+            .get()
+            .less(period - 1)
+            .keep(phase.get().add(1)),
+        );
       offset.mantissas.set([next.offset]);
       if (julia) underflowed.set(underflowed.get().or(extentOf([next.offset]).less(FAINTEST)));
 
@@ -123,17 +147,18 @@ const kernel: Kernel<typeof SIGNATURE, DeepShape & Portion> = {
       const z = algebra.add(pointAt(there), delta);
       index.set(there);
       // Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit.
-      const ended = there.atLeast(there.below(restart, restart.sub(1), last));
+      const ended = there.atLeast(end.get());
       k.when(ended.or(extentOf([z]).less(extentOf([delta]))).any(), () => {
         offset.values = [z];
-        index.set(restart);
+        index.set(orbit.gather(phase.get().twice()));
+        end.set(orbit.gather(phase.get().twice(), 1));
       });
       const reached = algebra.add(z, pivot);
       carried.set(measurer.step(carried.get(), { z: reached, c: ownC }));
       return { value: reached, derivatives: [] };
     }
 
-    const value = algebra.add(algebra.add(pointAt(k.vec(0)), offset.values[0]!), pivot);
+    const value = algebra.add(algebra.add(pointAt(k.vec(period)), offset.values[0]!), pivot);
     const from = { state: { value, derivatives: [] }, live: exists, count: k.vec(0) };
     const endings = endingsOf(k, plane, ['escape']);
     const { remaining, last: ended } = trace(k, advance, from, plane.limit, endings);

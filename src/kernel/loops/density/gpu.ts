@@ -4,7 +4,7 @@ import type { Kernel } from '../../language/builder.js';
 import { inCardioidOrBulb } from '../escape/plane.js';
 import { trace } from '../escape/trace.js';
 import {
-  escapeTest,
+  endTest,
   followOrbit,
   hitsOf,
   lengthsOf,
@@ -34,7 +34,7 @@ const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
   name: 'gpuDensity',
   signature: SIGNATURE,
   build(k, inputs, shape) {
-    const { thread, limit, radiusSquared } = inputs;
+    const { thread, limit } = inputs;
     const c = { re: inputs.cRe.at(thread), im: inputs.cIm.at(thread) };
     const z0 = { re: inputs.zRe.at(thread), im: inputs.zIm.at(thread) };
     const weight = inputs.weights.at(thread);
@@ -44,10 +44,10 @@ const kernel: Kernel<typeof SIGNATURE, DensityShape> = {
     const live = shape.cardioid ? exists.andNot(inCardioidOrBulb(c)) : exists;
     const { remaining, last } = trace(
       k,
-      ({ value }) => ({ value: step(value, c), derivatives: [] }),
-      { state: { value: z0, derivatives: [] }, live, count: k.vec(0) },
+      (z) => step.next(z, c),
+      { state: step.start(z0), live, count: k.vec(0) },
       limit,
-      escapeTest(inputs),
+      endTest(inputs, shape),
     );
     const count = live.andNot(remaining).select(last.count, limit.spread().add(1));
     const lengths = lengthsOf(inputs, shape, count);

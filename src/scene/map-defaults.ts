@@ -1,0 +1,73 @@
+/** The keys whose defaults follow a built-in map. */
+import { parseFormula } from '../formula/parse.js';
+import { layerKey } from './keys/color-keys.js';
+import {
+  PICTURE_KEYS,
+  USUAL_CONVERGE,
+  type PictureKeyName,
+  type PictureValue,
+} from './keys/keys.js';
+import type { Keyframe } from './scene.js';
+import type { SceneMap } from './values/formula.js';
+
+type Defaults = { readonly [K in PictureKeyName]?: PictureValue<K> } & {
+  readonly 'params.p'?: PictureValue<'julia'>;
+};
+
+const MAP_DEFAULTS = new Map<string, Defaults>([
+  ['newton', { power: 3, converge: USUAL_CONVERGE, julia: { re: '0', im: '0' } }],
+  ['nova', { power: 3, converge: USUAL_CONVERGE }],
+  ['magnet', { converge: USUAL_CONVERGE }],
+  // Ushiki's value.
+  ['phoenix', { 'params.p': { re: '-0.5', im: '0' } }],
+]);
+
+/** The layer that shades Newton's basins by the count: in waves, since a zoom adds steps without end, and more slowly at higher powers. */
+const STEPS = { layer: 'steps', by: '0.6 + 0.4*cos(smooth/(2 + abs(k)))' };
+const OPACITY = layerKey(STEPS.layer, 'opacity');
+
+const ROOT_COLORS = {
+  'color.by': 'root',
+  [layerKey(STEPS.layer, 'by')]: {
+    name: STEPS.by,
+    formula: parseFormula(STEPS.by, ['smooth']),
+    measures: ['smooth'],
+  } satisfies PictureValue<'color.by'>,
+  [layerKey(STEPS.layer, 'blend')]: 'multiply',
+  [OPACITY]: 1,
+};
+
+type Values = Readonly<Record<string, unknown>>;
+
+/** In a hybrid, the earlier step decides. */
+function defaultsOf({ name, steps }: SceneMap): Values {
+  if (!steps) return MAP_DEFAULTS.get(name) ?? {};
+  return steps.map(defaultsOf).reduce((earlier, later) => ({ ...later, ...earlier }));
+}
+
+/** A key's value under a map that has no default for it. */
+function usualValue(key: string, defaults: readonly Values[]): unknown {
+  if (key in PICTURE_KEYS) return PICTURE_KEYS[key as PictureKeyName].initial;
+  return key === OPACITY ? 0 : defaults.find((values) => key in values)![key];
+}
+
+/** For each key that one of these maps has a default for, a track that follows them. */
+export function defaultTracks(
+  maps: readonly Keyframe<SceneMap>[],
+  withColors: boolean,
+): [string, Keyframe<unknown>[]][] {
+  const defaults = maps.map(({ value }): Values => ({
+    ...defaultsOf(value),
+    ...(withColors && value.name === 'newton' && ROOT_COLORS),
+  }));
+  const keys = new Set(defaults.flatMap((values) => Object.keys(values)));
+  return [...keys].map((key) => {
+    const usual = usualValue(key, defaults);
+    const track = maps.map(({ seconds, ease }, n) => ({
+      seconds,
+      ease,
+      value: defaults[n]![key] ?? usual,
+    }));
+    return [key, track];
+  });
+}
