@@ -1,8 +1,9 @@
 /** Linear light to the forms that outputs take. */
+import type { ArrayOf } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Builder, Group, Inputs, Kernel } from '../kernel/language/builder.js';
 import { Vec, type Int } from '../kernel/language/values.js';
-import type { Rgb } from '../palette/palette.js';
+import type { Color } from '../palette/palette.js';
 import { LINEAR_SEGMENT, onPowerSegment } from '../palette/srgb.js';
 import { ditherAmplitude, noiseAt } from './dither.js';
 import {
@@ -12,6 +13,9 @@ import {
   inFloats,
   packedImage,
   planesOf,
+  staleImage,
+  straight,
+  WITH_ALPHA,
   type Image,
 } from './image.js';
 
@@ -52,12 +56,17 @@ const CHROMA = { gray: 128, range: 224 };
 const CHROMA_SCALES = [LUMA.blue, LUMA.red].map((share) => CHROMA.range / 2 / (1 - share));
 
 /** The level that `yuv420` gives a color's Y. */
-export function lumaLevel([red, green, blue]: Rgb): number {
+export function lumaLevel([red, green, blue]: Color): number {
   return LUMA.black + LUMA.range * (green + LUMA.red * (red - green) + LUMA.blue * (blue - green));
 }
 
 /** An image's rows, the first of which is row `top` of its frame. */
 const ROWS = { ...IMAGE, columns: 'int', top: 'real' } as const;
+
+interface Layout {
+  readonly depth: Depth;
+  readonly channels: number;
+}
 
 /** Some pixels of one row. */
 interface Pixels extends Group {
@@ -66,6 +75,7 @@ interface Pixels extends Group {
   readonly y: Vec;
   readonly srgb: Vec[];
   readonly luma: Vec;
+  readonly alpha: Vec | undefined;
   /** The dither's amplitude, in levels. */
   readonly dither: Vec;
 }
@@ -74,47 +84,80 @@ interface Pixels extends Group {
 function eachGroup(
   k: Builder,
   inputs: Inputs<typeof ROWS>,
-  depth: Depth,
+  { depth, channels }: Layout,
   body: (pixels: Pixels) => void,
 ): void {
   const { count, columns } = inputs;
   const nextY = k.variable(inputs.top);
   k.repeat(count, columns, (first) => {
-    const [row, y] = [planesOf(inputs).map((plane) => plane.from(first)), nextY.get()];
+    const [row, y] = [planesOf(inputs, channels).map((plane) => plane.from(first)), nextY.get()];
     k.groups(columns, (group) => {
-      const srgb = row.map((plane) => DEPTHS[depth].srgb(plane.load(group.at)));
+      const light = row.map((plane) => plane.load(group.at));
+      const srgb = straight(light).map(DEPTHS[depth].srgb);
       const [red, green, blue] = srgb as [Vec, Vec, Vec];
       const luma = green.add(red.sub(green).mul(LUMA.red)).add(blue.sub(green).mul(LUMA.blue));
       const dither = depth === 'u8' ? ditherAmplitude(row, columns, group, luma) : k.vec(0);
-      body({ ...group, here: first.add(group.at), y, srgb, luma, dither });
+      body({ ...group, here: first.add(group.at), y, srgb, luma, alpha: light[CHANNELS], dither });
     });
     nextY.set(y.add(1));
   });
 }
 
-function rgbKernel<D extends Depth>(depth: D): Kernel<typeof ROWS & { pixels: D }> {
+/** The shape is the number of channels. */
+function packKernel<D extends Depth>(depth: D): Kernel<typeof ROWS & { pixels: D }, number> {
+  const { top } = DEPTHS[depth];
   return {
     name: `rgb ${depth}`,
     signature: { ...ROWS, pixels: depth },
     precision: inFloats,
-    build(k, inputs: Inputs<typeof ROWS & { pixels: Depth }>) {
-      eachGroup(k, inputs, depth, ({ here, lane, index, y, srgb, dither }) => {
-        const pixels = inputs.pixels.from(here.mul(CHANNELS));
+    build(k, inputs: Inputs<typeof ROWS & { pixels: Depth }>, channels) {
+      eachGroup(k, inputs, { depth, channels }, ({ here, lane, index, y, srgb, alpha, dither }) => {
+        const pixels = inputs.pixels.from(here.mul(channels));
         const noise = noiseAt(index, y).mul(dither);
-        srgb.forEach((value, channel) => {
-          pixels.scatter(
-            lane.mul(CHANNELS),
-            value.mul(DEPTHS[depth].top).add(noise).max(0),
-            channel,
-          );
-        });
+        const color = srgb.map((value) => value.mul(top).add(noise).max(0));
+        const opacity = alpha?.clamp(0, 1).mul(top);
+        // What cannot be seen is black, which compresses best.
+        const levels = opacity
+          ? [...color.map((level) => opacity.above(0.5).keep(level)), opacity]
+          : color;
+        levels.forEach((level, channel) => pixels.scatter(lane.mul(channels), level, channel));
       });
       return undefined;
     },
   };
 }
 
-const RGB_KERNELS = { u8: rgbKernel('u8'), u16: rgbKernel('u16') };
+/** Where an image lies in its frame. */
+export interface Placement {
+  readonly columns: number;
+  readonly top: number;
+}
+
+type Encoder<Data> = (processor: Processor, image: Image, place: Placement) => Data;
+
+function packer<D extends Depth>(
+  kernel: Kernel<typeof ROWS & { pixels: D }, number>,
+  channels: number,
+): Encoder<ArrayOf<D>> {
+  return (processor, image, place) => {
+    const { arena } = processor;
+    const whole =
+      image.planes < channels ? copyImage(staleImage(arena, image.count, channels), image) : image;
+    const pixels = arena.allocate<D>(kernel.signature.pixels, channels * image.count);
+    processor.load(
+      kernel as Kernel<typeof ROWS & { pixels: Depth }, number>,
+      channels,
+    )({ ...whole, ...place, pixels });
+    return pixels;
+  };
+}
+
+const copier =
+  (planes: number): Encoder<Float32Array> =>
+  ({ arena }, image) =>
+    copyImage(packedImage(arena.floats(planes * image.count), planes), image).light;
+
+const [BYTES, WORDS] = [packKernel('u8'), packKernel('u16')];
 
 const YUV = { ...ROWS, blocks: 'int', spare: 'f32', pixels: 'u8' } as const;
 
@@ -127,14 +170,19 @@ const yuvKernel: Kernel<typeof YUV> = {
   build(k, inputs) {
     const { count, columns, blocks, pixels } = inputs;
     const differences = planesOf({ light: inputs.spare, pitch: inputs.pitch }, 2);
-    eachGroup(k, inputs, 'u8', ({ here, index, y, srgb: [red, , blue], luma, dither }) => {
-      pixels.store(here, luma.mul(LUMA.range).add(LUMA.black).add(noiseAt(index, y).mul(dither)));
-      // The four pixels of a block share their chroma's noise, or it would average away.
-      const noise = noiseAt(index.mul(0.5).floor(), y.mul(0.5).floor()).mul(dither);
-      [blue!, red!].forEach((channel, n) =>
-        differences[n]!.store(here, channel.sub(luma).add(noise.mul(1 / CHROMA_SCALES[n]!))),
-      );
-    });
+    eachGroup(
+      k,
+      inputs,
+      { depth: 'u8', channels: CHANNELS },
+      ({ here, index, y, srgb: [red, , blue], luma, dither }) => {
+        pixels.store(here, luma.mul(LUMA.range).add(LUMA.black).add(noiseAt(index, y).mul(dither)));
+        // The four pixels of a block share their chroma's noise, or it would average away.
+        const noise = noiseAt(index.mul(0.5).floor(), y.mul(0.5).floor()).mul(dither);
+        [blue!, red!].forEach((channel, n) =>
+          differences[n]!.store(here, channel.sub(luma).add(noise.mul(1 / CHROMA_SCALES[n]!))),
+        );
+      },
+    );
     const written = k.variable(count);
     CHROMA_SCALES.forEach((scale, n) => {
       k.repeat(count, columns.mul(2), (first) => {
@@ -155,24 +203,12 @@ const yuvKernel: Kernel<typeof YUV> = {
   },
 };
 
-/** Where an image lies in its frame. */
-export interface Placement {
-  readonly columns: number;
-  readonly top: number;
-}
-
 /** Each gives an array in the arena. */
 export const ENCODERS = {
-  rgb8(processor: Processor, image: Image, place: Placement): Uint8Array {
-    const pixels = processor.arena.allocate('u8', CHANNELS * image.count);
-    processor.run(RGB_KERNELS.u8, { ...image, ...place, pixels });
-    return pixels;
-  },
-  rgb16(processor: Processor, image: Image, place: Placement): Uint16Array {
-    const pixels = processor.arena.allocate('u16', CHANNELS * image.count);
-    processor.run(RGB_KERNELS.u16, { ...image, ...place, pixels });
-    return pixels;
-  },
+  rgb8: packer(BYTES, CHANNELS),
+  rgb16: packer(WORDS, CHANNELS),
+  rgba8: packer(BYTES, WITH_ALPHA),
+  rgba16: packer(WORDS, WITH_ALPHA),
   /** Both sides must be even. */
   yuv420(processor: Processor, image: Image, place: Placement): Uint8Array {
     const { arena } = processor;
@@ -181,7 +217,6 @@ export const ENCODERS = {
     processor.run(yuvKernel, { ...image, ...place, blocks: place.columns / 2, spare, pixels });
     return pixels;
   },
-  light({ arena }: Processor, image: Image): Float32Array {
-    return copyImage(packedImage(arena.floats(CHANNELS * image.count)), image).light;
-  },
+  light: copier(CHANNELS),
+  lightAndAlpha: copier(WITH_ALPHA),
 };

@@ -8,6 +8,7 @@ import type { Size } from '../numeric/size.js';
 import {
   addImage,
   blackImage,
+  CHANNELS,
   IMAGE,
   inFloats,
   planesOf,
@@ -49,18 +50,18 @@ const highlightKernel: Kernel<typeof IMAGE> = {
 const SCREEN = { ...IMAGE, halo: 'f32', haloPitch: 'int' } as const;
 
 /** Screens the image over its halo, in the halo's memory. Light then nears white, and never clips. */
-const screenKernel: Kernel<typeof SCREEN> = {
+const screenKernel: Kernel<typeof SCREEN, number> = {
   name: 'screenHalo',
   signature: SCREEN,
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs) {
-    const [planes, halos] = [
-      planesOf(inputs),
-      planesOf({ light: inputs.halo, pitch: inputs.haloPitch }),
-    ];
+  build(k, inputs, count) {
+    const planes = planesOf(inputs, count);
+    const halos = planesOf({ light: inputs.halo, pitch: inputs.haloPitch }, count);
     k.groups(inputs.count, ({ at }) => {
-      const halo = halos.map((plane) => plane.load(at).min(1));
+      const color = halos.slice(0, CHANNELS).map((plane) => plane.load(at).min(1));
+      // A halo has the least alpha that can hold its light.
+      const halo = [...color, color.reduce((a, b) => a.max(b))];
       planes.forEach((plane, channel) => {
         const light = plane.load(at);
         halos[channel]!.store(at, light.add(halo[channel]!.mul(k.vec(1).sub(light))));
@@ -93,9 +94,9 @@ export function glower(
   processor.run(highlightKernel, small);
   const wide = withWidth(processor, haloOf(processor, small, frame, glow), frame.width, 'spline');
   const fill = rowsAtHeight(processor, wide, frame.height, 'spline');
-  const screen = processor.load(screenKernel, undefined);
+  const screen = processor.load(screenKernel, frame.planes);
   return (part, top) => {
-    const halo = fill(staleImage(processor.arena, part.count), top);
+    const halo = fill(staleImage(processor.arena, part.count, part.planes), top);
     screen({ ...part, halo: halo.light, haloPitch: halo.pitch });
     return halo;
   };

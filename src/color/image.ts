@@ -1,12 +1,15 @@
-/** The one form that pictures have from coloring to encoding: linear light, in floats. */
+/** The one form that pictures have from coloring to encoding: premultiplied linear light, in floats. */
 import { aligned, clear, copyInto, type Arena } from '../kernel/backends/arena.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import { MAX_LANES, type Inputs, type Kernel } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
-import type { Processor } from '../kernel/backends/processor.js';
+import type { Vec } from '../kernel/language/values.js';
 
 /** Red, green and blue. */
 export const CHANNELS = 3;
+/** And alpha, which an opaque picture goes without. Left out, it leaves the picture laid on black. */
+export const WITH_ALPHA = 4;
 
 /** Pixels in an arena, a plane for each channel. */
 export interface Image {
@@ -14,6 +17,7 @@ export interface Image {
   readonly light: Float32Array;
   /** From the start of one plane to the next, with room for lanes to overrun. */
   readonly pitch: number;
+  readonly planes: number;
 }
 
 /** An `Image` as a kernel's parameters. */
@@ -32,7 +36,7 @@ export function planesOf(
 export function staleImage(arena: Arena, count: number, planes = CHANNELS): Image {
   // An odd number of cache lines, so that the planes do not evict each other.
   const pitch = aligned(count, MAX_LANES) + MAX_LANES + 16;
-  return { count, light: arena.floats(planes * pitch), pitch };
+  return { count, light: arena.floats(planes * pitch), pitch, planes };
 }
 
 export function blackImage(arena: Arena, count: number, planes = CHANNELS): Image {
@@ -42,18 +46,21 @@ export function blackImage(arena: Arena, count: number, planes = CHANNELS): Imag
 }
 
 /** Some consecutive pixels of an image, in the same memory. */
-export function partOf({ light, pitch }: Image, first: number, count: number): Image {
-  return { count, light: light.subarray(first), pitch };
+export function partOf(image: Image, first: number, count: number): Image {
+  return { ...image, count, light: image.light.subarray(first) };
 }
 
 /** Planes with nothing between them, which is how they lie outside an arena. */
-export const packedImage = (light: Float32Array): Image => {
-  const count = light.length / CHANNELS;
-  return { count, light, pitch: count };
+export const packedImage = (light: Float32Array, planes: number): Image => {
+  const count = light.length / planes;
+  return { count, light, pitch: count, planes };
 };
 
+/** Into as many planes as `to` has. An image without alpha is opaque. */
 export function copyImage(to: Image, from: Image): Image {
-  for (let plane = 0; plane < CHANNELS; plane++) {
+  if (to.planes > from.planes)
+    to.light.fill(1, CHANNELS * to.pitch, CHANNELS * to.pitch + from.count);
+  for (let plane = 0; plane < Math.min(to.planes, from.planes); plane++) {
     const start = plane * from.pitch;
     copyInto(to.light.subarray(plane * to.pitch), from.light.subarray(start, start + from.count));
   }
@@ -62,13 +69,13 @@ export function copyImage(to: Image, from: Image): Image {
 
 const ADD = { ...IMAGE, other: 'f32', otherPitch: 'int', weight: 'real' } as const;
 
-const addKernel: Kernel<typeof ADD> = {
+const addKernel: Kernel<typeof ADD, number> = {
   name: 'addImage',
   signature: ADD,
   precision: inFloats,
-  build(k, inputs) {
-    const others = planesOf({ light: inputs.other, pitch: inputs.otherPitch });
-    planesOf(inputs).forEach((plane, channel) =>
+  build(k, inputs, planes) {
+    const others = planesOf({ light: inputs.other, pitch: inputs.otherPitch }, planes);
+    planesOf(inputs, planes).forEach((plane, channel) =>
       k.groups(inputs.count, ({ at, exists }) => {
         const added = exists.keep(others[channel]!.load(at).mul(inputs.weight));
         plane.store(at, plane.load(at).add(added));
@@ -80,5 +87,14 @@ const addKernel: Kernel<typeof ADD> = {
 
 /** Adds `weight` times the light of `other` to `sum`. */
 export function addImage(processor: Processor, sum: Image, other: Image, weight: number): void {
-  processor.run(addKernel, { ...sum, other: other.light, otherPitch: other.pitch, weight });
+  processor.load(
+    addKernel,
+    sum.planes,
+  )({ ...sum, other: other.light, otherPitch: other.pitch, weight });
+}
+
+/** The red, green and blue that a color has before it is multiplied by its alpha, if it has any. */
+export function straight([red, green, blue, alpha]: readonly Vec[]): Vec[] {
+  const color = [red!, green!, blue!];
+  return alpha ? color.map((light) => light.div(alpha.max(1e-12)).min(1)) : color;
 }

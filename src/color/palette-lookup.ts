@@ -1,12 +1,12 @@
 import { recent } from '../cache/recent.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Vec } from '../kernel/language/values.js';
-import type { Processor } from '../kernel/backends/processor.js';
-import { PASS_STEPS, paletteTable } from '../palette/table.js';
+import { alphaTable, paletteTable, PASS_STEPS } from '../palette/table.js';
 import type { EscapeColor } from '../timeline/frame.js';
 import { CHANNELS } from './image.js';
 
-/** An entry is four floats, which a kernel gathers at once. */
+/** An entry is premultiplied light and alpha, which a kernel gathers at once. */
 const ENTRY = 4;
 
 type Blend = EscapeColor['palette'];
@@ -15,6 +15,7 @@ function quadsOf(blend: Blend): Float32Array {
   const triples = paletteTable(blend);
   const quads = new Float32Array((triples.length / CHANNELS) * ENTRY);
   triples.forEach((light, n) => (quads[Math.floor(n / CHANNELS) * ENTRY + (n % CHANNELS)] = light));
+  alphaTable(blend).forEach((alpha, entry) => (quads[entry * ENTRY + CHANNELS] = alpha));
   return quads;
 }
 
@@ -34,10 +35,10 @@ export function loadPalette({ arena, disk }: Processor, blend: Blend): Float32Ar
 }
 
 /** The linear-light color at `position`, from 0 to 2, of a palette's table. */
-export function lookUp(table: KernelArray, position: Vec): Vec[] {
+export function lookUp(table: KernelArray, position: Vec, channels = CHANNELS): Vec[] {
   const steps = position.clamp(0, 2).mul(PASS_STEPS);
   const entry = steps.floor().min(2 * PASS_STEPS - 1);
   const [first, share] = [entry.mul(ENTRY), steps.sub(entry)];
   const [from, to] = [table.gatherQuad(first), table.gatherQuad(first, ENTRY)];
-  return from.slice(0, CHANNELS).map((light, n) => light.add(to[n]!.sub(light).mul(share)));
+  return from.slice(0, channels).map((light, n) => light.add(to[n]!.sub(light).mul(share)));
 }

@@ -1,21 +1,24 @@
 /** Renders to arrays in memory, where render.ts writes files. */
 import type { Rendered } from '../output/sink.js';
-import { flatFrameWatch } from '../pipeline/clip/flat-frames.js';
-import * as pipeline from '../pipeline/clip/frames.js';
-import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import { onceEach } from '../pipeline/async/once-each.js';
-import { openRunner } from '../pipeline/open-runner.js';
+import { unlessStopped } from '../pipeline/async/unless-stopped.js';
+import { flatFrameWatch } from '../pipeline/clip/flat-frames.js';
 import { select, type Selection } from '../pipeline/clip/selection.js';
+import { openRunner } from '../pipeline/open-runner.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import { checkOptions, listOf, NUMERAL, oneOf, SWITCH, wholeNumbers } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
 import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
+import * as pipeline from '../pipeline/clip/frames.js';
 
 interface FrameArrays {
-  /** sRGB red, green and blue, as in a PNG. */
+  /** sRGB red, green and blue, as in a PNG. A picture with alpha is laid on black. */
   rgb8: Uint8Array;
   rgb16: Uint16Array;
+  /** The same with straight alpha. */
+  rgba8: Uint8Array;
+  rgba16: Uint16Array;
   /** The numbers behind the picture, as in a `.npy` file. */
   numbers: Float64Array;
 }
@@ -27,7 +30,7 @@ export interface Frame<Format extends FrameFormat = 'rgb8'> {
   readonly time: number;
   readonly width: number;
   readonly height: number;
-  /** Values for each pixel: 3 for colors, and 1, 3 or 4 for numbers. */
+  /** Values for each pixel: 3 or 4 for colors, and 1, 3 or 4 for numbers. */
   readonly channels: number;
   /** Row by row from the top, with no padding. It is the caller's to keep. */
   readonly data: FrameArrays[Format];
@@ -51,7 +54,7 @@ export interface FramesOptions<Format extends FrameFormat = 'rgb8'> extends Work
   readonly exact?: boolean;
 }
 
-const FORMAT = oneOf(['rgb8', 'rgb16', 'numbers'] satisfies FrameFormat[]);
+const FORMAT = oneOf(['rgb8', 'rgb16', 'rgba8', 'rgba16', 'numbers'] satisfies FrameFormat[]);
 
 interface Moments extends Pick<Selection, 'count' | 'frame'> {
   readonly time: (index: number) => number;

@@ -7,6 +7,8 @@ export interface Codec {
   readonly aliases: readonly string[];
   /** Its pixel format at 8 bits, and at its greatest depth. */
   readonly pixelFormats: readonly [string, string];
+  /** The same with alpha, and the one muxer that would drop it, if any. */
+  readonly alpha?: { readonly pixelFormats: readonly [string, string]; readonly lostIn?: string };
   readonly largestSide: number;
   readonly largestHeight?: number;
   readonly largestCrf?: number;
@@ -65,6 +67,7 @@ export const CODECS = {
     encoder: 'libvpx-vp9',
     aliases: [],
     pixelFormats: YUV_420,
+    alpha: { pixelFormats: ['yuva420p', 'yuva420p'], lostIn: 'mp4' },
     largestSide: 16384,
     largestCrf: 63,
     options: ({ crf = 22, preset }) =>
@@ -84,6 +87,7 @@ export const CODECS = {
     encoder: 'prores_ks',
     aliases: [],
     pixelFormats: ['yuv422p10le', 'yuv422p10le'],
+    alpha: { pixelFormats: ['yuva444p10le', 'yuva444p10le'] },
     // ProRes tags each frame, and takes no notice of the stream's options.
     filters: ['setparams=colorspace=bt709'],
     largestSide: 16384,
@@ -94,6 +98,7 @@ export const CODECS = {
     encoder: 'ffv1',
     aliases: [],
     pixelFormats: ['bgr0', 'gbrp16le'],
+    alpha: { pixelFormats: ['bgra', 'gbrap16le'] },
     largestSide: 65535,
     options: () => [],
   },

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
-import type { OutputSettings } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
+import type { OutputSettings } from '../scene/scene.js';
 import type { Size } from '../timeline/frame.js';
-import { CODECS, findCodec, otherCodec, PRESETS } from './codecs.js';
-import type { Codec, CodecName } from './codecs.js';
+import { keepsAlpha, packedForm } from './alpha.js';
+import { CODECS, findCodec, otherCodec, PRESETS, type Codec, type CodecName } from './codecs.js';
 import { COLOR_TAGS } from './color-tags.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
 import { flags } from './flags.js';
@@ -35,6 +35,9 @@ export interface Encoding {
 
 /** Keeps the sound file's dates and titles out of the video. */
 const NO_AUDIO_TAGS = flags({ 'map_metadata:s:a': -1 });
+
+/** ffmpeg's pixel formats that have alpha. */
+const WITH_ALPHA = /^(yuva|gbrap|rgba|bgra|argb|abgr|ya\d)/;
 
 function chooseCodec(path: string, container: Container, settings: OutputSettings): Codec {
   const { codec: wanted = container.codecs[0], crf, preset } = settings;
@@ -87,7 +90,14 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
   const codec = chooseCodec(path, container, settings);
   checkVideoSize(path, size, codec.largestSide, codec.largestHeight);
 
-  const pixelFormat = settings.pixelFormat ?? codec.pixelFormats[depth > 8 ? 1 : 0];
+  const isLost = codec.alpha?.lostIn === container.muxer;
+  const { pixelFormats } = (plan.hasAlpha && !isLost && codec.alpha) || codec;
+  const pixelFormat = settings.pixelFormat ?? pixelFormats[depth > 8 ? 1 : 0];
+  const cure =
+    codec.alpha && !isLost
+      ? 'remove output.pixel-format'
+      : 'write .webm, or set output.codec to prores for .mov or ffv1 for .mkv';
+  const alpha = keepsAlpha(path, plan, !isLost && WITH_ALPHA.test(pixelFormat), cure);
   const bits = Number(/(9|10|12|14|16|48|64)[lb]e$/.exec(pixelFormat)?.[1] ?? 8);
   if (bits < depth) plan.note(`${path} has ${bits} bits a channel (${pixelFormat}), not ${depth}`);
 
@@ -106,7 +116,7 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
     // ffmpeg 7 replaces an unsupported format even after a plus, but cannot convert past this.
     `format=${pixelFormat}`,
   ];
-  const needs = takesYuv ? 'yuv420' : bits > 8 ? 'rgb16' : 'rgb8';
+  const needs = takesYuv ? 'yuv420' : packedForm(bits, alpha);
   // Without bitexact, Matroska gets random identifiers, and no two runs give the same bytes.
   const muxing = flags({ map: '0:v', r: rateText(fps), f: container.muxer, fflags: '+bitexact' });
   const options = [
@@ -120,7 +130,7 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
       ...COLOR_TAGS,
       color_range: range,
     }),
-    ...codec.options(settings, container.muxer),
+    ...codec.options({ ...settings, pixelFormat }, container.muxer),
     ...container.segmentOptions,
   ];
   const join = {

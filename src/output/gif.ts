@@ -1,4 +1,5 @@
 import { rateText, type Rate } from '../numeric/rate.js';
+import { keepsAlpha } from './alpha.js';
 import { CODECS } from './codecs.js';
 import { findFfmpeg } from './find-ffmpeg.js';
 import { flags } from './flags.js';
@@ -59,6 +60,7 @@ export async function openGif(path: string, plan: OutputPlan, staging: Staging):
     rehearse(found, path, plan, recipe),
   );
   if (isTooFast(fps)) note(`${path} has ${FASTEST_FPS} frames a second, the most that a GIF plays`);
+  keepsAlpha(path, plan, false, 'write .webm');
   if (audio) note(`${path} is silent, since a GIF holds no sound`);
 
   const { segment, passes } = recipe(plan, staging);

@@ -31,6 +31,7 @@ const QUICKTIME = {
 const jpeg = images({
   largestSide: 65500,
   deepest: 8,
+  holdsAlpha: false,
   carrier: JPEG,
   // Optimized coding would hold the whole picture in memory a second time.
   encode: (image) => image.jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimizeCoding: false }),
@@ -58,6 +59,7 @@ const FORMATS: Readonly<Record<string, Opener>> = {
   '.png': images({
     largestSide: Infinity,
     deepest: 16,
+    holdsAlpha: true,
     carrier: PNG,
     dropDensity: pngDensitySplices,
     encode: (image) => image.png(),
@@ -67,6 +69,7 @@ const FORMATS: Readonly<Record<string, Opener>> = {
   '.webp': images({
     largestSide: 16383,
     deepest: 8,
+    holdsAlpha: true,
     carrier: WEBP,
     encode: (image) => image.webp({ quality: 95, smartSubsample: true }),
   }),

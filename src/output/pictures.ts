@@ -1,5 +1,6 @@
 import type { Sharp } from 'sharp';
 import { UsageError } from '../scene/messages/usage-error.js';
+import { keepsAlpha, packedForm } from './alpha.js';
 import { formOf } from './frame-data.js';
 import { checkSides } from './limits.js';
 import { atDensity } from './metadata/density.js';
@@ -13,6 +14,7 @@ import type { Staging } from './staging.js';
 export interface ImageFormat {
   readonly largestSide: number;
   readonly deepest: 8 | 16;
+  readonly holdsAlpha: boolean;
   readonly carrier: PictureCarrier;
   /** Removes a density that the encoder states unasked. */
   readonly dropDensity?: (file: FileBytes) => Splice[];
@@ -70,14 +72,16 @@ export async function openImages(
   checkSides(path, plan.size, format.largestSide);
   const { depth = 8, dpi } = plan.settings;
   if (depth > format.deepest) plan.note(`${path} has 8 bits a channel, not ${depth}`);
-  const needs = Math.min(depth, format.deepest) > 8 ? 'rgb16' : 'rgb8';
+  const bits = Math.min(depth, format.deepest);
+  const alpha = keepsAlpha(path, plan, format.holdsAlpha, 'write .png or .webp');
+  const needs = packedForm(bits, alpha);
   const { default: sharp } = await import('sharp');
-  const raw = { ...plan.size, channels: 3 } as const;
+  const raw = { ...plan.size, channels: alpha ? 4 : 3 } as const;
   const encoded = staging.pathFor('encoded');
   return fileSink(path, plan, staging, needs, async (file, frame, frameNumber) => {
     // sharp reads the frame where it lies, and streams rows to the file.
     const image = sharp(formOf(frame, needs), { raw, limitInputPixels: false });
-    if (needs === 'rgb16') image.toColourspace('rgb16');
+    if (bits > 8) image.toColourspace('rgb16');
     await format.encode(atDensity(image, dpi)).toFile(encoded);
     await copySpliced(encoded, file, (bytes) => [
       ...recordSplices(format.carrier, bytes, plan.record?.(frameNumber)),

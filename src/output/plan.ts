@@ -14,6 +14,8 @@ export interface OutputPlan {
   readonly settings: OutputSettings;
   /** Whether frames can come as `yuv420`. A video that stores just that then needs no other form. */
   readonly offersYuv420?: boolean;
+  /** Whether some of the picture may be less than opaque. */
+  readonly hasAlpha?: boolean;
   /** What the file says of its making, as stored. Given a frame's number, of that frame alone. */
   readonly record?: (frameNumber?: number) => string;
   /** Given this, an earlier file that is fuller is moved aside, not replaced. */

@@ -8,6 +8,8 @@ import type { OutputPlan } from './plan.js';
 export const RAW_FORMS = {
   rgb8: { bytesPerPixel: 3, options: { pixel_format: 'rgb24' } },
   rgb16: { bytesPerPixel: 6, options: { pixel_format: 'rgb48le' } },
+  rgba8: { bytesPerPixel: 4, options: { pixel_format: 'rgba' } },
+  rgba16: { bytesPerPixel: 8, options: { pixel_format: 'rgba64le' } },
   // From version 7, ffmpeg may convert frames whose tags differ from the output's.
   yuv420: {
     bytesPerPixel: 1.5,

@@ -11,6 +11,9 @@ export interface Rendered {
   /** sRGB-encoded red, green and blue, row 0 at the top, with no padding. */
   readonly rgb8?: Uint8Array;
   readonly rgb16?: Uint16Array;
+  /** The same with straight alpha. The other forms lay the picture on black. */
+  readonly rgba8?: Uint8Array;
+  readonly rgba16?: Uint16Array;
   /**
    * Planes of Y, U and V, one after another: BT.709 of the sRGB-encoded values, in limited range.
    * U and V are the means of each 2 × 2 pixels, so both sides are even.

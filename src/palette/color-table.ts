@@ -1,7 +1,7 @@
 // A .txt or .csv table of floats from 0 to 1, or of whole numbers up to 255.
 import { linesOf, PaletteError, type Reading } from './lines.js';
-import { scaled } from './numbers.js';
-import type { Gradient } from './palette.js';
+import { scaled, shareOf } from './numbers.js';
+import { withAlpha, type Gradient } from './palette.js';
 import { NAME_THE_COLUMNS, readRows, type Row } from './rows.js';
 import { tabulated } from './spacing.js';
 
@@ -32,7 +32,10 @@ export function readColorTable(contents: string, { warn }: Reading): Gradient {
     const cause = 'there are more than three numbers here';
     throw new PaletteError(`${cause}. ${NAME_THE_COLUMNS}`, doubtful.line);
   }
-  const colors = rows.map(({ values, line }) => scaled(values, bytes ? 255 : 1, line));
+  const opaque = rows.some(({ alpha = 0 }) => alpha > 1) ? 255 : 1;
+  const colors = rows.map(({ values, alpha = opaque, line }) =>
+    withAlpha(scaled(values, bytes ? 255 : 1, line), shareOf(alpha, opaque, line)),
+  );
   const even = tabulated(colors);
   const positions = unevenPositions(rows, warn);
   return positions

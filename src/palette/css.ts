@@ -1,8 +1,8 @@
-import type { Color } from 'culori';
+import type * as Culori from 'culori';
 import { culori, toRgb } from './culori.js';
-import type { Rgb } from './palette.js';
+import { withAlpha, type Color } from './palette.js';
 
-function parseCss(text: string): Color | undefined {
+function parseCss(text: string): Culori.Color | undefined {
   try {
     return culori().parse(text.trim().toLowerCase());
   } catch {
@@ -11,18 +11,13 @@ function parseCss(text: string): Color | undefined {
   }
 }
 
-/** Any CSS color, or hex digits without their `#`. Opacity is ignored. */
-export function parseColor(text: string): Rgb | undefined {
+/** Any CSS color, or hex digits without their `#`. */
+export function parseColor(text: string): Color | undefined {
   const color = parseCss(text);
-  return color && toRgb(color);
+  return color && withAlpha(toRgb(color), color.alpha ?? 1);
 }
 
-/** Whether a CSS color is less than opaque. */
-export function hasAlpha(text: string): boolean {
-  return (parseCss(text)?.alpha ?? 1) < 1;
-}
-
-/** `#rrggbb`, to the nearest level. */
-export function hexText(color: Rgb): string {
-  return `#${Buffer.from(color.map((level) => Math.round(level * 255))).toString('hex')}`;
+/** `#rrggbb` or `#rrggbbaa`, to the nearest level. */
+export function hexText(color: Color): string {
+  return `#${Buffer.from(color.map((level) => Math.round(level! * 255))).toString('hex')}`;
 }

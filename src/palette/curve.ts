@@ -2,14 +2,21 @@ import { createRequire } from 'node:module';
 import type * as Chromatic from 'd3-scale-chromatic';
 import { parseColor } from './css.js';
 import { NAMED_PALETTES, type Ripple } from './named.js';
-import { byAxis, toOklab, type Oklab } from './oklab.js';
+import { byAxis, mix, mixable, toOklab, type Mixable, type Oklab } from './oklab.js';
 import type { Gradient, Palette } from './palette.js';
 
 /** A palette as a function of the position along it, from 0 to 1. */
 interface Curve {
   readonly cyclic: boolean;
-  colorAt(position: number): Oklab;
+  colorAt(position: number): Mixable;
 }
+
+type Path = (position: number) => Oklab;
+
+const opaque = (cyclic: boolean, path: Path): Curve => ({
+  cyclic,
+  colorAt: (position) => ({ oklab: path(position), alpha: 1 }),
+});
 
 /** The length of matplotlib's tables. */
 const MAP_COLORS = 256;
@@ -20,13 +27,17 @@ export function curveOf(palette: Palette): Curve {
   const named = NAMED_PALETTES[palette];
   switch (named?.kind) {
     case 'gray':
-      return { cyclic: false, colorAt: (level) => toOklab([level, level, level]) };
+      return opaque(false, (level) => toOklab([level, level, level]));
     case 'wheel':
-      return { cyclic: true, colorAt: onWheel };
+      return opaque(true, onWheel);
     case 'loop': {
       const loop = smoothLoop(named.colors.split(' ').map((text) => toOklab(parseColor(text)!)));
-      const colorAt = (at: number): Oklab => rippled(loop.colorAt(at), at, named.ripples);
-      return { cyclic: true, colorAt };
+      return opaque(true, (at) => rippled(loop(at), at, named.ripples));
+    }
+    case 'ramp': {
+      const colors = named.colors.split(' ').map((text) => parseColor(text)!);
+      const stops = colors.map((color, n) => ({ at: n / (colors.length - 1), color }));
+      return throughStops({ stops, cyclic: false });
     }
     case 'map': {
       const maps = createRequire(import.meta.url)('d3-scale-chromatic') as typeof Chromatic;
@@ -65,7 +76,7 @@ function rippled(color: Oklab, position: number, ripples: readonly Ripple[]): Ok
 }
 
 function throughStops({ stops, cyclic }: Gradient): Curve {
-  const knots = stops.map(({ at, color }) => ({ at, color: toOklab(color) }));
+  const knots = stops.map(({ at, color }) => ({ at, color: mixable(color) }));
   const [first, last] = [knots[0]!, knots.at(-1)!];
   const before = cyclic ? { ...last, at: last.at - 1 } : { ...first, at: -1 };
   const after = cyclic ? { ...first, at: first.at + 1 } : { ...last, at: 2 };
@@ -77,23 +88,20 @@ function throughStops({ stops, cyclic }: Gradient): Curve {
       if (next < 0) return after.color;
       const [from, to] = [path[next - 1]!, path[next]!];
       const share = (position - from.at) / (to.at - from.at);
-      return byAxis((axis) => from.color[axis] + (to.color[axis] - from.color[axis]) * share);
+      return mix(from.color, to.color, share);
     },
   };
 }
 
 /** A closed Catmull–Rom spline. The eye sees a band wherever a gradient has a kink; this has none. */
-function smoothLoop(colors: readonly Oklab[]): Curve {
-  return {
-    cyclic: true,
-    colorAt(position) {
-      const index = Math.floor(position * colors.length);
-      const t = position * colors.length - index;
-      return byAxis((axis) => {
-        const knot = (offset: number): number => colors.at((index + offset) % colors.length)![axis];
-        const [a, b, c, d] = [knot(-1), knot(0), knot(1), knot(2)];
-        return b + (t / 2) * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
-      });
-    },
+function smoothLoop(colors: readonly Oklab[]): Path {
+  return (position) => {
+    const index = Math.floor(position * colors.length);
+    const t = position * colors.length - index;
+    return byAxis((axis) => {
+      const knot = (offset: number): number => colors.at((index + offset) % colors.length)![axis];
+      const [a, b, c, d] = [knot(-1), knot(0), knot(1), knot(2)];
+      return b + (t / 2) * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+    });
   };
 }

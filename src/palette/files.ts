@@ -24,7 +24,7 @@ const text =
     read(contents.text(), reading);
 
 const tableOrList = text((contents, reading) =>
-  isHexList(contents) ? readHexList(contents, reading) : readColorTable(contents, reading),
+  isHexList(contents) ? readHexList(contents) : readColorTable(contents, reading),
 );
 
 const READERS: Readonly<Record<string, Reader<Contents>>> = {
@@ -38,7 +38,7 @@ const READERS: Readonly<Record<string, Reader<Contents>>> = {
   '.txt': tableOrList,
   '.csv': tableOrList,
   '.hex': text(readHexList),
-  '.png': (contents, reading) => readPngStrip(contents.bytes(), reading),
+  '.png': (contents) => readPngStrip(contents.bytes()),
 };
 
 /** Each with its dot. */

@@ -1,16 +1,14 @@
 // GIMP's .ggr: segments, each with two colors, a midpoint, a blend function and a color path.
 import { between, fromHsv, halfWave, toHsv } from './blends.js';
-import { linesOf, MOST_COLORS, OPACITY, PaletteError, tooManyColors } from './lines.js';
-import type { Line, Reading } from './lines.js';
+import { linesOf, MOST_COLORS, PaletteError, tooManyColors, type Line } from './lines.js';
 import { numberIn } from './numbers.js';
-import type { Gradient, Rgb } from './palette.js';
+import { withAlpha, type Color, type Gradient, type Rgb } from './palette.js';
 import { sampled } from './spacing.js';
 
 interface Segment {
   readonly left: number;
   readonly right: number;
-  readonly isOpaque: boolean;
-  colorAt(position: number): Rgb;
+  colorAt(position: number): Color;
 }
 
 const TINY = 1e-10;
@@ -67,16 +65,17 @@ function segmentIn({ text, line }: Line): Segment {
   return {
     left,
     right,
-    isOpaque: at(6) >= 1 && at(10) >= 1,
-    colorAt: (x) =>
-      path(color(3), color(7), blend(clamped(within(x)), clamped(within(middle), TINY))),
+    colorAt(x) {
+      const share = blend(clamped(within(x)), clamped(within(middle), TINY));
+      return withAlpha(path(color(3), color(7), share), at(6) + (at(10) - at(6)) * share);
+    },
   };
 }
 
 /** Positions are saved to six places. */
 const GAP = 1e-4;
 
-export function readGimpGradient(contents: string, { warn }: Reading): Gradient {
+export function readGimpGradient(contents: string): Gradient {
   const segments: Segment[] = [];
   let [isGradient, count, last] = [false, 0, 1];
   for (const { text, line } of linesOf(contents)) {
@@ -93,7 +92,6 @@ export function readGimpGradient(contents: string, { warn }: Reading): Gradient 
       if (Math.abs(segment.left - start) > GAP) {
         throw new PaletteError(`the segment must start at ${start}. Mend it`, line);
       }
-      if (!segment.isOpaque && segments.every(({ isOpaque }) => isOpaque)) warn(OPACITY, line);
       segments.push(segment);
     } else if (/^\d/.test(text)) {
       throw new PaletteError(`the file says that it has ${count} segments. Raise that`, line);

@@ -1,10 +1,9 @@
 // GMT's .cpt: slices, each from one value and color to another, or a color for each key.
 import { between, fromHsv, toHsv, type Hsv } from './blends.js';
 import { parseColor } from './css.js';
-import { cited, linesOf, MOST_COLORS, OPACITY, PaletteError, tooManyColors } from './lines.js';
-import type { Reading } from './lines.js';
+import { cited, linesOf, MOST_COLORS, PaletteError, tooManyColors } from './lines.js';
 import { numberIn, plainMinus, scaled, shareOf } from './numbers.js';
-import type { Gradient, Rgb } from './palette.js';
+import { rgbOf, withAlpha, type Gradient, type Rgb } from './palette.js';
 import { sampled } from './spacing.js';
 
 /** Each color is in the file's model: an `Hsv` keeps its hue as written, so 0 to 360 is a turn. */
@@ -13,6 +12,7 @@ interface Slice {
   readonly high: number;
   readonly from: Rgb | Hsv;
   readonly to: Rgb | Hsv;
+  readonly alphas: readonly [from: number, to: number];
 }
 
 /** GMT has X11's names, and these mean other colors in CSS. */
@@ -28,7 +28,7 @@ function namedColor(word: string, line: number): Rgb {
   const percent = /^gray(\d+)$/.exec(name)?.[1];
   const gray = percent && `rgb(${percent}% ${percent}% ${percent}%)`;
   const color = parseColor(gray ?? X11.get(name) ?? name);
-  if (color) return color;
+  if (color) return rgbOf(color);
   throw new PaletteError(`${cited(word)} is not a color here. Write it like 255/128/0`, line);
 }
 
@@ -51,10 +51,17 @@ function colorIn(words: readonly string[], isHsv: boolean, line: number): Rgb | 
   return inModel([light(a), light(b), light(c)]);
 }
 
+/** A color may end in @ and its transparency, in percent. */
+function alphaIn(words: readonly string[], line: number): number {
+  const percent = /@(.+)/.exec(words.at(-1)!)?.[1];
+  return percent ? 1 - shareOf(numberIn(percent, line), 100, line) : 1;
+}
+
 function sliceIn(words: readonly string[], index: number, isHsv: boolean, line: number): Slice {
   if (words.length === 2) {
     const color = colorIn(words.slice(1), isHsv, line);
-    return { low: index, high: index + 1, from: color, to: color };
+    const alpha = alphaIn(words, line);
+    return { low: index, high: index + 1, from: color, to: color, alphas: [alpha, alpha] };
   }
   const half = words.length / 2;
   if (![2, 4, 5].includes(half)) {
@@ -66,12 +73,13 @@ function sliceIn(words: readonly string[], index: number, isHsv: boolean, line: 
     high: numberIn(words[half]!, line),
     from: colorIn(words.slice(1, half), isHsv, line),
     to: colorIn(words.slice(half + 1), isHsv, line),
+    alphas: [alphaIn(words.slice(0, half), line), alphaIn(words, line)],
   };
 }
 
-export function readGmt(contents: string, { warn }: Reading): Gradient {
+export function readGmt(contents: string): Gradient {
   const slices: Slice[] = [];
-  let [isHsv, isOpaque] = [false, true];
+  let isHsv = false;
   let cyclic: true | undefined;
   for (const { text: written, line } of linesOf(contents)) {
     const text = written.replaceAll('"', '');
@@ -90,10 +98,6 @@ export function readGmt(contents: string, { warn }: Reading): Gradient {
     if (slice.high < slice.low || slice.low < (slices.at(-1)?.low ?? slice.low)) {
       throw new PaletteError('the values fall here. Sort the slices from low to high', line);
     }
-    if (isOpaque && words.some((word) => /@0*\.?0*[1-9]/.test(word))) {
-      isOpaque = false;
-      warn(OPACITY, line);
-    }
     slices.push(slice);
   }
   const [start, end] = [slices[0]?.low ?? 0, slices.at(-1)?.high ?? 0];
@@ -102,8 +106,9 @@ export function readGmt(contents: string, { warn }: Reading): Gradient {
   }
   return sampled((position) => {
     const value = start + (end - start) * position;
-    const { low, high, from, to } = slices.findLast((slice) => slice.low <= value)!;
-    const color = between(from, to, value >= high ? 1 : (value - low) / (high - low));
-    return isHsv ? fromHsv(color) : color;
+    const { low, high, from, to, alphas } = slices.findLast((slice) => slice.low <= value)!;
+    const share = value >= high ? 1 : (value - low) / (high - low);
+    const color = between(from, to, share);
+    return withAlpha(isHsv ? fromHsv(color) : color, alphas[0] + (alphas[1] - alphas[0]) * share);
   }, cyclic);
 }

@@ -1,8 +1,7 @@
 // Lists of colors in hex digits, as palette sites and paint programs write them.
-import { hasAlpha, parseColor } from './css.js';
-import { cited, linesOf, MOST_COLORS, OPACITY, PaletteError, tooManyColors } from './lines.js';
-import type { Reading } from './lines.js';
-import type { Gradient, Rgb } from './palette.js';
+import { parseColor } from './css.js';
+import { cited, linesOf, MOST_COLORS, PaletteError, tooManyColors } from './lines.js';
+import type { Color, Gradient } from './palette.js';
 import { isComment, isRow } from './rows.js';
 import { listed } from './spacing.js';
 
@@ -42,18 +41,13 @@ function slipIn(text: string, lacksColor: boolean): string | undefined {
   return slip ?? (lacksColor && (!isComment(text) || words.length === 1) ? words[0] : undefined);
 }
 
-export function readHexList(contents: string, { warn }: Reading): Gradient {
-  const colors: Rgb[] = [];
-  let isOpaque = true;
+export function readHexList(contents: string): Gradient {
+  const colors: Color[] = [];
   for (const { text, line } of linesOf(contents)) {
     const found = colorsOn(text);
     const slip = slipIn(text, found.length === 0 && colors.length > 0);
     if (slip) throw new PaletteError(`${cited(slip)} is not a color. Write it like #ff8000`, line);
     if (colors.length + found.length > MOST_COLORS) throw tooManyColors(line);
-    if (isOpaque && found.some(hasAlpha)) {
-      isOpaque = false;
-      warn(OPACITY, line);
-    }
     colors.push(...found.map((color) => parseColor(color)!));
   }
   if (colors.length > 0) return listed(colors);

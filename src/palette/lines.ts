@@ -19,8 +19,6 @@ export interface Reading {
   readonly warn: (message: string, line?: number) => void;
 }
 
-export const OPACITY = 'a palette has no opacity, so these colors are drawn solid';
-
 export interface Line {
   readonly text: string;
   /** Counted from 1. */

@@ -9,6 +9,8 @@ type NamedPalette =
   | { readonly kind: 'map'; readonly source: keyof typeof Chromatic & `interpolate${string}` }
   /** A straight ramp of sRGB values. */
   | { readonly kind: 'gray' }
+  /** Evenly spaced colors, parted by spaces, from one end to the other. */
+  | { readonly kind: 'ramp'; readonly colors: string }
   /** Every hue, at one lightness and chroma. */
   | { readonly kind: 'wheel' }
   /** Evenly spaced colors, parted by spaces, on a smooth closed curve. */
@@ -60,6 +62,7 @@ export const NAMED_PALETTES: Readonly<Record<string, NamedPalette>> = {
   plasma: { kind: 'map', source: 'interpolatePlasma' },
   cividis: { kind: 'map', source: 'interpolateCividis' },
   cubehelix: { kind: 'map', source: 'interpolateCubehelixDefault' },
+  ink: { kind: 'ramp', colors: 'ffffff d5dfea 93b0d6 5a78bd 4a429a 4d1a68 360a33 12030f' },
   gray: { kind: 'gray' },
 };
 

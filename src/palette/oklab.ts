@@ -1,10 +1,10 @@
 import { culori, toRgb } from './culori.js';
-import type { Rgb } from './palette.js';
+import { alphaOf, withAlpha, type Color, type Rgb } from './palette.js';
 
 /** Lightness and two opponent axes, in which equal steps look equal. */
 export type Oklab = readonly [number, number, number];
 
-export function toOklab([r, g, b]: Rgb): Oklab {
+export function toOklab([r, g, b]: Color): Oklab {
   const color = culori().oklab({ mode: 'rgb', r, g, b });
   return [color.l, color.a, color.b];
 }
@@ -18,10 +18,39 @@ export function byAxis(value: (axis: 0 | 1 | 2) => number): Oklab {
   return [value(0), value(1), value(2)];
 }
 
+/** A color as it mixes. */
+export interface Mixable {
+  readonly oklab: Oklab;
+  readonly alpha: number;
+}
+
+export const mixable = (color: Color): Mixable => ({
+  oklab: toOklab(color),
+  alpha: alphaOf(color),
+});
+
+export const unmixed = ({ oklab, alpha }: Mixable): Color => withAlpha(fromOklab(oklab), alpha);
+
+/** As in CSS, each end counts by its alpha, so `transparent` lends a mix none of its black. */
+export function mix(from: Mixable, to: Mixable, t: number): Mixable {
+  const alpha = from.alpha + (to.alpha - from.alpha) * t;
+  const share = alpha > 0 ? (t * to.alpha) / alpha : t;
+  const [a, b] = [from.oklab, to.oklab];
+  return { oklab: byAxis((axis) => a[axis] + (b[axis] - a[axis]) * share), alpha };
+}
+
 /** The color a share `t` of the way from `from` to `to`. */
-export function mixColors(from: Rgb, to: Rgb, t: number): Rgb {
-  if (t === 0 || from.every((value, channel) => value === to[channel])) return from;
+export function mixColors(from: Color, to: Color, t: number): Color {
+  if (t === 0 || String(from) === String(to)) return from;
   if (t === 1) return to;
-  const [a, b] = [toOklab(from), toOklab(to)];
-  return fromOklab(byAxis((axis) => a[axis] + (b[axis] - a[axis]) * t));
+  return unmixed(mix(mixable(from), mixable(to), t));
+}
+
+/** Between these lightnesses, a ground turns from one for light figures to one for dark ones. */
+const DUSK = { from: 0.55, to: 0.7 };
+
+/** 1 for a dark color and 0 for a light one, without a jump. */
+export function darknessOf(color: Color): number {
+  const [lightness] = toOklab(color);
+  return Math.min(1, Math.max(0, (DUSK.to - lightness) / (DUSK.to - DUSK.from)));
 }

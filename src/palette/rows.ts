@@ -8,6 +8,8 @@ export interface Row {
   readonly values: Rgb;
   /** The number after the three, if no header names it. */
   readonly fourth: number | undefined;
+  /** If a header names a column for it. */
+  readonly alpha: number | undefined;
   /** Where the color lies, if a header names a column for that. NaN if its cell is no number. */
   readonly position: number | undefined;
 }
@@ -67,6 +69,8 @@ const isChannel = (word: string): boolean =>
 const isPosition = (words: readonly string[] = []): boolean =>
   /^(x|t|scalar|pos|position|offset|stop|location|value|index)$/.test(words.join(' '));
 
+const isAlpha = (words: readonly string[]): boolean => /^(a|alpha|opacity)$/.test(words.join(' '));
+
 function channelIn(cell: string | undefined, channel: string, line: number): number {
   if (cell && NUMBER.test(cell)) return Number(cell);
   const cause = cell ? `${channel} is ${cited(cell)}, not a number` : `${channel} is missing`;
@@ -102,7 +106,9 @@ export function readRows(lines: Iterable<Line>): Row[] {
     }
     const column = named ? names.findIndex(isPosition) : -1;
     const position = column < 0 ? undefined : parseFloat(cells[column] ?? '');
-    rows.push({ line, values: [at(0), at(1), at(2)], fourth, position });
+    const opacity = named && cells[names.findIndex(isAlpha)];
+    const alpha = opacity && NUMBER.test(opacity) ? Number(opacity) : undefined;
+    rows.push({ line, values: [at(0), at(1), at(2)], fourth, alpha, position });
   }
   if (rows.length > 0) return rows;
   throw new PaletteError('the file has no colors. Write red, green and blue on each line', 1);

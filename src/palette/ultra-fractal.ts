@@ -1,10 +1,21 @@
-import { cited, linesOf, MOST_COLORS, PaletteError, tooManyColors } from './lines.js';
-import type { Line, Reading } from './lines.js';
+import { curveOf } from './curve.js';
+import {
+  cited,
+  linesOf,
+  MOST_COLORS,
+  PaletteError,
+  tooManyColors,
+  type Line,
+  type Reading,
+} from './lines.js';
 import { plainMinus } from './numbers.js';
-import type { Gradient, Stop } from './palette.js';
+import { fromOklab } from './oklab.js';
+import { hasAlpha, withAlpha, type Gradient, type Stop } from './palette.js';
+import { sampled } from './spacing.js';
 
 const POSITIONS = 400;
 const NAMES_SHOWN = 20;
+const SETTING = /\b(index|color|opacity)\s*=\s*(\S*)/gi;
 
 type Opening = Line & { readonly name: string };
 
@@ -27,33 +38,48 @@ function* openings(lines: Iterator<Line>): Generator<Opening> {
   }
 }
 
-function stopsFrom(opening: Line, lines: Iterator<Line>): Stop[] {
-  const stops: Stop[] = [];
+/** An entry's colors, and apart from them its opacities, as stops of black. */
+function stopsFrom(opening: Line, lines: Iterator<Line>): Record<'color' | 'opacity', Stop[]> {
+  const found = { color: [] as Stop[], opacity: [] as Stop[] };
   let at: number | undefined;
   for (let next: Line | undefined = opening; next; next = lines.next().value as Line | undefined) {
     const { line } = next;
     const text = next.text.replace(/"[^"]*"|;.*/g, '');
-    const colorPart = text.split(/opacity\s*:|\}/i, 1)[0]!;
-    for (const [, key = '', digits = ''] of colorPart.matchAll(/\b(index|color)\s*=\s*(\S*)/gi)) {
+    const inside = text.split('}', 1)[0]!;
+    for (const [, key = '', digits = ''] of inside.matchAll(SETTING)) {
       const plain = plainMinus(digits);
       if (!/^-?\d{1,10}$/.test(plain)) {
         throw new PaletteError(`${key}= needs a whole number, not ${cited(digits)}`, line);
       }
-      const value = Number(plain);
-      if (key.toLowerCase() === 'index') {
+      const [name, value] = [key.toLowerCase(), Number(plain)];
+      if (name === 'index') {
         // A rotated gradient has indices outside its 400 positions, which wrap.
         at = (((value % POSITIONS) + POSITIONS) % POSITIONS) / POSITIONS;
         continue;
       }
+      const stops = name === 'color' ? found.color : found.opacity;
+      if (at === undefined && name === 'opacity') continue;
       if (at === undefined) throw new PaletteError('color= needs an index= before it', line);
       if (stops.length === MOST_COLORS) throw tooManyColors(line);
       const byte = (shift: number): number => ((value >> shift) & 255) / 255;
-      stops.push({ at, color: [byte(0), byte(8), byte(16)] });
+      const color = [byte(0), byte(8), byte(16)] as const;
+      stops.push({ at, color: name === 'color' ? color : withAlpha([0, 0, 0], value / 255) });
       at = undefined;
     }
-    if (colorPart !== text) break;
+    if (inside !== text) break;
   }
-  return stops.sort((a, b) => a.at - b.at);
+  for (const stops of Object.values(found)) stops.sort((a, b) => a.at - b.at);
+  return found;
+}
+
+function gradientOf({ color, opacity }: ReturnType<typeof stopsFrom>): Gradient {
+  const [colors, opacities] = [
+    { stops: color, cyclic: true },
+    { stops: opacity, cyclic: true },
+  ];
+  if (!hasAlpha(opacities)) return colors;
+  const [hue, veil] = [curveOf(colors), curveOf(opacities)];
+  return sampled((at) => withAlpha(fromOklab(hue.colorAt(at).oklab), veil.colorAt(at).alpha), true);
 }
 
 export function readUltraFractal(contents: string, { gradientName }: Reading): Gradient {
@@ -65,7 +91,7 @@ export function readUltraFractal(contents: string, { gradientName }: Reading): G
     const { name } = opening;
     if (!wanted || name.toLowerCase() === wanted) {
       const stops = stopsFrom(opening, lines);
-      if (stops.length > 0) return { stops, cyclic: true };
+      if (stops.color.length > 0) return gradientOf(stops);
       empty ??= opening;
     }
     if (names.length <= NAMES_SHOWN) names.push(names.length < NAMES_SHOWN ? cited(name) : '…');

@@ -10,23 +10,24 @@ import { encodeRecord, type SceneRecord, type Take } from '../output/metadata/re
 import { fileKey, openSink } from '../output/open.js';
 import type { OutputPlan } from '../output/plan.js';
 import type { Sink } from '../output/sink.js';
+import { sceneHasAlpha } from '../scene/alpha.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import type { Frame } from '../timeline/frame.js';
+import { onceEach } from './async/once-each.js';
+import { unlessStopped } from './async/unless-stopped.js';
 import { flatFrameWatch } from './clip/flat-frames.js';
 import { numberedFrames, type Saving } from './clip/frames.js';
-import { onceEach } from './async/once-each.js';
-import { openRunner, type RunnerOptions } from './open-runner.js';
+import { select, type Selection, type SelectionOptions } from './clip/selection.js';
 import { discardRows } from './jobs/rows.js';
 import { backendLabel } from './jobs/runner.js';
+import { openRunner, type RunnerOptions } from './open-runner.js';
 import type { SaveSettings } from './saved/settings.js';
 import { Store } from './saved/store.js';
 import { savedTimings } from './saved/timings.js';
 import { SavedVideos } from './saved/videos.js';
-import { select, type Selection, type SelectionOptions } from './clip/selection.js';
-import { unlessStopped } from './async/unless-stopped.js';
 
 export interface Progress {
   /** In frames, with a fraction. */
@@ -144,6 +145,7 @@ function outputPlan(
     audio,
     settings: scene.output,
     offersYuv420: true,
+    hasAlpha: sceneHasAlpha(scene),
     record: recorder(scene, selection, options),
     extent: extentOf(scene, selection, options),
     ffmpeg: options.ffmpeg,

@@ -81,7 +81,7 @@ export interface Pass {
 
 /**
  * `/picture` answers with a run of messages. Each is two little-endian 32-bit lengths, then this as
- * JSON, then a pass's RGB bytes.
+ * JSON, then a pass's RGB bytes, or RGBA if the frame has alpha.
  */
 export type Message =
   | { readonly values: readonly (readonly [key: string, text: string])[] }

@@ -3,9 +3,9 @@
  * the mean of the frames in between, but for what lies outside this one.
  */
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from '../color/image.js';
+import type { Processor } from '../kernel/backends/processor.js';
 import type { Kernel } from '../kernel/language/builder.js';
 import type { Vec } from '../kernel/language/values.js';
-import type { Processor } from '../kernel/backends/processor.js';
 import type { Complex } from '../numeric/complex.js';
 import { log2 } from '../numeric/wide.js';
 import { pixelSize } from '../timeline/depth.js';
@@ -76,13 +76,13 @@ function drawnIn(from: Vec, to: Vec): Vec {
 const PASS = { ...IMAGE, columns: 'int', rows: 'int', moves: 'f32', to: 'f32' } as const;
 
 /** Averages each pixel with the points that two moves take it to, where those are in the frame. */
-const passKernel: Kernel<typeof PASS> = {
+const passKernel: Kernel<typeof PASS, number> = {
   name: 'smear',
   signature: PASS,
   precision: inFloats,
-  build(k, inputs) {
+  build(k, inputs, planes) {
     const { columns, rows, moves, pitch } = inputs;
-    const [from, to] = [planesOf(inputs), planesOf({ light: inputs.to, pitch })];
+    const [from, to] = [planesOf(inputs, planes), planesOf({ light: inputs.to, pitch }, planes)];
     const [lastX, lastY] = [columns.spread().sub(1), rows.spread().sub(1)];
     k.repeat(rows, 1, (row) => {
       const y = row.spread();
@@ -118,13 +118,13 @@ const passKernel: Kernel<typeof PASS> = {
 /** Overwrites `image`, which must have begun black. */
 export function smear(processor: Processor, image: Image, size: Size, flow: Flow): Image {
   const { arena } = processor;
-  let [from, to] = [image, blackImage(arena, image.count)];
+  let [from, to] = [image, blackImage(arena, image.count, image.planes)];
   // The transforms compose, so n passes of three taps make 3^n evenly spaced ones.
   const taps = lengthOf(flow, size) / TAP_SPACING;
   for (let pass = 1; pass === 1 || (pass <= MOST_PASSES && 3 ** (pass - 1) < taps); pass++) {
     const moves = arena.floatsOf([1, -1].flatMap((sign) => moveIn(sign / 3 ** pass, flow, size)));
     const frame = { columns: size.width, rows: size.height };
-    processor.run(passKernel, { ...from, ...frame, moves, to: to.light });
+    processor.load(passKernel, image.planes)({ ...from, ...frame, moves, to: to.light });
     [from, to] = [to, from];
   }
   return from;

@@ -4,11 +4,29 @@ import { LIMITS } from '../scene/limits.js';
 
 /** Rows of red, green and blue bytes. */
 export interface Image extends Size {
+  /** What is compared. A picture with alpha is laid on checks, so that a change of either shows. */
   readonly rgb: Uint8Array;
+  /** What is stored, if there is alpha. */
+  readonly rgba?: Uint8Array;
 }
 
-export function encodePng({ width, height, rgb }: Image): Promise<Buffer> {
-  return sharp(rgb, { raw: { width, height, channels: 3 } })
+/** Checks are single pixels, so that no small change of alpha can hide in one of its own color. */
+const CHECKS = [64, 192];
+
+/** From bytes with or without straight alpha. */
+export function imageOf({ width, height }: Size, bytes: Uint8Array): Image {
+  if (bytes.length === 3 * width * height) return { width, height, rgb: bytes };
+  const rgb = new Uint8Array(3 * width * height).map((_, index) => {
+    const pixel = Math.floor(index / 3);
+    const check = CHECKS[((pixel % width) + Math.floor(pixel / width)) % 2]!;
+    const [level, alpha] = [bytes[pixel + index]!, bytes[4 * pixel + 3]! / 255];
+    return Math.round(check + (level - check) * alpha);
+  });
+  return { width, height, rgb, rgba: bytes };
+}
+
+export function encodePng({ width, height, rgb, rgba }: Image): Promise<Buffer> {
+  return sharp(rgba ?? rgb, { raw: { width, height, channels: rgba ? 4 : 3 } })
     .png({ compressionLevel: 9, adaptiveFiltering: true })
     .toBuffer();
 }
@@ -17,11 +35,10 @@ export function encodePng({ width, height, rgb }: Image): Promise<Buffer> {
 export async function decodePng(png: Buffer): Promise<Image | undefined> {
   try {
     const { data, info } = await sharp(png, { limitInputPixels: LIMITS.reviewSide ** 2 })
-      .flatten()
       .toColourspace('srgb')
       .raw()
       .toBuffer({ resolveWithObject: true });
-    return { width: info.width, height: info.height, rgb: data };
+    return imageOf(info, data);
   } catch {
     return undefined;
   }
@@ -37,5 +54,5 @@ export function highlight(image: Image, mask: Uint8Array): Image {
     const at = index - channel;
     return mask[at / 3] ? MARK[channel]! : 16 + (rgb[at]! + rgb[at + 1]! + rgb[at + 2]!) / 9;
   });
-  return { ...image, rgb: marked };
+  return { width: image.width, height: image.height, rgb: marked };
 }

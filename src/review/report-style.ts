@@ -40,7 +40,7 @@ h2 { overflow-wrap: anywhere; font-size: 20px; font-weight: 600; }
   cursor: grab; touch-action: none; user-select: none; }
 figure { position: relative; grid-area: 1 / 1; overflow: hidden; border-radius: 10px; background: #0e0e0f; }
 figure img { position: absolute; top: 50%; left: 50%; image-rendering: pixelated; pointer-events: none;
-  outline: 1px solid var(--line); }
+  outline: 1px solid var(--line); background: repeating-conic-gradient(#666 0 25%, #999 0 50%) 0 0 / 16px 16px; }
 figcaption { position: absolute; top: 10px; left: 10px; padding: 2px 10px; border-radius: 6px;
   background: #18181ad9; font-size: 12px; }
 [data-view=side] #current { grid-column: 2; }

@@ -7,20 +7,21 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { sizeText } from '../numeric/size.js';
+import { onceEach } from '../pipeline/async/once-each.js';
+import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
 import { renderFrames, type Listener } from '../pipeline/clip/frames.js';
-import { onceEach } from '../pipeline/async/once-each.js';
-import { threadCount } from '../pipeline/open-runner.js';
-import { ThreadPool } from '../pipeline/threads/pool.js';
-import type { RenderOptions } from '../pipeline/render-scene.js';
 import { backendLabel } from '../pipeline/jobs/runner.js';
-import { unlessStopped } from '../pipeline/async/unless-stopped.js';
+import { threadCount } from '../pipeline/open-runner.js';
+import type { RenderOptions } from '../pipeline/render-scene.js';
+import { ThreadPool } from '../pipeline/threads/pool.js';
 import { RENDERER_REVISION } from '../render/revision.js';
 import type { Scene } from '../scene/scene.js';
+import { frameHasAlpha } from '../timeline/alpha.js';
 import type { Frame } from '../timeline/frame.js';
 import { densitiesIn, resampled } from '../timeline/kinds.js';
 import { readAlbum, type Album } from './album.js';
-import { encodePng, type Image } from './image.js';
+import { encodePng, imageOf, type Image } from './image.js';
 import { judge, type Fresh, type Judged } from './judge.js';
 import { APPROVED, approvedFolder } from './places.js';
 import { shotsOf, type Shot } from './plan.js';
@@ -64,9 +65,10 @@ async function draw(
 ): Promise<Image[]> {
   const frame = (index: number): Frame => frames[index]!;
   const images: Image[] = [];
-  const sequence = { count: frames.length, frame, needs: ['rgb8'] as const };
-  for await (const { rgb8 } of renderFrames(sequence, pool, listener)) {
-    images.push({ ...frame(images.length).size, rgb: rgb8! });
+  const form = frames.some(frameHasAlpha) ? 'rgba8' : 'rgb8';
+  const sequence = { count: frames.length, frame, needs: [form] as const };
+  for await (const rendered of renderFrames(sequence, pool, listener)) {
+    images.push(imageOf(frame(images.length).size, rendered[form]!));
   }
   return images;
 }

@@ -1,4 +1,6 @@
 // What `auto` stands for in the keys of the density modes.
+import { darknessOf } from '../palette/oklab.js';
+import { alphaOf } from '../palette/palette.js';
 import { CHANNEL_NAMES, forEachChannel, type ChannelName } from '../scene/keys/density-keys.js';
 import type { DensityMode } from '../scene/modes/mode.js';
 import { parseDomain } from '../scene/values/formula.js';
@@ -28,8 +30,14 @@ function boundedAt(moment: Moment): boolean[] {
   return orbits.map((kind) => kind === 'bounded');
 }
 
-export const densityPalette = (moment: Moment): string =>
-  boundedAt(moment).every(Boolean) ? 'cubehelix' : 'inferno';
+/** One for the whole clip, since a change of palette would be a jump. */
+export function densityPalette(moment: Moment): string {
+  const isOnPaper = moment.scene.tracks['color.background'].every(
+    ({ value }) => value && alphaOf(value) > 0.5 && darknessOf(value) < 0.5,
+  );
+  if (isOnPaper) return 'ink';
+  return boundedAt(moment).every(Boolean) ? 'cubehelix' : 'inferno';
+}
 
 function usualSamples(moment: Moment): number {
   const { size, still } = moment.scene;

@@ -2,7 +2,7 @@ import type { ExactComplex } from '../numeric/complex.js';
 import { between, difference } from '../numeric/exact.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { mixColors } from '../palette/oklab.js';
-import type { Rgb } from '../palette/palette.js';
+import type { Color } from '../palette/palette.js';
 import type { Segment } from './easing.js';
 import type { Weighted } from './frame.js';
 
@@ -39,7 +39,7 @@ function rectangle({ from, to, progress }: Segment<Rectangle>): Rectangle {
   return byEdge((edge) => edge(from.value) + (edge(to.value) - edge(from.value)) * share);
 }
 
-function color({ from, to, progress }: Segment<Rgb>): Rgb {
+function color({ from, to, progress }: Segment<Color>): Color {
   const share = clampedShare(progress());
   return share === 0 ? from.value : mixColors(from.value, to.value, share);
 }

@@ -4,32 +4,10 @@ import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { parseScene, recoverScene } from '../../src/index.js';
 import { parseScene as load } from '../../src/scene/load.js';
-import { frameAt } from '../../src/timeline/frame-at.js';
 import { BUNDLED } from '../output/videos.js';
 import { workspace } from './command.js';
 
 const QUIETLY = '--quiet --backend wasm --threads 1';
-
-describe('a color with alpha', () => {
-  it.each([
-    ['inside: transparent', 'inside: black', '#000000'],
-    ['inside: "#12345680"', 'inside: "#123456"', '#123456'],
-    ['inside: "hsl(120 100% 50% / 20%)"', 'inside: lime', '#00ff00'],
-    ['palette: [navy, "#f008", "#fff0"]', 'palette: [navy, red, white]', '#ff0000'],
-  ])('in %s gets one warning, and is drawn opaque', (clear, opaque, hex) => {
-    const [scene, plain] = [clear, opaque].map((keys) => load(`color: { ${keys} }`));
-    expect(scene.warnings).toEqual([expect.stringMatching(`^scene.yaml:1:.*alpha.*${hex}`)]);
-    expect(plain.warnings).toEqual([]);
-    expect(frameAt(scene, 0)).toEqual(frameAt(plain, 0));
-  });
-
-  it('is found in keyframes and overrides, unless it is opaque', () => {
-    const text = 'keyframes: [{ at: 1, color: { inside: "#0008", palette: [red, "#000f"] } }]';
-    expect(load(text).warnings).toHaveLength(1);
-    const set = { 'color.inside': 'rgba(0, 0, 0, 0.5)' };
-    expect(parseScene('power: 2', { set }).warnings).toHaveLength(1);
-  });
-});
 
 describe('another size', () => {
   it('gets a note if it changes the shape, whose cure keeps it', async () => {

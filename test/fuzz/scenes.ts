@@ -33,7 +33,15 @@ export const formulaOf = (...names: string[]) =>
   })).term;
 
 const formula = formulaOf('z', 'z', 'c');
-const color = one('black', 'white', '#102030', 'oklch(0.9 0.4 150)', 'rgb(none 1e400 -5)');
+const color = one(
+  'black',
+  'white',
+  '#102030',
+  'oklch(0.9 0.4 150)',
+  'rgb(none 1e400 -5)',
+  'transparent',
+  '#f008',
+);
 const steps = one(1, 2, 3, 9, 50, 200);
 const least = one(0, 1, 5, 300, 1e9);
 const orbits = one('escaping', 'bounded');
@@ -99,6 +107,7 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'color.exposure': ranged(-4, 4, 64, -64),
   'color.gamma': ranged(0.2, 2, 0.01, 100),
   'color.clip': one('auto', [0, 1], [0, 1e-320], [0.9999999, 1]),
+  'color.background': fc.oneof(color, one('auto')),
   'color.denoise': ranged(0, 1, 1, 1e-300),
   'color.domain': formulaOf('c', 'z0'),
 };

@@ -6,7 +6,7 @@ import { portableScene } from '../../src/output/metadata/portable.js';
 import { parsePaletteFile } from '../../src/palette/files.js';
 import type { Palette } from '../../src/palette/palette.js';
 import { toSrgb } from '../../src/palette/srgb.js';
-import { paletteTable, PASS_STEPS } from '../../src/palette/table.js';
+import { alphaTable, paletteTable, PASS_STEPS } from '../../src/palette/table.js';
 import { parseScene } from '../../src/scene/load.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { workspace } from '../cli/command.js';
@@ -116,9 +116,6 @@ test.each([
 });
 
 test.each([
-  ['a.ggr', ggr('0 .5 1 0 0 0 1 1 1 1 0 0 0'), 'a.ggr:4: a palette has no opacity'],
-  ['a.cpt', '0 red@50 1 blue', 'a.cpt:1: a palette has no opacity'],
-  ['a.txt', '#000000ff\n#ff000080', 'a.txt:2: a palette has no opacity'],
   ['a.csv', 'x,r,g,b\n0,0,0,0\nn/a,1,0,0\n1,1,1,1', 'a.csv:3: this position'],
   ['a.kfp', 'Colors: 1,2,3,\nMultiColor: 1', 'a.kfp:2: MultiColor'],
 ])('%s warns of what it leaves out', (name, text, warning) => {
@@ -143,4 +140,34 @@ test.each(['\0\0\0', '\x1a\0junk'])('a .map may be padded with %j', (padding) =>
 
 test.each(['ember.', './ember', 'embr.'])('the palette %s suggests ember', (name) => {
   expect(() => parseScene(`color:\n  palette: ${name}`)).toThrow('Did you mean "ember"?');
+});
+
+const clearToRed = Buffer.from([255, 0, 0, 0, 255, 0, 0, 255]);
+
+test.each([
+  ['a.ggr', ggr('0 .5 1 1 0 0 0 1 0 0 1 0 0')],
+  ['a.cpt', '0 red@100 1 255/0/0'],
+  ['a.txt', '#00000000\n#ff0000'],
+  ['a.csv', 'r,g,b,alpha\n255,0,0,0\n255,0,0,255'],
+  [
+    'a.ugr',
+    'a {\ngradient:\nindex=0 color=255\nopacity:\nindex=0 opacity=0\nindex=399 opacity=255\n}',
+  ],
+  [
+    'a.png',
+    await sharp(clearToRed, { raw: { width: 2, height: 1, channels: 4 } })
+      .png()
+      .toBuffer(),
+  ],
+])('%s fades in to red, also in the scene that an output carries', (name, contents) => {
+  const scene = sceneWith(name, contents);
+  expect(scene.warnings).toEqual([]);
+  for (const value of [scene, parseScene(portableScene(scene).scene)].map(paletteOf)) {
+    const [blend, entry] = [[{ weight: 1, value }], PASS_STEPS / 4];
+    const color = [
+      ...paletteTable(blend).subarray(3 * entry, 3 * entry + 3),
+      alphaTable(blend)[entry],
+    ];
+    expect(color).toEqual([0.25, 0, 0, 0.25].map((part) => expect.closeTo(part, 2)));
+  }
 });

@@ -115,3 +115,9 @@ test('work that would take hours is given up when its request is, and the next i
   const place = { center: { re: '9', im: '9' }, zoom: '9', rotate: 0 };
   expect((await preview.passes({ seconds: 0, place })).at(-1)!.done).toBe(1);
 });
+
+test('a picture with alpha is sent with it', async () => {
+  const preview = await served('{ size: 32x32, view: { center: 0 }, color: { inside: "#f008" } }');
+  const { rgb } = (await preview.passes({ seconds: 0 })).at(-1)!;
+  expect([...rgb.subarray(4 * (16 * 32 + 15)).subarray(0, 4)]).toEqual([255, 0, 0, 0x88]);
+});

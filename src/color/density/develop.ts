@@ -1,8 +1,9 @@
 // density → block means → levels → tone tables; then, for each run of rows, denoise → light
 import type { Processor } from '../../kernel/backends/processor.js';
 import { MODES } from '../../scene/modes/modes.js';
+import { isTranslucent } from '../../timeline/alpha.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { blackImage, staleImage, type Image } from '../image.js';
+import { blackImage, CHANNELS, staleImage, WITH_ALPHA, type Image } from '../image.js';
 import { blockMeans } from './blocks.js';
 import { denoise, DENOISE_REACH, grainOf } from './denoise.js';
 import { DEVELOPERS } from './developers.js';
@@ -42,21 +43,23 @@ export function developer(
   processor: Processor,
   density: Float64Array,
   size: Size,
-  { mode, color }: DensityPicture,
+  picture: DensityPicture,
 ): (top: number, rows: number) => Image {
   const { arena } = processor;
+  const { mode, color } = picture;
+  const channels = isTranslucent(picture) ? WITH_ALPHA : CHANNELS;
   const film = { mode, size, density };
   const blocks = blockMeans(processor, film);
   const responses = DEVELOPERS[mode].responses(blocks, color);
   const tables = responses.map(({ level }) => toneTable(level));
   const shoulder = shoulderOf(color);
   const read = cleanReader(processor, film, color.denoise);
-  // A palette may start on any color, but a frame that no orbit reaches is black.
+  // A palette may start on any color, but a frame that no orbit reaches is black, or its background.
   const empty = blocks.every((plane) => plane.every((mean) => mean === 0));
 
   return (top, rows) => {
     const count = rows * size.width;
-    if (empty) return blackImage(arena, count);
+    if (empty && !color.background) return blackImage(arena, count, channels);
     const planes = read(top, rows);
     const toned = responses.map(({ white }, part) => ({
       count,
@@ -65,7 +68,7 @@ export function developer(
       tones: arena.copyOf(tables[part]!),
       shoulder,
     }));
-    const image = staleImage(arena, count);
+    const image = staleImage(arena, count, channels);
     DEVELOPERS[mode].paint(processor, { planes, toned, color }, image);
     return image;
   };

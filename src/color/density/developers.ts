@@ -1,8 +1,10 @@
 /** How each density mode turns its planes into light. */
 import type { Processor } from '../../kernel/backends/processor.js';
+import { premultiplied } from '../../palette/srgb.js';
 import type { DensityColor, DensityPicture } from '../../timeline/frame.js';
 import type { Image } from '../image.js';
 import { loadPalette } from '../palette-lookup.js';
+import { reground } from './background.js';
 import { channelKernel, flameKernel, LINEAR_TABLE, paletteKernel, type Toned } from './light.js';
 import { meter } from './meter.js';
 import { responseOf, type Response } from './tone.js';
@@ -49,25 +51,29 @@ export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
     responses: meterEach,
     paint(processor, { toned, color }, image) {
       const palette = loadPalette(processor, color.palette);
-      processor.run(paletteKernel, { ...toned[0]!, ...image, palette });
+      const background = processor.arena.floatsOf(premultiplied(color.background ?? [0, 0, 0]));
+      const shape = { planes: image.planes, backed: color.background !== null };
+      processor.load(paletteKernel, shape)({ ...toned[0]!, ...image, palette, background });
     },
   },
   nebulabrot: {
     responses: meterEach,
-    paint(processor, { toned }, image) {
+    paint(processor, { toned, color }, image) {
       const linear = processor.arena.copyOf(LINEAR_TABLE);
       toned.forEach((part, channel) => {
         const light = image.light.subarray(channel * image.pitch);
         processor.run(channelKernel, { ...part, linear, light });
       });
+      if (color.background) reground(processor, image, color.background);
     },
   },
   flame: {
     responses: (blocks, color) => [flameResponse(blocks, color)],
-    paint(processor, { toned, planes: [, red, green, blue] }, image) {
+    paint(processor, { toned, color, planes: [, red, green, blue] }, image) {
       const linear = processor.arena.copyOf(LINEAR_TABLE);
       const sums = { red: red!, green: green!, blue: blue! };
       processor.run(flameKernel, { ...toned[0]!, ...image, ...sums, linear });
+      if (color.background) reground(processor, image, color.background);
     },
   },
 };

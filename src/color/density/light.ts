@@ -4,8 +4,9 @@ import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { toLinear } from '../../palette/srgb.js';
-import { IMAGE, planesOf } from '../image.js';
+import { IMAGE, planesOf, WITH_ALPHA } from '../image.js';
 import { lookUp } from '../palette-lookup.js';
+import { overBackground } from './background.js';
 
 const STEPS = 2048;
 /** Tone curves are tables indexed by the fourth root of density, up to this: 256 times white. */
@@ -58,19 +59,21 @@ function eased(level: Vec, shoulder: Vec): Vec {
   return level.min(shoulder).add(over.mul(room).div(length));
 }
 
-const PALETTE = { ...TONED, ...IMAGE, palette: 'f32' } as const;
+const PALETTE = { ...TONED, ...IMAGE, palette: 'f32', background: 'f32' } as const;
 
 /** A Buddhabrot: the level is a place in the palette. */
-export const paletteKernel: Kernel<typeof PALETTE> = {
+export const paletteKernel: Kernel<typeof PALETTE, { planes: number; backed: boolean }> = {
   name: 'palette',
   signature: PALETTE,
   interleave: () => 2,
-  build(k, inputs) {
-    const { density, scale, tones, shoulder } = inputs;
+  build(k, inputs, { planes, backed }) {
+    const { density, scale, tones, shoulder, palette, background } = inputs;
+    const first = (table: KernelArray): Vec[] => [0, 1, 2, 3].map((n) => table.at(n));
     k.groups(inputs.count, ({ at }) => {
       const level = eased(levelOf(tones, density.load(at).mul(scale)), shoulder);
-      const color = lookUp(inputs.palette, level);
-      planesOf(inputs).forEach((plane, channel) => plane.store(at, color[channel]!));
+      const own = lookUp(palette, level, backed ? WITH_ALPHA : planes);
+      const color = backed ? overBackground(own, first(palette), first(background), level) : own;
+      planesOf(inputs, planes).forEach((plane, channel) => plane.store(at, color[channel]!));
     });
     return undefined;
   },

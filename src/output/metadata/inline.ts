@@ -3,8 +3,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { complexText } from '../../numeric/complex.js';
 import { hexText } from '../../palette/css.js';
 import { curveOf } from '../../palette/curve.js';
-import { fromOklab } from '../../palette/oklab.js';
-import type { Gradient, Rgb } from '../../palette/palette.js';
+import { unmixed } from '../../palette/oklab.js';
+import {
+  alphaOf,
+  rgbOf,
+  withAlpha,
+  type Color,
+  type Gradient,
+  type Rgb,
+} from '../../palette/palette.js';
 import { PASS_STEPS } from '../../palette/table.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/values.js';
@@ -57,8 +64,12 @@ export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: S
 }
 
 /** A millionth of a level is far below what 16 bits show. */
-function colorText(color: Rgb): string {
-  const levels = color.map((level) => Number((255 * level).toFixed(6)));
+function colorText(color: Color): string {
+  const [levels, alpha] = [
+    rgbOf(color).map((level) => Number((255 * level).toFixed(6))),
+    alphaOf(color),
+  ];
+  if (alpha < 1) return `rgb(${levels.join(' ')} / ${Number(alpha.toFixed(8))})`;
   return levels.every(Number.isInteger) ? hexText(color) : `rgb(${levels.join(' ')})`;
 }
 
@@ -71,13 +82,16 @@ function colorList(gradient: Gradient): string[] {
   const colors = even
     ? stops.map(({ color }) => color)
     : Array.from({ length: cyclic ? PASS_STEPS : PASS_STEPS + 1 }, (_, step) =>
-        fromOklab(curve.colorAt(step / PASS_STEPS)),
+        unmixed(curve.colorAt(step / PASS_STEPS)),
       );
   const list = colors.map(colorText);
   if (cyclic) return [...list, list[0]!];
   // Equal ends would make the list a cycle, so the last differs by too little to show.
-  const nudged = colors.at(-1)!.map((level) => level + (level < 0.5 ? 1e-8 : -1e-8));
-  return list[0] === list.at(-1) ? list.with(-1, colorText(nudged as unknown as Rgb)) : list;
+  const last = colors.at(-1)!;
+  const nudged = rgbOf(last).map((level) => level + (level < 0.5 ? 1e-8 : -1e-8));
+  return list[0] === list.at(-1)
+    ? list.with(-1, colorText(withAlpha(nudged as unknown as Rgb, alphaOf(last))))
+    : list;
 }
 
 /** The sections whose palette is a file. */

@@ -1,11 +1,14 @@
 /** Finds a frame of one color, which is seldom meant, and names the likely cause. */
 import { lumaLevel } from '../../color/encode.js';
+import { WITH_ALPHA } from '../../color/image.js';
 import { bytesOf } from '../../output/frame-data.js';
 import type { Rendered } from '../../output/sink.js';
+import { alphaOf, rgbOf, type Color, type Rgb } from '../../palette/palette.js';
+import { premultiplied, toSrgb } from '../../palette/srgb.js';
 import { strongestOf } from '../../timeline/frame-at.js';
 import type { Frame } from '../../timeline/frame.js';
-import { FORMS } from '../jobs/rows.js';
 import type { Shows } from '../jobs/renderer.js';
+import { FORMS } from '../jobs/rows.js';
 import { rendererOf } from './renderers.js';
 
 /** Fewer pixels than this are a probe of a point, and no picture. */
@@ -27,16 +30,29 @@ function planesRepeat(yuv420: Uint8Array, pixels: number): boolean {
   );
 }
 
-function flatValue({ rgb8, rgb16, yuv420, numbers }: Rendered, pixels: number): Shows | undefined {
+function onBlack(color: Color): Rgb {
+  const [red, green, blue] = premultiplied(color).map(toSrgb);
+  return [red!, green!, blue!];
+}
+
+function flatValue(frame: Rendered, pixels: number): Shows | undefined {
+  const { yuv420, numbers } = frame;
   const near = (level: number, expected: number): boolean => Math.abs(level - expected) <= ROUNDING;
-  const rgb = rgb8 ?? rgb16;
+  const rgb = frame.rgba8 ?? frame.rgba16 ?? frame.rgb8 ?? frame.rgb16;
   if (rgb) {
-    const unit = rgb8 ? 1 : 257;
     if (!repeats(rgb, pixels)) return undefined;
-    return (color) => color.every((part, n) => near(rgb[n]! / unit, 255 * part));
+    const unit = rgb instanceof Uint8Array ? 1 : 257;
+    const levels = [...rgb.subarray(0, rgb.length / pixels)].map((level) => level / unit);
+    return (color) =>
+      (levels.length === WITH_ALPHA && alphaOf(color) > 0
+        ? [...rgbOf(color), alphaOf(color)]
+        : onBlack(color)
+      ).every((part, n) => near(levels[n]!, 255 * part));
   }
   if (yuv420)
-    return planesRepeat(yuv420, pixels) ? (color) => near(yuv420[0]!, lumaLevel(color)) : undefined;
+    return planesRepeat(yuv420, pixels)
+      ? (color) => near(yuv420[0]!, lumaLevel(onBlack(color)))
+      : undefined;
   if (numbers && repeats(numbers.data, pixels)) return (_, value) => numbers.data[0] === value;
   return undefined;
 }

@@ -1,9 +1,10 @@
 /** One frame: its pictures, their cross-fade, then its motion blur and glow. */
+import { WITH_ALPHA } from '../../color/image.js';
 import type { Rendered } from '../../output/sink.js';
 import { flowOf } from '../../render/motion-blur.js';
 import { strongestOf } from '../../timeline/frame-at.js';
 import type { Frame } from '../../timeline/frame.js';
-import { colorsIn, discardRows, sharedRows, type Rows } from '../jobs/rows.js';
+import { colorsIn, discardRows, planesFor, sharedRows, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
 import type { FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';
@@ -33,13 +34,14 @@ export async function composite(
   if (isAlone && glow && strongest.renderGlowing) return strongest.renderGlowing(order, glow);
   const advance = (share: number, detail?: string): void =>
     order.advance(share / parts.length, detail);
+  const form = planesFor(needs) === WITH_ALPHA ? 'lightAndAlpha' : 'light';
   const rendered = await Promise.all(
     parts.map((part) => {
       const numbers = order.needs.filter((need) => need === 'numbers' && part === strongest);
-      return part.render({ ...order, needs: ['light', ...numbers], advance });
+      return part.render({ ...order, needs: [form, ...numbers], advance });
     }),
   );
-  const images = parts.map(({ weight }, n) => ({ weight, value: rendered[n]!.light! }));
+  const images = parts.map(({ weight }, n) => ({ weight, value: rendered[n]![form]! }));
   const into = sharedRows(size, needs);
   const colors = await order.runner.run({
     kind: 'finish',
@@ -50,7 +52,7 @@ export async function composite(
     needs,
     into,
   });
-  for (const { light } of rendered) discardRows({ light });
+  for (const rows of rendered) discardRows({ [form]: rows[form] });
   return { ...colors, numbers: rendered[parts.indexOf(strongest)]!.numbers };
 }
 

@@ -129,7 +129,7 @@ export class Exposure {
     toDensity(density, picture, size, this.map.mass / this.samples);
     if (!density.some((value) => value > 0)) {
       order.note(
-        'no orbit reached the view, so the picture is black. Check view and sampling, or raise samples',
+        `no orbit reached the view, so the picture is ${picture.color.background ? 'empty' : 'black'}. Check view and sampling, or raise samples`,
       );
     }
     const numbers = needs.includes('numbers') ? { numbers: density } : {};

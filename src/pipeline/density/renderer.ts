@@ -28,7 +28,7 @@ async function render(picture: DensityPicture, { size }: Frame, order: Order): P
 }
 
 function whyFlat({ color }: DensityPicture, shows: Shows): string {
-  if (color.exposure > 0 && !shows([0, 0, 0], 0))
+  if (color.exposure > 0 && !shows(color.background ?? [0, 0, 0], 0))
     return 'it is overexposed. Lower color.exposure, or widen color.clip.';
   return 'no orbit shows in the view. Zoom out or move view.center, raise sampling.samples, or check that the sampling window, iterations and sampling.min-iterations leave some orbits.';
 }

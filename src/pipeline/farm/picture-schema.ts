@@ -34,7 +34,7 @@ const blend = (value: SchemaObject): SchemaObject =>
   list(record({ weight: real, value }), 1, MAX_BLEND);
 const complex = (part: SchemaObject): SchemaObject => record({ re: part, im: part });
 const name = text(LIMITS.sceneBytes, '^[A-Za-z]\\w*$');
-const [pair, rgb] = [list(real, 2), list(real, 3)];
+const [pair, rgb] = [list(real, 2), list(real, 3, 4)];
 const stops = list(record({ at: real, color: rgb }), 1, LIMITS.values);
 
 export const octaves = whole(-MAX_OCTAVES, MAX_OCTAVES);

@@ -16,7 +16,7 @@ import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { cutRows, type Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
 import type { GlowingFrame, Job, WholeFrame } from './job.js';
-import { blankFrame, colorsIn, paste, type Needs, type Rows } from './rows.js';
+import { blankFrame, colorsIn, paste, planesFor, type Needs, type Rows } from './rows.js';
 
 /** The image's colors, in the arena. */
 export function encoded(processor: Processor, image: Image, place: Placement, needs: Needs): Rows {
@@ -60,19 +60,25 @@ export function encodedImage(
 export async function finish(processor: Processor, job: Job<'finish'>): Promise<Rows> {
   const { arena } = processor;
   const { size, pictures, flow, glow } = job;
+  const planes = planesFor(job.needs);
 
   function fade(sum: Image, tile: Tile): Image {
-    const part = staleImage(arena, sum.count);
+    const part = staleImage(arena, sum.count, planes);
     for (const { weight, value } of pictures)
-      addImage(processor, sum, copyImage(part, within(packedImage(value), size, tile)), weight);
+      addImage(
+        processor,
+        sum,
+        copyImage(part, within(packedImage(value, planes), size, tile)),
+        weight,
+      );
     return sum;
   }
   if (!flow && !glow)
     return encodedFrame(processor, job, (tile) =>
-      fade(blackImage(arena, tile.rows * size.width), tile),
+      fade(blackImage(arena, tile.rows * size.width, planes), tile),
     );
 
-  const sharp = blackImage(arena, size.width * size.height);
+  const sharp = blackImage(arena, size.width * size.height, planes);
   for (const tile of cutRows(size.height, SQUARE))
     await arena.scope(() => fade(within(sharp, size, tile), tile));
   return encodedImage(processor, job, flow ? smear(processor, sharp, size, flow) : sharp);

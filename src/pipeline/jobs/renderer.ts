@@ -1,11 +1,11 @@
-import type { Rgb } from '../../palette/palette.js';
+import type { Color } from '../../palette/palette.js';
 import type { Frame, Picture } from '../../timeline/frame.js';
 import type { SharedReference } from '../escape/references.js';
 import type { Rows } from './rows.js';
 import type { Order } from './runner.js';
 
 /** Whether a flat frame shows the given color, or in `.npy` output the given number. */
-export type Shows = (color: Rgb, value: number) => boolean;
+export type Shows = (color: Color, value: number) => boolean;
 
 /** What the pipeline needs for the pictures of one kind of mode. */
 export interface Renderer<P extends Picture> {

@@ -1,5 +1,5 @@
 /** Pixels and numbers on their way from jobs to a whole frame. */
-import { CHANNELS } from '../../color/image.js';
+import { CHANNELS, WITH_ALPHA } from '../../color/image.js';
 import { copyInto, discard } from '../../kernel/backends/arena.js';
 import type { Size } from '../../timeline/frame.js';
 
@@ -7,9 +7,12 @@ import type { Size } from '../../timeline/frame.js';
 export interface Rows {
   rgb8?: Uint8Array;
   rgb16?: Uint16Array;
+  rgba8?: Uint8Array;
+  rgba16?: Uint16Array;
   yuv420?: Uint8Array;
   /** An image that has yet to be cross-faded or blurred. */
   light?: Float32Array;
+  lightAndAlpha?: Float32Array;
   numbers?: Float64Array;
 }
 
@@ -22,8 +25,11 @@ export type Needs = readonly Form[];
 export const FORMS = {
   rgb8: { array: Uint8Array, planes: [CHANNELS] },
   rgb16: { array: Uint16Array, planes: [CHANNELS] },
+  rgba8: { array: Uint8Array, planes: [WITH_ALPHA] },
+  rgba16: { array: Uint16Array, planes: [WITH_ALPHA] },
   yuv420: { array: Uint8Array, planes: [1, 1 / 4, 1 / 4] },
   light: { array: Float32Array, planes: Array<number>(CHANNELS).fill(1) },
+  lightAndAlpha: { array: Float32Array, planes: Array<number>(WITH_ALPHA).fill(1) },
   numbers: { array: Float64Array, planes: [1] },
 } as const;
 
@@ -35,6 +41,10 @@ export const valuesPerPixel = (form: Form): number =>
 export const colorsIn = (needs: Needs): Exclude<Form, 'numbers'>[] =>
   needs.filter((need) => need !== 'numbers');
 
+/** The planes that an image must have to give these forms. */
+export const planesFor = (needs: Needs): number =>
+  needs.some((form) => valuesPerPixel(form) === WITH_ALPHA) ? WITH_ALPHA : CHANNELS;
+
 export function blankRows(pixels: number, needs: Needs): Rows {
   return Object.fromEntries(
     needs.map((form) => [form, new FORMS[form].array(pixels * valuesPerPixel(form))]),
@@ -42,7 +52,7 @@ export function blankRows(pixels: number, needs: Needs): Rows {
 }
 
 /** The forms that no caller keeps, so that their memory can be shared with the threads and used again. */
-const SHARED_FORMS = ['light', 'yuv420'] as const;
+const SHARED_FORMS = ['light', 'lightAndAlpha', 'yuv420'] as const;
 
 /** Shared memory is freed only by a garbage collection, which its size does not hasten. */
 const spares: SharedArrayBuffer[] = [];

@@ -7,7 +7,7 @@ import { cutRows, type Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
 import { encoded, encodedImage, within } from '../jobs/finish.js';
 import type { GlowingFrame, Job, WholeFrame } from '../jobs/job.js';
-import { blankFrame, paste, type Rows } from '../jobs/rows.js';
+import { blankFrame, paste, planesFor, type Rows } from '../jobs/rows.js';
 
 type Frames = Job<'resample'>['frames'];
 
@@ -18,7 +18,7 @@ export const framesInBatch = ({ width, height }: Size): number =>
   Math.max(1, Math.min(BATCH.frames, Math.floor(BATCH.pixels / (width * height))));
 
 /** Room for a tile as an image and in every form, and for what kernels overrun. */
-const SCRATCH = { perPixel: 48, fixed: 2 ** 18 };
+const SCRATCH = { perPixel: 128, fixed: 2 ** 18 };
 
 export const resampleScratch = (frames: Frames): number =>
   frames.reduce(
@@ -48,7 +48,7 @@ function encodedAtOnce(processor: Processor, { size, needs, into }: WholeFrame):
 /** A glow needs the whole image. It waits in the thread's own arena, since the heap serves them all. */
 function gathered(processor: Processor, frame: GlowingFrame): Target {
   const { size } = frame;
-  const whole = staleImage(processor.arena, size.width * size.height);
+  const whole = staleImage(processor.arena, size.width * size.height, planesFor(frame.needs));
   return {
     take: (tile, image) => void copyImage(within(whole, size, tile), image),
     rows: () => processor.arena.scope(() => encodedImage(processor, frame, whole)),

@@ -1,8 +1,9 @@
 /** Frames that differ only in view and color, rendered from one strip. */
+import { WITH_ALPHA } from '../../color/image.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import type { Sight } from '../../render/strip/resample.js';
 import type { Size } from '../../timeline/frame.js';
-import { sharedRows, type Rows } from '../jobs/rows.js';
+import { planesFor, sharedRows, type Needs, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import type { Bands } from './bands.js';
@@ -85,7 +86,12 @@ export class Stretch {
         mipmap.moveTo(frame, this.framesAfter(frame), order, n === 0 ? earlier : finished);
         for (const texture of this.plan.texturesOf(frame))
           painted.add(mipmap.holdingOf(texture).filled);
-        return { size: this.size, needs: order.needs, glow, sight: this.sightOf(frame) };
+        return {
+          size: this.size,
+          needs: order.needs,
+          glow,
+          sight: this.sightOf(frame, order.needs),
+        };
       });
       if (this.framesAfter(asked.at(-1)!.frame).next().done) mipmap.release(finished);
       return { frames, painted };
@@ -107,7 +113,7 @@ export class Stretch {
     return rows;
   }
 
-  private sightOf(frame: number): Sight {
+  private sightOf(frame: number, needs: Needs): Sight {
     const { plan } = this;
     const [{ footprint, care }, { rotate, flip }] = [plan.demands[frame]!, plan.looks.of(frame)];
     const levels = plan.levelsOf(frame).map(({ textures, ...seen }) => ({
@@ -118,6 +124,7 @@ export class Stretch {
       strip: plan.strip,
       footprint,
       sharp: care === 'sharp',
+      hasAlpha: plan.looks.hasAlpha && planesFor(needs) === WITH_ALPHA,
       view: { rotate, flip },
       levels,
     };

@@ -16,7 +16,21 @@ export function compose(first: Move, second: Move): Move {
 export function stretch(image: ImageData, canvas: HTMLCanvasElement): void {
   const source = Object.assign(element('canvas'), { width: image.width, height: image.height });
   source.getContext('2d')!.putImageData(image, 0, 0);
-  canvas.getContext('2d')!.drawImage(source, 0, 0, canvas.width, canvas.height);
+  replace(canvas, source, 0, 0, canvas.width, canvas.height);
+}
+
+/** What was there before must not show through an image with alpha. */
+function replace(
+  canvas: HTMLCanvasElement,
+  image: HTMLCanvasElement,
+  ...box: [x: number, y: number, width: number, height: number]
+): void {
+  const context = canvas.getContext('2d')!;
+  const [x, y, width, height] = box;
+  // Only whole pixels are cleared, or an opaque picture would get a seam.
+  const [left, top] = [Math.ceil(x), Math.ceil(y)];
+  context.clearRect(left, top, Math.floor(x + width) - left, Math.floor(y + height) - top);
+  context.drawImage(image, ...box);
 }
 
 const canvas = byId('picture', HTMLCanvasElement);
@@ -78,6 +92,7 @@ function begin(occasion: Occasion): void {
   const { width, height } = occasion.size;
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   part('stage').style.setProperty('--shape', String(width / height));
+  canvas.classList.add('painted');
   shown = occasion;
   align();
 }
@@ -94,6 +109,6 @@ export function paint(occasion: Occasion, pass: Pass, image: ImageData): void {
   if (!carried || carried.sharpness <= sharpness) return;
   const { x, y } = shiftOf(carried.move);
   const [wide, tall] = [width * carried.move.factor, height * carried.move.factor];
-  context.drawImage(carried.image, x + (width - wide) / 2, y + (height - tall) / 2, wide, tall);
+  replace(canvas, carried.image, x + (width - wide) / 2, y + (height - tall) / 2, wide, tall);
   sharpness = Math.min(width, carried.sharpness);
 }

@@ -43,6 +43,10 @@ function reading(
 function imageOf({ size, rows }: Pass, rgb: Uint8Array): ImageData {
   const image = new ImageData(size.width, rows);
   const rgba = image.data;
+  if (rgb.length === rgba.length) {
+    rgba.set(rgb);
+    return image;
+  }
   for (let from = 0, to = 0; from < rgb.length; from += 3, to += 4) {
     rgba[to] = rgb[from]!;
     rgba[to + 1] = rgb[from + 1]!;

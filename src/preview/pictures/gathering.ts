@@ -2,6 +2,7 @@
 import { composite } from '../../pipeline/clip/one-frame.js';
 import type { Exposure } from '../../pipeline/density/exposure.js';
 import type { Order, Runner } from '../../pipeline/jobs/runner.js';
+import { frameHasAlpha } from '../../timeline/alpha.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 
 /** Jobs of about a fifth of a second, so that the picture grows steadily. */
@@ -11,6 +12,9 @@ const SHOWING_SHARE = 5;
 
 const ignore = (): void => undefined;
 
+export const shownForm = (frame: Frame): 'rgb8' | 'rgba8' =>
+  frameHasAlpha(frame) ? 'rgba8' : 'rgb8';
+
 /** Gathers what `exposure` still lacks, and gives the finished frame, whose one picture is `picture`. */
 export async function gather(
   exposure: Exposure,
@@ -19,10 +23,11 @@ export async function gather(
   runner: Runner,
   show?: (rgb: Uint8Array, samples: number) => void,
 ): Promise<Uint8Array> {
+  const form = shownForm(frame);
   async function develop(): Promise<Uint8Array> {
-    const order = { runner, needs: ['rgb8'], pieces: 1, advance: ignore, note: ignore } as const;
+    const order = { runner, needs: [form], pieces: 1, advance: ignore, note: ignore } as const;
     const part = { weight: 1, render: (asked: Order) => exposure.developSoFar(picture, asked) };
-    return (await composite(frame, [part], order)).rgb8!;
+    return (await composite(frame, [part], order))[form]!;
   }
   let due = 0;
   async function showIfDue(): Promise<void> {

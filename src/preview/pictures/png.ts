@@ -5,9 +5,10 @@ import { pngWithRecord } from '../../output/metadata/pictures.js';
 import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
+import { frameHasAlpha } from '../../timeline/alpha.js';
 import type { Version } from '../file/watched-scene.js';
-import { frameOf, sceneOf, triedValues } from '../vantage.js';
 import type { Vantage } from '../protocol.js';
+import { frameOf, sceneOf, triedValues } from '../vantage.js';
 import type { ProgressiveRenderer } from './progressive.js';
 
 const MOST_PIXELS = 2 ** 26;
@@ -39,7 +40,7 @@ export async function pngOf(
   const rgb = await renderer.finish(frame, signal);
   const { default: sharp } = await import('sharp');
   const { dpi } = version.scene.output;
-  const image = sharp(rgb, { raw: { width, height, channels: 3 } });
+  const image = sharp(rgb, { raw: { width, height, channels: frameHasAlpha(frame) ? 4 : 3 } });
   const png = await atDensity(image, dpi).png().toBuffer();
   const record = encodeRecord(recordOf(version, vantage));
   return pngWithRecord(dpi === undefined ? pngWithoutDensity(png) : png, record);

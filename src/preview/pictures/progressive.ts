@@ -2,16 +2,16 @@
 import { recent } from '../../cache/recent.js';
 import { scaled } from '../../numeric/size.js';
 import { renderFrames } from '../../pipeline/clip/frames.js';
-import { Exposure } from '../../pipeline/density/exposure.js';
-import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
-import { requestOf } from '../../pipeline/escape/references.js';
-import type { Runner } from '../../pipeline/jobs/runner.js';
 import { drafted } from '../../pipeline/clip/selection.js';
+import { Exposure } from '../../pipeline/density/exposure.js';
+import { requestOf } from '../../pipeline/escape/references.js';
+import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
+import type { Runner } from '../../pipeline/jobs/runner.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
 import { densitiesIn, isEscape, resampled } from '../../timeline/kinds.js';
 import type { Pass } from '../protocol.js';
-import { gather } from './gathering.js';
+import { gather, shownForm } from './gathering.js';
 import type { JobQueue } from './job-queue.js';
 import { References } from './references.js';
 
@@ -38,11 +38,9 @@ type Handlers = { readonly [K in Kind]?: (job: Job<K>) => Promise<JobResult<K>> 
 async function render(frame: Frame, runner: Runner, handlers: Handlers): Promise<Uint8Array> {
   const run = <K extends Kind>(job: Job<K>): Promise<JobResult<K>> =>
     handlers[job.kind]?.(job) ?? runner.run(job);
-  const frames = renderFrames(
-    { count: 1, frame: () => frame, needs: ['rgb8'] },
-    { ...runner, run },
-  );
-  for await (const { rgb8 } of frames) return rgb8!;
+  const form = shownForm(frame);
+  const frames = renderFrames({ count: 1, frame: () => frame, needs: [form] }, { ...runner, run });
+  for await (const rendered of frames) return rendered[form]!;
   throw new Error('the frame was not rendered');
 }
 
@@ -128,11 +126,12 @@ export class ProgressiveRenderer {
         const rows = await runner.run<'tile'>(job);
         const tiles = tilesGivenBy(job.picture, size, job.tile);
         rowsDone += tiles.length * job.tile.rows;
-        if (!rows.rgb8 || rowsDone >= size.height) return rows;
-        const bytes = rows.rgb8.length / tiles.length;
+        const pixels = rows[shownForm(frame)];
+        if (!pixels || rowsDone >= size.height) return rows;
+        const bytes = pixels.length / tiles.length;
         for (const [n, tile] of tiles.entries()) {
           // The pipeline frees a tile's bytes once it has pasted them.
-          const rgb = rows.rgb8.slice(n * bytes, (n + 1) * bytes);
+          const rgb = pixels.slice(n * bytes, (n + 1) * bytes);
           show?.({ size, ...tile, done: rowsDone / size.height }, rgb);
         }
         return rows;

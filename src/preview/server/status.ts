@@ -3,7 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { hexText } from '../../palette/css.js';
 import { curveOf } from '../../palette/curve.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
-import { fromOklab } from '../../palette/oklab.js';
+import { unmixed } from '../../palette/oklab.js';
 import { digestOf } from '../../pipeline/saved/keys.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import type { History } from '../file/history.js';
@@ -17,7 +17,7 @@ const MOST_PAGES = 32;
 function swatchOf(name: string): Status['swatches'][number] {
   const curve = curveOf(name);
   const colors = Array.from({ length: SWATCH_STEPS + 1 }, (_, step) =>
-    hexText(fromOklab(curve.colorAt(step / SWATCH_STEPS))),
+    hexText(unmixed(curve.colorAt(step / SWATCH_STEPS))),
   );
   return { name, colors };
 }

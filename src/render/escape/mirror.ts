@@ -1,5 +1,5 @@
 /** A symmetric picture holds each orbit twice, so half of it is sampled and the rest reflected. */
-import { CHANNELS, IMAGE, inFloats, planesOf, staleImage, type Image } from '../../color/image.js';
+import { IMAGE, inFloats, planesOf, staleImage, type Image } from '../../color/image.js';
 import type { Mirror } from '../../color/paint.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import { measureOf } from '../../kernel/measures/table.js';
@@ -55,16 +55,16 @@ const UNFOLD = {
   reflected: 'real',
 } as const;
 
-/** The shape says whether any row is read backward. */
-const unfoldKernel: Kernel<typeof UNFOLD, boolean> = {
+/** It `folds` if any row is read backward. */
+const unfoldKernel: Kernel<typeof UNFOLD, { folds: boolean; channels: number }> = {
   name: 'unfold',
   signature: UNFOLD,
   precision: inFloats,
-  build(k, inputs, folds) {
+  build(k, inputs, { folds, channels }) {
     const { columns, rows, first, stride, fold, reflected } = inputs;
-    const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch });
+    const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch }, channels);
     const last = columns.sub(1).spread();
-    planesOf(inputs).forEach((plane, channel) =>
+    planesOf(inputs, channels).forEach((plane, channel) =>
       k.repeat(rows, 1, (row) => {
         const from = sources[channel]!.from(row.mul(stride).add(first));
         const to = plane.from(row.mul(columns));
@@ -86,18 +86,18 @@ export async function paintTile(
   mirror: Mirror | undefined,
 ): Promise<Image[]> {
   const { processor, size, painter } = canvas;
-  const { width } = size;
+  const [{ width }, { channels }] = [size, painter];
   const halved = mirror !== undefined && !reflectsRows(mirror);
   const columns = halved ? Math.ceil(width / 2) : width;
   const { image, margin } = await antialiased(canvas, { ...tile, columns }, antialias);
   const stride = columns + 2 * margin;
   const first = margin * (stride + 1);
-  const reflected = (painter.planes - CHANNELS) * image.pitch;
+  const reflected = (painter.planes - channels) * image.pitch;
 
   function unfold(way: { first: number; stride: number; fold: number; reflected: number }): Image {
-    const result = staleImage(processor.arena, width * tile.rows);
+    const result = staleImage(processor.arena, width * tile.rows, channels);
     const source = { source: image.light, sourcePitch: image.pitch };
-    const run = processor.load(unfoldKernel, way.fold < width);
+    const run = processor.load(unfoldKernel, { folds: way.fold < width, channels });
     run({ ...result, ...source, ...way, columns: width, rows: tile.rows });
     return result;
   }

@@ -1,10 +1,10 @@
 /** Supersampling: averages samples over each pixel, in linear light. */
 import { blackImage, CHANNELS, IMAGE, inFloats, planesOf, type Image } from '../../color/image.js';
 import type { Painter } from '../../color/paint.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import { KernelArray } from '../../kernel/language/arrays.js';
 import type { Builder, Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
-import type { Processor } from '../../kernel/backends/processor.js';
 import type { Size } from '../../timeline/frame.js';
 import { pixelCenters, type Region } from '../tile.js';
 import type { Points, Sampler } from './sampler.js';
@@ -57,21 +57,26 @@ const FIND = {
 } as const;
 
 /** Lists the pixels of a given roughness, in an image that has a margin of one and so many planes. */
-const findKernel: Kernel<typeof FIND, number> = {
+const findKernel: Kernel<typeof FIND, Pick<Painter, 'planes' | 'channels'>> = {
   name: 'findEdges',
   signature: FIND,
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs, planeCount) {
+  build(k, inputs, { planes: planeCount, channels }) {
     const { columns, rows, above, upTo, gridU, gridV, pixel, u, v } = inputs;
     const [planes, stride] = [planesOf(inputs, planeCount), columns.add(2)];
+    // Alpha is judged by itself, and is the same in a mirror image.
+    const groups = Array.from({ length: planeCount / channels }, (_, n) =>
+      planes.slice(n * channels, n * channels + CHANNELS),
+    );
+    if (channels > CHANNELS) groups.push([planes[CHANNELS]!]);
     const found = k.variable(k.int(0));
     k.repeat(rows, 1, (row) => {
       k.groups(columns, ({ at, lane, exists }) => {
         const here = row.add(1).mul(stride).add(at).add(1);
-        const roughness = Array.from({ length: planeCount / CHANNELS }, (_, n) =>
-          roughnessAt(k, planes.slice(n * CHANNELS, (n + 1) * CHANNELS), here, stride),
-        ).reduce((a, b) => a.max(b));
+        const roughness = groups
+          .map((group) => roughnessAt(k, group, here, stride))
+          .reduce((a, b) => a.max(b));
         const chosen = exists.and(roughness.above(above)).and(roughness.atMost(upTo));
         k.when(chosen.any(), () => {
           const columnsOfList = [
@@ -126,7 +131,7 @@ async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
   const { arena } = processor;
   const grid = pixelCenters(processor, size, region, 1);
   const image = await sum(canvas, grid, squareGrid(1), 1);
-  const find = processor.load(findKernel, painter.planes);
+  const find = processor.load(findKernel, { planes: painter.planes, channels: painter.channels });
   const lists = GRADES.map(({ above, upTo, shifts }) => {
     const most = grid.count;
     const list = { pixel: arena.floats(most), u: arena.floats(most), v: arena.floats(most) };

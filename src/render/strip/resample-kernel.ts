@@ -8,7 +8,7 @@ import { List } from '../../kernel/language/bundles.js';
 import { atan2, log, powerOfTwo } from '../../kernel/language/elementary.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import { AXES } from '../../kernel/loops/escape/plane.js';
-import { lightOf, TEXEL_BYTES, TEXEL_WHITE } from './texel.js';
+import { ALPHA_OPAQUE, alphaIn, lightOf, TEXEL_BYTES, TEXEL_WHITE } from './texel.js';
 
 /** A frame is walked in squares of this side, whose texels stay in the cache. */
 export const SQUARE = 32;
@@ -118,10 +118,19 @@ function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: Rows][] {
 const gather = (k: Builder, { heap }: Resampling, taps: Taps): Vec[] =>
   pairsOf(k, taps).flatMap(([column, rows]) => heap.gatherQuad(column, 0, rows).slice(0, 2));
 
-function blend({ taps, coarseness }: Taps, texels: readonly Vec[]): Vec[] {
+/** The two kinds of texel: their values, and those at their greatest. */
+const TEXELS = {
+  light: { read: lightOf, full: TEXEL_WHITE },
+  alpha: { read: (texel: Vec) => [alphaIn(texel)], full: [ALPHA_OPAQUE] },
+};
+
+export type TexelKind = keyof typeof TEXELS;
+
+function blend({ taps, coarseness }: Taps, texels: readonly Vec[], kind: TexelKind): Vec[] {
+  const { read } = TEXELS[kind];
   const [fine, coarse] = taps.map(({ across, outward }, n) => {
     const row = (first: number): Vec[] =>
-      mix(lightOf(texels[first]!), lightOf(texels[first + 1]!), across);
+      mix(read(texels[first]!), read(texels[first + 1]!), across);
     return mix(row(4 * n), row(4 * n + 2), outward);
   });
   return mix(fine!, coarse!, coarseness);
@@ -131,12 +140,12 @@ function blend({ taps, coarseness }: Taps, texels: readonly Vec[]): Vec[] {
  * Nearly every gather misses the cache. So they are prefetched, and have a short loop to
  * themselves, in which the processor can wait for many at once.
  */
-export const resampleKernel: Kernel<typeof SIGNATURE> = {
+export const resampleKernel: Kernel<typeof SIGNATURE, TexelKind> = {
   name: 'resample',
   signature: SIGNATURE,
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs) {
+  build(k, inputs, kind) {
     const { columns, rows } = inputs;
     const planes = planesOf(inputs);
     const [taps, texels] = [new List<Taps>(k, RUN.pitch), new List<Vec[]>(k, RUN.pitch)];
@@ -165,11 +174,13 @@ export const resampleKernel: Kernel<typeof SIGNATURE> = {
               shift.spread().above(0),
               lane.less(columns.sub(column).spread()),
             ];
-            blend(taps.load(item), texels.load(item)).forEach((light, channel) => {
+            blend(taps.load(item), texels.load(item), kind).forEach((light, channel) => {
               const before = adds.keep(planes[channel]!.load(here));
               planes[channel]!.store(
                 here,
-                before.add(exists.keep(light.mul(inputs.weight.mul(1 / TEXEL_WHITE[channel]!)))),
+                before.add(
+                  exists.keep(light.mul(inputs.weight.mul(1 / TEXELS[kind].full[channel]!))),
+                ),
               );
             });
           });

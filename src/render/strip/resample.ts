@@ -2,7 +2,7 @@
  * Resamples a frame from the exponential map: where its pixels lie in the mipmap, and the fetch of
  * each tile.
  */
-import { staleImage, type Image } from '../../color/image.js';
+import { CHANNELS, staleImage, WITH_ALPHA, type Image } from '../../color/image.js';
 import { aligned } from '../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
 import type { Processor } from '../../kernel/backends/processor.js';
@@ -20,7 +20,7 @@ import {
   type LevelInView,
   type Strip,
 } from './geometry.js';
-import { ENTRY, resampleKernel, SQUARE, type SCALE } from './resample-kernel.js';
+import { ENTRY, resampleKernel, SQUARE, type SCALE, type TexelKind } from './resample-kernel.js';
 import { rowLength, TEXEL_BYTES } from './texel.js';
 
 /** All that a frame reads of a strip. */
@@ -28,6 +28,8 @@ export interface Sight {
   readonly strip: Strip;
   readonly footprint: Footprint;
   readonly sharp: boolean;
+  /** Whether the strip has alpha, and the frame needs it. */
+  readonly hasAlpha: boolean;
   readonly view: Pick<View, 'rotate' | 'flip'>;
   /** With the heap's address of each band's texels. */
   readonly levels: readonly (LevelInView & { readonly texels: readonly number[] })[];
@@ -62,6 +64,7 @@ function rowsOf(
   { strip, levels }: Sight,
   index: number,
   origin: number,
+  kind: TexelKind,
 ): { starts: Float32Array; first: number } {
   const { level, first, texels } = levels[index]!;
   const [rows, bytes] = [
@@ -69,16 +72,17 @@ function rowsOf(
     TEXEL_BYTES * rowLength(strip.columns / 2 ** level),
   ];
   const starts = new Float32Array(rows * texels.length);
+  const skipped = kind === 'alpha' ? rows : 0;
   texels.forEach((address, band) => {
     for (let row = 0; row < rows; row++)
-      starts[band * rows + row] = (address + row * bytes) / BLOCK_ALIGNMENT;
+      starts[band * rows + row] = (address + (skipped + row) * bytes) / BLOCK_ALIGNMENT;
   });
   return { starts, first: (origin / 2 ** level - first * rows) | 0 };
 }
 
-function fillTable(table: Float32Array, sight: Sight): void {
+function fillTable(table: Float32Array, sight: Sight, kind: TexelKind): Float32Array {
   const { origin, finestEntry, levelsPerEntry, lastFineLevel } = scaleOf(sight);
-  const levels = sight.levels.map((_, index) => rowsOf(sight, index, origin));
+  const levels = sight.levels.map((_, index) => rowsOf(sight, index, origin, kind));
   const parts = new Float32Array(ENTRY);
   for (let [entry, last] = [0, -1]; entry < table.length / ENTRY; entry++) {
     // Rounded as the kernel rounds it, so that both choose the same level.
@@ -95,12 +99,16 @@ function fillTable(table: Float32Array, sight: Sight): void {
     for (let part = 0; part < ENTRY; part++) table[entry * ENTRY + part] = parts[part]!;
     last = fine;
   }
+  return table;
 }
 
 const tableLength = (sight: Sight): number => ENTRY * (scaleOf(sight).lastEntry + 1);
 
+const kindsIn = ({ hasAlpha }: Sight): TexelKind[] => (hasAlpha ? ['light', 'alpha'] : ['light']);
+
 /** The scratch space that a `resampler` takes besides its tiles, with room for its short arrays. */
-export const resamplerBytes = (sight: Sight): number => 4 * tableLength(sight) + 2 ** 13;
+export const resamplerBytes = (sight: Sight): number =>
+  4 * tableLength(sight) * kindsIn(sight).length + 2 ** 14;
 
 /** How far up the screen a tile lies from the anchor, in the pixels of another frame. */
 export function heightInPlane(sight: Sight, size: Size, { top, rows }: Tile, other: Sight): number {
@@ -113,12 +121,9 @@ export function heightInPlane(sight: Sight, size: Size, { top, rows }: Tile, oth
 export function resampler(processor: Processor, size: Size, sight: Sight): (tile: Tile) => Image {
   const { arena } = processor;
   const { strip, footprint, levels } = sight;
-  const table = arena.floats(tableLength(sight));
-  fillTable(table, sight);
   const shifts = squareGrid(sight.sharp ? 2 : 1);
   const fixed = {
     ...scaleOf(sight),
-    table,
     shifts: arena.floatsOf(shifts.flat()),
     shiftCount: shifts.length,
     weight: 1 / shifts.length,
@@ -131,13 +136,15 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
     anchorIm: footprint.anchor.im,
     finestColumns: strip.columns / 2 ** levels[0]!.level,
   };
-  const run = processor.load(resampleKernel, undefined, fixed);
+  const runs = kindsIn(sight).map((kind) => {
+    const table = fillTable(arena.floats(tableLength(sight)), sight, kind);
+    return processor.load(resampleKernel, kind, { ...fixed, table });
+  });
   return ({ top, rows }) => {
-    const image = staleImage(arena, rows * size.width);
-    run({
-      rows,
-      top: size.height / 2 - top - 0.5,
-      ...image,
+    const image = staleImage(arena, rows * size.width, sight.hasAlpha ? WITH_ALPHA : CHANNELS);
+    runs.forEach((run, n) => {
+      const light = image.light.subarray(n * CHANNELS * image.pitch);
+      run({ ...image, light, rows, top: size.height / 2 - top - 0.5 });
     });
     return image;
   };

@@ -1,6 +1,7 @@
 /**
  * A frame spends its time waiting for texels, so each is one word: the square roots of its red, green
  * and blue light. The root spreads the steps as the eye does, at about an eighth of an 8-bit level.
+ * If a strip has alpha, each texture is followed by as many words again, which hold that.
  */
 import { aligned } from '../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
@@ -18,6 +19,8 @@ const FIELDS = [
 /** The light of each channel of `lightOf` at its brightest. */
 export const TEXEL_WHITE = FIELDS.map(({ bits }) => (2 ** bits - 1) ** 2);
 
+export const ALPHA_OPAQUE = 2 ** 16 - 1;
+
 /** The texels from one row to the next. A row has one more at each end, where the strip wraps. */
 export const rowLength = (columns: number): number =>
   aligned(columns + 2 + MAX_LANES, BLOCK_ALIGNMENT / TEXEL_BYTES);
@@ -34,3 +37,7 @@ export function texelOf(light: readonly Vec[]): Vec {
 export function lightOf(texel: Vec): Vec[] {
   return FIELDS.map(({ shift, bits }) => texel.bitsAt(shift, bits)).map((root) => root.mul(root));
 }
+
+export const alphaTexelOf = (alpha: Vec): Vec => alpha.clamp(0, 1).mul(ALPHA_OPAQUE).toBits(0);
+
+export const alphaIn = (texel: Vec): Vec => texel.bitsAt(0, 16);

@@ -1,5 +1,9 @@
 // The picture keys of the density modes.
+import { LIMITS } from '../limits.js';
+import { color } from '../values/color.js';
 import { levels, rectangle, tone } from '../values/density.js';
+import { domain } from '../values/formula.js';
+import { parseCount } from '../values/numbers.js';
 import {
   choice,
   orAuto,
@@ -9,11 +13,8 @@ import {
   whole,
   type PictureType,
 } from '../values/value-type.js';
-import { domain } from '../values/formula.js';
 import { PALETTE_KEYS } from './color-keys.js';
 import { key, moving, type Key } from './key.js';
-import { LIMITS } from '../limits.js';
-import { parseCount } from '../values/numbers.js';
 
 export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
 export type ChannelName = (typeof CHANNEL_NAMES)[number];
@@ -164,6 +165,12 @@ export const TONE_KEYS = {
     'metered',
     'blend',
     'The toned levels [low, high] that are stretched to 0 and 1. auto, the default, clears fog.',
+  ),
+  'color.background': moving(
+    orWord(color, ['auto'], null),
+    null,
+    'color',
+    "Density modes: the color of emptiness. auto, the default, is black, or the palette's first color.",
   ),
   'color.denoise': moving(
     share(1),

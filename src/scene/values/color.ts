@@ -1,20 +1,19 @@
 import { extname, resolve } from 'node:path';
-import { hasAlpha, hexText, parseColor } from '../../palette/css.js';
+import { parseColor } from '../../palette/css.js';
 import { PALETTE_EXTENSIONS, parsePaletteFile } from '../../palette/files.js';
 import { PaletteError } from '../../palette/lines.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
-import type { Gradient, Palette, Rgb } from '../../palette/palette.js';
+import type { Color, Gradient, Palette } from '../../palette/palette.js';
 import { listed } from '../../palette/spacing.js';
-import type { Node } from '../yaml/document.js';
-import { NUMERIC, readOnce, scalar, textOf } from './value-type.js';
-import type { Context, PictureType, ValueType } from './value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
-import { readBytes, readPaddedText } from '../yaml/text-file.js';
 import { grouped, quoted } from '../messages/wording.js';
+import type { Node } from '../yaml/document.js';
+import { readBytes, readPaddedText } from '../yaml/text-file.js';
+import { NUMERIC, readOnce, scalar, textOf, type Context, type PictureType } from './value-type.js';
 
-const opaqueColor: ValueType<Rgb> = scalar(
+const cssColor = scalar(
   (text) => {
     const rgb = parseColor(/^([\da-f]{3}){1,2}$/i.test(text) ? `#${text}` : text);
     if (rgb) return rgb;
@@ -23,26 +22,7 @@ const opaqueColor: ValueType<Rgb> = scalar(
   ['black', '#102030'],
 );
 
-/** One warning stands for all the colors of a list. */
-function warnOfAlpha(nodes: readonly Node[], { report }: Context): void {
-  const node = nodes.find(({ value }) => typeof value === 'string' && hasAlpha(value));
-  if (!node) return;
-  const text = textOf(node);
-  report.warn(
-    node.place,
-    `alpha is not supported, so ${quoted(text)} is drawn opaque, as ${hexText(parseColor(text)!)}. ` +
-      'Write a color without alpha.',
-  );
-}
-
-export const color: PictureType<Rgb> = {
-  form: 'color',
-  schema: opaqueColor.schema,
-  read(node, context) {
-    warnOfAlpha([node], context);
-    return opaqueColor.read(node, context);
-  },
-};
+export const color: PictureType<Color> = { ...cssColor, form: 'color' };
 
 export const palette: PictureType<Palette> = {
   form: 'palette',
@@ -67,11 +47,10 @@ function listedGradient(items: readonly Node[], context: Context): Gradient {
     const most = grouped(LIMITS.paletteColors);
     throw new Mistake(`a palette lists from 2 to ${most} colors, such as [navy, white, gold].`);
   }
-  warnOfAlpha(items, context);
   return listed(
     items.map(
-      (item): Rgb =>
-        context.report.attempt(item.place, () => opaqueColor.read(item, context)) ?? [0, 0, 0],
+      (item): Color =>
+        context.report.attempt(item.place, () => color.read(item, context)) ?? [0, 0, 0],
     ),
   );
 }
