@@ -77,6 +77,22 @@ test('relief lights a translucent color as it does a solid one', async () => {
   expect(thin.every((level, n) => n % 4 === 3 || Math.abs(level - solid[n]) <= 1)).toBe(true);
 });
 
+test.each([
+  ['normal', '#00f', 1],
+  ['normal', '#0000ff66', 0.4],
+  ['multiply', '#0000ff66', 0.4],
+  ['multiply', '#0000ff00', 0],
+])('a %s layer over %s composites by the W3C’s formula', async (blend, base, below) => {
+  const layers = { a: { palette: ['#ff00ff99', '#ff00ff99'], opacity: 0.5, blend } };
+  const scene = { size: '4x4', view: { center: 9 }, color: { palette: [base, base], layers } };
+  const above = 0.3;
+  const alpha = above + below * (1 - above);
+  const red = (above * (blend === 'normal' ? 1 : 1 - below)) / alpha;
+  const [pixel] = pixelsIn(await render(scene, 'rgba16'));
+  const got = pixel.map((level, n) => (n < 3 ? toLinear(level / 65535) : level / 65535));
+  expect(got).toEqual([red, 0, 1, alpha].map((part) => expect.closeTo(part, 3)));
+});
+
 test('a glow spreads into what is clear, in its own color', async () => {
   const color = { palette: ['transparent', 'transparent'], inside: 'red', glow: 1 };
   const pixels = pixelsIn(await render({ size: '48x32', color }, 'rgba8'));

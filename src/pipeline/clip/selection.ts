@@ -32,8 +32,8 @@ function draftSize(size: Size): Size {
   return { width: even(size.width), height: even(size.height) };
 }
 
-export function drafted({ pictures, lookouts, glow }: Frame, size: Size): Frame {
-  return resampled({ size, antialias: 1, pictures, lookouts, glow }, () => ({ draft: true }));
+export function drafted(frame: Frame, size: Size): Frame {
+  return resampled({ ...frame, size, antialias: 1, shutter: undefined }, () => ({ draft: true }));
 }
 
 export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {

@@ -25,19 +25,23 @@ export const ALPHA_OPAQUE = 2 ** 16 - 1;
 export const rowLength = (columns: number): number =>
   aligned(columns + 2 + MAX_LANES, BLOCK_ALIGNMENT / TEXEL_BYTES);
 
-export function texelOf(light: readonly Vec[]): Vec {
-  return FIELDS.map(({ shift, bits }, channel) =>
+export const textureWords = (rows: number, columns: number, hasAlpha: boolean): number =>
+  (hasAlpha ? 2 : 1) * rows * rowLength(columns);
+
+/** The word of a color, and that of its alpha if it has one. */
+export function texelsOf(light: readonly Vec[]): Vec[] {
+  const alpha = light[FIELDS.length]?.clamp(0, 1).mul(ALPHA_OPAQUE).toBits(0);
+  const color = FIELDS.map(({ shift, bits }, channel) =>
     light[channel]!.clamp(0, 1)
       .sqrt()
       .mul(2 ** bits - 1)
       .toBits(shift),
   ).reduce((a, b) => a.apply('bitOr', b));
+  return alpha ? [color, alpha] : [color];
 }
 
 export function lightOf(texel: Vec): Vec[] {
   return FIELDS.map(({ shift, bits }) => texel.bitsAt(shift, bits)).map((root) => root.mul(root));
 }
-
-export const alphaTexelOf = (alpha: Vec): Vec => alpha.clamp(0, 1).mul(ALPHA_OPAQUE).toBits(0);
 
 export const alphaIn = (texel: Vec): Vec => texel.bitsAt(0, 16);
