@@ -70,8 +70,15 @@ export const CODECS = {
     alpha: { pixelFormats: ['yuva420p', 'yuva420p'], lostIn: 'mp4' },
     largestSide: 16384,
     largestCrf: 63,
-    options: ({ crf = 22, preset }) =>
-      flags({ crf, 'b:v': 0, 'cpu-used': speed(preset, 7), 'row-mt': 1 }),
+    options: ({ crf = 22, preset, pixelFormat }) =>
+      flags({
+        crf,
+        'b:v': 0,
+        'cpu-used': speed(preset, 7),
+        'row-mt': 1,
+        // With alpha, the packaged ffmpeg of 2018 garbles the frames that it still holds at the end.
+        'lag-in-frames': pixelFormat?.startsWith('yuva') ? 0 : undefined,
+      }),
   },
   av1: {
     encoder: 'libsvtav1',

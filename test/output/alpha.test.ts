@@ -6,6 +6,7 @@ import { sceneHasAlpha } from '../../src/scene/alpha.js';
 import { parseScene } from '../../src/scene/load.js';
 import { BUNDLED, flatFrame, planOf, scratchFolder } from './videos.js';
 
+const RAW = ['-f', 'rawvideo', '-pix_fmt', 'rgba', '-'];
 const COLOR = [250, 120, 10, 100];
 
 async function written(name: string, settings: object) {
@@ -31,10 +32,24 @@ test.each([
   const { path, notes } = await written(name, settings);
   // ffmpeg's own decoder of VP9 passes over alpha.
   const decoder = name.endsWith('webm') ? ['-c:v', 'libvpx-vp9'] : [];
-  const raw = ['-f', 'rawvideo', '-pix_fmt', 'rgba', '-'];
-  const { stdout } = spawnSync(BUNDLED, [...decoder, '-i', path, ...raw]);
+  const { stdout } = spawnSync(BUNDLED, [...decoder, '-i', path, ...RAW]);
   COLOR.forEach((level, n) => expect(Math.abs(stdout[n] - level)).toBeLessThanOrEqual(3));
   expect(notes).toEqual([]);
+});
+
+test('VP9 has each frame’s own alpha, across segments', async () => {
+  const path = join(scratchFolder(), 'a.webm');
+  const plan = planOf({ hasAlpha: true, frames: 150 });
+  const bytes = 4 * plan.size.width * plan.size.height;
+  const sink = await openSink(path, plan);
+  for (let frame = 0; frame < plan.frames; frame++)
+    await sink.write({ rgba8: Buffer.alloc(bytes, (37 * frame) % 256) }, frame);
+  await sink.finish();
+  const options = ['-c:v', 'libvpx-vp9', '-i', path, '-vsync', '0', ...RAW];
+  const { stdout } = spawnSync(BUNDLED, options, { maxBuffer: 1e8 });
+  expect(stdout).toHaveLength(plan.frames * bytes);
+  for (let frame = 0; frame < plan.frames; frame++)
+    expect(Math.abs(stdout[frame * bytes + 3] - ((37 * frame) % 256))).toBeLessThan(5);
 });
 
 test.each([
