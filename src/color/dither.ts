@@ -4,7 +4,7 @@
  */
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Group } from '../kernel/language/builder.js';
-import type { Int, Vec } from '../kernel/language/values.js';
+import type { Int, Mask, Vec } from '../kernel/language/values.js';
 
 /** From peak to peak, in levels. With the encoder's error it stays under one, so a whole level is kept. */
 const AMPLITUDE = 0.8;
@@ -32,7 +32,7 @@ export function ditherAmplitude(
   const sumAt = (shift: number): Vec =>
     row.map((plane) => plane.load(at.add(shift))).reduce((a, b) => a.add(b));
   const here = sumAt(0);
-  const equals = (shift: number) => sumAt(shift).sub(here).abs().atMost(0);
+  const equals = (shift: number): Mask => sumAt(shift).sub(here).abs().atMost(0);
   const isFlat = equals(-FLAT_REACH)
     .and(index.atLeast(FLAT_REACH))
     .or(equals(FLAT_REACH).and(index.less(columns.spread().sub(FLAT_REACH))))
