@@ -2,6 +2,7 @@
 import type { Vec } from '../kernel/language/values.js';
 import { toLinear } from '../palette/srgb.js';
 import type { Layer } from '../timeline/frame.js';
+import { CHANNELS, straight } from './image.js';
 
 type Blend = (under: Vec, over: Vec) => Vec;
 
@@ -35,3 +36,17 @@ export const BLENDS: Record<Layer['blend'], Blend> = {
     under.add(over.twice().sub(1).mul(under).mul(complement(under))),
   ),
 };
+
+/**
+ * A `share` of one premultiplied color over another, either of which may have alpha. As in the W3C's
+ * compositing, a layer blends only as far as there is something under it.
+ */
+export function composited(under: Vec[], over: Vec[], share: Vec, name: Layer['blend']): Vec[] {
+  const [alpha, cover] = [under[CHANNELS], share.mul(over[CHANNELS] ?? 1)];
+  const [lower, upper] = [straight(under), straight(over)];
+  const blended = upper.map((light, channel) => {
+    const mixed = BLENDS[name](lower[channel]!, light);
+    return alpha ? light.add(mixed.sub(light).mul(alpha)) : mixed;
+  });
+  return under.map((part, n) => part.add((blended[n]?.sub(part) ?? complement(part)).mul(cover)));
+}

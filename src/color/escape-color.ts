@@ -6,10 +6,11 @@ import type { Mask, Vec } from '../kernel/language/values.js';
 import { paintsInside } from '../kernel/measures/coloring.js';
 import { FIRST_PASS_ITERATIONS, PASS_EXPONENT } from '../kernel/measures/counts.js';
 import { measureOf } from '../kernel/measures/table.js';
-import { toLinear } from '../palette/srgb.js';
+import { premultiplied } from '../palette/srgb.js';
 import type { EscapeColor, EscapePicture, Layer } from '../timeline/frame.js';
 import { stackOf } from '../timeline/stack.js';
-import { BLENDS } from './blends.js';
+import { composited } from './blends.js';
+import { CHANNELS, straight, WITH_ALPHA } from './image.js';
 import type { LookShape } from './look-shape.js';
 import { loadPalette, lookUp } from './palette-lookup.js';
 import { LAMP, lampOf, shaded } from './relief.js';
@@ -47,7 +48,7 @@ export function lookOf(processor: Processor, color: EscapeColor): Arguments<type
     dials: arena.copyOf(
       layers.flatMap(({ cycle, offset, opacity }) => [cycle ?? 1, offset % 2, opacity]),
     ),
-    inside: arena.floatsOf(color.inside.map(toLinear)),
+    inside: arena.floatsOf(premultiplied(color.inside)),
     ...lampOf(color),
   };
 }
@@ -79,10 +80,7 @@ export class Colorer {
     const channels = others.reduce(
       (under, over, n) => {
         const share = paints[n + 1]!.keep(this.dials[n + 1]![2]);
-        const blend = BLENDS[this.shape.layers[n + 1]!.blend];
-        return under.map((light, channel) =>
-          light.add(blend(light, over[channel]!).sub(light).mul(share)),
-        );
+        return composited(under, over, share, this.shape.layers[n + 1]!.blend);
       },
       base!.map((light, channel) => paints[0]!.select(light, this.look.inside.at(channel))),
     );
@@ -92,19 +90,17 @@ export class Colorer {
     };
   }
 
-  /** Linear red, green and blue. */
+  /** Premultiplied red, green and blue, and alpha if the base has it. */
   lit({ channels, escaped }: FlatColor, slope: readonly Vec[]): Vec[] {
     if (!this.shape.shaded || !escaped) return [...channels];
-    return shaded(
-      this.k,
-      this.look,
-      channels,
-      slope.map((part) => escaped.keep(part)),
-    );
+    const slopes = slope.map((part) => escaped.keep(part));
+    const color = shaded(this.k, this.look, straight(channels), slopes);
+    const alpha = channels[CHANNELS];
+    return alpha ? [...color.map((light) => light.mul(alpha)), alpha] : color;
   }
 
   private lookUp(layer: number, position: Vec): Vec[] {
-    const [{ by }, [cycle, offset]] = [this.shape.layers[layer]!, this.dials[layer]!];
+    const [{ by, hasAlpha }, [cycle, offset]] = [this.shape.layers[layer]!, this.dials[layer]!];
     const { tables, tablePitch } = this.look;
     const passes = position.mul(cycle).add(offset);
     // A palette's table spans two passes, so that one which is not cyclic can run there and back.
@@ -113,6 +109,7 @@ export class Colorer {
     return lookUp(
       layer === 0 ? tables : tables.from(tablePitch.mul(layer)),
       isFixed ? this.k.vec(1) : wrapped,
+      hasAlpha ? WITH_ALPHA : CHANNELS,
     );
   }
 }

@@ -2,9 +2,11 @@
 import { bindStep, type Step, type StepShape } from '../formula/step.js';
 import { measuresUsedBy, type ColorFormula } from '../kernel/measures/coloring.js';
 import { measureOf, type MeasureName } from '../kernel/measures/table.js';
+import { baseHasAlpha, blendHasAlpha } from '../timeline/alpha.js';
 import { constantsOf } from '../timeline/depth.js';
 import type { Dynamics, EscapeColor, Layer } from '../timeline/frame.js';
 import { isFitted, stackOf } from '../timeline/stack.js';
+import { CHANNELS, WITH_ALPHA } from './image.js';
 
 export interface FormulaShape extends StepShape {
   readonly measures: readonly MeasureName[];
@@ -15,6 +17,8 @@ export interface LayerShape {
   readonly blend: Layer['blend'];
   /** If its counts go through a fit, the steps of a binary search there. */
   readonly fitSteps?: number;
+  /** The base has it if the inside does, too. */
+  readonly hasAlpha: boolean;
 }
 
 export interface LookShape {
@@ -32,19 +36,24 @@ export interface Colored {
 export const boundFormula = ({ formula, measures }: ColorFormula, { dynamics }: Colored): Step =>
   bindStep([{ weight: 1, value: formula }], constantsOf(dynamics), measures);
 
-export function lookShapeOf(picture: Colored): LookShape {
+/** With `hasAlpha`, even an opaque picture is given a channel of alpha. */
+export function lookShapeOf(picture: Colored, hasAlpha = baseHasAlpha(picture.color)): LookShape {
   const { fit, shade } = picture.color;
-  const layers = stackOf(picture.color).map((layer) => {
+  const layers = stackOf(picture.color).map((layer, n) => {
     const { by, blend } = layer;
     return {
       by:
         typeof by === 'string' ? by : { ...boundFormula(by, picture).shape, measures: by.measures },
       blend,
+      hasAlpha: n === 0 ? hasAlpha : blendHasAlpha(layer.palette),
       ...(fit && isFitted(layer) && { fitSteps: Math.ceil(Math.log2(fit.counts.length)) }),
     };
   });
   return { layers, shaded: shade > 0 };
 }
+
+export const channelsOf = ({ layers }: LookShape): number =>
+  layers[0]!.hasAlpha ? WITH_ALPHA : CHANNELS;
 
 interface Uses {
   readonly layers: readonly Pick<LayerShape | Layer, 'by'>[];

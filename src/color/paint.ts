@@ -6,8 +6,8 @@ import { Vec } from '../kernel/language/values.js';
 import type { Field } from '../kernel/measures/field.js';
 import type { EscapePicture } from '../timeline/frame.js';
 import { Colorer, colorPrecision, LOOK, lookOf } from './escape-color.js';
-import { CHANNELS, IMAGE, planesOf, type Image } from './image.js';
-import { lookShapeOf, type LookShape } from './look-shape.js';
+import { IMAGE, planesOf, type Image } from './image.js';
+import { channelsOf, lookShapeOf, type LookShape } from './look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from './positions.js';
 
 /** What a reflection does to the screen's axes: each is kept, 1, or reversed, −1. */
@@ -27,7 +27,7 @@ const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
   precision: ({ precision }) => precision,
   interleave: () => 2,
   build(k, inputs, shape) {
-    const planes = planesOf(inputs, CHANNELS * shape.mirrors.length);
+    const planes = planesOf(inputs, channelsOf(shape) * shape.mirrors.length);
     const [reading, colorer] = [new FieldReader(k, inputs, shape), new Colorer(k, inputs, shape)];
     k.groups(inputs.count, ({ at }) => {
       const color = colorer.flat(shape.layers.map((_, layer) => reading.position(layer, at)));
@@ -45,8 +45,9 @@ const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
 };
 
 export interface Painter {
-  /** How many planes it paints. Past the first `CHANNELS` lie those of the mirror image. */
+  /** How many planes it paints. Past the first `channels` lie those of the mirror image. */
   readonly planes: number;
+  readonly channels: number;
   /** Adds `weight` times each point's color to `image`. */
   paint(field: Field, image: Image, weight: number): void;
 }
@@ -64,7 +65,8 @@ export function painter(
   const painted = { ...shape, precision: colorPrecision(picture), mirrors };
   const run = processor.load(paintKernel, painted, { ...look, side });
   return {
-    planes: CHANNELS * mirrors.length,
+    channels: channelsOf(shape),
+    planes: channelsOf(shape) * mirrors.length,
     paint: (field, { light, pitch }, weight) => void run({ light, pitch, weight, ...field }),
   };
 }

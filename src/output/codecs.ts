@@ -7,6 +7,8 @@ export interface Codec {
   readonly aliases: readonly string[];
   /** Its pixel format at 8 bits, and at its greatest depth. */
   readonly pixelFormats: readonly [string, string];
+  /** The same with alpha, and the one muxer that would drop it, if any. */
+  readonly alpha?: { readonly pixelFormats: readonly [string, string]; readonly lostIn?: string };
   readonly largestSide: number;
   readonly largestHeight?: number;
   readonly largestCrf?: number;
@@ -65,10 +67,18 @@ export const CODECS = {
     encoder: 'libvpx-vp9',
     aliases: [],
     pixelFormats: YUV_420,
+    alpha: { pixelFormats: ['yuva420p', 'yuva420p'], lostIn: 'mp4' },
     largestSide: 16384,
     largestCrf: 63,
-    options: ({ crf = 22, preset }) =>
-      flags({ crf, 'b:v': 0, 'cpu-used': speed(preset, 7), 'row-mt': 1 }),
+    options: ({ crf = 22, preset, pixelFormat }) =>
+      flags({
+        crf,
+        'b:v': 0,
+        'cpu-used': speed(preset, 7),
+        'row-mt': 1,
+        // With alpha, the packaged ffmpeg of 2018 garbles the frames that it still holds at the end.
+        'lag-in-frames': pixelFormat?.startsWith('yuva') ? 0 : undefined,
+      }),
   },
   av1: {
     encoder: 'libsvtav1',
@@ -84,6 +94,7 @@ export const CODECS = {
     encoder: 'prores_ks',
     aliases: [],
     pixelFormats: ['yuv422p10le', 'yuv422p10le'],
+    alpha: { pixelFormats: ['yuva444p10le', 'yuva444p10le'] },
     // ProRes tags each frame, and takes no notice of the stream's options.
     filters: ['setparams=colorspace=bt709'],
     largestSide: 16384,
@@ -94,6 +105,7 @@ export const CODECS = {
     encoder: 'ffv1',
     aliases: [],
     pixelFormats: ['bgr0', 'gbrp16le'],
+    alpha: { pixelFormats: ['bgra', 'gbrap16le'] },
     largestSide: 65535,
     options: () => [],
   },

@@ -2,6 +2,7 @@
 import { colorsFollowZoom } from '../../color/look-shape.js';
 import { cellParts } from '../../render/strip/cells.js';
 import type { Look } from '../../render/strip/texture.js';
+import { isTranslucent } from '../../timeline/alpha.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { stackOf } from '../../timeline/stack.js';
 
@@ -25,6 +26,7 @@ export class Looks {
   readonly shaded: boolean;
   readonly counted: boolean;
   readonly planes: number;
+  readonly hasAlpha: boolean;
   private readonly looks: Look[];
   /** Equal for looks that differ only in the values that `UNIT` covers. */
   private readonly kinds: string[];
@@ -35,6 +37,7 @@ export class Looks {
    */
   constructor(pictures: readonly EscapePicture[], statesLimits: boolean) {
     this.shaded = pictures.some(({ color }) => color.shade > 0);
+    this.hasAlpha = pictures.some(isTranslucent);
     this.counted =
       statesLimits && new Set(pictures.map(({ dynamics }) => dynamics.iterations)).size > 1;
     this.planes = cellParts(stackOf(pictures[0]!.color), this).length;

@@ -13,7 +13,7 @@ import {
   type LevelInView,
   type Strip,
 } from '../../render/strip/geometry.js';
-import { rowLength, TEXEL_BYTES } from '../../render/strip/texel.js';
+import { TEXEL_BYTES, textureWords } from '../../render/strip/texel.js';
 import type { Level } from '../../render/strip/texture.js';
 import { UNTRIED_STEPS } from '../escape/tiles.js';
 import { SLOW_CHANGE, type Looks } from './looks.js';
@@ -139,7 +139,12 @@ export class StripPlan {
       octave === undefined
         ? { cells: innerRadius(shape) / ownRadius(this.strip, level, sharp), grows: true }
         : { cells: 2 ** (octave - cellOctave(shape, band.index)), grows: false };
-    return { ...this.boxOf(texture), look: this.looks.of(painted), pixel };
+    return {
+      ...this.boxOf(texture),
+      look: this.looks.of(painted),
+      hasAlpha: this.looks.hasAlpha,
+      pixel,
+    };
   }
 
   /** Past two rows of cells for each texel, more are hardly seen. */
@@ -161,7 +166,9 @@ export class StripPlan {
     bands.set(index, band);
     const known = band.textures.find((other) => other.level === level && other.sharp === sharp);
     if (known) return known;
-    const bytes = (height / 2 ** level) * rowLength(this.strip.columns / 2 ** level) * TEXEL_BYTES;
+    const bytes =
+      TEXEL_BYTES *
+      textureWords(height / 2 ** level, this.strip.columns / 2 ** level, this.looks.hasAlpha);
     const nearest = { frame: 0, rows: Infinity };
     band.textures.push({ band, level, sharp, bytes, nearest, lastFrame: 0, steady: true });
     return band.textures.at(-1)!;

@@ -2,6 +2,7 @@
 import { Colorer, LOOK, lookOf } from '../../color/escape-color.js';
 import { inFloats, planesOf, staleImage } from '../../color/image.js';
 import {
+  channelsOf,
   followsZoom,
   lookShapeOf,
   type Colored,
@@ -21,7 +22,7 @@ import { axisValues, squareAxesOf } from '../camera.js';
 import { cellsLength, cutArc, planeLength, type Arc } from './band.js';
 import { cellParts, type CellPart } from './cells.js';
 import { innerRadius, type BandShape } from './geometry.js';
-import { rowLength, texelOf } from './texel.js';
+import { rowLength, texelsOf, textureWords } from './texel.js';
 
 /** All that colors depend on, besides the cells. */
 export interface Look extends Colored, Pick<View, 'rotate' | 'flip'> {
@@ -36,6 +37,8 @@ export interface Level {
   readonly box: number;
   readonly rowsTaken: number;
   readonly look: Look;
+  /** Whether the strip has alpha, though this look may not. */
+  readonly hasAlpha: boolean;
   /**
    * Relief and distances depend on the size of a frame's pixel. It is given in the band's innermost
    * cells; if it `grows`, it does so with each row's radius.
@@ -126,8 +129,13 @@ function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: 
 }
 
 /** The sums of each lane's `box` consecutive values of the planes in `light`. */
-function boxSums(k: Builder, { light, lightPitch, box }: Texturing, texel: Vec): Vec[] {
-  const planes = planesOf({ light, pitch: lightPitch });
+function boxSums(
+  k: Builder,
+  { light, lightPitch, box }: Texturing,
+  texel: Vec,
+  channels: number,
+): Vec[] {
+  const planes = planesOf({ light, pitch: lightPitch }, channels);
   const sums = new Bundle(
     k,
     planes.map(() => k.vec(0)),
@@ -152,14 +160,18 @@ const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
   interleave: () => 2,
   build(k, inputs, shape) {
     const { cellColumns, columns, box, firstRow } = inputs;
-    const planes = planesOf({ light: inputs.light, pitch: inputs.lightPitch });
+    const planes = planesOf({ light: inputs.light, pitch: inputs.lightPitch }, channelsOf(shape));
     const lightOfCells = cellLight(k, inputs, shape);
     k.repeat(inputs.rows, 1, (row) => {
       const first = row.mul(box).add(firstRow).mul(cellColumns);
-      const line = inputs.texels.from(row.mul(inputs.rowLength));
+      const lines = [row, row.add(inputs.rows)].map((n) =>
+        inputs.texels.from(n.mul(inputs.rowLength)),
+      );
+      const store = (at: Int, light: Vec[]): void =>
+        texelsOf(light).forEach((texel, n) => lines[n]!.store(at, texel));
       const lightAt = (at: Int): Vec[] => lightOfCells(row, first.add(at));
       if (!shape.boxed) {
-        k.groups(columns, ({ at }) => line.store(at, texelOf(lightAt(at))));
+        k.groups(columns, ({ at }) => store(at, lightAt(at)));
         return;
       }
       k.repeat(box.sub(firstRow), inputs.rowStep, (taken) => {
@@ -171,8 +183,11 @@ const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
         );
       });
       k.groups(columns, ({ at, index, exists }) => {
-        const sums = boxSums(k, inputs, exists.keep(index));
-        line.store(at, texelOf(sums.map((sum) => sum.mul(inputs.weight))));
+        const sums = boxSums(k, inputs, exists.keep(index), planes.length);
+        store(
+          at,
+          sums.map((sum) => sum.mul(inputs.weight)),
+        );
       });
     });
     return undefined;
@@ -199,7 +214,7 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
   const { box, rowsTaken, look, pixel } = level;
   const [rows, rowStep] = [shape.side / box, box / rowsTaken];
   const columns = shape.sectors * rows;
-  const lookShape = lookShapeOf(look);
+  const lookShape = lookShapeOf(look, level.hasAlpha);
   const powers = lookShape.layers.map(
     ({ by }) => (typeof by === 'string' && measureOf(by).zoomPower) || 0,
   );
@@ -212,8 +227,12 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
     ...lookOf(processor, look.color),
     formulas: placingInputs(arena, look).formulas,
   };
-  const { light, pitch: lightPitch } = staleImage(arena, shape.block * shape.side);
-  const texels = arena.floatsAt(level.texels, rows * rowLength(columns));
+  const { light, pitch: lightPitch } = staleImage(
+    arena,
+    shape.block * shape.side,
+    channelsOf(lookShape),
+  );
+  const texels = arena.floatsAt(level.texels, textureWords(rows, columns, level.hasAlpha));
   const run = processor.load(
     textureKernel,
     { ...lookShape, boxed: box > 1, counted: shape.counted, sloped: shape.shaded },
