@@ -14,8 +14,8 @@ import { deepScenes, moments, PICTURE } from './scenes.js';
 
 test('the random scenes use every picture key', () => {
   const keys = Object.keys({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
-  const used = Object.keys(PICTURE).flatMap((key) => [key, key.replace(/\.[^.]+$/, '')]);
-  expect(keys.filter((key) => !used.includes(key))).toEqual(['view.location']);
+  const isUsed = (key: string) => Object.keys(PICTURE).some((used) => `${used}.`.startsWith(`${key}.`));
+  expect(keys.filter((key) => !isUsed(key))).toEqual(['view.location']);
 });
 
 test.each([
