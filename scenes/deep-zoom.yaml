@@ -4,6 +4,7 @@
 size: 720p
 fps: 30
 duration: 60s
+motion-blur: true
 color:
   palette: nightfall
   cycle: 0.6

@@ -50,7 +50,8 @@ async function pictureOf(name) {
   const { size, duration } = scene;
   const sharply = { quality: 92, smartSubsample: true };
   if (duration > 0) {
-    const frames = await pictures(scene, { times: MOMENTS }, (WIDTH - GUTTER) / 2);
+    const sharpScene = loadScene(path, { set: { 'motion-blur': 0 } });
+    const frames = await pictures(sharpScene, { times: MOMENTS }, (WIDTH - GUTTER) / 2);
     return sharp(frames, { join: { across: 2, shim: GUTTER } })
       .webp(sharply)
       .toBuffer();
@@ -80,7 +81,7 @@ const names = readdirSync(SCENES)
 const introduction = `# Gallery
 
 \`render new mine --from NAME\` copies any of these scenes. The first two pictures move; other clips
-show four of their moments. \`npm run gallery\` makes this page.`;
+show four of their moments, without motion blur. \`npm run gallery\` makes this page.`;
 
 mkdirSync(GALLERY, { recursive: true });
 writeFileSync(
