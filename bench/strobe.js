@@ -71,7 +71,7 @@ async function strobeOf(program, path, size) {
 export async function* strobe({ size = '640x360' }) {
   for (const name of ['burning-ship', 'deep-zoom']) {
     const [file, released] = [`scenes/${name}.yaml`, join(scratch, `${name}.yaml`)];
-    writeFileSync(released, execute('git', ['-C', fromRoot(), 'show', `${RELEASE}:${file}`]));
+    writeFileSync(released, execute('git', ['-C', fromRoot('.'), 'show', `${RELEASE}:${file}`]));
     const before = await strobeOf(programAt(RELEASE), released, size);
     const now = await strobeOf(MAIN, fromRoot(file), size);
     const work = `change between frames of ${name}.yaml at ${size}, less the zoom, against ${RELEASE}`;
