@@ -8,11 +8,11 @@ view:
   stretch: { amount: 0.26, angle: -65.15 }
 color:
   by: smooth/210
-  palette: ["#01020a", "#06123e", "#0b6478", "#5a1a86", "#d01c48", "#ff7a20", "#01020a"]
+  palette: ['#01020a', '#06123e', '#0b6478', '#5a1a86', '#d01c48', '#ff7a20', '#01020a']
   glow: 0.25
   layers:
-    lead: { by: "smoothstep(-2, 5, sqrt(distance))", blend: multiply }
+    lead: { by: 'smoothstep(-2, 5, sqrt(distance))', blend: multiply }
     gilt:
       by: exp(-1.3 * distance^0.45)
-      palette: [black, "#3a2408", "#d9a441", "#fff1c4"]
+      palette: [black, '#3a2408', '#d9a441', '#fff1c4']
       blend: screen

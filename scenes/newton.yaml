@@ -7,7 +7,7 @@ power: 3
 view: { zoom: 1.5, rotate: -90 }
 color:
   by: root
-  palette: ["#ffb03a", "#25d0b0", "#2f7fe8", "#a04fe0", "#ff4670", "#ffb03a"]
+  palette: ['#ffb03a', '#25d0b0', '#2f7fe8', '#a04fe0', '#ff4670', '#ffb03a']
   shade: 0.6
   glow: 0.35
   layers:

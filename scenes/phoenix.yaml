@@ -7,7 +7,7 @@ iterations: 3000
 view: { center: 0.05, rotate: -90, zoom: 2.6 }
 color:
   by: 0.3 * stripes * smoothstep(0.5, 3, log(smooth)) + 0.72 * smoothstep(1.4, 6.2, log(smooth))
-  palette: ["#020108", "#200b40", "#8c1538", "#f0641e", "#ffc85a", "#fff8e0"]
-  inside: "#12030a"
+  palette: ['#020108', '#200b40', '#8c1538', '#f0641e', '#ffc85a', '#fff8e0']
+  inside: '#12030a'
   shade: 0.35
   glow: 0.25

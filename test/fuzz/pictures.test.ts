@@ -14,7 +14,8 @@ import { deepScenes, moments, PICTURE } from './scenes.js';
 
 test('the random scenes use every picture key', () => {
   const keys = Object.keys({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
-  const isUsed = (key: string) => Object.keys(PICTURE).some((used) => `${used}.`.startsWith(`${key}.`));
+  const isUsed = (key: string) =>
+    Object.keys(PICTURE).some((used) => `${used}.`.startsWith(`${key}.`));
   expect(keys.filter((key) => !isUsed(key))).toEqual(['view.location']);
 });
 

@@ -166,7 +166,10 @@ test.each<[() => unknown, RegExp]>([
   [() => render(zoom, { outputs: ['a.mp4', './a.mp4'] }), /twice/],
   [() => render(zoom, { at: 1, frames: { first: 0, last: 1 } }), /Give one/],
   [() => render(zoom, { signal: new AbortController() as never }), /an AbortSignal/],
-  [() => renderFrame(zoom, { format: 'png' as never }), /one of rgb8, rgb16, rgba8, rgba16, numbers/],
+  [
+    () => renderFrame(zoom, { format: 'png' as never }),
+    /one of rgb8, rgb16, rgba8, rgba16, numbers/,
+  ],
   [() => renderFrame(zoom, { threads: 0 }), /cannot run on 0 threads/],
   [() => renderFrames(zoom, { frames: { first: 0, last: 800 } }).next(), /has no frames 0-800/],
   [() => locate(0, {} as never), /"zoom" must be/],

@@ -53,7 +53,7 @@ await leaves([], 'an abort between frames', async () => {
   await assert.rejects(frames.next(), reason);
 });
 await leaves([], 'an abort within an endless frame', async () => {
-  const endless = parseScene({ map: 'z*c', z0: 1, iterations: 1e9, view: { center: 0, zoom: 9 } });
+  const endless = parseScene({ map: 'z + c/1e12', iterations: 1e9 });
   const signal = AbortSignal.timeout(700);
   await assert.rejects(renderFrame(endless, { threads: 1, signal }), { name: 'TimeoutError' });
 });
