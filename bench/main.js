@@ -9,6 +9,7 @@ import { deep } from './deep.js';
 import { density } from './density.js';
 import { escape } from './escape.js';
 import { farm, farmCosts } from './farm.js';
+import { GPU } from './gpu.js';
 import { fromRoot, Unavailable } from './measure.js';
 import { memory, scaling, smallPicture, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
@@ -37,6 +38,7 @@ const SUITES = {
   ...TARGETS,
   ...COLORS,
   strobe,
+  ...GPU,
   farm,
   'farm-costs': farmCosts,
   startup,
@@ -46,7 +48,7 @@ const SUITES = {
   preview,
 };
 
-const GROUPS = { race: RACES, targets: TARGETS, colors: COLORS };
+const GROUPS = { race: RACES, targets: TARGETS, colors: COLORS, gpu: GPU };
 const NAMES = Object.keys({ ...GROUPS, ...SUITES }).join(', ');
 
 function count(text) {

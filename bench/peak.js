@@ -1,6 +1,6 @@
 // The most steps of z² + c that this processor can do: the same arithmetic, with no test at all.
 import { nativeCompilers } from '../dist/kernel/backends/native/compiler.js';
-import { Processor } from '../dist/kernel/backends/processor.js';
+import { CpuProcessor } from '../dist/kernel/backends/cpu-processor.js';
 import { race } from './measure.js';
 
 const [STEPS, UNROLL] = [4e6, 4];
@@ -26,7 +26,7 @@ const kernel = {
 /** In steps a second, at the best number of interleaved vectors. */
 export async function peakRate() {
   const [compiler] = await nativeCompilers();
-  const processor = new Processor(compiler);
+  const processor = new CpuProcessor(compiler);
   const arrays = { c: processor.arena.doubles(128).fill(0.1), sums: processor.arena.doubles(64) };
   const choices = [3, 4, 5, 6, 7, 8];
   const kernels = choices.map((vectors) => processor.load(kernel, vectors));

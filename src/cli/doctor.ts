@@ -1,11 +1,14 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, cpus } from 'node:os';
 import { findFfmpeg } from '../output/find-ffmpeg.js';
-import type { BackendReport } from '../pipeline/backends/choice.js';
+import type { BackendChoice, BackendReport } from '../pipeline/backends/choice.js';
 import { probeBackends } from '../pipeline/backends/probe.js';
+import { threadCount } from '../pipeline/open-runner.js';
 import { EXIT } from './exit-codes.js';
 
 export interface DoctorFlags {
   readonly ffmpeg?: string;
+  readonly bench?: boolean;
+  readonly threads?: number;
 }
 
 async function probeFfmpeg(chosen: string | undefined): Promise<BackendReport> {
@@ -17,6 +20,24 @@ async function probeFfmpeg(chosen: string | undefined): Promise<BackendReport> {
   }
 }
 
+/** Prints each row as it is measured. */
+async function printSpeeds(backends: readonly BackendReport[], flags: DoctorFlags): Promise<void> {
+  const { MOST_SECONDS, secondsOf, SPEED_SCENES } = await import('../pipeline/backends/speed.js');
+  const threads = threadCount(flags);
+  const line = (cells: readonly string[]): string =>
+    cells.map((cell, n) => (n === 0 ? cell.padEnd(8) : cell.padStart(12))).join('');
+  console.log(`\nSeconds on ${threads} threads of ${cpus()[0]?.model ?? 'this processor'}:`);
+  console.log(line(['', ...Object.keys(SPEED_SCENES)]));
+  for (const { name } of backends.filter(({ works }) => works)) {
+    const cells = [name];
+    for (const scene of Object.values(SPEED_SCENES)) {
+      const seconds = await secondsOf(scene, name as BackendChoice, threads);
+      cells.push(seconds < Infinity ? seconds.toFixed(2) : `over ${MOST_SECONDS}`);
+    }
+    console.log(line(cells));
+  }
+}
+
 /** Fails only if no video can be made here. */
 export async function doctor(flags: DoctorFlags): Promise<number> {
   const [backends, ffmpeg] = await Promise.all([probeBackends(), probeFfmpeg(flags.ffmpeg)]);
@@ -25,5 +46,6 @@ export async function doctor(flags: DoctorFlags): Promise<number> {
   for (const { name, works, detail } of [node, ...backends, ffmpeg]) {
     console.log(`${name.padEnd(8)}${(works ? 'yes' : 'no').padEnd(5)}${detail}`);
   }
+  if (flags.bench) await printSpeeds(backends, flags);
   return ffmpeg.works && backends.some(({ works }) => works) ? EXIT.done : EXIT.failed;
 }

@@ -161,6 +161,7 @@ function addDoctor(program: Command, exitWith: ExitWith): void {
   program
     .command('doctor')
     .description('say which back ends and which ffmpeg work here')
+    .option('--bench', 'time each back end on three short scenes')
     .option(...FFMPEG)
     .action(async (_, command: Command) => {
       exitWith(await (await import('./doctor.js')).doctor(command.optsWithGlobals<DoctorFlags>()));

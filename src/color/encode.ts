@@ -61,7 +61,7 @@ export function lumaLevel([red, green, blue]: Color): number {
 }
 
 /** An image's rows, the first of which is row `top` of its frame. */
-const ROWS = { ...IMAGE, columns: 'int', top: 'real' } as const;
+const ROWS = { ...IMAGE, columns: 'int', rows: 'int', top: 'real' } as const;
 
 interface Layout {
   readonly depth: Depth;
@@ -87,10 +87,10 @@ function eachGroup(
   { depth, channels }: Layout,
   body: (pixels: Pixels) => void,
 ): void {
-  const { count, columns } = inputs;
-  const nextY = k.variable(inputs.top);
-  k.repeat(count, columns, (first) => {
-    const [row, y] = [planesOf(inputs, channels).map((plane) => plane.from(first)), nextY.get()];
+  const { rows, columns } = inputs;
+  k.across(rows, (number) => {
+    const [first, y] = [number.mul(columns), inputs.top.add(number.spread())];
+    const row = planesOf(inputs, channels).map((plane) => plane.from(first));
     k.groups(columns, (group) => {
       const light = row.map((plane) => plane.load(group.at));
       const srgb = straight(light).map(DEPTHS[depth].srgb);
@@ -99,7 +99,6 @@ function eachGroup(
       const dither = depth === 'u8' ? ditherAmplitude(row, columns, group, luma) : k.vec(0);
       body({ ...group, here: first.add(group.at), y, srgb, luma, alpha: light[CHANNELS], dither });
     });
-    nextY.set(y.add(1));
   });
 }
 
@@ -147,7 +146,7 @@ function packer<D extends Depth>(
     processor.load(
       kernel as Kernel<typeof ROWS & { pixels: Depth }, number>,
       channels,
-    )({ ...whole, ...place, pixels });
+    )({ ...whole, ...place, rows: image.count / place.columns, pixels });
     return pixels;
   };
 }
@@ -159,16 +158,16 @@ const copier =
 
 const [BYTES, WORDS] = [packKernel('u8'), packKernel('u16')];
 
-const YUV = { ...ROWS, blocks: 'int', spare: 'f32', pixels: 'u8' } as const;
+const LUMA_ROWS = { ...ROWS, spare: 'f32', pixels: 'u8' } as const;
 
-/** `blocks` is half of `columns`. Stores overrun, so the planes are written in their order. */
-const yuvKernel: Kernel<typeof YUV> = {
-  name: 'yuv',
-  signature: YUV,
+/** Writes Y, and leaves each pixel's blue and red above that in `spare`. */
+const lumaKernel: Kernel<typeof LUMA_ROWS> = {
+  name: 'luma',
+  signature: LUMA_ROWS,
   precision: inFloats,
   interleave: () => 2,
   build(k, inputs) {
-    const { count, columns, blocks, pixels } = inputs;
+    const { pixels } = inputs;
     const differences = planesOf({ light: inputs.spare, pitch: inputs.pitch }, 2);
     eachGroup(
       k,
@@ -183,20 +182,28 @@ const yuvKernel: Kernel<typeof YUV> = {
         );
       },
     );
-    const written = k.variable(count);
-    CHROMA_SCALES.forEach((scale, n) => {
-      k.repeat(count, columns.mul(2), (first) => {
-        const [row, next] = [first, first.add(columns)].map((start) => differences[n]!.from(start));
-        k.groups(columns, ({ at, exists }) =>
-          row!.store(at, row!.load(at).add(exists.keep(next!.load(at)))),
+    return undefined;
+  },
+};
+
+const BLOCKS = { columns: 'int', rows: 'int', from: 'f32', scale: 'real', pixels: 'u8' } as const;
+
+/** Writes U or V, for so many blocks of four pixels. */
+const chromaKernel: Kernel<typeof BLOCKS> = {
+  name: 'chroma',
+  signature: BLOCKS,
+  precision: inFloats,
+  interleave: () => 2,
+  build(k, { columns, rows, from, scale, pixels }) {
+    k.across(rows, (row) => {
+      const first = row.mul(columns);
+      const [upper, lower] = [0, 2].map((n) => from.from(first.mul(4).add(columns.mul(n))));
+      k.groups(columns, ({ at, index, exists }) => {
+        const [above, below] = [upper!, lower!].map((line) =>
+          line.gatherQuad(exists.keep(index.twice())),
         );
-        const line = pixels.from(written.get());
-        k.groups(blocks, ({ at, index, exists }) => {
-          const [left, right] = row!.gatherQuad(exists.keep(index.twice()));
-          const sum = left.add(right);
-          line.store(at, sum.mul(scale / 4).add(CHROMA.gray));
-        });
-        written.set(written.get().add(blocks));
+        const [left, right] = [0, 1].map((n) => above![n]!.add(below![n]!));
+        pixels.store(first.add(at), left!.add(right!).mul(scale).add(CHROMA.gray));
       });
     });
     return undefined;
@@ -214,7 +221,18 @@ export const ENCODERS = {
     const { arena } = processor;
     const pixels = arena.allocate('u8', 1.5 * image.count);
     const spare = arena.floats(image.pitch + image.count);
-    processor.run(yuvKernel, { ...image, ...place, blocks: place.columns / 2, spare, pixels });
+    const rows = image.count / place.columns;
+    processor.run(lumaKernel, { ...image, ...place, rows, spare, pixels });
+    // Stores overrun, so the planes are written in their order.
+    CHROMA_SCALES.forEach((scale, n) =>
+      processor.run(chromaKernel, {
+        columns: place.columns / 2,
+        rows: rows / 2,
+        from: spare.subarray(n * image.pitch),
+        scale: scale / 4,
+        pixels: pixels.subarray((1 + n / 4) * image.count),
+      }),
+    );
     return pixels;
   },
   light: copier(CHANNELS),

@@ -12,7 +12,7 @@ import { stackOf } from '../timeline/stack.js';
 import { composited } from './blends.js';
 import { CHANNELS, straight, WITH_ALPHA } from './image.js';
 import type { LookShape } from './look-shape.js';
-import { loadPalette, lookUp } from './palette-lookup.js';
+import { loadPalettes, lookUp } from './palette-lookup.js';
 import { LAMP, lampOf, shaded } from './relief.js';
 
 /** A float places a count within a thousandth of a pass, up to this many passes and this count. */
@@ -41,10 +41,10 @@ export const LOOK = {
 export function lookOf(processor: Processor, color: EscapeColor): Arguments<typeof LOOK> {
   const { arena } = processor;
   const layers = stackOf(color);
-  const [first, second = first] = layers.map(({ palette }) => loadPalette(processor, palette));
+  const tables = loadPalettes(processor, ...layers.map(({ palette }) => palette));
   return {
-    tables: first!,
-    tablePitch: (second!.byteOffset - first!.byteOffset) / Float32Array.BYTES_PER_ELEMENT,
+    tables,
+    tablePitch: tables.length / layers.length,
     dials: arena.copyOf(
       layers.flatMap(({ cycle, offset, opacity }) => [cycle ?? 1, offset % 2, opacity]),
     ),

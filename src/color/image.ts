@@ -1,5 +1,5 @@
 /** The one form that pictures have from coloring to encoding: premultiplied linear light, in floats. */
-import { aligned, clear, copyInto, type Arena } from '../kernel/backends/arena.js';
+import { aligned, clear, copyInto, fill, type Arena } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import { MAX_LANES, type Inputs, type Kernel } from '../kernel/language/builder.js';
@@ -59,7 +59,7 @@ export const packedImage = (light: Float32Array, planes: number): Image => {
 /** Into as many planes as `to` has. An image without alpha is opaque. */
 export function copyImage(to: Image, from: Image): Image {
   if (to.planes > from.planes)
-    to.light.fill(1, CHANNELS * to.pitch, CHANNELS * to.pitch + from.count);
+    fill(to.light.subarray(CHANNELS * to.pitch, CHANNELS * to.pitch + from.count), 1);
   for (let plane = 0; plane < Math.min(to.planes, from.planes); plane++) {
     const start = plane * from.pitch;
     copyInto(to.light.subarray(plane * to.pitch), from.light.subarray(start, start + from.count));

@@ -56,6 +56,8 @@ const tapsOf = (from: number, to: number, filter: Filter): Taps =>
 const SIGNATURE = {
   ...IMAGE,
   columns: 'int',
+  rows: 'int',
+  firsts: 'f32',
   source: 'f32',
   sourcePitch: 'int',
   taps: 'int',
@@ -63,7 +65,7 @@ const SIGNATURE = {
   weights: 'f32',
 } as const;
 
-const ACROSS = { ...SIGNATURE, rows: 'int', sourceColumns: 'int', firsts: 'f32' } as const;
+const ACROSS = { ...SIGNATURE, sourceColumns: 'int' } as const;
 
 /** Taps past a row's end have no weight, but are read, so what lies there must be finite. */
 const acrossKernel: Kernel<typeof ACROSS> = {
@@ -73,7 +75,7 @@ const acrossKernel: Kernel<typeof ACROSS> = {
   build(k, inputs) {
     const { columns, length, weights } = inputs;
     const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch });
-    k.repeat(inputs.rows, 1, (row) =>
+    k.across(inputs.rows, (row) =>
       k.groups(columns, ({ at, exists }) => {
         const first = exists.keep(inputs.firsts.load(at));
         const sums = sources.map(() => k.variable(k.vec(0)));
@@ -94,24 +96,31 @@ const acrossKernel: Kernel<typeof ACROSS> = {
   },
 };
 
-const DOWN = { ...SIGNATURE, row: 'int' } as const;
+const DOWN = { ...SIGNATURE, top: 'int' } as const;
 
-/** One row of the result. `source` begins at its first tap. */
+/** The result's rows from `top` on. */
 const downKernel: Kernel<typeof DOWN> = {
   name: 'resizeDown',
   signature: DOWN,
   precision: inFloats,
   interleave: () => 2,
   build(k, inputs) {
-    const { columns, row, length, weights } = inputs;
+    const { columns, length, weights } = inputs;
     const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch });
-    k.groups(columns, ({ at, exists }) => {
-      const sums = sources.map(() => k.variable(k.vec(0)));
-      k.repeat(inputs.taps, 1, (tap) => {
-        const [share, here] = [weights.at(tap.mul(length).add(row)), tap.mul(columns).add(at)];
-        sums.forEach((sum, n) => sum.set(sum.get().add(sources[n]!.load(here).mul(share))));
+    k.across(inputs.rows, (done) => {
+      const row = inputs.top.add(done);
+      const first = inputs.firsts.at(row).toInt();
+      k.groups(columns, ({ at, exists }) => {
+        const sums = sources.map(() => k.variable(k.vec(0)));
+        k.repeat(inputs.taps, 1, (tap) => {
+          const share = weights.at(tap.mul(length).add(row));
+          const here = first.add(tap).mul(columns).add(at);
+          sums.forEach((sum, n) => sum.set(sum.get().add(sources[n]!.load(here).mul(share))));
+        });
+        planesOf(inputs).forEach((plane, n) =>
+          plane.store(done.mul(columns).add(at), exists.keep(sums[n]!.get())),
+        );
       });
-      planesOf(inputs).forEach((plane, n) => plane.store(at, exists.keep(sums[n]!.get())));
     });
     return undefined;
   },
@@ -155,16 +164,14 @@ export function rowsAtHeight(
   const { firsts, weights, ...taps } = tapsOf(image.height, height, filter);
   const run = processor.load(downKernel, undefined, {
     ...taps,
-    count: width,
     columns: width,
+    source: image.light,
+    firsts: processor.arena.floatsOf(firsts),
     sourcePitch: image.pitch,
     weights: processor.arena.floatsOf(weights),
   });
   return (into, top) => {
-    for (let row = top, at = 0; at < into.count; row++, at += width) {
-      const source = image.light.subarray(firsts[row]! * width);
-      run({ row, source, light: into.light.subarray(at), pitch: into.pitch });
-    }
+    run({ ...into, top, rows: into.count / width });
     return into;
   };
 }

@@ -49,7 +49,7 @@ const gridKernel: Kernel<typeof SIGNATURE> = {
   signature: SIGNATURE,
   precision: () => 'single',
   build(k, { columns, rows, left, top, u, v }) {
-    k.repeat(rows, 1, (row) => {
+    k.across(rows, (row) => {
       const [rowU, rowV] = [u.from(row.mul(columns)), v.from(row.mul(columns))];
       const height = top.sub(row.spread());
       k.groups(columns, ({ at, index }) => {

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { developer } from '../../src/color/density/develop.js';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { toSrgb } from '../../src/palette/srgb.js';
 import { parseScene } from '../../src/scene/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
 
-const processor = new Processor(await wasmCompiler());
+const processor = new CpuProcessor(await wasmCompiler());
 const SIDE = 150;
 const GRAY = 'mode: buddhabrot\ncolor: { palette: gray }';
 const plain = (more = '', mode = 'buddhabrot'): string =>
@@ -16,7 +16,7 @@ const plain = (more = '', mode = 'buddhabrot'): string =>
 /** Each channel's sRGB values, from 0 to 1. */
 async function develop(scene: string, density: Float64Array, side = SIDE, run = side) {
   const picture = frameAt(parseScene(scene), 0).pictures[0]!.value as DensityPicture;
-  const rowsAt = developer(processor, density, { width: side, height: side }, picture);
+  const rowsAt = await developer(processor, density, { width: side, height: side }, picture);
   const channels = [0, 1, 2].map(() => new Float64Array(side * side));
   for (let top = 0; top < side; top += run) {
     await processor.arena.scope(() => {

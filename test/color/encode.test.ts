@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { ENCODERS } from '../../src/color/encode.js';
 import { staleImage } from '../../src/color/image.js';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 
-const processor = new Processor(await wasmCompiler());
+const processor = new CpuProcessor(await wasmCompiler());
 const lightOf = (value) => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
 
 /** From sRGB triples, each from 0 to 1. */

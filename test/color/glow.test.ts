@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { glower } from '../../src/color/glow.js';
 import { blackImage } from '../../src/color/image.js';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { select } from '../../src/pipeline/clip/selection.js';
 import { clipOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { meanSquaredError } from '../plain.js';
 
-const processor = new Processor(await wasmCompiler());
+const processor = new CpuProcessor(await wasmCompiler());
 
 /** The glowing red of a gray picture, both as functions of shares of the frame. */
 function glowing(width: number, height: number, glow: number, lightAt) {

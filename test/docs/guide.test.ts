@@ -3,7 +3,7 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { dialectsFor } from '../../src/kernel/backends/native/dialects.js';
 import { printC } from '../../src/kernel/backends/native/print.js';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { buildProgram } from '../../src/kernel/language/builder.js';
 
@@ -11,7 +11,7 @@ const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
 const [kernel, printed, call] = [...page('kernels').matchAll(/```\w+\n([^]*?)```/g)].map(
   ([, code]) => code,
 );
-const evaluate = (code: string, processor?: Processor) =>
+const evaluate = (code: string, processor?: CpuProcessor) =>
   new Function('processor', ts.transpile(code, { target: ts.ScriptTarget.ES2022 }))(processor);
 
 test("the guide's kernel is printed as it shows", () => {
@@ -22,7 +22,10 @@ test("the guide's kernel is printed as it shows", () => {
 });
 
 test("the guide's kernel gives what it says", async () => {
-  const values = evaluate(`${kernel}${call}; return values`, new Processor(await wasmCompiler()));
+  const values = evaluate(
+    `${kernel}${call}; return values`,
+    new CpuProcessor(await wasmCompiler()),
+  );
   expect([...values]).toEqual([1, 4, 1.5]);
 });
 

@@ -1,11 +1,9 @@
 import { expect, test } from 'vitest';
-import { GpuError, type Gpu, type Request } from '../../src/kernel/backends/gpu/device.js';
-import { openBackend } from '../../src/pipeline/backends/open-backend.js';
-import type { Job, JobResult } from '../../src/pipeline/jobs/job.js';
+import type { Job } from '../../src/pipeline/jobs/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';
-import { gpu, gpuTest } from './adapter.js';
+import { compare as compareAll, doomed, gpuTest, HARDWARE, openGpu } from './adapter.js';
 
 /** The tolerances that docs/gpu.md states. */
 const TOTAL = 0.01;
@@ -22,10 +20,11 @@ async function plotJob(scene: object, samples = 40_000, sampling = {}): Promise<
   return { kind: 'plot', picture, size, map, range: { from: 0, to: samples } };
 }
 
-async function onGpu(job: Job<'plot'>, device = gpu): Promise<Float64Array> {
-  const { result, backends } = await (await openBackend('gpu'))(job, device);
-  expect(backends).toEqual(['gpu']);
-  return (result as JobResult<'plot'>).histogram;
+async function onGpu(...jobs: Job<'plot'>[]): Promise<Float64Array[]> {
+  const device = await openGpu();
+  const results = await Promise.all(jobs.map((job) => device.run(job)));
+  expect([...device.backends]).toEqual(['gpu']);
+  return results.map(({ histogram }) => histogram);
 }
 
 /** For each plane, the sum of each block. */
@@ -45,7 +44,7 @@ function blocksOf(histogram: Float64Array, { size: { width, height } }: Job<'plo
 const totalOf = (sums: number[]) => sums.reduce((a, b) => a + b);
 
 async function compare(job: Job<'plot'>): Promise<void> {
-  const actual = blocksOf(await onGpu(job), job);
+  const actual = blocksOf((await onGpu(job))[0], job);
   blocksOf((await runner.run(job)).histogram, job).forEach((expected, plane) => {
     const total = totalOf(expected);
     expect(total).toBeGreaterThan(1000);
@@ -75,7 +74,6 @@ gpuTest.each<[string, object, object?]>([
   ['power -2', { power: -2, iterations: 12 }],
   ['params', { map: 'z^2 + a*z + c', params: { a: '0.2+0.3i' } }],
   ['exp, which overflows single precision', { map: 'exp(z) + c', bailout: 1000, iterations: 20 }],
-  ['cosh, whose default radius is past any float', { map: 'cosh(z) + c', iterations: 20 }],
 ])("the GPU's density agrees with the CPU's on %s", async (_, scene, sampling) => {
   await compare(await plotJob(scene, 40_000, sampling));
 });
@@ -84,39 +82,45 @@ gpuTest('sums carry exactly, from hits that each pass 2^32', async () => {
   const job = await plotJob({ mode: 'flame', view: ASKEW });
   const { weights, mass } = job.map;
   const map = { ...job.map, weights: weights.map((n) => n * 2 ** 24), mass: mass / 2 ** 24 };
-  const [light, heavy] = await Promise.all([onGpu(job), onGpu({ ...job, map })]);
+  const [light, heavy] = await onGpu(job, { ...job, map });
   expect(Math.max(...heavy)).toBeGreaterThan(2 ** 40);
   expect(heavy).toEqual(light.map((sum) => sum * 2 ** 24));
 });
 
-gpuTest('ranges plotted at once, in many dispatches, sum exactly to the whole', async () => {
-  const job = await plotJob({ iterations: 20_000 }, 40_000, { c: { re: [0.4, 1], im: [-1, 1] } });
-  const actions: string[] = [];
-  function run(request: Request) {
-    if ('action' in request) actions.push(request.action);
-    return gpu.run(request);
-  }
-  const [whole, first, second] = await Promise.all([
-    onGpu(job, { ...gpu, run }),
-    onGpu({ ...job, range: { from: 0, to: 12_345 } }),
-    onGpu({ ...job, range: { from: 12_345, to: 40_000 } }),
-  ]);
-  expect(actions.join(' ')).toMatch(/^open (add ){3,}read close$/);
+gpuTest('ranges of long orbits, plotted at once, sum exactly to the whole', async () => {
+  const job = await plotJob({ iterations: 20_000 }, 40_000, { c: { re: [0.2, 1], im: [-1, 1] } });
+  const [whole, first, second] = await onGpu(
+    job,
+    { ...job, range: { from: 0, to: 12_345 } },
+    { ...job, range: { from: 12_345, to: 40_000 } },
+  );
   expect(Math.max(...whole)).toBeGreaterThan(100);
   expect(whole).toEqual(first.map((sum, n) => sum + second[n]));
 });
 
-/** A device that fails as soon as it is given orbits. */
-function failing(actions: string[] = []): Gpu {
-  return {
-    adapter: { name: 'Stand-in', hardware: true, bufferBytes: 100_000 },
-    async run(request) {
-      if ('action' in request) actions.push(request.action);
-      if ('kernel' in request) throw new GpuError('device lost');
-      return new Float32Array();
-    },
-  };
-}
+gpuTest("samples that are numbered past a word's reach are the CPU's too", async () => {
+  const from = 2 ** 34 - 20_000;
+  await compare({ ...(await plotJob({})), range: { from, to: from + 40_000 } });
+});
+
+gpuTest.each<[string, object]>([
+  ['buddhabrot', { color: { denoise: 0 } }],
+  ['buddhabrot', { color: { background: 'white' }, view: { rotate: 90 } }],
+  ['nebulabrot', { channels: MIXED, color: { denoise: 1 } }],
+  ['flame', { color: { denoise: 0.5 } }],
+])('a %s with %j is developed on the device', async (mode, scene) => {
+  const sampling = { samples: 100_000 };
+  const { traffic, count } = await compareAll({
+    size: '60x45',
+    mode,
+    iterations: 60,
+    sampling,
+    ...scene,
+  });
+  expect([count('plot'), count('develop')]).toEqual([0, 0]);
+  // Its arithmetic, whether it has finished, the metering, and the pixels.
+  expect(traffic.waits).toBe(4);
+});
 
 const NARROW = { center: 1.4, zoom: 8000 };
 
@@ -126,19 +130,11 @@ test.each<[object, RegExp, object?]>([
   [{}, /narrow/, { c: { re: [0.3, 0.30001], im: [0.5, 0.50001] } }],
   [{ size: '200x200' }, /histogram/],
   [{ bailout: 1e30 }, /bailout/],
-  [{ iterations: 1e6 }, /iterations/],
+  [{ map: 'cosh(z) + c' }, /bailout/],
+  [{ iterations: 2e7 }, /iterations/],
 ])('the density of %j goes to the CPU, with a note like %s', async (scene, reason, sampling) => {
-  const outcome = await (await openBackend('gpu'))(await plotJob(scene, 10, sampling), failing());
-  expect(outcome).toMatchObject({
-    backends: [expect.stringMatching(/^(native|wasm)$/)],
-    notes: [expect.stringMatching(reason)],
-  });
-});
-
-test('auto frees the histogram of a plot that fails, and redoes it on the CPU', async () => {
-  const [job, actions] = [await plotJob({}, 1000), []];
-  const { result, notes } = await (await openBackend('auto'))(job, failing(actions));
-  expect(actions).toEqual(['open', 'add', 'close']);
-  expect(notes).toEqual([expect.stringContaining('device lost')]);
-  expect(result).toEqual(await runner.run(job));
+  const device = await openGpu(doomed({ ...HARDWARE, bufferBytes: 1e6 }));
+  await device.run(await plotJob(scene, 10, sampling));
+  expect([...device.backends]).toEqual([expect.stringMatching(/^(native|wasm)$/)]);
+  expect([...device.notes]).toEqual([expect.stringMatching(reason)]);
 });

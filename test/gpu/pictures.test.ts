@@ -1,42 +1,7 @@
 import { describe, expect } from 'vitest';
-import type { Dispatch } from '../../src/kernel/backends/gpu/device.js';
-import { OUT_OF_RANGE } from '../../src/kernel/backends/gpu/print.js';
-import { openBackend } from '../../src/pipeline/backends/open-backend.js';
-import type { Job } from '../../src/pipeline/jobs/job.js';
-import { gpu, gpuTest, jobOf } from './adapter.js';
+import { compare, gpuTest, jobOf, openGpu } from './adapter.js';
 
-/** The tolerance that docs/gpu.md states. */
-const AGREEING_SHARE = 0.95;
-const MEAN_LEVELS = 2;
-
-const [onCpu, onGpu] = await Promise.all([openBackend('wasm'), openBackend('gpu')]);
-
-/** Renders on both, holds the GPU to the CPU, and gives what the GPU was sent. */
-async function compare(job: Job, relativeError = 0): Promise<Dispatch[]> {
-  const dispatches: Dispatch[] = [];
-  let [samples, redone] = [0, 0];
-  async function run(dispatch: Dispatch) {
-    dispatches.push(dispatch);
-    const results = await gpu.run(dispatch);
-    samples += dispatch.threads;
-    redone += results.filter((value) => value === OUT_OF_RANGE).length;
-    return results;
-  }
-  const { result, backends } = await onGpu(job, { ...gpu, run });
-  const { result: expected } = await onCpu(job);
-  expect(backends).toEqual(['gpu']);
-  expect(redone / samples, 'the share left to the CPU').toBeLessThan(0.5);
-  expect(new Set(expected.numbers).size).toBeGreaterThan(3);
-
-  const agreeing = expected.numbers!.filter((value, n) => {
-    const actual = result.numbers![n]!;
-    return actual === value || Math.abs(actual / value - 1) <= relativeError;
-  });
-  const levels = expected.rgb8!.reduce((sum, v, n) => sum + Math.abs(v - result.rgb8![n]!), 0);
-  expect(agreeing.length / expected.numbers!.length).toBeGreaterThanOrEqual(AGREEING_SHARE);
-  expect(levels / expected.rgb8!.length).toBeLessThanOrEqual(MEAN_LEVELS);
-  return dispatches;
-}
+const SMALL = { size: '96x72', antialias: 1, iterations: 60 };
 
 const SCENES: [string, object][] = [
   ['mandelbrot', {}],
@@ -55,54 +20,109 @@ const SCENES: [string, object][] = [
   ],
   ['params', { map: 'z^2 + a*z + c', params: { a: '0.2+0.3i' } }],
   ['sine', { map: 'sin(z)*c', z0: 1, bailout: 256 }],
-  ['exp, which overflows single precision', { map: 'exp(z) + c' }],
-  ['exp with a bailout', { map: 'exp(z) + c', bailout: 256 }],
+  ['exp, which overflows single precision', { map: 'exp(z) + c', bailout: 256 }],
   ['roots and quotients', { map: 'z^2*sqrt(z) + tan(z)/(z + 3) + c' }],
 ];
 
 describe.each(SCENES)('the GPU agrees with the CPU on %s', (_, scene) => {
-  const colored = (color: object) => jobOf({ iterations: 60, ...scene, color });
-  gpuTest('in whole counts', () => compare(colored({ by: 'iterations', shade: 0 })));
-  gpuTest('in smooth counts and shading', () => compare(colored({ by: 'smooth', shade: 1 }), 1e-3));
-  gpuTest('in distances', () => compare(colored({ by: 'distance' }), 1e-2));
+  const colored = (color: object, error: number) =>
+    compare({ ...SMALL, ...scene, color }, { error });
+  gpuTest('in whole counts', () => colored({ by: 'iterations', shade: 0 }, 0));
+  gpuTest('in smooth counts and shading', () => colored({ by: 'smooth', shade: 1 }, 1e-3));
+  gpuTest('in distances', () => colored({ by: 'distance' }, 1e-2));
 });
 
-gpuTest('the deepest view that it takes still agrees', async () => {
+gpuTest('the deepest view of plain floats still agrees', async () => {
   const view = { center: '-0.1011+0.9563i', zoom: 14_000 };
-  await compare(jobOf({ view, iterations: 300, color: { by: 'iterations' } }));
+  const scene = { ...SMALL, view, iterations: 300, color: { by: 'iterations' } };
+  expect((await compare(scene, { error: 0 })).count('reference')).toBe(0);
 });
 
 gpuTest('counts run past the loop limit that gpu.js sets by default', async () => {
   const view = { center: 0.25, zoom: 20_000 };
   const job = jobOf({ size: '47x47', view, iterations: 5000, color: { by: 'iterations' } });
-  const { numbers } = (await onGpu(job, gpu)).result;
+  const { numbers } = await (await openGpu()).run(job);
   // The orbit of 1/4 + ε takes about π/√ε steps. Here ε is one pixel.
   const steps = Math.PI / Math.sqrt(4 / view.zoom / 47);
   expect(numbers![23 * 47 + 24]! / steps).toBeCloseTo(1, 1);
 });
 
 gpuTest("a pixel's samples go in one dispatch", async () => {
-  const dispatches = await compare(
-    jobOf({ iterations: 60, antialias: 3, view: { rotate: 10 } }),
-    1e-3,
+  const { traffic } = await compare({ ...SMALL, antialias: 3, view: { rotate: 10 } });
+  expect(traffic.dispatches.get('gpuEscape')).toEqual([9 * 96 * 72]);
+});
+
+gpuTest('long orbits are sliced, not their threads, and cycles end them', async () => {
+  const view = { center: '-0.12+0.75i', zoom: 8 };
+  const scene = { ...SMALL, view, iterations: 16e6, color: { shade: 0.5 } };
+  const { traffic } = await compare(scene, { error: 1e-3 });
+  const slices = ['gpuEscape', 'gpuEscape, to a tally'].flatMap((name) =>
+    traffic.dispatches.get(name),
   );
-  expect(dispatches.map(({ threads }) => threads)).toEqual([96 * 72, 9 * 96 * 72]);
+  expect(slices.length).toBeGreaterThan(4);
+  expect(slices.slice(0, 4)).toEqual(Array(4).fill(96 * 72));
 });
 
-gpuTest('long orbits are split among dispatches, with the same picture', async () => {
-  const view = { center: '1+1i', zoom: 4 };
-  const dispatches = await compare(jobOf({ view, iterations: 500_000, antialias: 2 }), 1e-3);
-  expect(Math.max(...dispatches.map(({ threads }) => threads))).toBeLessThan(96 * 72);
+gpuTest('an orbit that outlasts a slice goes on where it stopped', async () => {
+  // z = n·c, exactly: the orbit of this c passes the radius at step 2^21 + 1, and its neighbor's at half of that.
+  const view = { center: 0, zoom: 2 };
+  const scene = { size: '4x1', map: 'z + c/1048576', bailout: 2, iterations: 3e6, view };
+  const device = await openGpu();
+  const { numbers } = await device.run(jobOf({ ...scene, color: { by: 'iterations' } }));
+  const outer = Math.floor(2 ** 21 / 3) + 1;
+  expect([...numbers.slice(0, 4)]).toEqual([outer, 2 ** 21 + 1, 2 ** 21 + 1, outer]);
+  expect(device.traffic.dispatches.has('survivors')).toBe(true);
 });
 
-gpuTest('one kernel serves every size, view, iteration count and real power', async () => {
-  const scenes = [
-    { power: 2.5, iterations: 30, size: '32x24' },
-    { power: 3.7, iterations: 60, antialias: 'auto', view: { zoom: 2 } },
-  ];
-  const sources = new Set<string>();
-  for (const scene of scenes) {
-    for (const { kernel } of await compare(jobOf(scene), 1e-3)) sources.add(kernel.source);
-  }
-  expect(sources.size).toBe(1);
+const LAYERS = { silk: { by: 'stripes', blend: 'overlay' }, ink: { by: 'smooth/9', opacity: 0.3 } };
+const MOVING = [
+  { at: 0, view: { center: '-0.1+0.8i', zoom: 2 } },
+  { at: 1, view: { center: '-0.1+0.8i', zoom: 40, rotate: 20 } },
+];
+const CLIP = { size: '64x48', iterations: 100, fps: 4, duration: 1, keyframes: MOVING };
+const FADE = [
+  { at: 0, mode: 'escape' },
+  { at: 1, mode: 'buddhabrot' },
+];
+
+gpuTest.each<[string, object, string?]>([
+  ['adaptive antialiasing, mirrored', { antialias: 'auto', color: { shade: 0.6 } }],
+  ['a picture that is mirrored sideways', { antialias: 'auto', view: { rotate: 90 } }, 'rgb16'],
+  ['layers', { antialias: 2, color: { layers: LAYERS, shade: 0.5 } }],
+  ['a fitted cycle', { color: { cycle: 'auto' } }],
+  ['an inside that is clear', { size: '33x17', color: { inside: 'transparent' } }, 'rgba8'],
+  ['alpha that a picture lacks', {}, 'rgba16'],
+  ["the encoder's YUV", { size: '50x38' }, 'yuv420'],
+])('%s agrees, and comes back after one wait', async (_, scene, form = 'rgb8') => {
+  const { traffic } = await compare({ ...SMALL, ...scene }, { form });
+  // The other is for the test of its arithmetic.
+  expect(traffic.waits).toBe(2);
+});
+
+gpuTest.each<[string, object, string]>([
+  ['glow', { color: { glow: 0.5 } }, 'screenHalo'],
+  ['motion blur', { 'motion-blur': true }, 'smear'],
+  ['a cross-fade', { keyframes: FADE, sampling: { samples: 20_000 } }, 'addImage'],
+])('%s is done on the device', async (_, scene, kernel) => {
+  const { traffic, device } = await compare({ ...CLIP, ...scene });
+  expect(traffic.dispatches.has(kernel)).toBe(true);
+  expect(device.device!.heap.used, 'memory that was not freed').toBe(512);
+});
+
+gpuTest.each<[string, object, string?]>([
+  ['plain', { color: { shade: 0.5 } }],
+  ['blurred and glowing', { 'motion-blur': true, color: { glow: 0.3 } }],
+  ['translucent', { color: { inside: 'transparent' } }, 'rgba8'],
+  ['recolored', { keyframes: MOVING.map((key) => ({ ...key, color: { offset: key.at / 20 } })) }],
+])('a %s zoom keeps its strip on the device', async (_, scene, form = 'yuv420') => {
+  const clip = { ...CLIP, fps: 60, antialias: 2, ...scene };
+  const { traffic, count } = await compare(clip, { reuse: true, form });
+  expect([count('tile'), count('finish')]).toEqual([0, 0]);
+  expect(traffic.dispatches.get('resample')!.length).toBeGreaterThanOrEqual(60);
+  expect(traffic.waits).toBeLessThan(3 * 60);
+});
+
+gpuTest("a frame's bytes are little more than its pixels", async () => {
+  const { traffic } = await compare({ ...SMALL, size: '480x270' }, { form: 'yuv420' });
+  expect(traffic.bytes / (480 * 270)).toBeLessThan(3);
 });

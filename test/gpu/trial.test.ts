@@ -103,12 +103,12 @@ gpuTest('a GPU that fails its trial is not used', async () => {
   });
 });
 
-gpuTest('once one thread has caught the GPU out, no other is given it', async () => {
+gpuTest('once one job has caught the GPU out, no other is given it', async () => {
   card.seconds = 0.1;
   const pool = new ThreadPool(2, 'auto', () => undefined);
   try {
     expect(await pool.usesGpu(select(sceneOf(PLAIN), {}))).toBe(true);
-    card.answer = async () => new Float32Array(2 ** 14);
+    card.answer = () => Promise.reject(new GpuError('device lost'));
     await pool.run(jobOf(PLAIN));
     card.answer = undefined;
     await Promise.all([1, 2, 3, 4].map(() => pool.run(jobOf(PLAIN))));

@@ -5,11 +5,11 @@ import { dualAlgebra } from '../../src/formula/derivatives.js';
 import { parseFormula } from '../../src/formula/parse.js';
 import { atan2, exp, log, sinCos } from '../../src/kernel/language/elementary.js';
 import { vectorAlgebra } from '../../src/kernel/orbit.js';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import * as plain from '../plain.js';
 
-const processor = new Processor(await wasmCompiler());
+const processor = new CpuProcessor(await wasmCompiler());
 const out = processor.arena.doubles(512);
 
 /** A function of two numbers that runs `body` as a kernel. */

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Arena } from '../../src/kernel/backends/arena.js';
-import { Heap } from '../../src/kernel/backends/heap.js';
+import { CpuArena } from '../../src/kernel/backends/cpu-arena.js';
+import { SharedHeap } from '../../src/kernel/backends/heap.js';
 
 test('blocks never overlap, and a heap that is emptied is whole again', () => {
   const steps = fc.array(
     fc.tuple(fc.integer({ min: 1, max: 9000 }), fc.option(fc.nat(), { freq: 2 })),
   );
   const property = fc.property(steps, (script) => {
-    const [heap, held] = [new Heap(), []];
+    const [heap, held] = [new SharedHeap(), []];
     for (const [bytes, freed] of script) {
       const block = heap.allocate(bytes);
       expect(block.bytes).toBeGreaterThanOrEqual(bytes);
@@ -26,7 +26,7 @@ test('blocks never overlap, and a heap that is emptied is whole again', () => {
 });
 
 test('an arena copies a kept array once, and holds only the latest', async () => {
-  const [arena, first, second] = [new Arena(), Float64Array.of(1, 2), Float64Array.of(3, 4)];
+  const [arena, first, second] = [new CpuArena(), Float64Array.of(1, 2), Float64Array.of(3, 4)];
   const [copy] = arena.keep([first]);
   await arena.scope(() => {
     arena.doubles(100).fill(9);

@@ -1,18 +1,16 @@
 /** Whatever is declared must come out the same by every way that a picture is made. */
 import { describe, expect, test } from 'vitest';
-import type { Dispatch } from '../../src/kernel/backends/gpu/device.js';
-import { OUT_OF_RANGE } from '../../src/kernel/backends/gpu/print.js';
 import { openBackend } from '../../src/pipeline/backends/open-backend.js';
 import { requestOf } from '../../src/pipeline/escape/references.js';
 import { checkedJob } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
-import { gpu, gpuTest, jobOf } from '../gpu/adapter.js';
+import { gpuTest, jobOf, openGpu } from '../gpu/adapter.js';
 import { clipOf, pixelsOf, runner } from '../in-thread.js';
 import { nativeTest } from '../native/compilers.js';
 import { mean } from '../plain.js';
 import { CASES, PARAMS } from './cases.js';
 
-const [onNative, onGpu] = await Promise.all([openBackend('cpu'), openBackend('gpu')]);
+const onNative = await openBackend('cpu');
 
 const meanLevels = (a: Uint8Array, b: Uint8Array): number =>
   mean(Array.from(a, (level, n) => Math.abs(level - b[n])));
@@ -73,17 +71,10 @@ describe.each(COLORS)('%j', (color) => {
 gpuTest.each(CASES.map(([color]) => color))(
   '%j agrees on a GPU, which keeps its orbits',
   async (color) => {
-    async function run(dispatch: Dispatch) {
-      const results = await gpu.run(dispatch);
-      expect(results).not.toContain(OUT_OF_RANGE);
-      return results;
-    }
     for (const job of await jobsOf(color)) {
-      const [{ result, backends }, expected] = [
-        await onGpu(job, { ...gpu, run }),
-        await runner.run(job),
-      ];
-      expect(backends).toEqual(['gpu']);
+      const device = await openGpu();
+      const [result, expected] = [await device.run(job), await runner.run(job)];
+      expect([...device.backends]).toEqual(['gpu']);
       const close = expected.numbers.filter(
         (value, n) => value === result.numbers[n] || Math.abs(value - result.numbers[n]) < 0.01,
       );

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { FUNCTIONS } from '../../src/formula/tree.js';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { cpuEngine, runJob } from '../../src/pipeline/jobs/engine.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
@@ -11,7 +11,7 @@ import { oneAtATime, sceneOf } from '../in-thread.js';
 import { compilers, nativeTest } from './compilers.js';
 
 const runners = [await wasmCompiler(), ...compilers]
-  .map((compiler) => cpuEngine(new Processor(compiler)))
+  .map((compiler) => cpuEngine(new CpuProcessor(compiler)))
   .map((engine) => oneAtATime((job) => runJob(engine, job)));
 
 async function expectSameBytes(values, needs) {

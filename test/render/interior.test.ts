@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Arena } from '../../src/kernel/backends/arena.js';
+import { CpuArena } from '../../src/kernel/backends/cpu-arena.js';
 import { channelOf } from '../../src/kernel/measures/field.js';
 import { InteriorSkipper } from '../../src/render/escape/interior.js';
 import { allocateField } from '../../src/render/escape/sampler.js';
@@ -16,7 +16,7 @@ test.each<[string, number, number, plain.C, number, number]>([
 ])('gives every count, and spares inside orbits, %s', (_, columns, rows, center, zoom, share) => {
   const points = plain.pixelCenters(columns, rows, center, zoom);
   const countAt = (n) => plain.escapeCount(plain.quadratic, [0, 0], points[n], LIMIT, 2);
-  const arena = new Arena();
+  const arena = new CpuArena();
   const places = arena.floatsOf([...points.keys()]);
   const samples = { ...allocateField(arena, points.length, 2), u: places, v: places };
   const inside = new Set();

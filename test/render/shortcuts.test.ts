@@ -1,6 +1,6 @@
 /** Floats, symmetry and series spare work. None may change the picture. */
 import { describe, expect, test } from 'vitest';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { channelOf } from '../../src/kernel/measures/field.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
@@ -14,7 +14,7 @@ import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, pixelsOf, runner, sceneOf } from '../in-thread.js';
 import * as plain from '../plain.js';
 
-const processor = new Processor(await wasmCompiler());
+const processor = new CpuProcessor(await wasmCompiler());
 const SIDE = 48;
 const SPIRAL = '-0.77568376800905379746948350393474104 + 0.13646736829469012473327440961784876i';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Processor } from '../../src/kernel/backends/processor.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { cpuSampler } from '../../src/render/escape/patches.js';
 import { sampleBand } from '../../src/render/strip/band.js';
@@ -7,7 +7,7 @@ import { cellSampler, takesDifferences } from '../../src/render/strip/slopes.js'
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { sceneOf } from '../in-thread.js';
 
-const processor = new Processor(await wasmCompiler());
+const processor = new CpuProcessor(await wasmCompiler());
 const SIZE = { width: 100, height: 100 };
 const SHAPE = { sectors: 12, side: 24, block: 12, shaded: true, counted: false, planes: 3 };
 const CELLS = SHAPE.sectors * SHAPE.side ** 2;

@@ -7,13 +7,32 @@ import { rowReader, type Film } from './film.js';
 const BLOCKS = 72;
 const MOST_BLOCKS = 4 * BLOCKS;
 
-const SIGNATURE = { count: 'int', weight: 'real', from: 'f64', to: 'f64' } as const;
+const SIGNATURE = {
+  width: 'int',
+  bands: 'int',
+  /** For each band, its first row in `from` and how many it covers, then those rows' shares. */
+  taps: 'f64',
+  tapPitch: 'int',
+  from: 'f64',
+  to: 'f64',
+} as const;
 
-const addKernel: Kernel<typeof SIGNATURE> = {
-  name: 'addBlocks',
+/** Averages runs of rows. Stores overrun into the next band, so the bands go in order. */
+const bandsKernel: Kernel<typeof SIGNATURE> = {
+  name: 'blockBands',
   signature: SIGNATURE,
-  build(k, { count, weight, from, to }) {
-    k.groups(count, ({ at }) => to.store(at, to.load(at).add(from.load(at).mul(weight))));
+  build(k, { width, bands, taps, tapPitch, from, to }) {
+    k.across(bands, (band) => {
+      const own = taps.from(band.mul(tapPitch));
+      const [first, rows] = [own.at(0).toInt(), own.at(1).toInt()];
+      k.groups(width, ({ at }) => {
+        const sum = k.variable(k.vec(0));
+        k.repeat(rows, 1, (row) =>
+          sum.set(sum.get().add(from.load(first.add(row).mul(width).add(at)).mul(own.at(row, 2)))),
+        );
+        to.store(band.mul(width).add(at), sum.get());
+      });
+    });
     return undefined;
   },
 };
@@ -31,34 +50,48 @@ function overlaps(
   }
 }
 
+/** Each plane's means over so many bands of rows, column by column. */
+function bandMeans(processor: Processor, film: Film, count: number): Promise<Float64Array[]> {
+  const { arena } = processor;
+  const { width, height } = film.size;
+  const [span, bands] = [height / count, processor.atOnce(1, count)];
+  const tapPitch = Math.ceil(span) + 3;
+  const read = rowReader(processor, film, Math.min(height, Math.ceil(bands * span) + 1));
+  const means = Array.from({ length: MODES[film.mode].planes }, () => arena.doubles(count * width));
+  for (let first = 0; first < count; first += bands) {
+    const [top, table] = [Math.floor(first * span), new Float64Array(bands * tapPitch)];
+    let rows = 0;
+    for (let band = 0; band < bands; band++) {
+      const own = table.subarray(band * tapPitch);
+      own[0] = Math.floor((first + band) * span) - top;
+      overlaps(first + band, span, height, (_, share) => (own[2 + own[1]!++] = share));
+      rows = own[0] + own[1]!;
+    }
+    const values = { width, bands, tapPitch, taps: arena.copyOf(table) };
+    read(top, rows).forEach((from, part) =>
+      processor.run(bandsKernel, { ...values, from, to: means[part]!.subarray(first * width) }),
+    );
+  }
+  return Promise.all(means.map((plane) => arena.read(plane)));
+}
+
 /**
  * Each plane's exact means over a coarse grid. The grid is fixed to the frame and not to its pixels,
  * and averages their noise away, so what is measured on it depends on neither size nor samples.
  */
-export function blockMeans(processor: Processor, film: Film): Float64Array[] {
+export async function blockMeans(processor: Processor, film: Film): Promise<Float64Array[]> {
   const { width, height } = film.size;
   const along = (side: number): number =>
     Math.min(MOST_BLOCKS, Math.round((BLOCKS * side) / Math.min(width, height)));
   const [columns, rows] = [along(width), along(height)];
-  const read = rowReader(processor, film, 1);
-  const add = processor.load(addKernel, undefined);
-  const bands = Array.from({ length: MODES[film.mode].planes }, () =>
-    processor.arena.doubles(width),
+  return (await bandMeans(processor, film, rows)).map((bands) =>
+    new Float64Array(columns * rows).map((_, block) => {
+      const first = Math.floor(block / columns) * width;
+      let mean = 0;
+      overlaps(block % columns, width / columns, width, (x, share) => {
+        mean += share * bands[first + x]!;
+      });
+      return mean;
+    }),
   );
-  const means = bands.map(() => new Float64Array(columns * rows));
-
-  for (let row = 0; row < rows; row++) {
-    for (const band of bands) band.fill(0);
-    overlaps(row, height / rows, height, (y, weight) => {
-      read(y, 1).forEach((from, part) => add({ count: width, weight, from, to: bands[part]! }));
-    });
-    bands.forEach((band, part) => {
-      for (let column = 0; column < columns; column++) {
-        let mean = 0;
-        overlaps(column, width / columns, width, (x, share) => (mean += share * band[x]!));
-        means[part]![row * columns + column] = mean;
-      }
-    });
-  }
-  return means;
 }

@@ -4,8 +4,6 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
-import { MODES } from '../../scene/modes/modes.js';
-import type { Film } from './film.js';
 
 /**
  * `step` is the distance to a pixel's neighbors. Two pixels trade half as much once their squared
@@ -27,35 +25,6 @@ export const DENOISE_REACH = PASSES.reduce((sum, { step }) => sum + step, 1);
  */
 const SPECK_HITS = 200;
 
-/** About how many places the noise is estimated at. */
-const PROBES = 20_000;
-/**
- * The largest tenth of the estimates is dropped, since it holds the picture's edges. For pure noise,
- * which is χ² with one degree of freedom, the rest has this mean.
- */
-const KEPT = { share: 0.9, mean: 0.623 };
-
-/**
- * A plane's variance over its density, which would be the density of one hit if all weighed the same.
- * In a square of four pixels, a − b − c + d cancels any slope and has the variance of their sum.
- */
-export function grainOf({ mode, size: { width, height }, density }: Film, part: number): number {
-  const stride = Math.ceil(Math.sqrt((width * height) / PROBES));
-  const at = (x: number, y: number): number =>
-    density[(y * width + x) * MODES[mode].planes + part]!;
-  const measures: number[] = [];
-  for (let y = 1; y < height; y += stride) {
-    for (let x = 1; x < width; x += stride) {
-      const [falling, rising] = [at(x, y) + at(x - 1, y - 1), at(x - 1, y) + at(x, y - 1)];
-      if (falling + rising > 0) measures.push((falling - rising) ** 2 / (falling + rising));
-    }
-  }
-  const kept = Float64Array.from(measures)
-    .sort()
-    .subarray(0, Math.ceil(KEPT.share * measures.length));
-  return kept.reduce((sum, measure) => sum + measure / (kept.length * KEPT.mean), 0);
-}
-
 const GRID = { width: 'int', rows: 'int', step: 'int', from: 'f64', to: 'f64' } as const;
 
 interface Neighbor {
@@ -70,7 +39,7 @@ function eachPixel(
   { width, rows, step, to }: Inputs<typeof GRID>,
   result: (here: Int, neighbors: Neighbor[]) => Vec,
 ): void {
-  k.repeat(rows, 1, (y) => {
+  k.across(rows, (y) => {
     const lines = [-1, 0, 1].map((down) => {
       const row = y.add(step.mul(down));
       const exists = row.less(0).select(0, row.less(rows));

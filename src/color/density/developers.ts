@@ -3,7 +3,7 @@ import type { Processor } from '../../kernel/backends/processor.js';
 import { premultiplied } from '../../palette/srgb.js';
 import type { DensityColor, DensityPicture } from '../../timeline/frame.js';
 import type { Image } from '../image.js';
-import { loadPalette } from '../palette-lookup.js';
+import { loadPalettes } from '../palette-lookup.js';
 import { reground } from './background.js';
 import { channelKernel, flameKernel, LINEAR_TABLE, paletteKernel, type Toned } from './light.js';
 import { meter } from './meter.js';
@@ -50,7 +50,7 @@ export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
   buddhabrot: {
     responses: meterEach,
     paint(processor, { toned, color }, image) {
-      const palette = loadPalette(processor, color.palette);
+      const palette = loadPalettes(processor, color.palette);
       const background = processor.arena.floatsOf(premultiplied(color.background ?? [0, 0, 0]));
       const shape = { planes: image.planes, backed: color.background !== null };
       processor.load(paletteKernel, shape)({ ...toned[0]!, ...image, palette, background });

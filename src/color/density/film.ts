@@ -1,9 +1,10 @@
+import { copyInto } from '../../kernel/backends/arena.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 
-/** A whole frame's numbers, laid out as in `.npy` output, outside the arena. */
+/** A whole frame's numbers, laid out as in `.npy` output. On a CPU they lie outside the arena. */
 export interface Film {
   readonly mode: DensityPicture['mode'];
   readonly size: Size;
@@ -43,7 +44,7 @@ export function rowReader(
   const splits =
     depth === 1 ? [] : planes.map((_, part) => processor.load(planeKernel, { mode, part }));
   return (top, rows) => {
-    pixels.set(density.subarray(top * width * depth, (top + rows) * width * depth));
+    copyInto(pixels, density.subarray(top * width * depth, (top + rows) * width * depth));
     splits.forEach((split, part) => split({ count: rows * width, pixels, plane: planes[part]! }));
     return planes;
   };

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { aligned, makeRoom, newMemory } from './arena.js';
+import { aligned } from './arena.js';
+import { makeRoom, newMemory } from './cpu-arena.js';
 
 /** Some bytes of a heap. */
 export interface Block {
@@ -7,20 +8,24 @@ export interface Block {
   readonly bytes: number;
 }
 
-/** A heap as a job names it, with a block for that job's kernels to work in. */
-export interface HeapAccess {
+/** A shared heap, with a block for a job's kernels to work in. */
+export interface SharedAccess {
   /** A memory is a new object each time that it is sent, so this tells which it is. */
   readonly id: string;
   readonly memory: WebAssembly.Memory;
   readonly scratch: Block;
 }
 
-/** Memory that the kernels of all threads work in. One thread hands it out. */
-export class Heap {
+/** A heap as a job names it. */
+export type HeapAccess = SharedAccess | 'device';
+
+/** Memory that outlasts a job. One thread hands it out. */
+export abstract class Heap {
   /** The bytes that are handed out. */
   used = 0;
-  private readonly id = randomUUID();
-  private readonly memory = newMemory();
+  abstract readonly isDevice: boolean;
+  abstract readonly capacity: number;
+  protected abstract readonly buffer: ArrayBufferLike;
   /** In order. The last has no end. */
   private readonly gaps = [{ from: 0, to: Infinity }];
 
@@ -30,7 +35,7 @@ export class Heap {
     const index = this.gaps.findIndex(({ from, to }) => to - from >= bytes);
     const gap = this.gaps[index]!;
     const address = gap.from;
-    makeRoom(this.memory, address + bytes);
+    this.makeRoom(address + bytes);
     gap.from += bytes;
     if (gap.from === gap.to) this.gaps.splice(index, 1);
     this.used += bytes;
@@ -47,16 +52,40 @@ export class Heap {
   }
 
   floats({ address, bytes }: Block): Float32Array {
-    return new Float32Array(this.memory.buffer, address, bytes / Float32Array.BYTES_PER_ELEMENT);
+    return new Float32Array(this.buffer, address, bytes / Float32Array.BYTES_PER_ELEMENT);
   }
 
-  /** Runs `work` with `bytes` of scratch space. */
-  async lend<T>(bytes: number, work: (access: HeapAccess) => Promise<T>): Promise<T> {
-    const scratch = this.allocate(bytes);
-    const result = await work({ id: this.id, memory: this.memory, scratch });
+  async borrow<T>(bytes: number, work: (block: Block) => Promise<T>): Promise<T> {
+    const block = this.allocate(bytes);
+    const result = await work(block);
     // After a failure a thread may still be writing there, so the block is not handed out again.
-    this.free(scratch);
+    this.free(block);
     return result;
+  }
+
+  /** Runs `work`, a job that needs `bytes` of scratch space on a CPU. */
+  abstract lend<T>(bytes: number, work: (access: HeapAccess) => Promise<T>): Promise<T>;
+
+  protected abstract makeRoom(bytes: number): void;
+}
+
+/** The heap that the kernels of all threads work in. */
+export class SharedHeap extends Heap {
+  readonly isDevice = false;
+  readonly capacity = 2 ** 32;
+  private readonly id = randomUUID();
+  private readonly memory = newMemory();
+
+  protected get buffer(): ArrayBufferLike {
+    return this.memory.buffer;
+  }
+
+  lend<T>(bytes: number, work: (access: SharedAccess) => Promise<T>): Promise<T> {
+    return this.borrow(bytes, (scratch) => work({ id: this.id, memory: this.memory, scratch }));
+  }
+
+  protected makeRoom(bytes: number): void {
+    makeRoom(this.memory, bytes);
   }
 }
 

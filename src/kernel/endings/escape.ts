@@ -11,7 +11,7 @@ import type { BOUNDS, Ending, LastStep } from './ending.js';
 const SINGLE_SHRINK = 2 ** -40;
 
 /** Past this |z|², the products in a slope would overflow. */
-const LARGEST_SIZE = 1e303;
+const LARGEST_SIZE = { double: 1e303, single: 1e30 };
 
 /** An orbit's last point and its derivatives, shrunk if need be, with that point's |z|². */
 interface LastPoint {
@@ -23,9 +23,10 @@ interface LastPoint {
 
 /** A z = e^w that has overflowed is divided by itself, which leaves 1, with the derivatives of w. */
 function unlessOverflowed(k: Builder, plain: LastPoint, w: State): LastPoint {
-  const fits = plain.size.atMost(LARGEST_SIZE);
+  const most = LARGEST_SIZE[k.target.precision];
+  const fits = plain.size.atMost(most);
   const divided = { value: { re: k.vec(1), im: k.vec(0) }, derivatives: w.derivatives };
-  const logOfSize = w.value.re.twice().clamp(Math.log(LARGEST_SIZE), largest(k));
+  const logOfSize = w.value.re.twice().clamp(Math.log(most), largest(k));
   return {
     state: selectParts(fits, plain.state, divided),
     size: fits.select(plain.size, 1),

@@ -67,6 +67,10 @@ export class KernelArray {
    */
   gatherQuad(index: Vec, offset = 0, rows?: Rows): Quad {
     const { recorder } = this;
+    if (recorder.target.device) {
+      const row = rows ? this.from(rows.index.toInt().mul(rows.length)) : this;
+      return quadOf((part) => row.gather(index, offset + part));
+    }
     if (recorder.target.precision === 'double') {
       const first = rows ? index.add(rows.index.mul(rows.length.spread())) : index;
       return quadOf((part) => this.gather(first, offset + part));
@@ -91,6 +95,22 @@ export class KernelArray {
   /** Lanes with equal indices all count. */
   scatterAdd(index: Vec, value: Operand, offset = 0): void {
     this.write('scatterAdd', index, value, offset);
+  }
+
+  /** On a device: an element's bits. */
+  wordAt(index: Int | number, offset = 0): Int {
+    const { recorder } = this;
+    return new Int(recorder, [recorder.call('int', 'word', this.at(index, offset).slots)]);
+  }
+
+  /** On a device: adds 1 to the first element's bits, and gives them as they were. */
+  increment(): Int {
+    return new Int(this.recorder, [this.address]).onDevice('increment');
+  }
+
+  /** On a device: adds a whole number to the 64 bits of the `index`th pair of elements, low word first. */
+  accumulate(index: Int, amount: Vec): void {
+    index.with([this.from(index.mul(2)).address]).onDevice('accumulate', amount);
   }
 
   /** Appends the masked lanes of each value to its list, which has `length`. Gives the new one. */

@@ -2,6 +2,7 @@ import { KernelArray } from './arrays.js';
 import { PRECISIONS, type Precision } from './precision.js';
 import type { Parameter, ParameterType, Program, Target } from './program.js';
 import { Recorder } from './recorder.js';
+import { THREAD, Threads } from './threads.js';
 import { Int, Vec, type Mask, type Operand } from './values.js';
 import { Variable } from './variable.js';
 
@@ -27,21 +28,21 @@ export interface Group {
 
 /** The control flow and constants of the kernel being built. */
 export class Builder {
-  /** The elements of scratch space that have been handed out. */
+  /** The elements of scratch space that have been handed out. On a device, each orbit has as many. */
   scratchLength = 0;
 
   constructor(
     private readonly recorder: Recorder,
     private readonly stack?: KernelArray,
+    private readonly threads?: Threads,
   ) {}
 
   get target(): Target {
     return this.recorder.target;
   }
 
-  /** Whether the lanes are a CPU's floats. */
   get isSingle(): boolean {
-    return this.target.precision === 'single' && !this.target.device;
+    return this.target.precision === 'single';
   }
 
   get lanes(): number {
@@ -88,9 +89,20 @@ export class Builder {
     });
   }
 
-  /** Runs `body` over `count` items, a group of lanes at a time. */
+  /** As `repeat`, for rounds of which none reads what another writes. A device runs them all at once. */
+  across(count: Int, body: (at: Int) => void): void {
+    if (this.threads) this.threads.along(count, body);
+    else this.repeat(count, 1, body);
+  }
+
+  /** Runs `body` over `count` items, a group of lanes at a time; on a device, all at once. */
   groups(count: Int, body: (group: Group) => void): void {
     const { recorder } = this;
+    if (this.threads) {
+      const lane = this.vec(0);
+      this.across(count, (at) => body({ at, lane, index: at.spread(), exists: lane.less(1) }));
+      return;
+    }
     const numbers = Array.from({ length: recorder.copies }, (_, copy) =>
       recorder.constant('vec', copy * this.target.width, 1),
     );
@@ -129,6 +141,8 @@ export interface Kernel<S extends Signature, Shape = void> {
   precision?(shape: Shape): Precision;
   /** How many vectors to interleave; 1 if not given. Results never depend on it. */
   interleave?(shape: Shape, target: Target): number;
+  /** The parameter that bounds its longest loop, by which a device cuts a long run into short ones. */
+  readonly steps?: string;
   /** On a CPU, a kernel may give one integer back. */
   build(k: Builder, inputs: Inputs<S>, shape: Shape): readonly (Int | Vec)[] | undefined;
 }
@@ -140,28 +154,38 @@ export function buildProgram<S extends Signature, Shape>(
   kernel: Kernel<S, Shape>,
   shape: Shape,
   target: Target,
-  copies = kernel.interleave?.(shape, target) ?? 1,
+  copies = target.device ? 1 : (kernel.interleave?.(shape, target) ?? 1),
 ): Program {
   const recorder = new Recorder(target, copies);
-  const parameters = Object.entries(kernel.signature).map(([name, type]): Parameter => ({
+  const signature: Signature = { ...kernel.signature, ...(target.device && THREAD) };
+  const parameters = Object.entries(signature).map(([name, type]): Parameter => ({
     name,
-    type,
+    type: target.device && type === 'f64' ? 'f32' : type,
     slot: recorder.slot(type === 'real' ? 'vec' : 'int'),
   }));
-  const inputs = parameters.map(({ name, type, slot }) => {
-    if (type === 'int') return [name, new Int(recorder, [slot])];
-    if (type === 'real') return [name, new Vec(recorder, [slot])];
-    return [name, new KernelArray(recorder, slot, type)];
-  });
+  const inputs = Object.fromEntries(
+    parameters.map(({ name, type, slot }) => {
+      if (type === 'int') return [name, new Int(recorder, [slot])];
+      if (type === 'real') return [name, new Vec(recorder, [slot])];
+      return [name, new KernelArray(recorder, slot, type)];
+    }),
+  ) as Inputs<S> & Inputs<typeof THREAD>;
   const { element, bytes } = PRECISIONS[target.precision];
   const stack = target.device ? undefined : recorder.slot('int');
-  const k = new Builder(recorder, stack && new KernelArray(recorder, stack, element));
+  const threads = target.device ? new Threads(recorder) : undefined;
+  const k = new Builder(recorder, stack && new KernelArray(recorder, stack, element), threads);
   let results: readonly (Int | Vec)[] = [];
-  const body = recorder.block(() => {
-    results = kernel.build(k, Object.fromEntries(inputs) as Inputs<S>, shape) ?? [];
+  const work = recorder.block(() => {
+    results = kernel.build(k, inputs, shape) ?? [];
   });
+  const body = threads
+    ? recorder.block(() => {
+        const condition = threads.locate(inputs.thread, inputs.tally).slot;
+        recorder.record({ kind: 'if', condition, body: work });
+      })
+    : work;
   const scratchBytes = k.scratchLength * bytes;
-  if (scratchBytes > 0) parameters.push({ name: 'scratch', type: element, slot: stack! });
+  if (stack && scratchBytes > 0) parameters.push({ name: 'scratch', type: element, slot: stack });
   if (scratchBytes > MAX_SCRATCH_BYTES)
     throw new Error(`the kernel ${kernel.name} takes too much scratch space`);
   if (copies > 1 && recorder.slots.length > MOST_INTERLEAVED_SLOTS) {
@@ -175,5 +199,6 @@ export function buildProgram<S extends Signature, Shape>(
     slots: recorder.slots,
     body: [...recorder.prologue, ...body],
     results: results.map(({ slots }) => slots[0]!),
+    axes: threads?.axesAmong(parameters) ?? [],
   };
 }

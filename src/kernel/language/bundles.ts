@@ -2,6 +2,7 @@
 import { KernelArray } from './arrays.js';
 import { MAX_LANES, type Builder } from './builder.js';
 import { partsOf, shapedLike } from './structures.js';
+import { EMPTY_TALLY } from './threads.js';
 import type { Int, Mask, Vec } from './values.js';
 import type { Variable } from './variable.js';
 
@@ -70,5 +71,30 @@ export class List<T> {
       columns: partsOf(item).map(() => this.k.scratch(this.pitch)),
     });
     return partsOf(item, like).map((part, n) => [columns[n]!, part]);
+  }
+}
+
+const EMPTY_TALLY_BITS = new Int32Array(Float32Array.of(EMPTY_TALLY).buffer)[0]!;
+
+/** Appends to lists that outlast the kernel. A CPU counts their `length`, and a device their `tally`. */
+export class Appender {
+  readonly length: Variable<Int>;
+
+  constructor(
+    private readonly k: Builder,
+    private readonly tally: KernelArray,
+  ) {
+    this.length = k.variable(k.int(0));
+  }
+
+  append(mask: Mask, columns: () => readonly (readonly [KernelArray, Vec])[]): void {
+    this.k.when(mask.any(), () => {
+      if (!this.k.target.device) {
+        this.length.set(KernelArray.pack(mask, this.length.get(), columns()));
+        return;
+      }
+      const at = this.tally.increment().sub(EMPTY_TALLY_BITS);
+      for (const [list, value] of columns()) list.store(at, value);
+    });
   }
 }

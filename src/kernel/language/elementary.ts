@@ -70,7 +70,7 @@ export function exp(x: Vec): Vec {
 
 /** For positive, normal x. Infinity gives NaN. */
 export function log(x: Vec): Vec {
-  if (x.recorder.target.device) return x.onDevice('log');
+  if (x.recorder.target.device) return x.max(smallestNormal(x)).onDevice('log').add(x.sub(x));
   // The largest subnormal number has every mantissa bit set, and no other.
   const mask = smallestNormal(x) * (1 - 2 ** -formatOf(x).mantissaBits);
   const mantissa = x.apply('bitAnd', mask).apply('bitOr', 1);

@@ -56,7 +56,8 @@ export type Operation =
   | 'and'
   | 'or'
   | 'andNot'
-  // int. `any` is 1 if a lane of the mask is set, and `popcount` how many are.
+  // int. `any` is 1 if a lane of the mask is set, and `popcount` how many are. `toInt` takes the first lane.
+  | 'toInt'
   | 'any'
   | 'popcount'
   | 'intAdd'
@@ -66,8 +67,13 @@ export type Operation =
   | 'intSelect'
   | 'copy';
 
-/** A GPU's own functions. Programs for the CPU compute these from the operations above. */
-export type DeviceFunction = 'exp' | 'log';
+/**
+ * What only a GPU has. There each thread has ints of its own. `word` gives a number's bits as one.
+ * At an address, `increment` adds 1 to a word and gives its old value, and `accumulate` adds a whole
+ * number to 64 bits; threads may do both at once.
+ */
+export type DeviceFunction =
+  'exp' | 'log' | 'word' | 'divide' | 'xor' | 'halve' | 'increment' | 'accumulate';
 
 export interface Place {
   readonly array: Slot;
@@ -114,12 +120,14 @@ export interface Program {
   readonly slots: readonly Slot[];
   readonly body: readonly Statement[];
   readonly results: readonly Slot[];
+  /** On a device: the parameters whose product is the number of threads. See threads.ts. */
+  readonly axes: readonly string[];
 }
 
 export interface Target {
   /** Lanes in a vector. */
   readonly width: number;
   readonly precision: Precision;
-  /** A GPU: single precision, one lane, its own functions, and no access to a number's bits. */
+  /** A GPU: one lane a thread, its own functions, and floats even in arrays of doubles. */
   readonly device: boolean;
 }

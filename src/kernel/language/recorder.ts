@@ -1,4 +1,4 @@
-import type { Operation, Slot, SlotType, Statement, Target } from './program.js';
+import type { DeviceFunction, Operation, Slot, SlotType, Statement, Target } from './program.js';
 
 /**
  * Collects a kernel's statements.
@@ -61,6 +61,10 @@ export class Recorder {
     const target = this.slot(type);
     this.record(make(target));
     return target;
+  }
+
+  call(type: SlotType, name: DeviceFunction, operands: readonly Slot[]): Slot {
+    return this.define(type, (target) => ({ kind: 'call', target, name, operands }));
   }
 
   compute(type: SlotType, operation: Operation, ...values: (readonly Slot[])[]): Slot[] {

@@ -40,12 +40,12 @@ export class Vec implements Real<Vec> {
   }
 
   onDevice(name: DeviceFunction): Vec {
-    const { recorder } = this;
-    return this.with(
-      recorder.each([this.slots], (operands) =>
-        recorder.define('vec', (target) => ({ kind: 'call', target, name, operands })),
-      ),
-    );
+    return this.with([this.recorder.call('vec', name, this.slots)]);
+  }
+
+  /** The whole number that every lane holds. */
+  toInt(): Int {
+    return new Int(this.recorder, this.recorder.compute('int', 'toInt', this.slots.slice(0, 1)));
   }
 
   get isZero(): boolean {
@@ -245,6 +245,11 @@ export class Int {
 
   min(other: Int | number): Int {
     return this.less(other).select(this, other);
+  }
+
+  onDevice(name: DeviceFunction, ...others: (Int | Vec)[]): Int {
+    const operands = [this, ...others].flatMap(({ slots }) => slots);
+    return this.with([this.recorder.call('int', name, operands)]);
   }
 
   /** This number in every lane. */

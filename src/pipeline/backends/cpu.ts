@@ -1,13 +1,13 @@
 /** Chooses this thread's CPU back end, and changes it if native code fails. */
-import type { Cache } from '../../cache/recent.js';
-import { cacheFolder, cacheIsUsable, memoFolder } from '../../kernel/backends/native/cache.js';
+import { cacheFolder, cacheIsUsable } from '../../kernel/backends/native/cache.js';
 import { nativeCompilers } from '../../kernel/backends/native/compiler.js';
 import { NativeError } from '../../kernel/backends/native/toolchain.js';
-import { Processor, type Compiler } from '../../kernel/backends/processor.js';
+import { CpuProcessor, type Compiler } from '../../kernel/backends/cpu-processor.js';
 import { NATIVE_CURE, type BackendChoice } from './choice.js';
+import { diskCache } from './disk-cache.js';
 
 interface Cpu {
-  readonly processor: Processor;
+  readonly processor: CpuProcessor;
   /** What the user should be told. */
   readonly notes: readonly string[];
   /** Runs `work`, and again on WebAssembly if a native kernel could not be built or loaded. */
@@ -16,21 +16,6 @@ interface Cpu {
 
 const loadWasm = async (): Promise<Compiler> =>
   (await import('../../kernel/backends/wasm/compiler.js')).wasmCompiler();
-
-/** A digest of the sources, which only the bundle has. */
-declare const SOURCE_DIGEST: string | undefined;
-
-/** Printing a kernel, or tabulating a palette, takes longer than many a picture. */
-function diskCache(): Cache<Buffer> | undefined {
-  if (typeof SOURCE_DIGEST !== 'string') return undefined;
-  const memoOf = memoFolder('made by the bundle');
-  return (key, make) => {
-    const memo = memoOf(key, SOURCE_DIGEST);
-    const bytes = memo.data ?? make();
-    if (!memo.data) memo.write(bytes);
-    return bytes;
-  };
-}
 
 /** Once `stop` holds anything but 0, native kernels return at once, so that the thread can be ended. */
 export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise<Cpu> {
@@ -54,7 +39,7 @@ export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise
     return widest!;
   }
 
-  const processor = new Processor(
+  const processor = new CpuProcessor(
     await (choice === 'wasm' ? loadWasm() : loadNative().catch(giveUp)),
     diskCache(),
   );

@@ -3,15 +3,13 @@ import { firstLine, type Gpu } from '../../kernel/backends/gpu/device.js';
 import { startGpuProcess } from '../../kernel/backends/gpu/gpu-process.js';
 import { nativeCompilers } from '../../kernel/backends/native/compiler.js';
 import { GPU_CURE, NATIVE_CURE, type BackendChoice, type BackendReport } from './choice.js';
-import { openBackend } from './open-backend.js';
+import { ThisThread } from '../threads/this-thread.js';
 import { PROBE_COUNTS, probeJob } from './probe-job.js';
 
 async function probe(name: BackendChoice, detail: string, gpu?: Gpu): Promise<BackendReport> {
   try {
-    const { result } = await (await openBackend(name))(probeJob(), gpu);
-    const works = PROBE_COUNTS.every(
-      (count, n) => 'numbers' in result && result.numbers?.[n] === count,
-    );
+    const { numbers } = await new ThisThread(name, () => undefined, gpu).run<'tile'>(probeJob());
+    const works = PROBE_COUNTS.every((count, n) => numbers?.[n] === count);
     return { name, works, detail: works ? detail : `${detail}: its results are wrong` };
   } catch (error) {
     return { name, works: false, detail: `${detail}: ${firstLine(error)}` };

@@ -1,7 +1,6 @@
 /** Jobs like those of a render, on which to time a back end. */
-import { gpuPerturbs } from '../../render/deep/gpu-sampler.js';
 import { rowsToSample } from '../../render/escape/mirror.js';
-import { fitsFloats } from '../../render/escape/gpu-sampler.js';
+import { fitsFloats } from '../../render/gpu/reach.js';
 import { evenRows, tilesOf } from '../../render/tile.js';
 import type { ModeKind } from '../../scene/modes/mode.js';
 import type { DensityPicture, EscapePicture, Frame, Picture, Size } from '../../timeline/frame.js';
@@ -9,18 +8,17 @@ import { kindOf } from '../../timeline/kinds.js';
 import { JOB_STEPS } from '../density/exposure.js';
 import type { Job } from '../jobs/job.js';
 import { requestOf } from '../escape/references.js';
-import type { Runner, Workload } from '../jobs/runner.js';
+import type { Device, Runner, Workload } from '../jobs/runner.js';
 
 export interface Subject {
   readonly picture: Picture;
   readonly frame: Frame;
 }
 
-/** The rounds' sizes, as shares of a real job's. The first comes twice, since its first run also compiles the kernels. */
-const SHARES = [1 / 64, 1 / 64, 1 / 16, 1 / 4, 1];
+/** The rounds' sizes, as shares of a thread's usual job. The first comes twice, since its first run also compiles the kernels. */
+const SHARES = [1 / 64, 1 / 64, 1 / 16, 1 / 4, 1, 4];
 
 interface Trial<P extends Picture> {
-  suitsGpu(picture: P, size: Size): boolean;
   /** Whether a GPU would take it by perturbation. */
   isDeep(picture: P, size: Size): boolean;
   rounds(picture: P, frame: Frame, runner: Runner): Promise<Job[][]>;
@@ -28,22 +26,21 @@ interface Trial<P extends Picture> {
 
 const TRIALS: { [K in ModeKind]: Trial<Picture<K>> } = {
   escape: {
-    suitsGpu: (picture, size) => fitsFloats(picture, size) || gpuPerturbs(picture, size),
     isDeep: (picture, size) => !fitsFloats(picture, size),
     rounds: tileRounds,
   },
-  density: { suitsGpu: () => true, isDeep: () => false, rounds: plotRounds },
+  density: { isDeep: () => false, rounds: plotRounds },
 };
 
 const trialOf = (picture: Picture): Trial<Picture> => TRIALS[kindOf(picture)];
 
-/** The pictures that a GPU might take. The middle of a clip is most like the rest, so it is first. */
-export function subjectsIn(work: Workload): Subject[] {
+/** The pictures that the device takes. The middle of a clip is most like the rest, so it is first. */
+export function subjectsIn(work: Workload, device: Device): Subject[] {
   const indices = new Set([Math.floor(work.count / 2), 0, work.count - 1]);
   return [...indices]
     .map((index) => work.frame(index))
     .flatMap((frame) => frame.pictures.map(({ value }) => ({ picture: value, frame })))
-    .filter(({ picture, frame: { size } }) => trialOf(picture).suitsGpu(picture, size));
+    .filter(({ picture, frame: { size } }) => device.takes(picture, size));
 }
 
 /** What a timing depends on. It leaves out the colors and the place, so that it outlasts an edit. */

@@ -2,19 +2,17 @@
  * Times the CPU against a GPU, for --backend auto. The two round differently, so this is done once,
  * before any work is planned or saved, and no pixel of it is kept.
  */
-import type { Gpu, NoGpu } from '../../kernel/backends/gpu/device.js';
+import { GpuError, type NoGpu } from '../../kernel/backends/gpu/device.js';
 import { parseScene } from '../../scene/load.js';
-import { NO_GPU } from './choice.js';
-import type { Job, JobResult, Kind } from '../jobs/job.js';
-import type { Answer } from './open-backend.js';
-import type { Remember, Runner, Timing, Workload } from '../jobs/runner.js';
 import { select } from '../clip/selection.js';
+import type { Job } from '../jobs/job.js';
+import type { Remember, Runner, Timing, Workload } from '../jobs/runner.js';
+import type { GpuRunner } from './gpu-runner.js';
 import { timingCauses, roundsOf, subjectsIn, type Subject } from './trial-jobs.js';
 
-export interface Contest {
-  readonly gpu: Gpu;
-  readonly threads: number;
-  readonly run: (job: Job, on: Gpu | NoGpu) => Promise<Answer>;
+interface Contest {
+  readonly device: GpuRunner;
+  readonly cpu: Runner;
   readonly note: (message: string) => void;
 }
 
@@ -22,57 +20,44 @@ export interface Contest {
 const ENOUGH_SECONDS = { first: 10, later: 0.4 };
 /** For a worker, which must tell the farm what it uses before it sees a job. */
 const TYPICAL_SCENE = 'view: { center: -0.745+0.113i, zoom: 100 }\niterations: 1000';
-const UNSUITED: NoGpu = { missing: "these frames are beyond the GPU's limits" };
 
-async function timed(
-  jobs: readonly Job[],
-  on: Gpu | NoGpu,
-  { run }: Contest,
-): Promise<{ seconds: number; outcomes: Answer[] }> {
+async function secondsFor(jobs: readonly Job[], on: { run(job: Job): unknown }): Promise<number> {
   const started = process.hrtime.bigint();
-  const outcomes = await Promise.all(jobs.map((job) => run(job, on)));
-  return { seconds: Number(process.hrtime.bigint() - started) / 1e9, outcomes };
+  await Promise.all(jobs.map((job) => on.run(job)));
+  return Number(process.hrtime.bigint() - started) / 1e9;
 }
 
-async function timingOf(subject: Subject, contest: Contest): Promise<Timing | NoGpu> {
-  const onCpu: Runner = {
-    threads: contest.threads,
-    run: async <K extends Kind>(job: Job<K>): Promise<JobResult<K>> =>
-      (await contest.run(job as Job, NO_GPU)).result,
-  };
-  let timing: Timing | NoGpu = UNSUITED;
-  for (const [round, jobs] of (await roundsOf(subject, onCpu)).entries()) {
-    const { seconds: gpu, outcomes } = await timed(jobs, contest.gpu, contest);
-    const lost = outcomes.find((outcome) => outcome.lost)?.lost;
-    if (lost) return lost;
-    if (!outcomes.every(({ backends }) => backends.includes('gpu'))) return UNSUITED;
-    const { seconds: cpu } = await timed(jobs, NO_GPU, contest);
-    timing = { cpu, gpu };
-    if (Math.max(cpu, gpu) > ENOUGH_SECONDS[round === 0 ? 'first' : 'later']) break;
+async function timingOf(subject: Subject, { device, cpu }: Contest): Promise<Timing | NoGpu> {
+  let timing: Timing | undefined;
+  try {
+    for (const jobs of await roundsOf(subject, cpu)) {
+      const enough = ENOUGH_SECONDS[timing ? 'later' : 'first'];
+      timing = { gpu: await secondsFor(jobs, device), cpu: await secondsFor(jobs, cpu) };
+      if (Math.max(timing.cpu, timing.gpu) > enough) break;
+    }
+    return timing!;
+  } catch (error) {
+    if (!(error instanceof GpuError)) throw error;
+    return { missing: `the GPU failed (${error.message})` };
   }
-  return timing;
 }
 
 const milliseconds = (seconds: number): string => `${Math.ceil(1000 * seconds)} ms`;
 
-/** The GPU if it is the quicker, and otherwise why it is not to be used. */
-export async function quickerOf(
+/** Why the GPU is not to be used; undefined if it is the quicker. */
+export async function losesTrial(
   contest: Contest,
   work: Workload = select(parseScene(TYPICAL_SCENE), {}),
   remember: Remember = (_, time) => time(),
-): Promise<Gpu | NoGpu> {
-  const { adapter } = contest.gpu;
-  for (const subject of subjectsIn(work)) {
-    const timing = await remember([adapter, timingCauses(subject)], () =>
-      timingOf(subject, contest),
-    );
-    if (timing === UNSUITED) continue;
-    if ('missing' in timing) return timing;
-    const [cpu, gpu] = [milliseconds(timing.cpu), milliseconds(timing.gpu)];
-    const trial = `a trial took ${gpu} on ${adapter.name}, and ${cpu} on the CPU`;
-    if (timing.cpu <= timing.gpu) return { missing: trial };
-    contest.note(`using the GPU: ${trial}`);
-    return contest.gpu;
-  }
-  return UNSUITED;
+): Promise<NoGpu | undefined> {
+  const { adapter } = contest.device;
+  const [subject] = subjectsIn(work, contest.device);
+  if (!subject) return { missing: "these frames are beyond the GPU's limits" };
+  const timing = await remember([adapter, timingCauses(subject)], () => timingOf(subject, contest));
+  if ('missing' in timing) return timing;
+  const [cpu, gpu] = [milliseconds(timing.cpu), milliseconds(timing.gpu)];
+  const trial = `a trial took ${gpu} on ${adapter.name}, and ${cpu} on the CPU`;
+  if (timing.cpu <= timing.gpu) return { missing: trial };
+  contest.note(`using the GPU: ${trial}`);
+  return undefined;
 }

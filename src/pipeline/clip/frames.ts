@@ -1,4 +1,5 @@
 /** A sequence of frames: planned a span at a time, rendered a few at once, and given in order. */
+import { GpuError } from '../../kernel/backends/gpu/device.js';
 import type { Rendered } from '../../output/sink.js';
 import type { Frame, Size } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
@@ -89,6 +90,34 @@ function framesAhead({ threads }: Runner, { width, height }: Size, batch: number
   return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
 }
 
+/** An order whose progress counts only until `signal` aborts. */
+const until = (signal: AbortSignal, order: Order): Order => ({
+  ...order,
+  advance(share, detail) {
+    if (!signal.aborted) order.advance(share, detail);
+  },
+});
+
+/** The `wanted` frames by index. Each plan is dropped as its frame starts. */
+async function* renderSpan(
+  { frames }: Span,
+  plans: Map<number, FramePlan>,
+  wanted: ReadonlyMap<number, string | undefined>,
+  order: Order,
+  saverOf: (index: number) => Saver | undefined,
+): AsyncGenerator<[number, Rendered]> {
+  const { size } = frames[0]!;
+  const batch = [...plans.values()].some(({ reuse }) => reuse) ? framesInBatch(size) : 1;
+  function start([index, key]: [number, string | undefined]): Promise<Rendered> {
+    const plan = plans.get(index);
+    plans.delete(index);
+    return renderFrame(frames[index]!, plan, key, { ...order, saver: saverOf(index) });
+  }
+  const ahead = (): number => framesAhead(order.runner, size, batch);
+  for await (const [[index], rendered] of inOrder([...wanted], ahead, start, batch))
+    yield [index, rendered];
+}
+
 /** The sequence's frames, in order. Only with a `store` is any work saved or found. */
 export async function* renderFrames(
   sequence: Sequence,
@@ -108,7 +137,6 @@ export async function* numberedFrames(
   saving: Saving | undefined,
 ): AsyncGenerator<[number, Rendered]> {
   const { count, needs } = sequence;
-  const { size } = sequence.frame(0);
   let done = 0;
   const order: Order = {
     runner,
@@ -135,24 +163,32 @@ export async function* numberedFrames(
     const looking = { ...order, saver: saverFor() };
     const enough = await withEnoughIterations(listed.frames, looking);
     const span = { ...listed, frames: await withFits(enough, looking) };
-    const plans = planFrames(span.frames, mayReuse, gpuPerturbs);
+    const plan = (): Map<number, FramePlan> =>
+      planFrames(span.frames, mayReuse, gpuPerturbs, runner.device);
+    let plans = plan();
     const wanted = saving
       ? await claimFrames(sequence, span, plans, saving, listener)
       : new Map(span.frames.map((_, index) => [index, undefined]));
     if (wanted.size < span.frames.length) order.advance(span.frames.length - wanted.size);
     const first = (sequence.first ?? 0) + span.first;
-    const batch = [...plans.values()].some(({ reuse }) => reuse) ? framesInBatch(size) : 1;
-    const frames = inOrder(
-      wanted,
-      () => framesAhead(runner, size, batch),
-      ([index, key]) => {
-        const plan = plans.get(index);
-        plans.delete(index);
-        const saver = saverFor(saving?.videos?.interimOf(first + index));
-        return renderFrame(span.frames[index]!, plan, key, { ...order, saver });
-      },
-      batch,
-    );
-    for await (const [[index], rendered] of frames) yield [first + index, rendered];
+    const saverOf = (index: number): Saver | undefined =>
+      saverFor(saving?.videos?.interimOf(first + index));
+    // What lay on a device is lost with it, so the frames that are not out yet start again.
+    for (const end = done + wanted.size; wanted.size > 0; done = end - wanted.size) {
+      const attempt = new AbortController();
+      try {
+        const frames = renderSpan(span, plans, wanted, until(attempt.signal, order), saverOf);
+        for await (const [index, rendered] of frames) {
+          wanted.delete(index);
+          yield [first + index, rendered];
+        }
+      } catch (error) {
+        if (!(error instanceof GpuError) || !runner.abandonDevice) throw error;
+        runner.abandonDevice(error);
+        attempt.abort();
+        plans = plan();
+        for (const [index, { reuse }] of plans) if (!wanted.has(index)) reuse?.skip();
+      }
+    }
   }
 }

@@ -4,6 +4,7 @@ import type { Rendered } from '../../output/sink.js';
 import { flowOf } from '../../render/motion-blur.js';
 import { strongestOf } from '../../timeline/frame-at.js';
 import type { Frame } from '../../timeline/frame.js';
+import type { Effects } from '../jobs/job.js';
 import { colorsIn, discardRows, planesFor, sharedRows, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
 import type { FramePlan } from './plan.js';
@@ -13,8 +14,8 @@ import { rendererOf } from './renderers.js';
 export interface FramePart {
   readonly weight: number;
   render(order: Order): Promise<Rows>;
-  /** The same with a glow, if one job can do both. */
-  readonly renderGlowing?: (order: Order, glow: number) => Promise<Rows>;
+  /** The same with effects, if one job can do both. */
+  readonly renderFinished?: (order: Order, effects: Effects) => Promise<Rows>;
 }
 
 /**
@@ -29,9 +30,9 @@ export async function composite(
   const needs = colorsIn(order.needs);
   const flow = shutter && flowOf(shutter, size);
   const strongest = strongestOf(parts.map((value) => ({ weight: value.weight, value })));
-  const isAlone = parts.length === 1 && !flow;
-  if (needs.length === 0 || (isAlone && !glow)) return strongest.render(order);
-  if (isAlone && glow && strongest.renderGlowing) return strongest.renderGlowing(order, glow);
+  const isAlone = parts.length === 1;
+  if (needs.length === 0 || (isAlone && !flow && !glow)) return strongest.render(order);
+  if (isAlone && strongest.renderFinished) return strongest.renderFinished(order, { flow, glow });
   const advance = (share: number, detail?: string): void =>
     order.advance(share / parts.length, detail);
   const form = planesFor(needs) === WITH_ALPHA ? 'lightAndAlpha' : 'light';
@@ -68,7 +69,7 @@ export async function renderFrame(
     render: (asked: Order) =>
       plan?.reuse?.render(asked) ??
       rendererOf(value).render(value, frame, asked, plan?.references[index]),
-    renderGlowing: plan?.reuse?.render,
+    renderFinished: plan?.reuse?.render,
   }));
   const render = (): Promise<Rows> => composite(frame, parts, order);
   const { numbers: data, ...colors } = await (order.saver && key

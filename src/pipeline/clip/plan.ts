@@ -1,10 +1,11 @@
 /** Looks over a span of frames before any work on them, for what they can share. */
-import { Heap } from '../../kernel/backends/heap.js';
+import { SharedHeap, type Heap } from '../../kernel/backends/heap.js';
 import type { Frame } from '../../timeline/frame.js';
 import { isEscape } from '../../timeline/kinds.js';
 import { referencePlanner, type GpuRule, type SharedReference } from '../escape/references.js';
+import type { Effects } from '../jobs/job.js';
 import type { Rows } from '../jobs/rows.js';
-import type { Order } from '../jobs/runner.js';
+import type { Device, Order } from '../jobs/runner.js';
 import type { ZoomFrame } from '../zoom/bands.js';
 import { reuseKey, stretchesIn } from '../zoom/reuse.js';
 
@@ -13,7 +14,7 @@ export interface FramePlan {
   readonly references: readonly (SharedReference | undefined)[];
   /** For a frame that is built from its stretch's strip. */
   readonly reuse?: {
-    readonly render: (order: Order, glow?: number) => Promise<Rows>;
+    readonly render: (order: Order, effects?: Effects) => Promise<Rows>;
     causes(): unknown;
     /** Says that the frame is not expected to be rendered. */
     skip(): void;
@@ -30,6 +31,7 @@ export function planFrames(
   frames: readonly Frame[],
   mayReuse: boolean,
   gpuPerturbs: GpuRule,
+  device?: Device,
 ): Map<number, FramePlan> {
   const plans = new Map<number, FramePlan>();
   const referenceFor = referencePlanner(gpuPerturbs);
@@ -45,15 +47,14 @@ export function planFrames(
     const joins = [first > 0, first + zoomFrames.length < frames.length] as const;
     const found = stretchesIn(
       { zoomFrames, frame, joins },
-      gpuPerturbs,
-      () => (heap ??= new Heap()),
+      { gpuPerturbs, device, heap: () => (heap ??= new SharedHeap()) },
     );
     for (const { stretch, from, to } of found) {
       for (let n = 0; n < to - from; n++) {
         plans.set(first + from + n, {
           references: [],
           reuse: {
-            render: (order, glow) => stretch.render(n, order, glow),
+            render: (order, effects) => stretch.render(n, order, effects),
             causes: () => stretch.causes(n),
             skip: () => stretch.skip(n),
           },

@@ -29,7 +29,7 @@ export interface Pace {
 }
 
 /** Cuts `gaps` into about `jobs` ranges of equal length. */
-function* rangesOf(gaps: readonly SampleRange[], jobs: number): Generator<SampleRange> {
+export function* rangesOf(gaps: readonly SampleRange[], jobs: number): Generator<SampleRange> {
   const samples = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
   for (const { from, to } of gaps) {
     const cuts = Math.min(to - from, Math.ceil(jobs * ((to - from) / samples)));
@@ -44,12 +44,12 @@ const uncolored = (picture: DensityPicture): object => ({ ...picture, color: nul
 export class Exposure {
   /** The samples of the finished picture. */
   readonly wanted: number;
-  private readonly hits: RunningHistogram;
+  readonly hits: RunningHistogram;
 
   private constructor(
-    private readonly picture: DensityPicture,
-    private readonly size: Size,
-    private readonly map: SamplingMap,
+    readonly picture: DensityPicture,
+    readonly size: Size,
+    readonly map: SamplingMap,
     saver: Saver | undefined,
   ) {
     const { sampling } = picture;
@@ -99,7 +99,7 @@ export class Exposure {
     async function plot(range: SampleRange): Promise<void> {
       if (hits.overlaps(range)) return;
       const { histogram } = await runner.run({ kind: 'plot', picture, size, map, range });
-      if (!hits.overlaps(range)) hits.add(range, histogram);
+      if (!hits.overlaps(range)) hits.add([range], histogram);
       if (hits.samples < wanted) hits.checkpoint();
     }
     while (hits.samples < wanted) {

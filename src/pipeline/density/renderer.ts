@@ -1,8 +1,10 @@
+import type { SampleRange } from '../../render/density/sampling-map.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import type { Renderer, Shows } from '../jobs/renderer.js';
 import type { Rows } from '../jobs/rows.js';
-import type { Order } from '../jobs/runner.js';
+import { deviceFor, type Order } from '../jobs/runner.js';
 import { Exposure, JOB_STEPS } from './exposure.js';
+import { exposeOnDevice } from './on-device.js';
 
 const STEPS_PER_ENTRY = 500;
 
@@ -16,14 +18,17 @@ async function render(picture: DensityPicture, { size }: Frame, order: Order): P
     saver?.report(found / wanted, `${compact.format(found)} of ${compact.format(wanted)} samples`);
     order.advance(found / wanted);
   }
+  const tell = ({ from, to }: SampleRange): void =>
+    order.advance((to - from) / wanted, `${compact.format(to)}/${compact.format(wanted)} samples`);
+  const device = deviceFor(runner, picture, size);
+  if (device && found < wanted) return exposeOnDevice(exposure, device, order, tell);
   const ranges = exposure.gather(runner, {
     jobSteps: JOB_STEPS * (runner.grain ?? 1),
     stepsPerEntry: STEPS_PER_ENTRY,
     together: Math.min(pieces, runner.threads),
     ahead: () => 2 * runner.threads,
   });
-  for await (const { from, to } of ranges)
-    order.advance((to - from) / wanted, `${compact.format(to)}/${compact.format(wanted)} samples`);
+  for await (const range of ranges) tell(range);
   return exposure.finish(order);
 }
 

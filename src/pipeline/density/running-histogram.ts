@@ -67,20 +67,24 @@ export class RunningHistogram {
     return this.ranges.some(({ from, to }) => from < range.to && range.from < to);
   }
 
-  add(range: SampleRange, histogram: Float64Array): void {
+  add(ranges: readonly SampleRange[], histogram: Float64Array): void {
     this.sum.add(histogram);
     const worthwhile = Math.min(histogram.byteLength / BYTES_A_SECOND, GAP_SECONDS.longest);
     this.due = Math.max(this.due, worthwhile);
     const merged: SampleRange[] = [];
-    for (const { from, to } of [...this.ranges, range].sort((a, b) => a.from - b.from))
+    for (const { from, to } of [...this.ranges, ...ranges].sort((a, b) => a.from - b.from))
       merged.push({ from: merged.at(-1)?.to === from ? merged.pop()!.from : from, to });
     this.ranges = merged;
+  }
+
+  get isDue(): boolean {
+    return this.saver !== undefined && !this.saving && this.saver.age >= this.due;
   }
 
   /** Saves a copy in the background, if one is due. */
   checkpoint(): void {
     const { saver } = this;
-    if (!saver || this.saving || saver.age < this.due) return;
+    if (!saver || !this.isDue) return;
     this.due = saver.age + Math.min(saver.age, GAP_SECONDS.longest);
     this.saving = this.save(saver, structuredClone(this.sum), false).finally(() => {
       this.saving = undefined;

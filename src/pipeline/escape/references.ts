@@ -96,7 +96,7 @@ export type GpuRule = (picture: EscapePicture, size: Size) => boolean;
 
 export async function gpuRuleOf(runner: Runner, work: Workload): Promise<GpuRule> {
   if (!(await runner.usesGpu?.(work))) return () => false;
-  return (await import('../../render/deep/gpu-sampler.js')).gpuPerturbs;
+  return (await import('../../render/gpu/reach.js')).gpuPerturbs;
 }
 
 /** A function to be given the pictures of a clip in order, before any is rendered. */

@@ -3,8 +3,15 @@ import { rowsToSample, tilesGivenBy } from '../../render/escape/mirror.js';
 import { evenRows, tilesOf, type Tile } from '../../render/tile.js';
 import type { EscapePicture, Frame } from '../../timeline/frame.js';
 import type { SharedReference } from './references.js';
-import { blankFrame, discardRows, paste, sharedRows, type Rows } from '../jobs/rows.js';
-import type { Order } from '../jobs/runner.js';
+import {
+  blankFrame,
+  discardRows,
+  liesOnDevice,
+  paste,
+  sharedRows,
+  type Rows,
+} from '../jobs/rows.js';
+import { deviceFor, type Order } from '../jobs/runner.js';
 
 /** A stop loses the tiles in hand, so they are cut to come back within about this long. */
 const TILE_SECONDS = 15;
@@ -51,7 +58,9 @@ export async function renderTiles(
   order: Order,
 ): Promise<Rows> {
   const { runner, needs, saver } = order;
-  const whole = blankFrame(size, needs, sharedRows(size, needs));
+  const device = deviceFor(runner, picture, size);
+  const kept = device?.rows(size, needs) ?? {};
+  const whole = blankFrame(size, needs, liesOnDevice(kept) ? kept : sharedRows(size, needs));
   const height = rowsToSample(picture, size);
   const done = new Uint8Array(height);
   function place(tile: Tile, rows: Rows): void {
@@ -80,22 +89,26 @@ export async function renderTiles(
 
   const reference = await shared?.get(order);
   const rowSteps = size.width * picture.dynamics.iterations * (Number(antialias) || 2) ** 2;
-  let tallest = saver ? Math.max(LEAST_ROWS.first, Math.floor(UNTRIED_STEPS / rowSteps)) : Infinity;
+  const untried = Math.floor((UNTRIED_STEPS * (device?.grain ?? 1)) / rowSteps);
+  let tallest = saver ? Math.max(LEAST_ROWS.first, untried) : Infinity;
   const tiles = missingTiles(
-    tilesOf({ ...size, height }, order.pieces, runner.grain),
+    tilesOf({ ...size, height }, device ? 1 : order.pieces, (device ?? runner).grain),
     done,
     () => tallest,
   );
   async function render(tile: Tile): Promise<void> {
     const started = performance.now();
     const job = { picture, size, reference, antialias, tile, needs };
-    const rows = await runner.run({ kind: 'tile', ...job });
+    const given = { ...size, height: tile.rows * tilesGivenBy(picture, size, tile).length };
+    const into = liesOnDevice(kept) && { into: device!.rows(given, needs) };
+    const rows = await runner.run({ kind: 'tile', ...job, ...into });
     const fitting = Math.floor((1000 * TILE_SECONDS * tile.rows) / (performance.now() - started));
     tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, fitting));
     place(tile, rows);
     order.advance(tile.rows / height);
     const isWhole = tile.rows === height;
-    if (saver?.slow && !isWhole) await saver.putPiece(key, rows, { part: [tile.top, tile.rows] });
+    if (saver?.slow && !isWhole && !into)
+      await saver.putPiece(key, rows, { part: [tile.top, tile.rows] });
     discardRows(rows);
   }
   await eachAtOnce(tiles, () => 2 * Math.max(1, runner.threads), render);

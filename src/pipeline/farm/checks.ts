@@ -13,7 +13,7 @@ import {
 import { measureOf } from '../../kernel/measures/table.js';
 import { pivotedStepOf } from '../../render/deep/pivot.js';
 import type { Reference } from '../../render/deep/reference.js';
-import { WORD_BITS } from '../../render/density/digital-net.js';
+import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import { histogramLength } from '../../render/density/histogram.js';
 import { volumeAt, type SamplingMap } from '../../render/density/sampling-map.js';
 import { windowsOf } from '../../render/density/symmetry.js';

@@ -1,6 +1,6 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
 import { LONGEST_PERIOD } from '../../formula/hybrid.js';
-import { WORD_BITS } from '../../render/density/digital-net.js';
+import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import { FORM_NAMES, FORMS } from '../jobs/rows.js';

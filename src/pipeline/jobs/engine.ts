@@ -2,11 +2,12 @@
 import { developer } from '../../color/density/develop.js';
 import { painter } from '../../color/paint.js';
 import { copyInto } from '../../kernel/backends/arena.js';
+import type { HeapAccess } from '../../kernel/backends/heap.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { iterateExactly, type StepListener } from '../../render/deep/exact-orbit.js';
 import { referenceFrom } from '../../render/deep/reference.js';
 import { deepSampler, loadReference } from '../../render/deep/sampler.js';
-import { cpuPlotter, plotRange, type Plotter } from '../../render/density/plotter.js';
+import { plotRange } from '../../render/density/plotter.js';
 import { survey } from '../../render/density/survey.js';
 import { takeCensus } from '../../render/escape/census.js';
 import { withCycles } from '../../render/escape/cycles.js';
@@ -23,52 +24,51 @@ import { cellSampler } from '../../render/strip/slopes.js';
 import { bandPainter, paintBand } from '../../render/strip/texture.js';
 import { pixelCenters, tilesOf } from '../../render/tile.js';
 import { needsPerturbation, shorterSide } from '../../timeline/depth.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { resample } from '../zoom/resample.js';
 import { encoded, encodedFrame, finish } from './finish.js';
 import type { EscapeWork, Job, JobResult, Kind } from './job.js';
-import { blankRows, colorsIn, paste } from './rows.js';
+import { blankFrame, colorsIn, paste } from './rows.js';
 
-/** What a thread renders with. Orbits may be a GPU's work; all else is the processor's. */
+/** What jobs run on. Only orbits are followed in one way on a CPU, and in another on a GPU. */
 export interface Engine {
   readonly processor: Processor;
   /** A CPU's is in floats where those resolve the picture, unless it must be `exact`. */
   sampler(subject: EscapeWork, exact?: 'exact'): Sampler;
-  /** Whether the sampler is a GPU's. */
-  readonly isGpu?: boolean;
-  plotter(picture: DensityPicture, size: Size): Plotter;
+  plot(job: Job<'plot'>): Promise<Float64Array>;
+  onHeap(heap: HeapAccess): Engine;
   /** Tells of a long job's progress. */
   readonly onSteps: StepListener;
+}
+
+function orbitSampler(processor: Processor, job: EscapeWork, exact?: 'exact'): Sampler {
+  const { picture, size, reference } = job;
+  const tolerance = TOLERANCE[exact ?? 'color'];
+  if (reference && needsPerturbation(picture, size))
+    return deepSampler(processor, picture, size, reference, tolerance);
+  const precision = exact ? 'double' : orbitPrecision(picture, size);
+  return cpuSampler(processor, picture, size, precision, tolerance);
 }
 
 export function cpuEngine(processor: Processor, onSteps: StepListener = () => undefined): Engine {
   return {
     processor,
     onSteps,
-    sampler({ picture, size, reference }, exact) {
-      const tolerance = TOLERANCE[exact ?? 'color'];
-      if (reference && needsPerturbation(picture, size))
-        return deepSampler(processor, picture, size, reference, tolerance);
-      const precision = exact ? 'double' : orbitPrecision(picture, size);
-      return cpuSampler(processor, picture, size, precision, tolerance);
-    },
-    plotter: (picture, size) => cpuPlotter(processor, picture, size),
+    sampler: (job, exact) => withCycles(processor, job, orbitSampler(processor, job, exact)),
+    plot: (job) => plotRange(processor, job, job.range),
+    onHeap: (heap) => cpuEngine(processor.onHeap(heap)),
   };
 }
 
-const samplerFor = (engine: Engine, job: EscapeWork, exact?: 'exact'): Sampler =>
-  withCycles(engine.processor, job, engine.sampler(job, exact));
-
 function canvasOf(engine: Engine, job: EscapeWork): Omit<Canvas, 'painter'> {
-  return { processor: engine.processor, size: job.size, sample: samplerFor(engine, job) };
+  return { processor: engine.processor, size: job.size, sample: engine.sampler(job) };
 }
 
 function bandCanvasOf(engine: Engine, job: EscapeWork, shape: BandShape): Omit<Canvas, 'painter'> {
-  // A GPU's counts are too coarse to take differences of.
-  if (engine.isGpu) return canvasOf(engine, job);
   const { processor } = engine;
+  // A GPU's counts are too coarse to take differences of.
+  if (processor.isDevice) return canvasOf(engine, job);
   const sample = cellSampler(processor, job.picture, shape, (picture) =>
-    samplerFor(engine, { ...job, picture }),
+    engine.sampler({ ...job, picture }),
   );
   return { processor, size: job.size, sample };
 }
@@ -81,12 +81,12 @@ const HANDLERS: {
     const { processor } = engine;
     const tiles = tilesGivenBy(picture, size, tile);
     const pixels = tile.rows * size.width;
-    const rows = blankRows(tiles.length * pixels, needs);
+    const rows = blankFrame({ ...size, height: tiles.length * tile.rows }, needs, job.into);
     for (const [n, part] of needs.includes('numbers') ? tiles.entries() : []) {
       const centers = pixelCenters(processor, size, { ...part, columns: size.width });
       const numbers = await escapeNumbers(
         processor,
-        samplerFor(engine, job, 'exact'),
+        engine.sampler(job, 'exact'),
         centers,
         picture,
       );
@@ -133,17 +133,10 @@ const HANDLERS: {
 
   async texture(engine, { painting, heap, ...job }) {
     const { shape } = painting;
-    const onHeap = engine.processor.onHeap(heap);
-    const paint = bandPainter(onHeap, painting);
-    // A GPU's sampler has its own arena, from which the cells must be copied.
-    const room = engine.isGpu && onHeap.arena.floats(cellsLength(shape, shape.block));
-    await sampleBand(
-      bandCanvasOf(room ? engine : cpuEngine(onHeap), job, shape),
-      job.picture,
-      shape,
-      { first: 0, count: shape.sectors },
-      (block, cells) => paint(block, room ? copyInto(room, cells) : cells),
-    );
+    const onHeap = engine.onHeap(heap);
+    const all = { first: 0, count: shape.sectors };
+    const paint = bandPainter(onHeap.processor, painting);
+    await sampleBand(bandCanvasOf(onHeap, job, shape), job.picture, shape, all, paint);
     return {};
   },
 
@@ -153,14 +146,17 @@ const HANDLERS: {
 
   survey: ({ processor }, { picture, size }) => survey(processor, picture, size),
 
-  async plot(engine, { picture, size, map, range }) {
-    return { histogram: await plotRange(engine.plotter(picture, size), picture, map, range) };
-  },
+  plot: async (engine, job) => ({ histogram: await engine.plot(job) }),
 
-  develop({ processor }, job) {
+  async develop({ processor }, job) {
     const { picture, size, density } = job;
-    const develop = developer(processor, density, size, picture);
-    return encodedFrame(processor, job, ({ top, rows }) => develop(top, rows), tilesOf(size, 1));
+    const develop = await developer(processor, density, size, picture);
+    return encodedFrame(
+      processor,
+      job,
+      ({ top, rows }) => develop(top, rows),
+      tilesOf(size, 1)[0]!.rows,
+    );
   },
 };
 

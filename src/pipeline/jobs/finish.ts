@@ -15,7 +15,7 @@ import { smear } from '../../render/motion-blur.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { cutRows, type Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
-import type { GlowingFrame, Job, WholeFrame } from './job.js';
+import type { FinishedFrame, Job, WholeFrame } from './job.js';
 import { blankFrame, colorsIn, paste, planesFor, type Needs, type Rows } from './rows.js';
 
 /** The image's colors, in the arena. */
@@ -25,15 +25,19 @@ export function encoded(processor: Processor, image: Image, place: Placement, ne
   );
 }
 
-/** Encodes a frame tile by tile, so that each is still in the cache. */
+/** A frame cut so that each tile is still in the cache for its next stage. */
+export const cachedTiles = (processor: Processor, { height }: Size, rows = SQUARE): Tile[] =>
+  cutRows(height, processor.atOnce(rows, height));
+
+/** Encodes a frame tile by tile. */
 export async function encodedFrame(
   processor: Processor,
   { size, needs, into }: WholeFrame,
   imageOf: (tile: Tile) => Image,
-  tiles = cutRows(size.height, SQUARE),
+  tileRows?: number,
 ): Promise<Rows> {
   const whole = blankFrame(size, colorsIn(needs), into);
-  for (const tile of tiles) {
+  for (const tile of cachedTiles(processor, size, tileRows)) {
     await processor.arena.scope(() => {
       const place = { columns: size.width, top: tile.top };
       paste(whole, tile.top * size.width, encoded(processor, imageOf(tile), place, needs));
@@ -46,13 +50,14 @@ export async function encodedFrame(
 export const within = (image: Image, { width }: Size, { top, rows }: Tile): Image =>
   partOf(image, top * width, rows * width);
 
-/** Encodes a frame whose whole image is in the arena, with its glow. */
+/** Encodes a frame whose whole image is in the arena, with its effects. The image must have begun black. */
 export function encodedImage(
   processor: Processor,
-  frame: GlowingFrame,
-  image: Image,
+  frame: FinishedFrame,
+  sharp: Image,
 ): Promise<Rows> {
-  const { size, glow } = frame;
+  const { size, flow, glow } = frame;
+  const image = flow ? smear(processor, sharp, size, flow) : sharp;
   const glowing = glow ? glower(processor, { ...image, ...size }, glow) : (part: Image) => part;
   return encodedFrame(processor, frame, (tile) => glowing(within(image, size, tile), tile.top));
 }
@@ -79,7 +84,7 @@ export async function finish(processor: Processor, job: Job<'finish'>): Promise<
     );
 
   const sharp = blackImage(arena, size.width * size.height, planes);
-  for (const tile of cutRows(size.height, SQUARE))
+  for (const tile of cachedTiles(processor, size))
     await arena.scope(() => fade(within(sharp, size, tile), tile));
-  return encodedImage(processor, job, flow ? smear(processor, sharp, size, flow) : sharp);
+  return encodedImage(processor, job, sharp);
 }

@@ -1,4 +1,5 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
+import { isRemote } from '../../kernel/backends/arena.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
 import type { ExactOrbit, ReferenceRequest } from '../../render/deep/exact-orbit.js';
 import type { Reference } from '../../render/deep/reference.js';
@@ -12,7 +13,7 @@ import type { Sight } from '../../render/strip/resample.js';
 import type { Painting } from '../../render/strip/texture.js';
 import type { Tile } from '../../render/tile.js';
 import type { DensityPicture, EscapePicture, Size, Weighted } from '../../timeline/frame.js';
-import type { Needs, Rows } from './rows.js';
+import { liesOnDevice, type Needs, type Rows } from './rows.js';
 
 export interface EscapeWork {
   readonly picture: EscapePicture;
@@ -26,6 +27,10 @@ interface DensityWork {
   readonly size: Size;
 }
 
+export interface PlotWork extends DensityWork {
+  readonly map: SamplingMap;
+}
+
 /** A job that gives all of a frame. The forms that `into` has room for go there. */
 export interface WholeFrame {
   readonly into?: Rows;
@@ -33,15 +38,18 @@ export interface WholeFrame {
   readonly needs: Needs;
 }
 
-/** One that may end with a glow, which takes all of its light at once. */
-export interface GlowingFrame extends WholeFrame {
-  readonly glow?: number;
+/** What takes all of a frame's light at once: a smear along the camera's motion, and a glow. */
+export interface Effects {
+  readonly flow?: Flow | undefined;
+  readonly glow?: number | undefined;
 }
+
+export type FinishedFrame = WholeFrame & Effects;
 
 /** The kinds of work, each with what it takes and gives. */
 interface Work {
   /** Some rows of an escape picture, followed by their reflection if it has one. */
-  tile: [EscapeWork & { antialias: number | 'auto'; tile: Tile; needs: Needs }, Rows];
+  tile: [EscapeWork & { antialias: number | 'auto'; tile: Tile; needs: Needs; into?: Rows }, Rows];
   /** The counts of some points that are spread over an escape picture. */
   census: [EscapeWork & { points: Int32Array; shift?: Shift }, Census];
   /**
@@ -58,16 +66,13 @@ interface Work {
   /** Both at once, for a whole band whose cells are not kept. They then never leave the cache. */
   texture: [EscapeWork & { painting: Painting; heap: HeapAccess }, object];
   /** Some whole frames of one size, from the mipmap. */
-  resample: [{ frames: readonly (GlowingFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
-  /** A whole frame from the light of its pictures: their cross-fade, smeared along the camera's motion. */
-  finish: [
-    GlowingFrame & { pictures: readonly Weighted<Float32Array>[]; flow: Flow | undefined },
-    Rows,
-  ];
+  resample: [{ frames: readonly (FinishedFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
+  /** A whole frame from the light of its pictures: their cross-fade, with its effects. */
+  finish: [FinishedFrame & { pictures: readonly Weighted<Float32Array>[] }, Rows];
   /** Where a density picture should draw its samples. */
   survey: [DensityWork, SamplingMap];
   /** The hits of a range of those samples. */
-  plot: [DensityWork & { map: SamplingMap; range: SampleRange }, { histogram: Float64Array }];
+  plot: [PlotWork & { range: SampleRange }, { histogram: Float64Array }];
   /** A whole frame's density, as colors. */
   develop: [DensityWork & WholeFrame & { density: Float64Array }, Rows];
 }
@@ -77,6 +82,16 @@ export type Kind = keyof Work;
 export type Job<K extends Kind = Kind> = { [P in K]: { readonly kind: P } & Work[P][0] }[K];
 export type JobResult<K extends Kind = Kind> = Work[K][1];
 
-/** Only these can run on a GPU. The others run on the CPU, whichever back end is chosen. */
-export const followsOrbits = (job: Job): job is Job<'tile' | 'band' | 'texture' | 'plot'> =>
+export type OrbitJob = Job<'tile' | 'band' | 'texture' | 'plot'>;
+
+/** A GPU may take these, and those that go on with their work there. */
+export const followsOrbits = (job: Job): job is OrbitJob =>
   ['tile', 'band', 'texture', 'plot'].includes(job.kind);
+
+/** Whether some of what it reads or writes lies on a device, so that nothing else can run it. */
+export function isOnDevice(job: Job): boolean {
+  if ('heap' in job) return job.heap === 'device';
+  if (job.kind === 'finish') return job.pictures.some(({ value }) => isRemote(value));
+  if (job.kind === 'band') return job.into !== undefined && isRemote(job.into);
+  return job.kind === 'tile' && job.into !== undefined && liesOnDevice(job.into);
+}

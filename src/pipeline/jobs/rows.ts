@@ -1,6 +1,6 @@
 /** Pixels and numbers on their way from jobs to a whole frame. */
 import { CHANNELS, WITH_ALPHA } from '../../color/image.js';
-import { copyInto, discard } from '../../kernel/backends/arena.js';
+import { copyInto, discard, isRemote } from '../../kernel/backends/arena.js';
 import type { Size } from '../../timeline/frame.js';
 
 /** Rows of a frame, in the forms that were needed. */
@@ -51,8 +51,14 @@ export function blankRows(pixels: number, needs: Needs): Rows {
   );
 }
 
+/** The forms that only another job reads. */
+export const LIGHT_FORMS = ['light', 'lightAndAlpha'] as const;
+
+export const liesOnDevice = (rows: Rows): boolean =>
+  LIGHT_FORMS.some((form) => rows[form] && isRemote(rows[form]));
+
 /** The forms that no caller keeps, so that their memory can be shared with the threads and used again. */
-const SHARED_FORMS = ['light', 'lightAndAlpha', 'yuv420'] as const;
+const SHARED_FORMS = [...LIGHT_FORMS, 'yuv420'] as const;
 
 /** Shared memory is freed only by a garbage collection, which its size does not hasten. */
 const spares: SharedArrayBuffer[] = [];
@@ -100,7 +106,7 @@ export function paste(whole: Rows, firstPixel: number, rows: Rows, part = 0, par
 /** Frees the rows at once. Nothing may use them afterward. */
 export function discardRows(rows: Rows): void {
   for (const array of FORM_NAMES.flatMap((form) => rows[form] ?? [])) {
-    if (array.buffer instanceof SharedArrayBuffer) spares.push(array.buffer);
+    if (array.buffer instanceof SharedArrayBuffer && !isRemote(array)) spares.push(array.buffer);
     else discard(array);
   }
   idle.refresh();

@@ -1,9 +1,11 @@
-import type { NoGpu } from '../../kernel/backends/gpu/device.js';
+import type { GpuError, NoGpu } from '../../kernel/backends/gpu/device.js';
+import type { Heap } from '../../kernel/backends/heap.js';
+import type { SampleRange } from '../../render/density/sampling-map.js';
 import type { Reference } from '../../render/deep/reference.js';
 import type { ReferenceRequest } from '../../render/deep/exact-orbit.js';
-import type { Frame } from '../../timeline/frame.js';
-import type { Job, JobResult, Kind } from './job.js';
-import type { Needs } from './rows.js';
+import type { Frame, Picture, Size } from '../../timeline/frame.js';
+import type { Job, JobResult, Kind, PlotWork, WholeFrame } from './job.js';
+import type { Needs, Rows } from './rows.js';
 import type { Saver } from '../saved/saver.js';
 
 /** A reference that has been computed, or is being. */
@@ -29,6 +31,26 @@ export type Remember = (
   time: () => Promise<Timing | NoGpu>,
 ) => Promise<Timing | NoGpu>;
 
+export interface DeviceHistogram {
+  plot(range: SampleRange): Promise<void>;
+  /** Gives the hits so far, and starts again from none. */
+  drain(): Promise<Float64Array>;
+  /** A count of 1 stands for `share` hits per sample. */
+  develop(share: number, frame: Omit<WholeFrame, 'size'>): Promise<Rows>;
+  free(): void;
+}
+
+/** A GPU on which work can stay from job to job. If it throws a `GpuError`, that work is lost. */
+export interface Device {
+  readonly heap: Heap;
+  /** Its jobs should be this many times the usual size. */
+  readonly grain: number;
+  takes(picture: Picture, size: Size): boolean;
+  /** Room there for those of the needed forms that are light. */
+  rows(size: Size, needs: Needs): Rows;
+  histogram(work: PlotWork): DeviceHistogram;
+}
+
 /** Whatever runs jobs. */
 export interface Runner {
   /** How many it runs at once. More wait their turn, in order. */
@@ -39,8 +61,16 @@ export interface Runner {
   readonly remote?: boolean;
   /** Whether it gives orbits to a GPU. The first call decides, if need be by a trial on `work`. */
   usesGpu?(work?: Workload, remember?: Remember): Promise<boolean>;
+  /** That GPU, if it is this process's own. */
+  readonly device?: Device | undefined;
+  /** Goes on with the CPU alone; or throws, if the user asked for a GPU. */
+  abandonDevice?(error: GpuError): void;
   run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
 }
+
+/** The runner's device, if it takes the picture. */
+export const deviceFor = ({ device }: Runner, picture: Picture, size: Size): Device | undefined =>
+  device?.takes(picture, size) ? device : undefined;
 
 /** How one picture is to be rendered. */
 export interface Order {

@@ -1,18 +1,9 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import type { Gpu, NoGpu } from '../../kernel/backends/gpu/device.js';
-import type { GpuProcess } from '../../kernel/backends/gpu/gpu-process.js';
-import { portTo, type GpuPort } from '../../kernel/backends/gpu/port.js';
-import { NO_GPU, seekGpu, type BackendChoice } from '../backends/choice.js';
-import {
-  followsOrbits,
-  type EscapeWork,
-  type Job,
-  type JobResult,
-  type Kind,
-} from '../jobs/job.js';
-import type { Answer } from '../backends/open-backend.js';
-import type { Remember, Runner, Workload } from '../jobs/runner.js';
+import { seekGpu, type BackendChoice } from '../backends/choice.js';
+import { Dispatcher } from '../backends/dispatcher.js';
+import type { Outcome } from '../backends/open-backend.js';
+import type { EscapeWork, Job } from '../jobs/job.js';
 import { threadsRunning } from './threads.js';
 
 export interface WorkerData {
@@ -28,27 +19,17 @@ export interface Task {
   readonly referenceId: number | undefined;
   /** Where to report the steps done, for a job that has them. */
   readonly progress: MessagePort | undefined;
-  readonly gpu: GpuPort | NoGpu | undefined;
 }
 
-/** Runs jobs on worker threads. */
-export class ThreadPool implements Runner {
-  /** Those that have done any of the work. */
-  readonly backends = new Set<string>();
-  private readonly pool: Piscina<Task, Answer>;
-  private readonly search: Promise<GpuProcess | undefined>;
+/** Runs jobs on worker threads, but for those that a GPU takes. */
+export class ThreadPool extends Dispatcher {
+  private readonly pool: Piscina<Task, Outcome>;
   private readonly stop = new Int32Array(new SharedArrayBuffer(4));
   private readonly referenceIds = new WeakMap<Float64Array, number>();
   private references = 0;
-  private choice: Promise<Gpu | NoGpu | undefined> | undefined;
-  private lost = false;
 
-  constructor(
-    readonly threads: number,
-    private readonly backend: BackendChoice,
-    private readonly note: (message: string) => void,
-  ) {
-    this.search = seekGpu(backend);
+  constructor(threads: number, backend: BackendChoice, note: (message: string) => void) {
+    super(threads, backend, note, seekGpu(backend));
     this.pool = new Piscina({
       ...threadsRunning('#worker', { backend, stop: this.stop } satisfies WorkerData),
       minThreads: threads,
@@ -59,51 +40,13 @@ export class ThreadPool implements Runner {
     this.pool.on('error', () => undefined);
   }
 
-  async usesGpu(work?: Workload, remember?: Remember): Promise<boolean> {
-    const found = await this.chosen(work, remember);
-    return !!found && 'adapter' in found && (found.adapter.hardware || this.backend === 'gpu');
-  }
-
-  async run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>> {
-    const mayBeOnGpu = this.backend === 'gpu' || followsOrbits(job as Job);
-    const found = mayBeOnGpu ? await this.chosen() : undefined;
-    // That the GPU failed has been told already.
-    const wasLost = this.lost;
-    const outcome = await this.send(job as Job, wasLost ? NO_GPU : found, onSteps);
-    this.lost ||= outcome.lost !== undefined;
-    for (const backend of outcome.backends) this.backends.add(backend);
-    if (!wasLost) outcome.notes.forEach(this.note);
-    return outcome.result;
-  }
-
-  /** One choice serves all jobs, since a change of back end could show as a seam or a flicker. */
-  private chosen(work?: Workload, remember?: Remember): Promise<Gpu | NoGpu | undefined> {
-    return (this.choice ??= this.search.then(async (host) => {
-      const gpu = await host?.found;
-      if (this.backend !== 'auto' || !gpu || 'missing' in gpu || !gpu.adapter.hardware) return gpu;
-      const { quickerOf } = await import('../backends/trial.js');
-      const { threads, note } = this;
-      const run = this.send.bind(this);
-      const quicker = await quickerOf({ gpu, threads, note, run }, work, remember);
-      if ('missing' in quicker) await host?.close();
-      return quicker;
-    }));
-  }
-
-  private async send(
-    job: Job,
-    found: Gpu | NoGpu | undefined,
-    onSteps?: (steps: number) => void,
-  ): Promise<Answer> {
+  protected async onCpu(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
     // A job that was waiting for the search would start new threads.
     if (this.stop[0] !== 0) throw new Error('the threads have been stopped');
-    const gpu = found && 'run' in found ? portTo(found) : found;
     const channel = onSteps && new MessageChannel();
     channel?.port1.on('message', onSteps!).unref();
-    const transferList = [gpu && 'port' in gpu ? gpu.port : undefined, channel?.port2].filter(
-      (port) => port !== undefined,
-    );
-    const task = { job, referenceId: this.idOf(job), gpu, progress: channel?.port2 };
+    const transferList = channel ? [channel.port2] : [];
+    const task = { job, referenceId: this.idOf(job), progress: channel?.port2 };
     return this.pool.run(task, { transferList }).finally(() => channel?.port1.close());
   }
 

@@ -1,38 +1,32 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { NO_GPU, type BackendChoice } from '../backends/choice.js';
-import type { Job, JobResult, Kind } from '../jobs/job.js';
-import { openBackend } from '../backends/open-backend.js';
-import type { Runner } from '../jobs/runner.js';
+import type { Gpu, NoGpu } from '../../kernel/backends/gpu/device.js';
+import { alreadyFound, NO_GPU, type BackendChoice } from '../backends/choice.js';
+import { Dispatcher } from '../backends/dispatcher.js';
+import { openBackend, type Outcome } from '../backends/open-backend.js';
+import type { Job } from '../jobs/job.js';
 
-/** Runs jobs on the CPU with no other thread. Nothing can stop one, so they must all be short. */
-export class ThisThread implements Runner {
-  readonly threads = 1;
-  /** Those that have done any of the work. */
-  readonly backends = new Set<string>();
+/** Runs jobs with no other thread. Nothing can stop one, so they must all be short. */
+export class ThisThread extends Dispatcher {
   private opened: ReturnType<typeof openBackend> | undefined;
   private last: Promise<unknown> = Promise.resolve();
   private closed = false;
 
+  /** `found` is what the search for a GPU found, if there was one. */
   constructor(
-    private readonly backend: BackendChoice,
-    private readonly note: (message: string) => void,
-  ) {}
-
-  usesGpu(): Promise<boolean> {
-    return Promise.resolve(false);
+    private readonly choice: BackendChoice,
+    note: (message: string) => void,
+    found: Gpu | NoGpu | undefined = choice === 'auto' ? NO_GPU : undefined,
+  ) {
+    super(1, choice, note, Promise.resolve(found && alreadyFound(found)));
   }
 
   /** Jobs share one arena, so each waits for the one before. */
-  run<K extends Kind>(job: Job<K>): Promise<JobResult<K>> {
+  protected onCpu(job: Job): Promise<Outcome> {
     const running = this.last.then(async () => {
       // Lets Ctrl-C be heard.
       await nextTurn();
       if (this.closed) throw new Error('the render has been stopped');
-      const run = await (this.opened ??= openBackend(this.backend));
-      const { result, backends, notes } = await run(job as Job, NO_GPU);
-      for (const backend of backends) this.backends.add(backend);
-      notes.forEach(this.note);
-      return result;
+      return (await (this.opened ??= openBackend(this.choice)))(job);
     });
     this.last = running.catch(() => undefined);
     return running;

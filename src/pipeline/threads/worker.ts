@@ -1,8 +1,7 @@
 /** The entry point of each worker thread. */
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
-import { gpuBehind } from '../../kernel/backends/gpu/port.js';
 import type { EscapeWork, Job } from '../jobs/job.js';
-import { openBackend, type Answer } from '../backends/open-backend.js';
+import { openBackend } from '../backends/open-backend.js';
 import type { Task, WorkerData } from './pool.js';
 
 const REPORT_MILLISECONDS = 100;
@@ -16,8 +15,7 @@ function onSteps(steps: number): void {
 }
 
 const { backend, stop } = workerData as WorkerData;
-let lost: Answer['lost'];
-const opened = openBackend(backend, { onSteps, stop, onLost: (why) => (lost = why) });
+const opened = openBackend(backend, { onSteps, stop });
 
 let latest: { id: number; reference: EscapeWork['reference'] } | undefined;
 
@@ -29,12 +27,9 @@ function recognized({ job, referenceId: id }: Task): Job {
 }
 
 export default async function work(task: Task): Promise<unknown> {
-  const [job, { gpu }] = [recognized(task), task];
+  const job = recognized(task);
   progress = task.progress;
-  const run = await opened;
-  const outcome = await (gpu && 'port' in gpu
-    ? run(job, gpuBehind(gpu)).finally(() => gpu.port.close())
-    : run(job, gpu));
+  const outcome = await (await opened)(job);
   const buffers = [outcome.result]
     .flat()
     .flatMap((result): unknown[] => Object.values(result))
@@ -43,6 +38,6 @@ export default async function work(task: Task): Promise<unknown> {
     .filter((buffer) => buffer instanceof ArrayBuffer);
   return move({
     [transferableSymbol]: buffers,
-    [valueSymbol]: { ...outcome, lost } satisfies Answer,
+    [valueSymbol]: outcome,
   });
 }

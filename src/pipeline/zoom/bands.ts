@@ -34,6 +34,7 @@ export class Bands {
     private readonly anchor: ZoomFrame,
     private readonly size: Size,
     private readonly gpuPerturbs: GpuRule,
+    private readonly heap: Heap,
   ) {
     this.gpuReference = anchor.reference ?? new SharedReference(requestOf(anchor.picture, size));
   }
@@ -70,23 +71,26 @@ export class Bands {
         // Cells that another machine sampled come in memory of their own.
         return result.cells.buffer instanceof SharedArrayBuffer ? { cells: into } : result;
       };
-      const saved = order.saver?.setUp([this.nameOf(band), arc], compute, { spare: true });
+      const saver = this.heap.isDevice ? undefined : order.saver;
+      const saved = saver?.setUp([this.nameOf(band), arc], compute, { spare: true });
       const result = await (saved ?? compute());
       if (result.cells !== into) copyInto(into, result.cells);
     };
     await Promise.all(this.arcsOf(band).map(sampleArc));
   }
 
-  /** Whether a band is so quick that its cells are worth neither saving nor sending. */
+  /** Whether a band is so quick that its cells are worth neither saving nor sending. On a device, all are. */
   isQuick(band: BandPlan, { runner }: Order): boolean {
+    if (this.heap.isDevice) return true;
     return !runner.remote && !this.requestFor(band).reference && this.arcsOf(band).length === 1;
   }
 
   /** Samples and paints a quick band. */
-  async paint(band: BandPlan, painting: Painting, heap: Heap, { runner }: Order): Promise<void> {
-    const job = { picture: this.requestFor(band).picture, size: this.size, painting };
+  async paint(band: BandPlan, painting: Painting, order: Order): Promise<void> {
+    const { picture, reference } = this.requestFor(band);
+    const job = { picture, size: this.size, painting, reference: await reference?.get(order) };
     const bytes = PAINT_SCRATCH + bandScratch(job.picture, painting.shape);
-    await heap.lend(bytes, (access) => runner.run({ kind: 'texture', ...job, heap: access }));
+    await this.heap.lend(bytes, (heap) => order.runner.run({ kind: 'texture', ...job, heap }));
   }
 
   /** Says that no later frame needs the band. */

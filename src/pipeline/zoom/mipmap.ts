@@ -146,8 +146,8 @@ export class Mipmap {
     while (passing.length > 0 && isFull()) before.push(passing.shift()!.done);
     this.turn = Promise.all(before).then(() => undefined);
     const done = this.turn.then(() => {
-      if (isQuick) return bands.paint(band, painting, heap, order);
-      return heap.lend(bytes, async ({ scratch }) => {
+      if (isQuick) return bands.paint(band, painting, order);
+      return heap.borrow(bytes, async (scratch) => {
         await bands.sample(band, heap.floats(scratch), order);
         await this.paintFrom([scratch], [painting], order);
       });

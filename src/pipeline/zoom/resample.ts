@@ -1,12 +1,12 @@
 /** Consecutive frames of a zoom, fetched together. */
-import { copyImage, staleImage, type Image } from '../../color/image.js';
+import { blackImage, copyImage, type Image } from '../../color/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { heightInPlane, resampler, resamplerBytes } from '../../render/strip/resample.js';
-import { cutRows, type Tile } from '../../render/tile.js';
+import type { Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
-import { encoded, encodedImage, within } from '../jobs/finish.js';
-import type { GlowingFrame, Job, WholeFrame } from '../jobs/job.js';
+import { cachedTiles, encoded, encodedImage, within } from '../jobs/finish.js';
+import type { FinishedFrame, Job, WholeFrame } from '../jobs/job.js';
 import { blankFrame, paste, planesFor, type Rows } from '../jobs/rows.js';
 
 type Frames = Job<'resample'>['frames'];
@@ -45,10 +45,10 @@ function encodedAtOnce(processor: Processor, { size, needs, into }: WholeFrame):
   };
 }
 
-/** A glow needs the whole image. It waits in the thread's own arena, since the heap serves them all. */
-function gathered(processor: Processor, frame: GlowingFrame): Target {
+/** Effects need the whole image. It waits in the thread's own arena, since the heap serves them all. */
+function gathered(processor: Processor, frame: FinishedFrame): Target {
   const { size } = frame;
-  const whole = staleImage(processor.arena, size.width * size.height, planesFor(frame.needs));
+  const whole = blackImage(processor.arena, size.width * size.height, planesFor(frame.needs));
   return {
     take: (tile, image) => void copyImage(within(whole, size, tile), image),
     rows: () => processor.arena.scope(() => encodedImage(processor, frame, whole)),
@@ -62,11 +62,11 @@ function gathered(processor: Processor, frame: GlowingFrame): Target {
 export async function resample(own: Processor, { frames, heap }: Job<'resample'>): Promise<Rows[]> {
   const processor = own.onHeap(heap);
   const targets = frames.map((frame) =>
-    frame.glow ? gathered(own, frame) : encodedAtOnce(processor, frame),
+    frame.flow || frame.glow ? gathered(own, frame) : encodedAtOnce(processor, frame),
   );
   const tiles = frames.flatMap(({ size, sight }, n) => {
     const imageOf = resampler(processor, size, sight);
-    return cutRows(size.height, SQUARE).map((tile) => ({
+    return cachedTiles(processor, size).map((tile) => ({
       height: heightInPlane(sight, size, tile, frames[0]!.sight),
       fetch: () => targets[n]!.take(tile, imageOf(tile)),
     }));

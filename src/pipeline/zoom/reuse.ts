@@ -7,6 +7,7 @@ import { orbitPrecision } from '../../render/escape/precision.js';
 import { footprintOf, halfDiagonal, stripOf, type Footprint } from '../../render/strip/geometry.js';
 import type { EscapeColor, EscapePicture, Frame, Size } from '../../timeline/frame.js';
 import type { GpuRule } from '../escape/references.js';
+import type { Device } from '../jobs/runner.js';
 import { Bands, type ZoomFrame } from './bands.js';
 import { Looks } from './looks.js';
 import { Stretch } from './stretch.js';
@@ -154,11 +155,34 @@ function mostDemanding(color: EscapeColor, pictures: readonly EscapePicture[]): 
   };
 }
 
+/** Where a strip may lie. */
+interface Homes {
+  readonly gpuPerturbs: GpuRule;
+  readonly device: Device | undefined;
+  readonly heap: () => Heap;
+}
+
+/** A device's strip leaves room for the bands that come next, and for the jobs' scratch space. */
+const DEVICE_SHARE = 0.5;
+/** A band's finest cells are up to this many times smaller than its frames' pixels. */
+const FINEST_CELLS = 4;
+const DEVICE_BLOCK_CELLS = 2 ** 18;
+
+function fitsOn(
+  device: Device,
+  plan: StripPlan,
+  pictures: readonly EscapePicture[],
+  { width, height }: Size,
+): boolean {
+  const finest = { width: FINEST_CELLS * width, height: FINEST_CELLS * height };
+  const fits = plan.peakBytes <= DEVICE_SHARE * device.heap.capacity;
+  return fits && pictures.every((picture) => device.takes(picture, finest));
+}
+
 /** The stretches within a run, each with its range of the frames. */
 export function* stretchesIn(
   { zoomFrames, frame, joins }: Run,
-  gpuPerturbs: GpuRule,
-  heap: () => Heap,
+  { gpuPerturbs, device, heap }: Homes,
 ): Generator<{ stretch: Stretch; from: number; to: number }> {
   const { size, antialias } = frame;
   const samples = size.width * size.height * (antialias === 'auto' ? AUTO_SAMPLES : antialias ** 2);
@@ -185,10 +209,19 @@ export function* stretchesIn(
     if (cost * LEAST_GAIN >= (to - from) * samples) continue;
 
     const color = mostDemanding(anchor.color, pictures);
-    const bands = new Bands(plan, { picture: { ...anchor, color }, reference }, size, gpuPerturbs);
+    const isOnDevice = device && fitsOn(device, plan, pictures, size);
+    if (isOnDevice) plan.blockCells = device.grain * DEVICE_BLOCK_CELLS;
+    const home = isOnDevice ? device.heap : heap();
+    const bands = new Bands(
+      plan,
+      { picture: { ...anchor, color }, reference },
+      size,
+      gpuPerturbs,
+      home,
+    );
     const caveat = reduced
       ? `zooming with fewer samples than antialias: ${antialias} asks for, since they would not fit in memory at this size. --exact takes them all`
       : undefined;
-    yield { stretch: new Stretch(plan, bands, size, heap(), caveat), from, to };
+    yield { stretch: new Stretch(plan, bands, size, home, caveat), from, to };
   }
 }

@@ -3,6 +3,7 @@ import { WITH_ALPHA } from '../../color/image.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import type { Sight } from '../../render/strip/resample.js';
 import type { Size } from '../../timeline/frame.js';
+import type { Effects } from '../jobs/job.js';
 import { planesFor, sharedRows, type Needs, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
@@ -19,7 +20,7 @@ const ignore = (): void => undefined;
 interface Asked {
   readonly frame: number;
   readonly order: Order;
-  readonly glow: number | undefined;
+  readonly effects: Effects | undefined;
 }
 
 export class Stretch {
@@ -61,7 +62,7 @@ export class Stretch {
   }
 
   /** Frames are asked for in order. Those that are asked for at once are fetched together, if they are alike. */
-  async render(frame: number, order: Order, glow?: number): Promise<Rows> {
+  async render(frame: number, order: Order, effects?: Effects): Promise<Rows> {
     if (this.caveat) order.note(this.caveat);
     const kind = [this.plan.looks.coats[frame], ...order.needs].join();
     if (this.open?.kind !== kind || this.open.asked.length === framesInBatch(this.size)) {
@@ -69,7 +70,7 @@ export class Stretch {
       this.open = { kind, asked, rows: this.renderBatch(asked) };
     }
     const { asked, rows } = this.open;
-    const place = asked.push({ frame, order, glow }) - 1;
+    const place = asked.push({ frame, order, effects }) - 1;
     const mine = (await rows)[place]!;
     order.advance(1);
     return mine;
@@ -82,14 +83,14 @@ export class Stretch {
       if (this.open?.asked === asked) this.open = undefined;
       if (mipmap.needsNewCoat(asked[0]!.frame) && this.heap.used > CROWDED_BYTES) await earlier;
       const painted = new Set<Promise<void>>();
-      const frames = asked.map(({ frame, order, glow }, n) => {
+      const frames = asked.map(({ frame, order, effects }, n) => {
         mipmap.moveTo(frame, this.framesAfter(frame), order, n === 0 ? earlier : finished);
         for (const texture of this.plan.texturesOf(frame))
           painted.add(mipmap.holdingOf(texture).filled);
         return {
           size: this.size,
           needs: order.needs,
-          glow,
+          ...effects,
           sight: this.sightOf(frame, order.needs),
         };
       });

@@ -68,6 +68,8 @@ export class StripPlan {
   readonly cost = { sampled: 0, painted: 0 };
   /** The most of the heap that one frame holds. */
   peakBytes = 0;
+  /** The cells in a block, if not as many as suit a CPU. */
+  blockCells: number | undefined;
   /** By tier, then by index. */
   private readonly bands: Map<number, BandPlan>[] = [];
   /** By frame. */
@@ -108,7 +110,9 @@ export class StripPlan {
   shapeOf(band: BandPlan): BandShape {
     const sectors = this.strip.columns / band.height;
     const side = (this.supersampling * band.height) / 2 ** band.cellLevel;
-    const block = Math.floor(Math.min(BLOCK_CELLS, jobCells(band)) / side ** 2);
+    const block = Math.floor(
+      (this.blockCells ?? Math.min(BLOCK_CELLS, jobCells(band))) / side ** 2,
+    );
     const { shaded, counted, planes } = this.looks;
     return { sectors, side, block: Math.max(1, Math.min(sectors, block)), shaded, counted, planes };
   }

@@ -77,7 +77,7 @@ export function deepPlaneOf(
 }
 
 /** What the measures make of each BLA's steps. They depend on the colors, so a reference does not hold them. */
-function summarize(
+export function summarize(
   processor: Processor,
   { shape, plane }: ReturnType<typeof deepPlaneOf>,
 ): Float64Array {

@@ -6,9 +6,7 @@
  * generators then put exactly one point in each cell of depth n. So the points are stratified at
  * every scale, and do not move when cells are split or given more of them: grain holds still.
  */
-
-/** A coordinate is two words of this many bits, high then low. */
-export const WORD_BITS = 26;
+import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 
 /** A point's words, axis by axis. */
 export type NetPoint = readonly number[];

@@ -46,15 +46,27 @@ export class HistogramSum {
   }
 }
 
-/** Gives each pixel and its mirror image their sum. Mirroring swaps a flame's green and blue. */
+/** The plane that each becomes in a mirror, which swaps a flame's green and blue. */
+export function counterpartsIn(mode: DensityPicture['mode']): number[] {
+  const { planes, tinted } = MODES[mode];
+  return (tinted ? [0, 1, 3, 2] : [0, 1, 2]).slice(0, planes);
+}
+
+/** The density of a count of 1, once mirror images are summed, if it stands for `share` hits per sample. */
+export function densityScale(picture: DensityPicture, size: Size, share: number): number {
+  const pixel = toNumber(pixelSize(picture.view, size));
+  return (symmetryOf(picture) === 'none' ? share : share / 2) / (pixel * pixel);
+}
+
+/** Gives each pixel and its mirror image their sum. */
 function fold(
   sums: Float64Array,
   picture: DensityPicture,
   { width, height }: Size,
   rows: boolean,
 ): void {
-  const { planes, tinted } = MODES[picture.mode];
-  const counterpart = tinted ? [0, 1, 3, 2] : [0, 1, 2];
+  const counterpart = counterpartsIn(picture.mode);
+  const planes = counterpart.length;
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const here = planes * (y * width + x);
@@ -67,10 +79,7 @@ function fold(
   }
 }
 
-/**
- * Turns a histogram, in place, into the numbers of a `.npy` file. A count of 1 in it stands for
- * `share` hits per sample.
- */
+/** Turns a histogram, in place, into the numbers of a `.npy` file. */
 export function toDensity(
   sums: Float64Array,
   picture: DensityPicture,
@@ -79,8 +88,7 @@ export function toDensity(
 ): void {
   const symmetry = symmetryOf(picture);
   if (symmetry === 'rows' || symmetry === 'columns') fold(sums, picture, size, symmetry === 'rows');
-  const pixel = toNumber(pixelSize(picture.view, size));
-  const scale = (symmetry === 'none' ? share : share / 2) / (pixel * pixel);
+  const scale = densityScale(picture, size, share);
   const { planes, tinted } = MODES[picture.mode];
   const stride = tinted ? planes : 1;
   for (let n = 0; n < sums.length; n += stride) {

@@ -6,12 +6,13 @@
  * that draw the most. A small view is found by aiming first at a wide region around it, then at
  * ever narrower ones. The pilot's hits are thrown away, so the map costs time but adds no bias.
  */
+import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { toNumber } from '../../numeric/wide.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { BATCH_SAMPLES } from './batch.js';
-import { DigitalNet, WORD_BITS, type NetPoint } from './digital-net.js';
+import { DigitalNet, type NetPoint } from './digital-net.js';
 import { draw, mapOf, volumeAt, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';

@@ -1,5 +1,6 @@
+import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import type { Rectangle } from '../../timeline/frame.js';
-import { DigitalNet, hash, WORD_BITS, type NetPoint } from './digital-net.js';
+import { DigitalNet, hash, type NetPoint } from './digital-net.js';
 
 /** The importance map: cells of a digital net, each with its sampling density, as plain arrays. */
 export interface SamplingMap {
@@ -70,14 +71,38 @@ export function* draw(
   for (let count = cursor.fill(into); count > 0; count = cursor.fill(into)) yield count;
 }
 
+/** The same samples as the tables from which a GPU draws them. See `RUN` for their layout. */
+export function runsOf(
+  map: SamplingMap,
+  seed: number,
+  range: SampleRange,
+): { runs: Int32Array; weights: number[]; generators: Int32Array; samples: number } {
+  const cursor = new Cursor(map, [], seed, range);
+  const [runs, weights]: [number[], number[]] = [[], []];
+  let samples = 0;
+  for (let length = cursor.nextRun(); length > 0; length = cursor.nextRun()) {
+    const { cell, next } = cursor;
+    const low = next % LONGEST_RUN;
+    runs.push(samples, low, 2 * map.axes * map.depths[cell]!);
+    for (let axis = 0; axis < map.axes; axis++) runs.push(cursor.wordsOf(next - low, axis)[0]);
+    weights.push(map.weights[cell]!);
+    samples += length;
+    cursor.next += length;
+  }
+  return { runs: Int32Array.from(runs), weights, generators: cursor.generators, samples };
+}
+
+/** Runs end at multiples of this, so that their arithmetic stays in 32 bits. */
+const LONGEST_RUN = 2 ** 24;
+
 class Cursor {
-  private readonly generators: Int32Array;
+  readonly generators: Int32Array;
   private readonly shifts: Int32Array;
   private readonly lows: Float64Array;
   private readonly spans: Float64Array;
-  private cell = -1;
+  cell = -1;
   /** The numbers, within the cell, of its next sample and of the one past its last. */
-  private next = 0;
+  next = 0;
   private end = 0;
 
   constructor(
@@ -97,10 +122,10 @@ class Cursor {
   fill(into: Drawn): number {
     const { map } = this;
     let filled = 0;
-    while (filled < into.weights.length && (this.next < this.end || this.enterNextCell())) {
-      // Runs end at multiples of 2^24, so that their arithmetic stays in 32 bits.
-      const low = this.next - Math.floor(this.next / 2 ** 24) * 2 ** 24;
-      const run = Math.min(this.end - this.next, into.weights.length - filled, 2 ** 24 - low) | 0;
+    while (filled < into.weights.length) {
+      const run = Math.min(this.nextRun(), into.weights.length - filled) | 0;
+      if (run === 0) break;
+      const low = this.next % LONGEST_RUN;
       for (let axis = 0; axis < map.axes; axis++)
         this.fillAxis(into.coordinates[axis]!, axis, filled, low | 0, run);
       const weight = map.weights[this.cell]!;
@@ -112,6 +137,33 @@ class Cursor {
       this.next += run;
     }
     return filled;
+  }
+
+  /** Moves on to a cell that has samples left, and gives how many of them make a run; 0 at the end. */
+  nextRun(): number {
+    if (this.next >= this.end && !this.enterNextCell()) return 0;
+    return Math.min(this.end - this.next, LONGEST_RUN - (this.next % LONGEST_RUN));
+  }
+
+  /** Sample j takes the generators that the Gray code of j names. */
+  wordsOf(sample: number, axis: number): [high: number, low: number] {
+    const { map, generators } = this;
+    const stride = 2 * map.axes;
+    const [own, first] = [stride * this.cell + 2 * axis, this.firstGenerator(axis)];
+    let highWord = map.points[own]! ^ this.shifts[first]!;
+    let lowWord = map.points[own + 1]! ^ this.shifts[first + 1]!;
+    for (let rest = sample, at = first; rest > 0; at += stride) {
+      const half = Math.floor(rest / 2);
+      const taken = -((rest ^ half) & 1);
+      highWord ^= generators[at]! & taken;
+      lowWord ^= generators[at + 1]! & taken;
+      rest = half;
+    }
+    return [highWord, lowWord];
+  }
+
+  private firstGenerator(axis: number): number {
+    return 2 * (this.map.axes * this.map.depths[this.cell]! + axis);
   }
 
   private enterNextCell(): boolean {
@@ -131,7 +183,7 @@ class Cursor {
     return false;
   }
 
-  /** Sample j takes the generators that the Gray code of j names, so each differs from the last by one. */
+  /** In a Gray code, each sample differs from the last by one generator. */
   private fillAxis(
     values: Float64Array,
     axis: number,
@@ -139,21 +191,9 @@ class Cursor {
     low: number,
     run: number,
   ): void {
-    const { map, generators } = this;
-    const stride = 2 * map.axes;
-    const [own, first] = [
-      stride * this.cell + 2 * axis,
-      stride * map.depths[this.cell]! + 2 * axis,
-    ];
-    let highWord = map.points[own]! ^ this.shifts[first]!;
-    let lowWord = map.points[own + 1]! ^ this.shifts[first + 1]!;
-    for (let rest = this.next, at = first; rest > 0; at += stride) {
-      const half = Math.floor(rest / 2);
-      const taken = -((rest ^ half) & 1);
-      highWord ^= generators[at]! & taken;
-      lowWord ^= generators[at + 1]! & taken;
-      rest = half;
-    }
+    const { generators } = this;
+    const [stride, first] = [2 * this.map.axes, this.firstGenerator(axis)];
+    let [highWord, lowWord] = this.wordsOf(this.next, axis);
     const [origin, span] = [this.lows[axis]!, this.spans[axis]! * UNIT];
     for (let n = 0; n < run; n++) {
       values[start + n] = origin + span * (highWord + lowWord * UNIT);

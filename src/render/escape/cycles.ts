@@ -1,4 +1,4 @@
-/** Adds the measures of the inside to a sampler's fields. Cycles are always sought on the CPU. */
+/** Adds the measures of the inside to a sampler's fields. */
 import type { Processor } from '../../kernel/backends/processor.js';
 import { deepCyclesKernel } from '../../kernel/loops/cycles/deep.js';
 import { cyclesKernel } from '../../kernel/loops/cycles/plain.js';
@@ -17,13 +17,13 @@ function cycleFinder(
   reference: Reference | undefined,
 ): (samples: Samples) => number {
   const { arena } = processor;
-  const isDeep = reference && needsPerturbation(picture, size);
+  const isDeep = reference && (processor.isDevice || needsPerturbation(picture, size));
   if (isDeep && !picture.dynamics.julia) {
     const { shape, plane } = deepPlaneOf(arena, picture, size, reference);
     return processor.lazily(deepCyclesKernel, shape, { ...plane, summaries: plane.settings });
   }
   const { shape, plane } = planeOf(arena, picture, size, TOLERANCE.color);
-  // Doubles cannot tell a deep Julia set's points apart. Its inside has the critical orbit's cycle.
+  // Plain numbers cannot tell a deep Julia set's points apart. Its inside has the critical orbit's cycle.
   const { re, im } = picture.dynamics.z0;
   const critical = { originRe: re, originIm: im, acrossRe: 0, acrossIm: 0, upRe: 0, upIm: 0 };
   return processor.lazily(cyclesKernel, shape, { ...plane, ...(isDeep && critical) });

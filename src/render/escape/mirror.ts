@@ -68,7 +68,7 @@ const unfoldKernel: Kernel<typeof UNFOLD, { folds: boolean; channels: number }> 
     const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch }, channels);
     const last = columns.sub(1).spread();
     planesOf(inputs, channels).forEach((plane, channel) =>
-      k.repeat(rows, 1, (row) => {
+      k.across(rows, (row) => {
         const from = sources[channel]!.from(row.mul(stride).add(first));
         const to = plane.from(row.mul(columns));
         k.groups(columns, ({ at, index }) => {

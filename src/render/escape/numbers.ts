@@ -1,8 +1,8 @@
 /** The numbers of `.npy` output. */
 import { countOf, lookShapeOf, type LookShape } from '../../color/look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from '../../color/positions.js';
-import { copyInto, copyOut } from '../../kernel/backends/arena.js';
-import { Processor } from '../../kernel/backends/processor.js';
+import { copyInto } from '../../kernel/backends/arena.js';
+import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import { channelOf } from '../../kernel/measures/field.js';
 import type { EscapePicture } from '../../timeline/frame.js';
@@ -35,5 +35,5 @@ export async function escapeNumbers(
     if (by === countOf(shape)) copyInto(numbers, channelOf(field, 0));
     else processor.load(numbersKernel, shape, fixed)(field);
   });
-  return copyOut(numbers);
+  return arena.read(numbers);
 }

@@ -32,6 +32,9 @@ function isExtreme({ re, im }: Complex): boolean {
   return size !== 0 && !(size >= ORDINARY.least && size <= ORDINARY.most);
 }
 
+export const escapesWithinFloats = ({ bailout }: Dynamics, step: Step): boolean =>
+  Math.max(2, bailout) ** Math.max(2, growthOf(step)) <= LARGEST_ESCAPE;
+
 /** Whether floats have the range for the picture's orbits, whatever its pixels' size. */
 function staysInRange({ dynamics, view, color }: EscapePicture, step: Step): boolean {
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
@@ -41,8 +44,7 @@ function staysInRange({ dynamics, view, color }: EscapePicture, step: Step): boo
     contains(step.shape.formula, (node) => node.kind === 'number' && isExtreme(node));
   // A folded map has whole regions in which derivatives outgrow floats, and slope one way.
   const losesRelief = color.shade > 0 && !isHolomorphic(step.shape.formula);
-  const escape = Math.max(2, dynamics.bailout) ** Math.max(2, growthOf(step));
-  return escape <= LARGEST_ESCAPE && !extreme && !losesRelief;
+  return escapesWithinFloats(dynamics, step) && !extreme && !losesRelief;
 }
 
 /** The count at which an orbit from z0 escapes; 0 if it settles on a cycle; NaN if that takes long to tell. */

@@ -38,6 +38,7 @@ export interface Points {
   readonly u: Float32Array;
   readonly v: Float32Array;
   readonly patches?: Patches;
+  readonly tally?: Field['tally'];
   /** Room for so many more channels in their field, which the sampler leaves stale. */
   readonly spareChannels?: number;
 }

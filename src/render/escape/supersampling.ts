@@ -2,8 +2,10 @@
 import { blackImage, CHANNELS, IMAGE, inFloats, planesOf, type Image } from '../../color/image.js';
 import type { Painter } from '../../color/paint.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { KernelArray } from '../../kernel/language/arrays.js';
+import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Builder, Kernel } from '../../kernel/language/builder.js';
+import { Appender } from '../../kernel/language/bundles.js';
+import { EMPTY_TALLY } from '../../kernel/language/threads.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Size } from '../../timeline/frame.js';
 import { pixelCenters, type Region } from '../tile.js';
@@ -54,6 +56,7 @@ const FIND = {
   pixel: 'f32',
   u: 'f32',
   v: 'f32',
+  found: 'f32',
 } as const;
 
 /** Lists the pixels of a given roughness, in an image that has a margin of one and so many planes. */
@@ -70,25 +73,22 @@ const findKernel: Kernel<typeof FIND, Pick<Painter, 'planes' | 'channels'>> = {
       planes.slice(n * channels, n * channels + CHANNELS),
     );
     if (channels > CHANNELS) groups.push([planes[CHANNELS]!]);
-    const found = k.variable(k.int(0));
-    k.repeat(rows, 1, (row) => {
+    const found = new Appender(k, inputs.found);
+    k.across(rows, (row) => {
       k.groups(columns, ({ at, lane, exists }) => {
         const here = row.add(1).mul(stride).add(at).add(1);
         const roughness = groups
           .map((group) => roughnessAt(k, group, here, stride))
           .reduce((a, b) => a.max(b));
         const chosen = exists.and(roughness.above(above)).and(roughness.atMost(upTo));
-        k.when(chosen.any(), () => {
-          const columnsOfList = [
-            [pixel, here.spread().add(lane)],
-            [u, gridU.load(here)],
-            [v, gridV.load(here)],
-          ] as const;
-          found.set(KernelArray.pack(chosen, found.get(), columnsOfList));
-        });
+        found.append(chosen, () => [
+          [pixel, here.spread().add(lane)],
+          [u, gridU.load(here)],
+          [v, gridV.load(here)],
+        ]);
       });
     });
-    return [found.get()];
+    return [found.length.get()];
   },
 };
 
@@ -135,8 +135,10 @@ async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
   const lists = GRADES.map(({ above, upTo, shifts }) => {
     const most = grid.count;
     const list = { pixel: arena.floats(most), u: arena.floats(most), v: arena.floats(most) };
-    const count = find({ ...image, ...list, ...region, above, upTo, gridU: grid.u, gridV: grid.v });
-    return { ...list, count, shifts };
+    const [found, from] = [arena.floatsOf([EMPTY_TALLY]), { gridU: grid.u, gridV: grid.v }];
+    const count = find({ ...image, ...list, ...region, ...from, above, upTo, found });
+    // A device is not asked for the count, which would mean a wait.
+    return { ...list, shifts, ...(processor.isDevice ? { count: most, tally: found } : { count }) };
   });
   for (const { shifts, ...list } of lists.filter(({ count }) => count > 0)) {
     const weight = 1 / (shifts.length + 1);

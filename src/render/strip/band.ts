@@ -68,10 +68,10 @@ const polarGridKernel: Kernel<typeof GRID> = {
   signature: GRID,
   build(k, { sectors, side, radii, angle, step, u, v }) {
     const width = side.spread();
-    k.repeat(sectors, 1, (sector) => {
+    k.across(sectors, (sector) => {
       // A row's last group overruns into the next row, so the groups go backward.
       const lastGroup = k.variable(k.int(0));
-      k.groups(side, ({ at }) => lastGroup.set(at));
+      k.repeat(side, k.lanes, (at) => lastGroup.set(at));
       k.groups(side, ({ at: forward, lane }) => {
         const at = lastGroup.get().sub(forward);
         const column = sector.spread().mul(width).add(at.spread()).add(lane);
@@ -137,8 +137,8 @@ const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; coun
       return part.kind === 'slope' ? reading.slope(at)[part.axis]! : reading.count(at);
     }
     cellParts(shape.layers, shape).forEach((part, n) =>
-      k.repeat(rows, 1, (row) =>
-        k.repeat(sectors, 1, (sector) => {
+      k.across(rows, (row) =>
+        k.across(sectors, (sector) => {
           const from = sector.mul(rows).add(row).mul(rows);
           const to = inputs.cells.from(
             row.mul(sectors).add(sector).mul(rows).add(inputs.pitch.mul(n)),

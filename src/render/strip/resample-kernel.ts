@@ -107,6 +107,12 @@ function locate(inputs: Resampling, u: Vec, v: Vec): Taps {
   return { taps, coarseness: detail.sub(level).min(1).max(0) };
 }
 
+function locateShifted(inputs: Resampling, shift: Int, column: Vec, row: Int): Taps {
+  const [shiftU, shiftV] = [0, 1].map((part) => inputs.shifts.at(shift.mul(2), part));
+  const [u, v] = [inputs.left.add(shiftU!).add(column), inputs.top.add(shiftV!).sub(row.spread())];
+  return locate(inputs, u, v);
+}
+
 /** Where each pair of texels lies that the taps read. */
 function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: Rows][] {
   const length = k.int(BLOCK_ALIGNMENT / TEXEL_BYTES);
@@ -136,57 +142,78 @@ function blend({ taps, coarseness }: Taps, texels: readonly Vec[], kind: TexelKi
   return mix(fine!, coarse!, coarseness);
 }
 
+/** A GPU has a thread for each pixel, and hides the waits by itself. */
+function fetchEach(k: Builder, inputs: Resampling, kind: TexelKind): void {
+  const { full } = TEXELS[kind];
+  k.across(inputs.rows, (row) =>
+    k.groups(inputs.columns, ({ at, index }) => {
+      const sums = full.map(() => k.variable(k.vec(0)));
+      k.repeat(inputs.shiftCount, 1, (shift) => {
+        const found = locateShifted(inputs, shift, index, row);
+        blend(found, gather(k, inputs, found), kind).forEach((light, channel) =>
+          sums[channel]!.set(sums[channel]!.get().add(light)),
+        );
+      });
+      planesOf(inputs, full.length).forEach((plane, channel) =>
+        plane.store(
+          row.mul(inputs.columns).add(at),
+          sums[channel]!.get().mul(inputs.weight.mul(1 / full[channel]!)),
+        ),
+      );
+    }),
+  );
+}
+
 /**
  * Nearly every gather misses the cache. So they are prefetched, and have a short loop to
  * themselves, in which the processor can wait for many at once.
  */
+function fetchInStages(k: Builder, inputs: Resampling, kind: TexelKind): void {
+  const { columns, rows } = inputs;
+  const planes = planesOf(inputs);
+  const [taps, texels] = [new List<Taps>(k, RUN.pitch), new List<Vec[]>(k, RUN.pitch)];
+  // The last square overruns into the next row, so the squares go backward.
+  k.repeat(columns, SQUARE, (done) => {
+    const square = inputs.lastSquare.sub(done);
+    k.repeat(rows, RUN.rows, (firstRow) => {
+      const eachGroup = (body: (item: Int, row: Int, column: Int, lane: Vec) => void): void =>
+        k.repeat(rows.sub(firstRow).min(RUN.rows), 1, (row) =>
+          k.groups(k.int(SQUARE), ({ at, lane }) =>
+            body(row.mul(SQUARE).add(at), firstRow.add(row), square.add(at), lane),
+          ),
+        );
+      k.repeat(inputs.shiftCount, 1, (shift) => {
+        eachGroup((item, row, column, lane) => {
+          const found = locateShifted(inputs, shift, column.spread().add(lane), row);
+          taps.store(item, found);
+          for (const pair of pairsOf(k, found)) inputs.heap.prefetch(...pair);
+        });
+        eachGroup((item) => texels.store(item, gather(k, inputs, taps.load(item))));
+        eachGroup((item, row, column, lane) => {
+          const here = row.mul(columns).add(column);
+          const [adds, exists] = [shift.spread().above(0), lane.less(columns.sub(column).spread())];
+          blend(taps.load(item), texels.load(item), kind).forEach((light, channel) => {
+            const before = adds.keep(planes[channel]!.load(here));
+            planes[channel]!.store(
+              here,
+              before.add(
+                exists.keep(light.mul(inputs.weight.mul(1 / TEXELS[kind].full[channel]!))),
+              ),
+            );
+          });
+        });
+      });
+    });
+  });
+}
+
 export const resampleKernel: Kernel<typeof SIGNATURE, TexelKind> = {
   name: 'resample',
   signature: SIGNATURE,
   precision: inFloats,
   interleave: () => 2,
   build(k, inputs, kind) {
-    const { columns, rows } = inputs;
-    const planes = planesOf(inputs);
-    const [taps, texels] = [new List<Taps>(k, RUN.pitch), new List<Vec[]>(k, RUN.pitch)];
-    // The last square overruns into the next row, so the squares go backward.
-    k.repeat(columns, SQUARE, (done) => {
-      const square = inputs.lastSquare.sub(done);
-      k.repeat(rows, RUN.rows, (firstRow) => {
-        const eachGroup = (body: (item: Int, row: Int, column: Int, lane: Vec) => void): void =>
-          k.repeat(rows.sub(firstRow).min(RUN.rows), 1, (row) =>
-            k.groups(k.int(SQUARE), ({ at, lane }) =>
-              body(row.mul(SQUARE).add(at), firstRow.add(row), square.add(at), lane),
-            ),
-          );
-        k.repeat(inputs.shiftCount, 1, (shift) => {
-          const [shiftU, shiftV] = [0, 1].map((part) => inputs.shifts.at(shift.mul(2), part));
-          eachGroup((item, row, column, lane) => {
-            const u = inputs.left.add(shiftU!).add(column.spread()).add(lane);
-            const found = locate(inputs, u, inputs.top.add(shiftV!).sub(row.spread()));
-            taps.store(item, found);
-            for (const pair of pairsOf(k, found)) inputs.heap.prefetch(...pair);
-          });
-          eachGroup((item) => texels.store(item, gather(k, inputs, taps.load(item))));
-          eachGroup((item, row, column, lane) => {
-            const here = row.mul(columns).add(column);
-            const [adds, exists] = [
-              shift.spread().above(0),
-              lane.less(columns.sub(column).spread()),
-            ];
-            blend(taps.load(item), texels.load(item), kind).forEach((light, channel) => {
-              const before = adds.keep(planes[channel]!.load(here));
-              planes[channel]!.store(
-                here,
-                before.add(
-                  exists.keep(light.mul(inputs.weight.mul(1 / TEXELS[kind].full[channel]!))),
-                ),
-              );
-            });
-          });
-        });
-      });
-    });
+    (k.target.device ? fetchEach : fetchInStages)(k, inputs, kind);
     return undefined;
   },
 };

@@ -80,7 +80,8 @@ function rowsOf(
   return { starts, first: (origin / 2 ** level - first * rows) | 0 };
 }
 
-function fillTable(table: Float32Array, sight: Sight, kind: TexelKind): Float32Array {
+function tableOf(sight: Sight, kind: TexelKind): Float32Array {
+  const table = new Float32Array(tableLength(sight));
   const { origin, finestEntry, levelsPerEntry, lastFineLevel } = scaleOf(sight);
   const levels = sight.levels.map((_, index) => rowsOf(sight, index, origin, kind));
   const parts = new Float32Array(ENTRY);
@@ -137,7 +138,7 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
     finestColumns: strip.columns / 2 ** levels[0]!.level,
   };
   const runs = kindsIn(sight).map((kind) => {
-    const table = fillTable(arena.floats(tableLength(sight)), sight, kind);
+    const table = arena.floatsOf(tableOf(sight, kind));
     return processor.load(resampleKernel, kind, { ...fixed, table });
   });
   return ({ top, rows }) => {

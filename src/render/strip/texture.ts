@@ -1,28 +1,16 @@
-/** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
-import { Colorer, LOOK, lookOf } from '../../color/escape-color.js';
-import { inFloats, planesOf, staleImage } from '../../color/image.js';
-import {
-  channelsOf,
-  followsZoom,
-  lookShapeOf,
-  type Colored,
-  type LayerShape,
-  type LookShape,
-} from '../../color/look-shape.js';
-import { finite, formulaOf, placingInputs } from '../../color/positions.js';
+/** Paints a band's cells into levels of the mipmap. */
+import { lookOf } from '../../color/escape-color.js';
+import { staleImage } from '../../color/image.js';
+import { channelsOf, lookShapeOf, type Colored } from '../../color/look-shape.js';
+import { placingInputs } from '../../color/positions.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
-import { Bundle } from '../../kernel/language/bundles.js';
-import type { Int, Vec } from '../../kernel/language/values.js';
-import { AXES } from '../../kernel/loops/escape/plane.js';
-import { paintsInside } from '../../kernel/measures/coloring.js';
 import { measureOf } from '../../kernel/measures/table.js';
 import type { View } from '../../timeline/frame.js';
 import { axisValues, squareAxesOf } from '../camera.js';
 import { cellsLength, cutArc, planeLength, type Arc } from './band.js';
-import { cellParts, type CellPart } from './cells.js';
 import { innerRadius, type BandShape } from './geometry.js';
-import { rowLength, texelsOf, textureWords } from './texel.js';
+import { rowLength, textureWords } from './texel.js';
+import { textureKernel, wrapKernel } from './texture-kernel.js';
 
 /** All that colors depend on, besides the cells. */
 export interface Look extends Colored, Pick<View, 'rotate' | 'flip'> {
@@ -52,162 +40,11 @@ export interface Painting {
   readonly levels: readonly Level[];
 }
 
-const SIGNATURE = {
-  ...LOOK,
-  formulas: 'f64',
-  cells: 'f32',
-  /** The block's columns of cells, and its columns and rows of texels. */
-  cellColumns: 'int',
-  columns: 'int',
-  rows: 'int',
-  pitch: 'int',
-  box: 'int',
-  /** The rows of cells that are taken, within a texel. */
-  firstRow: 'int',
-  rowStep: 'int',
-  weight: 'real',
-  /** The most that counts as an escape. */
-  limit: 'real',
-  /** For each row of texels, the factor on slopes, then that on each layer's place in its palette. */
-  scales: 'f32',
-  ...AXES,
-  light: 'f32',
-  lightPitch: 'int',
-  texels: 'f32',
-  rowLength: 'int',
-} as const;
-
-/** `boxed` is false for a box of 1. Cells are `sloped` if any of a stretch's looks is shaded. */
-type Shape = LookShape & { boxed: boolean; counted: boolean; sloped: boolean };
-
-type Texturing = Inputs<typeof SIGNATURE>;
-
-/** A function that gives the light of the cells from `at` on, in a row of texels. */
-function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: Int) => Vec[] {
-  const { cells, pitch, scales } = inputs;
-  const [parts, colorer] = [
-    cellParts(shape.layers, { ...shape, shaded: shape.sloped }),
-    new Colorer(k, inputs, shape),
-  ];
-  const formulas = shape.layers.map(({ by }, layer) =>
-    typeof by !== 'string' && followsZoom(by)
-      ? formulaOf(k, inputs.formulas, shape, layer)
-      : undefined,
-  );
-  return (row, at) => {
-    const factor = (n: number): Vec => scales.at(row.mul(1 + shape.layers.length), n);
-    const held = (isWanted: (part: CellPart) => boolean): Vec[] =>
-      parts.flatMap((part, plane) =>
-        isWanted(part) ? cells.load(plane === 0 ? at : pitch.mul(plane).add(at)) : [],
-      );
-
-    function positionOf({ by }: LayerShape, layer: number): Vec {
-      const own = held((part) => 'layer' in part && part.layer === layer);
-      if (!followsZoom(by)) return own[0]!;
-      if (typeof by === 'string') return own[0]!.mul(factor(1 + layer));
-      const inPixels = own.map((value, n) =>
-        followsZoom(by.measures[n]!) ? value.div(factor(0)) : value,
-      );
-      return own[0]!.below(Infinity, finite(formulas[layer]!(inPixels)), Infinity);
-    }
-    const [count] = held(({ kind }) => kind === 'count');
-    const positions = shape.layers.map((layer, n) =>
-      count && !paintsInside(layer.by)
-        ? count.atMost(inputs.limit).select(positionOf(layer, n), Infinity)
-        : positionOf(layer, n),
-    );
-    const [x, y] = held(({ kind }) => kind === 'slope').map((part) => part.mul(factor(0)));
-    const slope =
-      x && y
-        ? [
-            x.mul(inputs.acrossRe).add(y.mul(inputs.acrossIm)),
-            x.mul(inputs.upRe).add(y.mul(inputs.upIm)),
-          ]
-        : [];
-    return colorer.lit(colorer.flat(positions), slope);
-  };
-}
-
-/** The sums of each lane's `box` consecutive values of the planes in `light`. */
-function boxSums(
-  k: Builder,
-  { light, lightPitch, box }: Texturing,
-  texel: Vec,
-  channels: number,
-): Vec[] {
-  const planes = planesOf({ light, pitch: lightPitch }, channels);
-  const sums = new Bundle(
-    k,
-    planes.map(() => k.vec(0)),
-  );
-  k.repeat(box, 4, (done) => {
-    const [first, left] = [texel.mul(box.spread()).add(done.spread()), box.sub(done).spread()];
-    const added = (sum: Vec, channel: number): Vec =>
-      planes[channel]!.gatherQuad(first).reduce(
-        (so, part, n) => so.add(left.above(n).keep(part)),
-        sum,
-      );
-    sums.set(sums.get().map(added));
-  });
-  return sums.get();
-}
-
-/** Stores overrun into the next block, so the blocks go in order. */
-const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
-  name: 'texture',
-  signature: SIGNATURE,
-  precision: inFloats,
-  interleave: () => 2,
-  build(k, inputs, shape) {
-    const { cellColumns, columns, box, firstRow } = inputs;
-    const planes = planesOf({ light: inputs.light, pitch: inputs.lightPitch }, channelsOf(shape));
-    const lightOfCells = cellLight(k, inputs, shape);
-    k.repeat(inputs.rows, 1, (row) => {
-      const first = row.mul(box).add(firstRow).mul(cellColumns);
-      const lines = [row, row.add(inputs.rows)].map((n) =>
-        inputs.texels.from(n.mul(inputs.rowLength)),
-      );
-      const store = (at: Int, light: Vec[]): void =>
-        texelsOf(light).forEach((texel, n) => lines[n]!.store(at, texel));
-      const lightAt = (at: Int): Vec[] => lightOfCells(row, first.add(at));
-      if (!shape.boxed) {
-        k.groups(columns, ({ at }) => store(at, lightAt(at)));
-        return;
-      }
-      k.repeat(box.sub(firstRow), inputs.rowStep, (taken) => {
-        const adds = taken.spread().above(0);
-        k.groups(cellColumns, ({ at }) =>
-          lightAt(taken.mul(cellColumns).add(at)).forEach((light, channel) =>
-            planes[channel]!.store(at, adds.keep(planes[channel]!.load(at)).add(light)),
-          ),
-        );
-      });
-      k.groups(columns, ({ at, index, exists }) => {
-        const sums = boxSums(k, inputs, exists.keep(index), planes.length);
-        store(
-          at,
-          sums.map((sum) => sum.mul(inputs.weight)),
-        );
-      });
-    });
-    return undefined;
-  },
-};
-
 /** Enough scratch space for a `bandPainter`, in bytes. */
 export const PAINT_SCRATCH = 2 ** 23;
 
 /** Takes a band's blocks in order, each with its cells in the heap. */
 export type BandPainter = (block: Arc, cells: Float32Array) => void;
-
-/** Repeats each row's last texel before its first, and its first after its last. */
-function wrap({ buffer, byteOffset, length }: Float32Array, columns: number): void {
-  const words = new Uint32Array(buffer, byteOffset, length);
-  for (let start = 0; start < length; start += rowLength(columns)) {
-    words[start] = words[start + columns]!;
-    words[start + columns + 1] = words[start + 1]!;
-  }
-}
 
 function levelPainter(processor: Processor, shape: BandShape, level: Level): BandPainter {
   const { arena } = processor;
@@ -259,7 +96,9 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
       pitch: planeLength(shape, count),
       texels: texels.subarray(1 + first * rows),
     });
-    if (first + count === shape.sectors) wrap(texels, columns);
+    if (first + count < shape.sectors) return;
+    const length = rowLength(columns);
+    processor.run(wrapKernel, { rows: texels.length / length, columns, rowLength: length, texels });
   };
 }
 

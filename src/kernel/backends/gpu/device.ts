@@ -1,31 +1,53 @@
 /** A GPU as the renderer sees it. All that it is sent is plain data, which can cross processes. */
 
-/** A printed program: JavaScript for gpu.js, or WGSL if it adds to sums. */
-export interface DeviceKernel {
-  readonly source: string;
-  readonly parameters: readonly { readonly name: string; readonly type: 'Float' | 'Array' }[];
-  /** How many numbers each thread gives, up to 4. A printed kernel's last marks completion: see seal.ts. */
-  readonly results: number;
-  /** Operations in one iteration of its loops. */
-  readonly cost: number;
+/** A printed program. It takes `MAX_VALUES` words: `COMMON_VALUES`, then its parameters. */
+export type DeviceKernel =
+  | { readonly language: 'wgsl'; readonly source: string }
+  | {
+      readonly language: 'gpu.js';
+      /** It takes the device's memory, and then the values. */
+      readonly source: string;
+      readonly types: readonly ('Integer' | 'Float')[];
+      /** WGSL that puts its results in their places. */
+      readonly placing: string;
+    };
+
+export const MAX_VALUES = 64;
+
+/**
+ * A dispatch's threads and its `seal`, then infinity, which WGSL cannot write. A driver may kill some
+ * work and report no error, as Metal does. So the last thing that each part of it writes is its seal.
+ */
+export const COMMON_VALUES = ['threads', 'seal', 'infinity'] as const;
+
+/** The word of memory that is set if a seal is missing. */
+export const FAULT_ADDRESS = 0;
+
+/** `at` is a place in the batch's words. Addresses and lengths are in bytes, and whole words. */
+export type Command =
+  | {
+      readonly kind: 'write';
+      readonly at: number;
+      readonly address: number;
+      readonly bytes: number;
+    }
+  | { readonly kind: 'read'; readonly address: number; readonly bytes: number }
+  | {
+      readonly kind: 'dispatch';
+      readonly kernel: number;
+      readonly at: number;
+      readonly threads: number;
+    };
+
+/** Commands that run in order, after those of earlier batches, on a memory that lasts. */
+export interface Batch {
+  /** Those that no earlier batch had, by number. */
+  readonly kernels: ReadonlyMap<number, DeviceKernel>;
+  /** The least size of the memory. */
+  readonly bytes: number;
+  readonly words: Uint32Array;
+  readonly commands: readonly Command[];
 }
-
-export interface Dispatch {
-  readonly kernel: DeviceKernel;
-  readonly values: Readonly<Record<string, number | Float32Array>>;
-  readonly threads: number;
-}
-
-/** Sums are 64-bit counters that stay on the device, under a name, from `open` until `close`. */
-export type SumsRequest = { readonly sums: string } & (
-  | { readonly action: 'open'; readonly length: number }
-  | ({ readonly action: 'add' } & Dispatch)
-  | { readonly action: 'read' | 'close' }
-);
-export const SUM_BYTES = 8;
-
-export type Request = Dispatch | SumsRequest;
-export type Results = Float32Array | Float64Array;
 
 export interface Adapter {
   readonly name: string;
@@ -38,8 +60,8 @@ export interface Adapter {
 
 export interface Gpu {
   readonly adapter: Adapter;
-  /** Each thread's results in turn, or the sums that were read. Rejects with a `GpuError`. */
-  run(request: Request): Promise<Results>;
+  /** What the batch read, end to end. Several may be under way. Rejects with a `GpuError`. */
+  run(batch: Batch): Promise<Uint8Array>;
 }
 
 export interface NoGpu {
@@ -50,18 +72,26 @@ export interface NoGpu {
 /** The device was lost, or could not run a kernel. */
 export class GpuError extends Error {}
 
-/** A request's result or error, as a message between processes or threads. */
-export type Reply = { readonly results: Results } | { readonly failure: string };
+/** The work is too large for the device's memory, or for its limits. */
+export class GpuFull extends GpuError {}
 
-export function replyOf(results: Promise<Results>): Promise<Reply> {
+export interface Failure {
+  readonly failure: string;
+  readonly isFull?: boolean;
+}
+
+/** A batch's result or error, as a message between processes. */
+export type Reply = { readonly results: Uint8Array } | Failure;
+
+export function replyOf(results: Promise<Uint8Array>): Promise<Reply> {
   return results.then(
     (results) => ({ results }),
-    (error: unknown) => ({ failure: firstLine(error) }),
+    (error: unknown) => ({ failure: firstLine(error), isFull: error instanceof GpuFull }),
   );
 }
 
-export function resultsOf(reply: Reply): Results {
-  if ('failure' in reply) throw new GpuError(reply.failure);
+export function resultsOf(reply: Reply): Uint8Array {
+  if ('failure' in reply) throw new (reply.isFull ? GpuFull : GpuError)(reply.failure);
   return reply.results;
 }
 

@@ -1,7 +1,13 @@
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
-import { resultsOf, type Adapter, type Gpu, type NoGpu, type Reply } from './device.js';
-import { rationed } from './sums.js';
+import {
+  resultsOf,
+  type Adapter,
+  type Failure,
+  type Gpu,
+  type NoGpu,
+  type Reply,
+} from './device.js';
 
 const SEARCH_SECONDS = 20;
 
@@ -23,18 +29,18 @@ export function startGpuProcess(): GpuProcess {
   });
   type Message = Adapter | NoGpu | Reply;
   const waiting: ((message: Message) => void)[] = [];
-  let failed: { failure: string } | undefined;
+  let failed: Failure | undefined;
 
-  /** The first failure is final, so every thread gives the same reason. */
-  function fail(failure: string): void {
-    failed ??= { failure };
+  /** The first failure is final, so every job gives the same reason. */
+  function fail(failure: string, isFull?: boolean): void {
+    failed ??= { failure, isFull };
     child.kill('SIGKILL');
     for (const answer of waiting.splice(0)) answer(failed);
   }
   const nextMessage = (): Promise<Message> => new Promise((resolve) => waiting.push(resolve));
 
   child.on('message', (message: Message) => {
-    if ('failure' in message) fail(message.failure);
+    if ('failure' in message) fail(message.failure, message.isFull);
     else waiting.shift()?.(message);
   });
   const ended = new Promise<void>((resolve) => {
@@ -48,8 +54,8 @@ export function startGpuProcess(): GpuProcess {
     });
   });
 
-  const run: Gpu['run'] = async (request) => {
-    if (!failed) child.send(request);
+  const run: Gpu['run'] = async (batch) => {
+    if (!failed) child.send(batch);
     return resultsOf(failed ?? ((await nextMessage()) as Reply));
   };
 
@@ -59,7 +65,7 @@ export function startGpuProcess(): GpuProcess {
     clearTimeout(timer);
     if ('failure' in message)
       return { missing: `the search for a GPU failed (${message.failure})` };
-    if ('hardware' in message) return { adapter: message, run: rationed(run) };
+    if ('hardware' in message) return { adapter: message, run };
     child.kill('SIGKILL');
     return message as NoGpu;
   }

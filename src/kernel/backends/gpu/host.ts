@@ -1,5 +1,5 @@
-/** The entry point of the GPU's process. It says what it found, then answers requests in order. */
-import { replyOf, type Request } from './device.js';
+/** The entry point of the GPU's process. It says what it found, then answers batches in order. */
+import { replyOf, type Batch } from './device.js';
 import { pollOnlyAtWork } from './polling.js';
 import { findWebGpu } from './webgpu.js';
 
@@ -13,11 +13,10 @@ const gpu = await polled(findWebGpu);
 if ('missing' in gpu) {
   process.send?.(gpu);
 } else {
-  let queue = Promise.resolve();
-  process.on('message', (request: Request) => {
-    queue = queue.then(async () => {
-      process.send?.(await replyOf(polled(() => gpu.run(request))));
-    });
+  let answered = Promise.resolve();
+  process.on('message', (batch: Batch) => {
+    const reply = replyOf(polled(() => gpu.run(batch)));
+    answered = answered.then(async () => void process.send?.(await reply));
   });
   process.send?.(gpu.adapter);
 }

@@ -6,9 +6,11 @@
 /** Runs `work`, with Dawn polling until it ends. */
 export type Polled = <T>(work: () => Promise<T>) => Promise<T>;
 
-/** From now on, this process's immediates wait until there is work. Node's own are not affected. */
+const POLL_MILLISECONDS = 1;
+
+/** From now on, this process's immediates wait a moment, and until there is work. Node's own are not affected. */
 export function pollOnlyAtWork(): Polled {
-  const schedule = globalThis.setImmediate;
+  const schedule = (callback: () => void): unknown => setTimeout(callback, POLL_MILLISECONDS);
   const held: (() => void)[] = [];
   let working = 0;
   Object.assign(globalThis, {

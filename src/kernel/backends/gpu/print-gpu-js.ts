@@ -1,38 +1,83 @@
-/** Prints a program as the JavaScript that gpu.js translates to WGSL. */
-import type { Program } from '../../language/program.js';
-import type { DeviceKernel } from './device.js';
-import { get, kernelOf, OUT_OF_RANGE, printBody, SAFE_FACTOR, set, type Dialect } from './print.js';
-import { SEAL } from './seal.js';
+/**
+ * Prints a program as JavaScript for gpu.js, if it can be said there. Such a kernel has no atomics and
+ * no bits, and cannot write where it likes: each thread gives a few floats, which WGSL then places.
+ */
+import type { Program, Slot, Statement } from '../../language/program.js';
+import { allIn, isAtomic, isStore, pruned, repeatedIn, type Store } from './analysis.js';
+import { COMMON_VALUES, type DeviceKernel } from './device.js';
+import { printWgsl } from './print-wgsl.js';
+import { canPrint, get, printBody, set, targetsIn, type Dialect } from './print.js';
 
-const GPU_JS: Dialect = {
-  number: String,
-  math:
-    (name) =>
-    (...operands) =>
-      `Math.${name}(${operands.join(', ')})`,
-  choose: (condition, then, otherwise) => `(${condition} ? ${then} : ${otherwise})`,
-  read: ({ array, index, offset }) => `${get(array)}[${get(index)} + ${offset}]`,
-};
+/** gpu.js gives four numbers for each thread, and one is the seal. */
+const MOST_STORES = 3;
+/** It keeps whole numbers in floats, so no array, and no dispatch, may be longer than this. */
+export const GPU_JS_REACH = 2 ** 24;
 
-/** The parameter named `thread` is not passed: it gets each thread's number. */
-export function printGpuJs(program: Program): DeviceKernel {
-  const { parameters, slots, body, results } = program;
-  const passed = parameters.filter(({ name }) => name !== 'thread');
-  const thread = parameters.find(({ name }) => name === 'thread');
-  const locals = slots.filter((slot) => !passed.some((parameter) => parameter.slot === slot));
-  const [first, ...others] = results.map(get);
-  const returned = [`peak > ${SAFE_FACTOR} ? ${OUT_OF_RANGE} : ${first!}`, ...others, SEAL].join(
-    ', ',
-  );
+/** An address is too large for a float. So its slot holds the bytes past a parameter, which is an integer. */
+function dialectOf(roots: Map<Slot, string>, stores: readonly Store[]): Dialect {
+  return {
+    number: String,
+    math:
+      (name) =>
+      (...operands) =>
+        `Math.${name}(${operands.join(', ')})`,
+    choose: (condition, then, otherwise) => `(${condition} ? ${then} : ${otherwise})`,
+    own: {
+      spread: (a) => a,
+      toInt: (a) => a,
+      // A GPU's quotient may be a little off, so the remainder corrects it.
+      divide: (a, b) =>
+        `Math.floor(${a} / ${b}) + Math.floor((${a} - Math.floor(${a} / ${b}) * ${b} + 0.5) / ${b})`,
+    },
+    read(target, { array, index, offset }) {
+      const elements = `(${get(array)} * 0.25 + ${get(index)} + ${offset}) | 0`;
+      return set(target, `memory[(${roots.get(array)!} >> 2) + (${elements})]`);
+    },
+    write: (store) => `result${stores.indexOf(store)} = ${get(store.value)};`,
+  };
+}
+
+function rootsOf({ parameters }: Program, body: readonly Statement[]): Map<Slot, string> {
+  const arrays = parameters.filter(({ type }) => type !== 'int' && type !== 'real');
+  const roots = new Map(arrays.map(({ slot }) => [slot, `given${slot.id}`]));
+  for (const statement of allIn(body)) {
+    if (statement.kind !== 'compute') continue;
+    const [root] = statement.operands.flatMap((slot) => roots.get(slot) ?? []);
+    if (root) roots.set(statement.target, root);
+  }
+  return roots;
+}
+
+export function printGpuJs(program: Program): DeviceKernel | undefined {
+  const { parameters } = program;
+  const body = pruned(program.body);
+  const stores = allIn(body).filter(isStore);
+  const roots = rootsOf(program, body);
+  const dialect = dialectOf(roots, stores);
+  const isMap = stores.length <= MOST_STORES && !repeatedIn(body).some(isStore);
+  if (!isMap || allIn(body).some(isAtomic) || !canPrint(dialect, body)) return undefined;
+
+  const results = stores.map((_, n) => `result${n}`);
+  const given = parameters.map(({ slot }) => `given${slot.id}`);
   const lines = [
-    `function (${[...passed.map(({ slot }) => get(slot)), SEAL].join(', ')}) {`,
+    `function (memory, ${[...COMMON_VALUES, ...given].join(', ')}) {`,
     // gpu.js infers a variable's type from its first value, and a fraction leaves no doubt.
-    'let peak = 0.5;',
-    ...locals.map((slot) => `let ${set(slot, slot.type === 'mask' ? 'false' : '0.5')}`),
-    ...(thread ? [set(thread.slot, 'this.thread.x')] : []),
-    ...printBody(GPU_JS, body),
-    `return [${returned}];`,
+    ...results.map((result) => `let ${result} = 0.5;`),
+    ...[...parameters.map(({ slot }) => slot), ...targetsIn(body)].map(
+      (slot) => `let ${set(slot, slot.type === 'mask' ? 'false' : '0.5')}`,
+    ),
+    ...parameters.map(({ name, slot }, n) =>
+      set(slot, roots.has(slot) ? '0' : given[n]! + (name === 'thread' ? ' + this.thread.x' : '')),
+    ),
+    ...printBody(dialect, body),
+    `return [${results.join(', ')}, seal];`,
     '}',
   ];
-  return kernelOf(lines, passed, program);
+  const slots = parameters.map(({ slot }) => (slot.type === 'int' ? 'Integer' : 'Float'));
+  return {
+    language: 'gpu.js',
+    source: lines.join('\n'),
+    types: ['Integer', 'Float', 'Float', ...slots],
+    placing: printWgsl(program, stores),
+  };
 }

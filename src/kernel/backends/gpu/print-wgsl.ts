@@ -1,76 +1,132 @@
-/** Prints a program that adds to sums as WGSL, since gpu.js has no atomics. */
-import type { Program } from '../../language/program.js';
-import type { DeviceKernel, Dispatch } from './device.js';
-import { get, kernelOf, OUT_OF_RANGE, printBody, SAFE_FACTOR, set, type Dialect } from './print.js';
+/** Prints a program as WGSL. Its memory is one array of words. */
+import { ELEMENT_ARRAYS, type Place, type Program, type Slot } from '../../language/program.js';
+import { allIn, isAtomic, pruned, type Store } from './analysis.js';
+import { COMMON_VALUES, FAULT_ADDRESS, MAX_VALUES } from './device.js';
+import { get, infix, printBody, set, targetsIn, type Dialect, type Print } from './print.js';
 
 export const WORKGROUP_THREADS = 64;
 
-const number = (value: number): string => `${value.toExponential()}f`;
+const TYPES = { vec: 'f32', mask: 'bool', int: 'i32' };
 
-/** A sum is two words, the low one first. Whichever addition wraps that one makes the carry. */
-const PRELUDE = `
-@group(0) @binding(0) var<storage, read> values: array<f32>;
-@group(0) @binding(1) var<storage, read_write> sums: array<atomic<u32>>;
-@group(0) @binding(2) var<storage, read_write> results: array<vec2f>;
-fn add(sum: u32, amount: f32) {
-  if (amount == 0) { return; }
-  let high = floor(amount * ${number(2 ** -32)});
-  let low = u32(amount - high * ${number(2 ** 32)});
-  let carried = u32(high) + u32(atomicAdd(&sums[2 * sum], low) > ~low);
-  if (carried != 0) { atomicAdd(&sums[2 * sum + 1], carried); }
+const PLAIN_MEMORY = `
+@group(0) @binding(1) var<storage, read_write> memory: array<u32>;
+fn load(address: i32) -> u32 { return memory[u32(address) >> 2]; }
+fn store(address: i32, word: u32) { memory[u32(address) >> 2] = word; }`;
+
+/** Threads share the words that hold bytes. In a sum, whichever addition wraps the low word makes the carry. */
+const ATOMIC_MEMORY = `
+@group(0) @binding(1) var<storage, read_write> memory: array<atomic<u32>>;
+fn load(address: i32) -> u32 { return atomicLoad(&memory[u32(address) >> 2]); }
+fn store(address: i32, word: u32) { atomicStore(&memory[u32(address) >> 2], word); }
+fn storePart(address: i32, ones: u32, value: f32) {
+  let shift = 8 * (u32(address) & 3);
+  atomicAnd(&memory[u32(address) >> 2], ~(ones << shift));
+  atomicOr(&memory[u32(address) >> 2], (u32(round(value)) & ones) << shift);
+}
+fn increment(address: i32) -> i32 { return i32(atomicAdd(&memory[u32(address) >> 2], 1)); }
+fn accumulate(address: i32, amount: f32) -> i32 {
+  if (amount == 0) { return 0; }
+  let high = floor(amount * 0x1p-32f);
+  let low = u32(amount - high * 0x1p32f);
+  let carried = u32(high) + u32(atomicAdd(&memory[u32(address) >> 2], low) > ~low);
+  if (carried != 0) { atomicAdd(&memory[(u32(address) >> 2) + 1], carried); }
+  return 0;
 }`;
 
-/**
- * The parameter `thread` gets each thread's number. `sums` has `planes` entries for each index, and
- * an offset chooses among them. A thread out of range adds no more. If it had added nothing, its
- * result is `OUT_OF_RANGE`, so that its work can be redone and count once.
- */
-export function printWgsl(program: Program, planes: number): DeviceKernel {
-  const { parameters, slots, body } = program;
-  const passed = parameters.filter(({ name }) => name !== 'thread' && name !== 'sums');
-  const thread = parameters.find(({ name }) => name === 'thread')!;
-  const inRange = `peak <= ${number(SAFE_FACTOR)}`;
-  const wgsl: Dialect = {
-    number,
-    math:
-      (name) =>
-      (...operands) =>
-        `${name}(${operands.join(', ')})`,
-    choose: (condition, then, otherwise) => `select(${otherwise}, ${then}, (${condition}))`,
-    read: ({ array, index, offset }) => `values[u32(${get(array)} + ${get(index)}) + ${offset}]`,
-    addTo: ({ index, offset }, amount) =>
-      `if (${inRange}) { began = true; add(u32(${get(index)}) * ${planes} + ${offset}, ${amount}); }`,
-  };
-  const outcome = wgsl.choose(`began || ${inRange}`, number(0), number(OUT_OF_RANGE));
-  const seal = `values[${passed.length}]`;
-  const lines = [
-    PRELUDE,
-    `@compute @workgroup_size(${WORKGROUP_THREADS})`,
-    'fn main(@builtin(global_invocation_id) thread: vec3u) {',
-    'if (thread.x >= arrayLength(&results)) { return; }',
-    'var peak = 0f;',
-    'var began = false;',
-    ...slots.map((slot) => `var ${get(slot)}: ${slot.type === 'mask' ? 'bool' : 'f32'};`),
-    ...passed.map(({ slot }, n) => set(slot, `values[${n}]`)),
-    set(thread.slot, 'f32(thread.x)'),
-    ...printBody(wgsl, body),
-    `results[thread.x] = vec2f(${outcome}, ${seal});`,
-    '}',
-  ];
-  return kernelOf(lines, passed, program);
+const call =
+  (name: string): Print =>
+  (...operands) =>
+    `${name}(${operands.join(', ')})`;
+
+function addressOf({ array, element, index, offset }: Place): string {
+  const bytes = ELEMENT_ARRAYS[element].BYTES_PER_ELEMENT;
+  return `${get(array)} + (i32(${get(index)}) + ${offset}) * ${bytes}`;
 }
 
-/** The one buffer that such a kernel reads: each parameter's value or address, then the arrays. */
-export function packValues({ kernel, values }: Dispatch): Float32Array<ArrayBuffer> {
-  const passed = kernel.parameters.map(({ name }) => values[name]!);
-  const arrays = passed.filter((value) => typeof value !== 'number');
-  let end = passed.length;
-  const packed = new Float32Array(arrays.reduce((sum, { length }) => sum + length, end));
-  passed.forEach((value, n) => {
-    packed[n] = typeof value === 'number' ? value : end;
-    if (typeof value === 'number') return;
-    packed.set(value, end);
-    end += value.length;
-  });
-  return packed;
+/** `placed` stores take their values from `results`. */
+function dialectOf(placed: readonly Store[]): Dialect {
+  // A GPU may flush or alter bits that it takes for an odd float, so these slots have theirs kept apart.
+  const exact = new Set<Slot>();
+  const bitsOf = (slot: Slot): string =>
+    exact.has(slot) ? `b${slot.id}` : `bitcast<u32>(${get(slot)})`;
+  function setBits(slot: Slot, bits: string): string {
+    exact.add(slot);
+    return `let b${slot.id} = ${bits}; ${set(slot, `bitcast<f32>(b${slot.id})`)}`;
+  }
+  return {
+    number: (value, type) => (type === 'int' ? `${value}i` : `${value.toExponential()}f`),
+    math: call,
+    choose: (condition, then, otherwise) => `select(${otherwise}, ${then}, (${condition}))`,
+    own: {
+      spread: call('f32'),
+      toInt: call('i32'),
+      divide: infix('/'),
+      xor: infix('^'),
+      halve: (a) => `${a} >> 1`,
+      increment: call('increment'),
+      accumulate: call('accumulate'),
+    },
+    read: (target, place) => setBits(target, `load(${addressOf(place)})`),
+    write(store) {
+      const { place, value } = store;
+      const result = placed.indexOf(store);
+      const bits = result < 0 ? bitsOf(value) : `results[first + ${result}]`;
+      if (place.element === 'f32') return `store(${addressOf(place)}, ${bits});`;
+      const ones = 256 ** ELEMENT_ARRAYS[place.element].BYTES_PER_ELEMENT - 1;
+      return `storePart(${addressOf(place)}, ${ones}, ${get(value)});`;
+    },
+    special(statement) {
+      if (!('operands' in statement)) return undefined;
+      const { target } = statement;
+      const [a, b, c] = statement.operands as [Slot, Slot, Slot];
+      switch (statement.kind === 'call' ? statement.name : statement.operation) {
+        case 'bitAnd':
+          return setBits(target, `${bitsOf(a)} & ${bitsOf(b)}`);
+        case 'bitOr':
+          return setBits(target, `${bitsOf(a)} | ${bitsOf(b)}`);
+        case 'toExponent':
+          return setBits(target, `${bitsOf(a)} << 23`);
+        case 'fromExponent':
+          return setBits(target, `${bitsOf(a)} >> 23`);
+        case 'toBits':
+          return setBits(target, `u32(round(${get(a)})) << u32(${get(b)})`);
+        case 'fromBits':
+          return set(target, `f32((${bitsOf(a)} >> u32(${get(b)})) & u32(${get(c)}))`);
+        case 'word':
+          return set(target, `i32(${bitsOf(a)})`);
+        default:
+          return undefined;
+      }
+    },
+  };
+}
+
+/** With `placed` stores, it only puts gpu.js's results for those in their places, and checks their seal. */
+export function printWgsl(program: Program, placed: readonly Store[] = []): string {
+  const { parameters } = program;
+  const body = pruned(program.body, placed);
+  const word = (n: number): string => `values[${n >> 2}][${n & 3}]`;
+  const [threads, seal, infinity] = COMMON_VALUES.map((_, n) => word(n));
+  const check = [
+    `let first = thread * ${placed.length + 1};`,
+    `if (results[first + ${placed.length}] != ${seal!}) { store(${FAULT_ADDRESS}, 1); }`,
+  ];
+  return [
+    `@group(0) @binding(0) var<uniform> values: array<vec4u, ${MAX_VALUES / 4}>;`,
+    allIn(body).some(isAtomic) ? ATOMIC_MEMORY : PLAIN_MEMORY,
+    '@group(0) @binding(2) var<storage, read> results: array<u32>;',
+    `@compute @workgroup_size(${WORKGROUP_THREADS})`,
+    'fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {',
+    `let thread = id.x + id.y * groups.x * ${WORKGROUP_THREADS};`,
+    `if (thread >= ${threads!}) { return; }`,
+    ...(placed.length > 0 ? check : []),
+    `let infinity = bitcast<f32>(${infinity!});`,
+    ...parameters.map(({ name, slot }, n) => {
+      const value = `bitcast<${TYPES[slot.type]}>(${word(COMMON_VALUES.length + n)})`;
+      return `let ${get(slot)} = ${value}${name === 'thread' ? ' + i32(thread)' : ''};`;
+    }),
+    ...targetsIn(body).map((slot) => `var ${get(slot)}: ${TYPES[slot.type]};`),
+    ...printBody(dialectOf(placed), body),
+    '}',
+  ].join('\n');
 }

@@ -1,79 +1,65 @@
-/**
- * Prints a program's statements for a GPU, in either of two dialects. Both keep integers in floats
- * too, so they are exact up to 2^24.
- *
- * WGSL leaves the result of an overflow undefined. So each thread keeps the `peak` of what it is
- * about to multiply, which passes `SAFE_FACTOR` before anything overflows, and then reports
- * `OUT_OF_RANGE` so that the CPU redoes its orbit.
- */
-import type {
-  Operation,
-  Parameter,
-  Place,
-  Program,
-  Slot,
-  Statement,
-} from '../../language/program.js';
-import type { DeviceKernel } from './device.js';
-import { SEAL } from './seal.js';
-
-/** Hundreds of products of such numbers still sum to a finite float. */
-export const SAFE_FACTOR = 2 ** 60;
-/** The first result of a thread whose numbers may have left single precision. */
-export const OUT_OF_RANGE = -(2 ** 127);
+/** Prints a program's statements for a GPU, in what WGSL and the JavaScript of gpu.js have in common. */
+import type { DeviceFunction, Operation, Place, Slot, Statement } from '../../language/program.js';
+import { allIn, isStore, type Store } from './analysis.js';
 
 const LARGEST_FLOAT = 2 ** 128 - 2 ** 104;
 const SMALLEST_NORMAL = 2 ** -126;
-/** In additions: what a division or an elementary function costs, and what adding to a sum does. */
-const SLOW_OPERATION = 8;
-const ATOMIC_OPERATION = 32;
 
-type Print = (...operands: string[]) => string;
+export type Print = (...operands: string[]) => string;
 
-/** Where the JavaScript of gpu.js and WGSL differ. */
+/** Where the two differ. */
 export interface Dialect {
-  readonly number: (value: number) => string;
+  readonly number: (value: number, type: Slot['type']) => string;
   readonly math: (name: string) => Print;
   readonly choose: (condition: string, then: string, otherwise: string) => string;
-  readonly read: (place: Place) => string;
-  readonly addTo?: (place: Place, amount: string) => string;
+  /** Any further operations and functions. */
+  readonly own: Partial<Record<Operation | DeviceFunction, Print>>;
+  readonly read: (target: Slot, place: Place) => string;
+  readonly write: (store: Store) => string;
+  /** Takes over the statements for which it gives a line. */
+  readonly special?: (statement: Statement) => string | undefined;
 }
 
 export const get = ({ id }: Slot): string => `s${id}`;
 export const set = (slot: Slot, value: string): string => `${get(slot)} = ${value};`;
-const float = (value: number): number =>
-  Math.fround(Math.max(-LARGEST_FLOAT, Math.min(LARGEST_FLOAT, value)));
-const infix =
+
+export const infix =
   (operator: string): Print =>
   (a, b) =>
     `${a} ${operator} ${b}`;
 
-function unsupported(what: string): never {
-  throw new Error(`this GPU kernel can have no ${what}`);
+/** The slots that a body sets. */
+export const targetsIn = (body: readonly Statement[]): Slot[] => [
+  ...new Set(allIn(body).flatMap((statement) => ('target' in statement ? statement.target : []))),
+];
+
+/** A constant that is too large or too small for a float becomes the nearest that is not. */
+function constant({ number }: Dialect, value: number, type: Slot['type']): string {
+  if (type === 'int') return number(value, type);
+  if (!Number.isFinite(value)) return value < 0 ? '-infinity' : 'infinity';
+  const size = Math.max(SMALLEST_NORMAL, Math.min(LARGEST_FLOAT, Math.abs(value)));
+  return number(Math.fround(Math.sign(value) * size), type);
 }
 
-function nonZero({ number, math, choose }: Dialect, a: string): string {
-  const least = number(SMALLEST_NORMAL);
-  return choose(`${math('abs')(a)} < ${least}`, least, a);
-}
-
-function operationsIn(dialect: Dialect): Partial<Record<Operation, Print>> {
+function operationsIn(dialect: Dialect): Dialect['own'] {
   const { number, math, choose } = dialect;
-  const oneIf: Print = (condition) => choose(condition, number(1), number(0));
+  const oneIf: Print = (condition) => choose(condition, number(1, 'int'), number(0, 'int'));
   return {
     add: infix('+'),
     sub: infix('-'),
     mul: infix('*'),
-    div: (a, b) => `${a} / ${nonZero(dialect, b)}`,
+    div: infix('/'),
     neg: (a) => `-${a}`,
     abs: math('abs'),
     sqrt: math('sqrt'),
     floor: math('floor'),
-    min: math('min'),
-    max: math('max'),
+    exp: math('exp'),
+    log: math('log'),
+    // A GPU's own need not pass a NaN on.
+    min: (a, b) => choose(`${b} < ${a}`, b, a),
+    max: (a, b) => choose(`${a} < ${b}`, b, a),
     select: choose,
-    keep: (mask, a) => choose(mask, a, number(0)),
-    spread: (a) => a,
+    keep: (mask, a) => choose(mask, a, number(0, 'vec')),
     less: infix('<'),
     atMost: infix('<='),
     and: infix('&&'),
@@ -87,98 +73,49 @@ function operationsIn(dialect: Dialect): Partial<Record<Operation, Print>> {
     intLess: (a, b) => oneIf(`${a} < ${b}`),
     intSelect: (condition, a, b) => choose(`${condition} != 0`, a, b),
     copy: (a) => a,
+    ...dialect.own,
   };
 }
 
-/** Raises the peak past `SAFE_FACTOR` if the operation could overflow. */
-function guards(dialect: Dialect, name: string, operands: string[], looping: boolean): string[] {
-  const { number, math, choose } = dialect;
-  const [a = '', b = ''] = operands;
-  const abs = math('abs');
-  const watch = (size: string): string => `peak = ${math('max')('peak', size)};`;
-  const shrunk = (value: string, by: number): string => `(${abs(value)} * ${number(1 / by)})`;
-  const over = (size: string, bound: string): string[] => [
-    watch(choose(`${size} > ${bound}`, number(2 * SAFE_FACTOR), number(0))),
-  ];
-  if (name === 'exp') return over(a, number(2 * Math.log(SAFE_FACTOR)));
-  if (name === 'div') return over(shrunk(a, SAFE_FACTOR ** 2), abs(nonZero(dialect, b)));
-  if (name !== 'mul') return [];
-  // In a loop only the factors are tested. That is cheaper, but also rejects huge times small.
-  if (looping) return [...new Set(operands)].map((factor) => watch(abs(factor)));
-  const product = `${shrunk(a, 2 ** 64)} * ${shrunk(b, 2 ** 64)}`;
-  return over(product, number((SAFE_FACTOR / 2 ** 64) ** 2));
-}
-
-/** The lines of a body. The slots and `peak` are the caller's to declare. */
-export function printBody(dialect: Dialect, statements: readonly Statement[]): string[] {
-  const { number, math } = dialect;
+export const canPrint = (dialect: Dialect, body: readonly Statement[]): boolean => {
   const operations = operationsIn(dialect);
-  const printAll = (body: readonly Statement[], looping: boolean): string[] =>
-    body.flatMap((statement) => print(statement, looping));
+  return allIn(body).every(
+    (statement) => !('operands' in statement) || nameOf(statement) in operations,
+  );
+};
 
-  function print(statement: Statement, looping: boolean): string[] {
+const nameOf = (statement: Extract<Statement, { operands: unknown }>): keyof Dialect['own'] =>
+  statement.kind === 'call' ? statement.name : statement.operation;
+
+/** The lines of a body. The slots and `infinity` are the caller's to declare. */
+export function printBody(dialect: Dialect, body: readonly Statement[]): string[] {
+  const operations = operationsIn(dialect);
+  function print(statement: Statement): string | string[] {
+    const special = dialect.special?.(statement);
+    if (special) return special;
+    if (isStore(statement)) return dialect.write(statement);
     switch (statement.kind) {
-      case 'compute': {
-        const { target, operation } = statement;
-        const operands = statement.operands.map(get);
-        const value = (operations[operation] ?? unsupported(operation))(...operands);
-        return [...guards(dialect, operation, operands, looping), set(target, value)];
-      }
-      case 'call': {
-        const { target, name } = statement;
-        const operands = statement.operands.map(get);
-        const safe =
-          name === 'log' ? operands.map((a) => math('max')(a, number(SMALLEST_NORMAL))) : operands;
-        return [...guards(dialect, name, operands, looping), set(target, math(name)(...safe))];
-      }
+      case 'compute':
+      case 'call':
+        return set(
+          statement.target,
+          operations[nameOf(statement)]!(...statement.operands.map(get)),
+        );
       case 'constant':
-        return [set(statement.target, number(float(statement.value)))];
+        return set(statement.target, constant(dialect, statement.value, statement.target.type));
       case 'load':
       case 'broadcast':
       case 'gather':
-        return [set(statement.target, dialect.read(statement.place))];
-      case 'scatterAdd':
-        return [(dialect.addTo ?? unsupported('sums'))(statement.place, get(statement.value))];
+        return dialect.read(statement.target, statement.place);
       case 'loop':
-        return ['while (true) {', ...printAll(statement.body, true), '}'];
+        return ['while (true) {', ...statement.body.flatMap(print), '}'];
       case 'while':
-        return [`if (${get(statement.condition)} == 0) { break; }`];
+        return `if (${get(statement.condition)} == 0) { break; }`;
       case 'if':
-        return [
-          `if (${get(statement.condition)} != 0) {`,
-          ...printAll(statement.body, looping),
-          '}',
-        ];
+        return [`if (${get(statement.condition)} != 0) {`, ...statement.body.flatMap(print), '}'];
       default:
-        return unsupported(statement.kind);
+        throw new Error(`a GPU's kernel can have no ${statement.kind}`);
     }
   }
-  return printAll(statements, false);
-}
-
-function costOf(statement: Statement, looping: boolean): number {
-  if ('body' in statement) {
-    const inside = looping || statement.kind === 'loop';
-    return statement.body.reduce((sum, inner) => sum + costOf(inner, inside), 0);
-  }
-  const operation = statement.kind === 'compute' ? statement.operation : undefined;
-  if (!looping || operation === 'copy') return 0;
-  if (statement.kind === 'scatterAdd') return ATOMIC_OPERATION;
-  return statement.kind === 'call' || operation === 'div' ? SLOW_OPERATION : 1;
-}
-
-export function kernelOf(
-  lines: readonly string[],
-  passed: readonly Parameter[],
-  { body, results }: Program,
-): DeviceKernel {
-  return {
-    source: lines.join('\n'),
-    parameters: [...passed, { name: SEAL, type: 'real' }].map(({ name, type }) => ({
-      name,
-      type: type === 'int' || type === 'real' ? 'Float' : 'Array',
-    })),
-    results: Math.max(1, results.length) + 1,
-    cost: body.reduce((sum, statement) => sum + costOf(statement, false), 0),
-  };
+  return body.flatMap(print);
 }

@@ -1,22 +1,7 @@
-/** gpu.js on Dawn's WebGPU, in this process. */
-import { createRequire } from 'node:module';
-import { firstLine, type DeviceKernel, type Dispatch, type Gpu, type NoGpu } from './device.js';
-import { readFloats } from './read-back.js';
-import { sumsOn } from './webgpu-sums.js';
-
-/** The parts of gpu.js's WebGPU mode that are used here, which its own types leave out. */
-interface Compiled {
-  (...values: (number | Float32Array)[]): Promise<{ buffer: GPUBuffer; delete(): void }>;
-  readonly kernel: { readonly constructor: { readonly mode: string } };
-  setOutput(size: [number]): void;
-}
-
-interface GpuJs {
-  GPU: new (settings: { mode: string }) => {
-    createKernel(source: string, settings: object): Compiled;
-  };
-  WebGPUContext: { acquire(): Promise<{ device: GPUDevice }> };
-}
+/** Dawn's WebGPU, in this process. */
+import { firstLine, type Gpu, type NoGpu } from './device.js';
+import { Executor } from './executor.js';
+import { openGpuJs } from './run-gpu-js.js';
 
 interface Dawn {
   readonly globals: object;
@@ -26,50 +11,9 @@ interface Dawn {
 /** Not a literal, so that the project builds where this optional package is absent. */
 const DAWN_PACKAGE: string = 'webgpu';
 
-/** Runs requests, one at a time. gpu.js opens the device with the adapter's own buffer limits. */
 async function openDevice(): Promise<Gpu['run']> {
-  const { GPU, WebGPUContext } = createRequire(import.meta.url)('#gpu-js') as GpuJs;
-  const gpu = new GPU({ mode: 'webgpu' });
-  const { device } = await WebGPUContext.acquire();
-  const kernels = new Map<string, Compiled>();
-
-  function compile({ source, parameters }: DeviceKernel): Compiled {
-    const compiled =
-      kernels.get(source) ??
-      gpu.createKernel(source, {
-        argumentTypes: parameters.map(({ type }) => type),
-        output: [1],
-        dynamicOutput: true,
-        dynamicArguments: true,
-        pipeline: true,
-        loopMaxIterations: 2 ** 31 - 1,
-      });
-    kernels.set(source, compiled);
-    return compiled;
-  }
-
-  async function dispatch({ kernel, values, threads }: Dispatch): Promise<Float32Array> {
-    const compiled = compile(kernel);
-    compiled.setOutput([threads]);
-    const output = await compiled(...kernel.parameters.map(({ name }) => values[name]!));
-    const { mode } = compiled.kernel.constructor;
-    if (mode !== 'webgpu') throw new Error(`gpu.js fell back to its ${mode} mode`);
-    // gpu.js would make an array of each thread's results. This reads them as one.
-    const results = await readFloats(device, output.buffer, threads * kernel.results);
-    output.delete();
-    return results;
-  }
-
-  const sum = sumsOn(device);
-  return async (request) => {
-    // WebGPU skips faulty work without throwing, and would leave stale results.
-    const faults = ['validation', 'out-of-memory', 'internal'] as const;
-    for (const fault of faults) device.pushErrorScope(fault);
-    const results = await ('sums' in request ? sum(request) : dispatch(request));
-    const errors = await Promise.all(faults.map(() => device.popErrorScope()));
-    for (const error of errors) if (error) throw new Error(error.message);
-    return results;
-  };
+  const { device, gpuJs } = await openGpuJs();
+  return new Executor(device, gpuJs).run;
 }
 
 export async function findWebGpu(): Promise<Gpu | NoGpu> {
@@ -97,6 +41,6 @@ export async function findWebGpu(): Promise<Gpu | NoGpu> {
   let opened: Promise<Gpu['run']> | undefined;
   return {
     adapter: { name, driver, hardware: !isFallbackAdapter, bufferBytes },
-    run: async (request) => (await (opened ??= openDevice()))(request),
+    run: async (batch) => (await (opened ??= openDevice()))(batch),
   };
 }

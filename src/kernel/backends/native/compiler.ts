@@ -1,4 +1,4 @@
-import type { Compiler } from '../processor.js';
+import type { Compiler } from '../cpu-processor.js';
 import { withLibrary } from './cache.js';
 import { dialectsFor } from './dialects.js';
 import { printC } from './print.js';

@@ -1,5 +1,5 @@
 import loadWabt from 'wabt';
-import type { Compiler } from '../processor.js';
+import type { Compiler } from '../cpu-processor.js';
 import { printWasm } from './print.js';
 
 type Run = (argumentsAddress: number) => number;

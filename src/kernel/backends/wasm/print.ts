@@ -1,4 +1,4 @@
-import { MEMORY_PAGES } from '../arena.js';
+import { MEMORY_PAGES } from '../cpu-arena.js';
 import { PRECISIONS, type Precision } from '../../language/precision.js';
 import type { Operation, Parameter, Program, Statement } from '../../language/program.js';
 import { Memory, SPARE_LOCALS } from './memory.js';
@@ -45,6 +45,7 @@ function operationsIn(precision: Precision): Record<Operation, Print> {
     andNot: instruction('v128.andnot'),
     any: instruction('v128.any_true'),
     popcount: (mask) => form('i32.popcnt', form(`${bits}.bitmask`, mask)),
+    toInt: (a) => form(`i32.trunc_sat_${scalar}_s`, form(`${numbers}.extract_lane`, 0, a)),
     intAdd: instruction('i32.add'),
     intSub: instruction('i32.sub'),
     intMul: instruction('i32.mul'),

@@ -19,6 +19,11 @@ import { fillCycles, type Run } from './find.js';
 /** A return is this much nearer than the pivot, or than the point from which Newton's method began. */
 const RETURN_OCTAVES = 7;
 
+const MOST_OCTAVES = {
+  double: { jacobian: 200, point: 500, step: 332 },
+  single: { jacobian: 25, point: 60, step: 40 },
+};
+
 const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES } as const;
 
 function runFrom(
@@ -29,6 +34,7 @@ function runFrom(
   z: Scaled,
   withJacobian: boolean,
 ): Run<Scaled> {
+  const most = MOST_OCTAVES[k.target.precision];
   const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
   const identity = [algebra.constant(1, 0), algebra.constant(0, 1)];
   const derivatives = {
@@ -71,7 +77,7 @@ function runFrom(
     count: () => lanes.count.get(),
     jacobian() {
       const { points, exponent } = lanes.derivatives.get();
-      return inUnitsOf(zero, { points, exponent: exponent.min(200) });
+      return inUnitsOf(zero, { points, exponent: exponent.min(most.jacobian) });
     },
     move(moving, stop) {
       const before = lanes.count.get();
@@ -88,7 +94,7 @@ function runFrom(
       });
       const reached = whole();
       return moving
-        .and(reached.exponent.less(500))
+        .and(reached.exponent.less(most.point))
         .and(lanes.sizeOf(inUnitsOf(zero, reached)[0]!).atMost(plane.radiusSquared));
     },
   };
@@ -97,7 +103,9 @@ function runFrom(
 export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
   name: 'deepCycles',
   signature: SIGNATURE,
+  steps: 'limit',
   build(k, plane, shape) {
+    const far = 2 ** MOST_OCTAVES[k.target.precision].step;
     const minus = (a: Scaled, { points, exponent }: Scaled): Scaled =>
       sum(a, { points: points.map((point) => times(point, k.vec(-1))), exponent });
     fillCycles<Scaled>(k, plane, namesIn(shape.measures), (at) => {
@@ -122,7 +130,7 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
           // A step that is no number must not become an index.
           const step = points
             .map(change)
-            .map(({ re, im }) => ({ re: re.clamp(-1e100, 1e100), im: im.clamp(-1e100, 1e100) }));
+            .map(({ re, im }) => ({ re: re.clamp(-far, far), im: im.clamp(-far, far) }));
           return sum(from, normalized({ points: step, exponent }));
         },
       };

@@ -1,4 +1,4 @@
-/** Attracting cycles, in doubles. */
+/** Attracting cycles, without perturbation. */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
@@ -10,13 +10,14 @@ import { fillCycles, type Run } from './find.js';
 
 const FIRST_ROUND = 256;
 /** Squared: a return is within this share of the distance that Newton's method covered, or within rounding. */
-const RETURN = { share: 1e-4, rounding: 1e-18 };
+const RETURN = { share: 1e-4, rounding: { double: 1e-18, single: 1e-10 } };
 
 const SIGNATURE = { ...PLANE, ...SAMPLES } as const;
 
 export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
   name: 'cycles',
   signature: SIGNATURE,
+  steps: 'limit',
   interleave: () => 2,
   build(k, plane, shape) {
     const algebra = vectorAlgebra(k);
@@ -65,7 +66,9 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
         gap,
         moved: (from, to, change) => algebra.add(from, change(algebra.subtract(to, from))),
         returns: (z, point, near) =>
-          gap(z, point).atMost(gap(near, point).mul(RETURN.share).add(RETURN.rounding)),
+          gap(z, point).atMost(
+            gap(near, point).mul(RETURN.share).add(RETURN.rounding[k.target.precision]),
+          ),
       };
     });
     return undefined;

@@ -1,14 +1,15 @@
 /** The three ways in which perturbed orbits move: by BLAs, by plain steps, and by wide steps. */
 import { norm } from '../../../formula/complex-algebra.js';
+import { isHolomorphic } from '../../../formula/derivatives.js';
 import { Bundle } from '../../language/bundles.js';
-import type { Mask, Vec } from '../../language/values.js';
+import type { Int, Mask, Vec } from '../../language/values.js';
 import { allowsBla } from '../../measures/measurer.js';
-import { byPhase, readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
+import { byPhase, extentOf, readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
 import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
 import { BLA_PART, blaAt, blaLength, BLOCK, BLOCK_STEPS, KIND, pointIn } from './layout.js';
 import { isPastRim } from './rim.js';
-import { inUnitsOf, mapped, normalized, scaleBy, sum, type Scaled } from './scaled.js';
+import { cappedAt, inUnitsOf, mapped, normalized, scaleBy, sum, type Scaled } from './scaled.js';
 import { stepNearby } from './steps.js';
 import { summaryAt } from './summaries.js';
 import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
@@ -16,10 +17,18 @@ import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
 /** Rebasing waits until |z| is this many octaves below |δ|: a few bits lost, and far fewer stops. */
 const REBASE_OCTAVES = 4;
 /** An offset that comes back to the reference's start this close to a mark has settled on a cycle. */
-const SETTLED = 2 ** -88;
+const SETTLED = { double: 2 ** -88, single: 2 ** -100 };
+
+/** Takes the lanes through so many rounds, or until none is live. */
+export function advance(lanes: Lanes, rounds: Int | number): void {
+  lanes.k.repeat(rounds, 1, (_, proceedIf) => {
+    proceedIf(lanes.live.get().any());
+    takeRound(lanes);
+  });
+}
 
 /** Skips as far as each lane can, then steps it through one block. */
-export function advance(lanes: Lanes): void {
+function takeRound(lanes: Lanes): void {
   const { k, plane } = lanes;
   if (allowsBla(lanes.shape.measures)) skip(lanes);
   const start = lanes.block.get().mul(BLOCK.length);
@@ -88,8 +97,19 @@ export function skip(lanes: Lanes, stop?: Vec): void {
   });
 }
 
-/** Steps in doubles, with δ in fixed units, until the block ends or a lane escapes or must rebase. */
+/** Steps until the block ends, or a lane escapes or must rebase. A float has the range for one step at a time. */
 function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
+  const { k } = lanes;
+  if (!k.isSingle) return void stepInFixedUnits(lanes, chosen, start, k.int(0), BLOCK_STEPS);
+  const running = k.variable(chosen);
+  k.repeat(BLOCK_STEPS, 1, (first, proceedIf) => {
+    proceedIf(running.get().any());
+    running.set(stepInFixedUnits(lanes, running.get(), start, first, 1));
+  });
+}
+
+/** Up to `most` steps from the block's `first`. Gives the lanes that could take more. */
+function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, most: number): Mask {
   const { k, plane, c, cDerivatives } = lanes;
   const { step } = lanes.shape;
   const algebra = vectorAlgebra(k);
@@ -101,7 +121,10 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
     algebra,
     inputs: readInputs(k, step, plane.inputs),
     scale: scaleBy(unit),
-    inverseScale: scaleBy(unit.neg().min(1023)),
+    inverseScale: scaleBy(cappedAt(unit.neg(), 'inverse')),
+    slopeScale: isHolomorphic(step.formula)
+      ? undefined
+      : scaleBy(cappedAt(unit.neg(), 'faint').neg()),
   };
   const nearbyC = {
     reference: lanes.referenceC,
@@ -115,9 +138,12 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
     ...inUnitsOf(unit, lanes.z.get()),
     ...inUnitsOf(derivativeUnit, lanes.derivatives.get()),
   ]);
-  const [running, reference] = [k.variable(chosen), new Bundle(k, [pointIn(plane.blocks, start)])];
-  k.repeat(BLOCK_STEPS, 1, (done, proceedIf) => {
-    const moving = running.get();
+  const [running, reference] = [
+    k.variable(chosen),
+    new Bundle(k, [pointIn(plane.blocks.from(first.mul(2)), start)]),
+  ];
+  k.repeat(most, 1, (round, proceedIf) => {
+    const [moving, done] = [running.get(), first.add(round)];
     proceedIf(moving.any());
     const [[offset, ...derivatives], here] = [state.get(), reference.get()[0]!];
     const left = algebra.add(here, unscaled(offset!));
@@ -146,6 +172,7 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   lanes.z.set(normalized({ points: [offset!], exponent: unit }), chosen);
   if (lanes.hasDerivatives)
     lanes.derivatives.set(normalized({ points: derivatives, exponent: derivativeUnit }), chosen);
+  return running.get();
 }
 
 /** The reference's point so many steps into the block at `start`. */
@@ -235,7 +262,9 @@ function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
   const [markRe, markIm, due, markPhase] = lanes.mark.get() as [Vec, Vec, Vec, Vec?];
   const gap = norm({ re: re.sub(markRe), im: im.sub(markIm) });
   const phase = markPhase && lanes.phase();
-  const settled = (phase ? gap.add(phase.sub(markPhase).abs()) : gap).less(SETTLED);
+  const settled = (phase ? gap.add(phase.sub(markPhase).abs()) : gap).less(
+    SETTLED[lanes.k.target.precision],
+  );
   lanes.live.set(lanes.live.get().andNot(chosen.and(settled)));
   const count = lanes.count.get();
   lanes.mark.set(
@@ -246,6 +275,11 @@ function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
 
 /** Whether z = reference + δ is so much smaller than δ that the sum is losing its digits. */
 function mustRebase(z: Point, offset: Point): Mask {
+  // A float's square would underflow.
+  if (z.re.recorder.target.precision === 'single')
+    return extentOf([z])
+      .mul(2 ** REBASE_OCTAVES)
+      .less(extentOf([offset]));
   return norm(z)
     .mul(4 ** REBASE_OCTAVES)
     .less(norm(offset));

@@ -1,13 +1,11 @@
-import { periodOf } from '../../../formula/hybrid.js';
 import type { Kernel } from '../../language/builder.js';
 import { List } from '../../language/bundles.js';
 import { channelIn, channelsOf } from '../../measures/field.js';
 import { Measurer, namesIn } from '../../measures/measurer.js';
-import { planePoint, SAMPLES } from '../escape/plane.js';
+import { SAMPLES } from '../escape/plane.js';
 import { advance } from './advance.js';
-import { DEEP_PLANE, screenAxes, zeroLike, type DeepShape, type Lane } from './lane.js';
+import { DEEP_PLANE, laneAt, type DeepShape, type Lane } from './lane.js';
 import { Lanes } from './lanes.js';
-import { normalized } from './scaled.js';
 
 /** After this many blocks, the lanes that have finished are packed away. */
 const ROUNDS = 8;
@@ -23,24 +21,10 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
     const outputs = channelsOf(namesIn(shape.measures)).map((_, n) => channelIn(inputs, n));
     const measurer = new Measurer(k, shape.measures, inputs.settings);
     const active = new List<Lane>(k);
-    const [zero, axes] = [k.vec(0), screenAxes(inputs, shape)];
 
     k.groups(inputs.count, ({ at, index }) => {
       const [u, v] = [inputs.u.load(at).add(inputs.shiftU), inputs.v.load(at).add(inputs.shiftV)];
-      const offset = normalized({ points: [planePoint(inputs, u, v)], exponent: inputs.unit });
-      const start = shape.julia
-        ? { z: offset, derivatives: axes }
-        : { z: zeroLike(k, offset), derivatives: zeroLike(k, axes) };
-      // No mantissa is near 4, so the first mark matches nothing.
-      active.store(at, {
-        index,
-        count: zero,
-        block: zero,
-        mark: [k.vec(4), zero, zero, ...(periodOf(shape.step.formula) > 1 ? [zero] : [])],
-        c: offset,
-        ...start,
-        carried: measurer.start(),
-      });
+      active.store(at, laneAt(k, inputs, shape, { u, v, index, carried: measurer.start() }));
       for (const output of outputs) output.store(at, Infinity);
     });
     active.length.set(inputs.count);
@@ -53,10 +37,7 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       k.groups(length, ({ at, exists }) => {
         const start = active.load(at);
         const lanes = new Lanes(k, inputs, shape, measurer, start, exists);
-        k.repeat(ROUNDS, 1, (_, goOnIf) => {
-          goOnIf(lanes.live.get().any());
-          advance(lanes);
-        });
+        advance(lanes, ROUNDS);
         const escaped = lanes.escaped.get();
         k.when(escaped.any(), () => {
           const where = escaped.select(start.index, inputs.count.spread());

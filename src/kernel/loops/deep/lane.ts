@@ -1,9 +1,10 @@
 /** What the perturbation kernels take, and what they keep for each orbit. */
+import { periodOf } from '../../../formula/hybrid.js';
 import type { Builder, Inputs } from '../../language/builder.js';
 import type { Vec } from '../../language/values.js';
 import type { Carried } from '../../measures/measurer.js';
-import { axesFor, MEASURING, PLANE, type PlaneShape } from '../escape/plane.js';
-import { ZERO_EXPONENT, type Scaled } from './scaled.js';
+import { axesFor, MEASURING, PLANE, planePoint, type PlaneShape } from '../escape/plane.js';
+import { normalized, ZERO_EXPONENT, type Scaled } from './scaled.js';
 
 /** Its step is in terms of z − pivot. Its orbits end only by escape. */
 export interface DeepShape extends PlaneShape {
@@ -50,5 +51,26 @@ export function zeroLike(k: Builder, { points }: Scaled): Scaled {
   return {
     points: points.map(() => ({ re: k.vec(0), im: k.vec(0) })),
     exponent: k.vec(ZERO_EXPONENT),
+  };
+}
+
+/** The orbit of the screen point (u, v), before its first step. */
+export function laneAt(
+  k: Builder,
+  plane: Inputs<typeof DEEP_PLANE>,
+  shape: DeepShape,
+  { u, v, ...own }: Pick<Lane, 'index' | 'carried'> & { u: Vec; v: Vec },
+): Lane {
+  const [zero, axes] = [k.vec(0), screenAxes(plane, shape)];
+  const offset = normalized({ points: [planePoint(plane, u, v)], exponent: plane.unit });
+  return {
+    ...own,
+    count: zero,
+    block: zero,
+    // No mantissa is near 4, so the first mark matches nothing.
+    mark: [k.vec(4), zero, zero, ...(periodOf(shape.step.formula) > 1 ? [zero] : [])],
+    c: offset,
+    z: shape.julia ? offset : zeroLike(k, offset),
+    derivatives: shape.julia ? axes : zeroLike(k, axes),
   };
 }

@@ -13,7 +13,7 @@ import type { Variable } from '../../language/variable.js';
 import { Measurer, type Carried } from '../../measures/measurer.js';
 import { phaseAfter, vectorAlgebra, type Point } from '../../orbit.js';
 import { screenAxes, zeroLike, type DEEP_PLANE, type DeepShape, type Lane } from './lane.js';
-import { inUnitsOf, type Scaled } from './scaled.js';
+import { cappedAt, inUnitsOf, type Scaled } from './scaled.js';
 
 export class Lanes {
   readonly live: Variable<Mask>;
@@ -78,8 +78,8 @@ export class Lanes {
   /** The channels of the lanes that have escaped. */
   measure(): Vec[] {
     const [value, { points, exponent }] = [this.reached.get()[0]!, this.derivatives.get()];
-    // The cap keeps the derivatives finite as doubles. No slope so steep looks any different.
-    const derivatives = inUnitsOf(this.k.vec(0), { points, exponent: exponent.min(500) });
+    // The cap keeps the derivatives finite. No slope so steep looks any different.
+    const derivatives = inUnitsOf(this.k.vec(0), { points, exponent: cappedAt(exponent, 'large') });
     const end = escape.end(this.k, this.plane, {
       count: this.count.get(),
       before: this.before.get(),

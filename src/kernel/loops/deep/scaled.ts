@@ -1,14 +1,25 @@
-/** Numbers beyond a double's range, in kernels: mantissas, with an exponent of two beside them. */
+/** Numbers beyond the lanes' range, in kernels: mantissas, with an exponent of two beside them. */
 import { norm } from '../../../formula/complex-algebra.js';
 import { exponentOf, log, powerOfTwo } from '../../language/elementary.js';
+import { PRECISIONS } from '../../language/precision.js';
 import { Vec } from '../../language/values.js';
 import { extentOf, times, type Point } from '../../orbit.js';
 
 /** The exponent of zero, below that of any other number. */
 export const ZERO_EXPONENT = -1e9;
 
-/** 2^n, and 0 where that is too small for a double. For n up to 1023. */
-export const scaleBy = (n: Vec): Vec => powerOfTwo(n.max(-1023));
+/** Exponents with room to spare: of a number that need only be large or faint, and of a unit's inverse. */
+const HEADROOM = {
+  double: { large: 500, faint: 980, inverse: 1023 },
+  single: { large: 50, faint: 110, inverse: 100 },
+};
+
+export const cappedAt = (exponent: Vec, kind: keyof typeof HEADROOM.double): Vec =>
+  exponent.min(HEADROOM[exponent.recorder.target.precision][kind]);
+
+/** 2^n, and 0 where that is too small for the lanes. For n up to their largest exponent. */
+export const scaleBy = (n: Vec): Vec =>
+  powerOfTwo(n.max(-PRECISIONS[n.recorder.target.precision].bias));
 
 /** Complex numbers that share an exponent: a point, its derivatives, or the columns of a linear map. */
 export interface Scaled {

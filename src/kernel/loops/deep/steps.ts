@@ -1,7 +1,7 @@
 /** One perturbation step, in doubles or with an extended exponent for each part (wide.ts). */
 import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import type { Pair, Real } from '../../../formula/complex-algebra.js';
-import { dualAlgebra } from '../../../formula/derivatives.js';
+import { dualAlgebra, type Dual } from '../../../formula/derivatives.js';
 import { perturbationAlgebra, type Perturbed } from '../../../formula/perturbation.js';
 import type { Formula } from '../../../formula/tree.js';
 
@@ -16,11 +16,32 @@ interface Arithmetic<N> {
   /** The unit of the offsets. */
   readonly scale: N | number;
   readonly inverseScale: N | number;
+  /** The unit for derivatives, if `scale` may be 0: at a fold they need an offset's sign. */
+  readonly slopeScale?: N;
+}
+
+/** The chain rule, with a fold's slope taken from a sign: x/|x| would underflow beside the fold. */
+function slopeAlgebra<N extends Real<N>>(
+  base: Algebra<Pair<N>>,
+  directions: number,
+): Algebra<Dual<Pair<N>>> {
+  const duals = dualAlgebra(base, directions);
+  return {
+    ...duals,
+    call(name, a) {
+      if (name !== 'abs') return duals.call(name, a);
+      const folded = ({ re, im }: Pair<N>): Pair<N> => ({
+        re: a.value.re.below(0, re.neg(), re),
+        im,
+      });
+      return { value: base.call(name, a.value), derivatives: a.derivatives.map(folded) };
+    },
+  };
 }
 
 export function stepNearby<N extends Real<N>>(
   formula: Formula,
-  { algebra, inputs, scale, inverseScale }: Arithmetic<N>,
+  { algebra, inputs, scale, inverseScale, slopeScale }: Arithmetic<N>,
   z: Nearby<N>,
   c: Nearby<N>,
 ): Omit<Nearby<N>, 'reference'> {
@@ -31,7 +52,8 @@ export function stepNearby<N extends Real<N>>(
   );
   const names = new Map<string, Nearby<N>>([...fixed, ['z', z], ['c', c]]);
   const duals = [...names].map(([name, { reference, offset, derivatives }]) => {
-    const value = algebra.add(reference, { re: offset.re.mul(scale), im: offset.im.mul(scale) });
+    const unit = slopeScale ?? scale;
+    const value = algebra.add(reference, { re: offset.re.mul(unit), im: offset.im.mul(unit) });
     return [name, { value, derivatives }] as const;
   });
   return {
@@ -40,7 +62,7 @@ export function stepNearby<N extends Real<N>>(
       perturbationAlgebra(algebra, scale, inverseScale),
       names,
     ).offset,
-    derivatives: evaluate(formula, dualAlgebra(algebra, z.derivatives.length), new Map(duals))
+    derivatives: evaluate(formula, slopeAlgebra(algebra, z.derivatives.length), new Map(duals))
       .derivatives,
   };
 }

@@ -1,37 +1,53 @@
-/** The escape loop of a GPU: one orbit a thread, in single precision. */
-import { printGpuJs } from '../../backends/gpu/print-gpu-js.js';
-import { printedByShape } from '../../backends/gpu/printed.js';
+/** The escape loop of a GPU, for orbits that floats can follow. */
 import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
-import { Measurer } from '../../measures/measurer.js';
+import { Measurer, type Carried } from '../../measures/measurer.js';
 import type { State } from '../../orbit.js';
-import { threadPoint, threadResults, THREADS, type Portion } from '../threads.js';
+import { followSlice, SLICE, type SliceShape } from '../sliced.js';
 import { MEASURING, PLANE, planeOrbits, type EscapeShape } from './plane.js';
-import { trace } from './trace.js';
+import { traceRound, watched, type Watched } from './rounds.js';
 
-const SIGNATURE = { ...PLANE, ...MEASURING, ...THREADS } as const;
+const SIGNATURE = { ...PLANE, ...MEASURING, ...SLICE } as const;
 
-const kernel: Kernel<typeof SIGNATURE, EscapeShape & Portion> = {
+export const gpuEscapeKernel: Kernel<typeof SIGNATURE, EscapeShape & SliceShape> = {
   name: 'gpuEscape',
   signature: SIGNATURE,
   build(k, inputs, shape) {
-    const { u, v, exists } = threadPoint(inputs);
     const orbits = planeOrbits(k, inputs, shape);
     const measurer = new Measurer(k, shape.measures, inputs.settings);
-    const { z, c, bounded } = orbits.start(u, v);
-    const carried = new Bundle(k, measurer.start());
-    function step(state: State): State {
-      const next = orbits.step(state, c);
-      carried.set(measurer.step(carried.get(), { z: next.value, c }));
-      return next;
-    }
-    const live = bounded ? exists.andNot(bounded) : exists;
-    const from = { state: z, live, count: k.vec(0), looksBack: orbits.looksBack };
-    const { remaining, last } = trace(k, step, from, inputs.limit, orbits.endings);
-    return threadResults(k, shape, live.andNot(remaining), () =>
-      measurer.finish(orbits.end(last, c), carried.get()),
-    );
+    const always = k.vec(0).less(1);
+    followSlice<{ orbit: Watched; carried: Carried }>(k, inputs, shape, (u, v) => {
+      const { z, c, bounded } = orbits.start(u, v);
+      return {
+        start: { orbit: watched(k, z), carried: measurer.start() },
+        isLive: bounded ? always.andNot(bounded) : always,
+        advance(from, isLive, rounds) {
+          const [orbit, carried] = [new Bundle(k, from.orbit), new Bundle(k, from.carried)];
+          function step(state: State): State {
+            const next = orbits.step(state, c);
+            carried.set(measurer.step(carried.get(), { z: next.value, c }));
+            return next;
+          }
+          const [live, ended] = [k.variable(isLive), k.variable(always.andNot(always))];
+          const [count, previous] = [k.vec(0), orbits.looksBack ? z : undefined];
+          const last = new Bundle(k, { count, before: count, after: count, state: z, previous });
+          k.repeat(rounds, 1, (_, proceedIf) => {
+            proceedIf(live.get().any());
+            const round = traceRound(k, { ...orbits, step }, orbit.get(), inputs.limit);
+            orbit.set(round.orbit);
+            last.set({ previous, ...round.last });
+            live.set(round.goesOn);
+            ended.set(round.ended);
+          });
+          return {
+            state: { orbit: orbit.get(), carried: carried.get() },
+            live: live.get(),
+            ended: ended.get(),
+            measure: () => measurer.finish(orbits.end(last.get(), c), carried.get()),
+          };
+        },
+      };
+    });
+    return undefined;
   },
 };
-
-export const deviceEscapeKernel = printedByShape(kernel, printGpuJs);

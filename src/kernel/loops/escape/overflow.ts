@@ -1,20 +1,23 @@
-/** The last step of an orbit that an exponential has thrown past the largest double. */
+/** The last step of an orbit that is thrown past the largest number. */
 import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import { dualAlgebra } from '../../../formula/derivatives.js';
 import type { StepShape } from '../../../formula/step.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder } from '../../language/builder.js';
-import { selectParts } from '../../language/structures.js';
+import { exp } from '../../language/elementary.js';
+import { mapParts, selectParts } from '../../language/structures.js';
+import type { Vec } from '../../language/values.js';
 import { byPhase, namesOf, vectorAlgebra, type State } from '../../orbit.js';
 
 /**
  * The w with the greatest real part of all the e^w that a step from z computes. Where the step
- * overflows, that is the logarithm of its result but for a small term.
+ * overflows, that is the logarithm of its result but for a small term. A float is outgrown by
+ * powers too, so there a map that grows as z^k counts as e^(k·log z).
  */
 export function leadingExponent(
   k: Builder,
   shape: StepShape,
-  values: KernelArray,
+  { inputs: values, logDegree }: { inputs: KernelArray; logDegree: Vec },
   z: State,
   c: State,
 ): State {
@@ -42,6 +45,8 @@ export function leadingExponent(
     () => z.phase!,
     (formula) => {
       leading = base.constant(0, 0);
+      const degree = k.isSingle && logDegree.above(0).keep(exp(logDegree));
+      if (degree) consider(mapParts(base.call('log', z), (part) => part.mul(degree)));
       evaluate(formula, watching, names);
       return leading;
     },

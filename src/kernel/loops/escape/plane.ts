@@ -23,7 +23,7 @@ export interface EscapeShape extends PlaneShape {
   readonly escapeIsFinal: boolean;
   /** The map is z² + c from 0, so the tests for the main cardioid and the period-2 bulb apply. */
   readonly cardioid: boolean;
-  /** The step that escapes may pass the largest double, by way of an exponential. */
+  /** The step that escapes may pass the lanes' largest number. */
   readonly overflows: boolean;
 }
 
@@ -104,13 +104,7 @@ export function planeOrbits(
     step: (z, c) => step(z, withDerivatives(c)),
     end(last, c) {
       if (!shape.overflows) return endings.end(last);
-      const logarithm = leadingExponent(
-        k,
-        shape.step,
-        plane.inputs,
-        last.previous!,
-        withDerivatives(c),
-      );
+      const logarithm = leadingExponent(k, shape.step, plane, last.previous!, withDerivatives(c));
       return endings.end({ ...last, logarithm });
     },
     looksBack: shape.overflows || endings.looksBack,

@@ -1,0 +1,93 @@
+import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
+import { aligned, Arena, copyInto, copyOut, OVERRUN, type ArrayOf } from './arena.js';
+
+const PAGE_BYTES = 65536;
+export const MEMORY_PAGES = 65536;
+/** Each growth can set off a garbage collection, while pages that are never touched cost nothing. */
+const GROWTH_PAGES = 512;
+const MAX_PARAMETERS = 64;
+const CACHE_LINE = 64;
+
+/** Views of a shared memory stay valid when it grows. */
+export const newMemory = (): WebAssembly.Memory =>
+  new WebAssembly.Memory({ initial: 1, maximum: MEMORY_PAGES, shared: true });
+
+export function makeRoom(memory: WebAssembly.Memory, bytes: number): void {
+  const pages = memory.buffer.byteLength / PAGE_BYTES;
+  const missing = Math.ceil(bytes / PAGE_BYTES) - pages;
+  if (missing > 0) memory.grow(Math.max(missing, Math.min(GROWTH_PAGES, MEMORY_PAGES - pages)));
+}
+
+/** A stack allocator for the memory that one thread's kernels work in. */
+export class CpuArena extends Arena {
+  /** The start of the memory, from which kernels count addresses. */
+  readonly origin: Uint8Array;
+  /** Where a kernel finds its arguments. */
+  readonly parameters: Float64Array;
+  private top: number;
+  private readonly end: number;
+  private scopes = 0;
+  private resident: { key: unknown; from: number; copies: readonly Float64Array[] } | undefined;
+
+  /** In a memory of its own, or in a part of one that other threads use too. */
+  constructor(
+    readonly memory = newMemory(),
+    { address, bytes } = { address: 0, bytes: Infinity },
+  ) {
+    super();
+    this.origin = new Uint8Array(memory.buffer, 0, 1);
+    this.parameters = new Float64Array(memory.buffer, address, MAX_PARAMETERS);
+    this.top = address + this.parameters.byteLength;
+    this.end = address + bytes;
+  }
+
+  allocate<E extends Element>(element: E, length: number): ArrayOf<E> {
+    const type = ELEMENT_ARRAYS[element];
+    const bytes = aligned((length + OVERRUN) * type.BYTES_PER_ELEMENT, CACHE_LINE);
+    const start = this.spare(bytes);
+    this.top += bytes;
+    return new type(this.memory.buffer, start, length);
+  }
+
+  /** The address of so many bytes that nothing uses until the next allocation. */
+  spare(bytes: number): number {
+    if (this.top + bytes > this.end) throw new Error("a job's scratch space is too small");
+    makeRoom(this.memory, this.top + bytes);
+    return this.top;
+  }
+
+  floatsAt(address: number, length = 0): Float32Array {
+    return new Float32Array(this.memory.buffer, address, length);
+  }
+
+  read(array: Float64Array): Promise<Float64Array> {
+    return Promise.resolve(copyOut(array));
+  }
+
+  /** Made outside any scope, they stay until others take their place. */
+  keep(arrays: readonly Float64Array[]): readonly Float64Array[] {
+    const [key] = arrays;
+    if (this.resident && this.resident.key === key) return this.resident.copies;
+    if (this.scopes > 0) return arrays.map((array) => this.copyOf(array));
+    const from = (this.top = this.resident?.from ?? this.top);
+    this.resident = { key, from, copies: arrays.map((array) => this.copyOf(array)) };
+    return this.resident.copies;
+  }
+
+  async scope<T>(work: () => T | Promise<T>): Promise<T> {
+    const { top } = this;
+    this.scopes++;
+    try {
+      return await work();
+    } finally {
+      this.scopes--;
+      this.top = top;
+    }
+  }
+
+  protected write<T extends Float32Array | Float64Array>(to: T, values: ArrayLike<number>): T {
+    if (values.constructor === to.constructor) return copyInto(to, values as T);
+    to.set(values);
+    return to;
+  }
+}

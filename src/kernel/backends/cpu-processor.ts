@@ -1,0 +1,110 @@
+import type { Cache } from '../../cache/recent.js';
+import { buildProgram, type Kernel, type Signature } from '../language/builder.js';
+import { PRECISIONS } from '../language/precision.js';
+import type { Program } from '../language/program.js';
+import { CpuArena } from './cpu-arena.js';
+import type { HeapAccess, SharedAccess } from './heap.js';
+import { numberOf, Processor, type Arguments, type Loaded, type Values } from './processor.js';
+
+/** Runs a kernel on the arguments that an arena holds. */
+export type Compiled = (arena: CpuArena) => number;
+
+/** A CPU back end: turns programs into code, and that into functions. */
+export interface Compiler {
+  readonly name: string;
+  readonly detail: string;
+  /** Doubles in a vector. */
+  readonly width: number;
+  print(program: Program): Buffer;
+  link(code: Buffer): Compiled;
+}
+
+interface Linked {
+  readonly run: Compiled;
+  readonly scratchBytes: number;
+}
+
+const SIZE_BYTES = 4;
+
+/** Runs kernels on this thread, compiling each for a shape on first use. */
+export class CpuProcessor extends Processor {
+  readonly isDevice = false;
+  private heap: SharedAccess | undefined;
+
+  constructor(
+    private chosen: Compiler,
+    disk?: Cache<Buffer>,
+    readonly arena = new CpuArena(),
+    private readonly compiled = new Map<object, Map<string, Linked>>(),
+  ) {
+    super(disk);
+  }
+
+  get compiler(): Compiler {
+    return this.chosen;
+  }
+
+  /** From now on, compiles every kernel with another back end. */
+  use(compiler: Compiler): void {
+    this.chosen = compiler;
+    this.compiled.clear();
+  }
+
+  onHeap(access: HeapAccess): CpuProcessor {
+    if (access === 'device') throw new Error("a thread cannot reach a device's heap");
+    if (this.heap?.id !== access.id) this.heap = access;
+    const { memory } = this.heap;
+    // Growing by nothing takes in what another thread has added.
+    if (memory.buffer.byteLength < access.memory.buffer.byteLength) memory.grow(0);
+    return new CpuProcessor(
+      this.chosen,
+      this.disk,
+      new CpuArena(memory, access.scratch),
+      this.compiled,
+    );
+  }
+
+  load<S extends Signature, Shape, Fixed extends Partial<Arguments<S>> = object>(
+    kernel: Kernel<S, Shape>,
+    shape: Shape,
+    fixed?: Fixed,
+  ): Loaded<S, Fixed> {
+    const { arena } = this;
+    const shapes = this.compiled.get(kernel) ?? new Map<string, Linked>();
+    const key = JSON.stringify([shape]);
+    const linked = shapes.get(key) ?? this.compile(kernel, shape);
+    this.compiled.set(kernel, shapes.set(key, linked));
+    const { run, scratchBytes } = linked;
+
+    const names = Object.keys(kernel.signature);
+    const given: Values = fixed ?? {};
+    const numbers = names.map((name) => numberOf(given[name]));
+    const open = [...names.keys()].filter((position) => given[names[position]!] === undefined);
+    return (values) => {
+      for (const position of open)
+        numbers[position] = numberOf((values as Values)[names[position]!]);
+      arena.parameters.set(numbers);
+      if (scratchBytes > 0) arena.parameters[numbers.length] = arena.spare(scratchBytes);
+      return run(arena);
+    };
+  }
+
+  private compile<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Linked {
+    const { compiler } = this;
+    const precision = kernel.precision?.(shape) ?? 'double';
+    const width = (8 * compiler.width) / PRECISIONS[precision].bytes;
+    const target = { width, precision, device: false };
+    const key = JSON.stringify([compiler.name, kernel.name, kernel.signature, shape, target]);
+    // The size of the scratch space is kept with the code, so that cached code needs no program.
+    const printed = this.disk(key, () => {
+      const program = buildProgram(kernel, shape, target);
+      const code = Buffer.concat([Buffer.alloc(SIZE_BYTES), compiler.print(program)]);
+      code.writeUInt32LE(program.scratchBytes);
+      return code;
+    });
+    return {
+      run: compiler.link(printed.subarray(SIZE_BYTES)),
+      scratchBytes: printed.readUInt32LE(),
+    };
+  }
+}

@@ -1,0 +1,95 @@
+/** A device's memory, as this process hands it out and fills it. */
+import type { Cache } from '../../../cache/recent.js';
+import type { Kernel } from '../../language/builder.js';
+import { isRemote, remotes, type Remote } from '../arena.js';
+import { Heap, type Block, type HeapAccess } from '../heap.js';
+import { GpuFull, type Gpu } from './device.js';
+import { Kernels } from './kernels.js';
+import { Queue } from './queue.js';
+
+/** An address is a signed word. */
+const MOST_BYTES = 2 ** 31 - 2 ** 16;
+const WORD_BYTES = 4;
+
+const COPY = { count: 'int', to: 'f32', from: 'f32' } as const;
+
+/** WebGPU cannot copy within a buffer. The words go as bits, since they need not be numbers. */
+const copyKernel: Kernel<typeof COPY> = {
+  name: 'copy',
+  signature: COPY,
+  build(k, { count, to, from }) {
+    k.groups(count, ({ at }) => to.store(at, from.load(at).apply('bitOr', 0)));
+    return undefined;
+  },
+};
+
+const FILL = { count: 'int', to: 'f32', value: 'real' } as const;
+
+const fillKernel: Kernel<typeof FILL> = {
+  name: 'fill',
+  signature: FILL,
+  build(k, { count, to, value }) {
+    k.groups(count, ({ at }) => to.store(at, value.apply('bitOr', 0)));
+    return undefined;
+  },
+};
+
+/** Commands run in order, so a block can be handed out again as soon as its last one is queued. */
+export class DeviceMemory extends Heap implements Remote {
+  readonly isDevice = true;
+  readonly capacity: number;
+  readonly queue: Queue;
+  readonly kernels: Kernels;
+  /** Its pages are never touched: it only gives arrays their addresses. */
+  readonly buffer: SharedArrayBuffer;
+  private readonly lasting = new Map<number, Block>();
+
+  constructor(
+    gpu: Gpu,
+    readonly disk: Cache<Buffer> = (_, make) => make(),
+  ) {
+    super();
+    this.capacity = Math.min(MOST_BYTES, gpu.adapter.bufferBytes);
+    this.buffer = new SharedArrayBuffer(this.capacity);
+    remotes.set(this.buffer, this);
+    this.queue = new Queue(gpu);
+    // The first word is at `FAULT_ADDRESS`.
+    const endless = this.floats(this.allocate(2 * WORD_BYTES)).subarray(1, 2);
+    this.copy(endless, Float32Array.of(Infinity));
+    this.kernels = new Kernels(this.queue, endless, disk);
+  }
+
+  /** Floats that last until they are discarded. */
+  array(length: number): Float32Array {
+    const block = this.allocate(Math.max(1, length) * WORD_BYTES);
+    this.lasting.set(block.address, block);
+    return this.floats(block).subarray(0, length);
+  }
+
+  discard({ byteOffset }: ArrayBufferView): void {
+    const block = this.lasting.get(byteOffset);
+    if (this.lasting.delete(byteOffset)) this.free(block!);
+  }
+
+  copy(to: ArrayBufferView, from: ArrayBufferView): void {
+    const { kernels, queue } = this;
+    const count = from.byteLength / WORD_BYTES;
+    if (!isRemote(to)) queue.read(to, from);
+    else if (!isRemote(from)) queue.write(to.byteOffset, from);
+    else kernels.dispatch(kernels.of(copyKernel, undefined), { count, to, from });
+  }
+
+  fill(to: ArrayBufferView, value: number): void {
+    const count = to.byteLength / WORD_BYTES;
+    this.kernels.dispatch(this.kernels.of(fillKernel, undefined), { count, to, value });
+  }
+
+  lend<T>(_: number, work: (access: HeapAccess) => Promise<T>): Promise<T> {
+    return work('device');
+  }
+
+  protected makeRoom(bytes: number): void {
+    if (bytes > this.capacity) throw new GpuFull('its largest buffer is too small');
+    this.queue.bytes = Math.max(this.queue.bytes, bytes);
+  }
+}

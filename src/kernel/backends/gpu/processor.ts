@@ -1,0 +1,116 @@
+/** Runs a job's kernels on a device. The code that calls them is the same as on a CPU. */
+import type { Kernel, Signature } from '../../language/builder.js';
+import { ELEMENT_ARRAYS, type Element } from '../../language/program.js';
+import { Arena, copyInto, OVERRUN, type ArrayOf } from '../arena.js';
+import { Processor, type Arguments, type Loaded } from '../processor.js';
+import type { Printed } from './kernels.js';
+import type { DeviceMemory } from './memory.js';
+
+/** A device has no doubles. Floats stand in for them, under their type, since kernels alone read them. */
+export const asDoubles = (floats: Float32Array): Float64Array => floats as unknown as Float64Array;
+
+interface Kept {
+  readonly copies: readonly Float32Array[];
+  /** The scopes that may still queue work on them. */
+  users: number;
+}
+
+/** By the first of the arrays that were copied. */
+export type KeptArrays = Map<Float64Array, Kept>;
+
+class DeviceArena extends Arena {
+  /** What the open scopes must do as they end. */
+  private readonly undoings: (() => void)[] = [];
+
+  constructor(
+    private readonly memory: DeviceMemory,
+    private readonly kept: KeptArrays,
+  ) {
+    super();
+  }
+
+  allocate<E extends Element>(element: E, length: number): ArrayOf<E> {
+    const { memory } = this;
+    const type = ELEMENT_ARRAYS[element === 'f64' ? 'f32' : element];
+    const block = memory.allocate((length + OVERRUN) * type.BYTES_PER_ELEMENT);
+    this.undoings.push(() => memory.free(block));
+    return new type(memory.buffer as ArrayBufferLike as ArrayBuffer, block.address, length);
+  }
+
+  floatsAt(address: number, length = 0): Float32Array {
+    return new Float32Array(this.memory.buffer, address, length);
+  }
+
+  /** They stay until others come, and no job is using them. */
+  keep(arrays: readonly Float64Array[]): readonly Float64Array[] {
+    const { memory, kept } = this;
+    if (!kept.has(arrays[0]!)) {
+      for (const [key, { copies, users }] of kept)
+        if (users === 0 && kept.delete(key)) copies.forEach((copy) => memory.discard(copy));
+      const copies = arrays.map((array) => this.write(memory.array(array.length), array));
+      kept.set(arrays[0]!, { copies, users: 0 });
+    }
+    const entry = kept.get(arrays[0]!)!;
+    entry.users++;
+    this.undoings.push(() => entry.users--);
+    return entry.copies.map(asDoubles);
+  }
+
+  async scope<T>(work: () => T | Promise<T>): Promise<T> {
+    const { length } = this.undoings;
+    try {
+      return await work();
+    } finally {
+      for (const undo of this.undoings.splice(length)) undo();
+    }
+  }
+
+  async read(array: Float64Array): Promise<Float64Array> {
+    const floats = new Float32Array(array.length);
+    copyInto(asDoubles(floats), array);
+    await this.memory.queue.settled();
+    return Float64Array.from(floats);
+  }
+
+  protected write<T extends Float32Array | Float64Array>(to: T, values: ArrayLike<number>): T {
+    copyInto<ArrayBufferView>(
+      to,
+      values instanceof Float32Array ? values : new Float32Array(values),
+    );
+    return to;
+  }
+}
+
+/** Each job has its own, since another may run while it waits. All its work must be within a scope. */
+export class DeviceProcessor extends Processor {
+  readonly isDevice = true;
+  readonly arena: Arena;
+
+  constructor(
+    readonly memory: DeviceMemory,
+    kept: KeptArrays = new Map(),
+  ) {
+    super(memory.disk);
+    this.arena = new DeviceArena(memory, kept);
+  }
+
+  onHeap(): this {
+    return this;
+  }
+
+  printed<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Printed {
+    return this.memory.kernels.of(kernel, shape);
+  }
+
+  load<S extends Signature, Shape, Fixed extends Partial<Arguments<S>> = object>(
+    kernel: Kernel<S, Shape>,
+    shape: Shape,
+    fixed?: Fixed,
+  ): Loaded<S, Fixed> {
+    const printed = this.printed(kernel, shape);
+    return (values) => {
+      this.memory.kernels.dispatch(printed, { ...values, ...fixed });
+      return 0;
+    };
+  }
+}

@@ -1,0 +1,105 @@
+/** Collects a device's commands, and sends them when something is to be read. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { aligned, copyInto } from '../arena.js';
+import { MAX_VALUES, type Command, type DeviceKernel, type Gpu } from './device.js';
+
+const WORD_BYTES = 4;
+
+/** What has passed between this process and a device. */
+export interface Traffic {
+  bytes: number;
+  waits: number;
+  /** The threads of each dispatch, by its kernel's name. Those that a tally may cut short are listed apart. */
+  readonly dispatches: Map<string, number[]>;
+}
+
+interface Read {
+  readonly into: Uint8Array;
+  /** The bytes that come before it, to make whole words, and those of all the words. */
+  readonly skipped: number;
+  readonly bytes: number;
+}
+
+export class Queue {
+  /** The memory that its commands may use. */
+  bytes = 0;
+  /** Counted only if it is set. */
+  traffic: Traffic | undefined;
+  private readonly numbers = new Map<DeviceKernel, number>();
+  private kernels = new Map<number, DeviceKernel>();
+  private commands: Command[] = [];
+  private reads: Read[] = [];
+  private words = new Uint32Array(2 ** 16);
+  private length = 0;
+  private next: Promise<void> | undefined;
+  private sent: Promise<void> = Promise.resolve();
+
+  constructor(private readonly gpu: Gpu) {}
+
+  /** `from` is whole words. */
+  write(address: number, from: ArrayBufferView): void {
+    const { buffer, byteOffset, byteLength: bytes } = from;
+    const at = this.append(new Uint32Array(buffer, byteOffset, bytes / WORD_BYTES));
+    this.commands.push({ kind: 'write', at, address, bytes });
+  }
+
+  /** It has arrived once `settled` says so. */
+  read({ buffer, byteOffset }: ArrayBufferView, from: ArrayBufferView): void {
+    const skipped = from.byteOffset % WORD_BYTES;
+    const bytes = aligned(skipped + from.byteLength, WORD_BYTES);
+    this.reads.push({ into: new Uint8Array(buffer, byteOffset, from.byteLength), skipped, bytes });
+    this.commands.push({ kind: 'read', address: from.byteOffset - skipped, bytes });
+  }
+
+  dispatch(name: string, kernel: DeviceKernel, values: Uint32Array, threads: number): void {
+    if (!this.numbers.has(kernel)) {
+      this.kernels.set(this.numbers.size, kernel);
+      this.numbers.set(kernel, this.numbers.size);
+    }
+    // WebGPU binds values only at multiples of 256 bytes.
+    this.length = aligned(this.length, MAX_VALUES);
+    const at = this.append(values);
+    this.commands.push({ kind: 'dispatch', kernel: this.numbers.get(kernel)!, at, threads });
+    const { dispatches } = this.traffic ?? {};
+    dispatches
+      ?.set(name, dispatches.get(name) ?? [])
+      .get(name)!
+      .push(threads);
+  }
+
+  /** Resolves once all that has been read so far has arrived. Jobs that ask in one turn share a wait. */
+  settled(): Promise<void> {
+    if (this.reads.length === 0) return this.sent;
+    return (this.next ??= nextTurn().then(() => this.send()));
+  }
+
+  private send(): Promise<void> {
+    const { kernels, bytes, commands, reads, traffic } = this;
+    const words = this.words.slice(0, this.length);
+    [this.commands, this.reads, this.length, this.next] = [[], [], 0, undefined];
+    this.kernels = new Map();
+    const results = this.gpu.run({ kernels, bytes, words, commands });
+    return (this.sent = Promise.all([results, this.sent]).then(([all]) => {
+      let at = 0;
+      for (const { into, skipped, bytes } of reads) {
+        copyInto(into, all.subarray(at + skipped, at + skipped + into.length));
+        at += bytes;
+      }
+      if (!traffic) return;
+      traffic.bytes += words.byteLength + all.length;
+      traffic.waits++;
+    }));
+  }
+
+  private append(words: Uint32Array): number {
+    const at = this.length;
+    this.length += words.length;
+    if (this.length > this.words.length) {
+      const larger = new Uint32Array(2 * this.length);
+      larger.set(this.words);
+      this.words = larger;
+    }
+    copyInto(this.words.subarray(at), words);
+    return at;
+  }
+}

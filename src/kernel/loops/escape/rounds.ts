@@ -1,0 +1,57 @@
+/** A GPU's thread follows its orbit in rounds, and looks for a cycle after each. */
+import type { LastStep } from '../../endings/ending.js';
+import type { Endings } from '../../endings/table.js';
+import type { Builder } from '../../language/builder.js';
+import { selectParts } from '../../language/structures.js';
+import type { Int, Mask, Vec } from '../../language/values.js';
+import { withDerivativesOf, type State } from '../../orbit.js';
+import { hasReturned } from './periodicity.js';
+import { trace } from './trace.js';
+
+/** A cycle shows when its period divides the steps since the mark, hence the many divisors. */
+export const ROUND_STEPS = 24;
+
+export interface Watched {
+  readonly z: State;
+  readonly count: Vec;
+  /** An earlier state, and the count at which it moves on. */
+  readonly mark: State;
+  readonly due: Vec;
+}
+
+export const watched = (k: Builder, z: State): Watched => ({
+  z,
+  count: k.vec(0),
+  mark: withDerivativesOf(z),
+  due: k.vec(0),
+});
+
+interface Orbits {
+  readonly endings: Pick<Endings, 'continues'>;
+  readonly looksBack?: boolean;
+  readonly step: (z: State) => State;
+}
+
+/** An orbit that has neither `ended` nor `goesOn` is inside. */
+export function traceRound(
+  k: Builder,
+  { step, endings, looksBack }: Orbits,
+  { z, count, mark, due }: Watched,
+  limit: Int,
+): { orbit: Watched; last: LastStep; ended: Mask; goesOn: Mask } {
+  const from = { state: z, live: k.vec(0).less(1), count, looksBack };
+  const steps = limit.sub(count.toInt()).min(ROUND_STEPS);
+  const { remaining, state, last } = trace(k, step, from, steps, endings);
+  // Brent's method: the mark moves at growing intervals, so any period fits between two.
+  const moved = { mark: withDerivativesOf(state), due: last.count.twice() };
+  return {
+    orbit: {
+      z: state,
+      count: last.count,
+      ...selectParts(last.count.atLeast(due), moved, { mark, due }),
+    },
+    last,
+    ended: from.live.andNot(remaining),
+    goesOn: remaining.and(last.count.less(limit.spread())).andNot(hasReturned(k, state, mark)),
+  };
+}

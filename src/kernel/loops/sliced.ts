@@ -1,0 +1,116 @@
+/**
+ * The escape loops of a GPU have a thread for each orbit. So that no dispatch is long, they follow
+ * it for a slice of its steps, and store it. The next slice has threads only for the orbits that go on.
+ */
+import type { Builder, Inputs, Kernel } from '../language/builder.js';
+import { Appender } from '../language/bundles.js';
+import { partsOf, selectParts, shapedLike } from '../language/structures.js';
+import { lengthIn } from '../language/threads.js';
+import type { Int, Mask, Vec } from '../language/values.js';
+import { channelIn, channelsOf, FIELD } from '../measures/field.js';
+import { namesIn, type MeasureShape } from '../measures/measurer.js';
+
+/** In the first slice, `count` points at `together` shifts each. In a later one, the orbits in `list`. */
+const ORBITS = {
+  count: 'int',
+  together: 'int',
+  tally: 'f32',
+  resumes: 'int',
+  list: 'f32',
+  /** A plane for each number that an orbit keeps. The first says whether it goes on. */
+  states: 'f32',
+} as const;
+
+export const SLICE = {
+  ...FIELD,
+  ...ORBITS,
+  statePitch: 'int',
+  u: 'f32',
+  v: 'f32',
+  /** In pairs. Each has a field of its own, `shiftPitch` after the last. */
+  shifts: 'f32',
+  shiftCount: 'int',
+  shiftPitch: 'int',
+  /** The rounds that all threads together may run, and that one may. */
+  allRounds: 'real',
+  mostRounds: 'real',
+} as const;
+
+export interface SliceShape {
+  readonly measures: readonly MeasureShape[];
+  /** If not, the first slice ends every orbit, and nothing is stored. */
+  readonly isSliced: boolean;
+}
+
+/** One thread's orbit, whose state is a structure of type T. */
+interface Orbit<T> {
+  readonly start: T;
+  /** Whether it must be followed at all. */
+  readonly isLive: Mask;
+  advance(state: T, live: Mask, rounds: Int): Advanced<T>;
+}
+
+interface Advanced<T> {
+  readonly state: T;
+  readonly live: Mask;
+  readonly ended: Mask;
+  measure(): Vec[];
+}
+
+function eachOrbit(k: Builder, inputs: Inputs<typeof ORBITS>, body: (orbit: Int) => void): void {
+  const { count, together, resumes, list } = inputs;
+  k.across(count, (item) =>
+    k.across(together, (shift) =>
+      body(resumes.select(list.at(item).toInt(), item.mul(together).add(shift))),
+    ),
+  );
+}
+
+export function followSlice<T>(
+  k: Builder,
+  inputs: Inputs<typeof SLICE>,
+  { measures, isSliced }: SliceShape,
+  orbitFrom: (u: Vec, v: Vec) => Orbit<T>,
+): void {
+  const { shifts, shiftCount, states, statePitch } = inputs;
+  eachOrbit(k, inputs, (number) => {
+    const point = number.onDevice('divide', shiftCount);
+    const shift = number.sub(point.mul(shiftCount));
+    const [u, v] = [inputs.u, inputs.v].map((part, n) =>
+      part.at(point).add(shifts.at(shift.mul(2), n)),
+    );
+    const orbit = orbitFrom(u!, v!);
+    const placeOf = (part: number): Int => statePitch.mul(1 + part).add(number);
+    const resumes = inputs.resumes.spread().above(0);
+    const stored = shapedLike(orbit.start, (part) => states.at(placeOf(part)));
+    const threads = inputs.count.spread().min(lengthIn(inputs.tally)).mul(inputs.together.spread());
+    const rounds = inputs.allRounds.div(threads).clamp(1, inputs.mostRounds).floor().toInt();
+    const from = isSliced ? selectParts(resumes, stored, orbit.start) : orbit.start;
+    const reached = orbit.advance(from, orbit.isLive, rounds);
+
+    const results = channelsOf(namesIn(measures)).map(() => k.variable(k.vec(Infinity)));
+    k.when(reached.ended.any(), () => reached.measure().forEach((x, n) => results[n]!.set(x)));
+    const place = shift.mul(inputs.shiftPitch).add(point);
+    results.forEach((result, n) => channelIn(inputs, n).store(place, result.get()));
+    if (!isSliced) return;
+    const parts = partsOf(reached.state, orbit.start);
+    k.scratchLength = 1 + parts.length;
+    states.store(number, reached.live.keep(1));
+    k.when(reached.live.any(), () => parts.forEach((x, part) => states.store(placeOf(part), x)));
+  });
+}
+
+const SURVIVORS = { ...ORBITS, next: 'f32', nextTally: 'f32' } as const;
+
+/** Lists a slice's orbits that go on. Atomics would slow all of the slice's own reads. */
+export const survivorsKernel: Kernel<typeof SURVIVORS> = {
+  name: 'survivors',
+  signature: SURVIVORS,
+  build(k, inputs) {
+    const next = new Appender(k, inputs.nextTally);
+    eachOrbit(k, inputs, (number) =>
+      next.append(inputs.states.at(number).above(0), () => [[inputs.next, number.spread()]]),
+    );
+    return undefined;
+  },
+};

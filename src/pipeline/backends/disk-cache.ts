@@ -1,0 +1,17 @@
+import type { Cache } from '../../cache/recent.js';
+import { memoFolder } from '../../kernel/backends/native/cache.js';
+
+/** A digest of the sources, which only the bundle has. */
+declare const SOURCE_DIGEST: string | undefined;
+
+/** Printing a kernel, or tabulating a palette, takes longer than many a picture. */
+export function diskCache(): Cache<Buffer> | undefined {
+  if (typeof SOURCE_DIGEST !== 'string') return undefined;
+  const memoOf = memoFolder('made by the bundle');
+  return (key, make) => {
+    const memo = memoOf(key, SOURCE_DIGEST);
+    const bytes = memo.data ?? make();
+    if (!memo.data) memo.write(bytes);
+    return bytes;
+  };
+}

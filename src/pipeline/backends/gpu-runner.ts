@@ -1,0 +1,150 @@
+/** Turns jobs into a GPU's commands. That takes little time, so it is done on the main thread. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { clear, discard } from '../../kernel/backends/arena.js';
+import { overflowsToInfinity } from '../../kernel/backends/gpu/arithmetic.js';
+import { GpuError, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
+import { DeviceMemory } from '../../kernel/backends/gpu/memory.js';
+import { DeviceProcessor, type KeptArrays } from '../../kernel/backends/gpu/processor.js';
+import { withCycles } from '../../render/escape/cycles.js';
+import { densityOnGpu, plotOnGpu, readSums, sumWords } from '../../render/gpu/plotter.js';
+import { beyondGpu, fitsFloats, lacksReference } from '../../render/gpu/reach.js';
+import { gpuSampler } from '../../render/gpu/sampler.js';
+import type { Picture, Size } from '../../timeline/frame.js';
+import { runJob, type Engine } from '../jobs/engine.js';
+import type { Job, JobResult, OrbitJob, PlotWork } from '../jobs/job.js';
+import { LIGHT_FORMS, valuesPerPixel, type Needs, type Rows } from '../jobs/rows.js';
+import type { Device, DeviceHistogram } from '../jobs/runner.js';
+import { diskCache } from './disk-cache.js';
+
+/** Jobs hold their scratch space while they wait for a count, so only this many run at once. */
+const MOST_RUNNING = 4;
+/** A job may be of the usual size for each this many bytes of the device's memory, up to a limit. */
+const GRAIN = { bytes: 2 ** 27, most: 8 };
+
+function engineOf(processor: DeviceProcessor): Engine {
+  const engine: Engine = {
+    processor,
+    onSteps: () => undefined,
+    onHeap: () => engine,
+    sampler({ picture, size, reference: given }) {
+      const reference = fitsFloats(picture, size) ? undefined : given;
+      const sample = gpuSampler(processor, picture, size, reference);
+      return withCycles(processor, { picture, size, reference }, sample);
+    },
+    async plot(job) {
+      const sums = processor.arena.floats(sumWords(job.picture, job.size));
+      clear(sums);
+      await plotOnGpu(processor, job, job.range, sums);
+      return readSums(processor, sums);
+    },
+  };
+  return engine;
+}
+
+export class GpuRunner implements Device {
+  readonly adapter: Adapter;
+  readonly heap: DeviceMemory;
+  readonly grain: number;
+  private readonly kept: KeptArrays = new Map();
+  private readonly running = new Set<Promise<unknown>>();
+  private admitted: Promise<unknown> = Promise.resolve();
+  private checked: Promise<void> | undefined;
+
+  /** `onOrbits` is told when it has followed some. */
+  constructor(
+    gpu: Gpu,
+    private readonly onOrbits: () => void = () => undefined,
+  ) {
+    this.adapter = gpu.adapter;
+    this.heap = new DeviceMemory(gpu, diskCache());
+    this.grain = Math.min(GRAIN.most, Math.ceil(gpu.adapter.bufferBytes / GRAIN.bytes));
+  }
+
+  takes(picture: Picture, size: Size): boolean {
+    return beyondGpu(picture, size, this.adapter) === undefined;
+  }
+
+  /** Why it cannot take a job, as the end of "frames that …". */
+  refusal(job: OrbitJob): string | undefined {
+    const { picture, size } = job;
+    const hasReference = 'reference' in job && job.reference;
+    return (
+      beyondGpu(picture, size, this.adapter) ??
+      (hasReference ? undefined : lacksReference(picture, size))
+    );
+  }
+
+  rows({ width, height }: Size, needs: Needs): Rows {
+    const forms = LIGHT_FORMS.filter((form) => needs.includes(form));
+    return Object.fromEntries(
+      forms.map((form) => [form, this.heap.array(width * height * valuesPerPixel(form))]),
+    );
+  }
+
+  async run(job: Job): Promise<JobResult> {
+    const result = await this.work((processor) => runJob(engineOf(processor), job));
+    // A strip's jobs give nothing back, so the next can be queued at once.
+    const staysThere = job.kind === 'texture' || job.kind === 'paint';
+    if (!staysThere) await this.heap.queue.settled();
+    return result;
+  }
+
+  histogram(work: PlotWork): DeviceHistogram {
+    const sums = this.heap.array(sumWords(work.picture, work.size));
+    clear(sums);
+    return {
+      plot: async (range) => {
+        await this.work((processor) => plotOnGpu(processor, work, range, sums));
+        this.onOrbits();
+      },
+      drain: () =>
+        this.work((processor) => {
+          const histogram = readSums(processor, sums);
+          clear(sums);
+          return histogram;
+        }),
+      develop: async (share, frame) => {
+        const rows = await this.work((processor) => {
+          const density = densityOnGpu(processor, work, sums, share);
+          return runJob<'develop'>(engineOf(processor), {
+            kind: 'develop',
+            ...work,
+            ...frame,
+            density,
+          });
+        });
+        await this.heap.queue.settled();
+        return rows;
+      },
+      free: () => discard(sums),
+    };
+  }
+
+  /** Rejects if its arithmetic will not do. */
+  ready(): Promise<void> {
+    return (this.checked ??= this.check());
+  }
+
+  /** Tasks start in order, each in a turn of its own: one that never waits is done before the next begins. */
+  private async work<T>(task: (processor: DeviceProcessor) => Promise<T>): Promise<T> {
+    await this.ready();
+    const starting = this.admitted.then(async () => {
+      await nextTurn();
+      while (this.running.size >= MOST_RUNNING) await Promise.race(this.running);
+      const processor = new DeviceProcessor(this.heap, this.kept);
+      const result = processor.arena.scope(() => task(processor));
+      const ended: Promise<unknown> = Promise.allSettled([result]).then(() =>
+        this.running.delete(ended),
+      );
+      this.running.add(ended);
+      return { result };
+    });
+    this.admitted = starting;
+    return (await starting).result;
+  }
+
+  private async check(): Promise<void> {
+    if (!(await overflowsToInfinity(new DeviceProcessor(this.heap))))
+      throw new GpuError('its floats do not overflow to infinity');
+  }
+}

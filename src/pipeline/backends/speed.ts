@@ -1,0 +1,52 @@
+/** Times a back end on some short scenes, without an encoder. */
+import { setTimeout as after } from 'node:timers/promises';
+import { parseScene } from '../../scene/load.js';
+import { renderFrames } from '../clip/frames.js';
+import { select } from '../clip/selection.js';
+import { discardRows } from '../jobs/rows.js';
+import { ThreadPool } from '../threads/pool.js';
+import type { BackendChoice } from './choice.js';
+
+export const SPEED_SCENES = {
+  zoom: `
+size: 720p
+color: { shade: 0.5 }
+keyframes:
+  - { at: 0s, view: { center: -0.785131154195+0.141311084232i, zoom: 1e6 } }
+  - { at: 2s, view: { zoom: 1e7 } }`,
+  sweep: `
+size: 720p
+iterations: 300
+color: { shade: 0.5 }
+keyframes: [{ at: 0s, power: 2.1 }, { at: 1s, power: 2.9 }]`,
+  nebulabrot: `
+size: 720x720
+mode: nebulabrot
+sampling: { samples: 30M }`,
+};
+
+export const MOST_SECONDS = 15;
+
+/** The seconds of a second run, when its kernels are compiled; infinity if either passes `MOST_SECONDS`. */
+export async function secondsOf(
+  scene: string,
+  backend: BackendChoice,
+  threads: number,
+): Promise<number> {
+  const sequence = { ...select(parseScene(scene), {}), needs: ['yuv420'], reuse: true } as const;
+  const pool = new ThreadPool(threads, backend, () => undefined);
+  async function run(): Promise<number> {
+    const [started, frames] = [performance.now(), renderFrames(sequence, pool)];
+    for (let next = await frames.next(); !next.done; next = await frames.next())
+      discardRows({ yuv420: next.value.yuv420 });
+    return (performance.now() - started) / 1000;
+  }
+  let seconds = 0;
+  try {
+    for (let round = 0; round < 2 && seconds < Infinity; round++)
+      seconds = await Promise.race([run(), after(1000 * MOST_SECONDS, Infinity, { ref: false })]);
+    return seconds;
+  } finally {
+    await pool.close();
+  }
+}

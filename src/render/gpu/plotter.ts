@@ -1,0 +1,173 @@
+/** Plots a density picture on a GPU, into sums that stay there. */
+import { clear, copyInto, fill } from '../../kernel/backends/arena.js';
+import { affordableRounds } from '../../kernel/backends/gpu/limits.js';
+import { asDoubles, type DeviceProcessor } from '../../kernel/backends/gpu/processor.js';
+import type { Arguments } from '../../kernel/backends/processor.js';
+import type { Kernel } from '../../kernel/language/builder.js';
+import { EMPTY_TALLY } from '../../kernel/language/threads.js';
+import type { Int, Vec } from '../../kernel/language/values.js';
+import type { DRAWING } from '../../kernel/loops/density/draw.js';
+import { gpuDensityKernel } from '../../kernel/loops/density/gpu.js';
+import { COLOR_LEVELS } from '../../kernel/loops/density/orbits.js';
+import { ROUND_STEPS } from '../../kernel/loops/escape/rounds.js';
+import { approximate, ZERO } from '../../numeric/complex.js';
+import { MODES } from '../../scene/modes/modes.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
+import { densityInputsOf } from '../density/batch.js';
+import { counterpartsIn, densityScale, histogramLength } from '../density/histogram.js';
+import { runsOf, type SampleRange, type SamplingMap } from '../density/sampling-map.js';
+import { symmetryOf, windowsOf } from '../density/symmetry.js';
+
+const POOL_THREADS = 2 ** 18;
+/** Samples are numbered in a signed word, with room for each thread to take one too many. */
+const MOST_SAMPLES = 2 ** 30;
+/** So many dispatches are queued before the device is asked whether it has finished. */
+const MOST_BLIND = 1024;
+
+/** Each sum is two words, the low one first. Floats stand for them, since a device's arrays are those. */
+export const sumWords = (picture: DensityPicture, size: Size): number =>
+  2 * histogramLength(picture, size);
+
+const asFloats = (words: Int32Array): Float32Array => new Float32Array(words.buffer);
+
+function drawing(
+  { arena }: DeviceProcessor,
+  picture: DensityPicture,
+  map: SamplingMap,
+  range: SampleRange,
+): Arguments<typeof DRAWING> {
+  const { dynamics, sampling } = picture;
+  const { runs, weights, generators, samples } = runsOf(map, sampling.seed, range);
+  const sampled = windowsOf(picture);
+  const fixed = [dynamics.julia ? approximate(dynamics.julia) : ZERO, dynamics.z0];
+  const windows = [sampling.c, sampling.z0].flatMap((window, n) => {
+    const { re, im } = fixed[n]!;
+    const sides = window && sampled.shift()!;
+    return sides
+      ? [sides.re, sides.im].flatMap(([low, high]) => [(low + high) / 2, high - low])
+      : [re, 0, im, 0];
+  });
+  return {
+    samples,
+    runs: arena.floatsOf(asFloats(runs)),
+    runCount: weights.length,
+    weights: arena.floatsOf(weights),
+    generators: arena.floatsOf(asFloats(generators)),
+    windows: arena.copyOf(windows),
+  };
+}
+
+/** Adds the hits of a range of samples to `sums`. */
+export async function plotOnGpu(
+  processor: DeviceProcessor,
+  { picture, size, map }: { picture: DensityPicture; size: Size; map: SamplingMap },
+  range: SampleRange,
+  sums: Float32Array,
+): Promise<void> {
+  const { arena } = processor;
+  const { shape: orbits, values } = densityInputsOf(arena, picture, size);
+  const { c, z0 } = picture.sampling;
+  const shape = { ...orbits, sampled: [c !== null, z0 !== null] as const };
+  const { cost, kept } = processor.printed(gpuDensityKernel, shape);
+  for (let from = range.from; from < range.to; from += MOST_SAMPLES) {
+    await arena.scope(async () => {
+      const to = Math.min(range.to, from + MOST_SAMPLES);
+      const drawn = drawing(processor, picture, map, { from, to });
+      const count = Math.min(POOL_THREADS, drawn.samples);
+      if (count === 0) return;
+      const rounds = affordableRounds(cost * ROUND_STEPS, count);
+      const [states, taken] = [arena.floats(kept * count), arena.floats(1)];
+      [states, taken].forEach(clear);
+      const fixed = { ...values, ...drawn, count, rounds, states, taken, sums };
+      const run = processor.load(gpuDensityKernel, shape, fixed);
+      // The samples' share of the work with some to spare, and then the longest orbit twice.
+      const shared = (drawn.samples / count) * (2 + map.cost / ROUND_STEPS);
+      const dispatches = 1 + Math.ceil((shared + (2 * values.limit) / ROUND_STEPS) / rounds);
+      const tallies = arena.floats(Math.min(MOST_BLIND, dispatches));
+      do {
+        fill(tallies, EMPTY_TALLY);
+        for (let n = 0; n < tallies.length; n++)
+          run({
+            unfinished: tallies.subarray(n),
+            ...(n > 0 && { tally: tallies.subarray(n - 1) }),
+          });
+      } while ((await arena.read(asDoubles(tallies.subarray(-1))))[0] !== EMPTY_TALLY);
+    });
+  }
+}
+
+export async function readSums(
+  { memory }: DeviceProcessor,
+  sums: Float32Array,
+): Promise<Float64Array> {
+  const words = new Uint32Array(sums.length);
+  copyInto<ArrayBufferView>(words, sums);
+  await memory.queue.settled();
+  const histogram = new Float64Array(sums.length / 2);
+  for (let n = 0; n < histogram.length; n++)
+    histogram[n] = words[2 * n]! + words[2 * n + 1]! * 2 ** 32;
+  return histogram;
+}
+
+const SIGNATURE = {
+  width: 'int',
+  height: 'int',
+  scale: 'real',
+  sums: 'f32',
+  density: 'f64',
+} as const;
+
+interface Shape {
+  readonly mode: DensityPicture['mode'];
+  readonly symmetry: ReturnType<typeof symmetryOf>;
+}
+
+const densityKernel: Kernel<typeof SIGNATURE, Shape> = {
+  name: 'density',
+  signature: SIGNATURE,
+  build(k, { width, height, scale, sums, density }, { mode, symmetry }) {
+    const { planes, tinted } = MODES[mode];
+    function sumAt(x: Int, y: Int, plane: number): Vec {
+      const first = y
+        .mul(width)
+        .add(x)
+        .mul(2 * planes);
+      const [low, high] = [0, 1].map((word) => sums.wordAt(first, 2 * plane + word).spread());
+      // The low word is read with a sign.
+      return high!
+        .add(low!.less(0).keep(1))
+        .mul(2 ** 32)
+        .add(low!);
+    }
+    k.across(height, (y) =>
+      k.across(width, (x) => {
+        const [lastX, lastY] = [width.sub(1), height.sub(1)];
+        const [hits, ...others] = counterpartsIn(mode).map((counterpart, plane) => {
+          if (symmetry === 'rows')
+            return sumAt(x, y, plane).add(sumAt(x, lastY.sub(y), counterpart));
+          const mirrored = symmetry === 'columns' ? sumAt(lastX.sub(x), y, counterpart) : 0;
+          return sumAt(x, y, plane).add(mirrored);
+        });
+        const factor = tinted ? k.vec(1 / COLOR_LEVELS).div(hits!.max(1)) : scale;
+        const first = y.mul(width).add(x).mul(planes);
+        [hits!.mul(scale), ...others.map((sum) => sum.mul(factor))].forEach((value, plane) =>
+          density.store(first.add(plane), value),
+        );
+      }),
+    );
+    return undefined;
+  },
+};
+
+/** As `toDensity`, for sums on the device. */
+export function densityOnGpu(
+  processor: DeviceProcessor,
+  { picture, size }: { picture: DensityPicture; size: Size },
+  sums: Float32Array,
+  share: number,
+): Float64Array {
+  const density = processor.arena.doubles(histogramLength(picture, size));
+  const run = processor.load(densityKernel, { mode: picture.mode, symmetry: symmetryOf(picture) });
+  run({ ...size, scale: densityScale(picture, size, share), sums, density });
+  return density;
+}

@@ -1,0 +1,105 @@
+/** Which pictures a GPU can take. Reasons are worded as the end of "frames that …". */
+import { contains } from '../../formula/tree.js';
+import type { Adapter } from '../../kernel/backends/gpu/device.js';
+import { LARGEST_WHOLE } from '../../kernel/backends/gpu/limits.js';
+import { isOfInside } from '../../kernel/measures/table.js';
+import { flatten } from '../../kernel/orbit.js';
+import { approximate } from '../../numeric/complex.js';
+import { bitsNeeded, canPerturb, orbitBits, pixelSize } from '../../timeline/depth.js';
+import type { DensityPicture, EscapePicture, Picture, Size } from '../../timeline/frame.js';
+import { isEscape } from '../../timeline/kinds.js';
+import { stackOf } from '../../timeline/stack.js';
+import { histogramLength } from '../density/histogram.js';
+import { windowsOf } from '../density/symmetry.js';
+import { stepOf } from '../dynamics.js';
+import { measuresIn } from '../escape/measuring.js';
+import { escapesWithinFloats } from '../escape/precision.js';
+
+const TOO_DEEP = "are too deep for the GPU's single precision";
+
+/**
+ * Of a float's 24 bits, an escape picture keeps 6 for the samples within a pixel and for rounding. In a
+ * density, a pixel that spans n floats holds one more or fewer than its neighbor, which shows as
+ * stripes of contrast 1/n. This leaves n at least 2^9.
+ */
+const USABLE_BITS = { escape: 18, density: 14 };
+/** Squares of such numbers, and hundreds of them summed, are still finite. */
+const LARGEST_NUMBER = 2 ** 60;
+/** A fit or a formula may give a pass of the palette to a few counts. A search for cycles is not sliced. */
+const MOST_ITERATIONS = { usual: LARGEST_WHOLE - 1, fine: 2 ** 20, cycles: 2 ** 16 };
+/** An offset holds both of the screen's axes, so each octave of stretch takes two of its bits. */
+const MOST_STRETCH = 2;
+/** The reference's points are plain floats, so one that is nearer than this to a fold seems to be on it. */
+const NEAREST_FOLD_OCTAVE = -100;
+/** A sampling window this narrow, relative to its coordinates, spans 2^13 floats a side. */
+const NARROWEST_WINDOW = 2 ** -10;
+/** Sums, planes and filters take about this many bytes for each number of a histogram. */
+const DENSITY_BYTES = 48;
+
+export const fitsFloats = (picture: EscapePicture, size: Size): boolean =>
+  orbitBits(picture, size) <= USABLE_BITS.escape;
+
+function mostIterations(picture: Picture): number {
+  if (!isEscape(picture)) return MOST_ITERATIONS.usual;
+  if (measuresIn(picture).some(isOfInside)) return MOST_ITERATIONS.cycles;
+  const isFine = stackOf(picture.color).some(({ by, cycle }) => typeof by !== 'string' || !cycle);
+  return MOST_ITERATIONS[isFine ? 'fine' : 'usual'];
+}
+
+function beyondFloats(picture: Picture): string | undefined {
+  const { dynamics, view } = picture;
+  if (dynamics.converge !== null)
+    return "end by convergence, in steps too short for the GPU's single precision";
+  const points = [
+    ...stepOf(dynamics).values,
+    dynamics.z0,
+    approximate(dynamics.julia ?? view.center),
+  ];
+  const numbers = [...flatten(points), dynamics.bailout ** 2, 2 ** -view.zoom.exponent];
+  if (!numbers.every((n) => Math.abs(n) <= LARGEST_NUMBER))
+    return "have a bailout or another number too large for the GPU's single precision";
+  if (dynamics.iterations > mostIterations(picture))
+    return 'have more iterations than the GPU can count';
+  return undefined;
+}
+
+function beyondPerturbation(picture: EscapePicture, size: Size): string | undefined {
+  const { dynamics, view } = picture;
+  const step = stepOf(dynamics);
+  if (!canPerturb(picture) || !escapesWithinFloats(dynamics, step)) return TOO_DEEP;
+  if (Math.abs(view.stretchAmount) > MOST_STRETCH)
+    return "are stretched too far for the GPU's single precision";
+  const folds = contains(step.shape.formula, (node) => node.kind === 'call' && node.name === 'abs');
+  const nearsAxis = flatten([approximate(view.center)]).some(
+    (part) => part !== 0 && Math.log2(Math.abs(part)) < NEAREST_FOLD_OCTAVE,
+  );
+  const isFiner = pixelSize(view, size).exponent < NEAREST_FOLD_OCTAVE;
+  return folds && nearsAxis && isFiner ? TOO_DEEP : undefined;
+}
+
+function beyondDensity(picture: DensityPicture, size: Size, adapter?: Adapter): string | undefined {
+  if (bitsNeeded(picture.view, size) > USABLE_BITS.density) return TOO_DEEP;
+  const sides = windowsOf(picture).flatMap(({ re, im }) => [re, im]);
+  if (sides.some(([low, high]) => high - low < NARROWEST_WINDOW * Math.max(1, -low, high)))
+    return "sample too narrow a window for the GPU's single precision";
+  const length = histogramLength(picture, size);
+  if (length > LARGEST_WHOLE || length * DENSITY_BYTES > (adapter?.bufferBytes ?? Infinity))
+    return 'have too large a histogram for the GPU';
+  return undefined;
+}
+
+/** Why a GPU cannot take this picture; undefined if it can. */
+export function beyondGpu(picture: Picture, size: Size, adapter?: Adapter): string | undefined {
+  if (!isEscape(picture)) return beyondFloats(picture) ?? beyondDensity(picture, size, adapter);
+  return (
+    beyondFloats(picture) ??
+    (fitsFloats(picture, size) ? undefined : beyondPerturbation(picture, size))
+  );
+}
+
+/** Whether a GPU would take this picture, given a reference. */
+export const gpuPerturbs = (picture: EscapePicture, size: Size): boolean =>
+  !fitsFloats(picture, size) && beyondGpu(picture, size) === undefined;
+
+export const lacksReference = (picture: Picture, size: Size): string | undefined =>
+  isEscape(picture) && !fitsFloats(picture, size) ? TOO_DEEP : undefined;

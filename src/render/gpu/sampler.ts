@@ -1,0 +1,153 @@
+/** Samples an escape picture on a GPU. */
+import { fill } from '../../kernel/backends/arena.js';
+import { GpuFull } from '../../kernel/backends/gpu/device.js';
+import {
+  affordableRounds,
+  DISPATCH_OPERATIONS,
+  LARGEST_WHOLE,
+} from '../../kernel/backends/gpu/limits.js';
+import { asDoubles, type DeviceProcessor } from '../../kernel/backends/gpu/processor.js';
+import type { Arguments } from '../../kernel/backends/processor.js';
+import type { Kernel, Signature } from '../../kernel/language/builder.js';
+import { EMPTY_TALLY } from '../../kernel/language/threads.js';
+import { gpuDeepKernel } from '../../kernel/loops/deep/gpu.js';
+import { blaLength, BLOCK } from '../../kernel/loops/deep/layout.js';
+import { gpuEscapeKernel } from '../../kernel/loops/escape/gpu.js';
+import { ROUND_STEPS } from '../../kernel/loops/escape/rounds.js';
+import { survivorsKernel, type SLICE, type SliceShape } from '../../kernel/loops/sliced.js';
+import type { EscapePicture, Size } from '../../timeline/frame.js';
+import type { Reference } from '../deep/reference.js';
+import { deepPlaneOf, summarize } from '../deep/sampler.js';
+import { stepOf } from '../dynamics.js';
+import { TOLERANCE } from '../escape/measuring.js';
+import { escapesWithinFloats } from '../escape/precision.js';
+import { channelCount, planeOf, type Sampler } from '../escape/sampler.js';
+
+/** A point's shifts go together, in up to this many orbits and this share of the memory. */
+const TOGETHER = { orbits: 2 ** 22, share: 1 / 8 };
+/** So many slices are queued unseen. If more may be needed, the device is asked, at ever longer intervals. */
+const BLIND_SLICES = { first: 48, most: 512 };
+/** A deep round's skips are loops of their own, which go round about this often. */
+const DEEP_ROUND = 2;
+
+type Slice = Arguments<typeof SLICE>;
+
+/** A kernel that follows orbits, with all its values but a slice's. */
+interface Loop {
+  run(slice: Slice, isSliced: boolean): void;
+  /** The operations in a round, the most rounds that an orbit takes, and the floats that it keeps. */
+  readonly cost: number;
+  readonly rounds: number;
+  readonly kept: number;
+}
+
+/** `steps` is the least and the most that a round takes. */
+function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>(
+  processor: DeviceProcessor,
+  kernel: Kernel<S, Shape & SliceShape>,
+  { shape, plane }: { shape: Shape; plane: Omit<Arguments<S>, keyof Slice> & { limit: number } },
+  round: { leastSteps: number; repeats: number },
+): Loop {
+  const { cost, kept } = processor.printed(kernel, { ...shape, isSliced: true });
+  return {
+    run: (slice, isSliced) =>
+      void processor.load(kernel, { ...shape, isSliced })({ ...plane, ...slice } as Arguments<S>),
+    cost: cost * round.repeats,
+    rounds: Math.ceil(plane.limit / round.leastSteps),
+    kept,
+  };
+}
+
+function plainLoop(processor: DeviceProcessor, picture: EscapePicture, size: Size): Loop {
+  const { shape, plane } = planeOf(processor.arena, picture, size, TOLERANCE.exact);
+  const overflows = !escapesWithinFloats(picture.dynamics, stepOf(picture.dynamics));
+  const round = { leastSteps: ROUND_STEPS, repeats: ROUND_STEPS };
+  return loopOf(processor, gpuEscapeKernel, { shape: { ...shape, overflows }, plane }, round);
+}
+
+function deepLoop(
+  processor: DeviceProcessor,
+  picture: EscapePicture,
+  size: Size,
+  reference: Reference,
+): Loop {
+  const { blocks, leaves } = reference;
+  const nodes = leaves + blocks.length / BLOCK.length;
+  if (Math.max(blocks.length, nodes * blaLength(stepOf(picture.dynamics).shape)) > LARGEST_WHOLE)
+    throw new GpuFull('the reference orbit is too long for it');
+  const deep = deepPlaneOf(processor.arena, picture, size, reference);
+  const plane = { ...deep.plane, summaries: summarize(processor, deep) };
+  return loopOf(
+    processor,
+    gpuDeepKernel,
+    { ...deep, plane },
+    { leastSteps: 1, repeats: DEEP_ROUND },
+  );
+}
+
+/** Runs slices until no orbit goes on. Where few can be needed, it never waits for the device. */
+async function runSlices(processor: DeviceProcessor, loop: Loop, first: Slice): Promise<void> {
+  const { arena } = processor;
+  let orbits = first.count * first.together;
+  const lists = [arena.floats(orbits), arena.floats(orbits)];
+  let slice = { ...first, states: arena.floats(loop.kept * orbits), statePitch: orbits };
+  let [done, blind] = [0, BLIND_SLICES.first];
+  for (; orbits > 0 && done < loop.rounds; blind = Math.min(BLIND_SLICES.most, 2 * blind)) {
+    const rounds = affordableRounds(loop.cost, orbits);
+    const tallies = arena.floats(Math.min(blind, Math.ceil((loop.rounds - done) / rounds)));
+    fill(tallies, EMPTY_TALLY);
+    for (let n = 0; n < tallies.length; n++, done += rounds) {
+      const [list, tally] = [lists.reverse()[0]!, tallies.subarray(n, n + 1)];
+      loop.run(slice, true);
+      processor.run(survivorsKernel, { ...slice, next: list, nextTally: tally });
+      slice = { ...slice, count: orbits, together: 1, resumes: 1, list, tally };
+    }
+    if (done >= loop.rounds) return;
+    orbits = (await arena.read(asDoubles(slice.tally)))[0]! - EMPTY_TALLY;
+    slice = { ...slice, count: orbits };
+  }
+}
+
+/** By perturbation if it is given a reference. */
+export function gpuSampler(
+  processor: DeviceProcessor,
+  picture: EscapePicture,
+  size: Size,
+  reference: Reference | undefined,
+): Sampler {
+  const { arena } = processor;
+  const loop = reference
+    ? deepLoop(processor, picture, size, reference)
+    : plainLoop(processor, picture, size);
+  const budget = {
+    allRounds: DISPATCH_OPERATIONS / loop.cost,
+    mostRounds: affordableRounds(loop.cost, 1),
+  };
+  const bytes = Float32Array.BYTES_PER_ELEMENT * (loop.kept + channelCount(picture));
+  const orbits = Math.min(TOGETHER.orbits, (TOGETHER.share * processor.memory.capacity) / bytes);
+  return async ({ count, u, v, tally }, shifts, use) => {
+    const most = Math.max(1, Math.floor(orbits / count));
+    for (let first = 0; first < shifts.length; first += most) {
+      await arena.scope(async () => {
+        const some = shifts.slice(first, first + most);
+        const [together, shiftPitch] = [some.length, count * channelCount(picture)];
+        const channels = arena.doubles(together * shiftPitch);
+        const field = { count, channels, channelPitch: count, tally };
+        const slice = {
+          ...field,
+          ...budget,
+          ...{ u, v, together, shiftCount: together, shiftPitch },
+          // No slice comes before, so these arrays are not read.
+          ...{ resumes: 0, list: u, states: u, statePitch: 0 },
+          shifts: arena.floatsOf(some.flat()),
+          tally: tally ?? processor.memory.kernels.endless,
+        };
+        // A deep orbit's bound is so far above its need that one kernel serves all.
+        const isShort = !reference && loop.rounds <= affordableRounds(loop.cost, count * together);
+        if (isShort) loop.run(slice, false);
+        else await runSlices(processor, loop, slice);
+        some.forEach((_, n) => use({ ...field, channels: channels.subarray(n * shiftPitch) }));
+      });
+    }
+  };
+}

@@ -1,0 +1,29 @@
+// Runs one job again and again on a device in this process, and drops each of its submissions in turn.
+import { writeSync } from 'node:fs';
+import { Executor } from '../../dist/kernel/backends/gpu/executor.js';
+import { openGpuJs } from '../../dist/kernel/backends/gpu/run-gpu-js.js';
+import { findWebGpu } from '../../dist/kernel/backends/gpu/webgpu.js';
+import { GpuRunner } from '../../dist/pipeline/backends/gpu-runner.js';
+import { probeJob } from '../../dist/pipeline/backends/probe-job.js';
+
+const { adapter } = await findWebGpu();
+const { device, gpuJs } = await openGpuJs();
+const { prototype } = globalThis.GPUQueue;
+const { submit } = prototype;
+let untilDrop;
+prototype.submit = function (buffers) {
+  if (untilDrop-- !== 0) submit.call(this, buffers);
+};
+
+const outcomes = [];
+while (outcomes.at(-1) !== 'done') {
+  untilDrop = outcomes.length;
+  const runner = new GpuRunner({ adapter, run: new Executor(device, gpuJs).run });
+  const outcome = await runner.run(probeJob()).then(
+    () => (untilDrop < 0 ? 'missed' : 'done'),
+    ({ message }) => message,
+  );
+  outcomes.push(outcome);
+}
+writeSync(1, JSON.stringify(outcomes));
+process.reallyExit(0);
