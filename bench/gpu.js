@@ -42,7 +42,9 @@ async function cpuRow(name, path) {
 
   const folder = mkdtempSync(join(scratch, 'cpu-'));
   await withEnvironment(STAND_IN, () => render(MAIN, on('gpu')));
-  await withEnvironment({ ...STAND_IN, CPU_REPORTS: folder }, () => render(MAIN, on('gpu')));
+  const reporting = { ...STAND_IN, CPU_REPORTS: folder };
+  const { backend } = await withEnvironment(reporting, () => render(MAIN, on('gpu')));
+  if (backend !== 'gpu') throw new Error(`the CPU followed orbits of ${path}`);
   const parts = readdirSync(folder).map((pid) => Number(readFileSync(join(folder, pid), 'utf8')));
   const ours = parts.reduce((a, b) => a + b);
   const work = `${name}: CPU time outside the encoder and the adapter, against the whole native render's`;
@@ -60,7 +62,6 @@ async function trafficOf(path) {
     pool.device.heap.queue.traffic = traffic;
     const sequence = { ...selection, needs: ['yuv420'], reuse: true };
     for await (const frame of renderFrames(sequence, pool)) discardRows(frame);
-    if ([...pool.backends].join() !== 'gpu') throw new Error(`the CPU followed orbits of ${path}`);
     return { ...traffic, ...selection };
   } finally {
     await pool.close();

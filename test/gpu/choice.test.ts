@@ -60,7 +60,7 @@ test('gpu fails when the device is lost', async () => {
 });
 
 test('a device whose floats do not overflow to infinity is not used', async () => {
-  const device = await openGpu({ adapter: HARDWARE, run: async () => new Uint8Array(4) }, 'auto');
+  const device = await openGpu({ adapter: HARDWARE, run: async () => undefined }, 'auto');
   expect(await device.run(shallow)).toEqual(result);
   expect([...device.notes]).toEqual([expect.stringContaining('infinity')]);
 });
@@ -83,8 +83,8 @@ gpuTest.each([
   'no frame is lost with %s that lay on the device',
   async (_, scene, Failure, choice) => {
     let batches = 0;
-    const run: Gpu['run'] = (batch) =>
-      ++batches > 3 ? Promise.reject(new Failure('gone')) : gpu.run(batch);
+    const run: Gpu['run'] = (batch, into) =>
+      ++batches > 3 ? Promise.reject(new Failure('gone')) : gpu.run(batch, into);
     const device = await openGpu({ adapter: HARDWARE, run }, choice);
     const { rgb8 } = await renderAll(scene, device, ['rgb8'], true);
     const { rgb8: expected } = await renderAll(scene, runner, ['rgb8'], true);
@@ -108,17 +108,22 @@ test.each(['cpu', 'wasm'] as const)('%s does not look for a GPU', async (choice)
 gpuTest('a kernel that does not compile is a failure of the GPU, and a final one', async () => {
   const host = startGpuProcess();
   const device = (await host.found) as Gpu;
+  const read = new Uint8Array(3);
   const run = (...sources: string[]) =>
-    device.run({
-      kernels: new Map(sources.map((source, n) => [n, { language: 'wgsl', source }])),
-      bytes: 64,
-      words: Uint32Array.of(7),
-      commands: [
-        { kind: 'write', at: 0, address: 8, bytes: 4 },
-        { kind: 'read', address: 8, bytes: 4 },
-      ],
-    });
-  expect([...(await run())]).toEqual([7, 0, 0, 0]);
+    device.run(
+      {
+        kernels: new Map(sources.map((source, n) => [n, { language: 'wgsl', source }])),
+        bytes: 64,
+        words: Uint32Array.of(0x04030201),
+        commands: [
+          { kind: 'write', at: 0, address: 8, bytes: 4 },
+          { kind: 'read', address: 9, bytes: 3 },
+        ],
+      },
+      [read],
+    );
+  await run();
+  expect([...read]).toEqual([2, 3, 4]);
   await expect(run('unknown(1);')).rejects.toThrow(GpuError);
   await expect(run()).rejects.toThrow(GpuError);
   await host.close();

@@ -18,7 +18,10 @@ prototype.submit = function (buffers) {
 const outcomes = [];
 while (outcomes.at(-1) !== 'done') {
   untilDrop = outcomes.length;
-  const runner = new GpuRunner({ adapter, run: new Executor(device, gpuJs).run });
+  const executor = new Executor(device, gpuJs);
+  const run = (batch, into) =>
+    executor.run(structuredClone(batch), (reads) => reads.forEach((read, n) => into[n].set(read)));
+  const runner = new GpuRunner({ adapter, run });
   const outcome = await runner.run(probeJob()).then(
     () => (untilDrop < 0 ? 'missed' : 'done'),
     ({ message }) => message,

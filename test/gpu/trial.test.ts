@@ -29,10 +29,10 @@ beforeEach(() => {
   });
   const device: Gpu = {
     adapter: { ...gpu.adapter, name: 'stand-in', hardware: true },
-    run(request) {
+    run(...request) {
       card.used = true;
       card.requests++;
-      return (card.answer ?? gpu.run)(request);
+      return (card.answer ?? gpu.run)(...request);
     },
   };
   const host = { found: Promise.resolve(device), close: async () => undefined };

@@ -72,7 +72,6 @@ export class Measurer {
       if (setting === null) return values.at(taken++);
       const inputs = readInputs(k, setting, values.further(taken));
       taken += 2 * setting.inputs.length;
-      // Not `stepFunction`: a GPU would guard the unused factors of its derivatives against overflow.
       return ({ z, c }) =>
         evaluate(setting.formula, vectorAlgebra(k), new Map([...inputs, ['z', z], ['c', c]]));
     }

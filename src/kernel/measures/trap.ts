@@ -13,9 +13,6 @@ const TRAPS = {
   circle: 'abs(z) - 1',
 };
 
-/** A GPU's quotients must stay below this, or it gives the orbit back to the CPU. */
-const GPU_QUOTIENT = 2 ** 119;
-
 /** |g|, without squaring g or multiplying by it, either of which could leave the lanes' range. */
 function modulus(k: Builder, g: Point): Vec {
   if (g.im.isZero) return g.re.abs();
@@ -25,13 +22,8 @@ function modulus(k: Builder, g: Point): Vec {
   return extent.div(k.vec(1).div(ratio.mul(ratio).add(1)).sqrt());
 }
 
-/** min(recent, old / weight), for a weight that may be 0. */
-function leastOf(k: Builder, recent: Vec, old: Vec, weight: Vec): Vec {
-  // A CPU's quotient may be infinity or NaN, and `min` passes over both.
-  if (!k.target.device) return recent.min(old.div(weight));
-  const fits = old.div(GPU_QUOTIENT).less(weight);
-  return fits.select(recent.min(fits.keep(old).div(weight)), recent);
-}
+/** For a weight that may be 0. The quotient may then be infinity or NaN, and `min` passes over both. */
+const leastOf = (recent: Vec, old: Vec, weight: Vec): Vec => recent.min(old.div(weight));
 
 export const trap = measure({
   settings: {
@@ -48,10 +40,10 @@ export const trap = measure({
     step(k, { least }, visit, { trap, memory }) {
       // `clamp` takes NaN to the upper bound.
       const distance = modulus(k, trap(visit)).clamp(0, largest(k));
-      return { least: leastOf(k, distance, least, fadeOf(k, memory)) };
+      return { least: leastOf(distance, least, fadeOf(k, memory)) };
     },
     join: (k, { earlier, later, steps }, { memory }) => ({
-      least: leastOf(k, later.least, earlier.least, raise(fadeOf(k, memory), steps)),
+      least: leastOf(later.least, earlier.least, raise(fadeOf(k, memory), steps)),
     }),
   },
   channels: ['least'],

@@ -16,8 +16,8 @@ import { LIGHT_FORMS, valuesPerPixel, type Needs, type Rows } from '../jobs/rows
 import type { Device, DeviceHistogram } from '../jobs/runner.js';
 import { diskCache } from './disk-cache.js';
 
-/** Jobs hold their scratch space while they wait for a count, so only this many run at once. */
-const MOST_RUNNING = 4;
+/** Jobs hold their scratch space while they wait for a count, so one more starts only below these. */
+const CROWDED = { jobs: 4, share: 0.5 };
 /** A job may be of the usual size for each this many bytes of the device's memory, up to a limit. */
 const GRAIN = { bytes: 2 ** 27, most: 8 };
 
@@ -125,12 +125,17 @@ export class GpuRunner implements Device {
     return (this.checked ??= this.check());
   }
 
+  private get isCrowded(): boolean {
+    const [{ size }, { used, capacity }] = [this.running, this.heap];
+    return size >= (used > CROWDED.share * capacity ? 1 : CROWDED.jobs);
+  }
+
   /** Tasks start in order, each in a turn of its own: one that never waits is done before the next begins. */
   private async work<T>(task: (processor: DeviceProcessor) => Promise<T>): Promise<T> {
     await this.ready();
     const starting = this.admitted.then(async () => {
       await nextTurn();
-      while (this.running.size >= MOST_RUNNING) await Promise.race(this.running);
+      while (this.isCrowded) await Promise.race(this.running);
       const processor = new DeviceProcessor(this.heap, this.kept);
       const result = processor.arena.scope(() => task(processor));
       const ended: Promise<unknown> = Promise.allSettled([result]).then(() =>

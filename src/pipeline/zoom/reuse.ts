@@ -166,7 +166,7 @@ interface Homes {
 const DEVICE_SHARE = 0.5;
 /** A band's finest cells are up to this many times smaller than its frames' pixels. */
 const FINEST_CELLS = 4;
-const DEVICE_BLOCK_CELLS = 2 ** 18;
+const DEVICE_BLOCK_CELLS = 2 ** 17;
 
 function fitsOn(
   device: Device,

@@ -91,7 +91,7 @@ export async function plotOnGpu(
             unfinished: tallies.subarray(n),
             ...(n > 0 && { tally: tallies.subarray(n - 1) }),
           });
-      } while ((await arena.read(asDoubles(tallies.subarray(-1))))[0] !== EMPTY_TALLY);
+      } while ((await arena.read(asDoubles(tallies.subarray(-1))))[0]! > EMPTY_TALLY);
     });
   }
 }

@@ -26,7 +26,7 @@ import { channelCount, planeOf, type Sampler } from '../escape/sampler.js';
 /** A point's shifts go together, in up to this many orbits and this share of the memory. */
 const TOGETHER = { orbits: 2 ** 22, share: 1 / 8 };
 /** So many slices are queued unseen. If more may be needed, the device is asked, at ever longer intervals. */
-const BLIND_SLICES = { first: 48, most: 512 };
+const BLIND_SLICES = { first: 32, most: 512 };
 /** A deep round's skips are loops of their own, which go round about this often. */
 const DEEP_ROUND = 2;
 
@@ -34,7 +34,7 @@ type Slice = Arguments<typeof SLICE>;
 
 /** A kernel that follows orbits, with all its values but a slice's. */
 interface Loop {
-  run(slice: Slice, isSliced: boolean): void;
+  load(isSliced: boolean): (slice: Slice) => unknown;
   /** The operations in a round, the most rounds that an orbit takes, and the floats that it keeps. */
   readonly cost: number;
   readonly rounds: number;
@@ -50,8 +50,8 @@ function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>
 ): Loop {
   const { cost, kept } = processor.printed(kernel, { ...shape, isSliced: true });
   return {
-    run: (slice, isSliced) =>
-      void processor.load(kernel, { ...shape, isSliced })({ ...plane, ...slice } as Arguments<S>),
+    load: (isSliced) =>
+      processor.load(kernel, { ...shape, isSliced }, plane as object) as (slice: object) => number,
     cost: cost * round.repeats,
     rounds: Math.ceil(plane.limit / round.leastSteps),
     kept,
@@ -90,7 +90,8 @@ async function runSlices(processor: DeviceProcessor, loop: Loop, first: Slice): 
   const { arena } = processor;
   let orbits = first.count * first.together;
   const lists = [arena.floats(orbits), arena.floats(orbits)];
-  let slice = { ...first, states: arena.floats(loop.kept * orbits), statePitch: orbits };
+  const [follow, listSurvivors] = [loop.load(true), processor.load(survivorsKernel, undefined)];
+  const slice = { ...first, states: arena.floats(loop.kept * orbits), statePitch: orbits };
   let [done, blind] = [0, BLIND_SLICES.first];
   for (; orbits > 0 && done < loop.rounds; blind = Math.min(BLIND_SLICES.most, 2 * blind)) {
     const rounds = affordableRounds(loop.cost, orbits);
@@ -98,13 +99,13 @@ async function runSlices(processor: DeviceProcessor, loop: Loop, first: Slice): 
     fill(tallies, EMPTY_TALLY);
     for (let n = 0; n < tallies.length; n++, done += rounds) {
       const [list, tally] = [lists.reverse()[0]!, tallies.subarray(n, n + 1)];
-      loop.run(slice, true);
-      processor.run(survivorsKernel, { ...slice, next: list, nextTally: tally });
-      slice = { ...slice, count: orbits, together: 1, resumes: 1, list, tally };
+      follow(slice);
+      listSurvivors(Object.assign(slice, { next: list, nextTally: tally }));
+      Object.assign(slice, { count: orbits, together: 1, resumes: 1, list, tally });
     }
     if (done >= loop.rounds) return;
     orbits = (await arena.read(asDoubles(slice.tally)))[0]! - EMPTY_TALLY;
-    slice = { ...slice, count: orbits };
+    slice.count = orbits;
   }
 }
 
@@ -144,7 +145,7 @@ export function gpuSampler(
         };
         // A deep orbit's bound is so far above its need that one kernel serves all.
         const isShort = !reference && loop.rounds <= affordableRounds(loop.cost, count * together);
-        if (isShort) loop.run(slice, false);
+        if (isShort) loop.load(false)(slice);
         else await runSlices(processor, loop, slice);
         some.forEach((_, n) => use({ ...field, channels: channels.subarray(n * shiftPitch) }));
       });

@@ -23,7 +23,7 @@ export const COMMON_VALUES = ['threads', 'seal', 'infinity'] as const;
 /** The word of memory that is set if a seal is missing. */
 export const FAULT_ADDRESS = 0;
 
-/** `at` is a place in the batch's words. Addresses and lengths are in bytes, and whole words. */
+/** `at` is a place in the batch's words. Addresses and lengths are in bytes; a write's are whole words. */
 export type Command =
   | {
       readonly kind: 'write';
@@ -60,8 +60,14 @@ export interface Adapter {
 
 export interface Gpu {
   readonly adapter: Adapter;
-  /** What the batch read, end to end. Several may be under way. Rejects with a `GpuError`. */
-  run(batch: Batch): Promise<Uint8Array>;
+  /** Fills an array for each of the batch's reads. Its words may change once this returns. Several may be under way. Rejects with a `GpuError`. */
+  run(batch: Batch, into: readonly Uint8Array[]): Promise<void>;
+}
+
+/** The same in its own process. What `use` is given lasts only until that returns. */
+export interface OwnGpu {
+  readonly adapter: Adapter;
+  run(batch: Batch, use: (reads: Uint8Array[]) => void): Promise<void>;
 }
 
 export interface NoGpu {
@@ -75,25 +81,19 @@ export class GpuError extends Error {}
 /** The work is too large for the device's memory, or for its limits. */
 export class GpuFull extends GpuError {}
 
+/** The messages to a GPU's process, and its answer to each. */
+export interface Request {
+  readonly batch: Batch;
+  /** Where its reads go. See exchange.ts. */
+  readonly position: number;
+}
+
 export interface Failure {
   readonly failure: string;
-  readonly isFull?: boolean;
+  readonly isFull?: boolean | undefined;
 }
 
-/** A batch's result or error, as a message between processes. */
-export type Reply = { readonly results: Uint8Array } | Failure;
-
-export function replyOf(results: Promise<Uint8Array>): Promise<Reply> {
-  return results.then(
-    (results) => ({ results }),
-    (error: unknown) => ({ failure: firstLine(error), isFull: error instanceof GpuFull }),
-  );
-}
-
-export function resultsOf(reply: Reply): Uint8Array {
-  if ('failure' in reply) throw new (reply.isFull ? GpuFull : GpuError)(reply.failure);
-  return reply.results;
-}
+export type Reply = { readonly isDone: true } | Failure;
 
 export function firstLine(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).split('\n', 1)[0]!;

@@ -7,7 +7,7 @@ import {
   type Batch,
   type Command,
   type DeviceKernel,
-  type Gpu,
+  type OwnGpu,
 } from './device.js';
 import type { GpuJs, GpuJsKernel } from './run-gpu-js.js';
 import { WORKGROUP_THREADS } from './print-wgsl.js';
@@ -17,11 +17,22 @@ const VALUE_BYTES = MAX_VALUES * WORD_BYTES;
 /** The most workgroups along one axis that every device allows. */
 const MOST_GROUPS = 65535;
 const LEAST_MEMORY_BYTES = 2 ** 25;
+/** The memory doubles as it grows, up to this share of the limit: a driver may refuse the very limit. */
+const ROOMY_SHARE = 0.95;
 /** Buffers for reading are kept to be used again, up to this many. */
 const SPARE_BUFFERS = 8;
 
 const CUT_SHORT = 'its driver stopped some work before it had finished';
 const FAULTS = ['validation', 'out-of-memory', 'internal'] as const;
+
+type Use = Parameters<OwnGpu['run']>[1];
+type Read = Extract<Command, { kind: 'read' }>;
+
+/** The whole words that a read touches. */
+function wordsOf({ address, bytes }: Read): { from: number; bytes: number } {
+  const from = address - (address % WORD_BYTES);
+  return { from, bytes: WORD_BYTES * Math.ceil((address + bytes - from) / WORD_BYTES) };
+}
 
 interface Compiled {
   readonly pipeline: GPUComputePipeline;
@@ -35,7 +46,18 @@ interface Run {
   readonly staging: GPUBuffer;
   readonly seal: number;
   encoder: GPUCommandEncoder;
+  pass?: GPUComputePassEncoder | undefined;
+  /** By the buffer that is bound as the results. */
+  readonly groups: Map<GPUBuffer, GPUBindGroup>;
+  /** Where in `staging` the next read goes, and the next seal. */
+  read: number;
   written: number;
+}
+
+function outsidePass(run: Run): GPUCommandEncoder {
+  run.pass?.end();
+  run.pass = undefined;
+  return run.encoder;
 }
 
 export class Executor {
@@ -63,47 +85,36 @@ export class Executor {
   }
 
   /** A batch is submitted without waiting for the ones before it to end. */
-  readonly run: Gpu['run'] = async (batch) => {
+  readonly run: OwnGpu['run'] = async (batch, use) => {
     const recording = this.recorded.then(() => this.submit(batch));
     this.recorded = recording;
-    return (await recording)();
+    await (
+      await recording
+    )(use);
   };
 
   /** Gives a function that waits for the results. */
-  private async submit(batch: Batch): Promise<() => Promise<Uint8Array>> {
+  private async submit(batch: Batch): Promise<(use: Use) => Promise<void>> {
     const { device } = this;
     // WebGPU skips faulty work without throwing, and would leave stale results.
     for (const fault of FAULTS) device.pushErrorScope(fault);
     for (const [number, kernel] of batch.kernels)
       this.kernels[number] = this.compiled(kernel.source, () => this.compile(kernel));
-    const bytes = batch.commands.reduce((sum, c) => sum + (c.kind === 'read' ? c.bytes : 0), 0);
-    const run = this.begin(batch, bytes);
-    let read = 0;
+    const reads = batch.commands.filter((command) => command.kind === 'read');
+    const run = this.begin(batch, reads);
     for (const command of batch.commands) {
-      if (command.kind === 'dispatch') {
-        await this.dispatch(run, batch, command);
-      } else if (command.kind === 'write') {
-        const { at, address, bytes } = command;
-        run.encoder.copyBufferToBuffer(run.words, at * WORD_BYTES, this.memory, address, bytes);
-      } else {
-        run.encoder.copyBufferToBuffer(
-          this.memory,
-          command.address,
-          run.staging,
-          read,
-          command.bytes,
-        );
-        read += command.bytes;
-      }
+      if (command.kind === 'dispatch') await this.dispatch(run, batch, command);
+      else this.copy(run, command);
     }
-    run.encoder.copyBufferToBuffer(this.memory, FAULT_ADDRESS, run.staging, bytes, WORD_BYTES);
+    this.copy(run, { kind: 'read', address: FAULT_ADDRESS, bytes: WORD_BYTES });
     this.flush(run);
     run.words.destroy();
     const errors = Promise.all(FAULTS.map(() => device.popErrorScope()));
-    return () => this.results(run, bytes, errors);
+    return (use) => this.results(run, reads, errors, use);
   }
 
-  private begin({ words, commands, bytes: needed }: Batch, bytes: number): Run {
+  private begin({ words, commands, bytes: needed }: Batch, reads: readonly Read[]): Run {
+    const bytes = reads.reduce((sum, read) => sum + wordsOf(read).bytes, 0);
     const { device } = this;
     const seal = ++this.seals;
     const data = this.buffer(words.byteLength + VALUE_BYTES, GPUBufferUsage.UNIFORM);
@@ -117,16 +128,36 @@ export class Executor {
         ? device.createBuffer({ size: 2 ** Math.ceil(Math.log2(size)), usage })
         : this.spares.splice(spare, 1)[0]!;
     const encoder = device.createCommandEncoder();
-    const run = { words: data, staging, seal, encoder, written: bytes + WORD_BYTES };
+    const run: Run = {
+      words: data,
+      staging,
+      seal,
+      encoder,
+      groups: new Map(),
+      read: 0,
+      written: bytes + WORD_BYTES,
+    };
     const { memory } = this;
     if (needed > memory.size) {
       const most = Math.min(device.limits.maxBufferSize, device.limits.maxStorageBufferBindingSize);
-      this.memory = this.buffer(Math.min(most, Math.max(needed, 1.5 * memory.size)));
+      this.memory = this.buffer(Math.max(needed, Math.min(ROOMY_SHARE * most, 2 * memory.size)));
       encoder.copyBufferToBuffer(memory, 0, this.memory, 0, memory.size);
       this.flush(run);
       memory.destroy();
     }
     return run;
+  }
+
+  private copy(run: Run, command: Exclude<Command, { kind: 'dispatch' }>): void {
+    const encoder = outsidePass(run);
+    if (command.kind === 'write') {
+      const { at, address, bytes } = command;
+      encoder.copyBufferToBuffer(run.words, at * WORD_BYTES, this.memory, address, bytes);
+      return;
+    }
+    const { from, bytes } = wordsOf(command);
+    encoder.copyBufferToBuffer(this.memory, from, run.staging, run.read, bytes);
+    run.read += bytes;
   }
 
   private async dispatch(
@@ -137,26 +168,26 @@ export class Executor {
     const { pipeline, gpuJs } = this.kernels[kernel]!;
     // gpu.js submits its own work, which must come after ours.
     if (gpuJs) this.flush(run);
-    const results = gpuJs && (await gpuJs(this.memory, words.subarray(at), threads));
-    const resources = [
-      { buffer: run.words, size: VALUE_BYTES },
-      { buffer: this.memory },
-      { buffer: results ?? run.words },
-    ];
-    const entries = resources.map((resource, binding) => ({ binding, resource }));
-    const pass = run.encoder.beginComputePass();
+    const results = (await gpuJs?.(this.memory, words.subarray(at), threads)) ?? run.words;
+    if (!run.groups.has(results)) {
+      const resources = [
+        { buffer: run.words, size: VALUE_BYTES },
+        { buffer: this.memory },
+        { buffer: results },
+      ];
+      const entries = resources.map((resource, binding) => ({ binding, resource }));
+      run.groups.set(results, this.device.createBindGroup({ layout: this.layout, entries }));
+    }
+    const pass = (run.pass ??= run.encoder.beginComputePass());
     pass.setPipeline(pipeline);
-    pass.setBindGroup(0, this.device.createBindGroup({ layout: this.layout, entries }), [
-      at * WORD_BYTES,
-    ]);
+    pass.setBindGroup(0, run.groups.get(results), [at * WORD_BYTES]);
     const groups = Math.ceil(threads / WORKGROUP_THREADS);
     const rows = Math.ceil(groups / MOST_GROUPS);
     pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
-    pass.end();
   }
 
   private flush(run: Run): void {
-    const { words, staging, encoder, written } = run;
+    const [{ words, staging, written }, encoder] = [run, outsidePass(run)];
     encoder.copyBufferToBuffer(words, words.size - WORD_BYTES, staging, written, WORD_BYTES);
     this.device.queue.submit([encoder.finish()]);
     [run.encoder, run.written] = [this.device.createCommandEncoder(), written + WORD_BYTES];
@@ -164,21 +195,27 @@ export class Executor {
 
   private async results(
     { staging, seal, written }: Run,
-    bytes: number,
+    reads: readonly Read[],
     reported: Promise<(GPUError | null)[]>,
-  ): Promise<Uint8Array> {
+    use: Use,
+  ): Promise<void> {
     const errors = (await reported).filter((error) => error !== null);
     if (errors.some((error) => error instanceof GPUOutOfMemoryError))
       throw new GpuFull('its memory is full');
     if (errors[0]) throw new Error(errors[0].message);
     await staging.mapAsync(GPUMapMode.READ, 0, written);
     const mapped = staging.getMappedRange(0, written);
-    const [fault, ...seals] = new Uint32Array(mapped, bytes);
-    const results = new Uint8Array(mapped.slice(0, bytes));
+    let at = 0;
+    const parts = reads.map((read) => {
+      const { from, bytes } = wordsOf(read);
+      at += bytes;
+      return new Uint8Array(mapped, at - bytes + read.address - from, read.bytes);
+    });
+    const [fault, ...seals] = new Uint32Array(mapped, at);
+    if (fault !== 0 || seals.some((found) => found !== seal)) throw new Error(CUT_SHORT);
+    use(parts);
     staging.unmap();
     if (this.spares.push(staging) > SPARE_BUFFERS) this.spares.shift()!.destroy();
-    if (fault !== 0 || seals.some((found) => found !== seal)) throw new Error(CUT_SHORT);
-    return results;
   }
 
   private compile(kernel: DeviceKernel): Compiled {

@@ -1,13 +1,17 @@
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import {
-  resultsOf,
+  firstLine,
+  GpuError,
+  GpuFull,
   type Adapter,
   type Failure,
   type Gpu,
   type NoGpu,
   type Reply,
+  type Request,
 } from './device.js';
+import { Exchange } from './exchange.js';
 
 const SEARCH_SECONDS = 20;
 
@@ -22,10 +26,19 @@ export interface GpuProcess {
  * threads, drivers write straight to standard error, and a driver's crash must not end a render.
  */
 export function startGpuProcess(): GpuProcess {
+  try {
+    return startWith(new Exchange());
+  } catch (error) {
+    const missing = `the search for a GPU failed (${firstLine(error)})`;
+    return { found: Promise.resolve({ missing }), close: () => Promise.resolve() };
+  }
+}
+
+function startWith(exchange: Exchange): GpuProcess {
   const child = fork(createRequire(import.meta.url).resolve('#gpu-host'), {
     execArgv: [],
     serialization: 'advanced',
-    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc', exchange.file],
   });
   type Message = Adapter | NoGpu | Reply;
   const waiting: ((message: Message) => void)[] = [];
@@ -54,10 +67,14 @@ export function startGpuProcess(): GpuProcess {
     });
   });
 
-  const run: Gpu['run'] = async (batch) => {
-    if (!failed) child.send(batch);
-    return resultsOf(failed ?? ((await nextMessage()) as Reply));
-  };
+  void ended.then(() => exchange.close());
+
+  const run: Gpu['run'] = (batch, into) =>
+    exchange.receive(into, async (position) => {
+      if (!failed) child.send({ batch, position } satisfies Request);
+      const reply = failed ?? ((await nextMessage()) as Reply);
+      if ('failure' in reply) throw new (reply.isFull ? GpuFull : GpuError)(reply.failure);
+    });
 
   async function search(): Promise<Gpu | NoGpu> {
     const timer = setTimeout(fail, SEARCH_SECONDS * 1000, `no answer in ${SEARCH_SECONDS} s`);

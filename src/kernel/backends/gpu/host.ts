@@ -1,5 +1,7 @@
 /** The entry point of the GPU's process. It says what it found, then answers batches in order. */
-import { replyOf, type Batch } from './device.js';
+import { writevSync } from 'node:fs';
+import { firstLine, GpuFull, type Reply, type Request } from './device.js';
+import { EXCHANGE_FILE } from './exchange.js';
 import { pollOnlyAtWork } from './polling.js';
 import { findWebGpu } from './webgpu.js';
 
@@ -14,8 +16,17 @@ if ('missing' in gpu) {
   process.send?.(gpu);
 } else {
   let answered = Promise.resolve();
-  process.on('message', (batch: Batch) => {
-    const reply = replyOf(polled(() => gpu.run(batch)));
+  process.on('message', ({ batch, position }: Request) => {
+    const reply = polled(() =>
+      gpu.run(batch, (reads) => {
+        const bytes = reads.reduce((sum, { length }) => sum + length, 0);
+        if (bytes > 0 && writevSync(EXCHANGE_FILE, reads, position) < bytes)
+          throw new Error('the folder for temporary files is full');
+      }),
+    ).then(
+      (): Reply => ({ isDone: true }),
+      (error: unknown): Reply => ({ failure: firstLine(error), isFull: error instanceof GpuFull }),
+    );
     answered = answered.then(async () => void process.send?.(await reply));
   });
   process.send?.(gpu.adapter);

@@ -1,9 +1,10 @@
 /** Prints kernels for a device, and queues their dispatches. */
 import type { Cache } from '../../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../../language/builder.js';
+import { THREAD } from '../../language/threads.js';
 import { numberOf, type Values } from '../processor.js';
 import { costOf, pruned } from './analysis.js';
-import { COMMON_VALUES, MAX_VALUES, type DeviceKernel } from './device.js';
+import { COMMON_VALUES, type DeviceKernel } from './device.js';
 import { DISPATCH_OPERATIONS } from './limits.js';
 import { GPU_JS_REACH, printGpuJs } from './print-gpu-js.js';
 import { printWgsl } from './print-wgsl.js';
@@ -37,15 +38,13 @@ function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shap
 }
 
 /** Never 0, and exact in a float. */
-export const freshSeal = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
+const freshSeal = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
 
 const isInReach = (value: Values[string]): boolean =>
   typeof value !== 'object' || value.byteLength <= GPU_JS_REACH * Float32Array.BYTES_PER_ELEMENT;
 
 export class Kernels {
   private readonly printed = new Map<string, Printed>();
-  private readonly words = new Uint32Array(MAX_VALUES);
-  private readonly floats = new Float32Array(this.words.buffer);
 
   /** `endless` is the tally of a dispatch that has none. */
   constructor(
@@ -63,22 +62,37 @@ export class Kernels {
     return this.printed.get(key)!;
   }
 
-  dispatch(printed: Printed, given: Values): void {
-    const { words, floats } = this;
+  /** A function that queues the kernel. As on a CPU, the `fixed` values are read once, and prevail. */
+  load(printed: Printed, fixed: Values = {}): (values: Values) => void {
     const { name, parameters, axes, steps, cost, gpuJs, wgsl } = printed;
-    const all = axes.reduce((product, axis) => product * numberOf(given[axis]), 1);
-    const most = steps ? Math.ceil(DISPATCH_OPERATIONS / cost / numberOf(given[steps])) : all;
-    const fits = all <= GPU_JS_REACH && parameters.every(({ name }) => isInReach(given[name]));
-    for (let thread = 0; thread < all; thread += most) {
-      const threads = Math.min(most, all - thread);
-      const values: Values = { ...given, thread, tally: given.tally ?? this.endless };
-      words[0] = threads;
-      floats.set([freshSeal(), Infinity], 1);
-      parameters.forEach(({ name, isFloat }, n) => {
-        (isFloat ? floats : words)[COMMON_VALUES.length + n] = numberOf(values[name]);
-      });
-      const label = values.tally === this.endless ? name : `${name}, to a tally`;
-      this.queue.dispatch(label, (fits && gpuJs) || wgsl, words, threads);
-    }
+    const words = new Uint32Array(COMMON_VALUES.length + parameters.length);
+    const floats = new Float32Array(words.buffer);
+    const placed = parameters.map(({ name, isFloat }, n) => ({
+      name,
+      array: isFloat ? floats : words,
+      place: COMMON_VALUES.length + n,
+    }));
+    const [thread, tally] = Object.keys(THREAD).map((own) => placed.find((p) => p.name === own)!);
+    const open = placed.filter(({ name }) => fixed[name] === undefined);
+    for (const { name, array, place } of placed) array[place] = numberOf(fixed[name]);
+    floats[COMMON_VALUES.indexOf('infinity')] = Infinity;
+
+    return (values) => {
+      const valueOf = (name: string): Values[string] => fixed[name] ?? values[name];
+      for (const { name, array, place } of open) array[place] = numberOf(values[name]);
+      const all = axes.reduce((product, axis) => product * numberOf(valueOf(axis)), 1);
+      const most = steps ? Math.ceil(DISPATCH_OPERATIONS / cost / numberOf(valueOf(steps))) : all;
+      const fits = gpuJs && all <= GPU_JS_REACH && placed.every((p) => isInReach(valueOf(p.name)));
+      const bound = valueOf('tally') ?? this.endless;
+      const label = bound === this.endless ? name : `${name}, to a tally`;
+      words[tally!.place] = numberOf(bound);
+      for (let first = 0; first < all; first += most) {
+        const threads = Math.min(most, all - first);
+        words[COMMON_VALUES.indexOf('threads')] = threads;
+        floats[COMMON_VALUES.indexOf('seal')] = freshSeal();
+        words[thread!.place] = first;
+        this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads);
+      }
+    };
   }
 }

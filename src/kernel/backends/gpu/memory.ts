@@ -76,12 +76,12 @@ export class DeviceMemory extends Heap implements Remote {
     const count = from.byteLength / WORD_BYTES;
     if (!isRemote(to)) queue.read(to, from);
     else if (!isRemote(from)) queue.write(to.byteOffset, from);
-    else kernels.dispatch(kernels.of(copyKernel, undefined), { count, to, from });
+    else kernels.load(kernels.of(copyKernel, undefined))({ count, to, from });
   }
 
   fill(to: ArrayBufferView, value: number): void {
     const count = to.byteLength / WORD_BYTES;
-    this.kernels.dispatch(this.kernels.of(fillKernel, undefined), { count, to, value });
+    this.kernels.load(this.kernels.of(fillKernel, undefined))({ count, to, value });
   }
 
   lend<T>(_: number, work: (access: HeapAccess) => Promise<T>): Promise<T> {

@@ -107,9 +107,9 @@ export class DeviceProcessor extends Processor {
     shape: Shape,
     fixed?: Fixed,
   ): Loaded<S, Fixed> {
-    const printed = this.printed(kernel, shape);
+    const run = this.memory.kernels.load(this.printed(kernel, shape), fixed);
     return (values) => {
-      this.memory.kernels.dispatch(printed, { ...values, ...fixed });
+      run(values);
       return 0;
     };
   }

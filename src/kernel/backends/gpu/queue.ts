@@ -1,9 +1,10 @@
 /** Collects a device's commands, and sends them when something is to be read. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { aligned, copyInto } from '../arena.js';
+import { aligned } from '../arena.js';
 import { MAX_VALUES, type Command, type DeviceKernel, type Gpu } from './device.js';
 
 const WORD_BYTES = 4;
+const MOST_TURNS = 4;
 
 /** What has passed between this process and a device. */
 export interface Traffic {
@@ -11,13 +12,6 @@ export interface Traffic {
   waits: number;
   /** The threads of each dispatch, by its kernel's name. Those that a tally may cut short are listed apart. */
   readonly dispatches: Map<string, number[]>;
-}
-
-interface Read {
-  readonly into: Uint8Array;
-  /** The bytes that come before it, to make whole words, and those of all the words. */
-  readonly skipped: number;
-  readonly bytes: number;
 }
 
 export class Queue {
@@ -28,7 +22,7 @@ export class Queue {
   private readonly numbers = new Map<DeviceKernel, number>();
   private kernels = new Map<number, DeviceKernel>();
   private commands: Command[] = [];
-  private reads: Read[] = [];
+  private reads: Uint8Array[] = [];
   private words = new Uint32Array(2 ** 16);
   private length = 0;
   private next: Promise<void> | undefined;
@@ -45,10 +39,8 @@ export class Queue {
 
   /** It has arrived once `settled` says so. */
   read({ buffer, byteOffset }: ArrayBufferView, from: ArrayBufferView): void {
-    const skipped = from.byteOffset % WORD_BYTES;
-    const bytes = aligned(skipped + from.byteLength, WORD_BYTES);
-    this.reads.push({ into: new Uint8Array(buffer, byteOffset, from.byteLength), skipped, bytes });
-    this.commands.push({ kind: 'read', address: from.byteOffset - skipped, bytes });
+    this.reads.push(new Uint8Array(buffer, byteOffset, from.byteLength));
+    this.commands.push({ kind: 'read', address: from.byteOffset, bytes: from.byteLength });
   }
 
   dispatch(name: string, kernel: DeviceKernel, values: Uint32Array, threads: number): void {
@@ -67,28 +59,33 @@ export class Queue {
       .push(threads);
   }
 
-  /** Resolves once all that has been read so far has arrived. Jobs that ask in one turn share a wait. */
+  /** Resolves once all that has been read so far has arrived. Jobs that ask at about the same time share a wait. */
   settled(): Promise<void> {
     if (this.reads.length === 0) return this.sent;
-    return (this.next ??= nextTurn().then(() => this.send()));
+    return (this.next ??= this.lull().then(() => this.send()));
+  }
+
+  /** Ends after a turn in which nothing was queued, or soon. */
+  private async lull(): Promise<void> {
+    for (let turn = 0, queued = -1; turn < MOST_TURNS && queued < this.commands.length; turn++) {
+      queued = this.commands.length;
+      await nextTurn();
+      // The job that starts next asked for its turn after this did.
+      await nextTurn();
+    }
   }
 
   private send(): Promise<void> {
     const { kernels, bytes, commands, reads, traffic } = this;
-    const words = this.words.slice(0, this.length);
+    const words = this.words.subarray(0, this.length);
     [this.commands, this.reads, this.length, this.next] = [[], [], 0, undefined];
     this.kernels = new Map();
-    const results = this.gpu.run({ kernels, bytes, words, commands });
-    return (this.sent = Promise.all([results, this.sent]).then(([all]) => {
-      let at = 0;
-      for (const { into, skipped, bytes } of reads) {
-        copyInto(into, all.subarray(at + skipped, at + skipped + into.length));
-        at += bytes;
-      }
-      if (!traffic) return;
-      traffic.bytes += words.byteLength + all.length;
+    if (traffic) {
+      traffic.bytes += reads.reduce((sum, { length }) => sum + length, words.byteLength);
       traffic.waits++;
-    }));
+    }
+    const arrived = this.gpu.run({ kernels, bytes, words, commands }, reads);
+    return (this.sent = Promise.all([arrived, this.sent]).then(() => undefined));
   }
 
   private append(words: Uint32Array): number {
@@ -99,7 +96,7 @@ export class Queue {
       larger.set(this.words);
       this.words = larger;
     }
-    copyInto(this.words.subarray(at), words);
+    this.words.set(words, at);
     return at;
   }
 }

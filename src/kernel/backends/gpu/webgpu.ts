@@ -1,5 +1,5 @@
 /** Dawn's WebGPU, in this process. */
-import { firstLine, type Gpu, type NoGpu } from './device.js';
+import { firstLine, type NoGpu, type OwnGpu } from './device.js';
 import { Executor } from './executor.js';
 import { openGpuJs } from './run-gpu-js.js';
 
@@ -11,12 +11,12 @@ interface Dawn {
 /** Not a literal, so that the project builds where this optional package is absent. */
 const DAWN_PACKAGE: string = 'webgpu';
 
-async function openDevice(): Promise<Gpu['run']> {
+async function openDevice(): Promise<OwnGpu['run']> {
   const { device, gpuJs } = await openGpuJs();
   return new Executor(device, gpuJs).run;
 }
 
-export async function findWebGpu(): Promise<Gpu | NoGpu> {
+export async function findWebGpu(): Promise<OwnGpu | NoGpu> {
   let dawn: Dawn;
   try {
     dawn = (await import(DAWN_PACKAGE)) as Dawn;
@@ -38,9 +38,9 @@ export async function findWebGpu(): Promise<Gpu | NoGpu> {
   const name = device.replace(/-$/, '') || vendor || 'a GPU with no name';
   const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
   const bufferBytes = Math.min(maxBufferSize, maxStorageBufferBindingSize);
-  let opened: Promise<Gpu['run']> | undefined;
+  let opened: Promise<OwnGpu['run']> | undefined;
   return {
     adapter: { name, driver, hardware: !isFallbackAdapter, bufferBytes },
-    run: async (batch) => (await (opened ??= openDevice()))(batch),
+    run: async (batch, use) => (await (opened ??= openDevice()))(batch, use),
   };
 }

@@ -1,0 +1,47 @@
+/**
+ * What a GPU's process reads comes over through a file that has no name. That takes one copy on each
+ * side, where a message takes several, and garbage of the same size.
+ */
+import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readvSync, unlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** Its descriptor in that process. */
+export const EXCHANGE_FILE = 4;
+
+export class Exchange {
+  readonly file: number;
+  /** The ranges that batches are using, in order. */
+  private readonly taken: { from: number; to: number }[] = [];
+
+  constructor() {
+    const path = join(tmpdir(), `orbitreel-${randomUUID()}`);
+    this.file = openSync(path, 'wx+', 0o600);
+    unlinkSync(path);
+  }
+
+  /** Fills the arrays with what `ask` has had written, end to end, from a position. */
+  async receive(
+    into: readonly Uint8Array[],
+    ask: (position: number) => Promise<void>,
+  ): Promise<void> {
+    const { taken } = this;
+    const bytes = into.reduce((sum, { length }) => sum + length, 0);
+    const endBefore = (n: number): number => taken[n - 1]?.to ?? 0;
+    const gap = taken.findIndex(({ from }, n) => from - endBefore(n) >= bytes);
+    const place = gap < 0 ? taken.length : gap;
+    const range = { from: endBefore(place), to: endBefore(place) + bytes };
+    taken.splice(place, 0, range);
+    try {
+      await ask(range.from);
+      if (bytes > 0) readvSync(this.file, into, range.from);
+    } finally {
+      taken.splice(taken.indexOf(range), 1);
+    }
+  }
+
+  close(): void {
+    closeSync(this.file);
+  }
+}
