@@ -75,7 +75,7 @@ gpuTest.each<[string, object, object?]>([
   ['params', { map: 'z^2 + a*z + c', params: { a: '0.2+0.3i' } }],
   ['exp, which overflows single precision', { map: 'exp(z) + c', bailout: 1000, iterations: 20 }],
 ])("the GPU's density agrees with the CPU's on %s", async (_, scene, sampling) => {
-  await compare(await plotJob(scene, 40_000, sampling));
+  await compare(await plotJob(scene, 160_000, sampling));
 });
 
 gpuTest('sums carry exactly, from hits that each pass 2^32', async () => {
