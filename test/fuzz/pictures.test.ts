@@ -86,7 +86,7 @@ test('the longest clip starts after a look at few of its frames, each looked at 
   const frame = (index: number) => (looks.push(index), still);
   const { value } = await renderFrames({ ...selection, frame, needs: ['rgb8'] }, runner).next();
   expect(value.rgb8).toHaveLength(12);
-  expect(looks).toEqual([0, ...new Array(16_384).keys()]);
+  expect(looks).toEqual([...new Array(16_384).keys()]);
 });
 
 test('a long clip that ends too deep is refused before its first frame', () => {
