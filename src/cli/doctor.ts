@@ -1,4 +1,5 @@
 import { availableParallelism, cpus } from 'node:os';
+import { findGmp } from '../kernel/big/gmp.js';
 import { findFfmpeg } from '../output/find-ffmpeg.js';
 import type { BackendChoice, BackendReport } from '../pipeline/backends/choice.js';
 import { probeBackends } from '../pipeline/backends/probe.js';
@@ -18,6 +19,15 @@ async function probeFfmpeg(chosen: string | undefined): Promise<BackendReport> {
   } catch (error) {
     return { name: 'ffmpeg', works: false, detail: (error as Error).message };
   }
+}
+
+function probeGmp(): BackendReport {
+  const gmp = findGmp();
+  if (!('missing' in gmp))
+    return { name: 'gmp', works: true, detail: `${gmp.version}, for deep reference orbits` };
+  const cure =
+    'With GMP (libgmp10, or brew install gmp) and a C compiler, long reference orbits are several times as quick. The pictures are the same.';
+  return { name: 'gmp', works: false, detail: `${gmp.missing}. ${cure}` };
 }
 
 /** Prints each row as it is measured. */
@@ -43,7 +53,7 @@ export async function doctor(flags: DoctorFlags): Promise<number> {
   const [backends, ffmpeg] = await Promise.all([probeBackends(), probeFfmpeg(flags.ffmpeg)]);
   const machine = `${process.platform} ${process.arch}, ${availableParallelism()} cores`;
   const node = { name: 'node', works: true, detail: `${process.versions.node} on ${machine}` };
-  for (const { name, works, detail } of [node, ...backends, ffmpeg]) {
+  for (const { name, works, detail } of [node, ...backends, probeGmp(), ffmpeg]) {
     console.log(`${name.padEnd(8)}${(works ? 'yes' : 'no').padEnd(5)}${detail}`);
   }
   if (flags.bench) await printSpeeds(backends, flags);

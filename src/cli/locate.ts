@@ -1,7 +1,7 @@
-import { grouped } from '../scene/messages/wording.js';
-import { printNote } from './notes.js';
-
 import * as points from '../library/points.js';
+import { formatSeconds, grouped } from '../scene/messages/wording.js';
+import { printNote } from './notes.js';
+import { occasionalLines } from './progress.js';
 
 export interface LocateFlags {
   readonly zoom: string;
@@ -11,7 +11,14 @@ export interface LocateFlags {
 
 /** Prints the miniature set in a view, as a scene. */
 export function locate(point: string, { zoom, power, maxPeriod }: LocateFlags): void {
-  const found = points.locate(point, { zoom, power, maxPeriod });
+  const tell = occasionalLines('locate');
+  const found = points.locateWith(point, { zoom, power, maxPeriod }, (period, secondsLeft) =>
+    tell(
+      secondsLeft === undefined
+        ? `looking for a period, at ${grouped(period)} of ${grouped(maxPeriod)}`
+        : `solving for period ${grouped(period)}, about ${formatSeconds(secondsLeft)} left`,
+    ),
+  );
   if (!found) {
     throw new Error(
       `found no miniature set with a period up to ${grouped(maxPeriod)} in this view. ` +

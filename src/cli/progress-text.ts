@@ -1,15 +1,6 @@
 /** Progress in words. */
 import type { Progress } from '../pipeline/render-scene.js';
-import { counted } from '../scene/messages/wording.js';
-
-/** `45s`, `2m 05s` or `1h 02m`. */
-export function formatSeconds(seconds: number): string {
-  const whole = Math.round(seconds);
-  const pair = (value: number): string => String(Math.floor(value) % 60).padStart(2, '0');
-  if (whole < 60) return `${whole}s`;
-  if (whole < 3600) return `${Math.floor(whole / 60)}m ${pair(whole)}s`;
-  return `${Math.floor(whole / 3600)}h ${pair(whole / 60)}m`;
-}
+import { counted, formatSeconds } from '../scene/messages/wording.js';
 
 /** A zoom slows as it deepens, so the rate is that of the last few seconds. */
 const RATE_SECONDS = 10;

@@ -41,21 +41,22 @@ async function bar(name: string): Promise<ProgressDisplay> {
 const FIRST_LINE_SECONDS = 2;
 const LONGEST_GAP_SECONDS = 60;
 
-/** For logs: the longer a render runs, the rarer its lines. */
-function lines(name: string): ProgressDisplay {
-  const describe = progressDescriber();
+/** A function that prints a line now and then: the longer the work runs, the rarer. */
+export function occasionalLines(name: string): (text: string) => void {
   let gap = FIRST_LINE_SECONDS;
   let due = now() + gap;
-  return {
-    ...NO_PROGRESS,
-    update(progress) {
-      const text = describe(progress, now());
-      if (now() < due) return;
-      console.error(`${name}: ${text}`);
-      gap = Math.min(gap * 1.5, LONGEST_GAP_SECONDS);
-      due = now() + gap;
-    },
+  return (text) => {
+    if (now() < due) return;
+    console.error(`${name}: ${text}`);
+    gap = Math.min(gap * 1.5, LONGEST_GAP_SECONDS);
+    due = now() + gap;
   };
+}
+
+/** For logs. */
+function lines(name: string): ProgressDisplay {
+  const [describe, tell] = [progressDescriber(), occasionalLines(name)];
+  return { ...NO_PROGRESS, update: (progress) => tell(describe(progress, now())) };
 }
 
 const NO_PROGRESS: ProgressDisplay = {

@@ -11,7 +11,7 @@ import { EXIT } from './exit-codes.js';
 import { interruptible } from './interrupt.js';
 import { loadAndWarn } from './load.js';
 import type { MomentFlags } from './options.js';
-import { formatSeconds } from './progress-text.js';
+import { formatSeconds } from '../scene/messages/wording.js';
 import { withProgress } from './progress.js';
 import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';
 

@@ -2,6 +2,7 @@
 import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { findMiniature } from '../render/locate/miniature.js';
+import type { SearchListener } from '../render/locate/nucleus.js';
 import { orbit as iterate } from '../render/orbit.js';
 import { parseZoom } from '../scene/values/geometry.js';
 import { LIMITS } from '../scene/limits.js';
@@ -91,7 +92,14 @@ export function orbit(point: Point, options: OrbitOptions = {}): { re: number; i
 }
 
 /** The miniature set in the view around `point`, if there is one. */
-export function locate(point: Point, options: LocateOptions): Miniature | undefined {
+export const locate = (point: Point, options: LocateOptions): Miniature | undefined =>
+  locateWith(point, options);
+
+export function locateWith(
+  point: Point,
+  options: LocateOptions,
+  listener?: SearchListener,
+): Miniature | undefined {
   const text = pointText(point);
   checkOptions(options, { zoom: NUMERAL, power: WHOLE, maxPeriod: WHOLE });
   check('the option "zoom"', options.zoom, NUMERAL);
@@ -103,7 +111,7 @@ export function locate(point: Point, options: LocateOptions): Miniature | undefi
   if (log10Of(zoom) > DEEPEST_DECADES) {
     throw new UsageError(`the zoom is at most 1e${DEEPEST_DECADES}. Search a wider view.`);
   }
-  const found = findMiniature({ center: parseComplex(text), zoom, power, maxPeriod });
+  const found = findMiniature({ center: parseComplex(text), zoom, power, maxPeriod }, listener);
   return (
     found && {
       period: found.period,

@@ -1,6 +1,22 @@
 import { log10Of } from './decimal-text.js';
 import { wide, type Wide } from './wide.js';
 
+/** The search for a number's leading bits looks at so many of its fraction, then at further ones, until it has enough. */
+export const LEADING = { first: 128, further: 800, enough: 60 };
+
+const ENOUGH = 1n << BigInt(LEADING.enough);
+
+/** Writes units × 2^−bits as a double and a power of two. */
+export function leadingOf(units: bigint, bits: number, into: Float64Array, at: number): void {
+  let [cut, leading] = [bits - LEADING.first, units];
+  for (; cut > 0; cut -= LEADING.further) {
+    leading = units >> BigInt(cut);
+    if (leading >= ENOUGH || leading <= -ENOUGH) break;
+  }
+  into[at] = Number(cut > 0 ? leading : units);
+  into[at + 1] = Math.max(0, cut) - bits;
+}
+
 /** A real number of any precision: `units` × 2^−bits. Operands must have the same `bits`. */
 export class Fixed {
   constructor(
@@ -60,12 +76,9 @@ export class Fixed {
   }
 
   toWide(): Wide {
-    // Look at ever lower bits until there are enough for a double.
-    for (let shift = this.bits - 128n; shift > 0n; shift -= 800n) {
-      const leading = Number(this.units >> shift);
-      if (Math.abs(leading) >= 2 ** 60) return wide(leading, Number(shift - this.bits));
-    }
-    return wide(Number(this.units), -Number(this.bits));
+    const parts = new Float64Array(2);
+    leadingOf(this.units, Number(this.bits), parts, 0);
+    return wide(parts[0]!, parts[1]);
   }
 
   private unitsOf(value: Fixed | number): bigint {

@@ -3,7 +3,7 @@ import type { Pair } from '../formula/complex-algebra.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import type { Fixed } from '../numeric/fixed.js';
 import { toNumber, wide } from '../numeric/wide.js';
-import { exactMapOf } from '../render/deep/exact-orbit.js';
+import { exactMapOf } from '../render/deep/request.js';
 import { orbit } from '../render/orbit.js';
 import type { Dynamics } from '../timeline/frame.js';
 import type { Point } from './protocol.js';

@@ -68,7 +68,7 @@ export function orbitBits({ view, dynamics }: Picture, size: Size): number {
 /** Of a double's 53 bits, the rest keep rounding below a thousandth of a pixel. */
 const COMFORTABLE_BITS = 43;
 /** A small frame changes method where one of this side does, so that its counts are as exact. */
-const NOMINAL_SIDE = 256;
+export const NOMINAL_SIDE = 256;
 
 export function needsPerturbation(picture: Picture, size: Size): boolean {
   const side = Math.max(NOMINAL_SIDE, shorterSide(size));

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { BLOCK } from '../../src/kernel/loops/deep/layout.js';
 import { checkedJob, checkedResult } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
-import { requestOf } from '../../src/pipeline/escape/references.js';
+import { requestOf } from '../../src/render/deep/request.js';
 import { loadScene } from '../../src/scene/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { isEscape } from '../../src/timeline/kinds.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { requestOf } from '../../src/pipeline/escape/references.js';
+import { requestOf } from '../../src/render/deep/request.js';
 import { runner } from '../in-thread.js';
 import { compare as compareAll, doomed, gpuTest, jobOf, openGpu, renderAll } from './adapter.js';
 
@@ -103,7 +103,7 @@ gpuTest.each([
 
 gpuTest('a reference crosses to the device once', async () => {
   const job = jobOf(still({ iterations: 5000 }, 'i', 1e100, WHOLE));
-  const reference = await runner.run({ kind: 'reference', ...requestOf(job.picture, job.size) });
+  const reference = await runner.run({ kind: 'reference', ...requestOf(job.picture, job.size, true) });
   const device = await openGpu();
   await device.run({ ...job, reference });
   const first = device.traffic.bytes;

@@ -1,7 +1,7 @@
 /** Whatever is declared must come out the same by every way that a picture is made. */
 import { describe, expect, test } from 'vitest';
 import { openBackend } from '../../src/pipeline/backends/open-backend.js';
-import { requestOf } from '../../src/pipeline/escape/references.js';
+import { requestOf } from '../../src/render/deep/request.js';
 import { checkedJob } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
 import { gpuTest, jobOf, openGpu } from '../gpu/adapter.js';
@@ -21,11 +21,11 @@ const COLORS = CASES.map(([color]) => color).filter(
 );
 
 /** A shallow tile, and one that needs perturbation. Both are shaded, for the most channels. */
-async function jobsOf(color) {
+async function jobsOf(color, isForGpu = false) {
   const scene = { size: '32x24', iterations: 300, params: PARAMS, color: { ...color, shade: 0.5 } };
   const shallow = jobOf({ ...scene, view: { center: [0.2, 0.9], zoom: 4 } });
   const deep = jobOf({ ...scene, view: { center: 'i', zoom: 1e20 } });
-  const reference = await runner.run({ kind: 'reference', ...requestOf(deep.picture, deep.size) });
+  const reference = await runner.run({ kind: 'reference', ...requestOf(deep.picture, deep.size, isForGpu) });
   return [shallow, { ...deep, reference }];
 }
 
@@ -71,7 +71,7 @@ describe.each(COLORS)('%j', (color) => {
 gpuTest.each(CASES.map(([color]) => color))(
   '%j agrees on a GPU, which keeps its orbits',
   async (color) => {
-    for (const job of await jobsOf(color)) {
+    for (const job of await jobsOf(color, true)) {
       const device = await openGpu();
       const [result, expected] = [await device.run(job), await runner.run(job)];
       expect([...device.backends]).toEqual(['gpu']);

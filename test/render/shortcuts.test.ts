@@ -4,7 +4,7 @@ import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { channelOf } from '../../src/kernel/measures/field.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { requestOf } from '../../src/pipeline/escape/references.js';
+import { requestOf } from '../../src/render/deep/request.js';
 import { deepSampler } from '../../src/render/deep/sampler.js';
 import { mirrorOf } from '../../src/render/escape/mirror.js';
 import { orbitPrecision, tailPrecision } from '../../src/render/escape/precision.js';

@@ -1,5 +1,6 @@
 import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
 import { aligned, Arena, copyInto, copyOut, OVERRUN, type ArrayOf } from './arena.js';
+import { numberOf, type Values } from './processor.js';
 
 const PAGE_BYTES = 65536;
 export const MEMORY_PAGES = 65536;
@@ -27,6 +28,9 @@ export class CpuArena extends Arena {
   private top: number;
   private readonly end: number;
   private scopes = 0;
+  private distance: ((from: ArrayBufferView, to: ArrayBufferView) => number) | undefined;
+  /** The addresses of kept arrays that stayed where they were. */
+  private readonly outside = new WeakMap<ArrayBufferView, number>();
   private resident: { key: unknown; from: number; copies: readonly Float64Array[] } | undefined;
 
   /** In a memory of its own, or in a part of one that other threads use too. */
@@ -64,9 +68,22 @@ export class CpuArena extends Arena {
     return Promise.resolve(copyOut(array));
   }
 
-  /** Made outside any scope, they stay until others take their place. */
+  /** With a way to tell an array's distance, those in shared memory are kept where they lie. */
+  reachBy(distance: CpuArena['distance']): void {
+    this.distance = distance;
+  }
+
+  numberOf(value: Values[string]): number {
+    return (typeof value === 'object' ? this.outside.get(value) : undefined) ?? numberOf(value);
+  }
+
+  /** Copies that are made outside any scope stay until others take their place. */
   keep(arrays: readonly Float64Array[]): readonly Float64Array[] {
-    const [key] = arrays;
+    const [{ distance }, [key]] = [this, arrays];
+    if (distance && arrays.every(({ buffer }) => buffer instanceof SharedArrayBuffer)) {
+      for (const array of arrays) this.outside.set(array, distance(this.origin, array));
+      return arrays;
+    }
     if (this.resident && this.resident.key === key) return this.resident.copies;
     if (this.scopes > 0) return arrays.map((array) => this.copyOf(array));
     const from = (this.top = this.resident?.from ?? this.top);

@@ -4,7 +4,7 @@ import { PRECISIONS } from '../language/precision.js';
 import type { Program } from '../language/program.js';
 import { CpuArena } from './cpu-arena.js';
 import type { HeapAccess, SharedAccess } from './heap.js';
-import { numberOf, Processor, type Arguments, type Loaded, type Values } from './processor.js';
+import { Processor, type Arguments, type Loaded, type Values } from './processor.js';
 
 /** Runs a kernel on the arguments that an arena holds. */
 export type Compiled = (arena: CpuArena) => number;
@@ -15,6 +15,8 @@ export interface Compiler {
   readonly detail: string;
   /** Doubles in a vector. */
   readonly width: number;
+  /** In bytes, if its kernels can reach an array that lies outside their memory. */
+  readonly distance?: (from: ArrayBufferView, to: ArrayBufferView) => number;
   print(program: Program): Buffer;
   link(code: Buffer): Compiled;
 }
@@ -38,6 +40,7 @@ export class CpuProcessor extends Processor {
     private readonly compiled = new Map<object, Map<string, Linked>>(),
   ) {
     super(disk);
+    arena.reachBy(chosen.distance);
   }
 
   get compiler(): Compiler {
@@ -48,6 +51,7 @@ export class CpuProcessor extends Processor {
   use(compiler: Compiler): void {
     this.chosen = compiler;
     this.compiled.clear();
+    this.arena.reachBy(compiler.distance);
   }
 
   onHeap(access: HeapAccess): CpuProcessor {
@@ -78,11 +82,11 @@ export class CpuProcessor extends Processor {
 
     const names = Object.keys(kernel.signature);
     const given: Values = fixed ?? {};
-    const numbers = names.map((name) => numberOf(given[name]));
+    const numbers = names.map((name) => arena.numberOf(given[name]));
     const open = [...names.keys()].filter((position) => given[names[position]!] === undefined);
     return (values) => {
       for (const position of open)
-        numbers[position] = numberOf((values as Values)[names[position]!]);
+        numbers[position] = arena.numberOf((values as Values)[names[position]!]);
       arena.parameters.set(numbers);
       if (scratchBytes > 0) arena.parameters[numbers.length] = arena.spare(scratchBytes);
       return run(arena);

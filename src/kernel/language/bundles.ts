@@ -43,11 +43,14 @@ export class List<T> {
   readonly length: Variable<Int>;
   private layout: { readonly like: T; readonly columns: readonly KernelArray[] } | undefined;
 
-  /** `pitch` is the room in a column, with a group to spare. */
+  /** `pitch` is the room in a column, with a group to spare. A list that outlasts the kernel is `given` its array. */
   constructor(
     private readonly k: Builder,
     private readonly pitch = LIST_COLUMN,
+    given?: { like: T; array: KernelArray },
   ) {
+    const columnOf = (_: Vec, n: number): KernelArray => given!.array.further(n * pitch);
+    this.layout = given && { like: given.like, columns: partsOf(given.like).map(columnOf) };
     this.length = k.variable(k.int(0));
   }
 
@@ -59,7 +62,7 @@ export class List<T> {
     for (const [column, part] of this.placed(item)) column.store(at, part);
   }
 
-  /** A kernel must record an `append` or a `store` first: only those tell an item's shape. */
+  /** Unless it was given, a kernel must record an `append` or a `store` first: only those tell an item's shape. */
   load(at: Int): T {
     const { like, columns } = this.layout!;
     return shapedLike(like, (n) => columns[n]!.load(at));

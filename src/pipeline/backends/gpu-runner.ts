@@ -5,6 +5,8 @@ import { overflowsToInfinity } from '../../kernel/backends/gpu/arithmetic.js';
 import { GpuError, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
 import { DeviceMemory } from '../../kernel/backends/gpu/memory.js';
 import { DeviceProcessor, type KeptArrays } from '../../kernel/backends/gpu/processor.js';
+import { quickestMachine } from '../../kernel/big/orbit.js';
+import { isStaged } from '../../render/deep/reference.js';
 import { withCycles } from '../../render/escape/cycles.js';
 import { densityOnGpu, plotOnGpu, readSums, sumWords } from '../../render/gpu/plotter.js';
 import { beyondGpu, fitsFloats, lacksReference } from '../../render/gpu/reach.js';
@@ -25,9 +27,10 @@ function engineOf(processor: DeviceProcessor): Engine {
   const engine: Engine = {
     processor,
     onSteps: () => undefined,
+    machine: quickestMachine,
     onHeap: () => engine,
     sampler({ picture, size, reference: given }) {
-      const reference = fitsFloats(picture, size) ? undefined : given;
+      const reference = fitsFloats(picture, size) || !given || isStaged(given) ? undefined : given;
       const sample = gpuSampler(processor, picture, size, reference);
       return withCycles(processor, { picture, size, reference }, sample);
     },
@@ -67,7 +70,7 @@ export class GpuRunner implements Device {
   /** Why it cannot take a job, as the end of "frames that …". */
   refusal(job: OrbitJob): string | undefined {
     const { picture, size } = job;
-    const hasReference = 'reference' in job && job.reference;
+    const hasReference = 'reference' in job && job.reference && !isStaged(job.reference);
     return (
       beyondGpu(picture, size, this.adapter) ??
       (hasReference ? undefined : lacksReference(picture, size))

@@ -7,7 +7,7 @@ import type { DensityPicture, EscapePicture, Frame, Picture, Size } from '../../
 import { kindOf } from '../../timeline/kinds.js';
 import { JOB_STEPS } from '../density/exposure.js';
 import type { Job } from '../jobs/job.js';
-import { requestOf } from '../escape/references.js';
+import { requestOf } from '../../render/deep/request.js';
 import type { Device, Runner, Workload } from '../jobs/runner.js';
 
 export interface Subject {
@@ -55,7 +55,7 @@ async function tileRounds(picture: EscapePicture, frame: Frame, runner: Runner):
   const { size, antialias } = frame;
   const reference = fitsFloats(picture, size)
     ? undefined
-    : await runner.run<'reference'>({ kind: 'reference', ...requestOf(picture, size) });
+    : await runner.run<'reference'>({ kind: 'reference', ...requestOf(picture, size, true) });
   const height = rowsToSample(picture, size);
   const usual = tilesOf({ ...size, height }, runner.threads)[0]!.rows;
   return SHARES.map((share) => {

@@ -1,6 +1,6 @@
 /** Raises `iterations: auto` until next to none of a picture is wrongly shown as inside. */
 import { recent } from '../../cache/recent.js';
-import { MAX_STEPS } from '../../render/deep/exact-orbit.js';
+import { LIMITS } from '../../scene/limits.js';
 import type { Census } from '../../render/escape/census.js';
 import type { EscapePicture, Frame, Size, Weighted } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
@@ -9,6 +9,8 @@ import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import { referencePlanner } from './references.js';
 
+/** Any map's reference orbit may be this long. */
+const MAX_STEPS = LIMITS.referenceSteps.other;
 /** One point for so many pixels, within bounds, so that the census costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
 /** While no point escapes, this many are enough to find the limit at which some do. */

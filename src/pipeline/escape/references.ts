@@ -1,10 +1,12 @@
 /** Decides which deep frames share a reference orbit, and computes each such orbit once. */
 import { discard } from '../../kernel/backends/arena.js';
 import { offsetBetween } from '../../render/camera.js';
-import { bitsFor, type ExactOrbit, type ReferenceRequest } from '../../render/deep/exact-orbit.js';
+import type { ExactOrbit } from '../../render/deep/exact-orbit.js';
+import { bitsFor, mostSteps, requestOf, type ReferenceRequest } from '../../render/deep/request.js';
 import type { Reference } from '../../render/deep/reference.js';
 import { dynamicsKey } from '../../render/dynamics.js';
-import { finestOctave, needsPerturbation } from '../../timeline/depth.js';
+import { formatSeconds, grouped } from '../../scene/messages/wording.js';
+import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import type { Order, Runner, Workload } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
@@ -12,7 +14,7 @@ import type { Saver } from '../saved/saver.js';
 /** A reference serves views whose centers are within this many of their pixels. */
 const SHARING_PIXELS = 2 ** 13;
 
-/** An orbit with more steps × bits than this takes over 20 s or so, and is saved leg by leg. */
+/** An orbit with more steps × bits than this may take over 20 s or so, and is saved leg by leg. */
 const LONG_WALK = 1e9;
 const LEG_SECONDS = 10;
 
@@ -39,10 +41,23 @@ async function iterateInLegs(
   }
 }
 
+/** An orbit may end at any step, so its time left is a bound. */
+function stepsDescriber(most: number): (steps: number) => string {
+  let first: { steps: number; time: number } | undefined;
+  return (steps) => {
+    const time = performance.now() / 1000;
+    // Each of a hybrid's orbits starts from 0 again.
+    if (!first || steps < first.steps) first = { steps, time };
+    const left = ((most - steps) * (time - first.time)) / (steps - first.steps);
+    const done = `reference orbit: ${grouped(steps)} steps`;
+    return left > 0 ? `${done}, at most ${formatSeconds(left)} left` : done;
+  };
+}
+
 /** Whether the first's orbit is the second's, or that and more steps. */
 function covers(one: ReferenceRequest, other: ReferenceRequest): boolean {
-  const orbitOf = ({ dynamics, center, finest }: ReferenceRequest): string =>
-    JSON.stringify([dynamicsKey(dynamics), center, finest]);
+  const orbitOf = ({ dynamics, center, finest, staged }: ReferenceRequest): string =>
+    JSON.stringify([dynamicsKey(dynamics), center, finest, staged]);
   return one.dynamics.iterations >= other.dynamics.iterations && orbitOf(one) === orbitOf(other);
 }
 
@@ -65,9 +80,9 @@ export class SharedReference {
   }
 
   get(order: Order): Promise<Reference> {
-    const onSteps = (steps: number): void =>
-      order.advance(0, `reference orbit: ${steps.toLocaleString('en')} steps`);
     const { request } = this;
+    const describe = stepsDescriber(Math.min(request.dynamics.iterations, mostSteps(request)));
+    const onSteps = (steps: number): void => order.advance(0, describe(steps));
     const { runner, saver } = order;
     const isLong = request.dynamics.iterations * bitsFor(request) > LONG_WALK;
     async function compute(): Promise<Reference> {
@@ -87,10 +102,6 @@ export class SharedReference {
   }
 }
 
-export function requestOf({ dynamics, view }: EscapePicture, size: Size): ReferenceRequest {
-  return { dynamics, center: view.center, finest: Math.floor(finestOctave(view, size)) };
-}
-
 /** Whether a GPU will perturb a picture. Floats need perturbation at far shallower zooms than doubles do. */
 export type GpuRule = (picture: EscapePicture, size: Size) => boolean;
 
@@ -105,8 +116,10 @@ export function referencePlanner(
 ): (picture: EscapePicture, size: Size) => SharedReference | undefined {
   const latest = new Map<string, SharedReference>();
   return (picture, size) => {
-    if (!needsPerturbation(picture, size) && !gpuPerturbs(picture, size)) return undefined;
-    const [request, key] = [requestOf(picture, size), dynamicsKey(picture.dynamics)];
+    const isForGpu = gpuPerturbs(picture, size);
+    if (!needsPerturbation(picture, size) && !isForGpu) return undefined;
+    const request = requestOf(picture, size, isForGpu);
+    const key = [dynamicsKey(picture.dynamics), request.staged].join();
     if (!latest.get(key)?.admit(request)) latest.set(key, new SharedReference(request));
     return latest.get(key);
   };

@@ -2,17 +2,9 @@
 import { periodOf } from '../../formula/hybrid.js';
 import { hasTooManyNodes } from '../../formula/parse.js';
 import { children, contains, type Formula } from '../../formula/tree.js';
-import {
-  BLA_PART,
-  blaLength,
-  BLOCK,
-  BLOCK_STEPS,
-  KIND,
-  leavesFor,
-} from '../../kernel/loops/deep/layout.js';
 import { measureOf } from '../../kernel/measures/table.js';
-import { pivotedStepOf } from '../../render/deep/pivot.js';
-import type { Reference } from '../../render/deep/reference.js';
+import { isStaged, tableOf } from '../../render/deep/reference.js';
+import { mayBeStaged } from '../../render/deep/request.js';
 import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import { histogramLength } from '../../render/density/histogram.js';
 import { volumeAt, type SamplingMap } from '../../render/density/sampling-map.js';
@@ -27,19 +19,14 @@ import type { DensityPicture, Dynamics, EscapePicture } from '../../timeline/fra
 import { stackOf } from '../../timeline/stack.js';
 import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
 import { FORM_NAMES, valuesPerPixel } from '../jobs/rows.js';
+import { insist, isWhole } from './insist.js';
+import { checkReference } from './reference-checks.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
 import { MAX_ARRAY_BYTES } from './wire.js';
 
 /** Twice the largest tile that is cut for a farm. */
 const MAX_TILE_PIXELS = 2 ** 20;
 const MAX_WEIGHT = 2 ** 32;
-
-function insist(holds: boolean, fault: string): void {
-  if (!holds) throw new Error(fault);
-}
-
-const isWhole = (value: number, least: number, most: number): boolean =>
-  Number.isInteger(value) && value >= least && value <= most;
 
 function checkFormula(formula: Formula): void {
   insist(!hasTooManyNodes(formula), 'a formula is too long');
@@ -68,42 +55,6 @@ function checkMeasures(picture: EscapePicture): void {
     for (const value of Object.values(values ?? {}))
       if (typeof value !== 'number') checkFormula(value);
   }
-}
-
-/** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
-function checkReference({ blocks, restarts, blas, leaves }: Reference, dynamics: Dynamics): void {
-  const count = blocks.length / BLOCK.length;
-  const { shape } = pivotedStepOf(dynamics);
-  const stride = blaLength(shape);
-  insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
-  insist(
-    leaves === leavesFor(count) && blas.length === 2 * leaves * stride,
-    "the reference's BLAs do not match its blocks",
-  );
-  const kindOf = (block: number): number => blocks[block * BLOCK.length + BLOCK.kind]!;
-  for (let block = 0; block < count; block++) {
-    const [kind, steps] = [kindOf(block), blocks[block * BLOCK.length + BLOCK.steps]!];
-    insist(
-      kind === KIND.plain
-        ? isWhole(steps, 1, BLOCK_STEPS)
-        : ((kind === KIND.near || kind === KIND.rim) && steps === 1) ||
-            (kind === KIND.end && steps === 0),
-      'a block of the reference has the wrong kind or steps',
-    );
-  }
-  insist(kindOf(count - 1) === KIND.end, 'the reference has no end');
-  insist(
-    restarts.length === periodOf(shape.formula) &&
-      restarts.every((restart) => restart < count && kindOf(restart) !== KIND.end),
-    'the reference restarts outside its orbit',
-  );
-  for (let node = 1; node < 2 * leaves; node++)
-    insist(
-      isWhole(blas[node * stride + BLA_PART.steps]!, 0, BLOCK_STEPS * leaves),
-      'a BLA has the wrong steps',
-    );
-  for (let node = leaves + count - 1; node >= 1; node >>= 1)
-    blas[node * stride + BLA_PART.radiusZ] = -Infinity;
 }
 
 function checkMap(map: SamplingMap, picture: DensityPicture): void {
@@ -145,7 +96,7 @@ const cellsOf = ({ shape, arc }: Job<'band'>): number => cellsLength(shape, arc.
 /** The size of the largest array that a job takes or gives, where that can be great. */
 function largestBytes(job: Job<FarmKind>): number {
   const ofReference = ({ reference }: EscapeWork): number =>
-    reference ? reference.blocks.byteLength + reference.blas.byteLength : 0;
+    reference ? reference.blocks.byteLength + tableOf(reference).byteLength : 0;
   if (job.kind === 'plot') return 8 * histogramLength(job.picture, job.size);
   if (job.kind === 'band') return Math.max(4 * cellsOf(job), ofReference(job));
   return job.kind === 'tile' ? ofReference(job) : 0;
@@ -157,7 +108,10 @@ export const fitsRedis = (job: Job<FarmKind>): boolean => largestBytes(job) <= M
 export function checkedJob(value: unknown): Job<FarmKind> {
   const job = readJob(value);
   checkDynamics(job.kind === 'reference' ? job.dynamics : job.picture.dynamics);
-  if (job.kind === 'reference') return job;
+  if (job.kind === 'reference') {
+    insist(!job.staged || mayBeStaged(job.dynamics, job.center), 'the map cannot be staged');
+    return job;
+  }
   const { width, height } = job.size;
   insist(width * height <= LIMITS.pixels && fitsRedis(job), 'the picture is too large');
   if (job.kind === 'survey' || job.kind === 'plot') checkDensity(job.picture);
@@ -194,7 +148,8 @@ const RESULT_CHECKS: { [K in FarmKind]: (job: Job<K>, result: JobResult<K>) => v
     }
   },
   band: (job, { cells }) => insist(cells.length === cellsOf(job), WRONG_SIZE),
-  reference({ center, dynamics }, reference) {
+  reference({ center, dynamics, staged }, reference) {
+    insist(isStaged(reference) === staged, 'the reference is of another kind');
     const { re, im } = reference.center;
     insist(re === center.re && im === center.im, 'the reference is of another point');
     checkReference(reference, dynamics);

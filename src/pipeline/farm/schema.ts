@@ -37,13 +37,16 @@ const side = whole(1, LIMITS.side);
 const size = record({ width: side, height: side });
 
 const [doubles, index] = [typed('Float64Array'), whole(0, 2 ** 31)];
-const reference = record({
-  center: exact,
-  blocks: doubles,
-  restarts: list(index, 1, LONGEST_PERIOD),
-  blas: doubles,
-  leaves: index,
-});
+const reference = either(
+  record({ center: exact, blocks: doubles, segments: doubles }),
+  record({
+    center: exact,
+    blocks: doubles,
+    restarts: list(index, 1, LONGEST_PERIOD),
+    blas: doubles,
+    leaves: index,
+  }),
+);
 const map = record({
   axes: among(2, 4),
   planar: whole(0, 2 * WORD_BITS),
@@ -51,7 +54,7 @@ const map = record({
   depths: typed('Uint8Array'),
   weights: doubles,
   mass: between(0, 1),
-  cost: between(1, 100 * LIMITS.iterations),
+  cost: between(1, 100 * LIMITS.steps),
 });
 const tile = record({ top: whole(0, LIMITS.side), rows: side });
 const sectors = whole(1, MAX_SECTORS);
@@ -86,6 +89,7 @@ export const readJob = reader<Job<FarmKind>>('job', {
       dynamics,
       center: exact,
       finest: octaves,
+      staged: flag,
     }),
     record({ kind: among('survey'), picture: density, size }),
     record({

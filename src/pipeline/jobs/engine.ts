@@ -2,8 +2,11 @@
 import { developer } from '../../color/density/develop.js';
 import { painter } from '../../color/paint.js';
 import { copyInto } from '../../kernel/backends/arena.js';
+import type { CpuProcessor } from '../../kernel/backends/cpu-processor.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
 import type { Processor } from '../../kernel/backends/processor.js';
+import { bigIntMachine, type MachineMaker } from '../../kernel/big/machine.js';
+import { quickestMachine } from '../../kernel/big/orbit.js';
 import { iterateExactly, type StepListener } from '../../render/deep/exact-orbit.js';
 import { referenceFrom } from '../../render/deep/reference.js';
 import { deepSampler, loadReference } from '../../render/deep/sampler.js';
@@ -19,7 +22,7 @@ import { orbitPrecision } from '../../render/escape/precision.js';
 import type { Sampler } from '../../render/escape/sampler.js';
 import type { Canvas } from '../../render/escape/supersampling.js';
 import { cellsLength, sampleBand } from '../../render/strip/band.js';
-import type { BandShape } from '../../render/strip/geometry.js';
+import { outerRadius, type BandShape } from '../../render/strip/geometry.js';
 import { cellSampler } from '../../render/strip/slopes.js';
 import { bandPainter, paintBand } from '../../render/strip/texture.js';
 import { pixelCenters, tilesOf } from '../../render/tile.js';
@@ -29,30 +32,43 @@ import { encoded, encodedFrame, finish } from './finish.js';
 import type { EscapeWork, Job, JobResult, Kind } from './job.js';
 import { blankFrame, colorsIn, paste } from './rows.js';
 
+/** With `patches`, its points come in those, and lie within so many pixels of the view's center. */
+type Subject = EscapeWork & { readonly patches?: { readonly reach: number } };
+
 /** What jobs run on. Only orbits are followed in one way on a CPU, and in another on a GPU. */
 export interface Engine {
   readonly processor: Processor;
   /** A CPU's is in floats where those resolve the picture, unless it must be `exact`. */
-  sampler(subject: EscapeWork, exact?: 'exact'): Sampler;
+  sampler(subject: Subject, exact?: 'exact'): Sampler;
   plot(job: Job<'plot'>): Promise<Float64Array>;
   onHeap(heap: HeapAccess): Engine;
+  /** For big numbers. */
+  readonly machine: () => MachineMaker;
   /** Tells of a long job's progress. */
   readonly onSteps: StepListener;
 }
 
-function orbitSampler(processor: Processor, job: EscapeWork, exact?: 'exact'): Sampler {
-  const { picture, size, reference } = job;
+function orbitSampler(processor: Processor, job: Subject, exact?: 'exact'): Sampler {
+  const { picture, size, reference, patches } = job;
   const tolerance = TOLERANCE[exact ?? 'color'];
   if (reference && needsPerturbation(picture, size))
-    return deepSampler(processor, picture, size, reference, tolerance);
+    return deepSampler(processor, picture, size, reference, {
+      tolerance,
+      ...(patches && { patches }),
+    });
   const precision = exact ? 'double' : orbitPrecision(picture, size);
   return cpuSampler(processor, picture, size, precision, tolerance);
 }
 
-export function cpuEngine(processor: Processor, onSteps: StepListener = () => undefined): Engine {
+export function cpuEngine(
+  processor: CpuProcessor,
+  onSteps: StepListener = () => undefined,
+): Engine {
   return {
     processor,
     onSteps,
+    // GMP needs the C compiler too.
+    machine: () => (processor.compiler.name === 'native' ? quickestMachine() : bigIntMachine),
     sampler: (job, exact) => withCycles(processor, job, orbitSampler(processor, job, exact)),
     plot: (job) => plotRange(processor, job, job.range),
     onHeap: (heap) => cpuEngine(processor.onHeap(heap)),
@@ -68,7 +84,7 @@ function bandCanvasOf(engine: Engine, job: EscapeWork, shape: BandShape): Omit<C
   // A GPU's counts are too coarse to take differences of.
   if (processor.isDevice) return canvasOf(engine, job);
   const sample = cellSampler(processor, job.picture, shape, (picture) =>
-    engine.sampler({ ...job, picture }),
+    engine.sampler({ ...job, picture, patches: { reach: outerRadius(shape) } }),
   );
   return { processor, size: job.size, sample };
 }
@@ -110,10 +126,10 @@ const HANDLERS: {
     return takeCensus(engine.processor.arena, sample, job.size, job.points, job.shift);
   },
 
-  exactOrbit: ({ onSteps }, job) => iterateExactly(job, onSteps, job.from, job.seconds),
+  exactOrbit: ({ machine, onSteps }, job) => iterateExactly(job, machine(), onSteps),
 
-  reference: ({ processor, onSteps }, job) =>
-    referenceFrom(processor, job, iterateExactly(job, onSteps, job.from)),
+  reference: ({ processor, machine, onSteps }, job) =>
+    referenceFrom(processor, job, iterateExactly(job, machine(), onSteps)),
 
   async band(engine, job) {
     const { picture, shape, arc } = job;

@@ -1,7 +1,8 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
 import { isRemote } from '../../kernel/backends/arena.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
-import type { ExactOrbit, ReferenceRequest } from '../../render/deep/exact-orbit.js';
+import type { ExactOrbit } from '../../render/deep/exact-orbit.js';
+import type { ReferenceRequest } from '../../render/deep/request.js';
 import type { Reference } from '../../render/deep/reference.js';
 import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
 import type { Census } from '../../render/escape/census.js';
@@ -57,7 +58,7 @@ interface Work {
    * clock, but the finished orbit does not.
    */
   exactOrbit: [ReferenceRequest & { from: ExactOrbit | undefined; seconds: number }, ExactOrbit];
-  /** A reference orbit, or the rest of one, and its BLA table. */
+  /** A reference orbit, or the rest of one, and its table of skips. */
   reference: [ReferenceRequest & { from?: ExactOrbit }, Reference];
   /** The cells in an arc of one band of a zoom's strip. On this machine, they go `into` shared memory. */
   band: [EscapeWork & { shape: BandShape; arc: Arc; into?: Float32Array }, { cells: Float32Array }];

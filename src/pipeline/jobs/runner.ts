@@ -2,7 +2,7 @@ import type { GpuError, NoGpu } from '../../kernel/backends/gpu/device.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import type { SampleRange } from '../../render/density/sampling-map.js';
 import type { Reference } from '../../render/deep/reference.js';
-import type { ReferenceRequest } from '../../render/deep/exact-orbit.js';
+import type { ReferenceRequest } from '../../render/deep/request.js';
 import type { Frame, Picture, Size } from '../../timeline/frame.js';
 import type { Job, JobResult, Kind, PlotWork, WholeFrame } from './job.js';
 import type { Needs, Rows } from './rows.js';

@@ -3,13 +3,14 @@ import { colorPrecision } from '../../color/escape-color.js';
 import { placingOf } from '../../color/look-shape.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Heap } from '../../kernel/backends/heap.js';
+import { requestOf } from '../../render/deep/request.js';
 import { bandScratch, cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
 import { zoomOfBand, type BandShape } from '../../render/strip/geometry.js';
 import { takesDifferences } from '../../render/strip/slopes.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
 import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { requestOf, SharedReference, type GpuRule } from '../escape/references.js';
+import { SharedReference, type GpuRule } from '../escape/references.js';
 import type { JobResult } from '../jobs/job.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
@@ -36,7 +37,8 @@ export class Bands {
     private readonly gpuPerturbs: GpuRule,
     private readonly heap: Heap,
   ) {
-    this.gpuReference = anchor.reference ?? new SharedReference(requestOf(anchor.picture, size));
+    this.gpuReference =
+      anchor.reference ?? new SharedReference(requestOf(anchor.picture, size, true));
   }
 
   /** Equal for bands with the same cells, which hold no colors. */
@@ -119,11 +121,12 @@ export class Bands {
       },
       color,
     };
-    const reference = this.gpuPerturbs(picture, size)
-      ? this.gpuReference
-      : needsPerturbation(picture, size)
-        ? this.anchor.reference
-        : undefined;
+    const reference =
+      !this.gpuReference.request.staged && this.gpuPerturbs(picture, size)
+        ? this.gpuReference
+        : needsPerturbation(picture, size)
+          ? this.anchor.reference
+          : undefined;
     return { picture, shape, reference };
   }
 }

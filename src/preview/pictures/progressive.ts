@@ -4,7 +4,7 @@ import { scaled } from '../../numeric/size.js';
 import { renderFrames } from '../../pipeline/clip/frames.js';
 import { drafted } from '../../pipeline/clip/selection.js';
 import { Exposure } from '../../pipeline/density/exposure.js';
-import { requestOf } from '../../pipeline/escape/references.js';
+import { requestOf } from '../../render/deep/request.js';
 import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
 import type { Runner } from '../../pipeline/jobs/runner.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
@@ -69,9 +69,9 @@ export class ProgressiveRenderer {
       ),
     );
     const rgb = await render(sketch, runner, {
-      reference: async ({ dynamics, center, ...job }) =>
-        this.references.near({ dynamics, center, finest: job.finest }) ??
-        this.references.exact({ dynamics, center, finest }, runner),
+      reference: async ({ dynamics, center, staged, ...job }) =>
+        this.references.near({ dynamics, center, staged, finest: job.finest }) ??
+        this.references.exact({ dynamics, center, staged, finest }, runner),
     });
     show(whole(sketch.size, 0), rgb);
   }
@@ -120,8 +120,8 @@ export class ProgressiveRenderer {
     const { size } = frame;
     let rowsDone = 0;
     return render(frame, runner, {
-      reference: ({ dynamics, center, finest }) =>
-        this.references.exact({ dynamics, center, finest }, runner),
+      reference: ({ dynamics, center, staged, finest }) =>
+        this.references.exact({ dynamics, center, staged, finest }, runner),
       async tile(job) {
         const rows = await runner.run<'tile'>(job);
         const tiles = tilesGivenBy(job.picture, size, job.tile);

@@ -5,7 +5,7 @@ import { SharedReference } from '../../pipeline/escape/references.js';
 import type { Runner } from '../../pipeline/jobs/runner.js';
 import { digestOf } from '../../pipeline/saved/keys.js';
 import type { Reference } from '../../render/deep/reference.js';
-import type { ReferenceRequest } from '../../render/deep/exact-orbit.js';
+import type { ReferenceRequest } from '../../render/deep/request.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 
 const KEPT = 4;
@@ -23,13 +23,14 @@ const SLACK = { octaves: 10, iterations: 2 };
 
 function servesSketch(
   kept: ReferenceRequest,
-  { dynamics, center, finest }: ReferenceRequest,
+  { dynamics, center, finest, staged }: ReferenceRequest,
 ): boolean {
-  if (dynamicsKey(kept.dynamics) !== dynamicsKey(dynamics)) return false;
+  if (kept.staged !== staged || dynamicsKey(kept.dynamics) !== dynamicsKey(dynamics)) return false;
   const shared = new SharedReference(kept);
   const least = {
     dynamics: { ...dynamics, iterations: dynamics.iterations / SLACK.iterations },
     center,
+    staged,
     finest: finest + SLACK.octaves,
   };
   return shared.admit(least) && isDeepStrictEqual(shared.request, kept);

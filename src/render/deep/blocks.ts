@@ -14,12 +14,45 @@ export interface Written {
   readonly blocks: Float64Array;
   /** Whether the last block's orbit goes on. */
   readonly open: boolean;
+  /** Of a staged orbit: the points that are in no block yet. */
+  readonly waiting?: readonly number[];
+}
+
+export class GrowingArray {
+  length: number;
+  /** Another array after each `extend`. */
+  data: Float64Array;
+
+  constructor(start: Float64Array = new Float64Array()) {
+    this.length = start.length;
+    // Room that is never written takes no memory.
+    this.data = new Float64Array(2 * start.length + 2048);
+    this.data.set(start);
+  }
+
+  /** Adds so many zeros, and gives where they start. */
+  extend(length: number): number {
+    this.length += length;
+    if (this.length > this.data.length) {
+      const larger = new Float64Array(2 * this.length);
+      larger.set(this.data);
+      discard(this.data);
+      this.data = larger;
+    }
+    return this.length - length;
+  }
+
+  /** Without the spare room, which would be copied from thread to thread. Nothing may be added after. */
+  finish(): Float64Array {
+    const whole = this.data.slice(0, this.length);
+    discard(this.data);
+    return whole;
+  }
 }
 
 /** Lays orbits out in blocks, a point at a time. */
 export class BlockWriter {
-  count: number;
-  private data: Float64Array;
+  private readonly blocks: GrowingArray;
   private open: boolean;
 
   /** Points below 2^nearExponent get a block of their own. */
@@ -27,18 +60,20 @@ export class BlockWriter {
     private readonly nearExponent: number,
     { blocks, open }: Written = { blocks: new Float64Array(), open: false },
   ) {
-    this.count = blocks.length / BLOCK.length;
-    // Room that is never written takes no memory.
-    this.data = new Float64Array(2 * blocks.length + 64 * BLOCK.length);
-    this.data.set(blocks);
+    this.blocks = new GrowingArray(blocks);
     this.open = open;
   }
 
-  /** Without the spare room, which would be copied from thread to thread. Nothing may be added after. */
+  get count(): number {
+    return this.blocks.length / BLOCK.length;
+  }
+
+  private get data(): Float64Array {
+    return this.blocks.data;
+  }
+
   finish(): Written {
-    const blocks = this.data.slice(0, this.count * BLOCK.length);
-    discard(this.data);
-    return { blocks, open: this.open };
+    return { blocks: this.blocks.finish(), open: this.open };
   }
 
   /** A point on the rim comes with its `margin`, |z|² − bailout². */
@@ -50,7 +85,7 @@ export class BlockWriter {
     this.open = !isLast;
     if (hasRoom && kind === KIND.plain) return;
 
-    const start = this.newBlock();
+    const start = this.blocks.extend(BLOCK.length);
     const unit = kind === KIND.plain ? 0 : exponent;
     this.data[start + BLOCK.kind] = kind;
     this.data[start + BLOCK.exponent] = unit;
@@ -60,25 +95,13 @@ export class BlockWriter {
     });
   }
 
-  /** Gives where it starts. */
-  private newBlock(): number {
-    const start = this.count++ * BLOCK.length;
-    if (start === this.data.length) {
-      const larger = new Float64Array(2 * start);
-      larger.set(this.data);
-      discard(this.data);
-      this.data = larger;
-    }
-    return start;
-  }
-
   /** Gives the coming step a rim block of its own. */
   private beginRim({ mantissa, exponent }: Wide): void {
     let start = (this.count - 1) * BLOCK.length;
     const steps = this.data[start + BLOCK.steps]!;
     if (steps > 0) {
       const latest = start + BLOCK.points + 2 * steps;
-      start = this.newBlock();
+      start = this.blocks.extend(BLOCK.length);
       this.data.copyWithin(start + BLOCK.points, latest, latest + 2);
     }
     this.data[start + BLOCK.kind] = KIND.rim;

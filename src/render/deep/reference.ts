@@ -1,15 +1,33 @@
 /** The one orbit that is computed in big numbers, from which all the others are offsets. */
-import { copyOut } from '../../kernel/backends/arena.js';
+import { copyOut, discard } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { blaLeavesKernel, blaMergeKernel } from '../../kernel/loops/deep/bla.js';
 import { BLA_PART, blaLength, BLOCK, KIND, leavesFor } from '../../kernel/loops/deep/layout.js';
 import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate, type ExactComplex } from '../../numeric/complex.js';
-import type { ExactOrbit, ReferenceRequest } from './exact-orbit.js';
+import { segmentsOf } from '../staged/segments.js';
+import type { ExactOrbit } from './exact-orbit.js';
 import { pivotedStepOf } from './pivot.js';
+import { replayOf, type ReferenceRequest } from './request.js';
 
-export interface Reference {
+/** See kernel/loops/staged/layout.ts. */
+export interface StagedReference {
+  readonly center: ExactComplex;
+  readonly blocks: Float64Array;
+  readonly segments: Float64Array;
+}
+
+export type Reference = StagedReference | BlaReference;
+
+export const isStaged = (reference: Reference): reference is StagedReference =>
+  'segments' in reference;
+
+export const tableOf = (reference: Reference): Float64Array =>
+  isStaged(reference) ? reference.segments : reference.blas;
+
+/** See kernel/loops/deep/layout.ts. */
+export interface BlaReference {
   readonly center: ExactComplex;
   /** The center's orbit, then the pivot's in each phase, unless that is the same one. */
   readonly blocks: Float64Array;
@@ -55,12 +73,11 @@ function phasesOfBlocks(blocks: Float64Array, restarts: readonly number[]): Floa
   return phases;
 }
 
-/** Builds the BLA table over a finished orbit. */
-export function referenceFrom(
+function withBlas(
   processor: Processor,
   { dynamics, center }: ReferenceRequest,
   { blocks, restarts, escapes }: ExactOrbit,
-): Reference {
+): BlaReference {
   const { arena } = processor;
   const { shape, values } = pivotedStepOf(dynamics);
   const c = approximate(dynamics.julia ?? center);
@@ -97,4 +114,17 @@ export function referenceFrom(
     blas: copyOut(blas, 'shared'),
     leaves,
   };
+}
+
+/** Builds the table of skips over a finished orbit. */
+export function referenceFrom(
+  processor: Processor,
+  request: ReferenceRequest,
+  orbit: ExactOrbit,
+): Reference {
+  if (!request.staged) return withBlas(processor, request, orbit);
+  const blocks = copyOut(orbit.blocks, 'shared');
+  discard(orbit.blocks);
+  const segments = segmentsOf(blocks, replayOf(request), orbit.escapes.length > 0);
+  return { center: request.center, blocks, segments };
 }

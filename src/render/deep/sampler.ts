@@ -5,71 +5,53 @@ import type { DEEP_PLANE, DeepShape } from '../../kernel/loops/deep/lane.js';
 import { BLOCK } from '../../kernel/loops/deep/layout.js';
 import { deepProbeKernel } from '../../kernel/loops/deep/probe.js';
 import { summaryLeavesKernel, summaryMergeKernel } from '../../kernel/loops/deep/summaries.js';
-import { allowsBla, carriedLength } from '../../kernel/measures/measurer.js';
 import { flatten } from '../../kernel/orbit.js';
+import { allowsBla, carriedLength } from '../../kernel/measures/measurer.js';
 import { approximate } from '../../numeric/complex.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { axesOf, offsetBetween, pixelAxes } from '../camera.js';
-import { measureShapesOf, measuringOf, TOLERANCE } from '../escape/measuring.js';
-import { samplerWith, unlimited } from '../escape/patches.js';
+import { offsetBetween, pixelAxes } from '../camera.js';
+import { TOLERANCE } from '../escape/measuring.js';
+import { samplerWith, unlimited, type Methods } from '../escape/patches.js';
 import { planeValues, type Sampler } from '../escape/sampler.js';
+import { stagedRunner } from '../staged/sampler.js';
+import { replayedPoints } from '../staged/segments.js';
+import { halfDiagonal } from '../strip/geometry.js';
 import { isOrigin, pivotedStepOf, pivotOf } from './pivot.js';
-import { pointsFrom, touchesRim, type Reference } from './reference.js';
+import { offsetPlaneOf } from './plane.js';
+import {
+  isStaged,
+  pointsFrom,
+  tableOf,
+  touchesRim,
+  type BlaReference,
+  type Reference,
+} from './reference.js';
+import { replayOf } from './request.js';
 
-export function deepShapeOf(picture: EscapePicture): DeepShape {
-  const { dynamics } = picture;
-  return {
-    step: pivotedStepOf(dynamics).shape,
-    pivoted: !isOrigin(pivotOf(dynamics)),
-    julia: dynamics.julia !== null,
-    measures: measureShapesOf(picture),
-  };
-}
-
-/** Probes take every step, where a sample's BLAs take many at once. Past this many, they give up. */
+/** Probes take every step, where a sample's skips take many at once. Past this many, they give up. */
 const MOST_PROBED_STEPS = 2 ** 18;
 /** A probe's offset is a plain double. */
 const LEAST_PROBED_UNIT = -960;
 
-const orbits = new WeakMap<Float64Array, Float64Array>();
-
 /** A reference's arrays in the arena. Outside any scope, this keeps them there for later jobs. */
-export function loadReference(
-  arena: Arena,
-  reference: Reference,
-): Record<'blocks' | 'blas' | 'orbit', Float64Array> {
-  const { blocks: own } = reference;
-  if (!orbits.has(own)) {
-    // A probe tests for escape in doubles, so an orbit along the rim gives it no steps to follow.
-    orbits.set(own, Float64Array.from(pointsFrom(own, 0, touchesRim(own) ? 0 : MOST_PROBED_STEPS)));
-  }
-  const [blocks, blas, orbit] = arena.keep([own, reference.blas, orbits.get(own)!]);
-  return { blocks: blocks!, blas: blas!, orbit: orbit! };
-}
+export const loadReference = (arena: Arena, reference: Reference): readonly Float64Array[] =>
+  arena.keep([reference.blocks, tableOf(reference)]);
 
-/** A picture as the perturbation kernels take it. */
+/** A picture as the kernels with BLAs take it. */
 export function deepPlaneOf(
   arena: Arena,
   picture: EscapePicture,
   size: Size,
-  reference: Reference,
+  reference: BlaReference,
 ): { shape: DeepShape; plane: Omit<Arguments<typeof DEEP_PLANE>, 'summaries'> } {
-  const { dynamics, view } = picture;
-  const [step, pivot] = [pivotedStepOf(dynamics), pivotOf(dynamics)];
-  const { mantissa, exponent: unit } = pixelSize(view, size);
-  const origin = offsetBetween(reference.center, view.center, unit);
-  const c = approximate(dynamics.julia ?? reference.center);
+  const { shape, plane } = offsetPlaneOf(arena, picture, size, reference, TOLERANCE.exact);
+  const [pivot, [blocks, blas]] = [pivotOf(picture.dynamics), loadReference(arena, reference)];
   return {
-    shape: deepShapeOf(picture),
+    shape: { ...shape, pivoted: !isOrigin(pivot) },
     plane: {
-      ...planeValues(picture, origin, axesOf(view, mantissa), c),
-      inputs: arena.copyOf(flatten(step.values)),
-      ...measuringOf(arena, picture, TOLERANCE.exact),
-      unit,
-      pivotRe: pivot.re,
-      pivotIm: pivot.im,
-      ...loadReference(arena, reference),
+      ...plane,
+      ...{ pivotRe: pivot.re, pivotIm: pivot.im, blocks: blocks!, blas: blas! },
       restarts: arena.copyOf(reference.restarts),
       leaves: reference.leaves,
     },
@@ -92,38 +74,78 @@ export function summarize(
   return summaries;
 }
 
-/** Samples at any depth, on this thread. */
+const orbits = new WeakMap<Float64Array, Float64Array>();
+
+function probedOrbit({ dynamics }: EscapePicture, reference: Reference): Float64Array {
+  const { blocks, center } = reference;
+  if (!orbits.has(blocks)) {
+    // A probe tests for escape in doubles, so an orbit along the rim gives it no steps to follow.
+    const points = isStaged(reference)
+      ? replayedPoints(blocks, replayOf({ dynamics, center }), MOST_PROBED_STEPS)
+      : pointsFrom(blocks, 0, touchesRim(blocks) ? 0 : MOST_PROBED_STEPS);
+    orbits.set(blocks, Float64Array.from(points));
+  }
+  return orbits.get(blocks)!;
+}
+
+function probeOf(
+  processor: Processor,
+  picture: EscapePicture,
+  size: Size,
+  reference: Reference,
+): Methods['probe'] {
+  const { arena } = processor;
+  const { dynamics, view } = picture;
+  const startsAtPivot = isStaged(reference) || reference.restarts[0] === 0;
+  if (dynamics.julia || !startsAtPivot || pixelSize(view, size).exponent < LEAST_PROBED_UNIT)
+    return undefined;
+  const [step, orbit] = [pivotedStepOf(dynamics), probedOrbit(picture, reference)];
+  const last = orbit.length / 2 - 1;
+  if (last === 0) return undefined;
+  return (series) => {
+    const [origin, c] = [
+      offsetBetween(reference.center, view.center, 0),
+      approximate(reference.center),
+    ];
+    const probe = processor.lazily(deepProbeKernel, step.shape, {
+      ...unlimited(planeValues(picture, origin, pixelAxes(view, size), c)),
+      inputs: arena.copyOf(flatten(step.values)),
+      orbit: arena.copyOf(orbit),
+      last,
+      series,
+    });
+    return (patch) => probe({ ...patch, limit: Math.min(patch.limit, MOST_PROBED_STEPS) });
+  };
+}
+
+function blaRunner(
+  processor: Processor,
+  { picture, size }: { picture: EscapePicture; size: Size },
+  reference: BlaReference,
+): Methods['whole'] {
+  const deep = deepPlaneOf(processor.arena, picture, size, reference);
+  const summaries = summarize(processor, deep);
+  return processor.lazily(deepEscapeKernel, deep.shape, { ...deep.plane, summaries });
+}
+
+/** Samples at any depth, on this thread. `patches` says how far from the view's center they lie, if they come in those. */
 export function deepSampler(
   processor: Processor,
   picture: EscapePicture,
   size: Size,
   reference: Reference,
-  tolerance = TOLERANCE.color,
+  {
+    tolerance = TOLERANCE.color,
+    patches,
+  }: { tolerance?: number; patches?: { reach: number } } = {},
 ): Sampler {
-  const { arena } = processor;
-  const { shape, plane } = deepPlaneOf(arena, picture, size, reference);
-  const summaries = summarize(processor, { shape, plane });
-  const { orbit } = loadReference(arena, reference);
-  const last = orbit.length / 2 - 1;
-  const isProbed =
-    last > 0 && !shape.julia && reference.restarts[0] === 0 && plane.unit >= LEAST_PROBED_UNIT;
+  const work = { picture, size, reach: patches?.reach ?? halfDiagonal(size) + 2 };
   return samplerWith(processor, picture, size, {
-    whole: processor.lazily(deepEscapeKernel, shape, { ...plane, summaries }),
+    whole: isStaged(reference)
+      ? stagedRunner(processor, work, reference, tolerance)
+      : blaRunner(processor, work, reference),
     deep: true,
     tolerance,
-    probe: isProbed
-      ? (series) => {
-          const origin = offsetBetween(reference.center, picture.view.center, 0);
-          const c = { re: plane.fixedRe, im: plane.fixedIm };
-          const probe = processor.lazily(deepProbeKernel, shape.step, {
-            ...unlimited(planeValues(picture, origin, pixelAxes(picture.view, size), c)),
-            inputs: plane.inputs,
-            orbit,
-            last,
-            series,
-          });
-          return (patch) => probe({ ...patch, limit: Math.min(patch.limit, MOST_PROBED_STEPS) });
-        }
-      : undefined,
+    probe: patches && probeOf(processor, picture, size, reference),
   });
 }

@@ -5,7 +5,7 @@ import { cyclesKernel } from '../../kernel/loops/cycles/plain.js';
 import { isOfInside } from '../../kernel/measures/table.js';
 import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import type { Reference } from '../deep/reference.js';
+import { isStaged, type Reference } from '../deep/reference.js';
 import { deepPlaneOf } from '../deep/sampler.js';
 import { measuresIn, TOLERANCE } from './measuring.js';
 import { planeOf, type Sampler, type Samples } from './sampler.js';
@@ -18,7 +18,7 @@ function cycleFinder(
 ): (samples: Samples) => number {
   const { arena } = processor;
   const isDeep = reference && (processor.isDevice || needsPerturbation(picture, size));
-  if (isDeep && !picture.dynamics.julia) {
+  if (isDeep && !isStaged(reference) && !picture.dynamics.julia) {
     const { shape, plane } = deepPlaneOf(arena, picture, size, reference);
     return processor.lazily(deepCyclesKernel, shape, { ...plane, summaries: plane.settings });
   }

@@ -5,6 +5,7 @@ import type { Arguments } from '../../kernel/backends/processor.js';
 import { MEASURING } from '../../kernel/loops/escape/plane.js';
 import { bindMeasure, type MeasureShape } from '../../kernel/measures/measurer.js';
 import { measureOf, type MeasureName } from '../../kernel/measures/table.js';
+import { LIMITS } from '../../scene/limits.js';
 import { constantsOf } from '../../timeline/depth.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 
@@ -45,6 +46,6 @@ export function measuringOf(
 ): Arguments<typeof MEASURING> {
   return {
     settings: arena.copyOf(bound(picture).flatMap(({ inputs }) => inputs)),
-    window: Math.min(picture.dynamics.iterations, windowOf(picture, tolerance)),
+    window: Math.min(LIMITS.steps, picture.dynamics.iterations, windowOf(picture, tolerance)),
   };
 }

@@ -11,6 +11,7 @@ import {
 import { channelsOf, type Field } from '../../kernel/measures/field.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
+import { LIMITS } from '../../scene/limits.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axisRatioOf, axisValues, pixelAxes, type Axes } from '../camera.js';
 import { explodes, logDegreeOf, shortcutsOf, stepOf } from '../dynamics.js';
@@ -72,7 +73,7 @@ export function planeValues(
     radiusSquared: dynamics.bailout * dynamics.bailout,
     convergeSquared: (dynamics.converge ?? 0) ** 2,
     logDegree: logDegreeOf(stepOf(dynamics)),
-    limit: dynamics.iterations,
+    limit: Math.min(LIMITS.steps, dynamics.iterations),
   };
 }
 

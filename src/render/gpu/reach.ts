@@ -25,8 +25,8 @@ const TOO_DEEP = "are too deep for the GPU's single precision";
 const USABLE_BITS = { escape: 18, density: 14 };
 /** Squares of such numbers, and hundreds of them summed, are still finite. */
 const LARGEST_NUMBER = 2 ** 60;
-/** A fit or a formula may give a pass of the palette to a few counts. A search for cycles is not sliced. */
-const MOST_ITERATIONS = { usual: LARGEST_WHOLE - 1, fine: 2 ** 20, cycles: 2 ** 16 };
+/** A reference's indices must be floats too. A fit or a formula may give a pass of the palette to a few counts. A search for cycles is not sliced. */
+const MOST_ITERATIONS = { usual: LARGEST_WHOLE - 1, deep: 2 ** 22, fine: 2 ** 20, cycles: 2 ** 16 };
 /** An offset holds both of the screen's axes, so each octave of stretch takes two of its bits. */
 const MOST_STRETCH = 2;
 /** The reference's points are plain floats, so one that is nearer than this to a fold seems to be on it. */
@@ -39,14 +39,14 @@ const DENSITY_BYTES = 48;
 export const fitsFloats = (picture: EscapePicture, size: Size): boolean =>
   orbitBits(picture, size) <= USABLE_BITS.escape;
 
-function mostIterations(picture: Picture): number {
+function mostIterations(picture: Picture, size: Size): number {
   if (!isEscape(picture)) return MOST_ITERATIONS.usual;
   if (measuresIn(picture).some(isOfInside)) return MOST_ITERATIONS.cycles;
   const isFine = stackOf(picture.color).some(({ by, cycle }) => typeof by !== 'string' || !cycle);
-  return MOST_ITERATIONS[isFine ? 'fine' : 'usual'];
+  return MOST_ITERATIONS[isFine ? 'fine' : fitsFloats(picture, size) ? 'usual' : 'deep'];
 }
 
-function beyondFloats(picture: Picture): string | undefined {
+function beyondFloats(picture: Picture, size: Size): string | undefined {
   const { dynamics, view } = picture;
   if (dynamics.converge !== null)
     return "end by convergence, in steps too short for the GPU's single precision";
@@ -58,7 +58,7 @@ function beyondFloats(picture: Picture): string | undefined {
   const numbers = [...flatten(points), dynamics.bailout ** 2, 2 ** -view.zoom.exponent];
   if (!numbers.every((n) => Math.abs(n) <= LARGEST_NUMBER))
     return "have a bailout or another number too large for the GPU's single precision";
-  if (dynamics.iterations > mostIterations(picture))
+  if (dynamics.iterations > mostIterations(picture, size))
     return 'have more iterations than the GPU can count';
   return undefined;
 }
@@ -90,9 +90,10 @@ function beyondDensity(picture: DensityPicture, size: Size, adapter?: Adapter): 
 
 /** Why a GPU cannot take this picture; undefined if it can. */
 export function beyondGpu(picture: Picture, size: Size, adapter?: Adapter): string | undefined {
-  if (!isEscape(picture)) return beyondFloats(picture) ?? beyondDensity(picture, size, adapter);
+  if (!isEscape(picture))
+    return beyondFloats(picture, size) ?? beyondDensity(picture, size, adapter);
   return (
-    beyondFloats(picture) ??
+    beyondFloats(picture, size) ??
     (fitsFloats(picture, size) ? undefined : beyondPerturbation(picture, size))
   );
 }

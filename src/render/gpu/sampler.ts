@@ -16,7 +16,7 @@ import { gpuEscapeKernel } from '../../kernel/loops/escape/gpu.js';
 import { ROUND_STEPS } from '../../kernel/loops/escape/rounds.js';
 import { survivorsKernel, type SLICE, type SliceShape } from '../../kernel/loops/sliced.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import type { Reference } from '../deep/reference.js';
+import type { BlaReference } from '../deep/reference.js';
 import { deepPlaneOf, summarize } from '../deep/sampler.js';
 import { stepOf } from '../dynamics.js';
 import { TOLERANCE } from '../escape/measuring.js';
@@ -69,7 +69,7 @@ function deepLoop(
   processor: DeviceProcessor,
   picture: EscapePicture,
   size: Size,
-  reference: Reference,
+  reference: BlaReference,
 ): Loop {
   const { blocks, leaves } = reference;
   const nodes = leaves + blocks.length / BLOCK.length;
@@ -114,7 +114,7 @@ export function gpuSampler(
   processor: DeviceProcessor,
   picture: EscapePicture,
   size: Size,
-  reference: Reference | undefined,
+  reference: BlaReference | undefined,
 ): Sampler {
   const { arena } = processor;
   const loop = reference

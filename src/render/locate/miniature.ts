@@ -1,6 +1,12 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
-import { likelyPeriods, nucleusNear, SPARE_BITS, type Nucleus } from './nucleus.js';
+import {
+  likelyPeriod,
+  nucleusNear,
+  SPARE_BITS,
+  type Nucleus,
+  type SearchListener,
+} from './nucleus.js';
 import { Point } from './point.js';
 
 interface Search {
@@ -38,7 +44,10 @@ const SEEDS = [
  * A miniature set in the disc that the view holds. Low periods are tried first, so as a rule it is
  * the largest. A bulb is the answer only if the view is centered on it, or has nothing else.
  */
-export function findMiniature(search: Search): Miniature | undefined {
+export function findMiniature(
+  search: Search,
+  listener: SearchListener = () => undefined,
+): Miniature | undefined {
   const { power, maxPeriod } = search;
   const log10Radius = Math.log10(2) - log10Of(search.zoom);
   const log2Radius = log10Radius * Math.log2(10);
@@ -46,7 +55,7 @@ export function findMiniature(search: Search): Miniature | undefined {
   const bits = Math.ceil(Math.max(0, -2 * log2Radius)) + 2 * SPARE_BITS;
   const middle = Point.parse(search.center, bits);
   const log2Distance = ({ center }: Nucleus): number =>
-    center.withBits(bits).sub(middle).toScaled().log2;
+    center.withBits(bits).sub(middle).toWide().log2;
 
   let bulb: Nucleus | undefined;
   for (const { distance, angle } of SEEDS) {
@@ -56,10 +65,10 @@ export function findMiniature(search: Search): Miniature | undefined {
         : (part < 0 ? '-' : '') + powerOfTen(log10Radius + Math.log10(Math.abs(part)));
     const offset = { re: along(distance * Math.cos(angle)), im: along(distance * Math.sin(angle)) };
     const seed = middle.add(Point.parse(offset, bits));
-    let tried = 0;
-    for (const period of likelyPeriods(seed, log2Radius, power, maxPeriod)) {
-      if (++tried > PERIODS_TRIED) break;
-      const found = nucleusNear(seed, period, power, log2Radius + 2);
+    for (let [tried, period] = [0, 0]; tried < PERIODS_TRIED; tried++) {
+      period = likelyPeriod(seed, log2Radius, { power, listener }, [period, maxPeriod]) ?? 0;
+      if (period === 0) break;
+      const found = nucleusNear(seed, period, { power, listener }, log2Radius + 2);
       if (!found || log2Distance(found) > log2Radius) continue;
       const isAimedAt = distance === 0 && log2Distance(found) < found.scale.log2 - 1;
       if (!found.isBulb || isAimedAt) return framed(found);

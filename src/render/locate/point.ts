@@ -1,12 +1,12 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 import { Fixed } from '../../numeric/fixed.js';
-import { Scaled } from './scaled.js';
+import { WideComplex } from '../../numeric/wide-complex.js';
 
 /** A complex number of any precision. Operands must have the same number of bits. */
 export class Point {
   constructor(
-    private readonly re: Fixed,
-    private readonly im: Fixed,
+    readonly re: Fixed,
+    readonly im: Fixed,
   ) {}
 
   static parse({ re, im }: ExactComplex, bits: number): Point {
@@ -17,9 +17,14 @@ export class Point {
     return Number(this.re.bits);
   }
 
-  /** A whole number, at this point's precision. */
-  whole(value: number): Point {
-    return Point.parse({ re: String(value), im: '0' }, this.bits);
+  static of({ re, im, exponent }: WideComplex, bits: number): Point {
+    // A mantissa is below 2, so these are whole numbers that hold all its bits that matter.
+    const part = (mantissa: number): Fixed =>
+      new Fixed(
+        BigInt(Math.round(mantissa * 2 ** 60)) << BigInt(exponent + bits - 60),
+        BigInt(bits),
+      );
+    return new Point(part(re), part(im));
   }
 
   withBits(bits: number): Point {
@@ -36,39 +41,22 @@ export class Point {
     return new Point(this.re.sub(re), this.im.sub(im));
   }
 
-  mul({ re, im }: Point): Point {
-    const { re: x, im: y } = this;
-    return new Point(x.mul(re).sub(y.mul(im)), x.mul(im).add(y.mul(re)));
+  /** this × factor / divisor, rounded once. The divisor is not 0. */
+  timesRatio(factor: Point, divisor: Point): Point {
+    const times = ([a, b]: bigint[], c: bigint, d: bigint): bigint[] => [
+      a! * c - b! * d,
+      a! * d + b! * c,
+    ];
+    const [x, y] = [divisor.re.units, divisor.im.units];
+    const product = times([this.re.units, this.im.units], factor.re.units, factor.im.units);
+    const [re, im] = times(product, x, -y).map(
+      (part) => new Fixed(part / (x * x + y * y), this.re.bits),
+    );
+    return new Point(re!, im!);
   }
 
-  times(whole: number): Point {
-    const scaled = ({ units, bits }: Fixed): Fixed => new Fixed(units * BigInt(whole), bits);
-    return new Point(scaled(this.re), scaled(this.im));
-  }
-
-  /** Undefined where the divisor is too small to tell from 0. */
-  div({ re, im }: Point): Point | undefined {
-    const norm = re.mul(re).add(im.mul(im));
-    if (norm.isZero) return undefined;
-    const product = this.mul(new Point(re, im.neg()));
-    return new Point(product.re.div(norm), product.im.div(norm));
-  }
-
-  /** For a whole exponent from 1. */
-  pow(exponent: number): Point {
-    if (exponent === 1) return this;
-    const half = this.pow(exponent >> 1);
-    return exponent % 2 ? half.mul(half).mul(this) : half.mul(half);
-  }
-
-  /** Whether either part has reached 2^log2, a whole number. */
-  exceeds(log2: number): boolean {
-    return [this.re, this.im].some((part) => part.abs().units >> (part.bits + BigInt(log2)) > 0n);
-  }
-
-  toScaled(): Scaled {
-    const [re, im] = [this.re.toWide(), this.im.toWide()];
-    return new Scaled(re.mantissa, 0, re.exponent).add(new Scaled(0, im.mantissa, im.exponent));
+  toWide(): WideComplex {
+    return WideComplex.of({ re: this.re.toWide(), im: this.im.toWide() });
   }
 
   /** Rounded to `places` decimal places. */

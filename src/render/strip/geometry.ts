@@ -82,6 +82,9 @@ export interface BandShape {
 export const innerRadius = ({ sectors, side }: BandShape): number =>
   (sectors * side) / (2 * Math.PI);
 
+export const outerRadius = (shape: BandShape): number =>
+  innerRadius(shape) * Math.exp(shape.side / innerRadius(shape));
+
 /** log₂ of a cell's side in the plane, at the inner edge of the `index`th band of this shape. */
 export function cellOctave(shape: BandShape, index: number): number {
   return (index * 2 * Math.PI * Math.LOG2E) / shape.sectors - Math.log2(innerRadius(shape));

@@ -19,7 +19,7 @@ import { key, moving, type Key } from './key.js';
 export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
 export type ChannelName = (typeof CHANNEL_NAMES)[number];
 
-const steps = (least: number): PictureType<number> => whole(least, LIMITS.iterations, parseCount);
+const steps = (least: number): PictureType<number> => whole(least, LIMITS.steps, parseCount);
 const limit = orAuto(steps(1));
 
 /** Under each channel's name. Each is a field of a `Channel`. */

@@ -19,3 +19,12 @@ export function quoted(text: string): string {
 export function onOneLine(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ');
 }
+
+/** `45s`, `2m 05s` or `1h 02m`. */
+export function formatSeconds(seconds: number): string {
+  const whole = Math.round(seconds);
+  const pair = (value: number): string => String(Math.floor(value) % 60).padStart(2, '0');
+  if (whole < 60) return `${whole}s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)}m ${pair(whole)}s`;
+  return `${Math.floor(whole / 3600)}h ${pair(whole / 60)}m`;
+}

@@ -1,8 +1,8 @@
 import type { Compiler } from '../cpu-processor.js';
-import { withLibrary } from './cache.js';
 import { dialectsFor } from './dialects.js';
+import { loadC } from './load.js';
 import { printC } from './print.js';
-import { compileLibrary, findToolchain, NativeError } from './toolchain.js';
+import { findToolchain, NativeError } from './toolchain.js';
 
 function asNativeError(error: unknown): NativeError {
   return error instanceof NativeError
@@ -23,17 +23,14 @@ export async function nativeCompilers(stop: Int32Array = new Int32Array(1)): Pro
     name: 'native',
     detail: `${dialect.name}, built by ${toolchain.command}`,
     width: dialect.width,
+    distance: (from, to) => Number(koffi.address(to) - koffi.address(from)),
     print: (program) => Buffer.from(printC(program, dialect)),
     link(code) {
       const source = code.toString();
       try {
-        const run = withLibrary(
-          JSON.stringify([toolchain, source]),
-          (path) => compileLibrary(toolchain, source, path),
-          (path) => koffi.load(path).func('int run(void *, void *, void *)'),
-        );
+        const run = loadC(koffi, source, 'int run(void *, void *, void *)', toolchain);
         // An arena's memory stays in place as it grows.
-        return ({ origin, parameters }) => run(origin, parameters, stop) as number;
+        return ({ origin, parameters }) => run(origin, parameters, stop);
       } catch (error) {
         throw asNativeError(error);
       }

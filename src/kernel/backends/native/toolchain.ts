@@ -7,7 +7,7 @@ import { memoFolder } from './cache.js';
 /** Native kernels cannot be built or loaded here. */
 export class NativeError extends Error {}
 
-interface Toolchain {
+export interface Toolchain {
   readonly command: string;
   readonly flags: readonly string[];
   /** The compiler's predefined macros, which name its version and each feature of this processor. */

@@ -43,7 +43,7 @@ export interface Lane {
 }
 
 /** The screen's axes in the plane: the derivatives of whichever of c and z0 the plane is. */
-export function screenAxes(plane: Inputs<typeof DEEP_PLANE>, shape: DeepShape): Scaled {
+export function screenAxes(plane: Inputs<typeof PLANE> & { unit: Vec }, shape: PlaneShape): Scaled {
   return { points: axesFor(plane, shape), exponent: plane.unit };
 }
 

@@ -19,7 +19,12 @@ export function summaryAt(summaries: KernelArray, measurer: Measurer, node: Vec)
   return shapedLike(like, (part) => summaries.gather(start, part));
 }
 
-function put(summaries: KernelArray, measurer: Measurer, node: Vec, summary: Carried): void {
+export function putSummary(
+  summaries: KernelArray,
+  measurer: Measurer,
+  node: Vec,
+  summary: Carried,
+): void {
   const parts = partsOf(summary, measurer.start());
   parts.forEach((part, n) => summaries.scatter(node.mul(parts.length), part, n));
 }
@@ -52,7 +57,7 @@ export const summaryLeavesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
         const isMeasured = taken.less(steps).and(taken.add(index).above(0));
         summary.set(measurer.step(summary.get(), { z, c }), isMeasured);
       });
-      put(plane.summaries, measurer, exists.keep(index.add(plane.leaves)), summary.get());
+      putSummary(plane.summaries, measurer, exists.keep(index.add(plane.leaves)), summary.get());
     });
     return undefined;
   },
@@ -69,7 +74,7 @@ export const summaryMergeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       const children = [node.twice(), node.twice().add(1)];
       const [earlier, later] = children.map((child) => summaryAt(summaries, measurer, child));
       const steps = blas.gather(children[1]!.mul(blaLength(step)), BLA_PART.steps);
-      put(summaries, measurer, node, measurer.join(earlier!, later!, steps));
+      putSummary(summaries, measurer, node, measurer.join(earlier!, later!, steps));
     });
     return undefined;
   },

@@ -49,7 +49,12 @@ interface Recall {
   step(z: State): State;
 }
 
-export function recall(k: Builder, measurer: Measurer, orbits: Recall): Carried {
+export function recall(
+  k: Builder,
+  measurer: Measurer,
+  orbits: Recall,
+  start = measurer.start(),
+): Carried {
   const [z, left] = [new Bundle(k, orbits.from), k.variable(orbits.steps)];
   function stepUntil(rest: Vec, take: (next: State, moving: Mask) => void): void {
     k.repeat(orbits.limit, 1, (_, proceedIf) => {
@@ -60,7 +65,7 @@ export function recall(k: Builder, measurer: Measurer, orbits: Recall): Carried 
     });
   }
   stepUntil(orbits.window.spread(), (next, moving) => z.set(next, moving));
-  const carried = new Bundle(k, measurer.start());
+  const carried = new Bundle(k, start);
   stepUntil(k.vec(0), (next, moving) => {
     z.set(next);
     carried.set(measurer.step(carried.get(), { z: next.value, c: orbits.c }), moving);

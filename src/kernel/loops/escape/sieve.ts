@@ -129,7 +129,7 @@ function runPasses(k: Builder, orbits: Orbits, active: List<Active>, escaped: Li
     active.length.set(k.int(0));
     k.groups(length, ({ at, exists }) => {
       const { c, z: start } = active.load(at);
-      const { z, stayed } = runBlind(k, orbits, start, c, exists, steps);
+      const { z, stayed } = runBlind(k, orbitOf(orbits, c), start, exists, steps);
       // Loaded again, so that no register holds it through the pass.
       const { mark, checkpoints: points, ...entry } = active.load(at);
       const gone = exists.andNot(stayed);
@@ -149,12 +149,21 @@ function runPasses(k: Builder, orbits: Orbits, active: List<Active>, escaped: Li
   });
 }
 
+/** The orbits of one group of lanes. */
+interface Stepping extends Pick<Orbits, 'endings' | 'escapeIsFinal'> {
+  readonly step: (z: State) => State;
+}
+
+const orbitOf = (orbits: Orbits, c: Point): Stepping => ({
+  ...orbits,
+  step: (z) => orbits.step(z, c),
+});
+
 /** Takes all of `steps` in every lane, and says which of the live ones did not escape. */
 function runBlind(
   k: Builder,
-  orbits: Orbits,
+  orbits: Stepping,
   start: State,
-  c: Point,
   live: Mask,
   steps: Int,
 ): { z: State; stayed: Mask } {
@@ -163,7 +172,7 @@ function runBlind(
   const unroll = orbits.escapeIsFinal ? UNROLL : 1;
   k.repeat(steps, unroll, () => {
     let z = state.get();
-    for (let n = 0; n < unroll; n++) z = orbits.step(z, c);
+    for (let n = 0; n < unroll; n++) z = orbits.step(z);
     state.set(z);
     if (!orbits.escapeIsFinal) stayed.set(stayed.get().and(within(z)));
   });
@@ -172,11 +181,13 @@ function runBlind(
 }
 
 /** Short runs without a test bring each orbit near its escape, so that few steps are tested one by one. */
-function closeIn(k: Builder, orbits: Orbits, c: Point, from: Start): Start {
+export function closeIn(k: Builder, orbits: Stepping, from: Start, most: number): Start {
+  // In WebAssembly the further loop costs the passes more registers than it saves steps.
+  if (vectorBits(k.target) <= 128) return from;
   const [state, count] = [new Bundle(k, from.state), k.variable(from.count)];
   const short = k.variable(from.live);
-  k.repeat(LONGEST_PASS, OPENING_STEPS, (_, proceedIf) => {
-    const { z, stayed } = runBlind(k, orbits, state.get(), c, short.get(), k.int(OPENING_STEPS));
+  k.repeat(most, OPENING_STEPS, (_, proceedIf) => {
+    const { z, stayed } = runBlind(k, orbits, state.get(), short.get(), k.int(OPENING_STEPS));
     proceedIf(stayed.any());
     state.set(z, stayed);
     count.set(count.get().add(stayed.keep(OPENING_STEPS)));
@@ -192,10 +203,9 @@ function replay(k: Builder, orbits: Orbits, escaped: List<Escaped>): Int {
   k.groups(escaped.length.get(), ({ at, exists }) => {
     const { index, c, z, count, checkpoint } = escaped.load(at);
     const start = { state: z, live: exists, count, looksBack: orbits.looksBack };
-    // In WebAssembly the further loop costs the passes more registers than it saves steps.
-    const from = vectorBits(k.target) > 128 ? closeIn(k, orbits, c, start) : start;
-    const step = (state: State): State => orbits.step(state, c);
-    const { last } = trace(k, step, from, k.int(LONGEST_PASS), orbits.endings);
+    const stepping = orbitOf(orbits, c);
+    const from = closeIn(k, stepping, start, LONGEST_PASS);
+    const { last } = trace(k, stepping.step, from, k.int(LONGEST_PASS), orbits.endings);
     // The last pass may run past the limit.
     const where = exists.and(last.count.atMost(limit)).select(index, spare);
     orbits

@@ -1,0 +1,54 @@
+/**
+ * The reference orbit of z^d + c, for Zhuoran's staged linear approximation (LA).
+ *
+ * The orbit is cut into blocks. Only a block's first point is kept: doubles can replay the rest. At each
+ * block begin some segments, each longer than the last. A segment's first step is exact, so it may start
+ * where Z is next to 0: q = (Z + δ)^d − Z^d. The rest are linear: δ ← A·q + B·e, where c = C + e.
+ */
+import type { KernelArray } from '../../language/arrays.js';
+import type { Builder } from '../../language/builder.js';
+import { Bundle } from '../../language/bundles.js';
+import type { Mask, Vec } from '../../language/values.js';
+
+/** The last block is the orbit's last point, and has neither steps nor segments. */
+export const STAGED_BLOCK = { re: 0, im: 1, exponent: 2, steps: 3, first: 4, segments: 5 } as const;
+
+/** The radii are log₂ of the largest |q| and |e|. It leads to the block `next`. */
+export const SEGMENT = {
+  radiusZ: 0,
+  radiusC: 1,
+  next: 2,
+  steps: 3,
+  aRe: 4,
+  aIm: 5,
+  aExponent: 6,
+  bRe: 7,
+  bIm: 8,
+  bExponent: 9,
+} as const;
+
+export const lengthOf = (layout: object): number => Object.keys(layout).length;
+
+export const MOST_BLOCK_STEPS = 32;
+
+/** Some numbers of each `live` lane's row in a table. Neighbors mostly want the same row, which is quicker. */
+export function rowOf<Layout extends Record<string, number>, Name extends keyof Layout>(
+  k: Builder,
+  [table, layout]: readonly [KernelArray, Layout],
+  names: readonly Name[],
+  row: Vec,
+  live: Mask,
+): Record<Name, Vec> {
+  const start = row.mul(lengthOf(layout));
+  const first = start.toInt();
+  const read = (at: (offset: number) => Vec): Record<Name, Vec> =>
+    Object.fromEntries(names.map((name) => [name, at(layout[name]!)])) as Record<Name, Vec>;
+  const values = new Bundle(
+    k,
+    read((offset) => table.at(first, offset)),
+  );
+  k.when(live.and(start.sub(first.spread()).abs().above(0)).any(), () =>
+    values.set(read((offset) => table.gather(start, offset))),
+  );
+  return values.get();
+}

@@ -1,0 +1,86 @@
+/** What measures make of the points that each segment skips: all but its first. */
+import type { Kernel } from '../../language/builder.js';
+import { Bundle } from '../../language/bundles.js';
+import type { Int, Vec } from '../../language/values.js';
+import { Measurer } from '../../measures/measurer.js';
+import { stepFunction, times, type Point } from '../../orbit.js';
+import { scaleBy } from '../deep/scaled.js';
+import { putSummary, summaryAt } from '../deep/summaries.js';
+import { lengthOf, MOST_BLOCK_STEPS, SEGMENT, STAGED_BLOCK } from './layout.js';
+import { STAGED_PLANE, type StagedShape } from './orbits.js';
+
+const SIGNATURE = { ...STAGED_PLANE, count: 'int' } as const;
+
+/** For an orbit of `count` blocks before its last point. */
+export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
+  name: 'stagedSummaries',
+  signature: SIGNATURE,
+  build(k, plane, shape) {
+    const { blocks, segments, summaries, count } = plane;
+    const measurer = new Measurer(k, shape.measures, plane.settings);
+    const c = { re: plane.fixedRe, im: plane.fixedIm };
+    const step = stepFunction(k, shape.step, plane.inputs, 0);
+    const ofBlock = (block: Vec, name: keyof typeof STAGED_BLOCK): Vec =>
+      blocks.gather(block.mul(lengthOf(STAGED_BLOCK)), STAGED_BLOCK[name]);
+    const ofSegment = (segment: Vec, name: keyof typeof SEGMENT): Vec =>
+      segments.gather(segment.mul(lengthOf(SEGMENT)), SEGMENT[name]);
+    const pointOf = (block: Vec): Point =>
+      times(
+        { re: ofBlock(block, 're'), im: ofBlock(block, 'im') },
+        scaleBy(ofBlock(block, 'exponent')),
+      );
+
+    // A block's first segment is the block itself. Spare lanes repeat block 0.
+    k.groups(count, ({ index, exists }) => {
+      const block = exists.keep(index);
+      const [z, summary] = [new Bundle(k, pointOf(block)), new Bundle(k, measurer.start())];
+      const steps = ofBlock(block, 'steps');
+      k.repeat(MOST_BLOCK_STEPS - 1, 1, (taken) => {
+        z.set(step({ value: z.get(), derivatives: [] }, { value: c, derivatives: [] }).value);
+        summary.set(
+          measurer.step(summary.get(), { z: z.get(), c }),
+          taken.add(1).spread().less(steps),
+        );
+      });
+      putSummary(summaries, measurer, ofBlock(block, 'first'), summary.get());
+    });
+
+    /** The longest segment from a block that does not pass `end`. */
+    function longestTo(block: Vec, end: Vec): Vec {
+      const segment = k.variable(ofBlock(block, 'first').add(ofBlock(block, 'segments')).sub(1));
+      k.loop((proceedIf) => {
+        proceedIf(ofSegment(segment.get(), 'next').above(end).any());
+        segment.set(segment.get().sub(1));
+      });
+      return segment.get();
+    }
+
+    // Each further one is the one before it and some from later blocks, so the blocks go backward.
+    k.repeat(count, 1, (done) => {
+      const block = count.sub(done).sub(1).spread();
+      k.repeat(ofBlock(block, 'segments').toInt().sub(1), 1, (before: Int) => {
+        const shorter = ofBlock(block, 'first').add(before.spread());
+        const [at, end] = [
+          k.variable(ofSegment(shorter, 'next')),
+          ofSegment(shorter.add(1), 'next'),
+        ];
+        const summary = new Bundle(k, summaryAt(summaries, measurer, shorter));
+        k.loop((proceedIf) => {
+          proceedIf(at.get().less(end).any());
+          const part = longestTo(at.get(), end);
+          const earlier = measurer.step(summary.get(), { z: pointOf(at.get()), c });
+          summary.set(
+            measurer.join(
+              earlier,
+              summaryAt(summaries, measurer, part),
+              ofSegment(part, 'steps').sub(1),
+            ),
+          );
+          at.set(ofSegment(part, 'next'));
+        });
+        putSummary(summaries, measurer, shorter.add(1), summary.get());
+      });
+    });
+    return undefined;
+  },
+};

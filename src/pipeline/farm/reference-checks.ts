@@ -1,0 +1,102 @@
+/** Checks the indices in a reference that came over the network. */
+import { periodOf } from '../../formula/hybrid.js';
+import {
+  BLA_PART,
+  blaLength,
+  BLOCK,
+  BLOCK_STEPS,
+  KIND,
+  leavesFor,
+} from '../../kernel/loops/deep/layout.js';
+import {
+  lengthOf,
+  MOST_BLOCK_STEPS,
+  SEGMENT,
+  STAGED_BLOCK,
+} from '../../kernel/loops/staged/layout.js';
+import { pivotedStepOf } from '../../render/deep/pivot.js';
+import {
+  isStaged,
+  type BlaReference,
+  type Reference,
+  type StagedReference,
+} from '../../render/deep/reference.js';
+import { mayBeStaged } from '../../render/deep/request.js';
+import { LIMITS } from '../../scene/limits.js';
+import type { Dynamics } from '../../timeline/frame.js';
+import { insist, isWhole } from './insist.js';
+
+/** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
+function checkBlas({ blocks, restarts, blas, leaves }: BlaReference, dynamics: Dynamics): void {
+  const count = blocks.length / BLOCK.length;
+  const { shape } = pivotedStepOf(dynamics);
+  const stride = blaLength(shape);
+  insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
+  insist(
+    leaves === leavesFor(count) && blas.length === 2 * leaves * stride,
+    "the reference's BLAs do not match its blocks",
+  );
+  const kindOf = (block: number): number => blocks[block * BLOCK.length + BLOCK.kind]!;
+  for (let block = 0; block < count; block++) {
+    const [kind, steps] = [kindOf(block), blocks[block * BLOCK.length + BLOCK.steps]!];
+    insist(
+      kind === KIND.plain
+        ? isWhole(steps, 1, BLOCK_STEPS)
+        : ((kind === KIND.near || kind === KIND.rim) && steps === 1) ||
+            (kind === KIND.end && steps === 0),
+      'a block of the reference has the wrong kind or steps',
+    );
+  }
+  insist(kindOf(count - 1) === KIND.end, 'the reference has no end');
+  insist(
+    restarts.length === periodOf(shape.formula) &&
+      restarts.every((restart) => restart < count && kindOf(restart) !== KIND.end),
+    'the reference restarts outside its orbit',
+  );
+  for (let node = 1; node < 2 * leaves; node++)
+    insist(
+      isWhole(blas[node * stride + BLA_PART.steps]!, 0, BLOCK_STEPS * leaves),
+      'a BLA has the wrong steps',
+    );
+  for (let node = leaves + count - 1; node >= 1; node >>= 1)
+    blas[node * stride + BLA_PART.radiusZ] = -Infinity;
+}
+
+function checkStaged({ center, blocks, segments }: StagedReference, dynamics: Dynamics): void {
+  insist(mayBeStaged(dynamics, center), 'the reference does not suit the map');
+  const count = blocks.length / lengthOf(STAGED_BLOCK);
+  insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
+  const ofBlock = (block: number, name: keyof typeof STAGED_BLOCK): number =>
+    blocks[block * lengthOf(STAGED_BLOCK) + STAGED_BLOCK[name]]!;
+  const ofSegment = (segment: number, name: keyof typeof SEGMENT): number =>
+    segments[segment * lengthOf(SEGMENT) + SEGMENT[name]]!;
+  let segment = 0;
+  for (let block = 0; block < count - 1; block++) {
+    const own = ofBlock(block, 'segments');
+    insist(isWhole(ofBlock(block, 'steps'), 1, MOST_BLOCK_STEPS), 'a block has the wrong steps');
+    insist(
+      ofBlock(block, 'first') === segment && isWhole(own, 1, count),
+      'a block has the wrong segments',
+    );
+    // The first leads to the next block, and each further one further.
+    for (let [n, reached] = [0, block]; n < own; n++, segment++) {
+      const next = ofSegment(segment, 'next');
+      insist(isWhole(next, reached + 1, n === 0 ? block + 1 : count - 1), 'a segment leads astray');
+      insist(
+        isWhole(ofSegment(segment, 'steps'), 1, LIMITS.iterations),
+        'a segment has the wrong steps',
+      );
+      reached = next;
+    }
+  }
+  insist(segment * lengthOf(SEGMENT) === segments.length, 'the segments are cut off');
+  const isEnd = (['steps', 'first', 'segments'] as const).every(
+    (name) => ofBlock(count - 1, name) === 0,
+  );
+  insist(isEnd, 'the reference has no end');
+}
+
+export function checkReference(reference: Reference, dynamics: Dynamics): void {
+  if (isStaged(reference)) checkStaged(reference, dynamics);
+  else checkBlas(reference, dynamics);
+}

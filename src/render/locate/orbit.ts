@@ -1,0 +1,61 @@
+/** The orbit of 0 under z^k + c, in big numbers, with its derivatives in short ones. */
+import type { Formula } from '../../formula/tree.js';
+import { BigOrbit, quickestMachine } from '../../kernel/big/orbit.js';
+import { assemble } from '../../kernel/big/program.js';
+import { ZERO } from '../../numeric/complex.js';
+import { WideComplex } from '../../numeric/wide-complex.js';
+import { Point } from './point.js';
+
+/** log₂ of a modulus beyond which an orbit has surely left. */
+const ESCAPED = 8;
+
+export const ONE = new WideComplex(1);
+
+export interface Visit {
+  readonly n: number;
+  readonly z: WideComplex;
+  /** Its derivative by c, and k·z^(k−2), which times z is the next step's slope. */
+  readonly dc: WideComplex;
+  readonly base: WideComplex;
+}
+
+const formulaOf = (power: number): Formula => ({
+  kind: '+',
+  left: {
+    kind: '^',
+    left: { kind: 'name', name: 'z' },
+    right: { kind: 'number', re: power, im: 0 },
+  },
+  right: { kind: 'name', name: 'c' },
+});
+
+/** Visits z_1 … z_last, while `visit` wants more. Gives z_last itself, unless the orbit has left by then or was let go. */
+export function follow(
+  c: Point,
+  power: number,
+  last: number,
+  visit: (point: Visit) => boolean,
+): Point | undefined {
+  const origin = c.sub(c);
+  const orbit = new BigOrbit(
+    assemble(formulaOf(power), new Map([['c', c]]), origin),
+    quickestMachine(),
+  );
+  const run = { bits: c.bits, phase: 0, origin: ZERO, largest: 4 ** ESCAPED, degree: 0, least: 0 };
+  try {
+    orbit.z = origin;
+    for (let [n, dc] = [0, ONE]; n < last;) {
+      const count = orbit.advance({ ...run, most: last - n });
+      for (let step = 0; step < count; step++) {
+        const z = WideComplex.of(orbit.pointAt(step));
+        let base = new WideComplex(power);
+        for (let factor = 2; factor < power; factor++) base = base.mul(z);
+        if (z.log2 > ESCAPED || !visit({ n: ++n, z, dc, base })) return undefined;
+        dc = base.mul(z).mul(dc).add(ONE);
+      }
+    }
+    return new Point(orbit.z.re, orbit.z.im);
+  } finally {
+    orbit.free();
+  }
+}

@@ -1,0 +1,70 @@
+/** Whether a view shows a miniature set, so that its orbits can begin as shallow ones. See kernel/loops/staged/start.ts. */
+import { STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
+import type { Complex } from '../../numeric/complex.js';
+import { WideComplex } from '../../numeric/wide-complex.js';
+import type { StagedReference } from '../deep/reference.js';
+import { blockPoint, segmentAt, TOLERANCE, type Segment } from './segments.js';
+
+/** A and B are right to about 2^−36, so a pixel of w's plane is at least 2 to this power. */
+const FINEST_OCTAVE = -24;
+/** The segment's own error stays this many octaves below a pixel. */
+const SPARE_OCTAVES = 14;
+/** log₂ of the least radius from which nothing returns, and of the most that w^d may come to. */
+const RADIUS = { least: 2, mostPower: 200 };
+
+/** A view in the plane of e: log₂ of a pixel's size, and of the largest |e|. */
+export interface Reach {
+  readonly pixel: number;
+  readonly farthest: number;
+}
+
+export interface Miniature {
+  readonly period: number;
+  /** w's c is origin + e·scale. */
+  readonly origin: Complex;
+  readonly scale: WideComplex;
+  /** The |w| up to which the segment holds. */
+  readonly radius: number;
+  /** z over w. */
+  readonly back: WideComplex;
+  readonly sizeOfB: number;
+}
+
+function miniatureOf(
+  { radiusZ, radiusC, steps, a, b }: Segment,
+  end: WideComplex,
+  degree: number,
+  { pixel, farthest }: Reach,
+): Miniature | undefined {
+  const s = WideComplex.polar(a.log2 / (degree - 1), a.angle / (degree - 1));
+  const [origin, scale] = [s.mul(end), s.mul(b)];
+  const [logRadius, seen] = [s.log2 + radiusZ / degree, scale.log2 + pixel];
+  // The error grows with w^d and with e, up to the tolerance at the radii. Most steps have |w| below 2.
+  const error = TOLERANCE + Math.max(degree * (1 - logRadius), farthest - radiusC);
+  const holds = farthest < radiusC && logRadius >= RADIUS.least;
+  const resolves = seen >= Math.max(FINEST_OCTAVE, error + SPARE_OCTAVES);
+  const isInView = seen < 0 && origin.log2 < Math.max(2, scale.log2 + farthest) + 1;
+  if (!(holds && resolves && isInView)) return undefined;
+  return {
+    period: steps,
+    origin: origin.toComplex(),
+    scale,
+    radius: 2 ** Math.min(logRadius, RADIUS.mostPower / degree),
+    back: new WideComplex(1).div(s),
+    sizeOfB: b.log2,
+  };
+}
+
+/** The one of the longest period. */
+export function miniatureIn(
+  { blocks, segments }: StagedReference,
+  degree: number,
+  reach: Reach,
+): Miniature | undefined {
+  for (let number = blocks[STAGED_BLOCK.segments]! - 1; number >= 0; number--) {
+    const segment = segmentAt(segments, number);
+    const found = miniatureOf(segment, blockPoint(blocks, segment.next), degree, reach);
+    if (found) return found;
+  }
+  return undefined;
+}
