@@ -61,6 +61,7 @@ export const RACES = {
   'zoom-wasm': shipped('zoom', 'wasm', 2.5),
   'power-sweep': shipped('power-sweep', FASTEST, 2.5),
   julia: shipped('julia', FASTEST, 2),
+  'deep-zoom': shipped('deep-zoom', FASTEST, 3),
 };
 
 export const raceOf = (scene) =>

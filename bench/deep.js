@@ -1,87 +1,120 @@
-// One deep frame at each location, against Fraktaler 3 (https://fraktaler.mathr.co.uk).
-import { readFileSync, writeFileSync } from 'node:fs';
+// One deep frame at each of some places, as whole processes.
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join, resolve } from 'node:path';
-import { parse, stringify } from 'smol-toml';
+import { programAt } from './earlier.js';
+import { fraktalers } from './fraktaler.js';
 import { BACKENDS } from './in-thread.js';
-import { command, execute, fromRoot, race, sceneFile, scratch, speedRow } from './measure.js';
+import {
+  childrenSeconds,
+  execute,
+  fromRoot,
+  growthRow,
+  MAIN,
+  peakMegabytes,
+  race,
+  sceneFile,
+  speedRow,
+  Unavailable,
+} from './measure.js';
+import { render, THREADS } from './whole.js';
 
-const [WIDTH, HEIGHT, THREADS, ROUNDS] = [640, 360, 2, 2];
-
-/** It takes the first type that has the range. Unaided, it takes slow floatexp past 1e308. */
-const FASTEST_FIRST = ['float', 'double', 'long double', 'floatexp'];
-
-function fraktalerAt(program) {
-  const options = ['--no-persistence', '--quiet', '--wisdom', join(scratch, 'wisdom.toml')];
-  execute(program, [...options, '--generate-wisdom']);
-  const wisdom = parse(readFileSync(options.at(-1), 'utf8'));
-  for (const [type, { device: devices = [] }] of Object.entries(wisdom.type)) {
-    const rank = FASTEST_FIRST.indexOf(type);
-    // Platform -1 is the CPU, without OpenCL.
-    for (const device of devices) {
-      device.enabled = rank >= 0 && device.platform === -1;
-      device.speed = 0.5 ** (rank + 2);
-    }
-  }
-  writeFileSync(options.at(-1), stringify(wisdom));
-
-  return ({ re, im, zoom, iterations, power = 2 }) => {
-    const path = join(scratch, 'frame.f3.toml');
-    const parameters = {
-      location: { real: re, imag: im, zoom },
-      // Lower limits than these leave pixels unfinished.
-      bailout: {
-        iterations,
-        maximum_reference_iterations: iterations,
-        maximum_perturb_iterations: iterations,
-        maximum_bla_steps: iterations,
-      },
-      image: { width: WIDTH, height: HEIGHT, subframes: 1 },
-      render: { filename: 'frame' },
-      formula: [{ power }],
-    };
-    writeFileSync(path, stringify(parameters));
-    return () => execute(program, [...options, '--batch', path]);
-  };
-}
-
-function ours({ re, im, zoom, iterations, power = 2 }) {
-  const view = { center: { re, im }, zoom };
-  const scene = sceneFile({ size: `${WIDTH}x${HEIGHT}`, antialias: 1, power, iterations, view });
-  const options = ['-o', 'frame.png', '--threads', String(THREADS), '--backend'];
-  return BACKENDS.map((backend) => () => command(scene, ...options, backend));
-}
+const placesIn = (variable) =>
+  JSON.parse(readFileSync(process.env[variable] ?? fromRoot('bench/locations.json'), 'utf8'));
 
 const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
-const row = (work, ...figures) => speedRow(`${work}, against Fraktaler 3`, ...figures);
+function sceneAt({ re, im, zoom, iterations, power = 2 }, { width, height }) {
+  const view = { center: { re, im }, zoom };
+  const scene = { size: `${width}x${height}`, antialias: 1, power, iterations, view };
+  return [sceneFile(scene), '-o', 'frame.png'];
+}
 
-export async function* deep() {
-  const { FRAKTALER, LOCATIONS = fromRoot('bench/locations.json') } = process.env;
-  if (!FRAKTALER) {
-    console.error('Skipped deep: set FRAKTALER to the path of Fraktaler 3.');
-    return;
-  }
-  if (availableParallelism() !== THREADS) {
+/** A row for each place, and one for their geometric mean. */
+function rowsOf(what, times, each, overall) {
+  const mean = (side) => geometricMean(times.map((time) => time[side]));
+  const all = `geometric mean of ${times.length} places, ${what}`;
+  return [
+    ...times.map(({ name, baseline, ours }) => speedRow(`${name}, ${what}`, baseline, ours, each)),
+    speedRow(all, mean('baseline'), mean('ours'), overall),
+  ];
+}
+
+/** Seconds by the clock at 720p, against the quickest Fraktaler. */
+export async function* deep({ rounds }) {
+  const [peers, size] = [fraktalers(), { width: 1280, height: 720 }];
+  if (peers.length === 0) throw new Unavailable('set FRAKTALER to the path of Fraktaler 3');
+  if (availableParallelism() !== THREADS)
     console.error(`Fraktaler 3 uses every core, and we use ${THREADS}: the ratios are not even.`);
+  const times = BACKENDS.map(() => []);
+  for (const place of placesIn('LOCATIONS')) {
+    const theirs = await race(rounds, ...peers.map((peer) => () => execute(...peer(place, size))));
+    const baseline = Math.min(...theirs.map(({ seconds }) => seconds));
+    for (const [n, backend] of BACKENDS.entries()) {
+      // The first run may compile kernels.
+      const [{ seconds }] = await race(rounds + 1, () =>
+        render(MAIN, [...sceneAt(place, size), '--backend', backend]),
+      );
+      times[n].push({ name: place.name, baseline, ours: seconds });
+    }
   }
-  const fraktaler = fraktalerAt(resolve(FRAKTALER));
-  const times = [];
-  for (const location of JSON.parse(readFileSync(LOCATIONS, 'utf8'))) {
-    const runs = await race(ROUNDS, fraktaler(location), ...ours(location));
-    const [baseline, ...own] = runs.map(({ seconds }) => seconds);
-    times.push({ baseline, own });
-    yield* BACKENDS.map((backend, n) => row(`${location.name}, ${backend}`, baseline, own[n], 1));
+  for (const [n, backend] of BACKENDS.entries())
+    yield* rowsOf(`${backend}, against Fraktaler 3`, times[n], 1, { wasm: 3, native: 7 }[backend]);
+}
+
+/** Undefined if it fails, as a program does whose limits the place is past. */
+function cpuSecondsOf(run) {
+  const before = childrenSeconds();
+  try {
+    run();
+    return childrenSeconds() - before;
+  } catch (error) {
+    console.error(error.message.slice(-200));
+    return undefined;
   }
-  const mean = (of) => geometricMean(times.map(of));
-  for (const [n, backend] of BACKENDS.entries()) {
-    const [baseline, own] = [mean((time) => time.baseline), mean((time) => time.own[n])];
-    yield row(
-      `geometric mean of ${times.length} locations, ${backend}`,
-      baseline,
-      own,
-      { wasm: 2, native: 5 }[backend],
-    );
+}
+
+/** CPU seconds at 320×180, against an earlier commit and the last Fraktaler. */
+export async function* deepHeavy({ against }) {
+  const [peer, size] = [fraktalers().at(-1), { width: 320, height: 180 }];
+  const [earlier, places] = [programAt(against), placesIn('HEAVY')];
+  const on = (program, place) => render(program, [...sceneAt(place, size), '--backend', 'cpu']);
+  const rivals = [
+    { name: against, run: (place) => on(earlier, place), targets: [undefined, 3], times: [] },
+    peer && {
+      name: 'Fraktaler 3',
+      run: (place) => execute(...peer(place, size)),
+      targets: [1, 5],
+      times: [],
+    },
+  ].filter(Boolean);
+  for (const program of [MAIN, earlier]) on(program, { ...places[0], iterations: 1000 });
+  for (const place of places) {
+    const ours = cpuSecondsOf(() => on(MAIN, place));
+    if (ours === undefined) throw new Error(`${place.name} did not finish`);
+    for (const { run, times } of rivals) {
+      const baseline = cpuSecondsOf(() => run(place));
+      if (baseline !== undefined) times.push({ name: place.name, baseline, ours });
+    }
   }
+  for (const { name, times, targets } of rivals)
+    yield* rowsOf(`CPU time against ${name}`, times, ...targets);
+}
+
+export async function* deepMemory() {
+  const place = placesIn('HEAVY')
+    .toSorted((a, b) => a.iterations - b.iterations)
+    .at(-1);
+  const [few, many] = [1, 10].map((times) =>
+    peakMegabytes(
+      ...sceneAt({ ...place, iterations: times * place.iterations }, { width: 320, height: 180 }),
+    ),
+  );
+  yield growthRow(
+    `peak memory at ${place.name}, with ten times the iterations`,
+    few,
+    many,
+    1.5,
+    'MB',
+  );
 }

@@ -6,7 +6,7 @@ import { select } from '../dist/pipeline/clip/selection.js';
 import { discardRows } from '../dist/pipeline/jobs/rows.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { loadScene } from '../dist/scene/load.js';
-import { fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
+import { childrenSeconds, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
 import { measured, render, THREADS } from './whole.js';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
@@ -24,12 +24,6 @@ async function withEnvironment(more, work) {
   } finally {
     process.env = before;
   }
-}
-
-/** The CPU seconds of all the children that have ended, and of theirs. */
-function childrenSeconds() {
-  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ').at(-1).split(' ');
-  return (Number(fields[13]) + Number(fields[14])) / 100;
 }
 
 async function cpuRow(name, path) {

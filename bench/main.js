@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { raceOf, RACES, RELEASE, zoomEncoder, zoomMemory, zoomSaved } from './clips.js';
 import { COLORS } from './colors.js';
-import { deep } from './deep.js';
+import { deep, deepHeavy, deepMemory } from './deep.js';
 import { density } from './density.js';
 import { escape } from './escape.js';
 import { farm, farmCosts } from './farm.js';
@@ -33,6 +33,8 @@ const SUITES = {
   escape,
   density,
   deep,
+  'deep-heavy': deepHeavy,
+  'deep-memory': deepMemory,
   'peer-density': peerDensity,
   reuse,
   ...TARGETS,

@@ -49,6 +49,12 @@ export function execute(program, args, env = {}) {
   return run.stdout;
 }
 
+/** The CPU seconds of all the children that have ended, and of theirs. It needs Linux. */
+export function childrenSeconds() {
+  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ').at(-1).split(' ');
+  return (Number(fields[13]) + Number(fields[14])) / 100;
+}
+
 export function sceneFile(scene) {
   const path = join(scratch, 'scene.yaml');
   writeFileSync(path, JSON.stringify(scene));

@@ -25,7 +25,8 @@ export const LIMITS = {
   /** The most that an orbit takes one by one. Only the skips of z^k + c count further. */
   steps: 1_000_000_000,
   /** Of a reference orbit: for staged approximation, and with a table of BLAs. */
-  referenceSteps: { staged: 2 ** 27, other: 2 ** 23 },
+  stagedSteps: 2 ** 27,
+  blaSteps: 2 ** 23,
   samples: 1e13,
   reviewFrames: 256,
   reviewSide: 2048,

@@ -22,8 +22,9 @@ const tileOf = (picture) => ({
 });
 
 const deep = pictureOf({ view: { center: [0, 1], zoom: 1e30 }, iterations: 300 });
-const reference = { kind: 'reference', ...requestOf(deep, size) };
+const reference = { kind: 'reference', ...requestOf(deep, size, true) };
 const tile = { ...tileOf(deep), reference: await runner.run(reference) };
+const staged = { ...tile, reference: await runner.run({ ...reference, staged: true }) };
 const band = {
   kind: 'band',
   picture: deep,
@@ -41,7 +42,7 @@ const plot = {
   map: await runner.run(survey),
   range: { from: 0, to: 1000 },
 };
-const JOBS = { reference, tile, band, survey, plot };
+const JOBS = { staged, reference, tile, band, survey, plot };
 
 /** A copy with the value at a dotted path replaced, or changed by a function. */
 function edited(original, path: string, change) {
@@ -144,7 +145,7 @@ describe('a worker refuses', () => {
     ['tile', 'picture.mode', 'flame', 'mode'],
     ['survey', 'picture.channels.0.orbits', 'auto', 'orbits'],
     ['tile', 'picture.view.center.re', '1e99999999', 'center'],
-    ['tile', 'picture.dynamics.iterations', 2 ** 31, 'iterations'],
+    ['tile', 'picture.dynamics.iterations', 2 ** 41, 'iterations'],
     ['tile', 'picture.dynamics.maps.0.value', { kind: 'name', name: 'z); abort(' }, 'name'],
     ['tile', 'picture.dynamics.maps.0.value', { kind: 'number', re: 'abort()', im: 0 }, 'number'],
     ['tile', 'picture.dynamics.maps.0.value', vast, 'too long'],
@@ -162,6 +163,13 @@ describe('a worker refuses', () => {
     ],
     ['tile', 'reference.blocks.0', 3, 'kind or steps'],
     ['tile', 'reference.blocks.1', 9, 'kind or steps'],
+    ['staged', 'reference.blocks', shortened, 'cut off'],
+    ['staged', 'reference.segments', shortened, 'cut off'],
+    ['staged', 'reference.blocks.3', 33, 'wrong steps'],
+    ['staged', 'reference.blocks.4', 1, 'wrong segments'],
+    ['staged', 'reference.segments.2', 1e6, 'astray'],
+    ['staged', 'reference.segments.3', 0, 'wrong steps'],
+    ['staged', 'picture.dynamics.power', 2.5, 'suit the map'],
     ['band', 'arc.count', 3, 'outside the band'],
     ['band', 'into', new Float32Array(1), 'additional'],
     ['tile', 'needs', ['yuv444'], 'needs'],

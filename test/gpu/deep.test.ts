@@ -103,7 +103,10 @@ gpuTest.each([
 
 gpuTest('a reference crosses to the device once', async () => {
   const job = jobOf(still({ iterations: 5000 }, 'i', 1e100, WHOLE));
-  const reference = await runner.run({ kind: 'reference', ...requestOf(job.picture, job.size, true) });
+  const reference = await runner.run({
+    kind: 'reference',
+    ...requestOf(job.picture, job.size, true),
+  });
   const device = await openGpu();
   await device.run({ ...job, reference });
   const first = device.traffic.bytes;

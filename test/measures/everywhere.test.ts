@@ -25,7 +25,10 @@ async function jobsOf(color, isForGpu = false) {
   const scene = { size: '32x24', iterations: 300, params: PARAMS, color: { ...color, shade: 0.5 } };
   const shallow = jobOf({ ...scene, view: { center: [0.2, 0.9], zoom: 4 } });
   const deep = jobOf({ ...scene, view: { center: 'i', zoom: 1e20 } });
-  const reference = await runner.run({ kind: 'reference', ...requestOf(deep.picture, deep.size, isForGpu) });
+  const reference = await runner.run({
+    kind: 'reference',
+    ...requestOf(deep.picture, deep.size, isForGpu),
+  });
   return [shallow, { ...deep, reference }];
 }
 

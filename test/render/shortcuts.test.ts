@@ -141,7 +141,11 @@ describe('a series', () => {
     const reference = await runner.run({ kind: 'reference', ...requestOf(picture, size) });
     const [series, whole] = [true, false].map(
       (asPatch) => () =>
-        measureWith(deepSampler(processor, picture, size, reference), size, asPatch),
+        measureWith(
+          deepSampler(processor, picture, size, reference, { patches: { reach: SIDE } }),
+          size,
+          asPatch,
+        ),
     );
     const [ours, theirs] = [await series(), await whole()];
     expect(agreement(ours, theirs)).toBeGreaterThan(0.99);

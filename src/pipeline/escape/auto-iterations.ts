@@ -10,7 +10,7 @@ import { digestOf } from '../saved/keys.js';
 import { referencePlanner } from './references.js';
 
 /** Any map's reference orbit may be this long. */
-const MAX_STEPS = LIMITS.referenceSteps.other;
+const MAX_STEPS = LIMITS.blaSteps;
 /** One point for so many pixels, within bounds, so that the census costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
 /** While no point escapes, this many are enough to find the limit at which some do. */

@@ -50,7 +50,7 @@ export function requestOf(picture: EscapePicture, size: Size, isForGpu = false):
 }
 
 export const mostSteps = ({ staged }: ReferenceRequest): number =>
-  LIMITS.referenceSteps[staged ? 'staged' : 'other'];
+  staged ? LIMITS.stagedSteps : LIMITS.blaSteps;
 
 export const bitsFor = ({ dynamics, finest }: Omit<ReferenceRequest, 'staged'>): number =>
   Math.ceil(GUARD_BITS + Math.max(0, -finest) * bitsFactor(dynamics));

@@ -43,7 +43,7 @@ function miniatureOf(
   const error = TOLERANCE + Math.max(degree * (1 - logRadius), farthest - radiusC);
   const holds = farthest < radiusC && logRadius >= RADIUS.least;
   const resolves = seen >= Math.max(FINEST_OCTAVE, error + SPARE_OCTAVES);
-  const isInView = seen < 0 && origin.log2 < Math.max(2, scale.log2 + farthest) + 1;
+  const isInView = seen < 2 && origin.log2 < Math.max(2, scale.log2 + farthest) + 1;
   if (!(holds && resolves && isInView)) return undefined;
   return {
     period: steps,
