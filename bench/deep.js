@@ -10,6 +10,7 @@ import {
   fromRoot,
   growthRow,
   MAIN,
+  Overdue,
   peakMegabytes,
   race,
   sceneFile,
@@ -62,13 +63,17 @@ export async function* deep({ rounds }) {
     yield* rowsOf(`${backend}, against Fraktaler 3`, times[n], 1, { wasm: 3, native: 7 }[backend]);
 }
 
+/** A rival is stopped after so many seconds, and counts as if it had finished. */
+const PATIENCE = 60;
+
 /** Undefined if it fails, as a program does whose limits the place is past. */
 function cpuSecondsOf(run) {
   const before = childrenSeconds();
   try {
     run();
-    return childrenSeconds() - before;
+    return { seconds: childrenSeconds() - before };
   } catch (error) {
+    if (error instanceof Overdue) return { seconds: childrenSeconds() - before, isStopped: true };
     console.error(error.message.slice(-200));
     return undefined;
   }
@@ -78,12 +83,18 @@ function cpuSecondsOf(run) {
 export async function* deepHeavy({ against }) {
   const [peer, size] = [fraktalers().at(-1), { width: 320, height: 180 }];
   const [earlier, places] = [programAt(against), placesIn('HEAVY')];
-  const on = (program, place) => render(program, [...sceneAt(place, size), '--backend', 'cpu']);
+  const on = (program, place, seconds) =>
+    render(program, [...sceneAt(place, size), '--backend', 'cpu'], seconds);
   const rivals = [
-    { name: against, run: (place) => on(earlier, place), targets: [undefined, 3], times: [] },
+    {
+      name: against,
+      run: (place) => on(earlier, place, PATIENCE),
+      targets: [undefined, 3],
+      times: [],
+    },
     peer && {
       name: 'Fraktaler 3',
-      run: (place) => execute(...peer(place, size)),
+      run: (place) => execute(...peer(place, size), {}, PATIENCE),
       targets: [1, 5],
       times: [],
     },
@@ -94,7 +105,9 @@ export async function* deepHeavy({ against }) {
     if (ours === undefined) throw new Error(`${place.name} did not finish`);
     for (const { run, times } of rivals) {
       const baseline = cpuSecondsOf(() => run(place));
-      if (baseline !== undefined) times.push({ name: place.name, baseline, ours });
+      if (baseline === undefined) continue;
+      const name = baseline.isStopped ? `${place.name} (the rival was stopped)` : place.name;
+      times.push({ name, baseline: baseline.seconds, ours: ours.seconds });
     }
   }
   for (const { name, times, targets } of rivals)

@@ -38,12 +38,18 @@ export async function race(rounds, ...contenders) {
   return best;
 }
 
-export function execute(program, args, env = {}) {
+/** A program that was stopped for taking longer than it was given. */
+export class Overdue extends Error {}
+
+export function execute(program, args, env = {}, seconds = undefined) {
   const run = spawnSync(program, args, {
     cwd: scratch,
     encoding: 'utf8',
     env: { ...process.env, ...env },
+    timeout: seconds && seconds * 1000,
+    killSignal: 'SIGKILL',
   });
+  if (run.error?.code === 'ETIMEDOUT') throw new Overdue();
   if (run.status !== 0)
     throw new Error(`${program} ${args.join(' ')} failed: ${run.error ?? run.stderr}`);
   return run.stdout;

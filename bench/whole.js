@@ -20,9 +20,9 @@ const kernelCount = () => filesIn(CACHE).filter((name) => /\.(so|dll)$/.test(nam
 const bytesIn = (folder) =>
   filesIn(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 
-export function render(program, args) {
+export function render(program, args, seconds) {
   const line = [program, ...args, '--threads', String(THREADS), '--json'];
-  return JSON.parse(execute(process.execPath, line, ENVIRONMENT));
+  return JSON.parse(execute(process.execPath, line, ENVIRONMENT, seconds));
 }
 
 /** The seconds that a render takes, and the bytes of its file and of the work that it leaves saved. */

@@ -154,7 +154,7 @@ describe('a worker refuses', () => {
     ['tile', 'reference.blas', shortened, 'BLAs'],
     ['tile', 'reference.blas.11', -1, 'wrong steps'],
     ['tile', 'reference.blocks', shortened, 'cut off'],
-    ['tile', 'reference.blocks', (blocks) => Float32Array.from(blocks), 'blocks'],
+    ['tile', 'reference.blocks', (blocks) => Float32Array.from(blocks), 'reference'],
     [
       'tile',
       'reference.blocks',
@@ -164,7 +164,7 @@ describe('a worker refuses', () => {
     ['tile', 'reference.blocks.0', 3, 'kind or steps'],
     ['tile', 'reference.blocks.1', 9, 'kind or steps'],
     ['staged', 'reference.blocks', shortened, 'cut off'],
-    ['staged', 'reference.segments', shortened, 'cut off'],
+    ['staged', 'reference.segments', shortened, 'astray'],
     ['staged', 'reference.blocks.3', 33, 'wrong steps'],
     ['staged', 'reference.blocks.4', 1, 'wrong segments'],
     ['staged', 'reference.segments.2', 1e6, 'astray'],

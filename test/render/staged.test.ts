@@ -37,7 +37,7 @@ const SETS = {
     '0.131825904205311970493132056385139',
     '1e22',
   ),
-  cubic: located('0.3406250193166066', '1.2712298784187062', '1e11', 3),
+  cubic: located('0.3406250193166066', '1.2712298784187062', '1e14', 3),
 };
 const decadesOf = ({ zoom }): number => Math.round(Math.log10(Number(zoom)));
 
@@ -106,13 +106,14 @@ test('colors, which take to plain doubles sooner, are those of the method with B
     color: { shade: 0.5, layers: { a: { by: 'period', opacity: 1e-9 } } },
   };
   expect([requestFor(scene).staged, requestFor(withBlas).staged]).toEqual([true, false]);
-  const [staged, other] = [
+  const [staged, other, nudged] = [
     await pixelsOf({ ...scene, color: { shade: 0.5 } }),
     await pixelsOf(withBlas),
+    await pixelsOf({ ...withBlas, view: { center, zoom: '1.00001e27' } }),
   ];
-  expect(
-    staged.filter((level, n) => Math.abs(level - other[n]) > 2).length / staged.length,
-  ).toBeLessThan(0.05);
+  // Chaotic pixels change with any rounding. The nudge moves none by a thousandth of a pixel.
+  const changedIn = (levels) => levels.filter((level, n) => Math.abs(level - other[n]) > 2).length;
+  expect(changedIn(staged)).toBeLessThan(changedIn(nudged));
   expect(meanSquaredError(staged, new Uint8Array(staged.length).fill(staged[0]))).toBeGreaterThan(
     100,
   );
@@ -173,24 +174,22 @@ describe('a reference', () => {
   if ('missing' in gmp) console.warn(`Skipping the tests of GMP: ${gmp.missing}.`);
   const DEEP = { iterations: 3000, view: { center: '-1.76+1e-50i', zoom: '1e400' } };
 
-  test
-    .skipIf('missing' in gmp)
-    .each([
-      { iterations: 1e5, view: { center, zoom: '1e300' } },
-      { view: { center: 'i', zoom: '1e1000' } },
-      { ...DEEP, map: 'burning-ship' },
-      { ...DEEP, map: ['mandelbrot', 'tricorn', 'celtic'] },
-      { ...DEEP, power: 7, view: { center: '0.3+0.4i', zoom: 1e60 } },
-      { ...DEEP, map: 'lambda', view: { center: 3.7, zoom: 1e60 } },
-      {
-        ...DEEP,
-        map: 'z^3/(2+i) - a*z + c/7',
-        params: { a: 0.3 },
-        view: { center: 0.2, zoom: 1e60 },
-      },
-      { ...DEEP, julia: 'i', view: { center: 0, zoom: 1e60 } },
-      { bailout: 2, view: { center: -2, zoom: 1e60 }, iterations: 50 },
-    ])('has the same bytes from GMP as from BigInt: %j', (scene) => {
+  test.skipIf('missing' in gmp).each([
+    { iterations: 1e5, view: { center, zoom: '1e300' } },
+    { view: { center: 'i', zoom: '1e1000' } },
+    { ...DEEP, map: 'burning-ship' },
+    { ...DEEP, map: ['mandelbrot', 'tricorn', 'celtic'] },
+    { ...DEEP, power: 7, view: { center: '0.3+0.4i', zoom: 1e60 } },
+    { ...DEEP, map: 'lambda', view: { center: 3.7, zoom: 1e60 } },
+    {
+      ...DEEP,
+      map: 'z^3/(2+i) - a*z + c/7',
+      params: { a: 0.3 },
+      view: { center: 0.2, zoom: 1e60 },
+    },
+    { ...DEEP, julia: 'i', view: { center: 0, zoom: 1e60 } },
+    { bailout: 2, view: { center: -2, zoom: 1e60 }, iterations: 50 },
+  ])('has the same bytes from GMP as from BigInt: %j', (scene) => {
     const [ours, theirs] = [gmp.machine, bigIntMachine].map((machine) =>
       iterateExactly(requestFor(scene), machine, quiet),
     );

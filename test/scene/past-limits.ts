@@ -88,7 +88,7 @@ export const LIMITS: Record<string, Limit> = {
     value('duration: #f', 1e7, '10,000,000 frames'),
     value('antialias: #', 16),
     value('power: -#', 1000),
-    value('iterations: #', 1e9),
+    value('iterations: #', 1e12),
     value('view: { rotate: # }', 1e9),
     value('sampling: { samples: # }', 1e13),
     value('sampling: { skip: # }', 1e9),
