@@ -5,7 +5,7 @@ import { programAt } from './earlier.js';
 import { fraktalers } from './fraktaler.js';
 import { BACKENDS } from './in-thread.js';
 import {
-  childrenSeconds,
+  cpuTimed,
   execute,
   fromRoot,
   growthRow,
@@ -68,15 +68,16 @@ const PATIENCE = 60;
 
 /** Undefined if it fails, as a program does whose limits the place is past. */
 function cpuSecondsOf(run) {
-  const before = childrenSeconds();
-  try {
-    run();
-    return { seconds: childrenSeconds() - before };
-  } catch (error) {
-    if (error instanceof Overdue) return { seconds: childrenSeconds() - before, isStopped: true };
-    console.error(error.message.slice(-200));
-    return undefined;
-  }
+  const { seconds, value: error } = cpuTimed(() => {
+    try {
+      run();
+    } catch (error) {
+      return error;
+    }
+  });
+  if (!error || error instanceof Overdue) return { seconds, isStopped: Boolean(error) };
+  console.error(error.message.slice(-200));
+  return undefined;
 }
 
 /** CPU seconds at 320×180, against an earlier commit and the last Fraktaler. */

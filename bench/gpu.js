@@ -6,7 +6,7 @@ import { select } from '../dist/pipeline/clip/selection.js';
 import { discardRows } from '../dist/pipeline/jobs/rows.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { loadScene } from '../dist/scene/load.js';
-import { childrenSeconds, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
+import { cpuTimed, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
 import { measured, render, THREADS } from './whole.js';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
@@ -28,14 +28,10 @@ async function withEnvironment(more, work) {
 
 async function cpuRow(name, path) {
   const on = (backend) => [path, '--backend', backend, '--cache-size', '0'];
-  await measured(MAIN, [...on('native'), '--draft']);
-  render(MAIN, on('native'));
-  const before = childrenSeconds();
-  render(MAIN, on('native'));
-  const native = childrenSeconds() - before;
+  const { seconds: native } = await measured(MAIN, on('native'), cpuTimed);
 
   const folder = mkdtempSync(join(scratch, 'cpu-'));
-  await withEnvironment(STAND_IN, () => render(MAIN, on('gpu')));
+  await withEnvironment(STAND_IN, () => render(MAIN, [...on('gpu'), '--frames', '0-1']));
   const reporting = { ...STAND_IN, CPU_REPORTS: folder };
   const { backend } = await withEnvironment(reporting, () => render(MAIN, on('gpu')));
   if (backend !== 'gpu') throw new Error(`the CPU followed orbits of ${path}`);

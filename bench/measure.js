@@ -56,9 +56,16 @@ export function execute(program, args, env = {}, seconds = undefined) {
 }
 
 /** The CPU seconds of all the children that have ended, and of theirs. It needs Linux. */
-export function childrenSeconds() {
+function childrenSeconds() {
   const fields = readFileSync('/proc/self/stat', 'utf8').split(') ').at(-1).split(' ');
   return (Number(fields[13]) + Number(fields[14])) / 100;
+}
+
+/** As `timed`, but in the CPU seconds of the processes that `work` waits for. */
+export function cpuTimed(work) {
+  const before = childrenSeconds();
+  const value = work();
+  return { value, seconds: childrenSeconds() - before };
 }
 
 export function sceneFile(scene) {

@@ -26,13 +26,13 @@ export function render(program, args, seconds) {
 }
 
 /** The seconds that a render takes, and the bytes of its file and of the work that it leaves saved. */
-export async function measured(program, args) {
+export async function measured(program, args, timer = timed) {
   // A small render compiles most of the kernels, and a run that compiles any more does not count.
   render(program, [...args, '--size', '96x54', '--cache-size', '0']);
   for (;;) {
     forgetSavedWork();
     const kernels = kernelCount();
-    const { seconds, value } = await timed(() => render(program, args));
+    const { seconds, value } = await timer(() => render(program, args));
     if (kernelCount() > kernels) continue;
     const fileBytes = statSync(join(scratch, value.outputs[0])).size;
     return { seconds, fileBytes, savedBytes: bytesIn(join(scratch, SAVED_FOLDER)) };

@@ -3,7 +3,7 @@ import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { findGmp } from '../../src/kernel/big/gmp.js';
 import { bigIntMachine } from '../../src/kernel/big/machine.js';
-import { lengthOf, SEGMENT, STAGED_BLOCK } from '../../src/kernel/loops/staged/layout.js';
+import { lengthOf, LEAP, STAGED_BLOCK } from '../../src/kernel/loops/staged/layout.js';
 import { iterateExactly } from '../../src/render/deep/exact-orbit.js';
 import { referenceFrom } from '../../src/render/deep/reference.js';
 import { requestOf } from '../../src/render/deep/request.js';
@@ -37,7 +37,13 @@ const SETS = {
     '0.131825904205311970493132056385139',
     '1e22',
   ),
-  cubic: located('0.3406250193166066', '1.2712298784187062', '1e14', 3),
+  // Near √(ω − 1), for ω a cube root of 1, whose orbit lands on a fixed point.
+  cubic: located(
+    '0.34062501931660664019439424403783088897721010254912',
+    '1.27122987841870623913561299102106497672841432822677',
+    '1e40',
+    3,
+  ),
 };
 const decadesOf = ({ zoom }): number => Math.round(Math.log10(Number(zoom)));
 
@@ -152,14 +158,14 @@ describe('a reference', () => {
   const request = requestFor({ iterations: 1e12, view: { center, zoom } });
 
   test('ends at the period, in a few bytes a step, however many iterations are asked for', () => {
-    const { blocks, segments } = referenceFrom(
+    const { blocks, leaps } = referenceFrom(
       processor,
       request,
       iterateExactly(request, bigIntMachine, quiet),
     );
-    const longest = blocks[STAGED_BLOCK.segments] - 1;
-    expect(segments[longest * lengthOf(SEGMENT) + SEGMENT.steps]).toBe(period);
-    expect((blocks.byteLength + segments.byteLength) / period).toBeLessThan(16);
+    const longest = blocks[STAGED_BLOCK.leaps] - 1;
+    expect(leaps[longest * lengthOf(LEAP) + LEAP.steps]).toBe(period);
+    expect((blocks.byteLength + leaps.byteLength) / period).toBeLessThan(16);
   });
 
   test('is the same if it pauses after every run of steps', () => {

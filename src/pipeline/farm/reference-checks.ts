@@ -11,7 +11,7 @@ import {
 import {
   lengthOf,
   MOST_BLOCK_STEPS,
-  SEGMENT,
+  LEAP,
   STAGED_BLOCK,
 } from '../../kernel/loops/staged/layout.js';
 import { pivotedStepOf } from '../../render/deep/pivot.js';
@@ -62,35 +62,32 @@ function checkBlas({ blocks, restarts, blas, leaves }: BlaReference, dynamics: D
     blas[node * stride + BLA_PART.radiusZ] = -Infinity;
 }
 
-function checkStaged({ center, blocks, segments }: StagedReference, dynamics: Dynamics): void {
+function checkStaged({ center, blocks, leaps }: StagedReference, dynamics: Dynamics): void {
   insist(mayBeStaged(dynamics, center), 'the reference does not suit the map');
   const count = blocks.length / lengthOf(STAGED_BLOCK);
   insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
   const ofBlock = (block: number, name: keyof typeof STAGED_BLOCK): number =>
     blocks[block * lengthOf(STAGED_BLOCK) + STAGED_BLOCK[name]]!;
-  const ofSegment = (segment: number, name: keyof typeof SEGMENT): number =>
-    segments[segment * lengthOf(SEGMENT) + SEGMENT[name]]!;
-  let segment = 0;
+  const ofLeap = (leap: number, name: keyof typeof LEAP): number =>
+    leaps[leap * lengthOf(LEAP) + LEAP[name]]!;
+  let leap = 0;
   for (let block = 0; block < count - 1; block++) {
-    const own = ofBlock(block, 'segments');
+    const own = ofBlock(block, 'leaps');
     insist(isWhole(ofBlock(block, 'steps'), 1, MOST_BLOCK_STEPS), 'a block has the wrong steps');
     insist(
-      ofBlock(block, 'first') === segment && isWhole(own, 1, count),
-      'a block has the wrong segments',
+      ofBlock(block, 'first') === leap && isWhole(own, 1, count),
+      'a block has the wrong leaps',
     );
     // The first leads to the next block, and each further one further.
-    for (let [n, reached] = [0, block]; n < own; n++, segment++) {
-      const next = ofSegment(segment, 'next');
-      insist(isWhole(next, reached + 1, n === 0 ? block + 1 : count - 1), 'a segment leads astray');
-      insist(
-        isWhole(ofSegment(segment, 'steps'), 1, LIMITS.iterations),
-        'a segment has the wrong steps',
-      );
+    for (let [n, reached] = [0, block]; n < own; n++, leap++) {
+      const next = ofLeap(leap, 'next');
+      insist(isWhole(next, reached + 1, n === 0 ? block + 1 : count - 1), 'a leap leads astray');
+      insist(isWhole(ofLeap(leap, 'steps'), 1, LIMITS.iterations), 'a leap has the wrong steps');
       reached = next;
     }
   }
-  insist(segment * lengthOf(SEGMENT) === segments.length, 'the segments are cut off');
-  const isEnd = (['steps', 'first', 'segments'] as const).every(
+  insist(leap * lengthOf(LEAP) === leaps.length, 'the leaps are cut off');
+  const isEnd = (['steps', 'first', 'leaps'] as const).every(
     (name) => ofBlock(count - 1, name) === 0,
   );
   insist(isEnd, 'the reference has no end');

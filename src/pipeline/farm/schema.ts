@@ -38,7 +38,7 @@ const size = record({ width: side, height: side });
 
 const [doubles, index] = [typed('Float64Array'), whole(0, 2 ** 31)];
 const reference = either(
-  record({ center: exact, blocks: doubles, segments: doubles }),
+  record({ center: exact, blocks: doubles, leaps: doubles }),
   record({
     center: exact,
     blocks: doubles,

@@ -6,7 +6,7 @@ import { BLA_PART, blaLength, BLOCK, KIND, leavesFor } from '../../kernel/loops/
 import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate, type ExactComplex } from '../../numeric/complex.js';
-import { segmentsOf } from '../staged/segments.js';
+import { leapsOf } from '../staged/leaps.js';
 import type { ExactOrbit } from './exact-orbit.js';
 import { pivotedStepOf } from './pivot.js';
 import { replayOf, type ReferenceRequest } from './request.js';
@@ -15,16 +15,16 @@ import { replayOf, type ReferenceRequest } from './request.js';
 export interface StagedReference {
   readonly center: ExactComplex;
   readonly blocks: Float64Array;
-  readonly segments: Float64Array;
+  readonly leaps: Float64Array;
 }
 
 export type Reference = StagedReference | BlaReference;
 
 export const isStaged = (reference: Reference): reference is StagedReference =>
-  'segments' in reference;
+  'leaps' in reference;
 
 export const tableOf = (reference: Reference): Float64Array =>
-  isStaged(reference) ? reference.segments : reference.blas;
+  isStaged(reference) ? reference.leaps : reference.blas;
 
 /** See kernel/loops/deep/layout.ts. */
 export interface BlaReference {
@@ -125,6 +125,6 @@ export function referenceFrom(
   if (!request.staged) return withBlas(processor, request, orbit);
   const blocks = copyOut(orbit.blocks, 'shared');
   discard(orbit.blocks);
-  const segments = segmentsOf(blocks, replayOf(request), orbit.escapes.length > 0);
-  return { center: request.center, blocks, segments };
+  const leaps = leapsOf(blocks, replayOf(request), orbit.escapes.length > 0);
+  return { center: request.center, blocks, leaps };
 }

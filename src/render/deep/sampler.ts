@@ -15,7 +15,7 @@ import { TOLERANCE } from '../escape/measuring.js';
 import { samplerWith, unlimited, type Methods } from '../escape/patches.js';
 import { planeValues, type Sampler } from '../escape/sampler.js';
 import { stagedRunner } from '../staged/sampler.js';
-import { replayedPoints } from '../staged/segments.js';
+import { replayedPoints } from '../staged/leaps.js';
 import { halfDiagonal } from '../strip/geometry.js';
 import { isOrigin, pivotedStepOf, pivotOf } from './pivot.js';
 import { offsetPlaneOf } from './plane.js';

@@ -11,7 +11,7 @@ const REPLAY_TOLERANCE = 2 ** -44;
 const MOST_GAIN = 1e200;
 /** A block is this short only if it ends at a point that is `DEEPER` than its first, or must. */
 const LEAST_STEPS = 8;
-/** A block ends at its least |Z|², since a segment may start there but hardly pass. Each step favors a later one. */
+/** A block ends at its least |Z|², since a leap may start there but hardly pass. Each step favors a later one. */
 const [DEEPER, LATER] = [1 / 16, 1.15];
 
 /** The numbers of a point that waits for its block: a mantissa's parts, and their exponent. */

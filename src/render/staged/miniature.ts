@@ -3,11 +3,11 @@ import { STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
 import type { Complex } from '../../numeric/complex.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 import type { StagedReference } from '../deep/reference.js';
-import { blockPoint, segmentAt, TOLERANCE, type Segment } from './segments.js';
+import { blockPoint, leapAt, TOLERANCE, type Leap } from './leaps.js';
 
 /** A and B are right to about 2^−36, so a pixel of w's plane is at least 2 to this power. */
 const FINEST_OCTAVE = -24;
-/** The segment's own error stays this many octaves below a pixel. */
+/** The leap's own error stays this many octaves below a pixel. */
 const SPARE_OCTAVES = 14;
 /** log₂ of the least radius from which nothing returns, and of the most that w^d may come to. */
 const RADIUS = { least: 2, mostPower: 200 };
@@ -23,7 +23,7 @@ export interface Miniature {
   /** w's c is origin + e·scale. */
   readonly origin: Complex;
   readonly scale: WideComplex;
-  /** The |w| up to which the segment holds. */
+  /** The |w| up to which the leap holds. */
   readonly radius: number;
   /** z over w. */
   readonly back: WideComplex;
@@ -31,7 +31,7 @@ export interface Miniature {
 }
 
 function miniatureOf(
-  { radiusZ, radiusC, steps, a, b }: Segment,
+  { radiusZ, radiusC, steps, a, b }: Leap,
   end: WideComplex,
   degree: number,
   { pixel, farthest }: Reach,
@@ -57,13 +57,13 @@ function miniatureOf(
 
 /** The one of the longest period. */
 export function miniatureIn(
-  { blocks, segments }: StagedReference,
+  { blocks, leaps }: StagedReference,
   degree: number,
   reach: Reach,
 ): Miniature | undefined {
-  for (let number = blocks[STAGED_BLOCK.segments]! - 1; number >= 0; number--) {
-    const segment = segmentAt(segments, number);
-    const found = miniatureOf(segment, blockPoint(blocks, segment.next), degree, reach);
+  for (let number = blocks[STAGED_BLOCK.leaps]! - 1; number >= 0; number--) {
+    const leap = leapAt(leaps, number);
+    const found = miniatureOf(leap, blockPoint(blocks, leap.next), degree, reach);
     if (found) return found;
   }
   return undefined;

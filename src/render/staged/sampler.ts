@@ -1,7 +1,7 @@
 /** Samples z^d + c at any depth, from a staged reference. */
 import type { Arguments, Processor } from '../../kernel/backends/processor.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import { lengthOf, SEGMENT, STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
+import { lengthOf, LEAP, STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
 import {
   HANDED_PARTS,
   HANDED_PITCH,
@@ -76,15 +76,15 @@ function stagedPlaneOf(
     tolerance,
   );
   const shape = { ...offsets, degree: wholePowerOf(picture.dynamics)! };
-  const [blocks, segments] = arena.keep([reference.blocks, reference.segments]);
+  const [blocks, leaps] = arena.keep([reference.blocks, reference.leaps]);
   const carried = carriedLength(shape.measures);
   // A small frame keeps as many digits as one of the nominal size.
   const smallness = Math.log2(Math.max(1, NOMINAL_SIDE / shorterSide(size)));
   const plane = {
     ...common,
-    ...{ blocks: blocks!, segments: segments! },
+    ...{ blocks: blocks!, leaps: leaps! },
     iterations: picture.dynamics.iterations,
-    summaries: arena.doubles((carried * segments!.length) / lengthOf(SEGMENT)),
+    summaries: arena.doubles((carried * leaps!.length) / lengthOf(LEAP)),
     pixelOctave: finestOctave(picture.view, size),
     leastSpread: LEAST_SPREAD[tolerance === TOLERANCE.exact ? 'exact' : 'color'] + smallness,
   };
@@ -110,7 +110,7 @@ export function stagedRunner(
   const farthest =
     plane.unit +
     Math.log2(Math.hypot(plane.originRe, plane.originIm) + Math.SQRT2 * work.reach * longest);
-  // Measures must see each period, and so leave that to the segment itself.
+  // Measures must see each period, and so leave that to the leap itself.
   const miniature =
     carried > 0
       ? undefined

@@ -2,7 +2,7 @@
  * The reference orbit of z^d + c, for Zhuoran's staged linear approximation (LA).
  *
  * The orbit is cut into blocks. Only a block's first point is kept: doubles can replay the rest. At each
- * block begin some segments, each longer than the last. A segment's first step is exact, so it may start
+ * block begin some leaps, each longer than the last. A leap's first step is exact, so it may start
  * where Z is next to 0: q = (Z + δ)^d − Z^d. The rest are linear: δ ← A·q + B·e, where c = C + e.
  */
 import type { KernelArray } from '../../language/arrays.js';
@@ -10,11 +10,11 @@ import type { Builder } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Mask, Vec } from '../../language/values.js';
 
-/** The last block is the orbit's last point, and has neither steps nor segments. */
-export const STAGED_BLOCK = { re: 0, im: 1, exponent: 2, steps: 3, first: 4, segments: 5 } as const;
+/** The last block is the orbit's last point, and has neither steps nor leaps. */
+export const STAGED_BLOCK = { re: 0, im: 1, exponent: 2, steps: 3, first: 4, leaps: 5 } as const;
 
 /** The radii are log₂ of the largest |q| and |e|. It leads to the block `next`. */
-export const SEGMENT = {
+export const LEAP = {
   radiusZ: 0,
   radiusC: 1,
   next: 2,

@@ -24,8 +24,8 @@ export const STAGED_PLANE = {
   /** The limit, which may be past an int. */
   iterations: 'real',
   blocks: 'f64',
-  segments: 'f64',
-  /** What the measures make of each segment's points after its first. */
+  leaps: 'f64',
+  /** What the measures make of each leap's points after its first. */
   summaries: 'f64',
   /** log₂ of a pixel's size, and of the least spread at which doubles can do without the reference. */
   pixelOctave: 'real',

@@ -44,7 +44,7 @@ export const gainAt = (size: Vec, degree: number): Vec =>
   );
 
 /**
- * Steps through a block in doubles, which have the range since no segment held. A lane stops where it
+ * Steps through a block in doubles, which have the range since no leap held. A lane stops where it
  * must rebase. It also stops before it escapes: this gives those, with their z measured from 0.
  */
 function stepBlock(

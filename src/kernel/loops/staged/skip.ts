@@ -1,4 +1,4 @@
-/** Takes orbits through the longest segments that hold for them. */
+/** Takes orbits through the longest leaps that hold for them. */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { Builder } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
@@ -10,7 +10,7 @@ import { times, vectorAlgebra, type Point } from '../../orbit.js';
 import { screenAxes } from '../deep/lane.js';
 import { inUnitsOf, mapped, normalized, sum, type Scaled } from '../deep/scaled.js';
 import { summaryAt } from '../deep/summaries.js';
-import { rowOf, SEGMENT, STAGED_BLOCK } from './layout.js';
+import { rowOf, LEAP, STAGED_BLOCK } from './layout.js';
 import { roughSize, type Handed, type Staged, type StagedShape } from './orbits.js';
 
 /** An orbit at the start of a block. Its z is the offset δ from the block's first point. */
@@ -36,7 +36,7 @@ const MOST_SKIPS = 12;
 const SETTLED = 2 ** -88;
 
 const BLOCK_PARTS = Object.keys(STAGED_BLOCK) as (keyof typeof STAGED_BLOCK)[];
-const MAP_PARTS = (Object.keys(SEGMENT) as (keyof typeof SEGMENT)[]).slice(SEGMENT.next);
+const MAP_PARTS = (Object.keys(LEAP) as (keyof typeof LEAP)[]).slice(LEAP.next);
 
 type Block = Record<keyof typeof STAGED_BLOCK, Vec>;
 
@@ -111,14 +111,14 @@ export function watchForCycle({ k, orbit, live }: Following, moved: Mask): void 
   });
 }
 
-/** A binary search. It gives the segment before the block's first where none holds. */
+/** A binary search. It gives the leap before the block's first where none holds. */
 function longestAt({ k, plane, live }: Following, block: Block, sizes: readonly [Vec, Vec]): Vec {
-  const [low, high] = [k.variable(block.first.sub(1)), k.variable(block.first.add(block.segments))];
+  const [low, high] = [k.variable(block.first.sub(1)), k.variable(block.first.add(block.leaps))];
   k.loop((proceedIf) => {
     const isOpen = live.get().and(high.get().sub(low.get()).above(1));
     proceedIf(isOpen.any());
     const middle = low.get().add(high.get()).mul(0.5).floor().max(0);
-    const radii = rowOf(k, [plane.segments, SEGMENT], ['radiusZ', 'radiusC'], middle, isOpen);
+    const radii = rowOf(k, [plane.leaps, LEAP], ['radiusZ', 'radiusC'], middle, isOpen);
     const holds = sizes[0].less(radii.radiusZ).and(sizes[1].less(radii.radiusC));
     low.set(isOpen.and(holds).select(middle, low.get()));
     high.set(isOpen.andNot(holds).select(middle, high.get()));
@@ -126,7 +126,7 @@ function longestAt({ k, plane, live }: Following, block: Block, sizes: readonly 
   return low.get();
 }
 
-/** Gives the live lanes for which no segment holds, with their block and their z itself. */
+/** Gives the live lanes for which no leap holds, with their block and their z itself. */
 export function skip(following: Following): { stuck: Mask; block: Block; z: Scaled } {
   const { k, plane, shape, measurer, orbit, live } = following;
   const offset = normalized({ points: [orbit.get().offset], exponent: plane.unit });
@@ -146,10 +146,10 @@ export function skip(following: Following): { stuck: Mask; block: Block; z: Scal
     skips.set(skips.get().add(1));
 
     const row = longest.max(0);
-    const segment = rowOf(k, [plane.segments, SEGMENT], MAP_PARTS, row, skipping);
-    const a = scaled(segment.aRe, segment.aIm, segment.aExponent);
-    const b = scaled(segment.bRe, segment.bIm, segment.bExponent);
-    const [gain, count] = [mapped(a, slope), here.count.add(segment.steps)];
+    const leap = rowOf(k, [plane.leaps, LEAP], MAP_PARTS, row, skipping);
+    const a = scaled(leap.aRe, leap.aIm, leap.aExponent);
+    const b = scaled(leap.bRe, leap.bIm, leap.bExponent);
+    const [gain, count] = [mapped(a, slope), here.count.add(leap.steps)];
     const left = leaving(
       following,
       here,
@@ -159,14 +159,14 @@ export function skip(following: Following): { stuck: Mask; block: Block; z: Scal
     const next: Perturbed = {
       ...here,
       count,
-      block: segment.next,
+      block: leap.next,
       z: sum(mapped(a, q), mapped(b, offset)),
       derivatives:
         here.derivatives.points.length > 0
           ? sum(mapped(gain, here.derivatives), mapped(b, screenAxes(plane, shape)))
           : here.derivatives,
       spread: here.spread.add(roughSize(gain)).max(roughSize(b).add(plane.pixelOctave)),
-      carried: measurer.join(left, summaryAt(plane.summaries, measurer, row), segment.steps.sub(1)),
+      carried: measurer.join(left, summaryAt(plane.summaries, measurer, row), leap.steps.sub(1)),
     };
     orbit.set(next, skipping);
     moved.set(skipping);

@@ -1,5 +1,5 @@
 /**
- * How staged orbits begin. Near a miniature set of period L, the first segment is z ← A·z^d + Z_L + B·e.
+ * How staged orbits begin. Near a miniature set of period L, the first leap is z ← A·z^d + Z_L + B·e.
  * With w = s·z, where s^(d−1) = A, that is w ← w^d + s·(Z_L + B·e): a shallow orbit, whose every step
  * stands for L. This is Zhuoran's approximation transformation (AT).
  */
@@ -23,7 +23,7 @@ import {
 import { sieve } from '../escape/sieve.js';
 import { handedList, roughSize, STAGED, type Handed, type StagedShape } from './orbits.js';
 
-/** The steps of w until it left the segment's radius, or infinity; then w, and its derivative. */
+/** The steps of w until it left the leap's radius, or infinity; then w, and its derivative. */
 export const MINIATURE_CHANNELS = 5;
 
 const MINIATURE = { ...PLANE, ...SAMPLES } as const;

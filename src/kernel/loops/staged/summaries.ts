@@ -1,4 +1,4 @@
-/** What measures make of the points that each segment skips: all but its first. */
+/** What measures make of the points that each leap skips: all but its first. */
 import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Int, Vec } from '../../language/values.js';
@@ -6,7 +6,7 @@ import { Measurer } from '../../measures/measurer.js';
 import { stepFunction, times, type Point } from '../../orbit.js';
 import { scaleBy } from '../deep/scaled.js';
 import { putSummary, summaryAt } from '../deep/summaries.js';
-import { lengthOf, MOST_BLOCK_STEPS, SEGMENT, STAGED_BLOCK } from './layout.js';
+import { lengthOf, MOST_BLOCK_STEPS, LEAP, STAGED_BLOCK } from './layout.js';
 import { STAGED_PLANE, type StagedShape } from './orbits.js';
 
 const SIGNATURE = { ...STAGED_PLANE, count: 'int' } as const;
@@ -16,21 +16,21 @@ export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
   name: 'stagedSummaries',
   signature: SIGNATURE,
   build(k, plane, shape) {
-    const { blocks, segments, summaries, count } = plane;
+    const { blocks, leaps, summaries, count } = plane;
     const measurer = new Measurer(k, shape.measures, plane.settings);
     const c = { re: plane.fixedRe, im: plane.fixedIm };
     const step = stepFunction(k, shape.step, plane.inputs, 0);
     const ofBlock = (block: Vec, name: keyof typeof STAGED_BLOCK): Vec =>
       blocks.gather(block.mul(lengthOf(STAGED_BLOCK)), STAGED_BLOCK[name]);
-    const ofSegment = (segment: Vec, name: keyof typeof SEGMENT): Vec =>
-      segments.gather(segment.mul(lengthOf(SEGMENT)), SEGMENT[name]);
+    const ofLeap = (leap: Vec, name: keyof typeof LEAP): Vec =>
+      leaps.gather(leap.mul(lengthOf(LEAP)), LEAP[name]);
     const pointOf = (block: Vec): Point =>
       times(
         { re: ofBlock(block, 're'), im: ofBlock(block, 'im') },
         scaleBy(ofBlock(block, 'exponent')),
       );
 
-    // A block's first segment is the block itself. Spare lanes repeat block 0.
+    // A block's first leap is the block itself. Spare lanes repeat block 0.
     k.groups(count, ({ index, exists }) => {
       const block = exists.keep(index);
       const [z, summary] = [new Bundle(k, pointOf(block)), new Bundle(k, measurer.start())];
@@ -45,25 +45,22 @@ export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
       putSummary(summaries, measurer, ofBlock(block, 'first'), summary.get());
     });
 
-    /** The longest segment from a block that does not pass `end`. */
+    /** The longest leap from a block that does not pass `end`. */
     function longestTo(block: Vec, end: Vec): Vec {
-      const segment = k.variable(ofBlock(block, 'first').add(ofBlock(block, 'segments')).sub(1));
+      const leap = k.variable(ofBlock(block, 'first').add(ofBlock(block, 'leaps')).sub(1));
       k.loop((proceedIf) => {
-        proceedIf(ofSegment(segment.get(), 'next').above(end).any());
-        segment.set(segment.get().sub(1));
+        proceedIf(ofLeap(leap.get(), 'next').above(end).any());
+        leap.set(leap.get().sub(1));
       });
-      return segment.get();
+      return leap.get();
     }
 
     // Each further one is the one before it and some from later blocks, so the blocks go backward.
     k.repeat(count, 1, (done) => {
       const block = count.sub(done).sub(1).spread();
-      k.repeat(ofBlock(block, 'segments').toInt().sub(1), 1, (before: Int) => {
+      k.repeat(ofBlock(block, 'leaps').toInt().sub(1), 1, (before: Int) => {
         const shorter = ofBlock(block, 'first').add(before.spread());
-        const [at, end] = [
-          k.variable(ofSegment(shorter, 'next')),
-          ofSegment(shorter.add(1), 'next'),
-        ];
+        const [at, end] = [k.variable(ofLeap(shorter, 'next')), ofLeap(shorter.add(1), 'next')];
         const summary = new Bundle(k, summaryAt(summaries, measurer, shorter));
         k.loop((proceedIf) => {
           proceedIf(at.get().less(end).any());
@@ -73,10 +70,10 @@ export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
             measurer.join(
               earlier,
               summaryAt(summaries, measurer, part),
-              ofSegment(part, 'steps').sub(1),
+              ofLeap(part, 'steps').sub(1),
             ),
           );
-          at.set(ofSegment(part, 'next'));
+          at.set(ofLeap(part, 'next'));
         });
         putSummary(summaries, measurer, shorter.add(1), summary.get());
       });

@@ -1,16 +1,16 @@
-/** Builds the segments of a staged reference. The first stage has one for each block; each next joins a few of the last. */
-import { lengthOf, SEGMENT, STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
+/** Builds the leaps of a staged reference. The first stage has one for each block; each next joins a few of the last. */
+import { lengthOf, LEAP, STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 import type { Replay } from './blocks.js';
 
-const [BLOCK_LENGTH, SEGMENT_LENGTH] = [lengthOf(STAGED_BLOCK), lengthOf(SEGMENT)];
+const [BLOCK_LENGTH, LEAP_LENGTH] = [lengthOf(STAGED_BLOCK), lengthOf(LEAP)];
 
 /** log₂ of the largest share of Z that δ may be, where a step of z² is taken for linear. */
 export const TOLERANCE = -24;
-/** A segment joins up to so many. It ends at the least |Z|, and each further one is favored by some octaves. */
+/** A leap joins up to so many. It ends at the least |Z|, and each further one is favored by some octaves. */
 const [JOINED, LATER] = [4, 0.1];
 
-export interface Segment {
+export interface Leap {
   readonly radiusZ: number;
   readonly radiusC: number;
   readonly next: number;
@@ -25,27 +25,27 @@ const wideAt = (array: Float64Array, at: number): WideComplex =>
 export const blockPoint = (blocks: Float64Array, block: number): WideComplex =>
   wideAt(blocks, block * BLOCK_LENGTH);
 
-export function segmentAt(segments: Float64Array, number: number): Segment {
-  const at = number * SEGMENT_LENGTH;
+export function leapAt(leaps: Float64Array, number: number): Leap {
+  const at = number * LEAP_LENGTH;
   return {
-    radiusZ: segments[at + SEGMENT.radiusZ]!,
-    radiusC: segments[at + SEGMENT.radiusC]!,
-    next: segments[at + SEGMENT.next]!,
-    steps: segments[at + SEGMENT.steps]!,
-    a: wideAt(segments, at + SEGMENT.aRe),
-    b: wideAt(segments, at + SEGMENT.bRe),
+    radiusZ: leaps[at + LEAP.radiusZ]!,
+    radiusC: leaps[at + LEAP.radiusC]!,
+    next: leaps[at + LEAP.next]!,
+    steps: leaps[at + LEAP.steps]!,
+    a: wideAt(leaps, at + LEAP.aRe),
+    b: wideAt(leaps, at + LEAP.bRe),
   };
 }
 
-function put(segments: Float64Array, number: number, { a, b, ...own }: Segment): void {
+function put(leaps: Float64Array, number: number, { a, b, ...own }: Leap): void {
   const parts = [own.radiusZ, own.radiusC, own.next, own.steps];
-  segments.set([...parts, a.re, a.im, a.exponent, b.re, b.im, b.exponent], number * SEGMENT_LENGTH);
+  leaps.set([...parts, a.re, a.im, a.exponent, b.re, b.im, b.exponent], number * LEAP_LENGTH);
 }
 
 /** The neglected term of z^d is (d − 1)/2 · δ/Z of the linear one. */
 const toleranceOf = (degree: number): number => TOLERANCE - Math.log2(degree - 1);
 
-function ofBlock(blocks: Float64Array, block: number, replay: Replay): Segment {
+function ofBlock(blocks: Float64Array, block: number, replay: Replay): Leap {
   const { degree } = replay;
   const steps = blocks[block * BLOCK_LENGTH + STAGED_BLOCK.steps]!;
   replay.startAt(blocks, block * BLOCK_LENGTH);
@@ -78,7 +78,7 @@ function ofBlock(blocks: Float64Array, block: number, replay: Replay): Segment {
 }
 
 /** `x`, and then `y`, which starts at z. Its first step is now linear too. */
-function joined(x: Segment, z: WideComplex, y: Segment, degree: number): Segment {
+function joined(x: Leap, z: WideComplex, y: Leap, degree: number): Leap {
   let slope = z.mul(new WideComplex(degree));
   for (let power = 2; power < degree; power++) slope = slope.mul(z);
   const room = Math.min(toleranceOf(degree) + z.log2, y.radiusZ - slope.log2);
@@ -93,7 +93,7 @@ function joined(x: Segment, z: WideComplex, y: Segment, degree: number): Segment
   };
 }
 
-/** Of one stage's starts, the places of those that start the next stage's segments. */
+/** Of one stage's starts, the places of those that start the next stage's leaps. */
 function nextStage(starts: Int32Array, sizes: Float64Array): Int32Array {
   const kept = new Int32Array(starts.length);
   let count = 0;
@@ -103,7 +103,7 @@ function nextStage(starts: Int32Array, sizes: Float64Array): Int32Array {
     const last = starts.length > 2 ? Math.min(starts.length - 1, from + JOINED) : from;
     for (let to = from + 1; to <= last; to++) {
       const size = sizes[starts[to]!]! - LATER * (to - from);
-      // A segment goes on unjoined only if the next starts deeper than it does.
+      // A leap goes on unjoined only if the next starts deeper than it does.
       const mayEnd = to > from + 1 || size + LATER < sizes[starts[from]!]!;
       if (mayEnd && size < least) [best, least] = [to, size];
     }
@@ -112,7 +112,7 @@ function nextStage(starts: Int32Array, sizes: Float64Array): Int32Array {
   return kept.slice(0, count);
 }
 
-/** Calls `join` for each run of starts that makes a longer segment, stage by stage. */
+/** Calls `join` for each run of starts that makes a longer leap, stage by stage. */
 function eachJoin(sizes: Float64Array, join: (starts: Int32Array) => void): void {
   for (let starts = Int32Array.from(sizes.keys()); starts.length > 1;) {
     const kept = nextStage(starts, sizes);
@@ -126,33 +126,33 @@ function eachJoin(sizes: Float64Array, join: (starts: Int32Array) => void): void
 }
 
 /** In shared memory. It also tells each block where its own are. A last block that `escapes` is never skipped. */
-export function segmentsOf(blocks: Float64Array, replay: Replay, escapes: boolean): Float64Array {
+export function leapsOf(blocks: Float64Array, replay: Replay, escapes: boolean): Float64Array {
   const count = blocks.length / BLOCK_LENGTH - 1;
   const sizes = new Float64Array(count).map((_, block) => blockPoint(blocks, block).log2);
   const lengths = new Int32Array(count).fill(1);
   eachJoin(sizes, ([first]) => lengths[first!]!++);
 
-  // By block, its longest segment so far.
+  // By block, its longest leap so far.
   const latest = new Int32Array(count);
   let total = 0;
   lengths.forEach((length, block) => {
     latest[block] = blocks[block * BLOCK_LENGTH + STAGED_BLOCK.first] = total;
-    blocks[block * BLOCK_LENGTH + STAGED_BLOCK.segments] = length;
+    blocks[block * BLOCK_LENGTH + STAGED_BLOCK.leaps] = length;
     total += length;
   });
-  const segments = new Float64Array(new SharedArrayBuffer(8 * SEGMENT_LENGTH * total));
-  latest.forEach((number, block) => put(segments, number, ofBlock(blocks, block, replay)));
-  if (escapes) segments[latest[count - 1]! * SEGMENT_LENGTH + SEGMENT.radiusZ] = -Infinity;
+  const leaps = new Float64Array(new SharedArrayBuffer(8 * LEAP_LENGTH * total));
+  latest.forEach((number, block) => put(leaps, number, ofBlock(blocks, block, replay)));
+  if (escapes) leaps[latest[count - 1]! * LEAP_LENGTH + LEAP.radiusZ] = -Infinity;
   eachJoin(sizes, (starts) => {
     const first = starts[0]!;
-    let segment = segmentAt(segments, latest[first]!);
+    let leap = leapAt(leaps, latest[first]!);
     for (const block of starts.subarray(1)) {
-      const next = segmentAt(segments, latest[block]!);
-      segment = joined(segment, blockPoint(blocks, block), next, replay.degree);
+      const next = leapAt(leaps, latest[block]!);
+      leap = joined(leap, blockPoint(blocks, block), next, replay.degree);
     }
-    put(segments, ++latest[first]!, segment);
+    put(leaps, ++latest[first]!, leap);
   });
-  return segments;
+  return leaps;
 }
 
 /** The orbit's points from 0 on, flattened, for up to `limit` steps. */
