@@ -119,11 +119,10 @@ function libraryIn(koffi: Koffi): ReturnType<Koffi['load']> {
 function open(): Gmp {
   const koffi = createRequire(import.meta.url)('koffi') as Koffi;
   const library = libraryIn(koffi);
-  const read = (name: string, type: string): unknown =>
-    koffi.decode(library.symbol(name, type), type);
+  const read = (name: string, type: string): unknown => koffi.decode(library.symbol(name), type);
   if (read('__gmp_bits_per_limb', 'int') !== 64) throw new Error('libgmp is not for 64 bits');
   const table = BigUint64Array.from(FUNCTIONS, (name) =>
-    koffi.address(library.symbol(`__gmpz_${name}`, 'void *')),
+    koffi.address(library.symbol(`__gmpz_${name}`)),
   );
   const call = (declaration: string): ((...values: unknown[]) => unknown) =>
     library.func(declaration.replace(' ', ' __gmpz_'));

@@ -1,5 +1,4 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
-import { periodOf } from '../../formula/hybrid.js';
 import { hasTooManyNodes } from '../../formula/parse.js';
 import { children, contains, type Formula } from '../../formula/tree.js';
 import { measureOf } from '../../kernel/measures/table.js';
