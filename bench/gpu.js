@@ -31,7 +31,7 @@ async function cpuRow(name, path) {
   const { seconds: native } = await measured(MAIN, on('native'), cpuTimed);
 
   const folder = mkdtempSync(join(scratch, 'cpu-'));
-  await withEnvironment(STAND_IN, () => render(MAIN, [...on('gpu'), '--frames', '0-1']));
+  await withEnvironment(STAND_IN, () => render(MAIN, [...on('gpu'), '--frame', '0']));
   const reporting = { ...STAND_IN, CPU_REPORTS: folder };
   const { backend } = await withEnvironment(reporting, () => render(MAIN, on('gpu')));
   if (backend !== 'gpu') throw new Error(`the CPU followed orbits of ${path}`);
