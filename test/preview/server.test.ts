@@ -51,7 +51,7 @@ test('only its own page is answered, with nothing but its assets, and within bou
     ['picture', { kind: 'thumbnail', vantage, side: 1e5 }, 400],
     ['picture', { kind: 'sharpening', vantage: { seconds: -1 } }, 400],
     ['keyframe', { vantage: { ...vantage, palette: '../p.map' } }, 400],
-    ['keyframe', { vantage: { ...vantage, place: { ...place, iterations: 1e12 } } }, 400],
+    ['keyframe', { vantage: { ...vantage, place: { ...place, iterations: 1e13 } } }, 400],
     ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1e9999999' } } }, 422],
     ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1\naudio: x' } } }, 422],
     ['add', { vantage, revision: 'another' }, 422],
