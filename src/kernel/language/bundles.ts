@@ -1,6 +1,6 @@
 /** Structures of vectors, as variables and in lists. */
 import { KernelArray } from './arrays.js';
-import { MAX_LANES, type Builder } from './builder.js';
+import { MAX_LANES, type Builder, type Group } from './builder.js';
 import { partsOf, shapedLike } from './structures.js';
 import { EMPTY_TALLY } from './threads.js';
 import type { Int, Mask, Vec } from './values.js';
@@ -60,6 +60,17 @@ export class List<T> {
 
   store(at: Int, item: T): void {
     for (const [column, part] of this.placed(item)) column.store(at, part);
+  }
+
+  /** Runs `body` over the items again and again, until it has appended none of them anew. */
+  drain(body: (group: Group) => void): void {
+    const { k } = this;
+    k.loop((proceedIf) => {
+      const length = this.length.get();
+      proceedIf(length);
+      this.length.set(k.int(0));
+      k.groups(length, body);
+    });
   }
 
   /** Unless it was given, a kernel must record an `append` or a `store` first: only those tell an item's shape. */

@@ -12,6 +12,7 @@ export type DeviceKernel =
       readonly placing: string;
     };
 
+export const WORD_BYTES = 4;
 export const MAX_VALUES = 64;
 
 /**

@@ -4,6 +4,7 @@ import {
   FAULT_ADDRESS,
   GpuFull,
   MAX_VALUES,
+  WORD_BYTES,
   type Batch,
   type Command,
   type DeviceKernel,
@@ -12,7 +13,6 @@ import {
 import type { GpuJs, GpuJsKernel } from './run-gpu-js.js';
 import { WORKGROUP_THREADS } from './print-wgsl.js';
 
-const WORD_BYTES = 4;
 const VALUE_BYTES = MAX_VALUES * WORD_BYTES;
 /** The most workgroups along one axis that every device allows. */
 const MOST_GROUPS = 65535;

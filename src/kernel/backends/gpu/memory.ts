@@ -3,13 +3,12 @@ import type { Cache } from '../../../cache/recent.js';
 import type { Kernel } from '../../language/builder.js';
 import { isRemote, remotes, type Remote } from '../arena.js';
 import { Heap, type Block, type HeapAccess } from '../heap.js';
-import { GpuFull, type Gpu } from './device.js';
+import { GpuFull, WORD_BYTES, type Gpu } from './device.js';
 import { Kernels } from './kernels.js';
 import { Queue } from './queue.js';
 
 /** An address is a signed word. */
 const MOST_BYTES = 2 ** 31 - 2 ** 16;
-const WORD_BYTES = 4;
 
 const COPY = { count: 'int', to: 'f32', from: 'f32' } as const;
 

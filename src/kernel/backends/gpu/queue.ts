@@ -1,9 +1,8 @@
 /** Collects a device's commands, and sends them when something is to be read. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { aligned } from '../arena.js';
-import { MAX_VALUES, type Command, type DeviceKernel, type Gpu } from './device.js';
+import { MAX_VALUES, WORD_BYTES, type Command, type DeviceKernel, type Gpu } from './device.js';
 
-const WORD_BYTES = 4;
 const MOST_TURNS = 4;
 
 /** What has passed between this process and a device. */

@@ -30,25 +30,18 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
     active.length.set(inputs.count);
 
     const undecided = k.variable(k.int(0));
-    k.loop((proceedIf) => {
-      const length = active.length.get();
-      proceedIf(length);
-      active.length.set(k.int(0));
-      k.groups(length, ({ at, exists }) => {
-        const start = active.load(at);
-        const lanes = new Lanes(k, inputs, shape, measurer, start, exists);
-        advance(lanes, ROUNDS);
-        const escaped = lanes.escaped.get();
-        k.when(escaped.any(), () => {
-          const where = escaped.select(start.index, inputs.count.spread());
-          lanes.measure().forEach((result, n) => outputs[n]!.scatter(where, result));
-        });
-        const atLimit = exists
-          .andNot(escaped)
-          .and(lanes.count.get().atLeast(inputs.limit.spread()));
-        undecided.set(undecided.get().add(atLimit.popcount()));
-        active.append(lanes.live.get(), lanes.lane);
+    active.drain(({ at, exists }) => {
+      const start = active.load(at);
+      const lanes = new Lanes(k, inputs, shape, measurer, start, exists);
+      advance(lanes, ROUNDS);
+      const escaped = lanes.escaped.get();
+      k.when(escaped.any(), () => {
+        const where = escaped.select(start.index, inputs.count.spread());
+        lanes.measure().forEach((result, n) => outputs[n]!.scatter(where, result));
       });
+      const atLimit = exists.andNot(escaped).and(lanes.count.get().atLeast(inputs.limit.spread()));
+      undecided.set(undecided.get().add(atLimit.popcount()));
+      active.append(lanes.live.get(), lanes.lane);
     });
     return [undecided.get()];
   },

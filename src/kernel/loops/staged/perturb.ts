@@ -163,22 +163,17 @@ export const perturbKernel: Kernel<typeof STAGED, StagedShape> = {
     active.length.set(plane.taken);
 
     const undecided = k.variable(k.int(0));
-    k.loop((proceedIf) => {
-      const length = active.length.get();
-      proceedIf(length);
-      active.length.set(k.int(0));
-      k.groups(length, ({ at, exists }) => {
-        const start = active.load(at);
-        const orbit = new Bundle(k, { ...start, block: exists.keep(start.block) });
-        const [live, gone] = [k.variable(exists), k.variable(exists.andNot(exists))];
-        takeRound({ k, plane, shape, measurer, orbit, live }, (mask, value) => {
-          gone.set(mask);
-          k.when(mask.any(), () => handed.append(mask, value));
-        });
-        const isLate = exists.andNot(gone.get()).and(orbit.get().count.atLeast(plane.iterations));
-        undecided.set(undecided.get().add(isLate.popcount()));
-        active.append(live.get().andNot(isLate), orbit.get());
+    active.drain(({ at, exists }) => {
+      const start = active.load(at);
+      const orbit = new Bundle(k, { ...start, block: exists.keep(start.block) });
+      const [live, gone] = [k.variable(exists), k.variable(exists.andNot(exists))];
+      takeRound({ k, plane, shape, measurer, orbit, live }, (mask, value) => {
+        gone.set(mask);
+        k.when(mask.any(), () => handed.append(mask, value));
       });
+      const isLate = exists.andNot(gone.get()).and(orbit.get().count.atLeast(plane.iterations));
+      undecided.set(undecided.get().add(isLate.popcount()));
+      active.append(live.get().andNot(isLate), orbit.get());
     });
     addUndecided(k, plane, undecided.get());
     return [handed.length.get()];
