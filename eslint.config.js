@@ -9,6 +9,8 @@ export const LAYERS = [
   'numeric',
   'formula',
   'palette',
+  'lettering',
+  'sound',
   'kernel',
   'scene',
   'timeline',

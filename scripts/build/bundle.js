@@ -19,7 +19,7 @@ const LOADER = { load: 'dist/pipeline/threads/bundle.js' };
 const CORES = {
   program: 'dist/cli/program.js',
   engine: 'dist/pipeline/backends/open-backend.js',
-  scene: 'dist/scene/load.js',
+  scene: 'dist/timeline/load.js',
   render: 'dist/cli/render.js',
 };
 

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { filesIn, fromRoot, MANIFEST, ROOT } from '../root.js';
 import { writeBundle } from './bundle.js';
+import { copyFont } from './font.js';
 import { copyGpuJs } from './gpu-js.js';
 import { writePublicTypes } from './public-types.js';
 import { writeSchema } from './schema.js';
@@ -11,6 +12,7 @@ import { writeSchema } from './schema.js';
 const GENERATED = {
   'scene/validator.cjs': writeSchema,
   'kernel/backends/gpu/gpu-js.cjs': copyGpuJs,
+  font: copyFont,
   types: writePublicTypes,
   bundle: writeBundle,
 };

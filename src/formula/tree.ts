@@ -74,3 +74,7 @@ export function renamed(node: Formula, from: string, to: string): Formula {
 export const splitsParts = (node: Formula): boolean =>
   node.kind === 'min' ||
   (node.kind === 'call' && ['abs', 're', 'im', 'floor', 'fract'].includes(node.name));
+
+/** The names in a formula, each once. */
+export const namesIn = (node: Formula): string[] =>
+  node.kind === 'name' ? [node.name] : [...new Set(children(node).flatMap(namesIn))];

@@ -17,3 +17,16 @@ export function powerOfTen(exponent: number): string {
   const whole = Math.floor(exponent);
   return `${10 ** (exponent - whole)}e${whole}`;
 }
+
+/** From the first digit that is not 0 to the last, so that 1.50 and 15e-1 give the same. */
+function significantDigits(decimal: string): string {
+  const digits = decimal.split('e')[0]!.replace(/\D/g, '');
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(digits.search(/[1-9]|$/), end);
+}
+
+export const isSameNumber = (a: string, b: string): boolean =>
+  Number(a) === Number(b) &&
+  log10Of(a) === log10Of(b) &&
+  significantDigits(a) === significantDigits(b);

@@ -30,6 +30,16 @@ export function roundedSum(from: string, step: string, places: number): string {
   return new Unrounded(step).plus(from).toDecimalPlaces(places).toFixed();
 }
 
+/** Rounded to so many significant digits. */
+export function significant(decimal: string, digits: number): string {
+  const value = new Rounded(decimal).toSignificantDigits(digits);
+  return (value.e < 6 ? value.toString() : value.toExponential()).replace('e+', 'e');
+}
+
+/** With exactly so many decimal places. */
+export const fixed = (decimal: string, places: number): string =>
+  new Unrounded(decimal).toFixed(places);
+
 export function wideOf(decimal: string): Wide {
   const octaves = Math.round(log10Of(decimal) * Math.log2(10));
   if (Math.abs(octaves) < 1000 || octaves === -Infinity) return wide(Number(decimal));
@@ -38,6 +48,5 @@ export function wideOf(decimal: string): Wide {
 
 /** Decimal text with 15 digits, so that a number typed with no more comes back as it was. */
 export function decimalOf({ mantissa, exponent }: Wide): string {
-  const value = Rounded.pow(2, exponent).times(mantissa).toSignificantDigits(15);
-  return (value.e < 6 ? value.toString() : value.toExponential()).replace('e+', 'e');
+  return significant(Rounded.pow(2, exponent).times(mantissa).toString(), 15);
 }

@@ -16,3 +16,6 @@ export function secondsToFrames(seconds: number, { numerator, denominator }: Rat
 export function rateText({ numerator, denominator }: Rate): string {
   return `${numerator}/${denominator}`;
 }
+
+export const nearestFrame = (seconds: number, rate: Rate): number =>
+  Math.round(secondsToFrames(seconds, rate));

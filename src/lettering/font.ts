@@ -1,0 +1,62 @@
+/** The font that ships with the package. Lengths are in ems, and y points up. */
+import { createRequire } from 'node:module';
+import type * as Fontkit from 'fontkit';
+
+let loaded: Fontkit.Font | undefined;
+
+/** Loaded only for a scene with captions. */
+function font(): Fontkit.Font {
+  const require = createRequire(import.meta.url);
+  loaded ??= (require('fontkit') as typeof Fontkit).openSync(
+    require.resolve('#font'),
+  ) as Fontkit.Font;
+  return loaded;
+}
+
+export const capHeight = (): number => font().capHeight / font().unitsPerEm;
+
+/** With only line ends left of the characters that have no shape. */
+export const printable = (text: string): string =>
+  text
+    .normalize('NFC')
+    .replace(/\r\n?|[\p{Zl}\p{Zp}]/gu, '\n')
+    .replace(/(?!\n)\p{Cc}/gu, ' ')
+    .replace(/\p{Default_Ignorable_Code_Point}/gu, '');
+
+export const lackingIn = (text: string): string[] =>
+  [...new Set(printable(text))].filter(
+    (character) => character !== '\n' && !font().hasGlyphForCodePoint(character.codePointAt(0)!),
+  );
+
+/** A move, a line or a curve: the x and y of its control points, and then of its end. */
+export interface Stroke {
+  readonly isMove: boolean;
+  readonly points: readonly number[];
+}
+
+export interface Line {
+  readonly width: number;
+  readonly strokes: () => Stroke[];
+}
+
+/** Digits are all as wide, so that a changing number stands still. No sign is swapped for another, as -> for an arrow. */
+const FEATURES = { tnum: true, calt: false };
+
+/** One line of text, kerned. */
+export function lineOf(text: string): Line {
+  const { glyphs, positions, advanceWidth } = font().layout(text, { ...FEATURES }, 'latn');
+  const unit = 1 / font().unitsPerEm;
+  function strokes(): Stroke[] {
+    let pen = 0;
+    return glyphs.flatMap(({ path }, n) => {
+      const { xOffset, yOffset, xAdvance } = positions[n]!;
+      const origin = [pen + xOffset, yOffset];
+      pen += xAdvance;
+      return path.commands.map(({ command, args }) => ({
+        isMove: command === 'moveTo',
+        points: args.map((length, index) => (length + origin[index % 2]!) * unit),
+      }));
+    });
+  }
+  return { width: advanceWidth * unit, strokes };
+}
