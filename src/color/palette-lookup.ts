@@ -1,5 +1,4 @@
 import { recent } from '../cache/recent.js';
-import { copyInto } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Vec } from '../kernel/language/values.js';
@@ -23,22 +22,22 @@ function quadsOf(blend: Blend): Float32Array {
 /** Each frame of a palette fade has a blend of its own, so only the latest few are kept. */
 const tables = recent<Float32Array>(16);
 
-function tableOf({ disk }: Processor, blend: Blend): Float32Array {
-  const key = JSON.stringify(blend);
-  return tables(key, () => {
-    // The named palettes are few enough to keep on disk.
-    if (blend.length > 1 || typeof blend[0]!.value !== 'string') return quadsOf(blend);
-    const bytes = disk(key, () => Buffer.from(quadsOf(blend).buffer));
-    return new Float32Array(new Uint8Array(bytes).buffer);
-  });
+function cachedQuads({ disk }: Processor, blend: Blend): Float32Array {
+  // The named palettes are few enough to keep on disk.
+  if (blend.length > 1 || typeof blend[0]!.value !== 'string') return quadsOf(blend);
+  const bytes = disk(JSON.stringify(blend), () => Buffer.from(quadsOf(blend).buffer));
+  return new Float32Array(new Uint8Array(bytes).buffer);
 }
 
 /** Palettes' tables, end to end, as the lookups here read them. All are of one length. */
 export function loadPalettes(processor: Processor, ...blends: Blend[]): Float32Array {
-  const each = blends.map((blend) => tableOf(processor, blend));
-  const all = processor.arena.floats(each.length * each[0]!.length);
-  each.forEach((table, n) => copyInto(all.subarray(n * table.length), table));
-  return all;
+  const joined = tables(JSON.stringify(blends), () => {
+    const each = blends.map((blend) => cachedQuads(processor, blend));
+    const all = new Float32Array(each.length * each[0]!.length);
+    each.forEach((table, n) => all.set(table, n * table.length));
+    return all;
+  });
+  return processor.arena.keepTable(joined);
 }
 
 /** The linear-light color at `position`, from 0 to 2, of a palette's table. */

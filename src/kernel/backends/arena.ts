@@ -92,6 +92,11 @@ export abstract class Arena {
     values: ArrayLike<number>,
   ): T;
 
+  /** As `keep`, for a small table. A CPU just copies it. */
+  keepTable(table: Float32Array): Float32Array {
+    return this.floatsOf(table);
+  }
+
   doubles(length: number): Float64Array {
     return this.allocate('f64', length);
   }

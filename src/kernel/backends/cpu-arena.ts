@@ -2,7 +2,7 @@ import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
 import { aligned, Arena, copyInto, copyOut, OVERRUN, type ArrayOf } from './arena.js';
 import { numberOf, type Values } from './processor.js';
 
-const PAGE_BYTES = 65536;
+export const PAGE_BYTES = 65536;
 export const MEMORY_PAGES = 65536;
 /** Each growth can set off a garbage collection, while pages that are never touched cost nothing. */
 const GROWTH_PAGES = 512;

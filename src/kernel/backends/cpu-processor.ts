@@ -17,6 +17,7 @@ export interface Compiler {
   readonly width: number;
   /** In bytes, if its kernels can reach an array that lies outside their memory. */
   readonly distance?: (from: ArrayBufferView, to: ArrayBufferView) => number;
+  readonly favor?: (array: ArrayBufferView) => void;
   print(program: Program): Buffer;
   link(code: Buffer): Compiled;
 }
@@ -52,6 +53,11 @@ export class CpuProcessor extends Processor {
     this.chosen = compiler;
     this.compiled.clear();
     this.arena.reachBy(compiler.distance);
+  }
+
+  /** Says that kernels will write all over an array, in no order. */
+  favor(array: ArrayBufferView): void {
+    this.chosen.favor?.(array);
   }
 
   onHeap(access: HeapAccess): CpuProcessor {

@@ -88,6 +88,13 @@ export class KernelArray {
     this.eachPlace(index, 0, rows, (place) => this.recorder.record({ kind: 'prefetch', place }));
   }
 
+  /** Prefetches what `scatterAdd` will change within the next few thousand elements. */
+  prefetchScattered(index: Vec): void {
+    this.eachPlace(index, 0, undefined, (place) =>
+      this.recorder.record({ kind: 'prefetchScattered', place }),
+    );
+  }
+
   scatter(index: Vec, value: Operand, offset = 0): void {
     this.write('scatter', index, value, offset);
   }

@@ -54,6 +54,11 @@ export class List<T> {
     this.length = k.variable(k.int(0));
   }
 
+  /** A list of such items in an array that outlasts the kernel. */
+  twinIn(array: KernelArray, pitch: number): List<T> {
+    return new List(this.k, pitch, { like: this.layout!.like, array });
+  }
+
   append(mask: Mask, item: T): void {
     this.length.set(KernelArray.pack(mask, this.length.get(), this.placed(item)));
   }

@@ -44,6 +44,7 @@ export type Operation =
   // On a number's bits. The shifts are between the exponent and the lowest bits.
   | 'bitAnd'
   | 'bitOr'
+  | 'bitXor'
   | 'toExponent'
   | 'fromExponent'
   // In single precision, with ints: toBits(a, shift) puts a whole number into a lane's bits, and
@@ -95,8 +96,8 @@ export type Statement =
   | { kind: 'load' | 'broadcast' | 'gather'; target: Slot; place: Place }
   /** In single precision: four consecutive floats for each lane, as one load. */
   | { kind: 'gatherQuad'; targets: readonly Slot[]; place: Place }
-  /** A hint that a gather at this place is coming. */
-  | { kind: 'prefetch'; place: Place }
+  /** A hint that a gather at this place is coming, or later an add. */
+  | { kind: 'prefetch' | 'prefetchScattered'; place: Place }
   /** Scatters go lane by lane, in order. Writing to integer elements rounds to the nearest. */
   | { kind: 'store' | 'scatter' | 'scatterAdd'; value: Slot; place: Place }
   /** Stores the masked lanes side by side. It may overwrite a whole vector's width. */

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
-import type { Gpu, NoGpu } from '../../kernel/backends/gpu/device.js';
-import type { GpuProcess } from '../../kernel/backends/gpu/gpu-process.js';
+import { alreadyFound, type GpuProcess } from '../../kernel/backends/gpu/device.js';
 
 export const BACKEND_CHOICES = ['auto', 'gpu', 'cpu', 'native', 'wasm'] as const;
 
@@ -31,12 +30,6 @@ export const NO_GPU = { missing: 'no GPU was found' };
 export const mayUseGpu = (choice: BackendChoice): boolean =>
   choice === 'gpu' ||
   (choice === 'auto' && (process.platform !== 'linux' || LINUX_DEVICES.some(existsSync)));
-
-/** A search that is over, and is not this caller's to close. */
-export const alreadyFound = (found: Gpu | NoGpu): GpuProcess => ({
-  found: Promise.resolve(found),
-  close: () => Promise.resolve(),
-});
 
 /** Starts the search for a GPU, unless `choice` has no use for one. */
 export async function seekGpu(choice: BackendChoice): Promise<GpuProcess | undefined> {

@@ -1,6 +1,10 @@
 /** Decides, job by job, between the CPU and a GPU, as --backend asks. */
-import { GpuError, GpuFull, type NoGpu } from '../../kernel/backends/gpu/device.js';
-import type { GpuProcess } from '../../kernel/backends/gpu/gpu-process.js';
+import {
+  GpuError,
+  GpuFull,
+  type GpuProcess,
+  type NoGpu,
+} from '../../kernel/backends/gpu/device.js';
 import {
   followsOrbits,
   isOnDevice,

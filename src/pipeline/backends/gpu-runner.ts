@@ -4,11 +4,16 @@ import { clear, discard } from '../../kernel/backends/arena.js';
 import { overflowsToInfinity } from '../../kernel/backends/gpu/arithmetic.js';
 import { GpuError, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
 import { DeviceMemory } from '../../kernel/backends/gpu/memory.js';
-import { DeviceProcessor, type KeptArrays } from '../../kernel/backends/gpu/processor.js';
+import {
+  asDoubles,
+  DeviceProcessor,
+  type KeptArrays,
+} from '../../kernel/backends/gpu/processor.js';
 import { quickestMachine } from '../../kernel/big/orbit.js';
 import { isStaged } from '../../render/deep/reference.js';
+import { filmLength, unfold } from '../../render/density/unfold.js';
 import { withCycles } from '../../render/escape/cycles.js';
-import { densityOnGpu, plotOnGpu, readSums, sumWords } from '../../render/gpu/plotter.js';
+import { plotOnGpu, readSums, sumWords } from '../../render/gpu/plotter.js';
 import { beyondGpu, fitsFloats, lacksReference } from '../../render/gpu/reach.js';
 import { gpuSampler } from '../../render/gpu/sampler.js';
 import type { Picture, Size } from '../../timeline/frame.js';
@@ -106,18 +111,10 @@ export class GpuRunner implements Device {
           clear(sums);
           return histogram;
         }),
-      develop: async (share, frame) => {
-        const rows = await this.work((processor) => {
-          const density = densityOnGpu(processor, work, sums, share);
-          return runJob<'develop'>(engineOf(processor), {
-            kind: 'develop',
-            ...work,
-            ...frame,
-            density,
-          });
-        });
-        await this.heap.queue.settled();
-        return rows;
+      unfold: async () => {
+        const film = this.heap.array(filmLength(work.picture, work.size));
+        await this.work((processor) => unfold(processor, work, asDoubles(sums), { film }));
+        return film;
       },
       free: () => discard(sums),
     };

@@ -1,5 +1,5 @@
 /** A job whose result is known. */
-import { parseScene } from '../../scene/load.js';
+import { parseScene } from '../../timeline/load.js';
 import { frameAt } from '../../timeline/frame-at.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import type { Job } from '../jobs/job.js';

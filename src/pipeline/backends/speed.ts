@@ -1,6 +1,6 @@
 /** Times a back end on some short scenes, without an encoder. */
 import { setTimeout as after } from 'node:timers/promises';
-import { parseScene } from '../../scene/load.js';
+import { parseScene } from '../../timeline/load.js';
 import { renderFrames } from '../clip/frames.js';
 import { select } from '../clip/selection.js';
 import { discardRows } from '../jobs/rows.js';

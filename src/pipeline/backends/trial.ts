@@ -3,7 +3,7 @@
  * before any work is planned or saved, and no pixel of it is kept.
  */
 import { GpuError, type NoGpu } from '../../kernel/backends/gpu/device.js';
-import { parseScene } from '../../scene/load.js';
+import { parseScene } from '../../timeline/load.js';
 import { select } from '../clip/selection.js';
 import type { Job } from '../jobs/job.js';
 import type { Remember, Runner, Timing, Workload } from '../jobs/runner.js';

@@ -6,7 +6,7 @@ import { heightInPlane, resampler, resamplerBytes } from '../../render/strip/res
 import type { Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
 import { cachedTiles, encoded, encodedImage, within } from '../jobs/finish.js';
-import type { FinishedFrame, Job, WholeFrame } from '../jobs/job.js';
+import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from '../jobs/job.js';
 import { blankFrame, paste, planesFor, type Rows } from '../jobs/rows.js';
 
 type Frames = Job<'resample'>['frames'];
@@ -62,7 +62,7 @@ function gathered(processor: Processor, frame: FinishedFrame): Target {
 export async function resample(own: Processor, { frames, heap }: Job<'resample'>): Promise<Rows[]> {
   const processor = own.onHeap(heap);
   const targets = frames.map((frame) =>
-    frame.flow || frame.glow ? gathered(own, frame) : encodedAtOnce(processor, frame),
+    hasEffects(frame) ? gathered(own, frame) : encodedAtOnce(processor, frame),
   );
   const tiles = frames.flatMap(({ size, sight }, n) => {
     const imageOf = resampler(processor, size, sight);

@@ -76,11 +76,12 @@ function slowFrames(
   return footprints.map((_, frame) => Math.min(speedAfter(frame - 1), speedAfter(frame)) < slow);
 }
 
-/** The best plan that fits in memory, and whether that is less than `antialias` asks for. */
+/** The best plan that fits in memory, within `roomy` bytes if it can, and whether that is less than `antialias` asks for. */
 function planStrip(
   { antialias, size }: Frame,
   demands: readonly (Omit<Demand, 'care'> & { isSlow: boolean })[],
   looks: Looks,
+  roomy = STRIP_BYTES.roomy,
 ): { plan: StripPlan; reduced: boolean } | undefined {
   const corners = demands.map(({ footprint }) => footprint.corner).sort((a, b) => a - b);
   const corner = Math.max(halfDiagonal(size), corners[corners.length >> 1]!);
@@ -94,10 +95,10 @@ function planStrip(
       new StripPlan(stripOf(corner, fineness, secondTier), supersampling, asked, looks);
     // A shorter first tier is held for two octaves and not three, but takes a fifth more samples.
     let plan = planWith(3);
-    if (plan.peakBytes > STRIP_BYTES.roomy) plan = planWith(2);
+    if (plan.peakBytes > roomy) plan = planWith(2);
     // Sharp frames are a nicety, which is not worth all the memory that there is, nor a note.
     const isNicety = slow === 'sharp' && fast === 'plain';
-    if (plan.peakBytes <= STRIP_BYTES[isNicety ? 'roomy' : 'most']) return { plan, reduced };
+    if (plan.peakBytes <= (isNicety ? roomy : STRIP_BYTES.most)) return { plan, reduced };
     reduced ||= !isNicety;
   }
   return undefined;
@@ -168,15 +169,15 @@ const DEVICE_SHARE = 0.5;
 const FINEST_CELLS = 4;
 const DEVICE_BLOCK_CELLS = 2 ** 17;
 
-function fitsOn(
-  device: Device,
-  plan: StripPlan,
+/** The bytes that a strip of these pictures may hold on the device: none, if it cannot take them. */
+function roomOn(
+  device: Device | undefined,
   pictures: readonly EscapePicture[],
-  { width, height }: Size,
-): boolean {
-  const finest = { width: FINEST_CELLS * width, height: FINEST_CELLS * height };
-  const fits = plan.peakBytes <= DEVICE_SHARE * device.heap.capacity;
-  return fits && pictures.every((picture) => device.takes(picture, finest));
+  size: Size,
+): number {
+  const finest = { width: FINEST_CELLS * size.width, height: FINEST_CELLS * size.height };
+  if (!device || !pictures.every((picture) => device.takes(picture, finest))) return 0;
+  return Math.min(STRIP_BYTES.roomy, DEVICE_SHARE * device.heap.capacity);
 }
 
 /** The stretches within a run, each with its range of the frames. */
@@ -203,15 +204,17 @@ export function* stretchesIn(
       pictures,
       zoomFrames.slice(from, to).some(({ isStated }) => isStated),
     );
-    const { plan, reduced } = planStrip(frame, demands, looks) ?? {};
+    const room = roomOn(device, pictures, size);
+    const tight = room > 0 ? planStrip(frame, demands, looks, room) : undefined;
+    const isOnDevice = tight !== undefined && tight.plan.peakBytes <= room;
+    const { plan, reduced } = (isOnDevice ? tight : planStrip(frame, demands, looks)) ?? {};
     if (!plan) continue;
     const cost = plan.cost.sampled + plan.cost.painted * PAINT_COST[orbitPrecision(anchor, size)];
     if (cost * LEAST_GAIN >= (to - from) * samples) continue;
 
     const color = mostDemanding(anchor.color, pictures);
-    const isOnDevice = device && fitsOn(device, plan, pictures, size);
-    if (isOnDevice) plan.blockCells = device.grain * DEVICE_BLOCK_CELLS;
-    const home = isOnDevice ? device.heap : heap();
+    if (isOnDevice) plan.blockCells = device!.grain * DEVICE_BLOCK_CELLS;
+    const home = isOnDevice ? device!.heap : heap();
     const bands = new Bands(
       plan,
       { picture: { ...anchor, color }, reference },
@@ -219,9 +222,13 @@ export function* stretchesIn(
       gpuPerturbs,
       home,
     );
-    const caveat = reduced
-      ? `zooming with fewer samples than antialias: ${antialias} asks for, since they would not fit in memory at this size. --exact takes them all`
-      : undefined;
-    yield { stretch: new Stretch(plan, bands, size, home, caveat), from, to };
+    const caveats = [
+      reduced &&
+        `zooming with fewer samples than antialias: ${antialias} asks for, since they would not fit in memory at this size. --exact takes them all`,
+      room > 0 &&
+        !isOnDevice &&
+        "using the CPU for much of this zoom: its samples would not fit in the GPU's memory",
+    ].filter((caveat) => typeof caveat === 'string');
+    yield { stretch: new Stretch(plan, bands, size, home, caveats), from, to };
   }
 }

@@ -34,13 +34,13 @@ export class Stretch {
   private prepared: Promise<unknown> = Promise.resolve();
   private finished: Promise<unknown> = Promise.resolve();
 
-  /** `caveat` is what the user should be told if it is rendered. */
+  /** `caveats` are what the user should be told if it is rendered. */
   constructor(
     private readonly plan: StripPlan,
     private readonly bands: Bands,
     private readonly size: Size,
     private readonly heap: Heap,
-    private readonly caveat: string | undefined,
+    private readonly caveats: readonly string[],
   ) {
     this.mipmap = new Mipmap(plan, bands, heap);
   }
@@ -63,7 +63,7 @@ export class Stretch {
 
   /** Frames are asked for in order. Those that are asked for at once are fetched together, if they are alike. */
   async render(frame: number, order: Order, effects?: Effects): Promise<Rows> {
-    if (this.caveat) order.note(this.caveat);
+    for (const caveat of this.caveats) order.note(caveat);
     const kind = [this.plan.looks.coats[frame], ...order.needs].join();
     if (this.open?.kind !== kind || this.open.asked.length === framesInBatch(this.size)) {
       const asked: Asked[] = [];

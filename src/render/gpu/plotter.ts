@@ -3,20 +3,17 @@ import { clear, copyInto, fill } from '../../kernel/backends/arena.js';
 import { affordableRounds } from '../../kernel/backends/gpu/limits.js';
 import { asDoubles, type DeviceProcessor } from '../../kernel/backends/gpu/processor.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
 import { EMPTY_TALLY } from '../../kernel/language/threads.js';
-import type { Int, Vec } from '../../kernel/language/values.js';
 import type { DRAWING } from '../../kernel/loops/density/draw.js';
 import { gpuDensityKernel } from '../../kernel/loops/density/gpu.js';
-import { COLOR_LEVELS } from '../../kernel/loops/density/orbits.js';
 import { ROUND_STEPS } from '../../kernel/loops/escape/rounds.js';
 import { approximate, ZERO } from '../../numeric/complex.js';
-import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { densityInputsOf } from '../density/batch.js';
-import { counterpartsIn, densityScale, histogramLength } from '../density/histogram.js';
-import { runsOf, type SampleRange, type SamplingMap } from '../density/sampling-map.js';
-import { symmetryOf, windowsOf } from '../density/symmetry.js';
+import { histogramLength } from '../density/histogram.js';
+import { densityInputsOf } from '../density/inputs.js';
+import { gpuRunsOf, seedOf } from '../density/runs.js';
+import type { SampleRange, SamplingMap } from '../density/sampling-map.js';
+import { windowsOf } from '../density/symmetry.js';
 
 const POOL_THREADS = 2 ** 18;
 /** Samples are numbered in a signed word, with room for each thread to take one too many. */
@@ -37,7 +34,7 @@ function drawing(
   range: SampleRange,
 ): Arguments<typeof DRAWING> {
   const { dynamics, sampling } = picture;
-  const { runs, weights, generators, samples } = runsOf(map, sampling.seed, range);
+  const { runs, weights, generators, samples } = gpuRunsOf(map, seedOf(sampling), range);
   const sampled = windowsOf(picture);
   const fixed = [dynamics.julia ? approximate(dynamics.julia) : ZERO, dynamics.z0];
   const windows = [sampling.c, sampling.z0].flatMap((window, n) => {
@@ -107,67 +104,4 @@ export async function readSums(
   for (let n = 0; n < histogram.length; n++)
     histogram[n] = words[2 * n]! + words[2 * n + 1]! * 2 ** 32;
   return histogram;
-}
-
-const SIGNATURE = {
-  width: 'int',
-  height: 'int',
-  scale: 'real',
-  sums: 'f32',
-  density: 'f64',
-} as const;
-
-interface Shape {
-  readonly mode: DensityPicture['mode'];
-  readonly symmetry: ReturnType<typeof symmetryOf>;
-}
-
-const densityKernel: Kernel<typeof SIGNATURE, Shape> = {
-  name: 'density',
-  signature: SIGNATURE,
-  build(k, { width, height, scale, sums, density }, { mode, symmetry }) {
-    const { planes, tinted } = MODES[mode];
-    function sumAt(x: Int, y: Int, plane: number): Vec {
-      const first = y
-        .mul(width)
-        .add(x)
-        .mul(2 * planes);
-      const [low, high] = [0, 1].map((word) => sums.wordAt(first, 2 * plane + word).spread());
-      // The low word is read with a sign.
-      return high!
-        .add(low!.less(0).keep(1))
-        .mul(2 ** 32)
-        .add(low!);
-    }
-    k.across(height, (y) =>
-      k.across(width, (x) => {
-        const [lastX, lastY] = [width.sub(1), height.sub(1)];
-        const [hits, ...others] = counterpartsIn(mode).map((counterpart, plane) => {
-          if (symmetry === 'rows')
-            return sumAt(x, y, plane).add(sumAt(x, lastY.sub(y), counterpart));
-          const mirrored = symmetry === 'columns' ? sumAt(lastX.sub(x), y, counterpart) : 0;
-          return sumAt(x, y, plane).add(mirrored);
-        });
-        const factor = tinted ? k.vec(1 / COLOR_LEVELS).div(hits!.max(1)) : scale;
-        const first = y.mul(width).add(x).mul(planes);
-        [hits!.mul(scale), ...others.map((sum) => sum.mul(factor))].forEach((value, plane) =>
-          density.store(first.add(plane), value),
-        );
-      }),
-    );
-    return undefined;
-  },
-};
-
-/** As `toDensity`, for sums on the device. */
-export function densityOnGpu(
-  processor: DeviceProcessor,
-  { picture, size }: { picture: DensityPicture; size: Size },
-  sums: Float32Array,
-  share: number,
-): Float64Array {
-  const density = processor.arena.doubles(histogramLength(picture, size));
-  const run = processor.load(densityKernel, { mode: picture.mode, symmetry: symmetryOf(picture) });
-  run({ ...size, scale: densityScale(picture, size, share), sums, density });
-  return density;
 }

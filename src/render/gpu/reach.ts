@@ -5,24 +5,21 @@ import { LARGEST_WHOLE } from '../../kernel/backends/gpu/limits.js';
 import { isOfInside } from '../../kernel/measures/table.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate } from '../../numeric/complex.js';
-import { bitsNeeded, canPerturb, orbitBits, pixelSize } from '../../timeline/depth.js';
+import { MODES } from '../../scene/modes/modes.js';
+import { canPerturb, orbitBits, pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, EscapePicture, Picture, Size } from '../../timeline/frame.js';
 import { isEscape } from '../../timeline/kinds.js';
 import { stackOf } from '../../timeline/stack.js';
 import { histogramLength } from '../density/histogram.js';
-import { windowsOf } from '../density/symmetry.js';
+import { floatsResolve, floatsSample } from '../density/precision.js';
 import { stepOf } from '../dynamics.js';
 import { measuresIn } from '../escape/measuring.js';
 import { escapesWithinFloats } from '../escape/precision.js';
 
 const TOO_DEEP = "are too deep for the GPU's single precision";
 
-/**
- * Of a float's 24 bits, an escape picture keeps 6 for the samples within a pixel and for rounding. In a
- * density, a pixel that spans n floats holds one more or fewer than its neighbor, which shows as
- * stripes of contrast 1/n. This leaves n at least 2^9.
- */
-const USABLE_BITS = { escape: 18, density: 14 };
+/** Of a float's 24 bits, an escape picture keeps 6 for the samples within a pixel and for rounding. */
+const USABLE_BITS = 18;
 /** Squares of such numbers, and hundreds of them summed, are still finite. */
 const LARGEST_NUMBER = 2 ** 60;
 /** A reference's indices must be floats too. A fit or a formula may give a pass of the palette to a few counts. A search for cycles is not sliced. */
@@ -31,13 +28,11 @@ const MOST_ITERATIONS = { usual: LARGEST_WHOLE - 1, deep: 2 ** 22, fine: 2 ** 20
 const MOST_STRETCH = 2;
 /** The reference's points are plain floats, so one that is nearer than this to a fold seems to be on it. */
 const NEAREST_FOLD_OCTAVE = -100;
-/** A sampling window this narrow, relative to its coordinates, spans 2^13 floats a side. */
-const NARROWEST_WINDOW = 2 ** -10;
 /** Sums, planes and filters take about this many bytes for each number of a histogram. */
 const DENSITY_BYTES = 48;
 
 export const fitsFloats = (picture: EscapePicture, size: Size): boolean =>
-  orbitBits(picture, size) <= USABLE_BITS.escape;
+  orbitBits(picture, size) <= USABLE_BITS;
 
 function mostIterations(picture: Picture, size: Size): number {
   if (!isEscape(picture)) return MOST_ITERATIONS.usual;
@@ -78,11 +73,10 @@ function beyondPerturbation(picture: EscapePicture, size: Size): string | undefi
 }
 
 function beyondDensity(picture: DensityPicture, size: Size, adapter?: Adapter): string | undefined {
-  if (bitsNeeded(picture.view, size) > USABLE_BITS.density) return TOO_DEEP;
-  const sides = windowsOf(picture).flatMap(({ re, im }) => [re, im]);
-  if (sides.some(([low, high]) => high - low < NARROWEST_WINDOW * Math.max(1, -low, high)))
-    return "sample too narrow a window for the GPU's single precision";
-  const length = histogramLength(picture, size);
+  if (!floatsResolve(picture, size)) return TOO_DEEP;
+  if (!floatsSample(picture)) return "sample too narrow a window for the GPU's single precision";
+  const film = size.width * size.height * MODES[picture.mode].planes;
+  const length = Math.max(film, histogramLength(picture, size));
   if (length > LARGEST_WHOLE || length * DENSITY_BYTES > (adapter?.bufferBytes ?? Infinity))
     return 'have too large a histogram for the GPU';
   return undefined;

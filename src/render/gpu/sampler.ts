@@ -31,10 +31,12 @@ const BLIND_SLICES = { first: 32, most: 512 };
 const DEEP_ROUND = 2;
 
 type Slice = Arguments<typeof SLICE>;
+/** All that differs between the slices of the same orbits. */
+type Resumption = Pick<Slice, 'count' | 'together' | 'resumes' | 'list' | 'tally'>;
 
 /** A kernel that follows orbits, with all its values but a slice's. */
 interface Loop {
-  load(isSliced: boolean): (slice: Slice) => unknown;
+  load(isSliced: boolean, fixed: Omit<Slice, keyof Resumption>): (slice: Resumption) => unknown;
   /** The operations in a round, the most rounds that an orbit takes, and the floats that it keeps. */
   readonly cost: number;
   readonly rounds: number;
@@ -50,8 +52,10 @@ function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>
 ): Loop {
   const { cost, kept } = processor.printed(kernel, { ...shape, isSliced: true });
   return {
-    load: (isSliced) =>
-      processor.load(kernel, { ...shape, isSliced }, plane as object) as (slice: object) => number,
+    load(isSliced, fixed) {
+      const values: object = { ...fixed, ...plane };
+      return processor.load(kernel, { ...shape, isSliced }, values) as (slice: object) => number;
+    },
     cost: cost * round.repeats,
     rounds: Math.ceil(plane.limit / round.leastSteps),
     kept,
@@ -86,26 +90,33 @@ function deepLoop(
 }
 
 /** Runs slices until no orbit goes on. Where few can be needed, it never waits for the device. */
-async function runSlices(processor: DeviceProcessor, loop: Loop, first: Slice): Promise<void> {
+async function runSlices(
+  processor: DeviceProcessor,
+  loop: Loop,
+  common: Omit<Slice, keyof Resumption>,
+  first: Resumption,
+): Promise<void> {
   const { arena } = processor;
-  let orbits = first.count * first.together;
+  let [slice, orbits] = [first, first.count * first.together];
   const lists = [arena.floats(orbits), arena.floats(orbits)];
-  const [follow, listSurvivors] = [loop.load(true), processor.load(survivorsKernel, undefined)];
-  const slice = { ...first, states: arena.floats(loop.kept * orbits), statePitch: orbits };
+  const fixed = { ...common, states: arena.floats(loop.kept * orbits), statePitch: orbits };
+  const follow = loop.load(true, fixed);
+  const listSurvivors = processor.load(survivorsKernel, undefined, fixed);
   let [done, blind] = [0, BLIND_SLICES.first];
   for (; orbits > 0 && done < loop.rounds; blind = Math.min(BLIND_SLICES.most, 2 * blind)) {
     const rounds = affordableRounds(loop.cost, orbits);
     const tallies = arena.floats(Math.min(blind, Math.ceil((loop.rounds - done) / rounds)));
     fill(tallies, EMPTY_TALLY);
     for (let n = 0; n < tallies.length; n++, done += rounds) {
-      const [list, tally] = [lists.reverse()[0]!, tallies.subarray(n, n + 1)];
+      const [next, nextTally] = [lists.reverse()[0]!, tallies.subarray(n, n + 1)];
+      const { count, together, resumes, list, tally } = slice;
       follow(slice);
-      listSurvivors(Object.assign(slice, { next: list, nextTally: tally }));
-      Object.assign(slice, { count: orbits, together: 1, resumes: 1, list, tally });
+      listSurvivors({ count, together, resumes, list, tally, next, nextTally });
+      slice = { count: orbits, together: 1, resumes: 1, list: next, tally: nextTally };
     }
     if (done >= loop.rounds) return;
     orbits = (await arena.read(asDoubles(slice.tally)))[0]! - EMPTY_TALLY;
-    slice.count = orbits;
+    slice = { ...slice, count: orbits };
   }
 }
 
@@ -134,19 +145,18 @@ export function gpuSampler(
         const [together, shiftPitch] = [some.length, count * channelCount(picture)];
         const channels = arena.doubles(together * shiftPitch);
         const field = { count, channels, channelPitch: count, tally };
-        const slice = {
-          ...field,
+        // No slice comes before, so `states` and `list` are not read.
+        const common = {
           ...budget,
-          ...{ u, v, together, shiftCount: together, shiftPitch },
-          // No slice comes before, so these arrays are not read.
-          ...{ resumes: 0, list: u, states: u, statePitch: 0 },
-          shifts: arena.floatsOf(some.flat()),
-          tally: tally ?? processor.memory.kernels.endless,
+          ...{ channels, channelPitch: count, u, v, shiftCount: together, shiftPitch },
+          ...{ states: u, statePitch: 0, shifts: arena.floatsOf(some.flat()) },
         };
+        const bound = tally ?? processor.memory.kernels.endless;
+        const slice = { count, together, resumes: 0, list: u, tally: bound };
         // A deep orbit's bound is so far above its need that one kernel serves all.
         const isShort = !reference && loop.rounds <= affordableRounds(loop.cost, count * together);
-        if (isShort) loop.load(false)(slice);
-        else await runSlices(processor, loop, slice);
+        if (isShort) loop.load(false, common)(slice);
+        else await runSlices(processor, loop, common, slice);
         some.forEach((_, n) => use({ ...field, channels: channels.subarray(n * shiftPitch) }));
       });
     }

@@ -77,6 +77,12 @@ interface Taps {
   readonly coarseness: Vec;
 }
 
+/** How coarse an entry's pixels are, in levels, and the finer of the two that they blend. */
+export function detailAt(scale: Inputs<typeof SCALE>, entry: Vec): { detail: Vec; level: Vec } {
+  const detail = scale.finestEntry.sub(entry).mul(scale.levelsPerEntry);
+  return { detail, level: detail.clamp(0, scale.lastFineLevel).floor() };
+}
+
 /** The taps of the screen point (u, v). */
 function locate(inputs: Resampling, u: Vec, v: Vec): Taps {
   const re = inputs.acrossRe.mul(u).add(inputs.upRe.mul(v)).sub(inputs.anchorRe);
@@ -85,8 +91,7 @@ function locate(inputs: Resampling, u: Vec, v: Vec): Taps {
   const place = logRadius.mul(inputs.entriesPerLog).add(inputs.entryAtOnePixel);
   const halfRows = place.clamp(0, inputs.lastEntry);
   const entry = halfRows.floor();
-  const detail = inputs.finestEntry.sub(entry).mul(inputs.levelsPerEntry);
-  const level = detail.clamp(0, inputs.lastFineLevel).floor();
+  const { detail, level } = detailAt(inputs, entry);
   const starts = inputs.table.gatherQuad(entry.mul(ENTRY));
   const turn = atan2(im, re)
     .mul(0.5 / Math.PI)

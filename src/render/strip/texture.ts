@@ -1,7 +1,7 @@
 /** Paints a band's cells into levels of the mipmap. */
 import { lookOf } from '../../color/escape-color.js';
 import { staleImage } from '../../color/image.js';
-import { channelsOf, lookShapeOf, type Colored } from '../../color/look-shape.js';
+import { channelsOf, lookShapeOf, type Colored, type LookShape } from '../../color/look-shape.js';
 import { placingInputs } from '../../color/positions.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { measureOf } from '../../kernel/measures/table.js';
@@ -46,20 +46,25 @@ export const PAINT_SCRATCH = 2 ** 23;
 /** Takes a band's blocks in order, each with its cells in the heap. */
 export type BandPainter = (block: Arc, cells: Float32Array) => void;
 
+/** For each row: a pixel's size in cells, and then each layer's factor for that size. */
+function scalesOf(shape: BandShape, { box, pixel }: Level, { layers }: LookShape): number[] {
+  const powers = layers.map(({ by }) => (typeof by === 'string' && measureOf(by).zoomPower) || 0);
+  const [radius, scales] = [innerRadius(shape), [] as number[]];
+  for (let row = 0; row < shape.side / box; row++) {
+    const cells = pixel.cells * (pixel.grows ? Math.exp(((row + 0.5) * box) / radius) : 1);
+    scales.push(cells);
+    for (const power of powers) scales.push(power === 0 ? 1 : cells ** -power);
+  }
+  return scales;
+}
+
 function levelPainter(processor: Processor, shape: BandShape, level: Level): BandPainter {
   const { arena } = processor;
-  const { box, rowsTaken, look, pixel } = level;
+  const { box, rowsTaken, look } = level;
   const [rows, rowStep] = [shape.side / box, box / rowsTaken];
   const columns = shape.sectors * rows;
   const lookShape = lookShapeOf(look, level.hasAlpha);
-  const powers = lookShape.layers.map(
-    ({ by }) => (typeof by === 'string' && measureOf(by).zoomPower) || 0,
-  );
-  const factors = Array.from({ length: rows }, (_, row) => {
-    const growth = pixel.grows ? Math.exp(((row + 0.5) * box) / innerRadius(shape)) : 1;
-    return [1, ...powers.map((power) => -power)].map((power) => (pixel.cells * growth) ** power);
-  });
-  const scales = arena.floatsOf(factors.flat());
+  const scales = arena.floatsOf(scalesOf(shape, level, lookShape));
   const colors = {
     ...lookOf(processor, look.color),
     formulas: placingInputs(arena, look).formulas,

@@ -76,6 +76,18 @@ export interface NoGpu {
   readonly missing: string;
 }
 
+export interface GpuProcess {
+  readonly found: Promise<Gpu | NoGpu>;
+  /** Ends the process at once, even within a dispatch. */
+  close(): Promise<void>;
+}
+
+/** A search that is over, and has nothing to close. */
+export const alreadyFound = (found: Gpu | NoGpu): GpuProcess => ({
+  found: Promise.resolve(found),
+  close: () => Promise.resolve(),
+});
+
 /** The device was lost, or could not run a kernel. */
 export class GpuError extends Error {}
 
@@ -84,7 +96,9 @@ export class GpuFull extends GpuError {}
 
 /** The messages to a GPU's process, and its answer to each. */
 export interface Request {
-  readonly batch: Batch;
+  readonly batch: Omit<Batch, 'commands'>;
+  /** See wire.ts. */
+  readonly commands: Uint32Array;
   /** Where its reads go. See exchange.ts. */
   readonly position: number;
 }

@@ -26,6 +26,7 @@ const CUT_SHORT = 'its driver stopped some work before it had finished';
 const FAULTS = ['validation', 'out-of-memory', 'internal'] as const;
 
 type Use = Parameters<OwnGpu['run']>[1];
+type Dispatch = Extract<Command, { kind: 'dispatch' }>;
 type Read = Extract<Command, { kind: 'read' }>;
 
 /** The whole words that a read touches. */
@@ -103,8 +104,9 @@ export class Executor {
     const reads = batch.commands.filter((command) => command.kind === 'read');
     const run = this.begin(batch, reads);
     for (const command of batch.commands) {
-      if (command.kind === 'dispatch') await this.dispatch(run, batch, command);
-      else this.copy(run, command);
+      if (command.kind !== 'dispatch') this.copy(run, command);
+      else if (!this.kernels[command.kernel]!.gpuJs) this.dispatch(run, command, run.words);
+      else this.dispatch(run, command, await this.resultsOfGpuJs(run, batch, command));
     }
     this.copy(run, { kind: 'read', address: FAULT_ADDRESS, bytes: WORD_BYTES });
     this.flush(run);
@@ -148,7 +150,7 @@ export class Executor {
     return run;
   }
 
-  private copy(run: Run, command: Exclude<Command, { kind: 'dispatch' }>): void {
+  private copy(run: Run, command: Exclude<Command, Dispatch>): void {
     const encoder = outsidePass(run);
     if (command.kind === 'write') {
       const { at, address, bytes } = command;
@@ -160,15 +162,15 @@ export class Executor {
     run.read += bytes;
   }
 
-  private async dispatch(
-    run: Run,
-    { words }: Batch,
-    { kernel, at, threads }: Extract<Command, { kind: 'dispatch' }>,
-  ): Promise<void> {
-    const { pipeline, gpuJs } = this.kernels[kernel]!;
+  private resultsOfGpuJs(run: Run, { words }: Batch, command: Dispatch): Promise<GPUBuffer> {
+    const { kernel, at, threads } = command;
     // gpu.js submits its own work, which must come after ours.
-    if (gpuJs) this.flush(run);
-    const results = (await gpuJs?.(this.memory, words.subarray(at), threads)) ?? run.words;
+    this.flush(run);
+    return this.kernels[kernel]!.gpuJs!(this.memory, words.subarray(at), threads);
+  }
+
+  private dispatch(run: Run, { kernel, at, threads }: Dispatch, results: GPUBuffer): void {
+    const { pipeline } = this.kernels[kernel]!;
     if (!run.groups.has(results)) {
       const resources = [
         { buffer: run.words, size: VALUE_BYTES },

@@ -1,25 +1,23 @@
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
+import { V8_FLAGS } from '../v8-flags.js';
 import {
+  alreadyFound,
   firstLine,
   GpuError,
   GpuFull,
   type Adapter,
   type Failure,
   type Gpu,
+  type GpuProcess,
   type NoGpu,
   type Reply,
   type Request,
 } from './device.js';
 import { Exchange } from './exchange.js';
+import { packCommands } from './wire.js';
 
 const SEARCH_SECONDS = 20;
-
-export interface GpuProcess {
-  readonly found: Promise<Gpu | NoGpu>;
-  /** Ends the process at once, even within a dispatch. */
-  close(): Promise<void>;
-}
 
 /**
  * Looks for a GPU from a process of its own. Dawn aborts a process that ends one of its worker
@@ -29,14 +27,15 @@ export function startGpuProcess(): GpuProcess {
   try {
     return startWith(new Exchange());
   } catch (error) {
-    const missing = `the search for a GPU failed (${firstLine(error)})`;
-    return { found: Promise.resolve({ missing }), close: () => Promise.resolve() };
+    return alreadyFound({ missing: `the search for a GPU failed (${firstLine(error)})` });
   }
 }
 
 function startWith(exchange: Exchange): GpuProcess {
   const child = fork(createRequire(import.meta.url).resolve('#gpu-host'), {
-    execArgv: [],
+    execArgv: V8_FLAGS,
+    // It uses no network, and reading certificates would double its start.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc', exchange.file],
   });
@@ -69,9 +68,10 @@ function startWith(exchange: Exchange): GpuProcess {
 
   void ended.then(() => exchange.close());
 
-  const run: Gpu['run'] = (batch, into) =>
+  const run: Gpu['run'] = ({ commands, ...batch }, into) =>
     exchange.receive(into, async (position) => {
-      if (!failed) child.send({ batch, position } satisfies Request);
+      if (!failed)
+        child.send({ batch, commands: packCommands(commands), position } satisfies Request);
       const reply = failed ?? ((await nextMessage()) as Reply);
       if ('failure' in reply) throw new (reply.isFull ? GpuFull : GpuError)(reply.failure);
     });

@@ -4,6 +4,7 @@ import { firstLine, GpuFull, type Reply, type Request } from './device.js';
 import { EXCHANGE_FILE } from './exchange.js';
 import { pollOnlyAtWork } from './polling.js';
 import { findWebGpu } from './webgpu.js';
+import { unpackCommands } from './wire.js';
 
 // Ctrl-C reaches this process too, but it is the parent's to act on.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
@@ -16,9 +17,9 @@ if ('missing' in gpu) {
   process.send?.(gpu);
 } else {
   let answered = Promise.resolve();
-  process.on('message', ({ batch, position }: Request) => {
+  process.on('message', ({ batch, commands, position }: Request) => {
     const reply = polled(() =>
-      gpu.run(batch, (reads) => {
+      gpu.run({ ...batch, commands: unpackCommands(commands) }, (reads) => {
         const bytes = reads.reduce((sum, { length }) => sum + length, 0);
         if (bytes > 0 && writevSync(EXCHANGE_FILE, reads, position) < bytes)
           throw new Error('the folder for temporary files is full');

@@ -37,6 +37,8 @@ function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shap
   };
 }
 
+const THREAD_VALUES = Object.keys(THREAD);
+
 /** Never 0, and exact in a float. */
 const freshSeal = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
 
@@ -67,30 +69,38 @@ export class Kernels {
     const { name, parameters, axes, steps, cost, gpuJs, wgsl } = printed;
     const words = new Uint32Array(COMMON_VALUES.length + parameters.length);
     const floats = new Float32Array(words.buffer);
-    const placed = parameters.map(({ name, isFloat }, n) => ({
-      name,
-      array: isFloat ? floats : words,
-      place: COMMON_VALUES.length + n,
-    }));
-    const [thread, tally] = Object.keys(THREAD).map((own) => placed.find((p) => p.name === own)!);
-    const open = placed.filter(({ name }) => fixed[name] === undefined);
-    for (const { name, array, place } of placed) array[place] = numberOf(fixed[name]);
+    const write = (n: number, value: Values[string]): boolean => {
+      (parameters[n]!.isFloat ? floats : words)[COMMON_VALUES.length + n] = numberOf(value);
+      return isInReach(value);
+    };
+    const open: number[] = [];
+    let fixedFit = true;
+    parameters.forEach(({ name }, n) => {
+      if (fixed[name] === undefined) open.push(n);
+      else fixedFit = write(n, fixed[name]) && fixedFit;
+    });
+    const [thread, tally] = THREAD_VALUES.map(
+      (own) => COMMON_VALUES.length + parameters.findIndex(({ name }) => name === own),
+    );
     floats[COMMON_VALUES.indexOf('infinity')] = Infinity;
 
     return (values) => {
       const valueOf = (name: string): Values[string] => fixed[name] ?? values[name];
-      for (const { name, array, place } of open) array[place] = numberOf(values[name]);
+      const allFit = open.reduce(
+        (fit, n) => write(n, values[parameters[n]!.name]) && fit,
+        fixedFit,
+      );
       const all = axes.reduce((product, axis) => product * numberOf(valueOf(axis)), 1);
       const most = steps ? Math.ceil(DISPATCH_OPERATIONS / cost / numberOf(valueOf(steps))) : all;
-      const fits = gpuJs && all <= GPU_JS_REACH && placed.every((p) => isInReach(valueOf(p.name)));
+      const fits = gpuJs && all <= GPU_JS_REACH && allFit;
       const bound = valueOf('tally') ?? this.endless;
       const label = bound === this.endless ? name : `${name}, to a tally`;
-      words[tally!.place] = numberOf(bound);
+      words[tally!] = numberOf(bound);
       for (let first = 0; first < all; first += most) {
         const threads = Math.min(most, all - first);
         words[COMMON_VALUES.indexOf('threads')] = threads;
         floats[COMMON_VALUES.indexOf('seal')] = freshSeal();
-        words[thread!.place] = first;
+        words[thread!] = first;
         this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads);
       }
     };

@@ -2,6 +2,7 @@
 import type { Cache } from '../../../cache/recent.js';
 import type { Kernel } from '../../language/builder.js';
 import { isRemote, remotes, type Remote } from '../arena.js';
+import { PAGE_BYTES } from '../cpu-arena.js';
 import { Heap, type Block, type HeapAccess } from '../heap.js';
 import { GpuFull, WORD_BYTES, type Gpu } from './device.js';
 import { Kernels } from './kernels.js';
@@ -9,6 +10,16 @@ import { Queue } from './queue.js';
 
 /** An address is a signed word. */
 const MOST_BYTES = 2 ** 31 - 2 ** 16;
+
+/**
+ * Linux joins plain buffers that await collection into one mapping, and refuses to fork once that
+ * exceeds its memory. WebAssembly's have guard pages between them.
+ */
+function addressSpace(bytes: number): SharedArrayBuffer {
+  const pages = Math.ceil(bytes / PAGE_BYTES);
+  const { buffer } = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  return buffer as ArrayBufferLike as SharedArrayBuffer;
+}
 
 const COPY = { count: 'int', to: 'f32', from: 'f32' } as const;
 
@@ -49,7 +60,7 @@ export class DeviceMemory extends Heap implements Remote {
   ) {
     super();
     this.capacity = Math.min(MOST_BYTES, gpu.adapter.bufferBytes);
-    this.buffer = new SharedArrayBuffer(this.capacity);
+    this.buffer = addressSpace(this.capacity);
     remotes.set(this.buffer, this);
     this.queue = new Queue(gpu);
     // The first word is at `FAULT_ADDRESS`.

@@ -15,8 +15,10 @@ interface Kept {
   users: number;
 }
 
-/** By the first of the arrays that were copied. */
-export type KeptArrays = Map<Float64Array, Kept>;
+/** By the first of the arrays that were copied, the latest last. */
+export type KeptArrays = Map<Float32Array | Float64Array, Kept>;
+
+const MOST_TABLES = 32;
 
 class DeviceArena extends Arena {
   /** What the open scopes must do as they end. */
@@ -43,17 +45,11 @@ class DeviceArena extends Arena {
 
   /** They stay until others come, and no job is using them. */
   keep(arrays: readonly Float64Array[]): readonly Float64Array[] {
-    const { memory, kept } = this;
-    if (!kept.has(arrays[0]!)) {
-      for (const [key, { copies, users }] of kept)
-        if (users === 0 && kept.delete(key)) copies.forEach((copy) => memory.discard(copy));
-      const copies = arrays.map((array) => this.write(memory.array(array.length), array));
-      kept.set(arrays[0]!, { copies, users: 0 });
-    }
-    const entry = kept.get(arrays[0]!)!;
-    entry.users++;
-    this.undoings.push(() => entry.users--);
-    return entry.copies.map(asDoubles);
+    return this.hold(arrays, 0).map(asDoubles);
+  }
+
+  override keepTable(table: Float32Array): Float32Array {
+    return this.hold([table], MOST_TABLES)[0]!;
   }
 
   async scope<T>(work: () => T | Promise<T>): Promise<T> {
@@ -78,6 +74,29 @@ class DeviceArena extends Arena {
       values instanceof Float32Array ? values : new Float32Array(values),
     );
     return to;
+  }
+
+  /** So many `others` of the same type may stay though no job uses them. */
+  private hold(
+    arrays: readonly (Float32Array | Float64Array)[],
+    others: number,
+  ): readonly Float32Array[] {
+    const [{ memory, kept }, first] = [this, arrays[0]!];
+    if (!kept.has(first)) {
+      const idle = [...kept].filter(
+        ([key, { users }]) => users === 0 && key.constructor === first.constructor,
+      );
+      for (const [key, { copies }] of idle.reverse().slice(others)) {
+        kept.delete(key);
+        copies.forEach((copy) => memory.discard(copy));
+      }
+      const copies = arrays.map((array) => this.write(memory.array(array.length), array));
+      kept.set(first, { copies, users: 0 });
+    }
+    const entry = kept.get(first)!;
+    entry.users++;
+    this.undoings.push(() => entry.users--);
+    return entry.copies;
   }
 }
 

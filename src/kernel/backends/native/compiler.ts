@@ -1,5 +1,6 @@
 import type { Compiler } from '../cpu-processor.js';
 import { dialectsFor } from './dialects.js';
+import { largePager } from './large-pages.js';
 import { loadC } from './load.js';
 import { printC } from './print.js';
 import { findToolchain, NativeError } from './toolchain.js';
@@ -24,6 +25,7 @@ export async function nativeCompilers(stop: Int32Array = new Int32Array(1)): Pro
     detail: `${dialect.name}, built by ${toolchain.command}`,
     width: dialect.width,
     distance: (from, to) => Number(koffi.address(to) - koffi.address(from)),
+    favor: largePager(koffi),
     print: (program) => Buffer.from(printC(program, dialect)),
     link(code) {
       const source = code.toString();

@@ -62,12 +62,20 @@ export class Memory {
     return `${this.run(place)} = ${converted(source, `${place.element}s`)};`;
   }
 
-  scatter(place: Place, value: Slot, operator: '=' | '+='): string {
+  scatter(place: Place, value: Slot): string {
     const part = (lane: number): string =>
       isWhole(place) ? this.wholeIn(value, lane) : `${nameOf(value)}[${lane}]`;
     return lanes(this.vectors.width)
-      .map((lane) => `${this.element(place, lane)} ${operator} ${part(lane)};`)
+      .map((lane) => `${this.element(place, lane)} = ${part(lane)};`)
       .join('\n');
+  }
+
+  scatterAdd(place: Place, value: Slot): string {
+    const adds = lanes(this.vectors.width).map(
+      (lane) => `base[(unsigned)at[${lane}]] += all[${lane}];`,
+    );
+    const listed = `vec all = ${nameOf(value)}; __asm__("" : "+m"(all));`;
+    return `{ ${this.listIndices(place)} ${listed}\n${adds.join('\n')} }`;
   }
 
   /** Loads each lane's quad, and transposes them four by four. */
@@ -111,6 +119,14 @@ export class Memory {
     return `{ ${this.listIndices(place)} ${hints.join(' ')} }`;
   }
 
+  /** Into the second cache, which can wait for about twice as many lines at once as the first. */
+  prefetchScattered(place: Place): string {
+    const hints = lanes(this.vectors.width).map(
+      (lane) => `__builtin_prefetch(base + (unsigned)at[${lane}], 0, 2);`,
+    );
+    return `{ ${this.listIndices(place)} ${hints.join(' ')} }`;
+  }
+
   /**
    * Declares the indices `at`, and their `base`. The empty assembly keeps those in memory, which is
    * quicker than extracting each from a register, and this in one register.
@@ -119,7 +135,7 @@ export class Memory {
     const { index, rows } = place;
     const indices = (slot: Slot): string => wholes(nameOf(slot), this.precision);
     const further = rows ? ` + ${indices(rows[0])} * (unsigned)${nameOf(rows[1])}` : '';
-    const base = `float *base = &${elementAt(place, '0')};`;
+    const base = `${C_TYPES[place.element]} *base = &${elementAt(place, '0')};`;
     return `bits at = ${indices(index)}${further}; ${base} __asm__("" : "+m"(at), "+r"(base));`;
   }
 

@@ -34,6 +34,7 @@ function operationsIn(vectors: Vectors, precision: Precision): Record<Operation,
     spread: (a) => spreadOf(vectors, a),
     bitAnd: onBits('&'),
     bitOr: onBits('|'),
+    bitXor: onBits('^'),
     toExponent: (a) => `(vec)((bits)${a} << ${mantissaBits})`,
     fromExponent: (a) => `(vec)((bits)${a} >> ${mantissaBits})`,
     toBits: (a, shift) => `(vec)(${wholes(a, precision)} << (int)${shift})`,
@@ -92,13 +93,14 @@ function printerFor(
       case 'gatherQuad':
         return memory.gatherQuad(statement.place, statement.targets);
       case 'prefetch':
-        return memory.prefetch(statement.place);
+      case 'prefetchScattered':
+        return memory[statement.kind](statement.place);
       case 'store':
         return memory.store(statement.place, nameOf(statement.value));
       case 'scatter':
-        return memory.scatter(statement.place, statement.value, '=');
+        return memory.scatter(statement.place, statement.value);
       case 'scatterAdd':
-        return memory.scatter(statement.place, statement.value, '+=');
+        return memory.scatterAdd(statement.place, statement.value);
       case 'pack':
         return memory.store(
           statement.place,

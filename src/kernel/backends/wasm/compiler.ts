@@ -1,4 +1,5 @@
 import loadWabt from 'wabt';
+import { onceEach } from '../../../cache/once-each.js';
 import type { Compiler } from '../cpu-processor.js';
 import { printWasm } from './print.js';
 
@@ -18,14 +19,11 @@ export async function wasmCompiler(): Promise<Compiler> {
     },
     link(code) {
       const module = new WebAssembly.Module(new Uint8Array(code));
-      const instances = new WeakMap<WebAssembly.Memory, Run>();
-      return ({ memory, parameters }) => {
-        if (!instances.has(memory)) {
-          const { exports } = new WebAssembly.Instance(module, { arena: { memory } });
-          instances.set(memory, exports.run as Run);
-        }
-        return instances.get(memory)!(parameters.byteOffset);
-      };
+      const runIn = onceEach(
+        (memory: WebAssembly.Memory) =>
+          new WebAssembly.Instance(module, { arena: { memory } }).exports.run as Run,
+      );
+      return ({ memory, parameters }) => runIn(memory)(parameters.byteOffset);
     },
   };
 }

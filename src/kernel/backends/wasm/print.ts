@@ -30,6 +30,7 @@ function operationsIn(precision: Precision): Record<Operation, Print> {
     spread: (a) => form(`${numbers}.splat`, form(`${scalar}.convert_i32_s`, a)),
     bitAnd: instruction('v128.and'),
     bitOr: instruction('v128.or'),
+    bitXor: instruction('v128.xor'),
     toExponent: (a) => form(`${bits}.shl`, a, mantissa),
     fromExponent: (a) => form(`${bits}.shr_u`, a, mantissa),
     toBits: (a, shift) => form('i32x4.shl', wholes(a, precision), shift),
@@ -78,6 +79,7 @@ function printBody(statements: readonly Statement[], precision: Precision): stri
       case 'gatherQuad':
         return memory.gatherQuad(statement.place, statement.targets);
       case 'prefetch':
+      case 'prefetchScattered':
         return '';
       case 'store':
         return memory.store(statement.place, statement.value);
