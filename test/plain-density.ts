@@ -13,7 +13,11 @@ export interface PlainDensity {
   bounded?: boolean;
   skip?: number;
   domain?: (c: C, z0: C) => C;
+  turn?: Record<string, number>;
 }
+
+const AXES = ['zr', 'zi', 'cr', 'ci'];
+const PLANES = ['zr-cr', 'zr-ci', 'zi-cr', 'zi-ci'].map((name) => name.split('-'));
 
 /** Tommy Ettinger's Mulberry32. */
 function generator(seed: number): () => number {
@@ -40,12 +44,31 @@ function domainColor([re, im]: C): number[] {
   return sextants[Math.floor(hue)].map((part) => part * value);
 }
 
+/** Gives the plotted point, after each turn in its plane of (zr, zi, cr, ci). */
+function turning(turn: Record<string, number>): (z: C, c: C) => C {
+  const turns = PLANES.map((plane) => {
+    const angle = ((turn[plane.join('-')] ?? 0) * Math.PI) / 180;
+    const [a, b] = plane.map((axis) => AXES.indexOf(axis));
+    return { a, b, cos: Math.cos(angle), sin: Math.sin(angle) };
+  });
+  return (z, c) => {
+    const point = [z[0], z[1], c[0], c[1]];
+    for (const { a, b, cos, sin } of turns) {
+      const along = point[a];
+      point[a] = along * cos + point[b] * sin;
+      point[b] = point[b] * cos - along * sin;
+    }
+    return [point[0], point[1]];
+  };
+}
+
 /** For each pixel of a square frame: the density, its standard error, and the mean color. */
 export function plainDensity(scene: PlainDensity, side: number, samples: number) {
   const { step, center, iterations, minIterations = 0, bounded = false, skip = 1, domain } = scene;
   const random = generator(1);
   const pick = (from): C =>
     typeof from === 'number' ? [from * (2 * random() - 1), from * (2 * random() - 1)] : from;
+  const turned = scene.turn && turning(scene.turn);
   const pixel = 4 / scene.zoom / side;
   const [sums, squares, own] = [0, 1, 2].map(() => new Float64Array(side * side));
   const colors = Array.from(sums, () => [0, 0, 0]);
@@ -56,8 +79,9 @@ export function plainDensity(scene: PlainDensity, side: number, samples: number)
     while (n < iterations && !escaped) {
       z = step(z, c);
       escaped = z[0] * z[0] + z[1] * z[1] > 4;
-      const x = Math.floor((z[0] - center[0]) / pixel + side / 2);
-      const y = Math.floor(side / 2 - (z[1] - center[1]) / pixel);
+      const shown = turned ? turned(z, c) : z;
+      const x = Math.floor((shown[0] - center[0]) / pixel + side / 2);
+      const y = Math.floor(side / 2 - (shown[1] - center[1]) / pixel);
       if (++n > skip && x >= 0 && x < side && y >= 0 && y < side) hits.push(y * side + x);
     }
     if (escaped === bounded || (escaped && n < minIterations) || hits.length === 0) continue;

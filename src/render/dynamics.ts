@@ -1,3 +1,4 @@
+import { onceEach } from '../cache/once-each.js';
 import { isHolomorphic } from '../formula/derivatives.js';
 import { isExplosive } from '../formula/growth.js';
 import { phasesOf } from '../formula/hybrid.js';
@@ -13,9 +14,9 @@ export function dynamicsKey(dynamics: Dynamics): string {
   return JSON.stringify({ ...dynamics, iterations: 0 });
 }
 
-export function stepOf(dynamics: Dynamics): Step {
-  return bindStep(dynamics.maps, constantsOf(dynamics));
-}
+export const stepOf = onceEach((dynamics: Dynamics): Step =>
+  bindStep(dynamics.maps, constantsOf(dynamics)),
+);
 
 export function domainOf({ domain, dynamics }: DensityPicture): Step | null {
   return domain && bindStep([{ weight: 1, value: domain }], constantsOf(dynamics));

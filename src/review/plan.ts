@@ -23,10 +23,14 @@ function distinct(times: readonly number[]): number[] {
   return [...named.values()];
 }
 
-function usualTimes({ tracks, params, duration }: Scene): number[] {
+/** A drive that repeats may be the same at the start, the middle and the end, but seldom here too. */
+const DRIVEN_SHARE = 0.38;
+
+function usualTimes({ tracks, params, drives, duration }: Scene): number[] {
   const keyed = [...Object.values<Track<unknown>>(tracks), ...Object.values(params)]
     .flat()
     .map(({ seconds }) => seconds);
+  if (Object.keys(drives).length > 0) keyed.push(DRIVEN_SHARE * duration);
   const marks = distinct([0, duration, ...keyed.filter((seconds) => seconds < duration)]);
   return [...marks, ...marks.slice(1).map((seconds, index) => (marks[index]! + seconds) / 2)];
 }

@@ -75,8 +75,11 @@ async function draw(
 
 function reseedOf(frame: Frame, pool: ThreadPool): Reseed | undefined {
   if (densitiesIn(frame).length === 0) return undefined;
-  return async (nth) => {
-    const other = resampled(frame, ({ seed }) => ({ seed: seed + nth }));
+  return async (nth, share) => {
+    const other = resampled(frame, ({ seed, samples }) => ({
+      seed: seed + nth,
+      samples: Math.ceil(samples * share),
+    }));
     return (await draw([other], pool))[0]!;
   };
 }

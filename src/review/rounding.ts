@@ -12,8 +12,30 @@ const MEASURES = Object.keys(ESCAPE) as (keyof Drift)[];
 /** Up to `count` other seeds are tried, and each raises the limits by `margin` times its drift. */
 const SEEDS = { count: 8, margin: 2 };
 
-/** Draws the current frame with the nth seed after its own. */
-export type Reseed = (nth: number) => Promise<Image>;
+/** An older sampler may have been noisier. Its chance is measured at these shares of the samples, in turn. */
+const SAMPLE_SHARES = [1, 1 / 4, 1 / 16];
+/** A frame has more grain than another if it is this many times as rough. */
+const GRAINIER = 1.25;
+
+/** Draws the current frame with the nth seed after its own, and a share of its samples. */
+export type Reseed = (nth: number, share: number) => Promise<Image>;
+
+/** The summed squares of the steps from each pixel to the next, which are mostly grain. */
+const roughnessOf = ({ rgb }: Image): number =>
+  rgb.reduce((sum, level, n) => sum + (level - (rgb[n + 3] ?? level)) ** 2, 0);
+
+/** The current frame from other samples, down to as few as make it as grainy as the approved one. */
+async function* rivalsOf(approved: Image, reseed: Reseed): AsyncGenerator<Image> {
+  for (const share of SAMPLE_SHARES) {
+    let roughest = 0;
+    for (let nth = 1; nth <= SEEDS.count; nth++) {
+      const rival = await reseed(nth, share);
+      roughest = Math.max(roughest, roughnessOf(rival));
+      yield rival;
+    }
+    if (GRAINIER * roughest >= roughnessOf(approved)) return;
+  }
+}
 
 export interface Drawn {
   readonly image: Image;
@@ -31,11 +53,13 @@ export async function withinRounding(approved: Image, current: Drawn): Promise<b
   const drift = driftBetween(approved, image);
   const limits = blurred ? BLURRED : reseed ? DENSITY : ESCAPE;
   let exceeded = MEASURES.filter((name) => drift[name] > limits[name]);
-  for (let nth = 1; reseed && exceeded.length > 0 && nth <= SEEDS.count; nth++) {
-    const chance = driftBetween(await reseed(nth), image);
+  if (!reseed || exceeded.length === 0) return exceeded.length === 0;
+  for await (const rival of rivalsOf(approved, reseed)) {
+    const chance = driftBetween(rival, image);
     exceeded = exceeded.filter((name) => drift[name] > limits[name] + SEEDS.margin * chance[name]);
+    if (exceeded.length === 0) return true;
   }
-  return exceeded.length === 0;
+  return false;
 }
 
 /** The last digits of a value between keyframes are themselves a matter of rounding. */

@@ -1,7 +1,8 @@
 /** From the paths that a user gives to the scenes under review. */
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { loadScene } from '../scene/load.js';
+import { digestOf as digestOfData } from '../pipeline/saved/keys.js';
+import { loadScene } from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
@@ -36,7 +37,8 @@ export function scenePaths(paths: readonly string[]): string[] {
 export function loadSubject(path: string, overrides?: Overrides): Subject {
   const scene = loadScene(path, overrides);
   // The tolerance changes no frame, and warnings hold the path as it was typed.
-  const essence = { ...scene, review: { ...scene.review, tolerance: null }, warnings: null };
+  const review = { ...scene.review, tolerance: null };
+  const essence = { ...scene, review, sound: digestOfData(scene.sound ?? null), warnings: null };
   return { path, scene, fingerprint: digestOf(JSON.stringify(essence)) };
 }
 

@@ -8,12 +8,17 @@ import type { ValueChange } from './verdict.js';
 /** Text by dotted scene key. */
 export type Values = Readonly<Record<string, string>>;
 
-export function flattened(value: unknown, key: string): [string, string][] {
+export function flattened(
+  value: unknown,
+  key: string,
+  listText: (list: unknown[]) => string = JSON.stringify,
+): [string, string][] {
   if (value === null || value === undefined) return [];
   if (typeof value === 'string') return [[key, value]];
-  if (typeof value !== 'object' || Array.isArray(value)) return [[key, JSON.stringify(value)]];
+  if (Array.isArray(value)) return [[key, listText(value)]];
+  if (typeof value !== 'object') return [[key, JSON.stringify(value)]];
   return Object.entries(value).flatMap(([name, part]) =>
-    flattened(part, key ? `${key}.${name}` : name),
+    flattened(part, key ? `${key}.${name}` : name, listText),
   );
 }
 

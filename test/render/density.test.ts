@@ -15,7 +15,7 @@ const WHOLE: PlainDensity = {
 };
 
 function ours(
-  { center, zoom, iterations, minIterations, skip, c, z0, bounded }: PlainDensity,
+  { center, zoom, iterations, minIterations, skip, c, z0, bounded, turn }: PlainDensity,
   scene,
 ) {
   const sampling = {
@@ -33,7 +33,7 @@ function ours(
     bailout: 2,
     iterations,
     orbits,
-    view: { center, zoom },
+    view: { center, zoom, turn },
     ...scene,
     sampling,
   });
@@ -50,6 +50,7 @@ function expectAgreement(density: Float64Array, expected: ReturnType<typeof plai
 }
 
 const lambda = (z: C, c: C) => mul(mul(c, z), sub([1, 0], z));
+const ASKEW = { 'zr-cr': 25, 'zr-ci': -50, 'zi-cr': 110, 'zi-ci': 35 };
 const ZOOMED = { center: [-0.1, -0.85] as C, zoom: 20 };
 
 describe('density agrees with a plain uniform sampler', () => {
@@ -77,6 +78,12 @@ describe('density agrees with a plain uniform sampler', () => {
       { power: 2.5, z0: -0.7 },
       5e5,
     ],
+    ['the c plane', { turn: { 'zr-cr': 90, 'zi-ci': 90 } }, {}, 2e5],
+    ['the bifurcation diagram, whose mirror is no reflection', { turn: { 'zi-cr': 90 } }, {}, 2e5],
+    ['all four turns, in order', { turn: ASKEW, bounded: true, iterations: 20 }, {}, 1e5],
+    ['a turn that keeps the mirror', { turn: { 'zr-cr': 30, 'zi-ci': 200 } }, {}, 2e5],
+    ['a turned zoom with z0 drawn', { turn: ASKEW, z0: 1, c: 1, zoom: 6 }, {}, 2e5],
+    ['a turned Julia set', { turn: ASKEW, c: [-0.8, 0.2], z0: 2 }, { julia: [-0.8, 0.2] }, 1e5],
     ['power 2.5', { step: (z, c) => add(pow(z, 2.5), c), iterations: 15 }, { power: 2.5 }, 5e5],
   ])('%s', async (_, changes, scene, samples = 1e6) => {
     const plain = { ...WHOLE, ...changes };
@@ -106,6 +113,7 @@ describe('density agrees with a plain uniform sampler', () => {
   test.each<[string, Partial<PlainDensity>]>([
     ['c', { domain: (c) => c }],
     ['c', { domain: (c) => c, ...ZOOMED }],
+    ['c', { domain: (c) => c, turn: { 'zi-cr': 60 }, iterations: 10 }],
     ['i*c + z0', { domain: (c, z0) => add(mul([0, 1], c), z0), z0: 1 }],
   ])("a flame's density and colors, by %s, %#", async (domain, changes) => {
     const numbers = await ours({ ...WHOLE, ...changes }, { mode: 'flame', color: { domain } });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { HistogramSum } from '../../src/render/density/histogram.js';
+import { openCpu } from '../../src/pipeline/backends/cpu.js';
+import { HistogramSum, mergeOn } from '../../src/render/density/histogram-sum.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 import { mean, meanSquaredError } from '../plain.js';
@@ -36,10 +37,17 @@ test('the numbers do not depend on how the samples are cut into jobs', async () 
   expect(await cut(7)).toEqual(await cut(1));
 });
 
-test('sums past 2^53 lose nothing', () => {
-  const sum = new HistogramSum();
-  for (const count of [2 ** 52, 2 ** 52, 2 ** 52, 1, 1, 1, 1]) sum.add(Float64Array.of(count));
-  expect(BigInt(sum.total()[0])).toBe(3n * 2n ** 52n + 4n);
+test('histograms add up exactly, though a few sums pass 2^53', async () => {
+  const merge = mergeOn((await openCpu('wasm')).processor);
+  const [length, heavy] = [20_001, [9_000, 20_000]];
+  const parts = [2 ** 52, 2 ** 52, 2 ** 52, 1, 1, 1, 1].map((count) =>
+    Float64Array.from({ length }, (_, n) => (heavy.includes(n) ? count : n)),
+  );
+  const sum = new HistogramSum(parts.shift());
+  for (const part of parts) sum.add(part, merge);
+  expect(Array.from(sum.total(), BigInt)).toEqual(
+    Array.from({ length }, (_, n) => (heavy.includes(n) ? 3n * 2n ** 52n + 4n : BigInt(7 * n))),
+  );
 });
 
 test('a zoom has the mean density that uniform sampling converges to', async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseFormula } from '../../src/formula/parse.js';
-import { parseScene } from '../../src/scene/load.js';
+import { parseScene } from '../../src/timeline/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
@@ -14,8 +14,19 @@ const RECTANGLE = { re: [-1, 1], im: [0, 3] };
 test('a density picture has the least safe bailout, and a limit that ignores the zoom', () => {
   expect(at('mode: buddhabrot\nsize: 100x50\nview: { zoom: 1e6 }')).toMatchObject({
     dynamics: { bailout: 2, iterations: 1000 },
-    sampling: { samples: 200_000, c: { re: [-2, 2], im: [-2, 2] }, z0: null, skip: 1 },
+    sampling: { samples: 32 * 200_000, c: { re: [-2, 2], im: [-2, 2] }, z0: null, skip: 1 },
   });
+});
+
+test.each([
+  [1, 1],
+  [2, 1],
+  [32, 8],
+  [162, 27],
+])('at zoom %d the default samples are %d times the usual', (zoom, times) => {
+  expect(at(`mode: flame\nsize: 10x10\nview: { zoom: ${zoom} }`).sampling.samples).toBe(
+    4000 * times,
+  );
 });
 
 test('channels follow the scene unless they say otherwise, and move geometrically', () => {

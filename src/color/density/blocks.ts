@@ -1,97 +1,87 @@
-import type { Kernel } from '../../kernel/language/builder.js';
+import type { Builder, Kernel } from '../../kernel/language/builder.js';
+import type { Vec } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { MODES } from '../../scene/modes/modes.js';
-import { rowReader, type Film } from './film.js';
+import { planesIn, rowReader, type Film } from './film.js';
 
 /** Blocks along the frame's shorter side, and the most along its longer one. */
 const BLOCKS = 72;
 const MOST_BLOCKS = 4 * BLOCKS;
 
-const SIGNATURE = {
-  width: 'int',
-  bands: 'int',
-  /** For each band, its first row in `from` and how many it covers, then those rows' shares. */
-  taps: 'f64',
-  tapPitch: 'int',
-  from: 'f64',
-  to: 'f64',
-} as const;
+/** The mean, along one axis, of the pixels from `start` to `start + span`. None is past `last`. */
+function meanOver(k: Builder, start: Vec, span: Vec, last: Vec, valueAt: (pixel: Vec) => Vec): Vec {
+  const [sum, end] = [k.variable(k.vec(0)), start.add(span)];
+  k.repeat(span.floor().toInt().add(2), 1, (tap) => {
+    const pixel = start.floor().add(tap.spread());
+    const covered = end.min(pixel.add(1)).sub(start.max(pixel)).max(0);
+    sum.set(sum.get().add(valueAt(pixel.min(last)).mul(covered)));
+  });
+  return sum.get().div(span);
+}
+
+const MEANS = { width: 'int', bands: 'int', span: 'real', last: 'real', to: 'f64' } as const;
+const BANDS = { ...MEANS, start: 'real', from: 'f32' } as const;
 
 /** Averages runs of rows. Stores overrun into the next band, so the bands go in order. */
-const bandsKernel: Kernel<typeof SIGNATURE> = {
+const bandsKernel: Kernel<typeof BANDS> = {
   name: 'blockBands',
-  signature: SIGNATURE,
-  build(k, { width, bands, taps, tapPitch, from, to }) {
-    k.across(bands, (band) => {
-      const own = taps.from(band.mul(tapPitch));
-      const [first, rows] = [own.at(0).toInt(), own.at(1).toInt()];
+  signature: BANDS,
+  interleave: () => 4,
+  build(k, { width, bands, start, span, last, from, to }) {
+    k.across(bands, (band) =>
       k.groups(width, ({ at }) => {
-        const sum = k.variable(k.vec(0));
-        k.repeat(rows, 1, (row) =>
-          sum.set(sum.get().add(from.load(first.add(row).mul(width).add(at)).mul(own.at(row, 2)))),
+        const top = band.spread().mul(span).add(start);
+        const mean = meanOver(k, top, span, last, (row) =>
+          from.load(row.toInt().mul(width).add(at)),
         );
-        to.store(band.mul(width).add(at), sum.get());
-      });
-    });
+        to.store(band.mul(width).add(at), mean);
+      }),
+    );
     return undefined;
   },
 };
 
-/** Visits each pixel that a block covers along one axis, with its share of the block. */
-function overlaps(
-  block: number,
-  span: number,
-  pixels: number,
-  visit: (pixel: number, share: number) => void,
-): void {
-  const [from, to] = [block * span, Math.min(pixels, (block + 1) * span)];
-  for (let pixel = Math.floor(from); pixel < to; pixel++) {
-    visit(pixel, (Math.min(to, pixel + 1) - Math.max(from, pixel)) / span);
-  }
-}
+const COLUMNS = { ...MEANS, columns: 'int', from: 'f64' } as const;
 
-/** Each plane's means over so many bands of rows, column by column. */
-function bandMeans(processor: Processor, film: Film, count: number): Promise<Float64Array[]> {
-  const { arena } = processor;
-  const { width, height } = film.size;
-  const [span, bands] = [height / count, processor.atOnce(1, count)];
-  const tapPitch = Math.ceil(span) + 3;
-  const read = rowReader(processor, film, Math.min(height, Math.ceil(bands * span) + 1));
-  const means = Array.from({ length: MODES[film.mode].planes }, () => arena.doubles(count * width));
-  for (let first = 0; first < count; first += bands) {
-    const [top, table] = [Math.floor(first * span), new Float64Array(bands * tapPitch)];
-    let rows = 0;
-    for (let band = 0; band < bands; band++) {
-      const own = table.subarray(band * tapPitch);
-      own[0] = Math.floor((first + band) * span) - top;
-      overlaps(first + band, span, height, (_, share) => (own[2 + own[1]!++] = share));
-      rows = own[0] + own[1]!;
-    }
-    const values = { width, bands, tapPitch, taps: arena.copyOf(table) };
-    read(top, rows).forEach((from, part) =>
-      processor.run(bandsKernel, { ...values, from, to: means[part]!.subarray(first * width) }),
+const columnsKernel: Kernel<typeof COLUMNS> = {
+  name: 'blockColumns',
+  signature: COLUMNS,
+  build(k, { width, bands, columns, span, last, from, to }) {
+    k.across(bands, (band) =>
+      k.groups(columns, ({ at, index }) => {
+        const row = from.from(band.mul(width));
+        const mean = meanOver(k, index.mul(span), span, last, (column) => row.gather(column));
+        to.store(band.mul(columns).add(at), mean);
+      }),
     );
-  }
-  return Promise.all(means.map((plane) => arena.read(plane)));
-}
+    return undefined;
+  },
+};
 
 /**
  * Each plane's exact means over a coarse grid. The grid is fixed to the frame and not to its pixels,
  * and averages their noise away, so what is measured on it depends on neither size nor samples.
  */
-export async function blockMeans(processor: Processor, film: Film): Promise<Float64Array[]> {
+export function blockMeans(processor: Processor, film: Film): Promise<Float64Array[]> {
+  const { arena } = processor;
   const { width, height } = film.size;
   const along = (side: number): number =>
     Math.min(MOST_BLOCKS, Math.round((BLOCKS * side) / Math.min(width, height)));
-  const [columns, rows] = [along(width), along(height)];
-  return (await bandMeans(processor, film, rows)).map((bands) =>
-    new Float64Array(columns * rows).map((_, block) => {
-      const first = Math.floor(block / columns) * width;
-      let mean = 0;
-      overlaps(block % columns, width / columns, width, (x, share) => {
-        mean += share * bands[first + x]!;
-      });
-      return mean;
-    }),
-  );
+  const [columns, count] = [along(width), along(height)];
+  const [span, bands] = [height / count, processor.atOnce(1, count)];
+  const most = Math.min(height, Math.ceil(bands * span) + 1);
+  const read = rowReader(arena, film, most);
+  const means = planesIn(film).map(() => arena.doubles(columns * count));
+  const banded = arena.doubles(bands * width);
+  const down = processor.load(bandsKernel, undefined, { width, bands, span, to: banded });
+  const sides = { width, bands, columns, span: width / columns, last: width - 1, from: banded };
+  const across = processor.load(columnsKernel, undefined, sides);
+  for (let first = 0; first < count; first += bands) {
+    const top = Math.floor(first * span);
+    const rows = Math.min(most, height - top);
+    read(top, rows).forEach((from, part) => {
+      down({ from, start: first * span - top, last: rows - 1 });
+      across({ to: means[part]!.subarray(first * columns) });
+    });
+  }
+  return Promise.all(means.map((plane) => arena.read(plane)));
 }

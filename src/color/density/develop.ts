@@ -1,62 +1,70 @@
-// density → block means → levels → tone tables; then, for each run of rows, denoise → light
+// hits, with the neighbors' → block means → levels → tone tables; then, for each run of rows, denoise → light
 import type { Processor } from '../../kernel/backends/processor.js';
-import { MODES } from '../../scene/modes/modes.js';
 import { isTranslucent } from '../../timeline/alpha.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { blackImage, CHANNELS, staleImage, WITH_ALPHA, type Image } from '../image.js';
 import { blockMeans } from './blocks.js';
 import { denoise, DENOISE_REACH } from './denoise.js';
 import { DEVELOPERS } from './developers.js';
-import { rowReader, type Film } from './film.js';
+import { byChannel, rowReader, type Film } from './film.js';
 import { grainsOf } from './grain.js';
 import { toneTable } from './light.js';
+import { steadied, type Neighbor } from './temporal.js';
 import { shoulderOf } from './tone.js';
 
 /** Reads runs of rows as planes, denoised as if the whole frame had been. */
 function cleanReader(
   processor: Processor,
   film: Film,
-  strength: number,
-  grains: readonly number[],
-): (top: number, rows: number) => Float64Array[] {
-  if (strength === 0) return (top, rows) => rowReader(processor, film, rows)(top, rows);
+  { grains, strength, heaviest }: { grains: readonly number[]; strength: number; heaviest: number },
+): (top: number, rows: number) => Float32Array[] {
+  const { arena } = processor;
+  if (strength === 0) return (top, rows) => rowReader(arena, film, rows)(top, rows);
   const { width, height } = film.size;
-  const { channels } = MODES[film.mode];
-  // Channels are smoothed apart, but a tint's planes must keep their proportions.
-  const apart = channels > 1;
   return (top, rows) => {
     const first = Math.max(0, top - DENOISE_REACH);
     const count = Math.min(height, top + rows + DENOISE_REACH) - first;
-    const planes = rowReader(processor, film, count)(first, count);
-    return grains
-      .flatMap((grain, part) =>
-        denoise(processor, apart ? [planes[part]!] : planes, { width, grain, strength }),
+    return byChannel(film, rowReader(arena, film, count)(first, count))
+      .flatMap((planes, n) =>
+        denoise(processor, planes, { width, grain: grains[n]!, heaviest, strength }),
       )
       .map((plane) => plane.subarray((top - first) * width, (top - first + rows) * width));
   };
 }
 
+export interface Negative {
+  readonly picture: DensityPicture;
+  readonly size: Size;
+  /** See `Film`. */
+  readonly hits: Float32Array;
+  /** The most that one hit can weigh. */
+  readonly heaviest: number;
+  readonly neighbors?: readonly (readonly [Neighbor, Neighbor])[];
+}
+
 /**
- * Meters a frame's density, and returns what turns a run of its rows into linear light. Both take
- * room in the arena, but a run needs nothing there from before it.
+ * Meters a frame's hits, and returns what turns a run of its rows into linear light. Both take
+ * room in the arena.
  */
 export async function developer(
   processor: Processor,
-  density: Float64Array,
-  size: Size,
-  picture: DensityPicture,
+  { picture, size, hits, heaviest, neighbors }: Negative,
 ): Promise<(top: number, rows: number) => Image> {
   const { arena } = processor;
   const { mode, color } = picture;
   const channels = isTranslucent(picture) ? WITH_ALPHA : CHANNELS;
-  const film = { mode, size, density };
+  let film: Film = { mode, size, hits };
+  if (neighbors) {
+    const grains = await arena.scope(() => grainsOf(processor, film));
+    film = await steadied(processor, film, neighbors, { grains, strength: color.denoise });
+  }
   const [blocks, grains] = await arena.scope(() =>
     Promise.all([blockMeans(processor, film), color.denoise > 0 ? grainsOf(processor, film) : []]),
   );
   const responses = DEVELOPERS[mode].responses(blocks, color);
   const tables = responses.map(({ level }) => toneTable(level));
   const shoulder = shoulderOf(color);
-  const read = cleanReader(processor, film, color.denoise, grains);
+  const read = cleanReader(processor, film, { grains, strength: color.denoise, heaviest });
   // A palette may start on any color, but a frame that no orbit reaches is black, or its background.
   const empty = blocks.every((plane) => plane.every((mean) => mean === 0));
 
@@ -68,7 +76,7 @@ export async function developer(
       count,
       density: planes[part]!,
       scale: (2 ** color.exposure * color.gains[part]!) / white,
-      tones: arena.copyOf(tables[part]!),
+      tones: arena.floatsOf(tables[part]!),
       shoulder,
     }));
     const image = staleImage(arena, count, channels);

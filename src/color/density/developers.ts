@@ -11,7 +11,7 @@ import { responseOf, type Response } from './tone.js';
 
 /** Consecutive rows of a frame, in the arena. */
 interface Run {
-  readonly planes: readonly Float64Array[];
+  readonly planes: readonly Float32Array[];
   /** Each channel's plane, with its tone. */
   readonly toned: readonly Toned[];
   readonly color: DensityColor;
@@ -59,7 +59,7 @@ export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
   nebulabrot: {
     responses: meterEach,
     paint(processor, { toned, color }, image) {
-      const linear = processor.arena.copyOf(LINEAR_TABLE);
+      const linear = processor.arena.floatsOf(LINEAR_TABLE);
       toned.forEach((part, channel) => {
         const light = image.light.subarray(channel * image.pitch);
         processor.run(channelKernel, { ...part, linear, light });
@@ -70,7 +70,7 @@ export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
   flame: {
     responses: (blocks, color) => [flameResponse(blocks, color)],
     paint(processor, { toned, color, planes: [, red, green, blue] }, image) {
-      const linear = processor.arena.copyOf(LINEAR_TABLE);
+      const linear = processor.arena.floatsOf(LINEAR_TABLE);
       const sums = { red: red!, green: green!, blue: blue! };
       processor.run(flameKernel, { ...toned[0]!, ...image, ...sums, linear });
       if (color.background) reground(processor, image, color.background);

@@ -1,51 +1,36 @@
-import { copyInto } from '../../kernel/backends/arena.js';
-import type { Kernel } from '../../kernel/language/builder.js';
-import type { Processor } from '../../kernel/backends/processor.js';
+import { copyInto, type Arena } from '../../kernel/backends/arena.js';
 import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 
-/** A whole frame's numbers, laid out as in `.npy` output. On a CPU they lie outside the arena. */
+/** A whole frame's hits. On a CPU they may lie outside the arena. */
 export interface Film {
   readonly mode: DensityPicture['mode'];
   readonly size: Size;
-  readonly density: Float64Array;
+  /** A plane for each channel. A tinted mode's further planes are its colors times the first. */
+  readonly hits: Float32Array;
 }
 
-const SIGNATURE = { count: 'int', pixels: 'f64', plane: 'f64' } as const;
+export function planesIn({ mode, size: { width, height }, hits }: Film): Float32Array[] {
+  const pixels = width * height;
+  return Array.from({ length: MODES[mode].planes }, (_, n) =>
+    hits.subarray(n * pixels, (n + 1) * pixels),
+  );
+}
 
-const planeKernel: Kernel<typeof SIGNATURE, { mode: Film['mode']; part: number }> = {
-  name: 'filmPlane',
-  signature: SIGNATURE,
-  build(k, { count, pixels, plane }, { mode, part }) {
-    k.groups(count, ({ at, index }) => {
-      const first = index.mul(MODES[mode].planes);
-      const value = pixels.gather(first, part);
-      plane.store(at, MODES[mode].tinted && part > 0 ? value.mul(pixels.gather(first)) : value);
-    });
-    return undefined;
-  },
-};
+/** The planes by the noise that they share: channels are apart, but a tint's must keep their proportions. */
+export const byChannel = <T>({ mode }: Film, planes: readonly T[]): T[][] =>
+  MODES[mode].tinted ? [[...planes]] : planes.map((plane) => [plane]);
 
-/**
- * Reads up to `most` rows at a time into the arena, a plane for each of a pixel's numbers. A tinted
- * mode's colors come multiplied by the density, so that every plane can be averaged. Each read reuses the
- * planes of the last.
- */
+/** Reads up to `most` rows of each plane at a time into the arena. Each read reuses the room of the last. */
 export function rowReader(
-  processor: Processor,
-  { mode, size: { width }, density }: Film,
+  arena: Arena,
+  film: Film,
   most: number,
-): (top: number, rows: number) => Float64Array[] {
-  const { arena } = processor;
-  const depth = MODES[mode].planes;
-  const pixels = arena.doubles(most * width * depth);
-  const planes =
-    depth === 1 ? [pixels] : Array.from({ length: depth }, () => arena.doubles(most * width));
-  const splits =
-    depth === 1 ? [] : planes.map((_, part) => processor.load(planeKernel, { mode, part }));
-  return (top, rows) => {
-    copyInto(pixels, density.subarray(top * width * depth, (top + rows) * width * depth));
-    splits.forEach((split, part) => split({ count: rows * width, pixels, plane: planes[part]! }));
-    return planes;
-  };
+): (top: number, rows: number) => Float32Array[] {
+  const [{ width }, planes] = [film.size, planesIn(film)];
+  const copies = planes.map(() => arena.floats(most * width));
+  return (top, rows) =>
+    planes.map((plane, n) =>
+      copyInto(copies[n]!, plane.subarray(top * width, (top + rows) * width)),
+    );
 }

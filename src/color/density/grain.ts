@@ -5,7 +5,7 @@ import { MODES } from '../../scene/modes/modes.js';
 import { rowReader, type Film } from './film.js';
 
 /** About how many places the noise is estimated at. */
-const PROBES = 20_000;
+const PROBES = 8000;
 /**
  * The largest tenth of the estimates is dropped, since it holds the picture's edges. For pure noise,
  * which is χ² with one degree of freedom, the rest has this mean.
@@ -17,7 +17,7 @@ const SIGNATURE = {
   rows: 'int',
   width: 'int',
   stride: 'int',
-  from: 'f64',
+  from: 'f32',
   to: 'f64',
 } as const;
 
@@ -48,7 +48,7 @@ export function grainsOf(processor: Processor, film: Film): Promise<number[]> {
   const [columns, all] = [Math.ceil((width - 1) / stride), Math.ceil((height - 1) / stride)];
   const rows = processor.atOnce(1, all);
   const length = Math.max(0, (rows - 1) * stride + 2);
-  const read = rowReader(processor, film, length);
+  const read = rowReader(arena, film, length);
   const probes = Array.from({ length: MODES[film.mode].channels }, () =>
     arena.doubles(columns * all),
   );

@@ -4,7 +4,7 @@ import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { toLinear } from '../../palette/srgb.js';
-import { IMAGE, planesOf, WITH_ALPHA } from '../image.js';
+import { IMAGE, inFloats, planesOf, WITH_ALPHA } from '../image.js';
 import { lookUp } from '../palette-lookup.js';
 import { overBackground } from './background.js';
 
@@ -13,8 +13,8 @@ const STEPS = 2048;
 const LAST_ROOT = 4;
 
 /** Samples a function from 0 to 1. The last value is repeated, since `interpolate` reads one ahead. */
-function tabulate(of: (share: number) => number): Float64Array {
-  return new Float64Array(STEPS + 2).map((_, step) => of(Math.min(1, step / STEPS)));
+function tabulate(of: (share: number) => number): Float32Array {
+  return new Float32Array(STEPS + 2).map((_, step) => of(Math.min(1, step / STEPS)));
 }
 
 function interpolate(table: KernelArray, share: Vec): Vec {
@@ -24,7 +24,7 @@ function interpolate(table: KernelArray, share: Vec): Vec {
   return from.add(table.gather(entry, 1).sub(from).mul(steps.sub(entry)));
 }
 
-export function toneTable(level: (share: number) => number): Float64Array {
+export function toneTable(level: (share: number) => number): Float32Array {
   return tabulate((root) => level((root * LAST_ROOT) ** 4));
 }
 
@@ -32,10 +32,10 @@ export const LINEAR_TABLE = tabulate(toLinear);
 
 const TONED = {
   count: 'int',
-  density: 'f64',
+  density: 'f32',
   /** Density times this is a share of white. */
   scale: 'real',
-  tones: 'f64',
+  tones: 'f32',
   shoulder: 'real',
 } as const;
 
@@ -55,7 +55,7 @@ function levelOf(tones: KernelArray, share: Vec): Vec {
 /** Highlight roll-off: the identity up to the shoulder, then a smooth bend toward 1. */
 function eased(level: Vec, shoulder: Vec): Vec {
   const [over, room] = [level.sub(shoulder).max(0), shoulder.neg().add(1)];
-  const length = over.mul(over).add(room.mul(room)).add(1e-300).sqrt();
+  const length = over.mul(over).add(room.mul(room)).add(1e-30).sqrt();
   return level.min(shoulder).add(over.mul(room).div(length));
 }
 
@@ -65,6 +65,7 @@ const PALETTE = { ...TONED, ...IMAGE, palette: 'f32', background: 'f32' } as con
 export const paletteKernel: Kernel<typeof PALETTE, { planes: number; backed: boolean }> = {
   name: 'palette',
   signature: PALETTE,
+  precision: inFloats,
   interleave: () => 2,
   build(k, inputs, { planes, backed }) {
     const { density, scale, tones, shoulder, palette, background } = inputs;
@@ -79,12 +80,13 @@ export const paletteKernel: Kernel<typeof PALETTE, { planes: number; backed: boo
   },
 };
 
-const CHANNEL = { ...TONED, linear: 'f64', light: 'f32' } as const;
+const CHANNEL = { ...TONED, linear: 'f32', light: 'f32' } as const;
 
 /** One channel of a Nebulabrot: the level is its sRGB value. */
 export const channelKernel: Kernel<typeof CHANNEL> = {
   name: 'channel',
   signature: CHANNEL,
+  precision: inFloats,
   interleave: () => 2,
   build(k, { count, density, scale, tones, shoulder, linear, light }) {
     k.groups(count, ({ at }) => {
@@ -95,12 +97,13 @@ export const channelKernel: Kernel<typeof CHANNEL> = {
   },
 };
 
-const FLAME = { ...TONED, ...IMAGE, red: 'f64', green: 'f64', blue: 'f64', linear: 'f64' } as const;
+const FLAME = { ...TONED, ...IMAGE, red: 'f32', green: 'f32', blue: 'f32', linear: 'f32' } as const;
 
 /** A flame, whose channels arrive as color times density. Highlights keep their hue. */
 export const flameKernel: Kernel<typeof FLAME> = {
   name: 'flame',
   signature: FLAME,
+  precision: inFloats,
   interleave: () => 2,
   build(k, inputs) {
     const { scale, tones, shoulder, linear } = inputs;

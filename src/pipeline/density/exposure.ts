@@ -3,13 +3,16 @@
  * whole numbers, so however the samples are cut into ranges, the picture is the same.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { histogramLength, toDensity } from '../../render/density/histogram.js';
-import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
-import type { DensityPicture, Size } from '../../timeline/frame.js';
+import { histogramLength, overflows } from '../../render/density/histogram.js';
+import { tamed, type SampleRange, type SamplingMap } from '../../render/density/sampling-map.js';
+import { symmetryOf } from '../../render/density/symmetry.js';
+import { densityScale, filmLength } from '../../render/density/unfold.js';
+import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
-import { colorsIn, sharedRows, type Rows } from '../jobs/rows.js';
-import type { Order, Runner } from '../jobs/runner.js';
+import { recycle, sharedFloats, type Rows } from '../jobs/rows.js';
+import type { Hits, Order, Runner } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
+import { develop } from './develop.js';
 import { RunningHistogram } from './running-histogram.js';
 
 /** The work in one job, and in a whole draft, in the steps of `SamplingMap.cost`: a second or so. */
@@ -39,7 +42,11 @@ export function* rangesOf(gaps: readonly SampleRange[], jobs: number): Generator
 }
 
 /** What determines a picture's hits. */
-const uncolored = (picture: DensityPicture): object => ({ ...picture, color: null });
+export const uncolored = (picture: DensityPicture): object => ({ ...picture, color: null });
+
+export interface Exposed extends Hits {
+  readonly numbers?: Float64Array | undefined;
+}
 
 export class Exposure {
   /** The samples of the finished picture. */
@@ -62,19 +69,25 @@ export class Exposure {
     this.hits = new RunningHistogram(saver, [orbits, size, map]);
   }
 
-  /** Surveys the picture, and starts from the samples that were saved. */
+  /** Starts from the samples that were saved. */
   static async begin(
     picture: DensityPicture,
-    size: Size,
-    runner: Runner,
-    saver?: Saver,
+    { size, surveyed }: Pick<Frame, 'size' | 'surveyed'>,
+    order: Pick<Order, 'runner' | 'saver' | 'densities'>,
+    isTamed = false,
   ): Promise<Exposure> {
-    const survey = (): Promise<SamplingMap> => runner.run({ kind: 'survey', picture, size });
-    const causes = ['survey', uncolored(picture), size];
+    const { runner, saver, densities } = order;
+    // A map is of the unit cube, which the windows are fitted to: by half, where there is symmetry.
+    const isHalved = (one: DensityPicture): boolean => symmetryOf(one) !== 'none';
+    const subject = surveyed && isHalved(surveyed) === isHalved(picture) ? surveyed : picture;
+    const survey = (): Promise<SamplingMap> =>
+      runner.run({ kind: 'survey', picture: subject, size });
+    const causes = ['survey', uncolored(subject), size];
     saver?.retire(causes);
-    const map = await (saver?.setUp(causes, survey, { always: saver.still, spare: !saver.still }) ??
-      survey());
-    const exposure = new Exposure(picture, size, map, saver);
+    const find = (): Promise<SamplingMap> =>
+      saver?.setUp(causes, survey, { always: saver.still, spare: !saver.still }) ?? survey();
+    const map = await (densities?.surveys(JSON.stringify(causes), find) ?? find());
+    const exposure = new Exposure(picture, size, isTamed ? tamed(map) : map, saver);
     await exposure.hits.resume(exposure.wanted);
     return exposure;
   }
@@ -99,7 +112,11 @@ export class Exposure {
     async function plot(range: SampleRange): Promise<void> {
       if (hits.overlaps(range)) return;
       const { histogram } = await runner.run({ kind: 'plot', picture, size, map, range });
-      if (!hits.overlaps(range)) hits.add([range], histogram);
+      if (range.to - range.from > 1 && overflows({ picture, map }, range, histogram)) {
+        for (const half of rangesOf([range], 2)) await plot(half);
+        return;
+      }
+      await hits.add([range], histogram);
       if (hits.samples < wanted) hits.checkpoint();
     }
     while (hits.samples < wanted) {
@@ -109,33 +126,37 @@ export class Exposure {
     }
   }
 
+  /** What hits are worth, once so many samples are in. */
+  worthAt(samples: number): Omit<Hits, 'film'> {
+    const { picture, size, map } = this;
+    return { scale: densityScale(picture, size, map.mass / samples), heaviest: map.heaviest };
+  }
+
   /** The samples so far, in the colors of a picture that this serves. */
-  developSoFar(picture: DensityPicture, order: Order): Promise<Rows> {
-    return this.develop(this.hits.copy(), picture, order);
+  async developSoFar(picture: DensityPicture, order: Order): Promise<Rows> {
+    const { film, heaviest } = await this.unfold(this.hits.copy(), order);
+    return develop({ picture, size: this.size, hits: film, heaviest }, order).finally(() =>
+      recycle(film),
+    );
   }
 
-  /** The finished picture. It takes the sums' memory, so nothing can be gathered afterward. */
-  async finish(order: Order): Promise<Rows> {
-    return this.develop(await this.hits.total(), this.picture, order);
+  /** The finished hits, and their numbers if those are needed. Nothing can be gathered afterward. */
+  async finish(order: Order): Promise<Exposed> {
+    return this.unfold(await this.hits.total(), order);
   }
 
-  private async develop(
-    density: Float64Array,
-    picture: DensityPicture,
-    order: Order,
-  ): Promise<Rows> {
-    const { size } = this;
+  private async unfold(histogram: Float64Array, order: Order): Promise<Exposed> {
+    const { picture, size } = this;
     const { runner, needs } = order;
-    toDensity(density, picture, size, this.map.mass / this.samples);
-    if (!density.some((value) => value > 0)) {
+    const { scale, heaviest } = this.worthAt(this.samples);
+    if (!histogram.some((value) => value > 0)) {
       order.note(
         `no orbit reached the view, so the picture is ${picture.color.background ? 'empty' : 'black'}. Check view and sampling, or raise samples`,
       );
     }
-    const numbers = needs.includes('numbers') ? { numbers: density } : {};
-    if (colorsIn(needs).length === 0) return numbers;
-    const into = sharedRows(size, needs);
-    const colors = await runner.run({ kind: 'develop', picture, size, density, needs, into });
-    return { ...colors, ...numbers };
+    const film = sharedFloats(filmLength(picture, size));
+    const wanted = { film, ...(needs.includes('numbers') && { scale }) };
+    const { numbers } = await runner.run({ kind: 'unfold', picture, size, histogram, ...wanted });
+    return { film, scale, heaviest, numbers };
   }
 }

@@ -1,8 +1,7 @@
 /** A density picture whose histogram stays on a GPU. It comes back only to be saved, or for its numbers. */
 import type { SampleRange } from '../../render/density/sampling-map.js';
-import { colorsIn, sharedRows, type Rows } from '../jobs/rows.js';
 import type { Device, Order } from '../jobs/runner.js';
-import { JOB_STEPS, rangesOf, type Exposure } from './exposure.js';
+import { JOB_STEPS, rangesOf, type Exposed, type Exposure } from './exposure.js';
 
 /** Each job ends in a wait, so it is this many times the usual size. */
 const DEVICE_JOBS = 32;
@@ -12,13 +11,13 @@ export async function exposeOnDevice(
   device: Device,
   order: Order,
   onRange: (range: SampleRange) => void,
-): Promise<Rows> {
+): Promise<Exposed> {
   const { size, map, hits, wanted } = exposure;
   const { needs, saver } = order;
   const histogram = device.histogram({ picture: exposure.picture, size, map });
   const plotted: SampleRange[] = [];
   const drain = async (): Promise<void> => {
-    if (plotted.length > 0) hits.add(plotted.splice(0), await histogram.drain());
+    if (plotted.length > 0) await hits.add(plotted.splice(0), await histogram.drain());
   };
   try {
     const jobs = Math.ceil(((wanted - hits.samples) * map.cost) / (DEVICE_JOBS * JOB_STEPS));
@@ -28,14 +27,13 @@ export async function exposeOnDevice(
       plotted.push(range);
       onRange(range);
     }
-    if (hits.samples > 0 || colorsIn(needs).length < needs.length) {
+    if (hits.samples > 0 || needs.includes('numbers')) {
       await drain();
       return await exposure.finish(order);
     }
-    const into = { ...sharedRows(size, needs), ...device.rows(size, needs) };
-    const rows = await histogram.develop(map.mass / wanted, { needs, into });
+    const film = await histogram.unfold();
     if (saver?.still) await drain().then(() => hits.total());
-    return rows;
+    return { film, ...exposure.worthAt(wanted) };
   } finally {
     histogram.free();
   }

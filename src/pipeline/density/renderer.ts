@@ -1,35 +1,19 @@
-import type { SampleRange } from '../../render/density/sampling-map.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import type { Renderer, Shows } from '../jobs/renderer.js';
-import type { Rows } from '../jobs/rows.js';
-import { deviceFor, type Order } from '../jobs/runner.js';
-import { Exposure, JOB_STEPS } from './exposure.js';
-import { exposeOnDevice } from './on-device.js';
+import { colorsIn, recycle, type Rows } from '../jobs/rows.js';
+import type { Order } from '../jobs/runner.js';
+import { develop } from './develop.js';
+import { expose } from './expose.js';
+import { renderAmongNeighbors } from './neighbors.js';
 
-const STEPS_PER_ENTRY = 500;
-
-const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
-
-async function render(picture: DensityPicture, { size }: Frame, order: Order): Promise<Rows> {
-  const { runner, pieces, saver } = order;
-  const exposure = await Exposure.begin(picture, size, runner, saver);
-  const { samples: found, wanted } = exposure;
-  if (found > 0) {
-    saver?.report(found / wanted, `${compact.format(found)} of ${compact.format(wanted)} samples`);
-    order.advance(found / wanted);
-  }
-  const tell = ({ from, to }: SampleRange): void =>
-    order.advance((to - from) / wanted, `${compact.format(to)}/${compact.format(wanted)} samples`);
-  const device = deviceFor(runner, picture, size);
-  if (device && found < wanted) return exposeOnDevice(exposure, device, order, tell);
-  const ranges = exposure.gather(runner, {
-    jobSteps: JOB_STEPS * (runner.grain ?? 1),
-    stepsPerEntry: STEPS_PER_ENTRY,
-    together: Math.min(pieces, runner.threads),
-    ahead: () => 2 * runner.threads,
-  });
-  for await (const range of ranges) tell(range);
-  return exposure.finish(order);
+async function render(picture: DensityPicture, frame: Frame, order: Order): Promise<Rows> {
+  if (frame.neighbors && colorsIn(order.needs).length > 0)
+    return renderAmongNeighbors(picture, frame, order);
+  const isTamed = frame.isTamed && !order.needs.includes('numbers');
+  const { film, heaviest, numbers } = await expose(picture, frame, order, isTamed);
+  const colors = await develop({ picture, size: frame.size, hits: film, heaviest }, order);
+  recycle(film);
+  return { ...colors, ...(numbers && { numbers }) };
 }
 
 function whyFlat({ color }: DensityPicture, shows: Shows): string {

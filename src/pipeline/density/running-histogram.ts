@@ -1,6 +1,7 @@
 /** A density picture's running histogram, with the samples that are in it, saved as it grows. */
-import { HistogramSum } from '../../render/density/histogram.js';
+import { HistogramSum, mergeOn, type Merge } from '../../render/density/histogram-sum.js';
 import type { SampleRange } from '../../render/density/sampling-map.js';
+import { openCpu } from '../backends/cpu.js';
 import type { Saver } from '../saved/saver.js';
 import type { Entry } from '../saved/entry-folder.js';
 
@@ -9,15 +10,21 @@ const GAP_SECONDS = { first: 1, longest: 15 };
 /** A large histogram's first save waits a second for each this many bytes, to stay cheap. */
 const BYTES_A_SECOND = 5e6;
 
+let opened: Promise<Merge> | undefined;
+
+/** On this thread, since a job would wait behind the plots, and a stop would lose the sum with it. */
+const merger = (): Promise<Merge> =>
+  (opened ??= openCpu('wasm').then(({ processor }) => mergeOn(processor)));
+
 interface State {
-  readonly sum: HistogramSum;
+  readonly sum: Pick<HistogramSum, 'low' | 'carries'>;
   readonly ranges: SampleRange[];
   /** A finished picture's histogram is kept beside a fuller one, in case its samples are wanted again. */
   readonly finished: boolean;
 }
 
 export class RunningHistogram {
-  private readonly sum = new HistogramSum();
+  private sum: HistogramSum | undefined;
   /** In order, and none touches the next. Jobs end in any order, so there may be several. */
   private ranges: SampleRange[] = [];
   private readonly key: string;
@@ -46,8 +53,7 @@ export class RunningHistogram {
     for (const entry of usable) {
       const state = (await this.saver?.readPiece(entry)) as State | undefined;
       if (!state) continue;
-      // A saved object keeps its fields but not its class. The key covers the code that wrote it.
-      Object.assign(this.sum, state.sum);
+      this.sum = new HistogramSum(state.sum.low, state.sum.carries);
       this.ranges = state.ranges;
       this.savedSamples = this.samples;
       if (!state.finished) this.latest = entry;
@@ -67,10 +73,14 @@ export class RunningHistogram {
     return this.ranges.some(({ from, to }) => from < range.to && range.from < to);
   }
 
-  add(ranges: readonly SampleRange[], histogram: Float64Array): void {
-    this.sum.add(histogram);
+  /** Takes the ranges' histogram over, or drops it if some of their samples are in. */
+  async add(ranges: readonly SampleRange[], histogram: Float64Array): Promise<void> {
+    const merge = this.sum && (await merger());
+    if (ranges.some((range) => this.overlaps(range))) return;
     const worthwhile = Math.min(histogram.byteLength / BYTES_A_SECOND, GAP_SECONDS.longest);
     this.due = Math.max(this.due, worthwhile);
+    if (merge) this.sum!.add(histogram, merge);
+    else this.sum = new HistogramSum(histogram);
     const merged: SampleRange[] = [];
     for (const { from, to } of [...this.ranges, ...ranges].sort((a, b) => a.from - b.from))
       merged.push({ from: merged.at(-1)?.to === from ? merged.pop()!.from : from, to });
@@ -86,25 +96,25 @@ export class RunningHistogram {
     const { saver } = this;
     if (!saver || !this.isDue) return;
     this.due = saver.age + Math.min(saver.age, GAP_SECONDS.longest);
-    this.saving = this.save(saver, structuredClone(this.sum), false).finally(() => {
+    this.saving = this.save(saver, structuredClone(this.sum!), false).finally(() => {
       this.saving = undefined;
     });
   }
 
   /** The sums so far. */
   copy(): Float64Array {
-    return this.sum.total({ copy: true });
+    return this.sum!.total({ copy: true });
   }
 
   /** The sums. A still's are saved first, for other colors or more samples. */
   async total(): Promise<Float64Array> {
     await this.saving;
     const { saver } = this;
-    if (saver?.still && this.samples > this.savedSamples) await this.save(saver, this.sum, true);
-    return this.sum.total();
+    if (saver?.still && this.samples > this.savedSamples) await this.save(saver, this.sum!, true);
+    return this.sum!.total();
   }
 
-  private async save(saver: Saver, sum: HistogramSum, finished: boolean): Promise<void> {
+  private async save(saver: Saver, sum: State['sum'], finished: boolean): Promise<void> {
     const { ranges, samples, latest } = this;
     const keeping = { part: [samples, ranges.at(-1)!.to], replaces: latest ? [latest] : [] };
     const entry = await saver.putPiece(

@@ -5,12 +5,14 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { cachedDataVersionTag } from 'node:v8';
 import { Script } from 'node:vm';
 import { memoFolder } from '../../kernel/backends/native/cache.js';
 
 type Body = (exports: unknown, require: unknown, module: object, filename: string) => void;
 
-const memoOf = memoFolder(`bytecode ${process.version} ${process.arch}`);
+/** The tag tells V8's flags too, which differ between the command and the library. */
+const memoOf = memoFolder(`bytecode ${process.version} ${process.arch} ${cachedDataVersionTag()}`);
 const modules = new Map<string, { exports: unknown }>();
 const unsaved: (() => void)[] = [];
 

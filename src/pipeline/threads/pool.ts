@@ -4,6 +4,7 @@ import { seekGpu, type BackendChoice } from '../backends/choice.js';
 import { Dispatcher } from '../backends/dispatcher.js';
 import type { Outcome } from '../backends/open-backend.js';
 import type { EscapeWork, Job } from '../jobs/job.js';
+import { oneByOneFor } from './one-by-one.js';
 import { threadsRunning } from './threads.js';
 
 export interface WorkerData {
@@ -21,31 +22,43 @@ export interface Task {
   readonly progress: MessagePort | undefined;
 }
 
+/** Beside a GPU there is often less work than it takes to start threads, so one serves for this long. */
+const ONE_THREAD_MILLISECONDS = 500;
+
 /** Runs jobs on worker threads, but for those that a GPU takes. */
 export class ThreadPool extends Dispatcher {
   private readonly pool: Piscina<Task, Outcome>;
   private readonly stop = new Int32Array(new SharedArrayBuffer(4));
   private readonly referenceIds = new WeakMap<Float64Array, number>();
+  private readonly inTurn: ReturnType<typeof oneByOneFor>;
   private references = 0;
 
   constructor(threads: number, backend: BackendChoice, note: (message: string) => void) {
     super(threads, backend, note, seekGpu(backend));
+    const startsOne = backend === 'gpu';
+    this.inTurn = oneByOneFor(startsOne ? ONE_THREAD_MILLISECONDS : 0);
     this.pool = new Piscina({
       ...threadsRunning('#worker', { backend, stop: this.stop } satisfies WorkerData),
-      minThreads: threads,
+      minThreads: startsOne ? 1 : threads,
       maxThreads: threads,
+      idleTimeout: Infinity,
       recordTiming: false,
     });
     // A thread that fails to start also fails the jobs sent to it, which is where that is reported.
     this.pool.on('error', () => undefined);
   }
 
-  protected async onCpu(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
+  protected onCpu(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
+    return this.inTurn(() => this.onThread(job, onSteps));
+  }
+
+  private async onThread(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
     // A job that was waiting for the search would start new threads.
     if (this.stop[0] !== 0) throw new Error('the threads have been stopped');
     const channel = onSteps && new MessageChannel();
     channel?.port1.on('message', onSteps!).unref();
-    const transferList = channel ? [channel.port2] : [];
+    const given = job.kind === 'unfold' ? [job.histogram.buffer as ArrayBuffer] : [];
+    const transferList = [...given, ...(channel ? [channel.port2] : [])];
     const task = { job, referenceId: this.idOf(job), progress: channel?.port2 };
     return this.pool.run(task, { transferList }).finally(() => channel?.port1.close());
   }

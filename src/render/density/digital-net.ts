@@ -6,6 +6,7 @@
  * generators then put exactly one point in each cell of depth n. So the points are stratified at
  * every scale, and do not move when cells are split or given more of them: grain holds still.
  */
+import { recent } from '../../cache/recent.js';
 import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 
 /** A point's words, axis by axis. */
@@ -27,14 +28,20 @@ const randomWord = (stream: number, a: number, b: number): number =>
   hash(stream, a, b) >>> (32 - WORD_BITS);
 const xor = (a: NetPoint, b: NetPoint): NetPoint => a.map((word, n) => word ^ b[n]!);
 
+const nets = recent<DigitalNet>(4);
+
 export class DigitalNet {
   readonly generators: NetPoint[] = [];
   private readonly halvings: { word: number; bit: number }[] = [];
 
   /** The first `planar` halvings cut only the first two of the `axes`. */
-  constructor(
+  static of(axes: number, planar = 0): DigitalNet {
+    return nets([axes, planar].join(), () => new DigitalNet(axes, planar));
+  }
+
+  private constructor(
     readonly axes: number,
-    planar = 0,
+    readonly planar: number,
   ) {
     const cuts = new Array<number>(axes).fill(0);
     for (let depth = 0; depth < 2 * WORD_BITS * axes; depth++) {
@@ -69,6 +76,17 @@ export class DigitalNet {
     const other = xor(point, this.generators[depth]!);
     const { word, bit } = this.halvings[depth]!;
     return point[word]! & bit ? [other, point] : [point, other];
+  }
+
+  /** The same in a table of points, where the cell's is at `lower`. */
+  halve(points: Int32Array, depth: number, lower: number, upper: number): void {
+    const [generator, { word, bit }] = [this.generators[depth]!, this.halvings[depth]!];
+    const { length } = generator;
+    const isUpper = points[length * lower + word]! & bit;
+    for (let n = 0; n < length; n++) {
+      const own = (points[length * upper + n] = points[length * lower + n]!);
+      points[length * (isUpper ? lower : upper) + n] = own ^ generator[n]!;
+    }
   }
 
   /**

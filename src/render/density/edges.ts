@@ -1,8 +1,9 @@
 import type { Processor } from '../../kernel/backends/processor.js';
+import { TALLY } from '../../kernel/loops/density/tally.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { BATCH_SAMPLES } from './batch.js';
 import { DigitalNet, type NetPoint } from './digital-net.js';
-import { mapOf, type Cell, type SamplingMap } from './sampling-map.js';
+import { mapOf, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
 
@@ -17,7 +18,8 @@ function sampleGrid(
 ): Record<'escapes' | 'costs', Float64Array> {
   const { re, im } = windowsOf(picture)[0]!;
   const tracer = new Tracer(processor, picture, size);
-  const [across, up] = tracer.batch.coordinates as [Float64Array, Float64Array];
+  const [across, up] = tracer.batch.axes as [Float64Array, Float64Array];
+  tracer.batch.cells.set(Array.from({ length: BATCH_SAMPLES }, (_, n) => n));
   const [escapes, costs] = [new Float64Array(SIDE * SIDE), new Float64Array(SIDE * SIDE)];
   for (let first = 0; first < escapes.length; first += BATCH_SAMPLES) {
     for (let n = 0; n < BATCH_SAMPLES; n++) {
@@ -25,8 +27,10 @@ function sampleGrid(
       up[n] = im[0] + ((im[1] - im[0]) * (Math.floor((first + n) / SIDE) + 0.5)) / SIDE;
     }
     tracer.classify(BATCH_SAMPLES);
-    escapes.set(tracer.escapes, first);
-    costs.set(tracer.costs, first);
+    const tallies = tracer.tally([BATCH_SAMPLES], BATCH_SAMPLES);
+    escapes.set(tracer.batch.escapes, first);
+    for (let n = 0; n < BATCH_SAMPLES; n++)
+      costs[first + n] = tallies[TALLY.length * n + TALLY.cost]!;
   }
   return { escapes, costs };
 }
@@ -42,11 +46,11 @@ export function edgeMap(processor: Processor, picture: DensityPicture, size: Siz
   const onEdge = (x: number, y: number): boolean =>
     [-1, 0, 1].some((dy) => [-1, 0, 1].some((dx) => inSet(x + dx, y + dy) !== inSet(x, y)));
 
-  const net = new DigitalNet(2 * windowsOf(picture).length, 2 * LEVELS);
-  const cells: Cell[] = [];
+  const net = DigitalNet.of(2 * windowsOf(picture).length, 2 * LEVELS);
+  const cells: { point: NetPoint; cost: number }[] = [];
   function visit(point: NetPoint, depth: number, x: number, y: number): void {
     if (depth === 2 * LEVELS) {
-      if (onEdge(x, y)) cells.push({ point, depth, weight: 1, cost: costs[y * SIDE + x]! });
+      if (onEdge(x, y)) cells.push({ point, cost: costs[y * SIDE + x]! });
       return;
     }
     net.halves(point, depth).forEach((half, upper) => {
@@ -55,5 +59,10 @@ export function edgeMap(processor: Processor, picture: DensityPicture, size: Siz
     });
   }
   visit(net.origin, 0, 0, 0);
-  return mapOf(net, cells, 2 * LEVELS);
+  return mapOf(net, {
+    points: Int32Array.from(cells.flatMap(({ point }) => point)),
+    depths: new Uint8Array(cells.length).fill(2 * LEVELS),
+    weights: new Float64Array(cells.length).fill(1),
+    costs: Float64Array.from(cells, ({ cost }) => cost),
+  });
 }

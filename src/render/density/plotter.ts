@@ -1,19 +1,21 @@
-import type { Processor } from '../../kernel/backends/processor.js';
+import { clear } from '../../kernel/backends/arena.js';
+import type { CpuProcessor } from '../../kernel/backends/cpu-processor.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { histogramLength } from './histogram.js';
-import { draw, type SampleRange, type SamplingMap } from './sampling-map.js';
-import { windowsOf } from './symmetry.js';
+import { seedOf } from './runs.js';
+import type { SampleRange, SamplingMap } from './sampling-map.js';
 import { Tracer } from './tracer.js';
 
-/** The hits of a range of samples, in double precision: whole numbers, each pixel's in turn, in reading order. */
+/** The hits of a range of samples, as whole numbers. See `HistogramShape`. */
 export function plotRange(
-  processor: Processor,
+  processor: CpuProcessor,
   { picture, size, map }: { picture: DensityPicture; size: Size; map: SamplingMap },
   range: SampleRange,
 ): Promise<Float64Array> {
   const tracer = new Tracer(processor, picture, size);
-  const histogram = processor.arena.doubles(histogramLength(picture, size)).fill(0);
-  for (const count of draw(map, windowsOf(picture), picture.sampling.seed, range, tracer.batch))
-    tracer.plot(count, histogram);
+  const histogram = processor.arena.doubles(histogramLength(picture, size));
+  processor.favor(histogram);
+  clear(histogram);
+  tracer.plot(tracer.draw(map, seedOf(picture.sampling), range), histogram);
   return processor.arena.read(histogram);
 }

@@ -1,9 +1,11 @@
 import type { Processor } from '../../kernel/backends/processor.js';
+import { TALLY } from '../../kernel/loops/density/tally.js';
 import type { DensityPicture, Sampling, Size } from '../../timeline/frame.js';
+import { wholeCube } from './cells.js';
 import { DigitalNet } from './digital-net.js';
 import { edgeMap } from './edges.js';
 import { importanceMap } from './importance.js';
-import { draw, mapOf, type SamplingMap } from './sampling-map.js';
+import { mapOf, type SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
 
@@ -12,16 +14,11 @@ type Survey = (processor: Processor, picture: DensityPicture, size: Size) => Sam
 const COST_SAMPLES = 1024;
 
 const uniformMap: Survey = (processor, picture, size) => {
-  const windows = windowsOf(picture);
-  const net = new DigitalNet(2 * windows.length);
-  const map = mapOf(net, [{ point: net.origin, depth: 0, weight: 1, cost: 1 }]);
+  const net = DigitalNet.of(2 * windowsOf(picture).length);
+  const map = mapOf(net, wholeCube(net, 1));
   const tracer = new Tracer(processor, picture, size);
-  for (const count of draw(map, windows, 0, { from: 0, to: COST_SAMPLES }, tracer.batch))
-    tracer.classify(count);
-  return {
-    ...map,
-    cost: tracer.costs.subarray(0, COST_SAMPLES).reduce((a, b) => a + b) / COST_SAMPLES,
-  };
+  const tally = tracer.tally(tracer.draw(map, 0, { from: 0, to: COST_SAMPLES }), 1);
+  return { ...map, cost: tally[TALLY.cost]! / tally[TALLY.samples]! };
 };
 
 const STRATEGIES: Record<Sampling['strategy'], Survey> = {

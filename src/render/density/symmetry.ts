@@ -1,17 +1,10 @@
+import type { Symmetry } from '../../kernel/loops/density/screen.js';
 import { approximate } from '../../numeric/complex.js';
 import type { DensityPicture, Rectangle } from '../../timeline/frame.js';
 import { isSquareOn } from '../camera.js';
 import { domainOf, stepOf } from '../dynamics.js';
 import { ANY, commutesWithConjugation } from '../symmetry.js';
-
-/** How the mirror image of each orbit in the real axis can stand in for half of the samples. */
-type Symmetry =
-  | 'none'
-  /** It is plotted along with the orbit. */
-  | 'orbits'
-  /** The view is symmetric too, so the finished histogram is added to a copy with these reversed. */
-  | 'rows'
-  | 'columns';
+import { turnedAxes } from './projection.js';
 
 const balanced = (window: Rectangle | null): boolean => !window || window.im[0] === -window.im[1];
 
@@ -24,7 +17,10 @@ export function symmetryOf(picture: DensityPicture): Symmetry {
   const mapIsSymmetric = steps.every((step) => commutesWithConjugation(step, z0, c));
   if (!(fixedAreReal && mapIsSymmetric && balanced(sampling.c) && balanced(sampling.z0)))
     return 'none';
-  if (Number(view.center.im) !== 0 || !isSquareOn(view)) return 'orbits';
+  // The mirror negates zi and ci, so it reflects a picture whose imaginary axis alone has those.
+  const [re, im] = turnedAxes(picture.turn);
+  const isReflected = [re[1], re[3], im[0], im[2]].every((factor) => factor === 0);
+  if (!isReflected || Number(view.center.im) !== 0 || !isSquareOn(view)) return 'orbits';
   return view.rotate % 180 === 0 ? 'rows' : 'columns';
 }
 

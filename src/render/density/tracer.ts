@@ -1,98 +1,112 @@
 import type { Processor } from '../../kernel/backends/processor.js';
-import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import { plotKernel, scoreKernel } from '../../kernel/loops/density/follow.js';
-import { escapesKernel, rankKernel, RANKS } from '../../kernel/loops/density/sort-out.js';
+import { drawKernel, RUN_FIELDS, RUN_SAMPLES } from '../../kernel/loops/density/draw-runs.js';
+import { escapesKernel } from '../../kernel/loops/density/escapes.js';
+import {
+  MOST_PENDING,
+  PENDING_LENGTH,
+  plotKernel,
+  scoreKernel,
+} from '../../kernel/loops/density/follow.js';
+import { tallyKernel, TALLY } from '../../kernel/loops/density/tally.js';
+import { toNumber } from '../../numeric/wide.js';
+import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { allocateBatch, BATCH_SAMPLES, densityInputsOf, type Batch } from './batch.js';
+import { allocateBatch, BATCH_SAMPLES, type Batch } from './batch.js';
+import { DigitalNet } from './digital-net.js';
+import { densityInputsOf, type DensityInputs } from './inputs.js';
+import { orbitSpread } from './projection.js';
+import { Cursor, listRuns, patternsOf } from './runs.js';
+import type { SampleRange, SamplingMap } from './sampling-map.js';
+import { windowsOf } from './symmetry.js';
 
-/** From this zoom on, so few points are in view that it pays to test for nearness first. */
-const ZOOMED_OCTAVES = 4;
+/** From this zoom on, so few points are in view that it pays to ask whether any is. */
+const ZOOMED_OCTAVES = 6;
 
-/** Runs the density kernels, on this thread, over the first `count` samples of its batch. */
+/** The tally's `crowding` in an unturned view. Near the c plane, a whole orbit lands on one pixel. */
+const CROWDING = 0.03;
+
+/** Up to this size, a histogram's busy pixels stay in the cache, and prefetching them only costs. */
+const CACHED_BYTES = 2 ** 21;
+
+type OnBatch = (count: number) => unknown;
+
+/** Runs the density kernels on this thread, each over the first `count` samples of its batch. */
 export class Tracer {
   readonly batch: Batch;
-  /** By sample, after `classify`: the escape count or infinity, and the estimated cost in steps. */
-  readonly escapes: Float64Array;
-  readonly costs: Float64Array;
-  private readonly ranks: Float64Array;
-  private readonly order: Float64Array;
-  private readonly zoomed: boolean;
-  private readonly inputs: ReturnType<typeof densityInputsOf>;
+  /** Finds the samples' escape counts. */
+  readonly classify: OnBatch;
+  private readonly inputs: DensityInputs;
+  private readonly scores: Float64Array;
+  private readonly runs: Float64Array;
+  private readonly windows: Float64Array;
+  private tallies: Float64Array = new Float64Array();
+  private table: Float64Array | undefined;
 
   constructor(
     private readonly processor: Processor,
-    picture: DensityPicture,
-    size: Size,
+    private readonly picture: DensityPicture,
+    private readonly size: Size,
   ) {
     const { arena } = processor;
-    this.inputs = densityInputsOf(arena, picture, size);
-    // No small circle holds a stretched frame.
-    this.zoomed = picture.view.zoom.exponent >= ZOOMED_OCTAVES && picture.view.stretchAmount === 0;
-    this.batch = allocateBatch(arena, picture);
-    this.escapes = arena.doubles(BATCH_SAMPLES);
-    this.costs = arena.doubles(BATCH_SAMPLES);
-    this.ranks = arena.doubles(BATCH_SAMPLES);
-    this.order = arena.doubles(BATCH_SAMPLES);
+    const { orbits, values } = (this.inputs = densityInputsOf(arena, picture, size));
+    const batch = (this.batch = allocateBatch(arena, picture));
+    this.scores = arena.doubles(BATCH_SAMPLES).fill(0);
+    this.runs = arena.doubles(BATCH_SAMPLES * (RUN_FIELDS.bits + batch.axes.length));
+    const sides = windowsOf(picture).flatMap(({ re, im }) => [re, im]);
+    this.windows = arena.copyOf(sides.flatMap(([low, high]) => [low, high - low]));
+    const classify = processor.load(escapesKernel, orbits, { ...values, ...batch });
+    this.classify = (count) => classify({ count });
   }
 
-  classify(count: number): void {
-    const { processor, batch, escapes, ranks, costs } = this;
-    const { shape, values } = this.inputs;
-    const run = processor.load(escapesKernel, shape);
-    for (let first = 0; first < count; first += LIST_ITEMS) {
-      run({
-        ...values,
-        count: Math.min(LIST_ITEMS, count - first),
-        cRe: batch.cRe.subarray(first),
-        cIm: batch.cIm.subarray(first),
-        zRe: batch.zRe.subarray(first),
-        zIm: batch.zIm.subarray(first),
-        escapes: escapes.subarray(first),
-      });
+  /** Fills the batch again and again with a range's samples, classified, and yields how many it holds. */
+  *draw(map: SamplingMap, seed: number, range: SampleRange): Generator<number> {
+    const { processor, batch, runs, windows } = this;
+    const table = (this.table ??= processor.arena.copyOf(
+      patternsOf(DigitalNet.of(map.axes, map.planar)),
+    ));
+    const fixed = { ...batch, coordinates: batch.axes[0]!, runs, table, windows };
+    const draw = processor.load(drawKernel, map.axes, fixed);
+    for (const cursor = new Cursor(map, seed, range, RUN_SAMPLES); ;) {
+      const { runCount, samples } = listRuns(cursor, runs, BATCH_SAMPLES);
+      if (samples === 0) return;
+      draw({ runCount });
+      this.classify(samples);
+      yield samples;
     }
-    processor.load(rankKernel, shape)({ ...values, ...batch, count, escapes, ranks, costs });
   }
 
-  plot(count: number, histogram: Float64Array): void {
-    const { processor, batch, escapes, order } = this;
+  plot(batches: Iterable<number>, histogram: Float64Array): void {
+    const { processor, batch } = this;
     const { shape, values } = this.inputs;
-    const plotted = this.sortOut(count);
-    processor.load(plotKernel, { ...shape, zoomed: this.zoomed })({
-      ...values,
-      ...batch,
-      count: plotted,
-      escapes,
-      order,
-      histogram,
-    });
+    const zoomed = this.picture.view.zoom.exponent >= ZOOMED_OCTAVES;
+    const pending = processor.arena.doubles(PENDING_LENGTH);
+    const prefetches = Number(histogram.byteLength > CACHED_BYTES);
+    const fixed = { ...values, ...batch, pending, histogram, prefetches };
+    const plot = processor.load(plotKernel, { ...shape, zoomed }, fixed);
+    let pendingCount = 0;
+    for (const count of batches) pendingCount = plot({ count, pendingCount, left: MOST_PENDING });
+    plot({ count: 0, pendingCount, left: 0 });
   }
 
   /** Sets each sample's score: about how many of its points lie within `reach` of the view's center. */
-  score(count: number, reach: number, scores: Float64Array): void {
-    const { processor, batch, escapes, order } = this;
-    const { shape, values } = this.inputs;
-    const plotted = this.sortOut(count);
-    scores.fill(0, 0, count);
-    processor.load(
-      scoreKernel,
-      shape,
-    )({ ...values, ...batch, count: plotted, escapes, order, reach, scores });
+  score(count: number, reach: number): void {
+    const { orbits, shape, values } = this.inputs;
+    const pixels = reach / toNumber(pixelSize(this.picture.view, this.size));
+    const score = this.processor.load(scoreKernel, { ...orbits, symmetry: shape.symmetry });
+    score({ ...values, ...this.batch, count, reach: pixels, scores: this.scores });
   }
 
-  /** Lists the samples that plot anything, longest first, by a counting sort. Gives their number. */
-  private sortOut(count: number): number {
-    this.classify(count);
-    const { ranks, order } = this;
-    const starts = new Int32Array(RANKS);
-    for (let n = 0; n < count; n++) starts[ranks[n]! | 0]!++;
-    let plotted = 0;
-    for (let rank = RANKS - 1; rank > 0; rank--) {
-      const members = starts[rank]!;
-      starts[rank] = plotted;
-      plotted += members;
-    }
-    starts[0] = plotted;
-    for (let n = 0; n < count; n++) order[starts[ranks[n]! | 0]!++] = n;
-    return plotted;
+  /** The `TALLY` of each of so many cells, over some batches. It lasts until the next call. */
+  tally(batches: Iterable<number>, cells: number, chance = 0): Float64Array {
+    const { processor, batch, scores } = this;
+    const { orbits, values } = this.inputs;
+    const length = TALLY.length * cells;
+    if (length > this.tallies.length) this.tallies = processor.arena.doubles(2 * length);
+    const tallies = this.tallies.subarray(0, length).fill(0);
+    const crowding = Math.min(1, CROWDING / orbitSpread(this.picture.turn));
+    const fixed = { ...values, ...batch, scores, crowding, chance, tallies };
+    const tally = processor.load(tallyKernel, orbits, fixed);
+    for (const count of batches) tally({ count });
+    return tallies;
   }
 }

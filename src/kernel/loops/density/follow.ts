@@ -1,120 +1,166 @@
-/** The second pass: follows the orbits that are plotted, longest first, so that lanes end together. */
-import { norm } from '../../../formula/complex-algebra.js';
+/**
+ * The second pass: follows the orbits that count. They take a few steps at a time, and those that go
+ * on are then packed together, so that few lanes idle and nothing needs sorting.
+ */
 import { KernelArray } from '../../language/arrays.js';
-import { MAX_LANES, type Builder, type Inputs, type Kernel } from '../../language/builder.js';
-import type { Vec } from '../../language/values.js';
-import type { Point } from '../../orbit.js';
 import {
-  followOrbit,
-  hitsOf,
-  lengthsOf,
-  ORBITS,
-  orbitStep,
-  SCREEN,
-  type DensityShape,
-  type Sample,
-} from './orbits.js';
-import { BATCH } from './sort-out.js';
+  MAX_LANES,
+  type Builder,
+  type Group,
+  type Inputs,
+  type Kernel,
+} from '../../language/builder.js';
+import { Bundle, List, LIST_ITEMS } from '../../language/bundles.js';
+import type { Int, Mask } from '../../language/values.js';
+import type { Point } from '../../orbit.js';
+import { BATCH, startAt } from './escapes.js';
+import { brushOf, hitsOf, PLOTTING, type Brush, type DensityShape } from './hits.js';
+import { lengthsOf, longestOf, type OrbitShape, type Sample } from './orbits.js';
+import { Follower, FOLLOWING, type Progress } from './progress.js';
+import { projector, SCREEN, type Symmetry } from './screen.js';
 
-/** `order` lists `count` samples of the batch. */
-const FOLLOW = { ...ORBITS, ...SCREEN, ...BATCH, weights: 'f64', order: 'f64' } as const;
+/** Most orbits are short, so passes begin so, and each is a step longer than the last. */
+const PASS_STEPS = { first: 2, most: 32 };
+/** So many long orbits may wait for the next batch, which fills their vectors again. */
+export const MOST_PENDING = 256;
+const PENDING_COLUMN = MOST_PENDING + MAX_LANES;
+/** Room for them, whatever their shape. */
+export const PENDING_LENGTH = 32 * PENDING_COLUMN;
+const LIST_COLUMN = LIST_ITEMS + PENDING_COLUMN + 8;
 
-interface Visitor {
-  /** Called for each point after the skipped ones, also in lanes whose orbit has ended. */
-  point(z: Point, before: Vec): void;
-  end?(): void;
+const SAMPLES = { ...BATCH, weights: 'f64' } as const;
+
+interface Entry<Own> {
+  readonly own: Own;
+  readonly progress: Progress;
 }
 
-function follow(
-  k: Builder,
-  inputs: Inputs<typeof FOLLOW>,
-  shape: DensityShape,
-  visitorOf: (sample: Sample, longest: Vec, index: Vec) => Visitor,
-): void {
-  const step = orbitStep(k, inputs, shape);
-  k.groups(inputs.count, ({ at, exists }) => {
-    // The spare lanes repeat the group's first sample, with no length.
-    const index = exists.select(inputs.order.load(at), inputs.order.at(at));
-    const c = { re: inputs.cRe.gather(index), im: inputs.cIm.gather(index) };
-    const z0 = { re: inputs.zRe.gather(index), im: inputs.zIm.gather(index) };
-    const lengths = lengthsOf(inputs, shape, inputs.escapes.gather(index)).map((length) =>
-      exists.keep(length),
-    );
-    const longest = lengths.reduce((a, b) => a.max(b));
-    const visitor = visitorOf(
-      { c, z0, lengths, weight: inputs.weights.gather(index) },
-      longest,
-      index,
-    );
+/** What a pass does with a group of orbits. */
+interface Visitor<Own> {
+  /** Called for z, the point after `progress`, also in lanes whose orbit has ended. */
+  point(progress: Progress, z: Point): void;
+  /** Gives what the orbits take to the next pass. */
+  leave(ended: Mask): Own;
+}
 
-    followOrbit(k, inputs, step, { c, z0, longest }, (z, before) => visitor.point(z, before));
-    visitor.end?.();
+/** The batch's samples that plot anything. */
+function listed<Own>(
+  k: Builder,
+  inputs: Inputs<typeof FOLLOWING & typeof SAMPLES>,
+  follower: Follower,
+  ownOf: (sample: Sample, group: Group) => Own,
+): List<Entry<Own>> {
+  const list = new List<Entry<Own>>(k, LIST_COLUMN);
+  k.groups(inputs.count, (group) => {
+    const { at, exists } = group;
+    const [weight, escape] = [inputs.weights.load(at), inputs.escapes.load(at)];
+    const sample = { ...startAt(inputs, at), weight, escape };
+    const progress = follower.begin(sample);
+    const counts = exists.and(progress.end.above(inputs.skip));
+    k.when(counts.any(), () => list.append(counts, { own: ownOf(sample, group), progress }));
+  });
+  return list;
+}
+
+/** Runs passes until no more than `left` orbits go on. */
+function follow<Own extends { readonly c: Point }>(
+  k: Builder,
+  follower: Follower,
+  list: List<Entry<Own>>,
+  left: Int,
+  visitorOf: (own: Own) => Visitor<Own>,
+): void {
+  const steps = k.variable(k.int(PASS_STEPS.first));
+  k.loop((proceedIf) => {
+    const length = list.length.get();
+    proceedIf(left.less(length));
+    list.length.set(k.int(0));
+    k.groups(length, ({ at, exists }) => {
+      const { own, progress: start } = list.load(at);
+      const visitor = visitorOf(own);
+      const progress = new Bundle(k, { ...start, end: exists.select(start.end, -Infinity) });
+      k.repeat(steps.get(), 1, () => {
+        const before = progress.get();
+        const after = follower.advance(before, own.c);
+        visitor.point(before, after.z.value);
+        progress.set(after);
+      });
+      const reached = progress.get();
+      const goesOn = reached.steps.less(reached.end);
+      list.append(goesOn, { own: visitor.leave(exists.andNot(goesOn)), progress: reached });
+    });
+    steps.set(steps.get().add(1).min(PASS_STEPS.most));
   });
 }
 
-/** The squared distance from the view's center to z, or to its mirror image if that is nearer. */
-function fromCenter(
-  { centerRe, centerIm }: Inputs<typeof SCREEN>,
-  shape: DensityShape,
-  z: Point,
-): Vec {
-  const im = shape.mirrored ? z.im.abs().sub(centerIm.abs()) : z.im.sub(centerIm);
-  return norm({ re: z.re.sub(centerRe), im });
-}
-
 /** Hits wait in a list and are added in a run, where their cache misses can overlap. */
-const WAITING_HITS = 512;
-const HIT_COLUMN = WAITING_HITS + 4 * MAX_LANES + 8;
+const WAITING_HITS = 1024;
+const HIT_COLUMN = WAITING_HITS + (2 * PASS_STEPS.most + 2) * MAX_LANES + 8;
 
-const PLOT = { ...FOLLOW, histogram: 'f64' } as const;
+const PLOT = {
+  ...PLOTTING,
+  ...SAMPLES,
+  histogram: 'f64',
+  /** 1 if it is too large for the core's own caches. */
+  prefetches: 'int',
+  /** The orbits that the last batch left, and how many this one may leave. */
+  pending: 'f64',
+  pendingCount: 'int',
+  left: 'int',
+} as const;
 
-/** In a `zoomed` view hits are rare, so a cheap test for the circle around the frame comes first. */
+/** Gives the number of orbits that it leaves pending. In a `zoomed` view, most steps make no hit. */
 export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }> = {
   name: 'plot',
   signature: PLOT,
-  interleave: () => 4,
+  precision: ({ precision }) => precision,
+  interleave: ({ bounded }) => (bounded.includes(true) ? 2 : 3),
   build(k, inputs, shape) {
-    const { planes } = shape;
-    const columns = Array.from({ length: planes + 1 }, () => k.scratch(HIT_COLUMN));
+    const { depth } = shape;
+    const columns = Array.from({ length: depth + 1 }, () => k.scratch(HIT_COLUMN));
     const waiting = k.variable(k.int(0));
-
     function addWaiting(): void {
+      k.when(inputs.prefetches, () => {
+        k.groups(waiting.get(), ({ at }) =>
+          inputs.histogram.prefetchScattered(columns[0]!.load(at).mul(depth)),
+        );
+      });
       k.groups(waiting.get(), ({ at, exists }) => {
         const [pixel, ...amounts] = columns.map((column) => exists.keep(column.load(at)));
-        amounts.forEach((amount, plane) =>
-          inputs.histogram.scatterAdd(pixel!.mul(planes), amount, plane),
-        );
+        amounts.forEach((amount, n) => inputs.histogram.scatterAdd(pixel!.mul(depth), amount, n));
       });
       waiting.set(k.int(0));
     }
 
-    // Half the frame's diagonal in the plane, squared, with a little to spare.
-    const reachSquared = norm({ re: inputs.width, im: inputs.height })
-      .mul(0.26)
-      .div(norm({ re: inputs.rightRe, im: inputs.rightIm }));
-    follow(k, inputs, shape, (sample, longest) => {
-      const hitsAt = hitsOf(k, inputs, shape, sample);
-      function plot(z: Point, before: Vec): void {
-        for (const hit of hitsAt(z, before)) {
-          k.when(hit.visible.any(), () => {
-            const values = [hit.pixel(), ...hit.amounts()].map(
-              (value, n) => [columns[n]!, value] as const,
-            );
-            waiting.set(KernelArray.pack(hit.visible, waiting.get(), values));
-          });
-        }
-        k.when(k.int(WAITING_HITS).less(waiting.get()), addWaiting);
-      }
-      if (!shape.zoomed) return { point: plot };
+    const follower = new Follower(k, inputs, shape);
+    const list = listed(k, inputs, follower, (sample) => brushOf(k, inputs, shape, sample));
+    const pending = list.twinIn(inputs.pending, PENDING_COLUMN);
+    k.groups(inputs.pendingCount, ({ at, exists }) => list.append(exists, pending.load(at)));
+    follow<Brush>(k, follower, list, inputs.left, (brush) => {
+      const hitsAt = hitsOf(inputs, shape, follower, brush);
       return {
-        point(z, before) {
-          const near = fromCenter(inputs, shape, z).less(reachSquared).and(before.less(longest));
-          k.when(near.any(), () => plot(z, before));
+        point(progress, z) {
+          const hits = hitsAt(progress, z);
+          function listHits(): void {
+            for (const hit of hits) {
+              const values = [hit.pixel(), ...hit.amounts()];
+              const placed = values.map((value, n) => [columns[n]!, value] as const);
+              waiting.set(KernelArray.pack(hit.visible, waiting.get(), placed));
+            }
+          }
+          const visible = hits.map((hit) => hit.visible).reduce((a, b) => a.or(b));
+          if (shape.zoomed) k.when(visible.any(), listHits);
+          else listHits();
+        },
+        leave() {
+          k.when(k.int(WAITING_HITS).less(waiting.get()), addWaiting);
+          return brush;
         },
       };
     });
     addWaiting();
-    return undefined;
+    k.groups(list.length.get(), ({ at }) => pending.store(at, list.load(at)));
+    return [list.length.get()];
   },
 };
 
@@ -124,29 +170,43 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }>
  */
 const FAR_SHARE = 0.06;
 
-const SCORE = { ...FOLLOW, reach: 'real', scores: 'f64' } as const;
+/** `reach` is in pixels. `scores` has a spare element at `count`. */
+const SCORE = { ...FOLLOWING, ...SCREEN, ...SAMPLES, reach: 'real', scores: 'f64' } as const;
 
 /**
- * Adds to each sample's score its points near the view's center, softly: a point at distance d
- * counts b·(b + FAR_SHARE), with b = (1 + d²/reach²)^−2. A near miss tells of hits among the
- * sample's neighbors.
+ * Scores each sample by its points near the view's center, softly: a point at distance d counts
+ * b·(b + FAR_SHARE), with b = (1 + d²/reach²)^−2. A near miss tells of hits among the sample's neighbors.
  */
-export const scoreKernel: Kernel<typeof SCORE, DensityShape> = {
+export const scoreKernel: Kernel<typeof SCORE, OrbitShape & { symmetry: Symmetry }> = {
   name: 'score',
   signature: SCORE,
-  interleave: () => 4,
+  precision: ({ precision }) => precision,
+  interleave: () => 3,
   build(k, inputs, shape) {
     const reachSquared = inputs.reach.mul(inputs.reach);
-    follow(k, inputs, shape, (_, longest, index) => {
-      const score = k.variable(k.vec(0));
+    const follower = new Follower(k, inputs, shape);
+    const list = listed(k, inputs, follower, ({ c, escape }, { index }) => {
+      const length = longestOf(lengthsOf(inputs, shape, escape));
+      return { c, index, length, score: k.vec(0) };
+    });
+    k.groups(inputs.count, ({ at }) => inputs.scores.store(at, 0));
+    follow(k, follower, list, k.int(0), (own) => {
+      const [project, score] = [projector(inputs, shape.symmetry, own.c), k.variable(own.score)];
       return {
-        point(z, before) {
-          const nearness = reachSquared.div(fromCenter(inputs, shape, z).add(reachSquared));
-          const counts = before.less(longest).and(nearness.above(0));
+        point(progress, z) {
+          const squares = project(z).map(([right, down]) => right.mul(right).add(down.mul(down)));
+          const least = squares.reduce((a, b) => a.min(b));
+          const nearness = reachSquared.div(least.add(reachSquared));
           const broad = nearness.mul(nearness);
-          score.set(score.get().add(counts.keep(broad.mul(broad.add(FAR_SHARE)))));
+          const worth = broad.mul(broad.add(FAR_SHARE)).mul(follower.visits(progress, own.length));
+          score.set(score.get().add(nearness.above(0).keep(worth)));
         },
-        end: () => inputs.scores.scatterAdd(index, score.get()),
+        leave(ended) {
+          k.when(ended.any(), () =>
+            inputs.scores.scatter(ended.select(own.index, inputs.count.spread()), score.get()),
+          );
+          return { ...own, score: score.get() };
+        },
       };
     });
     return undefined;

@@ -5,24 +5,16 @@
 import type { Builder, Inputs, Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import { partsOf, selectParts, shapedLike } from '../../language/structures.js';
-import type { Int, Vec } from '../../language/values.js';
-import type { Point } from '../../orbit.js';
+import type { Int, Mask } from '../../language/values.js';
 import { inCardioidOrBulb } from '../escape/plane.js';
 import { ROUND_STEPS, traceRound, watched, type Watched } from '../escape/rounds.js';
 import { drawSample, DRAWING, type DrawShape } from './draw.js';
-import {
-  endTest,
-  hitsOf,
-  lengthsOf,
-  ORBITS,
-  orbitStep,
-  SCREEN,
-  type DensityShape,
-} from './orbits.js';
+import { brushOf, hitsOf, PLOTTING, type DensityShape } from './hits.js';
+import { endTest, orbitStep, type Sample } from './orbits.js';
+import { Follower, type Progress } from './progress.js';
 
 const SIGNATURE = {
-  ...ORBITS,
-  ...SCREEN,
+  ...PLOTTING,
   ...DRAWING,
   count: 'int',
   rounds: 'int',
@@ -36,14 +28,10 @@ const SIGNATURE = {
   sums: 'f32',
 } as const;
 
-interface Work {
-  readonly c: Point;
-  readonly z0: Point;
-  /** 0 for a thread without a sample. */
-  readonly weight: Vec;
-  /** The step at which the orbit escapes, or one past the limit; 0 while that is not known. */
-  readonly fate: Vec;
+/** Its `weight` is 0 for a thread without a sample, and its `escape` is 0 while that is not known. */
+interface Work extends Sample {
   readonly orbit: Watched;
+  readonly progress: Progress;
 }
 
 type Plotting = Inputs<typeof SIGNATURE>;
@@ -55,31 +43,29 @@ function traced(k: Builder, inputs: Plotting, shape: DensityShape, work: Work): 
     step: (z: Watched['z']) => step.next(z, work.c),
   };
   const { orbit, ended, goesOn } = traceRound(k, orbits, work.orbit, inputs.limit);
-  const fate = ended.select(orbit.count, inputs.limit.spread().add(1));
-  const again = { ...work, fate, orbit: watched(k, step.start(work.z0)) };
-  return selectParts(goesOn, { ...work, orbit }, again);
+  const known = { ...work, escape: ended.select(orbit.count, inputs.limit.spread().add(1)) };
+  const progress = new Follower(k, inputs, shape).begin(known);
+  return selectParts(goesOn, { ...work, orbit }, { ...known, progress });
 }
 
 function plotted(k: Builder, inputs: Plotting, shape: DensityShape, work: Work): Work {
-  const step = orbitStep(k, inputs, shape);
-  const lengths = lengthsOf(inputs, shape, work.fate);
-  const longest = lengths.reduce((a, b) => a.max(b));
-  const hitsAt = hitsOf(k, inputs, shape, { ...work, lengths });
-  const [z, count] = [new Bundle(k, work.orbit.z), k.variable(work.orbit.count)];
+  const follower = new Follower(k, inputs, shape);
+  const hitsAt = hitsOf(inputs, shape, follower, brushOf(k, inputs, shape, work));
+  const progress = new Bundle(k, work.progress);
+  const goesOn = (): Mask => progress.get().steps.less(progress.get().end);
   k.repeat(ROUND_STEPS, 1, (_, proceedIf) => {
-    const before = count.get();
-    proceedIf(before.less(longest).any());
-    z.set(step.next(z.get(), work.c));
-    count.set(before.add(1));
-    for (const hit of hitsAt(z.get().value, before)) {
-      k.when(hit.visible.and(before.atLeast(inputs.skip.spread())).any(), () => {
-        const first = hit.pixel().toInt().mul(shape.planes);
-        hit.amounts().forEach((amount, plane) => inputs.sums.accumulate(first.add(plane), amount));
+    proceedIf(goesOn().any());
+    const before = progress.get();
+    const after = follower.advance(before, work.c);
+    for (const hit of hitsAt(before, after.z.value)) {
+      k.when(hit.visible.any(), () => {
+        const first = hit.pixel().toInt().mul(shape.depth);
+        hit.amounts().forEach((amount, n) => inputs.sums.accumulate(first.add(n), amount));
       });
     }
+    progress.set(after);
   });
-  const orbit = { ...work.orbit, z: z.get(), count: count.get() };
-  return { ...work, orbit, weight: orbit.count.less(longest).keep(work.weight) };
+  return { ...work, progress: progress.get(), weight: goesOn().keep(work.weight) };
 }
 
 export const gpuDensityKernel: Kernel<typeof SIGNATURE, DensityShape & DrawShape> = {
@@ -90,8 +76,9 @@ export const gpuDensityKernel: Kernel<typeof SIGNATURE, DensityShape & DrawShape
     const [zero, step] = [k.vec(0), orbitStep(k, inputs, shape)];
     function begun(sample: Pick<Work, 'c' | 'z0' | 'weight'>): Work {
       const stays = shape.cardioid && inCardioidOrBulb(sample.c);
-      const fate = stays ? stays.keep(inputs.limit.spread().add(1)) : zero;
-      return { ...sample, fate, orbit: watched(k, step.start(sample.z0)) };
+      const escape = stays ? stays.keep(inputs.limit.spread().add(1)) : zero;
+      const progress = new Follower(k, inputs, shape).begin({ ...sample, escape });
+      return { ...sample, escape, progress, orbit: watched(k, step.start(sample.z0)) };
     }
     const origin = { re: zero, im: zero };
     const like = begun({ c: origin, z0: origin, weight: zero });
@@ -106,8 +93,10 @@ export const gpuDensityKernel: Kernel<typeof SIGNATURE, DensityShape & DrawShape
           k.when(number.less(samples), () => work.set(begun(drawSample(k, inputs, shape, number))));
         });
         proceedIf(isBusy());
-        k.when(work.get().fate.less(1).any(), () => work.set(traced(k, inputs, shape, work.get())));
-        k.when(work.get().fate.above(0).any(), () =>
+        k.when(work.get().escape.less(1).any(), () =>
+          work.set(traced(k, inputs, shape, work.get())),
+        );
+        k.when(work.get().escape.above(0).any(), () =>
           work.set(plotted(k, inputs, shape, work.get())),
         );
       });

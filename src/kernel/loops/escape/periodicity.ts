@@ -1,6 +1,6 @@
 import { norm } from '../../../formula/complex-algebra.js';
 import type { Builder } from '../../language/builder.js';
-import type { Mask } from '../../language/values.js';
+import type { Mask, Vec } from '../../language/values.js';
 import type { Point, State } from '../../orbit.js';
 
 /**
@@ -10,16 +10,21 @@ import type { Point, State } from '../../orbit.js';
  */
 const SETTLED = { double: 2 ** -100, single: 2 ** -44 };
 
-/** Periodicity checking: whether z has come back to an earlier point of its orbit. */
-export function hasSettled(k: Builder, z: Point, mark: Point): Mask {
+/** Periodicity checking: whether z has come back to an earlier point, or to within the root of `slack`. */
+export function hasSettled(k: Builder, z: Point, mark: Point, slack?: Vec): Mask {
   const gap = norm({ re: z.re.sub(mark.re), im: z.im.sub(mark.im) });
-  return gap.atMost(norm(z).mul(k.target.device ? 0 : SETTLED[k.target.precision]));
+  return gap.atMost(slack ?? norm(z).mul(k.target.device ? 0 : SETTLED[k.target.precision]));
 }
 
 /** The same for all that decides an orbit's future. */
-export function hasReturned(k: Builder, { value, prev, phase }: State, mark: State): Mask {
-  const tests = [hasSettled(k, value, mark.value)];
-  if (prev) tests.push(hasSettled(k, prev.value, mark.prev!.value));
+export function hasReturned(
+  k: Builder,
+  { value, prev, phase }: State,
+  mark: State,
+  slack?: Vec,
+): Mask {
+  const tests = [hasSettled(k, value, mark.value, slack)];
+  if (prev) tests.push(hasSettled(k, prev.value, mark.prev!.value, slack));
   if (phase) tests.push(phase.sub(mark.phase!).abs().less(1));
   return tests.reduce((a, b) => a.and(b));
 }

@@ -1,0 +1,38 @@
+/** Where floats can draw and follow a density's samples. They have twice the lanes, and shorter series. */
+import { SINGLE_INDICES, type Precision } from '../../kernel/language/precision.js';
+import { bitsNeeded } from '../../timeline/depth.js';
+import type { DensityPicture, Size } from '../../timeline/frame.js';
+import { floatsFollow } from '../escape/precision.js';
+import { histogramLength } from './histogram.js';
+import { windowsOf } from './symmetry.js';
+
+/**
+ * A pixel that spans n floats holds one more or fewer than its neighbor, which shows as stripes of
+ * contrast 1/n, or 4/n² with dither. Either way, these keep that under 2^-9.
+ */
+const USABLE_BITS = { plain: 14, dithered: 17.5 };
+/** A sampling window this narrow, relative to its coordinates, spans 2^13 floats a side. */
+const NARROWEST_WINDOW = 2 ** -10;
+
+export const floatsResolve = ({ view }: DensityPicture, size: Size): boolean =>
+  bitsNeeded(view, size) <= USABLE_BITS.dithered;
+
+/** It goes by the view alone, so that a GPU and the CPU agree. */
+export const needsDither = (picture: DensityPicture, size: Size): boolean =>
+  floatsResolve(picture, size) && bitsNeeded(picture.view, size) > USABLE_BITS.plain;
+
+export const floatsSample = (picture: DensityPicture): boolean =>
+  windowsOf(picture)
+    .flatMap(({ re, im }) => [re, im])
+    .every(([low, high]) => high - low >= NARROWEST_WINDOW * Math.max(1, -low, high));
+
+/** A bounded orbit's hits are multiplied by its visits, which floats would round. */
+export function densityPrecision(picture: DensityPicture, size: Size): Precision {
+  const fits =
+    picture.channels.every(({ orbits }) => orbits === 'escaping') &&
+    histogramLength(picture, size) < SINGLE_INDICES &&
+    floatsResolve(picture, size) &&
+    floatsSample(picture) &&
+    floatsFollow(picture);
+  return fits ? 'single' : 'double';
+}
