@@ -1,5 +1,5 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { constants, copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { RENDERED_WITH } from '../output/metadata/portable.js';
 import { isOutputName } from '../output/open.js';
 import { LIMITS } from '../scene/limits.js';
@@ -14,11 +14,23 @@ import { zoomTo } from './starts/zoom-to.js';
 
 const SCHEMA = new URL('../../schemas/scene.schema.json', import.meta.url);
 
+export interface NewFlags {
+  readonly from?: string;
+  readonly dive?: string;
+  readonly endless?: boolean;
+  readonly seed?: number;
+}
+
+const unwritable = (path: string, cause: string): UsageError =>
+  new UsageError(`cannot write ${path}: ${cause}. Choose another name.`);
+
 /** Writes a scene to start from. An existing file is never replaced. */
-export function create(name: string, { from }: { from?: string }): void {
+export async function create(name: string, asked: NewFlags): Promise<void> {
   if (/(^|[/\\])\s*$/.test(name)) throw new UsageError('the scene needs a name: render new demo');
   const path = SCENE_EXTENSION.test(name) ? name : `${name}.yaml`;
-  const { text, flags = '', notes = [] } = startFrom(from, dirname(path));
+  // A search may take a while, and must not be in vain.
+  if (existsSync(path)) throw unwritable(path, 'it already exists');
+  const { text, flags = '', notes = [], files = [] } = await startFrom(asked, dirname(path));
   // An absolute address keeps the editor's hints working when the scene is moved.
   const hint = `# yaml-language-server: $schema=${SCHEMA.href}\n`;
   const prefaced = `${hint}${flags && `${RENDERED_WITH}${flags}\n`}${text}`;
@@ -26,17 +38,24 @@ export function create(name: string, { from }: { from?: string }): void {
     mkdirSync(dirname(path), { recursive: true });
     const fits = Buffer.byteLength(prefaced) <= LIMITS.sceneBytes;
     writeFileSync(path, fits ? prefaced : text, { flag: 'wx' });
+    for (const file of files) {
+      const copy = join(dirname(path), basename(file));
+      if (!existsSync(copy)) copyFileSync(file, copy, constants.COPYFILE_EXCL);
+    }
   } catch (error) {
     const { code, syscall, message } = error as NodeJS.ErrnoException;
-    const cause = code === 'EEXIST' && syscall === 'open' ? 'it already exists' : message;
-    throw new UsageError(`cannot write ${path}: ${cause}. Choose another name.`);
+    throw unwritable(path, code === 'EEXIST' && syscall === 'open' ? 'it already exists' : message);
   }
   for (const note of notes) printNote(note);
   console.error(`Wrote ${path}. To see it: render ${/\s/.test(path) ? `"${path}"` : path}${flags}`);
 }
 
-function startFrom(from: string | undefined, folder: string): Start {
+async function startFrom({ from, dive, endless, seed }: NewFlags, folder: string): Promise<Start> {
+  if (dive !== undefined) return (await import('./starts/found.js')).diveTo(dive, seed);
+  if (endless) return (await import('./starts/found.js')).endless(seed);
+  if (seed !== undefined)
+    throw new UsageError('--seed picks a place for --dive or --endless. Add one of those.');
   if (from === undefined) return { text: STARTER };
   if (isOutputName(from)) return recovered(from, folder);
-  return isLocationFile(from) ? zoomTo(from) : { text: example(from) };
+  return isLocationFile(from) ? zoomTo(from) : example(from);
 }

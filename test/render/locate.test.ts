@@ -1,7 +1,7 @@
 import { Decimal } from 'decimal.js';
 import { expect, test } from 'vitest';
 import { findMiniature, type Miniature } from '../../src/render/locate/miniature.js';
-import { parseScene } from '../../src/scene/load.js';
+import { parseScene } from '../../src/timeline/load.js';
 import { workspace } from '../cli/command.js';
 
 const find = (re: string, im: string, zoom: string, power = 2) =>

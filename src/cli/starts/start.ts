@@ -3,5 +3,7 @@ export interface Start {
   readonly text: string;
   /** Each follows a space, as in ` --frame 48 --draft`. */
   readonly flags?: string;
+  /** Those that the scene names, which are copied beside it. */
+  readonly files?: readonly string[];
   readonly notes?: readonly string[];
 }

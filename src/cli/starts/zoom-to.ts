@@ -1,22 +1,13 @@
 import { complexText } from '../../numeric/complex.js';
-import { log10Of } from '../../numeric/decimal-text.js';
 import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
 import { annotate, Mistake } from '../../scene/messages/mistakes.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
+import { paceOf } from './pace.js';
 import type { Start } from './start.js';
 import { COLOR_SECTION } from './starter.js';
 
 const SIZE = { width: 1280, height: 720 };
-/** Doublings a second: the pace that is easy to follow, and the fastest that is still a zoom. */
-const [EASY_PACE, FASTEST_PACE] = [2, 8];
-const [SHORTEST_SECONDS, LONG_SECONDS, REST_SECONDS] = [4, 60, 1];
-
-function secondsFor(zoom: string): number {
-  const doublings = Math.abs(log10Of(zoom)) * Math.log2(10);
-  const easy = Math.min(LONG_SECONDS, doublings / EASY_PACE);
-  return Math.round(Math.max(SHORTEST_SECONDS, easy, doublings / FASTEST_PACE));
-}
 
 /** A scene that zooms from the whole set to a location file's view, and needs the file no more. */
 export function zoomTo(path: string): Start {
@@ -29,12 +20,10 @@ export function zoomTo(path: string): Start {
   }
   const { program, center, map, power, julia, z0, flip, iterations = 'auto' } = location;
   const zoom = zoomIn(SIZE, location);
-  const seconds = secondsFor(zoom);
+  const { duration, at, ease } = paceOf(zoom);
   const starts = Object.entries({ julia, z0 }).map(([key, point]) =>
     point ? `${key}: ${complexText(point)}\n` : '',
   );
-  // Easing over a fixed few seconds keeps a long zoom's middle at an even pace.
-  const ramp = Number(Math.min(0.4, 3 / seconds).toPrecision(2));
   const { bailout, converge, stretch } = location;
   const endings = Object.entries({ bailout, converge }).map(([key, value]) =>
     value ? `${key}: ${value}\n` : '',
@@ -44,7 +33,7 @@ export function zoomTo(path: string): Start {
   const text = `# A zoom from the whole set to a place saved by ${program}.
 size: ${SIZE.width}x${SIZE.height} # or 1080p, 4k
 fps: 30
-duration: ${seconds + REST_SECONDS}s # the last second rests on the place
+duration: ${duration}
 
 map: ${typeof map === 'string' ? map : `[${map.join(', ')}]`}
 power: ${power}
@@ -56,12 +45,12 @@ view:
 ${COLOR_SECTION}
 
 keyframes:
-  - at: ${seconds}s # a later time, with a longer duration, slows the zoom
+  - at: ${at}
     view:
       center: ${complexText(center)}
       zoom: ${zoom}
       rotate: ${location.rotate}${amount}
-    ease: [${ramp}, 0, ${Number((1 - ramp).toFixed(8))}, 1] # a gentle start and stop; or linear, in-out
+    ease: ${ease}
 `;
   return { text, notes: location.omissions.map(({ place, message }) => annotate(place, message)) };
 }

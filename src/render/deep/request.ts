@@ -2,14 +2,13 @@
 import { evaluate } from '../../formula/algebra.js';
 import { polynomialAlgebra, type Pair } from '../../formula/complex-algebra.js';
 import { formulaAfter } from '../../formula/hybrid.js';
-import { polynomialOf } from '../../formula/polynomial.js';
 import type { Formula } from '../../formula/tree.js';
 import { allowsBla } from '../../kernel/measures/measurer.js';
 import { isOfInside } from '../../kernel/measures/table.js';
 import { approximate, modulus, type Complex, type ExactComplex } from '../../numeric/complex.js';
 import { Fixed } from '../../numeric/fixed.js';
 import { LIMITS } from '../../scene/limits.js';
-import { bitsFactor, constantsOf, finestOctave } from '../../timeline/depth.js';
+import { bitsFactor, polynomialIn, finestOctave } from '../../timeline/depth.js';
 import type { Dynamics, EscapePicture, Size } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
 import { measureShapesOf, measuresIn } from '../escape/measuring.js';
@@ -70,7 +69,7 @@ export function exactMapOf(request: Omit<ReferenceRequest, 'staged'>): {
   step: (z: Pair<Fixed>, stepsTaken: number) => Pair<Fixed>;
 } {
   const { dynamics, center } = request;
-  const formula = polynomialOf(dynamics.maps, constantsOf(dynamics))!;
+  const formula = polynomialIn(dynamics)!;
   const bits = BigInt(bitsFor(request));
   const algebra = polynomialAlgebra((value) => Fixed.parse(value, bits), 0);
   const exact = ({ re, im }: Complex | ExactComplex): Pair<Fixed> => ({

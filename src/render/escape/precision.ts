@@ -6,7 +6,7 @@ import { contains } from '../../formula/tree.js';
 import type { Precision } from '../../kernel/language/precision.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import { orbitBits } from '../../timeline/depth.js';
-import type { Dynamics, EscapePicture, Size } from '../../timeline/frame.js';
+import type { Dynamics, EscapePicture, Picture, Size } from '../../timeline/frame.js';
 import { dynamicsKey, growthOf, stepOf } from '../dynamics.js';
 
 /** Of a float's 24 bits, the rest keep each rounding below 1/256 of a pixel. */
@@ -36,14 +36,14 @@ export const escapesWithinFloats = ({ bailout }: Dynamics, step: Step): boolean 
   Math.max(2, bailout) ** Math.max(2, growthOf(step)) <= LARGEST_ESCAPE;
 
 /** Whether floats have the range for the picture's orbits, whatever its pixels' size. */
-function staysInRange({ dynamics, view, color }: EscapePicture, step: Step): boolean {
+function staysInRange({ dynamics, view, color }: Picture, step: Step): boolean {
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
   const extreme =
     [...step.values, fixed].some(isExtreme) ||
     2 ** view.zoom.exponent < 1 / ORDINARY.most ||
     contains(step.shape.formula, (node) => node.kind === 'number' && isExtreme(node));
   // A folded map has whole regions in which derivatives outgrow floats, and slope one way.
-  const losesRelief = color.shade > 0 && !isHolomorphic(step.shape.formula);
+  const losesRelief = 'shade' in color && color.shade > 0 && !isHolomorphic(step.shape.formula);
   return escapesWithinFloats(dynamics, step) && !extreme && !losesRelief;
 }
 
@@ -79,16 +79,17 @@ function survivesRounding(dynamics: Dynamics, step: Step): boolean {
   });
 }
 
-export function orbitPrecision(picture: EscapePicture, size: Size): Precision {
+/** Whether floats can follow a picture's orbits, if they resolve its pixels. */
+export function floatsFollow(picture: Picture): boolean {
   const { dynamics } = picture;
-  if (orbitBits(picture, size) > USABLE_BITS || dynamics.iterations > MOST_ITERATIONS)
-    return 'double';
   // The last steps of an orbit that converges are shorter than a float's rounding.
-  if (dynamics.converge !== null) return 'double';
+  if (dynamics.iterations > MOST_ITERATIONS || dynamics.converge !== null) return false;
   const step = stepOf(dynamics);
-  const fits = staysInRange(picture, step) && survivesRounding(dynamics, step);
-  return fits ? 'single' : 'double';
+  return staysInRange(picture, step) && survivesRounding(dynamics, step);
 }
+
+export const orbitPrecision = (picture: EscapePicture, size: Size): Precision =>
+  orbitBits(picture, size) <= USABLE_BITS && floatsFollow(picture) ? 'single' : 'double';
 
 /**
  * Whether an error in c moves the Julia set of z^power + c by at most `room` times as much. The factor

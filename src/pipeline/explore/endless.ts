@@ -1,0 +1,74 @@
+/** Finds a zoom whose end is its start again. */
+import { approximate } from '../../numeric/complex.js';
+import { misiurewiczNear, type Misiurewicz } from '../../render/locate/misiurewicz.js';
+import type { Explorer } from './explorer.js';
+import { quantileOf, textureOf, type Viewpoint } from './glimpse.js';
+
+export interface EndlessZoom {
+  readonly point: Misiurewicz;
+  readonly start: Viewpoint;
+  readonly end: Viewpoint;
+  /** By how much every count grows from the start to the end, and the range that most of a view's lie in. */
+  readonly shift: number;
+  readonly spread: number;
+}
+
+/** In octaves: the range of the multipliers that make spirals, and the most that one loop may zoom. */
+const OCTAVES = { least: 0.02, most: 1, loop: 10 };
+/** The likeness is good to a small part of a pixel once the view has shrunk by so many decades, past the orbit's own growth. */
+const SETTLING_DECADES = 5;
+/** Doubles resolve a large frame up to here. */
+const DEEPEST = 11.5;
+const ITERATIONS = 5000;
+/** The shares of a view that are detail, and inside. */
+const LOOKS = { bare: 0.3, noisy: 0.62, inside: 0.01 };
+/** At least this share of the counts must repeat, to within this many steps. */
+const SEAM = { share: 0.9, steps: 0.5 };
+const TRIES = { places: 200, points: 6 };
+
+function zoomInto(point: Misiurewicz): Omit<EndlessZoom, 'spread'> | undefined {
+  const { center, period, multiplier, log2Growth } = point;
+  const turns = Math.floor(OCTAVES.loop / multiplier.log2);
+  if (multiplier.log2 < OCTAVES.least || multiplier.log2 > OCTAVES.most) return undefined;
+  const depth = Math.ceil(Math.max(0, log2Growth) * Math.log10(2) + SETTLING_DECADES);
+  const start = {
+    center: { re: String(center.re), im: String(center.im) },
+    depth,
+    iterations: ITERATIONS,
+  };
+  const degrees = (-turns * multiplier.angle * 180) / Math.PI;
+  const end = {
+    ...start,
+    depth: depth + turns * multiplier.log2 * Math.log10(2),
+    rotate: degrees - 360 * Math.round(degrees / 360),
+  };
+  return end.depth > DEEPEST ? undefined : { point, start, end, shift: turns * period };
+}
+
+async function tried(explorer: Explorer, point: Misiurewicz): Promise<EndlessZoom | undefined> {
+  const zoom = zoomInto(point);
+  if (!zoom) return undefined;
+  const first = await explorer.look(zoom.start);
+  const { detail, inside } = textureOf(first);
+  if (detail < LOOKS.bare || detail > LOOKS.noisy || inside > LOOKS.inside) return undefined;
+  const last = await explorer.look(zoom.end);
+  const repeated = last.counts.filter(
+    (count, n) => Math.abs(count - zoom.shift - first.counts[n]!) < SEAM.steps,
+  );
+  if (repeated.length < SEAM.share * last.counts.length) return undefined;
+  return { ...zoom, spread: quantileOf(first, 0.85) - quantileOf(first, 0.02) };
+}
+
+export async function findEndless(explorer: Explorer): Promise<EndlessZoom> {
+  for (let place = 0; place < TRIES.places; place++) {
+    const valley = await explorer.setOut();
+    const { center, depth } = await explorer.wander(valley, valley.depth + 0.7 + explorer.chance());
+    let left = TRIES.points;
+    for (const point of misiurewiczNear(approximate(center), 2 / 10 ** depth)) {
+      const zoom = await tried(explorer, point);
+      if (zoom) return zoom;
+      if (--left === 0) break;
+    }
+  }
+  throw new Error('found no point whose zoom repeats. Try another --seed.');
+}

@@ -1,0 +1,102 @@
+/** Zooms step by step toward what looks best. */
+import type { Runner } from '../jobs/runner.js';
+import { oneOf, type Chance } from './chance.js';
+import { glimpse, isDetail, pointOf, quantileOf, SIDE, textureOf } from './glimpse.js';
+import type { Glimpse, Pixel, Viewpoint } from './glimpse.js';
+
+export const LEAST_ITERATIONS = 1000;
+
+/**
+ * The necks between the set's largest parts, and a depth that shows each one's valley. Spirals grow
+ * there, and a zoom keeps the shapes of the place where it began.
+ */
+const VALLEYS = [
+  { re: -0.75, im: 0.12, depth: 1.35 },
+  { re: -0.75, im: 0.2, depth: 1.3 },
+  { re: 0.29, im: 0.015, depth: 1.7 },
+  { re: -0.07, im: 0.66, depth: 1.7 },
+  { re: -0.19, im: 0.66, depth: 1.6 },
+  { re: -1.255, im: 0.045, depth: 1.8 },
+  { re: 0.28, im: 0.48, depth: 1.9 },
+  { re: -0.54, im: 0.52, depth: 1.7 },
+  { re: 0.37, im: 0.13, depth: 1.5 },
+];
+
+/** The most decades in one step, which shows a square of twice `REACH` pixels. */
+const STEP = 0.8;
+const REACH = 7;
+/** The squares that are judged, and the best of those that are looked at. */
+const TRIED = { squares: 60, views: 3 };
+/** The pixels from the middle within which a step may not aim, and past which a square does not fit. */
+const RING = { least: 12, most: SIDE / 2 - REACH - 3 };
+/** The share of detail that looks best. Much less is bare, and much more is noise. */
+const IDEAL_DETAIL = 0.5;
+/** What counts against a view: each share of it that is inside, and each doubling of its counts. */
+const PENALTY = { inside: 3, cost: 0.04 };
+/** A glimpse follows this many times the counts that the last one mostly had. */
+const HEADROOM = 12;
+
+function flawOf({ detail, inside }: ReturnType<typeof textureOf>): number {
+  return Math.abs(detail - IDEAL_DETAIL) + PENALTY.inside * inside;
+}
+
+export class Explorer {
+  constructor(
+    private readonly runner: Runner,
+    readonly chance: Chance,
+    private readonly onGlimpse: (depth: number) => void,
+  ) {}
+
+  look(viewpoint: Viewpoint): Promise<Glimpse> {
+    this.onGlimpse(viewpoint.depth);
+    return glimpse(viewpoint, this.runner);
+  }
+
+  /** Any of the valleys, on either side of the real axis. */
+  setOut(): Promise<Glimpse> {
+    const { re, im, depth } = oneOf(VALLEYS, this.chance);
+    const center = { re: String(re), im: String(oneOf([im, -im], this.chance)) };
+    return this.look({ center, depth, iterations: LEAST_ITERATIONS });
+  }
+
+  /** Takes at least one step, away from the middle, and goes on to `depth`. */
+  async wander(from: Glimpse, depth: number): Promise<Glimpse> {
+    const steps = Math.max(1, Math.ceil((depth - from.depth) / STEP));
+    let seen = from;
+    for (let left = steps; left > 0; left--)
+      seen = await this.step(seen, seen.depth + (depth - seen.depth) / left);
+    return seen;
+  }
+
+  private async step(from: Glimpse, depth: number): Promise<Glimpse> {
+    const usual = quantileOf(from, 0.9);
+    const iterations = Math.round(Math.min(1e9, Math.max(LEAST_ITERATIONS, HEADROOM * usual)));
+    const views = await Promise.all(
+      this.aims(from).map((pixel) =>
+        this.look({ center: pointOf(from, pixel), depth, iterations }),
+      ),
+    );
+    const flaws = views.map(
+      (view) => flawOf(textureOf(view)) + PENALTY.cost * Math.log2(quantileOf(view, 0.5) / usual),
+    );
+    return views[flaws.indexOf(Math.min(...flaws))] ?? views[0]!;
+  }
+
+  /** The middles of the squares that promise most. Each is on the set's edge, or a zoom would lose it. */
+  private aims(from: Glimpse): Pixel[] {
+    const ring = Array.from({ length: SIDE ** 2 }, (_, n) => ({
+      x: n % SIDE,
+      y: Math.floor(n / SIDE),
+    })).filter(({ x, y }) => {
+      const radius = Math.hypot(x - SIDE / 2, y - SIDE / 2);
+      return radius >= RING.least && radius <= RING.most;
+    });
+    const edge = ring.filter((pixel) => isDetail(from, pixel));
+    const pixels = edge.length > 0 ? edge : ring;
+    return Array.from({ length: TRIED.squares }, () => oneOf(pixels, this.chance))
+      .map((pixel) => ({ pixel, flaw: flawOf(textureOf(from, pixel, REACH)) }))
+      .sort((a, b) => a.flaw - b.flaw)
+      .slice(0, TRIED.views)
+      .map(({ pixel }) => pixel);
+  }
+}
