@@ -1,11 +1,12 @@
 import { rateText } from '../numeric/rate.js';
-import { parseTime } from '../scene/load.js';
+import { parseTime } from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
 import { describeAt } from '../timeline/describe.js';
-import { frameAt, strongestOf, timeOfFrame } from '../timeline/frame-at.js';
+import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
+import { strongestOf } from '../timeline/motions.js';
 import type { Frame } from '../timeline/frame.js';
 import { loadAndWarn } from './load.js';
 import type { MomentFlags } from './options.js';

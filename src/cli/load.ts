@@ -1,4 +1,4 @@
-import { loadScene } from '../scene/load.js';
+import { loadScene } from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { fileKey } from '../output/open.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
 import { saveSettings } from '../pipeline/saved/settings.js';
-import { parseTime } from '../scene/load.js';
+import { parseTime } from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';

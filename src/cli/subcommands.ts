@@ -1,10 +1,11 @@
 /** Each command's words and options. Its work is in a file of its name, loaded only when it runs. */
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { Overrides } from '../scene/overrides.js';
 import type { DiffFlags } from './diff.js';
 import type { DoctorFlags } from './doctor.js';
 import type { InfoFlags } from './info.js';
 import type { LocateFlags } from './locate.js';
+import type { NewFlags } from './new.js';
 import {
   BACKEND,
   FARM,
@@ -30,13 +31,18 @@ function refuseStrays(command: Command, usage: string): void {
 }
 
 function addNew(program: Command): void {
+  const dive = new Option('--dive <zoom>', 'find a miniature set about this deep, such as 1e100');
+  const endless = new Option('--endless', 'find a zoom whose last frame leads into its first');
   program
     .command('new')
     .description('write a commented scene to start from')
     .argument('<name>')
     .option('--from <source>', 'an example, a location file, or a rendered picture or video')
-    .action(async (name: string, flags: { from?: string }) => {
-      (await import('./new.js')).create(name, flags);
+    .addOption(dive.conflicts(['from', 'endless']))
+    .addOption(endless.conflicts('from'))
+    .option('--seed <n>', 'which place those two find (default: any)', wholeNumber)
+    .action(async (name: string, flags: NewFlags) => {
+      await (await import('./new.js')).create(name, flags);
     });
 }
 

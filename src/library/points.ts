@@ -6,11 +6,12 @@ import type { SearchListener } from '../render/locate/nucleus.js';
 import { orbit as iterate } from '../render/orbit.js';
 import { parseZoom } from '../scene/values/geometry.js';
 import { LIMITS } from '../scene/limits.js';
-import { parseScene } from '../scene/load.js';
+import { parseScene } from '../timeline/load.js';
 import { parseComplex } from '../scene/values/numbers.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { frameAt, strongestOf } from '../timeline/frame-at.js';
+import { frameAt } from '../timeline/frame-at.js';
+import { strongestOf } from '../timeline/motions.js';
 import {
   check,
   checkOptions,

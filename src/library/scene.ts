@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { readRecord } from '../output/metadata/read.js';
-import * as load from '../scene/load.js';
+import * as load from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { check, checkOptions, either, kind, mismatch, wholeNumbers } from './arguments.js';

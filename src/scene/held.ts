@@ -1,4 +1,5 @@
-import type { Track } from './scene.js';
+import type { PictureKeyName } from './keys/keys.js';
+import type { Scene, Track, TrackValue } from './scene.js';
 
 /** The index of the last keyframe at or before a time, or else 0. */
 export function indexHeldAt(track: Track<unknown>, seconds: number): number {
@@ -10,3 +11,10 @@ export function indexHeldAt(track: Track<unknown>, seconds: number): number {
   }
   return low;
 }
+
+/** Whether a key may at some time have a value that passes the test. A drive may give any. */
+export const isEver = <K extends PictureKeyName>(
+  { tracks, drives }: Scene,
+  key: K,
+  test: (value: TrackValue<K>) => boolean,
+): boolean => key in drives || tracks[key].some(({ value }) => test(value));

@@ -11,11 +11,13 @@ export const LIMITS = {
   characters: 16_000_000,
   params: 256,
   layers: 8,
+  captions: 32,
+  captionLength: 1000,
   keyframes: 10_000,
   paletteColors: MOST_COLORS,
   side: 32_768,
   pixels: 2 ** 29,
-  /** Glow holds the frame's light in one thread, and motion blur does so twice. */
+  /** Glow and captions hold the frame's light in one thread, and motion blur does so twice. */
   blurredPixels: 2 ** 26,
   /** A histogram of doubles, and what is made of it, must fit in a thread's 4 GB. */
   densitySums: 2 ** 28,

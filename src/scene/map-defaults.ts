@@ -1,6 +1,7 @@
 /** The keys whose defaults follow a built-in map. */
 import { parseFormula } from '../formula/parse.js';
-import { layerKey } from './keys/color-keys.js';
+import { LAYERS } from './keys/color-keys.js';
+import { pathIn } from './keys/group.js';
 import {
   PICTURE_KEYS,
   USUAL_CONVERGE,
@@ -24,16 +25,16 @@ const MAP_DEFAULTS = new Map<string, Defaults>([
 
 /** The layer that shades Newton's basins by the count: in waves, since a zoom adds steps without end, and more slowly at higher powers. */
 const STEPS = { layer: 'steps', by: '0.6 + 0.4*cos(smooth/(2 + abs(k)))' };
-const OPACITY = layerKey(STEPS.layer, 'opacity');
+const OPACITY = pathIn(LAYERS, STEPS.layer, 'opacity');
 
 const ROOT_COLORS = {
   'color.by': 'root',
-  [layerKey(STEPS.layer, 'by')]: {
+  [pathIn(LAYERS, STEPS.layer, 'by')]: {
     name: STEPS.by,
     formula: parseFormula(STEPS.by, ['smooth']),
     measures: ['smooth'],
   } satisfies PictureValue<'color.by'>,
-  [layerKey(STEPS.layer, 'blend')]: 'multiply',
+  [pathIn(LAYERS, STEPS.layer, 'blend')]: 'multiply',
   [OPACITY]: 1,
 };
 

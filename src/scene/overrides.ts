@@ -11,6 +11,8 @@ export interface Overrides {
   /** Multiplies the size, after any other override of it. */
   readonly scale?: string;
   readonly fps?: string;
+  /** The program that decodes the sound, if not the usual one. */
+  readonly ffmpeg?: string;
   /** Messages write this before an option's name. Default: `--`. */
   readonly optionPrefix?: string;
 }

@@ -1,8 +1,11 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import type { Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
-import { LAYER_KEYS, type LayerKeyName } from './keys/color-keys.js';
+import type { Sound } from '../sound/signals.js';
+import type { CAPTION_KEYS } from './keys/caption-keys.js';
+import type { LAYER_KEYS } from './keys/color-keys.js';
 import type { PictureKeyName, PictureValue, ValueOf } from './keys/keys.js';
+import type { Drive } from './values/drive.js';
 import type { Ease } from './values/eases.js';
 
 /** A rectangle of the plane. Each end is decimal text. */
@@ -15,6 +18,8 @@ export interface Keyframe<T> {
   readonly seconds: number;
   readonly ease: Ease;
   readonly value: T;
+  /** Whether it ends a loop, and so is the first keyframe again. */
+  readonly isSeam?: boolean;
 }
 
 /** One value through the clip. Times ascend strictly, and the first is 0. */
@@ -26,7 +31,8 @@ export type TrackValue<K extends PictureKeyName> =
 
 export type Tracks = { readonly [K in PictureKeyName]: Track<TrackValue<K>> };
 
-export type LayerTracks = { readonly [K in LayerKeyName]: Track<ValueOf<(typeof LAYER_KEYS)[K]>> };
+type TracksOf<Keys> = { readonly [K in keyof Keys]: Track<ValueOf<Keys[K]>> };
+export type LayerTracks = TracksOf<typeof LAYER_KEYS>;
 
 /** A scene's `output` section. */
 export interface OutputSettings {
@@ -65,15 +71,21 @@ export interface Scene {
   readonly duration: number;
   readonly frames: number;
   readonly still: boolean;
+  readonly loop: boolean;
   readonly antialias: number | 'auto';
   /** An absolute path. */
   readonly audio: string | undefined;
+  /** The audio's signals, if the length or a drive needs them. */
+  readonly sound: Sound | undefined;
   readonly output: OutputSettings;
   readonly review: ReviewSettings;
   readonly tracks: Tracks;
   readonly params: Readonly<Record<string, Track<ExactComplex>>>;
   /** By name, from the lowest up. */
   readonly layers: Readonly<Record<string, LayerTracks>>;
+  readonly captions: Readonly<Record<string, TracksOf<typeof CAPTION_KEYS>>>;
+  /** By dotted key. */
+  readonly drives: Readonly<Record<string, Drive>>;
   /** The picture keys that an override fixes for the whole clip. */
   readonly pinned: readonly string[];
   /** What the user may not expect of a render, though it is no mistake. */

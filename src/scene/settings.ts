@@ -1,4 +1,5 @@
 import type { Size } from '../numeric/size.js';
+import { PARAM_PREFIX } from './keys/by-path.js';
 import { CHANNEL_NAMES } from './keys/density-keys.js';
 import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys/keys.js';
 import { locationValues } from './location/values.js';
@@ -7,7 +8,7 @@ import type { Context } from './values/value-type.js';
 import { childOf, type Node } from './yaml/document.js';
 
 /** A value, and where it was written. */
-interface Setting<T> {
+export interface Setting<T> {
   readonly value: T;
   readonly place: Place;
   /** Whether it comes from a location file, and so yields to a value that is written out. */
@@ -34,10 +35,8 @@ export function readSettings<Keys extends KeyTable>(
   return settings as Settings<Keys>;
 }
 
-/** Values by the track that they feed: a picture key, `params.NAME`, or a layer's key. */
+/** Values by the track that they feed: a picture key, `params.NAME`, or a key of a layer or a caption. */
 export type TrackSettings = Map<string, Setting<unknown>>;
-
-export const PARAM_PREFIX = 'params.';
 
 export interface PictureContext extends Context {
   readonly size: Size;
@@ -56,7 +55,8 @@ export function readPicture(node: Node, context: PictureContext): TrackSettings 
   for (const [name, value] of Object.entries(params?.value ?? {})) {
     settings.set(PARAM_PREFIX + name, { value, place: params!.place });
   }
-  for (const [key, setting] of compound['color.layers']?.value ?? []) settings.set(key, setting);
+  for (const members of [compound['color.layers'], compound.text])
+    for (const [key, setting] of members?.value ?? []) settings.set(key, setting);
   if (window) {
     for (const key of ['view.center', 'view.zoom']) {
       const rival = settings.get(key);

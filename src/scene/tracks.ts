@@ -1,23 +1,13 @@
-import {
-  LAYER_KEY_NAMES,
-  LAYER_KEYS,
-  layerKey,
-  layerOf,
-  type LayerKeyName,
-} from './keys/color-keys.js';
+import { PARAM_PREFIX } from './keys/by-path.js';
+import { CAPTIONS } from './keys/caption-keys.js';
+import { LAYERS, type LayerKeyName } from './keys/color-keys.js';
+import { partsOf, pathIn, type Group } from './keys/group.js';
 import { KEYFRAME_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
-import { LIMITS } from './limits.js';
 import { SUBJECT_KEYS } from './location/values.js';
 import { defaultTracks } from './map-defaults.js';
 import { whereIs, type Place, type Report } from './messages/mistakes.js';
-import type { Keyframe, LayerTracks, Scene, Tracks, TrackValue } from './scene.js';
-import {
-  PARAM_PREFIX,
-  readPicture,
-  readSettings,
-  type PictureContext,
-  type TrackSettings,
-} from './settings.js';
+import type { Keyframe, LayerTracks, Scene, TrackValue } from './scene.js';
+import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
 import type { Ease } from './values/eases.js';
 import type { SceneMap } from './values/formula.js';
 import type { Node } from './yaml/document.js';
@@ -58,17 +48,22 @@ export function readCues(
 /** Times written in different units may differ by rounding alone. */
 export const SAME_TIME = 1e-9;
 
+export interface BuiltTracks {
+  /** By dotted key. The other fields hold the same tracks. */
+  readonly all: ReadonlyMap<string, Placed<unknown>[]>;
+  readonly picture: PlacedTracks;
+  readonly params: Record<string, Placed<unknown>[]>;
+  readonly layers: Record<string, PlacedLayer>;
+  readonly captions: Record<string, Record<string, Placed<unknown>[]>>;
+}
+
 /** Sorts values into a track for each. `pinned` values replace whole tracks. */
 export function buildTracks(
   top: TrackSettings,
   cues: readonly Cue[],
   pinned: TrackSettings,
   report: Report,
-): {
-  picture: PlacedTracks;
-  params: Record<string, Placed<unknown>[]>;
-  layers: Record<string, PlacedLayer>;
-} {
+): BuiltTracks {
   const tracks = new Map<string, Placed<unknown>[]>();
   const start = { seconds: 0, ease: 'linear' } as const;
   for (const { seconds, ease, settings } of cues) {
@@ -93,15 +88,19 @@ export function buildTracks(
   const defaults = Object.entries(PICTURE_KEYS).map(
     ([key, { initial }]) => [key, { value: initial }] as const,
   );
-  const own = layersIn([top, ...cues.map(({ settings }) => settings), pinned], report);
-  const added = followMaps(tracks, top, pinned, own.length < LIMITS.layers);
-  const layers = [...new Set([...added.flatMap((key) => layerOf(key) ?? []), ...own])];
-  const layerDefaults = layers.flatMap((layer) =>
-    LAYER_KEY_NAMES.map(
-      (key) => [layerKey(layer, key), { value: LAYER_KEYS[key].initial }] as const,
-    ),
-  );
-  const starts = new Map<string, { value: unknown }>([...defaults, ...layerDefaults, ...top]);
+  const sections = [top, ...cues.map(({ settings }) => settings), pinned];
+  const own = membersIn(LAYERS, sections, report);
+  const added = followMaps(tracks, top, pinned, own.length < LAYERS.most);
+  const layers = [
+    ...new Set([...added.flatMap((key) => partsOf(LAYERS, key).member ?? []), ...own]),
+  ];
+  const captions = membersIn(CAPTIONS, sections, report);
+  const starts = new Map<string, { value: unknown }>([
+    ...defaults,
+    ...defaultsOf(LAYERS, layers),
+    ...defaultsOf(CAPTIONS, captions),
+    ...top,
+  ]);
   for (const key of new Set([...starts.keys(), ...tracks.keys()])) {
     const track = tracks.get(key) ?? [];
     // A param has no default, so it starts at the first value that it is given.
@@ -110,19 +109,32 @@ export function buildTracks(
   }
   for (const [key, setting] of pinned) tracks.set(key, [{ ...start, ...setting }]);
 
-  const tracksOf = (layer: string): PlacedLayer =>
-    Object.fromEntries(
-      LAYER_KEY_NAMES.map((key) => [key, tracks.get(layerKey(layer, key))]),
-    ) as never;
+  function tracksOf<Member>(group: Group, members: readonly string[]): Record<string, Member> {
+    const keyed = (member: string): unknown =>
+      Object.fromEntries(
+        Object.keys(group.keys).map((key) => [key, tracks.get(pathIn(group, member, key))]),
+      );
+    return Object.fromEntries(members.map((member) => [member, keyed(member) as Member]));
+  }
   const named = [...tracks];
   const params = named.filter(([key]) => key.startsWith(PARAM_PREFIX));
   return {
+    all: tracks,
     // Each value was read by its own key's value type, which gives it that key's type.
     picture: Object.fromEntries(named.filter(([key]) => key in PICTURE_KEYS)) as never,
     params: Object.fromEntries(params.map(([key, keys]) => [key.slice(PARAM_PREFIX.length), keys])),
-    layers: Object.fromEntries(layers.map((layer) => [layer, tracksOf(layer)])),
+    layers: tracksOf(LAYERS, layers),
+    captions: tracksOf(CAPTIONS, captions),
   };
 }
+
+const defaultsOf = (group: Group, members: readonly string[]): [string, { value: unknown }][] =>
+  members.flatMap((member) =>
+    Object.entries(group.keys).map(([key, { initial }]): [string, { value: unknown }] => [
+      pathIn(group, member, key),
+      { value: initial },
+    ]),
+  );
 
 /** Adds the defaults that the scene's maps have for other keys, and gives those keys. */
 function followMaps(
@@ -144,16 +156,14 @@ function followMaps(
   return defaults.map(([key]) => key);
 }
 
-/** The names of the layers, in the order in which they first appear. */
-function layersIn(sections: readonly TrackSettings[], report: Report): string[] {
+/** The names of a group's members, in the order in which they first appear. */
+function membersIn(group: Group, sections: readonly TrackSettings[], report: Report): string[] {
+  const { most, noun, cureForTooMany } = group;
   const names = new Set<string>();
   for (const [key, { place }] of sections.flatMap((settings) => [...settings])) {
-    const name = layerOf(key);
-    if (name !== undefined && names.add(name).size > LIMITS.layers)
-      report.fail(
-        place,
-        `a scene has at most ${LIMITS.layers} layers. Remove one, or join two in a formula.`,
-      );
+    const { member } = partsOf(group, key);
+    if (member !== undefined && names.add(member).size > most)
+      report.fail(place, `a scene has at most ${most} ${noun}s. ${cureForTooMany}`);
   }
   return [...names];
 }
@@ -165,23 +175,25 @@ export const coloringsIn = <T>(
 ): T[] => [...tracks['color.by'], ...Object.values(layers).flatMap(({ by }) => by)];
 
 /** Without places, which would drag the scene's text along with every value. */
-export function plainTracks({
-  picture,
-  params,
-  layers,
-}: ReturnType<typeof buildTracks>): Pick<Scene, 'tracks' | 'params' | 'layers'> {
-  const strip = (tracks: Readonly<Record<string, readonly Placed<unknown>[]>>): unknown =>
-    Object.fromEntries(
-      Object.entries(tracks).map(([key, track]) => [
-        key,
-        track.map(({ seconds, ease, value }) => ({ seconds, ease, value })),
-      ]),
+export function plainTracks(
+  built: BuiltTracks,
+): Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions'> {
+  type Table<T> = Readonly<Record<string, T>>;
+  const each = <T>(table: Table<T>, change: (entry: T) => unknown): never =>
+    Object.fromEntries(Object.entries(table).map(([key, entry]) => [key, change(entry)])) as never;
+  const strip = (tracks: Table<readonly Placed<unknown>[]>): never =>
+    each(tracks, (track) =>
+      track.map(({ seconds, ease, value, isSeam }) => ({
+        seconds,
+        ease,
+        value,
+        ...(isSeam && { isSeam }),
+      })),
     );
   return {
-    tracks: strip(picture) as Tracks,
-    params: strip(params) as Scene['params'],
-    layers: Object.fromEntries(
-      Object.entries(layers).map(([name, layer]) => [name, strip(layer) as LayerTracks]),
-    ),
+    tracks: strip(built.picture),
+    params: strip(built.params),
+    layers: each(built.layers, strip),
+    captions: each(built.captions, strip),
   };
 }

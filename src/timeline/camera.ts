@@ -1,32 +1,48 @@
+import { onceEach } from '../cache/once-each.js';
+import { mentions } from '../formula/tree.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, wideOf } from '../numeric/exact.js';
 import { stretched } from '../numeric/stretch.js';
 import { LIMITS } from '../scene/limits.js';
-import type { Keyframe, Window } from '../scene/scene.js';
+import type { Keyframe, Scene, Window } from '../scene/scene.js';
 import { LEAST_DECADES } from '../scene/values/geometry.js';
 import { approach, areFar, flight, type Pose } from './camera-path.js';
 import { homeCenter, homeZoom } from './defaults.js';
 import { segmentAt, type Segment } from './easing.js';
 import type { View } from './frame.js';
-import { movedTo, resolved, valueOf, type Moment } from './moment.js';
+import { driven, movedTo, resolved, valueOf, type Moment } from './moment.js';
 import { axisProgress } from './motions.js';
 
 type Camera = Pick<View, 'center' | 'zoom'>;
 
 /** A deep camera takes long arithmetic, and a moment's defaults ask for it again. */
-const cameras = new WeakMap<Moment, Camera>();
+export const cameraAt = onceEach(placeCamera);
 
-export function cameraAt(moment: Moment): Camera {
-  if (!cameras.has(moment)) cameras.set(moment, placeCamera(moment));
-  return cameras.get(moment)!;
+/** A drive that ignores the zoom's own value stands for its keyframes. Any other only varies their path. */
+function drivesPath({ drives }: Scene): boolean {
+  const drive = drives['view.zoom'];
+  return drive !== undefined && !mentions(drive.formula, 'value');
 }
 
 function placeCamera(moment: Moment): Camera {
+  const { center, zoom } = onPath(moment);
+  return {
+    center: driven(moment, 'view.center', center),
+    zoom: wideOf(drivesPath(moment.scene) ? zoom : driven(moment, 'view.zoom', zoom)),
+  };
+}
+
+function zoomAt(moment: Moment): string {
+  const zoom = keyedZoomAt(moment);
+  return drivesPath(moment.scene) ? driven(moment, 'view.zoom', zoom) : zoom;
+}
+
+function onPath(moment: Moment): { center: ExactComplex; zoom: string } {
   const { scene } = moment;
   const zoom = zoomAt(moment);
   const centers = centerSegment(moment);
-  if (centers.from === centers.to) return { center: centers.from.value, zoom: wideOf(zoom) };
+  if (centers.from === centers.to) return { center: centers.from.value, zoom };
 
   const pose = ({ seconds, value }: Keyframe<ExactComplex>): Pose => ({
     center: value,
@@ -36,17 +52,18 @@ function placeCamera(moment: Moment): Camera {
   // A scene that sets the zoom on the way has chosen its own path.
   const steered =
     scene.pinned.includes('view.zoom') ||
+    drivesPath(scene) ||
     scene.tracks['view.zoom'].some(
       ({ seconds }) => seconds > centers.from.seconds && seconds < centers.to.seconds,
     );
   const share = centers.progress();
   if (share > 0 && !steered && areFar(from, to)) {
     const { center, depth } = flight(from, to, share);
-    return { center, zoom: wideOf(powerOfTen(depth)) };
+    return { center, zoom: powerOfTen(depth) };
   }
   const along = (axis: 're' | 'im'): string =>
     approach(from, to, axis, axisProgress(centers, axis), log10Of(zoom));
-  return { center: { re: along('re'), im: along('im') }, zoom: wideOf(zoom) };
+  return { center: { re: along('re'), im: along('im') }, zoom };
 }
 
 /**
@@ -68,7 +85,7 @@ function centerSegment(moment: Moment): Segment<ExactComplex> {
 }
 
 /** As decimal text: the scene's own wherever the zoom is at rest. */
-function zoomAt(moment: Moment): string {
+function keyedZoomAt(moment: Moment): string {
   const segment = segmentAt(moment.scene.tracks['view.zoom'], moment.seconds);
   const { from, to, progress } = resolved(segment, (keyframe) => {
     const { value, seconds } = keyframe;

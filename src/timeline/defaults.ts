@@ -7,6 +7,7 @@ import { measureOf, type MeasureName } from '../kernel/measures/table.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
+import { isEver } from '../scene/held.js';
 import type { Scene } from '../scene/scene.js';
 import { coloringsIn } from '../scene/tracks.js';
 import { definitionOf } from '../scene/values/map.js';
@@ -85,7 +86,7 @@ export function safeBailout(moment: Moment): number {
 /** The factor on `color.cycle` that makes up for how the default bailout stretches counts at low powers. */
 export function cycleFactor(moment: Moment): number {
   const by = valueOf(moment, 'color.by');
-  if (!isCount(by) || moment.scene.tracks.bailout.some(({ value }) => value !== 'auto')) return 1;
+  if (!isCount(by) || isEver(moment.scene, 'bailout', (value) => value !== 'auto')) return 1;
   const { isSmooth } = measureOf(by as MeasureName);
   const logScale = mean(moment, (map, power) =>
     Math.log(map.countScale(power, juliaModulus(moment), !isSmooth)),
@@ -94,10 +95,10 @@ export function cycleFactor(moment: Moment): number {
 }
 
 /** Anywhere in the clip, since a radius that changed midway would move the color bands. */
-function needsSmoothness({ tracks, layers }: Scene): boolean {
+function needsSmoothness(scene: Scene): boolean {
   return (
-    coloringsIn(tracks, layers).some(({ value }) =>
+    coloringsIn(scene.tracks, scene.layers).some(({ value }) =>
       measuresUsedBy(value).some((name) => measureOf(name).isSmooth),
-    ) || tracks['color.shade'].some(({ value }) => value > 0)
+    ) || isEver(scene, 'color.shade', (value) => value > 0)
   );
 }

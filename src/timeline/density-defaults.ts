@@ -1,9 +1,12 @@
 // What `auto` stands for in the keys of the density modes.
+import { toNumber } from '../numeric/wide.js';
 import { darknessOf } from '../palette/oklab.js';
 import { alphaOf } from '../palette/palette.js';
+import { isEver } from '../scene/held.js';
 import { CHANNEL_NAMES, forEachChannel, type ChannelName } from '../scene/keys/density-keys.js';
 import type { DensityMode } from '../scene/modes/mode.js';
 import { parseDomain } from '../scene/values/formula.js';
+import { cameraAt } from './camera.js';
 import { setExtent } from './defaults.js';
 import type { Channel, Tone } from './frame.js';
 import { modeAt, valueOf, type Moment } from './moment.js';
@@ -14,6 +17,8 @@ const CHANNEL_RATIO = 10;
 const GAINS = { red: 1.5, green: 1, blue: 1.25 };
 
 const SAMPLES_A_PIXEL = { still: 40, clip: 8 };
+/** A zoomed view gets few of the hits. Its grain would hold at a power of 1, but so would the wait grow. */
+const ZOOMED = { from: 2, power: 0.75, most: 32 };
 /** A bounded orbit plots every step up to the limit, so fewer are needed. */
 const BOUNDED_SHARE = 1 / 8;
 
@@ -42,11 +47,16 @@ export function densityPalette(moment: Moment): string {
 function usualSamples(moment: Moment): number {
   const { size, still } = moment.scene;
   const usual = size.width * size.height * SAMPLES_A_PIXEL[still ? 'still' : 'clip'];
-  return usual * (boundedAt(moment).some(Boolean) ? BOUNDED_SHARE : 1);
+  const growth = (toNumber(cameraAt(moment).zoom) / ZOOMED.from) ** ZOOMED.power;
+  return (
+    usual *
+    Math.max(1, Math.min(ZOOMED.most, Math.round(growth))) *
+    (boundedAt(moment).some(Boolean) ? BOUNDED_SHARE : 1)
+  );
 }
 
 function usualTone(moment: Moment): Tone {
-  const hasGamma = moment.scene.tracks['color.gamma'].some(({ value }) => value !== 'auto');
+  const hasGamma = isEver(moment.scene, 'color.gamma', (value) => value !== 'auto');
   return boundedAt(moment).every(Boolean) && !hasGamma ? 'log' : 'gamma';
 }
 

@@ -1,5 +1,6 @@
 // The parts of a picture that only the density modes have.
 import {
+  ANGLE_KEYS,
   CHANNEL_NAMES,
   COUNTING_KEYS,
   DENSITY_COLOR_KEYS,
@@ -10,18 +11,21 @@ import { densityModeAt } from './density-defaults.js';
 import { fieldReader } from './fields.js';
 import type { Channel, DensityPicture, Sampling } from './frame.js';
 import type { Moment } from './moment.js';
+import { takeAt } from './neighbors.js';
 
 const channelReaders = CHANNEL_NAMES.map((name) => fieldReader(COUNTING_KEYS, `channels.${name}.`));
+const turnFields = fieldReader(ANGLE_KEYS, 'view.turn.');
 const samplingFields = fieldReader(SAMPLING_KEYS);
 const colorFields = fieldReader(DENSITY_COLOR_KEYS);
 
 export function densityAt(
   moment: Moment,
-): Pick<DensityPicture, 'channels' | 'sampling' | 'domain' | 'color'> {
+): Pick<DensityPicture, 'turn' | 'channels' | 'sampling' | 'domain' | 'color'> {
   const { channels, tinted } = densityModeAt(moment);
   const gains =
     channels === 1 ? [1] : CHANNEL_NAMES.map((name) => settled(moment, `channels.${name}.gain`));
   return {
+    turn: turnFields(moment),
     channels: channels === 1 ? [onlyChannelAt(moment)] : channelReaders.map((read) => read(moment)),
     sampling: samplingAt(moment),
     domain: tinted ? settled(moment, 'color.domain').formula : null,
@@ -39,7 +43,7 @@ function onlyChannelAt(moment: Moment): Channel {
 
 /** A Julia set has its c fixed, so there the window is that of z0. */
 function samplingAt(moment: Moment): Sampling {
-  const sampling = { ...samplingFields(moment), draft: false };
+  const sampling = { ...samplingFields(moment), draft: false, take: takeAt(moment) };
   const { c, z0 } = sampling;
   return settled(moment, 'julia') ? { ...sampling, c: null, z0: z0 ?? c } : sampling;
 }

@@ -1,4 +1,5 @@
 import { decimalOf } from '../numeric/exact.js';
+import { framesToSeconds } from '../numeric/rate.js';
 import { log2 } from '../numeric/wide.js';
 import { LIMITS } from '../scene/limits.js';
 import { UsageError } from '../scene/messages/usage-error.js';
@@ -60,6 +61,10 @@ const MOST_CHECKED = 200;
 
 /** Where a clip is likeliest to be too deep: at its last keyframes, and midway between them. */
 export function telltaleTimes(scene: Scene): number[] {
+  // A driven zoom may be deepest anywhere.
+  const last = framesToSeconds(scene.frames - 1, scene.fps);
+  if ('view.zoom' in scene.drives)
+    return Array.from({ length: MOST_CHECKED + 1 }, (_, n) => (last * n) / MOST_CHECKED);
   const keyed = Object.values(scene.tracks).flatMap((track) =>
     track.map(({ seconds }) => Math.min(seconds, scene.duration)),
   );

@@ -1,4 +1,5 @@
 /** How deep a picture lies, and which arithmetic can follow it there. */
+import { onceEach } from '../cache/once-each.js';
 import { periodOf } from '../formula/hybrid.js';
 import { degreeOf, polynomialOf } from '../formula/polynomial.js';
 import { canRecenter } from '../formula/recenter.js';
@@ -39,9 +40,13 @@ export function constantsOf({
   return constants;
 }
 
+export const polynomialIn = onceEach((dynamics: Dynamics) =>
+  polynomialOf(dynamics.maps, constantsOf(dynamics)),
+);
+
 export function canPerturb(picture: Picture): boolean {
   const { dynamics } = picture;
-  const polynomial = isEscape(picture) && polynomialOf(dynamics.maps, constantsOf(dynamics));
+  const polynomial = isEscape(picture) && polynomialIn(dynamics);
   if (!polynomial || dynamics.converge !== null) return false;
   // From any other start, the step may be multiplied out about it.
   const fromZero = dynamics.z0.re === 0 && dynamics.z0.im === 0;
@@ -53,7 +58,7 @@ export function canPerturb(picture: Picture): boolean {
  * to the map's degree, and a Julia set has no offset in c to keep them from shrinking that far.
  */
 export function bitsFactor(dynamics: Dynamics): number {
-  const polynomial = dynamics.julia && polynomialOf(dynamics.maps, constantsOf(dynamics));
+  const polynomial = dynamics.julia && polynomialIn(dynamics);
   return polynomial ? Math.max(1, degreeOf(polynomial)) : 1;
 }
 

@@ -1,135 +1,28 @@
-import type { Coloring } from '../kernel/measures/coloring.js';
-import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
-import { decimalOf } from '../numeric/exact.js';
 import { hexText } from '../palette/css.js';
-import type { Palette } from '../palette/palette.js';
-import { keysOf } from '../scene/keys/by-mode.js';
-import { LAYER_KEY_NAMES, LAYER_KEYS } from '../scene/keys/color-keys.js';
-import type { PictureKey } from '../scene/keys/key.js';
-import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
-import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
 import type { Scene } from '../scene/scene.js';
-import type { Levels } from '../scene/values/density.js';
-import { mapText, takesFunction } from '../scene/values/map.js';
-import type { Form } from '../scene/values/value-type.js';
-import { settled } from './auto.js';
-import { changed } from './fields.js';
-import { pictureAt, strongestOf } from './frame-at.js';
-import type { Picture, Weighted } from './frame.js';
-import { isDensity, isEscape } from './kinds.js';
-import { layerAt } from './layers.js';
-import { writtenSettings } from './measures.js';
-import { momentsAt, type Moment, type MovingKey } from './moment.js';
+import { captionAt, joined } from './captions.js';
+import { momentsAt, type Moment } from './moment.js';
+import { strongestOf } from './motions.js';
+import { writtenAt } from './written.js';
+
+function writtenCaptions(moment: Moment, iterations: number): object {
+  const captions = Object.keys(moment.scene.captions).map((name) => {
+    const caption = joined(captionAt(moment, name), iterations);
+    return [name, { ...caption, color: hexText(caption.color) }] as const;
+  });
+  return captions.length > 0 ? { text: Object.fromEntries(captions) } : {};
+}
 
 /** The picture under the scene's own keys. In a cross-fade: the strongest picture, then them all. */
 export function describeAt(scene: Scene, seconds: number): object {
   const moments = momentsAt(scene, seconds);
-  const strongest = describe(strongestOf(moments));
-  if (moments.length === 1) return strongest;
+  const strongest = strongestOf(moments);
+  const values = writtenAt(strongest);
   return {
-    ...strongest,
-    layers: moments.map(({ weight, value }) => ({ weight, ...describe(value) })),
-  };
-}
-
-const asItIs = (value: unknown): unknown => value;
-
-/** How a value of each form is printed. */
-const PRINTERS: Record<Form, (value: never) => unknown> = {
-  real: asItIs,
-  whole: asItIs,
-  choice: asItIs,
-  rectangle: asItIs,
-  tone: asItIs,
-  levels: (levels: Levels) => (levels === 'metered' ? 'auto' : levels),
-  complex: compactText,
-  zoom: decimalOf,
-  color: hexText,
-  palette: paletteText,
-  formula: mapText,
-  coloring: (by: Coloring) => (typeof by === 'string' ? by : by.name),
-};
-
-/** The values that the picture has from more than their own key. */
-function derivedIn(picture: Picture): Partial<Record<PictureKeyName, unknown>> {
-  const { dynamics, view } = picture;
-  return {
-    z0: dynamics.z0,
-    iterations: dynamics.iterations,
-    'view.center': view.center,
-    'view.zoom': view.zoom,
-    ...(isDensity(picture) && {
-      'sampling.c': picture.sampling.c,
-      'sampling.z0': picture.sampling.z0,
+    ...values,
+    ...writtenCaptions(strongest, values.iterations as number),
+    ...(moments.length > 1 && {
+      layers: moments.map(({ weight, value }) => ({ weight, ...writtenAt(value) })),
     }),
   };
-}
-
-/** The keys that are left out where the scene has no use for them. */
-function isIdle({ scene: { tracks } }: Moment, key: PictureKeyName): boolean {
-  if (key === 'function') return !tracks.map.some(({ value }) => takesFunction(value));
-  if (key === 'converge') return tracks.converge.every(({ value }) => value === null);
-  return (
-    key.startsWith('view.stretch.') &&
-    tracks['view.stretch.amount'].every(({ value }) => value === 0)
-  );
-}
-
-type Section = Record<string, unknown>;
-
-function describe(moment: Moment): object {
-  const picture = pictureAt(moment);
-  const derived = derivedIn(picture);
-  const values: Section = {};
-  for (const key of keysOf(picture.mode).filter(
-    (key) => !(key in MEASURE_KEYS) && !isIdle(moment, key),
-  )) {
-    const steps = key.split('.');
-    const name = steps.pop()!;
-    const section = steps.reduce((outer, step) => (outer[step] ??= {}) as Section, values);
-    section[name] = printed(
-      PICTURE_KEYS[key],
-      key in derived ? derived[key] : settled(moment, key as MovingKey),
-    );
-  }
-  if (isEscape(picture))
-    Object.assign(values.color as Section, writtenSettings(moment), writtenLayers(moment));
-  const params = Object.entries(picture.dynamics.params).map(
-    ([name, value]) => [name, numberOrText(value)] as const,
-  );
-  const { mode, map, power, ...others } = values;
-  return { mode, map, power, params: Object.fromEntries(params), ...others };
-}
-
-function writtenLayers(moment: Moment): Section {
-  const layers = Object.keys(moment.scene.layers).map((name) => {
-    const layer = layerAt(moment, name);
-    const values = LAYER_KEY_NAMES.map(
-      (key) => [key, printed(LAYER_KEYS[key], layer[key])] as const,
-    );
-    return [name, Object.fromEntries(values)] as const;
-  });
-  return layers.length > 0 ? { layers: Object.fromEntries(layers) } : {};
-}
-
-/** A blend of one value is printed as that value. */
-function printed(key: PictureKey<unknown>, value: unknown): unknown {
-  const { valueType, motion } = key;
-  if (value === null && valueType.schema.examples?.[0] === 'auto' && valueType.form === 'real')
-    return 'auto';
-  const shown = changed(key, value, PRINTERS[valueType.form]);
-  if (motion !== 'blend') return shown;
-  const parts = shown as Weighted<unknown>[];
-  return parts.length === 1 ? parts[0]!.value : parts;
-}
-
-function numberOrText(value: ExactComplex): number | string {
-  const { re, im } = approximate(value);
-  return im === 0 ? re : compactText(value);
-}
-
-function paletteText(palette: Palette): string | string[] {
-  if (typeof palette === 'string') return palette;
-  const colors = palette.stops.map(({ color }) => hexText(color));
-  return palette.cyclic ? [...colors, colors[0]!] : colors;
 }

@@ -46,9 +46,16 @@ function hermite(start: number, end: number, t: number): number {
   return t + t * (1 - t) * ((start - 1) * (1 - t) - (end - 1) * t);
 }
 
+/** In a loop, the way into the first keyframe is the last segment, and that out of the last is the first. */
+function wrapped(track: Track<unknown>, index: number): number {
+  if (!track.at(-1)!.isSeam) return index;
+  return index === 0 ? track.length - 1 : index === track.length ? 1 : index;
+}
+
 /** Over the segment that leads into keyframe `index`; 0 off either end of the track. */
 function meanSpeed<T>(track: Track<T>, index: number, change: Change<T>): number {
-  const [from, to] = [track[index - 1], track[index]];
+  const into = wrapped(track, index);
+  const [from, to] = [track[into - 1], track[into]];
   return from && to ? change(from, to) / (to.seconds - from.seconds) : 0;
 }
 
@@ -57,7 +64,7 @@ function speedThrough<T>(track: Track<T>, index: number, change: Change<T>): num
   const before = meanSpeed(track, index, change);
   const after = meanSpeed(track, index + 1, change);
   if (!(Math.sign(before) * Math.sign(after) > 0)) return 0;
-  const [into, onward] = [track[index]!.ease, track[index + 1]!.ease];
+  const [into, onward] = [track[index]!.ease, track[wrapped(track, index + 1)]!.ease];
   const step = 1e-4;
   const limited = (speed: number, own: number): number =>
     own * Math.min(3, Math.max(0, speed / own));

@@ -1,28 +1,35 @@
-import { approximate } from '../numeric/complex.js';
+import { onceEach } from '../cache/once-each.js';
+import { recent, type Cache } from '../cache/recent.js';
 import { framesToSeconds } from '../numeric/rate.js';
-import { ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
-import { DYNAMICS_KEYS, VIEW_KEYS } from '../scene/keys/keys.js';
-import type { ModeKind } from '../scene/modes/mode.js';
 import type { Scene } from '../scene/scene.js';
-import { formulaOf, takesFunction } from '../scene/values/map.js';
-import { cameraAt } from './camera.js';
-import { cycleFactor } from './defaults.js';
-import { densityAt } from './density.js';
-import { segmentAt } from './easing.js';
-import { fieldReader } from './fields.js';
-import type { Dynamics, EscapePicture, Frame, Picture, Shutter, View, Weighted } from './frame.js';
-import { layersAt } from './layers.js';
+import { captionsAt } from './captions.js';
+import type { EscapePicture, Frame, Picture, Shutter, Weighted } from './frame.js';
 import { fittingOf, lookoutsOf } from './lookouts.js';
-import { settingsAt } from './measures.js';
-import { modeAt, momentsAt, movedTo, valueOf, type Moment } from './moment.js';
-import { MOTIONS } from './motions.js';
+import { momentsAt, movedTo, valueOf, type Moment } from './moment.js';
+import { strongestOf } from './motions.js';
+import { withNeighbors } from './neighbors.js';
+import { pictureAt, viewAt } from './picture-at.js';
 import { wantsFit } from './stack.js';
+import { withSurveyed } from './surveyed.js';
+
+/** Nearby frames of a density clip look at the same few others, so the latest are kept. */
+const REMEMBERED = 32;
+const latest = onceEach<Scene, Cache<Frame>>(() => recent(REMEMBERED));
 
 /** The picture's values at `seconds`. Pure, so any thread or machine can render any frame. */
 export function frameAt(scene: Scene, seconds: number): Frame {
+  const captions = captionsAt(scene, seconds);
+  return { ...uncaptionedFrameAt(scene, seconds), ...(captions.length > 0 && { captions }) };
+}
+
+function uncaptionedFrameAt(scene: Scene, seconds: number): Frame {
   const frame = unfittedFrameAt(scene, seconds);
-  const fits = frame.pictures.some(({ value }) => wantsFit(value));
-  return fits ? { ...frame, fitting: fittingOf(scene, unfittedFrameAt) } : frame;
+  if (frame.pictures.some(({ value }) => wantsFit(value)))
+    return { ...frame, fitting: fittingOf(scene, unfittedFrameAt) };
+  const plainAt = (time: number): Frame =>
+    latest(scene)(String(time), () => unfittedFrameAt(scene, time));
+  const surveyedAt = (time: number): Frame => withSurveyed(plainAt(time), scene, time, plainAt);
+  return withNeighbors(withSurveyed(frame, scene, seconds, plainAt), scene, seconds, surveyedAt);
 }
 
 function unfittedFrameAt(scene: Scene, seconds: number): Frame {
@@ -47,11 +54,6 @@ function unfittedFrameAt(scene: Scene, seconds: number): Frame {
   return { ...frame, ...(shutter && { shutter }), ...(glow > 0 && { glow }) };
 }
 
-/** Of equals, the first. */
-export function strongestOf<T>(parts: readonly Weighted<T>[]): T {
-  return parts.reduce((best, part) => (part.weight > best.weight ? part : best)).value;
-}
-
 /** The camera's speed is taken over this share of a frame's time. */
 const SHUTTER_STEP = 1 / 16;
 
@@ -68,52 +70,4 @@ function shutterAt(moment: Moment): Shutter | undefined {
 /** The time, in seconds, that a frame shows. Frames count from 0. */
 export function timeOfFrame({ fps }: Scene, index: number): number {
   return framesToSeconds(index, fps);
-}
-
-const viewFields = fieldReader(VIEW_KEYS);
-const dynamicsFields = fieldReader(DYNAMICS_KEYS);
-const escapeColorFields = fieldReader(ESCAPE_COLOR_KEYS);
-
-const viewAt = (moment: Moment): View => ({ ...cameraAt(moment), ...viewFields(moment) });
-
-function dynamicsAt(moment: Moment): Dynamics {
-  const params = Object.entries(moment.scene.params).map(
-    ([name, track]) => [name, MOTIONS.complex(segmentAt(track, moment.seconds))] as const,
-  );
-  const fields = dynamicsFields(moment);
-  return {
-    ...fields,
-    z0: approximate(fields.z0),
-    maps: valueOf(moment, 'map').flatMap(({ weight, value: map }) =>
-      takesFunction(map)
-        ? valueOf(moment, 'function').map((f) => ({
-            weight: weight * f.weight,
-            value: formulaOf(map, f.value),
-          }))
-        : { weight, value: map.formula },
-    ),
-    params: Object.fromEntries(params),
-  };
-}
-
-/** What a picture of each kind has besides its mode and its view. */
-const PARTS: { [K in ModeKind]: (moment: Moment) => Omit<Picture<K>, 'mode' | 'view'> } = {
-  escape(moment) {
-    const color = escapeColorFields(moment);
-    const cycle = color.cycle && color.cycle * cycleFactor(moment);
-    return {
-      dynamics: dynamicsAt(moment),
-      color: { ...color, cycle, layers: layersAt(moment), settings: settingsAt(moment) },
-    };
-  },
-  density(moment) {
-    const density = densityAt(moment);
-    const iterations = Math.max(...density.channels.map((channel) => channel.iterations));
-    return { dynamics: { ...dynamicsAt(moment), iterations }, ...density };
-  },
-};
-
-export function pictureAt(moment: Moment): Picture {
-  const parts = PARTS[modeAt(moment).kind](moment);
-  return { mode: valueOf(moment, 'mode'), view: viewAt(moment), ...parts } as Picture;
 }

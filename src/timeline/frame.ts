@@ -1,12 +1,14 @@
 import type { Formula } from '../formula/tree.js';
 import type { SettingValues } from '../kernel/measures/measure.js';
 import type { MeasureName } from '../kernel/measures/table.js';
+import type { Caption } from '../lettering/caption.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import type { Size } from '../numeric/size.js';
 import type { Wide } from '../numeric/wide.js';
 import { LAYER_KEYS, type ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
 import type {
+  ANGLE_KEYS,
   COUNTING_KEYS,
   DENSITY_COLOR_KEYS,
   SAMPLING_KEYS,
@@ -70,7 +72,11 @@ export interface Sampling extends Omit<Fields<typeof SAMPLING_KEYS>, 'c'> {
   readonly c: Rectangle | null;
   /** Cuts the samples to what takes about a second. */
   readonly draft: boolean;
+  /** Each take of a seed has other samples. It is 0, except in a denoised clip. */
+  readonly take: number;
 }
+
+export type Turn = Fields<typeof ANGLE_KEYS>;
 
 export interface DensityColor extends Fields<typeof DENSITY_COLOR_KEYS> {
   /** One for each channel. */
@@ -82,6 +88,7 @@ export interface DensityPicture {
   /** Its `iterations` is the largest of the channels'. */
   readonly dynamics: Dynamics;
   readonly view: View;
+  readonly turn: Turn;
   /** One, or red, green and blue. */
   readonly channels: readonly Channel[];
   readonly sampling: Sampling;
@@ -105,6 +112,11 @@ export interface Shutter {
   readonly steps: number;
 }
 
+/** Its words are these pieces, with the iterations between them, which only a census settles. */
+export interface FrameCaption extends Omit<Caption, 'say'> {
+  readonly pieces: readonly string[];
+}
+
 /** All that determines one image. Plain JSON, so any thread or machine can render it. */
 export interface Frame {
   readonly size: Size;
@@ -115,8 +127,16 @@ export interface Frame {
   readonly lookouts?: readonly (readonly Weighted<EscapePicture>[])[];
   /** With `cycle: auto`, the frames to whose counts the palette is fitted. The whole clip has the same. */
   readonly fitting?: readonly Frame[];
+  /** In a density clip, a picture much like the frame's only one, whose survey serves both. */
+  readonly surveyed?: DensityPicture;
+  /** In a denoised clip: the frames one before and one after, and then those two away. */
+  readonly neighbors?: readonly (readonly [Frame, Frame])[];
+  /** Whether it stands in for such a frame, and so has no fireflies either. */
+  readonly isTamed?: boolean;
   /** Only with motion blur. */
   readonly shutter?: Shutter;
   /** Only above 0. */
   readonly glow?: number;
+  /** Only if there are any. */
+  readonly captions?: readonly FrameCaption[];
 }

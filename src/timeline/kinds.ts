@@ -15,13 +15,18 @@ export const isDensity = (picture: Picture): picture is DensityPicture =>
 export const densitiesIn = ({ pictures }: Frame): DensityPicture[] =>
   pictures.map(({ value }) => value).filter(isDensity);
 
-/** The frame, with other sampling in each of its density pictures. */
+/** The frame's picture, if it has just one, and that is a density. */
+export const onlyDensityIn = (frame: Frame): DensityPicture | undefined =>
+  frame.pictures.length === 1 ? densitiesIn(frame)[0] : undefined;
+
+/** The frame, with other sampling in each of its density pictures. It owes nothing to the frames around it. */
 export function resampled(frame: Frame, change: (sampling: Sampling) => Partial<Sampling>): Frame {
   const pictures = frame.pictures.map(({ weight, value }) => ({
     weight,
     value: isDensity(value)
-      ? { ...value, sampling: { ...value.sampling, ...change(value.sampling) } }
+      ? { ...value, sampling: { ...value.sampling, take: 0, ...change(value.sampling) } }
       : value,
   }));
-  return { ...frame, pictures };
+  const isTamed = frame.neighbors ? true : frame.isTamed;
+  return { ...frame, pictures, surveyed: undefined, neighbors: undefined, isTamed };
 }

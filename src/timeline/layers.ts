@@ -1,13 +1,14 @@
 /** The layers of an escape picture's color. */
 import { paletteFor, type Coloring } from '../kernel/measures/coloring.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';
-import { LAYER_KEY_NAMES, type LayerKeyName } from '../scene/keys/color-keys.js';
+import { LAYER_KEY_NAMES, LAYERS, type LayerKeyName } from '../scene/keys/color-keys.js';
+import { pathIn } from '../scene/keys/group.js';
 import type { Layer } from './frame.js';
-import { layerTrack, sampled, type Moment } from './moment.js';
+import { sampled, type Moment } from './moment.js';
 
 export function layerAt(moment: Moment, name: string): Layer {
   const read = (key: LayerKeyName, auto?: unknown): unknown =>
-    sampled(moment, layerTrack(moment.scene, name, key), auto);
+    sampled(moment, pathIn(LAYERS, name, key), auto);
   // A layer that mixes is mostly meant to lighten and darken.
   const usual = read('blend') === 'normal' ? paletteFor(read('by') as Coloring) : 'gray';
   const values = LAYER_KEY_NAMES.map((key) => [key, read(key, usual ?? DEFAULT_PALETTE)]);

@@ -3,6 +3,7 @@
  * is a picture whose census is taken. They lie at fixed times, and frames interpolate between them,
  * which is cheap, and smooth through a clip.
  */
+import { onceEach } from '../cache/once-each.js';
 import { recent, type Cache } from '../cache/recent.js';
 import { scaled } from '../numeric/size.js';
 import type { Scene } from '../scene/scene.js';
@@ -15,7 +16,7 @@ const SECONDS_APART = 0.5;
 
 /** Neighboring frames have the same lookouts, so the latest few are kept. */
 const REMEMBERED = 16;
-const latest = new WeakMap<Scene, Cache<EscapePicture>>();
+const latest = onceEach<Scene, Cache<EscapePicture>>(() => recent(REMEMBERED));
 
 /** How much of a moment's iterations is `auto`, as an exponent. Between `auto` and a number, it is a fraction. */
 function autoShare(moment: Moment): number {
@@ -31,8 +32,7 @@ export function lookoutsOf(
   const { scene, seconds } = moment;
   const share = modeAt(moment).kind === 'escape' ? autoShare(moment) : 0;
   if (share <= 0) return [];
-  const known = latest.get(scene) ?? recent<EscapePicture>(REMEMBERED);
-  latest.set(scene, known);
+  const known = latest(scene);
 
   function lookoutAt(time: number): EscapePicture {
     const moved = movedTo(moment, time);

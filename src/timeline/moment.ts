@@ -1,14 +1,15 @@
-import {
-  LAYER_KEY_NAMES,
-  LAYER_KEYS,
-  layerKey,
-  type LayerKeyName,
-} from '../scene/keys/color-keys.js';
-import type { PictureKey } from '../scene/keys/key.js';
+import { namesIn } from '../formula/tree.js';
+import { pathNamed } from '../scene/drives.js';
+import { trackAt } from '../scene/keys/by-path.js';
+import { LAYER_KEY_NAMES, LAYERS } from '../scene/keys/color-keys.js';
+import { pathIn } from '../scene/keys/group.js';
 import { PICTURE_KEYS, type PictureKeyName, type PictureValue } from '../scene/keys/keys.js';
 import type { Mode } from '../scene/modes/mode.js';
 import { MODES } from '../scene/modes/modes.js';
-import type { Keyframe, Scene, Track } from '../scene/scene.js';
+import type { Keyframe, Scene } from '../scene/scene.js';
+import { rangeOf } from '../scene/values/value-type.js';
+import { signalAt, type Signal } from '../sound/signals.js';
+import { outcomeOf, type Quantity } from './drive.js';
 import { segmentAt, type Segment } from './easing.js';
 import type { Weighted } from './frame.js';
 import { blend, MOTIONS } from './motions.js';
@@ -19,6 +20,8 @@ export interface Moment {
   readonly seconds: number;
   /** Its side of each choice, by dotted key. */
   readonly choices: Readonly<Record<string, unknown>>;
+  /** Is told of a drive whose result its key cannot have. */
+  readonly onFault?: (path: string, fault: string, seconds: number) => void;
 }
 
 /** The keys that move by themselves. The camera's two move together. */
@@ -28,34 +31,15 @@ export type Sampled<K extends MovingKey> = (typeof PICTURE_KEYS)[K]['motion'] ex
   ? Weighted<Stated<K>>[]
   : Stated<K>;
 
-/** A key that can be keyframed, with its track in one scene. */
-export interface KeyTrack {
-  readonly path: string;
-  readonly key: PictureKey<unknown>;
-  readonly track: Track<unknown>;
-}
-
-export const layerTrack = (scene: Scene, layer: string, name: LayerKeyName): KeyTrack => ({
-  path: layerKey(layer, name),
-  key: LAYER_KEYS[name],
-  track: scene.layers[layer]![name],
-});
-
-const pictureTrack = (scene: Scene, path: PictureKeyName): KeyTrack => ({
-  path,
-  key: PICTURE_KEYS[path],
-  track: scene.tracks[path],
-});
-
 /** The keys that are choices, or that can be switched off, which makes their value null. */
 const CHOICES = (Object.keys(PICTURE_KEYS) as PictureKeyName[]).filter(
   (path) => PICTURE_KEYS[path].motion === 'fade' || PICTURE_KEYS[path].valueType.nullable,
 );
 
-const choicesIn = (scene: Scene): KeyTrack[] => [
-  ...CHOICES.map((path) => pictureTrack(scene, path)),
+const choicesIn = (scene: Scene): string[] => [
+  ...CHOICES,
   ...Object.keys(scene.layers).flatMap((layer) =>
-    LAYER_KEY_NAMES.map((name) => layerTrack(scene, layer, name)),
+    LAYER_KEY_NAMES.map((name) => pathIn(LAYERS, layer, name)),
   ),
 ];
 
@@ -66,7 +50,8 @@ const isSwitched = ({ from, to }: Segment<unknown>): boolean =>
 /** The moments at a time: one, or one for each combination of the choices that are changing. */
 export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
   let sides: Weighted<Moment['choices']>[] = [{ weight: 1, value: {} }];
-  for (const { path, key, track } of choicesIn(scene)) {
+  for (const path of choicesIn(scene)) {
+    const { key, track } = trackAt(scene, path);
     const segment = segmentAt(track, seconds);
     if (key.motion !== 'fade' && !isSwitched(segment)) continue;
     sides = sides.flatMap((side) =>
@@ -82,9 +67,11 @@ export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
 /** The same choices at another time. A value that is off then, or fading, stays as it is now. */
 export function movedTo(moment: Moment, seconds: number): Moment {
   const choices = { ...moment.choices };
-  for (const one of choicesIn(moment.scene))
-    if (isSwitched(segmentAt(one.track, seconds))) choices[one.path] = sampled(moment, one);
-  return { ...moment, seconds, choices };
+  const { scene } = moment;
+  for (const path of choicesIn(scene))
+    if (isSwitched(segmentAt(trackAt(scene, path).track, seconds)))
+      choices[path] = keyed(moment, path);
+  return { scene, seconds, choices };
 }
 
 /** A key's value, moved as its table entry says. `auto` is what the word stands for just now. */
@@ -93,15 +80,44 @@ export function valueOf<K extends MovingKey>(
   key: K,
   ...[auto]: 'auto' extends PictureValue<K> ? [Stated<K>] : []
 ): Sampled<K> {
-  return sampled(moment, pictureTrack(moment.scene, key), auto) as Sampled<K>;
+  return sampled(moment, key, auto) as Sampled<K>;
 }
 
-/** As `valueOf`, for any track. */
-export function sampled(
-  { seconds, choices }: Moment,
-  { path, key, track }: KeyTrack,
-  auto?: unknown,
-): unknown {
+/** As `valueOf`, for any dotted key. */
+export function sampled(moment: Moment, path: string, auto?: unknown): unknown {
+  return driven(moment, path, keyed(moment, path, auto) as Quantity | null);
+}
+
+/** What a key's drive, if it has one, makes of its value. */
+export function driven<T extends Quantity | null>(moment: Moment, path: string, value: T): T {
+  const { scene } = moment;
+  const drive = scene.drives[path];
+  if (!drive) return value;
+  const t = Math.max(0, Math.min(scene.duration, moment.seconds));
+  const own: Record<string, Quantity | null> = {
+    t,
+    u: scene.still ? 0 : t / scene.duration,
+    value,
+  };
+  const names = namesIn(drive.formula)
+    .filter((name) => !(name in drive.literals))
+    .map((name) => {
+      const other = pathNamed(name);
+      if (other) return [name, sampled(moment, other) as Quantity] as const;
+      return [
+        name,
+        name in own ? own[name]! : signalAt(scene.sound!, name as Signal, t, scene.fps),
+      ] as const;
+    });
+  const outcome = outcomeOf(drive, names, path, trackAt(scene, path).key.valueType);
+  if (outcome.fault) moment.onFault?.(path, outcome.fault, moment.seconds);
+  // The frames were tried when the scene was read, but a time between them may still have a fault.
+  return (outcome.value ?? value) as T;
+}
+
+/** What the keyframes alone give. */
+function keyed({ scene, seconds, choices }: Moment, path: string, auto?: unknown): unknown {
+  const { key, track } = trackAt(scene, path);
   const { motion, valueType } = key;
   if (motion === 'fade' || motion === 'camera' || path in choices)
     return choices[path] === 'auto' ? auto : choices[path];
@@ -112,7 +128,7 @@ export function sampled(
   const value = MOTIONS[motion](segment as never);
   if (typeof value !== 'number') return value;
   // An ease that overshoots must not carry a number out of its range.
-  const { minimum = -Infinity, maximum = Infinity } = valueType.schema;
+  const [minimum, maximum] = rangeOf(valueType);
   return Math.min(maximum, Math.max(minimum, value));
 }
 

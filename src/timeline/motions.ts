@@ -54,5 +54,13 @@ export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
   ].filter(({ weight }) => weight > 0);
 }
 
+/** Of equals, the first. */
+export function strongestOf<T>(parts: readonly Weighted<T>[]): T {
+  return parts.reduce((best, part) => (part.weight > best.weight ? part : best)).value;
+}
+
+/** Changes at its keyframe, whatever the ease. */
+const step = <T>({ from }: Segment<T>): T => from.value;
+
 /** The motions that give a value within one picture, by the names that scene/keys/keys.ts uses. */
-export const MOTIONS = { linear, geometric, complex, rectangle, color, blend };
+export const MOTIONS = { linear, geometric, complex, rectangle, color, blend, step };

@@ -13,9 +13,9 @@ test('new writes a scene that check accepts and info reads, and never overwrites
   const log = vi.spyOn(console, 'log').mockImplementation(() => undefined);
   const path = join(folder, 'demo.yaml');
 
-  create(join(folder, 'demo'), {});
+  await create(join(folder, 'demo'), {});
   expect(existsSync(new URL(/\$schema=(.*)/.exec(readFileSync(path, 'utf8'))![1]!))).toBe(true);
-  expect(() => create(path, {})).toThrow(/already exists/);
+  await expect(create(path, {})).rejects.toThrow(/already exists/);
   expect([await check([path], {}), await check([join(folder, 'absent.yaml'), path], {})]).toEqual([
     0, 2,
   ]);

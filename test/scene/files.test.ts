@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { loadScene, parseScene, parseTime } from '../../src/scene/load.js';
+import { loadScene, parseScene, parseTime } from '../../src/timeline/load.js';
 import { parseComplex } from '../../src/scene/values/numbers.js';
 import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
 

@@ -7,7 +7,7 @@ import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
 import { grouped } from '../../src/scene/messages/wording.js';
 
 const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
-const reference = ['scenes', 'color', 'density', 'review']
+const reference = ['scenes', 'color', 'density', 'review', 'motion']
   .map(page)
   .join()
   .replace(/```.*?```/gs, '');

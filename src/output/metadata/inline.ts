@@ -10,17 +10,20 @@ import {
   withAlpha,
   type Color,
   type Gradient,
+  type Palette,
   type Rgb,
 } from '../../palette/palette.js';
 import { PASS_STEPS } from '../../palette/table.js';
-import { layerOf } from '../../scene/keys/color-keys.js';
+import { trackAt } from '../../scene/keys/by-path.js';
+import { CAPTIONS } from '../../scene/keys/caption-keys.js';
+import { LAYERS } from '../../scene/keys/color-keys.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/values.js';
 import type { Keyframe, Scene, Track } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import type { SceneMap } from '../../scene/values/formula.js';
 import { mapText } from '../../scene/values/map.js';
-import { layerKeysIn, put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
+import { memberKeysIn, put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
 
 const LOCATION_KEYS = [
   ...(SUBJECT_KEYS as readonly PictureKeyName[]),
@@ -96,7 +99,7 @@ function colorList(gradient: Gradient): string[] {
 /** Each palette that is a file: its section, and its dotted key. */
 export function paletteFilesIn(sections: readonly Timed[]): (Timed & { key: string })[] {
   return sections.flatMap((timed) =>
-    ['color.palette', ...layerKeysIn(timed.section, ['palette'])].flatMap((key) => {
+    ['color.palette', ...memberKeysIn(timed.section, LAYERS, ['palette'])].flatMap((key) => {
       const palette = valueAt(timed.section, key);
       return typeof palette === 'string' && palette.includes('.') ? { ...timed, key } : [];
     }),
@@ -105,11 +108,17 @@ export function paletteFilesIn(sections: readonly Timed[]): (Timed & { key: stri
 
 export function inlinePalettes(sections: readonly Timed[], scene: Scene): void {
   for (const { seconds, section, key } of paletteFilesIn(sections)) {
-    const layer = layerOf(key);
-    const { value } = keyframeAt(
-      layer ? scene.layers[layer]!.palette : scene.tracks['color.palette'],
-      seconds,
-    )!;
+    const value = keyframeAt(trackAt(scene, key).track, seconds)!.value as Palette;
     put(section, key, typeof value === 'string' ? value : colorList(value));
+  }
+}
+
+/** A caption's pixels are those of the scene's own size, which an override has replaced. */
+export function inlineCaptionSizes(sections: readonly Timed[], scene: Scene): void {
+  for (const { seconds, section } of sections) {
+    for (const key of memberKeysIn(section, CAPTIONS, ['size'])) {
+      const size = valueAt(section, key) && keyframeAt(trackAt(scene, key).track, seconds);
+      if (size) put(section, key, String(size.value));
+    }
   }
 }

@@ -1,11 +1,14 @@
 /** Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. */
+import { GROUPS } from '../../scene/keys/by-path.js';
+import { CAPTIONS } from '../../scene/keys/caption-keys.js';
 import { CHANNEL_NAMES } from '../../scene/keys/density-keys.js';
+import { partsOf } from '../../scene/keys/group.js';
 import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys/keys.js';
 import type { Scene } from '../../scene/scene.js';
 import {
   isSection,
   keyframesOf,
-  layerKeysIn,
+  memberKeysIn,
   put,
   remove,
   secondsOf,
@@ -46,6 +49,14 @@ function separate({ seconds, section }: Timed, key: string, scene: Scene): void 
   if (limit && typeof limit === 'string') put(section, `${channel}.iterations`, limit);
 }
 
+/** A caption that is bare words becomes one with `say`. */
+function spellOutCaptions(section: Section): void {
+  const captions = section[CAPTIONS.section];
+  if (!isSection(captions)) return;
+  for (const [name, say] of Object.entries(captions))
+    if (typeof say === 'string') captions[name] = { say };
+}
+
 /** The picture's keys that one override sets, with their values. */
 function pictureValues(extra: Section): [string, Tree][] {
   const params = Object.keys(isSection(extra.params) ? extra.params : {});
@@ -55,7 +66,8 @@ function pictureValues(extra: Section): [string, Tree][] {
   });
   const compounds = Object.keys(COMPOUND_KEYS).filter((key) => key.startsWith('view.'));
   const keys = [...Object.keys(PICTURE_KEYS), ...compounds, ...params.map((n) => `params.${n}`)];
-  return [...limits, ...valuesOf(extra, [...keys, ...layerKeysIn(extra)])];
+  const members = GROUPS.flatMap(({ group }) => memberKeysIn(extra, group));
+  return [...limits, ...valuesOf(extra, [...keys, ...members])];
 }
 
 function valuesOf(extra: Section, keys: readonly string[]): [string, Tree][] {
@@ -87,7 +99,13 @@ export function pinOverrides(top: Section, extras: readonly Section[], scene: Sc
   for (const [key, value] of clip) if (key !== 'fps') put(top, key, value);
   if (clip.has('fps')) changeRate(top, scene, clip.get('fps')!);
 
+  const drives = Object.entries(scene.drives).map(([key, { text }]) => [key, text] as const);
+  if (extras.length > 0)
+    put(top, 'drive', drives.length > 0 ? Object.fromEntries(drives) : undefined);
+
   const [start, ...keyframes] = sectionsOf(top, scene);
+  if (scene.pinned.some((key) => partsOf(CAPTIONS, key).member))
+    [top, ...keyframesOf(top), ...extras].forEach(spellOutCaptions);
   for (const key of scene.pinned) {
     for (const timed of [start, ...keyframes]) separate(timed, key, scene);
     for (const { section } of keyframes) remove(section, key);

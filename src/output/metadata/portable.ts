@@ -3,6 +3,7 @@ import { win32 } from 'node:path';
 import { sizeText } from '../../numeric/size.js';
 import { LIMITS } from '../../scene/limits.js';
 import { Report } from '../../scene/messages/mistakes.js';
+import { findName } from '../../scene/messages/spelling.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
 import type { Scene } from '../../scene/scene.js';
@@ -15,7 +16,7 @@ import {
   valueAt,
   type Section,
 } from '../../scene/yaml/tree.js';
-import { inlineLocations, inlinePalettes, paletteFilesIn } from './inline.js';
+import { inlineCaptionSizes, inlineLocations, inlinePalettes, paletteFilesIn } from './inline.js';
 import { pinOverrides } from './pin.js';
 import type { SceneRecord } from './record.js';
 
@@ -54,9 +55,14 @@ export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRec
       files.add(name);
     }
     const text = rewritten(source, (top) => {
+      const ownSize = top.size;
       pinOverrides(top, overrideScenes(overrides, new Report()).map(sectionOf), scene);
       if (overrides.scale !== undefined) put(top, 'size', sizeText(scene.size));
       const sections = sectionsOf(top, scene);
+      if (top.size !== ownSize) inlineCaptionSizes(sections, scene);
+      // The sound is not carried, but the clip's length is.
+      if (typeof top.duration === 'string' && findName(top.duration, ['audio']))
+        top.duration = `${scene.duration}s`;
       inlineLocations(sections, scene);
       if (withPalettes) inlinePalettes(sections, scene);
       for (const { section, key } of paletteFilesIn(sections)) keepByName(section, key);

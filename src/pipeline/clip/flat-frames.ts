@@ -5,7 +5,7 @@ import { bytesOf } from '../../output/frame-data.js';
 import type { Rendered } from '../../output/sink.js';
 import { alphaOf, rgbOf, type Color, type Rgb } from '../../palette/palette.js';
 import { premultiplied, toSrgb } from '../../palette/srgb.js';
-import { strongestOf } from '../../timeline/frame-at.js';
+import { strongestOf } from '../../timeline/motions.js';
 import type { Frame } from '../../timeline/frame.js';
 import type { Shows } from '../jobs/renderer.js';
 import { FORMS } from '../jobs/rows.js';

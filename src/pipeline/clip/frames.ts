@@ -3,6 +3,7 @@ import { GpuError } from '../../kernel/backends/gpu/device.js';
 import type { Rendered } from '../../output/sink.js';
 import type { Frame, Size } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
+import { sharedDensities } from '../density/neighbors.js';
 import { withFits } from '../escape/auto-cycle.js';
 import { withEnoughIterations } from '../escape/auto-iterations.js';
 import { gpuRuleOf } from '../escape/references.js';
@@ -176,8 +177,10 @@ export async function* numberedFrames(
     // What lay on a device is lost with it, so the frames that are not out yet start again.
     for (const end = done + wanted.size; wanted.size > 0; done = end - wanted.size) {
       const attempt = new AbortController();
+      const densities = sharedDensities();
       try {
-        const frames = renderSpan(span, plans, wanted, until(attempt.signal, order), saverOf);
+        const attempted = { ...until(attempt.signal, order), densities };
+        const frames = renderSpan(span, plans, wanted, attempted, saverOf);
         for await (const [index, rendered] of frames) {
           wanted.delete(index);
           yield [first + index, rendered];
@@ -188,6 +191,8 @@ export async function* numberedFrames(
         attempt.abort();
         plans = plan();
         for (const [index, { reuse }] of plans) if (!wanted.has(index)) reuse?.skip();
+      } finally {
+        densities.films.trim(0);
       }
     }
   }

@@ -1,10 +1,11 @@
-/** One frame: its pictures, their cross-fade, then its motion blur and glow. */
+/** One frame: its pictures, their cross-fade, then its motion blur, glow and captions. */
 import { WITH_ALPHA } from '../../color/image.js';
 import type { Rendered } from '../../output/sink.js';
 import { flowOf } from '../../render/motion-blur.js';
-import { strongestOf } from '../../timeline/frame-at.js';
+import { joined } from '../../timeline/captions.js';
+import { strongestOf } from '../../timeline/motions.js';
 import type { Frame } from '../../timeline/frame.js';
-import type { Effects } from '../jobs/job.js';
+import { hasEffects, type Effects } from '../jobs/job.js';
 import { colorsIn, discardRows, planesFor, sharedRows, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
 import type { FramePlan } from './plan.js';
@@ -19,20 +20,25 @@ export interface FramePart {
 }
 
 /**
- * Cross-fades the pictures, blurs them if the camera moves, and adds the glow. Numbers do not
+ * Cross-fades the pictures, blurs them if the camera moves, and adds the glow and the captions. Numbers do not
  * mix, so they are those of the strongest picture, and are never blurred.
  */
 export async function composite(
-  { shutter, size, glow }: Frame,
+  { shutter, size, glow, captions, pictures }: Frame,
   parts: readonly FramePart[],
   order: Order,
 ): Promise<Rows> {
   const needs = colorsIn(order.needs);
-  const flow = shutter && flowOf(shutter, size);
+  const { iterations } = strongestOf(pictures).dynamics;
+  const effects = {
+    flow: shutter && flowOf(shutter, size),
+    glow,
+    captions: captions?.map((caption) => joined(caption, iterations)),
+  };
   const strongest = strongestOf(parts.map((value) => ({ weight: value.weight, value })));
   const isAlone = parts.length === 1;
-  if (needs.length === 0 || (isAlone && !flow && !glow)) return strongest.render(order);
-  if (isAlone && strongest.renderFinished) return strongest.renderFinished(order, { flow, glow });
+  if (needs.length === 0 || (isAlone && !hasEffects(effects))) return strongest.render(order);
+  if (isAlone && strongest.renderFinished) return strongest.renderFinished(order, effects);
   const advance = (share: number, detail?: string): void =>
     order.advance(share / parts.length, detail);
   const form = planesFor(needs) === WITH_ALPHA ? 'lightAndAlpha' : 'light';
@@ -48,8 +54,7 @@ export async function composite(
     kind: 'finish',
     size,
     pictures: images,
-    flow,
-    glow,
+    ...effects,
     needs,
     into,
   });

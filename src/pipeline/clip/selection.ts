@@ -1,4 +1,5 @@
 /** Which frames of a scene a render shows, and at what quality. */
+import { nearestFrame } from '../../numeric/rate.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
 import { refuseTooDeep, telltaleTimes } from '../../timeline/depth-limit.js';
@@ -50,7 +51,7 @@ export function select(scene: Scene, { at, frames, draft }: SelectionOptions): S
         `${scene.name} has no time ${at}s. Choose one from 0s to ${scene.duration}s.`,
       );
     }
-    const first = Math.round((at * scene.fps.numerator) / scene.fps.denominator);
+    const first = nearestFrame(at, scene.fps);
     return { first, count: 1, size, frame: () => frameOf(at) };
   }
   const { first, last } = frames ?? { first: 0, last: scene.frames - 1 };

@@ -6,7 +6,12 @@ import { FUNCTIONS, OPERATORS, PREV } from '../../formula/tree.js';
 import { MEASURE_NAMES, type MeasureName } from '../../kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { ESCAPE_COLOR_KEYS, LAYER_KEYS } from '../../scene/keys/color-keys.js';
-import { COUNTING_KEYS, DENSITY_COLOR_KEYS, SAMPLING_KEYS } from '../../scene/keys/density-keys.js';
+import {
+  ANGLE_KEYS,
+  COUNTING_KEYS,
+  DENSITY_COLOR_KEYS,
+  SAMPLING_KEYS,
+} from '../../scene/keys/density-keys.js';
 import { fieldName, type PictureKeyTable } from '../../scene/keys/key.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../../scene/keys/keys.js';
 import { settingsOf } from '../../scene/keys/measure-keys.js';
@@ -15,6 +20,7 @@ import type { ModeKind } from '../../scene/modes/mode.js';
 import { isOfKind, MODE_NAMES } from '../../scene/modes/modes.js';
 import { TONE_NAMES } from '../../scene/values/density.js';
 import type { Form, Schema } from '../../scene/values/value-type.js';
+import { TAKES } from '../../timeline/neighbors.js';
 import {
   among,
   between,
@@ -77,6 +83,7 @@ const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
   tone: () => either(among(...TONE_NAMES), list(pair, 2, LIMITS.tonePoints)),
   levels: () => either(among('metered'), pair),
   formula: () => formula,
+  words: () => ({ type: 'string' }),
   coloring: () =>
     either(
       among(...MEASURE_NAMES),
@@ -139,8 +146,14 @@ export const PICTURES: Record<ModeKind, SchemaObject> = {
     color: record({ ...fieldsOf(ESCAPE_COLOR_KEYS), settings, layers }, { fit }),
   }),
   density: picture('density', {
+    turn: record(fieldsOf(ANGLE_KEYS)),
     channels: list(record(fieldsOf(COUNTING_KEYS)), 1, 3),
-    sampling: record({ ...fieldsOf(SAMPLING_KEYS), c: orNull(complex(pair)), draft: flag }),
+    sampling: record({
+      ...fieldsOf(SAMPLING_KEYS),
+      c: orNull(complex(pair)),
+      draft: flag,
+      take: whole(0, TAKES - 1),
+    }),
     domain: orNull(formula),
     color: record({ ...fieldsOf(DENSITY_COLOR_KEYS), gains: list(real, 1, 3) }),
   }),

@@ -53,6 +53,8 @@ const map = record({
   points: typed('Int32Array'),
   depths: typed('Uint8Array'),
   weights: doubles,
+  heaviest: whole(1, 2 ** 32),
+  firefly: whole(1, 2 ** 32),
   mass: between(0, 1),
   cost: between(1, 100 * LIMITS.steps),
 });

@@ -1,7 +1,7 @@
 /** Does the work of each kind of job. */
 import { developer } from '../../color/density/develop.js';
 import { painter } from '../../color/paint.js';
-import { copyInto } from '../../kernel/backends/arena.js';
+import { copyInto, discard } from '../../kernel/backends/arena.js';
 import type { CpuProcessor } from '../../kernel/backends/cpu-processor.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
 import type { Processor } from '../../kernel/backends/processor.js';
@@ -12,6 +12,7 @@ import { referenceFrom } from '../../render/deep/reference.js';
 import { deepSampler, loadReference } from '../../render/deep/sampler.js';
 import { plotRange } from '../../render/density/plotter.js';
 import { survey } from '../../render/density/survey.js';
+import { filmLength, unfold } from '../../render/density/unfold.js';
 import { takeCensus } from '../../render/escape/census.js';
 import { withCycles } from '../../render/escape/cycles.js';
 import { countsOnly, TOLERANCE } from '../../render/escape/measuring.js';
@@ -164,14 +165,25 @@ const HANDLERS: {
 
   plot: async (engine, job) => ({ histogram: await engine.plot(job) }),
 
+  async unfold({ processor }, job) {
+    const { picture, size, histogram, film, scale } = job;
+    const sums = copyInto(processor.arena.doubles(histogram.length), histogram);
+    discard(histogram);
+    const numbers =
+      scale === undefined
+        ? undefined
+        : { scale, into: new Float64Array(filmLength(picture, size)) };
+    await unfold(processor, job, sums, { film, numbers });
+    return numbers ? { numbers: numbers.into } : {};
+  },
+
   async develop({ processor }, job) {
-    const { picture, size, density } = job;
-    const develop = await developer(processor, density, size, picture);
+    const develop = await developer(processor, job);
     return encodedFrame(
       processor,
       job,
       ({ top, rows }) => develop(top, rows),
-      tilesOf(size, 1)[0]!.rows,
+      tilesOf(job.size, 1)[0]!.rows,
     );
   },
 };

@@ -1,4 +1,5 @@
-/** The last stages of a frame, on a thread: cross-fade, motion blur, glow, and encoding. */
+/** The last stages of a frame, on a thread: cross-fade, motion blur, glow, captions, and encoding. */
+import { captioner } from '../../color/captions.js';
 import { ENCODERS, type Placement } from '../../color/encode.js';
 import { glower } from '../../color/glow.js';
 import {
@@ -15,7 +16,7 @@ import { smear } from '../../render/motion-blur.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { cutRows, type Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
-import type { FinishedFrame, Job, WholeFrame } from './job.js';
+import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from './job.js';
 import { blankFrame, colorsIn, paste, planesFor, type Needs, type Rows } from './rows.js';
 
 /** The image's colors, in the arena. */
@@ -56,15 +57,18 @@ export function encodedImage(
   frame: FinishedFrame,
   sharp: Image,
 ): Promise<Rows> {
-  const { size, flow, glow } = frame;
+  const { size, flow, glow, captions = [] } = frame;
   const image = flow ? smear(processor, sharp, size, flow) : sharp;
   const glowing = glow ? glower(processor, { ...image, ...size }, glow) : (part: Image) => part;
-  return encodedFrame(processor, frame, (tile) => glowing(within(image, size, tile), tile.top));
+  const captioned = captioner(processor, captions, size);
+  return encodedFrame(processor, frame, (tile) =>
+    captioned(glowing(within(image, size, tile), tile.top), tile.top),
+  );
 }
 
 export async function finish(processor: Processor, job: Job<'finish'>): Promise<Rows> {
   const { arena } = processor;
-  const { size, pictures, flow, glow } = job;
+  const { size, pictures } = job;
   const planes = planesFor(job.needs);
 
   function fade(sum: Image, tile: Tile): Image {
@@ -78,7 +82,7 @@ export async function finish(processor: Processor, job: Job<'finish'>): Promise<
       );
     return sum;
   }
-  if (!flow && !glow)
+  if (!hasEffects(job))
     return encodedFrame(processor, job, (tile) =>
       fade(blackImage(arena, tile.rows * size.width, planes), tile),
     );

@@ -1,6 +1,8 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
+import type { Negative } from '../../color/density/develop.js';
 import { isRemote } from '../../kernel/backends/arena.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
+import type { Caption } from '../../lettering/caption.js';
 import type { ExactOrbit } from '../../render/deep/exact-orbit.js';
 import type { ReferenceRequest } from '../../render/deep/request.js';
 import type { Reference } from '../../render/deep/reference.js';
@@ -39,11 +41,15 @@ export interface WholeFrame {
   readonly needs: Needs;
 }
 
-/** What takes all of a frame's light at once: a smear along the camera's motion, and a glow. */
+/** What takes all of a frame's light at once: a smear along the camera's motion, a glow, and captions. */
 export interface Effects {
   readonly flow?: Flow | undefined;
   readonly glow?: number | undefined;
+  readonly captions?: readonly Caption[] | undefined;
 }
+
+export const hasEffects = ({ flow, glow, captions }: Effects): boolean =>
+  Boolean(flow ?? captions ?? glow);
 
 export type FinishedFrame = WholeFrame & Effects;
 
@@ -74,8 +80,10 @@ interface Work {
   survey: [DensityWork, SamplingMap];
   /** The hits of a range of those samples. */
   plot: [PlotWork & { range: SampleRange }, { histogram: Float64Array }];
-  /** A whole frame's density, as colors. */
-  develop: [DensityWork & WholeFrame & { density: Float64Array }, Rows];
+  /** A whole histogram, which it uses up: as a `film` in shared memory, and as densities at a `scale`. */
+  unfold: [DensityWork & { histogram: Float64Array; film?: Float32Array; scale?: number }, Rows];
+  /** A whole frame's hits, as colors. */
+  develop: [Negative & WholeFrame, Rows];
 }
 
 export type Kind = keyof Work;
@@ -93,6 +101,8 @@ export const followsOrbits = (job: Job): job is OrbitJob =>
 export function isOnDevice(job: Job): boolean {
   if ('heap' in job) return job.heap === 'device';
   if (job.kind === 'finish') return job.pictures.some(({ value }) => isRemote(value));
+  if (job.kind === 'develop')
+    return [job, ...(job.neighbors ?? []).flat()].some(({ hits }) => isRemote(hits));
   if (job.kind === 'band') return job.into !== undefined && isRemote(job.into);
   return job.kind === 'tile' && job.into !== undefined && liesOnDevice(job.into);
 }

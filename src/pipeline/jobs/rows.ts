@@ -103,11 +103,15 @@ export function paste(whole: Rows, firstPixel: number, rows: Rows, part = 0, par
   }
 }
 
-/** Frees the rows at once. Nothing may use them afterward. */
-export function discardRows(rows: Rows): void {
-  for (const array of FORM_NAMES.flatMap((form) => rows[form] ?? [])) {
-    if (array.buffer instanceof SharedArrayBuffer && !isRemote(array)) spares.push(array.buffer);
-    else discard(array);
-  }
+export const sharedFloats = (length: number): Float32Array =>
+  new Float32Array(sharedBuffer(length * Float32Array.BYTES_PER_ELEMENT));
+
+/** Frees an array at once, wherever it lies. Nothing may use it afterward. */
+export function recycle(array: ArrayBufferView): void {
+  if (array.buffer instanceof SharedArrayBuffer && !isRemote(array)) spares.push(array.buffer);
+  else discard(array);
   idle.refresh();
 }
+
+export const discardRows = (rows: Rows): void =>
+  FORM_NAMES.flatMap((form) => rows[form] ?? []).forEach(recycle);

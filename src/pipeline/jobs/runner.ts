@@ -1,16 +1,31 @@
+import type { Leases } from '../../cache/leases.js';
+import type { Cache } from '../../cache/recent.js';
 import type { GpuError, NoGpu } from '../../kernel/backends/gpu/device.js';
 import type { Heap } from '../../kernel/backends/heap.js';
-import type { SampleRange } from '../../render/density/sampling-map.js';
+import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
 import type { Reference } from '../../render/deep/reference.js';
 import type { ReferenceRequest } from '../../render/deep/request.js';
 import type { Frame, Picture, Size } from '../../timeline/frame.js';
-import type { Job, JobResult, Kind, PlotWork, WholeFrame } from './job.js';
+import type { Job, JobResult, Kind, PlotWork } from './job.js';
 import type { Needs, Rows } from './rows.js';
 import type { Saver } from '../saved/saver.js';
 
 /** A reference that has been computed, or is being. */
 export interface LatestReference {
   known?: { readonly request: ReferenceRequest; readonly reference: Promise<Reference> };
+}
+
+/** A picture's hits, as color/density/film.ts lays them out. */
+export interface Hits {
+  readonly film: Float32Array;
+  /** The density that one stands for, and the most that a sample's weighs. */
+  readonly scale: number;
+  readonly heaviest: number;
+}
+
+export interface SharedDensities {
+  readonly surveys: Cache<Promise<SamplingMap>>;
+  readonly films: Leases<Hits>;
 }
 
 /** The frames that are to be rendered. */
@@ -35,8 +50,8 @@ export interface DeviceHistogram {
   plot(range: SampleRange): Promise<void>;
   /** Gives the hits so far, and starts again from none. */
   drain(): Promise<Float64Array>;
-  /** A count of 1 stands for `share` hits per sample. */
-  develop(share: number, frame: Omit<WholeFrame, 'size'>): Promise<Rows>;
+  /** The hits so far as a film, which stays on the device too. */
+  unfold(): Promise<Float32Array>;
   free(): void;
 }
 
@@ -80,6 +95,8 @@ export interface Order {
   readonly pieces: number;
   /** The latest reference, which may serve again. */
   readonly references?: LatestReference;
+  /** What the frames of a density clip have made for one another. */
+  readonly densities?: SharedDensities;
   /** Keeps its work for a later render, and has that of earlier ones. */
   readonly saver?: Saver;
   /** Told of each further share of the picture that is done. */

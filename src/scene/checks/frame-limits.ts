@@ -1,20 +1,31 @@
 import type { Size } from '../../numeric/size.js';
+import type { PlacedDrives } from '../drives.js';
 import { LIMITS } from '../limits.js';
-import type { Report } from '../messages/mistakes.js';
+import type { Place, Report } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
 import { MODES } from '../modes/modes.js';
-import type { PlacedTracks } from '../tracks.js';
-
-const BLURS = { 'motion-blur': 'motion blur', 'color.glow': 'glow' };
+import type { BuiltTracks } from '../tracks.js';
 
 /** Reports the values that need more memory than a thread has, at this size. */
-export function checkFrameSize(tracks: PlacedTracks, size: Size, report: Report): void {
+export function checkFrameSize(
+  { picture: tracks, captions }: BuiltTracks,
+  drives: PlacedDrives,
+  size: Size,
+  report: Report,
+): void {
   const pixels = size.width * size.height;
-  for (const [key, effect] of Object.entries(BLURS)) {
-    const blurred = tracks[key as keyof typeof BLURS].find(({ value }) => value > 0);
-    if (!blurred?.place || pixels <= LIMITS.blurredPixels) continue;
+  const placeOf = (key: 'motion-blur' | 'color.glow'): Place | undefined =>
+    (drives.get(key) ?? tracks[key].find(({ value }) => value > 0))?.place;
+  const said = Object.values(captions).flatMap(({ say = [] }) => say);
+  const effects = [
+    ['motion blur', 'motion-blur', placeOf('motion-blur')],
+    ['glow', 'color.glow', placeOf('color.glow')],
+    ['a caption', 'text', said.find(({ place }) => place)?.place],
+  ] as const;
+  for (const [effect, key, place] of effects) {
+    if (!place || pixels <= LIMITS.blurredPixels) continue;
     const most = `a frame with ${effect} has at most ${grouped(LIMITS.blurredPixels)} pixels.`;
-    report.add(blurred.place, `${most} Remove ${key}, or lower the size.`);
+    report.add(place, `${most} Remove ${key}, or lower the size.`);
   }
   const dense = tracks.mode.find(({ value }) => pixels * MODES[value].planes > LIMITS.densitySums);
   if (dense?.place) {

@@ -1,5 +1,6 @@
 import { mentions } from '../../formula/tree.js';
 import { measuresUsedBy } from '../../kernel/measures/coloring.js';
+import type { PlacedDrives } from '../drives.js';
 import { readersOf, reads } from '../keys/by-mode.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../keys/keys.js';
 import { measuresReading } from '../keys/measure-keys.js';
@@ -14,7 +15,9 @@ type Layers = Readonly<Record<string, PlacedLayer>>;
 export function idlePower(
   tracks: PlacedTracks,
   layers: Layers,
+  drives: PlacedDrives,
 ): { place: Place | undefined; message: string }[] {
+  if ([...drives.values()].some(({ drive }) => mentions(drive.formula, 'k'))) return [];
   const formulas = (Object.keys(tracks) as PictureKeyName[])
     .filter((key) => PICTURE_KEYS[key].valueType.form === 'formula' && key !== 'function')
     .flatMap((key) => tracks[key].map(({ value }) => value as SceneMap | 'auto'));
@@ -26,7 +29,9 @@ export function idlePower(
     tracks.function.some((f) => mentions(formulaOf(value, f.value), 'k'));
   if (all.some((value) => typeof value !== 'string' && hasPower(value))) return [];
   const message = 'power has no effect on a formula without k. Remove it, or use k, as in z^k + c.';
-  return [{ place: tracks.power.find(({ place, implied }) => place && !implied)?.place, message }];
+  const stated =
+    tracks.power.find(({ place, implied }) => place && !implied) ?? drives.get('power');
+  return [{ place: stated?.place, message }];
 }
 
 export function idleFunction(
@@ -41,11 +46,12 @@ export function idleFunction(
 export function idleKeys(
   tracks: PlacedTracks,
   layers: Layers,
+  drives: PlacedDrives,
 ): { place: Place | undefined; message: string }[] {
   const modes = tracks.mode.map(({ value }) => value);
   const used = coloringsIn(tracks, layers).flatMap(({ value }) => measuresUsedBy(value));
   const placeOf = (key: PictureKeyName): Place | undefined =>
-    tracks[key].find(({ place }) => place)?.place;
+    (tracks[key].find(({ place }) => place) ?? drives.get(key))?.place;
   const idle = (Object.keys(tracks) as PictureKeyName[]).flatMap((key) => {
     const readers = readersOf(key);
     if (readers.some((mode) => modes.includes(mode))) {

@@ -1,13 +1,16 @@
 import { isExplosive } from '../../formula/growth.js';
 import { approximate } from '../../numeric/complex.js';
+import type { PlacedDrives } from '../drives.js';
 import { indexHeldAt } from '../held.js';
+import { PARAM_PREFIX } from '../keys/by-path.js';
+import { DYNAMICS_KEYS } from '../keys/keys.js';
 import { annotate, type Place } from '../messages/mistakes.js';
 import type { Scene } from '../scene.js';
 import {
   SAME_TIME,
+  type BuiltTracks,
   type Cue,
   type Placed,
-  type PlacedLayer,
   type PlacedTracks,
 } from '../tracks.js';
 import { definitionOf } from '../values/map.js';
@@ -21,21 +24,28 @@ interface Warning {
 
 /** What is allowed, but unlikely to be meant. Each kind is told once. */
 export function findWarnings(
-  tracks: PlacedTracks,
-  layers: Readonly<Record<string, PlacedLayer>>,
+  { picture: tracks, layers }: BuiltTracks,
+  drives: PlacedDrives,
   params: Scene['params'],
   cues: readonly Cue[],
   duration: number,
 ): string[] {
   const late = cues.find(({ seconds }) => seconds > duration + SAME_TIME);
   const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
-  const warnings = [
-    late && { place: late.place, message },
+  // The keyframes alone do not tell how driven orbits go.
+  const isDriven = [...drives.keys()].some(
+    (key) => key in DYNAMICS_KEYS || key.startsWith(PARAM_PREFIX),
+  );
+  const ofOrbits = (): (Warning | undefined)[] => [
     flatMap(tracks, params) ?? convergingMap(tracks, params),
     ...bailoutWarnings(tracks, (seconds) => convergesAt(seconds, tracks, params)),
-    ...idlePower(tracks, layers),
+  ];
+  const warnings = [
+    late && { place: late.place, message },
+    ...(isDriven ? [] : ofOrbits()),
+    ...idlePower(tracks, layers, drives),
     ...idleFunction(tracks),
-    ...idleKeys(tracks, layers),
+    ...idleKeys(tracks, layers, drives),
   ];
   return warnings.flatMap((warning) =>
     warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],

@@ -1,7 +1,14 @@
 /** The keys that only some modes read. A mode lists these tables by name, so that threads need not load them. */
 import { MODE_NAMES, MODES, type ModeName } from '../modes/modes.js';
 import { ESCAPE_COLOR_KEYS, PALETTE_KEYS } from './color-keys.js';
-import { CHANNEL_KEYS, DOMAIN_KEYS, ORBIT_KEYS, SAMPLING_KEYS, TONE_KEYS } from './density-keys.js';
+import {
+  CHANNEL_KEYS,
+  DOMAIN_KEYS,
+  ORBIT_KEYS,
+  SAMPLING_KEYS,
+  TONE_KEYS,
+  TURN_KEYS,
+} from './density-keys.js';
 import { PICTURE_KEYS, type PictureKeyName } from './keys.js';
 import { MEASURE_KEYS } from './measure-keys.js';
 
@@ -9,6 +16,7 @@ const TABLES = {
   palette: PALETTE_KEYS,
   escapeColor: ESCAPE_COLOR_KEYS,
   measures: MEASURE_KEYS,
+  turn: TURN_KEYS,
   orbits: ORBIT_KEYS,
   channels: CHANNEL_KEYS,
   sampling: SAMPLING_KEYS,

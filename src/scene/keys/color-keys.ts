@@ -1,8 +1,10 @@
 // The keys that color an escape picture.
 import { MEASURE_NAMES } from '../../kernel/measures/table.js';
+import { LIMITS } from '../limits.js';
 import { color, palette } from '../values/color.js';
 import { coloring } from '../values/coloring.js';
 import { choice, orAuto, orWord, real } from '../values/value-type.js';
+import type { Group } from './group.js';
 import { moving } from './key.js';
 
 export const PALETTE_KEYS = {
@@ -57,13 +59,14 @@ export type LayerKeyName = keyof typeof LAYER_KEYS;
 
 export const LAYER_KEY_NAMES = Object.keys(LAYER_KEYS) as LayerKeyName[];
 
-/** The dotted key of one of a layer's values. */
-export const layerKey = (layer: string, key: LayerKeyName): string =>
-  `color.layers.${layer}.${key}`;
-
-/** The layer that a dotted key belongs to, if any. */
-export const layerOf = (key: string): string | undefined =>
-  /^color\.layers\.([^.]+)/.exec(key)?.[1];
+export const LAYERS: Group<typeof LAYER_KEYS> = {
+  section: 'color.layers',
+  noun: 'layer',
+  example: '{ by: stripes, blend: multiply }',
+  keys: LAYER_KEYS,
+  most: LIMITS.layers,
+  cureForTooMany: 'Remove one, or join two in a formula.',
+};
 
 /** Each is a field of an escape picture's `color`. */
 export const ESCAPE_COLOR_KEYS = {

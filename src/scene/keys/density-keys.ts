@@ -14,7 +14,7 @@ import {
   type PictureType,
 } from '../values/value-type.js';
 import { PALETTE_KEYS } from './color-keys.js';
-import { key, moving, type Key } from './key.js';
+import { key, moving, type Key, type PictureKey } from './key.js';
 
 export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
 export type ChannelName = (typeof CHANNEL_NAMES)[number];
@@ -80,6 +80,26 @@ export const CHANNEL_SHORTHANDS = Object.fromEntries(
   CHANNEL_NAMES.map((name) => [`channels.${name}`, shorthand]),
 ) as Record<`channels.${ChannelName}`, typeof shorthand>;
 
+const angle = (first: string, second: string): PictureKey<number, 'linear'> =>
+  moving(
+    real(-1e9, 1e9),
+    0,
+    'linear',
+    `Degrees by which ${second} is turned into ${first}. Default 0.`,
+  );
+
+/** Under `view.turn`, in the order in which they apply. Each is a field of a `Turn`. */
+export const ANGLE_KEYS = {
+  'zr-cr': angle('zr', 'cr'),
+  'zr-ci': angle('zr', 'ci'),
+  'zi-cr': angle('zi', 'cr'),
+  'zi-ci': angle('zi', 'ci'),
+};
+
+export const TURN_KEYS = Object.fromEntries(
+  Object.entries(ANGLE_KEYS).map(([plane, entry]) => [`view.turn.${plane}`, entry]),
+) as Record<`view.turn.${keyof typeof ANGLE_KEYS}`, PictureKey<number, 'linear'>>;
+
 const worded = {
   ...rectangle,
   schema: { ...rectangle.schema, type: ['object', 'string'] as const },
@@ -100,7 +120,7 @@ export const SAMPLING_KEYS = {
     orAuto(whole(1, LIMITS.samples, parseCount)),
     'auto',
     'geometric',
-    'Orbits drawn for a frame, such as 42M or 1e9. The default follows the size.',
+    'Orbits drawn for a frame, such as 42M or 1e9. The default follows the size and the zoom.',
   ),
   'sampling.seed': moving(
     whole(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
@@ -176,7 +196,7 @@ export const TONE_KEYS = {
     share(1),
     0,
     'linear',
-    'Density modes: smooths sparse regions, from 0 (the default) to 1, which is also true.',
+    'Density modes: smooths sparse regions, in a clip with the nearby frames too, from 0 (the default) to 1, which is also true.',
   ),
 };
 
@@ -192,6 +212,7 @@ export const DOMAIN_KEYS = {
 export const DENSITY_COLOR_KEYS = { ...PALETTE_KEYS, ...TONE_KEYS };
 
 export const DENSITY_KEYS = {
+  ...TURN_KEYS,
   ...ORBIT_KEYS,
   ...SAMPLING_KEYS,
   ...CHANNEL_KEYS,

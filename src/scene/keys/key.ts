@@ -7,7 +7,7 @@ export interface Key<T> {
 
 /** How a value gets from one keyframe to the next. timeline/ carries each of these out. */
 type Motion =
-  'linear' | 'rectangle' | 'geometric' | 'complex' | 'color' | 'blend' | 'fade' | 'camera';
+  'linear' | 'rectangle' | 'geometric' | 'complex' | 'color' | 'blend' | 'fade' | 'step' | 'camera';
 
 export interface PictureKey<T, M extends Motion = Motion> extends Key<T> {
   readonly valueType: PictureType<T>;

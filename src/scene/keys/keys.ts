@@ -4,6 +4,7 @@ import { LIMITS } from '../limits.js';
 import { location } from '../location/file.js';
 import { MODE_NAMES } from '../modes/modes.js';
 import { existingFile, time, token, version } from '../values/clip.js';
+import { drives } from '../values/drive.js';
 import { ease } from '../values/eases.js';
 import { params } from '../values/formula.js';
 import { size, window, zoom } from '../values/geometry.js';
@@ -19,10 +20,11 @@ import {
   share,
   whole,
 } from '../values/value-type.js';
-import { ESCAPE_COLOR_KEYS } from './color-keys.js';
+import { CAPTIONS } from './caption-keys.js';
+import { ESCAPE_COLOR_KEYS, LAYERS } from './color-keys.js';
 import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
+import { membersOf } from './group.js';
 import { key, moving, type Key } from './key.js';
-import { layers } from './layers.js';
 import { MEASURE_KEYS } from './measure-keys.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
@@ -34,6 +36,8 @@ export const SECTIONS: Readonly<Record<string, string>> = {
   review: 'Which frames "render diff" compares with the approved ones, and how closely.',
   view: 'The part of the plane that the frame shows.',
   'view.stretch': 'A skew, which restores the shapes that a Burning Ship squashes at depth.',
+  'view.turn':
+    'Density modes: turns the hits in four dimensions, (zr, zi, cr, ci), before (zr, zi) is plotted.',
   color: 'How numbers become colors.',
   'color.light': 'The light that shade casts.',
   sampling: 'Density modes: which orbits are drawn, and how many.',
@@ -47,7 +51,18 @@ export const CLIP_KEYS = {
     scalar(parseRate, [30, 60, '24000/1001']),
     'Frames a second: 30 (the default), 29.97, 24000/1001. Kept as an exact fraction.',
   ),
-  duration: key(time, "The clip's length. Default: the last keyframe's time, or else a still."),
+  duration: key(
+    time,
+    "The clip's length, or audio for that of the sound. Default: the last keyframe's time, or else a still.",
+  ),
+  loop: key(
+    choice(false, true),
+    'true brings every value back to its start by the end of the clip.',
+  ),
+  drive: key(
+    drives,
+    'Formulas that give keys their values, from t, u, value, and the level, bass, mid, treble and beat of the audio.',
+  ),
   antialias: key(
     orAuto(whole(1, 16)),
     "Samples along a pixel's side, from 1 (off) to 16. auto, the default, samples where needed.",
@@ -206,7 +221,8 @@ export const PICTURE_KEYS = {
 /** Picture keys that feed tracks other than their own. */
 export const COMPOUND_KEYS = {
   params: key(params, 'Named numbers, real or complex, for use in a formula.'),
-  'color.layers': key(layers, 'Named layers, which are painted over the base in order.'),
+  'color.layers': key(membersOf(LAYERS), 'Named layers, which are painted over the base in order.'),
+  text: key(membersOf(CAPTIONS), 'Named captions, which are drawn over the picture.'),
   'view.window': key(
     window,
     'A rectangle to fit in the frame, in place of center and zoom: { re: [-2, 1], im: [-1, 1] }.',

@@ -17,6 +17,7 @@ export function densityMode({ keys = [], ...choices }: Choices): DensityMode {
     ...choices,
     kind: 'density',
     keys: [
+      'turn',
       'orbits',
       ...only(channels > 1, 'channels'),
       'sampling',

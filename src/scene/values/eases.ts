@@ -15,16 +15,19 @@ const EASES: Readonly<Record<string, Ease>> = {
   hold: 'hold',
   smooth: 'smooth',
 };
-const NAMES = Object.keys(EASES);
+export const EASE_NAMES = Object.keys(EASES);
 const OVERSHOOT = 10;
 
+export const easeNamed = (text: string): string | undefined =>
+  findName(text.replace(/^ease/i, ''), EASE_NAMES);
+
 export const ease: ValueType<Ease> = {
-  schema: { type: ['string', 'array'], items: { type: NUMERIC }, examples: NAMES },
+  schema: { type: ['string', 'array'], items: { type: NUMERIC }, examples: EASE_NAMES },
   read(node) {
     if (!Array.isArray(node.value)) {
       const text = textOf(node);
-      const name = findName(text.replace(/^ease/i, ''), NAMES);
-      if (!name) throw new Mistake(unknownName('ease', text, NAMES));
+      const name = easeNamed(text);
+      if (!name) throw new Mistake(unknownName('ease', text, EASE_NAMES));
       return EASES[name]!;
     }
     const [x1 = 0, y1 = 0, x2 = 0, y2 = 0] = itemsOf(node, 4, '[0.4, 0, 0.2, 1]').map((item) =>

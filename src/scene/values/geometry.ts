@@ -1,4 +1,4 @@
-import { log10Of } from '../../numeric/decimal-text.js';
+import { isSameNumber, log10Of } from '../../numeric/decimal-text.js';
 import type { Size } from '../../numeric/size.js';
 import type { Node } from '../yaml/document.js';
 import { itemsOf, NUMERIC, parsed, partOf, scalar } from './value-type.js';
@@ -46,20 +46,11 @@ const range = (axis: string): Schema => ({
   items: { type: NUMERIC },
 });
 
-/** From the first digit that is not 0 to the last, so that 1.50 and 15e-1 give the same. */
-function significantDigits(decimal: string): string {
-  const digits = decimal.split('e')[0]!.replace(/\D/g, '');
-  let end = digits.length;
-  while (digits[end - 1] === '0') end--;
-  return digits.slice(digits.search(/[1-9]|$/), end);
-}
-
 function readRange(node: Node): [string, string] {
   const [from = '', to = ''] = itemsOf(node, 2, '[-2, 1]').map((end) =>
     parsed(end, parseCoordinate),
   );
-  const alike = Number(from) === Number(to) && log10Of(from) === log10Of(to);
-  if (alike && significantDigits(from) === significantDigits(to)) {
+  if (isSameNumber(from, to)) {
     throw new Mistake('this range is empty. Give two different ends.', node.place);
   }
   return [from, to];

@@ -30,6 +30,8 @@ export interface Context {
   readonly params: readonly string[];
   /** What each file gave, or its mistake, since many keyframes may name one. */
   readonly files: Map<string, unknown>;
+  /** The shorter side of the frame, before any override. */
+  readonly ownSide?: number;
 }
 
 /** `read`'s result for a file of some kind, such as a palette. */
@@ -67,14 +69,20 @@ export type Form =
   | 'tone'
   | 'levels'
   | 'formula'
-  | 'coloring';
+  | 'coloring'
+  | 'words';
 
 /** A type of value that a picture can hold. */
 export interface PictureType<T> extends ValueType<T> {
   readonly form: Form;
   /** Whether it can be switched off, which makes it null. */
   readonly nullable?: boolean;
+  /** Of a number once it is read, if not the schema's. */
+  readonly range?: readonly [number, number];
 }
+
+export const rangeOf = ({ range, schema }: PictureType<unknown>): readonly [number, number] =>
+  range ?? [schema.minimum ?? -Infinity, schema.maximum ?? Infinity];
 
 /** Numbers may be text as well: `1_000_000`, or more digits than a double holds. */
 export const NUMERIC = ['number', 'string'] as const;

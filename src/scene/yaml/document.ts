@@ -32,9 +32,12 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   const targets = aliasTargets(document);
   const placeOf = ({ range: [start, end] }: ParsedNode): Place => ({ source, start, end });
   let [values, characters] = [0, 0];
+  /** Within `text`, where curly quotes are a caption's own. */
+  let isProse = false;
 
   function textIn({ source: text }: Scalar.Parsed, place: Place): string {
-    if ((characters += text.length) <= LIMITS.characters) return unquoted(text);
+    if ((characters += text.length) <= LIMITS.characters)
+      return isProse ? text.trim() : unquoted(text);
     const limit = `more than ${grouped(LIMITS.characters)} characters, with its aliases expanded`;
     return report.fail(place, `the scene has ${limit}. Repeat long values less often.`);
   }
@@ -65,7 +68,10 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
     for (const [index, pair] of map.items.entries()) {
       const key = placeOf(pair.key);
       const name = isScalar(pair.key) ? textIn(pair.key, key) : '';
+      const wasProse = isProse;
+      isProse ||= name === 'text' && isMap(pair.value);
       const node = { ...inner(pair.value, key), key };
+      isProse = wasProse;
       const comma = pair.value ? undefined : strayComma(map.items[index - 1]?.value, name, key);
       if (name === '<<') inherit(node, inherited);
       else if (comma) report.add(key, comma);

@@ -1,6 +1,6 @@
 /** A scene as it is written, in plain values: every scalar is still text, and no default is filled in. */
 import { validated } from '../checks/validate.js';
-import { LAYER_KEY_NAMES, layerKey } from '../keys/color-keys.js';
+import { pathIn, type Group } from '../keys/group.js';
 import { DEFAULT_FPS } from '../keys/keys.js';
 import { Report } from '../messages/mistakes.js';
 import type { Scene } from '../scene.js';
@@ -87,10 +87,14 @@ export function sectionsOf(top: Section, scene: Scene): [Timed, ...Timed[]] {
   return [{ seconds: 0, section: top }, ...keyframesOf(top).map(timed)];
 }
 
-/** The dotted keys that a section's layers may have. */
-export function layerKeysIn(section: Section, keys = LAYER_KEY_NAMES): string[] {
-  const layers = valueAt(section, 'color.layers');
-  return Object.keys(isSection(layers) ? layers : {}).flatMap((name) =>
-    keys.map((key) => layerKey(name, key)),
+/** The dotted keys that a section's layers or captions may have. */
+export function memberKeysIn(
+  section: Section,
+  group: Group,
+  keys = Object.keys(group.keys),
+): string[] {
+  const members = valueAt(section, group.section);
+  return Object.keys(isSection(members) ? members : {}).flatMap((name) =>
+    keys.map((key) => pathIn(group, name, key)),
   );
 }

@@ -1,43 +1,48 @@
 // bytes → text → nodes → validated nodes → settings → tracks → Scene
 import { dirname, parse } from 'node:path';
-import { framesToSeconds } from '../numeric/rate.js';
+import type { Sound } from '../sound/signals.js';
 import { checkFrameSize } from './checks/frame-limits.js';
 import { checkMaps } from './checks/map-limits.js';
 import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
 import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
-import { CLIP_KEYS } from './keys/keys.js';
+import { driveNotes, listenerIn, plainDrives, readDrives, type PlacedDrives } from './drives.js';
+import { CLIP_KEYS, DEFAULT_SIZE } from './keys/keys.js';
 import { readReview } from './keys/review-keys.js';
 import { LIMITS } from './limits.js';
-import { Mistake, Report, type Source } from './messages/mistakes.js';
-import { grouped, quoted } from './messages/wording.js';
+import { closeLoop } from './loop.js';
+import { Report, type Place, type Source } from './messages/mistakes.js';
+import { findName } from './messages/spelling.js';
+import { grouped } from './messages/wording.js';
 import { overrideScenes, type Overrides } from './overrides.js';
 import { rescaled, shapeNotes } from './resize.js';
 import type { Scene } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
-import { buildTracks, plainTracks, readCues, SAME_TIME } from './tracks.js';
+import { readSound } from './sound.js';
+import { buildTracks, plainTracks, readCues, SAME_TIME, type BuiltTracks } from './tracks.js';
 import { parseSeconds } from './values/numbers.js';
 import type { Context } from './values/value-type.js';
 import { childOf, readDocument, type Node } from './yaml/document.js';
-import { readSceneFile } from './yaml/scene-file.js';
 import { plainLines } from './yaml/text-file.js';
 
-/** Reads a scene file. Throws a `UsageError` that reports every mistake. */
-export function loadScene(path: string, overrides?: Overrides): Scene {
-  return parseScene(readSceneFile(path), { file: path, overrides });
-}
-
-interface ParseOptions extends Pick<Source, 'keyPathAt'> {
+export interface ParseOptions extends Pick<Source, 'keyPathAt'> {
   /** Names the text in messages. Paths in the text are relative to it. */
   readonly file?: string;
   readonly overrides?: Overrides;
 }
 
-/** As `loadScene`, for a scene's text. */
-export function parseScene(
+/** A scene, and where its parts are written, for the checks that need its values. */
+export interface Reading {
+  readonly scene: Scene;
+  readonly tracks: BuiltTracks;
+  readonly drives: PlacedDrives;
+}
+
+/** Throws a `UsageError` that reports every mistake. */
+export function readScene(
   text: string,
   { file = 'scene.yaml', overrides = {}, keyPathAt }: ParseOptions = {},
-): Scene {
+): Reading {
   const report = new Report();
   const root = readRoot({ name: file, text: plainLines(text), keyPathAt }, report);
   const extras = overrideScenes(overrides, report).map((extra) => validated(extra, report));
@@ -53,24 +58,45 @@ export function parseScene(
 
   const { clip, fps, ownFps, ...sizes } = readClip(root, extras, context, commandLine);
   const size = rescaled(sizes.size, overrides, report);
-  const { duration: stated } = clip;
+  const { duration: stated, audio } = clip;
+  function soundFor(asker: Place): Sound | undefined {
+    if (audio) return readSound(audio, overrides.ffmpeg, report);
+    if (![root, ...extras].some((node) => childOf(node, 'audio')))
+      report.add(
+        asker,
+        'this needs a sound. Name one at the top of the scene, as in audio: song.mp3.',
+      );
+    return undefined;
+  }
+  const measured = stated && findName(stated.value, ['audio']) && { sound: soundFor(stated.place) };
   // After a mistake in the duration, any length will do to check the rest against.
   const length =
-    stated && (report.attempt(stated.place, () => parseSeconds(stated.value, ownFps)) ?? 1);
-  const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), { ...context, size });
+    stated &&
+    ((measured
+      ? measured.sound?.seconds
+      : report.attempt(stated.place, () => parseSeconds(stated.value, ownFps))) ??
+      1);
+  const { width, height } = sizes.ownSize ?? DEFAULT_SIZE;
+  const framed = { ...context, size, ownSide: Math.min(width, height) };
+  const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), framed);
   const duration = length ?? cues.at(-1)?.seconds ?? 0;
   const frames = countFrames(duration, fps, (stated ?? cues.at(-1))?.place, report);
   const toSeconds = (time: string): number => parseSeconds(time, ownFps, duration);
   const review = readReview(clip, toSeconds, duration + SAME_TIME, report);
 
-  const pinned = readPinned(extras, { ...commandLine, size });
-  const tracks = buildTracks(readPicture(root, { ...context, size }), cues, pinned, report);
-  checkFrameSize(tracks.picture, size, report);
+  const pinned = readPinned(extras, { ...framed, folder: commandLine.folder });
+  const tracks = buildTracks(readPicture(root, framed), cues, pinned, report);
+  const loop = clip.loop?.value === true && duration > 0;
+  if (loop) closeLoop(tracks, duration, report);
+  const plain = plainTracks(tracks);
+  const drives = readDrives([root, ...extras], plain, pinned, context);
+  const listener = listenerIn(drives);
+  const sound = measured ? measured.sound : listener && soundFor(listener);
+  checkFrameSize(tracks, drives, size, report);
   checkMaps(tracks.picture, tracks.layers, report);
   report.throwIfAny();
 
-  const plain = plainTracks(tracks);
-  return {
+  const scene = {
     name: parse(file).name,
     source: root.place.source.text,
     size,
@@ -78,29 +104,23 @@ export function parseScene(
     duration,
     frames,
     still: duration === 0,
+    loop,
     antialias: clip.antialias?.value ?? 'auto',
-    audio: clip.audio?.value,
+    audio: audio?.value,
+    sound,
     output: outputOf(clip),
     review,
     ...plain,
+    drives: plainDrives(drives),
     pinned: [...pinned.keys()],
     notes: [
       ...shapeNotes(sizes.ownSize, sizes.size, overrides),
       ...audioNotes(file, clip, duration),
+      ...driveNotes(file, drives, duration),
     ],
-    warnings: [
-      ...report.warnings(),
-      ...findWarnings(tracks.picture, tracks.layers, plain.params, cues, duration),
-    ],
+    warnings: [...report.warnings(), ...findWarnings(tracks, drives, plain.params, cues, duration)],
   };
-}
-
-/** A time from the command line, in seconds. It may be the clip's very end, but no later. */
-export function parseTime(text: string, scene: Scene): number {
-  const seconds = parseSeconds(text, scene.fps, scene.duration);
-  const end = Math.max(scene.duration, framesToSeconds(scene.frames, scene.fps));
-  if (scene.still || seconds <= end + SAME_TIME) return seconds;
-  throw new Mistake(`${quoted(text)} is past the end. Use a time from 0 to ${scene.duration}s.`);
+  return { scene, tracks, drives };
 }
 
 function readRoot(source: Source, report: Report): Node {

@@ -1,0 +1,55 @@
+/** Any key that can be keyframed, and its track, by its dotted path. */
+import type { Scene, Track } from '../scene.js';
+import { complex, type Form } from '../values/value-type.js';
+import { CAPTIONS } from './caption-keys.js';
+import { LAYERS } from './color-keys.js';
+import { partsOf, pathIn } from './group.js';
+import { moving, type PictureKey, type PictureKeyTable } from './key.js';
+import { PICTURE_KEYS, type PictureKeyName } from './keys.js';
+
+export const PARAM_PREFIX = 'params.';
+const PARAM_KEY = moving(complex, { re: '0', im: '0' }, 'complex', 'A number of the formula.');
+
+/** Each with the field of a scene that holds its members. */
+export const GROUPS = [
+  { group: LAYERS, field: 'layers' },
+  { group: CAPTIONS, field: 'captions' },
+] as const;
+
+export const isPictureKey = (path: string): path is PictureKeyName =>
+  Object.hasOwn(PICTURE_KEYS, path);
+
+export interface KeyTrack {
+  readonly key: PictureKey<unknown>;
+  readonly track: Track<unknown>;
+}
+
+type Tracked = Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions'>;
+
+/** `path` is one of `pathsIn(scene)`. */
+export function trackAt(scene: Tracked, path: string): KeyTrack {
+  if (isPictureKey(path)) return { key: PICTURE_KEYS[path], track: scene.tracks[path] };
+  for (const { group, field } of GROUPS) {
+    const { member, key = '' } = partsOf(group, path);
+    if (member === undefined) continue;
+    const tracks: Readonly<Record<string, Track<unknown>>> = scene[field][member]!;
+    return { key: (group.keys as PictureKeyTable)[key]!, track: tracks[key]! };
+  }
+  return { key: PARAM_KEY, track: scene.params[path.slice(PARAM_PREFIX.length)]! };
+}
+
+export const pathsIn = (scene: Tracked): string[] => [
+  ...Object.keys(PICTURE_KEYS),
+  ...Object.keys(scene.params).map((name) => PARAM_PREFIX + name),
+  ...GROUPS.flatMap(({ group, field }) =>
+    Object.keys(scene[field]).flatMap((member) =>
+      Object.keys(group.keys).map((key) => pathIn(group, member, key)),
+    ),
+  ),
+];
+
+const NUMBERS: readonly Form[] = ['real', 'whole', 'complex', 'zoom'];
+
+/** Whether a formula can give its value. */
+export const isNumeric = ({ valueType, motion }: PictureKey<unknown>): boolean =>
+  NUMBERS.includes(valueType.form) && motion !== 'fade';

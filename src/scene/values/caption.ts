@@ -1,0 +1,29 @@
+import { LIMITS } from '../limits.js';
+import { Mistake } from '../messages/mistakes.js';
+import { grouped } from '../messages/wording.js';
+import { NUMERIC, real, type PictureType } from './value-type.js';
+
+/** Any text, or none. */
+export const words: PictureType<string> = {
+  form: 'words',
+  schema: { type: [...NUMERIC, 'boolean', 'null'], examples: ['zoom {view.zoom}'] },
+  read({ value }) {
+    if (typeof value !== 'string') throw new Mistake('put these words in quotes.');
+    if (value.length <= LIMITS.captionLength) return value;
+    throw new Mistake(
+      `a caption has at most ${grouped(LIMITS.captionLength)} characters. Shorten it.`,
+    );
+  },
+};
+
+const written = real(0, LIMITS.side);
+
+/** Pixels are those of the scene's own size, and become a share, so that a caption grows with the frame. */
+export const captionSize: PictureType<number> = {
+  ...written,
+  range: [0, 1],
+  read(node, context) {
+    const size = written.read(node, context);
+    return size > 1 ? Math.min(1, size / (context.ownSide ?? size)) : size;
+  },
+};

@@ -1,0 +1,60 @@
+import { FormulaError, parseFormula } from '../../formula/parse.js';
+import type { Formula } from '../../formula/tree.js';
+import { SIGNALS } from '../../sound/signals.js';
+import { Mistake } from '../messages/mistakes.js';
+import type { Node } from '../yaml/document.js';
+import { formulaText, placed } from './formula.js';
+import { parseDecimal } from './numbers.js';
+import type { ValueType } from './value-type.js';
+
+/** What a drive may name, besides k and the params. These outrank a param of the same name. */
+export const DRIVE_NAMES = ['t', 'u', 'value', ...SIGNALS] as const;
+
+/** A formula that gives a key its value. */
+export interface Drive {
+  readonly text: string;
+  readonly formula: Formula;
+  /** The numbers that a double cannot hold, as decimal text, by the names that they have in the formula. */
+  readonly literals: Readonly<Record<string, string>>;
+}
+
+const LITERAL = /(?<![\w.])((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)([ij]?)(?![\w.])/gi;
+const OUTGROWS_DOUBLE = /[\d.]{16}|e[+-]?\d{3}/i;
+
+export function readDrive(node: Node, params: readonly string[]): Drive {
+  const text = formulaText(node);
+  const literals: Record<string, string> = {};
+  const named = text.replace(LITERAL, (whole, digits: string, imaginary: string) => {
+    if (!OUTGROWS_DOUBLE.test(digits)) return whole;
+    const name = `$${Object.keys(literals).length.toString(36)}`;
+    literals[name] = parseDecimal(digits);
+    // The spaces keep the offsets of mistakes.
+    return (imaginary ? `(${name}*i)` : name).padEnd(whole.length);
+  });
+  try {
+    const names = new Set([...DRIVE_NAMES, ...params, ...Object.keys(literals)]);
+    return { text, formula: parseFormula(named, [...names], []), literals };
+  } catch (error) {
+    if (!(error instanceof FormulaError)) throw error;
+    throw placed(new FormulaError(error.message.replace(/, \$\w+/g, ''), error.index), node);
+  }
+}
+
+function leavesOf(node: Node, path: string): [string, Node][] {
+  if (Array.isArray(node.value))
+    throw new Mistake('write one formula here, not a list.', node.place);
+  if (typeof node.value === 'string') return path ? [[path, node]] : [];
+  return [...node.value].flatMap(([name, child]) =>
+    leavesOf(child, path ? `${path}.${name}` : name),
+  );
+}
+
+/** The formulas as they are written, by dotted key. Keys may be dotted, or nested as in the scene. */
+export const drives: ValueType<readonly (readonly [path: string, formula: Node])[]> = {
+  schema: {
+    type: ['object', 'null'],
+    additionalProperties: { description: 'A formula, such as value + 0.2 * bass.' },
+    examples: [{ julia: '0.7885 * exp(2*pi*i*u)' }],
+  },
+  read: (node) => leavesOf(node, ''),
+};

@@ -1,0 +1,103 @@
+/** A frame's captions, with the picture's values written into them. */
+import type { Caption } from '../lettering/caption.js';
+import { log10Of } from '../numeric/decimal-text.js';
+import { nearestFrame } from '../numeric/rate.js';
+import { pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { CAPTION_KEYS, CAPTIONS } from '../scene/keys/caption-keys.js';
+import { pathIn } from '../scene/keys/group.js';
+import { findName } from '../scene/messages/spelling.js';
+import type { Scene } from '../scene/scene.js';
+import type { FrameCaption } from './frame.js';
+import { momentsAt, sampled, type Moment } from './moment.js';
+import { strongestOf } from './motions.js';
+import { inWords, numberInWords, pointInWords, zoomInWords } from './words.js';
+import { writtenAt, type Section } from './written.js';
+
+/** `{key}`, `{key:decimals}`, or a doubled brace. */
+const FIELD = /\{\{|\}\}|\{ *([\p{L}][\p{L}\p{N}_. -]*?) *(?::(\d{1,3}))?\}/gu;
+const CLOCK = ['t', 'frame'];
+/** A value that moves keeps its number of decimals, so that the words stand still. */
+const MOVING_DECIMALS = { real: 2, complex: 4 };
+const MOST_DECIMALS = 999;
+
+function pathOf(name: string, scene: Scene): string | undefined {
+  const paths = pathsIn(scene).filter((path) => !path.startsWith(`${CAPTIONS.section}.`));
+  return (
+    findName(name, [...CLOCK, ...paths]) ??
+    findName(`params.${name}`, paths) ??
+    findName(`view.${name}`, paths)
+  );
+}
+
+export const unknownFieldsIn = (say: string, scene: Scene): string[] =>
+  [...say.matchAll(FIELD)].flatMap(([, name]) => (name && !pathOf(name, scene) ? name : []));
+
+function printed(
+  { scene, seconds }: Moment,
+  values: Section,
+  path: string,
+  decimals?: number,
+): string {
+  if (path === 't') return numberInWords(seconds, decimals ?? MOVING_DECIMALS.real);
+  if (path === 'frame') return String(nearestFrame(seconds, scene.fps));
+  const valueAt = (at: string): unknown =>
+    at
+      .split('.')
+      .reduce<unknown>((section, name) => (section as Section | undefined)?.[name], values);
+  const value = valueAt(path);
+  const { key, track } = trackAt(scene, path);
+  const moves = track.length > 1 || path in scene.drives;
+  const { form } = key.valueType;
+  if (typeof value === 'number')
+    return numberInWords(
+      value,
+      decimals ?? (moves && form !== 'whole' ? MOVING_DECIMALS.real : undefined),
+    );
+  if (form === 'zoom') return zoomInWords(value as string, decimals);
+  if (form !== 'complex' || typeof value !== 'string') return inWords(value);
+  // A center has the digits that tell its pixels apart.
+  const depth = path === 'view.center' ? log10Of(valueAt('view.zoom') as string) : undefined;
+  const usual = MOVING_DECIMALS.complex + Math.max(0, Math.floor(depth ?? 0));
+  const isAsTyped = !moves && depth === undefined && value.length < MOST_DECIMALS;
+  return pointInWords(value, decimals ?? (isAsTyped ? undefined : Math.min(MOST_DECIMALS, usual)));
+}
+
+export function captionAt(moment: Moment, name: string): FrameCaption {
+  const keyed = Object.keys(CAPTION_KEYS).map((key) => [
+    key,
+    sampled(moment, pathIn(CAPTIONS, name, key)),
+  ]);
+  const { say, ...style } = Object.fromEntries(keyed) as Caption;
+  const pieces: string[] = [];
+  let [piece, end] = ['', 0];
+  let values: Section | undefined;
+  for (const { 0: whole, 1: field, 2: decimals, index } of say.matchAll(FIELD)) {
+    piece += say.slice(end, index);
+    end = index + whole.length;
+    const path = field && pathOf(field, moment.scene);
+    if (path === 'iterations') {
+      pieces.push(piece);
+      piece = '';
+    } else if (path) {
+      values ??= writtenAt(moment);
+      piece += printed(moment, values, path, decimals ? Number(decimals) : undefined);
+    } else piece += field ? whole : whole.charAt(0);
+  }
+  return { ...style, pieces: [...pieces, piece + say.slice(end)] };
+}
+
+/** Those that have words. One that is clear still holds its place among the others. */
+export function captionsAt(scene: Scene, seconds: number): FrameCaption[] {
+  const names = Object.keys(scene.captions);
+  if (names.length === 0) return [];
+  const moment = strongestOf(momentsAt(scene, seconds));
+  const captions = names
+    .map((name) => captionAt(moment, name))
+    .filter(({ pieces }) => pieces.length > 1 || pieces[0] !== '');
+  return captions.some(({ opacity }) => opacity > 0) ? captions : [];
+}
+
+export const joined = ({ pieces, ...style }: FrameCaption, iterations: number): Caption => ({
+  say: pieces.join(numberInWords(iterations)),
+  ...style,
+});

@@ -1,0 +1,98 @@
+/** A drive's result, held to what its key can be. */
+import { exactValueOf } from '../formula/decimals.js';
+import { valueOf } from '../formula/doubles.js';
+import { mentions } from '../formula/tree.js';
+import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
+import { log10Of } from '../numeric/decimal-text.js';
+import { significant } from '../numeric/exact.js';
+import { LIMITS } from '../scene/limits.js';
+import type { Drive } from '../scene/values/drive.js';
+import { LEAST_DECADES } from '../scene/values/geometry.js';
+import { rangeOf, type PictureType } from '../scene/values/value-type.js';
+
+/** A value as a drive takes or gives it: a real number, a zoom's text, or a point. */
+export type Quantity = number | string | ExactComplex;
+
+/** With a fault, the value is the nearest that will do, if there is one. */
+interface Outcome {
+  readonly value?: Quantity;
+  readonly fault?: string;
+}
+
+const exactOf = (value: Quantity): ExactComplex =>
+  typeof value === 'object' ? value : { re: String(value), im: '0' };
+
+const isFinite = (decimal: string): boolean => !/NaN|Infinity/.test(decimal);
+const brief = (decimal: string): string => significant(decimal, 6);
+
+/** What rounding leaves: of an imaginary part, as in (−1)^2, or past a bound, as in 0.1 + 0.2 − 0.3. */
+const ROUNDING = 1e-9;
+/** A zoom's last digits are the noise of its logarithm. */
+const ZOOM_DIGITS = 12;
+const LARGEST_COORDINATE_DECADES = 100;
+
+function asReal(result: number, path: string, valueType: PictureType<unknown>): Outcome {
+  const [least, most] = rangeOf(valueType);
+  const value = Math.min(most, Math.max(least, result));
+  const slack = valueType.form === 'whole' ? 0.5 : ROUNDING * (Math.abs(value) || 1);
+  if (Math.abs(result - value) < slack) return { value };
+  const [low, high] = [least, most].map((bound) => brief(String(bound)));
+  const cure = `Keep it in range, as with clamp(…, ${low!}, ${high!}).`;
+  return {
+    value,
+    fault: `this gives ${brief(String(result))}, but ${path} is from ${low!} to ${high!}. ${cure}`,
+  };
+}
+
+function asZoom(result: string): Outcome {
+  const decades = log10Of(result);
+  if (!result.startsWith('-') && decades >= LEAST_DECADES && decades <= LIMITS.exponent)
+    return { value: significant(result, ZOOM_DIGITS) };
+  const range = `1e${LEAST_DECADES} to 1e${LIMITS.exponent}`;
+  return {
+    fault: `this gives ${brief(result)}, but view.zoom is from ${range}. Keep it in range.`,
+  };
+}
+
+function held(result: ExactComplex, path: string, valueType: PictureType<unknown>): Outcome {
+  const { re, im } = result;
+  if (!isFinite(re) || !isFinite(im)) {
+    const what = `${re}${im}`.includes('Infinity') ? 'infinity' : 'NaN, which is no number';
+    return {
+      fault: `this gives ${what}. Look for a division by 0, a log(0), or a result that is too large.`,
+    };
+  }
+  const shown = (): string => compactText({ re: brief(re), im: brief(im) });
+  if (valueType.form === 'complex') {
+    if (Math.max(log10Of(re), log10Of(im)) <= LARGEST_COORDINATE_DECADES) return { value: result };
+    return { fault: `this gives ${shown()}, which is too large for ${path}. Stay within 1e100.` };
+  }
+  if (log10Of(im) > Math.log10(ROUNDING) + Math.max(0, log10Of(re)))
+    return {
+      fault: `this gives ${shown()}, but ${path} is a real number. Take re(…) or abs(…) of it.`,
+    };
+  return valueType.form === 'zoom' ? asZoom(re) : asReal(Number(re), path, valueType);
+}
+
+/** `names` are the values of those that the formula has. Only a point or a zoom needs more than doubles. */
+export function outcomeOf(
+  { formula, literals }: Drive,
+  names: readonly (readonly [string, Quantity | null])[],
+  path: string,
+  valueType: PictureType<unknown>,
+): Outcome {
+  const exact = [...names, ...Object.entries(literals)].flatMap(([name, value]) =>
+    value === null ? [] : [[name, exactOf(value)] as const],
+  );
+  if (mentions(formula, 'value') && !exact.some(([name]) => name === 'value'))
+    return {
+      fault: `${path} has no number of its own for value to stand for. Give it one in the scene.`,
+    };
+  if (valueType.form === 'complex' || valueType.form === 'zoom')
+    return held(exactValueOf(formula, exact), path, valueType);
+  const { re, im } = valueOf(
+    formula,
+    exact.map(([name, value]) => [name, approximate(value)]),
+  );
+  return held({ re: String(re), im: String(im) }, path, valueType);
+}

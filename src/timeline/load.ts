@@ -1,0 +1,40 @@
+/** Reads a scene, and tries what can only be judged by its values. */
+import { framesToSeconds } from '../numeric/rate.js';
+import { Mistake, Report } from '../scene/messages/mistakes.js';
+import { quoted } from '../scene/messages/wording.js';
+import type { Overrides } from '../scene/overrides.js';
+import { readScene, type ParseOptions } from '../scene/read.js';
+import type { Scene } from '../scene/scene.js';
+import { SAME_TIME } from '../scene/tracks.js';
+import { parseSeconds } from '../scene/values/numbers.js';
+import { readSceneFile } from '../scene/yaml/scene-file.js';
+import { tryCaptions, tryDrives } from './trial.js';
+
+/** Reads a scene file. Throws a `UsageError` that reports every mistake. */
+export function loadScene(path: string, overrides?: Overrides): Scene {
+  return parseScene(readSceneFile(path), { file: path, overrides });
+}
+
+interface LoadOptions extends ParseOptions {
+  /** The most frames at which to try the drives, if not the usual number. */
+  readonly framesTried?: number;
+}
+
+/** As `loadScene`, for a scene's text. */
+export function parseScene(text: string, options: LoadOptions = {}): Scene {
+  const reading = readScene(text, options);
+  const report = new Report();
+  tryDrives(reading, report, options.framesTried);
+  report.throwIfAny();
+  tryCaptions(reading, report);
+  const { scene } = reading;
+  return { ...scene, warnings: [...scene.warnings, ...report.warnings()] };
+}
+
+/** A time from the command line, in seconds. It may be the clip's very end, but no later. */
+export function parseTime(text: string, scene: Scene): number {
+  const seconds = parseSeconds(text, scene.fps, scene.duration);
+  const end = Math.max(scene.duration, framesToSeconds(scene.frames, scene.fps));
+  if (scene.still || seconds <= end + SAME_TIME) return seconds;
+  throw new Mistake(`${quoted(text)} is past the end. Use a time from 0 to ${scene.duration}s.`);
+}

@@ -1,0 +1,112 @@
+/** Tries a scene's drives and captions before any work. */
+import { mentions } from '../formula/tree.js';
+import { lackingIn } from '../lettering/font.js';
+import type { ExactComplex } from '../numeric/complex.js';
+import { log10Of } from '../numeric/decimal-text.js';
+import { decimalOf, difference } from '../numeric/exact.js';
+import { framesToSeconds } from '../numeric/rate.js';
+import { reads } from '../scene/keys/by-mode.js';
+import { isPictureKey, pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
+import { gapOf, periodOf } from '../scene/loop.js';
+import type { Report } from '../scene/messages/mistakes.js';
+import { nearestName } from '../scene/messages/spelling.js';
+import { quoted } from '../scene/messages/wording.js';
+import type { Reading } from '../scene/read.js';
+import type { Scene } from '../scene/scene.js';
+import { SIGNALS } from '../sound/signals.js';
+import { settled } from './auto.js';
+import { cameraAt } from './camera.js';
+import { unknownFieldsIn } from './captions.js';
+import { writtenSettings } from './measures.js';
+import { momentsAt, sampled, valueOf, type Moment, type MovingKey } from './moment.js';
+import { strongestOf } from './motions.js';
+
+/** A clip with more frames than this, over an hour at 30 a second, is tried at this many. */
+const MOST_TRIED = 120_000;
+
+/** A driven key's value, or undefined if the picture has no use for it. */
+function drivenValue(moment: Moment, path: string): unknown {
+  if (path === 'view.center') return cameraAt(moment).center;
+  if (path === 'view.zoom') return decimalOf(cameraAt(moment).zoom);
+  if (!isPictureKey(path)) return sampled(moment, path);
+  if (!reads(valueOf(moment, 'mode'), path)) return undefined;
+  if (path in MEASURE_KEYS) return writtenSettings(moment)[path.replace('color.', '')];
+  return settled(moment, path as MovingKey);
+}
+
+/** Whether a driven key ends so far from its start that a loop would show it. */
+function hasSeam(scene: Scene, path: string): boolean {
+  const [start, end] = [0, scene.duration].map((seconds) => strongestOf(momentsAt(scene, seconds)));
+  const [from, to] = [drivenValue(start!, path), drivenValue(end!, path)];
+  if (typeof from === 'string') return Math.abs(log10Of(from) - log10Of(to as string)) > 1e-4;
+  if (typeof from === 'number' && typeof to === 'number')
+    return (
+      gapOf(
+        to - from,
+        periodOf(path, (other) => trackAt(scene, other).track),
+      ) > 1e-3
+    );
+  if (!from || !to) return false;
+  const depth = path === 'view.center' ? log10Of(decimalOf(cameraAt(start!).zoom)) : 0;
+  const [a, b] = [from, to] as ExactComplex[];
+  return (['re', 'im'] as const).some(
+    (axis) => log10Of(difference(a![axis], b![axis])) + depth > -4,
+  );
+}
+
+export function tryDrives({ scene, drives }: Reading, report: Report, most = MOST_TRIED): void {
+  const faultless = new Set(drives.keys());
+  const tried = Math.min(scene.frames, most);
+  for (let n = 0; n < tried && faultless.size > 0; n++) {
+    const seconds = framesToSeconds(Math.floor((n * scene.frames) / tried), scene.fps);
+    for (const { value } of momentsAt(scene, seconds)) {
+      const onFault = (path: string, fault: string, at: number): void => {
+        if (!faultless.delete(path)) return;
+        const when = scene.still ? '' : `at ${Number(at.toFixed(3))}s, `;
+        report.add(drives.get(path)!.place, when + fault);
+      };
+      const moment = { ...value, onFault };
+      for (const path of faultless) drivenValue(moment, path);
+    }
+  }
+  for (const path of faultless) {
+    // A sound may jump at the seam as it does on any beat.
+    const listens = mentions(scene.drives[path]!.formula, ...SIGNALS);
+    if (!scene.loop || listens || !hasSeam(scene, path)) continue;
+    const cure = 'Make it repeat as u goes from 0 to 1, as sin(2*pi*u) does.';
+    report.warn(
+      drives.get(path)!.place,
+      `${path} does not end as it starts, so the loop has a seam. ${cure}`,
+    );
+  }
+}
+
+const LISTED_CHARACTERS = 8;
+
+export function tryCaptions({ scene, tracks }: Reading, report: Report): void {
+  for (const { value, place } of Object.values(tracks.captions).flatMap(({ say = [] }) => say)) {
+    if (!place) continue;
+    const lacking = lackingIn(value as string);
+    const listed = lacking.slice(0, LISTED_CHARACTERS).map((character) => {
+      const code = character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
+      return `"${character}" (U+${code})`;
+    });
+    const more = lacking.length > listed.length ? ' and more' : '';
+    if (lacking.length > 0)
+      report.warn(
+        place,
+        `the font lacks ${listed.join(', ')}${more}, so a box is drawn. It has Latin, Greek and Cyrillic letters.`,
+      );
+    for (const name of unknownFieldsIn(value as string, scene)) {
+      const nearest = nearestName(name, pathsIn(scene));
+      const cure = nearest
+        ? `Did you mean {${nearest}}?`
+        : 'Name a key, as in {view.zoom}, or write {{ for a brace.';
+      report.warn(
+        place,
+        `${quoted(name)} is no value of the picture, so it is drawn as it is written. ${cure}`,
+      );
+    }
+  }
+}

@@ -1,0 +1,58 @@
+/** Values as a person reads them, in a caption or on a page. */
+import { log10Of } from '../numeric/decimal-text.js';
+import { fixed, significant } from '../numeric/exact.js';
+import { grouped } from '../scene/messages/wording.js';
+import { parseComplex } from '../scene/values/numbers.js';
+
+const withMinus = (text: string): string => text.replace(/^-(?=[0.]*$)/, '').replace('-', '−');
+
+const raised = (exponent: number): string =>
+  String(exponent).replace(/./g, (sign) =>
+    sign === '-' ? '⁻' : '⁰¹²³⁴⁵⁶⁷⁸⁹'.charAt(Number(sign)),
+  );
+
+/** `12.50`, `4,096` or `1.25 × 10¹⁰⁰⁰`. */
+export function zoomInWords(zoom: string, decimals = 2): string {
+  const exponent = Math.floor(log10Of(significant(zoom, decimals + 1)) + 1e-12);
+  if (exponent >= 3 && exponent < 6) return grouped(Math.round(Number(zoom)));
+  if (exponent >= -1 && exponent < 3) return fixed(zoom, decimals);
+  const [digits = '', power = 0] = zoom.split('e');
+  return `${fixed(`${digits}e${Number(power) - exponent}`, decimals)} × 10${raised(exponent)}`;
+}
+
+/** Without `decimals`, as many as it needs of six digits. */
+export function numberInWords(value: number, decimals?: number): string {
+  if (!decimals && (decimals === 0 || Number.isInteger(value)))
+    return withMinus(grouped(Math.round(value)));
+  return withMinus(decimals ? fixed(String(value), decimals) : significant(String(value), 6));
+}
+
+/** `−0.7500 + 0.1000i`. Without `decimals`, every digit. */
+export function pointInWords(text: string, decimals?: number): string {
+  const { re, im } = parseComplex(text);
+  const [real = '', imaginary = ''] = [re, im].map((part) =>
+    withMinus(decimals === undefined ? part : fixed(part, decimals)),
+  );
+  return `${real} ${imaginary.startsWith('−') ? '−' : '+'} ${imaginary.replace(/^−/, '')}i`;
+}
+
+const isBlend = (parts: unknown[]): parts is { weight: number; value: unknown }[] =>
+  parts.every((part) => part instanceof Object && 'weight' in part);
+
+/** Any value that `render info` prints. */
+export function inWords(value: unknown): string {
+  if (value === null || value === undefined) return 'none';
+  if (typeof value === 'string') return value;
+  if (typeof value === 'number') return numberInWords(value);
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  if (!Array.isArray(value))
+    return Object.entries(value)
+      .map(([key, part]) => `${key} ${inWords(part)}`)
+      .join('; ');
+  if (isBlend(value))
+    return value
+      .map((part) => `${Math.round(100 * part.weight)}% ${inWords(part.value)}`)
+      .join(' and ');
+  const isRange = value.length === 2 && value.every((end) => typeof end === 'number');
+  return value.map(inWords).join(isRange ? ' to ' : ', ');
+}
