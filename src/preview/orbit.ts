@@ -1,8 +1,7 @@
 /** A clicked point's orbit: its fate, its first steps, and where they lie on the page. */
-import { polynomialOf } from '../formula/polynomial.js';
 import { modulus, type Complex } from '../numeric/complex.js';
 import { projectionOf } from '../render/camera.js';
-import { constantsOf, finestOctave } from '../timeline/depth.js';
+import { polynomialIn, finestOctave } from '../timeline/depth.js';
 import type { Dynamics, Size, View } from '../timeline/frame.js';
 import { doublePoints, exactPoints, type OrbitPoints } from './orbit-points.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
@@ -103,7 +102,7 @@ export function traceOrbit(task: OrbitTask): Orbit {
   const steps = Math.min(STEPS.most, Math.max(STEPS.least, dynamics.iterations));
   const pixel = Math.floor(finestOctave(view, size));
   const nearness = Math.min(RETURN_OCTAVES, pixel + SUBPIXEL_OCTAVES);
-  return polynomialOf(dynamics.maps, constantsOf(dynamics))
+  return polynomialIn(dynamics)
     ? follow(exactPoints(dynamics, point, nearness), task, steps, nearness)
     : follow(doublePoints(dynamics, point, steps + LONGEST_PERIOD), task, steps, nearness);
 }

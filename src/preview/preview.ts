@@ -20,6 +20,7 @@ import { admit, HEADERS, Refusal } from './server/guard.js';
 import { listen } from './server/listen.js';
 import { RequestValues } from './server/request.js';
 import { routesOf } from './server/routes.js';
+import { sendSound } from './server/sound.js';
 import { StatusFeed } from './server/status.js';
 
 interface PreviewOptions {
@@ -35,7 +36,7 @@ interface Preview {
   close(): Promise<void>;
 }
 
-/** Requests under way. One page has up to six: picture, thumbnail, orbit, Julia set, snap and PNG. */
+/** Requests under way. One page has up to seven: picture, reel, thumbnail, orbit, Julia set, snap and PNG. */
 const MOST_AT_ONCE = 24;
 
 function fail(response: ServerResponse, error: unknown): void {
@@ -68,6 +69,8 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
     const route = request.method === 'POST' && routes.get(target);
     if (asset) response.writeHead(200, { 'Content-Type': asset.type }).end(asset.body);
     else if (request.method === 'GET' && target === '/events') status.join(response, watched);
+    else if (request.method === 'GET' && target === '/sound')
+      await sendSound(watched.current, request, response);
     else if (!route) throw new Refusal(404, 'There is nothing here.');
     else if (underWay >= MOST_AT_ONCE) throw new Refusal(429, 'Too much is being asked at once.');
     else {

@@ -33,6 +33,34 @@ export interface Vantage {
   readonly seconds: number;
   readonly place?: Place;
   readonly palette?: string;
+  /** What the controls hold, as a scene would write it, by dotted key. */
+  readonly tried?: Readonly<Record<string, string>>;
+}
+
+/** How the page lets one of the picture's values be changed. */
+export interface Control {
+  readonly key: string;
+  readonly description: string;
+  readonly kind: 'choice' | 'color' | 'text';
+  /** The choices, or some of the words that the text may be. */
+  readonly options: readonly string[];
+  /** For a number: the part of its range that is usual. */
+  readonly slider?: Slider;
+  /** The formula that gives it its value, in which case it cannot be changed here. */
+  readonly drive?: string;
+}
+
+export interface Slider {
+  readonly least: number;
+  readonly most: number;
+  readonly isLogarithmic: boolean;
+  readonly isWhole: boolean;
+}
+
+export interface Waveform {
+  readonly seconds: number;
+  /** From 0 to 1, evenly through those seconds. */
+  readonly levels: readonly number[];
 }
 
 /** The last version of the scene that had no mistake. */
@@ -45,6 +73,10 @@ export interface Clip {
   readonly fps: Rate;
   readonly duration: number;
   readonly keyframes: readonly number[];
+  /** The name of each one's ease. Bézier points have none. */
+  readonly eases: readonly (string | null)[];
+  readonly controls: readonly Control[];
+  readonly waveform?: Waveform;
   /** Times that are nearer than this are one. */
   readonly sameTime: number;
   readonly warnings: readonly string[];
@@ -59,6 +91,7 @@ export interface Status {
   readonly mistakes?: string;
   /** The writes that would be undone and redone next. */
   readonly history: Readonly<Partial<Record<Direction, Added>>>;
+  readonly eases: readonly string[];
   readonly swatches: readonly { readonly name: string; readonly colors: readonly string[] }[];
 }
 
@@ -68,6 +101,13 @@ export type PictureRequest = { readonly vantage: Vantage } & (
   | { readonly kind: 'playback' | 'thumbnail'; readonly side: number }
   | { readonly kind: 'julia'; readonly side: number; readonly point: Point }
 );
+
+/** `/reel` answers with these frames in order, each a `Message` with a JPEG. */
+export interface ReelRequest {
+  readonly vantage: Vantage;
+  readonly first: number;
+  readonly count: number;
+}
 
 /** Whole rows of a picture. */
 export interface Pass {
@@ -79,13 +119,17 @@ export interface Pass {
   readonly samples?: number;
 }
 
+/** The picture's values at one time, in words. */
+export type Values = readonly (readonly [key: string, text: string])[];
+
 /**
  * `/picture` answers with a run of messages. Each is two little-endian 32-bit lengths, then this as
  * JSON, then a pass's RGB bytes, or RGBA if the frame has alpha.
  */
 export type Message =
-  | { readonly values: readonly (readonly [key: string, text: string])[] }
+  | { readonly values: Values }
   | { readonly pass: Pass }
+  | { readonly frame: number; readonly values: Values }
   | { readonly failure: string };
 
 export type Fate =
@@ -108,14 +152,21 @@ export interface Orbit {
   readonly inJulia: readonly (Spot | null)[];
 }
 
-/** What "Add keyframe" wrote. */
+/** What a write to the scene did. */
 export interface Added {
   readonly seconds: number;
   /** That time as the file has it. */
   readonly at: string;
-  readonly change: 'added' | 'updated' | 'top';
+  readonly change: 'added' | 'updated' | 'top' | 'values' | 'moved' | 'eased' | 'removed';
   /** The times of the other keyframes that were given their old view, so as to keep it. */
   readonly pinned: readonly number[];
+}
+
+/** A change to the keyframes at one time. With neither a new time nor an ease, they are removed. */
+export interface KeyframeChange {
+  readonly seconds: number;
+  readonly to?: number;
+  readonly ease?: string;
 }
 
 export type Direction = 'undo' | 'redo';
@@ -135,5 +186,8 @@ export interface Calls {
   orbit: [{ vantage: Vantage; point: Point }, Orbit];
   keyframe: [{ vantage: Vantage }, { yaml: string; isFirst: boolean }];
   add: [{ vantage: Vantage; revision: string }, Added];
+  try: [{ vantage: Vantage }, null];
+  write: [{ vantage: Vantage; revision: string }, Added];
+  alter: [{ change: KeyframeChange; revision: string }, Added];
   retrace: [{ direction: Direction }, Retraced];
 }

@@ -4,7 +4,8 @@ import type { PictureKeyName } from '../scene/keys/keys.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Scene, TrackValue } from '../scene/scene.js';
 import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
-import { frameAt, strongestOf } from '../timeline/frame-at.js';
+import { frameAt } from '../timeline/frame-at.js';
+import { strongestOf } from '../timeline/motions.js';
 import type { Frame, Picture } from '../timeline/frame.js';
 import { isEscape } from '../timeline/kinds.js';
 import type { Place, Point, Vantage } from './protocol.js';
@@ -25,7 +26,9 @@ function holding(scene: Scene, values: Values): Scene {
   const held = Object.entries(values).map(
     ([key, value]) => [key, [{ seconds: 0, ease: 'linear', value }]] as const,
   );
-  return { ...scene, tracks: { ...scene.tracks, ...Object.fromEntries(held) } };
+  const drives = Object.entries(scene.drives).filter(([key]) => !(key in values));
+  const tracks = { ...scene.tracks, ...Object.fromEntries(held) };
+  return { ...scene, tracks, drives: Object.fromEntries(drives) };
 }
 
 /** The picture that counts most in a cross-fade. */
@@ -45,14 +48,18 @@ export function raisedIterations(scene: Scene, { place, seconds }: Vantage): num
   return isShort ? place.iterations : undefined;
 }
 
+/** Those besides the controls', which `scene` has taken in already, and which outrank these. */
 export function triedValues(scene: Scene, vantage: Vantage): Tried {
-  const { place, palette } = vantage;
+  const { place, palette, tried = {} } = vantage;
   const iterations = raisedIterations(scene, vantage);
-  return {
+  const values = {
     ...(place && viewValues(place)),
     ...(iterations !== undefined && { iterations }),
     ...(palette !== undefined && { 'color.palette': palette }),
   };
+  const yields = (key: string): boolean =>
+    key in tried && (key === 'view.rotate' || key === 'iterations');
+  return Object.fromEntries(Object.entries(values).filter(([key]) => !yields(key)));
 }
 
 export function sceneOf(scene: Scene, vantage: Vantage): Scene {
@@ -64,6 +71,24 @@ export function frameOf(scene: Scene, vantage: Vantage): Frame {
   const frame = frameAt(sceneOf(scene, vantage), vantage.seconds);
   refuseTooDeep(frame, scene, vantage.seconds);
   return frame;
+}
+
+/** Whether a scene that was written shows by itself what `seen` shows from a vantage. */
+export function shows(written: Scene, seen: Scene, vantage: Vantage): boolean {
+  // A still that becomes a clip takes a clip's default number of samples.
+  const { still, duration } = written;
+  const frames = [
+    frameOf({ ...seen, still, duration }, vantage),
+    frameAt(written, vantage.seconds),
+  ];
+  const [wanted, got] = frames.map(({ pictures, glow, captions }) =>
+    JSON.stringify([
+      pictures,
+      glow,
+      captions?.map(({ place, size, color, opacity }) => [place, size, color, opacity]),
+    ]),
+  );
+  return wanted === got;
 }
 
 /** Refuses to go to a view that is too deep. The scene has no mistake, so only the limit is told. */
@@ -98,5 +123,5 @@ export function juliaFrameOf(scene: Scene, vantage: Vantage, point: Point): Fram
     'view.flip': view.flip,
     'view.stretch.amount': 0,
   });
-  return frameAt({ ...julia, size: JULIA.size }, vantage.seconds);
+  return frameAt({ ...julia, captions: {}, size: JULIA.size }, vantage.seconds);
 }

@@ -6,9 +6,10 @@ import { keyframeYaml } from '../../src/preview/file/keyframe-edits.js';
 import { placeOf } from '../../src/preview/vantage.js';
 import { moved } from '../../src/preview/navigate.js';
 import type { Vantage } from '../../src/preview/protocol.js';
-import { loadScene, parseScene } from '../../src/scene/load.js';
+import { loadScene, parseScene } from '../../src/timeline/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { scratchFolder } from '../output/videos.js';
+import { SHIPPED } from '../shipped.js';
 
 const place = { center: { re: '-1', im: '0.25' }, zoom: '8', rotate: 0 };
 const FLOW = '{ at: 2s, view: { center: -1 + 0.25i, zoom: 8 } }';
@@ -161,7 +162,9 @@ test.each([
   expect(placeOf(parseScene(marked.replace('^', yaml)), { seconds: 2 })).toEqual(place);
 });
 
-test.each(fs.readdirSync('scenes'))(
+const isDriven = (name: string) => 'view.rotate' in loadScene(join('scenes', name)).drives;
+
+test.each(SHIPPED.filter((name) => !isDriven(name)))(
   '%s takes a moved view at its start, midway and past its end',
   (name) => {
     const { path } = sceneFile(fs.readFileSync(join('scenes', name)));

@@ -27,7 +27,13 @@ export function useBrowser() {
     await page.goto(server.url);
 
     const text = async (selector: string) => (await page.textContent(selector)) ?? '';
-    const value = (key: string) => text(`[data-key="${key}"] dd`);
+    const row = (key: string) => page.locator(`[data-key="${key}"]`);
+    const value = (key: string) =>
+      row(key).evaluate(
+        (line) =>
+          line.querySelector<HTMLInputElement>('input:not([type]), select')?.value ??
+          line.querySelector('dd')!.textContent,
+      );
     const finished = () => soon(() => page.getAttribute('#stage', 'aria-busy')).toBe('false');
     await finished();
     return {
@@ -35,6 +41,7 @@ export function useBrowser() {
       page,
       file: server.text,
       text,
+      row,
       value,
       finished,
       zoom: async () => Number(await value('view.zoom')),

@@ -1,10 +1,11 @@
 /** Where a keyframe goes in a scene's text. */
-import { isMap, isSeq, type ParsedNode } from 'yaml';
+import { isMap, isScalar, isSeq, type ParsedNode } from 'yaml';
 import type { Scene } from '../../scene/scene.js';
 import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
 import { placeOf } from '../vantage.js';
 import type { Calls, Vantage } from '../protocol.js';
 import { keyframeSeconds, timeText, valuesOf } from './keyframe.js';
+import { keyframeTimes } from './outline.js';
 import type { Pin } from './pins.js';
 import type { Edit } from './splice.js';
 import { pairOf, YamlEditor } from './yaml-editor.js';
@@ -46,38 +47,79 @@ export function goesAtTop(scene: Scene, vantage: Vantage): boolean {
   );
 }
 
-/** `times` are those of the keyframes, as written. A list that is an alias gets no edits. */
-export function editsFor(
-  scene: Scene,
-  vantage: Vantage,
-  times: readonly number[],
-  pins: readonly Pin[],
-): Edit[] {
-  const editor = new YamlEditor(scene.source);
-  const values = valuesOf(scene, vantage);
-  const keyframe = { at: timeText(scene, vantage.seconds), ...values };
-  const { key, value: list } = pairOf(editor.root, 'keyframes') ?? {};
-  const itemsAt = (seconds: number): ParsedNode[] =>
-    isSeq(list) ? list.items.filter((_, n) => times[n] === seconds) : [];
-  function set(entries: Entries, items: readonly ParsedNode[]): void {
-    if (items.length === 0) return;
-    for (const [item, share] of shareOut(entries, items)) {
-      if (isMap(item)) editor.merge(item, share, { center: 'window' });
-    }
+/** Puts values into a scene's text: at its top, or into the keyframe at a time. A list that is an alias gets no edits. */
+export class SceneEditor {
+  private readonly editor: YamlEditor;
+  private readonly times: readonly number[];
+
+  constructor(private readonly scene: Scene) {
+    this.editor = new YamlEditor(scene.source);
+    this.times = keyframeTimes(scene);
   }
 
+  get edits(): readonly Edit[] {
+    return this.editor.edits;
+  }
+
+  atTop(values: Entries): void {
+    this.set(values, this.editor.root ? [this.editor.root] : []);
+  }
+
+  /** Adds a keyframe if there is none at that time. */
+  at(seconds: number, values: Entries): void {
+    const { editor, times } = this;
+    const { key, value: list } = pairOf(editor.root, 'keyframes') ?? {};
+    const keyframe = { at: timeText(this.scene, seconds), ...values };
+    if (times.includes(seconds)) this.set(values, this.itemsAt(seconds));
+    else if (key && isSeq(list))
+      editor.insert(key, list, times.findLastIndex((time) => time < seconds) + 1, keyframe);
+    else if (!key) this.atTop({ keyframes: [keyframe] });
+    else if (isScalar(list)) editor.fill(key, list, [keyframe]);
+  }
+
+  /** As `at`, for each of the keyframes that share the time. */
+  inEach(seconds: number, values: Entries): void {
+    for (const item of this.itemsAt(seconds)) this.set(values, [item]);
+  }
+
+  /** The first of the keyframes at a time. */
+  remove(seconds: number): void {
+    const list = pairOf(this.editor.root, 'keyframes')?.value;
+    if (isSeq(list)) this.editor.remove(list, this.times.indexOf(seconds));
+  }
+
+  private itemsAt(seconds: number): ParsedNode[] {
+    const list = pairOf(this.editor.root, 'keyframes')?.value;
+    return isSeq(list) ? list.items.filter((_, n) => this.times[n] === seconds) : [];
+  }
+
+  private set(entries: Entries, items: readonly ParsedNode[]): void {
+    if (items.length === 0) return;
+    for (const [item, share] of items.length > 1
+      ? shareOut(entries, items)
+      : [[items[0], entries] as const])
+      if (isMap(item)) this.editor.merge(item, share, { center: 'window' });
+  }
+}
+
+/** `seen` is the scene with what the controls hold. */
+export function editsFor(
+  scene: Scene,
+  seen: Scene,
+  vantage: Vantage,
+  pins: readonly Pin[],
+): readonly Edit[] {
+  const editor = new SceneEditor(scene);
   // Pins come first, since one may end its keyframe at the offset where the new lines begin.
   for (const seconds of new Set(pins.map((pin) => pin.seconds))) {
     const view = pins
       .filter((pin) => pin.seconds === seconds)
       .map(({ name, text }) => [name, text] as const);
-    set({ view: Object.fromEntries(view) }, itemsAt(seconds));
+    editor.at(seconds, { view: Object.fromEntries(view) });
   }
-  if (editor.root && goesAtTop(scene, vantage)) set(values, [editor.root]);
-  else if (times.includes(vantage.seconds)) set(values, itemsAt(vantage.seconds));
-  else if (key && isSeq(list)) {
-    editor.insert(key, list, times.findLastIndex((time) => time < vantage.seconds) + 1, keyframe);
-  } else if (!key && isMap(editor.root)) editor.merge(editor.root, { keyframes: [keyframe] });
+  const values = valuesOf(seen, vantage);
+  if (goesAtTop(seen, vantage)) editor.atTop(values);
+  else editor.at(vantage.seconds, values);
   return editor.edits;
 }
 

@@ -7,7 +7,7 @@ import { timeOfFrame } from '../../timeline/frame-at.js';
 import { placeOf, raisedIterations } from '../vantage.js';
 import type { Vantage } from '../protocol.js';
 import { keyframeTimes } from './outline.js';
-import type { Entries } from './yaml-text.js';
+import { nested, type Entries } from './yaml-text.js';
 
 /** The share of a frame by which a keyframe may miss it, for the sake of a time in milliseconds. */
 const LEEWAY = 1 / 25;
@@ -41,9 +41,18 @@ export function valuesOf(scene: Scene, vantage: Vantage): Entries {
   const { center, zoom, rotate } = placeOf(scene, vantage);
   const turns = rotate !== 0 || scene.tracks['view.rotate'].some(({ value }) => value !== 0);
   const iterations = raisedIterations(scene, vantage);
-  return {
-    view: { center: complexText(center), zoom, ...(turns && { rotate: String(rotate) }) },
+  const view = { 'view.center': complexText(center), 'view.zoom': zoom };
+  return nested({
+    ...view,
+    ...(turns && { 'view.rotate': String(rotate) }),
     ...(iterations !== undefined && { iterations: String(iterations) }),
-    ...(vantage.palette !== undefined && { color: { palette: vantage.palette } }),
-  };
+    ...triedIn(vantage),
+    ...view,
+  });
 }
+
+/** What the controls and the swatches hold. */
+export const triedIn = ({ tried, palette }: Vantage): Record<string, string> => ({
+  ...tried,
+  ...(palette !== undefined && { 'color.palette': palette }),
+});

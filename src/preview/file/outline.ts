@@ -1,10 +1,12 @@
 /** What a scene's text says that a `Scene` no longer does: its keyframes as written, and its files. */
 import { dirname, resolve } from 'node:path';
+import { LAYERS } from '../../scene/keys/color-keys.js';
 import { SceneError } from '../../scene/messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
+import { easeNamed } from '../../scene/values/eases.js';
 import {
   keyframesOf,
-  layerKeysIn,
+  memberKeysIn,
   readTree,
   sectionsOf,
   valueAt,
@@ -19,6 +21,17 @@ export function keyframeTimes(scene: Scene): number[] {
   return keyframes.map(({ seconds }) => seconds);
 }
 
+/** The name of the ease at each keyframe's time, or null for Bézier points. */
+export function easesOf(scene: Scene): Map<number, string | null> {
+  const [, ...keyframes] = sectionsOf(readTree(scene.source), scene);
+  return new Map(
+    keyframes.map(({ seconds, section: { ease = 'linear' } }) => [
+      seconds,
+      typeof ease === 'string' ? easeNamed(ease)! : null,
+    ]),
+  );
+}
+
 /** The paths that a scene may be naming, whether or not they exist or the scene has mistakes. */
 export function namedFiles(text: string, scenePath: string): string[] {
   let top: Section;
@@ -30,7 +43,9 @@ export function namedFiles(text: string, scenePath: string): string[] {
   }
   const names = [top, ...keyframesOf(top)]
     .flatMap((section) =>
-      [...FILE_KEYS, ...layerKeysIn(section, ['palette'])].map((key) => valueAt(section, key)),
+      [...FILE_KEYS, ...memberKeysIn(section, LAYERS, ['palette'])].map((key) =>
+        valueAt(section, key),
+      ),
     )
     .filter((value) => typeof value === 'string')
     // A palette's path may end in # and a gradient's name.

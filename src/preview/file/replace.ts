@@ -2,10 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { parseScene } from '../../scene/load.js';
+import { parseScene } from '../../timeline/load.js';
 import { SceneError } from '../../scene/messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
-import { decode } from '../../scene/yaml/text-file.js';
+import { decode, plainLines } from '../../scene/yaml/text-file.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 
 export function changedMeanwhile(path: string): UsageError {
@@ -19,10 +19,29 @@ export function bytesOf(path: string): Buffer {
   return fs.readFileSync(path);
 }
 
+/** The file's bytes, if they are still those of `scene`. */
+export function bytesAsSeen(path: string, scene: Scene): Buffer {
+  const bytes = bytesOf(path);
+  if (plainLines(decode(bytes)) !== scene.source) throw changedMeanwhile(path);
+  return bytes;
+}
+
+export const BY_HAND = 'Use "Copy as keyframe", and paste it in.';
+
+export function sharesValues(cure = BY_HAND): UsageError {
+  return new UsageError(
+    `Nothing was written: this keyframe shares its values with others, through an anchor or an alias. ${cure}`,
+  );
+}
+
+/** A save must show soon, so a long clip's drives are tried at fewer frames than for a render. */
+export const parseQuickly = (text: string, file: string): Scene =>
+  parseScene(text, { file, framesTried: 4000 });
+
 /** The scene that `bytes` would be. One with a mistake is refused. */
 export function parsed(bytes: Buffer, file: string): Scene {
   try {
-    return parseScene(decode(bytes), { file });
+    return parseQuickly(decode(bytes), file);
   } catch (error) {
     if (!(error instanceof SceneError)) throw error;
     const cause = error.mistakes[0]?.message ?? '';

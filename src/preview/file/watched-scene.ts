@@ -1,29 +1,15 @@
 /** A scene file, read again whenever it or a file that it names has changed. */
-import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { scaled } from '../../numeric/size.js';
-import { parseScene } from '../../scene/load.js';
-import type { Scene } from '../../scene/scene.js';
 import { readSceneFile } from '../../scene/yaml/scene-file.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
-import { keyframeTimes, namedFiles } from './outline.js';
-
-/** A version of the scene that has no mistake. */
-export interface Version {
-  readonly revision: string;
-  readonly scene: Scene;
-  /** The scene at the size of the page's picture. */
-  readonly shown: Scene;
-  readonly keyframes: readonly number[];
-}
+import { namedFiles } from './outline.js';
+import { versionOf, type Version } from './version.js';
 
 /**
  * Polling follows a path, not a file, so it sees editors that replace the file, links, files that
  * do not exist yet, and network disks, alike on every system.
  */
 const POLL_MILLISECONDS = 60;
-/** A larger scene is shown at a half, a third or less of its size. */
-const SHOWN_PIXELS = 1920 * 1200;
 
 function stampOf(path: string): string {
   try {
@@ -32,15 +18,6 @@ function stampOf(path: string): string {
   } catch {
     return 'unreadable';
   }
-}
-
-function versionOf(text: string, file: string): Version {
-  const scene = parseScene(text, { file });
-  const divisor = Math.ceil(Math.sqrt((scene.size.width * scene.size.height) / SHOWN_PIXELS));
-  const { width, height } = scaled(scene.size, 1 / divisor);
-  const overrides = { size: `${width}x${height}` };
-  const shown = divisor === 1 ? scene : parseScene(text, { file, overrides });
-  return { revision: randomUUID(), scene, shown, keyframes: keyframeTimes(scene) };
 }
 
 export class WatchedScene {

@@ -1,6 +1,7 @@
 /** Finds the edits that put values into YAML text, in the style of what is around them. */
 import { isAlias, isCollection, isMap, isPair, isScalar } from 'yaml';
 import type { Pair, ParsedNode, YAMLMap, YAMLSeq } from 'yaml';
+import { CHANNEL_NAMES } from '../../scene/keys/density-keys.js';
 import { Report } from '../../scene/messages/mistakes.js';
 import { findName } from '../../scene/messages/spelling.js';
 import { parseYaml } from '../../scene/yaml/syntax.js';
@@ -57,6 +58,26 @@ export class YamlEditor {
     this.putLines(index > 0 ? this.endOf(model) : key.range[1], this.columnOf(list), lines);
   }
 
+  /** Gives items to a list whose last one has been removed. */
+  fill(key: ParsedNode, empty: ParsedNode, items: readonly Entries[]): void {
+    const lines = items.flatMap((item) => listItem(block(item, this.step)));
+    this.putLines(empty.range[0], this.columnOf(key) + this.step, lines);
+  }
+
+  /** Takes an item out of a list, with the comments on its lines. */
+  remove(list: YAMLSeq.Parsed, index: number): void {
+    const { [index - 1]: before, [index]: item, [index + 1]: after } = list.items;
+    if (list.flow) {
+      const start = before && !after ? this.endOf(before) : item!.range[0];
+      const end = after ? after.range[0] : before ? this.endOf(item!) : list.range[1] - 1;
+      this.edits.push({ start, end, text: '' });
+      return;
+    }
+    const dashes = this.text.slice(0, item!.range[0]).matchAll(/\n *-(?=\s)/g);
+    const end = this.endOfLines(this.endOf(item!), this.columnOf(list));
+    this.edits.push({ start: [...dashes].at(-1)!.index, end, text: '' });
+  }
+
   /** An item as lines to paste at the start of a list. */
   itemLines(list: YAMLSeq.Parsed, item: Entries): string[] {
     if (list.flow) return [flow(item, this.isJson) + (list.items.length > 0 ? ',' : '')];
@@ -91,6 +112,12 @@ export class YamlEditor {
     else if (isAlias(old)) {
       this.put(start, '{ <<: ');
       this.put(end, ` , ${flowPairs(value as Entries)} }`);
+    } else if (isScalar(old) && isScalar(key)) {
+      // A section that is empty, or a bare value that stands for one of its keys.
+      const bare = findName(key.source, CHANNEL_NAMES) ? 'iterations' : 'say';
+      const entries = { ...(old.source && { [bare]: old.source }), ...(value as Entries) };
+      const text = `: ${flow(entries, this.isJson)}`;
+      this.edits.push({ start: key.range[1], end: Math.max(end, key.range[1] + 1), text });
     }
   }
 
@@ -112,12 +139,16 @@ export class YamlEditor {
     else this.put(start, text + comma);
   }
 
-  /** After the line that holds `offset`, and after any comments that are indented under it. */
   private putLines(offset: number, column: number, lines: readonly string[]): void {
+    this.put(this.endOfLines(offset, column), `\n${indented(lines, column).join('\n')}`);
+  }
+
+  /** The end of the line that holds `offset`, and of any comments that are indented under it. */
+  private endOfLines(offset: number, column: number): number {
     const rest = new RegExp(`[^\\n]*(?:\\n {${column + 1},}#[^\\n]*)*`, 'y');
     rest.lastIndex = offset;
     rest.test(this.text);
-    this.put(rest.lastIndex, `\n${indented(lines, column).join('\n')}`);
+    return rest.lastIndex;
   }
 
   private columnOf({ range: [start] }: ParsedNode): number {

@@ -1,6 +1,6 @@
 /** Plain values as YAML text, in either style. */
+import { put, type Section } from '../../scene/yaml/tree.js';
 
-/** Each string is a scalar that needs no quotes. */
 type Value = string | Entries | readonly Entries[];
 export interface Entries {
   readonly [key: string]: Value;
@@ -8,9 +8,27 @@ export interface Entries {
 
 const isList = (value: Value): value is readonly Entries[] => Array.isArray(value);
 
+/** Plain in either style, and in any encoding. */
+const NEEDS_NO_QUOTES = /^(?!- |-$)[\w(+.-]([\w ()+*/^.-]*[\w()+*/^.-])?$/;
+
+/** In ASCII, which is all that a splice can write. */
+function scalar(text: string, quoted = false): string {
+  if (!quoted && NEEDS_NO_QUOTES.test(text)) return text;
+  const escaped = (unit: string): string =>
+    `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(text).replace(/[^ -~]/g, escaped);
+}
+
+/** Values by dotted key, as nested sections. */
+export function nested(values: Readonly<Record<string, string>>): Entries {
+  const top: Section = {};
+  for (const [key, text] of Object.entries(values)) put(top, key, text);
+  return top as Entries;
+}
+
 /** With `quoted`, the text is JSON as well. */
 export function flow(value: Value, quoted = false): string {
-  if (typeof value === 'string') return quoted ? JSON.stringify(value) : value;
+  if (typeof value === 'string') return scalar(value, quoted);
   if (isList(value)) return `[${value.map((item) => flow(item, quoted)).join(', ')}]`;
   return `{ ${flowPairs(value, quoted)} }`;
 }
@@ -27,11 +45,11 @@ export const indented = (lines: readonly string[], columns: number): string[] =>
 /** `step` is the indentation of each level. */
 export function block(entries: Entries, step = 2): string[] {
   return Object.entries(entries).flatMap(([key, value]) => {
-    if (typeof value === 'string') return `${key}: ${value}`;
+    if (typeof value === 'string') return `${scalar(key)}: ${scalar(value)}`;
     const inner = isList(value)
       ? value.flatMap((item) => listItem(block(item, step)))
       : block(value, step);
-    return [`${key}:`, ...indented(inner, step)];
+    return [`${scalar(key)}:`, ...indented(inner, step)];
   });
 }
 

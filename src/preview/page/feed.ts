@@ -4,7 +4,8 @@ import { follow } from './cell.js';
 import { part } from './dom.js';
 import { journey } from './explore.js';
 import { Latest } from './latest.js';
-import { paint } from './screen.js';
+import { renderedFrame } from './reel.js';
+import { paint, paintRendered } from './screen.js';
 import { picture } from './server.js';
 import * as state from './state.js';
 
@@ -32,8 +33,10 @@ export function startFeed(): void {
     state.failure.value = message;
     showProgress('', 1);
   });
+  const decoding = new Latest();
   let subject = 0;
-  for (const cell of [state.clip, state.seconds, state.palette]) cell.watch(() => subject++);
+  for (const cell of [state.clip, state.seconds, state.palette, state.tried])
+    cell.watch(() => subject++);
   let side = 320;
 
   function pace(milliseconds: number, { width, height }: Size): void {
@@ -49,7 +52,20 @@ export function startFeed(): void {
     const vantage = state.vantage();
     const kind = state.playing.value ? 'playback' : 'sharpening';
     const occasion = { size, moves: journey.moves, subject: subject + journey.jumps };
-    showProgress(kind === 'playback' ? 'Playing' : 'Sharpening', 0);
+    const rendered = kind === 'playback' && renderedFrame(vantage.seconds);
+    if (rendered) {
+      state.values.value = new Map(rendered.values);
+      showProgress('Playing in real time', 1);
+      latest.cancel();
+      decoding.run(async (signal) => {
+        const image = await createImageBitmap(rendered.jpeg);
+        if (!signal.aborted) paintRendered(occasion, image);
+        image.close();
+      }, SHELTER_MILLISECONDS.playback);
+      return;
+    }
+    decoding.cancel();
+    showProgress(kind === 'playback' ? 'Playing, and rendering ahead' : 'Sharpening', 0);
 
     latest.run(async (signal, answered) => {
       const started = performance.now();

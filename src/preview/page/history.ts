@@ -7,19 +7,14 @@ import { seek } from './playhead.js';
 import { call } from './server.js';
 import { status } from './state.js';
 import { complain, say } from './toast.js';
+import { wordsFor } from './writes.js';
 
 const WORDS = {
   undo: { verb: 'Undo', done: 'Undid', keys: 'Ctrl+Z' },
   redo: { verb: 'Redo', done: 'Redid', keys: 'Ctrl+Shift+Z' },
 };
 
-function nameOf({ change, at }: Added): string {
-  return {
-    added: `adding the keyframe at ${at}`,
-    updated: `replacing the keyframe at ${at}`,
-    top: 'replacing the view at the top of the scene',
-  }[change];
-}
+const nameOf = (added: Added): string => wordsFor(added).act;
 
 async function retrace(direction: Direction): Promise<void> {
   const { added, byHand } = await call('retrace', { direction });

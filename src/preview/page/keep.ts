@@ -3,12 +3,12 @@ import type { Added } from '../protocol.js';
 import { Cell, follow } from './cell.js';
 import { button, byId, element, part } from './dom.js';
 import { reset, settled } from './explore.js';
-import { frameAt, seek, STILL_SECONDS } from './playhead.js';
+import { frameAt, seek, STILL_SECONDS, timeText } from './playhead.js';
 import { call, post } from './server.js';
-import { clip, vantage, LOOK, palette, place, playing, seconds, status } from './state.js';
+import { clip, vantage, LOOK, palette, place, playing, seconds, status, tried } from './state.js';
 import { timeTaken } from './time-field.js';
-import { timeText } from './timeline.js';
 import { complain, say } from './toast.js';
+import { wordsFor } from './writes.js';
 
 const saving = new Cell<AbortController | undefined>(undefined);
 const copied = byId('copied', HTMLTextAreaElement);
@@ -40,12 +40,8 @@ export const copyKeyframe = keeping(async () => {
   }
 });
 
-function newsOf({ change, at, pinned }: Added): string {
-  const news = {
-    added: `Added a keyframe at ${at}`,
-    updated: `Updated the keyframe at ${at}`,
-    top: 'Set the view at the top of the scene',
-  }[change];
+function newsOf(added: Added): string {
+  const [{ news }, { pinned }] = [wordsFor(added), added];
   if (pinned.length === 0) return news;
   const times = pinned.map(timeText).join(', ');
   return pinned.length === 1
@@ -58,13 +54,19 @@ async function addAt(time: number): Promise<void> {
   const added = await call('add', { vantage: { ...vantage(), seconds: time }, revision });
   // The scene now shows this by itself.
   reset();
-  palette.value = undefined;
+  palette.value = tried.value = undefined;
   seek(added.seconds);
   say(newsOf(added));
 }
 
 export const addKeyframe = keeping(() => addAt(seconds.value));
 const addZoom = keeping(() => addAt(STILL_SECONDS));
+
+export const writeValues = keeping(async () => {
+  const added = await call('write', { vantage: vantage(), revision: clip.value?.revision ?? '' });
+  palette.value = tried.value = undefined;
+  say(newsOf(added));
+});
 
 export const savePng = keeping(async () => {
   if (saving.value) {
@@ -101,6 +103,7 @@ export function startKeeping(): void {
   button('add-zoom').addEventListener('click', addZoom);
   button('add-zoom').textContent = `Make a ${STILL_SECONDS}s zoom to this view`;
   button('save').addEventListener('click', savePng);
+  button('write').addEventListener('click', writeValues);
   follow([saving], () => {
     button('save').textContent = saving.value ? 'Stop saving' : 'Save PNG';
     button('save').ariaPressed = String(saving.value !== undefined);
@@ -112,6 +115,7 @@ export function startKeeping(): void {
     button('add').disabled = !clip.value || status.value?.mistakes !== undefined;
     button('add-zoom').hidden = clip.value?.duration !== 0 || seconds.value > 0;
     button('add-zoom').disabled = button('add').disabled || !place.value;
+    button('write').disabled = button('add').disabled;
     button('copy').disabled = button('save').disabled = !clip.value;
   });
 }

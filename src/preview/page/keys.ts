@@ -3,9 +3,11 @@ import { button, byId, element, part } from './dom.js';
 import { back, cancelSnap, move, reset, snap } from './explore.js';
 import { cancelDrag } from './gestures.js';
 import { redo, undo } from './history.js';
-import { addKeyframe, copyKeyframe, savePng } from './keep.js';
-import { pick } from './orbit.js';
+import { addKeyframe, copyKeyframe, savePng, writeValues } from './keep.js';
+import { deleteKeyframe, nudgeKeyframe } from './marks.js';
+import { pick, useAsJulia } from './orbit.js';
 import { frameAt, seek, seekKeyframe, step, togglePlay } from './playhead.js';
+import { toggleMute } from './sound.js';
 import { clip, point } from './state.js';
 import { timeTaken } from './time-field.js';
 
@@ -23,6 +25,7 @@ function dismiss(): void {
 /** By what they do, then by the key's label. */
 const KEYS: Record<string, Record<string, () => unknown>> = {
   'Play or pause': { Space: togglePlay },
+  Mute: { U: toggleMute },
   'Step a frame': { '←': () => step(-1), '→': () => step(1) },
   'Step a second': { 'Shift ←': () => step(-frameAt(1)), 'Shift →': () => step(frameAt(1)) },
   'Previous or next keyframe': { '[': () => seekKeyframe(-1), ']': () => seekKeyframe(1) },
@@ -33,9 +36,13 @@ const KEYS: Record<string, Record<string, () => unknown>> = {
   'Reset to the scene’s view': { R: reset },
   'Snap to a miniature set': { M: snap },
   'Orbit of the center': { O: () => pick({ u: 0, v: 0 }) },
+  'Use the point as julia': { J: useAsJulia },
   'Stop, or close the orbit': { Escape: dismiss },
   'Copy as keyframe': { C: copyKeyframe },
   'Add or replace keyframe': { I: addKeyframe },
+  'Move the keyframe a frame': { ',': () => nudgeKeyframe(-1), '.': () => nudgeKeyframe(1) },
+  'Delete the keyframe': { Delete: deleteKeyframe },
+  'Write the tried values': { V: writeValues },
   'Undo a write': { 'Ctrl Z': undo },
   'Redo it': { 'Ctrl Shift Z': redo, 'Ctrl Y': redo },
   'Save PNG': { P: savePng },
@@ -60,7 +67,7 @@ function onKey(event: KeyboardEvent): void {
   const action = Object.values(KEYS).find((keys) => Object.hasOwn(keys, label))?.[label];
   // Some layouts need AltGr, or Option, for a bracket.
   const isChord = altKey && !'[]'.includes(label);
-  const isTyping = target instanceof HTMLInputElement || target instanceof HTMLTextAreaElement;
+  const isTyping = target instanceof Element && target.matches('input, textarea, select');
   const isPress = label === 'Space' && target instanceof HTMLButtonElement;
   if (!action || isChord || isTyping || isPress || help.open) return;
   event.preventDefault();

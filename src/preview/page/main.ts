@@ -13,9 +13,11 @@ import { startSwatches } from './swatches.js';
 import { startTimeField } from './time-field.js';
 import { startTimeline } from './timeline.js';
 import { startToast } from './toast.js';
+import { startValues } from './values.js';
 
 startFeed();
 startReadout();
+startValues();
 startPlayback();
 startTimeline();
 startTimeField();

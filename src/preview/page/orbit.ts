@@ -2,13 +2,14 @@
 import type { Orbit, Point, Size, Spot } from '../protocol.js';
 import { follow } from './cell.js';
 import { button, byId, element, part } from './dom.js';
-import { settled } from './explore.js';
+import { reset, settled } from './explore.js';
 import { Latest } from './latest.js';
 import { drawOrbit, followSize } from './orbit-drawing.js';
 import { stretch } from './screen.js';
 import { call, picture } from './server.js';
 import { clip, vantage, LOOK, place, playing, point } from './state.js';
 import { complain } from './toast.js';
+import { tryValues } from './values.js';
 
 const JULIA_SIDE = 720;
 const SHELTER_MILLISECONDS = 500;
@@ -22,6 +23,8 @@ export async function pick(spot: Spot): Promise<void> {
   try {
     await settled();
     point.value = await call('point', { vantage: vantage(), spot });
+    // Only beside the picture does the panel scroll by itself.
+    requestAnimationFrame(() => part('orbit').parentElement!.scrollTo({ top: 0 }));
   } catch (error) {
     complain(error);
   }
@@ -49,14 +52,26 @@ function remarkOn({ fate, iterations, inFrame }: Orbit, { width, height }: Size)
   ].join(' ');
 }
 
-function show(orbit: Orbit, { re, im }: Point, size: Size): void {
+const pointText = ({ re, im }: Point): string =>
+  `${re} ${im.startsWith('-') ? '-' : '+'} ${im.replace(/^-/, '')}i`;
+
+/** Tries the point as `julia`, in a view of the whole Julia set. */
+export async function useAsJulia(): Promise<void> {
+  if (!point.value || button('use-julia').hidden) return;
+  const julia = pointText(point.value);
+  point.value = undefined;
+  reset();
+  await tryValues({ julia, 'view.center': 'auto', 'view.zoom': 'auto' });
+}
+
+function show(orbit: Orbit, chosen: Point, size: Size): void {
   const { role, rows } = orbit;
   drawOrbit(overlay, orbit.inFrame, orbit.origin);
   drawOrbit(inset, orbit.inJulia, null);
   part('fate').textContent = fateOf(orbit);
   part('remark').textContent = remarkOn(orbit, size).trim();
-  const sign = im.startsWith('-') ? '-' : '+';
-  part('orbit-point').textContent = `${role} = ${re} ${sign} ${im.replace(/^-/, '')}i`;
+  part('orbit-point').textContent = `${role} = ${pointText(chosen)}`;
+  button('use-julia').hidden = role !== 'c';
   part('julia-caption').textContent = role === 'c' ? 'Its Julia set' : 'The whole Julia set';
   part('steps').replaceChildren(
     ...rows.map(([step, ...parts]) =>
@@ -70,6 +85,7 @@ export function startOrbits(): void {
   const [traces, julias] = [new Latest(complain), new Latest()];
   const julia = byId('julia', HTMLCanvasElement);
   followSize(overlay);
+  button('use-julia').addEventListener('click', () => void useAsJulia());
   button('close-orbit').addEventListener('click', () => (point.value = undefined));
   for (const cell of [point, place]) {
     cell.watch(() => {

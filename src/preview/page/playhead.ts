@@ -9,7 +9,11 @@ export function timeOf(frame: number): number {
   return (frame * denominator) / numerator;
 }
 
+export const timeText = (time: number): string => `${Number(time.toFixed(3))}s`;
+
 export const frameAt = (time: number): number => Math.round(time / timeOf(1));
+
+export const frameCount = (): number => frameAt(clip.value?.duration ?? 0);
 
 /** The timeline's length. A time past the end can be typed, and the timeline then reaches it. */
 export function span(): number {
@@ -45,7 +49,7 @@ export function startPlayback(): void {
     const from = seconds.value < (clip.value?.duration ?? 0) ? seconds.value : 0;
     const started = performance.now();
     function tick(): void {
-      const frames = frameAt(clip.value?.duration ?? 0);
+      const frames = frameCount();
       if (frames === 0) seek(0);
       else {
         seconds.value = timeOf(frameAt(from + (performance.now() - started) / 1000) % frames);

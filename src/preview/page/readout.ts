@@ -1,27 +1,8 @@
-/** What the page says of the scene: its measures, its values at the playhead, and its mistakes. */
+/** What the page says of the scene: its measures, and its mistakes. */
 import { follow } from './cell.js';
 import { element, part } from './dom.js';
-import { clip, connected, failure, status, values } from './state.js';
-import { timeText } from './timeline.js';
-
-/** Long fractions are cut, since only a center's digits all matter. */
-function shortened(key: string, text: string): string {
-  if (key === 'view.center') return text.replace(/(?<=\d)([+-])(?=[\d.]+(e-?\d+)?i$)/, '\n$1');
-  if (key === 'sampling.samples') return Number(text).toLocaleString('en');
-  return text.replace(/\d+\.\d{7,}/g, (digits) => String(Number(Number(digits).toPrecision(6))));
-}
-
-function showValues(): void {
-  const inView = ([key]: [string, string]): number => Number(key.startsWith('view.'));
-  const rows = [...values.value]
-    .sort((a, b) => inView(b) - inView(a))
-    .map(([key, text]) => {
-      const row = element('div', element('dt', key), element('dd', shortened(key, text)));
-      row.dataset.key = key;
-      return row;
-    });
-  part('values').replaceChildren(...rows);
-}
+import { timeText } from './playhead.js';
+import { clip, connected, failure, status } from './state.js';
 
 function showClip(): void {
   const name = status.value?.file.split(/[/\\]/).at(-1);
@@ -62,7 +43,6 @@ function showProblem(): void {
 }
 
 export function startReadout(): void {
-  follow([values], showValues);
   follow([status, clip], showClip);
   follow([status, connected, failure], showProblem);
 }

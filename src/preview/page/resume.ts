@@ -1,10 +1,11 @@
 /** Carries the vantage across a reload of the tab. */
 import type { Clip, Vantage } from '../protocol.js';
-import { clip, vantage, palette, place, seconds, status } from './state.js';
+import { clip, vantage, palette, place, seconds, status, tried } from './state.js';
 
 interface Left {
   readonly vantage: Vantage;
   readonly digests: Clip['digests'];
+  readonly revision: string;
 }
 
 /** Another scene may be served at this address later. */
@@ -12,17 +13,22 @@ const storageKey = (): string => `vantage ${status.value?.file}`;
 
 function leave(): void {
   if (!clip.value) return;
-  const left: Left = { vantage: vantage(), digests: clip.value.digests };
+  const left: Left = {
+    vantage: vantage(),
+    digests: clip.value.digests,
+    revision: clip.value.revision,
+  };
   sessionStorage.setItem(storageKey(), JSON.stringify(left));
 }
 
 /** What was being tried gives way to a save in the meantime, as it does on an open page. */
-function resume({ digests }: Clip): void {
+function resume({ digests, revision }: Clip): void {
   const left = JSON.parse(sessionStorage.getItem(storageKey()) ?? 'null') as Left | null;
   if (!left) return;
   seconds.value = left.vantage.seconds;
   if (left.digests.view === digests.view) place.value = left.vantage.place;
   if (left.digests.palette === digests.palette) palette.value = left.vantage.palette;
+  if (left.revision === revision) tried.value = left.vantage.tried;
 }
 
 /** Start it after the parts that reset the vantage for a new clip. */

@@ -97,6 +97,13 @@ function begin(occasion: Occasion): void {
   align();
 }
 
+/** A frame of playback that was rendered earlier. */
+export function paintRendered(occasion: Occasion, image: ImageBitmap): void {
+  begin(occasion);
+  sharpness = image.width;
+  context.drawImage(image, 0, 0, canvas.width, canvas.height);
+}
+
 export function paint(occasion: Occasion, pass: Pass, image: ImageData): void {
   if (occasion !== shown) begin(occasion);
   const { width, height } = canvas;

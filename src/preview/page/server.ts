@@ -1,5 +1,13 @@
 /** The page's side of the protocol. */
-import type { Calls, Message, Pass, PictureRequest, Status } from '../protocol.js';
+import type {
+  Calls,
+  Message,
+  Pass,
+  PictureRequest,
+  ReelRequest,
+  Status,
+  Values,
+} from '../protocol.js';
 import { clip, connected, status } from './state.js';
 
 export async function post(route: string, body: object, signal?: AbortSignal): Promise<Response> {
@@ -23,7 +31,7 @@ export async function call<Name extends keyof Calls>(
 /** Gives the next so many bytes of a stream, or undefined at its end. */
 function reading(
   stream: ReadableStream<Uint8Array>,
-): (count: number) => Promise<Uint8Array | undefined> {
+): (count: number) => Promise<Uint8Array<ArrayBuffer> | undefined> {
   const reader = stream.getReader();
   let left: Uint8Array = new Uint8Array();
   return async (count) => {
@@ -61,24 +69,46 @@ interface Viewer {
   onValues?(values: Map<string, string>): void;
 }
 
-/** Ends with the last pass. Nothing is shown once `signal` has aborted. */
+/** Gives each message of an answer, with its bytes. None is given once `signal` has aborted. */
+async function* messages(
+  route: string,
+  request: object,
+  signal: AbortSignal,
+): AsyncGenerator<[Message, Uint8Array<ArrayBuffer>]> {
+  const read = reading((await post(route, request, signal)).body!);
+  for (let lengths = await read(8); lengths; lengths = await read(8)) {
+    const view = new DataView(lengths.buffer);
+    const json = await read(view.getUint32(0, true));
+    const bytes = await read(view.getUint32(4, true));
+    signal.throwIfAborted();
+    if (!json || !bytes) return;
+    const message = JSON.parse(new TextDecoder().decode(json)) as Message;
+    if ('failure' in message) throw new Error(message.failure);
+    yield [message, bytes];
+  }
+}
+
+/** Ends with the last pass. */
 export async function picture(
   request: PictureRequest,
   signal: AbortSignal,
   viewer: Viewer,
 ): Promise<void> {
-  const read = reading((await post('picture', request, signal)).body!);
-  for (let lengths = await read(8); lengths; lengths = await read(8)) {
-    const view = new DataView(lengths.buffer);
-    const json = await read(view.getUint32(0, true));
-    const rgb = await read(view.getUint32(4, true));
-    signal.throwIfAborted();
-    if (!json || !rgb) return;
-    const message = JSON.parse(new TextDecoder().decode(json)) as Message;
-    if ('failure' in message) throw new Error(message.failure);
+  for await (const [message, rgb] of messages('picture', request, signal)) {
     if ('values' in message) viewer.onValues?.(new Map(message.values));
-    else viewer.onPass(message.pass, imageOf(message.pass, rgb));
+    if ('pass' in message) viewer.onPass(message.pass, imageOf(message.pass, rgb));
   }
+}
+
+export interface Rendered {
+  readonly frame: number;
+  readonly values: Values;
+  readonly jpeg: Blob;
+}
+
+export async function* reel(request: ReelRequest, signal: AbortSignal): AsyncGenerator<Rendered> {
+  for await (const [message, bytes] of messages('reel', request, signal))
+    if ('frame' in message) yield { ...message, jpeg: new Blob([bytes], { type: 'image/jpeg' }) };
 }
 
 /** Follows the scene while the page is in sight: a browser has only six connections to a server. */

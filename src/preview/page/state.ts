@@ -11,6 +11,8 @@ export const seconds = new Cell(0);
 export const playing = new Cell(false);
 export const place = new Cell<Place | undefined>(undefined);
 export const palette = new Cell<string | undefined>(undefined);
+/** What the controls hold in place of the scene's values. */
+export const tried = new Cell<Vantage['tried']>(undefined);
 /** The point whose orbit is shown. */
 export const point = new Cell<Point | undefined>(undefined);
 
@@ -20,7 +22,7 @@ export const values = new Cell<ReadonlyMap<string, string>>(new Map());
 export const failure = new Cell<string | undefined>(undefined);
 
 /** The cells that a picture depends on. */
-export const LOOK = [clip, seconds, place, palette];
+export const LOOK = [clip, seconds, place, palette, tried];
 
 /** A save that changes a part of the scene must be seen, so what was tried in its place gives way. */
 export function whenEdited(name: keyof Clip['digests'], giveWay: () => void): void {
@@ -32,5 +34,5 @@ export function whenEdited(name: keyof Clip['digests'], giveWay: () => void): vo
 }
 
 export function vantage(): Vantage {
-  return { seconds: seconds.value, place: place.value, palette: palette.value };
+  return { seconds: seconds.value, place: place.value, palette: palette.value, tried: tried.value };
 }

@@ -26,7 +26,8 @@ export function startSwatches(): void {
   follow([status, palette, values], () => {
     if (!swatches.hasChildNodes()) swatches.append(...(status.value?.swatches ?? []).map(swatchOf));
     const inUse = values.value.get('color.palette');
-    const name = palette.value ?? (inUse?.startsWith('[') ? '' : inUse);
+    const name =
+      palette.value ?? status.value?.swatches.find((swatch) => swatch.name === inUse)?.name;
     part('palettes').hidden = inUse === undefined;
     part('palette-name').textContent = name ?? '';
     part('own-palette').hidden = !palette.value;

@@ -1,10 +1,9 @@
 /** The field that shows the playhead's time, and takes a new one. */
 import { follow } from './cell.js';
 import { byId, part } from './dom.js';
-import { seek } from './playhead.js';
+import { seek, timeText } from './playhead.js';
 import { call } from './server.js';
 import { playing, seconds } from './state.js';
-import { timeText } from './timeline.js';
 import { complain, withdraw } from './toast.js';
 
 const field = byId('time', HTMLInputElement);

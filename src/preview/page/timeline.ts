@@ -1,12 +1,13 @@
 /** The timeline and the controls above it. */
 import { Cell, follow } from './cell.js';
 import { button, element, part } from './dom.js';
-import { frameAt, seek, span, step, timeOf, togglePlay } from './playhead.js';
+import { startMarks } from './marks.js';
+import { frameAt, seek, span, step, timeOf, timeText, togglePlay } from './playhead.js';
+import { startReel } from './reel.js';
+import { startSound } from './sound.js';
 import { clip, playing, seconds } from './state.js';
 import { showThumbnails } from './thumbnails.js';
 
-/** Marks nearer together than one in this many parts of the timeline would only hide each other. */
-const MARK_SLOTS = 400;
 const MOST_TICKS = 7;
 
 const track = part('track');
@@ -14,22 +15,12 @@ const track = part('track');
 const length = new Cell(0);
 let dragging = false;
 
-export const timeText = (value: number): string => `${Number(value.toFixed(3))}s`;
 const along = (value: number): string => `${(100 * value) / length.value}%`;
 
 function scrub({ clientX }: PointerEvent): void {
   const { left, width } = track.getBoundingClientRect();
   const share = Math.max(0, Math.min(1, (clientX - left) / width));
   seek(share === 1 ? length.value : Math.min(length.value, timeOf(frameAt(share * length.value))));
-}
-
-function markOf(at: number): HTMLButtonElement {
-  const mark = element('button');
-  mark.title = mark.ariaLabel = `Keyframe at ${timeText(at)}`;
-  mark.value = String(at);
-  mark.style.left = along(at);
-  mark.addEventListener('click', () => seek(at));
-  return mark;
 }
 
 function ticks(): HTMLElement[] {
@@ -44,9 +35,7 @@ function ticks(): HTMLElement[] {
 
 function showClip(): void {
   if (!clip.value || length.value === 0) return;
-  const { keyframes, duration } = clip.value;
-  const slots = new Map(keyframes.map((at) => [Math.round((MARK_SLOTS * at) / length.value), at]));
-  part('marks').replaceChildren(...[...slots.values()].map(markOf));
+  const { duration } = clip.value;
   part('ticks').replaceChildren(...ticks());
   part('beyond').style.left = along(duration);
   part('beyond').hidden = duration >= length.value;
@@ -64,9 +53,6 @@ function showPlayhead(): void {
   part('frame-number').textContent = `frame ${frameAt(now)}`;
   track.ariaValueNow = String(now);
   track.ariaValueText = `${timeText(now)}, frame ${frameAt(now)}`;
-  for (const mark of part('marks').querySelectorAll('button')) {
-    mark.ariaCurrent = String(Number(mark.value) === now);
-  }
 }
 
 export function startTimeline(): void {
@@ -93,4 +79,7 @@ export function startTimeline(): void {
     button('play').ariaLabel = playing.value ? 'Pause' : 'Play';
   });
   showThumbnails(length);
+  startMarks(length);
+  startReel(length);
+  startSound(length);
 }

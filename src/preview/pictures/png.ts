@@ -6,7 +6,7 @@ import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { frameHasAlpha } from '../../timeline/alpha.js';
-import type { Version } from '../file/watched-scene.js';
+import type { Version } from '../file/version.js';
 import type { Vantage } from '../protocol.js';
 import { frameOf, sceneOf, triedValues } from '../vantage.js';
 import type { ProgressiveRenderer } from './progressive.js';
@@ -14,15 +14,21 @@ import type { ProgressiveRenderer } from './progressive.js';
 const MOST_PIXELS = 2 ** 26;
 
 /** What the page is trying is written in as `--set` would be, for the whole clip. */
-function recordOf({ scene, keyframes }: Version, vantage: Vantage): SceneRecord {
+function recordOf({ scene, keyframes, set: controlled }: Version, vantage: Vantage): SceneRecord {
   const tried = Object.entries(triedValues(scene, vantage));
   const set = tried.map(
     ([key, value]) => `${key}=${typeof value === 'object' ? complexText(value) : value}`,
   );
-  const pinned = { ...sceneOf(scene, vantage), pinned: tried.map(([key]) => key) };
+  const pinned = {
+    ...sceneOf(scene, vantage),
+    pinned: [...scene.pinned, ...tried.map(([key]) => key)],
+  };
   // The playhead may be past the end, where the picture no longer changes.
   const at = Math.min(vantage.seconds, Math.max(scene.duration, ...keyframes));
-  return { ...(!scene.still && { at }), ...portableScene(pinned, { set }) };
+  return {
+    ...(!scene.still && { at }),
+    ...portableScene(pinned, { set: [...controlled, ...set] }),
+  };
 }
 
 /** The vantage's frame, at the scene's own size. */

@@ -9,7 +9,7 @@ import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
 import type { Runner } from '../../pipeline/jobs/runner.js';
 import { tilesGivenBy } from '../../render/escape/mirror.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
-import { densitiesIn, isEscape, resampled } from '../../timeline/kinds.js';
+import { isEscape, onlyDensityIn, resampled } from '../../timeline/kinds.js';
 import type { Pass } from '../protocol.js';
 import { gather, shownForm } from './gathering.js';
 import type { JobQueue } from './job-queue.js';
@@ -21,6 +21,10 @@ export type Show = (pass: Pass, rgb: Uint8Array) => void;
 const SKETCH_SIDES = [160, 480];
 const SKETCH_SAMPLES_A_PIXEL = 16;
 const KEPT_PICTURES = 12;
+const REEL = {
+  side: 800,
+  jpeg: { quality: 88, chromaSubsampling: '4:4:4', optimiseCoding: false },
+};
 
 const longerSide = ({ width, height }: Size): number => Math.max(width, height);
 const whole = (size: Size, done: number): Pass => ({ size, top: 0, rows: size.height, done });
@@ -31,6 +35,10 @@ function sketchOf(frame: Frame, side: number): Frame {
   const thinned = resampled(frame, ({ samples }) => ({ samples: Math.min(most, samples) }));
   return drafted(thinned, size);
 }
+
+/** A frame of a denoised clip draws on its neighbors, so its own samples alone cannot give it. */
+const gatheredIn = (frame: Frame): DensityPicture | undefined =>
+  frame.neighbors ? undefined : onlyDensityIn(frame);
 
 type Handlers = { readonly [K in Kind]?: (job: Job<K>) => Promise<JobResult<K>> };
 
@@ -76,6 +84,20 @@ export class ProgressiveRenderer {
     show(whole(sketch.size, 0), rgb);
   }
 
+  /** Rough frames for playback, as JPEGs. A zoom's share their samples, as in a render. */
+  async *reel(
+    count: number,
+    frameAt: (index: number) => Frame,
+    signal: AbortSignal,
+  ): AsyncGenerator<Buffer> {
+    const { default: sharp } = await import('sharp');
+    const frame = (index: number): Frame => sketchOf(frameAt(index), REEL.side);
+    const raw = { ...frame(0).size, channels: 3 } as const;
+    const sequence = { count, frame, needs: ['rgb8'] as const, reuse: true };
+    for await (const { rgb8 } of renderFrames(sequence, this.queue.runner(signal)))
+      yield await sharp(rgb8, { raw }).jpeg(REEL.jpeg).toBuffer();
+  }
+
   /** Every pass. The last is the finished picture. */
   async sharpen(frame: Frame, signal: AbortSignal, show: Show): Promise<void> {
     const key = JSON.stringify(frame);
@@ -87,7 +109,7 @@ export class ProgressiveRenderer {
   /** The finished picture alone, at any size. */
   async finish(frame: Frame, signal: AbortSignal): Promise<Uint8Array> {
     const runner = this.queue.runner(signal);
-    const density = densityIn(frame);
+    const density = gatheredIn(frame);
     const exposure = density && this.exposureFor(density, frame.size);
     return (
       this.finished.get(JSON.stringify(frame)) ??
@@ -101,7 +123,7 @@ export class ProgressiveRenderer {
 
   private async passes(frame: Frame, signal: AbortSignal, show: Show): Promise<Uint8Array> {
     const { size } = frame;
-    const density = densityIn(frame);
+    const density = gatheredIn(frame);
     const begun = density && this.exposureFor(density, size);
     for (const [n, side] of SKETCH_SIDES.entries()) {
       if (side >= longerSide(size) || begun?.samples) break;
@@ -109,7 +131,7 @@ export class ProgressiveRenderer {
     }
     const runner = this.queue.runner(signal);
     if (!density) return this.inTiles(frame, runner, show);
-    this.exposure = begun ?? (await Exposure.begin(density, size, runner));
+    this.exposure = begun ?? (await Exposure.begin(density, frame, { runner }));
     return gather(this.exposure, frame, density, runner, (rgb, samples) => {
       show({ ...whole(size, samples / density.sampling.samples), samples }, rgb);
     });
@@ -138,9 +160,4 @@ export class ProgressiveRenderer {
       },
     });
   }
-}
-
-/** The frame's picture, if it has just one, and that is a density. */
-function densityIn(frame: Frame): DensityPicture | undefined {
-  return frame.pictures.length === 1 ? densitiesIn(frame)[0] : undefined;
 }

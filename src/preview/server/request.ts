@@ -2,10 +2,11 @@
 import type { IncomingMessage } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { PALETTE_NAMES } from '../../palette/named.js';
+import { EASE_NAMES } from '../../scene/values/eases.js';
 import { parseZoom } from '../../scene/values/geometry.js';
 import { LIMITS } from '../../scene/limits.js';
 import { parseCoordinate } from '../../scene/values/numbers.js';
-import type { Vantage, Move, Place, Point, Spot } from '../protocol.js';
+import type { Vantage, KeyframeChange, Move, Place, Point, Spot } from '../protocol.js';
 import { Refusal } from './guard.js';
 
 /** Room for a view and a point, each with as many digits as a scene can hold. */
@@ -73,7 +74,21 @@ export class RequestValues {
       seconds: vantage.number('seconds', 0, LATEST_SECONDS),
       place: vantage.has('place') ? vantage.inner('place').asPlace() : undefined,
       palette: vantage.has('palette') ? vantage.choice('palette', PALETTE_NAMES) : undefined,
+      tried: vantage.has('tried') ? vantage.inner('tried').asTexts() : undefined,
     };
+  }
+
+  keyframeChange(): KeyframeChange {
+    const change = this.inner('change');
+    return {
+      seconds: change.number('seconds', 0, LATEST_SECONDS),
+      to: change.has('to') ? change.number('to', 0, LATEST_SECONDS) : undefined,
+      ease: change.has('ease') ? change.choice('ease', EASE_NAMES) : undefined,
+    };
+  }
+
+  private asTexts(): Record<string, string> {
+    return Object.fromEntries(Object.keys(this.values).map((name) => [name, this.text(name)]));
   }
 
   private asPlace(): Place {

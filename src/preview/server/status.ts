@@ -6,10 +6,15 @@ import { PALETTE_NAMES } from '../../palette/named.js';
 import { unmixed } from '../../palette/oklab.js';
 import { digestOf } from '../../pipeline/saved/keys.js';
 import { SAME_TIME } from '../../scene/tracks.js';
+import { EASE_NAMES } from '../../scene/values/eases.js';
+import { controlsOf } from '../controls.js';
 import type { History } from '../file/history.js';
-import type { Version, WatchedScene } from '../file/watched-scene.js';
+import { easesOf } from '../file/outline.js';
+import type { Version } from '../file/version.js';
+import type { WatchedScene } from '../file/watched-scene.js';
 import type { Clip, Status } from '../protocol.js';
 import { Refusal } from './guard.js';
+import { waveformOf } from './sound.js';
 
 const SWATCH_STEPS = 64;
 const MOST_PAGES = 32;
@@ -22,15 +27,19 @@ function swatchOf(name: string): Status['swatches'][number] {
   return { name, colors };
 }
 
-function clipOf({ revision, scene, shown, keyframes }: Version): Clip {
+function clipOf({ revision, scene, shown, sound }: Version): Clip {
   const { size, fps, duration, warnings, tracks } = scene;
+  const eases = [...easesOf(scene)].sort(([a], [b]) => a - b);
   return {
     revision,
     size,
     shownSize: shown.size,
     fps,
     duration,
-    keyframes: [...new Set(keyframes)].sort((a, b) => a - b),
+    keyframes: eases.map(([seconds]) => seconds),
+    eases: eases.map(([, ease]) => ease),
+    controls: controlsOf(scene),
+    waveform: sound && waveformOf(sound, duration),
     sameTime: SAME_TIME,
     warnings,
     digests: {
@@ -69,6 +78,7 @@ export class StatusFeed {
       clip,
       mistakes,
       history: this.history.next,
+      eases: EASE_NAMES,
       swatches: this.swatches,
     };
     for (const page of pages) page.write(`data: ${JSON.stringify(status)}\n\n`);

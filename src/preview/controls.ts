@@ -1,0 +1,78 @@
+/** The page's controls, from the same tables as the schema, and the values that they show. */
+import { flattened } from '../review/values.js';
+import { indexHeldAt } from '../scene/held.js';
+import { keysOf } from '../scene/keys/by-mode.js';
+import { pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { CAPTIONS } from '../scene/keys/caption-keys.js';
+import { pathIn } from '../scene/keys/group.js';
+import type { PictureKey } from '../scene/keys/key.js';
+import { PICTURE_KEYS } from '../scene/keys/keys.js';
+import { periodOf } from '../scene/loop.js';
+import type { ModeName } from '../scene/modes/modes.js';
+import type { Scene } from '../scene/scene.js';
+import { rangeOf, type Form } from '../scene/values/value-type.js';
+import { describeAt } from '../timeline/describe.js';
+import { inWords } from '../timeline/words.js';
+import type { Control, Slider } from './protocol.js';
+
+/** A palette has its swatches, and could name a file. The others are lists. */
+const UNCONTROLLED: readonly Form[] = ['palette', 'rectangle', 'levels'];
+/** A slider spans no more than this range, or about this much of a wider one, or up to this by factors. */
+const SPAN = { whole: 100, usual: 8, logarithmic: 1e8 };
+
+export const isControlled = ({ valueType }: PictureKey<unknown>): boolean =>
+  !UNCONTROLLED.includes(valueType.form);
+
+function sliderOf(scene: Scene, path: string): Slider | undefined {
+  const { valueType, motion } = trackAt(scene, path).key;
+  if (valueType.form !== 'real' && valueType.form !== 'whole') return undefined;
+  const [least, most] = rangeOf(valueType);
+  const isWhole = valueType.form === 'whole';
+  const period = periodOf(path, (other) => trackAt(scene, other).track);
+  const linear = (from: number, to: number): Slider => ({
+    least: from,
+    most: to,
+    isWhole,
+    isLogarithmic: false,
+  });
+  if (period) return period > 2 ? linear(-period / 2, period / 2) : linear(0, period);
+  if (least > 0 && (motion === 'geometric' || most > SPAN.whole))
+    return { least, most: Math.min(most, SPAN.logarithmic), isWhole, isLogarithmic: true };
+  if (most - least <= SPAN.whole) return linear(least, most);
+  const reach = isWhole ? SPAN.whole : SPAN.usual;
+  return linear(Math.max(least, -reach), Math.min(most, reach));
+}
+
+/** The camera is moved on the picture itself. */
+export function controlsOf(scene: Scene): Control[] {
+  return pathsIn(scene).flatMap((path) => {
+    const { key } = trackAt(scene, path);
+    if (!isControlled(key) || key.motion === 'camera') return [];
+    const { form, schema } = key.valueType;
+    return {
+      key: path,
+      description: key.description,
+      kind: form === 'choice' || form === 'color' ? form : 'text',
+      options:
+        schema.enum?.map(String) ??
+        (schema.examples ?? []).filter((word) => typeof word === 'string'),
+      slider: sliderOf(scene, path),
+      drive: scene.drives[path]?.text,
+    };
+  });
+}
+
+/** As text by dotted key, with the keys that `render info` leaves out while they are off. */
+export function valuesShown(scene: Scene, seconds: number): [string, string][] {
+  const values = describeAt(scene, seconds) as { mode: ModeName };
+  const shown = new Map(flattened({ ...values, layers: undefined }, '', inWords));
+  for (const path of keysOf(values.mode)) {
+    const { initial } = PICTURE_KEYS[path];
+    const isAbsent = ![...shown.keys()].some((key) => `${key}.`.startsWith(`${path}.`));
+    if (isAbsent && (initial === null || initial === 0)) shown.set(path, inWords(initial));
+  }
+  // A caption's control holds its words as they are written, and not as they are printed.
+  for (const [name, { say }] of Object.entries(scene.captions))
+    shown.set(pathIn(CAPTIONS, name, 'say'), say[indexHeldAt(say, seconds)]!.value);
+  return [...shown];
+}

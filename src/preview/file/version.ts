@@ -1,0 +1,74 @@
+/** A scene that has no mistake, as it is written or with what the page's controls hold. */
+import { randomUUID } from 'node:crypto';
+import { recent } from '../../cache/recent.js';
+import { scaled, sizeText } from '../../numeric/size.js';
+import { pathsIn, trackAt } from '../../scene/keys/by-path.js';
+import { SceneError } from '../../scene/messages/mistakes.js';
+import { UsageError } from '../../scene/messages/usage-error.js';
+import { quoted } from '../../scene/messages/wording.js';
+import { readScene } from '../../scene/read.js';
+import type { Scene } from '../../scene/scene.js';
+import { verdictOn } from '../../scene/sound.js';
+import type { Sound } from '../../sound/signals.js';
+import { isControlled } from '../controls.js';
+import type { Vantage } from '../protocol.js';
+import { keyframeTimes } from './outline.js';
+import { parseQuickly } from './replace.js';
+
+export interface Version {
+  readonly file: string;
+  readonly revision: string;
+  readonly scene: Scene;
+  /** The scene at the size of the page's picture. */
+  readonly shown: Scene;
+  readonly keyframes: readonly number[];
+  /** Only if the scene's audio can be read. */
+  readonly sound: Sound | undefined;
+  /** What the controls hold, as `--set` takes it. */
+  readonly set: readonly string[];
+}
+
+/** A larger scene is shown at a half, a third or less of its size. */
+const SHOWN_PIXELS = 1920 * 1200;
+
+function shownOf(scene: Scene, file: string, set: readonly string[]): Scene {
+  const divisor = Math.ceil(Math.sqrt((scene.size.width * scene.size.height) / SHOWN_PIXELS));
+  if (divisor === 1) return scene;
+  const size = sizeText(scaled(scene.size, 1 / divisor));
+  return readScene(scene.source, { file, overrides: { set, size } }).scene;
+}
+
+export function versionOf(text: string, file: string): Version {
+  const scene = parseQuickly(text, file);
+  return {
+    file,
+    revision: randomUUID(),
+    scene,
+    shown: shownOf(scene, file, []),
+    keyframes: keyframeTimes(scene),
+    sound: scene.sound ?? (scene.audio === undefined ? undefined : verdictOn(scene.audio).sound),
+    set: [],
+  };
+}
+
+/** Every request of one picture asks for the same. */
+const trials = recent<Version>(4);
+
+/** The scene is read again, since a value such as a map brings defaults and limits of its own. */
+export function trying(version: Version, { tried = {} }: Vantage): Version {
+  const { file, scene: written } = version;
+  const set = Object.entries(tried).map(([key, text]) => {
+    if (pathsIn(written).includes(key) && isControlled(trackAt(written, key).key))
+      return `${key}=${JSON.stringify(text)}`;
+    throw new UsageError(`${quoted(key)} cannot be changed from the page.`);
+  });
+  if (set.length === 0) return version;
+  return trials(JSON.stringify([version.revision, set]), () => {
+    try {
+      const { scene } = readScene(written.source, { file, overrides: { set } });
+      return { ...version, scene, shown: shownOf(scene, file, set), set };
+    } catch (error) {
+      throw error instanceof SceneError ? new UsageError(error.mistakes[0]!.message) : error;
+    }
+  });
+}
