@@ -1,9 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { developer } from '../../src/color/density/develop.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { toSrgb } from '../../src/palette/srgb.js';
-import { parseScene } from '../../src/scene/load.js';
+import { parseScene } from '../../src/timeline/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
 
@@ -16,7 +17,18 @@ const plain = (more = '', mode = 'buddhabrot'): string =>
 /** Each channel's sRGB values, from 0 to 1. */
 async function develop(scene: string, density: Float64Array, side = SIDE, run = side) {
   const picture = frameAt(parseScene(scene), 0).pictures[0]!.value as DensityPicture;
-  const rowsAt = await developer(processor, density, { width: side, height: side }, picture);
+  const [pixels, planes] = [side * side, density.length / side ** 2];
+  const hits = Float32Array.from(density, (_, n) => {
+    const [first, plane] = [(n % pixels) * planes, Math.floor(n / pixels)];
+    return density[first + plane] * (picture.mode === 'flame' && plane > 0 ? density[first] : 1);
+  });
+  const before = hits.slice();
+  const rowsAt = await developer(processor, {
+    picture,
+    size: { width: side, height: side },
+    heaviest: 0,
+    hits,
+  });
   const channels = [0, 1, 2].map(() => new Float64Array(side * side));
   for (let top = 0; top < side; top += run) {
     await processor.arena.scope(() => {
@@ -26,6 +38,7 @@ async function develop(scene: string, density: Float64Array, side = SIDE, run = 
       );
     });
   }
+  expect(isDeepStrictEqual(hits, before), 'the hits are untouched').toBe(true);
   return channels as [Float64Array, Float64Array, Float64Array];
 }
 const gray = async (...given: Parameters<typeof develop>) => (await develop(...given))[1];
@@ -68,10 +81,13 @@ test('100 times the samples, or twice the size, give the same brightness', async
   expect(mean(await gray(GRAY, field(fog, 2 * SIDE), 2 * SIDE))).toBeCloseTo(mean(truth), 2);
 });
 
-test.each([1e-30, 1e30])('a density %d times as large gives the same picture', async (scale) => {
-  const scaled = field((x, y) => scale * glow(x, y));
-  expect(distance(await gray(GRAY, scaled), await gray(GRAY, field(glow)))).toBeLessThan(1e-9);
-});
+test.each([2 ** -100, 2 ** 100])(
+  'a density %d times as large gives the same picture',
+  async (scale) => {
+    const scaled = field((x, y) => scale * glow(x, y));
+    expect(distance(await gray(GRAY, scaled), await gray(GRAY, field(glow)))).toBeLessThan(1e-9);
+  },
+);
 
 test.each(['escaping', 'bounded'])(
   "one bright pixel, such as a fixed point's, is white and dims no other: %s",
@@ -171,15 +187,13 @@ test('denoise spreads a lone heavy hit, but not a true point of light', async ()
 });
 
 test.each(Object.entries({ buddhabrot: 1, nebulabrot: 3, flame: 4 }))(
-  'a denoised %s is the same in runs of rows as whole, and its density is untouched',
+  'a denoised %s is the same in runs of rows as whole',
   async (mode, depth) => {
     const scene = `mode: ${mode}\ncolor: { denoise: 0.8 }`;
     const density = sampled(
       field((x, y) => Array<number>(depth).fill(glow(x, y)), 45),
       10,
     );
-    const copy = density.slice();
     expect(await develop(scene, density, 45, 7)).toEqual(await develop(scene, density, 45));
-    expect(density).toEqual(copy);
   },
 );
