@@ -99,14 +99,20 @@ gpuTest.each<[string, object, string?]>([
   expect(traffic.waits).toBe(2);
 });
 
-gpuTest.each<[string, object, string]>([
+/** A palette's table stays on the device for the next frame. */
+const PALETTE_BYTES = 33_280;
+
+gpuTest.each<[string, object, string, number?]>([
+  ['a caption', { text: { title: { say: 'Oh', size: 0.5, color: 'gold' } } }, 'stampCaption'],
   ['glow', { color: { glow: 0.5 } }, 'screenHalo'],
   ['motion blur', { 'motion-blur': true }, 'smear'],
-  ['a cross-fade', { keyframes: FADE, sampling: { samples: 20_000 } }, 'addImage'],
-])('%s is done on the device', async (_, scene, kernel) => {
+  ['a cross-fade', { keyframes: FADE, sampling: { samples: 20_000 } }, 'addImage', 2],
+])('%s is done on the device', async (_, scene, kernel, palettes = 1) => {
   const { traffic, device } = await compare({ ...CLIP, ...scene });
   expect(traffic.dispatches.has(kernel)).toBe(true);
-  expect(device.device!.heap.used, 'memory that was not freed').toBe(512);
+  expect(device.device!.heap.used, 'memory that was not freed').toBe(
+    512 + palettes * PALETTE_BYTES,
+  );
 });
 
 gpuTest.each<[string, object, string?]>([
