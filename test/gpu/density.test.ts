@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Job } from '../../src/pipeline/jobs/job.js';
+import { layoutOf } from '../../src/render/density/histogram.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';
@@ -28,15 +29,16 @@ async function onGpu(...jobs: Job<'plot'>[]): Promise<Float64Array[]> {
 }
 
 /** For each plane, the sum of each block. */
-function blocksOf(histogram: Float64Array, { size: { width, height } }: Job<'plot'>): number[][] {
-  const planes = histogram.length / (width * height);
-  const blocks = Array.from({ length: planes }, () =>
+function blocksOf(histogram: Float64Array, { picture, size }: Job<'plot'>): number[][] {
+  const { columns: width, rows: height, classes, depth } = layoutOf(picture, size);
+  const blocks = Array.from({ length: classes * depth }, () =>
     Array<number>((width * height) / BLOCK.side ** 2).fill(0),
   );
   histogram.forEach((sum, n) => {
-    const pixel = Math.floor(n / planes);
+    const pixel = Math.floor(n / depth) % (width * height);
+    const plane = Math.floor(n / (depth * width * height)) * depth + (n % depth);
     const [x, y] = [pixel % width, pixel / width].map((at) => Math.floor(at / BLOCK.side));
-    blocks[n % planes][(y * width) / BLOCK.side + x] += sum;
+    blocks[plane][(y * width) / BLOCK.side + x] += sum;
   });
   return blocks;
 }
@@ -58,6 +60,8 @@ async function compare(job: Job<'plot'>): Promise<void> {
 
 const WINDOW = { re: [-2, 2], im: [-2, 2] };
 const ASKEW = { center: '-0.2+0.5i', zoom: 2, rotate: 30 };
+const TURN = { 'zr-cr': 40, 'zi-cr': 70 };
+const SHORT = { red: 60, green: 20, blue: 5 };
 const MIXED = { red: 200, green: 20, blue: { iterations: 30, orbits: 'bounded' } };
 
 gpuTest.each<[string, object, object?]>([
@@ -67,6 +71,7 @@ gpuTest.each<[string, object, object?]>([
   ['a Nebulabrot of escaping and bounded orbits', { mode: 'nebulabrot', channels: MIXED }],
   ['a flame with mirrored orbits', { mode: 'flame', view: ASKEW }],
   ['a flame in four dimensions', { mode: 'flame', map: 'lambda' }, { c: WINDOW, z0: WINDOW }],
+  ['a turned Nebulabrot', { mode: 'nebulabrot', channels: SHORT, view: { turn: TURN } }],
   ['a Julia set', { julia: '-0.123+0.745i' }],
   ['burning-ship', { map: 'burning-ship', iterations: 25 }],
   ['tricorn', { map: 'tricorn' }],
@@ -80,8 +85,13 @@ gpuTest.each<[string, object, object?]>([
 
 gpuTest('sums carry exactly, from hits that each pass 2^32', async () => {
   const job = await plotJob({ mode: 'flame', view: ASKEW });
-  const { weights, mass } = job.map;
-  const map = { ...job.map, weights: weights.map((n) => n * 2 ** 24), mass: mass / 2 ** 24 };
+  const { weights, mass, heaviest } = job.map;
+  const map = {
+    ...job.map,
+    weights: weights.map((n) => n * 2 ** 24),
+    heaviest: heaviest * 2 ** 24,
+    mass: mass / 2 ** 24,
+  };
   const [light, heavy] = await onGpu(job, { ...job, map });
   expect(Math.max(...heavy)).toBeGreaterThan(2 ** 40);
   expect(heavy).toEqual(light.map((sum) => sum * 2 ** 24));
@@ -117,12 +127,12 @@ gpuTest.each<[string, object]>([
     sampling,
     ...scene,
   });
-  expect([count('plot'), count('develop')]).toEqual([0, 0]);
+  expect([count('plot'), count('unfold')]).toEqual([0, 0]);
   // Its arithmetic, whether it has finished, the metering, and the pixels.
   expect(traffic.waits).toBe(4);
 });
 
-const NARROW = { center: 1.4, zoom: 8000 };
+const NARROW = { center: 1.4, zoom: 80_000 };
 
 test.each<[object, RegExp, object?]>([
   [{ view: NARROW, size: '8x8' }, /too deep/],
