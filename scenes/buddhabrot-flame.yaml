@@ -6,3 +6,4 @@ iterations: 100k
 view: { center: -0.53, zoom: 1.45, rotate: 90 }
 sampling: { samples: 120M, min-iterations: 20 }
 color: { domain: c, gamma: 0.42, exposure: -0.3 }
+review: { samples: 6M }

@@ -7,6 +7,7 @@ iterations: 500
 view: { rotate: 90 }
 sampling: { samples: 20M }
 color: { gamma: 0.65, denoise: 0.7 }
+review: { samples: 8M }
 keyframes:
   - at: 1.2s
     color: { exposure: 0 }

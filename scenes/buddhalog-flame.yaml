@@ -11,3 +11,4 @@ sampling:
   z0: { re: [-5, 5], im: [-5, 5] }
   min-iterations: 17
 color: { domain: c, gamma: 0.6, denoise: 0.6 }
+review: { samples: 12M }

@@ -10,3 +10,4 @@ sampling:
   samples: 600M
   c: { re: [-5, 5], im: [-5, 5] }
   z0: { re: [-5, 5], im: [-5, 5] }
+review: { samples: 12M }

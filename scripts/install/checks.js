@@ -5,6 +5,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { brokenLinksIn, pagesIn } from '../links.js';
 import { filesIn, fromRoot, MANIFEST } from '../root.js';
 
 const SMALL = ['--size', '64x36'];
@@ -33,6 +34,10 @@ async function examples({ run }, installed) {
     'copy.yaml',
     ...scenes.map((name) => join(installed, 'scenes', name)),
   );
+}
+
+function manual(_, installed) {
+  assert.deepEqual(pagesIn(installed).flatMap(brokenLinksIn), []);
 }
 
 function schema({ folder }, installed) {
@@ -96,7 +101,16 @@ async function review({ run, folder }) {
 }
 
 /** In order: the first writes the scene that the others use. */
-export const COMMAND_CHECKS = { video, picture, examples, schema, entryPoints, preview, review };
+export const COMMAND_CHECKS = {
+  video,
+  picture,
+  examples,
+  manual,
+  schema,
+  entryPoints,
+  preview,
+  review,
+};
 
 /** A global install cannot be imported. */
 export const LOCAL_CHECKS = { ...COMMAND_CHECKS, library };

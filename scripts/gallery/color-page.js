@@ -4,8 +4,8 @@ import { parseScene, renderFrame } from 'orbitreel';
 import { format, resolveConfig } from 'prettier';
 import sharp from 'sharp';
 import { parse } from 'yaml';
-import { PALETTE_NAMES } from '../dist/palette/named.js';
-import { fromRoot } from './root.js';
+import { PALETTE_NAMES } from '../../dist/palette/named.js';
+import { fromRoot } from '../root.js';
 
 const PAGE = fromRoot('docs/color.md');
 const FOLDER = fromRoot('docs/color');
