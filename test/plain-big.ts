@@ -24,10 +24,10 @@ export class Big {
   point = ([re, im]: (string | number)[]): B => [this.parse(re), this.parse(im)];
   add = (a: B, b: B): B => [a[0] + b[0], a[1] + b[1]];
   sub = (a: B, b: B): B => [a[0] - b[0], a[1] - b[1]];
-  mul = (a: B, b: B): B => [
-    (a[0] * b[0] - a[1] * b[1]) >> this.bits,
-    (a[0] * b[1] + a[1] * b[0]) >> this.bits,
-  ];
+  mul = (a: B, b: B): B =>
+    a === b
+      ? [((a[0] + a[1]) * (a[0] - a[1])) >> this.bits, (2n * a[0] * a[1]) >> this.bits]
+      : [(a[0] * b[0] - a[1] * b[1]) >> this.bits, (a[0] * b[1] + a[1] * b[0]) >> this.bits];
 
   /** The center of pixel n of a square frame at zoom 10^decades. */
   pixel(center: B, decades: number, side: number, n: number): B {
@@ -47,9 +47,12 @@ export class Big {
     bailout: number,
   ): number {
     const radius = this.parse(bailout) ** 2n;
+    // Parts up to this cannot have escaped, which spares most steps two products.
+    const half = this.parse(bailout) / 2n;
+    const isSmall = (part: bigint): boolean => -half <= part && part <= half;
     for (let z = z0, n = 1; n <= limit; n++) {
       z = step(z, c, n);
-      if (z[0] * z[0] + z[1] * z[1] > radius) return n;
+      if (!z.every(isSmall) && z[0] * z[0] + z[1] * z[1] > radius) return n;
     }
     return Infinity;
   }

@@ -86,7 +86,7 @@ it.skipIf(process.platform === 'win32').each(['SIGINT', 'SIGTERM'] as const)(
   async (signal) => {
     const { folder, start } = workspace({
       'a.mp4': 'earlier',
-      'a.yaml': `${STILL}duration: 1000s`,
+      'a.yaml': `${STILL}duration: 150s`,
     });
     const { child, result } = start('a.yaml -o a.mp4 -o %d.png');
     const underWay = () => expect(readdirSync(folder, { recursive: true }).join()).toMatch('1.png');

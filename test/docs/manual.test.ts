@@ -1,20 +1,18 @@
 import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { brokenLinksIn, pagesIn } from '../../scripts/links.js';
 import { BLENDS } from '../../src/color/blends.js';
 import { MEASURE_NAMES } from '../../src/kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../src/palette/named.js';
+import { parseScene } from '../../src/timeline/load.js';
 import { workspace } from '../cli/command.js';
+import { SHIPPED } from '../shipped.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 const GALLERY = 'renders/gallery';
-const PAGES = [
-  'README.md',
-  `${GALLERY}/README.md`,
-  ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
-];
 
 /** A page's code blocks, each with the last scene file that the text before it names. */
 const blocksOf = (page) =>
@@ -62,6 +60,13 @@ it.each(['README.md', 'docs/tutorial.md'])('every scene and command in %s runs',
   expect(followed).toBeGreaterThan(2);
 });
 
+it.each(['recipes', 'motion'])('every scene on the page of %s is one without a warning', (name) => {
+  const scenes = blocksOf(`docs/${name}.md`).filter(({ language }) => language === 'yaml');
+  expect(scenes.length).toBeGreaterThan(2);
+  for (const { code } of scenes)
+    expect(parseScene(code, { file: 'scenes/shown.yaml' }).warnings).toEqual([]);
+});
+
 it("the README's scene is the one that made its picture", () => {
   const shown = blocksOf('README.md').find(({ language }) => language === 'yaml');
   expect(read('README.md')).toContain(`${GALLERY}/zoom.webp`);
@@ -70,28 +75,14 @@ it("the README's scene is the one that made its picture", () => {
 
 it('the gallery shows each shipped scene as it is now, in under 8 MB', () => {
   const shown = blocksOf(`${GALLERY}/README.md`).map(({ code }) => parse(code));
-  for (const name of readdirSync('scenes'))
+  for (const name of SHIPPED)
     expect(shown, 'run: npm run gallery').toContainEqual(parse(read(`scenes/${name}`)));
   const sizes = readdirSync(GALLERY).map((name) => statSync(join(GALLERY, name)).size);
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(8e6);
 });
 
-const anchorsOf = (page) =>
-  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-    title
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-'),
-  );
-
-it.each(PAGES)('each link in %s leads somewhere', (page) => {
-  const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
-    .filter(([, file, anchor]) => {
-      const target = file ? join(dirname(page), file) : page;
-      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
-    })
-    .map(([link]) => link);
-  expect(broken).toEqual([]);
+it.each(pagesIn('.'))('each link in %s leads somewhere', (page) => {
+  expect(brokenLinksIn(page)).toEqual([]);
 });
 
 it('the page on color shows each measure, blend and palette', () => {

@@ -1,10 +1,10 @@
-import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { BLOCK } from '../../src/kernel/loops/deep/layout.js';
 import { checkedJob, checkedResult } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
 import { requestOf } from '../../src/render/deep/request.js';
-import { loadScene } from '../../src/scene/load.js';
+import { SHIPPED } from '../shipped.js';
+import { loadScene } from '../../src/timeline/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { isEscape } from '../../src/timeline/kinds.js';
 import { runner, sceneOf } from '../in-thread.js';
@@ -96,7 +96,7 @@ it('a worker accepts the pictures of every example, and of the extremes', () => 
       },
     },
   ].map(sceneOf);
-  const examples = readdirSync('scenes').map((name) => loadScene(`scenes/${name}`));
+  const examples = SHIPPED.map((name) => loadScene(`scenes/${name}`));
   for (const scene of [...examples, ...extremes]) {
     for (const share of [0, 0.37, 1]) {
       for (const { value } of frameAt(scene, share * scene.duration).pictures) {

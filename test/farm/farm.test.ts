@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Worker } from 'bullmq';
 import { expect, onTestFinished } from 'vitest';
 import { Farm } from '../../src/pipeline/farm/farm.js';
-import { PREFIX, QUEUE, slotKey, VERSION } from '../../src/pipeline/farm/protocol.js';
+import { ignore, PREFIX, QUEUE, slotKey, VERSION } from '../../src/pipeline/farm/protocol.js';
 import { pack } from '../../src/pipeline/farm/wire.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';
@@ -45,8 +45,9 @@ async function startImpostor({ redis }, act: (slot: string) => Promise<unknown>)
     connection: redis,
     prefix: PREFIX,
   });
-  await worker.on('error', () => undefined).waitUntilReady();
-  const timer = setInterval(report, 20);
+  await worker.on('error', ignore).waitUntilReady();
+  // The last report may still be on its way when the test closes the connection.
+  const timer = setInterval(() => report().catch(ignore), 20);
   onTestFinished(() => (clearInterval(timer), worker.close(true)));
   return tickets;
 }

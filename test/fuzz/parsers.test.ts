@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { valueOf } from '../../src/formula/doubles.js';
 import { FormulaError, parseFormula } from '../../src/formula/parse.js';
-import { loadScene, parseScene } from '../../src/scene/load.js';
+import { loadScene, parseScene } from '../../src/timeline/load.js';
 import * as numbers from '../../src/scene/values/numbers.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';
@@ -13,6 +13,7 @@ import { describeAt } from '../../src/timeline/describe.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { scratchFolder } from '../output/videos.js';
 import { expectFinite } from './finite.js';
+import { SHIPPED } from '../shipped.js';
 import { runs } from './runs.js';
 import { PICTURE } from './scenes.js';
 
@@ -171,9 +172,9 @@ test('any --set is taken or refused', () => {
 });
 
 test('a damaged scene file is read or refused', () => {
-  const shipped = readdirSync('scenes')
-    .filter((name) => name.endsWith('.yaml'))
-    .map((name) => readFileSync(join('scenes', name), 'utf8').replace(/^#.*\n/gm, ''));
+  const shipped = SHIPPED.map((name) =>
+    readFileSync(join('scenes', name), 'utf8').replace(/^#.*\n/gm, ''),
+  );
   const path = join(scratchFolder(), 'damaged.yaml');
   const bytes = fc.oneof(
     { arbitrary: mutated(...shipped).map((text) => Buffer.from(text)), weight: 8 },

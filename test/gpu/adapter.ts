@@ -1,6 +1,6 @@
 /** The GPU that the tests run on: SwiftShader where Debian has it, or else any adapter. */
 import { existsSync } from 'node:fs';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
 import { startGpuProcess } from '../../src/kernel/backends/gpu/gpu-process.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
@@ -14,9 +14,8 @@ import { mean } from '../plain.js';
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
 if (existsSync(SWIFTSHADER)) process.env.VK_ICD_FILENAMES ??= SWIFTSHADER;
 
-const host = startGpuProcess();
-afterAll(() => host.close());
-const found = await host.found;
+// Test files share it, and it ends with their process.
+const found = await startGpuProcess().found;
 if ('missing' in found) {
   const message = `The GPU tests need an adapter, but ${found.missing}. See docs/gpu.md.`;
   if (process.env.CI === 'true') throw new Error(message);

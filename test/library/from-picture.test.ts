@@ -43,12 +43,12 @@ test('each picture of a sequence knows its frame, and a video its range', async 
   ]);
 });
 
-test('a sound that is missing is told of, and does not keep the scene from loading', () => {
+test('a sound that is missing is told of, and does not keep the scene from loading', async () => {
   const folder = scratchFolder();
   const said = vi.spyOn(console, 'error').mockImplementation(() => undefined);
   const from = join(folder, 'clip.MP4');
   copyFileSync(new URL('../output/fixtures/format-1.mp4', import.meta.url), from);
-  create(join(folder, 'silent'), { from });
+  await create(join(folder, 'silent'), { from });
   expect(said.mock.calls.join('\n')).toMatch(
     /not carry the file "song.wav"[^]*--frames 2-3 --draft/,
   );
@@ -58,7 +58,7 @@ test('a sound that is missing is told of, and does not keep the scene from loadi
 
   mkdirSync(join(folder, 'music'));
   writeFileSync(join(folder, 'music', 'song.wav'), '');
-  create(join(folder, 'music', 'loud'), { from });
+  await create(join(folder, 'music', 'loud'), { from });
   expect(readFileSync(join(folder, 'music', 'loud.yaml'), 'utf8')).toMatch(/^audio: song.wav$/m);
 });
 
@@ -68,7 +68,7 @@ test('a scene of the greatest length comes back whole, and still loads', async (
   const text = 'size: 8x8\n#'.padEnd(1_000_000, '"');
   const from = join(folder, 'a.png');
   await render(parseScene(text), { outputs: [from], threads: 1 });
-  create(join(folder, 'back'), { from });
+  await create(join(folder, 'back'), { from });
   expect(readFileSync(join(folder, 'back.yaml'), 'utf8') === text).toBe(true);
   expect(loadScene(join(folder, 'back.yaml')).size).toEqual({ width: 8, height: 8 });
 });

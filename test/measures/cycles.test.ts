@@ -101,8 +101,9 @@ test.each([1e12, 1e170])(
       const c = big.pixel(big.point([re, im]), decades, side, n);
       const step = (z: B) => big.add(big.mul(z, z), c);
       let z: B = [0n, 0n];
+      const isFar = (part: bigint) => part > 4n * big.one || part < -4n * big.one;
       for (let count = 0; count < 60 * period; count++)
-        if (octaves((z = step(z))) > 2) return [Infinity, Infinity];
+        if ((z = step(z)).some(isFar)) return [Infinity, Infinity];
       for (let next = z, length = 1, logSlope = 0; length <= 4 * period; length++) {
         logSlope += 1 + octaves(next);
         next = step(next);

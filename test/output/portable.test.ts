@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { portableScene } from '../../src/output/metadata/portable.js';
 import { paletteTable } from '../../src/palette/table.js';
-import { parseScene } from '../../src/scene/load.js';
+import { parseScene } from '../../src/timeline/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';

@@ -5,10 +5,11 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { openSink } from '../../src/output/open.js';
 import { abandonedIn } from '../../src/output/staging.js';
 import { renderScene, type RenderOptions } from '../../src/pipeline/render-scene.js';
-import { parseScene } from '../../src/scene/load.js';
+import { parseScene } from '../../src/timeline/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
-import { flatFrame, planOf, scratchFolder } from './videos.js';
+import { BUNDLED, flatFrame, planOf, scratchFolder } from './videos.js';
 
+vi.mock('../../src/pipeline/threads/pool.js', () => import('../in-thread-pool.js'));
 vi.mock('node:fs/promises', async (original) => {
   const real = await original<typeof import('node:fs/promises')>();
   return { ...real, rename: vi.fn(real.rename), copyFile: vi.fn(real.copyFile) };
@@ -34,6 +35,7 @@ function studio(...names: string[]) {
     const { outputs } = await renderScene(parseScene(text, { overrides: options.overrides }), {
       outputs: names.map((name) => join(folder, name)),
       backend: 'wasm',
+      ffmpeg: BUNDLED,
       mayBlock: true,
       threads: 1,
       onNote: (note) => notes.push(note),

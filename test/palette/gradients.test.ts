@@ -7,7 +7,7 @@ import { parsePaletteFile } from '../../src/palette/files.js';
 import type { Palette } from '../../src/palette/palette.js';
 import { toSrgb } from '../../src/palette/srgb.js';
 import { alphaTable, paletteTable, PASS_STEPS } from '../../src/palette/table.js';
-import { parseScene } from '../../src/scene/load.js';
+import { parseScene } from '../../src/timeline/load.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { workspace } from '../cli/command.js';
 

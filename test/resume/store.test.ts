@@ -128,7 +128,7 @@ test('a saved histogram knows its gaps, and stays exact past 2^53', async () => 
     new RunningHistogram(new Saver(open(), true, () => undefined), 'picture');
   const first = histogramOf();
   for (const [n, hits] of [2 ** 52, 2 ** 52, 1].entries())
-    first.add([{ from: [0, 30, 10][n], to: [10, 40, 20][n] }], Float64Array.of(hits));
+    await first.add([{ from: [0, 30, 10][n], to: [10, 40, 20][n] }], Float64Array.of(hits));
   await first.total();
 
   const [second, fewer] = [histogramOf(), histogramOf()];
@@ -138,7 +138,7 @@ test('a saved histogram knows its gaps, and stays exact past 2^53', async () => 
     { from: 20, to: 30 },
     { from: 40, to: 50 },
   ]);
-  second.add([{ from: 20, to: 30 }], Float64Array.of(1));
+  await second.add([{ from: 20, to: 30 }], Float64Array.of(1));
   expect(await second.total()).toEqual(Float64Array.of(2 ** 53 + 2));
 });
 

@@ -9,6 +9,9 @@ import { Store } from '../../src/pipeline/saved/store.js';
 import { sceneOf } from '../in-thread.js';
 import { BUNDLED, scratchFolder } from '../output/videos.js';
 
+// These tests render sixty times, and starting threads would take most of that.
+vi.mock('../../src/pipeline/threads/pool.js', () => import('../in-thread-pool.js'));
+
 afterEach(() => void vi.restoreAllMocks());
 
 /** Three segments. The last keyframe affects only the last of them. */
@@ -34,6 +37,8 @@ function project() {
       outputs: names.map((name) => join(folder, name)),
       backend: 'wasm',
       threads: 1,
+      // It starts in a tenth of the time that Debian's does.
+      ffmpeg: BUNDLED,
       save: { folder: cache, limitBytes: 1e9 },
       onNote: (note) => notes.push(note),
       ...options,
@@ -43,7 +48,7 @@ function project() {
   /** How many frames a render finds. Its files must be those of one that has no saved work. */
   async function found(values, names = ['a.mp4'], options: RenderOptions = {}) {
     const resumed = await render(values, names, options);
-    const plain = await render(values, names, { ...options, save: undefined, threads: 2 });
+    const plain = await render(values, names, { ...options, save: undefined });
     expect(resumed.files).toEqual(plain.files);
     return resumed.found;
   }
@@ -71,9 +76,10 @@ test.each([
   ['a.gif', 'under half its raw frames', () => RAW_BYTES / 2],
 ])('%s leaves %s, and is made again from that', async (name, _, most) => {
   const { folder, savedBytes, render } = project();
-  const { files } = await render(clip(), [name]);
+  const usual = { ffmpeg: undefined };
+  const { files } = await render(clip(), [name], usual);
   expect(savedBytes()).toBeLessThan(most(statSync(join(folder, name)).size));
-  const again = await render(clip(), [`other-${name}`]);
+  const again = await render(clip(), [`other-${name}`], usual);
   expect(again).toMatchObject({ files, found: 384, backend: 'saved work' });
 });
 
@@ -143,7 +149,7 @@ test.skipIf(process.platform === 'win32')('a failed join loses no segment', asyn
   const script = `#!/bin/sh\n[ -e segment-256 ] && echo No space left >&2 && exit 1\n"${BUNDLED}" "$@"`;
   writeFileSync(ffmpeg, script, { mode: 0o755 });
   await expect(render(clip(), undefined, { ffmpeg })).rejects.toThrow('No space left');
-  expect((await render(clip(), undefined, { ffmpeg: BUNDLED })).found).toBe(384);
+  expect((await render(clip())).found).toBe(384);
 });
 
 test('quick frames are never saved raw', async () => {

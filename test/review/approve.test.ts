@@ -24,7 +24,7 @@ vi.mock('node:fs/promises', async (original) => {
 });
 
 // The first test runs the command, and so real threads.
-vi.mock('../../src/pipeline/threads/pool.js', () => import('./in-thread-pool.js'));
+vi.mock('../../src/pipeline/threads/pool.js', () => import('../in-thread-pool.js'));
 
 const A = 'renders/approved/a';
 const SHIFTED = { ...STILL, color: { offset: 0.1 } };

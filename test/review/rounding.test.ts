@@ -13,7 +13,7 @@ import { workspace } from '../cli/command.js';
 import { diff, enterApproved, enterProject, statuses, write } from './project.js';
 
 // The first test runs the command, and so real threads.
-vi.mock('../../src/pipeline/threads/pool.js', () => import('./in-thread-pool.js'));
+vi.mock('../../src/pipeline/threads/pool.js', () => import('../in-thread-pool.js'));
 
 const FIXTURE = fileURLToPath(new URL('../fixtures/revision-1', import.meta.url));
 const NAMES = readdirSync(`${FIXTURE}/renders/approved`);
@@ -59,6 +59,12 @@ test("the first release's approvals pass the command with no options", async () 
   expect(stdout.split('\n').filter((line) => !line.startsWith('same'))).toEqual(['']);
   expect(stdout.match(/^same/gm)).toHaveLength(15);
   expect(code).toBe(0);
+});
+
+test('so does one that a poorer sampler mottled', async () => {
+  enterProject();
+  cpSync(`${FIXTURE}-grainy`, '.', { recursive: true });
+  expect((await diff()).frames).toMatchObject([FORGIVEN]);
 });
 
 test('they pass with other rounding and other orbits, and say so', async () => {
