@@ -51,7 +51,7 @@ async function raced(scene, backend, options, target) {
   return speedRow(work, earlier.seconds, ours.seconds, applies ? target : undefined);
 }
 
-const shipped = (name, backend, target) =>
+export const shipped = (name, backend, target) =>
   async function* (options) {
     yield await raced(fromRoot(`scenes/${name}.yaml`), backend, options, target);
   };

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { loadScene } from '../dist/scene/load.js';
+import { loadScene } from '../dist/timeline/load.js';
 import { toNumber } from '../dist/numeric/wide.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
 import { BACKENDS, numbersOn } from './in-thread.js';
@@ -18,7 +18,7 @@ import { plainDensity } from './plain-density.js';
 
 const SIZE = { width: 512, height: 512 };
 const WHOLE = { ...SIZE, center: [-0.5, 0], zoom: 4 / 3, iterations: 1000 };
-const ZOOMED = { ...WHOLE, center: [-0.0443594, -0.986749] };
+export const ZOOMED = { ...WHOLE, center: [-0.0443594, -0.986749] };
 
 export function sceneOf({ width, height, center, zoom, iterations }, sampling) {
   return {

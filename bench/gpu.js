@@ -5,7 +5,7 @@ import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { select } from '../dist/pipeline/clip/selection.js';
 import { discardRows } from '../dist/pipeline/jobs/rows.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
-import { loadScene } from '../dist/scene/load.js';
+import { loadScene } from '../dist/timeline/load.js';
 import { cpuTimed, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
 import { measured, render, THREADS } from './whole.js';
 
@@ -31,7 +31,8 @@ async function cpuRow(name, path) {
   const { seconds: native } = await measured(MAIN, on('native'), cpuTimed);
 
   const folder = mkdtempSync(join(scratch, 'cpu-'));
-  await withEnvironment(STAND_IN, () => render(MAIN, [...on('gpu'), '--frame', '0']));
+  // As for the baseline, the kernels are printed beforehand.
+  await withEnvironment(STAND_IN, () => render(MAIN, on('gpu')));
   const reporting = { ...STAND_IN, CPU_REPORTS: folder };
   const { backend } = await withEnvironment(reporting, () => render(MAIN, on('gpu')));
   if (backend !== 'gpu') throw new Error(`the CPU followed orbits of ${path}`);

@@ -5,7 +5,7 @@ import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { discardRows, paste } from '../dist/pipeline/jobs/rows.js';
 import { rowsToSample, tilesGivenBy } from '../dist/render/escape/mirror.js';
 import { tilesOf } from '../dist/render/tile.js';
-import { parseScene } from '../dist/scene/load.js';
+import { parseScene } from '../dist/timeline/load.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
 
 /** A function that gives a scene's numbers, as a `.npy` file would hold them. */

@@ -7,10 +7,12 @@ import { raceOf, RACES, RELEASE, zoomEncoder, zoomMemory, zoomSaved } from './cl
 import { COLORS } from './colors.js';
 import { deep, deepHeavy, deepMemory } from './deep.js';
 import { density } from './density.js';
+import { DENSITY_CLIPS } from './density-clips.js';
 import { escape } from './escape.js';
 import { farm, farmCosts } from './farm.js';
 import { GPU } from './gpu.js';
 import { fromRoot, Unavailable } from './measure.js';
+import { MOTION } from './motion.js';
 import { memory, scaling, smallPicture, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
 import { preview } from './preview.js';
@@ -39,6 +41,8 @@ const SUITES = {
   reuse,
   ...TARGETS,
   ...COLORS,
+  ...DENSITY_CLIPS,
+  ...MOTION,
   strobe,
   ...GPU,
   farm,
@@ -50,7 +54,14 @@ const SUITES = {
   preview,
 };
 
-const GROUPS = { race: RACES, targets: TARGETS, colors: COLORS, gpu: GPU };
+const GROUPS = {
+  race: RACES,
+  targets: TARGETS,
+  colors: COLORS,
+  densities: DENSITY_CLIPS,
+  motion: MOTION,
+  gpu: GPU,
+};
 const NAMES = Object.keys({ ...GROUPS, ...SUITES }).join(', ');
 
 function count(text) {
@@ -119,9 +130,12 @@ for (const [name, suite] of chosen) {
   try {
     for await (const row of suite(program.opts())) report(name, row);
   } catch (error) {
-    if (!(error instanceof Unavailable)) throw error;
-    console.error(`Skipped ${name}: ${error.message}.`);
-    if (program.args.length > 0) process.exitCode = 1;
+    // The whole run takes over an hour, so one suite's failure does not end it.
+    const isSkipped = error instanceof Unavailable;
+    console.error(
+      isSkipped ? `Skipped ${name}: ${error.message}.` : `${name} failed: ${error.stack}`,
+    );
+    if (!isSkipped || program.args.length > 0) process.exitCode = 1;
   }
 }
 writeFileSync(fromRoot('bench/results.json'), JSON.stringify({ machine, rows }, null, 2) + '\n');

@@ -45,6 +45,7 @@ export function execute(program, args, env = {}, seconds = undefined) {
   const run = spawnSync(program, args, {
     cwd: scratch,
     encoding: 'utf8',
+    maxBuffer: Infinity,
     env: { ...process.env, ...env },
     timeout: seconds && seconds * 1000,
     killSignal: 'SIGKILL',
