@@ -46,7 +46,9 @@ export async function fillerOn(backend) {
 }
 
 /** The CPU back ends that work here. */
-export const BACKENDS = await nativeCompilers().then(
-  () => ['wasm', 'native'],
-  ({ message }) => (console.error(`Skipped native: ${message}.`), ['wasm']),
-);
+export const BACKENDS = await Promise.resolve()
+  .then(nativeCompilers)
+  .then(
+    () => ['wasm', 'native'],
+    ({ message }) => (console.error(`Skipped native: ${message}.`), ['wasm']),
+  );

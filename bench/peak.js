@@ -25,7 +25,7 @@ const kernel = {
 
 /** In steps a second, at the best number of interleaved vectors. */
 export async function peakRate() {
-  const [compiler] = await nativeCompilers();
+  const [compiler] = nativeCompilers();
   const processor = new CpuProcessor(compiler);
   const arrays = { c: processor.arena.doubles(128).fill(0.1), sums: processor.arena.doubles(64) };
   const choices = [3, 4, 5, 6, 7, 8];

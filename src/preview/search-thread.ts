@@ -1,4 +1,5 @@
 /** The entry point of the threads that `Searches` starts. */
+import { heed, type Stop } from '../kernel/backends/native/stop.js';
 import { findMiniature } from '../render/locate/miniature.js';
 import { traceOrbit } from './orbit.js';
 
@@ -7,9 +8,12 @@ export const SEARCHES = { findMiniature, traceOrbit };
 export default function search({
   name,
   task,
+  stop,
 }: {
   name: keyof typeof SEARCHES;
   task: never;
+  stop: Stop;
 }): unknown {
+  heed(stop);
   return SEARCHES[name](task);
 }

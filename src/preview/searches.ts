@@ -2,6 +2,7 @@
 import { Piscina } from 'piscina';
 import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
+import { askToStop, newStop, type Stop } from '../kernel/backends/native/stop.js';
 import { threadsRunning } from '../pipeline/threads/threads.js';
 import { isOrigin } from '../render/deep/pivot.js';
 import { stepOf } from '../render/dynamics.js';
@@ -35,6 +36,7 @@ export class Searches {
     idleTimeout: 60_000,
     recordTiming: false,
   });
+  private readonly stops = new Set<Stop>();
 
   orbit(scene: Scene, vantage: Vantage, point: Point, signal: AbortSignal): Promise<Orbit> {
     const { dynamics, view } = mainPicture(frameOf(scene, vantage));
@@ -67,6 +69,7 @@ export class Searches {
   }
 
   close(): Promise<void> {
+    for (const stop of this.stops) askToStop(stop);
     return this.pool.destroy();
   }
 
@@ -75,6 +78,11 @@ export class Searches {
     task: Parameters<(typeof SEARCHES)[Name]>[0],
     signal: AbortSignal,
   ): Promise<ReturnType<(typeof SEARCHES)[Name]>> {
-    return this.pool.run({ name, task }, { signal }) as Promise<never>;
+    const stop = newStop();
+    this.stops.add(stop);
+    // This listener comes before the pool's, which ends the thread.
+    signal.addEventListener('abort', () => askToStop(stop));
+    const running = this.pool.run({ name, task, stop }, { signal }) as Promise<never>;
+    return running.finally(() => this.stops.delete(stop));
   }
 }

@@ -1,7 +1,7 @@
 /** A machine on the system's GMP. A call from JavaScript costs as much as a short product, so its loop is in C. */
-import { createRequire } from 'node:module';
 import { LEADING } from '../../numeric/fixed.js';
-import { loadC } from '../backends/native/load.js';
+import { loadC, loadKoffi, type Koffi } from '../backends/native/load.js';
+import { linking } from '../backends/native/stop.js';
 import { POINT_LENGTH, type MachineMaker } from './machine.js';
 import { INSTRUCTION, OPCODES } from './program.js';
 
@@ -103,12 +103,10 @@ export interface Gmp {
   readonly machine: MachineMaker;
 }
 
-type Koffi = typeof import('koffi');
-
 function libraryIn(koffi: Koffi): ReturnType<Koffi['load']> {
   for (const name of LIBRARIES[process.platform] ?? ['libgmp.so.10']) {
     try {
-      return koffi.load(name);
+      return linking(() => koffi.load(name));
     } catch {
       // The next name may do.
     }
@@ -117,15 +115,14 @@ function libraryIn(koffi: Koffi): ReturnType<Koffi['load']> {
 }
 
 function open(): Gmp {
-  const koffi = createRequire(import.meta.url)('koffi') as Koffi;
+  const koffi = loadKoffi();
   const library = libraryIn(koffi);
-  const read = (name: string, type: string): unknown => koffi.decode(library.symbol(name), type);
+  const symbol = (name: string): unknown => linking<unknown>(() => library.symbol(name));
+  const read = (name: string, type: string): unknown => koffi.decode(symbol(name), type);
   if (read('__gmp_bits_per_limb', 'int') !== 64) throw new Error('libgmp is not for 64 bits');
-  const table = BigUint64Array.from(FUNCTIONS, (name) =>
-    koffi.address(library.symbol(`__gmpz_${name}`)),
-  );
+  const table = BigUint64Array.from(FUNCTIONS, (name) => koffi.address(symbol(`__gmpz_${name}`)));
   const call = (declaration: string): ((...values: unknown[]) => unknown) =>
-    library.func(declaration.replace(' ', ' __gmpz_'));
+    linking(() => library.func(declaration.replace(' ', ' __gmpz_')));
   const [init, clear] = [call('void init(void *)'), call('void clear(void *)')];
   const [left, right] = ['mul', 'fdiv_q'].map((name) =>
     call(`void ${name}_2exp(void *, void *, unsigned long)`),

@@ -17,8 +17,7 @@ interface Cpu {
 const loadWasm = async (): Promise<Compiler> =>
   (await import('../../kernel/backends/wasm/compiler.js')).wasmCompiler();
 
-/** Once `stop` holds anything but 0, native kernels return at once, so that the thread can be ended. */
-export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise<Cpu> {
+export async function openCpu(choice: BackendChoice): Promise<Cpu> {
   const notes: string[] = [];
   let refusal: Error | undefined;
 
@@ -29,18 +28,22 @@ export async function openCpu(choice: BackendChoice, stop?: Int32Array): Promise
     return loadWasm();
   }
 
-  async function loadNative(): Promise<Compiler> {
-    const [widest] = await nativeCompilers(stop);
-    if (!cacheIsUsable()) {
-      notes.push(
-        `compiling kernels afresh: ${cacheFolder()} must be a folder that only you can write to`,
-      );
+  function loadNative(): Compiler | Promise<Compiler> {
+    try {
+      const [widest] = nativeCompilers();
+      if (!cacheIsUsable()) {
+        notes.push(
+          `compiling kernels afresh: ${cacheFolder()} must be a folder that only you can write to`,
+        );
+      }
+      return widest!;
+    } catch (error) {
+      return giveUp(error);
     }
-    return widest!;
   }
 
   const processor = new CpuProcessor(
-    await (choice === 'wasm' ? loadWasm() : loadNative().catch(giveUp)),
+    await (choice === 'wasm' ? loadWasm() : loadNative()),
     diskCache(),
   );
   async function attempt<T>(work: () => Promise<T>): Promise<T> {

@@ -13,17 +13,12 @@ export interface Outcome {
   readonly notes: readonly string[];
 }
 
-interface BackendOptions {
-  readonly onSteps?: StepListener;
-  readonly stop?: Int32Array;
-}
-
 /** A function that runs jobs, one at a time. */
 export async function openBackend(
   choice: BackendChoice,
-  { onSteps, stop }: BackendOptions = {},
+  onSteps?: StepListener,
 ): Promise<(job: Job) => Promise<Outcome>> {
-  const { processor, attempt, notes } = await openCpu(choice, stop);
+  const { processor, attempt, notes } = await openCpu(choice);
   const engine = cpuEngine(processor, onSteps);
   return async (job) => ({
     result: await attempt(() => runJob(engine, job)),

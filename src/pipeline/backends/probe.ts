@@ -22,7 +22,7 @@ function probeWasm(): Promise<BackendReport> {
 
 export async function probeNative(): Promise<BackendReport> {
   try {
-    const [widest] = await nativeCompilers();
+    const [widest] = nativeCompilers();
     return await probe('native', `${widest!.detail}, ${widest!.width} doubles a vector`);
   } catch (error) {
     return { name: 'native', works: false, detail: `${firstLine(error)}. ${NATIVE_CURE}` };

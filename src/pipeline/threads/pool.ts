@@ -1,5 +1,6 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import { askToStop, isAsked, newStop, type Stop } from '../../kernel/backends/native/stop.js';
 import { seekGpu, type BackendChoice } from '../backends/choice.js';
 import { Dispatcher } from '../backends/dispatcher.js';
 import type { Outcome } from '../backends/open-backend.js';
@@ -9,8 +10,7 @@ import { threadsRunning } from './threads.js';
 
 export interface WorkerData {
   readonly backend: BackendChoice;
-  /** Set when the threads are to end. */
-  readonly stop: Int32Array;
+  readonly stop: Stop;
 }
 
 /** What a thread is sent. */
@@ -28,7 +28,7 @@ const ONE_THREAD_MILLISECONDS = 500;
 /** Runs jobs on worker threads, but for those that a GPU takes. */
 export class ThreadPool extends Dispatcher {
   private readonly pool: Piscina<Task, Outcome>;
-  private readonly stop = new Int32Array(new SharedArrayBuffer(4));
+  private readonly stop = newStop();
   private readonly referenceIds = new WeakMap<Float64Array, number>();
   private readonly inTurn: ReturnType<typeof oneByOneFor>;
   private references = 0;
@@ -54,7 +54,7 @@ export class ThreadPool extends Dispatcher {
 
   private async onThread(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
     // A job that was waiting for the search would start new threads.
-    if (this.stop[0] !== 0) throw new Error('the threads have been stopped');
+    if (isAsked(this.stop)) throw new Error('the threads have been stopped');
     const channel = onSteps && new MessageChannel();
     channel?.port1.on('message', onSteps!).unref();
     const given = job.kind === 'unfold' ? [job.histogram.buffer as ArrayBuffer] : [];
@@ -71,7 +71,7 @@ export class ThreadPool extends Dispatcher {
 
   /** Stops the threads at once, even within a job. */
   async close(): Promise<void> {
-    Atomics.store(this.stop, 0, 1);
+    askToStop(this.stop);
     await Promise.all([this.pool.destroy(), this.search.then((gpu) => gpu?.close())]);
   }
 }

@@ -1,5 +1,6 @@
 /** The entry point of each worker thread. */
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
+import { heed } from '../../kernel/backends/native/stop.js';
 import type { EscapeWork, Job } from '../jobs/job.js';
 import { openBackend } from '../backends/open-backend.js';
 import type { Task, WorkerData } from './pool.js';
@@ -15,7 +16,8 @@ function onSteps(steps: number): void {
 }
 
 const { backend, stop } = workerData as WorkerData;
-const opened = openBackend(backend, { onSteps, stop });
+heed(stop);
+const opened = openBackend(backend, onSteps);
 
 let latest: { id: number; reference: EscapeWork['reference'] } | undefined;
 

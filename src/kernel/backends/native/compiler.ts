@@ -1,8 +1,9 @@
 import type { Compiler } from '../cpu-processor.js';
 import { dialectsFor } from './dialects.js';
 import { largePager } from './large-pages.js';
-import { loadC } from './load.js';
+import { loadC, loadKoffi, type Koffi } from './load.js';
 import { printC } from './print.js';
+import { heeded } from './stop.js';
 import { findToolchain, NativeError } from './toolchain.js';
 
 function asNativeError(error: unknown): NativeError {
@@ -11,15 +12,21 @@ function asNativeError(error: unknown): NativeError {
     : new NativeError((error as Error).message.split('\n', 1)[0]);
 }
 
+function findKoffi(): Koffi {
+  try {
+    return loadKoffi();
+  } catch {
+    throw new NativeError('the package koffi is not installed, or does not load');
+  }
+}
+
 /**
  * A compiler for each vector width that this processor has, widest first. Their kernels give up
- * once `stop` holds anything but 0. Throws a `NativeError`, as does each one's `link`.
+ * once the thread is asked to stop. Throws a `NativeError`, as does each one's `link`.
  */
-export async function nativeCompilers(stop: Int32Array = new Int32Array(1)): Promise<Compiler[]> {
+export function nativeCompilers(): Compiler[] {
   const toolchain = findToolchain();
-  const { default: koffi } = await import('koffi').catch(() => {
-    throw new NativeError('the package koffi is not installed, or does not load');
-  });
+  const koffi = findKoffi();
   return dialectsFor(toolchain.macros).map((dialect) => ({
     name: 'native',
     detail: `${dialect.name}, built by ${toolchain.command}`,
@@ -32,7 +39,7 @@ export async function nativeCompilers(stop: Int32Array = new Int32Array(1)): Pro
       try {
         const run = loadC(koffi, source, 'int run(void *, void *, void *)', toolchain);
         // An arena's memory stays in place as it grows.
-        return ({ origin, parameters }) => run(origin, parameters, stop);
+        return ({ origin, parameters }) => run(origin, parameters, heeded);
       } catch (error) {
         throw asNativeError(error);
       }

@@ -1,19 +1,17 @@
 /** Adds at random places in a large array mostly wait for address translation, which 2 MB pages spare them. */
-import type * as Koffi from 'koffi';
+import { functionIn, type Koffi } from './load.js';
 
 const PAGE = 2n ** 21n;
 /** Linux's MADV_HUGEPAGE, for pages that are yet to be touched, and MADV_COLLAPSE, for the others. */
 const ADVICE = [14, 25];
 
 /** A function that asks for large pages under an array. The system is free to refuse. */
-export function largePager(
-  koffi: Pick<typeof Koffi, 'load' | 'address'>,
-): (array: ArrayBufferView) => void {
+export function largePager(koffi: Koffi): (array: ArrayBufferView) => void {
   let advise: ((...values: unknown[]) => unknown) | null | undefined;
   function find(): typeof advise {
     try {
       return process.platform === 'linux'
-        ? koffi.load('libc.so.6').func('int madvise(uintptr_t, size_t, int)')
+        ? functionIn(koffi, 'libc.so.6', 'int madvise(uintptr_t, size_t, int)')
         : null;
     } catch {
       return null;

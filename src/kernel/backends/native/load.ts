@@ -1,17 +1,27 @@
-import type * as Koffi from 'koffi';
+import { createRequire } from 'node:module';
 import { withLibrary } from './cache.js';
+import { linking } from './stop.js';
 import { compileLibrary, findToolchain } from './toolchain.js';
+
+export type Koffi = typeof import('koffi');
+type CFunction = (...values: unknown[]) => number;
+
+export const loadKoffi = (): Koffi =>
+  linking(() => createRequire(import.meta.url)('koffi') as Koffi);
+
+export const functionIn = (koffi: Koffi, library: string, declaration: string): CFunction =>
+  linking(() => koffi.load(library).func(declaration) as CFunction);
 
 /** The function that `declaration` names in some C, which is compiled unless the cache holds it. */
 export function loadC(
-  koffi: Pick<typeof Koffi, 'load'>,
+  koffi: Koffi,
   source: string,
   declaration: string,
   toolchain = findToolchain(),
-): (...values: unknown[]) => number {
+): CFunction {
   return withLibrary(
     JSON.stringify([toolchain, source]),
     (path) => compileLibrary(toolchain, source, path),
-    (path) => koffi.load(path).func(declaration) as (...values: unknown[]) => number,
+    (path) => functionIn(koffi, path, declaration),
   );
 }
