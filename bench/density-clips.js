@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { RELEASE, shipped } from './clips.js';
-import { sceneOf, ZOOMED } from './density.js';
+import { meanSquare, sceneOf, ZOOMED } from './density.js';
 import { programAt } from './earlier.js';
 import { BACKENDS } from './in-thread.js';
 import { fromRoot, growthRow, MAIN, sceneFile, scratch, speedRow } from './measure.js';
@@ -11,8 +11,6 @@ import { quickest, render } from './whole.js';
 
 const FASTEST = ['--backend', BACKENDS.at(-1)];
 const setting = (key, value) => ['--set', `${key}=${value}`];
-
-const meanSquare = (a, b) => a.reduce((sum, value, n) => sum + (value - b[n]) ** 2, 0) / a.length;
 
 function pixelsOf(program, args) {
   render(program, [...args, ...FASTEST, '--cache-size', '0', '-o', 'grain.png']);

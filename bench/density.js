@@ -47,10 +47,13 @@ function buddhalog() {
 
 const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
 
+export const meanSquare = (a, b) =>
+  a.reduce((sum, value, n) => sum + (value - b[n]) ** 2, 0) / a.length;
+
 /** noise² × seconds, the reciprocal of efficiency, from two seeds. */
 async function wastage(densityOf) {
   const [a, b] = [await timed(() => densityOf(1)), await timed(() => densityOf(2))];
-  const noise = mean(a.value.map((value, n) => (value - b.value[n]) ** 2));
+  const noise = meanSquare(a.value, b.value);
   const seconds = (a.seconds + b.seconds) / 2;
   return { noise, seconds, product: noise * seconds, mean: (mean(a.value) + mean(b.value)) / 2 };
 }

@@ -88,11 +88,13 @@ export const command = (...args) => executeAfresh([MAIN, ...args]);
 export const PEAK_PROBE = new URL('peak-memory.js', import.meta.url).href;
 export const PEAK_REPORT = join(scratch, 'peak');
 
-/** The most memory that a `render` command's own process held, in megabytes. */
-export function peakMegabytes(...args) {
-  executeAfresh(['--import', PEAK_PROBE, MAIN, ...args], { PEAK_MEMORY_FILE: PEAK_REPORT });
+/** The most memory that a script's own process held, in megabytes. */
+export function peakMegabytesOf(script, ...args) {
+  executeAfresh(['--import', PEAK_PROBE, script, ...args], { PEAK_MEMORY_FILE: PEAK_REPORT });
   return Number(readFileSync(PEAK_REPORT, 'utf8')) / 1024;
 }
+
+export const peakMegabytes = (...args) => peakMegabytesOf(MAIN, ...args);
 
 /** A row whose ratio is how many times faster we are. */
 export function speedRow(work, baseline, ours, atLeast, unit = 's') {

@@ -1,5 +1,4 @@
 // What finding a place, hearing a long sound and drawing a caption cost.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findFfmpeg } from '../dist/output/find-ffmpeg.js';
 import {
@@ -8,8 +7,7 @@ import {
   fromRoot,
   growthRow,
   MAIN,
-  PEAK_PROBE,
-  PEAK_REPORT,
+  peakMegabytesOf,
   scratch,
   timed,
 } from './measure.js';
@@ -47,11 +45,10 @@ async function* sound() {
       String(seconds),
       path,
     ]);
-    const analyst = ['--import', PEAK_PROBE, fromRoot('dist/output/sound-analyst.js'), path];
-    const run = await timed(() =>
-      execute(process.execPath, analyst, { PEAK_MEMORY_FILE: PEAK_REPORT }),
+    const { value, seconds: taken } = await timed(() =>
+      peakMegabytesOf(fromRoot('dist/output/sound-analyst.js'), path),
     );
-    return { ...run, megabytes: Number(readFileSync(PEAK_REPORT, 'utf8')) / 1024 };
+    return { megabytes: value, seconds: taken };
   }
   const [short, long] = [await analysisOf(360), await analysisOf(3600)];
   const work = "peak memory of analyzing an hour's sound, against six minutes'";

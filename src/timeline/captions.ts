@@ -2,16 +2,17 @@
 import type { Caption } from '../lettering/caption.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { nearestFrame } from '../numeric/rate.js';
-import { pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { PARAM_PREFIX, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTION_KEYS, CAPTIONS } from '../scene/keys/caption-keys.js';
 import { pathIn } from '../scene/keys/group.js';
 import { findName } from '../scene/messages/spelling.js';
 import type { Scene } from '../scene/scene.js';
+import { valueAt, type Section } from '../scene/yaml/tree.js';
 import type { FrameCaption } from './frame.js';
 import { momentsAt, sampled, type Moment } from './moment.js';
 import { strongestOf } from './motions.js';
 import { inWords, numberInWords, pointInWords, zoomInWords } from './words.js';
-import { writtenAt, type Section } from './written.js';
+import { writtenAt } from './written.js';
 
 /** `{key}`, `{key:decimals}`, or a doubled brace. */
 const FIELD = /\{\{|\}\}|\{ *([\p{L}][\p{L}\p{N}_. -]*?) *(?::(\d{1,3}))?\}/gu;
@@ -24,7 +25,7 @@ function pathOf(name: string, scene: Scene): string | undefined {
   const paths = pathsIn(scene).filter((path) => !path.startsWith(`${CAPTIONS.section}.`));
   return (
     findName(name, [...CLOCK, ...paths]) ??
-    findName(`params.${name}`, paths) ??
+    findName(PARAM_PREFIX + name, paths) ??
     findName(`view.${name}`, paths)
   );
 }
@@ -40,11 +41,7 @@ function printed(
 ): string {
   if (path === 't') return numberInWords(seconds, decimals ?? MOVING_DECIMALS.real);
   if (path === 'frame') return String(nearestFrame(seconds, scene.fps));
-  const valueAt = (at: string): unknown =>
-    at
-      .split('.')
-      .reduce<unknown>((section, name) => (section as Section | undefined)?.[name], values);
-  const value = valueAt(path);
+  const value: unknown = valueAt(values, path);
   const { key, track } = trackAt(scene, path);
   const moves = track.length > 1 || path in scene.drives;
   const { form } = key.valueType;
@@ -56,7 +53,8 @@ function printed(
   if (form === 'zoom') return zoomInWords(value as string, decimals);
   if (form !== 'complex' || typeof value !== 'string') return inWords(value);
   // A center has the digits that tell its pixels apart.
-  const depth = path === 'view.center' ? log10Of(valueAt('view.zoom') as string) : undefined;
+  const depth =
+    path === 'view.center' ? log10Of(valueAt(values, 'view.zoom') as string) : undefined;
   const usual = MOVING_DECIMALS.complex + Math.max(0, Math.floor(depth ?? 0));
   const isAsTyped = !moves && depth === undefined && value.length < MOST_DECIMALS;
   return pointInWords(value, decimals ?? (isAsTyped ? undefined : Math.min(MOST_DECIMALS, usual)));
@@ -79,7 +77,7 @@ export function captionAt(moment: Moment, name: string): FrameCaption {
       pieces.push(piece);
       piece = '';
     } else if (path) {
-      values ??= writtenAt(moment);
+      values ??= writtenAt(moment) as Section;
       piece += printed(moment, values, path, decimals ? Number(decimals) : undefined);
     } else piece += field ? whole : whole.charAt(0);
   }

@@ -8,6 +8,7 @@ import { significant } from '../numeric/exact.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Drive } from '../scene/values/drive.js';
 import { LEAST_DECADES } from '../scene/values/geometry.js';
+import { COORDINATE_DECADES } from '../scene/values/numbers.js';
 import { rangeOf, type PictureType } from '../scene/values/value-type.js';
 
 /** A value as a drive takes or gives it: a real number, a zoom's text, or a point. */
@@ -29,7 +30,6 @@ const brief = (decimal: string): string => significant(decimal, 6);
 const ROUNDING = 1e-9;
 /** A zoom's last digits are the noise of its logarithm. */
 const ZOOM_DIGITS = 12;
-const LARGEST_COORDINATE_DECADES = 100;
 
 function asReal(result: number, path: string, valueType: PictureType<unknown>): Outcome {
   const [least, most] = rangeOf(valueType);
@@ -64,8 +64,10 @@ function held(result: ExactComplex, path: string, valueType: PictureType<unknown
   }
   const shown = (): string => compactText({ re: brief(re), im: brief(im) });
   if (valueType.form === 'complex') {
-    if (Math.max(log10Of(re), log10Of(im)) <= LARGEST_COORDINATE_DECADES) return { value: result };
-    return { fault: `this gives ${shown()}, which is too large for ${path}. Stay within 1e100.` };
+    if (Math.max(log10Of(re), log10Of(im)) <= COORDINATE_DECADES) return { value: result };
+    return {
+      fault: `this gives ${shown()}, which is too large for ${path}. Stay within 1e${COORDINATE_DECADES}.`,
+    };
   }
   if (log10Of(im) > Math.log10(ROUNDING) + Math.max(0, log10Of(re)))
     return {

@@ -68,7 +68,7 @@ function isIdle({ scene }: Moment, key: PictureKeyName): boolean {
   return key.startsWith('view.stretch.') && isAlways('view.stretch.amount', 0);
 }
 
-export type Section = Record<string, unknown>;
+type Section = Record<string, unknown>;
 
 export function writtenAt(moment: Moment): Section {
   const picture = pictureAt(moment);

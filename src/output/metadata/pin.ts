@@ -1,5 +1,5 @@
 /** Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. */
-import { GROUPS } from '../../scene/keys/by-path.js';
+import { GROUPS, PARAM_PREFIX } from '../../scene/keys/by-path.js';
 import { CAPTIONS } from '../../scene/keys/caption-keys.js';
 import { CHANNEL_NAMES } from '../../scene/keys/density-keys.js';
 import { partsOf } from '../../scene/keys/group.js';
@@ -65,7 +65,7 @@ function pictureValues(extra: Section): [string, Tree][] {
     return limit && typeof limit === 'string' ? [[`channels.${name}.iterations`, limit]] : [];
   });
   const compounds = Object.keys(COMPOUND_KEYS).filter((key) => key.startsWith('view.'));
-  const keys = [...Object.keys(PICTURE_KEYS), ...compounds, ...params.map((n) => `params.${n}`)];
+  const keys = [...Object.keys(PICTURE_KEYS), ...compounds, ...params.map((n) => PARAM_PREFIX + n)];
   const members = GROUPS.flatMap(({ group }) => memberKeysIn(extra, group));
   return [...limits, ...valuesOf(extra, [...keys, ...members])];
 }

@@ -23,7 +23,7 @@ const LONGEST_PERIOD = 4_000_000;
 /** The periods that a glimpse on the way to a set follows. */
 const PERIODS_SEEN = 30;
 
-export const depthOf = ({ zoom }: Miniature): number => log10Of(zoom);
+const depthOf = ({ zoom }: Miniature): number => log10Of(zoom);
 
 /** The depths of the sets on the way, the last included. */
 function stagesTo(depth: number): number[] {

@@ -53,9 +53,12 @@ export function parseDecimal(text: string): string {
 }
 
 /** A coordinate must also fit a double, which most stages work in. */
+export const COORDINATE_DECADES = 100;
+
 export function parseCoordinate(text: string): string {
   const decimal = parseDecimal(text);
-  if (log10Of(decimal) > 100) throw new Mistake(`${quoted(text)} is too large. Stay within 1e100.`);
+  if (log10Of(decimal) > COORDINATE_DECADES)
+    throw new Mistake(`${quoted(text)} is too large. Stay within 1e${COORDINATE_DECADES}.`);
   return decimal;
 }
 
