@@ -1,6 +1,10 @@
 // Preloaded into a measured process: writes its peak resident size, in kilobytes, as it exits.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 
-process.on('exit', () =>
-  writeFileSync(process.env.PEAK_MEMORY_FILE, String(process.resourceUsage().maxRSS)),
-);
+/** On Linux, maxRSS starts from the parent's size, which would hide a smaller peak. */
+const peak = () =>
+  process.platform === 'linux'
+    ? /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]
+    : String(process.resourceUsage().maxRSS);
+
+process.on('exit', () => writeFileSync(process.env.PEAK_MEMORY_FILE, peak()));
