@@ -1,5 +1,7 @@
 import { join } from 'node:path';
-import { fileKey } from '../output/open.js';
+import { fileKey } from '../output/paths.js';
+import { select } from '../pipeline/clip/selection.js';
+import { checkOutputs, inputsOf, outputPaths } from '../pipeline/outputs.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
 import { saveSettings } from '../pipeline/saved/settings.js';
 import { parseTime } from '../timeline/load.js';
@@ -65,7 +67,21 @@ function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
   });
   if (mistakes.size > 0) throw new UsageError([...mistakes].join('\n\n'));
   refuseCollisions(tasks);
-  return tasks;
+  return tasks.length > 1 ? sparingInputs(tasks, ffmpeg) : tasks;
+}
+
+/** A render checks its outputs as it starts. With several, all are checked before the first. */
+function sparingInputs(tasks: readonly Task[], ffmpeg: string | undefined): Task[] {
+  const inputs = inputsOf(
+    tasks.map(({ scene }) => scene),
+    ffmpeg,
+  );
+  return tasks.map((task) => {
+    const { scene, options } = task;
+    const selection = select(scene, options);
+    checkOutputs(outputPaths(scene, selection, options.outputs), selection, inputs);
+    return { ...task, options: { ...options, inputs } };
+  });
 }
 
 function refuseCollisions(tasks: readonly Task[]): void {

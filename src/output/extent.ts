@@ -4,15 +4,9 @@ import { parseScene } from '../timeline/load.js';
 import type { Scene } from '../scene/scene.js';
 import { keyframesOf, readTree } from '../scene/yaml/tree.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { readRecord } from './metadata/read.js';
-import { readNpyShape } from './npy.js';
-
-export interface Extent {
-  readonly draft: boolean;
-  readonly pixels: number;
-  /** `Infinity` stands for all that the scene has, so that a scene may be edited shorter. */
-  readonly frames: number;
-}
+import { readFileRecord } from './metadata/read.js';
+import type { Extent } from './metadata/record.js';
+import { readNpyHeader } from './npy.js';
 
 /** Whether `a` has something that `b` lacks. A draft is quick to make again, and never counts. */
 export function isFuller(a: Extent, b: Extent): boolean {
@@ -27,27 +21,39 @@ function clipOf(text: string): Scene {
   return parseScene(JSON.stringify({ size, fps, duration, keyframes }));
 }
 
+const isNpy = (path: string): boolean => extname(path).toLowerCase() === '.npy';
+
+function unlessRefused<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof UsageError) return undefined;
+    throw error;
+  }
+}
+
+/** Whether Orbitreel wrote the file. An editor that saves it again usually drops the mark. */
+export function isRendered(path: string): boolean {
+  if (isNpy(path)) return readNpyHeader(path)?.isOurs ?? false;
+  return unlessRefused(() => readFileRecord(path)) !== undefined;
+}
+
 /** A function that gives a file's extent, or undefined if it is missing or is no render. */
 export function extentReader(): (path: string) => Extent | undefined {
   // Every picture of a sequence carries the same scene.
   let last: { text: string; clip: Scene } | undefined;
   function recorded(path: string): Extent {
-    const { scene: text, at, frames, draft = false } = readRecord(path);
+    const record = readFileRecord(path);
+    if ('extent' in record) return record.extent;
+    const { scene: text, at, frames, draft = false } = record;
     if (last?.text !== text) last = { text, clip: clipOf(text) };
     const { size, frames: all } = last.clip;
     const count = at !== undefined ? 1 : frames ? frames.last - frames.first + 1 : all;
     return { draft, pixels: size.width * size.height, frames: count };
   }
   return (path) => {
-    if (extname(path).toLowerCase() === '.npy') {
-      const [height, width] = readNpyShape(path) ?? [];
-      return height && width ? { draft: false, pixels: width * height, frames: 1 } : undefined;
-    }
-    try {
-      return recorded(path);
-    } catch (error) {
-      if (error instanceof UsageError) return undefined;
-      throw error;
-    }
+    if (!isNpy(path)) return unlessRefused(() => recorded(path));
+    const [height, width] = readNpyHeader(path)?.shape ?? [];
+    return height && width ? { draft: false, pixels: width * height, frames: 1 } : undefined;
   };
 }

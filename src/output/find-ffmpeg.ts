@@ -1,6 +1,8 @@
 import { execFile } from 'node:child_process';
 import { createRequire } from 'node:module';
+import { basename, delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
+import { fileFault } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 
 export interface Ffmpeg {
@@ -20,6 +22,16 @@ const SOURCES: Readonly<Record<string, () => string | null | undefined>> = {
   PATH: () => 'ffmpeg',
   '@ffmpeg-installer/ffmpeg': () => (require('@ffmpeg-installer/ffmpeg') as { path: string }).path,
 };
+
+/** Where an ffmpeg that the user named may be. A bare name is looked for on the PATH. */
+export function ffmpegPaths(chosen: string | undefined): string[] {
+  const { FFMPEG_PATH, PATH = '' } = process.env;
+  return [chosen, FFMPEG_PATH, 'ffmpeg'].flatMap((name) => {
+    if (!name) return [];
+    if (basename(name) !== name) return name;
+    return PATH.split(delimiter).map((folder) => join(folder, name));
+  });
+}
 
 async function probe(
   source: string,
@@ -80,7 +92,8 @@ export async function findFfmpeg(
     try {
       await trial?.(ffmpeg);
     } catch (error) {
-      if (error instanceof UsageError) throw error;
+      // Another ffmpeg would find the disk just as full.
+      if (error instanceof UsageError || fileFault(error)) throw error;
       failures.push({
         source,
         message: `${(error as Error).message}\n  (${version}, from ${source})`,

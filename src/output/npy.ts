@@ -7,19 +7,21 @@ import type { Numbers } from './sink.js';
 const MAGIC = '\x93NUMPY\x01\x00';
 const PREFIX_BYTES = MAGIC.length + 2;
 const ALIGNMENT = 64;
+/** A header may have no further key, so our files are marked by the second space after the comma. */
+const SIGNATURE = "{'descr': '<f8',  ";
 
 /** NumPy's format 1.0: a magic string, the header's length, a padded header, then the numbers. */
 export async function writeNpy(path: string, { shape, data }: Numbers): Promise<void> {
   const axes = shape.join(', ') + (shape.length === 1 ? ',' : '');
-  const fields = `{'descr': '<f8', 'fortran_order': False, 'shape': (${axes}), }`;
+  const fields = `${SIGNATURE}'fortran_order': False, 'shape': (${axes}), }`;
   const length = Math.ceil((PREFIX_BYTES + fields.length + 1) / ALIGNMENT) * ALIGNMENT;
   const header = Buffer.from(`${MAGIC}\0\0${fields}`.padEnd(length - 1) + '\n', 'latin1');
   header.writeUInt16LE(length - PREFIX_BYTES, MAGIC.length);
   await writeFile(path, [header, bytesOf(data)]);
 }
 
-/** Undefined for a file that cannot be read, or that `writeNpy` would not have written. */
-export function readNpyShape(path: string): number[] | undefined {
+/** Undefined for a file that cannot be read, or is in another format. */
+export function readNpyHeader(path: string): { shape: number[]; isOurs: boolean } | undefined {
   try {
     // Opening a pipe would wait for a writer.
     if (!statSync(path).isFile()) return undefined;
@@ -27,7 +29,8 @@ export function readNpyShape(path: string): number[] | undefined {
       if (!file.has(0, MAGIC)) return undefined;
       const end = PREFIX_BYTES + file.number(MAGIC.length, 2, 'little');
       const header = file.slice(PREFIX_BYTES, end).toString('latin1');
-      return /'shape': \((.*?)\)/.exec(header)?.[1]?.split(',').map(Number);
+      const shape = /'shape': \((.*?)\)/.exec(header)?.[1]?.split(',').map(Number) ?? [];
+      return { shape, isOurs: header.startsWith(SIGNATURE) };
     });
   } catch {
     return undefined;

@@ -1,4 +1,5 @@
-import { extname, resolve } from 'node:path';
+import { extname } from 'node:path';
+import { cannotWrite, fileFault } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Container } from './encoding.js';
 import { flags } from './flags.js';
@@ -8,7 +9,7 @@ import { stateTransfer } from './metadata/transfer.js';
 import { openImages, openNumbers, type ImageFormat } from './pictures.js';
 import type { OutputPlan } from './plan.js';
 import type { Sink } from './sink.js';
-import { Staging } from './staging.js';
+import { Staging, WriteError } from './staging.js';
 
 type Opener = (path: string, plan: OutputPlan, staging: Staging) => Sink | Promise<Sink>;
 
@@ -76,15 +77,24 @@ const FORMATS: Readonly<Record<string, Opener>> = {
   '.npy': openNumbers,
 };
 
-/** The same for two paths that name one file. */
-export function fileKey(path: string): string {
-  const ignoresCase = process.platform === 'win32' || process.platform === 'darwin';
-  return ignoresCase ? resolve(path).toLowerCase() : resolve(path);
-}
-
 /** Whether the name is that of a file which a render could write. */
 export function isOutputName(path: string): boolean {
   return Object.hasOwn(FORMATS, extname(path).toLowerCase());
+}
+
+/** Makes a sink's errors name its output, and not the hidden file that was being built. */
+function naming(path: string, sink: Sink): Sink {
+  const named = (cause: unknown): never => {
+    throw cause instanceof WriteError ? cause : new WriteError(cannotWrite(path, cause), { cause });
+  };
+  const failure = sink.failure.catch(named);
+  failure.catch(() => undefined);
+  return {
+    ...sink,
+    failure,
+    write: (frame, frameNumber) => sink.write(frame, frameNumber).catch(named),
+    finish: () => sink.finish().catch(named),
+  };
 }
 
 /** Opens the output that `path`'s extension names. What can be known to fail, fails here. */
@@ -96,9 +106,9 @@ export async function openSink(path: string, plan: OutputPlan): Promise<Sink> {
   }
   const staging = await Staging.beside(path);
   try {
-    return await open(path, plan, staging);
+    return naming(path, await open(path, plan, staging));
   } catch (error) {
     await staging.discard();
-    throw error;
+    throw fileFault(error) ? new UsageError(cannotWrite(path, error)) : error;
   }
 }

@@ -1,4 +1,5 @@
 import type { Sharp } from 'sharp';
+import { cannotWrite } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { keepsAlpha, packedForm } from './alpha.js';
 import { formOf } from './frame-data.js';
@@ -8,8 +9,9 @@ import { copySpliced, recordSplices, type PictureCarrier, type Splice } from './
 import type { FileBytes } from './metadata/file-bytes.js';
 import { writeNpy } from './npy.js';
 import type { OutputPlan } from './plan.js';
+import { clearSequence, framePath, isSequence } from './sequence.js';
 import type { Rendered, Sink } from './sink.js';
-import type { Staging } from './staging.js';
+import { WriteError, type Staging } from './staging.js';
 
 export interface ImageFormat {
   readonly largestSide: number;
@@ -21,16 +23,6 @@ export interface ImageFormat {
   encode(image: Sharp): Sharp;
 }
 
-/** `%05d` or `%d` in a file's name, though not the `%d` of "100%done". */
-const FRAME_NUMBER = /%(?:0(\d\d?)d|d(?![a-z]))(?=[^/\\]*$)/;
-
-/** The file that a frame goes to. Only a sequence's differs from `path`. */
-function framePath(path: string, frameNumber: number): string {
-  return path.replace(FRAME_NUMBER, (_, digits?: string) =>
-    String(frameNumber).padStart(Number(digits ?? 0), '0'),
-  );
-}
-
 /** A sink that gives each frame a file. */
 function fileSink(
   path: string,
@@ -40,13 +32,14 @@ function fileSink(
   save: (file: string, frame: Rendered, frameNumber: number) => Promise<unknown>,
 ): Sink {
   const { frames } = plan;
-  if (frames > 1 && !FRAME_NUMBER.test(path)) {
+  if (frames > 1 && !isSequence(path)) {
     throw new UsageError(
       `${path} holds one frame, and this render has ${frames}. Choose one frame, ` +
         `or number them: ${path.replace(/\.\w+$/, '-%05d$&')}`,
     );
   }
   const written: string[] = [];
+  const makeWay = plan.isWhole && isSequence(path) ? () => clearSequence(path, plan) : undefined;
   return {
     needs,
     // Nothing runs between writes, so nothing can break there.
@@ -54,11 +47,11 @@ function fileSink(
     async write(frame, frameNumber) {
       const file = framePath(path, frameNumber);
       await save(staging.pathFor(file), frame, frameNumber).catch((cause: unknown) => {
-        throw new Error(`cannot write ${file}: ${(cause as Error).message}`, { cause });
+        throw new WriteError(cannotWrite(file, cause), { cause });
       });
       written.push(file);
     },
-    finish: () => staging.publish(written, plan),
+    finish: () => staging.publish(written, plan, makeWay),
     abort: () => staging.discard(),
   };
 }

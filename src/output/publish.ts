@@ -1,11 +1,14 @@
 /** Gives finished files their names, without losing them or a fuller render that has the name. */
 import { existsSync } from 'node:fs';
+import { causeOf } from '../scene/messages/file-fault.js';
 import { counted } from '../scene/messages/wording.js';
-import { extentReader, isFuller, type Extent } from './extent.js';
+import { extentReader, isFuller, isRendered } from './extent.js';
+import type { Extent } from './metadata/record.js';
 import type { OutputPlan } from './plan.js';
-import { moveOrCopy, nameBeside, patientRename, reason } from './rename.js';
+import { moveOrCopy, nameBeside, patientRename } from './rename.js';
+import { isNameIn } from './sequence.js';
 
-export type Publishing = Pick<OutputPlan, 'extent' | 'note'>;
+export type Publishing = Pick<OutputPlan, 'extent' | 'inputs' | 'outputs' | 'note'>;
 
 /** A sequence gets one note, not one for each file. */
 function tellFirst(messages: readonly string[], note: Publishing['note']): void {
@@ -18,7 +21,7 @@ function tellFirst(messages: readonly string[], note: Publishing['note']): void 
 export async function publish(
   paths: readonly string[],
   staged: (path: string) => string,
-  { extent, note }: Publishing,
+  { extent, inputs, outputs = [], note }: Publishing,
 ): Promise<string[]> {
   const [rename, extentOf] = [patientRename(), extentReader()];
   const moved: string[] = [];
@@ -28,7 +31,8 @@ export async function publish(
     const earlier = existsSync(path) ? extentOf(path) : undefined;
     if (!earlier || !isFuller(earlier, next)) return;
     const aside = await nameBeside(path, 'full', (taken) => {
-      const other = extentOf(taken);
+      const isInUse = inputs?.has(taken) || outputs.some((output) => isNameIn(taken, output));
+      const other = !isInUse && isRendered(taken) ? extentOf(taken) : undefined;
       return other !== undefined && !isFuller(other, earlier);
     });
     await rename(path, aside);
@@ -37,6 +41,8 @@ export async function publish(
 
   async function place(path: string): Promise<string> {
     try {
+      // Outputs are checked before the render, but a link may have changed since.
+      if (inputs?.has(path)) throw new Error('it is an input');
       if (extent) await spareFuller(path, extent);
       await rename(staged(path), path);
       return path;
@@ -44,7 +50,7 @@ export async function publish(
       const free = await nameBeside(path, 'new');
       await moveOrCopy(staged(path), free);
       diverted.push(
-        `cannot replace ${path}: ${reason(error)}. The new file is ${free}. ` +
+        `cannot replace ${path}: ${causeOf(error)}. The new file is ${free}. ` +
           'Close any program that has the old one open, and rename it',
       );
       return free;

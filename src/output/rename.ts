@@ -3,7 +3,6 @@ import { constants } from 'node:fs';
 import { copyFile, lstat, rename } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { getSystemErrorMap } from 'node:util';
 
 /** What Windows answers while a player, a virus scanner or an indexer has either file open. */
 const HELD = ['EPERM', 'EACCES', 'EBUSY'];
@@ -31,28 +30,27 @@ export function patientRename(): Rename {
   };
 }
 
-/** The first of `a.WORD.mp4`, `a.WORD-2.mp4` and so on that is free, or that `mayReplace` gives up. */
-export async function nameBeside(
-  path: string,
-  word: string,
-  mayReplace: (taken: string) => boolean = () => false,
+type MayReplace = (taken: string) => boolean;
+
+/** The first of `STEM`, `STEM-2` and so on that is free, or that `mayReplace` gives up. */
+export async function freeName(
+  stem: string,
+  extension = '',
+  mayReplace?: MayReplace,
 ): Promise<string> {
-  const extension = extname(path);
-  const stem = path.slice(0, path.length - extension.length);
   for (let n = 1; ; n++) {
-    const name = `${stem}.${word}${n > 1 ? `-${n}` : ''}${extension}`;
-    if (!(await lstat(name).catch(() => undefined)) || mayReplace(name)) return name;
+    const name = `${stem}${n > 1 ? `-${n}` : ''}${extension}`;
+    if (!(await lstat(name).catch(() => undefined)) || mayReplace?.(name)) return name;
   }
+}
+
+/** As `freeName`, for `a.WORD.mp4`, `a.WORD-2.mp4` and so on. */
+export function nameBeside(path: string, word: string, mayReplace?: MayReplace): Promise<string> {
+  const extension = extname(path);
+  return freeName(`${path.slice(0, -extension.length)}.${word}`, extension, mayReplace);
 }
 
 /** A file that is held open cannot be moved, but can usually be read. `to` must be free. */
 export function moveOrCopy(from: string, to: string): Promise<void> {
   return rename(from, to).catch(() => copyFile(from, to, constants.COPYFILE_EXCL));
-}
-
-/** Why a file could not be made or moved, in plain words. */
-export function reason(error: unknown): string {
-  const { code, errno = 0, message } = error as NodeJS.ErrnoException;
-  if (code === 'EEXIST' || code === 'ENOTDIR') return 'a file stands where its folder should be';
-  return getSystemErrorMap().get(errno)?.[1] ?? message;
 }

@@ -1,14 +1,20 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
-import { mkdir, mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
+import { cannotWrite, causeOf } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
+import { destination, makeFolder } from './paths.js';
 import { publish, type Publishing } from './publish.js';
-import { reason } from './rename.js';
+
+/** An error whose message already names the output and the cause. */
+export class WriteError extends Error {}
 
 /** Marks a folder whose finished files could not be moved out, so that nothing removes it. */
 const KEPT = 'finished';
+
+type MakeWay = () => Promise<void>;
 
 /**
  * A hidden folder beside an output, where files stay until they are whole. It is on the same disk,
@@ -22,14 +28,15 @@ export class Staging {
 
   static async beside(path: string): Promise<Staging> {
     try {
-      await mkdir(dirname(path), { recursive: true });
+      makeFolder(dirname(path));
       const earlier = await stat(path).catch((error: unknown) => {
         if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
       });
-      if (earlier?.isDirectory()) throw new Error('a folder has that name');
-      return new Staging(await mkdtemp(resolve(dirname(path), `${localPrefix()}${process.pid}-`)));
+      if (earlier?.isDirectory()) throw new Error('a folder has that name. Choose another name.');
+      const prefix = `${localPrefix()}${process.pid}-`;
+      return new Staging(await mkdtemp(join(destination(dirname(path)), prefix)));
     } catch (error) {
-      throw new UsageError(`cannot write ${path}: ${reason(error)}. Choose another place.`);
+      throw new UsageError(cannotWrite(path, error));
     }
   }
 
@@ -38,10 +45,10 @@ export class Staging {
     return join(this.folder, basename(path));
   }
 
-  /** Moves finished files into place, and returns the names that they got. */
-  publish(paths: readonly string[], plan: Publishing): Promise<string[]> {
+  /** Moves finished files into place, after `makeWay`, and returns the names that they got. */
+  publish(paths: readonly string[], plan: Publishing, makeWay?: MakeWay): Promise<string[]> {
     if (this.isDiscarded) return Promise.reject(new Error('the render was stopped'));
-    return (this.published = this.moveOut(paths, plan));
+    return (this.published = this.moveOut(paths, plan, makeWay));
   }
 
   /** Removes unfinished files. Those that are being published are finished, so it waits for them. */
@@ -50,8 +57,13 @@ export class Staging {
     await (this.published ? this.published.catch(() => undefined) : this.remove());
   }
 
-  private async moveOut(paths: readonly string[], plan: Publishing): Promise<string[]> {
+  private async moveOut(
+    paths: readonly string[],
+    plan: Publishing,
+    makeWay?: MakeWay,
+  ): Promise<string[]> {
     try {
+      await makeWay?.();
       const names = await publish(paths, (path) => this.pathFor(path), plan);
       // The render has succeeded, even if a file that was copied out is still held.
       await this.remove().catch(() => undefined);
@@ -60,8 +72,8 @@ export class Staging {
       const left = paths.find((path) => existsSync(this.pathFor(path)));
       if (left === undefined) throw cause;
       await writeFile(this.pathFor(KEPT), '').catch(() => undefined);
-      throw new Error(
-        `cannot write ${left}: ${reason(cause)}. The finished work is kept in ${this.folder}. ` +
+      throw new WriteError(
+        `cannot write ${left}: ${causeOf(cause)}. The finished work is kept in ${this.folder}. ` +
           'Move it from there.',
         { cause },
       );

@@ -3,15 +3,19 @@
  *
  *     Scene ─▶ Frames ─▶ Jobs ─▶ threads ─▶ tiles, in order ─▶ Sinks
  */
-import { join } from 'node:path';
-import type { Extent } from '../output/extent.js';
+import type { Inputs } from '../output/inputs.js';
 import { portableScene } from '../output/metadata/portable.js';
-import { encodeRecord, type SceneRecord, type Take } from '../output/metadata/record.js';
-import { fileKey, openSink } from '../output/open.js';
+import {
+  encodeRecord,
+  type Extent,
+  type SceneRecord,
+  type Take,
+} from '../output/metadata/record.js';
+import { openSink } from '../output/open.js';
+import { fileKey } from '../output/paths.js';
 import type { OutputPlan } from '../output/plan.js';
 import type { Sink } from '../output/sink.js';
 import { sceneHasAlpha } from '../scene/alpha.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
@@ -24,6 +28,7 @@ import { select, type Selection, type SelectionOptions } from './clip/selection.
 import { discardRows } from './jobs/rows.js';
 import { backendLabel } from './jobs/runner.js';
 import { openRunner, type RunnerOptions } from './open-runner.js';
+import { checkOutputs, inputsOf, outputPaths } from './outputs.js';
 import type { SaveSettings } from './saved/settings.js';
 import { Store } from './saved/store.js';
 import { savedTimings } from './saved/timings.js';
@@ -40,6 +45,8 @@ export interface Progress {
 
 export interface RenderOptions extends SelectionOptions, RunnerOptions {
   readonly outputs?: readonly string[];
+  /** Those of the whole command, if it has other scenes too. */
+  readonly inputs?: Inputs;
   /** Those that the scene was loaded with, which the files must carry too. */
   readonly overrides?: Overrides;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
@@ -70,7 +77,7 @@ const PULSE_MILLISECONDS = 1000;
  */
 function recorder(
   scene: Scene,
-  { first, count }: Selection,
+  { first, count, size }: Selection,
   { at, draft, exact, overrides }: RenderOptions,
 ): (frameNumber?: number) => string {
   function part(from: number, frames: number): Take {
@@ -81,6 +88,10 @@ function recorder(
   let portable: SceneRecord | undefined;
   return (frameNumber) => {
     const [from, frames] = frameNumber === undefined ? [first, count] : [frameNumber, 1];
+    if (!scene.isCarried) {
+      const pixels = size.width * size.height;
+      return encodeRecord({ extent: { draft: draft ?? false, pixels, frames } });
+    }
     return encodeRecord({
       ...part(from, frames),
       ...(draft && { draft }),
@@ -89,20 +100,6 @@ function recorder(
       ...(portable ??= portableScene(scene, overrides)),
     });
   };
-}
-
-function outputPaths(
-  scene: Scene,
-  { count }: Selection,
-  options: RenderOptions,
-): readonly string[] {
-  const single = scene.still || (count === 1 && count < scene.frames);
-  const paths = options.outputs?.length
-    ? options.outputs
-    : [join('renders', `${scene.name}.${single ? 'png' : 'mp4'}`)];
-  const repeated = paths.find((path, n) => paths.slice(0, n).map(fileKey).includes(fileKey(path)));
-  if (repeated) throw new UsageError(`-o names ${repeated} twice. Give it once.`);
-  return paths;
 }
 
 function extentOf(scene: Scene, { count, size }: Selection, options: RenderOptions): Extent {
@@ -148,6 +145,7 @@ function outputPlan(
     hasAlpha: sceneHasAlpha(scene),
     record: recorder(scene, selection, options),
     extent: extentOf(scene, selection, options),
+    isWhole: count === scene.frames && options.at === undefined,
     ffmpeg: options.ffmpeg,
     note,
   };
@@ -159,10 +157,12 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
   const started = performance.now();
   const selection = select(scene, options);
   const { first, count, size } = selection;
-  const paths = outputPaths(scene, selection, options);
+  const paths = outputPaths(scene, selection, options.outputs);
+  const { inputs = inputsOf([scene], options.ffmpeg) } = options;
+  checkOutputs(paths, selection, inputs);
   const note = onceEach(options.onNote);
   for (const message of scene.notes) note(message);
-  const plan = outputPlan(scene, selection, options, note);
+  const plan = { ...outputPlan(scene, selection, options, note), inputs, outputs: paths };
 
   let shown: Progress = { done: 0, total: count };
   function show(change: Partial<Progress>): void {

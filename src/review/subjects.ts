@@ -38,7 +38,8 @@ export function loadSubject(path: string, overrides?: Overrides): Subject {
   const scene = loadScene(path, overrides);
   // The tolerance changes no frame, and warnings hold the path as it was typed.
   const review = { ...scene.review, tolerance: null };
-  const essence = { ...scene, review, sound: digestOfData(scene.sound ?? null), warnings: null };
+  const sound = digestOfData(scene.sound ?? null);
+  const essence = { ...scene, review, sound, inputs: null, warnings: null };
   return { path, scene, fingerprint: digestOf(JSON.stringify(essence)) };
 }
 

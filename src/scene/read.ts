@@ -7,6 +7,7 @@ import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
 import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
 import { driveNotes, listenerIn, plainDrives, readDrives, type PlacedDrives } from './drives.js';
+import { inputsOf } from './inputs.js';
 import { CLIP_KEYS, DEFAULT_SIZE } from './keys/keys.js';
 import { readReview } from './keys/review-keys.js';
 import { LIMITS } from './limits.js';
@@ -39,10 +40,8 @@ export interface Reading {
 }
 
 /** Throws a `UsageError` that reports every mistake. */
-export function readScene(
-  text: string,
-  { file = 'scene.yaml', overrides = {}, keyPathAt }: ParseOptions = {},
-): Reading {
+export function readScene(text: string, options: ParseOptions = {}): Reading {
+  const { file = 'scene.yaml', overrides = {}, keyPathAt } = options;
   const report = new Report();
   const root = readRoot({ name: file, text: plainLines(text), keyPathAt }, report);
   const extras = overrideScenes(overrides, report).map((extra) => validated(extra, report));
@@ -99,6 +98,7 @@ export function readScene(
   const scene = {
     name: parse(file).name,
     source: root.place.source.text,
+    inputs: inputsOf(options.file, context),
     size,
     fps,
     duration,
@@ -109,6 +109,7 @@ export function readScene(
     audio: audio?.value,
     sound,
     output: outputOf(clip),
+    isCarried: clip['output.scene']?.value ?? true,
     review,
     ...plain,
     drives: plainDrives(drives),

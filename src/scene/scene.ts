@@ -2,6 +2,7 @@ import type { ExactComplex } from '../numeric/complex.js';
 import type { Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
 import type { Sound } from '../sound/signals.js';
+import type { Input } from './inputs.js';
 import type { CAPTION_KEYS } from './keys/caption-keys.js';
 import type { LAYER_KEYS } from './keys/color-keys.js';
 import type { PictureKeyName, PictureValue, ValueOf } from './keys/keys.js';
@@ -65,6 +66,8 @@ export interface Scene {
   /** The file's name without its extension. */
   readonly name: string;
   readonly source: string;
+  /** Every file that was read for it, its own included. */
+  readonly inputs: readonly Input[];
   readonly size: Size;
   readonly fps: Rate;
   /** Seconds; 0 for a still. */
@@ -78,6 +81,8 @@ export interface Scene {
   /** The audio's signals, if the length or a drive needs them. */
   readonly sound: Sound | undefined;
   readonly output: OutputSettings;
+  /** `output.scene`: whether a rendered file carries the scene. */
+  readonly isCarried: boolean;
   readonly review: ReviewSettings;
   readonly tracks: Tracks;
   readonly params: Readonly<Record<string, Track<ExactComplex>>>;

@@ -26,14 +26,14 @@ test('the command that new suggests gives the same file again, far from the file
   writeFileSync(join(elsewhere.folder, 'a.png'), picture);
   const { stderr } = await elsewhere.run('new back --from a.png');
   expect(stderr).toBe('Wrote back.yaml. To see it: render back.yaml --at 0.55s\n');
-  expect(readFileSync(join(elsewhere.folder, 'back.yaml'), 'utf8')).toMatch(/“in” 🌀[^]*# mine/);
+  expect(readFileSync(join(elsewhere.folder, 'back.yaml'), 'utf8')).not.toMatch(/Zoom|mine/);
   await elsewhere.run('back.yaml --at 0.55s -o b.png --threads 1');
   expect(readFileSync(join(elsewhere.folder, 'b.png')).equals(picture)).toBe(true);
 });
 
 test('each picture of a sequence knows its frame, and a video its range', async () => {
   const folder = scratchFolder();
-  const text = 'size: 16x16 # tiny\nduration: 1\n';
+  const text = 'size: 16x16\nduration: 1\n';
   const outputs = ['%d.png', 'a.mkv'].map((name) => join(folder, name));
   const frames = { first: 4, last: 5 };
   await render(parseScene(text), { outputs, frames, exact: true, threads: 1 });
@@ -65,7 +65,7 @@ test('a sound that is missing is told of, and does not keep the scene from loadi
 test('a scene of the greatest length comes back whole, and still loads', async () => {
   const folder = scratchFolder();
   vi.spyOn(console, 'error').mockImplementation(() => undefined);
-  const text = 'size: 8x8\n#'.padEnd(1_000_000, '"');
+  const text = `${'size: "8x8'.padEnd(999_999)}"`;
   const from = join(folder, 'a.png');
   await render(parseScene(text), { outputs: [from], threads: 1 });
   await create(join(folder, 'back'), { from });
@@ -79,4 +79,19 @@ test('a file without a scene is a mistake, and nothing is written', async () => 
   expect([code, readdirSync(folder)]).toEqual([2, ['a.png']]);
   expect(stderr).toMatch(/^a.png carries no scene/);
   expect(() => recoverScene(join(folder, 'b.png'))).toThrow(/there is no such file/);
+});
+
+test('a published file holds no comment, and with output.scene: false no value', async () => {
+  const folder = scratchFolder();
+  const text = '# for Ada\nsize: 16x16\nduration: 1\npower: 2.71828 # not for Bob\n';
+  const types = ['png', 'jpg', 'webp', 'gif', 'mp4', 'mkv'];
+  const outputs = types.map((type) => join(folder, `a.${type}`));
+  for (const isCarried of [true, false]) {
+    const scene = parseScene(text, { set: { 'output.scene': isCarried } });
+    await render(scene, { outputs, at: 0, threads: 1 });
+    const holding = (words: string) => outputs.filter((path) => readFileSync(path).includes(words));
+    expect([...holding('for Ada'), ...holding('for Bob')]).toEqual([]);
+    expect(holding('2.71828')).toEqual(isCarried ? outputs : []);
+  }
+  for (const path of outputs) expect(() => recoverScene(path)).toThrow('output.scene: false');
 });

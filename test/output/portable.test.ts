@@ -1,13 +1,16 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { portableScene } from '../../src/output/metadata/portable.js';
 import { paletteTable } from '../../src/palette/table.js';
 import { parseScene } from '../../src/timeline/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';
+import { withoutComments } from '../../src/scene/yaml/syntax.js';
+import { readTree } from '../../src/scene/yaml/tree.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { scratchFolder } from './videos.js';
 
@@ -41,10 +44,42 @@ function looks(scene: Scene) {
   );
 }
 
-test('a scene that needs nothing else is carried as it was typed, less the hint with its path', () => {
-  const text = '#  odd   spacing\nMode:   Buddhabrot   # here\n\n\nview: {centre: [0, 1]}';
+test('a scene that needs nothing else is carried as it was typed, less its comments', () => {
   const hint = '# yaml-language-server: $schema=file:///home/ada/scene.schema.json\n';
-  expect(project().carry(hint + text)).toEqual({ scene: text });
+  const text = '#  odd   spacing\nMode:   Buddhabrot   # here\n\n\nview: {centre: [0, 1]}';
+  expect(project().carry(hint + text)).toEqual({
+    scene: 'Mode:   Buddhabrot\nview: {centre: [0, 1]}',
+  });
+});
+
+test.each([
+  [
+    'a list',
+    'color:\n  palette: [ # secret\n    red, # secret\n# secret\n    "#102030" ] # secret',
+  ],
+  ['a block of text', 'text:\n  a: | # secret\n    #1 hit\n\n    no. #2\n  # secret\n  b: x#y\n'],
+  ['quotes', `text: { a: "a # b", b: 'it''s\n  # 1' } # secret`],
+  ['a folded value', 'map: z^2\n\n  + c # secret\npower: # secret\n  3'],
+  ['a document', '# secret\n%YAML 1.2 # secret\n--- # secret\npower: 3\n... # secret\n# secret'],
+  ['pasted spaces', 'power: 3\u00a0# secret\n\u00a0# secret\n\t# secret\n'],
+  [
+    'anchors',
+    'color: &secret { cycle: &secrets 2 }\npower: *secrets\nkeyframes:\n  - { at: 1, color: *secret }',
+  ],
+  ['an empty section', 'view: # secret\n  # zoom: secret\npower: 3\r\n# secret\r\n'],
+])('no private text is left around %s, and every value is', (_, text) => {
+  const { scene } = project().carry(text);
+  expect(scene).not.toContain('secret');
+  expect(readTree(scene)).toEqual(readTree(text.replaceAll('\r', '')));
+});
+
+test('each shipped scene keeps its values without its comments', () => {
+  for (const name of readdirSync('scenes').filter((file) => file.endsWith('.yaml'))) {
+    const text = readFileSync(join('scenes', name), 'utf8');
+    const bare = withoutComments(text);
+    expect(bare).not.toMatch(/(^|\s)# /);
+    expect(parse(bare)).toEqual(parse(text));
+  }
 });
 
 test('overrides and locations are written in, and the pictures stay the same', () => {
@@ -122,7 +157,7 @@ test('overrides and locations are written in, and the pictures stay the same', (
   fc.assert(holds, { seed: 1, numRuns: 60 });
 });
 
-test('comments stay, and an alias keeps its value when its anchor changes', () => {
+test('an alias keeps its value when its anchor changes', () => {
   const { load, carry } = project();
   const text = `# top
 color: &warm # the start
@@ -140,7 +175,7 @@ keyframes:
 `;
   const overrides = { set: ['view.zoom=3', 'color.cycle=7'] };
   const { scene } = carry(text, overrides);
-  for (const [comment] of text.matchAll(/#.*/g)) expect(scene).toContain(comment);
+  expect(scene).not.toMatch(/#|warm/);
   expect(looks(parseScene(scene))).toEqual(looks(load(text, overrides)));
 });
 
@@ -167,6 +202,9 @@ test('a sound, or palettes that would overfill the scene, are named without thei
     scene: 'power: 3\naudio: song.wav\n',
     files: ['song.wav'],
   });
-  const { scene, files } = carry(`# ${'x'.repeat(990_000)}\ncolor:\n  palette: ${palette}\n`);
+  expect(carry(`audio: ./../${basename(folder)}/song.wav`).scene).toBe('audio: song.wav\n');
+  const { scene, files } = carry(
+    `power: 3.${'0'.repeat(990_000)}\ncolor:\n  palette: ${palette}\n`,
+  );
   expect([scene.slice(-30), files]).toEqual(['\ncolor:\n  palette: uneven.ugr\n', ['uneven.ugr']]);
 });

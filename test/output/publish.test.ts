@@ -1,6 +1,8 @@
-import { copyFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { copyFile, rename } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import sharp from 'sharp';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { openSink } from '../../src/output/open.js';
 import { abandonedIn } from '../../src/output/staging.js';
@@ -113,6 +115,31 @@ describe('a fuller render', () => {
     expect(notes).toEqual([expect.stringContaining('1 more file')]);
   });
 
+  it.each([
+    ['a draft', 'png', { at: 0 }, { at: 0, draft: true }],
+    ['a smaller size', 'webp', { at: 0 }, { at: 0, ...given({ scale: '0.5' }) }],
+    ['a range', 'mp4', {}, range(0, 4)],
+  ])('that carries no scene is still moved aside for %s', async (_, type, first, second) => {
+    const { render, bytes } = studio(`a.${type}`);
+    const text = `${CLIP}output: { scene: false }`;
+    await render(first, text);
+    expect((await render(first, text)).notes).toEqual([]);
+    const fuller = bytes(`a.${type}`);
+    await render(second, text);
+    expect(bytes(`a.full.${type}`)).toEqual(fuller);
+  });
+
+  it('never takes the place of an input, or of another output', async () => {
+    const { folder, render, bytes } = studio('a.png');
+    const [palette, other] = ['a.full.png', 'a.full-2.png'].map((name) => join(folder, name));
+    await render({ outputs: [palette] }, 'size: 32x24\npower: 3');
+    await render({}, 'size: 32x24');
+    const before = ['a.full.png', 'a.png'].map(bytes);
+    const outputs = [other, join(folder, 'a.png')];
+    await render({ outputs, draft: true }, JSON.stringify({ size: '32x24', color: { palette } }));
+    expect(['a.full.png', 'a.full-3.png'].map(bytes)).toEqual(before);
+  });
+
   it('stays if it cannot be moved aside', async () => {
     const { render, bytes } = studio('a.png');
     await render({ at: 0 });
@@ -120,6 +147,59 @@ describe('a fuller render', () => {
     hold((path) => path.endsWith('a.full.png'), 'EIO');
     expect((await render({ at: 0, draft: true })).outputs).toEqual(['a.new.png']);
     expect(bytes('a.png')).toEqual(fuller);
+  });
+});
+
+describe("a whole clip's sequence", () => {
+  const SHORT = CLIP.replace('6f', '2f');
+
+  it.each([
+    ['png', CLIP],
+    ['jpg', `${CLIP}output: { scene: false }`],
+    ['npy', CLIP],
+  ])('of .%s holds that clip alone, and the longer one is kept whole', async (type, long) => {
+    const { render, bytes, files } = studio(`f%02d.${type}`);
+    await render({}, long);
+    const names = files();
+    const earlier = names.map(bytes);
+    for (const aside of ['earlier', 'earlier-2']) {
+      const { notes } = await render({}, SHORT);
+      expect(notes).toEqual([expect.stringMatching(new RegExp(`6 frames.*4 past.*${aside}$`))]);
+      expect(files().filter((name) => name.startsWith('f'))).toEqual(names.slice(0, 2));
+      expect((await render({}, long)).notes).toEqual([]);
+    }
+    for (const aside of ['earlier', 'earlier-2'])
+      expect(names.map((name) => bytes(join(aside, name)))).toEqual(earlier);
+  });
+
+  it('is not cleared by a part of the clip', async () => {
+    const { render, files } = studio('%d.png');
+    await render();
+    for (const part of [range(0, 0), range(1, 1), { at: 0 }]) await render(part, SHORT);
+    await render({ at: 0 }, 'size: 32x24');
+    expect(files()).toHaveLength(6);
+  });
+
+  it("leaves other programs' files, links, inputs and other names where they are", async () => {
+    const { folder, render, bytes, files } = studio('%d.png', '%d.npy');
+    await render({}, CLIP.replace('6f', '4f'));
+    const at = (name: string): string => join(folder, name);
+    await sharp(bytes('0.png')).toFile(at('7.png'));
+    const header = "{'descr': '<f8', 'fortran_order': False, 'shape': (1, 1), }";
+    const numpy = `\x93NUMPY\x01\0\x76\0${header.padEnd(117)}\n12345678`;
+    writeFileSync(at('7.npy'), numpy, 'latin1');
+    for (const name of ['08.png', 'x9.png', '9.full.png']) copyFileSync(at('0.png'), at(name));
+    symlinkSync('08.png', at('8.png'));
+    mkdirSync(at('9.png'));
+    const before = files();
+
+    const { notes } = await render(
+      {},
+      `${SHORT}color: { palette: ${JSON.stringify(at('3.png'))} }`,
+    );
+    const gone = before.filter((name) => !files().includes(name));
+    expect(gone).toEqual(['2.npy', '2.png', '3.npy']);
+    expect(notes[0]).toMatch(/4 files past this clip's end, such as .*3\.png/);
   });
 });
 

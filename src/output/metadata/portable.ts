@@ -1,4 +1,4 @@
-/** A scene as one text that renders the same anywhere, and names no place on this machine. */
+/** A scene's values as one text that renders the same anywhere, and names no place on this machine. */
 import { win32 } from 'node:path';
 import { sizeText } from '../../numeric/size.js';
 import { LIMITS } from '../../scene/limits.js';
@@ -8,6 +8,7 @@ import { UsageError } from '../../scene/messages/usage-error.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
 import type { Scene } from '../../scene/scene.js';
 import { rewritten } from '../../scene/yaml/rewrite.js';
+import { withoutComments } from '../../scene/yaml/syntax.js';
 import {
   put,
   readTree,
@@ -42,7 +43,7 @@ function isWithinLimits(text: string): boolean {
 
 /** `overrides` are those that `scene` was loaded with. */
 export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRecord {
-  const source = withoutPreface(scene.source);
+  const source = withoutComments(scene.source);
 
   function attempt(withPalettes: boolean): SceneRecord {
     const files = new Set<string>();
@@ -50,7 +51,8 @@ export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRec
       const path = valueAt(section, key);
       if (typeof path !== 'string') return;
       // Windows's rules know the paths of every system.
-      const name = win32.isAbsolute(path) || path.startsWith('..') ? win32.basename(path) : path;
+      const isOutside = win32.isAbsolute(path) || path.split(/[/\\]/).includes('..');
+      const name = isOutside ? win32.basename(path) : path;
       put(section, key, name);
       files.add(name);
     }

@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
+import { causeOf } from '../../scene/messages/file-fault.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { FileBytes } from './file-bytes.js';
 import { GIF, JPEG, PNG, WEBP } from './pictures.js';
-import { Damage, decodeRecord, type SceneRecord } from './record.js';
+import { Damage, decodeRecord, type FileRecord, type SceneRecord } from './record.js';
 import { readMatroska, readQuickTime } from './videos.js';
 
 /** Each kind of file is known by the characters at some place, whatever its name. */
@@ -21,14 +22,14 @@ function explained(path: string, error: unknown): unknown {
       `cannot read a scene from ${path}: ${error.message}. Use the file as it was rendered.`,
     );
   }
-  const { code, message } = error as NodeJS.ErrnoException;
+  const { code } = error as NodeJS.ErrnoException;
   if (code === undefined) return error;
-  const cause = code === 'ENOENT' ? 'there is no such file' : message;
+  const cause = code === 'ENOENT' ? 'there is no such file' : causeOf(error);
   return new UsageError(`cannot read ${path}: ${cause}. Check the path.`);
 }
 
 /** The record in a picture or video. Anything wrong with the file is a `UsageError`. */
-export function readRecord(path: string): SceneRecord {
+export function readFileRecord(path: string): FileRecord {
   try {
     // Opening a pipe would wait for a writer.
     if (!statSync(path).isFile()) throw new UsageError(`${path} is not a file. Name a picture.`);
@@ -42,5 +43,14 @@ export function readRecord(path: string): SceneRecord {
   throw new UsageError(
     `${path} carries no scene. Use a picture or video as orbitreel wrote it: ` +
       'editors, converters and web sites drop the scene, and a .npy file has none.',
+  );
+}
+
+/** As `readFileRecord`, for a file that must carry its scene. */
+export function readRecord(path: string): SceneRecord {
+  const record = readFileRecord(path);
+  if ('scene' in record) return record;
+  throw new UsageError(
+    `${path} carries no scene, since it was rendered with output.scene: false. Ask its maker for the scene.`,
   );
 }

@@ -21,6 +21,17 @@ export interface SceneRecord extends Take {
   readonly files?: readonly string[];
 }
 
+/** How much of its scene a file shows. */
+export interface Extent {
+  readonly draft: boolean;
+  readonly pixels: number;
+  /** `Infinity` stands for all that the scene has, so that a scene may be edited shorter. */
+  readonly frames: number;
+}
+
+/** Without its scene a file keeps its extent, so that a lesser render still cannot replace it. */
+export type FileRecord = SceneRecord | { readonly extent: Extent };
+
 /** The record's label in each kind of file, and its first key. */
 export const LABEL = 'orbitreel';
 const VERSION = 1;
@@ -31,7 +42,7 @@ const MOST_RECORD_BYTES = 8_000_000;
  * In printable ASCII, which every container holds unchanged. A backslash becomes \u005c, so that no
  * two are adjacent, and a video's tags can always be cut where no backslash ends a line.
  */
-export function encodeRecord(record: SceneRecord): string {
+export function encodeRecord(record: FileRecord): string {
   return JSON.stringify({ [LABEL]: VERSION, ...record }).replace(/\\\\|[^ -~]/g, (found) => {
     return `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
   });
@@ -51,8 +62,13 @@ function objectOf(value: unknown): Record<string, unknown> {
 const isTime = (value: unknown): value is number => Number.isFinite(value) && Number(value) >= 0;
 const isIndex = (value: unknown): value is number => Number.isSafeInteger(value) && isTime(value);
 
+function extentIn({ extent }: Record<string, unknown>): Extent | undefined {
+  const { draft, pixels, frames } = objectOf(extent);
+  return isIndex(pixels) && isIndex(frames) ? { draft: draft === true, pixels, frames } : undefined;
+}
+
 /** Anyone may have written `text`, so only what has the right shape is taken from it. */
-export function decodeRecord(text: string, path: string): SceneRecord {
+export function decodeRecord(text: string, path: string): FileRecord {
   let stored: Record<string, unknown>;
   try {
     stored = objectOf(JSON.parse(text));
@@ -63,6 +79,8 @@ export function decodeRecord(text: string, path: string): SceneRecord {
   if (typeof version === 'number' && version > VERSION) {
     throw new UsageError(`${path} carries its scene in a later format. Upgrade orbitreel.`);
   }
+  const extent = version === VERSION && scene === undefined && extentIn(stored);
+  if (extent) return { extent };
   if (version !== VERSION || typeof scene !== 'string') throw new Damage('it has no text');
   const { first, last } = objectOf(frames);
   return {

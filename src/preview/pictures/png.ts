@@ -48,6 +48,7 @@ export async function pngOf(
   const { dpi } = version.scene.output;
   const image = sharp(rgb, { raw: { width, height, channels: frameHasAlpha(frame) ? 4 : 3 } });
   const png = await atDensity(image, dpi).png().toBuffer();
-  const record = encodeRecord(recordOf(version, vantage));
+  const extent = { draft: false, pixels: width * height, frames: 1 };
+  const record = encodeRecord(version.scene.isCarried ? recordOf(version, vantage) : { extent });
   return pngWithRecord(dpi === undefined ? pngWithoutDensity(png) : png, record);
 }

@@ -3,7 +3,7 @@ import { ROOTS_OF_UNITY } from '../../formula/newton.js';
 import { LIMITS } from '../limits.js';
 import { location } from '../location/file.js';
 import { MODE_NAMES } from '../modes/modes.js';
-import { existingFile, time, token, version } from '../values/clip.js';
+import { soundFile, time, token, version } from '../values/clip.js';
 import { drives } from '../values/drive.js';
 import { ease } from '../values/eases.js';
 import { params } from '../values/formula.js';
@@ -67,7 +67,7 @@ export const CLIP_KEYS = {
     orAuto(whole(1, 16)),
     "Samples along a pixel's side, from 1 (off) to 16. auto, the default, samples where needed.",
   ),
-  audio: key(existingFile, 'A sound file for the video, relative to the scene.'),
+  audio: key(soundFile, 'A sound file for the video, relative to the scene.'),
   'output.codec': key(token('libx264', 'libx265'), 'The video encoder, such as libx265.'),
   'output.crf': key(
     real(0, 63),
@@ -80,6 +80,10 @@ export const CLIP_KEYS = {
   ),
   'output.depth': key(choice(8, 10, 16), 'Bits for each color channel: 8, 10 or 16.'),
   'output.dpi': key(real(1, 65535), "A picture's print density, in pixels an inch. Default: none."),
+  'output.scene': key(
+    choice(true, false),
+    "false leaves the scene's values out of pictures and videos. Default: true.",
+  ),
   ...REVIEW_KEYS,
 };
 

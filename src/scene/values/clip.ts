@@ -1,6 +1,8 @@
-import { statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { scalar, textOf, whole, type ValueType } from './value-type.js';
+import { readOnce } from '../inputs.js';
+import { causeOf } from '../messages/file-fault.js';
 import { Mistake } from '../messages/mistakes.js';
 import { quoted } from '../messages/wording.js';
 
@@ -24,19 +26,22 @@ export function token(...examples: string[]): ValueType<string> {
   }, examples);
 }
 
-export const existingFile: ValueType<string> = {
+/** An absolute path. */
+export const soundFile: ValueType<string> = {
   schema: { type: 'string' },
-  read(node, { folder }) {
-    const path = resolve(folder, textOf(node));
-    if (isFile(path)) return path;
-    throw new Mistake(`there is no file ${path}. A path in a scene is relative to the scene.`);
+  read(node, context) {
+    const path = resolve(context.folder, textOf(node));
+    return readOnce(context, 'sound', path, () => readable(path));
   },
 };
 
-function isFile(path: string): boolean {
+function readable(path: string): string {
   try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
+    accessSync(path, constants.R_OK);
+    if (statSync(path).isFile()) return path;
+  } catch (error) {
+    if (!['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? ''))
+      throw new Mistake(`cannot read ${path}: ${causeOf(error)}. Check the file and its path.`);
   }
+  throw new Mistake(`there is no file ${path}. A path in a scene is relative to the scene.`);
 }

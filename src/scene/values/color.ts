@@ -5,13 +5,14 @@ import { PaletteError } from '../../palette/lines.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import type { Color, Gradient, Palette } from '../../palette/palette.js';
 import { listed } from '../../palette/spacing.js';
+import { readOnce } from '../inputs.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { grouped, quoted } from '../messages/wording.js';
 import type { Node } from '../yaml/document.js';
 import { readBytes, readPaddedText } from '../yaml/text-file.js';
-import { NUMERIC, readOnce, scalar, textOf, type Context, type PictureType } from './value-type.js';
+import { NUMERIC, scalar, textOf, type Context, type PictureType } from './value-type.js';
 
 const cssColor = scalar(
   (text) => {
@@ -36,8 +37,7 @@ export const palette: PictureType<Palette> = {
     const text = textOf(node);
     const name = findName(text, PALETTE_NAMES);
     if (name) return name;
-    if (/[./\\]/.test(text))
-      return readOnce(context, 'palette', text, () => fileGradient(text, node.place, context));
+    if (/[./\\]/.test(text)) return fileGradient(text, node.place, context);
     throw new Mistake(unknownName('palette', text, PALETTE_NAMES));
   },
 };
@@ -56,7 +56,7 @@ function listedGradient(items: readonly Node[], context: Context): Gradient {
 }
 
 /** `text` is a path, and after a # the name of one of the file's gradients. */
-function fileGradient(text: string, place: Place, { folder, report }: Context): Gradient {
+function fileGradient(text: string, place: Place, context: Context): Gradient {
   const file = text.search(/(?<=^|[/\\])[^/\\]*$/);
   const mark = /\.\w+#/.exec(text.slice(file));
   const end = mark ? file + mark.index + mark[0].length - 1 : text.length;
@@ -69,16 +69,19 @@ function fileGradient(text: string, place: Place, { folder, report }: Context): 
     const known = PALETTE_EXTENSIONS.join(', ');
     throw new Mistake(`${quoted(path)} is not a palette file. Use one that ends in ${known}.`);
   }
+  const absolute = resolve(context.folder, path);
   const contents = {
-    text: () => readPaddedText(resolve(folder, path), LIMITS.paletteBytes),
-    bytes: () => readBytes(resolve(folder, path), LIMITS.paletteBytes),
+    text: () => readPaddedText(absolute, LIMITS.paletteBytes),
+    bytes: () => readBytes(absolute, LIMITS.paletteBytes),
   };
   const placed = (message: string, line?: number): string =>
     `${path}${line ? `:${line}` : ''}: ${message}.`;
-  try {
-    return parsePaletteFile(contents, extension, gradientName, (message, line) => {
-      report.warn(place, placed(message, line));
+  const read = (): Gradient =>
+    parsePaletteFile(contents, extension, gradientName, (message, line) => {
+      context.report.warn(place, placed(message, line));
     });
+  try {
+    return readOnce(context, 'palette', absolute, read, gradientName);
   } catch (error) {
     if (!(error instanceof PaletteError)) throw error;
     throw new Mistake(placed(error.message, error.line));

@@ -1,10 +1,13 @@
 // A type of value: its JSON Schema, and how to read it. These are the general ones.
 import type { ExactComplex } from '../../numeric/complex.js';
+import type { FileContext } from '../inputs.js';
 import { Mistake, type Report } from '../messages/mistakes.js';
 import { findName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
 import { childOf, type Node } from '../yaml/document.js';
 import { DECIMAL_COMMA, parseComplex, parseCoordinate, parseDecimal } from './numbers.js';
+
+export { readOnce } from '../inputs.js';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
 
@@ -22,32 +25,12 @@ export interface Schema {
   readonly maximum?: number;
 }
 
-export interface Context {
+export interface Context extends FileContext {
   readonly report: Report;
-  /** The folder that a path is relative to. */
-  readonly folder: string;
   /** The names that a formula may use. */
   readonly params: readonly string[];
-  /** What each file gave, or its mistake, since many keyframes may name one. */
-  readonly files: Map<string, unknown>;
   /** The shorter side of the frame, before any override. */
   readonly ownSide?: number;
-}
-
-/** `read`'s result for a file of some kind, such as a palette. */
-export function readOnce<T>(context: Context, kind: string, path: string, read: () => T): T {
-  const { files, folder } = context;
-  const key = JSON.stringify([kind, folder, path]);
-  if (!files.has(key)) {
-    try {
-      files.set(key, read());
-    } catch (error) {
-      files.set(key, error);
-    }
-  }
-  const result = files.get(key);
-  if (result instanceof Error) throw result;
-  return result as T;
 }
 
 export interface ValueType<T> {

@@ -1,4 +1,4 @@
-import { Composer, Lexer, Parser, type CST, type Document, type ErrorCode } from 'yaml';
+import { Composer, CST, Lexer, Parser, type Document, type ErrorCode } from 'yaml';
 import { LIMITS } from '../limits.js';
 import type { Place, Report, Source } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
@@ -23,11 +23,42 @@ const BARE_BAR = /^[^#\n"']*?:[ \t]+(?=\|[^|\n#]+\|)/m;
 const BAR_CURE =
   'YAML needs quotes around a value that starts with |, and a formula writes |z| as abs(z). Write it like "abs(z)^2 + c".';
 
+/** Comments, and the marks that the lexer adds for the parser. */
+const UNWRITTEN: readonly unknown[] = ['comment', 'scalar', 'doc-mode', 'flow-error-end'];
+
 /** Spaces pasted from a web page become plain ones, one for one, where YAML needs a space. */
 function plainSpaces(text: string): string {
   return text.replace(/(?<=^|[:,[{-])[\p{Zs}\u200B]+|\p{Zs}(?=#)/gmu, (run) =>
     ' '.repeat(run.length),
   );
+}
+
+/**
+ * The values alone: without comments and blank lines, and with numbers for the names of anchors.
+ * Tokens are dropped, since writing the document again could take it past the limit on size.
+ */
+export function withoutComments(text: string): string {
+  const anchors = new Map<string, number>();
+  const kept: string[] = [];
+  let space = '';
+  let isScalar = false;
+  for (const token of new Lexer().lex(plainSpaces(text))) {
+    const type: ReturnType<typeof CST.tokenType> | 'text' = isScalar
+      ? 'text'
+      : CST.tokenType(token);
+    isScalar = type === 'scalar';
+    if (type === 'space') space += token;
+    else if (type === 'newline') {
+      if (kept.at(-1)?.endsWith('\n') === false) kept.push('\n');
+      space = '';
+    } else if (token !== '' && !UNWRITTEN.includes(type)) {
+      const name = type === 'anchor' || type === 'alias' ? token.slice(1) : undefined;
+      if (name !== undefined && !anchors.has(name)) anchors.set(name, anchors.size + 1);
+      kept.push(space + (name === undefined ? token : `${token[0]!}${anchors.get(name)!}`));
+      space = '';
+    }
+  }
+  return kept.join('');
 }
 
 /** Parses YAML from `offset` on, with every scalar left as text. Gives up on a syntax error. */
