@@ -8,7 +8,8 @@ export type Primitive = Exclude<FunctionName, 'sinh' | 'cosh' | 'tanh' | 'fract'
  * its derivatives: one tree serves them all.
  */
 export interface Algebra<T> {
-  constant(re: number, im: number): T;
+  /** An arithmetic that keeps more digits than a double takes the real part from `digits`. */
+  constant(re: number, im: number, digits?: string): T;
   add(a: T, b: T): T;
   subtract(a: T, b: T): T;
   negate(a: T): T;
@@ -35,7 +36,7 @@ export function evaluate<T>(formula: Formula, algebra: Algebra<T>, names: Map<st
   function value(node: Formula): T {
     switch (node.kind) {
       case 'number':
-        return algebra.constant(node.re, node.im);
+        return algebra.constant(node.re, node.im, node.digits);
       case 'name':
         return lookUp(node.name);
       case 'hybrid':

@@ -16,7 +16,7 @@ export interface Real<N> {
 }
 
 export interface RealFunctions<N> {
-  constant(value: number): N;
+  constant(value: number, digits?: string): N;
   sqrt(x: N): N;
   floor(x: N): N;
   exp(x: N): N;
@@ -109,7 +109,7 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
   };
 
   return {
-    constant: (re, im) => ({ re: real.constant(re), im: real.constant(im) }),
+    constant: (re, im, digits) => ({ re: real.constant(re, digits), im: real.constant(im) }),
     add: (a, b) => ({ re: a.re.add(b.re), im: a.im.add(b.im) }),
     subtract: (a, b) => ({ re: a.re.sub(b.re), im: a.im.sub(b.im) }),
     negate: ({ re, im }) => ({ re: re.neg(), im: im.neg() }),

@@ -91,7 +91,7 @@ function atan2(y: Big, x: Big): Big {
 }
 
 const decimals = complexAlgebra<Big>({
-  constant: (value) => new Big(value),
+  constant: (value, digits) => new Big(digits ?? value),
   sqrt: (x) => new Big(short(x).sqrt()),
   floor: (x) => new Big(x.value.floor()),
   exp,

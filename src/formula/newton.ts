@@ -1,38 +1,44 @@
 /** Newton's method for a function of z, whose derivative is taken on the tree. */
 import { isDeepStrictEqual } from 'node:util';
 import { parseFormula } from './parse.js';
-import { contains, mentions, type Formula, type FunctionName, type Operator } from './tree.js';
+import {
+  applied,
+  contains,
+  joined,
+  mentions,
+  named,
+  negated,
+  real,
+  type Formula,
+  type FunctionName,
+} from './tree.js';
 
-const number = (re: number): Formula => ({ kind: 'number', re, im: 0 });
-const [ZERO, ONE, TWO] = [number(0), number(1), number(2)];
+const [ZERO, ONE, TWO] = [real(0), real(1), real(2)];
 const is = (node: Formula, value: number): boolean =>
-  node.kind === 'number' && node.re === value && node.im === 0;
+  node.kind === 'number' && node.re === value && node.im === 0 && !node.digits;
 
-const binary = (kind: Operator, left: Formula, right: Formula): Formula => ({ kind, left, right });
-const call = (name: FunctionName, operand: Formula): Formula => ({ kind: 'call', name, operand });
-const negated = (operand: Formula): Formula =>
-  is(operand, 0) ? ZERO : { kind: 'negate', operand };
-const plus = (a: Formula, b: Formula): Formula => (is(a, 0) ? b : is(b, 0) ? a : binary('+', a, b));
+const opposite = (a: Formula): Formula => (is(a, 0) ? ZERO : negated(a));
+const plus = (a: Formula, b: Formula): Formula => (is(a, 0) ? b : is(b, 0) ? a : joined(a, '+', b));
 const minus = (a: Formula, b: Formula): Formula =>
-  is(b, 0) ? a : is(a, 0) ? negated(b) : binary('-', a, b);
-const over = (a: Formula, b: Formula): Formula => (is(a, 0) ? ZERO : binary('/', a, b));
+  is(b, 0) ? a : is(a, 0) ? opposite(b) : joined(a, '-', b);
+const over = (a: Formula, b: Formula): Formula => (is(a, 0) ? ZERO : joined(a, '/', b));
 
 function times(a: Formula, b: Formula): Formula {
   if (is(a, 0) || is(b, 0)) return ZERO;
-  return is(a, 1) ? b : is(b, 1) ? a : binary('*', a, b);
+  return is(a, 1) ? b : is(b, 1) ? a : joined(a, '*', b);
 }
 
 /** The derivative of each function that has one, at its operand. */
 const SLOPES: Partial<Record<FunctionName, (a: Formula) => Formula>> = {
-  sin: (a) => call('cos', a),
-  cos: (a) => negated(call('sin', a)),
-  tan: (a) => plus(ONE, binary('^', call('tan', a), TWO)),
-  sinh: (a) => call('cosh', a),
-  cosh: (a) => call('sinh', a),
-  tanh: (a) => minus(ONE, binary('^', call('tanh', a), TWO)),
-  exp: (a) => call('exp', a),
+  sin: (a) => applied('cos', a),
+  cos: (a) => opposite(applied('sin', a)),
+  tan: (a) => plus(ONE, joined(applied('tan', a), '^', TWO)),
+  sinh: (a) => applied('cosh', a),
+  cosh: (a) => applied('sinh', a),
+  tanh: (a) => minus(ONE, joined(applied('tanh', a), '^', TWO)),
+  exp: (a) => applied('exp', a),
   log: (a) => over(ONE, a),
-  sqrt: (a) => over(number(0.5), call('sqrt', a)),
+  sqrt: (a) => over(real(0.5), applied('sqrt', a)),
 };
 
 /** Whether the formula has a complex derivative with respect to z. */
@@ -44,19 +50,21 @@ export function hasDerivative(formula: Formula): boolean {
 
 function ofPower(base: Formula, exponent: Formula): Formula {
   if (mentions(exponent, 'z')) {
-    const ofLogarithm = derivativeOf(times(exponent, call('log', base)));
-    return times(binary('^', base, exponent), ofLogarithm);
+    const ofLogarithm = derivativeOf(times(exponent, applied('log', base)));
+    return times(joined(base, '^', exponent), ofLogarithm);
   }
   if (is(exponent, 1)) return derivativeOf(base);
   const lower =
-    exponent.kind === 'number' ? { ...exponent, re: exponent.re - 1 } : minus(exponent, ONE);
-  return times(times(exponent, binary('^', base, lower)), derivativeOf(base));
+    exponent.kind === 'number' && Number.isInteger(exponent.re)
+      ? { ...exponent, re: exponent.re - 1 }
+      : minus(exponent, ONE);
+  return times(times(exponent, joined(base, '^', lower)), derivativeOf(base));
 }
 
 /** With respect to z. */
 function derivativeOf(node: Formula): Formula {
   if (!mentions(node, 'z')) return ZERO;
-  if (node.kind === 'negate') return negated(derivativeOf(node.operand));
+  if (node.kind === 'negate') return opposite(derivativeOf(node.operand));
   if (node.kind === 'call')
     return times(SLOPES[node.name]!(node.operand), derivativeOf(node.operand));
   if (!('left' in node)) return ONE;
@@ -76,5 +84,5 @@ const TOWARD_UNITY = parseFormula('((k - 1)*z + (1/z)^(k - 1))/k', []);
 /** z − f(z)/f′(z). */
 export function newtonStep(f: Formula): Formula {
   if (isDeepStrictEqual(f, ROOTS_OF_UNITY.formula)) return TOWARD_UNITY;
-  return minus({ kind: 'name', name: 'z' }, over(f, derivativeOf(f)));
+  return minus(named('z'), over(f, derivativeOf(f)));
 }

@@ -1,6 +1,15 @@
 import jsep from 'jsep';
+import { isSameNumber } from '../numeric/decimal-text.js';
 import { SHORTHANDS } from './shorthands.js';
-import { children, FUNCTIONS, type Formula, type FunctionName, type Operator } from './tree.js';
+import {
+  applied,
+  children,
+  FUNCTIONS,
+  real,
+  type Formula,
+  type FunctionName,
+  type Operator,
+} from './tree.js';
 import { weightOf } from './weight.js';
 
 export const MAX_FORMULA_LENGTH = 500;
@@ -10,8 +19,8 @@ export const MAX_WEIGHT = 200;
 
 const CONSTANTS = new Map<string, Formula>([
   ['i', { kind: 'number', re: 0, im: 1 }],
-  ['pi', { kind: 'number', re: Math.PI, im: 0 }],
-  ['e', { kind: 'number', re: Math.E, im: 0 }],
+  ['pi', { ...real(Math.PI), source: applied('im', applied('log', real(-1))) }],
+  ['e', { ...real(Math.E), source: applied('exp', real(1)) }],
 ]);
 const VARIABLES = ['z', 'c', 'k'];
 const SIGNS: readonly string[] = ['+', '-', '*', '/', '^'];
@@ -71,7 +80,7 @@ export function parseFormula(
     if (operands.length !== count)
       throw mistake(`${lower} takes ${COUNTS[count]!}: ${usageOf(lower)}`, written);
     const values = operands.map(convert);
-    if (isFunction(lower)) return { kind: 'call', name: lower, operand: values[0]! };
+    if (isFunction(lower)) return applied(lower, values[0]!);
     const expanded = SHORTHANDS[lower]![1](...values);
     if (!hasTooManyNodes(expanded)) return expanded;
     throw mistake(`${lower} holds too many other functions here. Use fewer`, written);
@@ -81,7 +90,7 @@ export function parseFormula(
     const node = expression as jsep.CoreExpression;
     switch (node.type) {
       case 'Literal':
-        if (Number.isFinite(node.value)) return { kind: 'number', re: Number(node.value), im: 0 };
+        if (Number.isFinite(node.value)) return literal(node.raw);
         throw mistake(`${node.raw} is not a number that a formula can hold`, node.raw);
       case 'Identifier':
         return name(node.name);
@@ -119,6 +128,12 @@ export function parseFormula(
   throw mistake(
     `a formula does the work of at most ${MAX_WEIGHT} multiplications. Use fewer powers and functions`,
   );
+}
+
+function literal(text: string): Formula {
+  const digits = text.toLowerCase().replace(/^\./, '0.');
+  const number = real(Number(digits));
+  return isSameNumber(digits, String(number.re)) ? number : { ...number, digits };
 }
 
 const COUNTS = ['', 'one value', 'two values', 'three values'];

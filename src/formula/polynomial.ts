@@ -1,14 +1,17 @@
 /** The formulas that perturbation covers: sums and products of z, c, their conjugates and parts. */
-import type { Complex } from '../numeric/complex.js';
+import { modulus } from '../numeric/complex.js';
 import { isWholePower } from './algebra.js';
-import { valueOf } from './doubles.js';
 import { LONGEST_PERIOD, periodOf } from './hybrid.js';
+import { constantValue, type Constants } from './step.js';
 import {
   children,
   contains,
+  joined,
   mentions,
   ORBIT_NAMES,
   PREV,
+  real,
+  type Constant,
   withChildren,
   type Formula,
 } from './tree.js';
@@ -63,35 +66,57 @@ export function degreeOf(node: Formula, names: readonly string[] = ORBIT_NAMES):
 }
 
 /**
- * The weighted sum of `maps` in a form that exact arithmetic can evaluate, or undefined if it is no
- * polynomial. Parameters keep their names, and so their digits, unless a function is taken of them.
+ * The weighted sum of `maps`, or undefined if that is no polynomial. Each part without z and c becomes a
+ * constant that keeps its `source`, so that exact arithmetic can have all its digits.
  */
 export function polynomialOf(
   maps: readonly { readonly weight: number; readonly value: Formula }[],
-  constants: ReadonlyMap<string, Complex>,
+  constants: Constants,
 ): Formula | undefined {
   if (maps.some(({ value }) => mentions(value, PREV))) return undefined;
-  const folded = (node: Formula): Formula => ({ kind: 'number', ...valueOf(node, constants) });
-  function simplify(node: Formula, mustFold = false): Formula {
-    const inexact = mustFold || ['call', '^', 'min'].includes(node.kind);
-    if (inexact && !mentions(node, 'z', 'c')) return folded(node);
-    if (!('left' in node)) return withChildren(node, simplify);
-    if (node.kind === '/' && !mentions(node.right, 'z', 'c')) {
-      const { re, im } = valueOf(node.right, constants);
-      if (Math.hypot(re, im) < LEAST_DIVISOR) return { kind: 'number', re: NaN, im: NaN };
-    }
-    return { ...node, left: simplify(node.left), right: simplify(node.right, node.kind === '^') };
+  const isConstant = (node: Formula): boolean =>
+    node.kind !== 'hybrid' && !mentions(node, 'z', 'c');
+  const sizeOf = (node: Formula): number => modulus(constantValue(node, constants));
+  const defeatsFixedPoint = (node: Formula): boolean =>
+    isConstant(node)
+      ? !Number.isFinite(sizeOf(node))
+      : node.kind === '/' && isConstant(node.right) && sizeOf(node.right) < LEAST_DIVISOR;
+  if (maps.some(({ value }) => contains(value, defeatsFixedPoint))) return undefined;
+
+  const rounded = (node: Formula): Constant => ({
+    kind: 'number',
+    ...constantValue(node, constants),
+  });
+  function folded(node: Formula): Formula {
+    if (isConstant(node)) return { ...rounded(node), source: node };
+    if (node.kind !== '^' || !isConstant(node.right)) return withChildren(node, folded);
+    return joined(folded(node.left), '^', rounded(node.right));
   }
   const formula = maps
-    .map(({ weight, value }): Formula => {
-      const left: Formula = { kind: 'number', re: weight, im: 0 };
-      return weight === 1 ? simplify(value) : { kind: '*', left, right: simplify(value) };
-    })
-    .reduce((left, right) => ({ kind: '+', left, right }));
-  const broken = contains(
-    formula,
-    (node) => node.kind === 'number' && !Number.isFinite(node.re + node.im),
-  );
+    .map(({ weight, value }) =>
+      weight === 1 ? folded(value) : joined(real(weight), '*', folded(value)),
+    )
+    .reduce((left, right) => joined(left, '+', right));
   const isShort = periodOf(formula) <= LONGEST_PERIOD && weightOfPhases(formula) <= MAX_WEIGHT;
-  return !broken && degreeOf(formula) <= MAX_DEGREE && isShort ? formula : undefined;
+  return degreeOf(formula) <= MAX_DEGREE && isShort ? formula : undefined;
+}
+
+/**
+ * The formula without the terms that a param of 0 switches off, where those would make it no polynomial.
+ * So a phoenix at p = 0 zooms as deep as the Mandelbrot set that it is.
+ */
+export function withoutIdleTerms(formula: Formula, isZero: (param: string) => boolean): Formula {
+  const vanishes = (node: Formula): boolean =>
+    node.kind === '*'
+      ? vanishes(node.left) || vanishes(node.right)
+      : node.kind === 'name'
+        ? isZero(node.name)
+        : node.kind === 'number' && node.re === 0 && node.im === 0 && !node.digits;
+  const isIdle = (term: Formula): boolean =>
+    vanishes(term) && (mentions(term, PREV) || degreeOf(term) === Infinity);
+  function pruned(node: Formula): Formula {
+    if ((node.kind === '+' || node.kind === '-') && isIdle(node.right)) return pruned(node.left);
+    return node.kind === '+' && isIdle(node.left) ? pruned(node.right) : withChildren(node, pruned);
+  }
+  return contains(formula, isIdle) ? pruned(formula) : formula;
 }

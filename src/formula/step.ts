@@ -1,8 +1,17 @@
-import { ZERO, type Complex } from '../numeric/complex.js';
+import { approximate, ZERO, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { isWholePower } from './algebra.js';
+import { exactValueOf } from './decimals.js';
 import { valueOf } from './doubles.js';
 import { formulaAfter } from './hybrid.js';
-import { mentions, ORBIT_NAMES, PREV, withChildren, type Formula } from './tree.js';
+import {
+  contains,
+  mentions,
+  namesIn,
+  ORBIT_NAMES,
+  PREV,
+  withChildren,
+  type Formula,
+} from './tree.js';
 
 /** What a kernel is compiled for: a formula whose changeable numbers are inputs. */
 export interface StepShape {
@@ -17,10 +26,26 @@ export interface Step {
   readonly values: readonly Complex[];
 }
 
+/** A formula's named numbers. One that a double cannot hold comes with its `digits`. */
+export type Constants = ReadonlyMap<string, Complex & { readonly digits?: ExactComplex }>;
+
+/** A sum may cancel every digit that a double holds, so one of long numbers is taken in decimals. */
+export function constantValue(node: Formula, constants: Constants): Complex {
+  const isLong = (part: Formula): boolean =>
+    Boolean(part.kind === 'name' ? constants.get(part.name)?.digits : 'digits' in part);
+  if (!contains(node, (part) => (part.kind === '+' || part.kind === '-') && contains(part, isLong)))
+    return valueOf(node, constants);
+  const exact = namesIn(node).map((name) => {
+    const { re, im, digits } = constants.get(name)!;
+    return [name, digits ?? { re: String(re), im: String(im) }] as const;
+  });
+  return approximate(exactValueOf(node, exact));
+}
+
 /** The weighted sum of `maps`, with `k` and the parameters taken from `constants`. */
 export function bindStep(
   maps: readonly { readonly weight: number; readonly value: Formula }[],
-  constants: ReadonlyMap<string, Complex>,
+  constants: Constants,
   variables: readonly string[] = ORBIT_NAMES,
 ): Step {
   const values: Complex[] = [];
@@ -35,7 +60,7 @@ export function bindStep(
 
   function bind(node: Formula, isExponent = false): Formula {
     if (node.kind !== 'hybrid' && !mentions(node, ...variables)) {
-      const value = valueOf(node, constants);
+      const value = constantValue(node, constants);
       const whole = isExponent && isWholePower(value.re, value.im);
       const fixed = whole || !mentions(node, ...constants.keys());
       return fixed && Number.isFinite(value.re + value.im)

@@ -22,10 +22,20 @@ export type FunctionName = (typeof FUNCTIONS)[number];
 export const OPERATORS = ['+', '-', '*', '/', '^', 'min'] as const;
 export type Operator = (typeof OPERATORS)[number];
 
+/** A literal, `i`, `pi` or `e`. Its parts stand for their shortest decimals, unless it says more. */
+export interface Constant {
+  readonly kind: 'number';
+  readonly re: number;
+  readonly im: number;
+  /** The text of a real literal that a double cannot hold. */
+  readonly digits?: string;
+  /** A formula that gives the value to any precision. */
+  readonly source?: Formula;
+}
+
 /** A formula over the complex numbers, as plain data. `abs` is the modulus; `floor` and `fract` take the real part. */
 export type Formula =
-  /** A literal, `i`, `pi` or `e`. */
-  | { readonly kind: 'number'; readonly re: number; readonly im: number }
+  | Constant
   /** `z`, `c`, `k`, or a name from `params`. */
   | { readonly kind: 'name'; readonly name: string }
   | { readonly kind: 'negate'; readonly operand: Formula }
@@ -42,6 +52,20 @@ export type Formula =
 export const PREV = '#prev';
 /** The names whose values differ from orbit to orbit. */
 export const ORBIT_NAMES = ['z', 'c', PREV];
+
+export const real = (re: number): Constant => ({ kind: 'number', re, im: 0 });
+export const named = (name: string): Formula => ({ kind: 'name', name });
+export const negated = (operand: Formula): Formula => ({ kind: 'negate', operand });
+export const applied = (name: FunctionName, operand: Formula): Formula => ({
+  kind: 'call',
+  name,
+  operand,
+});
+export const joined = (left: Formula, kind: Operator, right: Formula): Formula => ({
+  kind,
+  left,
+  right,
+});
 
 export function children(node: Formula): readonly Formula[] {
   if ('operand' in node) return [node.operand];

@@ -75,6 +75,11 @@ export class Fixed {
     return new Fixed(this.unitsOf(this.units < this.unitsOf(limit) ? then : otherwise), this.bits);
   }
 
+  /** The same number, cut or padded to other `bits`. */
+  withBits(bits: bigint): Fixed {
+    return new Fixed(this.units << (bits - this.bits), bits);
+  }
+
   toWide(): Wide {
     const parts = new Float64Array(2);
     leadingOf(this.units, Number(this.bits), parts, 0);

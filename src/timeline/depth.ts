@@ -3,7 +3,10 @@ import { onceEach } from '../cache/once-each.js';
 import { periodOf } from '../formula/hybrid.js';
 import { degreeOf, polynomialOf } from '../formula/polynomial.js';
 import { canRecenter } from '../formula/recenter.js';
-import { approximate, type Complex } from '../numeric/complex.js';
+import type { Constants } from '../formula/step.js';
+import { approximate } from '../numeric/complex.js';
+import { isSameNumber } from '../numeric/decimal-text.js';
+import { significant } from '../numeric/exact.js';
 import { log2, wide, type Wide } from '../numeric/wide.js';
 import type { Dynamics, Picture, Size, View } from './frame.js';
 import { isEscape } from './kinds.js';
@@ -30,14 +33,19 @@ export function bitsNeeded(view: View, size: Size): number {
   return Math.log2(Math.max(1, Math.abs(re), Math.abs(im))) - finestOctave(view, size);
 }
 
-/** The named numbers of the formulas, in double precision. */
-export function constantsOf({
-  power,
-  params,
-}: Pick<Dynamics, 'power' | 'params'>): Map<string, Complex> {
-  const constants = new Map<string, Complex>([['k', { re: power, im: 0 }]]);
-  for (const [name, value] of Object.entries(params)) constants.set(name, approximate(value));
-  return constants;
+/** Later digits could change a sum of constants only below a double's range. */
+const CONSTANT_DIGITS = 400;
+
+/** The named numbers of the formulas. */
+export function constantsOf({ power, params }: Pick<Dynamics, 'power' | 'params'>): Constants {
+  const isShort = (part: string): boolean => isSameNumber(part, String(Number(part)));
+  const values = Object.entries(params).map(([name, exact]) => {
+    const cut = (part: string): string => significant(part, CONSTANT_DIGITS);
+    const isLong = !isShort(exact.re) || !isShort(exact.im);
+    const digits = isLong && { digits: { re: cut(exact.re), im: cut(exact.im) } };
+    return [name, { ...approximate(exact), ...digits }] as const;
+  });
+  return new Map([['k', { re: power, im: 0 }], ...values]);
 }
 
 export const polynomialIn = onceEach((dynamics: Dynamics) =>

@@ -32,6 +32,8 @@ export interface Dynamics extends Omit<Fields<typeof DYNAMICS_KEYS>, 'z0'> {
   readonly maps: readonly Weighted<Formula>[];
   readonly params: Readonly<Record<string, ExactComplex>>;
   readonly z0: Complex;
+  /** The same with all its digits, or null if it is the map's own critical point. */
+  readonly exactZ0: ExactComplex | null;
 }
 
 export interface View extends Fields<typeof VIEW_KEYS> {

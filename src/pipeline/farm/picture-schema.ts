@@ -47,16 +47,15 @@ const [pair, rgb] = [list(real, 2), list(real, 3, 4)];
 const stops = list(record({ at: real, color: rgb }), 1, LIMITS.values);
 
 export const octaves = whole(-MAX_OCTAVES, MAX_OCTAVES);
-export const exact = complex(
-  text(LIMITS.locationBytes, '^-?(\\d+(\\.\\d*)?|\\.\\d+)(e[+-]?\\d{1,7})?$'),
-);
+const decimal = text(LIMITS.locationBytes, '^-?(\\d+(\\.\\d*)?|\\.\\d+)(e[+-]?\\d{1,7})?$');
+export const exact = complex(decimal);
 const zoom = record({ mantissa: between(1, 2), exponent: octaves });
 
 const formula = { $ref: '#/$defs/formula' };
 /** What a schema with a picture in it must have under `$defs`. */
 export const DEFINITIONS = {
   formula: byKind(
-    record({ kind: among('number'), re: real, im: real }),
+    record({ kind: among('number'), re: real, im: real }, { digits: decimal, source: formula }),
     record({ kind: among('name'), name: either(name, among(PREV)) }),
     record({ kind: among('negate'), operand: formula }),
     record({ kind: among('call'), name: among(...FUNCTIONS), operand: formula }),
@@ -108,6 +107,7 @@ function fieldsOf(keys: PictureKeyTable): Record<string, SchemaObject> {
 export const dynamics = record({
   ...fieldsOf(DYNAMICS_KEYS),
   z0: complex(real),
+  exactZ0: orNull(exact),
   maps: blend(formula),
   params: {
     type: 'object',

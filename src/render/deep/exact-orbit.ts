@@ -170,7 +170,9 @@ export function iterateExactly(
   const restarts = [...(from?.restarts ?? (startsAtPivot ? [0] : []))];
   const follower = new Follower(request, machine, from);
   try {
-    let next = from ? from.next : follower.begin(exact(dynamics.julia ? center : dynamics.z0));
+    let next = from
+      ? from.next
+      : follower.begin(exact(dynamics.julia ? center : (dynamics.exactZ0 ?? dynamics.z0)));
     next &&= follower.follow(next, Math.max(0, restarts.length - 1), pauses);
     while (!next && restarts.length < periodOf(formula)) {
       restarts.push(follower.writer.count);

@@ -1,6 +1,7 @@
 /** What determines a reference orbit. */
 import { evaluate } from '../../formula/algebra.js';
-import { polynomialAlgebra, type Pair } from '../../formula/complex-algebra.js';
+import type { Pair } from '../../formula/complex-algebra.js';
+import { fixedAlgebra, fixedComplex, withExactConstants } from '../../formula/fixed-point.js';
 import { formulaAfter } from '../../formula/hybrid.js';
 import type { Formula } from '../../formula/tree.js';
 import { allowsBla } from '../../kernel/measures/measurer.js';
@@ -69,17 +70,12 @@ export function exactMapOf(request: Omit<ReferenceRequest, 'staged'>): {
   step: (z: Pair<Fixed>, stepsTaken: number) => Pair<Fixed>;
 } {
   const { dynamics, center } = request;
-  const formula = polynomialIn(dynamics)!;
   const bits = BigInt(bitsFor(request));
-  const algebra = polynomialAlgebra((value) => Fixed.parse(value, bits), 0);
-  const exact = ({ re, im }: Complex | ExactComplex): Pair<Fixed> => ({
-    re: Fixed.parse(re, bits),
-    im: Fixed.parse(im, bits),
-  });
-  const values = new Map(
-    Object.entries(dynamics.params).map(([name, value]) => [name, exact(value)]),
-  );
-  values.set('k', algebra.constant(dynamics.power, 0)).set('c', exact(dynamics.julia ?? center));
+  const algebra = fixedAlgebra(bits);
+  const exact = (value: Complex | ExactComplex): Pair<Fixed> => fixedComplex(value, bits);
+  const params = { ...dynamics.params, k: { re: dynamics.power, im: 0 } };
+  const { formula, values } = withExactConstants(polynomialIn(dynamics)!, params, bits);
+  values.set('c', exact(dynamics.julia ?? center));
   const [after, names] = [formulaAfter(formula), new Map(values)];
   return {
     formula,
