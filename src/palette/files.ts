@@ -1,7 +1,7 @@
 import { readColorTable } from './color-table.js';
 import { readFractint } from './fractint.js';
 import { readGimpGradient } from './gimp-gradient.js';
-import { readGimpPalette } from './gimp-palette.js';
+import { isJasc, readGimpPalette, readJasc } from './gimp-palette.js';
 import { readGmt } from './gmt.js';
 import { isHexList, readHexList } from './hex-list.js';
 import { readKalles } from './kalles.js';
@@ -29,7 +29,9 @@ const tableOrList = text((contents, reading) =>
 
 const READERS: Readonly<Record<string, Reader<Contents>>> = {
   '.map': text(readFractint),
+  '.pal': text((contents) => (isJasc(contents) ? readJasc(contents) : readFractint(contents))),
   '.ugr': text(readUltraFractal),
+  '.gradient': text(readUltraFractal),
   '.ggr': text(readGimpGradient),
   '.gpl': text(readGimpPalette),
   '.cpt': text(readGmt),

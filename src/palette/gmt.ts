@@ -3,7 +3,7 @@ import { between, fromHsv, toHsv, type Hsv } from './blends.js';
 import { parseColor } from './css.js';
 import { cited, linesOf, MOST_COLORS, PaletteError, tooManyColors } from './lines.js';
 import { numberIn, plainMinus, scaled, shareOf } from './numbers.js';
-import { rgbOf, withAlpha, type Gradient, type Rgb } from './palette.js';
+import { alphaOf, rgbOf, withAlpha, type Gradient, type Rgb } from './palette.js';
 import { sampled } from './spacing.js';
 
 /** Each color is in the file's model: an `Hsv` keeps its hue as written, so 0 to 360 is a turn. */
@@ -51,10 +51,12 @@ function colorIn(words: readonly string[], isHsv: boolean, line: number): Rgb | 
   return inModel([light(a), light(b), light(c)]);
 }
 
-/** A color may end in @ and its transparency, in percent. */
+/** A color may end in @ and its transparency, in percent. Hex digits may hold an alpha too. */
 function alphaIn(words: readonly string[], line: number): number {
-  const percent = /@(.+)/.exec(words.at(-1)!)?.[1];
-  return percent ? 1 - shareOf(numberIn(percent, line), 100, line) : 1;
+  const [color = '', percent] = words.at(-1)!.split('@');
+  const written = /^(#|transparent$)/i.test(color) ? parseColor(color) : undefined;
+  const alpha = written ? alphaOf(written) : 1;
+  return percent ? alpha * (1 - shareOf(numberIn(percent, line), 100, line)) : alpha;
 }
 
 function sliceIn(words: readonly string[], index: number, isHsv: boolean, line: number): Slice {
@@ -83,7 +85,13 @@ export function readGmt(contents: string): Gradient {
   let cyclic: true | undefined;
   for (const { text: written, line } of linesOf(contents)) {
     const text = written.replaceAll('"', '');
-    if (/^#.*COLOR_MODEL\s*=\s*\+?HSV/i.test(text)) isHsv = true;
+    const model = /^#.*COLOR_MODEL\s*=\s*\+?(\w+)/i.exec(text)?.[1];
+    if (model && !/^(rgb|hsv|cmyk)$/i.test(model))
+      throw new PaletteError(
+        `the color model ${cited(model)} is none of GMT's. Use RGB, HSV or CMYK`,
+        line,
+      );
+    if (model) isHsv = /hsv/i.test(model);
     if (/^#\s*CYCLIC$/i.test(text)) cyclic = true;
     // B, F and N color what lies outside the slices.
     if (/^([#;]|```|[BFN]\s)/i.test(text)) continue;

@@ -1,11 +1,12 @@
 // Lists of colors in hex digits, as palette sites and paint programs write them.
 import { parseColor } from './css.js';
 import { cited, linesOf, MOST_COLORS, PaletteError, tooManyColors } from './lines.js';
-import type { Color, Gradient } from './palette.js';
-import { isComment, isRow } from './rows.js';
+import { fullAlpha, shareOf } from './numbers.js';
+import { alphaOf, rgbOf, withAlpha, type Color, type Gradient } from './palette.js';
+import { alphaColumn, alphaIn, isComment, isRow, namesIn } from './rows.js';
 import { listed } from './spacing.js';
 
-const MARKED = /^#(?:[\da-f]{3,4}){1,2}$/i;
+const MARKED = /^#(?:[\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$/i;
 const BARE = /^(?:0x)?([\da-f]{2})?([\da-f]{6})$/i;
 
 const wordsOf = (text: string): string[] => text.split(/[\s,;:="'[\](){}|]+/).filter(Boolean);
@@ -42,14 +43,30 @@ function slipIn(text: string, lacksColor: boolean): string | undefined {
 }
 
 export function readHexList(contents: string): Gradient {
-  const colors: Color[] = [];
+  const colors: { color: Color; alpha: number | undefined; line: number }[] = [];
+  let names: string[][] = [];
   for (const { text, line } of linesOf(contents)) {
     const found = colorsOn(text);
     const slip = slipIn(text, found.length === 0 && colors.length > 0);
     if (slip) throw new PaletteError(`${cited(slip)} is not a color. Write it like #ff8000`, line);
     if (colors.length + found.length > MOST_COLORS) throw tooManyColors(line);
-    colors.push(...found.map((color) => parseColor(color)!));
+    if (colors.length + found.length === 0 && !isComment(text) && /[,;\t]/.test(text))
+      names = namesIn(text);
+    if (found.length === 0) continue;
+    // A table of hex colors may have a column for alpha.
+    const column = alphaColumn(names);
+    const cell = text.split(/[;\t]/.test(text) ? /[;\t]/ : ',')[column] ?? '';
+    const alpha = alphaIn(
+      cell.replaceAll('"', '').replace(',', '.').trim(),
+      names[column] ?? [],
+      line,
+    );
+    colors.push(...found.map((color) => ({ color: parseColor(color)!, alpha, line })));
   }
-  if (colors.length > 0) return listed(colors);
+  const opaque = fullAlpha(colors.map(({ alpha }) => alpha));
+  const veiled = colors.map(({ color, alpha = opaque, line }) =>
+    withAlpha(rgbOf(color), alphaOf(color) * shareOf(alpha, opaque, line)),
+  );
+  if (veiled.length > 0) return listed(veiled);
   throw new PaletteError('the file has no colors. Write one on each line, like #ff8000', 1);
 }

@@ -18,6 +18,10 @@ export function shareOf(value: number, full: number, line: number): number {
   throw new PaletteError(`${value} is not from 0 to ${full}`, line);
 }
 
+/** A column of alphas runs from 0 to 1, or to 255 if any is above 1. */
+export const fullAlpha = (alphas: readonly (number | undefined)[]): number =>
+  alphas.some((alpha = 0) => alpha > 1) ? 255 : 1;
+
 export function scaled([red, green, blue]: Rgb, full: number, line: number): Rgb {
   return [shareOf(red, full, line), shareOf(green, full, line), shareOf(blue, full, line)];
 }

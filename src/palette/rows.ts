@@ -1,6 +1,6 @@
 // Tables of red, green and blue, as programs and spreadsheets write them.
 import { cited, MOST_COLORS, PaletteError, tooManyColors, type Line } from './lines.js';
-import { NUMBER, plainMinus } from './numbers.js';
+import { NUMBER, plainMinus, shareOf } from './numbers.js';
 import type { Rgb } from './palette.js';
 
 export interface Row {
@@ -39,11 +39,12 @@ export function isRow(text: string): boolean {
 }
 
 /** The words of each column's name, in lower case: `RGB_r` and `rgbR` both have `rgb` and `r`. */
-function namesIn(text: string): string[][] {
+export function namesIn(text: string): string[][] {
   return text
     .split(/[,;\t]/.test(text) ? /[,;\t]/ : /\s+/)
     .map((name) => name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase())
     .map((name) => name.replace(/rgb\W*([012])\b/, (_, n: string) => CHANNELS[Number(n)]!))
+    .map((name) => name.replace('%', ' percent'))
     .map((name) => name.match(/[a-z]+/g) ?? []);
 }
 
@@ -69,7 +70,34 @@ const isChannel = (word: string): boolean =>
 const isPosition = (words: readonly string[] = []): boolean =>
   /^(x|t|scalar|pos|position|offset|stop|location|value|index)$/.test(words.join(' '));
 
-const isAlpha = (words: readonly string[]): boolean => /^(a|alpha|opacity)$/.test(words.join(' '));
+/** The column of alpha. An `a` counts only if it is named as red is: `RGB_a` beside `RGB_r`, but no `Lab_a`. */
+export function alphaColumn(names: readonly string[][], red: readonly string[] = ['r']): number {
+  const likeRed = red.map((word) => (isChannel(word) ? 'a' : word)).join();
+  return names.findIndex(
+    (words) =>
+      ['a', likeRed].includes(words.join()) ||
+      words.some((word) => /^(alpha|opacity|transparency)$/.test(word)),
+  );
+}
+
+/** The alpha in a row's cell of that column. An empty cell has none. */
+export function alphaIn(
+  cell: string | undefined,
+  name: readonly string[],
+  line: number,
+): number | undefined {
+  if (!cell) return undefined;
+  const digits = cell.replace(/%$/, '');
+  if (!NUMBER.test(digits) || name.includes('transparency')) {
+    const cause = NUMBER.test(digits)
+      ? 'transparency is not read'
+      : `alpha is ${cited(cell)}, not a number`;
+    throw new PaletteError(`${cause}. Write a column named alpha, in which 1 is opaque`, line);
+  }
+  return digits === cell && !name.includes('percent')
+    ? Number(digits)
+    : shareOf(Number(digits), 100, line);
+}
 
 function channelIn(cell: string | undefined, channel: string, line: number): number {
   if (cell && NUMBER.test(cell)) return Number(cell);
@@ -77,7 +105,7 @@ function channelIn(cell: string | undefined, channel: string, line: number): num
   throw new PaletteError(`${cause}. Write red, green and blue on each line`, line);
 }
 
-export const NAME_THE_COLUMNS = 'Name the columns on the first line, such as x,r,g,b';
+export const NAME_THE_COLUMNS = 'Name the columns on the first line, such as x,r,g,b or r,g,b,a';
 
 /** Three numbers a line, with any text after them. Titles may stand above, and a header may name the columns. */
 export function readRows(lines: Iterable<Line>): Row[] {
@@ -106,8 +134,8 @@ export function readRows(lines: Iterable<Line>): Row[] {
     }
     const column = named ? names.findIndex(isPosition) : -1;
     const position = column < 0 ? undefined : parseFloat(cells[column] ?? '');
-    const opacity = named && cells[names.findIndex(isAlpha)];
-    const alpha = opacity && NUMBER.test(opacity) ? Number(opacity) : undefined;
+    const opacity = named ? alphaColumn(names, names[named[0]!]) : -1;
+    const alpha = alphaIn(cells[opacity], names[opacity] ?? [], line);
     rows.push({ line, values: [at(0), at(1), at(2)], fourth, alpha, position });
   }
   if (rows.length > 0) return rows;

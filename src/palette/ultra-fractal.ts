@@ -15,7 +15,8 @@ import { sampled } from './spacing.js';
 
 const POSITIONS = 400;
 const NAMES_SHOWN = 20;
-const SETTING = /\b(index|color|opacity)\s*=\s*(\S*)/gi;
+/** Version 2 wrote `alpha` for `opacity`. */
+const SETTING = /\b(index|color|opacity|alpha)\s*=\s*(\S*)/gi;
 
 type Opening = Line & { readonly name: string };
 
@@ -23,10 +24,14 @@ type Opening = Line & { readonly name: string };
 function* openings(lines: Iterator<Line>): Generator<Opening> {
   let above = '';
   let isComment = false;
+  let isFirst = true;
   for (let next = lines.next(); !next.done; next = lines.next()) {
     const { text } = next.value;
     if (text.startsWith(';')) continue;
     const brace = text.indexOf('{');
+    // A file of one gradient may leave out its name and its braces.
+    if (isFirst && /^gradient\s*:/i.test(text)) yield { ...next.value, name: '' };
+    isFirst = false;
     const name: string = isComment ? 'comment' : text.slice(0, Math.max(0, brace)).trim() || above;
     above = text;
     if (brace < 0 && !isComment) continue;
@@ -42,6 +47,7 @@ function* openings(lines: Iterator<Line>): Generator<Opening> {
 function stopsFrom(opening: Line, lines: Iterator<Line>): Record<'color' | 'opacity', Stop[]> {
   const found = { color: [] as Stop[], opacity: [] as Stop[] };
   let at: number | undefined;
+  let hasColor = false;
   for (let next: Line | undefined = opening; next; next = lines.next().value as Line | undefined) {
     const { line } = next;
     const text = next.text.replace(/"[^"]*"|;.*/g, '');
@@ -55,16 +61,20 @@ function stopsFrom(opening: Line, lines: Iterator<Line>): Record<'color' | 'opac
       if (name === 'index') {
         // A rotated gradient has indices outside its 400 positions, which wrap.
         at = (((value % POSITIONS) + POSITIONS) % POSITIONS) / POSITIONS;
+        hasColor = false;
         continue;
       }
       const stops = name === 'color' ? found.color : found.opacity;
-      if (at === undefined && name === 'opacity') continue;
-      if (at === undefined) throw new PaletteError('color= needs an index= before it', line);
+      if (at === undefined && name !== 'color') continue;
+      if (at === undefined || (hasColor && name === 'color'))
+        throw new PaletteError('color= needs an index= before it', line);
       if (stops.length === MOST_COLORS) throw tooManyColors(line);
       const byte = (shift: number): number => ((value >> shift) & 255) / 255;
       const color = [byte(0), byte(8), byte(16)] as const;
       stops.push({ at, color: name === 'color' ? color : withAlpha([0, 0, 0], value / 255) });
-      at = undefined;
+      // An opacity may share the index of the color before it.
+      if (name === 'color') hasColor = true;
+      else at = undefined;
     }
     if (inside !== text) break;
   }

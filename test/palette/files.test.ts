@@ -47,9 +47,42 @@ it.each([
   ['.ugr', `comment {\n  a {note\n  index=x\n}\nempty {\n}\n${UGR}`],
   ['.ugr', UGR.replace('first', 'Comment')],
   ['.ugr', UGR],
+  ['.gradient', UGR],
+  [
+    '.gradient',
+    'gradient:\n title="bare" smooth=no\n index=0 color=13311\n index=200 color=16737792',
+  ],
+  ['.pal', '255\t51\t0\n0\t102\t255\n'],
+  ['.pal', 'JASC-PAL\r\n0100\r\n2\r\n255 51 0\r\n0 102 255\r\n'],
+  ['.gpl', 'GIMP Palette\nChannels: RGB\n255 51 0 7\n0 102 255 8'],
+  ['.csv', '255,51,0,0\n0,102,255,0'],
   ['.ugr', UGR.replace('first {', 'first\n{').replace('-', '−')],
 ])('%s %j gives the same two colors', (extension, text) => {
   expect(parsePaletteFile(text, extension).stops.map(({ color }) => color)).toEqual(COLORS);
+});
+
+it.each([
+  ['.gpl', 'GIMP Palette\nChannels: RGBA\n#\n255 51 0 51 Faint\n0 102 255 255\t2 blue'],
+  ['.pal', 'JASC-PAL\n0100\n2\n255 51 0 51\n0 102 255'],
+  ['.csv', 'RGB_r,RGB_g,RGB_b,RGB_a\n1,0.2,0,0.2\n0,0.4,1,1'],
+  ['.csv', 'Lab_a,Red,Green,Blue,Alpha (0-255)\n9,255,51,0,51\n9,0,102,255,255'],
+  ['.csv', 'a,r,g,b\n20%,255,51,0\n100%,0,102,255'],
+  ['.csv', 'r;g;b;Opacity (%)\n255;51;0;20\n0;102;255;100'],
+  ['.csv', 'hex,alpha\n#ff3300,0.2\n#0066ff,1'],
+  ['.csv', 'Name;Color;Opacity\nhot red;#ff3300;0,2\nblue;#0066ff;'],
+  ['.hex', '#ff330033\n#06ff'],
+  ['.txt', '; Paint.NET\n33FF3300\nFF0066FF'],
+])('%s %j keeps its alpha', (extension, text) => {
+  const colors = parsePaletteFile(text, extension).stops.map(({ color }) => color);
+  expect(colors).toEqual([[...COLORS[0]!, 0.2], COLORS[1]]);
+});
+
+it.each([
+  ['1 0.2 0 0.4\n0 0.4 1 0.4', [0.4, 0.4]],
+  ['255,51,0,102\n0,102,255,102', [0.4, 0.4]],
+  ['# r g b a\n1 0 0 1\n0 1 0 0\n1 1 0 0.5', [undefined, 0, 0.5]],
+])('a fourth number in %j is alpha, since no column can be a position', (text, alphas) => {
+  expect(parsePaletteFile(text, '.txt').stops.map(({ color }) => color[3])).toEqual(alphas);
 });
 
 it('a .ugr wraps its indices, and gives a gradient by name', () => {
@@ -67,6 +100,12 @@ it.each([
   ['scalar,one,two,three\n0,0,0,0\n0.5,0.5,0,0\n1,1,0.5,0', 'Name the columns'],
   ['0,0,0,0\n1,255,128,0', 'Name the columns'],
   ['#ff3300\n#0066fg\n#000000', '"#0066fg" is not a color'],
+  ['1,0,0,0\n0,1,0,0.5\n1,1,0,1', 'Name the columns'],
+  ['0,0,0,0\n0.5,1,0,0\n1,1,1,0', 'Name the columns'],
+  ['255,0,0,7\n0,0,255', 'Name the columns'],
+  ['r,g,b,a\n1,0,0,half', 'alpha is "half"'],
+  ['r,g,b,transparency\n1,0,0,0.3', 'column named alpha'],
+  ['#ff3300\n#0066ff8', '"#0066ff8" is not a color'],
   ['#ff330\n#0066ff', '"#ff330" is not a color'],
   ['ff3300\nteal\n000000', '"teal" is not a color'],
 ])('the table %j is refused, and no row or column slips', (text, cause) => {
@@ -108,6 +147,9 @@ it.each([
   ['.txt', '0 0 0\n0 256 0', 2],
   ['.txt', '0 0 0\n0.5 1.5 0', 2],
   ['.csv', '', 1],
+  ['.gpl', 'GIMP Palette\nChannels: RGBA\n1 2 3 4\n1 2 3 Brick', 4],
+  ['.pal', 'JASC-PAL\n0100\n2\n1 2 3\n1 2 3 256', 5],
+  ['.cpt', '# COLOR_MODEL = RGBA\n0 9 9 9 9 1 9 9 9 9', 1],
   ['.ugr', 'a {\nindex=0 color=red\n}', 2],
   ['.ugr', '\na {\n}', 2],
 ])('%s %j is refused at line %i', (extension, text, line) => {

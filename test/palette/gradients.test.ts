@@ -147,6 +147,19 @@ const clearToRed = Buffer.from([255, 0, 0, 0, 255, 0, 0, 255]);
 test.each([
   ['a.ggr', ggr('0 .5 1 1 0 0 0 1 0 0 1 0 0')],
   ['a.cpt', '0 red@100 1 255/0/0'],
+  ['a.cpt', '0 #ff000000 1 #ff0000'],
+  ['a.gpl', 'GIMP Palette\nChannels: RGBA\n0 0 0 0 Clear\n255 0 0 255 Red'],
+  [
+    'a.gradient',
+    'a {\ngradient:\nindex=0 color=255\nalpha:\nindex=0 alpha=0 index=399 alpha=255\n}',
+  ],
+  ['a.ugr', 'a {\nindex=0 color=255 opacity=0\nindex=399 color=255 opacity=255\n}'],
+  [
+    'indexed.png',
+    await sharp(clearToRed, { raw: { width: 2, height: 1, channels: 4 } })
+      .png({ palette: true })
+      .toBuffer(),
+  ],
   ['a.txt', '#00000000\n#ff0000'],
   ['a.csv', 'r,g,b,alpha\n255,0,0,0\n255,0,0,255'],
   [
