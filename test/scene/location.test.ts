@@ -106,12 +106,10 @@ test.each([
 });
 
 test.each([
-  ['a.kfr', `${KFR}Ratio: 500.000000`, /a\.kfr:6:8: warning: Ratio stretches/],
   ['a.kfr', `${KFR}imag: 0`, /warning: imag reshapes/],
-  ['a.toml', `${FRAKTALER}transform.exponential_map = true`, /warning: .*exponential_map/],
   ['a.xpf', `${XAOS}(incoloring 3)`, /warning: .*inside the set/],
-  ['a.xpf', `${XAOS}(filter 'threed #t)(filter 'anti #t)`, /warning: filter threed/],
-])('%s warns of a key that changes its picture: %#', (name, text, warning) => {
+  ['a.xpf', `${XAOS}(filter 'edge #t)(filter 'anti #t)`, /warning: filter edge/],
+])('%s warns of a key that changes its colors: %#', (name, text, warning) => {
   expect(load(name, text).warnings).toEqual([expect.stringMatching(warning)]);
 });
 
@@ -137,6 +135,73 @@ test.each<[string, string, Move[]]>([
   const [re, im] = moves.reduce<C>((point, move) => move(point), [3, 7]);
   expect(3 * across.re + 7 * up.re).toBeCloseTo(re, 10);
   expect(3 * across.im + 7 * up.im).toBeCloseTo(im, 10);
+});
+
+test('an old .kfr has pixels 360 / Ratio times as wide as high, and the height of its zoom', () => {
+  const view = shown(load('a.kfr', `${KFR}Rotate: 0.523599\nRatio: 90`));
+  const { across, up } = axesOf(view, 2e20 / view.zoom);
+  const [re, im] = turned(-30)(mirrored([4 * 3, 7]));
+  expect(3 * across.re + 7 * up.re).toBeCloseTo(re, 7);
+  expect(3 * across.im + 7 * up.im).toBeCloseTo(im, 7);
+});
+
+// Each is the exact value of the 32-bit floats that C's cosf and sinf give.
+test.each([
+  [20, '0.93969261646270751953125+0.34202015399932861328125i'],
+  [90, '-0.00000004371138828673792886547744274139404296875+1i'],
+  [180, '-1-0.0000000874227765734758577309548854827880859375i'],
+])('Fraktaler 3 rounds rot{%i} to 32 bits', (degrees, factor) => {
+  const text = `${FRAKTALER}[[formula]]\nopcodes = "sqr rot{${degrees}} add"`;
+  expect(load('a.toml', text).tracks.map[0]!.value.name).toBe(`((${factor})*z^k) + c`);
+});
+
+const TENTH = '0.1000000000000000055511151231257827021181583404541015625';
+
+test('Kalles Fraktaler keeps its seed and a hybrid’s factors as doubles', () => {
+  const { tracks } = load('a.kfr', `${hybridKfr(`0/1|0,0,0,0,2,0.1,0;${NONE}`)}SeedI: -0.1`);
+  expect(tracks.map[0]!.value.name).toContain(`(${TENTH})*z^k`);
+  expect(tracks.z0[0]!.value).toEqual({ re: '0', im: `-${TENTH}` });
+});
+
+test.each([
+  ['a.kfr', `${KFR}SmoothMethod: 1`, 'auto'],
+  ['a.kfr', `${KFR}Power: 3\nBailoutRadiusPreset: 2`, 'auto'],
+  ['a.kfr', `${KFR}BailoutRadiusPreset: 3\nBailoutRadiusCustom: 1.5`, 1.5],
+  ['a.kfr', `${KFR}SmoothMethod: 1\nreal: 4\nimag: 4`, 1],
+  ['a.kfr', `${KFR}SmoothMethod: 1\nSeedI: 2`, 2],
+  ['a.kfr', hybridKfr(`0/1|1,1,0,0,2,1,0;${NONE}`), 'auto'],
+  // Bounded orbits of z²/1000 + c reach 2,000.
+  ['a.kfr', hybridKfr(`0/1|0,0,0,0,2,0.001,0;${NONE}`), 10_000],
+  ['a.toml', `${FRAKTALER}bailout.escape_radius = 1.25`, 1.25],
+  ['a.toml', `${FRAKTALER}bailout.escape_radius = 100`, 'auto'],
+  ['a.ini', DRILL.replace('depth', 'escape = 1\ndepth'), 1],
+])('%s sets the escape radius only where that shapes the set: %#', (name, text, bailout) => {
+  expect(load(name, text).tracks.bailout[0]!.value).toBe(bailout);
+});
+
+test.each([
+  ['a.toml', `${RUST}phases = "mandelbrot,burning_ship"`, 'phases'],
+  ['a.toml', `${RUST}[julia]\nreal = 0.3`, 'julia.real'],
+  ['a.toml', `${RUST}[[formula]]\nabs_x = true`, 'formula.0.abs_x'],
+  ['a.toml', `${FRAKTALER}transform.shear = 2`, 'transform.shear'],
+  ['a.toml', `${FRAKTALER}[formula]\nabs_x = true`, 'formula.abs_x'],
+  ['a.toml', `${FRAKTALER}[[formula]]\nfactor = { re = 2 }`, 'formula.0.factor'],
+  ['a.kfr', `${KFR}Julia: 1`, 'Julia'],
+  ['a.ini', DRILL.replace('depth', 'fractal-type = ship\ndepth'), 'location.fractal-type'],
+  ['a.xpf', `${XAOS}(animateview 0 0 1 1)`, 'animateview'],
+  ['a.xpf', `${XAOS}(load "other.xpf")`, 'load'],
+])('%s is refused for a key that is not known: %#', (name, text, key) => {
+  expect(() => load(name, text)).toThrow(`"${key}" is not known here`);
+});
+
+test.each([
+  ['a.kfr', `Author: Ada\n${KFR}SlopePower: 50\nImageWidth: 640\nMirror: 0\nFactorAR: 1`],
+  ['a.toml', `${RUST}name = "Spiral"\npalette = [1, 2, 3]\nimage_width = 640`],
+  ['a.toml', `${FRAKTALER}version = "3"\nreference.period = 7\n[[colour.uniforms]]\nvalue = [1]`],
+  ['a.ini', `${DRILL}[palette]\n0-5: scale = 2`],
+  ['a.xpf', `(initstate)(defaultpalette 0)${XAOS}(outcoloring 9)(fastjulia #f)`],
+])('%s may have notes, colors and settings: %#', (name, text) => {
+  expect(shown(load(name, text))).toMatchObject({ center, zoom: 2e20, power: 2 });
 });
 
 test('keys that change nothing get no warning', () => {
@@ -184,6 +249,18 @@ test.each([
     hybridKfr(`1/1|0,0,0,0,2,1,0;${NONE}/1|1,1,0,0,2,1,0;${NONE}`),
     /:7:16: .*not repeated/,
   ],
+  ['a.kfr', `${KFR}FractalType: 1\nPower: 6`, /:7:8: .*no FractalType 1 of power 6/],
+  ['a.kfr', `${KFR}FractalType: 5\nPower: 3`, /:7:8: .*Set Power to 2\./],
+  ['a.kfr', `${KFR}ExponentialMap: 1`, /:6:17: ExponentialMap unrolls/],
+  ['a.kfr', `${KFR}Mirror: 1`, /:6:9: Mirror copies/],
+  ['a.kfr', `${KFR}SmoothMethod: 1\nBailoutNormPreset: 0`, /:7:20: .*cuts the set/],
+  ['a.kfr', hybridKfr(`0/0|0,0,0,0,2,1,0;${NONE}`), /a\.kfr:7:16: this is no hybrid/],
+  ['a.toml', `${FRAKTALER}transform.exponential_map = true`, /:8:29: .*unrolls the view/],
+  ['a.toml', `program = "other"\n${FRAKTALER}`, /:1:11: the program "other"/],
+  ['a.xpf', `${XAOS}(filter 'threed #t)`, /:5:17: filter threed/],
+  ['a.xpf', `${XAOS}(fastjulia #t)`, /:5:12: fastjulia shows/],
+  ['a.xpf', `${XAOS}(usrform "floor(z)+c")`, /"floor" in a formula has no match/],
+  ['a.xpf', `${XAOS}(usrform "z**2+c")`, /"\*" in a formula has no match/],
   ['a.kfr', hybridKfr('0/1|0,0'), /a\.kfr:7:16: this is no hybrid/],
   ['a.kfr', 'Re: 0\nIm: 0,5\nZoom: 1', /a\.kfr:2:5: .*decimal comma/],
   ['a.kfr', 'Re: 0\nZoom: 1', /"Im" is missing/],

@@ -53,7 +53,7 @@ export const LIMITS: Record<string, Limit> = {
     location('bytes.kfr', KALLES.padEnd(n, ' x')),
   ),
   'location values': limit('200,000 values', 2e5, 3e5, (n) =>
-    location('values.kfr', KALLES + each(n - 3, (i) => `a${i}:1\n`)),
+    location('values.kfr', KALLES + each(n - 3, (i) => `Slope${i}:1\n`)),
   ),
   exponent: scene('1,000,000', 1e6, 1e18, (n) => `julia: 1e-${n}`),
   'zoom digits': scene(

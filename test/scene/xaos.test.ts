@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { valueOf } from '../../src/formula/doubles.js';
 import { PREV } from '../../src/formula/tree.js';
-import { approximate, type Complex } from '../../src/numeric/complex.js';
+import { approximate, modulus, type Complex } from '../../src/numeric/complex.js';
 import { parseScene } from '../../src/timeline/load.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { workspace } from '../cli/command.js';
@@ -19,7 +19,18 @@ type Step = (z: Complex, c: Complex, prev?: Complex) => Complex;
 const square: Step = (z, c) => add(mul(z, z), c);
 const barnsley: Step = (z, c) => mul(of(z.re < 0 ? z.re + 1 : z.re - 1, z.im), c);
 
-const nova: Step = (z, c) => add(add(mul(z, of(2 / 3)), mul(inverse(mul(z, z)), of(1 / 3))), c);
+const novaWith =
+  (a: number, b: number): Step =>
+  (z, c) =>
+    add(add(mul(z, of(a)), mul(inverse(mul(z, z)), of(b))), c);
+const nova = novaWith(0.66666666, 0.3333333333);
+const raised = (z: Complex, n: number): Complex => (n === 1 ? z : mul(z, raised(z, n - 1)));
+const nova4: Step = (z, c) => add(add(mul(z, of(0.75)), mul(inverse(raised(z, 3)), of(0.25))), c);
+const toward0 = (x: number): number => (x < 0 ? x + 1 : x - 1);
+const barnsley2: Step = (z, c) => mul(of(z.re + (mul(z, c).im < 0 ? 1 : -1), z.im), c);
+const barnsley3: Step = (z, c) => square(z, add(of(-1), mul(c, of(Math.min(0, z.re)))));
+const symbarn: Step = (z, c) => mul(of(toward0(z.re), toward0(z.im)), c);
+const trice: Step = (z, c) => add(mul(square(z, z), of(0.5)), c);
 const phoenix: Step = (z, c, prev) => add(square(z, of(c.re)), mul(prev!, of(c.im)));
 const polynomial = (x: Complex, ...coefficients: Complex[]): Complex =>
   coefficients.reduce((sum, next) => add(mul(sum, x), next));
@@ -37,8 +48,8 @@ const SEED = of(-0.3, 0.4);
 const JULIA = '(julia #t)(juliaseed -0.3 0.4)';
 const STEPS = 3;
 
-function load(commands: string): Scene {
-  const { folder } = workspace({ 'a.xpf': `${commands}\n(view 0 0 3 3)` });
+function load(commands: string, view = '(view 0 0 3 3)'): Scene {
+  const { folder } = workspace({ 'a.xpf': `${commands}\n${view}` });
   return parseScene('view: { location: a.xpf }', { file: join(folder, 'scene.yaml') });
 }
 
@@ -62,7 +73,26 @@ test.each<[string, Step, start: Complex, c: Complex]>([
   ["(formula 'barnsley)", barnsley, PIXEL, of(-0.6, 1.1)],
   ["(formula 'barnsley)(plane 1)", barnsley, inverse(PIXEL), of(-0.6, 1.1)],
   ["(formula 'barnsley)(julia #f)", barnsley, of(0), PIXEL],
-  ["(formula 'newton)", nova, PIXEL, of(0)],
+  ["(formula 'barnsley2)", barnsley2, PIXEL, of(-0.6, 1.1)],
+  ["(formula 'barnsley3)(plane 3)", barnsley3, lambda(PIXEL), of(0, 0.4)],
+  ["(formula 'barnsley3)(julia #f)", barnsley3, of(0), PIXEL],
+  ["(formula 'symbarn)", symbarn, PIXEL, of(1.3, 1.3)],
+  ["(formula 'symbarn)(julia #f)", symbarn, PIXEL, PIXEL],
+  [`(formula 'trice)${JULIA}`, trice, PIXEL, SEED],
+  ...[3, 4, 5, 6, 9].map((n): [string, Step, Complex, Complex] => [
+    `(formula 'mandel${n})(plane 1)${JULIA}`,
+    (z, c) => add(raised(z, n), c),
+    inverse(PIXEL),
+    SEED,
+  ]),
+  ["(formula 'newton)", novaWith(2 / 3, 1 / 3), PIXEL, of(0)],
+  ["(formula 'newton4)(perturbation -0.3 0.4)", nova4, PIXEL, SEED],
+  ["(formula 'newton4)(julia #t)", nova4, of(1.0199502202048319698), PIXEL],
+  [`${JULIA}(perturbation 1 1)(formula 'mandel)`, square, of(0), PIXEL],
+  ["(formula 'mbar)(plane 1)(initstate)", square, of(0), PIXEL],
+  [`(usrform "z^2^3/9+c")${JULIA}`, (z, c) => add(mul(raised(z, 6), of(1 / 9)), c), PIXEL, SEED],
+  [`(usrform "-0.5^2*powi(z,2)+c")${JULIA}`, (z, c) => square(mul(z, of(0.5)), c), PIXEL, SEED],
+  [`(usrform "z^2+-0.5^2+[0.25,0]+c")${JULIA}`, square, PIXEL, SEED],
   ["(formula 'newton)(perturbation -0.3 0.4)(plane 1)", nova, inverse(PIXEL), SEED],
   [`(formula 'newton)${JULIA}`, nova, SEED, PIXEL],
   ["(formula 'magnet)", magnet, of(0), PIXEL],
@@ -89,15 +119,45 @@ test.each<[string, Step, start: Complex, c: Complex]>([
   expect(Math.hypot(ours.re - theirs.re, ours.im - theirs.im)).toBeLessThan(1e-12);
 });
 
-test('a Barnsley orbit that starts beyond the radius does not come back', () => {
-  const start = of(2.1);
-  expect(Math.hypot(barnsley(start, SEED).re, barnsley(start, SEED).im)).toBeLessThan(2);
-  const { formula } = load(`(formula 'barnsley)${JULIA}`).tracks.map[0]!.value;
-  const { re, im } = valueOf(formula, [
-    ['z', start],
-    ['c', SEED],
+test.each<[string, Step, start: Complex, radius: number]>([
+  ["(formula 'barnsley)", barnsley, of(2.1), 2],
+  ["(formula 'trice)", trice, of(-2.1), 2],
+  ['(usrform "z/2+c")', (z, c) => add(mul(z, of(0.5)), c), of(2.1), 2],
+  ['(bailout 1)', square, of(1.05), 1],
+])(
+  'under %s, an orbit that starts beyond the radius does not come back',
+  (commands, step, start, radius) => {
+    expect(modulus(step(start, SEED))).toBeLessThan(radius);
+    const { formula } = load(commands + JULIA).tracks.map[0]!.value;
+    const next = valueOf(formula, [
+      ['z', start],
+      ['c', SEED],
+      ['k', of(2)],
+    ]);
+    expect(modulus(next)).toBeGreaterThan(radius);
+  },
+);
+
+test('a deep view of Newton’s method has the fractions that XaoS cuts short', () => {
+  const { formula } = load("(formula 'newton)", '(view 0.5 0.5 1e-9 1e-9)').tracks.map[0]!.value;
+  const next = valueOf(formula, [
+    ['z', of(1)],
+    ['c', of(0)],
   ]);
-  expect(Math.hypot(re, im)).toBeGreaterThan(2);
+  expect(next.re).toBeCloseTo(0.66666666 + 0.3333333333, 14);
+});
+
+test('a built-in seed is the double that XaoS holds', () => {
+  expect(load("(formula 'barnsley3)").tracks.julia[0]!.value).toEqual({
+    re: '0',
+    im: '0.40000000000000002220446049250313080847263336181640625',
+  });
+});
+
+test('choosing a formula brings back its own view', () => {
+  const { tracks } = load("(view 1 1 1e-5 1e-5)(angle 30)(formula 'magnet)", '');
+  expect(tracks['view.center'][0]!.value).toEqual({ re: '1.5', im: '0' });
+  expect(tracks['view.rotate'][0]!.value).toBe(0);
 });
 
 test('the escape radius is set where it shapes the set', () => {

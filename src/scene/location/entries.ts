@@ -1,3 +1,4 @@
+import { LARGEST_RADIUS } from '../../formula/maps.js';
 import type { ExactComplex } from '../../numeric/complex.js';
 import type { Stretch } from '../../numeric/stretch.js';
 import type { Node } from '../yaml/document.js';
@@ -9,9 +10,17 @@ import { parseCoordinate } from '../values/numbers.js';
 import { grouped, quoted } from '../messages/wording.js';
 import type { Omission } from './location.js';
 
+/** What people add to a file of any format, to say where it came from. */
+const NOTES =
+  /^(name|title|author|credit|description|comment|notes?|source|url|https?|date|licen[sc]e)$/i;
+
+/** The least `bailout` that a scene may have. */
+const LEAST_RADIUS = 0.001;
+
 /** A location file's values by name, in any case. Each mistake points at its line. */
 export class Entries {
-  private readonly nodes = new Map<string, Node>();
+  private readonly nodes = new Map<string, Node & { readonly name: string }>();
+  private readonly asked = new Set<string>();
   readonly omissions: Omission[] = [];
 
   constructor(private readonly source: Source) {}
@@ -22,7 +31,23 @@ export class Entries {
       const message = `a location has at most ${grouped(LIMITS.values)} values. Check the path.`;
       throw new Mistake(message, { source: this.source, start, end });
     }
-    this.nodes.set(name.toLowerCase(), { value, place: { source: this.source, start, end } });
+    this.nodes.set(name.toLowerCase(), { name, value, place: { source: this.source, start, end } });
+  }
+
+  remove(...names: string[]): void {
+    for (const name of names) this.nodes.delete(name.toLowerCase());
+  }
+
+  /**
+   * Refuses any key that was not read, and is not known to leave the fractal and the view alone.
+   * Other programs and later versions add keys to these formats, and any of those may change both.
+   */
+  refuseUnknown(harmless: RegExp): void {
+    for (const [key, { name }] of this.nodes) {
+      if (this.asked.has(key) || harmless.test(name) || NOTES.test(name)) continue;
+      const cause = `${quoted(name)} is not known here, and may change the formula or the view`;
+      this.refuse(name, `${cause}. If it changes neither, remove it.`);
+    }
   }
 
   has(name: string): boolean {
@@ -30,6 +55,7 @@ export class Entries {
   }
 
   read<T>(name: string, parse: (text: string) => T): T | undefined {
+    this.asked.add(name.toLowerCase());
     const node = this.nodes.get(name.toLowerCase());
     return node && parsed(node, parse);
   }
@@ -66,7 +92,7 @@ export class Entries {
     this.omissions.push({ place: this.placeOf(name), message });
   }
 
-  /** The place can be shown without this key, but looks different. */
+  /** The key changes how the place is colored, but not its shape. */
   omit(name: string, effect: string): void {
     this.warn(name, `${name} ${effect}, which is left out here. Save the location without it.`);
   }
@@ -74,6 +100,21 @@ export class Entries {
   /** `what` is something that the other program can show, and we cannot. */
   unmatched(name: string, what: string): never {
     this.refuse(name, `${what} has no match here. Use a location without it.`);
+  }
+
+  /** Refuses a switch that is on. */
+  refuseOn(name: string, effect: string): void {
+    if (this.isOn(name))
+      this.refuse(
+        name,
+        `${name.replace(/\.1$/, '')} ${effect}, which has no match here. Turn it off, or remove it.`,
+      );
+  }
+
+  /** An escape radius, as `bailout`, if it is below `safe`: the least from which no orbit returns. */
+  bailout(name: string, radius: number, safe: number): number | undefined {
+    if (!(radius >= LEAST_RADIUS)) this.unmatched(name, `an escape radius below ${LEAST_RADIUS}`);
+    return radius < safe ? Math.min(radius, LARGEST_RADIUS) : undefined;
   }
 
   point(re: string, im: string): ExactComplex {
@@ -127,7 +168,7 @@ export class Entries {
 export function lineEntries(source: Source, withSemicolons?: string): Entries {
   const entries = new Entries(source);
   let section = '';
-  const lines = /^[^\S\n]*(?:\[([^\]\n]*)\]|([\w.]+)[^\S\n]*[:=]([^#\n]*))/gm;
+  const lines = /^[^\S\n]*(?:\[([^\]\n]*)\]|(\w[\w.-]*)[^\S\n]*[:=]([^#\n]*))/gm;
   for (const { 0: line, 1: heading, 2: name, 3: rest = '', index } of source.text.matchAll(lines)) {
     if (heading !== undefined) section = `${heading.trim()}.`;
     if (name === undefined) continue;

@@ -16,6 +16,7 @@ import {
   type Fold,
   type Term,
 } from './folds.js';
+import { exactly } from './formula-text.js';
 import type { Location } from './location.js';
 
 /** The folds before the power and after it, and the power if the type has only one. */
@@ -50,22 +51,33 @@ const TYPES: Readonly<Record<number, Type>> = {
   30: [['absx'], ['absy', 'negy'], 5],
 };
 
+/** Types 1 to 4 have a formula for each power up to this. */
+const HIGHEST_FOLDED_POWER = 5;
+
+/** The cubic Mandelbar is −conj(z)³ + c, unlike its other powers. */
+const CUBIC_MANDELBAR: Type = [[], ['negx']];
+/** Before version 2.15, the quadratic Buffalo was the mirror image of today's. */
+const OLD_BUFFALO: Type = [[], ['absx', 'absy', 'negy']];
+
+const UNREADABLE = 'this is no hybrid formula that can be read. Save the location again.';
+
 function wholeIn(text = '', most: number): number {
   if (/^\s*\d+\s*$/.test(text) && Number(text) <= most) return Number(text);
-  throw new Mistake('this is no hybrid formula that can be read. Save the location again.');
+  throw new Mistake(UNREADABLE);
 }
 
-/** Four flags in the order of `FOLDS`, a power, and a complex factor. Undefined if that is 0. */
+/** Four flags in the order of `FOLDS`, a power, and a factor of two doubles. Undefined if that is 0. */
 function operand(text = '', z: Term): Term | undefined {
   const parts = text.split(',');
   const folds = FOLDS.filter((_, n) => wholeIn(parts[n], 1));
   const power = wholeIn(parts[4], 1000);
-  const [re, im] = [parseCoordinate(parts[5] ?? ''), parseCoordinate(parts[6] ?? '')];
-  if (Number(re) === 0 && Number(im) === 0) return undefined;
-  const factor = termOf(Number(im) === 0 ? re : complexText({ re, im }));
+  const [re = 0, im = 0] = [5, 6].map((n) => Number(parseCoordinate(parts[n] ?? '')));
+  if (re === 0 && im === 0) return undefined;
+  const digits = exactly(re, im);
+  const factor = termOf(im === 0 ? digits.re : complexText(digits));
   if (power === 0) return factor;
   const term = raised(folded(z, ...folds), power);
-  return Number(re) === 1 && Number(im) === 0 ? term : product(factor, term);
+  return re === 1 && im === 0 ? term : product(factor, term);
 }
 
 const OPERATORS = ['+', '-', '*', '/'];
@@ -91,18 +103,45 @@ function hybridSteps(text: string): Term[] {
   }
   return stanzas.slice(0, LONGEST_PERIOD + 1).flatMap((stanza) => {
     const [repeats, ...lines] = stanza.split('|');
-    const length = Math.min(LONGEST_PERIOD + 1, Math.max(1, wholeIn(repeats, Infinity)));
+    const length = Math.min(LONGEST_PERIOD + 1, wholeIn(repeats, Infinity));
+    if (length === 0 || lines.length === 0) throw new Mistake(UNREADABLE);
     return Array<Term>(length).fill(lines.reduce(afterLine, Z));
   });
 }
 
-export function kallesMap(entries: Entries): Pick<Location, 'map' | 'power'> {
-  if (entries.isOn('UseHybridFormula')) {
-    entries.require('HybridFormula');
-    return mapOf(entries, 'HybridFormula', entries.read('HybridFormula', hybridSteps)!);
+/** A line with the factor 1 and no second operand. */
+const FOLDED_POWER = /^([01],){4}[1-9]\d*,1,0;(\d+,){5}0,0;[01]$/;
+
+export interface KallesFormula extends Pick<Location, 'map' | 'power'> {
+  /** Whether it only folds and raises z, so that its orbits grow as those of z^k + c do. */
+  readonly isFoldedPower: boolean;
+}
+
+function typeOf(entries: Entries, isOld: boolean): Term {
+  const number = entries.whole('FractalType', 0, 1e6) ?? 0;
+  const type =
+    TYPES[number] ?? entries.unmatched('FractalType', `the formula FractalType ${number}`);
+  const power = entries.has('Power') ? entries.power('Power') : (type[2] ?? 2);
+  if (type[2] ? power !== type[2] : number > 0 && power > HIGHEST_FOLDED_POWER) {
+    const powers = type[2] ?? `2 to ${HIGHEST_FOLDED_POWER}`;
+    const cause = `Kalles Fraktaler has no FractalType ${number} of power ${power}`;
+    entries.refuse('Power', `${cause}. Set Power to ${powers}.`);
   }
-  const type = entries.whole('FractalType', 0, 1e6) ?? 0;
-  const [before, after, power = entries.power('Power')] =
-    TYPES[type] ?? entries.unmatched('FractalType', `the formula FractalType ${type}`);
-  return mapOf(entries, 'FractalType', [folded(raised(folded(Z, ...before), power), ...after)]);
+  const isCubicMandelbar = number === 4 && power === 3;
+  const isOldBuffalo = number === 2 && power === 2 && isOld;
+  const [before, after] = isCubicMandelbar ? CUBIC_MANDELBAR : isOldBuffalo ? OLD_BUFFALO : type;
+  return folded(raised(folded(Z, ...before), power), ...after);
+}
+
+/** `isOld` is true for a file from before version 2.15. */
+export function kallesFormula(entries: Entries, isOld: boolean): KallesFormula {
+  if (!entries.isOn('UseHybridFormula'))
+    return { ...mapOf(entries, 'FractalType', [typeOf(entries, isOld)]), isFoldedPower: true };
+  entries.require('HybridFormula');
+  const stanzas = entries.read('HybridFormula', (text) => text.split('/').slice(1))!;
+  const lines = stanzas.flatMap((stanza) => stanza.split('|').slice(1));
+  return {
+    ...mapOf(entries, 'HybridFormula', entries.read('HybridFormula', hybridSteps)!),
+    isFoldedPower: lines.every((line) => FOLDED_POWER.test(line)),
+  };
 }

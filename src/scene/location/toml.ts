@@ -2,13 +2,20 @@
 import { createRequire } from 'node:module';
 import type * as Toml from 'smol-toml';
 import { compactText } from '../../numeric/complex.js';
-import { turn } from '../../numeric/stretch.js';
 import { Mistake, type Source } from '../messages/mistakes.js';
 import { quoted } from '../messages/wording.js';
-import { parseReal } from '../values/value-type.js';
+import { parseCoordinate } from '../values/numbers.js';
 import { Entries } from './entries.js';
 import { folded, FOLDS, mapOf, product, raised, termOf, Z, type Term } from './folds.js';
+import { exactly } from './formula-text.js';
 import type { Location } from './location.js';
+
+/** The keys that set how a picture is computed, colored or saved. */
+const HARMLESS = {
+  fraktaler:
+    /^(version$|(reference|algorithm|image|render|newton|opencl|colour|postprocessing)\.|bailout\.(maximum_\w+|inscape_radius)$)/i,
+  rust: /^(image_(width|height)|frames|frame_offset|zoom_scale|export|show_output|display_glitches|glitch_\w+|(series_)?approximation\w*|probe_sampling|valid_iteration_\w+|auto_adjust_iterations|data_storage_interval|experimental|high_precision_data_interval|jitter\w*|coloring_type|palette[\w.]*|iteration_(division|offset)|analytic_derivative|step_iteration|distance_\w+|stripe_scale|lighting\w*|window_(width|height))$/i,
+};
 
 export function readToml(source: Source): Location {
   const table = parse(source);
@@ -16,8 +23,11 @@ export function readToml(source: Source): Location {
   const isFraktaler = ['program', 'location.real', 'location.imag', 'location.zoom'].some((name) =>
     entries.has(name),
   );
-  if (!isFraktaler) return rustFractal(entries);
-  return fraktaler(entries, Array.isArray(table.formula) ? table.formula.length : 0);
+  const location = isFraktaler
+    ? fraktaler(entries, Array.isArray(table.formula) ? table.formula.length : 0)
+    : rustFractal(entries);
+  entries.refuseUnknown(isFraktaler ? HARMLESS.fraktaler : HARMLESS.rust);
+  return location;
 }
 
 function parse(source: Source): Toml.TomlTable {
@@ -45,7 +55,7 @@ function tableEntries(table: Toml.TomlTable, source: Source): Entries {
   const written = new Map<string, { text: string; start: number }>();
   const repeats = new Map<string, number>();
   let section = '';
-  const lines = /^[ \t]*(?:(\[\[?) *([\w.]+)|([\w.]+)[ \t]*=[ \t]*([^#\n]*))/gm;
+  const lines = /^[ \t]*(?:(\[\[?) *([\w.-]+)|([\w.-]+)[ \t]*=[ \t]*([^#\n]*))/gm;
   for (const match of source.text.matchAll(lines)) {
     const [line, bracket, heading = '', name = '', text = ''] = match;
     if (bracket) {
@@ -60,12 +70,15 @@ function tableEntries(table: Toml.TomlTable, source: Source): Entries {
 
   const entries = new Entries(source);
   const add = (value: unknown, path: readonly string[]): void => {
-    if (typeof value === 'object' && value !== null) {
-      if (path.length === DEEPEST_KEY) return;
+    const isNested = typeof value === 'object' && value !== null;
+    if (isNested && path.length < DEEPEST_KEY) {
       for (const [name, child] of Object.entries(value)) add(child, [...path, name]);
       return;
     }
-    const { text, start } = written.get(path.join('.')) ?? { text: String(value), start: 0 };
+    const { text, start } = written.get(path.join('.')) ?? {
+      text: isNested ? '' : String(value),
+      start: 0,
+    };
     entries.set(
       path.join('.'),
       typeof value === 'string' ? value : text,
@@ -97,8 +110,11 @@ function rustFractal(entries: Entries): Location {
 }
 
 function fraktaler(entries: Entries, formulas: number): Location {
-  const unrolled = 'transform.exponential_map';
-  if (entries.isOn(unrolled)) entries.omit(unrolled, 'unrolls the view');
+  const program = entries.read('program', String) ?? 'fraktaler-3';
+  if (!/^fraktaler.?3$/i.test(program))
+    entries.unmatched('program', `the program ${quoted(program)}`);
+  entries.refuseOn('transform.exponential_map', 'unrolls the view');
+  const radius = 'bailout.escape_radius';
   // A reflection keeps the angle on the screen. A flip mirrors the finished picture, angle and all.
   const isUpended = entries.isOn('transform.vertical_flip');
   const angle = entries.number('transform.rotate');
@@ -116,11 +132,26 @@ function fraktaler(entries: Entries, formulas: number): Location {
     stretch: entries.stretch(amount, entries.number(amount) / 100, direction),
     iterations: entries.iterations('bailout.iterations') ?? 1024,
     ...mapOf(entries, 'formula.0.opcodes', steps),
+    bailout: entries.bailout(radius, entries.number(radius, Infinity), 2),
     omissions: entries.omissions,
   };
 }
 
-function afterOpcodes(text: string): Term {
+/**
+ * The factor of `rot{degrees}`. Fraktaler 3 rounds each step to a 32-bit float, so the factor's
+ * modulus is not quite 1, and the cosine of a right angle is not quite 0.
+ */
+function rotation(degrees: string): Term {
+  const float = Math.fround;
+  const radians = float(float(float(Number(parseCoordinate(degrees))) * float(Math.PI)) / 180);
+  if (!Number.isFinite(radians))
+    throw new Mistake(`the angle ${quoted(degrees)} is too large. Use one within 360 degrees.`);
+  return termOf(compactText(exactly(float(Math.cos(radians)), float(Math.sin(radians)))));
+}
+
+/** Undefined if there are none. */
+function afterOpcodes(text: string): Term | undefined {
+  if (text.trim() === '') return undefined;
   const words = text.trim().split(/\s+/);
   if (words.pop() !== 'add') throw new Mistake('opcodes must end with add. Add it.');
   let [z, stored] = [Z, Z];
@@ -130,7 +161,7 @@ function afterOpcodes(text: string): Term {
     else if (word === 'store') stored = z;
     else if (word === 'sqr') z = raised(z, 2);
     else if (word === 'mul') z = product(z, stored);
-    else if (degrees) z = product(termOf(compactText(turn(parseReal(degrees)))), z);
+    else if (degrees) z = product(rotation(degrees), z);
     else
       throw new Mistake(`the opcode ${quoted(word)} has no match here. Use a location without it.`);
   }
@@ -141,8 +172,6 @@ function afterOpcodes(text: string): Term {
 function stepOf(entries: Entries, index: number): Term {
   const key = (name: string): string => `formula.${index}.${name}`;
   const folds = FOLDS.filter((fold) => entries.isOn(key(fold.replace(/.$/, '_$&'))));
-  return (
-    entries.read(key('opcodes'), afterOpcodes) ??
-    raised(folded(Z, ...folds), entries.power(key('power')))
-  );
+  const power = entries.power(key('power'));
+  return entries.read(key('opcodes'), afterOpcodes) ?? raised(folded(Z, ...folds), power);
 }

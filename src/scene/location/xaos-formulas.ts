@@ -1,5 +1,8 @@
-// XaoS's built-in formulas and planes, in our formula language.
+// XaoS's built-in formulas and planes, in our formula language. Its constants are doubles.
 import type { ExactComplex } from '../../numeric/complex.js';
+import { everyDigit, exactly } from './formula-text.js';
+
+type View = readonly [re: number, im: number, width: number, height: number];
 
 export interface XaosFormula {
   /** A formula of z, prev, c and k. */
@@ -7,6 +10,8 @@ export interface XaosFormula {
   /** The built-in map that the step spells out. */
   readonly map?: string;
   readonly power?: number;
+  /** The formula's own view: its center, width and height. */
+  readonly view: View;
   /** Whether orbits start at 0. Others start at c. */
   readonly startsAtZero?: boolean;
   /** Whether the step takes 0 to c, so that either start gives the same set. */
@@ -30,57 +35,91 @@ export interface XaosFormula {
 /** 1 or −1. The nudge gives 0 the sign +, and its square still fits single precision. */
 const sign = (x: string): string => `(${x} + 1e-18)/abs(${x} + 1e-18)`;
 
-const mandel = (power: number): XaosFormula => ({
+const centered = (height = 2.5): View => [0, 0, 2.5, height];
+
+const mandel = (power: number, view = centered()): XaosFormula => ({
   step: 'z^k + c',
   map: 'mandelbrot',
   power,
+  view,
   passesC: true,
 });
 
-function barnsley(step: string, re: string, im: string): XaosFormula {
-  return { step, startsAtZero: true, seed: { re, im }, radius: 2, returns: true };
+function barnsley(step: string, seed: ExactComplex, view: View): XaosFormula {
+  return { step, view, startsAtZero: true, seed, radius: 2, returns: true };
 }
 
-const newton = (power: number): XaosFormula => ({
-  step: '((k - 1)*z + (1/z)^(k - 1))/k + c',
-  map: 'nova',
-  power,
+const NEWTON = {
+  view: centered(),
   startsAtZero: true,
   isSwapped: true,
-  idleSeed: { re: '1.0199502202048319698', im: '0' },
+  idleSeed: exactly(1.019950220204832, 0),
   converge: 1e-3,
+};
+
+const magnet = (step: string, view: View): XaosFormula => ({
+  step,
+  view,
+  startsAtZero: true,
+  endsAtOne: true,
 });
 
-const magnet = (step: string): XaosFormula => ({ step, startsAtZero: true, endsAtOne: true });
+/** The formula that a user's replaces. */
+export const USER: XaosFormula = {
+  step: '(abs(re(z)) + i*abs(im(z)))^2 + c',
+  view: [0, 0, 5, 5],
+  radius: 2,
+  returns: true,
+};
 
 export const FORMULAS: ReadonlyMap<string, XaosFormula> = new Map([
-  ['mandel', mandel(2)],
+  ['user', USER],
+  ['mandel', mandel(2, [-0.75, 0, 2.5, 2.5])],
   ...[3, 4, 5, 6, 9].map((power) => [`mandel${power}`, mandel(power)] as const),
-  ['mbar', { step: 'conj(z)^k + c', map: 'tricorn', passesC: true }],
-  ['trice', { step: '(z^2 + z)/2 + c', passesC: true, radius: 2 }],
+  ['mbar', { step: 'conj(z)^k + c', map: 'tricorn', view: centered(3.5), passesC: true }],
+  [
+    'trice',
+    { step: '(z^2 + z)/2 + c', view: centered(4.5), passesC: true, radius: 2, returns: true },
+  ],
   [
     'mlambda',
     {
       step: 'c*z*(1 - z)',
       map: 'lambda',
+      view: centered(5.5),
       isSwapped: true,
       seed: { re: '0.5', im: '0' },
       radius: 2,
     },
   ],
-  ['newton', newton(3)],
-  ['newton4', newton(4)],
-  ['magnet', magnet('((z^2 + c - 1)/(2*z + c - 2))^2')],
-  ['magnet2', magnet('((z^3 + (c - 1)*(3*z + c - 2))/(3*z^2 + (c - 2)*(3*z + c - 1) + 1))^2')],
-  ['phoenix', { step: 'z^2 + re(c) + im(c)*prev', seed: { re: '0.56667', im: '-0.5' }, radius: 2 }],
-  ['barnsley', barnsley(`c*(z - ${sign('re(z)')})`, '-0.6', '1.1')],
-  ['barnsley2', barnsley(`c*(z - ${sign('im(z*c)')})`, '-0.6', '1.1')],
-  ['barnsley3', barnsley('z^2 - 1 + c*(re(z) - abs(re(z)))/2', '0', '0.4')],
+  // XaoS cuts 2/3 and 1/3 short, which moves the basins by about 1e-8.
+  [
+    'newton',
+    {
+      ...NEWTON,
+      power: 3,
+      step: `${everyDigit(0.66666666)}*z + ${everyDigit(0.3333333333)}*(1/z)^2 + c`,
+    },
+  ],
+  ['newton4', { ...NEWTON, power: 4, step: '((k - 1)*z + (1/z)^(k - 1))/k + c', map: 'nova' }],
+  ['magnet', magnet('((z^2 + c - 1)/(2*z + c - 2))^2', [1.5, 0, 3, 4.4])],
+  [
+    'magnet2',
+    magnet('((z^3 + (c - 1)*(3*z + c - 2))/(3*z^2 + (c - 2)*(3*z + c - 1) + 1))^2', [1, 0, 3, 3.2]),
+  ],
+  [
+    'phoenix',
+    { step: 'z^2 + re(c) + im(c)*prev', view: centered(), seed: exactly(0.56667, -0.5), radius: 2 },
+  ],
+  ['barnsley', barnsley(`c*(z - ${sign('re(z)')})`, exactly(-0.6, 1.1), centered())],
+  ['barnsley2', barnsley(`c*(z - ${sign('im(z*c)')})`, exactly(-0.6, 1.1), centered(5.5))],
+  ['barnsley3', barnsley('z^2 - 1 + c*(re(z) - abs(re(z)))/2', exactly(0, 0.4), centered(3.5))],
   [
     'symbarn',
     {
       step: `c*(z - ${sign('re(z)')} - i*${sign('im(z)')})`,
-      seed: { re: '1.3', im: '1.3' },
+      view: [0, 0, 8, 1],
+      seed: exactly(1.3, 1.3),
       radius: 4,
       returns: true,
     },
@@ -105,5 +144,5 @@ export const PLANES: readonly string[] = [
   'c/2 - c^2/4',
   '0.5/c - 0.25/c^2',
   '0.25 - 0.25/c^2',
-  '1/c - 1.40115',
+  `1/c - ${everyDigit(1.40115)}`,
 ];

@@ -1,9 +1,9 @@
 // Which fractal a XaoS file shows: its formula, plane, seed and perturbation as one map.
-import { complexText, type ExactComplex } from '../../numeric/complex.js';
+import { approximate, complexText, modulus, type ExactComplex } from '../../numeric/complex.js';
 import { quoted } from '../messages/wording.js';
 import type { Entries } from './entries.js';
 import type { Location } from './location.js';
-import { FORMULAS, PLANES, whyUndrawn, type XaosFormula } from './xaos-formulas.js';
+import { FORMULAS, PLANES, USER, whyUndrawn, type XaosFormula } from './xaos-formulas.js';
 import { checked } from './formula-text.js';
 import { translated } from './xaos-user-formula.js';
 
@@ -14,7 +14,6 @@ type Point = ExactComplex | string;
 const ORIGIN: ExactComplex = { re: '0', im: '0' };
 /** XaoS's bailout is the square of a radius. */
 const USUAL_BAILOUT = 4;
-const USUAL_USER_FORMULA = '(abs(re(z)) + i*abs(im(z)))^2 + c';
 
 /** A start that no orbit is likely to meet again, and a factor that is 1 there and all but 0 elsewhere. */
 const MARK = '0.3125';
@@ -35,11 +34,12 @@ function substituted(formula: string, names: Readonly<Record<string, string>>): 
   return formula.replace(/\b(z|c|prev)\b/g, (name) => names[name] ?? name);
 }
 
+export const formulaName = (entries: Entries): string =>
+  entries.read('formula.1', (text) => text.toLowerCase()) ?? 'mandel';
+
 function formulaOf(entries: Entries): XaosFormula {
-  const name = entries.read('formula.1', (text) => text.toLowerCase()) ?? 'mandel';
-  if (name === 'user') {
-    return { step: entries.read('usrform.1', translated) ?? USUAL_USER_FORMULA, radius: 2 };
-  }
+  const name = formulaName(entries);
+  if (name === 'user') return { ...USER, step: entries.read('usrform.1', translated) ?? USER.step };
   const cause = whyUndrawn(name);
   const what = `the formula ${quoted(name)}${cause ? `, which ${cause},` : ''}`;
   return FORMULAS.get(name) ?? entries.unmatched('formula.1', what);
@@ -64,18 +64,30 @@ function orbitOf(entries: Entries, formula: XaosFormula): [start: Point, paramet
 
 /** The start that a user's formula may bring, which is a formula of its c. */
 function userStart(entries: Entries, step: string, parameter: Point): Point | undefined {
-  if (entries.read('formula.1', (text) => text.toLowerCase()) !== 'user') return undefined;
+  if (formulaName(entries) !== 'user') return undefined;
   const start = entries.read('usrformInit.1', translated);
   if (start === undefined) return undefined;
   if (/\bz\b/.test(start)) entries.unmatched('usrformInit.1', 'a start that depends on z');
   // XaoS would not take this start for the point before z1.
   if (/\bprev\b/.test(`${start} ${step}`)) entries.unmatched('usrformInit.1', 'a start beside p');
-  return /^-?[\d.]+$/.test(start)
-    ? { re: start, im: '0' }
-    : substituted(start, { c: term(parameter) });
+  const number = /^\(?(-?[\d.]+)\)?$/.exec(start)?.[1];
+  return number ? { re: number, im: '0' } : substituted(start, { c: term(parameter) });
 }
 
-export function fractalOf(entries: Entries): Fractal {
+/** Whether a start beyond the escape radius may step back within it. */
+function mayReturn(formula: XaosFormula, radius: number, start: Point, parameter: Point): boolean {
+  if (formula.converge || formula.endsAtOne) return false;
+  if (typeof start !== 'string') return modulus(approximate(start)) >= radius;
+  // From beyond 2, z^k + c leads further out while |c| is at most 2.
+  const mayBeLarge = typeof parameter === 'string' || modulus(approximate(parameter)) > 2;
+  return formula.returns === true || radius < 2 || mayBeLarge;
+}
+
+/** In a view at least 10^this high, XaoS's cubic Newton's method is within a pixel of the true one. */
+const TRUE_NEWTON_DECADES = -3;
+
+/** The view is 10^`decades` high. */
+export function fractalOf(entries: Entries, decades: number): Fractal {
   const formula = formulaOf(entries);
   const scale = Math.sqrt(entries.number('bailout.1', USUAL_BAILOUT) / USUAL_BAILOUT);
   if (!(scale >= 1e-3 && scale <= 1e50)) {
@@ -96,20 +108,27 @@ export function fractalOf(entries: Entries): Fractal {
       : radius && radius * scale;
   const common = { power, bailout, converge };
   const rewritten = (text: string): string => entries.read('view', () => checked(text))!;
-  // XaoS tests the start too. This term is 0 within the radius, and throws the orbit out beyond it.
+  // XaoS tests the start too, and under a user's own start it tests the usual one. This term is 0
+  // within the radius, and throws the orbit out beyond it.
+  const tested = formula.isSwapped ? second : first;
   const fence = (point: string): string => {
     const excess = `abs(${point}) - ${bailout}`;
-    return formula.returns ? ` + 1000*(${excess} + abs(${excess}))` : '';
+    return ` + 1000*(${excess} + abs(${excess}))`;
   };
+  const returns = bailout !== undefined && mayReturn(formula, bailout, tested, parameter);
+  const fenced = (text: string, point = term(tested)): string =>
+    rewritten(returns ? (text === map ? step : text) + fence(point) : text);
 
   if (start === 'c' && typeof parameter !== 'string') {
-    const isNewton = map === 'nova' && parameter === ORIGIN;
-    return { map: isNewton ? 'newton' : map + fence('z'), ...common, julia: parameter };
+    // The map `newton` colors each basin by its root.
+    const isNewton =
+      converge && parameter === ORIGIN && (map === 'nova' || decades >= TRUE_NEWTON_DECADES);
+    return { map: isNewton ? 'newton' : fenced(map, 'z'), ...common, julia: parameter };
   }
   if (typeof start !== 'string') {
     const z0 = start === ORIGIN && !formula.isSwapped ? undefined : start;
-    const moved = parameter === 'c' ? map : rewritten(substituted(step, { c: term(parameter) }));
-    return { map: moved, ...common, z0 };
+    const moved = parameter === 'c' ? map : substituted(step, { c: term(parameter) });
+    return { map: fenced(moved), ...common, z0 };
   }
   // Our orbits start at one number. Measured from XaoS's start, z escapes when XaoS's does, and a
   // polynomial stays one. But that moves the escape circle, so where it matters the first z is swapped.
@@ -119,5 +138,5 @@ export function fractalOf(entries: Entries): Fractal {
   }
   const swap = (name: string): string => `(${name} + (${start} - ${name})*${atMark(name)})`;
   const swapped = substituted(step, { z: swap('z'), prev: swap('prev'), c: term(parameter) });
-  return { map: rewritten(swapped + fence(start)), ...common, z0: { re: MARK, im: '0' } };
+  return { map: fenced(swapped), ...common, z0: { re: MARK, im: '0' } };
 }

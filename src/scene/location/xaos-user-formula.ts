@@ -1,14 +1,16 @@
 // Rewrites a formula that was typed into XaoS in our formula language.
 import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
-import { FUNCTIONS } from '../../formula/tree.js';
 import { Mistake } from '../messages/mistakes.js';
 import { plainSigns } from '../values/numbers.js';
 import { quoted } from '../messages/wording.js';
 import { checked } from './formula-text.js';
 
+/** The functions that mean the same in both languages. XaoS's `floor` and `sqr` do not. */
+const SHARED = 'sin cos tan sinh cosh tanh exp log sqrt abs re im'.split(' ');
+
 /** `A` and `B` are the first and second value. */
 const CALLS: ReadonlyMap<string, string> = new Map([
-  ...FUNCTIONS.map((name) => [name, `${name}(A)`] as const),
+  ...SHARED.map((name) => [name, `${name}(A)`] as const),
   ...['pow', 'powi', 'powdc'].map((name) => [name, '((A)^(B))'] as const),
   ...['logn', 'logcn'].map((name) => [name, '(log(B)/log(A))'] as const),
   ['powd', '((A)^re(B))'],
@@ -27,48 +29,70 @@ const NAMES: ReadonlyMap<string, string> = new Map([
   ['pi2', '(2*pi)'],
 ]);
 
-const OTHER = 'Use a location without it.';
+const NUMBER = /^[\d.]/;
+const OPERAND = /^[\w.({]/;
 
-/** XaoS parts values with `;`, writes a complex number as `{re;im}`, and may leave out `*`. */
+/**
+ * XaoS parts values with `;` or `,`, writes a complex number as `{re;im}`, and may leave out `*`. It
+ * takes `a^b^c` from the left, and a sign before a number as a part of that number: `-2^z` is (−2)^z.
+ */
 export function translated(text: string): string {
   if (text.length > MAX_FORMULA_LENGTH) checked(text);
   const tokens: string[] =
     plainSigns(text)
       .toLowerCase()
+      .replace(/[,[\]]/g, (mark) => (mark === ',' ? ';' : mark === '[' ? '{' : '}'))
+      .replace(/[+-][\s+-]*[+-]/g, (signs) => (signs.split('-').length % 2 ? '+' : '-'))
       .match(/[\d.]+(?:e[+-]?\d+)?|[a-z]\w*|\S/g) ?? [];
 
-  /** Reads on past `close`, and gives the values before it. */
-  function values(close?: string): string[] {
-    const found: string[] = [];
-    let [value, follows] = ['', false];
-    for (let token = tokens.shift(); token !== close; token = tokens.shift()) {
-      if (token === undefined) throw new Mistake(`the formula lacks a "${close}". Add it.`);
-      const isOperand = /[\w.({]/.test(token);
-      if (token === ';') found.push(value);
-      value = token === ';' ? '' : value + (isOperand && follows ? '*' : '') + part(token);
-      follows = isOperand;
+  const take = (...wanted: string[]): string | undefined =>
+    wanted.includes(tokens[0] ?? '') ? tokens.shift() : undefined;
+
+  function sum(): string {
+    let value = power();
+    for (;;) {
+      const operator = take('+', '-', '*', '/') ?? (OPERAND.test(tokens[0] ?? '') ? '*' : '');
+      if (!operator) return value;
+      value += operator + power();
     }
-    return [...found, value];
+  }
+
+  function power(): string {
+    let value = operand();
+    for (let n = 0; take('^'); n++) value = `${n > 0 ? `(${value})` : value}^${operand()}`;
+    return value;
   }
 
   function filled(template: string, close: string): string {
-    const given = values(close);
+    const given = [sum()];
+    while (take(';')) given.push(sum());
+    if (!take(close)) throw new Mistake(`the formula lacks a "${close}". Add it.`);
     const count = template.includes('B') ? 2 : 1;
     if (given.length === count) return template.replace(/[AB]/g, (n) => given[Number(n === 'B')]!);
     throw new Mistake(`the formula has ${given.length} values in brackets for ${count}. Mend it.`);
   }
 
-  function part(token: string): string {
+  function operand(): string {
+    const sign = take('+', '-');
+    if (sign) return `(${sign}${NUMBER.test(tokens[0] ?? '') ? operand() : power()})`;
+    const token = tokens.shift();
+    if (token === undefined) throw new Mistake('the formula ends too soon. Mend it.');
     if (token === '(') return filled('(A)', ')');
     if (token === '{') return filled('(A + i*(B))', '}');
-    if (!/^[a-z]/.test(token)) return token;
+    if (NUMBER.test(token)) return token;
     const call = CALLS.get(token);
-    if (call && tokens.shift() === '(') return filled(call, ')');
-    const name = NAMES.get(token);
-    if (name) return name;
-    const meaning = token === 'n' ? ', the number of the step,' : '';
-    throw new Mistake(`${quoted(token)}${meaning} in a formula has no match here. ${OTHER}`);
+    if (call && take('(')) return filled(call, ')');
+    return NAMES.get(token) ?? refuse(token);
   }
 
-  return checked(values().join(';'));
+  const formula = sum();
+  if (tokens.length > 0) refuse(tokens[0]!);
+  return checked(formula);
+}
+
+function refuse(token: string): never {
+  const meaning = token === 'n' ? ', the number of the step,' : '';
+  throw new Mistake(
+    `${quoted(token)}${meaning} in a formula has no match here. Use a location without it.`,
+  );
 }

@@ -4,17 +4,33 @@ import { parseCoordinate } from '../values/numbers.js';
 import { quoted } from '../messages/wording.js';
 import { Entries } from './entries.js';
 import type { Location } from './location.js';
-import { fractalOf } from './xaos-fractal.js';
+import { FORMULAS } from './xaos-formulas.js';
+import { formulaName, fractalOf } from './xaos-fractal.js';
 
-/** The filters that make another picture of the same view. */
-const FILTERS = ['edge', 'edge2', 'threed', 'starfield', 'stereogram', 'emboss'];
+/** The filters that color the same view in another way. */
+const FILTERS = ['edge', 'edge2', 'starfield', 'stereogram', 'emboss'];
+
+const HARMLESS = new RegExp(
+  `^(${[
+    // The values of these are read by number, where they act.
+    'view|angle|maxiter|bailout|plane|formula|usrform|usrformInit|julia|juliaseed|perturbation',
+    'fastjulia|autorotate|filter|initstate',
+    `filter (anti|blur|interlace|palette|truecolor)`,
+    '(in|out)t?coloring|(default|shift)?palette|palettecolors|cycling|cyclingspeed',
+    'periodicity|range|fastmode|fastrotate|rotationspeed|speedup|maxstep|zoomcenter|stop|threads',
+    'usleep|wait|display|text|textsleep|textposition|letterspersec|color|message',
+  ].join('|')})(\\.\\d+)?$`,
+  'i',
+);
 
 export function readXaos(source: Source): Location {
   const entries = commandEntries(source);
   entries.require('view');
-  if (!entries.has('view.4')) entries.refuse('view', 'write (view re im width height).');
-  const fractal = fractalOf(entries);
   const [width = 0, height = 0] = ['view.3', 'view.4'].map((name) => entries.read(name, logSide));
+  const fractal = fractalOf(entries, height);
+  entries.refuseOn('filter threed', 'tilts the picture into a landscape');
+  entries.refuseOn('fastjulia.1', 'shows a Julia set over the view');
+  entries.refuseOn('autorotate.1', 'keeps turning the view');
   for (const name of FILTERS.map((filter) => `filter ${filter}`)) {
     if (entries.isOn(name)) entries.omit(name, 'redraws the picture');
   }
@@ -25,7 +41,7 @@ export function readXaos(source: Source): Location {
       'XaoS draws a pattern inside the set, which has one color here. Set color.inside to choose it.',
     );
   }
-  return {
+  const location: Location = {
     program: 'XaoS',
     center: entries.point('view.1', 'view.2'),
     zoom: powerOfTen(Math.log10(4) - height),
@@ -37,6 +53,8 @@ export function readXaos(source: Source): Location {
     ...fractal,
     omissions: entries.omissions,
   };
+  entries.refuseUnknown(HARMLESS);
+  return location;
 }
 
 function logSide(text: string): number {
@@ -45,23 +63,62 @@ function logSide(text: string): number {
   throw new Mistake(`a side of the view cannot be ${quoted(text)}. Make it greater than 0.`);
 }
 
-/** `(name a "b")` gives the entries `name`, `name.1` and `name.2`; `(filter 'a b)` gives `filter a`. */
-function commandEntries(source: Source): Entries {
-  const entries = new Entries(source);
+interface Word {
+  readonly text: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The words of each command, of which the first is its name. */
+function* commandsIn({ text }: Source): Generator<Word[]> {
   // Blanks keep every offset. A string is blanked too, since it may hold brackets.
-  const code = source.text.replace(/"[^"]*"|;.*/g, (skipped) =>
+  const code = text.replace(/"[^"]*"|;.*/g, (skipped) =>
     (skipped.startsWith('"') ? '"' : ' ').repeat(skipped.length),
   );
   for (const command of code.matchAll(/\([^()]*\)/g)) {
-    const words: string[] = [];
-    for (const { 0: found, index } of command[0].matchAll(/"+|[^\s()'"]+/g)) {
-      const [start, end] = [command.index + index, command.index + index + found.length];
-      const word = found.startsWith('"') ? source.text.slice(start + 1, end - 1).trim() : found;
-      const [verb, filter] = words;
-      const name = verb === undefined ? word : `${verb}.${words.length}`;
-      words.push(word);
-      if (word)
-        entries.set(/^filter\.2$/i.test(name) ? `filter ${filter}` : name, word, start, end);
+    yield Array.from(command[0].matchAll(/"+|[^\s()'"]+/g), ({ 0: found, index }) => {
+      const start = command.index + index;
+      const end = start + found.length;
+      const word = found.startsWith('"') ? text.slice(start + 1, end - 1).trim() : found;
+      return { text: word, start, end };
+    });
+  }
+}
+
+/** Choosing a formula brings back its own seed and view. */
+function chooseFormula(entries: Entries, { text, start, end }: Word): void {
+  entries.set('formula.1', text, start, end);
+  const isPerturbed = entries.number('perturbation.1') && entries.number('perturbation.2');
+  // XaoS keeps a perturbation that lies on an axis.
+  if (isPerturbed) entries.remove('perturbation.1', 'perturbation.2');
+  entries.remove('julia.1', 'juliaseed.1', 'juliaseed.2', 'angle.1');
+  for (const [n, value] of FORMULAS.get(text.toLowerCase())?.view.entries() ?? [])
+    entries.set(`view.${n + 1}`, String(value), start, end);
+}
+
+/**
+ * The state that the commands leave. `(name a "b")` gives the entries `name`, `name.1` and `name.2`,
+ * and `(filter 'a b)` gives `filter a`.
+ */
+function commandEntries(source: Source): Entries {
+  let entries = new Entries(source);
+  for (const [verb, ...values] of commandsIn(source)) {
+    if (!verb) continue;
+    const name = verb.text.toLowerCase();
+    const [first, second] = values;
+    if (name === 'initstate') entries = new Entries(source);
+    entries.set(verb.text, verb.text, verb.start, verb.end);
+    if (name === 'view' && values.length < 4)
+      entries.refuse(name, 'write (view re im width height).');
+    if (name === 'formula' && first) chooseFormula(entries, first);
+    if (name === 'filter' && first && second)
+      entries.set(`filter ${first.text}`, second.text, second.start, second.end);
+    // Setting a user's formula also chooses it.
+    if (name.startsWith('usrform') && first?.text && formulaName(entries) !== 'user')
+      chooseFormula(entries, { ...verb, text: 'user' });
+    for (const [n, { text, start, end }] of values.entries()) {
+      if (text) entries.set(`${verb.text}.${n + 1}`, text, start, end);
+      else entries.remove(`${name}.${n + 1}`);
     }
   }
   return entries;
