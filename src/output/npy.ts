@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { bytesOf } from './frame-data.js';
-import { FileBytes } from './metadata/file-bytes.js';
+import { FileBytes } from '../scene/file-bytes.js';
 import type { Numbers } from './sink.js';
 
 const MAGIC = '\x93NUMPY\x01\x00';

@@ -6,7 +6,7 @@ import { formOf } from './frame-data.js';
 import { checkSides } from './limits.js';
 import { atDensity } from './metadata/density.js';
 import { copySpliced, recordSplices, type PictureCarrier, type Splice } from './metadata/embed.js';
-import type { FileBytes } from './metadata/file-bytes.js';
+import type { FileBytes } from '../scene/file-bytes.js';
 import { writeNpy } from './npy.js';
 import type { OutputPlan } from './plan.js';
 import { clearSequence, framePath, isSequence } from './sequence.js';

@@ -2,11 +2,13 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readRecord } from '../../output/metadata/read.js';
 import type { Take } from '../../output/metadata/record.js';
+import { carriesLocation } from '../../scene/location/file.js';
 import { rewritten } from '../../scene/yaml/rewrite.js';
 import { remove } from '../../scene/yaml/tree.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { onOneLine, quoted } from '../../scene/messages/wording.js';
 import type { Start } from './start.js';
+import { zoomTo } from './zoom-to.js';
 
 const MOST_FILES_TOLD = 10;
 
@@ -38,8 +40,9 @@ function silenced(text: string, missing: readonly string[]): { text: string; sou
   }
 }
 
-/** The scene that a picture or video carries, for a file in `folder`. */
+/** The scene that a picture or video carries, for a file in `folder`, or a zoom to its location. */
 export function recovered(path: string, folder: string): Start {
+  if (carriesLocation(path)) return zoomTo(path);
   const { scene, files = [], ...take } = readRecord(path);
   const missing = files.slice(-MOST_FILES_TOLD).filter((name) => !existsSync(join(folder, name)));
   const { text, sound } = missing.length > 0 ? silenced(scene, missing) : { text: scene };

@@ -15,8 +15,8 @@ export function zoomTo(path: string): Start {
   try {
     location = readLocation(path);
   } catch (error) {
-    if (!(error instanceof Mistake && error.place)) throw error;
-    throw new UsageError(annotate(error.place, error.message));
+    if (!(error instanceof Mistake)) throw error;
+    throw new UsageError(error.place ? annotate(error.place, error.message) : error.message);
   }
   const { program, center, map, power, julia, z0, flip, iterations = 'auto' } = location;
   const zoom = zoomIn(SIZE, location);

@@ -1,7 +1,7 @@
 /** A picture's print density. */
 import type { Sharp } from 'sharp';
 import type { Splice } from './embed.js';
-import type { FileBytes } from './file-bytes.js';
+import type { FileBytes } from '../../scene/file-bytes.js';
 
 /** A chunk is its data's length, a type, the data and a checksum. This one has 9 bytes of data. */
 const DENSITY_CHUNK = Buffer.from('\0\0\0\x09pHYs', 'latin1');

@@ -1,7 +1,7 @@
 /** Edits the metadata of a finished picture file. The pixels' bytes are never touched. */
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { FileBytes } from './file-bytes.js';
+import { FileBytes } from '../../scene/file-bytes.js';
 
 /** Puts `bytes` at `at`, in place of `drop` of the file's own. */
 export interface Splice {

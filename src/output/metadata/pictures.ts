@@ -1,8 +1,14 @@
 /** Where each kind of picture keeps a record. */
 import { crc32 } from 'node:zlib';
+import {
+  JPEG_COMMENT,
+  jpegSegments,
+  pngChunks,
+  refuseOversized,
+  type FileBytes,
+} from '../../scene/file-bytes.js';
 import type { PictureCarrier } from './embed.js';
-import type { FileBytes } from './file-bytes.js';
-import { LABEL, refuseOversized } from './record.js';
+import { LABEL } from './record.js';
 
 const latin1 = (text: string): Buffer => Buffer.from(text, 'latin1');
 
@@ -21,7 +27,6 @@ function piecesOf(bytes: Buffer, length: number): Buffer[] {
 }
 
 const PNG_TEXT = `tEXt${LABEL}\0`;
-const PNG_SIGNATURE_BYTES = 8;
 const PNG_HEADER_END = 33;
 
 /** A chunk is its data's length, a type, the data and a checksum. */
@@ -40,27 +45,15 @@ export function pngWithRecord(png: Buffer, record: string): Buffer {
 export const PNG: PictureCarrier = {
   splices: (_, record) => [{ at: PNG_HEADER_END, bytes: pngTextChunk(record) }],
   read(file) {
-    for (let at = PNG_SIGNATURE_BYTES; at < file.size && !file.has(at + 4, 'IEND');) {
-      const end = at + 8 + file.number(at, 4);
-      if (file.has(at + 4, PNG_TEXT)) return file.slice(at + 4 + PNG_TEXT.length, end);
-      at = end + 4;
+    for (const [at, end] of pngChunks(file)) {
+      if (file.has(at, PNG_TEXT)) return file.slice(at + PNG_TEXT.length, end);
     }
     return undefined;
   },
 };
 
-const JPEG_COMMENT = '\xff\xfe';
 const JPEG_LABEL = `${LABEL}\0`;
 const JPEG_PIECE_BYTES = 65_000;
-
-/** Where each segment before the pixels starts and ends. It is a marker, a length and data. */
-function* jpegSegments(file: FileBytes): Generator<[number, number]> {
-  for (let at = 2; file.has(at, '\xff') && !file.has(at + 1, '\xda');) {
-    const end = at + 2 + file.number(at + 2, 2);
-    yield [at, end];
-    at = end;
-  }
-}
 
 /** Labeled comments, after the application segments, which must come first. */
 export const JPEG: PictureCarrier = {

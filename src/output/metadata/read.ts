@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
+import { Damage, FileBytes } from '../../scene/file-bytes.js';
 import { causeOf } from '../../scene/messages/file-fault.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
-import { FileBytes } from './file-bytes.js';
 import { GIF, JPEG, PNG, WEBP } from './pictures.js';
-import { Damage, decodeRecord, type FileRecord, type SceneRecord } from './record.js';
+import { decodeRecord, type FileRecord, type SceneRecord } from './record.js';
 import { readMatroska, readQuickTime } from './videos.js';
 
 /** Each kind of file is known by the characters at some place, whatever its name. */

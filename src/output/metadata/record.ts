@@ -2,8 +2,8 @@
  * What a picture or video says about its making. It is stored as JSON, with `"orbitreel": 1` for
  * the format's version. Every later release must read it: add keys, and change none.
  */
+import { Damage } from '../../scene/file-bytes.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
-import { grouped } from '../../scene/messages/wording.js';
 
 /** How a scene was rendered, in the terms of the command's options. */
 export interface Take {
@@ -35,8 +35,6 @@ export type FileRecord = SceneRecord | { readonly extent: Extent };
 /** The record's label in each kind of file, and its first key. */
 export const LABEL = 'orbitreel';
 const VERSION = 1;
-/** A scene has at most a million bytes, and a JSON escape turns one byte into six. */
-const MOST_RECORD_BYTES = 8_000_000;
 
 /**
  * In printable ASCII, which every container holds unchanged. A backslash becomes \u005c, so that no
@@ -46,13 +44,6 @@ export function encodeRecord(record: FileRecord): string {
   return JSON.stringify({ [LABEL]: VERSION, ...record }).replace(/\\\\|[^ -~]/g, (found) => {
     return `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
   });
-}
-
-/** A file, or the record in it, is cut off or garbled. The message says how. */
-export class Damage extends Error {}
-
-export function refuseOversized(bytes: number): void {
-  if (bytes > MOST_RECORD_BYTES) throw new Damage(`it is over ${grouped(MOST_RECORD_BYTES)} bytes`);
 }
 
 function objectOf(value: unknown): Record<string, unknown> {

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { TRANSFER_CODE } from '../color-tags.js';
-import { FileBytes } from './file-bytes.js';
+import { FileBytes } from '../../scene/file-bytes.js';
 import { findColorBox } from './videos.js';
 
 /** In a `colr` box, the transfer follows the box's kind and the primaries. */

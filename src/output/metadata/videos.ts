@@ -1,6 +1,6 @@
 /** A video keeps a record in its tags: `orbitreel`, and then `orbitreel_1` and so on. */
-import type { FileBytes } from './file-bytes.js';
-import { Damage, LABEL, refuseOversized } from './record.js';
+import { Damage, refuseOversized, type FileBytes } from '../../scene/file-bytes.js';
+import { LABEL } from './record.js';
 
 /** The 2018 ffmpeg cuts a line of tags at 1,024 bytes, and escaping may double a value. */
 const PIECE = /.{1,500}(?<!\\)/g;

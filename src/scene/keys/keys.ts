@@ -233,7 +233,7 @@ export const COMPOUND_KEYS = {
   ),
   'view.location': key(
     location,
-    "Another program's location file, in place of center, zoom and iterations: .kfr, .toml, .ini, .loc or .xpf.",
+    "Another program's location file, in place of center, zoom and iterations: .kfr, .toml, .ini, .loc, .xpf, or a picture that carries one.",
   ),
   ...CHANNEL_SHORTHANDS,
 };

@@ -7,6 +7,7 @@ import { quoted } from '../messages/wording.js';
 import { readDeepDrill } from './deep-drill.js';
 import { readKalles } from './kalles.js';
 import type { Location } from './location.js';
+import { embeddedLocation, PICTURE_EXTENSIONS, type Embedded } from './pictures.js';
 import { readToml } from './toml.js';
 import { readXaos } from './xaos.js';
 
@@ -18,22 +19,46 @@ const READERS = new Map<string, (source: Source) => Location>([
   ['.xpf', readXaos],
 ]);
 
-export function isLocationFile(path: string): boolean {
-  return READERS.has(extname(path).toLowerCase());
+const EXTENSIONS = [...READERS.keys(), ...PICTURE_EXTENSIONS];
+
+const extensionOf = (path: string): string => extname(path).toLowerCase();
+
+/** By its name alone. */
+export const isLocationFile = (path: string): boolean => EXTENSIONS.includes(extensionOf(path));
+
+/** Whether another program saved a location in this picture. */
+export function carriesLocation(path: string): boolean {
+  try {
+    return isLocationFile(path) && embeddedLocation(path) !== undefined;
+  } catch (error) {
+    if (error instanceof Mistake) return false;
+    throw error;
+  }
 }
 
-/** Throws a `Mistake`, placed in the file if it could be read. */
-export function readLocation(path: string): Location {
-  const read = READERS.get(extname(path).toLowerCase());
-  if (!read) {
-    const known = [...READERS.keys()].join(', ');
+function contentsOf(path: string): Embedded {
+  const extension = extensionOf(path);
+  if (READERS.has(extension))
+    return { extension, text: unpasted(readTextFile(path, LIMITS.locationBytes)) };
+  if (!isLocationFile(path)) {
+    const known = EXTENSIONS.join(', ');
     throw new Mistake(
       `${quoted(basename(path))} is not a location file. Use one that ends in ${known}.`,
     );
   }
-  const text = unpasted(readTextFile(path, LIMITS.locationBytes));
+  const embedded = embeddedLocation(path);
+  if (embedded) return embedded;
+  throw new Mistake(
+    `${path} carries no location. Use a picture as Fraktaler 3, Kalles Fraktaler or XaoS saved it: ` +
+      'editors and web sites drop the location. For a picture of ours, use render new --from.',
+  );
+}
+
+/** Throws a `Mistake`, placed in the file if it could be read. */
+export function readLocation(path: string): Location {
+  const { extension, text } = contentsOf(path);
   if (text.trim() === '') throw new Mistake(`${path} is empty. Save the location again.`);
-  return read({ name: path, text });
+  return READERS.get(extension)!({ name: path, text });
 }
 
 /** Without what a page or a chat adds: code fences, curly quotes, odd spaces and unseen characters. */

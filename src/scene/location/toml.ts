@@ -76,7 +76,7 @@ function tableEntries(table: Toml.TomlTable, source: Source): Entries {
       return;
     }
     const { text, start } = written.get(path.join('.')) ?? {
-      text: isNested ? '' : String(value),
+      text: isNested ? '' : (value as string | number | boolean).toString(),
       start: 0,
     };
     entries.set(

@@ -1,0 +1,78 @@
+// The parts of a picture or video that hold text: our scene, or another program's location.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { grouped } from './messages/wording.js';
+
+const WINDOW_BYTES = 4096;
+/** A scene has at most a million bytes, and a JSON escape turns one byte into six. */
+const MOST_PART_BYTES = 8_000_000;
+
+/** A file, or the text in it, is cut off or garbled. The message says how. */
+export class Damage extends Error {}
+
+export function refuseOversized(bytes: number): void {
+  if (bytes > MOST_PART_BYTES) throw new Damage(`it is over ${grouped(MOST_PART_BYTES)} bytes`);
+}
+
+/** Any part of a file, however large. No length that the file states is taken on trust. */
+export class FileBytes {
+  readonly size: number;
+  private window = Buffer.alloc(0);
+  private windowStart = 0;
+
+  private constructor(private readonly descriptor: number) {
+    this.size = fstatSync(descriptor).size;
+  }
+
+  static of<T>(path: string, use: (file: FileBytes) => T): T {
+    const descriptor = openSync(path, 'r');
+    try {
+      return use(new FileBytes(descriptor));
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  slice(start: number, end: number): Buffer {
+    refuseOversized(end - start);
+    if (!(start <= end && end <= this.size)) throw new Damage('the file is cut off');
+    if (start < this.windowStart || end > this.windowStart + this.window.length) {
+      this.window = Buffer.alloc(Math.max(WINDOW_BYTES, end - start));
+      this.windowStart = start;
+      readSync(this.descriptor, this.window, 0, this.window.length, start);
+    }
+    return Buffer.from(this.window.subarray(start - this.windowStart, end - this.windowStart));
+  }
+
+  /** Whether these Latin-1 characters stand at `at`. */
+  has(at: number, text: string): boolean {
+    const end = at + text.length;
+    return end <= this.size && this.slice(at, end).toString('latin1') === text;
+  }
+
+  number(at: number, length: number, first: 'big' | 'little' = 'big'): number {
+    const bytes = this.slice(at, at + length);
+    return (first === 'big' ? bytes : bytes.reverse()).reduce((sum, byte) => 256 * sum + byte, 0);
+  }
+}
+
+const PNG_SIGNATURE_BYTES = 8;
+
+/** Where each chunk's type starts, and where the data after it ends. A length and a checksum enclose them. */
+export function* pngChunks(file: FileBytes): Generator<[number, number]> {
+  for (let at = PNG_SIGNATURE_BYTES; at < file.size && !file.has(at + 4, 'IEND');) {
+    const end = at + 8 + file.number(at, 4);
+    yield [at + 4, end];
+    at = end + 4;
+  }
+}
+
+export const JPEG_COMMENT = '\xff\xfe';
+
+/** Where each segment before the pixels starts and ends. It is a marker, a length and data. */
+export function* jpegSegments(file: FileBytes): Generator<[number, number]> {
+  for (let at = 2; file.has(at, '\xff') && !file.has(at + 1, '\xda');) {
+    const end = at + 2 + file.number(at + 2, 2);
+    yield [at, end];
+    at = end;
+  }
+}
