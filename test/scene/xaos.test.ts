@@ -87,7 +87,7 @@ test.each<[string, Step, start: Complex, c: Complex]>([
   ]),
   ["(formula 'newton)", novaWith(2 / 3, 1 / 3), PIXEL, of(0)],
   ["(formula 'newton4)(perturbation -0.3 0.4)", nova4, PIXEL, SEED],
-  ["(formula 'newton4)(julia #t)", nova4, of(1.0199502202048319698), PIXEL],
+  ["(formula 'newton4)(julia #t)", nova4, of(1.019950220204832), PIXEL],
   [`${JULIA}(perturbation 1 1)(formula 'mandel)`, square, of(0), PIXEL],
   ["(formula 'mbar)(plane 1)(initstate)", square, of(0), PIXEL],
   [`(usrform "z^2^3/9+c")${JULIA}`, (z, c) => add(mul(raised(z, 6), of(1 / 9)), c), PIXEL, SEED],
@@ -148,9 +148,9 @@ test('a deep view of Newton’s method has the fractions that XaoS cuts short', 
 });
 
 test('a built-in seed is the double that XaoS holds', () => {
-  expect(load("(formula 'barnsley3)").tracks.julia[0]!.value).toEqual({
-    re: '0',
-    im: '0.40000000000000002220446049250313080847263336181640625',
+  expect(load("(formula 'phoenix)").tracks.julia[0]!.value).toEqual({
+    re: '0.5666700000000000070343730840249918401241302490234375',
+    im: '-0.5',
   });
 });
 

@@ -1,6 +1,6 @@
-// XaoS's built-in formulas and planes, in our formula language. Its constants are doubles.
+// XaoS's built-in formulas and planes, in our formula language.
 import type { ExactComplex } from '../../numeric/complex.js';
-import { everyDigit, exactly } from './formula-text.js';
+import { exactly } from './formula-text.js';
 
 type View = readonly [re: number, im: number, width: number, height: number];
 
@@ -53,7 +53,7 @@ const NEWTON = {
   view: centered(),
   startsAtZero: true,
   isSwapped: true,
-  idleSeed: exactly(1.019950220204832, 0),
+  idleSeed: { re: '1.0199502202048319698', im: '0' },
   converge: 1e-3,
 };
 
@@ -98,7 +98,7 @@ export const FORMULAS: ReadonlyMap<string, XaosFormula> = new Map([
     {
       ...NEWTON,
       power: 3,
-      step: `${everyDigit(0.66666666)}*z + ${everyDigit(0.3333333333)}*(1/z)^2 + c`,
+      step: '0.66666666*z + 0.3333333333*(1/z)^2 + c',
     },
   ],
   ['newton4', { ...NEWTON, power: 4, step: '((k - 1)*z + (1/z)^(k - 1))/k + c', map: 'nova' }],
@@ -107,19 +107,23 @@ export const FORMULAS: ReadonlyMap<string, XaosFormula> = new Map([
     'magnet2',
     magnet('((z^3 + (c - 1)*(3*z + c - 2))/(3*z^2 + (c - 2)*(3*z + c - 1) + 1))^2', [1, 0, 3, 3.2]),
   ],
+  // XaoS's seeds are doubles. Only this formula zooms deep enough to show their last digits.
   [
     'phoenix',
     { step: 'z^2 + re(c) + im(c)*prev', view: centered(), seed: exactly(0.56667, -0.5), radius: 2 },
   ],
-  ['barnsley', barnsley(`c*(z - ${sign('re(z)')})`, exactly(-0.6, 1.1), centered())],
-  ['barnsley2', barnsley(`c*(z - ${sign('im(z*c)')})`, exactly(-0.6, 1.1), centered(5.5))],
-  ['barnsley3', barnsley('z^2 - 1 + c*(re(z) - abs(re(z)))/2', exactly(0, 0.4), centered(3.5))],
+  ['barnsley', barnsley(`c*(z - ${sign('re(z)')})`, { re: '-0.6', im: '1.1' }, centered())],
+  ['barnsley2', barnsley(`c*(z - ${sign('im(z*c)')})`, { re: '-0.6', im: '1.1' }, centered(5.5))],
+  [
+    'barnsley3',
+    barnsley('z^2 - 1 + c*(re(z) - abs(re(z)))/2', { re: '0', im: '0.4' }, centered(3.5)),
+  ],
   [
     'symbarn',
     {
       step: `c*(z - ${sign('re(z)')} - i*${sign('im(z)')})`,
       view: [0, 0, 8, 1],
-      seed: exactly(1.3, 1.3),
+      seed: { re: '1.3', im: '1.3' },
       radius: 4,
       returns: true,
     },
@@ -144,5 +148,5 @@ export const PLANES: readonly string[] = [
   'c/2 - c^2/4',
   '0.5/c - 0.25/c^2',
   '0.25 - 0.25/c^2',
-  `1/c - ${everyDigit(1.40115)}`,
+  '1/c - 1.40115',
 ];
