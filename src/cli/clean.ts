@@ -1,25 +1,36 @@
-import { lstatSync, rmSync } from 'node:fs';
+import { rmdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { abandonedIn } from '../output/staging.js';
+import { deleteEntry, listEntries, sizeOf } from '../pipeline/saved/entry-folder.js';
 import { formatBytes, SAVED_FOLDER } from '../pipeline/saved/settings.js';
-import { listEntries, sizeOf } from '../pipeline/saved/entry-folder.js';
+import { causeOf } from '../scene/messages/file-fault.js';
 
+function removing<T>(path: string, remove: () => T): T {
+  try {
+    return remove();
+  } catch (cause) {
+    throw new Error(`cannot remove ${path}: ${causeOf(cause)}.`, { cause });
+  }
+}
+
+/** Removes saved work, and what killed renders left. Any other file stays. */
 export function clean(): void {
   const { whole, unfinished } = listEntries(SAVED_FOLDER);
-  const entries = [...whole, ...unfinished];
-  // A link to another disk stays, and so does whatever else is kept there.
-  if (lstatSync(SAVED_FOLDER, { throwIfNoEntry: false })?.isSymbolicLink()) {
-    for (const { name } of entries) rmSync(join(SAVED_FOLDER, name), { force: true });
-  } else {
-    rmSync(SAVED_FOLDER, { recursive: true, force: true, maxRetries: 3 });
-  }
+  const removed = [...whole, ...unfinished].filter((entry) =>
+    removing(join(SAVED_FOLDER, entry.name), () => deleteEntry(SAVED_FOLDER, entry)),
+  );
   console.error(
-    entries.length > 0
-      ? `removed ${formatBytes(sizeOf(entries))} of saved work from ${SAVED_FOLDER}`
+    removed.length > 0
+      ? `removed ${formatBytes(sizeOf(removed))} of saved work from ${SAVED_FOLDER}`
       : `there is no saved work in ${SAVED_FOLDER}`,
   );
   for (const folder of abandonedIn(dirname(SAVED_FOLDER))) {
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    removing(folder, () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
     console.error(`removed ${folder}, which a killed render left`);
+  }
+  try {
+    rmdirSync(SAVED_FOLDER);
+  } catch {
+    // The folder holds other files, or is a link to another disk, or was never made.
   }
 }

@@ -1,16 +1,19 @@
 import { CommanderError } from 'commander';
+import { cannotWrite } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { EXIT } from './exit-codes.js';
 import { run } from './program.js';
 
 /** Runs a command line, prints any error, and returns the exit code. */
 export async function command(args: readonly string[]): Promise<number> {
-  // A reader such as `head` may leave before the last line.
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on('error', (error: NodeJS.ErrnoException) => {
-      if (error.code !== 'EPIPE') throw error;
-    });
-  }
+  // A render is not worth giving up for a log that cannot be written.
+  process.stderr.on('error', () => undefined);
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    // A reader such as `head` may leave before the last line.
+    if (error.code === 'EPIPE') return;
+    console.error(cannotWrite('the standard output', error));
+    process.exit(EXIT.failed);
+  });
 
   try {
     return await run(args);

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
-import type * as Open from 'open';
 import { startPreview } from '../preview/preview.js';
+import { openBrowser } from './browser.js';
 import { EXIT } from './exit-codes.js';
 import { interruption } from './interrupt.js';
 import { printNote } from './notes.js';
@@ -10,17 +9,6 @@ import { backendNamed, type WorkFlags } from './work-flags.js';
 export interface PreviewFlags extends WorkFlags {
   readonly port?: number;
   readonly open: boolean;
-}
-
-async function openBrowser(url: string): Promise<void> {
-  const giveUp = (): void => printNote(`no browser could be started. Open ${url} yourself`);
-  try {
-    // The bundle's import() would take this ES module for CommonJS, and wrap its default export.
-    const { default: open } = createRequire(import.meta.url)('open') as typeof Open;
-    (await open(url)).on('error', giveUp).on('exit', (code) => code && giveUp());
-  } catch {
-    giveUp();
-  }
 }
 
 /** Serves the page until interrupted. */

@@ -16,7 +16,7 @@ import { poolOpener } from './pictures/pools.js';
 import { ProgressiveRenderer } from './pictures/progressive.js';
 import { Searches } from './searches.js';
 import { loadAssets } from './server/assets.js';
-import { admit, HEADERS, Refusal } from './server/guard.js';
+import { admit, HEADERS, newToken, Refusal } from './server/guard.js';
 import { listen } from './server/listen.js';
 import { RequestValues } from './server/request.js';
 import { routesOf } from './server/routes.js';
@@ -32,6 +32,7 @@ interface PreviewOptions {
 }
 
 interface Preview {
+  /** Ends in the token, and a slash. */
   readonly url: string;
   close(): Promise<void>;
 }
@@ -60,14 +61,16 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   const queue = new JobQueue(threads, poolOpener(watched, backend, note));
   const searches = new Searches();
   const routes = routesOf(watched, history, new ProgressiveRenderer(queue), searches);
+  const token = newToken();
   let underWay = 0;
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    admit(request);
-    const [target = ''] = (request.url ?? '').split('?');
+    const target = admit(request, token);
     const asset = request.method === 'GET' && assets.get(target);
     const route = request.method === 'POST' && routes.get(target);
     if (asset) response.writeHead(200, { 'Content-Type': asset.type }).end(asset.body);
+    // The page's own addresses are relative, so they need the slash after the token.
+    else if (target === '') response.writeHead(307, { Location: `/${token}/` }).end();
     else if (request.method === 'GET' && target === '/events') status.join(response, watched);
     else if (request.method === 'GET' && target === '/sound')
       await sendSound(watched.current, request, response);
@@ -96,7 +99,7 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   }
 
   try {
-    return { url: await listen(server, port), close };
+    return { url: `${await listen(server, port)}${token}/`, close };
   } catch (error) {
     await close();
     throw error;

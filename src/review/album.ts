@@ -3,15 +3,26 @@
  * version control, so every later release must read this format. docs/review.md states it.
  */
 import { existsSync } from 'node:fs';
-import { cp, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import {
+  cp,
+  mkdir,
+  mkdtemp,
+  readdir,
+  readFile,
+  realpath,
+  rename,
+  rm,
+  writeFile,
+} from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { makeFolder } from '../output/paths.js';
+import { cannotWrite, causeOf } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { timeName } from './plan.js';
 import type { Values } from './values.js';
 
 const VERSION = 1;
 const INDEX = 'frames.json';
-const FRAME_FILE = /^[\d.]+s\.png$/;
 
 interface Entry {
   readonly seconds: number;
@@ -31,6 +42,8 @@ export interface Album {
 
 export const revisionOf = ({ revision = 1 }: Entry): number => revision;
 
+const frameFile = ({ seconds }: { readonly seconds: number }): string => `${timeName(seconds)}.png`;
+
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null;
 
@@ -48,7 +61,7 @@ async function readIfThere(path: string): Promise<Buffer | undefined> {
     return await readFile(path);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw error;
+    throw new Error(`cannot read ${path}: ${causeOf(error)}.`, { cause: error });
   }
 }
 
@@ -85,7 +98,7 @@ export async function readAlbum(place: string): Promise<Album | 'damaged' | unde
   if (!sound || !frames.every(isEntry)) return 'damaged';
   const withPng = async (entry: Entry): Promise<Album['frames'][number]> => ({
     ...entry,
-    png: await readIfThere(join(folder, `${timeName(entry.seconds)}.png`)),
+    png: await readIfThere(join(folder, frameFile(entry))),
   });
   return { scene, frames: await Promise.all(frames.map(withPng)) };
 }
@@ -101,26 +114,50 @@ export function indexText({ scene, frames }: Album): string {
   return `${JSON.stringify({ version: VERSION, scene, frames: entries }, null, 2)}\n`;
 }
 
+/** The files that writing frames at these times would replace or remove. Only those listed are ours. */
+export async function albumFiles(
+  folder: string,
+  next: readonly { readonly seconds: number }[],
+): Promise<string[]> {
+  const index = await readJson(join(standing(folder), INDEX));
+  const listed = isRecord(index) && Array.isArray(index.frames) ? index.frames.filter(isEntry) : [];
+  return [INDEX, ...[...listed, ...next].map(frameFile)].map((name) => join(folder, name));
+}
+
 /**
  * Replaces an album; one without frames removes it. Wherever this is cut off, a reader finds the
  * whole of the old album or the whole of the new. Other files in the folder are kept.
  */
 export async function writeAlbum(folder: string, album: Album): Promise<void> {
+  try {
+    await swapIn(folder, album);
+  } catch (cause) {
+    throw new Error(cannotWrite(folder, cause), { cause });
+  }
+}
+
+async function swapIn(folder: string, album: Album): Promise<void> {
   const discard = (path: string): Promise<void> => rm(path, { recursive: true, force: true });
-  await mkdir(dirname(folder), { recursive: true });
+  makeFolder(dirname(folder));
   const staging = await mkdtemp(join(dirname(folder), '.writing-'));
   const draft = join(staging, 'album');
   try {
-    const earlier = standing(folder);
-    const foreign = (path: string): boolean =>
-      dirname(path) !== earlier || !(basename(path) === INDEX || FRAME_FILE.test(basename(path)));
     await mkdir(draft);
-    if (existsSync(earlier)) {
-      await cp(earlier, draft, { recursive: true, dereference: true, filter: foreign });
+    if (existsSync(standing(folder))) {
+      const earlier = await realpath(standing(folder));
+      const ours = (await albumFiles(folder, album.frames)).map((path) =>
+        join(earlier, basename(path)),
+      );
+      const filter = (path: string): boolean => !ours.includes(path);
+      await cp(earlier, draft, {
+        recursive: true,
+        verbatimSymlinks: true,
+        preserveTimestamps: true,
+        filter,
+      });
     }
-    for (const { seconds, png } of album.frames) {
-      await writeFile(join(draft, `${timeName(seconds)}.png`), png!, { flush: true });
-    }
+    for (const frame of album.frames)
+      await writeFile(join(draft, frameFile(frame)), frame.png!, { flush: true });
     if (album.frames.length > 0)
       await writeFile(join(draft, INDEX), indexText(album), { flush: true });
 

@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { parse } from 'node:path';
+import { Inputs } from '../output/inputs.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { readAlbum, writeAlbum, type Album } from './album.js';
+import type { Scene } from '../scene/scene.js';
+import { albumFiles, readAlbum, writeAlbum, type Album } from './album.js';
 import { approvedFolder } from './places.js';
 import { lastDiff, receiptOf, shownAlbum, type Receipt } from './shown.js';
-import { checkEach, loadSubject, rivalry, scenePaths } from './subjects.js';
+import { checkEach, COPY_IT, loadSubject, rivalry, scenePaths } from './subjects.js';
 
 export interface Approved {
   readonly path: string;
@@ -28,7 +30,8 @@ async function receiptsFor(paths: readonly string[]): Promise<Receipt[]> {
   });
 }
 
-async function albumToStore(receipt: Receipt): Promise<Album> {
+/** Gives the scene's inputs too. */
+async function albumToStore(receipt: Receipt): Promise<Album & Pick<Scene, 'inputs'>> {
   const { name, path, fingerprint } = receipt;
   const subject = existsSync(path) ? loadSubject(path) : undefined;
   if ((subject?.fingerprint ?? null) !== fingerprint) {
@@ -38,7 +41,7 @@ async function albumToStore(receipt: Receipt): Promise<Album> {
   const rival = subject && typeof earlier === 'object' && rivalry(subject, earlier);
   if (rival) throw new UsageError(rival);
   const album = await shownAlbum(receipt);
-  if (album) return album;
+  if (album) return { ...album, inputs: subject?.scene.inputs ?? [] };
   throw new UsageError(`the frames that the diff showed of ${path} are no longer there. ${AGAIN}`);
 }
 
@@ -49,6 +52,9 @@ async function albumToStore(receipt: Receipt): Promise<Album> {
 export async function approveScenes(paths: readonly string[] = []): Promise<Approved[]> {
   const receipts = await receiptsFor(paths);
   const albums = await checkEach(receipts, albumToStore);
+  const inputs = new Inputs(albums.flatMap((album) => album.inputs));
+  for (const [index, { name }] of receipts.entries())
+    inputs.refuse(await albumFiles(approvedFolder(name), albums[index]!.frames), COPY_IT);
   const approved: Approved[] = [];
   for (const [index, { name, path }] of receipts.entries()) {
     const [folder, album] = [approvedFolder(name), albums[index]!];

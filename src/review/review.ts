@@ -7,6 +7,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { sizeText } from '../numeric/size.js';
+import { Inputs } from '../output/inputs.js';
 import { onceEach } from '../pipeline/async/once-each.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
@@ -20,14 +21,23 @@ import type { Scene } from '../scene/scene.js';
 import { frameHasAlpha } from '../timeline/alpha.js';
 import type { Frame } from '../timeline/frame.js';
 import { densitiesIn, resampled } from '../timeline/kinds.js';
-import { readAlbum, type Album } from './album.js';
+import { albumFiles, readAlbum, type Album } from './album.js';
 import { encodePng, imageOf, type Image } from './image.js';
 import { judge, type Fresh, type Judged } from './judge.js';
-import { APPROVED, approvedFolder } from './places.js';
+import {
+  APPROVED,
+  approvedFolder,
+  DIFF_REPORT,
+  LAST_DIFF,
+  shownFolder,
+  testReport,
+} from './places.js';
 import { shotsOf, type Shot } from './plan.js';
 import type { Reseed } from './rounding.js';
+import { receiptFile } from './shown.js';
 import {
   checkEach,
+  COPY_IT,
   loadSubject,
   portable,
   refuseNamesakes,
@@ -148,6 +158,17 @@ export async function reviewScenes(
     return { ...subject, approved, shots: shotsOf(subject.scene) };
   });
   refuseNamesakes(tasks);
+  const inputs = new Inputs(tasks.flatMap(({ scene }) => scene.inputs));
+  for (const {
+    scene: { name },
+    shots,
+  } of tasks) {
+    const frames = await albumFiles(shownFolder(name), shots);
+    inputs.refuse(
+      [DIFF_REPORT, LAST_DIFF, testReport(name), receiptFile(name), ...frames],
+      COPY_IT,
+    );
+  }
   const taken = tasks.map(({ scene }) => approvedFolder(scene.name).toLowerCase());
   const gone = await orphans(paths.map(portable), taken);
 

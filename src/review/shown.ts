@@ -1,6 +1,8 @@
 /** The frames that a review showed, kept so that `approve` takes those and renders nothing. */
-import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { makeFolder } from '../output/paths.js';
+import { cannotWrite } from '../scene/messages/file-fault.js';
 import { indexText, readAlbum, readJson, writeAlbum, type Album } from './album.js';
 import { digestOf, LAST_DIFF, shownFolder } from './places.js';
 
@@ -13,7 +15,7 @@ export interface Receipt {
   readonly digest: string;
 }
 
-const receiptFile = (name: string): string => join(shownFolder(name), 'receipt.json');
+export const receiptFile = (name: string): string => join(shownFolder(name), 'receipt.json');
 
 const albumDigest = (album: Album): string =>
   digestOf(indexText(album), ...album.frames.map(({ png }) => png ?? ''));
@@ -21,9 +23,14 @@ const albumDigest = (album: Album): string =>
 /** Replaces a file in one step. */
 export async function writeWhole(path: string, text: string): Promise<void> {
   const draft = `${path}.${crypto.randomUUID()}`;
-  await mkdir(dirname(path), { recursive: true });
-  await writeFile(draft, text);
-  await rename(draft, path);
+  try {
+    makeFolder(dirname(path));
+    await writeFile(draft, text);
+    await rename(draft, path);
+  } catch (cause) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new Error(cannotWrite(path, cause), { cause });
+  }
 }
 
 export async function keepShown(

@@ -17,6 +17,9 @@ interface Subject {
   readonly fingerprint: string;
 }
 
+/** The cure for an input that a review would replace. */
+export const COPY_IT = 'Copy it to another folder, and use the copy.';
+
 export const portable = (path: string): string => relative('.', path).replaceAll(sep, '/');
 
 const isFolder = (path: string): boolean =>

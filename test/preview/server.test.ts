@@ -12,7 +12,8 @@ const vantage = { seconds: 0 };
 const soon = <T>(read: () => T) => expect.poll(read, { timeout: 30_000, interval: 40 });
 
 /** Unlike `fetch`, this sends the path and headers as they are given. */
-async function statusOf(url: string, path: string, headers: OutgoingHttpHeaders, body?: string) {
+async function statusOf(url: string, route: string, headers: OutgoingHttpHeaders, body?: string) {
+  const path = new URL(url).pathname + route.slice(1);
   const asked = request(url, { path, headers, method: body ? 'POST' : 'GET', agent: false });
   const [response] = await once(asked.end(body), 'response');
   response.destroy();
@@ -61,6 +62,29 @@ test('only its own page is answered, with nothing but its assets, and within bou
   expect(preview.text()).toBe(SCENE);
   expect(await statusOf(url, '/add', own, add)).toBe(200);
   expect(preview.text()).toContain('center:');
+});
+
+test('nothing is served without the token, which is new each time and is never given away', async () => {
+  const [preview, other] = [await served(SCENE), await served(SCENE)];
+  const { origin, pathname } = new URL(preview.url);
+  expect(pathname).toMatch(/^\/[0-9a-f]{48}\/$/);
+  const own = { origin, 'content-type': 'application/json' };
+  const add = JSON.stringify({ vantage, revision: (await preview.status()).clip!.revision });
+  const shortened = `${pathname.slice(0, -2)}/`;
+  for (const start of ['/', '//', shortened, `/x${pathname}`, new URL(other.url).pathname]) {
+    for (const route of ['/', '/main.js', '/icon.svg', '/events', '/sound', '/missing'])
+      expect(await statusOf(origin + start, route, {})).toBe(403);
+    expect(await statusOf(origin + start, '/add', own, add)).toBe(403);
+  }
+  expect(preview.text()).toBe(SCENE);
+  expect(await (await fetch(origin)).text()).toMatch(/^Open the whole address[^\d]*$/);
+
+  const { url, status, headers } = await fetch(preview.url.slice(0, -1));
+  expect([url, status]).toEqual([preview.url, 200]);
+  expect([headers.get('set-cookie'), headers.get('referrer-policy')]).toEqual([
+    null,
+    'same-origin',
+  ]);
 });
 
 test('the files that a scene names are watched, even before they exist', async () => {

@@ -1,4 +1,13 @@
-import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  readlinkSync,
+  symlinkSync,
+} from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { expect, test, vi } from 'vitest';
@@ -151,4 +160,27 @@ test('the matcher fails with the path of a report, whose frames can be approved'
   expect(existsSync(/Report: (.*)/.exec(message)![1])).toBe(true);
   await approveScenes(['scenes/a.yaml']);
   await match();
+});
+
+test("approving keeps a user's files and links, even those named like frames", async () => {
+  await enterApproved({ 'scenes/a.yaml': CLIP });
+  write(`${A}/7s.png`, 'mine');
+  symlinkSync('nowhere', `${A}/link`);
+  write('scenes/a.yaml', STILL);
+  await diff();
+  await approveScenes();
+  expect(readdirSync(A)).toEqual(['0s.png', '7s.png', 'frames.json', 'link']);
+  expect(readlinkSync(`${A}/link`)).toBe('nowhere');
+});
+
+test.each([
+  ['renders/review/frames/a/0s.png', diff],
+  [`${A}/0s.png`, () => diff().then(() => approveScenes())],
+])("%s is not replaced while it is a scene's palette", async (path, review) => {
+  await enterApproved({ 'scenes/a.yaml': STILL });
+  const before = readFileSync(path);
+  write('scenes/a.yaml', SHIFTED);
+  write('scenes/b.yaml', { ...STILL, color: { palette: `../${path}` } });
+  await expect(review()).rejects.toThrow(/0s\.png: it is the palette file/);
+  expect(readFileSync(path)).toEqual(before);
 });

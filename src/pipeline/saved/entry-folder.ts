@@ -19,8 +19,11 @@ export function entryOf(fields: Omit<Entry, 'name'>): Entry {
   return { ...fields, name: `${[key, ...part].join('-')}${owner ? `_${owner}` : ''}.${bytes}` };
 }
 
+const NUMBER = '(?:0|[1-9]\\d*)';
+const UUID = '[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}';
+/** An entry that is still being written has a UUID after its name. */
 const NAME = new RegExp(
-  `^([0-9a-f]{${KEY_DIGITS}})((?:-\\d+)*)(?:_([0-9a-f]+))?\\.(\\d+)(\\.[\\w-]+)?$`,
+  `^([0-9a-f]{${KEY_DIGITS}})((?:-${NUMBER})*)(?:_([0-9a-f]+))?\\.(${NUMBER})(\\.${UUID})?$`,
 );
 
 /** The whole entries in a folder, and those that are still being written, or never will be. */
@@ -37,11 +40,25 @@ export function listEntries(folder: string): { whole: Entry[]; unfinished: Entry
 
 function namesIn(folder: string): string[] {
   try {
-    return readdirSync(folder);
+    return readdirSync(folder, { withFileTypes: true }).flatMap((file) =>
+      file.isFile() ? file.name : [],
+    );
   } catch {
     // The first write makes the folder, or reports what is wrong with it.
     return [];
   }
+}
+
+/**
+ * Deletes an entry's file, and says whether it did. A user's file may be named by a hash and a number
+ * too, but that number will not be its size. A power cut may have left an entry empty.
+ */
+export function deleteEntry(folder: string, { name, bytes }: Entry): boolean {
+  const path = join(folder, name);
+  const size = statSync(path, { throwIfNoEntry: false })?.size;
+  const isOurs = size === bytes || size === 0 || !name.endsWith(`.${bytes}`);
+  if (isOurs) rmSync(path, { force: true });
+  return isOurs;
 }
 
 export const sizeOf = (entries: readonly Entry[]): number =>
@@ -98,10 +115,12 @@ export class EntryFolder {
     this.uncounted += entry.bytes;
   }
 
-  remove(entry: Entry): void {
+  /** A damaged entry was found by its key, so it is ours whatever its size. */
+  remove(entry: Entry, isDamaged = false): void {
     this.spares.delete(entry.name);
     try {
-      rmSync(this.pathOf(entry), { force: true });
+      if (isDamaged) rmSync(this.pathOf(entry), { force: true });
+      else deleteEntry(this.folder, entry);
     } catch {
       // It stays counted, so the limit still holds.
       return;

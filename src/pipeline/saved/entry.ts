@@ -33,7 +33,11 @@ export async function writeEntry(
   const file = await open(path, 'wx');
   try {
     const { bytesWritten } = await file.writev(chunks);
-    if (bytesWritten < bytesIn(chunks)) throw new Error('no space left on device');
+    if (bytesWritten < bytesIn(chunks)) {
+      // A write that stops short gives no cause. The next one fails with it.
+      await file.write(new Uint8Array(1));
+      throw new Error('a write was cut short');
+    }
     if (durable) await file.datasync();
   } finally {
     await file.close();

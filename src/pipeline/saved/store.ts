@@ -1,8 +1,9 @@
 /** Saved work, as one render sees it. No fault of the disk fails the render: the work is done again. */
 import { randomUUID } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
 import { rename, rm, utimes } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { makeFolder } from '../../output/paths.js';
+import { causeOf, fileFault } from '../../scene/messages/file-fault.js';
 import { bytesIn, encodeEntry, readEntry, writeEntry } from './entry.js';
 import { duplicate, measureFile } from './file-entry.js';
 import { digestOf, productFingerprint } from './keys.js';
@@ -95,8 +96,11 @@ export class Store {
       await touch(path);
       return value;
     } catch (error) {
-      if (!isMissing(error)) this.note(DAMAGED);
-      this.files.remove(entry);
+      const fault = fileFault(error);
+      if (!fault) this.note(DAMAGED);
+      else if (!isMissing(error))
+        this.note(`cannot read ${path}: ${fault.cause}. It is done again`);
+      this.files.remove(entry, true);
       return undefined;
     }
   }
@@ -116,7 +120,7 @@ export class Store {
       await rm(path, { force: true });
       if (!found) continue;
       this.note(DAMAGED);
-      this.files.remove(entry);
+      this.files.remove(entry, true);
     }
     return false;
   }
@@ -185,9 +189,7 @@ export class Store {
     const started = (async () => save(marked(key, this.onGpu())))();
     const write = started.catch((error: unknown) => {
       // `render clean` may take the folder away in the midst of a write.
-      if (isMissing(error)) return undefined;
-      const [reason] = (error as Error).message.replace(/^E[A-Z]+: /, '').split(',');
-      this.warn(`cannot save work in ${this.files.folder} (${reason!})`, '');
+      if (!isMissing(error)) this.cannotSave(error);
       return undefined;
     });
     this.writes.add(write);
@@ -200,9 +202,15 @@ export class Store {
     make: (path: string) => Promise<void>,
   ): Promise<Entry | undefined> {
     const { files } = this;
-    mkdirSync(files.folder, { recursive: true });
+    try {
+      makeFolder(files.folder);
+    } catch (error) {
+      this.cannotSave(error);
+      return undefined;
+    }
     const obstacle = files.makeRoom(entry.bytes + this.bytesInFlight, sizeOf(replaces));
-    if (obstacle === 'disk') this.warn('the disk is too full to save more work', '');
+    if (obstacle === 'disk')
+      this.warn(`the disk is too full to save more work in ${files.folder}`, '');
     if (obstacle === 'limit') {
       const problem = `this render's work does not fit in ${formatBytes(files.limitBytes)}`;
       this.warn(problem, '. Raise --cache-size');
@@ -235,6 +243,10 @@ export class Store {
     this.note(
       `saved work in ${folder} has grown to ${formatBytes(usedBytes)}. To remove it, ${cure}`,
     );
+  }
+
+  private cannotSave(error: unknown): void {
+    this.warn(`cannot save work in ${this.files.folder}: ${causeOf(error)}`, '');
   }
 
   private warn(problem: string, cure: string): void {

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { parseScene } from '../../timeline/load.js';
+import { causeOf } from '../../scene/messages/file-fault.js';
 import { SceneError } from '../../scene/messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
 import { decode, plainLines } from '../../scene/yaml/text-file.js';
@@ -62,6 +63,6 @@ export function replace(path: string, expected: Buffer, bytes: Buffer, cure: str
   } catch (error) {
     fs.rmSync(staged, { force: true });
     if (error instanceof UsageError) throw error;
-    throw new UsageError(`Cannot write ${path} (${(error as Error).message}). ${cure}`);
+    throw new UsageError(`Cannot write ${path} (${causeOf(error)}). ${cure}`);
   }
 }

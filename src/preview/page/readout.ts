@@ -32,7 +32,7 @@ function showProblem(): void {
   const problems = {
     'The preview has stopped': connected.value
       ? undefined
-      : 'Run "render preview" again, and this page carries on.',
+      : 'Run "render preview" again, and open the new address that it prints.',
     'The scene has a mistake': status.value?.mistakes,
     'This frame cannot be rendered': failure.value,
   };

@@ -13,7 +13,7 @@ import { clip, connected, status } from './state.js';
 export async function post(route: string, body: object, signal?: AbortSignal): Promise<Response> {
   const headers = { 'Content-Type': 'application/json' };
   const request = { method: 'POST', headers, body: JSON.stringify(body), signal };
-  const response = await fetch(`/${route}`, request).catch((cause: unknown) => {
+  const response = await fetch(route, request).catch((cause: unknown) => {
     throw signal?.aborted ? cause : new Error('The preview’s server does not answer.', { cause });
   });
   if (!response.ok) throw new Error(await response.text());
@@ -117,7 +117,7 @@ export function watchScene(): void {
   function connect(): void {
     events?.close();
     if (document.hidden && status.value) return;
-    events = new EventSource('/events');
+    events = new EventSource('events');
     events.addEventListener('error', () => (connected.value = false));
     events.addEventListener('message', ({ data }: MessageEvent<string>) => {
       const told = JSON.parse(data) as Status;

@@ -45,7 +45,7 @@ export function startSound(length: Cell<number>): void {
     complain('This browser cannot play the sound. The video will still have it.'),
   );
   follow([clip], () => {
-    if (clip.value?.waveform) audio.src = `/sound?${clip.value.revision}`;
+    if (clip.value?.waveform) audio.src = `sound?${clip.value.revision}`;
   });
   follow([muted], () => {
     audio.muted = muted.value;
