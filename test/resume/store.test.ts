@@ -100,7 +100,7 @@ test('spare work gives way to the same render, and a replacement needs no more r
 
 test("a killed render's unfinished file is removed, and a running one's is not", () => {
   const { open, folder } = scratchStore();
-  const [old, growing] = [crypto.randomUUID(), crypto.randomUUID()].map((end) => `${'0'.repeat(32)}.100.${end}`);
+  const [old, growing] = [1, 2].map(() => `${'0'.repeat(32)}.100.${crypto.randomUUID()}`);
   for (const name of [old, growing, 'notes.txt']) writeFileSync(join(folder, name), '');
   for (const name of [old, 'notes.txt']) utimesSync(join(folder, name), 1, 1);
   open();
