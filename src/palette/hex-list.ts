@@ -1,9 +1,9 @@
 // Lists of colors in hex digits, as palette sites and paint programs write them.
 import { parseColor } from './css.js';
 import { cited, linesOf, MOST_COLORS, PaletteError, tooManyColors } from './lines.js';
-import { fullAlpha, shareOf } from './numbers.js';
+import { fullAlpha, NUMBER, shareOf } from './numbers.js';
 import { alphaOf, rgbOf, withAlpha, type Color, type Gradient } from './palette.js';
-import { alphaColumn, alphaIn, isComment, isRow, namesIn } from './rows.js';
+import { alphaColumn, alphaIn, cellsOf, isComment, isRow, namesIn } from './rows.js';
 import { listed } from './spacing.js';
 
 const MARKED = /^#(?:[\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$/i;
@@ -47,11 +47,15 @@ export function readHexList(contents: string): Gradient {
   let names: string[][] = [];
   for (const { text, line } of linesOf(contents)) {
     const found = colorsOn(text);
-    const slip = slipIn(text, found.length === 0 && colors.length > 0);
+    const isInTable =
+      colors.length > 0 || (names.length > 0 && cellsOf(text).some((cell) => NUMBER.test(cell)));
+    const slip = slipIn(text, found.length === 0 && isInTable);
     if (slip) throw new PaletteError(`${cited(slip)} is not a color. Write it like #ff8000`, line);
     if (colors.length + found.length > MOST_COLORS) throw tooManyColors(line);
-    if (colors.length + found.length === 0 && !isComment(text) && /[,;\t]/.test(text))
-      names = namesIn(text);
+    // Titles and units may stand around the header that names a column for alpha.
+    const mayBeHeader =
+      colors.length + found.length === 0 && !isComment(text) && /[,;\t]/.test(text);
+    if (mayBeHeader && alphaColumn(namesIn(text)) >= 0) names = namesIn(text);
     if (found.length === 0) continue;
     // A table of hex colors may have a column for alpha.
     const column = alphaColumn(names);

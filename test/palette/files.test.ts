@@ -70,6 +70,7 @@ it.each([
   ['.csv', 'r;g;b;Opacity (%)\n255;51;0;20\n0;102;255;100'],
   ['.csv', 'hex,alpha\n#ff3300,0.2\n#0066ff,1'],
   ['.csv', 'Name;Color;Opacity\nhot red;#ff3300;0,2\nblue;#0066ff;'],
+  ['.csv', 'Sunset, 2024\nhex,alpha\n(code),(share)\n#ff3300,0.2\n#0066ff,1'],
   ['.hex', '#ff330033\n#06ff'],
   ['.txt', '; Paint.NET\n33FF3300\nFF0066FF'],
 ])('%s %j keeps its alpha', (extension, text) => {
@@ -103,6 +104,7 @@ it.each([
   ['1,0,0,0\n0,1,0,0.5\n1,1,0,1', 'Name the columns'],
   ['0,0,0,0\n0.5,1,0,0\n1,1,1,0', 'Name the columns'],
   ['255,0,0,7\n0,0,255', 'Name the columns'],
+  ['hex,alpha\nbrick,0.2\n#0066ff,1', '"brick" is not a color'],
   ['r,g,b,a\n1,0,0,half', 'alpha is "half"'],
   ['r,g,b,transparency\n1,0,0,0.3', 'column named alpha'],
   ['#ff3300\n#0066ff8', '"#0066ff8" is not a color'],
