@@ -40,12 +40,16 @@ function manual(_, installed) {
   assert.deepEqual(pagesIn(installed).flatMap(brokenLinksIn), []);
 }
 
+/** Only a project that depends on the package has a path to its schema that others share. */
 function schema({ folder }, installed) {
-  const [, hint] = /\$schema=(\S+)/.exec(readFileSync(join(folder, 'demo.yaml'), 'utf8'));
-  const hinted = JSON.parse(readFileSync(new URL(hint), 'utf8'));
+  const hint = /\$schema=(.*)/.exec(readFileSync(join(folder, 'demo.yaml'), 'utf8'))?.[1];
+  const isInProject = existsSync(join(folder, 'node_modules', MANIFEST.name));
+  assert.equal(
+    hint,
+    isInProject ? './node_modules/orbitreel/schemas/scene.schema.json' : undefined,
+  );
   const require = createRequire(join(installed, 'package.json'));
-  assert.deepEqual(hinted, require('orbitreel/schemas/scene.schema.json'));
-  assert.ok(hinted.properties.keyframes);
+  assert.ok(require('orbitreel/schemas/scene.schema.json').properties.keyframes);
 }
 
 /** What is loaded by name, and only by some commands. */

@@ -6,13 +6,12 @@ import { LIMITS } from '../scene/limits.js';
 import { isLocationFile } from '../scene/location/file.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { printNote } from './notes.js';
+import { schemaHint } from './schema-hint.js';
 import { example, SCENE_EXTENSION } from './starts/example.js';
 import { recovered } from './starts/recovered.js';
 import type { Start } from './starts/start.js';
 import { STARTER } from './starts/starter.js';
 import { zoomTo } from './starts/zoom-to.js';
-
-const SCHEMA = new URL('../../schemas/scene.schema.json', import.meta.url);
 
 export interface NewFlags {
   readonly from?: string;
@@ -31,8 +30,7 @@ export async function create(name: string, asked: NewFlags): Promise<void> {
   // A search may take a while, and must not be in vain.
   if (existsSync(path)) throw unwritable(path, 'it already exists');
   const { text, flags = '', notes = [], files = [] } = await startFrom(asked, dirname(path));
-  // An absolute address keeps the editor's hints working when the scene is moved.
-  const hint = `# yaml-language-server: $schema=${SCHEMA.href}\n`;
+  const hint = schemaHint(dirname(path));
   const prefaced = `${hint}${flags && `${RENDERED_WITH}${flags}\n`}${text}`;
   try {
     mkdirSync(dirname(path), { recursive: true });

@@ -23,7 +23,7 @@ import type { SceneRecord } from './record.js';
 
 export const RENDERED_WITH = '# Rendered with:';
 
-/** Without the lines that `render new` adds. The editor's hint holds an absolute path. */
+/** Without the lines that `render new` adds. The editor's hint holds a path. */
 export function withoutPreface(text: string): string {
   return text
     .replace(/^[ \t]*#[ \t]*yaml-language-server:.*(\r?\n|$)/gm, '')
