@@ -1,6 +1,7 @@
 /** A caption as pixels: its letters, and a soft shadow that parts them from any picture. */
 import { recent } from '../cache/recent.js';
 import type { Size } from '../numeric/size.js';
+import { MOST_KEPT } from './caption.js';
 import { Coverage } from './coverage.js';
 import type { SetCaption } from './layout.js';
 
@@ -60,8 +61,11 @@ function draw({ em, lines }: SetCaption, frame: Size): Banner {
   ]);
   const box = { width: right - left, height: bottom - top };
   const coverage = new Coverage(box);
-  for (const { line, left: x0, baseline } of lines)
+  for (const { line, left: x0, baseline } of lines) {
+    const [lowest, highest] = line.extent();
+    if (baseline - em * lowest < top - 1 || baseline - em * highest > bottom + 1) continue;
     coverage.fill(line.strokes(), (x, y) => [x0 + em * x - left, baseline - em * y - top]);
+  }
 
   function widened(shares: Float32Array): Float32Array {
     const rows = new Float32Array(box.height * frame.width);
@@ -78,10 +82,15 @@ function draw({ em, lines }: SetCaption, frame: Size): Banner {
   };
 }
 
+const KEPT_BYTES = 2 ** 28;
+
 /** Most captions say the same in frame after frame. */
-const banners = recent<Banner>(8);
+const banners = recent<Banner>(MOST_KEPT, KEPT_BYTES);
 
 export function bannerOf(set: SetCaption, frame: Size): Banner {
   const places = set.lines.map(({ left, baseline }) => [left, baseline]);
-  return banners(JSON.stringify([set.caption.say, set.em, places, frame]), () => draw(set, frame));
+  const key = JSON.stringify([set.caption.say, set.em, places, frame]);
+  const banner = banners.get(key) ?? draw(set, frame);
+  banners.set(key, banner, banner.ink.byteLength + banner.shadow.byteLength);
+  return banner;
 }

@@ -52,6 +52,8 @@ export class Coverage {
   }
 
   private curve(points: readonly Point[]): void {
+    // A curve lies within the hull of its points.
+    if (points.every(([, y]) => y < 0) || points.every(([, y]) => y > this.size.height)) return;
     const [[x0, y0], [x1, y1]] = [pointOn(points, 0.5), pointOn([points[0]!, points.at(-1)!], 0.5)];
     const chords = Math.max(
       1,

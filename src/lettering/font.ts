@@ -36,6 +36,8 @@ export interface Stroke {
 
 export interface Line {
   readonly width: number;
+  /** The least and the greatest y of its outlines. */
+  readonly extent: () => readonly [number, number];
   readonly strokes: () => Stroke[];
 }
 
@@ -44,7 +46,8 @@ const FEATURES = { tnum: true, calt: false };
 
 /** One line of text, kerned. */
 export function lineOf(text: string): Line {
-  const { glyphs, positions, advanceWidth } = font().layout(text, { ...FEATURES }, 'latn');
+  const run = font().layout(text, { ...FEATURES }, 'latn');
+  const { glyphs, positions, advanceWidth } = run;
   const unit = 1 / font().unitsPerEm;
   function strokes(): Stroke[] {
     let pen = 0;
@@ -58,5 +61,9 @@ export function lineOf(text: string): Line {
       }));
     });
   }
-  return { width: advanceWidth * unit, strokes };
+  function extent(): [number, number] {
+    const { minY, maxY } = run.bbox;
+    return [minY * unit, maxY * unit];
+  }
+  return { width: advanceWidth * unit, extent, strokes };
 }

@@ -1,14 +1,13 @@
 /** Where each line of each caption stands in the frame. */
+import { recent } from '../cache/recent.js';
 import type { Size } from '../numeric/size.js';
-import { PLACES, type Caption } from './caption.js';
+import { MOST_CHARACTERS, MOST_KEPT, PLACES, type Caption } from './caption.js';
 import { capHeight, lineOf, printable, type Line } from './font.js';
 
 /** From the frame's edges, as a share of its shorter side. */
 const MARGIN = 0.04;
 /** In ems: the room that a line takes above its baseline, and below. */
 const LEADING = { above: 1, below: 0.3 };
-/** Values can make a caption far longer than it was written, and than any frame can show. */
-const MOST_CHARACTERS = 4000;
 
 /** In pixels, from the top left. */
 export interface SetLine {
@@ -24,24 +23,44 @@ export interface SetCaption {
   readonly lines: readonly SetLine[];
 }
 
+/** How many of the characters fit on a line, and at least one. The search grows from short lines, so its work follows the line's length. */
+function fitting(characters: readonly string[], room: number): number {
+  const fits = (count: number): boolean =>
+    lineOf(characters.slice(0, count).join('')).width <= room;
+  let [most, over] = [1, Math.min(2, characters.length)];
+  while (over > most && fits(over)) {
+    most = over;
+    over = Math.min(2 * over, characters.length);
+  }
+  while (over - most > 1) {
+    const middle = (most + over) >> 1;
+    if (fits(middle)) most = middle;
+    else over = middle;
+  }
+  return most;
+}
+
 /** Breaks at a space where it can, and else within a word. `room` is in ems. */
 function wrapped(paragraph: string, room: number): Line[] {
   const lines: Line[] = [];
   for (let rest = Array.from(paragraph); ;) {
-    const upTo = (count: number): Line => lineOf(rest.slice(0, count).join(''));
-    const whole = upTo(rest.length);
-    if (whole.width <= room || rest.length <= 1) return [...lines, whole];
-    let [fits, over] = [1, rest.length];
-    while (over - fits > 1) {
-      const middle = (fits + over) >> 1;
-      if (upTo(middle).width <= room) fits = middle;
-      else over = middle;
-    }
-    const space = rest.lastIndexOf(' ', fits);
-    lines.push(upTo(space > 0 ? space : fits));
-    rest = rest.slice(space > 0 ? space + 1 : fits);
+    const count = fitting(rest, room);
+    if (count >= rest.length) return [...lines, lineOf(rest.join(''))];
+    const space = rest.lastIndexOf(' ', count);
+    lines.push(lineOf(rest.slice(0, space > 0 ? space : count).join('')));
+    rest = rest.slice(space > 0 ? space + 1 : count);
   }
 }
+
+/** Most captions say the same in frame after frame. */
+const wrappings = recent<Line[]>(MOST_KEPT);
+
+const linesOf = (say: string, room: number): Line[] =>
+  wrappings(`${room} ${say}`, () =>
+    printable(say.slice(0, MOST_CHARACTERS))
+      .split('\n')
+      .flatMap((paragraph) => wrapped(paragraph, room)),
+  );
 
 /** Captions that share a place stand one under another. */
 export function setCaptions(captions: readonly Caption[], { width, height }: Size): SetCaption[] {
@@ -54,14 +73,11 @@ export function setCaptions(captions: readonly Caption[], { width, height }: Siz
       .filter((caption) => caption.place === place && caption.size > 0)
       .map((caption) => {
         const em = caption.size * side;
-        const lines = printable(caption.say.slice(0, MOST_CHARACTERS))
-          .split('\n')
-          .flatMap((paragraph) => wrapped(paragraph, (width - 2 * margin) / em))
-          .map((line) => {
-            depth += last === 0 ? em * capHeight() : last * LEADING.below + em * LEADING.above;
-            last = em;
-            return { line, left: margin + across * (width - 2 * margin - em * line.width), depth };
-          });
+        const lines = linesOf(caption.say, (width - 2 * margin) / em).map((line) => {
+          depth += last === 0 ? em * capHeight() : last * LEADING.below + em * LEADING.above;
+          last = em;
+          return { line, left: margin + across * (width - 2 * margin - em * line.width), depth };
+        });
         return { caption, em, lines };
       });
     const top = margin + down * (height - 2 * margin - depth);

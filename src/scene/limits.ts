@@ -11,6 +11,8 @@ export const LIMITS = {
   characters: 16_000_000,
   params: 256,
   layers: 8,
+  /** Cross-fades at one time that are mixed in every combination. A scene with more mixes them in turn. */
+  independentFades: 8,
   captions: 32,
   captionLength: 1000,
   keyframes: 10_000,

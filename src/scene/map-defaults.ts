@@ -46,6 +46,8 @@ function defaultsOf({ name, steps }: SceneMap): Values {
   return steps.map(defaultsOf).reduce((earlier, later) => ({ ...later, ...earlier }));
 }
 
+export const convergesByDefault = (map: SceneMap): boolean => 'converge' in defaultsOf(map);
+
 /** A key's value under a map that has no default for it. */
 function usualValue(key: string, defaults: readonly Values[]): unknown {
   if (key in PICTURE_KEYS) return PICTURE_KEYS[key as PictureKeyName].initial;

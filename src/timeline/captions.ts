@@ -1,11 +1,13 @@
 /** A frame's captions, with the picture's values written into them. */
-import type { Caption } from '../lettering/caption.js';
+import { onceEach } from '../cache/once-each.js';
+import { recent } from '../cache/recent.js';
+import { MOST_CHARACTERS, type Caption } from '../lettering/caption.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { nearestFrame } from '../numeric/rate.js';
 import { PARAM_PREFIX, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTION_KEYS, CAPTIONS } from '../scene/keys/caption-keys.js';
 import { pathIn } from '../scene/keys/group.js';
-import { findName } from '../scene/messages/spelling.js';
+import { nameFinder } from '../scene/messages/spelling.js';
 import type { Scene } from '../scene/scene.js';
 import { valueAt, type Section } from '../scene/yaml/tree.js';
 import type { FrameCaption } from './frame.js';
@@ -20,18 +22,25 @@ const CLOCK = ['t', 'frame'];
 /** A value that moves keeps its number of decimals, so that the words stand still. */
 const MOVING_DECIMALS = { real: 2, complex: 4 };
 const MOST_DECIMALS = 999;
+const REMEMBERED_FIELDS = 1024;
 
-function pathOf(name: string, scene: Scene): string | undefined {
+/** The key that each name in braces stands for, or ''. A scene's captions may name hundreds in every frame. */
+const fieldsOf = onceEach((scene: Scene) => {
   const paths = pathsIn(scene).filter((path) => !path.startsWith(`${CAPTIONS.section}.`));
-  return (
-    findName(name, [...CLOCK, ...paths]) ??
-    findName(PARAM_PREFIX + name, paths) ??
-    findName(`view.${name}`, paths)
-  );
-}
+  const find = nameFinder([...CLOCK, ...paths]);
+  const found = recent<string>(REMEMBERED_FIELDS);
+  return (name: string): string =>
+    found(name, () => find(name) ?? find(PARAM_PREFIX + name) ?? find(`view.${name}`) ?? '');
+});
 
 export const unknownFieldsIn = (say: string, scene: Scene): string[] =>
-  [...say.matchAll(FIELD)].flatMap(([, name]) => (name && !pathOf(name, scene) ? name : []));
+  [...say.matchAll(FIELD)].flatMap(([, name]) => (name && !fieldsOf(scene)(name) ? name : []));
+
+/** All of a frame's captions print from the same values. */
+const valuesOf = onceEach((moment: Moment) => ({
+  written: writtenAt(moment) as Section,
+  texts: new Map<string, string>(),
+}));
 
 function printed(
   { scene, seconds }: Moment,
@@ -68,17 +77,22 @@ export function captionAt(moment: Moment, name: string): FrameCaption {
   const { say, ...style } = Object.fromEntries(keyed) as Caption;
   const pieces: string[] = [];
   let [piece, end] = ['', 0];
-  let values: Section | undefined;
+  let length = 0;
   for (const { 0: whole, 1: field, 2: decimals, index } of say.matchAll(FIELD)) {
+    if (length > MOST_CHARACTERS) return { ...style, pieces: [...pieces, piece] };
     piece += say.slice(end, index);
     end = index + whole.length;
-    const path = field && pathOf(field, moment.scene);
+    const path = field && fieldsOf(moment.scene)(field);
     if (path === 'iterations') {
       pieces.push(piece);
       piece = '';
     } else if (path) {
-      values ??= writtenAt(moment) as Section;
-      piece += printed(moment, values, path, decimals ? Number(decimals) : undefined);
+      const { written, texts } = valuesOf(moment);
+      const text =
+        texts.get(whole) ?? printed(moment, written, path, decimals ? Number(decimals) : undefined);
+      texts.set(whole, text);
+      piece += text;
+      length += text.length;
     } else piece += field ? whole : whole.charAt(0);
   }
   return { ...style, pieces: [...pieces, piece + say.slice(end)] };

@@ -1,9 +1,8 @@
+import { onceEach } from '../cache/once-each.js';
 import { namesIn } from '../formula/tree.js';
 import { pathNamed } from '../scene/drives.js';
 import { trackAt } from '../scene/keys/by-path.js';
-import { LAYER_KEY_NAMES, LAYERS } from '../scene/keys/color-keys.js';
-import { pathIn } from '../scene/keys/group.js';
-import { PICTURE_KEYS, type PictureKeyName, type PictureValue } from '../scene/keys/keys.js';
+import type { PICTURE_KEYS, PictureKeyName, PictureValue } from '../scene/keys/keys.js';
 import type { Mode } from '../scene/modes/mode.js';
 import { MODES } from '../scene/modes/modes.js';
 import type { Keyframe, Scene } from '../scene/scene.js';
@@ -11,15 +10,15 @@ import { rangeOf } from '../scene/values/value-type.js';
 import { signalAt, type Signal } from '../sound/signals.js';
 import { outcomeOf, type Quantity } from './drive.js';
 import { segmentAt, type Segment } from './easing.js';
+import { choicesAt, choicesIn, isSwitched, type Choices } from './fades.js';
 import type { Weighted } from './frame.js';
-import { blend, MOTIONS } from './motions.js';
+import { MOTIONS } from './motions.js';
 
 /** The scene at one time, on one side of each cross-fade. It gives one picture. */
 export interface Moment {
   readonly scene: Scene;
   readonly seconds: number;
-  /** Its side of each choice, by dotted key. */
-  readonly choices: Readonly<Record<string, unknown>>;
+  readonly choices: Choices;
   /** Is told of a drive whose result its key cannot have. */
   readonly onFault?: (path: string, fault: string, seconds: number) => void;
 }
@@ -31,38 +30,12 @@ export type Sampled<K extends MovingKey> = (typeof PICTURE_KEYS)[K]['motion'] ex
   ? Weighted<Stated<K>>[]
   : Stated<K>;
 
-/** The keys that are choices, or that can be switched off, which makes their value null. */
-const CHOICES = (Object.keys(PICTURE_KEYS) as PictureKeyName[]).filter(
-  (path) => PICTURE_KEYS[path].motion === 'fade' || PICTURE_KEYS[path].valueType.nullable,
-);
-
-const choicesIn = (scene: Scene): string[] => [
-  ...CHOICES,
-  ...Object.keys(scene.layers).flatMap((layer) =>
-    LAYER_KEY_NAMES.map((name) => pathIn(LAYERS, layer, name)),
-  ),
-];
-
-/** Nothing lies between a value and its absence, so that fades like a choice. */
-const isSwitched = ({ from, to }: Segment<unknown>): boolean =>
-  from.value === null || to.value === null;
-
-/** The moments at a time: one, or one for each combination of the choices that are changing. */
-export function momentsAt(scene: Scene, seconds: number): Weighted<Moment>[] {
-  let sides: Weighted<Moment['choices']>[] = [{ weight: 1, value: {} }];
-  for (const path of choicesIn(scene)) {
-    const { key, track } = trackAt(scene, path);
-    const segment = segmentAt(track, seconds);
-    if (key.motion !== 'fade' && !isSwitched(segment)) continue;
-    sides = sides.flatMap((side) =>
-      blend(segment).map(({ weight, value }) => ({
-        weight: side.weight * weight,
-        value: { ...side.value, [path]: value },
-      })),
-    );
-  }
-  return sides.map(({ weight, value }) => ({ weight, value: { scene, seconds, choices: value } }));
-}
+/** The moments at a time: one, or several while choices are changing. */
+export const momentsAt = (scene: Scene, seconds: number): Weighted<Moment>[] =>
+  choicesAt(scene, seconds).map(({ weight, value }) => ({
+    weight,
+    value: { scene, seconds, choices: value },
+  }));
 
 /** The same choices at another time. A value that is off then, or fading, stays as it is now. */
 export function movedTo(moment: Moment, seconds: number): Moment {
@@ -88,6 +61,15 @@ export function sampled(moment: Moment, path: string, auto?: unknown): unknown {
   return driven(moment, path, keyed(moment, path, auto) as Quantity | null);
 }
 
+const namedValues = onceEach<Moment, Map<string, Quantity>>(() => new Map());
+
+/** A value that a drive names. It is worked out once, or a chain of drives would take exponential time. */
+function named(moment: Moment, path: string): Quantity {
+  const values = namedValues(moment);
+  if (!values.has(path)) values.set(path, sampled(moment, path) as Quantity);
+  return values.get(path)!;
+}
+
 /** What a key's drive, if it has one, makes of its value. */
 export function driven<T extends Quantity | null>(moment: Moment, path: string, value: T): T {
   const { scene } = moment;
@@ -103,7 +85,7 @@ export function driven<T extends Quantity | null>(moment: Moment, path: string, 
     .filter((name) => !(name in drive.literals))
     .map((name) => {
       const other = pathNamed(name);
-      if (other) return [name, sampled(moment, other) as Quantity] as const;
+      if (other) return [name, named(moment, other)] as const;
       return [
         name,
         name in own ? own[name]! : signalAt(scene.sound!, name as Signal, t, scene.fps),

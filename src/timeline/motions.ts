@@ -1,3 +1,4 @@
+import { onceEach } from '../cache/once-each.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import { between, difference } from '../numeric/exact.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
@@ -44,10 +45,15 @@ function color({ from, to, progress }: Segment<Color>): Color {
   return share === 0 ? from.value : mixColors(from.value, to.value, share);
 }
 
+/** A palette may have thousands of colors, and is compared in every frame. */
+const jsonOf = onceEach((value: object) => JSON.stringify(value));
+
+export const isSame = (a: unknown, b: unknown): boolean =>
+  a === b || (a instanceof Object && b instanceof Object && jsonOf(a) === jsonOf(b));
+
 /** Both ends, weighted. */
 export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
-  const same = from === to || JSON.stringify(from.value) === JSON.stringify(to.value);
-  const share = same ? 0 : clampedShare(progress());
+  const share = isSame(from.value, to.value) ? 0 : clampedShare(progress());
   return [
     { weight: 1 - share, value: from.value },
     { weight: share, value: to.value },

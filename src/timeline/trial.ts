@@ -83,10 +83,15 @@ export function tryDrives({ scene, drives }: Reading, report: Report, most = MOS
 }
 
 const LISTED_CHARACTERS = 8;
+/** The search for a likely name is slow, and a report shows no more warnings than this. */
+const MOST_UNKNOWN_FIELDS = 50;
 
 export function tryCaptions({ scene, tracks }: Reading, report: Report): void {
+  const tried = new Set<unknown>();
+  const unknown = new Set<string>();
   for (const { value, place } of Object.values(tracks.captions).flatMap(({ say = [] }) => say)) {
-    if (!place) continue;
+    if (!place || tried.has(value)) continue;
+    tried.add(value);
     const lacking = lackingIn(value as string);
     const listed = lacking.slice(0, LISTED_CHARACTERS).map((character) => {
       const code = character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
@@ -99,6 +104,7 @@ export function tryCaptions({ scene, tracks }: Reading, report: Report): void {
         `the font lacks ${listed.join(', ')}${more}, so a box is drawn. It has Latin, Greek and Cyrillic letters.`,
       );
     for (const name of unknownFieldsIn(value as string, scene)) {
+      if (unknown.has(name) || unknown.add(name).size > MOST_UNKNOWN_FIELDS) continue;
       const nearest = nearestName(name, pathsIn(scene));
       const cure = nearest
         ? `Did you mean {${nearest}}?`

@@ -1,4 +1,5 @@
 /** A picture's values, as a scene would write them. */
+import { onceEach } from '../cache/once-each.js';
 import type { Coloring } from '../kernel/measures/coloring.js';
 import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
 import { decimalOf } from '../numeric/exact.js';
@@ -11,6 +12,8 @@ import { TURN_KEYS } from '../scene/keys/density-keys.js';
 import type { PictureKey } from '../scene/keys/key.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
 import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
+import { convergesByDefault } from '../scene/map-defaults.js';
+import type { Scene } from '../scene/scene.js';
 import type { Levels } from '../scene/values/density.js';
 import { mapText, takesFunction } from '../scene/values/map.js';
 import type { Form } from '../scene/values/value-type.js';
@@ -58,15 +61,20 @@ function derivedIn(picture: Picture): Partial<Record<PictureKeyName, unknown>> {
 }
 
 /** The keys that are left out where the scene has no use for them. */
-function isIdle({ scene }: Moment, key: PictureKeyName): boolean {
+function isIdle(scene: Scene, key: PictureKeyName): boolean {
   const isAlways = (other: PictureKeyName, idle: unknown): boolean =>
     !isEver(scene, other, (value) => value !== idle);
   if (key === 'function') return !isEver(scene, 'map', takesFunction);
-  if (key === 'converge') return isAlways(key, null);
+  if (key === 'converge') return isAlways(key, null) && !isEver(scene, 'map', convergesByDefault);
   if (key in TURN_KEYS)
     return (Object.keys(TURN_KEYS) as PictureKeyName[]).every((plane) => isAlways(plane, 0));
   return key.startsWith('view.stretch.') && isAlways('view.stretch.amount', 0);
 }
+
+const idleKeysIn = onceEach(
+  (scene: Scene) =>
+    new Set((Object.keys(PICTURE_KEYS) as PictureKeyName[]).filter((key) => isIdle(scene, key))),
+);
 
 type Section = Record<string, unknown>;
 
@@ -75,7 +83,7 @@ export function writtenAt(moment: Moment): Section {
   const derived = derivedIn(picture);
   const values: Section = {};
   for (const key of keysOf(picture.mode).filter(
-    (key) => !(key in MEASURE_KEYS) && !isIdle(moment, key),
+    (key) => !(key in MEASURE_KEYS) && !idleKeysIn(moment.scene).has(key),
   )) {
     const steps = key.split('.');
     const name = steps.pop()!;

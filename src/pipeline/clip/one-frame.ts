@@ -4,12 +4,15 @@ import type { Rendered } from '../../output/sink.js';
 import { flowOf } from '../../render/motion-blur.js';
 import { joined } from '../../timeline/captions.js';
 import { strongestOf } from '../../timeline/motions.js';
-import type { Frame } from '../../timeline/frame.js';
+import type { Frame, Weighted } from '../../timeline/frame.js';
 import { hasEffects, type Effects } from '../jobs/job.js';
-import { colorsIn, discardRows, planesFor, sharedRows, type Rows } from '../jobs/rows.js';
+import { colorsIn, planesFor, recycle, sharedRows, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
 import type { FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';
+
+/** A cross-fade of more pictures is summed in batches, so that its memory does not grow with them. */
+const PICTURES_AT_ONCE = 8;
 
 /** One of a frame's pictures, and how to render it. */
 export interface FramePart {
@@ -42,24 +45,24 @@ export async function composite(
   const advance = (share: number, detail?: string): void =>
     order.advance(share / parts.length, detail);
   const form = planesFor(needs) === WITH_ALPHA ? 'lightAndAlpha' : 'light';
-  const rendered = await Promise.all(
-    parts.map((part) => {
-      const numbers = order.needs.filter((need) => need === 'numbers' && part === strongest);
-      return part.render({ ...order, needs: [form, ...numbers], advance });
-    }),
-  );
-  const images = parts.map(({ weight }, n) => ({ weight, value: rendered[n]![form]! }));
-  const into = sharedRows(size, needs);
-  const colors = await order.runner.run({
-    kind: 'finish',
-    size,
-    pictures: images,
-    ...effects,
-    needs,
-    into,
-  });
-  for (const rows of rendered) discardRows({ [form]: rows[form] });
-  return { ...colors, numbers: rendered[parts.indexOf(strongest)]!.numbers };
+  let numbers: Rows['numbers'];
+  async function lightOf(part: FramePart): Promise<Weighted<Float32Array>> {
+    const wanted = order.needs.filter((need) => need === 'numbers' && part === strongest);
+    const rows = await part.render({ ...order, needs: [form, ...wanted], advance });
+    numbers ??= rows.numbers;
+    return { weight: part.weight, value: rows[form]! };
+  }
+  let sum: Rows = {};
+  for (let first = 0; first < parts.length; first += PICTURES_AT_ONCE) {
+    const batch = await Promise.all(parts.slice(first, first + PICTURES_AT_ONCE).map(lightOf));
+    const images = first > 0 ? [{ weight: 1, value: sum[form]! }, ...batch] : batch;
+    const isLast = first + PICTURES_AT_ONCE >= parts.length;
+    const result = isLast ? { ...effects, needs } : { needs: [form] as const };
+    const into = sharedRows(size, result.needs);
+    sum = await order.runner.run({ kind: 'finish', size, pictures: images, ...result, into });
+    for (const { value } of images) recycle(value);
+  }
+  return { ...sum, numbers };
 }
 
 /** `key` is what to save the frame under, if it is to be saved whole. */

@@ -4,11 +4,11 @@ import { segmentAt } from '../../output/segments.js';
 import type { Frame } from '../../timeline/frame.js';
 
 /**
- * A span ends with the video segment in which it reaches this many frames, or digits of their
- * coordinates. Frames share work only within a span, so where one ends must depend on neither the
+ * A span ends with the video segment in which it reaches this many frames, cross-faded pictures, or
+ * digits of their coordinates. Frames share work only within a span, so where one ends must depend on neither the
  * clock nor the outputs.
  */
-const SPAN = { frames: 2 ** 14, digits: 2 ** 25 };
+const SPAN = { frames: 2 ** 14, pictures: 2 ** 15, digits: 2 ** 25 };
 const MS_BETWEEN_BREATHS = 100;
 
 export interface Span {
@@ -44,11 +44,12 @@ export async function* spansOf(
     let end = endOfSegment(Math.min(sequence.count, index + SPAN.frames) - 1);
     const started = performance.now();
     let breathed = started;
-    for (let digits = 0; index < end; index++) {
+    for (let digits = 0, pictures = 0; index < end; index++) {
       const frame = sequence.frame(index);
       span.frames.push(frame);
       digits += digitsIn(frame);
-      if (digits >= SPAN.digits) end = endOfSegment(index);
+      pictures += frame.pictures.length;
+      if (digits >= SPAN.digits || pictures > SPAN.pictures) end = endOfSegment(index);
       if (index + 1 === end || performance.now() - breathed < MS_BETWEEN_BREATHS) continue;
       tell(`planning frame ${index + 1}`);
       // Lets in Ctrl-C and an abort.

@@ -25,6 +25,13 @@ export function findName<T extends string>(written: string, known: readonly T[])
   return known.find((name) => foldKnown(name) === folded);
 }
 
+/** `findName` for many look-ups in one long list. */
+export function nameFinder(known: readonly string[]): (written: string) => string | undefined {
+  const exact = new Set(known);
+  const folded = new Map(known.toReversed().map((name) => [fold(name), name]));
+  return (written) => (exact.has(written) ? written : folded.get(fold(written)));
+}
+
 /** Edits from one word to another, where swapping two neighbors is one edit. */
 function editDistance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
