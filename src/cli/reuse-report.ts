@@ -1,47 +1,66 @@
 /** Says which of a clip's frames will be built from shared samples, and why the others will not. */
-import { planFrames, type FramePlan } from '../pipeline/clip/plan.js';
+import { planFrames } from '../pipeline/clip/plan.js';
 import { select } from '../pipeline/clip/selection.js';
 import { spansOf } from '../pipeline/clip/spans.js';
 import { reuseKey } from '../pipeline/zoom/reuse.js';
 import type { Scene } from '../scene/scene.js';
-import type { Frame } from '../timeline/frame.js';
+import type { EscapePicture, Frame } from '../timeline/frame.js';
 import { isEscape } from '../timeline/kinds.js';
 
 const MOST_LINES = 12;
+const REUSED = {
+  first: 'reused from one sampling of the plane',
+  again: 'reused from another sampling of the plane',
+};
 
-function keyOf(frame: Frame | undefined): string | undefined {
+function onlyEscapeIn(frame: Frame | undefined): EscapePicture | undefined {
   const [only, other] = frame?.pictures ?? [];
-  return !other && only && isEscape(only.value) ? reuseKey(only.value) : undefined;
+  return !other && only && isEscape(only.value) ? only.value : undefined;
 }
 
-function verdictOn(frames: readonly Frame[], index: number, plan: FramePlan | undefined): string {
-  if (plan?.reuse) return 'reused from one sampling of the plane';
+function whyNotReused(frames: readonly Frame[], index: number): string {
   const frame = frames[index]!;
-  if (frame.pictures.length > 1) return 'computed one by one, since they cross-fade';
-  const key = keyOf(frame);
-  if (key === undefined) return 'computed one by one, as density modes are';
-  return [index - 1, index + 1].some((other) => keyOf(frames[other]) === key)
-    ? 'computed one by one, since the camera moves too fast, or they are too few, for reuse to pay'
-    : 'computed one by one, since the map, its parameters, the bailout or view.stretch change';
+  if (frame.pictures.length > 1) return 'since they cross-fade';
+  const picture = onlyEscapeIn(frame);
+  if (!picture) return 'as density modes are';
+  const key = reuseKey(picture);
+  const neighbors = [index - 1, index + 1].flatMap((other) => onlyEscapeIn(frames[other]) ?? []);
+  if (neighbors.length === 0 || neighbors.some((other) => reuseKey(other) === key))
+    return 'since the camera moves too fast, or they are too few or too large, for reuse to pay';
+  return neighbors.some((other) => reuseKey({ ...other, color: picture.color }) === key)
+    ? 'since what color.by or a layer measures changes'
+    : 'since the map, its parameters, the bailout or view.stretch change';
+}
+
+interface Run {
+  readonly from: number;
+  to: number;
+  readonly verdict: string;
+  /** What its frames are built from, if they are reused. */
+  readonly strip: object | undefined;
 }
 
 /** A line for each run of frames. A clip of many spans is reported as far as its first. */
 export async function reuseReport(scene: Scene): Promise<string[]> {
-  const runs: { from: number; to: number; verdict: string }[] = [];
+  const runs: Run[] = [];
   for await (const { frames } of spansOf(select(scene, {}), () => undefined)) {
     const plans = planFrames(frames, true, () => false);
     frames.forEach((_, index) => {
-      const [verdict, last] = [verdictOn(frames, index, plans.get(index)), runs.at(-1)];
-      if (last?.verdict === verdict) last.to = index;
-      else runs.push({ from: index, to: index, verdict });
+      const strip = plans.get(index)?.reuse?.stretch;
+      const verdict = strip ? REUSED.first : `computed one by one, ${whyNotReused(frames, index)}`;
+      const last = runs.at(-1);
+      if (last?.verdict === verdict && last.strip === strip) last.to = index;
+      else runs.push({ from: index, to: index, verdict, strip });
     });
     break;
   }
   const shown = runs.slice(0, MOST_LINES);
-  const lines = shown.map(
-    ({ from, to, verdict }) =>
-      `${from === to ? `frame ${from}` : `frames ${from}-${to}`}: ${verdict}`,
-  );
+  const firstReused = shown.find(({ strip }) => strip);
+  const lines = shown.map((run) => {
+    const { from, to, strip } = run;
+    const verdict = strip && run !== firstReused ? REUSED.again : run.verdict;
+    return `${from === to ? `frame ${from}` : `frames ${from}-${to}`}: ${verdict}`;
+  });
   const next = shown.at(-1)!.to + 1;
   return next < scene.frames ? [...lines, `frames from ${next} on are not listed`] : lines;
 }

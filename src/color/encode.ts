@@ -3,7 +3,6 @@ import type { ArrayOf } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Builder, Group, Inputs, Kernel } from '../kernel/language/builder.js';
 import { Vec, type Int } from '../kernel/language/values.js';
-import type { Color } from '../palette/palette.js';
 import { LINEAR_SEGMENT, onPowerSegment } from '../palette/srgb.js';
 import { ditherAmplitude, noiseAt } from './dither.js';
 import {
@@ -54,11 +53,6 @@ const LUMA = { red: 0.2126, blue: 0.0722, black: 16, range: 219 };
 const CHROMA = { gray: 128, range: 224 };
 /** The levels of U and V for a unit of blue and of red above luma. */
 const CHROMA_SCALES = [LUMA.blue, LUMA.red].map((share) => CHROMA.range / 2 / (1 - share));
-
-/** The level that `yuv420` gives a color's Y. */
-export function lumaLevel([red, green, blue]: Color): number {
-  return LUMA.black + LUMA.range * (green + LUMA.red * (red - green) + LUMA.blue * (blue - green));
-}
 
 /** An image's rows, the first of which is row `top` of its frame. */
 const ROWS = { ...IMAGE, columns: 'int', rows: 'int', top: 'real' } as const;

@@ -113,11 +113,11 @@ export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
       runner,
       { note, progress: (done) => onProgress?.({ done, total: moments.count }) },
     );
-    const watch = flatFrameWatch(moments, inside.still, note);
+    const watch = flatFrameWatch(moments, inside.still, runner, note);
     for (let index = 0; index < moments.count; index++) {
       signal.throwIfAborted();
       const rendered = (await unlessStopped(frames.next(), [], signal)).value as Rendered;
-      watch(rendered, index);
+      await unlessStopped(watch(rendered, index), [], signal);
       // A caller may take the last frame and never resume the loop, so the threads end now.
       if (index === moments.count - 1) await close();
       const data = (rendered.numbers?.data ?? rendered[format]) as FrameArrays[Format];

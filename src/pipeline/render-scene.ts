@@ -183,14 +183,14 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     };
     const sequence = { first, count, frame: frameAt, needs, reuse: !options.exact };
     const time = (index: number): number => options.at ?? timeOfFrame(scene, first + index);
-    const watch = flatFrameWatch({ frame: frameAt, time }, scene.still, note);
+    const watch = flatFrameWatch({ frame: frameAt, time }, scene.still, runner, note);
     for await (const [number, frame] of numberedFrames(
       sequence,
       runner,
       { progress, note },
       saving,
     )) {
-      watch(frame, number - first);
+      await watch(frame, number - first);
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       discardRows({ ...frame, numbers: frame.numbers?.data });
     }

@@ -50,3 +50,19 @@ it('check says which frames are reused, and why the others are not', async () =>
     /frames 0-60: reused.*\n +frames 61-89: computed one by one, since the map/,
   );
 });
+
+it('check tells the samplings on the two sides of a cut apart, and names a change of measure', async () => {
+  const keyframes = [
+    { at: 2, view: { center: 'i', zoom: 30 } },
+    { at: '61f', view: { center: -1.75, zoom: 10 }, ease: 'hold' },
+    { at: 4, view: { zoom: 300 }, color: { stripes: 3 } },
+    { at: 5, color: { stripes: 6 } },
+  ];
+  const top = { size: '160x90', view: { center: 'i' }, color: { by: 'stripes', stripes: 3 } };
+  const { run } = workspace({ 'a.yaml': JSON.stringify({ ...top, keyframes }) });
+  expect((await run('check a.yaml')).stderr.trim().split(/\n +/).slice(1)).toEqual([
+    'frames 0-60: reused from one sampling of the plane',
+    'frames 61-120: reused from another sampling of the plane',
+    'frames 121-149: computed one by one, since what color.by or a layer measures changes',
+  ]);
+});

@@ -8,12 +8,14 @@ import type { Rows } from '../jobs/rows.js';
 import type { Device, Order } from '../jobs/runner.js';
 import type { ZoomFrame } from '../zoom/bands.js';
 import { reuseKey, stretchesIn } from '../zoom/reuse.js';
+import type { Stretch } from '../zoom/stretch.js';
 
 export interface FramePlan {
   /** By picture. */
   readonly references: readonly (SharedReference | undefined)[];
   /** For a frame that is built from its stretch's strip. */
   readonly reuse?: {
+    readonly stretch: Stretch;
     readonly render: (order: Order, effects?: Effects) => Promise<Rows>;
     causes(): unknown;
     /** Says that the frame is not expected to be rendered. */
@@ -54,6 +56,7 @@ export function planFrames(
         plans.set(first + from + n, {
           references: [],
           reuse: {
+            stretch,
             render: (order, effects) => stretch.render(n, order, effects),
             causes: () => stretch.causes(n),
             skip: () => stretch.skip(n),

@@ -1,5 +1,5 @@
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
-import type { Renderer, Shows } from '../jobs/renderer.js';
+import type { Renderer } from '../jobs/renderer.js';
 import { colorsIn, recycle, type Rows } from '../jobs/rows.js';
 import type { Order } from '../jobs/runner.js';
 import { develop } from './develop.js';
@@ -16,16 +16,9 @@ async function render(picture: DensityPicture, frame: Frame, order: Order): Prom
   return { ...colors, ...(numbers && { numbers }) };
 }
 
-function whyFlat({ color }: DensityPicture, shows: Shows): string {
-  if (color.exposure > 0 && !shows(color.background ?? [0, 0, 0], 0))
-    return 'it is overexposed. Lower color.exposure, or widen color.clip.';
-  return 'no orbit shows in the view. Zoom out or move view.center, raise sampling.samples, or check that the sampling window, iterations and sampling.min-iterations leave some orbits.';
-}
-
 export const densityRenderer: Renderer<DensityPicture> = {
   savesStills: true,
   render,
   // The frame's size does not bound a survey's time.
   mostWork: () => Infinity,
-  whyFlat,
 };

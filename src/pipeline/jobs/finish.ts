@@ -17,6 +17,7 @@ import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { cutRows, type Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
 import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from './job.js';
+import { hasOneColor } from './one-color.js';
 import { blankFrame, colorsIn, paste, planesFor, type Needs, type Rows } from './rows.js';
 
 /** The image's colors, in the arena. */
@@ -51,19 +52,38 @@ export async function encodedFrame(
 export const within = (image: Image, { width }: Size, { top, rows }: Tile): Image =>
   partOf(image, top * width, rows * width);
 
+/** Whether an image would be encoded as one color. Two rows from its middle settle that for most. */
+async function isFlat(processor: Processor, frame: WholeFrame, image: Image): Promise<boolean> {
+  const { arena } = processor;
+  const { width, height } = frame.size;
+  const needs = colorsIn(frame.needs).slice(0, 1);
+  const middle = { top: 2 * Math.floor(height / 4), rows: Math.min(2, height) };
+  for (const { top, rows } of [middle, { top: 0, rows: height }]) {
+    const colors = await encodedFrame(processor, { size: { width, height: rows }, needs }, (tile) =>
+      within(image, frame.size, { ...tile, top: top + tile.top }),
+    );
+    // A device's copies arrive only once something is read from it.
+    if (processor.isDevice) await arena.read(arena.doubles(1));
+    if (!hasOneColor(colors, width * rows)) return false;
+  }
+  return true;
+}
+
 /** Encodes a frame whose whole image is in the arena, with its effects. The image must have begun black. */
-export function encodedImage(
+export async function encodedImage(
   processor: Processor,
   frame: FinishedFrame,
   sharp: Image,
 ): Promise<Rows> {
   const { size, flow, glow, captions = [] } = frame;
+  const wasFlat = await isFlat(processor, frame, sharp);
   const image = flow ? smear(processor, sharp, size, flow) : sharp;
   const glowing = glow ? glower(processor, { ...image, ...size }, glow) : (part: Image) => part;
   const captioned = captioner(processor, captions, size);
-  return encodedFrame(processor, frame, (tile) =>
+  const rows = await encodedFrame(processor, frame, (tile) =>
     captioned(glowing(within(image, size, tile), tile.top), tile.top),
   );
+  return wasFlat ? { ...rows, isFlat: true } : rows;
 }
 
 export async function finish(processor: Processor, job: Job<'finish'>): Promise<Rows> {

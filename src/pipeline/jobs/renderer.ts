@@ -15,5 +15,5 @@ export interface Renderer<P extends Picture> {
   /** A bound on the multiplications that it takes, or Infinity if there is none. */
   mostWork(picture: P, frame: Frame): number;
   /** The likely cause, and the cure, of a frame that is all one color. */
-  whyFlat(picture: P, shows: Shows): string;
+  whyFlat?(picture: P, shows: Shows): string;
 }

@@ -14,9 +14,11 @@ export interface Rows {
   light?: Float32Array;
   lightAndAlpha?: Float32Array;
   numbers?: Float64Array;
+  /** Set on a whole frame that was all one color before its effects. */
+  isFlat?: true;
 }
 
-export type Form = keyof Rows;
+export type Form = Exclude<keyof Rows, 'isFlat'>;
 
 /** The forms of a frame that the next stage asks for. */
 export type Needs = readonly Form[];
