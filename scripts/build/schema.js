@@ -1,9 +1,12 @@
-// Writes the scene's JSON Schema, and compiles it with ajv into the validator that scenes pass
+// Writes the editors' JSON Schema, and compiles with ajv the validator that scenes pass
 // through. Runs after tsc, since both follow from the tables in src/scene/keys/keys.ts.
 import { renameSync, writeFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { fromRoot } from '../root.js';
+
+/** Parts of a schema that the validator leaves out. */
+const FOR_EDITORS = ['accepts', 'narrower', 'description', 'examples'];
 
 /** Replaces the file in one step, since a render may be reading it. */
 function write(path, text) {
@@ -14,10 +17,12 @@ function write(path, text) {
 
 export async function writeSchema(validatorPath) {
   const { SCENE_SCHEMA } = await import('../../dist/scene/keys/schema.js');
-  const head = { $schema: 'http://json-schema.org/draft-07/schema#', title: 'Orbitreel scene' };
-  const json = `${JSON.stringify({ ...head, ...SCENE_SCHEMA }, null, 2)}\n`;
-  write(fromRoot('schemas', 'scene.schema.json'), json);
+  const { EDITOR_SCHEMA } = await import('../../dist/scene/keys/editor-schema.js');
+  write(fromRoot('schemas', 'scene.schema.json'), `${JSON.stringify(EDITOR_SCHEMA, null, 2)}\n`);
 
+  const json = JSON.stringify(SCENE_SCHEMA, (key, value) =>
+    FOR_EDITORS.includes(key) ? undefined : value,
+  );
   // Scalars reach the validator as text, so that they keep their digits; hence the coercion.
   const ajv = new Ajv({
     allErrors: true,

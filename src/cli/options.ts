@@ -1,5 +1,7 @@
 /** The options that several commands share, and the parsers of their values. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Mistake } from '../scene/messages/mistakes.js';
+import { parseCount } from '../scene/values/numbers.js';
 
 export const FFMPEG = ['--ffmpeg <path>', 'the ffmpeg program to use'] as const;
 export const THREADS = ['--threads <n>', 'how many threads render (default: every core)'] as const;
@@ -10,14 +12,27 @@ export const BACKEND = [
 export const FARM = '--farm [url]';
 export const QUIET = ['-q, --quiet', 'show no progress'] as const;
 
+/** A count as a scene writes it, or NaN if the text is not a whole number from 0 up. */
+function countIn(text: string): number {
+  try {
+    const count = parseCount(text);
+    return Number.isInteger(count) && count >= 0 && count < 1e15 ? count : NaN;
+  } catch (error) {
+    if (error instanceof Mistake) return NaN;
+    throw error;
+  }
+}
+
 export function wholeNumber(text: string): number {
-  if (/^\d{1,15}$/.test(text)) return Number(text);
+  const count = countIn(text);
+  if (count >= 0) return count;
   throw new InvalidArgumentError('Write a whole number, such as 8.');
 }
 
+/** `100,200` is refused, since it is as likely to be two frames as one. */
 export function frameRange(text: string): { first: number; last: number } {
-  const [, first, last = first] = /^(\d{1,15})(?:\s*[-–]\s*(\d{1,15}))?$/.exec(text) ?? [];
-  if (Number(first) <= Number(last)) return { first: Number(first), last: Number(last) };
+  const [first = NaN, last = first, extra] = text.split(/[-–]/).map(countIn);
+  if (first <= last && extra === undefined && !/^\d+,\d+$/.test(text)) return { first, last };
   throw new InvalidArgumentError('Write the first frame and the last, such as 30-59.');
 }
 

@@ -12,7 +12,8 @@ import type { ModeName } from '../scene/modes/modes.js';
 import type { Scene } from '../scene/scene.js';
 import { rangeOf, type Form } from '../scene/values/value-type.js';
 import { describeAt } from '../timeline/describe.js';
-import { inWords } from '../timeline/words.js';
+import { inWords, isBlend } from '../timeline/words.js';
+import { flow } from './file/yaml-text.js';
 import type { Control, Slider } from './protocol.js';
 
 /** A palette has its swatches, and could name a file. The others are lists. */
@@ -62,14 +63,23 @@ export function controlsOf(scene: Scene): Control[] {
   });
 }
 
+/** A list as a scene writes it. A blend has no such form, and is told in words. */
+function listText(list: unknown[]): string {
+  if (isBlend(list)) return inWords(list);
+  const items = list.map((item) => (Array.isArray(item) ? listText(item) : flow(String(item))));
+  return `[${items.join(', ')}]`;
+}
+
 /** As text by dotted key, with the keys that `render info` leaves out while they are off. */
 export function valuesShown(scene: Scene, seconds: number): [string, string][] {
   const values = describeAt(scene, seconds) as { mode: ModeName };
-  const shown = new Map(flattened({ ...values, layers: undefined }, '', inWords));
+  const shown = new Map(flattened({ ...values, layers: undefined }, '', listText));
   for (const path of keysOf(values.mode)) {
-    const { initial } = PICTURE_KEYS[path];
+    const { initial, valueType } = PICTURE_KEYS[path];
+    const off = valueType.schema.examples?.[0] === 'auto' ? 'auto' : 'none';
     const isAbsent = ![...shown.keys()].some((key) => `${key}.`.startsWith(`${path}.`));
-    if (isAbsent && (initial === null || initial === 0)) shown.set(path, inWords(initial));
+    if (isAbsent && (initial === null || initial === 0))
+      shown.set(path, initial === null ? off : '0');
   }
   // A caption's control holds its words as they are written, and not as they are printed.
   for (const [name, { say }] of Object.entries(scene.captions))

@@ -36,7 +36,7 @@ export function pointInWords(text: string, decimals?: number): string {
   return `${real} ${imaginary.startsWith('−') ? '−' : '+'} ${imaginary.replace(/^−/, '')}i`;
 }
 
-const isBlend = (parts: unknown[]): parts is { weight: number; value: unknown }[] =>
+export const isBlend = (parts: unknown[]): parts is { weight: number; value: unknown }[] =>
   parts.every((part) => part instanceof Object && 'weight' in part);
 
 /** Any value that `render info` prints. */

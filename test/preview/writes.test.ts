@@ -56,6 +56,8 @@ test.each([
     'color: { inside: "#102030" }\nfps: 10\n',
   ],
   ['fps: 10\n', 0, { map: 'newton' }, 'fps: 10\nmap: newton\n'],
+  ['fps: 10\n', 0, { map: '[celtic, z^2]' }, 'fps: 10\nmap: [celtic, z^2]\n'],
+  ['text: { a: Hi }\n', 0, { 'text.a.say': '[1]' }, 'text: { a: { say: "[1]" } }\n'],
   ['text: { a: Hi }\n', 0, { 'text.a.size': '0.1' }, 'text: { a: { say: Hi, size: 0.1 } }\n'],
   [
     'text: { a: { say: Hi } }\n',

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadScene, parseScene, parseTime } from '../../src/timeline/load.js';
 import { parseComplex } from '../../src/scene/values/numbers.js';
-import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
+import { EDITOR_SCHEMA } from '../../src/scene/keys/editor-schema.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'scene-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -126,5 +126,5 @@ test('keyframes are sorted, and the last sets the duration', () => {
 
 test('the committed schema is current', () => {
   const committed: unknown = JSON.parse(readFileSync('schemas/scene.schema.json', 'utf8'));
-  expect(committed).toMatchObject(JSON.parse(JSON.stringify(SCENE_SCHEMA)) as object);
+  expect(committed).toEqual(JSON.parse(JSON.stringify(EDITOR_SCHEMA)) as object);
 });

@@ -52,7 +52,7 @@ export const LIMITS: Record<string, Limit> = {
   'location bytes': limit('4,000,000 bytes', 4e6, 2e7, (n) =>
     location('bytes.kfr', KALLES.padEnd(n, ' x')),
   ),
-  'location values': limit('200,000 values', 2e5, 3e5, (n) =>
+  'location values': limit('200,000 values', 2e5, 2.5e5, (n) =>
     location('values.kfr', KALLES + each(n - 3, (i) => `Slope${i}:1\n`)),
   ),
   exponent: scene('1,000,000', 1e6, 1e18, (n) => `julia: 1e-${n}`),
@@ -66,8 +66,8 @@ export const LIMITS: Record<string, Limit> = {
   coordinate: scene('within 1e100', 100, 1e6, (n) => `view: { center: 1e${n} }`),
   window: scene('±1e50', 50, 100, (n) => `sampling: { c: { re: [0, 1e${n}], im: [0, 1] } }`),
   bailout: scene('out of range', 150, 1e6, (n) => `bailout: 1e${n}`),
-  fps: scene('0.001 to 1,000', 1000, 1e8, (n) => `fps: ${n}`),
-  'least fps': scene('0.001 to 1,000', 1000, 1e8, (n) => `fps: 1/${n}`),
+  fps: scene('0.001 to 1000', 1000, 1e8, (n) => `fps: ${n}`),
+  'least fps': scene('0.001 to 1000', 1000, 1e8, (n) => `fps: 1/${n}`),
   side: scene('32,768 pixels a side', 32_768, 1e20, (n) => `size: ${n}x1`),
   pixels: scene('536,870,912', 16_384, 32_768, tall('')),
   buddhabrot: scene('268,435,456', 8192, 16_384, tall('mode: buddhabrot')),

@@ -21,13 +21,14 @@ export function formatBytes(bytes: number): string {
 
 function parseBytes(text: string, source: string): number {
   if (text.trim() === '0') return 0;
-  const [, amount, prefix, binary] = /^(\d+(?:\.\d+)?) *([kmgt])(i?)b?$/i.exec(text.trim()) ?? [];
-  if (prefix === undefined) {
+  const size = /^(\d+(?:\.\d+)?) *(?:([kmgt])(i?)b?|b)$/i;
+  const [, amount, prefix = 'b', binary] = size.exec(text.trim()) ?? [];
+  if (amount === undefined) {
     throw new UsageError(
       `${source} cannot be "${text}". Write a size such as 500MB or 50GB, or 0 to save nothing.`,
     );
   }
-  return Number(amount) * (binary ? 1024 : 1000) ** (1 + 'kmgt'.indexOf(prefix.toLowerCase()));
+  return Number(amount) * (binary ? 1024 : 1000) ** 'bkmgt'.indexOf(prefix.toLowerCase());
 }
 
 /** What the command line and the environment ask for. Undefined if that is to save nothing. */

@@ -14,6 +14,7 @@ import { isControlled } from '../controls.js';
 import type { Vantage } from '../protocol.js';
 import { keyframeTimes } from './outline.js';
 import { parseQuickly } from './replace.js';
+import { typedValue } from './yaml-text.js';
 
 export interface Version {
   readonly file: string;
@@ -59,7 +60,7 @@ export function trying(version: Version, { tried = {} }: Vantage): Version {
   const { file, scene: written } = version;
   const set = Object.entries(tried).map(([key, text]) => {
     if (pathsIn(written).includes(key) && isControlled(trackAt(written, key).key))
-      return `${key}=${JSON.stringify(text)}`;
+      return `${key}=${JSON.stringify(typedValue(key, text))}`;
     throw new UsageError(`${quoted(key)} cannot be changed from the page.`);
   });
   if (set.length === 0) return version;

@@ -1,12 +1,15 @@
 /** Plain values as YAML text, in either style. */
-import { put, type Section } from '../../scene/yaml/tree.js';
+import { parse, YAMLError } from 'yaml';
+import { put, type Section, type Tree } from '../../scene/yaml/tree.js';
 
-type Value = string | Entries | readonly Entries[];
+type Value = string | Entries | readonly Value[];
 export interface Entries {
   readonly [key: string]: Value;
 }
 
-const isList = (value: Value): value is readonly Entries[] => Array.isArray(value);
+const isList = (value: Value): value is readonly Value[] => Array.isArray(value);
+
+const isEntries = (value: Value): boolean => typeof value !== 'string' && !isList(value);
 
 /** Plain in either style, and in any encoding. */
 const NEEDS_NO_QUOTES = /^(?!- |-$)[\w(+.-]([\w ()+*/^.-]*[\w()+*/^.-])?$/;
@@ -19,11 +22,23 @@ function scalar(text: string, quoted = false): string {
   return JSON.stringify(text).replace(/[^ -~]/g, escaped);
 }
 
+/** What was typed into a key's control. Brackets make a list, except in a caption's words. */
+export function typedValue(key: string, text: string): Tree {
+  if (!text.startsWith('[') || key.endsWith('.say')) return text;
+  try {
+    return parse(text, { schema: 'failsafe' }) as Tree;
+  } catch (error) {
+    // The key's own reader says what is wrong with the text.
+    if (error instanceof YAMLError || error instanceof ReferenceError) return text;
+    throw error;
+  }
+}
+
 /** Values by dotted key, as nested sections. */
 export function nested(values: Readonly<Record<string, string>>): Entries {
   const top: Section = {};
-  for (const [key, text] of Object.entries(values)) put(top, key, text);
-  return top as Entries;
+  for (const [key, text] of Object.entries(values)) put(top, key, typedValue(key, text));
+  return top;
 }
 
 /** With `quoted`, the text is JSON as well. */
@@ -45,9 +60,10 @@ export const indented = (lines: readonly string[], columns: number): string[] =>
 /** `step` is the indentation of each level. */
 export function block(entries: Entries, step = 2): string[] {
   return Object.entries(entries).flatMap(([key, value]) => {
-    if (typeof value === 'string') return `${scalar(key)}: ${scalar(value)}`;
+    if (typeof value === 'string' || (isList(value) && !value.every(isEntries)))
+      return `${scalar(key)}: ${flow(value)}`;
     const inner = isList(value)
-      ? value.flatMap((item) => listItem(block(item, step)))
+      ? value.flatMap((item) => listItem(block(item as Entries, step)))
       : block(value, step);
     return [`${scalar(key)}:`, ...indented(inner, step)];
   });

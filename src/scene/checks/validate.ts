@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { DefinedError, ValidateFunction } from 'ajv';
 import { childOf, givenTwice, type Node } from '../yaml/document.js';
-import type { Schema } from '../values/value-type.js';
+import { SWITCHES, type Schema } from '../values/value-type.js';
 import { misplacedKey, misplacedMode } from './misplaced.js';
 import type { Report } from '../messages/mistakes.js';
 import { SCENE_SCHEMA } from '../keys/schema.js';
@@ -10,7 +10,6 @@ import { grouped, quoted } from '../messages/wording.js';
 
 /** What people call a keyframe's `at`. */
 const TIME_WORDS = ['time', 't', 'when', 'seconds'];
-const SWITCHES = new Map(Object.entries({ yes: 'true', on: 'true', no: 'false', off: 'false' }));
 
 /** The scene with its names spelled as the schema spells them. Reports what the schema refuses. */
 export function validated(written: Node, report: Report): Node {
@@ -32,7 +31,9 @@ function respell(node: Node, schema: Schema, report: Report): Node {
   const { value } = node;
   if (typeof value === 'string') {
     if (!schema.enum) return node;
-    const word = (schema.type === 'boolean' && SWITCHES.get(value.toLowerCase())) || value;
+    const word =
+      (schema.type === 'boolean' && SWITCHES.get(findName(value, [...SWITCHES.keys()]) ?? '')) ||
+      value;
     return { ...node, value: findName(word, schema.enum.map(String)) ?? value };
   }
   if (Array.isArray(value)) {

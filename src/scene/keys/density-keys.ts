@@ -3,7 +3,6 @@ import { LIMITS } from '../limits.js';
 import { color } from '../values/color.js';
 import { levels, rectangle, tone } from '../values/density.js';
 import { domain } from '../values/formula.js';
-import { parseCount } from '../values/numbers.js';
 import {
   choice,
   orAuto,
@@ -19,7 +18,7 @@ import { key, moving, type Key, type PictureKey } from './key.js';
 export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
 export type ChannelName = (typeof CHANNEL_NAMES)[number];
 
-const steps = (least: number): PictureType<number> => whole(least, LIMITS.steps, parseCount);
+const steps = (least: number): PictureType<number> => whole(least, LIMITS.steps, 'count');
 const limit = orAuto(steps(1));
 
 /** Under each channel's name. Each is a field of a `Channel`. */
@@ -117,7 +116,7 @@ export const ORBIT_KEYS = {
 /** Each is a field of a density picture's `sampling`. */
 export const SAMPLING_KEYS = {
   'sampling.samples': moving(
-    orAuto(whole(1, LIMITS.samples, parseCount)),
+    orAuto(whole(1, LIMITS.samples, 'count')),
     'auto',
     'geometric',
     'Orbits drawn for a frame, such as 42M or 1e9. The default follows the size and the zoom.',
@@ -135,7 +134,7 @@ export const SAMPLING_KEYS = {
     "importance (the default) gives uniform's picture sooner. edges draws only near the set's boundary.",
   ),
   'sampling.c': moving(
-    orAuto(worded),
+    orWord(worded, ['auto', 'null'], 'auto'),
     'auto',
     'rectangle',
     'The window that c is drawn from: { re: [-2, 2], im: [-2, 2] }. The default holds the set.',

@@ -50,6 +50,11 @@ export function membersOf(group: Group): ValueType<MemberValues> {
         properties: Object.fromEntries(properties) as Record<string, Schema>,
         additionalProperties: false,
       },
+      // Not every validator knows Unicode's classes, so all that is not ASCII passes for a letter.
+      narrower: {
+        maxProperties: group.most,
+        propertyNames: { pattern: '^<<$|^[A-Za-z\\u0080-\\uffff][\\w \\u0080-\\uffff-]*$' },
+      },
     },
     read(node, context) {
       const named = node.value instanceof Map ? [...node.value] : [];

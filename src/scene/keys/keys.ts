@@ -3,23 +3,13 @@ import { ROOTS_OF_UNITY } from '../../formula/newton.js';
 import { LIMITS } from '../limits.js';
 import { location } from '../location/file.js';
 import { MODE_NAMES } from '../modes/modes.js';
-import { soundFile, time, token, version } from '../values/clip.js';
+import { duration, rate, soundFile, time, token, version } from '../values/clip.js';
 import { drives } from '../values/drive.js';
 import { ease } from '../values/eases.js';
 import { params } from '../values/formula.js';
 import { size, window, zoom } from '../values/geometry.js';
 import { map, namedMap, rootFunction } from '../values/map.js';
-import { parseCount, parseRate } from '../values/numbers.js';
-import {
-  choice,
-  complex,
-  orAuto,
-  orWord,
-  real,
-  scalar,
-  share,
-  whole,
-} from '../values/value-type.js';
+import { choice, complex, orAuto, orWord, real, share, whole } from '../values/value-type.js';
 import { CAPTIONS } from './caption-keys.js';
 import { ESCAPE_COLOR_KEYS, LAYERS } from './color-keys.js';
 import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
@@ -48,11 +38,11 @@ export const CLIP_KEYS = {
   version: key(version, 'The scene format: 1.'),
   size: key(size, 'The frame in pixels: 1280x720 (the default), 1080p, 4k.'),
   fps: key(
-    scalar(parseRate, [30, 60, '24000/1001']),
+    rate,
     'Frames a second: 30 (the default), 29.97, 24000/1001. Kept as an exact fraction.',
   ),
   duration: key(
-    time,
+    duration,
     "The clip's length, or audio for that of the sound. Default: the last keyframe's time, or else a still.",
   ),
   loop: key(
@@ -135,7 +125,7 @@ export const DYNAMICS_KEYS = {
     "Where each orbit starts. Default: the map's critical point.",
   ),
   iterations: moving(
-    orAuto(whole(1, LIMITS.iterations, parseCount)),
+    orAuto(whole(1, LIMITS.iterations, 'count')),
     'auto',
     'geometric',
     'The steps after which a point counts as inside. auto, the default, grows with the zoom in escape mode.',

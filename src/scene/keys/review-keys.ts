@@ -2,12 +2,11 @@
 import type { Size } from '../../numeric/size.js';
 import { time } from '../values/clip.js';
 import { childOf, type Node } from '../yaml/document.js';
-import { NUMERIC, parseReal, real, textOf, whole, type ValueType } from '../values/value-type.js';
+import { NUMERIC, real, textOf, whole, type ValueType } from '../values/value-type.js';
 import { size } from '../values/geometry.js';
 import { key } from './key.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Report } from '../messages/mistakes.js';
-import { parseCount } from '../values/numbers.js';
 import type { ReviewSettings, Tolerance } from '../scene.js';
 import type { Settings } from '../settings.js';
 import { findName, unknownName } from '../messages/spelling.js';
@@ -16,7 +15,13 @@ import { grouped, quoted } from '../messages/wording.js';
 const WORDS = ['auto', 'exact', 'grain'] as const;
 
 const times: ValueType<readonly Node[]> = {
-  schema: { type: ['array', ...NUMERIC], items: time.schema, maxItems: LIMITS.reviewFrames },
+  schema: {
+    type: ['array', ...NUMERIC],
+    items: time.schema,
+    maxItems: LIMITS.reviewFrames,
+    accepts: time.schema.accepts,
+    narrower: { minItems: 1, minimum: 0 },
+  },
   read(node) {
     const items = Array.isArray(node.value) ? node.value : [node];
     if (items.length === 0) throw new Mistake('there is no time here. Write it like [0s, 2.5s].');
@@ -35,9 +40,7 @@ const smallSize: ValueType<Size> = {
 };
 
 const levels = whole(0, 255);
-const share = real(0, 1, (text) =>
-  text.endsWith('%') ? parseReal(text.slice(0, -1)) / 100 : parseReal(text),
-);
+const share = real(0, 1, 'percent');
 
 const tolerance: ValueType<Tolerance> = {
   schema: {
@@ -48,6 +51,8 @@ const tolerance: ValueType<Tolerance> = {
     },
     additionalProperties: false,
     examples: [...WORDS, '0.5%'],
+    accepts: { notation: 'percent', names: WORDS },
+    narrower: { minimum: 0, maximum: 1 },
   },
   read(node, context) {
     if (typeof node.value !== 'string') {
@@ -58,9 +63,9 @@ const tolerance: ValueType<Tolerance> = {
       };
     }
     const text = textOf(node);
-    if (!/^[a-z]/i.test(text)) return { levels: 0, pixels: share.read(node, context) };
-    const word = WORDS.find((known) => findName(text, [known]));
+    const word = findName(text, WORDS);
     if (word) return word;
+    if (!/^[a-z]/i.test(text)) return { levels: 0, pixels: share.read(node, context) };
     throw new Mistake(unknownName('tolerance', text, WORDS));
   },
 };
@@ -72,7 +77,7 @@ export const REVIEW_KEYS = {
   ),
   'review.size': key(smallSize, "The compared frames' size. Default: 160 pixels on the long side."),
   'review.samples': key(
-    whole(1, LIMITS.samples, parseCount),
+    whole(1, LIMITS.samples, 'count'),
     "Orbits drawn for a compared density frame. Default: the scene's own, up to 1M.",
   ),
   'review.tolerance': key(

@@ -17,6 +17,9 @@ function properties(keys: KeyTable, prefix = ''): Record<string, Schema> {
           type: [...[shorthand?.valueType.schema.type ?? []].flat(), 'object', 'null'],
           properties: properties(keys, `${prefix}${name}.`),
           additionalProperties: false,
+          accepts: shorthand?.valueType.schema.accepts,
+          minimum: shorthand?.valueType.schema.minimum,
+          maximum: shorthand?.valueType.schema.maximum,
         }
       : { description, ...valueType.schema };
   }
@@ -25,7 +28,7 @@ function properties(keys: KeyTable, prefix = ''): Record<string, Schema> {
 
 const picture = properties({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
 
-/** The source of schemas/scene.schema.json and of the compiled validator. */
+/** The source of the compiled validator, and of the editors' schema. */
 export const SCENE_SCHEMA: Schema = {
   description: 'An Orbitreel scene: a fractal picture or clip. Every key is optional.',
   type: 'object',

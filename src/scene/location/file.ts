@@ -71,7 +71,7 @@ function unpasted(text: string): string {
 }
 
 export const location: ValueType<Location> = {
-  schema: { type: 'string', examples: ['place.kfr'] },
+  schema: { type: 'string', examples: ['place.kfr'], accepts: { extensions: EXTENSIONS } },
   read(node, context) {
     const path = textOf(node);
     return readOnce(context, 'location', path, () => {

@@ -6,7 +6,11 @@ import { NUMERIC, real, type PictureType } from './value-type.js';
 /** Any text, or none. */
 export const words: PictureType<string> = {
   form: 'words',
-  schema: { type: [...NUMERIC, 'boolean', 'null'], examples: ['zoom {view.zoom}'] },
+  schema: {
+    type: [...NUMERIC, 'boolean', 'null'],
+    examples: ['zoom {view.zoom}'],
+    narrower: { maxLength: LIMITS.captionLength },
+  },
   read({ value }) {
     if (typeof value !== 'string') throw new Mistake('put these words in quotes.');
     if (value.length <= LIMITS.captionLength) return value;

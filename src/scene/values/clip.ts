@@ -1,16 +1,38 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { scalar, textOf, whole, type ValueType } from './value-type.js';
+import type { Rate } from '../../numeric/rate.js';
+import { LIMITS } from '../limits.js';
+import { parseRate } from './numbers.js';
+import { inNotation, parsed, scalar, textOf, whole, type ValueType } from './value-type.js';
 import { readOnce } from '../inputs.js';
 import { causeOf } from '../messages/file-fault.js';
 import { Mistake } from '../messages/mistakes.js';
 import { quoted } from '../messages/wording.js';
 
 /** Kept as text, since its meaning depends on the scene's fps and duration. */
-export const time: ValueType<string> = scalar((text) => text, ['2.5s', '250ms', '1:10', '48f']);
+export const time: ValueType<string> = {
+  schema: { ...inNotation('time'), examples: ['2.5s', '250ms', '1:10', '48f'], minimum: 0 },
+  read: textOf,
+};
+
+/** A time, or `audio` for the sound's length. */
+export const duration: ValueType<string> = {
+  ...time,
+  schema: { ...time.schema, accepts: { notation: 'time', names: ['audio'] } },
+};
+
+export const rate: ValueType<Rate> = {
+  schema: {
+    ...inNotation('rate'),
+    examples: [30, 60, '24000/1001'],
+    minimum: 1 / LIMITS.fps,
+    maximum: LIMITS.fps,
+  },
+  read: (node) => parsed(node, parseRate),
+};
 
 export const version: ValueType<number> = {
-  schema: { type: 'number' },
+  schema: { type: 'number', narrower: { enum: [1] } },
   read(node, context) {
     const number = whole(1, Infinity).read(node, context);
     if (number === 1) return number;
@@ -20,10 +42,16 @@ export const version: ValueType<number> = {
 
 /** A name for the encoder, which could not be taken for an option or a filter. */
 export function token(...examples: string[]): ValueType<string> {
-  return scalar((text) => {
-    if (/^[a-z\d][\w-]{0,63}$/i.test(text)) return text.toLowerCase();
-    throw new Mistake(`${quoted(text)} is not a plain name. Write it like ${examples.join(', ')}.`);
-  }, examples);
+  return scalar(
+    (text) => {
+      if (/^[a-z\d][\w-]{0,63}$/i.test(text)) return text.toLowerCase();
+      throw new Mistake(
+        `${quoted(text)} is not a plain name. Write it like ${examples.join(', ')}.`,
+      );
+    },
+    'token',
+    examples,
+  );
 }
 
 /** An absolute path. */

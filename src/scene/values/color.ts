@@ -12,7 +12,7 @@ import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { grouped, quoted } from '../messages/wording.js';
 import type { Node } from '../yaml/document.js';
 import { readBytes, readPaddedText } from '../yaml/text-file.js';
-import { NUMERIC, scalar, textOf, type Context, type PictureType } from './value-type.js';
+import { scalar, textOf, type Context, type PictureType } from './value-type.js';
 
 const cssColor = scalar(
   (text) => {
@@ -20,6 +20,7 @@ const cssColor = scalar(
     if (rgb) return rgb;
     throw new Mistake(`${quoted(text)} is not a color. Write it like navy, "#102030" or 102030.`);
   },
+  'color',
   ['black', '#102030'],
 );
 
@@ -29,8 +30,10 @@ export const palette: PictureType<Palette> = {
   form: 'palette',
   schema: {
     type: ['string', 'array'],
-    items: { type: NUMERIC },
+    items: color.schema,
     examples: PALETTE_NAMES,
+    accepts: { names: PALETTE_NAMES, extensions: PALETTE_EXTENSIONS },
+    narrower: { minItems: 2, maxItems: LIMITS.paletteColors },
   },
   read(node, context) {
     if (Array.isArray(node.value)) return listedGradient(node.value, context);

@@ -10,7 +10,11 @@ import type { PictureType } from './value-type.js';
 
 export const coloring: PictureType<Coloring> = {
   form: 'coloring',
-  schema: { type: 'string', examples: [...MEASURE_NAMES, 'smooth/40 + stripes'] },
+  schema: {
+    type: 'string',
+    examples: [...MEASURE_NAMES, 'smooth/40 + stripes'],
+    accepts: { names: MEASURE_NAMES, variables: MEASURE_NAMES },
+  },
   read(node, { params }) {
     const text = formulaText(node);
     const measure = findName(text, MEASURE_NAMES);

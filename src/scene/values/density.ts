@@ -1,6 +1,14 @@
 import type { Rectangle } from '../../numeric/rectangle.js';
 import type { Node } from '../yaml/document.js';
-import { itemsOf, NUMERIC, parsed, parseReal, textOf, type PictureType } from './value-type.js';
+import {
+  itemsOf,
+  parsed,
+  parseReal,
+  real,
+  textOf,
+  tupleOf,
+  type PictureType,
+} from './value-type.js';
 import { window } from './geometry.js';
 import { LIMITS } from '../limits.js';
 import { Mistake } from '../messages/mistakes.js';
@@ -11,6 +19,8 @@ export const TONE_NAMES = ['sqrt', 'linear', 'log', 'log2', 'gamma'] as const;
 type Pair = readonly [number, number];
 /** A named curve, or points on one. */
 export type Tone = (typeof TONE_NAMES)[number] | readonly Pair[];
+
+const LEVEL = real(0, 1).schema;
 
 function readPair(node: Node, example: string): Pair {
   const [first = 0, second = 0] = itemsOf(node, 2, example).map((item) => parsed(item, parseReal));
@@ -37,11 +47,20 @@ function readCurve(items: readonly Node[]): Pair[] {
 
 export const tone: PictureType<Tone> = {
   form: 'tone',
-  schema: { type: ['string', 'array'], examples: TONE_NAMES },
+  schema: {
+    type: ['string', 'array'],
+    examples: TONE_NAMES,
+    accepts: { names: [...TONE_NAMES, 'log^2', 'log²'] },
+    narrower: {
+      minItems: 2,
+      maxItems: LIMITS.tonePoints,
+      items: { type: 'array', items: LEVEL, ...tupleOf(2) },
+    },
+  },
   read(node) {
     if (Array.isArray(node.value)) return readCurve(node.value);
-    const text = textOf(node).replace(/\^?[2²]$/, '2');
-    const name = findName(text, TONE_NAMES);
+    const text = textOf(node);
+    const name = findName(text, ['log^2']) ? 'log2' : findName(text, TONE_NAMES);
     if (name) return name;
     throw new Mistake(unknownName('tone', text, TONE_NAMES));
   },
@@ -52,7 +71,13 @@ export type Levels = Pair | 'metered';
 
 export const levels: PictureType<Pair> = {
   form: 'levels',
-  schema: { type: ['array', 'string'], items: { type: NUMERIC }, examples: [[0.05, 0.95]] },
+  schema: {
+    type: ['array', 'string'],
+    items: LEVEL,
+    examples: [[0.05, 0.95]],
+    accepts: {},
+    narrower: tupleOf(2),
+  },
   read(node) {
     const [low, high] = readPair(node, '[0.05, 0.95]');
     if (low >= 0 && low < high && high <= 1) return [low, high];
@@ -66,7 +91,7 @@ const FARTHEST_EDGE = 1e50;
 /** A window in doubles, which is what orbits are drawn in. */
 export const rectangle: PictureType<Rectangle> = {
   form: 'rectangle',
-  schema: window.schema,
+  schema: { ...window.schema, accepts: {} },
   read(node, context) {
     const written = window.read(node, context);
     const along = (axis: 're' | 'im'): Pair => {

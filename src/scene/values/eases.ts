@@ -1,4 +1,4 @@
-import { itemsOf, NUMERIC, parsed, parseReal, textOf, type ValueType } from './value-type.js';
+import { itemsOf, parsed, parseReal, real, textOf, tupleOf, type ValueType } from './value-type.js';
 import { Mistake } from '../messages/mistakes.js';
 import { findName, unknownName } from '../messages/spelling.js';
 
@@ -19,10 +19,16 @@ export const EASE_NAMES = Object.keys(EASES);
 const OVERSHOOT = 10;
 
 export const easeNamed = (text: string): string | undefined =>
-  findName(text.replace(/^ease/i, ''), EASE_NAMES);
+  EASE_NAMES.find((name) => findName(text, [name, `ease-${name}`]));
 
 export const ease: ValueType<Ease> = {
-  schema: { type: ['string', 'array'], items: { type: NUMERIC }, examples: EASE_NAMES },
+  schema: {
+    type: ['string', 'array'],
+    items: real(-OVERSHOOT, OVERSHOOT).schema,
+    examples: EASE_NAMES,
+    accepts: { names: EASE_NAMES.flatMap((name) => [name, `ease-${name}`]) },
+    narrower: tupleOf(4),
+  },
   read(node) {
     if (!Array.isArray(node.value)) {
       const text = textOf(node);

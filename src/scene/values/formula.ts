@@ -1,6 +1,7 @@
 import { FormulaError, parseFormula, RESERVED_NAMES } from '../../formula/parse.js';
 import type { Formula } from '../../formula/tree.js';
 import type { ExactComplex } from '../../numeric/complex.js';
+import { LIMITS } from '../limits.js';
 import { Mistake } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
@@ -45,7 +46,11 @@ export function formulaOr(
 ): PictureType<SceneMap> {
   return {
     form: 'formula',
-    schema: { type: 'string', examples: [...names, example] },
+    schema: {
+      type: 'string',
+      examples: [...names, example],
+      accepts: { names, variables: ['prev'] },
+    },
     read(node, context) {
       const text = formulaText(node);
       const name = findName(text, names);
@@ -79,7 +84,7 @@ export function parseDomain(text: string, params: readonly string[] = []): Scene
 
 export const domain: PictureType<SceneMap> = {
   form: 'formula',
-  schema: { type: 'string', examples: ['c', 'z0', 'c - z0'] },
+  schema: { type: 'string', examples: ['c', 'z0', 'c - z0'], accepts: { variables: [] } },
   read(node, context) {
     const text = formulaText(node);
     try {
@@ -98,6 +103,12 @@ export const params: ValueType<Readonly<Record<string, ExactComplex>>> = {
   schema: {
     type: ['object', 'null'],
     additionalProperties: { ...complex.schema, description: 'A real or complex number.' },
+    narrower: {
+      maxProperties: LIMITS.params,
+      propertyNames: {
+        pattern: `^<<$|^(?!(?:${RESERVED_NAMES.join('|')})$)[A-Za-z][A-Za-z0-9_]*$`,
+      },
+    },
   },
   read(node, context) {
     const values: [string, ExactComplex][] = [];

@@ -1,25 +1,27 @@
 import { isSameNumber, log10Of } from '../../numeric/decimal-text.js';
 import type { Size } from '../../numeric/size.js';
 import type { Node } from '../yaml/document.js';
-import { itemsOf, NUMERIC, parsed, partOf, scalar } from './value-type.js';
+import { inNotation, itemsOf, parsed, partOf, tupleOf, whole } from './value-type.js';
 import type { PictureType, Schema, ValueType } from './value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake } from '../messages/mistakes.js';
-import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize } from './numbers.js';
+import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize, parseWhole } from './numbers.js';
 import type { Window } from '../scene.js';
 import { quoted } from '../messages/wording.js';
 
 export const size: ValueType<Size> = {
   schema: {
     type: ['string', 'array'],
-    items: { type: NUMERIC },
+    items: inNotation('decimal'),
     examples: ['1280x720', ...Object.keys(NAMED_SIZES)],
+    accepts: { notation: 'size' },
+    narrower: { ...tupleOf(2), items: whole(1, LIMITS.side).schema },
   },
   read: (node) =>
     Array.isArray(node.value)
       ? parseSize(
           itemsOf(node, 2, '1280x720')
-            .map((side) => parsed(side, parseDecimal))
+            .map((side) => parsed(side, parseWhole))
             .join('x'),
         )
       : parsed(node, parseSize),
@@ -38,12 +40,17 @@ export function parseZoom(text: string): string {
   throw new Mistake(`${quoted(text)} is too small a zoom. Use 1e-100 or more; 1 spans 4 units.`);
 }
 
-export const zoom: PictureType<string> = { ...scalar(parseZoom), form: 'zoom' };
+export const zoom: PictureType<string> = {
+  form: 'zoom',
+  schema: { ...inNotation('decimal'), narrower: { minimum: Number(`1e${LEAST_DECADES}`) } },
+  read: (node) => parsed(node, parseZoom),
+};
 
 const range = (axis: string): Schema => ({
   description: `The least and greatest ${axis} part, such as [-2, 1].`,
   type: 'array',
-  items: { type: NUMERIC },
+  items: inNotation('decimal'),
+  narrower: tupleOf(2),
 });
 
 function readRange(node: Node): [string, string] {

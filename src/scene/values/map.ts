@@ -56,6 +56,8 @@ export const map: PictureType<SceneMap> = {
     type: ['string', 'array'],
     items: single.schema,
     examples: [...single.schema.examples!, ['mandelbrot', 'burning-ship']],
+    accepts: single.schema.accepts,
+    narrower: { minItems: 1, maxItems: LONGEST_PERIOD },
   },
   read(node, context) {
     if (!Array.isArray(node.value)) return readStep(node, context);

@@ -20,17 +20,35 @@ export function plainSigns(text: string): string {
     .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'));
 }
 
+/** A decimal comma comes only once, so two or more commas must part thousands. */
+const MILLIONS = /(?<![\d.,])[1-9]\d{0,2}(?:,\d{3}){2,}(?![\d,])/g;
+/** One comma before three digits parts thousands in English, and is a decimal comma elsewhere. */
+const THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
+const TIMES_TEN = /× ?10(⁻?[⁰¹²³⁴-⁹]+)/g;
+
 /** Spaces may group digits in threes or more, as web pages print them, but `1 5` is not 15. */
 function compact(text: string): string {
   return plainSigns(text)
     .toLowerCase()
     .replace(/ +/g, ' ')
+    .replace(MILLIONS, (digits) => digits.replaceAll(',', ''))
+    .replace(TIMES_TEN, (_, raised: string) => `e${plainSigns(raised.normalize('NFKC'))}`)
     .replace(/(?<=\d)_(?=\d)|(?<=\d) (?=\d{3})|(?<=\d{3}) (?=\d+(?![.\d]))/g, '')
     .replace(/(?<![\d.]) | (?![\d.])/g, '');
 }
 
+/** For a value that must be whole, where `2,500` cannot mean 2.5. */
+const ungrouped = (plain: string): string =>
+  THOUSANDS.test(plain) ? plain.replace(',', '') : plain;
+
+function commaCure(text: string): string {
+  if (!THOUSANDS.test(text)) return DECIMAL_COMMA;
+  const [thousands, fraction] = ['', '.'].map((sign) => text.replace(',', sign));
+  return `Its comma could be a decimal comma. Write ${thousands!} or ${fraction!}.`;
+}
+
 function notA(kind: string, text: string, examples: string): Mistake {
-  const cure = /\d,\d/.test(text) ? DECIMAL_COMMA : `Write it like ${examples}.`;
+  const cure = /\d,\d/.test(text) ? commaCure(text) : `Write it like ${examples}.`;
   return new Mistake(`${quoted(text)} is not ${kind}. ${cure}`);
 }
 
@@ -62,20 +80,40 @@ export function parseCoordinate(text: string): string {
   return decimal;
 }
 
-/** A count, which may end in k, M or G. */
+/** A number that the caller requires to be whole. */
+export function parseWhole(text: string): number {
+  const decimal = decimalIn(ungrouped(compact(text)));
+  if (decimal === undefined) throw notA('a whole number', text, '2 or 16');
+  return Number(decimal);
+}
+
+/** Billions are G in SI, and B in the progress line. */
+export const COUNT_SUFFIXES: Readonly<Record<string, number>> = {
+  k: 1e3,
+  m: 1e6,
+  g: 1e9,
+  b: 1e9,
+  t: 1e12,
+};
+
+/** A count, which may end in a suffix. `2,500k` is refused, since it could be 2.5k. */
 export function parseCount(text: string): number {
-  const [, digits = '', suffix = ''] = /^(.*?)([kmg]?)$/.exec(compact(text)) ?? [];
-  const decimal = decimalIn(digits);
+  const plain = ungrouped(compact(text));
+  const scale = COUNT_SUFFIXES[plain.slice(-1)];
+  const decimal = decimalIn(scale ? plain.slice(0, -1) : plain);
   if (decimal === undefined) throw notA('a count', text, '5000, 1e6 or 100k');
-  const scale = 1000 ** ['', 'k', 'm', 'g'].indexOf(suffix);
-  return Number((Number(decimal) * scale).toPrecision(15));
+  return Number((Number(decimal) * (scale ?? 1)).toPrecision(15));
 }
 
 /** `-0.75+0.1i`, `0.25`, `-i`, or two numbers in brackets. */
 export function parseComplex(text: string): ExactComplex {
   const plain = compact(text).replace(/^[[(](.*)[\])]$/, '$1');
   const pair = plain.split(',');
-  if (pair.length === 2 && /^\s*[[(]/.test(text) && pair.every((part) => DECIMAL.test(part))) {
+  if (
+    pair.length === 2 &&
+    /^\s*[[(]/.test(plainSigns(text)) &&
+    pair.every((part) => DECIMAL.test(part))
+  ) {
     return { re: parseCoordinate(pair[0]!), im: parseCoordinate(pair[1]!) };
   }
   const parts: { re?: string; im?: string } = {};
@@ -91,11 +129,20 @@ export function parseComplex(text: string): ExactComplex {
   return { re: parts.re ?? '0', im: parts.im ?? '0' };
 }
 
+const CLOCKS = [
+  /^(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]?\d(?:\.\d+)?)$/,
+  // As progress writes times: 1h 02m, or 2m 05s.
+  /^(?=\d+[hm])(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?$/,
+];
+
 /** Seconds. A percentage needs `duration`. */
 export function parseSeconds(text: string, fps: Rate, duration?: number): number {
   const plain = compact(text);
-  const clock = /^(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]?\d(?:\.\d+)?)$/.exec(plain);
-  if (clock) return Number(clock[1] ?? 0) * 3600 + Number(clock[2]) * 60 + Number(clock[3]);
+  const clock = CLOCKS.map((form) => form.exec(plain)).find(Boolean);
+  if (clock) {
+    const [, hours = 0, minutes = 0, seconds = 0] = clock;
+    return Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
+  }
   const [, digits = '', unit] = /^(.*?)(ms|s|f|%|)$/.exec(plain) ?? [];
   const amount = Number(decimalIn(digits));
   if (!Number.isFinite(amount)) throw notA('a time', text, '2.5s, 250ms, 1:10, 48f or 50%');
@@ -122,7 +169,8 @@ export const NAMED_SIZES: Readonly<Record<string, string>> = {
 
 export function parseSize(text: string): Size {
   const plain = compact(text);
-  const match = /^(\d+)[x×*](\d+)$/.exec(NAMED_SIZES[plain] ?? plain);
+  const sides = (Object.hasOwn(NAMED_SIZES, plain) ? NAMED_SIZES[plain]! : plain).split(/[x×*]/);
+  const match = /^(\d+)x(\d+)$/.exec(sides.map(ungrouped).join('x'));
   const [width, height] = [Number(match?.[1]), Number(match?.[2])];
   if (!(width >= 1 && height >= 1)) throw notA('a size', text, '1280x720, 1080p or 4k');
   if (Math.max(width, height) > LIMITS.side || width * height > LIMITS.pixels) {
@@ -132,14 +180,37 @@ export function parseSize(text: string): Size {
   return { width, height };
 }
 
+/** A rate with more decimals than this is a fraction that was written out, as `render info` does. */
+const EXACT_DECIMALS = 6;
+const MOST_RATE_TERM = 1e9;
+
+/** The first convergent of the continued fraction that rounds to `value`, or else the last that fits. */
+function fractionNear(value: number): [top: number, bottom: number] {
+  let earlier = { top: 1, bottom: 0 };
+  let latest = { top: Math.floor(value), bottom: 1 };
+  for (let rest = value; latest.top / latest.bottom !== value;) {
+    rest = 1 / (rest % 1);
+    const term = Math.floor(rest);
+    const top = term * latest.top + earlier.top;
+    const bottom = term * latest.bottom + earlier.bottom;
+    if (!(Math.max(top, bottom) <= MOST_RATE_TERM)) break;
+    earlier = latest;
+    latest = { top, bottom };
+  }
+  return [latest.top, latest.bottom];
+}
+
 /** A frame rate, in lowest terms. */
 export function parseRate(text: string): Rate {
-  const match = /^(\d{1,9})(?:\.(\d{0,6})|\/(\d{1,9}))?(?:fps)?$/.exec(compact(text));
+  const match = /^(\d{1,9})(?:\.(\d*)|\/(\d{1,9}))?(?:fps)?$/.exec(compact(text));
   if (!match) throw notA('a frame rate', text, '30, 29.97 or 24000/1001');
   const [, whole = '', fraction = '', divisor] = match;
-  const [top, bottom] = [Number(whole + fraction), Number(divisor ?? 10 ** fraction.length)];
+  const [top, bottom] =
+    fraction.length > EXACT_DECIMALS
+      ? fractionNear(Number(`${whole}.${fraction}`))
+      : [Number(whole + fraction), Number(divisor ?? 10 ** fraction.length)];
   if (!(top / bottom >= 1 / LIMITS.fps && top / bottom <= LIMITS.fps)) {
-    throw new Mistake(`fps is from ${1 / LIMITS.fps} to ${grouped(LIMITS.fps)}. Try 30.`);
+    throw new Mistake(`fps is from ${1 / LIMITS.fps} to ${LIMITS.fps}. Try 30.`);
   }
   const common = gcd(top, bottom);
   return { numerator: top / common, denominator: bottom / common };

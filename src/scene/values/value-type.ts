@@ -5,11 +5,41 @@ import { Mistake, type Report } from '../messages/mistakes.js';
 import { findName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
 import { childOf, type Node } from '../yaml/document.js';
-import { DECIMAL_COMMA, parseComplex, parseCoordinate, parseDecimal } from './numbers.js';
+import {
+  DECIMAL_COMMA,
+  parseComplex,
+  parseCoordinate,
+  parseCount,
+  parseDecimal,
+  parseWhole,
+} from './numbers.js';
 
 export { readOnce } from '../inputs.js';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
+
+/** The ways of writing a value that keys/patterns.ts describes. */
+export type Notation =
+  | 'decimal'
+  | 'whole'
+  | 'count'
+  | 'percent'
+  | 'complex'
+  | 'time'
+  | 'size'
+  | 'rate'
+  | 'token'
+  | 'color';
+
+/** The text that a value may be. With no field, it may be none. */
+export interface Accepted {
+  readonly notation?: Notation;
+  readonly names?: readonly string[];
+  /** It may be a formula, which has these variables besides those of one or two letters. */
+  readonly variables?: readonly string[];
+  /** It may be a path with one of these. */
+  readonly extensions?: readonly string[];
+}
 
 export interface Schema {
   readonly description?: string;
@@ -20,9 +50,19 @@ export interface Schema {
   readonly additionalProperties?: false | Schema;
   readonly required?: readonly string[];
   readonly items?: Schema;
+  readonly minItems?: number;
   readonly maxItems?: number;
+  readonly maxLength?: number;
+  readonly maxProperties?: number;
+  readonly propertyNames?: { readonly pattern: string };
   readonly minimum?: number;
   readonly maximum?: number;
+  /**
+   * These two are for the editors' schema. The validator leaves them to `read`, whose messages are
+   * better. Without `accepts`, any text will do.
+   */
+  readonly accepts?: Accepted;
+  readonly narrower?: Schema;
 }
 
 export interface Context extends FileContext {
@@ -70,6 +110,19 @@ export const rangeOf = ({ range, schema }: PictureType<unknown>): readonly [numb
 /** Numbers may be text as well: `1_000_000`, or more digits than a double holds. */
 export const NUMERIC = ['number', 'string'] as const;
 
+export const inNotation = (notation: Notation): Schema => ({
+  type: NUMERIC,
+  accepts: { notation },
+});
+
+/** A list of exactly so many items. */
+export const tupleOf = (count: number): Schema => ({ minItems: count, maxItems: count });
+
+/** The other words for a boolean. */
+export const SWITCHES = new Map(
+  Object.entries({ yes: 'true', on: 'true', no: 'false', off: 'false' }),
+);
+
 export function textOf({ value, place }: Node): string {
   if (typeof value !== 'string') throw new Mistake('expected one value here, not several.', place);
   if (value === '') throw new Mistake('a value is missing here. Add it.', place);
@@ -100,31 +153,56 @@ export function partOf(node: Node, key: string): Node {
   return part;
 }
 
-export function scalar<T>(parse: (text: string) => T, examples?: readonly unknown[]): ValueType<T> {
-  return { schema: { type: NUMERIC, examples }, read: (node) => parsed(node, parse) };
+export function scalar<T>(
+  parse: (text: string) => T,
+  notation: Notation,
+  examples?: readonly unknown[],
+): ValueType<T> {
+  return { schema: { ...inNotation(notation), examples }, read: (node) => parsed(node, parse) };
 }
 
 export const parseReal = (text: string): number => Number(parseDecimal(text));
 
-export function real(minimum: number, maximum: number, parse = parseReal): PictureType<number> {
+const NUMBER_PARSERS = {
+  decimal: parseReal,
+  whole: parseWhole,
+  count: parseCount,
+  percent: (text: string) =>
+    text.endsWith('%') ? parseReal(text.slice(0, -1)) / 100 : parseReal(text),
+};
+
+export function real(
+  minimum: number,
+  maximum: number,
+  notation: keyof typeof NUMBER_PARSERS = 'decimal',
+): PictureType<number> {
   const short = (bound: number): string =>
     Math.abs(bound) < 1e6 ? String(bound) : bound.toExponential().replace('+', '');
   const valueType = scalar((text) => {
-    const value = parse(text);
+    const value = NUMBER_PARSERS[notation](text);
     if (value >= minimum && value <= maximum) return value;
     const cure = `Use a number from ${short(minimum)} to ${short(maximum)}.`;
     throw new Mistake(`${quoted(text)} is out of range. ${cure}`);
-  });
+  }, notation);
   return { ...valueType, form: 'real', schema: { ...valueType.schema, minimum, maximum } };
 }
 
-export function whole(minimum: number, maximum: number, parse = parseReal): PictureType<number> {
-  const valueType = real(minimum, maximum, (text) => {
-    const value = parse(text);
-    if (Number.isInteger(value) || !Number.isFinite(value)) return value;
-    throw new Mistake(`${quoted(text)} is not a whole number. Try ${Math.round(value)}.`);
-  });
-  return { ...valueType, form: 'whole' };
+export function whole(
+  minimum: number,
+  maximum: number,
+  notation: 'whole' | 'count' = 'whole',
+): PictureType<number> {
+  const valueType = real(minimum, maximum, notation);
+  return {
+    ...valueType,
+    form: 'whole',
+    read(node, context) {
+      const value = valueType.read(node, context);
+      if (Number.isInteger(value) || !Number.isFinite(value)) return value;
+      const cure = `Try ${Math.round(value)}.`;
+      throw new Mistake(`${quoted(textOf(node))} is not a whole number. ${cure}`, node.place);
+    },
+  };
 }
 
 /** The validator refuses any other value, and has made the spelling exact. */
@@ -144,12 +222,19 @@ export function orWord<T, const M>(
   words: string[],
   meaning: M,
 ): PictureType<T | M> {
+  const { examples = [], accepts } = valueType.schema;
+  // `render info` prints JSON's null for a value that is off.
+  const names = meaning === null ? [...words, 'null'] : words;
   return {
     form: valueType.form,
     nullable: meaning === null || valueType.nullable,
-    schema: { ...valueType.schema, examples: [words[0], ...(valueType.schema.examples ?? [])] },
+    schema: {
+      ...valueType.schema,
+      examples: [words[0], ...examples],
+      accepts: accepts && { ...accepts, names: [...names, ...(accepts.names ?? [])] },
+    },
     read: (node, context) =>
-      typeof node.value === 'string' && findName(node.value, words)
+      typeof node.value === 'string' && findName(node.value, names)
         ? meaning
         : valueType.read(node, context),
   };
@@ -174,13 +259,15 @@ export const complex: PictureType<ExactComplex> = {
   form: 'complex',
   schema: {
     type: [...NUMERIC, 'array', 'object'],
-    items: { type: NUMERIC },
+    items: inNotation('decimal'),
     properties: {
-      re: { description: 'The real part.', type: NUMERIC },
-      im: { description: 'The imaginary part.', type: NUMERIC },
+      re: { description: 'The real part.', ...inNotation('decimal') },
+      im: { description: 'The imaginary part.', ...inNotation('decimal') },
     },
     additionalProperties: false,
     examples: ['-0.75+0.1i'],
+    accepts: { notation: 'complex' },
+    narrower: tupleOf(2),
   },
   read(node) {
     if (typeof node.value === 'string') return parsed(node, parseComplex);

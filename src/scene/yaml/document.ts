@@ -32,12 +32,15 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   const targets = aliasTargets(document);
   const placeOf = ({ range: [start, end] }: ParsedNode): Place => ({ source, start, end });
   let [values, characters] = [0, 0];
-  /** Within `text`, where curly quotes are a caption's own. */
-  let isProse = false;
+  /** The keys that lead to the value being read. */
+  const path: string[] = [];
+  /** In a caption's words, curly quotes are its own. */
+  const isProse = (): boolean =>
+    /^say$/i.test(path.at(-1) ?? '') || /^text$/i.test(path.at(-2) ?? '');
 
-  function textIn({ source: text }: Scalar.Parsed, place: Place): string {
+  function textIn({ source: text }: Scalar.Parsed, place: Place, keepsQuotes = false): string {
     if ((characters += text.length) <= LIMITS.characters)
-      return isProse ? text.trim() : unquoted(text);
+      return keepsQuotes ? text.trim() : unquoted(text);
     const limit = `more than ${grouped(LIMITS.characters)} characters, with its aliases expanded`;
     return report.fail(place, `the scene has ${limit}. Repeat long values less often.`);
   }
@@ -52,7 +55,7 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
       const target = targets.get(node) ?? report.fail(place, `unknown alias. ${cure}`);
       return convert(target, place, depth, alias ?? place);
     }
-    if (isScalar(node)) return { place, value: textIn(node, alias ?? place) };
+    if (isScalar(node)) return { place, value: textIn(node, alias ?? place, isProse()) };
     const inner = (child: ParsedNode | null, at = place): Node =>
       convert(child, at, depth + 1, alias);
     if (isSeq(node)) return { place, value: node.items.map((item) => inner(item)) };
@@ -68,10 +71,9 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
     for (const [index, pair] of map.items.entries()) {
       const key = placeOf(pair.key);
       const name = isScalar(pair.key) ? textIn(pair.key, key) : '';
-      const wasProse = isProse;
-      isProse ||= name === 'text' && isMap(pair.value);
+      if (name !== '<<') path.push(name);
       const node = { ...inner(pair.value, key), key };
-      isProse = wasProse;
+      if (name !== '<<') path.pop();
       const comma = pair.value ? undefined : strayComma(map.items[index - 1]?.value, name, key);
       if (name === '<<') inherit(node, inherited);
       else if (comma) report.add(key, comma);

@@ -1,4 +1,5 @@
-import { Composer, CST, Lexer, Parser, type Document, type ErrorCode } from 'yaml';
+import { Composer, CST, Lexer, Parser, Scalar, visit } from 'yaml';
+import type { Document, ErrorCode, Pair, ParsedNode } from 'yaml';
 import { LIMITS } from '../limits.js';
 import type { Place, Report, Source } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
@@ -61,6 +62,26 @@ export function withoutComments(text: string): string {
   return kept.join('');
 }
 
+/** In { }, YAML takes `samples: 2,843,200` for a value of 2 and two keys. This makes it one value again. */
+function joinThousands(document: Document, text: string): void {
+  visit(document, {
+    Map(_, map) {
+      const pairs = map.items as Pair<ParsedNode, ParsedNode | null>[];
+      let last: ParsedNode | null = null;
+      map.items = pairs.filter(({ key, value }) => {
+        const isGroup = !value && /^\d,\d{3}$/.test(text.slice(key.range[0] - 2, key.range[1]));
+        if (!isGroup || !(last instanceof Scalar) || !/^[+-]?[\d,]{1,40}$/.test(last.source)) {
+          last = value;
+          return true;
+        }
+        last.range = [last.range[0], key.range[1], key.range[2]];
+        last.value = last.source = text.slice(last.range[0], key.range[1]);
+        return false;
+      });
+    },
+  });
+}
+
 /** Parses YAML from `offset` on, with every scalar left as text. Gives up on a syntax error. */
 export function parseYaml(source: Source, offset: number, report: Report): Document.Parsed {
   const text = ' '.repeat(offset) + plainSpaces(source.text.slice(offset));
@@ -104,5 +125,6 @@ export function parseYaml(source: Source, offset: number, report: Report): Docum
     report.add(at(start, pos[1]), CURES[code] ?? fallback);
   }
   if (errors.length > 0) report.throwIfAny();
+  if (/\d,\d{3}/.test(text)) joinThousands(document!, text);
   return document!;
 }
