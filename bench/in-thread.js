@@ -4,6 +4,7 @@ import { openBackend } from '../dist/pipeline/backends/open-backend.js';
 import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { discardRows, paste } from '../dist/pipeline/jobs/rows.js';
 import { rowsToSample, tilesGivenBy } from '../dist/render/escape/mirror.js';
+import { methodOf } from '../dist/render/precision/method.js';
 import { tilesOf } from '../dist/render/tile.js';
 import { parseScene } from '../dist/timeline/load.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
@@ -32,6 +33,7 @@ export async function fillerOn(backend) {
       kind: 'tile',
       picture: pictures[0].value,
       size,
+      method: methodOf(pictures[0].value, size),
       antialias: 1,
       needs: ['numbers'],
     };

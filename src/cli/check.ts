@@ -2,7 +2,7 @@ import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { counted } from '../scene/messages/wording.js';
-import { checkDepth } from '../timeline/depth-limit.js';
+import { checkDepth } from '../render/precision/limit.js';
 import { EXIT } from './exit-codes.js';
 import { loadAndWarn } from './load.js';
 import { printNote } from './notes.js';

@@ -3,7 +3,7 @@ import { parseTime } from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
+import { refuseTooDeep, TooDeep } from '../render/precision/limit.js';
 import { describeAt } from '../timeline/describe.js';
 import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
 import { strongestOf } from '../timeline/motions.js';

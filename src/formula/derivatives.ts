@@ -91,3 +91,37 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
       ),
   };
 }
+
+/** Successive turns by this angle never line up, so that no two roundings cancel by design. */
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+/**
+ * Running error analysis. The last derivative is the error that rounding has caused, in units of the
+ * roundoff: each operation passes on the errors of its operands, and adds one as large as its result.
+ * `rounded` adds such an error to an input.
+ */
+export function roundingAlgebra<T>(
+  base: Algebra<T>,
+  directions: number,
+): Algebra<Dual<T>> & { rounded(a: Dual<T>): Dual<T> } {
+  const duals = dualAlgebra(base, directions + 1);
+  let angle = 0;
+  function rounded({ value, derivatives }: Dual<T>): Dual<T> {
+    angle += GOLDEN_ANGLE;
+    const own = base.multiply(value, base.constant(Math.cos(angle), Math.sin(angle)));
+    return { value, derivatives: derivatives.with(-1, base.add(derivatives.at(-1)!, own)) };
+  }
+  const isExact = (name: Primitive): boolean => ['conj', 're', 'im', 'floor'].includes(name);
+  return {
+    ...duals,
+    rounded,
+    add: (a, b) => rounded(duals.add(a, b)),
+    subtract: (a, b) => rounded(duals.subtract(a, b)),
+    multiply: (a, b) => rounded(duals.multiply(a, b)),
+    square: (a) => rounded(duals.square(a)),
+    divide: (a, b) => rounded(duals.divide(a, b)),
+    reciprocal: (a) => rounded(duals.reciprocal(a)),
+    power: (a, b) => rounded(duals.power(a, b)),
+    call: (name, a) => (isExact(name) ? duals.call(name, a) : rounded(duals.call(name, a))),
+  };
+}

@@ -120,3 +120,44 @@ export function withoutIdleTerms(formula: Formula, isZero: (param: string) => bo
   }
   return contains(formula, isIdle) ? pruned(formula) : formula;
 }
+
+/** The least degree of a polynomial's terms, if none cancel. */
+function lowestDegree(node: Formula): number {
+  if (node.kind === '*') return lowestDegree(node.left) + lowestDegree(node.right);
+  if (node.kind === '^') return lowestDegree(node.left) * (node.right as Constant).re;
+  if (node.kind === '/') return lowestDegree(node.left);
+  const parts = children(node);
+  return parts.length > 0 ? Math.min(...parts.map(lowestDegree)) : degreeOf(node);
+}
+
+const termsOf = (node: Formula): Formula[] =>
+  node.kind === '+' || node.kind === '-' ? children(node).flatMap(termsOf) : [node];
+
+/** Constants beyond 2 to this power, either way, change the scale on which a map works. */
+const ORDINARY_OCTAVES = 10;
+
+/**
+ * The k of a polynomial H(z) + c, where all of H's terms have the degree k, as in z^k + c and the maps that
+ * fold it. Offsets then lose no digits: 0 is the only critical point, and c always counts in full.
+ */
+export function homogeneousDegree(polynomial: Formula): number | undefined {
+  const terms = termsOf(polynomial);
+  const [ofC, ...others] = terms.filter((term) => mentions(term, 'c'));
+  const ofZ = terms.filter((term) => mentions(term, 'z'));
+  const isExtreme = (node: Formula): boolean =>
+    node.kind === 'number' && Math.abs(Math.log2(modulus(node))) > ORDINARY_OCTAVES;
+  const [degree, ...more] = new Set(ofZ.flatMap((term) => [degreeOf(term), lowestDegree(term)]));
+  const isPlain = ofC?.kind === 'name' && others.length === 0 && more.length === 0;
+  return isPlain && !ofZ.some((term) => contains(term, isExtreme)) ? degree : undefined;
+}
+
+/** log₂ of a polynomial's largest coefficient in z, roughly, where log₂ |c| is `ofC`. */
+export function largestCoefficient(node: Formula, ofC: number): number {
+  const of = (part: Formula): number => largestCoefficient(part, ofC);
+  if (node.kind === 'number') return Math.log2(modulus(node));
+  if (node.kind === 'name') return node.name === 'c' ? ofC : 0;
+  if (node.kind === '*') return of(node.left) + of(node.right);
+  if (node.kind === '/') return of(node.left) - of(node.right);
+  if (node.kind === '^') return of(node.left) * (node.right as Constant).re;
+  return Math.max(...children(node).map(of));
+}

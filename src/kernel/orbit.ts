@@ -19,6 +19,8 @@ export interface State extends Dual<Point> {
   readonly prev?: Dual<Point> | undefined;
   /** Of a hybrid: the steps taken, modulo its period. */
   readonly phase?: Vec | undefined;
+  /** The last step over the one before, where convergence may stall. */
+  readonly ratio?: Point | undefined;
 }
 
 /** The state in which an orbit starts from z. If it `remembers`, it has a `prev` whatever the map. */
@@ -36,12 +38,13 @@ export function startState(
 }
 
 /** The same state, with the derivatives of `like`, or with none. */
-export function withDerivativesOf({ value, prev, phase }: State, like?: State): State {
+export function withDerivativesOf({ value, prev, phase, ratio }: State, like?: State): State {
   return {
     value,
     derivatives: like?.derivatives ?? [],
     prev: prev && { value: prev.value, derivatives: like?.prev?.derivatives ?? [] },
     phase,
+    ratio,
   };
 }
 
@@ -114,23 +117,23 @@ export function namesOf(
   };
 }
 
-/** The map z, c ↦ z′, carrying so many `derivatives`. */
+/** The map z, c ↦ z′, carrying derivatives along so many `directions`. */
 export function stepFunction(
   k: Builder,
   shape: StepShape,
   values: KernelArray,
-  derivatives: number,
+  directions: number,
 ): (z: State, c: State) => State {
-  const algebra = dualAlgebra(vectorAlgebra(k), derivatives);
-  const names = namesOf(k, shape, values, derivatives);
+  const algebra = dualAlgebra(vectorAlgebra(k), directions);
+  const names = namesOf(k, shape, values, directions);
   const last = periodOf(shape.formula) - 1;
-  return ({ prev, phase, ...z }, c) => ({
+  return ({ value, derivatives, prev, phase }, c) => ({
     ...byPhase(
       shape.formula,
       () => phase!,
-      (formula) => evaluate(formula, algebra, names({ ...z, prev }, c)),
+      (formula) => evaluate(formula, algebra, names({ value, derivatives, prev }, c)),
     ),
-    prev: prev && z,
+    prev: prev && { value, derivatives },
     phase: phase?.less(last).keep(phase.add(1)),
   });
 }

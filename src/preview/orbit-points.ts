@@ -3,7 +3,8 @@ import type { Pair } from '../formula/complex-algebra.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import type { Fixed } from '../numeric/fixed.js';
 import { toNumber, wide } from '../numeric/wide.js';
-import { exactMapOf } from '../render/deep/request.js';
+import { exactMapOf } from '../render/deep/exact-map.js';
+import { leastBits } from '../render/deep/request.js';
 import { orbit } from '../render/orbit.js';
 import type { Dynamics } from '../timeline/frame.js';
 import type { Point } from './protocol.js';
@@ -26,9 +27,10 @@ export function exactPoints(
   point: Point,
   finest: number,
 ): OrbitPoints<Pair<Fixed>> {
-  const { exact, step } = exactMapOf({ dynamics, center: point, finest });
+  const bits = leastBits({ dynamics, center: point, finest });
+  const { exact, start, step } = exactMapOf(dynamics, point, bits);
   function* points(): Generator<Pair<Fixed>> {
-    let z = exact(dynamics.julia ? point : dynamics.z0);
+    let z = start;
     for (let steps = 0; ; steps++) yield (z = step(z, steps));
   }
   function inUnits(length: Fixed, unit: number): number {

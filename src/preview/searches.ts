@@ -4,7 +4,7 @@ import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
 import { askToStop, newStop, type Stop } from '../kernel/backends/native/stop.js';
 import { threadsRunning } from '../pipeline/threads/threads.js';
-import { isOrigin } from '../render/deep/pivot.js';
+import { modulus } from '../numeric/complex.js';
 import { stepOf } from '../render/dynamics.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
@@ -21,7 +21,13 @@ function searchablePower(dynamics: Dynamics): number {
   const { map, exponent } = asPowerMap(stepOf(dynamics).shape.formula) ?? {};
   const power =
     exponent?.kind === 'number' && isWholePower(exponent.re, exponent.im) && exponent.re;
-  if (map === MAPS.mandelbrot && power && power >= 2 && !dynamics.julia && isOrigin(dynamics.z0)) {
+  if (
+    map === MAPS.mandelbrot &&
+    power &&
+    power >= 2 &&
+    !dynamics.julia &&
+    modulus(dynamics.z0) === 0
+  ) {
     return power;
   }
   throw new UsageError('Snap needs z^k + c at a whole power from 2, without julia or z0.');

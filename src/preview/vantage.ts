@@ -3,7 +3,7 @@ import { decimalOf } from '../numeric/exact.js';
 import type { PictureKeyName } from '../scene/keys/keys.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Scene, TrackValue } from '../scene/scene.js';
-import { refuseTooDeep, TooDeep } from '../timeline/depth-limit.js';
+import { refuseTooDeep, TooDeep } from '../render/precision/limit.js';
 import { frameAt } from '../timeline/frame-at.js';
 import { strongestOf } from '../timeline/motions.js';
 import type { Frame, Picture } from '../timeline/frame.js';

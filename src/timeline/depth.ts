@@ -1,8 +1,6 @@
-/** How deep a picture lies, and which arithmetic can follow it there. */
+/** How deep a picture lies, and whether its map can be perturbed. */
 import { onceEach } from '../cache/once-each.js';
-import { periodOf } from '../formula/hybrid.js';
-import { degreeOf, polynomialOf } from '../formula/polynomial.js';
-import { canRecenter } from '../formula/recenter.js';
+import { polynomialOf } from '../formula/polynomial.js';
 import type { Constants } from '../formula/step.js';
 import { approximate } from '../numeric/complex.js';
 import { isSameNumber } from '../numeric/decimal-text.js';
@@ -28,7 +26,7 @@ export function finestOctave(view: View, size: Size): number {
  * The bits that a number needs to tell this view's pixels apart. Orbits pass through values near 1
  * wherever they start, so a center near 0 needs no fewer.
  */
-export function bitsNeeded(view: View, size: Size): number {
+export function coordinateBits(view: View, size: Size): number {
   const { re, im } = approximate(view.center);
   return Math.log2(Math.max(1, Math.abs(re), Math.abs(im))) - finestOctave(view, size);
 }
@@ -52,40 +50,7 @@ export const polynomialIn = onceEach((dynamics: Dynamics) =>
   polynomialOf(dynamics.maps, constantsOf(dynamics)),
 );
 
-export function canPerturb(picture: Picture): boolean {
-  const { dynamics } = picture;
-  const polynomial = isEscape(picture) && polynomialIn(dynamics);
-  if (!polynomial || dynamics.converge !== null) return false;
-  // From any other start, the step may be multiplied out about it.
-  const fromZero = dynamics.z0.re === 0 && dynamics.z0.im === 0;
-  return fromZero || periodOf(polynomial) > 1 || canRecenter(polynomial);
-}
-
-/**
- * How many times over an orbit may need the zoom's bits. Passing the critical point raises offsets
- * to the map's degree, and a Julia set has no offset in c to keep them from shrinking that far.
- */
-export function bitsFactor(dynamics: Dynamics): number {
-  const polynomial = dynamics.julia && polynomialIn(dynamics);
-  return polynomial ? Math.max(1, degreeOf(polynomial)) : 1;
-}
-
-/** The bits that a number needs to tell the orbits of this picture's pixels apart. */
-export function orbitBits({ view, dynamics }: Picture, size: Size): number {
-  return (
-    bitsNeeded(view, size) +
-    (bitsFactor(dynamics) - 1) * Math.max(0, log2(view.zoom) + Math.abs(view.stretchAmount))
-  );
-}
-
-/** Of a double's 53 bits, the rest keep rounding below a thousandth of a pixel. */
-const COMFORTABLE_BITS = 43;
-/** A small frame changes method where one of this side does, so that its counts are as exact. */
-export const NOMINAL_SIDE = 256;
-
-export function needsPerturbation(picture: Picture, size: Size): boolean {
-  const side = Math.max(NOMINAL_SIDE, shorterSide(size));
-  return (
-    orbitBits(picture, { width: side, height: side }) > COMFORTABLE_BITS && canPerturb(picture)
-  );
-}
+export const canPerturb = (picture: Picture): boolean =>
+  isEscape(picture) &&
+  picture.dynamics.converge === null &&
+  polynomialIn(picture.dynamics) !== undefined;

@@ -28,6 +28,7 @@ const TILE = {
   kind: 'tile',
   picture: pictures[0].value,
   size,
+  method: 'floats',
   antialias: 1,
   tile: { top: 0, rows: 16 },
   needs: ['rgb8'],

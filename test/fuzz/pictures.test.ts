@@ -6,7 +6,7 @@ import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { select } from '../../src/pipeline/clip/selection.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys/keys.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';
-import { checkDepth } from '../../src/timeline/depth-limit.js';
+import { checkDepth } from '../../src/render/precision/limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { runs } from './runs.js';
@@ -76,7 +76,7 @@ test('an ease that overshoots does not multiply the samples', () => {
 
 test('a polynomial too long or too steep for depth has the limit of doubles', () => {
   expect(checkDepth(sceneOf({ map: 'z^2/1e-160 + c' }))).toMatch('can zoom to');
-  expect(checkDepth(sceneOf({ map: '(z + c + 1)^64', z0: 0.1 }))).toMatch('can zoom to');
+  expect(checkDepth(sceneOf({ map: '(z + c + 1)^64*z', z0: 0.1 }))).toMatch('can zoom to');
   expect(checkDepth(sceneOf({ map: `${'(z + c)^63 + '.repeat(12)}c` }))).toMatch('can zoom to');
 });
 

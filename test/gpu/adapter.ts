@@ -6,6 +6,7 @@ import { startGpuProcess } from '../../src/kernel/backends/gpu/gpu-process.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import type { Job } from '../../src/pipeline/jobs/job.js';
 import { ThisThread } from '../../src/pipeline/threads/this-thread.js';
+import { methodOf } from '../../src/render/precision/method.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import type { EscapePicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';
@@ -34,6 +35,7 @@ export function jobOf(scene: object, seconds = 0): Job<'tile'> {
     kind: 'tile',
     picture: pictures[0].value as EscapePicture,
     size,
+    method: methodOf(pictures[0].value as EscapePicture, size),
     antialias,
     tile,
     needs: ['numbers', 'rgb8'],

@@ -34,6 +34,7 @@ test('the bytes do not depend on the tiling, and a job survives JSON', async () 
     kind: 'tile',
     picture: pictures[0].value,
     size,
+    method: 'floats',
     antialias,
     tile: { top: 0, rows: 101 },
     needs: ['rgb8'],

@@ -7,7 +7,8 @@ import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { requestOf } from '../../src/render/deep/request.js';
 import { deepSampler } from '../../src/render/deep/sampler.js';
 import { mirrorOf } from '../../src/render/escape/mirror.js';
-import { orbitPrecision, tailPrecision } from '../../src/render/escape/precision.js';
+import { tailPrecision } from '../../src/render/escape/tail-precision.js';
+import { methodOf } from '../../src/render/precision/method.js';
 import { cpuSampler } from '../../src/render/escape/patches.js';
 import { pixelCenters } from '../../src/render/tile.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
@@ -74,7 +75,7 @@ describe('floats', () => {
   ])('agree with doubles on %s', async (_, values) => {
     const scene = { ...shaded, ...values };
     const { picture, size } = subjectOf(scene);
-    expect(orbitPrecision(picture, size)).toBe('single');
+    expect(methodOf(picture, size)).toBe('floats');
     expect(
       agreement(await measure(scene, 'single'), await measure(scene, 'double')),
     ).toBeGreaterThan(0.99);
@@ -93,7 +94,7 @@ describe('floats', () => {
     ['the relief of a folded map', { map: 'burning-ship', ...shaded }],
   ])('are not used for %s', (_, values) => {
     const { picture, size } = subjectOf(values);
-    expect(orbitPrecision(picture, size)).toBe('double');
+    expect(methodOf(picture, size)).not.toBe('floats');
   });
 
   test('never give the numbers', async () => {

@@ -64,9 +64,9 @@ static double report(const gmp *g, big *spare, const big *x, int bits, double *o
 __declspec(dllexport)
 #endif
 int run(const gmp *g, big *r, const int *code, const int *starts, const double *values, double *out) {
-  int phases = values[0], re_at = values[1], im_at = values[2], bits = values[4], phase = values[5];
-  int most = values[6], degree = values[10], count = 0;
-  big *spare = r + (int)values[3];
+  int phases = values[0], bits = values[2], phase = values[3], most = values[4], degree = values[6];
+  int count = 0;
+  big *spare = r + (int)values[1];
   double gain = 1;
   while (count < most) {
     for (const int *op = code + starts[phase]; op < code + starts[phase + 1]; op += ${INSTRUCTION}) {
@@ -86,13 +86,13 @@ int run(const gmp *g, big *r, const int *code, const int *starts, const double *
     }
     phase = (phase + 1) % phases;
     double *point = out + ${POINT_LENGTH} * count++;
-    double re = report(g, spare, r + re_at, bits, point) + values[7];
-    double im = report(g, spare, r + im_at, bits, point + 2) + values[8];
+    double re = report(g, spare, r, bits, point);
+    double im = report(g, spare, r + 1, bits, point + 2);
     double size = re * re + im * im;
     for (int factor = 1; factor < degree; factor++) gain *= size;
     gain = degree ? gain * degree * degree : 1;
     if (gain > 1) gain = 1;
-    if (!(size <= values[9]) || gain < values[11]) break;
+    if (!(size <= values[5]) || gain < values[7]) break;
   }
   return count;
 }
@@ -134,15 +134,15 @@ function open(): Gmp {
   const digitsIn = call('size_t sizeinbase(void *, int)');
   const run = loadC(koffi, SOURCE, 'int run(void *, void *, void *, void *, void *, void *)');
 
-  const machine: MachineMaker = ({ code, starts, registers, reported }) => {
+  const machine: MachineMaker = ({ code, starts, registers }) => {
     // V8 moves a short array about, but not one in a buffer that was made for it.
     const memory = new Uint8Array(new ArrayBuffer(NUMBER_BYTES * (2 * registers + 1)));
     const r = Array.from({ length: 2 * registers + 1 }, (_, n) =>
       memory.subarray(NUMBER_BYTES * n),
     );
     for (const register of r) init(register);
-    const values = new Float64Array(12);
-    values.set([starts.length - 1, ...reported, 2 * registers]);
+    const values = new Float64Array(8);
+    values.set([starts.length - 1, 2 * registers]);
     return {
       set: (register, units) => void parse(r[register], units.toString(16), 16),
       get(register) {
@@ -152,8 +152,8 @@ function open(): Gmp {
         return digits.startsWith('-') ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`);
       },
       shift: (to, from, bits) => void (bits < 0 ? right : left)!(r[to], r[from], Math.abs(bits)),
-      run({ bits, phase, most, origin, largest, degree, least }, points) {
-        values.set([bits, phase, most, origin.re, origin.im, largest, degree, least], 4);
+      run({ bits, phase, most, largest, degree, least }, points) {
+        values.set([bits, phase, most, largest, degree, least], 2);
         return run(table, memory, code, starts, values, points);
       },
       free: () => r.splice(0).forEach((register) => clear(register)),

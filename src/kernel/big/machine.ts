@@ -1,5 +1,4 @@
 /** What runs a program of big numbers. Every machine gives the same bits. */
-import type { Complex } from '../../numeric/complex.js';
 import { LEADING, leadingOf } from '../../numeric/fixed.js';
 import { powerOfTwo } from '../../numeric/wide.js';
 import { INSTRUCTION, OPCODES, type BigProgram } from './program.js';
@@ -12,8 +11,6 @@ export interface Run {
   readonly bits: number;
   readonly phase: number;
   readonly most: number;
-  /** What the reported points are measured from. */
-  readonly origin: Complex;
   /** It ends at a |z|² above this. */
   readonly largest: number;
   /** It ends before a step of z^degree that would leave offsets' squares shrunk by `least`. 0 never does. */
@@ -34,7 +31,7 @@ export interface Machine {
 /** It has as many spare registers again after the program's own. */
 export type MachineMaker = (program: BigProgram) => Machine;
 
-export const bigIntMachine: MachineMaker = ({ code, starts, registers, reported }) => {
+export const bigIntMachine: MachineMaker = ({ code, starts, registers }) => {
   const r = new Array<bigint>(2 * registers).fill(0n);
   function step(phase: number, bits: bigint): void {
     for (let at = starts[phase]!; at < starts[phase + 1]!; at += INSTRUCTION) {
@@ -52,16 +49,16 @@ export const bigIntMachine: MachineMaker = ({ code, starts, registers, reported 
     set: (register, units) => void (r[register] = units),
     get: (register) => r[register]!,
     shift: (to, from, bits) => void (r[to] = r[from]! << BigInt(bits)),
-    run({ bits, phase, most, origin, largest, degree, least }, points) {
+    run({ bits, phase, most, largest, degree, least }, points) {
       const scale = BigInt(bits);
       let [count, gain] = [0, 1];
       while (count < most) {
         step((phase + count) % (starts.length - 1), scale);
         const at = POINT_LENGTH * count++;
-        leadingOf(r[reported[0]]!, bits, points, at);
-        leadingOf(r[reported[1]]!, bits, points, at + 2);
-        const re = plainOf(points[at]!, points[at + 1]!) + origin.re;
-        const im = plainOf(points[at + 2]!, points[at + 3]!) + origin.im;
+        leadingOf(r[0]!, bits, points, at);
+        leadingOf(r[1]!, bits, points, at + 2);
+        const re = plainOf(points[at]!, points[at + 1]!);
+        const im = plainOf(points[at + 2]!, points[at + 3]!);
         const size = re * re + im * im;
         for (let factor = 1; factor < degree; factor++) gain *= size;
         gain = degree ? Math.min(1, gain * degree * degree) : 1;

@@ -24,8 +24,6 @@ export interface BigProgram {
   readonly registers: number;
   /** By register. */
   readonly constants: ReadonlyMap<number, Fixed>;
-  /** The registers of the point that is reported after each step. */
-  readonly reported: readonly [re: number, im: number];
 }
 
 class Assembler {
@@ -131,22 +129,15 @@ function thrifty(assembler: Assembler): Algebra<Pair<Register>> {
   };
 }
 
-/** Its points are reported less `origin`. */
-export function assemble(
-  formula: Formula,
-  values: ReadonlyMap<string, Pair<Fixed>>,
-  origin: Pair<Fixed>,
-): BigProgram {
-  const assembler = new Assembler(origin.re.bits);
+export function assemble(formula: Formula, values: ReadonlyMap<string, Pair<Fixed>>): BigProgram {
+  const assembler = new Assembler(values.get('c')!.re.bits);
   const lifted = ({ re, im }: Pair<Fixed>): Pair<Register> => ({
     re: assembler.constant(re),
     im: assembler.constant(im),
   });
   const names = new Map([...values].map(([name, value]) => [name, lifted(value)]));
   const z = { re: new Register(assembler, 0), im: new Register(assembler, 1) };
-  const [after, from] = [formulaAfter(formula), lifted(origin)];
-  const isMoved = !from.re.isZero || !from.im.isZero;
-  const reported = isMoved ? [assembler.registers++, assembler.registers++] : [0, 1];
+  const after = formulaAfter(formula);
   const starts = [0];
   for (let phase = 0; phase < periodOf(formula); phase++) {
     const next = evaluate(after(phase), thrifty(assembler), names.set('z', z));
@@ -155,10 +146,6 @@ export function assemble(
       part.number < Z_REGISTERS ? assembler.emit('copy', part) : part,
     );
     parts.forEach((part, n) => assembler.emit('copy', part, part, n));
-    if (isMoved)
-      (['re', 'im'] as const).forEach((n, at) =>
-        assembler.emit('sub', z[n], from[n], reported[at]),
-      );
     starts.push(assembler.code.length);
   }
   const { code, registers, constants } = assembler;
@@ -167,6 +154,5 @@ export function assemble(
     starts: Int32Array.from(starts),
     registers,
     constants,
-    reported: [reported[0]!, reported[1]!],
   };
 }

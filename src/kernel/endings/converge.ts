@@ -13,6 +13,9 @@ import { escape } from './escape.js';
 /** A step shorter than this share of z is mostly rounding, and may be 0. */
 const SHORTEST_STEP = 2 ** -47;
 
+/** A step is noise if its rounding error, in units of a double's roundoff, times this exceeds it. */
+export const NOISY_STEP = 2 ** -41;
+
 const stepSquared = ({ value, prev }: State): Vec =>
   norm({ re: value.re.sub(prev!.value.re), im: value.im.sub(prev!.value.im) });
 

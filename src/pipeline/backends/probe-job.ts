@@ -18,5 +18,5 @@ export function probeJob(): Job<'tile'> {
   const { pictures, size } = frameAt(parseScene(SCENE), 0);
   const picture = pictures[0]!.value as EscapePicture;
   const tile = { top: 0, rows: 1 };
-  return { kind: 'tile', picture, size, antialias: 1, tile, needs: ['numbers'] };
+  return { kind: 'tile', picture, size, method: 'doubles', antialias: 1, tile, needs: ['numbers'] };
 }

@@ -1,6 +1,7 @@
 /** Jobs like those of a render, on which to time a back end. */
 import { rowsToSample } from '../../render/escape/mirror.js';
 import { fitsFloats } from '../../render/gpu/reach.js';
+import { methodOf } from '../../render/precision/method.js';
 import { evenRows, tilesOf } from '../../render/tile.js';
 import type { ModeKind } from '../../scene/modes/mode.js';
 import type { DensityPicture, EscapePicture, Frame, Picture, Size } from '../../timeline/frame.js';
@@ -56,6 +57,7 @@ async function tileRounds(picture: EscapePicture, frame: Frame, runner: Runner):
   const reference = fitsFloats(picture, size)
     ? undefined
     : await runner.run<'reference'>({ kind: 'reference', ...requestOf(picture, size, true) });
+  const method = methodOf(picture, size);
   const height = rowsToSample(picture, size);
   const usual = tilesOf({ ...size, height }, runner.threads)[0]!.rows;
   return SHARES.map((share) => {
@@ -63,7 +65,7 @@ async function tileRounds(picture: EscapePicture, frame: Frame, runner: Runner):
     return Array.from({ length: runner.threads }, (_, n): Job => {
       const top = 2 * Math.floor(((n + 0.5) * (height - rows)) / runner.threads / 2);
       const tile = { top, rows };
-      return { kind: 'tile', picture, size, reference, antialias, tile, needs: ['rgb8'] };
+      return { kind: 'tile', picture, size, method, reference, antialias, tile, needs: ['rgb8'] };
     });
   });
 }

@@ -2,7 +2,7 @@
 import { nearestFrame } from '../../numeric/rate.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
-import { refuseTooDeep, telltaleTimes } from '../../timeline/depth-limit.js';
+import { refuseAnyTooDeep, refuseTooDeep, telltaleTimes } from '../../render/precision/limit.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
 import type { Frame, Size } from '../../timeline/frame.js';
 import { resampled } from '../../timeline/kinds.js';
@@ -39,8 +39,10 @@ export function drafted(frame: Frame, size: Size): Frame {
 
 export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {
   const size = draft ? draftSize(scene.size) : scene.size;
+  const unchecked = (seconds: number): Frame =>
+    draft ? drafted(frameAt(scene, seconds), size) : frameAt(scene, seconds);
   function frameOf(seconds: number): Frame {
-    const frame = draft ? drafted(frameAt(scene, seconds), size) : frameAt(scene, seconds);
+    const frame = unchecked(seconds);
     refuseTooDeep(frame, scene, seconds);
     return frame;
   }
@@ -51,8 +53,8 @@ export function select(scene: Scene, { at, frames, draft }: SelectionOptions): S
         `${scene.name} has no time ${at}s. Choose one from 0s to ${scene.duration}s.`,
       );
     }
-    const first = nearestFrame(at, scene.fps);
-    return { first, count: 1, size, frame: () => frameOf(at) };
+    const frame = refuseAnyTooDeep(scene, [at], unchecked);
+    return { first: nearestFrame(at, scene.fps), count: 1, size, frame: () => frame };
   }
   const { first, last } = frames ?? { first: 0, last: scene.frames - 1 };
   if (!(
@@ -70,9 +72,12 @@ export function select(scene: Scene, { at, frames, draft }: SelectionOptions): S
   // A long clip is planned as it goes, and must not fail hours in.
   const rate = scene.fps.numerator / scene.fps.denominator;
   const telltale = telltaleTimes(scene).map((seconds) => Math.floor(seconds * rate));
-  for (const index of new Set(telltale.map((n) => Math.min(last, Math.max(first, n))))) {
-    frameOf(timeOfFrame(scene, index));
-  }
+  const indices = new Set(telltale.map((n) => Math.min(last, Math.max(first, n))));
+  refuseAnyTooDeep(
+    scene,
+    [...indices].map((index) => timeOfFrame(scene, index)),
+    unchecked,
+  );
   return {
     first,
     count: last - first + 1,

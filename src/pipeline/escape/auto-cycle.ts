@@ -1,6 +1,7 @@
 /** Takes the censuses that `cycle: auto` needs, and gives frames their fit. */
 import { recent } from '../../cache/recent.js';
 import { fitOf, type CountSample } from '../../color/fit.js';
+import { methodOf } from '../../render/precision/method.js';
 import { shorterSide } from '../../timeline/depth.js';
 import type { Fit, Frame } from '../../timeline/frame.js';
 import { wantsFit } from '../../timeline/stack.js';
@@ -39,6 +40,7 @@ async function fitTo(fitting: readonly Frame[], order: Order): Promise<Fit> {
       kind: 'census',
       picture,
       size,
+      method: methodOf(picture, size),
       points: POINTS,
       reference: await shared?.get(order),
     } as const;

@@ -2,6 +2,7 @@
 import { recent } from '../../cache/recent.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Census } from '../../render/escape/census.js';
+import { methodOf } from '../../render/precision/method.js';
 import type { EscapePicture, Frame, Size, Weighted } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
 import type { EscapeWork } from '../jobs/job.js';
@@ -133,7 +134,8 @@ async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order):
         const reference = await shared?.get(order);
         // A still has one lookout, whose points the threads then share.
         const parts = Math.max(1, Math.floor(order.runner.threads / rounds.length));
-        return censusInParts(order, { picture, size, reference }, inquiry.points, parts);
+        const method = methodOf(picture, size);
+        return censusInParts(order, { picture, size, method, reference }, inquiry.points, parts);
       },
     );
     for await (const [{ inquiry }, census] of heard) inquiry.hear(census);

@@ -2,11 +2,16 @@
 import { discard } from '../../kernel/backends/arena.js';
 import { offsetBetween } from '../../render/camera.js';
 import type { ExactOrbit } from '../../render/deep/exact-orbit.js';
-import { bitsFor, mostSteps, requestOf, type ReferenceRequest } from '../../render/deep/request.js';
+import {
+  leastBits,
+  mostSteps,
+  requestOf,
+  type ReferenceRequest,
+} from '../../render/deep/request.js';
 import type { Reference } from '../../render/deep/reference.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 import { formatSeconds, grouped } from '../../scene/messages/wording.js';
-import { needsPerturbation } from '../../timeline/depth.js';
+import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import type { Order, Runner, Workload } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
@@ -84,7 +89,7 @@ export class SharedReference {
     const describe = stepsDescriber(Math.min(request.dynamics.iterations, mostSteps(request)));
     const onSteps = (steps: number): void => order.advance(0, describe(steps));
     const { runner, saver } = order;
-    const isLong = request.dynamics.iterations * bitsFor(request) > LONG_WALK;
+    const isLong = request.dynamics.iterations * leastBits(request) > LONG_WALK;
     async function compute(): Promise<Reference> {
       const from =
         isLong && saver ? await iterateInLegs(request, runner, saver, onSteps) : undefined;

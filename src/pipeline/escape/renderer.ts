@@ -1,5 +1,5 @@
 import { weightOf } from '../../formula/weight.js';
-import { needsPerturbation } from '../../timeline/depth.js';
+import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Frame } from '../../timeline/frame.js';
 import type { Renderer, Shows } from '../jobs/renderer.js';
 import { renderTiles } from './tiles.js';

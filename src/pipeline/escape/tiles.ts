@@ -1,5 +1,6 @@
 /** An escape picture as jobs: tiles of the rows that no earlier render has saved. */
 import { rowsToSample, tilesGivenBy } from '../../render/escape/mirror.js';
+import { methodOf } from '../../render/precision/method.js';
 import { evenRows, tilesOf, type Tile } from '../../render/tile.js';
 import type { EscapePicture, Frame } from '../../timeline/frame.js';
 import type { SharedReference } from './references.js';
@@ -87,6 +88,7 @@ export async function renderTiles(
     order.advance(found / height);
   }
 
+  const method = methodOf(picture, size);
   const reference = await shared?.get(order);
   const rowSteps = size.width * picture.dynamics.iterations * (Number(antialias) || 2) ** 2;
   const untried = Math.floor((UNTRIED_STEPS * (device?.grain ?? 1)) / rowSteps);
@@ -98,7 +100,7 @@ export async function renderTiles(
   );
   async function render(tile: Tile): Promise<void> {
     const started = performance.now();
-    const job = { picture, size, reference, antialias, tile, needs };
+    const job = { picture, size, method, reference, antialias, tile, needs };
     const given = { ...size, height: tile.rows * tilesGivenBy(picture, size, tile).length };
     const into = liesOnDevice(kept) && { into: device!.rows(given, needs) };
     const rows = await runner.run({ kind: 'tile', ...job, ...into });

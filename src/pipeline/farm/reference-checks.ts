@@ -7,6 +7,7 @@ import {
   BLOCK_STEPS,
   KIND,
   leavesFor,
+  pivotLength,
 } from '../../kernel/loops/deep/layout.js';
 import {
   lengthOf,
@@ -14,7 +15,7 @@ import {
   LEAP,
   STAGED_BLOCK,
 } from '../../kernel/loops/staged/layout.js';
-import { pivotedStepOf } from '../../render/deep/pivot.js';
+import { pivotShapeOf } from '../../render/deep/pivots.js';
 import {
   isStaged,
   type BlaReference,
@@ -22,19 +23,32 @@ import {
   type StagedReference,
 } from '../../render/deep/reference.js';
 import { mayBeStaged } from '../../render/deep/request.js';
+import { stepOf } from '../../render/dynamics.js';
 import { LIMITS } from '../../scene/limits.js';
+import { polynomialIn } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
 import { insist, isWhole } from './insist.js';
 
 /** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
-function checkBlas({ blocks, restarts, blas, leaves }: BlaReference, dynamics: Dynamics): void {
+function checkBlas(
+  { blocks, pivots, restarts, blas, leaves }: BlaReference,
+  dynamics: Dynamics,
+): void {
   const count = blocks.length / BLOCK.length;
-  const { shape } = pivotedStepOf(dynamics);
+  const { shape } = stepOf(dynamics);
   const stride = blaLength(shape);
   insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
   insist(
     leaves === leavesFor(count) && blas.length === 2 * leaves * stride,
     "the reference's BLAs do not match its blocks",
+  );
+  const table = pivotShapeOf(dynamics, restarts.length);
+  insist(
+    table
+      ? Number.isInteger(table.perPhase) &&
+          pivots.length === (restarts.length + 1) * pivotLength(table)
+      : restarts.length === periodOf(shape.formula),
+    "the reference's pivots do not match the map",
   );
   const kindOf = (block: number): number => blocks[block * BLOCK.length + BLOCK.kind]!;
   for (let block = 0; block < count; block++) {
@@ -46,11 +60,12 @@ function checkBlas({ blocks, restarts, blas, leaves }: BlaReference, dynamics: D
             (kind === KIND.end && steps === 0),
       'a block of the reference has the wrong kind or steps',
     );
+    const row = kind === KIND.plain ? 0 : blocks[block * BLOCK.length + BLOCK.pivot]!;
+    insist(isWhole(row, 0, restarts.length), 'a block of the reference has no such pivot');
   }
   insist(kindOf(count - 1) === KIND.end, 'the reference has no end');
   insist(
-    restarts.length === periodOf(shape.formula) &&
-      restarts.every((restart) => restart < count && kindOf(restart) !== KIND.end),
+    restarts.every((restart) => restart < count && kindOf(restart) !== KIND.end),
     'the reference restarts outside its orbit',
   );
   for (let node = 1; node < 2 * leaves; node++)
@@ -94,6 +109,7 @@ function checkStaged({ center, blocks, leaps }: StagedReference, dynamics: Dynam
 }
 
 export function checkReference(reference: Reference, dynamics: Dynamics): void {
+  insist(polynomialIn(dynamics) !== undefined, 'the map cannot be perturbed');
   if (isStaged(reference)) checkStaged(reference, dynamics);
   else checkBlas(reference, dynamics);
 }

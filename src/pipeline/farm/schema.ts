@@ -1,6 +1,7 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
-import { LONGEST_PERIOD } from '../../formula/hybrid.js';
 import { WORD_BITS } from '../../kernel/loops/density/draw.js';
+import { MOST_PIVOTS } from '../../render/deep/pivots.js';
+import { METHODS } from '../../render/precision/method.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import { FORM_NAMES, FORMS } from '../jobs/rows.js';
@@ -36,13 +37,16 @@ const { escape, density } = PICTURES;
 const side = whole(1, LIMITS.side);
 const size = record({ width: side, height: side });
 
+const escapeWork = { picture: escape, size, method: among(...METHODS) };
+
 const [doubles, index] = [typed('Float64Array'), whole(0, 2 ** 31)];
 const reference = either(
   record({ center: exact, blocks: doubles, leaps: doubles }),
   record({
     center: exact,
     blocks: doubles,
-    restarts: list(index, 1, LONGEST_PERIOD),
+    pivots: doubles,
+    restarts: list(index, 1, MOST_PIVOTS),
     blas: doubles,
     leaves: index,
   }),
@@ -77,15 +81,14 @@ export const readJob = reader<Job<FarmKind>>('job', {
     record(
       {
         kind: among('tile'),
-        picture: escape,
-        size,
+        ...escapeWork,
         antialias: either(whole(1, MAX_SAMPLES_ALONG_PIXEL), among('auto')),
         tile,
         needs: list(among(...FORM_NAMES), 1, FORM_NAMES.length),
       },
       { reference },
     ),
-    record({ kind: among('band'), picture: escape, size, shape, arc }, { reference }),
+    record({ kind: among('band'), ...escapeWork, shape, arc }, { reference }),
     record({
       kind: among('reference'),
       dynamics,

@@ -19,7 +19,6 @@ import { countsOnly, TOLERANCE } from '../../render/escape/measuring.js';
 import { mirrorOf, paintTile, tilesGivenBy } from '../../render/escape/mirror.js';
 import { escapeNumbers } from '../../render/escape/numbers.js';
 import { cpuSampler } from '../../render/escape/patches.js';
-import { orbitPrecision } from '../../render/escape/precision.js';
 import type { Sampler } from '../../render/escape/sampler.js';
 import type { Canvas } from '../../render/escape/supersampling.js';
 import { cellsLength, sampleBand } from '../../render/strip/band.js';
@@ -27,7 +26,7 @@ import { outerRadius, type BandShape } from '../../render/strip/geometry.js';
 import { cellSampler } from '../../render/strip/slopes.js';
 import { bandPainter, paintBand } from '../../render/strip/texture.js';
 import { pixelCenters, tilesOf } from '../../render/tile.js';
-import { needsPerturbation, shorterSide } from '../../timeline/depth.js';
+import { shorterSide } from '../../timeline/depth.js';
 import { resample } from '../zoom/resample.js';
 import { encoded, encodedFrame, finish } from './finish.js';
 import type { EscapeWork, Job, JobResult, Kind } from './job.js';
@@ -50,14 +49,14 @@ export interface Engine {
 }
 
 function orbitSampler(processor: Processor, job: Subject, exact?: 'exact'): Sampler {
-  const { picture, size, reference, patches } = job;
+  const { picture, size, method, reference, patches } = job;
   const tolerance = TOLERANCE[exact ?? 'color'];
-  if (reference && needsPerturbation(picture, size))
+  if (reference && method === 'perturbation')
     return deepSampler(processor, picture, size, reference, {
       tolerance,
       ...(patches && { patches }),
     });
-  const precision = exact ? 'double' : orbitPrecision(picture, size);
+  const precision = method === 'floats' && !exact ? 'single' : 'double';
   return cpuSampler(processor, picture, size, precision, tolerance);
 }
 
@@ -70,7 +69,10 @@ export function cpuEngine(
     onSteps,
     // GMP needs the C compiler too.
     machine: () => (processor.compiler.name === 'native' ? quickestMachine() : bigIntMachine),
-    sampler: (job, exact) => withCycles(processor, job, orbitSampler(processor, job, exact)),
+    sampler(job, exact) {
+      const reference = job.method === 'perturbation' ? job.reference : undefined;
+      return withCycles(processor, { ...job, reference }, orbitSampler(processor, job, exact));
+    },
     plot: (job) => plotRange(processor, job, job.range),
     onHeap: (heap) => cpuEngine(processor.onHeap(heap)),
   };

@@ -10,6 +10,7 @@ import type { SampleRange, SamplingMap } from '../../render/density/sampling-map
 import type { Census } from '../../render/escape/census.js';
 import type { Shift } from '../../render/escape/shifts.js';
 import type { Flow } from '../../render/motion-blur.js';
+import type { Method } from '../../render/precision/method.js';
 import type { Arc } from '../../render/strip/band.js';
 import type { BandShape } from '../../render/strip/geometry.js';
 import type { Sight } from '../../render/strip/resample.js';
@@ -21,6 +22,8 @@ import { liesOnDevice, type Needs, type Rows } from './rows.js';
 export interface EscapeWork {
   readonly picture: EscapePicture;
   readonly size: Size;
+  /** The CPU's, which is measured once for all the jobs of a picture. */
+  readonly method: Method;
   /** For a picture too deep for doubles, or for the floats of a GPU that will take it. */
   readonly reference?: Reference;
 }

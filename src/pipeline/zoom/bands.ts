@@ -3,12 +3,13 @@ import { colorPrecision } from '../../color/escape-color.js';
 import { placingOf } from '../../color/look-shape.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Heap } from '../../kernel/backends/heap.js';
+import { log2 } from '../../numeric/wide.js';
 import { requestOf } from '../../render/deep/request.js';
+import { methodOf, type Method } from '../../render/precision/method.js';
 import { bandScratch, cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
 import { zoomOfBand, type BandShape } from '../../render/strip/geometry.js';
 import { takesDifferences } from '../../render/strip/slopes.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
-import { needsPerturbation } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { SharedReference, type GpuRule } from '../escape/references.js';
 import type { JobResult } from '../jobs/job.js';
@@ -26,8 +27,8 @@ export interface ZoomFrame {
 
 export class Bands {
   private readonly names = new Map<BandPlan, string>();
-  /** The innermost bands are finer than any frame, so a GPU may need one where no frame does. */
-  private readonly gpuReference: SharedReference;
+  /** A band may need a reference where the anchor does not. */
+  private readonly reference: SharedReference;
 
   /** The anchor's colors must ask as much of the cells as any frame's do. */
   constructor(
@@ -37,8 +38,7 @@ export class Bands {
     private readonly gpuPerturbs: GpuRule,
     private readonly heap: Heap,
   ) {
-    this.gpuReference =
-      anchor.reference ?? new SharedReference(requestOf(anchor.picture, size, true));
+    this.reference = anchor.reference ?? new SharedReference(requestOf(anchor.picture, size, true));
   }
 
   /** Equal for bands with the same cells, which hold no colors. */
@@ -54,7 +54,7 @@ export class Bands {
 
   /** Fills `cells`, arc by arc. Each is saved by itself, so that a stop loses little. */
   async sample(band: BandPlan, cells: Float32Array, order: Order): Promise<void> {
-    const { picture, shape, reference: shared } = this.requestFor(band);
+    const { picture, shape, method, reference: shared } = this.requestFor(band);
     const sampleArc = async (arc: Arc): Promise<void> => {
       const into = cells.subarray(
         cellsLength(shape, arc.first),
@@ -64,6 +64,7 @@ export class Bands {
         const job = {
           picture,
           size: this.size,
+          method,
           shape,
           arc,
           into,
@@ -89,8 +90,14 @@ export class Bands {
 
   /** Samples and paints a quick band. */
   async paint(band: BandPlan, painting: Painting, order: Order): Promise<void> {
-    const { picture, reference } = this.requestFor(band);
-    const job = { picture, size: this.size, painting, reference: await reference?.get(order) };
+    const { picture, method, reference } = this.requestFor(band);
+    const job = {
+      picture,
+      size: this.size,
+      method,
+      painting,
+      reference: await reference?.get(order),
+    };
     const bytes = PAINT_SCRATCH + bandScratch(job.picture, painting.shape);
     await this.heap.lend(bytes, (heap) => order.runner.run({ kind: 'texture', ...job, heap }));
   }
@@ -106,7 +113,7 @@ export class Bands {
     return cutArc({ first: 0, count: sectors }, blocks * block);
   }
 
-  private requestFor(band: BandPlan): ZoomFrame & { shape: BandShape } {
+  private requestFor(band: BandPlan): ZoomFrame & { shape: BandShape; method: Method } {
     const { size } = this;
     const shape = this.plan.shapeOf(band);
     const { dynamics, view, color } = this.anchor.picture;
@@ -121,12 +128,12 @@ export class Bands {
       },
       color,
     };
-    const reference =
-      !this.gpuReference.request.staged && this.gpuPerturbs(picture, size)
-        ? this.gpuReference
-        : needsPerturbation(picture, size)
-          ? this.anchor.reference
-          : undefined;
-    return { picture, shape, reference };
+    const method = methodOf(picture, size);
+    // The innermost bands are finer than any frame, and doubles that resolve the anchor will do for them.
+    const isShown = log2(picture.view.zoom) <= log2(view.zoom);
+    const isPerturbed =
+      (method === 'perturbation' && (isShown || this.anchor.reference !== undefined)) ||
+      (!this.reference.request.staged && this.gpuPerturbs(picture, size));
+    return { picture, shape, method, reference: isPerturbed ? this.reference : undefined };
   }
 }

@@ -3,7 +3,7 @@ import { placingOf } from '../../color/look-shape.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import { log2 } from '../../numeric/wide.js';
 import { dynamicsKey } from '../../render/dynamics.js';
-import { orbitPrecision } from '../../render/escape/precision.js';
+import { methodOf } from '../../render/precision/method.js';
 import { footprintOf, halfDiagonal, stripOf, type Footprint } from '../../render/strip/geometry.js';
 import type { EscapeColor, EscapePicture, Frame, Size } from '../../timeline/frame.js';
 import type { GpuRule } from '../escape/references.js';
@@ -29,7 +29,7 @@ const AUTO_SAMPLES = 4;
 /** A strip must save this factor, to pay for building the frames from it. */
 const LEAST_GAIN = 1.2;
 /** What coloring a cell costs beside sampling it. */
-const PAINT_COST = { single: 0.15, double: 0.03 };
+const PAINT_COST = { floats: 0.15, doubles: 0.03, perturbation: 0.03 };
 /**
  * A frame is slow if its corners move less than a `share` of the stretch's usual speed, within these
  * bounds. Speeds are shares of the corners' distance from the anchor, from one frame to the next.
@@ -209,7 +209,7 @@ export function* stretchesIn(
     const isOnDevice = tight !== undefined && tight.plan.peakBytes <= room;
     const { plan, reduced } = (isOnDevice ? tight : planStrip(frame, demands, looks)) ?? {};
     if (!plan) continue;
-    const cost = plan.cost.sampled + plan.cost.painted * PAINT_COST[orbitPrecision(anchor, size)];
+    const cost = plan.cost.sampled + plan.cost.painted * PAINT_COST[methodOf(anchor, size)];
     if (cost * LEAST_GAIN >= (to - from) * samples) continue;
 
     const color = mostDemanding(anchor.color, pictures);

@@ -18,6 +18,12 @@ export interface Written {
   readonly waiting?: readonly number[];
 }
 
+/** A pivot's row in the table, and a point's offset from it. */
+export interface NearPivot {
+  readonly row: number;
+  readonly offset: Pair<Wide>;
+}
+
 export class GrowingArray {
   length: number;
   /** Another array after each `extend`. */
@@ -76,11 +82,13 @@ export class BlockWriter {
     return { blocks: this.blocks.finish(), open: this.open };
   }
 
-  /** A point on the rim comes with its `margin`, |z|² − bailout². */
-  add(point: Pair<Wide>, isLast: boolean, margin?: Wide): void {
+  /** A point on the rim comes with its `margin`, |z|² − bailout², and one that is near a pivot with its offset from that. */
+  add(point: Pair<Wide>, isLast: boolean, margin?: Wide, near?: NearPivot): void {
     if (margin) this.beginRim(margin);
-    const exponent = exponentOf(point);
-    const kind = isLast ? KIND.end : exponent < this.nearExponent ? KIND.near : KIND.plain;
+    const first = near?.offset ?? point;
+    const exponent = exponentOf(first);
+    const isNear = near !== undefined || exponent < this.nearExponent;
+    const kind = isLast ? KIND.end : isNear ? KIND.near : KIND.plain;
     const hasRoom = this.open && this.extend(point);
     this.open = !isLast;
     if (hasRoom && kind === KIND.plain) return;
@@ -89,7 +97,8 @@ export class BlockWriter {
     const unit = kind === KIND.plain ? 0 : exponent;
     this.data[start + BLOCK.kind] = kind;
     this.data[start + BLOCK.exponent] = unit;
-    [point.re, point.im].forEach((part, n) => {
+    this.data[start + BLOCK.pivot] = near?.row ?? 0;
+    [first.re, first.im].forEach((part, n) => {
       this.data[start + BLOCK.points + n] =
         part.mantissa && part.mantissa * powerOfTwo(part.exponent - unit);
     });

@@ -1,38 +1,40 @@
 /** The orbits of a reference, in big numbers. Their iteration can pause, and go on from plain data. */
 import type { Pair } from '../../formula/complex-algebra.js';
-import { periodOf } from '../../formula/hybrid.js';
+import { widely } from '../../formula/expansion.js';
+import type { FixedComplex } from '../../formula/fixed-point.js';
 import { asPowerMap } from '../../formula/maps.js';
 import { degreeOf } from '../../formula/polynomial.js';
-import type { MachineMaker } from '../../kernel/big/machine.js';
+import type { MachineMaker, Run } from '../../kernel/big/machine.js';
 import { BigOrbit } from '../../kernel/big/orbit.js';
 import { assemble } from '../../kernel/big/program.js';
+import { modulus } from '../../numeric/complex.js';
 import { Fixed } from '../../numeric/fixed.js';
-import { toNumber, type Wide } from '../../numeric/wide.js';
+import { toNumber, wide, type Wide } from '../../numeric/wide.js';
 import { grouped } from '../../scene/messages/wording.js';
+import type { Dynamics } from '../../timeline/frame.js';
 import { StagedBlockWriter } from '../staged/blocks.js';
-import { BlockWriter, exponentOf, type Written } from './blocks.js';
-import { pivotOf } from './pivot.js';
-import {
-  bitsFor,
-  exactMapOf,
-  isOnRim,
-  mostSteps,
-  replayOf,
-  RIM,
-  type ReferenceRequest,
-} from './request.js';
+import { BlockWriter, exponentOf, type NearPivot, type Written } from './blocks.js';
+import { exactMapOf, type ExactMap } from './exact-map.js';
+import { bitsFor } from './neighbor.js';
+import { pivotsOf, tableOfPivots, type Pivot } from './pivots.js';
+import { isOnRim, mostSteps, replayOf, RIM, type ReferenceRequest } from './request.js';
 
 /** Where to go on from: a point that has been written. */
 interface Waypoint {
   readonly z: Pair<bigint> & { readonly bits: number };
+  /** The phase in which its orbit began, and the steps since. */
+  readonly phase: number;
   readonly steps: number;
   /** log₂ of how far the next point moves with c: the product of |k·z^(k−1)|, but at least c's own 1. */
   readonly spread: number;
 }
 
-/** The center's orbit, then the pivot's in each phase, unless that is the same one. */
+/** The center's orbit, then that of each pivot in each phase, unless that is the same one. */
 export interface ExactOrbit extends Written {
-  /** The blocks at which the pivot's orbits start, for the phases that have been reached. */
+  readonly bits: number;
+  /** The table of pivots. */
+  readonly pivots: Float64Array;
+  /** The blocks at which the pivots' orbits start, for those that have been reached. */
   readonly restarts: readonly number[];
   /** The blocks in which an orbit escapes. */
   readonly escapes: readonly number[];
@@ -53,6 +55,14 @@ const CLOSING_OCTAVES = 10;
  */
 const SHEDDING = { word: 64, fall: 24 };
 
+/** Within this share of a pivot, a rounded point leaves too few digits of its offset. */
+const CLOSE_TO_PIVOT = 2 ** -12;
+
+const offsetBetween = (from: FixedComplex, to: FixedComplex): FixedComplex => ({
+  re: to.re.sub(from.re),
+  im: to.im.sub(from.im),
+});
+
 /** Follows orbits one after another, and writes their blocks. */
 class Follower {
   readonly writer: BlockWriter | StagedBlockWriter;
@@ -60,56 +70,63 @@ class Follower {
   private readonly orbit: BigOrbit;
   private readonly degree: number;
   private readonly mayClose: boolean;
-  private readonly map: ReturnType<typeof exactMapOf>;
-  private readonly pivot: ReturnType<typeof pivotOf>;
+  private readonly hasExpansions: boolean;
+  private phase = 0;
   private steps = 0;
   private spread = 0;
 
+  /** `pivots` are by phase. */
   constructor(
     private readonly request: ReferenceRequest,
+    private readonly map: ExactMap,
+    private readonly pivots: readonly (readonly Pivot[])[],
     machine: MachineMaker,
     from: ExactOrbit | undefined,
   ) {
     const { dynamics, staged } = request;
-    [this.map, this.pivot] = [exactMapOf(request), pivotOf(dynamics)];
-    const { formula, values, exact } = this.map;
+    const { formula, values } = map;
     this.degree = degreeOf(formula);
     this.mayClose = !dynamics.julia && asPowerMap(formula) !== undefined;
+    this.hasExpansions = pivots.flat().some(({ expansion }) => expansion.length > 0);
     this.escapes = [...(from?.escapes ?? [])];
     this.writer = staged
       ? new StagedBlockWriter(replayOf(request), from)
       : new BlockWriter(-NEAR_OCTAVES / Math.max(1, this.degree - 1), from);
-    this.orbit = new BigOrbit(assemble(formula, values, exact(this.pivot)), machine);
+    this.orbit = new BigOrbit(assemble(formula, values), machine);
   }
 
   /** Writes an orbit's first point. */
-  begin(z: Pair<Fixed>): Waypoint {
-    const from = this.map.exact(this.pivot);
-    [this.steps, this.spread] = [0, 0];
-    this.write({ re: z.re.sub(from.re).toWide(), im: z.im.sub(from.im).toWide() });
+  begin(z: FixedComplex, phase: number): Waypoint {
+    [this.phase, this.steps, this.spread] = [phase, 0, 0];
+    this.orbit.z = z;
+    this.write({ re: z.re.toWide(), im: z.im.toWide() });
     return this.waypointAt(z);
   }
 
   /** Gives the point at which `pauses` said so, if it did before the orbit's end. */
-  follow(from: Waypoint, phase: number, pauses: (steps: number) => boolean): Waypoint | undefined {
+  follow(from: Waypoint, pauses: (steps: number) => boolean): Waypoint | undefined {
     const { orbit, request } = this;
     const { iterations, bailout } = request.dynamics;
-    const [bits, period] = [bitsFor(request), periodOf(this.map.formula)];
+    const bits = Number(this.map.start.re.bits);
     const part = (units: bigint): Fixed => new Fixed(units, BigInt(from.z.bits));
     orbit.z = { re: part(from.z.re), im: part(from.z.im) };
-    [this.steps, this.spread] = [from.steps, from.spread];
+    [this.phase, this.steps, this.spread] = [from.phase, from.steps, from.spread];
     const watched = request.staged
       ? { degree: this.degree, least: 4 ** -SHEDDING.fall }
       : { degree: 0, least: 0 };
-    const limits = { ...watched, origin: this.pivot, largest: (1 - 2 * RIM) * bailout ** 2 };
+    const limits = { ...watched, largest: (1 - 2 * RIM) * bailout ** 2 };
+    // A run that passes close to a pivot is taken again, so runs start short after one.
+    let longest = this.hasExpansions ? 1 : Infinity;
     do {
       const spare = request.staged ? Math.min(-request.finest, this.spread - SHEDDING.fall) : 0;
-      const count = orbit.advance({
+      const run = {
         ...limits,
         bits: bits - SHEDDING.word * Math.max(0, Math.floor(spare / SHEDDING.word)),
-        phase: (phase + this.steps) % period,
-        most: iterations - this.steps,
-      });
+        phase: this.phaseAfter(0),
+        most: Math.min(longest, iterations - this.steps),
+      };
+      const count = this.hasExpansions ? this.advanceToPivot(run) : orbit.advance(run);
+      longest = 2 * (this.hasExpansions ? count : longest);
       for (let step = 0; step < count; step++) {
         this.steps++;
         if (this.write(orbit.pointAt(step))) return undefined;
@@ -123,11 +140,66 @@ class Follower {
     this.orbit.free();
   }
 
+  private phaseAfter(steps: number): number {
+    return (this.phase + this.steps + steps) % this.pivots.length;
+  }
+
+  /** Ends a run at its first point that is close to a pivot, whose offset must come from the big numbers. */
+  private advanceToPivot(run: Run): number {
+    const { orbit } = this;
+    const start = orbit.z;
+    const count = orbit.advance(run);
+    for (let step = 1; step < count; step++) {
+      if (!this.nearestTo(orbit.pointAt(step - 1), step).isClose) continue;
+      orbit.z = start;
+      return orbit.advance({ ...run, most: step });
+    }
+    return count;
+  }
+
+  /** The pivot nearest to the point that is so many steps ahead. */
+  private nearestTo(
+    point: Pair<Wide>,
+    steps: number,
+  ): { pivot: Pivot; gap: number; isClose: boolean } {
+    const [re, im] = [toNumber(point.re), toNumber(point.im)];
+    const gaps = this.pivots[this.phaseAfter(steps)]!.map((pivot) => {
+      const gap = Math.hypot(re - pivot.approximate.re, im - pivot.approximate.im);
+      return { pivot, gap, isClose: gap < CLOSE_TO_PIVOT * modulus(pivot.approximate) };
+    });
+    return gaps.reduce((best, other) => (other.gap < best.gap ? other : best));
+  }
+
+  private nearPivot(point: Pair<Wide>): NearPivot | undefined {
+    const phase = this.phaseAfter(0);
+    const pivots = this.pivots[phase]!;
+    const nearest = this.nearestTo(point, 0);
+    if (!(Math.log2(nearest.gap) < nearest.pivot.near)) return undefined;
+    const rowOf = (pivot: Pivot): number => 1 + phase * pivots.length + pivots.indexOf(pivot);
+    if (!nearest.isClose) {
+      const { re, im } = nearest.pivot.approximate;
+      const less = (part: Wide, value: number): Wide =>
+        value === 0 ? part : wide(toNumber(part) - value);
+      return {
+        row: rowOf(nearest.pivot),
+        offset: { re: less(point.re, re), im: less(point.im, im) },
+      };
+    }
+    // Doubles may not tell a cluster's pivots apart.
+    const { z } = this.orbit;
+    const { pivot, offset } = pivots
+      .map((pivot) => ({ pivot, offset: offsetBetween(pivot.point, z) }))
+      .reduce((best, other) =>
+        widely(other.offset).log2 < widely(best.offset).log2 ? other : best,
+      );
+    return { row: rowOf(pivot), offset: { re: offset.re.toWide(), im: offset.im.toWide() } };
+  }
+
   /** Says whether that was the last point. One near the radius ends a run, so z is still there to be had. */
   private write(point: Pair<Wide>): boolean {
-    const { steps, pivot, degree, writer } = this;
+    const { steps, degree, writer } = this;
     const { dynamics, finest, staged } = this.request;
-    const size = (toNumber(point.re) + pivot.re) ** 2 + (toNumber(point.im) + pivot.im) ** 2;
+    const size = toNumber(point.re) ** 2 + toNumber(point.im) ** 2;
     const onRim = !staged && steps > 0 && isOnRim(size, dynamics.bailout);
     // Just past the radius the orbit goes on, for the neighbors that are still within it.
     const escaped = steps > 0 && !onRim && !(size <= dynamics.bailout ** 2);
@@ -135,7 +207,8 @@ class Follower {
     const closed =
       this.mayClose && steps > 0 && logModulus < this.spread + finest + CLOSING_OCTAVES;
     const isLast = escaped || closed || steps === dynamics.iterations;
-    writer.add(point, isLast, onRim ? marginOf(this.orbit.z, dynamics.bailout) : undefined);
+    const margin = onRim ? marginOf(this.orbit.z, dynamics.bailout) : undefined;
+    writer.add(point, isLast, margin, this.hasExpansions ? this.nearPivot(point) : undefined);
     if (escaped) this.escapes.push(writer.count - 2);
     this.spread = Math.max(0, this.spread + Math.log2(degree) + (degree - 1) * logModulus);
     return isLast;
@@ -150,9 +223,24 @@ class Follower {
   }
 
   private waypointAt({ re, im }: Pair<Fixed>): Waypoint {
-    const { steps, spread } = this;
-    return { z: { re: re.units, im: im.units, bits: Number(re.bits) }, steps, spread };
+    const { phase, steps, spread } = this;
+    return { z: { re: re.units, im: im.units, bits: Number(re.bits) }, phase, steps, spread };
   }
+}
+
+/** A z0 within this many of the last bits of a pivot is that pivot. */
+const SAME_BITS = 8;
+/** A map's own z0 is its critical point to about this share. */
+const DEFAULT_Z0_ERROR = 2 ** -46;
+
+function startsAt(
+  { point }: Pivot,
+  { julia, z0, exactZ0 }: Dynamics,
+  start: FixedComplex,
+): boolean {
+  const slack = exactZ0 ? 0 : DEFAULT_Z0_ERROR * modulus(z0);
+  const least = Math.max(SAME_BITS - Number(start.re.bits), Math.log2(slack));
+  return !julia && widely(offsetBetween(point, start)).log2 < least;
 }
 
 /** Goes on from `from`, for about `seconds` or to the end. Pauses do not change the finished orbit. */
@@ -164,21 +252,37 @@ export function iterateExactly(
   const { dynamics, center, from, seconds = Infinity } = request;
   const deadline = performance.now() + 1000 * seconds;
   const pauses = (steps: number): boolean => (onSteps(steps), performance.now() > deadline);
-  const [{ formula, exact }, pivot] = [exactMapOf(request), pivotOf(dynamics)];
-  const startsAtPivot =
-    !dynamics.julia && dynamics.z0.re === pivot.re && dynamics.z0.im === pivot.im;
-  const restarts = [...(from?.restarts ?? (startsAtPivot ? [0] : []))];
-  const follower = new Follower(request, machine, from);
+  const bits = from?.bits ?? bitsFor(request);
+  const map = exactMapOf(dynamics, center, bits);
+  const phases = pivotsOf(dynamics, center, bits);
+  const pivots = phases.flat();
+  const first = phases[0]!.find((pivot) => startsAt(pivot, dynamics, map.start));
+  const restarts = [...(from?.restarts ?? [])];
+  const follower = new Follower(request, map, phases, machine, from);
   try {
-    let next = from
-      ? from.next
-      : follower.begin(exact(dynamics.julia ? center : (dynamics.exactZ0 ?? dynamics.z0)));
-    next &&= follower.follow(next, Math.max(0, restarts.length - 1), pauses);
-    while (!next && restarts.length < periodOf(formula)) {
-      restarts.push(follower.writer.count);
-      next = follower.follow(follower.begin(exact(pivot)), restarts.length - 1, pauses);
+    let next = from ? from.next : follower.begin(first?.point ?? map.start, 0);
+    next &&= follower.follow(next, pauses);
+    while (!next && restarts.length < pivots.length) {
+      const pivot = pivots[restarts.length]!;
+      const phase = Math.floor(restarts.length / phases[0]!.length);
+      const isRepeated =
+        restarts.length % phases[0]!.length > 0 && pivot === pivots[restarts.length - 1];
+      if (isRepeated) restarts.push(restarts.at(-1)!);
+      else if (phase === 0 && pivot === first) restarts.push(0);
+      else {
+        restarts.push(follower.writer.count);
+        next = follower.follow(follower.begin(pivot.point, phase), pauses);
+      }
     }
-    return { ...follower.writer.finish(), restarts, escapes: follower.escapes, next };
+    const { escapes, writer } = follower;
+    return {
+      ...writer.finish(),
+      bits,
+      pivots: tableOfPivots(dynamics, pivots),
+      restarts,
+      escapes,
+      next,
+    };
   } finally {
     follower.free();
   }

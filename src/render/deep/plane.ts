@@ -7,9 +7,9 @@ import { approximate, type ExactComplex } from '../../numeric/complex.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axesOf, offsetBetween } from '../camera.js';
+import { stepOf } from '../dynamics.js';
 import { measureShapesOf, measuringOf } from '../escape/measuring.js';
 import { planeValues } from '../escape/sampler.js';
-import { pivotedStepOf } from './pivot.js';
 
 /** The plane's origin and axes are in units of 2^unit. */
 export function offsetPlaneOf(
@@ -20,7 +20,7 @@ export function offsetPlaneOf(
   tolerance: number,
 ): { shape: PlaneShape; plane: Arguments<typeof PLANE & typeof MEASURING> & { unit: number } } {
   const { dynamics, view } = picture;
-  const step = pivotedStepOf(dynamics);
+  const step = stepOf(dynamics);
   const { mantissa, exponent: unit } = pixelSize(view, size);
   const [origin, c] = [
     offsetBetween(center, view.center, unit),

@@ -1,14 +1,17 @@
 /** The one orbit that is computed in big numbers, from which all the others are offsets. */
+import { largestCoefficient } from '../../formula/polynomial.js';
 import { copyOut, discard } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { blaLeavesKernel, blaMergeKernel } from '../../kernel/loops/deep/bla.js';
 import { BLA_PART, blaLength, BLOCK, KIND, leavesFor } from '../../kernel/loops/deep/layout.js';
 import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
 import { flatten } from '../../kernel/orbit.js';
-import { approximate, type ExactComplex } from '../../numeric/complex.js';
+import { approximate, modulus, type ExactComplex } from '../../numeric/complex.js';
+import { polynomialIn } from '../../timeline/depth.js';
+import { stepOf } from '../dynamics.js';
 import { leapsOf } from '../staged/leaps.js';
 import type { ExactOrbit } from './exact-orbit.js';
-import { pivotedStepOf } from './pivot.js';
+import { pivotShapeOf, stepKindsOf } from './pivots.js';
 import { replayOf, type ReferenceRequest } from './request.js';
 
 /** See kernel/loops/staged/layout.ts. */
@@ -29,9 +32,10 @@ export const tableOf = (reference: Reference): Float64Array =>
 /** See kernel/loops/deep/layout.ts. */
 export interface BlaReference {
   readonly center: ExactComplex;
-  /** The center's orbit, then the pivot's in each phase, unless that is the same one. */
+  /** The center's orbit, then that of each pivot in each phase, unless that is the same one. */
   readonly blocks: Float64Array;
-  /** For each phase, the block at which the pivot's orbit starts. */
+  /** The table of pivots, and the block at which the orbit of each starts. */
+  readonly pivots: Float64Array;
   readonly restarts: readonly number[];
   readonly blas: Float64Array;
   readonly leaves: number;
@@ -61,14 +65,17 @@ export function touchesRim(blocks: Float64Array): boolean {
 }
 
 /** The phase of each block's first step, plus whole periods. Only a hybrid needs them. */
-function phasesOfBlocks(blocks: Float64Array, restarts: readonly number[]): Float64Array {
-  const phases = new Float64Array(restarts.length > 1 ? blocks.length / BLOCK.length : 0);
+function phasesOfBlocks(
+  blocks: Float64Array,
+  restarts: readonly number[],
+  period: number,
+): Float64Array {
+  const phases = new Float64Array(period > 1 ? blocks.length / BLOCK.length : 0);
   for (let block = 1; block < phases.length; block++) {
-    const [phase, steps] = [
-      restarts.indexOf(block),
-      blocks[(block - 1) * BLOCK.length + BLOCK.steps]!,
-    ];
-    phases[block] = phase < 0 ? phases[block - 1]! + steps : phase;
+    const pivot = restarts.indexOf(block);
+    const steps = blocks[(block - 1) * BLOCK.length + BLOCK.steps]!;
+    phases[block] =
+      pivot < 0 ? phases[block - 1]! + steps : Math.floor((pivot * period) / restarts.length);
   }
   return phases;
 }
@@ -76,11 +83,14 @@ function phasesOfBlocks(blocks: Float64Array, restarts: readonly number[]): Floa
 function withBlas(
   processor: Processor,
   { dynamics, center }: ReferenceRequest,
-  { blocks, restarts, escapes }: ExactOrbit,
+  { blocks, pivots, restarts, escapes }: ExactOrbit,
 ): BlaReference {
   const { arena } = processor;
-  const { shape, values } = pivotedStepOf(dynamics);
+  const { shape, values } = stepOf(dynamics);
   const c = approximate(dynamics.julia ?? center);
+  const kinds = stepKindsOf(dynamics);
+  const bendsWithC = !dynamics.julia && kinds.some((kind) => kind !== 'homogeneous');
+  const sizeOfC = Math.max(0, Math.log2(modulus(c) / 2));
 
   const count = blocks.length / BLOCK.length;
   const leaves = leavesFor(count);
@@ -88,18 +98,21 @@ function withBlas(
   const forbid = (block: number): number =>
     (blas[(leaves + block) * blaLength(shape) + BLA_PART.radiusZ] = ZERO_EXPONENT);
   const inputs = arena.copyOf(flatten(values));
-  processor.load(
-    blaLeavesKernel,
-    shape,
-  )({
+  processor.load(blaLeavesKernel, {
+    step: shape,
+    pivots: pivotShapeOf(dynamics, restarts.length),
+    bendsWithC,
+  })({
     blocks: arena.copyOf(blocks),
     count,
     leaves,
     cRe: c.re,
     cIm: c.im,
     radius: dynamics.bailout,
+    curvature: Math.max(0, Math.floor(largestCoefficient(polynomialIn(dynamics)!, sizeOfC))),
     inputs,
-    phases: arena.copyOf(phasesOfBlocks(blocks, restarts)),
+    pivots: arena.copyOf(pivots),
+    phases: arena.copyOf(phasesOfBlocks(blocks, restarts, kinds.length)),
     blas,
   });
   // A step that escapes must be taken singly, to be measured.
@@ -110,6 +123,7 @@ function withBlas(
   return {
     center,
     blocks: copyOut(blocks, 'shared'),
+    pivots,
     restarts,
     blas: copyOut(blas, 'shared'),
     leaves,

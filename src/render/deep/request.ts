@@ -1,15 +1,10 @@
 /** What determines a reference orbit. */
-import { evaluate } from '../../formula/algebra.js';
-import type { Pair } from '../../formula/complex-algebra.js';
-import { fixedAlgebra, fixedComplex, withExactConstants } from '../../formula/fixed-point.js';
-import { formulaAfter } from '../../formula/hybrid.js';
-import type { Formula } from '../../formula/tree.js';
+import { degreeOf } from '../../formula/polynomial.js';
 import { allowsBla } from '../../kernel/measures/measurer.js';
 import { isOfInside } from '../../kernel/measures/table.js';
-import { approximate, modulus, type Complex, type ExactComplex } from '../../numeric/complex.js';
-import { Fixed } from '../../numeric/fixed.js';
+import { approximate, modulus, type ExactComplex } from '../../numeric/complex.js';
 import { LIMITS } from '../../scene/limits.js';
-import { bitsFactor, polynomialIn, finestOctave } from '../../timeline/depth.js';
+import { polynomialIn, finestOctave } from '../../timeline/depth.js';
 import type { Dynamics, EscapePicture, Size } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
 import { measureShapesOf, measuresIn } from '../escape/measuring.js';
@@ -24,7 +19,7 @@ export interface ReferenceRequest {
   readonly staged: boolean;
 }
 
-const GUARD_BITS = 64;
+export const GUARD_BITS = 64;
 /** A point is on the rim if |z|² is within this share of bailout². Elsewhere no skipped δ can cross it. */
 export const RIM = 2 ** -18;
 
@@ -52,7 +47,15 @@ export function requestOf(picture: EscapePicture, size: Size, isForGpu = false):
 export const mostSteps = ({ staged }: ReferenceRequest): number =>
   staged ? LIMITS.stagedSteps : LIMITS.blaSteps;
 
-export const bitsFor = ({ dynamics, finest }: Omit<ReferenceRequest, 'staged'>): number =>
+/**
+ * How many times over an orbit needs the zoom's bits, at the least. Passing a critical point raises offsets
+ * to as much as the map's degree, and a Julia set has no offset in c to keep them from shrinking that far.
+ */
+export const bitsFactor = (dynamics: Dynamics): number =>
+  dynamics.julia ? Math.max(1, degreeOf(polynomialIn(dynamics)!, ['z'])) : 1;
+
+/** Enough for z^k + c and its folds. neighbor.ts measures whether another map needs more. */
+export const leastBits = ({ dynamics, finest }: Omit<ReferenceRequest, 'staged'>): number =>
   Math.ceil(GUARD_BITS + Math.max(0, -finest) * bitsFactor(dynamics));
 
 export const replayOf = ({
@@ -60,27 +63,3 @@ export const replayOf = ({
   center,
 }: Pick<ReferenceRequest, 'dynamics' | 'center'>): Replay =>
   new Replay(wholePowerOf(dynamics)!, approximate(center));
-
-/** The map of a request's center, in numbers with the bits that the request needs. */
-export function exactMapOf(request: Omit<ReferenceRequest, 'staged'>): {
-  formula: Formula;
-  /** All its names but z. */
-  values: ReadonlyMap<string, Pair<Fixed>>;
-  exact: (value: Complex | ExactComplex) => Pair<Fixed>;
-  step: (z: Pair<Fixed>, stepsTaken: number) => Pair<Fixed>;
-} {
-  const { dynamics, center } = request;
-  const bits = BigInt(bitsFor(request));
-  const algebra = fixedAlgebra(bits);
-  const exact = (value: Complex | ExactComplex): Pair<Fixed> => fixedComplex(value, bits);
-  const params = { ...dynamics.params, k: { re: dynamics.power, im: 0 } };
-  const { formula, values } = withExactConstants(polynomialIn(dynamics)!, params, bits);
-  values.set('c', exact(dynamics.julia ?? center));
-  const [after, names] = [formulaAfter(formula), new Map(values)];
-  return {
-    formula,
-    values,
-    exact,
-    step: (z, stepsTaken) => evaluate(after(stepsTaken), algebra, names.set('z', z)),
-  };
-}

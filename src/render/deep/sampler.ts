@@ -11,13 +11,14 @@ import { approximate } from '../../numeric/complex.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { offsetBetween, pixelAxes } from '../camera.js';
+import { stepOf } from '../dynamics.js';
 import { TOLERANCE } from '../escape/measuring.js';
 import { samplerWith, unlimited, type Methods } from '../escape/patches.js';
 import { planeValues, type Sampler } from '../escape/sampler.js';
 import { stagedRunner } from '../staged/sampler.js';
 import { replayedPoints } from '../staged/leaps.js';
 import { halfDiagonal } from '../strip/geometry.js';
-import { isOrigin, pivotedStepOf, pivotOf } from './pivot.js';
+import { pivotShapeOf } from './pivots.js';
 import { offsetPlaneOf } from './plane.js';
 import {
   isStaged,
@@ -46,12 +47,14 @@ export function deepPlaneOf(
   reference: BlaReference,
 ): { shape: DeepShape; plane: Omit<Arguments<typeof DEEP_PLANE>, 'summaries'> } {
   const { shape, plane } = offsetPlaneOf(arena, picture, size, reference, TOLERANCE.exact);
-  const [pivot, [blocks, blas]] = [pivotOf(picture.dynamics), loadReference(arena, reference)];
+  const [blocks, blas] = loadReference(arena, reference);
   return {
-    shape: { ...shape, pivoted: !isOrigin(pivot) },
+    shape: { ...shape, pivots: pivotShapeOf(picture.dynamics, reference.restarts.length) },
     plane: {
       ...plane,
-      ...{ pivotRe: pivot.re, pivotIm: pivot.im, blocks: blocks!, blas: blas! },
+      blocks: blocks!,
+      blas: blas!,
+      pivots: arena.copyOf(reference.pivots),
       restarts: arena.copyOf(reference.restarts),
       leaves: reference.leaves,
     },
@@ -99,7 +102,7 @@ function probeOf(
   const startsAtPivot = isStaged(reference) || reference.restarts[0] === 0;
   if (dynamics.julia || !startsAtPivot || pixelSize(view, size).exponent < LEAST_PROBED_UNIT)
     return undefined;
-  const [step, orbit] = [pivotedStepOf(dynamics), probedOrbit(picture, reference)];
+  const [step, orbit] = [stepOf(dynamics), probedOrbit(picture, reference)];
   const last = orbit.length / 2 - 1;
   if (last === 0) return undefined;
   return (series) => {

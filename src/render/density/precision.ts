@@ -1,8 +1,8 @@
 /** Where floats can draw and follow a density's samples. They have twice the lanes, and shorter series. */
 import { SINGLE_INDICES, type Precision } from '../../kernel/language/precision.js';
-import { bitsNeeded } from '../../timeline/depth.js';
+import { coordinateBits } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
-import { floatsFollow } from '../escape/precision.js';
+import { floatsFollow } from '../precision/method.js';
 import { histogramLength } from './histogram.js';
 import { windowsOf } from './symmetry.js';
 
@@ -15,11 +15,11 @@ const USABLE_BITS = { plain: 14, dithered: 17.5 };
 const NARROWEST_WINDOW = 2 ** -10;
 
 export const floatsResolve = ({ view }: DensityPicture, size: Size): boolean =>
-  bitsNeeded(view, size) <= USABLE_BITS.dithered;
+  coordinateBits(view, size) <= USABLE_BITS.dithered;
 
 /** It goes by the view alone, so that a GPU and the CPU agree. */
 export const needsDither = (picture: DensityPicture, size: Size): boolean =>
-  floatsResolve(picture, size) && bitsNeeded(picture.view, size) > USABLE_BITS.plain;
+  floatsResolve(picture, size) && coordinateBits(picture.view, size) > USABLE_BITS.plain;
 
 export const floatsSample = (picture: DensityPicture): boolean =>
   windowsOf(picture)

@@ -2,13 +2,41 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import { deepCyclesKernel } from '../../kernel/loops/cycles/deep.js';
 import { cyclesKernel } from '../../kernel/loops/cycles/plain.js';
+import { BLOCK, KIND, PIVOT } from '../../kernel/loops/deep/layout.js';
+import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
 import { isOfInside } from '../../kernel/measures/table.js';
-import { needsPerturbation } from '../../timeline/depth.js';
+import { ZERO } from '../../numeric/complex.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
-import { isStaged, type Reference } from '../deep/reference.js';
+import { isStaged, type BlaReference, type Reference } from '../deep/reference.js';
 import { deepPlaneOf } from '../deep/sampler.js';
 import { measuresIn, TOLERANCE } from './measuring.js';
 import { planeOf, type Sampler, type Samples } from './sampler.js';
+
+/** For each node of the BLA table, log₂ of how near its steps come to a pivot. */
+function closestPasses({ blocks, pivots, restarts, leaves }: BlaReference): Float64Array {
+  const rowLength = pivots.length / (restarts.length + 1);
+  const points = restarts.map((_, n) => {
+    const [re = 0, im = 0] = pivots.subarray((n + 1) * rowLength + PIVOT.point);
+    return { re, im };
+  });
+  const closest = new Float64Array(2 * leaves).fill(ZERO_EXPONENT);
+  for (let start = 0; start < blocks.length; start += BLOCK.length) {
+    const isPlain = blocks[start + BLOCK.kind] === KIND.plain;
+    // Any other block's point is measured from a pivot already.
+    const from = isPlain ? points : [ZERO];
+    let least = Infinity;
+    for (let step = 0; step < blocks[start + BLOCK.steps]!; step++) {
+      const at = start + BLOCK.points + 2 * step;
+      for (const { re, im } of from)
+        least = Math.min(least, Math.abs(blocks[at]! - re) + Math.abs(blocks[at + 1]! - im));
+    }
+    const octave = Math.log2(least) + blocks[start + BLOCK.exponent]!;
+    closest[leaves + start / BLOCK.length] = Math.max(ZERO_EXPONENT, Math.min(0, octave));
+  }
+  for (let node = leaves - 1; node >= 1; node--)
+    closest[node] = Math.min(closest[2 * node]!, closest[2 * node + 1]!);
+  return closest;
+}
 
 function cycleFinder(
   processor: Processor,
@@ -17,18 +45,20 @@ function cycleFinder(
   reference: Reference | undefined,
 ): (samples: Samples) => number {
   const { arena } = processor;
-  const isDeep = reference && (processor.isDevice || needsPerturbation(picture, size));
-  if (isDeep && !isStaged(reference) && !picture.dynamics.julia) {
+  if (reference && !isStaged(reference)) {
     const { shape, plane } = deepPlaneOf(arena, picture, size, reference);
-    return processor.lazily(deepCyclesKernel, shape, { ...plane, summaries: plane.settings });
+    const closest = arena.copyOf(closestPasses(reference));
+    return processor.lazily(deepCyclesKernel, shape, {
+      ...plane,
+      summaries: plane.settings,
+      closest,
+    });
   }
   const { shape, plane } = planeOf(arena, picture, size, TOLERANCE.color);
-  // Plain numbers cannot tell a deep Julia set's points apart. Its inside has the critical orbit's cycle.
-  const { re, im } = picture.dynamics.z0;
-  const critical = { originRe: re, originIm: im, acrossRe: 0, acrossIm: 0, upRe: 0, upIm: 0 };
-  return processor.lazily(cyclesKernel, shape, { ...plane, ...(isDeep && critical) });
+  return processor.lazily(cyclesKernel, shape, plane);
 }
 
+/** By perturbation if it is given a reference. */
 export function withCycles(
   processor: Processor,
   { picture, size, reference }: { picture: EscapePicture; size: Size; reference?: Reference },

@@ -10,7 +10,7 @@ import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
 import { InteriorSkipper } from './interior.js';
 import { measuresIn, TOLERANCE, windowOf } from './measuring.js';
-import { tailPrecision } from './precision.js';
+import { tailPrecision } from './tail-precision.js';
 import {
   channelCount,
   planeOf,

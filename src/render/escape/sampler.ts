@@ -15,6 +15,7 @@ import { LIMITS } from '../../scene/limits.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axisRatioOf, axisValues, pixelAxes, type Axes } from '../camera.js';
 import { explodes, logDegreeOf, shortcutsOf, stepOf } from '../dynamics.js';
+import { errorIn } from '../precision/view-error.js';
 import { measureShapesOf, measuresIn, measuringOf } from './measuring.js';
 import type { Shift } from './shifts.js';
 
@@ -93,6 +94,7 @@ export function planeOf(
       julia: dynamics.julia !== null,
       ...shortcutsOf(dynamics, step),
       overflows: explodes(dynamics),
+      stalls: dynamics.converge !== null && errorIn(picture, size).stalls,
       endings: dynamics.converge === null ? ['escape'] : ['escape', 'converge'],
       measures: measureShapesOf(picture),
     },

@@ -6,20 +6,19 @@ import { isOfInside } from '../../kernel/measures/table.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate } from '../../numeric/complex.js';
 import { MODES } from '../../scene/modes/modes.js';
-import { canPerturb, orbitBits, pixelSize } from '../../timeline/depth.js';
+import { canPerturb, pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, EscapePicture, Picture, Size } from '../../timeline/frame.js';
 import { isEscape } from '../../timeline/kinds.js';
 import { stackOf } from '../../timeline/stack.js';
+import { knowsPivots } from '../deep/pivots.js';
 import { histogramLength } from '../density/histogram.js';
 import { floatsResolve, floatsSample } from '../density/precision.js';
 import { stepOf } from '../dynamics.js';
 import { measuresIn } from '../escape/measuring.js';
-import { escapesWithinFloats } from '../escape/precision.js';
+import { escapesWithinFloats, resolves } from '../precision/method.js';
 
 const TOO_DEEP = "are too deep for the GPU's single precision";
 
-/** Of a float's 24 bits, an escape picture keeps 6 for the samples within a pixel and for rounding. */
-const USABLE_BITS = 18;
 /** Squares of such numbers, and hundreds of them summed, are still finite. */
 const LARGEST_NUMBER = 2 ** 60;
 /** A reference's indices must be floats too. A fit or a formula may give a pass of the palette to a few counts. A search for cycles is not sliced. */
@@ -32,7 +31,7 @@ const NEAREST_FOLD_OCTAVE = -100;
 const DENSITY_BYTES = 48;
 
 export const fitsFloats = (picture: EscapePicture, size: Size): boolean =>
-  orbitBits(picture, size) <= USABLE_BITS;
+  resolves('gpuFloats', picture, size);
 
 function mostIterations(picture: Picture, size: Size): number {
   if (!isEscape(picture)) return MOST_ITERATIONS.usual;
@@ -61,7 +60,8 @@ function beyondFloats(picture: Picture, size: Size): string | undefined {
 function beyondPerturbation(picture: EscapePicture, size: Size): string | undefined {
   const { dynamics, view } = picture;
   const step = stepOf(dynamics);
-  if (!canPerturb(picture) || !escapesWithinFloats(dynamics, step)) return TOO_DEEP;
+  if (!canPerturb(picture) || !knowsPivots(dynamics) || !escapesWithinFloats(dynamics, step))
+    return TOO_DEEP;
   if (Math.abs(view.stretchAmount) > MOST_STRETCH)
     return "are stretched too far for the GPU's single precision";
   const folds = contains(step.shape.formula, (node) => node.kind === 'call' && node.name === 'abs');

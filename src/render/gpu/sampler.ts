@@ -20,7 +20,7 @@ import type { BlaReference } from '../deep/reference.js';
 import { deepPlaneOf, summarize } from '../deep/sampler.js';
 import { stepOf } from '../dynamics.js';
 import { TOLERANCE } from '../escape/measuring.js';
-import { escapesWithinFloats } from '../escape/precision.js';
+import { escapesWithinFloats } from '../precision/method.js';
 import { channelCount, planeOf, type Sampler } from '../escape/sampler.js';
 
 /** A point's shifts go together, in up to this many orbits and this share of the memory. */

@@ -19,13 +19,14 @@ import { tailKernel } from '../../kernel/loops/staged/tail.js';
 import { carriedLength } from '../../kernel/measures/measurer.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 import { LIMITS } from '../../scene/limits.js';
-import { finestOctave, NOMINAL_SIDE, shorterSide } from '../../timeline/depth.js';
+import { finestOctave, shorterSide } from '../../timeline/depth.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { offsetPlaneOf } from '../deep/plane.js';
 import type { StagedReference } from '../deep/reference.js';
 import { wholePowerOf } from '../dynamics.js';
 import { TOLERANCE } from '../escape/measuring.js';
 import { allocateField, type Samples } from '../escape/sampler.js';
+import { NOMINAL_SIDE } from '../precision/method.js';
 import { miniatureIn, type Miniature } from './miniature.js';
 
 /** log₂ of the least spread of plain doubles: a rounding moves a sample by 2^−13 pixels, or for numbers by 2^−20. */

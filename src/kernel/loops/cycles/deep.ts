@@ -1,20 +1,31 @@
 /**
- * Attracting cycles at any depth. They are sought from the pivot, near which a cycle's point is a small
- * number with all its digits, and so can be moved by Newton's method and followed along the pivot's orbit.
+ * Attracting cycles at any depth. A point is held as its offset from a pivot. A cycle that doubles cannot
+ * resolve passes close to one, where its point is a small number with all its digits. So anchors seek the
+ * pivots, and Newton's method moves a point there and follows it along the pivot's orbit.
  */
 import { periodOf } from '../../../formula/hybrid.js';
 import type { Builder, Inputs, Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
-import { Vec } from '../../language/values.js';
+import type { Mask, Vec } from '../../language/values.js';
 import { Measurer, namesIn } from '../../measures/measurer.js';
 import { directionsOf, times, vectorAlgebra } from '../../orbit.js';
-import { pointOf, skip, stepWide } from '../deep/advance.js';
-import { DEEP_PLANE, zeroLike, type DeepShape } from '../deep/lane.js';
+import { norm } from '../../../formula/complex-algebra.js';
+import { locate, skip, stepWide, type Located } from '../deep/advance.js';
+import { DEEP_PLANE, laneAt, zeroLike, type DeepShape, type Lane } from '../deep/lane.js';
 import { Lanes } from '../deep/lanes.js';
 import { BLOCK } from '../deep/layout.js';
-import { inUnitsOf, logSize, normalized, sum, type Scaled } from '../deep/scaled.js';
-import { planePoint, SAMPLES } from '../escape/plane.js';
-import { fillCycles, type Run } from './find.js';
+import { Pivots } from '../deep/pivots.js';
+import {
+  inUnitsOf,
+  logSize,
+  normalized,
+  scaled,
+  sum,
+  ZERO_EXPONENT,
+  type Scaled,
+} from '../deep/scaled.js';
+import { SAMPLES } from '../escape/plane.js';
+import { fillCycles, FIRST_ROUND, hasOneCycle, type Run } from './find.js';
 
 /** A return is this much nearer than the pivot, or than the point from which Newton's method began. */
 const RETURN_OCTAVES = 7;
@@ -24,16 +35,22 @@ const MOST_OCTAVES = {
   single: { jacobian: 25, point: 60, step: 40 },
 };
 
-const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES } as const;
+/** `closest` is a heap like the BLA table's: log₂ of how near the steps of each node come to a pivot. */
+const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES, closest: 'f64' } as const;
 
-function runFrom(
+interface Place extends Located {
+  /** Of a hybrid, and otherwise 0. */
+  readonly phase: Vec;
+}
+
+/** The orbits of some lanes, from `start`. */
+function runOf(
   k: Builder,
-  plane: Inputs<typeof DEEP_PLANE>,
+  plane: Inputs<typeof SIGNATURE>,
   shape: DeepShape,
-  c: Scaled,
-  z: Scaled,
+  start: Lane,
   withJacobian: boolean,
-): Run<Scaled> {
+): Run<Place> {
   const most = MOST_OCTAVES[k.target.precision];
   const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
   const identity = [algebra.constant(1, 0), algebra.constant(0, 1)];
@@ -42,60 +59,41 @@ function runFrom(
     exponent: zero,
   };
   // A mark that is never due keeps periodicity checking out of it.
-  const mark = [
-    k.vec(4),
-    zero,
-    k.vec(Infinity),
-    ...(periodOf(shape.step.formula) > 1 ? [zero] : []),
-  ];
-  const lane = {
-    index: zero,
-    count: zero,
-    block: plane.restarts.at(0),
-    mark,
-    c,
-    z,
-    derivatives,
-    carried: [],
-  };
-  const bare = { ...shape, measures: [] };
-  const lanes = new Lanes(
-    k,
-    plane,
-    bare,
-    new Measurer(k, [], plane.settings),
-    lane,
-    zero.less(1),
-    zeroLike(k, derivatives),
-  );
+  const lane = { ...start, mark: start.mark.with(2, k.vec(Infinity)), derivatives };
+  const measurer = new Measurer(k, [], plane.settings);
+  const lanes = new Lanes(k, plane, shape, measurer, lane, zero.less(1), zeroLike(k, derivatives));
   /** The steps taken in the present block. */
   const within = new Bundle(k, zero);
-  const start = (): Vec => lanes.block.get().mul(BLOCK.length);
-  const whole = (): Scaled => sum(pointOf(lanes, start(), within.get()), lanes.z.get());
+  const blockStart = (): Vec => lanes.block.get().mul(BLOCK.length);
   return {
-    z: whole,
-    count: () => lanes.count.get(),
+    z: () => ({ ...locate(lanes, blockStart(), within.get()).located, phase: lanes.phase() }),
+    count: () => lanes.count.get().sub(start.count),
     jacobian() {
       const { points, exponent } = lanes.derivatives.get();
       return inUnitsOf(zero, { points, exponent: exponent.min(most.jacobian) });
     },
-    move(moving, stop) {
+    move(moving, stop, anchor) {
       const before = lanes.count.get();
+      const last = stop.min(anchor?.due ?? Infinity).add(start.count);
+      const sight = anchor?.nearest.max(logSize(anchor.z.offset)).add(1);
       lanes.live.set(moving.and(within.get().less(1)));
-      skip(lanes, stop);
+      skip(lanes, (node, steps) => {
+        const fits = lanes.count.get().add(steps).atMost(last);
+        return sight ? fits.and(plane.closest.gather(node).above(sight)) : fits;
+      });
       const stepping = moving.and(lanes.count.get().atMost(before));
       k.when(stepping.any(), () => {
-        const rebased = stepWide(lanes, stepping, start(), within.get());
+        const rebased = stepWide(lanes, stepping, blockStart(), within.get());
         const taken = rebased.select(0, within.get()).add(1);
-        const isDone = taken.atLeast(plane.blocks.gather(start(), BLOCK.steps));
+        const isDone = taken.atLeast(plane.blocks.gather(blockStart(), BLOCK.steps));
         within.set(isDone.select(0, taken), stepping);
         lanes.block.set(lanes.block.get().add(1), stepping.and(isDone));
         lanes.count.set(before.add(1), stepping);
       });
-      const reached = whole();
+      const { z, located } = locate(lanes, blockStart(), within.get());
       return moving
-        .and(reached.exponent.less(most.point))
-        .and(lanes.sizeOf(inUnitsOf(zero, reached)[0]!).atMost(plane.radiusSquared));
+        .and(located.offset.exponent.less(most.point))
+        .and(norm(z).atMost(plane.radiusSquared));
     },
   };
 }
@@ -104,34 +102,59 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
   name: 'deepCycles',
   signature: SIGNATURE,
   steps: 'limit',
-  build(k, plane, shape) {
+  build(k, plane, { measures, ...rest }) {
+    const shape = { ...rest, measures: [] };
+    const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
     const far = 2 ** MOST_OCTAVES[k.target.precision].step;
-    const minus = (a: Scaled, { points, exponent }: Scaled): Scaled =>
-      sum(a, { points: points.map((point) => times(point, k.vec(-1))), exponent });
-    fillCycles<Scaled>(k, plane, namesIn(shape.measures), (at) => {
-      const point = planePoint(
-        plane,
-        plane.u.load(at).add(plane.shiftU),
-        plane.v.load(at).add(plane.shiftV),
+    const pivots = shape.pivots && new Pivots(k, plane.pivots, shape.pivots);
+    function minus(a: Place, b: Place): Scaled {
+      const points = b.offset.points.map((point) => times(point, k.vec(-1)));
+      const difference = sum(a.offset, { ...b.offset, points });
+      if (!pivots) return difference;
+      return sum(
+        difference,
+        scaled(algebra.subtract(pivots.pointAt(a.row!), pivots.pointAt(b.row!))),
       );
-      const c = normalized({ points: [point], exponent: plane.unit });
+    }
+    const gap = (a: Place, b: Place): Vec => logSize(minus(a, b));
+
+    fillCycles<Place>(k, plane, namesIn(measures), (at) => {
+      const u = plane.u.load(at).add(plane.shiftU);
+      const v = plane.v.load(at).add(plane.shiftV);
+      const own = laneAt(k, plane, shape, { u, v, index: zero, carried: [] });
+      function runFrom({ offset, row, phase }: Place, withJacobian: boolean): Run<Place> {
+        const isFirst = !row && periodOf(shape.step.formula) === 1;
+        const block = isFirst ? plane.restarts.at(0) : plane.restarts.gather(row?.sub(1) ?? phase);
+        return runOf(k, plane, shape, { ...own, z: offset, block, count: phase }, withJacobian);
+      }
+      const isPivot = ({ offset }: Place): Mask => offset.exponent.atMost(ZERO_EXPONENT);
       return {
-        start: zeroLike(k, c),
-        firstRound: Infinity,
         step: shape.step,
-        runFrom: (z, withJacobian) => runFrom(k, plane, shape, c, z, withJacobian),
-        gap: (z) => logSize(z),
+        begin() {
+          // The only cycle is that of the critical point, whose returns show it soonest.
+          if (hasOneCycle(shape.step)) {
+            const pivot = { offset: zeroLike(k, own.c), row: pivots && k.vec(1), phase: zero };
+            return { run: runFrom(pivot, false), due: k.vec(Infinity) };
+          }
+          const run = runOf(k, plane, shape, own, false);
+          return { run, due: isPivot(run.z()).select(plane.limit.spread().mul(0.5), FIRST_ROUND) };
+        },
+        reachOf: (anchor) => isPivot(anchor).select(Infinity, logSize(anchor.offset).add(1)),
+        suits: (z, count, held) => ({
+          isFit: count.atLeast(0),
+          isBetter: z.offset.exponent.add(1).less(held.offset.exponent),
+        }),
+        runFrom,
+        gap,
         returns: (z, point, near) =>
-          logSize(minus(z, point)).atMost(
-            logSize(minus(near, point)).max(logSize(point)).sub(RETURN_OCTAVES),
-          ),
+          gap(z, point).atMost(gap(near, point).max(logSize(point.offset)).sub(RETURN_OCTAVES)),
         moved(from, to, change) {
           const { points, exponent } = minus(to, from);
           // A step that is no number must not become an index.
           const step = points
             .map(change)
             .map(({ re, im }) => ({ re: re.clamp(-far, far), im: im.clamp(-far, far) }));
-          return sum(from, normalized({ points: step, exponent }));
+          return { ...from, offset: sum(from.offset, normalized({ points: step, exponent })) };
         },
       };
     });

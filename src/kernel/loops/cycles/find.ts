@@ -4,15 +4,19 @@
  * for a cycle of that length. So a cycle is found long before the orbit settles, even at a component's edge.
  */
 import { norm } from '../../../formula/complex-algebra.js';
+import { isHolomorphic } from '../../../formula/derivatives.js';
 import { periodOf } from '../../../formula/hybrid.js';
+import { asPowerMap, MAPS } from '../../../formula/maps.js';
+import { degreeOf } from '../../../formula/polynomial.js';
 import type { StepShape } from '../../../formula/step.js';
 import type { Builder, Inputs } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
+import { mapParts } from '../../language/structures.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
 import { channelIn, placesOf, type FIELD } from '../../measures/field.js';
 import type { Cycle } from '../../measures/measure.js';
 import { measureOf, type MeasureName } from '../../measures/table.js';
-import { phaseAfter, type Point } from '../../orbit.js';
+import { extentOf, phaseAfter, type Point } from '../../orbit.js';
 
 /** An orbit in progress, whose points are of type Z. */
 export interface Run<Z> {
@@ -20,17 +24,31 @@ export interface Run<Z> {
   count(): Vec;
   /** The derivative by its first point: the images of 1 and, if the map folds, of i. */
   jacobian(): readonly Point[];
-  /** Takes the `moving` lanes at least one step on, but not past the count `stop`. Gives those that are still bounded. */
-  move(moving: Mask, stop: Vec): Mask;
+  /**
+   * Takes the `moving` lanes at least one step on, but not past the count `stop`, nor past a point that comes
+   * nearer to the `anchor`. Gives those that are still bounded.
+   */
+  move(moving: Mask, stop: Vec, anchor?: Anchor<Z>): Mask;
+}
+
+/** A point to which the orbit may return. */
+export interface Anchor<Z> {
+  readonly z: Z;
+  /** The gap that a return must beat. */
+  readonly nearest: Vec;
+  /** The count at which the anchor moves on to the orbit's present point. */
+  readonly due: Vec;
 }
 
 /** The orbits of a group of lanes, in plain numbers or by perturbation. */
 export interface Orbits<Z> {
-  readonly start: Z;
-  /** Every run starts in a hybrid's first phase, so points are compared only there. */
   readonly step: StepShape;
-  /** The steps after which the anchor first moves from the start to the orbit's present point. */
-  readonly firstRound: number;
+  /** The lanes' own orbits, and the count at which their anchors first move. */
+  begin(): { run: Run<Z>; due: Vec };
+  /** The gap within which a first return to an anchor counts. */
+  reachOf(anchor: Z): Vec;
+  /** Whether a point can be an anchor at the count of steps that led to it, and whether it should at once. */
+  suits(z: Z, count: Vec, held: Z): { isFit: Mask; isBetter: Mask };
   runFrom(z: Z, withJacobian: boolean): Run<Z>;
   /** Any number that grows with the distance. */
   gap(a: Z, b: Z): Vec;
@@ -40,7 +58,25 @@ export interface Orbits<Z> {
   returns(z: Z, point: Z, near: Z): Mask;
 }
 
-const NEWTON = { steps: 12, settled: 1e-4, hopeless: 16 };
+/** The count at which an anchor first moves, unless it is a critical point. */
+export const FIRST_ROUND = 256;
+/** Beside a cusp, two cycles are so close that Newton's method at first only halves its error. */
+const NEWTON = { steps: 32, settled: 1e-4, hopeless: 16 };
+/** A multiplier is known to be below 1 if it is this far below, and has stopped changing by a `share` of that. */
+const MARGIN = { least: 2 ** -40, share: 1 / 8 };
+
+/** Each attracting cycle draws in a critical point, so a map with one of those has at most one cycle. */
+export function hasOneCycle({ formula }: StepShape): boolean {
+  const degree = degreeOf(formula, ['z']);
+  if (periodOf(formula) > 1 || degree === Infinity) return false;
+  const map = asPowerMap(formula)?.map;
+  return (
+    map === MAPS.mandelbrot || map === MAPS.tricorn || (degree === 2 && isHolomorphic(formula))
+  );
+}
+
+const changeIn = (a: readonly Point[], b: readonly Point[]): Vec =>
+  extentOf(mapParts(a, (part, other) => part.sub(other), b));
 
 const columnsOf = ([a, b]: readonly Point[]): [Point, Point] => [
   a!,
@@ -67,8 +103,9 @@ function newtonStep(jacobian: readonly Point[], { re, im }: Point): Point {
   };
 }
 
-const inFirstPhase = <Z>({ step }: Orbits<Z>, run: Run<Z>, lanes: Mask): Mask =>
-  periodOf(step.formula) > 1 ? lanes.and(phaseAfter(step, run.count()).less(1)) : lanes;
+/** Those of the lanes that so many steps bring back to the same phase of a hybrid. */
+export const inPhase = (step: StepShape, steps: Vec, lanes: Mask): Mask =>
+  periodOf(step.formula) > 1 ? lanes.and(phaseAfter(step, steps).less(1)) : lanes;
 
 /** Runs until each lane has `steps` or is told to halt. Gives the lanes that stayed bounded. */
 function runTo<Z>(
@@ -76,87 +113,121 @@ function runTo<Z>(
   run: Run<Z>,
   live: Mask,
   steps: Vec,
-  halts?: (moved: Mask) => Mask,
+  watch?: { anchor(): Anchor<Z>; halts(moved: Mask): Mask },
 ): Mask {
   const [moving, bounded] = [k.variable(live), k.variable(live)];
   k.loop((proceedIf) => {
     const lanes = moving.get();
     proceedIf(lanes.any());
-    const stayed = run.move(lanes, steps);
+    const stayed = run.move(lanes, steps, watch?.anchor());
     bounded.set(bounded.get().andNot(lanes.andNot(stayed)));
     const goesOn = stayed.and(run.count().less(steps));
-    moving.set(halts ? goesOn.andNot(halts(stayed)) : goesOn);
+    moving.set(watch ? goesOn.andNot(watch.halts(stayed)) : goesOn);
   });
   return bounded.get();
 }
 
-/** An attracting cycle whose length divides `period`, from near z. The multiplier is infinity if there is none. */
-function solve<Z>(k: Builder, orbits: Orbits<Z>, z: Z, period: Vec, live: Mask): Cycle {
-  const [point, multiplier] = [new Bundle(k, z), k.variable(k.vec(Infinity))];
-  const [trying, found] = [k.variable(live), k.variable(live.andNot(live))];
-  k.repeat(NEWTON.steps, 1, (_, proceedIf) => {
+/**
+ * An attracting cycle whose length divides `period`, from near z. The multiplier is infinity if there is none.
+ * It `holds` z if the map contracts there about as it does at the cycle, so that z is sure to be drawn in.
+ */
+function solve<Z>(
+  k: Builder,
+  orbits: Orbits<Z>,
+  z: Z,
+  period: Vec,
+  live: Mask,
+): Cycle & { holds: Mask } {
+  const unknown = mapParts(orbits.runFrom(z, true).jacobian(), () => k.vec(Infinity));
+  const point = new Bundle(k, z);
+  const [first, latest] = [new Bundle(k, unknown), new Bundle(k, unknown)];
+  const trying = k.variable(live);
+  const [found, holds] = [k.variable(live.andNot(live)), k.variable(live.andNot(live))];
+  k.repeat(NEWTON.steps, 1, (round, proceedIf) => {
     const lanes = trying.get();
     proceedIf(lanes.any());
     const run = orbits.runFrom(point.get(), true);
     const bounded = runTo(k, run, lanes, period);
-    const [jacobian, before] = [run.jacobian(), multiplier.get()];
+    const jacobian = run.jacobian();
     const modulus = spectralRadius(jacobian);
-    // The multiplier tells when it has converged, at any scale.
-    const settled = modulus.sub(before).abs().less(NEWTON.settled);
+    const margin = k.vec(1).sub(modulus);
+    // The multiplier tells when the method has converged, at any scale.
+    const tolerance = margin.abs().mul(MARGIN.share).min(NEWTON.settled);
+    const settled = changeIn(jacobian, latest.get()).less(tolerance);
     point.set(
       orbits.moved(point.get(), run.z(), (offset) => newtonStep(jacobian, offset)),
       lanes,
     );
-    multiplier.set(lanes.select(modulus, before));
-    found.set(found.get().or(bounded.and(settled).and(modulus.less(1))));
+    first.set(jacobian, round.spread().less(1));
+    latest.set(jacobian);
+    const isFound = bounded.and(settled).and(margin.above(MARGIN.least));
+    found.set(found.get().or(isFound));
+    holds.set(holds.get().or(isFound.and(changeIn(jacobian, first.get()).twice().less(margin))));
     trying.set(bounded.andNot(settled).and(modulus.less(NEWTON.hopeless)));
   });
   // The candidate may have been a multiple of the period, or none at all if the orbit merely contracts.
   const run = orbits.runFrom(point.get(), true);
   const closes = (): Mask => {
     const turns = period.div(run.count());
-    return inFirstPhase(orbits, run, turns.atMost(turns.floor())).and(
+    return inPhase(orbits.step, run.count(), turns.atMost(turns.floor())).and(
       orbits.returns(run.z(), point.get(), z),
     );
   };
-  const isCycle = runTo(k, run, found.get(), period, closes).and(closes());
+  const anchor = (): Anchor<Z> => ({
+    z: point.get(),
+    nearest: orbits.gap(point.get(), z),
+    due: period,
+  });
+  const isCycle = runTo(k, run, found.get(), period, { anchor, halts: closes }).and(closes());
   return {
     period: run.count(),
     multiplier: isCycle.select(spectralRadius(run.jacobian()), Infinity),
+    holds: holds.get(),
   };
 }
 
 /** Both parts are infinity where no cycle shows within `limit` steps. */
 function findCycle<Z>(k: Builder, orbits: Orbits<Z>, live: Mask, limit: Int): Cycle {
   const [nowhere, stop] = [k.vec(Infinity), limit.spread()];
-  const run = orbits.runFrom(orbits.start, false);
-  const anchor = new Bundle(k, { z: orbits.start, count: k.vec(0), nearest: nowhere });
-  const [cycle, searching] = [
-    new Bundle(k, { period: nowhere, multiplier: nowhere }),
-    k.variable(live),
-  ];
+  const { run, due } = orbits.begin();
+  const anchorAt = (z: Z, count: Vec, due: Vec): Anchor<Z> & { count: Vec } => ({
+    z,
+    count,
+    due,
+    nearest: orbits.reachOf(z),
+  });
+  const anchor = new Bundle(k, anchorAt(run.z(), k.vec(0), due));
+  const cycle = new Bundle(k, { period: nowhere, multiplier: nowhere });
+  const searching = k.variable(live);
   k.loop((proceedIf) => {
-    proceedIf(searching.get().any());
-    const [lanes, nearer] = [searching.get(), k.variable(live.andNot(live))];
-    const bounded = runTo(k, run, lanes, stop, (stepped) => {
-      const moved = inFirstPhase(orbits, run, stepped);
+    const lanes = searching.get();
+    proceedIf(lanes.any());
+    const candidate = k.variable(k.vec(0));
+    function halts(moved: Mask): Mask {
       const [held, z, count] = [anchor.get(), run.z(), run.count()];
-      const gap = orbits.gap(z, held.z);
-      const isNearer = moved.and(gap.less(held.nearest));
-      // Brent's method: the anchor moves at growing intervals, so any period fits between two.
-      const isDue = moved
-        .andNot(isNearer)
-        .and(count.atLeast(held.count.twice().max(orbits.firstRound)));
+      const [since, gap] = [count.sub(held.count), orbits.gap(z, held.z)];
+      const isNearer = inPhase(orbits.step, since, moved).and(gap.less(held.nearest));
       anchor.set({ ...held, nearest: gap }, isNearer);
-      anchor.set({ z, count, nearest: nowhere }, isDue);
-      nearer.set(nearer.get().or(isNearer));
+      candidate.set(isNearer.select(since, candidate.get()));
+      // Brent's method: the anchor moves at growing intervals, so any period fits between two.
+      const { isFit, isBetter } = orbits.suits(z, count, held.z);
+      const isDue = moved.and(isFit).and(count.atLeast(held.due));
+      anchor.set(
+        anchorAt(z, count, isDue.select(count.twice(), held.due)),
+        isDue.or(moved.and(isBetter)),
+      );
       return isNearer;
-    });
-    const tried = bounded.and(nearer.get());
-    const solved = solve(k, orbits, run.z(), run.count().sub(anchor.get().count), tried);
+    }
+    const bounded = runTo(k, run, lanes, stop, { anchor: () => anchor.get(), halts });
+    const tried = bounded.and(candidate.get().above(0));
+    const { holds, ...solved } = solve(k, orbits, run.z(), candidate.get(), tried);
     const isFound = tried.and(solved.multiplier.less(Infinity));
     cycle.set(solved, isFound);
-    searching.set(tried.andNot(isFound).and(run.count().less(stop)));
+    // Newton's method may have found another orbit's cycle, so the search goes on until one holds this orbit.
+    const isOwn = hasOneCycle(orbits.step) ? isFound : isFound.and(holds);
+    const held = anchor.get();
+    anchor.set({ ...held, due: held.due.min(run.count().twice()) }, isFound);
+    searching.set(tried.andNot(isOwn).and(run.count().less(stop)));
   });
   return cycle.get();
 }

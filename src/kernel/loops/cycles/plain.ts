@@ -6,9 +6,8 @@ import { Vec } from '../../language/values.js';
 import { namesIn } from '../../measures/measurer.js';
 import { directionsOf, startState, stepFunction, vectorAlgebra, type Point } from '../../orbit.js';
 import { PLANE, planePoint, SAMPLES, type PlaneShape } from '../escape/plane.js';
-import { fillCycles, type Run } from './find.js';
+import { fillCycles, FIRST_ROUND, inPhase, type Run } from './find.js';
 
-const FIRST_ROUND = 256;
 /** Squared: a return is within this share of the distance that Newton's method covered, or within rounding. */
 const RETURN = { share: 1e-4, rounding: { double: 1e-18, single: 1e-10 } };
 
@@ -59,9 +58,14 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
       );
       const [start, c] = shape.julia ? [point, fixed] : [fixed, point];
       return {
-        start,
-        firstRound: FIRST_ROUND,
         step: shape.step,
+        begin: () => ({ run: runFrom(start, c, false), due: k.vec(FIRST_ROUND) }),
+        reachOf: () => k.vec(Infinity),
+        // Every run starts in a hybrid's first phase.
+        suits: (_, count) => ({
+          isFit: inPhase(shape.step, count, count.atLeast(0)),
+          isBetter: count.less(0),
+        }),
         runFrom: (z, withJacobian) => runFrom(z, c, withJacobian),
         gap,
         moved: (from, to, change) => algebra.add(from, change(algebra.subtract(to, from))),

@@ -2,6 +2,7 @@
 import { norm } from '../../../formula/complex-algebra.js';
 import { isHolomorphic } from '../../../formula/derivatives.js';
 import { Bundle } from '../../language/bundles.js';
+import { selectParts } from '../../language/structures.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
 import { allowsBla } from '../../measures/measurer.js';
 import { byPhase, extentOf, readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
@@ -9,7 +10,16 @@ import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
 import { BLA_PART, blaAt, blaLength, BLOCK, BLOCK_STEPS, KIND, pointIn } from './layout.js';
 import { isPastRim } from './rim.js';
-import { cappedAt, inUnitsOf, mapped, normalized, scaleBy, sum, type Scaled } from './scaled.js';
+import {
+  cappedAt,
+  inUnitsOf,
+  mapped,
+  normalized,
+  scaleBy,
+  scaled,
+  sum,
+  type Scaled,
+} from './scaled.js';
 import { stepNearby } from './steps.js';
 import { summaryAt } from './summaries.js';
 import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
@@ -48,8 +58,8 @@ function takeRound(lanes: Lanes): void {
   settle(lanes, onRim.get(), pastRim.get());
 }
 
-/** Takes the live lanes, which are at the start of a block, through BLAs while any holds, but not past the count `stop`. */
-export function skip(lanes: Lanes, stop?: Vec): void {
+/** Takes the live lanes, which are at the start of a block, through BLAs while any holds and is `allowed`. */
+export function skip(lanes: Lanes, allowed?: (node: Vec, steps: Vec) => Mask): void {
   const { k, plane, c } = lanes;
   const { step } = lanes.shape;
   k.loop((proceedIf) => {
@@ -63,9 +73,7 @@ export function skip(lanes: Lanes, stop?: Vec): void {
       const isValid = sizeZ
         .less(blas.gather(at, BLA_PART.radiusZ))
         .and(sizeC.less(blas.gather(at, BLA_PART.radiusC)));
-      return stop
-        ? isValid.and(lanes.count.get().add(blas.gather(at, BLA_PART.steps)).atMost(stop))
-        : isValid;
+      return allowed ? isValid.and(allowed(node, blas.gather(at, BLA_PART.steps))) : isValid;
     };
     const leaf = lanes.block.get().add(plane.leaves);
     const skipping = lanes.live.get().and(holds(leaf));
@@ -85,11 +93,7 @@ export function skip(lanes: Lanes, stop?: Vec): void {
     const [node, span] = longest.get() as [Vec, Vec];
     const { byZ, byC, steps } = blaAt(plane.blas, step, node);
     lanes.z.set(sum(mapped(byZ, z), mapped(byC, c)), skipping);
-    if (lanes.hasDerivatives)
-      lanes.derivatives.set(
-        sum(mapped(byZ, lanes.derivatives.get()), mapped(byC, lanes.cDerivatives)),
-        skipping,
-      );
+    carryDerivatives(lanes, skipping, byZ, byC);
     const summary = summaryAt(plane.summaries, lanes.measurer, node);
     lanes.carried.set(lanes.measurer.join(lanes.carried.get(), summary, steps), skipping);
     lanes.block.set(lanes.block.get().add(skipping.keep(span)));
@@ -147,7 +151,7 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
     proceedIf(moving.any());
     const [[offset, ...derivatives], here] = [state.get(), reference.get()[0]!];
     const left = algebra.add(here, unscaled(offset!));
-    lanes.before.set(lanes.sizeOf(left), moving);
+    lanes.before.set(norm(left), moving);
     lanes.leave(left, moving);
     const next = byPhase(
       step.formula,
@@ -162,10 +166,8 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
     const there = pointIn(plane.blocks.from(done.mul(2)), start, 1);
     reference.set([there]);
     const z = algebra.add(there, unscaled(next.offset));
-    const fine = lanes
-      .sizeOf(z)
-      .atMost(plane.radiusSquared)
-      .andNot(mustRebase(z, unscaled(next.offset)));
+    const { isDue } = rebasingOf(lanes, z, unscaled(next.offset), () => done.add(1).spread());
+    const fine = norm(z).atMost(plane.radiusSquared).andNot(isDue);
     running.set(moving.and(fine).and(taken.less(steps)));
   });
   const [offset, ...derivatives] = state.get();
@@ -175,36 +177,85 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
   return running.get();
 }
 
-/** The reference's point so many steps into the block at `start`. */
-export function pointOf({ plane }: Lanes, start: Vec, steps?: Vec): Scaled {
+/** The reference's point so many steps into the block at `start`, measured from the block's pivot. */
+function pointOf({ plane }: Lanes, start: Vec, steps?: Vec): Scaled {
   const point = pointIn(plane.blocks, steps ? start.add(steps.twice()) : start);
   return normalized({ points: [point], exponent: plane.blocks.gather(start, BLOCK.exponent) });
 }
 
-/** One step from near the pivot, where δ² may be all that is left, or from the reference's end. Gives the lanes that it rebased. */
+/** A point as its offset from a pivot, which keeps its digits however near the two are. */
+export interface Located {
+  readonly offset: Scaled;
+  /** The pivot's row in the table. Without one, the pivot is 0. */
+  readonly row?: Vec | undefined;
+}
+
+/** The lanes' z, so many steps into the block at `start`: as plain numbers, and from the nearest pivot. */
+export function locate(lanes: Lanes, start: Vec, within?: Vec): { z: Point; located: Located } {
+  const { k, plane, pivots } = lanes;
+  const offset = sum(pointOf(lanes, start, within), lanes.z.get());
+  const plain = inUnitsOf(k.vec(0), offset)[0]!;
+  if (!pivots) return { z: plain, located: { offset } };
+  const algebra = vectorAlgebra(k);
+  const own = pivots.rowIn(plane.blocks, start);
+  const z = algebra.add(pivots.pointAt(own), plain);
+  // Rounded pivots may be too close together to tell apart, so the block's own holds within its reach.
+  const keepsOwn = offset.exponent.less(pivots.reachAt(own));
+  const row = keepsOwn.select(own, pivots.nearestTo(z, lanes.phase()).row);
+  const shift = algebra.subtract(pivots.pointAt(own), pivots.pointAt(row));
+  return { z, located: { offset: sum(offset, scaled(shift)), row } };
+}
+
+/** One step from near a pivot, where δ² may be all that is left, or from the reference's end. Gives the lanes that it rebased. */
 export function stepWide(lanes: Lanes, chosen: Mask, start: Vec, within?: Vec): Mask {
-  const { k, plane, c, cDerivatives } = lanes;
-  const { step } = lanes.shape;
-  const reference = new Bundle(k, pointOf(lanes, start, within));
-  const whole = sum(reference.get(), lanes.z.get());
-  const left = inUnitsOf(k.vec(0), whole)[0]!;
-  lanes.before.set(lanes.sizeOf(left), chosen);
-  lanes.leave(left, chosen);
+  const { k, plane, pivots } = lanes;
+  const { z, located } = locate(lanes, start, within);
+  lanes.before.set(norm(z), chosen);
+  lanes.leave(z, chosen);
 
   const ended = plane.blocks.gather(start, BLOCK.kind).atLeast(KIND.end);
-  const rebasing = chosen.and(
-    ended.or(whole.exponent.add(REBASE_OCTAVES).less(lanes.z.get().exponent)),
+  const isNearer = located.offset.exponent.add(REBASE_OCTAVES).less(lanes.z.get().exponent);
+  const rebasing = chosen.and(ended.or(isNearer));
+  const reference = selectParts(
+    rebasing,
+    zeroLike(k, located.offset),
+    pointOf(lanes, start, within),
   );
-  lanes.rebase(rebasing, whole);
-  reference.set(zeroLike(k, whole), rebasing);
-  watchForCycle(lanes, rebasing, whole.points[0]!);
+  lanes.rebase(rebasing, located.offset, located.row);
+  watchForCycle(lanes, rebasing, located.offset.points[0]!);
+  lanes.taken.set(k.vec(1), chosen);
+  if (!pivots) return (stepByFormula(lanes, chosen, reference), rebasing);
 
+  const row = rebasing.select(located.row!, pivots.rowIn(plane.blocks, start));
+  const expands = chosen.and(lanes.z.get().exponent.less(pivots.reachAt(row)));
+  const others = chosen.andNot(expands);
+  k.when(others.any(), () =>
+    stepByFormula(lanes, others, sum(scaled(pivots.pointAt(row)), reference)),
+  );
+  k.when(expands.any(), () => {
+    const { offset, byZ, byC } = pivots.step(row, reference, lanes.z.get(), lanes.c);
+    lanes.z.set(offset, expands);
+    carryDerivatives(lanes, expands, byZ, byC);
+  });
+  return rebasing;
+}
+
+function carryDerivatives(lanes: Lanes, chosen: Mask, byZ: Scaled, byC: Scaled): void {
+  if (!lanes.hasDerivatives) return;
+  const next = sum(mapped(byZ, lanes.derivatives.get()), mapped(byC, lanes.cDerivatives));
+  lanes.derivatives.set(next, chosen);
+}
+
+/** One step of the map as it is written, with an exponent for each part of each number. */
+function stepByFormula(lanes: Lanes, chosen: Mask, reference: Scaled): void {
+  const { k, plane, c, cDerivatives } = lanes;
+  const { step } = lanes.shape;
   const inputs = readInputs(k, step, plane.inputs).map(
     ([name, value]) => [name, widened(value)] as const,
   );
   const arithmetic = { algebra: wideAlgebra(k), inputs, scale: 1, inverseScale: 1 };
   const nearbyZ = {
-    reference: widenedAll(reference.get())[0]!,
+    reference: widenedAll(reference)[0]!,
     offset: widenedAll(lanes.z.get())[0]!,
     derivatives: widenedAll(lanes.derivatives.get()),
   };
@@ -223,8 +274,6 @@ export function stepWide(lanes: Lanes, chosen: Mask, start: Vec, within?: Vec): 
   );
   lanes.z.set(next.z, chosen);
   if (lanes.hasDerivatives) lanes.derivatives.set(next.derivatives, chosen);
-  lanes.taken.set(k.vec(1), chosen);
-  return rebasing;
 }
 
 /** After a block's steps, each lane has escaped, is rebased, or goes on to the next block. */
@@ -237,21 +286,18 @@ function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
   const z = algebra.add(pointIn(plane.blocks, start.add(taken.twice())), offset);
   const count = lanes.count.get().add(taken);
   lanes.count.set(count);
-  lanes.reached.set([lanes.withPivot(z)], chosen);
+  lanes.reached.set([z], chosen);
 
-  const within = lanes.sizeOf(z).atMost(plane.radiusSquared);
+  const within = norm(z).atMost(plane.radiusSquared);
   const gone = chosen.andNot(within.or(onRim)).or(chosen.and(pastRim));
   const limit = plane.limit.spread();
   lanes.escaped.set(lanes.escaped.get().or(gone.and(count.atMost(limit))));
   const live = chosen.andNot(gone).and(count.less(limit));
   lanes.live.set(live);
   lanes.block.set(block.add(live.keep(1)));
-  const rebasing = live.and(
-    taken.less(plane.blocks.gather(start, BLOCK.steps)).or(mustRebase(z, offset)),
-  );
-  k.when(rebasing.any(), () =>
-    lanes.rebase(rebasing, normalized({ points: [z], exponent: k.vec(0) })),
-  );
+  const { isDue, fromPivot, row } = rebasingOf(lanes, z, offset, () => 0);
+  const rebasing = live.and(taken.less(plane.blocks.gather(start, BLOCK.steps)).or(isDue));
+  k.when(rebasing.any(), () => lanes.rebase(rebasing, scaled(fromPivot), row));
 }
 
 /**
@@ -273,14 +319,30 @@ function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
   );
 }
 
-/** Whether z = reference + δ is so much smaller than δ that the sum is losing its digits. */
-function mustRebase(z: Point, offset: Point): Mask {
+/**
+ * The pivot nearest to z = reference + δ, so many steps into the present block. Rebasing is due where z is so
+ * much nearer to it than δ is long that the sum is losing its digits.
+ */
+function rebasingOf(
+  lanes: Lanes,
+  z: Point,
+  offset: Point,
+  taken: () => Vec | number,
+): { isDue: Mask; fromPivot: Point; row?: Vec } {
+  const nearest = lanes.pivots?.nearestTo(z, lanes.phase(taken()));
+  const fromPivot = nearest?.offset ?? z;
   // A float's square would underflow.
-  if (z.re.recorder.target.precision === 'single')
-    return extentOf([z])
-      .mul(2 ** REBASE_OCTAVES)
-      .less(extentOf([offset]));
-  return norm(z)
-    .mul(4 ** REBASE_OCTAVES)
-    .less(norm(offset));
+  const isNearer = lanes.k.isSingle
+    ? extentOf([fromPivot])
+        .mul(2 ** REBASE_OCTAVES)
+        .less(extentOf([offset]))
+    : norm(fromPivot)
+        .mul(4 ** REBASE_OCTAVES)
+        .less(norm(offset));
+  if (!nearest) return { isDue: isNearer, fromPivot };
+  return {
+    isDue: isNearer.and(extentOf([offset]).above(nearest.leastRebased)),
+    fromPivot,
+    row: nearest.row,
+  };
 }

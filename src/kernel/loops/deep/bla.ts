@@ -7,8 +7,9 @@ import type { Formula } from '../../../formula/tree.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder, Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
-import type { Vec } from '../../language/values.js';
-import { byPhase, directionsOf, phaseAfter, readInputs } from '../../orbit.js';
+import { selectParts } from '../../language/structures.js';
+import { Vec } from '../../language/values.js';
+import { byPhase, directionsOf, phaseAfter, readInputs, vectorAlgebra } from '../../orbit.js';
 import {
   blaAt,
   blaLength,
@@ -18,10 +19,22 @@ import {
   KIND,
   pointIn,
   type Bla,
+  type PivotShape,
 } from './layout.js';
+import { zeroLike } from './lane.js';
+import { Pivots } from './pivots.js';
 import { roomAtRim } from './rim.js';
-import { log2, logSize, mapped, normalized, sum, ZERO_EXPONENT, type Scaled } from './scaled.js';
-import { narrowed, wideAlgebra, widened, type WidePoint } from './wide.js';
+import {
+  log2,
+  logSize,
+  mapped,
+  normalized,
+  scaled,
+  sum,
+  ZERO_EXPONENT,
+  type Scaled,
+} from './scaled.js';
+import { narrowed, wideAlgebra, widened, widenedAll, type WidePoint } from './wide.js';
 
 /** log₂ of the largest share of a step that its neglected terms may make. */
 const TOLERANCE = -24;
@@ -57,17 +70,20 @@ function logLeastStretch(map: Scaled): Vec {
   return log2(determinant).add(map.exponent).sub(logSize(map).sub(map.exponent).max(0));
 }
 
-/**
- * One step from z, as a BLA. It reaches as far as the higher terms stay small against the linear
- * one, and δ cannot change the sign of what an `abs` is given.
- */
-function linearized(
+/** A step's slopes by z and by c, and log₂ of the distance to the nearest fold, at most 1. */
+interface Slopes {
+  readonly byZ: Scaled;
+  readonly byC: Scaled;
+  readonly toFold: Vec;
+}
+
+function slopesOf(
   k: Builder,
   step: StepShape,
   formula: Formula,
   constants: [string, WidePoint][],
   z: WidePoint,
-): Bla {
+): Slopes {
   const base = wideAlgebra(k);
   let toFold = k.vec(0);
   const watching: Algebra<WidePoint> = {
@@ -90,13 +106,41 @@ function linearized(
     ]),
   );
   const { derivatives } = evaluate(formula, dualAlgebra(watching, 2 * columns), names);
-  const [byZ, byC] = [
-    narrowed(k, derivatives.slice(0, columns)),
-    narrowed(k, derivatives.slice(columns)),
-  ];
-  const tolerance = TOLERANCE - Math.log2(Math.max(1, degreeOf(step.formula)));
-  const radiusZ = logLeastStretch(byZ).min(0).add(tolerance).min(toFold.sub(4));
-  return { radiusZ, radiusC: k.vec(tolerance), steps: k.vec(1), byZ, byC };
+  return {
+    byZ: narrowed(k, derivatives.slice(0, columns)),
+    byC: narrowed(k, derivatives.slice(columns)),
+    toFold,
+  };
+}
+
+/**
+ * One step as a BLA. It reaches as far as the higher terms stay small against the linear ones, and δ cannot
+ * change the sign of what an `abs` is given. Their coefficients are up to 2^curvature.
+ */
+function linearized(
+  { step, bendsWithC }: BlaShape,
+  { byZ, byC, toFold }: Slopes,
+  curvature: Vec,
+): Bla {
+  const tolerance = curvature.neg().add(TOLERANCE - Math.log2(Math.max(1, degreeOf(step.formula))));
+  const againstZ = logLeastStretch(byZ).min(0).add(tolerance);
+  let radiusC = bendsWithC ? againstZ : tolerance;
+  if (bendsWithC && degreeOf(step.formula, ['c']) > 1)
+    radiusC = radiusC.min(logLeastStretch(byC).add(tolerance));
+  return {
+    radiusZ: againstZ.min(toFold.sub(4)),
+    radiusC,
+    steps: Vec.of(toFold.recorder, 1),
+    byZ,
+    byC,
+  };
+}
+
+export interface BlaShape {
+  readonly step: StepShape;
+  readonly pivots: PivotShape | undefined;
+  /** Whether c varies, and is more than just added. */
+  readonly bendsWithC: boolean;
 }
 
 function put(blas: KernelArray, step: StepShape, node: Vec, bla: Bla): void {
@@ -110,31 +154,49 @@ const SIGNATURE = {
   cRe: 'real',
   cIm: 'real',
   radius: 'real',
+  curvature: 'real',
   inputs: 'f64',
+  pivots: 'f64',
   /** For a hybrid, the phase of each block's first step. */
   phases: 'f64',
   blas: 'f64',
 } as const;
 
 /** Fills the nodes of the first `count` blocks. Spare lanes write node 0, which is no part of the heap. */
-export const blaLeavesKernel: Kernel<typeof SIGNATURE, StepShape> = {
+export const blaLeavesKernel: Kernel<typeof SIGNATURE, BlaShape> = {
   name: 'blaLeaves',
   signature: SIGNATURE,
-  build(k, { blocks, count, leaves, cRe, cIm, radius, inputs, phases, blas }, step) {
+  build(k, values, shape) {
+    const { blocks, count, leaves, cRe, cIm, radius, curvature, inputs, phases, blas } = values;
+    const { step } = shape;
+    const pivots = shape.pivots && new Pivots(k, values.pivots, shape.pivots);
     const constants = [...readInputs(k, step, inputs), ['c', { re: cRe, im: cIm }] as const].map(
       ([name, value]): [string, WidePoint] => [name, widened(value)],
     );
     k.groups(count, ({ index, exists }) => {
       const start = exists.keep(index).mul(BLOCK.length);
       const steps = blocks.gather(start, BLOCK.steps);
-      const first = widened(pointIn(blocks, start), blocks.gather(start, BLOCK.exponent));
-      const stepFrom = (z: WidePoint, taken: Vec | number): Bla =>
+      const slopesAt = (z: WidePoint, taken: Vec | number): Slopes =>
         byPhase(
           step.formula,
           () => phaseAfter(step, phases.gather(exists.keep(index)).add(taken)),
-          (formula) => linearized(k, step, formula, constants, z),
+          (formula) => slopesOf(k, step, formula, constants, z),
         );
-      const bla = new Bundle(k, stepFrom(first, 0));
+      function firstSlopes(): Slopes {
+        const [point, exponent] = [pointIn(blocks, start), blocks.gather(start, BLOCK.exponent)];
+        if (!pivots) return slopesAt(widened(point, exponent), 0);
+        const row = pivots.rowIn(blocks, start);
+        const w = normalized({ points: [point], exponent });
+        const written = slopesAt(widenedAll(sum(scaled(pivots.pointAt(row)), w))[0]!, 0);
+        const { byZ, byC } = pivots.step(row, w, zeroLike(k, w), zeroLike(k, w));
+        const identity = [vectorAlgebra(k).constant(1, 0), vectorAlgebra(k).constant(0, 1)];
+        const axes = { points: identity.slice(0, directionsOf(step)), exponent: k.vec(0) };
+        const expanded = { ...written, byZ: mapped(byZ, axes), byC: mapped(byC, axes) };
+        return selectParts(pivots.reachAt(row).above(ZERO_EXPONENT), expanded, written);
+      }
+      const stepFrom = (z: WidePoint, taken: Vec): Bla =>
+        linearized(shape, slopesAt(z, taken), curvature);
+      const bla = new Bundle(k, linearized(shape, firstSlopes(), curvature));
       k.repeat(BLOCK_STEPS - 1, 1, (before) => {
         const taken = before.add(1).spread();
         const z = widened(pointIn(blocks, start.add(taken.twice())));

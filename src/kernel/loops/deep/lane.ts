@@ -4,12 +4,12 @@ import type { Builder, Inputs } from '../../language/builder.js';
 import type { Vec } from '../../language/values.js';
 import type { Carried } from '../../measures/measurer.js';
 import { axesFor, MEASURING, PLANE, planePoint, type PlaneShape } from '../escape/plane.js';
+import type { PivotShape } from './layout.js';
 import { normalized, ZERO_EXPONENT, type Scaled } from './scaled.js';
 
-/** Its step is in terms of z − pivot. Its orbits end only by escape. */
+/** Its orbits end only by escape. */
 export interface DeepShape extends PlaneShape {
-  /** Whether the pivot is other than 0. */
-  readonly pivoted: boolean;
+  readonly pivots: PivotShape | undefined;
 }
 
 /** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
@@ -17,10 +17,9 @@ export const DEEP_PLANE = {
   ...PLANE,
   ...MEASURING,
   unit: 'real',
-  pivotRe: 'real',
-  pivotIm: 'real',
+  pivots: 'f64',
   blocks: 'f64',
-  /** For each phase, the block where the pivot's own orbit begins. */
+  /** For each pivot of each phase, the block where its own orbit begins. */
   restarts: 'f64',
   blas: 'f64',
   leaves: 'real',

@@ -13,6 +13,7 @@ import type { Variable } from '../../language/variable.js';
 import { Measurer, type Carried } from '../../measures/measurer.js';
 import { phaseAfter, vectorAlgebra, type Point } from '../../orbit.js';
 import { screenAxes, zeroLike, type DEEP_PLANE, type DeepShape, type Lane } from './lane.js';
+import { Pivots } from './pivots.js';
 import { cappedAt, inUnitsOf, type Scaled } from './scaled.js';
 
 export class Lanes {
@@ -30,6 +31,8 @@ export class Lanes {
   readonly c: Scaled;
   readonly cDerivatives: Scaled;
   readonly carried: Bundle<Carried>;
+  /** Without them, the only pivot is 0. */
+  readonly pivots: Pivots | undefined;
 
   constructor(
     readonly k: Builder,
@@ -42,6 +45,7 @@ export class Lanes {
     cDerivatives?: Scaled,
   ) {
     const zero = k.vec(0);
+    this.pivots = shape.pivots && new Pivots(k, plane.pivots, shape.pivots);
     this.live = k.variable(exists);
     this.escaped = k.variable(exists.andNot(exists));
     this.count = new Bundle(k, start.count);
@@ -91,12 +95,12 @@ export class Lanes {
 
   /**
    * Measures a point as the orbit leaves it, but for z0. A BLA knows the points that its steps leave to
-   * 24 bits, where the one that it reaches may lie anywhere near the pivot.
+   * 24 bits, where the one that it reaches may lie anywhere near a pivot.
    */
   leave(z: Point, chosen: Mask): void {
     if (!this.measurer.carries) return;
     const steps = this.count.get().add(this.taken.get());
-    this.carried.set(this.carriedWith(this.withPivot(z)), chosen.and(steps.above(0)));
+    this.carried.set(this.carriedWith(z), chosen.and(steps.above(0)));
   }
 
   private carriedWith(z: Point): Carried {
@@ -104,31 +108,26 @@ export class Lanes {
     return this.measurer.step(this.carried.get(), { z, c });
   }
 
-  /** Once z is nearer the pivot than the reference, it loses nothing by following the pivot's orbit. */
-  rebase(chosen: Mask, z: Scaled): void {
-    this.z.set(z, chosen);
+  /**
+   * Once z is nearer a pivot than the reference, it loses nothing by following that pivot's orbit. `row` is
+   * the pivot's in the table, if there is one.
+   */
+  rebase(chosen: Mask, offset: Scaled, row?: Vec): void {
+    this.z.set(offset, chosen);
     const { restarts } = this.plane;
-    const isHybrid = periodOf(this.shape.step.formula) > 1;
-    this.block.set(isHybrid ? restarts.gather(chosen.keep(this.phase())) : restarts.at(0), chosen);
+    const index = row?.sub(1) ?? this.phase();
+    this.block.set(index.isZero ? restarts.at(0) : restarts.gather(chosen.keep(index)), chosen);
   }
 
-  /** Of a hybrid, so many steps into the present block. */
+  /** So many steps into the present block. It is 0 unless the map is a hybrid. */
   phase(taken: Vec | number = 0): Vec {
-    return phaseAfter(this.shape.step, this.count.get().add(taken));
+    const { step } = this.shape;
+    return periodOf(step.formula) > 1
+      ? phaseAfter(step, this.count.get().add(taken))
+      : this.k.vec(0);
   }
 
   get referenceC(): Point {
     return { re: this.plane.fixedRe, im: this.plane.fixedIm };
-  }
-
-  withPivot({ re, im }: Point): Point {
-    return this.shape.pivoted
-      ? { re: re.add(this.plane.pivotRe), im: im.add(this.plane.pivotIm) }
-      : { re, im };
-  }
-
-  /** |z|², for a z that is measured from the pivot. */
-  sizeOf(z: Point): Vec {
-    return norm(this.withPivot(z));
   }
 }

@@ -9,7 +9,7 @@ export const BLOCK_STEPS = 8;
 
 /**
  * An orbit is a run of blocks, each holding its points from before its first step to after its last.
- * Points are measured from the pivot, the critical point at which orbits are rebased.
+ * A block of one step may measure its first point from a pivot, a critical point at which orbits are rebased.
  */
 export const BLOCK = {
   kind: 0,
@@ -19,19 +19,45 @@ export const BLOCK = {
   /** In a rim block, after its two points: |z|² − bailout² for the second, as a wide number. */
   margin: 7,
   marginExponent: 8,
+  /** In any block but a plain one: the row of the pivot that its first point is measured from. */
+  pivot: 9,
   length: 3 + 2 * (BLOCK_STEPS + 1),
 } as const;
 
 export const KIND = {
   /** Its points are plain doubles. */
   plain: 0,
-  /** One step from a point too near the pivot for that: a mantissa, with the block's exponent. */
+  /** One step from a point too near a pivot for that: a mantissa, with the block's exponent. */
   near: 1,
   /** One step in the same form, to a point so near the escape radius that it comes with its margin. */
   rim: 2,
   /** The last point, in the same form. */
   end: 3,
 } as const;
+
+/** The form of a table of pivots. A map whose only pivot is 0 has none. */
+export interface PivotShape {
+  readonly perPhase: number;
+  /** Of the step, in z and in c's offset. */
+  readonly degreeZ: number;
+  readonly degreeC: number;
+}
+
+/** Row 0 of the table is the origin, without an expansion. The pivots of each phase follow in turn. */
+export const PIVOT = {
+  point: 0,
+  /** log₂ of the largest offset that takes the expansion. */
+  reach: 2,
+  /** A plain step rebases no smaller offset here, since the reference is then near enough for a block of its own. */
+  leastRebased: 3,
+  /** The coefficients of the step about the pivot, by falling powers of c's offset, and within those of z's. */
+  terms: 4,
+  /** Each is a mantissa's two parts, and their exponent. */
+  termLength: 3,
+} as const;
+
+export const pivotLength = ({ degreeZ, degreeC }: PivotShape): number =>
+  PIVOT.terms + PIVOT.termLength * (degreeZ + 1) * (degreeC + 1);
 
 /** The point `step` steps into the block that begins at `start`. */
 export function pointIn(blocks: KernelArray, start: Vec, step = 0): Point {

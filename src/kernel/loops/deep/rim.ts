@@ -15,7 +15,7 @@ import { narrowed, widened, widenedAll } from './wide.js';
  */
 export function isPastRim(lanes: Lanes, start: Vec): Mask {
   const { k, plane } = lanes;
-  const reference = widened(lanes.withPivot(pointIn(plane.blocks, start, 1)));
+  const reference = widened(pointIn(plane.blocks, start, 1));
   const offset = widenedAll(lanes.z.get())[0]!;
   const margin = widened(
     { re: plane.blocks.gather(start, BLOCK.margin), im: k.vec(0) },

@@ -45,6 +45,9 @@ export function normalized({ points, exponent }: Scaled): Scaled {
   };
 }
 
+export const scaled = (point: Point): Scaled =>
+  normalized({ points: [point], exponent: Vec.of(point.re.recorder, 0) });
+
 export function sum(a: Scaled, b: Scaled): Scaled {
   const exponent = a.exponent.max(b.exponent);
   const others = inUnitsOf(exponent, b);

@@ -11,6 +11,7 @@ import { Measurer, type Carried } from '../../measures/measurer.js';
 import { times, vectorAlgebra } from '../../orbit.js';
 import { DEEP_PLANE, type DeepShape } from './lane.js';
 import { BLA_PART, blaLength, BLOCK, BLOCK_STEPS, pointIn } from './layout.js';
+import { Pivots } from './pivots.js';
 import { scaleBy } from './scaled.js';
 
 export function summaryAt(summaries: KernelArray, measurer: Measurer, node: Vec): Carried {
@@ -36,17 +37,16 @@ export const summaryLeavesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
   name: 'summaryLeaves',
   signature: SIGNATURE,
   interleave: () => 2,
-  build(k, plane, { measures }) {
+  build(k, plane, { measures, pivots: shape }) {
     const { blocks } = plane;
     const measurer = new Measurer(k, measures, plane.settings);
-    const [pivot, c] = [
-      { re: plane.pivotRe, im: plane.pivotIm },
-      { re: plane.fixedRe, im: plane.fixedIm },
-    ];
+    const pivots = shape && new Pivots(k, plane.pivots, shape);
+    const c = { re: plane.fixedRe, im: plane.fixedIm };
     k.groups(plane.count, ({ index, exists }) => {
       const start = exists.keep(index).mul(BLOCK.length);
       const steps = blocks.gather(start, BLOCK.steps);
       const scale = scaleBy(blocks.gather(start, BLOCK.exponent));
+      const pivot = pivots?.pointAt(pivots.rowIn(blocks, start)) ?? vectorAlgebra(k).constant(0, 0);
       const summary = new Bundle(k, measurer.start());
       k.repeat(BLOCK_STEPS, 1, (step) => {
         const taken = step.spread();

@@ -9,6 +9,7 @@ import { FIELD } from '../../measures/field.js';
 import { needsDerivatives, type MeasureShape } from '../../measures/measurer.js';
 import { directionsOf, startState, stepFunction, type Point, type State } from '../../orbit.js';
 import { leadingExponent } from './overflow.js';
+import { pastStall } from './stall.js';
 
 /** What every escape loop is compiled for. */
 export interface PlaneShape {
@@ -25,6 +26,8 @@ export interface EscapeShape extends PlaneShape {
   readonly cardioid: boolean;
   /** The step that escapes may pass the lanes' largest number. */
   readonly overflows: boolean;
+  /** Orbits may converge into rounding error. See stall.ts. */
+  readonly stalls?: boolean;
 }
 
 /** The steps in the plane that one pixel across the screen makes, and one up it. */
@@ -95,13 +98,18 @@ export function planeOrbits(
     endings,
     start(u, v) {
       const point = planePoint(plane, u, v);
-      const from = (value: Point, derivatives: Point[]): State =>
-        startState(k, shape.step, { value, derivatives }, endings.looksBack);
+      const from = (value: Point, derivatives: Point[]): State => ({
+        ...startState(k, shape.step, { value, derivatives }, endings.looksBack),
+        ratio: shape.stalls ? { re: k.vec(1), im: k.vec(0) } : undefined,
+      });
       if (shape.julia) return { z: from(point, moving), c: fixed };
       const z = from(fixed, still);
       return shape.cardioid ? { z, c: point, bounded: inCardioidOrBulb(point) } : { z, c: point };
     },
-    step: (z, c) => step(z, withDerivatives(c)),
+    step(z, c) {
+      const next = step(z, withDerivatives(c));
+      return shape.stalls ? pastStall(k, shape.step, plane.inputs, z, c, next) : next;
+    },
     end(last, c) {
       if (!shape.overflows) return endings.end(last);
       const logarithm = leadingExponent(k, shape.step, plane, last.previous!, withDerivatives(c));
