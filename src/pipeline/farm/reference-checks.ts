@@ -34,6 +34,7 @@ function checkBlas(
   { blocks, pivots, restarts, blas, leaves }: BlaReference,
   dynamics: Dynamics,
 ): void {
+  insist(polynomialIn(dynamics) !== undefined, 'the map cannot be perturbed');
   const count = blocks.length / BLOCK.length;
   const { shape } = stepOf(dynamics);
   const stride = blaLength(shape);
@@ -109,7 +110,6 @@ function checkStaged({ center, blocks, leaps }: StagedReference, dynamics: Dynam
 }
 
 export function checkReference(reference: Reference, dynamics: Dynamics): void {
-  insist(polynomialIn(dynamics) !== undefined, 'the map cannot be perturbed');
   if (isStaged(reference)) checkStaged(reference, dynamics);
   else checkBlas(reference, dynamics);
 }
