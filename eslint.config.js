@@ -24,6 +24,21 @@ export const LAYERS = [
   'cli',
 ];
 
+const USE_POW = 'The last bit of a power varies with Node. Use pow from numeric/pow.ts.';
+
+/** Squares, powers of BigInts, and 2 to a whole constant are the same everywhere. */
+const EXACT_POWERS = [
+  '[right.value=2]',
+  '[left.bigint]',
+  '[right.bigint]',
+  '[left.value=2][right.raw=/^\\d+$/]',
+  '[left.value=2][right.operator="-"][right.argument.raw=/^\\d+$/]',
+];
+const rawPowers = {
+  selector: `BinaryExpression[operator="**"]:not(${EXACT_POWERS.join(', ')}), [operator="**="]`,
+  message: USE_POW,
+};
+
 /** Refuses every form of import from a later layer, or from index.ts, which gathers them all. */
 export const oneWayImports = LAYERS.map((layer, index) => {
   const above = [...LAYERS.slice(index + 1).map((name) => `${name}[/]`), 'index[.]js$'];
@@ -41,6 +56,8 @@ export const oneWayImports = LAYERS.map((layer, index) => {
           selector: 'ImportExpression > TemplateLiteral.source',
           message: 'Give import() a plain string, so that its layer can be checked.',
         },
+        // A rule has one list for a file, so this must stand with the imports.
+        rawPowers,
       ],
     },
   };
@@ -59,6 +76,7 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'pow', message: USE_POW }],
       // Pixel loops index typed arrays within bounds that the compiler cannot see.
       '@typescript-eslint/no-non-null-assertion': 'off',
     },

@@ -3,6 +3,7 @@ import type { ArrayOf } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Builder, Group, Inputs, Kernel } from '../kernel/language/builder.js';
 import { Vec, type Int } from '../kernel/language/values.js';
+import { pow } from '../numeric/pow.js';
 import { LINEAR_SEGMENT, onPowerSegment } from '../palette/srgb.js';
 import { ditherAmplitude, noiseAt } from './dither.js';
 import {
@@ -23,12 +24,12 @@ import {
  * light, so a short polynomial through Chebyshev's nodes follows it; this is Newton's form of that.
  */
 function srgbWith(terms: number): (light: Vec) => Vec {
-  const least = LINEAR_SEGMENT.end ** 0.25;
+  const least = pow(LINEAR_SEGMENT.end, 0.25);
   const nodes = Array.from({ length: terms }, (_, n) => {
     const share = (1 + Math.cos((Math.PI * (n + 0.5)) / terms)) / 2;
     return Math.fround(least + (1 - least) * share);
   });
-  const differences = nodes.map((root) => onPowerSegment(root ** 4));
+  const differences = nodes.map((root) => onPowerSegment(pow(root, 4)));
   for (let order = 1; order < terms; order++)
     for (let n = terms - 1; n >= order; n--)
       differences[n] = (differences[n]! - differences[n - 1]!) / (nodes[n]! - nodes[n - order]!);

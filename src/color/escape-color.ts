@@ -6,6 +6,7 @@ import type { Mask, Vec } from '../kernel/language/values.js';
 import { paintsInside } from '../kernel/measures/coloring.js';
 import { FIRST_PASS_ITERATIONS, PASS_EXPONENT } from '../kernel/measures/counts.js';
 import { measureOf } from '../kernel/measures/table.js';
+import { pow } from '../numeric/pow.js';
 import { premultiplied } from '../palette/srgb.js';
 import type { EscapeColor, EscapePicture, Layer } from '../timeline/frame.js';
 import { stackOf } from '../timeline/stack.js';
@@ -22,7 +23,7 @@ export function colorPrecision({ dynamics: { iterations }, color }: EscapePictur
   // A fit, or a formula, may give a whole pass to a few counts.
   const passesOf = ({ by, cycle }: Layer): number =>
     typeof by === 'string' && cycle !== null
-      ? (iterations / FIRST_PASS_ITERATIONS) ** PASS_EXPONENT * Math.abs(cycle)
+      ? pow(iterations / FIRST_PASS_ITERATIONS, PASS_EXPONENT) * Math.abs(cycle)
       : (iterations / 8) * Math.abs(cycle ?? 1);
   const fits = stackOf(color).every((layer) => passesOf(layer) <= FLOAT_REACH.passes);
   return fits && iterations <= FLOAT_REACH.count ? 'single' : 'double';

@@ -4,6 +4,7 @@
  */
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Kernel } from '../kernel/language/builder.js';
+import { pow } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
 import {
   addImage,
@@ -27,7 +28,7 @@ function gridOf({ width, height }: Size, level: number): Size {
     Math.min(width, height) / CELLS.shorter,
     Math.max(width, height) / CELLS.longer,
   );
-  const along = (side: number): number => Math.max(1, Math.round(side / cell / 2 ** level));
+  const along = (side: number): number => Math.max(1, Math.round(side / cell / pow(2, level)));
   return { width: along(width), height: along(height) };
 }
 

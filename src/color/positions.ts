@@ -9,6 +9,7 @@ import { measuresUsedBy } from '../kernel/measures/coloring.js';
 import { channelIn, FIELD, placesOf } from '../kernel/measures/field.js';
 import { isOfInside, measureOf, type MeasureName } from '../kernel/measures/table.js';
 import { flatten, readInputs, vectorAlgebra } from '../kernel/orbit.js';
+import { pow } from '../numeric/pow.js';
 import { stackOf } from '../timeline/stack.js';
 import {
   boundFormula,
@@ -49,7 +50,7 @@ const STEEPEST = 1e15;
 function fitted(k: Builder, fit: KernelArray, steps: number, count: Vec): Vec {
   let knot = k.vec(0);
   for (let step = steps - 1; step >= 0; step--) {
-    const later = knot.add(3 * 2 ** step);
+    const later = knot.add(3 * pow(2, step));
     knot = fit.gather(later).less(count).select(later, knot);
   }
   return count.sub(fit.gather(knot)).mul(fit.gather(knot, 2)).add(fit.gather(knot, 1));

@@ -2,6 +2,7 @@
 import { recent } from '../cache/recent.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Kernel } from '../kernel/language/builder.js';
+import { pow } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from './image.js';
 
@@ -11,7 +12,7 @@ const FILTERS = {
   /** The cubic B-spline, which is nearly a Gaussian. */
   spline: {
     reach: 2,
-    weight: (x: number) => (2 - x) ** 3 - 4 * Math.max(0, 1 - x) ** 3,
+    weight: (x: number) => pow(2 - x, 3) - 4 * pow(Math.max(0, 1 - x), 3),
   },
 };
 

@@ -2,6 +2,7 @@
  * z^k + c near and below power 1. At 1 an orbit walks out in even steps, and below 1 none leaves, so
  * the radius alone decides the picture. These keep that picture steady as the power changes.
  */
+import { pow } from '../numeric/pow.js';
 
 /** The widest default radius, and the power whose bound reaches it. */
 const WIDEST = { radius: 256, power: 1.125 };
@@ -20,13 +21,13 @@ const LEAST_C = 0.5;
  * the power falls to 0, so the orbits of larger c still pass it.
  */
 export function powerRadius(power: number): number {
-  if (power >= 1) return Math.max(LEAST_RADIUS, Math.min(2 ** (1 / (power - 1)), WIDEST.radius));
+  if (power >= 1) return Math.max(LEAST_RADIUS, Math.min(pow(2, 1 / (power - 1)), WIDEST.radius));
   if (power <= 0) return LEAST_RADIUS;
   const c = 1 - 0.75 * power;
   let [low, high] = [LEAST_RADIUS, WIDEST.radius];
   for (let n = 0; n < BISECTIONS; n++) {
     const middle = (low + high) / 2;
-    if (middle - middle ** power < c) low = middle;
+    if (middle - pow(middle, power) < c) low = middle;
     else high = middle;
   }
   return low;
@@ -39,7 +40,7 @@ function typicalCount(power: number, juliaModulus: number): number {
   const own = juliaModulus === 0 ? 0 : Math.max(0, Math.min(1, power));
   const c = own * Math.max(LEAST_C, juliaModulus) + (1 - own) * TYPICAL_C;
   let [count, before, z] = [0, 0, c];
-  for (; z < radius; count++) [before, z] = [z, z ** power + c];
+  for (; z < radius; count++) [before, z] = [z, pow(z, power) + c];
   return count + (radius - before) / (z - before);
 }
 

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ZERO, type Complex } from '../numeric/complex.js';
+import { pow } from '../numeric/pow.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import { valueOf } from './doubles.js';
 import { countScale, powerRadius } from './low-powers.js';
@@ -52,7 +53,7 @@ const USUAL_EXTENTS: Pick<MapDefinition, 'extent' | 'juliaExtent'> = {
 function lambdaExtent(power: number): Rectangle {
   const k = Math.max(power, LAMBDA_LEAST_POWER);
   // The real axis leaves the set where the critical value passes 1, or later for odd k: 3 at k = 3.
-  const right = Math.max(k ** (k / (k - 1)) / (k - 1), 2 + 2 / (k - 1));
+  const right = Math.max(pow(k, k / (k - 1)) / (k - 1), 2 + 2 / (k - 1));
   // The second fixed point attracts in a disk of radius 1/(k − 1), which has bulbs on it.
   const top = Math.max(2, 1.5 / (k - 1));
   return { re: [-Math.min(right, Math.max(2, k)), right], im: [-top, top] };
@@ -64,7 +65,7 @@ const lambdaRadius: MapDefinition['escapeRadius'] = (power, juliaModulus) =>
 
 /** Past base^(1/(k−1)), |z|^k exceeds base·|z|. */
 function growthRadius(base: number, power: number): number {
-  return power > 1 ? Math.min(base ** (1 / (power - 1)), LARGEST_RADIUS) : RETURNING_RADIUS;
+  return power > 1 ? Math.min(pow(base, 1 / (power - 1)), LARGEST_RADIUS) : RETURNING_RADIUS;
 }
 
 /**
@@ -183,12 +184,12 @@ export const MAPS: Readonly<Record<string, MapDefinition>> = {
     // The derivative vanishes where z^(k−1) = 1/k.
     criticalPoint(power) {
       if (power === 0) return { re: 0.5, im: 0 };
-      const modulus = power === 1 ? 1 / Math.E : Math.abs(power) ** (1 / (1 - power));
+      const modulus = power === 1 ? 1 / Math.E : pow(Math.abs(power), 1 / (1 - power));
       const angle = power < 0 ? Math.PI / (power - 1) : 0;
       return { re: modulus * Math.cos(angle), im: modulus * Math.sin(angle) + 0 };
     },
     escapeRadius: lambdaRadius,
-    countScale: (power) => LAMBDA_COUNT_SCALE ** Math.max(0, Math.min(1, 1 - power)),
+    countScale: (power) => pow(LAMBDA_COUNT_SCALE, Math.max(0, Math.min(1, 1 - power))),
     orbitsReturn: (power) => power <= 1,
     home: (power) => ({ ...drifting({ re: 1, im: 0 }, 1)(power), zoom: 0.9 }),
     orbitHome: drifting({ re: 0.5, im: 0 }, 1.8),

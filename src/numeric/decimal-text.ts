@@ -1,3 +1,5 @@
+import { pow } from './pow.js';
+
 // Decimal text such as `-1.25e-700` holds any number of digits at any exponent. What needs no
 // arithmetic is here, apart from exact.ts, so that reading a scene does not load decimal.js.
 
@@ -15,7 +17,7 @@ export function log10Of(decimal: string): number {
 /** 10^exponent, to double precision. */
 export function powerOfTen(exponent: number): string {
   const whole = Math.floor(exponent);
-  return `${10 ** (exponent - whole)}e${whole}`;
+  return `${pow(10, exponent - whole)}e${whole}`;
 }
 
 /** From the first digit that is not 0 to the last, so that 1.50 and 15e-1 give the same. */

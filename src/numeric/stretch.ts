@@ -1,4 +1,5 @@
 import type { Complex } from './complex.js';
+import { pow } from './pow.js';
 
 /** A picture that is drawn 2^amount times as long in one direction of the plane, and that much shorter across it. */
 export interface Stretch {
@@ -20,8 +21,8 @@ export function turn(degrees: number): Complex {
 export function stretched(offset: Complex, { stretchAmount, stretchAngle }: Stretch): Complex {
   if (stretchAmount === 0) return offset;
   const { re, im } = turn(stretchAngle);
-  const along = (offset.re * re + offset.im * im) * 2 ** stretchAmount;
-  const across = (offset.im * re - offset.re * im) / 2 ** stretchAmount;
+  const along = (offset.re * re + offset.im * im) * pow(2, stretchAmount);
+  const across = (offset.im * re - offset.re * im) / pow(2, stretchAmount);
   return { re: along * re - across * im, im: along * im + across * re };
 }
 

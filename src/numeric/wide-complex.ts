@@ -1,4 +1,5 @@
 import type { Complex } from './complex.js';
+import { pow } from './pow.js';
 import { powerOfTwo, wide, type Wide } from './wide.js';
 
 /** (re + i·im) × 2^exponent: derivatives along a deep orbit outgrow a double. */
@@ -24,7 +25,7 @@ export class WideComplex {
 
   static polar(log2: number, angle: number): WideComplex {
     const whole = Math.floor(log2);
-    const length = 2 ** (log2 - whole);
+    const length = pow(2, log2 - whole);
     return new WideComplex(length * Math.cos(angle), length * Math.sin(angle), whole);
   }
 

@@ -1,4 +1,5 @@
 // GIMP's .ggr: segments, each with two colors, a midpoint, a blend function and a color path.
+import { pow } from '../numeric/pow.js';
 import { between, fromHsv, halfWave, toHsv } from './blends.js';
 import { linesOf, MOST_COLORS, PaletteError, tooManyColors, type Line } from './lines.js';
 import { numberIn } from './numbers.js';
@@ -21,7 +22,7 @@ function bent(x: number, middle: number): number {
 /** By number: linear, curved, sinusoidal, spherical increasing and decreasing, step. */
 const BLENDS: readonly ((x: number, middle: number) => number)[] = [
   bent,
-  (x, middle) => x ** (-1 / Math.log2(middle)),
+  (x, middle) => pow(x, -1 / Math.log2(middle)),
   (x, middle) => halfWave(bent(x, middle)),
   (x, middle) => Math.sqrt(1 - (1 - bent(x, middle)) ** 2),
   (x, middle) => 1 - Math.sqrt(1 - bent(x, middle) ** 2),

@@ -1,11 +1,11 @@
-import { culori, toRgb } from './culori.js';
+import { culori, toRgb, withOurPow } from './culori.js';
 import { alphaOf, withAlpha, type Color, type Rgb } from './palette.js';
 
 /** Lightness and two opponent axes, in which equal steps look equal. */
 export type Oklab = readonly [number, number, number];
 
 export function toOklab([r, g, b]: Color): Oklab {
-  const color = culori().oklab({ mode: 'rgb', r, g, b });
+  const color = withOurPow(() => culori().oklab({ mode: 'rgb', r, g, b }));
   return [color.l, color.a, color.b];
 }
 

@@ -2,6 +2,7 @@
 import { Decimal } from 'decimal.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
+import { pow } from '../numeric/pow.js';
 import { axesOf } from '../render/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { shorterSide } from '../timeline/depth.js';
@@ -22,10 +23,10 @@ export function pointAt(scene: Scene, vantage: Vantage, { u, v }: Spot, factor =
   // The zoom's power of ten is set aside, so that the step fits a double.
   const decades = Math.floor(depth);
   const { view } = mainPicture(frameOf(scene, vantage));
-  const { across, up } = axesOf(view, 4 / 10 ** (depth - decades));
+  const { across, up } = axesOf(view, 4 / pow(10, depth - decades));
   const places =
     Math.ceil(
-      depth + Math.log10(factor * shorterSide(scene.size) * 2 ** Math.abs(view.stretchAmount)),
+      depth + Math.log10(factor * shorterSide(scene.size) * pow(2, Math.abs(view.stretchAmount))),
     ) + SPARE_DIGITS;
   function along(axis: 're' | 'im'): string {
     const step = new Decimal(u * across[axis] + v * up[axis]).times(`1e${-decades}`);

@@ -7,6 +7,7 @@ import type { Processor } from '../kernel/backends/processor.js';
 import type { Kernel } from '../kernel/language/builder.js';
 import type { Vec } from '../kernel/language/values.js';
 import type { Complex } from '../numeric/complex.js';
+import { pow } from '../numeric/pow.js';
 import { log2 } from '../numeric/wide.js';
 import { pixelSize } from '../timeline/depth.js';
 import type { Shutter, Size, View } from '../timeline/frame.js';
@@ -121,8 +122,10 @@ export function smear(processor: Processor, image: Image, size: Size, flow: Flow
   let [from, to] = [image, blackImage(arena, image.count, image.planes)];
   // The transforms compose, so n passes of three taps make 3^n evenly spaced ones.
   const taps = lengthOf(flow, size) / TAP_SPACING;
-  for (let pass = 1; pass === 1 || (pass <= MOST_PASSES && 3 ** (pass - 1) < taps); pass++) {
-    const moves = arena.floatsOf([1, -1].flatMap((sign) => moveIn(sign / 3 ** pass, flow, size)));
+  for (let pass = 1; pass === 1 || (pass <= MOST_PASSES && pow(3, pass - 1) < taps); pass++) {
+    const moves = arena.floatsOf(
+      [1, -1].flatMap((sign) => moveIn(sign / pow(3, pass), flow, size)),
+    );
     const frame = { columns: size.width, rows: size.height };
     processor.load(passKernel, image.planes)({ ...from, ...frame, moves, to: to.light });
     [from, to] = [to, from];

@@ -3,6 +3,7 @@ import { periodOf } from '../formula/hybrid.js';
 import { inDoubles, type Step } from '../formula/step.js';
 import { contains, mentions, PREV, splitsParts, type Formula } from '../formula/tree.js';
 import { ZERO, type Complex } from '../numeric/complex.js';
+import { pow } from '../numeric/pow.js';
 
 /** Any points off the axes can stand for a z0 or a c that ranges over the plane. */
 export const ANY = { z0: { re: 0.31, im: 0.47 }, c: { re: -0.53, im: 0.29 } };
@@ -52,5 +53,5 @@ export function parityOf(node: Formula): number {
   if (node.kind !== '^') return left === right ? left : NaN;
   if (left === 1 && right === 1) return 1;
   // (−1)^n is NaN unless n is whole.
-  return node.right.kind === 'number' && node.right.im === 0 ? left ** node.right.re : NaN;
+  return node.right.kind === 'number' && node.right.im === 0 ? pow(left, node.right.re) : NaN;
 }

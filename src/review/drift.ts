@@ -4,6 +4,7 @@
  * follows a pattern g. Weighted least squares gives its size as Σwgd / Σwg², and since w and g are
  * the same whichever frame is first, random signs would give Σwgd a deviation of √Σ(wgd)².
  */
+import { pow } from '../numeric/pow.js';
 import type { Image } from './image.js';
 import { residualOf, type Residual } from './residual.js';
 
@@ -56,7 +57,7 @@ function addLevels({ difference, weight }: Residual, at: number, to: Fit[], firs
 }
 
 function colorDrift(residual: Residual): Pick<Drift, 'brightness' | 'color'> {
-  const [whole, byColor] = [fits(3), fits(3 * SHADES ** 3)];
+  const [whole, byColor] = [fits(3), fits(3 * pow(SHADES, 3))];
   const shade = (index: number): number => Math.floor((residual.mean[index]! * SHADES) / 256);
   for (let at = 0; at < residual.weight.length; at++) {
     const color = (shade(3 * at) * SHADES + shade(3 * at + 1)) * SHADES + shade(3 * at + 2);

@@ -3,6 +3,7 @@
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, toward } from '../numeric/exact.js';
+import { pow } from '../numeric/pow.js';
 import { clampedShare } from './motions.js';
 
 export interface Pose {
@@ -22,7 +23,7 @@ const FLIGHT_SPAN = 1.5;
 function logHypot(a: number, b: number): number {
   const larger = Math.max(a, b);
   if (larger === -Infinity) return larger;
-  return larger + Math.log10(Math.hypot(10 ** (a - larger), 10 ** (b - larger)));
+  return larger + Math.log10(Math.hypot(pow(10, a - larger), pow(10, b - larger)));
 }
 
 /** The depth at which the frame's shorter side just spans from one center to the other. */
@@ -54,7 +55,7 @@ export function approach(
   }
   const gone = (inward ? share : 1 - share) * Math.max(1, decades / CENTERING_DECADES);
   // The exponent runs from an even pan to an arrival at rest in the midst of a long zoom.
-  const left = (1 - clampedShare(gone)) ** (1 + clampedShare(decades / CENTERING_DECADES));
+  const left = pow(1 - clampedShare(gone), 1 + clampedShare(decades / CENTERING_DECADES));
   if (left === 0) return deep.center[axis];
   const remaining = powerOfTen(Math.log10(left) - Math.max(0, depth - shallow.depth));
   return toward(deep.center[axis], shallow.center[axis], remaining);
@@ -67,7 +68,7 @@ export function approach(
 export function flight(from: Pose, to: Pose, share: number): Pose {
   const top = spanningDepth(from, to) - Math.log10(FLIGHT_SPAN);
   const reach = ({ depth }: Pose): number =>
-    (depth - top) * Math.LN10 + Math.log1p(Math.sqrt(1 - 100 ** (top - depth)));
+    (depth - top) * Math.LN10 + Math.log1p(Math.sqrt(1 - pow(100, top - depth)));
   const [start, end] = [-reach(from), reach(to)];
   const x = start + (end - start) * clampedShare(share);
 

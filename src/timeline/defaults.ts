@@ -5,6 +5,7 @@ import { isCount, measuresUsedBy } from '../kernel/measures/coloring.js';
 import { PASS_EXPONENT } from '../kernel/measures/counts.js';
 import { measureOf, type MeasureName } from '../kernel/measures/table.js';
 import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
+import { pow } from '../numeric/pow.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { log2, type Wide } from '../numeric/wide.js';
 import { isEver } from '../scene/held.js';
@@ -20,7 +21,7 @@ const JULIA_ZOOM = 1.25;
 
 export function autoIterations(zoom: Wide): number {
   const decades = Math.max(0, log2(zoom) * Math.log10(2));
-  return 1000 + 700 * decades ** 1.25;
+  return 1000 + 700 * pow(decades, 1.25);
 }
 
 /** The weighted mean of a quantity over the blended maps. */
@@ -80,7 +81,7 @@ export function safeBailout(moment: Moment): number {
   const radius = Math.max(...radii, enlarged ? SMOOTH_RADIUS : 0);
   // An exponential brings back orbits of any size, so those count as gone only as they overflow.
   const explosive = mean(moment, ({ formula }) => Number(isExplosive(formula, power)));
-  return radius ** (1 - explosive) * LARGEST_RADIUS ** explosive;
+  return pow(radius, 1 - explosive) * pow(LARGEST_RADIUS, explosive);
 }
 
 /** The factor on `color.cycle` that makes up for how the default bailout stretches counts at low powers. */

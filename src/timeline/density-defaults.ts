@@ -1,4 +1,5 @@
 // What `auto` stands for in the keys of the density modes.
+import { pow } from '../numeric/pow.js';
 import { toNumber } from '../numeric/wide.js';
 import { darknessOf } from '../palette/oklab.js';
 import { alphaOf } from '../palette/palette.js';
@@ -47,7 +48,7 @@ export function densityPalette(moment: Moment): string {
 function usualSamples(moment: Moment): number {
   const { size, still } = moment.scene;
   const usual = size.width * size.height * SAMPLES_A_PIXEL[still ? 'still' : 'clip'];
-  const growth = (toNumber(cameraAt(moment).zoom) / ZOOMED.from) ** ZOOMED.power;
+  const growth = pow(toNumber(cameraAt(moment).zoom) / ZOOMED.from, ZOOMED.power);
   return (
     usual *
     Math.max(1, Math.min(ZOOMED.most, Math.round(growth))) *
@@ -63,7 +64,7 @@ function usualTone(moment: Moment): Tone {
 const channelAutos = (name: ChannelName, index: number) =>
   ({
     iterations: (moment: Moment) =>
-      valueOf(moment, 'iterations', densityModeAt(moment).iterations) / CHANNEL_RATIO ** index,
+      valueOf(moment, 'iterations', densityModeAt(moment).iterations) / pow(CHANNEL_RATIO, index),
     'min-iterations': (moment: Moment) => valueOf(moment, 'sampling.min-iterations'),
     orbits: (moment: Moment): Channel['orbits'] => valueOf(moment, 'orbits'),
     gain: () => GAINS[name],

@@ -1,6 +1,7 @@
 import { onceEach } from '../cache/once-each.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import { between, difference } from '../numeric/exact.js';
+import { pow } from '../numeric/pow.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { mixColors } from '../palette/oklab.js';
 import type { Color } from '../palette/palette.js';
@@ -18,7 +19,7 @@ function geometric(segment: Segment<number>): number {
   const { from, to, progress } = segment;
   if (from.value === 0 || to.value === 0) return linear(segment);
   const share = clampedShare(progress((a, b) => Math.log(b.value / a.value)));
-  return from.value * (to.value / from.value) ** share;
+  return from.value * pow(to.value / from.value, share);
 }
 
 /** Each axis is eased apart, so that `smooth` rounds the corners of a path. */

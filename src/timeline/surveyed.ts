@@ -3,6 +3,7 @@
  * end, so a neighbor's will do for as long as the orbits that count come from about the same places.
  */
 import { approximate, ZERO, type Complex } from '../numeric/complex.js';
+import { pow } from '../numeric/pow.js';
 import { framesToSeconds, nearestFrame } from '../numeric/rate.js';
 import { toNumber } from '../numeric/wide.js';
 import type { Scene } from '../scene/scene.js';
@@ -41,7 +42,7 @@ function coordinatesOf(picture: DensityPicture, zoom: number): number[] {
     sampling.skip + 1,
     bailout,
     toNumber(view.zoom),
-    2 ** view.stretchAmount,
+    pow(2, view.stretchAmount),
   ];
   const angles = [turn.zrCr, turn.zrCi, turn.ziCr, turn.ziCi];
   return [

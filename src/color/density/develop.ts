@@ -1,5 +1,6 @@
 // hits, with the neighbors' → block means → levels → tone tables; then, for each run of rows, denoise → light
 import type { Processor } from '../../kernel/backends/processor.js';
+import { pow } from '../../numeric/pow.js';
 import { isTranslucent } from '../../timeline/alpha.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { blackImage, CHANNELS, staleImage, WITH_ALPHA, type Image } from '../image.js';
@@ -75,7 +76,7 @@ export async function developer(
     const toned = responses.map(({ white }, part) => ({
       count,
       density: planes[part]!,
-      scale: (2 ** color.exposure * color.gains[part]!) / white,
+      scale: (pow(2, color.exposure) * color.gains[part]!) / white,
       tones: arena.floatsOf(tables[part]!),
       shoulder,
     }));

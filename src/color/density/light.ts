@@ -3,6 +3,7 @@ import type { Arguments } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
+import { pow } from '../../numeric/pow.js';
 import { toLinear } from '../../palette/srgb.js';
 import { IMAGE, inFloats, planesOf, WITH_ALPHA } from '../image.js';
 import { lookUp } from '../palette-lookup.js';
@@ -25,7 +26,7 @@ function interpolate(table: KernelArray, share: Vec): Vec {
 }
 
 export function toneTable(level: (share: number) => number): Float32Array {
-  return tabulate((root) => level((root * LAST_ROOT) ** 4));
+  return tabulate((root) => level(pow(root * LAST_ROOT, 4)));
 }
 
 export const LINEAR_TABLE = tabulate(toLinear);

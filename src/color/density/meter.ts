@@ -1,3 +1,5 @@
+import { pow } from '../../numeric/pow.js';
+
 // Every statistic here is continuous in the blocks' values, so exposure never jumps in a clip.
 
 /** Typical levels of a plane. All are 0 if it is empty. */
@@ -42,8 +44,8 @@ export function meter(blocks: Float64Array): Levels {
   const roots = sorted.map((value) => Math.sqrt(Math.sqrt(Math.min(value, ceiling))));
   const even = new Float64Array(roots.length).fill(1);
   return {
-    high: trimmedMean(roots, roots, HIGH) ** 4,
-    middle: trimmedMean(roots, roots, MIDDLE) ** 4,
-    low: trimmedMean(roots, even, LOW) ** 4,
+    high: pow(trimmedMean(roots, roots, HIGH), 4),
+    middle: pow(trimmedMean(roots, roots, MIDDLE), 4),
+    low: pow(trimmedMean(roots, even, LOW), 4),
   };
 }

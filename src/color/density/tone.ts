@@ -1,4 +1,5 @@
 // Tone mapping: from density to a level of brightness, on which 0 is black and 1 is white.
+import { pow } from '../../numeric/pow.js';
 import type { DensityColor, Tone } from '../../timeline/frame.js';
 import type { Levels } from './meter.js';
 
@@ -31,7 +32,7 @@ function curveOf(tone: Tone, gamma: number, middle: number): (x: number) => numb
   if (typeof tone !== 'string') return (x) => along(tone, x);
   if (tone === 'linear') return (x) => x;
   if (tone === 'sqrt') return Math.sqrt;
-  if (tone === 'gamma') return (x) => x ** gamma;
+  if (tone === 'gamma') return (x) => pow(x, gamma);
   const toe = LOG_TOE[tone] * middle;
   const scale = 1 / Math.log1p(1 / toe);
   const log = (x: number): number => Math.log1p(x / toe) * scale;

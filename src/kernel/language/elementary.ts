@@ -4,6 +4,7 @@
  * and sums a Taylor series until the terms fall below the lanes' last bit.
  */
 import type { RealFunctions } from '../../formula/complex-algebra.js';
+import { pow } from '../../numeric/pow.js';
 import type { Builder } from './builder.js';
 import { PRECISIONS, roundingShift } from './precision.js';
 import { Vec, type Operand } from './values.js';
@@ -28,7 +29,7 @@ const FITS = {
 const fitOf = (x: Vec): (typeof FITS)[keyof typeof FITS] => FITS[x.recorder.target.precision];
 const formatOf = (x: Vec): { mantissaBits: number; bias: number } =>
   PRECISIONS[x.recorder.target.precision];
-const smallestNormal = (x: Vec): number => 2 ** (1 - formatOf(x).bias);
+const smallestNormal = (x: Vec): number => pow(2, 1 - formatOf(x).bias);
 
 const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 const alternating = (n: number): number => (n % 2 === 0 ? 1 : -1);
@@ -55,8 +56,8 @@ export function exponentOf(x: Vec): Vec {
   const { mantissaBits, bias } = formatOf(x);
   return x
     .apply('fromExponent')
-    .apply('bitOr', 2 ** mantissaBits)
-    .sub(2 ** mantissaBits + bias);
+    .apply('bitOr', pow(2, mantissaBits))
+    .sub(pow(2, mantissaBits) + bias);
 }
 
 export function exp(x: Vec): Vec {
@@ -72,7 +73,7 @@ export function exp(x: Vec): Vec {
 export function log(x: Vec): Vec {
   if (x.recorder.target.device) return x.max(smallestNormal(x)).onDevice('log').add(x.sub(x));
   // The largest subnormal number has every mantissa bit set, and no other.
-  const mask = smallestNormal(x) * (1 - 2 ** -formatOf(x).mantissaBits);
+  const mask = smallestNormal(x) * (1 - pow(2, -formatOf(x).mantissaBits));
   const mantissa = x.apply('bitAnd', mask).apply('bitOr', 1);
   const high = mantissa.above(Math.SQRT2).keep(1);
   // log m = 2·artanh((m − 1)/(m + 1)), about 1 or about 2, whichever is nearer.

@@ -1,4 +1,5 @@
 import type { Real } from '../../formula/complex-algebra.js';
+import { pow } from '../../numeric/pow.js';
 import { roundingShift } from './precision.js';
 import type { DeviceFunction, Operation, Slot } from './program.js';
 import type { Recorder } from './recorder.js';
@@ -36,7 +37,7 @@ export class Vec implements Real<Vec> {
 
   /** In single precision: the whole number in so many of this one's `bits`, from bit `shift` up. */
   bitsAt(shift: number, bits: number): Vec {
-    return this.onBits('fromBits', shift, 2 ** bits - 1);
+    return this.onBits('fromBits', shift, pow(2, bits) - 1);
   }
 
   onDevice(name: DeviceFunction): Vec {

@@ -1,5 +1,6 @@
 /** Where each kind of picture keeps a record. */
 import { crc32 } from 'node:zlib';
+import { pow } from '../../numeric/pow.js';
 import {
   JPEG_COMMENT,
   jpegSegments,
@@ -133,7 +134,7 @@ function* gifBlocks(file: FileBytes, start: number): Generator<[number, number]>
 /** Past the header, the palette, and the extension that makes the clip loop. */
 function gifPreambleEnd(file: FileBytes): number {
   const flags = file.number(10, 1);
-  const at = 13 + (flags & 0x80 ? 3 * 2 ** ((flags & 7) + 1) : 0);
+  const at = 13 + (flags & 0x80 ? 3 * pow(2, (flags & 7) + 1) : 0);
   if (!file.has(at, GIF_APPLICATION)) return at;
   return ([...gifBlocks(file, at + 2)].at(-1)?.[1] ?? at + 2) + 1;
 }

@@ -1,4 +1,5 @@
 /** A video keeps a record in its tags: `orbitreel`, and then `orbitreel_1` and so on. */
+import { pow } from '../../numeric/pow.js';
 import { Damage, refuseOversized, type FileBytes } from '../../scene/file-bytes.js';
 import { LABEL } from './record.js';
 
@@ -118,7 +119,7 @@ const element: Header = (file, at) => {
   const sizeAt = at + lengthAt(at);
   const length = lengthAt(sizeAt);
   const top = file.number(sizeAt, 1) & (0xff >> length);
-  const size = top * 256 ** (length - 1) + file.number(sizeAt + 1, length - 1);
+  const size = top * pow(256, length - 1) + file.number(sizeAt + 1, length - 1);
   return { type: file.number(at, sizeAt - at), span: [sizeAt + length, sizeAt + length + size] };
 };
 

@@ -1,5 +1,6 @@
 /** Raises `iterations: auto` until next to none of a picture is wrongly shown as inside. */
 import { recent } from '../../cache/recent.js';
+import { pow } from '../../numeric/pow.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Census } from '../../render/escape/census.js';
 import { methodOf } from '../../render/precision/method.js';
@@ -63,7 +64,7 @@ class Inquiry {
     const needed = late
       .slice(Math.floor(LATE.left * this.total) - 1)
       .find((limit) => this.isWorth(limit));
-    return needed ? 2 ** (Math.ceil(4 * Math.log2((MARGIN * needed) / iterations)) / 4) : 1;
+    return needed ? pow(2, Math.ceil(4 * Math.log2((MARGIN * needed) / iterations)) / 4) : 1;
   }
 
   /** Each chaotic orbit runs to the limit, which a few late escapes among them do not justify. */
@@ -175,7 +176,7 @@ export async function withEnoughIterations(
   );
   const factors = await factorsOf(pictures, frames[0]!.size, order);
   const factorOf = (lookouts: readonly Weighted<EscapePicture>[] = []): number =>
-    lookouts.reduce((product, { weight, value }) => product * factors.get(value)! ** weight, 1);
+    lookouts.reduce((product, { weight, value }) => product * pow(factors.get(value)!, weight), 1);
   return frames.map((frame) => {
     const raised = frame.pictures.map(({ weight, value }, n) => {
       const { iterations: least } = value.dynamics;

@@ -6,6 +6,7 @@
  * pattern, and the next set doubles it again, at one and a half times the depth.
  */
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import { pow } from '../../numeric/pow.js';
 import { findMiniature, type Miniature } from '../../render/locate/miniature.js';
 import { LEAST_ITERATIONS, type Explorer } from './explorer.js';
 import type { Glimpse, Viewpoint } from './glimpse.js';
@@ -29,7 +30,7 @@ const depthOf = ({ zoom }: Miniature): number => log10Of(zoom);
 function stagesTo(depth: number): number[] {
   const doublings = Math.floor(Math.log(depth / LEAST_FIRST_DEPTH) / Math.log(GROWTH));
   const count = Math.max(0, Math.min(MOST_DOUBLINGS, doublings));
-  return Array.from({ length: count + 1 }, (_, n) => depth / GROWTH ** (count - n));
+  return Array.from({ length: count + 1 }, (_, n) => depth / pow(GROWTH, count - n));
 }
 
 /** `approach` gives the view at a depth on the way so far. */

@@ -1,5 +1,6 @@
 /** Finds a zoom whose end is its start again. */
 import { approximate } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import { misiurewiczNear, type Misiurewicz } from '../../render/locate/misiurewicz.js';
 import type { Explorer } from './explorer.js';
 import { quantileOf, textureOf, type Viewpoint } from './glimpse.js';
@@ -64,7 +65,7 @@ export async function findEndless(explorer: Explorer): Promise<EndlessZoom> {
     const valley = await explorer.setOut();
     const { center, depth } = await explorer.wander(valley, valley.depth + 0.7 + explorer.chance());
     let left = TRIES.points;
-    for (const point of misiurewiczNear(approximate(center), 2 / 10 ** depth)) {
+    for (const point of misiurewiczNear(approximate(center), 2 / pow(10, depth))) {
       const zoom = await tried(explorer, point);
       if (zoom) return zoom;
       if (--left === 0) break;

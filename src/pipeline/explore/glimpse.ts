@@ -2,6 +2,7 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 import { powerOfTen } from '../../numeric/decimal-text.js';
 import { roundedSum } from '../../numeric/exact.js';
+import { pow } from '../../numeric/pow.js';
 import { frameAt } from '../../timeline/frame-at.js';
 import { parseScene } from '../../timeline/load.js';
 import { renderFrames } from '../clip/frames.js';
@@ -46,7 +47,7 @@ const SPARE_PLACES = 8;
 /** The point at a pixel of a glimpse that is not turned. */
 export function pointOf({ center, depth }: Viewpoint, { x, y }: Pixel): ExactComplex {
   const decades = Math.floor(depth);
-  const pixel = 4 / SIDE / 10 ** (depth - decades);
+  const pixel = 4 / SIDE / pow(10, depth - decades);
   const along = (from: string, pixels: number): string =>
     roundedSum(
       from,

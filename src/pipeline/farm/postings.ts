@@ -1,6 +1,7 @@
 /** Follows the jobs that are out with workers, until each has a result or must be given back. */
 import { randomUUID } from 'node:crypto';
 import { discard } from '../../kernel/backends/arena.js';
+import { pow } from '../../numeric/pow.js';
 import type { Job, JobResult } from '../jobs/job.js';
 import type { RedisState } from './redis-state.js';
 import { checkedResult } from './checks.js';
@@ -95,7 +96,7 @@ export class Postings {
   private watchHeld(posting: Posting): void {
     const usual = Math.max(PATIENT_ROUNDS, this.longest.get(posting.job.kind) ?? 0);
     posting.missed = 0;
-    if (++posting.held > OVERDUE_FACTOR * usual * 2 ** (posting.tickets - 1)) this.issue(posting);
+    if (++posting.held > OVERDUE_FACTOR * usual * pow(2, posting.tickets - 1)) this.issue(posting);
   }
 
   private watchMissing(posting: Posting, answering: (worker: string) => boolean): void {

@@ -1,5 +1,6 @@
 /** Where saved work lives, and how much of it there may be. */
 import { join } from 'node:path';
+import { pow } from '../../numeric/pow.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 
 export interface SaveSettings {
@@ -15,8 +16,8 @@ const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 
 export function formatBytes(bytes: number): string {
   const rounded = Number(bytes.toPrecision(3));
-  const power = UNITS.findLastIndex((_, n) => n === 0 || rounded >= 1000 ** n);
-  return `${rounded / 1000 ** power} ${UNITS[power]!}`;
+  const power = UNITS.findLastIndex((_, n) => n === 0 || rounded >= pow(1000, n));
+  return `${rounded / pow(1000, power)} ${UNITS[power]!}`;
 }
 
 function parseBytes(text: string, source: string): number {
@@ -28,7 +29,7 @@ function parseBytes(text: string, source: string): number {
       `${source} cannot be "${text}". Write a size such as 500MB or 50GB, or 0 to save nothing.`,
     );
   }
-  return Number(amount) * (binary ? 1024 : 1000) ** 'bkmgt'.indexOf(prefix.toLowerCase());
+  return Number(amount) * pow(binary ? 1024 : 1000, 'bkmgt'.indexOf(prefix.toLowerCase()));
 }
 
 /** What the command line and the environment ask for. Undefined if that is to save nothing. */

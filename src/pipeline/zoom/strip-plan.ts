@@ -1,5 +1,6 @@
 /** Which bands and textures a stretch's frames need of its strip, how finely, and for how long. */
 import { colorsFollowZoom } from '../../color/look-shape.js';
+import { pow } from '../../numeric/pow.js';
 import { cellsLength } from '../../render/strip/band.js';
 import {
   cellOctave,
@@ -109,7 +110,7 @@ export class StripPlan {
 
   shapeOf(band: BandPlan): BandShape {
     const sectors = this.strip.columns / band.height;
-    const side = (this.supersampling * band.height) / 2 ** band.cellLevel;
+    const side = (this.supersampling * band.height) / pow(2, band.cellLevel);
     const block = Math.floor(
       (this.blockCells ?? Math.min(BLOCK_CELLS, jobCells(band))) / side ** 2,
     );
@@ -142,7 +143,7 @@ export class StripPlan {
     const pixel =
       octave === undefined
         ? { cells: innerRadius(shape) / ownRadius(this.strip, level, sharp), grows: true }
-        : { cells: 2 ** (octave - cellOctave(shape, band.index)), grows: false };
+        : { cells: pow(2, octave - cellOctave(shape, band.index)), grows: false };
     return {
       ...this.boxOf(texture),
       look: this.looks.of(painted),
@@ -153,7 +154,7 @@ export class StripPlan {
 
   /** Past two rows of cells for each texel, more are hardly seen. */
   private boxOf({ band, level }: TexturePlan): { box: number; rowsTaken: number } {
-    const box = this.supersampling * 2 ** (level - band.cellLevel);
+    const box = this.supersampling * pow(2, level - band.cellLevel);
     return { box, rowsTaken: Math.min(box, 2 * this.supersampling) };
   }
 
@@ -172,7 +173,7 @@ export class StripPlan {
     if (known) return known;
     const bytes =
       TEXEL_BYTES *
-      textureWords(height / 2 ** level, this.strip.columns / 2 ** level, this.looks.hasAlpha);
+      textureWords(height / pow(2, level), this.strip.columns / pow(2, level), this.looks.hasAlpha);
     const nearest = { frame: 0, rows: Infinity };
     band.textures.push({ band, level, sharp, bytes, nearest, lastFrame: 0, steady: true });
     return band.textures.at(-1)!;

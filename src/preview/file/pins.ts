@@ -5,6 +5,7 @@
 import { complexText } from '../../numeric/complex.js';
 import { log10Of } from '../../numeric/decimal-text.js';
 import { difference } from '../../numeric/exact.js';
+import { pow } from '../../numeric/pow.js';
 import type { Scene } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import { placeOf } from '../vantage.js';
@@ -23,7 +24,7 @@ export function pinsAt(before: Scene, after: Scene, seconds: number): Pin[] {
   const [old, now] = [placeOf(before, { seconds }), placeOf(after, { seconds })];
   const depth = log10Of(old.zoom);
   const shift = (axis: 're' | 'im'): number =>
-    10 ** (log10Of(difference(old.center[axis], now.center[axis])) + depth) / 4;
+    pow(10, log10Of(difference(old.center[axis], now.center[axis])) + depth) / 4;
   const changes = [
     ['center', complexText(old.center), Math.hypot(shift('re'), shift('im'))],
     ['zoom', old.zoom, log10Of(now.zoom) - depth],

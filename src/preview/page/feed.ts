@@ -40,6 +40,7 @@ export function startFeed(): void {
   let side = 320;
 
   function pace(milliseconds: number, { width, height }: Size): void {
+    // eslint-disable-next-line no-restricted-syntax -- It only steers the page.
     const fitting = side * (PLAYBACK.milliseconds / milliseconds) ** 0.25;
     side = Math.round(
       Math.max(PLAYBACK.leastSide, Math.min(fitting, Math.max(width, height), 2048)),

@@ -95,6 +95,7 @@ function turnWheel(event: WheelEvent): void {
   const pixels = event.deltaY * (event.deltaMode === event.DOM_DELTA_PIXEL ? 1 : LINE_PIXELS);
   if (pixels === 0) return;
   const doublings = -pixels / DOUBLING_PIXELS[event.ctrlKey ? 'pinch' : 'wheel'];
+  // eslint-disable-next-line no-restricted-syntax -- It only steers the page.
   const factor = 2 ** Math.max(-2, Math.min(2, doublings));
   // The point under the pointer stays there.
   const { u, v } = spotOf(event);

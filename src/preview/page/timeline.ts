@@ -24,6 +24,7 @@ function scrub({ clientX }: PointerEvent): void {
 }
 
 function ticks(): HTMLElement[] {
+  // eslint-disable-next-line no-restricted-syntax -- It only steers the page.
   const decade = 10 ** Math.floor(Math.log10(length.value / MOST_TICKS));
   const gap = decade * [1, 2, 5, 10].find((n) => length.value / (n * decade) <= MOST_TICKS)!;
   return Array.from({ length: Math.floor(length.value / gap + 1e-9) + 1 }, (_, n) => {

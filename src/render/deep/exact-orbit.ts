@@ -9,6 +9,7 @@ import { BigOrbit } from '../../kernel/big/orbit.js';
 import { assemble } from '../../kernel/big/program.js';
 import { modulus } from '../../numeric/complex.js';
 import { Fixed } from '../../numeric/fixed.js';
+import { pow } from '../../numeric/pow.js';
 import { toNumber, wide, type Wide } from '../../numeric/wide.js';
 import { grouped } from '../../scene/messages/wording.js';
 import type { Dynamics } from '../../timeline/frame.js';
@@ -112,7 +113,7 @@ class Follower {
     orbit.z = { re: part(from.z.re), im: part(from.z.im) };
     [this.phase, this.steps, this.spread] = [from.phase, from.steps, from.spread];
     const watched = request.staged
-      ? { degree: this.degree, least: 4 ** -SHEDDING.fall }
+      ? { degree: this.degree, least: pow(4, -SHEDDING.fall) }
       : { degree: 0, least: 0 };
     const limits = { ...watched, largest: (1 - 2 * RIM) * bailout ** 2 };
     // A run that passes close to a pivot is taken again, so runs start short after one.

@@ -7,6 +7,7 @@ import { BLA_PART, blaLength, BLOCK, KIND, leavesFor } from '../../kernel/loops/
 import { ZERO_EXPONENT } from '../../kernel/loops/deep/scaled.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate, modulus, type ExactComplex } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import { polynomialIn } from '../../timeline/depth.js';
 import { stepOf } from '../dynamics.js';
 import { leapsOf } from '../staged/leaps.js';
@@ -46,7 +47,7 @@ export function pointsFrom(blocks: Float64Array, first: number, limit: number): 
   const parts: number[] = [];
   for (let start = first * BLOCK.length; parts.length <= 2 * limit; start += BLOCK.length) {
     const isEnd = blocks[start + BLOCK.kind] === KIND.end;
-    const scale = 2 ** blocks[start + BLOCK.exponent]!;
+    const scale = pow(2, blocks[start + BLOCK.exponent]!);
     const count = isEnd ? 1 : blocks[start + BLOCK.steps]!;
     for (let n = 0; n < 2 * count; n++) {
       const part = blocks[start + BLOCK.points + n]!;

@@ -1,5 +1,6 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import { TALLY } from '../../kernel/loops/density/tally.js';
+import { pow } from '../../numeric/pow.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 import { BATCH_SAMPLES } from './batch.js';
 import { DigitalNet, type NetPoint } from './digital-net.js';
@@ -8,7 +9,7 @@ import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
 
 const LEVELS = 9;
-const SIDE = 2 ** LEVELS;
+const SIDE = pow(2, LEVELS);
 
 /** The escape count and cost at the center of each square of a grid over the first window. */
 function sampleGrid(

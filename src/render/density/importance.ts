@@ -6,6 +6,7 @@
  * ever narrower ones. The pilot's hits are thrown away, so the map costs time but adds no bias.
  */
 import type { Processor } from '../../kernel/backends/processor.js';
+import { pow } from '../../numeric/pow.js';
 import { toNumber } from '../../numeric/wide.js';
 import { pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
@@ -66,7 +67,7 @@ function pilotFor(picture: DensityPicture, size: Size, axes: number): Pilot {
   const viewReach =
     1.1 *
     Math.sqrt(size.width * size.height) *
-    2 ** Math.abs(picture.view.stretchAmount) *
+    pow(2, Math.abs(picture.view.stretchAmount)) *
     toNumber(pixelSize(picture.view, size));
   const octaves = Math.max(0, Math.log2(WIDEST_REACH / viewReach));
   const tuned = ({ wide, zoomed }: { wide: number; zoomed: number }): number =>
@@ -112,7 +113,7 @@ export function importanceMap(
       256,
       Math.round(effort * share * Math.min(wanted, ROUND_STEPS / map.cost)),
     );
-    const reach = Math.max(viewReach, WIDEST_REACH / 2 ** round);
+    const reach = Math.max(viewReach, WIDEST_REACH / pow(2, round));
     const area = Math.min(1, reach * reach);
     cells = refine(net, cells, (cellSamples * map.mass) / count);
     const tallies = tracer.tally(

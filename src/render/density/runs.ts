@@ -2,6 +2,7 @@
 import { onceEach } from '../../cache/once-each.js';
 import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import { RUN_FIELDS, RUN_SAMPLES } from '../../kernel/loops/density/draw-runs.js';
+import { pow } from '../../numeric/pow.js';
 import type { Sampling } from '../../timeline/frame.js';
 import { DigitalNet, hash } from './digital-net.js';
 import { hitWeight, volumeAt, type SampleRange, type SamplingMap } from './sampling-map.js';
@@ -68,7 +69,7 @@ export class Cursor {
   }
 }
 
-const UNIT = 2 ** -WORD_BITS;
+const UNIT = pow(2, -WORD_BITS);
 
 const bitsOf = (high: number, low: number): number => 1 + UNIT * (high + UNIT * low);
 

@@ -1,6 +1,7 @@
 /** A sparse look at a picture, for how long its orbits last. */
 import type { Arena } from '../../kernel/backends/arena.js';
 import { channelOf } from '../../kernel/measures/field.js';
+import { pow } from '../../numeric/pow.js';
 import type { Size } from '../../timeline/frame.js';
 import type { Sampler } from './sampler.js';
 import type { Shift } from './shifts.js';
@@ -25,7 +26,10 @@ export async function takeCensus(
 ): Promise<Census> {
   const along = (length: number, step: number): Float32Array =>
     arena.floatsOf(Float32Array.from(points, (n) => length * ((((n + 1) * step) % 1) - 0.5)));
-  const [u, v] = [along(size.width, 1 / PLASTIC_NUMBER), along(size.height, PLASTIC_NUMBER ** -2)];
+  const [u, v] = [
+    along(size.width, 1 / PLASTIC_NUMBER),
+    along(size.height, pow(PLASTIC_NUMBER, -2)),
+  ];
   let census: Census | undefined;
   await sample({ count: points.length, u, v }, [shift], (field, undecided = 0) => {
     census = { counts: Float64Array.from(channelOf(field, 0)), undecided };

@@ -1,6 +1,7 @@
 /** The precision in which a patch's orbits go on after its series. Floats have twice the lanes. */
 import type { Precision } from '../../kernel/language/precision.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { growthOf, stepOf } from '../dynamics.js';
 import { staysInRange } from '../precision/method.js';
@@ -57,7 +58,7 @@ export function tailPrecision(
   const fixed = julia && approximate(julia);
   return (point, spread) =>
     choices.find((precision) => {
-      const room = spread ** power / LEAST_WIDTH[precision];
+      const room = pow(spread, power) / LEAST_WIDTH[precision];
       return isWellConditioned(fixed ?? point, power, LEAST_FEATURE[precision], room);
     });
 }

@@ -5,6 +5,7 @@ import { LARGEST_WHOLE } from '../../kernel/backends/gpu/limits.js';
 import { isOfInside } from '../../kernel/measures/table.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import { MODES } from '../../scene/modes/modes.js';
 import { canPerturb, pixelSize } from '../../timeline/depth.js';
 import type { DensityPicture, EscapePicture, Picture, Size } from '../../timeline/frame.js';
@@ -49,7 +50,7 @@ function beyondFloats(picture: Picture, size: Size): string | undefined {
     dynamics.z0,
     approximate(dynamics.julia ?? view.center),
   ];
-  const numbers = [...flatten(points), dynamics.bailout ** 2, 2 ** -view.zoom.exponent];
+  const numbers = [...flatten(points), dynamics.bailout ** 2, pow(2, -view.zoom.exponent)];
   if (!numbers.every((n) => Math.abs(n) <= LARGEST_NUMBER))
     return "have a bailout or another number too large for the GPU's single precision";
   if (dynamics.iterations > mostIterations(picture, size))

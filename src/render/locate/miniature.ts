@@ -1,5 +1,6 @@
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import { pow } from '../../numeric/pow.js';
 import {
   likelyPeriod,
   nucleusNear,
@@ -81,7 +82,7 @@ export function findMiniature(
 function framed({ center, period, scale, isBulb }: Nucleus): Miniature {
   const depth = 0 - scale.log2 * Math.log10(2);
   const whole = Math.floor(depth);
-  const zoom = depth < 4 ? 10 ** depth : 10 ** (depth - whole);
+  const zoom = depth < 4 ? pow(10, depth) : pow(10, depth - whole);
   return {
     period,
     isBulb,

@@ -2,6 +2,7 @@
 import type { Formula } from '../../formula/tree.js';
 import { BigOrbit, quickestMachine } from '../../kernel/big/orbit.js';
 import { assemble } from '../../kernel/big/program.js';
+import { pow } from '../../numeric/pow.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 import { Point } from './point.js';
 
@@ -37,7 +38,7 @@ export function follow(
 ): Point | undefined {
   const origin = c.sub(c);
   const orbit = new BigOrbit(assemble(formulaOf(power), new Map([['c', c]])), quickestMachine());
-  const run = { bits: c.bits, phase: 0, largest: 4 ** ESCAPED, degree: 0, least: 0 };
+  const run = { bits: c.bits, phase: 0, largest: pow(4, ESCAPED), degree: 0, least: 0 };
   try {
     orbit.z = origin;
     for (let [n, dc] = [0, ONE]; n < last;) {

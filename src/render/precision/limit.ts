@@ -1,5 +1,6 @@
 /** Refuses a picture that no method is precise enough for, and finds how deep it could go. */
 import { decimalOf } from '../../numeric/exact.js';
+import { pow } from '../../numeric/pow.js';
 import { framesToSeconds } from '../../numeric/rate.js';
 import { log2, wide } from '../../numeric/wide.js';
 import { LIMITS } from '../../scene/limits.js';
@@ -27,7 +28,7 @@ const fitsDoubles = (picture: Picture, size: Size): boolean =>
 function deepestInDoubles(picture: Picture, size: Size): number {
   const { view } = picture;
   const fits = (octaves: number): boolean => {
-    const zoom = wide(2 ** (octaves - Math.floor(octaves)), Math.floor(octaves));
+    const zoom = wide(pow(2, octaves - Math.floor(octaves)), Math.floor(octaves));
     return fitsDoubles({ ...picture, view: { ...view, zoom } }, size);
   };
   const own = log2(view.zoom);
@@ -47,7 +48,7 @@ function deepestInDoubles(picture: Picture, size: Size): number {
 /** The zoom is rounded down, so that it can be typed as it stands. */
 function limitText(picture: Picture, octaves: number): string {
   const decades = octaves * Math.log10(2);
-  const leading = Math.floor(10 * 10 ** (decades - Math.floor(decades))) / 10;
+  const leading = Math.floor(10 * pow(10, decades - Math.floor(decades))) / 10;
   const what = isEscape(picture) ? 'this map' : `mode ${picture.mode}`;
   return `${what} can zoom to ${leading.toFixed(1)}e${Math.floor(decades)} at this size and place`;
 }

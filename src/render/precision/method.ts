@@ -3,6 +3,7 @@ import { isHolomorphic } from '../../formula/derivatives.js';
 import type { Step } from '../../formula/step.js';
 import { contains } from '../../formula/tree.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import { canPerturb, coordinateBits, shorterSide } from '../../timeline/depth.js';
 import type { Dynamics, EscapePicture, Picture, Size } from '../../timeline/frame.js';
 import { growthOf, stepOf } from '../dynamics.js';
@@ -50,7 +51,7 @@ function isExtreme({ re, im }: Complex): boolean {
 }
 
 export const escapesWithinFloats = ({ bailout }: Dynamics, step: Step): boolean =>
-  Math.max(2, bailout) ** Math.max(2, growthOf(step)) <= LARGEST_ESCAPE;
+  pow(Math.max(2, bailout), Math.max(2, growthOf(step))) <= LARGEST_ESCAPE;
 
 /** Whether floats have the range for the picture's orbits, whatever its pixels' size. */
 export function staysInRange({ dynamics, view, color }: Picture): boolean {
@@ -58,7 +59,7 @@ export function staysInRange({ dynamics, view, color }: Picture): boolean {
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
   const extreme =
     [...step.values, fixed].some(isExtreme) ||
-    2 ** view.zoom.exponent < 1 / ORDINARY.most ||
+    pow(2, view.zoom.exponent) < 1 / ORDINARY.most ||
     contains(step.shape.formula, (node) => node.kind === 'number' && isExtreme(node));
   // A folded map has whole regions in which derivatives outgrow floats, and slope one way.
   const losesRelief = 'shade' in color && color.shade > 0 && !isHolomorphic(step.shape.formula);

@@ -9,6 +9,7 @@ import { contains, PREV } from '../../formula/tree.js';
 import { NOISY_STEP } from '../../kernel/endings/converge.js';
 import { directionsOf, flatten } from '../../kernel/orbit.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import type { Dynamics } from '../../timeline/frame.js';
 import type { Axes } from '../camera.js';
 import { stepOf } from '../dynamics.js';
@@ -106,7 +107,7 @@ export function errorFinder(
     numbers.fill(0, 0, at.inputs);
     numbers.set([re, im, ...slopes], dynamics.julia ? 0 : at.c);
     numbers.set(fixed, dynamics.julia ? at.c : 0);
-    const suspectRatio = 2 ** suspect;
+    const suspectRatio = pow(2, suspect);
     const mark = { re: NaN, im: NaN, error: NaN, due: steps.length };
     let worst = 1;
     let lastStep = 0;

@@ -1,6 +1,7 @@
 /** How many bits the orbits of a view need, from the rounding errors at up to 128 of its points. */
 import { recent } from '../../cache/recent.js';
 import { approximate, ZERO, type Complex } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import { log2, powerOfTwo } from '../../numeric/wide.js';
 import { shorterSide } from '../../timeline/depth.js';
 import type { Dynamics, Picture, Size, View } from '../../timeline/frame.js';
@@ -83,8 +84,8 @@ const errors = recent<OrbitError>(1024);
 /** The view is rounded to a coarse grid of places and zooms, so that the frames of a zoom share their measurements. */
 export function errorIn({ dynamics, view }: Picture, size: Size): OrbitError {
   const octaves = Math.round(2 * log2(view.zoom)) / 2;
-  const pixel = 4 / SIDE / 2 ** octaves;
-  const grid = (pixel * SIDE) / 4 / 2 ** Math.abs(view.stretchAmount);
+  const pixel = 4 / SIDE / pow(2, octaves);
+  const grid = (pixel * SIDE) / 4 / pow(2, Math.abs(view.stretchAmount));
   const { re, im } = approximate(view.center);
   const region: Region = {
     center: { re: grid * Math.round(re / grid), im: grid * Math.round(im / grid) },

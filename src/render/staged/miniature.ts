@@ -1,6 +1,7 @@
 /** Whether a view shows a miniature set, so that its orbits can begin as shallow ones. See kernel/loops/staged/start.ts. */
 import { STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
 import type { Complex } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 import type { StagedReference } from '../deep/reference.js';
 import { blockPoint, leapAt, TOLERANCE, type Leap } from './leaps.js';
@@ -49,7 +50,7 @@ function miniatureOf(
     period: steps,
     origin: origin.toComplex(),
     scale,
-    radius: 2 ** Math.min(logRadius, RADIUS.mostPower / degree),
+    radius: pow(2, Math.min(logRadius, RADIUS.mostPower / degree)),
     back: new WideComplex(1).div(s),
     sizeOfB: b.log2,
   };

@@ -9,6 +9,7 @@
  * long before it is seen.
  */
 import type { Complex, ExactComplex } from '../../numeric/complex.js';
+import { pow } from '../../numeric/pow.js';
 import { log2, wide, type Wide } from '../../numeric/wide.js';
 import { pixelSize, shorterSide } from '../../timeline/depth.js';
 import type { Size, View } from '../../timeline/frame.js';
@@ -45,7 +46,7 @@ export const halfDiagonal = ({ width, height }: Size): number => Math.hypot(widt
 export function stripOf(corner: number, fineness: number, secondTier: number): Strip {
   const wanted = Math.max(2 * LEAST_COLUMNS, 2 * Math.PI * corner * fineness);
   const coarsestLevel = Math.floor(Math.log2(wanted / LEAST_COLUMNS));
-  const unit = 2 ** coarsestLevel;
+  const unit = pow(2, coarsestLevel);
   return {
     columns: unit * Math.ceil(wanted / unit),
     coarsestLevel,
@@ -61,7 +62,7 @@ export function tierOf(strip: Strip, level: number): { tier: number; height: num
   const { secondTier, coarsestLevel } = strip;
   const tier = Math.max(0, 1 + Math.floor((level - secondTier) / LEVELS_IN_TIER));
   const cellLevel = tier === 0 ? 0 : secondTier + LEVELS_IN_TIER * (tier - 1) - 1;
-  return { tier, height: 2 ** Math.min(coarsestLevel, cellLevel + BAND_BITS) };
+  return { tier, height: pow(2, Math.min(coarsestLevel, cellLevel + BAND_BITS)) };
 }
 
 /** A ring of the strip, as a row of square sectors with a sample in each of their cells. */
@@ -94,7 +95,7 @@ export function cellOctave(shape: BandShape, index: number): number {
 export function zoomOfBand(shape: BandShape, index: number, size: Size): Wide {
   const octave = cellOctave(shape, index);
   const whole = Math.floor(octave);
-  return wide(4 / shorterSide(size) / 2 ** (octave - whole), -whole);
+  return wide(4 / shorterSide(size) / pow(2, octave - whole), -whole);
 }
 
 /** Where a frame lies relative to the anchor. */
@@ -129,7 +130,7 @@ export function rowsInView(strip: Strip, footprint: Footprint): [inner: number, 
  * fetches four points of each pixel, from texels of half the usual size.
  */
 export const ownRadius = ({ radius }: Strip, level: number, sharp: boolean): number =>
-  radius / 2 ** (level + Number(sharp));
+  radius / pow(2, level + Number(sharp));
 
 /** The bands of one level that a frame reads. */
 export interface LevelInView {
@@ -151,7 +152,7 @@ export function levelsInView(strip: Strip, footprint: Footprint, sharp: boolean)
     const ownSize = (of: number): number => rowAt(strip, footprint, ownRadius(strip, of, sharp));
     const from = level === strip.coarsestLevel ? inner : Math.min(outer, ownSize(level + 1));
     const to = level === finest ? outer : Math.min(outer, ownSize(level - 1));
-    const [{ height }, margin] = [tierOf(strip, level), 2 ** (level + 1)];
+    const [{ height }, margin] = [tierOf(strip, level), pow(2, level + 1)];
     const bandAt = (row: number): number => Math.floor(row / height);
     return { level, first: bandAt(from - margin), last: bandAt(to + margin) };
   });

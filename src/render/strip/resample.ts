@@ -5,6 +5,7 @@
 import { CHANNELS, staleImage, WITH_ALPHA, type Image } from '../../color/image.js';
 import { aligned } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
+import { pow } from '../../numeric/pow.js';
 import type { Size, View } from '../../timeline/frame.js';
 import { axisValues, screenPointOf, squareAxesOf } from '../camera.js';
 import { squareGrid } from '../escape/shifts.js';
@@ -35,8 +36,8 @@ function scaleOf({ strip, footprint, levels, sharp }: Sight): Scale {
   const finest = levels[0]!.level;
   const [inner, outer] = rowsInView(strip, footprint);
   // Rows of every level begin at the origin.
-  const unit = 2 ** strip.coarsestLevel;
-  const [origin, perRow] = [unit * Math.floor(inner / unit), 2 ** (1 - finest)];
+  const unit = pow(2, strip.coarsestLevel);
+  const [origin, perRow] = [unit * Math.floor(inner / unit), pow(2, 1 - finest)];
   const entryAt = (row: number): number => (row - origin) * perRow;
   return {
     origin,
@@ -59,7 +60,7 @@ export const resamplerBytes = (sight: Sight): number =>
 export function heightInPlane(sight: Sight, size: Size, { top, rows }: Tile, other: Sight): number {
   const { anchor, pixelOctave } = sight.footprint;
   const pixels = (size.height - rows) / 2 - top - screenPointOf(sight.view, anchor)[1];
-  return pixels * 2 ** (pixelOctave - other.footprint.pixelOctave);
+  return pixels * pow(2, pixelOctave - other.footprint.pixelOctave);
 }
 
 /** A function that gives the light of a frame's tiles. The processor must be on the strip's heap. */
@@ -79,7 +80,7 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
     ...axisValues(squareAxesOf(sight.view, 1)),
     anchorRe: footprint.anchor.re,
     anchorIm: footprint.anchor.im,
-    finestColumns: strip.columns / 2 ** levels[0]!.level,
+    finestColumns: strip.columns / pow(2, levels[0]!.level),
   };
   const runs = kindsIn(sight).map((kind) => {
     const table = rowTableOf(processor, sight, fixed, kind);

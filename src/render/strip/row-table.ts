@@ -4,6 +4,7 @@ import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import { powerOfTwo } from '../../kernel/language/elementary.js';
+import { pow } from '../../numeric/pow.js';
 import { tierOf, type LevelInView, type Strip } from './geometry.js';
 import { detailAt, ENTRY, SCALE, type TexelKind } from './resample-kernel.js';
 import { rowLength, TEXEL_BYTES } from './texel.js';
@@ -52,10 +53,10 @@ export function rowTableOf(
   const { arena } = processor;
   const bands: number[] = [];
   const numbers = levels.flatMap(({ level, first, texels }) => {
-    const rows = tierOf(strip, level).height / 2 ** level;
-    const pitch = (TEXEL_BYTES * rowLength(strip.columns / 2 ** level)) / BLOCK_ALIGNMENT;
+    const rows = tierOf(strip, level).height / pow(2, level);
+    const pitch = (TEXEL_BYTES * rowLength(strip.columns / pow(2, level))) / BLOCK_ALIGNMENT;
     const named = {
-      first: Math.trunc(scale.origin / 2 ** level - first * rows),
+      first: Math.trunc(scale.origin / pow(2, level) - first * rows),
       last: rows * texels.length - 1,
       rows,
       pitch,

@@ -7,6 +7,7 @@ import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import { channelIn, FIELD, placesOf } from '../../kernel/measures/field.js';
+import { pow } from '../../numeric/pow.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { wholePowerOf } from '../dynamics.js';
 import { measuresIn } from '../escape/measuring.js';
@@ -68,7 +69,7 @@ export function takesDifferences({ dynamics, color }: EscapePicture): boolean {
     isGentle &&
     countOf(usesOf(color)) === 'smooth' &&
     !colorsFollowZoom(color) &&
-    dynamics.bailout >= LEAST_LAST_SIZE ** power
+    dynamics.bailout >= pow(LEAST_LAST_SIZE, power)
   );
 }
 

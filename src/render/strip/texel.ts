@@ -7,6 +7,7 @@ import { aligned } from '../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
 import { MAX_LANES } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
+import { pow } from '../../numeric/pow.js';
 
 export const TEXEL_BYTES = 4;
 
@@ -17,7 +18,7 @@ const FIELDS = [
 ];
 
 /** The light of each channel of `lightOf` at its brightest. */
-export const TEXEL_WHITE = FIELDS.map(({ bits }) => (2 ** bits - 1) ** 2);
+export const TEXEL_WHITE = FIELDS.map(({ bits }) => (pow(2, bits) - 1) ** 2);
 
 export const ALPHA_OPAQUE = 2 ** 16 - 1;
 
@@ -34,7 +35,7 @@ export function texelsOf(light: readonly Vec[]): Vec[] {
   const color = FIELDS.map(({ shift, bits }, channel) =>
     light[channel]!.clamp(0, 1)
       .sqrt()
-      .mul(2 ** bits - 1)
+      .mul(pow(2, bits) - 1)
       .toBits(shift),
   ).reduce((a, b) => a.apply('bitOr', b));
   return alpha ? [color, alpha] : [color];

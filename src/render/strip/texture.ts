@@ -5,6 +5,7 @@ import { channelsOf, lookShapeOf, type Colored, type LookShape } from '../../col
 import { placingInputs } from '../../color/positions.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { measureOf } from '../../kernel/measures/table.js';
+import { pow } from '../../numeric/pow.js';
 import type { View } from '../../timeline/frame.js';
 import { axisValues, squareAxesOf } from '../camera.js';
 import { cellsLength, cutArc, planeLength, type Arc } from './band.js';
@@ -53,7 +54,7 @@ function scalesOf(shape: BandShape, { box, pixel }: Level, { layers }: LookShape
   for (let row = 0; row < shape.side / box; row++) {
     const cells = pixel.cells * (pixel.grows ? Math.exp(((row + 0.5) * box) / radius) : 1);
     scales.push(cells);
-    for (const power of powers) scales.push(power === 0 ? 1 : cells ** -power);
+    for (const power of powers) scales.push(power === 0 ? 1 : pow(cells, -power));
   }
   return scales;
 }

@@ -160,6 +160,7 @@ for (const side of SIDES) {
     event.preventDefault();
     const { left, top, width, height } = pane.getBoundingClientRect();
     const [dx, dy] = [event.clientX - left - width / 2, event.clientY - top - height / 2];
+    // eslint-disable-next-line no-restricted-syntax -- It only steers the page.
     zoomBy(2 ** (-event.deltaY / 300), dx, dy);
   };
 }

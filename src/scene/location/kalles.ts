@@ -1,4 +1,5 @@
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import { pow } from '../../numeric/pow.js';
 import type { Source } from '../messages/mistakes.js';
 import { lineEntries, type Entries } from './entries.js';
 import { exactly } from './formula-text.js';
@@ -105,8 +106,8 @@ function bailoutOf(
   if (!isRound) {
     const name = exponent !== 2 ? 'BailoutNormPreset' : real === 1 ? 'imag' : 'real';
     // The largest disk within the test's outline. While that is safe, only the bands change.
-    const reach = exponent === Infinity ? weight : weight ** (1 / exponent);
-    const inner = radius / reach / Math.max(1, 2 ** (1 / exponent - 1 / 2));
+    const reach = exponent === Infinity ? weight : pow(weight, 1 / exponent);
+    const inner = radius / reach / Math.max(1, pow(2, 1 / exponent - 1 / 2));
     if (!(exponent > 0 && weight > 0 && inner >= safe))
       entries.unmatched(name, 'an escape test that is not round, and cuts the set,');
     entries.omit(name, 'reshapes the bands of color');

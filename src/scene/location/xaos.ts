@@ -1,4 +1,5 @@
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import { pow } from '../../numeric/pow.js';
 import { Mistake, type Source } from '../messages/mistakes.js';
 import { parseCoordinate } from '../values/numbers.js';
 import { quoted } from '../messages/wording.js';
@@ -45,7 +46,7 @@ export function readXaos(source: Source): Location {
     program: 'XaoS',
     center: entries.point('view.1', 'view.2'),
     zoom: powerOfTen(Math.log10(4) - height),
-    aspect: 10 ** (width - height),
+    aspect: pow(10, width - height),
     // It turns the frame by e^(−iθ), with rows running down.
     rotate: entries.number('angle.1'),
     flip: true,

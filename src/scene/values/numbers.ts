@@ -1,6 +1,7 @@
 // Numbers, times, sizes and rates as people type and paste them.
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of } from '../../numeric/decimal-text.js';
+import { pow } from '../../numeric/pow.js';
 import { framesToSeconds, type Rate } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
 import { LIMITS } from '../limits.js';
@@ -208,7 +209,7 @@ export function parseRate(text: string): Rate {
   const [top, bottom] =
     fraction.length > EXACT_DECIMALS
       ? fractionNear(Number(`${whole}.${fraction}`))
-      : [Number(whole + fraction), Number(divisor ?? 10 ** fraction.length)];
+      : [Number(whole + fraction), Number(divisor ?? pow(10, fraction.length))];
   if (!(top / bottom >= 1 / LIMITS.fps && top / bottom <= LIMITS.fps)) {
     throw new Mistake(`fps is from ${1 / LIMITS.fps} to ${LIMITS.fps}. Try 30.`);
   }

@@ -1,5 +1,6 @@
 /** Runs batches on a WebGPU device in this process. */
 import { recent } from '../../../cache/recent.js';
+import { pow } from '../../../numeric/pow.js';
 import {
   FAULT_ADDRESS,
   GpuFull,
@@ -127,7 +128,7 @@ export class Executor {
     const usage = GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ;
     const staging =
       spare < 0
-        ? device.createBuffer({ size: 2 ** Math.ceil(Math.log2(size)), usage })
+        ? device.createBuffer({ size: pow(2, Math.ceil(Math.log2(size))), usage })
         : this.spares.splice(spare, 1)[0]!;
     const encoder = device.createCommandEncoder();
     const run: Run = {

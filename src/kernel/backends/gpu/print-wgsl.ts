@@ -1,4 +1,5 @@
 /** Prints a program as WGSL. Its memory is one array of words. */
+import { pow } from '../../../numeric/pow.js';
 import { ELEMENT_ARRAYS, type Place, type Program, type Slot } from '../../language/program.js';
 import { allIn, isAtomic, pruned, type Store } from './analysis.js';
 import { COMMON_VALUES, FAULT_ADDRESS, MAX_VALUES } from './device.js';
@@ -72,7 +73,7 @@ function dialectOf(placed: readonly Store[]): Dialect {
       const result = placed.indexOf(store);
       const bits = result < 0 ? bitsOf(value) : `results[first + ${result}]`;
       if (place.element === 'f32') return `store(${addressOf(place)}, ${bits});`;
-      const ones = 256 ** ELEMENT_ARRAYS[place.element].BYTES_PER_ELEMENT - 1;
+      const ones = pow(256, ELEMENT_ARRAYS[place.element].BYTES_PER_ELEMENT) - 1;
       return `storePart(${addressOf(place)}, ${ones}, ${get(value)});`;
     },
     special(statement) {

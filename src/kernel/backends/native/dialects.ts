@@ -1,4 +1,5 @@
 /** What C with vector extensions cannot say portably, for each vector width and precision. */
+import { pow } from '../../../numeric/pow.js';
 import type { Precision } from '../../language/precision.js';
 import type { Operation } from '../../language/program.js';
 
@@ -79,7 +80,7 @@ const NARROW: Dialect = {
 /** For each set of lanes, the order of 32-bit words that brings them to the front. */
 function packings(width: number): string[] {
   const words = 8 / width;
-  return lanes(2 ** width).map((set) => {
+  return lanes(pow(2, width)).map((set) => {
     const order = lanes(width).filter((lane) => set & (1 << lane));
     const wordAt = (n: number): number => words * (order[Math.floor(n / words)] ?? 0) + (n % words);
     return `{${lanes(8).map(wordAt).join(',')}}`;

@@ -1,4 +1,5 @@
 /** A kernel's loads and stores, in WebAssembly. */
+import { pow } from '../../../numeric/pow.js';
 import type { Precision } from '../../language/precision.js';
 import { ELEMENT_ARRAYS, type Place, type Slot } from '../../language/program.js';
 import { converted, form, get, int, set, SHAPES, wholes } from './text.js';
@@ -135,7 +136,7 @@ export class Memory {
   pack(place: Place, mask: Slot, value: Slot): string {
     const { bits, lanes } = this.shape;
     const before = (lane: number): string => {
-      const earlier = form('i32.and', spare('kept'), int(2 ** lane - 1));
+      const earlier = form('i32.and', spare('kept'), int(pow(2, lane) - 1));
       return lane === 1 ? earlier : form('i32.popcnt', earlier);
     };
     const address = (lane: number): string =>

@@ -4,6 +4,7 @@
  * pivots, and Newton's method moves a point there and follows it along the pivot's orbit.
  */
 import { periodOf } from '../../../formula/hybrid.js';
+import { pow } from '../../../numeric/pow.js';
 import type { Builder, Inputs, Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Mask, Vec } from '../../language/values.js';
@@ -105,7 +106,7 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
   build(k, plane, { measures, ...rest }) {
     const shape = { ...rest, measures: [] };
     const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
-    const far = 2 ** MOST_OCTAVES[k.target.precision].step;
+    const far = pow(2, MOST_OCTAVES[k.target.precision].step);
     const pivots = shape.pivots && new Pivots(k, plane.pivots, shape.pivots);
     function minus(a: Place, b: Place): Scaled {
       const points = b.offset.points.map((point) => times(point, k.vec(-1)));

@@ -1,6 +1,7 @@
 /** The three ways in which perturbed orbits move: by BLAs, by plain steps, and by wide steps. */
 import { norm } from '../../../formula/complex-algebra.js';
 import { isHolomorphic } from '../../../formula/derivatives.js';
+import { pow } from '../../../numeric/pow.js';
 import { Bundle } from '../../language/bundles.js';
 import { selectParts } from '../../language/structures.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
@@ -334,11 +335,9 @@ function rebasingOf(
   // A float's square would underflow.
   const isNearer = lanes.k.isSingle
     ? extentOf([fromPivot])
-        .mul(2 ** REBASE_OCTAVES)
+        .mul(pow(2, REBASE_OCTAVES))
         .less(extentOf([offset]))
-    : norm(fromPivot)
-        .mul(4 ** REBASE_OCTAVES)
-        .less(norm(offset));
+    : norm(fromPivot).mul(pow(4, REBASE_OCTAVES)).less(norm(offset));
   if (!nearest) return { isDue: isNearer, fromPivot };
   return {
     isDue: isNearer.and(extentOf([offset]).above(nearest.leastRebased)),

@@ -1,5 +1,6 @@
 /** How a reference orbit and its BLA table lie in memory. */
 import type { StepShape } from '../../../formula/step.js';
+import { pow } from '../../../numeric/pow.js';
 import type { KernelArray } from '../../language/arrays.js';
 import type { Vec } from '../../language/values.js';
 import { directionsOf, pointsOf, type Point } from '../../orbit.js';
@@ -93,7 +94,7 @@ export const blaParts = ({ radiusZ, radiusC, steps, byZ, byC }: Bla): Vec[] => [
 export const blaLength = (step: StepShape): number => 5 + 4 * directionsOf(step);
 
 /** The least power of two that gives each block a leaf of the table. */
-export const leavesFor = (blocks: number): number => 2 ** (32 - Math.clz32(blocks - 1));
+export const leavesFor = (blocks: number): number => pow(2, 32 - Math.clz32(blocks - 1));
 
 /** The table is a heap: node `leaves + b` skips block b, and node n joins nodes 2n and 2n + 1. */
 export function blaAt(blas: KernelArray, step: StepShape, node: Vec): Bla {

@@ -1,4 +1,5 @@
 /** Draws a sample on a GPU: the same point of the digital net as the CPU's, to a float's precision. */
+import { pow } from '../../../numeric/pow.js';
 import type { Builder, Inputs } from '../../language/builder.js';
 import type { Int, Vec } from '../../language/values.js';
 import { pointsOf, type Point } from '../../orbit.js';
@@ -70,9 +71,9 @@ export function drawSample(
       const share =
         words[parts.indexOf(part)]
           ?.get()
-          .sub(2 ** (WORD_BITS - 1))
+          .sub(pow(2, WORD_BITS - 1))
           .spread()
-          .mul(2 ** -WORD_BITS) ?? 0;
+          .mul(pow(2, -WORD_BITS)) ?? 0;
       return windows.at(2 * part).add(windows.at(2 * part + 1).mul(share));
     }),
   );

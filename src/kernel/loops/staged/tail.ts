@@ -4,6 +4,7 @@
  * an orbit that loses too much of it goes back to the reference from where it was before.
  */
 import { norm } from '../../../formula/complex-algebra.js';
+import { pow } from '../../../numeric/pow.js';
 import { endingsOf } from '../../endings/table.js';
 import { vectorBits, type Builder, type Kernel } from '../../language/builder.js';
 import { Bundle, List } from '../../language/bundles.js';
@@ -125,7 +126,7 @@ class Tails {
       let [z, size] = [state.get(), k.vec(1)];
       for (let n = 0; n < UNROLL; n++) [z, size] = [step(z), size.mul(norm(z.value))];
       state.set(z);
-      gap.set(gap.get().mul(gainAt(size, shape.degree).mul(shape.degree ** (2 * UNROLL - 2))));
+      gap.set(gap.get().mul(gainAt(size, shape.degree).mul(pow(shape.degree, 2 * UNROLL - 2))));
       least.set(least.get().min(gap.get()));
     });
     const [z, count, { past }] = [state.get(), tail.count.add(steps.spread()), tail];
@@ -134,7 +135,7 @@ class Tails {
     return {
       next: {
         ...{ ...tail, z, count },
-        gap: gap.get().min(4 ** MOST_SPREAD),
+        gap: gap.get().min(pow(4, MOST_SPREAD)),
         past: moves && selectParts(moves, moved, past),
       },
       isBlurred: least.get().less(powerOfTwo(plane.leastSpread.twice().round())),
