@@ -1,6 +1,6 @@
 /** From a whole track's measures to its signals. */
 import { BANDS, FULL, READINGS_A_SECOND, type Sound } from './signals.js';
-import { SAMPLE_RATE, Spectrometer, type Measured } from './spectrum.js';
+import { Spectrometer } from './spectrum.js';
 
 /** An amplitude of about −80 dB, which is the noise of 16 bits. */
 const SILENCE = 1e-4;
@@ -41,49 +41,21 @@ function scaled(amplitudes: Float32Array, least: number): Uint16Array {
   return readings;
 }
 
-/** In readings to each side: an onset is the highest `nearby`, and stands out from the mean `around` it. */
-const REACH = { nearby: 5, around: 25 };
-const STANDS_OUT = { factor: 1.5, shareOfLoudest: 0.08, leastLevel: 0.75 };
-/** The flux peaks as a note enters the window, which is this many seconds before its middle. */
-const FLUX_LEAD = 0.01;
+const NO_ONSETS: Sound['onsets'] = { seconds: new Float64Array(), strengths: new Float32Array() };
 
-/** Peak picking as in Dixon, "Onset detection revisited" (2006). */
-function onsetsIn({ flux, level }: Measured): Sound['onsets'] {
-  const margin = STANDS_OUT.shareOfLoudest * loudestOf(flux);
-  const within = (n: number, reach: number): Float32Array =>
-    flux.subarray(Math.max(0, n - reach), n + reach + 1);
-  const peaks: number[] = [];
-  flux.forEach((height, n) => {
-    if (height <= margin || within(n, REACH.nearby).some((other) => other > height)) return;
-    const mean = within(n, REACH.around).reduce((a, b) => a + b) / (2 * REACH.around + 1);
-    // A note that is cut off also spreads over the spectrum.
-    const isEnding =
-      Math.max(...level.subarray(n + 1, n + 4)) < STANDS_OUT.leastLevel * (level[n - 2] ?? 0);
-    if (height > STANDS_OUT.factor * mean + margin && !isEnding) peaks.push(n);
-  });
-  const heights = Float32Array.from(peaks, (n) => flux[n]!);
-  // Equal beats differ by a quarter with where they fall between readings.
-  const strong = 0.75 * quantile(heights, 0.9);
-  return {
-    seconds: Float64Array.from(peaks, (n) => (n === 0 ? 0 : n / READINGS_A_SECOND + FLUX_LEAD)),
-    strengths: heights.map((height) => Math.min(1, height / strong)),
-  };
-}
-
-/** `chunks` are one channel at `SAMPLE_RATE`. */
-export async function analyze(chunks: AsyncIterable<Float32Array>): Promise<Sound> {
-  const spectrometer = new Spectrometer();
+/** `chunks` are samples at `SAMPLE_RATE`, with their `channels` interleaved. */
+export async function analyze(chunks: AsyncIterable<Float32Array>, channels = 1): Promise<Sound> {
+  const spectrometer = new Spectrometer(channels);
   for await (const chunk of chunks) spectrometer.hear(chunk);
-  const measured = spectrometer.end();
-  const isSilent = peakOf(measured.level) < SILENCE;
-  if (isSilent) for (const series of Object.values(measured)) series.fill(0);
-  const least = Math.max(Number.MIN_VALUE, EMPTY_SHARE * loudestOf(measured.level));
-  const onsets = onsetsIn(measured);
-  const bands = BANDS.map((band) => [band, scaled(measured[band], least)] as const);
+  const { seconds, amplitudes, onsets } = spectrometer.end();
+  const isSilent = peakOf(amplitudes.level) < SILENCE;
+  if (isSilent) for (const series of Object.values(amplitudes)) series.fill(0);
+  const least = Math.max(Number.MIN_VALUE, EMPTY_SHARE * loudestOf(amplitudes.level));
+  const bands = BANDS.map((band) => [band, scaled(amplitudes[band], least)] as const);
   return {
-    seconds: spectrometer.samples / SAMPLE_RATE,
+    seconds,
     isSilent,
     bands: Object.fromEntries(bands) as Sound['bands'],
-    onsets,
+    onsets: isSilent ? NO_ONSETS : onsets,
   };
 }

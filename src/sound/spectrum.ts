@@ -1,6 +1,7 @@
-/** Measures a stream of sound, a window at a time. It keeps five numbers of each window, and no samples. */
+/** Measures a stream of sound, a window at a time. It keeps four numbers of each window, and no samples. */
 import FFT from 'fft.js';
-import { BANDS, READINGS_A_SECOND, type Band } from './signals.js';
+import { OnsetFinder } from './onsets.js';
+import { BANDS, READINGS_A_SECOND, type Band, type Sound } from './signals.js';
 
 export const SAMPLE_RATE = 22_050;
 const HOP = SAMPLE_RATE / READINGS_A_SECOND;
@@ -18,79 +19,132 @@ const RANGES: Readonly<Record<Band, readonly [number, number]>> = {
 
 const binOf = (hertz: number): number => Math.min(BINS, Math.round((hertz * WINDOW) / SAMPLE_RATE));
 
-const HANN = Float64Array.from({ length: WINDOW }, (_, n) => Math.sin((Math.PI * n) / WINDOW) ** 2);
-/** High bins are many, and would let a cymbal outweigh a drum. */
-const FLUX_WEIGHTS = Float64Array.from({ length: BINS }, (_, bin) => 1 / Math.sqrt(bin + 1));
+/** Hann's window, scaled so that a bin's amplitude does not grow with the window's length. */
+const TAPER = Float64Array.from(
+  { length: WINDOW },
+  (_, n) => Math.sin((Math.PI * n) / WINDOW) ** 2 / BINS,
+);
 
-/** The amplitude in each band, and the spectral flux: how much the spectrum has risen since the last reading. */
-export type Measured = Readonly<Record<Band | 'flux', Float32Array>>;
+export interface Measured {
+  readonly seconds: number;
+  readonly amplitudes: Readonly<Record<Band, Float32Array>>;
+  readonly onsets: Sound['onsets'];
+}
 
 const MOST_HOURS = 24;
 const MOST_READINGS = MOST_HOURS * 3600 * READINGS_A_SECOND;
 
-const SERIES = [...BANDS, 'flux'] as const;
-
 export class Spectrometer {
-  samples = 0;
+  private samples = 0;
   private readonly fft = new FFT(WINDOW);
-  /** Half a window of silence comes first, so that a reading lies in the middle of its window. */
-  private readonly window = new Float32Array(WINDOW);
-  private filled = WINDOW / 2;
-  private readonly tapered = new Float64Array(WINDOW);
+  /** With the channels interleaved. */
+  private readonly window: Float32Array;
+  private filled: number;
+  private readonly tapered = new Float64Array(2 * WINDOW);
   private readonly spectrum = new Float64Array(2 * WINDOW);
   private readonly powers = new Float64Array(BINS);
-  private readonly roots = new Float64Array(BINS);
   /** Only the pages that are written take memory. */
-  private readonly series = SERIES.map(() => new Float32Array(MOST_READINGS));
+  private readonly series = BANDS.map((band) => ({
+    from: binOf(RANGES[band][0]),
+    to: binOf(RANGES[band][1]),
+    amplitudes: new Float32Array(MOST_READINGS),
+  }));
+  private readonly onsets = new OnsetFinder(BINS);
   private count = 0;
 
+  constructor(private readonly channels: number) {
+    this.window = new Float32Array(channels * WINDOW);
+    // Half a window of silence comes first, so that a reading lies in the middle of its window.
+    this.filled = this.window.length / 2;
+  }
+
+  /** The channels are interleaved, and the stream may be cut anywhere. */
   hear(samples: Float32Array): void {
     this.samples += samples.length;
     this.take(samples);
   }
 
   end(): Measured {
-    this.take(new Float32Array(WINDOW / 2 + HOP));
-    const named = SERIES.map((name, n) => [name, this.series[n]!.subarray(0, this.count)]);
-    return Object.fromEntries(named) as Measured;
+    this.take(new Float32Array(this.channels * (WINDOW / 2 + HOP)));
+    const named = BANDS.map((band, n) => [
+      band,
+      this.series[n]!.amplitudes.subarray(0, this.count),
+    ]);
+    return {
+      seconds: this.samples / this.channels / SAMPLE_RATE,
+      amplitudes: Object.fromEntries(named) as Measured['amplitudes'],
+      onsets: this.onsets.end(),
+    };
   }
 
   private take(samples: Float32Array): void {
-    for (const sample of samples) {
-      this.window[this.filled++] = Number.isFinite(sample) ? sample : 0;
-      if (this.filled < WINDOW) continue;
-      this.record(this.measure());
-      this.window.copyWithin(0, HOP);
-      this.filled -= HOP;
+    const { window } = this;
+    const hop = this.channels * HOP;
+    for (let at = 0; at < samples.length;) {
+      const part = samples.subarray(at, at + window.length - this.filled);
+      window.set(part, this.filled);
+      at += part.length;
+      this.filled += part.length;
+      if (this.filled < window.length) return;
+      this.measure();
+      window.copyWithin(0, hop);
+      this.filled -= hop;
     }
   }
 
-  private measure(): number[] {
-    const { tapered, spectrum, powers, roots, window } = this;
-    for (let n = 0; n < WINDOW; n++) tapered[n] = window[n]! * HANN[n]!;
-    this.fft.realTransform(spectrum, tapered);
-    let flux = 0;
-    for (let bin = 1; bin < BINS; bin++) {
-      const [re, im] = [spectrum[2 * bin]!, spectrum[2 * bin + 1]!];
-      powers[bin] = (re * re + im * im) / BINS ** 2;
-      // A root evens out loud and quiet notes as a logarithm would, but needs no level of reference.
-      const root = Math.sqrt(Math.sqrt(powers[bin]!));
-      flux += FLUX_WEIGHTS[bin]! * Math.max(0, root - roots[bin]!);
-      roots[bin] = root;
+  private measure(): void {
+    const { window, powers, series, count } = this;
+    if (count === MOST_READINGS) throw new Error(`it is over ${MOST_HOURS} hours long. Cut it`);
+    this.findPowers();
+    // A sample that is NaN or infinite spoils every bin, so one bin tells of it.
+    if (!Number.isFinite(powers[1])) {
+      window.set(window.map((sample) => (Number.isFinite(sample) ? sample : 0)));
+      this.findPowers();
     }
-    const amplitudes = BANDS.map((band) => {
-      const [from, to] = [binOf(RANGES[band][0]), binOf(RANGES[band][1])];
+    for (const { from, to, amplitudes } of series) {
       let power = 0;
       for (let bin = from; bin < to; bin++) power += powers[bin]!;
-      return Math.sqrt(power);
-    });
-    return [...amplitudes, flux];
+      amplitudes[count] = Math.sqrt(power);
+    }
+    this.onsets.hear(powers, series[BANDS.indexOf('level')]!.amplitudes[count]!);
+    this.count++;
   }
 
-  private record(reading: readonly number[]): void {
-    if (this.count === MOST_READINGS)
-      throw new Error(`it is over ${MOST_HOURS} hours long. Cut it`);
-    reading.forEach((value, n) => (this.series[n]![this.count] = value));
-    this.count++;
+  /** The channels' powers are added. Added samples would cancel where their phases are opposite. */
+  private findPowers(): void {
+    const { channels } = this;
+    this.powers.fill(0);
+    for (let channel = 0; channel + 1 < channels; channel += 2) this.addPair(channel);
+    if (channels % 2 === 1) this.addSingle(channels - 1);
+  }
+
+  private addSingle(channel: number): void {
+    const { channels, window, tapered, spectrum } = this;
+    for (let n = 0; n < WINDOW; n++) tapered[n] = window[n * channels + channel]! * TAPER[n]!;
+    this.fft.realTransform(spectrum, tapered);
+    this.addPowers(1, 1);
+  }
+
+  /** One transform serves two channels: for z = a + ib, |A(k)|² + |B(k)|² = (|Z(k)|² + |Z(−k)|²) / 2. */
+  private addPair(first: number): void {
+    const { channels, window, tapered, spectrum } = this;
+    for (let n = 0; n < WINDOW; n++) {
+      tapered[2 * n] = window[n * channels + first]! * TAPER[n]!;
+      tapered[2 * n + 1] = window[n * channels + first + 1]! * TAPER[n]!;
+    }
+    this.fft.transform(spectrum, tapered);
+    this.addPowers(1, 0.5);
+    this.addPowers(-1, 0.5);
+  }
+
+  /** Adds a share of the spectrum's positive frequencies, or with a `sign` of −1 its negative ones. */
+  private addPowers(sign: number, share: number): void {
+    const { spectrum, powers } = this;
+    for (let bin = 1; bin < BINS; bin++) {
+      const at = 2 * ((sign * bin) & (WINDOW - 1));
+      const re = spectrum[at]!;
+      const im = spectrum[at + 1]!;
+      powers[bin]! += share * (re * re + im * im);
+    }
   }
 }
