@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { OutputSettings } from '../scene/scene.js';
@@ -32,9 +31,6 @@ export interface Encoding {
   /** Copies the segments into one file, and adds the sound. */
   readonly join: Omit<FfmpegJob, 'output'>;
 }
-
-/** Keeps the sound file's dates and titles out of the video. */
-const NO_AUDIO_TAGS = flags({ 'map_metadata:s:a': -1 });
 
 /** ffmpeg's pixel formats that have alpha. */
 const WITH_ALPHA = /^(yuva|gbrap|rgba|bgra|argb|abgr|ya\d)/;
@@ -77,15 +73,14 @@ function conversion(size: Size, { width, height }: Size, range: 'pc' | 'tv'): st
   ];
 }
 
-/** Silence pads the sound and the clip's end cuts it, so it never changes the frame count. */
-function audioFilter({ fps, frames }: OutputPlan, startSeconds: number): string {
-  const seconds = framesToSeconds(frames, fps);
-  const trim = `atrim=start=${startSeconds.toFixed(6)}:duration=${seconds.toFixed(6)}`;
-  return `asetpts=PTS-STARTPTS,apad,${trim},asetpts=PTS-STARTPTS`;
-}
-
-export function planEncoding(path: string, container: Container, plan: OutputPlan): Encoding {
-  const { size, fps, audio, settings } = plan;
+/** `soundtrack` is the file that holds the clip's sound, if it has any. */
+export function planEncoding(
+  path: string,
+  container: Container,
+  plan: OutputPlan,
+  soundtrack: string | undefined,
+): Encoding {
+  const { size, fps, settings } = plan;
   const { depth = 8 } = settings;
   const codec = chooseCodec(path, container, settings);
   checkVideoSize(path, size, codec.largestSide, codec.largestHeight);
@@ -133,14 +128,18 @@ export function planEncoding(path: string, container: Container, plan: OutputPla
     ...codec.options({ ...settings, pixelFormat }, container.muxer),
     ...container.segmentOptions,
   ];
+  // The soundtrack is as long as the clip. The limit keeps a rehearsal's one frame from reading it all.
+  const sound = {
+    path: soundtrack,
+    options: flags({ t: framesToSeconds(plan.frames + 1, fps).toFixed(6) }),
+  };
   const join = {
-    inputs: [JOINED, ...(audio ? [{ path: resolve(audio.path) }] : [])],
+    inputs: [JOINED, ...(soundtrack ? [sound] : [])],
     options: [
       ...muxing,
       ...flags({ 'c:v': 'copy', ...COLOR_TAGS }),
       ...container.options,
-      ...(audio ? flags({ map: '1:a:0', af: audioFilter(plan, audio.startSeconds) }) : []),
-      ...(audio ? [...container.audioOptions, ...NO_AUDIO_TAGS] : []),
+      ...(soundtrack ? [...flags({ map: '1:a' }), ...container.audioOptions] : []),
     ],
   };
   return { segment: { needs, options }, join };

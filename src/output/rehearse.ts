@@ -15,13 +15,15 @@ export type Recipe = (
 
 /**
  * Encodes one small black frame. Builds of ffmpeg differ in their codecs, pixel formats and
- * sound decoders, and only trying tells whether this one can do what was asked.
+ * sound encoders, and only trying tells whether this one can do what was asked. `prepare` makes
+ * any other input of the passes, while the frame is encoded.
  */
 export async function rehearse(
   ffmpeg: Ffmpeg,
   path: string,
   plan: OutputPlan,
   recipe: Recipe,
+  prepare?: (ffmpeg: Ffmpeg) => Promise<void>,
 ): Promise<void> {
   const width = Math.min(plan.size.width, REHEARSAL_SIDE);
   const height = Math.min(plan.size.height, REHEARSAL_SIDE);
@@ -30,7 +32,6 @@ export async function rehearse(
     size: { width, height },
     first: 0,
     frames: 1,
-    audio: plan.audio && { ...plan.audio, startSeconds: 0 },
     note: () => undefined,
   };
   const staging = await Staging.beside(path);
@@ -38,8 +39,13 @@ export async function rehearse(
     const { segment, passes } = recipe(trial, staging);
     const black = new Uint8Array(width * height * RAW_FORMS[segment.needs].bytesPerPixel);
     const encoder = new SegmentEncoder(ffmpeg, segment, trial, staging);
-    await encoder.write({ [segment.needs]: black }, 0);
-    await encoder.join(passes);
+    const prepared = prepare?.(ffmpeg);
+    try {
+      await Promise.all([prepared, encoder.write({ [segment.needs]: black }, 0)]);
+      await encoder.join(passes);
+    } finally {
+      await Promise.allSettled([prepared, encoder.stop()]);
+    }
   } finally {
     await staging.discard();
   }

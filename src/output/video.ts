@@ -8,7 +8,7 @@ import type { OutputPlan } from './plan.js';
 import { rehearse, type Recipe } from './rehearse.js';
 import { SegmentEncoder } from './segment-encoder.js';
 import type { Sink } from './sink.js';
-import { countChannels } from './sound.js';
+import { writeSoundtrack } from './soundtrack.js';
 import type { Staging } from './staging.js';
 
 type Join = Encoding['join'];
@@ -23,13 +23,21 @@ async function tagged({ inputs, options }: Join, record: string, staging: Stagin
 }
 
 /** The first ffmpeg that can write this video. */
-async function ableFfmpeg(container: Container, path: string, plan: OutputPlan): Promise<Ffmpeg> {
+async function ableFfmpeg(
+  container: Container,
+  path: string,
+  plan: OutputPlan,
+  soundtrack: string | undefined,
+  prepare: (ffmpeg: Ffmpeg) => Promise<void>,
+): Promise<Ffmpeg> {
   const recipe: Recipe = (trial, staging) => {
-    const { segment, join } = planEncoding(path, container, trial);
+    const { segment, join } = planEncoding(path, container, trial, soundtrack);
     return { segment, passes: [{ ...join, output: staging.pathFor(path) }] };
   };
   try {
-    return await findFfmpeg(plan.ffmpeg, plan.note, (found) => rehearse(found, path, plan, recipe));
+    return await findFfmpeg(plan.ffmpeg, plan.note, (found) =>
+      rehearse(found, path, plan, recipe, prepare),
+    );
   } catch (error) {
     const suspects = [
       ...(Object.values({ ...plan.settings, dpi: undefined }).some((value) => value !== undefined)
@@ -51,16 +59,20 @@ export async function openVideo(
   plan: OutputPlan,
   staging: Staging,
 ): Promise<Sink> {
-  const { segment, join } = planEncoding(path, container, plan);
-  const ffmpeg = await ableFfmpeg(container, path, plan);
-  if (plan.audio && container.isStereo) {
-    const channels = await countChannels(ffmpeg, plan.audio.path, staging);
-    if (channels > 2) {
-      plan.note(
-        `${path} has stereo sound, mixed down from the ${channels} channels of the audio file. ` +
-          'Write .mkv or .mp4 to keep them',
-      );
-    }
+  const { audio } = plan;
+  const soundFile = staging.pathFor('sound.wav');
+  const soundtrack = audio && soundFile;
+  const { segment, join } = planEncoding(path, container, plan, soundtrack);
+  let channels = 0;
+  const ffmpeg = await ableFfmpeg(container, path, plan, soundtrack, async (found) => {
+    // Versions trim an encoder's delay differently, so the first one decodes, as for the analysis.
+    if (audio) channels ||= await writeSoundtrack(found, soundFile, audio, plan);
+  });
+  if (container.isStereo && channels > 2) {
+    plan.note(
+      `${path} has stereo sound, mixed down from the ${channels} channels of the audio file. ` +
+        'Write .mkv or .mp4 to keep them',
+    );
   }
 
   const job = plan.record ? await tagged(join, plan.record(), staging) : join;
