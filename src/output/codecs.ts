@@ -1,19 +1,42 @@
+/** The codecs that scenes know by name. `encoders.ts` has ffmpeg's other encoders. */
 import type { OutputSettings } from '../scene/scene.js';
 import { flags } from './flags.js';
+import { describePixelFormat } from './pixel-format.js';
+
+/** What a codec is to be stored as. */
+interface Target {
+  readonly pixelFormat: string;
+  readonly muxer: string;
+}
+
+/** What an encoder's options depend on. */
+interface Tuning extends Target, Pick<OutputSettings, 'crf' | 'preset'> {
+  readonly chromaLocation: 'center' | 'left' | undefined;
+  readonly pixelsASecond: number;
+}
 
 export interface Codec {
   /** ffmpeg's name for it. */
   readonly encoder: string;
-  readonly aliases: readonly string[];
+  readonly aliases?: readonly string[];
   /** Its pixel format at 8 bits, and at its greatest depth. */
   readonly pixelFormats: readonly [string, string];
   /** The same with alpha, and the one muxer that would drop it, if any. */
   readonly alpha?: { readonly pixelFormats: readonly [string, string]; readonly lostIn?: string };
   readonly largestSide: number;
   readonly largestHeight?: number;
+  /** Absent if the encoder has no setting of quality. */
   readonly largestCrf?: number;
+  /** The names that `output.preset` may have. Absent if the encoder has no setting of effort. */
+  readonly presets?: readonly string[];
+  /** Whether the file can say that chroma lies in the center of its pixels. If not, it lies left. */
+  readonly centersChroma?: (target: Target) => boolean;
+  /** Set where decoders assume BT.601, whatever a tag says. */
+  readonly matrix?: 'bt470bg';
+  /** The kind of hardware to which frames must be uploaded, as ffmpeg names it. */
+  readonly device?: string;
   readonly filters?: readonly string[];
-  options(settings: OutputSettings, muxer: string): string[];
+  options(tuning: Tuning): string[];
 }
 
 /** Quickest first. */
@@ -32,11 +55,20 @@ export const PRESETS = [
 const DEFAULT_PRESET = 'veryfast';
 
 /** For encoders that take a number: `quickest` for the first preset, and one less for each next. */
-function speed(preset: string | undefined, quickest: number): string {
+export function speed(preset: string | undefined, quickest: number): string {
   return String(Math.max(0, quickest - PRESETS.indexOf(preset ?? DEFAULT_PRESET)));
 }
 
-const YUV_420 = ['yuv420p', 'yuv420p10le'] as const;
+export const YUV_420 = ['yuv420p', 'yuv420p10le'] as const;
+
+/** AV1's header can say "left" but not "center", and not all of its encoders fill that in. */
+export const AV1_CHROMA_LEFT = { 'bsf:v': 'av1_metadata=chroma_sample_position=vertical' };
+
+/** H.264 and H.265 have a tag for the chroma of 4:2:0 alone. */
+const is420 = ({ pixelFormat }: Target): boolean =>
+  describePixelFormat(pixelFormat).chromaBlock.height > 1;
+/** A codec with no such tag depends on its container's, and only Matroska's can say "center". */
+const isMatroska = ({ muxer }: Target): boolean => muxer === 'matroska' || muxer === 'webm';
 
 export const CODECS = {
   h264: {
@@ -45,8 +77,17 @@ export const CODECS = {
     pixelFormats: YUV_420,
     largestSide: 16384,
     largestCrf: 51,
-    // Mode 3 moves bits to dark, smooth regions, where bands show first.
-    options: ({ crf = 17, preset = DEFAULT_PRESET }) => flags({ crf, preset, 'aq-mode': 3 }),
+    presets: PRESETS,
+    centersChroma: is420,
+    options: ({ crf = 17, preset = DEFAULT_PRESET, chromaLocation }) =>
+      flags({
+        crf,
+        preset,
+        // Mode 3 moves bits to dark, smooth regions, where bands show first.
+        'aq-mode': 3,
+        // The packaged ffmpeg of 2018 does not pass the location on to x264 or x265.
+        'x264-params': chromaLocation === 'center' ? 'chromaloc=1' : undefined,
+      }),
   },
   h265: {
     encoder: 'libx265',
@@ -54,22 +95,25 @@ export const CODECS = {
     pixelFormats: YUV_420,
     largestSide: 16384,
     largestCrf: 51,
-    options: ({ crf = 19, preset = DEFAULT_PRESET }, muxer) =>
+    presets: PRESETS,
+    centersChroma: is420,
+    options: ({ crf = 19, preset = DEFAULT_PRESET, muxer, chromaLocation }) =>
       flags({
         crf,
         preset,
-        'x265-params': 'log-level=error',
+        'x265-params': `log-level=error${chromaLocation === 'center' ? ':chromaloc=1' : ''}`,
         // Apple's players know only this tag.
         'tag:v': muxer === 'matroska' ? undefined : 'hvc1',
       }),
   },
   vp9: {
     encoder: 'libvpx-vp9',
-    aliases: [],
     pixelFormats: YUV_420,
     alpha: { pixelFormats: ['yuva420p', 'yuva420p'], lostIn: 'mp4' },
     largestSide: 16384,
     largestCrf: 63,
+    presets: PRESETS,
+    centersChroma: isMatroska,
     options: ({ crf = 22, preset, pixelFormat }) =>
       flags({
         crf,
@@ -77,36 +121,36 @@ export const CODECS = {
         'cpu-used': speed(preset, 7),
         'row-mt': 1,
         // With alpha, the packaged ffmpeg of 2018 garbles the frames that it still holds at the end.
-        'lag-in-frames': pixelFormat?.startsWith('yuva') ? 0 : undefined,
+        'lag-in-frames': pixelFormat.startsWith('yuva') ? 0 : undefined,
       }),
   },
   av1: {
     encoder: 'libsvtav1',
-    aliases: [],
     pixelFormats: YUV_420,
     largestSide: 16384,
     largestHeight: 8704,
     largestCrf: 63,
+    presets: PRESETS,
     // ffmpeg takes a crf of 0 as none, and the encoder then uses 35.
-    options: ({ crf = 24, preset }) => flags({ crf: Math.max(1, crf), preset: speed(preset, 12) }),
+    options: ({ crf = 24, preset }) =>
+      flags({ crf: Math.max(1, crf), preset: speed(preset, 12), ...AV1_CHROMA_LEFT }),
   },
   prores: {
     encoder: 'prores_ks',
-    aliases: [],
     pixelFormats: ['yuv422p10le', 'yuv422p10le'],
     alpha: { pixelFormats: ['yuva444p10le', 'yuva444p10le'] },
     // ProRes tags each frame, and takes no notice of the stream's options.
     filters: ['setparams=colorspace=bt709'],
     largestSide: 16384,
     options: ({ pixelFormat }) =>
-      flags({ 'profile:v': pixelFormat?.includes('444') ? '4444' : 'hq' }),
+      flags({ 'profile:v': pixelFormat.includes('444') ? '4444' : 'hq' }),
   },
   ffv1: {
     encoder: 'ffv1',
-    aliases: [],
     pixelFormats: ['bgr0', 'gbrp16le'],
     alpha: { pixelFormats: ['bgra', 'gbrap16le'] },
     largestSide: 65535,
+    centersChroma: isMatroska,
     options: () => [],
   },
 } satisfies Record<string, Codec>;
@@ -115,18 +159,8 @@ export type CodecName = keyof typeof CODECS;
 
 export function findCodec(text: string): CodecName | undefined {
   const wanted = text.toLowerCase().replace('.', '');
-  return (Object.keys(CODECS) as CodecName[]).find((name) =>
-    [name, CODECS[name].encoder, ...CODECS[name].aliases].includes(wanted),
-  );
-}
-
-/** Any other encoder of ffmpeg's, such as a graphics card's. Settings reach it unchanged. */
-export function otherCodec(encoder: string): Codec {
-  return {
-    encoder,
-    aliases: [],
-    pixelFormats: YUV_420,
-    largestSide: 65535,
-    options: ({ crf, preset }) => flags({ crf, preset }),
-  };
+  return (Object.keys(CODECS) as CodecName[]).find((name) => {
+    const { encoder, aliases = [] }: Codec = CODECS[name];
+    return [name, encoder, ...aliases].includes(wanted);
+  });
 }

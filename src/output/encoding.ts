@@ -1,20 +1,25 @@
+import { isDeepStrictEqual } from 'node:util';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import type { OutputSettings } from '../scene/scene.js';
 import type { Size } from '../timeline/frame.js';
 import { keepsAlpha, packedForm } from './alpha.js';
-import { CODECS, findCodec, otherCodec, PRESETS, type Codec, type CodecName } from './codecs.js';
+import { CODECS, findCodec, type Codec, type CodecName } from './codecs.js';
 import { COLOR_TAGS } from './color-tags.js';
+import { otherCodec } from './encoders.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
 import { flags } from './flags.js';
 import { checkVideoSize } from './limits.js';
+import { describePixelFormat, type PixelFormat } from './pixel-format.js';
 import type { OutputPlan } from './plan.js';
+import { RAW_FORMS } from './raw-frames.js';
 import { JOINED, type SegmentFormat } from './segment-encoder.js';
 
 export interface Container {
   readonly muxer: string;
   /** The first is the default. */
   readonly codecs: readonly [CodecName, ...CodecName[]];
+  /** The default for a picture with alpha, if that is another. */
+  readonly alphaCodec?: CodecName;
   /** A segment is a file of the same kind, so it holds whatever the video can. */
   readonly segmentOptions: readonly string[];
   readonly options: readonly string[];
@@ -32,45 +37,92 @@ export interface Encoding {
   readonly join: Omit<FfmpegJob, 'output'>;
 }
 
-/** ffmpeg's pixel formats that have alpha. */
-const WITH_ALPHA = /^(yuva|gbrap|rgba|bgra|argb|abgr|ya\d)/;
-
-function chooseCodec(path: string, container: Container, settings: OutputSettings): Codec {
-  const { codec: wanted = container.codecs[0], crf, preset } = settings;
-  const name = findCodec(wanted);
-  if (!name) return otherCodec(wanted);
-  const codec: Codec = CODECS[name];
+function chooseCodec(path: string, container: Container, plan: OutputPlan): Codec {
+  const { pixelFormat } = plan.settings;
+  const wantsAlpha = plan.hasAlpha && (!pixelFormat || describePixelFormat(pixelFormat).hasAlpha);
+  const usual = (wantsAlpha && container.alphaCodec) || container.codecs[0];
+  const { codec: wanted = usual, crf, preset } = plan.settings;
+  const known = findCodec(wanted);
+  const codec: Codec = known ? CODECS[known] : otherCodec(wanted);
+  const name = known ?? wanted;
   const refuse = (message: string): never => {
     throw new UsageError(`${path}: ${message}`);
   };
-  if (!container.codecs.includes(name)) {
+  const refuseIdle = (key: string): never =>
+    refuse(`output.${key} has no effect on ${name}. Remove it, or set another output.codec.`);
+
+  if (known && !container.codecs.includes(known)) {
     refuse(`this format cannot hold ${name}. Set output.codec to ${container.codecs.join(', ')}.`);
   }
-  if (crf !== undefined && (crf < 0 || crf > (codec.largestCrf ?? Infinity))) {
-    refuse(`for ${name}, output.crf is from 0 to ${codec.largestCrf ?? 0}, not ${crf}.`);
+  if (crf !== undefined) {
+    const largest = codec.largestCrf ?? refuseIdle('crf');
+    if (crf < 0 || crf > largest)
+      refuse(`for ${name}, output.crf is from 0 to ${largest}, not ${crf}.`);
   }
-  if (preset !== undefined && !PRESETS.includes(preset)) {
-    refuse(`unknown output.preset "${preset}". Use one of ${PRESETS.join(', ')}.`);
+  if (preset !== undefined) {
+    const presets = codec.presets ?? refuseIdle('preset');
+    if (!presets.includes(preset))
+      refuse(`unknown output.preset "${preset}". Use one of ${presets.join(', ')}.`);
   }
   return codec;
 }
 
+/**
+ * Refuses a depth that the codec never has. One that only this file lacks, for its alpha or its pixel
+ * format, gets a note, since the scene's pictures still use it.
+ */
+function checkDepth(path: string, format: PixelFormat, codec: Codec, plan: OutputPlan): void {
+  const { depth = 8 } = plan.settings;
+  if (format.bits >= depth) return;
+  const fact = `${path} has ${format.bits} bits a channel (${format.name}), not ${depth}`;
+  if (
+    format.bits === 8 &&
+    describePixelFormat(codec.pixelFormats[1]).bits === 8 &&
+    !plan.settings.pixelFormat
+  )
+    throw new UsageError(`${fact}. Remove output.depth, or set another output.codec.`);
+  plan.note(fact);
+}
+
 /** Formats that share color between neighboring pixels need whole groups of them. */
-function storedSize({ width, height }: Size, pixelFormat: string): Size {
-  const even = (side: number): number => Math.max(2, side - (side % 2));
+function storedSize({ width, height }: Size, { chromaBlock }: PixelFormat): Size {
+  const whole = (side: number, block: number): number => Math.max(block, side - (side % block));
+  return { width: whole(width, chromaBlock.width), height: whole(height, chromaBlock.height) };
+}
+
+/** How a video's samples stand for colors, as ffmpeg's options. Each is absent where it has no meaning. */
+interface SampleTags {
+  readonly colorspace: 'bt709' | 'bt470bg' | undefined;
+  readonly color_range: 'pc' | 'tv';
+  readonly chroma_sample_location: 'center' | 'left' | undefined;
+}
+
+/**
+ * Chromium ignores a file's chroma location and reads "center", so that is used wherever the file
+ * can say so. Elsewhere chroma lies left, as the standards have it for a file that says nothing.
+ */
+function sampleTags(format: PixelFormat, codec: Codec, muxer: string): SampleTags {
+  const location = codec.centersChroma?.({ pixelFormat: format.name, muxer }) ? 'center' : 'left';
   return {
-    width: /42[02]|nv12|p010/.test(pixelFormat) ? even(width) : width,
-    height: /420|nv12|p010/.test(pixelFormat) ? even(height) : height,
+    colorspace: format.isRgb ? undefined : (codec.matrix ?? 'bt709'),
+    color_range: format.isFullRange ? 'pc' : 'tv',
+    chroma_sample_location: format.chromaBlock.width > 1 ? location : undefined,
   };
 }
 
-/** Drops an odd row or column, and converts the colors. `range` is ffmpeg's: full, or a video's. */
-function conversion(size: Size, { width, height }: Size, range: 'pc' | 'tv'): string[] {
-  return [
-    `crop=${Math.min(width, size.width)}:${Math.min(height, size.height)}:0:0`,
-    // Left alone, ffmpeg converts with BT.601, which players then read as BT.709.
-    `scale=${width}:${height}:out_color_matrix=bt709:out_range=${range}:flags=bicubic+accurate_rnd`,
+/** Drops an odd row or column, and converts the colors to what `tags` say. */
+function conversion(size: Size, stored: Size, tags: SampleTags): string[] {
+  const { width, height } = stored;
+  const scale = [
+    `scale=${width}:${height}`,
+    // Left alone, ffmpeg converts with BT.601 and centers the chroma, whatever the tags say.
+    `out_color_matrix=${tags.colorspace === 'bt470bg' ? 'bt601' : 'bt709'}`,
+    ...(tags.chroma_sample_location === 'left' ? ['out_h_chr_pos=0'] : []),
+    `out_range=${tags.color_range}`,
+    'flags=bicubic+accurate_rnd',
   ];
+  const crop = `crop=${Math.min(width, size.width)}:${Math.min(height, size.height)}:0:0`;
+  return [crop, scale.join(':')];
 }
 
 /** `soundtrack` is the file that holds the clip's sound, if it has any. */
@@ -82,50 +134,57 @@ export function planEncoding(
 ): Encoding {
   const { size, fps, settings } = plan;
   const { depth = 8 } = settings;
-  const codec = chooseCodec(path, container, settings);
+  const { muxer } = container;
+  const codec = chooseCodec(path, container, plan);
   checkVideoSize(path, size, codec.largestSide, codec.largestHeight);
 
-  const isLost = codec.alpha?.lostIn === container.muxer;
+  const isLost = codec.alpha?.lostIn === muxer;
   const { pixelFormats } = (plan.hasAlpha && !isLost && codec.alpha) || codec;
   const pixelFormat = settings.pixelFormat ?? pixelFormats[depth > 8 ? 1 : 0];
+  const format = describePixelFormat(pixelFormat);
+  checkDepth(path, format, codec, plan);
   const cure =
     codec.alpha && !isLost
       ? 'remove output.pixel-format'
       : 'write .webm, or set output.codec to prores for .mov or ffv1 for .mkv';
-  const alpha = keepsAlpha(path, plan, !isLost && WITH_ALPHA.test(pixelFormat), cure);
-  const bits = Number(/(9|10|12|14|16|48|64)[lb]e$/.exec(pixelFormat)?.[1] ?? 8);
-  if (bits < depth) plan.note(`${path} has ${bits} bits a channel (${pixelFormat}), not ${depth}`);
+  const alpha = keepsAlpha(path, plan, !isLost && format.hasAlpha, cure);
 
-  const { width, height } = storedSize(size, pixelFormat);
+  const { width, height } = storedSize(size, format);
   const isResized = width !== size.width || height !== size.height;
   if (isResized) {
     plan.note(`${path} is ${width}x${height}, since ${pixelFormat} cannot hold an odd size`);
   }
 
-  const isRgb = /rgb|bgr|gbr/.test(pixelFormat);
-  const range = isRgb || /^(yuvj|gray)/.test(pixelFormat) ? 'pc' : 'tv';
-  const takesYuv = plan.offersYuv420 === true && pixelFormat === 'yuv420p' && !isResized;
+  const tags = sampleTags(format, codec, muxer);
+  const takesYuv =
+    plan.offersYuv420 === true &&
+    !isResized &&
+    isDeepStrictEqual({ pixel_format: pixelFormat, ...tags }, RAW_FORMS.yuv420.options);
+  const { device } = codec;
   const filters = [
-    ...(takesYuv ? [] : conversion(size, { width, height }, range)),
+    ...(takesYuv ? [] : conversion(size, { width, height }, tags)),
     ...(codec.filters ?? []),
     // ffmpeg 7 replaces an unsupported format even after a plus, but cannot convert past this.
     `format=${pixelFormat}`,
+    ...(device ? ['hwupload'] : []),
   ];
-  const needs = takesYuv ? 'yuv420' : packedForm(bits, alpha);
+  const needs = takesYuv ? 'yuv420' : packedForm(format.bits, alpha);
   // Without bitexact, Matroska gets random identifiers, and no two runs give the same bytes.
-  const muxing = flags({ map: '0:v', r: rateText(fps), f: container.muxer, fflags: '+bitexact' });
+  const muxing = flags({ map: '0:v', r: rateText(fps), f: muxer, fflags: '+bitexact' });
+  const pixelsASecond = (width * height) / framesToSeconds(1, fps);
+  const chromaLocation = tags.chroma_sample_location;
   const options = [
     ...muxing,
+    ...(device ? flags({ init_hw_device: `${device}=gpu`, filter_hw_device: 'gpu' }) : []),
     ...flags({
       vf: filters.join(','),
       'c:v': codec.encoder,
       // The plus makes an unsupported format an error, where ffmpeg would pick another.
-      pix_fmt: `+${pixelFormat}`,
-      colorspace: isRgb ? undefined : 'bt709',
+      pix_fmt: `+${device ?? pixelFormat}`,
+      ...tags,
       ...COLOR_TAGS,
-      color_range: range,
     }),
-    ...codec.options({ ...settings, pixelFormat }, container.muxer),
+    ...codec.options({ ...settings, pixelFormat, muxer, chromaLocation, pixelsASecond }),
     ...container.segmentOptions,
   ];
   // The soundtrack is as long as the clip. The limit keeps a rehearsal's one frame from reading it all.

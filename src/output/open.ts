@@ -44,6 +44,7 @@ const FORMATS: Readonly<Record<string, Opener>> = {
   '.mkv': video({
     muxer: 'matroska',
     codecs: ['h264', 'h265', 'vp9', 'av1', 'prores', 'ffv1'],
+    alphaCodec: 'vp9',
     segmentOptions: [],
     options: [],
     audioOptions: flags({ 'c:a': 'flac' }),

@@ -13,7 +13,12 @@ export const RAW_FORMS = {
   // From version 7, ffmpeg may convert frames whose tags differ from the output's.
   yuv420: {
     bytesPerPixel: 1.5,
-    options: { pixel_format: 'yuv420p', colorspace: 'bt709', color_range: 'tv' },
+    options: {
+      pixel_format: 'yuv420p',
+      colorspace: 'bt709',
+      color_range: 'tv',
+      chroma_sample_location: 'center',
+    },
   },
 } as const;
 

@@ -6,7 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { encodeRecord } from '../../src/output/metadata/record.js';
 import { readRecord } from '../../src/output/metadata/read.js';
 import { parseScene } from '../../src/timeline/load.js';
-import { FFMPEGS, planOf, scratchFolder, writeClip } from './videos.js';
+import { FFMPEGS, hasEncoder, planOf, scratchFolder, writeClip } from './videos.js';
 
 /** Primaries, transfer and matrix, as ITU-T H.273 numbers them. */
 const SRGB = [1, 13, 1];
@@ -28,7 +28,7 @@ function containerTags(bytes: Buffer): number[] {
 }
 
 describe.each(FFMPEGS)('with %s', (ffmpeg) => {
-  const hasAv1 = spawnSync(ffmpeg, ['-encoders']).stdout.includes('libsvtav1');
+  const hasAv1 = hasEncoder(ffmpeg, 'libsvtav1');
   const pairs = Object.entries(CODECS).flatMap(([type, codecs]) =>
     codecs.filter((codec) => codec !== 'av1' || hasAv1).map((codec) => [codec, type]),
   );

@@ -12,6 +12,19 @@ export const FFMPEGS = [BUNDLED, 'ffmpeg'].filter(
   (program) => spawnSync(program, ['-version']).status === 0,
 );
 
+const encoders = new Map(FFMPEGS.map((program) => [program, spawnSync(program, ['-encoders'])]));
+export const hasEncoder = (program: string, name: string): boolean =>
+  encoders.get(program)!.stdout.includes(` ${name} `);
+
+export const hasFfprobe = spawnSync('ffprobe', ['-version']).status === 0;
+if (!hasFfprobe) console.warn("The tests of a stream's tags need ffprobe. Skipping them.");
+
+/** What a file says of its video's stream. */
+export function probe(path: string): Record<string, string> {
+  const options = ['-select_streams', 'v', '-show_streams', '-of', 'json', path];
+  return JSON.parse(String(spawnSync('ffprobe', options).stdout)).streams[0];
+}
+
 export function scratchFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'orbitreel-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
