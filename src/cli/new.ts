@@ -1,9 +1,11 @@
-import { constants, copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { RENDERED_WITH } from '../output/metadata/portable.js';
 import { isOutputName } from '../output/open.js';
+import { makeFolder } from '../output/paths.js';
 import { LIMITS } from '../scene/limits.js';
 import { isLocationFile } from '../scene/location/file.js';
+import { cannotWrite } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { printNote } from './notes.js';
 import { schemaHint } from './schema-hint.js';
@@ -20,30 +22,44 @@ export interface NewFlags {
   readonly seed?: number;
 }
 
-const unwritable = (path: string, cause: string): UsageError =>
-  new UsageError(`cannot write ${path}: ${cause}. Choose another name.`);
+const taken = (path: string): UsageError =>
+  new UsageError(`cannot write ${path}: it already exists. Choose another name.`);
+
+/** Writes new files, and if one fails leaves none of them. */
+function writeAll(files: ReadonlyMap<string, string | Buffer>): void {
+  const written: string[] = [];
+  for (const [path, data] of files) {
+    try {
+      makeFolder(dirname(path));
+      writeFileSync(path, data, { flag: 'wx' });
+      written.push(path);
+    } catch (error) {
+      const { code, syscall } = error as NodeJS.ErrnoException;
+      // A file is ours only if it could be opened.
+      if (syscall === 'write' || syscall === 'close') written.push(path);
+      for (const file of written) rmSync(file, { force: true });
+      if (code === 'EEXIST' && syscall === 'open') throw taken(path);
+      throw new UsageError(cannotWrite(path, error));
+    }
+  }
+}
 
 /** Writes a scene to start from. An existing file is never replaced. */
 export async function create(name: string, asked: NewFlags): Promise<void> {
   if (/(^|[/\\])\s*$/.test(name)) throw new UsageError('the scene needs a name: render new demo');
   const path = SCENE_EXTENSION.test(name) ? name : `${name}.yaml`;
   // A search may take a while, and must not be in vain.
-  if (existsSync(path)) throw unwritable(path, 'it already exists');
+  if (existsSync(path)) throw taken(path);
   const { text, flags = '', notes = [], files = [] } = await startFrom(asked, dirname(path));
   const hint = schemaHint(dirname(path));
   const prefaced = `${hint}${flags && `${RENDERED_WITH}${flags}\n`}${text}`;
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    const fits = Buffer.byteLength(prefaced) <= LIMITS.sceneBytes;
-    writeFileSync(path, fits ? prefaced : text, { flag: 'wx' });
-    for (const file of files) {
-      const copy = join(dirname(path), basename(file));
-      if (!existsSync(copy)) copyFileSync(file, copy, constants.COPYFILE_EXCL);
-    }
-  } catch (error) {
-    const { code, syscall, message } = error as NodeJS.ErrnoException;
-    throw unwritable(path, code === 'EEXIST' && syscall === 'open' ? 'it already exists' : message);
+  const fits = Buffer.byteLength(prefaced) <= LIMITS.sceneBytes;
+  const contents = new Map<string, string | Buffer>([[path, fits ? prefaced : text]]);
+  for (const file of files) {
+    const copy = join(dirname(path), basename(file));
+    if (!existsSync(copy)) contents.set(copy, readFileSync(file));
   }
+  writeAll(contents);
   for (const note of notes) printNote(note);
   console.error(`Wrote ${path}. To see it: render ${/\s/.test(path) ? `"${path}"` : path}${flags}`);
 }

@@ -46,6 +46,17 @@ describe.runIf(mounts)('on a real disk', () => {
     );
   });
 
+  test.each([
+    ['mount -o remount,ro .', 'new sub/b', 'sub/b.yaml: .*read-only', ''],
+    ['cat /dev/zero > fill', 'new b', 'b.yaml: the disk is full', ' ./fill'],
+    // The scene fits, and its sound does not.
+    ['true', 'new b --from tune', 'tune.wav: the disk is full', ''],
+  ])('after %s, render %s names the cause and leaves nothing', (setUp, line, told, others) => {
+    expect(onDisk(setUp, line)).toEqual(
+      matching(`^cannot write ${told}`, 'exit 2', `^./a.yaml${others}$`),
+    );
+  });
+
   test('that is full, every writer says so, and leaves no broken file', () => {
     const names = ['a.mp4', 'a.gif', 'a.png', 'a.npy'];
     const lines = names.map((name) => `${RENDER} --cache-size 0 -o ${name}`);
