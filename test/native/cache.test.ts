@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { afterAll, expect, test } from 'vitest';
@@ -79,6 +79,18 @@ nativeTest(
     expect(librariesIn('shared').map((path) => readFileSync(path))).toEqual(whole);
   },
 );
+
+nativeTest("a user's file beside a damaged kernel is kept", async () => {
+  await render('mixed');
+  const mine = librariesIn('mixed').flatMap((path) => {
+    truncateSync(path, 5000);
+    return ['mine.so', `${'0'.repeat(32)}.old.so`].map((name) => join(dirname(path), name));
+  });
+  expect(mine.length).toBeGreaterThan(0);
+  for (const path of mine) writeFileSync(path, 'mine');
+  expect(await render('mixed')).toMatchObject({ backend: 'native', bytes });
+  for (const path of mine) expect(readFileSync(path, 'utf8')).toBe('mine');
+});
 
 nativeTest('a kernel is compiled once', async () => {
   const CC = standIn('counting', `echo >> ${root}/builds; exec cc "$@"`);

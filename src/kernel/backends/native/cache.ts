@@ -22,6 +22,8 @@ import { dirname, isAbsolute, join } from 'node:path';
 const EXTENSION = process.platform === 'win32' ? '.dll' : '.so';
 const [OTHERS_WRITE, STICKY] = [0o022, 0o1000];
 const DIGITS = 32;
+/** Any other file is not ours to delete. */
+const LIBRARY_NAME = new RegExp(`^[0-9a-f]{${DIGITS}}\\${EXTENSION}$`);
 
 const digest = (data: string | Buffer, more: string | Buffer = ''): string =>
   createHash('sha256').update(data).update(more).digest('hex').slice(0, DIGITS);
@@ -97,7 +99,7 @@ function quietly<T>(work: () => T): T | undefined {
 export const cacheIsUsable = (): boolean => entryFor('') !== undefined;
 
 function intactIn(entry: string): string | undefined {
-  for (const name of readdirSync(entry).filter((name) => name.endsWith(EXTENSION))) {
+  for (const name of readdirSync(entry).filter((name) => LIBRARY_NAME.test(name))) {
     const path = join(entry, name);
     try {
       if (name === digest(readFileSync(path)) + EXTENSION) return path;
