@@ -109,7 +109,12 @@ test.each([
   ['a.kfr', `${KFR}imag: 0`, /warning: imag reshapes/],
   ['a.xpf', `${XAOS}(incoloring 3)`, /warning: .*inside the set/],
   ['a.xpf', `${XAOS}(filter 'edge #t)(filter 'anti #t)`, /warning: filter edge/],
-])('%s warns of a key that changes its colors: %#', (name, text, warning) => {
+  ['a.kfr', `${KFR}ExponentialMap: 1`, /:6:17: warning: ExponentialMap unrolls/],
+  ['a.kfr', `${KFR}Mirror: 1`, /:6:9: warning: Mirror copies/],
+  ['a.toml', `${FRAKTALER}transform.exponential_map = true`, /:8:29: warning: .*unrolls the view/],
+  ['a.xpf', `${XAOS}(filter 'threed #t)`, /:5:17: warning: filter threed/],
+  ['a.xpf', `${XAOS}(fastjulia #t)`, /:5:12: warning: fastjulia shows/],
+])('%s warns of a key that changes its picture: %#', (name, text, warning) => {
   expect(load(name, text).warnings).toEqual([expect.stringMatching(warning)]);
 });
 
@@ -183,15 +188,30 @@ test.each([
   ['a.toml', `${RUST}phases = "mandelbrot,burning_ship"`, 'phases'],
   ['a.toml', `${RUST}[julia]\nreal = 0.3`, 'julia.real'],
   ['a.toml', `${RUST}[[formula]]\nabs_x = true`, 'formula.0.abs_x'],
-  ['a.toml', `${FRAKTALER}transform.shear = 2`, 'transform.shear'],
+  ['a.toml', `${RUST}shape = "BurningShip"`, 'shape'],
+  ['a.toml', `${RUST}rule = "z^3 + c"`, 'rule'],
+  ['a.toml', `${RUST}mandelbrot = false`, 'mandelbrot'],
+  ['a.kfr', `${KFR}UseAbsX: 1`, 'UseAbsX'],
   ['a.toml', `${FRAKTALER}[formula]\nabs_x = true`, 'formula.abs_x'],
   ['a.toml', `${FRAKTALER}[[formula]]\nfactor = { re = 2 }`, 'formula.0.factor'],
   ['a.kfr', `${KFR}Julia: 1`, 'Julia'],
   ['a.ini', DRILL.replace('depth', 'fractal-type = ship\ndepth'), 'location.fractal-type'],
-  ['a.xpf', `${XAOS}(animateview 0 0 1 1)`, 'animateview'],
   ['a.xpf', `${XAOS}(load "other.xpf")`, 'load'],
-])('%s is refused for a key that is not known: %#', (name, text, key) => {
+])('%s is refused for a key that may name a formula: %#', (name, text, key) => {
   expect(() => load(name, text)).toThrow(`"${key}" is not known here`);
+});
+
+test.each([
+  ['a.toml', `${RUST}found_by = "Ada"\nstars = [4, 5]`, /"found_by" .*, as is one more key/],
+  ['a.toml', `${RUST}phases = "mandelbrot"`, /"phases" is not known/],
+  ['a.toml', `${FRAKTALER}transform.shear = 2`, /"transform.shear" is not known/],
+  ['a.kfr', `${KFR}Julia: 0`, /:6:8: warning: "Julia" is not known/],
+  ['a.ini', `${DRILL}[cache]\nmegabytes = 64`, /"cache.megabytes" is not known/],
+  ['a.xpf', `${XAOS}(animateview 0 0 1 1)`, /"animateview" is not known here, and is left out\./],
+])('%s opens with any other unknown key, and a warning: %#', (name, text, warning) => {
+  const scene = load(name, text);
+  expect(shown(scene)).toMatchObject({ center, zoom: 2e20, power: 2 });
+  expect(scene.warnings).toEqual([expect.stringMatching(warning)]);
 });
 
 test.each([
@@ -251,14 +271,9 @@ test.each([
   ],
   ['a.kfr', `${KFR}FractalType: 1\nPower: 6`, /:7:8: .*no FractalType 1 of power 6/],
   ['a.kfr', `${KFR}FractalType: 5\nPower: 3`, /:7:8: .*Set Power to 2\./],
-  ['a.kfr', `${KFR}ExponentialMap: 1`, /:6:17: ExponentialMap unrolls/],
-  ['a.kfr', `${KFR}Mirror: 1`, /:6:9: Mirror copies/],
   ['a.kfr', `${KFR}SmoothMethod: 1\nBailoutNormPreset: 0`, /:7:20: .*cuts the set/],
   ['a.kfr', hybridKfr(`0/0|0,0,0,0,2,1,0;${NONE}`), /a\.kfr:7:16: this is no hybrid/],
-  ['a.toml', `${FRAKTALER}transform.exponential_map = true`, /:8:29: .*unrolls the view/],
   ['a.toml', `program = "other"\n${FRAKTALER}`, /:1:11: the program "other"/],
-  ['a.xpf', `${XAOS}(filter 'threed #t)`, /:5:17: filter threed/],
-  ['a.xpf', `${XAOS}(fastjulia #t)`, /:5:12: fastjulia shows/],
   ['a.xpf', `${XAOS}(usrform "floor(z)+c")`, /"floor" in a formula has no match/],
   ['a.xpf', `${XAOS}(usrform "z**2+c")`, /"\*" in a formula has no match/],
   ['a.kfr', hybridKfr('0/1|0,0'), /a\.kfr:7:16: this is no hybrid/],

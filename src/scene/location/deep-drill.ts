@@ -21,6 +21,6 @@ export function readDeepDrill(source: Source): Location {
     bailout: entries.bailout('location.escape', entries.number('location.escape', Infinity), 2),
     omissions: entries.omissions,
   };
-  entries.refuseUnknown(HARMLESS);
+  entries.judgeUnknown(HARMLESS);
   return location;
 }

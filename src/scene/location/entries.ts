@@ -9,17 +9,17 @@ import { Mistake, type Place, type Source } from '../messages/mistakes.js';
 import { parseCoordinate } from '../values/numbers.js';
 import { grouped, quoted } from '../messages/wording.js';
 import type { Omission } from './location.js';
-
-/** What people add to a file of any format, to say where it came from. */
-const NOTES =
-  /^(name|title|author|credit|description|comment|notes?|source|url|https?|date|licen[sc]e)$/i;
+import { isNote, mayNameFormula } from './unknown-keys.js';
 
 /** The least `bailout` that a scene may have. */
 const LEAST_RADIUS = 0.001;
 
 /** A location file's values by name, in any case. Each mistake points at its line. */
 export class Entries {
-  private readonly nodes = new Map<string, Node & { readonly name: string }>();
+  private readonly nodes = new Map<
+    string,
+    Node & { readonly name: string; readonly value: string }
+  >();
   private readonly asked = new Set<string>();
   readonly omissions: Omission[] = [];
 
@@ -39,15 +39,30 @@ export class Entries {
   }
 
   /**
-   * Refuses any key that was not read, and is not known to leave the fractal and the view alone.
-   * Other programs and later versions add keys to these formats, and any of those may change both.
+   * Judges the keys that were not read, and are not known to be harmless. Other programs and later
+   * versions add keys to these formats. One that may name a formula is refused, and the rest get a warning.
    */
-  refuseUnknown(harmless: RegExp): void {
-    for (const [key, { name }] of this.nodes) {
-      if (this.asked.has(key) || harmless.test(name) || NOTES.test(name)) continue;
-      const cause = `${quoted(name)} is not known here, and may change the formula or the view`;
-      this.refuse(name, `${cause}. If it changes neither, remove it.`);
+  judgeUnknown(harmless: RegExp): void {
+    const unknown = [...this.nodes].flatMap(([key, node]) =>
+      this.asked.has(key) || harmless.test(node.name) || isNote(node.name) ? [] : node,
+    );
+    const suspect = unknown.find(({ name, value }) => mayNameFormula(name, value));
+    if (suspect) {
+      const cause = `${quoted(suspect.name)} is not known here, and may change the formula`;
+      this.refuse(suspect.name, `${cause}. If it does not, remove it.`);
     }
+    const [first] = unknown;
+    if (!first) return;
+    // A list or a command has a key for each of its values.
+    const others = new Set(unknown.map(({ name }) => name.replace(/\.\d+$/, ''))).size - 1;
+    const more =
+      others > 0
+        ? `, as ${others > 1 ? `are ${grouped(others)} more keys` : 'is one more key'}`
+        : '';
+    this.warn(
+      first.name,
+      `${quoted(first.name)} is not known here, and is left out${more}. Remove it.`,
+    );
   }
 
   has(name: string): boolean {
@@ -92,23 +107,20 @@ export class Entries {
     this.omissions.push({ place: this.placeOf(name), message });
   }
 
-  /** The key changes how the place is colored, but not its shape. */
+  /** The key changes how the place looks, but not which fractal it is. */
   omit(name: string, effect: string): void {
-    this.warn(name, `${name} ${effect}, which is left out here. Save the location without it.`);
+    const key = name.replace(/\.1$/, '');
+    this.warn(name, `${key} ${effect}, which is left out here. Save the location without it.`);
+  }
+
+  /** The same for a switch, if it is on. */
+  omitOn(name: string, effect: string): void {
+    if (this.isOn(name)) this.omit(name, effect);
   }
 
   /** `what` is something that the other program can show, and we cannot. */
   unmatched(name: string, what: string): never {
     this.refuse(name, `${what} has no match here. Use a location without it.`);
-  }
-
-  /** Refuses a switch that is on. */
-  refuseOn(name: string, effect: string): void {
-    if (this.isOn(name))
-      this.refuse(
-        name,
-        `${name.replace(/\.1$/, '')} ${effect}, which has no match here. Turn it off, or remove it.`,
-      );
   }
 
   /** An escape radius, as `bailout`, if it is below `safe`: the least from which no orbit returns. */

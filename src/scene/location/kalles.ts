@@ -26,8 +26,8 @@ const HARMLESS = new RegExp(
 export function readKalles(source: Source): Location {
   const entries = lineEntries(source, 'HybridFormula');
   entries.require('Re', 'Im', 'Zoom');
-  entries.refuseOn('ExponentialMap', 'unrolls the view');
-  entries.refuseOn('Mirror', 'copies half of the picture onto the other half');
+  entries.omitOn('ExponentialMap', 'unrolls the view');
+  entries.omitOn('Mirror', 'copies half of the picture onto the other half');
   const formula = kallesFormula(entries, isOld(entries) && entries.has('Ratio'));
   const seed = exactly(entries.number('SeedR'), entries.number('SeedI'));
   const z0 = seed.re === '0' && seed.im === '0' ? undefined : seed;
@@ -42,7 +42,7 @@ export function readKalles(source: Source): Location {
     bailout: bailoutOf(entries, formula, z0 !== undefined),
     omissions: entries.omissions,
   };
-  entries.refuseUnknown(HARMLESS);
+  entries.judgeUnknown(HARMLESS);
   return location;
 }
 

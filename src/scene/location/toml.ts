@@ -26,7 +26,7 @@ export function readToml(source: Source): Location {
   const location = isFraktaler
     ? fraktaler(entries, Array.isArray(table.formula) ? table.formula.length : 0)
     : rustFractal(entries);
-  entries.refuseUnknown(isFraktaler ? HARMLESS.fraktaler : HARMLESS.rust);
+  entries.judgeUnknown(isFraktaler ? HARMLESS.fraktaler : HARMLESS.rust);
   return location;
 }
 
@@ -94,7 +94,7 @@ function rustFractal(entries: Entries): Location {
   entries.require('real', 'imag', 'zoom');
   const type = entries.read('fractal_type', String) ?? 'mandelbrot';
   if (type.toLowerCase() !== 'mandelbrot') entries.unmatched('fractal_type', `the formula ${type}`);
-  if (entries.isOn('remove_centre')) entries.omit('remove_centre', 'cuts out the middle');
+  entries.omitOn('remove_centre', 'cuts out the middle');
   return {
     program: 'rust-fractal',
     center: entries.point('real', 'imag'),
@@ -113,7 +113,7 @@ function fraktaler(entries: Entries, formulas: number): Location {
   const program = entries.read('program', String) ?? 'fraktaler-3';
   if (!/^fraktaler.?3$/i.test(program))
     entries.unmatched('program', `the program ${quoted(program)}`);
-  entries.refuseOn('transform.exponential_map', 'unrolls the view');
+  entries.omitOn('transform.exponential_map', 'unrolls the view');
   const radius = 'bailout.escape_radius';
   // A reflection keeps the angle on the screen. A flip mirrors the finished picture, angle and all.
   const isUpended = entries.isOn('transform.vertical_flip');

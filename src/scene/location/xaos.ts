@@ -29,12 +29,10 @@ export function readXaos(source: Source): Location {
   entries.require('view');
   const [width = 0, height = 0] = ['view.3', 'view.4'].map((name) => entries.read(name, logSide));
   const fractal = fractalOf(entries, height);
-  entries.refuseOn('filter threed', 'tilts the picture into a landscape');
-  entries.refuseOn('fastjulia.1', 'shows a Julia set over the view');
-  entries.refuseOn('autorotate.1', 'keeps turning the view');
-  for (const name of FILTERS.map((filter) => `filter ${filter}`)) {
-    if (entries.isOn(name)) entries.omit(name, 'redraws the picture');
-  }
+  entries.omitOn('filter threed', 'tilts the picture into a landscape');
+  entries.omitOn('fastjulia.1', 'shows a Julia set over the view');
+  entries.omitOn('autorotate.1', 'keeps turning the view');
+  for (const filter of FILTERS) entries.omitOn(`filter ${filter}`, 'redraws the picture');
   // Such views often lie wholly inside the set.
   if (entries.number('incoloring.1')) {
     entries.warn(
@@ -54,7 +52,7 @@ export function readXaos(source: Source): Location {
     ...fractal,
     omissions: entries.omissions,
   };
-  entries.refuseUnknown(HARMLESS);
+  entries.judgeUnknown(HARMLESS);
   return location;
 }
 
