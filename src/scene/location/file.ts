@@ -1,5 +1,6 @@
 import { basename, extname, isAbsolute, join } from 'node:path';
-import { readOnce, textOf, type ValueType } from '../values/value-type.js';
+import { readOnce } from '../inputs.js';
+import { textOf, type ValueType } from '../values/value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Source } from '../messages/mistakes.js';
 import { readTextFile } from '../yaml/text-file.js';

@@ -14,8 +14,6 @@ import {
   parseWhole,
 } from './numbers.js';
 
-export { readOnce } from '../inputs.js';
-
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
 
 /** The ways of writing a value that keys/patterns.ts describes. */

@@ -1,1 +1,0 @@
-export { FileBytes } from '../../scene/file-bytes.js';
