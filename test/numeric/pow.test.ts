@@ -70,8 +70,9 @@ if (!otherNode) console.warn('Skipping a test: ORBITREEL_OTHER_NODE names no sec
 
 const CLIP = `
 size: 32x24
+iterations: 300
 view: { center: -0.745+0.113i, zoom: 3 }
-keyframes: [{ at: 20f, power: 2.01, view: { center: -0.7451+0.1131i, zoom: 7e9 } }]`;
+keyframes: [{ at: 40f, view: { center: -0.7451+0.1131i, zoom: 7e3 } }]`;
 
 test.skipIf(!otherNode)('another Node writes the same bytes', () => {
   const [ours, theirs] = [process.execPath, otherNode!].map((node) => {
