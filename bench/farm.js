@@ -88,7 +88,13 @@ async function* costs(work, url, redis) {
   const openPool = () => new ThreadPool(2, 'cpu', silent);
   const local = await cpuTime(openPool(), work);
   const before = await countersOf(redis);
-  const farm = await Farm.open(url, { threads: 0, openPool, note: silent, onWorkers: silent });
+  const farm = await Farm.open(url, {
+    backend: 'cpu',
+    threads: 0,
+    openPool,
+    note: silent,
+    onWorkers: silent,
+  });
   const coordinator = await cpuTime(farm, work);
   const [jobs, bytes, inRedis] = (await countersOf(redis)).map((count, n) => count - before[n]);
 

@@ -45,5 +45,5 @@ export async function openRunner(
   const openPool = (): ThreadPool => new ThreadPool(threads, backend, note);
   if (farm === undefined) return openPool();
   const { Farm } = await import('./farm/farm.js');
-  return Farm.open(farm, { threads: idle ? 0 : threads, openPool, note, onWorkers });
+  return Farm.open(farm, { backend, threads: idle ? 0 : threads, openPool, note, onWorkers });
 }

@@ -22,6 +22,7 @@ import { timeOfFrame } from '../timeline/frame-at.js';
 import type { Frame } from '../timeline/frame.js';
 import { onceEach } from './async/once-each.js';
 import { unlessStopped } from './async/unless-stopped.js';
+import { GpuLost } from './backends/arithmetic.js';
 import { flatFrameWatch } from './clip/flat-frames.js';
 import { numberedFrames, type Saving } from './clip/frames.js';
 import { select, type Selection, type SelectionOptions } from './clip/selection.js';
@@ -151,16 +152,18 @@ function outputPlan(
   };
 }
 
-/** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
-export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
+/** Renders in one arithmetic, or throws `GpuLost`. */
+async function renderOnce(
+  scene: Scene,
+  options: RenderOptions,
+  note: (message: string) => void,
+): Promise<Omit<Summary, 'seconds'>> {
   options.signal?.throwIfAborted();
-  const started = performance.now();
   const selection = select(scene, options);
   const { first, count, size } = selection;
   const paths = outputPaths(scene, selection, options.outputs);
   const { inputs = inputsOf([scene], options.ffmpeg) } = options;
   checkOutputs(paths, selection, inputs);
-  const note = onceEach(options.onNote);
   for (const message of scene.notes) note(message);
   const plan = { ...outputPlan(scene, selection, options, note), inputs, outputs: paths };
 
@@ -170,6 +173,7 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
     options.onProgress?.(shown);
   }
   const runner = await openRunner(options, note, (workers) => show({ workers }), selection);
+  runner.holdArithmetic();
   const sinks: Sink[] = [];
   let outputs: string[];
   let saving: Saving | undefined;
@@ -216,7 +220,7 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
       });
       const names = videos.map(({ name }) => name);
       const owner = videos.length === sinks.length ? [names, first, count] : undefined;
-      const store = new Store(options.save, () => onGpu || runner.backends.has('gpu'), note, owner);
+      const store = new Store(options.save, onGpu, note, owner);
       saving = { store, videos: new SavedVideos(store, videos, { first, count }, size) };
     }
     outputs = await unlessStopped(write(), sinks, options.signal);
@@ -230,5 +234,18 @@ export async function renderScene(scene: Scene, options: RenderOptions = {}): Pr
   }
   const backend = backendLabel(runner.backends) || 'saved work';
   const found = saving?.store.found ?? 0;
-  return { outputs, frames: count, found, backend, seconds: (performance.now() - started) / 1000 };
+  return { outputs, frames: count, found, backend };
+}
+
+/** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
+export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
+  const started = performance.now();
+  const note = onceEach(options.onNote);
+  const summary = await renderOnce(scene, options, note).catch((error: unknown) => {
+    if (!(error instanceof GpuLost)) throw error;
+    // The CPU's frames would not match those that the GPU has made.
+    note(`starting again on the CPU: ${error.message}`);
+    return renderOnce(scene, { ...options, backend: 'cpu' }, note);
+  });
+  return { ...summary, seconds: (performance.now() - started) / 1000 };
 }

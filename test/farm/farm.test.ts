@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Worker } from 'bullmq';
 import { expect, onTestFinished } from 'vitest';
 import { Farm } from '../../src/pipeline/farm/farm.js';
-import { ignore, PREFIX, QUEUE, slotKey, VERSION } from '../../src/pipeline/farm/protocol.js';
+import { ignore, PREFIX, queueOf, slotKey, VERSION } from '../../src/pipeline/farm/protocol.js';
 import { pack } from '../../src/pipeline/farm/wire.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';
@@ -14,6 +14,7 @@ import { farmTest, launch, MAIN, startFarm, startWorker, until } from './redis.j
 async function coordinator(url: string) {
   const notes: string[] = [];
   const farm = await Farm.open(url, {
+    backend: 'wasm',
     threads: 0,
     openPool: () => expect.unreachable('no job should run here'),
     note: (message) => notes.push(message),
@@ -42,7 +43,7 @@ async function startImpostor({ redis }, act: (slot: string) => Promise<unknown>)
       'orbitreel:0:reports',
       JSON.stringify({ name: 'impostor', version: VERSION, threads: 1, gpu: false, tickets }),
     );
-  const worker = new Worker(QUEUE, ({ name, id }) => (tickets.push(id!), act(name)), {
+  const worker = new Worker(queueOf('cpu'), ({ name, id }) => (tickets.push(id!), act(name)), {
     connection: redis,
     prefix: PREFIX,
   });

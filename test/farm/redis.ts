@@ -47,8 +47,8 @@ export async function startServer(args: string[]) {
   return server;
 }
 
-export async function startWorker(url: string, { main = MAIN, env = {} } = {}) {
-  const args = [main, 'worker', '--threads', '1', '--backend', 'wasm'];
+export async function startWorker(url: string, { main = MAIN, env = {}, backend = 'wasm' } = {}) {
+  const args = [main, 'worker', '--threads', '1', '--backend', backend];
   const worker = launch(process.execPath, args, { env: { ORBITREEL_FARM: url, ...env } });
   await until(() => worker.said.includes('joined'));
   return Object.assign(worker, { name: /worker (\S+)/.exec(worker.said)![1] });

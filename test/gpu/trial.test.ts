@@ -55,6 +55,13 @@ const PLAIN = { size: '32x48', iterations: 80, view: { center: '-0.7+0.3i', zoom
 const DEEP = { size: '16x36', iterations: 80, view: { center: 'i', zoom: 1e8 } };
 const DENSITY = { size: '16x12', mode: 'buddhabrot', iterations: 500, sampling: { samples: 4000 } };
 
+async function framesOf(scene: object, options: object): Promise<Buffer[]> {
+  const outputs = [join(scratchFolder(), '%d.npy')];
+  const summary = await renderScene(sceneOf(scene), { outputs, threads: 1, ...options });
+  const paths = Array.from({ length: summary.frames }, (_, n) => outputs[0].replace('%d', `${n}`));
+  return paths.map((path) => readFileSync(path));
+}
+
 gpuTest.each([PLAIN, DEEP, DENSITY])(
   'auto draws all of %j on the quicker, and says which',
   async (scene) => {
@@ -101,6 +108,29 @@ gpuTest('a GPU that fails its trial is not used', async () => {
     bytes: (await render(PLAIN, { backend: 'cpu' })).bytes,
     notes: ['using the CPU: the GPU failed (device lost)'],
   });
+});
+
+gpuTest('a render that loses its GPU is all done on the CPU, and saves nothing mixed', async () => {
+  const clip = { ...PLAIN, duration: '8f', drive: { 'color.offset': 't' } };
+  const save = { folder: scratchFolder(), limitBytes: 1e8 };
+  const [onCpu, onGpu] = [
+    await framesOf(clip, { backend: 'cpu' }),
+    await framesOf(clip, { backend: 'gpu' }),
+  ];
+  let isLost = false;
+  card.answer = (...request) =>
+    isLost ? Promise.reject(new GpuError('device lost')) : gpu.run(...request);
+  card.seconds = 0.1;
+  const onProgress = ({ done }) => (isLost ||= done >= 2);
+  expect(await framesOf(clip, { save, onProgress })).toEqual(onCpu);
+  card.answer = undefined;
+  expect(await framesOf(clip, { save, backend: 'gpu' })).toEqual(onGpu);
+});
+
+gpuTest('a still view that the GPU can take only in part is all done on the CPU', async () => {
+  const clip = { ...PLAIN, keyframes: [{ at: '4f', bailout: 1e20 }] };
+  card.seconds = 0.1;
+  expect(await framesOf(clip, {})).toEqual(await framesOf(clip, { backend: 'cpu' }));
 });
 
 gpuTest('once one job has caught the GPU out, no other is given it', async () => {

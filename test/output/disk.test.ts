@@ -95,11 +95,7 @@ describe('the folder of saved work', () => {
   const HASH = 'd41d8cd98f00b204e9800998ecf84270';
   const notes: string[] = [];
   const open = (limitBytes: number) =>
-    new Store(
-      { folder: SAVED_FOLDER, limitBytes },
-      () => false,
-      (note) => notes.push(note),
-    );
+    new Store({ folder: SAVED_FOLDER, limitBytes }, false, (note) => notes.push(note));
 
   /** Saves an entry among a user's old files, and gives their names. */
   async function shared(): Promise<string[]> {

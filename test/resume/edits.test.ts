@@ -14,13 +14,7 @@ async function render(values, folder?: string, { limit = Infinity, threads = 1 }
   const jobs = [];
   const run = (job) =>
     jobs.length >= limit ? Promise.reject(new Error('stopped')) : (jobs.push(job), runner.run(job));
-  const store =
-    folder &&
-    new Store(
-      { folder, limitBytes: 1e9 },
-      () => false,
-      () => undefined,
-    );
+  const store = folder && new Store({ folder, limitBytes: 1e9 }, false, () => undefined);
   const frame = (index) => frameAt(scene, timeOfFrame(scene, index));
   const sequence = { count: scene.frames, frame, needs: ['rgb8'], reuse: true };
   const frames: string[] = [];

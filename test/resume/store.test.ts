@@ -11,8 +11,7 @@ function scratchStore(limitBytes = 1e9) {
   const folder = scratchFolder();
   const notes: string[] = [];
   const paths = () => readdirSync(folder).map((name) => join(folder, name));
-  const open = (gpu = () => false) =>
-    new Store({ folder, limitBytes }, gpu, (note) => notes.push(note));
+  const open = (gpu = false) => new Store({ folder, limitBytes }, gpu, (note) => notes.push(note));
   return { folder, notes, paths, open };
 }
 
@@ -44,11 +43,10 @@ test('a fresh render replaces an earlier value, even one of another size', async
   const { open, folder } = scratchStore();
   const key = open().keyOf('a');
   await open().put(key, 'short');
-  await new Store(
-    { folder, limitBytes: 1e6, fresh: true },
-    () => false,
-    () => undefined,
-  ).put(key, 'much longer');
+  await new Store({ folder, limitBytes: 1e6, fresh: true }, false, () => undefined).put(
+    key,
+    'much longer',
+  );
   const store = open();
   expect(await Promise.all(store.find(key).map((entry) => store.read(entry)))).toEqual([
     'much longer',
@@ -61,14 +59,11 @@ test('keys tell apart the numbers that JSON confuses', () => {
   expect(new Set(keys).size).toBe(5);
 });
 
-test("a GPU's work and the CPU's never mix, even when the GPU joins late", async () => {
+test("a GPU's work and the CPU's never mix", async () => {
   const { open } = scratchStore();
-  let joined = false;
-  const store = open(() => joined);
-  await put(store, 'a');
-  joined = true;
-  await put(store, 'b');
-  const onGpu = open(() => true);
+  await put(open(), 'a');
+  await put(open(true), 'b');
+  const onGpu = open(true);
   expect([present(open(), 'ab'), present(onGpu, 'ab')]).toEqual([['a'], ['b']]);
 });
 

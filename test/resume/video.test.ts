@@ -188,7 +188,7 @@ test("a finished render removes its strip, and what the same command's last run 
 
 test('only spare work that is retired goes with a segment', async () => {
   const folder = scratchFolder();
-  const open = () => new Store({ folder, limitBytes: 1e9 }, () => false, vi.fn(), 'a video');
+  const open = () => new Store({ folder, limitBytes: 1e9 }, false, vi.fn(), 'a video');
   const [store, interim] = [open(), new Interim({ width: 2, height: 2 })];
   const saver = new Saver(store, false, vi.fn(), interim);
   const work = { retired: true, needed: true, reference: false };

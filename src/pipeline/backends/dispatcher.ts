@@ -1,10 +1,5 @@
 /** Decides, job by job, between the CPU and a GPU, as --backend asks. */
-import {
-  GpuError,
-  GpuFull,
-  type GpuProcess,
-  type NoGpu,
-} from '../../kernel/backends/gpu/device.js';
+import { GpuError, type GpuProcess, type NoGpu } from '../../kernel/backends/gpu/device.js';
 import {
   followsOrbits,
   isOnDevice,
@@ -14,6 +9,7 @@ import {
   type OrbitJob,
 } from '../jobs/job.js';
 import type { Remember, Runner, Workload } from '../jobs/runner.js';
+import { causeOfLoss, GpuLost, GpuUnfit, type Arithmetic } from './arithmetic.js';
 import { GPU_CURE, type BackendChoice } from './choice.js';
 import type { GpuRunner } from './gpu-runner.js';
 import type { Outcome } from './open-backend.js';
@@ -26,6 +22,7 @@ export abstract class Dispatcher implements Runner {
   device: GpuRunner | undefined;
   private verdict: Promise<NoGpu | undefined> | undefined;
   private lost: GpuError | undefined;
+  private isHeld = false;
 
   constructor(
     readonly threads: number,
@@ -39,31 +36,65 @@ export abstract class Dispatcher implements Runner {
     return this.device !== undefined;
   }
 
+  /** From now on, the loss of the GPU ends the work with `GpuLost`, and the CPU does not go on with it. */
+  holdArithmetic(): void {
+    this.isHeld = true;
+  }
+
   async run<K extends Kind>(job: Job<K>, onSteps?: OnSteps): Promise<JobResult<K>>;
   async run(job: Job, onSteps?: OnSteps): Promise<JobResult> {
     if (isOnDevice(job)) return this.onDevice(job);
     if (this.backend === 'gpu' || followsOrbits(job)) await this.insist();
+    if (this.lost && this.isHeld) this.abandonDevice(this.lost);
     // A job on the threads' heap must stay with them.
     const result = followsOrbits(job) && !('heap' in job) && (await this.tryDevice(job));
     if (result) return result;
-    const outcome = await this.onCpu(job, onSteps);
-    for (const backend of outcome.backends) this.backends.add(backend);
-    outcome.notes.forEach(this.note);
-    return outcome.result;
+    return (await this.onCpuNoted(job, onSteps)).result;
+  }
+
+  /** For a farm, whose machines must agree. It throws a `GpuError` sooner than change the arithmetic. */
+  async runIn(arithmetic: Arithmetic, job: Job, onSteps?: OnSteps): Promise<Outcome> {
+    if (arithmetic === 'cpu' || !followsOrbits(job)) return this.onCpuNoted(job, onSteps);
+    await this.insist();
+    const { device } = this;
+    if (!device) throw this.lost ?? new GpuUnfit('is missing on this machine');
+    const refusal = device.refusal(job);
+    if (refusal) {
+      // Every machine leaves the same frames to the CPU, but for those that need more memory than it has.
+      if (device.lacksRoomFor(job)) throw new GpuUnfit(`cannot take frames that ${refusal}`);
+      this.note(`using the CPU for frames that ${refusal}`);
+      return this.onCpuNoted(job, onSteps);
+    }
+    try {
+      return { result: await this.onDevice(job), backends: ['gpu'], notes: [] };
+    } catch (error) {
+      if (error instanceof GpuError) this.closeDevice(error);
+      throw error;
+    }
   }
 
   abandonDevice(error: GpuError): void {
-    const isFull = error instanceof GpuFull;
-    const failure = `the GPU ${isFull ? 'has too little room' : 'failed'} (${error.message})`;
-    if (this.backend === 'gpu' && !isFull)
-      throw new Error(`${failure}. --backend auto carries on with the CPU.`);
-    if (this.lost) return;
-    [this.device, this.lost] = [undefined, error];
-    this.note(`using the CPU from here on: ${failure}`);
-    void this.search.then((host) => host?.close());
+    const cause = causeOfLoss(error, this.backend === 'gpu');
+    if (!this.lost && !this.isHeld) this.note(`using the CPU from here on: ${cause}`);
+    this.closeDevice(error);
+    if (this.isHeld) throw new GpuLost(cause);
   }
 
   protected abstract onCpu(job: Job, onSteps?: OnSteps): Promise<Outcome>;
+
+  private closeDevice(error: GpuError): void {
+    if (this.lost) return;
+    this.device = undefined;
+    this.lost = error;
+    void this.search.then((host) => host?.close());
+  }
+
+  private async onCpuNoted(job: Job, onSteps?: OnSteps): Promise<Outcome> {
+    const outcome = await this.onCpu(job, onSteps);
+    for (const backend of outcome.backends) this.backends.add(backend);
+    outcome.notes.forEach(this.note);
+    return outcome;
+  }
 
   private async insist(): Promise<void> {
     const { missing } = (await this.chosen()) ?? {};

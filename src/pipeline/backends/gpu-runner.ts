@@ -49,6 +49,11 @@ function engineOf(processor: DeviceProcessor): Engine {
   return engine;
 }
 
+/** The limits that all GPUs have, whatever their memory. */
+export const anyGpu: Pick<Device, 'takes'> = {
+  takes: (picture, size) => beyondGpu(picture, size) === undefined,
+};
+
 export class GpuRunner implements Device {
   readonly adapter: Adapter;
   readonly heap: DeviceMemory;
@@ -70,6 +75,11 @@ export class GpuRunner implements Device {
 
   takes(picture: Picture, size: Size): boolean {
     return beyondGpu(picture, size, this.adapter) === undefined;
+  }
+
+  /** Whether a GPU with more memory would take a job that this one cannot. */
+  lacksRoomFor({ picture, size }: OrbitJob): boolean {
+    return !this.takes(picture, size) && anyGpu.takes(picture, size);
   }
 
   /** Why it cannot take a job, as the end of "frames that …". */

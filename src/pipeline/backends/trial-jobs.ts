@@ -36,7 +36,7 @@ const TRIALS: { [K in ModeKind]: Trial<Picture<K>> } = {
 const trialOf = (picture: Picture): Trial<Picture> => TRIALS[kindOf(picture)];
 
 /** The pictures that the device takes. The middle of a clip is most like the rest, so it is first. */
-export function subjectsIn(work: Workload, device: Device): Subject[] {
+export function subjectsIn(work: Workload, device: Pick<Device, 'takes'>): Subject[] {
   const indices = new Set([Math.floor(work.count / 2), 0, work.count - 1]);
   return [...indices]
     .map((index) => work.frame(index))

@@ -3,6 +3,7 @@ import { GpuError } from '../../kernel/backends/gpu/device.js';
 import type { Rendered } from '../../output/sink.js';
 import type { Frame, Size } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
+import { GpuUnfit } from '../backends/arithmetic.js';
 import { sharedDensities } from '../density/neighbors.js';
 import { withFits } from '../escape/auto-cycle.js';
 import { withEnoughIterations } from '../escape/auto-iterations.js';
@@ -19,6 +20,7 @@ import { renderFrame } from './one-frame.js';
 import { causesIn, planFrames, type FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';
 import { spansOf, type Span } from './spans.js';
+import { splitsStillView } from './still-views.js';
 
 interface Sequence {
   /** The number in the clip of the first frame, if not 0. */
@@ -119,6 +121,14 @@ async function* renderSpan(
     yield [index, rendered];
 }
 
+/** Gives up a GPU that would take only some frames of a view that holds still. */
+async function keepViewsStill(frames: readonly Frame[], runner: Runner): Promise<void> {
+  if (frames.length < 2 || !(await runner.usesGpu?.())) return;
+  const gpu = runner.device ?? (await import('../backends/gpu-runner.js')).anyGpu;
+  if (splitsStillView(frames, gpu))
+    runner.abandonDevice?.(new GpuUnfit('can take only some frames of a view that holds still'));
+}
+
 /** The sequence's frames, in order. Only with a `store` is any work saved or found. */
 export async function* renderFrames(
   sequence: Sequence,
@@ -160,10 +170,13 @@ export async function* numberedFrames(
   const tell = (detail?: string): void => order.advance(0, detail);
   const saverFor = (interim?: Interim): Saver | undefined =>
     saving && new Saver(saving.store, count === 1, (text) => order.note(text), interim);
+  let lastOfSpan: readonly Frame[] = [];
   for await (const listed of spansOf(sequence, tell)) {
     const looking = { ...order, saver: saverFor() };
     const enough = await withEnoughIterations(listed.frames, looking);
     const span = { ...listed, frames: await withFits(enough, looking) };
+    await keepViewsStill([...lastOfSpan, ...span.frames], runner);
+    lastOfSpan = span.frames.slice(-1);
     const plan = (): Map<number, FramePlan> =>
       planFrames(span.frames, mayReuse, gpuPerturbs, runner.device);
     let plans = plan();

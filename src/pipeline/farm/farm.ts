@@ -1,9 +1,13 @@
 /** The coordinator: a runner that shares a render's jobs between its own threads and the workers. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { GpuError } from '../../kernel/backends/gpu/device.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
+import { causeOfLoss, GpuLost, GpuUnfit, type Arithmetic } from '../backends/arithmetic.js';
+import type { BackendChoice } from '../backends/choice.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import type { ThreadPool } from '../threads/pool.js';
-import type { Remember, Runner, Workload } from '../jobs/runner.js';
+import type { Memory, Runner, Workload } from '../jobs/runner.js';
+import { agreeOnArithmetic } from './agreement.js';
 import { RedisState } from './redis-state.js';
 import { fitsRedis } from './checks.js';
 import { addressOf, connect, reportOutages } from './connection.js';
@@ -13,6 +17,7 @@ import { PATIENT_ROUNDS, Roster } from './roster.js';
 import { isFarmKind, type FarmKind } from './schema.js';
 
 interface FarmOptions {
+  readonly backend: BackendChoice;
   /** How many threads here follow orbits. It may be 0. */
   readonly threads: number;
   /** Starts the threads here. With none for orbits, it is called only for a job that cannot travel. */
@@ -60,6 +65,10 @@ export class Farm implements Runner {
   private readonly closing = new AbortController();
   private pool: ThreadPool | undefined;
   private runningHere = 0;
+  private agreed: Promise<void> | undefined;
+  private isHeld = false;
+  /** The rounds for which a render on the GPU has had only workers without one. */
+  private roundsStranded = 0;
 
   static async open(url: string, options: FarmOptions): Promise<Farm> {
     const [address, patience] = [addressOf(url), patienceMilliseconds()];
@@ -87,7 +96,7 @@ export class Farm implements Runner {
 
   /** Changes as workers come and go. */
   get threads(): number {
-    return Math.max(1, this.options.threads + this.roster.threads);
+    return Math.max(1, this.options.threads + this.workersThreads);
   }
 
   /** Those that have done any of the work. */
@@ -95,14 +104,38 @@ export class Farm implements Runner {
     return new Set([...this.workersBackends, ...(this.pool?.backends ?? [])]);
   }
 
-  async usesGpu(work?: Workload, remember?: Remember): Promise<boolean> {
-    const here = this.options.threads > 0 && (await this.pool!.usesGpu(work, remember));
-    return here || this.roster.hasGpu;
+  private get arithmetic(): Arithmetic {
+    return this.state.arithmetic;
+  }
+
+  private get workersThreads(): number {
+    return this.roster.threadsFor(this.arithmetic);
+  }
+
+  async usesGpu(work?: Workload, remember?: Memory): Promise<boolean> {
+    await (this.agreed ??= this.agree(work, remember));
+    return this.arithmetic === 'gpu';
+  }
+
+  /** From now on, the loss of the GPUs ends the work with `GpuLost`, and the CPUs do not go on with it. */
+  holdArithmetic(): void {
+    this.isHeld = true;
+  }
+
+  abandonDevice(error: GpuError): void {
+    const cause = causeOfLoss(error, this.options.backend === 'gpu');
+    if (this.isHeld) throw new GpuLost(cause);
+    if (this.arithmetic === 'cpu') return;
+    this.options.note(`using the CPU from here on: ${cause}`);
+    this.state.arithmetic = 'cpu';
+    this.postings.recallAll();
+    this.dispatch();
   }
 
   run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
-  run(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
-    if (this.closing.signal.aborted) return Promise.reject(new Error('the farm has been left'));
+  async run(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
+    await this.usesGpu();
+    if (this.closing.signal.aborted) throw new Error('the farm has been left');
     if (!travels(job)) return this.runHere(job, onSteps);
     if (!fitsRedis(job)) {
       this.options.note('running some jobs here, since their data is too large for Redis');
@@ -136,8 +169,47 @@ export class Farm implements Runner {
     const called = await this.state.callRoll();
     const deadline = performance.now() + ROLL_CALL_MILLISECONDS;
     while (heard.size < called && performance.now() < deadline) await sleep(2);
-    if (this.options.threads + this.roster.threads === 0)
+    if (this.options.threads + this.workersThreads === 0)
       this.options.note('waiting for workers. Start one with: render worker --farm URL');
+  }
+
+  private async agree(work?: Workload, remember?: Memory): Promise<void> {
+    const { backend, threads } = this.options;
+    const here = threads > 0 ? this.pool : undefined;
+    const machines = { backend, roster: this.roster, here };
+    this.state.arithmetic = await agreeOnArithmetic(machines, work, remember);
+    if (this.arithmetic === 'gpu') await here?.usesGpu(work, remember);
+    else if (backend === 'auto' && this.roster.threadsFor('gpu') > 0)
+      this.options.note(
+        'using the CPU on every machine. With --backend gpu, only those with a GPU work',
+      );
+    this.noteIdleWorkers();
+  }
+
+  private noteIdleWorkers(): void {
+    if (this.arithmetic === 'cpu') return;
+    for (const name of this.roster.namesWithoutGpu)
+      this.options.note(`worker ${name} gets no jobs: it uses no GPU, and this render does`);
+  }
+
+  /** `auto` waits for a GPU only as long as for a silent worker, if other workers could do the render. */
+  private watchGpus(): void {
+    const { backend, threads } = this.options;
+    const isStranded = threads + this.workersThreads === 0 && this.roster.threadsFor('cpu') > 0;
+    this.roundsStranded = isStranded ? this.roundsStranded + 1 : 0;
+    if (this.roundsStranded <= PATIENT_ROUNDS) return;
+    if (backend === 'gpu') this.options.note('waiting for a worker with a GPU');
+    else this.giveUpGpus(new GpuUnfit('workers have all left'));
+  }
+
+  /** Moves the jobs that are not yet running here to the CPUs, or else fails them. */
+  private giveUpGpus(error: GpuError): void {
+    try {
+      this.abandonDevice(error);
+    } catch (ending) {
+      this.postings.recallAll();
+      for (const task of this.backlog.splice(0)) task.reject(ending as Error);
+    }
   }
 
   private async patrol(milliseconds: number): Promise<void> {
@@ -154,6 +226,8 @@ export class Farm implements Runner {
     }
     while (!signal.aborted) {
       await round().catch(ignore);
+      this.noteIdleWorkers();
+      this.watchGpus();
       this.dispatch();
     }
   }
@@ -168,7 +242,7 @@ export class Farm implements Runner {
     }
     // A recalled job returns to the backlog, which brings it through here again.
     if (isIdle()) postings.recall();
-    while (backlog.length > 0 && postings.count < POSTED_PER_THREAD * this.roster.threads) {
+    while (backlog.length > 0 && postings.count < POSTED_PER_THREAD * this.workersThreads) {
       const task = backlog.shift()!;
       const job = task.job.kind === 'band' ? { ...task.job, into: undefined } : task.job;
       postings.add(job, (ending) => this.settle(task, ending));
@@ -181,22 +255,37 @@ export class Farm implements Runner {
       task.resolve(ending.result);
     } else if ('failure' in ending && ++task.failures >= MAX_FAILURES) {
       const failed = `a job failed ${MAX_FAILURES} times on the farm: ${ending.failure}`;
-      if (this.options.threads === 0) task.reject(new Error(failed));
-      else {
+      if (this.options.threads > 0) {
         this.options.note(`${failed}; running it here`);
         task.resolve(this.runHere(task.job, task.onSteps));
-      }
+      } else if (this.arithmetic === 'gpu' && this.options.backend === 'auto') {
+        task.resolve(this.runWithoutGpus(task, new GpuError(failed)));
+      } else task.reject(new Error(failed));
     } else this.backlog.unshift(task);
     this.dispatch();
   }
 
+  private async runWithoutGpus(
+    { job, onSteps }: { job: Job; onSteps: Task['onSteps'] },
+    error: GpuError,
+  ): Promise<JobResult> {
+    this.abandonDevice(error);
+    return this.run(job, onSteps);
+  }
+
   private async runHere(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
+    let lost: GpuError;
     this.runningHere++;
     try {
-      return await (this.pool ??= this.options.openPool()).run(job, onSteps);
+      this.pool ??= this.options.openPool();
+      return (await this.pool.runIn(this.arithmetic, job, onSteps)).result;
+    } catch (error) {
+      if (!(error instanceof GpuError)) throw error;
+      lost = error;
     } finally {
       this.runningHere--;
       this.dispatch();
     }
+    return this.runWithoutGpus({ job, onSteps }, lost);
   }
 }

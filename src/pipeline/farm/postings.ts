@@ -60,6 +60,11 @@ export class Postings {
     if (unbegun) this.end(unbegun, { returned: true });
   }
 
+  /** Takes back every job, begun or not. */
+  recallAll(): void {
+    for (const posting of [...this.open.values()]) this.end(posting, { returned: true });
+  }
+
   hear({ name, tickets, replied }: Report): void {
     for (const ticket of tickets) {
       const posting = this.open.get(ticket.slice(0, ticket.lastIndexOf('-')));

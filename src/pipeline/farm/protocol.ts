@@ -7,6 +7,7 @@
  * is published and never stored.
  */
 import { createRequire } from 'node:module';
+import type { Arithmetic } from '../backends/arithmetic.js';
 import { codeDigest } from '../saved/keys.js';
 import type { Address } from './connection.js';
 import { either, flag, list, reader, record, text, whole } from './shapes.js';
@@ -16,8 +17,8 @@ const { version } = createRequire(import.meta.url)('../../../package.json') as {
 export const VERSION = `${version}+${codeDigest().slice(0, 8)}`;
 
 export const PREFIX = 'orbitreel';
-/** Each version has a queue of its own, so a worker never takes a job that it might misread. */
-export const QUEUE = `jobs-${VERSION}`;
+/** Each version and arithmetic has a queue, so a worker never takes a job that it would do otherwise. */
+export const queueOf = (arithmetic: Arithmetic): string => `jobs-${VERSION}-${arithmetic}`;
 
 export const slotKey = (id: string): string => `${PREFIX}:slot:${id}`;
 export const inputKey = (id: string): string => `${PREFIX}:input:${id}`;
@@ -40,6 +41,7 @@ export interface Report {
   readonly version: string;
   /** 0 as it leaves. */
   readonly threads: number;
+  /** Whether it takes jobs in a GPU's arithmetic, as well as in the CPU's. */
   readonly gpu: boolean;
   readonly tickets: readonly string[];
   /** A slot that it has just replied in. */

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
+import type { Arithmetic } from '../backends/arithmetic.js';
 import type { Job } from '../jobs/job.js';
 import { extraConnection, type Address } from './connection.js';
 import {
@@ -11,7 +12,7 @@ import {
   ignore,
   inputKey,
   PREFIX,
-  QUEUE,
+  queueOf,
   readReport,
   reportChannel,
   slotKey,
@@ -41,10 +42,12 @@ const inputOf = (job: Job<FarmKind>): ['map' | 'reference', object] | undefined 
       : undefined;
 
 export class RedisState {
+  /** That of the jobs which are posted from now on. */
+  arithmetic: Arithmetic = 'cpu';
   private readonly listener: Redis;
-  private readonly queue: Queue;
+  private readonly queues: Partial<Record<Arithmetic, Queue>> = {};
   private readonly inputs = new Map<object, Input>();
-  private readonly slots = new Map<string, { input?: object; tickets: string[] }>();
+  private readonly slots = new Map<string, { input?: object; queue: Queue; tickets: string[] }>();
 
   /** What it stores expires `lifetime` milliseconds after the last `renew`, should this process die. */
   constructor(
@@ -53,12 +56,15 @@ export class RedisState {
     private readonly lifetime: number,
   ) {
     this.listener = extraConnection(redis);
-    this.queue = new Queue(QUEUE, {
-      connection: redis,
+  }
+
+  private get queue(): Queue {
+    return (this.queues[this.arithmetic] ??= new Queue(queueOf(this.arithmetic), {
+      connection: this.redis,
       prefix: PREFIX,
       streams: { events: { maxLen: KEPT_EVENTS } },
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
-    }).on('error', ignore);
+    }).on('error', ignore));
   }
 
   async listen(hear: (report: Report) => void): Promise<void> {
@@ -80,7 +86,7 @@ export class RedisState {
   /** Opens a slot. Commands keep their order, so a ticket may be issued without waiting for this. */
   async post(slot: string, job: Job<FarmKind>): Promise<void> {
     const [field, value] = inputOf(job) ?? [];
-    this.slots.set(slot, { input: value, tickets: [] });
+    this.slots.set(slot, { input: value, queue: this.queue, tickets: [] });
     const isNew = value && !this.inputs.has(value);
     if (value)
       this.inputs.set(value, { id: this.inputs.get(value)?.id ?? randomUUID(), fresh: true });
@@ -106,14 +112,14 @@ export class RedisState {
 
   /** Deletes a slot and its tickets. A worker that has replied removes the ticket that it held. */
   async withdraw(slot: string, replied = false): Promise<void> {
-    const issued = this.slots.get(slot)?.tickets ?? [];
+    const { queue = this.queue, tickets: issued = [] } = this.slots.get(slot) ?? {};
     const tickets = replied && issued.length === 1 ? [] : issued;
     this.slots.delete(slot);
     // BullMQ keeps a locked job, and a dead worker leaves its lock.
-    const locks = tickets.map((ticket) => this.queue.toKey(`${ticket}:lock`));
+    const locks = tickets.map((ticket) => queue.toKey(`${ticket}:lock`));
     await Promise.all([
       this.redis.unlink(slotKey(slot), ...locks),
-      ...tickets.map((ticket) => this.queue.remove(ticket, { removeChildren: false })),
+      ...tickets.map((ticket) => queue.remove(ticket, { removeChildren: false })),
     ]);
   }
 
@@ -156,7 +162,7 @@ export class RedisState {
         sleep(CLOSING_MILLISECONDS, 0, { ref: false }),
       ]);
     }
-    this.queue.close().catch(ignore);
+    for (const queue of Object.values(this.queues)) queue.close().catch(ignore);
     this.listener.disconnect();
     this.redis.disconnect();
   }

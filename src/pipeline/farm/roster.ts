@@ -1,3 +1,4 @@
+import type { Arithmetic } from '../backends/arithmetic.js';
 import { VERSION, type Report } from './protocol.js';
 
 /** A worker that misses this many roll calls has gone, and so has a ticket that is missed as often. */
@@ -12,16 +13,18 @@ export class Roster {
     private readonly onChange: (workers: number) => void,
   ) {}
 
-  get threads(): number {
-    return this.reports.reduce((sum, { threads }) => sum + threads, 0);
-  }
-
-  get hasGpu(): boolean {
-    return this.reports.some(({ gpu }) => gpu);
+  get namesWithoutGpu(): string[] {
+    return this.reports.filter(({ gpu }) => !gpu).map(({ name }) => name);
   }
 
   get tickets(): Set<string> {
     return new Set(this.reports.flatMap(({ tickets }) => tickets));
+  }
+
+  threadsFor(arithmetic: Arithmetic): number {
+    return this.reports
+      .filter(({ gpu }) => gpu || arithmetic === 'cpu')
+      .reduce((sum, { threads }) => sum + threads, 0);
   }
 
   has(name: string): boolean {

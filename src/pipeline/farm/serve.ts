@@ -9,6 +9,7 @@ import { discard } from '../../kernel/backends/arena.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { checkedJob } from './checks.js';
 import { addressOf, extraConnection, connect, placeOf, reportOutages } from './connection.js';
+import type { Arithmetic } from '../backends/arithmetic.js';
 import { probeJob } from '../backends/probe-job.js';
 import { inputFetcher } from './inputs.js';
 import {
@@ -18,7 +19,7 @@ import {
   MAX_FAILURE_LENGTH,
   messageOf,
   PREFIX,
-  QUEUE,
+  queueOf,
   readCall,
   readRequest,
   reportChannel,
@@ -53,9 +54,9 @@ function answerer(
   store: Redis,
   pool: ThreadPool,
   worker: string,
-): (slot: string) => Promise<Reply | undefined> {
+): (slot: string, arithmetic: Arithmetic) => Promise<Reply | undefined> {
   const fetchInput = inputFetcher(store);
-  return async (slot) => {
+  return async (slot, arithmetic) => {
     let stage = 'refused the job: ';
     try {
       const packed = await store.lindexBuffer(slotKey(slot), 0);
@@ -68,7 +69,8 @@ function answerer(
       }
       const job = checkedJob(whole);
       stage = '';
-      return { worker, result: await pool.run(job), backends: [...pool.backends] };
+      const { result, backends } = await pool.runIn(arithmetic, job);
+      return { worker, result, backends };
     } catch (error) {
       return failureOf(worker, stage + messageOf(error));
     }
@@ -105,11 +107,12 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   const [store, listener] = [extraConnection(redis), extraConnection(redis)];
   const answer = answerer(store, pool, name);
   const tickets = new Set<string>();
-  let gpu = false;
+  const takers = new Map<Arithmetic, Worker>();
 
   async function report(replied?: string): Promise<void> {
     if (redis.status !== 'ready') return;
     const threads = signal.aborted ? 0 : pool.threads;
+    const gpu = pool.device !== undefined;
     const state: Report = { name, version: VERSION, threads, gpu, tickets: [...tickets], replied };
     await redis.publish(reportChannel(address), JSON.stringify(state)).catch(ignore);
   }
@@ -128,28 +131,37 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   }
 
   /** A result travels while its thread starts the next job, but no more than one for each thread. */
-  async function work({ name: slot, id: ticket = '' }: Ticket): Promise<void> {
+  async function work(
+    { name: slot, id: ticket = '' }: Ticket,
+    arithmetic: Arithmetic,
+  ): Promise<void> {
     tickets.add(ticket);
     void report();
-    const reply = await answer(slot);
+    const reply = await answer(slot, arithmetic);
     if (signal.aborted) return;
+    // Without its GPU, it still serves the renders that are on the CPU.
+    if (!pool.device) takers.get('gpu')?.pause(true).catch(ignore);
     const delivered = deliver(slot, ticket, reply);
     if (tickets.size >= 2 * pool.threads) await delivered;
   }
 
-  let worker: Worker | undefined;
-  try {
-    await tryThreads(pool);
-    gpu = await pool.usesGpu();
+  function takeJobs(arithmetic: Arithmetic): void {
     // The coordinator sees to lost jobs, since it alone outlasts a restart of Redis.
-    worker = new Worker(QUEUE, work, {
+    const taker = new Worker(queueOf(arithmetic), (ticket) => work(ticket, arithmetic), {
       connection: redis,
       prefix: PREFIX,
       concurrency: pool.threads,
       skipStalledCheck: true,
       drainDelay: 1,
       runRetryDelay: 250,
-    }).on('error', ignore);
+    });
+    takers.set(arithmetic, taker.on('error', ignore));
+  }
+
+  try {
+    await tryThreads(pool);
+    if (await pool.usesGpu()) takeJobs('gpu');
+    takeJobs('cpu');
     listener.on(
       'message',
       hearing(readCall, ({ version }) => {
@@ -160,12 +172,14 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
         void report();
       }),
     );
-    await Promise.all([worker.waitUntilReady(), listener.subscribe(callChannel(address))]);
+    const ready = [...takers.values()].map((taker) => taker.waitUntilReady());
+    await Promise.all([...ready, listener.subscribe(callChannel(address))]);
     await report();
     options.onJoin(name, placeOf(address));
     if (!signal.aborted) await once(signal, 'abort');
   } finally {
-    const leaving = Promise.all([worker?.close(true), worker && report()]);
+    const closed = [...takers.values()].map((taker) => taker.close(true));
+    const leaving = Promise.all([...closed, takers.size > 0 && report()]);
     await Promise.race([leaving, sleep(LEAVING_MILLISECONDS, 0, { ref: false })]);
     for (const connection of [redis, store, listener]) connection.disconnect();
   }

@@ -40,11 +40,14 @@ export interface Timing {
   readonly gpu: number;
 }
 
-/** Gives the timing that it has kept for `causes`, or else calls `time`. */
-export type Remember = (
+/** Gives what it has kept for `causes`, or else calls `find`. */
+export type Remember<T = Timing> = (
   causes: unknown,
-  time: () => Promise<Timing | NoGpu>,
-) => Promise<Timing | NoGpu>;
+  find: () => Promise<T | NoGpu>,
+) => Promise<T | NoGpu>;
+
+/** A `Remember` for any kind of value. */
+export type Memory = <T extends object>(...asked: Parameters<Remember<T>>) => Promise<T | NoGpu>;
 
 export interface DeviceHistogram {
   plot(range: SampleRange): Promise<void>;
@@ -75,10 +78,10 @@ export interface Runner {
   /** Whether other machines take some of its jobs. They have no share in this one's memory. */
   readonly remote?: boolean;
   /** Whether it gives orbits to a GPU. The first call decides, if need be by a trial on `work`. */
-  usesGpu?(work?: Workload, remember?: Remember): Promise<boolean>;
+  usesGpu?(work?: Workload): Promise<boolean>;
   /** That GPU, if it is this process's own. */
   readonly device?: Device | undefined;
-  /** Goes on with the CPU alone; or throws, if the user asked for a GPU. */
+  /** Goes on with the CPU alone; or throws, if the user asked for a GPU or the arithmetic is held. */
   abandonDevice?(error: GpuError): void;
   run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
 }

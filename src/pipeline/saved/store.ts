@@ -34,9 +34,6 @@ const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).
 const touch = (path: string): Promise<void> =>
   utimes(path, new Date(), new Date()).catch(() => undefined);
 
-/** A GPU's pictures differ a little from the CPU's, so a key's last digit keeps the two apart. */
-const marked = (key: string, onGpu: boolean): string => key.slice(0, -1) + (onGpu ? '1' : '0');
-
 export class Store {
   /** How much of the render was found, in frames with a fraction. */
   found = 0;
@@ -44,7 +41,6 @@ export class Store {
   readonly owner: string | undefined;
   private readonly files: EntryFolder;
   private readonly product = productFingerprint();
-  private readonly beganOnGpu: boolean;
   private readonly fresh: boolean;
   private readonly earlier = new Map<string, Entry[]>();
   private readonly writes = new Set<Promise<unknown>>();
@@ -53,18 +49,17 @@ export class Store {
   private toldSize = false;
 
   /**
-   * `onGpu` says whether a GPU may have done any of the work so far. One can join a farm late.
+   * A GPU's pictures differ a little from the CPU's, so `onGpu` is part of every key.
    * `owner` is plain data that is the same for the same command, even after an edit.
    */
   constructor(
     { folder, limitBytes, fresh }: SaveSettings,
-    private readonly onGpu: () => boolean,
+    private readonly onGpu: boolean,
     private readonly note: (message: string) => void,
     owner?: unknown,
   ) {
     this.owner = owner === undefined ? undefined : digestOf(owner).slice(0, TAG_DIGITS);
     this.files = new EntryFolder(folder, limitBytes);
-    this.beganOnGpu = onGpu();
     this.fresh = fresh === true;
     for (const entry of this.files.count())
       this.earlier.set(entry.key, [...(this.earlier.get(entry.key) ?? []), entry]);
@@ -72,7 +67,7 @@ export class Store {
 
   /** `causes` is plain data: all that determines the work, besides the product itself. */
   keyOf(...causes: unknown[]): string {
-    return marked(digestOf([this.product, causes]), this.beganOnGpu);
+    return digestOf([this.product, this.onGpu, causes]);
   }
 
   /** What earlier renders left under `key`. */
@@ -128,7 +123,7 @@ export class Store {
   /** The value's arrays must not change until this resolves. Gives the entry, if it was saved. */
   put(key: string, value: unknown, keeping: Keeping = {}): Promise<Entry | undefined> {
     const { part = [], durable = false, spare } = keeping;
-    return this.attempt(key, (key) => {
+    return this.attempt(() => {
       const chunks = encodeEntry([key, ...part].join(), value);
       const owner = spare ? this.owner : undefined;
       const entry = entryOf({ key, part, owner, bytes: bytesIn(chunks) });
@@ -150,7 +145,7 @@ export class Store {
   ): Promise<Entry | undefined> {
     const { files } = this;
     const tag = parseInt(place.slice(0, TAG_DIGITS), 16);
-    return this.attempt(key, async (key) => {
+    return this.attempt(async () => {
       const { bytes, checksum } = await measureFile(file, key);
       const entry = entryOf({ key, part: [tag, checksum], owner: undefined, bytes });
       const saved = await this.write(entry, {}, (path) => duplicate(file, path, durable));
@@ -165,8 +160,7 @@ export class Store {
   /** Removes the spare work that any render of videos has under these keys. */
   drop(keys: ReadonlySet<string>): void {
     if (keys.size === 0) return;
-    const isListed = (key: string): boolean => keys.has(marked(key, this.beganOnGpu));
-    this.files.removeAll(({ key, owner }) => owner !== undefined && isListed(key));
+    this.files.removeAll(({ key, owner }) => owner !== undefined && keys.has(key));
   }
 
   /** Finishes the writes under way. An unfinished render keeps its work even past a lowered limit. */
@@ -180,13 +174,10 @@ export class Store {
     this.tellSize();
   }
 
-  /** `save` is given the key as it is to be stored. Its failure is only noted. */
-  private async attempt(
-    key: string,
-    save: (key: string) => Promise<Entry | undefined>,
-  ): Promise<Entry | undefined> {
+  /** A failure of `save` is only noted. */
+  private async attempt(save: () => Promise<Entry | undefined>): Promise<Entry | undefined> {
     if (this.closed) return undefined;
-    const started = (async () => save(marked(key, this.onGpu())))();
+    const started = (async () => save())();
     const write = started.catch((error: unknown) => {
       // `render clean` may take the folder away in the midst of a write.
       if (!isMissing(error)) this.cannotSave(error);

@@ -1,21 +1,22 @@
-import type { Remember, Timing } from '../jobs/runner.js';
+import type { NoGpu } from '../../kernel/backends/gpu/device.js';
+import type { Memory } from '../jobs/runner.js';
 import type { SaveSettings } from './settings.js';
 import { Store } from './store.js';
 
 /**
- * Keeps the trials of --backend auto with the saved work. A render that resumed on the other back
+ * Keeps the trials and choices of --backend auto with the saved work. A render that resumed on the other back
  * end, after a close trial, would find none of its work.
  */
-export function savedTimings(settings: SaveSettings, note: (message: string) => void): Remember {
-  return async (causes, time) => {
-    const store = new Store(settings, () => false, note);
+export function savedTimings(settings: SaveSettings, note: (message: string) => void): Memory {
+  return async <T extends object>(causes: unknown, find: () => Promise<T | NoGpu>) => {
+    const store = new Store(settings, false, note);
     try {
       const key = store.keyOf('timing', causes);
       const [entry] = store.find(key);
-      const saved = entry && ((await store.read(entry)) as Timing | undefined);
-      const timing = saved ?? (await time());
-      if (!saved && !('missing' in timing)) await store.put(key, timing);
-      return timing;
+      const saved = entry && ((await store.read(entry)) as T | undefined);
+      const found = saved ?? (await find());
+      if (!saved && !('missing' in found)) await store.put(key, found);
+      return found;
     } finally {
       await store.close(false);
     }

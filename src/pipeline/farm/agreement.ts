@@ -1,0 +1,35 @@
+/** Chooses the one arithmetic of a render on a farm. */
+import type { Arithmetic } from '../backends/arithmetic.js';
+import type { BackendChoice } from '../backends/choice.js';
+import type { Dispatcher } from '../backends/dispatcher.js';
+import { anyGpu } from '../backends/gpu-runner.js';
+import { subjectsIn } from '../backends/trial-jobs.js';
+import type { Memory, Workload } from '../jobs/runner.js';
+import type { Roster } from './roster.js';
+
+interface Machines {
+  readonly backend: BackendChoice;
+  readonly roster: Roster;
+  /** The coordinator's threads, if they follow orbits. */
+  readonly here: Dispatcher | undefined;
+}
+
+/** Every machine has a CPU, so `auto` takes the GPU only if that leaves none of them idle. */
+export async function agreeOnArithmetic(
+  { backend, roster, here }: Machines,
+  work?: Workload,
+  remember?: Memory,
+): Promise<Arithmetic> {
+  if (backend !== 'auto') return backend === 'gpu' ? 'gpu' : 'cpu';
+  async function allHaveGpus(): Promise<boolean> {
+    if (roster.threadsFor('gpu') < roster.threadsFor('cpu')) return false;
+    if (here) return here.usesGpu(work, remember);
+    return roster.threadsFor('gpu') > 0 && (!work || subjectsIn(work, anyGpu).length > 0);
+  }
+  const choose = async (): Promise<{ onGpu: boolean }> => ({ onGpu: await allHaveGpus() });
+  // A resumed render finds its work only in the same arithmetic, whoever is on the farm by then.
+  const choice = await (work && remember
+    ? remember(['farm', work.count, work.frame(0), work.frame(work.count - 1)], choose)
+    : choose());
+  return 'onGpu' in choice && choice.onGpu ? 'gpu' : 'cpu';
+}
