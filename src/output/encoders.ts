@@ -2,6 +2,7 @@
  * ffmpeg's encoders other than those of `CODECS`. ffmpeg ignores an option that an encoder lacks,
  * and falls to a low bit rate, so each family turns `crf` and `preset` into options of its own.
  */
+import { pow } from '../numeric/pow.js';
 import { AV1_CHROMA_LEFT, CODECS, PRESETS, speed, YUV_420, type Codec } from './codecs.js';
 import { flags } from './flags.js';
 
@@ -33,7 +34,7 @@ const nonzero = (value: number): number => Math.max(1, Math.round(value));
 /** VP9 and AV1 have 256 quantizers, of which a `crf` names about every fourth. */
 const quantizerIndex = (crf: number): number => nonzero(4 * crf);
 /** MPEG's quantizer runs from 1 to 31. As in H.264, each step of `crf` multiplies it by one factor. */
-const qscale = (crf: number): number => Math.round(31 ** (crf / MPEG_SCALE.largest));
+const qscale = (crf: number): number => Math.round(pow(31, crf / MPEG_SCALE.largest));
 /** For encoders whose quality rises from 1 to 100. */
 const percent = (crf: number): number => Math.round(100 - (99 * crf) / H264_SCALE.largest);
 
@@ -66,7 +67,7 @@ const BIT_RATE: Family = {
   pixelFormats: EIGHT_BITS,
   largestCrf: H264_SCALE.largest,
   options({ crf = H264_SCALE.usual, pixelsASecond }) {
-    const rate = BITS_A_PIXEL * pixelsASecond * 2 ** ((H264_SCALE.usual - crf) / 6);
+    const rate = BITS_A_PIXEL * pixelsASecond * pow(2, (H264_SCALE.usual - crf) / 6);
     // Drivers hold the rate in 31 bits.
     return flags({ 'b:v': `${Math.min(2e6, Math.ceil(rate / 1000))}k` });
   },
