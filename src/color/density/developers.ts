@@ -5,7 +5,7 @@ import type { DensityColor, DensityPicture } from '../../timeline/frame.js';
 import type { Image } from '../image.js';
 import { loadPalettes } from '../palette-lookup.js';
 import { reground } from './background.js';
-import { channelKernel, flameKernel, LINEAR_TABLE, paletteKernel, type Toned } from './light.js';
+import { channelKernel, flameKernel, linearTable, paletteKernel, type Toned } from './light.js';
 import { meter } from './meter.js';
 import { responseOf, type Response } from './tone.js';
 
@@ -59,7 +59,7 @@ export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
   nebulabrot: {
     responses: meterEach,
     paint(processor, { toned, color }, image) {
-      const linear = processor.arena.floatsOf(LINEAR_TABLE);
+      const linear = processor.arena.floatsOf(linearTable());
       toned.forEach((part, channel) => {
         const light = image.light.subarray(channel * image.pitch);
         processor.run(channelKernel, { ...part, linear, light });
@@ -70,7 +70,7 @@ export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
   flame: {
     responses: (blocks, color) => [flameResponse(blocks, color)],
     paint(processor, { toned, color, planes: [, red, green, blue] }, image) {
-      const linear = processor.arena.floatsOf(LINEAR_TABLE);
+      const linear = processor.arena.floatsOf(linearTable());
       const sums = { red: red!, green: green!, blue: blue! };
       processor.run(flameKernel, { ...toned[0]!, ...image, ...sums, linear });
       if (color.background) reground(processor, image, color.background);

@@ -3,7 +3,6 @@ import type { Arguments } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
-import { pow } from '../../numeric/pow.js';
 import { toLinear } from '../../palette/srgb.js';
 import { IMAGE, inFloats, planesOf, WITH_ALPHA } from '../image.js';
 import { lookUp } from '../palette-lookup.js';
@@ -26,10 +25,13 @@ function interpolate(table: KernelArray, share: Vec): Vec {
 }
 
 export function toneTable(level: (share: number) => number): Float32Array {
-  return tabulate((root) => level(pow(root * LAST_ROOT, 4)));
+  return tabulate((root) => level(((root * LAST_ROOT) ** 2) ** 2));
 }
 
-export const LINEAR_TABLE = tabulate(toLinear);
+let linear: Float32Array | undefined;
+
+/** Made on first use, since it would add milliseconds to the start of every render. */
+export const linearTable = (): Float32Array => (linear ??= tabulate(toLinear));
 
 const TONED = {
   count: 'int',
