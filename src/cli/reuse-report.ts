@@ -29,7 +29,7 @@ function whyNotReused(frames: readonly Frame[], index: number): string {
     return 'since the camera moves too fast, or they are too few or too large, for reuse to pay';
   return neighbors.some((other) => reuseKey({ ...other, color: picture.color }) === key)
     ? 'since what color.by or a layer measures changes'
-    : 'since the map, its parameters, the bailout or view.stretch change';
+    : 'since the map, its parameters, the bailout, view.stretch or a small iterations change';
 }
 
 interface Run {

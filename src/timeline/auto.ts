@@ -5,7 +5,7 @@ import { PICTURE_KEYS, type PictureValue } from '../scene/keys/keys.js';
 import type { MeasureKey } from '../scene/keys/measure-keys.js';
 import type { ModeKind } from '../scene/modes/mode.js';
 import { cameraAt } from './camera.js';
-import { autoIterations, criticalPoint, safeBailout } from './defaults.js';
+import { autoBailout, autoIterations, criticalPoint } from './defaults.js';
 import { DENSITY_AUTOS, densityModeAt, densityPalette } from './density-defaults.js';
 import {
   modeAt,
@@ -37,7 +37,7 @@ const BY_KIND: Record<ModeKind, Autos<'iterations' | 'color.palette'>> = {
 const AUTOS: Autos<AutoKey> = {
   z0: criticalPoint,
   iterations: (moment) => BY_KIND[modeAt(moment).kind].iterations(moment),
-  bailout: safeBailout,
+  bailout: autoBailout,
   'color.palette': (moment) => BY_KIND[modeAt(moment).kind]['color.palette'](moment),
   ...DENSITY_AUTOS,
 };

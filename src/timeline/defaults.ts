@@ -69,16 +69,30 @@ export function setExtent(moment: Moment): Rectangle {
   return byEdge((edge) => mean(moment, (map, power) => edge(extent(map, power))));
 }
 
-export function safeBailout(moment: Moment): number {
+export function autoBailout(moment: Moment): number {
   const power = valueOf(moment, 'power');
-  const maps = valueOf(moment, 'map').map(({ value }) => definitionOf(value));
-  const radii = maps.map((map) => map.escapeRadius(power, juliaModulus(moment)));
   // Where orbits return, next to none would reach the larger radius.
   const enlarged =
     modeAt(moment).kind === 'escape' &&
     needsSmoothness(moment.scene) &&
-    !maps.every((map) => map.orbitsReturn(power));
-  const radius = Math.max(...radii, enlarged ? SMOOTH_RADIUS : 0);
+    !valueOf(moment, 'map').every(({ value }) => definitionOf(value).orbitsReturn(power));
+  return escapeRadius(moment, enlarged ? SMOOTH_RADIUS : 0);
+}
+
+/** `iterations: auto` rises until the few steps from the safe radius to the bailout do not show, so it needs no such radius. */
+export function safeRadius(moment: Moment, bailout: number): number {
+  if (!isEver(moment.scene, 'iterations', (value) => value !== 'auto')) return bailout;
+  return Math.min(bailout, valueOf(moment, 'bailout', escapeRadius(moment, 0)));
+}
+
+/** The least radius, of at least `least`, from which no orbit returns. */
+function escapeRadius(moment: Moment, least: number): number {
+  const power = valueOf(moment, 'power');
+  const maps = valueOf(moment, 'map').map(({ value }) => definitionOf(value));
+  const radius = Math.max(
+    least,
+    ...maps.map((map) => map.escapeRadius(power, juliaModulus(moment))),
+  );
   // An exponential brings back orbits of any size, so those count as gone only as they overflow.
   const explosive = mean(moment, ({ formula }) => Number(isExplosive(formula, power)));
   return pow(radius, 1 - explosive) * pow(LARGEST_RADIUS, explosive);

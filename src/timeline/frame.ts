@@ -34,6 +34,8 @@ export interface Dynamics extends Omit<Fields<typeof DYNAMICS_KEYS>, 'z0'> {
   readonly z0: Complex;
   /** The same with all its digits, or null if it is the map's own critical point. */
   readonly exactZ0: ExactComplex | null;
+  /** An orbit that passes this within `iterations` is outside. It is `bailout`, unless that was enlarged for smoothness. */
+  readonly safeRadius: number;
 }
 
 export interface View extends Fields<typeof VIEW_KEYS> {

@@ -8,7 +8,7 @@ import { DYNAMICS_KEYS, VIEW_KEYS } from '../scene/keys/keys.js';
 import type { ModeKind } from '../scene/modes/mode.js';
 import { formulaOf, takesFunction } from '../scene/values/map.js';
 import { cameraAt } from './camera.js';
-import { criticalPoint, cycleFactor } from './defaults.js';
+import { criticalPoint, cycleFactor, safeRadius } from './defaults.js';
 import { densityAt } from './density.js';
 import { fieldReader } from './fields.js';
 import type { Dynamics, Picture, View } from './frame.js';
@@ -43,6 +43,7 @@ function dynamicsAt(moment: Moment): Dynamics {
     ...fields,
     z0: approximate(fields.z0),
     exactZ0: isSamePoint(criticalPoint(moment), fields.z0) ? null : fields.z0,
+    safeRadius: safeRadius(moment, fields.bailout),
     maps: maps.map(({ weight, value }) => ({ weight, value: withoutIdleTerms(value, isZero) })),
     params: Object.fromEntries(params),
   };

@@ -39,7 +39,7 @@ describe('a reused frame is 8 dB nearer to 8×8 samples than one sample a pixel 
     ['with a rising limit', zoom(view(1e3), { ...view(1e5), iterations: 6000 })],
     [
       'with a falling limit that shapes the picture',
-      zoom({ ...view(1e5), iterations: 400 }, { ...view(1e6), iterations: 120 }),
+      zoom({ ...view(1e5), iterations: 400 }, { ...view(1e6), iterations: 120 }, { bailout: 256 }),
     ],
     ['among thin filaments', zoom(view(1e3, { center: 'i' }), view(6e3, { center: 'i' }))],
     ['by distance', zoom(view(1e3), view(1e5), { color: { by: 'distance' } })],

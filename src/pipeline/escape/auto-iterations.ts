@@ -2,9 +2,17 @@
 import { recent } from '../../cache/recent.js';
 import { pow } from '../../numeric/pow.js';
 import { LIMITS } from '../../scene/limits.js';
+import { endsWithin, isStaged } from '../../render/deep/reference.js';
+import { mostSteps, requestOf } from '../../render/deep/request.js';
+import { dynamicsKey, wholePowerOf } from '../../render/dynamics.js';
 import type { Census } from '../../render/escape/census.js';
 import { methodOf } from '../../render/precision/method.js';
-import type { EscapePicture, Frame, Size, Weighted } from '../../timeline/frame.js';
+import { leapGain } from '../../render/staged/gain.js';
+import { halfDiagonal } from '../../render/strip/geometry.js';
+import { grouped } from '../../scene/messages/wording.js';
+import { finestOctave } from '../../timeline/depth.js';
+import type { EscapePicture, Frame, Picture, Size, Weighted } from '../../timeline/frame.js';
+import { isEscape } from '../../timeline/kinds.js';
 import { inOrder } from '../async/in-order.js';
 import type { EscapeWork } from '../jobs/job.js';
 import type { Order } from '../jobs/runner.js';
@@ -13,6 +21,8 @@ import { referencePlanner } from './references.js';
 
 /** Any map's reference orbit may be this long. */
 const MAX_STEPS = LIMITS.blaSteps;
+/** Past that, the leaps and single steps that a picture's mean orbit may take, and its longest. */
+const MOST_WORK = { mean: MAX_STEPS, longest: 16 * MAX_STEPS };
 /** One point for so many pixels, within bounds, so that the census costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
 /** While no point escapes, this many are enough to find the limit at which some do. */
@@ -29,6 +39,27 @@ const MOST_WASTE = 4;
 /** The limit is set this far past the counts that the points had. */
 const MARGIN = 1.2;
 
+/** What a census has found. */
+interface Finding {
+  /** By how much the picture's iterations must be multiplied, and the most that they may be. */
+  readonly factor: number;
+  readonly most: number;
+  /** The share of the points that were left undecided because that was too few. */
+  readonly stranded: number;
+}
+
+/** The highest limit that a picture can afford, if this share of its orbits may run to it. */
+function affordable({ picture, size, reference }: EscapeWork, share: number): number {
+  if (!reference || !isStaged(reference)) return MAX_STEPS;
+  const { dynamics, view } = picture;
+  const corner = finestOctave(view, size) + Math.log2(halfDiagonal(size));
+  const gain = leapGain(reference, wholePowerOf(dynamics)!, corner);
+  return Math.min(
+    endsWithin(reference, dynamics.iterations) ? LIMITS.iterations : LIMITS.stagedSteps,
+    Math.floor(gain * Math.min(MOST_WORK.longest, MOST_WORK.mean / share)),
+  );
+}
+
 /** The census of one picture, in rounds with growing limits. */
 class Inquiry {
   /** The limit of the next round, or 0 once there is no need of one. */
@@ -39,6 +70,8 @@ class Inquiry {
   private scouting = false;
   private fruitless = 0;
   private undecided = 0;
+  private most = MAX_STEPS;
+  private stranded = 0;
 
   constructor(
     readonly picture: EscapePicture,
@@ -56,8 +89,12 @@ class Inquiry {
     return this.scouting ? this.open.subarray(0, SCOUTS) : this.open;
   }
 
-  /** By how much the picture's iterations must be multiplied, in quarters of an octave. */
-  get factor(): number {
+  get finding(): Finding {
+    return { factor: this.factor, most: this.most, stranded: this.stranded };
+  }
+
+  /** In quarters of an octave. */
+  private get factor(): number {
     const { iterations } = this.picture.dynamics;
     const late = this.counts.filter((count) => count > iterations).sort((a, b) => b - a);
     if (late.length <= LATE.allowed * this.total) return 1;
@@ -76,7 +113,7 @@ class Inquiry {
     );
   }
 
-  hear({ counts, undecided }: Census): void {
+  hear({ counts, undecided }: Census, work: EscapeWork): void {
     const escaped = counts.filter(Number.isFinite);
     if (this.scouting && escaped.length > 0) {
       this.scouting = false;
@@ -92,8 +129,12 @@ class Inquiry {
       this.scouting || escaped.length > Math.max(FEW * this.total, MANY * undecided)
         ? 0
         : this.fruitless + 1;
-    const goesOn = share > FEW && this.fruitless <= Number(share > MANY) && this.limit < MAX_STEPS;
-    this.limit = goesOn ? Math.min(MAX_STEPS, GROWTH * this.limit) : 0;
+    const isOpen = share > FEW && this.fruitless <= Number(share > MANY);
+    if (isOpen && this.limit >= MAX_STEPS)
+      this.most = Math.max(this.limit, affordable(work, share));
+    const goesOn = isOpen && (this.limit < MAX_STEPS || MARGIN * this.limit < this.most);
+    if (isOpen && !goesOn) [this.stranded, this.most] = [share, this.limit];
+    this.limit = goesOn ? Math.min(this.most, GROWTH * this.limit) : 0;
   }
 }
 
@@ -136,34 +177,50 @@ async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order):
         // A still has one lookout, whose points the threads then share.
         const parts = Math.max(1, Math.floor(order.runner.threads / rounds.length));
         const method = methodOf(picture, size);
-        return censusInParts(order, { picture, size, method, reference }, inquiry.points, parts);
+        const work = { picture, size, method, reference };
+        return { census: await censusInParts(order, work, inquiry.points, parts), work };
       },
     );
-    for await (const [{ inquiry }, census] of heard) inquiry.hear(census);
+    for await (const [{ inquiry }, { census, work }] of heard) inquiry.hear(census, work);
   }
 }
 
 /** A preview asks about the same picture pass after pass. */
-const latest = recent<number>(64);
+const latest = recent<Finding>(64);
 
-async function factorsOf(
+async function findingsOf(
   pictures: Set<EscapePicture>,
   size: Size,
   order: Order,
-): Promise<Map<EscapePicture, number>> {
+): Promise<Map<EscapePicture, Finding>> {
   const keys = new Map(
-    [...pictures].map((picture) => [picture, digestOf([picture.dynamics, picture.view, size])]),
+    [...pictures].map((picture) => [
+      picture,
+      digestOf([picture.dynamics, picture.view, size, requestOf(picture, size).staged]),
+    ]),
   );
-  const factors = new Map([...keys.values()].map((key) => [key, latest.get(key)]));
+  const findings = new Map([...keys.values()].map((key) => [key, latest.get(key)]));
   const inquiries = new Map<string, Inquiry>();
   for (const [picture, key] of keys)
-    if (factors.get(key) === undefined) inquiries.set(key, new Inquiry(picture, size));
+    if (findings.get(key) === undefined) inquiries.set(key, new Inquiry(picture, size));
   await inquire([...inquiries.values()], size, order);
-  for (const [key, { factor }] of inquiries) {
-    factors.set(key, factor);
-    latest.set(key, factor);
+  for (const [key, { finding }] of inquiries) {
+    findings.set(key, finding);
+    latest.set(key, finding);
   }
-  return new Map([...keys].map(([picture, key]) => [picture, factors.get(key)!]));
+  return new Map([...keys].map(([picture, key]) => [picture, findings.get(key)!]));
+}
+
+const centerOrbitOf = ({ dynamics, view }: EscapePicture): string =>
+  JSON.stringify([dynamicsKey(dynamics), view.center]);
+
+function noteStranded(findings: Iterable<Finding>, order: Order): void {
+  const [worst] = [...findings].sort((a, b) => b.stranded - a.stranded);
+  if (!worst?.stranded) return;
+  const percent = Number((100 * worst.stranded).toPrecision(2));
+  order.note(
+    `iterations: auto stops at ${grouped(worst.most)} here, and leaves ${percent}% of a picture undecided, which is drawn as inside. State more iterations to go further`,
+  );
 }
 
 /** The frames, with their automatic iterations as high as their lookouts find that they must be. */
@@ -171,19 +228,33 @@ export async function withEnoughIterations(
   frames: readonly Frame[],
   order: Order,
 ): Promise<Frame[]> {
+  const { size } = frames[0]!;
   const pictures = new Set(
     frames.flatMap(({ lookouts = [] }) => lookouts.flat().map(({ value }) => value)),
   );
-  const factors = await factorsOf(pictures, frames[0]!.size, order);
-  const factorOf = (lookouts: readonly Weighted<EscapePicture>[] = []): number =>
-    lookouts.reduce((product, { weight, value }) => product * pow(factors.get(value)!, weight), 1);
+  const findings = await findingsOf(pictures, size, order);
+  noteStranded(findings.values(), order);
+
+  function iterationsOf(picture: Picture, lookouts: readonly Weighted<EscapePicture>[]): number {
+    const least = picture.dynamics.iterations;
+    const factor = lookouts.reduce(
+      (product, { weight, value }) => product * pow(findings.get(value)!.factor, weight),
+      1,
+    );
+    const wanted = Math.round(least * factor);
+    if (wanted <= MAX_STEPS || !isEscape(picture)) return wanted;
+    // Only at a lookout's own center is the reference known to end.
+    const longest = mostSteps(requestOf(picture, size));
+    const limits = lookouts.map(({ value }) => {
+      const { most } = findings.get(value)!;
+      return centerOrbitOf(value) === centerOrbitOf(picture) ? most : Math.min(most, longest);
+    });
+    return Math.max(least, Math.min(wanted, Math.max(...limits)));
+  }
+
   return frames.map((frame) => {
     const raised = frame.pictures.map(({ weight, value }, n) => {
-      const { iterations: least } = value.dynamics;
-      const iterations = Math.max(
-        least,
-        Math.min(MAX_STEPS, Math.round(least * factorOf(frame.lookouts?.[n]))),
-      );
+      const iterations = iterationsOf(value, frame.lookouts?.[n] ?? []);
       return { weight, value: { ...value, dynamics: { ...value.dynamics, iterations } } };
     });
     return { ...frame, pictures: raised };

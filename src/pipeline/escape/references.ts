@@ -8,7 +8,7 @@ import {
   requestOf,
   type ReferenceRequest,
 } from '../../render/deep/request.js';
-import type { Reference } from '../../render/deep/reference.js';
+import { endsWithin, type Reference } from '../../render/deep/reference.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 import { formatSeconds, grouped } from '../../scene/messages/wording.js';
 import { needsPerturbation } from '../../render/precision/method.js';
@@ -66,6 +66,11 @@ function covers(one: ReferenceRequest, other: ReferenceRequest): boolean {
   return one.dynamics.iterations >= other.dynamics.iterations && orbitOf(one) === orbitOf(other);
 }
 
+const withIterations = (request: ReferenceRequest, iterations: number): ReferenceRequest => ({
+  ...request,
+  dynamics: { ...request.dynamics, iterations },
+});
+
 /** A reference that some frames have in common. It is freed with the last of them. */
 export class SharedReference {
   private reference: Promise<Reference> | undefined;
@@ -80,7 +85,7 @@ export class SharedReference {
     const { re, im } = offsetBetween(deeper.center, wider.center, wider.finest);
     if (!(Math.hypot(re, im) < SHARING_PIXELS)) return false;
     const iterations = Math.max(deeper.dynamics.iterations, wider.dynamics.iterations);
-    this.request = { ...deeper, dynamics: { ...deeper.dynamics, iterations } };
+    this.request = withIterations(deeper, iterations);
     return true;
   }
 
@@ -98,11 +103,15 @@ export class SharedReference {
     if (this.reference) return this.reference;
     // `iterations: auto` has mostly followed the same orbit already, and at least as far.
     const { references: latest = {} } = order;
-    if (!latest.known || !covers(latest.known.request, request))
-      latest.known = {
-        request,
-        reference: saver?.setUp(['reference', request], compute) ?? compute(),
-      };
+    if (!latest.known || !covers(latest.known.request, request)) {
+      const computed = saver?.setUp(['reference', request], compute) ?? compute();
+      const reference: Promise<Reference> = computed.then((orbit) => {
+        if (latest.known?.reference === reference && endsWithin(orbit, request.dynamics.iterations))
+          latest.known = { request: withIterations(request, Infinity), reference };
+        return orbit;
+      });
+      latest.known = { request, reference };
+    }
     return (this.reference = latest.known.reference);
   }
 }

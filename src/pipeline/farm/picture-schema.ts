@@ -108,6 +108,7 @@ export const dynamics = record({
   ...fieldsOf(DYNAMICS_KEYS),
   z0: complex(real),
   exactZ0: orNull(exact),
+  safeRadius: real,
   maps: blend(formula),
   params: {
     type: 'object',

@@ -17,7 +17,7 @@ const UNSEEN = 1;
 export const SLOW_CHANGE = 4;
 
 /** A limit below this shapes the picture, step by step. A higher one only sharpens the set's edge. */
-const LEAST_BLENDED_LIMIT = 200;
+export const LEAST_BLENDED_LIMIT = 200;
 
 export class Looks {
   /** For each frame, the first of the frames that are painted alike. */

@@ -9,7 +9,7 @@ import type { EscapeColor, EscapePicture, Frame, Size } from '../../timeline/fra
 import type { GpuRule } from '../escape/references.js';
 import type { Device } from '../jobs/runner.js';
 import { Bands, type ZoomFrame } from './bands.js';
-import { Looks } from './looks.js';
+import { LEAST_BLENDED_LIMIT, Looks } from './looks.js';
 import { Stretch } from './stretch.js';
 import { StripPlan, type Care, type Demand } from './strip-plan.js';
 
@@ -41,7 +41,10 @@ const STRIP_BYTES = { roomy: 2 ** 30, most: 2.25 * 2 ** 30 };
 /** Equal for pictures that can share samples. A band takes the most iterations that its frames ask for. */
 export function reuseKey({ dynamics, view, color }: EscapePicture): string {
   const stretch = view.stretchAmount && [view.stretchAmount, view.stretchAngle];
-  return JSON.stringify([dynamicsKey(dynamics), stretch, placingOf(color)]);
+  // A strip's counts are to the bailout, so they cannot tell what passed the safe radius within a lower limit.
+  const limit =
+    dynamics.safeRadius < dynamics.bailout && Math.min(dynamics.iterations, LEAST_BLENDED_LIMIT);
+  return JSON.stringify([dynamicsKey(dynamics), limit, stretch, placingOf(color)]);
 }
 
 /** What `antialias` asks for, and then ever less, for a strip that would not fit in memory. */

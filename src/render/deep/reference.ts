@@ -10,6 +10,7 @@ import { approximate, modulus, type ExactComplex } from '../../numeric/complex.j
 import { pow } from '../../numeric/pow.js';
 import { polynomialIn } from '../../timeline/depth.js';
 import { stepOf } from '../dynamics.js';
+import { stepsIn } from '../staged/gain.js';
 import { leapsOf } from '../staged/leaps.js';
 import type { ExactOrbit } from './exact-orbit.js';
 import { pivotShapeOf, stepKindsOf } from './pivots.js';
@@ -26,6 +27,10 @@ export type Reference = StagedReference | BlaReference;
 
 export const isStaged = (reference: Reference): reference is StagedReference =>
   'leaps' in reference;
+
+/** Whether a staged orbit escaped or closed before its limit, and so serves any limit. */
+export const endsWithin = (reference: Reference, iterations: number): boolean =>
+  isStaged(reference) && stepsIn(reference) < iterations;
 
 export const tableOf = (reference: Reference): Float64Array =>
   isStaged(reference) ? reference.leaps : reference.blas;

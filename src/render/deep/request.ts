@@ -30,7 +30,7 @@ export const isOnRim = (squaredModulus: number, bailout: number): boolean =>
 export const mayBeStaged = (dynamics: Dynamics, center: ExactComplex): boolean =>
   dynamics.julia === null &&
   wholePowerOf(dynamics) !== undefined &&
-  !isOnRim(modulus(approximate(center)) ** 2, dynamics.bailout);
+  !isOnRim(modulus(approximate(center)) ** 2, dynamics.safeRadius);
 
 /** A GPU has only BLAs, and so has the search for cycles. */
 export function requestOf(picture: EscapePicture, size: Size, isForGpu = false): ReferenceRequest {

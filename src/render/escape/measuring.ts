@@ -12,6 +12,15 @@ import type { EscapePicture } from '../../timeline/frame.js';
 /** How much of a measure may be left out with an orbit's early steps: for colors, and for `.npy`. */
 export const TOLERANCE = { color: 2 ** -10, exact: 2 ** -48 };
 
+/** Enough steps from the safe radius to the bailout, for a point that is not near the rim. */
+const LEAST_OVERTIME = 24;
+
+/** An orbit that lingers at the safe radius, as beside c = −2, gains two bits of distance from it at each step. */
+export const overtimeOf = ({ dynamics, view }: EscapePicture): number =>
+  dynamics.safeRadius < dynamics.bailout
+    ? LEAST_OVERTIME + Math.max(0, view.zoom.exponent >> 1)
+    : 0;
+
 export const measuresIn = ({ color }: EscapePicture): MeasureName[] => measuresOf(usesOf(color));
 
 /** The same orbits, with nothing measured but their counts. */
@@ -44,8 +53,9 @@ export function measuringOf(
   picture: EscapePicture,
   tolerance: number,
 ): Arguments<typeof MEASURING> {
+  const longest = picture.dynamics.iterations + overtimeOf(picture);
   return {
     settings: arena.copyOf(bound(picture).flatMap(({ inputs }) => inputs)),
-    window: Math.min(LIMITS.steps, picture.dynamics.iterations, windowOf(picture, tolerance)),
+    window: Math.min(LIMITS.steps, longest, windowOf(picture, tolerance)),
   };
 }

@@ -16,7 +16,7 @@ import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { axisRatioOf, axisValues, pixelAxes, type Axes } from '../camera.js';
 import { explodes, logDegreeOf, shortcutsOf, stepOf } from '../dynamics.js';
 import { errorIn } from '../precision/view-error.js';
-import { measureShapesOf, measuresIn, measuringOf } from './measuring.js';
+import { measureShapesOf, measuresIn, measuringOf, overtimeOf } from './measuring.js';
 import type { Shift } from './shifts.js';
 
 export type Samples = Arguments<typeof SAMPLES>;
@@ -57,11 +57,12 @@ export type Sampler = (
 ) => Promise<void>;
 
 export function planeValues(
-  { dynamics, view }: EscapePicture,
+  picture: EscapePicture,
   origin: Complex,
   axes: Axes,
   fixed: Complex,
 ): Omit<Arguments<typeof PLANE>, 'inputs'> {
+  const { dynamics, view } = picture;
   const upOverAcross = axisRatioOf(view);
   return {
     originRe: origin.re,
@@ -75,6 +76,8 @@ export function planeValues(
     convergeSquared: (dynamics.converge ?? 0) ** 2,
     logDegree: logDegreeOf(stepOf(dynamics)),
     limit: Math.min(LIMITS.steps, dynamics.iterations),
+    safeSquared: dynamics.safeRadius * dynamics.safeRadius,
+    overtime: overtimeOf(picture),
   };
 }
 

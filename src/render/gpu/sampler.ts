@@ -47,7 +47,10 @@ interface Loop {
 function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>(
   processor: DeviceProcessor,
   kernel: Kernel<S, Shape & SliceShape>,
-  { shape, plane }: { shape: Shape; plane: Omit<Arguments<S>, keyof Slice> & { limit: number } },
+  {
+    shape,
+    plane,
+  }: { shape: Shape; plane: Omit<Arguments<S>, keyof Slice> & { limit: number; overtime: number } },
   round: { leastSteps: number; repeats: number },
 ): Loop {
   const { cost, kept } = processor.printed(kernel, { ...shape, isSliced: true });
@@ -57,7 +60,8 @@ function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>
       return processor.load(kernel, { ...shape, isSliced }, values) as (slice: object) => number;
     },
     cost: cost * round.repeats,
-    rounds: Math.ceil(plane.limit / round.leastSteps),
+    rounds:
+      Math.ceil(plane.limit / round.leastSteps) + Math.ceil(plane.overtime / round.leastSteps),
     kept,
   };
 }

@@ -56,7 +56,7 @@ function shallowRunner(
     {
       ...plane,
       ...{ originRe: origin.re + re, originIm: origin.im + im, acrossRe, acrossIm, upRe, upIm },
-      ...{ fixedRe: 0, fixedIm: 0, radiusSquared: radius ** 2 },
+      ...{ fixedRe: 0, fixedIm: 0, radiusSquared: radius ** 2, overtime: 0 },
       limit: Math.min(LIMITS.steps, Math.ceil(plane.iterations / period)),
     },
   );

@@ -7,6 +7,7 @@ import { selectParts } from '../../language/structures.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
 import { allowsBla } from '../../measures/measurer.js';
 import { byPhase, extentOf, readInputs, times, vectorAlgebra, type Point } from '../../orbit.js';
+import { hasTime, lastStepOf, stepsLeft } from '../escape/overtime.js';
 import { zeroLike } from './lane.js';
 import type { Lanes } from './lanes.js';
 import { BLA_PART, blaAt, blaLength, BLOCK, BLOCK_STEPS, KIND, pointIn } from './layout.js';
@@ -43,6 +44,11 @@ function takeRound(lanes: Lanes): void {
   const { k, plane } = lanes;
   if (allowsBla(lanes.shape.measures)) skip(lanes);
   const start = lanes.block.get().mul(BLOCK.length);
+  const [live, count] = [lanes.live.get(), lanes.count.get()];
+  // A skip may have reached the limit.
+  k.when(live.and(count.atLeast(plane.limit.spread())).any(), () =>
+    lanes.live.set(live.and(hasTime(plane, count, locate(lanes, start).z))),
+  );
   const plain = lanes.live.get().and(plane.blocks.gather(start, BLOCK.kind).less(KIND.near));
   const special = lanes.live.get().andNot(plain);
   lanes.taken.set(k.vec(0));
@@ -137,7 +143,7 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
     derivatives: inUnitsOf(derivativeUnit, cDerivatives),
   };
   const unscaled = (offset: Point): Point => times(offset, arithmetic.scale);
-  const steps = plane.blocks.gather(start, BLOCK.steps);
+  const steps = plane.blocks.gather(start, BLOCK.steps).min(stepsLeft(plane, lanes.count.get()));
 
   const state = new Bundle(k, [
     ...inUnitsOf(unit, lanes.z.get()),
@@ -291,9 +297,8 @@ function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
 
   const within = norm(z).atMost(plane.radiusSquared);
   const gone = chosen.andNot(within.or(onRim)).or(chosen.and(pastRim));
-  const limit = plane.limit.spread();
-  lanes.escaped.set(lanes.escaped.get().or(gone.and(count.atMost(limit))));
-  const live = chosen.andNot(gone).and(count.less(limit));
+  lanes.escaped.set(lanes.escaped.get().or(gone.and(count.atMost(lastStepOf(plane).spread()))));
+  const live = chosen.andNot(gone).and(hasTime(plane, count, z));
   lanes.live.set(live);
   lanes.block.set(block.add(live.keep(1)));
   const { isDue, fromPivot, row } = rebasingOf(lanes, z, offset, () => 0);

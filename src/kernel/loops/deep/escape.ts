@@ -39,7 +39,8 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
         const where = escaped.select(start.index, inputs.count.spread());
         lanes.measure().forEach((result, n) => outputs[n]!.scatter(where, result));
       });
-      const atLimit = exists.andNot(escaped).and(lanes.count.get().atLeast(inputs.limit.spread()));
+      const stopped = exists.andNot(escaped).andNot(lanes.live.get());
+      const atLimit = stopped.and(lanes.count.get().atLeast(inputs.limit.spread()));
       undecided.set(undecided.get().add(atLimit.popcount()));
       active.append(lanes.live.get(), lanes.lane);
     });

@@ -42,7 +42,7 @@ function traced(k: Builder, inputs: Plotting, shape: DensityShape, work: Work): 
     endings: endTest(inputs, shape),
     step: (z: Watched['z']) => step.next(z, work.c),
   };
-  const { orbit, ended, goesOn } = traceRound(k, orbits, work.orbit, inputs.limit);
+  const { orbit, ended, goesOn } = traceRound(k, orbits, work.orbit, inputs);
   const known = { ...work, escape: ended.select(orbit.count, inputs.limit.spread().add(1)) };
   const progress = new Follower(k, inputs, shape).begin(known);
   return selectParts(goesOn, { ...work, orbit }, { ...known, progress });

@@ -7,6 +7,7 @@ import type { Vec } from '../../language/values.js';
 import { channelIn, channelsOf } from '../../measures/field.js';
 import { Measurer, namesIn, needsDerivatives } from '../../measures/measurer.js';
 import { withDerivativesOf, type Point, type State } from '../../orbit.js';
+import { lastStepOf } from './overtime.js';
 import { MEASURING, PLANE, planeOrbits, SAMPLES, type EscapeShape } from './plane.js';
 import { recall } from './recall.js';
 import { fitSeries, PATCH, seriesOf, STEPS_BETWEEN_CHECKS } from './series.js';
@@ -68,7 +69,7 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
   precision: ({ precision }) => precision,
   interleave: interleaveFor,
   build(k, inputs, shape) {
-    const { shiftU, shiftV, limit, window } = inputs;
+    const { shiftU, shiftV, window } = inputs;
     const orbits = planeOrbits(k, inputs, shape);
     const measurer = new Measurer(k, shape.measures, inputs.settings);
     const series = shape.series && seriesOf(k, inputs);
@@ -89,7 +90,7 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
         const step = (z: State): State =>
           withDerivativesOf(orbits.step(withDerivativesOf(z, last.state), c));
         const steps = live.keep(last.count.sub(checkpoint.count));
-        const again = { from: checkpoint.z, c, steps, limit, window, step };
+        const again = { from: checkpoint.z, c, steps, limit: lastStepOf(inputs), window, step };
         return measurer.finish(end, recall(k, measurer, again));
       },
       outputs: channelsOf(namesIn(shape.measures)).map((_, n) => channelIn(inputs, n)),

@@ -33,7 +33,7 @@ export const gpuEscapeKernel: Kernel<typeof SIGNATURE, EscapeShape & SliceShape>
           const last = new Bundle(k, { count, before: count, after: count, state: z, previous });
           k.repeat(rounds, 1, (_, proceedIf) => {
             proceedIf(live.get().any());
-            const round = traceRound(k, { ...orbits, step }, orbit.get(), inputs.limit);
+            const round = traceRound(k, { ...orbits, step }, orbit.get(), inputs);
             orbit.set(round.orbit);
             last.set({ previous, ...round.last });
             live.set(round.goesOn);

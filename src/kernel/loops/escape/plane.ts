@@ -9,6 +9,7 @@ import { FIELD } from '../../measures/field.js';
 import { needsDerivatives, type MeasureShape } from '../../measures/measurer.js';
 import { directionsOf, startState, stepFunction, type Point, type State } from '../../orbit.js';
 import { leadingExponent } from './overflow.js';
+import { OVERTIME } from './overtime.js';
 import { pastStall } from './stall.js';
 
 /** What every escape loop is compiled for. */
@@ -43,6 +44,7 @@ export const PLANE = {
   fixedRe: 'real',
   fixedIm: 'real',
   limit: 'int',
+  ...OVERTIME,
   /** The step's values, flattened. */
   inputs: 'f64',
 } as const;

@@ -3,8 +3,9 @@ import type { LastStep } from '../../endings/ending.js';
 import type { Endings } from '../../endings/table.js';
 import type { Builder } from '../../language/builder.js';
 import { selectParts } from '../../language/structures.js';
-import type { Int, Mask, Vec } from '../../language/values.js';
+import type { Mask, Vec } from '../../language/values.js';
 import { withDerivativesOf, type State } from '../../orbit.js';
+import { hasTime, stepsLeft, type Limit } from './overtime.js';
 import { hasReturned } from './periodicity.js';
 import { trace } from './trace.js';
 
@@ -37,10 +38,10 @@ export function traceRound(
   k: Builder,
   { step, endings, looksBack }: Orbits,
   { z, count, mark, due }: Watched,
-  limit: Int,
+  limit: Limit,
 ): { orbit: Watched; last: LastStep; ended: Mask; goesOn: Mask } {
   const from = { state: z, live: k.vec(0).less(1), count, looksBack };
-  const steps = limit.sub(count.toInt()).min(ROUND_STEPS);
+  const steps = stepsLeft(limit, count).min(ROUND_STEPS).toInt();
   const { remaining, state, last } = trace(k, step, from, steps, endings);
   // Brent's method: the mark moves at growing intervals, so any period fits between two.
   const moved = { mark: withDerivativesOf(state), due: last.count.twice() };
@@ -52,6 +53,8 @@ export function traceRound(
     },
     last,
     ended: from.live.andNot(remaining),
-    goesOn: remaining.and(last.count.less(limit.spread())).andNot(hasReturned(k, state, mark)),
+    goesOn: remaining
+      .and(hasTime(limit, last.count, state.value))
+      .andNot(hasReturned(k, state, mark)),
   };
 }

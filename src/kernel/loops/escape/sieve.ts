@@ -14,6 +14,7 @@ import { Bundle, List } from '../../language/bundles.js';
 import { selectParts } from '../../language/structures.js';
 import type { Int, Mask, Vec } from '../../language/values.js';
 import { withDerivativesOf, type Point, type State } from '../../orbit.js';
+import { hasTime, lastStepOf, type Limit } from './overtime.js';
 import { hasReturned } from './periodicity.js';
 import { CheckpointClock, type Checkpoint } from './recall.js';
 import { trace, type Start } from './trace.js';
@@ -35,9 +36,8 @@ const PASSES = [
 ] as const;
 const LONGEST_PASS = PASSES.at(-1)![1];
 
-interface Orbits {
+interface Orbits extends Limit {
   readonly count: Int;
-  readonly limit: Int;
   readonly endings: Pick<Endings, 'continues'>;
   /** Whether an orbit past the radius stays there, so that a pass need only test its end. */
   readonly escapeIsFinal: boolean;
@@ -76,14 +76,17 @@ interface Escaped extends Entry {
 /** Gives the number of orbits that reached the limit, neither escaped nor known to stay. */
 export function sieve(k: Builder, orbits: Orbits): Int {
   const [active, escaped] = [new List<Active>(k), new List<Escaped>(k)];
-  open(k, orbits, active);
-  runPasses(k, orbits, active, escaped);
-  return replay(k, orbits, escaped).add(active.length.get());
+  // The opening takes the odd steps, so that unrolled passes can end exactly at the limit.
+  const unrolled = orbits.limit.spread().div(UNROLL).floor().toInt().mul(UNROLL);
+  const opening = orbits.limit.sub(unrolled).add(OPENING_STEPS).min(orbits.limit);
+  open(k, orbits, opening, active);
+  const undecided = runPasses(k, orbits, opening, active, escaped);
+  replay(k, orbits, escaped);
+  return undecided;
 }
 
 /** Traces each orbit's first steps, and lists those that survive them. */
-function open(k: Builder, orbits: Orbits, active: List<Active>): void {
-  const steps = orbits.limit.min(OPENING_STEPS);
+function open(k: Builder, orbits: Orbits, steps: Int, active: List<Active>): void {
   k.groups(orbits.count, (group) => {
     const { z, c, bounded } = orbits.start(group);
     const live = bounded ? group.exists.andNot(bounded) : group.exists;
@@ -106,8 +109,15 @@ function open(k: Builder, orbits: Orbits, active: List<Active>): void {
   });
 }
 
-function runPasses(k: Builder, orbits: Orbits, active: List<Active>, escaped: List<Escaped>): void {
-  const done = k.variable(k.int(OPENING_STEPS));
+/** Gives the number of orbits that are still undecided at the limit. */
+function runPasses(
+  k: Builder,
+  orbits: Orbits,
+  opening: Int,
+  active: List<Active>,
+  escaped: List<Escaped>,
+): Int {
+  const done = k.variable(opening);
   const nextMark = k.variable(k.int(2 * OPENING_STEPS));
   const clock = orbits.window && new CheckpointClock(k, orbits.window);
   k.loop((proceedIf) => {
@@ -117,7 +127,7 @@ function runPasses(k: Builder, orbits: Orbits, active: List<Active>, escaped: Li
     const steps = PASSES.reduce(
       (shorter, [from, longer]) => before.less(from).select(shorter, longer),
       k.int(OPENING_STEPS),
-    );
+    ).min(orbits.limit.sub(before));
     const after = before.add(steps);
     // Brent's method: the mark moves at growing intervals, so any period fits between two.
     const keepsMark = after.less(nextMark.get());
@@ -147,6 +157,18 @@ function runPasses(k: Builder, orbits: Orbits, active: List<Active>, escaped: Li
       });
     });
   });
+  if (!orbits.overtime) return active.length.get();
+
+  const undecided = k.variable(active.length.get());
+  const [count, pass] = [orbits.limit.spread(), clock?.pass(orbits.limit)];
+  k.groups(active.length.get(), ({ at, exists }) => {
+    const { index, c, z, checkpoints } = active.load(at);
+    const leaving = exists.and(hasTime(orbits, count, z.value));
+    const checkpoint = checkpoints && { z: checkpoints[0], count: pass!.count };
+    k.when(leaving.any(), () => escaped.append(leaving, { index, c, z, count, checkpoint }));
+    undecided.set(undecided.get().sub(leaving.popcount()));
+  });
+  return undecided.get();
 }
 
 /** The orbits of one group of lanes. */
@@ -196,22 +218,19 @@ export function closeIn(k: Builder, orbits: Stepping, from: Start, most: number)
   return { ...from, state: state.get(), count: count.get() };
 }
 
-/** Runs each escaped orbit's last pass again, testing every step, and writes its results. Gives how many escaped only after the limit. */
-function replay(k: Builder, orbits: Orbits, escaped: List<Escaped>): Int {
-  const late = k.variable(k.int(0));
-  const [spare, limit] = [orbits.count.spread(), orbits.limit.spread()];
+/** Runs each escaped orbit's last pass again, or its overtime, testing every step, and writes its results. */
+function replay(k: Builder, orbits: Orbits, escaped: List<Escaped>): void {
+  const [spare, lastStep] = [orbits.count.spread(), lastStepOf(orbits).spread()];
+  const most = k.int(LONGEST_PASS).add(orbits.overtime ?? 0);
   k.groups(escaped.length.get(), ({ at, exists }) => {
     const { index, c, z, count, checkpoint } = escaped.load(at);
     const start = { state: z, live: exists, count, looksBack: orbits.looksBack };
     const stepping = orbitOf(orbits, c);
     const from = closeIn(k, stepping, start, LONGEST_PASS);
-    const { last } = trace(k, stepping.step, from, k.int(LONGEST_PASS), orbits.endings);
-    // The last pass may run past the limit.
-    const where = exists.and(last.count.atMost(limit)).select(index, spare);
+    const { last, remaining } = trace(k, stepping.step, from, most, orbits.endings);
+    const ended = exists.andNot(remaining).and(last.count.atMost(lastStep));
     orbits
-      .measure(last, c, exists, checkpoint)
-      .forEach((result, n) => orbits.outputs[n]!.scatter(where, result));
-    late.set(late.get().add(exists.and(last.count.above(limit)).popcount()));
+      .measure(last, c, ended, checkpoint)
+      .forEach((result, n) => orbits.outputs[n]!.scatter(ended.select(index, spare), result));
   });
-  return late.get();
 }

@@ -45,7 +45,7 @@ export const gainAt = (size: Vec, degree: number): Vec =>
 
 /**
  * Steps through a block in doubles, which have the range since no leap held. A lane stops where it
- * must rebase. It also stops before it escapes: this gives those, with their z measured from 0.
+ * must rebase. It also stops before it passes the safe radius: this gives those, with their z measured from 0.
  */
 function stepBlock(
   following: Following,
@@ -97,7 +97,7 @@ function stepBlock(
       carried: leaving(following, here, z, wholeC(following, from.offset)),
     };
     const size = norm(algebra.add(next.reference, next.offset));
-    const moves = running.get().and(size.atMost(plane.radiusSquared));
+    const moves = running.get().and(size.atMost(plane.safeSquared));
     escapes.set(escapes.get().or(running.get().andNot(moves)));
     state.set({ ...next, derivatives: [...next.derivatives] }, moves);
     running.set(moves.and(next.count.less(end)).andNot(size.less(norm(next.offset))));

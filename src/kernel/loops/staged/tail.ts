@@ -16,6 +16,7 @@ import { Measurer, needsDerivatives, type Carried } from '../../measures/measure
 import { stepFunction, withDerivativesOf, type Point, type State } from '../../orbit.js';
 import { screenAxes } from '../deep/lane.js';
 import { cappedAt, inUnitsOf, normalized } from '../deep/scaled.js';
+import { lastStepOf } from '../escape/overtime.js';
 import { recall } from '../escape/recall.js';
 import { closeIn } from '../escape/sieve.js';
 import { trace } from '../escape/trace.js';
@@ -100,7 +101,7 @@ class Tails {
       c,
     );
     const again = { from: older.z, c, steps: live.keep(steps), step: this.stepOf(tail, false) };
-    return recall(k, measurer, { ...plane, ...again }, first);
+    return recall(k, measurer, { ...plane, ...again, limit: lastStepOf(plane) }, first);
   }
 
   handedBack(tail: Tail, steps: Int, live: Mask): Handed {
@@ -139,7 +140,7 @@ class Tails {
         past: moves && selectParts(moves, moved, past),
       },
       isBlurred: least.get().less(powerOfTwo(plane.leastSpread.twice().round())),
-      stayed: norm(z.value).atMost(plane.radiusSquared),
+      stayed: norm(z.value).atMost(plane.safeSquared),
     };
   }
 
@@ -148,9 +149,15 @@ class Tails {
     const { k, plane } = this;
     const [endings, step] = [endingsOf(k, plane, ['escape']), this.stepOf(tail)];
     const start = { state: tail.z, live, count: tail.count };
-    const from = closeIn(k, { step, endings, escapeIsFinal: true }, start, PASS.longest);
-    const { last } = trace(k, step, from, k.int(PASS.longest), endings);
-    const isInTime = live.and(last.count.atMost(plane.iterations));
+    const isSafe = { continues: (z: State) => norm(z.value).atMost(plane.safeSquared) };
+    const from = closeIn(k, { step, endings: isSafe, escapeIsFinal: true }, start, PASS.longest);
+    const safeSteps = k.variable(from.count);
+    function countingStep(z: State): State {
+      safeSteps.set(safeSteps.get().add(isSafe.continues(z).keep(1)));
+      return step(z);
+    }
+    const { last } = trace(k, countingStep, from, plane.overtime.add(PASS.longest), endings);
+    const isInTime = live.and(safeSteps.get().atMost(plane.iterations));
     const where = isInTime.select(tail.index, plane.count.spread());
     this.measurer
       .finish(endings.end(last), this.measuredTo(tail, last.count, live))
