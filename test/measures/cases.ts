@@ -1,18 +1,17 @@
 /** Each measure that follows an orbit's history, as a plain function of the whole orbit. */
 import { div, log, mul, scale, sub, type C } from '../plain.js';
 
-/** z0 … zn of an orbit that escaped at step n, under a map of degree `power`. */
+/** z0 … zn of an orbit that escaped at step n. */
 export interface Orbit {
   readonly points: C[];
   readonly c: C;
-  readonly power: number;
   readonly bailout: number;
 }
 
 const fadeOf = (memory: number | 'all'): number => (memory === 'all' ? 1 : 1 - 1 / memory);
 
 /** `term(j)` is that of z_j. */
-function average({ points, power, bailout }: Orbit, memory, term: (j: number) => number): number {
+function average({ points, bailout }: Orbit, memory, term: (j: number) => number): number {
   function meanTo(n: number): number {
     let [sum, weights] = [0, 0];
     for (let j = 1; j <= n; j++) {
@@ -22,7 +21,10 @@ function average({ points, power, bailout }: Orbit, memory, term: (j: number) =>
     return sum / weights;
   }
   const n = points.length - 1;
-  const f = 1 - Math.log(Math.log(Math.hypot(...points[n])) / Math.log(bailout)) / Math.log(power);
+  // The share of the last step that lay within the radius, on the smooth count's scale.
+  const level = (modulus: number): number => Math.log(Math.log(modulus ** 2 + Math.E));
+  const [from, to] = points.slice(-2).map((z) => level(Math.hypot(...z)));
+  const f = (level(bailout) - from) / (to - from);
   return f * meanTo(n) + (1 - f) * meanTo(Math.max(1, n - 1));
 }
 

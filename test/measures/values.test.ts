@@ -67,7 +67,7 @@ describe.each(CASES)('%j', (color, valueOf) => {
         values.iterations,
       );
       return points
-        ? valueOf({ points, c, power: scene.power ?? 2, bailout: BAILOUT }, color)
+        ? valueOf({ points, c, bailout: BAILOUT }, color)
         : Infinity;
     });
     expectClose(await numbersOf({ ...values, ...scene, params: PARAMS, color }), expected, 1e-8);
@@ -83,7 +83,7 @@ describe.each(CASES)('%j', (color, valueOf) => {
       const point = big.pixel(big.point(center), decades, side, n);
       const [z0, c] = scene.julia ? [point, big.point(scene.julia)] : [[0n, 0n] as B, point];
       const points = pointsOf(z0, (z) => big.add(big.mul(z, z), c), near, iterations);
-      return points ? valueOf({ points, c: near(c), power: 2, bailout: BAILOUT }, color) : Infinity;
+      return points ? valueOf({ points, c: near(c), bailout: BAILOUT }, color) : Infinity;
     });
     const view = { center, zoom: `1e${decades}` };
     const values = { size: `${side}x${side}`, iterations, bailout: BAILOUT, view, color };

@@ -51,7 +51,6 @@ export const converge: Ending = {
     return {
       ...last,
       overshoot,
-      nominalOvershoot: overshoot,
       // The two steps' estimates differ a little, so they are blended as the count is.
       gradient() {
         const [share, [u, v], [earlierU, earlierV]] = [

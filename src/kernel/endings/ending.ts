@@ -33,8 +33,6 @@ export interface LastStep {
 export interface End extends LastStep {
   /** The share of the step that lay past the end, from 0 to 1. Less this, a count is continuous. */
   overshoot(): Vec;
-  /** The same by the map's degree alone, as in log_k(ln|z| / ln bailout), where it has one. */
-  nominalOvershoot(): Vec;
   /** Across and up the screen. It points away from the set, and is 1 / the distance estimate long. */
   gradient(): [Vec, Vec];
 }

@@ -96,13 +96,6 @@ export const escape: Ending = {
   end: (k, bounds, last) => ({
     ...last,
     overshoot: () => overshoot(k, last, bounds.radiusSquared),
-    nominalOvershoot() {
-      const { radiusSquared, logDegree } = bounds;
-      const levels = lastPoint(k, last).logOfSizePlus(0).div(log(radiusSquared));
-      const nominal = log(levels).div(logDegree).clamp(0, 2);
-      const holds = logDegree.above(0).and(radiusSquared.above(1));
-      return holds.select(nominal, overshoot(k, last, radiusSquared));
-    },
     gradient: () => gradient(k, last, bounds),
   }),
 };

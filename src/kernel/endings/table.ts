@@ -40,7 +40,6 @@ export function endingsOf(
       return {
         ...last,
         overshoot: () => ofFirst((end) => end.overshoot()),
-        nominalOvershoot: () => ofFirst((end) => end.nominalOvershoot()),
         gradient: () => ofFirst((end) => end.gradient()),
       };
     },

@@ -50,7 +50,7 @@ export const AVERAGE = {
   finish(_: Builder, end: End, { sum, weight, sumBefore, weightBefore }: Sums): Vec[] {
     const mean = sum.div(weight);
     const before = weightBefore.above(0).select(sumBefore.div(weightBefore), mean);
-    return [mean.add(before.sub(mean).mul(end.nominalOvershoot()))];
+    return [mean.add(before.sub(mean).mul(end.overshoot()))];
   },
   position: (average: Vec): Vec => average.sub(0.5).mul(CONTRAST).add(0.5),
   isSmooth: true,
