@@ -13,8 +13,9 @@ import { densityAt } from './density.js';
 import { fieldReader } from './fields.js';
 import type { Dynamics, Picture, View } from './frame.js';
 import { layersAt } from './layers.js';
-import { settingsAt } from './measures.js';
+import { measuresAt, settingsAt } from './measures.js';
 import { modeAt, sampled, valueOf, type Moment } from './moment.js';
+import { rootHuesOf } from './root-hues.js';
 
 const viewFields = fieldReader(VIEW_KEYS);
 const dynamicsFields = fieldReader(DYNAMICS_KEYS);
@@ -59,9 +60,13 @@ const PARTS: { [K in ModeKind]: (moment: Moment) => Omit<Picture<K>, 'mode' | 'v
   escape(moment) {
     const color = escapeColorFields(moment);
     const cycle = color.cycle && color.cycle * cycleFactor(moment);
+    const settings = {
+      ...settingsAt(moment),
+      ...(measuresAt(moment).includes('root') && { root: rootHuesOf(moment.scene, dynamicsAt) }),
+    };
     return {
       dynamics: dynamicsAt(moment),
-      color: { ...color, cycle, layers: layersAt(moment), settings: settingsAt(moment) },
+      color: { ...color, cycle, layers: layersAt(moment), settings },
     };
   },
   density(moment) {

@@ -19,6 +19,8 @@ export interface NumberSetting {
   readonly words?: Readonly<Record<string, number>>;
   /** Which values get a kernel of their own, in which the vector's `known` tells them. */
   readonly isCompiled?: (value: number) => boolean;
+  /** True if the timeline works it out, and no key gives it. */
+  readonly isDerived?: true;
 }
 
 /** A formula of z, c, k and `params`, which the scene gives as `color.NAME`. It is compiled like a map. */

@@ -3,7 +3,7 @@ import type { SchemaObject } from 'ajv';
 import { LONGEST_PERIOD } from '../../formula/hybrid.js';
 import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
 import { FUNCTIONS, OPERATORS, PREV } from '../../formula/tree.js';
-import { MEASURE_NAMES, type MeasureName } from '../../kernel/measures/table.js';
+import { MEASURE_NAMES, measureOf, type MeasureName } from '../../kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { ESCAPE_COLOR_KEYS, LAYER_KEYS } from '../../scene/keys/color-keys.js';
 import {
@@ -14,7 +14,6 @@ import {
 } from '../../scene/keys/density-keys.js';
 import { fieldName, type PictureKeyTable } from '../../scene/keys/key.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../../scene/keys/keys.js';
-import { settingsOf } from '../../scene/keys/measure-keys.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { ModeKind } from '../../scene/modes/mode.js';
 import { isOfKind, MODE_NAMES } from '../../scene/modes/modes.js';
@@ -121,9 +120,8 @@ export const dynamics = record({
 const view = record({ center: exact, zoom, ...fieldsOf(VIEW_KEYS) });
 
 function settingsFor(measure: MeasureName): SchemaObject {
-  const parts = settingsOf(measure).map(
-    ({ name, setting }) =>
-      [name, 'range' in setting ? between(...setting.range) : formula] as const,
+  const parts = Object.entries(measureOf(measure).settings ?? {}).map(
+    ([name, setting]) => [name, 'range' in setting ? between(...setting.range) : formula] as const,
   );
   return record(Object.fromEntries(parts));
 }

@@ -17,7 +17,11 @@ type SettingsOf<M> = M extends { readonly settings?: infer S }
   : never;
 type Declared = SettingsOf<(typeof MEASURES)[MeasureName]>;
 type NamesOf<S, Kind> = S extends unknown
-  ? { [Name in keyof S & string]: S[Name] extends Kind ? `color.${Name}` : never }[keyof S & string]
+  ? {
+      [Name in keyof S & string]: S[Name] extends Kind & { isDerived?: never }
+        ? `color.${Name}`
+        : never;
+    }[keyof S & string]
   : never;
 
 type MeasureKeys = Record<
@@ -39,15 +43,17 @@ function keyOf(setting: Setting): PictureKey<unknown> {
   return moving(orAuto(number), 'auto', setting.motion ?? 'linear', description);
 }
 
-/** A measure's settings, each with its key. */
+/** The settings that a scene may give a measure, each with its key. */
 export const settingsOf = (
   measure: MeasureName,
 ): { name: string; key: MeasureKey; setting: Setting }[] =>
-  Object.entries(measureOf(measure).settings ?? {}).map(([name, setting]) => ({
-    name,
-    key: `color.${name}` as MeasureKey,
-    setting,
-  }));
+  Object.entries(measureOf(measure).settings ?? {})
+    .filter(([, setting]) => !('isDerived' in setting))
+    .map(([name, setting]) => ({
+      name,
+      key: `color.${name}` as MeasureKey,
+      setting,
+    }));
 
 export const MEASURE_KEYS = Object.fromEntries(
   MEASURE_NAMES.flatMap(settingsOf).map(({ key, setting }) => [key, keyOf(setting)]),

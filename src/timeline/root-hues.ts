@@ -1,0 +1,172 @@
+/**
+ * Chooses how a scene turns its roots into hues. The choice rests on the roots at a few fixed times, so it
+ * is the same for every frame and every view.
+ */
+import { recent } from '../cache/recent.js';
+import { hueAt, USUAL_HUES, type HueMap } from '../kernel/measures/root.js';
+import type { Complex } from '../numeric/complex.js';
+import type { Scene } from '../scene/scene.js';
+import type { Dynamics } from './frame.js';
+import { measuresAt } from './measures.js';
+import { modeAt, momentsAt, type Moment } from './moment.js';
+import {
+  distance,
+  distanceToNearest,
+  extentOf,
+  findRoots,
+  MOST_ROOTS,
+  type Convergence,
+  type Root,
+} from './roots.js';
+
+/** Shares of a clip's length. They are uneven, so that they do not all meet one phase of a drive. */
+const TIMES = [0, 0.11, 0.26, 0.37, 0.52, 0.61, 0.77, 0.87, 1];
+/** The eye tells about this many hues apart. With more roots, each must differ from its nearest few. */
+const DISTINCT = { hues: 12, neighbors: 4 };
+/** The least gap between hues, over the even spacing: what keeps the usual map, and what ends a search. */
+const PARTING = { enough: 0.5, ample: 0.75 };
+/** A search looks at no more hues than this, so that it is short beside any render. */
+const MOST_TRIED = 30_000;
+/** A moving root's hue should change by fewer turns than this from one of the times to the next. */
+const CALM_TRAVEL = 0.25;
+
+/** The roots at one time. */
+interface Constellation {
+  readonly roots: readonly Root[];
+  /** The indices of the roots whose hues must differ. */
+  readonly pairs: readonly (readonly [number, number])[];
+  /** How far each root has moved by the next time. */
+  readonly moves: readonly number[];
+}
+
+function constellationOf(found: readonly Root[], next: readonly Root[]): Constellation {
+  const roots = found.slice(0, MOST_ROOTS);
+  const rivals = roots.length > DISTINCT.hues ? DISTINCT.neighbors : roots.length;
+  const pairs = roots.flatMap((root, n) =>
+    [...roots.keys()]
+      .sort((a, b) => distance(roots[a]!, root) - distance(roots[b]!, root))
+      .slice(1, rivals + 1)
+      .map((other) => [n, other] as const),
+  );
+  const moves = roots.map((root) => (next === found ? 0 : distanceToNearest(root, next)));
+  return { roots, pairs, moves };
+}
+
+const fraction = (x: number): number => x - Math.floor(x);
+
+/** The least gap between rivals' hues, over the even spacing. A hue that is unsteady counts against it. */
+function partingOf(map: HueMap, { roots, pairs, moves }: Constellation): number {
+  const hues = roots.map((root) => hueAt(map, root));
+  let least = 1;
+  for (const pair of pairs) {
+    const a = hues[pair[0]]!;
+    const b = hues[pair[1]]!;
+    const blur = a.slope * roots[pair[0]]!.spread + b.slope * roots[pair[1]]!.spread;
+    least = Math.min(least, 0.5 - Math.abs(fraction(a.turns - b.turns) - 0.5) - blur);
+  }
+  const travel = hues.reduce((most, { slope }, n) => Math.max(most, slope * moves[n]!), 0);
+  return least * Math.min(roots.length, DISTINCT.hues) - Math.max(0, travel - CALM_TRAVEL);
+}
+
+/** Whether the usual map parts the roots well enough: all of them, as on a ring of many, or else the rivals. */
+function suitsUsual(roots: readonly Root[]): boolean {
+  const turns = roots.map((root) => fraction(hueAt(USUAL_HUES, root).turns)).sort((a, b) => a - b);
+  const gaps = turns.map((turn, n) => (turns[n + 1] ?? turns[0]! + 1) - turn);
+  const isSteady = roots.every(
+    (root) => hueAt(USUAL_HUES, root).slope * root.spread < 1 / DISTINCT.hues,
+  );
+  if (isSteady && Math.min(...gaps) * roots.length >= PARTING.enough) return true;
+  return partingOf(USUAL_HUES, constellationOf(roots, roots)) >= PARTING.enough;
+}
+
+/** Multiples of these fill a cube evenly, so they stand in for random numbers. */
+const IRRATIONALS = [2, 3, 5, 7, 11, 13, 17, 19, 23].map(Math.sqrt);
+
+/** A function that gives a map for each point of a unit cube. Its lengths range from the roots' least gap to their extent. */
+function candidatesFor(roots: readonly Root[]): (point: readonly number[]) => HueMap {
+  const gaps = roots.map((root) => distanceToNearest(root, roots));
+  const extent = extentOf(roots);
+  const between = (least: number, most: number, share: number): number =>
+    least * Math.exp(share * Math.log(most / least));
+  return (point) => {
+    let drawn = 0;
+    const draw = (): number => point[drawn++]!;
+    function place(): Complex {
+      const index = Math.floor(draw() * roots.length);
+      const radius = between(gaps[index]! / 2, extent, draw());
+      const angle = 2 * Math.PI * draw();
+      const { re, im } = roots[index]!;
+      return { re: re + radius * Math.cos(angle), im: im + radius * Math.sin(angle) };
+    }
+    const center = place();
+    const hub = place();
+    return {
+      centerRe: center.re,
+      centerIm: center.im,
+      winding: Math.floor(draw() * (2 + roots.length / 4)),
+      hubRe: hub.re,
+      hubIm: hub.im,
+      twist: Math.sign(draw() - 0.5) * between(0.1 / extent, 1 / Math.min(...gaps), draw()),
+      farthest: USUAL_HUES.farthest * extent,
+    };
+  };
+}
+
+/** The best map that a short search finds, for the roots at each time. */
+function searchHues(times: readonly Root[][]): HueMap {
+  const constellations = times.map((roots, n) =>
+    constellationOf(roots, times[n + 1] ?? times[n - 1] ?? roots),
+  );
+  // Moving roots may have to pass each other's hues, so the worst time does not decide alone.
+  function scoreOf(map: HueMap): number {
+    const partings = constellations.map((constellation) => partingOf(map, constellation));
+    return (Math.min(...partings) + partings.reduce((a, b) => a + b) / partings.length) / 2;
+  }
+  const candidates = constellations.map(({ roots }) => candidatesFor(roots));
+  const tries = MOST_TRIED / constellations.reduce((sum, { roots }) => sum + roots.length, 0);
+  let best = { map: USUAL_HUES, score: scoreOf(USUAL_HUES), point: IRRATIONALS, time: 0 };
+  for (let n = 1; n <= tries && best.score < PARTING.ample; n++) {
+    // The first half of the tries roam, and the second half step from the best, by steps of several sizes.
+    const roams = 2 * n < tries;
+    const reach = roams ? 1 : 1 / (16 << (n % 8));
+    const point = best.point.map((x, axis) =>
+      fraction((roams ? 0 : x) + reach * (fraction(n * IRRATIONALS[axis]!) - 0.5)),
+    );
+    const time = roams ? n % candidates.length : best.time;
+    const map = candidates[time]!(point);
+    const score = scoreOf(map);
+    if (score > best.score) best = { map, score, point, time };
+  }
+  return best.map;
+}
+
+function huesFor(dynamics: readonly Convergence[]): HueMap {
+  const times = dynamics.map(findRoots).filter((roots) => roots.length > 1);
+  const suits = times.map(suitsUsual);
+  // Roots that meet or are born on the way are alike for a while under any map.
+  const mostlySuits = 3 * suits.filter(Boolean).length >= 2 * suits.length;
+  return times.length === 0 || (suits[0] && suits.at(-1) && mostlySuits)
+    ? USUAL_HUES
+    : searchHues(times);
+}
+
+const ofScenes = new WeakMap<Scene, HueMap>();
+/** The preview reads the scene anew at each move of the view, which leaves the roots as they were. */
+const latest = recent<HueMap>(4);
+
+export function rootHuesOf(scene: Scene, dynamicsAt: (moment: Moment) => Dynamics): HueMap {
+  if (ofScenes.has(scene)) return ofScenes.get(scene)!;
+  const distinct = new Map<string, Convergence>();
+  for (const share of scene.still ? [0] : TIMES)
+    for (const { value: moment } of momentsAt(scene, share * scene.duration)) {
+      if (modeAt(moment).kind !== 'escape' || !measuresAt(moment).includes('root')) continue;
+      const { maps, power, params, bailout, julia, converge } = dynamicsAt(moment);
+      // In the plane of c, each point has roots of its own.
+      if (julia === null || converge === null) continue;
+      const dynamics = { maps, power, params, bailout, julia, converge };
+      distinct.set(JSON.stringify(dynamics), dynamics);
+    }
+  const hues = latest([...distinct.keys()].join(), () => huesFor([...distinct.values()]));
+  ofScenes.set(scene, hues);
+  return hues;
+}
