@@ -119,3 +119,76 @@ test.each([1e12, 1e170])(
     expectCycles(await both(scene), expected, 1);
   },
 );
+
+// z³ − 0.75z + c has the critical points ±½. With this c, ½ is fixed, and so has the multiplier 0.
+const CUBIC = { map: 'z^3 - 0.75*z + c', julia: 0.75 };
+
+test.each([1e4, 1e9, 1e25])('a Julia set has its own cycle at zoom %d', async (zoom) => {
+  const [periods, multipliers] = await both({
+    ...CUBIC,
+    size: '8x6',
+    iterations: 2000,
+    view: { center: 0.3, zoom },
+  });
+  expect([...new Set(periods)]).toEqual([1]);
+  expect(Math.max(...multipliers)).toBeLessThan(1e-6);
+});
+
+test.each([1e4, 1e12, 1e30])(
+  'where two basins meet, each point has the cycle of its own basin, at zoom %d',
+  async (zoom) => {
+    // On the real line, the repelling fixed point 0 parts the basins of two others, at which
+    // z² + 0.2z − 0.35 = 0: at 0.5 and −0.7. The slope 1.35 − 0.4z − 3z² is 0.4 and 0.16 there.
+    const scene = {
+      map: '1.35*z - 0.2*z^2 - z^3 + c',
+      julia: 0,
+      size: '8x1',
+      iterations: 2000,
+      view: { center: 0, zoom },
+    };
+    const [periods, multipliers] = await both(scene);
+    expect([...new Set(periods)]).toEqual([1]);
+    multipliers.forEach((value, n) => expect(value).toBeCloseTo(n < 4 ? 0.16 : 0.4, 4));
+  },
+);
+
+test.each<[string, plain.C, number, number]>([
+  ['the cardioid', [0.1, 0.2], 1, Math.hypot(...plain.sub([1, 0], plain.pow([0.6, -0.8], 0.5)))],
+  ['the bulb', [-1.1, 0.1], 2, 4 * Math.hypot(0.1, 0.1)],
+  ['the bulb, at its nucleus', [-1, 0], 2, 0],
+  ['the bulb, beside its edge', [-1, 0.2499999], 2, 0.9999996],
+])('a deep view inside %s has its cycle', async (_, center, period, multiplier) => {
+  for (const zoom of [1e20, '1e400']) {
+    const [periods, multipliers] = await both({
+      size: '4x4',
+      iterations: 2000,
+      view: { center, zoom },
+    });
+    expect([...new Set(periods)]).toEqual([period]);
+    for (const value of multipliers) expect(value).toBeCloseTo(multiplier, 7);
+  }
+});
+
+test.each([1e9, 1e14])(
+  'a view across the edge of the bulb has its cycle on the inner side, at zoom %d',
+  async (zoom) => {
+    // |c + 1| = ¼ at this center, and the lower rows lie within that circle.
+    const scene = { size: '1x8', iterations: 5000, view: { center: [-0.93, 0.24], zoom } };
+    const [periods, multipliers] = await both(scene);
+    expect([...periods.subarray(4)]).toEqual([2, 2, 2, 2]);
+    for (const value of multipliers.subarray(4)) expect(value).toBeCloseTo(1, 6);
+  },
+);
+
+test('a long cycle that creeps past a cusp is not taken for a fixed point', async () => {
+  // The bulb of period q on the cardioid lies at the inner angle 1/q, and its radius is about sin(π/q) / q².
+  const period = 1200;
+  const turn = plain.polar(1, (2 * Math.PI) / period);
+  const edgeAt = (r: number) =>
+    plain.sub(plain.scale(turn, r / 2), plain.scale(plain.mul(turn, turn), (r * r) / 4));
+  const center = edgeAt(1 + 1 / period ** 2);
+  const scene = { size: '3x3', iterations: 100_000, view: { center, zoom: 1e10 } };
+  const [periods, multipliers] = await both(scene);
+  expect([...new Set(periods)]).toEqual([period]);
+  expect(Math.max(...multipliers)).toBeLessThan(0.5);
+});
