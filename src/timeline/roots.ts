@@ -1,8 +1,9 @@
 /** Finds the points to which the orbits of a Julia set converge. The view plays no part. */
 import { recent } from '../cache/recent.js';
 import { evaluate } from '../formula/algebra.js';
-import { compiled } from '../formula/compiled.js';
-import { roundingAlgebra } from '../formula/derivatives.js';
+import { compiled, type Term } from '../formula/compiled.js';
+import type { Pair } from '../formula/complex-algebra.js';
+import { roundingAlgebra, type Dual } from '../formula/derivatives.js';
 import { phasesOf } from '../formula/hybrid.js';
 import { bindStep, type StepShape } from '../formula/step.js';
 import { PREV } from '../formula/tree.js';
@@ -54,7 +55,10 @@ function stepsOf({ formula, inputs }: StepShape): ((numbers: Float64Array) => vo
   const { maps, order } = phasesOf(formula);
   const steps = maps.map((map) =>
     compiled((base, read) => {
-      const exact = (index: number) => ({ value: read(index), derivatives: [base.constant(0, 0)] });
+      const exact = (index: number): Dual<Pair<Term>> => ({
+        value: read(index),
+        derivatives: [base.constant(0, 0)],
+      });
       const names = new Map([
         ['z', exact(0)],
         [PREV, exact(1)],
