@@ -23,8 +23,10 @@ import {
 const TIMES = [0, 0.11, 0.26, 0.37, 0.52, 0.61, 0.77, 0.87, 1];
 /** The eye tells about this many hues apart. With more roots, each must differ from its nearest few. */
 const DISTINCT = { hues: 12, neighbors: 4 };
-/** The least gap between hues, over the even spacing: what keeps the usual map, and what ends a search. */
+/** The least gap between hues, over the even spacing: what keeps the usual map, and what a search hopes for at first. */
 const PARTING = { enough: 0.5, ample: 0.75 };
+/** After so many tries, a search hopes for only half as much more than enough. */
+const PATIENCE = 100;
 /** A search looks at no more hues than this, so that it is short beside any render. */
 const MOST_TRIED = 30_000;
 /** A moving root's hue should change by fewer turns than this from one of the times to the next. */
@@ -125,7 +127,9 @@ function searchHues(times: readonly Root[][]): HueMap {
   const candidates = constellations.map(({ roots }) => candidatesFor(roots));
   const tries = MOST_TRIED / constellations.reduce((sum, { roots }) => sum + roots.length, 0);
   let best = { map: USUAL_HUES, score: scoreOf(USUAL_HUES), point: IRRATIONALS, time: 0 };
-  for (let n = 1; n <= tries && best.score < PARTING.ample; n++) {
+  const wantedAfter = (n: number): number =>
+    PARTING.enough + (PARTING.ample - PARTING.enough) / (1 + n / PATIENCE);
+  for (let n = 1; n <= tries && best.score < wantedAfter(n); n++) {
     // The first half of the tries roam, and the second half step from the best, by steps of several sizes.
     const roams = 2 * n < tries;
     const reach = roams ? 1 : 1 / (16 << (n % 8));
