@@ -50,6 +50,8 @@ test.each([
     { map: 'burning-ship', view: { center: [-0.5, -0.5], zoom: 0.8 } },
   ],
   ['a view inside a bulb', { view: { center: -1, zoom: 100 } }],
+  ['a deep view inside the cardioid', { view: { center: '0.1+0.2i', zoom: 1e20 } }],
+  ['a deep view inside a Julia set', { julia: -1, view: { center: '0.1+0.2i', zoom: 1e20 } }],
   ['a deep filament', { view: { center: 'i', zoom: 1e100 } }],
 ])('%s keeps the iterations of its zoom, after a short look', async (_, scene) => {
   const { chosen, least, jobs } = await chosenFor(scene);

@@ -7,6 +7,7 @@ import { mostSteps, requestOf } from '../../render/deep/request.js';
 import { dynamicsKey, wholePowerOf } from '../../render/dynamics.js';
 import type { Census } from '../../render/escape/census.js';
 import { methodOf } from '../../render/precision/method.js';
+import { liesInside } from '../../render/precision/view-error.js';
 import { leapGain } from '../../render/staged/gain.js';
 import { halfDiagonal } from '../../render/strip/geometry.js';
 import { grouped } from '../../scene/messages/wording.js';
@@ -129,7 +130,10 @@ class Inquiry {
       this.scouting || escaped.length > Math.max(FEW * this.total, MANY * undecided)
         ? 0
         : this.fruitless + 1;
-    const isOpen = share > FEW && this.fruitless <= Number(share > MANY);
+    const isOpen =
+      share > FEW &&
+      this.fruitless <= Number(share > MANY) &&
+      !(this.scouting && liesInside(this.picture, work.size));
     if (isOpen && this.limit >= MAX_STEPS)
       this.most = Math.max(this.limit, affordable(work, share));
     const goesOn = isOpen && (this.limit < MAX_STEPS || MARGIN * this.limit < this.most);

@@ -22,6 +22,8 @@ export interface OrbitError {
   readonly bits: number;
   /** Whether the orbit converges by steps that drown in the rounding of doubles, as at a multiple root. */
   readonly stalls: boolean;
+  /** If it settles on an attracting cycle: the furthest that the next pixel's orbit ever was from it. */
+  readonly widest?: number;
 }
 
 /** An error below this share of 1 + |z| does not count, however little the neighbors' orbits differ. */
@@ -110,6 +112,7 @@ export function errorFinder(
     const suspectRatio = pow(2, suspect);
     const mark = { re: NaN, im: NaN, error: NaN, due: steps.length };
     let worst = 1;
+    let widest = 0;
     let lastStep = 0;
     for (let count = 1; count <= most && worst < HOPELESS; count++) {
       steps[(count - 1) % steps.length]!(numbers);
@@ -128,6 +131,7 @@ export function errorFinder(
         lastStep = step;
       }
 
+      widest = Math.max(widest, slope);
       const ratio = error / Math.max(slope, VISIBLE * scale);
       if (ratio > worst && (slope > 0 || !hasPlateaus)) worst = ratio;
       // Once the neighbors are this far apart, the picture is finer than its pixels, and no rounding shows.
@@ -137,7 +141,7 @@ export function errorFinder(
       const hasSettled =
         distanceTo(mark.re, mark.im) < RETURN.z * scale &&
         Math.abs(error - mark.error) < RETURN.error * (1 + error);
-      if (hasSettled) break;
+      if (hasSettled) return { bits: Math.log2(worst), stalls: false, widest };
       if (count >= mark.due) Object.assign(mark, { re: x, im: y, error, due: 2 * count });
     }
     return { bits: Math.log2(worst), stalls: false };

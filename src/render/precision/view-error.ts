@@ -5,7 +5,7 @@ import { pow } from '../../numeric/pow.js';
 import { log2, powerOfTwo } from '../../numeric/wide.js';
 import { shorterSide } from '../../timeline/depth.js';
 import type { Dynamics, Picture, Size, View } from '../../timeline/frame.js';
-import { axesOf } from '../camera.js';
+import { axesOf, pixelAxes } from '../camera.js';
 import { criticalPointsOf } from '../deep/pivots.js';
 import { dynamicsKey } from '../dynamics.js';
 import { errorFinder, type OrbitError, type Patience } from './orbit-error.js';
@@ -113,4 +113,19 @@ export function criticalBits(dynamics: Dynamics): number {
     );
     return { bits: Math.max(0, ...found.map(({ bits }) => bits)), stalls: false };
   }).bits;
+}
+
+/** Orbits that keep within this distance of one that is attracted to a cycle share its fate, if rounding costs it no more bits than these. */
+const TRAPPED = { distance: 2 ** -30, bits: 24 };
+
+/** Whether a small view is shown to lie wholly in one cycle's basin. Perturbed orbits there never rebase, and so cannot tell. */
+export function liesInside({ dynamics, view }: Picture, size: Size): boolean {
+  const most = stepLimit(dynamics);
+  const errorAt = errorFinder(dynamics, pixelAxes(view, size));
+  const { bits, widest = Infinity } = errorAt(approximate(view.center), {
+    usual: most,
+    suspect: 0,
+    most,
+  });
+  return bits < TRAPPED.bits && widest * (size.width + size.height) < TRAPPED.distance;
 }
