@@ -66,9 +66,7 @@ describe.each(CASES)('%j', (color, valueOf) => {
         (z) => z,
         values.iterations,
       );
-      return points
-        ? valueOf({ points, c, bailout: BAILOUT }, color)
-        : Infinity;
+      return points ? valueOf({ points, c, bailout: BAILOUT }, color) : Infinity;
     });
     expectClose(await numbersOf({ ...values, ...scene, params: PARAMS, color }), expected, 1e-8);
   });

@@ -47,7 +47,7 @@ test('a move lands within a thousandth of a pixel, at any depth, turn and flip',
 test('a move past what a map can resolve is refused', () => {
   const scene = parseScene('map: sin(z) + c\nview: { zoom: 1e10 }');
   expect(() => moved(scene, START, { u: 0, v: 0, factor: 1e6 })).toThrow(
-    /^That is too deep: this map can zoom to [\d.e]+ at this size\.$/,
+    /^That is too deep: this map can zoom to [\d.e]+ at this size and place\.$/,
   );
 });
 

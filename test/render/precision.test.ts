@@ -238,8 +238,8 @@ describe('places that need more than their coordinates do', () => {
       for (let n = 0; n < 16; n++) z = step(z, [c, 0n]);
       return z[0] + small.one;
     };
-    let [low, high] = [0n, 0n];
-    for (high = -small.parse('1e-18'); returned(high) > 0n; high = (high * 11n) / 10n) low = high;
+    let [low, high] = [0n, -small.parse('1e-18')];
+    for (; returned(high) > 0n; high = (high * 11n) / 10n) low = high;
     for (let n = 0; n < 280; n++) {
       const middle = (low + high) / 2n;
       if (returned(middle) > 0n) low = middle;
