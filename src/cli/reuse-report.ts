@@ -44,7 +44,14 @@ interface Run {
 export async function reuseReport(scene: Scene): Promise<string[]> {
   const runs: Run[] = [];
   for await (const { frames } of spansOf(select(scene, {}), () => undefined)) {
-    const plans = planFrames(frames, true, () => false);
+    // Reuse does not depend on the reference orbits, and planning those measures every frame's precision.
+    const plans = planFrames(
+      frames,
+      true,
+      () => false,
+      undefined,
+      () => undefined,
+    );
     frames.forEach((_, index) => {
       const strip = plans.get(index)?.reuse?.stretch;
       const verdict = strip ? REUSED.first : `computed one by one, ${whyNotReused(frames, index)}`;

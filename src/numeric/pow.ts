@@ -84,6 +84,8 @@ function positivePow(x: number, y: number): number {
 
 /** x^y, within 0.55 of a unit in the last place. So it is exact wherever a double can be. */
 export function pow(x: number, y: number): number {
+  if (y === 0) return 1;
+  if (y === 1) return x;
   if (y === 2) return x * x;
   const size = Math.abs(x);
   const isOrdinary = size > 0 && size < Infinity && size !== 1 && Number.isFinite(y);

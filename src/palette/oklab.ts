@@ -13,6 +13,13 @@ export function fromOklab([l, a, b]: Oklab): Rgb {
   return toRgb({ mode: 'oklab', l, a, b });
 }
 
+/** In linear light, clipped to what a screen can show. */
+export function lightOf([l, a, b]: Oklab): Rgb {
+  const light = withOurPow(() => culori().convertOklabToLrgb({ l, a, b }));
+  const clip = (value: number): number => Math.min(1, Math.max(0, value));
+  return [clip(light.r), clip(light.g), clip(light.b)];
+}
+
 /** Builds a color one axis at a time. */
 export function byAxis(value: (axis: 0 | 1 | 2) => number): Oklab {
   return [value(0), value(1), value(2)];

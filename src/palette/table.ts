@@ -1,8 +1,7 @@
 import { recent } from '../cache/recent.js';
 import { curveOf } from './curve.js';
-import { byAxis, fromOklab, type Mixable } from './oklab.js';
+import { byAxis, lightOf, type Mixable } from './oklab.js';
 import { hasAlpha, type Palette } from './palette.js';
-import { toLinear } from './srgb.js';
 
 /** Table entries in one pass along a palette. */
 export const PASS_STEPS = 1024;
@@ -54,7 +53,7 @@ export function paletteTable(blend: Blend): Float64Array {
       }, 0),
     );
     table.set(
-      fromOklab(mixed).map((value) => alpha * toLinear(value)),
+      lightOf(mixed).map((value) => alpha * value),
       3 * entry,
     );
   }

@@ -10,9 +10,9 @@ import { constantsOf } from '../timeline/depth.js';
 import type { DensityPicture, Dynamics } from '../timeline/frame.js';
 
 /** Equal for dynamics whose orbits are the same, however long they are followed. */
-export function dynamicsKey(dynamics: Dynamics): string {
-  return JSON.stringify({ ...dynamics, iterations: 0 });
-}
+export const dynamicsKey = onceEach((dynamics: Dynamics): string =>
+  JSON.stringify({ ...dynamics, iterations: 0 }),
+);
 
 export const stepOf = onceEach((dynamics: Dynamics): Step =>
   bindStep(dynamics.maps, constantsOf(dynamics)),

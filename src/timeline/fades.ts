@@ -84,7 +84,7 @@ function inTurn(fades: readonly Fade[]): Weighted<Choices>[] {
 }
 
 /** A whole scene mixes in one way, so that the picture does not jump when one more fade begins. */
-export function choicesAt(scene: Scene, seconds: number): Weighted<Choices>[] {
+function mixesAt(scene: Scene, seconds: number): Weighted<Choices>[] {
   const fades = choicesIn(scene).flatMap((path) => {
     const { key, track } = trackAt(scene, path);
     const segment = segmentAt(track, seconds);
@@ -92,3 +92,15 @@ export function choicesAt(scene: Scene, seconds: number): Weighted<Choices>[] {
   });
   return mostAtOnce(scene) > LIMITS.independentFades ? inTurn(fades) : independently(fades);
 }
+
+/** Most scenes make each choice once, for the whole clip. */
+const fixedChoices = onceEach((scene: Scene) => {
+  const isFixed = choicesIn(scene).every((path) => {
+    const { key, track } = trackAt(scene, path);
+    return track.length === 1 || track.every((to) => !isChosen(key, { from: to, to }));
+  });
+  return isFixed ? mixesAt(scene, 0) : undefined;
+});
+
+export const choicesAt = (scene: Scene, seconds: number): readonly Weighted<Choices>[] =>
+  fixedChoices(scene) ?? mixesAt(scene, seconds);

@@ -1,7 +1,7 @@
 import { onceEach } from '../cache/once-each.js';
 import { namesIn } from '../formula/tree.js';
 import { pathNamed } from '../scene/drives.js';
-import { trackAt } from '../scene/keys/by-path.js';
+import { trackAt, type KeyTrack } from '../scene/keys/by-path.js';
 import type { PICTURE_KEYS, PictureKeyName, PictureValue } from '../scene/keys/keys.js';
 import type { Mode } from '../scene/modes/mode.js';
 import { MODES } from '../scene/modes/modes.js';
@@ -97,9 +97,26 @@ export function driven<T extends Quantity | null>(moment: Moment, path: string, 
   return (outcome.value ?? value) as T;
 }
 
+/** Most keys have one value for the whole clip, which is worked out once. */
+const constants = onceEach<Scene, Map<string, unknown>>(() => new Map());
+
 /** What the keyframes alone give. */
-function keyed({ scene, seconds, choices }: Moment, path: string, auto?: unknown): unknown {
-  const { key, track } = trackAt(scene, path);
+function keyed(moment: Moment, path: string, auto?: unknown): unknown {
+  const known = constants(moment.scene);
+  if (known.has(path)) return known.get(path);
+  const keyTrack = trackAt(moment.scene, path);
+  const value = interpolated(moment, path, keyTrack, auto);
+  const { track } = keyTrack;
+  if (track.length === 1 && track[0]!.value !== 'auto') known.set(path, value);
+  return value;
+}
+
+function interpolated(
+  { seconds, choices }: Moment,
+  path: string,
+  { key, track }: KeyTrack,
+  auto: unknown,
+): unknown {
   const { motion, valueType } = key;
   if (motion === 'fade' || motion === 'camera' || path in choices)
     return choices[path] === 'auto' ? auto : choices[path];

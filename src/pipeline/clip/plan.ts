@@ -34,9 +34,9 @@ export function planFrames(
   mayReuse: boolean,
   gpuPerturbs: GpuRule,
   device?: Device,
+  referenceFor = referencePlanner(gpuPerturbs),
 ): Map<number, FramePlan> {
   const plans = new Map<number, FramePlan>();
-  const referenceFor = referencePlanner(gpuPerturbs);
   let run: { first: number; key?: string; frame?: Frame; zoomFrames: ZoomFrame[] } = {
     first: 0,
     zoomFrames: [],

@@ -29,6 +29,7 @@ export class Bands {
   private readonly names = new Map<BandPlan, string>();
   /** A band may need a reference where the anchor does not. */
   private readonly reference: SharedReference;
+  private readonly methods = new Map<BandPlan, Method>();
 
   /** The anchor's colors must ask as much of the cells as any frame's do. */
   constructor(
@@ -128,7 +129,8 @@ export class Bands {
       },
       color,
     };
-    const method = methodOf(picture, size);
+    const method = this.methods.get(band) ?? methodOf(picture, size);
+    this.methods.set(band, method);
     // The innermost bands are finer than any frame, and doubles that resolve the anchor will do for them.
     const isShown = log2(picture.view.zoom) <= log2(view.zoom);
     const isPerturbed =

@@ -74,8 +74,8 @@ function excess(picture: Picture, size: Size): Excess | undefined {
 
 /** The same for a map whose critical points cannot be found. It takes an orbit in big numbers to tell. */
 function excessOfOrbit(picture: Picture, size: Size): Excess | undefined {
-  if (!isEscape(picture) || !needsPerturbation(picture, size) || knowsPivots(picture.dynamics))
-    return undefined;
+  if (!isEscape(picture) || !canPerturb(picture) || knowsPivots(picture.dynamics)) return undefined;
+  if (!needsPerturbation(picture, size)) return undefined;
   try {
     bitsFor(requestOf(picture, size));
     return undefined;

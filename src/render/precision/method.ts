@@ -80,7 +80,7 @@ export const NOMINAL_SIDE = 256;
 export function needsPerturbation(picture: EscapePicture, size: Size): boolean {
   const scale = Math.max(1, NOMINAL_SIDE / shorterSide(size));
   const nominal = { width: scale * size.width, height: scale * size.height };
-  return canPerturb(picture) && !resolves('doubles', picture, nominal);
+  return !resolves('doubles', picture, nominal) && canPerturb(picture);
 }
 
 /** How the CPU follows a picture's orbits. */
