@@ -10,7 +10,7 @@ import {
 } from '../../render/deep/request.js';
 import { endsWithin, type Reference } from '../../render/deep/reference.js';
 import { dynamicsKey } from '../../render/dynamics.js';
-import { formatSeconds, grouped } from '../../scene/messages/wording.js';
+import { counted, formatSeconds } from '../../scene/messages/wording.js';
 import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import type { Order, Runner, Workload } from '../jobs/runner.js';
@@ -54,8 +54,8 @@ function stepsDescriber(most: number): (steps: number) => string {
     // Each of a hybrid's orbits starts from 0 again.
     if (!first || steps < first.steps) first = { steps, time };
     const left = ((most - steps) * (time - first.time)) / (steps - first.steps);
-    const done = `reference orbit: ${grouped(steps)} steps`;
-    return left > 0 ? `${done}, at most ${formatSeconds(left)} left` : done;
+    const done = `reference orbit: ${counted(steps, 'step')}`;
+    return left >= 1 ? `${done}, at most ${formatSeconds(left)} more of it` : done;
   };
 }
 

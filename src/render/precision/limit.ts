@@ -53,8 +53,7 @@ function limitText(picture: Picture, octaves: number): string {
   return `${what} can zoom to ${leading.toFixed(1)}e${Math.floor(decades)} at this size and place`;
 }
 
-const DEEPER =
-  'use mode escape with a short polynomial map at a whole power, without prev or converge';
+const DEEPER = 'a short polynomial map at a whole power, without prev or converge';
 
 type Excess = [cause: string, cure: string];
 
@@ -64,7 +63,7 @@ function excess(picture: Picture, size: Size): Excess | undefined {
     if (fitsDoubles(picture, size)) return undefined;
     return [
       limitText(picture, deepestInDoubles(picture, size)),
-      `Lower the zoom, or ${DEEPER}, which goes far deeper.`,
+      `Lower the zoom, or use ${isEscape(picture) ? '' : 'mode escape with '}${DEEPER}, which goes far deeper.`,
     ];
   }
   const octaves = LIMITS.orbitBits / bitsFactor(picture.dynamics);
