@@ -17,6 +17,7 @@ import { memory, scaling, smallPicture, startup } from './overhead.js';
 import { peerDensity } from './peer-density.js';
 import { preview } from './preview.js';
 import { resume } from './resume.js';
+import { review } from './review.js';
 import { strobe } from './strobe.js';
 import { THREADS } from './whole.js';
 import { ffmpegZoom, reuse } from './zoom.js';
@@ -51,6 +52,7 @@ const SUITES = {
   memory,
   scaling,
   resume,
+  review,
   preview,
 };
 

@@ -117,10 +117,14 @@ function addPreview(program: Command, exitWith: ExitWith): void {
 function addDiff(program: Command, exitWith: ExitWith): void {
   program
     .command('diff')
-    .description('compare a few small frames with the approved ones, and write a report')
+    .description('compare scenes with their approved versions, and write a report')
     .argument('[scene...]', 'scenes, or folders of them (default: scenes)')
     .option('--backend <name>', 'cpu (default), gpu, or one that "render doctor" lists')
     .option('--tolerance <value>', "exact, grain or a share such as 0.5%, in place of the scene's")
+    .option(
+      '--markdown <file>',
+      'also write a summary for a pull request, with its pictures beside it',
+    )
     .option(...THREADS, wholeNumber)
     .option('--json', 'print the result as JSON')
     .option(...QUIET)

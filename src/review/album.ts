@@ -1,5 +1,5 @@
 /**
- * A scene's frames on disk: a PNG for each time, and frames.json. Approved albums are kept in
+ * A scene's frames on disk: a PNG for each time, frames.json, and the files of its recording. Approved albums are kept in
  * version control, so every later release must read this format. docs/review.md states it.
  */
 import { existsSync } from 'node:fs';
@@ -19,42 +19,51 @@ import { makeFolder } from '../output/paths.js';
 import { cannotWrite, causeOf } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { timeName } from './plan.js';
+import { RECORDED_FILE, type Recorded, type Recording } from './recording.js';
 import type { Values } from './values.js';
 
-const VERSION = 1;
+const VERSION = 2;
 const INDEX = 'frames.json';
 
 interface Entry {
   readonly seconds: number;
   readonly size: string;
   readonly backend: string;
-  /** Of the renderer that drew the frame. Revision 1 recorded none. */
-  readonly revision?: number;
   readonly values: Values;
 }
+
+/** A frame whose file is missing has no `png`. */
+export type StoredFrame = Entry & { readonly png?: Buffer };
 
 export interface Album {
   /** The scene's path from the working directory, with forward slashes. */
   readonly scene: string;
-  /** A frame whose file is missing has no `png`. */
-  readonly frames: readonly (Entry & { readonly png?: Buffer })[];
+  readonly frames: readonly StoredFrame[];
+  /** Format 1 has none. A file that is missing has no contents. */
+  readonly recorded?: Recorded;
 }
-
-export const revisionOf = ({ revision = 1 }: Entry): number => revision;
 
 const frameFile = ({ seconds }: { readonly seconds: number }): string => `${timeName(seconds)}.png`;
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null;
 
+const isTexts = (value: unknown): value is Values =>
+  isRecord(value) && Object.values(value).every((text) => typeof text === 'string');
+
 const isEntry = (entry: unknown): entry is Entry =>
   isRecord(entry) &&
   typeof entry.seconds === 'number' &&
   typeof entry.size === 'string' &&
   typeof entry.backend === 'string' &&
-  (entry.revision === undefined || Number.isInteger(entry.revision)) &&
-  isRecord(entry.values) &&
-  Object.values(entry.values).every((value) => typeof value === 'string');
+  isTexts(entry.values);
+
+const isRecording = (index: unknown): index is Recording =>
+  isRecord(index) &&
+  typeof index.source === 'string' &&
+  isTexts(index.settings) &&
+  isTexts(index.files) &&
+  Object.values(index.files).every((name) => RECORDED_FILE.test(name));
 
 async function readIfThere(path: string): Promise<Buffer | undefined> {
   try {
@@ -75,11 +84,25 @@ export async function readJson(path: string): Promise<unknown> {
   }
 }
 
-/** Where an album waits while it is being replaced. No album's own name starts with a dot. */
-const aside = (folder: string): string => join(dirname(folder), `.replaced-${basename(folder)}`);
+/** An album waits under this prefix while it is being replaced. No album's own name starts with a dot. */
+const ASIDE = '.replaced-';
+const aside = (folder: string): string => join(dirname(folder), ASIDE + basename(folder));
 
 /** The folder, unless a replacement was cut off after it had moved the album aside. */
-const standing = (folder: string): string => (existsSync(folder) ? folder : aside(folder));
+export const standing = (folder: string): string => (existsSync(folder) ? folder : aside(folder));
+
+/** The albums in a folder, each with the path of its scene, or null if it is too damaged to tell. */
+export async function albumsIn(parent: string): Promise<Map<string, string | null>> {
+  const albums = new Map<string, string | null>();
+  for (const name of existsSync(parent) ? (await readdir(parent)).sort() : []) {
+    const folder = join(parent, name.startsWith(ASIDE) ? name.slice(ASIDE.length) : name);
+    const path = join(standing(folder), INDEX);
+    if (!existsSync(path)) continue;
+    const index = await readJson(path);
+    albums.set(folder, isRecord(index) && typeof index.scene === 'string' ? index.scene : null);
+  }
+  return albums;
+}
 
 /** Refuses a later format, which must be neither judged nor overwritten. */
 export async function readAlbum(place: string): Promise<Album | 'damaged' | undefined> {
@@ -88,40 +111,62 @@ export async function readAlbum(place: string): Promise<Album | 'damaged' | unde
   const index = await readJson(path);
   if (index === undefined) return undefined;
   if (!isRecord(index)) return 'damaged';
-  const { version, scene, frames } = index;
+  const { version, scene, frames: entries } = index;
   if (typeof version === 'number' && version > VERSION) {
     throw new UsageError(
-      `${path} is in format ${version}, and only ${VERSION} is known. Upgrade orbitreel.`,
+      `${path} is in format ${version}, and the latest known is ${VERSION}. Upgrade orbitreel.`,
     );
   }
-  const sound = version === VERSION && typeof scene === 'string' && Array.isArray(frames);
-  if (!sound || !frames.every(isEntry)) return 'damaged';
-  const withPng = async (entry: Entry): Promise<Album['frames'][number]> => ({
-    ...entry,
-    png: await readIfThere(join(folder, frameFile(entry))),
-  });
-  return { scene, frames: await Promise.all(frames.map(withPng)) };
+  if (typeof scene !== 'string' || !Array.isArray(entries) || !entries.every(isEntry))
+    return 'damaged';
+  const frames = [];
+  for (const entry of entries)
+    frames.push({ ...entry, png: await readIfThere(join(folder, frameFile(entry))) });
+  if (version === 1) return { scene, frames };
+  if (version !== VERSION || !isRecording(index)) return 'damaged';
+
+  const { source, settings, files } = index;
+  const contents = new Map<string, Buffer>();
+  for (const name of Object.values(files)) {
+    const bytes = await readIfThere(join(folder, name));
+    if (bytes) contents.set(name, bytes);
+  }
+  return { scene, frames, recorded: { recording: { source, settings, files }, contents } };
 }
 
-export function indexText({ scene, frames }: Album): string {
-  const entries = frames.map(({ seconds, size, backend, revision, values }) => ({
+/** Each file of an album, by name. */
+export function filesOf({
+  scene,
+  frames,
+  recorded,
+}: Album): Map<string, Buffer | string | undefined> {
+  if (frames.length === 0) return new Map();
+  const entries = frames.map(({ seconds, size, backend, values }) => ({
     seconds,
     size,
     backend,
-    revision,
     values,
   }));
-  return `${JSON.stringify({ version: VERSION, scene, frames: entries }, null, 2)}\n`;
+  const index = { version: VERSION, scene, ...recorded?.recording, frames: entries };
+  return new Map<string, Buffer | string | undefined>([
+    [INDEX, `${JSON.stringify(index, null, 2)}\n`],
+    ...frames.map((frame) => [frameFile(frame), frame.png] as const),
+    ...[...(recorded?.contents ?? [])].sort(([a], [b]) => (a < b ? -1 : 1)),
+  ]);
 }
 
-/** The files that writing frames at these times would replace or remove. Only those listed are ours. */
+/** The files that writing an album would replace or remove. Only those that an album lists are ours. */
 export async function albumFiles(
   folder: string,
-  next: readonly { readonly seconds: number }[],
+  next: { readonly frames: readonly { readonly seconds: number }[]; readonly recorded?: Recorded },
 ): Promise<string[]> {
   const index = await readJson(join(standing(folder), INDEX));
   const listed = isRecord(index) && Array.isArray(index.frames) ? index.frames.filter(isEntry) : [];
-  return [INDEX, ...[...listed, ...next].map(frameFile)].map((name) => join(folder, name));
+  const copies = [isRecording(index) ? index : undefined, next.recorded?.recording].flatMap(
+    (recording) => Object.values(recording?.files ?? {}),
+  );
+  const names = [INDEX, ...[...listed, ...next.frames].map(frameFile), ...copies];
+  return names.map((name) => join(folder, name));
 }
 
 /**
@@ -145,10 +190,10 @@ async function swapIn(folder: string, album: Album): Promise<void> {
     await mkdir(draft);
     if (existsSync(standing(folder))) {
       const earlier = await realpath(standing(folder));
-      const ours = (await albumFiles(folder, album.frames)).map((path) =>
-        join(earlier, basename(path)),
+      const ours = new Set(
+        (await albumFiles(folder, album)).map((path) => join(earlier, basename(path))),
       );
-      const filter = (path: string): boolean => !ours.includes(path);
+      const filter = (path: string): boolean => !ours.has(path);
       await cp(earlier, draft, {
         recursive: true,
         verbatimSymlinks: true,
@@ -156,10 +201,8 @@ async function swapIn(folder: string, album: Album): Promise<void> {
         filter,
       });
     }
-    for (const frame of album.frames)
-      await writeFile(join(draft, frameFile(frame)), frame.png!, { flush: true });
-    if (album.frames.length > 0)
-      await writeFile(join(draft, INDEX), indexText(album), { flush: true });
+    for (const [name, contents] of filesOf(album))
+      await writeFile(join(draft, name), contents!, { flush: true });
 
     if (existsSync(folder)) {
       await discard(aside(folder));

@@ -1,12 +1,11 @@
 import { existsSync } from 'node:fs';
-import { parse } from 'node:path';
 import { Inputs } from '../output/inputs.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Scene } from '../scene/scene.js';
 import { albumFiles, readAlbum, writeAlbum, type Album } from './album.js';
-import { approvedFolder } from './places.js';
+import { shelfFor } from './shelf.js';
 import { lastDiff, receiptOf, shownAlbum, type Receipt } from './shown.js';
-import { checkEach, COPY_IT, loadSubject, rivalry, scenePaths } from './subjects.js';
+import { checkEach, COPY_IT, loadSubject, scenePaths } from './subjects.js';
 
 export interface Approved {
   readonly path: string;
@@ -24,22 +23,19 @@ async function receiptsFor(paths: readonly string[]): Promise<Receipt[]> {
     throw new UsageError('no diff has shown any frames here. Run "render diff" first.');
   }
   return checkEach(scenePaths(paths), async (path) => {
-    const receipt = await receiptOf(parse(path).name);
-    if (receipt?.path === path) return receipt;
+    const receipt = await receiptOf(path);
+    if (receipt) return receipt;
     throw new UsageError(`no diff has shown the frames of ${path}. Run "render diff" on it first.`);
   });
 }
 
 /** Gives the scene's inputs too. */
 async function albumToStore(receipt: Receipt): Promise<Album & Pick<Scene, 'inputs'>> {
-  const { name, path, fingerprint } = receipt;
-  const subject = existsSync(path) ? loadSubject(path) : undefined;
+  const { path, fingerprint } = receipt;
+  const subject = existsSync(path) ? await loadSubject(path) : undefined;
   if ((subject?.fingerprint ?? null) !== fingerprint) {
     throw new UsageError(`${path}, or a file that it reads, has changed since the diff. ${AGAIN}`);
   }
-  const earlier = await readAlbum(approvedFolder(name));
-  const rival = subject && typeof earlier === 'object' && rivalry(subject, earlier);
-  if (rival) throw new UsageError(rival);
   const album = await shownAlbum(receipt);
   if (album) return { ...album, inputs: subject?.scene.inputs ?? [] };
   throw new UsageError(`the frames that the diff showed of ${path} are no longer there. ${AGAIN}`);
@@ -53,13 +49,18 @@ export async function approveScenes(paths: readonly string[] = []): Promise<Appr
   const receipts = await receiptsFor(paths);
   const albums = await checkEach(receipts, albumToStore);
   const inputs = new Inputs(albums.flatMap((album) => album.inputs));
-  for (const [index, { name }] of receipts.entries())
-    inputs.refuse(await albumFiles(approvedFolder(name), albums[index]!.frames), COPY_IT);
+  const { folders } = await shelfFor(albums.map(({ scene }) => scene));
+  for (const album of albums) {
+    const folder = folders.get(album.scene)!;
+    // This refuses an album of a later format.
+    await readAlbum(folder);
+    inputs.refuse(await albumFiles(folder, album), COPY_IT);
+  }
   const approved: Approved[] = [];
-  for (const [index, { name, path }] of receipts.entries()) {
-    const [folder, album] = [approvedFolder(name), albums[index]!];
+  for (const album of albums) {
+    const folder = folders.get(album.scene)!;
     await writeAlbum(folder, album);
-    approved.push({ path, folder, frames: album.frames.length });
+    approved.push({ path: album.scene, folder, frames: album.frames.length });
   }
   return approved;
 }

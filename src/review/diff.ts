@@ -2,13 +2,18 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { backendLabel } from '../pipeline/jobs/runner.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import type { FrameResult } from './listing.js';
+import { editsOf, isSame, resultsOf, type EditsResult, type FrameResult } from './listing.js';
+import { markdownFiles, writeMarkdown } from './markdown.js';
 import { DIFF_REPORT, SCENES } from './places.js';
 import { reportOf } from './report.js';
-import { reviewScenes, type ReviewOptions, type SceneReview } from './review.js';
+import { reviewScenes, type ReviewOptions } from './review.js';
+import type { SceneReview } from './scene-review.js';
 import { keepLastDiff, keepShown, writeWhole, type Receipt } from './shown.js';
 
-export type DiffOptions = ReviewOptions;
+export interface DiffOptions extends ReviewOptions {
+  /** A file for a summary in Markdown. Its pictures are written beside it. */
+  readonly markdown?: string;
+}
 
 export interface DiffSummary {
   /** Whether every frame is the same as its approved one. */
@@ -17,18 +22,14 @@ export interface DiffSummary {
   readonly report: string;
   readonly backend: string;
   readonly frames: readonly FrameResult[];
-}
-
-export function resultsOf({ name, album, frames }: SceneReview): FrameResult[] {
-  return frames.map(({ verdict }) => ({ scene: name, path: album.scene, ...verdict }));
+  /** One for each scene whose settings or values differ from the approved ones. */
+  readonly edits: readonly EditsResult[];
 }
 
 /** Writes the report, and only then offers its frames for approval. */
 export async function show(reviews: readonly SceneReview[], report: string): Promise<Receipt[]> {
   await writeWhole(report, await reportOf(reviews));
-  return Promise.all(
-    reviews.map(({ name, fingerprint, album }) => keepShown(name, fingerprint, album)),
-  );
+  return Promise.all(reviews.map(({ fingerprint, album }) => keepShown(fingerprint, album)));
 }
 
 /** Compares scenes, or folders of them, with their approved frames. Default: all of `scenes/`. */
@@ -39,14 +40,17 @@ export async function diffScenes(
   if (paths.length === 0 && !existsSync(SCENES)) {
     throw new UsageError(`there is no ${SCENES} folder here. Name the scenes to compare.`);
   }
-  const reviews = await reviewScenes(paths.length > 0 ? paths : [SCENES], options);
+  const { markdown } = options;
+  const outputs = markdown === undefined ? [] : await markdownFiles(markdown);
+  const reviews = await reviewScenes(paths.length > 0 ? paths : [SCENES], options, outputs);
   await keepLastDiff(await show(reviews, DIFF_REPORT));
-  const frames = reviews.flatMap(resultsOf);
-  const used = reviews.flatMap(({ album }) => album.frames[0]?.backend.split('+') ?? []);
+  if (markdown !== undefined) await writeMarkdown(markdown, reviews);
+  const used = reviews.flatMap(({ album }) => album.frames.at(-1)?.backend.split('+') ?? []);
   return {
-    same: frames.every(({ status }) => status === 'same'),
+    same: reviews.every(isSame),
     report: resolve(DIFF_REPORT),
     backend: backendLabel(used),
-    frames,
+    frames: reviews.flatMap(resultsOf),
+    edits: reviews.flatMap(editsOf),
   };
 }

@@ -1,6 +1,6 @@
 /** Where a review keeps its files, under the working directory. */
 import { createHash } from 'node:crypto';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 
 export const SCENES = 'scenes';
 export const APPROVED = join('renders', 'approved');
@@ -26,7 +26,19 @@ export function fileNameOf(name: string): string {
   return `${Array.from(safe).slice(0, 40).join('')}-${digestOf(safe).slice(0, 16)}`;
 }
 
-export const approvedFolder = (name: string): string => join(APPROVED, fileNameOf(name));
-export const shownFolder = (name: string): string => join(REVIEW, 'frames', fileNameOf(name));
-export const testReport = (name: string): string =>
-  join(REVIEW, 'tests', `${fileNameOf(name)}.html`);
+/** What a scene is called in a review: its path without `scenes/` and the extension. */
+export function labelOf(path: string): string {
+  const label = path.slice(0, path.length - posix.extname(path).length);
+  return label.startsWith(`${SCENES}/`) ? label.slice(SCENES.length + 1) : label;
+}
+
+/** Where a scene's first approval goes, and where it goes if another scene has that folder. */
+export function approvedFolders(path: string): [string, string] {
+  const name = labelOf(path).replaceAll('/', '.');
+  const unique = `${name}-${digestOf(path).slice(0, 8)}`;
+  return [join(APPROVED, fileNameOf(name)), join(APPROVED, fileNameOf(unique))];
+}
+
+export const shownFolder = (path: string): string => join(REVIEW, 'frames', fileNameOf(path));
+export const testReport = (path: string): string =>
+  join(REVIEW, 'tests', `${fileNameOf(path)}.html`);

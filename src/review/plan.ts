@@ -1,14 +1,16 @@
 /** Which frames of a scene are reviewed, and at what quality. */
-import type { Size } from '../numeric/size.js';
+import { sizeText, type Size } from '../numeric/size.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Scene, Track } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
+import { grouped } from '../scene/messages/wording.js';
 import { frameAt } from '../timeline/frame-at.js';
 import type { Frame, Sampling } from '../timeline/frame.js';
 import { resampled } from '../timeline/kinds.js';
 
 const LONG_SIDE = 160;
 const MOST_SAMPLES = 1_000_000;
+const MOST_USUAL_TIMES = 256;
 
 export interface Shot {
   readonly seconds: number;
@@ -32,7 +34,10 @@ function usualTimes({ tracks, params, drives, duration }: Scene): number[] {
     .map(({ seconds }) => seconds);
   if (Object.keys(drives).length > 0) keyed.push(DRIVEN_SHARE * duration);
   const marks = distinct([0, duration, ...keyed.filter((seconds) => seconds < duration)]);
-  return [...marks, ...marks.slice(1).map((seconds, index) => (marks[index]! + seconds) / 2)];
+  const midpoints = marks.slice(1).map((seconds, index) => (marks[index]! + seconds) / 2);
+  const times = distinct([...marks, ...midpoints]);
+  const stride = Math.ceil(times.length / MOST_USUAL_TIMES);
+  return times.filter((_, index) => index % stride === 0);
 }
 
 function usualSize({ width, height }: Size): Size {
@@ -41,18 +46,25 @@ function usualSize({ width, height }: Size): Size {
   return { width: side(width), height: side(height) };
 }
 
+const sizeOf = ({ review, size }: Scene): Size => review.size ?? usualSize(size);
+
+/** A function that gives the scene's small frame at any time. */
+export function shooterOf(scene: Scene): (seconds: number) => Shot {
+  const small = { ...scene, size: sizeOf(scene) };
+  const thinned = ({ samples }: Sampling): Partial<Sampling> => ({
+    samples: scene.review.samples ?? Math.min(samples, MOST_SAMPLES),
+  });
+  return (seconds) => ({ seconds, frame: resampled(frameAt(small, seconds), thinned) });
+}
+
 export function shotsOf(scene: Scene): Shot[] {
-  const { review } = scene;
-  const times = distinct(review.times ?? usualTimes(scene));
-  if (times.length > LIMITS.reviewFrames) {
+  const times = distinct(scene.review.times ?? usualTimes(scene));
+  const size = sizeOf(scene);
+  if (times.length * size.width * size.height > LIMITS.reviewPixels) {
     throw new UsageError(
-      `${scene.name} has ${times.length} frames to review, and the limit is ` +
-        `${LIMITS.reviewFrames}. List the times that matter under review.times.`,
+      `${scene.name} has ${grouped(times.length)} frames of ${sizeText(size)} to review, and the limit is ` +
+        `${grouped(LIMITS.reviewPixels)} pixels in all. Lower review.size, or choose fewer review.times.`,
     );
   }
-  const small = { ...scene, size: review.size ?? usualSize(scene.size) };
-  const thinned = ({ samples }: Sampling): Partial<Sampling> => ({
-    samples: review.samples ?? Math.min(samples, MOST_SAMPLES),
-  });
-  return times.map((seconds) => ({ seconds, frame: resampled(frameAt(small, seconds), thinned) }));
+  return times.map(shooterOf(scene));
 }

@@ -27,6 +27,7 @@ main { display: grid; grid-template: auto auto minmax(200px, 1fr) 130px auto / m
   gap: 14px; min-height: 0; padding: 18px 28px 14px; }
 h2 { overflow-wrap: anywhere; font-size: 20px; font-weight: 600; }
 #verdict { color: var(--status); }
+#edits { max-height: 4.5em; padding: 0; overflow-y: auto; color: var(--dim); list-style: none; scrollbar-width: thin; }
 #tools { display: flex; flex-wrap: wrap; gap: 8px 16px; align-items: center; }
 #pixel { flex: 1; color: var(--dim); font: var(--mono); text-align: right; white-space: pre; }
 .group { display: flex; padding: 3px; border-radius: 9px; background: #232326; }

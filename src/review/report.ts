@@ -2,16 +2,18 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { percent, tally } from './listing.js';
+import type { Judged } from './judge.js';
+import { editsInWords, percent, tally } from './listing.js';
+import { labelOf } from './places.js';
 import { timeName } from './plan.js';
 import { STYLE } from './report-style.js';
-import type { SceneReview } from './review.js';
-import { STATUSES, type ReportData } from './verdict.js';
+import type { SceneReview } from './scene-review.js';
+import { STATUSES, type ReportData, type ReportFrame } from './verdict.js';
 
 const BODY = `
 <nav><h1>Frame review</h1><p id="tally"></p><div id="frames"></div></nav>
 <main>
-  <header><h2 id="title"></h2><p id="verdict"></p></header>
+  <header><h2 id="title"></h2><p id="verdict"></p><ul id="edits"></ul></header>
   <div id="tools">
     <div id="views" class="group" role="group" aria-label="View">
       <button value="side">Side by side</button><button value="slider">Slider</button>
@@ -42,20 +44,34 @@ const BODY = `
 const dataUrl = (png?: Buffer): string | undefined =>
   png && `data:image/png;base64,${png.toString('base64')}`;
 
-function dataOf(reviews: readonly SceneReview[]): ReportData {
-  const frames = reviews.flatMap(({ name, frames }) =>
-    frames.map(({ verdict, pictures }) => ({
+/** A page with more of one scene's frames than this would be slow to open. Those that changed most come first. */
+const MOST_FRAMES = 256;
+
+function framesOf({ album, edits, frames }: SceneReview): ReportFrame[] {
+  const weight = ({ verdict }: Judged): number =>
+    verdict.status === 'same' ? -1 : verdict.changed;
+  const shown = new Set(frames.toSorted((a, b) => weight(b) - weight(a)).slice(0, MOST_FRAMES));
+  const words = editsInWords(edits);
+  return frames
+    .filter((frame) => shown.has(frame))
+    .map(({ verdict, pictures }) => ({
       ...verdict,
-      scene: name,
+      scene: labelOf(album.scene),
       time: timeName(verdict.seconds),
       share: percent(verdict.changed),
+      edits: words,
       approved: dataUrl(pictures.approved),
       current: dataUrl(pictures.current),
       difference: dataUrl(pictures.difference),
-    })),
-  );
+    }));
+}
+
+function dataOf(reviews: readonly SceneReview[]): ReportData {
+  const frames = reviews.flatMap(framesOf);
   frames.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
-  return { tally: tally(frames), frames };
+  const verdicts = reviews.flatMap((review) => review.frames.map(({ verdict }) => verdict));
+  const shown = frames.length < verdicts.length ? `; ${frames.length} are shown` : '';
+  return { tally: tally(verdicts) + shown, frames };
 }
 
 export async function reportOf(reviews: readonly SceneReview[]): Promise<string> {

@@ -3,11 +3,10 @@ import { rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { makeFolder } from '../output/paths.js';
 import { cannotWrite } from '../scene/messages/file-fault.js';
-import { indexText, readAlbum, readJson, writeAlbum, type Album } from './album.js';
+import { filesOf, readAlbum, readJson, writeAlbum, type Album } from './album.js';
 import { digestOf, LAST_DIFF, shownFolder } from './places.js';
 
 export interface Receipt {
-  readonly name: string;
   readonly path: string;
   /** The scene's fingerprint, or null if the scene was gone. */
   readonly fingerprint: string | null;
@@ -15,17 +14,17 @@ export interface Receipt {
   readonly digest: string;
 }
 
-export const receiptFile = (name: string): string => join(shownFolder(name), 'receipt.json');
+export const receiptFile = (path: string): string => join(shownFolder(path), 'receipt.json');
 
 const albumDigest = (album: Album): string =>
-  digestOf(indexText(album), ...album.frames.map(({ png }) => png ?? ''));
+  digestOf(...[...filesOf(album).values()].map((contents) => contents ?? ''));
 
 /** Replaces a file in one step. */
-export async function writeWhole(path: string, text: string): Promise<void> {
+export async function writeWhole(path: string, contents: string | Buffer): Promise<void> {
   const draft = `${path}.${crypto.randomUUID()}`;
   try {
     makeFolder(dirname(path));
-    await writeFile(draft, text);
+    await writeFile(draft, contents);
     await rename(draft, path);
   } catch (cause) {
     await rm(draft, { force: true }).catch(() => undefined);
@@ -33,14 +32,10 @@ export async function writeWhole(path: string, text: string): Promise<void> {
   }
 }
 
-export async function keepShown(
-  name: string,
-  fingerprint: string | null,
-  album: Album,
-): Promise<Receipt> {
-  const receipt = { name, path: album.scene, fingerprint, digest: albumDigest(album) };
-  await writeAlbum(shownFolder(name), album);
-  await writeWhole(receiptFile(name), JSON.stringify(receipt));
+export async function keepShown(fingerprint: string | null, album: Album): Promise<Receipt> {
+  const receipt = { path: album.scene, fingerprint, digest: albumDigest(album) };
+  await writeAlbum(shownFolder(album.scene), album);
+  await writeWhole(receiptFile(album.scene), JSON.stringify(receipt));
   return receipt;
 }
 
@@ -52,12 +47,12 @@ export async function lastDiff(): Promise<Receipt[] | undefined> {
   return Array.isArray(receipts) ? (receipts as Receipt[]) : undefined;
 }
 
-export async function receiptOf(name: string): Promise<Receipt | undefined> {
-  return ((await readJson(receiptFile(name))) ?? undefined) as Receipt | undefined;
+export async function receiptOf(path: string): Promise<Receipt | undefined> {
+  return ((await readJson(receiptFile(path))) ?? undefined) as Receipt | undefined;
 }
 
 /** The frames that a receipt is for, unless they have since been replaced or harmed. */
-export async function shownAlbum({ name, path, digest }: Receipt): Promise<Album | undefined> {
-  const album = (await readAlbum(shownFolder(name))) ?? { scene: path, frames: [] };
+export async function shownAlbum({ path, digest }: Receipt): Promise<Album | undefined> {
+  const album = (await readAlbum(shownFolder(path))) ?? { scene: path, frames: [] };
   return album !== 'damaged' && albumDigest(album) === digest ? album : undefined;
 }

@@ -1,8 +1,9 @@
+import { rateText } from '../numeric/rate.js';
 import { sizeText } from '../numeric/size.js';
 import type { Scene } from '../scene/scene.js';
 import { describeAt } from '../timeline/describe.js';
 import { densitiesIn } from '../timeline/kinds.js';
-import type { Shot } from './plan.js';
+import { timeName, type Shot } from './plan.js';
 import type { ValueChange } from './verdict.js';
 
 /** Text by dotted scene key. */
@@ -31,6 +32,21 @@ export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
     review: { size: sizeText(frame.size), samples },
   };
   return Object.fromEntries(flattened(values, ''));
+}
+
+/** What shapes the finished file, and is no value of any one frame. */
+export function settingsOf(scene: Scene, soundDigest: string | undefined): Values {
+  const { pixelFormat, ...output } = scene.output;
+  const settings = {
+    size: sizeText(scene.size),
+    fps: rateText(scene.fps).replace(/\/1$/, ''),
+    duration: timeName(scene.duration),
+    loop: scene.loop,
+    antialias: scene.antialias,
+    audio: soundDigest && `sha256 ${soundDigest.slice(0, 12)}`,
+    output: { ...output, 'pixel-format': pixelFormat, scene: scene.isCarried },
+  };
+  return Object.fromEntries(flattened(settings, ''));
 }
 
 export function changesBetween(approved: Values, current: Values): ValueChange[] {

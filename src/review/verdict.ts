@@ -20,6 +20,21 @@ export interface Verdict {
   readonly values: readonly ValueChange[];
 }
 
+/** Consecutive frames of a clip whose values differ from the approved ones. */
+export interface ChangedRange {
+  /** The times of the first and the last, in seconds. */
+  readonly from: number;
+  readonly to: number;
+  readonly keys: readonly string[];
+}
+
+/** How a scene differs from its approved one, whatever its pixels show. */
+export interface Edits {
+  /** Those of the whole clip, such as `fps`. */
+  readonly settings: readonly ValueChange[];
+  readonly ranges: readonly ChangedRange[];
+}
+
 export interface Pictures<T> {
   readonly approved?: T;
   readonly current?: T;
@@ -31,6 +46,8 @@ export interface ReportFrame extends Verdict, Pictures<string> {
   readonly scene: string;
   readonly time: string;
   readonly share: string;
+  /** Its scene's edits, in words. */
+  readonly edits: readonly string[];
 }
 
 export interface ReportData {

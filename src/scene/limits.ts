@@ -32,7 +32,9 @@ export const LIMITS = {
   stagedSteps: 2 ** 27,
   blaSteps: 2 ** 23,
   samples: 1e13,
-  reviewFrames: 256,
+  reviewFrames: 10_000,
+  /** Of all a scene's reviewed frames together. */
+  reviewPixels: 2 ** 30,
   reviewSide: 2048,
   tonePoints: 64,
   /** In octaves. A double must hold an offset along both of the screen's axes. */

@@ -7,7 +7,7 @@ import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
 import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
 import { driveNotes, listenerIn, plainDrives, readDrives, type PlacedDrives } from './drives.js';
-import { inputsOf } from './inputs.js';
+import { inputsOf, type FileContext } from './inputs.js';
 import { CLIP_KEYS, DEFAULT_SIZE } from './keys/keys.js';
 import { readReview } from './keys/review-keys.js';
 import { LIMITS } from './limits.js';
@@ -26,10 +26,12 @@ import type { Context } from './values/value-type.js';
 import { childOf, readDocument, type Node } from './yaml/document.js';
 import { plainLines } from './yaml/text-file.js';
 
-export interface ParseOptions extends Pick<Source, 'keyPathAt'> {
+export interface ParseOptions extends Pick<Source, 'keyPathAt'>, Pick<FileContext, 'copies'> {
   /** Names the text in messages. Paths in the text are relative to it. */
   readonly file?: string;
   readonly overrides?: Overrides;
+  /** The signals of the scene's sound, if they are known already. */
+  readonly sound?: Sound;
 }
 
 /** A scene, and where its parts are written, for the checks that need its values. */
@@ -49,6 +51,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
   const context = {
     report,
     folder: dirname(file),
+    copies: options.copies,
     params: paramNames([root, ...extras, ...items], report),
     files: new Map(),
   };
@@ -59,7 +62,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
   const size = rescaled(sizes.size, overrides, report);
   const { duration: stated, audio } = clip;
   function soundFor(asker: Place): Sound | undefined {
-    if (audio) return readSound(audio, overrides.ffmpeg, report);
+    if (audio) return options.sound ?? readSound(audio, overrides.ffmpeg, report);
     if (![root, ...extras].some((node) => childOf(node, 'audio')))
       report.add(
         asker,
@@ -81,7 +84,12 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
   const duration = length ?? cues.at(-1)?.seconds ?? 0;
   const frames = countFrames(duration, fps, (stated ?? cues.at(-1))?.place, report);
   const toSeconds = (time: string): number => parseSeconds(time, ownFps, duration);
-  const review = readReview(clip, toSeconds, duration + SAME_TIME, report);
+  const review = readReview(
+    clip,
+    { duration, end: duration + SAME_TIME, frames, fps },
+    toSeconds,
+    report,
+  );
 
   const pinned = readPinned(extras, { ...framed, folder: commandLine.folder });
   const tracks = buildTracks(readPicture(root, framed), cues, pinned, report);

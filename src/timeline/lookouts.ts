@@ -19,7 +19,7 @@ const REMEMBERED = 16;
 const latest = onceEach<Scene, Cache<EscapePicture>>(() => recent(REMEMBERED));
 
 /** How much of a moment's iterations is `auto`, as an exponent. Between `auto` and a number, it is a fraction. */
-function autoShare(moment: Moment): number {
+export function autoShare(moment: Moment): number {
   const [some, twice] = [1e3, 2e3].map((auto) => valueOf(moment, 'iterations', auto));
   return Math.round(1e6 * Math.log2(twice! / some!)) / 1e6;
 }

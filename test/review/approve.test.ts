@@ -1,5 +1,4 @@
 import {
-  cpSync,
   existsSync,
   readdirSync,
   readFileSync,
@@ -9,11 +8,9 @@ import {
   symlinkSync,
 } from 'node:fs';
 import { rename } from 'node:fs/promises';
-import { fileURLToPath } from 'node:url';
 import { expect, test, vi } from 'vitest';
 import { approveScenes } from '../../src/index.js';
 import { readAlbum } from '../../src/review/album.js';
-import { decodePng } from '../../src/review/image.js';
 import '../../src/review/vitest.js';
 import { workspace } from '../cli/command.js';
 import {
@@ -68,10 +65,11 @@ test('an edit shows as changed, new and removed frames, and leaves the approved 
     'same',
     'removed',
     'changed',
+    'changed',
     'new',
     'removed',
   ]);
-  expect(frames[2].values).toEqual([{ key: 'view.zoom', approved: '3', current: '2' }]);
+  expect(frames[3].values).toEqual([{ key: 'view.zoom', approved: '3', current: '2' }]);
   expect(filesIn(A)).toEqual(before);
 
   write(`${A}/notes.txt`, 'mine');
@@ -99,7 +97,7 @@ test('a missing or corrupt approved frame fails, as does a changed size', async 
 test.each([
   ['the scene', 'scenes/b.yaml', SHIFTED, /b\.yaml.*has changed since/],
   ['its palette file', 'scenes/p.map', '0 0 0\n0 255 0\n', /b\.yaml.*has changed since/],
-  ['a shown frame', 'renders/review/frames/b/0s.png', 'other', /no longer there/],
+  ['a shown frame', 'renders/review/frames/scenes%2Fb.yaml/0s.png', 'other', /no longer there/],
 ])('nothing is approved if %s has changed since the diff', async (_, path, content, message) => {
   enterProject({
     'scenes/a.yaml': STILL,
@@ -110,16 +108,6 @@ test.each([
   write(path, content);
   await expect(approveScenes()).rejects.toThrow(message);
   expect(existsSync('renders/approved')).toBe(false);
-});
-
-test("a scene cannot take its namesake's frames, but keeps its own when it moves", async () => {
-  await enterApproved({ 'scenes/a.yaml': STILL, 'other/a.yaml': SHIFTED });
-  await expect(diff(['scenes', 'other'])).rejects.toThrow(/would share/);
-  await expect(approveScenes(['other/a.yaml'])).rejects.toThrow(/no diff has shown/);
-  await diff(['other/a.yaml']);
-  await expect(approveScenes()).rejects.toThrow(/holds the frames of scenes\/a\.yaml/);
-  rmSync('scenes/a.yaml');
-  expect(await approveScenes()).toMatchObject([{ path: 'other/a.yaml', frames: 1 }]);
 });
 
 test('an approval cut off between its two moves leaves the old frames standing', async () => {
@@ -137,18 +125,11 @@ test('an approval cut off between its two moves leaves the old frames standing',
   expect(await statuses()).toEqual(['same']);
 });
 
-test('format 1 opens, and a later format is neither judged nor overwritten', async () => {
-  enterProject({ 'scenes/a.yaml': STILL });
-  cpSync(fileURLToPath(new URL('../fixtures/approved-1', import.meta.url)), A, { recursive: true });
-  const album = await readAlbum(A);
-  if (typeof album !== 'object') expect.unreachable();
-  expect(album.frames).toMatchObject([{ seconds: 0, size: '48x32', values: { iterations: '50' } }]);
-  expect(await decodePng(album.frames[0].png!)).toMatchObject({ width: 48, height: 32 });
-
-  await diff();
-  write(`${A}/frames.json`, { version: 2 });
-  await expect(diff()).rejects.toThrow(/format 2.*Upgrade/);
-  await expect(approveScenes()).rejects.toThrow(/format 2.*Upgrade/);
+test('a later format is neither judged nor overwritten', async () => {
+  await enterApproved({ 'scenes/a.yaml': STILL });
+  write(`${A}/frames.json`, { version: 3 });
+  await expect(diff()).rejects.toThrow(/format 3.*Upgrade/);
+  await expect(approveScenes()).rejects.toThrow(/format 3.*Upgrade/);
 });
 
 test('the matcher fails with the path of a report, whose frames can be approved', async () => {
@@ -174,7 +155,7 @@ test("approving keeps a user's files and links, even those named like frames", a
 });
 
 test.each([
-  ['renders/review/frames/a/0s.png', diff],
+  ['renders/review/frames/scenes%2Fa.yaml/0s.png', diff],
   [`${A}/0s.png`, () => diff().then(() => approveScenes())],
 ])("%s is not replaced while it is a scene's palette", async (path, review) => {
   await enterApproved({ 'scenes/a.yaml': STILL });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
+import { approveScenes } from '../../src/index.js';
 import { gpuTest } from '../gpu/adapter.js';
 import { diff, enterApproved, write } from './project.js';
 
@@ -26,7 +27,7 @@ gpuTest(
     await enterApproved({ 'scenes/a.yaml': EDGES });
     expect(await diff([], { backend: 'gpu' })).toMatchObject({
       same: true,
-      frames: [{ detail: "within a GPU's rounding" }],
+      frames: [{ detail: 'within the tolerance' }],
     });
     expect((await diff([], { backend: 'gpu', tolerance: 'exact' })).same).toBe(false);
   },
@@ -43,11 +44,13 @@ gpuTest.each([
   write('scenes/a.yaml', { ...scene, ...edit });
   expect((await diff([], { backend: 'gpu' })).same).toBe(false);
 
-  // With the approved values the same, as after a fault of the GPU, the pixels alone must tell.
+  // With the approved scene the same, as after a fault of the GPU, the pixels alone must tell.
   if (scene === WHOLE) return;
-  const path = 'renders/approved/a/frames.json';
-  const album = JSON.parse(readFileSync(path, 'utf8'));
-  write(path, { ...album, frames: album.frames.map((frame) => ({ ...frame, values: {} })) });
+  const path = 'renders/approved/a/0s.png';
+  const earlier = readFileSync(path);
+  await diff();
+  await approveScenes();
+  write(path, earlier);
   expect((await diff([], { backend: 'gpu' })).frames).toMatchObject([
     { status: 'changed', detail: "more than a GPU's rounding" },
   ]);

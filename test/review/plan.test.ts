@@ -32,6 +32,9 @@ test('a scene chooses its times, size, samples and tolerance', () => {
 test.each([
   [{ times: [5] }, /past the end/],
   [{ times: [] }, /no time/],
+  [{ times: { every: 0 } }, /longer than 0/],
+  [{ times: { every: '0.0001s' } }, /40,001 frames.*10,000/],
+  [{ times: { evry: 1 } }, /every/],
   [{ size: '4k' }, /at most 2,048/],
   [{ tolerance: 'grian' }, /Did you mean "grain"/],
   [{ tolerance: { levels: 300 } }, /0 to 255/],
@@ -39,9 +42,19 @@ test.each([
   expect(() => sceneOf({ duration: 4, review })).toThrow(message);
 });
 
-test('too many frames are refused, with the cure', () => {
+test('the times may be evenly spaced, or those of all the frames', () => {
+  const clip = { fps: 4, duration: 1 };
+  expect(times({ ...clip, review: { times: { every: 0.5 } } })).toEqual([0, 0.5, 1]);
+  expect(times({ ...clip, review: { times: { every: '3f' } } })).toEqual([0, 0.75]);
+  expect(times({ ...clip, review: { times: 'all' } })).toEqual([0, 0.25, 0.5, 0.75]);
+  expect(times({ review: { times: 'all' } })).toEqual([0]);
+});
+
+test('many keyframes give a spread of their times, and too many pixels are refused', () => {
   const keyframes = Array.from({ length: 200 }, (_, at) => ({ at, power: 2 }));
-  expect(() => times({ keyframes })).toThrow(/399 frames.*review\.times/);
+  expect(times({ keyframes })).toEqual(keyframes.map(({ at }) => at));
+  const review = { times: 'all', size: '2000x2000' };
+  expect(() => times({ duration: 10, review })).toThrow(/300 frames.*review\.size/);
 });
 
 test('each name has a folder of its own that every system accepts', () => {

@@ -76,7 +76,7 @@ export const LIMITS: Record<string, Limit> = {
   glow: scene('67,108,864', 2048, 16_384, tall('color: { glow: 1 }')),
   'motion blur': scene('67,108,864', 2048, 16_384, tall('motion-blur: 1')),
   'review side': scene('2,048 pixels', 2048, 32_768, (n) => `review: { size: ${n}x1 }`),
-  'review times': scene('256', 256, 1e4, (n) => `review: { times: [${'0, '.repeat(n)}] }`),
+  'review times': scene('10,000', 10_000, 1e5, (n) => `review: { times: [${'0, '.repeat(n)}] }`),
   'depth of doubles': scene('can zoom to', 13, 1e6, (n) => `power: 2.5\nview: { zoom: 1e${n} }`),
   'depth of a Julia set': scene(
     'can zoom to 1e19113',

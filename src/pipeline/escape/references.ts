@@ -10,7 +10,7 @@ import {
 } from '../../render/deep/request.js';
 import { endsWithin, type Reference } from '../../render/deep/reference.js';
 import { dynamicsKey } from '../../render/dynamics.js';
-import { counted, formatSeconds } from '../../scene/messages/wording.js';
+import { formatSeconds, grouped } from '../../scene/messages/wording.js';
 import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import type { Order, Runner, Workload } from '../jobs/runner.js';
@@ -54,7 +54,7 @@ function stepsDescriber(most: number): (steps: number) => string {
     // Each of a hybrid's orbits starts from 0 again.
     if (!first || steps < first.steps) first = { steps, time };
     const left = ((most - steps) * (time - first.time)) / (steps - first.steps);
-    const done = `reference orbit: ${counted(steps, 'step')}`;
+    const done = `reference orbit: ${grouped(steps)} ${steps === 1 ? 'step' : 'steps'}`;
     return left >= 1 ? `${done}, at most ${formatSeconds(left)} more of it` : done;
   };
 }

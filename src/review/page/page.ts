@@ -110,6 +110,7 @@ function showFrame(chosen: number): void {
   element('title').textContent = `${frame.scene} at ${frame.time}`;
   element('verdict').textContent = describe(frame);
   element('verdict').className = frame.status;
+  element('edits').replaceChildren(...frame.edits.map((words) => make('li', words)));
   element('pixel').textContent = '';
   for (const side of SIDES) imageOf(side).src = frame[side] ?? '';
   showValues(frame);
@@ -136,7 +137,8 @@ const entries = frames.map((frame, at) => {
     src: frame.current ?? frame.approved ?? '',
     alt: '',
   });
-  const words = frame.status === 'changed' ? `changed · ${frame.share}` : frame.status;
+  const words =
+    frame.status === 'changed' && frame.changed > 0 ? `changed · ${frame.share}` : frame.status;
   const parts = [make('b', frame.scene), make('span', frame.time), make('small', words)];
   const entry = make('button', thumbnail, ...parts);
   entry.className = frame.status;

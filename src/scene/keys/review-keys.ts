@@ -1,4 +1,5 @@
 // The keys under `review`, which choose what `render diff` shows and what it lets pass.
+import { framesToSeconds } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
 import { time } from '../values/clip.js';
 import { childOf, type Node } from '../yaml/document.js';
@@ -7,25 +8,34 @@ import { size } from '../values/geometry.js';
 import { key } from './key.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Report } from '../messages/mistakes.js';
-import type { ReviewSettings, Tolerance } from '../scene.js';
+import type { ReviewSettings, Scene, Tolerance } from '../scene.js';
 import type { Settings } from '../settings.js';
 import { findName, unknownName } from '../messages/spelling.js';
 import { grouped, quoted } from '../messages/wording.js';
 
 const WORDS = ['auto', 'exact', 'grain'] as const;
 
-const times: ValueType<readonly Node[]> = {
+/** A list of times, or the step between them: a time, or one frame for `all`. */
+type Times = { readonly listed: readonly Node[] } | { readonly every: Node | 'frame' };
+
+const times: ValueType<Times> = {
   schema: {
-    type: ['array', ...NUMERIC],
+    type: ['array', 'object', ...NUMERIC],
     items: time.schema,
     maxItems: LIMITS.reviewFrames,
-    accepts: time.schema.accepts,
+    properties: { every: { description: 'The time between compared frames.', ...time.schema } },
+    additionalProperties: false,
+    examples: ['all'],
+    accepts: { notation: 'time', names: ['all'] },
     narrower: { minItems: 1, minimum: 0 },
   },
   read(node) {
-    const items = Array.isArray(node.value) ? node.value : [node];
-    if (items.length === 0) throw new Mistake('there is no time here. Write it like [0s, 2.5s].');
-    return items;
+    if (typeof node.value === 'string')
+      return findName(textOf(node), ['all']) ? { every: 'frame' } : { listed: [node] };
+    const every = childOf(node, 'every');
+    if (every) return { every };
+    if (Array.isArray(node.value) && node.value.length > 0) return { listed: node.value };
+    throw new Mistake('there is no time here. Write it like [0s, 2.5s], { every: 1s } or all.');
   },
 };
 
@@ -73,7 +83,7 @@ const tolerance: ValueType<Tolerance> = {
 export const REVIEW_KEYS = {
   'review.times': key(
     times,
-    'The times to compare. Default: the start, the end, each keyframe and the midpoints between.',
+    'The times whose pixels are compared: a list, { every: 1s } or all. Default: the start, the end, each keyframe and the midpoints between.',
   ),
   'review.size': key(smallSize, "The compared frames' size. Default: 160 pixels on the long side."),
   'review.samples': key(
@@ -86,21 +96,49 @@ export const REVIEW_KEYS = {
   ),
 };
 
-export function readReview(
-  settings: Settings<typeof REVIEW_KEYS>,
+/** `end` is the latest time that rounding may give the clip's end. */
+type Length = Pick<Scene, 'duration' | 'frames' | 'fps'> & { readonly end: number };
+
+function secondsIn(
+  chosen: Times,
+  { duration, end, frames, fps }: Length,
   toSeconds: (time: string) => number,
-  end: number,
   report: Report,
-): ReviewSettings {
-  const secondsOf = (node: Node): number => {
+): number[] {
+  function within(node: Node): number {
     const seconds = toSeconds(textOf(node));
     if (seconds <= end) return seconds;
     throw new Mistake(`${quoted(textOf(node))} is past the end. Use a time within the clip.`);
-  };
+  }
+  if ('listed' in chosen)
+    return chosen.listed.flatMap((node) => report.attempt(node.place, () => within(node)) ?? []);
+
+  const { every } = chosen;
+  const step = every === 'frame' ? framesToSeconds(1, fps) : toSeconds(textOf(every));
+  if (duration === 0) return [0];
+  if (!(step > 0))
+    throw new Mistake('the step must be longer than 0. Write it like { every: 1s }.');
+  const length = every === 'frame' ? frames : Math.floor(end / step) + 1;
+  if (length > LIMITS.reviewFrames)
+    throw new Mistake(
+      `that is ${grouped(length)} frames to draw, and the limit is ${grouped(LIMITS.reviewFrames)}. Use a longer step, as in { every: 1s }. The values of every frame are compared anyway.`,
+    );
+  return Array.from({ length }, (_, n) =>
+    every === 'frame' ? framesToSeconds(n, fps) : Math.min(duration, n * step),
+  );
+}
+
+export function readReview(
+  settings: Settings<typeof REVIEW_KEYS>,
+  length: Length,
+  toSeconds: (time: string) => number,
+  report: Report,
+): ReviewSettings {
+  const chosen = settings['review.times'];
   return {
-    times: settings['review.times']?.value.flatMap(
-      (node) => report.attempt(node.place, () => secondsOf(node)) ?? [],
-    ),
+    times:
+      chosen &&
+      report.attempt(chosen.place, () => secondsIn(chosen.value, length, toSeconds, report)),
     size: settings['review.size']?.value,
     samples: settings['review.samples']?.value,
     tolerance: settings['review.tolerance']?.value ?? 'auto',

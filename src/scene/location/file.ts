@@ -1,4 +1,4 @@
-import { basename, extname, isAbsolute, join } from 'node:path';
+import { basename, extname } from 'node:path';
 import { readOnce } from '../inputs.js';
 import { textOf, type ValueType } from '../values/value-type.js';
 import { LIMITS } from '../limits.js';
@@ -74,9 +74,8 @@ function unpasted(text: string): string {
 export const location: ValueType<Location> = {
   schema: { type: 'string', examples: ['place.kfr'], accepts: { extensions: EXTENSIONS } },
   read(node, context) {
-    const path = textOf(node);
-    return readOnce(context, 'location', path, () => {
-      const found = readLocation(isAbsolute(path) ? path : join(context.folder, path));
+    return readOnce(context, 'location', textOf(node), (path) => {
+      const found = readLocation(path);
       for (const { place, message } of found.omissions) context.report.warn(place, message);
       return found;
     });

@@ -57,10 +57,8 @@ export function token(...examples: string[]): ValueType<string> {
 /** An absolute path. */
 export const soundFile: ValueType<string> = {
   schema: { type: 'string' },
-  read(node, context) {
-    const path = resolve(context.folder, textOf(node));
-    return readOnce(context, 'sound', path, () => readable(path));
-  },
+  read: (node, context) =>
+    readOnce(context, 'sound', textOf(node), (path) => readable(resolve(path))),
 };
 
 function readable(path: string): string {

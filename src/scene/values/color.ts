@@ -72,19 +72,18 @@ function fileGradient(text: string, place: Place, context: Context): Gradient {
     const known = PALETTE_EXTENSIONS.join(', ');
     throw new Mistake(`${quoted(path)} is not a palette file. Use one that ends in ${known}.`);
   }
-  const absolute = resolve(context.folder, path);
-  const contents = {
-    text: () => readPaddedText(absolute, LIMITS.paletteBytes),
-    bytes: () => readBytes(absolute, LIMITS.paletteBytes),
-  };
+  const contentsOf = (file: string): Parameters<typeof parsePaletteFile>[0] => ({
+    text: () => readPaddedText(resolve(file), LIMITS.paletteBytes),
+    bytes: () => readBytes(resolve(file), LIMITS.paletteBytes),
+  });
   const placed = (message: string, line?: number): string =>
     `${path}${line ? `:${line}` : ''}: ${message}.`;
-  const read = (): Gradient =>
-    parsePaletteFile(contents, extension, gradientName, (message, line) => {
+  const read = (file: string): Gradient =>
+    parsePaletteFile(contentsOf(file), extension, gradientName, (message, line) => {
       context.report.warn(place, placed(message, line));
     });
   try {
-    return readOnce(context, 'palette', absolute, read, gradientName);
+    return readOnce(context, 'palette', path, read, gradientName);
   } catch (error) {
     if (!(error instanceof PaletteError)) throw error;
     throw new Mistake(placed(error.message, error.line));

@@ -1,0 +1,207 @@
+/** Compares the values of two versions of a clip at every frame, and draws none. */
+import { setImmediate as breathe } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { secondsToFrames } from '../numeric/rate.js';
+import { log2 } from '../numeric/wide.js';
+import { offsetBetween } from '../render/camera.js';
+import { reads } from '../scene/keys/by-mode.js';
+import { GROUPS, isPictureKey, PARAM_PREFIX, pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { CAPTIONS } from '../scene/keys/caption-keys.js';
+import { LAYERS } from '../scene/keys/color-keys.js';
+import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
+import type { Scene } from '../scene/scene.js';
+import { settled } from '../timeline/auto.js';
+import { cameraAt } from '../timeline/camera.js';
+import { captionsAt } from '../timeline/captions.js';
+import { timeOfFrame } from '../timeline/frame-at.js';
+import type { View, Weighted } from '../timeline/frame.js';
+import { layersAt } from '../timeline/layers.js';
+import { autoShare } from '../timeline/lookouts.js';
+import { settingsAt } from '../timeline/measures.js';
+import { modeAt, momentsAt, sampled, valueOf, type Moment } from '../timeline/moment.js';
+import { betweenBlends } from './distance.js';
+import type { ChangedRange } from './verdict.js';
+
+/** At most so many moments of a clip are drawn to show its changes. */
+const MOST_MOMENTS = 8;
+const CURVE_POINTS = 256;
+const FRAMES_BETWEEN_BREATHS = 4096;
+
+const CAMERA = ['view.center', 'view.zoom'];
+const SECTIONS = GROUPS.map(({ group }) => group.section);
+
+/** Layers and captions are compared whole, since either version may lack one. */
+const keyOf = (path: string): string =>
+  SECTIONS.find((section) => path.startsWith(`${section}.`)) ?? path;
+
+/** The keys whose keyframes or drives are not the same. No other can be the first to differ in a frame. */
+function editedKeys(before: Scene, after: Scene): string[] {
+  const heard = ({ sound, duration, fps }: Scene): unknown => [sound, duration, fps];
+  const isHeardAlike = isDeepStrictEqual(heard(before), heard(after));
+  const [old, fresh] = [before, after].map((scene) => {
+    const stated = new Map<string, unknown[]>();
+    for (const path of pathsIn(scene)) {
+      const drive = scene.drives[path];
+      const own = [
+        path,
+        trackAt(scene, path).track,
+        drive,
+        drive && !isHeardAlike && scene === after,
+      ];
+      stated.set(keyOf(path), [...(stated.get(keyOf(path)) ?? []), own]);
+    }
+    return stated;
+  });
+  const keys = [...new Set([...old!.keys(), ...fresh!.keys()])];
+  const edited = keys.filter((key) => !isDeepStrictEqual(old!.get(key), fresh!.get(key)));
+  // The center's path depends on the zoom, and a flight's zoom on the center.
+  return [...new Set(edited.flatMap((key) => (CAMERA.includes(key) ? CAMERA : key)))];
+}
+
+/** Undefined where the picture has no use for the key. */
+function valueIn(moment: Moment, key: string): unknown {
+  const { scene, seconds } = moment;
+  const isEscape = modeAt(moment).kind === 'escape';
+  if (key === CAPTIONS.section) return captionsAt(scene, seconds);
+  if (key === LAYERS.section) return isEscape ? layersAt(moment) : undefined;
+  if (!isPictureKey(key))
+    return Object.hasOwn(scene.params, key.slice(PARAM_PREFIX.length)) && sampled(moment, key);
+  if (!reads(valueOf(moment, 'mode'), key)) return undefined;
+  if (key === 'view.center') return cameraAt(moment);
+  if (key === 'view.zoom') return log2(cameraAt(moment).zoom);
+  if (key in MEASURE_KEYS) return settingsAt(moment);
+  // A stated limit holds, where `auto` may rise from the same number.
+  return [settled(moment, key), key === 'iterations' && isEscape && autoShare(moment)];
+}
+
+type Camera = Pick<View, 'center' | 'zoom'>;
+
+/** How far the center has moved, in proportion to the second view. */
+function shiftBetween(from: unknown, to: unknown): number {
+  const { center, zoom } = to as Camera;
+  const { re, im } = offsetBetween((from as Camera).center, center, -zoom.exponent);
+  return Math.hypot(re, im) * zoom.mantissa;
+}
+
+function gapIn(key: string, before: Scene, after: Scene, seconds: number): number {
+  const valuesIn = (scene: Scene): Weighted<unknown>[] =>
+    momentsAt(scene, seconds).map(({ weight, value }) => ({ weight, value: valueIn(value, key) }));
+  const apart = key === 'view.center' ? shiftBetween : undefined;
+  return betweenBlends(valuesIn(before), valuesIn(after), apart);
+}
+
+/** Consecutive frames in which one key differs, and the frame in which it differs most. */
+interface Run {
+  readonly key: string;
+  readonly first: number;
+  last: number;
+  peak: number;
+  gap: number;
+}
+
+/**
+ * A deep camera takes long arithmetic. But between keyframes, and without a drive, it follows one analytic
+ * curve, and two of those that agree in `CURVE_POINTS` frames agree in all. So this gives, for a frame, how
+ * far on the next one is that must be compared.
+ */
+function stridesFor(key: string, before: Scene, after: Scene): (index: number) => number {
+  const scenes = [before, after];
+  const isDriven = scenes.some(({ drives }) => CAMERA.some((path) => path in drives));
+  if (!CAMERA.includes(key) || isDriven) return () => 1;
+  const keyframes = scenes
+    .flatMap((scene) => CAMERA.flatMap((path) => trackAt(scene, path).track))
+    .map(({ seconds }) => secondsToFrames(seconds, after.fps));
+  const marks = [...keyframes, after.frames].sort((a, b) => a - b);
+  let next = 1;
+  return (index) => {
+    while (marks[next]! < index) next++;
+    const [from, to] = [marks[next - 1]!, marks[next]!];
+    return Math.max(1, Math.floor(Math.min((to - from) / CURVE_POINTS, to - index - 1)));
+  };
+}
+
+async function runsOf(
+  key: string,
+  before: Scene,
+  after: Scene,
+  signal?: AbortSignal,
+): Promise<Run[]> {
+  const gapAt = (index: number): number => gapIn(key, before, after, timeOfFrame(after, index));
+  const runs: Run[] = [];
+  let run: Run | undefined;
+  function add(index: number, gap: number): void {
+    if (gap === 0) run = undefined;
+    else if (!run) runs.push((run = { key, first: index, last: index, peak: index, gap }));
+    else Object.assign(run, { last: index }, gap > run.gap && { peak: index, gap });
+  }
+
+  const frames = Math.min(after.frames, Math.ceil(secondsToFrames(before.duration, after.fps)));
+  const strideFrom = stridesFor(key, before, after);
+  add(0, gapAt(0));
+  for (let index = 0, steps = 1; index < frames - 1; steps++) {
+    const next = Math.min(frames - 1, index + strideFrom(index));
+    const gap = gapAt(next);
+    // A run begins or ends within this stride.
+    if (gap > 0 !== (run !== undefined)) while (++index < next) add(index, gapAt(index));
+    add(next, gap);
+    index = next;
+    if (steps % FRAMES_BETWEEN_BREATHS === 0) await breathe(undefined, { signal });
+  }
+  return runs;
+}
+
+/** Runs that overlap, or that one frame parts, as where two eases cross. */
+function joined(runs: readonly Run[]): Run[][] {
+  const groups: Run[][] = [];
+  let last = -Infinity;
+  for (const run of runs) {
+    if (run.first > last + 2) groups.push([]);
+    groups.at(-1)!.push(run);
+    last = Math.max(last, run.last);
+  }
+  return groups;
+}
+
+/** Keys have no common unit, so each run is ranked against its own key's largest. Each range's best comes first. */
+function peaksOf(groups: readonly Run[][]): number[] {
+  const largest = new Map<string, number>();
+  for (const { key, gap } of groups.flat()) largest.set(key, Math.max(gap, largest.get(key) ?? 0));
+  const shareOf = ({ key, gap }: Run): number => gap / largest.get(key)! || 1;
+  const byShare = (a: Run, b: Run): number => shareOf(b) - shareOf(a);
+  const ranked = groups.map((runs) => runs.toSorted(byShare));
+  const best = ranked.map(([run]) => run!).sort(byShare);
+  const others = ranked.flatMap((runs) => runs.slice(1)).sort(byShare);
+  return [...new Set([...best, ...others].map(({ peak }) => peak))].slice(0, MOST_MOMENTS);
+}
+
+export interface Differences {
+  readonly ranges: readonly ChangedRange[];
+  /** The times at which the values differ most. */
+  readonly peaks: readonly number[];
+  readonly differsAt: (seconds: number) => boolean;
+}
+
+/** At the times of the second's frames, for as long as both last. */
+export async function differencesBetween(
+  before: Scene,
+  after: Scene,
+  { ignored = [], signal }: { ignored?: readonly string[]; signal?: AbortSignal } = {},
+): Promise<Differences> {
+  const keys = editedKeys(before, after).filter((key) => !ignored.includes(key));
+  const all: Run[][] = [];
+  for (const key of keys) all.push(await runsOf(key, before, after, signal));
+  const groups = joined(all.flat().sort((a, b) => a.first - b.first));
+  const ranges = groups.map((runs) => ({
+    from: timeOfFrame(after, runs[0]!.first),
+    to: timeOfFrame(
+      after,
+      runs.reduce((most, { last }) => Math.max(most, last), 0),
+    ),
+    keys: [...new Set(runs.map(({ key }) => key))],
+  }));
+  return {
+    ranges,
+    peaks: peaksOf(groups).map((index) => timeOfFrame(after, index)),
+    differsAt: (seconds) => keys.some((key) => gapIn(key, before, after, seconds) > 0),
+  };
+}

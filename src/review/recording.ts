@@ -1,0 +1,104 @@
+/**
+ * A scene as it was approved: its text, and what it read from other files. That is enough to work out any of
+ * its frames again, in this release or a later one.
+ */
+import { createHash } from 'node:crypto';
+import { createReadStream, readFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { readScene } from '../scene/read.js';
+import type { Scene } from '../scene/scene.js';
+import { withoutComments } from '../scene/yaml/syntax.js';
+import { BANDS, type Sound } from '../sound/signals.js';
+import { settingsOf, type Values } from './values.js';
+
+export interface Recording {
+  /** The scene's text, without its comments. */
+  readonly source: string;
+  readonly settings: Values;
+  /** For each path that the text names, the file of the album that stands for it. */
+  readonly files: Readonly<Record<string, string>>;
+}
+
+/** A sound is not copied, since it may be large. Its hash tells a change, and its signals give the drives. */
+const SOUND = 'sound.json';
+
+interface RecordedSound {
+  readonly sha256: string;
+  readonly signals?: Omit<Sound, 'bands' | 'onsets'> & {
+    readonly bands: Record<string, number[]>;
+    readonly onsets: Record<keyof Sound['onsets'], number[]>;
+  };
+}
+
+/** The names that a recording gives its files. An album may name no others. */
+export const RECORDED_FILE = /^(sound\.json|[a-z]+-\d+\.\w+)$/;
+
+export interface Recorded {
+  readonly recording: Recording;
+  /** The contents of its files, by name. */
+  readonly contents: ReadonlyMap<string, Buffer>;
+}
+
+async function sha256Of(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  await pipeline(createReadStream(path), hash);
+  return hash.digest('hex');
+}
+
+const withPlainArrays = (_: string, value: unknown): unknown =>
+  ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
+
+export async function record(scene: Scene): Promise<Recorded> {
+  const files = new Map<string, string>();
+  const contents = new Map<string, Buffer>();
+  const sha256 = scene.audio && (await sha256Of(scene.audio));
+  for (const [index, { kind, path, written = [] }] of scene.inputs.entries()) {
+    for (const spelling of written) {
+      // A reader is chosen by the extension that the scene writes, which a link may not share.
+      const name = kind === 'sound' ? SOUND : `${kind}-${index}${extname(spelling).toLowerCase()}`;
+      files.set(spelling, name);
+      if (name !== SOUND) contents.set(name, await readFile(path));
+    }
+  }
+  if (sha256)
+    contents.set(
+      SOUND,
+      Buffer.from(JSON.stringify({ sha256, signals: scene.sound }, withPlainArrays)),
+    );
+  const recording = {
+    source: withoutComments(scene.source),
+    settings: settingsOf(scene, sha256),
+    files: Object.fromEntries(files),
+  };
+  return { recording, contents };
+}
+
+function soundIn(path: string): Sound | undefined {
+  const { signals } = JSON.parse(readFileSync(path, 'utf8')) as RecordedSound;
+  if (!signals) return undefined;
+  const bands = BANDS.map((band) => [band, Uint16Array.from(signals.bands[band]!)]);
+  const { seconds, strengths } = signals.onsets;
+  return {
+    ...signals,
+    bands: Object.fromEntries(bands) as Sound['bands'],
+    onsets: { seconds: Float64Array.from(seconds), strengths: Float32Array.from(strengths) },
+  };
+}
+
+/**
+ * The recorded scene, read from the album in `folder`. It throws if that is damaged. Decoders differ in
+ * their last bits, so a sound that is the `current` scene's too is taken as this machine hears it.
+ */
+export function replay(
+  { source, settings, files }: Recording,
+  folder: string,
+  current: { readonly scene: Scene; readonly recording: Recording },
+): Scene {
+  const copies = new Map(Object.entries(files).map(([path, name]) => [path, join(folder, name)]));
+  const recorded = settings.audio === undefined ? undefined : soundIn(join(folder, SOUND));
+  const isSameSound = settings.audio === current.recording.settings.audio;
+  const sound = (isSameSound && current.scene.sound) || recorded;
+  return readScene(source, { file: 'its scene', copies, sound }).scene;
+}

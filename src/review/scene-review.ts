@@ -1,0 +1,227 @@
+/**
+ * The review of one scene, which writes nothing:
+ *
+ *     approved Recording ─▶ earlier Scene ─┬▶ ranges of changed values ─▶ their peaks, before and after ─┬▶ verdicts
+ *                            current Scene ─┴▶ fresh frames, against the approved PNGs ──────────────────┘
+ */
+import { sizeText } from '../numeric/size.js';
+import { renderFrames, type Listener } from '../pipeline/clip/frames.js';
+import { backendLabel } from '../pipeline/jobs/runner.js';
+import type { ThreadPool } from '../pipeline/threads/pool.js';
+import type { Scene } from '../scene/scene.js';
+import { frameHasAlpha } from '../timeline/alpha.js';
+import { densitiesIn } from '../timeline/kinds.js';
+import { standing, type Album, type StoredFrame } from './album.js';
+import { encodePng, imageOf } from './image.js';
+import { judge, removed, unapproved, type Fresh, type Judged, type Touch } from './judge.js';
+import { shooterOf, timeName, type Shot } from './plan.js';
+import { differencesBetween } from './ranges.js';
+import { replay } from './recording.js';
+import type { Subject } from './subjects.js';
+import { changesBetween, settingsOf, valuesOf, type Values } from './values.js';
+import type { ChangedRange, Edits } from './verdict.js';
+
+export interface Task extends Subject {
+  readonly shots: readonly Shot[];
+  readonly folder: string;
+  readonly approved: Album | 'damaged' | undefined;
+}
+
+export interface SceneReview {
+  /** Null if the scene is gone. */
+  readonly fingerprint: string | null;
+  /** What approving would store. */
+  readonly album: Album;
+  /** The state of what is stored now. An album of format 1 is `partial`: it covers only its own frames. */
+  readonly approval: 'none' | 'partial' | 'whole' | 'damaged';
+  readonly edits: Edits;
+  readonly frames: readonly Judged[];
+}
+
+interface Studio {
+  readonly pool: ThreadPool;
+  readonly listener: Listener;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** The keys that choose a density's grain, and not its picture. */
+const GRAIN_KEYS = ['sampling.seed', 'sampling.strategy'];
+
+const ignoredIn = ({ review }: Scene): string[] => (review.tolerance === 'grain' ? GRAIN_KEYS : []);
+
+async function* shoot(
+  scene: Scene,
+  shots: readonly Shot[],
+  pool: ThreadPool,
+  listener?: Listener,
+): AsyncGenerator<[Fresh, Shot]> {
+  const form = shots.some(({ frame }) => frameHasAlpha(frame)) ? 'rgba8' : 'rgb8';
+  const frame = (index: number): Shot['frame'] => shots[index]!.frame;
+  let index = 0;
+  for await (const rendered of renderFrames(
+    { count: shots.length, frame, needs: [form] },
+    pool,
+    listener,
+  )) {
+    const shot = shots[index++]!;
+    const image = imageOf(shot.frame.size, rendered[form]!);
+    const fresh = {
+      seconds: shot.seconds,
+      size: sizeText(image),
+      backend: backendLabel(pool.backends),
+      values: valuesOf(scene, shot),
+      png: await encodePng(image),
+      image,
+      hasDensity: densitiesIn(shot.frame).length > 0,
+    };
+    yield [fresh, shot];
+  }
+}
+
+/** What an approval can tell of the scene's edits. */
+interface Baseline extends Edits {
+  touchOf(fresh: Fresh, shot: Shot, stored: StoredFrame): Touch;
+  /** The approved scene, and the times at which its values are furthest from the current ones. */
+  readonly peaks?: { readonly before: Scene; readonly times: readonly number[] };
+  readonly damage?: string;
+}
+
+const holds = ({ from, to }: ChangedRange, seconds: number): boolean =>
+  from <= seconds && seconds <= to;
+
+async function recordedBaseline(task: Task, album: Album, signal?: AbortSignal): Promise<Baseline> {
+  const { scene, recorded, folder } = task;
+  const { recording, contents } = album.recorded!;
+  const damaged = (cause: string): Baseline => ({
+    settings: changesBetween(recording.settings, recorded.recording.settings),
+    ranges: [],
+    touchOf: () => 'unknown',
+    damage: `the approval is damaged: ${cause}`,
+  });
+  const missing = Object.values(recording.files).find((name) => !contents.has(name));
+  if (missing) return damaged(`${missing} is missing`);
+  let before: Scene;
+  try {
+    before = replay(recording, standing(folder), { scene, recording: recorded.recording });
+  } catch (error) {
+    return damaged((error as Error).message.split('\n')[0]!);
+  }
+
+  const { ranges, peaks, differsAt } = await differencesBetween(before, scene, {
+    ignored: ignoredIn(scene),
+    signal,
+  });
+  // A setting that is newer than the approval had its default then.
+  const settings = { ...settingsOf(before, undefined), ...recording.settings };
+  const earlier = shooterOf(before);
+  return {
+    settings: changesBetween(settings, recorded.recording.settings),
+    ranges,
+    touchOf(fresh, { seconds, frame }, stored) {
+      if (differsAt(seconds)) return 'values';
+      if (JSON.stringify(earlier(seconds).frame) === JSON.stringify(frame)) return 'untouched';
+      return changesBetween(stored.values, fresh.values).length > 0 ? 'unknown' : 'elsewhere';
+    },
+    peaks: { before: { ...before, review: scene.review }, times: peaks },
+  };
+}
+
+/** The last digits of a value between keyframes are a matter of rounding. */
+const shortened = (text: string): string =>
+  text.replace(/\d+\.\d+/g, (digits) => String(Number(Number(digits).toPrecision(6))));
+
+/** Format 1 has only the values of its own frames. A key that one release lacks is no edit. */
+function framesBaseline({ scene }: Task): Baseline {
+  // The list of a cross-fade's pictures only repeats other keys, in a form that varies with the release.
+  const ignored = ['layers', ...ignoredIn(scene)];
+  const isEdited = (then: Values, now: Values): boolean =>
+    Object.entries(then).some(
+      ([key, text]) =>
+        key in now && !ignored.includes(key) && shortened(text) !== shortened(now[key]!),
+    );
+  return {
+    settings: [],
+    ranges: [],
+    touchOf: (fresh, _, stored) => (isEdited(stored.values, fresh.values) ? 'values' : 'untouched'),
+  };
+}
+
+/** The approved scene and the current one, drawn side by side at the peaks that no approved frame shows. */
+async function judgePeaks(
+  scene: Scene,
+  { before, times }: NonNullable<Baseline['peaks']>,
+  pool: ThreadPool,
+): Promise<Judged[]> {
+  if (times.length === 0) return [];
+  const earlier: Fresh[] = [];
+  for await (const [fresh] of shoot(before, times.map(shooterOf(before)), pool))
+    earlier.push(fresh);
+  const judged: Judged[] = [];
+  for await (const [fresh] of shoot(scene, times.map(shooterOf(scene)), pool))
+    judged.push(await judge(fresh, earlier[judged.length]!, scene.review.tolerance, 'values'));
+  return judged;
+}
+
+/** A change that no one frame shows still fails the first. */
+function failing(frames: Judged[], detail: string): void {
+  const { verdict, pictures } = frames[0]!;
+  const status = verdict.status === 'same' ? 'changed' : verdict.status;
+  const told = verdict.status === 'same' ? detail : (verdict.detail ?? detail);
+  frames[0] = { verdict: { ...verdict, status, detail: told }, pictures };
+}
+
+export async function reviewScene(
+  task: Task,
+  { pool, listener, signal }: Studio,
+): Promise<SceneReview> {
+  const { path, scene, shots, approved, recorded, fingerprint } = task;
+  const album = typeof approved === 'object' ? approved : undefined;
+  const baseline = album?.recorded
+    ? await recordedBaseline(task, album, signal)
+    : framesBaseline(task);
+  const unmatched = new Map(album?.frames.map((frame) => [timeName(frame.seconds), frame]));
+  const corrupt = approved === 'damaged' ? 'the approved frames.json is corrupt' : undefined;
+
+  pool.backends.clear();
+  const [kept, byTime] = [[] as StoredFrame[], new Map<string, Judged>()];
+  for await (const [fresh, shot] of shoot(scene, shots, pool, listener)) {
+    const { seconds, size, backend, values, png } = fresh;
+    const stored = unmatched.get(timeName(seconds));
+    unmatched.delete(timeName(seconds));
+    kept.push({ seconds, size, backend, values, png });
+    const touch = stored && baseline.touchOf(fresh, shot, stored);
+    byTime.set(
+      timeName(seconds),
+      touch
+        ? await judge(fresh, stored, scene.review.tolerance, touch)
+        : unapproved(fresh, corrupt),
+    );
+  }
+  const times = baseline.peaks?.times.filter((time) => !byTime.has(timeName(time))) ?? [];
+  const frames = [
+    ...byTime.values(),
+    ...(baseline.peaks ? await judgePeaks(scene, { ...baseline.peaks, times }, pool) : []),
+    ...(await Promise.all([...unmatched.values()].map(removed))),
+  ].sort((a, b) => a.verdict.seconds - b.verdict.seconds);
+
+  // A tolerance forgives a range only if it has passed the frames that differ most there.
+  const ranges = baseline.ranges.filter((range) => {
+    const within = frames.filter(({ verdict }) => holds(range, verdict.seconds));
+    const isShown = baseline.peaks!.times.some((time) => holds(range, time));
+    return !isShown || within.some(({ verdict }) => verdict.status !== 'same');
+  });
+  const { settings, damage } = baseline;
+  if (damage) failing(frames, damage);
+  const isUnseen = frames.every(({ verdict }) => verdict.status === 'same');
+  if (isUnseen && settings.length > 0) failing(frames, "the clip's settings differ");
+  else if (isUnseen && ranges.length > 0) failing(frames, 'the values of other frames differ');
+
+  const state = album ? (album.recorded ? 'whole' : 'partial') : 'none';
+  return {
+    fingerprint,
+    album: { scene: path, frames: kept, recorded },
+    approval: (corrupt ?? damage) ? 'damaged' : state,
+    edits: { settings, ranges },
+    frames,
+  };
+}
