@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 const read = (path) => readFileSync(path, 'utf8');
 
 export const pagesIn = (root) =>
-  ['.', 'docs', 'renders/gallery'].flatMap((folder) =>
+  ['.', 'docs', 'docs/internals', 'renders/gallery'].flatMap((folder) =>
     readdirSync(join(root, folder)).flatMap((name) =>
       name.endsWith('.md') ? join(root, folder, name) : [],
     ),

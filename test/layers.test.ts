@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { LAYERS, oneWayImports } from '../eslint.config.js';
 
 const read = (path: string): string => readFileSync(path, 'utf8');
-const ARCHITECTURE = read('docs/architecture.md');
+const ARCHITECTURE = read('docs/internals/architecture.md');
 const SOURCES = readdirSync('src', { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.ts'))
   .map((name) => join('src', name));

@@ -7,7 +7,7 @@ import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { buildProgram } from '../../src/kernel/language/builder.js';
 
-const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
+const page = (name: string): string => readFileSync(`docs/internals/${name}.md`, 'utf8');
 const [kernel, printed, call] = [...page('kernels').matchAll(/```\w+\n([^]*?)```/g)].map(
   ([, code]) => code,
 );

@@ -1,6 +1,7 @@
 /**
  * A measure is what `color.by` names: something that is found out about each orbit. This declaration
- * is all that the loops, the scene's keys, the strip and the farm know of it. See docs/kernels.md.
+ * is all that the loops, the scene's keys, the strip and the farm know of it.
+ * See docs/internals/kernels.md.
  */
 import type { Formula } from '../../formula/tree.js';
 import type { End } from '../endings/ending.js';
