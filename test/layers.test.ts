@@ -40,28 +40,32 @@ it.each([
   expect(upward.map(faults)).toEqual([1, 1, 1]);
 });
 
-/** Imports and re-exports that remain when the types are gone, and `import()`. */
-const LOADED = /(?:^(?:import|export) (?!type )(?:[^;']* from )?|await import\()'(\.[^']+)\.js'/gm;
+/** Imports, re-exports and `import()`, of types too. */
+const IMPORTED = /(?:^(?:import|export) (?:[^;']* from )?|import\()'(\.[^']+)\.js'/gm;
 
 /** The files that lie on a cycle, or lead to one: those left when the others are peeled away. */
 function tangled(sources: ReadonlyMap<string, string>): string[] {
   const left = new Map<string, string[]>();
   for (const [path, text] of sources) {
-    const loaded = [...text.matchAll(LOADED)].map(([, name]) => join(dirname(path), `${name}.ts`));
-    left.set(path, loaded);
+    const imported = [...text.matchAll(IMPORTED)].map(([, name]) =>
+      join(dirname(path), `${name}.ts`),
+    );
+    left.set(path, imported);
   }
   for (let before = Infinity; left.size < before;) {
     before = left.size;
-    for (const [path, loaded] of left) if (!loaded.some((to) => left.has(to))) left.delete(path);
+    for (const [path, imported] of left)
+      if (!imported.some((to) => left.has(to))) left.delete(path);
   }
   return [...left.keys()];
 }
 
-it('no source file loads itself through others', () => {
+it('no source file imports itself through others', () => {
   const pair = (back: string): Map<string, string> =>
     new Map(Object.entries({ 'a.ts': "import {\n  b,\n} from './b.js';", 'b.ts': back }));
   expect(tangled(pair("export { a } from './a.js';"))).toEqual(['a.ts', 'b.ts']);
   expect(tangled(pair("await import('./a.js');"))).toEqual(['a.ts', 'b.ts']);
-  expect(tangled(pair("import type { A } from './a.js';"))).toEqual([]);
+  expect(tangled(pair("import type { A } from './a.js';"))).toEqual(['a.ts', 'b.ts']);
+  expect(tangled(pair("import { c } from './c.js';"))).toEqual([]);
   expect(tangled(new Map(SOURCES.map((path) => [path, read(path)])))).toEqual([]);
 });

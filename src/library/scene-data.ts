@@ -1,6 +1,6 @@
 /** A scene written as an object. Its type follows from the key tables. */
 import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
-import type { ValueOf } from '../scene/keys/keys.js';
+import type { ValueOf } from '../scene/keys/key.js';
 import { LIMITS } from '../scene/limits.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { grouped } from '../scene/messages/wording.js';

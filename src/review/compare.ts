@@ -1,4 +1,4 @@
-import type { Allowance, Tolerance } from '../scene/scene.js';
+import type { Allowance, Tolerance } from '../scene/keys/review-keys.js';
 import { beyondGrain } from './grain.js';
 import type { Image } from './image.js';
 

@@ -1,6 +1,6 @@
 /** One fresh frame against its approved one. */
 import { sizeText } from '../numeric/size.js';
-import type { Tolerance } from '../scene/scene.js';
+import type { Tolerance } from '../scene/keys/review-keys.js';
 import type { StoredFrame } from './album.js';
 import { compare, EXACT, ruleFor } from './compare.js';
 import { decodePng, encodePng, highlight, type Image } from './image.js';

@@ -7,7 +7,8 @@ import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys/keys.js';
 import { LIMITS } from './limits.js';
 import type { Place, Report } from './messages/mistakes.js';
 import type { OutputSettings } from './scene.js';
-import { readSettings, type Settings } from './settings.js';
+import { readSettings } from './settings.js';
+import type { Settings } from './keys/key.js';
 import { SAME_TIME } from './tracks.js';
 import { grouped } from './messages/wording.js';
 

@@ -5,15 +5,12 @@ import type { Sound } from '../sound/signals.js';
 import type { Input } from './inputs.js';
 import type { CAPTION_KEYS } from './keys/caption-keys.js';
 import type { LAYER_KEYS } from './keys/color-keys.js';
-import type { PictureKeyName, PictureValue, ValueOf } from './keys/keys.js';
+import type { PictureKeyName, PictureValue } from './keys/keys.js';
+import type { ValueOf } from './keys/key.js';
+import type { ReviewSettings } from './keys/review-keys.js';
 import type { Drive } from './values/drive.js';
 import type { Ease } from './values/eases.js';
-
-/** A rectangle of the plane. Each end is decimal text. */
-export interface Window {
-  readonly re: readonly [string, string];
-  readonly im: readonly [string, string];
-}
+import type { Window } from './values/geometry.js';
 
 export interface Keyframe<T> {
   readonly seconds: number;
@@ -43,22 +40,6 @@ export interface OutputSettings {
   readonly pixelFormat?: string;
   readonly depth?: 8 | 10 | 16;
   readonly dpi?: number;
-}
-
-/** Up to a share `pixels` of a frame may differ by more than `levels` of 255. */
-export interface Allowance {
-  readonly levels: number;
-  readonly pixels: number;
-}
-
-export type Tolerance = 'auto' | 'exact' | 'grain' | Allowance;
-
-export interface ReviewSettings {
-  /** Seconds. */
-  readonly times?: readonly number[];
-  readonly size?: Size;
-  readonly samples?: number;
-  readonly tolerance: Tolerance;
 }
 
 /** A validated scene, as plain data. */

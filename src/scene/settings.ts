@@ -1,21 +1,11 @@
 import type { Size } from '../numeric/size.js';
 import { PARAM_PREFIX } from './keys/by-path.js';
 import { CHANNEL_NAMES } from './keys/density-keys.js';
-import { COMPOUND_KEYS, PICTURE_KEYS, type KeyTable, type ValueOf } from './keys/keys.js';
+import type { Setting, Settings, KeyTable, ValueOf } from './keys/key.js';
+import { COMPOUND_KEYS, PICTURE_KEYS } from './keys/keys.js';
 import { locationValues } from './location/values.js';
-import type { Place } from './messages/mistakes.js';
 import type { Context } from './values/value-type.js';
 import { childOf, type Node } from './yaml/document.js';
-
-/** A value, and where it was written. */
-export interface Setting<T> {
-  readonly value: T;
-  readonly place: Place;
-  /** Whether it comes from a location file, and so yields to a value that is written out. */
-  readonly implied?: boolean;
-}
-
-export type Settings<Keys extends KeyTable> = { [K in keyof Keys]?: Setting<ValueOf<Keys[K]>> };
 
 /** The values that `node` gives for the table's keys, less those that it reports as mistakes. */
 export function readSettings<Keys extends KeyTable>(

@@ -7,7 +7,7 @@ import { deserialize } from 'node:v8';
 import { recent } from '../cache/recent.js';
 import type { Sound } from '../sound/signals.js';
 import { Mistake, type Report } from './messages/mistakes.js';
-import type { Setting } from './settings.js';
+import type { Setting } from './keys/key.js';
 
 /** With both, the file could be read only in part. */
 export interface Verdict {

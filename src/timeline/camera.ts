@@ -4,17 +4,20 @@ import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, wideOf } from '../numeric/exact.js';
 import { stretched } from '../numeric/stretch.js';
+import type { Wide } from '../numeric/wide.js';
 import { LIMITS } from '../scene/limits.js';
-import type { Keyframe, Scene, Window } from '../scene/scene.js';
-import { LEAST_DECADES } from '../scene/values/geometry.js';
+import type { Keyframe, Scene } from '../scene/scene.js';
+import { LEAST_DECADES, type Window } from '../scene/values/geometry.js';
 import { approach, areFar, flight, type Pose } from './camera-path.js';
 import { homeCenter, homeZoom } from './defaults.js';
 import { segmentAt, type Segment } from './easing.js';
-import type { View } from './frame.js';
 import { driven, movedTo, resolved, valueOf, type Moment } from './moment.js';
 import { axisProgress } from './motions.js';
 
-type Camera = Pick<View, 'center' | 'zoom'>;
+interface Camera {
+  readonly center: ExactComplex;
+  readonly zoom: Wide;
+}
 
 /** A deep camera takes long arithmetic, and a moment's defaults ask for it again. */
 export const cameraAt = onceEach(placeCamera);

@@ -9,8 +9,8 @@ import type { DensityMode } from '../scene/modes/mode.js';
 import { parseDomain } from '../scene/values/formula.js';
 import { cameraAt } from './camera.js';
 import { setExtent } from './defaults.js';
-import type { Channel, Tone } from './frame.js';
-import { modeAt, valueOf, type Moment } from './moment.js';
+import type { Tone } from '../scene/values/density.js';
+import { modeAt, valueOf, type Moment, type Stated } from './moment.js';
 
 /** Green's limit is red's over this, and blue's is green's over this. */
 const CHANNEL_RATIO = 10;
@@ -66,7 +66,7 @@ const channelAutos = (name: ChannelName, index: number) =>
     iterations: (moment: Moment) =>
       valueOf(moment, 'iterations', densityModeAt(moment).iterations) / pow(CHANNEL_RATIO, index),
     'min-iterations': (moment: Moment) => valueOf(moment, 'sampling.min-iterations'),
-    orbits: (moment: Moment): Channel['orbits'] => valueOf(moment, 'orbits'),
+    orbits: (moment: Moment): Stated<'orbits'> => valueOf(moment, 'orbits'),
     gain: () => GAINS[name],
   }) as const;
 

@@ -5,8 +5,7 @@ import type { PictureKey } from '../scene/keys/key.js';
 import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
 import { segmentAt, type Segment } from './easing.js';
-import type { Weighted } from './frame.js';
-import { blend, isSame } from './motions.js';
+import { blend, isSame, type Weighted } from './motions.js';
 
 /** One side of each cross-fade, by dotted key. */
 export type Choices = Readonly<Record<string, unknown>>;

@@ -5,7 +5,7 @@ import { fieldName, type FieldName, type PictureKey } from '../scene/keys/key.js
 import { PICTURE_KEYS } from '../scene/keys/keys.js';
 import type { SceneMap } from '../scene/values/formula.js';
 import { settled } from './auto.js';
-import type { Weighted } from './frame.js';
+import type { Weighted } from './motions.js';
 import type { Moment, MovingKey } from './moment.js';
 
 /** A picture has no `auto` left, and has a formula without its text. */

@@ -18,14 +18,9 @@ import type { ModeKind } from '../scene/modes/mode.js';
 import type { ModeName } from '../scene/modes/modes.js';
 import type { Tone } from '../scene/values/density.js';
 import type { Fields } from './fields.js';
+import type { Weighted } from './motions.js';
 
-export type { Rectangle, Size, Tone };
-
-/** One part of a blend. The weights of a blend are positive and sum to 1. */
-export interface Weighted<T> {
-  readonly weight: number;
-  readonly value: T;
-}
+export type { Rectangle, Size, Tone, Weighted };
 
 /** What is iterated, and for how long. */
 export interface Dynamics extends Omit<Fields<typeof DYNAMICS_KEYS>, 'z0'> {

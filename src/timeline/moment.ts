@@ -11,8 +11,7 @@ import { signalAt, type Signal } from '../sound/signals.js';
 import { outcomeOf, type Quantity } from './drive.js';
 import { segmentAt, type Segment } from './easing.js';
 import { choicesAt, choicesIn, isSwitched, type Choices } from './fades.js';
-import type { Weighted } from './frame.js';
-import { MOTIONS } from './motions.js';
+import { MOTIONS, type Weighted } from './motions.js';
 
 /** The scene at one time, on one side of each cross-fade. It gives one picture. */
 export interface Moment {

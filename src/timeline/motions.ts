@@ -6,7 +6,12 @@ import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import { mixColors } from '../palette/oklab.js';
 import type { Color } from '../palette/palette.js';
 import type { Segment } from './easing.js';
-import type { Weighted } from './frame.js';
+
+/** One part of a blend. The weights of a blend are positive and sum to 1. */
+export interface Weighted<T> {
+  readonly weight: number;
+  readonly value: T;
+}
 
 export const clampedShare = (share: number): number => Math.min(1, Math.max(0, share));
 

@@ -5,6 +5,12 @@ import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
 
 export type ArrayOf<E extends Element> = (typeof ELEMENT_ARRAYS)[E]['prototype'];
 
+export type Values = Readonly<Record<string, number | ArrayBufferView | undefined>>;
+
+/** An array is passed by its address. */
+export const numberOf = (value: Values[string]): number =>
+  typeof value === 'object' ? value.byteOffset : (value ?? NaN);
+
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);
 

@@ -1,6 +1,14 @@
 import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
-import { aligned, Arena, copyInto, copyOut, OVERRUN, type ArrayOf } from './arena.js';
-import { numberOf, type Values } from './processor.js';
+import {
+  aligned,
+  Arena,
+  copyInto,
+  copyOut,
+  OVERRUN,
+  numberOf,
+  type ArrayOf,
+  type Values,
+} from './arena.js';
 
 export const PAGE_BYTES = 65536;
 export const MEMORY_PAGES = 65536;

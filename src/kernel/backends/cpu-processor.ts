@@ -4,7 +4,8 @@ import { PRECISIONS } from '../language/precision.js';
 import type { Program } from '../language/program.js';
 import { CpuArena } from './cpu-arena.js';
 import type { HeapAccess, SharedAccess } from './heap.js';
-import { Processor, type Arguments, type Loaded, type Values } from './processor.js';
+import { Processor, type Arguments, type Loaded } from './processor.js';
+import type { Values } from './arena.js';
 
 /** Runs a kernel on the arguments that an arena holds. */
 export type Compiled = (arena: CpuArena) => number;

@@ -14,12 +14,6 @@ export type Loaded<S extends Signature, Fixed> = (
   values: Omit<Arguments<S>, keyof Fixed>,
 ) => number;
 
-export type Values = Readonly<Record<string, number | ArrayBufferView | undefined>>;
-
-/** An array is passed by its address. */
-export const numberOf = (value: Values[string]): number =>
-  typeof value === 'object' ? value.byteOffset : (value ?? NaN);
-
 /** Runs kernels, and compiles each for a shape on first use. */
 export abstract class Processor {
   abstract readonly arena: Arena;

@@ -1,4 +1,5 @@
 /** The keys that only some modes read. A mode lists these tables by name, so that threads need not load them. */
+import type { TableName } from '../modes/mode.js';
 import { MODE_NAMES, MODES, type ModeName } from '../modes/modes.js';
 import { ESCAPE_COLOR_KEYS, PALETTE_KEYS } from './color-keys.js';
 import {
@@ -12,7 +13,7 @@ import {
 import { PICTURE_KEYS, type PictureKeyName } from './keys.js';
 import { MEASURE_KEYS } from './measure-keys.js';
 
-const TABLES = {
+const TABLES: Record<TableName, object> = {
   palette: PALETTE_KEYS,
   escapeColor: ESCAPE_COLOR_KEYS,
   measures: MEASURE_KEYS,
@@ -23,8 +24,6 @@ const TABLES = {
   domain: DOMAIN_KEYS,
   tone: TONE_KEYS,
 };
-
-export type TableName = keyof typeof TABLES;
 
 /** A key that is in none of the tables is read by every mode. */
 export const reads = (mode: ModeName, key: PictureKeyName): boolean =>

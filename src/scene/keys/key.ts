@@ -1,3 +1,4 @@
+import type { Place } from '../messages/mistakes.js';
 import type { PictureType, ValueType } from '../values/value-type.js';
 
 export interface Key<T> {
@@ -46,3 +47,17 @@ export function fieldName(path: string): string {
     .slice(path.indexOf('.') + 1)
     .replace(/[.-](\w)/g, (_, letter: string) => letter.toUpperCase());
 }
+
+export type KeyTable = Readonly<Record<string, Key<unknown>>>;
+
+export type ValueOf<K> = K extends Key<infer T> ? T : never;
+
+/** A value, and where it was written. */
+export interface Setting<T> {
+  readonly value: T;
+  readonly place: Place;
+  /** Whether it comes from a location file, and so yields to a value that is written out. */
+  readonly implied?: boolean;
+}
+
+export type Settings<Keys extends KeyTable> = { [K in keyof Keys]?: Setting<ValueOf<Keys[K]>> };

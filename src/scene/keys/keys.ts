@@ -14,7 +14,7 @@ import { CAPTIONS } from './caption-keys.js';
 import { ESCAPE_COLOR_KEYS, LAYERS } from './color-keys.js';
 import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
 import { membersOf } from './group.js';
-import { key, moving, type Key } from './key.js';
+import { key, moving, type ValueOf } from './key.js';
 import { MEASURE_KEYS } from './measure-keys.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
@@ -228,7 +228,5 @@ export const COMPOUND_KEYS = {
   ...CHANNEL_SHORTHANDS,
 };
 
-export type KeyTable = Readonly<Record<string, Key<unknown>>>;
-export type ValueOf<K> = K extends Key<infer T> ? T : never;
 export type PictureKeyName = keyof typeof PICTURE_KEYS;
 export type PictureValue<K extends PictureKeyName> = ValueOf<(typeof PICTURE_KEYS)[K]>;

@@ -1,17 +1,31 @@
 // The keys under `review`, which choose what `render diff` shows and what it lets pass.
-import { framesToSeconds } from '../../numeric/rate.js';
+import { framesToSeconds, type Rate } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
 import { time } from '../values/clip.js';
 import { childOf, type Node } from '../yaml/document.js';
 import { NUMERIC, real, textOf, whole, type ValueType } from '../values/value-type.js';
 import { size } from '../values/geometry.js';
-import { key } from './key.js';
+import { key, type Settings } from './key.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Report } from '../messages/mistakes.js';
-import type { ReviewSettings, Scene, Tolerance } from '../scene.js';
-import type { Settings } from '../settings.js';
 import { findName, unknownName } from '../messages/spelling.js';
 import { grouped, quoted } from '../messages/wording.js';
+
+/** Up to a share `pixels` of a frame may differ by more than `levels` of 255. */
+export interface Allowance {
+  readonly levels: number;
+  readonly pixels: number;
+}
+
+export type Tolerance = 'auto' | 'exact' | 'grain' | Allowance;
+
+export interface ReviewSettings {
+  /** Seconds. */
+  readonly times?: readonly number[];
+  readonly size?: Size;
+  readonly samples?: number;
+  readonly tolerance: Tolerance;
+}
 
 const WORDS = ['auto', 'exact', 'grain'] as const;
 
@@ -96,8 +110,13 @@ export const REVIEW_KEYS = {
   ),
 };
 
-/** `end` is the latest time that rounding may give the clip's end. */
-type Length = Pick<Scene, 'duration' | 'frames' | 'fps'> & { readonly end: number };
+interface Length {
+  readonly duration: number;
+  readonly frames: number;
+  readonly fps: Rate;
+  /** The latest time that rounding may give the clip's end. */
+  readonly end: number;
+}
 
 function secondsIn(
   chosen: Times,

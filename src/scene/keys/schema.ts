@@ -1,6 +1,6 @@
 import type { Schema } from '../values/value-type.js';
 import { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS, SECTIONS } from './keys.js';
-import type { KeyTable } from './keys.js';
+import type { KeyTable } from './key.js';
 import { LIMITS } from '../limits.js';
 
 /** The schemas of the dotted keys that start with `prefix`, nested by section. */

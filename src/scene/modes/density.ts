@@ -1,5 +1,4 @@
-import type { TableName } from '../keys/by-mode.js';
-import type { DensityMode } from './mode.js';
+import type { TableName, DensityMode } from './mode.js';
 
 interface Choices extends Pick<DensityMode, 'channels' | 'tinted' | 'iterations' | 'gamma'> {
   /** The tables that it reads besides those of every density, its channels and its tint. */

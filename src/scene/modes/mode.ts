@@ -1,7 +1,18 @@
 /** What a mode declares. Other folders read these facts, and never test a mode's name. */
 import type { MapDefinition } from '../../formula/maps.js';
 import type { Complex } from '../../numeric/complex.js';
-import type { TableName } from '../keys/by-mode.js';
+
+/** The tables of keys that only some modes read. keys/by-mode.ts has their contents. */
+export type TableName =
+  | 'palette'
+  | 'escapeColor'
+  | 'measures'
+  | 'turn'
+  | 'orbits'
+  | 'channels'
+  | 'sampling'
+  | 'domain'
+  | 'tone';
 
 interface Facts {
   /** The tables of keys that it reads besides those of every mode, in the order of `render info`. */

@@ -6,8 +6,13 @@ import type { PictureType, Schema, ValueType } from './value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake } from '../messages/mistakes.js';
 import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize, parseWhole } from './numbers.js';
-import type { Window } from '../scene.js';
 import { quoted } from '../messages/wording.js';
+
+/** A rectangle of the plane. Each end is decimal text. */
+export interface Window {
+  readonly re: readonly [string, string];
+  readonly im: readonly [string, string];
+}
 
 export const size: ValueType<Size> = {
   schema: {

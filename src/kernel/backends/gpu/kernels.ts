@@ -2,7 +2,7 @@
 import type { Cache } from '../../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../../language/builder.js';
 import { THREAD } from '../../language/threads.js';
-import { numberOf, type Values } from '../processor.js';
+import { numberOf, type Values } from '../arena.js';
 import { costOf, pruned } from './analysis.js';
 import { COMMON_VALUES, type DeviceKernel } from './device.js';
 import { DISPATCH_OPERATIONS } from './limits.js';
