@@ -19,20 +19,26 @@ test('the random scenes use every picture key', () => {
   expect(keys.filter((key) => !isUsed(key))).toEqual(['view.location']);
 });
 
+// Some scenes zoom past their map's limit and are rightly refused, but most must render.
 test.each([
   ['valid', moments, 24],
   ['deep', deepScenes, 12],
 ])(
   'a %s scene gives a picture without NaN, unless it is too deep',
   async (_, scenes, count) => {
+    let rendered = 0;
     await fc.assert(
       fc.asyncProperty(scenes, async ({ scene, seconds }) => {
-        await expectPictures(scene, { at: seconds }).catch((error: unknown) => {
+        try {
+          await expectPictures(scene, { at: seconds });
+          rendered++;
+        } catch (error) {
           if (!(error instanceof UsageError && error.message.includes('can zoom to'))) throw error;
-        });
+        }
       }),
       { ...runs(count), unbiased: true },
     );
+    expect(rendered).toBeGreaterThan(runs(count).numRuns / 2);
   },
   0,
 );
