@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openSink } from '../../src/output/open.js';
-import { sceneHasAlpha } from '../../src/scene/alpha.js';
+import { sceneHasAlpha } from '../../src/timeline/alpha.js';
 import { parseScene } from '../../src/timeline/load.js';
 import { BUNDLED, flatFrame, planOf, scratchFolder } from './videos.js';
 
