@@ -18,6 +18,7 @@ import {
   WITH_ALPHA,
   type Image,
 } from './image.js';
+import type { PixelFormat } from './pixel-formats.js';
 
 /**
  * Light to its sRGB value, from 0 to 1. The power segment is nearly a parabola in the fourth root of
@@ -232,4 +233,4 @@ export const ENCODERS = {
   },
   light: copier(CHANNELS),
   lightAndAlpha: copier(WITH_ALPHA),
-};
+} satisfies Record<PixelFormat | 'light' | 'lightAndAlpha', unknown>;

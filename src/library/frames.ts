@@ -1,4 +1,5 @@
 /** Renders to arrays in memory, where render.ts writes files. */
+import { PACKED_FORMATS, type PackedFormat, type Pixels } from '../color/pixel-formats.js';
 import type { Rendered } from '../output/sink.js';
 import { onceEach } from '../pipeline/async/once-each.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
@@ -12,17 +13,12 @@ import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
 import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
 import * as pipeline from '../pipeline/clip/frames.js';
 
-interface FrameArrays {
-  /** sRGB red, green and blue, as in a PNG. A picture with alpha is laid on black. */
-  rgb8: Uint8Array;
-  rgb16: Uint16Array;
-  /** The same with straight alpha. */
-  rgba8: Uint8Array;
-  rgba16: Uint16Array;
+interface FrameArrays extends Pick<Pixels, PackedFormat> {
   /** The numbers behind the picture, as in a `.npy` file. */
   numbers: Float64Array;
 }
 
+/** Colors are sRGB, as in a PNG. Alpha is straight, and a format without it lays the picture on black. */
 export type FrameFormat = keyof FrameArrays;
 
 export interface Frame<Format extends FrameFormat = 'rgb8'> {
@@ -54,7 +50,7 @@ export interface FramesOptions<Format extends FrameFormat = 'rgb8'> extends Work
   readonly exact?: boolean;
 }
 
-const FORMAT = oneOf(['rgb8', 'rgb16', 'rgba8', 'rgba16', 'numbers'] satisfies FrameFormat[]);
+const FORMAT = oneOf([...PACKED_FORMATS, 'numbers'] satisfies FrameFormat[]);
 
 interface Moments extends Pick<Selection, 'count' | 'frame'> {
   readonly time: (index: number) => number;

@@ -11,6 +11,3 @@ export function keepsAlpha(
     plan.note(`${path} holds no alpha, so the picture is laid on black. To keep it, ${cure}`);
   return plan.hasAlpha === true && canHold;
 }
-
-export const packedForm = (bits: number, alpha: boolean) =>
-  `${alpha ? 'rgba' : 'rgb'}${bits > 8 ? 16 : 8}` as const;

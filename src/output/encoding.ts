@@ -1,17 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
+import { packedFormat, PIXEL_FORMATS } from '../color/pixel-formats.js';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Size } from '../timeline/frame.js';
-import { keepsAlpha, packedForm } from './alpha.js';
+import { keepsAlpha } from './alpha.js';
 import { CODECS, findCodec, type Codec, type CodecName } from './codecs.js';
 import { COLOR_TAGS } from './color-tags.js';
 import { otherCodec } from './encoders.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
 import { flags } from './flags.js';
 import { checkVideoSize } from './limits.js';
-import { describePixelFormat, type PixelFormat } from './pixel-format.js';
+import { describePixelFormat, type StoredFormat } from './pixel-format.js';
 import type { OutputPlan } from './plan.js';
-import { RAW_FORMS } from './raw-frames.js';
+import { YUV_TAGS } from './raw-frames.js';
 import { JOINED, type SegmentFormat } from './segment-encoder.js';
 
 export interface Container {
@@ -71,7 +72,7 @@ function chooseCodec(path: string, container: Container, plan: OutputPlan): Code
  * Refuses a depth that the codec never has. One that only this file lacks, for its alpha or its pixel
  * format, gets a note, since the scene's pictures still use it.
  */
-function checkDepth(path: string, format: PixelFormat, codec: Codec, plan: OutputPlan): void {
+function checkDepth(path: string, format: StoredFormat, codec: Codec, plan: OutputPlan): void {
   const { depth = 8 } = plan.settings;
   if (format.bits >= depth) return;
   const fact = `${path} has ${format.bits} bits a channel (${format.name}), not ${depth}`;
@@ -85,7 +86,7 @@ function checkDepth(path: string, format: PixelFormat, codec: Codec, plan: Outpu
 }
 
 /** Formats that share color between neighboring pixels need whole groups of them. */
-function storedSize({ width, height }: Size, { chromaBlock }: PixelFormat): Size {
+function storedSize({ width, height }: Size, { chromaBlock }: StoredFormat): Size {
   const whole = (side: number, block: number): number => Math.max(block, side - (side % block));
   return { width: whole(width, chromaBlock.width), height: whole(height, chromaBlock.height) };
 }
@@ -101,7 +102,7 @@ interface SampleTags {
  * Chromium ignores a file's chroma location and reads "center", so that is used wherever the file
  * can say so. Elsewhere chroma lies left, as the standards have it for a file that says nothing.
  */
-function sampleTags(format: PixelFormat, codec: Codec, muxer: string): SampleTags {
+function sampleTags(format: StoredFormat, codec: Codec, muxer: string): SampleTags {
   const location = codec.centersChroma?.({ pixelFormat: format.name, muxer }) ? 'center' : 'left';
   return {
     colorspace: format.isRgb ? undefined : (codec.matrix ?? 'bt709'),
@@ -159,7 +160,8 @@ export function planEncoding(
   const takesYuv =
     plan.offersYuv420 === true &&
     !isResized &&
-    isDeepStrictEqual({ pixel_format: pixelFormat, ...tags }, RAW_FORMS.yuv420.options);
+    pixelFormat === PIXEL_FORMATS.yuv420.ffmpeg &&
+    isDeepStrictEqual(tags, YUV_TAGS);
   const { device } = codec;
   const filters = [
     ...(takesYuv ? [] : conversion(size, { width, height }, tags)),
@@ -168,7 +170,7 @@ export function planEncoding(
     `format=${pixelFormat}`,
     ...(device ? ['hwupload'] : []),
   ];
-  const needs = takesYuv ? 'yuv420' : packedForm(format.bits, alpha);
+  const needs = takesYuv ? 'yuv420' : packedFormat(format.bits, alpha);
   // Without bitexact, Matroska gets random identifiers, and no two runs give the same bytes.
   const muxing = flags({ map: '0:v', r: rateText(fps), f: muxer, fflags: '+bitexact' });
   const pixelsASecond = (width * height) / framesToSeconds(1, fps);

@@ -1,7 +1,8 @@
 import type { Sharp } from 'sharp';
+import { packedFormat } from '../color/pixel-formats.js';
 import { cannotWrite } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { keepsAlpha, packedForm } from './alpha.js';
+import { keepsAlpha } from './alpha.js';
 import { formOf } from './frame-data.js';
 import { checkSides } from './limits.js';
 import { atDensity } from './metadata/density.js';
@@ -67,7 +68,7 @@ export async function openImages(
   if (depth > format.deepest) plan.note(`${path} has 8 bits a channel, not ${depth}`);
   const bits = Math.min(depth, format.deepest);
   const alpha = keepsAlpha(path, plan, format.holdsAlpha, 'write .png or .webp');
-  const needs = packedForm(bits, alpha);
+  const needs = packedFormat(bits, alpha);
   const { default: sharp } = await import('sharp');
   const raw = { ...plan.size, channels: alpha ? 4 : 3 } as const;
   const encoded = staging.pathFor('encoded');

@@ -1,7 +1,7 @@
 import type { Size } from '../timeline/frame.js';
 
 /** What the name of one of ffmpeg's pixel formats says of it. */
-export interface PixelFormat {
+export interface StoredFormat {
   readonly name: string;
   /** In each channel. */
   readonly bits: number;
@@ -20,7 +20,7 @@ const CHROMA_BLOCKS: readonly (readonly [RegExp, Size])[] = [
   [/yuv410/, { width: 4, height: 4 }],
 ];
 
-export function describePixelFormat(name: string): PixelFormat {
+export function describePixelFormat(name: string): StoredFormat {
   const isRgb = /rgb|bgr|gbr/.test(name);
   return {
     name,

@@ -1,7 +1,7 @@
+import { bytesPerPixel } from '../color/pixel-formats.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
 import type { Ffmpeg } from './find-ffmpeg.js';
 import type { OutputPlan } from './plan.js';
-import { RAW_FORMS } from './raw-frames.js';
 import { SegmentEncoder, type SegmentFormat } from './segment-encoder.js';
 import { Staging } from './staging.js';
 
@@ -37,7 +37,7 @@ export async function rehearse(
   const staging = await Staging.beside(path);
   try {
     const { segment, passes } = recipe(trial, staging);
-    const black = new Uint8Array(width * height * RAW_FORMS[segment.needs].bytesPerPixel);
+    const black = new Uint8Array(width * height * bytesPerPixel(segment.needs));
     const encoder = new SegmentEncoder(ffmpeg, segment, trial, staging);
     const prepared = prepare?.(ffmpeg);
     try {

@@ -1,12 +1,13 @@
 /** Encodes a clip as closed segments, each by a run of ffmpeg, for later runs to read as one. */
 import { writeFile } from 'node:fs/promises';
+import type { PixelFormat } from '../color/pixel-formats.js';
 import { framesToSeconds, type Rate } from '../numeric/rate.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
 import type { Ffmpeg } from './find-ffmpeg.js';
 import { flags } from './flags.js';
 import { bytesOf, formOf } from './frame-data.js';
 import type { OutputPlan } from './plan.js';
-import { rawInput, type RawForm } from './raw-frames.js';
+import { rawInput } from './raw-frames.js';
 import { segmentAt, type FrameRange } from './segments.js';
 import type { Rendered, Segments, Sink } from './sink.js';
 import type { Staging } from './staging.js';
@@ -21,7 +22,7 @@ export const JOINED: FfmpegJob['inputs'][number] = {
 
 /** How frames become a segment. */
 export interface SegmentFormat {
-  readonly needs: RawForm;
+  readonly needs: PixelFormat;
   readonly options: readonly string[];
 }
 

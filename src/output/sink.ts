@@ -1,3 +1,4 @@
+import type { Pixels } from '../color/pixel-formats.js';
 import type { FrameRange } from './segments.js';
 
 /** The numbers behind a picture, in C order. */
@@ -7,18 +8,7 @@ export interface Numbers {
 }
 
 /** One frame in each form that the sinks of its render asked for. */
-export interface Rendered {
-  /** sRGB-encoded red, green and blue, row 0 at the top, with no padding. */
-  readonly rgb8?: Uint8Array;
-  readonly rgb16?: Uint16Array;
-  /** The same with straight alpha. The other forms lay the picture on black. */
-  readonly rgba8?: Uint8Array;
-  readonly rgba16?: Uint16Array;
-  /**
-   * Planes of Y, U and V, one after another: BT.709 of the sRGB-encoded values, in limited range.
-   * U and V are the means of each 2 × 2 pixels, so both sides are even.
-   */
-  readonly yuv420?: Uint8Array;
+export interface Rendered extends Readonly<Partial<Pixels>> {
   readonly numbers?: Numbers;
 }
 

@@ -1,4 +1,5 @@
 /** Whether a frame's pixels are all equal. */
+import { PACKED_FORMATS } from '../../color/pixel-formats.js';
 import { bytesOf } from '../../output/frame-data.js';
 import { FORMS, type Rows } from './rows.js';
 
@@ -12,7 +13,8 @@ export function repeats(data: ArrayBufferView, pixels: number): boolean {
 /** Undefined if the rows have no encoded colors. */
 export function hasOneColor(rows: Omit<Rows, 'numbers'>, pixels: number): boolean | undefined {
   const { yuv420 } = rows;
-  const rgb = rows.rgba8 ?? rows.rgba16 ?? rows.rgb8 ?? rows.rgb16;
+  // The formats with alpha come last, and differ wherever the others do.
+  const rgb = PACKED_FORMATS.map((format) => rows[format]).findLast(Boolean);
   if (rgb) return repeats(rgb, pixels);
   if (!yuv420) return undefined;
   let start = 0;

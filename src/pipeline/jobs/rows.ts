@@ -1,15 +1,11 @@
 /** Pixels and numbers on their way from jobs to a whole frame. */
 import { CHANNELS, WITH_ALPHA } from '../../color/image.js';
+import { PIXEL_FORMATS, type Pixels } from '../../color/pixel-formats.js';
 import { copyInto, discard, isRemote } from '../../kernel/backends/arena.js';
 import type { Size } from '../../timeline/frame.js';
 
 /** Rows of a frame, in the forms that were needed. */
-export interface Rows {
-  rgb8?: Uint8Array;
-  rgb16?: Uint16Array;
-  rgba8?: Uint8Array;
-  rgba16?: Uint16Array;
-  yuv420?: Uint8Array;
+export interface Rows extends Partial<Pixels> {
   /** An image that has yet to be cross-faded or blurred. */
   light?: Float32Array;
   lightAndAlpha?: Float32Array;
@@ -25,11 +21,7 @@ export type Needs = readonly Form[];
 
 /** Each form's array, and the values for each pixel in its planes, which follow one another. */
 export const FORMS = {
-  rgb8: { array: Uint8Array, planes: [CHANNELS] },
-  rgb16: { array: Uint16Array, planes: [CHANNELS] },
-  rgba8: { array: Uint8Array, planes: [WITH_ALPHA] },
-  rgba16: { array: Uint16Array, planes: [WITH_ALPHA] },
-  yuv420: { array: Uint8Array, planes: [1, 1 / 4, 1 / 4] },
+  ...PIXEL_FORMATS,
   light: { array: Float32Array, planes: Array<number>(CHANNELS).fill(1) },
   lightAndAlpha: { array: Float32Array, planes: Array<number>(WITH_ALPHA).fill(1) },
   numbers: { array: Float64Array, planes: [1] },
