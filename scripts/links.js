@@ -2,7 +2,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
-const read = (path) => readFileSync(path, 'utf8');
+/** A page without its code blocks, whose text can look like a link or a heading. */
+const read = (path) => readFileSync(path, 'utf8').replace(/^```[^]*?^```/gm, '');
 
 export const pagesIn = (root) =>
   ['.', 'docs', 'docs/internals', 'renders/gallery'].flatMap((folder) =>
