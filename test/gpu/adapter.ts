@@ -18,7 +18,7 @@ if (existsSync(SWIFTSHADER)) process.env.VK_ICD_FILENAMES ??= SWIFTSHADER;
 // Test files share it, and it ends with their process.
 const found = await startGpuProcess().found;
 if ('missing' in found) {
-  const message = `The GPU tests need an adapter, but ${found.missing}. See docs/gpu.md.`;
+  const message = `The GPU tests need an adapter, but ${found.missing}. See docs/internals/gpu.md.`;
   if (process.env.CI === 'true') throw new Error(message);
   console.warn(`${message} Skipping them.`);
 }
@@ -42,7 +42,7 @@ export function jobOf(scene: object, seconds = 0): Job<'tile'> {
   };
 }
 
-/** The tolerance that docs/gpu.md states. */
+/** The tolerance that docs/internals/gpu.md states. */
 export const AGREEING_SHARE = 0.95;
 export const MEAN_LEVELS = 2;
 

@@ -6,7 +6,7 @@ import type { DensityPicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { compare as compareAll, doomed, gpuTest, HARDWARE, openGpu } from './adapter.js';
 
-/** The tolerances that docs/gpu.md states. */
+/** The tolerances that docs/internals/gpu.md states. */
 const TOTAL = 0.01;
 const BLOCK = { side: 6, own: 0.03, average: 0.01 };
 
