@@ -5,6 +5,7 @@
  *     page ─▶ Vantage ─┘
  */
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { setImmediate } from 'node:timers/promises';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
 import { onceEach } from '../pipeline/async/once-each.js';
 import { threadCount } from '../pipeline/open-runner.js';
@@ -14,11 +15,11 @@ import { WatchedScene } from './file/watched-scene.js';
 import { JobQueue } from './pictures/job-queue.js';
 import { poolOpener } from './pictures/pools.js';
 import { ProgressiveRenderer } from './pictures/progressive.js';
+import type { Requests } from './protocol.js';
 import { Searches } from './searches.js';
 import { loadAssets } from './server/assets.js';
 import { admit, HEADERS, newToken, Refusal } from './server/guard.js';
 import { listen } from './server/listen.js';
-import { RequestValues } from './server/request.js';
 import { routesOf } from './server/routes.js';
 import { sendSound } from './server/sound.js';
 import { StatusFeed } from './server/status.js';
@@ -62,29 +63,40 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   const searches = new Searches();
   const routes = routesOf(watched, history, new ProgressiveRenderer(queue), searches);
   const token = newToken();
+  // ajv is slow to load, so it waits until the address is printed and the browser is starting.
+  const checks = setImmediate().then(() => import('./server/request.js'));
   let underWay = 0;
+
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- It pairs a route with its request.
+  async function post<Name extends keyof Requests>(
+    name: Name,
+    request: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<void> {
+    if (underWay >= MOST_AT_ONCE) throw new Refusal(429, 'Too much is being asked at once.');
+    const wanted = new AbortController();
+    underWay++;
+    response.on('close', () => {
+      underWay--;
+      wanted.abort();
+    });
+    const { readRequest } = await checks;
+    await routes[name](await readRequest(name, request), wanted.signal, response);
+  }
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const target = admit(request, token);
     const asset = request.method === 'GET' && assets.get(target);
-    const route = request.method === 'POST' && routes.get(target);
+    const name = target.slice(1);
     if (asset) response.writeHead(200, { 'Content-Type': asset.type }).end(asset.body);
     // The page's own addresses are relative, so they need the slash after the token.
     else if (target === '') response.writeHead(307, { Location: `/${token}/` }).end();
     else if (request.method === 'GET' && target === '/events') status.join(response, watched);
     else if (request.method === 'GET' && target === '/sound')
       await sendSound(watched.current, request, response);
-    else if (!route) throw new Refusal(404, 'There is nothing here.');
-    else if (underWay >= MOST_AT_ONCE) throw new Refusal(429, 'Too much is being asked at once.');
-    else {
-      const wanted = new AbortController();
-      underWay++;
-      response.on('close', () => {
-        underWay--;
-        wanted.abort();
-      });
-      await route(await RequestValues.of(request), wanted.signal, response);
-    }
+    else if (request.method === 'POST' && Object.hasOwn(routes, name))
+      await post(name as keyof Requests, request, response);
+    else throw new Refusal(404, 'There is nothing here.');
   }
 
   const server = createServer((request, response) => {

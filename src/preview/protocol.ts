@@ -191,3 +191,10 @@ export interface Calls {
   alter: [{ change: KeyframeChange; revision: string }, Added];
   retrace: [{ direction: Direction }, Retraced];
 }
+
+/** The body of each POST, by its route. */
+export type Requests = { [Name in keyof Calls]: Calls[Name][0] } & {
+  picture: PictureRequest;
+  reel: ReelRequest;
+  png: { vantage: Vantage };
+};

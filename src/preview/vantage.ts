@@ -10,6 +10,9 @@ import type { Frame, Picture } from '../timeline/frame.js';
 import { isEscape } from '../timeline/kinds.js';
 import type { Place, Point, Vantage } from './protocol.js';
 
+/** The playhead goes no further than this. */
+export const LATEST_SECONDS = 1e9;
+
 type Values = { readonly [K in PictureKeyName]?: TrackValue<K> };
 
 /** The values that the page can try in place of the scene's own. */

@@ -55,6 +55,8 @@ test('only its own page is answered, with nothing but its assets, and within bou
     ['keyframe', { vantage: { ...vantage, place: { ...place, iterations: 1e13 } } }, 400],
     ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1e9999999' } } }, 422],
     ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1\naudio: x' } } }, 422],
+    ['reel', { vantage, first: 1e6, count: 1 }, 400],
+    ['try', { vantage: { ...vantage, tried: { power: 3 } } }, 400],
     ['add', { vantage, revision: 'another' }, 422],
   ] as const) {
     expect((await preview.post(route, body)).status).toBe(status);

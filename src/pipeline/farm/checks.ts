@@ -18,7 +18,7 @@ import type { DensityPicture, Dynamics, EscapePicture } from '../../timeline/fra
 import { stackOf } from '../../timeline/stack.js';
 import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
 import { FORM_NAMES, valuesPerPixel } from '../jobs/rows.js';
-import { insist, isWhole } from './insist.js';
+import { insist, isWhole } from '../shapes.js';
 import { checkReference } from './reference-checks.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
 import { MAX_ARRAY_BYTES } from './wire.js';

@@ -32,7 +32,7 @@ import {
   record,
   text,
   whole,
-} from './shapes.js';
+} from '../shapes.js';
 
 const MAX_BLEND = 64;
 const MAX_KNOTS = 1024;

@@ -10,7 +10,7 @@ import { createRequire } from 'node:module';
 import type { Arithmetic } from '../backends/arithmetic.js';
 import { codeDigest } from '../saved/keys.js';
 import type { Address } from './connection.js';
-import { either, flag, list, reader, record, text, whole } from './shapes.js';
+import { either, flag, list, reader, record, text, whole } from '../shapes.js';
 
 const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
 /** Two checkouts can differ under one version number, so the code itself is named too. */

@@ -27,7 +27,7 @@ import { stepOf } from '../../render/dynamics.js';
 import { LIMITS } from '../../scene/limits.js';
 import { polynomialIn } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
-import { insist, isWhole } from './insist.js';
+import { insist, isWhole } from '../shapes.js';
 
 /** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
 function checkBlas(

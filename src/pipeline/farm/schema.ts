@@ -18,7 +18,7 @@ import {
   record,
   typed,
   whole,
-} from './shapes.js';
+} from '../shapes.js';
 
 /**
  * The jobs that are sent to workers. The others have far more input than work, or are legs of one

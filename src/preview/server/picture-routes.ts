@@ -8,18 +8,16 @@ import { trying } from '../file/version.js';
 import type { WatchedScene } from '../file/watched-scene.js';
 import { pngOf } from '../pictures/png.js';
 import type { ProgressiveRenderer, Show } from '../pictures/progressive.js';
-import type { Message } from '../protocol.js';
+import type { Message, Requests } from '../protocol.js';
 import { frameOf, juliaFrameOf, sceneOf } from '../vantage.js';
-import type { RequestValues } from './request.js';
+import { Refusal } from './guard.js';
 
 /** `signal` aborts when the page no longer wants the answer. */
-export type Route = (
-  asked: RequestValues,
+export type Route<Name extends keyof Requests> = (
+  asked: Requests[Name],
   signal: AbortSignal,
   response: ServerResponse,
 ) => Promise<void>;
-
-const SKETCH_SIDE = { least: 16, most: 2048 };
 
 function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buffer.alloc(0)): void {
   const json = Buffer.from(JSON.stringify(message));
@@ -32,13 +30,13 @@ function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buff
 /** A page that falls this far behind is spared all passes but the last. */
 const BACKLOG_BYTES = 2 ** 24;
 
-export function pictureRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route {
+export function pictureRoute(
+  watched: WatchedScene,
+  renderer: ProgressiveRenderer,
+): Route<'picture'> {
   return async (asked, signal, response) => {
     const { current } = watched;
-    const vantage = asked.vantage();
-    const kind = asked.choice('kind', ['sharpening', 'playback', 'thumbnail', 'julia']);
-    const side = kind !== 'sharpening' && asked.number('side', SKETCH_SIDE.least, SKETCH_SIDE.most);
-    const point = kind === 'julia' && asked.point('point');
+    const { kind, vantage } = asked;
     const show: Show = (pass, rgb) => {
       if (pass.done === 1 || response.writableLength < BACKLOG_BYTES) send(response, { pass }, rgb);
     };
@@ -46,10 +44,11 @@ export function pictureRoute(watched: WatchedScene, renderer: ProgressiveRendere
     try {
       const { shown } = trying(current, vantage);
       send(response, { values: valuesShown(sceneOf(shown, vantage), vantage.seconds) });
-      const frame = point ? juliaFrameOf(shown, vantage, point) : frameOf(shown, vantage);
-      await (side === false
+      const frame =
+        kind === 'julia' ? juliaFrameOf(shown, vantage, asked.point) : frameOf(shown, vantage);
+      await (kind === 'sharpening'
         ? renderer.sharpen(frame, signal, show)
-        : renderer.sketch(frame, side, signal, kind === 'playback', show));
+        : renderer.sketch(frame, asked.side, signal, kind === 'playback', show));
     } catch (error) {
       if (!signal.aborted) send(response, { failure: (error as Error).message });
     }
@@ -57,25 +56,19 @@ export function pictureRoute(watched: WatchedScene, renderer: ProgressiveRendere
   };
 }
 
-export function pngRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route {
-  return async (asked, signal, response) => {
-    const vantage = asked.vantage();
+export function pngRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'png'> {
+  return async ({ vantage }, signal, response) => {
     const png = await pngOf(trying(watched.current, vantage), vantage, renderer, signal);
     response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
   };
 }
 
-const MOST_IN_REEL = 10_000;
-
-export function reelRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route {
+export function reelRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'reel'> {
   return async (asked, signal, response) => {
-    const vantage = asked.vantage();
+    const { vantage, first } = asked;
     const shown = sceneOf(trying(watched.current, vantage).shown, vantage);
-    const first = Math.floor(asked.number('first', 0, shown.frames - 1));
-    const count = Math.min(
-      shown.frames - first,
-      Math.floor(asked.number('count', 1, MOST_IN_REEL)),
-    );
+    if (first >= shown.frames) throw new Refusal(400, `The clip has no frame ${first}.`);
+    const count = Math.min(shown.frames - first, asked.count);
     const frame = (index: number): Frame =>
       frameOf(shown, { seconds: timeOfFrame(shown, first + index) });
     response.writeHead(200, { 'Content-Type': 'application/octet-stream' });

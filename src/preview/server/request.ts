@@ -1,112 +1,68 @@
 /** Reads what a request asks for, and holds each value to its bounds. */
 import type { IncomingMessage } from 'node:http';
 import { json } from 'node:stream/consumers';
+import type { SchemaObject } from 'ajv';
 import { PALETTE_NAMES } from '../../palette/named.js';
+import { among, between, byKind, parsedBy, reader, record, whole } from '../../pipeline/shapes.js';
+import { LIMITS } from '../../scene/limits.js';
 import { EASE_NAMES } from '../../scene/values/eases.js';
 import { parseZoom } from '../../scene/values/geometry.js';
-import { LIMITS } from '../../scene/limits.js';
 import { parseCoordinate } from '../../scene/values/numbers.js';
-import type { Vantage, KeyframeChange, Move, Place, Point, Spot } from '../protocol.js';
+import type { Requests } from '../protocol.js';
+import { LATEST_SECONDS } from '../vantage.js';
 import { Refusal } from './guard.js';
 
 /** Room for a view and a point, each with as many digits as a scene can hold. */
 const BODY_BYTES = 2 * LIMITS.sceneBytes;
-export const LATEST_SECONDS = 1e9;
 /** The most that one move may pan, in shorter sides, or multiply the zoom by. */
 const LONGEST_MOVE = 1e9;
+const MOST_IN_REEL = 10_000;
 
-/** A JSON object whose values are not yet trusted. */
-export class RequestValues {
-  private readonly values: Readonly<Record<string, unknown>>;
+const text = { type: 'string' };
+const seconds = between(0, LATEST_SECONDS);
+const side = between(16, 2048);
+const pan = between(-LONGEST_MOVE, LONGEST_MOVE);
+const factor = between(1 / LONGEST_MOVE, LONGEST_MOVE);
+const point = record({ re: parsedBy(parseCoordinate), im: parsedBy(parseCoordinate) });
+const place = record(
+  { center: point, zoom: parsedBy(parseZoom), rotate: between(-1e9, 1e9) },
+  { iterations: whole(1, LIMITS.iterations) },
+);
+const tried = { type: 'object', additionalProperties: text };
+const vantage = record({ seconds }, { place, palette: among(...PALETTE_NAMES), tried });
+const change = record({ seconds }, { to: seconds, ease: among(...EASE_NAMES) });
 
-  constructor(values: unknown, name: string) {
-    if (typeof values !== 'object' || !values) throw new Refusal(400, `${name} must be an object.`);
-    this.values = values as Record<string, unknown>;
+const SCHEMAS: Record<keyof Requests, SchemaObject> = {
+  picture: byKind(
+    record({ kind: among('sharpening'), vantage }),
+    record({ kind: among('playback', 'thumbnail'), vantage, side }),
+    record({ kind: among('julia'), vantage, side, point }),
+  ),
+  reel: record({ vantage, first: whole(0, LIMITS.frames), count: whole(1, MOST_IN_REEL) }),
+  png: record({ vantage }),
+  time: record({ text }),
+  move: record({ vantage, move: record({ u: pan, v: pan, factor }) }),
+  snap: record({ vantage }),
+  point: record({ vantage, spot: record({ u: pan, v: pan }) }),
+  orbit: record({ vantage, point }),
+  keyframe: record({ vantage }),
+  try: record({ vantage }),
+  add: record({ vantage, revision: text }),
+  write: record({ vantage, revision: text }),
+  alter: record({ change, revision: text }),
+  retrace: record({ direction: among('undo', 'redo') }),
+};
+
+export async function readRequest<Name extends keyof Requests>(
+  name: Name,
+  request: IncomingMessage,
+): Promise<Requests[Name]> {
+  const { 'content-type': type, 'content-length': length } = request.headers;
+  if (type !== 'application/json') throw new Refusal(415, 'Send application/json.');
+  if (!(Number(length) <= BODY_BYTES)) {
+    throw new Refusal(413, `State a Content-Length of at most ${BODY_BYTES}.`);
   }
-
-  static async of(request: IncomingMessage): Promise<RequestValues> {
-    const { 'content-type': type, 'content-length': length } = request.headers;
-    if (type !== 'application/json') throw new Refusal(415, 'Send application/json.');
-    if (!(Number(length) <= BODY_BYTES)) {
-      throw new Refusal(413, `State a Content-Length of at most ${BODY_BYTES}.`);
-    }
-    const body = await json(request).catch(() => undefined);
-    return new RequestValues(body, 'The body');
-  }
-
-  text(name: string): string {
-    const value = this.values[name];
-    if (typeof value === 'string') return value;
-    throw new Refusal(400, `${name} must be text.`);
-  }
-
-  choice<T extends string>(name: string, choices: readonly T[]): T {
-    const value = choices.find((choice) => choice === this.values[name]);
-    if (value !== undefined) return value;
-    throw new Refusal(400, `${name} must be one of ${choices.join(', ')}.`);
-  }
-
-  number(name: string, least: number, most: number): number {
-    const value = this.values[name];
-    if (typeof value === 'number' && value >= least && value <= most) return value;
-    throw new Refusal(400, `${name} must be a number from ${least} to ${most}.`);
-  }
-
-  point(name: string): Point {
-    const point = this.inner(name);
-    return { re: parseCoordinate(point.text('re')), im: parseCoordinate(point.text('im')) };
-  }
-
-  spot(name: string): Spot {
-    const along = (axis: string): number =>
-      this.inner(name).number(axis, -LONGEST_MOVE, LONGEST_MOVE);
-    return { u: along('u'), v: along('v') };
-  }
-
-  move(): Move {
-    const factor = this.inner('move').number('factor', 1 / LONGEST_MOVE, LONGEST_MOVE);
-    return { ...this.spot('move'), factor };
-  }
-
-  vantage(): Vantage {
-    const vantage = this.inner('vantage');
-    return {
-      seconds: vantage.number('seconds', 0, LATEST_SECONDS),
-      place: vantage.has('place') ? vantage.inner('place').asPlace() : undefined,
-      palette: vantage.has('palette') ? vantage.choice('palette', PALETTE_NAMES) : undefined,
-      tried: vantage.has('tried') ? vantage.inner('tried').asTexts() : undefined,
-    };
-  }
-
-  keyframeChange(): KeyframeChange {
-    const change = this.inner('change');
-    return {
-      seconds: change.number('seconds', 0, LATEST_SECONDS),
-      to: change.has('to') ? change.number('to', 0, LATEST_SECONDS) : undefined,
-      ease: change.has('ease') ? change.choice('ease', EASE_NAMES) : undefined,
-    };
-  }
-
-  private asTexts(): Record<string, string> {
-    return Object.fromEntries(Object.keys(this.values).map((name) => [name, this.text(name)]));
-  }
-
-  private asPlace(): Place {
-    return {
-      center: this.point('center'),
-      zoom: parseZoom(this.text('zoom')),
-      rotate: this.number('rotate', -1e9, 1e9),
-      iterations: this.has('iterations')
-        ? Math.round(this.number('iterations', 1, LIMITS.iterations))
-        : undefined,
-    };
-  }
-
-  private has(name: string): boolean {
-    return this.values[name] !== undefined;
-  }
-
-  private inner(name: string): RequestValues {
-    return new RequestValues(this.values[name], name);
-  }
+  // ajv compiles each schema once.
+  const read = reader<Requests[Name]>('body', SCHEMAS[name], (fault) => new Refusal(400, fault));
+  return read(await json(request).catch(() => undefined));
 }

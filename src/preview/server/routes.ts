@@ -12,28 +12,36 @@ import type { WatchedScene } from '../file/watched-scene.js';
 import { writeValues } from '../file/write-values.js';
 import { moved, pointAt } from '../navigate.js';
 import type { ProgressiveRenderer } from '../pictures/progressive.js';
-import type { Added, Calls, Vantage } from '../protocol.js';
+import type { Added, Calls, Requests, Vantage } from '../protocol.js';
 import type { Searches } from '../searches.js';
+import { LATEST_SECONDS } from '../vantage.js';
 import { pictureRoute, pngRoute, reelRoute, type Route } from './picture-routes.js';
-import { LATEST_SECONDS, type RequestValues } from './request.js';
 
-type Answers = {
-  [Name in keyof Calls]: (
-    asked: RequestValues,
-    signal: AbortSignal,
-  ) => Calls[Name][1] | Promise<Calls[Name][1]>;
-};
+type Routes = { [Name in keyof Requests]: Route<Name> };
 
-function answersOf(watched: WatchedScene, history: History, searches: Searches): Answers {
-  function seenIn(asked: RequestValues): [Scene, Vantage] {
-    const vantage = asked.vantage();
-    return [trying(watched.current, vantage).scene, vantage];
-  }
+/** A route that answers with JSON. */
+function json<Name extends keyof Calls>(
+  answer: (asked: Requests[Name], signal: AbortSignal) => Calls[Name][1] | Promise<Calls[Name][1]>,
+): Route<Name> {
+  return async (asked, signal, response) => {
+    const body = JSON.stringify(await answer(asked, signal));
+    response.writeHead(200, { 'Content-Type': 'application/json' }).end(body);
+  };
+}
 
-  function writing(asked: RequestValues, change: (version: Version) => Write): Added {
+/** Keyed by the path of their URL, without its slash. */
+export function routesOf(
+  watched: WatchedScene,
+  history: History,
+  renderer: ProgressiveRenderer,
+  searches: Searches,
+): Routes {
+  const seen = (vantage: Vantage): Scene => trying(watched.current, vantage).scene;
+
+  function writing(revision: string, change: (version: Version) => Write): Added {
     const { path, mistakes, current } = watched;
     if (mistakes) throw new UsageError('The scene has a mistake, so nothing was written.');
-    if (asked.text('revision') !== current.revision) throw changedMeanwhile(path);
+    if (revision !== current.revision) throw changedMeanwhile(path);
     const write = change(current);
     history.record(write);
     watched.poll();
@@ -41,50 +49,37 @@ function answersOf(watched: WatchedScene, history: History, searches: Searches):
   }
 
   return {
-    time(asked) {
+    picture: pictureRoute(watched, renderer),
+    reel: reelRoute(watched, renderer),
+    png: pngRoute(watched, renderer),
+    time: json<'time'>(({ text }) => {
       const { fps, duration } = watched.current.scene;
-      return { seconds: Math.min(LATEST_SECONDS, parseSeconds(asked.text('text'), fps, duration)) };
-    },
-    move: (asked) => moved(...seenIn(asked), asked.move()),
-    point: (asked) => pointAt(...seenIn(asked), asked.spot('spot')),
-    snap: (asked, signal) => searches.snap(...seenIn(asked), signal),
-    orbit: (asked, signal) => searches.orbit(...seenIn(asked), asked.point('point'), signal),
-    keyframe: (asked) => keyframeYaml(...seenIn(asked)),
-    try(asked) {
-      seenIn(asked);
+      return { seconds: Math.min(LATEST_SECONDS, parseSeconds(text, fps, duration)) };
+    }),
+    move: json<'move'>(({ vantage, move }) => moved(seen(vantage), vantage, move)),
+    point: json<'point'>(({ vantage, spot }) => pointAt(seen(vantage), vantage, spot)),
+    snap: json<'snap'>(({ vantage }, signal) => searches.snap(seen(vantage), vantage, signal)),
+    orbit: json<'orbit'>(({ vantage, point }, signal) =>
+      searches.orbit(seen(vantage), vantage, point, signal),
+    ),
+    keyframe: json<'keyframe'>(({ vantage }) => keyframeYaml(seen(vantage), vantage)),
+    try: json<'try'>(({ vantage }) => {
+      seen(vantage);
       return null;
-    },
-    add: (asked) =>
-      writing(asked, ({ file, scene }) =>
-        addKeyframe(file, scene, asked.vantage(), seenIn(asked)[0]),
-      ),
-    write: (asked) => writing(asked, (version) => writeValues(version, asked.vantage())),
-    alter: (asked) => writing(asked, (version) => alterKeyframe(version, asked.keyframeChange())),
-    retrace(asked) {
-      const retraced = history.retrace(asked.choice('direction', ['undo', 'redo']));
+    }),
+    add: json<'add'>(({ vantage, revision }) =>
+      writing(revision, ({ file, scene }) => addKeyframe(file, scene, vantage, seen(vantage))),
+    ),
+    write: json<'write'>(({ vantage, revision }) =>
+      writing(revision, (version) => writeValues(version, vantage)),
+    ),
+    alter: json<'alter'>(({ change, revision }) =>
+      writing(revision, (version) => alterKeyframe(version, change)),
+    ),
+    retrace: json<'retrace'>(({ direction }) => {
+      const retraced = history.retrace(direction);
       watched.poll();
       return retraced;
-    },
+    }),
   };
-}
-
-/** Keyed by the path of their URL. */
-export function routesOf(
-  watched: WatchedScene,
-  history: History,
-  renderer: ProgressiveRenderer,
-  searches: Searches,
-): Map<string, Route> {
-  const routes = new Map([
-    ['/picture', pictureRoute(watched, renderer)],
-    ['/reel', reelRoute(watched, renderer)],
-    ['/png', pngRoute(watched, renderer)],
-  ]);
-  for (const [name, answer] of Object.entries(answersOf(watched, history, searches))) {
-    routes.set(`/${name}`, async (asked, signal, response) => {
-      const json = JSON.stringify(await answer(asked, signal));
-      response.writeHead(200, { 'Content-Type': 'application/json' }).end(json);
-    });
-  }
-  return routes;
 }

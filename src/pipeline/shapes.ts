@@ -1,6 +1,7 @@
-/** Short builders for the JSON Schemas of the farm's messages. */
+/** Checks of what comes over the network, to the farm or the preview, and short builders for its JSON Schemas. */
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
-import type { ArrayName } from '../jobs/serial.js';
+import type { DataValidationCxt } from 'ajv/dist/types/index.js';
+import type { ArrayName } from './jobs/serial.js';
 
 export const real = { type: 'number' };
 export const flag = { type: 'boolean' };
@@ -23,6 +24,11 @@ export const among = (...values: readonly unknown[]): SchemaObject => ({ enum: v
 export const either = (...anyOf: SchemaObject[]): SchemaObject => ({ anyOf });
 export const orNull = (schema: SchemaObject): SchemaObject => either(schema, { type: 'null' });
 export const typed = (name: ArrayName): SchemaObject => ({ typed: name });
+/** Text that is replaced by what `parse` makes of it. `parse` throws its own errors. */
+export const parsedBy = (parse: (text: string) => unknown): SchemaObject => ({
+  type: 'string',
+  parse,
+});
 
 export function list(items: SchemaObject, minItems: number, maxItems = minItems): SchemaObject {
   return { type: 'array', items, minItems, maxItems };
@@ -46,19 +52,39 @@ export function byKind(...oneOf: SchemaObject[]): SchemaObject {
   return { type: 'object', discriminator: { propertyName: 'kind' }, oneOf };
 }
 
-const ajv = new Ajv({ discriminator: true, meta: false, validateSchema: false }).addKeyword({
-  keyword: 'typed',
-  validate: (name: string, data: unknown) =>
-    ArrayBuffer.isView(data) && data.constructor.name === name,
-});
+const ajv = new Ajv({ discriminator: true, meta: false, validateSchema: false })
+  .addKeyword({
+    keyword: 'typed',
+    validate: (name: string, data: unknown) =>
+      ArrayBuffer.isView(data) && data.constructor.name === name,
+  })
+  .addKeyword({
+    keyword: 'parse',
+    modifying: true,
+    validate(parse: (text: string) => unknown, data: string, _?: unknown, at?: DataValidationCxt) {
+      return Reflect.set(at!.parentData, at!.parentDataProperty, parse(data));
+    },
+  });
 
 /** A function that passes on a value that fits `schema`, and throws at any other. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- The schema proves T.
-export function reader<T>(name: string, schema: SchemaObject): (value: unknown) => T {
+export function reader<T>(
+  name: string,
+  schema: SchemaObject,
+  errorOf = (fault: string): Error => new Error(fault),
+): (value: unknown) => T {
   let fits: ValidateFunction<T> | undefined;
   return (value) => {
     fits ??= ajv.compile<T>(schema);
     if (fits(value)) return value;
-    throw new Error(ajv.errorsText(fits.errors?.slice(0, 1), { dataVar: name }));
+    throw errorOf(ajv.errorsText(fits.errors?.slice(0, 1), { dataVar: name }));
   };
 }
+
+/** For what a schema cannot say, such as how two values relate. */
+export function insist(holds: boolean, fault: string): void {
+  if (!holds) throw new Error(fault);
+}
+
+export const isWhole = (value: number, least: number, most: number): boolean =>
+  Number.isInteger(value) && value >= least && value <= most;
