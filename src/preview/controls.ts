@@ -11,9 +11,9 @@ import { periodOf } from '../scene/loop.js';
 import type { ModeName } from '../scene/modes/modes.js';
 import type { Scene } from '../scene/scene.js';
 import { rangeOf, type Form } from '../scene/values/value-type.js';
+import { flow } from '../scene/yaml/print.js';
 import { describeAt } from '../timeline/describe.js';
 import { inWords, isBlend } from '../timeline/words.js';
-import { flow } from './file/yaml-text.js';
 import type { Control, Slider } from './protocol.js';
 
 /** A palette has its swatches, and could name a file. The others are lists. */

@@ -8,8 +8,8 @@ import { controlsOf, valuesShown } from '../../src/preview/controls.js';
 import { trying, versionOf } from '../../src/preview/file/version.js';
 import { formatSeconds, grouped } from '../../src/scene/messages/wording.js';
 import * as numbers from '../../src/scene/values/numbers.js';
-import { rewritten } from '../../src/scene/yaml/rewrite.js';
-import { put, readTree } from '../../src/scene/yaml/tree.js';
+import { sceneText } from '../../src/scene/yaml/print.js';
+import { readTree } from '../../src/scene/yaml/tree.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { parseScene } from '../../src/timeline/load.js';
 import { pointInWords, zoomInWords } from '../../src/timeline/words.js';
@@ -48,8 +48,10 @@ test('counts, as progress, the preview and messages print them', () => {
 });
 
 test('a count with commas in braces survives an edit of its scene', () => {
-  const edited = rewritten('sampling: { samples: 2,843,200 }', (top) => put(top, 'fps', '8'));
-  expect(readTree(edited)).toEqual({ sampling: { samples: '2,843,200' }, fps: '8' });
+  const edited = sceneText(readTree('keyframes: [{ at: 1, sampling: { samples: 2,843,200 } }]'));
+  expect(readTree(edited)).toEqual({
+    keyframes: [{ at: '1', sampling: { samples: '2,843,200' } }],
+  });
 });
 
 test.each([

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { readRecord } from '../../output/metadata/read.js';
 import type { Take } from '../../output/metadata/record.js';
 import { carriesLocation } from '../../scene/location/file.js';
-import { rewritten } from '../../scene/yaml/rewrite.js';
-import { remove } from '../../scene/yaml/tree.js';
+import { withoutKey } from '../../scene/yaml/editor.js';
+import { readTree } from '../../scene/yaml/tree.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { onOneLine, quoted } from '../../scene/messages/wording.js';
 import type { Start } from './start.js';
@@ -25,14 +25,12 @@ function flagsOf({ at, frames, draft, exact }: Take): string {
 
 /** A sound that is not there would keep the picture from rendering, so its key becomes a comment. */
 function silenced(text: string, missing: readonly string[]): { text: string; sound?: string } {
-  let sound: string | undefined;
   try {
-    const silent = rewritten(text, (top) => {
-      sound = missing.find((name) => name === top.audio);
-      if (sound !== undefined) remove(top, 'audio');
-    });
-    if (sound === undefined) return { text };
-    return { text: `${silent}# audio: ${JSON.stringify(onOneLine(sound))}\n`, sound };
+    const { audio } = readTree(text);
+    const sound = missing.find((name) => name === audio);
+    const silent = withoutKey(text, 'audio');
+    if (sound === undefined || 'audio' in readTree(silent)) return { text };
+    return { text: `${silent.trimEnd()}\n# audio: ${JSON.stringify(onOneLine(sound))}\n`, sound };
   } catch (error) {
     // The scene is given back as it is, and `render check` tells what is wrong with it.
     if (error instanceof UsageError) return { text };

@@ -1,5 +1,6 @@
 /** A scene's values as one text that renders the same anywhere, and names no place on this machine. */
 import { win32 } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { sizeText } from '../../numeric/size.js';
 import { LIMITS } from '../../scene/limits.js';
 import { Report } from '../../scene/messages/mistakes.js';
@@ -7,7 +8,7 @@ import { findName } from '../../scene/messages/spelling.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
 import type { Scene } from '../../scene/scene.js';
-import { rewritten } from '../../scene/yaml/rewrite.js';
+import { sceneText } from '../../scene/yaml/print.js';
 import { withoutComments } from '../../scene/yaml/syntax.js';
 import {
   put,
@@ -44,6 +45,7 @@ function isWithinLimits(text: string): boolean {
 /** `overrides` are those that `scene` was loaded with. */
 export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRecord {
   const source = withoutComments(scene.source);
+  const written = readTree(source);
 
   function attempt(withPalettes: boolean): SceneRecord {
     const files = new Set<string>();
@@ -56,20 +58,19 @@ export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRec
       put(section, key, name);
       files.add(name);
     }
-    const text = rewritten(source, (top) => {
-      const ownSize = top.size;
-      pinOverrides(top, overrideScenes(overrides, new Report()).map(sectionOf), scene);
-      if (overrides.scale !== undefined) put(top, 'size', sizeText(scene.size));
-      const sections = sectionsOf(top, scene);
-      if (top.size !== ownSize) inlineCaptionSizes(sections, scene);
-      // The sound is not carried, but the clip's length is.
-      if (typeof top.duration === 'string' && findName(top.duration, ['audio']))
-        top.duration = `${scene.duration}s`;
-      inlineLocations(sections, scene);
-      if (withPalettes) inlinePalettes(sections, scene);
-      for (const { section, key } of paletteFilesIn(sections)) keepByName(section, key);
-      keepByName(top, 'audio');
-    });
+    const top = structuredClone(written);
+    pinOverrides(top, overrideScenes(overrides, new Report()).map(sectionOf), scene);
+    if (overrides.scale !== undefined) put(top, 'size', sizeText(scene.size));
+    const sections = sectionsOf(top, scene);
+    if (top.size !== written.size) inlineCaptionSizes(sections, scene);
+    // The sound is not carried, but the clip's length is.
+    if (typeof top.duration === 'string' && findName(top.duration, ['audio']))
+      top.duration = `${scene.duration}s`;
+    inlineLocations(sections, scene);
+    if (withPalettes) inlinePalettes(sections, scene);
+    for (const { section, key } of paletteFilesIn(sections)) keepByName(section, key);
+    keepByName(top, 'audio');
+    const text = isDeepStrictEqual(top, written) ? source : sceneText(top);
     return { scene: text, ...(files.size > 0 && { files: [...files] }) };
   }
 

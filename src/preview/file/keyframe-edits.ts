@@ -1,15 +1,14 @@
 /** Where a keyframe goes in a scene's text. */
 import { isMap, isScalar, isSeq, type ParsedNode } from 'yaml';
 import type { Scene } from '../../scene/scene.js';
+import { pairOf, YamlEditor, type Edit } from '../../scene/yaml/editor.js';
 import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
+import type { Entries } from '../../scene/yaml/print.js';
 import { placeOf } from '../vantage.js';
 import type { Calls, Vantage } from '../protocol.js';
 import { keyframeSeconds, timeText, valuesOf } from './keyframe.js';
 import { keyframeTimes } from './outline.js';
 import type { Pin } from './pins.js';
-import type { Edit } from './splice.js';
-import { pairOf, YamlEditor } from './yaml-editor.js';
-import type { Entries } from './yaml-text.js';
 
 /** Several keyframes may share a time. Each value goes to the one that already sets it, if any. */
 function shareOut(values: Entries, items: readonly ParsedNode[]): Map<ParsedNode, Entries> {

@@ -3,11 +3,11 @@ import { complexText } from '../../numeric/complex.js';
 import { secondsToFrames } from '../../numeric/rate.js';
 import type { Scene } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
+import { nested, type Entries } from '../../scene/yaml/print.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';
 import { placeOf, raisedIterations } from '../vantage.js';
 import type { Vantage } from '../protocol.js';
 import { keyframeTimes } from './outline.js';
-import { nested, type Entries } from './yaml-text.js';
 
 /** The share of a frame by which a keyframe may miss it, for the sake of a time in milliseconds. */
 const LEEWAY = 1 / 25;

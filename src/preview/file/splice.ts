@@ -1,12 +1,6 @@
 /** Edits a text file's bytes. All that is not edited stays as it was, to the byte. */
+import type { Edit } from '../../scene/yaml/editor.js';
 import { decode, encodingOf, plainLines, type Encoding } from '../../scene/yaml/text-file.js';
-
-/** Its offsets are in the text as a scene is read: decoded, with plain line ends. `text` is ASCII. */
-export interface Edit {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
 
 /** These only count bytes and encode ASCII, for which Latin-1 can stand in for Windows-1252. */
 const ENCODERS: Record<Encoding, (text: string) => Buffer> = {

@@ -9,12 +9,12 @@ import { quoted } from '../../scene/messages/wording.js';
 import { readScene } from '../../scene/read.js';
 import type { Scene } from '../../scene/scene.js';
 import { verdictOn } from '../../scene/sound.js';
+import { typedValue } from '../../scene/yaml/print.js';
 import type { Sound } from '../../sound/signals.js';
 import { isControlled } from '../controls.js';
 import type { Vantage } from '../protocol.js';
 import { keyframeTimes } from './outline.js';
 import { parseQuickly } from './replace.js';
-import { typedValue } from './yaml-text.js';
 
 export interface Version {
   readonly file: string;

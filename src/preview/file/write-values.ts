@@ -3,6 +3,7 @@ import { trackAt } from '../../scene/keys/by-path.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
 import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
+import { nested } from '../../scene/yaml/print.js';
 import type { Vantage } from '../protocol.js';
 import { shows } from '../vantage.js';
 import type { Write } from './history.js';
@@ -11,7 +12,6 @@ import { keyframeSeconds, timeText, triedIn } from './keyframe.js';
 import { BY_HAND, bytesAsSeen, parsed, replace, sharesValues } from './replace.js';
 import { spliced } from './splice.js';
 import { trying, type Version } from './version.js';
-import { nested } from './yaml-text.js';
 
 /** Whether the top of the scene is what gives a key its value at a time. */
 function isSetAtTop(scene: Scene, key: string, seconds: number): boolean {

@@ -1,6 +1,8 @@
 /** Plain values as YAML text, in either style. */
-import { parse, YAMLError } from 'yaml';
-import { put, type Section, type Tree } from '../../scene/yaml/tree.js';
+import { Document, isCollection, isPair, isScalar, isSeq, parse, visit, YAMLError } from 'yaml';
+import type { Scalar, YAMLMap, YAMLSeq } from 'yaml';
+import { LIMITS } from '../limits.js';
+import { put, type Section, type Tree } from './tree.js';
 
 type Value = string | Entries | readonly Value[];
 export interface Entries {
@@ -72,4 +74,30 @@ export function block(entries: Entries, step = 2): string[] {
 /** `gap` is from the dash to the item. */
 export function listItem([first = '', ...rest]: readonly string[], gap = 2): string[] {
   return ['-'.padEnd(gap) + first, ...indented(rest, gap)];
+}
+
+/** A value of `longest` characters or more is written once, and then as an alias. */
+function printed(top: Section, longest: number): string {
+  const document = new Document(top, { schema: 'failsafe', aliasDuplicateObjects: false });
+  const written = new Map<string, Scalar | YAMLMap | YAMLSeq>();
+  visit(document, {
+    Value(role, node, path) {
+      const json = JSON.stringify(node);
+      const earlier = written.get(json);
+      if (role === 'key') return undefined;
+      if (earlier) return document.createAlias(earlier);
+      if (json.length >= longest) written.set(json, node);
+      // As in the manual, a list of plain values takes one line, and so does a keyframe's section.
+      if (isCollection(node) && (isSeq(node) || (role === 'value' && path.some(isSeq))))
+        node.flow = node.items.every((item) => isScalar(isPair(item) ? item.value : item));
+      return undefined;
+    },
+  });
+  return document.toString({ lineWidth: 0 });
+}
+
+/** A whole scene. Aliases make it harder to edit, so it has few unless it would be too long. */
+export function sceneText(top: Section): string {
+  const text = printed(top, 4000);
+  return text.length <= LIMITS.sceneBytes ? text : printed(top, 16);
 }

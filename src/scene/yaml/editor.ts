@@ -1,12 +1,18 @@
 /** Finds the edits that put values into YAML text, in the style of what is around them. */
 import { isAlias, isCollection, isMap, isPair, isScalar } from 'yaml';
 import type { Pair, ParsedNode, YAMLMap, YAMLSeq } from 'yaml';
-import { CHANNEL_NAMES } from '../../scene/keys/density-keys.js';
-import { Report } from '../../scene/messages/mistakes.js';
-import { findName } from '../../scene/messages/spelling.js';
-import { parseYaml } from '../../scene/yaml/syntax.js';
-import type { Edit } from './splice.js';
-import { block, flow, flowPairs, indented, listItem, type Entries } from './yaml-text.js';
+import { CHANNEL_NAMES } from '../keys/density-keys.js';
+import { Report } from '../messages/mistakes.js';
+import { findName } from '../messages/spelling.js';
+import { parseYaml } from './syntax.js';
+import { block, flow, flowPairs, indented, listItem, type Entries } from './print.js';
+
+/** Its offsets are in the text as a scene is read: decoded, with plain line ends. `text` is ASCII. */
+export interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
 
 type ParsedPair = Pair<ParsedNode, ParsedNode | null>;
 
@@ -15,6 +21,8 @@ export function pairOf(map: ParsedNode | null | undefined, name: string): Parsed
   if (!isMap(map)) return undefined;
   return map.items.find(({ key }) => isScalar(key) && findName(key.source, [name]));
 }
+
+const firstOf = (item: ParsedNode | ParsedPair): ParsedNode => (isPair(item) ? item.key : item);
 
 export class YamlEditor {
   readonly root: ParsedNode | null;
@@ -64,18 +72,27 @@ export class YamlEditor {
     this.putLines(empty.range[0], this.columnOf(key) + this.step, lines);
   }
 
-  /** Takes an item out of a list, with the comments on its lines. */
-  remove(list: YAMLSeq.Parsed, index: number): void {
-    const { [index - 1]: before, [index]: item, [index + 1]: after } = list.items;
-    if (list.flow) {
-      const start = before && !after ? this.endOf(before) : item!.range[0];
-      const end = after ? after.range[0] : before ? this.endOf(item!) : list.range[1] - 1;
+  /** Takes an item out of a list, or an entry out of a mapping, with the comments on its lines. */
+  remove(within: YAMLMap.Parsed | YAMLSeq.Parsed, index: number): void {
+    const { [index - 1]: before, [index]: item, [index + 1]: after } = within.items;
+    const first = firstOf(item!).range[0];
+    if (within.flow) {
+      const start = before && !after ? this.endOf(before) : first;
+      const end = after
+        ? firstOf(after).range[0]
+        : before
+          ? this.endOf(item!)
+          : within.range[1] - 1;
       this.edits.push({ start, end, text: '' });
       return;
     }
-    const dashes = this.text.slice(0, item!.range[0]).matchAll(/\n *-(?=\s)/g);
-    const end = this.endOfLines(this.endOf(item!), this.columnOf(list));
-    this.edits.push({ start: [...dashes].at(-1)!.index, end, text: '' });
+    // A list's item may begin on a later line than its dash.
+    const lineStarts = this.text.slice(0, first).matchAll(isMap(within) ? /\n/g : /\n *-(?=\s)/g);
+    const start = [...lineStarts].at(-1)?.index;
+    const end = this.endOfLines(this.endOf(item!), this.columnOf(within));
+    this.edits.push(
+      start === undefined ? { start: 0, end: end + 1, text: '' } : { start, end, text: '' },
+    );
   }
 
   /** An item as lines to paste at the start of a list. */
@@ -131,7 +148,7 @@ export class YamlEditor {
       this.put(within.range[0] + 1, text);
       return;
     }
-    const first = isPair(neighbor) ? neighbor.key : neighbor;
+    const first = firstOf(neighbor);
     const [start, column] = [first.range[0], this.columnOf(first)];
     const startsLine = this.text.slice(start - column, start).trim() === '';
     const comma = startsLine ? `,\n${' '.repeat(column)}` : ', ';
@@ -161,4 +178,14 @@ export class YamlEditor {
     if (isCollection(node) && !node.flow) return this.endOf(node.items.at(-1)!);
     return this.text.slice(0, node.range[1]).trimEnd().length;
   }
+}
+
+/** `text` without a key at its top, and with all else as it was. */
+export function withoutKey(text: string, name: string): string {
+  const editor = new YamlEditor(text);
+  const { root, edits } = editor;
+  const pair = pairOf(root, name);
+  if (!pair || !isMap(root)) return text;
+  editor.remove(root, root.items.indexOf(pair));
+  return text.slice(0, edits[0]!.start) + text.slice(edits[0]!.end);
 }
