@@ -4,9 +4,15 @@ export { locate, orbit } from './library/points.js';
 export type { LocateOptions, Miniature, OrbitOptions } from './library/points.js';
 export { render, type RenderOptions, type RenderSummary } from './library/render.js';
 export type { SceneData } from './library/scene-data.js';
-export { loadScene, parseScene, recoverScene } from './library/scene.js';
-export type { LoadOptions, ParseOptions, RecoveredScene, Scene, Time } from './library/scene.js';
-export { valuesAt, type Values } from './library/values.js';
+export { loadScene, parseScene, recoverScene, valuesAt } from './library/scene.js';
+export type {
+  LoadOptions,
+  ParseOptions,
+  RecoveredScene,
+  Scene,
+  Time,
+  Values,
+} from './library/scene.js';
 export type { Progress } from './library/work.js';
 export { approveScenes, type Approved } from './review/approve.js';
 export { diffScenes, type DiffOptions, type DiffSummary } from './review/diff.js';

@@ -3,9 +3,8 @@ import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { counted } from '../scene/messages/wording.js';
 import { checkDepth } from '../render/precision/limit.js';
-import { EXIT } from './exit-codes.js';
-import { loadAndWarn } from './load.js';
-import { printNote } from './notes.js';
+import { EXIT } from './exit.js';
+import { loadAndWarn, printNote } from './notes.js';
 
 /** Reports every mistake in each scene, and returns the exit code. */
 export async function check(paths: string[], overrides: Overrides): Promise<number> {

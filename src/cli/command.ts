@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
 import { cannotWrite } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { EXIT } from './exit-codes.js';
+import { EXIT } from './exit.js';
 import { run } from './program.js';
 
 /** Runs a command line, prints any error, and returns the exit code. */

@@ -1,7 +1,6 @@
 import { diffScenes } from '../review/diff.js';
 import { listing, tally } from '../review/listing.js';
-import { EXIT } from './exit-codes.js';
-import { interruptible } from './interrupt.js';
+import { EXIT, interruptible } from './exit.js';
 import { withProgress } from './progress.js';
 import { backendNamed, type WorkFlags } from './work-flags.js';
 

@@ -8,7 +8,7 @@ import { describeAt } from '../timeline/describe.js';
 import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
 import { strongestOf } from '../timeline/motions.js';
 import type { Frame } from '../timeline/frame.js';
-import { loadAndWarn } from './load.js';
+import { loadAndWarn } from './notes.js';
 import type { MomentFlags } from './options.js';
 
 export type InfoFlags = Overrides & MomentFlags;

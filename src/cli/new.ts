@@ -11,8 +11,7 @@ import { printNote } from './notes.js';
 import { schemaHint } from './schema-hint.js';
 import { example, SCENE_EXTENSION } from './starts/example.js';
 import { recovered } from './starts/recovered.js';
-import type { Start } from './starts/start.js';
-import { STARTER } from './starts/starter.js';
+import { STARTER, type Start } from './starts/start.js';
 import { zoomTo } from './starts/zoom-to.js';
 
 export interface NewFlags {

@@ -1,3 +1,8 @@
+/** Prints notes and warnings. */
+import type { Overrides } from '../scene/overrides.js';
+import type { Scene } from '../scene/scene.js';
+import { loadScene } from '../timeline/load.js';
+
 /** A note tells of something that the user may not expect, and that is no mistake. A warning has its own label. */
 export function noteLine(message: string): string {
   return message.startsWith('warning: ') ? message : `note: ${message}`;
@@ -17,4 +22,10 @@ export function isAboutMachine(message: string): boolean {
 
 export function isWorthTelling(message: string, quiet: boolean): boolean {
   return !quiet || !ROUTINE.test(message);
+}
+
+export function loadAndWarn(path: string, overrides: Overrides): Scene {
+  const scene = loadScene(path, overrides);
+  for (const warning of scene.warnings) console.error(warning);
+  return scene;
 }

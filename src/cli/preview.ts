@@ -1,10 +1,41 @@
 import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type * as Open from 'open';
 import { startPreview } from '../preview/preview.js';
-import { openBrowser } from './browser.js';
-import { EXIT } from './exit-codes.js';
-import { interruption } from './interrupt.js';
+import { EXIT, interruption } from './exit.js';
 import { printNote } from './notes.js';
 import { backendNamed, type WorkFlags } from './work-flags.js';
+
+const pageTo = (url: string): string => `<!doctype html>
+<meta charset="utf-8">
+<meta http-equiv="refresh" content="0; url=${url}">
+<title>Orbitreel</title>
+<a href="${url}">Open the preview</a>
+`;
+
+/**
+ * Opens a secret address. Every user can read a program's arguments, so the browser is given a
+ * private file that leads on to the address.
+ */
+async function openBrowser(url: string): Promise<void> {
+  const giveUp = (): void => printNote(`no browser could be started. Open ${url} yourself`);
+  try {
+    const folder = mkdtempSync(join(tmpdir(), 'orbitreel-'));
+    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+    const page = join(folder, 'preview.html');
+    writeFileSync(page, pageTo(url), { mode: 0o600 });
+    // The bundle's import() would take this ES module for CommonJS, and wrap its default export.
+    const { default: open } = createRequire(import.meta.url)('open') as typeof Open;
+    const opener = await open(pathToFileURL(page).href);
+    opener.on('error', giveUp).on('exit', (code) => code && giveUp());
+  } catch {
+    giveUp();
+  }
+}
 
 export interface PreviewFlags extends WorkFlags {
   readonly port?: number;

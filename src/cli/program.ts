@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import { withSceneExtension } from '../scene/yaml/scene-file.js';
-import { EXIT } from './exit-codes.js';
+import { EXIT } from './exit.js';
 import {
   BACKEND,
   FARM,

@@ -8,12 +8,10 @@ import { parseTime } from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { counted } from '../scene/messages/wording.js';
-import { EXIT } from './exit-codes.js';
-import { interruptible } from './interrupt.js';
-import { loadAndWarn } from './load.js';
+import { counted, formatSeconds } from '../scene/messages/wording.js';
+import { EXIT, interruptible } from './exit.js';
+import { loadAndWarn } from './notes.js';
 import type { MomentFlags } from './options.js';
-import { formatSeconds } from '../scene/messages/wording.js';
 import { withProgress } from './progress.js';
 import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';
 

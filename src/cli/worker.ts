@@ -3,8 +3,7 @@ import { ThreadPool } from '../pipeline/threads/pool.js';
 import { onceEach } from '../pipeline/async/once-each.js';
 import { threadCount } from '../pipeline/open-runner.js';
 import { counted } from '../scene/messages/wording.js';
-import { EXIT } from './exit-codes.js';
-import { interruption } from './interrupt.js';
+import { EXIT, interruption } from './exit.js';
 import { isWorthTelling, printNote } from './notes.js';
 import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';
 

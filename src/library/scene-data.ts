@@ -1,7 +1,9 @@
 /** A scene written as an object. Its type follows from the key tables. */
-import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
+import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
 import type { ValueOf } from '../scene/keys/key.js';
+import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
 import { LIMITS } from '../scene/limits.js';
+import type { Source } from '../scene/messages/mistakes.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { grouped } from '../scene/messages/wording.js';
 import { isRecord, mismatch, wholeNumbers } from './arguments.js';
@@ -92,4 +94,23 @@ export function plainData(data: unknown, name: string): unknown {
     throw mismatch(path, wanted, value);
   }
   return copy(data, name, 0);
+}
+
+/** Names the places in YAML that was made from an object, as in `scene.keyframes[0].power`. */
+export function keyPathsIn(text: string): Source['keyPathAt'] {
+  let root: unknown;
+  return (start, end) => {
+    const holds = (node: unknown): boolean =>
+      isNode(node) && !!node.range && node.range[0] <= start && end <= node.range[1];
+    function pathIn(node: unknown): string {
+      if (isSeq(node)) {
+        const index = node.items.findIndex(holds);
+        return index < 0 ? '' : `[${index}]${pathIn(node.items[index])}`;
+      }
+      const pair = isMap(node) && node.items.find(({ key, value }) => holds(key) || holds(value));
+      return pair && isScalar(pair.key) ? `.${String(pair.key.value)}${pathIn(pair.value)}` : '';
+    }
+    root ??= parseDocument(text, { uniqueKeys: false }).contents;
+    return `scene${end > 0 ? pathIn(root) : ''}`;
+  };
 }

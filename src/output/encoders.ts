@@ -4,7 +4,7 @@
  */
 import { pow } from '../numeric/pow.js';
 import { AV1_CHROMA_LEFT, CODECS, PRESETS, speed, YUV_420, type Codec } from './codecs.js';
-import { flags } from './flags.js';
+import { flags } from './ffmpeg-options.js';
 
 type Family = Partial<Omit<Codec, 'encoder'>>;
 

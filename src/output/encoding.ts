@@ -3,16 +3,19 @@ import { packedFormat, PIXEL_FORMATS } from '../color/pixel-formats.js';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Size } from '../timeline/frame.js';
-import { keepsAlpha } from './alpha.js';
-import { CODECS, findCodec, type Codec, type CodecName } from './codecs.js';
-import { COLOR_TAGS } from './color-tags.js';
+import { checkVideoSize, keepsAlpha } from './limits.js';
+import {
+  CODECS,
+  describePixelFormat,
+  findCodec,
+  type Codec,
+  type CodecName,
+  type StoredFormat,
+} from './codecs.js';
+import { COLOR_TAGS, flags, YUV_TAGS } from './ffmpeg-options.js';
 import { otherCodec } from './encoders.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
-import { flags } from './flags.js';
-import { checkVideoSize } from './limits.js';
-import { describePixelFormat, type StoredFormat } from './pixel-format.js';
-import type { OutputPlan } from './plan.js';
-import { YUV_TAGS } from './raw-frames.js';
+import type { OutputPlan } from './sink.js';
 import { JOINED, type SegmentFormat } from './segment-encoder.js';
 
 export interface Container {

@@ -1,15 +1,13 @@
 import { rateText, type Rate } from '../numeric/rate.js';
-import { keepsAlpha } from './alpha.js';
+import { checkVideoSize, keepsAlpha } from './limits.js';
 import { CODECS } from './codecs.js';
 import { findFfmpeg } from './find-ffmpeg.js';
-import { flags } from './flags.js';
-import { checkVideoSize } from './limits.js';
+import { flags } from './ffmpeg-options.js';
 import { copySpliced, recordSplices } from './metadata/embed.js';
 import { GIF } from './metadata/pictures.js';
-import type { OutputPlan } from './plan.js';
+import type { OutputPlan, Sink } from './sink.js';
 import { rehearse, type Recipe } from './rehearse.js';
 import { JOINED, SegmentEncoder } from './segment-encoder.js';
-import type { Sink } from './sink.js';
 import type { Staging } from './staging.js';
 
 /** Delays are in hundredths of a second, and browsers stretch any below two. */

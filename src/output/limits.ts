@@ -1,5 +1,7 @@
+/** What a kind of file can hold: its size, and alpha. */
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Size } from '../timeline/frame.js';
+import type { OutputPlan } from './sink.js';
 
 function tooLarge(path: string, { width, height }: Size, limit: string): UsageError {
   return new UsageError(
@@ -25,4 +27,16 @@ export function checkVideoSize(
   if ((size.width + 128) * (size.height + 128) >= 2 ** 28) {
     throw tooLarge(path, size, 'about 260 million pixels a frame');
   }
+}
+
+/** Whether a file gets alpha. If it would but `canHold` none, the user is told the `cure`. */
+export function keepsAlpha(
+  path: string,
+  plan: OutputPlan,
+  canHold: boolean,
+  cure: string,
+): boolean {
+  if (plan.hasAlpha && !canHold)
+    plan.note(`${path} holds no alpha, so the picture is laid on black. To keep it, ${cure}`);
+  return plan.hasAlpha === true && canHold;
 }

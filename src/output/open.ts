@@ -2,13 +2,12 @@ import { extname } from 'node:path';
 import { cannotWrite, fileFault } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Container } from './encoding.js';
-import { flags } from './flags.js';
-import { pngDensitySplices } from './metadata/density.js';
+import { flags } from './ffmpeg-options.js';
+import { pngDensitySplices } from './metadata/embed.js';
 import { JPEG, PNG, WEBP } from './metadata/pictures.js';
-import { stateTransfer } from './metadata/transfer.js';
+import { stateTransfer } from './metadata/videos.js';
 import { openImages, openNumbers, type ImageFormat } from './pictures.js';
-import type { OutputPlan } from './plan.js';
-import type { Sink } from './sink.js';
+import type { OutputPlan, Sink } from './sink.js';
 import { Staging, WriteError } from './staging.js';
 
 type Opener = (path: string, plan: OutputPlan, staging: Staging) => Sink | Promise<Sink>;

@@ -2,16 +2,18 @@ import type { Sharp } from 'sharp';
 import { packedFormat } from '../color/pixel-formats.js';
 import { cannotWrite } from '../scene/messages/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import { keepsAlpha } from './alpha.js';
-import { formOf } from './frame-data.js';
-import { checkSides } from './limits.js';
-import { atDensity } from './metadata/density.js';
-import { copySpliced, recordSplices, type PictureCarrier, type Splice } from './metadata/embed.js';
+import { checkSides, keepsAlpha } from './limits.js';
+import { formOf, type OutputPlan, type Rendered, type Sink } from './sink.js';
+import {
+  atDensity,
+  copySpliced,
+  recordSplices,
+  type PictureCarrier,
+  type Splice,
+} from './metadata/embed.js';
 import type { FileBytes } from '../scene/file-bytes.js';
 import { writeNpy } from './npy.js';
-import type { OutputPlan } from './plan.js';
 import { clearSequence, framePath, isSequence } from './sequence.js';
-import type { Rendered, Sink } from './sink.js';
 import { WriteError, type Staging } from './staging.js';
 
 export interface ImageFormat {

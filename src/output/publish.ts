@@ -4,7 +4,7 @@ import { causeOf } from '../scene/messages/file-fault.js';
 import { counted } from '../scene/messages/wording.js';
 import { extentReader, isFuller, isRendered } from './extent.js';
 import type { Extent } from './metadata/record.js';
-import type { OutputPlan } from './plan.js';
+import type { OutputPlan } from './sink.js';
 import { moveOrCopy, nameBeside, patientRename } from './rename.js';
 import { isNameIn } from './sequence.js';
 

@@ -4,12 +4,16 @@ import type { PixelFormat } from '../color/pixel-formats.js';
 import { framesToSeconds, type Rate } from '../numeric/rate.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
 import type { Ffmpeg } from './find-ffmpeg.js';
-import { flags } from './flags.js';
-import { bytesOf, formOf } from './frame-data.js';
-import type { OutputPlan } from './plan.js';
-import { rawInput } from './raw-frames.js';
+import { flags, rawInput } from './ffmpeg-options.js';
+import {
+  bytesOf,
+  formOf,
+  type OutputPlan,
+  type Rendered,
+  type Segments,
+  type Sink,
+} from './sink.js';
 import { segmentAt, type FrameRange } from './segments.js';
-import type { Rendered, Segments, Sink } from './sink.js';
 import type { Staging } from './staging.js';
 
 const LIST = 'segments.txt';

@@ -5,7 +5,7 @@ import { causeOf } from '../scene/messages/file-fault.js';
 import { counted } from '../scene/messages/wording.js';
 import { isRendered } from './extent.js';
 import { destination, fileKey } from './paths.js';
-import type { OutputPlan } from './plan.js';
+import type { OutputPlan } from './sink.js';
 import { freeName, patientRename } from './rename.js';
 
 /** `%05d` or `%d` in a file's name, though not the `%d` of "100%done". */

@@ -1,5 +1,40 @@
+/** What every kind of output is told, what it is given, and what it must do. */
 import type { Pixels } from '../color/pixel-formats.js';
+import type { Rate } from '../numeric/rate.js';
+import type { OutputSettings } from '../scene/scene.js';
+import type { Size } from '../timeline/frame.js';
+import type { Inputs } from './inputs.js';
+import type { Extent } from './metadata/record.js';
 import type { FrameRange } from './segments.js';
+
+/** What a sink is about to receive, so that it can refuse before the first frame. */
+export interface OutputPlan {
+  readonly size: Size;
+  readonly fps: Rate;
+  /** The number in the clip of the first frame, if not 0. */
+  readonly first?: number;
+  readonly frames: number;
+  readonly audio?: { readonly path: string; readonly startSeconds: number };
+  readonly settings: OutputSettings;
+  /** Whether frames can come as `yuv420`. A video that stores just that then needs no other form. */
+  readonly offersYuv420?: boolean;
+  /** Whether some of the picture may be less than opaque. */
+  readonly hasAlpha?: boolean;
+  /** What the file says of its making, as stored. Given a frame's number, of that frame alone. */
+  readonly record?: (frameNumber?: number) => string;
+  /** Given this, an earlier file that is fuller is moved aside, not replaced. */
+  readonly extent?: Extent;
+  /** No file takes the place of one of these, and none of them is moved. */
+  readonly inputs?: Inputs;
+  /** All of the render's outputs, so that an earlier file is not moved onto one. */
+  readonly outputs?: readonly string[];
+  /** Whether the frames are all that the clip has. A sequence is then to hold no others. */
+  readonly isWhole?: boolean;
+  /** The program to use, in place of the first that is found. */
+  readonly ffmpeg?: string;
+  /** Tells the user where the file differs from what was asked. */
+  readonly note: (message: string) => void;
+}
 
 /** The numbers behind a picture, in C order. */
 export interface Numbers {
@@ -37,4 +72,19 @@ export interface Sink {
   finish(): Promise<string[]>;
   /** Stops any child and removes unfinished files. Earlier files of those names stay. */
   abort(): Promise<void>;
+}
+
+/** The form of a frame that a sink asked for. */
+export function formOf<Form extends keyof Rendered>(
+  frame: Rendered,
+  form: Form,
+): NonNullable<Rendered[Form]> {
+  const data = frame[form];
+  if (!data) throw new Error(`the frame was rendered without its ${form}`);
+  return data;
+}
+
+/** The same memory, not a copy. */
+export function bytesOf(view: ArrayBufferView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 }

@@ -13,8 +13,7 @@ import {
 } from '../output/metadata/record.js';
 import { openSink } from '../output/open.js';
 import { fileKey } from '../output/paths.js';
-import type { OutputPlan } from '../output/plan.js';
-import type { Sink } from '../output/sink.js';
+import type { OutputPlan, Sink } from '../output/sink.js';
 import { sceneHasAlpha } from '../timeline/alpha.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';

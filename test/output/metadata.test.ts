@@ -7,7 +7,7 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { readRecord } from '../../src/output/metadata/read.js';
 import { encodeRecord } from '../../src/output/metadata/record.js';
-import type { OutputPlan } from '../../src/output/plan.js';
+import type { OutputPlan } from '../../src/output/sink.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';
 import { BUNDLED, decode, FFMPEGS, planOf, scratchFolder, writeClip } from './videos.js';
 

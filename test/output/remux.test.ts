@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { afterAll, describe, expect, test } from 'vitest';
 import { openSink } from '../../src/output/open.js';
-import type { OutputPlan } from '../../src/output/plan.js';
+import type { OutputPlan } from '../../src/output/sink.js';
 import { segmentsOf } from '../../src/output/segments.js';
 import { hasChromium, launchChromium } from '../chromium.js';
 import { BUNDLED, FFMPEGS, flatFrame, hasFfprobe, planOf, probe, scratchFolder } from './videos.js';

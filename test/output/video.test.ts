@@ -4,10 +4,19 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { openSink } from '../../src/output/open.js';
-import type { OutputPlan } from '../../src/output/plan.js';
+import type { OutputPlan } from '../../src/output/sink.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';
-import { BUNDLED, colorOf, decode, decodeSound, FFMPEGS, SAMPLE_RATE } from './videos.js';
-import { planOf, scratchFolder, writeClip } from './videos.js';
+import {
+  BUNDLED,
+  colorOf,
+  decode,
+  decodeSound,
+  FFMPEGS,
+  planOf,
+  SAMPLE_RATE,
+  scratchFolder,
+  writeClip,
+} from './videos.js';
 
 function expectColors(frames: Buffer[], count: number, source = (index: number) => index): void {
   expect(frames).toHaveLength(count);

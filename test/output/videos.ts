@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import installer from '@ffmpeg-installer/ffmpeg';
 import { onTestFinished } from 'vitest';
 import { openSink } from '../../src/output/open.js';
-import type { OutputPlan } from '../../src/output/plan.js';
+import type { OutputPlan } from '../../src/output/sink.js';
 
 export const BUNDLED = installer.path;
 export const FFMPEGS = [BUNDLED, 'ffmpeg'].filter(

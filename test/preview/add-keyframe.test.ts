@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
-import { keyframeYaml } from '../../src/preview/file/keyframe-edits.js';
+import { keyframeYaml } from '../../src/preview/file/keyframe.js';
 import { placeOf } from '../../src/preview/vantage.js';
 import { moved } from '../../src/preview/navigate.js';
 import type { Vantage } from '../../src/preview/protocol.js';

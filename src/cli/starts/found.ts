@@ -13,8 +13,7 @@ import { grouped } from '../../scene/messages/wording.js';
 import { parseZoom } from '../../scene/values/geometry.js';
 import { printNote } from '../notes.js';
 import { occasionalLines } from '../progress.js';
-import { paceOf } from './pace.js';
-import type { Start } from './start.js';
+import { paceOf, type Start } from './start.js';
 
 /** Each is a cycle, which an endless zoom needs. */
 const PALETTES = 'nightfall ember glacier orchid verdigris aurora lagoon garnet dusk peacock'.split(

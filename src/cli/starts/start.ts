@@ -1,3 +1,6 @@
+/** The scene that `render new` writes by default, and the parts that its other starts share. */
+import { log10Of } from '../../numeric/decimal-text.js';
+
 /** A scene's text, the options to render it with, and what the user should know of it. */
 export interface Start {
   readonly text: string;
@@ -6,4 +9,54 @@ export interface Start {
   /** Those that the scene names, which are copied beside it. */
   readonly files?: readonly string[];
   readonly notes?: readonly string[];
+}
+
+export const COLOR_SECTION = `color:
+  # palette: inferno # a name, a list such as [navy, white, gold], or a palette file
+  cycle: auto # fits the palette to each depth; or a number, for how fast it repeats
+  shade: 0 # relief lighting, up to 1`;
+
+export const STARTER = `# A zoom into the Mandelbrot set. Every key is optional.
+size: 1280x720 # or 1080p, 4k
+fps: 30
+
+mode: escape # or buddhabrot, nebulabrot, flame, which plot where orbits go
+map: mandelbrot # or burning-ship, tricorn, lambda, or a formula such as z^3 - z + c
+power: 2
+# julia: -0.8 + 0.156i # draws this point's Julia set
+
+view:
+  center: -0.743643887037158705 + 0.131825904205311970i # every digit is kept
+
+${COLOR_SECTION}
+
+# Any value of the picture can move. Without keyframes, the scene is a still.
+keyframes:
+  - at: 0s
+    view: { zoom: 1 }
+  - at: 6s
+    view: { zoom: 1e4, rotate: 45 }
+    ease: in-out # or linear, in, out, hold, smooth
+`;
+
+/** Doublings a second: the pace that is easy to follow, and the fastest that is still a zoom. */
+const [EASY_PACE, FASTEST_PACE] = [2, 8];
+const [SHORTEST_SECONDS, LONG_SECONDS, REST_SECONDS] = [4, 60, 1];
+
+function secondsFor(zoom: string): number {
+  const doublings = Math.abs(log10Of(zoom)) * Math.log2(10);
+  const easy = Math.min(LONG_SECONDS, doublings / EASY_PACE);
+  return Math.round(Math.max(SHORTEST_SECONDS, easy, doublings / FASTEST_PACE));
+}
+
+/** Each is a line's value, with its comment. */
+export function paceOf(zoom: string): { duration: string; at: string; ease: string } {
+  const seconds = secondsFor(zoom);
+  // Easing over a fixed few seconds keeps a long zoom's middle at an even pace.
+  const ramp = Number(Math.min(0.4, 3 / seconds).toPrecision(2));
+  return {
+    duration: `${seconds + REST_SECONDS}s # the last second rests on the place`,
+    at: `${seconds}s # a later time, with a longer duration, slows the zoom`,
+    ease: `[${ramp}, 0, ${Number((1 - ramp).toFixed(8))}, 1] # a gentle start and stop; or linear, in-out`,
+  };
 }

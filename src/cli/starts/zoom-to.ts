@@ -3,9 +3,7 @@ import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
 import { annotate, Mistake } from '../../scene/messages/mistakes.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
-import { paceOf } from './pace.js';
-import type { Start } from './start.js';
-import { COLOR_SECTION } from './starter.js';
+import { COLOR_SECTION, paceOf, type Start } from './start.js';
 
 const SIZE = { width: 1280, height: 720 };
 

@@ -1,6 +1,7 @@
 /** Edits the metadata of a finished picture file. The pixels' bytes are never touched. */
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
+import type { Sharp } from 'sharp';
 import { FileBytes } from '../../scene/file-bytes.js';
 
 /** Puts `bytes` at `at`, in place of `drop` of the file's own. */
@@ -49,4 +50,28 @@ export function recordSplices(
   record: string | undefined,
 ): Splice[] {
   return record === undefined ? [] : carrier.splices(file, Buffer.from(record, 'latin1'));
+}
+
+/** A chunk is its data's length, a type, the data and a checksum. This one has 9 bytes of data. */
+const DENSITY_CHUNK = Buffer.from('\0\0\0\x09pHYs', 'latin1');
+const DENSITY_CHUNK_BYTES = 21;
+/** It follows the header, before any pixels or text that could look like it. */
+const HEAD_BYTES = 128;
+
+export function atDensity(image: Sharp, dpi: number | undefined): Sharp {
+  return dpi === undefined ? image : image.withDensity(dpi);
+}
+
+/** libvips gives every PNG a density, of a pixel a millimeter if it knows none. These remove it. */
+export function pngDensitySplices(file: FileBytes): Splice[] {
+  const at = file.slice(0, Math.min(file.size, HEAD_BYTES)).indexOf(DENSITY_CHUNK);
+  return at < 0 ? [] : [{ at, drop: DENSITY_CHUNK_BYTES, bytes: [] }];
+}
+
+/** As `pngDensitySplices`, for a PNG that is in memory. */
+export function pngWithoutDensity(png: Buffer): Buffer {
+  const at = png.subarray(0, HEAD_BYTES).indexOf(DENSITY_CHUNK);
+  return at < 0
+    ? png
+    : Buffer.concat([png.subarray(0, at), png.subarray(at + DENSITY_CHUNK_BYTES)]);
 }

@@ -1,6 +1,8 @@
 /** A video keeps a record in its tags: `orbitreel`, and then `orbitreel_1` and so on. */
+import { open } from 'node:fs/promises';
 import { pow } from '../../numeric/pow.js';
-import { Damage, refuseOversized, type FileBytes } from '../../scene/file-bytes.js';
+import { Damage, FileBytes, refuseOversized } from '../../scene/file-bytes.js';
+import { TRANSFER_CODE } from '../ffmpeg-options.js';
 import { LABEL } from './record.js';
 
 /** The 2018 ffmpeg cuts a line of tags at 1,024 bytes, and escaping may double a value. */
@@ -75,7 +77,7 @@ const past = (bytes: number, [start, end]: Span): Span => [start + bytes, end];
 const [DESCRIPTION_BYTES, VIDEO_ENTRY_BYTES] = [8, 78];
 
 /** Where the contents of the `colr` box start, in an MP4 or MOV whose first track is its video. */
-export function findColorBox(file: FileBytes): number | undefined {
+function findColorBox(file: FileBytes): number | undefined {
   const path = boxTypes('moov', 'trak', 'mdia', 'minf', 'stbl', 'stsd');
   const [description] = partsIn(file, box, [0, file.size], ...path);
   if (!description) return undefined;
@@ -142,4 +144,22 @@ export function readMatroska(file: FileBytes): Buffer | undefined {
     if (text && number !== undefined) pieces.set(number, text.span);
   }
   return joined(file, pieces);
+}
+
+/** In a `colr` box, the transfer follows the box's kind and the primaries. */
+const TRANSFER_OFFSET = 6;
+
+/**
+ * Writes sRGB's curve into an MP4's or MOV's `colr` box, which Apple's players go by. The 2018
+ * ffmpeg knows only a few curves there, and writes "unspecified" for this one.
+ */
+export async function stateTransfer(path: string): Promise<void> {
+  const at = FileBytes.of(path, findColorBox);
+  if (at === undefined) return;
+  const file = await open(path, 'r+');
+  try {
+    await file.write(Uint8Array.of(0, TRANSFER_CODE), 0, 2, at + TRANSFER_OFFSET);
+  } finally {
+    await file.close();
+  }
 }

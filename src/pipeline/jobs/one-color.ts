@@ -1,6 +1,6 @@
 /** Whether a frame's pixels are all equal. */
 import { PACKED_FORMATS } from '../../color/pixel-formats.js';
-import { bytesOf } from '../../output/frame-data.js';
+import { bytesOf } from '../../output/sink.js';
 import { FORMS, type Rows } from './rows.js';
 
 /** Data that equals itself a pixel further on is all one pixel. The comparison ends at the first difference. */

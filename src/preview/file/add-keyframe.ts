@@ -1,16 +1,87 @@
 /** Writes a keyframe into a scene file, or else leaves the file alone and says why. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Scene, Track } from '../../scene/scene.js';
+import { complexText } from '../../numeric/complex.js';
+import { log10Of } from '../../numeric/decimal-text.js';
+import { difference } from '../../numeric/exact.js';
+import { pow } from '../../numeric/pow.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
-import { placeOf, shows } from '../vantage.js';
+import type { Scene, Track } from '../../scene/scene.js';
+import { SAME_TIME } from '../../scene/tracks.js';
+import type { Edit } from '../../scene/yaml/editor.js';
+import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
 import type { Added, Vantage } from '../protocol.js';
+import { placeOf, shows } from '../vantage.js';
 import type { Write } from './history.js';
-import { editsFor, goesAtTop } from './keyframe-edits.js';
-import { keyframeSeconds, timeText } from './keyframe.js';
+import { keyframeSeconds, SceneEditor, timeText, valuesOf } from './keyframe.js';
 import { keyframeTimes } from './outline.js';
-import { pinsAt, type Pin } from './pins.js';
-import { BY_HAND, bytesAsSeen, parsed, replace, sharesValues } from './replace.js';
-import { spliced } from './splice.js';
+import { BY_HAND, bytesAsSeen, parsed, replace, sharesValues, spliced } from './replace.js';
+
+/**
+ * A value moves through the keyframes that name it, so a new one also moves the view at those that
+ * do not. A pin writes the old value into such a keyframe.
+ */
+interface Pin {
+  readonly seconds: number;
+  readonly name: 'center' | 'zoom' | 'rotate';
+  readonly text: string;
+}
+
+/** In shorter sides, decades or degrees. A smaller change is rounding, and cannot be seen. */
+const UNSEEN = 1e-7;
+
+/** The values of the view at `seconds` that `after` has changed, and that no keyframe there sets. */
+function pinsAt(before: Scene, after: Scene, seconds: number): Pin[] {
+  const [old, now] = [placeOf(before, { seconds }), placeOf(after, { seconds })];
+  const depth = log10Of(old.zoom);
+  const shift = (axis: 're' | 'im'): number =>
+    pow(10, log10Of(difference(old.center[axis], now.center[axis])) + depth) / 4;
+  const changes = [
+    ['center', complexText(old.center), Math.hypot(shift('re'), shift('im'))],
+    ['zoom', old.zoom, log10Of(now.zoom) - depth],
+    ['rotate', String(old.rotate), now.rotate - old.rotate],
+  ] as const;
+  const isSet = (name: Pin['name']): boolean =>
+    before.tracks[`view.${name}`].some((set) => Math.abs(set.seconds - seconds) < SAME_TIME);
+  return changes
+    .filter(([name, , change]) => Math.abs(change) > UNSEEN && !isSet(name))
+    .map(([name, text]) => ({ seconds, name, text }));
+}
+
+/** A first keyframe at 0s would hide the values at the top of the scene, so those change instead. */
+function goesAtTop(scene: Scene, vantage: Vantage): boolean {
+  if (vantage.seconds !== 0) return false;
+  const keys = Object.entries(valuesOf(scene, vantage))
+    .flatMap(([key, value]) =>
+      typeof value === 'string' ? key : Object.keys(value).map((leaf) => `${key}.${leaf}`),
+    )
+    .concat('view.window', 'view.location');
+  const [, ...keyframes] = sectionsOf(readTree(scene.source), scene);
+  return !keyframes.some(
+    ({ seconds, section }) =>
+      seconds === 0 && keys.some((key) => valueAt(section, key) !== undefined),
+  );
+}
+
+/** `seen` is the scene with what the controls hold. */
+function editsFor(
+  scene: Scene,
+  seen: Scene,
+  vantage: Vantage,
+  pins: readonly Pin[],
+): readonly Edit[] {
+  const editor = new SceneEditor(scene);
+  // Pins come first, since one may end its keyframe at the offset where the new lines begin.
+  for (const seconds of new Set(pins.map((pin) => pin.seconds))) {
+    const view = pins
+      .filter((pin) => pin.seconds === seconds)
+      .map(({ name, text }) => [name, text] as const);
+    editor.at(seconds, { view: Object.fromEntries(view) });
+  }
+  const values = valuesOf(seen, vantage);
+  if (goesAtTop(seen, vantage)) editor.atTop(values);
+  else editor.at(vantage.seconds, values);
+  return editor.edits;
+}
 
 /** Whether `after` shows the vantage at its time, and but for the pins has all else as `before` has. */
 function isFaithful(

@@ -4,10 +4,8 @@ import { UsageError } from '../../scene/messages/usage-error.js';
 import { keyframesOf, readTree } from '../../scene/yaml/tree.js';
 import type { KeyframeChange } from '../protocol.js';
 import type { Write } from './history.js';
-import { SceneEditor } from './keyframe-edits.js';
-import { keyframeSeconds, timeText } from './keyframe.js';
-import { bytesAsSeen, parsed, replace, sharesValues } from './replace.js';
-import { spliced } from './splice.js';
+import { keyframeSeconds, SceneEditor, timeText } from './keyframe.js';
+import { bytesAsSeen, parsed, replace, sharesValues, spliced } from './replace.js';
 import type { Version } from './version.js';
 
 const CURE = 'Change it in your editor.';

@@ -7,10 +7,8 @@ import { nested } from '../../scene/yaml/print.js';
 import type { Vantage } from '../protocol.js';
 import { shows } from '../vantage.js';
 import type { Write } from './history.js';
-import { SceneEditor } from './keyframe-edits.js';
-import { keyframeSeconds, timeText, triedIn } from './keyframe.js';
-import { BY_HAND, bytesAsSeen, parsed, replace, sharesValues } from './replace.js';
-import { spliced } from './splice.js';
+import { keyframeSeconds, SceneEditor, timeText, triedIn } from './keyframe.js';
+import { BY_HAND, bytesAsSeen, parsed, replace, sharesValues, spliced } from './replace.js';
 import { trying, type Version } from './version.js';
 
 /** Whether the top of the scene is what gives a key its value at a time. */

@@ -1,6 +1,6 @@
 /** The picture that the page saves. Like a rendered one, it carries the scene that makes it. */
 import { complexText } from '../../numeric/complex.js';
-import { atDensity, pngWithoutDensity } from '../../output/metadata/density.js';
+import { atDensity, pngWithoutDensity } from '../../output/metadata/embed.js';
 import { pngWithRecord } from '../../output/metadata/pictures.js';
 import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';

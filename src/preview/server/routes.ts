@@ -5,7 +5,7 @@ import { parseSeconds } from '../../scene/values/numbers.js';
 import { addKeyframe } from '../file/add-keyframe.js';
 import { alterKeyframe } from '../file/alter-keyframe.js';
 import type { History, Write } from '../file/history.js';
-import { keyframeYaml } from '../file/keyframe-edits.js';
+import { keyframeYaml } from '../file/keyframe.js';
 import { changedMeanwhile } from '../file/replace.js';
 import { trying, type Version } from '../file/version.js';
 import type { WatchedScene } from '../file/watched-scene.js';

@@ -1,4 +1,6 @@
-import { EXIT } from './exit-codes.js';
+/** How a command ends: its exit codes, and Ctrl-C. */
+
+export const EXIT = { done: 0, failed: 1, mistake: 2, interrupted: 130 } as const;
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Under `npm start`, one Ctrl-C arrives twice: from the terminal, and passed on by npm. */

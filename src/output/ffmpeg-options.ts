@@ -1,9 +1,24 @@
+/** Writes ffmpeg's options, and those that describe our frames to it. */
 import { PIXEL_FORMATS, type PixelFormat } from '../color/pixel-formats.js';
 import { rateText } from '../numeric/rate.js';
-import { COLOR_TAGS } from './color-tags.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
-import { flags } from './flags.js';
-import type { OutputPlan } from './plan.js';
+import type { OutputPlan } from './sink.js';
+
+/** ffmpeg options from their names and values. Those without a value are left out. */
+export function flags(values: Readonly<Record<string, string | number | undefined>>): string[] {
+  return Object.entries(values).flatMap(([name, value]) =>
+    value === undefined ? [] : [`-${name}`, String(value)],
+  );
+}
+
+/**
+ * The pixels are sRGB, which has BT.709's primaries but a curve of its own. Apple's players follow
+ * the tag, and show mid-tones pale under BT.709's curve.
+ */
+export const COLOR_TAGS = { color_primaries: 'bt709', color_trc: 'iec61966-2-1' } as const;
+
+/** That curve's number in ITU-T H.273, as files store it. */
+export const TRANSFER_CODE = 13;
 
 /** From version 7, ffmpeg may convert frames whose tags differ from the output's. */
 export const YUV_TAGS = {
