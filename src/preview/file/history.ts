@@ -1,8 +1,8 @@
 /** The preview's writes to the scene, each of which can be undone and redone. */
+import { diffPatch, patch, type IPatchRes } from 'node-diff3';
 import { decode } from '../../scene/yaml/text-file.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Added, Direction, Retraced, Status } from '../protocol.js';
-import { merged, newLines } from './merge.js';
 import { bytesOf, parsed, replace } from './replace.js';
 
 export interface Write {
@@ -10,6 +10,43 @@ export interface Write {
   readonly after: Buffer;
   readonly added: Added;
 }
+
+/** A change of lines: `buffer1` is where they were, and `buffer2` holds the new ones. */
+type Hunk = IPatchRes<string>;
+
+const linesOf = (text: string): string[] => text.split(/(?<=\n)/);
+
+const hunksBetween = (a: string, b: string): Hunk[] => diffPatch(linesOf(a), linesOf(b));
+
+/**
+ * diff3 would refuse any two changes that touch. Here they clash only if they overlap, or if their
+ * new lines are indented just after ours, and so would pass to another keyframe.
+ */
+function clash({ buffer1: ours }: Hunk, { buffer1: theirs, buffer2: added }: Hunk): boolean {
+  const end = ours.offset + ours.length;
+  if (theirs.offset < end) return theirs.offset + theirs.length > ours.offset;
+  if (theirs.offset > end) return false;
+  const opening = added.chunk.find((line) => !/^\s*(#|$)/.test(line));
+  return opening !== undefined && /^[\s-]/.test(opening);
+}
+
+/** `edited` with the change from `base` to `wanted` made as well; undefined if the two clash. */
+function merged(base: string, wanted: string, edited: string): string | undefined {
+  if (edited === base || edited === wanted) return wanted;
+  const ours = hunksBetween(base, wanted);
+  const theirs = hunksBetween(base, edited);
+  if (ours.some((hunk) => theirs.some((other) => clash(hunk, other)))) return undefined;
+  const inOrder = [...ours, ...theirs].sort(
+    ({ buffer1: a }, { buffer1: b }) => a.offset - b.offset || a.length - b.length,
+  );
+  return patch(linesOf(base), inOrder).join('');
+}
+
+/** The lines that `wanted` has in place of those of `base`. */
+const newLines = (base: string, wanted: string): string =>
+  hunksBetween(base, wanted)
+    .flatMap(({ buffer2 }) => buffer2.chunk)
+    .join('');
 
 export class History {
   private readonly writes: Record<Direction, Write[]> = { undo: [], redo: [] };
