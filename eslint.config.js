@@ -1,3 +1,4 @@
+import { builtinModules } from 'node:module';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
@@ -5,6 +6,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of src/, lowest first. Each may import only from those before it. */
 export const LAYERS = [
+  'runtime',
   'cache',
   'numeric',
   'formula',
@@ -16,6 +18,7 @@ export const LAYERS = [
   'timeline',
   'color',
   'render',
+  'node',
   'output',
   'pipeline',
   'review',
@@ -23,6 +26,10 @@ export const LAYERS = [
   'library',
   'cli',
 ];
+
+/** The layers that also run in a browser, and the one folder within them that does not. */
+export const CORE = LAYERS.slice(0, LAYERS.indexOf('node'));
+export const NATIVE = 'src/kernel/backends/native/';
 
 const USE_POW = 'The last bit of a power varies with Node. Use pow from numeric/pow.ts.';
 
@@ -39,29 +46,58 @@ const rawPowers = {
   message: USE_POW,
 };
 
-/** Refuses every form of import from a later layer, or from index.ts, which gathers them all. */
-export const oneWayImports = LAYERS.map((layer, index) => {
-  const above = [...LAYERS.slice(index + 1).map((name) => `${name}[/]`), 'index[.]js$'];
-  const regex = `^([.][.]?[/])*[.][.][/](src[/])?(${above.join('|')})`;
-  const message = `${layer}/ may import only from the layers below it.`;
+const NO_NODE =
+  'The core also runs in a browser. Reach Node through #runtime, or through an interface that node/ supplies.';
+const nodeModules = {
+  regex: `^node:|^(${builtinModules.filter((name) => /^\w+$/.test(name)).join('|')})($|[/])|[/]native[/]`,
+  message: NO_NODE,
+};
+const NODE_GLOBALS = ['process', 'global', 'require', 'setImmediate', '__dirname', '__filename'];
+/** By syntax, since the rule for globals does not look at types. */
+const nodeNames = {
+  selector:
+    'Identifier[name=/^(Buffer|NodeJS|SharedArrayBuffer)$/], MetaProperty[meta.name="import"]',
+  message: NO_NODE,
+};
+
+/** Refuses every form of import from a later layer, from index.ts, which gathers them all, and in the core from Node. */
+function boundaries(folder, layer, isCore) {
+  const later = LAYERS.slice(LAYERS.indexOf(layer) + 1);
+  const above = [...later.map((name) => `${name}[/]`), 'index[.]js$'];
+  const upward = {
+    regex: `^([.][.]?[/])*[.][.][/](src[/])?(${above.join('|')})`,
+    message: `${layer}/ may import only from the layers below it.`,
+  };
+  const patterns = isCore ? [upward, nodeModules] : [upward];
+  const refused = NODE_GLOBALS.map((name) => ({ name, message: NO_NODE }));
   return {
-    files: [`src/${layer}/**`],
+    files: [`${folder}**`],
     rules: {
-      'no-restricted-imports': ['error', { patterns: [{ regex, message }] }],
-      // That rule does not look at import(), in code or in a type.
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-globals': isCore ? ['error', ...refused] : 'off',
       'no-restricted-syntax': [
         'error',
-        { selector: `:matches(ImportExpression, TSImportType)[source.value=/${regex}/]`, message },
+        // The rule for imports does not look at import(), in code or in a type.
+        ...patterns.map(({ regex, message }) => ({
+          selector: `:matches(ImportExpression, TSImportType)[source.value=/${regex}/]`,
+          message,
+        })),
         {
           selector: 'ImportExpression > TemplateLiteral.source',
           message: 'Give import() a plain string, so that its layer can be checked.',
         },
+        ...(isCore ? [nodeNames] : []),
         // A rule has one list for a file, so this must stand with the imports.
         rawPowers,
       ],
     },
   };
-});
+}
+
+export const oneWayImports = [
+  ...LAYERS.map((layer) => boundaries(`src/${layer}/`, layer, CORE.includes(layer))),
+  boundaries(NATIVE, 'kernel', false),
+];
 
 export default defineConfig(
   { ignores: ['dist/', 'renders/'] },

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { loadScene } from '../dist/timeline/load.js';
+import { loadScene } from '../dist/node/load.js';
 import { toNumber } from '../dist/numeric/wide.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
 import { BACKENDS, numbersOn } from './in-thread.js';

@@ -7,7 +7,7 @@ import { Farm } from '../dist/pipeline/farm/farm.js';
 import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { select } from '../dist/pipeline/clip/selection.js';
-import { parseScene } from '../dist/timeline/load.js';
+import { parseScene } from '../dist/node/load.js';
 import { command, fromRoot, growthRow, race, sceneFile, scratch, speedRow } from './measure.js';
 
 const WORK = [

@@ -5,7 +5,7 @@ import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { select } from '../dist/pipeline/clip/selection.js';
 import { discardRows } from '../dist/pipeline/jobs/rows.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
-import { loadScene } from '../dist/timeline/load.js';
+import { loadScene } from '../dist/node/load.js';
 import { cpuTimed, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
 import { measured, render, THREADS } from './whole.js';
 

@@ -6,7 +6,7 @@ import { discardRows, paste } from '../dist/pipeline/jobs/rows.js';
 import { rowsToSample, tilesGivenBy } from '../dist/render/escape/mirror.js';
 import { methodOf } from '../dist/render/precision/method.js';
 import { tilesOf } from '../dist/render/tile.js';
-import { parseScene } from '../dist/timeline/load.js';
+import { parseScene } from '../dist/node/load.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
 
 /** A function that gives a scene's numbers, as a `.npy` file would hold them. */

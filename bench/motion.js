@@ -1,6 +1,6 @@
 // What finding a place, hearing a long sound and drawing a caption cost.
 import { join } from 'node:path';
-import { findFfmpeg } from '../dist/output/find-ffmpeg.js';
+import { findFfmpeg } from '../dist/node/ffmpeg.js';
 import {
   command,
   execute,
@@ -46,7 +46,7 @@ async function* sound() {
       path,
     ]);
     const { value, seconds: taken } = await timed(() =>
-      peakMegabytesOf(fromRoot('dist/output/sound-analyst.js'), path),
+      peakMegabytesOf(fromRoot('dist/node/sound-analyst.js'), path),
     );
     return { megabytes: value, seconds: taken };
   }

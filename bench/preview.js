@@ -5,7 +5,7 @@ import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { threadCount } from '../dist/pipeline/open-runner.js';
 import { select } from '../dist/pipeline/clip/selection.js';
 import { startPreview } from '../dist/preview/preview.js';
-import { loadScene } from '../dist/timeline/load.js';
+import { loadScene } from '../dist/node/load.js';
 import { fromRoot, growthRow, timed } from './measure.js';
 
 const SCENE = fromRoot('scenes/zoom.yaml');

@@ -1,7 +1,7 @@
 // Times a whole `render` process on two threads, with its kernels compiled and no work saved.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { findFfmpeg } from '../dist/output/find-ffmpeg.js';
+import { findFfmpeg } from '../dist/node/ffmpeg.js';
 import { SAVED_FOLDER } from '../dist/pipeline/saved/settings.js';
 import { filesIn } from '../scripts/root.js';
 import { KEPT } from './earlier.js';

@@ -1,7 +1,7 @@
 /** Renders scenes on the test's own thread. */
 import { renderFrames } from '../src/pipeline/clip/frames.js';
 import { openBackend } from '../src/pipeline/backends/open-backend.js';
-import { parseScene } from '../src/timeline/load.js';
+import { parseScene } from '../src/node/load.js';
 import { frameAt, timeOfFrame } from '../src/timeline/frame-at.js';
 
 /** A runner that gives `run` its jobs in turn, as a thread takes them. */

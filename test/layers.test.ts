@@ -40,6 +40,24 @@ it.each([
   expect(upward.map(faults)).toEqual([1, 1, 1]);
 });
 
+it.each([
+  "import { join } from 'node:path';",
+  "import { readFile } from 'fs/promises';",
+  "await import('node:fs');",
+  "import { loadC } from '../backends/native/load.js';",
+  'const bytes = Buffer.alloc(1);',
+  'let bytes: Buffer;',
+  'const bytes = new SharedArrayBuffer(1);',
+  'const { platform } = process;',
+  'const { url } = import.meta;',
+])('the linter refuses `%s` in the core, and allows it at the edge', (code) => {
+  const config = [{ files: ['**/*.ts'], languageOptions: { parser } }, ...oneWayImports];
+  const faults = (folder: string): number =>
+    new Linter().verify(code, config, `src/${folder}/any.ts`).length;
+  expect(['scene', 'kernel/big', 'render'].map(faults)).toEqual([1, 1, 1]);
+  expect(['kernel/backends/native', 'node', 'cli'].map(faults)).toEqual([0, 0, 0]);
+});
+
 /** Imports, re-exports and `import()`, of types too. */
 const IMPORTED = /(?:^(?:import|export) (?:[^;']* from )?|import\()'(\.[^']+)\.js'/gm;
 

@@ -19,7 +19,7 @@ const LOADER = { load: 'dist/pipeline/threads/bundle.js' };
 const CORES = {
   program: 'dist/cli/program.js',
   engine: 'dist/pipeline/backends/open-backend.js',
-  scene: 'dist/timeline/load.js',
+  scene: 'dist/node/load.js',
   render: 'dist/cli/render.js',
 };
 
@@ -45,7 +45,8 @@ const CONTAINED = [
 const SHARP = createRequire(import.meta.url).resolve('sharp');
 
 const isContained = (name) =>
-  name === '#validator' || CONTAINED.some((known) => `${name}/`.startsWith(`${known}/`));
+  ['#runtime', '#validator'].includes(name) ||
+  CONTAINED.some((known) => `${name}/`.startsWith(`${known}/`));
 const isExternal = (name) => !name.startsWith('.') && !isAbsolute(name) && !isContained(name);
 
 /** Lets each module find files from its own place in dist/, and bundles what it requires late. */

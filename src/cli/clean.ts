@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { abandonedIn } from '../output/staging.js';
 import { deleteEntry, listEntries, sizeOf } from '../pipeline/saved/entry-folder.js';
 import { formatBytes, SAVED_FOLDER } from '../pipeline/saved/settings.js';
-import { causeOf } from '../scene/messages/file-fault.js';
+import { causeOf } from '../node/file-fault.js';
 
 function removing<T>(path: string, remove: () => T): T {
   try {

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { cannotWrite } from '../scene/messages/file-fault.js';
+import { cannotWrite } from '../node/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { EXIT } from './exit.js';
 import { run } from './program.js';

@@ -1,6 +1,6 @@
 import { availableParallelism, cpus } from 'node:os';
-import { findGmp } from '../kernel/big/gmp.js';
-import { findFfmpeg } from '../output/find-ffmpeg.js';
+import { findGmp } from '../kernel/backends/native/gmp.js';
+import { findFfmpeg } from '../node/ffmpeg.js';
 import type { BackendChoice, BackendReport } from '../pipeline/backends/choice.js';
 import { probeBackends } from '../pipeline/backends/probe.js';
 import { threadCount } from '../pipeline/open-runner.js';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
-import { V8_FLAGS } from '../kernel/backends/v8-flags.js';
+import { V8_FLAGS } from '../node/v8-flags.js';
 import type * as Bundle from '../pipeline/threads/bundle.js';
 import type * as Command from './command.js';
 

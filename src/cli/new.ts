@@ -5,7 +5,7 @@ import { isOutputName } from '../output/open.js';
 import { makeFolder } from '../output/paths.js';
 import { LIMITS } from '../scene/limits.js';
 import { isLocationFile } from '../scene/location/file.js';
-import { cannotWrite } from '../scene/messages/file-fault.js';
+import { cannotWrite } from '../node/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { printNote } from './notes.js';
 import { schemaHint } from './schema-hint.js';

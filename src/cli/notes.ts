@@ -1,7 +1,7 @@
 /** Prints notes and warnings. */
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { loadScene } from '../timeline/load.js';
+import { loadScene } from '../node/load.js';
 
 /** A note tells of something that the user may not expect, and that is no mistake. A warning has its own label. */
 export function noteLine(message: string): string {

@@ -1,6 +1,6 @@
 import { orbitIn } from '../library/points.js';
 import { compactText } from '../numeric/complex.js';
-import { loadScene, parseScene } from '../timeline/load.js';
+import { parseScene, loadScene } from '../node/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import { printNote } from './notes.js';
 import type { MomentFlags } from './options.js';

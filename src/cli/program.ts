@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
-import { withSceneExtension } from '../scene/yaml/scene-file.js';
+import { withSceneExtension } from '../node/scene-path.js';
 import { EXIT } from './exit.js';
 import {
   BACKEND,

@@ -25,7 +25,7 @@ const tables = recent<Float32Array>(16);
 function cachedQuads({ disk }: Processor, blend: Blend): Float32Array {
   // The named palettes are few enough to keep on disk.
   if (blend.length > 1 || typeof blend[0]!.value !== 'string') return quadsOf(blend);
-  const bytes = disk(JSON.stringify(blend), () => Buffer.from(quadsOf(blend).buffer));
+  const bytes = disk(JSON.stringify(blend), () => new Uint8Array(quadsOf(blend).buffer));
   return new Float32Array(new Uint8Array(bytes).buffer);
 }
 

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { ZERO, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import type { Rectangle } from '../numeric/rectangle.js';
@@ -6,7 +5,7 @@ import { valueOf } from './doubles.js';
 import { countScale, powerRadius } from './low-powers.js';
 import { newtonStep, ROOTS_OF_UNITY } from './newton.js';
 import { parseFormula } from './parse.js';
-import { contains, PREV, renamed, type Formula } from './tree.js';
+import { isSameFormula, contains, PREV, renamed, type Formula } from './tree.js';
 
 export interface MapDefinition {
   readonly aliases: readonly string[];
@@ -212,8 +211,7 @@ export function asPowerMap(
   if (!isC(formula.left) && !isC(formula.right)) return undefined;
   const term = asPower(isC(formula.right) ? formula.left : formula.right);
   const map = Object.values(POWER_MAPS).find(
-    ({ formula: known }) =>
-      'left' in known && isDeepStrictEqual(asPower(known.left).base, term.base),
+    ({ formula: known }) => 'left' in known && isSameFormula(asPower(known.left).base, term.base),
   );
   return map && { map, exponent: term.exponent };
 }
@@ -223,7 +221,7 @@ function asPower(node: Formula): { base: Formula; exponent: Formula } {
   if (node.kind === '^') return { base: node.left, exponent: node.right };
   if (node.kind === '*') {
     const { base, exponent } = asPower(node.left);
-    if (exponent.kind === 'number' && isDeepStrictEqual(base, node.right)) {
+    if (exponent.kind === 'number' && isSameFormula(base, node.right)) {
       return { base, exponent: { ...exponent, re: exponent.re + 1 } };
     }
   }

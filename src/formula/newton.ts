@@ -1,7 +1,7 @@
 /** Newton's method for a function of z, whose derivative is taken on the tree. */
-import { isDeepStrictEqual } from 'node:util';
 import { parseFormula } from './parse.js';
 import {
+  isSameFormula,
   applied,
   contains,
   joined,
@@ -83,6 +83,6 @@ const TOWARD_UNITY = parseFormula('((k - 1)*z + (1/z)^(k - 1))/k', []);
 
 /** z − f(z)/f′(z). */
 export function newtonStep(f: Formula): Formula {
-  if (isDeepStrictEqual(f, ROOTS_OF_UNITY.formula)) return TOWARD_UNITY;
+  if (isSameFormula(f, ROOTS_OF_UNITY.formula)) return TOWARD_UNITY;
   return minus(named('z'), over(f, derivativeOf(f)));
 }

@@ -102,3 +102,9 @@ export const splitsParts = (node: Formula): boolean =>
 /** The names in a formula, each once. */
 export const namesIn = (node: Formula): string[] =>
   node.kind === 'name' ? [node.name] : [...new Set(children(node).flatMap(namesIn))];
+
+/** Every field of a node. Given to `JSON.stringify`, the list fixes their order. */
+const FIELDS = 'kind name re im digits source operand left right maps order'.split(' ');
+
+export const isSameFormula = (a: Formula, b: Formula): boolean =>
+  JSON.stringify(a, FIELDS) === JSON.stringify(b, FIELDS);

@@ -1,17 +1,11 @@
 /** The font that ships with the package. Lengths are in ems, and y points up. */
-import { createRequire } from 'node:module';
-import type * as Fontkit from 'fontkit';
+import { runtime } from '#runtime';
+import type { Font } from 'fontkit';
 
-let loaded: Fontkit.Font | undefined;
+let loaded: Font | undefined;
 
 /** Loaded only for a scene with captions. */
-function font(): Fontkit.Font {
-  const require = createRequire(import.meta.url);
-  loaded ??= (require('fontkit') as typeof Fontkit).openSync(
-    require.resolve('#font'),
-  ) as Fontkit.Font;
-  return loaded;
-}
+const font = (): Font => (loaded ??= runtime.font());
 
 export const capHeight = (): number => font().capHeight / font().unitsPerEm;
 

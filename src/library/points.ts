@@ -1,4 +1,5 @@
 /** Questions about one point of the plane. Both are answered on the calling thread. */
+import { quickestMachine } from '../kernel/backends/native/gmp.js';
 import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { findMiniature } from '../render/locate/miniature.js';
@@ -112,7 +113,11 @@ export function locateWith(
   if (log10Of(zoom) > DEEPEST_DECADES) {
     throw new UsageError(`the zoom is at most 1e${DEEPEST_DECADES}. Search a wider view.`);
   }
-  const found = findMiniature({ center: parseComplex(text), zoom, power, maxPeriod }, listener);
+  const found = findMiniature(
+    { center: parseComplex(text), zoom, power, maxPeriod },
+    quickestMachine(),
+    listener,
+  );
   return (
     found && {
       period: found.period,

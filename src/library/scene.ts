@@ -1,10 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
+import * as load from '../node/load.js';
 import { readRecord } from '../output/metadata/read.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { describeAt } from '../timeline/describe.js';
-import * as load from '../timeline/load.js';
+import { parseTime } from '../timeline/load.js';
 import {
   check,
   checkOptions,
@@ -111,7 +112,7 @@ export function unsealed(scene: Scene): Loaded {
 
 export function secondsAt(time: Time, scene: LoadedScene): number {
   check('the time', time, NUMERAL);
-  return load.parseTime(String(time), scene);
+  return parseTime(String(time), scene);
 }
 
 function overridesOf({ size, scale, fps, set = {} }: LoadOptions): Overrides {

@@ -1,7 +1,7 @@
 /** The codecs that scenes know by name. `encoders.ts` has ffmpeg's other encoders. */
 import type { OutputSettings } from '../scene/scene.js';
 import type { Size } from '../timeline/frame.js';
-import { flags } from './ffmpeg-options.js';
+import { flags } from '../node/ffmpeg.js';
 
 /** What the name of one of ffmpeg's pixel formats says of it. */
 export interface StoredFormat {

@@ -4,7 +4,7 @@
  */
 import { pow } from '../numeric/pow.js';
 import { AV1_CHROMA_LEFT, CODECS, PRESETS, speed, YUV_420, type Codec } from './codecs.js';
-import { flags } from './ffmpeg-options.js';
+import { flags } from '../node/ffmpeg.js';
 
 type Family = Partial<Omit<Codec, 'encoder'>>;
 

@@ -12,7 +12,8 @@ import {
   type CodecName,
   type StoredFormat,
 } from './codecs.js';
-import { COLOR_TAGS, flags, YUV_TAGS } from './ffmpeg-options.js';
+import { COLOR_TAGS, YUV_TAGS } from './ffmpeg-options.js';
+import { flags } from '../node/ffmpeg.js';
 import { otherCodec } from './encoders.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
 import type { OutputPlan } from './sink.js';

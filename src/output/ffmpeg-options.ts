@@ -1,15 +1,9 @@
-/** Writes ffmpeg's options, and those that describe our frames to it. */
+/** The options that describe our frames to ffmpeg. */
 import { PIXEL_FORMATS, type PixelFormat } from '../color/pixel-formats.js';
+import { flags } from '../node/ffmpeg.js';
 import { rateText } from '../numeric/rate.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
 import type { OutputPlan } from './sink.js';
-
-/** ffmpeg options from their names and values. Those without a value are left out. */
-export function flags(values: Readonly<Record<string, string | number | undefined>>): string[] {
-  return Object.entries(values).flatMap(([name, value]) =>
-    value === undefined ? [] : [`-${name}`, String(value)],
-  );
-}
 
 /**
  * The pixels are sRGB, which has BT.709's primaries but a curve of its own. Apple's players follow

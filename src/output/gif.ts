@@ -1,8 +1,7 @@
 import { rateText, type Rate } from '../numeric/rate.js';
 import { checkVideoSize, keepsAlpha } from './limits.js';
 import { CODECS } from './codecs.js';
-import { findFfmpeg } from './find-ffmpeg.js';
-import { flags } from './ffmpeg-options.js';
+import { findFfmpeg, flags } from '../node/ffmpeg.js';
 import { copySpliced, recordSplices } from './metadata/embed.js';
 import { GIF } from './metadata/pictures.js';
 import type { OutputPlan, Sink } from './sink.js';

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { bytesOf, type Numbers } from './sink.js';
-import { FileBytes } from '../scene/file-bytes.js';
+import { FileBytes } from '../node/file-bytes.js';
 
 const MAGIC = '\x93NUMPY\x01\x00';
 const PREFIX_BYTES = MAGIC.length + 2;

@@ -1,6 +1,6 @@
 import type { Sharp } from 'sharp';
 import { packedFormat } from '../color/pixel-formats.js';
-import { cannotWrite } from '../scene/messages/file-fault.js';
+import { cannotWrite } from '../node/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { checkSides, keepsAlpha } from './limits.js';
 import { formOf, type OutputPlan, type Rendered, type Sink } from './sink.js';
@@ -11,7 +11,7 @@ import {
   type PictureCarrier,
   type Splice,
 } from './metadata/embed.js';
-import type { FileBytes } from '../scene/file-bytes.js';
+import type { FileBytes } from '../node/file-bytes.js';
 import { writeNpy } from './npy.js';
 import { clearSequence, framePath, isSequence } from './sequence.js';
 import { WriteError, type Staging } from './staging.js';

@@ -1,6 +1,6 @@
 /** Gives finished files their names, without losing them or a fuller render that has the name. */
 import { existsSync } from 'node:fs';
-import { causeOf } from '../scene/messages/file-fault.js';
+import { causeOf } from '../node/file-fault.js';
 import { counted } from '../scene/messages/wording.js';
 import { extentReader, isFuller, isRendered } from './extent.js';
 import type { Extent } from './metadata/record.js';

@@ -1,6 +1,6 @@
 import { bytesPerPixel } from '../color/pixel-formats.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
-import type { Ffmpeg } from './find-ffmpeg.js';
+import type { Ffmpeg } from '../node/ffmpeg.js';
 import type { OutputPlan } from './sink.js';
 import { SegmentEncoder, type SegmentFormat } from './segment-encoder.js';
 import { Staging } from './staging.js';

@@ -3,8 +3,8 @@ import { writeFile } from 'node:fs/promises';
 import type { PixelFormat } from '../color/pixel-formats.js';
 import { framesToSeconds, type Rate } from '../numeric/rate.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
-import type { Ffmpeg } from './find-ffmpeg.js';
-import { flags, rawInput } from './ffmpeg-options.js';
+import { flags, type Ffmpeg } from '../node/ffmpeg.js';
+import { rawInput } from './ffmpeg-options.js';
 import {
   bytesOf,
   formOf,

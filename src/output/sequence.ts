@@ -1,7 +1,7 @@
 /** Numbered pictures: their names, and what an earlier render left among them. */
 import { lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { causeOf } from '../scene/messages/file-fault.js';
+import { causeOf } from '../node/file-fault.js';
 import { counted } from '../scene/messages/wording.js';
 import { isRendered } from './extent.js';
 import { destination, fileKey } from './paths.js';

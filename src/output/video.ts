@@ -1,13 +1,12 @@
 import { writeFile } from 'node:fs/promises';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { planEncoding, type Container, type Encoding } from './encoding.js';
-import { findFfmpeg, UnableFfmpeg, type Ffmpeg } from './find-ffmpeg.js';
-import { flags } from './ffmpeg-options.js';
+import { findFfmpeg, UnableFfmpeg, flags, type Ffmpeg } from '../node/ffmpeg.js';
 import { tagFile } from './metadata/videos.js';
 import type { OutputPlan, Sink } from './sink.js';
 import { rehearse, type Recipe } from './rehearse.js';
 import { SegmentEncoder } from './segment-encoder.js';
-import { writeSoundtrack } from './sound.js';
+import { writeSoundtrack } from './soundtrack.js';
 import type { Staging } from './staging.js';
 
 type Join = Encoding['join'];

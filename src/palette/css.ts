@@ -19,5 +19,6 @@ export function parseColor(text: string): Color | undefined {
 
 /** `#rrggbb` or `#rrggbbaa`, to the nearest level. */
 export function hexText(color: Color): string {
-  return `#${Buffer.from(color.map((level) => Math.round(level! * 255))).toString('hex')}`;
+  const levels = Uint8Array.from(color, (level) => Math.round(level! * 255));
+  return `#${Array.from(levels, (level) => level.toString(16).padStart(2, '0')).join('')}`;
 }

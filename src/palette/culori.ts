@@ -1,13 +1,12 @@
-import { createRequire } from 'node:module';
+import { runtime } from '#runtime';
 import type * as Culori from 'culori';
 import { pow } from '../numeric/pow.js';
 import type { Rgb } from './palette.js';
 
 let loaded: typeof Culori | undefined;
 
-/** Loaded on first use, and as its one-file bundle: its ES modules take far longer to start. */
 export function culori(): typeof Culori {
-  return (loaded ??= createRequire(import.meta.url)('culori/require') as typeof Culori);
+  return (loaded ??= runtime.culori());
 }
 
 /** culori calls `Math.pow`, whose last bit varies with Node, so ours stands in during a conversion. */

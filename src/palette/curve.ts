@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type * as Chromatic from 'd3-scale-chromatic';
+import { runtime } from '#runtime';
 import { parseColor } from './css.js';
 import { NAMED_PALETTES, type Ripple } from './named.js';
 import { byAxis, mix, mixable, toOklab, type Mixable, type Oklab } from './oklab.js';
@@ -40,7 +39,7 @@ export function curveOf(palette: Palette): Curve {
       return throughStops({ stops, cyclic: false });
     }
     case 'map': {
-      const maps = createRequire(import.meta.url)('d3-scale-chromatic') as typeof Chromatic;
+      const maps = runtime.colorMaps();
       const stops = Array.from({ length: MAP_COLORS }, (_, index) => {
         const at = index / (MAP_COLORS - 1);
         return { at, color: parseColor(maps[named.source](at))! };

@@ -6,14 +6,15 @@ import { readGmt } from './gmt.js';
 import { isHexList, readHexList } from './hex-list.js';
 import { readKalles } from './kalles.js';
 import { PaletteError, type Reading } from './lines.js';
-import type { Gradient } from './palette.js';
-import { readPngStrip } from './png-strip.js';
+import type { Color, Gradient } from './palette.js';
+import { tabulated } from './spacing.js';
 import { readUltraFractal } from './ultra-fractal.js';
 
 /** A file, which its format asks for in one form or the other. */
 export interface Contents {
   text(): string;
-  bytes(): Buffer;
+  /** The colors along a picture. */
+  strip(): Color[];
 }
 
 type Reader<Input> = (contents: Input, reading: Reading) => Gradient;
@@ -40,7 +41,7 @@ const READERS: Readonly<Record<string, Reader<Contents>>> = {
   '.txt': tableOrList,
   '.csv': tableOrList,
   '.hex': text(readHexList),
-  '.png': (contents) => readPngStrip(contents.bytes()),
+  '.png': (contents) => tabulated(contents.strip()),
 };
 
 /** Each with its dot. */
@@ -48,16 +49,12 @@ export const PALETTE_EXTENSIONS: readonly string[] = Object.keys(READERS);
 
 /** `gradientName` picks one of a `.ugr` file's gradients; the default is its first. */
 export function parsePaletteFile(
-  contents: string | Contents,
+  contents: Contents,
   extension: string,
   gradientName = '',
   warn: Reading['warn'] = () => undefined,
 ): Gradient {
   const read = READERS[extension.toLowerCase().replace(/^\.?/, '.')];
   if (!read) throw new PaletteError(`a palette file is one of ${PALETTE_EXTENSIONS.join(' ')}`, 1);
-  const file =
-    typeof contents === 'string'
-      ? { text: () => contents, bytes: () => Buffer.from(contents) }
-      : contents;
-  return read(file, { gradientName, warn });
+  return read(contents, { gradientName, warn });
 }

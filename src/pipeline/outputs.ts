@@ -1,6 +1,6 @@
 /** The files that a render will write, checked before any work. */
 import { join } from 'node:path';
-import { ffmpegPaths } from '../output/find-ffmpeg.js';
+import { ffmpegPaths } from '../node/ffmpeg.js';
 import { Inputs } from '../output/inputs.js';
 import type { FrameRange } from '../output/segments.js';
 import { framePath, framesPresent, isNameIn, isSequence } from '../output/sequence.js';

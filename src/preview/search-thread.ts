@@ -1,9 +1,13 @@
 /** The entry point of the threads that `Searches` starts. */
+import { quickestMachine } from '../kernel/backends/native/gmp.js';
 import { heed, type Stop } from '../kernel/backends/native/stop.js';
-import { findMiniature } from '../render/locate/miniature.js';
+import { findMiniature, type Search } from '../render/locate/miniature.js';
 import { traceOrbit } from './orbit.js';
 
-export const SEARCHES = { findMiniature, traceOrbit };
+export const SEARCHES = {
+  findMiniature: (search: Search) => findMiniature(search, quickestMachine()),
+  traceOrbit,
+};
 
 export default function search({
   name,

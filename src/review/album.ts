@@ -16,7 +16,7 @@ import {
 } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { makeFolder } from '../output/paths.js';
-import { cannotWrite, causeOf } from '../scene/messages/file-fault.js';
+import { cannotWrite, causeOf } from '../node/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { timeName } from './plan.js';
 import { RECORDED_FILE, type Recorded, type Recording } from './recording.js';

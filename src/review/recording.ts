@@ -7,6 +7,8 @@ import { createReadStream, readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { DISK } from '../node/disk.js';
+import type { Files } from '../scene/files.js';
 import { readScene } from '../scene/read.js';
 import type { Scene } from '../scene/scene.js';
 import { withoutComments } from '../scene/yaml/syntax.js';
@@ -100,5 +102,10 @@ export function replay(
   const recorded = settings.audio === undefined ? undefined : soundIn(join(folder, SOUND));
   const isSameSound = settings.audio === current.recording.settings.audio;
   const sound = (isSameSound && current.scene.sound) || recorded;
-  return readScene(source, { file: 'its scene', copies, sound }).scene;
+  const album: Files = {
+    ...DISK,
+    pathOf: (written, origin) => copies.get(written) ?? DISK.pathOf(written, origin),
+    analyzeSound: () => ({ sound }),
+  };
+  return readScene(source, { file: 'its scene', files: album }).scene;
 }

@@ -2,7 +2,7 @@
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { makeFolder } from '../output/paths.js';
-import { cannotWrite } from '../scene/messages/file-fault.js';
+import { cannotWrite } from '../node/file-fault.js';
 import { filesOf, readAlbum, readJson, writeAlbum, type Album } from './album.js';
 import { digestOf, LAST_DIFF, shownFolder } from './places.js';
 

@@ -4,7 +4,7 @@ import { join, relative, sep } from 'node:path';
 import { UsageError } from '../scene/messages/usage-error.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { loadScene } from '../timeline/load.js';
+import { loadScene } from '../node/load.js';
 import { digestOf } from './places.js';
 import { record, type Recorded } from './recording.js';
 

@@ -1,6 +1,5 @@
 /** The files that a scene reads. Each is read through `readOnce`, which lists it in `Scene.inputs`. */
-import { realpathSync } from 'node:fs';
-import { isAbsolute, join, resolve } from 'node:path';
+import type { Files } from './files.js';
 
 export interface Input {
   /** What it is read as, in a word for messages: `scene`, `sound`, `palette` or `location`. */
@@ -12,51 +11,42 @@ export interface Input {
 }
 
 export interface FileContext {
-  /** The folder that a path is relative to. */
-  readonly folder: string;
-  /** Files to read in place of those that the scene names, by the path as it is written. */
-  readonly copies?: ReadonlyMap<string, string>;
+  readonly files: Files;
+  /** The scene file that paths are relative to. A path on the command line has none. */
+  readonly origin?: string;
   /** What each file gave, or its mistake, since many keyframes may name one. */
-  readonly files: Map<string, { readonly input: Input; readonly result: unknown }>;
-}
-
-export function inputAt(kind: string, path: string): Input {
-  try {
-    return { kind, path: realpathSync.native(path) };
-  } catch {
-    // A scene may come from a pipe, or from a program that only names it.
-    return { kind, path: resolve(path) };
-  }
+  readonly results: Map<string, { readonly input: Input; readonly result: unknown }>;
 }
 
 /** `read`'s result for a file that the scene names. `part` tells apart several values in one file. */
 export function readOnce<T>(
-  { files, folder, copies }: FileContext,
+  { files, origin, results }: FileContext,
   kind: string,
   written: string,
   read: (path: string) => T,
   part = '',
 ): T {
-  const path = copies?.get(written) ?? (isAbsolute(written) ? written : join(folder, written));
-  const key = JSON.stringify([kind, folder, written, part]);
-  if (!files.has(key)) {
-    const input = { ...inputAt(kind, path), written: [written] };
+  const path = files.pathOf(written, origin);
+  const key = JSON.stringify([kind, path, written, part]);
+  if (!results.has(key)) {
+    const input = { kind, path: files.realPath(path), written: [written] };
     try {
-      files.set(key, { input, result: read(path) });
+      results.set(key, { input, result: read(path) });
     } catch (error) {
-      files.set(key, { input, result: error });
+      results.set(key, { input, result: error });
     }
   }
-  const { result } = files.get(key)!;
+  const { result } = results.get(key)!;
   if (result instanceof Error) throw result;
   return result as T;
 }
 
 /** Each file once, in the order of reading, after the scene's own if it has one. */
-export function inputsOf(scenePath: string | undefined, { files }: FileContext): Input[] {
-  const own = scenePath === undefined ? [] : [inputAt('scene', scenePath)];
+export function inputsOf(scenePath: string | undefined, { files, results }: FileContext): Input[] {
+  const own: Input[] =
+    scenePath === undefined ? [] : [{ kind: 'scene', path: files.realPath(scenePath) }];
   const byPath = new Map(own.map((input) => [input.path, input]));
-  for (const { input } of files.values()) {
+  for (const { input } of results.values()) {
     const written = new Set([...(byPath.get(input.path)?.written ?? []), ...input.written!]);
     byPath.set(input.path, { ...input, written: [...written] });
   }

@@ -1,5 +1,4 @@
 // bytes → text → nodes → validated nodes → settings → tracks → Scene
-import { dirname, parse } from 'node:path';
 import type { Sound } from '../sound/signals.js';
 import { checkFrameSize } from './checks/frame-limits.js';
 import { checkMaps } from './checks/map-limits.js';
@@ -7,7 +6,8 @@ import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
 import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
 import { driveNotes, listenerIn, plainDrives, readDrives, type PlacedDrives } from './drives.js';
-import { inputsOf, type FileContext } from './inputs.js';
+import { fileName, NO_FILES, type Files } from './files.js';
+import { inputsOf } from './inputs.js';
 import { CLIP_KEYS, DEFAULT_SIZE } from './keys/keys.js';
 import { readReview } from './keys/review-keys.js';
 import { LIMITS } from './limits.js';
@@ -26,12 +26,12 @@ import type { Context } from './values/value-type.js';
 import { childOf, readDocument, type Node } from './yaml/document.js';
 import { plainLines } from './yaml/text-file.js';
 
-export interface ParseOptions extends Pick<Source, 'keyPathAt'>, Pick<FileContext, 'copies'> {
+export interface ParseOptions extends Pick<Source, 'keyPathAt'> {
   /** Names the text in messages. Paths in the text are relative to it. */
   readonly file?: string;
   readonly overrides?: Overrides;
-  /** The signals of the scene's sound, if they are known already. */
-  readonly sound?: Sound;
+  /** Reads the files that the scene names. Without it, the scene may name none. */
+  readonly files?: Files;
 }
 
 /** A scene, and where its parts are written, for the checks that need its values. */
@@ -43,26 +43,26 @@ export interface Reading {
 
 /** Throws a `UsageError` that reports every mistake. */
 export function readScene(text: string, options: ParseOptions = {}): Reading {
-  const { file = 'scene.yaml', overrides = {}, keyPathAt } = options;
+  const { file = 'scene.yaml', overrides = {}, files = NO_FILES, keyPathAt } = options;
   const report = new Report();
   const root = readRoot({ name: file, text: plainLines(text), keyPathAt }, report);
   const extras = overrideScenes(overrides, report).map((extra) => validated(extra, report));
   const items = keyframeItems([root, ...extras]);
   const context = {
     report,
-    folder: dirname(file),
-    copies: options.copies,
+    files,
+    origin: file,
     params: paramNames([root, ...extras, ...items], report),
-    files: new Map(),
+    results: new Map(),
   };
   // A path on the command line is relative to where it was typed.
-  const commandLine: Context = { ...context, folder: '.' };
+  const commandLine: Context = { ...context, origin: undefined };
 
   const { clip, fps, ownFps, ...sizes } = readClip(root, extras, context, commandLine);
   const size = rescaled(sizes.size, overrides, report);
   const { duration: stated, audio } = clip;
   function soundFor(asker: Place): Sound | undefined {
-    if (audio) return options.sound ?? readSound(audio, overrides.ffmpeg, report);
+    if (audio) return readSound(audio, overrides.ffmpeg, context);
     if (![root, ...extras].some((node) => childOf(node, 'audio')))
       report.add(
         asker,
@@ -91,7 +91,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
     report,
   );
 
-  const pinned = readPinned(extras, { ...framed, folder: commandLine.folder });
+  const pinned = readPinned(extras, { ...framed, origin: undefined });
   const tracks = buildTracks(readPicture(root, framed), cues, pinned, report);
   const loop = clip.loop?.value === true && duration > 0;
   if (loop) closeLoop(tracks, duration, report);
@@ -104,7 +104,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
   report.throwIfAny();
 
   const scene = {
-    name: parse(file).name,
+    name: fileName(file).replace(/(?<=.)\.[^.]*$/, ''),
     source: root.place.source.text,
     inputs: inputsOf(options.file, context),
     size,
@@ -134,7 +134,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
 
 function readRoot(source: Source, report: Report): Node {
   const start = { source, start: 0, end: 0 };
-  if (Buffer.byteLength(source.text) > LIMITS.sceneBytes) {
+  if (new TextEncoder().encode(source.text).length > LIMITS.sceneBytes) {
     report.fail(start, `a scene has at most ${grouped(LIMITS.sceneBytes)} bytes. Shorten it.`);
   }
   const written = readDocument(source, report);
@@ -146,7 +146,7 @@ function readRoot(source: Source, report: Report): Node {
     readSettings(
       written,
       { version: CLIP_KEYS.version },
-      { report, folder: '.', params: [], files: new Map() },
+      { report, files: NO_FILES, params: [], results: new Map() },
     );
     report.throwIfAny();
   }

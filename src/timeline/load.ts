@@ -2,25 +2,18 @@
 import { framesToSeconds } from '../numeric/rate.js';
 import { Mistake, Report } from '../scene/messages/mistakes.js';
 import { quoted } from '../scene/messages/wording.js';
-import type { Overrides } from '../scene/overrides.js';
 import { readScene, type ParseOptions } from '../scene/read.js';
 import type { Scene } from '../scene/scene.js';
 import { SAME_TIME } from '../scene/tracks.js';
 import { parseSeconds } from '../scene/values/numbers.js';
-import { readSceneFile } from '../scene/yaml/scene-file.js';
 import { tryCaptions, tryDrives } from './trial.js';
 
-/** Reads a scene file. Throws a `UsageError` that reports every mistake. */
-export function loadScene(path: string, overrides?: Overrides): Scene {
-  return parseScene(readSceneFile(path), { file: path, overrides });
-}
-
-interface LoadOptions extends ParseOptions {
+export interface LoadOptions extends ParseOptions {
   /** The most frames at which to try the drives, if not the usual number. */
   readonly framesTried?: number;
 }
 
-/** As `loadScene`, for a scene's text. */
+/** Throws a `UsageError` that reports every mistake. */
 export function parseScene(text: string, options: LoadOptions = {}): Scene {
   const reading = readScene(text, options);
   const report = new Report();

@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { withProgress } from '../../src/cli/progress.js';
 import { abandonedIn, Staging } from '../../src/output/staging.js';
-import { loadScene } from '../../src/timeline/load.js';
+import { loadScene } from '../../src/node/load.js';
 import { scratchFolder } from '../output/videos.js';
 import { workspace } from './command.js';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { parseScene, recoverScene } from '../../src/index.js';
-import { parseScene as load } from '../../src/timeline/load.js';
+import { parseScene as load } from '../../src/node/load.js';
 import { BUNDLED } from '../output/videos.js';
 import { workspace } from './command.js';
 

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { select } from '../../src/pipeline/clip/selection.js';
 import { isTiny } from '../../src/pipeline/threads/tiny.js';
-import { loadScene } from '../../src/timeline/load.js';
+import { loadScene } from '../../src/node/load.js';
 import { nativeTest } from '../native/compilers.js';
 import { workspace } from './command.js';
 

@@ -7,7 +7,7 @@ import { brokenLinksIn, pagesIn } from '../../scripts/links.js';
 import { BLENDS } from '../../src/color/blends.js';
 import { MEASURE_NAMES } from '../../src/kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../src/palette/named.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { workspace } from '../cli/command.js';
 import { SHIPPED } from '../shipped.js';
 

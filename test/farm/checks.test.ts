@@ -4,7 +4,7 @@ import { checkedJob, checkedResult } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
 import { requestOf } from '../../src/render/deep/request.js';
 import { SHIPPED } from '../shipped.js';
-import { loadScene } from '../../src/timeline/load.js';
+import { loadScene } from '../../src/node/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { isEscape } from '../../src/timeline/kinds.js';
 import { runner, sceneOf } from '../in-thread.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { renderScene, type RenderOptions } from '../../src/pipeline/render-scene.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { scratchFolder } from '../output/videos.js';
 
 export const SCENES = {

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { valueOf } from '../../src/formula/doubles.js';
 import { FormulaError, parseFormula } from '../../src/formula/parse.js';
-import { loadScene, parseScene } from '../../src/timeline/load.js';
+import { parseScene, loadScene } from '../../src/node/load.js';
 import * as numbers from '../../src/scene/values/numbers.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';

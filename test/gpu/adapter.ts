@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
-import { startGpuProcess } from '../../src/kernel/backends/gpu/gpu-process.js';
+import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import type { Job } from '../../src/pipeline/jobs/job.js';
 import { ThisThread } from '../../src/pipeline/threads/this-thread.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { GpuError, GpuFull, type Gpu } from '../../src/kernel/backends/gpu/device.js';
-import { startGpuProcess } from '../../src/kernel/backends/gpu/gpu-process.js';
+import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { seekGpu } from '../../src/pipeline/backends/choice.js';
 import { openBackend } from '../../src/pipeline/backends/open-backend.js';
 import { runner } from '../in-thread.js';

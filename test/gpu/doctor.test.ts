@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { findWebGpu } from '../../src/kernel/backends/gpu/webgpu.js';
+import { findWebGpu } from '../../src/node/gpu/webgpu.js';
 import { probeGpu } from '../../src/pipeline/backends/probe.js';
 
 const dawn = vi.hoisted(() => ({ info: undefined as object | undefined }));
@@ -7,7 +7,7 @@ vi.mock('webgpu', () => ({
   globals: {},
   create: () => ({ requestAdapter: async () => dawn.info && { info: dawn.info, limits: {} } }),
 }));
-vi.mock('../../src/kernel/backends/gpu/gpu-process.js', () => ({
+vi.mock('../../src/node/gpu/gpu-process.js', () => ({
   startGpuProcess: () => ({ found: findWebGpu(), close: async () => undefined }),
 }));
 

@@ -3,7 +3,7 @@ import { doctor } from '../../src/cli/doctor.js';
 import { secondsOf, SPEED_SCENES } from '../../src/pipeline/backends/speed.js';
 import { select } from '../../src/pipeline/clip/selection.js';
 import { beyondGpu } from '../../src/render/gpu/reach.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 
 vi.mock('../../src/pipeline/backends/speed.js', { spy: true });
 vi.mock('../../src/pipeline/backends/probe.js', () => ({

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, vi } from 'vitest';
 import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
-import { startGpuProcess } from '../../src/kernel/backends/gpu/gpu-process.js';
+import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { ThreadPool } from '../../src/pipeline/threads/pool.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
 import { select } from '../../src/pipeline/clip/selection.js';
@@ -11,7 +11,7 @@ import { sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
 
-vi.mock('../../src/kernel/backends/gpu/gpu-process.js', { spy: true });
+vi.mock('../../src/node/gpu/gpu-process.js', { spy: true });
 vi.mock('../../src/pipeline/backends/choice.js', async (original) => ({
   ...(await original<object>()),
   seekGpu: async (choice: string) => (choice === 'cpu' ? undefined : startGpuProcess()),

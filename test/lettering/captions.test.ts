@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Coverage } from '../../src/lettering/coverage.js';
 import { portableScene } from '../../src/output/metadata/portable.js';
 import { describeAt } from '../../src/timeline/describe.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { zoomInWords } from '../../src/timeline/words.js';
 import { clipOf, pixelsOf, render, sceneOf } from '../in-thread.js';
 

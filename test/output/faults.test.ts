@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { findFfmpeg } from '../../src/output/find-ffmpeg.js';
+import { findFfmpeg } from '../../src/node/ffmpeg.js';
 import { openSink } from '../../src/output/open.js';
 import { BUNDLED, decode, flatFrame, planOf, scratchFolder, writeClip } from './videos.js';
 

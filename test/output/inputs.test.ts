@@ -5,7 +5,7 @@ import sharp from 'sharp';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { render as command, type RenderFlags } from '../../src/cli/render.js';
 import { loadScene, parseScene, render, UsageError } from '../../src/index.js';
-import * as load from '../../src/timeline/load.js';
+import * as load from '../../src/node/load.js';
 import { workspace } from '../cli/command.js';
 import { enterProject, write } from '../review/project.js';
 

@@ -7,7 +7,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { openSink } from '../../src/output/open.js';
 import { abandonedIn } from '../../src/output/staging.js';
 import { renderScene, type RenderOptions } from '../../src/pipeline/render-scene.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import { BUNDLED, flatFrame, planOf, scratchFolder } from './videos.js';
 

@@ -5,7 +5,7 @@ import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { encodeRecord } from '../../src/output/metadata/record.js';
 import { readRecord } from '../../src/output/metadata/read.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { FFMPEGS, hasEncoder, planOf, scratchFolder, writeClip } from './videos.js';
 
 /** Primaries, transfer and matrix, as ITU-T H.273 numbers them. */

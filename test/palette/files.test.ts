@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { parsePaletteFile } from '../../src/palette/files.js';
+import { parsePaletteText } from './text-palette.js';
 
 const COLORS = [
   [1, 0.2, 0],
@@ -58,7 +58,7 @@ it.each([
   ['.csv', '255,51,0,0\n0,102,255,0'],
   ['.ugr', UGR.replace('first {', 'first\n{').replace('-', '−')],
 ])('%s %j gives the same two colors', (extension, text) => {
-  expect(parsePaletteFile(text, extension).stops.map(({ color }) => color)).toEqual(COLORS);
+  expect(parsePaletteText(text, extension).stops.map(({ color }) => color)).toEqual(COLORS);
 });
 
 it.each([
@@ -74,7 +74,7 @@ it.each([
   ['.hex', '#ff330033\n#06ff'],
   ['.txt', '; Paint.NET\n33FF3300\nFF0066FF'],
 ])('%s %j keeps its alpha', (extension, text) => {
-  const colors = parsePaletteFile(text, extension).stops.map(({ color }) => color);
+  const colors = parsePaletteText(text, extension).stops.map(({ color }) => color);
   expect(colors).toEqual([[...COLORS[0]!, 0.2], COLORS[1]]);
 });
 
@@ -83,13 +83,13 @@ it.each([
   ['255,51,0,102\n0,102,255,102', [0.4, 0.4]],
   ['# r g b a\n1 0 0 1\n0 1 0 0\n1 1 0 0.5', [undefined, 0, 0.5]],
 ])('a fourth number in %j is alpha, since no column can be a position', (text, alphas) => {
-  expect(parsePaletteFile(text, '.txt').stops.map(({ color }) => color[3])).toEqual(alphas);
+  expect(parsePaletteText(text, '.txt').stops.map(({ color }) => color[3])).toEqual(alphas);
 });
 
 it('a .ugr wraps its indices, and gives a gradient by name', () => {
-  expect(parsePaletteFile(UGR, '.ugr').stops.map(({ at }) => at)).toEqual([0.25, 0.75]);
-  expect(parsePaletteFile(UGR, '.ugr', 'second one').stops).toEqual([{ at: 0, color: [1, 0, 0] }]);
-  expect(() => parsePaletteFile(UGR, '.ugr', 'third')).toThrow('"first", "Second One"');
+  expect(parsePaletteText(UGR, '.ugr').stops.map(({ at }) => at)).toEqual([0.25, 0.75]);
+  expect(parsePaletteText(UGR, '.ugr', 'second one').stops).toEqual([{ at: 0, color: [1, 0, 0] }]);
+  expect(() => parsePaletteText(UGR, '.ugr', 'third')).toThrow('"first", "Second One"');
 });
 
 it.each([
@@ -111,13 +111,13 @@ it.each([
   ['#ff330\n#0066ff', '"#ff330" is not a color'],
   ['ff3300\nteal\n000000', '"teal" is not a color'],
 ])('the table %j is refused, and no row or column slips', (text, cause) => {
-  expect(() => parsePaletteFile(text, '.csv')).toThrow(cause);
+  expect(() => parsePaletteText(text, '.csv')).toThrow(cause);
 });
 
 it('a .map ends at 256 colors, and a broken line keeps the rest of the color above', () => {
   const lines = Array.from({ length: 300 }, (_, n) => `${n} 51 102`);
   lines.splice(1, 3, '255', 'unused', '0 0 255blue');
-  const colors = parsePaletteFile(lines.join('\n'), '.map').stops.map(({ color }) => color);
+  const colors = parsePaletteText(lines.join('\n'), '.map').stops.map(({ color }) => color);
   expect(colors).toHaveLength(256);
   expect(colors.slice(1, 4)).toEqual([
     [1, 0.2, 0.4],
@@ -130,7 +130,7 @@ it('a .map ends at 256 colors, and a broken line keeps the rest of the color abo
 it('a column of positions spaces the colors, unless it is even but for rounding', () => {
   const positions = (...column: number[]): number[] => {
     const text = ['scalar,r,g,b', ...column.map((x) => `${x},0,0,0`)].join('\n');
-    return parsePaletteFile(text, '.csv').stops.map(({ at }) => at);
+    return parsePaletteText(text, '.csv').stops.map(({ at }) => at);
   };
   expect(positions(-2, -1, 2)).toEqual([0, 0.25, 1]);
   expect(positions(0, 0.33, 0.67, 1)).toEqual([0, 1 / 3, 2 / 3, 1]);
@@ -140,8 +140,8 @@ it('a table is cyclic only if its ends meet', () => {
   const table = (level: (index: number) => number): string =>
     Array.from({ length: 33 }, (_, index) => `${level(index)} 0 0`).join('\n');
   const [ramp, hill] = [table((i) => i / 32), table((i) => Math.abs(i - 16) / 16)];
-  expect(parsePaletteFile(ramp, '.txt').cyclic).toBe(false);
-  expect(parsePaletteFile(hill, '.txt').cyclic).toBe(true);
+  expect(parsePaletteText(ramp, '.txt').cyclic).toBe(false);
+  expect(parsePaletteText(hill, '.txt').cyclic).toBe(true);
 });
 
 it.each([
@@ -155,5 +155,5 @@ it.each([
   ['.ugr', 'a {\nindex=0 color=red\n}', 2],
   ['.ugr', '\na {\n}', 2],
 ])('%s %j is refused at line %i', (extension, text, line) => {
-  expect(() => parsePaletteFile(text, extension)).toThrow(expect.objectContaining({ line }));
+  expect(() => parsePaletteText(text, extension)).toThrow(expect.objectContaining({ line }));
 });

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { portableScene } from '../../src/output/metadata/portable.js';
-import { parsePaletteFile } from '../../src/palette/files.js';
 import type { Palette } from '../../src/palette/palette.js';
 import { toSrgb } from '../../src/palette/srgb.js';
 import { alphaTable, paletteTable, PASS_STEPS } from '../../src/palette/table.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { workspace } from '../cli/command.js';
+import { parsePaletteText } from './text-palette.js';
 
 function bytesAt(value: Palette, position: number): number[] {
   const entry = 3 * position * PASS_STEPS;
@@ -37,7 +37,7 @@ test.each([
   ['step, before', 5, 0.3, 0.25, 0],
   ['step, after', 5, 0.3, 0.375, 1],
 ])('a .ggr blends: %s', (_, blend, middle, position, level) => {
-  const gradient = parsePaletteFile(ggr(`0 ${middle} 1 0 0 0 1 1 0 0 1 ${blend} 0`), '.ggr');
+  const gradient = parsePaletteText(ggr(`0 ${middle} 1 0 0 0 1 1 0 0 1 ${blend} 0`), '.ggr');
   expect(bytesAt(gradient, position)).toEqual([Math.round(255 * level), 0, 0]);
 });
 
@@ -59,7 +59,7 @@ test.each([
   ['.kfp', 'Colors: 255,0,0,0,0,200,\r\nInteriorColor: 9,9,9,', 0, [0, 0, 255]],
   ['.kfr', 'Re: 0\nColors: 0,0,0,0,0,200,\nMultiColors: ', 0.875, [29, 0, 0]],
 ])('%s %j has its color at %d', (extension, text, position, color) => {
-  expect(bytesAt(parsePaletteFile(text, extension), position)).toEqual(color);
+  expect(bytesAt(parsePaletteText(text, extension), position)).toEqual(color);
 });
 
 const strip = (width: number, height: number, pixels: number[] | Uint16Array) =>

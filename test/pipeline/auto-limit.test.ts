@@ -1,4 +1,5 @@
 import { expect, test, vi } from 'vitest';
+import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
 import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
 import { findMiniature } from '../../src/render/locate/miniature.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
@@ -21,7 +22,10 @@ test('leaps take the limit far past the steps that an orbit can take one by one'
     re: '-0.743643887037158704752191506114774',
     im: '0.131825904205311970493132056385139',
   };
-  const { center, zoom } = findMiniature({ center: near, zoom: '1e22', power: 2, maxPeriod: 1e4 })!;
+  const { center, zoom } = findMiniature(
+    { center: near, zoom: '1e22', power: 2, maxPeriod: 1e4 },
+    quickestMachine(),
+  )!;
   const scene = { size: '48x32', view: { center: [center.re, center.im], zoom } };
   const { limit, notes } = await chosenFor(scene);
   const counts = (await numbersOf({ ...scene, iterations: 1e9 })).filter(Number.isFinite);

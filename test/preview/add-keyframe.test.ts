@@ -6,7 +6,7 @@ import { keyframeYaml } from '../../src/preview/file/keyframe.js';
 import { placeOf } from '../../src/preview/vantage.js';
 import { moved } from '../../src/preview/navigate.js';
 import type { Vantage } from '../../src/preview/protocol.js';
-import { loadScene, parseScene } from '../../src/timeline/load.js';
+import { parseScene, loadScene } from '../../src/node/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { scratchFolder } from '../output/videos.js';
 import { SHIPPED } from '../shipped.js';

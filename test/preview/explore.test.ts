@@ -5,7 +5,7 @@ import { moved, pointAt } from '../../src/preview/navigate.js';
 import { traceOrbit } from '../../src/preview/orbit.js';
 import type { Point } from '../../src/preview/protocol.js';
 import { Searches } from '../../src/preview/searches.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { Big, type B } from '../plain-big.js';
 import { add, escapeCount, mul, polar, sin, type C } from '../plain.js';
 

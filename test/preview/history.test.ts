@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
 import { History } from '../../src/preview/file/history.js';
-import { loadScene } from '../../src/timeline/load.js';
+import { loadScene } from '../../src/node/load.js';
 import { hasChromium } from '../chromium.js';
 import { scratchFolder } from '../output/videos.js';
 import { soon, useBrowser } from './tab.js';

@@ -1,11 +1,12 @@
 import { Decimal } from 'decimal.js';
 import { expect, test } from 'vitest';
+import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
 import { findMiniature, type Miniature } from '../../src/render/locate/miniature.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { workspace } from '../cli/command.js';
 
 const find = (re: string, im: string, zoom: string, power = 2) =>
-  findMiniature({ center: { re, im }, zoom, power, maxPeriod: 100_000 });
+  findMiniature({ center: { re, im }, zoom, power, maxPeriod: 100_000 }, quickestMachine());
 
 /** The moduli of z_1 … z_steps, up to an escape, at the point that stands for w in the copy. */
 function moduli(found: Miniature, power: number, [u, v]: number[], steps: number): Decimal[] {

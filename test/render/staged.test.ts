@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
+import { quickestMachine, findGmp } from '../../src/kernel/backends/native/gmp.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { findGmp } from '../../src/kernel/big/gmp.js';
 import { bigIntMachine } from '../../src/kernel/big/machine.js';
 import { lengthOf, LEAP, STAGED_BLOCK } from '../../src/kernel/loops/staged/layout.js';
 import { iterateExactly } from '../../src/render/deep/exact-orbit.js';
@@ -26,7 +26,7 @@ function requestFor(scene: object) {
 }
 
 const located = (re: string, im: string, zoom: string, power = 2) =>
-  findMiniature({ center: { re, im }, zoom, power, maxPeriod: 1e6 })!;
+  findMiniature({ center: { re, im }, zoom, power, maxPeriod: 1e6 }, quickestMachine())!;
 
 /** Miniature sets of short and long periods, with the decades of zoom at which each fills the view. */
 const SETS = {

@@ -2,7 +2,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { loadScene, parseScene, parseTime } from '../../src/timeline/load.js';
+import { parseTime } from '../../src/timeline/load.js';
+import { parseScene, loadScene } from '../../src/node/load.js';
 import { parseComplex } from '../../src/scene/values/numbers.js';
 import { EDITOR_SCHEMA } from '../../src/scene/keys/editor-schema.js';
 

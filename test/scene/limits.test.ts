@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadScene } from '../../src/timeline/load.js';
+import { loadScene } from '../../src/node/load.js';
 import { checkDepth } from '../../src/render/precision/limit.js';
 import { workspace } from '../cli/command.js';
 import { scratchFolder } from '../output/videos.js';

@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { crc32, deflateSync } from 'node:zlib';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
+import { DISK } from '../../src/node/disk.js';
 import { readLocation } from '../../src/scene/location/file.js';
 import { Mistake } from '../../src/scene/messages/mistakes.js';
-import { loadScene } from '../../src/timeline/load.js';
+import { loadScene } from '../../src/node/load.js';
 import { workspace } from '../cli/command.js';
 
 const TOML = 'program = "fraktaler-3"\nlocation.real = "-1.25"\nlocation.zoom = "1e9"\n';
@@ -86,7 +87,7 @@ const PICTURES: [string, string, Buffer][] = [
 ];
 
 test.each(PICTURES)('%s from %s is a location: %#', (name, program, bytes) => {
-  const location = readLocation(saved(name, bytes));
+  const location = readLocation(saved(name, bytes), DISK);
   expect(location).toMatchObject({ program, center: { re: '-1.25', im: '0' } });
   expect(Number(location.zoom)).toBeCloseTo(1e9, 3);
 });
@@ -99,7 +100,7 @@ test.each([
   [png('zTXtComment\0\0', deflateSync(Buffer.alloc(5e6))), /over 4,000,000 bytes/],
   [png('tEXtComment\0', `${KFR}FractalType: 99`), /FractalType 99/],
 ])('a picture is refused with the cause: %#', (bytes, message) => {
-  expect(() => readLocation(saved('a.png', bytes))).toThrow(message);
+  expect(() => readLocation(saved('a.png', bytes), DISK)).toThrow(message);
 });
 
 test('a picture that is cut off anywhere gives its whole location, or a mistake', () => {
@@ -109,7 +110,7 @@ test('a picture that is cut off anywhere gives its whole location, or a mistake'
       writeFileSync(path, bytes.subarray(0, length));
       let result: unknown;
       try {
-        result = Math.round(Number(readLocation(path).zoom));
+        result = Math.round(Number(readLocation(path, DISK).zoom));
       } catch (error) {
         result = error;
       }

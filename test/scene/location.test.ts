@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decimalOf } from '../../src/numeric/exact.js';
 import { axesOf } from '../../src/render/camera.js';
-import { loadScene, parseScene } from '../../src/timeline/load.js';
+import { parseScene, loadScene } from '../../src/node/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { workspace } from '../cli/command.js';

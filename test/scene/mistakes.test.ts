@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 
 test.each<[string, string, RegExp]>([
   ['a bare # color', 'color:\n  inside: #102030', /:2:11: .*comment.*"#102030"/],

@@ -11,7 +11,7 @@ import * as numbers from '../../src/scene/values/numbers.js';
 import { sceneText } from '../../src/scene/yaml/print.js';
 import { readTree } from '../../src/scene/yaml/tree.js';
 import { describeAt } from '../../src/timeline/describe.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { pointInWords, zoomInWords } from '../../src/timeline/words.js';
 import { moments } from '../fuzz/scenes.js';
 

@@ -4,6 +4,7 @@ import { Ajv } from 'ajv';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
+import { DISK } from '../../src/node/disk.js';
 import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
 import { SceneError } from '../../src/scene/messages/mistakes.js';
 import { readScene } from '../../src/scene/read.js';
@@ -25,7 +26,7 @@ const editorTakes = (text: string): boolean => validate(parse(text));
 
 function mistakesIn(text: string): string[] {
   try {
-    readScene(text);
+    readScene(text, { files: DISK });
     return [];
   } catch (error) {
     if (error instanceof SceneError) return error.mistakes.map(({ message }) => message);

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { valueOf } from '../../src/formula/doubles.js';
 import { PREV } from '../../src/formula/tree.js';
 import { approximate, modulus, type Complex } from '../../src/numeric/complex.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { workspace } from '../cli/command.js';
 

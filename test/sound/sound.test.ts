@@ -6,7 +6,7 @@ import { analyze } from '../../src/sound/analysis.js';
 import { signalAt } from '../../src/sound/signals.js';
 import { SAMPLE_RATE } from '../../src/sound/spectrum.js';
 import { describeAt } from '../../src/timeline/describe.js';
-import { loadScene } from '../../src/timeline/load.js';
+import { loadScene } from '../../src/node/load.js';
 import { workspace } from '../cli/command.js';
 
 const samplesOf = (seconds: number, wave: (t: number) => number, rate = SAMPLE_RATE) =>

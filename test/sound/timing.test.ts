@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { verdictOn } from '../../src/scene/sound.js';
+import { DISK } from '../../src/node/disk.js';
 import { BUNDLED, FFMPEGS, planOf, scratchFolder, writeClip } from '../output/videos.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'orbitreel-'));
@@ -97,7 +97,7 @@ describe.each(FFMPEGS)('with %s', (ffmpeg) => {
   test.each(Object.entries(FILES))(
     'the analysis and the video agree on a file with %s',
     async (_, [path, expected, length, slack = 0.03]) => {
-      const { sound, complaint } = verdictOn(path, ffmpeg);
+      const { sound, complaint } = DISK.analyzeSound(path, ffmpeg);
       expect(complaint).toBeUndefined();
       expect(Math.abs(sound!.seconds - length)).toBeLessThan(slack);
       expectTimes(sound!.onsets.seconds, expected, slack);
@@ -122,7 +122,7 @@ describe.each(FFMPEGS)('with %s', (ffmpeg) => {
     const gains = [...Array<number>(channels - 2).fill(0), 1, -1];
     const path = join(scratchFolder(), 'a.au');
     execFileSync(BUNDLED, ['-v', 'error', ...beeps(1, gains).split(' '), path]);
-    const { sound } = verdictOn(path, ffmpeg);
+    const { sound } = DISK.analyzeSound(path, ffmpeg);
     expect([sound!.isSilent, sound!.seconds]).toEqual([false, 1]);
     expectTimes(sound!.onsets.seconds, [0.25, 0.75], 0.02);
   });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseFormula } from '../../src/formula/parse.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';

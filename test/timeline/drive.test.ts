@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { portableScene } from '../../src/output/metadata/portable.js';
 import { checkDepth } from '../../src/render/precision/limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { clipOf, pixelsOf } from '../in-thread.js';
 
 const driving = (...drives: string[]) => `duration: 4s\ndrive:\n  ${drives.join('\n  ')}\n`;

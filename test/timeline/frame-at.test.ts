@@ -1,7 +1,7 @@
 import { Decimal } from 'decimal.js';
 import { expect, test } from 'vitest';
 import { decimalOf } from '../../src/numeric/exact.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { View } from '../../src/timeline/frame.js';

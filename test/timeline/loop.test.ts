@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { describeAt } from '../../src/timeline/describe.js';
-import { parseScene } from '../../src/timeline/load.js';
+import { parseScene } from '../../src/node/load.js';
 import { pixelsOf } from '../in-thread.js';
 
 const looping = (rest: string) => `size: 24x16\nduration: 6s\nloop: true\n${rest}`;

@@ -1,3 +1,4 @@
+import { DISK } from '../../node/disk.js';
 import { complexText } from '../../numeric/complex.js';
 import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
@@ -11,7 +12,7 @@ const SIZE = { width: 1280, height: 720 };
 export function zoomTo(path: string): Start {
   let location;
   try {
-    location = readLocation(path);
+    location = readLocation(path, DISK);
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
     throw new UsageError(error.place ? annotate(error.place, error.message) : error.message);

@@ -1,5 +1,5 @@
 /** The memory that kernels work in, and copies to and from it. */
-import { MessageChannel } from 'node:worker_threads';
+import { runtime } from '#runtime';
 import { MAX_LANES } from '../language/builder.js';
 import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
 
@@ -10,9 +10,6 @@ export type Values = Readonly<Record<string, number | ArrayBufferView | undefine
 /** An array is passed by its address. */
 export const numberOf = (value: Values[string]): number =>
   typeof value === 'object' ? value.byteOffset : (value ?? NaN);
-
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
-  Buffer.from(buffer, byteOffset, byteLength);
 
 /** A device's memory. An array that lies there has an address and a length here, but no contents. */
 export interface Remote {
@@ -27,21 +24,19 @@ export const remotes = new WeakMap<ArrayBufferLike, Remote>();
 
 export const isRemote = ({ buffer }: ArrayBufferView): boolean => remotes.has(buffer);
 
-/** `to.set(from)` for arrays of one type. V8 copies shared memory word by word; `fill` uses memcpy. */
+/** `to.set(from)` for arrays of one type. Either may lie on a device. */
 export function copyInto<T extends ArrayBufferView>(to: T, from: T): T {
   if (from.byteLength === 0) return to;
   const remote = remotes.get(to.buffer) ?? remotes.get(from.buffer);
   if (remote) remote.copy(to, from);
-  else bytesOf(to).fill(bytesOf(from), 0, from.byteLength);
+  else runtime.copy(to, from);
   return to;
 }
 
-const ZEROS = Buffer.alloc(4096);
-
-/** `array.fill(0)`, which is as slow in shared memory as `set` is. */
+/** `array.fill(0)`, but quick in shared memory too. */
 export function clear(array: ArrayBufferView): void {
   if (isRemote(array)) remotes.get(array.buffer)!.fill(array, 0);
-  else if (array.byteLength > 0) bytesOf(array).fill(ZEROS);
+  else if (array.byteLength > 0) runtime.zero(array);
 }
 
 export function fill(array: Float32Array, value: number): void {
@@ -52,8 +47,7 @@ export function fill(array: Float32Array, value: number): void {
 export function copyOut<T extends ArrayOf<Element>>(array: T, kind: 'own' | 'shared' = 'own'): T {
   const type = array.constructor as new (buffer: ArrayBufferLike) => T;
   const { byteLength } = array;
-  const buffer =
-    kind === 'own' ? Buffer.allocUnsafeSlow(byteLength).buffer : new SharedArrayBuffer(byteLength);
+  const buffer = kind === 'own' ? runtime.ownBuffer(byteLength) : runtime.sharedBuffer(byteLength);
   return copyInto(new type(buffer), array);
 }
 

@@ -88,7 +88,7 @@ export class CpuArena extends Arena {
   /** Copies that are made outside any scope stay until others take their place. */
   keep(arrays: readonly Float64Array[]): readonly Float64Array[] {
     const [{ distance }, [key]] = [this, arrays];
-    if (distance && arrays.every(({ buffer }) => buffer instanceof SharedArrayBuffer)) {
+    if (distance && arrays.every(({ buffer }) => !(buffer instanceof ArrayBuffer))) {
       for (const array of arrays) this.outside.set(array, distance(this.origin, array));
       return arrays;
     }

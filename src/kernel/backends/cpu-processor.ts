@@ -19,8 +19,8 @@ export interface Compiler {
   /** In bytes, if its kernels can reach an array that lies outside their memory. */
   readonly distance?: (from: ArrayBufferView, to: ArrayBufferView) => number;
   readonly favor?: (array: ArrayBufferView) => void;
-  print(program: Program): Buffer;
-  link(code: Buffer): Compiled;
+  print(program: Program): Uint8Array;
+  link(code: Uint8Array): Compiled;
 }
 
 interface Linked {
@@ -37,7 +37,7 @@ export class CpuProcessor extends Processor {
 
   constructor(
     private chosen: Compiler,
-    disk?: Cache<Buffer>,
+    disk?: Cache<Uint8Array>,
     readonly arena = new CpuArena(),
     private readonly compiled = new Map<object, Map<string, Linked>>(),
   ) {
@@ -109,13 +109,15 @@ export class CpuProcessor extends Processor {
     // The size of the scratch space is kept with the code, so that cached code needs no program.
     const printed = this.disk(key, () => {
       const program = buildProgram(kernel, shape, target);
-      const code = Buffer.concat([Buffer.alloc(SIZE_BYTES), compiler.print(program)]);
-      code.writeUInt32LE(program.scratchBytes);
-      return code;
+      const code = compiler.print(program);
+      const bytes = new Uint8Array(SIZE_BYTES + code.length);
+      new DataView(bytes.buffer).setUint32(0, program.scratchBytes);
+      bytes.set(code, SIZE_BYTES);
+      return bytes;
     });
     return {
       run: compiler.link(printed.subarray(SIZE_BYTES)),
-      scratchBytes: printed.readUInt32LE(),
+      scratchBytes: new DataView(printed.buffer, printed.byteOffset).getUint32(0),
     };
   }
 }

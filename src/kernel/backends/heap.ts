@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { aligned } from './arena.js';
 import { makeRoom, newMemory } from './cpu-arena.js';
 
@@ -73,7 +72,7 @@ export abstract class Heap {
 export class SharedHeap extends Heap {
   readonly isDevice = false;
   readonly capacity = 2 ** 32;
-  private readonly id = randomUUID();
+  private readonly id = crypto.getRandomValues(new Uint32Array(4)).join();
   private readonly memory = newMemory();
 
   protected get buffer(): ArrayBufferLike {

@@ -21,7 +21,7 @@ export abstract class Processor {
   abstract readonly isDevice: boolean;
 
   /** `disk` is for what is worth keeping from one run to the next. */
-  constructor(readonly disk: Cache<Buffer> = (_, make) => make()) {}
+  constructor(readonly disk: Cache<Uint8Array> = (_, make) => make()) {}
 
   /** A processor with the same kernels, whose arena is a job's scratch space in a heap. */
   abstract onHeap(access: HeapAccess): Processor;

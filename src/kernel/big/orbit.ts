@@ -2,23 +2,11 @@
 import type { Pair } from '../../formula/complex-algebra.js';
 import { Fixed } from '../../numeric/fixed.js';
 import { wide, type Wide } from '../../numeric/wide.js';
-import { findGmp } from './gmp.js';
-import {
-  bigIntMachine,
-  POINT_LENGTH,
-  type Machine,
-  type MachineMaker,
-  type Run,
-} from './machine.js';
+import { POINT_LENGTH, type Machine, type MachineMaker, type Run } from './machine.js';
 import { Z_REGISTERS, type BigProgram } from './program.js';
 
 /** A run has up to so many steps, or fewer where long numbers make each step slow. */
 const RUN = { steps: 1024, bits: 2 ** 22 };
-
-export function quickestMachine(): MachineMaker {
-  const gmp = findGmp();
-  return 'missing' in gmp ? bigIntMachine : gmp.machine;
-}
 
 export class BigOrbit {
   private readonly machine: Machine;

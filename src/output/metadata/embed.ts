@@ -2,7 +2,7 @@
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import type { Sharp } from 'sharp';
-import { FileBytes } from '../../scene/file-bytes.js';
+import { FileBytes } from '../../node/file-bytes.js';
 
 /** Puts `bytes` at `at`, in place of `drop` of the file's own. */
 export interface Splice {

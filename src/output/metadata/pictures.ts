@@ -7,7 +7,7 @@ import {
   pngChunks,
   refuseOversized,
   type FileBytes,
-} from '../../scene/file-bytes.js';
+} from '../../node/file-bytes.js';
 import type { PictureCarrier } from './embed.js';
 import { LABEL } from './record.js';
 

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import { Damage, FileBytes } from '../../scene/file-bytes.js';
-import { causeOf } from '../../scene/messages/file-fault.js';
+import { Damage, FileBytes } from '../../node/file-bytes.js';
+import { causeOf } from '../../node/file-fault.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { GIF, JPEG, PNG, WEBP } from './pictures.js';
 import { decodeRecord, type FileRecord, type SceneRecord } from './record.js';

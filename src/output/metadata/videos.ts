@@ -1,7 +1,7 @@
 /** A video keeps a record in its tags: `orbitreel`, and then `orbitreel_1` and so on. */
 import { open } from 'node:fs/promises';
 import { pow } from '../../numeric/pow.js';
-import { Damage, FileBytes, refuseOversized } from '../../scene/file-bytes.js';
+import { Damage, FileBytes, refuseOversized } from '../../node/file-bytes.js';
 import { TRANSFER_CODE } from '../ffmpeg-options.js';
 import { LABEL } from './record.js';
 

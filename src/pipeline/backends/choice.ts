@@ -35,6 +35,6 @@ export const mayUseGpu = (choice: BackendChoice): boolean =>
 export async function seekGpu(choice: BackendChoice): Promise<GpuProcess | undefined> {
   if (choice !== 'auto' && choice !== 'gpu') return undefined;
   if (!mayUseGpu(choice)) return alreadyFound(NO_GPU);
-  const { startGpuProcess } = await import('../../kernel/backends/gpu/gpu-process.js');
+  const { startGpuProcess } = await import('../../node/gpu/gpu-process.js');
   return startGpuProcess();
 }

@@ -5,13 +5,13 @@ import { memoFolder } from '../../kernel/backends/native/cache.js';
 declare const SOURCE_DIGEST: string | undefined;
 
 /** Printing a kernel, or tabulating a palette, takes longer than many a picture. */
-export function diskCache(): Cache<Buffer> | undefined {
+export function diskCache(): Cache<Uint8Array> | undefined {
   if (typeof SOURCE_DIGEST !== 'string') return undefined;
   const memoOf = memoFolder('made by the bundle');
   return (key, make) => {
     const memo = memoOf(key, SOURCE_DIGEST);
     const bytes = memo.data ?? make();
-    if (!memo.data) memo.write(bytes);
+    if (!memo.data) memo.write(Buffer.from(bytes));
     return bytes;
   };
 }

@@ -9,7 +9,7 @@ import {
   DeviceProcessor,
   type KeptArrays,
 } from '../../kernel/backends/gpu/processor.js';
-import { quickestMachine } from '../../kernel/big/orbit.js';
+import { quickestMachine } from '../../kernel/backends/native/gmp.js';
 import { isStaged } from '../../render/deep/reference.js';
 import { filmLength, unfold } from '../../render/density/unfold.js';
 import { withCycles } from '../../render/escape/cycles.js';

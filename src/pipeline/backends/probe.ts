@@ -1,6 +1,6 @@
 /** Tries a back end on a picture whose counts are known. */
 import { firstLine, type Gpu } from '../../kernel/backends/gpu/device.js';
-import { startGpuProcess } from '../../kernel/backends/gpu/gpu-process.js';
+import { startGpuProcess } from '../../node/gpu/gpu-process.js';
 import { nativeCompilers } from '../../kernel/backends/native/compiler.js';
 import { GPU_CURE, NATIVE_CURE, type BackendChoice, type BackendReport } from './choice.js';
 import { ThisThread } from '../threads/this-thread.js';

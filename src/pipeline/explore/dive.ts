@@ -5,6 +5,7 @@
  * the set, the view's pattern shows doubled. A zoom that turns aside at that depth keeps the doubled
  * pattern, and the next set doubles it again, at one and a half times the depth.
  */
+import { quickestMachine } from '../../kernel/backends/native/gmp.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import { pow } from '../../numeric/pow.js';
 import { findMiniature, type Miniature } from '../../render/locate/miniature.js';
@@ -44,12 +45,15 @@ async function seek(
   let best: Miniature | undefined;
   for (let tried = 0, depth = wanted / 2; tried < TOLERANCE.tries; tried++) {
     const { center } = await explorer.wander(await approach(depth - WANDER), depth);
-    const found = findMiniature({
-      center,
-      zoom: powerOfTen(depth),
-      power: 2,
-      maxPeriod: LONGEST_PERIOD,
-    });
+    const found = findMiniature(
+      {
+        center,
+        zoom: powerOfTen(depth),
+        power: 2,
+        maxPeriod: LONGEST_PERIOD,
+      },
+      quickestMachine(),
+    );
     if (!found || found.isBulb || found.period === 1) continue;
     if (!best || missOf(found) < missOf(best)) best = found;
     if (missOf(best) <= tolerance * wanted) break;

@@ -6,7 +6,7 @@ import type { CpuProcessor } from '../../kernel/backends/cpu-processor.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { bigIntMachine, type MachineMaker } from '../../kernel/big/machine.js';
-import { quickestMachine } from '../../kernel/big/orbit.js';
+import { quickestMachine } from '../../kernel/backends/native/gmp.js';
 import { iterateExactly, type StepListener } from '../../render/deep/exact-orbit.js';
 import { referenceFrom } from '../../render/deep/reference.js';
 import { deepSampler, loadReference } from '../../render/deep/sampler.js';

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { rename, rm, utimes } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { makeFolder } from '../../output/paths.js';
-import { causeOf, fileFault } from '../../scene/messages/file-fault.js';
+import { causeOf, fileFault } from '../../node/file-fault.js';
 import { bytesIn, encodeEntry, readEntry, writeEntry } from './entry.js';
 import { duplicate, measureFile } from './file-entry.js';
 import { digestOf, productFingerprint } from './keys.js';

@@ -1,5 +1,6 @@
 /** A scene that has no mistake, as it is written or with what the page's controls hold. */
 import { randomUUID } from 'node:crypto';
+import { DISK } from '../../node/disk.js';
 import { recent } from '../../cache/recent.js';
 import { scaled, sizeText } from '../../numeric/size.js';
 import { pathsIn, trackAt } from '../../scene/keys/by-path.js';
@@ -8,7 +9,6 @@ import { UsageError } from '../../scene/messages/usage-error.js';
 import { quoted } from '../../scene/messages/wording.js';
 import { readScene } from '../../scene/read.js';
 import type { Scene } from '../../scene/scene.js';
-import { verdictOn } from '../../scene/sound.js';
 import { typedValue } from '../../scene/yaml/print.js';
 import type { Sound } from '../../sound/signals.js';
 import { isControlled } from '../controls.js';
@@ -36,7 +36,7 @@ function shownOf(scene: Scene, file: string, set: readonly string[]): Scene {
   const divisor = Math.ceil(Math.sqrt((scene.size.width * scene.size.height) / SHOWN_PIXELS));
   if (divisor === 1) return scene;
   const size = sizeText(scaled(scene.size, 1 / divisor));
-  return readScene(scene.source, { file, overrides: { set, size } }).scene;
+  return readScene(scene.source, { file, files: DISK, overrides: { set, size } }).scene;
 }
 
 export function versionOf(text: string, file: string): Version {
@@ -47,7 +47,8 @@ export function versionOf(text: string, file: string): Version {
     scene,
     shown: shownOf(scene, file, []),
     keyframes: keyframeTimes(scene),
-    sound: scene.sound ?? (scene.audio === undefined ? undefined : verdictOn(scene.audio).sound),
+    sound:
+      scene.sound ?? (scene.audio === undefined ? undefined : DISK.analyzeSound(scene.audio).sound),
     set: [],
   };
 }
@@ -66,7 +67,7 @@ export function trying(version: Version, { tried = {} }: Vantage): Version {
   if (set.length === 0) return version;
   return trials(JSON.stringify([version.revision, set]), () => {
     try {
-      const { scene } = readScene(written.source, { file, overrides: { set } });
+      const { scene } = readScene(written.source, { file, files: DISK, overrides: { set } });
       return { ...version, scene, shown: shownOf(scene, file, set), set };
     } catch (error) {
       throw error instanceof SceneError ? new UsageError(error.mistakes[0]!.message) : error;

@@ -1,3 +1,4 @@
+import type { MachineMaker } from '../../kernel/big/machine.js';
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import { pow } from '../../numeric/pow.js';
@@ -10,7 +11,7 @@ import {
 } from './nucleus.js';
 import { Point } from './point.js';
 
-interface Search {
+export interface Search {
   readonly center: ExactComplex;
   readonly zoom: string;
   /** The k of z^k + c, a whole number from 2. */
@@ -47,9 +48,11 @@ const SEEDS = [
  */
 export function findMiniature(
   search: Search,
+  machine: MachineMaker,
   listener: SearchListener = () => undefined,
 ): Miniature | undefined {
   const { power, maxPeriod } = search;
+  const seeking = { power, machine, listener };
   const log10Radius = Math.log10(2) - log10Of(search.zoom);
   const log2Radius = log10Radius * Math.log2(10);
   // A miniature set is seldom smaller than the square of the view in which it is the largest.
@@ -67,9 +70,9 @@ export function findMiniature(
     const offset = { re: along(distance * Math.cos(angle)), im: along(distance * Math.sin(angle)) };
     const seed = middle.add(Point.parse(offset, bits));
     for (let [tried, period] = [0, 0]; tried < PERIODS_TRIED; tried++) {
-      period = likelyPeriod(seed, log2Radius, { power, listener }, [period, maxPeriod]) ?? 0;
+      period = likelyPeriod(seed, log2Radius, seeking, [period, maxPeriod]) ?? 0;
       if (period === 0) break;
-      const found = nucleusNear(seed, period, { power, listener }, log2Radius + 2);
+      const found = nucleusNear(seed, period, seeking, log2Radius + 2);
       if (!found || log2Distance(found) > log2Radius) continue;
       const isAimedAt = distance === 0 && log2Distance(found) < found.scale.log2 - 1;
       if (!found.isBulb || isAimedAt) return framed(found);

@@ -1,5 +1,5 @@
 // A nucleus is a c whose orbit under z^k + c returns to 0: the center of a cardioid or a bulb.
-import { follow, ONE, type Visit } from './orbit.js';
+import { follow, ONE, type Iteration, type Visit } from './orbit.js';
 import { Point } from './point.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 
@@ -25,8 +25,7 @@ const CAUGHT_BITS = 40;
 /** What a search is doing: the period that it is at or is solving for, and in the second case the seconds that may take. */
 export type SearchListener = (period: number, secondsLeft?: number) => void;
 
-export interface Seeking {
-  readonly power: number;
+export interface Seeking extends Iteration {
   readonly listener: SearchListener;
 }
 
@@ -34,14 +33,14 @@ export interface Seeking {
 export function likelyPeriod(
   c: Point,
   log2Radius: number,
-  { power, listener }: Seeking,
+  seeking: Seeking,
   [after, longest]: readonly [number, number],
 ): number | undefined {
   let [found, logSlope]: [number | undefined, number] = [undefined, 0];
-  follow(c, power, longest, ({ n, z, dc, base }) => {
+  follow(c, seeking, longest, ({ n, z, dc, base }) => {
     if (!(logSlope > -CAUGHT_BITS)) return false;
     if (n > after && z.log2 - dc.log2 < log2Radius) found = n;
-    if (n % 4096 === 0) listener(n);
+    if (n % 4096 === 0) seeking.listener(n);
     logSlope += base.log2 + z.log2;
     return found === undefined;
   });
@@ -62,7 +61,7 @@ function solve(
   for (let steps = 0; steps < NEWTON_STEPS; steps++) {
     const began = performance.now();
     let last: Visit | undefined;
-    const z = follow(c, seeking.power, period, (visit) => Boolean((last = visit)));
+    const z = follow(c, seeking, period, (visit) => Boolean((last = visit)));
     if (!z || last!.dc.log2 === -Infinity) return undefined;
     const newton = last!.z.div(last!.dc);
     if (newton.log2 < NOISE_BITS - c.bits) return c;
@@ -83,11 +82,12 @@ function solve(
 }
 
 /** A root of z_period may have a shorter period that divides it. */
-function measure(center: Point, period: number, power: number): Nucleus | undefined {
+function measure(center: Point, period: number, iteration: Iteration): Nucleus | undefined {
+  const { power } = iteration;
   // z_n's derivative by z_1; and the derivatives by c of that, and of the one by c.
   let [dz, dcdz, dcdc] = [ONE, new WideComplex(0), new WideComplex(0)];
   let found: Nucleus | undefined;
-  follow(center, power, period, ({ n, z, dc, base }) => {
+  follow(center, iteration, period, ({ n, z, dc, base }) => {
     if (n === period || (period % n === 0 && z.log2 - dc.log2 <= NOISE_BITS - center.bits)) {
       // n steps take a small z to dz·z^k + dc·(c − center), which is w^k + c rescaled.
       const root = WideComplex.polar(dz.log2 / (power - 1), dz.angle / (power - 1));
@@ -112,7 +112,7 @@ export function nucleusNear(
   log2Reach: number,
 ): Nucleus | undefined {
   const center = solve(start, period, seeking, log2Reach);
-  const nucleus = center && measure(center, period, seeking.power);
+  const nucleus = center && measure(center, period, seeking);
   if (!nucleus) return undefined;
   const needed = Math.ceil(SPARE_BITS - nucleus.scale.log2);
   if (needed <= start.bits) return nucleus;

@@ -1,6 +1,7 @@
 /** The orbit of 0 under z^k + c, in big numbers, with its derivatives in short ones. */
 import type { Formula } from '../../formula/tree.js';
-import { BigOrbit, quickestMachine } from '../../kernel/big/orbit.js';
+import type { MachineMaker } from '../../kernel/big/machine.js';
+import { BigOrbit } from '../../kernel/big/orbit.js';
 import { assemble } from '../../kernel/big/program.js';
 import { pow } from '../../numeric/pow.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
@@ -10,6 +11,12 @@ import { Point } from './point.js';
 const ESCAPED = 8;
 
 export const ONE = new WideComplex(1);
+
+/** The k of z^k + c, and the big numbers to iterate it in. */
+export interface Iteration {
+  readonly power: number;
+  readonly machine: MachineMaker;
+}
 
 export interface Visit {
   readonly n: number;
@@ -32,12 +39,12 @@ const formulaOf = (power: number): Formula => ({
 /** Visits z_1 … z_last, while `visit` wants more. Gives z_last itself, unless the orbit has left by then or was let go. */
 export function follow(
   c: Point,
-  power: number,
+  { power, machine }: Iteration,
   last: number,
   visit: (point: Visit) => boolean,
 ): Point | undefined {
   const origin = c.sub(c);
-  const orbit = new BigOrbit(assemble(formulaOf(power), new Map([['c', c]])), quickestMachine());
+  const orbit = new BigOrbit(assemble(formulaOf(power), new Map([['c', c]])), machine);
   const run = { bits: c.bits, phase: 0, largest: pow(4, ESCAPED), degree: 0, least: 0 };
   try {
     orbit.z = origin;

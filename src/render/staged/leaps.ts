@@ -1,4 +1,5 @@
 /** Builds the leaps of a staged reference. The first stage has one for each block; each next joins a few of the last. */
+import { runtime } from '#runtime';
 import { lengthOf, LEAP, STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 import type { Replay } from './blocks.js';
@@ -140,7 +141,7 @@ export function leapsOf(blocks: Float64Array, replay: Replay, escapes: boolean):
     blocks[block * BLOCK_LENGTH + STAGED_BLOCK.leaps] = length;
     total += length;
   });
-  const leaps = new Float64Array(new SharedArrayBuffer(8 * LEAP_LENGTH * total));
+  const leaps = new Float64Array(runtime.sharedBuffer(8 * LEAP_LENGTH * total));
   latest.forEach((number, block) => put(leaps, number, ofBlock(blocks, block, replay)));
   if (escapes) leaps[latest[count - 1]! * LEAP_LENGTH + LEAP.radiusZ] = -Infinity;
   eachJoin(sizes, (starts) => {

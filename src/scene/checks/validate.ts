@@ -1,5 +1,6 @@
-import { createRequire } from 'node:module';
-import type { DefinedError, ValidateFunction } from 'ajv';
+// The build compiles this from the schema, which would double `check`'s time if each run did it.
+import validate from '#validator';
+import type { DefinedError } from 'ajv';
 import { childOf, givenTwice, type Node } from '../yaml/document.js';
 import { SWITCHES, type Schema } from '../values/value-type.js';
 import { misplacedKey, misplacedMode } from './misplaced.js';
@@ -14,8 +15,6 @@ const TIME_WORDS = ['time', 't', 'when', 'seconds'];
 /** The scene with its names spelled as the schema spells them. Reports what the schema refuses. */
 export function validated(written: Node, report: Report): Node {
   const root = respell(written, SCENE_SCHEMA, report);
-  // Written by scripts/build/schema.js: compiling a schema on each run would double `check`'s time.
-  const validate = createRequire(import.meta.url)('#validator') as ValidateFunction;
   validate(toJson(root));
   for (const error of (validate.errors ?? []) as DefinedError[]) explain(error, root, report);
   return root;

@@ -1,14 +1,13 @@
-import { basename, extname } from 'node:path';
+import { extensionOf, fileName, type Files, type LocationText } from '../files.js';
 import { readOnce } from '../inputs.js';
 import { textOf, type ValueType } from '../values/value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Source } from '../messages/mistakes.js';
-import { readTextFile } from '../yaml/text-file.js';
+import { fileText } from '../yaml/text-file.js';
 import { quoted } from '../messages/wording.js';
 import { readDeepDrill } from './deep-drill.js';
 import { readKalles } from './kalles.js';
 import type { Location } from './location.js';
-import { embeddedLocation, PICTURE_EXTENSIONS, type Embedded } from './pictures.js';
 import { readToml } from './toml.js';
 import { readXaos } from './xaos.js';
 
@@ -20,34 +19,23 @@ const READERS = new Map<string, (source: Source) => Location>([
   ['.xpf', readXaos],
 ]);
 
+const PICTURE_EXTENSIONS = ['.png', '.jpg', '.jpeg', '.tif', '.tiff', '.exr'];
 const EXTENSIONS = [...READERS.keys(), ...PICTURE_EXTENSIONS];
-
-const extensionOf = (path: string): string => extname(path).toLowerCase();
 
 /** By its name alone. */
 export const isLocationFile = (path: string): boolean => EXTENSIONS.includes(extensionOf(path));
 
-/** Whether another program saved a location in this picture. */
-export function carriesLocation(path: string): boolean {
-  try {
-    return isLocationFile(path) && embeddedLocation(path) !== undefined;
-  } catch (error) {
-    if (error instanceof Mistake) return false;
-    throw error;
-  }
-}
-
-function contentsOf(path: string): Embedded {
+function contentsOf(path: string, files: Files): LocationText {
   const extension = extensionOf(path);
   if (READERS.has(extension))
-    return { extension, text: unpasted(readTextFile(path, LIMITS.locationBytes)) };
+    return { extension, text: unpasted(fileText(files.bytes(path, LIMITS.locationBytes), path)) };
   if (!isLocationFile(path)) {
     const known = EXTENSIONS.join(', ');
     throw new Mistake(
-      `${quoted(basename(path))} is not a location file. Use one that ends in ${known}.`,
+      `${quoted(fileName(path))} is not a location file. Use one that ends in ${known}.`,
     );
   }
-  const embedded = embeddedLocation(path);
+  const embedded = files.embeddedLocation(path);
   if (embedded) return embedded;
   throw new Mistake(
     `${path} carries no location. Use a picture as Fraktaler 3, Kalles Fraktaler or XaoS saved it: ` +
@@ -56,8 +44,8 @@ function contentsOf(path: string): Embedded {
 }
 
 /** Throws a `Mistake`, placed in the file if it could be read. */
-export function readLocation(path: string): Location {
-  const { extension, text } = contentsOf(path);
+export function readLocation(path: string, files: Files): Location {
+  const { extension, text } = contentsOf(path, files);
   if (text.trim() === '') throw new Mistake(`${path} is empty. Save the location again.`);
   return READERS.get(extension)!({ name: path, text });
 }
@@ -75,7 +63,7 @@ export const location: ValueType<Location> = {
   schema: { type: 'string', examples: ['place.kfr'], accepts: { extensions: EXTENSIONS } },
   read(node, context) {
     return readOnce(context, 'location', textOf(node), (path) => {
-      const found = readLocation(path);
+      const found = readLocation(path, context.files);
       for (const { place, message } of found.omissions) context.report.warn(place, message);
       return found;
     });

@@ -1,5 +1,5 @@
 // Two programs save TOML. Fraktaler 3 keeps its values in tables, and rust-fractal at the top.
-import { createRequire } from 'node:module';
+import { runtime } from '#runtime';
 import type * as Toml from 'smol-toml';
 import { compactText } from '../../numeric/complex.js';
 import { Mistake, type Source } from '../messages/mistakes.js';
@@ -31,7 +31,7 @@ export function readToml(source: Source): Location {
 }
 
 function parse(source: Source): Toml.TomlTable {
-  const toml = createRequire(import.meta.url)('smol-toml') as typeof Toml;
+  const toml = runtime.toml();
   try {
     return toml.parse(source.text, { integersAsBigInt: 'asNeeded' });
   } catch (error) {

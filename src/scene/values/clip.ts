@@ -1,11 +1,8 @@
-import { accessSync, constants, statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { Rate } from '../../numeric/rate.js';
 import { LIMITS } from '../limits.js';
 import { parseRate } from './numbers.js';
 import { inNotation, parsed, scalar, textOf, whole, type ValueType } from './value-type.js';
 import { readOnce } from '../inputs.js';
-import { causeOf } from '../messages/file-fault.js';
 import { Mistake } from '../messages/mistakes.js';
 import { quoted } from '../messages/wording.js';
 
@@ -58,16 +55,5 @@ export function token(...examples: string[]): ValueType<string> {
 export const soundFile: ValueType<string> = {
   schema: { type: 'string' },
   read: (node, context) =>
-    readOnce(context, 'sound', textOf(node), (path) => readable(resolve(path))),
+    readOnce(context, 'sound', textOf(node), (path) => context.files.findSound(path)),
 };
-
-function readable(path: string): string {
-  try {
-    accessSync(path, constants.R_OK);
-    if (statSync(path).isFile()) return path;
-  } catch (error) {
-    if (!['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? ''))
-      throw new Mistake(`cannot read ${path}: ${causeOf(error)}. Check the file and its path.`);
-  }
-  throw new Mistake(`there is no file ${path}. A path in a scene is relative to the scene.`);
-}

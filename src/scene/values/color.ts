@@ -1,17 +1,17 @@
-import { extname, resolve } from 'node:path';
 import { parseColor } from '../../palette/css.js';
-import { PALETTE_EXTENSIONS, parsePaletteFile } from '../../palette/files.js';
+import { PALETTE_EXTENSIONS, parsePaletteFile, type Contents } from '../../palette/files.js';
 import { PaletteError } from '../../palette/lines.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import type { Color, Gradient, Palette } from '../../palette/palette.js';
 import { listed } from '../../palette/spacing.js';
+import { extensionOf } from '../files.js';
 import { readOnce } from '../inputs.js';
 import { LIMITS } from '../limits.js';
 import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { grouped, quoted } from '../messages/wording.js';
 import type { Node } from '../yaml/document.js';
-import { readBytes, readPaddedText } from '../yaml/text-file.js';
+import { paddedText } from '../yaml/text-file.js';
 import { scalar, textOf, type Context, type PictureType } from './value-type.js';
 
 const cssColor = scalar(
@@ -64,7 +64,7 @@ function fileGradient(text: string, place: Place, context: Context): Gradient {
   const mark = /\.\w+#/.exec(text.slice(file));
   const end = mark ? file + mark.index + mark[0].length - 1 : text.length;
   const [path, gradientName] = [text.slice(0, end), text.slice(end + 1)];
-  const extension = extname(path).toLowerCase();
+  const extension = extensionOf(path);
   if (!PALETTE_EXTENSIONS.includes(extension)) {
     // A stray dot or slash, as in "ember.", makes a name look like a path.
     const name = nearestName(text.replace(/^[./\\]+|[./\\]+$/g, ''), PALETTE_NAMES);
@@ -72,14 +72,15 @@ function fileGradient(text: string, place: Place, context: Context): Gradient {
     const known = PALETTE_EXTENSIONS.join(', ');
     throw new Mistake(`${quoted(path)} is not a palette file. Use one that ends in ${known}.`);
   }
-  const contentsOf = (file: string): Parameters<typeof parsePaletteFile>[0] => ({
-    text: () => readPaddedText(resolve(file), LIMITS.paletteBytes),
-    bytes: () => readBytes(resolve(file), LIMITS.paletteBytes),
+  const { files } = context;
+  const contentsOf = (file: string): Contents => ({
+    text: () => paddedText(files.bytes(file, LIMITS.paletteBytes), file),
+    strip: () => files.pngStrip(file),
   });
   const placed = (message: string, line?: number): string =>
     `${path}${line ? `:${line}` : ''}: ${message}.`;
   const read = (file: string): Gradient =>
-    parsePaletteFile(contentsOf(file), extension, gradientName, (message, line) => {
+    parsePaletteFile(contentsOf(files.realPath(file)), extension, gradientName, (message, line) => {
       context.report.warn(place, placed(message, line));
     });
   try {

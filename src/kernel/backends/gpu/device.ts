@@ -97,9 +97,9 @@ export class GpuFull extends GpuError {}
 /** The messages to a GPU's process, and its answer to each. */
 export interface Request {
   readonly batch: Omit<Batch, 'commands'>;
-  /** See wire.ts. */
+  /** See node/gpu/wire.ts. */
   readonly commands: Uint32Array;
-  /** Where its reads go. See exchange.ts. */
+  /** Where its reads go. See node/gpu/exchange.ts. */
   readonly position: number;
 }
 

@@ -52,14 +52,16 @@ export class Kernels {
   constructor(
     private readonly queue: Queue,
     readonly endless: Float32Array,
-    private readonly disk: Cache<Buffer>,
+    private readonly disk: Cache<Uint8Array>,
   ) {}
 
   of<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Printed {
     const key = JSON.stringify(['gpu', kernel.name, shape]);
     if (!this.printed.has(key)) {
-      const text = this.disk(key, () => Buffer.from(JSON.stringify(print(kernel, shape))));
-      this.printed.set(key, JSON.parse(text.toString()) as Printed);
+      const bytes = this.disk(key, () =>
+        new TextEncoder().encode(JSON.stringify(print(kernel, shape))),
+      );
+      this.printed.set(key, JSON.parse(new TextDecoder().decode(bytes)) as Printed);
     }
     return this.printed.get(key)!;
   }

@@ -15,10 +15,10 @@ const MOST_BYTES = 2 ** 31 - 2 ** 16;
  * Linux joins plain buffers that await collection into one mapping, and refuses to fork once that
  * exceeds its memory. WebAssembly's have guard pages between them.
  */
-function addressSpace(bytes: number): SharedArrayBuffer {
+function addressSpace(bytes: number): ArrayBufferLike {
   const pages = Math.ceil(bytes / PAGE_BYTES);
   const { buffer } = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-  return buffer as ArrayBufferLike as SharedArrayBuffer;
+  return buffer;
 }
 
 const COPY = { count: 'int', to: 'f32', from: 'f32' } as const;
@@ -51,12 +51,12 @@ export class DeviceMemory extends Heap implements Remote {
   readonly queue: Queue;
   readonly kernels: Kernels;
   /** Its pages are never touched: it only gives arrays their addresses. */
-  readonly buffer: SharedArrayBuffer;
+  readonly buffer: ArrayBufferLike;
   private readonly lasting = new Map<number, Block>();
 
   constructor(
     gpu: Gpu,
-    readonly disk: Cache<Buffer> = (_, make) => make(),
+    readonly disk: Cache<Uint8Array> = (_, make) => make(),
   ) {
     super();
     this.capacity = Math.min(MOST_BYTES, gpu.adapter.bufferBytes);

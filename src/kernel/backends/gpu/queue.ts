@@ -1,5 +1,5 @@
 /** Collects a device's commands, and sends them when something is to be read. */
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { runtime } from '#runtime';
 import { aligned } from '../arena.js';
 import { MAX_VALUES, WORD_BYTES, type Command, type DeviceKernel, type Gpu } from './device.js';
 
@@ -68,9 +68,9 @@ export class Queue {
   private async lull(): Promise<void> {
     for (let turn = 0, queued = -1; turn < MOST_TURNS && queued < this.commands.length; turn++) {
       queued = this.commands.length;
-      await nextTurn();
+      await runtime.nextTurn();
       // The job that starts next asked for its turn after this did.
-      await nextTurn();
+      await runtime.nextTurn();
     }
   }
 

@@ -1,5 +1,4 @@
 /** gpu.js in its WebGPU mode, on the same device and memory as the kernels in WGSL. */
-import { createRequire } from 'node:module';
 
 /** Runs on the device's memory and a dispatch's values, and gives the buffer with each thread's results. */
 export type GpuJsKernel = (
@@ -23,7 +22,7 @@ interface Compiled {
   setOutput(size: [number]): void;
 }
 
-interface Library {
+export interface GpuJsLibrary {
   GPU: new (settings: { mode: string }) => {
     createKernel(source: string, settings: object): Compiled;
   };
@@ -31,8 +30,10 @@ interface Library {
 }
 
 /** gpu.js opens the device, with the adapter's own buffer limits. */
-export async function openGpuJs(): Promise<{ device: GPUDevice; gpuJs: GpuJs }> {
-  const { GPU, WebGPUContext } = createRequire(import.meta.url)('#gpu-js') as Library;
+export async function openGpuJs({
+  GPU,
+  WebGPUContext,
+}: GpuJsLibrary): Promise<{ device: GPUDevice; gpuJs: GpuJs }> {
   const gpu = new GPU({ mode: 'webgpu' });
   const context = await WebGPUContext.acquire();
   // It takes a buffer only as a kernel's result, and exports no class for those.

@@ -35,7 +35,7 @@ export function nativeCompilers(): Compiler[] {
     favor: largePager(koffi),
     print: (program) => Buffer.from(printC(program, dialect)),
     link(code) {
-      const source = code.toString();
+      const source = new TextDecoder().decode(code);
       try {
         const run = loadC(koffi, source, 'int run(void *, void *, void *)', toolchain);
         // An arena's memory stays in place as it grows.

@@ -15,7 +15,7 @@ export async function wasmCompiler(): Promise<Compiler> {
       const text = wabt.parseWat('kernel.wat', printWasm(program), { simd: true, threads: true });
       const { buffer } = text.toBinary({});
       text.destroy();
-      return Buffer.from(buffer);
+      return buffer;
     },
     link(code) {
       const module = new WebAssembly.Module(new Uint8Array(code));

@@ -1,13 +1,12 @@
 // A picture of a gradient, read along the middle of its longer side.
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
-import { MOST_COLORS, PaletteError } from './lines.js';
-import { withAlpha, type Gradient, type Rgb } from './palette.js';
-import { tabulated } from './spacing.js';
+import { MOST_COLORS, PaletteError } from '../palette/lines.js';
+import { withAlpha, type Color, type Rgb } from '../palette/palette.js';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\rIHDR', 'latin1');
 
-export function readPngStrip(bytes: Buffer): Gradient {
+export function readPngStrip(bytes: Buffer): Color[] {
   const { length } = SIGNATURE;
   if (bytes.length < length + 8 || !SIGNATURE.equals(bytes.subarray(0, length))) {
     throw new PaletteError('this is not a PNG picture. Save it as one');
@@ -30,5 +29,5 @@ export function readPngStrip(bytes: Buffer): Gradient {
     throw new PaletteError(`the picture cannot be decoded (${cause}). Save it again`);
   }
   const pixels = JSON.parse(stdout) as (readonly [...Rgb, opacity: number])[];
-  return tabulated(pixels.map(([red, green, blue, alpha]) => withAlpha([red, green, blue], alpha)));
+  return pixels.map(([red, green, blue, alpha]) => withAlpha([red, green, blue], alpha));
 }

@@ -1,7 +1,8 @@
 /** Dawn's WebGPU, in this process. */
-import { firstLine, type NoGpu, type OwnGpu } from './device.js';
-import { Executor } from './executor.js';
-import { openGpuJs } from './run-gpu-js.js';
+import { createRequire } from 'node:module';
+import { firstLine, type NoGpu, type OwnGpu } from '../../kernel/backends/gpu/device.js';
+import { Executor } from '../../kernel/backends/gpu/executor.js';
+import { openGpuJs, type GpuJsLibrary } from '../../kernel/backends/gpu/run-gpu-js.js';
 
 interface Dawn {
   readonly globals: object;
@@ -11,8 +12,11 @@ interface Dawn {
 /** Not a literal, so that the project builds where this optional package is absent. */
 const DAWN_PACKAGE: string = 'webgpu';
 
+export const loadGpuJs = (): GpuJsLibrary =>
+  createRequire(import.meta.url)('#gpu-js') as GpuJsLibrary;
+
 async function openDevice(): Promise<OwnGpu['run']> {
-  const { device, gpuJs } = await openGpuJs();
+  const { device, gpuJs } = await openGpuJs(loadGpuJs());
   return new Executor(device, gpuJs).run;
 }
 

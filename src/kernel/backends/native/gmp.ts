@@ -1,9 +1,9 @@
 /** A machine on the system's GMP. A call from JavaScript costs as much as a short product, so its loop is in C. */
-import { LEADING } from '../../numeric/fixed.js';
-import { loadC, loadKoffi, type Koffi } from '../backends/native/load.js';
-import { linking } from '../backends/native/stop.js';
-import { POINT_LENGTH, type MachineMaker } from './machine.js';
-import { INSTRUCTION, OPCODES } from './program.js';
+import { LEADING } from '../../../numeric/fixed.js';
+import { loadC, loadKoffi, type Koffi } from './load.js';
+import { linking } from './stop.js';
+import { bigIntMachine, POINT_LENGTH, type MachineMaker } from '../../big/machine.js';
+import { INSTRUCTION, OPCODES } from '../../big/program.js';
 
 const LIBRARIES: Partial<Record<NodeJS.Platform, string[]>> = {
   darwin: ['/opt/homebrew/lib', '/usr/local/lib', '/opt/local/lib'].map(
@@ -170,4 +170,9 @@ export function findGmp(): Gmp | { missing: string } {
   } catch (error) {
     return (found = { missing: (error as Error).message.split('\n', 1)[0]! });
   }
+}
+
+export function quickestMachine(): MachineMaker {
+  const gmp = findGmp();
+  return 'missing' in gmp ? bigIntMachine : gmp.machine;
 }

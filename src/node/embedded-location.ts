@@ -8,14 +8,14 @@ import {
   jpegSegments,
   pngChunks,
   refuseOversized,
-} from '../file-bytes.js';
-import { LIMITS } from '../limits.js';
-import { causeOf } from '../messages/file-fault.js';
-import { Mistake } from '../messages/mistakes.js';
-import { grouped } from '../messages/wording.js';
-import { plainLines } from '../yaml/text-file.js';
-
-export const PICTURE_EXTENSIONS = ['.png', '.jpg', '.jpeg', '.tif', '.tiff', '.exr'];
+} from './file-bytes.js';
+import type { LocationText } from '../scene/files.js';
+import { LIMITS } from '../scene/limits.js';
+import { isLocationFile } from '../scene/location/file.js';
+import { causeOf } from './file-fault.js';
+import { Mistake } from '../scene/messages/mistakes.js';
+import { grouped } from '../scene/messages/wording.js';
+import { plainLines } from '../scene/yaml/text-file.js';
 
 const TOO_LONG = `its text is over ${grouped(LIMITS.locationBytes)} bytes`;
 
@@ -121,13 +121,7 @@ const FORMATS: readonly [string, RegExp][] = [
   ['.xpf', /^\(view /m],
 ];
 
-export interface Embedded {
-  /** That of a file with this text. */
-  readonly extension: string;
-  readonly text: string;
-}
-
-function firstLocation(file: FileBytes): Embedded | undefined {
+function firstLocation(file: FileBytes): LocationText | undefined {
   const texts = KINDS.find(([signature]) => file.has(0, signature))?.[1](file) ?? [];
   let count = 0;
   for (const bytes of texts) {
@@ -141,7 +135,7 @@ function firstLocation(file: FileBytes): Embedded | undefined {
 }
 
 /** Undefined if the picture has no location. Throws a `Mistake` if it cannot be read. */
-export function embeddedLocation(path: string): Embedded | undefined {
+export function embeddedLocation(path: string): LocationText | undefined {
   try {
     // Opening a pipe would wait for a writer.
     return statSync(path).isFile() ? FileBytes.of(path, firstLocation) : undefined;
@@ -152,5 +146,15 @@ export function embeddedLocation(path: string): Embedded | undefined {
     if (code === undefined) throw error;
     const cause = code === 'ENOENT' ? 'there is no such file' : causeOf(error);
     throw new Mistake(`cannot read ${path}: ${cause}. Check the path.`);
+  }
+}
+
+/** Whether another program saved a location in this picture. */
+export function carriesLocation(path: string): boolean {
+  try {
+    return isLocationFile(path) && embeddedLocation(path) !== undefined;
+  } catch (error) {
+    if (error instanceof Mistake) return false;
+    throw error;
   }
 }

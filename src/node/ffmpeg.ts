@@ -1,8 +1,9 @@
+/** Finds an ffmpeg that can do a job, and spells its options. */
 import { execFile } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { basename, delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
-import { fileFault } from '../scene/messages/file-fault.js';
+import { fileFault } from './file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 
 export interface Ffmpeg {
@@ -109,4 +110,11 @@ export async function findFfmpeg(
   if (failures.length > 0)
     throw new UnableFfmpeg(failures.map(({ message }) => message).join('\n'));
   throw new Error('videos need ffmpeg, and none was found. Install it, or name it in FFMPEG_PATH.');
+}
+
+/** ffmpeg options from their names and values. Those without a value are left out. */
+export function flags(values: Readonly<Record<string, string | number | undefined>>): string[] {
+  return Object.entries(values).flatMap(([name, value]) =>
+    value === undefined ? [] : [`-${name}`, String(value)],
+  );
 }

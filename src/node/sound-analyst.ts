@@ -1,11 +1,11 @@
-// The process that scene/sound.ts starts. It takes a sound's path and perhaps an ffmpeg's, and prints a `Verdict`.
+// The process that disk.ts starts. It takes a sound's path and perhaps an ffmpeg's, and prints a `SoundAnalysis`.
 import { serialize } from 'node:v8';
 import { discard } from '../kernel/backends/arena.js';
-import type { Verdict } from '../scene/sound.js';
+import type { SoundAnalysis } from '../scene/files.js';
 import { analyze } from '../sound/analysis.js';
 import { SAMPLE_RATE } from '../sound/spectrum.js';
-import { findFfmpeg } from './find-ffmpeg.js';
-import { decodeSound, NO_SOUND } from './sound.js';
+import { findFfmpeg } from './ffmpeg.js';
+import { decodeSound, NO_SOUND } from './decode-sound.js';
 
 const { BYTES_PER_ELEMENT } = Float32Array;
 
@@ -27,7 +27,7 @@ async function* floatsIn(chunks: AsyncIterable<Buffer>): AsyncGenerator<Float32A
   yield floats.subarray(0, Math.floor(filled / BYTES_PER_ELEMENT));
 }
 
-async function verdictOn(path: string, chosen: string | undefined): Promise<Verdict> {
+async function analysisOf(path: string, chosen: string | undefined): Promise<SoundAnalysis> {
   const ffmpeg = await findFfmpeg(chosen, () => undefined);
   const { heard: sound, complaint } = await decodeSound(
     { path, ffmpeg, rate: SAMPLE_RATE },
@@ -37,7 +37,7 @@ async function verdictOn(path: string, chosen: string | undefined): Promise<Verd
 }
 
 try {
-  process.stdout.write(serialize(await verdictOn(process.argv[2]!, process.argv[3])));
+  process.stdout.write(serialize(await analysisOf(process.argv[2]!, process.argv[3])));
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

@@ -1,5 +1,5 @@
 /** Commands as words, for the way to a GPU's process: a message takes far longer over as many objects. */
-import type { Command } from './device.js';
+import type { Command } from '../../kernel/backends/gpu/device.js';
 
 const KINDS = ['write', 'read', 'dispatch'] as const;
 const WORDS = 4;

@@ -13,7 +13,7 @@ import {
   type NoGpu,
   type Reply,
   type Request,
-} from './device.js';
+} from '../../kernel/backends/gpu/device.js';
 import { Exchange } from './exchange.js';
 import { packCommands } from './wire.js';
 

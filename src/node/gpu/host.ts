@@ -1,6 +1,6 @@
 /** The entry point of the GPU's process. It says what it found, then answers batches in order. */
 import { writevSync } from 'node:fs';
-import { firstLine, GpuFull, type Reply, type Request } from './device.js';
+import { firstLine, GpuFull, type Reply, type Request } from '../../kernel/backends/gpu/device.js';
 import { EXCHANGE_FILE } from './exchange.js';
 import { pollOnlyAtWork } from './polling.js';
 import { findWebGpu } from './webgpu.js';

@@ -1,0 +1,109 @@
+/** The files that a scene names, read from the file system. */
+import { spawnSync } from 'node:child_process';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  openSync,
+  readSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { deserialize } from 'node:v8';
+import { recent } from '../cache/recent.js';
+import type { Files, SoundAnalysis } from '../scene/files.js';
+import { LIMITS } from '../scene/limits.js';
+import { Mistake } from '../scene/messages/mistakes.js';
+import { grouped } from '../scene/messages/wording.js';
+import { embeddedLocation } from './embedded-location.js';
+import { causeOf } from './file-fault.js';
+import { readPngStrip } from './png-strip.js';
+
+export const DISK: Files = {
+  pathOf: (written, origin = '') =>
+    isAbsolute(written) ? written : join(dirname(origin), written),
+  realPath,
+  bytes: readBytes,
+  pngStrip: (path) => readPngStrip(readBytes(path, LIMITS.paletteBytes)),
+  embeddedLocation,
+  findSound: (path) => readable(resolve(path)),
+  analyzeSound,
+};
+
+function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    // A scene may come from a pipe, or from a program that only names it.
+    return resolve(path);
+  }
+}
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file. Check the path.',
+  ENOTDIR: 'there is no such file. Check the path.',
+  EISDIR: 'it is a folder. Name a file.',
+  EACCES: 'permission is denied. Check who may read it.',
+};
+
+function readBytes(path: string, maxBytes: number): Buffer {
+  let bytes: Buffer;
+  try {
+    bytes = readStart(path, maxBytes + 1);
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new Mistake(`cannot read ${path}: ${CAUSES[code] ?? message}`);
+  }
+  if (bytes.length > maxBytes) {
+    throw new Mistake(`${path} is over the limit of ${grouped(maxBytes)} bytes. Check the path.`);
+  }
+  return bytes;
+}
+
+/** Reads by count, since a pipe's size is not known beforehand. */
+function readStart(path: string, count: number): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(count);
+    let length = 0;
+    for (let read = -1; read !== 0 && length < count; length += read) {
+      read = readSync(file, buffer, length, count - length, null);
+    }
+    return buffer.subarray(0, length);
+  } finally {
+    closeSync(file);
+  }
+}
+
+function readable(path: string): string {
+  try {
+    accessSync(path, constants.R_OK);
+    if (statSync(path).isFile()) return path;
+  } catch (error) {
+    if (!['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? ''))
+      throw new Mistake(`cannot read ${path}: ${causeOf(error)}. Check the file and its path.`);
+  }
+  throw new Mistake(`there is no file ${path}. A path in a scene is relative to the scene.`);
+}
+
+/** A preview reads its scene at every save. */
+const analyses = recent<SoundAnalysis>(4);
+
+function analyzeSound(path: string, ffmpeg?: string): SoundAnalysis {
+  const { size, mtimeMs } = statSync(path);
+  return analyses(JSON.stringify([path, size, mtimeMs]), () => runAnalyst(path, ffmpeg));
+}
+
+/** A scene is read without waiting, and a stream can only be awaited, so this runs in a process. */
+function runAnalyst(path: string, ffmpeg: string | undefined): SoundAnalysis {
+  const analyst = createRequire(import.meta.url).resolve('#sound-analyst');
+  const { status, stdout, stderr, error } = spawnSync(
+    process.execPath,
+    [analyst, path, ...(ffmpeg === undefined ? [] : [ffmpeg])],
+    { maxBuffer: Infinity, windowsHide: true },
+  );
+  if (status === 0) return deserialize(stdout) as SoundAnalysis;
+  throw new Mistake(`the sound cannot be analyzed: ${error?.message ?? String(stderr).trim()}`);
+}

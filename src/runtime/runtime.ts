@@ -1,0 +1,29 @@
+/**
+ * What the core needs that Node and a browser supply in different ways. The core imports `#runtime`,
+ * which package.json resolves to node/runtime.ts in Node, and to runtime/web.ts anywhere else.
+ */
+import type * as Culori from 'culori';
+import type * as Chromatic from 'd3-scale-chromatic';
+import type { Font } from 'fontkit';
+import type * as Toml from 'smol-toml';
+
+/** Many runs need none of these, so Node loads each on first use. */
+interface Packages {
+  culori(): typeof Culori;
+  colorMaps(): typeof Chromatic;
+  toml(): typeof Toml;
+  /** The captions' font. */
+  font(): Font;
+}
+
+export interface Runtime extends Packages {
+  /** A buffer to hand over to another thread. Its contents may be stale. */
+  ownBuffer(bytes: number): ArrayBufferLike;
+  /** A buffer of zeros, which threads share if they can. */
+  sharedBuffer(bytes: number): ArrayBufferLike;
+  /** Copies all of `from` to the start of `to`. */
+  copy(to: ArrayBufferView, from: ArrayBufferView): void;
+  zero(array: ArrayBufferView): void;
+  /** Resolves once the event loop has run the tasks that are waiting. */
+  nextTurn(): Promise<void>;
+}

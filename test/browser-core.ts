@@ -1,0 +1,35 @@
+// What browser-core.test.ts runs, both in Node and in a bundle for a browser.
+import { CpuProcessor } from '../src/kernel/backends/cpu-processor.js';
+import { copyOut } from '../src/kernel/backends/arena.js';
+import { wasmCompiler } from '../src/kernel/backends/wasm/compiler.js';
+import type { Kernel } from '../src/kernel/language/builder.js';
+import { lineOf } from '../src/lettering/font.js';
+import { paletteTable } from '../src/palette/table.js';
+import { frameAt } from '../src/timeline/frame-at.js';
+import type { EscapePicture } from '../src/timeline/frame.js';
+import { parseScene } from '../src/timeline/load.js';
+
+/** A frame, its palette's table and a word's outline, which need the runtime's packages. */
+export function frameText(scene: string, seconds: number): string {
+  const frame = frameAt(parseScene(scene), seconds);
+  const { palette } = (frame.pictures[0]!.value as EscapePicture).color;
+  return JSON.stringify([frame, [...paletteTable(palette)], lineOf('Orbit').strokes()]);
+}
+
+const SQUARE = { count: 'int', values: 'f64' } as const;
+
+const square: Kernel<typeof SQUARE> = {
+  name: 'square',
+  signature: SQUARE,
+  build(k, { count, values }) {
+    k.groups(count, ({ at }) => values.store(at, values.load(at).mul(values.load(at))));
+    return undefined;
+  },
+};
+
+export async function squares(numbers: number[]): Promise<Float64Array> {
+  const processor = new CpuProcessor(await wasmCompiler());
+  const values = processor.arena.copyOf(Float64Array.from(numbers));
+  processor.run(square, { count: values.length, values });
+  return copyOut(values, 'shared');
+}

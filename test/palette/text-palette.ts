@@ -1,0 +1,5 @@
+import { parsePaletteFile } from '../../src/palette/files.js';
+
+/** The gradient in a palette file that holds `text`. */
+export const parsePaletteText = (text: string, extension: string, name?: string) =>
+  parsePaletteFile({ text: () => text, strip: () => [] }, extension, name);
