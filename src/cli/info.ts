@@ -37,20 +37,14 @@ export async function info(path: string, flags: InfoFlags): Promise<void> {
 async function chosenIterations(scene: Scene, at: number): Promise<{ iterations?: number }> {
   const frame = frameAt(scene, at);
   if (!frame.lookouts?.flat().length || isTooDeep(frame, scene, at)) return {};
-  const [{ withEnoughIterations }, { ThreadPool }] = await Promise.all([
+  const [{ withEnoughIterations }, { quietOrder }, { ThreadPool }] = await Promise.all([
     import('../pipeline/escape/auto-iterations.js'),
+    import('../pipeline/jobs/runner.js'),
     import('../pipeline/threads/pool.js'),
   ]);
-  const ignore = (): void => undefined;
-  const runner = new ThreadPool(1, 'cpu', ignore);
+  const runner = new ThreadPool(1, 'cpu', () => undefined);
   try {
-    const [raised] = await withEnoughIterations([frame], {
-      runner,
-      needs: [],
-      pieces: 1,
-      advance: ignore,
-      note: ignore,
-    });
+    const [raised] = await withEnoughIterations([frame], quietOrder(runner));
     return { iterations: strongestOf(raised!.pictures).dynamics.iterations };
   } finally {
     await runner.close();

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
+import { quietOrder } from '../../src/pipeline/jobs/runner.js';
 import { autoIterations } from '../../src/timeline/defaults.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
@@ -13,7 +14,7 @@ async function chosenFor(values) {
   );
   const jobs = [];
   const counting = { ...runner, run: (job) => (jobs.push(job), runner.run(job)) };
-  const raised = await withEnoughIterations(frames, { runner: counting, advance: () => undefined });
+  const raised = await withEnoughIterations(frames, quietOrder(counting));
   const pictures = raised.map((frame) => frame.pictures[0].value);
   return {
     chosen: pictures.map(({ dynamics }) => dynamics.iterations),
@@ -82,6 +83,9 @@ test('the limit moves smoothly through a clip, and one frame alone has the same'
     .forEach((limit, n) => expect(Math.abs(Math.log(limit / chosen[n]))).toBeLessThan(0.5));
   expect(new Set(jobs.map(({ picture }) => picture.view.zoom.exponent)).size).toBe(9);
   const whole = sceneOf({ size: '64x36', ...scene });
-  const [alone] = await withEnoughIterations([frameAt(whole, timeOfFrame(whole, 100))], { runner });
+  const [alone] = await withEnoughIterations(
+    [frameAt(whole, timeOfFrame(whole, 100))],
+    quietOrder(runner),
+  );
   expect(alone.pictures[0].value.dynamics.iterations).toBe(chosen[100]);
 });

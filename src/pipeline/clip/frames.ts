@@ -4,10 +4,11 @@ import type { Rendered } from '../../output/sink.js';
 import type { Frame, Size } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
 import { GpuUnfit } from '../backends/arithmetic.js';
-import { sharedDensities } from '../density/neighbors.js';
 import { withFits } from '../escape/auto-cycle.js';
 import { withEnoughIterations } from '../escape/auto-iterations.js';
 import { gpuRuleOf } from '../escape/references.js';
+import { Evaluator } from '../graph/evaluator.js';
+import { Memory } from '../graph/memory.js';
 import type { Needs } from '../jobs/rows.js';
 import type { Order, Runner } from '../jobs/runner.js';
 import type { Interim } from '../saved/interim.js';
@@ -22,7 +23,7 @@ import { rendererOf } from './renderers.js';
 import { spansOf, type Span } from './spans.js';
 import { splitsStillView } from './still-views.js';
 
-interface Sequence {
+interface Sequence extends Pick<Order, 'substitute' | 'onTile'> {
   /** The number in the clip of the first frame, if not 0. */
   readonly first?: number;
   readonly count: number;
@@ -30,6 +31,8 @@ interface Sequence {
   readonly needs: Needs;
   /** Whether zooms may be built from samples that their frames share. */
   readonly reuse?: boolean;
+  /** Results that earlier sequences have left, and that this one adds to. */
+  readonly memory?: Memory;
 }
 
 export interface Listener {
@@ -147,11 +150,13 @@ export async function* numberedFrames(
   listener: Listener,
   saving: Saving | undefined,
 ): AsyncGenerator<[number, Rendered]> {
-  const { count, needs } = sequence;
+  const { count, needs, substitute, onTile, memory = new Memory() } = sequence;
   let done = 0;
   const order: Order = {
     runner,
-    references: {},
+    evaluator: new Evaluator(memory),
+    substitute,
+    onTile,
     needs,
     pieces: Math.ceil((JOBS_PER_THREAD * runner.threads) / count),
     advance(share, detail) {
@@ -190,9 +195,9 @@ export async function* numberedFrames(
     // What lay on a device is lost with it, so the frames that are not out yet start again.
     for (const end = done + wanted.size; wanted.size > 0; done = end - wanted.size) {
       const attempt = new AbortController();
-      const densities = sharedDensities();
+      const evaluator = new Evaluator<Order>(memory);
       try {
-        const attempted = { ...until(attempt.signal, order), densities };
+        const attempted = { ...until(attempt.signal, order), evaluator };
         const frames = renderSpan(span, plans, wanted, attempted, saverOf);
         for await (const [index, rendered] of frames) {
           wanted.delete(index);
@@ -205,7 +210,7 @@ export async function* numberedFrames(
         plans = plan();
         for (const [index, { reuse }] of plans) if (!wanted.has(index)) reuse?.skip();
       } finally {
-        densities.films.trim(0);
+        evaluator.close();
       }
     }
   }

@@ -9,6 +9,7 @@ import { symmetryOf } from '../../render/density/symmetry.js';
 import { densityScale, filmLength } from '../../render/density/unfold.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
+import { nodeOf, type NodeKind } from '../graph/node.js';
 import { recycle, sharedFloats, type Rows } from '../jobs/rows.js';
 import type { Hits, Order, Runner } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
@@ -44,6 +45,14 @@ export function* rangesOf(gaps: readonly SampleRange[], jobs: number): Generator
 /** What determines a picture's hits. */
 export const uncolored = (picture: DensityPicture): object => ({ ...picture, color: null });
 
+const SURVEY: NodeKind<{ picture: DensityPicture; size: Size }, SamplingMap, Order> = {
+  name: 'survey',
+  identity: ({ picture, size }) => [uncolored(picture), size],
+  kept: 4,
+  saving: (_, { saver }) => (saver!.still ? { always: true } : { spare: true }),
+  compute: (work, { runner }) => runner.run({ kind: 'survey', ...work }),
+};
+
 export interface Exposed extends Hits {
   readonly numbers?: Float64Array | undefined;
 }
@@ -73,20 +82,16 @@ export class Exposure {
   static async begin(
     picture: DensityPicture,
     { size, surveyed }: Pick<Frame, 'size' | 'surveyed'>,
-    order: Pick<Order, 'runner' | 'saver' | 'densities'>,
+    order: Order,
     isTamed = false,
   ): Promise<Exposure> {
-    const { runner, saver, densities } = order;
+    const { saver } = order;
     // A map is of the unit cube, which the windows are fitted to: by half, where there is symmetry.
     const isHalved = (one: DensityPicture): boolean => symmetryOf(one) !== 'none';
     const subject = surveyed && isHalved(surveyed) === isHalved(picture) ? surveyed : picture;
-    const survey = (): Promise<SamplingMap> =>
-      runner.run({ kind: 'survey', picture: subject, size });
-    const causes = ['survey', uncolored(subject), size];
-    saver?.retire(causes);
-    const find = (): Promise<SamplingMap> =>
-      saver?.setUp(causes, survey, { always: saver.still, spare: !saver.still }) ?? survey();
-    const map = await (densities?.surveys(JSON.stringify(causes), find) ?? find());
+    const survey = nodeOf(SURVEY, { picture: subject, size });
+    saver?.retire(survey.key);
+    const map = await order.evaluator.get(survey, order);
     const exposure = new Exposure(picture, size, isTamed ? tamed(map) : map, saver);
     await exposure.hits.resume(exposure.wanted);
     return exposure;

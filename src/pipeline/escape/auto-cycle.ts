@@ -1,11 +1,11 @@
 /** Takes the censuses that `cycle: auto` needs, and gives frames their fit. */
-import { recent } from '../../cache/recent.js';
 import { fitOf, type CountSample } from '../../color/fit.js';
 import { methodOf } from '../../render/precision/method.js';
 import { shorterSide } from '../../timeline/depth.js';
 import type { Fit, Frame } from '../../timeline/frame.js';
 import { wantsFit } from '../../timeline/stack.js';
 import { inOrder } from '../async/in-order.js';
+import { nodeOf, type NodeKind } from '../graph/node.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import { withEnoughIterations } from './auto-iterations.js';
@@ -15,19 +15,12 @@ import { referencePlanner } from './references.js';
 const NEIGHBOR = 1 / 720;
 const POINTS = Int32Array.from({ length: 512 }, (_, n) => n);
 
-/** A preview asks about the same clip frame after frame. */
-const fits = recent<Fit>(16);
-
 /** What a frame's counts depend on. */
 const placeOf = ({ pictures, size }: Frame): string =>
   digestOf([size, pictures.map(({ value }) => [wantsFit(value), value.dynamics, value.view])]);
 
 async function fitTo(fitting: readonly Frame[], order: Order): Promise<Fit> {
   const places = new Map(fitting.map((frame) => [placeOf(frame), frame]));
-  const key = digestOf([...places.keys()]);
-  const known = fits.get(key);
-  if (known) return known;
-
   const { size } = fitting[0]!;
   const step = NEIGHBOR * shorterSide(size);
   const referenceFor = referencePlanner(() => false);
@@ -53,15 +46,21 @@ async function fitTo(fitting: readonly Frame[], order: Order): Promise<Fit> {
   const samples: CountSample[] = [];
   for await (const [, taken] of inOrder(views, () => order.runner.threads, sample))
     samples.push(taken);
-  const fit = fitOf(samples);
-  fits.set(key, fit);
-  return fit;
+  return fitOf(samples);
 }
+
+const FIT: NodeKind<readonly Frame[], Fit, Order> = {
+  name: 'fit',
+  identity: (fitting) => [...new Set(fitting.map(placeOf))],
+  kept: 16,
+  outlivesRender: true,
+  compute: fitTo,
+};
 
 export async function withFits(frames: readonly Frame[], order: Order): Promise<readonly Frame[]> {
   const fitting = frames.find((frame) => frame.fitting)?.fitting;
   if (!fitting) return frames;
-  const fit = await fitTo(fitting, order);
+  const fit = await order.evaluator.get(nodeOf(FIT, fitting), order);
   return frames.map((frame) => ({
     ...frame,
     fitting: undefined,

@@ -1,5 +1,4 @@
 /** Raises `iterations: auto` until next to none of a picture is wrongly shown as inside. */
-import { recent } from '../../cache/recent.js';
 import { pow } from '../../numeric/pow.js';
 import { LIMITS } from '../../scene/limits.js';
 import { endsWithin, isStaged } from '../../render/deep/reference.js';
@@ -15,9 +14,9 @@ import { finestOctave } from '../../timeline/depth.js';
 import type { EscapePicture, Frame, Picture, Size, Weighted } from '../../timeline/frame.js';
 import { isEscape } from '../../timeline/kinds.js';
 import { inOrder } from '../async/in-order.js';
+import { nodeOf, type NodeKind } from '../graph/node.js';
 import type { EscapeWork } from '../jobs/job.js';
 import type { Order } from '../jobs/runner.js';
-import { digestOf } from '../saved/keys.js';
 import { referencePlanner } from './references.js';
 
 /** Any map's reference orbit may be this long. */
@@ -189,31 +188,23 @@ async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order):
   }
 }
 
-/** A preview asks about the same picture pass after pass. */
-const latest = recent<Finding>(64);
-
-async function findingsOf(
-  pictures: Set<EscapePicture>,
-  size: Size,
-  order: Order,
-): Promise<Map<EscapePicture, Finding>> {
-  const keys = new Map(
-    [...pictures].map((picture) => [
-      picture,
-      digestOf([picture.dynamics, picture.view, size, requestOf(picture, size).staged]),
-    ]),
-  );
-  const findings = new Map([...keys.values()].map((key) => [key, latest.get(key)]));
-  const inquiries = new Map<string, Inquiry>();
-  for (const [picture, key] of keys)
-    if (findings.get(key) === undefined) inquiries.set(key, new Inquiry(picture, size));
-  await inquire([...inquiries.values()], size, order);
-  for (const [key, { finding }] of inquiries) {
-    findings.set(key, finding);
-    latest.set(key, finding);
-  }
-  return new Map([...keys].map(([picture, key]) => [picture, findings.get(key)!]));
-}
+/** The pictures that are asked for together have one size. */
+const FINDING: NodeKind<{ picture: EscapePicture; size: Size }, Finding, Order> = {
+  name: 'iterations',
+  identity: ({ picture, size }) => [
+    picture.dynamics,
+    picture.view,
+    size,
+    requestOf(picture, size).staged,
+  ],
+  kept: 64,
+  outlivesRender: true,
+  async computeAll(all, order) {
+    const inquiries = all.map(({ picture, size }) => new Inquiry(picture, size));
+    await inquire(inquiries, all[0]!.size, order);
+    return inquiries.map(({ finding }) => finding);
+  },
+};
 
 const centerOrbitOf = ({ dynamics, view }: EscapePicture): string =>
   JSON.stringify([dynamicsKey(dynamics), view.center]);
@@ -233,10 +224,15 @@ export async function withEnoughIterations(
   order: Order,
 ): Promise<Frame[]> {
   const { size } = frames[0]!;
-  const pictures = new Set(
-    frames.flatMap(({ lookouts = [] }) => lookouts.flat().map(({ value }) => value)),
+  const pictures = [
+    ...new Set(frames.flatMap(({ lookouts = [] }) => lookouts.flat().map(({ value }) => value))),
+  ];
+  const nodes = pictures.map((picture) => nodeOf(FINDING, { picture, size }));
+  const findings = await order.evaluator.use(
+    nodes,
+    order,
+    (found) => new Map(pictures.map((picture, n) => [picture, found[n]!])),
   );
-  const findings = await findingsOf(pictures, size, order);
   noteStranded(findings.values(), order);
 
   function iterationsOf(picture: Picture, lookouts: readonly Weighted<EscapePicture>[]): number {

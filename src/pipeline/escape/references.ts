@@ -8,11 +8,12 @@ import {
   requestOf,
   type ReferenceRequest,
 } from '../../render/deep/request.js';
-import { endsWithin, type Reference } from '../../render/deep/reference.js';
+import { endsWithin, tableOf, type Reference } from '../../render/deep/reference.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 import { formatSeconds, grouped } from '../../scene/messages/wording.js';
 import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
+import { nodeOf, type NodeKind } from '../graph/node.js';
 import type { Order, Runner, Workload } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
 
@@ -59,17 +60,47 @@ function stepsDescriber(most: number): (steps: number) => string {
   };
 }
 
-/** Whether the first's orbit is the second's, or that and more steps. */
-function covers(one: ReferenceRequest, other: ReferenceRequest): boolean {
-  const orbitOf = ({ dynamics, center, finest, staged }: ReferenceRequest): string =>
-    JSON.stringify([dynamicsKey(dynamics), center, finest, staged]);
-  return one.dynamics.iterations >= other.dynamics.iterations && orbitOf(one) === orbitOf(other);
-}
+const orbitOf = ({ dynamics, center, finest, staged }: ReferenceRequest): string =>
+  JSON.stringify([dynamicsKey(dynamics), center, finest, staged]);
 
-const withIterations = (request: ReferenceRequest, iterations: number): ReferenceRequest => ({
-  ...request,
-  dynamics: { ...request.dynamics, iterations },
-});
+export const REFERENCE: NodeKind<ReferenceRequest, Reference, Order> = {
+  name: 'reference',
+  // `iterations: auto` has mostly followed the same orbit already, and at least as far.
+  serves({ params, value }, wanted) {
+    const { iterations } = params.dynamics;
+    if (orbitOf(params) !== orbitOf(wanted)) return false;
+    return (
+      iterations >= wanted.dynamics.iterations ||
+      (value !== undefined && endsWithin(value, iterations))
+    );
+  },
+  kept: 4,
+  bytes: {
+    most: 2 ** 26,
+    of: (reference) => reference.blocks.byteLength + tableOf(reference).byteLength,
+  },
+  saving: () => ({}),
+  async compute(request, order) {
+    const describe = stepsDescriber(Math.min(request.dynamics.iterations, mostSteps(request)));
+    const onSteps = (steps: number): void => order.advance(0, describe(steps));
+    const { runner, saver } = order;
+    const isLong = request.dynamics.iterations * leastBits(request) > LONG_WALK;
+    const from = isLong && saver ? await iterateInLegs(request, runner, saver, onSteps) : undefined;
+    return runner.run({ kind: 'reference', ...request, from }, onSteps);
+  },
+};
+
+/** One request that serves both, if their centers are near enough. */
+export function widened(
+  one: ReferenceRequest,
+  other: ReferenceRequest,
+): ReferenceRequest | undefined {
+  const [deeper, wider] = other.finest < one.finest ? [other, one] : [one, other];
+  const { re, im } = offsetBetween(deeper.center, wider.center, wider.finest);
+  if (!(Math.hypot(re, im) < SHARING_PIXELS)) return undefined;
+  const iterations = Math.max(deeper.dynamics.iterations, wider.dynamics.iterations);
+  return { ...deeper, dynamics: { ...deeper.dynamics, iterations } };
+}
 
 /** A reference that some frames have in common. It is freed with the last of them. */
 export class SharedReference {
@@ -78,41 +109,9 @@ export class SharedReference {
   /** `request` is final once its span of frames has been planned. */
   constructor(public request: ReferenceRequest) {}
 
-  /** Widens this to serve `other` too, if their centers are near enough. */
-  admit(other: ReferenceRequest): boolean {
-    const [deeper, wider] =
-      other.finest < this.request.finest ? [other, this.request] : [this.request, other];
-    const { re, im } = offsetBetween(deeper.center, wider.center, wider.finest);
-    if (!(Math.hypot(re, im) < SHARING_PIXELS)) return false;
-    const iterations = Math.max(deeper.dynamics.iterations, wider.dynamics.iterations);
-    this.request = withIterations(deeper, iterations);
-    return true;
-  }
-
   get(order: Order): Promise<Reference> {
-    const { request } = this;
-    const describe = stepsDescriber(Math.min(request.dynamics.iterations, mostSteps(request)));
-    const onSteps = (steps: number): void => order.advance(0, describe(steps));
-    const { runner, saver } = order;
-    const isLong = request.dynamics.iterations * leastBits(request) > LONG_WALK;
-    async function compute(): Promise<Reference> {
-      const from =
-        isLong && saver ? await iterateInLegs(request, runner, saver, onSteps) : undefined;
-      return runner.run({ kind: 'reference', ...request, from }, onSteps);
-    }
-    if (this.reference) return this.reference;
-    // `iterations: auto` has mostly followed the same orbit already, and at least as far.
-    const { references: latest = {} } = order;
-    if (!latest.known || !covers(latest.known.request, request)) {
-      const computed = saver?.setUp(['reference', request], compute) ?? compute();
-      const reference: Promise<Reference> = computed.then((orbit) => {
-        if (latest.known?.reference === reference && endsWithin(orbit, request.dynamics.iterations))
-          latest.known = { request: withIterations(request, Infinity), reference };
-        return orbit;
-      });
-      latest.known = { request, reference };
-    }
-    return (this.reference = latest.known.reference);
+    const request = order.substitute?.(this.request) ?? this.request;
+    return (this.reference ??= order.evaluator.get(nodeOf(REFERENCE, request), order));
   }
 }
 
@@ -134,7 +133,10 @@ export function referencePlanner(
     if (!needsPerturbation(picture, size) && !isForGpu) return undefined;
     const request = requestOf(picture, size, isForGpu);
     const key = [dynamicsKey(picture.dynamics), request.staged].join();
-    if (!latest.get(key)?.admit(request)) latest.set(key, new SharedReference(request));
+    const shared = latest.get(key);
+    const both = shared && widened(shared.request, request);
+    if (both) shared.request = both;
+    else latest.set(key, new SharedReference(request));
     return latest.get(key);
   };
 }

@@ -66,7 +66,10 @@ export async function renderTiles(
   const done = new Uint8Array(height);
   function place(tile: Tile, rows: Rows): void {
     const tiles = tilesGivenBy(picture, size, tile);
-    tiles.forEach(({ top }, n) => paste(whole, top * size.width, rows, n, tiles.length));
+    for (const [n, given] of tiles.entries()) {
+      paste(whole, given.top * size.width, rows, n, tiles.length);
+      order.onTile?.(given, rows, n, tiles.length);
+    }
   }
 
   // The bytes do not depend on the tiling, so tiles saved with other threads serve as well.

@@ -1,19 +1,13 @@
-import type { Leases } from '../../cache/leases.js';
-import type { Cache } from '../../cache/recent.js';
 import type { GpuError, NoGpu } from '../../kernel/backends/gpu/device.js';
 import type { Heap } from '../../kernel/backends/heap.js';
-import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
-import type { Reference } from '../../render/deep/reference.js';
+import type { SampleRange } from '../../render/density/sampling-map.js';
 import type { ReferenceRequest } from '../../render/deep/request.js';
+import type { Tile } from '../../render/tile.js';
 import type { Frame, Picture, Size } from '../../timeline/frame.js';
+import { Evaluator } from '../graph/evaluator.js';
 import type { Job, JobResult, Kind, PlotWork } from './job.js';
 import type { Needs, Rows } from './rows.js';
 import type { Saver } from '../saved/saver.js';
-
-/** A reference that has been computed, or is being. */
-export interface LatestReference {
-  known?: { readonly request: ReferenceRequest; readonly reference: Promise<Reference> };
-}
 
 /** A picture's hits, as color/density/film.ts lays them out. */
 export interface Hits {
@@ -21,11 +15,6 @@ export interface Hits {
   /** The density that one stands for, and the most that a sample's weighs. */
   readonly scale: number;
   readonly heaviest: number;
-}
-
-export interface SharedDensities {
-  readonly surveys: Cache<Promise<SamplingMap>>;
-  readonly films: Leases<Hits>;
 }
 
 /** The frames that are to be rendered. */
@@ -96,16 +85,30 @@ export interface Order {
   readonly needs: Needs;
   /** Into at least how many jobs to cut it, so that no thread is idle. */
   readonly pieces: number;
-  /** The latest reference, which may serve again. */
-  readonly references?: LatestReference;
-  /** What the frames of a density clip have made for one another. */
-  readonly densities?: SharedDensities;
+  /** Shares what frames are made from: references, surveys, bands and the like. */
+  readonly evaluator: Evaluator<Order>;
+  /** Gives another reference to use, for a sketch that need not be exact. */
+  readonly substitute?: (request: ReferenceRequest) => ReferenceRequest;
+  /** Is shown each tile as it is done. Its pixels are the `part`th of `parts` in `rows`. */
+  readonly onTile?: (tile: Tile, rows: Rows, part: number, parts: number) => void;
   /** Keeps its work for a later render, and has that of earlier ones. */
   readonly saver?: Saver;
   /** Told of each further share of the picture that is done. */
   advance(share: number, detail?: string): void;
   note(message: string): void;
 }
+
+const ignore = (): void => undefined;
+
+/** For work beside a render, which is not saved and tells the user nothing. */
+export const quietOrder = (runner: Runner, needs: Needs = []): Order => ({
+  runner,
+  needs,
+  pieces: 1,
+  evaluator: new Evaluator(),
+  advance: ignore,
+  note: ignore,
+});
 
 /** The back ends that did some work, as summaries and approved frames name them: `gpu+native`. */
 export const backendLabel = (names: Iterable<string>): string =>

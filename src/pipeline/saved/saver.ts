@@ -1,4 +1,5 @@
 /** What is worth saving of one frame's work, and when. */
+import type { Saving } from '../graph/node.js';
 import type { Rows } from '../jobs/rows.js';
 import type { Interim } from './interim.js';
 import type { Entry } from './entry-folder.js';
@@ -51,13 +52,13 @@ export class Saver {
     return rows;
   }
 
-  /** What frames are made from (a reference, a survey, a band): found, or computed and saved if slow. */
+  /** A node's result: found, or else computed, and saved if that was slow. */
   async setUp<T>(
-    causes: unknown,
+    nodeKey: string,
     compute: () => Promise<T>,
-    { always = false, spare = false } = {},
+    { always = false, spare = false }: Saving = {},
   ): Promise<T> {
-    const key = this.store.keyOf(causes);
+    const key = this.store.keyOf(nodeKey);
     const [entry] = this.store.find(key);
     const saved = entry && ((await this.store.read(entry, spare)) as T | undefined);
     if (saved) return saved;
@@ -69,11 +70,11 @@ export class Saver {
   }
 
   /**
-   * Says that no frame after this one needs the spare work that `setUp` has for `causes`. In a
+   * Says that no frame after this one needs the spare work that `setUp` has for a node. In a
    * render of videos, it is removed once this frame is in a saved segment.
    */
-  retire(causes: unknown): void {
-    this.interim?.keys.add(this.store.keyOf(causes));
+  retire(nodeKey: string): void {
+    this.interim?.keys.add(this.store.keyOf(nodeKey));
   }
 
   readPiece(entry: Entry): Promise<unknown> {

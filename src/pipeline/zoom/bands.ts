@@ -12,7 +12,8 @@ import { takesDifferences } from '../../render/strip/slopes.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { SharedReference, type GpuRule } from '../escape/references.js';
-import type { JobResult } from '../jobs/job.js';
+import { keyOf, nodeOf, type NodeKind } from '../graph/node.js';
+import type { Job, JobResult } from '../jobs/job.js';
 import type { Order } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import { jobCells, type BandPlan, type StripPlan } from './strip-plan.js';
@@ -24,6 +25,32 @@ export interface ZoomFrame {
   /** Whether the scene states its iterations. More than `auto` asks for would do no harm. */
   readonly isStated?: boolean;
 }
+
+interface ArcWork {
+  /** The band's name. */
+  readonly band: string;
+  readonly job: Omit<Job<'band'>, 'kind' | 'reference'> & { readonly into: Float32Array };
+  readonly reference: SharedReference | undefined;
+}
+
+async function sampleArcOf({ job, reference }: ArcWork, order: Order): Promise<JobResult<'band'>> {
+  const result = await order.runner.run({
+    kind: 'band',
+    ...job,
+    reference: await reference?.get(order),
+  });
+  // Cells that another machine sampled come in memory of their own.
+  return result.cells.buffer instanceof SharedArrayBuffer ? { cells: job.into } : result;
+}
+
+/** The cells lie in the strip's heap, which alone decides how long they are kept. */
+const ARC: NodeKind<ArcWork, JobResult<'band'>, Order> = {
+  name: 'arc',
+  identity: ({ band, job }) => [band, job.arc],
+  kept: 0,
+  saving: () => ({ spare: true }),
+  compute: sampleArcOf,
+};
 
 export class Bands {
   private readonly names = new Map<BandPlan, string>();
@@ -55,29 +82,18 @@ export class Bands {
 
   /** Fills `cells`, arc by arc. Each is saved by itself, so that a stop loses little. */
   async sample(band: BandPlan, cells: Float32Array, order: Order): Promise<void> {
-    const { picture, shape, method, reference: shared } = this.requestFor(band);
+    const { picture, shape, method, reference } = this.requestFor(band);
     const sampleArc = async (arc: Arc): Promise<void> => {
       const into = cells.subarray(
         cellsLength(shape, arc.first),
         cellsLength(shape, arc.first + arc.count),
       );
-      const compute = async (): Promise<JobResult<'band'>> => {
-        const job = {
-          picture,
-          size: this.size,
-          method,
-          shape,
-          arc,
-          into,
-          reference: await shared?.get(order),
-        };
-        const result = await order.runner.run({ kind: 'band', ...job });
-        // Cells that another machine sampled come in memory of their own.
-        return result.cells.buffer instanceof SharedArrayBuffer ? { cells: into } : result;
-      };
-      const saver = this.heap.isDevice ? undefined : order.saver;
-      const saved = saver?.setUp([this.nameOf(band), arc], compute, { spare: true });
-      const result = await (saved ?? compute());
+      const job = { picture, size: this.size, method, shape, arc, into };
+      const work = { band: this.nameOf(band), job, reference };
+      // A device's cells can be neither saved nor shared.
+      const result = await (this.heap.isDevice
+        ? sampleArcOf(work, order)
+        : order.evaluator.get(nodeOf(ARC, work), order));
       if (result.cells !== into) copyInto(into, result.cells);
     };
     await Promise.all(this.arcsOf(band).map(sampleArc));
@@ -105,7 +121,7 @@ export class Bands {
 
   /** Says that no later frame needs the band. */
   retire(band: BandPlan, { saver }: Order): void {
-    for (const arc of this.arcsOf(band)) saver?.retire([this.nameOf(band), arc]);
+    for (const arc of this.arcsOf(band)) saver?.retire(keyOf(ARC, [this.nameOf(band), arc]));
   }
 
   private arcsOf(band: BandPlan): Arc[] {

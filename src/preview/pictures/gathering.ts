@@ -1,7 +1,7 @@
 /** Shows a density picture while its samples come in. */
 import { composite } from '../../pipeline/clip/one-frame.js';
 import type { Exposure } from '../../pipeline/density/exposure.js';
-import type { Order, Runner } from '../../pipeline/jobs/runner.js';
+import { quietOrder, type Order, type Runner } from '../../pipeline/jobs/runner.js';
 import { frameHasAlpha } from '../../timeline/alpha.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 
@@ -9,8 +9,6 @@ import type { DensityPicture, Frame } from '../../timeline/frame.js';
 const PACE = { jobSteps: 4e8, stepsPerEntry: 200, together: 1 };
 /** Showing the sum so far takes at most one part in this many of the time. */
 const SHOWING_SHARE = 5;
-
-const ignore = (): void => undefined;
 
 export const shownForm = (frame: Frame): 'rgb8' | 'rgba8' =>
   frameHasAlpha(frame) ? 'rgba8' : 'rgb8';
@@ -25,9 +23,8 @@ export async function gather(
 ): Promise<Uint8Array> {
   const form = shownForm(frame);
   async function develop(): Promise<Uint8Array> {
-    const order = { runner, needs: [form], pieces: 1, advance: ignore, note: ignore } as const;
     const part = { weight: 1, render: (asked: Order) => exposure.developSoFar(picture, asked) };
-    return (await composite(frame, [part], order))[form]!;
+    return (await composite(frame, [part], quietOrder(runner, [form])))[form]!;
   }
   let due = 0;
   async function showIfDue(): Promise<void> {

@@ -4,16 +4,16 @@ import { scaled } from '../../numeric/size.js';
 import { renderFrames } from '../../pipeline/clip/frames.js';
 import { drafted } from '../../pipeline/clip/selection.js';
 import { Exposure } from '../../pipeline/density/exposure.js';
-import { requestOf } from '../../render/deep/request.js';
-import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
-import type { Runner } from '../../pipeline/jobs/runner.js';
-import { tilesGivenBy } from '../../render/escape/mirror.js';
+import { REFERENCE, widened } from '../../pipeline/escape/references.js';
+import { Memory } from '../../pipeline/graph/memory.js';
+import { quietOrder, type Order, type Runner } from '../../pipeline/jobs/runner.js';
+import { requestOf, type ReferenceRequest } from '../../render/deep/request.js';
+import { dynamicsKey } from '../../render/dynamics.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
 import { isEscape, onlyDensityIn, resampled } from '../../timeline/kinds.js';
 import type { Pass } from '../protocol.js';
 import { gather, shownForm } from './gathering.js';
 import type { JobQueue } from './job-queue.js';
-import { References } from './references.js';
 
 export type Show = (pass: Pass, rgb: Uint8Array) => void;
 
@@ -40,20 +40,25 @@ function sketchOf(frame: Frame, side: number): Frame {
 const gatheredIn = (frame: Frame): DensityPicture | undefined =>
   frame.neighbors ? undefined : onlyDensityIn(frame);
 
-type Handlers = { readonly [K in Kind]?: (job: Job<K>) => Promise<JobResult<K>> };
+/**
+ * A reference has bits to spare, and an orbit that outlasts it starts it again. So while the user
+ * zooms in, the previous view's reference will do for a sketch, though it is shallower and shorter.
+ */
+const SLACK = { octaves: 10, iterations: 2 };
 
-/** Renders on `runner`, except for the kinds of job that have a handler. */
-async function render(frame: Frame, runner: Runner, handlers: Handlers): Promise<Uint8Array> {
-  const run = <K extends Kind>(job: Job<K>): Promise<JobResult<K>> =>
-    handlers[job.kind]?.(job) ?? runner.run(job);
-  const form = shownForm(frame);
-  const frames = renderFrames({ count: 1, frame: () => frame, needs: [form] }, { ...runner, run });
-  for await (const rendered of frames) return rendered[form]!;
-  throw new Error('the frame was not rendered');
+function servesSketch(kept: ReferenceRequest, wanted: ReferenceRequest): boolean {
+  return (
+    kept.staged === wanted.staged &&
+    dynamicsKey(kept.dynamics) === dynamicsKey(wanted.dynamics) &&
+    kept.finest <= wanted.finest + SLACK.octaves &&
+    kept.dynamics.iterations * SLACK.iterations >= wanted.dynamics.iterations &&
+    widened(kept, { ...wanted, finest: wanted.finest + SLACK.octaves }) !== undefined
+  );
 }
 
 export class ProgressiveRenderer {
-  private readonly references = new References();
+  /** Reference orbits and surveys, for the next pass and the next picture. */
+  private readonly memory = new Memory();
   /** The latest finished pictures, by their frames. */
   private readonly finished = recent<Uint8Array>(KEPT_PICTURES);
   private exposure: Exposure | undefined;
@@ -76,10 +81,12 @@ export class ProgressiveRenderer {
         isEscape(value) ? requestOf(value, frame.size).finest : Infinity,
       ),
     );
-    const rgb = await render(sketch, runner, {
-      reference: async ({ dynamics, center, staged, ...job }) =>
-        this.references.near({ dynamics, center, staged, finest: job.finest }) ??
-        this.references.exact({ dynamics, center, staged, finest }, runner),
+    const rgb = await this.render(sketch, runner, {
+      substitute: (wanted) =>
+        this.memory.find(REFERENCE, ({ params }) => servesSketch(params, wanted))?.params ?? {
+          ...wanted,
+          finest,
+        },
     });
     show(whole(sketch.size, 0), rgb);
   }
@@ -131,7 +138,7 @@ export class ProgressiveRenderer {
     }
     const runner = this.queue.runner(signal);
     if (!density) return this.inTiles(frame, runner, show);
-    this.exposure = begun ?? (await Exposure.begin(density, frame, { runner }));
+    this.exposure = begun ?? (await Exposure.begin(density, frame, quietOrder(runner)));
     return gather(this.exposure, frame, density, runner, (rgb, samples) => {
       show({ ...whole(size, samples / density.sampling.samples), samples }, rgb);
     });
@@ -141,23 +148,29 @@ export class ProgressiveRenderer {
   private inTiles(frame: Frame, runner: Runner, show?: Show): Promise<Uint8Array> {
     const { size } = frame;
     let rowsDone = 0;
-    return render(frame, runner, {
-      reference: ({ dynamics, center, staged, finest }) =>
-        this.references.exact({ dynamics, center, staged, finest }, runner),
-      async tile(job) {
-        const rows = await runner.run<'tile'>(job);
-        const tiles = tilesGivenBy(job.picture, size, job.tile);
-        rowsDone += tiles.length * job.tile.rows;
+    return this.render(frame, runner, {
+      onTile(tile, rows, part, parts) {
+        rowsDone += tile.rows;
         const pixels = rows[shownForm(frame)];
-        if (!pixels || rowsDone >= size.height) return rows;
-        const bytes = pixels.length / tiles.length;
-        for (const [n, tile] of tiles.entries()) {
-          // The pipeline frees a tile's bytes once it has pasted them.
-          const rgb = pixels.slice(n * bytes, (n + 1) * bytes);
-          show?.({ size, ...tile, done: rowsDone / size.height }, rgb);
-        }
-        return rows;
+        if (!pixels || rowsDone >= size.height) return;
+        const bytes = pixels.length / parts;
+        // The pipeline frees a tile's bytes once it has pasted them.
+        show?.(
+          { size, ...tile, done: rowsDone / size.height },
+          pixels.slice(part * bytes, (part + 1) * bytes),
+        );
       },
     });
+  }
+
+  private async render(
+    frame: Frame,
+    runner: Runner,
+    hooks: Pick<Order, 'substitute' | 'onTile'>,
+  ): Promise<Uint8Array> {
+    const form = shownForm(frame);
+    const sequence = { count: 1, frame: () => frame, needs: [form], memory: this.memory, ...hooks };
+    for await (const rendered of renderFrames(sequence, runner)) return rendered[form]!;
+    throw new Error('the frame was not rendered');
   }
 }
