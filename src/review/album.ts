@@ -29,6 +29,8 @@ interface Entry {
   readonly seconds: number;
   readonly size: string;
   readonly backend: string;
+  /** A hash of the pixels, which format 1 lacks. */
+  readonly pixels?: string;
   readonly values: Values;
 }
 
@@ -141,10 +143,11 @@ export function filesOf({
   recorded,
 }: Album): Map<string, Buffer | string | undefined> {
   if (frames.length === 0) return new Map();
-  const entries = frames.map(({ seconds, size, backend, values }) => ({
+  const entries = frames.map(({ seconds, size, backend, pixels, values }) => ({
     seconds,
     size,
     backend,
+    pixels,
     values,
   }));
   const index = { version: VERSION, scene, ...recorded?.recording, frames: entries };

@@ -1,6 +1,7 @@
 import sharp from 'sharp';
 import type { Size } from '../numeric/size.js';
 import { LIMITS } from '../scene/limits.js';
+import { digestOf } from './places.js';
 
 /** Rows of red, green and blue bytes. */
 export interface Image extends Size {
@@ -24,6 +25,9 @@ export function imageOf({ width, height }: Size, bytes: Uint8Array): Image {
   });
   return { width, height, rgb, rgba: bytes };
 }
+
+/** Of the pixels, so that an optimizer may compress the file again. */
+export const hashOf = ({ rgb }: Image): string => digestOf(rgb).slice(0, 16);
 
 export function encodePng({ width, height, rgb, rgba }: Image): Promise<Buffer> {
   return sharp(rgba ?? rgb, { raw: { width, height, channels: rgba ? 4 : 3 } })

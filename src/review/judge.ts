@@ -3,7 +3,7 @@ import { sizeText } from '../numeric/size.js';
 import type { Tolerance } from '../scene/keys/review-keys.js';
 import type { StoredFrame } from './album.js';
 import { compare, EXACT, ruleFor } from './compare.js';
-import { decodePng, encodePng, highlight, type Image } from './image.js';
+import { decodePng, encodePng, hashOf, highlight, type Image } from './image.js';
 import { changesBetween } from './values.js';
 import type { Pictures, Verdict } from './verdict.js';
 
@@ -23,14 +23,23 @@ export interface Judged {
  */
 export type Touch = 'values' | 'elsewhere' | 'untouched' | 'unknown';
 
-const CAUSES: Record<Touch, string | undefined> = {
-  values: undefined,
-  elsewhere: 'an edit elsewhere in the scene changes this frame',
-  untouched: 'the scene is unchanged here, so this release draws it differently',
-  unknown: undefined,
-};
-
 const onGpu = ({ backend }: StoredFrame): boolean => backend.split('+').includes('gpu');
+
+/** Why the pixels differ, where the frame's own values do not. */
+function causeOf(
+  touch: Touch,
+  stored: StoredFrame,
+  approved: Image,
+  gpu: boolean,
+): string | undefined {
+  if (stored.pixels !== undefined && stored.pixels !== hashOf(approved))
+    return 'the approved PNG was replaced, as by a merge or another release';
+  if (touch === 'elsewhere') return 'an edit elsewhere in the scene changes this frame';
+  if (touch !== 'untouched') return undefined;
+  return gpu
+    ? "more than a GPU's rounding"
+    : 'its values are the same, so this release draws it differently';
+}
 
 export const unapproved = ({ seconds, png }: StoredFrame, detail?: string): Judged => ({
   verdict: { seconds, status: 'new', changed: 1, detail, values: [] },
@@ -79,7 +88,7 @@ export async function judge(
     if (isStrict)
       return exact.same ? 'its values differ, though these few pixels do not' : undefined;
     if (same) return exact.same ? undefined : 'within the tolerance';
-    return gpu && touch === 'untouched' ? "more than a GPU's rounding" : CAUSES[touch];
+    return causeOf(touch, stored, approved!, gpu);
   }
   const status = same && !isStrict ? 'same' : 'changed';
   return {

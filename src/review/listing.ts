@@ -31,6 +31,9 @@ export const editsOf = (review: SceneReview): EditsResult[] =>
 export const isSame = ({ frames }: SceneReview): boolean =>
   frames.every(({ verdict }) => verdict.status === 'same');
 
+export const PARTIAL =
+  'some approvals are from an earlier release, and cover only their own frames. Approve them again to cover every frame';
+
 const MOST_RANGES = 10;
 
 /** To the millisecond, which tells any two frames apart. */

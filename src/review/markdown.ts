@@ -5,7 +5,7 @@ import { dirname, join, parse } from 'node:path';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { counted } from '../scene/messages/wording.js';
 import type { Judged } from './judge.js';
-import { editsInWords, isSame, percent, printable, tally } from './listing.js';
+import { editsInWords, isSame, PARTIAL, percent, printable, tally } from './listing.js';
 import { timeName } from './plan.js';
 import type { SceneReview } from './scene-review.js';
 import { writeWhole } from './shown.js';
@@ -46,7 +46,9 @@ function notesOn({ verdict: { status, changed, detail, values }, pictures }: Jud
       code(`${key}: ${cut(approved)} → ${cut(current)}`),
     );
   const share = pictures.difference && changed > 0 ? `, ${percent(changed)} of the pixels` : '';
-  return [`**${status}**${share}`, ...(detail ? [code(detail)] : []), ...changes].join('<br>').replaceAll('|', '\\|');
+  return [`**${status}**${share}`, ...(detail ? [code(detail)] : []), ...changes]
+    .join('<br>')
+    .replaceAll('|', '\\|');
 }
 
 export async function writeMarkdown(file: string, reviews: readonly SceneReview[]): Promise<void> {
@@ -93,6 +95,7 @@ export async function writeMarkdown(file: string, reviews: readonly SceneReview[
     failed.length === 0
       ? `No change in ${counted(reviews.length, 'scene')}.`
       : `Changes in ${failed.length} of ${counted(reviews.length, 'scene')}. Frames: ${tally(verdicts)}.`,
+    reviews.some(({ approval }) => approval === 'partial') ? `Note: ${PARTIAL}.` : '',
     ...failed.slice(0, MOST.scenes).flatMap(sectionOf),
     failed.length > MOST.scenes
       ? `${counted(failed.length - MOST.scenes, 'more scene')} in the report.`

@@ -9,6 +9,7 @@ import type { RenderOptions } from '../pipeline/render-scene.js';
 import { ThreadPool } from '../pipeline/threads/pool.js';
 import { albumFiles, readAlbum } from './album.js';
 import { removed } from './judge.js';
+import { PARTIAL } from './listing.js';
 import { DIFF_REPORT, LAST_DIFF, shownFolder, testReport } from './places.js';
 import { shotsOf } from './plan.js';
 import { reviewScene, type SceneReview, type Task } from './scene-review.js';
@@ -105,9 +106,6 @@ export async function reviewScenes(
   } finally {
     await pool.close();
   }
-  if (reviews.some(({ approval }) => approval === 'partial'))
-    note(
-      'some approvals are from an earlier release, and cover only their own frames. Approve them again to cover every frame',
-    );
+  if (reviews.some(({ approval }) => approval === 'partial')) note(PARTIAL);
   return [...reviews, ...gone];
 }

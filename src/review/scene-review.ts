@@ -12,7 +12,7 @@ import type { Scene } from '../scene/scene.js';
 import { frameHasAlpha } from '../timeline/alpha.js';
 import { densitiesIn } from '../timeline/kinds.js';
 import { standing, type Album, type StoredFrame } from './album.js';
-import { encodePng, imageOf } from './image.js';
+import { encodePng, hashOf, imageOf } from './image.js';
 import { judge, removed, unapproved, type Fresh, type Judged, type Touch } from './judge.js';
 import { shooterOf, timeName, type Shot } from './plan.js';
 import { differencesBetween } from './ranges.js';
@@ -69,6 +69,7 @@ async function* shoot(
       seconds: shot.seconds,
       size: sizeText(image),
       backend: backendLabel(pool.backends),
+      pixels: hashOf(image),
       values: valuesOf(scene, shot),
       png: await encodePng(image),
       image,
@@ -84,6 +85,8 @@ interface Baseline extends Edits {
   /** The approved scene, and the times at which its values are furthest from the current ones. */
   readonly peaks?: { readonly before: Scene; readonly times: readonly number[] };
   readonly damage?: string;
+  /** In place of the scene's own. */
+  readonly shots?: readonly Shot[];
 }
 
 const holds = ({ from, to }: ChangedRange, seconds: number): boolean =>
@@ -112,11 +115,18 @@ async function recordedBaseline(task: Task, album: Album, signal?: AbortSignal):
     signal,
   });
   // A setting that is newer than the approval had its default then.
-  const settings = { ...settingsOf(before, undefined), ...recording.settings };
+  const then = { ...settingsOf(before, undefined), ...recording.settings };
+  const settings = changesBetween(then, recorded.recording.settings);
   const earlier = shooterOf(before);
+  // A keyframe that changes nothing would still move the default times.
+  const keepsTimes =
+    settings.length + ranges.length === 0 && !before.review.times && !scene.review.times;
   return {
-    settings: changesBetween(settings, recorded.recording.settings),
+    settings,
     ranges,
+    shots: keepsTimes
+      ? album.frames.map(({ seconds }) => seconds).map(shooterOf(scene))
+      : undefined,
     touchOf(fresh, { seconds, frame }, stored) {
       if (differsAt(seconds)) return 'values';
       if (JSON.stringify(earlier(seconds).frame) === JSON.stringify(frame)) return 'untouched';
@@ -149,9 +159,14 @@ function framesBaseline({ scene }: Task): Baseline {
 /** The approved scene and the current one, drawn side by side at the peaks that no approved frame shows. */
 async function judgePeaks(
   scene: Scene,
-  { before, times }: NonNullable<Baseline['peaks']>,
+  { before, times: all }: NonNullable<Baseline['peaks']>,
+  byTime: ReadonlyMap<string, Judged>,
   pool: ThreadPool,
 ): Promise<Judged[]> {
+  const times = all.filter((time) => {
+    const judged = byTime.get(timeName(time));
+    return !judged || (judged.verdict.status === 'new' && judged.verdict.detail === undefined);
+  });
   if (times.length === 0) return [];
   const earlier: Fresh[] = [];
   for await (const [fresh] of shoot(before, times.map(shooterOf(before)), pool))
@@ -174,7 +189,7 @@ export async function reviewScene(
   task: Task,
   { pool, listener, signal }: Studio,
 ): Promise<SceneReview> {
-  const { path, scene, shots, approved, recorded, fingerprint } = task;
+  const { path, scene, approved, recorded, fingerprint } = task;
   const album = typeof approved === 'object' ? approved : undefined;
   const baseline = album?.recorded
     ? await recordedBaseline(task, album, signal)
@@ -184,11 +199,11 @@ export async function reviewScene(
 
   pool.backends.clear();
   const [kept, byTime] = [[] as StoredFrame[], new Map<string, Judged>()];
-  for await (const [fresh, shot] of shoot(scene, shots, pool, listener)) {
-    const { seconds, size, backend, values, png } = fresh;
+  for await (const [fresh, shot] of shoot(scene, baseline.shots ?? task.shots, pool, listener)) {
+    const { seconds, size, backend, pixels, values, png } = fresh;
     const stored = unmatched.get(timeName(seconds));
     unmatched.delete(timeName(seconds));
-    kept.push({ seconds, size, backend, values, png });
+    kept.push({ seconds, size, backend, pixels, values, png });
     const touch = stored && baseline.touchOf(fresh, shot, stored);
     byTime.set(
       timeName(seconds),
@@ -197,10 +212,12 @@ export async function reviewScene(
         : unapproved(fresh, corrupt),
     );
   }
-  const times = baseline.peaks?.times.filter((time) => !byTime.has(timeName(time))) ?? [];
+  for (const peak of baseline.peaks ? await judgePeaks(scene, baseline.peaks, byTime, pool) : []) {
+    const name = timeName(peak.verdict.seconds);
+    if (!byTime.has(name) || peak.verdict.status !== 'same') byTime.set(name, peak);
+  }
   const frames = [
     ...byTime.values(),
-    ...(baseline.peaks ? await judgePeaks(scene, { ...baseline.peaks, times }, pool) : []),
     ...(await Promise.all([...unmatched.values()].map(removed))),
   ].sort((a, b) => a.verdict.seconds - b.verdict.seconds);
 

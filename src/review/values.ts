@@ -1,6 +1,7 @@
 import { rateText } from '../numeric/rate.js';
 import { sizeText } from '../numeric/size.js';
 import type { Scene } from '../scene/scene.js';
+import { sceneHasAlpha } from '../timeline/alpha.js';
 import { describeAt } from '../timeline/describe.js';
 import { densitiesIn } from '../timeline/kinds.js';
 import { timeName, type Shot } from './plan.js';
@@ -43,6 +44,7 @@ export function settingsOf(scene: Scene, soundDigest: string | undefined): Value
     duration: timeName(scene.duration),
     loop: scene.loop,
     antialias: scene.antialias,
+    alpha: sceneHasAlpha(scene),
     audio: soundDigest && `sha256 ${soundDigest.slice(0, 12)}`,
     output: { ...output, 'pixel-format': pixelFormat, scene: scene.isCarried },
   };

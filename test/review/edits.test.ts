@@ -10,7 +10,7 @@ import {
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { approveScenes } from '../../src/index.js';
-import { decodePng, encodePng } from '../../src/review/image.js';
+import { decodePng, encodePng, hashOf } from '../../src/review/image.js';
 import { pixelsOf } from '../in-thread.js';
 import {
   CLIP,
@@ -64,6 +64,15 @@ test.each([
   ['size', { size: '480x320' }, '960x640', { size: '960x640' }],
   ['fps', {}, '60', { fps: 60 }],
   ['output.crf', {}, '30', { output: { crf: 30 } }],
+  [
+    'alpha',
+    { duration: 2 },
+    'true',
+    {
+      duration: 2,
+      keyframes: [...CLIP.keyframes, { at: 3, ease: 'hold', color: { inside: 'transparent' } }],
+    },
+  ],
   ['output.scene', {}, 'false', { output: { scene: false } }],
   ['duration', { review: { times: [0] } }, '3s', { review: { times: [0] }, duration: 3 }],
 ])('a change of %s fails, though no small frame shows it', async (key, before, current, after) => {
@@ -166,16 +175,37 @@ describe('a file that the scene reads', () => {
   });
 });
 
-test('a frame that differs in an unchanged scene is put down to the release, and can be approved', async () => {
+test('a frame that differs in an unchanged scene is put down to the release, unless its file was replaced', async () => {
   await enterApproved({ 'scenes/a.yaml': STILL });
   const image = await decodePng(readFileSync(`${A}/0s.png`));
   image.rgb[0] ^= 1;
   write(`${A}/0s.png`, await encodePng(image));
-  expect((await diff()).frames).toMatchObject([
-    { status: 'changed', detail: expect.stringMatching(/this release/) },
-  ]);
+  const detail = async () => failed(await diff())[0].detail;
+  expect(await detail()).toMatch(/PNG was replaced/);
+  write(
+    `${A}/frames.json`,
+    readFileSync(`${A}/frames.json`, 'utf8').replace(/(?<="pixels": ")\w+/, hashOf(image)),
+  );
+  expect(await detail()).toMatch(/this release draws/);
   await approveScenes();
   expect(await statuses()).toEqual(['same']);
+});
+
+test('a new keyframe is shown before and after if it changes a frame, and passes if it changes none', async () => {
+  const scene = (offset) => ({
+    ...STILL,
+    duration: 2,
+    keyframes: [
+      { at: '12f', ease: 'hold', color: { offset } },
+      { at: '13f', ease: 'hold', color: { offset: 0 } },
+    ],
+  });
+  await enterApproved({ 'scenes/a.yaml': { ...STILL, duration: 2 } });
+  write('scenes/a.yaml', scene(0));
+  expect(await statuses()).toEqual(['same', 'same', 'same']);
+  write('scenes/a.yaml', scene(0.5));
+  const changed = (await diff()).frames.filter(({ status }) => status === 'changed');
+  expect(changed).toMatchObject([{ seconds: 0.4, values: [{ key: 'color.offset' }] }]);
 });
 
 test('a frame that an edit changes from afar is not put down to the release', async () => {
@@ -304,7 +334,11 @@ describe.each(['7f84dce', 'e4334fd', 'format-2'])('approvals made with %s', (rel
 test('an approval of format 1 still tells an edit of the values that it has', async () => {
   await enterApproved({ 'scenes/a.yaml': { ...STILL, size: '480x320' } });
   const { scene, frames } = JSON.parse(readFileSync(`${A}/frames.json`, 'utf8'));
-  write(`${A}/frames.json`, { version: 1, scene, frames });
+  write(`${A}/frames.json`, {
+    version: 1,
+    scene,
+    frames: frames.map((frame) => ({ ...frame, pixels: undefined })),
+  });
   const notes = [];
   expect((await diff([], { onNote: (note) => notes.push(note) })).same).toBe(true);
   expect(notes).toEqual([expect.stringMatching(/Approve them again/)]);

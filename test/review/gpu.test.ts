@@ -52,6 +52,6 @@ gpuTest.each([
   await approveScenes();
   write(path, earlier);
   expect((await diff([], { backend: 'gpu' })).frames).toMatchObject([
-    { status: 'changed', detail: "more than a GPU's rounding" },
+    { status: 'changed', values: [] },
   ]);
 });
