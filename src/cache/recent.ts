@@ -3,13 +3,11 @@ import { LRUCache } from 'lru-cache';
 /** Gives what `make` gave for the same key, if that is still kept. */
 export type Cache<T> = (key: string, make: () => T) => T;
 
-/** Its other ways in are for values that take a while to make, or are not found by a key. */
+/** Its other ways in are for values that take a while to make. */
 export interface Recent<T> extends Cache<T> {
   get(key: string): T | undefined;
   set(key: string, value: T, bytes?: number): void;
   delete(key: string): void;
-  /** The latest value that fits. */
-  find(fits: (value: T) => boolean): T | undefined;
 }
 
 /** A cache in memory, of the values that were last asked for. One larger than `maxBytes` is kept alone. */
@@ -32,6 +30,5 @@ export function recent<T extends object | boolean | number | string>(
       values.set(key, value, { size: Math.min(Math.max(1, bytes), maxBytes) });
     },
     delete: (key: string) => void values.delete(key),
-    find: (fits: (value: T) => boolean) => values.find(fits),
   });
 }

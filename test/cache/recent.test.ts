@@ -7,7 +7,7 @@ test('the value that was asked for longest ago gives way', () => {
   const cache = recent<string>(3);
   for (const key of 'abc') cache(key, () => key);
   expect(cache('a', () => 'made again')).toBe('a');
-  expect(cache.find((value) => value === 'b')).toBe('b');
+  expect(cache.get('b')).toBe('b');
   cache.set('d', 'd');
   expect(keptIn(cache)).toBe('abd');
 });
