@@ -1,16 +1,18 @@
 /** The values that hold for a whole clip, and cannot be keyframed. */
 import { secondsToFrames, type Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
-import type { Node } from './yaml/document.js';
-import type { Context } from './values/value-type.js';
+import type { Sound } from '../sound/signals.js';
+import { fileName } from './files.js';
+import type { Settings, Setting } from './keys/key.js';
 import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys/keys.js';
 import { LIMITS } from './limits.js';
-import type { Place, Report } from './messages/mistakes.js';
+import { Mistake, type Place, type Report } from './messages/mistakes.js';
+import { grouped } from './messages/wording.js';
 import type { OutputSettings } from './scene.js';
 import { readSettings } from './settings.js';
-import type { Settings } from './keys/key.js';
 import { SAME_TIME } from './tracks.js';
-import { grouped } from './messages/wording.js';
+import type { Context } from './values/value-type.js';
+import type { Node } from './yaml/document.js';
 
 type ClipSettings = Settings<typeof CLIP_KEYS>;
 
@@ -75,4 +77,28 @@ export function outputOf(clip: ClipSettings): OutputSettings {
     depth: clip['output.depth']?.value,
     dpi: clip['output.dpi']?.value,
   };
+}
+
+/** Called only if the sound's length or its signals are needed, since analysis is slow. */
+export function readSound(
+  { value: path, place }: Setting<string>,
+  ffmpeg: string | undefined,
+  { files, report }: Context,
+): Sound | undefined {
+  return report.attempt(place, () => {
+    const { sound, complaint = '' } = files.analyzeSound(path, ffmpeg);
+    const name = fileName(path);
+    if (!sound)
+      throw new Mistake(
+        `${name} cannot be read as sound (${complaint}). Export it again, as WAV or MP3.`,
+      );
+    if (complaint)
+      report.warn(
+        place,
+        `${name} is damaged (${complaint}), so some of it may be missing. Export it again.`,
+      );
+    if (sound.isSilent)
+      report.warn(place, `${name} is silent, so level, bass, mid, treble and beat are all 0.`);
+    return sound;
+  });
 }

@@ -1,10 +1,9 @@
 // bytes → text → nodes → validated nodes → settings → tracks → Scene
 import type { Sound } from '../sound/signals.js';
-import { checkFrameSize } from './checks/frame-limits.js';
-import { checkMaps } from './checks/map-limits.js';
+import { checkFrameSize, checkMaps } from './checks/limits.js';
 import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
-import { audioNotes, countFrames, outputOf, readClip } from './clip.js';
+import { audioNotes, countFrames, outputOf, readClip, readSound } from './clip.js';
 import { driveNotes, listenerIn, plainDrives, readDrives, type PlacedDrives } from './drives.js';
 import { fileName, NO_FILES, type Files } from './files.js';
 import { inputsOf } from './inputs.js';
@@ -15,11 +14,9 @@ import { closeLoop } from './loop.js';
 import { Report, type Place, type Source } from './messages/mistakes.js';
 import { findName } from './messages/spelling.js';
 import { grouped } from './messages/wording.js';
-import { overrideScenes, type Overrides } from './overrides.js';
-import { rescaled, shapeNotes } from './resize.js';
+import { overrideScenes, rescaled, shapeNotes, type Overrides } from './overrides.js';
 import type { Scene } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
-import { readSound } from './sound.js';
 import { buildTracks, plainTracks, readCues, SAME_TIME, type BuiltTracks } from './tracks.js';
 import { parseSeconds } from './values/numbers.js';
 import type { Context } from './values/value-type.js';
