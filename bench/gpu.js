@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { select } from '../dist/pipeline/clip/selection.js';
-import { discardRows } from '../dist/pipeline/jobs/rows.js';
+import { discardBuffer } from '../dist/pipeline/jobs/frame-buffer.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { loadScene } from '../dist/node/load.js';
 import { cpuTimed, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
@@ -52,7 +52,7 @@ async function trafficOf(path) {
     await pool.device.ready();
     pool.device.heap.queue.traffic = traffic;
     const sequence = { ...selection, needs: ['yuv420'], reuse: true };
-    for await (const frame of renderFrames(sequence, pool)) discardRows(frame);
+    for await (const frame of renderFrames(sequence, pool)) discardBuffer(frame);
     return { ...traffic, ...selection };
   } finally {
     await pool.close();

@@ -2,7 +2,7 @@
 import { nativeCompilers } from '../dist/kernel/backends/native/compiler.js';
 import { openBackend } from '../dist/pipeline/backends/open-backend.js';
 import { renderFrames } from '../dist/pipeline/clip/frames.js';
-import { discardRows, paste } from '../dist/pipeline/jobs/rows.js';
+import { discardBuffer, paste } from '../dist/pipeline/jobs/frame-buffer.js';
 import { rowsToSample, tilesGivenBy } from '../dist/render/escape/mirror.js';
 import { methodOf } from '../dist/render/precision/method.js';
 import { tilesOf } from '../dist/render/tile.js';
@@ -41,7 +41,7 @@ export async function fillerOn(backend) {
       const { result } = await run({ ...job, tile });
       const parts = tilesGivenBy(job.picture, size, tile);
       parts.forEach(({ top }, n) => paste({ numbers }, top * size.width, result, n, parts.length));
-      discardRows(result);
+      discardBuffer(result);
     }
     return numbers;
   };

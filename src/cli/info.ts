@@ -33,18 +33,18 @@ export async function info(path: string, flags: InfoFlags): Promise<void> {
   );
 }
 
-/** What `iterations: auto` comes to after a census of the place. One that is too deep gets no census. */
+/** The limit that `iterations: auto` chooses after probing the place. A frame that is too deep is not probed. */
 async function chosenIterations(scene: Scene, at: number): Promise<{ iterations?: number }> {
   const frame = frameAt(scene, at);
-  if (!frame.lookouts?.flat().length || isTooDeep(frame, scene, at)) return {};
-  const [{ withEnoughIterations }, { quietOrder }, { ThreadPool }] = await Promise.all([
+  if (!frame.probeFrames?.flat().length || isTooDeep(frame, scene, at)) return {};
+  const [{ withEnoughIterations }, { quietContext }, { ThreadPool }] = await Promise.all([
     import('../pipeline/escape/auto-iterations.js'),
     import('../pipeline/jobs/runner.js'),
     import('../pipeline/threads/pool.js'),
   ]);
   const runner = new ThreadPool(1, 'cpu', () => undefined);
   try {
-    const [raised] = await withEnoughIterations([frame], quietOrder(runner));
+    const [raised] = await withEnoughIterations([frame], quietContext(runner));
     return { iterations: strongestOf(raised!.pictures).dynamics.iterations };
   } finally {
     await runner.close();

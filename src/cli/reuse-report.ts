@@ -53,7 +53,7 @@ export async function reuseReport(scene: Scene): Promise<string[]> {
       () => undefined,
     );
     frames.forEach((_, index) => {
-      const strip = plans.get(index)?.reuse?.stretch;
+      const strip = plans.get(index)?.reuse?.zoom;
       const verdict = strip ? REUSED.first : `computed one by one, ${whyNotReused(frames, index)}`;
       const last = runs.at(-1);
       if (last?.verdict === verdict && last.strip === strip) last.to = index;

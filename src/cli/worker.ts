@@ -1,6 +1,6 @@
 import { serve } from '../pipeline/farm/serve.js';
 import { ThreadPool } from '../pipeline/threads/pool.js';
-import { onceEach } from '../pipeline/async/once-each.js';
+import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { threadCount } from '../pipeline/open-runner.js';
 import { counted } from '../scene/messages/wording.js';
 import { EXIT, interruption } from './exit.js';
@@ -16,7 +16,7 @@ export interface WorkerFlags extends WorkFlags {
 export async function worker(flags: WorkerFlags): Promise<number> {
   const { farm = true, backend, threads, quiet = false } = flags;
   const url = farmUrl(farm);
-  const note = onceEach((message) => {
+  const note = withoutRepeats((message) => {
     if (isWorthTelling(message, quiet)) printNote(message);
   });
   const pool = new ThreadPool(threadCount({ threads }), backendNamed(backend), note);

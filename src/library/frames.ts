@@ -1,7 +1,7 @@
 /** Renders to arrays in memory, where render.ts writes files. */
 import { PACKED_FORMATS, type PackedFormat, type Pixels } from '../color/pixel-formats.js';
 import type { Rendered } from '../output/sink.js';
-import { onceEach } from '../pipeline/async/once-each.js';
+import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import { flatFrameWatch } from '../pipeline/clip/flat-frames.js';
 import { select, type Selection } from '../pipeline/clip/selection.js';
@@ -91,7 +91,7 @@ export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
   if (moments.count === 0) return;
 
   const { width, height } = moments.frame(0).size;
-  const note = onceEach(onNote);
+  const note = withoutRepeats(onNote);
   const runner = await openRunner(work.options, note);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => (closing ??= runner.close());

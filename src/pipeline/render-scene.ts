@@ -19,13 +19,13 @@ import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import type { Frame } from '../timeline/frame.js';
-import { onceEach } from './async/once-each.js';
+import { withoutRepeats } from './async/without-repeats.js';
 import { unlessStopped } from './async/unless-stopped.js';
 import { GpuLost } from './backends/arithmetic.js';
 import { flatFrameWatch } from './clip/flat-frames.js';
 import { numberedFrames, type Saving } from './clip/frames.js';
 import { select, type Selection, type SelectionOptions } from './clip/selection.js';
-import { discardRows } from './jobs/rows.js';
+import { discardBuffer } from './jobs/frame-buffer.js';
 import { backendLabel } from './jobs/runner.js';
 import { openRunner, type RunnerOptions } from './open-runner.js';
 import { checkOutputs, inputsOf, outputPaths } from './outputs.js';
@@ -195,7 +195,7 @@ async function renderOnce(
     )) {
       await watch(frame, number - first);
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
-      discardRows({ ...frame, numbers: frame.numbers?.data });
+      discardBuffer({ ...frame, numbers: frame.numbers?.data });
     }
     return finishAll(sinks);
   }
@@ -239,7 +239,7 @@ async function renderOnce(
 /** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
 export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
   const started = performance.now();
-  const note = onceEach(options.onNote);
+  const note = withoutRepeats(options.onNote);
   const summary = await renderOnce(scene, options, note).catch((error: unknown) => {
     if (!(error instanceof GpuLost)) throw error;
     // The CPU's frames would not match those that the GPU has made.

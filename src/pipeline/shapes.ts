@@ -82,7 +82,7 @@ export function reader<T>(
 }
 
 /** For what a schema cannot say, such as how two values relate. */
-export function insist(holds: boolean, fault: string): void {
+export function assert(holds: boolean, fault: string): void {
   if (!holds) throw new Error(fault);
 }
 

@@ -7,7 +7,7 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
-import { onceEach } from '../pipeline/async/once-each.js';
+import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { threadCount } from '../pipeline/open-runner.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { History } from './file/history.js';
@@ -58,7 +58,7 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   const history = new History(path);
   const status = new StatusFeed(history);
   const watched: WatchedScene = new WatchedScene(path, () => status.tell(watched));
-  const note = onceEach(options.onNote);
+  const note = withoutRepeats(options.onNote);
   const queue = new JobQueue(threads, poolOpener(watched, backend, note));
   const searches = new Searches();
   const routes = routesOf(watched, history, new ProgressiveRenderer(queue), searches);

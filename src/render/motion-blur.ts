@@ -1,5 +1,5 @@
 /**
- * Smears a picture along the camera's motion. The plane holds still under the camera, so this equals
+ * Blurs a picture along the camera's motion. The plane holds still under the camera, so this equals
  * the mean of the frames in between, but for what lies outside this one.
  */
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from '../color/image.js';
@@ -23,7 +23,7 @@ export interface Flow {
 /** Taps end up no further apart than this many pixels, which their interpolation bridges. */
 const TAP_SPACING = 1.5;
 const MOST_PASSES = 8;
-/** A smear shorter than this many pixels cannot be seen. */
+/** A blur shorter than this many pixels cannot be seen. */
 const LEAST_LENGTH = 0.25;
 /** Faster motion is a cut, and following it would overflow. */
 const CUT = { growth: 30, length: 1e12 };
@@ -78,7 +78,7 @@ const PASS = { ...IMAGE, columns: 'int', rows: 'int', moves: 'f32', to: 'f32' } 
 
 /** Averages each pixel with the points that two moves take it to, where those are in the frame. */
 const passKernel: Kernel<typeof PASS, number> = {
-  name: 'smear',
+  name: 'motionBlur',
   signature: PASS,
   precision: inFloats,
   build(k, inputs, planes) {
@@ -117,7 +117,7 @@ const passKernel: Kernel<typeof PASS, number> = {
 };
 
 /** Overwrites `image`, which must have begun black. */
-export function smear(processor: Processor, image: Image, size: Size, flow: Flow): Image {
+export function motionBlur(processor: Processor, image: Image, size: Size, flow: Flow): Image {
   const { arena } = processor;
   let [from, to] = [image, blackImage(arena, image.count, image.planes)];
   // The transforms compose, so n passes of three taps make 3^n evenly spaced ones.

@@ -29,9 +29,9 @@ export function cutRows(height: number, rows: number): Tile[] {
 /** Video's chroma spans two rows, so tiles begin on even ones. */
 export const evenRows = (rows: number): number => 2 * Math.ceil(rows / 2);
 
-/** A frame cut into about `pieces` tiles, or more if those would be over `grain` times the usual size. */
-export function tilesOf({ width, height }: Size, pieces: number, grain = 1): Tile[] {
-  const wanted = Math.max(Math.ceil((width * height) / TILE_PIXELS / grain), pieces);
+/** A frame cut into about `pieces` tiles, or more if those would be over `jobScale` times the usual size. */
+export function tilesOf({ width, height }: Size, pieces: number, jobScale = 1): Tile[] {
+  const wanted = Math.max(Math.ceil((width * height) / TILE_PIXELS / jobScale), pieces);
   return cutRows(height, Math.max(LEAST_ROWS, evenRows(height / wanted)));
 }
 

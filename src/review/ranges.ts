@@ -16,7 +16,7 @@ import { captionsAt } from '../timeline/captions.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import type { View, Weighted } from '../timeline/frame.js';
 import { layersAt } from '../timeline/layers.js';
-import { autoShare } from '../timeline/lookouts.js';
+import { autoShare } from '../timeline/probe-frames.js';
 import { settingsAt } from '../timeline/measures.js';
 import { modeAt, momentsAt, sampled, valueOf, type Moment } from '../timeline/moment.js';
 import { betweenBlends } from './distance.js';

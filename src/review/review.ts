@@ -1,7 +1,7 @@
 /** Reviews some scenes, or folders of them, on one set of threads. */
 import { existsSync } from 'node:fs';
 import { Inputs } from '../output/inputs.js';
-import { onceEach } from '../pipeline/async/once-each.js';
+import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
 import { threadCount } from '../pipeline/open-runner.js';
@@ -75,7 +75,7 @@ export async function reviewScenes(
   outputs: readonly string[] = [],
 ): Promise<SceneReview[]> {
   const { signal, tolerance } = options;
-  const note = onceEach(options.onNote);
+  const note = withoutRepeats(options.onNote);
   const set = tolerance === undefined ? [] : [`review.tolerance=${tolerance}`];
   const files = scenePaths(paths);
   const shelf = await shelfFor(files);

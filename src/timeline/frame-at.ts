@@ -4,7 +4,7 @@ import { framesToSeconds } from '../numeric/rate.js';
 import type { Scene } from '../scene/scene.js';
 import { captionsAt } from './captions.js';
 import type { EscapePicture, Frame, Picture, Shutter, Weighted } from './frame.js';
-import { fittingOf, lookoutsOf } from './lookouts.js';
+import { fittingOf, probeFramesOf } from './probe-frames.js';
 import { momentsAt, movedTo, valueOf, type Moment } from './moment.js';
 import { strongestOf } from './motions.js';
 import { withNeighbors } from './neighbors.js';
@@ -35,19 +35,19 @@ function uncaptionedFrameAt(scene: Scene, seconds: number): Frame {
 function unfittedFrameAt(scene: Scene, seconds: number): Frame {
   // A fade in a key that a mode does not read gives the same picture twice.
   const pictures = new Map<string, Weighted<Picture>>();
-  const lookouts = new Map<string, Weighted<EscapePicture>[]>();
+  const probeFrames = new Map<string, Weighted<EscapePicture>[]>();
   const moments = momentsAt(scene, seconds);
   for (const { weight, value } of moments) {
     const picture = pictureAt(value);
     const key = moments.length > 1 ? JSON.stringify(picture) : '';
     pictures.set(key, { weight: weight + (pictures.get(key)?.weight ?? 0), value: picture });
-    lookouts.set(key, lookoutsOf(value, pictureAt));
+    probeFrames.set(key, probeFramesOf(value, pictureAt));
   }
   const frame = {
     size: scene.size,
     antialias: scene.antialias,
     pictures: [...pictures.values()],
-    lookouts: [...lookouts.values()],
+    probeFrames: [...probeFrames.values()],
   };
   const strongest = strongestOf(moments);
   const [shutter, glow] = [shutterAt(strongest), valueOf(strongest, 'color.glow')];

@@ -111,7 +111,7 @@ export interface Shutter {
   readonly steps: number;
 }
 
-/** Its words are these pieces, with the iterations between them, which only a census settles. */
+/** The caption says these pieces with the iteration limit between them, which is known only after probing. */
 export interface FrameCaption extends Omit<Caption, 'say'> {
   readonly pieces: readonly string[];
 }
@@ -122,16 +122,16 @@ export interface Frame {
   readonly antialias: number | 'auto';
   /** Several during a cross-fade. */
   readonly pictures: readonly Weighted<Picture>[];
-  /** For each of them, the pictures on which `iterations: auto` is judged. See lookouts.ts. */
-  readonly lookouts?: readonly (readonly Weighted<EscapePicture>[])[];
+  /** For each of them, the pictures on which `iterations: auto` is judged. See probe-frames.ts. */
+  readonly probeFrames?: readonly (readonly Weighted<EscapePicture>[])[];
   /** With `cycle: auto`, the frames to whose counts the palette is fitted. The whole clip has the same. */
   readonly fitting?: readonly Frame[];
   /** In a density clip, a picture much like the frame's only one, whose survey serves both. */
   readonly surveyed?: DensityPicture;
   /** In a denoised clip: the frames one before and one after, and then those two away. */
   readonly neighbors?: readonly (readonly [Frame, Frame])[];
-  /** Whether it stands in for such a frame, and so has no fireflies either. */
-  readonly isTamed?: boolean;
+  /** True for a draft of a denoised frame. Its brightest hits are clamped in the same way. */
+  readonly clampsFireflies?: boolean;
   /** Only with motion blur. */
   readonly shutter?: Shutter;
   /** Only above 0. */

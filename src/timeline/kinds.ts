@@ -27,6 +27,6 @@ export function resampled(frame: Frame, change: (sampling: Sampling) => Partial<
       ? { ...value, sampling: { ...value.sampling, take: 0, ...change(value.sampling) } }
       : value,
   }));
-  const isTamed = frame.neighbors ? true : frame.isTamed;
-  return { ...frame, pictures, surveyed: undefined, neighbors: undefined, isTamed };
+  const clampsFireflies = frame.neighbors ? true : frame.clampsFireflies;
+  return { ...frame, pictures, surveyed: undefined, neighbors: undefined, clampsFireflies };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { steadied } from '../../src/color/density/temporal.js';
+import { denoisedInTime } from '../../src/color/density/temporal.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { mean } from '../plain.js';
@@ -25,7 +25,7 @@ async function middleFrame(speed: number, pan: number) {
   const neighbor = (step) => ({ hits: hitsAt(step), scale: 1, warp: [1, 0, pan * step, 0, 1, 0] });
   const film = { mode: 'buddhabrot', size: { width: SIDE, height: SIDE }, hits: hitsAt(0) };
   const pairs = [1, 2].map((step) => [neighbor(-step), neighbor(step)]);
-  const { hits } = await steadied(processor, film, pairs, { grains: [1], strength: 1 });
+  const { hits } = await denoisedInTime(processor, film, pairs, { grains: [1], strength: 1 });
   return (offset) => Array.from(hits).filter((_, n) => n % SIDE === SIDE / 2 + offset);
 }
 

@@ -56,7 +56,7 @@ gpuTest('long orbits are sliced, not their threads, and cycles end them', async 
   const view = { center: '-0.12+0.75i', zoom: 8 };
   const scene = { ...SMALL, view, iterations: 16e6, color: { shade: 0.5 } };
   const { traffic } = await compare(scene, { error: 1e-3 });
-  const slices = ['gpuEscape', 'gpuEscape, to a tally'].flatMap((name) =>
+  const slices = ['gpuEscape', 'gpuEscape, to a counter'].flatMap((name) =>
     traffic.dispatches.get(name),
   );
   expect(slices.length).toBeGreaterThan(4);
@@ -105,7 +105,7 @@ const PALETTE_BYTES = 33_280;
 gpuTest.each<[string, object, string, number?]>([
   ['a caption', { text: { title: { say: 'Oh', size: 0.5, color: 'gold' } } }, 'stampCaption'],
   ['glow', { color: { glow: 0.5 } }, 'screenHalo'],
-  ['motion blur', { 'motion-blur': true }, 'smear'],
+  ['motion blur', { 'motion-blur': true }, 'motionBlur'],
   ['a cross-fade', { keyframes: FADE, sampling: { samples: 20_000 } }, 'addImage', 2],
 ])('%s is done on the device', async (_, scene, kernel, palettes = 1) => {
   const { traffic, device } = await compare({ ...CLIP, ...scene });

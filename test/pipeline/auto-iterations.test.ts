@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
-import { quietOrder } from '../../src/pipeline/jobs/runner.js';
+import { quietContext } from '../../src/pipeline/jobs/runner.js';
 import { autoIterations } from '../../src/timeline/defaults.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
@@ -14,7 +14,7 @@ async function chosenFor(values) {
   );
   const jobs = [];
   const counting = { ...runner, run: (job) => (jobs.push(job), runner.run(job)) };
-  const raised = await withEnoughIterations(frames, quietOrder(counting));
+  const raised = await withEnoughIterations(frames, quietContext(counting));
   const pictures = raised.map((frame) => frame.pictures[0].value);
   return {
     chosen: pictures.map(({ dynamics }) => dynamics.iterations),
@@ -57,7 +57,7 @@ test.each([
 ])('%s keeps the iterations of its zoom, after a short look', async (_, scene) => {
   const { chosen, least, jobs } = await chosenFor(scene);
   expect(chosen).toEqual(least);
-  expect(jobs.filter(({ kind }) => kind === 'census').length).toBeLessThanOrEqual(4);
+  expect(jobs.filter(({ kind }) => kind === 'iterationProbe').length).toBeLessThanOrEqual(4);
 });
 
 test('a few late escapes among chaotic orbits raise the limit only a little', async () => {
@@ -85,7 +85,7 @@ test('the limit moves smoothly through a clip, and one frame alone has the same'
   const whole = sceneOf({ size: '64x36', ...scene });
   const [alone] = await withEnoughIterations(
     [frameAt(whole, timeOfFrame(whole, 100))],
-    quietOrder(runner),
+    quietContext(runner),
   );
   expect(alone.pictures[0].value.dynamics.iterations).toBe(chosen[100]);
 });

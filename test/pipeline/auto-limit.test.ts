@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
 import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
-import { quietOrder } from '../../src/pipeline/jobs/runner.js';
+import { quietContext } from '../../src/pipeline/jobs/runner.js';
 import { findMiniature } from '../../src/render/locate/miniature.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
@@ -13,8 +13,8 @@ vi.mock('../../src/scene/limits.js', async (actual) => ({
 
 async function chosenFor(scene) {
   const notes = [];
-  const order = { ...quietOrder(runner), note: (text) => notes.push(text) };
-  const [frame] = await withEnoughIterations([frameAt(sceneOf(scene), 0)], order);
+  const context = { ...quietContext(runner), note: (text) => notes.push(text) };
+  const [frame] = await withEnoughIterations([frameAt(sceneOf(scene), 0)], context);
   return { limit: frame.pictures[0].value.dynamics.iterations, notes };
 }
 

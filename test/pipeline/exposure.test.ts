@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { Exposure } from '../../src/pipeline/density/exposure.js';
-import { quietOrder } from '../../src/pipeline/jobs/runner.js';
+import { quietContext } from '../../src/pipeline/jobs/runner.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 
 test('callers who cut the samples differently, at once, still count each sample once', async () => {
   const scene = { size: '16x12', mode: 'buddhabrot', iterations: 50, sampling: { samples: 9001 } };
   const { pictures, size } = frameAt(sceneOf(scene), 0);
-  const exposure = await Exposure.begin(pictures[0].value, { size }, quietOrder(runner));
+  const exposure = await Exposure.begin(pictures[0].value, { size }, quietContext(runner));
   async function gather(together: number) {
     const pace = { jobSteps: 1e12, stepsPerEntry: 0, together, ahead: () => 2 };
     const ranges = [];

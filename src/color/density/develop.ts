@@ -10,7 +10,7 @@ import { DEVELOPERS } from './developers.js';
 import { byChannel, rowReader, type Film } from './film.js';
 import { grainsOf } from './grain.js';
 import { toneTable } from './light.js';
-import { steadied, type Neighbor } from './temporal.js';
+import { denoisedInTime, type Neighbor } from './temporal.js';
 import { shoulderOf } from './tone.js';
 
 /** Reads runs of rows as planes, denoised as if the whole frame had been. */
@@ -57,7 +57,7 @@ export async function developer(
   let film: Film = { mode, size, hits };
   if (neighbors) {
     const grains = await arena.scope(() => grainsOf(processor, film));
-    film = await steadied(processor, film, neighbors, { grains, strength: color.denoise });
+    film = await denoisedInTime(processor, film, neighbors, { grains, strength: color.denoise });
   }
   const [blocks, grains] = await arena.scope(() =>
     Promise.all([blockMeans(processor, film), color.denoise > 0 ? grainsOf(processor, film) : []]),

@@ -141,7 +141,7 @@ const mixKernel: Kernel<typeof MIXED, boolean> = {
 };
 
 /** The film averaged with its neighbors, in the arena. `grains` are its channels'. */
-export async function steadied(
+export async function denoisedInTime(
   processor: Processor,
   film: Film,
   pairs: readonly (readonly [Neighbor, Neighbor])[],

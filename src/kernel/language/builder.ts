@@ -180,7 +180,7 @@ export function buildProgram<S extends Signature, Shape>(
   });
   const body = threads
     ? recorder.block(() => {
-        const condition = threads.locate(inputs.thread, inputs.tally).slot;
+        const condition = threads.locate(inputs.thread, inputs.counter).slot;
         recorder.record({ kind: 'if', condition, body: work });
       })
     : work;

@@ -2,7 +2,7 @@
 import { KernelArray } from './arrays.js';
 import { MAX_LANES, type Builder, type Group } from './builder.js';
 import { partsOf, shapedLike } from './structures.js';
-import { EMPTY_TALLY } from './threads.js';
+import { EMPTY_COUNTER } from './threads.js';
 import type { Int, Mask, Vec } from './values.js';
 import type { Variable } from './variable.js';
 
@@ -93,15 +93,15 @@ export class List<T> {
   }
 }
 
-const EMPTY_TALLY_BITS = new Int32Array(Float32Array.of(EMPTY_TALLY).buffer)[0]!;
+const EMPTY_COUNTER_BITS = new Int32Array(Float32Array.of(EMPTY_COUNTER).buffer)[0]!;
 
-/** Appends to lists that outlast the kernel. A CPU counts their `length`, and a device their `tally`. */
+/** Appends to lists that outlast the kernel. A CPU counts their `length`, and a device their `counter`. */
 export class Appender {
   readonly length: Variable<Int>;
 
   constructor(
     private readonly k: Builder,
-    private readonly tally: KernelArray,
+    private readonly counter: KernelArray,
   ) {
     this.length = k.variable(k.int(0));
   }
@@ -112,7 +112,7 @@ export class Appender {
         this.length.set(KernelArray.pack(mask, this.length.get(), columns()));
         return;
       }
-      const at = this.tally.increment().sub(EMPTY_TALLY_BITS);
+      const at = this.counter.increment().sub(EMPTY_COUNTER_BITS);
       for (const [list, value] of columns()) list.store(at, value);
     });
   }

@@ -5,15 +5,15 @@ import type { Recorder } from './recorder.js';
 import { Int, type Vec } from './values.js';
 
 /**
- * A tally is the length of a list that threads append to, which only the device knows. It is held as
+ * A counter is the length of a list that threads append to, which only the device knows. It is held as
  * a float above this, where adding 1 to its bits adds 1 to its value.
  */
-export const EMPTY_TALLY = 2 ** 23;
+export const EMPTY_COUNTER = 2 ** 23;
 
-export const lengthIn = (tally: KernelArray): Vec => tally.at(0).sub(EMPTY_TALLY);
+export const lengthIn = (counter: KernelArray): Vec => counter.at(0).sub(EMPTY_COUNTER);
 
-/** What every kernel takes on a device. The first axis ends at the `tally`, if that is sooner. */
-export const THREAD = { thread: 'int', tally: 'f32' } as const;
+/** What every kernel takes on a device. The first axis ends at the `counter`, if that is sooner. */
+export const THREAD = { thread: 'int', counter: 'f32' } as const;
 
 export class Threads {
   private readonly grid: { readonly length: Int; readonly place: Int }[] = [];
@@ -43,7 +43,7 @@ export class Threads {
   }
 
   /** Records how a thread finds its place, with the last axis the quickest. Gives whether it has work. */
-  locate(thread: Int, tally: KernelArray): Int {
+  locate(thread: Int, counter: KernelArray): Int {
     let rest = thread;
     for (const [n, { length, place }] of [...this.grid.entries()].reverse()) {
       const outer = n === 0 ? Int.of(this.recorder, 0) : rest.onDevice('divide', length);
@@ -51,6 +51,6 @@ export class Threads {
       this.recorder.record({ kind: 'compute', target: place.slot, operation: 'copy', operands });
       rest = outer;
     }
-    return this.grid[0]!.place.spread().less(lengthIn(tally)).any();
+    return this.grid[0]!.place.spread().less(lengthIn(counter)).any();
   }
 }

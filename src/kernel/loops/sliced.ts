@@ -14,7 +14,7 @@ import { namesIn, type MeasureShape } from '../measures/measurer.js';
 const ORBITS = {
   count: 'int',
   together: 'int',
-  tally: 'f32',
+  counter: 'f32',
   resumes: 'int',
   list: 'f32',
   /** A plane for each number that an orbit keeps. The first says whether it goes on. */
@@ -83,7 +83,10 @@ export function followSlice<T>(
     const placeOf = (part: number): Int => statePitch.mul(1 + part).add(number);
     const resumes = inputs.resumes.spread().above(0);
     const stored = shapedLike(orbit.start, (part) => states.at(placeOf(part)));
-    const threads = inputs.count.spread().min(lengthIn(inputs.tally)).mul(inputs.together.spread());
+    const threads = inputs.count
+      .spread()
+      .min(lengthIn(inputs.counter))
+      .mul(inputs.together.spread());
     const rounds = inputs.allRounds.div(threads).clamp(1, inputs.mostRounds).floor().toInt();
     const from = isSliced ? selectParts(resumes, stored, orbit.start) : orbit.start;
     const reached = orbit.advance(from, orbit.isLive, rounds);
@@ -100,14 +103,14 @@ export function followSlice<T>(
   });
 }
 
-const SURVIVORS = { ...ORBITS, next: 'f32', nextTally: 'f32' } as const;
+const SURVIVORS = { ...ORBITS, next: 'f32', nextCounter: 'f32' } as const;
 
 /** Lists a slice's orbits that go on. Atomics would slow all of the slice's own reads. */
 export const survivorsKernel: Kernel<typeof SURVIVORS> = {
   name: 'survivors',
   signature: SURVIVORS,
   build(k, inputs) {
-    const next = new Appender(k, inputs.nextTally);
+    const next = new Appender(k, inputs.nextCounter);
     eachOrbit(k, inputs, (number) =>
       next.append(inputs.states.at(number).above(0), () => [[inputs.next, number.spread()]]),
     );

@@ -12,7 +12,7 @@ export interface Field {
   readonly channels: Float64Array;
   readonly channelPitch: number;
   /** On a device, it may say that fewer than `count` are in use. */
-  readonly tally?: Float32Array | undefined;
+  readonly counter?: Float32Array | undefined;
 }
 
 export const FIELD = { count: 'int', channels: 'f64', channelPitch: 'int' } as const;

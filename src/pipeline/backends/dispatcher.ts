@@ -44,7 +44,7 @@ export abstract class Dispatcher implements Runner {
   async run<K extends Kind>(job: Job<K>, onSteps?: OnSteps): Promise<JobResult<K>>;
   async run(job: Job, onSteps?: OnSteps): Promise<JobResult> {
     if (isOnDevice(job)) return this.onDevice(job);
-    if (this.backend === 'gpu' || followsOrbits(job)) await this.insist();
+    if (this.backend === 'gpu' || followsOrbits(job)) await this.assert();
     if (this.lost && this.isHeld) this.abandonDevice(this.lost);
     // A job on the threads' heap must stay with them.
     const result = followsOrbits(job) && !('heap' in job) && (await this.tryDevice(job));
@@ -55,7 +55,7 @@ export abstract class Dispatcher implements Runner {
   /** For a farm, whose machines must agree. It throws a `GpuError` sooner than change the arithmetic. */
   async runIn(arithmetic: Arithmetic, job: Job, onSteps?: OnSteps): Promise<Outcome> {
     if (arithmetic === 'cpu' || !followsOrbits(job)) return this.onCpuNoted(job, onSteps);
-    await this.insist();
+    await this.assert();
     const { device } = this;
     if (!device) throw this.lost ?? new GpuUnfit('is missing on this machine');
     const refusal = device.refusal(job);
@@ -96,7 +96,7 @@ export abstract class Dispatcher implements Runner {
     return outcome;
   }
 
-  private async insist(): Promise<void> {
+  private async assert(): Promise<void> {
     const { missing } = (await this.chosen()) ?? {};
     if (missing === undefined) return;
     if (this.backend === 'gpu')

@@ -19,14 +19,19 @@ import { gpuSampler } from '../../render/gpu/sampler.js';
 import type { Picture, Size } from '../../timeline/frame.js';
 import { runJob, type Engine } from '../jobs/engine.js';
 import type { Job, JobResult, OrbitJob, PlotWork } from '../jobs/job.js';
-import { LIGHT_FORMS, valuesPerPixel, type Needs, type Rows } from '../jobs/rows.js';
+import {
+  LIGHT_FORMS,
+  valuesPerPixel,
+  type OutputFormats,
+  type FrameBuffer,
+} from '../jobs/frame-buffer.js';
 import type { Device, DeviceHistogram } from '../jobs/runner.js';
 import { diskCache } from './disk-cache.js';
 
 /** Jobs hold their scratch space while they wait for a count, so one more starts only below these. */
 const CROWDED = { jobs: 4, share: 0.5 };
 /** A job may be of the usual size for each this many bytes of the device's memory, up to a limit. */
-const GRAIN = { bytes: 2 ** 27, most: 8 };
+const JOB_SCALE = { bytes: 2 ** 27, most: 8 };
 
 function engineOf(processor: DeviceProcessor): Engine {
   const engine: Engine = {
@@ -57,7 +62,7 @@ export const anyGpu: Pick<Device, 'takes'> = {
 export class GpuRunner implements Device {
   readonly adapter: Adapter;
   readonly heap: DeviceMemory;
-  readonly grain: number;
+  readonly jobScale: number;
   private readonly kept: KeptArrays = new Map();
   private readonly running = new Set<Promise<unknown>>();
   private admitted: Promise<unknown> = Promise.resolve();
@@ -70,7 +75,7 @@ export class GpuRunner implements Device {
   ) {
     this.adapter = gpu.adapter;
     this.heap = new DeviceMemory(gpu, diskCache());
-    this.grain = Math.min(GRAIN.most, Math.ceil(gpu.adapter.bufferBytes / GRAIN.bytes));
+    this.jobScale = Math.min(JOB_SCALE.most, Math.ceil(gpu.adapter.bufferBytes / JOB_SCALE.bytes));
   }
 
   takes(picture: Picture, size: Size): boolean {
@@ -92,7 +97,7 @@ export class GpuRunner implements Device {
     );
   }
 
-  rows({ width, height }: Size, needs: Needs): Rows {
+  rows({ width, height }: Size, needs: OutputFormats): FrameBuffer {
     const forms = LIGHT_FORMS.filter((form) => needs.includes(form));
     return Object.fromEntries(
       forms.map((form) => [form, this.heap.array(width * height * valuesPerPixel(form))]),

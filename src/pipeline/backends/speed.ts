@@ -3,7 +3,7 @@ import { setTimeout as after } from 'node:timers/promises';
 import { parseScene } from '../../timeline/load.js';
 import { renderFrames } from '../clip/frames.js';
 import { select } from '../clip/selection.js';
-import { discardRows } from '../jobs/rows.js';
+import { discardBuffer } from '../jobs/frame-buffer.js';
 import { ThreadPool } from '../threads/pool.js';
 import type { BackendChoice } from './choice.js';
 
@@ -38,7 +38,7 @@ export async function secondsOf(
   async function run(): Promise<number> {
     const [started, frames] = [performance.now(), renderFrames(sequence, pool)];
     for (let next = await frames.next(); !next.done; next = await frames.next())
-      discardRows({ yuv420: next.value.yuv420 });
+      discardBuffer({ yuv420: next.value.yuv420 });
     return (performance.now() - started) / 1000;
   }
   let seconds = 0;

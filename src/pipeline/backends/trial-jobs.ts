@@ -45,7 +45,7 @@ export function subjectsIn(work: Workload, device: Pick<Device, 'takes'>): Subje
 }
 
 /** What a timing depends on. It leaves out the colors and the place, so that it outlasts an edit. */
-export function timingCauses({ picture, frame: { size } }: Subject): unknown {
+export function timingKeyParts({ picture, frame: { size } }: Subject): unknown {
   const { mode, dynamics } = picture;
   const isDeep = trialOf(picture).isDeep(picture, size);
   const maps = dynamics.maps.map(({ value }) => value);

@@ -8,7 +8,7 @@ import { select } from '../clip/selection.js';
 import type { Job } from '../jobs/job.js';
 import type { Remember, Runner, Timing, Workload } from '../jobs/runner.js';
 import type { GpuRunner } from './gpu-runner.js';
-import { timingCauses, roundsOf, subjectsIn, type Subject } from './trial-jobs.js';
+import { timingKeyParts, roundsOf, subjectsIn, type Subject } from './trial-jobs.js';
 
 interface Contest {
   readonly device: GpuRunner;
@@ -53,7 +53,9 @@ export async function losesTrial(
   const { adapter } = contest.device;
   const [subject] = subjectsIn(work, contest.device);
   if (!subject) return { missing: "these frames are beyond the GPU's limits" };
-  const timing = await remember([adapter, timingCauses(subject)], () => timingOf(subject, contest));
+  const timing = await remember([adapter, timingKeyParts(subject)], () =>
+    timingOf(subject, contest),
+  );
   if ('missing' in timing) return timing;
   const [cpu, gpu] = [milliseconds(timing.cpu), milliseconds(timing.gpu)];
   const trial = `a trial took ${gpu} on ${adapter.name}, and ${cpu} on the CPU`;

@@ -18,7 +18,7 @@ const ALIKE = 1e-3;
 
 /** The escape counts or the densities of a small copy of one of the frame's pictures. */
 async function probe(frame: Frame, picture: Picture, runner: Runner): Promise<Float64Array> {
-  const { size, pictures, lookouts } = frame;
+  const { size, pictures, probeFrames } = frame;
   const counting = { by: 'iterations', cycle: 1, shade: 0, layers: [] } as const;
   const value = isEscape(picture)
     ? { ...picture, color: { ...picture.color, ...counting } }
@@ -27,7 +27,7 @@ async function probe(frame: Frame, picture: Picture, runner: Runner): Promise<Fl
     size: scaled(size, Math.min(1, Math.sqrt(PROBE_PIXELS / (size.width * size.height)))),
     antialias: 1,
     pictures: [{ weight: 1, value }],
-    lookouts: lookouts?.filter((_, n) => pictures[n]!.value === picture),
+    probeFrames: probeFrames?.filter((_, n) => pictures[n]!.value === picture),
   };
   const draft = resampled(small, () => ({ draft: true }));
   let numbers: Float64Array = new Float64Array();

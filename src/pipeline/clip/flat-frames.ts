@@ -2,7 +2,7 @@
 import type { Rendered } from '../../output/sink.js';
 import type { Frame } from '../../timeline/frame.js';
 import { hasOneColor, repeats } from '../jobs/one-color.js';
-import type { Rows } from '../jobs/rows.js';
+import type { FrameBuffer } from '../jobs/frame-buffer.js';
 import type { Runner } from '../jobs/runner.js';
 
 /** Fewer pixels than this are a probe of a point, and no picture. */
@@ -14,7 +14,7 @@ export function flatFrameWatch(
   isStill: boolean,
   runner: Runner,
   note: (message: string) => void,
-): (rendered: Rendered & Pick<Rows, 'isFlat'>, index: number) => Promise<void> {
+): (rendered: Rendered & Pick<FrameBuffer, 'isFlat'>, index: number) => Promise<void> {
   const { width, height } = frames.frame(0).size;
   const pixels = width * height;
   let hasWarned = false;

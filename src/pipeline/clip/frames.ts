@@ -9,8 +9,8 @@ import { withEnoughIterations } from '../escape/auto-iterations.js';
 import { gpuRuleOf } from '../escape/references.js';
 import { Evaluator } from '../graph/evaluator.js';
 import { Memory } from '../graph/memory.js';
-import type { Needs } from '../jobs/rows.js';
-import type { Order, Runner } from '../jobs/runner.js';
+import type { OutputFormats } from '../jobs/frame-buffer.js';
+import type { RenderContext, Runner } from '../jobs/runner.js';
 import type { Interim } from '../saved/interim.js';
 import { digestOf } from '../saved/keys.js';
 import { Saver } from '../saved/saver.js';
@@ -18,17 +18,17 @@ import type { Store } from '../saved/store.js';
 import type { SavedVideos } from '../saved/videos.js';
 import { framesInBatch } from '../zoom/resample.js';
 import { renderFrame } from './one-frame.js';
-import { causesIn, planFrames, type FramePlan } from './plan.js';
+import { keyPartsOf, planFrames, type FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';
 import { spansOf, type Span } from './spans.js';
 import { splitsStillView } from './still-views.js';
 
-interface Sequence extends Pick<Order, 'substitute' | 'onTile'> {
+interface Sequence extends Pick<RenderContext, 'substitute' | 'onTile'> {
   /** The number in the clip of the first frame, if not 0. */
   readonly first?: number;
   readonly count: number;
   frame(index: number): Frame;
-  readonly needs: Needs;
+  readonly needs: OutputFormats;
   /** Whether zooms may be built from samples that their frames share. */
   readonly reuse?: boolean;
   /** Results that earlier sequences have left, and that this one adds to. */
@@ -61,7 +61,7 @@ async function claimFrames(
   if (count === 1 && frames[0]!.pictures.every(({ value }) => rendererOf(value).savesStills))
     return new Map([[0, undefined]]);
   const pixels = frames.map((frame, index) =>
-    digestOf([{ ...frame, lookouts: undefined }, causesIn(plans.get(index))]),
+    digestOf([{ ...frame, probeFrames: undefined }, keyPartsOf(plans.get(index))]),
   );
   await videos?.restore(start + first, pixels);
   const wanted = new Map<number, string>();
@@ -96,11 +96,11 @@ function framesAhead({ threads }: Runner, { width, height }: Size, batch: number
   return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
 }
 
-/** An order whose progress counts only until `signal` aborts. */
-const until = (signal: AbortSignal, order: Order): Order => ({
-  ...order,
+/** The same context, but it reports no progress once `signal` has aborted. */
+const until = (signal: AbortSignal, context: RenderContext): RenderContext => ({
+  ...context,
   advance(share, detail) {
-    if (!signal.aborted) order.advance(share, detail);
+    if (!signal.aborted) context.advance(share, detail);
   },
 });
 
@@ -109,7 +109,7 @@ async function* renderSpan(
   { frames }: Span,
   plans: Map<number, FramePlan>,
   wanted: ReadonlyMap<number, string | undefined>,
-  order: Order,
+  context: RenderContext,
   saverOf: (index: number) => Saver | undefined,
 ): AsyncGenerator<[number, Rendered]> {
   const { size } = frames[0]!;
@@ -117,9 +117,9 @@ async function* renderSpan(
   function start([index, key]: [number, string | undefined]): Promise<Rendered> {
     const plan = plans.get(index);
     plans.delete(index);
-    return renderFrame(frames[index]!, plan, key, { ...order, saver: saverOf(index) });
+    return renderFrame(frames[index]!, plan, key, { ...context, saver: saverOf(index) });
   }
-  const ahead = (): number => framesAhead(order.runner, size, batch);
+  const ahead = (): number => framesAhead(context.runner, size, batch);
   for await (const [[index], rendered] of inOrder([...wanted], ahead, start, batch))
     yield [index, rendered];
 }
@@ -152,7 +152,7 @@ export async function* numberedFrames(
 ): AsyncGenerator<[number, Rendered]> {
   const { count, needs, substitute, onTile, memory = new Memory() } = sequence;
   let done = 0;
-  const order: Order = {
+  const context: RenderContext = {
     runner,
     evaluator: new Evaluator(memory),
     substitute,
@@ -172,12 +172,12 @@ export async function* numberedFrames(
   // Numbers are those of pixel centers, which only an exact frame has.
   const mayReuse = sequence.reuse === true && !needs.includes('numbers');
   const gpuPerturbs = await gpuRuleOf(runner, sequence);
-  const tell = (detail?: string): void => order.advance(0, detail);
+  const tell = (detail?: string): void => context.advance(0, detail);
   const saverFor = (interim?: Interim): Saver | undefined =>
-    saving && new Saver(saving.store, count === 1, (text) => order.note(text), interim);
+    saving && new Saver(saving.store, count === 1, (text) => context.note(text), interim);
   let lastOfSpan: readonly Frame[] = [];
   for await (const listed of spansOf(sequence, tell)) {
-    const looking = { ...order, saver: saverFor() };
+    const looking = { ...context, saver: saverFor() };
     const enough = await withEnoughIterations(listed.frames, looking);
     const span = { ...listed, frames: await withFits(enough, looking) };
     await keepViewsStill([...lastOfSpan, ...span.frames], runner);
@@ -188,16 +188,16 @@ export async function* numberedFrames(
     const wanted = saving
       ? await claimFrames(sequence, span, plans, saving, listener)
       : new Map(span.frames.map((_, index) => [index, undefined]));
-    if (wanted.size < span.frames.length) order.advance(span.frames.length - wanted.size);
+    if (wanted.size < span.frames.length) context.advance(span.frames.length - wanted.size);
     const first = (sequence.first ?? 0) + span.first;
     const saverOf = (index: number): Saver | undefined =>
       saverFor(saving?.videos?.interimOf(first + index));
     // What lay on a device is lost with it, so the frames that are not out yet start again.
     for (const end = done + wanted.size; wanted.size > 0; done = end - wanted.size) {
       const attempt = new AbortController();
-      const evaluator = new Evaluator<Order>(memory);
+      const evaluator = new Evaluator<RenderContext>(memory);
       try {
-        const attempted = { ...until(attempt.signal, order), evaluator };
+        const attempted = { ...until(attempt.signal, context), evaluator };
         const frames = renderSpan(span, plans, wanted, attempted, saverOf);
         for await (const [index, rendered] of frames) {
           wanted.delete(index);

@@ -6,8 +6,14 @@ import { joined } from '../../timeline/captions.js';
 import { strongestOf } from '../../timeline/motions.js';
 import type { Frame, Weighted } from '../../timeline/frame.js';
 import { hasEffects, type Effects } from '../jobs/job.js';
-import { colorsIn, planesFor, recycle, sharedRows, type Rows } from '../jobs/rows.js';
-import type { Order } from '../jobs/runner.js';
+import {
+  colorsIn,
+  planesFor,
+  recycle,
+  sharedFrameBuffer,
+  type FrameBuffer,
+} from '../jobs/frame-buffer.js';
+import type { RenderContext } from '../jobs/runner.js';
 import type { FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';
 
@@ -17,9 +23,9 @@ const PICTURES_AT_ONCE = 8;
 /** One of a frame's pictures, and how to render it. */
 export interface FramePart {
   readonly weight: number;
-  render(order: Order): Promise<Rows>;
+  render(context: RenderContext): Promise<FrameBuffer>;
   /** The same with effects, if one job can do both. */
-  readonly renderFinished?: (order: Order, effects: Effects) => Promise<Rows>;
+  readonly renderFinished?: (context: RenderContext, effects: Effects) => Promise<FrameBuffer>;
 }
 
 /**
@@ -29,9 +35,9 @@ export interface FramePart {
 export async function composite(
   { shutter, size, glow, captions, pictures }: Frame,
   parts: readonly FramePart[],
-  order: Order,
-): Promise<Rows> {
-  const needs = colorsIn(order.needs);
+  context: RenderContext,
+): Promise<FrameBuffer> {
+  const needs = colorsIn(context.needs);
   const { iterations } = strongestOf(pictures).dynamics;
   const effects = {
     flow: shutter && flowOf(shutter, size),
@@ -40,26 +46,26 @@ export async function composite(
   };
   const strongest = strongestOf(parts.map((value) => ({ weight: value.weight, value })));
   const isAlone = parts.length === 1;
-  if (needs.length === 0 || (isAlone && !hasEffects(effects))) return strongest.render(order);
-  if (isAlone && strongest.renderFinished) return strongest.renderFinished(order, effects);
+  if (needs.length === 0 || (isAlone && !hasEffects(effects))) return strongest.render(context);
+  if (isAlone && strongest.renderFinished) return strongest.renderFinished(context, effects);
   const advance = (share: number, detail?: string): void =>
-    order.advance(share / parts.length, detail);
+    context.advance(share / parts.length, detail);
   const form = planesFor(needs) === WITH_ALPHA ? 'lightAndAlpha' : 'light';
-  let numbers: Rows['numbers'];
+  let numbers: FrameBuffer['numbers'];
   async function lightOf(part: FramePart): Promise<Weighted<Float32Array>> {
-    const wanted = order.needs.filter((need) => need === 'numbers' && part === strongest);
-    const rows = await part.render({ ...order, needs: [form, ...wanted], advance });
+    const wanted = context.needs.filter((need) => need === 'numbers' && part === strongest);
+    const rows = await part.render({ ...context, needs: [form, ...wanted], advance });
     numbers ??= rows.numbers;
     return { weight: part.weight, value: rows[form]! };
   }
-  let sum: Rows = {};
+  let sum: FrameBuffer = {};
   for (let first = 0; first < parts.length; first += PICTURES_AT_ONCE) {
     const batch = await Promise.all(parts.slice(first, first + PICTURES_AT_ONCE).map(lightOf));
     const images = first > 0 ? [{ weight: 1, value: sum[form]! }, ...batch] : batch;
     const isLast = first + PICTURES_AT_ONCE >= parts.length;
     const result = isLast ? { ...effects, needs } : { needs: [form] as const };
-    const into = sharedRows(size, result.needs);
-    sum = await order.runner.run({ kind: 'finish', size, pictures: images, ...result, into });
+    const into = sharedFrameBuffer(size, result.needs);
+    sum = await context.runner.run({ kind: 'finish', size, pictures: images, ...result, into });
     for (const { value } of images) recycle(value);
   }
   return { ...sum, numbers };
@@ -70,18 +76,18 @@ export async function renderFrame(
   frame: Frame,
   plan: FramePlan | undefined,
   key: string | undefined,
-  order: Order,
+  context: RenderContext,
 ): Promise<Rendered> {
   const parts = frame.pictures.map(({ weight, value }, index) => ({
     weight,
-    render: (asked: Order) =>
+    render: (asked: RenderContext) =>
       plan?.reuse?.render(asked) ??
       rendererOf(value).render(value, frame, asked, plan?.references[index]),
     renderFinished: plan?.reuse?.render,
   }));
-  const render = (): Promise<Rows> => composite(frame, parts, order);
-  const { numbers: data, ...colors } = await (order.saver && key
-    ? order.saver.frame(key, render, () => order.advance(1))
+  const render = (): Promise<FrameBuffer> => composite(frame, parts, context);
+  const { numbers: data, ...colors } = await (context.saver && key
+    ? context.saver.frame(key, render, () => context.advance(1))
     : render());
   if (!data) return colors;
   const { width, height } = frame.size;

@@ -4,28 +4,28 @@ import type { Frame } from '../../timeline/frame.js';
 import { isEscape } from '../../timeline/kinds.js';
 import { referencePlanner, type GpuRule, type SharedReference } from '../escape/references.js';
 import type { Effects } from '../jobs/job.js';
-import type { Rows } from '../jobs/rows.js';
-import type { Device, Order } from '../jobs/runner.js';
+import type { FrameBuffer } from '../jobs/frame-buffer.js';
+import type { Device, RenderContext } from '../jobs/runner.js';
 import type { ZoomFrame } from '../zoom/bands.js';
-import { reuseKey, stretchesIn } from '../zoom/reuse.js';
-import type { Stretch } from '../zoom/stretch.js';
+import { reuseKey, reusedZoomsIn } from '../zoom/reuse.js';
+import type { ReusedZoom } from '../zoom/reused-zoom.js';
 
 export interface FramePlan {
   /** By picture. */
   readonly references: readonly (SharedReference | undefined)[];
-  /** For a frame that is built from its stretch's strip. */
+  /** For a frame that is built from a reused zoom's strip. */
   readonly reuse?: {
-    readonly stretch: Stretch;
-    readonly render: (order: Order, effects?: Effects) => Promise<Rows>;
-    causes(): unknown;
+    readonly zoom: ReusedZoom;
+    readonly render: (context: RenderContext, effects?: Effects) => Promise<FrameBuffer>;
+    keyParts(): unknown;
     /** Says that the frame is not expected to be rendered. */
     skip(): void;
   };
 }
 
 /** What a frame's bytes depend on through its neighbors, as plain data. */
-export function causesIn(plan: FramePlan | undefined): unknown {
-  return plan?.reuse?.causes() ?? plan?.references.map((reference) => reference?.request);
+export function keyPartsOf(plan: FramePlan | undefined): unknown {
+  return plan?.reuse?.keyParts() ?? plan?.references.map((reference) => reference?.request);
 }
 
 /** By frame. Frames that share nothing have no entry. */
@@ -47,19 +47,19 @@ export function planFrames(
     const { first, frame, zoomFrames } = run;
     if (!frame || zoomFrames.length === 0) return;
     const joins = [first > 0, first + zoomFrames.length < frames.length] as const;
-    const found = stretchesIn(
+    const found = reusedZoomsIn(
       { zoomFrames, frame, joins },
       { gpuPerturbs, device, heap: () => (heap ??= new SharedHeap()) },
     );
-    for (const { stretch, from, to } of found) {
+    for (const { zoom, from, to } of found) {
       for (let n = 0; n < to - from; n++) {
         plans.set(first + from + n, {
           references: [],
           reuse: {
-            stretch,
-            render: (order, effects) => stretch.render(n, order, effects),
-            causes: () => stretch.causes(n),
-            skip: () => stretch.skip(n),
+            zoom,
+            render: (context, effects) => zoom.render(n, context, effects),
+            keyParts: () => zoom.keyParts(n),
+            skip: () => zoom.skip(n),
           },
         });
       }
@@ -77,7 +77,7 @@ export function planFrames(
       finishRun();
       run = { first: index, key, frame, zoomFrames: [] };
     }
-    const autoShare = (frame.lookouts?.[0] ?? []).reduce((sum, { weight }) => sum + weight, 0);
+    const autoShare = (frame.probeFrames?.[0] ?? []).reduce((sum, { weight }) => sum + weight, 0);
     if (picture)
       run.zoomFrames.push({ picture, reference: references[0], isStated: autoShare < 0.999 });
   }

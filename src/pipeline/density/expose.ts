@@ -1,6 +1,6 @@
 import type { SampleRange } from '../../render/density/sampling-map.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
-import { deviceFor, type Order } from '../jobs/runner.js';
+import { deviceFor, type RenderContext } from '../jobs/runner.js';
 import { Exposure, JOB_STEPS, type Exposed } from './exposure.js';
 import { exposeOnDevice } from './on-device.js';
 
@@ -12,26 +12,29 @@ const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignif
 export async function expose(
   picture: DensityPicture,
   frame: Frame,
-  order: Order,
-  isTamed = false,
+  context: RenderContext,
+  clampsFireflies = false,
 ): Promise<Exposed> {
-  const { runner, pieces, saver } = order;
-  const exposure = await Exposure.begin(picture, frame, order, isTamed);
+  const { runner, pieces, saver } = context;
+  const exposure = await Exposure.begin(picture, frame, context, clampsFireflies);
   const { samples: found, wanted } = exposure;
   if (found > 0) {
     saver?.report(found / wanted, `${compact.format(found)} of ${compact.format(wanted)} samples`);
-    order.advance(found / wanted);
+    context.advance(found / wanted);
   }
   const tell = ({ from, to }: SampleRange): void =>
-    order.advance((to - from) / wanted, `${compact.format(to)}/${compact.format(wanted)} samples`);
+    context.advance(
+      (to - from) / wanted,
+      `${compact.format(to)}/${compact.format(wanted)} samples`,
+    );
   const device = deviceFor(runner, picture, frame.size);
-  if (device && found < wanted) return exposeOnDevice(exposure, device, order, tell);
+  if (device && found < wanted) return exposeOnDevice(exposure, device, context, tell);
   const ranges = exposure.gather(runner, {
-    jobSteps: JOB_STEPS * (runner.grain ?? 1),
+    jobSteps: JOB_STEPS * (runner.jobScale ?? 1),
     stepsPerEntry: STEPS_PER_ENTRY,
     together: Math.min(pieces, runner.threads),
     ahead: () => 2 * runner.threads,
   });
   for await (const range of ranges) tell(range);
-  return exposure.finish(order);
+  return exposure.finish(context);
 }

@@ -4,14 +4,18 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { histogramLength, overflows } from '../../render/density/histogram.js';
-import { tamed, type SampleRange, type SamplingMap } from '../../render/density/sampling-map.js';
+import {
+  withFirefliesClamped,
+  type SampleRange,
+  type SamplingMap,
+} from '../../render/density/sampling-map.js';
 import { symmetryOf } from '../../render/density/symmetry.js';
 import { densityScale, filmLength } from '../../render/density/unfold.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
-import { recycle, sharedFloats, type Rows } from '../jobs/rows.js';
-import type { Hits, Order, Runner } from '../jobs/runner.js';
+import { recycle, sharedFloats, type FrameBuffer } from '../jobs/frame-buffer.js';
+import type { Hits, RenderContext, Runner } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
 import { develop } from './develop.js';
 import { RunningHistogram } from './running-histogram.js';
@@ -45,7 +49,7 @@ export function* rangesOf(gaps: readonly SampleRange[], jobs: number): Generator
 /** What determines a picture's hits. */
 export const uncolored = (picture: DensityPicture): object => ({ ...picture, color: null });
 
-const SURVEY: NodeKind<{ picture: DensityPicture; size: Size }, SamplingMap, Order> = {
+const SURVEY: NodeKind<{ picture: DensityPicture; size: Size }, SamplingMap, RenderContext> = {
   name: 'survey',
   identity: ({ picture, size }) => [uncolored(picture), size],
   kept: 4,
@@ -82,17 +86,22 @@ export class Exposure {
   static async begin(
     picture: DensityPicture,
     { size, surveyed }: Pick<Frame, 'size' | 'surveyed'>,
-    order: Order,
-    isTamed = false,
+    context: RenderContext,
+    clampsFireflies = false,
   ): Promise<Exposure> {
-    const { saver } = order;
+    const { saver } = context;
     // A map is of the unit cube, which the windows are fitted to: by half, where there is symmetry.
     const isHalved = (one: DensityPicture): boolean => symmetryOf(one) !== 'none';
     const subject = surveyed && isHalved(surveyed) === isHalved(picture) ? surveyed : picture;
     const survey = nodeOf(SURVEY, { picture: subject, size });
     saver?.retire(survey.key);
-    const map = await order.evaluator.get(survey, order);
-    const exposure = new Exposure(picture, size, isTamed ? tamed(map) : map, saver);
+    const map = await context.evaluator.get(survey, context);
+    const exposure = new Exposure(
+      picture,
+      size,
+      clampsFireflies ? withFirefliesClamped(map) : map,
+      saver,
+    );
     await exposure.hits.resume(exposure.wanted);
     return exposure;
   }
@@ -138,24 +147,24 @@ export class Exposure {
   }
 
   /** The samples so far, in the colors of a picture that this serves. */
-  async developSoFar(picture: DensityPicture, order: Order): Promise<Rows> {
-    const { film, heaviest } = await this.unfold(this.hits.copy(), order);
-    return develop({ picture, size: this.size, hits: film, heaviest }, order).finally(() =>
+  async developSoFar(picture: DensityPicture, context: RenderContext): Promise<FrameBuffer> {
+    const { film, heaviest } = await this.unfold(this.hits.copy(), context);
+    return develop({ picture, size: this.size, hits: film, heaviest }, context).finally(() =>
       recycle(film),
     );
   }
 
   /** The finished hits, and their numbers if those are needed. Nothing can be gathered afterward. */
-  async finish(order: Order): Promise<Exposed> {
-    return this.unfold(await this.hits.total(), order);
+  async finish(context: RenderContext): Promise<Exposed> {
+    return this.unfold(await this.hits.total(), context);
   }
 
-  private async unfold(histogram: Float64Array, order: Order): Promise<Exposed> {
+  private async unfold(histogram: Float64Array, context: RenderContext): Promise<Exposed> {
     const { picture, size } = this;
-    const { runner, needs } = order;
+    const { runner, needs } = context;
     const { scale, heaviest } = this.worthAt(this.samples);
     if (!histogram.some((value) => value > 0)) {
-      order.note(
+      context.note(
         `no orbit reached the view, so the picture is ${picture.color.background ? 'empty' : 'black'}. Check view and sampling, or raise samples`,
       );
     }

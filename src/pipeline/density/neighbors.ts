@@ -5,13 +5,13 @@ import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import { onlyDensityIn } from '../../timeline/kinds.js';
 import { TAKES } from '../../timeline/neighbors.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
-import { colorsIn, recycle, type Rows } from '../jobs/rows.js';
-import { deviceFor, type Hits, type Order } from '../jobs/runner.js';
+import { colorsIn, recycle, type FrameBuffer } from '../jobs/frame-buffer.js';
+import { deviceFor, type Hits, type RenderContext } from '../jobs/runner.js';
 import { develop } from './develop.js';
 import { expose } from './expose.js';
 import { uncolored } from './exposure.js';
 
-const HITS: NodeKind<Frame, Hits, Order> = {
+const HITS: NodeKind<Frame, Hits, RenderContext> = {
   name: 'hits',
   identity: (frame) => [
     uncolored(onlyDensityIn(frame)!),
@@ -24,18 +24,18 @@ const HITS: NodeKind<Frame, Hits, Order> = {
     saver!.still || deviceFor(runner, onlyDensityIn(frame)!, frame.size)
       ? undefined
       : { spare: true },
-  compute: (frame, order) =>
-    expose(onlyDensityIn(frame)!, frame, { ...order, needs: colorsIn(order.needs) }, true),
+  compute: (frame, context) =>
+    expose(onlyDensityIn(frame)!, frame, { ...context, needs: colorsIn(context.needs) }, true),
   free: ({ film }) => recycle(film),
 };
 
 export async function renderAmongNeighbors(
   picture: DensityPicture,
   frame: Frame,
-  order: Order,
-): Promise<Rows> {
+  context: RenderContext,
+): Promise<FrameBuffer> {
   const { size } = frame;
-  const { evaluator } = order;
+  const { evaluator } = context;
   const pairs = frame.neighbors!;
   const frames = [
     ...pairs.map(([before]) => before).reverse(),
@@ -43,15 +43,15 @@ export async function renderAmongNeighbors(
     ...pairs.map(([, after]) => after),
   ];
   const nodes = frames.map((one) => nodeOf(HITS, one));
-  order.saver?.retire(nodes[0]!.key);
+  context.saver?.retire(nodes[0]!.key);
   // The frame's progress is that of the hits that it is the first to want.
   const made = nodes.filter((node) => !evaluator.has(node)).length;
   let done = 0;
   function advance(share: number, detail?: string): void {
     done += share / made;
-    order.advance(share / made, detail);
+    context.advance(share / made, detail);
   }
-  const colors = await evaluator.use(nodes, { ...order, advance }, (all) => {
+  const colors = await evaluator.use(nodes, { ...context, advance }, (all) => {
     const own = all[pairs.length]!;
     function neighborOf(other: Frame): Neighbor {
       const { film, scale } = all[frames.indexOf(other)]!;
@@ -61,11 +61,11 @@ export async function renderAmongNeighbors(
     const neighbors = pairs.map(
       ([before, after]) => [neighborOf(before), neighborOf(after)] as const,
     );
-    return develop({ picture, size, hits: own.film, heaviest: own.heaviest, neighbors }, order);
+    return develop({ picture, size, hits: own.film, heaviest: own.heaviest, neighbors }, context);
   });
-  order.advance(1 - done);
-  if (!order.needs.includes('numbers')) return colors;
-  const { film, numbers } = await expose(picture, frame, { ...order, advance: () => undefined });
+  context.advance(1 - done);
+  if (!context.needs.includes('numbers')) return colors;
+  const { film, numbers } = await expose(picture, frame, { ...context, advance: () => undefined });
   recycle(film);
   return { ...colors, numbers: numbers! };
 }

@@ -1,6 +1,6 @@
 /** A density picture whose histogram stays on a GPU. It comes back only to be saved, or for its numbers. */
 import type { SampleRange } from '../../render/density/sampling-map.js';
-import type { Device, Order } from '../jobs/runner.js';
+import type { Device, RenderContext } from '../jobs/runner.js';
 import { JOB_STEPS, rangesOf, type Exposed, type Exposure } from './exposure.js';
 
 /** Each job ends in a wait, so it is this many times the usual size. */
@@ -9,11 +9,11 @@ const DEVICE_JOBS = 32;
 export async function exposeOnDevice(
   exposure: Exposure,
   device: Device,
-  order: Order,
+  context: RenderContext,
   onRange: (range: SampleRange) => void,
 ): Promise<Exposed> {
   const { size, map, hits, wanted } = exposure;
-  const { needs, saver } = order;
+  const { needs, saver } = context;
   const histogram = device.histogram({ picture: exposure.picture, size, map });
   const plotted: SampleRange[] = [];
   const drain = async (): Promise<void> => {
@@ -29,7 +29,7 @@ export async function exposeOnDevice(
     }
     if (hits.samples > 0 || needs.includes('numbers')) {
       await drain();
-      return await exposure.finish(order);
+      return await exposure.finish(context);
     }
     const film = await histogram.unfold();
     if (saver?.still) await drain().then(() => hits.total());

@@ -1,17 +1,21 @@
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import type { Renderer } from '../jobs/renderer.js';
-import { colorsIn, recycle, type Rows } from '../jobs/rows.js';
-import type { Order } from '../jobs/runner.js';
+import { colorsIn, recycle, type FrameBuffer } from '../jobs/frame-buffer.js';
+import type { RenderContext } from '../jobs/runner.js';
 import { develop } from './develop.js';
 import { expose } from './expose.js';
 import { renderAmongNeighbors } from './neighbors.js';
 
-async function render(picture: DensityPicture, frame: Frame, order: Order): Promise<Rows> {
-  if (frame.neighbors && colorsIn(order.needs).length > 0)
-    return renderAmongNeighbors(picture, frame, order);
-  const isTamed = frame.isTamed && !order.needs.includes('numbers');
-  const { film, heaviest, numbers } = await expose(picture, frame, order, isTamed);
-  const colors = await develop({ picture, size: frame.size, hits: film, heaviest }, order);
+async function render(
+  picture: DensityPicture,
+  frame: Frame,
+  context: RenderContext,
+): Promise<FrameBuffer> {
+  if (frame.neighbors && colorsIn(context.needs).length > 0)
+    return renderAmongNeighbors(picture, frame, context);
+  const clampsFireflies = frame.clampsFireflies && !context.needs.includes('numbers');
+  const { film, heaviest, numbers } = await expose(picture, frame, context, clampsFireflies);
+  const colors = await develop({ picture, size: frame.size, hits: film, heaviest }, context);
   recycle(film);
   return { ...colors, ...(numbers && { numbers }) };
 }

@@ -33,12 +33,12 @@ export class RunningHistogram {
   private due = GAP_SECONDS.first;
   private saving: Promise<void> | undefined;
 
-  /** `causes` is all that determines a sample's hits. */
+  /** `keyParts` is all that determines a sample's hits. */
   constructor(
     private readonly saver: Saver | undefined,
-    causes: unknown,
+    keyParts: unknown,
   ) {
-    this.key = saver?.store.keyOf('histogram', causes) ?? '';
+    this.key = saver?.store.keyOf('histogram', keyParts) ?? '';
   }
 
   get samples(): number {

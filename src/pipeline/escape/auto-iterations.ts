@@ -4,7 +4,7 @@ import { LIMITS } from '../../scene/limits.js';
 import { endsWithin, isStaged } from '../../render/deep/reference.js';
 import { mostSteps, requestOf } from '../../render/deep/request.js';
 import { dynamicsKey, wholePowerOf } from '../../render/dynamics.js';
-import type { Census } from '../../render/escape/census.js';
+import type { IterationProbe } from '../../render/escape/iteration-probe.js';
 import { methodOf } from '../../render/precision/method.js';
 import { liesInside } from '../../render/precision/view-error.js';
 import { leapGain } from '../../render/staged/gain.js';
@@ -16,20 +16,20 @@ import { isEscape } from '../../timeline/kinds.js';
 import { inOrder } from '../async/in-order.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
 import type { EscapeWork } from '../jobs/job.js';
-import type { Order } from '../jobs/runner.js';
+import type { RenderContext } from '../jobs/runner.js';
 import { referencePlanner } from './references.js';
 
 /** Any map's reference orbit may be this long. */
 const MAX_STEPS = LIMITS.blaSteps;
 /** Past that, the leaps and single steps that a picture's mean orbit may take, and its longest. */
 const MOST_WORK = { mean: MAX_STEPS, longest: 16 * MAX_STEPS };
-/** One point for so many pixels, within bounds, so that the census costs little beside the render. */
+/** One point for so many pixels, within bounds, so that the probe costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
 /** While no point escapes, this many are enough to find the limit at which some do. */
 const SCOUTS = 64;
 /** The shares of the points that may escape too late before the limit is raised, and after. */
 const LATE = { allowed: 0.0045, left: 0.003 };
-/** With at most this share of the points undecided, the census ends. */
+/** With at most this share of the points undecided, the search ends. */
 const FEW = 0.001;
 /** Where this share is undecided, one fruitless round may only be a gap in the counts. */
 const MANY = 0.05;
@@ -39,7 +39,7 @@ const MOST_WASTE = 4;
 /** The limit is set this far past the counts that the points had. */
 const MARGIN = 1.2;
 
-/** What a census has found. */
+/** What the search for a limit has found. */
 interface Finding {
   /** By how much the picture's iterations must be multiplied, and the most that they may be. */
   readonly factor: number;
@@ -60,8 +60,8 @@ function affordable({ picture, size, reference }: EscapeWork, share: number): nu
   );
 }
 
-/** The census of one picture, in rounds with growing limits. */
-class Inquiry {
+/** Searches for the limit that one picture needs, by probing it with ever higher ones. */
+class LimitSearch {
   /** The limit of the next round, or 0 once there is no need of one. */
   limit: number;
   private readonly counts: number[] = [];
@@ -113,7 +113,7 @@ class Inquiry {
     );
   }
 
-  hear({ counts, undecided }: Census, work: EscapeWork): void {
+  hear({ counts, undecided }: IterationProbe, work: EscapeWork): void {
     const escaped = counts.filter(Number.isFinite);
     if (this.scouting && escaped.length > 0) {
       this.scouting = false;
@@ -141,17 +141,17 @@ class Inquiry {
   }
 }
 
-async function censusInParts(
-  { runner }: Order,
+async function probeInParts(
+  { runner }: RenderContext,
   work: EscapeWork,
   points: Int32Array,
   parts: number,
-): Promise<Census> {
+): Promise<IterationProbe> {
   const each = Math.ceil(points.length / parts);
   const taken = await Promise.all(
     Array.from({ length: Math.ceil(points.length / each) }, (_, n) =>
-      runner.run<'census'>({
-        kind: 'census',
+      runner.run<'iterationProbe'>({
+        kind: 'iterationProbe',
         ...work,
         points: points.slice(n * each, (n + 1) * each),
       }),
@@ -164,32 +164,37 @@ async function censusInParts(
 }
 
 /** The rounds of all the pictures go together, so that the deep ones share their references. */
-async function inquire(inquiries: readonly Inquiry[], size: Size, order: Order): Promise<void> {
-  for (let open = inquiries; open.length > 0; open = open.filter(({ limit }) => limit > 0)) {
+async function runSearches(
+  searches: readonly LimitSearch[],
+  size: Size,
+  context: RenderContext,
+): Promise<void> {
+  for (let open = searches; open.length > 0; open = open.filter(({ limit }) => limit > 0)) {
     const referenceFor = referencePlanner(() => false);
-    const rounds = open.map((inquiry) => {
-      const { picture: first, limit: iterations } = inquiry;
+    const rounds = open.map((search) => {
+      const { picture: first, limit: iterations } = search;
       const picture = { ...first, dynamics: { ...first.dynamics, iterations } };
-      return { inquiry, picture, shared: referenceFor(picture, size) };
+      return { search, picture, shared: referenceFor(picture, size) };
     });
     const heard = inOrder(
       rounds,
-      () => 2 * order.runner.threads,
-      async ({ inquiry, picture, shared }) => {
-        const reference = await shared?.get(order);
-        // A still has one lookout, whose points the threads then share.
-        const parts = Math.max(1, Math.floor(order.runner.threads / rounds.length));
+      () => 2 * context.runner.threads,
+      async ({ search, picture, shared }) => {
+        const reference = await shared?.get(context);
+        // A still has one probe frame, whose points the threads then share.
+        const parts = Math.max(1, Math.floor(context.runner.threads / rounds.length));
         const method = methodOf(picture, size);
         const work = { picture, size, method, reference };
-        return { census: await censusInParts(order, work, inquiry.points, parts), work };
+        return { iterationProbe: await probeInParts(context, work, search.points, parts), work };
       },
     );
-    for await (const [{ inquiry }, { census, work }] of heard) inquiry.hear(census, work);
+    for await (const [{ search }, { iterationProbe, work }] of heard)
+      search.hear(iterationProbe, work);
   }
 }
 
 /** The pictures that are asked for together have one size. */
-const FINDING: NodeKind<{ picture: EscapePicture; size: Size }, Finding, Order> = {
+const FINDING: NodeKind<{ picture: EscapePicture; size: Size }, Finding, RenderContext> = {
   name: 'iterations',
   identity: ({ picture, size }) => [
     picture.dynamics,
@@ -199,53 +204,55 @@ const FINDING: NodeKind<{ picture: EscapePicture; size: Size }, Finding, Order> 
   ],
   kept: 64,
   outlivesRender: true,
-  async computeAll(all, order) {
-    const inquiries = all.map(({ picture, size }) => new Inquiry(picture, size));
-    await inquire(inquiries, all[0]!.size, order);
-    return inquiries.map(({ finding }) => finding);
+  async computeAll(all, context) {
+    const searches = all.map(({ picture, size }) => new LimitSearch(picture, size));
+    await runSearches(searches, all[0]!.size, context);
+    return searches.map(({ finding }) => finding);
   },
 };
 
 const centerOrbitOf = ({ dynamics, view }: EscapePicture): string =>
   JSON.stringify([dynamicsKey(dynamics), view.center]);
 
-function noteStranded(findings: Iterable<Finding>, order: Order): void {
+function noteStranded(findings: Iterable<Finding>, context: RenderContext): void {
   const [worst] = [...findings].sort((a, b) => b.stranded - a.stranded);
   if (!worst?.stranded) return;
   const percent = Number((100 * worst.stranded).toPrecision(2));
-  order.note(
+  context.note(
     `iterations: auto stops at ${grouped(worst.most)} here, and leaves ${percent}% of a picture undecided, which is drawn as inside. State more iterations to go further`,
   );
 }
 
-/** The frames, with their automatic iterations as high as their lookouts find that they must be. */
+/** The frames, with their automatic iterations as high as their probe frames show that they must be. */
 export async function withEnoughIterations(
   frames: readonly Frame[],
-  order: Order,
+  context: RenderContext,
 ): Promise<Frame[]> {
   const { size } = frames[0]!;
   const pictures = [
-    ...new Set(frames.flatMap(({ lookouts = [] }) => lookouts.flat().map(({ value }) => value))),
+    ...new Set(
+      frames.flatMap(({ probeFrames = [] }) => probeFrames.flat().map(({ value }) => value)),
+    ),
   ];
   const nodes = pictures.map((picture) => nodeOf(FINDING, { picture, size }));
-  const findings = await order.evaluator.use(
+  const findings = await context.evaluator.use(
     nodes,
-    order,
+    context,
     (found) => new Map(pictures.map((picture, n) => [picture, found[n]!])),
   );
-  noteStranded(findings.values(), order);
+  noteStranded(findings.values(), context);
 
-  function iterationsOf(picture: Picture, lookouts: readonly Weighted<EscapePicture>[]): number {
+  function iterationsOf(picture: Picture, probeFrames: readonly Weighted<EscapePicture>[]): number {
     const least = picture.dynamics.iterations;
-    const factor = lookouts.reduce(
+    const factor = probeFrames.reduce(
       (product, { weight, value }) => product * pow(findings.get(value)!.factor, weight),
       1,
     );
     const wanted = Math.round(least * factor);
     if (wanted <= MAX_STEPS || !isEscape(picture)) return wanted;
-    // Only at a lookout's own center is the reference known to end.
+    // Only at a probe frame's own center is the reference known to end.
     const longest = mostSteps(requestOf(picture, size));
-    const limits = lookouts.map(({ value }) => {
+    const limits = probeFrames.map(({ value }) => {
       const { most } = findings.get(value)!;
       return centerOrbitOf(value) === centerOrbitOf(picture) ? most : Math.min(most, longest);
     });
@@ -254,7 +261,7 @@ export async function withEnoughIterations(
 
   return frames.map((frame) => {
     const raised = frame.pictures.map(({ weight, value }, n) => {
-      const iterations = iterationsOf(value, frame.lookouts?.[n] ?? []);
+      const iterations = iterationsOf(value, frame.probeFrames?.[n] ?? []);
       return { weight, value: { ...value, dynamics: { ...value.dynamics, iterations } } };
     });
     return { ...frame, pictures: raised };

@@ -14,7 +14,7 @@ import { formatSeconds, grouped } from '../../scene/messages/wording.js';
 import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
-import type { Order, Runner, Workload } from '../jobs/runner.js';
+import type { RenderContext, Runner, Workload } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
 
 /** A reference serves views whose centers are within this many of their pixels. */
@@ -63,7 +63,7 @@ function stepsDescriber(most: number): (steps: number) => string {
 const orbitOf = ({ dynamics, center, finest, staged }: ReferenceRequest): string =>
   JSON.stringify([dynamicsKey(dynamics), center, finest, staged]);
 
-export const REFERENCE: NodeKind<ReferenceRequest, Reference, Order> = {
+export const REFERENCE: NodeKind<ReferenceRequest, Reference, RenderContext> = {
   name: 'reference',
   // `iterations: auto` has mostly followed the same orbit already, and at least as far.
   serves({ params, value }, wanted) {
@@ -80,10 +80,10 @@ export const REFERENCE: NodeKind<ReferenceRequest, Reference, Order> = {
     of: (reference) => reference.blocks.byteLength + tableOf(reference).byteLength,
   },
   saving: () => ({}),
-  async compute(request, order) {
+  async compute(request, context) {
     const describe = stepsDescriber(Math.min(request.dynamics.iterations, mostSteps(request)));
-    const onSteps = (steps: number): void => order.advance(0, describe(steps));
-    const { runner, saver } = order;
+    const onSteps = (steps: number): void => context.advance(0, describe(steps));
+    const { runner, saver } = context;
     const isLong = request.dynamics.iterations * leastBits(request) > LONG_WALK;
     const from = isLong && saver ? await iterateInLegs(request, runner, saver, onSteps) : undefined;
     return runner.run({ kind: 'reference', ...request, from }, onSteps);
@@ -109,9 +109,9 @@ export class SharedReference {
   /** `request` is final once its span of frames has been planned. */
   constructor(public request: ReferenceRequest) {}
 
-  get(order: Order): Promise<Reference> {
-    const request = order.substitute?.(this.request) ?? this.request;
-    return (this.reference ??= order.evaluator.get(nodeOf(REFERENCE, request), order));
+  get(context: RenderContext): Promise<Reference> {
+    const request = context.substitute?.(this.request) ?? this.request;
+    return (this.reference ??= context.evaluator.get(nodeOf(REFERENCE, request), context));
   }
 }
 

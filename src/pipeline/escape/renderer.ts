@@ -34,7 +34,7 @@ function whyFlat({ color }: EscapePicture, shows: Shows): string {
 
 export const escapeRenderer: Renderer<EscapePicture> = {
   savesStills: false,
-  render: (picture, frame, order, reference) => renderTiles(picture, frame, reference, order),
+  render: (picture, frame, context, reference) => renderTiles(picture, frame, reference, context),
   mostWork,
   whyFlat,
 };

@@ -6,13 +6,13 @@ import type { EscapePicture, Frame } from '../../timeline/frame.js';
 import type { SharedReference } from './references.js';
 import {
   blankFrame,
-  discardRows,
+  discardBuffer,
   liesOnDevice,
   paste,
-  sharedRows,
-  type Rows,
-} from '../jobs/rows.js';
-import { deviceFor, type Order } from '../jobs/runner.js';
+  sharedFrameBuffer,
+  type FrameBuffer,
+} from '../jobs/frame-buffer.js';
+import { deviceFor, type RenderContext } from '../jobs/runner.js';
 
 /** A stop loses the tiles in hand, so they are cut to come back within about this long. */
 const TILE_SECONDS = 15;
@@ -56,27 +56,27 @@ export async function renderTiles(
   picture: EscapePicture,
   { size, antialias }: Frame,
   shared: SharedReference | undefined,
-  order: Order,
-): Promise<Rows> {
-  const { runner, needs, saver } = order;
+  context: RenderContext,
+): Promise<FrameBuffer> {
+  const { runner, needs, saver } = context;
   const device = deviceFor(runner, picture, size);
   const kept = device?.rows(size, needs) ?? {};
-  const whole = blankFrame(size, needs, liesOnDevice(kept) ? kept : sharedRows(size, needs));
+  const whole = blankFrame(size, needs, liesOnDevice(kept) ? kept : sharedFrameBuffer(size, needs));
   const height = rowsToSample(picture, size);
   const done = new Uint8Array(height);
-  function place(tile: Tile, rows: Rows): void {
+  function place(tile: Tile, rows: FrameBuffer): void {
     const tiles = tilesGivenBy(picture, size, tile);
     for (const [n, given] of tiles.entries()) {
       paste(whole, given.top * size.width, rows, n, tiles.length);
-      order.onTile?.(given, rows, n, tiles.length);
+      context.onTile?.(given, rows, n, tiles.length);
     }
   }
 
   // The bytes do not depend on the tiling, so tiles saved with other threads serve as well.
-  const causes = [picture, size, antialias, needs.toSorted(), shared?.request];
-  const key = saver?.store.keyOf('tile', causes) ?? '';
+  const keyParts = [picture, size, antialias, needs.toSorted(), shared?.request];
+  const key = saver?.store.keyOf('tile', keyParts) ?? '';
   for (const entry of saver?.store.find(key) ?? []) {
-    const rows = (await saver?.readPiece(entry)) as Rows | undefined;
+    const rows = (await saver?.readPiece(entry)) as FrameBuffer | undefined;
     if (!rows) continue;
     const [top, count] = entry.part as [number, number];
     place({ top, rows: count }, rows);
@@ -88,16 +88,16 @@ export async function renderTiles(
       found / height,
       `${Math.round((found * size.height) / height)} of ${size.height} rows`,
     );
-    order.advance(found / height);
+    context.advance(found / height);
   }
 
   const method = methodOf(picture, size);
-  const reference = await shared?.get(order);
+  const reference = await shared?.get(context);
   const rowSteps = size.width * picture.dynamics.iterations * (Number(antialias) || 2) ** 2;
-  const untried = Math.floor((UNTRIED_STEPS * (device?.grain ?? 1)) / rowSteps);
+  const untried = Math.floor((UNTRIED_STEPS * (device?.jobScale ?? 1)) / rowSteps);
   let tallest = saver ? Math.max(LEAST_ROWS.first, untried) : Infinity;
   const tiles = missingTiles(
-    tilesOf({ ...size, height }, device ? 1 : order.pieces, (device ?? runner).grain),
+    tilesOf({ ...size, height }, device ? 1 : context.pieces, (device ?? runner).jobScale),
     done,
     () => tallest,
   );
@@ -110,11 +110,11 @@ export async function renderTiles(
     const fitting = Math.floor((1000 * TILE_SECONDS * tile.rows) / (performance.now() - started));
     tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, fitting));
     place(tile, rows);
-    order.advance(tile.rows / height);
+    context.advance(tile.rows / height);
     const isWhole = tile.rows === height;
     if (saver?.slow && !isWhole && !into)
       await saver.putPiece(key, rows, { part: [tile.top, tile.rows] });
-    discardRows(rows);
+    discardBuffer(rows);
   }
   await eachAtOnce(tiles, () => 2 * Math.max(1, runner.threads), render);
   return whole;

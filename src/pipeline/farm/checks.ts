@@ -17,8 +17,8 @@ import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Dynamics, EscapePicture } from '../../timeline/frame.js';
 import { stackOf } from '../../timeline/stack.js';
 import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
-import { FORM_NAMES, valuesPerPixel } from '../jobs/rows.js';
-import { insist, isWhole } from '../shapes.js';
+import { FORM_NAMES, valuesPerPixel } from '../jobs/frame-buffer.js';
+import { assert, isWhole } from '../shapes.js';
 import { checkReference } from './reference-checks.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
 import { MAX_ARRAY_BYTES } from './wire.js';
@@ -28,14 +28,14 @@ const MAX_TILE_PIXELS = 2 ** 20;
 const MAX_WEIGHT = 2 ** 32;
 
 function checkFormula(formula: Formula): void {
-  insist(!hasTooManyNodes(formula), 'a formula is too long');
+  assert(!hasTooManyNodes(formula), 'a formula is too long');
   const isHybrid = ({ kind }: Formula): boolean => kind === 'hybrid';
-  insist(
+  assert(
     !children(formula).some((part) => contains(part, isHybrid)),
     'a hybrid lies within a formula',
   );
   if (formula.kind === 'hybrid')
-    insist(
+    assert(
       formula.order.every((map) => map < formula.maps.length),
       'a hybrid lacks a map',
     );
@@ -46,11 +46,11 @@ const checkDynamics = ({ maps }: Dynamics): void =>
 
 function checkMeasures(picture: EscapePicture): void {
   const { fit } = picture.color;
-  insist(fit?.counts.length === fit?.passes.length, "the fit's lists differ in length");
+  assert(fit?.counts.length === fit?.passes.length, "the fit's lists differ in length");
   for (const { by } of stackOf(picture.color)) if (typeof by !== 'string') checkFormula(by.formula);
   for (const name of measuresIn(picture)) {
     const values = picture.color.settings[name];
-    insist(!measureOf(name).settings === !values, 'the settings do not suit the measures');
+    assert(!measureOf(name).settings === !values, 'the settings do not suit the measures');
     for (const value of Object.values(values ?? {}))
       if (typeof value !== 'number') checkFormula(value);
   }
@@ -58,35 +58,35 @@ function checkMeasures(picture: EscapePicture): void {
 
 function checkMap(map: SamplingMap, picture: DensityPicture): void {
   const { axes, points, depths, weights } = map;
-  insist(axes === 2 * windowsOf(picture).length, "the map's axes are not the picture's");
-  insist(
+  assert(axes === 2 * windowsOf(picture).length, "the map's axes are not the picture's");
+  assert(
     weights.length === depths.length && points.length === 2 * axes * depths.length,
     "the map's arrays differ in length",
   );
-  insist(
+  assert(
     points.every((word) => word >>> WORD_BITS === 0),
     'a point of the map is out of range',
   );
   let mass = 0;
   depths.forEach((depth, cell) => {
-    insist(depth <= WORD_BITS * axes, 'a cell of the map is too deep');
-    insist(isWhole(weights[cell]!, 1, MAX_WEIGHT), 'a weight of the map is out of range');
+    assert(depth <= WORD_BITS * axes, 'a cell of the map is too deep');
+    assert(isWhole(weights[cell]!, 1, MAX_WEIGHT), 'a weight of the map is out of range');
     mass += volumeAt(depth) / weights[cell]!;
   });
   // A smaller mass would multiply the samples that a range stands for.
-  insist(mass === map.mass, "the map's mass is not that of its cells");
+  assert(mass === map.mass, "the map's mass is not that of its cells");
 }
 
 function checkDensity({ mode, channels, domain, sampling, dynamics }: DensityPicture): void {
-  insist(
+  assert(
     channels.length === MODES[mode].channels && (domain !== null) === MODES[mode].tinted,
     'the channels do not suit the mode',
   );
-  insist(
+  assert(
     channels.every(({ iterations }) => iterations <= dynamics.iterations),
     'a channel outlasts the orbits',
   );
-  insist(sampling.c !== null || sampling.z0 !== null, 'there is no window to draw from');
+  assert(sampling.c !== null || sampling.z0 !== null, 'there is no window to draw from');
   if (domain) checkFormula(domain);
 }
 
@@ -108,29 +108,29 @@ export function checkedJob(value: unknown): Job<FarmKind> {
   const job = readJob(value);
   checkDynamics(job.kind === 'reference' ? job.dynamics : job.picture.dynamics);
   if (job.kind === 'reference') {
-    insist(!job.staged || mayBeStaged(job.dynamics, job.center), 'the map cannot be staged');
+    assert(!job.staged || mayBeStaged(job.dynamics, job.center), 'the map cannot be staged');
     return job;
   }
   const { width, height } = job.size;
-  insist(width * height <= LIMITS.pixels && fitsRedis(job), 'the picture is too large');
+  assert(width * height <= LIMITS.pixels && fitsRedis(job), 'the picture is too large');
   if (job.kind === 'survey' || job.kind === 'plot') checkDensity(job.picture);
   else {
     checkMeasures(job.picture);
     if (job.reference) checkReference(job.reference, job.picture.dynamics);
   }
   if (job.kind === 'tile') {
-    insist(job.tile.top + job.tile.rows <= height, 'the tile lies outside the frame');
-    insist(job.tile.rows * width <= MAX_TILE_PIXELS, 'the tile is too large');
+    assert(job.tile.top + job.tile.rows <= height, 'the tile lies outside the frame');
+    assert(job.tile.rows * width <= MAX_TILE_PIXELS, 'the tile is too large');
     const odd = [width, height, job.tile.top, job.tile.rows].some((length) => length % 2 === 1);
-    insist(!odd || !job.needs.includes('yuv420'), 'the tile splits a block of chroma');
+    assert(!odd || !job.needs.includes('yuv420'), 'the tile splits a block of chroma');
   }
   if (job.kind === 'band') {
-    insist(job.arc.first + job.arc.count <= job.shape.sectors, 'the arc lies outside the band');
+    assert(job.arc.first + job.arc.count <= job.shape.sectors, 'the arc lies outside the band');
     const parts = cellParts(stackOf(job.picture.color), job.shape);
-    insist(job.shape.planes === parts.length, 'the cells do not suit the colors');
+    assert(job.shape.planes === parts.length, 'the cells do not suit the colors');
   }
   if (job.kind === 'plot') {
-    insist(job.range.from <= job.range.to, 'the range of samples runs backward');
+    assert(job.range.from <= job.range.to, 'the range of samples runs backward');
     checkMap(job.map, job.picture);
   }
   return job;
@@ -143,23 +143,23 @@ const RESULT_CHECKS: { [K in FarmKind]: (job: Job<K>, result: JobResult<K>) => v
     const pixels = tilesGivenBy(picture, size, tile).length * tile.rows * size.width;
     for (const need of FORM_NAMES) {
       const length = needs.includes(need) ? pixels * valuesPerPixel(need) : undefined;
-      insist(rows[need]?.length === length, WRONG_SIZE);
+      assert(rows[need]?.length === length, WRONG_SIZE);
     }
   },
-  band: (job, { cells }) => insist(cells.length === cellsOf(job), WRONG_SIZE),
+  band: (job, { cells }) => assert(cells.length === cellsOf(job), WRONG_SIZE),
   reference({ center, dynamics, staged }, reference) {
-    insist(isStaged(reference) === staged, 'the reference is of another kind');
+    assert(isStaged(reference) === staged, 'the reference is of another kind');
     const { re, im } = reference.center;
-    insist(re === center.re && im === center.im, 'the reference is of another point');
+    assert(re === center.re && im === center.im, 'the reference is of another point');
     checkReference(reference, dynamics);
   },
   survey: ({ picture }, map) => checkMap(map, picture),
   plot({ picture, size }, { histogram }) {
-    insist(histogram.length === histogramLength(picture, size), WRONG_SIZE);
+    assert(histogram.length === histogramLength(picture, size), WRONG_SIZE);
     let sound = true;
     for (let n = 0; sound && n < histogram.length; n++)
       sound = histogram[n]! >= 0 && histogram[n]! < Infinity;
-    insist(sound, 'the histogram holds something other than counts');
+    assert(sound, 'the histogram holds something other than counts');
   },
 };
 

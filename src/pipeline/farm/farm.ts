@@ -56,7 +56,7 @@ const travels = (job: Job): job is Job<FarmKind> =>
   isFarmKind(job.kind) && !(job.kind === 'reference' && job.from);
 
 export class Farm implements Runner {
-  readonly grain = 4;
+  readonly jobScale = 4;
   readonly remote = true;
   private readonly roster: Roster;
   private readonly postings: Postings;

@@ -27,24 +27,24 @@ import { stepOf } from '../../render/dynamics.js';
 import { LIMITS } from '../../scene/limits.js';
 import { polynomialIn } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
-import { insist, isWhole } from '../shapes.js';
+import { assert, isWhole } from '../shapes.js';
 
 /** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
 function checkBlas(
   { blocks, pivots, restarts, blas, leaves }: BlaReference,
   dynamics: Dynamics,
 ): void {
-  insist(polynomialIn(dynamics) !== undefined, 'the map cannot be perturbed');
+  assert(polynomialIn(dynamics) !== undefined, 'the map cannot be perturbed');
   const count = blocks.length / BLOCK.length;
   const { shape } = stepOf(dynamics);
   const stride = blaLength(shape);
-  insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
-  insist(
+  assert(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
+  assert(
     leaves === leavesFor(count) && blas.length === 2 * leaves * stride,
     "the reference's BLAs do not match its blocks",
   );
   const table = pivotShapeOf(dynamics, restarts.length);
-  insist(
+  assert(
     table
       ? Number.isInteger(table.perPhase) &&
           pivots.length === (restarts.length + 1) * pivotLength(table)
@@ -54,7 +54,7 @@ function checkBlas(
   const kindOf = (block: number): number => blocks[block * BLOCK.length + BLOCK.kind]!;
   for (let block = 0; block < count; block++) {
     const [kind, steps] = [kindOf(block), blocks[block * BLOCK.length + BLOCK.steps]!];
-    insist(
+    assert(
       kind === KIND.plain
         ? isWhole(steps, 1, BLOCK_STEPS)
         : ((kind === KIND.near || kind === KIND.rim) && steps === 1) ||
@@ -62,15 +62,15 @@ function checkBlas(
       'a block of the reference has the wrong kind or steps',
     );
     const row = kind === KIND.plain ? 0 : blocks[block * BLOCK.length + BLOCK.pivot]!;
-    insist(isWhole(row, 0, restarts.length), 'a block of the reference has no such pivot');
+    assert(isWhole(row, 0, restarts.length), 'a block of the reference has no such pivot');
   }
-  insist(kindOf(count - 1) === KIND.end, 'the reference has no end');
-  insist(
+  assert(kindOf(count - 1) === KIND.end, 'the reference has no end');
+  assert(
     restarts.every((restart) => restart < count && kindOf(restart) !== KIND.end),
     'the reference restarts outside its orbit',
   );
   for (let node = 1; node < 2 * leaves; node++)
-    insist(
+    assert(
       isWhole(blas[node * stride + BLA_PART.steps]!, 0, BLOCK_STEPS * leaves),
       'a BLA has the wrong steps',
     );
@@ -79,9 +79,9 @@ function checkBlas(
 }
 
 function checkStaged({ center, blocks, leaps }: StagedReference, dynamics: Dynamics): void {
-  insist(mayBeStaged(dynamics, center), 'the reference does not suit the map');
+  assert(mayBeStaged(dynamics, center), 'the reference does not suit the map');
   const count = blocks.length / lengthOf(STAGED_BLOCK);
-  insist(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
+  assert(Number.isInteger(count) && count >= 2, "the reference's blocks are cut off");
   const ofBlock = (block: number, name: keyof typeof STAGED_BLOCK): number =>
     blocks[block * lengthOf(STAGED_BLOCK) + STAGED_BLOCK[name]]!;
   const ofLeap = (leap: number, name: keyof typeof LEAP): number =>
@@ -89,24 +89,24 @@ function checkStaged({ center, blocks, leaps }: StagedReference, dynamics: Dynam
   let leap = 0;
   for (let block = 0; block < count - 1; block++) {
     const own = ofBlock(block, 'leaps');
-    insist(isWhole(ofBlock(block, 'steps'), 1, MOST_BLOCK_STEPS), 'a block has the wrong steps');
-    insist(
+    assert(isWhole(ofBlock(block, 'steps'), 1, MOST_BLOCK_STEPS), 'a block has the wrong steps');
+    assert(
       ofBlock(block, 'first') === leap && isWhole(own, 1, count),
       'a block has the wrong leaps',
     );
     // The first leads to the next block, and each further one further.
     for (let [n, reached] = [0, block]; n < own; n++, leap++) {
       const next = ofLeap(leap, 'next');
-      insist(isWhole(next, reached + 1, n === 0 ? block + 1 : count - 1), 'a leap leads astray');
-      insist(isWhole(ofLeap(leap, 'steps'), 1, LIMITS.iterations), 'a leap has the wrong steps');
+      assert(isWhole(next, reached + 1, n === 0 ? block + 1 : count - 1), 'a leap leads astray');
+      assert(isWhole(ofLeap(leap, 'steps'), 1, LIMITS.iterations), 'a leap has the wrong steps');
       reached = next;
     }
   }
-  insist(leap * lengthOf(LEAP) === leaps.length, 'the leaps are cut off');
+  assert(leap * lengthOf(LEAP) === leaps.length, 'the leaps are cut off');
   const isEnd = (['steps', 'first', 'leaps'] as const).every(
     (name) => ofBlock(count - 1, name) === 0,
   );
-  insist(isEnd, 'the reference has no end');
+  assert(isEnd, 'the reference has no end');
 }
 
 export function checkReference(reference: Reference, dynamics: Dynamics): void {

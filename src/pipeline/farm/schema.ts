@@ -4,7 +4,7 @@ import { MOST_PIVOTS } from '../../render/deep/pivots.js';
 import { METHODS } from '../../render/precision/method.js';
 import { LIMITS } from '../../scene/limits.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
-import { FORM_NAMES, FORMS } from '../jobs/rows.js';
+import { FORM_NAMES, FORMS } from '../jobs/frame-buffer.js';
 import type { ArrayName } from '../jobs/serial.js';
 import { DEFINITIONS, dynamics, exact, octaves, PICTURES } from './picture-schema.js';
 import {

@@ -13,7 +13,7 @@ import { deepSampler, loadReference } from '../../render/deep/sampler.js';
 import { plotRange } from '../../render/density/plotter.js';
 import { survey } from '../../render/density/survey.js';
 import { filmLength, unfold } from '../../render/density/unfold.js';
-import { takeCensus } from '../../render/escape/census.js';
+import { probeIterations } from '../../render/escape/iteration-probe.js';
 import { withCycles } from '../../render/escape/cycles.js';
 import { countsOnly, TOLERANCE } from '../../render/escape/measuring.js';
 import { mirrorOf, paintTile, tilesGivenBy } from '../../render/escape/mirror.js';
@@ -30,7 +30,7 @@ import { shorterSide } from '../../timeline/depth.js';
 import { resample } from '../zoom/resample.js';
 import { encoded, encodedFrame, finish } from './finish.js';
 import type { EscapeWork, Job, JobResult, Kind } from './job.js';
-import { blankFrame, colorsIn, paste } from './rows.js';
+import { blankFrame, colorsIn, paste } from './frame-buffer.js';
 
 /** With `patches`, its points come in those, and lie within so many pixels of the view's center. */
 type Subject = EscapeWork & { readonly patches?: { readonly reach: number } };
@@ -124,9 +124,9 @@ const HANDLERS: {
     return rows;
   },
 
-  census(engine, job) {
+  iterationProbe(engine, job) {
     const sample = engine.sampler({ ...job, picture: countsOnly(job.picture) });
-    return takeCensus(engine.processor.arena, sample, job.size, job.points, job.shift);
+    return probeIterations(engine.processor.arena, sample, job.size, job.points, job.shift);
   },
 
   exactOrbit: ({ machine, onSteps }, job) => iterateExactly(job, machine(), onSteps),

@@ -12,16 +12,28 @@ import {
   type Image,
 } from '../../color/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { smear } from '../../render/motion-blur.js';
+import { motionBlur } from '../../render/motion-blur.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
 import { cutRows, type Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
 import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from './job.js';
 import { hasOneColor } from './one-color.js';
-import { blankFrame, colorsIn, paste, planesFor, type Needs, type Rows } from './rows.js';
+import {
+  blankFrame,
+  colorsIn,
+  paste,
+  planesFor,
+  type OutputFormats,
+  type FrameBuffer,
+} from './frame-buffer.js';
 
 /** The image's colors, in the arena. */
-export function encoded(processor: Processor, image: Image, place: Placement, needs: Needs): Rows {
+export function encoded(
+  processor: Processor,
+  image: Image,
+  place: Placement,
+  needs: OutputFormats,
+): FrameBuffer {
   return Object.fromEntries(
     colorsIn(needs).map((form) => [form, ENCODERS[form](processor, image, place)]),
   );
@@ -37,7 +49,7 @@ export async function encodedFrame(
   { size, needs, into }: WholeFrame,
   imageOf: (tile: Tile) => Image,
   tileRows?: number,
-): Promise<Rows> {
+): Promise<FrameBuffer> {
   const whole = blankFrame(size, colorsIn(needs), into);
   for (const tile of cachedTiles(processor, size, tileRows)) {
     await processor.arena.scope(() => {
@@ -74,10 +86,10 @@ export async function encodedImage(
   processor: Processor,
   frame: FinishedFrame,
   sharp: Image,
-): Promise<Rows> {
+): Promise<FrameBuffer> {
   const { size, flow, glow, captions = [] } = frame;
   const wasFlat = await isFlat(processor, frame, sharp);
-  const image = flow ? smear(processor, sharp, size, flow) : sharp;
+  const image = flow ? motionBlur(processor, sharp, size, flow) : sharp;
   const glowing = glow ? glower(processor, { ...image, ...size }, glow) : (part: Image) => part;
   const captioned = captioner(processor, captions, size);
   const rows = await encodedFrame(processor, frame, (tile) =>
@@ -86,7 +98,7 @@ export async function encodedImage(
   return wasFlat ? { ...rows, isFlat: true } : rows;
 }
 
-export async function finish(processor: Processor, job: Job<'finish'>): Promise<Rows> {
+export async function finish(processor: Processor, job: Job<'finish'>): Promise<FrameBuffer> {
   const { arena } = processor;
   const { size, pictures } = job;
   const planes = planesFor(job.needs);

@@ -7,7 +7,7 @@ import type { ExactOrbit } from '../../render/deep/exact-orbit.js';
 import type { ReferenceRequest } from '../../render/deep/request.js';
 import type { Reference } from '../../render/deep/reference.js';
 import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
-import type { Census } from '../../render/escape/census.js';
+import type { IterationProbe } from '../../render/escape/iteration-probe.js';
 import type { Shift } from '../../render/escape/shifts.js';
 import type { Flow } from '../../render/motion-blur.js';
 import type { Method } from '../../render/precision/method.js';
@@ -17,7 +17,7 @@ import type { Sight } from '../../render/strip/resample.js';
 import type { Painting } from '../../render/strip/texture.js';
 import type { Tile } from '../../render/tile.js';
 import type { DensityPicture, EscapePicture, Size, Weighted } from '../../timeline/frame.js';
-import { liesOnDevice, type Needs, type Rows } from './rows.js';
+import { liesOnDevice, type OutputFormats, type FrameBuffer } from './frame-buffer.js';
 
 export interface EscapeWork {
   readonly picture: EscapePicture;
@@ -39,12 +39,12 @@ export interface PlotWork extends DensityWork {
 
 /** A job that gives all of a frame. The forms that `into` has room for go there. */
 export interface WholeFrame {
-  readonly into?: Rows;
+  readonly into?: FrameBuffer;
   readonly size: Size;
-  readonly needs: Needs;
+  readonly needs: OutputFormats;
 }
 
-/** What takes all of a frame's light at once: a smear along the camera's motion, a glow, and captions. */
+/** The effects that need a whole frame at once: motion blur, glow and captions. */
 export interface Effects {
   readonly flow?: Flow | undefined;
   readonly glow?: number | undefined;
@@ -59,9 +59,17 @@ export type FinishedFrame = WholeFrame & Effects;
 /** The kinds of work, each with what it takes and gives. */
 interface Work {
   /** Some rows of an escape picture, followed by their reflection if it has one. */
-  tile: [EscapeWork & { antialias: number | 'auto'; tile: Tile; needs: Needs; into?: Rows }, Rows];
+  tile: [
+    EscapeWork & {
+      antialias: number | 'auto';
+      tile: Tile;
+      needs: OutputFormats;
+      into?: FrameBuffer;
+    },
+    FrameBuffer,
+  ];
   /** The counts of some points that are spread over an escape picture. */
-  census: [EscapeWork & { points: Int32Array; shift?: Shift }, Census];
+  iterationProbe: [EscapeWork & { points: Int32Array; shift?: Shift }, IterationProbe];
   /**
    * A leg of a long reference orbit, so that it can be saved. How far a leg gets depends on the
    * clock, but the finished orbit does not.
@@ -76,17 +84,23 @@ interface Work {
   /** Both at once, for a whole band whose cells are not kept. They then never leave the cache. */
   texture: [EscapeWork & { painting: Painting; heap: HeapAccess }, object];
   /** Some whole frames of one size, from the mipmap. */
-  resample: [{ frames: readonly (FinishedFrame & { sight: Sight })[]; heap: HeapAccess }, Rows[]];
+  resample: [
+    { frames: readonly (FinishedFrame & { sight: Sight })[]; heap: HeapAccess },
+    FrameBuffer[],
+  ];
   /** A whole frame from the light of its pictures: their cross-fade, with its effects. */
-  finish: [FinishedFrame & { pictures: readonly Weighted<Float32Array>[] }, Rows];
+  finish: [FinishedFrame & { pictures: readonly Weighted<Float32Array>[] }, FrameBuffer];
   /** Where a density picture should draw its samples. */
   survey: [DensityWork, SamplingMap];
   /** The hits of a range of those samples. */
   plot: [PlotWork & { range: SampleRange }, { histogram: Float64Array }];
   /** A whole histogram, which it uses up: as a `film` in shared memory, and as densities at a `scale`. */
-  unfold: [DensityWork & { histogram: Float64Array; film?: Float32Array; scale?: number }, Rows];
+  unfold: [
+    DensityWork & { histogram: Float64Array; film?: Float32Array; scale?: number },
+    FrameBuffer,
+  ];
   /** A whole frame's hits, as colors. */
-  develop: [Negative & WholeFrame, Rows];
+  develop: [Negative & WholeFrame, FrameBuffer];
 }
 
 export type Kind = keyof Work;
@@ -96,7 +110,7 @@ export type JobResult<K extends Kind = Kind> = Work[K][1];
 
 export type OrbitJob = Job<'tile' | 'band' | 'texture' | 'plot'>;
 
-/** A GPU may take these, and those that go on with their work there. */
+/** Jobs that iterate orbits. They can run on the GPU. */
 export const followsOrbits = (job: Job): job is OrbitJob =>
   ['tile', 'band', 'texture', 'plot'].includes(job.kind);
 

@@ -1,7 +1,7 @@
 /** Whether a frame's pixels are all equal. */
 import { PACKED_FORMATS } from '../../color/pixel-formats.js';
 import { bytesOf } from '../../output/sink.js';
-import { FORMS, type Rows } from './rows.js';
+import { FORMS, type FrameBuffer } from './frame-buffer.js';
 
 /** Data that equals itself a pixel further on is all one pixel. The comparison ends at the first difference. */
 export function repeats(data: ArrayBufferView, pixels: number): boolean {
@@ -11,7 +11,10 @@ export function repeats(data: ArrayBufferView, pixels: number): boolean {
 }
 
 /** Undefined if the rows have no encoded colors. */
-export function hasOneColor(rows: Omit<Rows, 'numbers'>, pixels: number): boolean | undefined {
+export function hasOneColor(
+  rows: Omit<FrameBuffer, 'numbers'>,
+  pixels: number,
+): boolean | undefined {
   const { yuv420 } = rows;
   // The formats with alpha come last, and differ wherever the others do.
   const rgb = PACKED_FORMATS.map((format) => rows[format]).findLast(Boolean);

@@ -1,8 +1,8 @@
 import type { Color } from '../../palette/palette.js';
 import type { Frame, Picture } from '../../timeline/frame.js';
 import type { SharedReference } from '../escape/references.js';
-import type { Rows } from './rows.js';
-import type { Order } from './runner.js';
+import type { FrameBuffer } from './frame-buffer.js';
+import type { RenderContext } from './runner.js';
 
 /** Whether a flat frame shows the given color, or in `.npy` output the given number. */
 export type Shows = (color: Color, value: number) => boolean;
@@ -11,7 +11,12 @@ export type Shows = (color: Color, value: number) => boolean;
 export interface Renderer<P extends Picture> {
   /** Whether what it saves of a still serves any colors, so that the pixels need not be saved. */
   readonly savesStills: boolean;
-  render(picture: P, frame: Frame, order: Order, reference?: SharedReference): Promise<Rows>;
+  render(
+    picture: P,
+    frame: Frame,
+    context: RenderContext,
+    reference?: SharedReference,
+  ): Promise<FrameBuffer>;
   /** A bound on the multiplications that it takes, or Infinity if there is none. */
   mostWork(picture: P, frame: Frame): number;
   /** The likely cause, and the cure, of a frame that is all one color. */

@@ -6,7 +6,7 @@ import type { Tile } from '../../render/tile.js';
 import type { Frame, Picture, Size } from '../../timeline/frame.js';
 import { Evaluator } from '../graph/evaluator.js';
 import type { Job, JobResult, Kind, PlotWork } from './job.js';
-import type { Needs, Rows } from './rows.js';
+import type { OutputFormats, FrameBuffer } from './frame-buffer.js';
 import type { Saver } from '../saved/saver.js';
 
 /** A picture's hits, as color/density/film.ts lays them out. */
@@ -29,9 +29,9 @@ export interface Timing {
   readonly gpu: number;
 }
 
-/** Gives what it has kept for `causes`, or else calls `find`. */
+/** Gives what it has kept for `keyParts`, or else calls `find`. */
 export type Remember<T = Timing> = (
-  causes: unknown,
+  keyParts: unknown,
   find: () => Promise<T | NoGpu>,
 ) => Promise<T | NoGpu>;
 
@@ -51,10 +51,10 @@ export interface DeviceHistogram {
 export interface Device {
   readonly heap: Heap;
   /** Its jobs should be this many times the usual size. */
-  readonly grain: number;
+  readonly jobScale: number;
   takes(picture: Picture, size: Size): boolean;
   /** Room there for those of the needed forms that are light. */
-  rows(size: Size, needs: Needs): Rows;
+  rows(size: Size, needs: OutputFormats): FrameBuffer;
   histogram(work: PlotWork): DeviceHistogram;
 }
 
@@ -63,7 +63,7 @@ export interface Runner {
   /** How many it runs at once. More wait their turn, in order. */
   readonly threads: number;
   /** Jobs should be this many times the usual size, where handing one over is costly. */
-  readonly grain?: number;
+  readonly jobScale?: number;
   /** Whether other machines take some of its jobs. They have no share in this one's memory. */
   readonly remote?: boolean;
   /** Whether it gives orbits to a GPU. The first call decides, if need be by a trial on `work`. */
@@ -79,18 +79,18 @@ export interface Runner {
 export const deviceFor = ({ device }: Runner, picture: Picture, size: Size): Device | undefined =>
   device?.takes(picture, size) ? device : undefined;
 
-/** How one picture is to be rendered. */
-export interface Order {
+/** Where a picture is rendered, in which formats, and who is told of its progress. */
+export interface RenderContext {
   readonly runner: Runner;
-  readonly needs: Needs;
+  readonly needs: OutputFormats;
   /** Into at least how many jobs to cut it, so that no thread is idle. */
   readonly pieces: number;
   /** Shares what frames are made from: references, surveys, bands and the like. */
-  readonly evaluator: Evaluator<Order>;
+  readonly evaluator: Evaluator<RenderContext>;
   /** Gives another reference to use, for a sketch that need not be exact. */
   readonly substitute?: (request: ReferenceRequest) => ReferenceRequest;
   /** Is shown each tile as it is done. Its pixels are the `part`th of `parts` in `rows`. */
-  readonly onTile?: (tile: Tile, rows: Rows, part: number, parts: number) => void;
+  readonly onTile?: (tile: Tile, rows: FrameBuffer, part: number, parts: number) => void;
   /** Keeps its work for a later render, and has that of earlier ones. */
   readonly saver?: Saver;
   /** Told of each further share of the picture that is done. */
@@ -101,7 +101,7 @@ export interface Order {
 const ignore = (): void => undefined;
 
 /** For work beside a render, which is not saved and tells the user nothing. */
-export const quietOrder = (runner: Runner, needs: Needs = []): Order => ({
+export const quietContext = (runner: Runner, needs: OutputFormats = []): RenderContext => ({
   runner,
   needs,
   pieces: 1,

@@ -20,8 +20,8 @@ export const bytesIn = (chunks: readonly Uint8Array[]): number =>
 /** The file's contents. They share the value's memory, which must not change until they are written. */
 export function encodeEntry(key: string, value: unknown): Uint8Array[] {
   const { outline, chunks } = serialize(value);
-  const seal = (parts: readonly Uint8Array[]): Uint8Array => word(checksum(key, parts));
-  return [word(outline.length), outline, seal([outline]), ...chunks, seal(chunks)];
+  const checksumOf = (parts: readonly Uint8Array[]): Uint8Array => word(checksum(key, parts));
+  return [word(outline.length), outline, checksumOf([outline]), ...chunks, checksumOf(chunks)];
 }
 
 /** A `durable` file has reached the disk itself when this resolves. */

@@ -1,6 +1,6 @@
 /** What is worth saving of one frame's work, and when. */
 import type { Saving } from '../graph/node.js';
-import type { Rows } from '../jobs/rows.js';
+import type { FrameBuffer } from '../jobs/frame-buffer.js';
 import type { Interim } from './interim.js';
 import type { Entry } from './entry-folder.js';
 import type { Keeping, Store } from './store.js';
@@ -38,10 +38,14 @@ export class Saver {
   }
 
   /** The frame under `key`: from an earlier render, or else from `render`, and then saved. */
-  async frame(key: string, render: () => Promise<Rows>, onFound: () => void): Promise<Rows> {
+  async frame(
+    key: string,
+    render: () => Promise<FrameBuffer>,
+    onFound: () => void,
+  ): Promise<FrameBuffer> {
     this.interim?.keys.add(key);
     const [entry] = this.store.find(key);
-    const saved = entry && ((await this.store.read(entry)) as Rows | undefined);
+    const saved = entry && ((await this.store.read(entry)) as FrameBuffer | undefined);
     if (saved) {
       this.store.found++;
       onFound();

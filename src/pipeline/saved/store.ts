@@ -65,9 +65,9 @@ export class Store {
       this.earlier.set(entry.key, [...(this.earlier.get(entry.key) ?? []), entry]);
   }
 
-  /** `causes` is plain data: all that determines the work, besides the product itself. */
-  keyOf(...causes: unknown[]): string {
-    return digestOf([this.product, this.onGpu, causes]);
+  /** `keyParts` is plain data: all that determines the work, besides the product itself. */
+  keyOf(...keyParts: unknown[]): string {
+    return digestOf([this.product, this.onGpu, keyParts]);
   }
 
   /** What earlier renders left under `key`. */

@@ -8,10 +8,10 @@ import { Store } from './store.js';
  * end, after a close trial, would find none of its work.
  */
 export function savedTimings(settings: SaveSettings, note: (message: string) => void): Memory {
-  return async <T extends object>(causes: unknown, find: () => Promise<T | NoGpu>) => {
+  return async <T extends object>(keyParts: unknown, find: () => Promise<T | NoGpu>) => {
     const store = new Store(settings, false, note);
     try {
-      const key = store.keyOf('timing', causes);
+      const key = store.keyOf('timing', keyParts);
       const [entry] = store.find(key);
       const saved = entry && ((await store.read(entry)) as T | undefined);
       const found = saved ?? (await find());

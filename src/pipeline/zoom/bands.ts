@@ -1,4 +1,4 @@
-/** The bands of a stretch's strip, as jobs. */
+/** The bands of a reused zoom's strip, as jobs. */
 import { colorPrecision } from '../../color/escape-color.js';
 import { placingOf } from '../../color/look-shape.js';
 import { copyInto } from '../../kernel/backends/arena.js';
@@ -14,7 +14,7 @@ import type { EscapePicture, Size } from '../../timeline/frame.js';
 import { SharedReference, type GpuRule } from '../escape/references.js';
 import { keyOf, nodeOf, type NodeKind } from '../graph/node.js';
 import type { Job, JobResult } from '../jobs/job.js';
-import type { Order } from '../jobs/runner.js';
+import type { RenderContext } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import { jobCells, type BandPlan, type StripPlan } from './strip-plan.js';
 
@@ -33,18 +33,21 @@ interface ArcWork {
   readonly reference: SharedReference | undefined;
 }
 
-async function sampleArcOf({ job, reference }: ArcWork, order: Order): Promise<JobResult<'band'>> {
-  const result = await order.runner.run({
+async function sampleArcOf(
+  { job, reference }: ArcWork,
+  context: RenderContext,
+): Promise<JobResult<'band'>> {
+  const result = await context.runner.run({
     kind: 'band',
     ...job,
-    reference: await reference?.get(order),
+    reference: await reference?.get(context),
   });
   // Cells that another machine sampled come in memory of their own.
   return result.cells.buffer instanceof SharedArrayBuffer ? { cells: job.into } : result;
 }
 
 /** The cells lie in the strip's heap, which alone decides how long they are kept. */
-const ARC: NodeKind<ArcWork, JobResult<'band'>, Order> = {
+const ARC: NodeKind<ArcWork, JobResult<'band'>, RenderContext> = {
   name: 'arc',
   identity: ({ band, job }) => [band, job.arc],
   kept: 0,
@@ -74,14 +77,14 @@ export class Bands {
     if (!this.names.has(band)) {
       const { picture, shape, reference } = this.requestFor(band);
       const color = [placingOf(picture.color), colorPrecision(picture), takesDifferences(picture)];
-      const causes = ['band', { ...picture, color }, this.size, shape, reference?.request];
-      this.names.set(band, digestOf(causes));
+      const keyParts = ['band', { ...picture, color }, this.size, shape, reference?.request];
+      this.names.set(band, digestOf(keyParts));
     }
     return this.names.get(band)!;
   }
 
   /** Fills `cells`, arc by arc. Each is saved by itself, so that a stop loses little. */
-  async sample(band: BandPlan, cells: Float32Array, order: Order): Promise<void> {
+  async sample(band: BandPlan, cells: Float32Array, context: RenderContext): Promise<void> {
     const { picture, shape, method, reference } = this.requestFor(band);
     const sampleArc = async (arc: Arc): Promise<void> => {
       const into = cells.subarray(
@@ -92,35 +95,35 @@ export class Bands {
       const work = { band: this.nameOf(band), job, reference };
       // A device's cells can be neither saved nor shared.
       const result = await (this.heap.isDevice
-        ? sampleArcOf(work, order)
-        : order.evaluator.get(nodeOf(ARC, work), order));
+        ? sampleArcOf(work, context)
+        : context.evaluator.get(nodeOf(ARC, work), context));
       if (result.cells !== into) copyInto(into, result.cells);
     };
     await Promise.all(this.arcsOf(band).map(sampleArc));
   }
 
   /** Whether a band is so quick that its cells are worth neither saving nor sending. On a device, all are. */
-  isQuick(band: BandPlan, { runner }: Order): boolean {
+  isQuick(band: BandPlan, { runner }: RenderContext): boolean {
     if (this.heap.isDevice) return true;
     return !runner.remote && !this.requestFor(band).reference && this.arcsOf(band).length === 1;
   }
 
   /** Samples and paints a quick band. */
-  async paint(band: BandPlan, painting: Painting, order: Order): Promise<void> {
+  async paint(band: BandPlan, painting: Painting, context: RenderContext): Promise<void> {
     const { picture, method, reference } = this.requestFor(band);
     const job = {
       picture,
       size: this.size,
       method,
       painting,
-      reference: await reference?.get(order),
+      reference: await reference?.get(context),
     };
     const bytes = PAINT_SCRATCH + bandScratch(job.picture, painting.shape);
-    await this.heap.lend(bytes, (heap) => order.runner.run({ kind: 'texture', ...job, heap }));
+    await this.heap.lend(bytes, (heap) => context.runner.run({ kind: 'texture', ...job, heap }));
   }
 
   /** Says that no later frame needs the band. */
-  retire(band: BandPlan, { saver }: Order): void {
+  retire(band: BandPlan, { saver }: RenderContext): void {
     for (const arc of this.arcsOf(band)) saver?.retire(keyOf(ARC, [this.nameOf(band), arc]));
   }
 

@@ -8,7 +8,7 @@ import { stackOf } from '../../timeline/stack.js';
 
 /** Each of these changes a color by about one level in 255, or moves the set's edge a little. */
 const UNIT = { degrees: 0.5, offset: 1 / 1024, shade: 0.005, logLimit: 0.1 };
-/** A change up to this, in those units, is not worth a new coat. */
+/** A change up to this, in those units, is not worth a repaint. */
 const UNSEEN = 1;
 /**
  * Each level is painted for the frame that sees it at its own size, and frames blend two levels, so
@@ -21,7 +21,7 @@ export const LEAST_BLENDED_LIMIT = 200;
 
 export class Looks {
   /** For each frame, the first of the frames that are painted alike. */
-  readonly coats: number[] = [];
+  readonly repaints: number[] = [];
   /** What the cells must hold for these looks. */
   readonly shaded: boolean;
   readonly counted: boolean;
@@ -32,7 +32,7 @@ export class Looks {
   private readonly kinds: string[];
 
   /**
-   * Colors by distance change with the zoom itself, so they have a coat for each pixel size. Where the
+   * Colors by distance change with the zoom itself, so they are repainted at each pixel size. Where the
    * scene `statesLimits` that differ, each frame shows what lies past its own as inside.
    */
   constructor(pictures: readonly EscapePicture[], statesLimits: boolean) {
@@ -57,10 +57,10 @@ export class Looks {
       ]),
     );
     this.looks.forEach((_, frame) => {
-      const coat = this.coats.at(-1) ?? 0;
+      const repaint = this.repaints.at(-1) ?? 0;
       const rests = frame + 1 < pictures.length && this.change(frame, frame + 1) === 0;
-      const isExact = rests || this.of(coat).limit !== this.of(frame).limit;
-      this.coats.push(this.change(coat, frame) > (isExact ? 0 : UNSEEN) ? frame : coat);
+      const isExact = rests || this.of(repaint).limit !== this.of(frame).limit;
+      this.repaints.push(this.change(repaint, frame) > (isExact ? 0 : UNSEEN) ? frame : repaint);
     });
   }
 

@@ -1,7 +1,7 @@
 /** The part of a strip's mipmap that is in the heap, and the jobs that sample and paint it. */
 import type { Block, Heap } from '../../kernel/backends/heap.js';
 import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
-import type { Order } from '../jobs/runner.js';
+import type { RenderContext } from '../jobs/runner.js';
 import type { Bands } from './bands.js';
 import { Holdings, type Holding } from './holdings.js';
 import type { BandPlan, StripPlan, TexturePlan } from './strip-plan.js';
@@ -15,8 +15,8 @@ export class Mipmap {
   /** Only of bands that must be painted again. */
   private readonly cells: Holdings<BandPlan>;
   private readonly textures: Holdings<TexturePlan>;
-  /** The coat that the textures have which are not steady. */
-  private coat = -1;
+  /** The frame whose colors the animated textures were last painted with. */
+  private repaint = -1;
   /** The latest bands whose cells are needed only until they are painted. */
   private readonly passing: { done: Promise<void>; bytes: number }[] = [];
   private turn = Promise.resolve();
@@ -30,39 +30,44 @@ export class Mipmap {
     this.textures = new Holdings(heap);
   }
 
-  needsNewCoat(frame: number): boolean {
-    return this.plan.looks.coats[frame] !== this.coat;
+  needsRepaint(frame: number): boolean {
+    return this.plan.looks.repaints[frame] !== this.repaint;
   }
 
   /**
    * Holds the frame's bands and enough of the `coming` frames' to keep the threads busy, and no
    * others. What the `earlier` frames read stays until they are done.
    */
-  moveTo(frame: number, coming: Iterable<number>, order: Order, earlier: Promise<unknown>): void {
+  moveTo(
+    frame: number,
+    coming: Iterable<number>,
+    context: RenderContext,
+    earlier: Promise<unknown>,
+  ): void {
     const inView = new Set(this.plan.texturesOf(frame));
-    const wanted = this.bandsToHold(frame, coming, order.runner.threads);
+    const wanted = this.bandsToHold(frame, coming, context.runner.threads);
     const isDue = (texture: TexturePlan): boolean =>
       wanted.has(texture.band) && texture.lastFrame >= frame;
     const dueOf = ({ textures }: BandPlan): TexturePlan[] => textures.filter(isDue);
     const keepsCells = (band: BandPlan): boolean => dueOf(band).some(({ steady }) => !steady);
-    const keepsCoat = !this.needsNewCoat(frame);
-    this.coat = this.plan.looks.coats[frame]!;
+    const keepsPaint = !this.needsRepaint(frame);
+    this.repaint = this.plan.looks.repaints[frame]!;
     this.cells.dropUnless(keepsCells);
     this.textures.dropUnless(
-      (texture) => (texture.steady ? isDue(texture) : keepsCoat && inView.has(texture)),
+      (texture) => (texture.steady ? isDue(texture) : keepsPaint && inView.has(texture)),
       earlier,
     );
 
     const isMissing = (texture: TexturePlan): boolean => !this.textures.get(texture);
     for (const band of wanted) {
-      if (keepsCells(band)) this.keepCells(band, order);
+      if (keepsCells(band)) this.keepCells(band, context);
       const steady = dueOf(band).filter((texture) => texture.steady && isMissing(texture));
-      if (steady.length > 0) this.paint(steady, frame, order);
+      if (steady.length > 0) this.paint(steady, frame, context);
       if (band.textures.every(({ lastFrame }) => lastFrame <= frame))
-        this.bands.retire(band, order);
+        this.bands.retire(band, context);
     }
     const unsteady = [...inView].filter(isMissing);
-    if (unsteady.length > 0) this.paint(unsteady, frame, order);
+    if (unsteady.length > 0) this.paint(unsteady, frame, context);
   }
 
   /** For a texture of the frame that it was last moved to. */
@@ -92,15 +97,15 @@ export class Mipmap {
     return wanted;
   }
 
-  private keepCells(band: BandPlan, order: Order): void {
+  private keepCells(band: BandPlan, context: RenderContext): void {
     if (this.cells.get(band)) return;
     const sample = ([block]: Block[]): Promise<void> =>
-      this.bands.sample(band, this.heap.floats(block!), order);
+      this.bands.sample(band, this.heap.floats(block!), context);
     void this.cells.add([band], () => this.plan.cellBytes(band), sample);
   }
 
   /** The textures are of bands whose cells are kept, or else all of one band. */
-  private paint(textures: readonly TexturePlan[], frame: number, order: Order): void {
+  private paint(textures: readonly TexturePlan[], frame: number, context: RenderContext): void {
     const { plan } = this;
     const bands = [...new Set(textures.map(({ band }) => band))];
     const kept = bands.flatMap((band) => this.cells.get(band) ?? []);
@@ -113,12 +118,12 @@ export class Mipmap {
             : [],
         ),
       }));
-      if (kept.length === 0) return this.paintInPassing(bands[0]!, paintings[0]!, order);
+      if (kept.length === 0) return this.paintInPassing(bands[0]!, paintings[0]!, context);
       await Promise.all(kept.map(({ filled }) => filled));
       return this.paintFrom(
         kept.map(({ block }) => block),
         paintings,
-        order,
+        context,
       );
     };
     const filled = this.textures.add(textures, ({ bytes }) => bytes, fill);
@@ -128,28 +133,32 @@ export class Mipmap {
   private async paintFrom(
     cells: readonly Block[],
     paintings: readonly Painting[],
-    { runner }: Order,
+    { runner }: RenderContext,
   ): Promise<void> {
     const bands = paintings.map((painting, n) => ({ ...painting, cells: cells[n]!.address }));
     await this.heap.lend(PAINT_SCRATCH, (heap) => runner.run({ kind: 'paint', bands, heap }));
   }
 
   /** A first frame needs every band at once, but their cells would not all fit. So they take turns. */
-  private paintInPassing(band: BandPlan, painting: Painting, order: Order): Promise<void> {
+  private paintInPassing(
+    band: BandPlan,
+    painting: Painting,
+    context: RenderContext,
+  ): Promise<void> {
     const { passing, heap, bands } = this;
-    const isQuick = bands.isQuick(band, order);
+    const isQuick = bands.isQuick(band, context);
     const bytes = isQuick ? 0 : this.plan.cellBytes(band);
     const isFull = (): boolean =>
-      passing.length >= 2 * order.runner.threads ||
+      passing.length >= 2 * context.runner.threads ||
       passing.reduce((sum, other) => sum + other.bytes, bytes) > SAMPLING_BYTES;
     const before = [this.turn];
     while (passing.length > 0 && isFull()) before.push(passing.shift()!.done);
     this.turn = Promise.all(before).then(() => undefined);
     const done = this.turn.then(() => {
-      if (isQuick) return bands.paint(band, painting, order);
+      if (isQuick) return bands.paint(band, painting, context);
       return heap.borrow(bytes, async (scratch) => {
-        await bands.sample(band, heap.floats(scratch), order);
-        await this.paintFrom([scratch], [painting], order);
+        await bands.sample(band, heap.floats(scratch), context);
+        await this.paintFrom([scratch], [painting], context);
       });
     });
     passing.push({ done, bytes });

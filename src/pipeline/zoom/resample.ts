@@ -7,7 +7,7 @@ import type { Tile } from '../../render/tile.js';
 import type { Size } from '../../timeline/frame.js';
 import { cachedTiles, encoded, encodedImage, within } from '../jobs/finish.js';
 import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from '../jobs/job.js';
-import { blankFrame, paste, planesFor, type Rows } from '../jobs/rows.js';
+import { blankFrame, paste, planesFor, type FrameBuffer } from '../jobs/frame-buffer.js';
 
 type Frames = Job<'resample'>['frames'];
 
@@ -29,7 +29,7 @@ export const resampleScratch = (frames: Frames): number =>
 /** Takes a frame's tiles in any order, and then gives its rows. */
 interface Target {
   take(tile: Tile, image: Image): void;
-  rows(): Rows | Promise<Rows>;
+  rows(): FrameBuffer | Promise<FrameBuffer>;
 }
 
 function encodedAtOnce(processor: Processor, { size, needs, into }: WholeFrame): Target {
@@ -59,7 +59,10 @@ function gathered(processor: Processor, frame: FinishedFrame): Target {
  * A frame reads more texels than the cache holds, and the next reads nearly the same. So the tiles of
  * all the frames go in the order in which they lie in the plane, and each texel comes from memory once.
  */
-export async function resample(own: Processor, { frames, heap }: Job<'resample'>): Promise<Rows[]> {
+export async function resample(
+  own: Processor,
+  { frames, heap }: Job<'resample'>,
+): Promise<FrameBuffer[]> {
   const processor = own.onHeap(heap);
   const targets = frames.map((frame) =>
     hasEffects(frame) ? gathered(own, frame) : encodedAtOnce(processor, frame),
@@ -73,7 +76,7 @@ export async function resample(own: Processor, { frames, heap }: Job<'resample'>
   });
   for (const { fetch } of tiles.sort((a, b) => b.height - a.height))
     await processor.arena.scope(fetch);
-  const wholes: Rows[] = [];
+  const wholes: FrameBuffer[] = [];
   for (const target of targets) wholes.push(await target.rows());
   return wholes;
 }

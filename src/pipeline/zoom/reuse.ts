@@ -1,4 +1,4 @@
-/** Finds the stretches of a clip that are cheaper from a strip than frame by frame. */
+/** Finds the parts of a clip that are cheaper to fetch from a strip than to compute frame by frame. */
 import { placingOf } from '../../color/look-shape.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import { log2 } from '../../numeric/wide.js';
@@ -10,7 +10,7 @@ import type { GpuRule } from '../escape/references.js';
 import type { Device } from '../jobs/runner.js';
 import { Bands, type ZoomFrame } from './bands.js';
 import { LEAST_BLENDED_LIMIT, Looks } from './looks.js';
-import { Stretch } from './stretch.js';
+import { ReusedZoom } from './reused-zoom.js';
 import { StripPlan, type Care, type Demand } from './strip-plan.js';
 
 /** How finely a strip is sampled. */
@@ -31,7 +31,7 @@ const LEAST_GAIN = 1.2;
 /** What coloring a cell costs beside sampling it. */
 const PAINT_COST = { floats: 0.15, doubles: 0.03, perturbation: 0.03 };
 /**
- * A frame is slow if its corners move less than a `share` of the stretch's usual speed, within these
+ * A frame is slow if its corners move less than a `share` of the zoom's usual speed, within these
  * bounds. Speeds are shares of the corners' distance from the anchor, from one frame to the next.
  */
 const SLOW = { share: 0.3, least: 0.002, most: 0.01 };
@@ -99,7 +99,7 @@ function planStrip(
     // A shorter first tier is held for two octaves and not three, but takes a fifth more samples.
     let plan = planWith(3);
     if (plan.peakBytes > roomy) plan = planWith(2);
-    // Sharp frames are a nicety, which is not worth all the memory that there is, nor a note.
+    // Extra sharpness on slow frames is optional, so drop it silently when memory is short.
     const isNicety = slow === 'sharp' && fast === 'plain';
     if (plan.peakBytes <= (isNicety ? roomy : STRIP_BYTES.most)) return { plan, reduced };
     reduced ||= !isNicety;
@@ -116,7 +116,7 @@ export interface Run {
   readonly joins: readonly [boolean, boolean];
 }
 
-/** The deepest frame's center is the anchor, and a stretch is as long as that stays in sight. */
+/** The deepest frame's center is the anchor, and a reused zoom lasts as long as the anchor stays in sight. */
 function* candidatesIn(
   zoomFrames: readonly ZoomFrame[],
   size: Size,
@@ -183,11 +183,11 @@ function roomOn(
   return Math.min(STRIP_BYTES.roomy, DEVICE_SHARE * device.heap.capacity);
 }
 
-/** The stretches within a run, each with its range of the frames. */
-export function* stretchesIn(
+/** The reused zooms within a run, each with its range of the frames. */
+export function* reusedZoomsIn(
   { zoomFrames, frame, joins }: Run,
   { gpuPerturbs, device, heap }: Homes,
-): Generator<{ stretch: Stretch; from: number; to: number }> {
+): Generator<{ zoom: ReusedZoom; from: number; to: number }> {
   const { size, antialias } = frame;
   const samples = size.width * size.height * (antialias === 'auto' ? AUTO_SAMPLES : antialias ** 2);
   for (const [from, deepest, to] of candidatesIn(zoomFrames, size)) {
@@ -216,7 +216,7 @@ export function* stretchesIn(
     if (cost * LEAST_GAIN >= (to - from) * samples) continue;
 
     const color = mostDemanding(anchor.color, pictures);
-    if (isOnDevice) plan.blockCells = device!.grain * DEVICE_BLOCK_CELLS;
+    if (isOnDevice) plan.blockCells = device!.jobScale * DEVICE_BLOCK_CELLS;
     const home = isOnDevice ? device!.heap : heap();
     const bands = new Bands(
       plan,
@@ -232,6 +232,6 @@ export function* stretchesIn(
         !isOnDevice &&
         "using the CPU for much of this zoom: its samples would not fit in the GPU's memory",
     ].filter((caveat) => typeof caveat === 'string');
-    yield { stretch: new Stretch(plan, bands, size, home, caveats), from, to };
+    yield { zoom: new ReusedZoom(plan, bands, size, home, caveats), from, to };
   }
 }

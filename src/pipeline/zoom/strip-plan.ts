@@ -1,4 +1,4 @@
-/** Which bands and textures a stretch's frames need of its strip, how finely, and for how long. */
+/** Which bands and textures a reused zoom's frames need of its strip, how finely, and for how long. */
 import { colorsFollowZoom } from '../../color/look-shape.js';
 import { pow } from '../../numeric/pow.js';
 import { cellsLength } from '../../render/strip/band.js';
@@ -42,7 +42,7 @@ export interface TexturePlan {
   /** The frame that sees it nearest to its own size, and how many rows from that. */
   nearest: { frame: number; rows: number };
   lastFrame: number;
-  /** Whether the nearest frame's look serves all its frames. If not, it is painted for each coat. */
+  /** Whether the nearest frame's look serves all its frames. If not, it is repainted whenever the colors move. */
   steady: boolean;
 }
 
@@ -125,7 +125,7 @@ export class StripPlan {
 
   /** The frame whose look a texture has, when `frame` reads it. */
   paintedFor({ steady, nearest }: TexturePlan, frame: number): number {
-    return steady ? nearest.frame : this.looks.coats[frame]!;
+    return steady ? nearest.frame : this.looks.repaints[frame]!;
   }
 
   /** Colors by distance need the frame's own pixel size. Others are lit for each level's own size. */
@@ -219,7 +219,7 @@ export class StripPlan {
       }
       for (const texture of textures.filter(({ steady }) => !steady)) {
         const { box, rowsTaken } = this.boxOf(texture);
-        if (this.looks.coats[frame] === frame)
+        if (this.looks.repaints[frame] === frame)
           this.cost.painted += (cellsIn(texture.band) * rowsTaken) / box;
         bytes += texture.bytes;
       }

@@ -1,7 +1,7 @@
 /** Shows a density picture while its samples come in. */
 import { composite } from '../../pipeline/clip/one-frame.js';
 import type { Exposure } from '../../pipeline/density/exposure.js';
-import { quietOrder, type Order, type Runner } from '../../pipeline/jobs/runner.js';
+import { quietContext, type RenderContext, type Runner } from '../../pipeline/jobs/runner.js';
 import { frameHasAlpha } from '../../timeline/alpha.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 
@@ -23,8 +23,11 @@ export async function gather(
 ): Promise<Uint8Array> {
   const form = shownForm(frame);
   async function develop(): Promise<Uint8Array> {
-    const part = { weight: 1, render: (asked: Order) => exposure.developSoFar(picture, asked) };
-    return (await composite(frame, [part], quietOrder(runner, [form])))[form]!;
+    const part = {
+      weight: 1,
+      render: (asked: RenderContext) => exposure.developSoFar(picture, asked),
+    };
+    return (await composite(frame, [part], quietContext(runner, [form])))[form]!;
   }
   let due = 0;
   async function showIfDue(): Promise<void> {

@@ -6,7 +6,7 @@ import { drafted } from '../../pipeline/clip/selection.js';
 import { Exposure } from '../../pipeline/density/exposure.js';
 import { REFERENCE, widened } from '../../pipeline/escape/references.js';
 import { Memory } from '../../pipeline/graph/memory.js';
-import { quietOrder, type Order, type Runner } from '../../pipeline/jobs/runner.js';
+import { quietContext, type RenderContext, type Runner } from '../../pipeline/jobs/runner.js';
 import { requestOf, type ReferenceRequest } from '../../render/deep/request.js';
 import { dynamicsKey } from '../../render/dynamics.js';
 import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
@@ -138,7 +138,7 @@ export class ProgressiveRenderer {
     }
     const runner = this.queue.runner(signal);
     if (!density) return this.inTiles(frame, runner, show);
-    this.exposure = begun ?? (await Exposure.begin(density, frame, quietOrder(runner)));
+    this.exposure = begun ?? (await Exposure.begin(density, frame, quietContext(runner)));
     return gather(this.exposure, frame, density, runner, (rgb, samples) => {
       show({ ...whole(size, samples / density.sampling.samples), samples }, rgb);
     });
@@ -166,7 +166,7 @@ export class ProgressiveRenderer {
   private async render(
     frame: Frame,
     runner: Runner,
-    hooks: Pick<Order, 'substitute' | 'onTile'>,
+    hooks: Pick<RenderContext, 'substitute' | 'onTile'>,
   ): Promise<Uint8Array> {
     const form = shownForm(frame);
     const sequence = { count: 1, frame: () => frame, needs: [form], memory: this.memory, ...hooks };

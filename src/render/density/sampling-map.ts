@@ -10,7 +10,7 @@ export interface SamplingMap {
   readonly depths: Uint8Array;
   /** A cell is sampled at 1/weight of the density, and its hits count that many times: there is no bias. */
   readonly weights: Float64Array;
-  /** No hit counts for more than this. It is the greatest weight, unless the map is `tamed`. */
+  /** No hit counts for more than this. It is the greatest weight, unless fireflies are clamped. */
   readonly heaviest: number;
   /** A hit that weighs more than this is rare, and shows as a firefly. */
   readonly firefly: number;
@@ -42,7 +42,10 @@ export function mapOf({ axes, planar }: DigitalNet, cells: Cells): SamplingMap {
 }
 
 /** The map without fireflies, which would sparkle in a clip. It loses the little light that they carry. */
-export const tamed = (map: SamplingMap): SamplingMap => ({ ...map, heaviest: map.firefly });
+export const withFirefliesClamped = (map: SamplingMap): SamplingMap => ({
+  ...map,
+  heaviest: map.firefly,
+});
 
 export const hitWeight = (map: SamplingMap, cell: number): number =>
   Math.min(map.heaviest, map.weights[cell]!);

@@ -40,7 +40,7 @@ export interface Points {
   readonly u: Float32Array;
   readonly v: Float32Array;
   readonly patches?: Patches;
-  readonly tally?: Field['tally'];
+  readonly counter?: Field['counter'];
   /** Room for so many more channels in their field, which the sampler leaves stale. */
   readonly spareChannels?: number;
 }

@@ -5,7 +5,7 @@ import type { Processor } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Builder, Kernel } from '../../kernel/language/builder.js';
 import { Appender } from '../../kernel/language/bundles.js';
-import { EMPTY_TALLY } from '../../kernel/language/threads.js';
+import { EMPTY_COUNTER } from '../../kernel/language/threads.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Size } from '../../timeline/frame.js';
 import { pixelCenters, type Region } from '../tile.js';
@@ -135,10 +135,14 @@ async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
   const lists = GRADES.map(({ above, upTo, shifts }) => {
     const most = grid.count;
     const list = { pixel: arena.floats(most), u: arena.floats(most), v: arena.floats(most) };
-    const [found, from] = [arena.floatsOf([EMPTY_TALLY]), { gridU: grid.u, gridV: grid.v }];
+    const [found, from] = [arena.floatsOf([EMPTY_COUNTER]), { gridU: grid.u, gridV: grid.v }];
     const count = find({ ...image, ...list, ...region, ...from, above, upTo, found });
     // A device is not asked for the count, which would mean a wait.
-    return { ...list, shifts, ...(processor.isDevice ? { count: most, tally: found } : { count }) };
+    return {
+      ...list,
+      shifts,
+      ...(processor.isDevice ? { count: most, counter: found } : { count }),
+    };
   });
   for (const { shifts, ...list } of lists.filter(({ count }) => count > 0)) {
     const weight = 1 / (shifts.length + 1);

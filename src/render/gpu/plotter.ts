@@ -3,7 +3,7 @@ import { clear, copyInto, fill } from '../../kernel/backends/arena.js';
 import { affordableRounds } from '../../kernel/backends/gpu/limits.js';
 import { asDoubles, type DeviceProcessor } from '../../kernel/backends/gpu/processor.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
-import { EMPTY_TALLY } from '../../kernel/language/threads.js';
+import { EMPTY_COUNTER } from '../../kernel/language/threads.js';
 import type { DRAWING } from '../../kernel/loops/density/draw.js';
 import { gpuDensityKernel } from '../../kernel/loops/density/gpu.js';
 import { ROUND_STEPS } from '../../kernel/loops/escape/rounds.js';
@@ -80,15 +80,15 @@ export async function plotOnGpu(
       // The samples' share of the work with some to spare, and then the longest orbit twice.
       const shared = (drawn.samples / count) * (2 + map.cost / ROUND_STEPS);
       const dispatches = 1 + Math.ceil((shared + (2 * values.limit) / ROUND_STEPS) / rounds);
-      const tallies = arena.floats(Math.min(MOST_BLIND, dispatches));
+      const counters = arena.floats(Math.min(MOST_BLIND, dispatches));
       do {
-        fill(tallies, EMPTY_TALLY);
-        for (let n = 0; n < tallies.length; n++)
+        fill(counters, EMPTY_COUNTER);
+        for (let n = 0; n < counters.length; n++)
           run({
-            unfinished: tallies.subarray(n),
-            ...(n > 0 && { tally: tallies.subarray(n - 1) }),
+            unfinished: counters.subarray(n),
+            ...(n > 0 && { counter: counters.subarray(n - 1) }),
           });
-      } while ((await arena.read(asDoubles(tallies.subarray(-1))))[0]! > EMPTY_TALLY);
+      } while ((await arena.read(asDoubles(counters.subarray(-1))))[0]! > EMPTY_COUNTER);
     });
   }
 }

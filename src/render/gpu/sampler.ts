@@ -9,7 +9,7 @@ import {
 import { asDoubles, type DeviceProcessor } from '../../kernel/backends/gpu/processor.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
 import type { Kernel, Signature } from '../../kernel/language/builder.js';
-import { EMPTY_TALLY } from '../../kernel/language/threads.js';
+import { EMPTY_COUNTER } from '../../kernel/language/threads.js';
 import { gpuDeepKernel } from '../../kernel/loops/deep/gpu.js';
 import { blaLength, BLOCK } from '../../kernel/loops/deep/layout.js';
 import { gpuEscapeKernel } from '../../kernel/loops/escape/gpu.js';
@@ -32,7 +32,7 @@ const DEEP_ROUND = 2;
 
 type Slice = Arguments<typeof SLICE>;
 /** All that differs between the slices of the same orbits. */
-type Resumption = Pick<Slice, 'count' | 'together' | 'resumes' | 'list' | 'tally'>;
+type Resumption = Pick<Slice, 'count' | 'together' | 'resumes' | 'list' | 'counter'>;
 
 /** A kernel that follows orbits, with all its values but a slice's. */
 interface Loop {
@@ -109,17 +109,17 @@ async function runSlices(
   let [done, blind] = [0, BLIND_SLICES.first];
   for (; orbits > 0 && done < loop.rounds; blind = Math.min(BLIND_SLICES.most, 2 * blind)) {
     const rounds = affordableRounds(loop.cost, orbits);
-    const tallies = arena.floats(Math.min(blind, Math.ceil((loop.rounds - done) / rounds)));
-    fill(tallies, EMPTY_TALLY);
-    for (let n = 0; n < tallies.length; n++, done += rounds) {
-      const [next, nextTally] = [lists.reverse()[0]!, tallies.subarray(n, n + 1)];
-      const { count, together, resumes, list, tally } = slice;
+    const counters = arena.floats(Math.min(blind, Math.ceil((loop.rounds - done) / rounds)));
+    fill(counters, EMPTY_COUNTER);
+    for (let n = 0; n < counters.length; n++, done += rounds) {
+      const [next, nextCounter] = [lists.reverse()[0]!, counters.subarray(n, n + 1)];
+      const { count, together, resumes, list, counter } = slice;
       follow(slice);
-      listSurvivors({ count, together, resumes, list, tally, next, nextTally });
-      slice = { count: orbits, together: 1, resumes: 1, list: next, tally: nextTally };
+      listSurvivors({ count, together, resumes, list, counter, next, nextCounter });
+      slice = { count: orbits, together: 1, resumes: 1, list: next, counter: nextCounter };
     }
     if (done >= loop.rounds) return;
-    orbits = (await arena.read(asDoubles(slice.tally)))[0]! - EMPTY_TALLY;
+    orbits = (await arena.read(asDoubles(slice.counter)))[0]! - EMPTY_COUNTER;
     slice = { ...slice, count: orbits };
   }
 }
@@ -141,22 +141,22 @@ export function gpuSampler(
   };
   const bytes = Float32Array.BYTES_PER_ELEMENT * (loop.kept + channelCount(picture));
   const orbits = Math.min(TOGETHER.orbits, (TOGETHER.share * processor.memory.capacity) / bytes);
-  return async ({ count, u, v, tally }, shifts, use) => {
+  return async ({ count, u, v, counter }, shifts, use) => {
     const most = Math.max(1, Math.floor(orbits / count));
     for (let first = 0; first < shifts.length; first += most) {
       await arena.scope(async () => {
         const some = shifts.slice(first, first + most);
         const [together, shiftPitch] = [some.length, count * channelCount(picture)];
         const channels = arena.doubles(together * shiftPitch);
-        const field = { count, channels, channelPitch: count, tally };
+        const field = { count, channels, channelPitch: count, counter };
         // No slice comes before, so `states` and `list` are not read.
         const common = {
           ...budget,
           ...{ channels, channelPitch: count, u, v, shiftCount: together, shiftPitch },
           ...{ states: u, statePitch: 0, shifts: arena.floatsOf(some.flat()) },
         };
-        const bound = tally ?? processor.memory.kernels.endless;
-        const slice = { count, together, resumes: 0, list: u, tally: bound };
+        const bound = counter ?? processor.memory.kernels.endless;
+        const slice = { count, together, resumes: 0, list: u, counter: bound };
         // A deep orbit's bound is so far above its need that one kernel serves all.
         const isShort = !reference && loop.rounds <= affordableRounds(loop.cost, count * together);
         if (isShort) loop.load(false, common)(slice);

@@ -16,12 +16,12 @@ export const WORD_BYTES = 4;
 export const MAX_VALUES = 64;
 
 /**
- * A dispatch's threads and its `seal`, then infinity, which WGSL cannot write. A driver may kill some
- * work and report no error, as Metal does. So the last thing that each part of it writes is its seal.
+ * A dispatch's threads and its `fence`, then infinity, which WGSL cannot write. A driver may kill some
+ * work and report no error, as Metal does. So the last thing that each part of it writes is its fence.
  */
-export const COMMON_VALUES = ['threads', 'seal', 'infinity'] as const;
+export const COMMON_VALUES = ['threads', 'fence', 'infinity'] as const;
 
-/** The word of memory that is set if a seal is missing. */
+/** The word of memory that is set if a fence is missing. */
 export const FAULT_ADDRESS = 0;
 
 /** `at` is a place in the batch's words. Addresses and lengths are in bytes; a write's are whole words. */

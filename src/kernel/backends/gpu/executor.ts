@@ -42,16 +42,16 @@ interface Compiled {
   readonly gpuJs: GpuJsKernel | undefined;
 }
 
-/** A batch on its way. Each of its submissions ends by copying `seal` to a word after the reads and the fault. */
+/** A batch on its way. Each of its submissions ends by copying `fence` to a word after the reads and the fault. */
 interface Run {
   readonly words: GPUBuffer;
   readonly staging: GPUBuffer;
-  readonly seal: number;
+  readonly fence: number;
   encoder: GPUCommandEncoder;
   pass?: GPUComputePassEncoder | undefined;
   /** By the buffer that is bound as the results. */
   readonly groups: Map<GPUBuffer, GPUBindGroup>;
-  /** Where in `staging` the next read goes, and the next seal. */
+  /** Where in `staging` the next read goes, and the next fence. */
   read: number;
   written: number;
 }
@@ -69,7 +69,7 @@ export class Executor {
   private readonly layout: GPUBindGroupLayout;
   private memory: GPUBuffer;
   private recorded: Promise<unknown> = Promise.resolve();
-  private seals = 0;
+  private fences = 0;
 
   constructor(
     private readonly device: GPUDevice,
@@ -119,10 +119,10 @@ export class Executor {
   private begin({ words, commands, bytes: needed }: Batch, reads: readonly Read[]): Run {
     const bytes = reads.reduce((sum, read) => sum + wordsOf(read).bytes, 0);
     const { device } = this;
-    const seal = ++this.seals;
+    const fence = ++this.fences;
     const data = this.buffer(words.byteLength + VALUE_BYTES, GPUBufferUsage.UNIFORM);
     device.queue.writeBuffer(data, 0, words as Uint32Array<ArrayBuffer>);
-    device.queue.writeBuffer(data, data.size - WORD_BYTES, Uint32Array.of(seal));
+    device.queue.writeBuffer(data, data.size - WORD_BYTES, Uint32Array.of(fence));
     const size = bytes + WORD_BYTES * (commands.length + 2);
     const spare = this.spares.findIndex((buffer) => buffer.size >= size);
     const usage = GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ;
@@ -134,7 +134,7 @@ export class Executor {
     const run: Run = {
       words: data,
       staging,
-      seal,
+      fence,
       encoder,
       groups: new Map(),
       read: 0,
@@ -197,7 +197,7 @@ export class Executor {
   }
 
   private async results(
-    { staging, seal, written }: Run,
+    { staging, fence, written }: Run,
     reads: readonly Read[],
     reported: Promise<(GPUError | null)[]>,
     use: Use,
@@ -214,8 +214,8 @@ export class Executor {
       at += bytes;
       return new Uint8Array(mapped, at - bytes + read.address - from, read.bytes);
     });
-    const [fault, ...seals] = new Uint32Array(mapped, at);
-    if (fault !== 0 || seals.some((found) => found !== seal)) throw new Error(CUT_SHORT);
+    const [fault, ...fences] = new Uint32Array(mapped, at);
+    if (fault !== 0 || fences.some((found) => found !== fence)) throw new Error(CUT_SHORT);
     use(parts);
     staging.unmap();
     if (this.spares.push(staging) > SPARE_BUFFERS) this.spares.shift()!.destroy();

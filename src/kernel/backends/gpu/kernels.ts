@@ -40,7 +40,7 @@ function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shap
 const THREAD_VALUES = Object.keys(THREAD);
 
 /** Never 0, and exact in a float. */
-const freshSeal = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
+const freshFence = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
 
 const isInReach = (value: Values[string]): boolean =>
   typeof value !== 'object' || value.byteLength <= GPU_JS_REACH * Float32Array.BYTES_PER_ELEMENT;
@@ -48,7 +48,7 @@ const isInReach = (value: Values[string]): boolean =>
 export class Kernels {
   private readonly printed = new Map<string, Printed>();
 
-  /** `endless` is the tally of a dispatch that has none. */
+  /** `endless` is the counter of a dispatch that has none. */
   constructor(
     private readonly queue: Queue,
     readonly endless: Float32Array,
@@ -81,7 +81,7 @@ export class Kernels {
       if (fixed[name] === undefined) open.push(n);
       else fixedFit = write(n, fixed[name]) && fixedFit;
     });
-    const [thread, tally] = THREAD_VALUES.map(
+    const [thread, counter] = THREAD_VALUES.map(
       (own) => COMMON_VALUES.length + parameters.findIndex(({ name }) => name === own),
     );
     floats[COMMON_VALUES.indexOf('infinity')] = Infinity;
@@ -95,13 +95,13 @@ export class Kernels {
       const all = axes.reduce((product, axis) => product * numberOf(valueOf(axis)), 1);
       const most = steps ? Math.ceil(DISPATCH_OPERATIONS / cost / numberOf(valueOf(steps))) : all;
       const fits = gpuJs && all <= GPU_JS_REACH && allFit;
-      const bound = valueOf('tally') ?? this.endless;
-      const label = bound === this.endless ? name : `${name}, to a tally`;
-      words[tally!] = numberOf(bound);
+      const bound = valueOf('counter') ?? this.endless;
+      const label = bound === this.endless ? name : `${name}, to a counter`;
+      words[counter!] = numberOf(bound);
       for (let first = 0; first < all; first += most) {
         const threads = Math.min(most, all - first);
         words[COMMON_VALUES.indexOf('threads')] = threads;
-        floats[COMMON_VALUES.indexOf('seal')] = freshSeal();
+        floats[COMMON_VALUES.indexOf('fence')] = freshFence();
         words[thread!] = first;
         this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads);
       }

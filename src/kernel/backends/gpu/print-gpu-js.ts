@@ -8,7 +8,7 @@ import { COMMON_VALUES, type DeviceKernel } from './device.js';
 import { printWgsl } from './print-wgsl.js';
 import { canPrint, get, printBody, set, targetsIn, type Dialect } from './print.js';
 
-/** gpu.js gives four numbers for each thread, and one is the seal. */
+/** gpu.js gives four numbers for each thread, and one is the fence. */
 const MOST_STORES = 3;
 /** It keeps whole numbers in floats, so no array, and no dispatch, may be longer than this. */
 export const GPU_JS_REACH = 2 ** 24;
@@ -70,7 +70,7 @@ export function printGpuJs(program: Program): DeviceKernel | undefined {
       set(slot, roots.has(slot) ? '0' : given[n]! + (name === 'thread' ? ' + this.thread.x' : '')),
     ),
     ...printBody(dialect, body),
-    `return [${results.join(', ')}, seal];`,
+    `return [${results.join(', ')}, fence];`,
     '}',
   ];
   const slots = parameters.map(({ slot }) => (slot.type === 'int' ? 'Integer' : 'Float'));

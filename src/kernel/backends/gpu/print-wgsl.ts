@@ -102,15 +102,15 @@ function dialectOf(placed: readonly Store[]): Dialect {
   };
 }
 
-/** With `placed` stores, it only puts gpu.js's results for those in their places, and checks their seal. */
+/** With `placed` stores, it only puts gpu.js's results for those in their places, and checks their fence. */
 export function printWgsl(program: Program, placed: readonly Store[] = []): string {
   const { parameters } = program;
   const body = pruned(program.body, placed);
   const word = (n: number): string => `values[${n >> 2}][${n & 3}]`;
-  const [threads, seal, infinity] = COMMON_VALUES.map((_, n) => word(n));
+  const [threads, fence, infinity] = COMMON_VALUES.map((_, n) => word(n));
   const check = [
     `let first = thread * ${placed.length + 1};`,
-    `if (results[first + ${placed.length}] != ${seal!}) { store(${FAULT_ADDRESS}, 1); }`,
+    `if (results[first + ${placed.length}] != ${fence!}) { store(${FAULT_ADDRESS}, 1); }`,
   ];
   return [
     `@group(0) @binding(0) var<uniform> values: array<vec4u, ${MAX_VALUES / 4}>;`,

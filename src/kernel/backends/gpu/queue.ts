@@ -9,7 +9,7 @@ const MOST_TURNS = 4;
 export interface Traffic {
   bytes: number;
   waits: number;
-  /** The threads of each dispatch, by its kernel's name. Those that a tally may cut short are listed apart. */
+  /** The threads of each dispatch, by its kernel's name. Those that a counter may cut short are listed apart. */
   readonly dispatches: Map<string, number[]>;
 }
 

@@ -22,7 +22,7 @@ const SIGNATURE = {
   states: 'f32',
   /** A word: the samples that have been taken. */
   taken: 'f32',
-  /** The next dispatch's tally. Each thread that has work left makes it endless. */
+  /** The next dispatch's counter. Each thread that has work left makes it endless. */
   unfinished: 'f32',
   /** Two words for each of the histogram's numbers. */
   sums: 'f32',

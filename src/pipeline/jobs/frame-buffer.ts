@@ -5,7 +5,7 @@ import { copyInto, discard, isRemote } from '../../kernel/backends/arena.js';
 import type { Size } from '../../timeline/frame.js';
 
 /** Rows of a frame, in the forms that were needed. */
-export interface Rows extends Partial<Pixels> {
+export interface FrameBuffer extends Partial<Pixels> {
   /** An image that has yet to be cross-faded or blurred. */
   light?: Float32Array;
   lightAndAlpha?: Float32Array;
@@ -14,10 +14,10 @@ export interface Rows extends Partial<Pixels> {
   isFlat?: true;
 }
 
-export type Form = Exclude<keyof Rows, 'isFlat'>;
+export type Form = Exclude<keyof FrameBuffer, 'isFlat'>;
 
 /** The forms of a frame that the next stage asks for. */
-export type Needs = readonly Form[];
+export type OutputFormats = readonly Form[];
 
 /** Each form's array, and the values for each pixel in its planes, which follow one another. */
 export const FORMS = {
@@ -32,14 +32,14 @@ export const FORM_NAMES = Object.keys(FORMS) as Form[];
 export const valuesPerPixel = (form: Form): number =>
   [...FORMS[form].planes].reduce((a, b) => a + b, 0);
 
-export const colorsIn = (needs: Needs): Exclude<Form, 'numbers'>[] =>
+export const colorsIn = (needs: OutputFormats): Exclude<Form, 'numbers'>[] =>
   needs.filter((need) => need !== 'numbers');
 
 /** The planes that an image must have to give these forms. */
-export const planesFor = (needs: Needs): number =>
+export const planesFor = (needs: OutputFormats): number =>
   needs.some((form) => valuesPerPixel(form) === WITH_ALPHA) ? WITH_ALPHA : CHANNELS;
 
-export function blankRows(pixels: number, needs: Needs): Rows {
+export function blankBuffer(pixels: number, needs: OutputFormats): FrameBuffer {
   return Object.fromEntries(
     needs.map((form) => [form, new FORMS[form].array(pixels * valuesPerPixel(form))]),
   );
@@ -48,7 +48,7 @@ export function blankRows(pixels: number, needs: Needs): Rows {
 /** The forms that only another job reads. */
 export const LIGHT_FORMS = ['light', 'lightAndAlpha'] as const;
 
-export const liesOnDevice = (rows: Rows): boolean =>
+export const liesOnDevice = (rows: FrameBuffer): boolean =>
   LIGHT_FORMS.some((form) => rows[form] && isRemote(rows[form]));
 
 /** The forms that no caller keeps, so that their memory can be shared with the threads and used again. */
@@ -59,30 +59,40 @@ const spares: SharedArrayBuffer[] = [];
 /** They are let go once no frame has been discarded for a while. */
 const idle = setTimeout(() => spares.splice(0), 2000).unref();
 
-function sharedBuffer(bytes: number): SharedArrayBuffer {
+function sharedMemory(bytes: number): SharedArrayBuffer {
   const index = spares.findLastIndex(({ byteLength }) => byteLength === bytes);
   return index < 0 ? new SharedArrayBuffer(bytes) : spares.splice(index, 1)[0]!;
 }
 
 /** Room for a whole frame in those of the needed forms that every thread can read and write. */
-export function sharedRows({ width, height }: Size, needs: Needs): Rows {
+export function sharedFrameBuffer({ width, height }: Size, needs: OutputFormats): FrameBuffer {
   const rowsIn = (form: Form): ArrayBufferView => {
     const array: { new (buffer: ArrayBufferLike): ArrayBufferView; BYTES_PER_ELEMENT: number } =
       FORMS[form].array;
-    return new array(sharedBuffer(width * height * valuesPerPixel(form) * array.BYTES_PER_ELEMENT));
+    return new array(sharedMemory(width * height * valuesPerPixel(form) * array.BYTES_PER_ELEMENT));
   };
   const forms = SHARED_FORMS.filter((form) => needs.includes(form));
   return Object.fromEntries(forms.map((form) => [form, rowsIn(form)]));
 }
 
 /** A whole frame's rows: the `shared` ones, and new ones for the other needs. */
-export function blankFrame(size: Size, needs: Needs, shared: Rows = {}): Rows {
+export function blankFrame(
+  size: Size,
+  needs: OutputFormats,
+  shared: FrameBuffer = {},
+): FrameBuffer {
   const own = needs.filter((need) => !shared[need]);
-  return { ...blankRows(size.width * size.height, own), ...shared };
+  return { ...blankBuffer(size.width * size.height, own), ...shared };
 }
 
 /** Copies `rows` into `whole`; or only the `part`th of so many equal `parts` of it. */
-export function paste(whole: Rows, firstPixel: number, rows: Rows, part = 0, parts = 1): void {
+export function paste(
+  whole: FrameBuffer,
+  firstPixel: number,
+  rows: FrameBuffer,
+  part = 0,
+  parts = 1,
+): void {
   for (const form of FORM_NAMES) {
     const [to, from] = [whole[form], rows[form]];
     if (!to || !from) continue;
@@ -98,7 +108,7 @@ export function paste(whole: Rows, firstPixel: number, rows: Rows, part = 0, par
 }
 
 export const sharedFloats = (length: number): Float32Array =>
-  new Float32Array(sharedBuffer(length * Float32Array.BYTES_PER_ELEMENT));
+  new Float32Array(sharedMemory(length * Float32Array.BYTES_PER_ELEMENT));
 
 /** Frees an array at once, wherever it lies. Nothing may use it afterward. */
 export function recycle(array: ArrayBufferView): void {
@@ -107,5 +117,5 @@ export function recycle(array: ArrayBufferView): void {
   idle.refresh();
 }
 
-export const discardRows = (rows: Rows): void =>
+export const discardBuffer = (rows: FrameBuffer): void =>
   FORM_NAMES.flatMap((form) => rows[form] ?? []).forEach(recycle);

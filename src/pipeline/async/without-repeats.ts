@@ -1,5 +1,5 @@
 /** Passes each distinct message on once, since many jobs may give the same note. */
-export function onceEach(
+export function withoutRepeats(
   note: (message: string) => void = () => undefined,
 ): (message: string) => void {
   const said = new Set<string>();

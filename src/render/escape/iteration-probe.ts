@@ -6,7 +6,7 @@ import type { Size } from '../../timeline/frame.js';
 import type { Sampler } from './sampler.js';
 import type { Shift } from './shifts.js';
 
-export interface Census {
+export interface IterationProbe {
   /** By point; infinity for those that did not escape. */
   readonly counts: Float64Array;
   /** How many of those were not shown to be periodic either. */
@@ -17,22 +17,22 @@ export interface Census {
 const PLASTIC_NUMBER = 1.324717957244746;
 
 /** `points` are places in one endless sequence, which covers the frame. */
-export async function takeCensus(
+export async function probeIterations(
   arena: Arena,
   sample: Sampler,
   size: Size,
   points: Int32Array,
   shift: Shift = [0, 0],
-): Promise<Census> {
+): Promise<IterationProbe> {
   const along = (length: number, step: number): Float32Array =>
     arena.floatsOf(Float32Array.from(points, (n) => length * ((((n + 1) * step) % 1) - 0.5)));
   const [u, v] = [
     along(size.width, 1 / PLASTIC_NUMBER),
     along(size.height, pow(PLASTIC_NUMBER, -2)),
   ];
-  let census: Census | undefined;
+  let iterationProbe: IterationProbe | undefined;
   await sample({ count: points.length, u, v }, [shift], (field, undecided = 0) => {
-    census = { counts: Float64Array.from(channelOf(field, 0)), undecided };
+    iterationProbe = { counts: Float64Array.from(channelOf(field, 0)), undecided };
   });
-  return census!;
+  return iterationProbe!;
 }

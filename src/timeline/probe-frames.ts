@@ -1,7 +1,7 @@
 /**
- * `iterations: auto` rises where the place needs it, which a census of the picture finds. A lookout
- * is a picture whose census is taken. They lie at fixed times, and frames interpolate between them,
- * which is cheap, and smooth through a clip.
+ * `iterations: auto` rises where the place needs it, which is found by following a few of a picture's orbits.
+ * That is done only in probe frames, which lie at fixed times. The frames between them interpolate the
+ * limit, which is cheap, and smooth through a clip.
  */
 import { onceEach } from '../cache/once-each.js';
 import { recent, type Cache } from '../cache/recent.js';
@@ -14,7 +14,7 @@ import { modeAt, movedTo, valueOf, type Moment } from './moment.js';
 
 const SECONDS_APART = 0.5;
 
-/** Neighboring frames have the same lookouts, so the latest few are kept. */
+/** Neighboring frames have the same probe frames, so the latest few are kept. */
 const REMEMBERED = 16;
 const latest = onceEach<Scene, Cache<EscapePicture>>(() => recent(REMEMBERED));
 
@@ -25,7 +25,7 @@ export function autoShare(moment: Moment): number {
 }
 
 /** The pictures that decide how far a moment's iterations rise, each with its exponent. */
-export function lookoutsOf(
+export function probeFramesOf(
   moment: Moment,
   pictureAt: (moment: Moment) => Picture,
 ): Weighted<EscapePicture>[] {
@@ -34,7 +34,7 @@ export function lookoutsOf(
   if (share <= 0) return [];
   const known = latest(scene);
 
-  function lookoutAt(time: number): EscapePicture {
+  function probeFrameAt(time: number): EscapePicture {
     const moved = movedTo(moment, time);
     return known(JSON.stringify([time, moved.choices]), () => {
       const picture = pictureAt(moved) as EscapePicture;
@@ -45,17 +45,18 @@ export function lookoutsOf(
 
   const before = SECONDS_APART * Math.floor(seconds / SECONDS_APART);
   const after = Math.min(before + SECONDS_APART, scene.duration);
-  if (seconds === before || seconds >= after) return [{ weight: share, value: lookoutAt(seconds) }];
+  if (seconds === before || seconds >= after)
+    return [{ weight: share, value: probeFrameAt(seconds) }];
   const progress = (seconds - before) / (after - before);
   return [
-    { weight: share * (1 - progress), value: lookoutAt(before) },
-    { weight: share * progress, value: lookoutAt(after) },
+    { weight: share * (1 - progress), value: probeFrameAt(before) },
+    { weight: share * progress, value: probeFrameAt(after) },
   ];
 }
 
 /** A longer clip spreads this many over its length. */
 const MOST_FITTED = 96;
-/** The fit is made at this shorter side, so that a draft has the colors of the full size. A small one needs a small census. */
+/** The fit is made at this shorter side, so that a draft has the colors of the full size. A small frame needs few probes. */
 const FITTED_SIDE = 120;
 
 const fittings = new WeakMap<Scene, Frame[]>();

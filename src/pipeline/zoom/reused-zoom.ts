@@ -4,32 +4,37 @@ import type { Heap } from '../../kernel/backends/heap.js';
 import type { Sight } from '../../render/strip/resample.js';
 import type { Size } from '../../timeline/frame.js';
 import type { Effects } from '../jobs/job.js';
-import { planesFor, sharedRows, type Needs, type Rows } from '../jobs/rows.js';
-import type { Order } from '../jobs/runner.js';
+import {
+  planesFor,
+  sharedFrameBuffer,
+  type OutputFormats,
+  type FrameBuffer,
+} from '../jobs/frame-buffer.js';
+import type { RenderContext } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import type { Bands } from './bands.js';
 import { Mipmap } from './mipmap.js';
 import { framesInBatch, resampleScratch } from './resample.js';
 import type { StripPlan } from './strip-plan.js';
 
-/** Frames that each need a new coat wait for earlier ones while the heap holds more than this. */
+/** Frames that each need a repaint wait for earlier ones while the heap holds more than this. */
 const CROWDED_BYTES = 2 ** 30;
 
 const ignore = (): void => undefined;
 
 interface Asked {
   readonly frame: number;
-  readonly order: Order;
+  readonly context: RenderContext;
   readonly effects: Effects | undefined;
 }
 
-export class Stretch {
+export class ReusedZoom {
   private readonly mipmap: Mipmap;
   private readonly lookNames = new Map<number, string>();
   /** The frames that an earlier render saved, which need no bands. */
   private readonly skipped = new Set<number>();
   /** The batch that further frames may still join. */
-  private open: { kind: string; asked: Asked[]; rows: Promise<Rows[]> } | undefined;
+  private open: { kind: string; asked: Asked[]; rows: Promise<FrameBuffer[]> } | undefined;
   /** Settle when the latest frame has been given its textures, and when every frame so far is done. */
   private prepared: Promise<unknown> = Promise.resolve();
   private finished: Promise<unknown> = Promise.resolve();
@@ -46,7 +51,7 @@ export class Stretch {
   }
 
   /** What a frame depends on, besides its own values. */
-  causes(frame: number): unknown {
+  keyParts(frame: number): unknown {
     const { plan, lookNames } = this;
     const textures = plan.texturesOf(frame).map((texture) => {
       const painted = plan.paintedFor(texture, frame);
@@ -62,36 +67,36 @@ export class Stretch {
   }
 
   /** Frames are asked for in order. Those that are asked for at once are fetched together, if they are alike. */
-  async render(frame: number, order: Order, effects?: Effects): Promise<Rows> {
-    for (const caveat of this.caveats) order.note(caveat);
-    const kind = [this.plan.looks.coats[frame], ...order.needs].join();
+  async render(frame: number, context: RenderContext, effects?: Effects): Promise<FrameBuffer> {
+    for (const caveat of this.caveats) context.note(caveat);
+    const kind = [this.plan.looks.repaints[frame], ...context.needs].join();
     if (this.open?.kind !== kind || this.open.asked.length === framesInBatch(this.size)) {
       const asked: Asked[] = [];
       this.open = { kind, asked, rows: this.renderBatch(asked) };
     }
     const { asked, rows } = this.open;
-    const place = asked.push({ frame, order, effects }) - 1;
+    const place = asked.push({ frame, context, effects }) - 1;
     const mine = (await rows)[place]!;
-    order.advance(1);
+    context.advance(1);
     return mine;
   }
 
   /** `asked` is still to be filled. */
-  private renderBatch(asked: readonly Asked[]): Promise<Rows[]> {
+  private renderBatch(asked: readonly Asked[]): Promise<FrameBuffer[]> {
     const { mipmap, finished: earlier } = this;
     const prepared = this.prepared.then(async () => {
       if (this.open?.asked === asked) this.open = undefined;
-      if (mipmap.needsNewCoat(asked[0]!.frame) && this.heap.used > CROWDED_BYTES) await earlier;
+      if (mipmap.needsRepaint(asked[0]!.frame) && this.heap.used > CROWDED_BYTES) await earlier;
       const painted = new Set<Promise<void>>();
-      const frames = asked.map(({ frame, order, effects }, n) => {
-        mipmap.moveTo(frame, this.framesAfter(frame), order, n === 0 ? earlier : finished);
+      const frames = asked.map(({ frame, context, effects }, n) => {
+        mipmap.moveTo(frame, this.framesAfter(frame), context, n === 0 ? earlier : finished);
         for (const texture of this.plan.texturesOf(frame))
           painted.add(mipmap.holdingOf(texture).filled);
         return {
           size: this.size,
-          needs: order.needs,
+          needs: context.needs,
           ...effects,
-          sight: this.sightOf(frame, order.needs),
+          sight: this.sightOf(frame, context.needs),
         };
       });
       if (this.framesAfter(asked.at(-1)!.frame).next().done) mipmap.release(finished);
@@ -101,10 +106,10 @@ export class Stretch {
       await Promise.all(painted);
       const roomy = frames.map((frame) => ({
         ...frame,
-        into: sharedRows(frame.size, frame.needs),
+        into: sharedFrameBuffer(frame.size, frame.needs),
       }));
       return this.heap.lend(resampleScratch(frames), (heap) =>
-        asked[0]!.order.runner.run({ kind: 'resample', frames: roomy, heap }),
+        asked[0]!.context.runner.run({ kind: 'resample', frames: roomy, heap }),
       );
     });
     const finished: Promise<void> = Promise.all([earlier, rows]).then(ignore);
@@ -114,7 +119,7 @@ export class Stretch {
     return rows;
   }
 
-  private sightOf(frame: number, needs: Needs): Sight {
+  private sightOf(frame: number, needs: OutputFormats): Sight {
     const { plan } = this;
     const [{ footprint, care }, { rotate, flip }] = [plan.demands[frame]!, plan.looks.of(frame)];
     const levels = plan.levelsOf(frame).map(({ textures, ...seen }) => ({
