@@ -8,10 +8,10 @@ type Blend = (under: Vec, over: Vec) => Vec;
 
 const complement = (x: Vec): Vec => x.neg().add(1);
 
-/** The odds of sRGB's middle gray, which is what leaves a picture as it is. */
+/** The odds x / (1 − x) of sRGB's middle gray. A layer of that gray leaves the picture unchanged. */
 const GRAY_ODDS = toLinear(0.5) / (1 - toLinear(0.5));
 
-/** Scales the odds x / (1 − x). By 1 / `GRAY_ODDS` it takes light to nearly sRGB, with one division. */
+/** Scales the odds x / (1 − x). A factor of 1 / `GRAY_ODDS` approximates sRGB encoding with one division. */
 const withOdds = (x: Vec, factor: number): Vec => x.mul(factor).div(x.mul(factor - 1).add(1));
 
 const aboutGray =

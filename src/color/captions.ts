@@ -10,7 +10,7 @@ import { alphaOf, rgbOf } from '../palette/palette.js';
 import { toLinear } from '../palette/srgb.js';
 import { IMAGE, inFloats, partOf, planesOf, type Image } from './image.js';
 
-/** How much of the picture a shadow hides at its densest. Light letters get a black one, and dark ones a white. */
+/** A shadow's greatest opacity. Light letters get a black shadow, and dark letters a white one. */
 const SHADOW = { black: 0.9, white: 0.6 };
 
 const STAMP = {

@@ -6,23 +6,29 @@ import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Group } from '../kernel/language/builder.js';
 import type { Int, Mask, Vec } from '../kernel/language/values.js';
 
-/** From peak to peak, in levels. With the encoder's error it stays under one, so a whole level is kept. */
+/**
+ * The noise from peak to peak, in output levels. Even with the encoder's error it stays under one level, so a
+ * color that lies exactly on a level is unchanged.
+ */
 const AMPLITUDE = 0.8;
-/** It fades out between these sRGB values. Above, steps are hard to see, and noise would only cost bytes. */
+/**
+ * The dither fades out between these sRGB values. In brighter colors banding is hard to see, and noise would
+ * only cost bytes.
+ */
 const DARK = { upTo: 0.35, endsAt: 0.5 };
-/** A pixel is of a flat color if it equals the one this far to its left or right. */
+/** A pixel counts as flat color, and gets no dither, if it equals the pixel this far to its left or right. */
 const FLAT_REACH = 16;
 
-/** The plastic number. Roberts's R2 sequence steps by its powers, and has little coarse grain. */
+/** The plastic number. Roberts's R2 sequence steps by its powers, and has little low-frequency noise. */
 const PLASTIC = 1.324717957244746;
 
-/** Even from −½ to ½. */
+/** Noise that is uniform from −½ to ½. */
 export function noiseAt(x: Vec, y: Vec): Vec {
   const centered = (turns: Vec): Vec => turns.sub(turns.round());
   return centered(x.mul(1 / PLASTIC).add(centered(y.mul(1 / PLASTIC ** 2))));
 }
 
-/** The levels of noise for some pixels of a row of light, whose sRGB `luma` is known. */
+/** The dither's amplitude, in output levels, for some pixels of a row of light whose sRGB `luma` is known. */
 export function ditherAmplitude(
   row: readonly KernelArray[],
   columns: Int,

@@ -1,4 +1,4 @@
-/** Linear light to the forms that outputs take. */
+/** Encodes linear light in the output pixel formats. */
 import type { ArrayOf } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Builder, Group, Inputs, Kernel } from '../kernel/language/builder.js';
@@ -21,8 +21,8 @@ import {
 import type { PixelFormat } from './pixel-formats.js';
 
 /**
- * Light to its sRGB value, from 0 to 1. The power segment is nearly a parabola in the fourth root of
- * light, so a short polynomial through Chebyshev's nodes follows it; this is Newton's form of that.
+ * Converts light to its sRGB value, from 0 to 1. The power segment is nearly a parabola in the fourth root of
+ * light, so a short polynomial through Chebyshev nodes fits it. The polynomial is in Newton's form.
  */
 function srgbWith(terms: number): (light: Vec) => Vec {
   const least = pow(LINEAR_SEGMENT.end, 0.25);
@@ -45,7 +45,7 @@ function srgbWith(terms: number): (light: Vec) => Vec {
   };
 }
 
-/** Each is within a tenth of a level of the exact curve. */
+/** Each depth's polynomial is within a tenth of a level of the exact sRGB curve. */
 const DEPTHS = { u8: { top: 255, srgb: srgbWith(5) }, u16: { top: 65535, srgb: srgbWith(10) } };
 
 type Depth = keyof typeof DEPTHS;
@@ -53,7 +53,7 @@ type Depth = keyof typeof DEPTHS;
 /** BT.709: the shares of red and blue in luma, and the limited range of 8-bit video. */
 const LUMA = { red: 0.2126, blue: 0.0722, black: 16, range: 219 };
 const CHROMA = { gray: 128, range: 224 };
-/** The levels of U and V for a unit of blue and of red above luma. */
+/** The factors from blue − luma to levels of U, and from red − luma to levels of V. */
 const CHROMA_SCALES = [LUMA.blue, LUMA.red].map((share) => CHROMA.range / 2 / (1 - share));
 
 /** An image's rows, the first of which is row `top` of its frame. */
@@ -66,7 +66,7 @@ interface Layout {
 
 /** Some pixels of one row. */
 interface Pixels extends Group {
-  /** The first one's place in the image. */
+  /** The index of the first pixel in the image. */
   readonly here: Int;
   readonly y: Vec;
   readonly srgb: Vec[];
@@ -111,7 +111,7 @@ function packKernel<D extends Depth>(depth: D): Kernel<typeof ROWS & { pixels: D
         const noise = noiseAt(index, y).mul(dither);
         const color = srgb.map((value) => value.mul(top).add(noise).max(0));
         const opacity = alpha?.clamp(0, 1).mul(top);
-        // What cannot be seen is black, which compresses best.
+        // Fully transparent pixels are written as black, which compresses best.
         const levels = opacity
           ? [...color.map((level) => opacity.above(0.5).keep(level)), opacity]
           : color;
@@ -156,7 +156,7 @@ const [BYTES, WORDS] = [packKernel('u8'), packKernel('u16')];
 
 const LUMA_ROWS = { ...ROWS, spare: 'f32', pixels: 'u8' } as const;
 
-/** Writes Y, and leaves each pixel's blue and red above that in `spare`. */
+/** Writes Y, and leaves each pixel's blue − luma and red − luma in `spare`. */
 const lumaKernel: Kernel<typeof LUMA_ROWS> = {
   name: 'luma',
   signature: LUMA_ROWS,
@@ -184,7 +184,7 @@ const lumaKernel: Kernel<typeof LUMA_ROWS> = {
 
 const BLOCKS = { columns: 'int', rows: 'int', from: 'f32', scale: 'real', pixels: 'u8' } as const;
 
-/** Writes U or V, for so many blocks of four pixels. */
+/** Writes U or V, for `columns` × `rows` blocks of 2 × 2 pixels. */
 const chromaKernel: Kernel<typeof BLOCKS> = {
   name: 'chroma',
   signature: BLOCKS,
@@ -206,20 +206,20 @@ const chromaKernel: Kernel<typeof BLOCKS> = {
   },
 };
 
-/** Each gives an array in the arena. */
+/** Each encoder returns an array in the arena. */
 export const ENCODERS = {
   rgb8: packer(BYTES, CHANNELS),
   rgb16: packer(WORDS, CHANNELS),
   rgba8: packer(BYTES, WITH_ALPHA),
   rgba16: packer(WORDS, WITH_ALPHA),
-  /** Both sides must be even. */
+  /** The width and the height must be even. */
   yuv420(processor: Processor, image: Image, place: Placement): Uint8Array {
     const { arena } = processor;
     const pixels = arena.allocate('u8', 1.5 * image.count);
     const spare = arena.floats(image.pitch + image.count);
     const rows = image.count / place.columns;
     processor.run(lumaKernel, { ...image, ...place, rows, spare, pixels });
-    // Stores overrun, so the planes are written in their order.
+    // Stores overrun into the next plane, so the planes are written in order.
     CHROMA_SCALES.forEach((scale, n) =>
       processor.run(chromaKernel, {
         columns: place.columns / 2,

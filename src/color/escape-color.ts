@@ -16,7 +16,7 @@ import type { LookShape } from './look-shape.js';
 import { loadPalettes, lookUp } from './palette-lookup.js';
 import { LAMP, lampOf, shaded } from './relief.js';
 
-/** A float places a count within a thousandth of a pass, up to this many passes and this count. */
+/** Single precision places a count within a thousandth of a palette pass, up to these limits. */
 const FLOAT_REACH = { passes: 2 ** 10, count: 2 ** 18 };
 
 export function colorPrecision({ dynamics: { iterations }, color }: EscapePicture): Precision {
@@ -54,14 +54,14 @@ export function lookOf(processor: Processor, color: EscapeColor): Arguments<type
   };
 }
 
-/** A point's layers as one color, before any light falls on it. */
+/** A point's layers blended into one color, before relief shading. */
 export interface FlatColor {
   readonly channels: readonly Vec[];
   /** Where relief applies. */
   readonly escaped: Mask | undefined;
 }
 
-/** The coloring of points, with its numbers read once, outside a kernel's loop. */
+/** Colors points. The look's settings are read once, outside the kernel's loop. */
 export class Colorer {
   private readonly dials: (readonly [cycle: Vec, offset: Vec, opacity: Vec])[];
 
@@ -74,7 +74,9 @@ export class Colorer {
     this.dials = shape.layers.map((_, layer) => [dial(layer, 0), dial(layer, 1), dial(layer, 2)]);
   }
 
-  /** Each layer over those under it. Where the base does not paint, it has the color of the inside. */
+  /**
+   * Blends each layer over the layers under it. Where the base layer does not paint, it has the inside color.
+   */
   flat(positions: readonly Vec[]): FlatColor {
     const paints = positions.map((position) => position.less(Infinity));
     const [base, ...others] = positions.map((position, layer) => this.lookUp(layer, position));
@@ -104,7 +106,7 @@ export class Colorer {
     const [{ by, hasAlpha }, [cycle, offset]] = [this.shape.layers[layer]!, this.dials[layer]!];
     const { tables, tablePitch } = this.look;
     const passes = position.mul(cycle).add(offset);
-    // A palette's table spans two passes, so that one which is not cyclic can run there and back.
+    // A palette's table spans two passes, so that a palette that is not cyclic can run forward and back.
     const wrapped = passes.sub(passes.mul(0.5).sub(0.5).round().twice());
     const isFixed = typeof by === 'string' && !measureOf(by).position;
     return lookUp(

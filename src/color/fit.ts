@@ -18,7 +18,10 @@ interface Curve {
   readonly pace: number;
 }
 
-/** The passes over the bulk of a view: as many as keep this share of neighbors within this step. */
+/**
+ * The palette repeats `least` to `most` times over the bulk of a view's counts: as often as keeps this
+ * `share` of neighboring pixels within `step` passes of each other.
+ */
 const PASSES = { least: 0.6, most: 2.5, share: 0.7, step: 0.025 };
 const BULK = { from: 0.01, to: 0.9 };
 const LEAST_POINTS = 8;
@@ -56,7 +59,7 @@ function curveOf({ counts, neighbors }: CountSample): Curve[] {
 const paceAtMedian = ({ least, median, spread, pace }: Curve): number =>
   pace / (spread + median - least);
 
-/** Counts at which to follow a curve between two others. */
+/** The counts between `from` and `to` at which to sample a curve. */
 function* knotsOf({ least, spread }: Curve, from: number, to: number): Generator<number> {
   for (let reach = spread; reach < MOST_COUNT; reach *= KNOT_GROWTH) {
     const count = least - spread + reach;
@@ -78,7 +81,7 @@ export function fitOf(samples: readonly CountSample[]): Fit {
   ];
   const passes = counts.map((count) => placeOn(first, count));
   for (const [n, curve] of curves.slice(1).entries()) {
-    // Between two views' medians, the pace is the geometric mean of theirs.
+    // Between two views' medians, the pace is the geometric mean of the two views' paces.
     const pace = Math.sqrt(paceAtMedian(curves[n]!) * paceAtMedian(curve));
     passes.push(passes.at(-1)! + pace * (curve.median - counts.at(-1)!));
     counts.push(curve.median);

@@ -20,7 +20,7 @@ import { resized, rowsAtHeight, withWidth, type Sized } from './resize.js';
 
 /** Cells along the frame's shorter side in the finest grid, and the most along its longer one. */
 const CELLS = { shorter: 128, longer: 2048 };
-/** The halo's share from that grid, and from each next one, which has half as many cells a side. */
+/** Each grid's share of the halo, from the finest on. Each grid has half as many cells a side as the last. */
 const SHARES = [0.2, 0.3, 0.3, 0.25, 0.2];
 
 function gridOf({ width, height }: Size, level: number): Size {
@@ -72,7 +72,7 @@ const screenKernel: Kernel<typeof SCREEN, number> = {
   },
 };
 
-/** The halo from one level on, at that level's size. */
+/** The halo summed over this level and all coarser ones, at this level's size. */
 function haloOf(processor: Processor, image: Sized, size: Size, glow: number, level = 0): Sized {
   const { width, height, count } = image;
   const isLast = level + 1 === SHARES.length;

@@ -8,7 +8,7 @@ import type { Vec } from '../kernel/language/values.js';
 
 /** Red, green and blue. */
 export const CHANNELS = 3;
-/** And alpha, which an opaque picture goes without. Left out, it leaves the picture laid on black. */
+/** Red, green, blue and alpha. An opaque picture has no alpha. Dropping alpha composites a picture on black. */
 export const WITH_ALPHA = 4;
 
 /** Pixels in an arena, a plane for each channel. */
@@ -50,13 +50,13 @@ export function partOf(image: Image, first: number, count: number): Image {
   return { ...image, count, light: image.light.subarray(first) };
 }
 
-/** Planes with nothing between them, which is how they lie outside an arena. */
+/** An image with no padding between its planes, which is the layout outside an arena. */
 export const packedImage = (light: Float32Array, planes: number): Image => {
   const count = light.length / planes;
   return { count, light, pitch: count, planes };
 };
 
-/** Into as many planes as `to` has. An image without alpha is opaque. */
+/** Copies as many planes as `to` has. A source without alpha counts as opaque. */
 export function copyImage(to: Image, from: Image): Image {
   if (to.planes > from.planes)
     fill(to.light.subarray(CHANNELS * to.pitch, CHANNELS * to.pitch + from.count), 1);
@@ -93,7 +93,7 @@ export function addImage(processor: Processor, sum: Image, other: Image, weight:
   )({ ...sum, other: other.light, otherPitch: other.pitch, weight });
 }
 
-/** The red, green and blue that a color has before it is multiplied by its alpha, if it has any. */
+/** A color's red, green and blue with the premultiplication by alpha undone, if it has an alpha. */
 export function straight([red, green, blue, alpha]: readonly Vec[]): Vec[] {
   const color = [red!, green!, blue!];
   return alpha ? color.map((light) => light.div(alpha.max(1e-12)).min(1)) : color;

@@ -1,4 +1,4 @@
-/** What the kernels that color are compiled for, and what they need to have measured. */
+/** The shape that the coloring kernels are compiled for, and the measures that they need. */
 import { bindStep, type Step, type StepShape } from '../formula/step.js';
 import { measuresUsedBy, type ColorFormula } from '../kernel/measures/coloring.js';
 import { measureOf, type MeasureName } from '../kernel/measures/table.js';
@@ -15,9 +15,9 @@ export interface FormulaShape extends StepShape {
 export interface LayerShape {
   readonly by: MeasureName | FormulaShape;
   readonly blend: Layer['blend'];
-  /** If its counts go through a fit, the steps of a binary search there. */
+  /** If the layer's counts go through a fit, the steps of a binary search among the fit's knots. */
   readonly fitSteps?: number;
-  /** The base has it if the inside does, too. */
+  /** The base layer also has alpha if the inside color does. */
   readonly hasAlpha: boolean;
 }
 
@@ -27,7 +27,7 @@ export interface LookShape {
   readonly shaded: boolean;
 }
 
-/** A picture, as far as its colors go. Formulas read k and the params from its dynamics. */
+/** The part of a picture that decides its colors. Formulas read k and the params from its dynamics. */
 export interface Colored {
   readonly color: EscapeColor;
   readonly dynamics: Pick<Dynamics, 'power' | 'params'>;
@@ -68,7 +68,9 @@ export const usesOf = (color: EscapeColor): Uses => ({
 const colorsBy = ({ layers }: Uses): MeasureName[] =>
   layers.flatMap(({ by }) => measuresUsedBy(by));
 
-/** The count that leads a field. It is the cheaper whole one where nothing could use the smooth one. */
+/**
+ * The count in a field's first channel. It is the cheaper whole count where nothing could use the smooth one.
+ */
 export function countOf(uses: Uses): MeasureName {
   const used = colorsBy(uses);
   if (used.includes('smooth')) return 'smooth';
@@ -93,7 +95,7 @@ export const followsZoom = (by: Parameters<typeof measuresUsedBy>[0]): boolean =
 export const colorsFollowZoom = (color: EscapeColor): boolean =>
   stackOf(color).some(({ by }) => followsZoom(by));
 
-/** What decides the places in the palette, and so what a strip's cells hold. */
+/** The settings that decide the places in the palette, and so the contents of a strip's cells. */
 export const placingOf = (color: EscapeColor): unknown => [
   stackOf(color).map((layer) => [layer.by, isFitted(layer)]),
   color.settings,

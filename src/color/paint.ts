@@ -1,4 +1,4 @@
-/** A field to linear light. */
+/** Paints a field as linear light. */
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Kernel } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
@@ -17,7 +17,7 @@ const SIGNATURE = { ...IMAGE, ...SCREEN_FIELD, ...LOOK, weight: 'real' } as cons
 
 interface Shape extends LookShape {
   readonly precision: Precision;
-  /** The points are painted once for each, into planes of its own. */
+  /** The points are painted once for each mirror, into separate planes. */
   readonly mirrors: readonly Mirror[];
 }
 
@@ -45,14 +45,14 @@ const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
 };
 
 export interface Painter {
-  /** How many planes it paints. Past the first `channels` lie those of the mirror image. */
+  /** The number of planes painted. Any planes after the first `channels` hold the mirror image. */
   readonly planes: number;
   readonly channels: number;
   /** Adds `weight` times each point's color to `image`. */
   paint(field: Field, image: Image, weight: number): void;
 }
 
-/** The light does not turn with a `mirror`, so a shaded picture's reflection is painted by itself. */
+/** The lamp is not reflected by a `mirror`, so a shaded picture's reflection is painted separately. */
 export function painter(
   processor: Processor,
   picture: EscapePicture,

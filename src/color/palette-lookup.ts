@@ -19,7 +19,7 @@ function quadsOf(blend: Blend): Float32Array {
   return quads;
 }
 
-/** Each frame of a palette fade has a blend of its own, so only the latest few are kept. */
+/** Each frame of a palette fade has a blend of its own, so only the latest few tables are kept. */
 const tables = recent<Float32Array>(16);
 
 function cachedQuads({ disk }: Processor, blend: Blend): Float32Array {

@@ -20,7 +20,10 @@ import {
   type LookShape,
 } from './look-shape.js';
 
-/** The numbers of the layers' formulas, one after another, and the fit's counts, places and slopes in threes. */
+/**
+ * `formulas` holds the inputs of the layers' formulas, one after another. `fit` holds a count, a place in the
+ * palette and a slope for each knot.
+ */
 export const PLACING = { formulas: 'f64', fit: 'f64' } as const;
 
 export function placingInputs(arena: Arena, picture: Colored): Arguments<typeof PLACING> {
@@ -36,7 +39,7 @@ export function placingInputs(arena: Arena, picture: Colored): Arguments<typeof 
       (passes[from + 1]! - passes[from]!) / (counts[from + 1]! - counts[from]!),
     ];
   });
-  // A search may look as far again as the knots go.
+  // The binary search may read up to twice the knots' length, so they are padded with infinity.
   const fit = arena.copyOf([...knots, ...knots.map(() => Infinity)]);
   return { formulas: arena.copyOf(flatten(values)), fit };
 }
@@ -44,7 +47,7 @@ export function placingInputs(arena: Arena, picture: Colored): Arguments<typeof 
 /** A field as a kernel's parameters, with the frame's shorter side in pixels. */
 export const SCREEN_FIELD = { ...FIELD, ...PLACING, side: 'real' } as const;
 
-/** Steeper than this looks no different, and its square is far within a float. */
+/** The cap on a gradient. A steeper one looks no different, and the cap's square fits easily in a float. */
 const STEEPEST = 1e15;
 
 function fitted(k: Builder, fit: KernelArray, steps: number, count: Vec): Vec {
@@ -76,7 +79,7 @@ export function formulaOf(
   };
 }
 
-/** A formula's result as a place. Where it is no finite number, the layer does not paint. */
+/** A formula's result as a place in the palette. Where the result is not finite, the layer does not paint. */
 export const finite = (position: Vec): Vec => position.abs().below(Infinity, position, Infinity);
 
 /** Reads a field for a look. Where a layer does not paint, its numbers are infinity. */
@@ -104,7 +107,7 @@ export class FieldReader {
     return this.shape.shaded ? this.onScreen('distance', at) : [];
   }
 
-  /** What a measure's name stands for. */
+  /** The value that a measure's name has in a color formula. */
   value(name: MeasureName, at: Int): Vec {
     const channels = this.channels(name, at);
     return this.where(name, at, measureOf(name).value?.(this.k, ...channels) ?? channels[0]!);

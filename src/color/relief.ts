@@ -4,12 +4,12 @@ import type { Builder, Inputs } from '../kernel/language/builder.js';
 import type { Vec } from '../kernel/language/values.js';
 import type { EscapeColor } from '../timeline/frame.js';
 
-/** The ground is at its half slope where the set is about this share of the frame's shorter side away. */
+/** The ground has about half its full slope at this distance from the set, as a share of the shorter side. */
 const RELIEF = 0.03;
 
 export const LAMP = {
   shade: 'real',
-  /** The way to the light: across and up the screen, and 1 over its part out of the screen. */
+  /** The direction to the light: its parts across and up the screen, and 1 over its part out of the screen. */
   lightU: 'real',
   lightV: 'real',
   lightSlant: 'real',

@@ -6,7 +6,7 @@ import { pow } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from './image.js';
 
-/** Its weight at a distance, in the pixels of the coarser image, and where that ends. */
+/** Each filter's radius and its weight at a distance, both in pixels of the coarser image. */
 const FILTERS = {
   tent: { reach: 1, weight: (x: number) => 1 - x },
   /** The cubic B-spline, which is nearly a Gaussian. */
@@ -21,7 +21,7 @@ export type Filter = keyof typeof FILTERS;
 /** A row's taps are gathered four at a time. */
 const QUAD = 4;
 
-/** For each of `length` pixels, its first source pixel; and tap by tap, each pixel's weight. */
+/** For each of `length` output pixels, its first source pixel and its weights, which are stored tap by tap. */
 interface Taps {
   readonly taps: number;
   readonly length: number;
@@ -29,7 +29,7 @@ interface Taps {
   readonly weights: Float32Array;
 }
 
-/** Weights sum to 1 at the edges too, so an even image stays even. */
+/** Weights sum to 1 at the edges too, so a uniform image stays uniform. */
 function tapsBetween(from: number, length: number, filter: Filter): Taps {
   const { reach, weight } = FILTERS[filter];
   const unit = Math.max(1, from / length);
@@ -68,7 +68,7 @@ const SIGNATURE = {
 
 const ACROSS = { ...SIGNATURE, sourceColumns: 'int' } as const;
 
-/** Taps past a row's end have no weight, but are read, so what lies there must be finite. */
+/** Taps past a row's end have no weight, but are still read, so the values there must be finite. */
 const acrossKernel: Kernel<typeof ACROSS> = {
   name: 'resizeAcross',
   signature: ACROSS,
@@ -99,7 +99,7 @@ const acrossKernel: Kernel<typeof ACROSS> = {
 
 const DOWN = { ...SIGNATURE, top: 'int' } as const;
 
-/** The result's rows from `top` on. */
+/** Resizes vertically, and writes the result's rows from `top` on. */
 const downKernel: Kernel<typeof DOWN> = {
   name: 'resizeDown',
   signature: DOWN,
@@ -130,7 +130,7 @@ const downKernel: Kernel<typeof DOWN> = {
 /** An image with its size. Only its red, green and blue are resized. */
 export type Sized = Image & Size;
 
-/** `image` must have begun black. */
+/** `image` must have been allocated black, because the kernel reads its padding. */
 export function withWidth(
   processor: Processor,
   image: Sized,
@@ -154,7 +154,7 @@ export function withWidth(
   return { ...result, width, height: image.height };
 }
 
-/** A function that fills an image with the rows, from `top` on, that `image` has at another height. */
+/** Returns a function that fills an image with the rows, from `top` on, of `image` resized to `height`. */
 export function rowsAtHeight(
   processor: Processor,
   image: Sized,

@@ -1,7 +1,7 @@
 import { pow } from './pow.js';
 
-// Decimal text such as `-1.25e-700` holds any number of digits at any exponent. What needs no
-// arithmetic is here, apart from exact.ts, so that reading a scene does not load decimal.js.
+// Decimal text such as `-1.25e-700` holds any number of digits at any exponent. The functions that need no
+// arithmetic are here and not in exact.ts, so that reading a scene does not load decimal.js.
 
 /** log10 of the magnitude, in double precision; -Infinity for zero. */
 export function log10Of(decimal: string): number {
@@ -20,7 +20,7 @@ export function powerOfTen(exponent: number): string {
   return `${pow(10, exponent - whole)}e${whole}`;
 }
 
-/** From the first digit that is not 0 to the last, so that 1.50 and 15e-1 give the same. */
+/** The digits from the first nonzero one to the last, so that 1.50 and 15e-1 give the same text. */
 function significantDigits(decimal: string): string {
   const digits = decimal.split('e')[0]!.replace(/\D/g, '');
   let end = digits.length;

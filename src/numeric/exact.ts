@@ -30,13 +30,13 @@ export function roundedSum(from: string, step: string, places: number): string {
   return new Unrounded(step).plus(from).toDecimalPlaces(places).toFixed();
 }
 
-/** Rounded to so many significant digits. */
+/** Rounded to `digits` significant digits. */
 export function significant(decimal: string, digits: number): string {
   const value = new Rounded(decimal).toSignificantDigits(digits);
   return (value.e < 6 ? value.toString() : value.toExponential()).replace('e+', 'e');
 }
 
-/** With exactly so many decimal places. */
+/** Written with exactly `places` decimal places. */
 export const fixed = (decimal: string, places: number): string =>
   new Unrounded(decimal).toFixed(places);
 
@@ -46,7 +46,7 @@ export function wideOf(decimal: string): Wide {
   return wide(new Rounded(decimal).div(Rounded.pow(2, octaves)).toNumber(), octaves);
 }
 
-/** Decimal text with 15 digits, so that a number typed with no more comes back as it was. */
+/** Decimal text with 15 digits, so that a number typed with at most 15 digits comes back unchanged. */
 export function decimalOf({ mantissa, exponent }: Wide): string {
   return significant(Rounded.pow(2, exponent).times(mantissa).toString(), 15);
 }

@@ -1,4 +1,4 @@
-/** Roots and elementary functions of fixed-point numbers. A result is right but for its last few hundred bits. */
+/** Roots and elementary functions of fixed-point numbers. A result's last few hundred bits may be wrong. */
 import { Fixed } from './fixed.js';
 import { WideComplex } from './wide-complex.js';
 import { log2, powerOfTwo } from './wide.js';
@@ -39,7 +39,7 @@ export function exponential([re, im]: Parts): Parts {
   if (re.units < 0n && log2(re.neg().toWide()) > Math.log2(Number(bits)))
     return [new Fixed(0n, bits), new Fixed(0n, bits)];
   const halvings = Math.ceil(Math.sqrt(Number(bits)) + Math.max(0, approximately([re, im]).log2));
-  // The same units with more bits are the argument over 2^halvings, and the squarings use those bits up.
+  // Reading the same units with more bits divides by 2^halvings. The squarings then lose those extra bits.
   const finer = bits + BigInt(halvings);
   const small: Parts = [new Fixed(re.units, finer), new Fixed(im.units, finer)];
   let term: Parts = [Fixed.parse(1, finer), Fixed.parse(0, finer)];

@@ -1,7 +1,10 @@
 import { log10Of } from './decimal-text.js';
 import { wide, type Wide } from './wide.js';
 
-/** The search for a number's leading bits looks at so many of its fraction, then at further ones, until it has enough. */
+/**
+ * The search for a number's leading bits looks at the `first` bits of its fraction, then at `further` bits at
+ * a time, until it has `enough` significant bits.
+ */
 export const LEADING = { first: 128, further: 800, enough: 60 };
 
 const ENOUGH = 1n << BigInt(LEADING.enough);
@@ -54,7 +57,7 @@ export class Fixed {
     return new Fixed((this.units * this.unitsOf(other)) >> this.bits, this.bits);
   }
 
-  /** A divisor too small to hold counts as one unit. */
+  /** A divisor that has underflowed to 0 counts as one unit. */
   div(other: Fixed | number): Fixed {
     return new Fixed((this.units << this.bits) / (this.unitsOf(other) || 1n), this.bits);
   }

@@ -11,11 +11,11 @@ import { powerOfTwo } from './wide.js';
 const STEPS = 64;
 /** The steps in a factor of e: 64 / ln 2. */
 const PER_E = { high: STEPS * Math.LOG2E, low: STEPS * 2.0355273740931033e-17 };
-/** Any result further than this from 1 is 0 or infinite. */
+/** A result more than this many octaves from 1 is 0 or infinite. */
 const MOST_OCTAVES = 1100;
 const SPLITTER = 2 ** 27 + 1;
 
-/** What rounding takes from a·b, exactly (Dekker, 1971). */
+/** The exact rounding error of a·b (Dekker, 1971). */
 function productError(a: number, b: number): number {
   const aHigh = SPLITTER * a - (SPLITTER * a - a);
   const bHigh = SPLITTER * b - (SPLITTER * b - b);
@@ -24,7 +24,7 @@ function productError(a: number, b: number): number {
   return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
 }
 
-/** What rounding takes from a + b, exactly. */
+/** The exact rounding error of a + b. */
 function sumError(a: number, b: number): number {
   const fromB = a + b - a;
   return a - (a + b - fromB) + (b - fromB);
@@ -82,7 +82,7 @@ function positivePow(x: number, y: number): number {
   return fromSteps(y * log, productError(y, log) + y * sumError(rough, rest));
 }
 
-/** x^y, within 0.55 of a unit in the last place. So it is exact wherever a double can be. */
+/** x^y, within 0.55 of a unit in the last place. So any result that a double can hold is exact. */
 export function pow(x: number, y: number): number {
   if (y === 0) return 1;
   if (y === 1) return x;

@@ -4,7 +4,7 @@ export interface Rectangle {
   readonly im: readonly [number, number];
 }
 
-/** The rectangle each of whose edges is `at` of that edge. */
+/** Builds a rectangle edge by edge. `at` is given a function that reads that edge from any rectangle. */
 export function byEdge(at: (edge: (rectangle: Rectangle) => number) => number): Rectangle {
   return {
     re: [at(({ re }) => re[0]), at(({ re }) => re[1])],

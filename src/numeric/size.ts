@@ -6,7 +6,7 @@ export interface Size {
 
 export const sizeText = ({ width, height }: Size): string => `${width}x${height}`;
 
-/** The same shape, `scale` times as long. */
+/** The same aspect ratio, with each side `scale` times as long. */
 export function scaled({ width, height }: Size, scale: number): Size {
   const side = (length: number): number => Math.max(1, Math.round(length * scale));
   return { width: side(width), height: side(height) };

@@ -1,10 +1,10 @@
 import type { Complex } from './complex.js';
 import { pow } from './pow.js';
 
-/** A picture that is drawn 2^amount times as long in one direction of the plane, and that much shorter across it. */
+/** A picture is drawn 2^amount times as long in one direction of the plane, and that much shorter across it. */
 export interface Stretch {
   readonly stretchAmount: number;
-  /** That direction, in degrees from the real axis toward the imaginary one. */
+  /** The direction of the stretch, in degrees from the real axis toward the imaginary one. */
   readonly stretchAngle: number;
 }
 

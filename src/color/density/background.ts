@@ -1,4 +1,4 @@
-/** Lays a density's figure on the color of emptiness. */
+/** Composites a density's picture over the background color. */
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
@@ -10,14 +10,14 @@ import { CHANNELS, IMAGE, inFloats, planesOf, type Image } from '../image.js';
 const cube = (x: Vec): Vec => x.mul(x).mul(x);
 
 /**
- * A palette's color, whose first one, `empty`, gives way to the background as the level falls. All
- * three are premultiplied, with alpha.
+ * Replaces the palette's first color, `empty`, with the background, more and more as the level falls. All
+ * three colors are premultiplied, with alpha.
  */
 export function overBackground(color: Vec[], empty: Vec[], background: Vec[], level: Vec): Vec[] {
-  // Levels are even to the eye, as about the cube of the light is.
+  // Levels are perceptually even, so light is roughly the cube of a level.
   const rest = level.neg().add(1);
   const gentle = cube(rest);
-  // A light background would wash out a dark palette, so that covers it sooner.
+  // A light background would wash out a dark palette, so the palette covers it at a lower level.
   const glare = background[1]!.sub(empty[1]!).max(0);
   const soon = cube(gentle).mul(level.mul(6).add(1));
   const bare = gentle.add(soon.sub(gentle).mul(glare));
@@ -35,7 +35,7 @@ const SIGNATURE = { ...IMAGE, roots: 'f32', peak: 'real', alpha: 'real' } as con
 
 /**
  * A color is a mix of black, white and a pure hue. Its black becomes the background, and its white the
- * `peak`. That is done on square roots of light, which are about even to the eye.
+ * `peak`. The mixing is done on square roots of light, which are roughly perceptually even.
  */
 const groundKernel: Kernel<typeof SIGNATURE, number> = {
   name: 'ground',
@@ -70,7 +70,7 @@ const groundKernel: Kernel<typeof SIGNATURE, number> = {
   },
 };
 
-/** Moves an image from black to `background`. On a light one, what was white is ink, and hues stay. */
+/** Replaces an image's black with `background`. On a light background, white turns dark and hues are kept. */
 export function reground(processor: Processor, image: Image, background: Color): void {
   const roots = processor.arena.floatsOf(
     rgbOf(background).map((value) => Math.sqrt(toLinear(value))),

@@ -3,11 +3,11 @@ import type { Vec } from '../../kernel/language/values.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { planesIn, rowReader, type Film } from './film.js';
 
-/** Blocks along the frame's shorter side, and the most along its longer one. */
+/** The number of blocks along the frame's shorter side, and the limit along its longer side. */
 const BLOCKS = 72;
 const MOST_BLOCKS = 4 * BLOCKS;
 
-/** The mean, along one axis, of the pixels from `start` to `start + span`. None is past `last`. */
+/** The mean, along one axis, of the pixels from `start` to `start + span`. Indices are clamped to `last`. */
 function meanOver(k: Builder, start: Vec, span: Vec, last: Vec, valueAt: (pixel: Vec) => Vec): Vec {
   const [sum, end] = [k.variable(k.vec(0)), start.add(span)];
   k.repeat(span.floor().toInt().add(2), 1, (tap) => {
@@ -58,8 +58,8 @@ const columnsKernel: Kernel<typeof COLUMNS> = {
 };
 
 /**
- * Each plane's exact means over a coarse grid. The grid is fixed to the frame and not to its pixels,
- * and averages their noise away, so what is measured on it depends on neither size nor samples.
+ * Each plane's exact means over a coarse grid. The grid is fixed to the frame and not to its pixels, and
+ * averages their noise away, so metering depends on neither the resolution nor the sample count.
  */
 export function blockMeans(processor: Processor, film: Film): Promise<Float64Array[]> {
   const { arena } = processor;

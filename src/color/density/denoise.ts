@@ -21,12 +21,12 @@ const PASSES = [
 export const DENOISE_REACH = PASSES.reduce((sum, { step }) => sum + step, 1);
 
 /**
- * A pixel brighter than all its neighbors may be a firefly: a sample that weighs as much as so many
- * usual hits, or so many of the heaviest.
+ * A pixel brighter than all its neighbors may hold a firefly: one sample of great weight. The guide removes
+ * up to this many usual hits from such a pixel, or this many of the heaviest, whichever is more.
  */
 const SPECK_HITS = { usual: 200, heaviest: 4 };
 
-/** The guide is in units of the noise's variance for each hit. Up to this, its square fits a float. */
+/** The cap on the guide, whose unit is the noise's variance per hit. The cap's square still fits a float. */
 const BRIGHTEST = 1e15;
 
 const SPECKS = { ...GRID, speck: 'real', scale: 'real' } as const;
@@ -74,13 +74,13 @@ const passKernel: Kernel<typeof PASS> = {
   },
 };
 
-/** Smooths planes that share the noise of the first. The ones given are overwritten. */
+/** Denoises planes that share the noise of the first plane. The input planes are overwritten. */
 export function denoise(
   processor: Processor,
   planes: Float32Array[],
   { width, grain, heaviest, strength }: Record<'width' | 'grain' | 'heaviest' | 'strength', number>,
 ): Float32Array[] {
-  // A weaker filter is stricter about what is noise, and at the very end fades out.
+  // A lower strength treats less of a difference as noise. Below ¼, the filter also fades out.
   const [variance, flow] = [grain * strength ** 2, Math.min(1, 4 * strength)];
   if (variance < 1 / BRIGHTEST) return planes;
   const blank = (): Float32Array => processor.arena.floats(planes[0]!.length);

@@ -1,4 +1,5 @@
-// hits, with the neighbors' → block means → levels → tone tables; then, for each run of rows, denoise → light
+// The steps: hits, averaged with neighboring frames → block means → levels → tone tables. Then each run of
+// rows is denoised and turned into light.
 import type { Processor } from '../../kernel/backends/processor.js';
 import { pow } from '../../numeric/pow.js';
 import { isTranslucent } from '../../timeline/alpha.js';
@@ -44,8 +45,8 @@ export interface Negative {
 }
 
 /**
- * Meters a frame's hits, and returns what turns a run of its rows into linear light. Both take
- * room in the arena.
+ * Meters a frame's hits, and returns a function that turns a run of its rows into linear light. Both the
+ * metering and that function allocate in the arena.
  */
 export async function developer(
   processor: Processor,

@@ -2,11 +2,11 @@ import { copyInto, type Arena } from '../../kernel/backends/arena.js';
 import { MODES } from '../../scene/modes/modes.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
 
-/** A whole frame's hits. On a CPU they may lie outside the arena. */
+/** A whole frame's hits. On a CPU the array may lie outside the arena. */
 export interface Film {
   readonly mode: DensityPicture['mode'];
   readonly size: Size;
-  /** A plane for each channel. A tinted mode's further planes are its colors times the first. */
+  /** A plane for each channel. A tinted mode has one plane of density, then planes of color times density. */
   readonly hits: Float32Array;
 }
 
@@ -17,11 +17,11 @@ export function planesIn({ mode, size: { width, height }, hits }: Film): Float32
   );
 }
 
-/** The planes by the noise that they share: channels are apart, but a tint's must keep their proportions. */
+/** Groups planes that share noise. Channels are independent, but a tint's planes must stay in proportion. */
 export const byChannel = <T>({ mode }: Film, planes: readonly T[]): T[][] =>
   MODES[mode].tinted ? [[...planes]] : planes.map((plane) => [plane]);
 
-/** Reads up to `most` rows of each plane at a time into the arena. Each read reuses the room of the last. */
+/** Reads up to `most` rows of each plane at a time into the arena. Each read overwrites the previous one. */
 export function rowReader(
   arena: Arena,
   film: Film,

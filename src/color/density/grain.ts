@@ -1,4 +1,4 @@
-/** How noisy a density is. */
+/** Estimates the noise in a density. */
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import { MODES } from '../../scene/modes/modes.js';
@@ -21,7 +21,10 @@ const SIGNATURE = {
   to: 'f64',
 } as const;
 
-/** In a square of four pixels, a − b − c + d cancels any slope and has the variance of their sum. −1 if it is empty. */
+/**
+ * Estimates noise from squares of four pixels: a − b − c + d cancels any slope and has the variance of their
+ * sum. An empty square gives −1.
+ */
 const probeKernel: Kernel<typeof SIGNATURE> = {
   name: 'probeGrain',
   signature: SIGNATURE,
@@ -40,7 +43,7 @@ const probeKernel: Kernel<typeof SIGNATURE> = {
   },
 };
 
-/** Each channel's variance over its density, which would be the density of one hit if all weighed the same. */
+/** Each channel's variance divided by its density. If all hits weighed the same, this would be that weight. */
 export function grainsOf(processor: Processor, film: Film): Promise<number[]> {
   const { arena } = processor;
   const { width, height } = film.size;

@@ -9,7 +9,7 @@ import { lookUp } from '../palette-lookup.js';
 import { overBackground } from './background.js';
 
 const STEPS = 2048;
-/** Tone curves are tables indexed by the fourth root of density, up to this: 256 times white. */
+/** Tone curves are tables indexed by the fourth root of density. The last root stands for 256 times white. */
 const LAST_ROOT = 4;
 
 /** Samples a function from 0 to 1. The last value is repeated, since `interpolate` reads one ahead. */

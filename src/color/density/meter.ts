@@ -12,7 +12,7 @@ export interface Levels {
   readonly low: number;
 }
 
-/** This many of the brightest blocks are capped at the next one's level. A hot pixel can touch four. */
+/** This many of the brightest blocks are capped at the next brightest level. A hot pixel can touch four. */
 const OUTLIERS = 8;
 
 /** Ranges of weighted quantiles of the blocks' density. */

@@ -1,4 +1,4 @@
-/** Loops over a plane's pixels, each with those around it. */
+/** Loops over a plane's pixels, each with its eight neighbors. */
 import type { Builder, Inputs } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 
@@ -6,7 +6,7 @@ export const GRID = { width: 'int', rows: 'int', step: 'int', from: 'f32', to: '
 
 interface Tap {
   readonly there: Int;
-  /** Its weight in a 3 × 3 binomial blur; 0 off the grid, where what is read must be dropped. */
+  /** The tap's weight in a 3 × 3 binomial blur. It is 0 off the grid, where the value read must be ignored. */
   readonly share: Vec;
 }
 

@@ -1,6 +1,6 @@
-// Averages a frame's hits with those of the frames around it. They come in pairs, one as far before
-// it as the other is after, so that a steady change cancels. A pair counts only where noise could explain
-// how it differs from the frame, over a patch of pixels: what has moved leaves no ghost.
+// Temporal denoising: averages a frame's hits with those of the frames around it. The neighbors come in
+// pairs, equally far before and after the frame, so that a steady change cancels. A pair counts only where
+// noise could explain its difference from the frame over a patch of pixels, so motion leaves no ghost.
 import { copyInto, fill } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
@@ -11,30 +11,35 @@ import { eachPixel, GRID } from './stencil.js';
 
 export interface Neighbor {
   readonly hits: Float32Array;
-  /** What one of them is worth in this frame's. */
+  /** The factor that converts the neighbor's hits to this frame's scale. */
   readonly scale: number;
-  /** Its column, and then its row, as factors of this frame's column, row and 1. */
+  /**
+   * An affine map to the neighbor's column and row: for each, the factors of this frame's column, row and 1.
+   */
   readonly warp: readonly number[];
 }
 
 /**
- * A misfit is a squared difference over the variance of its noise, and so about 1 where nothing moved.
- * One pixel's is capped, so that a firefly does not pass for motion. A pair is trusted `fully` up to a
- * patch's mean misfit, and `never` from another.
+ * A misfit is a squared difference over the variance of its noise, and so about 1 where nothing moved. Each
+ * pixel's misfit is capped, so that a firefly does not pass for motion. Trust in a pair falls from 1 to 0 as
+ * a patch's mean misfit rises from `fully` to `never`.
  */
 const MISFIT = { cap: 12, fully: 1.6, never: 3 };
 
 const WARP = {
   width: 'int',
   rows: 'int',
-  /** Each of the two's `warp` and `scale`. */
+  /** The `warp` and `scale` of the earlier neighbor, then those of the later one. */
   factors: 'f32',
   before: 'f32',
   after: 'f32',
   to: 'f32',
 } as const;
 
-/** The mean of those of the pair that reach a pixel, or −1. It takes their nearest pixels, which keeps noise white. */
+/**
+ * For each pixel, the mean of the pair's frames that cover it, or −1 if neither does. Nearest-neighbor
+ * sampling keeps the noise white.
+ */
 const warpKernel: Kernel<typeof WARP> = {
   name: 'warpPair',
   signature: WARP,
@@ -117,7 +122,7 @@ const MIXED = {
   frames: 'f32',
 } as const;
 
-/** Takes a pair into a running `mean` over so many `frames`, which the last of a channel's planes counts up. */
+/** Adds a pair to the running `mean`. `frames` is the mean's weight, which a channel's last plane updates. */
 const mixKernel: Kernel<typeof MIXED, boolean> = {
   name: 'mixPair',
   signature: MIXED,
@@ -140,7 +145,7 @@ const mixKernel: Kernel<typeof MIXED, boolean> = {
   },
 };
 
-/** The film averaged with its neighbors, in the arena. `grains` are its channels'. */
+/** The film averaged with its neighbors, in the arena. `grains` gives the noise of each channel. */
 export async function denoisedInTime(
   processor: Processor,
   film: Film,

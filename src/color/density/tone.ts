@@ -5,7 +5,7 @@ import type { Levels } from './meter.js';
 
 /** White is this far above the highlights, since pixels outshine their blocks. */
 const HEADROOM = 1.45;
-/** And at least this far above the subject, so that a flat picture is not a white one. */
+/** White is also at least this far above the subject, so that a flat picture does not come out white. */
 const LEAST_CONTRAST = 4;
 /** The log curve is linear below this share of the subject's level, and logarithmic above. */
 const LOG_TOE = { log: 0.06, log2: 0.2 };
