@@ -22,11 +22,11 @@ interface Clip {
   /** The size that the scene itself states. */
   readonly ownSize: Size | undefined;
   readonly fps: Rate;
-  /** The rate before any override. Times in frames count at it, so another rate keeps the timing. */
+  /** The frame rate before any override. Times written in frames use it, so an override keeps the timing. */
   readonly ownFps: Rate;
 }
 
-/** `extras` are the overrides, weakest first, and are read in `commandLine`. */
+/** `extras` are the overrides, lowest priority first. They are read in the context `commandLine`. */
 export function readClip(
   root: Node,
   extras: readonly Node[],
@@ -47,7 +47,7 @@ export function readClip(
   };
 }
 
-/** `end` is where the duration comes from. A still has none. */
+/** `end` is the place in the scene's text that sets the duration. A still has no such place. */
 export function countFrames(
   duration: number,
   fps: Rate,

@@ -1,4 +1,6 @@
-/** `drive`: which key each formula is for, and what is wrong with it before it has any value. */
+/**
+ * Reads `drive`: finds the key that each formula is for, and the mistakes that show without evaluating it.
+ */
 import { mentions } from '../formula/tree.js';
 import { SIGNALS } from '../sound/signals.js';
 import { isNumeric, PARAM_PREFIX, pathsIn, trackAt } from './keys/by-path.js';
@@ -33,7 +35,7 @@ function pathFor(written: string, scene: Tracked): string {
   throw new Mistake(`there is no key ${quoted(written)} to drive. ${cure}`);
 }
 
-/** The key that a name in a drive stands for, if it is not one of a drive's own. */
+/** The key that a variable in a drive stands for. Undefined for a built-in variable, such as t or bass. */
 export function pathNamed(name: string): string | undefined {
   if ((DRIVE_NAMES as readonly string[]).includes(name)) return undefined;
   return name === 'k' ? 'power' : PARAM_PREFIX + name;
@@ -57,7 +59,10 @@ function reportCircles(drives: PlacedDrives, { params, report }: Context): void 
   }
 }
 
-/** `sections` are the scene and then its overrides. An override of a key outranks a drive that ignores its `value`. */
+/**
+ * `sections` are the scene and then its overrides. Overriding a key cancels the scene's drive for that key,
+ * unless the drive's formula uses `value`.
+ */
 export function readDrives(
   sections: readonly Node[],
   scene: Tracked,

@@ -9,17 +9,17 @@ export interface LocationText {
   readonly text: string;
 }
 
-/** If it has both a sound and a complaint, the file could be read only in part. */
+/** A result with both a sound and a complaint means that the file could be read only in part. */
 export interface SoundAnalysis {
   readonly sound?: Sound;
   readonly complaint?: string;
 }
 
-/** Those that read throw a `Mistake` that names the file, the cause and the cure. */
+/** The methods that read a file throw a `Mistake` that names the file, the cause and the cure. */
 export interface Files {
-  /** The file that `written` means in the scene file `origin`, or without one on the command line. */
+  /** Resolves `written` relative to the scene file `origin`. A path on the command line has no origin. */
   pathOf(written: string, origin: string | undefined): string;
-  /** Absolute, with every link followed. The file need not exist. */
+  /** The absolute path, with every link followed. The file need not exist. */
   realPath(path: string): string;
   bytes(path: string, maxBytes: number): Uint8Array;
   /** The colors along the middle of a PNG's longer side. A bad picture throws a `PaletteError`. */
@@ -49,6 +49,6 @@ export const NO_FILES: Files = {
 /** The last part of a path, with either kind of slash. */
 export const fileName = (path: string): string => path.split(/[/\\]/).findLast(Boolean) ?? '';
 
-/** In lower case, with its dot. A name that only starts with a dot has none. */
+/** A path's extension, in lower case and with its dot. A name such as `.hidden` has none. */
 export const extensionOf = (path: string): string =>
   /(?<=.)\.[^.]*$/.exec(fileName(path))?.[0].toLowerCase() ?? '';

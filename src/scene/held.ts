@@ -12,7 +12,7 @@ export function indexHeldAt(track: Track<unknown>, seconds: number): number {
   return low;
 }
 
-/** Whether a key may at some time have a value that passes the test. A drive may give any. */
+/** Whether a key may at some time have a value that passes the test. Always true for a driven key. */
 export const isEver = <K extends PictureKeyName>(
   { tracks, drives }: Scene,
   key: K,

@@ -2,7 +2,7 @@
 import type { Files } from './files.js';
 
 export interface Input {
-  /** What it is read as, in a word for messages: `scene`, `sound`, `palette` or `location`. */
+  /** The file's role, as messages name it: `scene`, `sound`, `palette` or `location`. */
   readonly kind: string;
   /** Absolute, with every link followed. */
   readonly path: string;
@@ -14,7 +14,7 @@ export interface FileContext {
   readonly files: Files;
   /** The scene file that paths are relative to. A path on the command line has none. */
   readonly origin?: string;
-  /** What each file gave, or its mistake, since many keyframes may name one. */
+  /** Each file's result or error, cached since many keyframes may name the same file. */
   readonly results: Map<string, { readonly input: Input; readonly result: unknown }>;
 }
 
@@ -41,7 +41,7 @@ export function readOnce<T>(
   return result as T;
 }
 
-/** Each file once, in the order of reading, after the scene's own if it has one. */
+/** The scene file, if there is one, and then each file that it names, once and in the order of reading. */
 export function inputsOf(scenePath: string | undefined, { files, results }: FileContext): Input[] {
   const own: Input[] =
     scenePath === undefined ? [] : [{ kind: 'scene', path: files.realPath(scenePath) }];

@@ -1,6 +1,6 @@
 import { MOST_COLORS } from '../palette/lines.js';
 
-/** Each sits above real use, and is stated in docs/limits.md. */
+/** Each limit is above what real scenes need, and is stated in docs/limits.md. */
 export const LIMITS = {
   sceneBytes: 1_000_000,
   paletteBytes: 16_000_000,
@@ -11,7 +11,10 @@ export const LIMITS = {
   characters: 16_000_000,
   params: 256,
   layers: 8,
-  /** Cross-fades at one time that are mixed in every combination. A scene with more mixes them in turn. */
+  /**
+   * Up to this many simultaneous cross-fades are mixed in every combination. More are mixed one after
+   * another.
+   */
   independentFades: 8,
   captions: 32,
   captionLength: 1000,
@@ -19,28 +22,30 @@ export const LIMITS = {
   paletteColors: MOST_COLORS,
   side: 32_768,
   pixels: 2 ** 29,
-  /** Glow and captions hold the frame's light in one thread, and motion blur does so twice. */
+  /** Glow and captions hold a whole frame of linear light in one thread, and motion blur holds two. */
   blurredPixels: 2 ** 26,
-  /** A histogram of doubles, and what is made of it, must fit in a thread's 4 GB. */
+  /** A histogram of doubles, and the images made from it, must fit in a thread's 4 GB. */
   densitySums: 2 ** 28,
   fps: 1000,
   frames: 10_000_000,
   iterations: 1e12,
-  /** The most that an orbit takes one by one. Only the skips of z^k + c count further. */
+  /**
+   * The most steps that an orbit takes one by one. Only z^k + c, which can skip steps, may iterate further.
+   */
   steps: 1_000_000_000,
-  /** Of a reference orbit: for staged approximation, and with a table of BLAs. */
+  /** The longest reference orbit with staged approximation, and the longest with a table of BLAs. */
   stagedSteps: 2 ** 27,
   blaSteps: 2 ** 23,
   samples: 1e13,
   reviewFrames: 10_000,
-  /** Of all a scene's reviewed frames together. */
+  /** The pixels of all of a scene's reviewed frames together. */
   reviewPixels: 2 ** 30,
   reviewSide: 2048,
   tonePoints: 64,
-  /** In octaves. A double must hold an offset along both of the screen's axes. */
+  /** The largest `view.stretch.amount`, in octaves. A double must resolve offsets along both screen axes. */
   stretch: 20,
-  /** The decimal exponent of a number that keeps every digit. */
+  /** The largest decimal exponent of a number that is kept as exact text. */
   exponent: 1_000_000,
-  /** The precision of a reference orbit, which is enough for a zoom with that exponent. */
+  /** The most bits of precision in a reference orbit: enough for a zoom with the largest exponent. */
   orbitBits: 4_000_000,
 } as const;

@@ -18,7 +18,7 @@ export function periodOf(
   if (path === 'view.stretch.angle') return 180;
   if (!/^color(\.layers\.[^.]+)?\.offset$/.test(path)) return undefined;
   const palettes = trackOf(path.replace(/offset$/, 'palette')) as Track<Palette>;
-  // A palette that is no cycle runs there and back.
+  // A palette that is not cyclic runs forward and then backward, so its period is two passes.
   return palettes.every(({ value }) => curveOf(value === 'auto' ? DEFAULT_PALETTE : value).cyclic)
     ? 1
     : 2;
@@ -37,13 +37,13 @@ function isSame(a: unknown, b: unknown, period?: number): boolean {
   return Object.keys({ ...left, ...right }).every((key) => isSame(left![key], right![key]));
 }
 
-/** Adds the way back to each track that moves, or reports that it has no time for one. */
+/** Ends each animated track with its first value, or reports that the clip leaves no time to return to it. */
 export function closeLoop({ all }: BuiltTracks, duration: number, report: Report): void {
   for (const [path, track] of all) {
     const [first, last] = [track[0]!, track.at(-1)!];
     if (first === last) continue;
     if (last.seconds < duration - SAME_TIME) {
-      // The first keyframe's ease is the way into it. Without one, the way back is like the last.
+      // The return uses the first keyframe's ease. If that is the default, it uses the last keyframe's ease.
       const ease = first.ease === 'linear' ? last.ease : first.ease;
       track.push({ ...first, seconds: duration, ease, place: undefined });
     } else if (last.place) {

@@ -23,7 +23,10 @@ const MAP_DEFAULTS = new Map<string, Defaults>([
   ['phoenix', { 'params.p': { re: '-0.5', im: '0' } }],
 ]);
 
-/** The layer that shades Newton's basins by the count: in waves, since a zoom adds steps without end, and more slowly at higher powers. */
+/**
+ * The layer that shades Newton's basins by the smooth count. The shading is periodic, since the count grows
+ * without bound in a zoom, and its period is longer at higher powers.
+ */
 const STEPS = { layer: 'steps', by: '0.6 + 0.4*cos(smooth/(2 + abs(k)))' };
 const OPACITY = pathIn(LAYERS, STEPS.layer, 'opacity');
 
@@ -40,7 +43,7 @@ const ROOT_COLORS = {
 
 type Values = Readonly<Record<string, unknown>>;
 
-/** In a hybrid, the earlier step decides. */
+/** The defaults that a map gives other keys. If a hybrid's steps disagree, the earlier step wins. */
 function defaultsOf({ name, steps }: SceneMap): Values {
   if (!steps) return MAP_DEFAULTS.get(name) ?? {};
   return steps.map(defaultsOf).reduce((earlier, later) => ({ ...later, ...earlier }));
@@ -54,7 +57,7 @@ function usualValue(key: string, defaults: readonly Values[]): unknown {
   return key === OPACITY ? 0 : defaults.find((values) => key in values)![key];
 }
 
-/** For each key that one of these maps has a default for, a track that follows them. */
+/** For each key that any of these maps has a default for, a track whose value changes with the map. */
 export function defaultTracks(
   maps: readonly Keyframe<SceneMap>[],
   withColors: boolean,

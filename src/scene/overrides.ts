@@ -21,7 +21,7 @@ export interface Overrides {
   readonly optionPrefix?: string;
 }
 
-/** Each override as a scene of one key, weakest first. */
+/** Each override as a scene of one key, lowest priority first. */
 export function overrideScenes(overrides: Overrides, report: Report): Node[] {
   const { set = [], size, fps, optionPrefix = '--' } = overrides;
   const options = set.map((text) => ({ name: `${optionPrefix}set`, text }));
@@ -61,18 +61,22 @@ export function rescaled(size: Size, overrides: Overrides, report: Report): Size
     const factor = parseReal(text);
     if (!(factor > 0))
       throw new Mistake(`${quoted(text)} is not above 0. Use a factor such as 0.5.`);
-    // Past this, every size is over the limit, and would be written with an exponent.
+    // The factor is capped: past 1e9 every size is over the limit anyway, and could print with an exponent.
     return parseSize(sizeText(scaled(size, Math.min(factor, 1e9))));
   });
   return result ?? size;
 }
 
-/** Sides are whole, so a shape is kept if one of them is within a pixel of it. */
+/**
+ * Sides are whole numbers, so two sizes have the same shape if rounding a side by a pixel explains the gap.
+ */
 function isSameShape(a: Size, b: Size): boolean {
   return Math.abs(a.width * b.height - a.height * b.width) <= Math.max(a.width, a.height);
 }
 
-/** `own` is the size that the scene states, and `size` is that of its overrides. */
+/**
+ * A note if the overrides change the aspect ratio. `own` is the scene's size, and `size` the overridden one.
+ */
 export function shapeNotes(own: Size | undefined, size: Size, overrides: Overrides): string[] {
   if (!own || isSameShape(own, size)) return [];
   const { optionPrefix = '--' } = overrides;

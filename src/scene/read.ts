@@ -138,7 +138,7 @@ function readRoot(source: Source, report: Report): Node {
   if (written.value === '') {
     report.fail(start, 'the scene is empty. Add a key, such as "mode: escape", or run: render new');
   }
-  // A later format's keys would all look like mistakes, so its version is the only one told.
+  // A newer format's keys would all look like mistakes, so only its version is reported.
   if (Number(childOf(written, 'version')?.value) > 1) {
     readSettings(
       written,
@@ -150,13 +150,13 @@ function readRoot(source: Source, report: Report): Node {
   return validated(written, report);
 }
 
-/** Those of the last scene that has any, since an override replaces the whole list. */
+/** The keyframes of the last scene that has any, since an override replaces the whole list. */
 function keyframeItems(scenes: readonly Node[]): Node[] {
   const listed = scenes.map((node) => childOf(node, 'keyframes')?.value).findLast(Boolean);
   return Array.isArray(listed) ? listed : [];
 }
 
-/** The picture's values that the overrides set. One that is written out outranks a location's. */
+/** The picture's values that the overrides set. An explicit value wins over one from a location file. */
 function readPinned(extras: readonly Node[], context: PictureContext): TrackSettings {
   const settings = extras.flatMap((extra) => [...readPicture(extra, context)]);
   return new Map(settings.sort(([, a], [, b]) => Number(!a.implied) - Number(!b.implied)));

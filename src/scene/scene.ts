@@ -16,14 +16,17 @@ export interface Keyframe<T> {
   readonly seconds: number;
   readonly ease: Ease;
   readonly value: T;
-  /** Whether it ends a loop, and so is the first keyframe again. */
+  /** Whether this keyframe ends a loop, and so repeats the first keyframe. */
   readonly isSeam?: boolean;
 }
 
 /** One value through the clip. Times ascend strictly, and the first is 0. */
 export type Track<T> = readonly Keyframe<T>[];
 
-/** A window stands in both of the camera's tracks, since the zoom that fits it turns with the view. */
+/**
+ * A `view.window` is stored in both the center's and the zoom's track. It stays a window, since the zoom that
+ * fits it depends on the view's rotation.
+ */
 export type TrackValue<K extends PictureKeyName> =
   PictureValue<K> | (K extends 'view.center' | 'view.zoom' ? { readonly window: Window } : never);
 
@@ -47,7 +50,7 @@ export interface Scene {
   /** The file's name without its extension. */
   readonly name: string;
   readonly source: string;
-  /** Every file that was read for it, its own included. */
+  /** Every file that was read for the scene, including the scene file itself. */
   readonly inputs: readonly Input[];
   readonly size: Size;
   readonly fps: Rate;
@@ -67,14 +70,14 @@ export interface Scene {
   readonly review: ReviewSettings;
   readonly tracks: Tracks;
   readonly params: Readonly<Record<string, Track<ExactComplex>>>;
-  /** By name, from the lowest up. */
+  /** The layers by name, from the bottom one up. */
   readonly layers: Readonly<Record<string, LayerTracks>>;
   readonly captions: Readonly<Record<string, TracksOf<typeof CAPTION_KEYS>>>;
   /** By dotted key. */
   readonly drives: Readonly<Record<string, Drive>>;
   /** The picture keys that an override fixes for the whole clip. */
   readonly pinned: readonly string[];
-  /** What the user may not expect of a render, though it is no mistake. */
+  /** Notes on what may surprise the user in a render, though it is not a mistake. */
   readonly notes: readonly string[];
   readonly warnings: string[];
 }

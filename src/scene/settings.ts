@@ -7,7 +7,7 @@ import { locationValues } from './location/values.js';
 import type { Context } from './values/value-type.js';
 import { childOf, type Node } from './yaml/document.js';
 
-/** The values that `node` gives for the table's keys, less those that it reports as mistakes. */
+/** The values that `node` gives for the table's keys. An invalid value is reported and left out. */
 export function readSettings<Keys extends KeyTable>(
   node: Node,
   keys: Keys,

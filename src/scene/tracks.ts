@@ -21,7 +21,7 @@ export interface Cue {
   readonly settings: TrackSettings;
 }
 
-/** A keyframe, and where its value is written. A default is written nowhere. */
+/** A keyframe, and where its value is written. A default value has no `place`. */
 export type Placed<T> = Keyframe<T> & { readonly place?: Place; readonly implied?: boolean };
 export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<TrackValue<K>>[] };
 
@@ -57,7 +57,10 @@ export interface BuiltTracks {
   readonly captions: Record<string, Record<string, Placed<unknown>[]>>;
 }
 
-/** Sorts values into a track for each. `pinned` values replace whole tracks. */
+/**
+ * Builds a track for each key from the top-level values and the keyframes. A `pinned` value replaces a whole
+ * track.
+ */
 export function buildTracks(
   top: TrackSettings,
   cues: readonly Cue[],
@@ -136,7 +139,9 @@ const defaultsOf = (group: Group, members: readonly string[]): [string, { value:
     ]),
   );
 
-/** Adds the defaults that the scene's maps have for other keys, and gives those keys. */
+/**
+ * Adds tracks for the defaults that the scene's maps give other keys, and returns the names of those keys.
+ */
 function followMaps(
   tracks: Map<string, Placed<unknown>[]>,
   top: TrackSettings,
@@ -168,13 +173,13 @@ function membersIn(group: Group, sections: readonly TrackSettings[], report: Rep
   return [...names];
 }
 
-/** Each `by` that a scene has at any time, the base's first. */
+/** The keyframes of `color.by`, followed by those of each layer's `by`. */
 export const coloringsIn = <T>(
   tracks: { 'color.by': readonly T[] },
   layers: Readonly<Record<string, { by: readonly T[] }>>,
 ): T[] => [...tracks['color.by'], ...Object.values(layers).flatMap(({ by }) => by)];
 
-/** Without places, which would drag the scene's text along with every value. */
+/** The tracks without their places, each of which would carry the scene's whole text along with a value. */
 export function plainTracks(
   built: BuiltTracks,
 ): Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions'> {

@@ -8,11 +8,13 @@ const STEPS = 100;
 const SETTLED = 1e-6;
 const FAR = { reach: 50, probes: 5, radius: 1e6 };
 const NEAR = { reach: 2, probes: 20 };
-/** The picture is all but empty if at most the one share of orbits escapes, and the other converges. */
+/**
+ * A picture is nearly empty if at most `escaping` of its orbits escape and at least `converging` converge.
+ */
 const SHARES = { escaping: 0.1, converging: 0.5 };
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
-/** Points spread evenly over a disk, on none of its axes. */
+/** Points spread evenly over a disk by the golden angle, which keeps them off the axes. */
 function spread({ reach, probes }: typeof NEAR): Complex[] {
   return Array.from({ length: probes }, (_, n) => {
     const [size, angle] = [reach * Math.sqrt((n + 0.5) / probes), GOLDEN_ANGLE * (n + 1)];
@@ -31,7 +33,7 @@ function fateOf(plane: Plane, point: Complex, radius: number): 'converges' | 'es
   return 'wanders';
 }
 
-/** Whether hardly an orbit passes `bailout`, since most converge. */
+/** Whether most orbits converge, and almost none passes `bailout`. */
 export function mostConverge(plane: Plane, bailout: number): boolean {
   if (spread(FAR).some((point) => fateOf(plane, point, FAR.radius) === 'escapes')) return false;
   const fates = spread(NEAR).map((point) => fateOf(plane, point, bailout));

@@ -18,23 +18,23 @@ const PROBES: readonly Complex[] = [
   { re: -1.37, im: -0.71 },
   { re: 2.3, im: -3.1 },
 ];
-/** An orbit may take a few steps to reach the point that holds it. */
+/** An orbit may take a few steps to reach the fixed point where it stays. */
 const STEPS = 4;
 
 const FLAT = 'so the picture is one flat color.';
 const NO_C = `this formula has no c, ${FLAT}`;
 const OTHER_START = 'Set z0 to another number, best a critical point of the map, or set julia.';
 
-/** Where the default radius would be, for a formula. */
+/** The default escape radius of a custom formula. */
 const USUAL_BAILOUT = 256;
-/** Each costs some thousand steps, so no more maps than this are tried. */
+/** Testing a map costs a few thousand steps, so only this many maps are tested. */
 const MOST_TRIALS = 16;
 
-/** The map with the values that were last set at a time. */
+/** The map at some time, with each key at the value of its latest keyframe. */
 interface HeldMap {
   readonly plane: Plane;
   readonly hasC: boolean;
-  /** After how many steps in one place an orbit is sure to stay there. */
+  /** An orbit that has not moved for this many steps will never move again. */
   readonly period: number;
   readonly held: <T>(track: Track<T>) => T;
   readonly z0: Complex;
@@ -78,7 +78,7 @@ function whyStuck({ plane, z0, hasC, period }: HeldMap): string | undefined {
   return undefined;
 }
 
-/** The warning for the values that were last set at this time. */
+/** The warning that the picture is one flat color, if it is, judged by each key's latest keyframe. */
 function flatnessAt(
   seconds: number,
   tracks: PlacedTracks,
@@ -98,7 +98,7 @@ function flatnessAt(
   return cause && `from ${from}, the orbit ${cause} for every c, ${FLAT} ${OTHER_START}`;
 }
 
-/** Whether the orbits at this time converge, and have nowhere to escape to. */
+/** Whether the orbits at this time converge rather than escape, however large the escape radius. */
 export function convergesAt(
   seconds: number,
   tracks: PlacedTracks,
@@ -107,7 +107,7 @@ export function convergesAt(
   return mostConverge(heldMap(seconds, tracks, params).plane, Infinity);
 }
 
-/** The first map whose orbits converge within the bailout, as it sets in. */
+/** A warning for the first map whose orbits, at its own keyframe, converge without passing the bailout. */
 export function convergingMap(
   tracks: PlacedTracks,
   params: Scene['params'],
@@ -118,7 +118,7 @@ export function convergingMap(
     if (!reads(held(tracks.mode), 'color.inside') || held(tracks.converge)) continue;
     // Low powers converge too, but have a default radius that suits them.
     if (definitionOf(value).orbitsReturn(held(tracks.power))) continue;
-    // A sweep may start from an orbit that never moves.
+    // An animation may start from an orbit that never moves, which is not convergence.
     if (!held(tracks.julia) && whyStuck(map)) continue;
     const bailout = held(tracks.bailout);
     if (!mostConverge(map.plane, bailout === 'auto' ? USUAL_BAILOUT : bailout)) continue;
@@ -129,7 +129,10 @@ export function convergingMap(
   return undefined;
 }
 
-/** The first map that is flat for as long as it holds. A sweep may well start from a flat frame. */
+/**
+ * A warning for the first map that gives a flat picture at every keyframe until the next map. One flat frame
+ * is not enough, since an animation may well start from one.
+ */
 export function flatMap(
   tracks: PlacedTracks,
   params: Scene['params'],

@@ -11,7 +11,7 @@ import { formulaOf, takesFunction } from '../values/map.js';
 
 type Layers = Readonly<Record<string, PlacedLayer>>;
 
-/** A power that the scene states, while no formula has the k that stands for it. */
+/** A warning if the scene sets `power`, but no formula uses k, which stands for the power. */
 export function idlePower(
   tracks: PlacedTracks,
   layers: Layers,

@@ -43,7 +43,10 @@ export function checkFrameSize(
 const isTooLong = (formula: Formula): boolean =>
   hasTooManyNodes(formula) || weightOfPhases(formula) > MAX_WEIGHT;
 
-/** A step holds all of a hybrid's maps, or a function and its derivative. */
+/**
+ * Reports maps that are too long for a kernel. One step's code includes all of a hybrid's maps, or a function
+ * and its derivative.
+ */
 function checkLengths(tracks: PlacedTracks, report: Report): void {
   const most = `more work than ${MAX_WEIGHT} multiplications`;
   const long = tracks.map.find(({ value }) => isTooLong(value.formula));
@@ -71,7 +74,7 @@ export function checkMaps(
   report: Report,
 ): void {
   checkLengths(tracks, report);
-  // With prev, a cycle lies in two complex dimensions, and is not sought there.
+  // With prev, a cycle lies in two complex dimensions, and the kernels do not search for such cycles.
   const ofCycles = coloringsIn(tracks, layers).find(({ value }) => paintsInside(value));
   if (ofCycles?.place && tracks.map.some(({ value }) => mentions(value.formula, PREV))) {
     const cause = 'a map with prev, such as phoenix, has no period or multiplier here.';

@@ -6,7 +6,7 @@ import { findName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
 
 const inReview = (path: string): number => Number(path.startsWith('review.'));
-/** Review's keys come last, since they repeat the names of others. */
+/** The keys under `review` come last, since they share their names with other keys. */
 const PATHS = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS }).sort(
   (a, b) => inReview(a) - inReview(b),
 );
@@ -42,7 +42,7 @@ export function misplacedKey(written: string, node: Node, inKeyframe: boolean): 
   return `${cause} it under "${home.split('.')[0]!}:", as in ${nested(home, value)}.`;
 }
 
-/** For a kind of fractal that is given as the mode. */
+/** Advice for a scene that gives a map's name, or "julia", as its mode. */
 export function misplacedMode(written: string): string | undefined {
   const start = `${quoted(written)} is not a mode.`;
   if (findName(written, ['julia', 'julia-set'])) {

@@ -1,4 +1,4 @@
-// The build compiles this from the schema, which would double `check`'s time if each run did it.
+// The build compiles the validator from the schema. Compiling it on each run would double `check`'s time.
 import validate from '#validator';
 import type { DefinedError } from 'ajv';
 import { childOf, givenTwice, type Node } from '../yaml/document.js';

@@ -22,7 +22,7 @@ interface Warning {
   readonly message: string;
 }
 
-/** What is allowed, but unlikely to be meant. Each kind is told once. */
+/** Warnings about what is allowed but probably not meant. Each kind of warning is given once. */
 export function findWarnings(
   { picture: tracks, layers }: BuiltTracks,
   drives: PlacedDrives,
@@ -32,7 +32,7 @@ export function findWarnings(
 ): string[] {
   const late = cues.find(({ seconds }) => seconds > duration + SAME_TIME);
   const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
-  // The keyframes alone do not tell how driven orbits go.
+  // If a drive changes the dynamics, the keyframes alone do not tell how the orbits behave.
   const isDriven = [...drives.keys()].some(
     (key) => key in DYNAMICS_KEYS || key.startsWith(PARAM_PREFIX),
   );
@@ -52,7 +52,7 @@ export function findWarnings(
   );
 }
 
-/** Compares the values in force at each time that one of them is set. */
+/** Checks the bailout against the map, the power and julia, at each keyframe of any of the four. */
 function bailoutWarnings(
   tracks: PlacedTracks,
   converges: (seconds: number) => boolean,

@@ -1,4 +1,7 @@
-/** The keys that only some modes read. A mode lists these tables by name, so that threads need not load them. */
+/**
+ * The keys that only some modes read. A mode refers to these tables by name, so that worker threads need not
+ * load them.
+ */
 import type { TableName } from '../modes/mode.js';
 import { MODE_NAMES, MODES, type ModeName } from '../modes/modes.js';
 import { ESCAPE_COLOR_KEYS, PALETTE_KEYS } from './color-keys.js';
@@ -37,7 +40,7 @@ export const readersOf = (key: PictureKeyName): ModeName[] =>
 
 const namesIn = (table: object): PictureKeyName[] => Object.keys(table) as PictureKeyName[];
 
-/** All that a mode reads: the keys of every mode, then its own. */
+/** The keys that a mode reads: first those common to all modes, then its own. */
 export const keysOf = (mode: ModeName): PictureKeyName[] => [
   ...namesIn(PICTURE_KEYS).filter(isCommon),
   ...MODES[mode].keys.flatMap((table) => namesIn(TABLES[table])),

@@ -10,7 +10,7 @@ import { PICTURE_KEYS, type PictureKeyName } from './keys.js';
 export const PARAM_PREFIX = 'params.';
 const PARAM_KEY = moving(complex, { re: '0', im: '0' }, 'complex', 'A number of the formula.');
 
-/** Each with the field of a scene that holds its members. */
+/** The groups of named members, each with the field of `Scene` that holds its tracks. */
 export const GROUPS = [
   { group: LAYERS, field: 'layers' },
   { group: CAPTIONS, field: 'captions' },
@@ -50,6 +50,6 @@ export const pathsIn = (scene: Tracked): string[] => [
 
 const NUMBERS: readonly Form[] = ['real', 'whole', 'complex', 'zoom'];
 
-/** Whether a formula can give its value. */
+/** Whether a drive's formula can give the key its value. */
 export const isNumeric = ({ valueType, motion }: PictureKey<unknown>): boolean =>
   NUMBERS.includes(valueType.form) && motion !== 'fade';

@@ -68,7 +68,7 @@ export const LAYERS: Group<typeof LAYER_KEYS> = {
   cureForTooMany: 'Remove one, or join two in a formula.',
 };
 
-/** Each is a field of an escape picture's `color`. */
+/** Each of these keys becomes a field of an escape picture's `color`. */
 export const ESCAPE_COLOR_KEYS = {
   ...PALETTE_KEYS,
   'color.by': by,

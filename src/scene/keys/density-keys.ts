@@ -21,7 +21,7 @@ export type ChannelName = (typeof CHANNEL_NAMES)[number];
 const steps = (least: number): PictureType<number> => whole(least, LIMITS.steps, 'count');
 const limit = orAuto(steps(1));
 
-/** Under each channel's name. Each is a field of a `Channel`. */
+/** The keys under `channels.NAME`. Each becomes a field of a `Channel`. */
 export const COUNTING_KEYS = {
   iterations: moving(limit, 'auto', 'geometric', "This channel's iteration limit."),
   'min-iterations': moving(
@@ -49,7 +49,7 @@ type EachChannel<Parts> = {
   [Part in keyof Parts & string as `channels.${ChannelName}.${Part}`]: Parts[Part];
 };
 
-/** The parts of every channel, under their full keys. */
+/** Builds a table with an entry `channels.NAME.PART` for every channel and each of its parts. */
 export function forEachChannel<Parts extends object>(
   partsOf: (name: ChannelName, index: number) => Parts,
 ): EachChannel<Parts> {
@@ -87,7 +87,9 @@ const angle = (first: string, second: string): PictureKey<number, 'linear'> =>
     `Degrees by which ${second} is turned into ${first}. Default 0.`,
   );
 
-/** Under `view.turn`, in the order in which they apply. Each is a field of a `Turn`. */
+/**
+ * The keys under `view.turn`, in the order in which the rotations apply. Each becomes a field of a `Turn`.
+ */
 export const ANGLE_KEYS = {
   'zr-cr': angle('zr', 'cr'),
   'zr-ci': angle('zr', 'ci'),
@@ -113,7 +115,7 @@ export const ORBIT_KEYS = {
   ),
 };
 
-/** Each is a field of a density picture's `sampling`. */
+/** Each of these keys becomes a field of a density picture's `sampling`. */
 export const SAMPLING_KEYS = {
   'sampling.samples': moving(
     orAuto(whole(1, LIMITS.samples, 'count')),
@@ -159,7 +161,7 @@ export const SAMPLING_KEYS = {
   ),
 };
 
-/** Each is a field of a density picture's `color`. */
+/** Each of these keys becomes a field of a density picture's `color`. */
 export const TONE_KEYS = {
   'color.tone': moving(
     orAuto(tone),

@@ -15,13 +15,16 @@ type Json = Readonly<Record<string, unknown>>;
 const WHOLE_NOTATIONS: readonly Notation[] = ['whole', 'count', 'token'];
 const MERGE_KEY = '^<<$';
 
-/** A key's other spellings. Validators in strict mode refuse a pattern that also matches a listed key. */
+/**
+ * A pattern for a key's other spellings. It excludes the exact name, because validators in strict mode refuse
+ * a pattern that also matches a listed key.
+ */
 const respelled = (name: string): string =>
   `^(?!${name.replaceAll('.', '\\.')}$)${anchored(spellings(name)).slice(1)}`;
 
 const textMatching = (pattern: string): Json => ({ type: 'string', pattern: anchored(pattern) });
 
-/** An editor sees YAML's numbers, booleans and null where the reader sees their text. */
+/** The schema of a scalar. An editor sees YAML's numbers, booleans and null where our reader sees text. */
 function scalarsOf(schema: Schema, accepted: Accepted): Json {
   const { notation, names = [] } = accepted;
   const own = ownPattern(accepted);
@@ -47,7 +50,7 @@ function scalarsOf(schema: Schema, accepted: Accepted): Json {
     ...(schema.enum ? [{ enum: schema.enum }] : []),
     ...(switches.length > 0 ? [{ enum: switches }] : []),
   ];
-  // An editor words its complaint from `then`, which is clearer than the patterns would be.
+  // An editor builds its error message from `then`, which reads better than the patterns would.
   const samples = schema.enum ?? schema.examples?.filter((value) => typeof value === 'string');
   const complaint =
     notation && takesNumbers && notation !== 'color' && notation !== 'token'
@@ -68,13 +71,13 @@ function acceptedBy({ enum: options, accepts, type }: Schema): Accepted | undefi
   return { names: [...options.map(String), ...(type === 'boolean' ? SWITCHES.keys() : [])] };
 }
 
-/** Any text will do, so a number or a boolean will too. */
+/** Where any text is accepted, an editor must accept a number or a boolean too. */
 function anyText({ type }: Schema): Json {
   const types = [type ?? []].flat();
   return types.includes('string') ? { type: [...new Set([...types, 'number', 'boolean'])] } : {};
 }
 
-/** Where each schema was first written. The top's keys and a keyframe's share theirs. */
+/** The JSON pointer of each schema's first use, so that a keyframe's keys can refer to the top-level ones. */
 const pointers = new Map<Schema, string>();
 
 function keysOf(
@@ -136,7 +139,7 @@ const FORMULA = {
   type: ['string', 'number'],
 };
 
-/** The ways into a dotted key: `a`, `a.b` and `a.b.c`. */
+/** The prefixes of a dotted key: `a`, `a.b` and `a.b.c`. */
 const headsOf = (path: string): string[] =>
   path.split('.').map((_, n, steps) => steps.slice(0, n + 1).join('.'));
 

@@ -7,10 +7,10 @@ import type { PictureKeyTable } from './key.js';
 
 export interface Group<Keys extends PictureKeyTable = PictureKeyTable> {
   readonly section: string;
-  /** What one member is called, and how one is written. */
+  /** For messages: what one member is called, and an example of one. */
   readonly noun: string;
   readonly example: string;
-  /** One of them is `opacity`. */
+  /** The keys of each member, which must include `opacity`. */
   readonly keys: Keys;
   /** The key that a member sets if it is a bare value. */
   readonly shorthand?: string;
@@ -50,7 +50,7 @@ export function membersOf(group: Group): ValueType<MemberValues> {
         properties: Object.fromEntries(properties) as Record<string, Schema>,
         additionalProperties: false,
       },
-      // Not every validator knows Unicode's classes, so all that is not ASCII passes for a letter.
+      // Not every validator knows Unicode classes, so any character outside ASCII counts as a letter.
       narrower: {
         maxProperties: group.most,
         propertyNames: { pattern: '^<<$|^[A-Za-z\\u0080-\\uffff][\\w \\u0080-\\uffff-]*$' },

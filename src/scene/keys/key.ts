@@ -56,7 +56,9 @@ export type ValueOf<K> = K extends Key<infer T> ? T : never;
 export interface Setting<T> {
   readonly value: T;
   readonly place: Place;
-  /** Whether it comes from a location file, and so yields to a value that is written out. */
+  /**
+   * Whether the value comes from a location file, in which case a value written in the scene overrides it.
+   */
   readonly implied?: boolean;
 }
 

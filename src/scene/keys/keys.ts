@@ -104,7 +104,7 @@ const shortStepOrOff: typeof shortStep = {
   schema: { ...shortStep.schema, type: ['number', 'string', 'boolean'], examples: [true, 1e-6] },
 };
 
-/** Each is a field of a picture's `dynamics`. */
+/** Each of these keys becomes a field of a picture's `dynamics`. */
 export const DYNAMICS_KEYS = {
   power: moving(
     real(-1000, 1000),
@@ -144,7 +144,7 @@ export const DYNAMICS_KEYS = {
   ),
 };
 
-/** Each is a field of a picture's `view`, beside the camera's center and zoom. */
+/** Each of these keys becomes a field of a picture's `view`, beside the camera's center and zoom. */
 export const VIEW_KEYS = {
   'view.rotate': moving(real(-1e9, 1e9), 0, 'linear', 'Degrees that the picture turns clockwise.'),
   'view.flip': moving(choice(false, true), false, 'fade', 'true points the imaginary axis down.'),
@@ -212,7 +212,7 @@ export const PICTURE_KEYS = {
   ...DENSITY_KEYS,
 };
 
-/** Picture keys that feed tracks other than their own. */
+/** Keys that have no track of their own, and instead set the tracks of other keys. */
 export const COMPOUND_KEYS = {
   params: key(params, 'Named numbers, real or complex, for use in a formula.'),
   'color.layers': key(membersOf(LAYERS), 'Named layers, which are painted over the base in order.'),

@@ -1,6 +1,7 @@
 /**
- * The text that the readers in values/ take, as regular expressions for the editors' schema. JSON
- * Schema has no flags, so each letter lists its cases. test/scene/schema.test.ts holds the two together.
+ * The text that the readers in values/ accept, as regular expressions for the editors' schema. JSON Schema
+ * has no regex flags, so each letter lists both cases. test/scene/schema.test.ts checks that the patterns and
+ * the readers agree.
  */
 import { culori } from '../../palette/culori.js';
 import { COUNT_SUFFIXES, NAMED_SIZES } from '../values/numbers.js';
@@ -28,7 +29,7 @@ const letters = (text: string): string[] => Array.from(text, oneOf);
 const word = (text: string): string => spaced(...letters(text));
 const unbroken = (text: string): string => letters(text).join('');
 
-/** All of a value, which may stand in spaces or curly quotes. */
+/** Matches a whole value, which may be surrounded by spaces or curly quotes. */
 export const anchored = (pattern: string): string => `^[\\s“‘]*${either(pattern)}[\\s”’]*$`;
 
 const SEPARATORS = `[\\s_＿${DASHES}]*`;
@@ -124,8 +125,8 @@ export const NOTATIONS: Readonly<Record<Notation, string>> = {
 };
 
 /**
- * A formula is only told from a misspelled name. Text that is all words, as `burning-shp` is, must
- * name a variable. A word of one or two letters may be one, or a param.
+ * A pattern that only tells a formula from a misspelled name. Text made only of words, like `burning-shp`,
+ * must include a variable. Any word of one or two letters counts, since it may be a variable or a param.
  */
 function formula(variables: readonly string[]): string {
   const variable = either('[A-Za-z][A-Za-z0-9]?', ...variables.map(caseless));

@@ -114,7 +114,7 @@ interface Length {
   readonly duration: number;
   readonly frames: number;
   readonly fps: Rate;
-  /** The latest time that rounding may give the clip's end. */
+  /** The clip's end in seconds, plus a margin for rounding. */
   readonly end: number;
 }
 

@@ -26,7 +26,7 @@ const FRACTALS =
 const FORMULA_STEMS =
   'formula|fract|mandel|hybrid|phase|variant|family|equation|expr|func|opcode|script|' +
   'power|exponent|degree|coeff|const|param|factor|abs|neg|conj|fold|inver|perturb|init|critical';
-/** Whole words of that kind. XaoS's `load` reads another file, which may hold any formula. */
+/** Whole words that suggest a formula. XaoS's `load` reads another file, which may hold any formula. */
 const FORMULA_WORDS = 'type|kind|mode|model|map|set|plane|seed|start|pow|order|load|[zc]0?|[kf]';
 
 const FORMULA_KEY = new RegExp(`\\b(${FRACTALS}|${FORMULA_STEMS}|(${FORMULA_WORDS})s?\\b)`, 'i');
@@ -35,11 +35,11 @@ const FORMULA_VALUE = new RegExp(`\\b(${FRACTALS})|\\bz\\)*\\s*[*^+]`, 'i');
 /** A value that leaves the program's usual formula in place. */
 const NEUTRAL = /^(0(\.0*)?|false|#f|off|no|none|mandelbrot|)$/i;
 
-/** Parts `fractal_type` and `FractalType` into words. */
+/** Splits `fractal_type` and `FractalType` into words. */
 const spaced = (text: string): string => text.replace(/_|(?<=[a-z])(?=[A-Z])/g, ' ');
 
 function mayNameFormula(name: string, value: string): boolean {
-  // "mandelbrot = false" asks for something else.
+  // A neutral value still matters in "mandelbrot = false", which asks for another formula.
   if (NEUTRAL.test(value)) return /mandel/i.test(name);
   return FORMULA_KEY.test(spaced(name)) || FORMULA_VALUE.test(spaced(value));
 }
@@ -108,14 +108,14 @@ export class Entries {
     return node && parsed(node, parse);
   }
 
-  /** What `make` gives. Its mistake is placed at the value `name`. */
+  /** Returns the result of `make`. A `Mistake` that it throws is reported at the value of the key `name`. */
   within<T>(name: string, make: () => T): T {
     return parsed({ value: name, place: this.placeOf(name) }, make);
   }
 
   /**
-   * The view of a program that makes a pixel's step 2^octaves times as long in the plane's direction
-   * `angle`. That draws the picture longer at right angles to it.
+   * Converts another program's stretch, which makes the step between pixels 2^octaves times as long in the
+   * plane's direction `angle`. The picture then looks longer at right angles to that direction.
    */
   stretch(name: string, octaves: number, angle: number): Stretch | undefined {
     if (!(Math.abs(octaves) <= LIMITS.stretch))
@@ -140,23 +140,28 @@ export class Entries {
     this.omissions.push({ place: this.placeOf(name), message });
   }
 
-  /** The key changes how the place looks, but not which fractal it is. */
+  /**
+   * Warns that a key is ignored. It is for keys that change how the place looks, but not the fractal itself.
+   */
   omit(name: string, effect: string): void {
     const key = name.replace(/\.1$/, '');
     this.warn(name, `${key} ${effect}, which is left out here. Save the location without it.`);
   }
 
-  /** The same for a switch, if it is on. */
+  /** Calls `omit` for a switch, if the switch is on. */
   omitOn(name: string, effect: string): void {
     if (this.isOn(name)) this.omit(name, effect);
   }
 
-  /** `what` is something that the other program can show, and we cannot. */
+  /** Refuses the file, because it uses `what`: something that its own program can draw and we cannot. */
   unmatched(name: string, what: string): never {
     this.refuse(name, `${what} has no match here. Use a location without it.`);
   }
 
-  /** An escape radius, as `bailout`, if it is below `safe`: the least from which no orbit returns. */
+  /**
+   * The `bailout` for an escape radius. Undefined if the radius reaches `safe`, beyond which no orbit
+   * returns.
+   */
   bailout(name: string, radius: number, safe: number): number | undefined {
     if (!(radius >= LEAST_RADIUS)) this.unmatched(name, `an escape radius below ${LEAST_RADIUS}`);
     return radius < safe ? Math.min(radius, LARGEST_RADIUS) : undefined;
@@ -207,8 +212,8 @@ export class Entries {
 }
 
 /**
- * Lines of `name: value` or `name = value`. A `[section]` prefixes the names under it. A semicolon
- * starts a comment, except in the value `withSemicolons`.
+ * Reads lines of `name: value` or `name = value`. A `[section]` prefixes the names under it. A semicolon
+ * starts a comment, except in the value of the key named `withSemicolons`.
  */
 export function lineEntries(source: Source, withSemicolons?: string): Entries {
   const entries = new Entries(source);

@@ -22,7 +22,7 @@ const READERS = new Map<string, (source: Source) => Location>([
 const PICTURE_EXTENSIONS = ['.png', '.jpg', '.jpeg', '.tif', '.tiff', '.exr'];
 const EXTENSIONS = [...READERS.keys(), ...PICTURE_EXTENSIONS];
 
-/** By its name alone. */
+/** Judges by the file's extension alone. */
 export const isLocationFile = (path: string): boolean => EXTENSIONS.includes(extensionOf(path));
 
 function contentsOf(path: string, files: Files): LocationText {
@@ -43,14 +43,17 @@ function contentsOf(path: string, files: Files): LocationText {
   );
 }
 
-/** Throws a `Mistake`, placed in the file if it could be read. */
+/** Throws a `Mistake`, which points at a line of the file if the file could be read. */
 export function readLocation(path: string, files: Files): Location {
   const { extension, text } = contentsOf(path, files);
   if (text.trim() === '') throw new Mistake(`${path} is empty. Save the location again.`);
   return READERS.get(extension)!({ name: path, text });
 }
 
-/** Without what a page or a chat adds: code fences, curly quotes, odd spaces and unseen characters. */
+/**
+ * Removes what pasting from a web page or a chat adds: code fences, curly quotes, odd spaces and invisible
+ * characters.
+ */
 function unpasted(text: string): string {
   return text
     .replace(/^```.*|\p{Cf}/gmu, '')

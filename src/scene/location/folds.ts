@@ -1,4 +1,5 @@
-// Kalles Fraktaler and Fraktaler 3 build a step from folds, powers and products. These write it as a formula.
+// Kalles Fraktaler and Fraktaler 3 build a step from powers, products and folds, which take the absolute
+// value of a part of z or negate it. These functions write such a step as one of our formulas.
 import { LONGEST_PERIOD } from '../../formula/hybrid.js';
 import type { Entries } from './entries.js';
 import type { Location } from './location.js';
@@ -26,7 +27,7 @@ export function textOf({ base, power, folds }: Term): string {
   return `${has('negx') ? '-' : ''}${re} ${has('negy') ? '-' : '+'} i*${im}`;
 }
 
-/** Each fold doubles a formula's length, so one that is sure to be refused is cut short. */
+/** Each fold doubles a formula's length, so text that is already too long to be accepted is truncated. */
 const LONGEST_TEXT = 1000;
 
 export function termOf(text: string): Term {
@@ -67,7 +68,7 @@ const NAMED = new Map([
 
 const EXPONENTS = /(?<=\^)\d+/g;
 
-/** The map that takes these terms, plus c, in turn. A mistake is placed at the key `name`. */
+/** The map whose steps are these terms in turn, each plus c. A mistake is reported at the key `name`. */
 export function mapOf(
   entries: Entries,
   name: string,

@@ -22,7 +22,7 @@ export const exactly = (re: number, im: number): ExactComplex => ({
   im: everyDigit(im),
 });
 
-/** Throws a `Mistake` if it is no formula of ours, or too large for one. */
+/** Returns `formula`, or throws a `Mistake` if our parser refuses it as invalid or too large. */
 export function checked(formula: string): string {
   try {
     mapFrom(formula);

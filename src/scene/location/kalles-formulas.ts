@@ -19,7 +19,7 @@ import {
 import { exactly } from './formula-text.js';
 import type { Location } from './location.js';
 
-/** The folds before the power and after it, and the power if the type has only one. */
+/** A FractalType: the folds before the power, the folds after it, and the power if the type fixes it. */
 type Type = readonly [before: readonly Fold[], after: readonly Fold[], power?: number];
 
 const TYPES: Readonly<Record<number, Type>> = {
@@ -66,7 +66,10 @@ function wholeIn(text = '', most: number): number {
   throw new Mistake(UNREADABLE);
 }
 
-/** Four flags in the order of `FOLDS`, a power, and a factor of two doubles. Undefined if that is 0. */
+/**
+ * Parses an operand: four flags in the order of `FOLDS`, a power, and a complex factor as two doubles.
+ * Undefined if the factor is 0.
+ */
 function operand(text = '', z: Term): Term | undefined {
   const parts = text.split(',');
   const folds = FOLDS.filter((_, n) => wholeIn(parts[n], 1));
@@ -82,7 +85,7 @@ function operand(text = '', z: Term): Term | undefined {
 
 const OPERATORS = ['+', '-', '*', '/'];
 
-/** Two operands, and the number of the operator that joins them. */
+/** Applies one line of a hybrid to z. A line has two operands, and the index of the operator between them. */
 function afterLine(z: Term, line: string): Term {
   const parts = line.split(';');
   const [one = termOf('0'), two] = [operand(parts[0], z), operand(parts[1], z)];
@@ -93,7 +96,10 @@ function afterLine(z: Term, line: string): Term {
   return termOf(`${termOf(textOf(one)).base} ${operator} ${termOf(textOf(other)).base}`);
 }
 
-/** The stanza to loop back to, then the stanzas. Each has a count of steps, and the lines of a step. */
+/**
+ * Parses a hybrid: the index of the stanza to loop back to, and then the stanzas. Each stanza has a repeat
+ * count, and the lines that make up its step.
+ */
 function hybridSteps(text: string): Term[] {
   const [loop, ...stanzas] = text.split('/');
   if (wholeIn(loop, stanzas.length - 1) > 0) {
@@ -113,7 +119,9 @@ function hybridSteps(text: string): Term[] {
 const FOLDED_POWER = /^([01],){4}[1-9]\d*,1,0;(\d+,){5}0,0;[01]$/;
 
 export interface KallesFormula extends Pick<Location, 'map' | 'power'> {
-  /** Whether it only folds and raises z, so that its orbits grow as those of z^k + c do. */
+  /**
+   * Whether the formula only folds z and raises it to powers, so that its orbits grow like those of z^k + c.
+   */
   readonly isFoldedPower: boolean;
 }
 

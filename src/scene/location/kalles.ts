@@ -46,7 +46,7 @@ export function readKalles(source: Source): Location {
   return location;
 }
 
-/** Version 2.15 replaced Rotate and Ratio, and reads them no more. */
+/** Whether the file is from before version 2.15, which replaced Rotate and Ratio and no longer reads them. */
 const isOld = (entries: Entries): boolean => !entries.has('RotateAngle');
 
 /**
@@ -74,7 +74,8 @@ function frameOf(entries: Entries): Pick<Location, 'zoom' | 'rotate' | 'flip' | 
     const stretch = entries.stretch('StretchAmount', entries.number('StretchAmount'), angle);
     return { zoom, rotate, flip, stretch };
   }
-  // A pixel is 360 / Ratio times as wide as it is high. Our stretch keeps areas, so the zoom takes half.
+  // A pixel is 360 / Ratio times as wide as it is high. Our stretch preserves area, so half of those octaves
+  // go into the stretch and half into the zoom.
   const octaves = Math.log2(SQUARE_RATIO / ratio) / 2;
   const stretch = entries.stretch('Ratio', octaves, -mirror * rotate);
   return { zoom: powerOfTen(log10Of(zoom) - octaves * Math.log10(2)), rotate, flip, stretch };
@@ -91,7 +92,7 @@ function bailoutOf(
   { power, isFoldedPower }: KallesFormula,
   hasSeed: boolean,
 ): number | undefined {
-  // No orbit of z^k + c from 0 returns from beyond this. It is the preset "low".
+  // No orbit of z^k + c from 0 returns from beyond this radius, which is the preset "low".
   const low = Number(Math.exp(Math.LN2 / (power - 1)).toPrecision(12));
   const oldPreset = entries.whole('SmoothMethod', 0, 2) ?? 0;
   const preset = entries.whole('BailoutRadiusPreset', 0, 3) ?? oldPreset;
@@ -105,7 +106,8 @@ function bailoutOf(
   const isRound = exponent === 2 && real === imag && weight > 0;
   if (!isRound) {
     const name = exponent !== 2 ? 'BailoutNormPreset' : real === 1 ? 'imag' : 'real';
-    // The largest disk within the test's outline. While that is safe, only the bands change.
+    // `inner` is the radius of the largest disk inside the escape test's outline. If that radius is safe, the
+    // outline changes only the bands of color, and not the set.
     const reach = exponent === Infinity ? weight : pow(weight, 1 / exponent);
     const inner = radius / reach / Math.max(1, pow(2, 1 / exponent - 1 / 2));
     if (!(exponent > 0 && weight > 0 && inner >= safe))

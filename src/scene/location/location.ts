@@ -4,7 +4,7 @@ import type { Size } from '../../numeric/size.js';
 import type { Stretch } from '../../numeric/stretch.js';
 import type { Place } from '../messages/mistakes.js';
 
-/** Something in the file that changes its program's picture, and not ours. */
+/** A setting in the file that changes the picture in its own program, but that we ignore. */
 export interface Omission {
   readonly place: Place;
   readonly message: string;
@@ -16,7 +16,7 @@ export interface Location {
   readonly center: ExactComplex;
   /** The frame's height spans 4 / zoom. */
   readonly zoom: string;
-  /** The least width over height that must stay in the frame. */
+  /** The aspect ratio (width / height) of a region that must fit in the frame. */
   readonly aspect?: number;
   readonly rotate: number;
   readonly flip: boolean;
@@ -27,7 +27,7 @@ export interface Location {
   readonly power: number;
   readonly julia?: ExactComplex;
   readonly z0?: ExactComplex;
-  /** Only where the radius shapes the set. */
+  /** Set only if the escape radius affects the shape of the set. */
   readonly bailout?: number;
   readonly converge?: number;
   readonly omissions: readonly Omission[];

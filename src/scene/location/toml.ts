@@ -50,7 +50,7 @@ function parse(source: Source): Toml.TomlTable {
 /** No key that we read has more parts than formula.0.power. */
 const DEEPEST_KEY = 3;
 
-/** The parser tells no positions and rounds bare numbers, so both come from the text. */
+/** The TOML parser gives no positions and rounds unquoted numbers, so both are taken from the text. */
 function tableEntries(table: Toml.TomlTable, source: Source): Entries {
   const written = new Map<string, { text: string; start: number }>();
   const repeats = new Map<string, number>();
@@ -99,7 +99,7 @@ function rustFractal(entries: Entries): Location {
     program: 'rust-fractal',
     center: entries.point('real', 'imag'),
     zoom: entries.zoom('zoom'),
-    // It turns the frame by e^(iθ), with rows running down.
+    // rust-fractal turns the frame by e^(iθ), with rows running down.
     rotate: 0 - entries.number('rotate'),
     flip: true,
     iterations: entries.iterations('iterations'),
@@ -115,7 +115,8 @@ function fraktaler(entries: Entries, formulas: number): Location {
     entries.unmatched('program', `the program ${quoted(program)}`);
   entries.omitOn('transform.exponential_map', 'unrolls the view');
   const radius = 'bailout.escape_radius';
-  // A reflection keeps the angle on the screen. A flip mirrors the finished picture, angle and all.
+  // `reflect` keeps the angle on the screen. `vertical_flip` mirrors the finished picture, and so the angle
+  // too.
   const isUpended = entries.isOn('transform.vertical_flip');
   const angle = entries.number('transform.rotate');
   const isReflected = entries.isOn('transform.reflect');
@@ -149,7 +150,7 @@ function rotation(degrees: string): Term {
   return termOf(compactText(exactly(float(Math.cos(radians)), float(Math.sin(radians)))));
 }
 
-/** Undefined if there are none. */
+/** The term that a list of opcodes computes, before c is added. Undefined if the list is empty. */
 function afterOpcodes(text: string): Term | undefined {
   if (text.trim() === '') return undefined;
   const words = text.trim().split(/\s+/);
@@ -168,7 +169,10 @@ function afterOpcodes(text: string): Term | undefined {
   return z;
 }
 
-/** Without opcodes, each part of z may lose its sign, and then be negated, before the power is taken. */
+/**
+ * One step of the hybrid. Without opcodes, the step may take the absolute value of each part of z, and then
+ * negate it, before it takes the power.
+ */
 function stepOf(entries: Entries, index: number): Term {
   const key = (name: string): string => `formula.${index}.${name}`;
   const folds = FOLDS.filter((fold) => entries.isOn(key(fold.replace(/.$/, '_$&'))));

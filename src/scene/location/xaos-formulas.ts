@@ -7,7 +7,7 @@ type View = readonly [re: number, im: number, width: number, height: number];
 export interface XaosFormula {
   /** A formula of z, prev, c and k. */
   readonly step: string;
-  /** The built-in map that the step spells out. */
+  /** The name of our built-in map that equals `step`, if there is one. */
   readonly map?: string;
   readonly power?: number;
   /** The formula's own view: its center, width and height. */
@@ -16,23 +16,26 @@ export interface XaosFormula {
   readonly startsAtZero?: boolean;
   /** Whether the step takes 0 to c, so that either start gives the same set. */
   readonly passesC?: boolean;
-  /** Whether XaoS takes its start for c, and c for its start. */
+  /** Whether XaoS swaps the roles of the orbit's start and of c. */
   readonly isSwapped?: boolean;
   /** A formula with a seed shows that seed's Julia set, unless the file says otherwise. */
   readonly seed?: ExactComplex;
   /** The seed of a formula that shows a Julia set only if the file says so. */
   readonly idleSeed?: ExactComplex;
-  /** For Newton's method: the step at which an orbit ends. It has no escape radius. */
+  /** For Newton's method, which has no escape radius: an orbit ends at a step shorter than this. */
   readonly converge?: number;
   /** Whether an orbit also ends as it comes near 1. */
   readonly endsAtOne?: boolean;
-  /** The usual escape radius, where a larger one gives another set. */
+  /** XaoS's default escape radius. Set only if a larger radius would give a different set. */
   readonly radius?: number;
-  /** Whether an orbit that starts beyond that radius often comes back within it. */
+  /** Whether an orbit that starts beyond `radius` often comes back within it. */
   readonly returns?: boolean;
 }
 
-/** 1 or −1. The nudge gives 0 the sign +, and its square still fits single precision. */
+/**
+ * A formula for the sign of x: 1 or −1. Adding 1e-18 makes 0 positive, and 1e-18 squared still fits single
+ * precision.
+ */
 const sign = (x: string): string => `(${x} + 1e-18)/abs(${x} + 1e-18)`;
 
 const centered = (height = 2.5): View => [0, 0, 2.5, height];
@@ -64,7 +67,7 @@ const magnet = (step: string, view: View): XaosFormula => ({
   endsAtOne: true,
 });
 
-/** The formula that a user's replaces. */
+/** The default of XaoS's formula `user`. A formula that the user typed replaces its step. */
 export const USER: XaosFormula = {
   step: '(abs(re(z)) + i*abs(im(z)))^2 + c',
   view: [0, 0, 5, 5],
@@ -92,7 +95,7 @@ export const FORMULAS: ReadonlyMap<string, XaosFormula> = new Map([
       radius: 2,
     },
   ],
-  // XaoS cuts 2/3 and 1/3 short, which moves the basins by about 1e-8.
+  // XaoS truncates 2/3 and 1/3, which moves the basins by about 1e-8.
   [
     'newton',
     {

@@ -15,11 +15,16 @@ const ORIGIN: ExactComplex = { re: '0', im: '0' };
 /** XaoS's bailout is the square of a radius. */
 const USUAL_BAILOUT = 4;
 
-/** A start that no orbit is likely to meet again, and a factor that is 1 there and all but 0 elsewhere. */
+/**
+ * `MARK` is a starting z that no orbit is likely to meet again, so it identifies the first step. `atMark` is
+ * a factor that is 1 at `MARK` and nearly 0 elsewhere.
+ */
 const MARK = '0.3125';
 const atMark = (name: string): string => `1e-18/(${name} - ${MARK} + 1e-18)`;
 
-/** A magnet's orbit ends past the one radius, or within the other of 1. Only that follows the bailout. */
+/**
+ * A magnet's orbit ends beyond the radius `outer`, or within `inner` of 1. Only `inner` follows the bailout.
+ */
 const MAGNET = { outer: 100, inner: 0.1 };
 /** Newton's orbits come back from any distance. */
 const NO_RADIUS = 1e150;
@@ -62,13 +67,13 @@ function orbitOf(entries: Entries, formula: XaosFormula): [start: Point, paramet
   return [nudge ? `${plane} + ${term(nudge)}` : plane, plane];
 }
 
-/** The start that a user's formula may bring, which is a formula of its c. */
+/** The start that the file may give a user's formula (`usrformInit`). It is a number or a formula of c. */
 function userStart(entries: Entries, step: string, parameter: Point): Point | undefined {
   if (formulaName(entries) !== 'user') return undefined;
   const start = entries.read('usrformInit.1', translated);
   if (start === undefined) return undefined;
   if (/\bz\b/.test(start)) entries.unmatched('usrformInit.1', 'a start that depends on z');
-  // XaoS would not take this start for the point before z1.
+  // XaoS does not use this start as `prev`, the point before z1, as our orbits would.
   if (/\bprev\b/.test(`${start} ${step}`)) entries.unmatched('usrformInit.1', 'a start beside p');
   const number = /^\(?(-?[\d.]+)\)?$/.exec(start)?.[1];
   return number ? { re: number, im: '0' } : substituted(start, { c: term(parameter) });
@@ -83,7 +88,7 @@ function mayReturn(formula: XaosFormula, radius: number, start: Point, parameter
   return formula.returns === true || radius < 2 || mayBeLarge;
 }
 
-/** In a view at least 10^this high, XaoS's cubic Newton's method is within a pixel of the true one. */
+/** In a view at least 10^this high, XaoS's truncated cubic Newton step is within a pixel of the exact one. */
 const TRUE_NEWTON_DECADES = -3;
 
 /** The view is 10^`decades` high. */
@@ -93,7 +98,7 @@ export function fractalOf(entries: Entries, decades: number): Fractal {
   if (!(scale >= 1e-3 && scale <= 1e50)) {
     entries.refuse('bailout.1', 'the bailout is out of range. Use one from 0.0001 to 1e100.');
   }
-  // With converge, orbits that settle elsewhere would end too. This term throws out only those near 1.
+  // `converge` would also end orbits that settle elsewhere. The added term makes only orbits near 1 escape.
   const depth = `${MAGNET.inner / scale} - abs(z - 1)`;
   const step = formula.step + (formula.endsAtOne ? ` + 1e12*(${depth} + abs(${depth}))` : '');
   const { map = step, power = 2, converge } = formula;
@@ -108,8 +113,8 @@ export function fractalOf(entries: Entries, decades: number): Fractal {
       : radius && radius * scale;
   const common = { power, bailout, converge };
   const rewritten = (text: string): string => entries.read('view', () => checked(text))!;
-  // XaoS tests the start too, and under a user's own start it tests the usual one. This term is 0
-  // within the radius, and throws the orbit out beyond it.
+  // XaoS applies the escape test to the start too, and tests the default start even if the user gives
+  // another. The term from `fence` is 0 within the radius, and makes the orbit escape beyond it.
   const tested = formula.isSwapped ? second : first;
   const fence = (point: string): string => {
     const excess = `abs(${point}) - ${bailout}`;
@@ -130,8 +135,9 @@ export function fractalOf(entries: Entries, decades: number): Fractal {
     const moved = parameter === 'c' ? map : substituted(step, { c: term(parameter) });
     return { map: fenced(moved), ...common, z0 };
   }
-  // Our orbits start at one number. Measured from XaoS's start, z escapes when XaoS's does, and a
-  // polynomial stays one. But that moves the escape circle, so where it matters the first z is swapped.
+  // XaoS's start varies with the pixel, but our z0 is one number. So z is measured from XaoS's start: it
+  // escapes when XaoS's z does, and a polynomial stays a polynomial. That shift moves the escape circle, so
+  // where the circle matters, the orbit starts at `MARK` and the first step swaps in XaoS's start instead.
   if (!bailout || converge) {
     const shifted = substituted(step, { z: `(z + ${term(start)})`, c: term(parameter) });
     return { map: rewritten(`${shifted} - ${term(start)}`), ...common };

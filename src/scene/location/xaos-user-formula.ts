@@ -8,7 +8,7 @@ import { checked } from './formula-text.js';
 /** The functions that mean the same in both languages. XaoS's `floor` and `sqr` do not. */
 const SHARED = 'sin cos tan sinh cosh tanh exp log sqrt abs re im'.split(' ');
 
-/** `A` and `B` are the first and second value. */
+/** XaoS's functions, as templates in which `A` and `B` stand for the first and second argument. */
 const CALLS: ReadonlyMap<string, string> = new Map([
   ...SHARED.map((name) => [name, `${name}(A)`] as const),
   ...['pow', 'powi', 'powdc'].map((name) => [name, '((A)^(B))'] as const),
@@ -33,8 +33,8 @@ const NUMBER = /^[\d.]/;
 const OPERAND = /^[\w.({]/;
 
 /**
- * XaoS parts values with `;` or `,`, writes a complex number as `{re;im}`, and may leave out `*`. It
- * takes `a^b^c` from the left, and a sign before a number as a part of that number: `-2^z` is (−2)^z.
+ * XaoS separates arguments with `;` or `,`, writes a complex number as `{re;im}`, and may leave out `*`. It
+ * groups `a^b^c` from the left, and takes a sign before a number as a part of that number: `-2^z` is (−2)^z.
  */
 export function translated(text: string): string {
   if (text.length > MAX_FORMULA_LENGTH) checked(text);

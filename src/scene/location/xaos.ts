@@ -13,7 +13,7 @@ const FILTERS = ['edge', 'edge2', 'starfield', 'stereogram', 'emboss'];
 
 const HARMLESS = new RegExp(
   `^(${[
-    // The values of these are read by number, where they act.
+    // Commands whose arguments are read by position, as `view.1`, wherever they have an effect.
     'view|angle|maxiter|bailout|plane|formula|usrform|usrformInit|julia|juliaseed|perturbation',
     'fastjulia|autorotate|filter|initstate',
     `filter (anti|blur|interlace|palette|truecolor)`,
@@ -33,7 +33,7 @@ export function readXaos(source: Source): Location {
   entries.omitOn('fastjulia.1', 'shows a Julia set over the view');
   entries.omitOn('autorotate.1', 'keeps turning the view');
   for (const filter of FILTERS) entries.omitOn(`filter ${filter}`, 'redraws the picture');
-  // Such views often lie wholly inside the set.
+  // A view that colors the inside often lies wholly inside the set, so it deserves a warning.
   if (entries.number('incoloring.1')) {
     entries.warn(
       'incoloring.1',
@@ -45,7 +45,7 @@ export function readXaos(source: Source): Location {
     center: entries.point('view.1', 'view.2'),
     zoom: powerOfTen(Math.log10(4) - height),
     aspect: pow(10, width - height),
-    // It turns the frame by e^(−iθ), with rows running down.
+    // XaoS turns the frame by e^(−iθ), with rows running down.
     rotate: entries.number('angle.1'),
     flip: true,
     iterations: entries.iterations('maxiter.1') ?? 170,
@@ -70,7 +70,7 @@ interface Word {
 
 /** The words of each command, of which the first is its name. */
 function* commandsIn({ text }: Source): Generator<Word[]> {
-  // Blanks keep every offset. A string is blanked too, since it may hold brackets.
+  // Comments and strings, which may hold brackets, are masked with text of the same length to keep offsets.
   const code = text.replace(/"[^"]*"|;.*/g, (skipped) =>
     (skipped.startsWith('"') ? '"' : ' ').repeat(skipped.length),
   );
@@ -84,7 +84,7 @@ function* commandsIn({ text }: Source): Generator<Word[]> {
   }
 }
 
-/** Choosing a formula brings back its own seed and view. */
+/** In XaoS, choosing a formula resets the seed and the view to that formula's defaults. */
 function chooseFormula(entries: Entries, { text, start, end }: Word): void {
   entries.set('formula.1', text, start, end);
   const isPerturbed = entries.number('perturbation.1') && entries.number('perturbation.2');

@@ -7,7 +7,10 @@ export interface Source {
   readonly text: string;
   /** Whether the text is an override, `key.path=value`. */
   readonly isOption?: boolean;
-  /** For text made from an object, whose lines its author has never seen. */
+  /**
+   * The key path at a range of the text. Set if the text was generated from an object, since line numbers
+   * would mean nothing to that object's author.
+   */
   readonly keyPathAt?: (start: number, end: number) => string;
 }
 
@@ -17,7 +20,7 @@ export interface Place {
   readonly end: number;
 }
 
-/** Thrown by whatever reads a value. Without a place, it is about that whole value. */
+/** Thrown by the readers of values. Without a `place`, the mistake applies to the whole value being read. */
 export class Mistake extends UsageError {
   constructor(
     message: string,
@@ -29,7 +32,7 @@ export class Mistake extends UsageError {
 
 interface LocatedMistake {
   readonly file: string;
-  /** From 1, as is `column`. */
+  /** Lines and columns count from 1. */
   readonly line: number;
   readonly column: number;
   readonly message: string;
@@ -48,7 +51,7 @@ export class SceneError extends UsageError {
 }
 
 const MOST_SHOWN = 50;
-/** After this many, the file is not read on: it is most likely no scene at all. */
+/** Reading stops after this many mistakes, since the file is then most likely not a scene at all. */
 const MOST_FOUND = 200;
 /** What UTF-8's dashes, quotes and spaces become when another byte makes a file read as Windows-1252. */
 const GARBLED = /â[€ˆ]|Â/;
@@ -70,7 +73,9 @@ export class Report {
     if (this.found.size === MOST_FOUND) throw this.error();
   }
 
-  /** Tells of a value that is read, but not as its author may expect. A message is told once. */
+  /**
+   * Warns of a value that is accepted, but may not mean what its author expects. Each message is kept once.
+   */
   warn(place: Place, message: string): void {
     if (!this.doubts.has(message) && this.doubts.size < MOST_SHOWN) this.doubts.set(message, place);
   }

@@ -12,7 +12,7 @@ function fold(name: string): string {
     .replace('grey', 'gray');
 }
 
-/** The names that the product knows are few, and are folded again for every key of a scene. */
+/** A cache, since the same few known names are normalized again for every key of a scene. */
 const foldedNames = recent<string>(512);
 
 const foldKnown = (name: string): string => foldedNames(name, () => fold(name));

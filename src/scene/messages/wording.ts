@@ -15,7 +15,7 @@ export function quoted(text: string): string {
   return `"${text.length > 60 ? `${text.slice(0, 57)}…` : text}"`;
 }
 
-/** With a space for each character that would drive a terminal or end a line. */
+/** Replaces control characters and line separators with spaces. */
 export function onOneLine(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ');
 }

@@ -15,9 +15,9 @@ export type TableName =
   | 'tone';
 
 interface Facts {
-  /** The tables of keys that it reads besides those of every mode, in the order of `render info`. */
+  /** The tables of keys that the mode reads besides the common keys, in the order of `render info`. */
   readonly keys: readonly TableName[];
-  /** The sums that it keeps for each pixel of a whole frame. */
+  /** The number of sums that the mode keeps for each pixel of a whole frame. */
   readonly planes: number;
   /** The default view. */
   home(map: MapDefinition, power: number): { center: Complex; zoom: number };
@@ -35,7 +35,7 @@ export interface DensityMode extends Facts {
   readonly channels: 1 | 3;
   /** Whether each orbit has a color, from `color.domain`. Red, green and blue planes then follow the density. */
   readonly tinted: boolean;
-  /** The default limit. It shapes the picture, so it does not grow with the zoom. */
+  /** The default iteration limit. It shapes the picture, so it does not grow with the zoom. */
   readonly iterations: number;
   /** The default exponent of the tone. */
   readonly gamma: number;

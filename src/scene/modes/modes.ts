@@ -1,7 +1,9 @@
 import type { Mode, ModeKind, TableName, DensityMode, EscapeMode } from './mode.js';
 
 interface Choices extends Pick<DensityMode, 'channels' | 'tinted' | 'iterations' | 'gamma'> {
-  /** The tables that it reads besides those of every density, its channels and its tint. */
+  /**
+   * Extra tables of keys, besides those that every density mode has and those that channels or a tint add.
+   */
   readonly keys?: readonly TableName[];
 }
 
@@ -52,7 +54,7 @@ const nebulabrot = densityMode({
   channels: 3,
   tinted: false,
   iterations: 5000,
-  // A flatter tone runs the channels into gray.
+  // A flatter tone curve would blend the three channels into gray.
   gamma: 1.25,
 });
 

@@ -22,7 +22,10 @@ export const words: PictureType<string> = {
 
 const written = real(0, LIMITS.side);
 
-/** Pixels are those of the scene's own size, and become a share, so that a caption grows with the frame. */
+/**
+ * A size above 1 is in pixels at the scene's own size. It is converted to a share of the shorter side, so
+ * that the caption scales with the frame.
+ */
 export const captionSize: PictureType<number> = {
   ...written,
   range: [0, 1],

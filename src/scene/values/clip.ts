@@ -37,7 +37,7 @@ export const version: ValueType<number> = {
   },
 };
 
-/** A name for the encoder, which could not be taken for an option or a filter. */
+/** A name to pass to ffmpeg, restricted so that it cannot be mistaken for an option or a filter. */
 export function token(...examples: string[]): ValueType<string> {
   return scalar(
     (text) => {

@@ -66,7 +66,7 @@ export const tone: PictureType<Tone> = {
   },
 };
 
-/** The levels that become black and white, or those that the frame's own density suggests. */
+/** The levels that become black and white, or 'metered' to choose them from the frame's own density. */
 export type Levels = Pair | 'metered';
 
 export const levels: PictureType<Pair> = {
@@ -85,10 +85,10 @@ export const levels: PictureType<Pair> = {
   },
 };
 
-/** The windows of c and z0 have four sides between them, whose product must fit a double. */
+/** The product of the four sides of the windows of c and z0 must fit a double. */
 const FARTHEST_EDGE = 1e50;
 
-/** A window in doubles, which is what orbits are drawn in. */
+/** A window converted to doubles, since orbits are sampled in double precision. */
 export const rectangle: PictureType<Rectangle> = {
   form: 'rectangle',
   schema: { ...window.schema, accepts: {} },

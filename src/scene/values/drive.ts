@@ -7,14 +7,14 @@ import { formulaText, placed } from './formula.js';
 import { parseDecimal } from './numbers.js';
 import type { ValueType } from './value-type.js';
 
-/** What a drive may name, besides k and the params. These outrank a param of the same name. */
+/** The variables of a drive, besides k and the params. They shadow a param of the same name. */
 export const DRIVE_NAMES = ['t', 'u', 'value', ...SIGNALS] as const;
 
 /** A formula that gives a key its value. */
 export interface Drive {
   readonly text: string;
   readonly formula: Formula;
-  /** The numbers that a double cannot hold, as decimal text, by the names that they have in the formula. */
+  /** Literals that a double cannot hold, as decimal text, keyed by their placeholder names in the formula. */
   readonly literals: Readonly<Record<string, string>>;
 }
 
@@ -28,7 +28,7 @@ export function readDrive(node: Node, params: readonly string[]): Drive {
     if (!OUTGROWS_DOUBLE.test(digits)) return whole;
     const name = `$${Object.keys(literals).length.toString(36)}`;
     literals[name] = parseDecimal(digits);
-    // The spaces keep the offsets of mistakes.
+    // Padding to the same length keeps the offsets in error messages right.
     return (imaginary ? `(${name}*i)` : name).padEnd(whole.length);
   });
   try {

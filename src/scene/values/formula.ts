@@ -17,7 +17,7 @@ export interface SceneMap {
   readonly steps?: readonly SceneMap[];
 }
 
-/** With typographic signs, such as × and ², made plain. */
+/** A formula's text, with typographic signs such as × and ² converted to ASCII. */
 export function formulaText(node: Node): string {
   return plainSigns(textOf(node))
     .replace(/[·×⋅∗]/g, '*')
@@ -37,7 +37,9 @@ export function placed(error: FormulaError, node: Node): Mistake {
   return new Mistake(`${error.message}.`, place);
 }
 
-/** A formula of z and c, or one of some names. `what` is what a message calls such a name. */
+/**
+ * The value type of a formula of z and c, or one of `names`. `what` is the noun for such a name in messages.
+ */
 export function formulaOr(
   what: string,
   names: readonly string[],
@@ -78,7 +80,7 @@ export const namedFormula = (formulas: Readonly<Record<string, string>>): Pictur
 
 /** A formula of c and z0. In its tree, z0 goes by the name `z`. */
 export function parseDomain(text: string, params: readonly string[] = []): SceneMap {
-  // The space keeps the offsets of mistakes.
+  // The space after z keeps the length, and so the offsets in error messages.
   return { name: text, formula: parseFormula(text.replace(/\bz0\b/gi, 'z '), params) };
 }
 

@@ -27,7 +27,7 @@ export function mapFrom(name: string): SceneMap {
   return { name, formula: renamed(parseFormula(name, ['prev']), 'prev', PREV) };
 }
 
-/** As a scene would write it. */
+/** A map as a scene would write it: its name or formula, or a list of these for a hybrid. */
 export const mapText = ({ name, steps }: SceneMap): string | string[] =>
   steps?.map((step) => step.name) ?? name;
 

@@ -13,7 +13,7 @@ export const DECIMAL_COMMA =
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/;
 
-/** With typographic minus signs, spaces and full-width characters made plain, one for one. */
+/** Converts typographic minus signs, spaces and full-width characters to ASCII, keeping the text's length. */
 export function plainSigns(text: string): string {
   return text
     .replace(/[−\p{Pd}]/gu, '-')
@@ -21,9 +21,9 @@ export function plainSigns(text: string): string {
     .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'));
 }
 
-/** A decimal comma comes only once, so two or more commas must part thousands. */
+/** A decimal comma comes only once, so two or more commas must separate thousands. */
 const MILLIONS = /(?<![\d.,])[1-9]\d{0,2}(?:,\d{3}){2,}(?![\d,])/g;
-/** One comma before three digits parts thousands in English, and is a decimal comma elsewhere. */
+/** One comma before three digits separates thousands in English, and is a decimal comma elsewhere. */
 const THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
 const TIMES_TEN = /× ?10(⁻?[⁰¹²³⁴-⁹]+)/g;
 
@@ -38,7 +38,7 @@ function compact(text: string): string {
     .replace(/(?<![\d.]) | (?![\d.])/g, '');
 }
 
-/** For a value that must be whole, where `2,500` cannot mean 2.5. */
+/** Drops a thousands comma. Only for a value that must be whole, where `2,500` cannot mean 2.5. */
 const ungrouped = (plain: string): string =>
   THOUSANDS.test(plain) ? plain.replace(',', '') : plain;
 

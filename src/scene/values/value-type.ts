@@ -29,13 +29,13 @@ export type Notation =
   | 'token'
   | 'color';
 
-/** The text that a value may be. With no field, it may be none. */
+/** The kinds of text that a value accepts. An empty object accepts no text at all. */
 export interface Accepted {
   readonly notation?: Notation;
   readonly names?: readonly string[];
-  /** It may be a formula, which has these variables besides those of one or two letters. */
+  /** If set, the value may be a formula, with these variables besides those of one or two letters. */
   readonly variables?: readonly string[];
-  /** It may be a path with one of these. */
+  /** If set, the value may be a path with one of these extensions. */
   readonly extensions?: readonly string[];
 }
 
@@ -56,8 +56,8 @@ export interface Schema {
   readonly minimum?: number;
   readonly maximum?: number;
   /**
-   * These two are for the editors' schema. The validator leaves them to `read`, whose messages are
-   * better. Without `accepts`, any text will do.
+   * `accepts` and `narrower` are only for the editors' schema. The validator leaves those checks to `read`,
+   * whose messages are better. Without `accepts`, any text is allowed.
    */
   readonly accepts?: Accepted;
   readonly narrower?: Schema;
@@ -96,9 +96,9 @@ export type Form =
 /** A type of value that a picture can hold. */
 export interface PictureType<T> extends ValueType<T> {
   readonly form: Form;
-  /** Whether it can be switched off, which makes it null. */
+  /** Whether the value can be switched off, which makes it null. */
   readonly nullable?: boolean;
-  /** Of a number once it is read, if not the schema's. */
+  /** The range of a number after it is read, if that differs from the range in the schema. */
   readonly range?: readonly [number, number];
 }
 
@@ -203,7 +203,7 @@ export function whole(
   };
 }
 
-/** The validator refuses any other value, and has made the spelling exact. */
+/** One of `options`. The validator has already refused any other value, and normalized the spelling. */
 export function choice<const T extends string | number | boolean>(
   ...options: readonly [T, ...T[]]
 ): PictureType<T> {
@@ -241,7 +241,7 @@ export function orWord<T, const M>(
 export const orAuto = <T>(valueType: PictureType<T>): PictureType<T | 'auto'> =>
   orWord(valueType, ['auto'], 'auto');
 
-/** From 0 to 1, or a switch: off is 0. */
+/** A number from 0 to 1, or a switch: on means `whenOn`, and off means 0. */
 export function share(whenOn: number): PictureType<number> {
   const on = orWord(real(0, 1), ['true', 'on', 'yes'], whenOn);
   const valueType = orWord(on, ['false', 'off', 'no'], 0);

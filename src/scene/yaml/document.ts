@@ -12,7 +12,7 @@ export interface Node {
   readonly value: string | Node[] | Map<string, Node>;
   /** Where its key is, in a mapping. */
   readonly key?: Place;
-  /** Whether it came through `<<`, and so yields to a key that is written out. */
+  /** Whether the node was merged in by `<<`, in which case an explicit key overrides it. */
   readonly merged?: boolean;
 }
 
@@ -26,7 +26,7 @@ export function givenTwice(name: string, first: Node): string {
   return `${quoted(name)} is given twice, first ${where}. Remove one, or join the two.`;
 }
 
-/** The YAML from `offset` on. Nothing at all reads as empty text. */
+/** Reads the YAML from `offset` on. An empty document gives a node whose value is ''. */
 export function readDocument(source: Source, report: Report, offset = 0): Node {
   const document = parseYaml(source, offset, report);
   const targets = aliasTargets(document);
@@ -34,7 +34,7 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   let [values, characters] = [0, 0];
   /** The keys that lead to the value being read. */
   const path: string[] = [];
-  /** In a caption's words, curly quotes are its own. */
+  /** In a caption's words, curly quotes are part of the text, and are kept. */
   const isProse = (): boolean =>
     /^say$/i.test(path.at(-1) ?? '') || /^text$/i.test(path.at(-2) ?? '');
 
@@ -98,7 +98,10 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   return convert(document.contents, { source, start: offset, end: offset }, 0);
 }
 
-/** In braces, a comma within a value makes a key of the rest. `before` is the value that it cut. */
+/**
+ * Advice for a comma inside a value in { }, where YAML ends the value and takes the rest for a key. `before`
+ * is the part before the comma.
+ */
 function strayComma(
   before: unknown,
   rest: string,
@@ -113,7 +116,9 @@ function strayComma(
   return isTight ? `this comma splits a number. ${DECIMAL_COMMA}` : undefined;
 }
 
-/** In one pass: the library's own lookup walks the whole document for each alias. */
+/**
+ * Resolves all aliases in one pass, since the library's own lookup walks the whole document for each alias.
+ */
 function aliasTargets(document: Document): Map<Alias, ParsedNode | undefined> {
   const anchors = new Map<string, ParsedNode>();
   const targets = new Map<Alias, ParsedNode | undefined>();

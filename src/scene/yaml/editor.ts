@@ -7,7 +7,7 @@ import { findName } from '../messages/spelling.js';
 import { parseYaml } from './syntax.js';
 import { block, flow, flowPairs, indented, listItem, type Entries } from './print.js';
 
-/** Its offsets are in the text as a scene is read: decoded, with plain line ends. `text` is ASCII. */
+/** A replacement of a range. Offsets refer to the decoded text with plain line ends. `text` is ASCII. */
 export interface Edit {
   readonly start: number;
   readonly end: number;
@@ -66,7 +66,7 @@ export class YamlEditor {
     this.putLines(index > 0 ? this.endOf(model) : key.range[1], this.columnOf(list), lines);
   }
 
-  /** Gives items to a list whose last one has been removed. */
+  /** Adds items to a block list that was left empty when its last item was removed. */
   fill(key: ParsedNode, empty: ParsedNode, items: readonly Entries[]): void {
     const lines = items.flatMap((item) => listItem(block(item, this.step)));
     this.putLines(empty.range[0], this.columnOf(key) + this.step, lines);

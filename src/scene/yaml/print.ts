@@ -13,10 +13,10 @@ const isList = (value: Value): value is readonly Value[] => Array.isArray(value)
 
 const isEntries = (value: Value): boolean => typeof value !== 'string' && !isList(value);
 
-/** Plain in either style, and in any encoding. */
+/** Text that needs no quotes in block style or flow style, and is safe in any encoding. */
 const NEEDS_NO_QUOTES = /^(?!- |-$)[\w(+.-]([\w ()+*/^.-]*[\w()+*/^.-])?$/;
 
-/** In ASCII, which is all that a splice can write. */
+/** A scalar as YAML, escaped to ASCII, since an `Edit` can insert only ASCII. */
 function scalar(text: string, quoted = false): string {
   if (!quoted && NEEDS_NO_QUOTES.test(text)) return text;
   const escaped = (unit: string): string =>
@@ -24,7 +24,7 @@ function scalar(text: string, quoted = false): string {
   return JSON.stringify(text).replace(/[^ -~]/g, escaped);
 }
 
-/** What was typed into a key's control. Brackets make a list, except in a caption's words. */
+/** Parses the text typed into a key's control. Brackets make a list, except in a caption's words. */
 export function typedValue(key: string, text: string): Tree {
   if (!text.startsWith('[') || key.endsWith('.say')) return text;
   try {
@@ -43,7 +43,7 @@ export function nested(values: Readonly<Record<string, string>>): Entries {
   return top;
 }
 
-/** With `quoted`, the text is JSON as well. */
+/** A value in YAML's flow style. With `quoted`, the text is valid JSON as well. */
 export function flow(value: Value, quoted = false): string {
   if (typeof value === 'string') return scalar(value, quoted);
   if (isList(value)) return `[${value.map((item) => flow(item, quoted)).join(', ')}]`;
@@ -71,7 +71,7 @@ export function block(entries: Entries, step = 2): string[] {
   });
 }
 
-/** `gap` is from the dash to the item. */
+/** Lines as one item of a block list. `gap` is the number of columns from the dash to the item. */
 export function listItem([first = '', ...rest]: readonly string[], gap = 2): string[] {
   return ['-'.padEnd(gap) + first, ...indented(rest, gap)];
 }
@@ -96,7 +96,10 @@ function printed(top: Section, longest: number): string {
   return document.toString({ lineWidth: 0 });
 }
 
-/** A whole scene. Aliases make it harder to edit, so it has few unless it would be too long. */
+/**
+ * A whole scene as YAML. Aliases make it harder to edit, so only very long values get one, unless the text
+ * would pass the limit on size.
+ */
 export function sceneText(top: Section): string {
   const text = printed(top, 4000);
   return text.length <= LIMITS.sceneBytes ? text : printed(top, 16);

@@ -35,8 +35,8 @@ function plainSpaces(text: string): string {
 }
 
 /**
- * The values alone: without comments and blank lines, and with numbers for the names of anchors.
- * Tokens are dropped, since writing the document again could take it past the limit on size.
+ * The YAML without comments and blank lines, and with its anchors renamed to numbers. It works by dropping
+ * tokens, since printing the document again could take it past the limit on size.
  */
 export function withoutComments(text: string): string {
   const anchors = new Map<string, number>();
@@ -114,7 +114,7 @@ export function parseYaml(source: Source, offset: number, report: Report): Docum
     report.add(at(second.range[0]), 'a scene is one YAML document. Remove this "---".');
   }
 
-  // A bar, a tab or a lost color derails the parser, whose other complaints would then mislead.
+  // A bare |, a tab or an unquoted # color derails the parser, whose other errors would then mislead.
   const { errors } = document!;
   const bar = errors.length > 0 && BARE_BAR.exec(text);
   if (bar) report.fail(at(bar.index + bar[0].length), BAR_CURE);

@@ -6,7 +6,7 @@ export function fileText(bytes: Uint8Array, path: string): string {
   return plainText(decode(bytes), path);
 }
 
-/** As `fileText`. DOS filled a file's last block with zeros, or with anything after a Ctrl-Z. */
+/** Like `fileText`, but drops DOS padding: zeros that fill the last block, or anything after a Ctrl-Z. */
 export function paddedText(bytes: Uint8Array, path: string): string {
   const text = decode(bytes).split('\x1a', 1)[0]!;
   const end = text.indexOf('\0');

@@ -66,7 +66,7 @@ export function keyframesOf({ keyframes }: Section): Section[] {
   return Array.isArray(keyframes) ? keyframes.filter(isSection) : [];
 }
 
-/** A time as `top` means it. Frames count at the rate written there, whatever overrides it. */
+/** A time in seconds. A time in frames uses the fps written in `top`, even if an override changes the fps. */
 export function secondsOf(time: Tree | undefined, top: Section, scene: Scene): number {
   const fps = top.fps === undefined ? DEFAULT_FPS : parseRate(top.fps as string);
   return parseSeconds(time as string, fps, scene.duration);
@@ -78,7 +78,7 @@ export interface Timed {
   readonly section: Section;
 }
 
-/** The top, and then each keyframe in the order in which they are written. */
+/** The scene's top level, and then each keyframe in the order in which they are written. */
 export function sectionsOf(top: Section, scene: Scene): [Timed, ...Timed[]] {
   const timed = (section: Section): Timed => ({
     seconds: secondsOf(section.at, top, scene),
