@@ -8,8 +8,8 @@ import { pixelSize } from '../timeline/depth.js';
 import type { Size, View } from '../timeline/frame.js';
 
 /**
- * Screen points are (u, v): pixels across and up from the frame's center. These are the steps in
- * the plane that one of each makes.
+ * Screen points are (u, v): pixels across and up from the frame's center. The axes are the steps in the plane
+ * that one pixel across and one pixel up make.
  */
 export interface Axes {
   readonly across: Complex;
@@ -34,7 +34,9 @@ export function axesOf(view: Facing & Stretch, length: number): Axes {
   return { across: unstretched(across, view), up: unstretched(up, view) };
 }
 
-/** The inverse of `axesOf` at 1 / `scale`: an offset's dot products with these are its u and v. */
+/**
+ * The inverse of `axesOf` at 1 / `scale`: an offset's dot products with the returned axes are its u and v.
+ */
 export function projectionOf(view: Facing & Stretch, scale: number): Axes {
   const { across, up } = squareAxesOf(view, scale);
   return { across: stretched(across, view), up: stretched(up, view) };

@@ -9,7 +9,7 @@ import { approximate } from '../numeric/complex.js';
 import { constantsOf } from '../timeline/depth.js';
 import type { DensityPicture, Dynamics } from '../timeline/frame.js';
 
-/** Equal for dynamics whose orbits are the same, however long they are followed. */
+/** A cache key that is equal for dynamics with the same orbits, whatever their iteration limits. */
 export const dynamicsKey = onceEach((dynamics: Dynamics): string =>
   JSON.stringify({ ...dynamics, iterations: 0 }),
 );
@@ -22,7 +22,7 @@ export function domainOf({ domain, dynamics }: DensityPicture): Step | null {
   return domain && bindStep([{ weight: 1, value: domain }], constantsOf(dynamics));
 }
 
-/** Whether orbits leave by an exponential, in a step that may overflow. */
+/** Whether orbits escape exponentially, so that the last step may overflow. */
 export function explodes({ maps, power }: Dynamics): boolean {
   return maps.some(({ value }) => isExplosive(value, power));
 }
@@ -35,7 +35,7 @@ export function shortcutsOf(
   const { map, exponent } = asPowerMap(step.shape.formula) ?? {};
   const { z0, julia, bailout, converge } = dynamics;
   const c = julia && approximate(julia);
-  // From 0, z1 is c, so an orbit that goes on has |c| within the radius.
+  // An orbit from 0 has z1 = c, so if it survives that step, |c| is within the escape radius.
   const knownC = c !== null || (z0.re === 0 && z0.im === 0);
   if (
     !map ||
@@ -54,7 +54,7 @@ export function shortcutsOf(
   };
 }
 
-/** The whole d of a map z^d + c, if no orbit returns once it has escaped. */
+/** The integer d of a map z^d + c. Undefined for other maps, or if an escaped orbit could return. */
 export function wholePowerOf(dynamics: Dynamics): number | undefined {
   const step = stepOf(dynamics);
   const { formula } = step.shape;

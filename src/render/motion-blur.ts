@@ -1,6 +1,6 @@
 /**
- * Blurs a picture along the camera's motion. The plane holds still under the camera, so this equals
- * the mean of the frames in between, but for what lies outside this one.
+ * Blurs a picture along the camera's motion. The plane holds still under the camera, so the blur equals the
+ * mean of the frames in between, except for what lies outside this frame.
  */
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from '../color/image.js';
 import type { Processor } from '../kernel/backends/processor.js';
@@ -31,7 +31,7 @@ const CUT = { growth: 30, length: 1e12 };
 const lengthOf = ({ growth, drift }: Flow, size: Size): number =>
   Math.hypot(growth.re, growth.im) * halfDiagonal(size) + Math.hypot(drift.re, drift.im);
 
-/** The flow if the camera went on as from `view` to `other`, for `steps` times as long. */
+/** The flow of the camera's move from `view` to `other`, continued for `steps` times as long. */
 function flowToward(view: View, other: View, steps: number, size: Size): Flow {
   const [u, v] = screenPointOf(other, pixelsTo(other, size, view.center));
   const octaves = log2(pixelSize(view, size)) - log2(pixelSize(other, size));
@@ -42,7 +42,10 @@ function flowToward(view: View, other: View, steps: number, size: Size): Flow {
   };
 }
 
-/** Undefined where the camera rests. A cut lies on one side of a frame, so the slower side is taken. */
+/**
+ * The flow at a frame, or undefined if the camera is at rest. A cut lies on only one side of a frame, so the
+ * slower of the two sides is used.
+ */
 export function flowOf({ view, neighbors, steps }: Shutter, size: Size): Flow | undefined {
   const [slowest] = neighbors
     .map((other) => flowToward(view, other, steps, size))
@@ -57,7 +60,7 @@ function moveIn(time: number, { growth, drift }: Flow, { width, height }: Size):
     const [size, angle] = [Math.exp(share * growth.re), share * growth.im];
     return { re: size * Math.cos(angle), im: size * Math.sin(angle) };
   };
-  // The drift grows on the way too, which the midpoint rule takes in.
+  // The drift is scaled and rotated along the way too, which the midpoint rule accounts for.
   const [{ re: a, im: b }, midway] = [scaled(time), scaled(time / 2)];
   const shiftU = time * (midway.re * drift.re - midway.im * drift.im);
   const shiftV = time * (midway.re * drift.im + midway.im * drift.re);
@@ -116,7 +119,7 @@ const passKernel: Kernel<typeof PASS, number> = {
   },
 };
 
-/** Overwrites `image`, which must have begun black. */
+/** Overwrites `image`, which must have been allocated by `blackImage`. */
 export function motionBlur(processor: Processor, image: Image, size: Size, flow: Flow): Image {
   const { arena } = processor;
   let [from, to] = [image, blackImage(arena, image.count, image.planes)];

@@ -5,7 +5,7 @@ import { contains, mentions, PREV, splitsParts, type Formula } from '../formula/
 import { ZERO, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 
-/** Any points off the axes can stand for a z0 or a c that ranges over the plane. */
+/** Arbitrary points off the axes, which stand in for a z0 or a c that ranges over the plane. */
 export const ANY = { z0: { re: 0.31, im: 0.47 }, c: { re: -0.53, im: 0.29 } };
 
 const conjugate = ({ re, im }: Complex): Complex => ({ re, im: -im });
@@ -17,7 +17,10 @@ function isReal({ shape, values }: Step): boolean {
   return !lopsided && values.every(({ im }) => im === 0);
 }
 
-/** A real formula commutes with mirroring, unless a fixed z or c sits on a branch cut. A trial of each phase tells. */
+/**
+ * A real formula commutes with conjugation, unless a fixed z or c lies on a branch cut. One trial step in
+ * each phase detects that case.
+ */
 export function commutesWithConjugation(step: Step, z: Complex, c: Complex): boolean {
   if (!isReal(step)) return false;
   const map = inDoubles(step);
@@ -37,7 +40,7 @@ const ODD_FUNCTIONS = ['sin', 'tan', 'sinh', 'tanh', 'conj', 're', 'im'];
 
 /** What the formula is multiplied by when z changes sign: 1, −1, or NaN if there is no such factor. */
 export function parityOf(node: Formula): number {
-  // The next step would see the sign again.
+  // The next step would see z's sign again, through `prev`.
   if (mentions(node, PREV)) return NaN;
   if (node.kind === 'hybrid') return parityOf(node.maps[node.order[0]!]!);
   if (!mentions(node, 'z')) return 1;

@@ -9,13 +9,15 @@ export interface Tile {
   readonly rows: number;
 }
 
-/** A tile's first `columns`. */
+/** The first `columns` columns of a tile. */
 export interface Region extends Tile {
   readonly columns: number;
 }
 
 const TILE_PIXELS = 2 ** 17;
-/** Antialiasing looks one row past each edge of a tile, which thin tiles would pay dearly for. */
+/**
+ * Antialiasing samples one row past each edge of a tile, which would be a large overhead for thinner tiles.
+ */
 const LEAST_ROWS = 16;
 
 /** Cuts `height` rows into tiles of `rows`, and a last one of what is left. */
@@ -29,7 +31,7 @@ export function cutRows(height: number, rows: number): Tile[] {
 /** Video's chroma spans two rows, so tiles begin on even ones. */
 export const evenRows = (rows: number): number => 2 * Math.ceil(rows / 2);
 
-/** A frame cut into about `pieces` tiles, or more if those would be over `jobScale` times the usual size. */
+/** Cuts a frame into about `pieces` tiles, or more if a tile would exceed `jobScale` times the usual size. */
 export function tilesOf({ width, height }: Size, pieces: number, jobScale = 1): Tile[] {
   const wanted = Math.max(Math.ceil((width * height) / TILE_PIXELS / jobScale), pieces);
   return cutRows(height, Math.max(LEAST_ROWS, evenRows(height / wanted)));

@@ -14,7 +14,7 @@ export interface Written {
   readonly blocks: Float64Array;
   /** Whether the last block's orbit goes on. */
   readonly open: boolean;
-  /** Of a staged orbit: the points that are in no block yet. */
+  /** For a staged orbit: the points that have not been written to a block yet. */
   readonly waiting?: readonly number[];
 }
 
@@ -26,7 +26,7 @@ export interface NearPivot {
 
 export class GrowingArray {
   length: number;
-  /** Another array after each `extend`. */
+  /** `extend` may replace this array with a larger one. */
   data: Float64Array;
 
   constructor(start: Float64Array = new Float64Array()) {
@@ -36,7 +36,7 @@ export class GrowingArray {
     this.data.set(start);
   }
 
-  /** Adds so many zeros, and gives where they start. */
+  /** Appends `length` zeros, and returns the index of the first. */
   extend(length: number): number {
     this.length += length;
     if (this.length > this.data.length) {
@@ -48,7 +48,10 @@ export class GrowingArray {
     return this.length - length;
   }
 
-  /** Without the spare room, which would be copied from thread to thread. Nothing may be added after. */
+  /**
+   * Returns the data without its spare room, which would be copied between threads. Nothing may be added
+   * after.
+   */
   finish(): Float64Array {
     const whole = this.data.slice(0, this.length);
     discard(this.data);
@@ -82,7 +85,10 @@ export class BlockWriter {
     return { blocks: this.blocks.finish(), open: this.open };
   }
 
-  /** A point on the rim comes with its `margin`, |z|² − bailout², and one that is near a pivot with its offset from that. */
+  /**
+   * A point on the rim (near the escape radius) comes with its `margin`, |z|² − bailout². A point near a
+   * pivot comes with its offset from that pivot.
+   */
   add(point: Pair<Wide>, isLast: boolean, margin?: Wide, near?: NearPivot): void {
     if (margin) this.beginRim(margin);
     const first = near?.offset ?? point;
@@ -118,7 +124,7 @@ export class BlockWriter {
     this.data[start + BLOCK.marginExponent] = exponent;
   }
 
-  /** Gives the last block one more step, and says whether it could take another. */
+  /** Adds a step to the last block, and returns whether that block has room for another. */
   private extend({ re, im }: Pair<Wide>): boolean {
     const { data } = this;
     const start = (this.count - 1) * BLOCK.length;

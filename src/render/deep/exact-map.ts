@@ -14,12 +14,12 @@ import type { Dynamics } from '../../timeline/frame.js';
 
 export interface ExactMap {
   readonly formula: Formula;
-  /** All its names but z. */
+  /** The value of each name in the formula, except z. */
   readonly values: ReadonlyMap<string, FixedComplex>;
   readonly exact: (value: Complex | ExactComplex) => FixedComplex;
   /** Where the point's orbit starts. */
   readonly start: FixedComplex;
-  /** `changed` replaces some of the values. */
+  /** Takes one step. `changed` overrides some of the `values`. */
   readonly step: (
     z: FixedComplex,
     stepsTaken: number,

@@ -1,4 +1,4 @@
-/** The orbits of a reference, in big numbers. Their iteration can pause, and go on from plain data. */
+/** Computes reference orbits in big numbers. The iteration can pause, and resume from plain data. */
 import type { Pair } from '../../formula/complex-algebra.js';
 import { widely } from '../../formula/expansion.js';
 import type { FixedComplex } from '../../formula/fixed-point.js';
@@ -20,43 +20,51 @@ import { bitsFor } from './neighbor.js';
 import { pivotsOf, tableOfPivots, type Pivot } from './pivots.js';
 import { isOnRim, mostSteps, replayOf, RIM, type ReferenceRequest } from './request.js';
 
-/** Where to go on from: a point that has been written. */
+/** Where a paused orbit resumes: a point that has already been written. */
 interface Waypoint {
   readonly z: Pair<bigint> & { readonly bits: number };
-  /** The phase in which its orbit began, and the steps since. */
+  /** The phase in which the orbit began, and the steps taken since. */
   readonly phase: number;
   readonly steps: number;
-  /** log₂ of how far the next point moves with c: the product of |k·z^(k−1)|, but at least c's own 1. */
+  /**
+   * log₂ of the next point's derivative by c, estimated as the product of |k·z^(k−1)|. The estimate never
+   * falls below 1, which c itself adds at each step.
+   */
   readonly spread: number;
 }
 
-/** The center's orbit, then that of each pivot in each phase, unless that is the same one. */
+/** The center's orbit, then the orbit of each pivot in each phase. An orbit that recurs is stored once. */
 export interface ExactOrbit extends Written {
   readonly bits: number;
   /** The table of pivots. */
   readonly pivots: Float64Array;
-  /** The blocks at which the pivots' orbits start, for those that have been reached. */
+  /** The block at which each pivot's orbit starts, for the pivots that have been reached so far. */
   readonly restarts: readonly number[];
   /** The blocks in which an orbit escapes. */
   readonly escapes: readonly number[];
-  /** A finished orbit has none. */
+  /** Where the iteration resumes. Undefined once it has finished. */
   readonly next: Waypoint | undefined;
 }
 
-/** Told of the steps done, now and then. */
+/** Called now and then with the number of steps done. */
 export type StepListener = (steps: number) => void;
 
 /** A plain step shrinks δ by about 2^−this at most, so a block of eight stays within a double's range. */
 const NEAR_OCTAVES = 100;
-/** An orbit ends where a periodic one lies within 2^this pixels: from there it would repeat. */
+/**
+ * An orbit is ended if a periodic orbit's c lies within 2^this pixels, since it would repeat from there on.
+ */
 const CLOSING_OCTAVES = 10;
 /**
- * A rounding at some step is as if c had moved by that over the spread, so z^k + c needs that many
- * fewer bits there. They are shed a word at a time, with room for the spread to fall within a run.
+ * A rounding error at some step is equivalent to moving c by that error divided by the derivative, so z^k + c
+ * needs `spread` fewer bits there. Bits are dropped a `word` at a time, and `fall` bits are kept in reserve
+ * in case the spread falls within a run.
  */
 const SHEDDING = { word: 64, fall: 24 };
 
-/** Within this share of a pivot, a rounded point leaves too few digits of its offset. */
+/**
+ * Within this relative distance of a pivot, a point rounded to doubles keeps too few digits of its offset.
+ */
 const CLOSE_TO_PIVOT = 2 ** -12;
 
 const offsetBetween = (from: FixedComplex, to: FixedComplex): FixedComplex => ({
@@ -76,7 +84,7 @@ class Follower {
   private steps = 0;
   private spread = 0;
 
-  /** `pivots` are by phase. */
+  /** `pivots` has a list for each phase. */
   constructor(
     private readonly request: ReferenceRequest,
     private readonly map: ExactMap,
@@ -104,7 +112,9 @@ class Follower {
     return this.waypointAt(z);
   }
 
-  /** Gives the point at which `pauses` said so, if it did before the orbit's end. */
+  /**
+   * Follows an orbit until `pauses` returns true, and returns where to resume. Undefined if the orbit ends.
+   */
   follow(from: Waypoint, pauses: (steps: number) => boolean): Waypoint | undefined {
     const { orbit, request } = this;
     const { iterations, bailout } = request.dynamics;
@@ -116,7 +126,7 @@ class Follower {
       ? { degree: this.degree, least: pow(4, -SHEDDING.fall) }
       : { degree: 0, least: 0 };
     const limits = { ...watched, largest: (1 - 2 * RIM) * bailout ** 2 };
-    // A run that passes close to a pivot is taken again, so runs start short after one.
+    // A run that passes close to a pivot has to be repeated, so runs start short after such a pass.
     let longest = this.hasExpansions ? 1 : Infinity;
     do {
       const spare = request.staged ? Math.min(-request.finest, this.spread - SHEDDING.fall) : 0;
@@ -158,7 +168,7 @@ class Follower {
     return count;
   }
 
-  /** The pivot nearest to the point that is so many steps ahead. */
+  /** The pivot nearest to `point`, which lies `steps` steps ahead. */
   private nearestTo(
     point: Pair<Wide>,
     steps: number,
@@ -196,7 +206,10 @@ class Follower {
     return { row: rowOf(pivot), offset: { re: offset.re.toWide(), im: offset.im.toWide() } };
   }
 
-  /** Says whether that was the last point. One near the radius ends a run, so z is still there to be had. */
+  /**
+   * Writes a point, and returns whether it was the orbit's last. A point near the escape radius ends a run,
+   * so its exact z is still available.
+   */
   private write(point: Pair<Wide>): boolean {
     const { steps, degree, writer } = this;
     const { dynamics, finest, staged } = this.request;
@@ -229,9 +242,9 @@ class Follower {
   }
 }
 
-/** A z0 within this many of the last bits of a pivot is that pivot. */
+/** A z0 that differs from a pivot only in this many of the last bits counts as that pivot. */
 const SAME_BITS = 8;
-/** A map's own z0 is its critical point to about this share. */
+/** The relative error of a map's default z0, as an approximation of its critical point. */
 const DEFAULT_Z0_ERROR = 2 ** -46;
 
 function startsAt(
@@ -244,7 +257,7 @@ function startsAt(
   return !julia && widely(offsetBetween(point, start)).log2 < least;
 }
 
-/** Goes on from `from`, for about `seconds` or to the end. Pauses do not change the finished orbit. */
+/** Resumes at `from`, and runs for about `seconds` or to the end. Pauses do not change the finished orbit. */
 export function iterateExactly(
   request: ReferenceRequest & { readonly from?: ExactOrbit | undefined; readonly seconds?: number },
   machine: MachineMaker,

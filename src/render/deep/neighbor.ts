@@ -1,6 +1,6 @@
 /**
- * Follows a neighbor one pixel from the reference in big numbers, until the two part. How close they come
- * on the way tells how many bits the reference needs.
+ * Follows a neighbor one pixel from the reference in big numbers, until the two orbits diverge. Their closest
+ * approach on the way tells how many bits the reference needs.
  */
 import { widely } from '../../formula/expansion.js';
 import type { FixedComplex } from '../../formula/fixed-point.js';
@@ -10,15 +10,20 @@ import { exactMapOf } from './exact-map.js';
 import { stepKindsOf } from './pivots.js';
 import { GUARD_BITS, leastBits, type ReferenceRequest } from './request.js';
 
-/** Orbits this many octaves apart have parted. */
+/** Two orbits have diverged once they are 2^this apart. */
 const PARTED = -16;
-/** A loss shows at the first passes by a critical point, so later steps are not worth their time. */
+/**
+ * A loss of precision shows at the first passes by a critical point, so later steps are not worth testing.
+ */
 const MOST_STEPS = 2 ** 16;
 /** log₂ of the share of a pixel by which the kernels' rounding of a step may move the neighbor. */
 const ALLOWED_SLIP = -3;
-/** Only a step that brings the two this many octaves closer can lose so much. */
+/** Only a step that brings the two orbits this many octaves closer can lose more than `ALLOWED_SLIP`. */
 const STEEP = 24;
-/** The kernels hold an offset in units of c's, with a double's range. */
+/**
+ * The kernels hold z's offset in units of c's offset, so the two may differ only by this many octaves: about
+ * a double's range.
+ */
 const RANGE = 900;
 const DOUBLE_BITS = 53;
 
@@ -40,7 +45,7 @@ const minus = (a: FixedComplex, b: FixedComplex): FixedComplex => ({
   im: a.im.sub(b.im),
 });
 
-/** A point of about this size, off both axes. */
+/** A point whose modulus is about 2^octave, and which lies on neither axis. */
 function offsetOf(octave: number, bits: number): FixedComplex {
   const unit = 1n << BigInt(Math.max(0, bits + octave - 2));
   return { re: new Fixed(3n * unit, BigInt(bits)), im: new Fixed(2n * unit, BigInt(bits)) };
@@ -54,7 +59,10 @@ function asDouble(value: FixedComplex): FixedComplex {
   return { re: nudged(value.re), im: nudged(value.im) };
 }
 
-/** Whether `bits` suffice. A neighbor that comes too close is put back, and does harm only if it parts later. */
+/**
+ * Whether `bits` are enough to keep the neighbor apart from the reference. A neighbor that comes too close is
+ * moved back out, and counts as a failure only if the orbits later diverge.
+ */
 function keepsApart(
   { dynamics, center, finest }: Omit<ReferenceRequest, 'staged'>,
   bits: number,

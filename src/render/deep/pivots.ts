@@ -1,6 +1,7 @@
 /**
- * The pivots of a map: its critical points, at which offsets are rebased. Near one, the terms of a step that
- * are linear in the offset cancel. So the map is multiplied out about each in big numbers, where they cancel once.
+ * The pivots of a map: its critical points, at which offsets are rebased. Near a pivot, the terms of a step
+ * that are linear in the offset cancel. So the map is expanded about each pivot in big numbers, and the
+ * cancellation happens only once, there.
  */
 import { onceEach } from '../../cache/once-each.js';
 import { isHolomorphic } from '../../formula/derivatives.js';
@@ -23,17 +24,23 @@ import { constantsOf, polynomialIn } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
 import { exactMapOf } from './exact-map.js';
 
-/** A `homogeneous` step has only the pivot 0. A `holomorphic` one has its pivots found. Any `other` must do with 0. */
+/**
+ * A `homogeneous` step has 0 as its only pivot. The pivots of a `holomorphic` step are found as the roots of
+ * its derivative. Any `other` step has unknown critical points, and uses 0.
+ */
 export type StepKind = 'homogeneous' | 'holomorphic' | 'other';
 
 /** Each pivot of each phase has a reference orbit of its own. */
 export const MOST_PIVOTS = 128;
-/** log₂ of the map's slope, below which a step takes the expansion. Floats then keep 16 bits without it. */
+/**
+ * log₂ of the map's slope below which a step uses the expansion. At steeper slopes, floats keep 16 bits
+ * without the expansion.
+ */
 const FLAT = -8;
-/** log₂ of a slope by c that is mostly cancellation. */
+/** log₂ of the derivative by c below which that derivative is mostly the result of cancellation. */
 const WEAK = -12;
 
-/** By phase. */
+/** The kind of step in each phase. */
 export const stepKindsOf = onceEach((dynamics: Dynamics): StepKind[] => {
   const polynomial = polynomialIn(dynamics)!;
   const period = periodOf(polynomial);
@@ -53,7 +60,7 @@ export const stepKindsOf = onceEach((dynamics: Dynamics): StepKind[] => {
 export const knowsPivots = (dynamics: Dynamics): boolean =>
   !stepKindsOf(dynamics).includes('other');
 
-/** Only a map with a `holomorphic` step has a table of pivots. `rows` counts them over all phases. */
+/** Only a map with a `holomorphic` step has a table of pivots. `rows` counts the pivots of all phases. */
 export function pivotShapeOf(dynamics: Dynamics, rows: number): PivotShape | undefined {
   const kinds = stepKindsOf(dynamics);
   if (!kinds.includes('holomorphic')) return undefined;
@@ -68,11 +75,11 @@ export function pivotShapeOf(dynamics: Dynamics, rows: number): PivotShape | und
 export interface Pivot {
   readonly point: FixedComplex;
   readonly approximate: Complex;
-  /** The step about it: for each power of c's offset, a polynomial in z − point. */
+  /** The step expanded about the pivot: for each power of c's offset, a polynomial in z − point. */
   readonly expansion: readonly Polynomial[];
-  /** log₂ of the largest offset that takes the expansion. */
+  /** log₂ of the largest offset for which the expansion is used. */
   readonly reach: number;
-  /** log₂ of the distance within which a reference's point is measured from it. */
+  /** log₂ of the distance within which a reference's point is stored as an offset from this pivot. */
   readonly near: number;
 }
 
@@ -83,7 +90,7 @@ function pivotAt(point: FixedComplex, terms: readonly Polynomial[], bits: bigint
   );
   const approximate = widely(point).toComplex();
   const flat = Math.min(0, ...higher.map((size, n) => (FLAT - size) / (n + 1)));
-  // Nearer than this share of the pivot, a rounded point has lost too many digits of its distance.
+  // Within 2^FLAT of the pivot's modulus, a rounded point has lost too many digits of its offset.
   const reach =
     terms.length > 0 ? Math.max(flat, FLAT + Math.log2(modulus(approximate))) : -Infinity;
   return {
@@ -95,10 +102,10 @@ function pivotAt(point: FixedComplex, terms: readonly Polynomial[], bits: bigint
   };
 }
 
-/** By phase, each with as many, of which the last may repeat. */
+/** The pivots of each phase. The lists are padded to equal length by repeating their last pivot. */
 export function pivotsOf(dynamics: Dynamics, center: ExactComplex, bits: number): Pivot[][] {
   const kinds = stepKindsOf(dynamics);
-  // A multiple root has only a share of the bits right.
+  // A multiple root is found to only a fraction of the working precision.
   const finer = 2 * bits + 256;
   const origin = fixedComplex(ZERO, BigInt(finer));
   const plain = pivotAt(origin, [], BigInt(bits));
@@ -119,7 +126,7 @@ export function pivotsOf(dynamics: Dynamics, center: ExactComplex, bits: number)
       isWeak: terms[1]?.every((term) => widely(term).log2 < WEAK) ?? false,
     };
   });
-  // Where the map barely depends on c, as c³ does near 0, only the expansions tell how it does.
+  // Where the map barely depends on c, as c³ does near 0, only the expansions capture that dependence.
   const isWeak = found.every(({ isWeak }) => isWeak);
   const perPhase = Math.max(...found.map(({ pivots }) => pivots.length));
   const padded = found.map(({ pivots }) => {
@@ -154,7 +161,7 @@ export function tableOfPivots(dynamics: Dynamics, pivots: readonly Pivot[]): Flo
 
 const DOUBLE_BITS = 64;
 
-/** Of a Julia set's first step. Where they cannot be found, z0 stands for them. */
+/** The critical points of a Julia set's first step. If they cannot be found, z0 is used instead. */
 export function criticalPointsOf(dynamics: Dynamics): Complex[] {
   if (!polynomialIn(dynamics) || stepKindsOf(dynamics)[0] === 'other') return [dynamics.z0];
   return pivotsOf(dynamics, dynamics.julia!, DOUBLE_BITS)[0]!.map(({ approximate }) => approximate);

@@ -1,4 +1,4 @@
-/** The one orbit that is computed in big numbers, from which all the others are offsets. */
+/** The reference orbit: the only orbit computed in big numbers. All other orbits are offsets from it. */
 import { largestCoefficient } from '../../formula/polynomial.js';
 import { copyOut, discard } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
@@ -28,7 +28,7 @@ export type Reference = StagedReference | BlaReference;
 export const isStaged = (reference: Reference): reference is StagedReference =>
   'leaps' in reference;
 
-/** Whether a staged orbit escaped or closed before its limit, and so serves any limit. */
+/** Whether a staged orbit escaped or became periodic before `iterations`, and so is valid for any limit. */
 export const endsWithin = (reference: Reference, iterations: number): boolean =>
   isStaged(reference) && stepsIn(reference) < iterations;
 
@@ -38,9 +38,9 @@ export const tableOf = (reference: Reference): Float64Array =>
 /** See kernel/loops/deep/layout.ts. */
 export interface BlaReference {
   readonly center: ExactComplex;
-  /** The center's orbit, then that of each pivot in each phase, unless that is the same one. */
+  /** The center's orbit, then the orbit of each pivot in each phase. An orbit that recurs is stored once. */
   readonly blocks: Float64Array;
-  /** The table of pivots, and the block at which the orbit of each starts. */
+  /** The table of pivots, and the block at which each pivot's orbit starts. */
   readonly pivots: Float64Array;
   readonly restarts: readonly number[];
   readonly blas: Float64Array;
@@ -63,14 +63,14 @@ export function pointsFrom(blocks: Float64Array, first: number, limit: number): 
   return parts;
 }
 
-/** Whether some point lies so near the escape radius that only its margin tells the side. */
+/** Whether some point lies so near the escape radius that only its exact margin tells if it has escaped. */
 export function touchesRim(blocks: Float64Array): boolean {
   for (let start = 0; start < blocks.length; start += BLOCK.length)
     if (blocks[start + BLOCK.kind] === KIND.rim) return true;
   return false;
 }
 
-/** The phase of each block's first step, plus whole periods. Only a hybrid needs them. */
+/** The phase of each block's first step, not reduced modulo the period. Only a hybrid needs the phases. */
 function phasesOfBlocks(
   blocks: Float64Array,
   restarts: readonly number[],
@@ -136,7 +136,7 @@ function withBlas(
   };
 }
 
-/** Builds the table of skips over a finished orbit. */
+/** Builds the table of BLAs or leaps for a finished orbit. */
 export function referenceFrom(
   processor: Processor,
   request: ReferenceRequest,

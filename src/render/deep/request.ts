@@ -10,29 +10,32 @@ import { wholePowerOf } from '../dynamics.js';
 import { measureShapesOf, measuresIn } from '../escape/measuring.js';
 import { Replay } from '../staged/blocks.js';
 
-/** It serves views near `center` whose pixels are 2^finest or larger. */
+/** The reference is valid for views near `center` whose pixels are 2^finest or larger. */
 export interface ReferenceRequest {
   readonly dynamics: Dynamics;
   readonly center: ExactComplex;
   readonly finest: number;
-  /** Whether it is for staged approximation, or else for a table of BLAs. */
+  /** True for staged approximation, and false for a table of BLAs. */
   readonly staged: boolean;
 }
 
 export const GUARD_BITS = 64;
-/** A point is on the rim if |z|² is within this share of bailout². Elsewhere no skipped δ can cross it. */
+/**
+ * A point is on the rim if |z|² is within this share of bailout². Off the rim, no δ that is small enough for
+ * a skip can carry a point across the escape radius.
+ */
 export const RIM = 2 ** -18;
 
 export const isOnRim = (squaredModulus: number, bailout: number): boolean =>
   Math.abs(squaredModulus / bailout ** 2 - 1) < RIM;
 
-/** Under z^d + c, an orbit keeps to the rim only if c lies there. */
+/** Staging cannot follow an orbit along the rim. Under z^d + c, an orbit stays there only if c lies there. */
 export const mayBeStaged = (dynamics: Dynamics, center: ExactComplex): boolean =>
   dynamics.julia === null &&
   wholePowerOf(dynamics) !== undefined &&
   !isOnRim(modulus(approximate(center)) ** 2, dynamics.safeRadius);
 
-/** A GPU has only BLAs, and so has the search for cycles. */
+/** The GPU and the search for cycles support only BLAs, so their references are never staged. */
 export function requestOf(picture: EscapePicture, size: Size, isForGpu = false): ReferenceRequest {
   const { dynamics, view } = picture;
   const suits = allowsBla(measureShapesOf(picture)) && !measuresIn(picture).some(isOfInside);
@@ -48,13 +51,13 @@ export const mostSteps = ({ staged }: ReferenceRequest): number =>
   staged ? LIMITS.stagedSteps : LIMITS.blaSteps;
 
 /**
- * How many times over an orbit needs the zoom's bits, at the least. Passing a critical point raises offsets
- * to as much as the map's degree, and a Julia set has no offset in c to keep them from shrinking that far.
+ * The least multiple of the zoom's bits that an orbit needs. Passing a critical point raises offsets to a
+ * power as high as the map's degree, and a Julia set has no offset in c to keep them from shrinking that far.
  */
 export const bitsFactor = (dynamics: Dynamics): number =>
   dynamics.julia ? Math.max(1, degreeOf(polynomialIn(dynamics)!, ['z'])) : 1;
 
-/** Enough for z^k + c and its folds. neighbor.ts measures whether another map needs more. */
+/** Enough bits for z^k + c and its folded variants. neighbor.ts measures whether another map needs more. */
 export const leastBits = ({ dynamics, finest }: Omit<ReferenceRequest, 'staged'>): number =>
   Math.ceil(GUARD_BITS + Math.max(0, -finest) * bitsFactor(dynamics));
 

@@ -30,12 +30,16 @@ import {
 } from './reference.js';
 import { replayOf } from './request.js';
 
-/** Probes take every step, where a sample's skips take many at once. Past this many, they give up. */
+/**
+ * A series probe gives up after this many steps, because it takes every step while a sample can skip many.
+ */
 const MOST_PROBED_STEPS = 2 ** 18;
-/** A probe's offset is a plain double. */
+/** log₂ of the smallest pixel that can be probed, since a probe's offset is a plain double. */
 const LEAST_PROBED_UNIT = -960;
 
-/** A reference's arrays in the arena. Outside any scope, this keeps them there for later jobs. */
+/**
+ * Copies a reference's arrays into the arena. Called outside any scope, it keeps them there for later jobs.
+ */
 export const loadReference = (arena: Arena, reference: Reference): readonly Float64Array[] =>
   arena.keep([reference.blocks, tableOf(reference)]);
 
@@ -61,7 +65,10 @@ export function deepPlaneOf(
   };
 }
 
-/** What the measures make of each BLA's steps. They depend on the colors, so a reference does not hold them. */
+/**
+ * Each measure's summary of the steps that each BLA skips. Summaries depend on the coloring, so they are not
+ * part of the reference.
+ */
 export function summarize(
   processor: Processor,
   { shape, plane }: ReturnType<typeof deepPlaneOf>,
@@ -131,7 +138,10 @@ function blaRunner(
   return processor.lazily(deepEscapeKernel, deep.shape, { ...deep.plane, summaries });
 }
 
-/** Samples at any depth, on this thread. `patches` says how far from the view's center they lie, if they come in those. */
+/**
+ * A CPU sampler for any depth. Pass `patches` if the points come in patches: its `reach` is their greatest
+ * distance from the view's center, in pixels.
+ */
 export function deepSampler(
   processor: Processor,
   picture: EscapePicture,

@@ -9,7 +9,7 @@ export const BATCH_SAMPLES = LIST_ITEMS;
 type Column = 'cRe' | 'cIm' | 'zRe' | 'zIm' | 'weights' | 'cells' | 'escapes';
 
 export interface Batch extends Readonly<Record<Column, Float64Array>> {
-  /** Those of the first four that are sampled. They lie `pitch` apart. */
+  /** The columns among cRe, cIm, zRe and zIm that are sampled. They lie `pitch` numbers apart. */
   readonly axes: readonly Float64Array[];
   readonly pitch: number;
 }

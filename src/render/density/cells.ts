@@ -1,4 +1,7 @@
-/** What a survey knows: the leaves of a tree of halvings, in order, with a column for each figure. */
+/**
+ * A survey's estimates. The cells are the leaves of a binary space partition, in order, and each quantity has
+ * an array of its own.
+ */
 import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import { TALLY } from '../../kernel/loops/density/tally.js';
 import type { DigitalNet } from './digital-net.js';
@@ -9,9 +12,11 @@ export interface Estimates extends Cells {
   readonly moments: Float64Array;
 }
 
-/** This share of the time is spread evenly, which bounds the weights and leaves no cell unseen. */
+/**
+ * This share of the sampling time is spread evenly, which bounds the weights and leaves no cell unsampled.
+ */
 const EVEN_SHARE = 0.1;
-/** A cell's moment is taken to be at least this share of its parent's, whatever the pilot missed. */
+/** A cell's moment is taken to be at least this share of its parent's, in case the pilot missed its hits. */
 const KINSHIP = 0.15;
 /** The range of the weights. The least is above 1 so that rounding them to integers costs little. */
 const [LEAST_WEIGHT, GREATEST_WEIGHT] = [4, 2 ** 24];
@@ -24,7 +29,7 @@ export const wholeCube = (net: DigitalNet, cost: number): Estimates => ({
   moments: Float64Array.of(1),
 });
 
-/** Splits the cells whose volume / weight is above `largest`. The parts inherit their figures. */
+/** Splits the cells whose volume / weight is above `largest`. The parts inherit their cell's estimates. */
 export function refine(net: DigitalNet, cells: Estimates, largest: number): Estimates {
   const [words, deepest] = [2 * net.axes, WORD_BITS * net.axes];
   const reached = cells.depths.slice();
@@ -55,7 +60,7 @@ export function refine(net: DigitalNet, cells: Estimates, largest: number): Esti
   return { points, depths, weights, costs, moments };
 }
 
-/** Takes in a round's tallies. An earlier estimate counts as `trust` samples. */
+/** Updates the estimates with a round's tallies. An earlier estimate counts as `trust` samples. */
 export function learn(cells: Estimates, tallies: Float64Array, trust: number): void {
   const { weights, moments, costs } = cells;
   // Scores shrink with the reach, so the earlier estimates are scaled to this round's total.
@@ -72,13 +77,13 @@ export function learn(cells: Estimates, tallies: Float64Array, trust: number): v
   }
 }
 
-/** The cells' moments, each raised toward its ancestors'. */
+/** The cells' moments, each raised to at least `KINSHIP` times its parent's. */
 function creditedMoments({ depths, moments }: Estimates): Float64Array {
   // The tree's nodes: first the leaves, then each parent after its halves.
   const { length } = depths;
   const [means, parents] = [new Float64Array(2 * length - 1), new Int32Array(2 * length - 1)];
   means.set(moments);
-  /** By depth, a lower half that waits for its upper one. */
+  /** For each depth, the node of a lower half whose upper half has not been seen yet. */
   const waiting = new Int32Array(256).fill(-1);
   for (let leaf = 0, next = length; leaf < length; leaf++) {
     let [node, depth] = [leaf, depths[leaf]!];
@@ -94,7 +99,7 @@ function creditedMoments({ depths, moments }: Estimates): Float64Array {
   return means;
 }
 
-/** Noise for a given time is least when a cell is sampled as thickly as √(moment / cost). */
+/** For a given time, noise is least when a cell's sampling density is proportional to √(moment / cost). */
 export function assignWeights(cells: Estimates): void {
   const { depths, costs, weights } = cells;
   const thickness = creditedMoments(cells);
@@ -112,10 +117,10 @@ export function assignWeights(cells: Estimates): void {
     weights[n] = Math.round((LEAST_WEIGHT * top) / Math.min(top, thickness[n]! + floor));
 }
 
-/** A firefly weighs so many `times` the median hit, and more than all but a `share` of them. */
+/** A hit is a firefly if its weight is over `times` times the median, and in the heaviest `share` of hits. */
 const FIREFLY = { times: 12, share: 0.04 };
 
-/** The least weight of a firefly, to an octave. The moments stand in for the hits. */
+/** The least weight of a firefly, to within an octave. The moments are used as an estimate of the hits. */
 export function fireflyWeight({ depths, weights, moments }: Estimates): number {
   const byOctave = new Float64Array(Math.log2(GREATEST_WEIGHT) + 1);
   for (let n = 0; n < depths.length; n++)

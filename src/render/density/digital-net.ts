@@ -9,7 +9,7 @@
 import { recent } from '../../cache/recent.js';
 import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 
-/** A point's words, axis by axis. */
+/** A point as words of bits: a high word and a low word for each axis. */
 export type NetPoint = readonly number[];
 
 /** A well-mixed 32-bit hash of some 32-bit numbers. */
@@ -66,7 +66,7 @@ export class DigitalNet {
     }
   }
 
-  /** The first point of the whole cube. A cell is known by its first point and its depth. */
+  /** The first point of the whole cube. A cell is identified by its first point and its depth. */
   get origin(): NetPoint {
     return new Array<number>(2 * this.axes).fill(0);
   }
@@ -78,7 +78,7 @@ export class DigitalNet {
     return point[word]! & bit ? [other, point] : [point, other];
   }
 
-  /** The same in a table of points, where the cell's is at `lower`. */
+  /** Like `halves`, but in place in a table of points. The cell's first point is at index `lower`. */
   halve(points: Int32Array, depth: number, lower: number, upper: number): void {
     const [generator, { word, bit }] = [this.generators[depth]!, this.halvings[depth]!];
     const { length } = generator;
@@ -90,9 +90,8 @@ export class DigitalNet {
   }
 
   /**
-   * A seed is a random digital shift (an exclusive-or) of every point,
-   * which makes each uniform in its cell. By depth, this
-   * is what a cell's first point changes by.
+   * A seed selects a random digital shift (an exclusive-or) of every point, which makes each point uniform in
+   * its cell. Returns, for each depth, the shift of a cell's first point.
    */
   shifts(seed: number): NetPoint[] {
     let shift = this.origin.map((_, word) =>

@@ -36,7 +36,7 @@ function sampleGrid(
   return { escapes, costs };
 }
 
-/** Only the squares where the set's mask changes within one square: its morphological gradient. */
+/** Samples only the squares within one square of the set's edge: the morphological gradient of its mask. */
 export function edgeMap(processor: Processor, picture: DensityPicture, size: Size): SamplingMap {
   const { escapes, costs } = sampleGrid(processor, picture, size);
   // A set with no area, such as Julia dust, is outlined by its slowest escapes.

@@ -4,12 +4,12 @@ import type { Kernel } from '../../kernel/language/builder.js';
 
 /** Doubles hold whole numbers exactly up to 2^53. Sums are carried before they could pass that. */
 const CARRY = 2 ** 52;
-/** So many sums stay in the cache on their way through the arena. */
+/** Sums are merged this many at a time, so that they stay in the cache while they pass through the arena. */
 const MERGED_AT_ONCE = 2 ** 13;
 
 const MERGE = { count: 'int', sums: 'f64', part: 'f64' } as const;
 
-/** Gives 0 unless a sum needs a carry. */
+/** Adds `part` to `sums`. Returns nonzero if any sum needs a carry. */
 const mergeKernel: Kernel<typeof MERGE> = {
   name: 'merge',
   signature: MERGE,
@@ -25,7 +25,9 @@ const mergeKernel: Kernel<typeof MERGE> = {
   },
 };
 
-/** Adds `part` to a few `sums`. If one would need a carry, it changes nothing and gives false. */
+/**
+ * Adds `part` to a short run of `sums`. If a sum would need a carry, it changes nothing and returns false.
+ */
 export type Merge = (sums: Float64Array, part: Float64Array) => boolean;
 
 export function mergeOn(processor: CpuProcessor): Merge {
@@ -43,13 +45,13 @@ export function mergeOn(processor: CpuProcessor): Merge {
 
 /** Adds histograms exactly, so that neither their order nor their sizes can change the total. */
 export class HistogramSum {
-  /** It takes `low` over. `carries` are in units of `CARRY`, for the few sums that have any. */
+  /** Takes ownership of `low`. `carries` are in units of `CARRY`, for the few sums that have any. */
   constructor(
     readonly low: Float64Array,
     readonly carries: Record<number, number> = {},
   ) {}
 
-  /** Takes `part` over: it is of no use afterward. */
+  /** Takes ownership of `part`, which must not be used afterward. */
   add(part: Float64Array, merge: Merge): void {
     const { low } = this;
     for (let from = 0; from < low.length; from += MERGED_AT_ONCE) {
@@ -60,7 +62,7 @@ export class HistogramSum {
     discard(part);
   }
 
-  /** Each sum, rounded once. Without `copy` this uses up the sums, and nothing may be added after. */
+  /** The sums, each rounded once. Without `copy` they are overwritten, and nothing may be added after. */
   total({ copy = false } = {}): Float64Array {
     const low = copy ? this.low.slice() : this.low;
     for (const [n, carried] of Object.entries(this.carries)) low[Number(n)]! += carried * CARRY;

@@ -8,11 +8,14 @@ import { symmetryOf } from './symmetry.js';
 interface OrbitClass {
   /** The least escape count. */
   readonly start: number;
-  /** 1 for each channel that counts it, and 0 for the others. */
+  /** 1 for each channel that counts this class of orbits, and 0 for the others. */
   readonly members: readonly number[];
 }
 
-/** The ranges of escape counts that the same channels take. Otherwise each plane has a sum of its own. */
+/**
+ * The ranges of escape counts that are counted by the same set of channels. Undefined if classes do not
+ * apply, in which case each plane has a sum of its own.
+ */
 export function classesOf({ channels }: DensityPicture): OrbitClass[] | undefined {
   if (channels.length === 1 || channels.some(({ orbits }) => orbits === 'bounded')) return;
   const edges = channels.flatMap(({ minIterations, iterations }) => [
@@ -53,7 +56,10 @@ export function histogramLength(picture: DensityPicture, size: Size): number {
 /** Doubles hold whole numbers exactly up to this. */
 const EXACT = 2 ** 53;
 
-/** Whether a range's histogram may have been rounded. Its sums only grow, so the last ones tell. */
+/**
+ * Whether a range's histogram may have been rounded. Sums only grow, so checking their final values is
+ * enough.
+ */
 export function overflows(
   { picture, map }: { readonly picture: DensityPicture; readonly map: SamplingMap },
   { from, to }: SampleRange,

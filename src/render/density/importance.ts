@@ -17,8 +17,8 @@ import { windowsOf } from './symmetry.js';
 import { Tracer } from './tracer.js';
 
 /**
- * A pilot round scores orbit points within a radius of the view's center, its reach. That starts at
- * this, and halves each round.
+ * A pilot round scores the orbit points within some radius of the view's center, called its reach. The reach
+ * starts at this value, and halves each round.
  */
 const WIDEST_REACH = 1;
 const MAX_NARROWING_ROUNDS = 24;
@@ -26,7 +26,7 @@ const MAX_NARROWING_ROUNDS = 24;
 const ROUND_STEPS = 4e8;
 /** Below this many samples the pilot shrinks with them, so that it never takes most of the time. */
 const FULL_EFFORT_SAMPLES = 1e6;
-/** With c and z0 both drawn, orbits that count are far rarer, so the pilot grows on to this effort. */
+/** When both c and z0 are sampled, useful orbits are far rarer, so the pilot's effort may grow to this. */
 const EFFORT_IN_FOUR_AXES = 4;
 
 /**
@@ -43,21 +43,22 @@ const TUNING = {
   /** An earlier estimate counts as this many samples, so that a few misses do not write a cell off. */
   priorSamples: { wide: 5, zoomed: 4.5 },
 };
-/** From this far in, the values for `zoomed` hold in full. */
+/** From this many octaves of zoom on, the values for `zoomed` apply in full. */
 const FULLY_ZOOMED_OCTAVES = 5;
 
-/** From the last round back, each one's share of the samples. The early ones need only find the way. */
+/** Each round's share of the samples, last round first. Early rounds only guide later ones, so need fewer. */
 const ROUND_SHARES = [1, 0.77, 0.6, 0.45, 0.35, 0.3];
 /**
- * The tally's `chance` in a wide view. Orbits that are too short to count then lead the way to those
- * that do, and no cell beside those is left with so great a weight that one orbit mottles the picture.
+ * The tally's `chance` in a wide view. Cells whose orbits are too short to count then still attract samples,
+ * which find the useful orbits nearby. So no cell beside a useful one keeps so great a weight that a single
+ * orbit mottles the picture.
  */
 const CHANCE = 0.01;
 
 interface Pilot extends Record<'rounds' | 'cellSamples' | 'priorSamples', number> {
   /** The radius, in the plane, that the last rounds aim at. */
   readonly viewReach: number;
-  /** The samples of a round, and the factor by which this picture has more or fewer. */
+  /** The samples in a round at full effort, and the factor by which this picture scales them. */
   readonly wanted: number;
   readonly effort: number;
 }

@@ -13,8 +13,8 @@ import { densityPrecision, needsDither } from './precision.js';
 import { screenRows } from './projection.js';
 
 /**
- * An orbit is on its cycle once it returns to within this share of a pixel. One that closes in by a
- * share s with each round is then 2^-14 / s pixels off, which shows for one sample in thousands.
+ * An orbit counts as periodic once it returns to within this share of a pixel. An orbit that nears its cycle
+ * by a share s in each period is then 2^-14 / s pixels off, which shows for one sample in thousands.
  */
 const RETURN_PIXELS = 2 ** -14;
 

@@ -1,4 +1,7 @@
-/** Where floats can draw and follow a density's samples. They have twice the lanes, and shorter series. */
+/**
+ * Decides when a density can be sampled and iterated in floats, which have twice the lanes of doubles and
+ * need shorter series.
+ */
 import { SINGLE_INDICES, type Precision } from '../../kernel/language/precision.js';
 import { coordinateBits } from '../../timeline/depth.js';
 import type { DensityPicture, Size } from '../../timeline/frame.js';
@@ -7,8 +10,8 @@ import { histogramLength } from './histogram.js';
 import { windowsOf } from './symmetry.js';
 
 /**
- * A pixel that spans n floats holds one more or fewer than its neighbor, which shows as stripes of
- * contrast 1/n, or 4/n² with dither. Either way, these keep that under 2^-9.
+ * A pixel that spans n floats holds one more or fewer than its neighbor, which shows as stripes of contrast
+ * 1/n, or 4/n² with dither. These limits keep the contrast under 2^-9 in both cases.
  */
 const USABLE_BITS = { plain: 14, dithered: 17.5 };
 /** A sampling window this narrow, relative to its coordinates, spans 2^13 floats a side. */
@@ -17,7 +20,7 @@ const NARROWEST_WINDOW = 2 ** -10;
 export const floatsResolve = ({ view }: DensityPicture, size: Size): boolean =>
   coordinateBits(view, size) <= USABLE_BITS.dithered;
 
-/** It goes by the view alone, so that a GPU and the CPU agree. */
+/** Dithering depends on the view alone, so that a GPU and the CPU agree. */
 export const needsDither = (picture: DensityPicture, size: Size): boolean =>
   floatsResolve(picture, size) && coordinateBits(picture.view, size) > USABLE_BITS.plain;
 
@@ -26,7 +29,7 @@ export const floatsSample = (picture: DensityPicture): boolean =>
     .flatMap(({ re, im }) => [re, im])
     .every(([low, high]) => high - low >= NARROWEST_WINDOW * Math.max(1, -low, high));
 
-/** A bounded orbit's hits are multiplied by its visits, which floats would round. */
+/** Bounded orbits need doubles: their hits are multiplied by a number of visits, which floats would round. */
 export function densityPrecision(picture: DensityPicture, size: Size): Precision {
   const fits =
     picture.channels.every(({ orbits }) => orbits === 'escaping') &&

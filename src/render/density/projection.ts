@@ -1,4 +1,4 @@
-/** From a hit's four dimensions, (zr, zi, cr, ci), to the frame. */
+/** Projects a hit's four dimensions, (zr, zi, cr, ci), onto the frame. */
 import { approximate, type Complex } from '../../numeric/complex.js';
 import { turn } from '../../numeric/stretch.js';
 import { toNumber } from '../../numeric/wide.js';
@@ -9,7 +9,7 @@ import { offsetBetween, pixelAxes, projectionOf } from '../camera.js';
 /** The factors of zr, zi, cr and ci. */
 export type Row = readonly [number, number, number, number];
 
-/** The turns in their order, each with the two axes of its plane. */
+/** The rotations in the order in which they apply, each with the two axes of its plane. */
 const PLANES = [
   ['zrCr', 0, 2],
   ['zrCi', 0, 3],
@@ -20,7 +20,7 @@ const PLANES = [
 const combined = (a: Row, ofA: number, b: Row, ofB: number): Row =>
   a.map((part, n) => part * ofA + b[n]! * ofB) as unknown as Row;
 
-/** The two coordinates that are plotted, once all four have been turned. */
+/** The two coordinates that are plotted, after all four rotations. */
 export function turnedAxes(angles: Turn): [re: Row, im: Row] {
   const rows: Row[] = [
     [1, 0, 0, 0],
@@ -45,7 +45,10 @@ export function screenRows({ view, turn: angles }: DensityPicture, size: Size): 
   ]);
 }
 
-/** The column, and then the row, in which the view `to` has a pixel of `from`: factors of its column, row and 1. */
+/**
+ * The affine map from a pixel of the view `from` to its place in the view `to`: the factors of column, row
+ * and 1 for the new column, and then the same for the new row.
+ */
 export function warpBetween(from: View, to: View, size: Size): number[] {
   const { across, up } = pixelAxes(from, size);
   const target = projectionOf(to, 1 / toNumber(pixelSize(to, size)));
@@ -63,7 +66,7 @@ export function warpBetween(from: View, to: View, size: Size): number[] {
   });
 }
 
-/** The area that an orbit spreads over, as a share of that in an unturned view. Near the c plane it is 0. */
+/** The area that an orbit covers, relative to its area in an unrotated view. Near the c plane this is 0. */
 export function orbitSpread(angles: Turn): number {
   const [[a, b], [c, d]] = turnedAxes(angles);
   return Math.abs(a * d - b * c);

@@ -1,4 +1,6 @@
-/** A range of a map's samples, as runs of consecutive ones in a cell. Kernels draw from those. */
+/**
+ * Splits a range of a map's samples into runs: consecutive samples of one cell. Kernels draw from the runs.
+ */
 import { onceEach } from '../../cache/once-each.js';
 import { WORD_BITS } from '../../kernel/loops/density/draw.js';
 import { RUN_FIELDS, RUN_SAMPLES } from '../../kernel/loops/density/draw-runs.js';
@@ -7,7 +9,7 @@ import type { Sampling } from '../../timeline/frame.js';
 import { DigitalNet, hash } from './digital-net.js';
 import { hitWeight, volumeAt, type SampleRange, type SamplingMap } from './sampling-map.js';
 
-/** Each take of a seed has other samples. */
+/** Each `take` of a seed gives a different set of samples. */
 export const seedOf = ({ seed, take }: Sampling): number =>
   take === 0 ? seed : hash(seed | 0, Math.floor(seed / 2 ** 32), take);
 
@@ -15,7 +17,7 @@ export class Cursor {
   readonly generators: Int32Array;
   private readonly shifts: Int32Array;
   cell = -1;
-  /** The numbers, within the cell, of its next sample and of the one past its last. */
+  /** The indices, within the cell, of the next sample and of the one past the last. */
   next = 0;
   private end = 0;
 
@@ -31,13 +33,15 @@ export class Cursor {
     this.shifts = Int32Array.from(net.shifts(seed).flat());
   }
 
-  /** Moves on to a cell that has samples left, and gives how many of them make a run; 0 at the end. */
+  /** Advances to a cell that has samples left, and returns the length of its next run, or 0 at the end. */
   nextRun(): number {
     if (this.next >= this.end && !this.enterNextCell()) return 0;
     return Math.min(this.end - this.next, this.longest - (this.next % this.longest));
   }
 
-  /** One of the words of a sample of the cell. Sample j takes the generators that the Gray code of j names. */
+  /**
+   * One word of a sample in the current cell. Sample j combines the generators that j's Gray code selects.
+   */
   wordOf(sample: number, word: number): number {
     const { map, generators, cell } = this;
     const stride = 2 * map.axes;
@@ -118,7 +122,7 @@ export function listRuns(
 /** A GPU's runs end at multiples of this, so that their arithmetic stays in 32 bits. */
 const LONGEST_GPU_RUN = 2 ** 24;
 
-/** The same samples as the tables from which a GPU draws them. See `RUN` for their layout. */
+/** A range of samples, as the tables from which a GPU draws them. See `RUN` for their layout. */
 export function gpuRunsOf(
   map: SamplingMap,
   seed: number,

@@ -8,20 +8,23 @@ export interface SamplingMap {
   /** Each cell's first point. */
   readonly points: Int32Array;
   readonly depths: Uint8Array;
-  /** A cell is sampled at 1/weight of the density, and its hits count that many times: there is no bias. */
+  /**
+   * A cell is sampled at 1/weight of the full density, and its hits count `weight` times, so there is no
+   * bias.
+   */
   readonly weights: Float64Array;
   /** No hit counts for more than this. It is the greatest weight, unless fireflies are clamped. */
   readonly heaviest: number;
   /** A hit that weighs more than this is rare, and shows as a firefly. */
   readonly firefly: number;
-  /** Σ volume / weight. With n samples, a hit stands for weight × mass / n hits a uniform sample. */
+  /** Σ volume / weight. With n samples, one hit stands for weight × mass / n hits per uniform sample. */
   readonly mass: number;
   /** The estimated cost of an average sample, in steps. */
   readonly cost: number;
 }
 
 export interface Cells extends Pick<SamplingMap, 'points' | 'depths' | 'weights'> {
-  /** The cost of each one's average sample, in steps. */
+  /** The cost of each cell's average sample, in steps. */
   readonly costs: Float64Array;
 }
 
@@ -41,7 +44,9 @@ export function mapOf({ axes, planar }: DigitalNet, cells: Cells): SamplingMap {
   return { axes, planar, points, depths, weights, heaviest, firefly: heaviest, mass, cost };
 }
 
-/** The map without fireflies, which would sparkle in a clip. It loses the little light that they carry. */
+/**
+ * Clamps the weight of fireflies, which would sparkle in a clip. The little light that they carry is lost.
+ */
 export const withFirefliesClamped = (map: SamplingMap): SamplingMap => ({
   ...map,
   heaviest: map.firefly,
@@ -50,7 +55,7 @@ export const withFirefliesClamped = (map: SamplingMap): SamplingMap => ({
 export const hitWeight = (map: SamplingMap, cell: number): number =>
   Math.min(map.heaviest, map.weights[cell]!);
 
-/** Samples are numbered, so that any range of them can be drawn anywhere, and later added to. */
+/** Samples are numbered, so that any worker can draw any range of them, and more can be added later. */
 export interface SampleRange {
   readonly from: number;
   readonly to: number;

@@ -17,7 +17,7 @@ export function symmetryOf(picture: DensityPicture): Symmetry {
   const mapIsSymmetric = steps.every((step) => commutesWithConjugation(step, z0, c));
   if (!(fixedAreReal && mapIsSymmetric && balanced(sampling.c) && balanced(sampling.z0)))
     return 'none';
-  // The mirror negates zi and ci, so it reflects a picture whose imaginary axis alone has those.
+  // Conjugation negates zi and ci. It reflects the picture if they alone make up its imaginary axis.
   const [re, im] = turnedAxes(picture.turn);
   const isReflected = [re[1], re[3], im[0], im[2]].every((factor) => factor === 0);
   if (!isReflected || Number(view.center.im) !== 0 || !isSquareOn(view)) return 'orbits';

@@ -19,13 +19,13 @@ import { Cursor, listRuns, patternsOf } from './runs.js';
 import type { SampleRange, SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
 
-/** From this zoom on, so few points are in view that it pays to ask whether any is. */
+/** From this zoom on, so few points are in view that it pays to test for any before plotting. */
 const ZOOMED_OCTAVES = 6;
 
 /** The tally's `crowding` in an unturned view. Near the c plane, a whole orbit lands on one pixel. */
 const CROWDING = 0.03;
 
-/** Up to this size, a histogram's busy pixels stay in the cache, and prefetching them only costs. */
+/** Up to this size, a histogram's busy pixels stay in the cache, so prefetching them only wastes time. */
 const CACHED_BYTES = 2 ** 21;
 
 type OnBatch = (count: number) => unknown;
@@ -58,7 +58,7 @@ export class Tracer {
     this.classify = (count) => classify({ count });
   }
 
-  /** Fills the batch again and again with a range's samples, classified, and yields how many it holds. */
+  /** Draws and classifies a range's samples, one batch at a time, and yields the size of each batch. */
   *draw(map: SamplingMap, seed: number, range: SampleRange): Generator<number> {
     const { processor, batch, runs, windows } = this;
     const table = (this.table ??= processor.arena.copyOf(
@@ -96,7 +96,9 @@ export class Tracer {
     score({ ...values, ...this.batch, count, reach: pixels, scores: this.scores });
   }
 
-  /** The `TALLY` of each of so many cells, over some batches. It lasts until the next call. */
+  /**
+   * The `TALLY` of each of `cells` cells, summed over the batches. The result is valid until the next call.
+   */
   tally(batches: Iterable<number>, cells: number, chance = 0): Float64Array {
     const { processor, batch, scores } = this;
     const { orbits, values } = this.inputs;

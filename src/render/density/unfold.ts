@@ -28,7 +28,7 @@ const SUMS = {
   height: 'real',
   columns: 'real',
   rows: 'real',
-  /** On a GPU, each is two words, the low one first. */
+  /** On a GPU, each sum is two words, the low one first. */
   sums: 'f64',
   /** For each class, whether each channel counts it. */
   members: 'f64',
@@ -41,12 +41,12 @@ interface Shape extends HistogramShape {
 function sumAt(k: Builder, { sums }: Inputs<typeof SUMS>, index: Vec): Vec {
   if (!k.target.device) return sums.gather(index);
   const [low, high] = [0, 1].map((word) => sums.wordAt(index.toInt().mul(2), word).spread());
-  // The low word is read with a sign.
+  // The low word is read as signed, so a negative one borrows from the high word.
   const upper = high!.add(low!.less(0).keep(1));
   return upper.mul(2 ** 32).add(low!);
 }
 
-/** A pixel's hits in each plane, with those of its mirror image. */
+/** A pixel's hits in each plane, plus the hits of its mirror image. */
 function planesAt(k: Builder, inputs: Inputs<typeof SUMS>, shape: Shape, x: Vec, y: Vec): Vec[] {
   const { symmetry, classes, depth } = shape;
   const { planes, tinted } = MODES[shape.mode];
@@ -124,7 +124,10 @@ const numbersKernel: Kernel<typeof NUMBERS, Shape> = {
   },
 };
 
-/** The density of a count of 1, once mirror images are summed, if it stands for `share` hits per sample. */
+/**
+ * The density that one hit represents after mirror images are summed. `share` is its worth in hits per
+ * sample.
+ */
 export function densityScale(picture: DensityPicture, size: Size, share: number): number {
   const pixel = toNumber(pixelSize(picture.view, size));
   return (symmetryOf(picture) === 'none' ? share : share / 2) / (pixel * pixel);
@@ -133,11 +136,11 @@ export function densityScale(picture: DensityPicture, size: Size, share: number)
 export const filmLength = ({ mode }: DensityPicture, { width, height }: Size): number =>
   MODES[mode].planes * width * height;
 
-/** Where to unfold to. */
+/** The arrays that `unfold` fills. */
 export interface Unfolded {
-  /** A plane of hits for each channel. A flame's further planes are its colors times those. */
+  /** A plane of hits for each channel. A flame's further planes hold its colors multiplied by the hits. */
   readonly film?: Float32Array | undefined;
-  /** Those of a `.npy` file, with the `densityScale`. A GPU gives none. */
+  /** The numbers of a `.npy` file, and their `densityScale`. Not available on a GPU. */
   readonly numbers?: { readonly into: Float64Array; readonly scale: number } | undefined;
 }
 

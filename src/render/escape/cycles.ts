@@ -1,4 +1,4 @@
-/** Adds the measures of the inside to a sampler's fields. */
+/** Adds the measures of the set's interior to a sampler's fields. */
 import type { Processor } from '../../kernel/backends/processor.js';
 import { deepCyclesKernel } from '../../kernel/loops/cycles/deep.js';
 import { cyclesKernel } from '../../kernel/loops/cycles/plain.js';
@@ -22,7 +22,7 @@ function closestPasses({ blocks, pivots, restarts, leaves }: BlaReference): Floa
   const closest = new Float64Array(2 * leaves).fill(ZERO_EXPONENT);
   for (let start = 0; start < blocks.length; start += BLOCK.length) {
     const isPlain = blocks[start + BLOCK.kind] === KIND.plain;
-    // Any other block's point is measured from a pivot already.
+    // The points of every other kind of block are already offsets from a pivot.
     const from = isPlain ? points : [ZERO];
     let least = Infinity;
     for (let step = 0; step < blocks[start + BLOCK.steps]!; step++) {
@@ -58,7 +58,7 @@ function cycleFinder(
   return processor.lazily(cyclesKernel, shape, plane);
 }
 
-/** By perturbation if it is given a reference. */
+/** Wraps a sampler so that it also finds cycles, by perturbation if there is a reference. */
 export function withCycles(
   processor: Processor,
   { picture, size, reference }: { picture: EscapePicture; size: Size; reference?: Reference },

@@ -1,20 +1,22 @@
 /**
- * The Mariani–Silver method. A polynomial's set has no holes, so a box whose whole rim stays is inside,
- * and the costliest orbits of all need not be followed.
+ * The Mariani–Silver method. A polynomial's set has no holes, so a box whose whole rim is in the set lies
+ * wholly in the set. Its orbits, which are the costliest of all, need not be followed.
  */
 import type { Arena } from '../../kernel/backends/arena.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
 import type { Field } from '../../kernel/measures/field.js';
 import { allocateField, type Samples } from './sampler.js';
 
-/** Rows and columns of a patch's samples, with both ends. */
+/** A range of rows and columns of a patch's samples, with inclusive ends. */
 type Box = readonly [top: number, bottom: number, left: number, right: number];
 
 type Follow = (samples: Samples) => unknown;
 
-/** The first look at a patch takes one in so many samples of its rim. */
+/** A first, sparse test of a patch follows one in this many samples of its rim. */
 const GLANCE = 8;
-/** A box is cut in four while its sides are longer than this, and this share of its rim stays. */
+/**
+ * A box is cut in four while its sides are longer than `side`, and at least `share` of its rim is in the set.
+ */
 const CUT = { side: 4, share: 0.2 };
 
 function rimOf([top, bottom, left, right]: Box, columns: number, step = 1): number[] {
@@ -48,7 +50,10 @@ function shareInside({ channels: counts }: Samples, places: readonly number[]): 
   return inside / places.length;
 }
 
-/** For the patch that this thread is at: which samples are chosen or known, and where the chosen belong. */
+/**
+ * Scratch space for this thread's current patch: which samples are chosen or already known, and the index in
+ * the patch of each chosen sample.
+ */
 const [isTaken, places] = [new Uint8Array(LIST_ITEMS), new Int32Array(LIST_ITEMS)];
 
 export class InteriorSkipper {
@@ -65,7 +70,7 @@ export class InteriorSkipper {
     [this.u, this.v] = [arena.floats(LIST_ITEMS), arena.floats(LIST_ITEMS)];
   }
 
-  /** Does what `follow` does, for a grid of samples in rows of `columns`. */
+  /** Has the effect of `follow` on a grid of samples in rows of `columns`, but skips boxes inside the set. */
   run(samples: Samples, columns: number, follow: Follow): void {
     let boxes: Box[] = [[0, samples.count / columns - 1, 0, columns - 1]];
     isTaken.fill(0, 0, samples.count);

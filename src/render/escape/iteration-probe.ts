@@ -1,4 +1,4 @@
-/** A sparse look at a picture, for how long its orbits last. */
+/** A sparse sample of a picture, which shows how long its orbits last. */
 import type { Arena } from '../../kernel/backends/arena.js';
 import { channelOf } from '../../kernel/measures/field.js';
 import { pow } from '../../numeric/pow.js';
@@ -7,16 +7,16 @@ import type { Sampler } from './sampler.js';
 import type { Shift } from './shifts.js';
 
 export interface IterationProbe {
-  /** By point; infinity for those that did not escape. */
+  /** Each point's count, or infinity if it did not escape. */
   readonly counts: Float64Array;
-  /** How many of those were not shown to be periodic either. */
+  /** How many points neither escaped nor were shown to be periodic. */
   readonly undecided: number;
 }
 
-/** Its inverse powers are the increments of a low-discrepancy sequence in a square. */
+/** The inverse powers of this number are the increments of a low-discrepancy sequence in a square. */
 const PLASTIC_NUMBER = 1.324717957244746;
 
-/** `points` are places in one endless sequence, which covers the frame. */
+/** `points` are indices into an endless low-discrepancy sequence that covers the frame. */
 export async function probeIterations(
   arena: Arena,
   sample: Sampler,

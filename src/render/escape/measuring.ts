@@ -9,13 +9,18 @@ import { LIMITS } from '../../scene/limits.js';
 import { constantsOf } from '../../timeline/depth.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 
-/** How much of a measure may be left out with an orbit's early steps: for colors, and for `.npy`. */
+/** The error allowed in a measure when an orbit's early steps are skipped: for colors, and for `.npy`. */
 export const TOLERANCE = { color: 2 ** -10, exact: 2 ** -48 };
 
-/** Enough steps from the safe radius to the bailout, for a point that is not near the rim. */
+/**
+ * Enough steps to get from the safe radius to the bailout, for an orbit that does not linger at that radius.
+ */
 const LEAST_OVERTIME = 24;
 
-/** An orbit that lingers at the safe radius, as beside c = −2, gains two bits of distance from it at each step. */
+/**
+ * The extra steps allowed between the safe radius and the bailout. An orbit that lingers at the safe radius,
+ * as beside c = −2, gains two bits of distance from it at each step.
+ */
 export const overtimeOf = ({ dynamics, view }: EscapePicture): number =>
   dynamics.safeRadius < dynamics.bailout
     ? LEAST_OVERTIME + Math.max(0, view.zoom.exponent >> 1)

@@ -20,7 +20,7 @@ export function mirrorOf(picture: EscapePicture): Mirror | undefined {
   const isSymmetric = measuresIn(picture).every((name) => measureOf(name).isSymmetric);
   if (!isSymmetric || !isZero(view.center.im)) return undefined;
   const step = stepOf(dynamics);
-  // From z0 and −z0, the first steps differ in length.
+  // The first steps from z0 and −z0 differ in length, so a test for convergence breaks the symmetry.
   const isEven = dynamics.converge === null && parityOf(step.shape.formula) === 1;
   if (julia && isZero(view.center.re) && isEven) return [-1, -1];
   const parts = [julia?.im ?? String(z0.im), ...Object.values(dynamics.params).map(({ im }) => im)];
@@ -38,7 +38,7 @@ export function rowsToSample(picture: EscapePicture, { height }: Size): number {
   return height % 2 === 0 ? evenRows(height / 2) : Math.ceil(height / 2);
 }
 
-/** The rows that sampling a tile gives, in order: its own, then those of its reflection. */
+/** The tiles that result from sampling one tile: the tile itself, then its reflection if there is one. */
 export function tilesGivenBy(picture: EscapePicture, { height }: Size, tile: Tile): Tile[] {
   const reflection = { top: height - tile.top - tile.rows, rows: tile.rows };
   return reflectsRows(mirrorOf(picture)) ? [tile, reflection] : [tile];
@@ -50,15 +50,15 @@ const UNFOLD = {
   rows: 'int',
   source: 'f32',
   sourcePitch: 'int',
-  /** The source's index of the first pixel, and of each row from the last. */
+  /** The index of the first pixel in the source, and the distance from one row to the next. */
   first: 'int',
   stride: 'int',
-  /** From this column on, rows are read backward, and `reflected` further on in the source. */
+  /** From column `fold` on, rows are read backward, at an offset of `reflected` in the source. */
   fold: 'real',
   reflected: 'real',
 } as const;
 
-/** It `folds` if any row is read backward. */
+/** `folds` is true if any row is read backward. */
 const unfoldKernel: Kernel<typeof UNFOLD, { folds: boolean; channels: number }> = {
   name: 'unfold',
   signature: UNFOLD,
@@ -81,7 +81,7 @@ const unfoldKernel: Kernel<typeof UNFOLD, { folds: boolean; channels: number }> 
   },
 };
 
-/** The light of each of `tilesGivenBy`. The canvas's painter must have the same `mirror`. */
+/** The image of each tile that `tilesGivenBy` lists. The canvas's painter must have the same `mirror`. */
 export async function paintTile(
   canvas: Canvas,
   tile: Tile,

@@ -20,7 +20,7 @@ const numbersKernel: Kernel<typeof SIGNATURE, LookShape> = {
   },
 };
 
-/** What `color.by` names at each point, and infinity where that does not exist. */
+/** The value of `color.by` at each point, or infinity where it is undefined. */
 export async function escapeNumbers(
   processor: Processor,
   sample: Sampler,

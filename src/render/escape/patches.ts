@@ -1,4 +1,7 @@
-/** Samples that come in patches, whose common steps a series stands for. See kernel/loops/escape/series.ts. */
+/**
+ * Samples points in patches, whose shared early steps are replaced by a series approximation. See
+ * kernel/loops/escape/series.ts.
+ */
 import type { Arguments, Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
@@ -22,10 +25,10 @@ import {
 
 type Patch = Omit<Arguments<typeof PATCH>, 'series'>;
 
-/** Makes a function that fits a patch's series into a work space, and gives the steps that it stands for. */
+/** Makes a function that fits a patch's series into `series`, and returns how many steps the series skips. */
 type Probe = (series: Float64Array) => (patch: Patch & { limit: number }) => number;
 
-/** A plane's values but for its limit, which each call then gives. */
+/** A plane's values without the iteration limit, which each call then supplies. */
 export const unlimited = <T extends { limit: number }>(plane: T): Omit<T, 'limit'> => ({
   ...plane,
   limit: undefined,
@@ -35,7 +38,7 @@ export const unlimited = <T extends { limit: number }>(plane: T): Omit<T, 'limit
 export interface Methods {
   /** Follows whole orbits. */
   readonly whole: (samples: Samples) => number;
-  /** Whether `whole` perturbs, and so reaches where doubles cannot. */
+  /** Whether `whole` uses perturbation, and so works at depths where doubles do not. */
   readonly deep: boolean;
   readonly probe: Probe | undefined;
   /** One of `TOLERANCE`. */
@@ -44,7 +47,9 @@ export interface Methods {
 
 const ADD = { count: 'int', value: 'f64', steps: 'real' } as const;
 
-/** In doubles, since a float would lose the fraction of a large count. */
+/**
+ * Adds the skipped steps to the counts. It uses doubles, since a float would lose a large count's fraction.
+ */
 const addStepsKernel: Kernel<typeof ADD> = {
   name: 'addSteps',
   signature: ADD,
@@ -110,7 +115,7 @@ function patchRunner(
   };
 }
 
-/** Uses a series where the points come in patches and the picture has one. */
+/** A sampler that uses series approximation if the points come in patches and the picture allows it. */
 export function samplerWith(
   processor: Processor,
   picture: EscapePicture,
@@ -156,7 +161,7 @@ export function cpuSampler(
     ),
     deep: false,
     tolerance,
-    // A float is too coarse to tell how well a series holds.
+    // Floats are too coarse to measure a series' error.
     probe:
       precision === 'single'
         ? undefined

@@ -27,7 +27,7 @@ export interface Circle {
   readonly radius: number;
 }
 
-/** Says that each run of `length` points is a grid, which, shifted or not, lies within a small circle. */
+/** Each run of `length` points is a patch: a grid that lies within a small circle, even when shifted. */
 export interface Patches {
   readonly length: number;
   readonly columns: number;
@@ -41,14 +41,14 @@ export interface Points {
   readonly v: Float32Array;
   readonly patches?: Patches;
   readonly counter?: Field['counter'];
-  /** Room for so many more channels in their field, which the sampler leaves stale. */
+  /** How many extra channels to allocate in the points' field. The sampler leaves them uninitialized. */
   readonly spareChannels?: number;
 }
 
 /**
- * Measures a picture at `points` moved by each of `shifts`, and calls `use` for each shift in
- * order. The field lies in the arena, and lasts until `use` returns. Whole orbits on the CPU also tell
- * how many reached the limit without being shown to be periodic.
+ * Measures a picture at `points` moved by each of `shifts`, and calls `use` for each shift in order. The
+ * field lies in the arena, and is valid until `use` returns. When the CPU follows whole orbits, `undecided`
+ * is how many reached the limit without being shown to be periodic.
  */
 export type Sampler = (
   points: Points,
@@ -121,7 +121,7 @@ export function allocateField(arena: Arena, count: number, channels: number): Fi
 export const channelCount = (picture: EscapePicture): number =>
   channelsOf(measuresIn(picture)).length;
 
-/** A sampler from a kernel that takes up to `most` points. It is told which such run they are. */
+/** Makes a sampler from a function that takes up to `most` points at a time, and the index of that batch. */
 export function samplerOf(
   arena: Arena,
   channels: number,

@@ -1,4 +1,4 @@
-/** Places within a pixel, from its center. */
+/** Offsets of samples from the center of their pixel. */
 export type Shift = readonly [u: number, v: number];
 
 export function squareGrid(side: number): Shift[] {
@@ -9,7 +9,7 @@ export function squareGrid(side: number): Shift[] {
   ]);
 }
 
-/** A tilted square lattice, no two of whose points share a row or a column, less its center. */
+/** A tilted square lattice without its center point. No two points share a row or a column. */
 export function tiltedGrid(points: number, stride: number): Shift[] {
   const offset = (n: number): number => n / points - Math.round(n / points);
   return Array.from({ length: points - 1 }, (_, n) => [offset(n + 1), offset((n + 1) * stride)]);

@@ -31,7 +31,10 @@ const GRADES = [
   { above: 0.5, upTo: Infinity, shifts: tiltedGrid(13, 5) },
 ];
 
-/** The second difference, which an even gradient lacks, on the scale that the eye has at that brightness. */
+/**
+ * A pixel's roughness: the second difference, which is 0 on an even gradient, scaled by the eye's sensitivity
+ * at that brightness.
+ */
 function roughnessAt(k: Builder, planes: KernelArray[], here: Int, stride: Int): Vec {
   let [bend, level] = [k.vec(0), k.vec(0.01)];
   for (const plane of planes) {
@@ -59,7 +62,7 @@ const FIND = {
   found: 'f32',
 } as const;
 
-/** Lists the pixels of a given roughness, in an image that has a margin of one and so many planes. */
+/** Lists the pixels within a range of roughness. The image has a margin of one pixel. */
 const findKernel: Kernel<typeof FIND, Pick<Painter, 'planes' | 'channels'>> = {
   name: 'findEdges',
   signature: FIND,
@@ -103,7 +106,7 @@ const mergeKernel: Kernel<typeof MERGE, number> = {
     const sums = planesOf({ light: inputs.sums, pitch: inputs.sumsPitch }, planeCount);
     const planes = planesOf(inputs, planeCount);
     k.groups(inputs.count, ({ at, exists }) => {
-      // Pixel 0 is a corner of the margin, which nothing reads.
+      // Unused lanes write to pixel 0, a corner of the margin that nothing reads.
       const where = exists.keep(inputs.pixel.load(at));
       planes.forEach((plane, n) => {
         plane.scatter(where, plane.gather(where).mul(inputs.weight).add(sums[n]!.load(at)));
@@ -125,7 +128,9 @@ async function sum(
   return image;
 }
 
-/** One sample a pixel, then more where it is rough. The margin makes that the same in any tiling. */
+/**
+ * Takes one sample per pixel, then more in rough pixels. The margin makes the result the same in any tiling.
+ */
 async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
   const { processor, size, painter } = canvas;
   const { arena } = processor;
@@ -137,7 +142,7 @@ async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
     const list = { pixel: arena.floats(most), u: arena.floats(most), v: arena.floats(most) };
     const [found, from] = [arena.floatsOf([EMPTY_COUNTER]), { gridU: grid.u, gridV: grid.v }];
     const count = find({ ...image, ...list, ...region, ...from, above, upTo, found });
-    // A device is not asked for the count, which would mean a wait.
+    // Reading the count back from a GPU would stall, so the count stays on the device.
     return {
       ...list,
       shifts,

@@ -1,4 +1,4 @@
-/** The precision in which a patch's orbits go on after its series. Floats have twice the lanes. */
+/** Chooses the precision in which a patch's orbits continue after its series. Floats have twice the lanes. */
 import type { Precision } from '../../kernel/language/precision.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import { pow } from '../../numeric/pow.js';
@@ -7,11 +7,11 @@ import { growthOf, stepOf } from '../dynamics.js';
 import { staysInRange } from '../precision/method.js';
 
 /**
- * A patch's orbits may close in to this width. Rounding then moves its samples by a twentieth of their
- * spacing.
+ * The least width to which a patch's orbits may contract. Rounding then moves the samples by a twentieth of
+ * their spacing.
  */
 const LEAST_WIDTH = { single: 2 ** -14, double: 2 ** -43 };
-/** What lies nearer than this to the critical point is finer than the samples of a patch. */
+/** An orbit that passes this close to the critical point marks a feature finer than a patch's samples. */
 const LEAST_FEATURE = { single: 2 ** -12, double: 2 ** -27 };
 const CONDITION_STEPS = 1024;
 
@@ -45,9 +45,9 @@ function isWellConditioned(c: Complex, power: number, least: number, room: numbe
 }
 
 /**
- * A function that gives the least precision that can take over from the series of a patch, if any.
- * It is told the patch's point of the plane, and how far its orbits have spread. A pass by the critical
- * point can raise that width to the map's power, and the samples must still differ after it.
+ * Returns a function that chooses the least precision that can continue from a patch's series, if any can.
+ * Its arguments are the patch's point in the plane, and the width to which the orbits have spread. A pass by
+ * the critical point can raise that width to the map's power, and the samples must still differ afterward.
  */
 export function tailPrecision(
   picture: EscapePicture,

@@ -18,10 +18,10 @@ import { windowsOf } from '../density/symmetry.js';
 const POOL_THREADS = 2 ** 18;
 /** Samples are numbered in a signed word, with room for each thread to take one too many. */
 const MOST_SAMPLES = 2 ** 30;
-/** So many dispatches are queued before the device is asked whether it has finished. */
+/** At most this many dispatches are queued before checking whether the device has finished. */
 const MOST_BLIND = 1024;
 
-/** Each sum is two words, the low one first. Floats stand for them, since a device's arrays are those. */
+/** Each sum is two words, the low one first. The words are typed as floats, like all of a device's arrays. */
 export const sumWords = (picture: DensityPicture, size: Size): number =>
   2 * histogramLength(picture, size);
 
@@ -77,7 +77,7 @@ export async function plotOnGpu(
       [states, taken].forEach(clear);
       const fixed = { ...values, ...drawn, count, rounds, states, taken, sums };
       const run = processor.load(gpuDensityKernel, shape, fixed);
-      // The samples' share of the work with some to spare, and then the longest orbit twice.
+      // Estimate the work as each thread's share of the samples, with a margin, plus twice the longest orbit.
       const shared = (drawn.samples / count) * (2 + map.cost / ROUND_STEPS);
       const dispatches = 1 + Math.ceil((shared + (2 * values.limit) / ROUND_STEPS) / rounds);
       const counters = arena.floats(Math.min(MOST_BLIND, dispatches));

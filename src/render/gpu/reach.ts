@@ -20,13 +20,17 @@ import { escapesWithinFloats, resolves } from '../precision/method.js';
 
 const TOO_DEEP = "are too deep for the GPU's single precision";
 
-/** Squares of such numbers, and hundreds of them summed, are still finite. */
+/** Up to this size, a number's square and a sum of hundreds of such squares are still finite in floats. */
 const LARGEST_NUMBER = 2 ** 60;
-/** A reference's indices must be floats too. A fit or a formula may give a pass of the palette to a few counts. A search for cycles is not sliced. */
+/**
+ * The GPU's iteration limits. `deep`: a reference's indices must be exact in floats too. `fine`: a fit or a
+ * formula may spread the whole palette over a few counts. `cycles`: the search for cycles runs in one
+ * dispatch.
+ */
 const MOST_ITERATIONS = { usual: LARGEST_WHOLE - 1, deep: 2 ** 22, fine: 2 ** 20, cycles: 2 ** 16 };
-/** An offset holds both of the screen's axes, so each octave of stretch takes two of its bits. */
+/** An offset holds both of the screen's axes, so each octave of stretch costs it two bits of precision. */
 const MOST_STRETCH = 2;
-/** The reference's points are plain floats, so one that is nearer than this to a fold seems to be on it. */
+/** The reference's points are plain floats, so a point within 2^this of a fold seems to be on the fold. */
 const NEAREST_FOLD_OCTAVE = -100;
 /** Sums, planes and filters take about this many bytes for each number of a histogram. */
 const DENSITY_BYTES = 48;

@@ -23,27 +23,31 @@ import { TOLERANCE } from '../escape/measuring.js';
 import { escapesWithinFloats } from '../precision/method.js';
 import { channelCount, planeOf, type Sampler } from '../escape/sampler.js';
 
-/** A point's shifts go together, in up to this many orbits and this share of the memory. */
+/** Several shifts of the points are sampled at once, up to this many orbits and this share of the memory. */
 const TOGETHER = { orbits: 2 ** 22, share: 1 / 8 };
-/** So many slices are queued unseen. If more may be needed, the device is asked, at ever longer intervals. */
+/**
+ * How many slices are queued before checking whether any orbits remain. The number doubles after each check.
+ */
 const BLIND_SLICES = { first: 32, most: 512 };
-/** A deep round's skips are loops of their own, which go round about this often. */
+/** A deep round's skips are inner loops, which repeat about this many times. */
 const DEEP_ROUND = 2;
 
 type Slice = Arguments<typeof SLICE>;
-/** All that differs between the slices of the same orbits. */
+/** The arguments that differ from one slice of the same orbits to the next. */
 type Resumption = Pick<Slice, 'count' | 'together' | 'resumes' | 'list' | 'counter'>;
 
-/** A kernel that follows orbits, with all its values but a slice's. */
+/** A kernel that follows orbits, with every argument bound except those of a slice. */
 interface Loop {
   load(isSliced: boolean, fixed: Omit<Slice, keyof Resumption>): (slice: Resumption) => unknown;
-  /** The operations in a round, the most rounds that an orbit takes, and the floats that it keeps. */
+  /**
+   * The operations in a round, the most rounds that an orbit takes, and the floats of state for each orbit.
+   */
   readonly cost: number;
   readonly rounds: number;
   readonly kept: number;
 }
 
-/** `steps` is the least and the most that a round takes. */
+/** A round takes at least `leastSteps` steps, and costs `repeats` times the kernel's printed operations. */
 function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>(
   processor: DeviceProcessor,
   kernel: Kernel<S, Shape & SliceShape>,
@@ -93,7 +97,7 @@ function deepLoop(
   );
 }
 
-/** Runs slices until no orbit goes on. Where few can be needed, it never waits for the device. */
+/** Runs slices until every orbit has ended. If few slices can be needed, it never waits for the device. */
 async function runSlices(
   processor: DeviceProcessor,
   loop: Loop,
@@ -124,7 +128,7 @@ async function runSlices(
   }
 }
 
-/** By perturbation if it is given a reference. */
+/** Uses perturbation if there is a reference. */
 export function gpuSampler(
   processor: DeviceProcessor,
   picture: EscapePicture,
@@ -149,7 +153,7 @@ export function gpuSampler(
         const [together, shiftPitch] = [some.length, count * channelCount(picture)];
         const channels = arena.doubles(together * shiftPitch);
         const field = { count, channels, channelPitch: count, counter };
-        // No slice comes before, so `states` and `list` are not read.
+        // The first slice reads neither `states` nor `list`, so `u` is passed as a placeholder.
         const common = {
           ...budget,
           ...{ channels, channelPitch: count, u, v, shiftCount: together, shiftPitch },
@@ -157,7 +161,8 @@ export function gpuSampler(
         };
         const bound = counter ?? processor.memory.kernels.endless;
         const slice = { count, together, resumes: 0, list: u, counter: bound };
-        // A deep orbit's bound is so far above its need that one kernel serves all.
+        // A deep orbit's bound on rounds is far above what it needs, so deep orbits always use the sliced
+        // kernel.
         const isShort = !reference && loop.rounds <= affordableRounds(loop.cost, count * together);
         if (isShort) loop.load(false, common)(slice);
         else await runSlices(processor, loop, common, slice);

@@ -34,7 +34,7 @@ const PERIODS_TRIED = 8;
 const PERIODS_DRAWN = 1000;
 const SPARE_DIGITS = 12;
 
-/** Starting points for Newton's method, in radii of the view: its middle, then two rings. */
+/** Starting points for Newton's method, in radii of the view: the view's center, then two rings. */
 const SEEDS = [
   { distance: 0, angle: 0 },
   ...[0.4, 0.8].flatMap((distance) =>
@@ -43,8 +43,8 @@ const SEEDS = [
 ];
 
 /**
- * A miniature set in the disc that the view holds. Low periods are tried first, so as a rule it is
- * the largest. A bulb is the answer only if the view is centered on it, or has nothing else.
+ * Finds a miniature set in the disc that fits in the view. Low periods are tried first, so the result is
+ * usually the largest one. A bulb is returned only if the view is centered on it, or holds nothing else.
  */
 export function findMiniature(
   search: Search,

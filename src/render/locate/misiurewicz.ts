@@ -1,6 +1,7 @@
 /**
  * A Misiurewicz point is a c whose orbit under z² + c lands on a repelling cycle. Around it the set is
- * ever more nearly the same at each zoom by the cycle's multiplier (Tan Lei, 1990). Doubles do here.
+ * asymptotically self-similar under scaling by the cycle's multiplier (Tan Lei, 1990). Doubles are precise
+ * enough here.
  */
 import type { Complex } from '../../numeric/complex.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
@@ -8,7 +9,7 @@ import { ONE } from './orbit.js';
 
 export interface Misiurewicz {
   readonly center: Complex;
-  /** The steps before the cycle, and in it. */
+  /** The number of steps before the cycle, and the cycle's length. */
   readonly preperiod: number;
   readonly period: number;
   readonly multiplier: WideComplex;
@@ -18,7 +19,7 @@ export interface Misiurewicz {
 
 const LONGEST = { preperiod: 120, period: 6 };
 const NEWTON_STEPS = 40;
-/** Points that are nearer than 2 to this are the same. */
+/** Points less than 2^this apart count as equal. */
 const SAME = -30;
 
 const MINUS_ONE = new WideComplex(-1);
@@ -67,7 +68,7 @@ function solve(start: WideComplex, longest: number, length: number): Misiurewicz
   };
 }
 
-/** Those within about `radius` of a point, with the shortest preperiods first. */
+/** The Misiurewicz points within about `radius` of a point, with the shortest preperiods first. */
 export function* misiurewiczNear({ re, im }: Complex, radius: number): Generator<Misiurewicz> {
   const start = new WideComplex(re, im);
   const orbit = orbitOf(start, LONGEST.preperiod + LONGEST.period);

@@ -8,7 +8,7 @@ export interface Nucleus {
   readonly period: number;
   /** Near the center, the picture at center + scale·w is that of the whole set at w. */
   readonly scale: WideComplex;
-  /** Whether it is a bulb attached to another component, and no miniature set of its own. */
+  /** True for a bulb attached to another component, and false for a miniature set. */
   readonly isBulb: boolean;
 }
 
@@ -22,7 +22,10 @@ const AGREEING_BITS = 24;
 /** An orbit whose derivative shrinks by this many bits has been caught by an attracting cycle. */
 const CAUGHT_BITS = 40;
 
-/** What a search is doing: the period that it is at or is solving for, and in the second case the seconds that may take. */
+/**
+ * Reports a search's progress: the period that it has reached or is solving for. While solving, it also
+ * reports an estimate of the seconds left.
+ */
 export type SearchListener = (period: number, secondsLeft?: number) => void;
 
 export interface Seeking extends Iteration {
@@ -48,8 +51,9 @@ export function likelyPeriod(
 }
 
 /**
- * Newton's method on z_period(c) = 0. It gives up on straying 2^log2Reach from `start`. A short
- * derivative gains only its own bits at each step, so near the root secants take over.
+ * Newton's method on z_period(c) = 0. It gives up if c strays 2^log2Reach from `start`. The derivative has
+ * only a double's precision, which limits the bits gained in a step, so near the root the secant method takes
+ * over.
  */
 function solve(
   start: Point,
@@ -73,7 +77,7 @@ function solve(
     }
     [before, c] = [{ c, z }, c.sub(step)];
     if (c.sub(start).toWide().log2 > log2Reach) return undefined;
-    // Each secant multiplies the bits that are right by the golden ratio.
+    // Each secant step multiplies the number of correct bits by the golden ratio.
     const rounds =
       Math.log((c.bits + log2Reach) / Math.max(1, log2Reach - newton.log2)) / Math.log(1.618);
     seeking.listener(period, ((rounds + 1) * (performance.now() - began)) / 1000);
@@ -81,10 +85,10 @@ function solve(
   return undefined;
 }
 
-/** A root of z_period may have a shorter period that divides it. */
+/** Finds a nucleus's true period, scale and shape. The true period may be a divisor of `period`. */
 function measure(center: Point, period: number, iteration: Iteration): Nucleus | undefined {
   const { power } = iteration;
-  // z_n's derivative by z_1; and the derivatives by c of that, and of the one by c.
+  // The derivatives of z_n: dz = ∂/∂z_1, dcdz = ∂²/∂c∂z_1 and dcdc = ∂²/∂c².
   let [dz, dcdz, dcdc] = [ONE, new WideComplex(0), new WideComplex(0)];
   let found: Nucleus | undefined;
   follow(center, iteration, period, ({ n, z, dc, base }) => {
@@ -92,7 +96,7 @@ function measure(center: Point, period: number, iteration: Iteration): Nucleus |
       // n steps take a small z to dz·z^k + dc·(c − center), which is w^k + c rescaled.
       const root = WideComplex.polar(dz.log2 / (power - 1), dz.angle / (power - 1));
       const scale = ONE.div(dc.mul(root));
-      // How much dz and dc change across it: near 0 for a true copy, and near 1 for a bulb.
+      // How much dz and dc change across the component: near 0 for a true copy, and near 1 for a bulb.
       const distortion = scale.mul(dcdc.div(dc.add(dc)).add(dcdz.div(dz)));
       found = { center, period: n, scale, isBulb: distortion.log2 > -1 };
     }

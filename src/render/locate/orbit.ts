@@ -1,4 +1,4 @@
-/** The orbit of 0 under z^k + c, in big numbers, with its derivatives in short ones. */
+/** The orbit of 0 under z^k + c in big numbers, with its derivatives at a double's precision. */
 import type { Formula } from '../../formula/tree.js';
 import type { MachineMaker } from '../../kernel/big/machine.js';
 import { BigOrbit } from '../../kernel/big/orbit.js';
@@ -7,7 +7,7 @@ import { pow } from '../../numeric/pow.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 import { Point } from './point.js';
 
-/** log₂ of a modulus beyond which an orbit has surely left. */
+/** log₂ of a modulus beyond which an orbit has surely escaped. */
 const ESCAPED = 8;
 
 export const ONE = new WideComplex(1);
@@ -21,7 +21,7 @@ export interface Iteration {
 export interface Visit {
   readonly n: number;
   readonly z: WideComplex;
-  /** Its derivative by c, and k·z^(k−2), which times z is the next step's slope. */
+  /** `dc` is the derivative of z by c. `base` is k·z^(k−2), so base·z is the next step's slope. */
   readonly dc: WideComplex;
   readonly base: WideComplex;
 }
@@ -36,7 +36,10 @@ const formulaOf = (power: number): Formula => ({
   right: { kind: 'name', name: 'c' },
 });
 
-/** Visits z_1 … z_last, while `visit` wants more. Gives z_last itself, unless the orbit has left by then or was let go. */
+/**
+ * Visits z_1 … z_last while `visit` returns true. Returns z_last in full precision, or undefined if the orbit
+ * escaped or `visit` stopped it.
+ */
 export function follow(
   c: Point,
   { power, machine }: Iteration,

@@ -18,7 +18,7 @@ export class Point {
   }
 
   static of({ re, im, exponent }: WideComplex, bits: number): Point {
-    // A mantissa is below 2, so these are whole numbers that hold all its bits that matter.
+    // A mantissa is below 2, so times 2^60 it rounds to an integer that keeps all its significant bits.
     const part = (mantissa: number): Fixed =>
       new Fixed(
         BigInt(Math.round(mantissa * 2 ** 60)) << BigInt(exponent + bits - 60),

@@ -15,16 +15,16 @@ import { knowsPivots } from '../deep/pivots.js';
 import { bitsFactor, requestOf } from '../deep/request.js';
 import { needsPerturbation, resolves, USABLE_BITS } from './method.js';
 
-/** The search for a limit goes no wider than 2 to this power, and ends within so many octaves. */
+/** The search for a limit starts from a zoom of 2^widest, and is accurate to `within` octaves. */
 const SEARCH = { widest: -40, within: 1 / 32 };
 
-/** Rounding only scatters a density's samples, so its coordinates alone count. */
+/** Rounding only scatters a density's samples, so for a density only the coordinates' precision matters. */
 const fitsDoubles = (picture: Picture, size: Size): boolean =>
   isEscape(picture)
     ? resolves('lastResort', picture, size)
     : coordinateBits(picture.view, size) <= USABLE_BITS.lastResort.coordinates;
 
-/** log₂ of the zoom up to which doubles serve, at the picture's center. */
+/** log₂ of the deepest zoom at which doubles are precise enough, at the picture's center. */
 function deepestInDoubles(picture: Picture, size: Size): number {
   const { view } = picture;
   const fits = (octaves: number): boolean => {
@@ -57,7 +57,7 @@ const DEEPER = 'a short polynomial map at a whole power, without prev or converg
 
 type Excess = [cause: string, cure: string];
 
-/** The cause and the cure, if the picture lies deeper than its numbers can follow. */
+/** The cause and the remedy, if the picture is too deep for the available precision. */
 function excess(picture: Picture, size: Size): Excess | undefined {
   if (!canPerturb(picture)) {
     if (fitsDoubles(picture, size)) return undefined;
@@ -71,7 +71,7 @@ function excess(picture: Picture, size: Size): Excess | undefined {
   return [`this picture can zoom to 1e${Math.floor(octaves * Math.log10(2))}`, 'Lower the zoom.'];
 }
 
-/** The same for a map whose critical points cannot be found. It takes an orbit in big numbers to tell. */
+/** Like `excess`, for a map whose critical points cannot be found. The test takes an orbit in big numbers. */
 function excessOfOrbit(picture: Picture, size: Size): Excess | undefined {
   if (!isEscape(picture) || !canPerturb(picture) || knowsPivots(picture.dynamics)) return undefined;
   if (!needsPerturbation(picture, size)) return undefined;
@@ -112,7 +112,10 @@ export function refuseTooDeep(
   }
 }
 
-/** Refuses the frames at any of these times, and looks harder at the deepest. Gives that one. */
+/**
+ * Throws if the frame at any of `times` is too deep. The deepest frame also gets the slower test of its
+ * orbit, and is returned.
+ */
 export function refuseAnyTooDeep(
   scene: Scene,
   times: readonly number[],
@@ -146,7 +149,10 @@ export function telltaleTimes(scene: Scene): number[] {
   return times.flatMap((time, n) => (n > 0 ? [(time + times[n - 1]!) / 2, time] : [time]));
 }
 
-/** Refuses a scene that is too deep at a telltale time. Else says how deep its map can go, if limited. */
+/**
+ * Throws if a scene is too deep at any of its `telltaleTimes`. Otherwise returns, in words, how deep its map
+ * can zoom, if the map has such a limit.
+ */
 export function checkDepth(scene: Scene): string | undefined {
   const frames: Frame[] = [];
   const deepest = refuseAnyTooDeep(scene, telltaleTimes(scene), (seconds) => {

@@ -13,9 +13,9 @@ export const METHODS = ['floats', 'doubles', 'perturbation'] as const;
 export type Method = (typeof METHODS)[number];
 
 /**
- * The most bits that a view's coordinates, and its orbits, may need. A float has 24 and a double 53, and
- * the rest keep rounding to a small part of a pixel. The margin is wide where the next method costs little
- * more. `lastResort` is for a map that has nothing better than doubles.
+ * The most bits that a view's coordinates, and its orbits, may need. A float has 24 bits and a double 53, and
+ * the spare bits keep rounding to a small part of a pixel. The margin is wide where the next method costs
+ * little more. `lastResort` is for a map that has nothing better than doubles.
  */
 export const USABLE_BITS = {
   floats: { coordinates: 16, orbits: 19 },
@@ -32,14 +32,14 @@ export function resolves(
 ): boolean {
   const { coordinates, orbits } = USABLE_BITS[arithmetic];
   if (coordinateBits(picture.view, size) > coordinates) return false;
-  // Around a critical point of a high order, floats spoil spots that are too small for `errorIn` to meet.
+  // Around a critical point of high order, floats spoil spots too small for `errorIn`'s samples to hit.
   const degree = growthOf(stepOf(picture.dynamics));
   const hasSpots = arithmetic === 'gpuFloats' && degree > 2 && degree < Infinity;
   if (hasSpots && criticalBits(picture.dynamics) > orbits) return false;
   return errorIn(picture, size).bits <= orbits;
 }
 
-/** Longer orbits creep, by less in a step than a float can tell from standing still. */
+/** Longer orbits move so slowly that a float cannot tell one of their steps from standing still. */
 const MOST_FLOAT_ITERATIONS = 10_000;
 /** The step that escapes, and its derivative, must stay within a float. */
 const LARGEST_ESCAPE = 2 ** 96;
@@ -61,7 +61,7 @@ export function staysInRange({ dynamics, view, color }: Picture): boolean {
     [...step.values, fixed].some(isExtreme) ||
     pow(2, view.zoom.exponent) < 1 / ORDINARY.most ||
     contains(step.shape.formula, (node) => node.kind === 'number' && isExtreme(node));
-  // A folded map has whole regions in which derivatives outgrow floats, and slope one way.
+  // A folded map has whole regions in which derivatives overflow floats, and the relief slopes one way.
   const losesRelief = 'shade' in color && color.shade > 0 && !isHolomorphic(step.shape.formula);
   return escapesWithinFloats(dynamics, step) && !extreme && !losesRelief;
 }
@@ -74,7 +74,7 @@ export function floatsFollow(picture: Picture): boolean {
   return staysInRange(picture) && criticalBits(dynamics) <= USABLE_BITS.floats.orbits;
 }
 
-/** A small frame changes method where one of this side does, so that its counts are as exact. */
+/** A smaller frame switches method at the same zoom as a frame with this side, so its counts are as exact. */
 export const NOMINAL_SIDE = 256;
 
 export function needsPerturbation(picture: EscapePicture, size: Size): boolean {

@@ -16,21 +16,24 @@ import { stepOf } from '../dynamics.js';
 
 export interface OrbitError {
   /**
-   * With a mantissa of this many bits, rounding would change the orbit as much as moving its point by a
-   * pixel does, and by enough to show.
+   * The mantissa length at which rounding would change the orbit visibly, and as much as moving its point by
+   * a pixel does.
    */
   readonly bits: number;
   /** Whether the orbit converges by steps that drown in the rounding of doubles, as at a multiple root. */
   readonly stalls: boolean;
-  /** If it settles on an attracting cycle: the furthest that the next pixel's orbit ever was from it. */
+  /** Set if the orbit settles on an attracting cycle: its greatest distance from the next pixel's orbit. */
   readonly widest?: number;
 }
 
 /** An error below this share of 1 + |z| does not count, however little the neighbors' orbits differ. */
 const VISIBLE = 2 ** -4;
-/** No arithmetic but perturbation has so many bits, so there is no need to look further. */
+/** Only perturbation can resolve an error ratio this large, so the orbit need not be followed further. */
 const HOPELESS = 2 ** 60;
-/** An orbit is on a cycle if z returns this closely, and on one that attracts if its error returns too. */
+/**
+ * An orbit is on a cycle if z returns within `z`. The cycle attracts if the error also returns within
+ * `error`.
+ */
 const RETURN = { z: 2 ** -40, error: 2 ** -10 };
 /** Steps that shrink, and are below this share of 1 + |z|, are taken for convergence. */
 const SHORT_STEP = 2 ** -6;
@@ -74,7 +77,7 @@ function stepsOf(shape: StepShape): ((numbers: Float64Array) => void)[] {
 
 const compiledSteps = recent<ReturnType<typeof stepsOf>>(16);
 
-/** How far an orbit is followed: for `most` steps, or only for `usual` ones unless its error is above `suspect` bits. */
+/** An orbit is followed for `usual` steps, and then up to `most` while its error is above `suspect` bits. */
 export interface Patience {
   readonly usual: number;
   readonly suspect: number;
@@ -94,7 +97,7 @@ export function errorFinder(
   const numbers = new Float64Array(at.inputs + 2 * values.length);
   numbers.set(flatten(values), at.inputs);
   const fixed = flatten([dynamics.julia ? approximate(dynamics.julia) : dynamics.z0]);
-  // Such a map gives whole regions one orbit on purpose.
+  // A map with min or floor gives whole regions the same orbit on purpose.
   const hasPlateaus = contains(
     shape.formula,
     (node) => node.kind === 'min' || (node.kind === 'call' && node.name === 'floor'),

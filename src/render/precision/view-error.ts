@@ -12,14 +12,17 @@ import { errorFinder, type OrbitError, type Patience } from './orbit-error.js';
 
 /** Errors are measured for a frame with this shorter side, and scaled to the real one. */
 const SIDE = 512;
-/** The first look spreads so many points over the view, and lets a few of them be outliers. */
+/** The first pass spreads `points` points over the view, and ignores the worst `outliers` of them. */
 const FIRST_LOOK = { points: 64, outliers: 2 };
 /**
- * Trouble may be confined to a spot around a critical point. So if the worst point is `excess` bits worse
- * than its coordinates, ever smaller disks around it get a look too.
+ * Large errors may be confined to a spot around a critical point. So if the worst point needs `excess` more
+ * bits than its coordinates do, ever smaller disks around it are sampled too.
  */
 const CLOSER_LOOKS = { excess: 4, rounds: 4, points: 16, shrink: 3 };
-/** Losses mostly show early, so only one orbit in so many is followed past the `usual` steps without cause. */
+/**
+ * Precision is mostly lost early, so only one orbit in `oneIn` is followed past the `usual` steps when its
+ * error is small.
+ */
 const STEPS = { usual: 256, oneIn: 8, most: 2 ** 16 };
 /** `iterations: auto` may still rise, so orbits are followed this many times as far. */
 const ITERATIONS_SPARE = 4;
@@ -100,8 +103,8 @@ export function errorIn({ dynamics, view }: Picture, size: Size): OrbitError {
 }
 
 /**
- * The bits that the orbits of a Julia set's critical points need. If rounding changes their fate, it
- * spoils a spot around each point that leads to one of them, and those are too small and many to sample.
+ * The bits that the orbits of a Julia set's critical points need. If rounding changes a critical point's
+ * fate, it spoils a spot around each preimage of that point. Such spots are too small and too many to sample.
  */
 export function criticalBits(dynamics: Dynamics): number {
   if (!dynamics.julia) return 0;
@@ -115,10 +118,16 @@ export function criticalBits(dynamics: Dynamics): number {
   }).bits;
 }
 
-/** Orbits that keep within this distance of one that is attracted to a cycle share its fate, if rounding costs it no more bits than these. */
+/**
+ * Orbits that stay within `distance` of an orbit that is attracted to a cycle share its fate, provided that
+ * rounding costs that orbit fewer than `bits` bits.
+ */
 const TRAPPED = { distance: 2 ** -30, bits: 24 };
 
-/** Whether a small view is shown to lie wholly in one cycle's basin. Perturbed orbits there never rebase, and so cannot tell. */
+/**
+ * Whether a small view is shown to lie wholly in one cycle's basin. Perturbed orbits there never rebase, and
+ * so cannot detect the cycle themselves.
+ */
 export function liesInside({ dynamics, view }: Picture, size: Size): boolean {
   const most = stepLimit(dynamics);
   const errorAt = errorFinder(dynamics, pixelAxes(view, size));

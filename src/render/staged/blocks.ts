@@ -5,23 +5,26 @@ import type { Complex } from '../../numeric/complex.js';
 import { powerOfTwo, type Wide } from '../../numeric/wide.js';
 import { exponentOf, GrowingArray, type Written } from '../deep/blocks.js';
 
-/** A replayed point is within this share of its size of the true one. */
+/** The largest relative error allowed in a point that is replayed in doubles. */
 const REPLAY_TOLERANCE = 2 ** -44;
 /** Within a block, the square of an offset's growth stays within this factor either way. */
 const MOST_GAIN = 1e200;
-/** A block is this short only if it ends at a point that is `DEEPER` than its first, or must. */
+/** A block is shorter than this only if it must be, or if its last point is `DEEPER` than its first. */
 const LEAST_STEPS = 8;
-/** A block ends at its least |Z|², since a leap may start there but hardly pass. Each step favors a later one. */
+/**
+ * A block ends at its least |Z|², since a leap can start at a small Z but can hardly pass through one. Each
+ * step multiplies the least so far by `LATER`, which favors longer blocks.
+ */
 const [DEEPER, LATER] = [1 / 16, 1.15];
 
-/** The numbers of a point that waits for its block: a mantissa's parts, and their exponent. */
+/** How many numbers a point takes while it waits for its block: two mantissas and their shared exponent. */
 const POINT = 3;
 
 /** An orbit of z^degree + c in doubles, with the powers that its derivative needs. */
 export class Replay {
   re = 0;
   im = 0;
-  /** z^(degree − 1) of the point before. */
+  /** z^(degree − 1) of the previous point. */
   lowerRe = 0;
   lowerIm = 0;
 
@@ -30,7 +33,7 @@ export class Replay {
     private readonly c: Complex,
   ) {}
 
-  /** From a mantissa and its exponent that lie in an array. */
+  /** Starts from the point at index `at`, which is stored as two mantissas and their shared exponent. */
   startAt(points: Float64Array, at: number): void {
     const scale = powerOfTwo(points[at + 2]!);
     this.re = points[at]! * scale;
@@ -104,13 +107,13 @@ export class StagedBlockWriter {
       least *= LATER;
       if (size < least || least === Infinity) best = steps;
       if (best === steps && (steps >= LEAST_STEPS || size < DEEPER * first)) least = size;
-      // A block may end at a point that cannot be replayed, which the next one then holds.
+      // A block may end at a point that cannot be replayed, because the next block stores that point.
       if (!((replay.re - re) ** 2 + (replay.im - im) ** 2 < REPLAY_TOLERANCE ** 2 * size)) break;
     }
     return best;
   }
 
-  /** Writes the present block, and starts the next so many steps on. With none, that was the last. */
+  /** Writes the present block, and starts the next one `steps` steps later. The last block has 0 steps. */
   private write(steps: number): void {
     const start = this.blocks.extend(lengthOf(STAGED_BLOCK));
     for (let part = 0; part < POINT; part++) this.blocks.data[start + part] = this.points[part]!;

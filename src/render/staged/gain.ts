@@ -16,8 +16,9 @@ export function stepsIn({ blocks }: Tables): number {
 }
 
 /**
- * The steps that an orbit gains for each leap or single step that it takes, if its c is 2^sizeC from the
- * reference's. A long orbit keeps coming back near 0, and goes from there to where the reference is nearest to 0.
+ * The mean steps that an orbit advances for each leap or single step, if its c is 2^sizeC from the
+ * reference's. A long orbit keeps returning near 0, and runs from there to the reference's closest approach
+ * to 0, so one such lap is simulated.
  */
 export function leapGain({ blocks, leaps }: Tables, degree: number, sizeC: number): number {
   let [nearest, least] = [0, Infinity];
@@ -26,7 +27,7 @@ export function leapGain({ blocks, leaps }: Tables, degree: number, sizeC: numbe
     if (size < least) [nearest, least] = [block, size];
   }
 
-  /** Follows log₂ |δ| alone. */
+  /** Simulates one lap, and tracks only log₂ |δ|. */
   function lap(sizeZ: number): { sizeZ: number; gain: number } {
     let [steps, work] = [0, 0];
     for (let block = 0; block < nearest;) {

@@ -1,4 +1,7 @@
-/** Builds the leaps of a staged reference. The first stage has one for each block; each next joins a few of the last. */
+/**
+ * Builds the leaps of a staged reference. The first stage has a leap for each block, and each leap of a later
+ * stage joins a few from the stage before.
+ */
 import { runtime } from '#runtime';
 import { lengthOf, LEAP, STAGED_BLOCK } from '../../kernel/loops/staged/layout.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
@@ -6,9 +9,12 @@ import type { Replay } from './blocks.js';
 
 const [BLOCK_LENGTH, LEAP_LENGTH] = [lengthOf(STAGED_BLOCK), lengthOf(LEAP)];
 
-/** log₂ of the largest share of Z that δ may be, where a step of z² is taken for linear. */
+/** log₂ of the largest |δ/Z| for which a step of z² is treated as linear. */
 export const TOLERANCE = -24;
-/** A leap joins up to so many. It ends at the least |Z|, and each further one is favored by some octaves. */
+/**
+ * A leap joins up to `JOINED` shorter leaps, and ends at the least |Z|. Each further leap is favored by
+ * `LATER` octaves.
+ */
 const [JOINED, LATER] = [4, 0.1];
 
 export interface Leap {
@@ -78,7 +84,7 @@ function ofBlock(blocks: Float64Array, block: number, replay: Replay): Leap {
   };
 }
 
-/** `x`, and then `y`, which starts at z. Its first step is now linear too. */
+/** The leap that takes `x` and then `y`, which starts at z. The first step of `y` becomes linear too. */
 function joined(x: Leap, z: WideComplex, y: Leap, degree: number): Leap {
   let slope = z.mul(new WideComplex(degree));
   for (let power = 2; power < degree; power++) slope = slope.mul(z);
@@ -94,7 +100,7 @@ function joined(x: Leap, z: WideComplex, y: Leap, degree: number): Leap {
   };
 }
 
-/** Of one stage's starts, the places of those that start the next stage's leaps. */
+/** The indices in `starts` of the blocks at which the next stage's leaps start. */
 function nextStage(starts: Int32Array, sizes: Float64Array): Int32Array {
   const kept = new Int32Array(starts.length);
   let count = 0;
@@ -104,7 +110,7 @@ function nextStage(starts: Int32Array, sizes: Float64Array): Int32Array {
     const last = starts.length > 2 ? Math.min(starts.length - 1, from + JOINED) : from;
     for (let to = from + 1; to <= last; to++) {
       const size = sizes[starts[to]!]! - LATER * (to - from);
-      // A leap goes on unjoined only if the next starts deeper than it does.
+      // A leap is left unjoined only if the next leap starts at a smaller |Z|.
       const mayEnd = to > from + 1 || size + LATER < sizes[starts[from]!]!;
       if (mayEnd && size < least) [best, least] = [to, size];
     }
@@ -126,14 +132,17 @@ function eachJoin(sizes: Float64Array, join: (starts: Int32Array) => void): void
   }
 }
 
-/** In shared memory. It also tells each block where its own are. A last block that `escapes` is never skipped. */
+/**
+ * Builds all leaps in shared memory, and records in each block where its leaps are. If the orbit `escapes`,
+ * its last block is never skipped.
+ */
 export function leapsOf(blocks: Float64Array, replay: Replay, escapes: boolean): Float64Array {
   const count = blocks.length / BLOCK_LENGTH - 1;
   const sizes = new Float64Array(count).map((_, block) => blockPoint(blocks, block).log2);
   const lengths = new Int32Array(count).fill(1);
   eachJoin(sizes, ([first]) => lengths[first!]!++);
 
-  // By block, its longest leap so far.
+  // For each block, the index of its longest leap so far.
   const latest = new Int32Array(count);
   let total = 0;
   lengths.forEach((length, block) => {

@@ -6,14 +6,14 @@ import { WideComplex } from '../../numeric/wide-complex.js';
 import type { StagedReference } from '../deep/reference.js';
 import { blockPoint, leapAt, TOLERANCE, type Leap } from './leaps.js';
 
-/** A and B are right to about 2^−36, so a pixel of w's plane is at least 2 to this power. */
+/** log₂ of the smallest pixel in w's plane. The leap's A and B are accurate only to about 2^−36. */
 const FINEST_OCTAVE = -24;
 /** The leap's own error stays this many octaves below a pixel. */
 const SPARE_OCTAVES = 14;
-/** log₂ of the least radius from which nothing returns, and of the most that w^d may come to. */
+/** log₂ of the least escape radius from which no orbit returns, and of the largest allowed |w^d|. */
 const RADIUS = { least: 2, mostPower: 200 };
 
-/** A view in the plane of e: log₂ of a pixel's size, and of the largest |e|. */
+/** A view in the plane of e, the offset in c: log₂ of a pixel's size, and of the largest |e|. */
 export interface Reach {
   readonly pixel: number;
   readonly farthest: number;
@@ -21,12 +21,12 @@ export interface Reach {
 
 export interface Miniature {
   readonly period: number;
-  /** w's c is origin + e·scale. */
+  /** The parameter c of w's orbit is origin + e·scale. */
   readonly origin: Complex;
   readonly scale: WideComplex;
   /** The |w| up to which the leap holds. */
   readonly radius: number;
-  /** z over w. */
+  /** The ratio z / w. */
   readonly back: WideComplex;
   readonly sizeOfB: number;
 }
@@ -56,7 +56,7 @@ function miniatureOf(
   };
 }
 
-/** The one of the longest period. */
+/** The miniature set of the longest period that the view shows, if any. */
 export function miniatureIn(
   { blocks, leaps }: StagedReference,
   degree: number,

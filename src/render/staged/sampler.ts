@@ -29,12 +29,18 @@ import { allocateField, type Samples } from '../escape/sampler.js';
 import { NOMINAL_SIDE } from '../precision/method.js';
 import { miniatureIn, type Miniature } from './miniature.js';
 
-/** log₂ of the least spread of plain doubles: a rounding moves a sample by 2^−13 pixels, or for numbers by 2^−20. */
+/**
+ * log₂ of the least spread of neighboring orbits at which plain doubles suffice. A rounding then moves a
+ * sample by 2^−13 pixels for colors, or by 2^−20 for `.npy` numbers.
+ */
 const LEAST_SPREAD = { color: -40, exact: -33 };
 
 type Plane = Arguments<typeof STAGED_PLANE>;
 
-/** A function that follows the samples' w, and gives how many reached the limit. */
+/**
+ * A function that follows the samples' orbits in the miniature's variable w, and returns how many reached the
+ * limit.
+ */
 function shallowRunner(
   processor: Processor,
   [shape, plane]: readonly [StagedShape, Plane],
@@ -111,7 +117,7 @@ export function stagedRunner(
   const farthest =
     plane.unit +
     Math.log2(Math.hypot(plane.originRe, plane.originIm) + Math.SQRT2 * work.reach * longest);
-  // Measures must see each period, and so leave that to the leap itself.
+  // Measures that carry state must see each period, so they use the leap itself and not the miniature.
   const miniature =
     carried > 0
       ? undefined

@@ -30,8 +30,8 @@ export function cutArc({ first, count }: Arc, most: number): Arc[] {
 }
 
 /**
- * A band's cells lie block by block. A block is a plane for each of their parts, row by row from the
- * inside. These are the floats in a plane of so many sectors, and in all of them.
+ * A band's cells are stored block by block. A block has a plane for each `CellPart`, row by row from the
+ * inside. `planeLength` is the floats in one plane of `sectors` sectors, and `cellsLength` in all the planes.
  */
 export const planeLength = ({ side }: BandShape, sectors: number): number =>
   sectors * aligned(side * side, MAX_LANES);
@@ -44,7 +44,7 @@ const SMALL_ARRAYS_BYTES = 2 ** 18;
 /** Enough scratch space for `sampleBand` and a sampler without a reference, in bytes. */
 export function bandScratch(picture: EscapePicture, shape: BandShape): number {
   const cells = planeLength(shape, shape.block);
-  // A point has two floats and a field's channels. The interior's test holds a list of them again.
+  // Each point has two floats and a field's channels. `InteriorSkipper` holds a further list of such points.
   const points = fieldPitch(cells) + fieldPitch(LIST_ITEMS);
   const bytes = 8 * (1 + channelCount(picture)) * points + 4 * cellsLength(shape, shape.block);
   return MAX_SCRATCH_BYTES + SMALL_ARRAYS_BYTES + bytes;
@@ -122,7 +122,7 @@ function cellCenters(processor: Processor, shape: BandShape, arc: Arc): Points {
 
 const CELLS = { ...SCREEN_FIELD, sectors: 'int', rows: 'int', pitch: 'int', cells: 'f32' } as const;
 
-/** From a field in the order of sectors to one block. Stores overrun, so they go in order. */
+/** Rearranges a field, ordered by sector, into one block of cells. Stores overrun, so they go in order. */
 const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; counted: boolean }> = {
   name: 'cells',
   signature: CELLS,
@@ -151,7 +151,10 @@ const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; coun
   },
 };
 
-/** Gives `use` each block of an arc, in the arena. The picture is an unturned view of the anchor, at `zoomOfBand`. */
+/**
+ * Samples an arc, and calls `use` with each block's cells, which lie in the arena. The picture must be an
+ * unrotated view of the anchor, at `zoomOfBand`.
+ */
 export async function sampleBand(
   { processor, size, sample }: Omit<Canvas, 'painter'>,
   picture: EscapePicture,

@@ -8,7 +8,7 @@ import type { BandShape } from './geometry.js';
 
 export type CellPart =
   | { readonly kind: 'position'; readonly layer: number }
-  /** A formula of the distance has its place only once a pixel's size is known, so its measures are held. */
+  /** A formula that uses the distance depends on the pixel's size, so cells store its measures instead. */
   | { readonly kind: 'value'; readonly layer: number; readonly measure: MeasureName }
   | { readonly kind: 'slope'; readonly axis: number }
   | { readonly kind: 'count' };
@@ -25,7 +25,7 @@ function colorParts(layers: Layers): CellPart[] {
   );
 }
 
-/** Plane by plane. */
+/** The parts of a cell, in the order of their planes. */
 export const cellParts = (
   layers: Layers,
   { shaded, counted }: Pick<BandShape, 'shaded' | 'counted'>,

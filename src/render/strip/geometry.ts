@@ -28,7 +28,7 @@ export interface Strip {
 /** The coarsest level has from this many columns to twice as many. */
 const LEAST_COLUMNS = 16;
 const LEVELS_IN_TIER = 3;
-/** A band is at most 2 to this power cells tall, at its tier's usual fineness. */
+/** A band is at most 2^this cells tall, at its tier's usual resolution. */
 const BAND_BITS = 6;
 /** Pixels nearer to the anchor than this take the texels from this far out. */
 const LEAST_RADIUS = 0.3;
@@ -57,7 +57,7 @@ export function stripOf(corner: number, fineness: number, secondTier: number): S
 
 export const rowsPerOctave = ({ columns }: Strip): number => (columns * Math.LN2) / (2 * Math.PI);
 
-/** The levels of one tier have bands of the same height. It is given in rows of level 0. */
+/** A level's tier, and the height of that tier's bands in rows of level 0. */
 export function tierOf(strip: Strip, level: number): { tier: number; height: number } {
   const { secondTier, coarsestLevel } = strip;
   const tier = Math.max(0, 1 + Math.floor((level - secondTier) / LEVELS_IN_TIER));
@@ -75,11 +75,11 @@ export interface BandShape {
   /** Whether cells hold a slope, and whether they hold their count, beside a place in the palette. */
   readonly shaded: boolean;
   readonly counted: boolean;
-  /** How many numbers that makes in all. See cells.ts. */
+  /** How many numbers a cell holds in all. See cells.ts. */
   readonly planes: number;
 }
 
-/** In cells. */
+/** The band's inner radius, in cells. */
 export const innerRadius = ({ sectors, side }: BandShape): number =>
   (sectors * side) / (2 * Math.PI);
 
@@ -115,7 +115,7 @@ export function footprintOf(view: View, size: Size, anchorPoint: ExactComplex): 
   return { anchor, corner, pixelOctave: log2(pixelSize(view, size)) };
 }
 
-/** The row of level 0, with its fraction, that lies so many pixels from the anchor. */
+/** The fractional row of level 0 that lies `pixels` pixels from the anchor. */
 export function rowAt(strip: Strip, { pixelOctave }: Footprint, pixels: number): number {
   return rowsPerOctave(strip) * (pixelOctave + Math.log2(pixels));
 }
@@ -140,8 +140,8 @@ export interface LevelInView {
 }
 
 /**
- * Finest level first. Trilinear filtering blends two levels, so each is read an octave to both
- * sides of its 1:1 radius.
+ * The levels that a frame reads, finest first. Trilinear filtering blends two levels, so each is read for an
+ * octave on both sides of its 1:1 radius.
  */
 export function levelsInView(strip: Strip, footprint: Footprint, sharp: boolean): LevelInView[] {
   const finest =

@@ -16,17 +16,18 @@ export const SQUARE = 32;
 const RUN = { rows: 8, pitch: 8 * SQUARE + 16 };
 
 /**
- * The table has an entry for each half row of the finest level in view. An entry holds where four
- * rows begin, in units of `BLOCK_ALIGNMENT`: the two nearest of a level, then of the next coarser.
+ * The row table has an entry for each half row of the finest level in view. An entry holds where four rows
+ * begin, in units of `BLOCK_ALIGNMENT`: the two nearest rows of a level, then those of the next coarser
+ * level.
  */
 export const ENTRY = 4;
 
-/** How entries follow from the distance to the anchor, and levels from entries. */
+/** The constants that map a distance from the anchor to a table entry, and an entry to a mipmap level. */
 export const SCALE = {
   entriesPerLog: 'real',
   entryAtOnePixel: 'real',
   lastEntry: 'real',
-  /** Where the finest level is at 1:1 scale. A whole number. */
+  /** The entry at which the finest level is at 1:1 scale. A whole number. */
   finestEntry: 'real',
   levelsPerEntry: 'real',
   lastFineLevel: 'real',
@@ -39,7 +40,7 @@ const SIGNATURE = {
   rows: 'int',
   /** The last multiple of `SQUARE` below `columns`. */
   lastSquare: 'int',
-  /** The anchor and the screen's axes, along the plane's. */
+  /** The anchor and the screen's axes, in the plane's coordinates. */
   anchorRe: 'real',
   anchorIm: 'real',
   ...AXES,
@@ -61,8 +62,7 @@ const mix = (from: Vec[], to: Vec[], share: Vec): Vec[] =>
 type Resampling = Inputs<typeof SIGNATURE>;
 
 /**
- * A bilinear tap in one mipmap level: a column in two rows, and how far it lies toward the next of
- * each.
+ * A bilinear tap in one mipmap level: a column, two rows, and the fractions toward the next column and row.
  */
 interface Tap {
   readonly column: Vec;
@@ -77,7 +77,7 @@ interface Taps {
   readonly coarseness: Vec;
 }
 
-/** How coarse an entry's pixels are, in levels, and the finer of the two that they blend. */
+/** An entry's level of detail, with its fraction, and the finer of the two mipmap levels that it blends. */
 export function detailAt(scale: Inputs<typeof SCALE>, entry: Vec): { detail: Vec; level: Vec } {
   const detail = scale.finestEntry.sub(entry).mul(scale.levelsPerEntry);
   return { detail, level: detail.clamp(0, scale.lastFineLevel).floor() };
@@ -118,7 +118,7 @@ function locateShifted(inputs: Resampling, shift: Int, column: Vec, row: Int): T
   return locate(inputs, u, v);
 }
 
-/** Where each pair of texels lies that the taps read. */
+/** The address of each pair of texels that the taps read. */
 function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: FrameBuffer][] {
   const length = k.int(BLOCK_ALIGNMENT / TEXEL_BYTES);
   return taps.flatMap(({ column, rowStarts }) =>
@@ -129,7 +129,7 @@ function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: FrameBuffer][]
 const gather = (k: Builder, { heap }: Resampling, taps: Taps): Vec[] =>
   pairsOf(k, taps).flatMap(([column, rows]) => heap.gatherQuad(column, 0, rows).slice(0, 2));
 
-/** The two kinds of texel: their values, and those at their greatest. */
+/** For each kind of texel: how to read its values, and their maximums. */
 const TEXELS = {
   light: { read: lightOf, full: TEXEL_WHITE },
   alpha: { read: (texel: Vec) => [alphaIn(texel)], full: [ALPHA_OPAQUE] },
@@ -147,7 +147,7 @@ function blend({ taps, coarseness }: Taps, texels: readonly Vec[], kind: TexelKi
   return mix(fine!, coarse!, coarseness);
 }
 
-/** A GPU has a thread for each pixel, and hides the waits by itself. */
+/** The fetch for a GPU, which has a thread for each pixel and hides memory latency by itself. */
 function fetchEach(k: Builder, inputs: Resampling, kind: TexelKind): void {
   const { full } = TEXELS[kind];
   k.across(inputs.rows, (row) =>
@@ -170,8 +170,8 @@ function fetchEach(k: Builder, inputs: Resampling, kind: TexelKind): void {
 }
 
 /**
- * Nearly every gather misses the cache. So they are prefetched, and have a short loop to
- * themselves, in which the processor can wait for many at once.
+ * The fetch for a CPU, where nearly every gather misses the cache. The gathers are prefetched and get a short
+ * loop of their own, so that the processor can wait for many at once.
  */
 function fetchInStages(k: Builder, inputs: Resampling, kind: TexelKind): void {
   const { columns, rows } = inputs;

@@ -56,7 +56,7 @@ const kindsIn = ({ hasAlpha }: Sight): TexelKind[] => (hasAlpha ? ['light', 'alp
 export const resamplerBytes = (sight: Sight): number =>
   4 * rowTableLength(scaleOf(sight)) * kindsIn(sight).length + 2 ** 14;
 
-/** How far up the screen a tile lies from the anchor, in the pixels of another frame. */
+/** How far up the screen a tile lies from the anchor, measured in the pixels of the frame `other`. */
 export function heightInPlane(sight: Sight, size: Size, { top, rows }: Tile, other: Sight): number {
   const { anchor, pixelOctave } = sight.footprint;
   const pixels = (size.height - rows) / 2 - top - screenPointOf(sight.view, anchor)[1];

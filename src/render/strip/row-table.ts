@@ -9,7 +9,7 @@ import { tierOf, type LevelInView, type Strip } from './geometry.js';
 import { detailAt, ENTRY, SCALE, type TexelKind } from './resample-kernel.js';
 import { rowLength, TEXEL_BYTES } from './texel.js';
 
-/** With the heap's address of each band's texels. */
+/** A level in view, with the heap address of each band's texels. */
 export type HeldLevel = LevelInView & { readonly texels: readonly number[] };
 
 /** What `SCALE` names, and the row of level 0 at which the table begins. */

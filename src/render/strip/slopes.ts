@@ -14,21 +14,24 @@ import { measuresIn } from '../escape/measuring.js';
 import type { Sampler } from '../escape/sampler.js';
 import { innerRadius, type BandShape } from './geometry.js';
 
-/** If the step that escapes starts from a smaller |z|, the counts' gradient has a kink at each band. */
+/** If the escaping step starts from a |z| below this, the counts' gradient has a kink at each whole count. */
 const LEAST_LAST_SIZE = 15;
 /** Differences miss what is finer than a cell. That costs a frame 0.1 dB at shade 0.5, but 0.4 dB at 1. */
 const MOST_SHADE = 0.7;
 
 const SIGNATURE = {
   ...FIELD,
-  /** Of a sector. */
+  /** The number of cells along a sector's side. */
   side: 'int',
   u: 'f32',
   v: 'f32',
   scale: 'real',
 } as const;
 
-/** Central differences, or one-sided ones at a sector's edge and beside the set. The shape is their channels. */
+/**
+ * Takes central differences, or one-sided ones at a sector's edge and beside the set. The kernel's shape
+ * lists the channels that receive the slopes.
+ */
 const slopesKernel: Kernel<typeof SIGNATURE, readonly number[]> = {
   name: 'slopes',
   signature: SIGNATURE,
@@ -61,7 +64,7 @@ const slopesKernel: Kernel<typeof SIGNATURE, readonly number[]> = {
   },
 };
 
-/** Whether a picture's bands need slopes, and can do with these. */
+/** Whether a picture's bands need slopes, and finite differences are accurate enough for them. */
 export function takesDifferences({ dynamics, color }: EscapePicture): boolean {
   const power = wholePowerOf(dynamics) ?? Infinity;
   const isGentle = color.shade > 0 && color.shade <= MOST_SHADE;

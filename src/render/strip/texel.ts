@@ -1,7 +1,7 @@
 /**
- * A frame spends its time waiting for texels, so each is one word: the square roots of its red, green
- * and blue light. The root spreads the steps as the eye does, at about an eighth of an 8-bit level.
- * If a strip has alpha, each texture is followed by as many words again, which hold that.
+ * A frame spends its time waiting for texels, so each texel is one word: the square roots of its red, green
+ * and blue light. The root spaces the steps as the eye does, at about an eighth of an 8-bit level. If a strip
+ * has alpha, each texture is followed by a second of the same size, which holds the alpha.
  */
 import { aligned } from '../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
@@ -22,7 +22,10 @@ export const TEXEL_WHITE = FIELDS.map(({ bits }) => (pow(2, bits) - 1) ** 2);
 
 export const ALPHA_OPAQUE = 2 ** 16 - 1;
 
-/** The texels from one row to the next. A row has one more at each end, where the strip wraps. */
+/**
+ * The stride from one row to the next, in texels. A row has an extra texel at each end, where the strip
+ * wraps.
+ */
 export const rowLength = (columns: number): number =>
   aligned(columns + 2 + MAX_LANES, BLOCK_ALIGNMENT / TEXEL_BYTES);
 

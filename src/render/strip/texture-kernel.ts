@@ -26,13 +26,13 @@ const SIGNATURE = {
   rows: 'int',
   pitch: 'int',
   box: 'int',
-  /** The rows of cells that are taken, within a texel. */
+  /** Which rows of cells are averaged within a texel. */
   firstRow: 'int',
   rowStep: 'int',
   weight: 'real',
-  /** The most that counts as an escape. */
+  /** The highest count that is treated as an escape. */
   limit: 'real',
-  /** For each row of texels, the factor on slopes, then that on each layer's place in its palette. */
+  /** For each row of texels: the factor for slopes, then a factor for each layer's palette position. */
   scales: 'f32',
   ...AXES,
   light: 'f32',
@@ -41,7 +41,10 @@ const SIGNATURE = {
   rowLength: 'int',
 } as const;
 
-/** `boxed` is false for a box of 1. Cells are `sloped` if any of a stretch's looks is shaded. */
+/**
+ * `boxed` is false if a texel is a single cell. `sloped` is true if the cells hold slopes, as they do if any
+ * look of the reused zoom is shaded.
+ */
 type Shape = LookShape & { boxed: boolean; counted: boolean; sloped: boolean };
 
 type Texturing = Inputs<typeof SIGNATURE>;
@@ -146,7 +149,7 @@ export const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
       const eachRow = (body: (taken: Int) => void): void =>
         k.repeat(box.sub(firstRow), inputs.rowStep, body);
       if (k.target.device) {
-        // A thread cannot wait for another's cells, so it colors all of its own.
+        // A GPU thread cannot wait for another thread, so each colors all the cells under its own texel.
         k.groups(columns, ({ at }) => {
           const sums = planes.map(() => k.variable(k.vec(0)));
           eachRow((taken) =>
@@ -189,7 +192,7 @@ export const wrapKernel: Kernel<typeof WRAP> = {
   build(k, { rows, columns, rowLength, texels }) {
     k.across(rows, (row) => {
       const line = texels.from(row.mul(rowLength));
-      // As bits, since a texel need not be a number.
+      // Texels are copied as bits, since a texel's bits may be a NaN when read as a float.
       const [last, first] = [columns, 1].map((from) => line.at(from).apply('bitOr', 0));
       line.scatter(k.vec(0), last!);
       line.scatter(columns.spread(), first!, 1);

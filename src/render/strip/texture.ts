@@ -22,15 +22,15 @@ export interface Look extends Colored, Pick<View, 'rotate' | 'flip'> {
 /** A level to be painted, at the heap's address `texels`. */
 export interface Level {
   readonly texels: number;
-  /** Cells along a texel's side, and how many of those rows to average. */
+  /** The cells along a texel's side, and how many of a texel's rows of cells to average. */
   readonly box: number;
   readonly rowsTaken: number;
   readonly look: Look;
   /** Whether the strip has alpha, though this look may not. */
   readonly hasAlpha: boolean;
   /**
-   * Relief and distances depend on the size of a frame's pixel. It is given in the band's innermost
-   * cells; if it `grows`, it does so with each row's radius.
+   * The size of a frame's pixel, on which relief and distances depend, measured in the band's innermost
+   * cells. If `grows` is true, the size is proportional to each row's radius.
    */
   readonly pixel: { readonly cells: number; readonly grows: boolean };
 }
