@@ -11,15 +11,15 @@ export type Values = Readonly<Record<string, number | ArrayBufferView | undefine
 export const numberOf = (value: Values[string]): number =>
   typeof value === 'object' ? value.byteOffset : (value ?? NaN);
 
-/** A device's memory. An array that lies there has an address and a length here, but no contents. */
+/** A device's memory. On the host, an array in that memory has an address and a length, but no contents. */
 export interface Remote {
-  /** What is copied to this machine arrives by the end of the job. */
+  /** A copy to the host arrives by the end of the job. */
   copy(to: ArrayBufferView, from: ArrayBufferView): void;
   fill(array: ArrayBufferView, value: number): void;
   discard(array: ArrayBufferView): void;
 }
 
-/** By the buffer that stands for it. */
+/** Each device's memory, keyed by the placeholder buffer that stands for it on the host. */
 export const remotes = new WeakMap<ArrayBufferLike, Remote>();
 
 export const isRemote = ({ buffer }: ArrayBufferView): boolean => remotes.has(buffer);
@@ -43,7 +43,7 @@ export function fill(array: Float32Array, value: number): void {
   (remotes.get(array.buffer) ?? { fill: () => array.fill(value) }).fill(array, value);
 }
 
-/** A copy outside the arena, for other threads: in a buffer that is handed over, or in a shared one. */
+/** A copy outside the arena, for other threads: in a transferable buffer, or in a shared one. */
 export function copyOut<T extends ArrayOf<Element>>(array: T, kind: 'own' | 'shared' = 'own'): T {
   const type = array.constructor as new (buffer: ArrayBufferLike) => T;
   const { byteLength } = array;
@@ -55,8 +55,8 @@ const { port1: nowhere } = new MessageChannel();
 nowhere.close();
 
 /**
- * Frees an array that has a buffer of its own, now and not at some later garbage collection, so that
- * the next one reuses its pages. A buffer that is sent to a closed port is dropped.
+ * Frees an array that has a buffer of its own, without waiting for garbage collection, so that the next array
+ * reuses its pages. Transferring a buffer to a closed port frees it.
  */
 export function discard(array: ArrayBufferView): void {
   const { buffer, byteLength } = array;
@@ -67,21 +67,21 @@ export function discard(array: ArrayBufferView): void {
 
 export const aligned = (bytes: number, unit: number): number => Math.ceil(bytes / unit) * unit;
 
-/** Elements after an array's last, for a group of lanes to overrun. */
+/** The padding after an array's last element, which a group of lanes may overrun. */
 export const OVERRUN = 4 * MAX_LANES;
 
-/** Hands out the arrays of a job's kernels. Only the functions here may read or write those. */
+/** Allocates the arrays of a job's kernels. Only the functions in this file may read or write those arrays. */
 export abstract class Arena {
-  /** An array with stale contents, and `OVERRUN` after it. */
+  /** An array with stale contents, followed by `OVERRUN` elements of padding. */
   abstract allocate<E extends Element>(element: E, length: number): ArrayOf<E>;
 
-  /** Floats that lie in this memory already. */
+  /** A view of floats that are already in this memory. */
   abstract floatsAt(address: number, length?: number): Float32Array;
 
-  /** Copies of arrays that never change. They stay for a while, so that job after job finds them here. */
+  /** Copies of arrays that never change. The copies are cached for a while, so that later jobs reuse them. */
   abstract keep(arrays: readonly Float64Array[]): readonly Float64Array[];
 
-  /** Runs `work`, then takes back all that it allocated. Scopes nest, and must not overlap. */
+  /** Runs `work`, then frees all that it allocated. Scopes nest, and must not overlap. */
   abstract scope<T>(work: () => T | Promise<T>): Promise<T>;
 
   /** A copy in a buffer of its own. */

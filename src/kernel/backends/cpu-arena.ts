@@ -37,11 +37,11 @@ export class CpuArena extends Arena {
   private readonly end: number;
   private scopes = 0;
   private distance: ((from: ArrayBufferView, to: ArrayBufferView) => number) | undefined;
-  /** The addresses of kept arrays that stayed where they were. */
+  /** The addresses of kept arrays that are read in place, outside this memory. */
   private readonly outside = new WeakMap<ArrayBufferView, number>();
   private resident: { key: unknown; from: number; copies: readonly Float64Array[] } | undefined;
 
-  /** In a memory of its own, or in a part of one that other threads use too. */
+  /** The arena has a memory of its own, or a part of a memory that other threads use too. */
   constructor(
     readonly memory = newMemory(),
     { address, bytes } = { address: 0, bytes: Infinity },
@@ -61,7 +61,7 @@ export class CpuArena extends Arena {
     return new type(this.memory.buffer, start, length);
   }
 
-  /** The address of so many bytes that nothing uses until the next allocation. */
+  /** The address of `bytes` free bytes, which stay unused until the next allocation. */
   spare(bytes: number): number {
     if (this.top + bytes > this.end) throw new Error("a job's scratch space is too small");
     makeRoom(this.memory, this.top + bytes);
@@ -76,7 +76,7 @@ export class CpuArena extends Arena {
     return Promise.resolve(copyOut(array));
   }
 
-  /** With a way to tell an array's distance, those in shared memory are kept where they lie. */
+  /** Given a `distance` function, kernels read kept arrays in shared memory in place, without a copy. */
   reachBy(distance: CpuArena['distance']): void {
     this.distance = distance;
   }
@@ -85,7 +85,7 @@ export class CpuArena extends Arena {
     return (typeof value === 'object' ? this.outside.get(value) : undefined) ?? numberOf(value);
   }
 
-  /** Copies that are made outside any scope stay until others take their place. */
+  /** Copies that are made outside any scope stay until other kept arrays replace them. */
   keep(arrays: readonly Float64Array[]): readonly Float64Array[] {
     const [{ distance }, [key]] = [this, arrays];
     if (distance && arrays.every(({ buffer }) => !(buffer instanceof ArrayBuffer))) {

@@ -10,13 +10,13 @@ import type { Values } from './arena.js';
 /** Runs a kernel on the arguments that an arena holds. */
 export type Compiled = (arena: CpuArena) => number;
 
-/** A CPU back end: turns programs into code, and that into functions. */
+/** A CPU back end: prints programs as code, and links that code into functions. */
 export interface Compiler {
   readonly name: string;
   readonly detail: string;
   /** Doubles in a vector. */
   readonly width: number;
-  /** In bytes, if its kernels can reach an array that lies outside their memory. */
+  /** The offset in bytes between two arrays. Present if kernels can reach arrays outside their own memory. */
   readonly distance?: (from: ArrayBufferView, to: ArrayBufferView) => number;
   readonly favor?: (array: ArrayBufferView) => void;
   print(program: Program): Uint8Array;
@@ -56,7 +56,7 @@ export class CpuProcessor extends Processor {
     this.arena.reachBy(compiler.distance);
   }
 
-  /** Says that kernels will write all over an array, in no order. */
+  /** Hints that kernels will write to an array at random places. */
   favor(array: ArrayBufferView): void {
     this.chosen.favor?.(array);
   }
@@ -65,7 +65,7 @@ export class CpuProcessor extends Processor {
     if (access === 'device') throw new Error("a thread cannot reach a device's heap");
     if (this.heap?.id !== access.id) this.heap = access;
     const { memory } = this.heap;
-    // Growing by nothing takes in what another thread has added.
+    // Growing by 0 pages updates this thread's view after another thread has grown the memory.
     if (memory.buffer.byteLength < access.memory.buffer.byteLength) memory.grow(0);
     return new CpuProcessor(
       this.chosen,

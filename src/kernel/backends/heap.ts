@@ -9,23 +9,23 @@ export interface Block {
 
 /** A shared heap, with a block for a job's kernels to work in. */
 export interface SharedAccess {
-  /** A memory is a new object each time that it is sent, so this tells which it is. */
+  /** Identifies the memory, which arrives as a new object each time that it is sent to a thread. */
   readonly id: string;
   readonly memory: WebAssembly.Memory;
   readonly scratch: Block;
 }
 
-/** A heap as a job names it. */
+/** How a job refers to a heap. */
 export type HeapAccess = SharedAccess | 'device';
 
-/** Memory that outlasts a job. One thread hands it out. */
+/** Memory that outlasts a job. Only one thread allocates from it. */
 export abstract class Heap {
-  /** The bytes that are handed out. */
+  /** The bytes that are allocated. */
   used = 0;
   abstract readonly isDevice: boolean;
   abstract readonly capacity: number;
   protected abstract readonly buffer: ArrayBufferLike;
-  /** In order. The last has no end. */
+  /** The free ranges, in order of address. The last one has no end. */
   private readonly gaps = [{ from: 0, to: Infinity }];
 
   /** First-fit allocation, so that few pages are ever touched. */
@@ -57,7 +57,7 @@ export abstract class Heap {
   async borrow<T>(bytes: number, work: (block: Block) => Promise<T>): Promise<T> {
     const block = this.allocate(bytes);
     const result = await work(block);
-    // After a failure a thread may still be writing there, so the block is not handed out again.
+    // No `finally`: after a failure a thread may still be writing to the block, so it is never reused.
     this.free(block);
     return result;
   }
@@ -88,5 +88,5 @@ export class SharedHeap extends Heap {
   }
 }
 
-/** Addresses are multiples of this, so that a float can count them all. */
+/** Addresses are multiples of this, so that a float can hold the index of any block exactly. */
 export const BLOCK_ALIGNMENT = 512;

@@ -4,12 +4,12 @@ import type { Element } from '../language/program.js';
 import type { Arena, ArrayOf } from './arena.js';
 import type { HeapAccess } from './heap.js';
 
-/** A kernel's arguments. Its arrays are the arena's. */
+/** A kernel's arguments. Arrays must come from the arena. */
 export type Arguments<S extends Signature> = {
   readonly [Name in keyof S]: S[Name] extends Element ? ArrayOf<S[Name]> : number;
 };
 
-/** On a CPU, it gives the kernel's result. */
+/** A loaded kernel. On a CPU, calling it returns the kernel's result. */
 export type Loaded<S extends Signature, Fixed> = (
   values: Omit<Arguments<S>, keyof Fixed>,
 ) => number;
@@ -17,10 +17,10 @@ export type Loaded<S extends Signature, Fixed> = (
 /** Runs kernels, and compiles each for a shape on first use. */
 export abstract class Processor {
   abstract readonly arena: Arena;
-  /** A device runs kernels in order, but later, and is best given all of a picture at once. */
+  /** A device runs kernels in order but asynchronously, and works best on a whole picture at once. */
   abstract readonly isDevice: boolean;
 
-  /** `disk` is for what is worth keeping from one run to the next. */
+  /** `disk` caches what is worth keeping from one run to the next. */
   constructor(readonly disk: Cache<Uint8Array> = (_, make) => make()) {}
 
   /** A processor with the same kernels, whose arena is a job's scratch space in a heap. */

@@ -1,4 +1,4 @@
-/** What the printers for a GPU ask of a program. */
+/** Analyses of a program, for the GPU printers. */
 import type { Slot, Statement } from '../../language/program.js';
 
 export type Store = Extract<Statement, { kind: 'store' | 'scatter' | 'scatterAdd' }>;
@@ -10,13 +10,13 @@ export const isAtomic = (statement: Statement): boolean =>
   (statement.kind === 'call' && ['increment', 'accumulate'].includes(statement.name)) ||
   (isStore(statement) && statement.place.element !== 'f32');
 
-/** Every statement, with those inside others. */
+/** Every statement, including nested ones. */
 export const allIn = (body: readonly Statement[]): Statement[] =>
   body.flatMap((statement) =>
     'body' in statement ? [statement, ...allIn(statement.body)] : statement,
   );
 
-/** Those that a loop repeats. */
+/** The statements that are inside a loop. */
 export const repeatedIn = (body: readonly Statement[]): Statement[] =>
   body.flatMap((statement) =>
     'body' in statement ? (statement.kind === 'loop' ? allIn : repeatedIn)(statement.body) : [],
@@ -31,7 +31,7 @@ function slotsReadBy(statement: Statement): Slot[] {
   ];
 }
 
-/** Without what no write depends on. Of the stores that are `placed`, only the places count. */
+/** Removes statements that no write depends on. A store in `placed` needs only its address, not its value. */
 export function pruned(body: readonly Statement[], placed: readonly Store[] = []): Statement[] {
   const needed = new Set<Slot>();
   function keep(statements: readonly Statement[]): Statement[] {
@@ -51,17 +51,17 @@ export function pruned(body: readonly Statement[], placed: readonly Store[] = []
     });
     return kept.reverse();
   }
-  // A loop's later statements feed its earlier ones.
+  // A loop's later statements feed its earlier ones, so repeat until nothing more is needed.
   for (;;) {
     const [before, kept] = [needed.size, keep(body)];
     if (needed.size === before) return kept;
   }
 }
 
-/** In additions. */
+/** Costs, in units of one addition. */
 const COSTS = { slow: 8, atomic: 32 };
 
-/** The operations in one round of all its loops. */
+/** The cost of one round of all the loops in `body`. */
 export function costOf(body: readonly Statement[]): number {
   return repeatedIn(body).reduce((sum, statement) => {
     const operation = statement.kind === 'compute' ? statement.operation : undefined;

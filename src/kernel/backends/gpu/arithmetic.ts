@@ -1,4 +1,4 @@
-/** WGSL leaves an overflow's result open, but the kernels count on IEEE 754's. So a device is asked. */
+/** WGSL leaves an overflow's result undefined, but the kernels rely on IEEE 754's. So each device is tested. */
 import type { Kernel } from '../../language/builder.js';
 import type { Processor } from '../processor.js';
 

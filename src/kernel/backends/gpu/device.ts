@@ -1,14 +1,14 @@
-/** A GPU as the renderer sees it. All that it is sent is plain data, which can cross processes. */
+/** A GPU as the renderer sees it. Everything sent to it is plain data, which can cross processes. */
 
 /** A printed program. It takes `MAX_VALUES` words: `COMMON_VALUES`, then its parameters. */
 export type DeviceKernel =
   | { readonly language: 'wgsl'; readonly source: string }
   | {
       readonly language: 'gpu.js';
-      /** It takes the device's memory, and then the values. */
+      /** A function of the device's memory, followed by the values. */
       readonly source: string;
       readonly types: readonly ('Integer' | 'Float')[];
-      /** WGSL that puts its results in their places. */
+      /** WGSL that moves the function's results to their addresses. */
       readonly placing: string;
     };
 
@@ -16,15 +16,16 @@ export const WORD_BYTES = 4;
 export const MAX_VALUES = 64;
 
 /**
- * A dispatch's threads and its `fence`, then infinity, which WGSL cannot write. A driver may kill some
- * work and report no error, as Metal does. So the last thing that each part of it writes is its fence.
+ * The values that every kernel takes: the dispatch's thread count, its `fence`, and infinity, for which WGSL
+ * has no literal. A driver may kill some work and report no error, as Metal does. So each part of a dispatch
+ * writes the fence last, to show that it finished.
  */
 export const COMMON_VALUES = ['threads', 'fence', 'infinity'] as const;
 
 /** The word of memory that is set if a fence is missing. */
 export const FAULT_ADDRESS = 0;
 
-/** `at` is a place in the batch's words. Addresses and lengths are in bytes; a write's are whole words. */
+/** `at` is an index into the batch's words. Addresses and lengths are in bytes, and word-aligned in a write. */
 export type Command =
   | {
       readonly kind: 'write';
@@ -40,9 +41,9 @@ export type Command =
       readonly threads: number;
     };
 
-/** Commands that run in order, after those of earlier batches, on a memory that lasts. */
+/** Commands that run in order, after those of earlier batches. The memory persists between batches. */
 export interface Batch {
-  /** Those that no earlier batch had, by number. */
+  /** The kernels that no earlier batch has sent, by number. */
   readonly kernels: ReadonlyMap<number, DeviceKernel>;
   /** The least size of the memory. */
   readonly bytes: number;
@@ -61,11 +62,14 @@ export interface Adapter {
 
 export interface Gpu {
   readonly adapter: Adapter;
-  /** Fills an array for each of the batch's reads. Its words may change once this returns. Several may be under way. Rejects with a `GpuError`. */
+  /**
+   * Fills an array for each of the batch's reads. The caller may change the batch's words once this returns.
+   * Several batches may be under way at once. Rejects with a `GpuError`.
+   */
   run(batch: Batch, into: readonly Uint8Array[]): Promise<void>;
 }
 
-/** The same in its own process. What `use` is given lasts only until that returns. */
+/** A GPU as its own process sees it. The arrays given to `use` are valid only until `use` returns. */
 export interface OwnGpu {
   readonly adapter: Adapter;
   run(batch: Batch, use: (reads: Uint8Array[]) => void): Promise<void>;
@@ -82,7 +86,7 @@ export interface GpuProcess {
   close(): Promise<void>;
 }
 
-/** A search that is over, and has nothing to close. */
+/** A `GpuProcess` whose search for a GPU is already over, and which has nothing to close. */
 export const alreadyFound = (found: Gpu | NoGpu): GpuProcess => ({
   found: Promise.resolve(found),
   close: () => Promise.resolve(),
@@ -99,7 +103,7 @@ export interface Request {
   readonly batch: Omit<Batch, 'commands'>;
   /** See node/gpu/wire.ts. */
   readonly commands: Uint32Array;
-  /** Where its reads go. See node/gpu/exchange.ts. */
+  /** The position at which the batch's reads are written. See node/gpu/exchange.ts. */
   readonly position: number;
 }
 

@@ -18,9 +18,9 @@ const VALUE_BYTES = MAX_VALUES * WORD_BYTES;
 /** The most workgroups along one axis that every device allows. */
 const MOST_GROUPS = 65535;
 const LEAST_MEMORY_BYTES = 2 ** 25;
-/** The memory doubles as it grows, up to this share of the limit: a driver may refuse the very limit. */
+/** The memory doubles as it grows, up to this share of the limit: a driver may refuse the full limit. */
 const ROOMY_SHARE = 0.95;
-/** Buffers for reading are kept to be used again, up to this many. */
+/** Up to this many staging buffers are kept for reuse. */
 const SPARE_BUFFERS = 8;
 
 const CUT_SHORT = 'its driver stopped some work before it had finished';
@@ -38,20 +38,23 @@ function wordsOf({ address, bytes }: Read): { from: number; bytes: number } {
 
 interface Compiled {
   readonly pipeline: GPUComputePipeline;
-  /** Runs first, if there is one. The pipeline then places its results. */
+  /** If present, this kernel runs first, and the pipeline then moves its results to their addresses. */
   readonly gpuJs: GpuJsKernel | undefined;
 }
 
-/** A batch on its way. Each of its submissions ends by copying `fence` to a word after the reads and the fault. */
+/**
+ * A batch in progress. Each of its submissions ends by copying `fence` into `staging`, after the reads and
+ * the fault word.
+ */
 interface Run {
   readonly words: GPUBuffer;
   readonly staging: GPUBuffer;
   readonly fence: number;
   encoder: GPUCommandEncoder;
   pass?: GPUComputePassEncoder | undefined;
-  /** By the buffer that is bound as the results. */
+  /** Bind groups, keyed by the buffer that is bound as the results. */
   readonly groups: Map<GPUBuffer, GPUBindGroup>;
-  /** Where in `staging` the next read goes, and the next fence. */
+  /** The offsets in `staging` of the next read and of the next fence. */
   read: number;
   written: number;
 }
@@ -95,7 +98,7 @@ export class Executor {
     )(use);
   };
 
-  /** Gives a function that waits for the results. */
+  /** Submits a batch, and returns a function that waits for its results. */
   private async submit(batch: Batch): Promise<(use: Use) => Promise<void>> {
     const { device } = this;
     // WebGPU skips faulty work without throwing, and would leave stale results.

@@ -15,9 +15,9 @@ export interface Printed {
   readonly parameters: readonly { readonly name: string; readonly isFloat: boolean }[];
   readonly axes: readonly string[];
   readonly steps: string | undefined;
-  /** Operations in one round of its loops. */
+  /** The operations in one round of the kernel's loops. */
   readonly cost: number;
-  /** The floats that each of its orbits keeps between dispatches. */
+  /** The number of floats that each orbit keeps between dispatches. */
   readonly kept: number;
   readonly wgsl: DeviceKernel;
   readonly gpuJs: DeviceKernel | undefined;
@@ -39,7 +39,7 @@ function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shap
 
 const THREAD_VALUES = Object.keys(THREAD);
 
-/** Never 0, and exact in a float. */
+/** A random fence, which is never 0 and is exact in a float. */
 const freshFence = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
 
 const isInReach = (value: Values[string]): boolean =>
@@ -48,7 +48,7 @@ const isInReach = (value: Values[string]): boolean =>
 export class Kernels {
   private readonly printed = new Map<string, Printed>();
 
-  /** `endless` is the counter of a dispatch that has none. */
+  /** `endless` is an infinite counter, for dispatches that are given no counter. */
   constructor(
     private readonly queue: Queue,
     readonly endless: Float32Array,
@@ -66,7 +66,9 @@ export class Kernels {
     return this.printed.get(key)!;
   }
 
-  /** A function that queues the kernel. As on a CPU, the `fixed` values are read once, and prevail. */
+  /**
+   * Returns a function that queues the kernel. As on a CPU, `fixed` values are read once and take precedence.
+   */
   load(printed: Printed, fixed: Values = {}): (values: Values) => void {
     const { name, parameters, axes, steps, cost, gpuJs, wgsl } = printed;
     const words = new Uint32Array(COMMON_VALUES.length + parameters.length);

@@ -1,4 +1,4 @@
-/** A device's memory, as this process hands it out and fills it. */
+/** A device's memory, as this process allocates and fills it. */
 import type { Cache } from '../../../cache/recent.js';
 import type { Kernel } from '../../language/builder.js';
 import { isRemote, remotes, type Remote } from '../arena.js';
@@ -8,12 +8,12 @@ import { GpuFull, WORD_BYTES, type Gpu } from './device.js';
 import { Kernels } from './kernels.js';
 import { Queue } from './queue.js';
 
-/** An address is a signed word. */
+/** An address is a signed 32-bit integer. */
 const MOST_BYTES = 2 ** 31 - 2 ** 16;
 
 /**
- * Linux joins plain buffers that await collection into one mapping, and refuses to fork once that
- * exceeds its memory. WebAssembly's have guard pages between them.
+ * Linux merges plain buffers that await garbage collection into one mapping, and refuses to fork once that
+ * mapping exceeds the machine's memory. WebAssembly memories have guard pages, so they are not merged.
  */
 function addressSpace(bytes: number): ArrayBufferLike {
   const pages = Math.ceil(bytes / PAGE_BYTES);
@@ -23,7 +23,7 @@ function addressSpace(bytes: number): ArrayBufferLike {
 
 const COPY = { count: 'int', to: 'f32', from: 'f32' } as const;
 
-/** WebGPU cannot copy within a buffer. The words go as bits, since they need not be numbers. */
+/** WebGPU cannot copy within a buffer. The words are copied as bits, since they need not be valid floats. */
 const copyKernel: Kernel<typeof COPY> = {
   name: 'copy',
   signature: COPY,
@@ -44,13 +44,13 @@ const fillKernel: Kernel<typeof FILL> = {
   },
 };
 
-/** Commands run in order, so a block can be handed out again as soon as its last one is queued. */
+/** Commands run in order, so a block can be reused as soon as the last command that uses it is queued. */
 export class DeviceMemory extends Heap implements Remote {
   readonly isDevice = true;
   readonly capacity: number;
   readonly queue: Queue;
   readonly kernels: Kernels;
-  /** Its pages are never touched: it only gives arrays their addresses. */
+  /** A placeholder that gives arrays their addresses. Its pages are never touched. */
   readonly buffer: ArrayBufferLike;
   private readonly lasting = new Map<number, Block>();
 
@@ -63,7 +63,7 @@ export class DeviceMemory extends Heap implements Remote {
     this.buffer = addressSpace(this.capacity);
     remotes.set(this.buffer, this);
     this.queue = new Queue(gpu);
-    // The first word is at `FAULT_ADDRESS`.
+    // The block's first word is the fault word, at `FAULT_ADDRESS`. The second is the infinite counter.
     const endless = this.floats(this.allocate(2 * WORD_BYTES)).subarray(1, 2);
     this.copy(endless, Float32Array.of(Infinity));
     this.kernels = new Kernels(this.queue, endless, disk);

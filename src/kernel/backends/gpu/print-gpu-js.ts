@@ -1,6 +1,6 @@
 /**
- * Prints a program as JavaScript for gpu.js, if it can be said there. Such a kernel has no atomics and
- * no bits, and cannot write where it likes: each thread gives a few floats, which WGSL then places.
+ * Prints a program as JavaScript for gpu.js, if gpu.js can express it. Such a kernel has no atomics, no bit
+ * operations and no scattered writes: each thread returns a few floats, which a WGSL kernel then stores.
  */
 import type { Program, Slot, Statement } from '../../language/program.js';
 import { allIn, isAtomic, isStore, pruned, repeatedIn, type Store } from './analysis.js';
@@ -10,10 +10,10 @@ import { canPrint, get, printBody, set, targetsIn, type Dialect } from './print.
 
 /** gpu.js gives four numbers for each thread, and one is the fence. */
 const MOST_STORES = 3;
-/** It keeps whole numbers in floats, so no array, and no dispatch, may be longer than this. */
+/** gpu.js keeps integers in floats, so no array and no dispatch may be longer than this. */
 export const GPU_JS_REACH = 2 ** 24;
 
-/** An address is too large for a float. So its slot holds the bytes past a parameter, which is an integer. */
+/** An address is too large for a float. So its slot holds a byte offset from an integer parameter, its root. */
 function dialectOf(roots: Map<Slot, string>, stores: readonly Store[]): Dialect {
   return {
     number: String,

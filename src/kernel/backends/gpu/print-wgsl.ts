@@ -14,7 +14,10 @@ const PLAIN_MEMORY = `
 fn load(address: i32) -> u32 { return memory[u32(address) >> 2]; }
 fn store(address: i32, word: u32) { memory[u32(address) >> 2] = word; }`;
 
-/** Threads share the words that hold bytes. In a sum, whichever addition wraps the low word makes the carry. */
+/**
+ * Neighboring bytes share a word, so threads store them atomically. In a 64-bit sum, the addition that wraps
+ * the low word also adds the carry.
+ */
 const ATOMIC_MEMORY = `
 @group(0) @binding(1) var<storage, read_write> memory: array<atomic<u32>>;
 fn load(address: i32) -> u32 { return atomicLoad(&memory[u32(address) >> 2]); }
@@ -46,7 +49,7 @@ function addressOf({ array, element, index, offset }: Place): string {
 
 /** `placed` stores take their values from `results`. */
 function dialectOf(placed: readonly Store[]): Dialect {
-  // A GPU may flush or alter bits that it takes for an odd float, so these slots have theirs kept apart.
+  // A GPU may flush subnormals or alter NaNs, so these slots also keep their bits in an integer.
   const exact = new Set<Slot>();
   const bitsOf = (slot: Slot): string =>
     exact.has(slot) ? `b${slot.id}` : `bitcast<u32>(${get(slot)})`;
@@ -102,7 +105,7 @@ function dialectOf(placed: readonly Store[]): Dialect {
   };
 }
 
-/** With `placed` stores, it only puts gpu.js's results for those in their places, and checks their fence. */
+/** With `placed` stores, the kernel only stores gpu.js's results for them, and checks gpu.js's fence. */
 export function printWgsl(program: Program, placed: readonly Store[] = []): string {
   const { parameters } = program;
   const body = pruned(program.body, placed);

@@ -1,4 +1,4 @@
-/** Prints a program's statements for a GPU, in what WGSL and the JavaScript of gpu.js have in common. */
+/** Prints a program's statements for a GPU, in the syntax that WGSL and gpu.js's JavaScript share. */
 import type { DeviceFunction, Operation, Place, Slot, Statement } from '../../language/program.js';
 import { allIn, isStore, type Store } from './analysis.js';
 
@@ -7,7 +7,7 @@ const SMALLEST_NORMAL = 2 ** -126;
 
 export type Print = (...operands: string[]) => string;
 
-/** Where the two differ. */
+/** The ways in which WGSL and gpu.js differ. */
 export interface Dialect {
   readonly number: (value: number, type: Slot['type']) => string;
   readonly math: (name: string) => Print;
@@ -16,7 +16,7 @@ export interface Dialect {
   readonly own: Partial<Record<Operation | DeviceFunction, Print>>;
   readonly read: (target: Slot, place: Place) => string;
   readonly write: (store: Store) => string;
-  /** Takes over the statements for which it gives a line. */
+  /** Overrides the printing of any statement for which it returns a line. */
   readonly special?: (statement: Statement) => string | undefined;
 }
 
@@ -33,7 +33,7 @@ export const targetsIn = (body: readonly Statement[]): Slot[] => [
   ...new Set(allIn(body).flatMap((statement) => ('target' in statement ? statement.target : []))),
 ];
 
-/** A constant that is too large or too small for a float becomes the nearest that is not. */
+/** A constant that is too large or too small for a float becomes the nearest normal float. */
 function constant({ number }: Dialect, value: number, type: Slot['type']): string {
   if (type === 'int') return number(value, type);
   if (!Number.isFinite(value)) return value < 0 ? '-infinity' : 'infinity';
@@ -55,7 +55,7 @@ function operationsIn(dialect: Dialect): Dialect['own'] {
     floor: math('floor'),
     exp: math('exp'),
     log: math('log'),
-    // A GPU's own need not pass a NaN on.
+    // A GPU's built-in min and max need not propagate a NaN.
     min: (a, b) => choose(`${b} < ${a}`, b, a),
     max: (a, b) => choose(`${a} < ${b}`, b, a),
     select: choose,
@@ -87,7 +87,7 @@ export const canPrint = (dialect: Dialect, body: readonly Statement[]): boolean 
 const nameOf = (statement: Extract<Statement, { operands: unknown }>): keyof Dialect['own'] =>
   statement.kind === 'call' ? statement.name : statement.operation;
 
-/** The lines of a body. The slots and `infinity` are the caller's to declare. */
+/** The lines of a body. The caller must declare the slots and `infinity`. */
 export function printBody(dialect: Dialect, body: readonly Statement[]): string[] {
   const operations = operationsIn(dialect);
   function print(statement: Statement): string | string[] {

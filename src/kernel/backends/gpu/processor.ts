@@ -6,22 +6,22 @@ import { Processor, type Arguments, type Loaded } from '../processor.js';
 import type { Printed } from './kernels.js';
 import type { DeviceMemory } from './memory.js';
 
-/** A device has no doubles. Floats stand in for them, under their type, since kernels alone read them. */
+/** A device has no doubles, so floats are cast to their type. That is safe because only kernels read them. */
 export const asDoubles = (floats: Float32Array): Float64Array => floats as unknown as Float64Array;
 
 interface Kept {
   readonly copies: readonly Float32Array[];
-  /** The scopes that may still queue work on them. */
+  /** How many open scopes may still queue work on the copies. */
   users: number;
 }
 
-/** By the first of the arrays that were copied, the latest last. */
+/** Keyed by the first of the arrays that were copied, in order from oldest to newest. */
 export type KeptArrays = Map<Float32Array | Float64Array, Kept>;
 
 const MOST_TABLES = 32;
 
 class DeviceArena extends Arena {
-  /** What the open scopes must do as they end. */
+  /** The cleanups that the open scopes run as they end. */
   private readonly undoings: (() => void)[] = [];
 
   constructor(
@@ -43,7 +43,7 @@ class DeviceArena extends Arena {
     return new Float32Array(this.memory.buffer, address, length);
   }
 
-  /** They stay until others come, and no job is using them. */
+  /** The copies stay until other arrays are kept while no job is using these. */
   keep(arrays: readonly Float64Array[]): readonly Float64Array[] {
     return this.hold(arrays, 0).map(asDoubles);
   }
@@ -76,7 +76,7 @@ class DeviceArena extends Arena {
     return to;
   }
 
-  /** So many `others` of the same type may stay though no job uses them. */
+  /** Copies arrays to the device, or reuses their copies. Up to `others` idle entries of the same type stay. */
   private hold(
     arrays: readonly (Float32Array | Float64Array)[],
     others: number,
@@ -100,7 +100,7 @@ class DeviceArena extends Arena {
   }
 }
 
-/** Each job has its own, since another may run while it waits. All its work must be within a scope. */
+/** Each job has its own processor, since another job may run while it waits. All work must be in a scope. */
 export class DeviceProcessor extends Processor {
   readonly isDevice = true;
   readonly arena: Arena;

@@ -9,14 +9,14 @@ const MOST_TURNS = 4;
 export interface Traffic {
   bytes: number;
   waits: number;
-  /** The threads of each dispatch, by its kernel's name. Those that a counter may cut short are listed apart. */
+  /** The threads of each dispatch, by kernel name. Dispatches that a counter may cut short are listed apart. */
   readonly dispatches: Map<string, number[]>;
 }
 
 export class Queue {
-  /** The memory that its commands may use. */
+  /** The size of the memory that the queued commands may use. */
   bytes = 0;
-  /** Counted only if it is set. */
+  /** Traffic is counted only if this field is set. */
   traffic: Traffic | undefined;
   private readonly numbers = new Map<DeviceKernel, number>();
   private kernels = new Map<number, DeviceKernel>();
@@ -29,14 +29,14 @@ export class Queue {
 
   constructor(private readonly gpu: Gpu) {}
 
-  /** `from` is whole words. */
+  /** `from` must be a whole number of words. */
   write(address: number, from: ArrayBufferView): void {
     const { buffer, byteOffset, byteLength: bytes } = from;
     const at = this.append(new Uint32Array(buffer, byteOffset, bytes / WORD_BYTES));
     this.commands.push({ kind: 'write', at, address, bytes });
   }
 
-  /** It has arrived once `settled` says so. */
+  /** Queues a read. The data has arrived once `settled` resolves. */
   read({ buffer, byteOffset }: ArrayBufferView, from: ArrayBufferView): void {
     this.reads.push(new Uint8Array(buffer, byteOffset, from.byteLength));
     this.commands.push({ kind: 'read', address: from.byteOffset, bytes: from.byteLength });
@@ -58,18 +58,20 @@ export class Queue {
       .push(threads);
   }
 
-  /** Resolves once all that has been read so far has arrived. Jobs that ask at about the same time share a wait. */
+  /**
+   * Resolves once every read queued so far has arrived. Jobs that ask at about the same time share one wait.
+   */
   settled(): Promise<void> {
     if (this.reads.length === 0) return this.sent;
     return (this.next ??= this.lull().then(() => this.send()));
   }
 
-  /** Ends after a turn in which nothing was queued, or soon. */
+  /** Resolves after a turn of the event loop in which nothing was queued, or after `MOST_TURNS` tries. */
   private async lull(): Promise<void> {
     for (let turn = 0, queued = -1; turn < MOST_TURNS && queued < this.commands.length; turn++) {
       queued = this.commands.length;
       await runtime.nextTurn();
-      // The job that starts next asked for its turn after this did.
+      // The job that starts next asked for its turn after this wait did, so wait one turn more.
       await runtime.nextTurn();
     }
   }

@@ -1,6 +1,6 @@
 /** gpu.js in its WebGPU mode, on the same device and memory as the kernels in WGSL. */
 
-/** Runs on the device's memory and a dispatch's values, and gives the buffer with each thread's results. */
+/** Runs on the device's memory and a dispatch's values, and returns a buffer with each thread's results. */
 export type GpuJsKernel = (
   memory: GPUBuffer,
   values: Uint32Array,
@@ -9,7 +9,7 @@ export type GpuJsKernel = (
 
 export type GpuJs = (source: string, types: readonly ('Integer' | 'Float')[]) => GpuJsKernel;
 
-/** The parts of that mode that are used here, which its own types leave out. */
+/** The parts of gpu.js's WebGPU mode that are used here, which its type declarations leave out. */
 interface Result {
   readonly buffer: GPUBuffer;
   readonly constructor: new (settings: object) => Result;
@@ -36,7 +36,7 @@ export async function openGpuJs({
 }: GpuJsLibrary): Promise<{ device: GPUDevice; gpuJs: GpuJs }> {
   const gpu = new GPU({ mode: 'webgpu' });
   const context = await WebGPUContext.acquire();
-  // It takes a buffer only as a kernel's result, and exports no class for those.
+  // gpu.js accepts a buffer only wrapped as a kernel's result, and does not export that class.
   const example = await gpu.createKernel('function () { return 0; }', {
     output: [1],
     pipeline: true,

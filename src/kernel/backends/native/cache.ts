@@ -1,6 +1,6 @@
 /**
- * Compiled kernels, kept as KEY/CHECKSUM.so. A file gets its name in one rename, so renders that
- * start together cannot see each other's half-written work, and the name shows any later damage.
+ * Compiled kernels, kept as KEY/CHECKSUM.so. A file gets its name in one rename, so renders that start
+ * together cannot see each other's half-written files. The checksum reveals any later damage.
  */
 import { createHash } from 'node:crypto';
 import {
@@ -22,7 +22,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 const EXTENSION = process.platform === 'win32' ? '.dll' : '.so';
 const [OTHERS_WRITE, STICKY] = [0o022, 0o1000];
 const DIGITS = 32;
-/** Any other file is not ours to delete. */
+/** Only files with such a name are ours to delete. */
 const LIBRARY_NAME = new RegExp(`^[0-9a-f]{${DIGITS}}\\${EXTENSION}$`);
 
 const digest = (data: string | Buffer, more: string | Buffer = ''): string =>
@@ -39,7 +39,7 @@ export function cacheFolder(): string {
   );
 }
 
-/** Whether someone else could change what is at `path`. In a sticky folder above it, they could not. */
+/** Whether another user could change what is at `path`. A writable ancestor is safe if it is sticky. */
 function isExposed(path: string, isAbove = false): boolean {
   const user = process.getuid?.();
   if (user === undefined) return false;
@@ -63,14 +63,14 @@ function entryFor(key: string): string | undefined {
   }
 }
 
-/** A small file in the cache. Without a usable cache it is never there, and writing does nothing. */
+/** A small file in the cache. Without a usable cache its data is always missing, and writing does nothing. */
 export interface Memo {
-  /** What was last written, unless that is damaged or was made from something else. */
+  /** The data last written, unless the file is damaged or was made from a different source. */
   readonly data: Buffer | undefined;
   write(data: Buffer): void;
 }
 
-/** A file is named for `key`, and starts with a checksum of its data and of what that is made `from`. */
+/** Each file is named for `key`, and starts with a checksum of its data and of the data's source, `from`. */
 export function memoFolder(folderName: string): (key: string, from: string | Buffer) => Memo {
   const entry = entryFor(folderName);
   return (key, from) => {
@@ -104,7 +104,7 @@ function intactIn(entry: string): string | undefined {
     try {
       if (name === digest(readFileSync(path)) + EXTENSION) return path;
     } catch {
-      // Unreadable is damaged too.
+      // An unreadable file counts as damaged.
     }
     rmSync(path, { force: true, recursive: true });
   }
@@ -135,7 +135,7 @@ export function withLibrary<T>(
     try {
       rmSync(workshop, { force: true, recursive: true });
     } catch {
-      // Nor can it delete one, which is no reason to give up the kernel.
+      // Windows cannot delete a loaded library either, which is no reason to give up the kernel.
     }
   }
 }

@@ -21,8 +21,8 @@ function findKoffi(): Koffi {
 }
 
 /**
- * A compiler for each vector width that this processor has, widest first. Their kernels give up
- * once the thread is asked to stop. Throws a `NativeError`, as does each one's `link`.
+ * A compiler for each vector width that this processor has, widest first. Their kernels return early once the
+ * thread is asked to stop. This function and each compiler's `link` may throw a `NativeError`.
  */
 export function nativeCompilers(): Compiler[] {
   const toolchain = findToolchain();

@@ -1,4 +1,4 @@
-/** What C with vector extensions cannot say portably, for each vector width and precision. */
+/** The operations that C's vector extensions cannot express portably, for each vector width and precision. */
 import { pow } from '../../../numeric/pow.js';
 import type { Precision } from '../../language/precision.js';
 import type { Operation } from '../../language/program.js';
@@ -88,8 +88,9 @@ function packings(width: number): string[] {
 }
 
 /**
- * One x86 instruction as an expression, with its operands' constraints. Assembly is the same in GCC
- * and Clang, unlike their builtins, and spares <immintrin.h>, which takes longer than a kernel to compile.
+ * One x86 instruction as an expression, with its operands' constraints. Inline assembly is the same in GCC
+ * and Clang, unlike their builtins. It also avoids <immintrin.h>, which takes longer to compile than a
+ * kernel.
  */
 function instruction(text: string, type: string, result: string, ...constraints: string[]): Print {
   return (...operands) => {

@@ -1,4 +1,7 @@
-/** A machine on the system's GMP. A call from JavaScript costs as much as a short product, so its loop is in C. */
+/**
+ * A big-number machine on the system's GMP. A call from JavaScript costs as much as a short multiplication,
+ * so the machine's loop is in C.
+ */
 import { LEADING } from '../../../numeric/fixed.js';
 import { loadC, loadKoffi, type Koffi } from './load.js';
 import { linking } from './stop.js';
@@ -15,7 +18,7 @@ const LIBRARIES: Partial<Record<NodeJS.Platform, string[]>> = {
 const FUNCTIONS = 'add sub mul tdiv_q mul_2exp fdiv_q_2exp neg abs set'.split(' ');
 const NUMBER_BYTES = 16;
 
-/** It needs neither GMP's header nor a link to it: the functions come as pointers. */
+/** This C needs neither GMP's header nor a link to the library: GMP's functions are passed as pointers. */
 const SOURCE = `
 typedef unsigned long long limb;
 typedef struct { int room, size; limb *limbs; } big;
@@ -108,7 +111,7 @@ function libraryIn(koffi: Koffi): ReturnType<Koffi['load']> {
     try {
       return linking(() => koffi.load(name));
     } catch {
-      // The next name may do.
+      // Try the next name.
     }
   }
   throw new Error('the library libgmp was not found');
@@ -135,7 +138,7 @@ function open(): Gmp {
   const run = loadC(koffi, SOURCE, 'int run(void *, void *, void *, void *, void *, void *)');
 
   const machine: MachineMaker = ({ code, starts, registers }) => {
-    // V8 moves a short array about, but not one in a buffer that was made for it.
+    // V8 may move a short typed array, unless the array is given an explicit buffer.
     const memory = new Uint8Array(new ArrayBuffer(NUMBER_BYTES * (2 * registers + 1)));
     const r = Array.from({ length: 2 * registers + 1 }, (_, n) =>
       memory.subarray(NUMBER_BYTES * n),

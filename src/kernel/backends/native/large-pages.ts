@@ -1,4 +1,4 @@
-/** Adds at random places in a large array mostly wait for address translation, which 2 MB pages spare them. */
+/** Adds at random places in a large array mostly wait for address translation, which 2 MB pages avoid. */
 import { functionIn, type Koffi } from './load.js';
 
 const PAGE = 2n ** 21n;

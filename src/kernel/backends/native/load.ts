@@ -12,7 +12,7 @@ export const loadKoffi = (): Koffi =>
 export const functionIn = (koffi: Koffi, library: string, declaration: string): CFunction =>
   linking(() => koffi.load(library).func(declaration) as CFunction);
 
-/** The function that `declaration` names in some C, which is compiled unless the cache holds it. */
+/** Loads the function that `declaration` names from C source, which is compiled unless it is cached. */
 export function loadC(
   koffi: Koffi,
   source: string,

@@ -12,7 +12,9 @@ export const C_TYPES: Record<Element, string> = {
 
 export const nameOf = ({ id }: Slot): string => `s${id}`;
 
-/** The bits of a vector of whole numbers. In double precision, only each lane's lower half is of use. */
+/**
+ * Converts a vector of whole numbers to integers. In double precision, only each lane's lower half is valid.
+ */
 export function wholes(value: string, precision: Precision): string {
   return precision === 'single'
     ? `((bits)(${value} + ${SINGLE_INDICES}.0f) & ${SINGLE_INDICES - 1})`
@@ -25,7 +27,7 @@ export class Memory {
     private readonly precision: Precision,
   ) {}
 
-  /** The types `f64s`, `f32s` and so on are as many elements as there are lanes, at any address. */
+  /** The types `f64s`, `f32s` and so on are unaligned vectors, with one element for each lane. */
   declarations(): string[] {
     const unaligned = (name: string, element: Element, count: number): string => {
       const bytes = ELEMENT_ARRAYS[element].BYTES_PER_ELEMENT;
@@ -57,7 +59,7 @@ export class Memory {
   }
 
   store(place: Place, value: string): string {
-    // GCC narrows lane by lane, unless it goes by halves.
+    // GCC narrows lane by lane, unless each conversion only halves the width.
     const source = isWhole(place) ? converted(wholes(value, this.precision), 'u16s') : value;
     return `${this.run(place)} = ${converted(source, `${place.element}s`)};`;
   }
@@ -111,7 +113,7 @@ export class Memory {
     ].join('\n');
   }
 
-  /** Neighboring lanes mostly share a line of the cache, so every other one is enough. */
+  /** Neighboring lanes mostly share a cache line, so prefetching every other lane is enough. */
   prefetch(place: Place): string {
     const hints = lanes(this.vectors.width / 2).map(
       (pair) => `__builtin_prefetch(base + at[${2 * pair}]);`,
@@ -119,7 +121,7 @@ export class Memory {
     return `{ ${this.listIndices(place)} ${hints.join(' ')} }`;
   }
 
-  /** Into the second cache, which can wait for about twice as many lines at once as the first. */
+  /** Prefetches into the L2 cache, which can wait for about twice as many lines at once as the L1 cache. */
   prefetchScattered(place: Place): string {
     const hints = lanes(this.vectors.width).map(
       (lane) => `__builtin_prefetch(base + (unsigned)at[${lane}], 0, 2);`,
@@ -128,8 +130,8 @@ export class Memory {
   }
 
   /**
-   * Declares the indices `at`, and their `base`. The empty assembly keeps those in memory, which is
-   * quicker than extracting each from a register, and this in one register.
+   * Declares the indices `at`, and their `base`. The empty assembly keeps `base` in one register and the
+   * indices in memory, which is quicker than extracting each index from a vector register.
    */
   private listIndices(place: Place): string {
     const { index, rows } = place;

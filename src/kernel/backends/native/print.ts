@@ -3,7 +3,7 @@ import type { Operation, Program, Slot, Statement } from '../../language/program
 import { infix, lanes, type Dialect, type Print, type Vectors } from './dialects.js';
 import { C_TYPES, Memory, nameOf, wholes } from './memory.js';
 
-/** Loops nested deeper than this are short, so they need not look out for a stop. */
+/** Loops nested deeper than this are short, so they need not check the stop flag. */
 const STOPPABLE_DEPTH = 2;
 
 function literal(value: number): string {
@@ -117,9 +117,9 @@ function printerFor(
 }
 
 /**
- * The program as C: `int run(char *memory, const double *arguments, const volatile int *stop)`. It
- * returns early, with nothing of use, once `*stop` is set: a thread cannot be ended while it is in
- * native code.
+ * The program as C: `int run(char *memory, const double *arguments, const volatile int *stop)`. A thread
+ * cannot be ended while it is in native code, so `run` returns early, with no valid results, once `*stop` is
+ * set.
  */
 export function printC(
   { precision, parameters, slots, body, results: [result] }: Program,

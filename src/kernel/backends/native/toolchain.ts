@@ -14,9 +14,9 @@ export interface Toolchain {
   readonly macros: string;
 }
 
-/** No fused multiply-add, so that the bits are WebAssembly's. */
+/** No fused multiply-add, so that results have the same bits as in WebAssembly. */
 const FLAGS = ['-O2', '-ffp-contract=off', '-fno-math-errno', '-fno-strict-aliasing', '-w'];
-/** The second is how compilers for Arm say the first. */
+/** Compilers for Arm spell `-march=native` as `-mcpu=native`. */
 const TUNINGS = ['-march=native', '-mcpu=native'];
 /** Tried in turn where CC is not set. Windows has no `cc`. */
 const USUAL_COMMANDS = ['cc', 'clang', 'gcc'];
@@ -40,7 +40,7 @@ function run(command: string, args: readonly string[], input: string): string {
   throw new NativeError(`${command} failed: ${cause.slice(0, 200)}`);
 }
 
-/** Without the developer tools, these only open a window on macOS that offers to install them. */
+/** On macOS without the developer tools, the usual commands only open a window that offers to install them. */
 const isPlaceholder = (command: string): boolean =>
   USUAL_COMMANDS.includes(command) &&
   process.platform === 'darwin' &&
@@ -63,7 +63,7 @@ function ask(command: string): Toolchain {
   throw failure;
 }
 
-/** Each file that `command` could mean, with what changes when it is replaced. */
+/** Each file that `command` could mean, with the inode, size and time that show when it is replaced. */
 function filesOf(command: string): unknown[] {
   const folders = basename(command) === command ? (process.env.PATH ?? '').split(delimiter) : [''];
   const name = process.platform === 'win32' ? command.replace(/(\.exe)?$/i, '.exe') : command;
@@ -74,7 +74,7 @@ function filesOf(command: string): unknown[] {
   });
 }
 
-/** Enough of /proc/cpuinfo for its first core. The whole is slow to read where there are many. */
+/** Enough of /proc/cpuinfo for its first core. The whole file is slow to read on a machine with many cores. */
 const CPU_INFO_BYTES = 4096;
 
 /** A home folder may be shared by machines, and a virtual machine may move to another processor. */
@@ -87,7 +87,9 @@ function processorIdentity(): unknown {
   return text.match(/^(model|cpu family|flags|features|cpu part|isa)\b.*/gim) ?? hostname();
 }
 
-/** Clang for the MSVC target answers without Visual Studio's libraries, but cannot link. */
+/**
+ * Builds a trial library. Without Visual Studio's libraries, Clang for the MSVC target runs but cannot link.
+ */
 function tried(toolchain: Toolchain): Toolchain {
   const folder = mkdtempSync(join(tmpdir(), 'orbitreel-'));
   try {
@@ -112,7 +114,7 @@ function firstThatBuilds(): Toolchain {
   throw new NativeError(`there is no C compiler on the PATH (${USUAL_COMMANDS.join(', ')})`);
 }
 
-/** The compiler that CC names, or else a usual one. It is asked once for each processor that it runs on. */
+/** The compiler that CC names, or else a usual one. The result is cached for each processor. */
 export function findToolchain(): Toolchain {
   const named = process.env.CC?.trim();
   const commands = named ? [named] : USUAL_COMMANDS;

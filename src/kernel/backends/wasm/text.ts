@@ -2,7 +2,7 @@
 import { roundingShift, SINGLE_INDICES, type Precision } from '../../language/precision.js';
 import type { Slot } from '../../language/program.js';
 
-/** A vector's shapes, as numbers and as their bits. */
+/** WebAssembly's names for a vector's shape in each precision, as floats and as integers. */
 export const SHAPES = {
   double: { numbers: 'f64x2', bits: 'i64x2', scalar: 'f64', lanes: [0, 1] },
   single: { numbers: 'f32x4', bits: 'i32x4', scalar: 'f32', lanes: [0, 1, 2, 3] },
@@ -28,7 +28,9 @@ export function converted(value: string, from: string, to: string): string {
   return form(to === 'f64' ? 'f64.promote_f32' : 'f32.demote_f64', value);
 }
 
-/** The bits of a vector of whole numbers. In double precision, only each lane's lower half is of use. */
+/**
+ * Converts a vector of whole numbers to integers. In double precision, only each lane's lower half is valid.
+ */
 export function wholes(value: string, precision: Precision): string {
   if (precision === 'double')
     return form('f64x2.add', value, vector(precision, roundingShift(precision)));
