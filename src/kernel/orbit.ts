@@ -17,9 +17,9 @@ export type Point = Pair<Vec>;
 export interface State extends Dual<Point> {
   /** The point before, where the map or an ending needs it. */
   readonly prev?: Dual<Point> | undefined;
-  /** Of a hybrid: the steps taken, modulo its period. */
+  /** For a hybrid: the steps taken, modulo its period. */
   readonly phase?: Vec | undefined;
-  /** The last step over the one before, where convergence may stall. */
+  /** The ratio of the last step to the step before it, where convergence may stall. */
   readonly ratio?: Point | undefined;
 }
 
@@ -48,7 +48,7 @@ export function withDerivativesOf({ value, prev, phase, ratio }: State, like?: S
   };
 }
 
-/** What `compute` gives for the plain formula of each lane's phase. Only a hybrid asks for that. */
+/** What `compute` gives for the plain formula of each lane's phase. `phaseOf` is called only for a hybrid. */
 export function byPhase<T>(
   formula: Formula,
   phaseOf: () => Vec,
@@ -100,7 +100,7 @@ export function directionsOf({ formula }: StepShape): number {
   return isHolomorphic(formula) ? 1 : 2;
 }
 
-/** The values of a step's names, for a z and a c that carry so many `derivatives`. */
+/** The values of a step's names, for a z and a c that each carry `derivatives` derivatives. */
 export function namesOf(
   k: Builder,
   shape: StepShape,
@@ -117,7 +117,7 @@ export function namesOf(
   };
 }
 
-/** The map z, c ↦ z′, carrying derivatives along so many `directions`. */
+/** The map z, c ↦ z′, carrying a derivative for each of `directions` directions. */
 export function stepFunction(
   k: Builder,
   shape: StepShape,
@@ -150,7 +150,7 @@ export const times = ({ re, im }: Point, factor: Vec): Point => ({
   im: im.mul(factor),
 });
 
-/** The largest part, which unlike a sum of squares cannot underflow. */
+/** The largest magnitude of any real or imaginary part. Unlike a sum of squares, it cannot underflow. */
 export const extentOf = (points: readonly Point[]): Vec =>
   partsOf(points)
     .map((part) => part.abs())

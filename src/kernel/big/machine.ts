@@ -1,4 +1,4 @@
-/** What runs a program of big numbers. Every machine gives the same bits. */
+/** A machine runs a program of big numbers. Every machine gives the same bits. */
 import { LEADING, leadingOf } from '../../numeric/fixed.js';
 import { powerOfTwo } from '../../numeric/wide.js';
 import { INSTRUCTION, OPCODES, type BigProgram } from './program.js';
@@ -6,14 +6,17 @@ import { INSTRUCTION, OPCODES, type BigProgram } from './program.js';
 /** A point is reported as two parts, each a double and a power of two. */
 export const POINT_LENGTH = 4;
 
-/** A run ends early where its caller must look at the orbit before another step is taken. */
+/** A run of steps. It ends early when the caller must inspect the orbit before the next step. */
 export interface Run {
   readonly bits: number;
   readonly phase: number;
   readonly most: number;
-  /** It ends at a |z|² above this. */
+  /** The run ends when |z|² exceeds this. */
   readonly largest: number;
-  /** It ends before a step of z^degree that would leave offsets' squares shrunk by `least`. 0 never does. */
+  /**
+   * The run ends before a step of z^degree that would bring the factor by which squared offsets have shrunk
+   * below `least`. A `degree` of 0 turns this test off.
+   */
   readonly degree: number;
   readonly least: number;
 }
@@ -21,14 +24,14 @@ export interface Run {
 export interface Machine {
   set(register: number, units: bigint): void;
   get(register: number): bigint;
-  /** To the left, or for a negative count to the right, rounding down. */
+  /** Shifts left, or right for a negative count, rounding down. */
   shift(to: number, from: number, bits: number): void;
-  /** Gives how many points it wrote, at least one. */
+  /** Returns how many points it wrote, which is at least one. */
   run(run: Run, points: Float64Array): number;
   free(): void;
 }
 
-/** It has as many spare registers again after the program's own. */
+/** A machine has twice the program's registers. The second half are spares. */
 export type MachineMaker = (program: BigProgram) => Machine;
 
 export const bigIntMachine: MachineMaker = ({ code, starts, registers }) => {
@@ -70,6 +73,9 @@ export const bigIntMachine: MachineMaker = ({ code, starts, registers }) => {
   };
 };
 
-/** Near enough for `Run`'s tests: 0 unless the first look at a number found its leading bits. */
+/**
+ * A part as a double, near enough for `Run`'s tests. It is 0 if the part is too small for `leadingOf` to find
+ * its leading bits at the first try.
+ */
 const plainOf = (leading: number, exponent: number): number =>
   exponent < -LEADING.first ? 0 : leading * powerOfTwo(exponent);

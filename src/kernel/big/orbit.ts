@@ -5,7 +5,7 @@ import { wide, type Wide } from '../../numeric/wide.js';
 import { POINT_LENGTH, type Machine, type MachineMaker, type Run } from './machine.js';
 import { Z_REGISTERS, type BigProgram } from './program.js';
 
-/** A run has up to so many steps, or fewer where long numbers make each step slow. */
+/** A run has at most `steps` steps, and at most `bits` bits in all, since long numbers make each step slow. */
 const RUN = { steps: 1024, bits: 2 ** 22 };
 
 export class BigOrbit {
@@ -13,13 +13,13 @@ export class BigOrbit {
   private readonly points = new Float64Array(POINT_LENGTH * RUN.steps);
   private bits: number | undefined;
 
-  /** It must be freed. */
+  /** The caller must call `free`. */
   constructor(
     private readonly program: BigProgram,
     make: MachineMaker,
   ) {
     this.machine = make(program);
-    // The spare registers keep the constants whole, whatever bits a run has.
+    // The spare registers keep the constants at full precision, however few bits a run uses.
     for (const [register, { units }] of program.constants)
       this.machine.set(program.registers + register, units);
   }
@@ -35,7 +35,7 @@ export class BigOrbit {
     this.useBits(Number(re.bits));
   }
 
-  /** Takes one step or more, and gives how many. `pointAt` then tells where each led. */
+  /** Takes one step or more, and returns how many. `pointAt` then gives the point after each step. */
   advance(run: Run): number {
     const { bits } = run;
     if (bits !== this.bits) {

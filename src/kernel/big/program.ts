@@ -10,7 +10,7 @@ import { formulaAfter, periodOf } from '../../formula/hybrid.js';
 import type { Formula } from '../../formula/tree.js';
 import { Fixed } from '../../numeric/fixed.js';
 
-/** An instruction is one of these, its target and two operands. Products round down, and quotients toward 0. */
+/** An instruction is an opcode, a target and two operands. Products round down, and quotients toward 0. */
 export const OPCODES = { add: 0, sub: 1, mul: 2, div: 3, neg: 4, abs: 5, copy: 6 } as const;
 export const INSTRUCTION = 4;
 
@@ -22,7 +22,7 @@ export interface BigProgram {
   /** Where each phase's instructions begin in the code, and where the last one's end. */
   readonly starts: Int32Array;
   readonly registers: number;
-  /** By register. */
+  /** Keyed by register. */
   readonly constants: ReadonlyMap<number, Fixed>;
 }
 
@@ -44,7 +44,7 @@ class Assembler {
   }
 }
 
-/** What is `known` beforehand is worked out at once, and gets a register only if it is used. */
+/** A `known` value is a constant. Constants are folded at once, and get a register only if they are used. */
 class Register implements Real<Register> {
   constructor(
     private readonly assembler: Assembler,
@@ -108,7 +108,10 @@ class Register implements Real<Register> {
   }
 }
 
-/** Sums cost little beside products. So a square takes two of those, and a complex product Gauss's three. */
+/**
+ * Additions cost little beside multiplications. So a complex square takes two real multiplications, and a
+ * complex product takes three, by Gauss's method.
+ */
 function thrifty(assembler: Assembler): Algebra<Pair<Register>> {
   const base = polynomialAlgebra((value) => assembler.constant(value), 0);
   const isPlain = ({ re, im }: Pair<Register>): boolean => re.isZero || im.isZero;
@@ -141,7 +144,7 @@ export function assemble(formula: Formula, values: ReadonlyMap<string, Pair<Fixe
   const starts = [0];
   for (let phase = 0; phase < periodOf(formula); phase++) {
     const next = evaluate(after(phase), thrifty(assembler), names.set('z', z));
-    // A part may be one of z's own, which must not be overwritten before it is read.
+    // A part of the result may be one of z's own registers, which must not be overwritten before it is read.
     const parts = [next.re, next.im].map((part) =>
       part.number < Z_REGISTERS ? assembler.emit('copy', part) : part,
     );

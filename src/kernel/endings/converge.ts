@@ -13,7 +13,10 @@ import { escape } from './escape.js';
 /** A step shorter than this share of z is mostly rounding, and may be 0. */
 const SHORTEST_STEP = 2 ** -47;
 
-/** A step is noise if its rounding error, in units of a double's roundoff, times this exceeds it. */
+/**
+ * A step counts as noise if it is shorter than this times its rounding error, in units of a double's
+ * roundoff.
+ */
 export const NOISY_STEP = 2 ** -41;
 
 const stepSquared = ({ value, prev }: State): Vec =>
@@ -22,7 +25,7 @@ const stepSquared = ({ value, prev }: State): Vec =>
 export const movesOn = ({ convergeSquared }: { convergeSquared: Vec }, state: State): Mask =>
   stepSquared(state).atLeast(convergeSquared);
 
-/** w at a state, as if an orbit of it ended there. */
+/** w at a state, in the form of an escaping orbit's last step. */
 function inverted(k: Builder, state: State, count: Vec, before: Vec): LastStep {
   const algebra = dualAlgebra(vectorAlgebra(k), state.derivatives.length);
   const shortest = norm(state.value)
@@ -42,7 +45,7 @@ export const converge: Ending = {
   end(k, bounds, last) {
     const { count, state, previous } = last;
     const ofW = { ...bounds, radiusSquared: k.vec(1).div(bounds.convergeSquared) };
-    // No step led to z0.
+    // No step led to z0, so an orbit of one step has no earlier w.
     const hasTwoSteps = count.above(1);
     const earlier = inverted(k, previous!, count, k.vec(0));
     const latest = inverted(k, state, count, hasTwoSteps.keep(earlier.after));

@@ -8,7 +8,9 @@ export const BOUNDS = {
   radiusSquared: 'real',
   /** log k for a map that grows as |z|^k with k > 1, and otherwise 0. */
   logDegree: 'real',
-  /** The step up the screen over the step across it: i, or −i in a flipped view, unless it is stretched. */
+  /**
+   * The pixel step up the screen over the step across it. Without a stretch it is i, or −i in a flipped view.
+   */
   upOverAcrossRe: 'real',
   upOverAcrossIm: 'real',
   /** ε², for orbits that end by a step shorter than ε. */
@@ -23,22 +25,25 @@ export interface LastStep {
   readonly after: Vec;
   /** z and its derivatives at the end. */
   readonly state: State;
-  /** The same one step earlier, if the loop looked back. */
+  /** The state one step earlier, if the loop kept it. */
   readonly previous?: State | undefined;
   /** Stands for log z where z has overflowed. */
   readonly logarithm?: State;
 }
 
-/** What an ending makes of the last step. Only what is called is computed. */
+/** What an ending derives from the last step. A kernel computes only the methods that are called. */
 export interface End extends LastStep {
-  /** The share of the step that lay past the end, from 0 to 1. Less this, a count is continuous. */
+  /** The share of the last step that lay past the end, from 0 to 1. The count minus this is continuous. */
   overshoot(): Vec;
-  /** Across and up the screen. It points away from the set, and is 1 / the distance estimate long. */
+  /**
+   * Its parts are across and up the screen. It points away from the set, and its length is 1 / the distance
+   * estimate.
+   */
   gradient(): [Vec, Vec];
 }
 
 export interface Ending {
-  /** Whether it needs each state's `prev`, and the last step's `previous`. */
+  /** Whether the ending needs each state's `prev`, and the last step's `previous`. */
   readonly looksBack?: boolean;
   /** Whether an orbit goes on from z, whose |z|² is `size`. */
   continues(bounds: Inputs<typeof BOUNDS>, z: State, size: Vec): Mask;

@@ -7,7 +7,7 @@ import type { Vec } from '../language/values.js';
 import type { Point, State } from '../orbit.js';
 import type { BOUNDS, Ending, LastStep } from './ending.js';
 
-/** A float can hold a z whose square it cannot, so that is taken of z times this. */
+/** A float can hold a z whose square overflows, so z is scaled by this before it is squared. */
 const SINGLE_SHRINK = 2 ** -40;
 
 /** Past this |z|², the products in a slope would overflow. */
@@ -17,7 +17,7 @@ const LARGEST_SIZE = { double: 1e303, single: 1e30 };
 interface LastPoint {
   readonly state: State;
   readonly size: Vec;
-  /** Of the |z|² that is not shrunk. */
+  /** log(|z|² + term), for the z that is not shrunk. */
   readonly logOfSizePlus: (term: number) => Vec;
 }
 
@@ -59,10 +59,10 @@ function overshoot(k: Builder, last: LastStep, radiusSquared: Vec): Vec {
   return beyond.clamp(0, 1);
 }
 
-/** A holomorphic map's derivative up the screen is in the same ratio to that across it as the axes are. */
+/** For a holomorphic map, the derivative up the screen is the one across it times the ratio of the axes. */
 function upward({ re, im }: Point, bounds: Inputs<typeof BOUNDS>): Point {
   const { upOverAcrossRe: shear, upOverAcrossIm: turn } = bounds;
-  // A derivative may be infinite, and 0 times that is no number.
+  // A derivative may be infinite, and 0 times infinity is NaN.
   const isSheared = shear.abs().above(0);
   return {
     re: isSheared.keep(re.mul(shear)).sub(im.mul(turn)),
@@ -85,7 +85,7 @@ function gradient(k: Builder, last: LastStep, bounds: Inputs<typeof BOUNDS>): [V
     z.re.mul(scale).mul(re).add(z.im.mul(scale).mul(im)),
   ) as [Vec, Vec];
   if (!k.isSingle) return [u.clamp(-steepest, steepest), v.clamp(-steepest, steepest)];
-  // Where a derivative has outgrown floats, the ground faces every way alike. So does z.
+  // Where a derivative has overflowed a float, the slope's direction is in effect random. So z's is used.
   const [isKnown, toSteepest] = [u.abs().add(v.abs()).less(steepest), k.vec(1e9).div(size.sqrt())];
   return [isKnown.select(u, z.re.mul(toSteepest)), isKnown.select(v, z.im.mul(toSteepest))];
 }

@@ -12,7 +12,7 @@ const ENDINGS = { escape, converge };
 
 export type EndingName = keyof typeof ENDINGS;
 
-/** Some endings as one: an orbit ends by the first that applies. */
+/** Several endings combined: an orbit ends by the first one that applies. */
 export interface Endings {
   readonly looksBack: boolean;
   continues(z: State, size?: Vec): Mask;

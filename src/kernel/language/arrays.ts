@@ -21,7 +21,7 @@ export class KernelArray {
     private readonly skipped = 0,
   ) {}
 
-  /** As `from`, for a constant, which goes into each access and so takes no register. */
+  /** As `from`, for a constant offset, which is folded into each access and so takes no register. */
   further(elements: number): KernelArray {
     return new KernelArray(this.recorder, this.address, this.element, this.skipped + elements);
   }
@@ -99,7 +99,7 @@ export class KernelArray {
     this.write('scatter', index, value, offset);
   }
 
-  /** Lanes with equal indices all count. */
+  /** Lanes with the same index all add to that element. */
   scatterAdd(index: Vec, value: Operand, offset = 0): void {
     this.write('scatterAdd', index, value, offset);
   }
@@ -110,7 +110,7 @@ export class KernelArray {
     return new Int(recorder, [recorder.call('int', 'word', this.at(index, offset).slots)]);
   }
 
-  /** On a device: adds 1 to the first element's bits, and gives them as they were. */
+  /** On a device: atomically adds 1 to the first element's bits, and returns their old value. */
   increment(): Int {
     return new Int(this.recorder, [this.address]).onDevice('increment');
   }
@@ -120,7 +120,10 @@ export class KernelArray {
     index.with([this.from(index.mul(2)).address]).onDevice('accumulate', amount);
   }
 
-  /** Appends the masked lanes of each value to its list, which has `length`. Gives the new one. */
+  /**
+   * Appends the masked lanes of each value to its list. The lists have `length`, and the new length is
+   * returned.
+   */
   static pack(mask: Mask, length: Int, columns: readonly (readonly [KernelArray, Vec])[]): Int {
     const { recorder } = mask;
     let end = length;

@@ -28,7 +28,7 @@ export interface Group {
 
 /** The control flow and constants of the kernel being built. */
 export class Builder {
-  /** The elements of scratch space that have been handed out. On a device, each orbit has as many. */
+  /** The elements of scratch space allocated so far. On a device, each orbit has this many. */
   scratchLength = 0;
 
   constructor(
@@ -61,7 +61,7 @@ export class Builder {
     return new Variable(initial);
   }
 
-  /** On a CPU: room for so many of the lanes' numbers. It is stale at first, and lasts for one call. */
+  /** On a CPU: room for `length` numbers in the lanes' precision. It starts stale, and lasts for one call. */
   scratch(length: number): KernelArray {
     this.scratchLength += length;
     return this.stack!.further(this.scratchLength - length);
@@ -89,7 +89,7 @@ export class Builder {
     });
   }
 
-  /** As `repeat`, for rounds of which none reads what another writes. A device runs them all at once. */
+  /** As `repeat`, for independent rounds: none reads what another writes. A device runs them all at once. */
   across(count: Int, body: (at: Int) => void): void {
     if (this.threads) this.threads.along(count, body);
     else this.repeat(count, 1, body);
@@ -134,14 +134,14 @@ export type Inputs<S extends Signature> = {
 
 /** A hot loop, written once for every back end. It is compiled once for each `Shape`. */
 export interface Kernel<S extends Signature, Shape = void> {
-  /** No other kernel's. Its printed code is cached under this. */
+  /** Must be unique, because the kernel's printed code is cached under it. */
   readonly name: string;
   readonly signature: S;
-  /** Of its lanes on a CPU; double if not given. Loads and stores convert. */
+  /** The precision of the lanes on a CPU; double if not given. Loads and stores convert. */
   precision?(shape: Shape): Precision;
   /** How many vectors to interleave; 1 if not given. Results never depend on it. */
   interleave?(shape: Shape, target: Target): number;
-  /** The parameter that bounds its longest loop, by which a device cuts a long run into short ones. */
+  /** The parameter that bounds the longest loop. A device uses it to split a long run into short dispatches. */
   readonly steps?: string;
   /** On a CPU, a kernel may give one integer back. */
   build(k: Builder, inputs: Inputs<S>, shape: Shape): readonly (Int | Vec)[] | undefined;

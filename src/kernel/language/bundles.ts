@@ -21,7 +21,7 @@ export class Bundle<T> {
     return shapedLike(this.initial, (n) => this.parts[n]!.get());
   }
 
-  /** In the lanes of `mask`, if one is given. */
+  /** Sets only the lanes of `mask`, if one is given. */
   set(value: T, mask?: Mask): void {
     partsOf(value, this.initial).forEach((part, n) => {
       const variable = this.parts[n]!;
@@ -43,7 +43,10 @@ export class List<T> {
   readonly length: Variable<Int>;
   private layout: { readonly like: T; readonly columns: readonly KernelArray[] } | undefined;
 
-  /** `pitch` is the room in a column, with a group to spare. A list that outlasts the kernel is `given` its array. */
+  /**
+   * `pitch` is a column's capacity, with a group to spare. A list that outlasts the kernel is `given` its
+   * array.
+   */
   constructor(
     private readonly k: Builder,
     private readonly pitch = LIST_COLUMN,
@@ -54,7 +57,7 @@ export class List<T> {
     this.length = k.variable(k.int(0));
   }
 
-  /** A list of such items in an array that outlasts the kernel. */
+  /** A list with the same kind of items, in an array that outlasts the kernel. */
   twinIn(array: KernelArray, pitch: number): List<T> {
     return new List(this.k, pitch, { like: this.layout!.like, array });
   }
@@ -67,7 +70,7 @@ export class List<T> {
     for (const [column, part] of this.placed(item)) column.store(at, part);
   }
 
-  /** Runs `body` over the items again and again, until it has appended none of them anew. */
+  /** Runs `body` over the items repeatedly, until a pass appends nothing back to the list. */
   drain(body: (group: Group) => void): void {
     const { k } = this;
     k.loop((proceedIf) => {
@@ -78,7 +81,10 @@ export class List<T> {
     });
   }
 
-  /** Unless it was given, a kernel must record an `append` or a `store` first: only those tell an item's shape. */
+  /**
+   * Unless the list was `given` its layout, an `append` or a `store` must be recorded first, to fix an item's
+   * shape.
+   */
   load(at: Int): T {
     const { like, columns } = this.layout!;
     return shapedLike(like, (n) => columns[n]!.load(at));
@@ -95,7 +101,10 @@ export class List<T> {
 
 const EMPTY_COUNTER_BITS = new Int32Array(Float32Array.of(EMPTY_COUNTER).buffer)[0]!;
 
-/** Appends to lists that outlast the kernel. A CPU counts their `length`, and a device their `counter`. */
+/**
+ * Appends to lists that outlast the kernel. Their length is kept in `length` on a CPU, and in `counter` on a
+ * device.
+ */
 export class Appender {
   readonly length: Variable<Int>;
 

@@ -4,7 +4,7 @@
  */
 import type { Precision } from './precision.js';
 
-/** `vec` is a vector of numbers and `mask` a truth for each lane. `int` is one 32-bit integer. */
+/** `vec` is a vector of numbers and `mask` a boolean for each lane. `int` is one 32-bit integer. */
 export type SlotType = 'vec' | 'mask' | 'int';
 
 export interface Slot {
@@ -69,9 +69,9 @@ export type Operation =
   | 'copy';
 
 /**
- * What only a GPU has. There each thread has ints of its own. `word` gives a number's bits as one.
- * At an address, `increment` adds 1 to a word and gives its old value, and `accumulate` adds a whole
- * number to 64 bits; threads may do both at once.
+ * The functions that only a GPU has, where each thread has ints of its own. `word` gives a number's bits as
+ * an int. At an address, `increment` adds 1 to a word and gives its old value, and `accumulate` adds a whole
+ * number to a 64-bit sum. Both are atomic.
  */
 export type DeviceFunction =
   'exp' | 'log' | 'word' | 'divide' | 'xor' | 'halve' | 'increment' | 'accumulate';
@@ -83,7 +83,9 @@ export interface Place {
   readonly index: Slot;
   /** Added to the index. */
   readonly offset: number;
-  /** For `gatherQuad`: a `vec` of rows and an `int`, their length. The product is added too. */
+  /**
+   * For `gatherQuad`: a `vec` of rows and an `int`, the row length. Their product is added to the index too.
+   */
   readonly rows?: readonly [index: Slot, length: Slot];
 }
 
@@ -96,7 +98,7 @@ export type Statement =
   | { kind: 'load' | 'broadcast' | 'gather'; target: Slot; place: Place }
   /** In single precision: four consecutive floats for each lane, as one load. */
   | { kind: 'gatherQuad'; targets: readonly Slot[]; place: Place }
-  /** A hint that a gather at this place is coming, or later an add. */
+  /** A hint that a gather (`prefetch`) or a later add (`prefetchScattered`) will use this place. */
   | { kind: 'prefetch' | 'prefetchScattered'; place: Place }
   /** Scatters go lane by lane, in order. Writing to integer elements rounds to the nearest. */
   | { kind: 'store' | 'scatter' | 'scatterAdd'; value: Slot; place: Place }
@@ -115,7 +117,10 @@ export interface Parameter {
 
 export interface Program {
   readonly precision: Precision;
-  /** On a CPU, they arrive as an array of doubles. If it has scratch space, the last is its address. */
+  /**
+   * On a CPU, parameters arrive as an array of doubles. The last is the scratch space's address, if there is
+   * any.
+   */
   readonly parameters: readonly Parameter[];
   readonly scratchBytes: number;
   readonly slots: readonly Slot[];

@@ -3,9 +3,9 @@ import type { DeviceFunction, Operation, Slot, SlotType, Statement, Target } fro
 /**
  * Collects a kernel's statements.
  *
- * An orbit's steps each wait for the last, so one vector leaves a processor mostly idle. A value
- * is therefore `copies` independent vectors, and each operation is recorded for all of them:
- * kernels read as plain loops and run interleaved. A value that is the same in all has one slot.
+ * Each step of an orbit waits for the previous one, so a single vector leaves a processor mostly idle. A
+ * value is therefore `copies` independent vectors, and each operation is recorded for all of them: kernels
+ * read as plain loops and run interleaved. A value that is the same in all copies has one slot.
  */
 export class Recorder {
   readonly slots: Slot[] = [];
@@ -48,7 +48,10 @@ export class Recorder {
     return target;
   }
 
-  /** `make` for each copy, with that copy's slot of each value; once, if all are uniform. */
+  /**
+   * Calls `make` for each copy, with that copy's slot of each value. If all values are uniform, calls it
+   * once.
+   */
   each<T>(values: readonly (readonly Slot[])[], make: (operands: Slot[]) => T): T[] {
     const length = Math.max(...values.map((slots) => slots.length));
     return Array.from({ length }, (_, copy) =>

@@ -5,14 +5,14 @@ import type { Recorder } from './recorder.js';
 import { Int, type Vec } from './values.js';
 
 /**
- * A counter is the length of a list that threads append to, which only the device knows. It is held as
- * a float above this, where adding 1 to its bits adds 1 to its value.
+ * A counter is the length of a list that threads append to, which only the device knows. It is stored as the
+ * float 2^23 + length, because in that range adding 1 to a float's bits adds 1 to its value.
  */
 export const EMPTY_COUNTER = 2 ** 23;
 
 export const lengthIn = (counter: KernelArray): Vec => counter.at(0).sub(EMPTY_COUNTER);
 
-/** What every kernel takes on a device. The first axis ends at the `counter`, if that is sooner. */
+/** The parameters that every kernel takes on a device. The `counter` may end the first axis early. */
 export const THREAD = { thread: 'int', counter: 'f32' } as const;
 
 export class Threads {
@@ -42,7 +42,7 @@ export class Threads {
     });
   }
 
-  /** Records how a thread finds its place, with the last axis the quickest. Gives whether it has work. */
+  /** Records how a thread finds its place, with the last axis varying fastest. Returns whether it has work. */
   locate(thread: Int, counter: KernelArray): Int {
     let rest = thread;
     for (const [n, { length, place }] of [...this.grid.entries()].reverse()) {

@@ -30,12 +30,12 @@ export class Vec implements Real<Vec> {
     return this.with(this.recorder.compute('vec', operation, this.slots, ...operands));
   }
 
-  /** In single precision: bits that hold this, rounded to a whole number, from bit `shift` up. */
+  /** In single precision: rounds this to a whole number, and puts it in a lane's bits from bit `shift` up. */
   toBits(shift: number): Vec {
     return this.onBits('toBits', shift);
   }
 
-  /** In single precision: the whole number in so many of this one's `bits`, from bit `shift` up. */
+  /** In single precision: the whole number held in `bits` bits of this value, from bit `shift` up. */
   bitsAt(shift: number, bits: number): Vec {
     return this.onBits('fromBits', shift, pow(2, bits) - 1);
   }
@@ -91,7 +91,7 @@ export class Vec implements Real<Vec> {
     return this.apply('sqrt');
   }
 
-  /** A NaN in this stays; one in `other` is passed over. */
+  /** A NaN in this value is kept. A NaN in `other` is ignored. */
   min(other: Operand): Vec {
     return this.apply('min', other);
   }
@@ -152,7 +152,7 @@ export class Vec implements Real<Vec> {
   }
 }
 
-/** A truth in each lane. */
+/** A boolean in each lane. */
 export class Mask {
   constructor(
     readonly recorder: Recorder,
@@ -189,7 +189,7 @@ export class Mask {
     return kept.with(this.recorder.compute('vec', 'keep', this.slots, kept.slots));
   }
 
-  /** How many lanes hold. */
+  /** How many lanes are true. */
   popcount(): Int {
     const counts = this.recorder.compute('int', 'popcount', this.slots);
     return counts.map((slot) => new Int(this.recorder, [slot])).reduce((a, b) => a.add(b));

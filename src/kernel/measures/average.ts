@@ -1,4 +1,7 @@
-/** What the averages share: a fading mean of a term from 0 to 1, blended across the last step. */
+/**
+ * What the averages share: an exponentially weighted mean of a term from 0 to 1, blended across the last
+ * step.
+ */
 import type { End } from '../endings/ending.js';
 import type { Builder } from '../language/builder.js';
 import { largest } from '../language/elementary.js';
@@ -56,6 +59,9 @@ export const AVERAGE = {
   isSmooth: true,
 };
 
-/** A factor on z and its kin that keeps their squares in range, if z is the huge point that ends an orbit. */
+/**
+ * A factor for z, and for values of its size, that keeps their squares in range when z is an orbit's huge
+ * last point.
+ */
 export const shrinkFor = (k: Builder, z: Point): Vec =>
   extentOf([z]).below(2 ** 50, 1, 2 ** -10 / Math.sqrt(largest(k)));

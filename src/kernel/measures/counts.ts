@@ -3,14 +3,15 @@ import { raise } from '../language/elementary.js';
 import type { Vec } from '../language/values.js';
 import { measure } from './measure.js';
 
-/** The count at which the palette has been run through once. */
+/** The count at which the palette completes its first pass. */
 export const FIRST_PASS_ITERATIONS = 100;
 /** A count's place in the palette grows as this power of it. */
 export const PASS_EXPONENT = 2 / 3;
 
 /**
- * At depth, a whole view can lie within a few dozen counts of a large one, where the palette moves
- * slowly. A ripple back and forth along it keeps such views legible. It sets in around count `onset`.
+ * At depth, a whole view can lie within a few dozen counts of one large count, where the palette moves
+ * slowly. A ripple back and forth along the palette keeps such views legible. It fades in around count
+ * `onset`.
  */
 const RIPPLE = { period: 36, passes: 0.13, onset: 600 };
 

@@ -1,4 +1,6 @@
-/** Curvature average, after Damien Jones: the turn between two steps, over π. An orbit comes from 0. */
+/**
+ * Curvature average, after Damien Jones: the turn between two steps, over π. The point before z1 counts as 0.
+ */
 import { atan2, raise } from '../language/elementary.js';
 import { selectParts } from '../language/structures.js';
 import type { Vec } from '../language/values.js';
@@ -24,7 +26,8 @@ function turn(from: Vec, to: Vec): Vec {
 export const curvature = measure({
   settings: AVERAGE_SETTINGS,
   fold: {
-    // The latest point, and the heading of the step to it. A join also needs the first point, and the heading from it.
+    // The latest point, and the heading of the step to it. A join also needs the first point, and the heading
+    // of the step from that point.
     start: {
       ...NO_TERMS,
       points: 0,

@@ -5,13 +5,14 @@ import { measure } from './measure.js';
 /** The place in the palette is the distance to this power. */
 const EXPONENT = 1 / 3;
 
-/** The distance estimate, as a gradient that is its reciprocal long. Relief is lit by the same gradient. */
+/** The distance estimate, stored as a gradient of length 1 / distance. Relief is lit by the same gradient. */
 export const distance = measure({
   channels: ['across', 'up'],
   unit: 'gradient',
   finish: (_, end) => end.gradient(),
   value(k, u, v) {
-    // Level ground must not read as inside, nor a faint slope underflow when it is squared.
+    // The floor keeps a zero gradient from reading as inside. Scaling keeps a faint one's square from
+    // underflowing.
     const extent = u
       .abs()
       .max(v.abs())

@@ -4,14 +4,14 @@ import type { Inputs } from '../language/builder.js';
 import { measureOf, type MeasureName } from './table.js';
 
 /**
- * The measures' channels, one after another, `channelPitch` apart. The first is a count, which is infinity
- * inside the set. There the others are stale.
+ * The measures' channels, one after another, `channelPitch` apart. The first channel is a count, which is
+ * infinity inside the set. The other channels are stale at those points.
  */
 export interface Field {
   readonly count: number;
   readonly channels: Float64Array;
   readonly channelPitch: number;
-  /** On a device, it may say that fewer than `count` are in use. */
+  /** On a device, this counter may say that fewer than `count` points are in use. */
   readonly counter?: Float32Array | undefined;
 }
 

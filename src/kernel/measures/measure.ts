@@ -14,13 +14,13 @@ export interface NumberSetting {
   readonly description: string;
   readonly initial: number;
   readonly range: readonly [least: number, most: number];
-  /** How it moves between keyframes. Default: linear. */
+  /** How the setting moves between keyframes. Default: linear. */
   readonly motion?: 'geometric';
   /** Words that stand for numbers within the range. */
   readonly words?: Readonly<Record<string, number>>;
-  /** Which values get a kernel of their own, in which the vector's `known` tells them. */
+  /** Which values are compiled into a kernel of their own, where the vector's `known` holds the value. */
   readonly isCompiled?: (value: number) => boolean;
-  /** True if the timeline works it out, and no key gives it. */
+  /** True if the timeline computes the setting, and no key sets it. */
   readonly isDerived?: true;
 }
 
@@ -66,11 +66,12 @@ export type Running<Part extends string = string> = Readonly<Record<Part, Vec>>;
 /** What a measure carries along an orbit, and which shortcuts that allows. */
 export interface Fold<S extends Settings, Part extends string> {
   readonly start: Readonly<Record<Part, number>>;
-  /** Takes in z1, z2 and so on, up to the point that ends the orbit. That one may be huge, or NaN. */
+  /** Takes in z1, z2 and so on, up to the point that ends the orbit. That last point may be huge, or NaN. */
   step(k: Builder, state: Running<Part>, visit: Visit, settings: SettingInputs<S>): Running<Part>;
   /**
-   * The state after `earlier`, and then `steps` more that by themselves would give `later`. At least
-   * one `step` follows. With this, a BLA can skip those steps; without it, deep orbits take every one.
+   * Joins two runs: the state after `earlier`, and then `steps` more steps that alone would give `later`. At
+   * least one `step` always follows. With `join`, a BLA can skip steps; without it, deep orbits take every
+   * one.
    */
   join?(
     k: Builder,
@@ -78,28 +79,28 @@ export interface Fold<S extends Settings, Part extends string> {
     settings: SettingInputs<S>,
   ): Running<Part>;
   /**
-   * How many of an orbit's last steps decide the result, within `tolerance`. Only those are measured,
-   * and series approximation may stand for the rest. Default: all.
+   * How many of an orbit's last steps decide the result, within `tolerance`. Only those steps are measured,
+   * and series approximation may skip the earlier ones. Default: all.
    */
   window?(settings: SettingValues<S>, tolerance: number): number;
 }
 
 export interface Measure<S extends Settings = Settings, Part extends string = string> {
   readonly settings?: S;
-  /** Left out if the last step tells all. */
+  /** Left out if the measure needs only the last step. */
   readonly fold?: Fold<S, Part>;
-  /** The names of the numbers that it gives for each orbit. */
+  /** The names of the numbers that the measure gives for each orbit. */
   readonly channels: readonly string[];
   /**
-   * What they are, if more than plain numbers. `steps` count from z0, so steps that a series stood
-   * for are added. A `gradient` lies across and up the screen, in 1 / pixels, and needs derivatives.
+   * The channels' unit, if they have one. `steps` count from z0, so steps that a series skipped are added. A
+   * `gradient` lies across and up the screen, in 1 / pixels, and needs derivatives.
    */
   readonly unit?: 'steps' | 'gradient';
   finish(k: Builder, end: End, state: Running<NoInfer<Part>>, settings: SettingInputs<S>): Vec[];
-  /** Makes it a measure of the inside: its channels there. They are infinity where no cycle is found. */
+  /** Marks a measure of the inside, and gives its channels there. They are infinity where no cycle is found. */
   ofCycle?(cycle: Cycle): Vec[];
 
-  /** What `.npy` holds, and its name stands for in a formula. Default: the first channel. */
+  /** The value that `.npy` holds, and that the measure's name has in a formula. Default: the first channel. */
   value?(k: Builder, ...channels: Vec[]): Vec;
   /**
    * The place in the palette, in passes, before `cycle` and `offset`. Here a gradient's unit of length
@@ -108,9 +109,12 @@ export interface Measure<S extends Settings = Settings, Part extends string = st
   position?(...channels: Vec[]): Vec;
   /** A point's position grows as this power of the zoom. Default 0: it keeps its color. */
   readonly zoomPower?: number;
-  /** Whether an orbit and its reflection, in the real axis or in 0, give the same. Then half is sampled. */
+  /**
+   * Whether an orbit's reflection, in the real axis or in 0, gives the same value. If so, only half is
+   * sampled.
+   */
   readonly isSymmetric?: boolean;
-  /** Whether it is continuous only for a large escape radius, which then is the default. */
+  /** Whether the measure is continuous only for a large escape radius. If so, a large radius is the default. */
   readonly isSmooth?: boolean;
   /** The default palette, if not the usual one. */
   readonly palette?: string;

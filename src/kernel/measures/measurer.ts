@@ -54,7 +54,7 @@ export const allowsBla = (shapes: readonly MeasureShape[]): boolean =>
 export const carriedLength = (shapes: readonly MeasureShape[]): number =>
   measuresIn(shapes).flatMap(({ fold }) => Object.keys(fold?.start ?? {})).length;
 
-/** By measure. */
+/** Each measure's running state. */
 export type Carried = readonly Running[];
 
 export class Measurer {

@@ -3,7 +3,7 @@ import type { Builder } from '../language/builder.js';
 import type { Vec } from '../language/values.js';
 import type { NumberSetting } from './measure.js';
 
-/** 1 − 1 / this rounds to 1. */
+/** The memory that means `all`: so large that 1 − 1 / ALL rounds to 1. */
 export const ALL = 1e18;
 
 /** The setting, with a measure's own default. */

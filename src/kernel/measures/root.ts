@@ -17,26 +17,26 @@ const derived = (initial: number, description: string) =>
   }) as const;
 
 const SETTINGS = {
-  // 0 is often a root, and would have every angle about itself.
+  // The center is a little off 0, because 0 is often a root, and the angle at the center is undefined.
   centerRe: derived(0.03, 'The real part of the point about which the angle is taken.'),
   centerIm: derived(0.02, 'Its imaginary part.'),
   winding: derived(1, 'Turns of hue for each turn about the center.'),
   hubRe: derived(0, 'The real part of the point from which the distance is taken.'),
   hubIm: derived(0, 'Its imaginary part.'),
-  // It is irrational, so that evenly spaced roots on a ray all differ.
+  // The twist is irrational, so that evenly spaced roots on a ray all get different hues.
   twist: derived((3 - Math.sqrt(5)) / 2, 'Turns of hue for each unit of distance.'),
-  // A point that has escaped may be too large to have a fraction.
+  // An escaped point's distance may be too large to have a fractional part.
   farthest: derived(1e4, 'The greatest distance that counts.'),
 };
 
 export type HueMap = SettingValues<typeof SETTINGS>;
 
-/** On the unit circle, this gives about the angle. */
+/** The default map. On the unit circle, its hue is roughly the angle. */
 export const USUAL_HUES = Object.fromEntries(
   Object.entries(SETTINGS).map(([name, { initial }]) => [name, initial]),
 ) as HueMap;
 
-/** What the kernel gives at a point, but for whole turns, and the most that it changes by in a unit of length. */
+/** The kernel's hue at a point, up to whole turns, and a bound on its change per unit of length there. */
 export function hueAt(map: HueMap, { re, im }: Complex): { turns: number; slope: number } {
   const length = (x: number, y: number): number => Math.sqrt(x * x + y * y);
   const perRadian = map.winding / (2 * Math.PI);

@@ -22,7 +22,7 @@ function modulus(k: Builder, g: Point): Vec {
   return extent.div(k.vec(1).div(ratio.mul(ratio).add(1)).sqrt());
 }
 
-/** For a weight that may be 0. The quotient may then be infinity or NaN, and `min` passes over both. */
+/** The lesser of `recent` and `old` / `weight`. A weight of 0 gives infinity or NaN, and `min` ignores both. */
 const leastOf = (recent: Vec, old: Vec, weight: Vec): Vec => recent.min(old.div(weight));
 
 export const trap = measure({
@@ -48,7 +48,7 @@ export const trap = measure({
   },
   channels: ['least'],
   finish: (_, __, { least }) => [least],
-  // The root spreads the small distances over the palette, and the logarithm tames the huge ones.
+  // The square root spreads the small distances over the palette, and the logarithm compresses the huge ones.
   position: (least) => log(least.sqrt().add(1)).mul(1.5),
   // A small radius would cut off the stalks of a trap that reaches past it.
   isSmooth: true,
