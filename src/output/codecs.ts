@@ -3,10 +3,10 @@ import type { OutputSettings } from '../scene/scene.js';
 import type { Size } from '../timeline/frame.js';
 import { flags } from '../node/ffmpeg.js';
 
-/** What the name of one of ffmpeg's pixel formats says of it. */
+/** The properties of one of ffmpeg's pixel formats, as read from its name. */
 export interface StoredFormat {
   readonly name: string;
-  /** In each channel. */
+  /** Bits in each channel. */
   readonly bits: number;
   readonly isRgb: boolean;
   readonly isFullRange: boolean;
@@ -35,7 +35,7 @@ export function describePixelFormat(name: string): StoredFormat {
   };
 }
 
-/** What a codec is to be stored as. */
+/** The pixel format and the container in which a codec's video is stored. */
 interface Target {
   readonly pixelFormat: string;
   readonly muxer: string;
@@ -48,12 +48,12 @@ interface Tuning extends Target, Pick<OutputSettings, 'crf' | 'preset'> {
 }
 
 export interface Codec {
-  /** ffmpeg's name for it. */
+  /** ffmpeg's name for the encoder. */
   readonly encoder: string;
   readonly aliases?: readonly string[];
-  /** Its pixel format at 8 bits, and at its greatest depth. */
+  /** The pixel formats for 8 bits, and for the codec's greatest depth. */
   readonly pixelFormats: readonly [string, string];
-  /** The same with alpha, and the one muxer that would drop it, if any. */
+  /** The two pixel formats with alpha, and the muxer that would drop the alpha, if there is one. */
   readonly alpha?: { readonly pixelFormats: readonly [string, string]; readonly lostIn?: string };
   readonly largestSide: number;
   readonly largestHeight?: number;
@@ -61,7 +61,7 @@ export interface Codec {
   readonly largestCrf?: number;
   /** The names that `output.preset` may have. Absent if the encoder has no setting of effort. */
   readonly presets?: readonly string[];
-  /** Whether the file can say that chroma lies in the center of its pixels. If not, it lies left. */
+  /** Whether the file can declare that chroma samples are centered. If it cannot, they are sited left. */
   readonly centersChroma?: (target: Target) => boolean;
   /** Set where decoders assume BT.601, whatever a tag says. */
   readonly matrix?: 'bt470bg';
@@ -71,7 +71,7 @@ export interface Codec {
   options(tuning: Tuning): string[];
 }
 
-/** Quickest first. */
+/** x264's presets, quickest first. */
 export const PRESETS = [
   'ultrafast',
   'superfast',
@@ -86,7 +86,9 @@ export const PRESETS = [
 ];
 const DEFAULT_PRESET = 'veryfast';
 
-/** For encoders that take a number: `quickest` for the first preset, and one less for each next. */
+/**
+ * A preset as a number, for encoders that take one: `quickest` for the first, and one less for each after it.
+ */
 export function speed(preset: string | undefined, quickest: number): string {
   return String(Math.max(0, quickest - PRESETS.indexOf(preset ?? DEFAULT_PRESET)));
 }
@@ -96,10 +98,12 @@ export const YUV_420 = ['yuv420p', 'yuv420p10le'] as const;
 /** AV1's header can say "left" but not "center", and not all of its encoders fill that in. */
 export const AV1_CHROMA_LEFT = { 'bsf:v': 'av1_metadata=chroma_sample_position=vertical' };
 
-/** H.264 and H.265 have a tag for the chroma of 4:2:0 alone. */
+/** H.264 and H.265 can tag the chroma location only for 4:2:0. */
 const is420 = ({ pixelFormat }: Target): boolean =>
   describePixelFormat(pixelFormat).chromaBlock.height > 1;
-/** A codec with no such tag depends on its container's, and only Matroska's can say "center". */
+/**
+ * A codec that cannot tag the chroma location relies on its container, and only Matroska can say "center".
+ */
 const isMatroska = ({ muxer }: Target): boolean => muxer === 'matroska' || muxer === 'webm';
 
 export const CODECS = {
@@ -163,7 +167,7 @@ export const CODECS = {
     largestHeight: 8704,
     largestCrf: 63,
     presets: PRESETS,
-    // ffmpeg takes a crf of 0 as none, and the encoder then uses 35.
+    // ffmpeg treats a crf of 0 as unset, and the encoder then uses 35.
     options: ({ crf = 24, preset }) =>
       flags({ crf: Math.max(1, crf), preset: speed(preset, 12), ...AV1_CHROMA_LEFT }),
   },

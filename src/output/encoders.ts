@@ -21,7 +21,7 @@ const AV1_SCALE: Scale = { largest: 63, usual: 24 };
 
 type Options = Parameters<typeof flags>[0];
 
-/** A family's quality and effort. `options` gets the scene's `crf`, or else the usual one. */
+/** A family with a quality setting. `options` gets the scene's `crf`, or else the scale's usual value. */
 function tuned(scale: Scale, options: (crf: number, preset?: string) => Options): Family {
   return {
     largestCrf: scale.largest,
@@ -33,12 +33,12 @@ function tuned(scale: Scale, options: (crf: number, preset?: string) => Options)
 const nonzero = (value: number): number => Math.max(1, Math.round(value));
 /** VP9 and AV1 have 256 quantizers, of which a `crf` names about every fourth. */
 const quantizerIndex = (crf: number): number => nonzero(4 * crf);
-/** MPEG's quantizer runs from 1 to 31. As in H.264, each step of `crf` multiplies it by one factor. */
+/** MPEG's quantizer runs from 1 to 31. As in H.264, each step of `crf` multiplies it by a constant factor. */
 const qscale = (crf: number): number => Math.round(pow(31, crf / MPEG_SCALE.largest));
 /** For encoders whose quality rises from 1 to 100. */
 const percent = (crf: number): number => Math.round(100 - (99 * crf) / H264_SCALE.largest);
 
-/** Spreads x264's presets over an encoder's own `steps`, quickest first. Its own names pass unchanged. */
+/** Maps x264's presets evenly onto an encoder's own `steps`, quickest first. Other names pass unchanged. */
 function step(preset: string | undefined, steps: readonly string[]): string | undefined {
   if (preset === undefined || steps.includes(preset) || !PRESETS.includes(preset)) return preset;
   return steps[Math.round((PRESETS.indexOf(preset) * (steps.length - 1)) / (PRESETS.length - 1))];
@@ -61,7 +61,10 @@ const JPEG: Family = {
   matrix: 'bt470bg',
 };
 
-/** For encoders that take only a bit rate. As in H.264, six steps of `crf` halve it. */
+/**
+ * For encoders that take only a bit rate: the bits for each pixel at the usual `crf`. As in H.264, raising
+ * `crf` by six halves the rate.
+ */
 const BITS_A_PIXEL = 0.4;
 const BIT_RATE: Family = {
   pixelFormats: EIGHT_BITS,
@@ -124,7 +127,7 @@ const VIDEOTOOLBOX: Family = {
 
 const VVENC_STEPS = ['faster', 'fast', 'medium', 'slow', 'slower'];
 
-/** By the encoders' names. The first match counts. */
+/** Each family, with a pattern for its encoders' names. The first match wins. */
 const FAMILIES: readonly (readonly [RegExp, Family])[] = [
   [/^libx264rgb$/, { ...CODECS.h264, pixelFormats: ['rgb24', 'rgb24'] }],
   [/^(libx262|libxavs)$/, { pixelFormats: EIGHT_BITS, ...tuned(H264_SCALE, (crf) => ({ crf })) }],
@@ -135,7 +138,7 @@ const FAMILIES: readonly (readonly [RegExp, Family])[] = [
       alpha: { pixelFormats: ['yuva420p', 'yuva420p'] },
       ...CENTERED,
       presets: PRESETS,
-      // VP8 has no constant quality but a fixed quantizer, and no alpha with hidden frames.
+      // VP8 has no constant-quality mode, so the quantizer is fixed. Alpha rules out alt-ref frames.
       ...tuned(VP8_SCALE, (crf, preset) => ({
         crf: Math.round(crf),
         qmin: Math.round(crf),

@@ -23,9 +23,12 @@ export interface Container {
   readonly muxer: string;
   /** The first is the default. */
   readonly codecs: readonly [CodecName, ...CodecName[]];
-  /** The default for a picture with alpha, if that is another. */
+  /** The default codec for a picture with alpha, if it differs from the usual default. */
   readonly alphaCodec?: CodecName;
-  /** A segment is a file of the same kind, so it holds whatever the video can. */
+  /**
+   * Options for writing a segment. Segments use the video's own container, so they hold any codec that it
+   * can.
+   */
   readonly segmentOptions: readonly string[];
   readonly options: readonly string[];
   readonly audioOptions: readonly string[];
@@ -73,8 +76,8 @@ function chooseCodec(path: string, container: Container, plan: OutputPlan): Code
 }
 
 /**
- * Refuses a depth that the codec never has. One that only this file lacks, for its alpha or its pixel
- * format, gets a note, since the scene's pictures still use it.
+ * Refuses a bit depth that the codec never supports. If only this file's alpha or pixel format lowers the
+ * depth, the user gets a note instead, since the scene's other outputs can still use it.
  */
 function checkDepth(path: string, format: StoredFormat, codec: Codec, plan: OutputPlan): void {
   const { depth = 8 } = plan.settings;
@@ -89,7 +92,9 @@ function checkDepth(path: string, format: StoredFormat, codec: Codec, plan: Outp
   plan.note(fact);
 }
 
-/** Formats that share color between neighboring pixels need whole groups of them. */
+/**
+ * Chroma subsampling needs whole blocks of pixels, so each side is rounded down to a multiple of the block.
+ */
 function storedSize({ width, height }: Size, { chromaBlock }: StoredFormat): Size {
   const whole = (side: number, block: number): number => Math.max(block, side - (side % block));
   return { width: whole(width, chromaBlock.width), height: whole(height, chromaBlock.height) };
@@ -103,8 +108,8 @@ interface SampleTags {
 }
 
 /**
- * Chromium ignores a file's chroma location and reads "center", so that is used wherever the file
- * can say so. Elsewhere chroma lies left, as the standards have it for a file that says nothing.
+ * Chromium ignores a file's chroma location and assumes "center", so chroma is centered wherever the file can
+ * declare that. Elsewhere it is sited left, which is the standards' default for an untagged file.
  */
 function sampleTags(format: StoredFormat, codec: Codec, muxer: string): SampleTags {
   const location = codec.centersChroma?.({ pixelFormat: format.name, muxer }) ? 'center' : 'left';
@@ -170,7 +175,7 @@ export function planEncoding(
   const filters = [
     ...(takesYuv ? [] : conversion(size, { width, height }, tags)),
     ...(codec.filters ?? []),
-    // ffmpeg 7 replaces an unsupported format even after a plus, but cannot convert past this.
+    // ffmpeg 7 replaces an unsupported `pix_fmt` even if it starts with +, but cannot override this filter.
     `format=${pixelFormat}`,
     ...(device ? ['hwupload'] : []),
   ];
@@ -193,7 +198,8 @@ export function planEncoding(
     ...codec.options({ ...settings, pixelFormat, muxer, chromaLocation, pixelsASecond }),
     ...container.segmentOptions,
   ];
-  // The soundtrack is as long as the clip. The limit keeps a rehearsal's one frame from reading it all.
+  // The soundtrack is already as long as the clip. The limit keeps a one-frame rehearsal from reading all of
+  // it.
   const sound = {
     path: soundtrack,
     options: flags({ t: framesToSeconds(plan.frames + 1, fps).toFixed(6) }),

@@ -8,12 +8,15 @@ import { readFileRecord } from './metadata/read.js';
 import type { Extent } from './metadata/record.js';
 import { readNpyHeader } from './npy.js';
 
-/** Whether `a` has something that `b` lacks. A draft is quick to make again, and never counts. */
+/**
+ * Whether `a` has more pixels or frames than `b`, or `b` is only a draft. A draft is never the fuller one,
+ * since it is quick to make again.
+ */
 export function isFuller(a: Extent, b: Extent): boolean {
   return !a.draft && (b.draft || a.pixels > b.pixels || a.frames > b.frames);
 }
 
-/** Only the size and the times are read, since the files that the rest names may be gone. */
+/** Reads only a scene's size and times, since the files that its other keys name may be gone. */
 function clipOf(text: string): Scene {
   const top = readTree(text);
   const keyframes = keyframesOf(top).map(({ at }) => ({ at }));
@@ -32,7 +35,7 @@ function unlessRefused<T>(read: () => T): T | undefined {
   }
 }
 
-/** Whether Orbitreel wrote the file. An editor that saves it again usually drops the mark. */
+/** Whether the file has Orbitreel's metadata. An editor that saves the file again usually drops it. */
 export function isRendered(path: string): boolean {
   if (isNpy(path)) return readNpyHeader(path)?.isOurs ?? false;
   return unlessRefused(() => readFileRecord(path)) !== undefined;
@@ -40,7 +43,7 @@ export function isRendered(path: string): boolean {
 
 /** A function that gives a file's extent, or undefined if it is missing or is no render. */
 export function extentReader(): (path: string) => Extent | undefined {
-  // Every picture of a sequence carries the same scene.
+  // Every picture of a sequence carries the same scene, so the last scene that was parsed is cached.
   let last: { text: string; clip: Scene } | undefined;
   function recorded(path: string): Extent {
     const record = readFileRecord(path);

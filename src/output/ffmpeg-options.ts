@@ -11,7 +11,7 @@ import type { OutputPlan } from './sink.js';
  */
 export const COLOR_TAGS = { color_primaries: 'bt709', color_trc: 'iec61966-2-1' } as const;
 
-/** That curve's number in ITU-T H.273, as files store it. */
+/** The code of sRGB's transfer curve in ITU-T H.273, which is how files store it. */
 export const TRANSFER_CODE = 13;
 
 /** From version 7, ffmpeg may convert frames whose tags differ from the output's. */

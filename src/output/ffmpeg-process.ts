@@ -4,11 +4,11 @@ import fluent from 'fluent-ffmpeg';
 
 /** One run of ffmpeg. Each option and each value is its own string. */
 export interface FfmpegJob {
-  /** One without a path is standard input. */
+  /** An input without a path is standard input. */
   readonly inputs: readonly { readonly path?: string; readonly options?: readonly string[] }[];
   readonly options: readonly string[];
   readonly output: string;
-  /** Where it runs, if not here. */
+  /** ffmpeg's working directory, if it differs from ours. */
   readonly folder?: string;
 }
 
@@ -17,9 +17,9 @@ export interface FfmpegProcess {
   write(bytes: Uint8Array): Promise<void>;
   /** Ends the input, and waits for the file to be complete. */
   end(): Promise<void>;
-  /** Rejects if ffmpeg fails, or leaves before its input has ended. */
+  /** Rejects if ffmpeg fails, or exits before its input has ended. */
   readonly failure: Promise<never>;
-  /** Resolves when it has left, for any reason. */
+  /** Resolves when ffmpeg has exited, for any reason. */
   readonly gone: Promise<void>;
   kill(): Promise<void>;
 }
@@ -28,7 +28,9 @@ const LAST_LINES = 8;
 /** Before version 6, ffmpeg exits with 0 when the disk fills during its last writes. */
 const LATE_ERROR = /^Error (writing trailer|closing file)/m;
 
-/** Otherwise glibc gives each frame's buffer back to the system, and the next must fault its pages in. */
+/**
+ * Without these settings, glibc returns each frame's buffer to the system, and the next frame page-faults.
+ */
 const KEEP_FREED_MEMORY = {
   MALLOC_MMAP_THRESHOLD_: String(2 ** 25),
   MALLOC_TRIM_THRESHOLD_: String(2 ** 28),
@@ -40,8 +42,8 @@ function failed(cause: string, log: string | null): Error {
 }
 
 /**
- * fluent-ffmpeg keeps one path for the whole process, which renders that run together would share.
- * It also runs ffmpeg twice more to list formats and encoders, which `rehearse` makes needless.
+ * fluent-ffmpeg keeps one ffmpeg path for the whole process, which concurrent renders would share. It also
+ * runs ffmpeg twice more to list formats and encoders, which `rehearse` makes needless. Both are overridden.
  */
 function commandFor(program: string, cwd: string | undefined): fluent.FfmpegCommand {
   type Callback = (error: null, ...results: unknown[]) => void;
@@ -60,8 +62,8 @@ function commandFor(program: string, cwd: string | undefined): fluent.FfmpegComm
 
 export async function startFfmpeg(program: string, job: FfmpegJob): Promise<FfmpegProcess> {
   const command = commandFor(program, job.folder);
-  // "file:" keeps a colon from naming a protocol. Options are spread, and never just one, since
-  // fluent-ffmpeg splits a lone string or an array's items at spaces.
+  // "file:" keeps ffmpeg from reading a colon in a path as a protocol. Options are passed as two or more
+  // arguments, since fluent-ffmpeg splits a lone string, or the items of an array, at spaces.
   for (const { path, options = [] } of job.inputs) {
     command.input(path === undefined ? 'pipe:0' : `file:${path}`);
     command.inputOptions('-loglevel', 'error', ...options);

@@ -9,7 +9,7 @@ import { rehearse, type Recipe } from './rehearse.js';
 import { JOINED, SegmentEncoder } from './segment-encoder.js';
 import type { Staging } from './staging.js';
 
-/** Delays are in hundredths of a second, and browsers stretch any below two. */
+/** A GIF's frame delays are in hundredths of a second, and browsers lengthen any delay below two. */
 const FASTEST_FPS = 50;
 const LARGEST_SIDE = 65535;
 const LOSSLESS = flags({ 'c:v': CODECS.ffv1.encoder, f: 'nut' });
@@ -19,7 +19,9 @@ const ENCODED = 'encoded';
 const isTooFast = ({ numerator, denominator }: Rate): boolean =>
   numerator > FASTEST_FPS * denominator;
 
-/** A filter that keeps the first frame in each of the GIF's shortest delays. */
+/**
+ * A filter that lowers the rate to `FASTEST_FPS`, by keeping the first frame in each interval of that rate.
+ */
 function thinned({ numerator, denominator }: Rate): string {
   const slotOf = (index: string): string =>
     `floor(${index}*${FASTEST_FPS * denominator}/${numerator})`;
@@ -27,8 +29,8 @@ function thinned({ numerator, denominator }: Rate): string {
 }
 
 /**
- * A GIF's 256 colors are chosen from the whole clip. In one pass ffmpeg would hold every frame in
- * memory until the last, so they wait on disk, in lossless segments, instead.
+ * A GIF's 256 colors are chosen from the whole clip. In a single pass, ffmpeg would hold every frame in
+ * memory until the last one. So the frames are first written to disk, as lossless segments.
  */
 const recipe: Recipe = ({ fps }, staging) => {
   const shown = isTooFast(fps) ? thinned(fps) : 'null';

@@ -29,7 +29,10 @@ export function checkVideoSize(
   }
 }
 
-/** Whether a file gets alpha. If it would but `canHold` none, the user is told the `cure`. */
+/**
+ * Whether the file gets an alpha channel. If the picture has alpha but the file cannot hold it, the user gets
+ * a note with the `cure`.
+ */
 export function keepsAlpha(
   path: string,
   plan: OutputPlan,

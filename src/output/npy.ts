@@ -6,7 +6,7 @@ import { FileBytes } from '../node/file-bytes.js';
 const MAGIC = '\x93NUMPY\x01\x00';
 const PREFIX_BYTES = MAGIC.length + 2;
 const ALIGNMENT = 64;
-/** A header may have no further key, so our files are marked by the second space after the comma. */
+/** A .npy header may have no extra keys, so our files are marked by a second space after the comma. */
 const SIGNATURE = "{'descr': '<f8',  ";
 
 /** NumPy's format 1.0: a magic string, the header's length, a padded header, then the numbers. */

@@ -97,7 +97,7 @@ function naming(path: string, sink: Sink): Sink {
   };
 }
 
-/** Opens the output that `path`'s extension names. What can be known to fail, fails here. */
+/** Opens the output that `path`'s extension names. Any failure that can be foreseen is raised here. */
 export async function openSink(path: string, plan: OutputPlan): Promise<Sink> {
   const open = FORMATS[extname(path).toLowerCase()];
   if (!open) {

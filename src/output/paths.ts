@@ -18,7 +18,10 @@ export function destination(path: string): string {
   return realPath(inRealFolder) ?? inRealFolder;
 }
 
-/** The same for two paths that would be written to one place. A link there is replaced, not followed. */
+/**
+ * A key that is equal for two paths that would be written to the same place. A link at the path itself is not
+ * followed, since writing replaces it.
+ */
 export function fileKey(path: string): string {
   const key = join(destination(dirname(path)), basename(path));
   const ignoresCase = process.platform === 'win32' || process.platform === 'darwin';
@@ -26,14 +29,14 @@ export function fileKey(path: string): string {
 }
 
 /**
- * The same for every name of an existing file. The disk answers, so that covers hard links, and
- * names that differ in case where it ignores case.
+ * A key that is equal for all names of an existing file. It is the device and inode, so it covers hard links,
+ * and names that differ only in case on a disk that ignores case.
  */
 export function fileIdentity(path: string): string | undefined {
   try {
     const real = destination(path);
     const { dev, ino } = statSync(real, { bigint: true });
-    // Some network disks give every file the number 0.
+    // Some network disks give every file the inode 0.
     return ino === 0n ? fileKey(real) : `${dev}:${ino}`;
   } catch {
     return undefined;

@@ -21,7 +21,7 @@ export interface ImageFormat {
   readonly deepest: 8 | 16;
   readonly holdsAlpha: boolean;
   readonly carrier: PictureCarrier;
-  /** Removes a density that the encoder states unasked. */
+  /** Removes the print density that the encoder writes even when none is asked for. */
   readonly dropDensity?: (file: FileBytes) => Splice[];
   encode(image: Sharp): Sharp;
 }
@@ -87,7 +87,7 @@ export async function openImages(
 }
 
 export function openNumbers(path: string, plan: OutputPlan, staging: Staging): Sink {
-  // The file cannot say that it is a draft, so only its size is compared with an earlier one's.
+  // A .npy file cannot record that it is a draft, so only its size is compared with an earlier file's.
   const extent = { draft: false, pixels: plan.size.width * plan.size.height, frames: 1 };
   return fileSink(
     path,

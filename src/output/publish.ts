@@ -1,4 +1,6 @@
-/** Gives finished files their names, without losing them or a fuller render that has the name. */
+/**
+ * Moves finished files to their names, without losing them or overwriting a fuller render of the same name.
+ */
 import { existsSync } from 'node:fs';
 import { causeOf } from '../node/file-fault.js';
 import { counted } from '../scene/messages/wording.js';

@@ -1,4 +1,4 @@
-/** Moving a file where another program may hold it, or its place, open. */
+/** Moves a file while another program may have the source or the destination open. */
 import { constants } from 'node:fs';
 import { copyFile, lstat, rename } from 'node:fs/promises';
 import { extname } from 'node:path';
@@ -7,13 +7,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** What Windows answers while a player, a virus scanner or an indexer has either file open. */
 const HELD = ['EPERM', 'EACCES', 'EBUSY'];
 const PAUSE_MILLISECONDS = 100;
-/** Each file may wait a few pauses, since a scanner holds it briefly. All files share the longer wait. */
+/**
+ * Each file may wait `OWN_PAUSES`, since a virus scanner holds it briefly. Longer waits draw on
+ * `SHARED_PAUSES`, which is one budget for all files.
+ */
 const OWN_PAUSES = 2;
 const SHARED_PAUSES = 20;
 
 export type Rename = (from: string, to: string) => Promise<void>;
 
-/** A `rename` that waits for a held file. The long wait is spent once, not on each of a sequence. */
+/** A `rename` that retries while a file is locked. A whole sequence spends the long wait only once. */
 export function patientRename(): Rename {
   let shared = SHARED_PAUSES;
   return async (from, to) => {
@@ -32,7 +35,7 @@ export function patientRename(): Rename {
 
 type MayReplace = (taken: string) => boolean;
 
-/** The first of `STEM`, `STEM-2` and so on that is free, or that `mayReplace` gives up. */
+/** The first of `STEM`, `STEM-2` and so on that is free, or that `mayReplace` allows to be overwritten. */
 export async function freeName(
   stem: string,
   extension = '',

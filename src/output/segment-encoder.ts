@@ -1,4 +1,6 @@
-/** Encodes a clip as closed segments, each by a run of ffmpeg, for later runs to read as one. */
+/**
+ * Encodes a clip as independent segments, each by its own run of ffmpeg. Later runs read them as one input.
+ */
 import { writeFile } from 'node:fs/promises';
 import type { PixelFormat } from '../color/pixel-formats.js';
 import { framesToSeconds, type Rate } from '../numeric/rate.js';
@@ -30,12 +32,18 @@ export interface SegmentFormat {
   readonly options: readonly string[];
 }
 
-/** An encoder holds dozens of frames, so two at once would take gigabytes for larger ones. */
+/**
+ * Two encoders overlap only up to this frame size. Each holds dozens of frames, so larger ones take
+ * gigabytes.
+ */
 const MOST_OVERLAPPED_PIXELS = 2 ** 22;
 
 const nameOf = (first: number): string => `segment-${first}`;
 
-/** Durations are in whole microseconds. Those between rounded times add up with no drift. */
+/**
+ * The list of segments for ffmpeg's concat demuxer. Durations are whole microseconds, taken as differences of
+ * rounded start times, so that they add up without drift.
+ */
 function listOf(firsts: readonly number[], fps: Rate): string {
   const microseconds = (frame: number): number =>
     Math.round(1e6 * framesToSeconds(frame - firsts[0]!, fps));
@@ -60,7 +68,7 @@ export class SegmentEncoder implements Segments {
   private readonly adopted = new Set<number>();
   private readonly running = new Set<Promise<FfmpegProcess>>();
   private open: FfmpegProcess | undefined;
-  /** The last segment's encoder works off the frames that it holds while the next one starts. */
+  /** The previous segment's encoder, which finishes its buffered frames while the next encoder starts. */
   private draining: Promise<void> | undefined;
   private readonly stopped = new AbortController();
 
@@ -106,19 +114,20 @@ export class SegmentEncoder implements Segments {
     await Promise.all([this.draining, this.open?.end()]);
     const firsts = [...this.begun].sort((a, b) => a - b);
     await writeFile(this.staging.pathFor(LIST), listOf(firsts, this.plan.fps));
-    // The list names its files from within their folder, since it cannot spell every path.
+    // ffmpeg runs in the segments' folder, so the list needs only bare names. Its syntax cannot spell every
+    // path.
     for (const pass of passes)
       await (await this.start({ ...pass, folder: this.staging.folder })).end();
   }
 
-  /** Ends every child. A segment that is already whole is still handed over. */
+  /** Kills every ffmpeg process. A segment that is already complete is still passed to `onEncoded`. */
   async stop(): Promise<void> {
     this.stopped.abort();
     await Promise.allSettled([...this.running].map(async (child) => (await child).kill()));
     await Promise.allSettled([this.draining]);
   }
 
-  /** The sink that `finish` completes, by a `join`. */
+  /** A sink that writes to this encoder. `finish` must call `join`. */
   sink(finish: Sink['finish']): Sink {
     return {
       needs: this.format.needs,

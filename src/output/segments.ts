@@ -1,4 +1,7 @@
-/** Where a video is cut. Frames have their numbers in the clip, so ranges of it are cut alike. */
+/**
+ * Where a video is cut into segments. Cuts fall on frame numbers of the whole clip, so a render of a range is
+ * cut in the same places.
+ */
 
 /**
  * Each segment costs a key frame and a start of ffmpeg. At half this length, the starts take a
@@ -6,8 +9,8 @@
  */
 export const SEGMENT_FRAMES = 128;
 /**
- * A shorter end goes with its neighbor. With only a few frames an encoder reorders fewer, and their
- * decoding times would not follow on from the last segment's.
+ * A first or last segment shorter than this is merged with its neighbor. With only a few frames an encoder
+ * reorders fewer of them, and their decoding times would not follow on from the previous segment's.
  */
 const LEAST_FRAMES = 16;
 

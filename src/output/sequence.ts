@@ -55,8 +55,8 @@ export function framesPresent(path: string): number[] {
 }
 
 /**
- * Makes way for a whole clip. An earlier render that goes on past the clip's end is moved to a new
- * folder, all of it, so that it can still be played. Other programs' files and inputs stay.
+ * Clears the way for a whole clip's files. If an earlier render runs past this clip's end, all of its frames
+ * are moved to a new folder, so that it can still be played. Inputs and other programs' files stay.
  */
 export async function clearSequence(path: string, plan: OutputPlan): Promise<void> {
   const { frames, inputs, note } = plan;

@@ -16,19 +16,24 @@ export interface OutputPlan {
   readonly frames: number;
   readonly audio?: { readonly path: string; readonly startSeconds: number };
   readonly settings: OutputSettings;
-  /** Whether frames can come as `yuv420`. A video that stores just that then needs no other form. */
+  /**
+   * Whether the renderer can supply frames as `yuv420`. A video in exactly that format then needs no
+   * conversion.
+   */
   readonly offersYuv420?: boolean;
   /** Whether some of the picture may be less than opaque. */
   readonly hasAlpha?: boolean;
-  /** What the file says of its making, as stored. Given a frame's number, of that frame alone. */
+  /** The encoded record of how the file was made. Given a frame's number, the record of that frame alone. */
   readonly record?: (frameNumber?: number) => string;
-  /** Given this, an earlier file that is fuller is moved aside, not replaced. */
+  /** If this is set, an earlier file with a fuller extent is moved aside instead of being replaced. */
   readonly extent?: Extent;
-  /** No file takes the place of one of these, and none of them is moved. */
+  /** The render's input files, which must never be replaced or moved. */
   readonly inputs?: Inputs;
   /** All of the render's outputs, so that an earlier file is not moved onto one. */
   readonly outputs?: readonly string[];
-  /** Whether the frames are all that the clip has. A sequence is then to hold no others. */
+  /**
+   * Whether the render covers the whole clip. A numbered sequence must then keep no frames of an earlier one.
+   */
   readonly isWhole?: boolean;
   /** The program to use, in place of the first that is found. */
   readonly ffmpeg?: string;
@@ -53,9 +58,11 @@ export interface Segments {
   readonly recipe: unknown;
   /** Where the segment's file is, or is to be put. */
   fileOf(segment: FrameRange): string;
-  /** Says that the file has been put there. Its frames need not be written, and are ignored. */
+  /**
+   * Declares that the segment's file is already at `fileOf`. Its frames need not be written, and are ignored.
+   */
   adopt(segment: FrameRange): void;
-  /** Called in order, as each new file is whole. The sink neither finishes nor aborts meanwhile. */
+  /** Called in order, as each new segment is complete. The sink waits for it before finishing or aborting. */
   onEncoded: ((segment: FrameRange) => Promise<void>) | undefined;
 }
 
@@ -68,7 +75,7 @@ export interface Sink {
   write(frame: Rendered, frameNumber: number): Promise<void>;
   /** Rejects as soon as the sink breaks, even between writes. Never resolves. */
   readonly failure: Promise<never>;
-  /** Moves the finished files into place, and returns their names. A held name gives way to another. */
+  /** Moves the finished files into place, and returns their names. If a name is locked, another is used. */
   finish(): Promise<string[]>;
   /** Stops any child and removes unfinished files. Earlier files of those names stay. */
   abort(): Promise<void>;
@@ -84,7 +91,7 @@ export function formOf<Form extends keyof Rendered>(
   return data;
 }
 
-/** The same memory, not a copy. */
+/** A view's bytes, in the same memory and not a copy. */
 export function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 }

@@ -51,7 +51,9 @@ export class Staging {
     return (this.published = this.moveOut(paths, plan, makeWay));
   }
 
-  /** Removes unfinished files. Those that are being published are finished, so it waits for them. */
+  /**
+   * Removes unfinished files. If publishing has begun, the files are finished, so this waits for it instead.
+   */
   async discard(): Promise<void> {
     this.isDiscarded = true;
     await (this.published ? this.published.catch(() => undefined) : this.remove());
@@ -86,7 +88,9 @@ export class Staging {
 }
 
 const PREFIX = '.rendering-';
-/** Where the system has it, this tells containers apart, each of which numbers its own processes. */
+/**
+ * On Linux, this link names the PID namespace. It tells containers apart, as each has its own process ids.
+ */
 const PROCESS_SPACE = '/proc/self/ns/pid';
 
 /** A disk may be shared, and a process id means something only on the machine that gave it. */
@@ -108,7 +112,7 @@ function hasEnded(pid: number): boolean {
   }
 }
 
-/** A folder that is unreadable, or has just been removed, has none. Links are not followed. */
+/** The subfolders of `folder`, or none if it is unreadable or was just removed. Links are not followed. */
 function foldersIn(folder: string): string[] {
   try {
     const entries = readdirSync(folder, { withFileTypes: true });

@@ -63,7 +63,8 @@ export async function openVideo(
   const { segment, join } = planEncoding(path, container, plan, soundtrack);
   let channels = 0;
   const ffmpeg = await ableFfmpeg(container, path, plan, soundtrack, async (found) => {
-    // Versions trim an encoder's delay differently, so the first one decodes, as for the analysis.
+    // Versions of ffmpeg trim an encoder's delay differently. So the first ffmpeg that is found decodes the
+    // sound, as it does for the analysis.
     if (audio) channels ||= await writeSoundtrack(found, soundFile, audio, plan);
   });
   if (container.isStereo && channels > 2) {

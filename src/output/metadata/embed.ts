@@ -4,7 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import type { Sharp } from 'sharp';
 import { FileBytes } from '../../node/file-bytes.js';
 
-/** Puts `bytes` at `at`, in place of `drop` of the file's own. */
+/** Inserts `bytes` at the offset `at`, in place of `drop` bytes of the file. */
 export interface Splice {
   readonly at: number;
   readonly drop?: number;
@@ -13,7 +13,7 @@ export interface Splice {
 
 /** How one kind of picture holds a record. */
 export interface PictureCarrier {
-  /** In order of position. */
+  /** The splices that add the record to the file, in order of position. */
   readonly splices: (file: FileBytes, record: Buffer) => Splice[];
   readonly read: (file: FileBytes) => Buffer | undefined;
 }
@@ -52,17 +52,22 @@ export function recordSplices(
   return record === undefined ? [] : carrier.splices(file, Buffer.from(record, 'latin1'));
 }
 
-/** A chunk is its data's length, a type, the data and a checksum. This one has 9 bytes of data. */
+/**
+ * The start of a PNG's pHYs chunk, which gives its print density: the data's length (9), and the type. The
+ * data and a checksum follow.
+ */
 const DENSITY_CHUNK = Buffer.from('\0\0\0\x09pHYs', 'latin1');
 const DENSITY_CHUNK_BYTES = 21;
-/** It follows the header, before any pixels or text that could look like it. */
+/**
+ * Only this many bytes are searched: the chunk follows the header, and later pixels or text could mimic it.
+ */
 const HEAD_BYTES = 128;
 
 export function atDensity(image: Sharp, dpi: number | undefined): Sharp {
   return dpi === undefined ? image : image.withDensity(dpi);
 }
 
-/** libvips gives every PNG a density, of a pixel a millimeter if it knows none. These remove it. */
+/** The splices that remove a PNG's density. libvips always writes one: by default, a pixel a millimeter. */
 export function pngDensitySplices(file: FileBytes): Splice[] {
   const at = file.slice(0, Math.min(file.size, HEAD_BYTES)).indexOf(DENSITY_CHUNK);
   return at < 0 ? [] : [{ at, drop: DENSITY_CHUNK_BYTES, bytes: [] }];

@@ -33,7 +33,7 @@ const LOCATION_KEYS = [
 const keyframeAt = <T>(track: Track<T>, seconds: number): Keyframe<T> | undefined =>
   track.find((keyframe) => Math.abs(keyframe.seconds - seconds) < SAME_TIME);
 
-/** A map, point, number or switch as text. Undefined for a window, which the scene states itself. */
+/** A map, point, number or switch as text. Undefined for a window, which comes from the scene and no file. */
 function locationText(value: unknown): string | string[] | undefined {
   if (value === null) return 'none';
   if (typeof value !== 'object') return (value as string | number | boolean).toString();
@@ -46,7 +46,7 @@ export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: S
   const isLocated = ({ section }: Timed): boolean =>
     valueAt(section, 'view.location') !== undefined;
   if (!sections.some(isLocated)) return;
-  // A location in a keyframe may also decide which fractal the clip starts in, so the top is done too.
+  // A keyframe's location may also decide which fractal the clip starts in, so the top level is inlined too.
   for (const timed of [...keyframes.filter(isLocated), top]) {
     const { seconds, section } = timed;
     const together = keyframes.filter((other) => Math.abs(other.seconds - seconds) < SAME_TIME);
@@ -65,7 +65,7 @@ export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: S
   }
 }
 
-/** A millionth of a level is far below what 16 bits show. */
+/** A color as CSS text. Levels are rounded to a millionth, which is far below what 16 bits show. */
 function colorText(color: Color): string {
   const [levels, alpha] = [
     rgbOf(color).map((level) => Number((255 * level).toFixed(6))),
@@ -75,7 +75,10 @@ function colorText(color: Color): string {
   return levels.every(Number.isInteger) ? hexText(color) : `rgb(${levels.join(' ')})`;
 }
 
-/** A list's colors are evenly spaced. An uneven gradient is sampled at each entry of its table. */
+/**
+ * A gradient as a list of colors. Lists are evenly spaced, so an uneven gradient is resampled at each entry
+ * of its lookup table.
+ */
 function colorList(gradient: Gradient): string[] {
   const { stops, cyclic } = gradient;
   const gaps = cyclic ? stops.length : stops.length - 1;
@@ -88,7 +91,7 @@ function colorList(gradient: Gradient): string[] {
       );
   const list = colors.map(colorText);
   if (cyclic) return [...list, list[0]!];
-  // Equal ends would make the list a cycle, so the last differs by too little to show.
+  // Equal first and last colors would make the list cyclic, so the last is changed by an invisible amount.
   const last = colors.at(-1)!;
   const nudged = rgbOf(last).map((level) => level + (level < 0.5 ? 1e-8 : -1e-8));
   return list[0] === list.at(-1)
@@ -113,7 +116,10 @@ export function inlinePalettes(sections: readonly Timed[], scene: Scene): void {
   }
 }
 
-/** A caption's pixels are those of the scene's own size, which an override has replaced. */
+/**
+ * Rewrites captions' sizes as shares of the frame. A size in pixels refers to the scene's own size, which an
+ * override has replaced.
+ */
 export function inlineCaptionSizes(sections: readonly Timed[], scene: Scene): void {
   for (const { seconds, section } of sections) {
     for (const key of memberKeysIn(section, CAPTIONS, ['size'])) {

@@ -85,7 +85,7 @@ const WEBP_HEADER_END = 12;
 /** Where a lossy frame states its width, and then its height, in 14 bits each. */
 const VP8_SIZE = 26;
 
-/** A chunk of our own, which a file may have only if it starts with the extended header, VP8X. */
+/** A chunk of our own type. A WebP may have such a chunk only if it starts with the extended header, VP8X. */
 export const WEBP: PictureCarrier = {
   splices(file, record) {
     const chunk = (type: string, data: Buffer): Buffer =>
@@ -131,7 +131,7 @@ function* gifBlocks(file: FileBytes, start: number): Generator<[number, number]>
   }
 }
 
-/** Past the header, the palette, and the extension that makes the clip loop. */
+/** The offset after a GIF's header, its palette, and the extension that makes the clip loop. */
 function gifPreambleEnd(file: FileBytes): number {
   const flags = file.number(10, 1);
   const at = 13 + (flags & 0x80 ? 3 * pow(2, (flags & 7) + 1) : 0);

@@ -22,7 +22,7 @@ import { describeAt } from '../../timeline/describe.js';
 
 const CAMERA = ['view.center', 'view.zoom'];
 
-/** A time in frames counts the scene's own rate, so it must be in seconds before that changes. */
+/** Sets the scene's fps. Times in frames depend on the old rate, so they are first converted to seconds. */
 function changeRate(top: Section, scene: Scene, fps: Tree): void {
   const inSeconds = (time: Tree): Tree => {
     if (Array.isArray(time)) return time.map(inSeconds);
@@ -37,7 +37,10 @@ function changeRate(top: Section, scene: Scene, fps: Tree): void {
   top.fps = fps;
 }
 
-/** Spells out what sets `key` together with others: a window, or a channel's bare limit. */
+/**
+ * Expands a shorthand that covers `key`, so that `key` can be set alone. A window becomes a center and a
+ * zoom, and a channel's bare number becomes its `iterations`.
+ */
 function separate({ seconds, section }: Timed, key: string, scene: Scene): void {
   if (CAMERA.includes(key) && valueAt(section, 'view.window') !== undefined) {
     const values = describeAt(scene, seconds) as Section;
@@ -49,7 +52,7 @@ function separate({ seconds, section }: Timed, key: string, scene: Scene): void 
   if (limit && typeof limit === 'string') put(section, `${channel}.iterations`, limit);
 }
 
-/** A caption that is bare words becomes one with `say`. */
+/** Expands each caption that is written as bare text to `{ say: text }`. */
 function spellOutCaptions(section: Section): void {
   const captions = section[CAPTIONS.section];
   if (!isSection(captions)) return;
@@ -78,8 +81,8 @@ function valuesOf(extra: Section, keys: readonly string[]): [string, Tree][] {
 }
 
 /**
- * Under a pinned zoom the camera never pulls back to travel between centers. In a scene's own keys,
- * a zoom keyframe midway between each two centers has that effect.
+ * When an override fixes the zoom, the camera does not zoom out to travel between centers. A scene without
+ * the override gets the same effect from a zoom keyframe midway between each two centers.
  */
 function holdZoom(top: Section, scene: Scene): void {
   const zoom = valueAt(top, 'view.zoom');
@@ -92,7 +95,7 @@ function holdZoom(top: Section, scene: Scene): void {
   top.keyframes = [...keyframesOf(top), ...ways];
 }
 
-/** `extras` are the overrides, weakest first, that `scene` was loaded with. */
+/** `extras` are the overrides that `scene` was loaded with, lowest priority first. */
 export function pinOverrides(top: Section, extras: readonly Section[], scene: Scene): void {
   const clipKeys = [...Object.keys(CLIP_KEYS), 'keyframes'];
   const clip = new Map(extras.flatMap((extra) => valuesOf(extra, clipKeys)));
@@ -112,7 +115,7 @@ export function pinOverrides(top: Section, extras: readonly Section[], scene: Sc
   }
   const values = extras.flatMap(pictureValues);
   const stated = new Set(values.map(([key]) => key));
-  // What is left is set by a window or a location, which the scene's own value would outrank.
+  // The other pinned keys come from a window or a location. The scene's own values would outrank those.
   for (const key of scene.pinned) if (!stated.has(key)) remove(top, key);
   for (const [key, value] of values) {
     if (key === 'view.window') for (const part of CAMERA) remove(top, part);

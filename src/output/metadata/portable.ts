@@ -24,7 +24,7 @@ import type { SceneRecord } from './record.js';
 
 export const RENDERED_WITH = '# Rendered with:';
 
-/** Without the lines that `render new` adds. The editor's hint holds a path. */
+/** Removes the comment lines that `render new` adds, since the editor's schema hint holds a local path. */
 export function withoutPreface(text: string): string {
   return text
     .replace(/^[ \t]*#[ \t]*yaml-language-server:.*(\r?\n|$)/gm, '')
@@ -52,7 +52,7 @@ export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRec
     function keepByName(section: Section, key: string): void {
       const path = valueAt(section, key);
       if (typeof path !== 'string') return;
-      // Windows's rules know the paths of every system.
+      // Windows's path rules also recognize the paths of other systems.
       const isOutside = win32.isAbsolute(path) || path.split(/[/\\]/).includes('..');
       const name = isOutside ? win32.basename(path) : path;
       put(section, key, name);

@@ -6,7 +6,7 @@ import { GIF, JPEG, PNG, WEBP } from './pictures.js';
 import { decodeRecord, type FileRecord, type SceneRecord } from './record.js';
 import { readMatroska, readQuickTime } from './videos.js';
 
-/** Each kind of file is known by the characters at some place, whatever its name. */
+/** Each kind of file is recognized by a signature at some offset, whatever the file's name. */
 const READERS: readonly [number, string, (file: FileBytes) => Buffer | undefined][] = [
   [0, '\x89PNG', PNG.read],
   [0, '\xff\xd8\xff', JPEG.read],

@@ -29,7 +29,7 @@ export interface Extent {
   readonly frames: number;
 }
 
-/** Without its scene a file keeps its extent, so that a lesser render still cannot replace it. */
+/** A file with `output.scene: false` still records its extent, so that a lesser render cannot replace it. */
 export type FileRecord = SceneRecord | { readonly extent: Extent };
 
 /** The record's label in each kind of file, and its first key. */
@@ -37,8 +37,8 @@ export const LABEL = 'orbitreel';
 const VERSION = 1;
 
 /**
- * In printable ASCII, which every container holds unchanged. A backslash becomes \u005c, so that no
- * two are adjacent, and a video's tags can always be cut where no backslash ends a line.
+ * The record as JSON in printable ASCII, which every container holds unchanged. A backslash becomes \u005c so
+ * that no two are adjacent, and so the text can always be split into video tags that do not end in one.
  */
 export function encodeRecord(record: FileRecord): string {
   return JSON.stringify({ [LABEL]: VERSION, ...record }).replace(/\\\\|[^ -~]/g, (found) => {

@@ -18,10 +18,10 @@ export function tagFile(record: string): string {
   return `;FFMETADATA1\n${lines.join('')}`;
 }
 
-/** From where to where in the file. */
+/** A start and an end offset in the file. */
 type Span = readonly [number, number];
 
-/** A part of a file that nests its parts. `span` is that of its contents. */
+/** An MP4 box or a Matroska element. `span` is that of its contents, without the header. */
 interface Part {
   readonly type: number;
   readonly span: Span;
@@ -29,7 +29,7 @@ interface Part {
 
 type Header = (file: FileBytes, at: number) => Part;
 
-/** The parts that fill `span`, or those that a path of types leads to from there. */
+/** Yields the parts directly inside `span`, or with a `path` of types, the nested parts that it leads to. */
 function* partsIn(file: FileBytes, header: Header, span: Span, ...path: number[]): Generator<Part> {
   const [wanted, ...deeper] = path;
   for (let at = span[0]; at < Math.min(span[1], file.size);) {
@@ -60,7 +60,10 @@ function joined(file: FileBytes, pieces: ReadonlyMap<number, Span>): Buffer | un
   );
 }
 
-/** A box starts with its size, and its type. Size 1 means that 8 bytes follow; 0, all the rest. */
+/**
+ * A box starts with its size and its type. Size 1 means that a 64-bit size follows, and size 0 that the box
+ * runs to the end of the file.
+ */
 const box: Header = (file, at) => {
   const stated = file.number(at, 4);
   const start = at + (stated === 1 ? 16 : 8);
@@ -73,7 +76,7 @@ const boxTypes = (...names: string[]): number[] =>
   names.map((name) => Buffer.from(name).readUInt32BE());
 const past = (bytes: number, [start, end]: Span): Span => [start + bytes, end];
 
-/** The fields of a sample description before its entries, and of a video's entry before its boxes. */
+/** The bytes of a sample description before its entries, and the bytes of a video entry before its boxes. */
 const [DESCRIPTION_BYTES, VIDEO_ENTRY_BYTES] = [8, 78];
 
 /** Where the contents of the `colr` box start, in an MP4 or MOV whose first track is its video. */
@@ -86,7 +89,10 @@ function findColorBox(file: FileBytes): number | undefined {
   return color?.span[0];
 }
 
-/** In MP4 and MOV, `keys` lists the names, and an `ilst` item's type is its name's number there. */
+/**
+ * In MP4 and MOV, the `keys` box lists the tags' names. An `ilst` item's type is its name's index in that
+ * list.
+ */
 export function readQuickTime(file: FileBytes): Buffer | undefined {
   const inside = (span: Span, ...names: string[]): Generator<Part> =>
     partsIn(file, box, span, ...boxTypes(...names));
