@@ -1,4 +1,6 @@
-/** Decodes a sound file. The analysis and the video both hear it through here, and so hear the same. */
+/**
+ * Decodes a sound file. The analysis and the video's soundtrack both use this, so they get the same samples.
+ */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
@@ -11,7 +13,7 @@ interface Format {
 
 /** A stream of 32-bit floats, with the channels interleaved. The first is at time 0. */
 export interface Samples extends Format {
-  /** That of a WAV file of unstated length. It names the channels. */
+  /** The header of a WAV file of unstated length. It includes the channel layout. */
   readonly header: Buffer;
   readonly bytes: AsyncIterable<Buffer>;
 }
@@ -19,13 +21,13 @@ export interface Samples extends Format {
 interface Request {
   readonly path: string;
   readonly ffmpeg: Ffmpeg;
-  /** By default, the file's own. */
+  /** The sample rate to convert to. Default: the file's own. */
   readonly rate?: number;
   /** Decoding may stop after this long. */
   readonly seconds?: number;
 }
 
-/** With both, the file could be read only in part. */
+/** A result with both `heard` and a complaint means that the file could be read only in part. */
 export interface Decoded<T> {
   readonly heard?: T;
   readonly complaint?: string;
@@ -66,7 +68,7 @@ async function samplesIn(wav: AsyncIterable<Buffer>): Promise<Samples | undefine
 const FORMAT_LINE = /^\[Parsed_aresample_0 @ \S+\] \[verbose\] ch:(\d+) .*? r:(\d+)Hz ->/;
 const ERROR_LINE = /^(?:\[.*?\] )*?\[(?:error|fatal)\] (.*?)\.?$/;
 
-/** Also gives the format of each part of the file. */
+/** Runs ffmpeg once. `parts` lists the stream's format at its start and after each change. */
 async function decodeOnce<T>(
   { path, ffmpeg, rate, seconds }: Request,
   channels: number | undefined,
@@ -110,8 +112,8 @@ async function decodeOnce<T>(
 }
 
 /**
- * Gives `listen` the file's first stream of sound. ffmpeg converts all of a stream to the format of
- * its start, so one that gains channels or a higher rate midway is decoded again, in that format.
+ * Gives `listen` the file's first audio stream. ffmpeg converts a whole stream to the format that it starts
+ * in, so a stream that gains channels or a higher rate midway is decoded again, in the richer format.
  */
 export async function decodeSound<T>(request: Request, listen: Listener<T>): Promise<Decoded<T>> {
   const { parts, ...decoded } = await decodeOnce(request, undefined, listen);

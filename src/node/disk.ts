@@ -88,7 +88,7 @@ function readable(path: string): string {
   throw new Mistake(`there is no file ${path}. A path in a scene is relative to the scene.`);
 }
 
-/** A preview reads its scene at every save. */
+/** A cache, since the preview reads its scene again at every save. */
 const analyses = recent<SoundAnalysis>(4);
 
 function analyzeSound(path: string, ffmpeg?: string): SoundAnalysis {
@@ -96,7 +96,7 @@ function analyzeSound(path: string, ffmpeg?: string): SoundAnalysis {
   return analyses(JSON.stringify([path, size, mtimeMs]), () => runAnalyst(path, ffmpeg));
 }
 
-/** A scene is read without waiting, and a stream can only be awaited, so this runs in a process. */
+/** Reading a scene is synchronous and decoding is not, so the analysis runs in a child process. */
 function runAnalyst(path: string, ffmpeg: string | undefined): SoundAnalysis {
   const analyst = createRequire(import.meta.url).resolve('#sound-analyst');
   const { status, stdout, stderr, error } = spawnSync(

@@ -44,7 +44,7 @@ const PNG_TEXTS: Readonly<Record<string, (data: Buffer) => Buffer>> = {
 /** XaoS uses `Metadata`. ImageMagick writes a keyword in lower case. */
 const PNG_KEYWORD = /^(tEXt|zTXt|iTXt)([Cc]omment|Metadata)\0/;
 const PNG_KEYWORD_BYTES = 'tEXtMetadata\0'.length;
-/** Each text may inflate to the limit, so their number is bounded too. */
+/** Each text may inflate to the size limit, so the number of texts is limited too. */
 const MOST_TEXTS = 16;
 
 function* pngTexts(file: FileBytes): Generator<Buffer> {
@@ -114,7 +114,7 @@ const KINDS: readonly [string, (file: FileBytes) => Iterable<Buffer>][] = [
   ['v/1\x01', exrTexts],
 ];
 
-/** A line that tells each program's text from a plain comment, by the extension of its own files. */
+/** Each program's file extension, and a line that tells that program's text from a plain comment. */
 const FORMATS: readonly [string, RegExp][] = [
   ['.toml', /^(program *= *["']fraktaler|location\.\w+ *=|\[location\])/m],
   ['.kfr', /^Re: /m],

@@ -78,7 +78,7 @@ async function* candidates(chosen: string | undefined, note: Note): AsyncGenerat
   }
 }
 
-/** Every ffmpeg failed its trial. The message has the words of each. */
+/** Every ffmpeg failed its trial. The message includes the error from each. */
 export class UnableFfmpeg extends Error {}
 
 /** The ffmpeg that was asked for, or else the first that runs, and for which `trial` resolves. */

@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { grouped } from '../scene/messages/wording.js';
 
 const WINDOW_BYTES = 4096;
-/** A scene has at most a million bytes, and a JSON escape turns one byte into six. */
+/** The limit on a part: a scene has at most a million bytes, and a JSON escape turns one byte into six. */
 const MOST_PART_BYTES = 8_000_000;
 
 /** A file, or the text in it, is cut off or garbled. The message says how. */
@@ -13,7 +13,10 @@ export function refuseOversized(bytes: number): void {
   if (bytes > MOST_PART_BYTES) throw new Damage(`it is over ${grouped(MOST_PART_BYTES)} bytes`);
 }
 
-/** Any part of a file, however large. No length that the file states is taken on trust. */
+/**
+ * Reads any range of a file, however large the file is. Every range is checked, since lengths come from the
+ * file.
+ */
 export class FileBytes {
   readonly size: number;
   private window = Buffer.alloc(0);

@@ -4,7 +4,7 @@ import { getSystemErrorMap } from 'node:util';
 interface Fault {
   readonly cause: string;
   readonly cure: string;
-  /** How ffmpeg and libvips say it, since they give no code. */
+  /** The fault's wording in messages from ffmpeg and libvips, which give no error code. */
   readonly said?: RegExp;
 }
 

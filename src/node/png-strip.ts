@@ -17,7 +17,7 @@ export function readPngStrip(bytes: Buffer): Color[] {
     const cause = `the picture is ${width}x${height}, and a strip has at most 4,096 pixels a side`;
     throw new PaletteError(`${cause}. Scale it down`);
   }
-  // A scene is read without waiting, and sharp can only be awaited, so it runs in a process.
+  // Reading a scene is synchronous and sharp is not, so the decoder runs in a child process.
   const decoder = createRequire(import.meta.url).resolve('#png-decoder');
   const { status, stdout, stderr, error } = spawnSync(process.execPath, [decoder], {
     input: bytes,

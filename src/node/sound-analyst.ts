@@ -9,7 +9,7 @@ import { decodeSound, NO_SOUND } from './decode-sound.js';
 
 const { BYTES_PER_ELEMENT } = Float32Array;
 
-/** Each array is good until the next is asked for, since they share their memory. */
+/** Each array is valid only until the next is requested, since they all share one buffer. */
 async function* floatsIn(chunks: AsyncIterable<Buffer>): AsyncGenerator<Float32Array> {
   const floats = new Float32Array(2 ** 14);
   const bytes = Buffer.from(floats.buffer);
@@ -21,7 +21,7 @@ async function* floatsIn(chunks: AsyncIterable<Buffer>): AsyncGenerator<Float32A
       filled = (filled + copied) % bytes.length;
       if (filled === 0) yield floats;
     }
-    // The analysis makes so little garbage that 32 MB of chunks would wait for each collection.
+    // The analysis makes so little garbage that 32 MB of chunks would pile up between collections.
     discard(chunk);
   }
   yield floats.subarray(0, Math.floor(filled / BYTES_PER_ELEMENT));

@@ -1,13 +1,13 @@
 /**
- * What a GPU's process reads comes over through a file that has no name. That takes one copy on each
- * side, where a message takes several, and garbage of the same size.
+ * Results come back from the GPU's process through an unlinked temporary file. That takes one copy on each
+ * side, whereas a message takes several copies and leaves garbage of the same size.
  */
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readvSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-/** Its descriptor in that process. */
+/** The exchange file's descriptor in the GPU's process. */
 export const EXCHANGE_FILE = 4;
 
 export class Exchange {
@@ -21,7 +21,9 @@ export class Exchange {
     unlinkSync(path);
   }
 
-  /** Fills the arrays with what `ask` has had written, end to end, from a position. */
+  /**
+   * Reserves a range of the file, has `ask` get the data written there, and reads it into the arrays in turn.
+   */
   async receive(
     into: readonly Uint8Array[],
     ask: (position: number) => Promise<void>,

@@ -34,7 +34,7 @@ export function startGpuProcess(): GpuProcess {
 function startWith(exchange: Exchange): GpuProcess {
   const child = fork(createRequire(import.meta.url).resolve('#gpu-host'), {
     execArgv: V8_FLAGS,
-    // It uses no network, and reading certificates would double its start.
+    // The child uses no network, and reading certificates would double its startup time.
     env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc', exchange.file],

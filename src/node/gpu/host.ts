@@ -6,7 +6,7 @@ import { pollOnlyAtWork } from './polling.js';
 import { findWebGpu } from './webgpu.js';
 import { unpackCommands } from './wire.js';
 
-// Ctrl-C reaches this process too, but it is the parent's to act on.
+// Ctrl-C reaches this process too, but only the parent should act on it.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
 // An orderly exit would wait on the driver, and nothing here needs saving.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));

@@ -8,7 +8,10 @@ export type Polled = <T>(work: () => Promise<T>) => Promise<T>;
 
 const POLL_MILLISECONDS = 1;
 
-/** From now on, this process's immediates wait a moment, and until there is work. Node's own are not affected. */
+/**
+ * Replaces the global `setImmediate` with one that waits a millisecond, and holds its callbacks while there
+ * is no work. Node's internal immediates are not affected.
+ */
 export function pollOnlyAtWork(): Polled {
   const schedule = (callback: () => void): unknown => setTimeout(callback, POLL_MILLISECONDS);
   const held: (() => void)[] = [];

@@ -31,8 +31,8 @@ export async function findWebGpu(): Promise<OwnGpu | NoGpu> {
   const adapter = await instance.requestAdapter({ powerPreference: 'high-performance' });
   if (!adapter) return { missing: 'no GPU was found' };
 
-  // gpu.js looks where a browser keeps WebGPU, and must be given this same adapter.
-  // Dawn crashes if its instance is collected, so that is kept there too.
+  // gpu.js looks for WebGPU in `navigator.gpu`, and must be given this same adapter. Dawn crashes if its
+  // instance is garbage collected, so the instance is kept there too.
   const gpu = { instance, requestAdapter: () => Promise.resolve(adapter) };
   Object.assign(globalThis, dawn.globals);
   Object.defineProperty(globalThis, 'navigator', { value: { gpu }, configurable: true });

@@ -1,4 +1,4 @@
-/** Commands as words, for the way to a GPU's process: a message takes far longer over as many objects. */
+/** Packs commands into 32-bit words for the GPU's process, since sending as many objects is far slower. */
 import type { Command } from '../../kernel/backends/gpu/device.js';
 
 const KINDS = ['write', 'read', 'dispatch'] as const;
