@@ -28,12 +28,12 @@ export interface Frame<Format extends FrameFormat = 'rgb8'> {
   readonly height: number;
   /** Values for each pixel: 3 or 4 for colors, and 1, 3 or 4 for numbers. */
   readonly channels: number;
-  /** Row by row from the top, with no padding. It is the caller's to keep. */
+  /** The pixels, row by row from the top, with no padding. The caller owns the array. */
   readonly data: FrameArrays[Format];
 }
 
 export interface FrameOptions<Format extends FrameFormat = 'rgb8'> extends WorkOptions {
-  /** Default: 0. It may be the clip's very end. */
+  /** The frame's time, which may be the clip's very end. Default: 0. */
   readonly at?: Time;
   /** Default: `rgb8`. */
   readonly format?: Format;
@@ -72,8 +72,8 @@ function momentsOf(scene: LoadedScene, options: FramesOptions<FrameFormat>): Mom
 }
 
 /**
- * Frames in order, from one set of threads. Those run only a few frames ahead, and end when the
- * loop over the frames does, or the signal aborts.
+ * Yields frames in order, from one pool of threads. The threads run only a few frames ahead, and stop when
+ * the caller's loop ends or the signal aborts.
  */
 export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
   scene: Scene,

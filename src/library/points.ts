@@ -50,7 +50,7 @@ export interface Miniature {
   readonly period: number;
   /** Whether it is only a bulb of a larger set. */
   readonly isBulb: boolean;
-  /** Enough to draw it. */
+  /** An iteration limit that is high enough to draw the miniature set. */
   readonly iterations: number;
   /** A scene's `view` that frames it. */
   readonly view: { readonly center: string; readonly zoom: string; readonly rotate: number };

@@ -32,7 +32,7 @@ export interface RenderSummary {
   /** Every file that was written. */
   readonly outputs: readonly string[];
   readonly frames: number;
-  /** How many of the frames were in the cache, with a fraction. */
+  /** How many of the frames were found in the cache. A partly cached frame counts as a fraction. */
   readonly found: number;
   readonly backend: string;
   readonly seconds: number;

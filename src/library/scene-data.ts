@@ -63,7 +63,7 @@ export function rateText(fps: number): string {
   return String(fps);
 }
 
-/** A copy that JSON can hold. What YAML could not say is refused, under its own key. */
+/** A copy of `data` that JSON can hold. A value that YAML cannot express is refused, and its key is named. */
 export function plainData(data: unknown, name: string): unknown {
   let values = 0;
   function copy(value: unknown, path: string, depth: number): unknown {

@@ -61,7 +61,7 @@ export interface ParseOptions extends LoadOptions {
 export interface RecoveredScene {
   /** YAML, for `parseScene`. */
   readonly text: string;
-  /** For `render`. */
+  /** The options to pass to `render`, to make the same file again. */
   readonly options: {
     readonly at?: number;
     readonly frames?: FrameRange;
@@ -88,7 +88,7 @@ interface Loaded {
 
 const loaded = new WeakMap<Scene, Loaded>();
 
-/** The scene that a caller sees. The loaded one is kept out of reach, so it is free to change. */
+/** The frozen `Scene` that a caller sees. The loaded scene is kept private, so its type is free to change. */
 function sealed(scene: LoadedScene, overrides: Overrides): Scene {
   const { name, size, fps, duration, frames, warnings } = scene;
   const outside = Object.freeze({
@@ -103,7 +103,7 @@ function sealed(scene: LoadedScene, overrides: Overrides): Scene {
   return outside;
 }
 
-/** What a caller's scene was loaded as. Any other object is refused. */
+/** The loaded scene behind a caller's `Scene`. Any other object is refused. */
 export function unsealed(scene: Scene): Loaded {
   const inside = loaded.get(scene);
   if (inside) return inside;
@@ -161,7 +161,7 @@ export function recoverScene(file: string | URL): RecoveredScene {
 export interface Values {
   readonly mode: string;
   readonly power: number;
-  /** A complex one is a string, as are `julia` and `z0`. */
+  /** A complex param is a string, as are `julia` and `z0`. */
   readonly params: Readonly<Record<string, number | string>>;
   readonly julia: string | null;
   readonly z0: string;
@@ -170,11 +170,11 @@ export interface Values {
   readonly view: {
     /** With every digit. */
     readonly center: string;
-    /** It may be too large for a number. */
+    /** A string, since the zoom may be too large for a number. */
     readonly zoom: string;
     readonly rotate: number;
     readonly flip: boolean;
-    /** Only in a scene that has one. */
+    /** Present only if the scene has a stretch. */
     readonly stretch?: { readonly amount: number; readonly angle: number };
   };
   /** Its keys depend on the mode. */

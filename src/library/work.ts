@@ -5,7 +5,7 @@ import { UsageError } from '../scene/messages/usage-error.js';
 import { FUNCTION, kind, oneOf, SWITCH, TEXT, WHOLE, type Kinds } from './arguments.js';
 
 export interface Progress {
-  /** In frames, with a fraction. */
+  /** The frames that are done. A partly done frame counts as a fraction. */
   readonly done: number;
   readonly total: number;
 }
@@ -49,13 +49,13 @@ export function refuseBoth<Options>(options: Options, ...names: (keyof Options &
 
 interface Work {
   readonly options: RenderOptions & { readonly signal: AbortSignal };
-  /** After this, the caller hears nothing more. */
+  /** Stops all further calls of the caller's callbacks. */
   readonly end: () => void;
 }
 
 /**
- * Callbacks run within the threads' events, where an exception would end the caller's process. Here
- * it stops the work instead, and becomes its reason.
+ * Guards the caller's callbacks. They run inside the threads' event handlers, where an exception would end
+ * the caller's process. Here an exception aborts the work instead, and becomes the reason for the abort.
  */
 export function supervised(given: WorkOptions): Work {
   const { draft, backend, threads, farm, onProgress, onNote } = given;
