@@ -28,7 +28,7 @@ export async function interruptible(
   try {
     return await work(signal);
   } catch (error) {
-    // Any error counts: Ctrl-C reaches ffmpeg too, and its death may be the first news of it.
+    // After an abort, any error is an interruption: Ctrl-C reaches ffmpeg too, which may fail before we stop.
     if (!signal.aborted) throw error;
     console.error('interrupted');
     return EXIT.interrupted;

@@ -34,7 +34,7 @@ function writeAll(files: ReadonlyMap<string, string | Buffer>): void {
       written.push(path);
     } catch (error) {
       const { code, syscall } = error as NodeJS.ErrnoException;
-      // A file is ours only if it could be opened.
+      // A failed write or close means that the file was created here, so it is removed too.
       if (syscall === 'write' || syscall === 'close') written.push(path);
       for (const file of written) rmSync(file, { force: true });
       if (code === 'EEXIST' && syscall === 'open') throw taken(path);
@@ -47,7 +47,7 @@ function writeAll(files: ReadonlyMap<string, string | Buffer>): void {
 export async function create(name: string, asked: NewFlags): Promise<void> {
   if (/(^|[/\\])\s*$/.test(name)) throw new UsageError('the scene needs a name: render new demo');
   const path = SCENE_EXTENSION.test(name) ? name : `${name}.yaml`;
-  // A search may take a while, and must not be in vain.
+  // Checked first, since the search for a place may take a while.
   if (existsSync(path)) throw taken(path);
   const { text, flags = '', notes = [], files = [] } = await startFrom(asked, dirname(path));
   const hint = schemaHint(dirname(path));

@@ -12,7 +12,7 @@ export function printNote(message: string): void {
   console.error(noteLine(message));
 }
 
-/** One of these is true of every render on most machines, so `--quiet` leaves them out. */
+/** One of these notes applies to every render on most machines, so `--quiet` leaves them out. */
 const ROUTINE = /^using the [CG]PU: (no GPU was found$|a trial took )/;
 
 /** Whether a note is about the machine, and so would be the same for each scene of a command. */

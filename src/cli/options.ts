@@ -29,7 +29,7 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError('Write a whole number, such as 8.');
 }
 
-/** `100,200` is refused, since it is as likely to be two frames as one. */
+/** `100,200` is refused, since it could mean frames 100 and 200, or frame 100200. */
 export function frameRange(text: string): { first: number; last: number } {
   const [first = NaN, last = first, extra] = text.split(/[-–]/).map(countIn);
   if (first <= last && extra === undefined && !/^\d+,\d+$/.test(text)) return { first, last };

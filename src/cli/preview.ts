@@ -18,8 +18,8 @@ const pageTo = (url: string): string => `<!doctype html>
 `;
 
 /**
- * Opens a secret address. Every user can read a program's arguments, so the browser is given a
- * private file that leads on to the address.
+ * Opens a secret address. Every user can read a program's arguments, so the browser is given a private file
+ * that redirects to the address.
  */
 async function openBrowser(url: string): Promise<void> {
   const giveUp = (): void => printNote(`no browser could be started. Open ${url} yourself`);

@@ -81,7 +81,7 @@ export function occasionalLines(name: string): (text: string) => void {
   };
 }
 
-/** For logs. */
+/** Progress as occasional lines, for logs. */
 function lines(name: string): ProgressDisplay {
   const [describe, tell] = [progressDescriber(), occasionalLines(name)];
   return { ...NO_PROGRESS, update: (progress) => tell(describe(progress, now())) };

@@ -68,7 +68,10 @@ function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
   return tasks.length > 1 ? sparingInputs(tasks, ffmpeg) : tasks;
 }
 
-/** A render checks its outputs as it starts. With several, all are checked before the first. */
+/**
+ * Checks every scene's outputs against all the scenes' inputs, before the first render starts. A single
+ * render makes this check itself.
+ */
 function sparingInputs(tasks: readonly Task[], ffmpeg: string | undefined): Task[] {
   const inputs = inputsOf(
     tasks.map(({ scene }) => scene),

@@ -36,15 +36,16 @@ interface Run {
   readonly from: number;
   to: number;
   readonly verdict: string;
-  /** What its frames are built from, if they are reused. */
+  /** The reused zoom that the run's frames are built from, if any. */
   readonly strip: object | undefined;
 }
 
-/** A line for each run of frames. A clip of many spans is reported as far as its first. */
+/** A line for each run of frames. If a clip is planned in several spans, only the first span is reported. */
 export async function reuseReport(scene: Scene): Promise<string[]> {
   const runs: Run[] = [];
   for await (const { frames } of spansOf(select(scene, {}), () => undefined)) {
-    // Reuse does not depend on the reference orbits, and planning those measures every frame's precision.
+    // Reference orbits are not planned: reuse does not depend on them, and each frame's precision is slow to
+    // find.
     const plans = planFrames(
       frames,
       true,

@@ -21,8 +21,8 @@ function manifestIn(folder: string): Manifest {
 }
 
 /**
- * The line for a scene in `folder`, or nothing. Its path must hold for everyone who has the scene's
- * project, so that must be a clone of this package or depend on it.
+ * The hint line for a scene in `folder`, or ''. The schema's path must work for everyone who has the scene's
+ * project, so there is a hint only if that project is a clone of this package or depends on it.
  */
 export function schemaHint(folder: string): string {
   let isDependency = false;

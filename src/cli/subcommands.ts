@@ -1,4 +1,4 @@
-/** Each command's words and options. Its work is in a file of its name, loaded only when it runs. */
+/** Each command's arguments and options. Its code is in a file of the same name, loaded only when it runs. */
 import { Option, type Command } from 'commander';
 import type { Overrides } from '../scene/overrides.js';
 import type { DiffFlags } from './diff.js';
@@ -23,7 +23,7 @@ import type { WorkerFlags } from './worker.js';
 /** Sets the exit code, for a command that has more than one. */
 type ExitWith = (code: number) => void;
 
-/** A point such as -1-1i looks like an option, so commands that take one check their own words. */
+/** A point such as -1-1i looks like an option, so commands that take a point check their arguments here. */
 function refuseStrays(command: Command, usage: string): void {
   const { args, registeredArguments } = command;
   const stray = args.find((word) => word.startsWith('--')) ?? args[registeredArguments.length];

@@ -15,7 +15,7 @@ import { printNote } from '../notes.js';
 import { occasionalLines } from '../progress.js';
 import { paceOf, type Start } from './start.js';
 
-/** Each is a cycle, which an endless zoom needs. */
+/** Cyclic palettes only, since an endless zoom needs one. */
 const PALETTES = 'nightfall ember glacier orchid verdigris aurora lagoon garnet dusk peacock'.split(
   ' ',
 );
@@ -38,7 +38,10 @@ async function exploring(
 }
 
 const DIVE_DEPTHS = { least: 5, most: 1000 };
-/** One period acts as one step of a miniature set, and this many draw its outline well. */
+/**
+ * The iteration limit, in periods. One period acts as one step of a miniature set, and this many steps draw
+ * its outline well.
+ */
 const PERIODS_DRAWN = 400;
 
 export function diveTo(written: string, seed: number | undefined): Promise<Start> {

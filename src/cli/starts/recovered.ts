@@ -23,7 +23,7 @@ function flagsOf({ at, frames, draft, exact }: Take): string {
   return flags.filter(Boolean).join('');
 }
 
-/** A sound that is not there would keep the picture from rendering, so its key becomes a comment. */
+/** A missing sound file would keep the scene from rendering, so the `audio` key is commented out. */
 function silenced(text: string, missing: readonly string[]): { text: string; sound?: string } {
   try {
     const { audio } = readTree(text);
@@ -38,7 +38,10 @@ function silenced(text: string, missing: readonly string[]): { text: string; sou
   }
 }
 
-/** The scene that a picture or video carries, for a file in `folder`, or a zoom to its location. */
+/**
+ * A start from a picture or video: the scene that it carries, to be written in `folder`, or else a zoom to
+ * the location that another program saved in it.
+ */
 export function recovered(path: string, folder: string): Start {
   if (carriesLocation(path)) return zoomTo(path);
   const { scene, files = [], ...take } = readRecord(path);

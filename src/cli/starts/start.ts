@@ -4,9 +4,9 @@ import { log10Of } from '../../numeric/decimal-text.js';
 /** A scene's text, the options to render it with, and what the user should know of it. */
 export interface Start {
   readonly text: string;
-  /** Each follows a space, as in ` --frame 48 --draft`. */
+  /** Command-line options, each after a space, as in ` --frame 48 --draft`. */
   readonly flags?: string;
-  /** Those that the scene names, which are copied beside it. */
+  /** The files that the scene names, which are copied beside it. */
   readonly files?: readonly string[];
   readonly notes?: readonly string[];
 }
@@ -49,7 +49,7 @@ function secondsFor(zoom: string): number {
   return Math.round(Math.max(SHORTEST_SECONDS, easy, doublings / FASTEST_PACE));
 }
 
-/** Each is a line's value, with its comment. */
+/** The timing of a zoom to this depth. Each field is a YAML value, followed by its comment. */
 export function paceOf(zoom: string): { duration: string; at: string; ease: string } {
   const seconds = secondsFor(zoom);
   // Easing over a fixed few seconds keeps a long zoom's middle at an even pace.
