@@ -1,6 +1,7 @@
 /**
- * The escape loops of a GPU have a thread for each orbit. So that no dispatch is long, they follow
- * it for a slice of its steps, and store it. The next slice has threads only for the orbits that go on.
+ * The escape loops of a GPU have a thread for each orbit. To keep dispatches short, a thread follows its
+ * orbit for a slice of the steps, and then stores it. The next slice has threads only for the unfinished
+ * orbits.
  */
 import type { Builder, Inputs, Kernel } from '../language/builder.js';
 import { Appender } from '../language/bundles.js';
@@ -10,14 +11,16 @@ import type { Int, Mask, Vec } from '../language/values.js';
 import { channelIn, channelsOf, FIELD } from '../measures/field.js';
 import { namesIn, type MeasureShape } from '../measures/measurer.js';
 
-/** In the first slice, `count` points at `together` shifts each. In a later one, the orbits in `list`. */
+/**
+ * The first slice takes `count` points with `together` shifts each. A later slice takes the orbits in `list`.
+ */
 const ORBITS = {
   count: 'int',
   together: 'int',
   counter: 'f32',
   resumes: 'int',
   list: 'f32',
-  /** A plane for each number that an orbit keeps. The first says whether it goes on. */
+  /** A plane for each number that an orbit keeps. The first plane says whether the orbit is unfinished. */
   states: 'f32',
 } as const;
 
@@ -27,25 +30,25 @@ export const SLICE = {
   statePitch: 'int',
   u: 'f32',
   v: 'f32',
-  /** In pairs. Each has a field of its own, `shiftPitch` after the last. */
+  /** Pairs of offsets in u and v. Each shift has a field of its own, `shiftPitch` after the previous one. */
   shifts: 'f32',
   shiftCount: 'int',
   shiftPitch: 'int',
-  /** The rounds that all threads together may run, and that one may. */
+  /** The rounds that all threads together may run, and the rounds that any one thread may run. */
   allRounds: 'real',
   mostRounds: 'real',
 } as const;
 
 export interface SliceShape {
   readonly measures: readonly MeasureShape[];
-  /** If not, the first slice ends every orbit, and nothing is stored. */
+  /** If false, the first slice ends every orbit, and no state is stored. */
   readonly isSliced: boolean;
 }
 
 /** One thread's orbit, whose state is a structure of type T. */
 interface Orbit<T> {
   readonly start: T;
-  /** Whether it must be followed at all. */
+  /** Whether the orbit must be followed at all. */
   readonly isLive: Mask;
   advance(state: T, live: Mask, rounds: Int): Advanced<T>;
 }
@@ -105,7 +108,10 @@ export function followSlice<T>(
 
 const SURVIVORS = { ...ORBITS, next: 'f32', nextCounter: 'f32' } as const;
 
-/** Lists a slice's orbits that go on. Atomics would slow all of the slice's own reads. */
+/**
+ * Lists a slice's unfinished orbits. It is a separate kernel because atomics would slow all the slice's
+ * reads.
+ */
 export const survivorsKernel: Kernel<typeof SURVIVORS> = {
   name: 'survivors',
   signature: SURVIVORS,

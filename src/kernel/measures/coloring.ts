@@ -6,7 +6,7 @@ export interface ColorFormula {
   /** As typed, for messages. */
   readonly name: string;
   readonly formula: Formula;
-  /** The names in it that are measures. A param hides a measure of its name. */
+  /** The names in the formula that are measures. A param hides a measure of the same name. */
   readonly measures: readonly MeasureName[];
 }
 

@@ -1,7 +1,7 @@
 /**
  * Attracting cycles at any depth. A point is held as its offset from a pivot. A cycle that doubles cannot
- * resolve passes close to one, where its point is a small number with all its digits. So anchors seek the
- * pivots, and Newton's method moves a point there and follows it along the pivot's orbit.
+ * resolve passes close to a pivot, where the offset is small and keeps all its digits. So anchors are placed
+ * near pivots, and Newton's method moves a point there and follows it along the pivot's orbit.
  */
 import { periodOf } from '../../../formula/hybrid.js';
 import { pow } from '../../../numeric/pow.js';
@@ -28,7 +28,10 @@ import {
 import { SAMPLES } from '../escape/plane.js';
 import { fillCycles, FIRST_ROUND, hasOneCycle, type Run } from './find.js';
 
-/** A return is this much nearer than the pivot, or than the point from which Newton's method began. */
+/**
+ * A return must be this many octaves nearer to the cycle's point than the pivot is, or than Newton's starting
+ * point is.
+ */
 const RETURN_OCTAVES = 7;
 
 const MOST_OCTAVES = {
@@ -36,11 +39,11 @@ const MOST_OCTAVES = {
   single: { jacobian: 25, point: 60, step: 40 },
 };
 
-/** `closest` is a heap like the BLA table's: log₂ of how near the steps of each node come to a pivot. */
+/** `closest` is a heap like the BLA table's. Each node holds log₂ of its steps' least distance to a pivot. */
 const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES, closest: 'f64' } as const;
 
 interface Place extends Located {
-  /** Of a hybrid, and otherwise 0. */
+  /** A hybrid's phase, and 0 for any other map. */
   readonly phase: Vec;
 }
 
@@ -59,7 +62,7 @@ function runOf(
     points: identity.slice(0, withJacobian ? directionsOf(shape.step) : 0),
     exponent: zero,
   };
-  // A mark that is never due keeps periodicity checking out of it.
+  // A mark that is never due turns periodicity checking off.
   const lane = { ...start, mark: start.mark.with(2, k.vec(Infinity)), derivatives };
   const measurer = new Measurer(k, [], plane.settings);
   const lanes = new Lanes(k, plane, shape, measurer, lane, zero.less(1), zeroLike(k, derivatives));
@@ -132,7 +135,7 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       return {
         step: shape.step,
         begin() {
-          // The only cycle is that of the critical point, whose returns show it soonest.
+          // The only attracting cycle is the critical point's, so that point's orbit reveals it soonest.
           if (hasOneCycle(shape.step)) {
             const pivot = { offset: zeroLike(k, own.c), row: pivots && k.vec(1), phase: zero };
             return { run: runFrom(pivot, false), due: k.vec(Infinity) };
@@ -151,7 +154,7 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
           gap(z, point).atMost(gap(near, point).max(logSize(point.offset)).sub(RETURN_OCTAVES)),
         moved(from, to, change) {
           const { points, exponent } = minus(to, from);
-          // A step that is no number must not become an index.
+          // Clamped, so that a NaN step cannot become an index.
           const step = points
             .map(change)
             .map(({ re, im }) => ({ re: re.clamp(-far, far), im: im.clamp(-far, far) }));

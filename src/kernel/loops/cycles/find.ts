@@ -1,7 +1,8 @@
 /**
- * Finds the attracting cycle of an orbit that stays. Each time that the orbit comes nearer to an anchor
- * than ever before, the steps since then are a candidate for the period, and Newton's method looks
- * for a cycle of that length. So a cycle is found long before the orbit settles, even at a component's edge.
+ * Finds the attracting cycle of a bounded orbit. An anchor is an earlier point of the orbit. Each time that
+ * the orbit comes nearer to the anchor than ever before, the steps since the anchor are a candidate for the
+ * period, and Newton's method looks for a cycle of that length. So a cycle is found long before the orbit
+ * settles, even at a component's edge.
  */
 import { norm } from '../../../formula/complex-algebra.js';
 import { isHolomorphic } from '../../../formula/derivatives.js';
@@ -22,11 +23,11 @@ import { extentOf, phaseAfter, type Point } from '../../orbit.js';
 export interface Run<Z> {
   z(): Z;
   count(): Vec;
-  /** The derivative by its first point: the images of 1 and, if the map folds, of i. */
+  /** The derivative with respect to the run's first point: the images of 1 and, if the map folds, of i. */
   jacobian(): readonly Point[];
   /**
-   * Takes the `moving` lanes at least one step on, but not past the count `stop`, nor past a point that comes
-   * nearer to the `anchor`. Gives those that are still bounded.
+   * Advances the `moving` lanes by at least one step, but not past the count `stop`, nor past a point that
+   * comes nearer to the `anchor`. Returns the lanes that are still bounded.
    */
   move(moving: Mask, stop: Vec, anchor?: Anchor<Z>): Mask;
 }
@@ -47,14 +48,16 @@ export interface Orbits<Z> {
   begin(): { run: Run<Z>; due: Vec };
   /** The gap within which a first return to an anchor counts. */
   reachOf(anchor: Z): Vec;
-  /** Whether a point can be an anchor at the count of steps that led to it, and whether it should at once. */
+  /**
+   * `isFit`: z may be an anchor after `count` steps. `isBetter`: z should replace the `held` anchor at once.
+   */
   suits(z: Z, count: Vec, held: Z): { isFit: Mask; isBetter: Mask };
   runFrom(z: Z, withJacobian: boolean): Run<Z>;
   /** Any number that grows with the distance. */
   gap(a: Z, b: Z): Vec;
   /** from + change(to − from), for a linear `change`. */
   moved(from: Z, to: Z, change: (offset: Point) => Point): Z;
-  /** Whether a point is the cycle's own `point`, which was found from `near`. */
+  /** Whether z has returned to the cycle's `point`, which Newton's method found starting from `near`. */
   returns(z: Z, point: Z, near: Z): Mask;
 }
 
@@ -62,10 +65,16 @@ export interface Orbits<Z> {
 export const FIRST_ROUND = 256;
 /** Beside a cusp, two cycles are so close that Newton's method at first only halves its error. */
 const NEWTON = { steps: 32, settled: 1e-4, hopeless: 16 };
-/** A multiplier is known to be below 1 if it is this far below, and has stopped changing by a `share` of that. */
+/**
+ * A multiplier counts as below 1 once it is at least `least` below, and changes by less than a `share` of its
+ * distance from 1.
+ */
 const MARGIN = { least: 2 ** -40, share: 1 / 8 };
 
-/** Each attracting cycle draws in a critical point, so a map with one of those has at most one cycle. */
+/**
+ * Each attracting cycle attracts a critical point, so a map with one critical point has at most one such
+ * cycle.
+ */
 export function hasOneCycle({ formula }: StepShape): boolean {
   const degree = degreeOf(formula, ['z']);
   if (periodOf(formula) > 1 || degree === Infinity) return false;
@@ -103,11 +112,11 @@ function newtonStep(jacobian: readonly Point[], { re, im }: Point): Point {
   };
 }
 
-/** Those of the lanes that so many steps bring back to the same phase of a hybrid. */
+/** The subset of `lanes` in which `steps` steps return a hybrid to the same phase. */
 export const inPhase = (step: StepShape, steps: Vec, lanes: Mask): Mask =>
   periodOf(step.formula) > 1 ? lanes.and(phaseAfter(step, steps).less(1)) : lanes;
 
-/** Runs until each lane has `steps` or is told to halt. Gives the lanes that stayed bounded. */
+/** Runs until each lane has taken `steps` steps or is told to halt. Returns the lanes that stayed bounded. */
 function runTo<Z>(
   k: Builder,
   run: Run<Z>,
@@ -128,8 +137,9 @@ function runTo<Z>(
 }
 
 /**
- * An attracting cycle whose length divides `period`, from near z. The multiplier is infinity if there is none.
- * It `holds` z if the map contracts there about as it does at the cycle, so that z is sure to be drawn in.
+ * Finds an attracting cycle whose length divides `period`, starting near z. The multiplier is infinity if
+ * there is none. `holds` is true if the map contracts at z about as it does at the cycle, so that z is sure
+ * to be attracted.
  */
 function solve<Z>(
   k: Builder,
@@ -186,7 +196,7 @@ function solve<Z>(
   };
 }
 
-/** Both parts are infinity where no cycle shows within `limit` steps. */
+/** The period and the multiplier are infinity where no cycle is found within `limit` steps. */
 function findCycle<Z>(k: Builder, orbits: Orbits<Z>, live: Mask, limit: Int): Cycle {
   const [nowhere, stop] = [k.vec(Infinity), limit.spread()];
   const { run, due } = orbits.begin();
@@ -209,7 +219,7 @@ function findCycle<Z>(k: Builder, orbits: Orbits<Z>, live: Mask, limit: Int): Cy
       const isNearer = inPhase(orbits.step, since, moved).and(gap.less(held.nearest));
       anchor.set({ ...held, nearest: gap }, isNearer);
       candidate.set(isNearer.select(since, candidate.get()));
-      // Brent's method: the anchor moves at growing intervals, so any period fits between two.
+      // Brent's method: the anchor moves at growing intervals, so any period eventually fits in one.
       const { isFit, isBetter } = orbits.suits(z, count, held.z);
       const isDue = moved.and(isFit).and(count.atLeast(held.due));
       anchor.set(
@@ -223,7 +233,7 @@ function findCycle<Z>(k: Builder, orbits: Orbits<Z>, live: Mask, limit: Int): Cy
     const { holds, ...solved } = solve(k, orbits, run.z(), candidate.get(), tried);
     const isFound = tried.and(solved.multiplier.less(Infinity));
     cycle.set(solved, isFound);
-    // Newton's method may have found another orbit's cycle, so the search goes on until one holds this orbit.
+    // Newton's method may have found another orbit's cycle, so search on until a cycle attracts this orbit.
     const isOwn = hasOneCycle(orbits.step) ? isFound : isFound.and(holds);
     const held = anchor.get();
     anchor.set({ ...held, due: held.due.min(run.count().twice()) }, isFound);
@@ -232,7 +242,9 @@ function findCycle<Z>(k: Builder, orbits: Orbits<Z>, live: Mask, limit: Int): Cy
   return cycle.get();
 }
 
-/** Fills the channels of the inside's measures. `orbitsAt` gives those of a group of the field's points. */
+/**
+ * Fills the channels of the inside's measures. `orbitsAt` gives the orbits of a group of the field's points.
+ */
 export function fillCycles<Z>(
   k: Builder,
   field: Inputs<typeof FIELD> & { readonly limit: Int },

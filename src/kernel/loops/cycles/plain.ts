@@ -8,7 +8,9 @@ import { directionsOf, startState, stepFunction, vectorAlgebra, type Point } fro
 import { PLANE, planePoint, SAMPLES, type PlaneShape } from '../escape/plane.js';
 import { fillCycles, FIRST_ROUND, inPhase, type Run } from './find.js';
 
-/** Squared: a return is within this share of the distance that Newton's method covered, or within rounding. */
+/**
+ * Tolerances for a return, as squared distances: a `share` of how far Newton's method moved, plus `rounding`.
+ */
 const RETURN = { share: 1e-4, rounding: { double: 1e-18, single: 1e-10 } };
 
 const SIGNATURE = { ...PLANE, ...SAMPLES } as const;

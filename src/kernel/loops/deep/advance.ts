@@ -26,12 +26,12 @@ import { stepNearby } from './steps.js';
 import { summaryAt } from './summaries.js';
 import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
 
-/** Rebasing waits until |z| is this many octaves below |δ|: a few bits lost, and far fewer stops. */
+/** Rebasing waits until |z| is this many octaves below |δ|. That loses a few bits, but stops far less often. */
 const REBASE_OCTAVES = 4;
 /** An offset that comes back to the reference's start this close to a mark has settled on a cycle. */
 const SETTLED = { double: 2 ** -88, single: 2 ** -100 };
 
-/** Takes the lanes through so many rounds, or until none is live. */
+/** Advances the lanes by `rounds` rounds, or until none is live. */
 export function advance(lanes: Lanes, rounds: Int | number): void {
   lanes.k.repeat(rounds, 1, (_, proceedIf) => {
     proceedIf(lanes.live.get().any());
@@ -65,7 +65,7 @@ function takeRound(lanes: Lanes): void {
   settle(lanes, onRim.get(), pastRim.get());
 }
 
-/** Takes the live lanes, which are at the start of a block, through BLAs while any holds and is `allowed`. */
+/** Skips the live lanes, which must be at the start of a block, while some BLA is valid and `allowed`. */
 export function skip(lanes: Lanes, allowed?: (node: Vec, steps: Vec) => Mask): void {
   const { k, plane, c } = lanes;
   const { step } = lanes.shape;
@@ -108,7 +108,10 @@ export function skip(lanes: Lanes, allowed?: (node: Vec, steps: Vec) => Mask): v
   });
 }
 
-/** Steps until the block ends, or a lane escapes or must rebase. A float has the range for one step at a time. */
+/**
+ * Steps until the block ends, or a lane escapes or must rebase. A float has the range for only one step at a
+ * time, so floats are rescaled after each.
+ */
 function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   const { k } = lanes;
   if (!k.isSingle) return void stepInFixedUnits(lanes, chosen, start, k.int(0), BLOCK_STEPS);
@@ -119,7 +122,7 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
   });
 }
 
-/** Up to `most` steps from the block's `first`. Gives the lanes that could take more. */
+/** Takes up to `most` steps, from the block's step `first`. Returns the lanes that could take more. */
 function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, most: number): Mask {
   const { k, plane, c, cDerivatives } = lanes;
   const { step } = lanes.shape;
@@ -184,20 +187,20 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
   return running.get();
 }
 
-/** The reference's point so many steps into the block at `start`, measured from the block's pivot. */
+/** The reference's point `steps` steps into the block at `start`, measured from the block's pivot. */
 function pointOf({ plane }: Lanes, start: Vec, steps?: Vec): Scaled {
   const point = pointIn(plane.blocks, steps ? start.add(steps.twice()) : start);
   return normalized({ points: [point], exponent: plane.blocks.gather(start, BLOCK.exponent) });
 }
 
-/** A point as its offset from a pivot, which keeps its digits however near the two are. */
+/** A point as its offset from a pivot. The offset keeps its digits however near the pivot the point is. */
 export interface Located {
   readonly offset: Scaled;
-  /** The pivot's row in the table. Without one, the pivot is 0. */
+  /** The pivot's row in the table. Without a table, the pivot is 0. */
   readonly row?: Vec | undefined;
 }
 
-/** The lanes' z, so many steps into the block at `start`: as plain numbers, and from the nearest pivot. */
+/** The lanes' z, `within` steps into the block at `start`: as plain numbers, and from the nearest pivot. */
 export function locate(lanes: Lanes, start: Vec, within?: Vec): { z: Point; located: Located } {
   const { k, plane, pivots } = lanes;
   const offset = sum(pointOf(lanes, start, within), lanes.z.get());
@@ -206,14 +209,17 @@ export function locate(lanes: Lanes, start: Vec, within?: Vec): { z: Point; loca
   const algebra = vectorAlgebra(k);
   const own = pivots.rowIn(plane.blocks, start);
   const z = algebra.add(pivots.pointAt(own), plain);
-  // Rounded pivots may be too close together to tell apart, so the block's own holds within its reach.
+  // Rounded pivots may be too close together to tell apart, so keep the block's pivot within its reach.
   const keepsOwn = offset.exponent.less(pivots.reachAt(own));
   const row = keepsOwn.select(own, pivots.nearestTo(z, lanes.phase()).row);
   const shift = algebra.subtract(pivots.pointAt(own), pivots.pointAt(row));
   return { z, located: { offset: sum(offset, scaled(shift)), row } };
 }
 
-/** One step from near a pivot, where δ² may be all that is left, or from the reference's end. Gives the lanes that it rebased. */
+/**
+ * One step from near a pivot, where δ² may be all that is left, or from the reference's end. Returns the
+ * lanes that were rebased.
+ */
 export function stepWide(lanes: Lanes, chosen: Mask, start: Vec, within?: Vec): Mask {
   const { k, plane, pivots } = lanes;
   const { z, located } = locate(lanes, start, within);
@@ -307,8 +313,8 @@ function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
 }
 
 /**
- * Periodicity checking: ends the orbits that have become periodic, by Brent's method. Only mantissas are compared, since
- * they are all but certain not to recur under another exponent.
+ * Periodicity checking: ends the orbits that have become periodic, by Brent's method. Only mantissas are
+ * compared, since the same mantissa is very unlikely to recur with another exponent.
  */
 function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
   const [markRe, markIm, due, markPhase] = lanes.mark.get() as [Vec, Vec, Vec, Vec?];
@@ -326,8 +332,8 @@ function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
 }
 
 /**
- * The pivot nearest to z = reference + δ, so many steps into the present block. Rebasing is due where z is so
- * much nearer to it than δ is long that the sum is losing its digits.
+ * The pivot nearest to z = reference + δ, `taken` steps into the present block. Rebasing is due where z's
+ * distance to that pivot is so much smaller than |δ| that the sum is losing its digits.
  */
 function rebasingOf(
   lanes: Lanes,

@@ -39,7 +39,7 @@ import { narrowed, wideAlgebra, widened, widenedAll, type WidePoint } from './wi
 /** log₂ of the largest share of a step that its neglected terms may make. */
 const TOLERANCE = -24;
 
-/** The BLA `x`, held to where its A·δ and B·c are both within 2^validity. */
+/** The BLA `x`, with its radii reduced so that A·δ and B·c both stay within 2^validity. */
 function endingWithin(x: Bla, validity: Vec): Bla {
   const radiusZ = x.radiusZ.min(validity.sub(logSize(x.byZ)));
   return {
@@ -62,7 +62,7 @@ function merged(x: Bla, y: Bla): Bla {
   };
 }
 
-/** log₂ of the least that a linear map stretches: its determinant over the most. */
+/** log₂ of a linear map's least stretch, which is its determinant over its greatest stretch. */
 function logLeastStretch(map: Scaled): Vec {
   const [a, b] = map.points;
   if (!b) return logSize(map);
@@ -114,8 +114,8 @@ function slopesOf(
 }
 
 /**
- * One step as a BLA. It reaches as far as the higher terms stay small against the linear ones, and δ cannot
- * change the sign of what an `abs` is given. Their coefficients are up to 2^curvature.
+ * One step as a BLA. It is valid while the higher-order terms stay small beside the linear ones, and δ cannot
+ * change the sign of any `abs` argument. The higher-order coefficients are at most 2^curvature.
  */
 function linearized(
   { step, bendsWithC }: BlaShape,
@@ -139,7 +139,7 @@ function linearized(
 export interface BlaShape {
   readonly step: StepShape;
   readonly pivots: PivotShape | undefined;
-  /** Whether c varies, and is more than just added. */
+  /** Whether c varies, and enters the map other than as an added term. */
   readonly bendsWithC: boolean;
 }
 

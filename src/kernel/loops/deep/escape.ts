@@ -7,12 +7,12 @@ import { advance } from './advance.js';
 import { DEEP_PLANE, laneAt, type DeepShape, type Lane } from './lane.js';
 import { Lanes } from './lanes.js';
 
-/** After this many blocks, the lanes that have finished are packed away. */
+/** After this many rounds, the lanes that have finished are removed from the list. */
 const ROUNDS = 8;
 
 const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES } as const;
 
-/** The measures of up to `LIST_ITEMS` screen points, by perturbation. Gives the number that reached the limit. */
+/** Measures up to `LIST_ITEMS` screen points, by perturbation. Returns how many reached the limit. */
 export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
   name: 'deepEscape',
   signature: SIGNATURE,

@@ -7,12 +7,15 @@ import { axesFor, MEASURING, PLANE, planePoint, type PlaneShape } from '../escap
 import type { PivotShape } from './layout.js';
 import { normalized, ZERO_EXPONENT, type Scaled } from './scaled.js';
 
-/** Its orbits end only by escape. */
+/** Perturbed orbits end only by escape. */
 export interface DeepShape extends PlaneShape {
   readonly pivots: PivotShape | undefined;
 }
 
-/** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
+/**
+ * The plane's origin and axes are offsets from the reference, in units of 2^unit. `fixed` is the reference's
+ * c.
+ */
 export const DEEP_PLANE = {
   ...PLANE,
   ...MEASURING,
@@ -23,7 +26,7 @@ export const DEEP_PLANE = {
   restarts: 'f64',
   blas: 'f64',
   leaves: 'real',
-  /** What the measures make of each BLA's steps. See summaries.ts. */
+  /** The measures' summary of each BLA's steps. See summaries.ts. */
   summaries: 'f64',
 } as const;
 
@@ -31,17 +34,20 @@ export interface Lane {
   readonly index: Vec;
   readonly count: Vec;
   readonly block: Vec;
-  /** For finding cycles: the two parts of δ at an earlier rebasing, the count at which to renew them, and a hybrid's phase. */
+  /**
+   * For periodicity checking: δ's real and imaginary parts at an earlier rebasing, the count at which to
+   * renew them, and a hybrid's phase.
+   */
   readonly mark: Vec[];
   readonly c: Scaled;
   readonly z: Scaled;
-  /** Has no points unless a measure needs them. */
+  /** Empty unless a measure needs derivatives. */
   readonly derivatives: Scaled;
-  /** Of the points before the present one. */
+  /** The measures' state, over the points before the present one. */
   readonly carried: Carried;
 }
 
-/** The screen's axes in the plane: the derivatives of whichever of c and z0 the plane is. */
+/** The screen's axes in the plane. They are the derivatives of c, or of z0 in a Julia set. */
 export function screenAxes(plane: Inputs<typeof PLANE> & { unit: Vec }, shape: PlaneShape): Scaled {
   return { points: axesFor(plane, shape), exponent: plane.unit };
 }

@@ -31,7 +31,7 @@ export class Lanes {
   readonly c: Scaled;
   readonly cDerivatives: Scaled;
   readonly carried: Bundle<Carried>;
-  /** Without them, the only pivot is 0. */
+  /** If undefined, the only pivot is 0. */
   readonly pivots: Pivots | undefined;
 
   constructor(
@@ -41,7 +41,7 @@ export class Lanes {
     readonly measurer: Measurer,
     private readonly start: Lane,
     exists: Mask,
-    /** If not those across the screen. */
+    /** The derivatives of c. Default: its derivatives across the screen. */
     cDerivatives?: Scaled,
   ) {
     const zero = k.vec(0);
@@ -94,8 +94,8 @@ export class Lanes {
   }
 
   /**
-   * Measures a point as the orbit leaves it, but for z0. A BLA knows the points that its steps leave to
-   * 24 bits, where the one that it reaches may lie anywhere near a pivot.
+   * Measures a point, other than z0, as the orbit leaves it and not as it arrives. A BLA knows the points
+   * that its steps leave to 24 bits, whereas the point that it reaches may lie anywhere near a pivot.
    */
   leave(z: Point, chosen: Mask): void {
     if (!this.measurer.carries) return;
@@ -109,8 +109,8 @@ export class Lanes {
   }
 
   /**
-   * Once z is nearer a pivot than the reference, it loses nothing by following that pivot's orbit. `row` is
-   * the pivot's in the table, if there is one.
+   * Once z is nearer to a pivot than to the reference, following that pivot's orbit loses no precision. `row`
+   * is the pivot's row, if there is a table of pivots.
    */
   rebase(chosen: Mask, offset: Scaled, row?: Vec): void {
     this.z.set(offset, chosen);
@@ -119,7 +119,7 @@ export class Lanes {
     this.block.set(index.isZero ? restarts.at(0) : restarts.gather(chosen.keep(index)), chosen);
   }
 
-  /** So many steps into the present block. It is 0 unless the map is a hybrid. */
+  /** A hybrid's phase, `taken` steps into the present block. It is 0 for any other map. */
   phase(taken: Vec | number = 0): Vec {
     const { step } = this.shape;
     return periodOf(step.formula) > 1

@@ -26,20 +26,20 @@ export const BLOCK = {
 } as const;
 
 export const KIND = {
-  /** Its points are plain doubles. */
+  /** The block's points are plain doubles. */
   plain: 0,
-  /** One step from a point too near a pivot for that: a mantissa, with the block's exponent. */
+  /** One step from a point too near a pivot for plain doubles. It is a mantissa, with the block's exponent. */
   near: 1,
-  /** One step in the same form, to a point so near the escape radius that it comes with its margin. */
+  /** As `near`, for a step to a point so near the escape radius that its margin is stored too. */
   rim: 2,
-  /** The last point, in the same form. */
+  /** The orbit's last point, stored as in `near`. */
   end: 3,
 } as const;
 
 /** The form of a table of pivots. A map whose only pivot is 0 has none. */
 export interface PivotShape {
   readonly perPhase: number;
-  /** Of the step, in z and in c's offset. */
+  /** The step's degrees in z and in c's offset. */
   readonly degreeZ: number;
   readonly degreeC: number;
 }
@@ -47,13 +47,16 @@ export interface PivotShape {
 /** Row 0 of the table is the origin, without an expansion. The pivots of each phase follow in turn. */
 export const PIVOT = {
   point: 0,
-  /** log₂ of the largest offset that takes the expansion. */
+  /** log₂ of the largest offset for which the expansion about the pivot is used. */
   reach: 2,
-  /** A plain step rebases no smaller offset here, since the reference is then near enough for a block of its own. */
+  /**
+   * The least offset that a plain step rebases to this pivot. With a smaller offset, the reference is itself
+   * so near the pivot that it has a block of its own there.
+   */
   leastRebased: 3,
-  /** The coefficients of the step about the pivot, by falling powers of c's offset, and within those of z's. */
+  /** The coefficients of the step about the pivot, by falling powers of c's offset, then of z's offset. */
   terms: 4,
-  /** Each is a mantissa's two parts, and their exponent. */
+  /** Each coefficient is a mantissa's real and imaginary parts, and their exponent. */
   termLength: 3,
 } as const;
 
@@ -68,7 +71,7 @@ export function pointIn(blocks: KernelArray, start: Vec, step = 0): Point {
 
 /** A bilinear approximation (BLA), which takes many steps as one: δ ↦ A·δ + B·c, while δ and c are small enough. */
 export interface Bla {
-  /** Its validity radii: log₂ of the largest |δ| and |c|. */
+  /** The validity radii: log₂ of the largest |δ| and |c|. */
   readonly radiusZ: Vec;
   readonly radiusC: Vec;
   readonly steps: Vec;
@@ -90,7 +93,9 @@ export const blaParts = ({ radiusZ, radiusC, steps, byZ, byC }: Bla): Vec[] => [
   ]),
 ];
 
-/** Those three, and two maps: each an exponent, and one or two complex columns. */
+/**
+ * A BLA holds the three numbers of `BLA_PART` and two maps, each an exponent and one or two complex columns.
+ */
 export const blaLength = (step: StepShape): number => 5 + 4 * directionsOf(step);
 
 /** The least power of two that gives each block a leaf of the table. */

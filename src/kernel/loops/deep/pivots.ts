@@ -1,4 +1,7 @@
-/** A table of pivots in a kernel: which is nearest to a point, and the step as it is multiplied out about one. */
+/**
+ * A table of pivots in a kernel: finds the pivot nearest to a point, and evaluates the step's expansion about
+ * it.
+ */
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
@@ -41,7 +44,7 @@ export class Pivots {
     return this.part(row, PIVOT.reach);
   }
 
-  /** Among the pivots of a phase. */
+  /** The pivot nearest to z, among the pivots of a phase. */
   nearestTo(z: Point, phase: Vec): Nearest {
     const { k, shape } = this;
     const candidates = Array.from({ length: shape.perPhase }, (_, n) => {
@@ -58,8 +61,8 @@ export class Pivots {
   }
 
   /**
-   * With F the step about the pivot: the next offset F(w + δ, γ) − F(w, 0), and F's slopes at the first of
-   * those points. The difference is carried through Horner's rule apart, so that nothing cancels.
+   * With F the step about the pivot: the next offset F(w + δ, γ) − F(w, 0), and F's slopes at (w + δ, γ).
+   * Horner's rule carries the difference as a value of its own, so that nothing cancels.
    */
   step(
     row: Vec,
@@ -99,7 +102,7 @@ export class Pivots {
         value: horner(value, gamma, own.value),
         byZ: horner(byZ, gamma, own.slope),
         byC: horner(byC, gamma, value),
-        // Only the last round's counts, whose own terms have no γ.
+        // Only the last round's offset is used. That round's terms have no factor of γ.
         offset: horner(value, gamma, own.offset),
       });
     });

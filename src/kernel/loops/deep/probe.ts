@@ -11,11 +11,11 @@ import { PLANE, planePoint } from '../escape/plane.js';
 import { fitSeries, PATCH, STEPS_BETWEEN_CHECKS } from '../escape/series.js';
 import { stepNearby } from './steps.js';
 
-/** The plane's origin is an offset from the reference, whose c is `fixed`. */
+/** The plane's origin is an offset from the reference. `fixed` is the reference's c. */
 const SIGNATURE = {
   ...PLANE,
   ...PATCH,
-  /** The reference's points from 0 on, flattened, and the index of the last. */
+  /** The reference's points from z0 on, flattened. `last` is the index of the last point. */
   orbit: 'f64',
   last: 'int',
 } as const;

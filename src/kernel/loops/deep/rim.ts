@@ -1,6 +1,6 @@
 /**
- * The escape test where the reference orbit lands so near the bailout radius that doubles cannot
- * tell on which side, as at c = −2. Such a step is a rim block.
+ * The escape test where the reference orbit lands so near the bailout radius that doubles cannot tell which
+ * side it is on, as at c = −2. Such a step is a rim block.
  */
 import type { KernelArray } from '../../language/arrays.js';
 import type { Mask, Vec } from '../../language/values.js';

@@ -8,7 +8,10 @@ import { extentOf, times, type Point } from '../../orbit.js';
 /** The exponent of zero, below that of any other number. */
 export const ZERO_EXPONENT = -1e9;
 
-/** Exponents with room to spare: of a number that need only be large or faint, and of a unit's inverse. */
+/**
+ * Caps on exponents that leave headroom: for a number that need only be large, for one that need only be
+ * faint, and for a unit's inverse.
+ */
 const HEADROOM = {
   double: { large: 500, faint: 980, inverse: 1023 },
   single: { large: 50, faint: 110, inverse: 100 },
@@ -17,7 +20,7 @@ const HEADROOM = {
 export const cappedAt = (exponent: Vec, kind: keyof typeof HEADROOM.double): Vec =>
   exponent.min(HEADROOM[exponent.recorder.target.precision][kind]);
 
-/** 2^n, and 0 where that is too small for the lanes. For n up to their largest exponent. */
+/** 2^n, or 0 where that underflows. n must not exceed the lanes' largest exponent. */
 export const scaleBy = (n: Vec): Vec =>
   powerOfTwo(n.max(-PRECISIONS[n.recorder.target.precision].bias));
 
@@ -58,7 +61,7 @@ export function sum(a: Scaled, b: Scaled): Scaled {
   return normalized({ points, exponent });
 }
 
-/** A linear map is the images of 1 and of i. A holomorphic one needs only the first. */
+/** Applies a linear map, which is held as the images of 1 and of i. A holomorphic map needs only the first. */
 export function mapped({ points: [ofOne, ofI], exponent }: Scaled, value: Scaled): Scaled {
   const [a, b] = [ofOne!, ofI ?? { re: ofOne!.im.neg(), im: ofOne!.re }];
   return {

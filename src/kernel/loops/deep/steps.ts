@@ -16,7 +16,7 @@ interface Arithmetic<N> {
   /** The unit of the offsets. */
   readonly scale: N | number;
   readonly inverseScale: N | number;
-  /** The unit for derivatives, if `scale` may be 0: at a fold they need an offset's sign. */
+  /** The offsets' unit when derivatives are taken, if `scale` may be 0: a fold needs an offset's sign. */
   readonly slopeScale?: N;
 }
 

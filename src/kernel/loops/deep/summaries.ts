@@ -1,6 +1,6 @@
 /**
- * What measures make of the steps that each BLA stands for, in a heap like the BLA table's. Within a
- * BLA's radii every orbit is the reference's to 24 bits, so one summary serves them all.
+ * Summaries: the measures' state over the steps that each BLA skips, in a heap like the BLA table's. Within a
+ * BLA's radii every orbit equals the reference to 24 bits, so one summary serves them all.
  */
 import type { KernelArray } from '../../language/arrays.js';
 import type { Kernel } from '../../language/builder.js';

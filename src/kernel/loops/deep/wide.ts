@@ -8,7 +8,7 @@ import { normalized, scaleBy, ZERO_EXPONENT, type Scaled } from './scaled.js';
 
 type Operand = WideVec | number;
 
-/** A real number with an exponent of its own, for the few steps where the parts differ vastly. */
+/** A real number with an exponent of its own, for the few steps where re and im differ vastly in size. */
 class WideVec implements Real<WideVec> {
   constructor(
     readonly mantissa: Vec,
@@ -94,7 +94,7 @@ export function widened({ re, im }: Point, exponent: Vec | number = 0): WidePoin
 export const widenedAll = ({ points, exponent }: Scaled): WidePoint[] =>
   points.map((point) => widened(point, exponent));
 
-/** The same points under one exponent, the largest of theirs. */
+/** The same points with one shared exponent, which is the largest of their exponents. */
 export function narrowed(k: Builder, points: readonly WidePoint[]): Scaled {
   const parts = points
     .flatMap(({ re, im }) => [re, im])

@@ -1,12 +1,15 @@
 /**
- * Draws samples on a CPU. A coordinate's 52 bits are the fraction of a double from 1 to 2. Within an
- * aligned run of a cell's samples, those of the nth are the run's own, exclusive-or a table's nth.
+ * Draws samples on a CPU. A coordinate's 52 bits are the fraction of a double from 1 to 2. Within an aligned
+ * run of a cell's samples, the nth sample's bits are the run's bits XOR the nth entry of a table.
  */
 import type { Kernel } from '../../language/builder.js';
 
 export const RUN_SAMPLES = 256;
 
-/** The numbers of a run: its samples, its first one's place in the table, its weight and cell, and then its bits for each axis. */
+/**
+ * A run's fields: its sample count, its first sample's place in the table, its weight, its cell, and then its
+ * bits for each axis.
+ */
 export const RUN_FIELDS = { length: 0, place: 1, weight: 2, cell: 3, bits: 4 } as const;
 
 const SIGNATURE = {

@@ -4,12 +4,12 @@ import type { Builder, Inputs } from '../../language/builder.js';
 import type { Int, Vec } from '../../language/values.js';
 import { pointsOf, type Point } from '../../orbit.js';
 
-/** A coordinate is two words of this many bits, high then low. A float has room only for the first. */
+/** A coordinate is two words of this many bits, high then low. A float has room only for the high word. */
 export const WORD_BITS = 26;
 
 /**
- * The words of a run of samples in one cell: the job's number for its first, the cell's number for
- * it, where the cell's generators begin, and then a high word for each axis.
+ * The words of a run of samples in one cell: the first sample's index in the job, that sample's index in the
+ * cell, where the cell's generators begin, and then a high word for each axis.
  */
 export const RUN = { start: 0, first: 1, generators: 2, words: 3 } as const;
 
@@ -18,7 +18,7 @@ export const DRAWING = {
   runs: 'f32',
   runCount: 'int',
   weights: 'f32',
-  /** The net's words, as it lays them out. */
+  /** The digital net's generator words, in the net's own layout. */
   generators: 'f32',
   /** For the parts of c, then of z0: the middle, and the span. */
   windows: 'f64',
@@ -47,7 +47,7 @@ export function drawSample(
     low.set(isBefore.select(low.get(), middle));
   });
 
-  // Sample j takes the generators that the Gray code of j names.
+  // Sample j XORs together the generators that the bits of j's Gray code select.
   const run = low.get();
   const words = parts.map((_, axis) => k.variable(wordOf(run, RUN.words + axis)));
   const rest = k.variable(number.sub(wordOf(run, RUN.start)).add(wordOf(run, RUN.first)));

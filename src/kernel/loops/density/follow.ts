@@ -1,6 +1,6 @@
 /**
- * The second pass: follows the orbits that count. They take a few steps at a time, and those that go
- * on are then packed together, so that few lanes idle and nothing needs sorting.
+ * The second pass: follows the orbits that are plotted. Orbits take a few steps at a time, and the unfinished
+ * ones are then packed together, so that few lanes idle and nothing needs sorting.
  */
 import { KernelArray } from '../../language/arrays.js';
 import {
@@ -19,12 +19,12 @@ import { lengthsOf, longestOf, type OrbitShape, type Sample } from './orbits.js'
 import { Follower, FOLLOWING, type Progress } from './progress.js';
 import { projector, SCREEN, type Symmetry } from './screen.js';
 
-/** Most orbits are short, so passes begin so, and each is a step longer than the last. */
+/** Most orbits are short, so passes start short, and each is a step longer than the last. */
 const PASS_STEPS = { first: 2, most: 32 };
-/** So many long orbits may wait for the next batch, which fills their vectors again. */
+/** Up to this many long orbits may wait for the next batch, whose orbits fill up their vectors again. */
 export const MOST_PENDING = 256;
 const PENDING_COLUMN = MOST_PENDING + MAX_LANES;
-/** Room for them, whatever their shape. */
+/** Room for the pending orbits, whatever their shape. */
 export const PENDING_LENGTH = 32 * PENDING_COLUMN;
 const LIST_COLUMN = LIST_ITEMS + PENDING_COLUMN + 8;
 
@@ -39,7 +39,7 @@ interface Entry<Own> {
 interface Visitor<Own> {
   /** Called for z, the point after `progress`, also in lanes whose orbit has ended. */
   point(progress: Progress, z: Point): void;
-  /** Gives what the orbits take to the next pass. */
+  /** Returns the data that the orbits carry to the next pass. */
   leave(ended: Mask): Own;
 }
 
@@ -62,7 +62,7 @@ function listed<Own>(
   return list;
 }
 
-/** Runs passes until no more than `left` orbits go on. */
+/** Runs passes until at most `left` orbits are unfinished. */
 function follow<Own extends { readonly c: Point }>(
   k: Builder,
   follower: Follower,
@@ -101,15 +101,15 @@ const PLOT = {
   ...PLOTTING,
   ...SAMPLES,
   histogram: 'f64',
-  /** 1 if it is too large for the core's own caches. */
+  /** 1 if the histogram is too large for the core's own caches. */
   prefetches: 'int',
-  /** The orbits that the last batch left, and how many this one may leave. */
+  /** The orbits that the last batch left unfinished. `left` is how many this batch may leave. */
   pending: 'f64',
   pendingCount: 'int',
   left: 'int',
 } as const;
 
-/** Gives the number of orbits that it leaves pending. In a `zoomed` view, most steps make no hit. */
+/** Returns the number of orbits left pending. In a `zoomed` view, most steps make no hit. */
 export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }> = {
   name: 'plot',
   signature: PLOT,
@@ -174,8 +174,8 @@ const FAR_SHARE = 0.06;
 const SCORE = { ...FOLLOWING, ...SCREEN, ...SAMPLES, reach: 'real', scores: 'f64' } as const;
 
 /**
- * Scores each sample by its points near the view's center, softly: a point at distance d counts
- * b·(b + FAR_SHARE), with b = (1 + d²/reach²)^−2. A near miss tells of hits among the sample's neighbors.
+ * Scores each sample by how near its points come to the view's center: a point at distance d counts b·(b +
+ * FAR_SHARE), with b = (1 + d²/reach²)^−2. A near miss suggests hits among the sample's neighbors.
  */
 export const scoreKernel: Kernel<typeof SCORE, OrbitShape & { symmetry: Symmetry }> = {
   name: 'score',

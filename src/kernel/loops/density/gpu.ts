@@ -18,17 +18,20 @@ const SIGNATURE = {
   ...DRAWING,
   count: 'int',
   rounds: 'int',
-  /** A plane of `count` for each number that a thread keeps. They start at 0. */
+  /** A plane of `count` for each number that a thread keeps. All start at 0. */
   states: 'f32',
-  /** A word: the samples that have been taken. */
+  /** One word, which counts the samples that threads have taken. */
   taken: 'f32',
-  /** The next dispatch's counter. Each thread that has work left makes it endless. */
+  /** The next dispatch's counter. Any thread that has work left sets it to infinity. */
   unfinished: 'f32',
   /** Two words for each of the histogram's numbers. */
   sums: 'f32',
 } as const;
 
-/** Its `weight` is 0 for a thread without a sample, and its `escape` is 0 while that is not known. */
+/**
+ * A thread's work. `weight` is 0 if the thread has no sample, and `escape` is 0 until the orbit has been
+ * traced.
+ */
 interface Work extends Sample {
   readonly orbit: Watched;
   readonly progress: Progress;

@@ -31,7 +31,7 @@ export const PLOTTING = {
   ...FOLLOWING,
   ...SCREEN,
   domainInputs: 'f64',
-  /** The histogram's own sides, and the least escape count of each class. */
+  /** The histogram's own width and height, and the least escape count of each class. */
   columns: 'real',
   rows: 'real',
   classStarts: 'f64',
@@ -40,7 +40,9 @@ export const PLOTTING = {
 /** A flame's colors are whole numbers up to this, so that its sums are too. */
 export const COLOR_LEVELS = 1023;
 
-/** The sum that each of a flame's becomes in a mirror: the conjugate's hue is the opposite angle. */
+/**
+ * Which of a flame's sums each one becomes in a mirror. Conjugation negates the hue, so green and blue swap.
+ */
 export const MIRRORED_TINT = [0, 1, 3, 2];
 
 /** Hue from the argument, red at 0; value |v|⁴ / (1 + |v|⁴). */
@@ -68,12 +70,12 @@ function ditherOf(coordinates: readonly Vec[]): Vec {
 /** What all of an orbit's hits have in common. */
 export interface Brush {
   readonly c: Point;
-  /** Its weight, and then a flame's color times that. */
+  /** The orbit's weight, and then a flame's color times that weight. */
   readonly amounts: readonly Vec[];
   readonly shift: Vec | undefined;
-  /** The first pixel of its class, if there are several. */
+  /** The first pixel of the orbit's class, if there are several classes. */
   readonly first: Vec | undefined;
-  /** If some channel is bounded, each one's. */
+  /** How far each channel follows the orbit. Present only if some channel counts bounded orbits. */
   readonly lengths: readonly Vec[] | undefined;
 }
 

@@ -33,7 +33,7 @@ export interface Sample {
   readonly c: Point;
   readonly z0: Point;
   readonly weight: Vec;
-  /** The step at which it escapes. Above the limit if it does not. */
+  /** The step at which the orbit escapes, or a number above the limit if it does not. */
   readonly escape: Vec;
 }
 
@@ -54,7 +54,7 @@ export function orbitStep(
   };
 }
 
-/** How far each channel follows an orbit that escapes at step `count`: 0 if it does not take it. */
+/** How far each channel follows an orbit that escapes at step `count`: 0 if the channel ignores the orbit. */
 export function lengthsOf(
   { channels }: Inputs<typeof ORBITS>,
   shape: OrbitShape,

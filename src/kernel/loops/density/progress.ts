@@ -1,6 +1,6 @@
 /**
- * How far an orbit has been plotted. A bounded one that has come to its cycle goes round it once more,
- * and each of those points counts for all the visits that were still to come.
+ * How far an orbit has been plotted. A bounded orbit that has reached its cycle goes round the cycle once
+ * more, and each of those points counts for all the visits that were still to come.
  */
 import type { Builder, Inputs } from '../../language/builder.js';
 import { selectParts } from '../../language/structures.js';
@@ -17,18 +17,18 @@ import {
   type Sample,
 } from './orbits.js';
 
-/** An orbit that comes back to within the root of `returnSquared` is taken to be on its cycle. */
+/** An orbit that returns to within √`returnSquared` of an earlier point is taken to be on its cycle. */
 export const FOLLOWING = { ...ORBITS, returnSquared: 'real' } as const;
 
-/** As 1 / period, these stand for a cycle that is yet to be found, and for an orbit that has none. */
+/** Special values of 1 / period: for a cycle that is yet to be found, and for an orbit that has none. */
 const RATES = { sought: 2 ** -40, none: 2 ** -41 };
 
 export interface Progress {
   readonly z: State;
-  /** The steps taken, and those after which there is nothing left to plot. */
+  /** The steps taken, and the step after which there is nothing left to plot. */
   readonly steps: Vec;
   readonly end: Vec;
-  /** Where some channel is bounded: an earlier point, its step, and 1 / period. */
+  /** If some channel counts bounded orbits: an earlier point, its step, and 1 / period. */
   readonly cycle: { readonly mark: State; readonly since: Vec; readonly rate: Vec } | undefined;
 }
 
@@ -63,7 +63,7 @@ export class Follower {
     const isSought = rate.atLeast(RATES.sought).and(rate.atMost(RATES.sought));
     const found = isSought.and(hasReturned(this.k, z, mark, this.inputs.returnSquared));
     const period = steps.sub(since);
-    // Brent's method: the mark moves at growing intervals, so any period fits between two.
+    // Brent's method: the mark moves at growing intervals, so any period eventually fits in one.
     const moved = { mark: withDerivativesOf(z), since: steps };
     return {
       z,
@@ -76,7 +76,9 @@ export class Follower {
     };
   }
 
-  /** For how many of an orbit's first `length` points, less the skipped ones, the next point stands. */
+  /**
+   * How many visits the next point stands for, among the orbit's first `length` points less the skipped ones.
+   */
   visits({ steps, end, cycle }: Progress, length: Vec): Vec {
     const { skip } = this.inputs;
     const isLive = steps.less(end);

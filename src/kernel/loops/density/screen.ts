@@ -6,15 +6,15 @@ import type { Point } from '../../orbit.js';
 /** How the mirror image of each orbit in the real axis can stand in for half of the samples. */
 export type Symmetry =
   | 'none'
-  /** It is plotted along with the orbit. */
+  /** The mirror image is plotted along with the orbit. */
   | 'orbits'
-  /** The view is symmetric too, so the histogram holds only the first half of these. */
+  /** The view is symmetric too, so the histogram holds only the first half of the rows or the columns. */
   | 'rows'
   | 'columns';
 
 /**
- * `projection` has a row for the pixels to the right of the frame's center, and one for those below it.
- * Each holds the factors of zr, zi, cr, ci and 1.
+ * `projection` has one row for the offset in pixels to the right of the frame's center, and one for the
+ * offset below it. Each row holds the factors of zr, zi, cr, ci and 1.
  */
 export const SCREEN = { width: 'real', height: 'real', projection: 'f64' } as const;
 

@@ -1,19 +1,21 @@
-/** What a survey's samples tell of their cells. */
+/** Sums a survey's samples into statistics for their cells. */
 import type { Kernel } from '../../language/builder.js';
 import type { Vec } from '../../language/values.js';
 import { inCardioidOrBulb } from '../escape/plane.js';
 import { BATCH, startAt } from './escapes.js';
 import { lengthsOf, longestOf, ORBITS, type OrbitShape } from './orbits.js';
 
-/** A cell's sums, and their number. */
+/** Where each of a cell's sums lies, and the number of sums. */
 export const TALLY = { samples: 0, cost: 1, moment: 2, length: 3 } as const;
 
 /** Rough costs, in steps of the escape loop: of drawing a sample, and of plotting one step. */
 const COSTS = { draw: 30, follow: 5 };
-/** Most bounded orbits are seen to cycle within so many steps, and this share of the limit. */
+/** Most bounded orbits are seen to cycle within `steps` plus a `share` of the limit, up to `most` steps. */
 const SETTLING = { steps: 300, share: 0.1, most: 3000 };
 
-/** The hits from which an orbit stands for longer ones, and the most that it is credited with. */
+/**
+ * An orbit with at least `least` hits stands for longer orbits too. It is credited with at most `most` hits.
+ */
 const LONG_ORBIT = { least: 60, most: 1000 };
 
 const SIGNATURE = {
@@ -21,7 +23,9 @@ const SIGNATURE = {
   ...BATCH,
   cells: 'f64',
   scores: 'f64',
-  /** One orbit's hits crowd into the same pixels: n of them square to about n·(1 + n·crowding). */
+  /**
+   * One orbit's hits crowd into the same pixels: for n hits, the sum of squares is about n·(1 + n·crowding).
+   */
   crowding: 'real',
   /** The chance that an orbit comes into the view, though the sample's own did not. */
   chance: 'real',
@@ -45,9 +49,9 @@ export const tallyKernel: Kernel<typeof SIGNATURE, OrbitShape> = {
       const tested = shape.cardioid ? inCardioidOrBulb(c).select(0, steps) : steps;
       const cost = tested.add(followed.mul(COSTS.follow)).add(COSTS.draw);
 
-      // The longest orbits make most of the noise, but are too rare for a pilot to find. They lie
-      // among the merely long ones, and outlast x steps with a chance that goes as 1/x. So each long
-      // orbit is given the mean of that tail.
+      // The longest orbits make most of the noise, but are too rare for a pilot run to find. They lie among
+      // the merely long orbits, which outlast x steps with a chance that goes as 1/x. So each long orbit is
+      // given the mean of that tail.
       const momentOf = (hits: Vec): Vec =>
         hits
           .min(LONG_ORBIT.most)

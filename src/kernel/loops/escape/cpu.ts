@@ -13,7 +13,10 @@ import { recall } from './recall.js';
 import { fitSeries, PATCH, seriesOf, STEPS_BETWEEN_CHECKS } from './series.js';
 import { sieve } from './sieve.js';
 
-/** How many vectors to interleave. More hide a short step's latency, but a long one runs out of registers. */
+/**
+ * How many vectors to interleave. More vectors hide a short step's latency, but with a long step they run out
+ * of registers.
+ */
 export function interleaveFor(
   { step, measures = [], series }: Pick<CpuShape, 'step'> & Partial<CpuShape>,
   target: Target,
@@ -29,7 +32,9 @@ export function interleaveFor(
 
 const PROBE = { ...PLANE, ...PATCH } as const;
 
-/** Fits the series of a patch, and gives the number of steps that it stands for. It takes no measures. */
+/**
+ * Fits the series of a patch, and returns the number of steps that it skips. The shape must have no measures.
+ */
 export const probeKernel: Kernel<typeof PROBE, EscapeShape> = {
   name: 'probe',
   signature: PROBE,
@@ -62,7 +67,7 @@ interface CpuShape extends EscapeShape {
   readonly series: boolean;
 }
 
-/** The measures of up to `LIST_ITEMS` screen points. Gives the number that reached the limit. */
+/** Measures up to `LIST_ITEMS` screen points. Returns how many reached the limit. */
 export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
   name: 'escape',
   signature: SIGNATURE,
@@ -86,7 +91,7 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
       measure(last, c, live, checkpoint) {
         const end = orbits.end(last, c);
         if (!checkpoint) return measurer.finish(end, measurer.start());
-        // Derivatives can change a step's rounding, so the step is the same one, and they are dropped.
+        // Derivatives can change a step's rounding, so replay the same step with them, and then drop them.
         const step = (z: State): State =>
           withDerivativesOf(orbits.step(withDerivativesOf(z, last.state), c));
         const steps = live.keep(last.count.sub(checkpoint.count));

@@ -1,4 +1,4 @@
-/** The last step of an orbit that is thrown past the largest number. */
+/** The last step of an orbit that overflows. */
 import { evaluate, type Algebra } from '../../../formula/algebra.js';
 import { dualAlgebra } from '../../../formula/derivatives.js';
 import type { StepShape } from '../../../formula/step.js';
@@ -10,9 +10,9 @@ import type { Vec } from '../../language/values.js';
 import { byPhase, namesOf, vectorAlgebra, type State } from '../../orbit.js';
 
 /**
- * The w with the greatest real part of all the e^w that a step from z computes. Where the step
- * overflows, that is the logarithm of its result but for a small term. A float is outgrown by
- * powers too, so there a map that grows as z^k counts as e^(k·log z).
+ * Of all the e^w that a step from z computes, the w with the greatest real part. Where the step overflows,
+ * that w is the logarithm of its result, up to a small term. Powers can overflow a float too, so in single
+ * precision a map that grows as z^k counts as e^(k·log z).
  */
 export function leadingExponent(
   k: Builder,

@@ -1,6 +1,6 @@
 /**
- * Smooth colors follow an orbit to a large radius, some steps past the safe one. An orbit that is between
- * the two at the limit is outside the set, so it gets those steps as overtime.
+ * Smooth colors follow an orbit to a large radius, some steps past the safe radius. An orbit that is between
+ * the two radii at the iteration limit is outside the set, so it gets those extra steps as overtime.
  */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { Inputs } from '../../language/builder.js';

@@ -4,19 +4,19 @@ import type { Mask, Vec } from '../../language/values.js';
 import type { Point, State } from '../../orbit.js';
 
 /**
- * An orbit has settled on a cycle when it returns to within a few roundings of an earlier point.
- * One that creeps so slowly, and still escapes, would take over 10^8 steps to do so; in
- * single precision, over 10^4. A GPU's floats follow longer orbits, so there it must return exactly.
+ * An orbit has settled on a cycle when it returns to within a few roundings of an earlier point. An orbit
+ * that moves so slowly and still escapes would take over 10^8 steps to do so, or over 10^4 in single
+ * precision. A GPU's floats follow longer orbits, so on a GPU the return must be exact.
  */
 const SETTLED = { double: 2 ** -100, single: 2 ** -44 };
 
-/** Periodicity checking: whether z has come back to an earlier point, or to within the root of `slack`. */
+/** Periodicity checking: whether z has returned to an earlier point, within √`slack` if that is given. */
 export function hasSettled(k: Builder, z: Point, mark: Point, slack?: Vec): Mask {
   const gap = norm({ re: z.re.sub(mark.re), im: z.im.sub(mark.im) });
   return gap.atMost(slack ?? norm(z).mul(k.target.device ? 0 : SETTLED[k.target.precision]));
 }
 
-/** The same for all that decides an orbit's future. */
+/** As `hasSettled`, for all the state that decides an orbit's future: z, `prev` and the phase. */
 export function hasReturned(
   k: Builder,
   { value, prev, phase }: State,

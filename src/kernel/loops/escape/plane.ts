@@ -40,7 +40,7 @@ export const PLANE = {
   originIm: 'real',
   ...AXES,
   ...BOUNDS,
-  /** Whichever of z0 and c the plane is not. */
+  /** The one of z0 and c that does not vary across the plane. */
   fixedRe: 'real',
   fixedIm: 'real',
   limit: 'int',
@@ -121,7 +121,7 @@ export function planeOrbits(
   };
 }
 
-/** Where z² + c has an attracting fixed point, or an attracting cycle of two. */
+/** Where z² + c has an attracting fixed point, or an attracting cycle of period 2. */
 export function inCardioidOrBulb({ re, im }: Point): Mask {
   const x = re.sub(0.25);
   const q = norm({ re: x, im });

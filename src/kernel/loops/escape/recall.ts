@@ -1,7 +1,7 @@
 /**
- * Measures an orbit after it has ended, by taking its last steps again from a checkpoint. The loop
- * that finds the end so carries nothing, and orbits that stay, or early steps that a measure has
- * forgotten, are never measured.
+ * Measures an orbit after it has ended, by replaying its last steps from a checkpoint. So the loop that finds
+ * the end carries no measures. Bounded orbits are never measured, nor are early steps that a measure would
+ * forget.
  */
 import type { Builder } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
@@ -16,7 +16,7 @@ export interface Checkpoint {
   readonly count: Vec;
 }
 
-/** The counts at which all orbits' checkpoints lie. They move on together. */
+/** The counts at which the checkpoints lie. All orbits' checkpoints advance together. */
 export class CheckpointClock {
   private readonly older: Variable<Int>;
   private readonly newer: Variable<Int>;
@@ -41,10 +41,10 @@ export class CheckpointClock {
 interface Recall {
   readonly from: State;
   readonly c: Point;
-  /** From there to each orbit's end, and a bound on that. */
+  /** The steps from `from` to each orbit's end, and an upper bound on them. */
   readonly steps: Vec;
   readonly limit: Int;
-  /** How many of those are measured. */
+  /** How many of the last steps are measured. */
   readonly window: Int;
   step(z: State): State;
 }

@@ -9,13 +9,13 @@ import { hasTime, stepsLeft, type Limit } from './overtime.js';
 import { hasReturned } from './periodicity.js';
 import { trace } from './trace.js';
 
-/** A cycle shows when its period divides the steps since the mark, hence the many divisors. */
+/** A cycle is found when its period divides the steps since the mark, so this number has many divisors. */
 export const ROUND_STEPS = 24;
 
 export interface Watched {
   readonly z: State;
   readonly count: Vec;
-  /** An earlier state, and the count at which it moves on. */
+  /** An earlier state, and the count at which that mark is next moved. */
   readonly mark: State;
   readonly due: Vec;
 }
@@ -33,7 +33,7 @@ interface Orbits {
   readonly step: (z: State) => State;
 }
 
-/** An orbit that has neither `ended` nor `goesOn` is inside. */
+/** An orbit for which neither `ended` nor `goesOn` is set is inside the set. */
 export function traceRound(
   k: Builder,
   { step, endings, looksBack }: Orbits,
@@ -43,7 +43,7 @@ export function traceRound(
   const from = { state: z, live: k.vec(0).less(1), count, looksBack };
   const steps = stepsLeft(limit, count).min(ROUND_STEPS).toInt();
   const { remaining, state, last } = trace(k, step, from, steps, endings);
-  // Brent's method: the mark moves at growing intervals, so any period fits between two.
+  // Brent's method: the mark moves at growing intervals, so any period eventually fits in one.
   const moved = { mark: withDerivativesOf(state), due: last.count.twice() };
   return {
     orbit: {

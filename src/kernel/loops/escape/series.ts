@@ -44,8 +44,8 @@ export const PATCH = {
 } as const;
 
 /**
- * The probes' orbits, under a polynomial from which nothing returns past the radius. (u, v) is a
- * probe's offset from the patch's center, on the screen. Its z is measured from an origin that may move.
+ * The probes' orbits, under a polynomial map for which escape is final. (u, v) is a probe's offset from the
+ * patch's center, on the screen. A probe's z is measured from an origin that may move.
  */
 interface Probes {
   readonly limit: Int;
@@ -91,7 +91,7 @@ function transform(k: Builder, space: Space, column: number, power: number): Poi
   }).reduce((a, b) => algebra.add(a, b));
 }
 
-/** Follows the probes while the series holds, and stores its coefficients. Gives the steps that it stands for. */
+/** Follows the probes while the series holds, and stores its coefficients. Returns the steps that it skips. */
 export function fitSeries(k: Builder, patch: Inputs<typeof PATCH>, probes: Probes): Int {
   const [algebra, space] = [vectorAlgebra(k), new Space(patch.series)];
   const eachProbe = (body: (at: Int, u: Vec, v: Vec) => void): void =>
@@ -129,8 +129,8 @@ export function fitSeries(k: Builder, patch: Inputs<typeof PATCH>, probes: Probe
     done.set(steps);
     if (!probes.findsCycles) return;
 
-    // The series outlasts the probes' settling on a cycle only if the whole patch is inside the set.
-    // One probe alone could have landed on a cycle that repels.
+    // If the probes settle on a cycle while the series still holds, the whole patch is inside the set. Two
+    // probes are watched, because one alone could have landed on a repelling cycle.
     const watched = [space.at(LATEST, TERMS), space.at(LATEST, 1)];
     const [center, rim] = marks.get().map((mark, n) => hasSettled(k, watched[n]!, mark));
     done.set(center!.and(rim!).any().select(probes.limit, steps));

@@ -1,10 +1,10 @@
 /**
  * Finds when each of many orbits escapes, with every lane busy.
  *
- * All orbits advance together in passes. A pass steps them without testing, then packs the survivors into
- * a shorter list, so no lane waits for a slower neighbor. An orbit that escaped during a pass is
- * set aside as it was before it, and traced afterward to find the exact step. Passes have the same
- * lengths on every target, so an orbit's fate depends on nothing but itself.
+ * All orbits advance together in passes. A pass steps them without testing, then packs the survivors into a
+ * shorter list, so no lane waits for a slower neighbor. An orbit that escaped during a pass is set aside with
+ * its state from before the pass, and traced afterward to find the exact step. Passes have the same lengths
+ * on every target, so an orbit's result does not depend on the other orbits.
  */
 import type { LastStep } from '../../endings/ending.js';
 import type { Endings } from '../../endings/table.js';
@@ -19,13 +19,14 @@ import { hasReturned } from './periodicity.js';
 import { CheckpointClock, type Checkpoint } from './recall.js';
 import { trace, type Start } from './trace.js';
 
-/** Most orbits of a wide view are gone within these first steps, which are traced at once. */
+/** Most orbits of a wide view escape within these first steps, so each of these steps is tested. */
 const OPENING_STEPS = 12;
 const UNROLL = 3;
 
 /**
- * Pairs of a count, and the length of the passes from that count on. Longer passes cost less bookkeeping but overshoot
- * more. A cycle shows when its period divides the steps since the mark, hence the many divisors.
+ * Pairs of a count, and the length of the passes from that count on. Longer passes cost less bookkeeping but
+ * overshoot more. A cycle is found when its period divides the steps since the mark, so the lengths have many
+ * divisors.
  */
 const PASSES = [
   [48, 24],
@@ -44,13 +45,16 @@ interface Orbits extends Limit {
   /** `bounded` marks the orbits that are known not to escape. */
   start(group: Group): { z: State; c: Point; bounded?: Mask };
   step(z: State, c: Point): State;
-  /** The results for the `live` orbits, one for each of `outputs`. With a `window`, it gets a checkpoint. */
+  /**
+   * The results for the `live` orbits, one for each of `outputs`. `checkpoint` is given if there is a
+   * `window`.
+   */
   measure(last: LastStep, c: Point, live: Mask, checkpoint: Checkpoint | undefined): Vec[];
   /** Whether `measure` needs the state before the last step. */
   readonly looksBack?: boolean;
-  /** How many steps before its end an orbit's checkpoint must lie, unless that is its start. */
+  /** A checkpoint must lie at least this many steps before its orbit's end, unless it is the orbit's start. */
   readonly window?: Int | undefined;
-  /** By orbit, with a spare element at `count`. They hold infinity for orbits that stay. */
+  /** Indexed by orbit, with a spare element at `count`. Orbits that do not escape get infinity. */
   readonly outputs: readonly KernelArray[];
 }
 
@@ -63,20 +67,20 @@ interface Entry {
 interface Active extends Entry {
   /** An earlier state of the orbit, without derivatives, to which a cycle would return. */
   readonly mark: State;
-  /** With a window: its checkpoint, and the one that will follow it. */
+  /** With a window: the orbit's checkpoint, and the checkpoint that will replace it. */
   readonly checkpoints: readonly [older: State, newer: State] | undefined;
 }
 
 interface Escaped extends Entry {
-  /** The steps before the pass in which it escaped. */
+  /** The steps before the pass in which the orbit escaped. */
   readonly count: Vec;
   readonly checkpoint: Checkpoint | undefined;
 }
 
-/** Gives the number of orbits that reached the limit, neither escaped nor known to stay. */
+/** Returns the number of orbits that reached the limit, neither escaped nor known to be bounded. */
 export function sieve(k: Builder, orbits: Orbits): Int {
   const [active, escaped] = [new List<Active>(k), new List<Escaped>(k)];
-  // The opening takes the odd steps, so that unrolled passes can end exactly at the limit.
+  // The opening takes the leftover steps, so that unrolled passes can end exactly at the limit.
   const unrolled = orbits.limit.spread().div(UNROLL).floor().toInt().mul(UNROLL);
   const opening = orbits.limit.sub(unrolled).add(OPENING_STEPS).min(orbits.limit);
   open(k, orbits, opening, active);
@@ -129,7 +133,7 @@ function runPasses(
       k.int(OPENING_STEPS),
     ).min(orbits.limit.sub(before));
     const after = before.add(steps);
-    // Brent's method: the mark moves at growing intervals, so any period fits between two.
+    // Brent's method: the mark moves at growing intervals, so any period eventually fits in one.
     const keepsMark = after.less(nextMark.get());
     nextMark.set(keepsMark.select(nextMark.get(), after.mul(2).min(2 ** 29)));
     const marking = keepsMark.spread().less(1);
@@ -140,7 +144,7 @@ function runPasses(
     k.groups(length, ({ at, exists }) => {
       const { c, z: start } = active.load(at);
       const { z, stayed } = runBlind(k, orbitOf(orbits, c), start, exists, steps);
-      // Loaded again, so that no register holds it through the pass.
+      // The entry is loaded again, so that no register has to hold it through the pass.
       const { mark, checkpoints: points, ...entry } = active.load(at);
       const gone = exists.andNot(stayed);
       const checkpoint = points && { z: points[0], count: pass!.count };
@@ -204,7 +208,7 @@ function runBlind(
 
 /** Short runs without a test bring each orbit near its escape, so that few steps are tested one by one. */
 export function closeIn(k: Builder, orbits: Stepping, from: Start, most: number): Start {
-  // In WebAssembly the further loop costs the passes more registers than it saves steps.
+  // In WebAssembly this extra loop costs the passes more in registers than it saves in steps.
   if (vectorBits(k.target) <= 128) return from;
   const [state, count] = [new Bundle(k, from.state), k.variable(from.count)];
   const short = k.variable(from.live);

@@ -1,6 +1,6 @@
 /**
  * Near a multiple root, f and f′ both cancel to rounding error, and a step of Newton's method is noise. The
- * orbit converges geometrically there, so it goes on with the ratio of its last sound steps.
+ * orbit converges geometrically there, so it is continued with the ratio of its last reliable steps.
  */
 import { evaluate } from '../../../formula/algebra.js';
 import { norm } from '../../../formula/complex-algebra.js';
@@ -12,7 +12,7 @@ import type { Builder } from '../../language/builder.js';
 import { selectParts } from '../../language/structures.js';
 import { byPhase, namesOf, vectorAlgebra, type Point, type State } from '../../orbit.js';
 
-/** `next`, which the map gave for z, or else what the earlier steps predict. */
+/** Returns `next`, the map's result for z, or if that is noise, the point that the earlier steps predict. */
 export function pastStall(
   k: Builder,
   shape: StepShape,

@@ -19,13 +19,13 @@ interface Trace {
   /** The lanes that did not end, and the states that they reached. */
   readonly remaining: Mask;
   readonly state: State;
-  /** Meaningful in the lanes that were live, and do not remain. */
+  /** Meaningful only in the lanes that were live and have ended. */
   readonly last: LastStep;
 }
 
 /**
- * Steps the live lanes, testing each step, until all have ended or `limit` steps are done.
- * What goes unused is dropped by the compiler.
+ * Steps the live lanes, testing each step, until all have ended or `limit` steps are done. The compiler drops
+ * any result that the caller does not use.
  */
 export function trace(
   k: Builder,

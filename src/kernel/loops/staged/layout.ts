@@ -1,9 +1,10 @@
 /**
  * The reference orbit of z^d + c, for Zhuoran's staged linear approximation (LA).
  *
- * The orbit is cut into blocks. Only a block's first point is kept: doubles can replay the rest. At each
- * block begin some leaps, each longer than the last. A leap's first step is exact, so it may start
- * where Z is next to 0: q = (Z + δ)^d − Z^d. The rest are linear: δ ← A·q + B·e, where c = C + e.
+ * The orbit is cut into blocks. Only a block's first point is kept, since doubles can replay the rest.
+ * Several leaps begin at each block, each longer than the last. A leap's first step is exact, so a leap may
+ * start where Z is close to 0: q = (Z + δ)^d − Z^d. Its other steps are linear: δ ← A·q + B·e, where c = C +
+ * e.
  */
 import type { KernelArray } from '../../language/arrays.js';
 import type { Builder } from '../../language/builder.js';
@@ -13,7 +14,7 @@ import type { Mask, Vec } from '../../language/values.js';
 /** The last block is the orbit's last point, and has neither steps nor leaps. */
 export const STAGED_BLOCK = { re: 0, im: 1, exponent: 2, steps: 3, first: 4, leaps: 5 } as const;
 
-/** The radii are log₂ of the largest |q| and |e|. It leads to the block `next`. */
+/** A leap's radii are log₂ of the largest |q| and |e|. The leap ends at the block `next`. */
 export const LEAP = {
   radiusZ: 0,
   radiusC: 1,
@@ -31,7 +32,10 @@ export const lengthOf = (layout: object): number => Object.keys(layout).length;
 
 export const MOST_BLOCK_STEPS = 32;
 
-/** Some numbers of each `live` lane's row in a table. Neighbors mostly want the same row, which is quicker. */
+/**
+ * Reads the named fields of each `live` lane's row in a table. Neighboring lanes mostly want the same row,
+ * which is quicker to read than a gather.
+ */
 export function rowOf<Layout extends Record<string, number>, Name extends keyof Layout>(
   k: Builder,
   [table, layout]: readonly [KernelArray, Layout],

@@ -11,21 +11,24 @@ import { screenAxes, zeroLike } from '../deep/lane.js';
 import type { Scaled } from '../deep/scaled.js';
 import { MEASURING, PLANE, SAMPLES, type PlaneShape } from '../escape/plane.js';
 
-/** Its step is z^degree + c. */
+/** The step is z^degree + c. */
 export interface StagedShape extends PlaneShape {
   readonly degree: number;
 }
 
-/** The plane's origin and axes are offsets from the reference, in units of 2^unit; `fixed` is its c. */
+/**
+ * The plane's origin and axes are offsets from the reference, in units of 2^unit. `fixed` is the reference's
+ * c.
+ */
 export const STAGED_PLANE = {
   ...PLANE,
   ...MEASURING,
   unit: 'real',
-  /** The limit, which may be past an int. */
+  /** The iteration limit, which may be too large for an int. */
   iterations: 'real',
   blocks: 'f64',
   leaps: 'f64',
-  /** What the measures make of each leap's points after its first. */
+  /** The measures' summary of each leap's points after its first. */
   summaries: 'f64',
   /** log₂ of a pixel's size, and of the least spread at which doubles can do without the reference. */
   pixelOctave: 'real',
@@ -35,7 +38,10 @@ export const STAGED_PLANE = {
 export const STAGED = {
   ...STAGED_PLANE,
   ...SAMPLES,
-  /** Lists of `Handed` orbits: `taken` of them to go on with, and room for those that are handed on. */
+  /**
+   * Lists of `Handed` orbits: `from` holds `taken` orbits to continue, and `to` receives the orbits handed
+   * on.
+   */
   from: 'f64',
   taken: 'int',
   to: 'f64',
@@ -45,25 +51,25 @@ export const STAGED = {
 
 export type Staged = Inputs<typeof STAGED>;
 
-/** An orbit that is measured from 0, and so has no place on the reference. */
+/** An orbit on its way between kernels. Its z is measured from 0, so it has no place on the reference. */
 export interface Handed {
   readonly index: Vec;
   readonly count: Vec;
-  /** Its e, in the plane's units. */
+  /** The offset e of the orbit's c from the reference's, in the plane's units. */
   readonly offset: Point;
   readonly z: Scaled;
   readonly derivatives: Scaled;
   /** log₂ of how far z lies from the next pixel's, roughly. */
   readonly spread: Vec;
-  /** The count before which it needs the reference, whatever its spread. */
+  /** Before this count, the orbit needs the reference whatever its spread. */
   readonly hold: Vec;
-  /** Of the points before z. */
+  /** The measures' state, over the points before z. */
   readonly carried: Carried;
 }
 
 export const HANDED_PITCH = LIST_ITEMS + MAX_LANES + 8;
 
-/** The numbers of a `Handed` orbit with a derivative, but for those that it carries. */
+/** How many numbers a `Handed` orbit with a derivative holds, not counting `carried`. */
 export const HANDED_PARTS = 12;
 
 export function handedList(

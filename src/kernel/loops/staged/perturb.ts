@@ -31,9 +31,11 @@ import {
   type Perturbed,
 } from './skip.js';
 
-/** An orbit is handed on this many octaves above the spread at which it would come back. */
+/**
+ * An orbit is handed to the tail kernel this many octaves above the spread at which it would be handed back.
+ */
 const MARGIN = 4;
-/** The spread of an orbit that is about to escape, and so needs no digits. */
+/** The spread given to an orbit that is about to escape, and so needs no extra precision. */
 const AMPLE = 90;
 
 /** The factor by which a step from z stretches the square of an offset. */
@@ -44,8 +46,9 @@ export const gainAt = (size: Vec, degree: number): Vec =>
   );
 
 /**
- * Steps through a block in doubles, which have the range since no leap held. A lane stops where it
- * must rebase. It also stops before it passes the safe radius: this gives those, with their z measured from 0.
+ * Steps through a block in doubles, which have enough range because no leap was valid. A lane stops where it
+ * must rebase, or before it passes the safe radius. Returns the lanes that stopped at the radius, whose z is
+ * then measured from 0.
  */
 function stepBlock(
   following: Following,
@@ -141,7 +144,7 @@ function takeRound(following: Following, handOn: (mask: Mask, orbit: Handed) => 
   live.set(live.get().andNot(gone.get()));
 }
 
-/** Gives the number of orbits that it hands on. */
+/** Returns the number of orbits handed on to the tail kernel. */
 export const perturbKernel: Kernel<typeof STAGED, StagedShape> = {
   name: 'perturb',
   signature: STAGED,

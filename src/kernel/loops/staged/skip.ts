@@ -1,4 +1,4 @@
-/** Takes orbits through the longest leaps that hold for them. */
+/** Advances orbits by the longest leaps that are valid for them. */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { Builder } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
@@ -16,7 +16,7 @@ import { roughSize, type Handed, type Staged, type StagedShape } from './orbits.
 /** An orbit at the start of a block. Its z is the offset δ from the block's first point. */
 export interface Perturbed extends Handed {
   readonly block: Vec;
-  /** For finding cycles: δ's mantissa at an earlier rebasing, and the count at which to renew that. */
+  /** For periodicity checking: δ's mantissa at an earlier rebasing, and the count at which to renew it. */
   readonly mark: Point;
   readonly due: Vec;
 }
@@ -30,7 +30,7 @@ export interface Following {
   readonly live: Variable<Mask>;
 }
 
-/** Lanes that have no more skips wait for the others, but for no longer than this many. */
+/** Lanes that cannot skip any further wait for the other lanes, for at most this many skips. */
 const MOST_SKIPS = 12;
 /** An offset that comes back to the reference's start this close to its mark has settled on a cycle. */
 const SETTLED = 2 ** -88;
@@ -43,14 +43,14 @@ type Block = Record<keyof typeof STAGED_BLOCK, Vec>;
 const scaled = (re: Vec, im: Vec, exponent: Vec): Scaled => ({ points: [{ re, im }], exponent });
 export const pointOf = ({ re, im, exponent }: Block): Scaled => scaled(re, im, exponent);
 
-/** c itself, as near as a double comes. */
+/** c itself and not its offset, rounded to a double. */
 export const wholeC = ({ k, plane }: Pick<Following, 'k' | 'plane'>, offset: Point): Point =>
   vectorAlgebra(k).add(
     { re: plane.fixedRe, im: plane.fixedIm },
     inUnitsOf(k.vec(0), { points: [offset], exponent: plane.unit })[0]!,
   );
 
-/** What the measures carry once the orbit has left z. They never see z0. */
+/** The measures' state once the orbit has left z. Measures never see z0. */
 export function leaving(
   { measurer }: Pick<Following, 'measurer'>,
   orbit: Pick<Handed, 'carried' | 'count'>,
@@ -80,7 +80,7 @@ function slopesAt(
   ];
 }
 
-/** Once z is nearer 0 than it is to the reference, it loses nothing by starting again from there. */
+/** Once z is nearer to 0 than to the reference, rebasing it to the reference's start loses no precision. */
 function rebased(following: Following): { block: Block; z: Scaled } {
   const { k, plane, orbit, live } = following;
   const here = orbit.get();
@@ -94,7 +94,10 @@ function rebased(following: Following): { block: Block; z: Scaled } {
   return { block: selectParts(rebases, first as Block, block), z };
 }
 
-/** Brent's method. Only mantissas are compared, since they are all but certain not to recur under another exponent. */
+/**
+ * Periodicity checking by Brent's method. Only mantissas are compared, since the same mantissa is very
+ * unlikely to recur with another exponent.
+ */
 export function watchForCycle({ k, orbit, live }: Following, moved: Mask): void {
   const here = orbit.get();
   const [point, isAtStart] = [here.z.points[0]!, moved.and(here.block.less(1))];
@@ -111,7 +114,10 @@ export function watchForCycle({ k, orbit, live }: Following, moved: Mask): void 
   });
 }
 
-/** A binary search. It gives the leap before the block's first where none holds. */
+/**
+ * Finds the longest valid leap by binary search. If none is valid, returns the index before the block's first
+ * leap.
+ */
 function longestAt({ k, plane, live }: Following, block: Block, sizes: readonly [Vec, Vec]): Vec {
   const [low, high] = [k.variable(block.first.sub(1)), k.variable(block.first.add(block.leaps))];
   k.loop((proceedIf) => {
@@ -126,7 +132,10 @@ function longestAt({ k, plane, live }: Following, block: Block, sizes: readonly 
   return low.get();
 }
 
-/** Gives the live lanes for which no leap holds, with their block and their z itself. */
+/**
+ * Takes leaps. Returns the live lanes for which no leap is valid, with their block and their z measured from
+ * 0.
+ */
 export function skip(following: Following): { stuck: Mask; block: Block; z: Scaled } {
   const { k, plane, shape, measurer, orbit, live } = following;
   const offset = normalized({ points: [orbit.get().offset], exponent: plane.unit });

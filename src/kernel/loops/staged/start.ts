@@ -23,7 +23,7 @@ import {
 import { sieve } from '../escape/sieve.js';
 import { handedList, roughSize, STAGED, type Handed, type StagedShape } from './orbits.js';
 
-/** The steps of w until it left the leap's radius, or infinity; then w, and its derivative. */
+/** The channels: the steps of w until it left the leap's radius, or infinity; then w, and its derivative. */
 export const MINIATURE_CHANNELS = 5;
 
 const MINIATURE = { ...PLANE, ...SAMPLES } as const;
@@ -54,7 +54,7 @@ export const miniatureKernel: Kernel<typeof MINIATURE, EscapeShape> = {
 
 const START = {
   ...STAGED,
-  /** The field of `miniatureKernel`, and L, 1/s and log₂ |B|. With a period of 0, they are not read. */
+  /** The field that `miniatureKernel` wrote, then L, 1/s and log₂ |B|. All are ignored if the period is 0. */
   miniature: FIELD.channels,
   miniaturePitch: FIELD.channelPitch,
   period: 'real',
@@ -64,7 +64,7 @@ const START = {
   sizeOfB: 'real',
 } as const;
 
-/** Marks every sample as inside, and lists the orbits that may not be. Gives their number. */
+/** Marks every sample as inside, and lists the orbits that may escape. Returns the list's length. */
 export const startKernel: Kernel<typeof START, StagedShape> = {
   name: 'stagedStart',
   signature: START,
@@ -98,7 +98,7 @@ export const startKernel: Kernel<typeof START, StagedShape> = {
         points.length > 0
           ? normalized(mapped(back, { points, exponent: zero }))
           : fresh.derivatives;
-      // An escaping w's derivative by its c is at least about half its size.
+      // For an escaping w, the derivative with respect to its c is at least about |w| / 2.
       const spread: Vec = plane.sizeOfB
         .add(plane.pixelOctave)
         .add(roughSize({ points: [w!], exponent: zero }))

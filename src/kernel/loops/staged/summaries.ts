@@ -1,4 +1,4 @@
-/** What measures make of the points that each leap skips: all but its first. */
+/** The measures' summary of the points that each leap skips, which are all but its first. */
 import type { Kernel } from '../../language/builder.js';
 import { Bundle } from '../../language/bundles.js';
 import type { Int, Vec } from '../../language/values.js';
@@ -11,7 +11,7 @@ import { STAGED_PLANE, type StagedShape } from './orbits.js';
 
 const SIGNATURE = { ...STAGED_PLANE, count: 'int' } as const;
 
-/** For an orbit of `count` blocks before its last point. */
+/** `count` is the number of blocks before the orbit's last point. */
 export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
   name: 'stagedSummaries',
   signature: SIGNATURE,
@@ -55,7 +55,7 @@ export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
       return leap.get();
     }
 
-    // Each further one is the one before it and some from later blocks, so the blocks go backward.
+    // Each longer leap is the previous leap plus leaps from later blocks, so the blocks go backward.
     k.repeat(count, 1, (done) => {
       const block = count.sub(done).sub(1).spread();
       k.repeat(ofBlock(block, 'leaps').toInt().sub(1), 1, (before: Int) => {

@@ -1,7 +1,7 @@
 /**
- * The tail of an orbit, in plain doubles. Once neighboring orbits are far apart, a rounding only moves
- * the sample within its pixel. A pass near 0 draws them together again, so the spread is watched, and
- * an orbit that loses too much of it goes back to the reference from where it was before.
+ * The tail of an orbit, in plain doubles. Once neighboring orbits are far apart, a rounding only moves the
+ * sample within its pixel. Passing near 0 draws the orbits together again, so their spread is tracked. An
+ * orbit whose spread falls too low goes back to perturbation, from its state before that pass.
  */
 import { norm } from '../../../formula/complex-algebra.js';
 import { pow } from '../../../numeric/pow.js';
@@ -33,9 +33,9 @@ import { gainAt } from './perturb.js';
 import { leaving, wholeC } from './skip.js';
 
 const UNROLL = 3;
-/** A pass is about this share of the steps so far, in whole short ones. */
+/** A pass is about this `share` of the steps so far, rounded down to a multiple of `shortest`. */
 const PASS = { shortest: 24, longest: 384, share: 1 / 8 };
-/** No dip that matters takes this much away. */
+/** The cap on the spread, in octaves. No close approach to 0 that matters shrinks the spread by this much. */
 const MOST_SPREAD = 100;
 
 interface Checkpoint {
@@ -48,9 +48,9 @@ interface Tail {
   readonly count: Vec;
   readonly offset: Point;
   readonly z: State;
-  /** The spread itself, squared. */
+  /** The square of the spread, as a plain number and not a logarithm. */
   readonly gap: Vec;
-  /** For measures that carry: what they had as the tail began, and where they may begin again. */
+  /** For measures with a running state: that state as the tail began, and checkpoints to replay from. */
   readonly past: { carried: Carried; older: Checkpoint; newer: Checkpoint } | undefined;
 }
 
@@ -88,7 +88,7 @@ class Tails {
     return { index, count, offset, z: state, gap, past: this.measurer.carries ? past : undefined };
   }
 
-  /** What the measures carry once they have seen the point of this count. */
+  /** The measures' state once they have seen the orbit's point at `count`. */
   measuredTo(tail: Tail, count: Vec, live: Mask): Carried {
     const { k, plane, measurer } = this;
     if (!tail.past) return measurer.start();
@@ -166,7 +166,7 @@ class Tails {
   }
 }
 
-/** Writes the measures of the orbits that escape. Gives the number that it hands back. */
+/** Writes the measures of the orbits that escape. Returns the number of orbits handed back to perturbation. */
 export const tailKernel: Kernel<typeof STAGED, StagedShape> = {
   name: 'tail',
   signature: STAGED,
@@ -194,7 +194,7 @@ export const tailKernel: Kernel<typeof STAGED, StagedShape> = {
       k.groups(length, ({ at, exists }) => {
         const { next, isBlurred, stayed } = tails.pass(active.load(at), steps);
         const [back, kept] = [exists.and(isBlurred), exists.andNot(isBlurred)];
-        // Loaded again, so that no register holds it through the pass.
+        // The orbit is loaded again, so that no register has to hold it through the pass.
         k.when(back.any(), () =>
           handed.append(back, tails.handedBack(active.load(at), steps, back)),
         );
