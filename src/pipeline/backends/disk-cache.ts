@@ -4,7 +4,7 @@ import { memoFolder } from '../../kernel/backends/native/cache.js';
 /** A digest of the sources, which only the bundle has. */
 declare const SOURCE_DIGEST: string | undefined;
 
-/** Printing a kernel, or tabulating a palette, takes longer than many a picture. */
+/** A cache on disk, since generating a kernel or tabulating a palette takes longer than many pictures do. */
 export function diskCache(): Cache<Uint8Array> | undefined {
   if (typeof SOURCE_DIGEST !== 'string') return undefined;
   const memoOf = memoFolder('made by the bundle');

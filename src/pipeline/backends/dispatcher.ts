@@ -17,7 +17,7 @@ import type { Outcome } from './open-backend.js';
 type OnSteps = (steps: number) => void;
 
 export abstract class Dispatcher implements Runner {
-  /** Those that have done any of the work. */
+  /** The back ends that have done any of the work. */
   readonly backends = new Set<string>();
   device: GpuRunner | undefined;
   private verdict: Promise<NoGpu | undefined> | undefined;
@@ -36,7 +36,7 @@ export abstract class Dispatcher implements Runner {
     return this.device !== undefined;
   }
 
-  /** From now on, the loss of the GPU ends the work with `GpuLost`, and the CPU does not go on with it. */
+  /** From now on, losing the GPU ends the work with `GpuLost`, instead of falling back to the CPU. */
   holdArithmetic(): void {
     this.isHeld = true;
   }
@@ -46,13 +46,15 @@ export abstract class Dispatcher implements Runner {
     if (isOnDevice(job)) return this.onDevice(job);
     if (this.backend === 'gpu' || followsOrbits(job)) await this.assert();
     if (this.lost && this.isHeld) this.abandonDevice(this.lost);
-    // A job on the threads' heap must stay with them.
+    // A job whose data is on the threads' heap must run on those threads.
     const result = followsOrbits(job) && !('heap' in job) && (await this.tryDevice(job));
     if (result) return result;
     return (await this.onCpuNoted(job, onSteps)).result;
   }
 
-  /** For a farm, whose machines must agree. It throws a `GpuError` sooner than change the arithmetic. */
+  /**
+   * Runs a job for a farm, whose machines must agree. Throws a `GpuError` rather than change the arithmetic.
+   */
   async runIn(arithmetic: Arithmetic, job: Job, onSteps?: OnSteps): Promise<Outcome> {
     if (arithmetic === 'cpu' || !followsOrbits(job)) return this.onCpuNoted(job, onSteps);
     await this.assert();
@@ -60,7 +62,8 @@ export abstract class Dispatcher implements Runner {
     if (!device) throw this.lost ?? new GpuUnfit('is missing on this machine');
     const refusal = device.refusal(job);
     if (refusal) {
-      // Every machine leaves the same frames to the CPU, but for those that need more memory than it has.
+      // All machines leave the same frames to the CPU. A lack of memory is particular to this GPU, so it is
+      // an error.
       if (device.lacksRoomFor(job)) throw new GpuUnfit(`cannot take frames that ${refusal}`);
       this.note(`using the CPU for frames that ${refusal}`);
       return this.onCpuNoted(job, onSteps);

@@ -28,9 +28,12 @@ import {
 import type { Device, DeviceHistogram } from '../jobs/runner.js';
 import { diskCache } from './disk-cache.js';
 
-/** Jobs hold their scratch space while they wait for a count, so one more starts only below these. */
+/**
+ * Jobs hold their scratch space while they wait for a counter. So another starts only while fewer than `jobs`
+ * are running, or while none is, if more than `share` of the memory is in use.
+ */
 const CROWDED = { jobs: 4, share: 0.5 };
-/** A job may be of the usual size for each this many bytes of the device's memory, up to a limit. */
+/** A job may be the usual size times the device's memory in units of `bytes`, up to `most` times. */
 const JOB_SCALE = { bytes: 2 ** 27, most: 8 };
 
 function engineOf(processor: DeviceProcessor): Engine {
@@ -68,7 +71,7 @@ export class GpuRunner implements Device {
   private admitted: Promise<unknown> = Promise.resolve();
   private checked: Promise<void> | undefined;
 
-  /** `onOrbits` is told when it has followed some. */
+  /** `onOrbits` is called after the GPU has plotted orbits into a histogram. */
   constructor(
     gpu: Gpu,
     private readonly onOrbits: () => void = () => undefined,
@@ -87,7 +90,7 @@ export class GpuRunner implements Device {
     return !this.takes(picture, size) && anyGpu.takes(picture, size);
   }
 
-  /** Why it cannot take a job, as the end of "frames that …". */
+  /** Why the GPU cannot take a job, as the end of "frames that …". */
   refusal(job: OrbitJob): string | undefined {
     const { picture, size } = job;
     const hasReference = 'reference' in job && job.reference && !isStaged(job.reference);
@@ -135,7 +138,7 @@ export class GpuRunner implements Device {
     };
   }
 
-  /** Rejects if its arithmetic will not do. */
+  /** Rejects if the GPU's floats do not overflow to infinity. */
   ready(): Promise<void> {
     return (this.checked ??= this.check());
   }
@@ -145,7 +148,10 @@ export class GpuRunner implements Device {
     return size >= (used > CROWDED.share * capacity ? 1 : CROWDED.jobs);
   }
 
-  /** Tasks start in order, each in a turn of its own: one that never waits is done before the next begins. */
+  /**
+   * Tasks start in order, each in its own turn of the event loop. So a task that never waits finishes before
+   * the next begins.
+   */
   private async work<T>(task: (processor: DeviceProcessor) => Promise<T>): Promise<T> {
     await this.ready();
     const starting = this.admitted.then(async () => {

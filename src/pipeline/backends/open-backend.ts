@@ -7,7 +7,7 @@ import { openCpu } from './cpu.js';
 
 export interface Outcome {
   readonly result: JobResult;
-  /** The back ends that computed its orbits. */
+  /** The back ends that computed the job's orbits. */
   readonly backends: readonly string[];
   /** What the user should be told. Each is shown once, however many jobs give it. */
   readonly notes: readonly string[];

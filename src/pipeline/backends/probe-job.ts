@@ -4,7 +4,9 @@ import { frameAt } from '../../timeline/frame-at.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import type { Job } from '../jobs/job.js';
 
-/** Its two pixels are c = −3/4, which stays, and c = 5/4, which passes 2 at its second step. */
+/**
+ * The scene's two pixels are c = −3/4, which never escapes, and c = 5/4, which passes 2 at its second step.
+ */
 const SCENE = `
 size: 2x1
 iterations: 50

@@ -16,11 +16,14 @@ export interface Subject {
   readonly frame: Frame;
 }
 
-/** The rounds' sizes, as shares of a thread's usual job. The first comes twice, since its first run also compiles the kernels. */
+/**
+ * The size of each round's jobs, as a share of a thread's usual job. The first size comes twice, since its
+ * first run also compiles the kernels.
+ */
 const SHARES = [1 / 64, 1 / 64, 1 / 16, 1 / 4, 1, 4];
 
 interface Trial<P extends Picture> {
-  /** Whether a GPU would take it by perturbation. */
+  /** Whether a GPU would need perturbation for the picture. */
   isDeep(picture: P, size: Size): boolean;
   rounds(picture: P, frame: Frame, runner: Runner): Promise<Job[][]>;
 }
@@ -35,7 +38,10 @@ const TRIALS: { [K in ModeKind]: Trial<Picture<K>> } = {
 
 const trialOf = (picture: Picture): Trial<Picture> => TRIALS[kindOf(picture)];
 
-/** The pictures that the device takes. The middle of a clip is most like the rest, so it is first. */
+/**
+ * The pictures of a clip's middle, first and last frames that the device can take. The middle is first, since
+ * it is the most typical.
+ */
 export function subjectsIn(work: Workload, device: Pick<Device, 'takes'>): Subject[] {
   const indices = new Set([Math.floor(work.count / 2), 0, work.count - 1]);
   return [...indices]
@@ -44,7 +50,7 @@ export function subjectsIn(work: Workload, device: Pick<Device, 'takes'>): Subje
     .filter(({ picture, frame: { size } }) => device.takes(picture, size));
 }
 
-/** What a timing depends on. It leaves out the colors and the place, so that it outlasts an edit. */
+/** The cache key of a timing. It leaves out the colors and the place, so that the timing outlasts an edit. */
 export function timingKeyParts({ picture, frame: { size } }: Subject): unknown {
   const { mode, dynamics } = picture;
   const isDeep = trialOf(picture).isDeep(picture, size);
@@ -83,7 +89,10 @@ async function plotRounds(picture: DensityPicture, frame: Frame, runner: Runner)
   });
 }
 
-/** Rounds of growing jobs. Each has one for every thread, since those share a GPU but not a core. */
+/**
+ * Rounds of growing jobs. Each round has a job for every thread, since threads have a core each but share a
+ * GPU.
+ */
 export function roundsOf({ picture, frame }: Subject, runner: Runner): Promise<Job[][]> {
   return trialOf(picture).rounds(picture, frame, runner);
 }

@@ -16,9 +16,11 @@ interface Contest {
   readonly note: (message: string) => void;
 }
 
-/** A round that takes either side this long decides. The first must outlast any compiling. */
+/**
+ * The first round in which either side takes this long decides. The limit for round one allows for compiling.
+ */
 const ENOUGH_SECONDS = { first: 10, later: 0.4 };
-/** For a worker, which must tell the farm what it uses before it sees a job. */
+/** The scene that a farm's worker times, since it must announce its back end before it sees a job. */
 const TYPICAL_SCENE = 'view: { center: -0.745+0.113i, zoom: 100 }\niterations: 1000';
 
 async function secondsFor(jobs: readonly Job[], on: { run(job: Job): unknown }): Promise<number> {
@@ -44,7 +46,7 @@ async function timingOf(subject: Subject, { device, cpu }: Contest): Promise<Tim
 
 const milliseconds = (seconds: number): string => `${Math.ceil(1000 * seconds)} ms`;
 
-/** Why the GPU is not to be used; undefined if it is the quicker. */
+/** Why the GPU should not be used, or undefined if it is quicker than the CPU. */
 export async function losesTrial(
   contest: Contest,
   work: Workload = select(parseScene(TYPICAL_SCENE), {}),

@@ -13,16 +13,19 @@ import { LEAST_ITERATIONS, type Explorer } from './explorer.js';
 import type { Glimpse, Viewpoint } from './glimpse.js';
 
 const GROWTH = 1.5;
-/** Each doubling makes the picture denser, and its counts about twice as high. */
+/** The most doublings of the pattern. Each makes the picture denser, and its counts about twice as high. */
 const MOST_DOUBLINGS = 4;
 /** The first miniature set is at least this deep, unless it is the last. */
 const LEAST_FIRST_DEPTH = 9;
-/** The decades from turning aside to seeking the next set. */
+/** The decades of zoom between turning aside and searching for the next set. */
 const WANDER = 1.2;
-/** A set will do within this share of the depth that was wanted. Otherwise the nearest of so many tries does. */
+/**
+ * A set is accepted if its depth is within this share of the wanted depth: `last` for the final set, and
+ * `other` for those on the way. Otherwise the nearest of `tries` attempts is taken.
+ */
 const TOLERANCE = { last: 0.03, other: 0.1, tries: 8 };
 const LONGEST_PERIOD = 4_000_000;
-/** The periods that a glimpse on the way to a set follows. */
+/** The iteration limit of a glimpse on the way to a set, in periods of that set. */
 const PERIODS_SEEN = 30;
 
 const depthOf = ({ zoom }: Miniature): number => log10Of(zoom);
@@ -34,7 +37,10 @@ function stagesTo(depth: number): number[] {
   return Array.from({ length: count + 1 }, (_, n) => depth / pow(GROWTH, count - n));
 }
 
-/** `approach` gives the view at a depth on the way so far. */
+/**
+ * Searches for a miniature set near the depth `wanted`. `approach` gives the view at a depth on the path so
+ * far.
+ */
 async function seek(
   explorer: Explorer,
   approach: (depth: number) => Promise<Glimpse>,
@@ -57,7 +63,7 @@ async function seek(
     if (!found || found.isBulb || found.period === 1) continue;
     if (!best || missOf(found) < missOf(best)) best = found;
     if (missOf(best) <= tolerance * wanted) break;
-    // A stray set must not throw the next try far off.
+    // The correction is capped, so that one set at an odd depth cannot throw the next try far off.
     const correction = (wanted - depthOf(found)) / 2;
     depth = Math.max(1, depth + Math.sign(correction) * Math.min(Math.abs(correction), depth / 5));
   }

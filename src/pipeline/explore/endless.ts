@@ -9,21 +9,32 @@ export interface EndlessZoom {
   readonly point: Misiurewicz;
   readonly start: Viewpoint;
   readonly end: Viewpoint;
-  /** By how much every count grows from the start to the end, and the range that most of a view's lie in. */
+  /**
+   * `shift` is how much every count grows from the start to the end. `spread` is the width of the range in
+   * which most of a view's counts lie.
+   */
   readonly shift: number;
   readonly spread: number;
 }
 
 /** In octaves: the range of the multipliers that make spirals, and the most that one loop may zoom. */
 const OCTAVES = { least: 0.02, most: 1, loop: 10 };
-/** The likeness is good to a small part of a pixel once the view has shrunk by so many decades, past the orbit's own growth. */
+/**
+ * The self-similarity holds to a small part of a pixel once the zoom is this many decades past the orbit's
+ * own growth.
+ */
 const SETTLING_DECADES = 5;
-/** Doubles resolve a large frame up to here. */
+/** The greatest depth, as log10 of the zoom, at which doubles still resolve a large frame. */
 const DEEPEST = 11.5;
 const ITERATIONS = 5000;
-/** The shares of a view that are detail, and inside. */
+/**
+ * A view is accepted if its share of detail is from `bare` to `noisy`, and at most `inside` is inside the
+ * set.
+ */
 const LOOKS = { bare: 0.3, noisy: 0.62, inside: 0.01 };
-/** At least this share of the counts must repeat, to within this many steps. */
+/**
+ * For a seamless loop, `share` of the last view's counts must match the first's, shifted, to within `steps`.
+ */
 const SEAM = { share: 0.9, steps: 0.5 };
 const TRIES = { places: 200, points: 6 };
 

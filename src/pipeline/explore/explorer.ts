@@ -25,15 +25,15 @@ const VALLEYS = [
 /** The most decades in one step, which shows a square of twice `REACH` pixels. */
 const STEP = 0.8;
 const REACH = 7;
-/** The squares that are judged, and the best of those that are looked at. */
+/** Each step scores this many `squares` of the current view, and renders the best few as `views`. */
 const TRIED = { squares: 60, views: 3 };
-/** The pixels from the middle within which a step may not aim, and past which a square does not fit. */
+/** A step aims between these distances from the middle, in pixels. Beyond `most`, a square would not fit. */
 const RING = { least: 12, most: SIDE / 2 - REACH - 3 };
 /** The share of detail that looks best. Much less is bare, and much more is noise. */
 const IDEAL_DETAIL = 0.5;
-/** What counts against a view: each share of it that is inside, and each doubling of its counts. */
+/** The weights of a view's flaws: the share of it that is inside the set, and each doubling of its counts. */
 const PENALTY = { inside: 3, cost: 0.04 };
-/** A glimpse follows this many times the counts that the last one mostly had. */
+/** A glimpse's iteration limit is this multiple of the previous glimpse's 90th percentile of counts. */
 const HEADROOM = 12;
 
 function flawOf({ detail, inside }: ReturnType<typeof textureOf>): number {
@@ -52,7 +52,7 @@ export class Explorer {
     return glimpse(viewpoint, this.runner);
   }
 
-  /** Any of the valleys, on either side of the real axis. */
+  /** A glimpse of a random valley, on either side of the real axis. */
   setOut(): Promise<Glimpse> {
     const { re, im, depth } = oneOf(VALLEYS, this.chance);
     const center = { re: String(re), im: String(oneOf([im, -im], this.chance)) };
@@ -82,7 +82,9 @@ export class Explorer {
     return views[flaws.indexOf(Math.min(...flaws))] ?? views[0]!;
   }
 
-  /** The middles of the squares that promise most. Each is on the set's edge, or a zoom would lose it. */
+  /**
+   * The centers of the most promising squares. Each is on the set's edge, or a zoom would soon lose the edge.
+   */
   private aims(from: Glimpse): Pixel[] {
     const ring = Array.from({ length: SIDE ** 2 }, (_, n) => ({
       x: n % SIDE,

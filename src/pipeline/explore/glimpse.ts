@@ -62,7 +62,10 @@ export function quantileOf({ counts }: Glimpse, share: number): number {
   return sorted[Math.floor(share * (sorted.length - 1))] ?? Infinity;
 }
 
-/** Away from the set, counts are harmonic in the large: a pixel is near the mean of its neighbors. */
+/**
+ * Away from the set, counts are nearly harmonic: a pixel is close to the mean of its neighbors. A pixel is
+ * detail if its Laplacian exceeds this share of the slope.
+ */
 const LEAST_BEND = 0.3;
 
 /** Whether the set's edge passes by a pixel. */

@@ -1,4 +1,4 @@
-/** Chooses the one arithmetic of a render on a farm. */
+/** Chooses whether a render on a farm uses the CPU's arithmetic or the GPU's, for all machines alike. */
 import type { Arithmetic } from '../backends/arithmetic.js';
 import type { BackendChoice } from '../backends/choice.js';
 import type { Dispatcher } from '../backends/dispatcher.js';
@@ -10,11 +10,11 @@ import type { Roster } from './roster.js';
 interface Machines {
   readonly backend: BackendChoice;
   readonly roster: Roster;
-  /** The coordinator's threads, if they follow orbits. */
+  /** The coordinator's own threads, if they iterate orbits. */
   readonly here: Dispatcher | undefined;
 }
 
-/** Every machine has a CPU, so `auto` takes the GPU only if that leaves none of them idle. */
+/** Every machine has a CPU, so `auto` chooses the GPU only if every machine has one of those too. */
 export async function agreeOnArithmetic(
   { backend, roster, here }: Machines,
   work?: Workload,
@@ -27,7 +27,8 @@ export async function agreeOnArithmetic(
     return roster.threadsFor('gpu') > 0 && (!work || subjectsIn(work, anyGpu).length > 0);
   }
   const choose = async (): Promise<{ onGpu: boolean }> => ({ onGpu: await allHaveGpus() });
-  // A resumed render finds its work only in the same arithmetic, whoever is on the farm by then.
+  // The choice is remembered: a resumed render finds its saved work only in the same arithmetic, even if the
+  // farm's machines have changed.
   const choice = await (work && remember
     ? remember(['farm', work.count, work.frame(0), work.frame(work.count - 1)], choose)
     : choose());

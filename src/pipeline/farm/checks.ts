@@ -92,7 +92,7 @@ function checkDensity({ mode, channels, domain, sampling, dynamics }: DensityPic
 
 const cellsOf = ({ shape, arc }: Job<'band'>): number => cellsLength(shape, arc.count);
 
-/** The size of the largest array that a job takes or gives, where that can be great. */
+/** The bytes of the largest array in a job's input or result. 0 for a job whose arrays are always small. */
 function largestBytes(job: Job<FarmKind>): number {
   const ofReference = ({ reference }: EscapeWork): number =>
     reference ? reference.blocks.byteLength + tableOf(reference).byteLength : 0;
@@ -103,7 +103,7 @@ function largestBytes(job: Job<FarmKind>): number {
 
 export const fitsRedis = (job: Job<FarmKind>): boolean => largestBytes(job) <= MAX_ARRAY_BYTES;
 
-/** The job that `value` is, if it is safe to run. Throws otherwise. */
+/** Returns `value` as a job if it is safe to run, and throws otherwise. */
 export function checkedJob(value: unknown): Job<FarmKind> {
   const job = readJob(value);
   checkDynamics(job.kind === 'reference' ? job.dynamics : job.picture.dynamics);
@@ -163,7 +163,7 @@ const RESULT_CHECKS: { [K in FarmKind]: (job: Job<K>, result: JobResult<K>) => v
   },
 };
 
-/** The result that `value` is, if it has the shape and size that `job` calls for. Throws otherwise. */
+/** Returns `value` as a result if it has the shape and size that `job` calls for, and throws otherwise. */
 export function checkedResult<K extends FarmKind>(job: Job<K>, value: unknown): JobResult<K> {
   const result = RESULT_READERS[job.kind](value);
   RESULT_CHECKS[job.kind](job, result);

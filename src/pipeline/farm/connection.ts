@@ -31,7 +31,7 @@ export function addressOf(text: string): Address {
       };
     }
   } catch {
-    // The parser's own error quotes the text.
+    // The parser's error is dropped, since it quotes the URL and so the password.
   }
   throw new UsageError(
     "cannot read the farm's URL. Write redis://HOST, or in full rediss://USER:PASSWORD@HOST:PORT/DATABASE, " +
@@ -48,7 +48,9 @@ function cureFor(cause: string): string {
   return 'Check that redis-server runs there, and that the URL has rediss:// only if it uses TLS.';
 }
 
-/** Fails at once if Redis cannot be used. After that it reconnects for ever, and commands wait. */
+/**
+ * Fails at once if Redis cannot be used. Once connected, the client reconnects for ever, and commands wait.
+ */
 export async function connect(address: Address): Promise<Redis> {
   const redis = new Redis({
     ...address,
@@ -87,7 +89,7 @@ export function extraConnection(redis: Redis): Redis {
   return redis.duplicate({ lazyConnect: false }).on('error', () => undefined);
 }
 
-/** Tells of each outage. */
+/** Gives a note each time that the connection is lost. */
 export function reportOutages(redis: Redis, address: Address, note: (text: string) => void): void {
   const watch = (): unknown =>
     redis.once('reconnecting', () => {

@@ -18,20 +18,23 @@ import { isFarmKind, type FarmKind } from './schema.js';
 
 interface FarmOptions {
   readonly backend: BackendChoice;
-  /** How many threads here follow orbits. It may be 0. */
+  /** How many of the coordinator's own threads iterate orbits. May be 0. */
   readonly threads: number;
-  /** Starts the threads here. With none for orbits, it is called only for a job that cannot travel. */
+  /**
+   * Starts the coordinator's threads. If `threads` is 0, it is called only for a job that workers cannot
+   * take.
+   */
   readonly openPool: () => ThreadPool;
   readonly note: (message: string) => void;
-  /** Told of their number whenever it changes. */
+  /** Called with the number of workers whenever that changes. */
   readonly onWorkers: (workers: number) => void;
 }
 
-/** Each worker's thread has one job in hand and one in the queue. This bounds Redis's memory. */
+/** Each worker's thread has one job running and one queued. This bounds Redis's memory. */
 const POSTED_PER_THREAD = 2;
 const MAX_FAILURES = 5;
 const PATIENCE_SECONDS = { usual: 15, least: 0.1, most: 3600 };
-/** What a killed coordinator left in Redis expires after this many times its patience. */
+/** Data that a killed coordinator left in Redis expires after this multiple of `patienceMilliseconds`. */
 const LIFETIME_FACTOR = 20;
 const ROLL_CALL_MILLISECONDS = 500;
 
@@ -51,7 +54,7 @@ interface Task {
   failures: number;
 }
 
-/** A reference that was begun here, in saved legs, is finished here too. */
+/** Whether a job can be sent to a worker. A reference orbit that resumes from a saved part stays here. */
 const travels = (job: Job): job is Job<FarmKind> =>
   isFarmKind(job.kind) && !(job.kind === 'reference' && job.from);
 
@@ -67,7 +70,7 @@ export class Farm implements Runner {
   private runningHere = 0;
   private agreed: Promise<void> | undefined;
   private isHeld = false;
-  /** The rounds for which a render on the GPU has had only workers without one. */
+  /** For how many patrol rounds a render on the GPU has had only workers without a GPU. */
   private roundsStranded = 0;
 
   static async open(url: string, options: FarmOptions): Promise<Farm> {
@@ -99,7 +102,7 @@ export class Farm implements Runner {
     return Math.max(1, this.options.threads + this.workersThreads);
   }
 
-  /** Those that have done any of the work. */
+  /** The back ends that have done any of the work. */
   get backends(): Set<string> {
     return new Set([...this.workersBackends, ...(this.pool?.backends ?? [])]);
   }
@@ -117,7 +120,7 @@ export class Farm implements Runner {
     return this.arithmetic === 'gpu';
   }
 
-  /** From now on, the loss of the GPUs ends the work with `GpuLost`, and the CPUs do not go on with it. */
+  /** From now on, losing the GPUs ends the work with `GpuLost`, instead of falling back to the CPUs. */
   holdArithmetic(): void {
     this.isHeld = true;
   }
@@ -155,7 +158,7 @@ export class Farm implements Runner {
     await Promise.all([this.state.close(), this.pool?.close()]);
   }
 
-  /** Waits for the workers that are there already, since their number decides how a picture is cut. */
+  /** Waits for the running workers to answer, since their number decides how a picture is split into jobs. */
   private async meetWorkers(): Promise<void> {
     const heard = new Set<string>();
     this.options.onWorkers(0);
@@ -192,7 +195,10 @@ export class Farm implements Runner {
       this.options.note(`worker ${name} gets no jobs: it uses no GPU, and this render does`);
   }
 
-  /** `auto` waits for a GPU only as long as for a silent worker, if other workers could do the render. */
+  /**
+   * If only workers without a GPU are left, `auto` gives up on GPUs after the same wait as for a silent
+   * worker.
+   */
   private watchGpus(): void {
     const { backend, threads } = this.options;
     const isStranded = threads + this.workersThreads === 0 && this.roster.threadsFor('cpu') > 0;
@@ -240,7 +246,7 @@ export class Farm implements Runner {
       const { job, onSteps, resolve } = backlog.shift()!;
       resolve(this.runHere(job, onSteps));
     }
-    // A recalled job returns to the backlog, which brings it through here again.
+    // A recalled job returns to the backlog, and `dispatch` then runs again to give it to an idle thread.
     if (isIdle()) postings.recall();
     while (backlog.length > 0 && postings.count < POSTED_PER_THREAD * this.workersThreads) {
       const task = backlog.shift()!;

@@ -7,8 +7,8 @@ const KEPT_BYTES = 2 ** 28;
 const KEPT_INPUTS = 64;
 
 /**
- * A function that gives a worker a reference or a sampling map, or undefined if Redis no longer has
- * it. The latest are kept.
+ * A function that fetches a reference orbit or a sampling map for a worker, and caches the latest ones. It
+ * gives undefined if Redis no longer has the input.
  */
 export function inputFetcher(redis: Redis): (id: string) => Promise<unknown> {
   const kept = recent<Promise<unknown>>(KEPT_INPUTS, KEPT_BYTES);

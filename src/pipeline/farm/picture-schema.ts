@@ -67,7 +67,7 @@ export const DEFINITIONS = {
   ),
 };
 
-/** A value of each form, given the schema of how a scene writes it. */
+/** The schema of each form of value in a picture, given the schema of how a scene writes that value. */
 const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
   // A picture may scale a real number out of its key's range.
   real: () => real,

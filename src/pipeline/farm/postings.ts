@@ -10,7 +10,10 @@ import { PATIENT_ROUNDS } from './roster.js';
 import type { FarmKind } from './schema.js';
 import { unpack } from './wire.js';
 
-/** A job is overdue after this many times the slowest of its kind, or the patience if that is longer. */
+/**
+ * A job is overdue after this multiple of the slowest job of its kind, or of `PATIENT_ROUNDS` if that is
+ * more.
+ */
 const OVERDUE_FACTOR = 4;
 
 export type Ending =
@@ -23,10 +26,14 @@ interface Posting {
   readonly slot: string;
   readonly job: Job<FarmKind>;
   readonly end: (ending: Ending) => void;
-  /** How many tickets it has had. Only the latest is followed, though any may bring the result. */
+  /**
+   * How many tickets the job has had. Only the latest is tracked, though any of them may bring the result.
+   */
   tickets: number;
   holder?: string;
-  /** The rounds for which its ticket has been held, and those in which it was nowhere. */
+  /**
+   * The patrol rounds in which a worker held the ticket, and those in which it was neither held nor queued.
+   */
   held: number;
   missed: number;
   collecting?: boolean;
@@ -74,7 +81,10 @@ export class Postings {
     if (posting) this.attend(posting, this.collect(posting));
   }
 
-  /** One round. Messages and keys can both be lost, so this alone ensures that every job ends. */
+  /**
+   * One round of checks on every open job. Messages and keys can both be lost, so only this ensures that
+   * every job ends.
+   */
   async patrol(held: ReadonlySet<string>, answering: (worker: string) => boolean): Promise<void> {
     const postings = [...this.open.values()];
     const [waiting, ...states] = await Promise.all([
@@ -97,7 +107,10 @@ export class Postings {
     this.open.clear();
   }
 
-  /** A slow job cannot be told from a hung one, so a second worker gets it too, and has twice as long. */
+  /**
+   * A slow job cannot be told from a hung one, so an overdue job goes to another worker too, with twice the
+   * time.
+   */
   private watchHeld(posting: Posting): void {
     const usual = Math.max(PATIENT_ROUNDS, this.longest.get(posting.job.kind) ?? 0);
     posting.missed = 0;
@@ -130,7 +143,7 @@ export class Postings {
     this.end(posting, ending);
   }
 
-  /** Redis refuses a command when, for one, its memory is full. */
+  /** Fails the job if Redis refuses a command for it, as it does when its memory is full. */
   private attend(posting: Posting, work: Promise<void>): void {
     work.catch((error: unknown) =>
       this.end(posting, { failure: `Redis said: ${messageOf(error)}` }),
@@ -147,7 +160,7 @@ export class Postings {
 function endingOf(job: Job<FarmKind>, bytes: Buffer): Ending {
   let sender = 'a worker';
   try {
-    // These results go on to become the inputs of other jobs.
+    // References and surveys become the inputs of other jobs, so they go into shared memory.
     const reply = readReply(
       unpack(bytes, job.kind === 'reference' || job.kind === 'survey' ? 'shared' : 'own'),
     );

@@ -13,17 +13,20 @@ import type { Address } from './connection.js';
 import { either, flag, list, reader, record, text, whole } from '../shapes.js';
 
 const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
-/** Two checkouts can differ under one version number, so the code itself is named too. */
+/** Two checkouts can differ under one version number, so a digest of the code is added. */
 export const VERSION = `${version}+${codeDigest().slice(0, 8)}`;
 
 export const PREFIX = 'orbitreel';
-/** Each version and arithmetic has a queue, so a worker never takes a job that it would do otherwise. */
+/**
+ * Each version and arithmetic has its own queue, so a worker never takes a job that it would compute
+ * differently.
+ */
 export const queueOf = (arithmetic: Arithmetic): string => `jobs-${VERSION}-${arithmetic}`;
 
 export const slotKey = (id: string): string => `${PREFIX}:slot:${id}`;
 export const inputKey = (id: string): string => `${PREFIX}:input:${id}`;
 
-/** Channels span Redis's databases, so their names carry the number. */
+/** Redis's channels are shared by all of its databases, so their names include the database's number. */
 export const callChannel = ({ db }: Address): string => `${PREFIX}:${db}:calls`;
 export const reportChannel = ({ db }: Address): string => `${PREFIX}:${db}:reports`;
 
@@ -35,20 +38,20 @@ export interface Call {
   readonly version: string;
 }
 
-/** A worker's state. It answers each call with one, and sends one whenever the state changes. */
+/** A worker's state. The worker sends one in answer to each roll call, and whenever the state changes. */
 export interface Report {
   readonly name: string;
   readonly version: string;
-  /** 0 as it leaves. */
+  /** 0 when the worker is leaving. */
   readonly threads: number;
-  /** Whether it takes jobs in a GPU's arithmetic, as well as in the CPU's. */
+  /** Whether the worker takes jobs in a GPU's arithmetic, as well as in the CPU's. */
   readonly gpu: boolean;
   readonly tickets: readonly string[];
-  /** A slot that it has just replied in. */
+  /** A slot to which the worker has just appended a reply. */
   readonly replied?: string;
 }
 
-/** What opens a slot. The inputs that many jobs share are stored once, and named here by their ids. */
+/** The first item of a slot. Inputs that many jobs share are stored once, and named here by their ids. */
 export interface Request {
   readonly job: object;
   readonly inputs: { readonly reference?: string; readonly map?: string };
@@ -99,5 +102,5 @@ export function hearing<T>(
 export const messageOf = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);
 
-/** For work on Redis whose failure the coordinator's patrol makes good. */
+/** Ignores a failed Redis command, where the coordinator's patrol will repair the damage. */
 export const ignore = (): undefined => undefined;

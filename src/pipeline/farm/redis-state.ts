@@ -30,7 +30,7 @@ const KEPT_EVENTS = 100;
 /** A reference or a sampling map, which is stored once for all its jobs. */
 interface Input {
   readonly id: string;
-  /** Whether a job has been posted with it since the last renewal. */
+  /** Whether a job that uses this input has been posted since the last `renewInputs`. */
   fresh: boolean;
 }
 
@@ -42,14 +42,14 @@ const inputOf = (job: Job<FarmKind>): ['map' | 'reference', object] | undefined 
       : undefined;
 
 export class RedisState {
-  /** That of the jobs which are posted from now on. */
+  /** The arithmetic of the jobs that are posted from now on. */
   arithmetic: Arithmetic = 'cpu';
   private readonly listener: Redis;
   private readonly queues: Partial<Record<Arithmetic, Queue>> = {};
   private readonly inputs = new Map<object, Input>();
   private readonly slots = new Map<string, { input?: object; queue: Queue; tickets: string[] }>();
 
-  /** What it stores expires `lifetime` milliseconds after the last `renew`, should this process die. */
+  /** Stored keys expire `lifetime` milliseconds after their last renewal, in case this process dies. */
   constructor(
     private readonly redis: Redis,
     private readonly address: Address,
@@ -115,7 +115,7 @@ export class RedisState {
     const { queue = this.queue, tickets: issued = [] } = this.slots.get(slot) ?? {};
     const tickets = replied && issued.length === 1 ? [] : issued;
     this.slots.delete(slot);
-    // BullMQ keeps a locked job, and a dead worker leaves its lock.
+    // BullMQ will not remove a locked job, and a dead worker leaves its lock, so the locks are deleted first.
     const locks = tickets.map((ticket) => queue.toKey(`${ticket}:lock`));
     await Promise.all([
       this.redis.unlink(slotKey(slot), ...locks),

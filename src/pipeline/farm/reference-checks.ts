@@ -29,7 +29,7 @@ import { polynomialIn } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';
 import { assert, isWhole } from '../shapes.js';
 
-/** Also forbids the BLAs that would pass the orbit's end, which no true reference allows. */
+/** Also disables the BLAs that would step past the orbit's end, as every valid reference already does. */
 function checkBlas(
   { blocks, pivots, restarts, blas, leaves }: BlaReference,
   dynamics: Dynamics,
@@ -94,7 +94,7 @@ function checkStaged({ center, blocks, leaps }: StagedReference, dynamics: Dynam
       ofBlock(block, 'first') === leap && isWhole(own, 1, count),
       'a block has the wrong leaps',
     );
-    // The first leads to the next block, and each further one further.
+    // A block's first leap leads to the next block, and each later leap leads further than the one before.
     for (let [n, reached] = [0, block]; n < own; n++, leap++) {
       const next = ofLeap(leap, 'next');
       assert(isWhole(next, reached + 1, n === 0 ? block + 1 : count - 1), 'a leap leads astray');

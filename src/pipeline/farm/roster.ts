@@ -1,7 +1,7 @@
 import type { Arithmetic } from '../backends/arithmetic.js';
 import { VERSION, type Report } from './protocol.js';
 
-/** A worker that misses this many roll calls has gone, and so has a ticket that is missed as often. */
+/** A worker that misses this many roll calls counts as gone, and so does a ticket that is missing as long. */
 export const PATIENT_ROUNDS = 5;
 
 /** The workers that a coordinator has lately heard from. */
@@ -45,7 +45,7 @@ export class Roster {
     if (this.present.size !== before) this.onChange(this.present.size);
   }
 
-  /** Counts rounds and not seconds, so that a pause of the coordinator or of Redis loses nobody. */
+  /** Counts rounds and not seconds, so that no worker is dropped because the coordinator or Redis paused. */
   nextRound(): void {
     for (const [name, entry] of this.present) {
       if (++entry.missed <= PATIENT_ROUNDS) continue;

@@ -21,8 +21,8 @@ import {
 } from '../shapes.js';
 
 /**
- * The jobs that are sent to workers. The others have far more input than work, or are legs of one
- * long orbit, which cannot run side by side.
+ * The jobs that are sent to workers. The others have far more input than work, or are consecutive parts of
+ * one long orbit, which cannot run in parallel.
  */
 const FARM_KINDS = ['tile', 'band', 'reference', 'survey', 'plot'] as const;
 export type FarmKind = (typeof FARM_KINDS)[number];

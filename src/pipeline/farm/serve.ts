@@ -82,7 +82,7 @@ const failureOf = (worker: string, cause: string): Reply => ({
   failure: cause.replace(/\p{Cc}+/gu, ' ').slice(0, MAX_FAILURE_LENGTH),
 });
 
-/** Appends a reply to its slot, if that is still open. The reply's arrays are freed on the way. */
+/** Appends a reply to its slot, if the slot is still open. It also frees the reply's arrays. */
 async function sendReply(store: Redis, slot: string, reply: Reply): Promise<void> {
   const packed = pack(reply);
   const parts: unknown[] = 'result' in reply ? Object.values(reply.result) : [];
@@ -91,7 +91,7 @@ async function sendReply(store: Redis, slot: string, reply: Reply): Promise<void
   discard(packed);
 }
 
-/** What is used of a BullMQ job. Its name is its slot. */
+/** The fields of a BullMQ job that are used. `name` is the slot. */
 interface Ticket {
   readonly name: string;
   readonly id?: string;
@@ -130,7 +130,9 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
     await report(reply && slot);
   }
 
-  /** A result travels while its thread starts the next job, but no more than one for each thread. */
+  /**
+   * A result is sent while its thread starts the next job, with at most one result in flight for each thread.
+   */
   async function work(
     { name: slot, id: ticket = '' }: Ticket,
     arithmetic: Arithmetic,
@@ -139,14 +141,15 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
     void report();
     const reply = await answer(slot, arithmetic);
     if (signal.aborted) return;
-    // Without its GPU, it still serves the renders that are on the CPU.
+    // A worker that has lost its GPU still serves the renders that are on the CPU.
     if (!pool.device) takers.get('gpu')?.pause(true).catch(ignore);
     const delivered = deliver(slot, ticket, reply);
     if (tickets.size >= 2 * pool.threads) await delivered;
   }
 
   function takeJobs(arithmetic: Arithmetic): void {
-    // The coordinator sees to lost jobs, since it alone outlasts a restart of Redis.
+    // BullMQ's check for stalled jobs is off. The coordinator recovers lost jobs, since only it outlasts a
+    // restart of Redis.
     const taker = new Worker(queueOf(arithmetic), (ticket) => work(ticket, arithmetic), {
       connection: redis,
       prefix: PREFIX,

@@ -1,4 +1,7 @@
-/** A value as one message: its outline's length, its outline, then its arrays. */
+/**
+ * A value as one message: the outline's length, the outline (the value without its arrays' contents), and
+ * then the arrays.
+ */
 import { copyInto } from '../../kernel/backends/arena.js';
 import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../jobs/serial.js';
 

@@ -1,15 +1,15 @@
-/** The folder of entries: what it holds, and which of them give way when it is full. */
+/** The cache's folder: which entries it holds, and which are evicted when it is full. */
 import { readdirSync, rmSync, statfsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { KEY_DIGITS } from './keys.js';
 
-/** All of this is in the file's name, so one listing tells the folder's contents and its size. */
+/** A saved file. Every field is in the file's name, so one listing gives the folder's contents and size. */
 export interface Entry {
   readonly name: string;
   readonly key: string;
   /** Which part of the key's work it holds, if not the whole. */
   readonly part: readonly number[];
-  /** For work that is needed only for a while, the render that removes it. */
+  /** For temporary work, the render that will remove it. */
   readonly owner: string | undefined;
   readonly bytes: number;
 }
@@ -26,7 +26,7 @@ const NAME = new RegExp(
   `^([0-9a-f]{${KEY_DIGITS}})((?:-${NUMBER})*)(?:_([0-9a-f]+))?\\.(${NUMBER})(\\.${UUID})?$`,
 );
 
-/** The whole entries in a folder, and those that are still being written, or never will be. */
+/** The complete entries in a folder, and the unfinished ones: still being written, or abandoned. */
 export function listEntries(folder: string): { whole: Entry[]; unfinished: Entry[] } {
   const [whole, unfinished]: [Entry[], Entry[]] = [[], []];
   for (const name of namesIn(folder)) {
@@ -50,8 +50,8 @@ function namesIn(folder: string): string[] {
 }
 
 /**
- * Deletes an entry's file, and says whether it did. A user's file may be named by a hash and a number
- * too, but that number will not be its size. A power cut may have left an entry empty.
+ * Deletes an entry's file, and says whether it did. A user's file could be named like an entry, so a file is
+ * deleted only if its size is the one in its name, or is 0, as a power cut may leave it.
  */
 export function deleteEntry(folder: string, { name, bytes }: Entry): boolean {
   const path = join(folder, name);
@@ -66,21 +66,21 @@ export const sizeOf = (entries: readonly Entry[]): number =>
 
 /** An unfinished file that has not grown for this long belongs to a render that was killed. */
 const ABANDONED_MILLISECONDS = 60_000;
-/** Other renders write here too, so the folder is listed again after this share of the limit. */
+/** Other renders write here too, so the folder is listed again each time this share of the limit is added. */
 const RECOUNT_SHARE = 1 / 32;
 /** Left free for the render's own output: this much, or this share of a small disk. */
 const RESERVE = { bytes: 2e9, share: 0.05 };
 
 export class EntryFolder {
-  /** The keys of the render in hand, which never give way. */
+  /** The current render's keys, whose entries are never evicted. */
   readonly claimed = new Set<string>();
   private readonly opened = Date.now();
   private entries = new Map<string, Entry>();
   private used = 0;
   private uncounted = 0;
-  /** This render's entries that give way all the same, oldest first. */
+  /** The current render's entries that may be evicted anyway, oldest first. */
   private readonly spares = new Map<string, Entry>();
-  /** Those of earlier renders, with the least recently used last. */
+  /** Earlier renders' entries, with the least recently used last. */
   private idle: Entry[] | undefined;
 
   constructor(
@@ -115,27 +115,29 @@ export class EntryFolder {
     this.uncounted += entry.bytes;
   }
 
-  /** A damaged entry was found by its key, so it is ours whatever its size. */
+  /** A damaged entry was found by its key, so it is known to be ours, and is deleted whatever its size. */
   remove(entry: Entry, isDamaged = false): void {
     this.spares.delete(entry.name);
     try {
       if (isDamaged) rmSync(this.pathOf(entry), { force: true });
       else deleteEntry(this.folder, entry);
     } catch {
-      // It stays counted, so the limit still holds.
+      // An entry that cannot be deleted stays counted, so the limit still holds.
       return;
     }
     if (this.entries.delete(entry.name)) this.used -= entry.bytes;
   }
 
-  /** Removes the entries that are `chosen`, but for the `kept` most recently used. */
+  /** Removes the entries that are `chosen`, except for the `kept` most recently used. */
   removeAll(chosen: (entry: Entry) => boolean, kept = 0): void {
     const entries = [...this.entries.values()].filter(chosen);
     for (const entry of kept > 0 ? this.newestFirst(entries).slice(kept) : entries)
       this.remove(entry);
   }
 
-  /** Evicts until `bytes` more fit, or says what stands in the way. `freed` are about to go. */
+  /**
+   * Evicts entries until `bytes` more fit, or else names the obstacle. `freed` bytes are about to be removed.
+   */
   makeRoom(bytes: number, freed: number): 'limit' | 'disk' | undefined {
     if (this.uncounted > this.limitBytes * RECOUNT_SHARE) this.count();
     if (bytes - freed > this.limitBytes) return 'limit';
@@ -151,14 +153,17 @@ export class EntryFolder {
     return undefined;
   }
 
-  /** Brings what was last counted within the limit, sparing nothing. */
+  /** Evicts the least recently used entries, even claimed ones, until the last count is within the limit. */
   trim(): void {
     if (this.used <= this.limitBytes) return;
     for (const entry of this.newestFirst([...this.entries.values()]).reverse())
       if (this.used > this.limitBytes) this.remove(entry);
   }
 
-  /** What has been used since this render began may be another's that is running, and stays. */
+  /**
+   * The next entry to evict. One that was used since this render began is kept, as another render may need
+   * it.
+   */
   private nextIdle(): Entry | undefined {
     this.idle ??= this.newestFirst([...this.entries.values()]);
     for (let entry = this.idle.pop(); entry; entry = this.idle.pop())

@@ -8,7 +8,7 @@ import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../jobs/serial.js';
 
 const WORD_BYTES = 4;
 
-/** Starts from the entry's key, so that another entry's bytes do not pass. */
+/** The checksum starts from the entry's key, so that another entry's bytes do not pass. */
 const checksum = (key: string, chunks: readonly Uint8Array[]): number =>
   chunks.reduce((sum, chunk) => crc32(chunk, sum), crc32(key));
 
@@ -17,7 +17,9 @@ const word = (value: number): Uint8Array => new Uint8Array(Uint32Array.of(value)
 export const bytesIn = (chunks: readonly Uint8Array[]): number =>
   chunks.reduce((sum, { length }) => sum + length, 0);
 
-/** The file's contents. They share the value's memory, which must not change until they are written. */
+/**
+ * The file's contents, as chunks that share the value's memory. It must not change until they are written.
+ */
 export function encodeEntry(key: string, value: unknown): Uint8Array[] {
   const { outline, chunks } = serialize(value);
   const checksumOf = (parts: readonly Uint8Array[]): Uint8Array => word(checksum(key, parts));
@@ -34,7 +36,7 @@ export async function writeEntry(
   try {
     const { bytesWritten } = await file.writev(chunks);
     if (bytesWritten < bytesIn(chunks)) {
-      // A write that stops short gives no cause. The next one fails with it.
+      // A short write gives no error. Writing one more byte fails with the real cause.
       await file.write(new Uint8Array(1));
       throw new Error('a write was cut short');
     }

@@ -1,4 +1,4 @@
-/** An entry that is a file of another program's, unchanged. Its checksum is in its name. */
+/** An entry that is another program's file, stored unchanged. Its checksum is in the entry's name. */
 import { createReadStream } from 'node:fs';
 import { copyFile, link, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
@@ -19,8 +19,8 @@ export async function measureFile(
 }
 
 /**
- * Gives a file a second name, which takes no room, or else copies it. Neither may be changed
- * afterwards. A `durable` one has reached the disk itself when this resolves.
+ * Hard-links a file, which takes no room, or else copies it. Neither file may be changed afterwards. With
+ * `durable`, the data has reached the disk itself when this resolves.
  */
 export async function duplicate(from: string, to: string, durable = false): Promise<void> {
   await link(from, to).catch(() => copyFile(from, to));

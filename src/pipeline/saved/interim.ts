@@ -2,20 +2,20 @@
 import type { Size } from '../../timeline/frame.js';
 
 /**
- * Raw frames are large, so none is saved until the segment has taken a second for each this many of
- * a frame's pixels: 9.2 s at 720p. A stop loses the frames before that.
+ * Raw frames are large, so none is saved until the segment has taken one second for every this many pixels in
+ * a frame: 9.2 s at 720p. Stopping the render loses the frames before that.
  */
 const PIXELS_A_SECOND = 1e5;
 const LONGEST_WAIT_SECONDS = 15;
 
 export class Interim {
-  /** Those of the work that the segment makes needless. */
+  /** The keys of the work that is no longer needed once the segment is saved. */
   readonly keys = new Set<string>();
   private readonly started = performance.now();
 
   constructor(private readonly size: Size) {}
 
-  /** The seconds since work on its first frame began. */
+  /** The seconds since work on the segment's first frame began. */
   get age(): number {
     return (performance.now() - this.started) / 1000;
   }

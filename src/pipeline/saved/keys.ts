@@ -1,4 +1,4 @@
-/** Names for work, made from all that determines it. */
+/** Cache keys: hashes of everything that determines a piece of work. */
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -36,7 +36,7 @@ export function productFingerprint(): string {
   ]);
 }
 
-/** Of the sources of the bundle, which holds all that renders. Equal on any system. */
+/** A digest of the bundle's sources, which include all the rendering code. It is the same on every system. */
 export function codeDigest(): string {
   const built = dirname(createRequire(import.meta.url).resolve('#worker'));
   return readFileSync(join(built, 'digest.txt'), 'utf8');

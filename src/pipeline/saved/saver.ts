@@ -7,7 +7,10 @@ import type { Keeping, Store } from './store.js';
 
 /** Work that takes less than this is cheaper to do again than to keep. */
 const WORTH_SECONDS = 0.5;
-/** The same for spare work, such as bands: they are many and large, and much of their time is queueing. */
+/**
+ * The same threshold for evictable work, such as bands. They are many and large, and much of their time is
+ * spent in the queue.
+ */
 const SPARE_WORTH_SECONDS = 2;
 /** Once work has taken this long, its saves wait for the disk, so that a power cut loses little. */
 export const DURABLE_SECONDS = 10;
@@ -16,10 +19,12 @@ const now = (): number => performance.now() / 1000;
 
 export class Saver {
   private readonly started = now();
-  /** Pieces of the frame, which the whole will replace. */
+  /** The saved pieces of the frame, which the whole frame will replace. */
   private readonly pieces = new Set<Entry>();
 
-  /** `still` says that the frame is the render's only one. A frame that only videos need has an `interim`. */
+  /**
+   * `still` says that the frame is the render's only one. `interim` is given if only videos need the frame.
+   */
   constructor(
     readonly store: Store,
     readonly still: boolean,
@@ -74,8 +79,8 @@ export class Saver {
   }
 
   /**
-   * Says that no frame after this one needs the spare work that `setUp` has for a node. In a
-   * render of videos, it is removed once this frame is in a saved segment.
+   * Declares that no later frame needs the evictable result that `setUp` saved for a node. If the render
+   * writes only videos, that result is removed once this frame is in a saved segment.
    */
   retire(nodeKey: string): void {
     this.interim?.keys.add(this.store.keyOf(nodeKey));
@@ -95,7 +100,7 @@ export class Saver {
     return entry;
   }
 
-  /** Tells the user that this `share` of the frame was found, which `amount` puts in words. */
+  /** Tells the user that a `share` of the frame was found in the cache. `amount` is that share in words. */
   report(share: number, amount: string): void {
     this.store.found += share;
     this.note(`resuming: found ${amount}${this.still ? '' : ' of an unfinished frame'}`);

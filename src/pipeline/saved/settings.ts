@@ -6,7 +6,7 @@ import { UsageError } from '../../scene/messages/usage-error.js';
 export interface SaveSettings {
   readonly folder: string;
   readonly limitBytes: number;
-  /** Uses nothing that earlier renders left. This one's work is still saved. */
+  /** Ignores the work of earlier renders. This render's work is still saved. */
   readonly fresh?: boolean;
 }
 

@@ -12,17 +12,17 @@ import { entryOf, EntryFolder, sizeOf, type Entry } from './entry-folder.js';
 
 export interface Keeping {
   readonly part?: readonly number[];
-  /** Entries that this one makes needless. They go only once it is in place. */
+  /** Entries that this one makes needless. They are removed only after it is in place. */
   readonly replaces?: readonly Entry[];
-  /** Waits for the disk, so that a power cut cannot take both it and what it replaces. */
+  /** Waits for the disk, so that a power cut cannot lose both this entry and those that it replaces. */
   readonly durable?: boolean;
-  /** Gives way to the same render's later work, when room is short. */
+  /** When room is short, the entry may be evicted for later work of the same render. */
   readonly spare?: boolean;
 }
 
 /** How many versions of one file are kept: the latest, and two more for edits that are undone. */
 const VERSIONS = 3;
-/** From this size on, the user is told of the folder. */
+/** Once the folder is this large, the user gets a note about it. */
 const NOTEWORTHY_BYTES = 1e9;
 /** A digest is cut to this many digits in an entry's name, which a double holds exactly. */
 const TAG_DIGITS = 12;
@@ -37,7 +37,7 @@ const touch = (path: string): Promise<void> =>
 export class Store {
   /** How much of the render was found, in frames with a fraction. */
   found = 0;
-  /** Set if the render has only videos to write. Its spare work then lasts no longer than it does. */
+  /** Set if the render writes only videos. Its `spare` entries are then removed when it finishes. */
   readonly owner: string | undefined;
   private readonly files: EntryFolder;
   private readonly product = productFingerprint();
@@ -49,8 +49,8 @@ export class Store {
   private toldSize = false;
 
   /**
-   * A GPU's pictures differ a little from the CPU's, so `onGpu` is part of every key.
-   * `owner` is plain data that is the same for the same command, even after an edit.
+   * A GPU's pictures differ a little from the CPU's, so `onGpu` is part of every key. `owner` is plain data
+   * that identifies the command, and stays the same when the scene is edited.
    */
   constructor(
     { folder, limitBytes, fresh }: SaveSettings,
@@ -65,7 +65,7 @@ export class Store {
       this.earlier.set(entry.key, [...(this.earlier.get(entry.key) ?? []), entry]);
   }
 
-  /** `keyParts` is plain data: all that determines the work, besides the product itself. */
+  /** `keyParts` is plain data: everything that determines the work, besides Orbitreel's own version. */
   keyOf(...keyParts: unknown[]): string {
     return digestOf([this.product, this.onGpu, keyParts]);
   }
@@ -100,10 +100,10 @@ export class Store {
     }
   }
 
-  /** Makes `path` the file that was put under `key`, and says whether there was a sound one. */
+  /** Restores the file that was saved under `key` to `path`, and says whether an intact one was found. */
   async readFile(key: string, path: string): Promise<boolean> {
     for (const entry of this.closed ? [] : this.find(key)) {
-      // The copy is what is checked, since nothing can evict that.
+      // The copy is checked, and not the entry, since the entry could be evicted at any time.
       const found = await duplicate(this.files.pathOf(entry), path)
         .then(() => measureFile(path, key))
         .catch(() => undefined);
@@ -137,7 +137,10 @@ export class Store {
     });
   }
 
-  /** Saves a file that will never change. Those put with one `place`, a digest, are its versions. */
+  /**
+   * Saves a file that will never change. Files that are saved with the same `place`, a digest, count as
+   * versions of one file, of which `VERSIONS` are kept.
+   */
   putFile(
     key: string,
     file: string,
@@ -157,7 +160,7 @@ export class Store {
     });
   }
 
-  /** Removes the spare work that any render of videos has under these keys. */
+  /** Removes the temporary entries under these keys, whichever render owns them. */
   drop(keys: ReadonlySet<string>): void {
     if (keys.size === 0) return;
     this.files.removeAll(({ key, owner }) => owner !== undefined && keys.has(key));
@@ -174,7 +177,7 @@ export class Store {
     this.tellSize();
   }
 
-  /** A failure of `save` is only noted. */
+  /** Runs `save`. A failure gives a note, and does not fail the render. */
   private async attempt(save: () => Promise<Entry | undefined>): Promise<Entry | undefined> {
     if (this.closed) return undefined;
     const started = (async () => save())();

@@ -4,8 +4,8 @@ import type { SaveSettings } from './settings.js';
 import { Store } from './store.js';
 
 /**
- * Keeps the trials and choices of --backend auto with the saved work. A render that resumed on the other back
- * end, after a close trial, would find none of its work.
+ * Saves the trials and choices of --backend auto in the cache. Otherwise a close trial could resume a render
+ * on the other back end, where it would find none of its saved work.
  */
 export function savedTimings(settings: SaveSettings, note: (message: string) => void): Memory {
   return async <T extends object>(keyParts: unknown, find: () => Promise<T | NoGpu>) => {

@@ -1,4 +1,4 @@
-/** A render's videos as saved work: their encoded segments stand for their frames. */
+/** Saves and restores a render's videos as encoded segments, which take the place of their frames. */
 import { segmentAt, segmentsOf, type FrameRange } from '../../output/segments.js';
 import type { Segments } from '../../output/sink.js';
 import type { Size } from '../../timeline/frame.js';
@@ -9,20 +9,20 @@ import type { Store } from './store.js';
 
 export interface Video {
   readonly segments: Segments;
-  /** Plain data that tells it from other videos, and that an edit of its scene leaves the same. */
+  /** Plain data that identifies the video, and stays the same when its scene is edited. */
   readonly name: unknown;
 }
 
 /** A segment that some video still lacks. */
 interface Pending {
   readonly keys: Map<Video, string>;
-  /** How many of the videos have not saved it. */
+  /** How many of the videos have not yet saved this segment. */
   unsaved: number;
   interim?: Interim;
 }
 
 export class SavedVideos {
-  /** By first frame. Every frame here has its number in the clip. */
+  /** Keyed by each segment's first frame. All frame numbers here count from the start of the clip. */
   private readonly pending = new Map<number, Pending>();
 
   constructor(
@@ -34,7 +34,10 @@ export class SavedVideos {
     for (const video of videos) video.segments.onEncoded = (segment) => this.save(video, segment);
   }
 
-  /** Gives each video its saved segments among these frames. `digests` determine their pixels. */
+  /**
+   * Gives each video its saved segments among the frames from `first` on. `digests` has each frame's cache
+   * key.
+   */
   async restore(first: number, digests: readonly string[]): Promise<void> {
     for (const segment of segmentsOf(this.whole, { first, count: digests.length })) {
       const frames = digests.slice(segment.first - first, segment.first - first + segment.count);
@@ -49,12 +52,18 @@ export class SavedVideos {
     }
   }
 
-  /** Whether a frame that `restore` was given is still to be rendered, if only videos need it. */
+  /**
+   * Whether a frame that was passed to `restore` must be rendered. It need not be if only videos need it, and
+   * they all have its segment.
+   */
   lacks(frameNumber: number): boolean {
     return this.store.owner === undefined || this.pendingAt(frameNumber) !== undefined;
   }
 
-  /** Where a frame's work waits for its segment. None, if other outputs need it for good. */
+  /**
+   * The temporary store for a frame's work until its segment is saved. Undefined if other outputs need the
+   * frame, whose work is then kept for good.
+   */
   interimOf(frameNumber: number): Interim | undefined {
     const pending = this.pendingAt(frameNumber);
     if (this.store.owner === undefined || !pending) return undefined;

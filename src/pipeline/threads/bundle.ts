@@ -11,14 +11,14 @@ import { memoFolder } from '../../kernel/backends/native/cache.js';
 
 type Body = (exports: unknown, require: unknown, module: object, filename: string) => void;
 
-/** The tag tells V8's flags too, which differ between the command and the library. */
+/** V8's version tag also covers its flags, which differ between the command and the library. */
 const memoOf = memoFolder(`bytecode ${process.version} ${process.arch} ${cachedDataVersionTag()}`);
 const modules = new Map<string, { exports: unknown }>();
 const unsaved: (() => void)[] = [];
 
 function compile(filename: string): Body {
   const source = readFileSync(filename);
-  // V8 checks only the length of the source, and trusts the bytecode.
+  // The source is part of the cache key, since V8 checks only its length before it trusts the bytecode.
   const memo = memoOf(filename, source);
   const wrapped = `(function (exports, require, module, __filename) {${source.toString('latin1')}\n})`;
   const script = new Script(wrapped, { filename, cachedData: memo.data });

@@ -2,7 +2,9 @@ import { setTimeout as delay } from 'node:timers/promises';
 
 type Gate = <T>(work: () => Promise<T>) => Promise<T>;
 
-/** Starts each piece of work after the one before, until they have taken `milliseconds` in all. Then none waits. */
+/**
+ * Runs pieces of work one after another, until they have taken `milliseconds` in all. Later ones run at once.
+ */
 export function oneByOneFor(milliseconds: number): Gate {
   let left = milliseconds;
   let last: Promise<unknown> = Promise.resolve();

@@ -16,16 +16,19 @@ export interface WorkerData {
 /** What a thread is sent. */
 export interface Task {
   readonly job: Job;
-  /** A reference is a new object each time that it is sent, so this tells which the job has. */
+  /** Identifies the job's reference orbit, which arrives as a new object each time that it is sent. */
   readonly referenceId: number | undefined;
   /** Where to report the steps done, for a job that has them. */
   readonly progress: MessagePort | undefined;
 }
 
-/** Beside a GPU there is often less work than it takes to start threads, so one serves for this long. */
+/**
+ * Beside a GPU, the CPU's work often takes less time than starting threads, so one thread serves for this
+ * long.
+ */
 const ONE_THREAD_MILLISECONDS = 500;
 
-/** Runs jobs on worker threads, but for those that a GPU takes. */
+/** Runs jobs on worker threads, except those that a GPU takes. */
 export class ThreadPool extends Dispatcher {
   private readonly pool: Piscina<Task, Outcome>;
   private readonly stop = newStop();
@@ -53,7 +56,7 @@ export class ThreadPool extends Dispatcher {
   }
 
   private async onThread(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
-    // A job that was waiting for the search would start new threads.
+    // A job that was waiting for the GPU search when the pool closed must not start new threads.
     if (isAsked(this.stop)) throw new Error('the threads have been stopped');
     const channel = onSteps && new MessageChannel();
     channel?.port1.on('message', onSteps!).unref();

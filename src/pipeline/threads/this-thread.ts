@@ -6,7 +6,7 @@ import { Dispatcher } from '../backends/dispatcher.js';
 import { openBackend, type Outcome } from '../backends/open-backend.js';
 import type { Job } from '../jobs/job.js';
 
-/** Runs jobs with no other thread. Nothing can stop one, so they must all be short. */
+/** Runs jobs on the calling thread. A running job cannot be stopped, so they must all be short. */
 export class ThisThread extends Dispatcher {
   private opened: ReturnType<typeof openBackend> | undefined;
   private last: Promise<unknown> = Promise.resolve();
@@ -24,7 +24,7 @@ export class ThisThread extends Dispatcher {
   /** Jobs share one arena, so each waits for the one before. */
   protected onCpu(job: Job): Promise<Outcome> {
     const running = this.last.then(async () => {
-      // Lets Ctrl-C be heard.
+      // Yields to the event loop, so that Ctrl-C is handled.
       await nextTurn();
       if (this.closed) throw new Error('the render has been stopped');
       return (await (this.opened ??= openBackend(this.choice)))(job);

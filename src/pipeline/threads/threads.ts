@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 
-/** Through the package's own imports, so that built files are found from the source too. */
+/** Resolves through the package's own imports, so that built files are found when running from source too. */
 const built = (name: string): string => createRequire(import.meta.url).resolve(name);
 
 /** Piscina's options for threads that run the default export of `entry`, a name in package.json's imports. */

@@ -1,8 +1,11 @@
-/** Tells the renders that would be over before threads had started. */
+/** Recognizes renders so small that they would finish before worker threads could start. */
 import { rendererOf } from '../clip/renderers.js';
 import type { Selection } from '../clip/selection.js';
 
-/** In multiplications, if no point escapes: a few tenths of a second, and mostly a hundredth of that. */
+/**
+ * The most work, in multiplications if no point escapes. That takes a few tenths of a second at worst, and
+ * usually a hundredth of that.
+ */
 const MOST_WORK = 1e9;
 const MOST_FRAMES = 32;
 
