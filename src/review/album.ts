@@ -41,7 +41,7 @@ export interface Album {
   /** The scene's path from the working directory, with forward slashes. */
   readonly scene: string;
   readonly frames: readonly StoredFrame[];
-  /** Format 1 has none. A file that is missing has no contents. */
+  /** The scene's recording, which format 1 lacks. A file that is missing has no entry in `contents`. */
   readonly recorded?: Recorded;
 }
 
@@ -90,7 +90,7 @@ export async function readJson(path: string): Promise<unknown> {
 const ASIDE = '.replaced-';
 const aside = (folder: string): string => join(dirname(folder), ASIDE + basename(folder));
 
-/** The folder, unless a replacement was cut off after it had moved the album aside. */
+/** The folder that holds the album: `folder`, or its set-aside copy if a replacement was interrupted. */
 export const standing = (folder: string): string => (existsSync(folder) ? folder : aside(folder));
 
 /** The albums in a folder, each with the path of its scene, or null if it is too damaged to tell. */
@@ -173,8 +173,8 @@ export async function albumFiles(
 }
 
 /**
- * Replaces an album; one without frames removes it. Wherever this is cut off, a reader finds the
- * whole of the old album or the whole of the new. Other files in the folder are kept.
+ * Replaces an album, or removes it if the new one has no frames. Even if this is interrupted, a reader finds
+ * either the whole old album or the whole new one. Other files in the folder are kept.
  */
 export async function writeAlbum(folder: string, album: Album): Promise<void> {
   try {

@@ -29,7 +29,9 @@ async function receiptsFor(paths: readonly string[]): Promise<Receipt[]> {
   });
 }
 
-/** Gives the scene's inputs too. */
+/**
+ * The album that a receipt stands for, with its scene's inputs. Refuses if either has changed since the diff.
+ */
 async function albumToStore(receipt: Receipt): Promise<Album & Pick<Scene, 'inputs'>> {
   const { path, fingerprint } = receipt;
   const subject = existsSync(path) ? await loadSubject(path) : undefined;

@@ -13,7 +13,10 @@ interface Comparison {
 }
 
 export const EXACT: Allowance = { levels: 0, pixels: 0 };
-/** Single precision redraws chaotic pixels at the set's edge, but as often lighter as darker. */
+/**
+ * A GPU's single precision changes chaotic pixels at the set's edge, but as often lighter as darker. So the
+ * means of squares are compared.
+ */
 const GPU: Rule = { levels: 3, pixels: 0.08, side: 8 };
 
 /** `gpu` is whether a GPU drew either side. Only a density picture has grain. */
@@ -43,7 +46,7 @@ function beyondLevels(a: Image, b: Image, levels: number, side = 1): Uint8Array 
   });
 }
 
-/** The images are of one size. */
+/** The two images must have the same size. */
 export function compare(a: Image, b: Image, rule: Rule): Comparison {
   const mask = rule === 'grain' ? beyondGrain(a, b) : beyondLevels(a, b, rule.levels, rule.side);
   const share = mask.reduce((sum, marked) => sum + marked, 0) / mask.length;

@@ -4,7 +4,7 @@ import { isSameNumber } from '../numeric/decimal-text.js';
 import { difference } from '../numeric/exact.js';
 import type { Weighted } from '../timeline/frame.js';
 
-/** For values that have nothing between them, such as two palettes' names. */
+/** The distance between values that cannot be interpolated, such as two palettes' names. */
 const UNLIKE = 1;
 /** Weights that are summed in another order differ by about this much. */
 const WEIGHT_ROUNDING = 1e-12;
@@ -23,7 +23,10 @@ function betweenDecimals(a: string, b: string): number {
   return Math.abs(Number(difference(a, b))) || Number.MIN_VALUE;
 }
 
-/** The weight that must move to another value, to turn one blend into the other. Two plain values are as far apart as they are. */
+/**
+ * The weight that must move to another value, to turn one blend into the other. If each blend has only one
+ * value, it is the distance between those values.
+ */
 export function betweenBlends(a: Blend, b: Blend, apart = distance): number {
   if (a.length === 1 && b.length === 1) return apart(a[0]!.value, b[0]!.value);
   const weightIn = (blend: Blend, value: unknown): number =>
@@ -42,7 +45,10 @@ function summed(a: Parts, b: Parts): number {
   return sum;
 }
 
-/** Formulas and gradients may be large, and are the same objects from frame to frame. A formula's name is its text, in which spaces may differ. */
+/**
+ * Memoized, since formulas and gradients may be large, and are the same objects from frame to frame. Formulas
+ * are compared by their trees, since their texts may differ in spaces alone.
+ */
 const remembered = onceEach((a: Parts) =>
   onceEach((b: Parts) => ('formula' in a ? distance(a.formula, b.formula) : summed(a, b))),
 );
@@ -55,7 +61,7 @@ export function distance(a: unknown, b: unknown): number {
   if (isBlend(a) && isBlend(b)) return betweenBlends(a, b);
   if (isParts(a) && isParts(b))
     return 'formula' in a || 'stops' in a ? remembered(a)(b) : summed(a, b);
-  // A caption or a layer that one side lacks matters as much as it shows.
+  // If only one side has a caption or a layer, the distance is its opacity.
   const only = a ?? b;
   return isParts(only) && typeof only.opacity === 'number' ? only.opacity : UNLIKE;
 }

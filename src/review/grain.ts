@@ -10,7 +10,9 @@ interface Shape {
   readonly points: readonly (readonly [x: number, y: number])[];
   /** How far apart the windows are laid. */
   readonly step: number;
-  /** How many σ / √n the mean may be off, and what share of the window's brightness besides. */
+  /**
+   * A window's mean may be off by `sigmas` times σ / √n, plus the share `slack` of the window's brightness.
+   */
   readonly sigmas: number;
   readonly slack: number;
 }
@@ -21,7 +23,7 @@ function box(width: number, height = width): Shape['points'] {
   return Array.from({ length: width * height }, (_, at) => [at % width, Math.floor(at / width)]);
 }
 
-/** Lines of 9 pixels in 16 directions, one of which a filament fills. */
+/** Lines of 9 pixels in 16 directions, so that a thin filament fills at least one of them. */
 const STROKES = [-4, -3, -2, -1, 0, 1, 2, 3].flatMap((quarters) => {
   const line = box(9, 1).map(
     ([x]) => [x, Math.round(Math.max(0, -2 * quarters) + (x * quarters) / 4)] as const,
@@ -39,7 +41,7 @@ const WHOLE_FRAME = { step: 1, sigmas: 2, slack: 0.025 };
 /** Rounding to bytes alone can move a mean by this many levels. */
 const ROUNDING = 0.5;
 
-/** σ is measured once for each cell of this many pixels a side, over it and the reach around it. */
+/** σ is measured once for each cell of `CELL` pixels a side, over the cell and `REACH` pixels around it. */
 const CELL = 4;
 const REACH = 6;
 /** The quantile of |difference| that gives σ, and its value for a normal of σ = 1. */
@@ -101,7 +103,7 @@ function markChannel(a: Image, b: Image, channel: number, mask: Uint8Array): voi
   }
 }
 
-/** 1 for each pixel that has changed within a window whose change grain cannot explain. */
+/** A mask with 1 for each changed pixel in any window whose change is too large to be noise. */
 export function beyondGrain(a: Image, b: Image): Uint8Array {
   const mask = new Uint8Array(a.width * a.height);
   for (const channel of [0, 1, 2]) markChannel(a, b, channel, mask);

@@ -5,13 +5,19 @@ import { digestOf } from './places.js';
 
 /** Rows of red, green and blue bytes. */
 export interface Image extends Size {
-  /** What is compared. A picture with alpha is laid on checks, so that a change of either shows. */
+  /**
+   * The pixels that are compared. With alpha, they are laid on a checkerboard, so that a change of alpha
+   * shows.
+   */
   readonly rgb: Uint8Array;
-  /** What is stored, if there is alpha. */
+  /** The pixels that are stored, if there is alpha. */
   readonly rgba?: Uint8Array;
 }
 
-/** Checks are single pixels, so that no small change of alpha can hide in one of its own color. */
+/**
+ * The checkerboard's two grays. Its squares are single pixels, so that no small change of alpha can hide in a
+ * square of its own color.
+ */
 const CHECKS = [64, 192];
 
 /** From bytes with or without straight alpha. */
@@ -26,7 +32,7 @@ export function imageOf({ width, height }: Size, bytes: Uint8Array): Image {
   return { width, height, rgb, rgba: bytes };
 }
 
-/** Of the pixels, so that an optimizer may compress the file again. */
+/** A hash of the pixels and not of the file, so that an optimizer may compress the PNG again. */
 export const hashOf = ({ rgb }: Image): string => digestOf(rgb).slice(0, 16);
 
 export function encodePng({ width, height, rgb, rgba }: Image): Promise<Buffer> {

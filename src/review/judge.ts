@@ -75,7 +75,8 @@ export async function judge(
       stored.png,
     );
 
-  // An edit must not hide in what rounding or grain is allowed. Only a tolerance in numbers can forgive one.
+  // An edit must not hide within the allowance for rounding or grain. Only a numeric tolerance can accept
+  // one.
   const isStrict = touch === 'values' && typeof tolerance === 'string';
   const gpu = onGpu(fresh) || onGpu(stored);
   const exact = compare(approved, image, EXACT);

@@ -11,7 +11,7 @@ import type { SceneReview } from './scene-review.js';
 import { writeWhole } from './shown.js';
 
 const SIDES = ['approved', 'current', 'difference'] as const;
-/** A summary stays short enough to read. The report has the rest. */
+/** These limits keep a summary short enough to read. The report has the rest. */
 const MOST = { frames: 6, scenes: 20, values: 6, characters: 60 };
 
 /** A user's text is set as code, in which no sign is markup, and no mention or address becomes a link. */

@@ -17,7 +17,10 @@ interface MatcherContext {
   readonly snapshotState?: { readonly snapshotUpdateState?: string };
 }
 
-/** Approves what has changed, as `vitest -u` does with snapshots, and gives the rest. A damaged approval is left for a person to see. */
+/**
+ * Approves what has changed, as `vitest -u` does with snapshots. Returns the reviews whose approval is
+ * damaged, which are left for a person to see.
+ */
 async function afterUpdate(reviews: readonly SceneReview[]): Promise<SceneReview[]> {
   const damaged = reviews.filter(({ approval }) => approval === 'damaged');
   const outdated = reviews.filter(

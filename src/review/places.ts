@@ -8,7 +8,7 @@ const REVIEW = join('renders', 'review');
 export const DIFF_REPORT = join(REVIEW, 'index.html');
 export const LAST_DIFF = join(REVIEW, 'last-diff.json');
 
-/** What some file system refuses or treats specially, and the escape character itself. */
+/** Characters and names that some file system refuses or treats specially, and the escape character %. */
 const UNSAFE =
   /[<>:"/\\|?*%]|[^ -~\u0080-\uffff]|^\.|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))./gi;
 const LONGEST_BYTES = 200;

@@ -25,7 +25,10 @@ function distinct(times: readonly number[]): number[] {
   return [...named.values()];
 }
 
-/** A drive that repeats may be the same at the start, the middle and the end, but seldom here too. */
+/**
+ * With drives, this share of the clip is reviewed too. A periodic drive may have the same value at the start,
+ * the middle and the end, but seldom here as well.
+ */
 const DRIVEN_SHARE = 0.38;
 
 function usualTimes({ tracks, params, drives, duration }: Scene): number[] {

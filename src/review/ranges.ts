@@ -34,7 +34,7 @@ const SECTIONS = GROUPS.map(({ group }) => group.section);
 const keyOf = (path: string): string =>
   SECTIONS.find((section) => path.startsWith(`${section}.`)) ?? path;
 
-/** The keys whose keyframes or drives are not the same. No other can be the first to differ in a frame. */
+/** The keys whose keyframes or drives differ. Any difference in a frame must start from one of them. */
 function editedKeys(before: Scene, after: Scene): string[] {
   const heard = ({ sound, duration, fps }: Scene): unknown => [sound, duration, fps];
   const isHeardAlike = isDeepStrictEqual(heard(before), heard(after));
@@ -70,7 +70,7 @@ function valueIn(moment: Moment, key: string): unknown {
   if (key === 'view.center') return cameraAt(moment);
   if (key === 'view.zoom') return log2(cameraAt(moment).zoom);
   if (key in MEASURE_KEYS) return settingsAt(moment);
-  // A stated limit holds, where `auto` may rise from the same number.
+  // A stated limit differs from `auto` at the same number, since `auto` may then raise it.
   return [settled(moment, key), key === 'iterations' && isEscape && autoShare(moment)];
 }
 
@@ -100,9 +100,9 @@ interface Run {
 }
 
 /**
- * A deep camera takes long arithmetic. But between keyframes, and without a drive, it follows one analytic
- * curve, and two of those that agree in `CURVE_POINTS` frames agree in all. So this gives, for a frame, how
- * far on the next one is that must be compared.
+ * A function that gives, for a frame, the stride to the next frame that must be compared. A deep camera needs
+ * slow big-number arithmetic. But between keyframes, and without a drive, it follows one analytic curve, and
+ * two such curves that agree in `CURVE_POINTS` frames agree in all.
  */
 function stridesFor(key: string, before: Scene, after: Scene): (index: number) => number {
   const scenes = [before, after];
@@ -150,7 +150,7 @@ async function runsOf(
   return runs;
 }
 
-/** Runs that overlap, or that one frame parts, as where two eases cross. */
+/** Groups the runs that overlap or are only one frame apart, as happens where two eases cross. */
 function joined(runs: readonly Run[]): Run[][] {
   const groups: Run[][] = [];
   let last = -Infinity;
@@ -162,7 +162,10 @@ function joined(runs: readonly Run[]): Run[][] {
   return groups;
 }
 
-/** Keys have no common unit, so each run is ranked against its own key's largest. Each range's best comes first. */
+/**
+ * The frames to show, with each range's best first. Keys have no common unit, so each run is ranked by its
+ * gap as a share of its own key's largest.
+ */
 function peaksOf(groups: readonly Run[][]): number[] {
   const largest = new Map<string, number>();
   for (const { key, gap } of groups.flat()) largest.set(key, Math.max(gap, largest.get(key) ?? 0));
@@ -181,7 +184,7 @@ export interface Differences {
   readonly differsAt: (seconds: number) => boolean;
 }
 
-/** At the times of the second's frames, for as long as both last. */
+/** Compares two scenes at the times of `after`'s frames, for as long as both clips last. */
 export async function differencesBetween(
   before: Scene,
   after: Scene,

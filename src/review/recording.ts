@@ -23,7 +23,9 @@ export interface Recording {
   readonly files: Readonly<Record<string, string>>;
 }
 
-/** A sound is not copied, since it may be large. Its hash tells a change, and its signals give the drives. */
+/**
+ * A sound is not copied, since it may be large. Its hash reveals a change, and its signals feed the drives.
+ */
 const SOUND = 'sound.json';
 
 interface RecordedSound {
@@ -58,7 +60,8 @@ export async function record(scene: Scene): Promise<Recorded> {
   const sha256 = scene.audio && (await sha256Of(scene.audio));
   for (const [index, { kind, path, written = [] }] of scene.inputs.entries()) {
     for (const spelling of written) {
-      // A reader is chosen by the extension that the scene writes, which a link may not share.
+      // The copy keeps the extension that the scene writes, which chooses the reader. A link's target may
+      // have another.
       const name = kind === 'sound' ? SOUND : `${kind}-${index}${extname(spelling).toLowerCase()}`;
       files.set(spelling, name);
       if (name !== SOUND) contents.set(name, await readFile(path));
@@ -90,8 +93,9 @@ function soundIn(path: string): Sound | undefined {
 }
 
 /**
- * The recorded scene, read from the album in `folder`. It throws if that is damaged. Decoders differ in
- * their last bits, so a sound that is the `current` scene's too is taken as this machine hears it.
+ * The recorded scene, read from the album in `folder`. Throws if the album is damaged. Decoders differ in
+ * their last bits, so if the `current` scene has the same sound, its signals are used instead of the recorded
+ * ones.
  */
 export function replay(
   { source, settings, files }: Recording,

@@ -44,7 +44,9 @@ const BODY = `
 const dataUrl = (png?: Buffer): string | undefined =>
   png && `data:image/png;base64,${png.toString('base64')}`;
 
-/** A page with more of one scene's frames than this would be slow to open. Those that changed most come first. */
+/**
+ * The most frames of one scene in the report, since more are slow to open. Those that changed most are kept.
+ */
 const MOST_FRAMES = 256;
 
 function framesOf({ album, edits, frames }: SceneReview): ReportFrame[] {

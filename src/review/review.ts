@@ -23,7 +23,7 @@ export interface ReviewOptions extends Pick<
 > {
   /** Default: `cpu`, whose frames are the same on every machine. */
   readonly backend?: BackendChoice;
-  /** Replaces each scene's `review.tolerance`, and is written as that is. */
+  /** Replaces each scene's `review.tolerance`, and has the same syntax. */
   readonly tolerance?: string;
 }
 

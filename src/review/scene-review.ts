@@ -32,7 +32,7 @@ export interface SceneReview {
   readonly fingerprint: string | null;
   /** What approving would store. */
   readonly album: Album;
-  /** The state of what is stored now. An album of format 1 is `partial`: it covers only its own frames. */
+  /** The state of the stored approval. An album of format 1 is `partial`: it covers only its own frames. */
   readonly approval: 'none' | 'partial' | 'whole' | 'damaged';
   readonly edits: Edits;
   readonly frames: readonly Judged[];
@@ -85,7 +85,7 @@ interface Baseline extends Edits {
   /** The approved scene, and the times at which its values are furthest from the current ones. */
   readonly peaks?: { readonly before: Scene; readonly times: readonly number[] };
   readonly damage?: string;
-  /** In place of the scene's own. */
+  /** The frames to review, if they differ from the scene's own choice. */
   readonly shots?: readonly Shot[];
 }
 
@@ -114,11 +114,12 @@ async function recordedBaseline(task: Task, album: Album, signal?: AbortSignal):
     ignored: ignoredIn(scene),
     signal,
   });
-  // A setting that is newer than the approval had its default then.
+  // A setting that did not exist at the time of the approval counts as having had its default.
   const then = { ...settingsOf(before, undefined), ...recording.settings };
   const settings = changesBetween(then, recorded.recording.settings);
   const earlier = shooterOf(before);
-  // A keyframe that changes nothing would still move the default times.
+  // If no value has changed, the approved times are kept, since even an idle keyframe moves the default
+  // times.
   const keepsTimes =
     settings.length + ranges.length === 0 && !before.review.times && !scene.review.times;
   return {
@@ -140,7 +141,9 @@ async function recordedBaseline(task: Task, album: Album, signal?: AbortSignal):
 const shortened = (text: string): string =>
   text.replace(/\d+\.\d+/g, (digits) => String(Number(Number(digits).toPrecision(6))));
 
-/** Format 1 has only the values of its own frames. A key that one release lacks is no edit. */
+/**
+ * Format 1 has only the values of its own frames. A key that only one release has does not count as an edit.
+ */
 function framesBaseline({ scene }: Task): Baseline {
   // The list of a cross-fade's pictures only repeats other keys, in a form that varies with the release.
   const ignored = ['layers', ...ignoredIn(scene)];
@@ -177,7 +180,7 @@ async function judgePeaks(
   return judged;
 }
 
-/** A change that no one frame shows still fails the first. */
+/** Marks the first frame as failed, for a change that no single frame shows. */
 function failing(frames: Judged[], detail: string): void {
   const { verdict, pictures } = frames[0]!;
   const status = verdict.status === 'same' ? 'changed' : verdict.status;
@@ -221,7 +224,7 @@ export async function reviewScene(
     ...(await Promise.all([...unmatched.values()].map(removed))),
   ].sort((a, b) => a.verdict.seconds - b.verdict.seconds);
 
-  // A tolerance forgives a range only if it has passed the frames that differ most there.
+  // A tolerance accepts a changed range only if the frames that differ most in it were shown, and passed.
   const ranges = baseline.ranges.filter((range) => {
     const within = frames.filter(({ verdict }) => holds(range, verdict.seconds));
     const isShown = baseline.peaks!.times.some((time) => holds(range, time));

@@ -1,10 +1,13 @@
-/** Which approved album is whose. An album names its scene's path, so its own folder's name is only a convenience. */
+/**
+ * Matches approved albums to scenes. An album records its scene's path, so its folder's name is only a
+ * convenience.
+ */
 import { existsSync } from 'node:fs';
 import { posix } from 'node:path';
 import { albumsIn } from './album.js';
 import { APPROVED, approvedFolders } from './places.js';
 
-/** Approved frames travel to systems that ignore case, and that compose accents otherwise. */
+/** Approved frames are copied to systems that ignore case, or that normalize accents differently. */
 const folded = (path: string): string => path.normalize().toLowerCase();
 
 const nameOf = (path: string): string => posix.parse(path).name.normalize();
@@ -12,7 +15,7 @@ const nameOf = (path: string): string => posix.parse(path).name.normalize();
 export interface Shelf {
   /** For each of the scenes asked about: where its album is, or would go. */
   readonly folders: ReadonlyMap<string, string>;
-  /** The albums that none of them has, each with its scene's path, or null if it is damaged. */
+  /** The albums that belong to none of those scenes, each with its scene's path, or null if it is damaged. */
   readonly others: ReadonlyMap<string, string | null>;
 }
 

@@ -25,7 +25,9 @@ export const portable = (path: string): string => relative('.', path).replaceAll
 export const isFolder = (path: string): boolean =>
   statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 
-/** To any depth, but for hidden files and installed packages. `seen` keeps links from leading in a circle. */
+/**
+ * The YAML files at any depth, except hidden ones and node_modules. `seen` guards against cycles of links.
+ */
 function yamlIn(folder: string, seen: Set<string>): string[] {
   const real = realpathSync.native(folder);
   if (seen.has(real)) return [];

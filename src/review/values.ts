@@ -35,7 +35,7 @@ export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
   return Object.fromEntries(flattened(values, ''));
 }
 
-/** What shapes the finished file, and is no value of any one frame. */
+/** The settings that shape the finished file, and are not values of any one frame. */
 export function settingsOf(scene: Scene, soundDigest: string | undefined): Values {
   const { pixelFormat, ...output } = scene.output;
   const settings = {

@@ -4,7 +4,7 @@
 export const STATUSES = ['changed', 'new', 'removed', 'same'] as const;
 type Status = (typeof STATUSES)[number];
 
-/** A scene value that is not the approved one. A side that lacks it has none. */
+/** A scene value that differs from the approved one. A side that lacks the key is undefined. */
 export interface ValueChange {
   readonly key: string;
   readonly approved?: string;
@@ -30,7 +30,7 @@ export interface ChangedRange {
 
 /** How a scene differs from its approved one, whatever its pixels show. */
 export interface Edits {
-  /** Those of the whole clip, such as `fps`. */
+  /** Changes to the settings of the whole clip, such as `fps`. */
   readonly settings: readonly ValueChange[];
   readonly ranges: readonly ChangedRange[];
 }

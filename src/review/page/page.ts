@@ -34,7 +34,10 @@ function make<K extends keyof HTMLElementTagNameMap>(
 
 const shownSides = (): Side[] => SIDES.filter((side) => !element(side).hidden);
 
-/** A whole number where there is room, so that every pixel is as large as the next. */
+/**
+ * The current zoom. A fitted zoom is a whole number where there is room, so that all pixels are the same
+ * size.
+ */
 function zoomNow(): number {
   const fits = shownSides().map((side) => {
     const [pane, image] = [element(side), imageOf(side)];
