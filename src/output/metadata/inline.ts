@@ -33,7 +33,7 @@ const LOCATION_KEYS = [
 const keyframeAt = <T>(track: Track<T>, seconds: number): Keyframe<T> | undefined =>
   track.find((keyframe) => Math.abs(keyframe.seconds - seconds) < SAME_TIME);
 
-/** A map, point, number or switch as text. Undefined for a window, which comes from the scene and no file. */
+/** A map, point, number or switch as text. Undefined for a window, which only the scene itself can give. */
 function locationText(value: unknown): string | string[] | undefined {
   if (value === null) return 'none';
   if (typeof value !== 'object') return (value as string | number | boolean).toString();
