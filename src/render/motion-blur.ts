@@ -119,7 +119,7 @@ const passKernel: Kernel<typeof PASS, number> = {
   },
 };
 
-/** Overwrites `image`, which must have been allocated by `blackImage`. */
+/** Overwrites `image`. Its memory must have started out black, since the blur reads past the last pixel. */
 export function motionBlur(processor: Processor, image: Image, size: Size, flow: Flow): Image {
   const { arena } = processor;
   let [from, to] = [image, blackImage(arena, image.count, image.planes)];
