@@ -10,14 +10,17 @@ type Values<T> = readonly { readonly value: T }[];
 interface Colors {
   readonly palette: Values<Palette>;
   readonly inside: Values<Color>;
-  /** Null is `auto`. */
+  /** A value of null means `auto`. */
   readonly background: Values<Color | null>;
 }
 
 export const blendHasAlpha = (blend: Values<Palette | Color>): boolean =>
   blend.some(({ value }) => hasAlpha(value));
 
-/** Layers lie over the base and never clear it, so they play no part. A background hides the palette's alpha. */
+/**
+ * Layers lie over the base and never make it more transparent, so they are ignored. A background hides the
+ * palette's alpha.
+ */
 function showsAlpha(mode: ModeName, { palette, inside, background }: Colors): boolean {
   const { kind, keys } = MODES[mode];
   if (kind === 'escape') return blendHasAlpha(inside) || blendHasAlpha(palette);
@@ -39,7 +42,7 @@ export const baseHasAlpha = (color: EscapeColor): boolean =>
 export const frameHasAlpha = ({ pictures }: Frame): boolean =>
   pictures.some(({ value }) => isTranslucent(value));
 
-/** Whether a file of the clip should have alpha, which it then has in every frame. */
+/** Whether the clip's output file needs an alpha channel, which every frame then has. */
 export function sceneHasAlpha({ tracks }: Scene): boolean {
   const colors = {
     palette: tracks['color.palette'],

@@ -16,7 +16,7 @@ import {
   type Stated,
 } from './moment.js';
 
-/** A measure fills in its own keys: see measures.ts. */
+/** The keys that allow `auto`, except those of a measure, which measures.ts fills in. */
 type AutoKey = Exclude<
   { [K in MovingKey]: 'auto' extends PictureValue<K> ? K : never }[MovingKey],
   MeasureKey
@@ -45,7 +45,7 @@ const AUTOS: Autos<AutoKey> = {
 /** A key's value, with `auto` worked out, and rounded if it must be whole. */
 export function settled<K extends MovingKey>(moment: Moment, key: K): Sampled<K> {
   const auto = (AUTOS as Partial<Record<MovingKey, (moment: Moment) => unknown>>)[key]?.(moment);
-  // The type of AUTOS gives each key what valueOf asks for it.
+  // The cast is safe: the type of AUTOS gives each key the value that valueOf expects for it.
   const value: unknown = valueOf(moment, key, ...([auto] as never));
   const isWhole = PICTURE_KEYS[key].valueType.form === 'whole';
   return (isWhole ? Math.round(value as number) : value) as Sampled<K>;

@@ -1,5 +1,5 @@
-// The way between two views. Zooms and distances are handled as logarithms, and a center as a
-// small step from the nearer end, so the path is as precise at 1e5000 as at 1.
+// The camera's path between two views. Zooms and distances are handled as logarithms, and a center as a small
+// step from the nearer end, so the path is as precise at 1e5000 as at 1.
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, toward } from '../numeric/exact.js';
@@ -14,7 +14,7 @@ export interface Pose {
 
 /** A zoom brings its target to the middle of the frame within this many factors of ten. */
 const CENTERING_DECADES = 3;
-/** Places are far apart beyond this many of the wider view's shorter sides. */
+/** Two places are far apart if their distance is over this many times the wider view's shorter side. */
 const FAR_SPANS = 2;
 /** At its widest, a flight's view spans this many times the distance flown, so that it shows both ends. */
 const FLIGHT_SPAN = 1.5;
@@ -37,8 +37,9 @@ export function areFar(from: Pose, to: Pose): boolean {
 }
 
 /**
- * One coordinate of the center on a pan, or a zoom in or out, that is now at `depth`. The deeper
- * end's distance from the middle is eased in frame widths, so it only ever shrinks on the way in.
+ * One coordinate of the center during a pan or a zoom, at the moment when it has reached `depth`. The deeper
+ * end's distance from the middle of the frame is eased in frame widths, so it only ever shrinks on the way
+ * in.
  */
 export function approach(
   from: Pose,
@@ -54,7 +55,8 @@ export function approach(
     return between(from.center[axis], to.center[axis], share);
   }
   const gone = (inward ? share : 1 - share) * Math.max(1, decades / CENTERING_DECADES);
-  // The exponent runs from an even pan to an arrival at rest in the midst of a long zoom.
+  // The exponent goes from 1 for a pan, which is steady, to 2 for a long zoom, whose center eases to rest
+  // partway through.
   const left = pow(1 - clampedShare(gone), 1 + clampedShare(decades / CENTERING_DECADES));
   if (left === 0) return deep.center[axis];
   const remaining = powerOfTen(Math.log10(left) - Math.max(0, depth - shallow.depth));
@@ -62,8 +64,8 @@ export function approach(
 }
 
 /**
- * Out and in again, along the path that looks steadiest (van Wijk and Nuij, 2003): as x runs
- * evenly, the zoom goes as cosh x and the center as tanh x.
+ * Zooms out and in again, along the path that looks steadiest (van Wijk and Nuij, 2003): as x advances
+ * evenly, the zoom follows cosh x and the center tanh x.
  */
 export function flight(from: Pose, to: Pose, share: number): Pose {
   const top = spanningDepth(from, to) - Math.log10(FLIGHT_SPAN);

@@ -19,10 +19,13 @@ interface Camera {
   readonly zoom: Wide;
 }
 
-/** A deep camera takes long arithmetic, and a moment's defaults ask for it again. */
+/** Memoized, because a deep camera takes long arithmetic and a moment's defaults ask for it repeatedly. */
 export const cameraAt = onceEach(placeCamera);
 
-/** A drive that ignores the zoom's own value stands for its keyframes. Any other only varies their path. */
+/**
+ * Whether the zoom's drive replaces its keyframes, as it does if it ignores `value`. Any other drive only
+ * modifies the path that the keyframes give.
+ */
 function drivesPath({ drives }: Scene): boolean {
   const drive = drives['view.zoom'];
   return drive !== undefined && !mentions(drive.formula, 'value');
@@ -52,7 +55,7 @@ function onPath(moment: Moment): { center: ExactComplex; zoom: string } {
     depth: log10Of(zoomAt(movedTo(moment, seconds))),
   });
   const [from, to] = [pose(centers.from), pose(centers.to)];
-  // A scene that sets the zoom on the way has chosen its own path.
+  // A scene that sets the zoom between the two centers has chosen its own path, and gets no automatic flight.
   const steered =
     scene.pinned.includes('view.zoom') ||
     drivesPath(scene) ||
@@ -70,8 +73,9 @@ function onPath(moment: Moment): { center: ExactComplex; zoom: string } {
 }
 
 /**
- * When to work out a default or a window. One that the camera rests on follows the picture; one
- * that it travels from or to is fixed at its keyframe's time, so that the path has fixed ends.
+ * The moment at which to evaluate a keyframe's default or window. While the camera rests on the keyframe,
+ * that is the present. While it travels from or to the keyframe, that is the keyframe's own time, so that the
+ * path has fixed ends.
  */
 function settled<T>(moment: Moment, segment: Segment<T>, keyframe: Keyframe<T>): Moment {
   return segment.from === segment.to ? moment : movedTo(moment, keyframe.seconds);
@@ -87,7 +91,7 @@ function centerSegment(moment: Moment): Segment<ExactComplex> {
   });
 }
 
-/** As decimal text: the scene's own wherever the zoom is at rest. */
+/** The keyframed zoom as decimal text. Wherever the zoom is at rest, this is the scene's own text. */
 function keyedZoomAt(moment: Moment): string {
   const segment = segmentAt(moment.scene.tracks['view.zoom'], moment.seconds);
   const { from, to, progress } = resolved(segment, (keyframe) => {

@@ -19,12 +19,15 @@ import { writtenAt } from './written.js';
 /** `{key}`, `{key:decimals}`, or a doubled brace. */
 const FIELD = /\{\{|\}\}|\{ *([\p{L}][\p{L}\p{N}_. -]*?) *(?::(\d{1,3}))?\}/gu;
 const CLOCK = ['t', 'frame'];
-/** A value that moves keeps its number of decimals, so that the words stand still. */
+/** An animated value is printed with a fixed number of decimals, so that the text does not jitter. */
 const MOVING_DECIMALS = { real: 2, complex: 4 };
 const MOST_DECIMALS = 999;
 const REMEMBERED_FIELDS = 1024;
 
-/** The key that each name in braces stands for, or ''. A scene's captions may name hundreds in every frame. */
+/**
+ * Looks up the key that a name in braces stands for, or '' if there is none. Lookups are cached, since a
+ * scene's captions may name hundreds of keys in every frame.
+ */
 const fieldsOf = onceEach((scene: Scene) => {
   const paths = pathsIn(scene).filter((path) => !path.startsWith(`${CAPTIONS.section}.`));
   const find = nameFinder([...CLOCK, ...paths]);
@@ -61,7 +64,7 @@ function printed(
     );
   if (form === 'zoom') return zoomInWords(value as string, decimals);
   if (form !== 'complex' || typeof value !== 'string') return inWords(value);
-  // A center has the digits that tell its pixels apart.
+  // A center is printed with enough digits to tell its pixels apart.
   const depth =
     path === 'view.center' ? log10Of(valueAt(values, 'view.zoom') as string) : undefined;
   const usual = MOVING_DECIMALS.complex + Math.max(0, Math.floor(depth ?? 0));
@@ -98,7 +101,7 @@ export function captionAt(moment: Moment, name: string): FrameCaption {
   return { ...style, pieces: [...pieces, piece + say.slice(end)] };
 }
 
-/** Those that have words. One that is clear still holds its place among the others. */
+/** The captions that have any text. A transparent caption still holds its place among the others. */
 export function captionsAt(scene: Scene, seconds: number): FrameCaption[] {
   const names = Object.keys(scene.captions);
   if (names.length === 0) return [];

@@ -1,4 +1,4 @@
-// The defaults that follow the map. Each is continuous in the picture's values, so a clip never jumps.
+// The defaults that depend on the map. Each is continuous in the picture's values, so a clip never jumps.
 import { isExplosive } from '../formula/growth.js';
 import { LARGEST_RADIUS, type MapDefinition } from '../formula/maps.js';
 import { isCount, measuresUsedBy } from '../kernel/measures/coloring.js';
@@ -16,7 +16,7 @@ import { modeAt, valueOf, type Moment } from './moment.js';
 
 /** Smooth counts, distances and slopes are exact only in the limit of a large radius. */
 const SMOOTH_RADIUS = 256;
-/** The shorter side then spans 3.2, which holds the usual quadratic Julia sets. */
+/** At this zoom the frame's shorter side spans 3.2, which holds the usual quadratic Julia sets. */
 const JULIA_ZOOM = 1.25;
 
 export function autoIterations(zoom: Wide): number {
@@ -62,7 +62,7 @@ function juliaModulus(moment: Moment): number {
   return Math.hypot(re, im);
 }
 
-/** A window that holds the set: of c, or with `julia` of z0. */
+/** A window that holds the set: a window of c, or of z0 for a Julia set. */
 export function setExtent(moment: Moment): Rectangle {
   const extent = (map: MapDefinition, power: number): Rectangle =>
     valueOf(moment, 'julia') ? map.juliaExtent(power, juliaModulus(moment)) : map.extent(power);
@@ -71,7 +71,7 @@ export function setExtent(moment: Moment): Rectangle {
 
 export function autoBailout(moment: Moment): number {
   const power = valueOf(moment, 'power');
-  // Where orbits return, next to none would reach the larger radius.
+  // The radius is not enlarged for a map whose orbits return, since almost none of them would reach it.
   const enlarged =
     modeAt(moment).kind === 'escape' &&
     needsSmoothness(moment.scene) &&
@@ -79,7 +79,10 @@ export function autoBailout(moment: Moment): number {
   return escapeRadius(moment, enlarged ? SMOOTH_RADIUS : 0);
 }
 
-/** `iterations: auto` rises until the few steps from the safe radius to the bailout do not show, so it needs no such radius. */
+/**
+ * The radius that an orbit must pass within `iterations` to count as escaped. With `iterations: auto` it is
+ * just the bailout, because the limit rises until the few steps between the two radii do not show.
+ */
 export function safeRadius(moment: Moment, bailout: number): number {
   if (!isEver(moment.scene, 'iterations', (value) => value !== 'auto')) return bailout;
   return Math.min(bailout, valueOf(moment, 'bailout', escapeRadius(moment, 0)));
@@ -93,7 +96,7 @@ function escapeRadius(moment: Moment, least: number): number {
     least,
     ...maps.map((map) => map.escapeRadius(power, juliaModulus(moment))),
   );
-  // An exponential brings back orbits of any size, so those count as gone only as they overflow.
+  // An exponential map brings back orbits of any size, so its orbits count as escaped only as they overflow.
   const explosive = mean(moment, ({ formula }) => Number(isExplosive(formula, power)));
   return pow(radius, 1 - explosive) * pow(LARGEST_RADIUS, explosive);
 }
@@ -109,7 +112,9 @@ export function cycleFactor(moment: Moment): number {
   return Math.exp(PASS_EXPONENT * logScale);
 }
 
-/** Anywhere in the clip, since a radius that changed midway would move the color bands. */
+/**
+ * Whether any part of the clip needs smooth values. A radius that changed midway would move the color bands.
+ */
 function needsSmoothness(scene: Scene): boolean {
   return (
     coloringsIn(scene.tracks, scene.layers).some(({ value }) =>

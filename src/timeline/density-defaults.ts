@@ -12,18 +12,26 @@ import { setExtent } from './defaults.js';
 import type { Tone } from '../scene/values/density.js';
 import { modeAt, valueOf, type Moment, type Stated } from './moment.js';
 
-/** Green's limit is red's over this, and blue's is green's over this. */
+/** The ratio of red's iteration limit to green's, and of green's to blue's. */
 const CHANNEL_RATIO = 10;
-/** Each channel is metered by itself, and at equal gains their mix is a dull olive. */
+/**
+ * The gains differ because each channel is metered by itself, and at equal gains their mix is a dull olive.
+ */
 const GAINS = { red: 1.5, green: 1, blue: 1.25 };
 
 const SAMPLES_A_PIXEL = { still: 40, clip: 8 };
-/** A zoomed view gets few of the hits. Its grain would hold at a power of 1, but so would the wait grow. */
+/**
+ * A zoomed view gets few of the hits, so past the zoom `from` its samples grow as zoom^power, up to `most`
+ * times. A power of 1 would keep the noise constant, but the render time would grow as fast as the zoom.
+ */
 const ZOOMED = { from: 2, power: 0.75, most: 32 };
-/** A bounded orbit plots every step up to the limit, so fewer are needed. */
+/** A bounded orbit plots every step up to the limit, so fewer samples are needed. */
 const BOUNDED_SHARE = 1 / 8;
 
-/** A key is worked out only in the modes that read it, so these defaults meet no other kind. */
+/**
+ * The cast is safe: a key is evaluated only in the modes that read it, so these defaults see only density
+ * modes.
+ */
 export const densityModeAt = (moment: Moment): DensityMode => modeAt(moment) as DensityMode;
 
 /** For each channel, whether it plots the bounded orbits. */
@@ -36,7 +44,7 @@ function boundedAt(moment: Moment): boolean[] {
   return orbits.map((kind) => kind === 'bounded');
 }
 
-/** One for the whole clip, since a change of palette would be a jump. */
+/** The default palette is the same for the whole clip, since a change of palette would be a jump. */
 export function densityPalette(moment: Moment): string {
   const isOnPaper = moment.scene.tracks['color.background'].every(
     ({ value }) => value && alphaOf(value) > 0.5 && darknessOf(value) < 0.5,

@@ -41,7 +41,7 @@ function onlyChannelAt(moment: Moment): Channel {
   };
 }
 
-/** A Julia set has its c fixed, so there the window is that of z0. */
+/** A Julia set has a fixed c, so its sampling window applies to z0 instead. */
 function samplingAt(moment: Moment): Sampling {
   const sampling = { ...samplingFields(moment), draft: false, take: takeAt(moment) };
   const { c, z0 } = sampling;

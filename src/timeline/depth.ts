@@ -23,15 +23,15 @@ export function finestOctave(view: View, size: Size): number {
 }
 
 /**
- * The bits that a number needs to tell this view's pixels apart. Orbits pass through values near 1
- * wherever they start, so a center near 0 needs no fewer.
+ * The bits that a number needs to tell this view's pixels apart. Orbits pass through values near 1 wherever
+ * they start, so a center near 0 needs as many bits as one near 1.
  */
 export function coordinateBits(view: View, size: Size): number {
   const { re, im } = approximate(view.center);
   return Math.log2(Math.max(1, Math.abs(re), Math.abs(im))) - finestOctave(view, size);
 }
 
-/** Later digits could change a sum of constants only below a double's range. */
+/** Digits past this many could change a sum of constants only by less than the smallest double. */
 const CONSTANT_DIGITS = 400;
 
 /** The named numbers of the formulas. */

@@ -13,7 +13,10 @@ function writtenCaptions(moment: Moment, iterations: number): object {
   return captions.length > 0 ? { text: Object.fromEntries(captions) } : {};
 }
 
-/** The picture under the scene's own keys. In a cross-fade: the strongest picture, then them all. */
+/**
+ * The picture's values under the scene's keys. In a cross-fade, the strongest picture comes first, and
+ * `layers` lists all the pictures.
+ */
 export function describeAt(scene: Scene, seconds: number): object {
   const moments = momentsAt(scene, seconds);
   const strongest = strongestOf(moments);

@@ -1,4 +1,4 @@
-/** A drive's result, held to what its key can be. */
+/** Evaluates a drive, and checks the result against its key's type and range. */
 import { exactValueOf } from '../formula/decimals.js';
 import { valueOf } from '../formula/doubles.js';
 import { mentions } from '../formula/tree.js';
@@ -14,7 +14,7 @@ import { rangeOf, type PictureType } from '../scene/values/value-type.js';
 /** A value as a drive takes or gives it: a real number, a zoom's text, or a point. */
 export type Quantity = number | string | ExactComplex;
 
-/** With a fault, the value is the nearest that will do, if there is one. */
+/** If there is a fault, `value` is the nearest valid value, if any. */
 interface Outcome {
   readonly value?: Quantity;
   readonly fault?: string;
@@ -26,9 +26,12 @@ const exactOf = (value: Quantity): ExactComplex =>
 const isFinite = (decimal: string): boolean => !/NaN|Infinity/.test(decimal);
 const brief = (decimal: string): string => significant(decimal, 6);
 
-/** What rounding leaves: of an imaginary part, as in (−1)^2, or past a bound, as in 0.1 + 0.2 − 0.3. */
+/**
+ * The tolerance for rounding errors: a stray imaginary part, as in (−1)^2, or a step past a bound, as in 0.1
+ * + 0.2 − 0.3.
+ */
 const ROUNDING = 1e-9;
-/** A zoom's last digits are the noise of its logarithm. */
+/** A driven zoom keeps this many digits. The rest are rounding noise from its logarithm. */
 const ZOOM_DIGITS = 12;
 
 function asReal(result: number, path: string, valueType: PictureType<unknown>): Outcome {
@@ -76,7 +79,10 @@ function held(result: ExactComplex, path: string, valueType: PictureType<unknown
   return valueType.form === 'zoom' ? asZoom(re) : asReal(Number(re), path, valueType);
 }
 
-/** `names` are the values of those that the formula has. Only a point or a zoom needs more than doubles. */
+/**
+ * `names` gives the value of each name in the formula. Only a point or a zoom needs more precision than
+ * doubles.
+ */
 export function outcomeOf(
   { formula, literals }: Drive,
   names: readonly (readonly [string, Quantity | null])[],

@@ -6,13 +6,13 @@ import type { Keyframe, Track } from '../scene/scene.js';
 /** The signed change from one keyframe to the next, on the scale along which the value moves. */
 type Change<T> = (from: Keyframe<T>, to: Keyframe<T>) => number;
 
-/** The stretch of a track that holds a time. After the last keyframe, `from` is `to`. */
+/** The part of a track between the two keyframes around a time. After the last keyframe, `from` is `to`. */
 export interface Segment<T> {
   readonly from: Keyframe<T>;
   readonly to: Keyframe<T>;
   /**
-   * The eased share of the way, which Bézier points may take outside [0, 1]. `smooth` needs
-   * `change` to keep its speed through a keyframe, and without it comes to rest there.
+   * The eased progress, which Bézier points may take outside [0, 1]. The `smooth` ease needs `change` to keep
+   * its speed through a keyframe, and otherwise comes to rest there.
    */
   readonly progress: (change?: Change<T>) => number;
 }
@@ -46,20 +46,23 @@ function hermite(start: number, end: number, t: number): number {
   return t + t * (1 - t) * ((start - 1) * (1 - t) - (end - 1) * t);
 }
 
-/** In a loop, the way into the first keyframe is the last segment, and that out of the last is the first. */
+/** In a loop, the last segment leads into the first keyframe, and the first segment leads out of the last. */
 function wrapped(track: Track<unknown>, index: number): number {
   if (!track.at(-1)!.isSeam) return index;
   return index === 0 ? track.length - 1 : index === track.length ? 1 : index;
 }
 
-/** Over the segment that leads into keyframe `index`; 0 off either end of the track. */
+/** The mean speed over the segment that leads into keyframe `index`, or 0 beyond either end of the track. */
 function meanSpeed<T>(track: Track<T>, index: number, change: Change<T>): number {
   const into = wrapped(track, index);
   const [from, to] = [track[into - 1], track[into]];
   return from && to ? change(from, to) / (to.seconds - from.seconds) : 0;
 }
 
-/** The speed at a keyframe beside a smooth segment: that of the other side, short of overshoot. */
+/**
+ * The speed at a keyframe beside a smooth segment. It matches the speed on the keyframe's other side, but is
+ * limited to avoid overshoot.
+ */
 function speedThrough<T>(track: Track<T>, index: number, change: Change<T>): number {
   const before = meanSpeed(track, index, change);
   const after = meanSpeed(track, index + 1, change);

@@ -26,7 +26,7 @@ export const choicesIn = onceEach((scene: Scene): string[] =>
   }),
 );
 
-/** Nothing lies between a value and its absence, so that fades like a choice. */
+/** A value cannot be interpolated to or from null, so such a change cross-fades like a choice. */
 export const isSwitched = ({ from, to }: Ends): boolean => from.value === null || to.value === null;
 
 const isChosen = ({ motion }: PictureKey<unknown>, ends: Ends): boolean =>
@@ -67,8 +67,8 @@ function independently(fades: readonly Fade[]): Weighted<Choices>[] {
 }
 
 /**
- * The fades switch sides in turn, the furthest along first, so n of them give at most n + 1 pictures.
- * Each side still has its own weight in total.
+ * The fades switch sides in turn, the furthest along first, so n fades give at most n + 1 pictures. The
+ * weights of the pictures that show a side still sum to that side's weight.
  */
 function inTurn(fades: readonly Fade[]): Weighted<Choices>[] {
   const cuts = [...new Set([...fades.map(({ sides }) => sides[0]!.weight), 1])].sort(
@@ -82,7 +82,7 @@ function inTurn(fades: readonly Fade[]): Weighted<Choices>[] {
   }));
 }
 
-/** A whole scene mixes in one way, so that the picture does not jump when one more fade begins. */
+/** A whole scene uses one way of mixing, so that the picture does not jump when one more fade begins. */
 function mixesAt(scene: Scene, seconds: number): Weighted<Choices>[] {
   const fades = choicesIn(scene).flatMap((path) => {
     const { key, track } = trackAt(scene, path);

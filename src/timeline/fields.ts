@@ -8,7 +8,7 @@ import { settled } from './auto.js';
 import type { Weighted } from './motions.js';
 import type { Moment, MovingKey } from './moment.js';
 
-/** A picture has no `auto` left, and has a formula without its text. */
+/** The type of a value in a picture, where `auto` has been resolved and a formula has lost its text. */
 type Held<T> = T extends 'auto'
   ? never
   : T extends ColorFormula
@@ -45,7 +45,9 @@ function heldAt(moment: Moment, key: MovingKey): unknown {
   return isFormula ? changed(PICTURE_KEYS[key], value, ({ formula }: SceneMap) => formula) : value;
 }
 
-/** A function that gives a table's fields at a moment. Its keys are named in full by `prefix`. */
+/**
+ * A function that reads a table's fields at a moment. `prefix` turns the table's keys into full dotted paths.
+ */
 export function fieldReader<Keys extends object>(
   keys: Keys,
   prefix = '',

@@ -12,7 +12,7 @@ import { pictureAt, viewAt } from './picture-at.js';
 import { wantsFit } from './stack.js';
 import { withSurveyed } from './surveyed.js';
 
-/** Nearby frames of a density clip look at the same few others, so the latest are kept. */
+/** Nearby frames of a density clip refer to the same few other frames, so the latest are cached. */
 const REMEMBERED = 32;
 const latest = onceEach<Scene, Cache<Frame>>(() => recent(REMEMBERED));
 
@@ -33,7 +33,7 @@ function uncaptionedFrameAt(scene: Scene, seconds: number): Frame {
 }
 
 function unfittedFrameAt(scene: Scene, seconds: number): Frame {
-  // A fade in a key that a mode does not read gives the same picture twice.
+  // Equal pictures are merged: a fade in a key that the mode does not read gives the same picture twice.
   const pictures = new Map<string, Weighted<Picture>>();
   const probeFrames = new Map<string, Weighted<EscapePicture>[]>();
   const moments = momentsAt(scene, seconds);
@@ -54,7 +54,7 @@ function unfittedFrameAt(scene: Scene, seconds: number): Frame {
   return { ...frame, ...(shutter && { shutter }), ...(glow > 0 && { glow }) };
 }
 
-/** The camera's speed is taken over this share of a frame's time. */
+/** The camera's speed is measured over this share of a frame's duration. */
 const SHUTTER_STEP = 1 / 16;
 
 function shutterAt(moment: Moment): Shutter | undefined {

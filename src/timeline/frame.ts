@@ -27,9 +27,12 @@ export interface Dynamics extends Omit<Fields<typeof DYNAMICS_KEYS>, 'z0'> {
   readonly maps: readonly Weighted<Formula>[];
   readonly params: Readonly<Record<string, ExactComplex>>;
   readonly z0: Complex;
-  /** The same with all its digits, or null if it is the map's own critical point. */
+  /** z0 with all its digits, or null if it is the map's own critical point. */
   readonly exactZ0: ExactComplex | null;
-  /** An orbit that passes this within `iterations` is outside. It is `bailout`, unless that was enlarged for smoothness. */
+  /**
+   * An orbit that passes this radius within `iterations` is outside the set. It equals `bailout`, unless the
+   * bailout was enlarged for smooth coloring.
+   */
   readonly safeRadius: number;
 }
 
@@ -41,18 +44,18 @@ export interface View extends Fields<typeof VIEW_KEYS> {
 /** A `cycle` of null is `auto`. */
 export type Layer = Fields<typeof LAYER_KEYS>;
 
-/** Where in the palette each count lies under `cycle: auto`: straight lines through these points. */
+/** The curve from counts to palette positions under `cycle: auto`. It is linear between these points. */
 export interface Fit {
   readonly counts: readonly number[];
   readonly passes: readonly number[];
 }
 
 export interface EscapeColor extends Fields<typeof ESCAPE_COLOR_KEYS> {
-  /** Those over the base, from the lowest up. */
+  /** The layers over the base, from the lowest up. */
   readonly layers: readonly Layer[];
-  /** The pipeline adds this, from a frame's `fitting`. */
+  /** The pipeline adds the fit, which it computes from the frame's `fitting`. */
   readonly fit?: Fit;
-  /** Of the measures in use that have any. */
+  /** The settings of each measure in use that has any. */
   readonly settings: Readonly<Partial<Record<MeasureName, SettingValues>>>;
 }
 
@@ -67,11 +70,14 @@ export interface EscapePicture {
 export type Channel = Fields<typeof COUNTING_KEYS>;
 
 export interface Sampling extends Omit<Fields<typeof SAMPLING_KEYS>, 'c'> {
-  /** Where c is drawn from. Like `z0`, it is null if fixed; never both. */
+  /**
+   * The window from which c is drawn. Like `z0`, it is null if the value is fixed. At most one of them is
+   * null.
+   */
   readonly c: Rectangle | null;
-  /** Cuts the samples to what takes about a second. */
+  /** Reduces the number of samples so that the picture takes about a second. */
   readonly draft: boolean;
-  /** Each take of a seed has other samples. It is 0, except in a denoised clip. */
+  /** Selects a different set of samples for the same seed. It is 0, except in a denoised clip. */
   readonly take: number;
 }
 
@@ -84,11 +90,11 @@ export interface DensityColor extends Fields<typeof DENSITY_COLOR_KEYS> {
 
 export interface DensityPicture {
   readonly mode: ModeName<'density'>;
-  /** Its `iterations` is the largest of the channels'. */
+  /** `dynamics.iterations` is the largest of the channels' limits. */
   readonly dynamics: Dynamics;
   readonly view: View;
   readonly turn: Turn;
-  /** One, or red, green and blue. */
+  /** One channel, or three: red, green and blue. */
   readonly channels: readonly Channel[];
   readonly sampling: Sampling;
   /** In a tinted mode, the value that colors an orbit: a formula of c, and of z0 under the name `z`. */
@@ -107,11 +113,11 @@ export interface Shutter {
   readonly view: View;
   /** The views a short step earlier and later. */
   readonly neighbors: readonly View[];
-  /** For how many such steps the shutter is open. */
+  /** How long the shutter is open, in units of that short step. */
   readonly steps: number;
 }
 
-/** The caption says these pieces with the iteration limit between them, which is known only after probing. */
+/** The caption's text is these pieces joined by the iteration limit, which is known only after probing. */
 export interface FrameCaption extends Omit<Caption, 'say'> {
   readonly pieces: readonly string[];
 }
@@ -120,22 +126,25 @@ export interface FrameCaption extends Omit<Caption, 'say'> {
 export interface Frame {
   readonly size: Size;
   readonly antialias: number | 'auto';
-  /** Several during a cross-fade. */
+  /** One picture, or several during a cross-fade. */
   readonly pictures: readonly Weighted<Picture>[];
-  /** For each of them, the pictures on which `iterations: auto` is judged. See probe-frames.ts. */
+  /** For each picture, the probe frames from which `iterations: auto` is chosen. See probe-frames.ts. */
   readonly probeFrames?: readonly (readonly Weighted<EscapePicture>[])[];
-  /** With `cycle: auto`, the frames to whose counts the palette is fitted. The whole clip has the same. */
+  /**
+   * With `cycle: auto`, the frames to whose counts the palette is fitted. They are the same for the whole
+   * clip.
+   */
   readonly fitting?: readonly Frame[];
-  /** In a density clip, a picture much like the frame's only one, whose survey serves both. */
+  /** In a density clip, a similar picture whose survey this frame's only picture reuses. */
   readonly surveyed?: DensityPicture;
   /** In a denoised clip: the frames one before and one after, and then those two away. */
   readonly neighbors?: readonly (readonly [Frame, Frame])[];
   /** True for a draft of a denoised frame. Its brightest hits are clamped in the same way. */
   readonly clampsFireflies?: boolean;
-  /** Only with motion blur. */
+  /** Present only with motion blur. */
   readonly shutter?: Shutter;
-  /** Only above 0. */
+  /** Present only if above 0. */
   readonly glow?: number;
-  /** Only if there are any. */
+  /** Present only if the frame has captions. */
   readonly captions?: readonly FrameCaption[];
 }

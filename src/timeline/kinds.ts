@@ -1,4 +1,4 @@
-/** The way from a picture to what its kind of mode needs. */
+/** Tells a picture's kind of mode, and gives access to what only that kind has. */
 import type { ModeKind } from '../scene/modes/mode.js';
 import { MODES } from '../scene/modes/modes.js';
 import type { EscapePicture, DensityPicture, Frame, Picture, Sampling } from './frame.js';
@@ -11,7 +11,7 @@ export const isEscape = (picture: Picture): picture is EscapePicture =>
 export const isDensity = (picture: Picture): picture is DensityPicture =>
   kindOf(picture) === 'density';
 
-/** Those of a frame's pictures that are densities. */
+/** The frame's density pictures. */
 export const densitiesIn = ({ pictures }: Frame): DensityPicture[] =>
   pictures.map(({ value }) => value).filter(isDensity);
 
@@ -19,7 +19,10 @@ export const densitiesIn = ({ pictures }: Frame): DensityPicture[] =>
 export const onlyDensityIn = (frame: Frame): DensityPicture | undefined =>
   frame.pictures.length === 1 ? densitiesIn(frame)[0] : undefined;
 
-/** The frame, with other sampling in each of its density pictures. It owes nothing to the frames around it. */
+/**
+ * The frame with changed sampling in each of its density pictures. The result does not depend on neighboring
+ * frames, for a survey or for denoising.
+ */
 export function resampled(frame: Frame, change: (sampling: Sampling) => Partial<Sampling>): Frame {
   const pictures = frame.pictures.map(({ weight, value }) => ({
     weight,

@@ -9,7 +9,7 @@ import { sampled, type Moment } from './moment.js';
 export function layerAt(moment: Moment, name: string): Layer {
   const read = (key: LayerKeyName, auto?: unknown): unknown =>
     sampled(moment, pathIn(LAYERS, name, key), auto);
-  // A layer that mixes is mostly meant to lighten and darken.
+  // A layer with a blend mode is mostly meant to lighten and darken, so its default palette is gray.
   const usual = read('blend') === 'normal' ? paletteFor(read('by') as Coloring) : 'gray';
   const values = LAYER_KEY_NAMES.map((key) => [key, read(key, usual ?? DEFAULT_PALETTE)]);
   return Object.fromEntries(values) as Layer;

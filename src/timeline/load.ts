@@ -1,4 +1,4 @@
-/** Reads a scene, and tries what can only be judged by its values. */
+/** Reads a scene, and checks the drives and captions, whose mistakes show only when they are evaluated. */
 import { framesToSeconds } from '../numeric/rate.js';
 import { Mistake, Report } from '../scene/messages/mistakes.js';
 import { quoted } from '../scene/messages/wording.js';
@@ -9,7 +9,7 @@ import { parseSeconds } from '../scene/values/numbers.js';
 import { tryCaptions, tryDrives } from './trial.js';
 
 export interface LoadOptions extends ParseOptions {
-  /** The most frames at which to try the drives, if not the usual number. */
+  /** Overrides the greatest number of frames at which the drives are checked. */
   readonly framesTried?: number;
 }
 

@@ -18,11 +18,11 @@ export interface Moment {
   readonly scene: Scene;
   readonly seconds: number;
   readonly choices: Choices;
-  /** Is told of a drive whose result its key cannot have. */
+  /** Called when a drive gives a result that is invalid for its key. */
   readonly onFault?: (path: string, fault: string, seconds: number) => void;
 }
 
-/** The keys that move by themselves. The camera's two move together. */
+/** The keys that are interpolated independently. The camera's center and zoom are interpolated together. */
 export type MovingKey = Exclude<PictureKeyName, 'view.center' | 'view.zoom'>;
 export type Stated<K extends MovingKey> = Exclude<PictureValue<K>, 'auto'>;
 export type Sampled<K extends MovingKey> = (typeof PICTURE_KEYS)[K]['motion'] extends 'blend'
@@ -36,7 +36,10 @@ export const momentsAt = (scene: Scene, seconds: number): Weighted<Moment>[] =>
     value: { scene, seconds, choices: value },
   }));
 
-/** The same choices at another time. A value that is off then, or fading, stays as it is now. */
+/**
+ * The moment at another time, with the same choices. A value that is off at that time, or fading on or off,
+ * keeps its present value.
+ */
 export function movedTo(moment: Moment, seconds: number): Moment {
   const choices = { ...moment.choices };
   const { scene } = moment;
@@ -46,7 +49,10 @@ export function movedTo(moment: Moment, seconds: number): Moment {
   return { scene, seconds, choices };
 }
 
-/** A key's value, moved as its table entry says. `auto` is what the word stands for just now. */
+/**
+ * A key's value, interpolated as its table entry says. `auto` is the value that the word `auto` has at this
+ * moment.
+ */
 export function valueOf<K extends MovingKey>(
   moment: Moment,
   key: K,
@@ -62,14 +68,16 @@ export function sampled(moment: Moment, path: string, auto?: unknown): unknown {
 
 const namedValues = onceEach<Moment, Map<string, Quantity>>(() => new Map());
 
-/** A value that a drive names. It is worked out once, or a chain of drives would take exponential time. */
+/**
+ * The value of a key that a drive names. It is memoized, or a chain of drives would take exponential time.
+ */
 function named(moment: Moment, path: string): Quantity {
   const values = namedValues(moment);
   if (!values.has(path)) values.set(path, sampled(moment, path) as Quantity);
   return values.get(path)!;
 }
 
-/** What a key's drive, if it has one, makes of its value. */
+/** Applies a key's drive, if it has one, to the key's value. */
 export function driven<T extends Quantity | null>(moment: Moment, path: string, value: T): T {
   const { scene } = moment;
   const drive = scene.drives[path];
@@ -92,14 +100,14 @@ export function driven<T extends Quantity | null>(moment: Moment, path: string, 
     });
   const outcome = outcomeOf(drive, names, path, trackAt(scene, path).key.valueType);
   if (outcome.fault) moment.onFault?.(path, outcome.fault, moment.seconds);
-  // The frames were tried when the scene was read, but a time between them may still have a fault.
+  // The drives were checked at the frames' times when the scene was read, but may still fail between frames.
   return (outcome.value ?? value) as T;
 }
 
 /** Most keys have one value for the whole clip, which is worked out once. */
 const constants = onceEach<Scene, Map<string, unknown>>(() => new Map());
 
-/** What the keyframes alone give. */
+/** A key's value from its keyframes alone, before any drive. */
 function keyed(moment: Moment, path: string, auto?: unknown): unknown {
   const known = constants(moment.scene);
   if (known.has(path)) return known.get(path);
@@ -122,7 +130,7 @@ function interpolated(
   const segment = resolved(segmentAt(track, seconds), ({ value }) =>
     value === 'auto' ? auto : value,
   );
-  // The table pairs each key's type with a motion for that type.
+  // The cast is safe: the table pairs each key's type with a motion for that type.
   const value = MOTIONS[motion](segment as never);
   if (typeof value !== 'number') return value;
   // An ease that overshoots must not carry a number out of its range.

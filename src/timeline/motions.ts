@@ -19,7 +19,10 @@ function linear({ from, to, progress }: Segment<number>): number {
   return from.value + (to.value - from.value) * progress((a, b) => b.value - a.value);
 }
 
-/** Never past either end: these values set the cost, which an overshoot could multiply without bound. */
+/**
+ * Never overshoots either end: these values set the render's cost, which an overshoot could multiply without
+ * bound.
+ */
 function geometric(segment: Segment<number>): number {
   const { from, to, progress } = segment;
   if (from.value === 0 || to.value === 0) return linear(segment);
@@ -27,7 +30,7 @@ function geometric(segment: Segment<number>): number {
   return from.value * pow(to.value / from.value, share);
 }
 
-/** Each axis is eased apart, so that `smooth` rounds the corners of a path. */
+/** Each axis is eased separately, so that `smooth` rounds the corners of a path. */
 export function axisProgress(segment: Segment<ExactComplex | null>, axis: 're' | 'im'): number {
   return segment.progress(({ value: a }, { value: b }) =>
     a && b ? Number(difference(a[axis], b[axis])) : 0,
@@ -40,7 +43,7 @@ function complex(segment: Segment<ExactComplex>): ExactComplex {
   return { re: along('re'), im: along('im') };
 }
 
-/** Never past either end, where a window could turn inside out. */
+/** Never overshoots either end, since that could turn a window inside out. */
 function rectangle({ from, to, progress }: Segment<Rectangle>): Rectangle {
   const share = clampedShare(progress());
   return byEdge((edge) => edge(from.value) + (edge(to.value) - edge(from.value)) * share);
@@ -51,13 +54,13 @@ function color({ from, to, progress }: Segment<Color>): Color {
   return share === 0 ? from.value : mixColors(from.value, to.value, share);
 }
 
-/** A palette may have thousands of colors, and is compared in every frame. */
+/** Memoized, because a palette may have thousands of colors and is compared in every frame. */
 const jsonOf = onceEach((value: object) => JSON.stringify(value));
 
 export const isSame = (a: unknown, b: unknown): boolean =>
   a === b || (a instanceof Object && b instanceof Object && jsonOf(a) === jsonOf(b));
 
-/** Both ends, weighted. */
+/** The values at both ends of a segment, weighted by its progress. */
 export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
   const share = isSame(from.value, to.value) ? 0 : clampedShare(progress());
   return [
@@ -66,12 +69,12 @@ export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
   ].filter(({ weight }) => weight > 0);
 }
 
-/** Of equals, the first. */
+/** The value with the greatest weight. The first one wins a tie. */
 export function strongestOf<T>(parts: readonly Weighted<T>[]): T {
   return parts.reduce((best, part) => (part.weight > best.weight ? part : best)).value;
 }
 
-/** Changes at its keyframe, whatever the ease. */
+/** The value jumps at the next keyframe, whatever the ease. */
 const step = <T>({ from }: Segment<T>): T => from.value;
 
 /** The motions that give a value within one picture, by the names that scene/keys/keys.ts uses. */

@@ -6,11 +6,11 @@ import type { Frame } from './frame.js';
 import { onlyDensityIn } from './kinds.js';
 import type { Moment } from './moment.js';
 
-/** The frames on each side that help. */
+/** How many frames on each side are used to denoise a frame. */
 export const REACH = 2;
-/** So many frames in a row have samples of their own, or their grain would not average out. */
+/** This many consecutive frames have different samples, or their noise would not average out. */
 export const TAKES = 2 * REACH + 1;
-/** Floats can number the pixels of a frame up to this size. */
+/** Floats can index every pixel exactly in a frame up to this size. */
 const MOST_PIXELS = 2 ** 24;
 
 const isDenoisedClip = (scene: Scene): boolean =>
@@ -21,7 +21,10 @@ const isDenoisedClip = (scene: Scene): boolean =>
 export const takeAt = ({ scene, seconds }: Moment): number =>
   isDenoisedClip(scene) ? (nearestFrame(seconds, scene.fps) + TAKES) % TAKES : 0;
 
-/** Beyond the clip's ends, the neighbors are other takes of what the keyframes hold there, or a loop's other end. */
+/**
+ * Adds the neighbors that denoise a frame. Beyond a clip's ends, they show the first or last keyframes with
+ * different samples. In a loop, they come from the other end.
+ */
 export function withNeighbors(
   frame: Frame,
   scene: Scene,

@@ -18,7 +18,10 @@ const SECONDS_APART = 0.5;
 const REMEMBERED = 16;
 const latest = onceEach<Scene, Cache<EscapePicture>>(() => recent(REMEMBERED));
 
-/** How much of a moment's iterations is `auto`, as an exponent. Between `auto` and a number, it is a fraction. */
+/**
+ * The exponent with which `auto` enters a moment's iterations: 1 for `auto`, 0 for a number, and a fraction
+ * during a move between the two.
+ */
 export function autoShare(moment: Moment): number {
   const [some, twice] = [1e3, 2e3].map((auto) => valueOf(moment, 'iterations', auto));
   return Math.round(1e6 * Math.log2(twice! / some!)) / 1e6;
@@ -54,9 +57,12 @@ export function probeFramesOf(
   ];
 }
 
-/** A longer clip spreads this many over its length. */
+/** The most frames to which a palette is fitted. A longer clip spreads this many over its length. */
 const MOST_FITTED = 96;
-/** The fit is made at this shorter side, so that a draft has the colors of the full size. A small frame needs few probes. */
+/**
+ * The fit is always made at this shorter side, so that a draft has the same colors as the full size. The side
+ * is short, since a small frame needs few probes.
+ */
 const FITTED_SIDE = 120;
 
 const fittings = new WeakMap<Scene, Frame[]>();

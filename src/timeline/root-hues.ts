@@ -1,5 +1,5 @@
 /**
- * Chooses how a scene turns its roots into hues. The choice rests on the roots at a few fixed times, so it
+ * Chooses the map from a scene's roots to hues. The choice depends on the roots at a few fixed times, so it
  * is the same for every frame and every view.
  */
 import { recent } from '../cache/recent.js';
@@ -19,23 +19,31 @@ import {
   type Root,
 } from './roots.js';
 
-/** Shares of a clip's length. They are uneven, so that they do not all meet one phase of a drive. */
+/**
+ * The times at which roots are found, as shares of the clip's length. They are uneven, so that they do not
+ * all fall on the same phase of a periodic drive.
+ */
 const TIMES = [0, 0.11, 0.26, 0.37, 0.52, 0.61, 0.77, 0.87, 1];
-/** The eye tells about this many hues apart. With more roots, each must differ from its nearest few. */
+/**
+ * The eye tells about `hues` hues apart. With more roots, each need only differ from its nearest `neighbors`.
+ */
 const DISTINCT = { hues: 12, neighbors: 4 };
-/** The least gap between hues, over the even spacing: what keeps the usual map, and what a search hopes for at first. */
+/**
+ * The least gap between hues, as a share of an even spacing. At `enough` the usual map is kept, and `ample`
+ * is a search's first target.
+ */
 const PARTING = { enough: 0.5, ample: 0.75 };
-/** After so many tries, a search hopes for only half as much more than enough. */
+/** After this many tries, a search's target has dropped halfway from `ample` to `enough`. */
 const PATIENCE = 100;
-/** A search looks at no more hues than this, so that it is short beside any render. */
+/** A search evaluates at most this many hues, so that it is short compared with any render. */
 const MOST_TRIED = 30_000;
-/** A moving root's hue should change by fewer turns than this from one of the times to the next. */
+/** A moving root's hue should change by less than this many turns from one of the `TIMES` to the next. */
 const CALM_TRAVEL = 0.25;
 
 /** The roots at one time. */
 interface Constellation {
   readonly roots: readonly Root[];
-  /** The indices of the roots whose hues must differ. */
+  /** Pairs of indices of roots whose hues must differ. */
   readonly pairs: readonly (readonly [number, number])[];
   /** How far each root has moved by the next time. */
   readonly moves: readonly number[];
@@ -56,7 +64,10 @@ function constellationOf(found: readonly Root[], next: readonly Root[]): Constel
 
 const fraction = (x: number): number => x - Math.floor(x);
 
-/** The least gap between rivals' hues, over the even spacing. A hue that is unsteady counts against it. */
+/**
+ * The least gap between the hues of paired roots, as a share of an even spacing. The score is reduced if a
+ * hue is uncertain or changes fast.
+ */
 function partingOf(map: HueMap, { roots, pairs, moves }: Constellation): number {
   const hues = roots.map((root) => hueAt(map, root));
   let least = 1;
@@ -70,7 +81,10 @@ function partingOf(map: HueMap, { roots, pairs, moves }: Constellation): number 
   return least * Math.min(roots.length, DISTINCT.hues) - Math.max(0, travel - CALM_TRAVEL);
 }
 
-/** Whether the usual map parts the roots well enough: all of them, as on a ring of many, or else the rivals. */
+/**
+ * Whether the usual map separates the roots' hues well enough: either all of them, as on a ring of many
+ * roots, or those of each root's nearest neighbors.
+ */
 function suitsUsual(roots: readonly Root[]): boolean {
   const turns = roots.map((root) => fraction(hueAt(USUAL_HUES, root).turns)).sort((a, b) => a - b);
   const gaps = turns.map((turn, n) => (turns[n + 1] ?? turns[0]! + 1) - turn);
@@ -84,7 +98,10 @@ function suitsUsual(roots: readonly Root[]): boolean {
 /** Multiples of these fill a cube evenly, so they stand in for random numbers. */
 const IRRATIONALS = [2, 3, 5, 7, 11, 13, 17, 19, 23].map(Math.sqrt);
 
-/** A function that gives a map for each point of a unit cube. Its lengths range from the roots' least gap to their extent. */
+/**
+ * A function that turns a point of the unit cube into a candidate map. The map's lengths range from the
+ * roots' least gap to their extent.
+ */
 function candidatesFor(roots: readonly Root[]): (point: readonly number[]) => HueMap {
   const gaps = roots.map((root) => distanceToNearest(root, roots));
   const extent = extentOf(roots);
@@ -119,7 +136,7 @@ function searchHues(times: readonly Root[][]): HueMap {
   const constellations = times.map((roots, n) =>
     constellationOf(roots, times[n + 1] ?? times[n - 1] ?? roots),
   );
-  // Moving roots may have to pass each other's hues, so the worst time does not decide alone.
+  // Moving roots may have to pass through each other's hues, so the worst time is averaged with the mean.
   function scoreOf(map: HueMap): number {
     const partings = constellations.map((constellation) => partingOf(map, constellation));
     return (Math.min(...partings) + partings.reduce((a, b) => a + b) / partings.length) / 2;
@@ -130,7 +147,8 @@ function searchHues(times: readonly Root[][]): HueMap {
   const wantedAfter = (n: number): number =>
     PARTING.enough + (PARTING.ample - PARTING.enough) / (1 + n / PATIENCE);
   for (let n = 1; n <= tries && best.score < wantedAfter(n); n++) {
-    // The first half of the tries roam, and the second half step from the best, by steps of several sizes.
+    // The first half of the tries sample the whole cube. The second half take steps of several sizes from the
+    // best so far.
     const roams = 2 * n < tries;
     const reach = roams ? 1 : 1 / (16 << (n % 8));
     const point = best.point.map((x, axis) =>
@@ -147,7 +165,8 @@ function searchHues(times: readonly Root[][]): HueMap {
 function huesFor(dynamics: readonly Convergence[]): HueMap {
   const times = dynamics.map(findRoots).filter((roots) => roots.length > 1);
   const suits = times.map(suitsUsual);
-  // Roots that meet or are born on the way are alike for a while under any map.
+  // Roots that merge or appear during a clip look alike for a while under any map, so a third of the times
+  // may fail.
   const mostlySuits = 3 * suits.filter(Boolean).length >= 2 * suits.length;
   return times.length === 0 || (suits[0] && suits.at(-1) && mostlySuits)
     ? USUAL_HUES
@@ -155,7 +174,10 @@ function huesFor(dynamics: readonly Convergence[]): HueMap {
 }
 
 const ofScenes = new WeakMap<Scene, HueMap>();
-/** The preview reads the scene anew at each move of the view, which leaves the roots as they were. */
+/**
+ * Cached across scenes, since the preview rereads the scene whenever the view moves, and the roots stay the
+ * same.
+ */
 const latest = recent<HueMap>(4);
 
 export function rootHuesOf(scene: Scene, dynamicsAt: (moment: Moment) => Dynamics): HueMap {

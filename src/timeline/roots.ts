@@ -18,23 +18,29 @@ export interface Root extends Complex {
   readonly spread: number;
 }
 
-/** All that decides where orbits converge. */
+/** The values that decide where orbits converge. */
 export type Convergence = Pick<Dynamics, 'maps' | 'power' | 'params' | 'bailout'> & {
   readonly julia: NonNullable<Dynamics['julia']>;
   readonly converge: number;
 };
 
-/** A function such as the sine has roots without end. The search spreads from this many, those nearest to 0. */
+/**
+ * A function such as the sine has infinitely many roots. The search spreads out from only this many, nearest
+ * to 0 first.
+ */
 export const MOST_ROOTS = 40;
 const MOST_STEPS = 300;
-/** Orbits start on spirals: about 0, near each root, and around them all, with so many points for each root. */
+/**
+ * Orbits start on spirals: `first` about 0, `near` each root, and `around` all the roots. The last has
+ * `points` points for each root.
+ */
 const SPIRALS = {
   first: { points: 32, from: 1 / 8, to: 64 },
   near: { points: 8, from: 0.4, to: 3 },
   around: { points: 6, from: 1, to: 16 },
 };
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
-/** Steps that shrink more slowly than by this factor are taken to shrink by it. */
+/** The largest ratio between successive steps that is assumed when estimating the distance left to a root. */
 const SLOWEST = 0.98;
 
 export function distance(a: Complex, b: Complex): number {
@@ -105,7 +111,7 @@ function follower(dynamics: Convergence): (start: Complex) => Root | undefined {
   };
 }
 
-/** The roots that it finds, from the nearest to 0 on. */
+/** The roots that a search finds, nearest to 0 first. */
 export function findRoots(dynamics: Convergence): Root[] {
   const follow = follower(dynamics);
   const roots: Root[] = [];

@@ -12,5 +12,8 @@ export const stackOf = ({ by, palette, cycle, offset, layers }: EscapeColor): La
 export const wantsFit = (picture: Picture): picture is EscapePicture =>
   isEscape(picture) && stackOf(picture.color).some(isFitted);
 
-/** Whether a layer's counts go through the picture's fit. For other colorings `auto` is 1. */
+/**
+ * Whether a layer's counts go through the picture's fit. For a coloring that is not a count, `cycle: auto` is
+ * 1.
+ */
 export const isFitted = ({ by, cycle }: Layer): boolean => cycle === null && isCount(by);

@@ -1,6 +1,6 @@
 /**
- * The frames of a density clip that share a survey. Any map of the samples gives the same picture in the
- * end, so a neighbor's will do for as long as the orbits that count come from about the same places.
+ * Lets frames of a density clip share a survey. Every sampling map converges to the same picture, so a nearby
+ * frame's map will do as long as the useful orbits start in about the same places.
  */
 import { approximate, ZERO, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
@@ -10,16 +10,19 @@ import type { Scene } from '../scene/scene.js';
 import type { DensityPicture, Frame, Rectangle } from './frame.js';
 import { onlyDensityIn } from './kinds.js';
 
-/** The lengths of the runs of frames that may share one. A run begins at a multiple of its length. */
+/** The lengths of the runs of frames that may share a survey. A run begins at a multiple of its length. */
 const RUNS = [81, 27, 9, 3];
-/** How far each kind of value may be from the survey's. Those in the plane shrink with the view. */
+/**
+ * How far each kind of value may differ from the surveyed picture's. All but `ratio` shrink as the view zooms
+ * in.
+ */
 const LEEWAY = { dynamics: 0.02, center: 0.3, radians: 0.15, ratio: 1.3 };
 
 const partsOf = ({ re, im }: Complex): number[] => [re, im];
 const sidesOf = (window: Rectangle | null): number[] =>
   window ? [...window.re, ...window.im] : [];
 
-/** What cannot differ by a little. */
+/** The discrete choices, which must be equal for two pictures to share a survey. */
 function choicesOf({ mode, dynamics, view, channels, sampling }: DensityPicture): string {
   const switched = [dynamics.julia, dynamics.converge, sampling.c, sampling.z0].map(Boolean);
   const maps = dynamics.maps.map(({ value }) => value);
@@ -27,7 +30,7 @@ function choicesOf({ mode, dynamics, view, channels, sampling }: DensityPicture)
   return JSON.stringify([mode, maps, switched, orbits, sampling.strategy, view.flip]);
 }
 
-/** The rest, in units of their leeway. */
+/** The continuous values, each in units of its `LEEWAY`. */
 function coordinatesOf(picture: DensityPicture, zoom: number): number[] {
   const { dynamics, view, turn, channels, sampling } = picture;
   const { power, julia, z0, params, maps, bailout } = dynamics;
@@ -62,7 +65,10 @@ function serves(surveyed: DensityPicture, picture: DensityPicture | undefined): 
   return from.every((value, n) => Math.abs(to[n]! - value) <= 1);
 }
 
-/** Names the middle of the longest run around the frame that serves it, and both ends of the run. */
+/**
+ * Sets `surveyed` to the middle picture of the longest run around the frame whose survey suits both the frame
+ * and the run's two ends.
+ */
 export function withSurveyed(
   frame: Frame,
   scene: Scene,

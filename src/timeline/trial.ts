@@ -1,4 +1,4 @@
-/** Tries a scene's drives and captions before any work. */
+/** Checks a scene's drives and captions before any rendering. */
 import { mentions } from '../formula/tree.js';
 import { lackingIn } from '../lettering/font.js';
 import type { ExactComplex } from '../numeric/complex.js';
@@ -22,7 +22,9 @@ import { writtenSettings } from './measures.js';
 import { momentsAt, sampled, valueOf, type Moment, type MovingKey } from './moment.js';
 import { strongestOf } from './motions.js';
 
-/** A clip with more frames than this, over an hour at 30 a second, is tried at this many. */
+/**
+ * The most frames at which drives are checked: over an hour at 30 a second. A longer clip is sampled evenly.
+ */
 const MOST_TRIED = 120_000;
 
 /** A driven key's value, or undefined if the picture has no use for it. */
@@ -71,7 +73,7 @@ export function tryDrives({ scene, drives }: Reading, report: Report, most = MOS
     }
   }
   for (const path of faultless) {
-    // A sound may jump at the seam as it does on any beat.
+    // A drive that follows the sound gets no warning, since it may jump at the seam as it does on any beat.
     const listens = mentions(scene.drives[path]!.formula, ...SIGNALS);
     if (!scene.loop || listens || !hasSeam(scene, path)) continue;
     const cure = 'Make it repeat as u goes from 0 to 1, as sin(2*pi*u) does.';

@@ -20,7 +20,9 @@ export function zoomInWords(zoom: string, decimals = 2): string {
   return `${fixed(`${digits}e${Number(power) - exponent}`, decimals)} × 10${raised(exponent)}`;
 }
 
-/** Without `decimals`, as many as it needs of six digits. */
+/**
+ * Without `decimals`, an integer is printed in full and any other number to at most six significant digits.
+ */
 export function numberInWords(value: number, decimals?: number): string {
   if (!decimals && (decimals === 0 || Number.isInteger(value)))
     return withMinus(grouped(Math.round(value)));

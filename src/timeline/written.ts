@@ -45,7 +45,7 @@ const PRINTERS: Record<Form, (value: never) => unknown> = {
   coloring: (by: Coloring) => (typeof by === 'string' ? by : by.name),
 };
 
-/** The values that the picture has from more than their own key. */
+/** The values of a picture that depend on more than their own key. */
 function derivedIn(picture: Picture): Partial<Record<PictureKeyName, unknown>> {
   const { dynamics, view } = picture;
   return {
@@ -60,7 +60,7 @@ function derivedIn(picture: Picture): Partial<Record<PictureKeyName, unknown>> {
   };
 }
 
-/** The keys that are left out where the scene has no use for them. */
+/** Whether a key is left out of the description, because the scene has no use for it. */
 function isIdle(scene: Scene, key: PictureKeyName): boolean {
   const isAlways = (other: PictureKeyName, idle: unknown): boolean =>
     !isEver(scene, other, (value) => value !== idle);
