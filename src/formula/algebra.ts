@@ -1,11 +1,11 @@
 import type { Formula, FunctionName } from './tree.js';
 
-/** The functions that an algebra supplies. The others follow from them. */
+/** The functions that an algebra supplies. `evaluate` derives the other functions from these. */
 export type Primitive = Exclude<FunctionName, 'sinh' | 'cosh' | 'tanh' | 'fract'>;
 
 /**
- * A meaning for formulas. T may be a number, a kernel's vector of them, or a value paired with
- * its derivatives: one tree serves them all.
+ * An arithmetic in which formulas are evaluated. T may be a number, a kernel's vector of numbers, or a value
+ * paired with its derivatives: the same formula tree serves them all.
  */
 export interface Algebra<T> {
   /** An arithmetic that keeps more digits than a double takes the real part from `digits`. */

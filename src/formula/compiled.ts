@@ -1,10 +1,15 @@
-/** Formulas as JavaScript functions, for a few hundred orbits: too many for `valueOf`, and too few for a kernel. */
+/**
+ * Compiles formulas to JavaScript functions, for jobs of a few hundred orbits: too many for `valueOf`, and
+ * too few to be worth a kernel.
+ */
 import type { Algebra } from './algebra.js';
 import { complexAlgebra, type Pair, type Real } from './complex-algebra.js';
 
 type Operand = Term | number;
 
-/** A number in the function being written. Only numbers and names of our own reach its text. */
+/**
+ * A real number in the generated function. Its text holds only numbers and generated names, never user input.
+ */
 export class Term implements Real<Term> {
   constructor(
     private readonly lines: string[],
@@ -16,7 +21,7 @@ export class Term implements Real<Term> {
     return new Term(this.lines, `(${value})`, value === 0);
   }
 
-  /** The value of an expression. */
+  /** Emits a line that evaluates the expression, and returns its result as a term. */
   of(expression: string): Term {
     const name = `t${this.lines.length}`;
     this.lines.push(`const ${name} = ${expression};`);
@@ -61,8 +66,8 @@ export class Term implements Real<Term> {
 }
 
 /**
- * A function that updates an array of complex numbers, each a real part and then an imaginary one.
- * `trace` reads them by index, and gives the new values of the first few.
+ * Compiles a function that updates an array of complex numbers, each a real part and then an imaginary one.
+ * `trace` reads the numbers by index, and returns the new values of the first few.
  */
 export function compiled(
   trace: (algebra: Algebra<Pair<Term>>, read: (index: number) => Pair<Term>) => Pair<Term>[],

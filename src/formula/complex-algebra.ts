@@ -2,7 +2,7 @@ import type { Algebra, Primitive } from './algebra.js';
 
 /** What complex arithmetic needs of a real number N. */
 export interface Real<N> {
-  /** Known to be 0 before anything runs. */
+  /** True if the number is known to be 0 before any generated code runs. */
   readonly isZero: boolean;
   add(other: N | number): N;
   sub(other: N | number): N;
@@ -50,7 +50,7 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
   const shrink = ({ re, im }: C, by: N): C => ({ re: re.div(by), im: im.div(by) });
   const modulus = (a: C): N => (a.im.isZero ? a.re.abs() : real.sqrt(norm(a)));
 
-  /** `result`, but 0 where `a` is. */
+  /** `result`, or 0 where `a` is 0. */
   function unlessZero(a: C, result: C): C {
     const size = norm(a);
     return { re: size.below(real.tiny, 0, result.re), im: size.below(real.tiny, 0, result.im) };
@@ -67,7 +67,7 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
   function sinhCosh(x: N): readonly [N, N] {
     const rising = real.exp(x).mul(0.5);
     const falling = real.constant(0.25).div(rising);
-    // The difference cancels near 0, where the series is exact.
+    // Near 0 the difference of exponentials loses digits to cancellation, so the Taylor series is used there.
     const x2 = x.mul(x);
     const series = x2.div(42).add(1).mul(x2.div(20)).add(1).mul(x2.div(6)).add(1).mul(x);
     return [x.abs().below(0.04, series, rising.sub(falling)), rising.add(falling)];

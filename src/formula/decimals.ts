@@ -1,4 +1,7 @@
-/** Formulas in decimal numbers of any range. Sums and products keep their digits; functions have a double's. */
+/**
+ * Evaluates formulas in decimal numbers of any range. Sums and products keep their digits, and functions have
+ * a double's precision.
+ */
 import { Decimal } from 'decimal.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
@@ -6,11 +9,11 @@ import { evaluate } from './algebra.js';
 import { complexAlgebra, type Real } from './complex-algebra.js';
 import type { Formula } from './tree.js';
 
-/** A sum holds the digits between the largest number in a scene and the smallest. */
+/** A sum has enough digits to span from the largest number in a scene to the smallest. */
 const Sum = Decimal.clone({ precision: 2_100_000 });
 const Product = Decimal.clone();
 const Short = Decimal.clone({ precision: 17 });
-/** What a product keeps beyond its longer factor. */
+/** How many more digits a product keeps than its longer factor has. */
 const SPARE_DIGITS = 17;
 
 type Operand = Big | number;
@@ -63,7 +66,7 @@ const short = ({ value }: Big): Decimal => new Short(value).toSignificantDigits(
 
 function exp(x: Big): Big {
   const power = short(x).toNumber();
-  // Past this, the result is far beyond any key's range, and a double has no digits left for it.
+  // Past 1e12, the result is far beyond any key's range, and a double leaves no digits for its mantissa.
   return new Big(
     Math.abs(power) < 700 || !(Math.abs(power) < 1e12)
       ? Math.exp(power)

@@ -7,13 +7,13 @@ export interface Dual<T> {
   readonly derivatives: readonly T[];
 }
 
-/** Whether one complex derivative describes the formula; otherwise it takes one for each axis. */
+/** Whether one complex derivative describes the formula. Otherwise it needs a derivative along each axis. */
 export function isHolomorphic(formula: Formula): boolean {
   const isConjugate = (node: Formula): boolean => node.kind === 'call' && node.name === 'conj';
   return !contains(formula, (node) => splitsParts(node) || isConjugate(node));
 }
 
-/** Forward differentiation: `base`, carrying the chain rule along `directions` directions. */
+/** Forward-mode automatic differentiation over `base`, along `directions` directions. */
 export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Dual<T>> {
   type D = Dual<T>;
   const [zero, one] = [base.constant(0, 0), base.constant(1, 0)];
@@ -92,7 +92,7 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
   };
 }
 
-/** Successive turns by this angle never line up, so that no two roundings cancel by design. */
+/** Multiples of this angle never line up, so no two simulated rounding errors cancel systematically. */
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 /**

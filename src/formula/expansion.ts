@@ -14,7 +14,7 @@ const bitsOf = ([first]: Polynomial): bigint => first!.re.bits;
 export const widely = ({ re, im }: FixedComplex): WideComplex =>
   WideComplex.of({ re: re.toWide(), im: im.toWide() });
 
-/** Polynomials in one more variable, with coefficients in `base`. They divide only by constants. */
+/** Polynomials in one more variable, with coefficients in `base`. They can be divided only by constants. */
 function polynomialsOver<T>(base: Algebra<T>): Algebra<readonly T[]> {
   const zero = base.constant(0, 0);
   const add = (a: readonly T[], b: readonly T[]): T[] =>
@@ -43,8 +43,8 @@ function polynomialsOver<T>(base: Algebra<T>): Algebra<readonly T[]> {
 }
 
 /**
- * The formula as a polynomial in z for each power of c's offset from its value in `values`. If c is
- * `isFixed`, there is only the first.
+ * Expands the formula into a polynomial in z for each power of c's offset from its value in `values`. If
+ * `isFixed`, c has no offset, and there is only the first polynomial.
  */
 export function expanded(
   formula: Formula,
@@ -96,8 +96,8 @@ function noiseAt(polynomial: Polynomial, z: FixedComplex): number {
 }
 
 /**
- * A root besides those that are `known`, by Laguerre's method. G and H are the sums of 1/(z − root) and
- * of its square over the roots that are left, and G²/H tells the multiplicity of one that is near.
+ * Finds a root other than the `known` ones, by Laguerre's method. G and H are the sums of 1/(z − root) and of
+ * its square over the remaining roots, and G²/H estimates the multiplicity of a nearby root.
  */
 function furtherRoot(polynomial: Polynomial, known: readonly Root[], left: number): FixedComplex {
   const a = fixedAlgebra(bitsOf(polynomial));
@@ -111,7 +111,8 @@ function furtherRoot(polynomial: Polynomial, known: readonly Root[], left: numbe
       FixedComplex,
     ];
     if (widely(value).log2 < noiseAt(polynomial, z)) break;
-    // A plain quotient would square its divisor, and lose a small one.
+    // Complex division squares its divisor, and a small square vanishes in fixed point, so both sides are
+    // rescaled first.
     const over = (x: FixedComplex, y: FixedComplex): FixedComplex => {
       const scale = y.re.abs().add(y.im.abs());
       const shrunk = ({ re, im }: FixedComplex): FixedComplex => ({
@@ -146,7 +147,9 @@ function furtherRoot(polynomial: Polynomial, known: readonly Root[], left: numbe
   return z;
 }
 
-/** The power that outgrows the rounding soonest, as z leaves a root, is the root's multiplicity. */
+/**
+ * A root's multiplicity is the power whose term first outgrows the rounding noise as z moves away from it.
+ */
 function rootAt(polynomial: Polynomial, point: FixedComplex): Root {
   const level = noiseAt(polynomial, point) + Number(bitsOf(polynomial)) / 4;
   const reaches = shifted(polynomial, point)
@@ -156,7 +159,10 @@ function rootAt(polynomial: Polynomial, point: FixedComplex): Root {
   return { point, multiplicity: reaches.indexOf(blur) + 1, blur };
 }
 
-/** Each root once. Roots count as one where the values between them fill under a quarter of the bits. */
+/**
+ * The distinct roots. Two roots count as one if the polynomial's values between them rise above the rounding
+ * noise by less than a quarter of the bits.
+ */
 export function rootsOf(terms: Polynomial): FixedComplex[] {
   const isNoise = (term: FixedComplex): boolean =>
     widely(term).log2 < NOISE_BITS - Number(term.re.bits);

@@ -8,7 +8,10 @@ import { named, withChildren, type Formula } from './tree.js';
 
 export type FixedComplex = Pair<Fixed>;
 
-/** A constant's parts may lie anywhere in a double's range, and a quotient squares its divisor. */
+/**
+ * Extra bits for evaluating constants, whose parts may lie anywhere in a double's range. A quotient squares
+ * its divisor, which doubles that range.
+ */
 const SPARE_BITS = 2400n;
 
 export const fixedComplex = ({ re, im }: Complex | ExactComplex, bits: bigint): FixedComplex => ({
@@ -39,7 +42,10 @@ const fromSources = (node: Formula): Formula =>
     ? fromSources(node.source)
     : withChildren(node, fromSources);
 
-/** The formula with a name in place of each long constant, and the values of those names to the last of `bits`. */
+/**
+ * Replaces each long constant in the formula with a name, and gives the values of those names, accurate to
+ * `bits` bits.
+ */
 export function withExactConstants(
   formula: Formula,
   params: Readonly<Record<string, Complex | ExactComplex>>,

@@ -1,4 +1,4 @@
-/** How a formula treats a large z, which decides whether a large orbit has left for good. */
+/** How a formula grows for large z, which decides whether a large orbit has escaped for good. */
 import { valueOf } from './doubles.js';
 import { contains, mentions, type Formula } from './tree.js';
 
@@ -10,7 +10,7 @@ const EXPONENTIAL: Growth = [-Infinity, Infinity];
 /** A sine stays near 1 along a line, and dips below that only at its zeros. */
 const WAVE: Growth = [-0.5, Infinity];
 const WAVES = ['sin', 'cos', 'sinh', 'cosh'];
-/** Stands for an exponent that depends on c or a parameter. */
+/** The value assumed for an exponent that depends on c or a parameter. */
 const USUAL_POWER = 2;
 
 function raised([least, most]: Growth, power: number): Growth {
@@ -59,8 +59,8 @@ function growthOf(node: Formula, power: number): Growth {
 }
 
 /**
- * Whether the formula outgrows every power of z in some directions, and brings z back from others,
- * as exp(z) + c does. Then only an orbit that overflows is known to leave.
+ * Whether the formula outgrows every power of z in some directions, and brings z back from others, as exp(z)
+ * + c does. Then only an orbit that overflows is known to escape.
  */
 export function isExplosive(formula: Formula, power: number): boolean {
   const [least, most] = growthOf(formula, power);

@@ -1,7 +1,10 @@
 import { hybridOf } from './hybrid.js';
 import type { MapDefinition } from './maps.js';
 
-/** The map that takes `steps` in turn. It starts as the first does, and is framed as their mean. */
+/**
+ * The map that takes `steps` in turn. Its orbits start as the first step's do, and its default view is
+ * centered on the mean of the steps' views.
+ */
 export function hybridMap(steps: readonly MapDefinition[]): MapDefinition {
   const mean = (of: (map: MapDefinition) => number): number =>
     steps.reduce((sum, map) => sum + of(map), 0) / steps.length;

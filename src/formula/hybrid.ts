@@ -1,10 +1,10 @@
 /** Maps that take turns. An orbit's phase is the number of steps that it has taken, modulo their period. */
 import { children, withChildren, type Formula } from './tree.js';
 
-/** A deep picture needs a reference orbit for each phase. */
+/** The period is limited because a deep picture needs a reference orbit for each phase. */
 export const LONGEST_PERIOD = 64;
 
-/** The distinct formulas, and which of them each phase takes. */
+/** The distinct formulas, and for each phase the index of its formula. */
 export interface Phases {
   readonly maps: readonly Formula[];
   readonly order: readonly number[];
@@ -27,7 +27,7 @@ export function hybridOf(steps: readonly Formula[]): Formula {
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 
-/** 1 for a plain formula. A blend of hybrids repeats when all of them do. */
+/** A formula's period: 1 if it is plain, and the least common multiple for a blend of hybrids. */
 export function periodOf(node: Formula): number {
   if (node.kind === 'hybrid') return node.order.length;
   return children(node)
@@ -40,14 +40,14 @@ function atPhase(node: Formula, phase: number): Formula {
   return withChildren(node, (child) => atPhase(child, phase));
 }
 
-/** Any formula as plain ones, which an algebra can evaluate. */
+/** Splits a formula into the plain formula of each phase, which an algebra can evaluate. */
 export function phasesOf(formula: Formula): Phases {
   const length = periodOf(formula);
   if (length === 1) return { maps: [formula], order: [0] };
   return distinct(Array.from({ length }, (_, phase) => atPhase(formula, phase)));
 }
 
-/** A function that gives the plain formula of the step that follows `steps` others. */
+/** A function that gives the plain formula to apply after `steps` steps have been taken. */
 export function formulaAfter(formula: Formula): (steps: number) => Formula {
   const { maps, order } = phasesOf(formula);
   return (steps) => maps[order[steps % order.length]!]!;

@@ -1,16 +1,17 @@
 /**
- * z^k + c near and below power 1. At 1 an orbit walks out in even steps, and below 1 none leaves, so
- * the radius alone decides the picture. These keep that picture steady as the power changes.
+ * z^k + c near and below power 1. At 1 an orbit moves outward in even steps, and below 1 no orbit escapes to
+ * infinity, so the radius alone decides the picture. These functions keep that picture steady as the power
+ * changes.
  */
 import { pow } from '../numeric/pow.js';
 
-/** The widest default radius, and the power whose bound reaches it. */
+/** The largest default radius, and the power at which the bound 2^(1/(k−1)) reaches it. */
 const WIDEST = { radius: 256, power: 1.125 };
 const LEAST_RADIUS = 2;
 const BISECTIONS = 40;
-/** A c in the outer part of the usual view. */
+/** The modulus of a c in the outer part of the usual view. */
 const TYPICAL_C = 2;
-/** The orbit of a smaller c may never reach the radius. */
+/** The least |c| that is assumed, since the orbit of a smaller c may never reach the radius. */
 const LEAST_C = 0.5;
 
 /**
@@ -36,7 +37,7 @@ export function powerRadius(power: number): number {
 /** The steps, with a fraction, in which the orbit of a typical c reaches the radius. */
 function typicalCount(power: number, juliaModulus: number): number {
   const radius = powerRadius(power);
-  // A Julia set's own c sets the pace near power 1, and matters less as orbits shorten.
+  // A Julia set's own c decides the count near power 1, and matters less as orbits shorten.
   const own = juliaModulus === 0 ? 0 : Math.max(0, Math.min(1, power));
   const c = own * Math.max(LEAST_C, juliaModulus) + (1 - own) * TYPICAL_C;
   let [count, before, z] = [0, 0, c];
@@ -44,7 +45,10 @@ function typicalCount(power: number, juliaModulus: number): number {
   return count + (radius - before) / (z - before);
 }
 
-/** The factor that brings this power's counts, from 1 to hundreds, to those of an ordinary picture. */
+/**
+ * The factor that scales this power's counts, which may be anywhere from 1 to hundreds, to those of an
+ * ordinary picture.
+ */
 export function countScale(power: number, juliaModulus: number, isWhole: boolean): number {
   if (power >= WIDEST.power) return 1;
   const countAt = (k: number): number => typicalCount(k, juliaModulus) + (isWhole ? 0.5 : 0);

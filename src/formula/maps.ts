@@ -10,18 +10,18 @@ import { isSameFormula, contains, PREV, renamed, type Formula } from './tree.js'
 export interface MapDefinition {
   readonly aliases: readonly string[];
   readonly formula: Formula;
-  /** For a map that is built on the scene's `function`: its formula, given that one. */
+  /** For a map that is built on the scene's `function`: makes the map's formula from that function. */
   readonly ofFunction?: (f: Formula) => Formula;
   criticalPoint(power: number): Complex;
   /** The least radius from which no orbit returns. `juliaModulus` is |c|, or 0 without `julia`. */
   escapeRadius(power: number, juliaModulus: number): number;
   /** Whether no radius is safe, so that the bailout shapes the picture. */
   orbitsReturn(power: number): boolean;
-  /** The factor by which the default radius's counts, whole or smooth, are multiplied, to be colored. */
+  /** The factor that scales counts at the default radius, whole or smooth, before they are colored. */
   countScale(power: number, juliaModulus: number, isWhole: boolean): number;
   /** A view of the whole set. */
   home(power: number): { center: Complex; zoom: number };
-  /** The middle of its Julia sets, if that is not the critical point. */
+  /** The center of the map's Julia sets, if it is not the critical point. */
   readonly juliaCenter?: Complex;
   /** A view of where the orbits go, which is in the plane of z. */
   orbitHome(power: number): { center: Complex; zoom: number };
@@ -33,13 +33,19 @@ export interface MapDefinition {
 
 /** Kernels compare squared moduli, so a radius's square must fit a double. */
 export const LARGEST_RADIUS = 1e150;
-/** For maps that have no safe radius, or none that is known. */
+/** The default radii for maps that have no safe radius, and for those whose safe radius is unknown. */
 const RETURNING_RADIUS = 2;
 const FORMULA_RADIUS = 64;
-/** Lambda's sets grow without bound as k nears 1 or c nears 0. Its windows stop at these. */
+/**
+ * The lambda map's sets grow without bound as k nears 1 or c nears 0, so its windows are clamped by these
+ * limits.
+ */
 const LAMBDA_LEAST_POWER = 1.2;
 const LAMBDA_JULIA_REACH = 16;
-/** From power 0 down, its orbits pass the radius within a few steps. */
+/**
+ * At power 0 and below, the lambda map's orbits pass the radius within a few steps, so its counts are scaled
+ * up.
+ */
 const LAMBDA_COUNT_SCALE = 16;
 
 const square = (reach: number): Rectangle => ({ re: [-reach, reach], im: [-reach, reach] });
@@ -68,8 +74,8 @@ function growthRadius(base: number, power: number): number {
 }
 
 /**
- * The sets of higher powers close in on the unit disk, so the view drifts from k = 2's to it. From
- * power 1 down to 0, it widens to hold the disk of radius 2.
+ * The sets of higher powers approach the unit disk, so the view drifts from that of k = 2 to that disk. From
+ * power 1 down to 0, the view widens to hold the disk of radius 2.
  */
 function drifting(center: Complex, zoom: number): MapDefinition['home'] {
   return (power) => {
@@ -133,10 +139,10 @@ const foldedMap = (folded: string, home: MapDefinition['home']): MapDefinition =
   formula: parseFormula(`${folded} + c`, []),
 });
 
-/** These bring each map's usual counts to those of the Mandelbrot set. */
+/** These factors bring each map's usual counts to those of the Mandelbrot set. */
 const COUNT_SCALES = { newton: 8, nova: 0.35, magnet: 2 };
 
-/** Large orbits come back, so only one that has met a pole counts as escaped. */
+/** A root-finding map brings large orbits back, so only an orbit that has hit a pole counts as escaped. */
 function rootFinder(
   ofFunction: (f: Formula) => Formula,
   center: Complex,

@@ -1,4 +1,4 @@
-/** Newton's method for a function of z, whose derivative is taken on the tree. */
+/** Newton's method for a function of z, which is differentiated symbolically. */
 import { parseFormula } from './parse.js';
 import {
   isSameFormula,
@@ -61,7 +61,7 @@ function ofPower(base: Formula, exponent: Formula): Formula {
   return times(times(exponent, joined(base, '^', lower)), derivativeOf(base));
 }
 
-/** With respect to z. */
+/** The derivative with respect to z. */
 function derivativeOf(node: Formula): Formula {
   if (!mentions(node, 'z')) return ZERO;
   if (node.kind === 'negate') return opposite(derivativeOf(node.operand));
@@ -78,7 +78,10 @@ function derivativeOf(node: Formula): Formula {
 
 export const ROOTS_OF_UNITY = { name: 'z^k - 1', formula: parseFormula('z^k - 1', []) };
 
-/** An orbit that passes near 0 is thrown far out, where z^k would overflow. This form does not. */
+/**
+ * Newton's step for z^k − 1, rearranged so that it does not overflow. An orbit that passes near 0 is thrown
+ * far out, where z^k would.
+ */
 const TOWARD_UNITY = parseFormula('((k - 1)*z + (1/z)^(k - 1))/k', []);
 
 /** z − f(z)/f′(z). */

@@ -24,7 +24,7 @@ function smoothstep(from: Formula, to: Formula, x: Formula): Formula {
   return joined(joined(t, '^', real(2)), '*', joined(real(3), '-', joined(real(2), '*', t)));
 }
 
-/** Each with the names of its operands, for messages. */
+/** Each shorthand comes with the names of its operands, for error messages. */
 const SHORTHANDS: Readonly<
   Record<string, readonly [operands: string, expand: (...operands: Formula[]) => Formula]>
 > = {
@@ -37,7 +37,10 @@ const SHORTHANDS: Readonly<
 };
 
 export const MAX_FORMULA_LENGTH = 500;
-/** `1i` is two characters and three nodes. Only shorthands, which repeat their operands, can pass this. */
+/**
+ * The densest text is `1i`, with three nodes in two characters. Only shorthands, which repeat their operands,
+ * can exceed this limit.
+ */
 const MAX_NODES = 2 * MAX_FORMULA_LENGTH;
 export const MAX_WEIGHT = 200;
 
@@ -51,7 +54,7 @@ const SIGNS: readonly string[] = ['+', '-', '*', '/', '^'];
 
 export const FUNCTION_NAMES: readonly string[] = [...FUNCTIONS, ...Object.keys(SHORTHANDS)];
 
-/** No param may have these. The list cannot grow, since old scenes may use any other name. */
+/** Names that no param may have. The list cannot grow, since existing scenes may use any other name. */
 export const RESERVED_NAMES: readonly string[] = [
   ...VARIABLES,
   ...CONSTANTS.keys(),

@@ -8,8 +8,8 @@ export interface Perturbed<N> {
 }
 
 /**
- * Polynomial arithmetic that carries the offset apart. Each rule is the exact difference of the
- * results, rearranged so that no two large numbers are subtracted.
+ * Polynomial arithmetic that keeps the offset separate from the reference. Each rule is the exact difference
+ * of the results, rearranged so that no two large numbers are subtracted.
  */
 export function perturbationAlgebra<N extends Real<N>>(
   base: Algebra<Pair<N>>,

@@ -18,7 +18,7 @@ import {
 import { weightOfPhases } from './weight.js';
 
 const MAX_DEGREE = 64;
-/** Complex division squares the divisor, and a smaller one would vanish in fixed point. */
+/** Complex division squares the divisor, and the square of a smaller divisor would vanish in fixed point. */
 const LEAST_DIVISOR = 1e-9;
 /** A perturbed product takes three times the code of a plain one. */
 const MAX_WEIGHT = 100;
@@ -102,8 +102,8 @@ export function polynomialOf(
 }
 
 /**
- * The formula without the terms that a param of 0 switches off, where those would make it no polynomial.
- * So a phoenix at p = 0 zooms as deep as the Mandelbrot set that it is.
+ * Removes the terms that a param of 0 switches off, if they would keep the formula from being a polynomial.
+ * So a phoenix at p = 0, which is the Mandelbrot set, zooms just as deep.
  */
 export function withoutIdleTerms(formula: Formula, isZero: (param: string) => boolean): Formula {
   const vanishes = (node: Formula): boolean =>
@@ -133,12 +133,12 @@ function lowestDegree(node: Formula): number {
 const termsOf = (node: Formula): Formula[] =>
   node.kind === '+' || node.kind === '-' ? children(node).flatMap(termsOf) : [node];
 
-/** Constants beyond 2 to this power, either way, change the scale on which a map works. */
+/** A constant above 2^this, or below 2^−this, changes the scale on which a map works. */
 const ORDINARY_OCTAVES = 10;
 
 /**
- * The k of a polynomial H(z) + c, where all of H's terms have the degree k, as in z^k + c and the maps that
- * fold it. Offsets then lose no digits: 0 is the only critical point, and c always counts in full.
+ * The k of a polynomial H(z) + c, where all of H's terms have the degree k, as in z^k + c and its folded
+ * variants. Offsets then lose no digits: 0 is the only critical point, and the derivative by c is always ±1.
  */
 export function homogeneousDegree(polynomial: Formula): number | undefined {
   const terms = termsOf(polynomial);

@@ -15,7 +15,7 @@ import {
 
 /** What a kernel is compiled for: a formula whose changeable numbers are inputs. */
 export interface StepShape {
-  /** Of `z`, `c`, `PREV` and the inputs. */
+  /** A formula of `z`, `c`, `PREV` and the inputs. */
   readonly formula: Formula;
   readonly inputs: readonly { readonly name: string; readonly real: boolean }[];
 }
@@ -29,7 +29,10 @@ export interface Step {
 /** A formula's named numbers. One that a double cannot hold comes with its `digits`. */
 export type Constants = ReadonlyMap<string, Complex & { readonly digits?: ExactComplex }>;
 
-/** A sum may cancel every digit that a double holds, so one of long numbers is taken in decimals. */
+/**
+ * The value of a constant formula. A sum may cancel every digit that a double holds, so a sum of long numbers
+ * is evaluated in decimals.
+ */
 export function constantValue(node: Formula, constants: Constants): Complex {
   const isLong = (part: Formula): boolean =>
     Boolean(part.kind === 'name' ? constants.get(part.name)?.digits : 'digits' in part);

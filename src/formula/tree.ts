@@ -22,7 +22,10 @@ export type FunctionName = (typeof FUNCTIONS)[number];
 export const OPERATORS = ['+', '-', '*', '/', '^', 'min'] as const;
 export type Operator = (typeof OPERATORS)[number];
 
-/** A literal, `i`, `pi` or `e`. Its parts stand for their shortest decimals, unless it says more. */
+/**
+ * A literal, `i`, `pi` or `e`. Its exact value is the shortest decimal of each part, unless it has `digits`
+ * or a `source`.
+ */
 export interface Constant {
   readonly kind: 'number';
   readonly re: number;
@@ -48,7 +51,7 @@ export type Formula =
       readonly order: readonly number[];
     };
 
-/** The name of the point before z. No param can have it, so a param may be called `prev`. */
+/** The name of the orbit's previous point. It is not a valid param name, so a param may be called `prev`. */
 export const PREV = '#prev';
 /** The names whose values differ from orbit to orbit. */
 export const ORBIT_NAMES = ['z', 'c', PREV];

@@ -25,7 +25,10 @@ const OPERATORS = {
   hybrid: 0,
 };
 
-/** A squaring for each binary digit after the first, and a product for each of those that is 1. */
+/**
+ * The multiplications in a whole power: a squaring for each binary digit after the first, and a product for
+ * each such digit that is 1.
+ */
 function productsIn(exponent: number): number {
   const digits = Math.abs(exponent).toString(2).slice(1);
   return digits.length + digits.replaceAll('0', '').length + (exponent < 0 ? OPERATORS['/'] : 0);
@@ -48,6 +51,6 @@ export function weightOf(node: Formula, variables: readonly string[] = ORBIT_NAM
   return children(node).reduce((sum, child) => sum + weightOf(child, variables), ownWeight(node));
 }
 
-/** The same for a kernel's step, which holds the formula of every phase. */
+/** The weight of a kernel's step, which holds the formula of every phase. */
 export const weightOfPhases = (formula: Formula): number =>
   phasesOf(formula).maps.reduce((sum, map) => sum + weightOf(map), 0);
