@@ -18,5 +18,5 @@ export function toHsv([r, g, b]: Rgb): Hsv {
 
 export const fromHsv = ([h, s, v]: Hsv): Rgb => toRgb({ mode: 'hsv', h, s, v });
 
-/** From 0 to 1 along half a wave, at rest at both ends. */
+/** A cosine ease from 0 to 1, with zero slope at both ends. */
 export const halfWave = (share: number): number => (1 - Math.cos(Math.PI * share)) / 2;

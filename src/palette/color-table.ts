@@ -5,10 +5,10 @@ import { withAlpha, type Gradient } from './palette.js';
 import { NAME_THE_COLUMNS, readRows, type Row } from './rows.js';
 import { tabulated } from './spacing.js';
 
-/** Positions that are this near to even ones were rounded from them. */
+/** Positions within this distance of an even spacing are treated as evenly spaced, and merely rounded. */
 const ROUNDING = 0.006;
 
-/** From 0 to 1, if the rows have positions that are in order, and not even. */
+/** The rows' positions, scaled from 0 to 1. Undefined if they are missing, out of order or evenly spaced. */
 function unevenPositions(rows: readonly Row[], warn: Reading['warn']): number[] | undefined {
   const [start, end] = [rows[0]!.position, rows.at(-1)!.position];
   if (start === undefined || end === undefined || rows.length < 3) return undefined;
@@ -23,7 +23,10 @@ function unevenPositions(rows: readonly Row[], warn: Reading['warn']): number[] 
 const isAscending = (column: readonly number[]): boolean =>
   column.at(-1)! > column[0]! && column.every((value, n) => value >= (column[n - 1] ?? value));
 
-/** Each row's alpha, from a named column or a fourth number. Four numbers may also hold a position. */
+/**
+ * Each row's alpha, from a named column or a fourth number. Four unnamed numbers are refused if one of them
+ * could be a position.
+ */
 function alphasOf(rows: readonly Row[], bytes: boolean): (number | undefined)[] {
   const fourths = rows.map(({ fourth }) => fourth);
   const wide = rows.find(({ fourth }) => fourth !== undefined);

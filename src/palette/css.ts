@@ -6,7 +6,7 @@ function parseCss(text: string): Culori.Color | undefined {
   try {
     return culori().parse(text.trim().toLowerCase());
   } catch {
-    // culori throws on some malformed functions, where it returns nothing for others.
+    // culori throws on some malformed color functions, and returns undefined for others.
     return undefined;
   }
 }

@@ -9,7 +9,10 @@ export function culori(): typeof Culori {
   return (loaded ??= runtime.culori());
 }
 
-/** culori calls `Math.pow`, whose last bit varies with Node, so ours stands in during a conversion. */
+/**
+ * culori calls `Math.pow`, whose last bit varies with Node's version, so our `pow` replaces it during a
+ * conversion.
+ */
 export function withOurPow<T>(convert: () => T): T {
   /* eslint-disable no-restricted-properties -- It is only put aside and put back. */
   const original = Math.pow;

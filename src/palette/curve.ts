@@ -51,7 +51,7 @@ export function curveOf(palette: Palette): Curve {
   }
 }
 
-/** About the widest circle of OKLab that sRGB holds, from its red. */
+/** About the widest circle in OKLab that fits within sRGB. `red` is the starting hue, in turns. */
 const WHEEL = { lightness: 0.75, chroma: 0.127, red: 0.07 };
 
 function onWheel(position: number): Oklab {
@@ -60,8 +60,8 @@ function onWheel(position: number): Oklab {
 }
 
 /**
- * Ripples add to the log odds of the lightness, so they never pass black or white. Chroma shrinks
- * with the room that is left toward either.
+ * Ripples add to the log odds of the lightness, so they never pass black or white. Chroma shrinks as the
+ * lightness nears either end.
  */
 function rippled(color: Oklab, position: number, ripples: readonly Ripple[]): Oklab {
   if (ripples.length === 0) return color;
@@ -92,7 +92,7 @@ function throughStops({ stops, cyclic }: Gradient): Curve {
   };
 }
 
-/** A closed Catmull–Rom spline. The eye sees a band wherever a gradient has a kink; this has none. */
+/** A closed Catmull–Rom spline, which has no kinks. The eye sees a band wherever a gradient has a kink. */
 function smoothLoop(colors: readonly Oklab[]): Path {
   return (position) => {
     const index = Math.floor(position * colors.length);

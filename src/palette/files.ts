@@ -10,10 +10,10 @@ import type { Color, Gradient } from './palette.js';
 import { tabulated } from './spacing.js';
 import { readUltraFractal } from './ultra-fractal.js';
 
-/** A file, which its format asks for in one form or the other. */
+/** A palette file. Each format reads it either as text or as an image. */
 export interface Contents {
   text(): string;
-  /** The colors along a picture. */
+  /** The colors along the length of an image. */
   strip(): Color[];
 }
 
@@ -44,7 +44,7 @@ const READERS: Readonly<Record<string, Reader<Contents>>> = {
   '.png': (contents) => tabulated(contents.strip()),
 };
 
-/** Each with its dot. */
+/** Each extension includes its dot. */
 export const PALETTE_EXTENSIONS: readonly string[] = Object.keys(READERS);
 
 /** `gradientName` picks one of a `.ugr` file's gradients; the default is its first. */

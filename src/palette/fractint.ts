@@ -7,7 +7,10 @@ import { evenlySpaced } from './spacing.js';
 
 const COLORS = 256;
 
-/** As Fractint scans a line: it takes digits while it can, and keeps the rest of the color above. */
+/**
+ * Completes short lines as Fractint does: it reads as many numbers as it can, and takes the missing channels
+ * from the line above.
+ */
 function completed(lines: readonly Line[]): Line[] {
   let above = ['0', '0', '0'];
   return lines.map(({ text, line }) => {

@@ -29,7 +29,7 @@ const BLENDS: readonly ((x: number, middle: number) => number)[] = [
   (x, middle) => Number(x >= middle),
 ];
 
-/** The hue rises or falls all the way, so equal hues are a whole turn apart. */
+/** Blends with the hue moving only in `direction`, so equal hues are a whole turn apart. */
 function aroundHues(from: Rgb, to: Rgb, share: number, direction: 1 | -1): Rgb {
   const [start, [hue, saturation, value]] = [toHsv(from), toHsv(to)];
   const isAhead = direction * (hue - start[0]) > 0;
@@ -54,7 +54,7 @@ function segmentIn({ text, line }: Line): Segment {
   }
   const at = (index: number): number => numbers[index]!;
   const [left, middle, right] = [at(0), at(1), at(2)];
-  // GIMP keeps colors beyond sRGB, but not by so much that they could be bytes.
+  // GIMP allows colors outside sRGB, but a value this far out is more likely a byte.
   const stray = numbers.slice(0, 11).find((value) => value < -1 || value > 2);
   if (stray !== undefined) throw new PaletteError(`${stray} is not from 0 to 1`, line);
   if (right < left) throw new PaletteError('the segment ends before it starts. Mend it', line);
@@ -73,7 +73,7 @@ function segmentIn({ text, line }: Line): Segment {
   };
 }
 
-/** Positions are saved to six places. */
+/** The largest gap allowed between segments, whose positions are saved to six decimal places. */
 const GAP = 1e-4;
 
 export function readGimpGradient(contents: string): Gradient {

@@ -12,11 +12,13 @@ const colorsOf = (rows: readonly Row[], alphaIn: (row: Row) => number): Gradient
     ),
   );
 
-/** GIMP's .gpl. A color's name follows it, so a fourth number is alpha only under `Channels: RGBA`. */
+/**
+ * GIMP's .gpl. Each color is followed by its name, so a fourth number is alpha only under `Channels: RGBA`.
+ */
 export function readGimpPalette(contents: string): Gradient {
   let hasAlpha = false;
 
-  /** The header must go, since a name such as "Red Green Blue" would pass for a table's columns. */
+  /** Skips the header, since a name such as "Red Green Blue" would be mistaken for a table's column names. */
   function* colorLines(): Generator<Line> {
     let isPalette = false;
     for (const line of linesOf(contents)) {

@@ -6,7 +6,9 @@ import { numberIn, plainMinus, scaled, shareOf } from './numbers.js';
 import { alphaOf, rgbOf, withAlpha, type Gradient, type Rgb } from './palette.js';
 import { sampled } from './spacing.js';
 
-/** Each color is in the file's model: an `Hsv` keeps its hue as written, so 0 to 360 is a turn. */
+/**
+ * Each color is in the file's color model. An `Hsv` keeps its hue as written, so 0 to 360 is a whole turn.
+ */
 interface Slice {
   readonly low: number;
   readonly high: number;
@@ -15,7 +17,7 @@ interface Slice {
   readonly alphas: readonly [from: number, to: number];
 }
 
-/** GMT has X11's names, and these mean other colors in CSS. */
+/** GMT uses X11's color names, and these four mean different colors in CSS. */
 const X11 = new Map([
   ['green', '#00ff00'],
   ['gray', '#bebebe'],

@@ -22,7 +22,10 @@ function colorsOn(text: string): string[] {
 
 const THREE_LEVELS = /^[^\w.#]*(?:(?:\d{1,3}(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?:[^\w.#]+|$)){3}/i;
 
-/** A table's comments may look like hex colors, so one row of numbers makes it a table. */
+/**
+ * Whether a file is a list of hex colors. One row of numbers makes it a table instead, since a table's
+ * comments may look like hex colors.
+ */
 export function isHexList(contents: string): boolean {
   let count = 0;
   for (const { text } of linesOf(contents)) {
@@ -33,7 +36,9 @@ export function isHexList(contents: string): boolean {
   return count > 0;
 }
 
-/** A mistyped color must not pass for a comment, a title or a name. */
+/**
+ * The word on a line that looks like a mistyped color, which must not pass for a comment, a title or a name.
+ */
 function slipIn(text: string, lacksColor: boolean): string | undefined {
   if (isComment(text) && !/^#\w/.test(text)) return undefined;
   const words = wordsOf(text);

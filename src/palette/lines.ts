@@ -4,7 +4,7 @@ export class PaletteError extends Error {
 
   constructor(
     message: string,
-    /** Counted from 1. A picture has none. */
+    /** The line number, counted from 1. Undefined for an image. */
     readonly line?: number,
   ) {
     super(message);
@@ -13,9 +13,9 @@ export class PaletteError extends Error {
 
 /** What a format's reader is given beside the file. */
 export interface Reading {
-  /** Empty for the file's first gradient. */
+  /** Which of the file's gradients to read. Empty means the first. */
   readonly gradientName: string;
-  /** Tells of something in the file that the palette leaves out. */
+  /** Reports something in the file that the palette leaves out. */
   readonly warn: (message: string, line?: number) => void;
 }
 
@@ -25,7 +25,7 @@ export interface Line {
   readonly line: number;
 }
 
-/** Room for a whole gradient of the most colors on one line. */
+/** Long enough for a gradient of `MOST_COLORS` colors on one line. */
 const LONGEST_LINE = 200_000;
 
 /** The lines that are not blank, one at a time, so that a mistake is found without reading on. */
@@ -44,7 +44,7 @@ export function* linesOf(contents: string): Generator<Line> {
   }
 }
 
-/** Four for each entry of a lookup table. */
+/** Four colors for each entry of a palette's lookup table. */
 export const MOST_COLORS = 4096;
 
 export function tooManyColors(line: number): PaletteError {

@@ -22,7 +22,7 @@ const PUBLISHED_LOOPS = {
   ],
 };
 
-/** A wave of lightness: so many to a pass, and so deep. */
+/** A wave of lightness: how many waves there are in one pass through the palette, and their amplitude. */
 export type Ripple = readonly [waves: number, depth: number];
 
 type NamedPalette =
@@ -30,11 +30,11 @@ type NamedPalette =
   | { readonly kind: 'map'; readonly source: keyof typeof Chromatic & `interpolate${string}` }
   /** A straight ramp of sRGB values. */
   | { readonly kind: 'gray' }
-  /** Evenly spaced colors, parted by spaces, from one end to the other. */
+  /** Evenly spaced colors from one end of the palette to the other, as hex separated by spaces. */
   | { readonly kind: 'ramp'; readonly colors: string }
   /** Every hue, at one lightness and chroma. */
   | { readonly kind: 'wheel' }
-  /** Evenly spaced colors, parted by spaces, on a smooth closed curve. */
+  /** Evenly spaced colors on a smooth closed curve, as hex separated by spaces. */
   | { readonly kind: 'loop'; readonly colors: string; readonly ripples: readonly Ripple[] };
 
 const loop = (colors: string, ...ripples: Ripple[]): NamedPalette => ({
@@ -48,9 +48,9 @@ const published = Object.entries(PUBLISHED_LOOPS).map(
 );
 
 /**
- * The loops are made for zooms. Each starts dark and keeps to few hues, which meet only near black
- * or white, so detail finer than a pixel averages to a tint and not to mud. Those with ripples
- * alternate light and dark at several rates, so that one of them shows whatever the counts' range.
+ * The loops are made for zooms. Each starts dark and keeps to few hues, which meet only near black or white,
+ * so detail finer than a pixel averages to a tint and not to mud. Loops with ripples alternate light and dark
+ * at several rates, so that one of the rates is visible whatever the range of the counts.
  */
 export const NAMED_PALETTES: Readonly<Record<string, NamedPalette>> = {
   nightfall: loop('040720 0b2167 1558b8 3fa0e8 aadcf5 fff9e6 ffd566 f59a1b c2440e 54101c'),

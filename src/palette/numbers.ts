@@ -5,7 +5,10 @@ export const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 export const plainMinus = (text: string): string => text.replace(/[−\p{Pd}]/gu, '-');
 
-/** For formats in which no comma parts values, so that one can only be a decimal comma. */
+/**
+ * Parses a number in a format that never separates values with commas, so a comma can only be a decimal
+ * comma.
+ */
 export function numberIn(word: string, line: number): number {
   const plain = plainMinus(word).replace(/,(?!\d{3}$)|(?<=^-?0),/, '.');
   if (NUMBER.test(plain) && Number.isFinite(Number(plain))) return Number(plain);

@@ -25,7 +25,7 @@ export function byAxis(value: (axis: 0 | 1 | 2) => number): Oklab {
   return [value(0), value(1), value(2)];
 }
 
-/** A color as it mixes. */
+/** A color in the form in which it is mixed. */
 export interface Mixable {
   readonly oklab: Oklab;
   readonly alpha: number;
@@ -38,7 +38,7 @@ export const mixable = (color: Color): Mixable => ({
 
 export const unmixed = ({ oklab, alpha }: Mixable): Color => withAlpha(fromOklab(oklab), alpha);
 
-/** As in CSS, each end counts by its alpha, so `transparent` lends a mix none of its black. */
+/** As in CSS, each color is weighted by its alpha, so `transparent` adds none of its black to a mix. */
 export function mix(from: Mixable, to: Mixable, t: number): Mixable {
   const alpha = from.alpha + (to.alpha - from.alpha) * t;
   const share = alpha > 0 ? (t * to.alpha) / alpha : t;
@@ -53,7 +53,7 @@ export function mixColors(from: Color, to: Color, t: number): Color {
   return unmixed(mix(mixable(from), mixable(to), t));
 }
 
-/** Between these lightnesses, a ground turns from one for light figures to one for dark ones. */
+/** Between these lightnesses, a background changes from suiting light figures to suiting dark ones. */
 const DUSK = { from: 0.55, to: 0.7 };
 
 /** 1 for a dark color and 0 for a light one, without a jump. */

@@ -1,7 +1,7 @@
 /** sRGB-encoded red, green and blue, each from 0 to 1. */
 export type Rgb = readonly [number, number, number];
 
-/** The same, and a straight alpha if that is below 1. */
+/** An `Rgb`, with a straight (not premultiplied) alpha if that is below 1. */
 export type Color = readonly [red: number, green: number, blue: number, alpha?: number];
 
 export const alphaOf = (color: Color): number => color[3] ?? 1;

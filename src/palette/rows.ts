@@ -6,18 +6,21 @@ import type { Rgb } from './palette.js';
 export interface Row {
   readonly line: number;
   readonly values: Rgb;
-  /** The number after the three, if no header names it. */
+  /** The number after red, green and blue, if no header names it. */
   readonly fourth: number | undefined;
-  /** If a header names a column for it. */
+  /** Set only if a header names a column for alpha. */
   readonly alpha: number | undefined;
-  /** Where the color lies, if a header names a column for that. NaN if its cell is no number. */
+  /** The color's position, if a header names a column for it. NaN if its cell is not a number. */
   readonly position: number | undefined;
 }
 
 const CHANNELS = ['red', 'green', 'blue'] as const;
-/** A spreadsheet's errors start with # too, and must not drop their row unseen. */
+/**
+ * A spreadsheet's error values start with # too. They are not comments, or their row would be dropped
+ * silently.
+ */
 const COMMENT = /^(?:[;%]|\/\/|```|#(?!DIV\/0!|N\/A|NAME\?|NULL!|NUM!|REF!|VALUE!))/;
-/** Where a spreadsheet writes decimal commas, it quotes them or parts the columns with something else. */
+/** A spreadsheet that writes decimal commas either quotes its numbers or uses another column separator. */
 const DECIMAL_COMMAS = /^(?:"?\d+(?:,\d+)?(?:e[+-]\d+)?"?(?:[;\s]+|$)){3}|"\d+,\d+"/i;
 
 /** Two commas or semicolons in a row have an empty cell between them. */
@@ -48,7 +51,7 @@ export function namesIn(text: string): string[][] {
     .map((name) => name.match(/[a-z]+/g) ?? []);
 }
 
-/** Where a header puts each channel, if it names all three. A name's first word counts most. */
+/** The column of each channel, if a header names all three. A match in a name's first word is preferred. */
 function channelsIn(names: readonly string[][]): number[] | undefined {
   const ranks = [
     (words: string[]) => words.slice(0, 1),
@@ -70,7 +73,10 @@ const isChannel = (word: string): boolean =>
 const isPosition = (words: readonly string[] = []): boolean =>
   /^(x|t|scalar|pos|position|offset|stop|location|value|index)$/.test(words.join(' '));
 
-/** The column of alpha. An `a` counts only if it is named as red is: `RGB_a` beside `RGB_r`, but no `Lab_a`. */
+/**
+ * The index of the alpha column, or −1. An `a` counts only alone or if it is named like the red column:
+ * `RGB_a` beside `RGB_r`, but not `Lab_a`.
+ */
 export function alphaColumn(names: readonly string[][], red: readonly string[] = ['r']): number {
   const likeRed = red.map((word) => (isChannel(word) ? 'a' : word)).join();
   return names.findIndex(
@@ -80,7 +86,7 @@ export function alphaColumn(names: readonly string[][], red: readonly string[] =
   );
 }
 
-/** The alpha in a row's cell of that column. An empty cell has none. */
+/** Parses a cell of the alpha column. An empty cell gives undefined. */
 export function alphaIn(
   cell: string | undefined,
   name: readonly string[],
@@ -127,7 +133,7 @@ export function readRows(lines: Iterable<Line>): Row[] {
     const at = (n: 0 | 1 | 2): number => channelIn(cells[columns[n]!], CHANNELS[n], line);
     const after = cells[Math.max(...columns) + 1] ?? '';
     const fourth = cells.length > width && NUMBER.test(after) ? Number(after) : undefined;
-    // Under such a header, the first number is no red.
+    // If the header's first column is a position, a row's first number cannot be taken for red.
     const isPlaced = isPosition(names[0]) && (fourth !== undefined || names.flat().some(isChannel));
     if (!named && names.length === cells.length && isPlaced) {
       throw new PaletteError(`no columns are named red, green and blue. ${NAME_THE_COLUMNS}`, line);

@@ -25,7 +25,10 @@ export function tabulated(colors: readonly Color[]): Gradient {
   return evenlySpaced(colors, colors.length >= SHORTEST_CYCLE && meet(colors[0]!, colors.at(-1)!));
 }
 
-/** Our stops mix in OKLab. A program's own blends are kept by a stop at each entry of our table. */
+/**
+ * Samples another program's gradient. Our stops mix in OKLab, so the program's own blending is preserved by
+ * putting a stop at each entry of our table.
+ */
 export function sampled(
   colorAt: (position: number) => Color,
   cyclic = meet(colorAt(0), colorAt(1)),

@@ -16,7 +16,7 @@ function twoPasses(palette: Palette): Mixable[] {
   return curve.cyclic ? [...pass, ...pass, pass[0]!] : [...pass, ...pass.toReversed().slice(1)];
 }
 
-/** A fade blends the same palettes frame after frame. */
+/** Cached, because a fade blends the same palettes frame after frame. */
 const passes = recent<Mixable[]>(16);
 
 const partsOf = (blend: Blend): { weight: number; colors: Mixable[] }[] =>

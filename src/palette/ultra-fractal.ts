@@ -20,7 +20,7 @@ const SETTING = /\b(index|color|opacity|alpha)\s*=\s*(\S*)/gi;
 
 type Opening = Line & { readonly name: string };
 
-/** Reads `lines` up to each one that opens an entry, but for the entries named `comment`. */
+/** Yields each line that opens an entry, and skips the entries named `comment`. */
 function* openings(lines: Iterator<Line>): Generator<Opening> {
   let above = '';
   let isComment = false;
@@ -35,7 +35,7 @@ function* openings(lines: Iterator<Line>): Generator<Opening> {
     const name: string = isComment ? 'comment' : text.slice(0, Math.max(0, brace)).trim() || above;
     above = text;
     if (brace < 0 && !isComment) continue;
-    // A gradient may have that name too.
+    // An entry named `comment` may also be a real gradient.
     isComment =
       /^comment$/i.test(name) && !/(^|\{\s*)(gradient\s*:($|\s*\w+=)|index=-?\d)/i.test(text);
     if (!isComment) yield { ...next.value, name };
@@ -43,7 +43,7 @@ function* openings(lines: Iterator<Line>): Generator<Opening> {
   }
 }
 
-/** An entry's colors, and apart from them its opacities, as stops of black. */
+/** An entry's color stops, and separately its opacity stops, which are stored as black with an alpha. */
 function stopsFrom(opening: Line, lines: Iterator<Line>): Record<'color' | 'opacity', Stop[]> {
   const found = { color: [] as Stop[], opacity: [] as Stop[] };
   let at: number | undefined;
