@@ -1,4 +1,4 @@
-/** A caption as pixels: its letters, and a soft shadow that parts them from any picture. */
+/** A caption as pixels: its letters, and a soft shadow that sets them off from any picture. */
 import { recent } from '../cache/recent.js';
 import type { Size } from '../numeric/size.js';
 import { MOST_KEPT } from './caption.js';
@@ -16,10 +16,10 @@ export interface Banner {
 /** In ems: how far letters reach from their line, accents included, and the radius of each of the shadow's blurs. */
 const REACH = { above: 1.2, below: 0.45, beside: 0.3, blur: 0.07 };
 const BLURS = 3;
-/** The blurred letters are this much denser, so that thin strokes have a shadow too. */
+/** The blurred coverage is multiplied by this, so that thin strokes have a shadow too. */
 const SHADOW_GAIN = 5;
 
-/** A box blur down the columns. It gives the image transposed, so that twice blurs both ways. */
+/** A box blur down the columns. The result is transposed, so two calls blur in both directions. */
 function blurredAndTurned(image: Float32Array, width: number, radius: number): Float32Array {
   const height = image.length / width;
   const turned = new Float32Array(image.length);
@@ -84,7 +84,7 @@ function draw({ em, lines }: SetCaption, frame: Size): Banner {
 
 const KEPT_BYTES = 2 ** 28;
 
-/** Most captions say the same in frame after frame. */
+/** Cached, because most captions have the same text in frame after frame. */
 const banners = recent<Banner>(MOST_KEPT, KEPT_BYTES);
 
 export function bannerOf(set: SetCaption, frame: Size): Banner {

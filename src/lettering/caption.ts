@@ -1,11 +1,14 @@
 import type { Color } from '../palette/palette.js';
 
-/** Values can make a caption far longer than it was written, and than any frame can show. */
+/** A caption is cut off at this length. Inserted values can make it far longer than any frame can show. */
 export const MOST_CHARACTERS = 4000;
-/** The captions whose lines and pixels are kept: twice what a scene may have, since some change in every frame. */
+/**
+ * How many captions' lines and pixels are cached: twice as many as a scene may have, since some change in
+ * every frame.
+ */
 export const MOST_KEPT = 64;
 
-/** Row by row. */
+/** The places of a 3 × 3 grid, row by row. */
 export const PLACES = [
   'top-left',
   'top',
@@ -21,7 +24,7 @@ export const PLACES = [
 export interface Caption {
   readonly say: string;
   readonly place: (typeof PLACES)[number];
-  /** The type's em, as a share of the frame's shorter side. */
+  /** The font size (one em), as a share of the frame's shorter side. */
   readonly size: number;
   readonly color: Color;
   readonly opacity: number;

@@ -17,7 +17,10 @@ function pointOn(points: readonly Point[], t: number): Point {
   return pointOn(between, t);
 }
 
-/** Each edge adds its signed height to the pixels on its right, so a sum along each row gives the area within. */
+/**
+ * Each edge adds its signed height to the pixels on its right, so a running sum along each row gives the
+ * covered area.
+ */
 export class Coverage {
   private readonly steps: Float32Array;
 
@@ -25,7 +28,7 @@ export class Coverage {
     this.steps = new Float32Array(size.width * size.height);
   }
 
-  /** Closed outlines, with `toPixels` applied to each point. What lies outside is cut off. */
+  /** Fills closed outlines, with `toPixels` applied to each point. Anything outside the image is clipped. */
   fill(strokes: readonly Stroke[], toPixels: (x: number, y: number) => Point): void {
     let [start, pen]: [Point, Point] = [
       [0, 0],
@@ -77,7 +80,7 @@ export class Coverage {
     }
   }
 
-  /** The part of an edge within one row, from its `left` to its `right`. */
+  /** Adds the part of an edge that lies within one row, from x = `left` to x = `right`. */
   private cross(row: number, left: number, right: number, height: number): void {
     const { width } = this.size;
     const add = (column: number, amount: number): void => {

@@ -9,7 +9,10 @@ const font = (): Font => (loaded ??= runtime.font());
 
 export const capHeight = (): number => font().capHeight / font().unitsPerEm;
 
-/** With only line ends left of the characters that have no shape. */
+/**
+ * Removes control and invisible characters or turns them into spaces, except for line breaks, which become
+ * \n.
+ */
 export const printable = (text: string): string =>
   text
     .normalize('NFC')
@@ -35,7 +38,10 @@ export interface Line {
   readonly strokes: () => Stroke[];
 }
 
-/** Digits are all as wide, so that a changing number stands still. No sign is swapped for another, as -> for an arrow. */
+/**
+ * Digits all have the same width, so that a changing number does not jitter. Contextual alternates are off,
+ * so that -> does not become an arrow.
+ */
 const FEATURES = { tnum: true, calt: false };
 
 /** One line of text, kerned. */

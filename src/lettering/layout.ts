@@ -4,7 +4,7 @@ import type { Size } from '../numeric/size.js';
 import { MOST_CHARACTERS, MOST_KEPT, PLACES, type Caption } from './caption.js';
 import { capHeight, lineOf, printable, type Line } from './font.js';
 
-/** From the frame's edges, as a share of its shorter side. */
+/** The distance from the frame's edges, as a share of its shorter side. */
 const MARGIN = 0.04;
 /** In ems: the room that a line takes above its baseline, and below. */
 const LEADING = { above: 1, below: 0.3 };
@@ -23,7 +23,10 @@ export interface SetCaption {
   readonly lines: readonly SetLine[];
 }
 
-/** How many of the characters fit on a line, and at least one. The search grows from short lines, so its work follows the line's length. */
+/**
+ * How many of the characters fit on a line, but at least one. The search doubles from short lines, so its
+ * cost depends on the line's length and not on the paragraph's.
+ */
 function fitting(characters: readonly string[], room: number): number {
   const fits = (count: number): boolean =>
     lineOf(characters.slice(0, count).join('')).width <= room;
@@ -52,7 +55,7 @@ function wrapped(paragraph: string, room: number): Line[] {
   }
 }
 
-/** Most captions say the same in frame after frame. */
+/** Cached, because most captions have the same text in frame after frame. */
 const wrappings = recent<Line[]>(MOST_KEPT);
 
 const linesOf = (say: string, room: number): Line[] =>
