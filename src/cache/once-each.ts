@@ -1,4 +1,7 @@
-/** `make`, called once for each object. The value is kept as long as the object, which must not change. */
+/**
+ * Memoizes `make` for each object. The value is kept as long as the object lives, and the object must not
+ * change.
+ */
 export function onceEach<Key extends object, T>(make: (key: Key) => T): (key: Key) => T {
   const values = new WeakMap<Key, T>();
   return (key) => {

@@ -1,16 +1,18 @@
 import { LRUCache } from 'lru-cache';
 
-/** Gives what `make` gave for the same key, if that is still kept. */
+/** Returns the cached value for a key, or calls `make` and caches its result. */
 export type Cache<T> = (key: string, make: () => T) => T;
 
-/** Its other ways in are for values that take a while to make. */
+/** A cache that also has `get`, `set` and `delete`, for values that take a while to make. */
 export interface Recent<T> extends Cache<T> {
   get(key: string): T | undefined;
   set(key: string, value: T, bytes?: number): void;
   delete(key: string): void;
 }
 
-/** A cache in memory, of the values that were last asked for. One larger than `maxBytes` is kept alone. */
+/**
+ * A least-recently-used cache in memory. A value larger than `maxBytes` is kept, and evicts all the others.
+ */
 export function recent<T extends object | boolean | number | string>(
   max: number,
   maxBytes = Number.MAX_SAFE_INTEGER,

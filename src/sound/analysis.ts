@@ -1,17 +1,23 @@
-/** From a whole track's measures to its signals. */
+/** Turns the measurements of a whole audio track into its signals. */
 import { BANDS, FULL, READINGS_A_SECOND, type Sound } from './signals.js';
 import { Spectrometer } from './spectrum.js';
 
 /** An amplitude of about −80 dB, which is the noise of 16 bits. */
 const SILENCE = 1e-4;
-/** A band that is 40 dB below the whole is empty, and is not turned up further. */
+/** A band that is 40 dB below the whole sound counts as empty, and is not amplified further. */
 const EMPTY_SHARE = 0.01;
-/** A band rises at once, and falls by e in this many seconds, or the picture would flicker. */
+/**
+ * A band's signal rises at once, but falls by a factor of e in this many seconds, or the picture would
+ * flicker.
+ */
 const RELEASE = 0.1;
 
 const peakOf = (values: Float32Array): number => values.reduce((a, b) => Math.max(a, b), 0);
 
-/** By bisection, since a sorted copy would double the memory. It is good to 2⁻¹⁶ of the peak. */
+/**
+ * Finds a quantile by bisection, since a sorted copy would double the memory. The error is at most 2⁻¹⁶ of
+ * the peak.
+ */
 function quantile(values: Float32Array, share: number): number {
   let [low, high] = [0, peakOf(values)];
   for (let halving = 0; halving < 16; halving++) {
@@ -24,11 +30,13 @@ function quantile(values: Float32Array, share: number): number {
   return high;
 }
 
-/** What counts as 1: above nearly all of the track, though a lone peak may be cut to a half. */
+/** The amplitude that maps to 1: the 98th percentile, but at least half of the peak. */
 const loudestOf = (values: Float32Array): number =>
   Math.max(quantile(values, 0.98), peakOf(values) / 2);
 
-/** It writes over the amplitudes, behind where it reads. */
+/**
+ * Scales amplitudes to 16-bit readings in place. Each write lands on amplitudes that have already been read.
+ */
 function scaled(amplitudes: Float32Array, least: number): Uint16Array {
   const loudest = Math.max(least, loudestOf(amplitudes));
   const fall = Math.exp(-1 / (RELEASE * READINGS_A_SECOND));

@@ -5,17 +5,22 @@
  */
 import { READINGS_A_SECOND, type Sound } from './signals.js';
 
-// Times are counted in readings, of about 10 ms. Heights are fourth roots of power, which even out
-// loud and quiet notes as a logarithm would, but need no level of reference.
+// Times are counted in readings, of about 10 ms each. A height is the fourth root of a power, which evens out
+// loud and quiet notes as a logarithm would, but needs no reference level.
 
 /** A filter sums the bins of about a quarter tone, or one bin where that is wider. */
 const FILTER_WIDTH = 0.03;
-/** A reading is compared with those at least this much older, since windows overlap. */
+/** A reading is compared only with readings at least this much older, since their windows overlap. */
 const LAG = 2;
-/** A height 80 dB below the whole sound is not heard. The start of a fade spreads that much. */
+/**
+ * A height 80 dB below the whole sound is ignored. The start of a fade leaks that much across the spectrum.
+ */
 const FAINTEST = 0.01;
 
-/** A rise counts from `gain` times the earlier height, in a filter or within `spread` of its pitch. */
+/**
+ * A rise counts once it exceeds `gain` times the earlier height, in the same filter or within `spread` of its
+ * pitch.
+ */
 interface Margin {
   readonly gain: number;
   readonly spread: number;
@@ -27,29 +32,36 @@ interface Margin {
  * lowest bins, since there noise varies the most.
  */
 const NOTE = { gain: 1.04, spread: 0.02, unrest: 0.45, meanOver: 10, lowGain: 0.7 };
-/** That memory is kept in blocks, so that its maximum is quick to update. */
+/** The heights of the last 0.3 s are kept in blocks, so that their maximum is quick to update. */
 const MEMORY = { blocks: 4, readings: 8 };
 /**
- * A repeated note or hit rises far above the last 50 ms, which hold a whole period of the lowest note.
- * From `firstFaded` up, the earlier heights fade as the whole sound has, so that a short rest counts.
+ * A repeated note or hit rises far above the last 50 ms, which hold a whole period of the lowest note. From
+ * filter `firstFaded` up, the earlier heights are scaled down as much as the whole sound has faded, so that a
+ * repeat after a short rest is detected.
  */
 const REPEAT = { gain: 1.6, spread: 0.1, readings: 5, firstFaded: 11, weight: 0.25 };
 
 const PEAK = {
-  /** An onset's novelty is the highest within this reach to each side. */
+  /** An onset's novelty is the highest within this many readings on each side. */
   reach: 5,
-  /** It is at least this share of the whole spectrum's height. */
+  /** An onset's novelty is at least this share of the whole spectrum's height. */
   leastShare: 0.022,
-  /** Its novelty and flux are at least these shares of the last onset's, which fall by e in `readings`. */
+  /**
+   * An onset's novelty and flux are at least these shares of the previous onset's. The thresholds fall by a
+   * factor of e in `readings` readings.
+   */
   mask: { novelty: 0.14, flux: 0.4, readings: 15 },
-  /** A note that is cut off also spreads over the spectrum, but leaves less than this of its level. */
+  /** A note that is cut off also spreads over the spectrum, but the level after it drops below this share. */
   leastLevel: 0.35,
-  /** A faint note after a loud one leaves as little, but at least this share of its spectrum is new. */
+  /** A faint note after a loud one drops the level as far, but at least this share of its spectrum is new. */
   leastNew: 0.25,
   /** The faintest onset that counts, as a share of the strongest. */
   leastFlux: 0.02,
 };
-/** Novelty peaks as a note enters the window, up to this many seconds before its middle. */
+/**
+ * Novelty peaks as a note enters the window, up to this many seconds before the note reaches the window's
+ * middle.
+ */
 const LEAD = 0.008;
 
 /** How many readings are kept. Those before the first are silence. */
@@ -62,9 +74,9 @@ interface Reading {
   total: number;
   /** The rise that no steady sound would have. */
   novelty: number;
-  /** The part of that which is a sharp attack. */
+  /** The part of the novelty that comes from a sharp attack. */
   attack: number;
-  /** The whole rise, which is an onset's strength. */
+  /** The spectral flux: the whole rise, which is used as an onset's strength. */
   flux: number;
 }
 
@@ -113,7 +125,7 @@ export class OnsetFinder {
     this.noteGains = perFilter((bin) => NOTE.gain * (1 + NOTE.lowGain / (bin * bin)));
     this.noteReaches = reaches(NOTE);
     this.repeatReaches = reaches(REPEAT);
-    // High filters are many, and would let a cymbal outweigh a drum.
+    // High filters are numerous, and without weights they would let a cymbal outweigh a drum.
     this.fluxWeights = perFilter((bin, width) => Math.sqrt(width / (bin + 1)));
     this.history = Array.from({ length: HISTORY }, () => {
       return { heights: perFilter(), level: 0, total: 0, novelty: 0, attack: 0, flux: 0 };
@@ -125,7 +137,7 @@ export class OnsetFinder {
     this.repeatCeilings = perFilter();
   }
 
-  /** Takes the next reading: the power in each bin, and the amplitude of all. */
+  /** Takes the next reading: the power in each bin, and the overall amplitude. */
   hear(powers: Float64Array, level: number): void {
     const { edges } = this;
     const reading = this.at(this.count);
@@ -146,7 +158,7 @@ export class OnsetFinder {
     const { readings, fluxes } = this.found;
     const least = PEAK.leastFlux * fluxes.reduce((a, b) => Math.max(a, b), 0);
     const heard = Float32Array.from(fluxes.filter((flux) => flux >= least));
-    // Equal beats differ by a quarter with where they fall between readings.
+    // Equal beats differ in flux by up to a quarter, depending on where they fall between readings.
     const strong = 0.75 * (heard.slice().sort()[Math.round(0.9 * (heard.length - 1))] ?? 0);
     return {
       seconds: Float64Array.from(
@@ -161,7 +173,7 @@ export class OnsetFinder {
     return this.history[(number + HISTORY) % HISTORY]!;
   }
 
-  /** The ceilings are the heights that each filter has had of late. */
+  /** A filter's ceilings are the greatest heights that it has had recently. */
   private updateCeilings(): void {
     const { count, blocks, highest, means, noteCeilings, repeatCeilings } = this;
     const latest = this.at(count - LAG).heights;
@@ -184,7 +196,7 @@ export class OnsetFinder {
       raise(repeatCeilings, this.at(count - age).heights);
   }
 
-  /** The lowest or highest level of so many `readings`, counting back from number `first`. */
+  /** The lowest or highest level among `readings` readings, counting back from reading number `first`. */
   private levelOf(
     choose: (a: number, b: number) => number,
     first: number,
@@ -223,13 +235,14 @@ export class OnsetFinder {
     reading.flux = flux;
   }
 
-  /** Keeps the reading of this number if it is an onset. */
+  /** Records the reading with this number if it is an onset. */
   private judge(number: number): void {
     const { novelty, attack, total, flux } = this.at(number);
     const { mask } = this;
     mask.novelty *= 1 - 1 / PEAK.mask.readings;
     mask.flux *= 1 - 1 / PEAK.mask.readings;
-    // The first cycle of a vibrato is as new as a note, so just after an onset only an attack counts.
+    // The first cycle of a vibrato has as much novelty as a note, so just after an onset only an attack
+    // counts.
     const counted = novelty > mask.novelty ? novelty : attack;
     if (counted <= PEAK.leastShare * total || flux < mask.flux) return;
     for (let other = number - PEAK.reach; other <= number + PEAK.reach; other++)

@@ -1,4 +1,4 @@
-/** What a formula can know of a sound, and its value at a time. */
+/** The signals that a drive's formula can read from a sound, and their values at a time. */
 import { framesToSeconds, nearestFrame, type Rate } from '../numeric/rate.js';
 
 export const BANDS = ['level', 'bass', 'mid', 'treble'] as const;
@@ -18,7 +18,7 @@ export interface Sound {
   readonly onsets: { readonly seconds: Float64Array; readonly strengths: Float32Array };
 }
 
-/** The seconds in which `beat` falls by a factor of e, and after which it is gone. */
+/** `beat` falls by a factor of e in `decay` seconds, and is 0 after `end` seconds. */
 const PULSE = { decay: 0.15, end: 2 };
 
 /** Each pulse starts on the frame nearest its onset, so that every beat shows at its full height. */
@@ -37,7 +37,7 @@ function beatAt({ onsets }: Sound, seconds: number, fps: Rate): number {
   return beat;
 }
 
-/** From 0 to 1. Past the sound's end there is silence. */
+/** A signal's value at a time, from 0 to 1. Past the sound's end there is silence. */
 export function signalAt(sound: Sound, signal: Signal, seconds: number, fps: Rate): number {
   if (signal === 'beat') return beatAt(sound, seconds, fps);
   const place = seconds * READINGS_A_SECOND;

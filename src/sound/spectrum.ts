@@ -1,11 +1,14 @@
-/** Measures a stream of sound, a window at a time. It keeps four numbers of each window, and no samples. */
+/**
+ * Measures a stream of sound, a window at a time. It keeps the four bands' amplitudes for each window, and no
+ * samples.
+ */
 import FFT from 'fft.js';
 import { OnsetFinder } from './onsets.js';
 import { BANDS, READINGS_A_SECOND, type Band, type Sound } from './signals.js';
 
 export const SAMPLE_RATE = 22_050;
 const HOP = SAMPLE_RATE / READINGS_A_SECOND;
-/** 46 ms, which tells a bass note from the middle. */
+/** 46 ms, which is long enough to separate bass notes from the midrange. */
 const WINDOW = 1024;
 const BINS = WINDOW / 2;
 
@@ -37,13 +40,13 @@ const MOST_READINGS = MOST_HOURS * 3600 * READINGS_A_SECOND;
 export class Spectrometer {
   private samples = 0;
   private readonly fft = new FFT(WINDOW);
-  /** With the channels interleaved. */
+  /** The samples of the current window, with the channels interleaved. */
   private readonly window: Float32Array;
   private filled: number;
   private readonly tapered = new Float64Array(2 * WINDOW);
   private readonly spectrum = new Float64Array(2 * WINDOW);
   private readonly powers = new Float64Array(BINS);
-  /** Only the pages that are written take memory. */
+  /** Each array is sized for the longest sound, but only the pages that are written take memory. */
   private readonly series = BANDS.map((band) => ({
     from: binOf(RANGES[band][0]),
     to: binOf(RANGES[band][1]),
@@ -96,7 +99,7 @@ export class Spectrometer {
     const { window, powers, series, count } = this;
     if (count === MOST_READINGS) throw new Error(`it is over ${MOST_HOURS} hours long. Cut it`);
     this.findPowers();
-    // A sample that is NaN or infinite spoils every bin, so one bin tells of it.
+    // A sample that is NaN or infinite spoils every bin, so testing one bin is enough.
     if (!Number.isFinite(powers[1])) {
       window.set(window.map((sample) => (Number.isFinite(sample) ? sample : 0)));
       this.findPowers();
@@ -110,7 +113,9 @@ export class Spectrometer {
     this.count++;
   }
 
-  /** The channels' powers are added. Added samples would cancel where their phases are opposite. */
+  /**
+   * Adds the channels' powers. Adding their samples instead would cancel sounds whose phases are opposite.
+   */
   private findPowers(): void {
     const { channels } = this;
     this.powers.fill(0);
