@@ -1,6 +1,7 @@
 /** How clean a reused zoom is, against the same frame with 8×8 samples a pixel. */
 import { describe, expect, test } from 'vitest';
 import { planFrames } from '../../src/pipeline/clip/plan.js';
+import { quietContext } from '../../src/pipeline/jobs/runner.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { clipOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { mean, meanSquaredError } from '../plain.js';
@@ -127,11 +128,11 @@ test('a note says when antialias asks for more than memory holds', async () => {
     threads: 1,
     run: () => Promise.reject(new Error('only the plan is of interest')),
   };
-  const order = { runner, needs: ['rgb8'], note: (text) => notes.push(text) };
+  const context = { ...quietContext(runner, ['rgb8']), note: (text) => notes.push(text) };
   await expect(
     planFrames(frames, true, () => false)
       .get(0)
-      .reuse.render(order),
+      .reuse.render(context),
   ).rejects.toThrow('plan');
   expect(notes).toEqual([expect.stringMatching(/fewer samples than antialias: 16.*--exact/)]);
 });

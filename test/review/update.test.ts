@@ -19,7 +19,12 @@ function vitest(...flags: string[]) {
 
 test('vitest -u approves, but leaves a damaged approval to be seen', async () => {
   const damaged = 'renders/approved/more.b/frames.json';
-  enterProject({ 'a.test.js': TEST, 'scenes/a.yaml': STILL, 'more/b.yaml': STILL, [damaged]: '<<<<<<<' });
+  enterProject({
+    'a.test.js': TEST,
+    'scenes/a.yaml': STILL,
+    'more/b.yaml': STILL,
+    [damaged]: '<<<<<<<',
+  });
   symlinkSync(fromRoot('node_modules'), 'node_modules', 'junction');
   expect(vitest('-u')).toEqual(['passed', 'failed']);
   expect((await diff()).same).toBe(true);

@@ -7,7 +7,7 @@ export type Quad<T = Vec> = readonly [T, T, T, T];
 const quadOf = <T>(part: (n: number) => T): Quad<T> => [part(0), part(1), part(2), part(3)];
 
 /** Each lane's row, and the elements in a row. */
-export interface FrameBuffer {
+export interface Rows {
   readonly index: Vec;
   readonly length: Int;
 }
@@ -65,7 +65,7 @@ export class KernelArray {
    * Four consecutive floats for each lane, which in single precision cost about as much as one.
    * `rows` adds a row's start to the index, and so reaches further than a float can count.
    */
-  gatherQuad(index: Vec, offset = 0, rows?: FrameBuffer): Quad {
+  gatherQuad(index: Vec, offset = 0, rows?: Rows): Quad {
     const { recorder } = this;
     if (recorder.target.device) {
       const row = rows ? this.from(rows.index.toInt().mul(rows.length)) : this;
@@ -84,7 +84,7 @@ export class KernelArray {
   }
 
   /** In single precision: prefetches what `gatherQuad` will soon read. */
-  prefetch(index: Vec, rows?: FrameBuffer): void {
+  prefetch(index: Vec, rows?: Rows): void {
     this.eachPlace(index, 0, rows, (place) => this.recorder.record({ kind: 'prefetch', place }));
   }
 
@@ -140,7 +140,7 @@ export class KernelArray {
   private eachPlace<T>(
     index: Vec,
     offset: number,
-    rows: FrameBuffer | undefined,
+    rows: Rows | undefined,
     use: (place: Place) => T,
   ): T[] {
     return this.recorder.each([index.slots, (rows?.index ?? index).slots], ([at, row]) =>

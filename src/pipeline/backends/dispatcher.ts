@@ -44,7 +44,7 @@ export abstract class Dispatcher implements Runner {
   async run<K extends Kind>(job: Job<K>, onSteps?: OnSteps): Promise<JobResult<K>>;
   async run(job: Job, onSteps?: OnSteps): Promise<JobResult> {
     if (isOnDevice(job)) return this.onDevice(job);
-    if (this.backend === 'gpu' || followsOrbits(job)) await this.assert();
+    if (this.backend === 'gpu' || followsOrbits(job)) await this.requireGpuIfAsked();
     if (this.lost && this.isHeld) this.abandonDevice(this.lost);
     // A job whose data is on the threads' heap must run on those threads.
     const result = followsOrbits(job) && !('heap' in job) && (await this.tryDevice(job));
@@ -57,7 +57,7 @@ export abstract class Dispatcher implements Runner {
    */
   async runIn(arithmetic: Arithmetic, job: Job, onSteps?: OnSteps): Promise<Outcome> {
     if (arithmetic === 'cpu' || !followsOrbits(job)) return this.onCpuNoted(job, onSteps);
-    await this.assert();
+    await this.requireGpuIfAsked();
     const { device } = this;
     if (!device) throw this.lost ?? new GpuUnfit('is missing on this machine');
     const refusal = device.refusal(job);
@@ -99,7 +99,7 @@ export abstract class Dispatcher implements Runner {
     return outcome;
   }
 
-  private async assert(): Promise<void> {
+  private async requireGpuIfAsked(): Promise<void> {
     const { missing } = (await this.chosen()) ?? {};
     if (missing === undefined) return;
     if (this.backend === 'gpu')

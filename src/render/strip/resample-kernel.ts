@@ -2,7 +2,7 @@
 import { IMAGE, inFloats, planesOf } from '../../color/image.js';
 import { norm } from '../../formula/complex-algebra.js';
 import { BLOCK_ALIGNMENT } from '../../kernel/backends/heap.js';
-import type { FrameBuffer } from '../../kernel/language/arrays.js';
+import type { Rows } from '../../kernel/language/arrays.js';
 import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
 import { List } from '../../kernel/language/bundles.js';
 import { atan2, log, powerOfTwo } from '../../kernel/language/elementary.js';
@@ -119,10 +119,10 @@ function locateShifted(inputs: Resampling, shift: Int, column: Vec, row: Int): T
 }
 
 /** The address of each pair of texels that the taps read. */
-function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: FrameBuffer][] {
+function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: Rows][] {
   const length = k.int(BLOCK_ALIGNMENT / TEXEL_BYTES);
   return taps.flatMap(({ column, rowStarts }) =>
-    rowStarts.map((index): [Vec, FrameBuffer] => [column, { index, length }]),
+    rowStarts.map((index): [Vec, Rows] => [column, { index, length }]),
   );
 }
 
