@@ -39,19 +39,19 @@ export interface Progress {
   readonly done: number;
   readonly total: number;
   readonly detail?: string;
-  /** How many there are on the farm, if there is one. */
+  /** The number of workers on the farm, if a farm is used. */
   readonly workers?: number;
 }
 
 export interface RenderOptions extends SelectionOptions, RunnerOptions {
   readonly outputs?: readonly string[];
-  /** Those of the whole command, if it has other scenes too. */
+  /** The input files of the whole command, if it renders other scenes too. */
   readonly inputs?: Inputs;
-  /** Those that the scene was loaded with, which the files must carry too. */
+  /** The overrides that the scene was loaded with. The output files must record them too. */
   readonly overrides?: Overrides;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
   readonly exact?: boolean;
-  /** Without this, no work is saved, and none is found. */
+  /** Where to save work and resume from. If absent, no work is saved or resumed. */
   readonly save?: SaveSettings;
   readonly ffmpeg?: string;
   readonly signal?: AbortSignal;
@@ -62,18 +62,18 @@ export interface RenderOptions extends SelectionOptions, RunnerOptions {
 export interface Summary {
   readonly outputs: string[];
   readonly frames: number;
-  /** How many of those earlier renders had saved, with a fraction. */
+  /** How many of the frames were found in saved work. It may be fractional. */
   readonly found: number;
   readonly backend: string;
   readonly seconds: number;
 }
 
-/** Progress is told again this often, since a single job may run for minutes. */
+/** Progress is reported again at this interval, since a single job may run for minutes. */
 const PULSE_MILLISECONDS = 1000;
 
 /**
- * A function that gives the metadata from which a file can be rendered again: for one frame, if it
- * is given a number, or else for them all.
+ * Returns a function that gives the metadata from which a file can be rendered again. The metadata covers
+ * one frame if a frame number is passed, and otherwise all the selected frames.
  */
 function recorder(
   scene: Scene,
@@ -108,7 +108,7 @@ function extentOf(scene: Scene, { count, size }: Selection, options: RenderOptio
   return { draft, pixels: size.width * size.height, frames: isAsWritten ? Infinity : count };
 }
 
-/** One output that cannot be finished must not cost the others. */
+/** Finishes every output, even if one of them fails. */
 async function finishAll(sinks: readonly Sink[]): Promise<string[]> {
   const outputs: string[][] = [];
   const errors: Error[] = [];
@@ -151,7 +151,7 @@ function outputPlan(
   };
 }
 
-/** Renders in one arithmetic, or throws `GpuLost`. */
+/** Renders without switching between the GPU's and the CPU's arithmetic, or throws `GpuLost`. */
 async function renderOnce(
   scene: Scene,
   options: RenderOptions,
@@ -212,7 +212,7 @@ async function renderOnce(
     if (options.save) {
       const choice = runner.usesGpu(selection, savedTimings(options.save, note));
       const onGpu = (await unlessStopped(choice, [], options.signal)) || options.backend === 'gpu';
-      // A single frame is saved as a still is, whatever it is written to.
+      // A single frame's work is saved like a still's, even if the output is a video.
       const videos = sinks.flatMap(({ segments }, n) => {
         const name = [scene.name, fileKey(paths[n]!), size, options.draft ?? false];
         return segments && count > 1 ? { segments, name } : [];

@@ -1,4 +1,4 @@
-/** Checks of what comes over the network, to the farm or the preview, and short builders for its JSON Schemas. */
+/** Validates the data that the farm and the preview receive, with short builders for its JSON Schemas. */
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
 import type { DataValidationCxt } from 'ajv/dist/types/index.js';
 import type { ArrayName } from './jobs/serial.js';
