@@ -1,7 +1,7 @@
 /**
- * Starts `work` on up to `ahead()` items at once, and yields the results in order. Nothing more
- * starts while the consumer is busy, so memory stays flat however slow that is. After the
- * first ones, they start `together` so many at a time.
+ * Starts `work` on up to `ahead()` items at once, and yields the results in order. Nothing more starts
+ * while the consumer is busy, so a slow consumer does not make memory grow. After the first `ahead()`
+ * items, the rest start in groups of `together`.
  */
 export async function* inOrder<Item, Result>(
   items: Iterable<Item>,
