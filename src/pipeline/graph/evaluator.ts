@@ -37,12 +37,12 @@ export class Evaluator<C extends Context> {
     return (this.inUse(node) ?? this.remembered(node)) !== undefined;
   }
 
-  /** For a kind without `free`. */
+  /** Returns a node's result. Only for kinds without `free`, since the result is released at once. */
   get<T>(node: Node<T, C>, context: C): Promise<T> {
     return this.use([node], context, ([value]) => value!);
   }
 
-  /** Gives the results to `work`. None is freed before that has ended. */
+  /** Passes the nodes' results to `work`. No result is freed until `work` has ended. */
   async use<T, R>(
     nodes: readonly Node<T, C>[],
     context: C,
@@ -58,7 +58,7 @@ export class Evaluator<C extends Context> {
     }
   }
 
-  /** Frees what needs freeing, and starts no more work. A lost GPU's results are gone after this. */
+  /** Frees the results that need freeing, including any on a lost GPU, and refuses further work. */
   close(): void {
     this.isClosed = true;
     this.memory.freeAll();
@@ -97,7 +97,7 @@ export class Evaluator<C extends Context> {
     return { node: result, promise: Promise.resolve(result.value), result, holders: 0 };
   }
 
-  /** The computation holds its own result, so that one whose askers have all failed is still kept or freed. */
+  /** The computation counts as a holder, so its result is still cached or freed if every caller has failed. */
   private computing(node: Node<unknown, C>, promise: Promise<unknown>): Held {
     const held: Held = { node, promise, holders: 1 };
     promise.then(
@@ -126,7 +126,7 @@ interface Batch<T> {
   readonly values: Promise<T[]>;
 }
 
-/** A computation begins only after the caller has listed its node, since it may ask the evaluator for more. */
+/** Defers the computation until the caller has registered the node, since it may call the evaluator again. */
 async function start<T, C extends Context>(
   { kind, params, key }: Node<T, C>,
   context: C,

@@ -6,10 +6,10 @@ export interface Result<T = unknown, P = unknown> extends Node<T, never, P> {
 }
 
 export class Memory {
-  /** For each kind, from the longest unused on. */
+  /** The results of each kind, least recently used first. */
   private readonly results = new Map<object, Result[]>();
 
-  /** The latest result of a kind that fits. */
+  /** The most recently used result of `kind` that satisfies `fits`. */
   find<P, T>(
     kind: NodeKind<P, T, never>,
     fits: (result: Result<T, P>) => boolean,
@@ -22,7 +22,7 @@ export class Memory {
     results.splice(results.indexOf(result), 1);
   }
 
-  /** Frees the oldest results of its kind, if they no longer fit. */
+  /** Adds a result, and evicts the oldest results of the same kind if the kind's limits are exceeded. */
   add(result: Result): void {
     const { kind } = result;
     const results = this.results.get(kind) ?? [];
@@ -39,7 +39,7 @@ export class Memory {
     }
   }
 
-  /** Frees the results that would not be collected by themselves. */
+  /** Frees the results that garbage collection would not free. */
   freeAll(): void {
     for (const results of this.results.values()) {
       if (!results[0]?.kind.free) continue;

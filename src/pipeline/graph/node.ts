@@ -1,7 +1,10 @@
 /** A node names a result by all that determines it. Whoever needs the result asks an evaluator for the node. */
 import { digestOf } from '../saved/keys.js';
 
-/** How a result goes into the saved work: only if it was slow, unless `always`; and evicted first if it is `spare`. */
+/**
+ * How a result is saved. It is saved only if it was slow to compute, unless `always` is set. A `spare`
+ * result is evicted first.
+ */
 export interface Saving {
   readonly always?: boolean;
   readonly spare?: boolean;
@@ -18,20 +21,23 @@ export type NodeKind<P, T, C> = {
   readonly name: string;
   /** The part of the parameters that determines the result, if that is not all of them. */
   identity?(params: P): unknown;
-  /** Whether a result for other parameters will do as well. */
+  /** Whether a known result, computed for other parameters, can be used for the `wanted` ones. */
   serves?(known: Known<P, T>, wanted: P): boolean;
-  /** How many results stay in memory while nothing uses them. Past the latest, they must fit in `bytes`. */
+  /** How many unused results stay in memory. All but the latest are evicted as needed to fit in `bytes`. */
   readonly kept: number;
   readonly bytes?: { readonly most: number; of(value: T): number };
   /** True for results that are so small that they are kept from one render to the next. */
   readonly outlivesRender?: boolean;
   /** Undefined for a result that is never saved. */
   saving?(params: P, context: C): Saving | undefined;
-  /** For a result whose memory is not collected by itself. It can be held only through `Evaluator.use`. */
+  /**
+   * Frees a result that garbage collection does not. Such a result can be held only through
+   * `Evaluator.use`.
+   */
   free?(value: T): void;
 } & (
   | { compute(params: P, context: C): Promise<T> }
-  /** For results that are cheaper together. Such a kind is never saved. */
+  /** For results that are cheaper to compute in a batch. Such a kind is never saved. */
   | { computeAll(params: readonly P[], context: C): Promise<T[]> }
 );
 
