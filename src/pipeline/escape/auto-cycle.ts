@@ -11,7 +11,7 @@ import { digestOf } from '../saved/keys.js';
 import { withEnoughIterations } from './auto-iterations.js';
 import { referencePlanner } from './references.js';
 
-/** A neighbor is this share of the frame's shorter side away: a pixel at 720p. */
+/** The distance from a probed point to its neighbor, as a share of the shorter side: one pixel at 720p. */
 const NEIGHBOR = 1 / 720;
 const POINTS = Int32Array.from({ length: 512 }, (_, n) => n);
 

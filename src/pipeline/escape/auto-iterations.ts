@@ -1,4 +1,4 @@
-/** Raises `iterations: auto` until next to none of a picture is wrongly shown as inside. */
+/** Raises `iterations: auto` until almost no part of a picture is wrongly shown as inside. */
 import { pow } from '../../numeric/pow.js';
 import { LIMITS } from '../../scene/limits.js';
 import { endsWithin, isStaged } from '../../render/deep/reference.js';
@@ -19,19 +19,19 @@ import type { EscapeWork } from '../jobs/job.js';
 import type { RenderContext } from '../jobs/runner.js';
 import { referencePlanner } from './references.js';
 
-/** Any map's reference orbit may be this long. */
+/** The length of reference orbit that every map supports. */
 const MAX_STEPS = LIMITS.blaSteps;
-/** Past that, the leaps and single steps that a picture's mean orbit may take, and its longest. */
+/** Beyond `MAX_STEPS`, the most leaps and single steps allowed for a picture's mean and longest orbits. */
 const MOST_WORK = { mean: MAX_STEPS, longest: 16 * MAX_STEPS };
-/** One point for so many pixels, within bounds, so that the probe costs little beside the render. */
+/** One probe point per `pixels` pixels, within bounds, so that the probe costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
-/** While no point escapes, this many are enough to find the limit at which some do. */
+/** While no point escapes, only this many points are probed to find a limit at which some do. */
 const SCOUTS = 64;
-/** The shares of the points that may escape too late before the limit is raised, and after. */
+/** The share of points that may escape past the limit: `allowed` before it is raised, and `left` after. */
 const LATE = { allowed: 0.0045, left: 0.003 };
 /** With at most this share of the points undecided, the search ends. */
 const FEW = 0.001;
-/** Where this share is undecided, one fruitless round may only be a gap in the counts. */
+/** With more than this share undecided, one round with few escapes may be only a gap in the counts. */
 const MANY = 0.05;
 const GROWTH = 4;
 /** Points that stay undecided may take at most this many times the work of the rest. */
@@ -41,10 +41,10 @@ const MARGIN = 1.2;
 
 /** What the search for a limit has found. */
 interface Finding {
-  /** By how much the picture's iterations must be multiplied, and the most that they may be. */
+  /** The factor by which to multiply the picture's iterations, and the cap on the product. */
   readonly factor: number;
   readonly most: number;
-  /** The share of the points that were left undecided because that was too few. */
+  /** The share of the points that were left undecided because the cap was too low. */
   readonly stranded: number;
 }
 
@@ -93,7 +93,7 @@ class LimitSearch {
     return { factor: this.factor, most: this.most, stranded: this.stranded };
   }
 
-  /** In quarters of an octave. */
+  /** The factor by which to raise the iterations, rounded up to a quarter of an octave. */
   private get factor(): number {
     const { iterations } = this.picture.dynamics;
     const late = this.counts.filter((count) => count > iterations).sort((a, b) => b - a);
@@ -104,7 +104,10 @@ class LimitSearch {
     return needed ? pow(2, Math.ceil(4 * Math.log2((MARGIN * needed) / iterations)) / 4) : 1;
   }
 
-  /** Each chaotic orbit runs to the limit, which a few late escapes among them do not justify. */
+  /**
+   * Whether a limit is worth its cost. Every chaotic orbit runs to the limit, and a few late escapes do not
+   * justify that work.
+   */
   private isWorth(limit: number): boolean {
     const useful = this.counts.reduce((sum, count) => (count <= limit ? sum + count : sum), 0);
     return (
@@ -124,7 +127,7 @@ class LimitSearch {
     this.counts.push(...escaped);
     this.undecided = undecided;
     this.scouting = this.counts.length === 0;
-    // Chaotic orbits may stay for ever, so undecided points are given up once next to none escapes.
+    // Chaotic orbits may never escape, so the search gives up once almost no undecided point escapes.
     this.fruitless =
       this.scouting || escaped.length > Math.max(FEW * this.total, MANY * undecided)
         ? 0
@@ -163,7 +166,7 @@ async function probeInParts(
   };
 }
 
-/** The rounds of all the pictures go together, so that the deep ones share their references. */
+/** Runs all the pictures' searches round by round, so that deep pictures share their reference orbits. */
 async function runSearches(
   searches: readonly LimitSearch[],
   size: Size,
@@ -181,7 +184,7 @@ async function runSearches(
       () => 2 * context.runner.threads,
       async ({ search, picture, shared }) => {
         const reference = await shared?.get(context);
-        // A still has one probe frame, whose points the threads then share.
+        // A still has only one probe frame, so its points are split among the threads.
         const parts = Math.max(1, Math.floor(context.runner.threads / rounds.length));
         const method = methodOf(picture, size);
         const work = { picture, size, method, reference };
@@ -193,7 +196,7 @@ async function runSearches(
   }
 }
 
-/** The pictures that are asked for together have one size. */
+/** All the pictures in one batch must have the same size. */
 const FINDING: NodeKind<{ picture: EscapePicture; size: Size }, Finding, RenderContext> = {
   name: 'iterations',
   identity: ({ picture, size }) => [
@@ -223,7 +226,7 @@ function noteStranded(findings: Iterable<Finding>, context: RenderContext): void
   );
 }
 
-/** The frames, with their automatic iterations as high as their probe frames show that they must be. */
+/** Returns the frames with `iterations: auto` raised as far as their probe frames require. */
 export async function withEnoughIterations(
   frames: readonly Frame[],
   context: RenderContext,

@@ -20,7 +20,7 @@ import type { Saver } from '../saved/saver.js';
 /** A reference serves views whose centers are within this many of their pixels. */
 const SHARING_PIXELS = 2 ** 13;
 
-/** An orbit with more steps × bits than this may take over 20 s or so, and is saved leg by leg. */
+/** An orbit with more steps × bits than this may take over 20 s or so, and is saved in parts (legs). */
 const LONG_WALK = 1e9;
 const LEG_SECONDS = 10;
 
@@ -47,7 +47,7 @@ async function iterateInLegs(
   }
 }
 
-/** An orbit may end at any step, so its time left is a bound. */
+/** Describes an orbit's progress. The orbit may end at any step, so the time left is an upper bound. */
 function stepsDescriber(most: number): (steps: number) => string {
   let first: { steps: number; time: number } | undefined;
   return (steps) => {
@@ -65,7 +65,7 @@ const orbitOf = ({ dynamics, center, finest, staged }: ReferenceRequest): string
 
 export const REFERENCE: NodeKind<ReferenceRequest, Reference, RenderContext> = {
   name: 'reference',
-  // `iterations: auto` has mostly followed the same orbit already, and at least as far.
+  // The probe for `iterations: auto` has usually computed the same orbit already, and at least as far.
   serves({ params, value }, wanted) {
     const { iterations } = params.dynamics;
     if (orbitOf(params) !== orbitOf(wanted)) return false;
@@ -90,7 +90,7 @@ export const REFERENCE: NodeKind<ReferenceRequest, Reference, RenderContext> = {
   },
 };
 
-/** One request that serves both, if their centers are near enough. */
+/** Merges two requests into one that serves both, if their centers are near enough. */
 export function widened(
   one: ReferenceRequest,
   other: ReferenceRequest,
@@ -102,7 +102,7 @@ export function widened(
   return { ...deeper, dynamics: { ...deeper.dynamics, iterations } };
 }
 
-/** A reference that some frames have in common. It is freed with the last of them. */
+/** A reference orbit that several frames share. It is freed with the last of those frames. */
 export class SharedReference {
   private reference: Promise<Reference> | undefined;
 
@@ -123,7 +123,10 @@ export async function gpuRuleOf(runner: Runner, work: Workload): Promise<GpuRule
   return (await import('../../render/gpu/reach.js')).gpuPerturbs;
 }
 
-/** A function to be given the pictures of a clip in order, before any is rendered. */
+/**
+ * Returns a function that assigns each picture its reference orbit. Call it on a clip's pictures in order,
+ * before any is rendered.
+ */
 export function referencePlanner(
   gpuPerturbs: GpuRule,
 ): (picture: EscapePicture, size: Size) => SharedReference | undefined {

@@ -5,7 +5,7 @@ import type { Renderer, Shows } from '../jobs/renderer.js';
 import { renderTiles } from './tiles.js';
 
 const MOST_SAMPLES_OF_AUTO = 16;
-/** What a sample costs besides its orbit, and a step besides its formula. */
+/** The overhead of a sample, apart from its orbit, and of a step, apart from its formula. */
 const [SAMPLE_WORK, STEP_WORK] = [200, 2];
 
 function mostWork(picture: EscapePicture, { size, antialias }: Frame): number {

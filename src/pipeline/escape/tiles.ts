@@ -1,4 +1,4 @@
-/** An escape picture as jobs: tiles of the rows that no earlier render has saved. */
+/** Renders an escape picture as tile jobs, skipping the rows that an earlier render has saved. */
 import { rowsToSample, tilesGivenBy } from '../../render/escape/mirror.js';
 import { methodOf } from '../../render/precision/method.js';
 import { evenRows, tilesOf, type Tile } from '../../render/tile.js';
@@ -14,11 +14,11 @@ import {
 } from '../jobs/frame-buffer.js';
 import { deviceFor, type RenderContext } from '../jobs/runner.js';
 
-/** A stop loses the tiles in hand, so they are cut to come back within about this long. */
+/** An interrupted render loses its unfinished tiles, so tiles are sized to take at most about this long. */
 const TILE_SECONDS = 15;
-/** The most steps of a tile whose speed is unknown, if none of its points escapes. */
+/** The cap on a tile's steps while the speed is still unknown, assuming that no point escapes. */
 export const UNTRIED_STEPS = 2e10;
-/** Antialiasing looks one row past each edge, which thinner tiles would pay too much for. */
+/** Antialiasing samples one extra row past each edge, which would cost too much in thinner tiles. */
 const LEAST_ROWS = { first: 8, later: 2 };
 
 /** Runs `work` on each item, up to `width()` at a time. An item is taken only when it can start. */
@@ -72,7 +72,7 @@ export async function renderTiles(
     }
   }
 
-  // The bytes do not depend on the tiling, so tiles saved with other threads serve as well.
+  // The pixels do not depend on the tiling, so tiles saved with another thread count can be used too.
   const keyParts = [picture, size, antialias, needs.toSorted(), shared?.request];
   const key = saver?.store.keyOf('tile', keyParts) ?? '';
   for (const entry of saver?.store.find(key) ?? []) {
