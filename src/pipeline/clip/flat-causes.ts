@@ -1,4 +1,7 @@
-/** Why a frame is all one color. A small render of its orbits tells an empty view from colors that hide a full one. */
+/**
+ * Explains why a frame is all one color. A small render of its raw numbers distinguishes an empty view from
+ * a coloring that hides the detail.
+ */
 import { paintsInside } from '../../kernel/measures/coloring.js';
 import { scaled } from '../../numeric/size.js';
 import { toSrgb } from '../../palette/srgb.js';
@@ -11,7 +14,7 @@ import type { Runner } from '../jobs/runner.js';
 import { renderFrames } from './frames.js';
 
 const PROBE_PIXELS = 1024;
-/** In levels of 255. */
+/** The color difference that counts as rounding, in levels of 255. */
 const ROUNDING = 1.5;
 /** Counts that differ by one step and this share of themselves get nearly the same color. */
 const ALIKE = 1e-3;
@@ -85,7 +88,7 @@ function densityCause({ mode, color }: DensityPicture, densities: Float64Array):
   return 'the toning hides the orbits that are in view. Check color.tone, color.gamma and color.clip.';
 }
 
-/** The cause and the cure. `isColored` is false for a frame that was rendered as numbers alone. */
+/** Says why a frame is flat, and how to fix it. `isColored` is false if only its numbers were rendered. */
 export async function whyFlat(frame: Frame, isColored: boolean, runner: Runner): Promise<string> {
   const picture = strongestOf(frame.pictures);
   const numbers = await probe(frame, picture, runner);

@@ -1,14 +1,16 @@
-/** Finds a frame of one color, which is seldom meant, and warns of it. */
+/** Warns about a frame that is all one color, which is seldom intended. */
 import type { Rendered } from '../../output/sink.js';
 import type { Frame } from '../../timeline/frame.js';
 import { hasOneColor, repeats } from '../jobs/one-color.js';
 import type { FrameBuffer } from '../jobs/frame-buffer.js';
 import type { Runner } from '../jobs/runner.js';
 
-/** Fewer pixels than this are a probe of a point, and no picture. */
+/** A render with fewer pixels than this is taken to probe a point, so it gets no warning. */
 const LEAST_PIXELS = 16;
 
-/** A function to show a render's frames to, by index. It warns of the first that is one color. */
+/**
+ * Returns a function to call with each rendered frame and its index. It warns of the first one-color frame.
+ */
 export function flatFrameWatch(
   frames: { frame(index: number): Frame; time(index: number): number },
   isStill: boolean,

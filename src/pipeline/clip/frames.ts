@@ -31,7 +31,7 @@ interface Sequence extends Pick<RenderContext, 'substitute' | 'onTile'> {
   readonly needs: OutputFormats;
   /** Whether zooms may be built from samples that their frames share. */
   readonly reuse?: boolean;
-  /** Results that earlier sequences have left, and that this one adds to. */
+  /** The cache of results from earlier sequences, which this sequence adds to. */
   readonly memory?: Memory;
 }
 
@@ -41,15 +41,15 @@ export interface Listener {
   note?(message: string): void;
 }
 
-/** The work that a render finds and saves. */
+/** The saved work that a render resumes from and adds to. */
 export interface Saving {
   readonly store: Store;
   readonly videos?: SavedVideos;
 }
 
 /**
- * The span's frames that are still wanted, by index, each with the key to save it under. Saved work
- * is claimed first, so that saving new work cannot evict it.
+ * Returns the span's frames that no saved video segment holds, by index, each with the key to save it
+ * under. Saved work is claimed first, so that saving new work cannot evict it.
  */
 async function claimFrames(
   { first: start = 0, count, needs }: Sequence,
@@ -104,7 +104,7 @@ const until = (signal: AbortSignal, context: RenderContext): RenderContext => ({
   },
 });
 
-/** The `wanted` frames by index. Each plan is dropped as its frame starts. */
+/** Yields the `wanted` frames with their indices. Each plan is dropped as its frame starts. */
 async function* renderSpan(
   { frames }: Span,
   plans: Map<number, FramePlan>,
@@ -124,7 +124,7 @@ async function* renderSpan(
     yield [index, rendered];
 }
 
-/** Gives up a GPU that would take only some frames of a view that holds still. */
+/** Abandons a GPU that could render only some frames of a motionless view, since the view would flicker. */
 async function keepViewsStill(frames: readonly Frame[], runner: Runner): Promise<void> {
   if (frames.length < 2 || !(await runner.usesGpu?.())) return;
   const gpu = runner.device ?? (await import('../backends/gpu-runner.js')).anyGpu;
@@ -143,7 +143,10 @@ export async function* renderFrames(
     yield frame;
 }
 
-/** The same, each with its number in the clip, but without those that a saved video segment holds. */
+/**
+ * Like `renderFrames`, but yields each frame's number in the clip too, and skips the frames that a saved
+ * video segment holds.
+ */
 export async function* numberedFrames(
   sequence: Sequence,
   runner: Runner,
@@ -169,7 +172,7 @@ export async function* numberedFrames(
     },
     note: (message) => listener.note?.(message),
   };
-  // Numbers are those of pixel centers, which only an exact frame has.
+  // Raw numbers are sampled at pixel centers, which a frame resampled from a strip does not have.
   const mayReuse = sequence.reuse === true && !needs.includes('numbers');
   const gpuPerturbs = await gpuRuleOf(runner, sequence);
   const tell = (detail?: string): void => context.advance(0, detail);
@@ -192,7 +195,7 @@ export async function* numberedFrames(
     const first = (sequence.first ?? 0) + span.first;
     const saverOf = (index: number): Saver | undefined =>
       saverFor(saving?.videos?.interimOf(first + index));
-    // What lay on a device is lost with it, so the frames that are not out yet start again.
+    // If the GPU fails, its data is lost, so the frames that have not been yielded yet start again.
     for (const end = done + wanted.size; wanted.size > 0; done = end - wanted.size) {
       const attempt = new AbortController();
       const evaluator = new Evaluator<RenderContext>(memory);

@@ -17,20 +17,20 @@ import type { RenderContext } from '../jobs/runner.js';
 import type { FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';
 
-/** A cross-fade of more pictures is summed in batches, so that its memory does not grow with them. */
+/** A cross-fade is summed in batches of this many pictures, so that its memory stays bounded. */
 const PICTURES_AT_ONCE = 8;
 
 /** One of a frame's pictures, and how to render it. */
 export interface FramePart {
   readonly weight: number;
   render(context: RenderContext): Promise<FrameBuffer>;
-  /** The same with effects, if one job can do both. */
+  /** Renders the picture and applies the effects, if one job can do both. */
   readonly renderFinished?: (context: RenderContext, effects: Effects) => Promise<FrameBuffer>;
 }
 
 /**
- * Cross-fades the pictures, blurs them if the camera moves, and adds the glow and the captions. Numbers do not
- * mix, so they are those of the strongest picture, and are never blurred.
+ * Cross-fades the pictures, blurs them if the camera moves, and adds the glow and the captions. Raw numbers
+ * cannot be blended, so they come from the picture with the most weight, and are never blurred.
  */
 export async function composite(
   { shutter, size, glow, captions, pictures }: Frame,

@@ -1,4 +1,4 @@
-/** Looks over a span of frames before any work on them, for what they can share. */
+/** Finds the work that a span's frames can share, before any of them is rendered. */
 import { SharedHeap, type Heap } from '../../kernel/backends/heap.js';
 import type { Frame } from '../../timeline/frame.js';
 import { isEscape } from '../../timeline/kinds.js';
@@ -11,7 +11,7 @@ import { reuseKey, reusedZoomsIn } from '../zoom/reuse.js';
 import type { ReusedZoom } from '../zoom/reused-zoom.js';
 
 export interface FramePlan {
-  /** By picture. */
+  /** The reference orbit of each of the frame's pictures, if it needs one. */
   readonly references: readonly (SharedReference | undefined)[];
   /** For a frame that is built from a reused zoom's strip. */
   readonly reuse?: {
@@ -23,12 +23,12 @@ export interface FramePlan {
   };
 }
 
-/** What a frame's bytes depend on through its neighbors, as plain data. */
+/** The part of a frame's cache key that comes from work shared with its neighbors, as plain data. */
 export function keyPartsOf(plan: FramePlan | undefined): unknown {
   return plan?.reuse?.keyParts() ?? plan?.references.map((reference) => reference?.request);
 }
 
-/** By frame. Frames that share nothing have no entry. */
+/** Returns the plans by frame index. Frames that share nothing have no entry. */
 export function planFrames(
   frames: readonly Frame[],
   mayReuse: boolean,

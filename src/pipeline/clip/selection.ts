@@ -12,7 +12,7 @@ export interface SelectionOptions {
   readonly at?: number;
   /** Both ends are included. */
   readonly frames?: { readonly first: number; readonly last: number };
-  /** Small, quick and rough. */
+  /** Renders a small, quick and rough version. */
   readonly draft?: boolean;
 }
 
@@ -69,7 +69,7 @@ export function select(scene: Scene, { at, frames, draft }: SelectionOptions): S
       `${scene.name} has no ${asked}. Its frames run from 0 to ${scene.frames - 1}.`,
     );
   }
-  // A long clip is planned as it goes, and must not fail hours in.
+  // Check the depth now: a long clip is planned as it renders, and must not fail after hours.
   const rate = scene.fps.numerator / scene.fps.denominator;
   const telltale = telltaleTimes(scene).map((seconds) => Math.floor(seconds * rate));
   const indices = new Set(telltale.map((n) => Math.min(last, Math.max(first, n))));

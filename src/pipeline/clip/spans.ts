@@ -4,20 +4,23 @@ import { segmentAt } from '../../output/segments.js';
 import type { Frame } from '../../timeline/frame.js';
 
 /**
- * A span ends with the video segment in which it reaches this many frames, cross-faded pictures, or
- * digits of their coordinates. Frames share work only within a span, so where one ends must depend on neither the
- * clock nor the outputs.
+ * Once a span reaches this many frames, cross-faded pictures or coordinate digits, it ends with the current
+ * video segment. Frames share work only within a span, so a span's end must depend on neither the clock nor
+ * the outputs.
  */
 const SPAN = { frames: 2 ** 14, pictures: 2 ** 15, digits: 2 ** 25 };
 const MS_BETWEEN_BREATHS = 100;
 
 export interface Span {
-  /** Its first frame's index in the sequence. */
+  /** The index in the sequence of the span's first frame. */
   readonly first: number;
   readonly frames: readonly Frame[];
 }
 
-/** A point that moves is written out anew in each frame, with all the digits of its ends. */
+/**
+ * Counts a frame's coordinate digits. Each frame stores a moving point with all the digits of its
+ * endpoints.
+ */
 function digitsIn({ pictures }: Frame): number {
   return pictures
     .flatMap(({ value: { view, dynamics } }) => [
@@ -29,7 +32,9 @@ function digitsIn({ pictures }: Frame): number {
     .reduce((sum, { re, im }) => sum + re.length + im.length, 0);
 }
 
-/** Works out each frame's values once. `tell` is given words for a long wait, and nothing once it is over. */
+/**
+ * Evaluates each frame once. `tell` gets a progress message during a long wait, and no argument at its end.
+ */
 export async function* spansOf(
   sequence: { readonly first?: number; readonly count: number; frame(index: number): Frame },
   tell: (detail?: string) => void,
@@ -52,7 +57,7 @@ export async function* spansOf(
       if (digits >= SPAN.digits || pictures > SPAN.pictures) end = endOfSegment(index);
       if (index + 1 === end || performance.now() - breathed < MS_BETWEEN_BREATHS) continue;
       tell(`planning frame ${index + 1}`);
-      // Lets in Ctrl-C and an abort.
+      // Yields to the event loop, so that Ctrl-C or an abort is noticed.
       await breathe();
       breathed = performance.now();
     }
