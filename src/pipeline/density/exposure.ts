@@ -28,11 +28,11 @@ const DRAFT_STEPS = 6e8;
 export interface Pace {
   /** A job's work, in the steps of `SamplingMap.cost`. */
   readonly jobSteps: number;
-  /** Its least work for each entry of its histogram, which must be cleared, sent and added up. */
+  /** A job's least work per histogram entry, since each entry must be cleared, sent and added up. */
   readonly stepsPerEntry: number;
-  /** The number of jobs is a multiple of this, so that as many threads end together. */
+  /** The number of jobs is a multiple of this thread count, so that the threads finish together. */
   readonly together: number;
-  /** How many may be under way. */
+  /** How many jobs may run at once. */
   readonly ahead: () => number;
 }
 
@@ -62,7 +62,7 @@ export interface Exposed extends Hits {
 }
 
 export class Exposure {
-  /** The samples of the finished picture. */
+  /** The number of samples in the finished picture. */
   readonly wanted: number;
   readonly hits: RunningHistogram;
 
@@ -77,7 +77,7 @@ export class Exposure {
       sampling.samples,
       sampling.draft ? Math.ceil(DRAFT_STEPS / map.cost) : Infinity,
     );
-    // The key leaves the number of samples out, so that a render with more can add to this one's.
+    // The key omits the sample count, so that a render with more samples can add to this histogram.
     const orbits = uncolored({ ...picture, sampling: { ...sampling, samples: 0 } });
     this.hits = new RunningHistogram(saver, [orbits, size, map]);
   }
@@ -90,7 +90,8 @@ export class Exposure {
     clampsFireflies = false,
   ): Promise<Exposure> {
     const { saver } = context;
-    // A map is of the unit cube, which the windows are fitted to: by half, where there is symmetry.
+    // A sampling map covers the unit cube, which stands for the sampling windows, or for half of them under
+    // symmetry. So another picture's survey applies only if both pictures are halved, or neither is.
     const isHalved = (one: DensityPicture): boolean => symmetryOf(one) !== 'none';
     const subject = surveyed && isHalved(surveyed) === isHalved(picture) ? surveyed : picture;
     const survey = nodeOf(SURVEY, { picture: subject, size });
@@ -106,19 +107,19 @@ export class Exposure {
     return exposure;
   }
 
-  /** Those that are in so far. */
+  /** The number of samples accumulated so far. */
   get samples(): number {
     return this.hits.samples;
   }
 
-  /** Whether a picture differs from this one in its colors at most. */
+  /** Whether a picture has the same hits as this exposure's, that is, differs at most in its colors. */
   serves(picture: DensityPicture, size: Size): boolean {
     return isDeepStrictEqual([uncolored(picture), size], [uncolored(this.picture), this.size]);
   }
 
   /**
-   * Plots the missing samples, and yields each range once it is done. Several callers may do so at
-   * once: a range that overlaps another's is dropped, and a further round fills what it leaves.
+   * Plots the missing samples, and yields each range once it is done. Several callers may gather at once: a
+   * range that overlaps another caller's is dropped, and a further round fills the gaps.
    */
   async *gather(runner: Runner, pace: Pace): AsyncGenerator<SampleRange> {
     const { picture, size, map, hits, wanted } = this;
@@ -140,13 +141,13 @@ export class Exposure {
     }
   }
 
-  /** What hits are worth, once so many samples are in. */
+  /** The density that one hit stands for after `samples` samples, and the greatest weight of a hit. */
   worthAt(samples: number): Omit<Hits, 'film'> {
     const { picture, size, map } = this;
     return { scale: densityScale(picture, size, map.mass / samples), heaviest: map.heaviest };
   }
 
-  /** The samples so far, in the colors of a picture that this serves. */
+  /** Develops the samples so far in the colors of `picture`, for which `serves` must be true. */
   async developSoFar(picture: DensityPicture, context: RenderContext): Promise<FrameBuffer> {
     const { film, heaviest } = await this.unfold(this.hits.copy(), context);
     return develop({ picture, size: this.size, hits: film, heaviest }, context).finally(() =>

@@ -19,7 +19,7 @@ const HITS: NodeKind<Frame, Hits, RenderContext> = {
     frame.surveyed && uncolored(frame.surveyed),
   ],
   kept: TAKES,
-  // Slow ones are saved, so that a resumed clip need not make the frames before its first again.
+  // Slow hits are saved, so that a resumed clip need not recompute the neighbors before its first frame.
   saving: (frame, { saver, runner }) =>
     saver!.still || deviceFor(runner, onlyDensityIn(frame)!, frame.size)
       ? undefined
@@ -44,7 +44,7 @@ export async function renderAmongNeighbors(
   ];
   const nodes = frames.map((one) => nodeOf(HITS, one));
   context.saver?.retire(nodes[0]!.key);
-  // The frame's progress is that of the hits that it is the first to want.
+  // The frame's progress counts only the hits that no earlier frame has asked for.
   const made = nodes.filter((node) => !evaluator.has(node)).length;
   let done = 0;
   function advance(share: number, detail?: string): void {

@@ -1,9 +1,9 @@
-/** A density picture whose histogram stays on a GPU. It comes back only to be saved, or for its numbers. */
+/** Accumulates a density's histogram on a GPU. It is read back only for saved work or for raw numbers. */
 import type { SampleRange } from '../../render/density/sampling-map.js';
 import type { Device, RenderContext } from '../jobs/runner.js';
 import { JOB_STEPS, rangesOf, type Exposed, type Exposure } from './exposure.js';
 
-/** Each job ends in a wait, so it is this many times the usual size. */
+/** Each GPU job ends with a wait for the device, so jobs are this many times the usual size. */
 const DEVICE_JOBS = 32;
 
 export async function exposeOnDevice(

@@ -5,27 +5,33 @@ import { openCpu } from '../backends/cpu.js';
 import type { Saver } from '../saved/saver.js';
 import type { Entry } from '../saved/entry-folder.js';
 
-/** Saves come at the frame's ages 1 s, 2 s, 4 s and so on, but never further apart than this. */
+/** Saves happen 1 s, 2 s, 4 s and so on after the frame starts, and at most `longest` seconds apart. */
 const GAP_SECONDS = { first: 1, longest: 15 };
-/** A large histogram's first save waits a second for each this many bytes, to stay cheap. */
+/** The first save is delayed by one second per this many bytes of histogram, so that saving stays cheap. */
 const BYTES_A_SECOND = 5e6;
 
 let opened: Promise<Merge> | undefined;
 
-/** On this thread, since a job would wait behind the plots, and a stop would lose the sum with it. */
+/**
+ * Histograms are merged on this thread. A merge job would queue behind the plot jobs, and an interruption
+ * would lose the sum along with that job.
+ */
 const merger = (): Promise<Merge> =>
   (opened ??= openCpu('wasm').then(({ processor }) => mergeOn(processor)));
 
 interface State {
   readonly sum: Pick<HistogramSum, 'low' | 'carries'>;
   readonly ranges: SampleRange[];
-  /** A finished picture's histogram is kept beside a fuller one, in case its samples are wanted again. */
+  /**
+   * A finished picture's histogram is not replaced by a fuller one, in case its sample count is wanted
+   * again.
+   */
   readonly finished: boolean;
 }
 
 export class RunningHistogram {
   private sum: HistogramSum | undefined;
-  /** In order, and none touches the next. Jobs end in any order, so there may be several. */
+  /** The sample ranges in the sum, sorted and not adjacent. Jobs end in any order, so there may be several. */
   private ranges: SampleRange[] = [];
   private readonly key: string;
   private latest: Entry | undefined;
@@ -61,19 +67,19 @@ export class RunningHistogram {
     }
   }
 
-  /** The samples below `wanted` that are not in yet. */
+  /** The ranges of samples below `wanted` that are not in the sum yet. */
   missing(wanted: number): SampleRange[] {
     return [...this.ranges, { from: wanted, to: wanted }]
       .map(({ from }, n) => ({ from: this.ranges[n - 1]?.to ?? 0, to: from }))
       .filter(({ from, to }) => from < to);
   }
 
-  /** Whether some of a range's samples are in. */
+  /** Whether any of a range's samples are already in the sum. */
   overlaps(range: SampleRange): boolean {
     return this.ranges.some(({ from, to }) => from < range.to && range.from < to);
   }
 
-  /** Takes the ranges' histogram over, or drops it if some of their samples are in. */
+  /** Adds the ranges' histogram and takes ownership of it, or drops it if the sum has any of those samples. */
   async add(ranges: readonly SampleRange[], histogram: Float64Array): Promise<void> {
     const merge = this.sum && (await merger());
     if (ranges.some((range) => this.overlaps(range))) return;
@@ -106,7 +112,7 @@ export class RunningHistogram {
     return this.sum!.total({ copy: true });
   }
 
-  /** The sums. A still's are saved first, for other colors or more samples. */
+  /** The final sums. A still's sums are saved first, so a later render can recolor them or add samples. */
   async total(): Promise<Float64Array> {
     await this.saving;
     const { saver } = this;
