@@ -22,12 +22,12 @@ import { jobCells, type BandPlan, type StripPlan } from './strip-plan.js';
 export interface ZoomFrame {
   readonly picture: EscapePicture;
   readonly reference: SharedReference | undefined;
-  /** Whether the scene states its iterations. More than `auto` asks for would do no harm. */
+  /** True if the scene sets its own iteration limit. Under `auto`, exceeding the limit would do no harm. */
   readonly isStated?: boolean;
 }
 
 interface ArcWork {
-  /** The band's name. */
+  /** The band's cache key, from `Bands.nameOf`. */
   readonly band: string;
   readonly job: Omit<Job<'band'>, 'kind' | 'reference'> & { readonly into: Float32Array };
   readonly reference: SharedReference | undefined;
@@ -42,7 +42,7 @@ async function sampleArcOf(
     ...job,
     reference: await reference?.get(context),
   });
-  // Cells that another machine sampled come in memory of their own.
+  // Cells from another machine arrive in a separate buffer, and not in the shared `into`.
   return result.cells.buffer instanceof SharedArrayBuffer ? { cells: job.into } : result;
 }
 
@@ -61,7 +61,7 @@ export class Bands {
   private readonly reference: SharedReference;
   private readonly methods = new Map<BandPlan, Method>();
 
-  /** The anchor's colors must ask as much of the cells as any frame's do. */
+  /** The anchor's color settings must demand at least as much of the cells as any frame's settings do. */
   constructor(
     private readonly plan: StripPlan,
     private readonly anchor: ZoomFrame,
@@ -72,7 +72,7 @@ export class Bands {
     this.reference = anchor.reference ?? new SharedReference(requestOf(anchor.picture, size, true));
   }
 
-  /** Equal for bands with the same cells, which hold no colors. */
+  /** A cache key that is equal for bands with the same cells. Cells hold no colors. */
   nameOf(band: BandPlan): string {
     if (!this.names.has(band)) {
       const { picture, shape, reference } = this.requestFor(band);
@@ -83,7 +83,7 @@ export class Bands {
     return this.names.get(band)!;
   }
 
-  /** Fills `cells`, arc by arc. Each is saved by itself, so that a stop loses little. */
+  /** Fills `cells`, arc by arc. Each arc is saved separately, so that an interruption loses little. */
   async sample(band: BandPlan, cells: Float32Array, context: RenderContext): Promise<void> {
     const { picture, shape, method, reference } = this.requestFor(band);
     const sampleArc = async (arc: Arc): Promise<void> => {
@@ -102,7 +102,7 @@ export class Bands {
     await Promise.all(this.arcsOf(band).map(sampleArc));
   }
 
-  /** Whether a band is so quick that its cells are worth neither saving nor sending. On a device, all are. */
+  /** Whether a band is too quick to sample to be worth saving or sending to the farm. Always true on a GPU. */
   isQuick(band: BandPlan, { runner }: RenderContext): boolean {
     if (this.heap.isDevice) return true;
     return !runner.remote && !this.requestFor(band).reference && this.arcsOf(band).length === 1;
@@ -150,7 +150,7 @@ export class Bands {
     };
     const method = this.methods.get(band) ?? methodOf(picture, size);
     this.methods.set(band, method);
-    // The innermost bands are finer than any frame, and doubles that resolve the anchor will do for them.
+    // The innermost bands are finer than any frame shows, so doubles suffice if they resolve the anchor.
     const isShown = log2(picture.view.zoom) <= log2(view.zoom);
     const isPerturbed =
       (method === 'perturbation' && (isShown || this.anchor.reference !== undefined)) ||

@@ -8,7 +8,7 @@ export interface Holding {
   readonly readers: Promise<void>[];
 }
 
-/** Blocks of a heap by what they hold. One that is dropped is freed once nothing can be using it. */
+/** Heap blocks, keyed by their contents. A dropped block is freed once no job can be using it. */
 export class Holdings<Key> {
   private readonly held = new Map<Key, Holding>();
 
@@ -18,7 +18,7 @@ export class Holdings<Key> {
     return this.held.get(key);
   }
 
-  /** Holds a block for each key. `fill` is given them all. */
+  /** Allocates a block for each key, and passes all the blocks to `fill`. */
   add(
     keys: readonly Key[],
     bytesOf: (key: Key) => number,
@@ -32,12 +32,12 @@ export class Holdings<Key> {
     return filled;
   }
 
-  /** `users` stands for any work on the blocks besides their own `readers`. */
+  /** Drops the unwanted blocks. Each is freed after its `readers` and the other work in `users` have ended. */
   dropUnless(isWanted: (key: Key) => boolean, users?: Promise<unknown>): void {
     for (const [key, { block, filled, readers }] of this.held) {
       if (isWanted(key)) continue;
       this.held.delete(key);
-      // After a failure a thread may still be at work there, so the block is not handed out again.
+      // After a failure a thread may still be using the block, so it is never reused.
       Promise.all([filled, users, ...readers]).then(
         () => this.heap.free(block),
         () => undefined,

@@ -1,4 +1,4 @@
-/** When a zoom's colors or light have moved far enough for its strip to be painted again. */
+/** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
 import { colorsFollowZoom } from '../../color/look-shape.js';
 import { cellParts } from '../../render/strip/cells.js';
 import type { Look } from '../../render/strip/texture.js';
@@ -11,16 +11,17 @@ const UNIT = { degrees: 0.5, offset: 1 / 1024, shade: 0.005, logLimit: 0.1 };
 /** A change up to this, in those units, is not worth a repaint. */
 const UNSEEN = 1;
 /**
- * Each level is painted for the frame that sees it at its own size, and frames blend two levels, so
- * a slow change is followed without painting again. It may be this large to either side.
+ * Each mipmap level is painted for the frame that shows it at its native size, and frames blend two levels,
+ * so a slow change of look needs no repaint. This is the largest such change, in `UNIT`s, before or after
+ * that frame.
  */
 export const SLOW_CHANGE = 4;
 
-/** A limit below this shapes the picture, step by step. A higher one only sharpens the set's edge. */
+/** Below this iteration limit, each step changes the picture's shape. Higher limits only sharpen the edge. */
 export const LEAST_BLENDED_LIMIT = 200;
 
 export class Looks {
-  /** For each frame, the first of the frames that are painted alike. */
+  /** For each frame, the index of the frame whose repaint it uses. */
   readonly repaints: number[] = [];
   /** What the cells must hold for these looks. */
   readonly shaded: boolean;
@@ -32,8 +33,9 @@ export class Looks {
   private readonly kinds: string[];
 
   /**
-   * Colors by distance change with the zoom itself, so they are repainted at each pixel size. Where the
-   * scene `statesLimits` that differ, each frame shows what lies past its own as inside.
+   * Coloring by distance depends on the zoom, so it is repainted at each pixel size. If the scene sets its
+   * own iteration limits (`statesLimits`) and they vary, each frame shows counts past its own limit as
+   * inside.
    */
   constructor(pictures: readonly EscapePicture[], statesLimits: boolean) {
     this.shaded = pictures.some(({ color }) => color.shade > 0);

@@ -8,11 +8,11 @@ import type { BandPlan, StripPlan, TexturePlan } from './strip-plan.js';
 
 /** The search for bands to start early looks no further ahead than this many frames. */
 const LOOKAHEAD = 240;
-/** Bands are sampled two for each thread at once, as long as their cells take no more than this. */
+/** Two bands per thread are sampled at once, as long as their cells fit in this many bytes. */
 const SAMPLING_BYTES = 2 ** 28;
 
 export class Mipmap {
-  /** Only of bands that must be painted again. */
+  /** Cells are kept only for the bands that must be repainted. */
   private readonly cells: Holdings<BandPlan>;
   private readonly textures: Holdings<TexturePlan>;
   /** The frame whose colors the animated textures were last painted with. */
@@ -35,8 +35,8 @@ export class Mipmap {
   }
 
   /**
-   * Holds the frame's bands and enough of the `coming` frames' to keep the threads busy, and no
-   * others. What the `earlier` frames read stays until they are done.
+   * Holds the frame's bands and enough of the `coming` frames' bands to keep the threads busy, and drops
+   * the rest. Textures that the `earlier` frames read stay allocated until those frames are done.
    */
   moveTo(
     frame: number,
@@ -70,7 +70,7 @@ export class Mipmap {
     if (unsteady.length > 0) this.paint(unsteady, frame, context);
   }
 
-  /** For a texture of the frame that it was last moved to. */
+  /** The texture must belong to the frame that was last passed to `moveTo`. */
   holdingOf(texture: TexturePlan): Holding {
     return this.textures.get(texture)!;
   }
@@ -104,7 +104,7 @@ export class Mipmap {
     void this.cells.add([band], () => this.plan.cellBytes(band), sample);
   }
 
-  /** The textures are of bands whose cells are kept, or else all of one band. */
+  /** Paints textures. Either all their bands have their cells kept, or they all belong to one band. */
   private paint(textures: readonly TexturePlan[], frame: number, context: RenderContext): void {
     const { plan } = this;
     const bands = [...new Set(textures.map(({ band }) => band))];
@@ -139,7 +139,10 @@ export class Mipmap {
     await this.heap.lend(PAINT_SCRATCH, (heap) => runner.run({ kind: 'paint', bands, heap }));
   }
 
-  /** A first frame needs every band at once, but their cells would not all fit. So they take turns. */
+  /**
+   * Samples and paints a band without keeping its cells. The first frame needs every band, but their cells
+   * would not all fit in memory, so the bands take turns.
+   */
   private paintInPassing(
     band: BandPlan,
     painting: Painting,

@@ -1,4 +1,4 @@
-/** Consecutive frames of a zoom, fetched together. */
+/** Resamples consecutive frames of a zoom from its strip, in one batch. */
 import { blackImage, copyImage, type Image } from '../../color/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { SQUARE } from '../../render/strip/resample-kernel.js';
@@ -17,7 +17,9 @@ const BATCH = { frames: 8, pixels: 2 ** 23 };
 export const framesInBatch = ({ width, height }: Size): number =>
   Math.max(1, Math.min(BATCH.frames, Math.floor(BATCH.pixels / (width * height))));
 
-/** Room for a tile as an image and in every form, and for what kernels overrun. */
+/**
+ * Scratch bytes for a tile's image and all its output formats, and for kernels that overrun an array's end.
+ */
 const SCRATCH = { perPixel: 128, fixed: 2 ** 18 };
 
 export const resampleScratch = (frames: Frames): number =>
@@ -26,7 +28,7 @@ export const resampleScratch = (frames: Frames): number =>
     SCRATCH.perPixel * SQUARE * frames[0]!.size.width + SCRATCH.fixed,
   );
 
-/** Takes a frame's tiles in any order, and then gives its rows. */
+/** Collects a frame's tiles in any order, and then returns the frame buffer. */
 interface Target {
   take(tile: Tile, image: Image): void;
   rows(): FrameBuffer | Promise<FrameBuffer>;
@@ -45,7 +47,10 @@ function encodedAtOnce(processor: Processor, { size, needs, into }: WholeFrame):
   };
 }
 
-/** Effects need the whole image. It waits in the thread's own arena, since the heap serves them all. */
+/**
+ * Effects need the whole image. It is collected in the thread's own arena, since all threads share the
+ * heap.
+ */
 function gathered(processor: Processor, frame: FinishedFrame): Target {
   const { size } = frame;
   const whole = blackImage(processor.arena, size.width * size.height, planesFor(frame.needs));
@@ -56,8 +61,9 @@ function gathered(processor: Processor, frame: FinishedFrame): Target {
 }
 
 /**
- * A frame reads more texels than the cache holds, and the next reads nearly the same. So the tiles of
- * all the frames go in the order in which they lie in the plane, and each texel comes from memory once.
+ * A frame reads more texels than the CPU's cache holds, and the next frame reads nearly the same texels. So
+ * the tiles of all the frames are sorted by position in the plane, and each texel is loaded from memory
+ * once.
  */
 export async function resample(
   own: Processor,

@@ -15,39 +15,41 @@ import { StripPlan, type Care, type Demand } from './strip-plan.js';
 
 /** How finely a strip is sampled. */
 interface Quality {
-  /** Texels along a pixel's side, and cells along the finest texel's. */
+  /** `fineness` is texels per pixel side, and `supersampling` is cells per side of the finest texel. */
   readonly fineness: number;
   readonly supersampling: number;
-  /** For frames that move quickly, and for the others. */
+  /** The level of detail for frames that move quickly, and for slow frames. */
   readonly fast: Care;
   readonly slow: Care;
 }
 
 const FINENESS = { least: 1, byAntialias: [1.2, 1.35], usual: 1.55 };
-/** What `antialias: auto` spends on a pixel, roughly. */
+/** Roughly how many samples `antialias: auto` takes per pixel. */
 const AUTO_SAMPLES = 4;
-/** A strip must save this factor, to pay for building the frames from it. */
+/** A strip must cut the work by this factor, to pay for resampling the frames from it. */
 const LEAST_GAIN = 1.2;
-/** What coloring a cell costs beside sampling it. */
+/** The cost of coloring a cell, relative to the cost of sampling it. */
 const PAINT_COST = { floats: 0.15, doubles: 0.03, perturbation: 0.03 };
 /**
- * A frame is slow if its corners move less than a `share` of the zoom's usual speed, within these
- * bounds. Speeds are shares of the corners' distance from the anchor, from one frame to the next.
+ * A frame is slow if its corners move at less than `share` of the zoom's usual speed, with that threshold
+ * clamped between `least` and `most`. A speed is the movement per frame, divided by the corners' distance
+ * from the anchor.
  */
 const SLOW = { share: 0.3, least: 0.002, most: 0.01 };
-/** A strip that would hold more than the first is cut to suit; none may hold more than the second. */
+/** A strip larger than `roomy` gets a more compact layout. No strip may be larger than `most`. */
 const STRIP_BYTES = { roomy: 2 ** 30, most: 2.25 * 2 ** 30 };
 
 /** Equal for pictures that can share samples. A band takes the most iterations that its frames ask for. */
 export function reuseKey({ dynamics, view, color }: EscapePicture): string {
   const stretch = view.stretchAmount && [view.stretchAmount, view.stretchAngle];
-  // A strip's counts are to the bailout, so they cannot tell what passed the safe radius within a lower limit.
+  // A strip counts steps to the bailout, so it cannot tell which orbits passed the safe radius within a
+  // lower iteration limit.
   const limit =
     dynamics.safeRadius < dynamics.bailout && Math.min(dynamics.iterations, LEAST_BLENDED_LIMIT);
   return JSON.stringify([dynamicsKey(dynamics), limit, stretch, placingOf(color)]);
 }
 
-/** What `antialias` asks for, and then ever less, for a strip that would not fit in memory. */
+/** Yields the quality that `antialias` asks for, then lower ones for a strip that would not fit in memory. */
 function* qualitiesFor(antialias: Frame['antialias']): Generator<Quality> {
   const side = antialias === 'auto' ? 3 : antialias;
   let fineness = FINENESS.byAntialias[side - 1] ?? FINENESS.usual;
@@ -59,7 +61,10 @@ function* qualitiesFor(antialias: Frame['antialias']): Generator<Quality> {
     yield { fineness, supersampling: 1, fast: 'plain', slow: 'plain' };
 }
 
-/** A frame beside one that is not of this strip counts as slow, so that the texture holds there. */
+/**
+ * Flags the slow frames. A frame next to one from outside this strip counts as slow, so that the fine
+ * detail does not jump at the join.
+ */
 function slowFrames(
   pictures: readonly EscapePicture[],
   footprints: readonly Footprint[],
@@ -79,7 +84,10 @@ function slowFrames(
   return footprints.map((_, frame) => Math.min(speedAfter(frame - 1), speedAfter(frame)) < slow);
 }
 
-/** The best plan that fits in memory, within `roomy` bytes if it can, and whether that is less than `antialias` asks for. */
+/**
+ * The best plan that fits in memory, within `roomy` bytes if possible. `reduced` is true if its quality is
+ * lower than `antialias` asks for.
+ */
 function planStrip(
   { antialias, size }: Frame,
   demands: readonly (Omit<Demand, 'care'> & { isSlow: boolean })[],
@@ -107,12 +115,12 @@ function planStrip(
   return undefined;
 }
 
-/** Consecutive frames of one key, and what lies around them. */
+/** Consecutive frames with the same `reuseKey`, and whether other frames adjoin them. */
 export interface Run {
   readonly zoomFrames: readonly ZoomFrame[];
-  /** Any of their frames. */
+  /** Any frame of the run, for its size and antialiasing. */
   readonly frame: Frame;
-  /** Whether the clip has frames before them, and after them. */
+  /** Whether the clip has frames before the run, and after it. */
   readonly joins: readonly [boolean, boolean];
 }
 
@@ -159,7 +167,7 @@ function mostDemanding(color: EscapeColor, pictures: readonly EscapePicture[]): 
   };
 }
 
-/** Where a strip may lie. */
+/** Where a strip can be stored: on a GPU, or in the threads' shared heap. */
 interface Homes {
   readonly gpuPerturbs: GpuRule;
   readonly device: Device | undefined;

@@ -35,11 +35,14 @@ export class ReusedZoom {
   private readonly skipped = new Set<number>();
   /** The batch that further frames may still join. */
   private open: { kind: string; asked: Asked[]; rows: Promise<FrameBuffer[]> } | undefined;
-  /** Settle when the latest frame has been given its textures, and when every frame so far is done. */
+  /**
+   * `prepared` settles once the latest frame has its textures, and `finished` once all frames so far are
+   * done.
+   */
   private prepared: Promise<unknown> = Promise.resolve();
   private finished: Promise<unknown> = Promise.resolve();
 
-  /** `caveats` are what the user should be told if it is rendered. */
+  /** `caveats` are notes to show the user if any of the zoom's frames is rendered. */
   constructor(
     private readonly plan: StripPlan,
     private readonly bands: Bands,
@@ -66,7 +69,10 @@ export class ReusedZoom {
     this.skipped.add(frame);
   }
 
-  /** Frames are asked for in order. Those that are asked for at once are fetched together, if they are alike. */
+  /**
+   * Frames must be requested in order. Frames requested at the same time are resampled in one batch, if
+   * they share a repaint and output formats.
+   */
   async render(frame: number, context: RenderContext, effects?: Effects): Promise<FrameBuffer> {
     for (const caveat of this.caveats) context.note(caveat);
     const kind = [this.plan.looks.repaints[frame], ...context.needs].join();
@@ -81,7 +87,7 @@ export class ReusedZoom {
     return mine;
   }
 
-  /** `asked` is still to be filled. */
+  /** `asked` is empty at the call. The caller adds frames to it before the batch starts. */
   private renderBatch(asked: readonly Asked[]): Promise<FrameBuffer[]> {
     const { mipmap, finished: earlier } = this;
     const prepared = this.prepared.then(async () => {

@@ -20,8 +20,8 @@ import { UNTRIED_STEPS } from '../escape/tiles.js';
 import { SLOW_CHANGE, type Looks } from './looks.js';
 
 /**
- * The slower a frame moves, the more of it the eye takes in. A `fine` one has cells of half the size
- * in its corners. A `sharp` one has such texels too, so that its filter is nearly a still's.
+ * A frame's level of detail: the eye sees more in a slower frame. A `fine` frame has cells of half the size
+ * in its corners. A `sharp` frame has half-size texels too, so that it is filtered almost like a still.
  */
 export type Care = 'plain' | 'fine' | 'sharp';
 
@@ -39,10 +39,13 @@ export interface TexturePlan {
   /** Whether it is lit for sharp frames. */
   readonly sharp: boolean;
   readonly bytes: number;
-  /** The frame that sees it nearest to its own size, and how many rows from that. */
+  /** The frame that shows the texture closest to its native size, and the distance from that size in rows. */
   nearest: { frame: number; rows: number };
   lastFrame: number;
-  /** Whether the nearest frame's look serves all its frames. If not, it is repainted whenever the colors move. */
+  /**
+   * True if the nearest frame's look serves every frame that reads the texture. Otherwise the texture is
+   * repainted whenever the colors change.
+   */
   steady: boolean;
 }
 
@@ -67,13 +70,13 @@ export const jobCells = ({ iterations }: BandPlan): number =>
 export class StripPlan {
   /** The samples taken, and those colored again. A band that leaves the view and comes back counts twice. */
   readonly cost = { sampled: 0, painted: 0 };
-  /** The most of the heap that one frame holds. */
+  /** The most heap bytes that any one frame needs. */
   peakBytes = 0;
-  /** The cells in a block, if not as many as suit a CPU. */
+  /** The number of cells in a block, if it differs from the default for a CPU. */
   blockCells: number | undefined;
   /** By tier, then by index. */
   private readonly bands: Map<number, BandPlan>[] = [];
-  /** By frame. */
+  /** The textures that each frame reads. */
   private readonly textures: TexturePlan[][];
 
   /** `supersampling` multiplies the cells along a texel's side. */
@@ -128,7 +131,10 @@ export class StripPlan {
     return steady ? nearest.frame : this.looks.repaints[frame]!;
   }
 
-  /** Colors by distance need the frame's own pixel size. Others are lit for each level's own size. */
+  /**
+   * Coloring by distance needs the frame's exact pixel size. Other colorings are lit at each level's own
+   * size.
+   */
   exactPixelOf(frame: number): number | undefined {
     return colorsFollowZoom(this.looks.of(frame).color)
       ? this.demands[frame]!.footprint.pixelOctave
@@ -152,7 +158,10 @@ export class StripPlan {
     };
   }
 
-  /** Past two rows of cells for each texel, more are hardly seen. */
+  /**
+   * The box filter for a texture. It reads at most two rows of cells per texel, times the supersampling,
+   * since more rows make little visible difference.
+   */
   private boxOf({ band, level }: TexturePlan): { box: number; rowsTaken: number } {
     const box = this.supersampling * pow(2, level - band.cellLevel);
     return { box, rowsTaken: Math.min(box, 2 * this.supersampling) };
@@ -179,12 +188,13 @@ export class StripPlan {
     return band.textures.at(-1)!;
   }
 
-  /** Adds a frame's demands to those on its textures, which it gives. */
+  /** Records a frame's demands on the textures that it reads, and returns those textures. */
   private note({ footprint, iterations, care }: Demand, frame: number): TexturePlan[] {
     const sharp = care === 'sharp';
     const textures: TexturePlan[] = [];
     for (const { level, first, last } of levelsInView(this.strip, footprint, sharp)) {
-      // Texels have four cells or more, but for the finest of a plain frame and those of a sharp one.
+      // A texel has four cells or more, except in a plain frame's finest levels and a sharp frame's first
+      // tier.
       const hasOne = sharp ? level < this.strip.secondTier : care === 'plain' && level <= 0;
       const cellLevel = hasOne ? level : level - 1;
       const ownSize = rowAt(this.strip, footprint, ownRadius(this.strip, level, sharp));
