@@ -32,17 +32,17 @@ import { encoded, encodedFrame, finish } from './finish.js';
 import type { EscapeWork, Job, JobResult, Kind } from './job.js';
 import { blankFrame, colorsIn, paste } from './frame-buffer.js';
 
-/** With `patches`, its points come in those, and lie within so many pixels of the view's center. */
+/** What to sample. With `patches`, the points come in patches, within `reach` pixels of the view's center. */
 type Subject = EscapeWork & { readonly patches?: { readonly reach: number } };
 
-/** What jobs run on. Only orbits are followed in one way on a CPU, and in another on a GPU. */
+/** What jobs run on. A CPU's engine and a GPU's differ only in how they iterate orbits. */
 export interface Engine {
   readonly processor: Processor;
-  /** A CPU's is in floats where those resolve the picture, unless it must be `exact`. */
+  /** A CPU's sampler uses floats where they resolve the picture, unless `exact` is passed. */
   sampler(subject: Subject, exact?: 'exact'): Sampler;
   plot(job: Job<'plot'>): Promise<Float64Array>;
   onHeap(heap: HeapAccess): Engine;
-  /** For big numbers. */
+  /** Provides the arbitrary-precision arithmetic. */
   readonly machine: () => MachineMaker;
   /** Tells of a long job's progress. */
   readonly onSteps: StepListener;

@@ -27,7 +27,7 @@ import {
   type FrameBuffer,
 } from './frame-buffer.js';
 
-/** The image's colors, in the arena. */
+/** Encodes an image in each needed color format. The results are in the arena. */
 export function encoded(
   processor: Processor,
   image: Image,
@@ -39,7 +39,7 @@ export function encoded(
   );
 }
 
-/** A frame cut so that each tile is still in the cache for its next stage. */
+/** Cuts a frame into tiles small enough to stay in the CPU's cache between stages. */
 export const cachedTiles = (processor: Processor, { height }: Size, rows = SQUARE): Tile[] =>
   cutRows(height, processor.atOnce(rows, height));
 
@@ -64,7 +64,7 @@ export async function encodedFrame(
 export const within = (image: Image, { width }: Size, { top, rows }: Tile): Image =>
   partOf(image, top * width, rows * width);
 
-/** Whether an image would be encoded as one color. Two rows from its middle settle that for most. */
+/** Whether an image would be encoded as one color. Its two middle rows are tried first, and rule most out. */
 async function isFlat(processor: Processor, frame: WholeFrame, image: Image): Promise<boolean> {
   const { arena } = processor;
   const { width, height } = frame.size;
@@ -74,7 +74,7 @@ async function isFlat(processor: Processor, frame: WholeFrame, image: Image): Pr
     const colors = await encodedFrame(processor, { size: { width, height: rows }, needs }, (tile) =>
       within(image, frame.size, { ...tile, top: top + tile.top }),
     );
-    // A device's copies arrive only once something is read from it.
+    // Copies from a GPU complete only at the next read, so force a read.
     if (processor.isDevice) await arena.read(arena.doubles(1));
     if (!hasOneColor(colors, width * rows)) return false;
   }

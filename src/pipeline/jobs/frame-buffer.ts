@@ -1,4 +1,4 @@
-/** Pixels and numbers on their way from jobs to a whole frame. */
+/** Frame buffers, which carry pixels and raw numbers from jobs to a whole frame. */
 import { CHANNELS, WITH_ALPHA } from '../../color/image.js';
 import { PIXEL_FORMATS, type Pixels } from '../../color/pixel-formats.js';
 import { copyInto, discard, isRemote } from '../../kernel/backends/arena.js';
@@ -19,7 +19,9 @@ export type Form = Exclude<keyof FrameBuffer, 'isFlat'>;
 /** The forms of a frame that the next stage asks for. */
 export type OutputFormats = readonly Form[];
 
-/** Each form's array, and the values for each pixel in its planes, which follow one another. */
+/**
+ * Each format's array type, and the values per pixel in each of its planes, which are stored consecutively.
+ */
 export const FORMS = {
   ...PIXEL_FORMATS,
   light: { array: Float32Array, planes: Array<number>(CHANNELS).fill(1) },
@@ -54,9 +56,9 @@ export const liesOnDevice = (rows: FrameBuffer): boolean =>
 /** The forms that no caller keeps, so that their memory can be shared with the threads and used again. */
 const SHARED_FORMS = [...LIGHT_FORMS, 'yuv420'] as const;
 
-/** Shared memory is freed only by a garbage collection, which its size does not hasten. */
+/** A pool of shared buffers. Only garbage collection frees them, and their size does not trigger it sooner. */
 const spares: SharedArrayBuffer[] = [];
-/** They are let go once no frame has been discarded for a while. */
+/** Empties the pool once no frame has been discarded for a while. */
 const idle = setTimeout(() => spares.splice(0), 2000).unref();
 
 function sharedMemory(bytes: number): SharedArrayBuffer {
@@ -64,7 +66,7 @@ function sharedMemory(bytes: number): SharedArrayBuffer {
   return index < 0 ? new SharedArrayBuffer(bytes) : spares.splice(index, 1)[0]!;
 }
 
-/** Room for a whole frame in those of the needed forms that every thread can read and write. */
+/** Allocates a whole frame in shared memory, for each needed format that is in `SHARED_FORMS`. */
 export function sharedFrameBuffer({ width, height }: Size, needs: OutputFormats): FrameBuffer {
   const rowsIn = (form: Form): ArrayBufferView => {
     const array: { new (buffer: ArrayBufferLike): ArrayBufferView; BYTES_PER_ELEMENT: number } =
@@ -75,7 +77,7 @@ export function sharedFrameBuffer({ width, height }: Size, needs: OutputFormats)
   return Object.fromEntries(forms.map((form) => [form, rowsIn(form)]));
 }
 
-/** A whole frame's rows: the `shared` ones, and new ones for the other needs. */
+/** A whole frame's buffer: the arrays in `shared`, and new arrays for the other needed formats. */
 export function blankFrame(
   size: Size,
   needs: OutputFormats,
@@ -85,7 +87,10 @@ export function blankFrame(
   return { ...blankBuffer(size.width * size.height, own), ...shared };
 }
 
-/** Copies `rows` into `whole`; or only the `part`th of so many equal `parts` of it. */
+/**
+ * Copies `rows` into `whole`. If `rows` holds several equal `parts`, only the one at index `part` is
+ * copied.
+ */
 export function paste(
   whole: FrameBuffer,
   firstPixel: number,

@@ -22,9 +22,12 @@ import { liesOnDevice, type OutputFormats, type FrameBuffer } from './frame-buff
 export interface EscapeWork {
   readonly picture: EscapePicture;
   readonly size: Size;
-  /** The CPU's, which is measured once for all the jobs of a picture. */
+  /** The CPU's precision method, which is chosen once for all the jobs of a picture. */
   readonly method: Method;
-  /** For a picture too deep for doubles, or for the floats of a GPU that will take it. */
+  /**
+   * The reference orbit, if the picture is too deep for doubles, or for the floats of the GPU that renders
+   * it.
+   */
   readonly reference?: Reference;
 }
 
@@ -37,7 +40,7 @@ export interface PlotWork extends DensityWork {
   readonly map: SamplingMap;
 }
 
-/** A job that gives all of a frame. The forms that `into` has room for go there. */
+/** A job that produces a whole frame. Formats that have an array in `into` are written to that array. */
 export interface WholeFrame {
   readonly into?: FrameBuffer;
   readonly size: Size;
@@ -81,7 +84,10 @@ interface Work {
   band: [EscapeWork & { shape: BandShape; arc: Arc; into?: Float32Array }, { cells: Float32Array }];
   /** Levels of the strip's mipmap, from cells. Both lie in the heap. */
   paint: [{ bands: readonly (Painting & { cells: number })[]; heap: HeapAccess }, object];
-  /** Both at once, for a whole band whose cells are not kept. They then never leave the cache. */
+  /**
+   * `band` and `paint` in one job, for a whole band whose cells are not kept and so stay in the CPU's
+   * cache.
+   */
   texture: [EscapeWork & { painting: Painting; heap: HeapAccess }, object];
   /** Some whole frames of one size, from the mipmap. */
   resample: [
@@ -94,7 +100,7 @@ interface Work {
   survey: [DensityWork, SamplingMap];
   /** The hits of a range of those samples. */
   plot: [PlotWork & { range: SampleRange }, { histogram: Float64Array }];
-  /** A whole histogram, which it uses up: as a `film` in shared memory, and as densities at a `scale`. */
+  /** Consumes a whole histogram, and turns it into a `film` in shared memory and into densities at `scale`. */
   unfold: [
     DensityWork & { histogram: Float64Array; film?: Float32Array; scale?: number },
     FrameBuffer,
@@ -114,7 +120,7 @@ export type OrbitJob = Job<'tile' | 'band' | 'texture' | 'plot'>;
 export const followsOrbits = (job: Job): job is OrbitJob =>
   ['tile', 'band', 'texture', 'plot'].includes(job.kind);
 
-/** Whether some of what it reads or writes lies on a device, so that nothing else can run it. */
+/** Whether some of a job's input or output is in GPU memory, so that only that GPU can run the job. */
 export function isOnDevice(job: Job): boolean {
   if ('heap' in job) return job.heap === 'device';
   if (job.kind === 'finish') return job.pictures.some(({ value }) => isRemote(value));

@@ -3,7 +3,10 @@ import { PACKED_FORMATS } from '../../color/pixel-formats.js';
 import { bytesOf } from '../../output/sink.js';
 import { FORMS, type FrameBuffer } from './frame-buffer.js';
 
-/** Data that equals itself a pixel further on is all one pixel. The comparison ends at the first difference. */
+/**
+ * Whether all pixels are equal, which holds if the data equals itself shifted by one pixel. The comparison
+ * ends at the first difference.
+ */
 export function repeats(data: ArrayBufferView, pixels: number): boolean {
   const bytes = bytesOf(data);
   const stride = bytes.length / pixels;

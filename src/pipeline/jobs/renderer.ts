@@ -9,7 +9,7 @@ export type Shows = (color: Color, value: number) => boolean;
 
 /** What the pipeline needs for the pictures of one kind of mode. */
 export interface Renderer<P extends Picture> {
-  /** Whether what it saves of a still serves any colors, so that the pixels need not be saved. */
+  /** True if the work saved for a still can be recolored, so that its pixels need not be saved. */
   readonly savesStills: boolean;
   render(
     picture: P,
@@ -17,7 +17,7 @@ export interface Renderer<P extends Picture> {
     context: RenderContext,
     reference?: SharedReference,
   ): Promise<FrameBuffer>;
-  /** A bound on the multiplications that it takes, or Infinity if there is none. */
+  /** An upper bound on the multiplications needed to render the picture, or Infinity if there is none. */
   mostWork(picture: P, frame: Frame): number;
   /** The likely cause, and the cure, of a frame that is all one color. */
   whyFlat?(picture: P, shows: Shows): string;

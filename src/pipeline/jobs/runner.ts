@@ -12,7 +12,7 @@ import type { Saver } from '../saved/saver.js';
 /** A picture's hits, as color/density/film.ts lays them out. */
 export interface Hits {
   readonly film: Float32Array;
-  /** The density that one stands for, and the most that a sample's weighs. */
+  /** `scale` is the density that one hit stands for. `heaviest` is the greatest weight of a sample's hit. */
   readonly scale: number;
   readonly heaviest: number;
 }
@@ -23,13 +23,13 @@ export interface Workload {
   frame(index: number): Frame;
 }
 
-/** The seconds that each took over the same jobs. */
+/** The seconds that the CPU and the GPU took for the same jobs. */
 export interface Timing {
   readonly cpu: number;
   readonly gpu: number;
 }
 
-/** Gives what it has kept for `keyParts`, or else calls `find`. */
+/** Returns the value cached under `keyParts`, or else calls `find`. */
 export type Remember<T = Timing> = (
   keyParts: unknown,
   find: () => Promise<T | NoGpu>,
@@ -53,24 +53,27 @@ export interface Device {
   /** Its jobs should be this many times the usual size. */
   readonly jobScale: number;
   takes(picture: Picture, size: Size): boolean;
-  /** Room there for those of the needed forms that are light. */
+  /** Allocates GPU memory for the needed formats that hold linear light. */
   rows(size: Size, needs: OutputFormats): FrameBuffer;
   histogram(work: PlotWork): DeviceHistogram;
 }
 
 /** Whatever runs jobs. */
 export interface Runner {
-  /** How many it runs at once. More wait their turn, in order. */
+  /** How many jobs run at once. Further jobs are queued in order. */
   readonly threads: number;
   /** Jobs should be this many times the usual size, where handing one over is costly. */
   readonly jobScale?: number;
-  /** Whether other machines take some of its jobs. They have no share in this one's memory. */
+  /** Whether other machines run some of the jobs. Those machines cannot use this one's shared memory. */
   readonly remote?: boolean;
-  /** Whether it gives orbits to a GPU. The first call decides, if need be by a trial on `work`. */
+  /** Whether orbits are iterated on a GPU. The first call decides, if necessary by a trial on `work`. */
   usesGpu?(work?: Workload): Promise<boolean>;
-  /** That GPU, if it is this process's own. */
+  /** The GPU in use, if it belongs to this process. */
   readonly device?: Device | undefined;
-  /** Goes on with the CPU alone; or throws, if the user asked for a GPU or the arithmetic is held. */
+  /**
+   * Continues on the CPU alone. Throws if the user asked for a GPU, or if the render must not switch
+   * arithmetic.
+   */
   abandonDevice?(error: GpuError): void;
   run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
 }
@@ -83,24 +86,24 @@ export const deviceFor = ({ device }: Runner, picture: Picture, size: Size): Dev
 export interface RenderContext {
   readonly runner: Runner;
   readonly needs: OutputFormats;
-  /** Into at least how many jobs to cut it, so that no thread is idle. */
+  /** The least number of jobs to cut a picture into, so that no thread is idle. */
   readonly pieces: number;
   /** Shares what frames are made from: references, surveys, bands and the like. */
   readonly evaluator: Evaluator<RenderContext>;
-  /** Gives another reference to use, for a sketch that need not be exact. */
+  /** Substitutes another reference orbit, for a preview that need not be exact. */
   readonly substitute?: (request: ReferenceRequest) => ReferenceRequest;
-  /** Is shown each tile as it is done. Its pixels are the `part`th of `parts` in `rows`. */
+  /** Called with each finished tile. `rows` holds `parts` equal parts, and the tile is at index `part`. */
   readonly onTile?: (tile: Tile, rows: FrameBuffer, part: number, parts: number) => void;
-  /** Keeps its work for a later render, and has that of earlier ones. */
+  /** Saves work for later renders, and finds the work of earlier ones. */
   readonly saver?: Saver;
-  /** Told of each further share of the picture that is done. */
+  /** Reports that a further `share` of the picture is done. */
   advance(share: number, detail?: string): void;
   note(message: string): void;
 }
 
 const ignore = (): void => undefined;
 
-/** For work beside a render, which is not saved and tells the user nothing. */
+/** A context for auxiliary work, which is not saved and reports nothing to the user. */
 export const quietContext = (runner: Runner, needs: OutputFormats = []): RenderContext => ({
   runner,
   needs,

@@ -1,5 +1,5 @@
 /**
- * Plain data as bytes, for saved work and the farm: an outline, which is JSON, and apart from it the
+ * Serializes plain data for saved work and the farm. The result is a JSON outline and, separately, the
  * contents of the typed arrays, which are not copied.
  */
 
@@ -7,10 +7,10 @@ const ARRAYS = { Uint8Array, Uint16Array, Int32Array, Float32Array, Float64Array
 export type ArrayName = keyof typeof ARRAYS;
 const ARRAY_NAMES = Object.keys(ARRAYS) as ArrayName[];
 
-/** JSON lacks these. The sign of zero chooses the side of a branch cut. */
+/** Numbers that JSON cannot represent. The sign of zero matters: it chooses the side of a branch cut. */
 const ODD_NUMBERS = [-0, Infinity, -Infinity, NaN];
 
-/** One read or checksum takes less than 2 GB. */
+/** Arrays are cut into chunks, since a single read or checksum is limited to under 2 GB. */
 const CHUNK_BYTES = 2 ** 26;
 export const MAX_OUTLINE_BYTES = 2 ** 26;
 
@@ -41,7 +41,7 @@ export function serialize(value: unknown): { outline: Buffer; chunks: Uint8Array
   return { outline: Buffer.from(text), chunks };
 }
 
-/** Gives the memory of an array, which was `shared` or not when it was serialized. It may refuse. */
+/** Allocates an array's memory, or throws to refuse. `shared` says whether the serialized array was shared. */
 type Allocate = (bytes: number, shared: boolean) => ArrayBufferLike;
 
 /**
