@@ -12,7 +12,7 @@ import type { Saver } from '../saved/saver.js';
 /** A picture's hits, as color/density/film.ts lays them out. */
 export interface Hits {
   readonly film: Float32Array;
-  /** `scale` is the density that one hit stands for. `heaviest` is the greatest weight of a sample's hit. */
+  /** `scale` is the density that one hit stands for. `heaviest` is the most that any hit counts for. */
   readonly scale: number;
   readonly heaviest: number;
 }
