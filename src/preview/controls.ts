@@ -16,9 +16,12 @@ import { describeAt } from '../timeline/describe.js';
 import { inWords, isBlend } from '../timeline/words.js';
 import type { Control, Slider } from './protocol.js';
 
-/** A palette has its swatches, and could name a file. The others are lists. */
+/** Value forms with no control. A palette is chosen by swatch and could name a file; the others are lists. */
 const UNCONTROLLED: readonly Form[] = ['palette', 'rectangle', 'levels'];
-/** A slider spans no more than this range, or about this much of a wider one, or up to this by factors. */
+/**
+ * A slider covers a range up to `whole` wide in full. A wider range is cut to ±`usual` (±`whole` for
+ * integers), or gets a logarithmic scale that ends at `logarithmic` or below.
+ */
 const SPAN = { whole: 100, usual: 8, logarithmic: 1e8 };
 
 export const isControlled = ({ valueType }: PictureKey<unknown>): boolean =>
@@ -44,7 +47,7 @@ function sliderOf(scene: Scene, path: string): Slider | undefined {
   return linear(Math.max(least, -reach), Math.min(most, reach));
 }
 
-/** The camera is moved on the picture itself. */
+/** The scene's controls. Camera keys have none, since the user moves the camera on the picture itself. */
 export function controlsOf(scene: Scene): Control[] {
   return pathsIn(scene).flatMap((path) => {
     const { key } = trackAt(scene, path);
@@ -63,14 +66,17 @@ export function controlsOf(scene: Scene): Control[] {
   });
 }
 
-/** A list as a scene writes it. A blend has no such form, and is told in words. */
+/** Formats a list in scene syntax. A blend has no such syntax, so it is described in words. */
 function listText(list: unknown[]): string {
   if (isBlend(list)) return inWords(list);
   const items = list.map((item) => (Array.isArray(item) ? listText(item) : flow(String(item))));
   return `[${items.join(', ')}]`;
 }
 
-/** As text by dotted key, with the keys that `render info` leaves out while they are off. */
+/**
+ * The picture's values as text, by dotted key. Includes the keys that `render info` omits while they are
+ * off.
+ */
 export function valuesShown(scene: Scene, seconds: number): [string, string][] {
   const values = describeAt(scene, seconds) as { mode: ModeName };
   const shown = new Map(flattened({ ...values, layers: undefined }, '', listText));
@@ -81,7 +87,7 @@ export function valuesShown(scene: Scene, seconds: number): [string, string][] {
     if (isAbsent && (initial === null || initial === 0))
       shown.set(path, initial === null ? off : '0');
   }
-  // A caption's control holds its words as they are written, and not as they are printed.
+  // A caption's control shows the text as the scene writes it, and not as the frame prints it.
   for (const [name, { say }] of Object.entries(scene.captions))
     shown.set(pathIn(CAPTIONS, name, 'say'), say[indexHeldAt(say, seconds)]!.value);
   return [...shown];

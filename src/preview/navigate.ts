@@ -1,4 +1,4 @@
-/** From the frame to the plane, at any depth: a small step in doubles, added to an exact center. */
+/** Maps frame positions to the plane at any depth, by adding a small offset in doubles to the exact center. */
 import { Decimal } from 'decimal.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
@@ -15,7 +15,7 @@ const ZOOM_DIGITS = 6;
 /** No gesture zooms out past 10 to this power, where the set is lost from sight. */
 const WIDEST_DEPTH = -3;
 
-/** The point at a spot of the vantage's frame, with the digits that a zoom of `factor` more needs. */
+/** The point of the plane at a spot in the frame, with enough digits to zoom in by a further `factor`. */
 export function pointAt(scene: Scene, vantage: Vantage, { u, v }: Spot, factor = 1): Point {
   const { center, zoom } = placeOf(scene, vantage);
   if (u === 0 && v === 0) return center;
@@ -42,7 +42,7 @@ function zoomedBy(zoom: string, factor: number): string {
   return decimalOf(wideOf(new Decimal(exact).toSignificantDigits(ZOOM_DIGITS).toExponential()));
 }
 
-/** Refuses a move to a view that is too deep for its map. */
+/** Returns the view after a move. Throws if that view is too deep for its map. */
 export function moved(scene: Scene, vantage: Vantage, move: Move): Place {
   const from = placeOf(scene, vantage);
   const center = pointAt(scene, vantage, move, move.factor);

@@ -13,7 +13,7 @@ import type { Fate, Orbit, Point, Spot } from './protocol.js';
 
 /** An orbit whose points are of type Z. */
 export interface OrbitPoints<Z> {
-  /** z1, z2 and so on. They end only by overflow. */
+  /** z1, z2 and so on. The sequence ends early only on overflow. */
   readonly points: Iterator<Z, unknown>;
   /** log₂ of the least distance that is more than rounding error. */
   readonly resolution: number;
@@ -66,13 +66,15 @@ interface OrbitTask {
   readonly juliaView: View;
 }
 
-/** An orbit is followed for the picture's iterations, brought within these bounds. */
+/** An orbit is followed for the picture's iteration limit, clamped to these bounds. */
 const STEPS = { least: 20_000, most: 1_000_000 };
 const LONGEST_PERIOD = 100_000;
 const SHOWN_STEPS = 250;
 /** A point more than this many shorter sides from the frame's middle is not drawn. */
 const FAR = 1000;
-/** A return counts if it is within 2 to this power, and also well within a pixel. */
+/**
+ * An orbit has cycled if it returns to within 2 to this power of an earlier point, and well within a pixel.
+ */
 const RETURN_OCTAVES = -40;
 const SUBPIXEL_OCTAVES = -10;
 /**

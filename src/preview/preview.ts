@@ -25,7 +25,7 @@ import { sendSound } from './server/sound.js';
 import { StatusFeed } from './server/status.js';
 
 interface PreviewOptions {
-  /** 0 is any free one. */
+  /** 0 picks any free port. */
   readonly port?: number;
   readonly backend?: BackendChoice;
   readonly threads?: number;
@@ -33,12 +33,15 @@ interface PreviewOptions {
 }
 
 interface Preview {
-  /** Ends in the token, and a slash. */
+  /** The page's address, which ends in the token and a slash. */
   readonly url: string;
   close(): Promise<void>;
 }
 
-/** Requests under way. One page has up to seven: picture, reel, thumbnail, orbit, Julia set, snap and PNG. */
+/**
+ * The most requests at once. A page makes up to 7: picture, reel, thumbnail, orbit, Julia set, snap and
+ * PNG.
+ */
 const MOST_AT_ONCE = 24;
 
 function fail(response: ServerResponse, error: unknown): void {

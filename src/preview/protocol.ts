@@ -24,11 +24,11 @@ export interface Place {
   readonly center: Point;
   readonly zoom: string;
   readonly rotate: number;
-  /** The least that the place needs. The scene's own count holds if it is higher. */
+  /** The fewest iterations that the place needs. The scene's own limit applies if it is higher. */
   readonly iterations?: number;
 }
 
-/** What the page is looking at: the playhead, and whatever is being tried. */
+/** What the page is looking at: the playhead's time, and any values being tried in place of the scene's. */
 export interface Vantage {
   readonly seconds: number;
   readonly place?: Place;
@@ -46,7 +46,7 @@ export interface Control {
   readonly options: readonly string[];
   /** For a number: the part of its range that is usual. */
   readonly slider?: Slider;
-  /** The formula that gives it its value, in which case it cannot be changed here. */
+  /** The formula that drives the value, if any. A driven value cannot be changed on the page. */
   readonly drive?: string;
 }
 
@@ -59,28 +59,28 @@ export interface Slider {
 
 export interface Waveform {
   readonly seconds: number;
-  /** From 0 to 1, evenly through those seconds. */
+  /** Sound levels from 0 to 1, evenly spaced over `seconds`. */
   readonly levels: readonly number[];
 }
 
 /** The last version of the scene that had no mistake. */
 export interface Clip {
-  /** Names that version's text. A write must quote it. */
+  /** Identifies this version of the scene. A request to write must include it. */
   readonly revision: string;
   readonly size: Size;
-  /** Of a finished picture on the page. */
+  /** The size of a finished picture on the page. */
   readonly shownSize: Size;
   readonly fps: Rate;
   readonly duration: number;
   readonly keyframes: readonly number[];
-  /** The name of each one's ease. Bézier points have none. */
+  /** The name of each keyframe's ease, or null if the ease is given as Bézier points. */
   readonly eases: readonly (string | null)[];
   readonly controls: readonly Control[];
   readonly waveform?: Waveform;
-  /** Times that are nearer than this are one. */
+  /** Two times that differ by less than this many seconds count as the same. */
   readonly sameTime: number;
   readonly warnings: readonly string[];
-  /** Each changes when a save changes that part of the scene. */
+  /** Hashes of parts of the scene. Each changes when a save changes its part. */
   readonly digests: { readonly view: string; readonly palette: string };
 }
 
@@ -138,10 +138,10 @@ export type Fate =
   | { readonly kind: 'undecided'; readonly steps: number };
 
 export interface Orbit {
-  /** Which value the point is. */
+  /** Whether the clicked point is the parameter c or the starting value z0. */
   readonly role: 'c' | 'z0';
   readonly fate: Fate;
-  /** The picture's limit. */
+  /** The picture's iteration limit. */
   readonly iterations: number;
   /** The first steps, and the one that escapes. */
   readonly rows: readonly (readonly [step: number, re: string, im: string, modulus: string])[];
@@ -155,10 +155,13 @@ export interface Orbit {
 /** What a write to the scene did. */
 export interface Added {
   readonly seconds: number;
-  /** That time as the file has it. */
+  /** The same time, as it is written in the file. */
   readonly at: string;
   readonly change: 'added' | 'updated' | 'top' | 'values' | 'moved' | 'eased' | 'removed';
-  /** The times of the other keyframes that were given their old view, so as to keep it. */
+  /**
+   * The times of other keyframes into which their old view was written, so that the view there did not
+   * change.
+   */
   readonly pinned: readonly number[];
 }
 
@@ -173,7 +176,7 @@ export type Direction = 'undo' | 'redo';
 
 export interface Retraced {
   readonly added: Added;
-  /** Only if an editor has changed the same lines: those that would have been written. */
+  /** The lines that would have been written. Set only if the same lines have since been edited by hand. */
   readonly byHand?: string;
 }
 

@@ -1,4 +1,7 @@
-/** Orbits and miniature sets. At depth they take long, so each runs on a thread that can be ended. */
+/**
+ * Traces orbits and finds miniature sets. Both are slow at depth, so they run on threads that can be
+ * stopped.
+ */
 import { Piscina } from 'piscina';
 import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
@@ -16,7 +19,7 @@ import type { SEARCHES } from './search-thread.js';
 
 const LONGEST_PERIOD = 1_000_000;
 
-/** The k of z^k + c from 0, which is the only family whose miniature sets can be found. */
+/** Returns the k of z^k + c with z0 = 0, the only family whose miniature sets can be found. */
 function searchablePower(dynamics: Dynamics): number {
   const { map, exponent } = asPowerMap(stepOf(dynamics).shape.formula) ?? {};
   const power =
@@ -37,7 +40,7 @@ export class Searches {
   private readonly pool = new Piscina({
     ...threadsRunning('#search'),
     minThreads: 0,
-    // So that an orbit need not wait for a snap.
+    // Two threads, so that an orbit need not wait for a snap.
     maxThreads: 2,
     idleTimeout: 60_000,
     recordTiming: false,
@@ -61,7 +64,7 @@ export class Searches {
     if (found.period === 1) {
       throw new UsageError('Only the whole set is found from here. Zoom in nearer its edge first.');
     }
-    // A mirror reverses the turn. Whole turns are kept, so that a clip takes the short way round.
+    // A flip reverses the rotation. Whole turns are kept, so that a clip rotates the short way round.
     const upright = view.flip ? -found.rotate : found.rotate;
     const rotate = upright + 360 * Math.round((view.rotate - upright) / 360);
     const place = {

@@ -51,7 +51,10 @@ export function raisedIterations(scene: Scene, { place, seconds }: Vantage): num
   return isShort ? place.iterations : undefined;
 }
 
-/** Those besides the controls', which `scene` has taken in already, and which outrank these. */
+/**
+ * The values tried through the place and the palette. The controls' values are already in `scene`, and take
+ * precedence for rotation and iterations.
+ */
 export function triedValues(scene: Scene, vantage: Vantage): Tried {
   const { place, palette, tried = {} } = vantage;
   const iterations = raisedIterations(scene, vantage);
@@ -69,14 +72,14 @@ export function sceneOf(scene: Scene, vantage: Vantage): Scene {
   return holding(scene, triedValues(scene, vantage));
 }
 
-/** Refuses a view that is too deep for its map. */
+/** The frame that a vantage shows. Throws if the view is too deep for its map. */
 export function frameOf(scene: Scene, vantage: Vantage): Frame {
   const frame = frameAt(sceneOf(scene, vantage), vantage.seconds);
   refuseTooDeep(frame, scene, vantage.seconds);
   return frame;
 }
 
-/** Whether a scene that was written shows by itself what `seen` shows from a vantage. */
+/** Whether the `written` scene, with nothing tried, shows the same as `seen` does from the vantage. */
 export function shows(written: Scene, seen: Scene, vantage: Vantage): boolean {
   // A still that becomes a clip takes a clip's default number of samples.
   const { still, duration } = written;
@@ -94,7 +97,7 @@ export function shows(written: Scene, seen: Scene, vantage: Vantage): boolean {
   return wanted === got;
 }
 
-/** Refuses to go to a view that is too deep. The scene has no mistake, so only the limit is told. */
+/** Throws if a vantage is too deep. The scene is not at fault, so the message states only the limit. */
 export function refuseOutOfReach(scene: Scene, vantage: Vantage): void {
   try {
     frameOf(scene, vantage);
