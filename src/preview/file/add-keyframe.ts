@@ -17,8 +17,8 @@ import { keyframeTimes } from './outline.js';
 import { BY_HAND, bytesAsSeen, parsed, replace, sharesValues, spliced } from './replace.js';
 
 /**
- * A value moves through the keyframes that name it, so a new one also moves the view at those that
- * do not. A pin writes the old value into such a keyframe.
+ * A value is interpolated between the keyframes that set it, so a new keyframe also changes the view at
+ * keyframes that do not set it. A pin prevents this by writing the old value into such a keyframe.
  */
 interface Pin {
   readonly seconds: number;
@@ -26,7 +26,7 @@ interface Pin {
   readonly text: string;
 }
 
-/** In shorter sides, decades or degrees. A smaller change is rounding, and cannot be seen. */
+/** A change below this, in shorter sides, decades of zoom or degrees, is invisible rounding error. */
 const UNSEEN = 1e-7;
 
 /** The values of the view at `seconds` that `after` has changed, and that no keyframe there sets. */
@@ -62,7 +62,7 @@ function goesAtTop(scene: Scene, vantage: Vantage): boolean {
   );
 }
 
-/** `seen` is the scene with what the controls hold. */
+/** `seen` is the scene with the controls' values applied. */
 function editsFor(
   scene: Scene,
   seen: Scene,
@@ -83,7 +83,7 @@ function editsFor(
   return editor.edits;
 }
 
-/** Whether `after` shows the vantage at its time, and but for the pins has all else as `before` has. */
+/** Whether `after` shows the vantage at its time, and otherwise equals `before`, apart from the pins. */
 function isFaithful(
   before: Scene,
   seen: Scene,
@@ -101,7 +101,7 @@ function isFaithful(
             ({ seconds, isSeam }) =>
               !isSeam && seconds !== vantage.seconds && !pinned.has(`${key} ${seconds}`),
           )
-          // A loop's way into its start is like its last.
+          // At 0s only values are compared, since a loop's first keyframe takes its easing from the last.
           .map((keyframe) => (keyframe.seconds === 0 ? keyframe.value : keyframe)),
       ]),
     );
@@ -132,13 +132,16 @@ function rewritten(
     if (needed.length === 0) return { edited, pins };
     // A pin that was written and had no effect is in a keyframe that is an alias.
     if (needed.some((pin) => pins.some((old) => isDeepStrictEqual(old, pin)))) throw sharesValues();
-    // Pins in the two neighbors are most often enough for all beyond them.
+    // Pinning the two neighboring keyframes is usually enough to hold all the keyframes beyond them.
     const near = needed.filter(({ seconds }) => neighbors.includes(seconds));
     pins.push(...(near.length > 0 ? near : needed));
   }
 }
 
-/** `scene` is the file as the page saw it, and `seen` is that with what the controls hold. A keyframe that is already at that time is updated. */
+/**
+ * Adds a keyframe, or updates the one already at that time. `scene` is the file as the page saw it, and
+ * `seen` is that scene with the controls' values applied.
+ */
 export function addKeyframe(path: string, scene: Scene, asked: Vantage, seen = scene): Write {
   const bytes = bytesAsSeen(path, scene);
   const driven = ['view.center', 'view.zoom', 'view.rotate'].find((key) => key in scene.drives);

@@ -19,8 +19,9 @@ const linesOf = (text: string): string[] => text.split(/(?<=\n)/);
 const hunksBetween = (a: string, b: string): Hunk[] => diffPatch(linesOf(a), linesOf(b));
 
 /**
- * diff3 would refuse any two changes that touch. Here they clash only if they overlap, or if their
- * new lines are indented just after ours, and so would pass to another keyframe.
+ * Whether two changes conflict. diff3 would refuse any two that are adjacent. Here they conflict only if
+ * they overlap, or if the editor's new lines are indented and directly follow the preview's, and so would
+ * end up in another keyframe.
  */
 function clash({ buffer1: ours }: Hunk, { buffer1: theirs, buffer2: added }: Hunk): boolean {
   const end = ours.offset + ours.length;
@@ -63,7 +64,9 @@ export class History {
     this.writes.redo = [];
   }
 
-  /** Keeps what an editor has saved since. If that touches the same lines, nothing is written. */
+  /**
+   * Undoes or redoes a write, keeping edits saved since. If those touch the same lines, nothing is written.
+   */
   retrace(direction: Direction): Retraced {
     const { path, writes } = this;
     const write = writes[direction].at(-1);

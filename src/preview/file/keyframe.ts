@@ -11,12 +11,12 @@ import type { Calls, Vantage } from '../protocol.js';
 import { placeOf, raisedIterations } from '../vantage.js';
 import { keyframeTimes } from './outline.js';
 
-/** The share of a frame by which a keyframe may miss it, for the sake of a time in milliseconds. */
+/** How far a keyframe may be from the playhead, in frames, so that its time can be rounded to milliseconds. */
 const LEEWAY = 1 / 25;
 
 /**
- * The time for a keyframe at the playhead: that of one which is there, or else the milliseconds
- * that the page shows, since a time in frames would move with `fps`.
+ * The time for a keyframe at the playhead: an existing keyframe's time, or else the time in milliseconds
+ * that the page shows. Milliseconds are preferred because a time in frames would move with `fps`.
  */
 export function keyframeSeconds(scene: Scene, playhead: number): number {
   const short = Number(playhead.toFixed(3));
@@ -53,7 +53,7 @@ export function valuesOf(scene: Scene, vantage: Vantage): Entries {
   });
 }
 
-/** What the controls and the swatches hold. */
+/** The values being tried in the controls and the swatches, by dotted key. */
 export const triedIn = ({ tried, palette }: Vantage): Record<string, string> => ({
   ...tried,
   ...(palette !== undefined && { 'color.palette': palette }),
@@ -115,7 +115,7 @@ export class SceneEditor {
     for (const item of this.itemsAt(seconds)) this.set(values, [item]);
   }
 
-  /** The first of the keyframes at a time. */
+  /** Removes the first of the keyframes at a time. */
   remove(seconds: number): void {
     const list = pairOf(this.editor.root, 'keyframes')?.value;
     if (isSeq(list)) this.editor.remove(list, this.times.indexOf(seconds));

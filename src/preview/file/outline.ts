@@ -1,4 +1,4 @@
-/** What a scene's text says that a `Scene` no longer does: its keyframes as written, and its files. */
+/** Reads from a scene's text what a parsed `Scene` omits: the keyframes as written, and the files it names. */
 import { dirname, resolve } from 'node:path';
 import { LAYERS } from '../../scene/keys/color-keys.js';
 import { SceneError } from '../../scene/messages/mistakes.js';
@@ -15,7 +15,7 @@ import {
 
 const FILE_KEYS = ['audio', 'color.palette', 'view.location'];
 
-/** In seconds, in the order in which they are written. */
+/** The keyframes' times in seconds, in the order in which they are written. */
 export function keyframeTimes(scene: Scene): number[] {
   const [, ...keyframes] = sectionsOf(readTree(scene.source), scene);
   return keyframes.map(({ seconds }) => seconds);

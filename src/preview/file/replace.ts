@@ -10,7 +10,7 @@ import type { Edit } from '../../scene/yaml/editor.js';
 import { decode, encodingOf, plainLines, type Encoding } from '../../scene/yaml/text-file.js';
 import { parseScene } from '../../node/load.js';
 
-/** These only count bytes and encode ASCII, for which Latin-1 can stand in for Windows-1252. */
+/** The encoders only count bytes and encode ASCII, so Latin-1 can stand in for Windows-1252. */
 const ENCODERS: Record<Encoding, (text: string) => Buffer> = {
   'utf-8': (text) => Buffer.from(text, 'utf8'),
   'utf-16le': (text) => Buffer.from(text, 'utf16le'),
@@ -20,13 +20,16 @@ const ENCODERS: Record<Encoding, (text: string) => Buffer> = {
 
 const LINE_END = /(\r{0,2}\n|\r)/;
 
-/** All that is not edited stays, to the byte. Edits must not overlap; those at one offset keep their order. */
+/**
+ * Applies edits, and leaves every other byte as it is. Edits must not overlap. Edits at the same offset
+ * keep their order.
+ */
 export function spliced(bytes: Buffer, edits: readonly Edit[]): Buffer {
   const encode = ENCODERS[encodingOf(bytes)];
   const written = decode(bytes).replace(/^\uFEFF+/, '');
   const plain = plainLines(written);
   const markLength = bytes.length - encode(written).length;
-  // Lines and their ends, in turn.
+  // The pieces alternate between lines and line endings.
   const pieces = written.split(LINE_END);
 
   function byteAt(offset: number): number {
@@ -71,11 +74,11 @@ export function sharesValues(cure = BY_HAND): UsageError {
   );
 }
 
-/** A save must show soon, so a long clip's drives are tried at fewer frames than for a render. */
+/** A save must appear quickly, so a long clip's drives are checked at fewer frames than for a render. */
 export const parseQuickly = (text: string, file: string): Scene =>
   parseScene(text, { file, framesTried: 4000 });
 
-/** The scene that `bytes` would be. One with a mistake is refused. */
+/** Parses `bytes` as a scene. Throws a `UsageError` if the scene has a mistake. */
 export function parsed(bytes: Buffer, file: string): Scene {
   try {
     return parseQuickly(decode(bytes), file);
@@ -86,7 +89,7 @@ export function parsed(bytes: Buffer, file: string): Scene {
   }
 }
 
-/** The new bytes take the file's place in one step, so a failure cannot leave half of them. */
+/** Replaces the file atomically, so that a failure cannot leave it half written. */
 export function replace(path: string, expected: Buffer, bytes: Buffer, cure: string): void {
   const target = fs.realpathSync(path);
   const staged = join(dirname(target), `.${basename(target)}.${randomUUID()}`);

@@ -1,4 +1,4 @@
-/** A scene that has no mistake, as it is written or with what the page's controls hold. */
+/** A valid scene, either as it is written or with the values of the page's controls applied. */
 import { randomUUID } from 'node:crypto';
 import { DISK } from '../../node/disk.js';
 import { recent } from '../../cache/recent.js';
@@ -23,9 +23,9 @@ export interface Version {
   /** The scene at the size of the page's picture. */
   readonly shown: Scene;
   readonly keyframes: readonly number[];
-  /** Only if the scene's audio can be read. */
+  /** Undefined unless the scene has audio that can be read. */
   readonly sound: Sound | undefined;
-  /** What the controls hold, as `--set` takes it. */
+  /** The controls' values, in the form that `--set` takes. */
   readonly set: readonly string[];
 }
 
@@ -53,10 +53,13 @@ export function versionOf(text: string, file: string): Version {
   };
 }
 
-/** Every request of one picture asks for the same. */
+/** A cache of recent versions, since all the requests for one picture try the same values. */
 const trials = recent<Version>(4);
 
-/** The scene is read again, since a value such as a map brings defaults and limits of its own. */
+/**
+ * Applies the tried values. The scene is parsed again, since a value such as a map has its own defaults and
+ * limits.
+ */
 export function trying(version: Version, { tried = {} }: Vantage): Version {
   const { file, scene: written } = version;
   const set = Object.entries(tried).map(([key, text]) => {

@@ -45,12 +45,15 @@ export class WatchedScene {
     throw new UsageError('The scene has a mistake. Mend it first.');
   }
 
-  /** Reads the scene again if a file has changed. A route that has written one need not wait. */
+  /**
+   * Reads the scene again if a file has changed. A route calls this after a write, rather than wait for the
+   * timer.
+   */
   poll(): void {
     const changed = [...this.stamps].some(([path, stamp]) => stampOf(path) !== stamp);
     if (!changed && !this.unsettled) return;
     const mistakes = this.read();
-    // A file may be empty or absent in the midst of a save, so a mistake must last to be told.
+    // A file may be empty or absent during a save, so a mistake is reported only if it lasts another poll.
     this.unsettled = mistakes !== undefined && changed;
     if (this.unsettled) return;
     this.mistakes = mistakes;
@@ -61,7 +64,10 @@ export class WatchedScene {
     clearInterval(this.timer);
   }
 
-  /** Gives the mistakes. Each file is stamped before it is read, so that no save falls between. */
+  /**
+   * Reads the scene, and returns its mistakes, if any. Each file's stamp is taken before the file is read,
+   * so that no save is missed.
+   */
   private read(): string | undefined {
     const { path } = this;
     this.stamps = new Map([[path, stampOf(path)]]);

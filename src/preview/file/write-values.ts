@@ -1,4 +1,6 @@
-/** Writes what the controls hold. A value that never moves goes at the top, and any other into a keyframe. */
+/**
+ * Writes the controls' values: at the top of the scene if a value is not animated, or else into a keyframe.
+ */
 import { trackAt } from '../../scene/keys/by-path.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
@@ -31,7 +33,7 @@ export function writeValues(version: Version, asked: Vantage): Write {
   const atTop = values.filter(([key]) => isSetAtTop(scene, key, seconds));
   const keyed = values.filter((value) => !atTop.includes(value));
   const editor = new SceneEditor(scene);
-  // A keyframe may end at the offset where the top's new lines begin.
+  // The keyframe is edited first, since it may end at the offset where the new top-level lines begin.
   if (keyed.length > 0) editor.at(seconds, nested(Object.fromEntries(keyed)));
   editor.atTop(nested(Object.fromEntries(atTop)));
   const after = spliced(before, editor.edits);
