@@ -1,7 +1,7 @@
 /**
- * Who may ask. Every user of the machine can reach loopback, and so can any site that is open in the
- * browser. So each path starts with a secret token. A cookie would not do: a browser sends it to
- * every port of the host, another user's server included.
+ * Access control. Every user of the machine can reach loopback, and so can any site that is open in the
+ * browser. So each path starts with a secret token. A cookie would not do: a browser sends it to every port
+ * of the host, another user's server included.
  */
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
@@ -15,7 +15,7 @@ export class Refusal extends Error {
   }
 }
 
-/** Any port will do, so that a tunnel works. Another name may be a site's, rebound to loopback. */
+/** Any port is accepted, so that a tunnel works. Other host names are refused, to prevent DNS rebinding. */
 const LOOPBACK = /^(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?$/i;
 
 export const HEADERS = {

@@ -27,7 +27,7 @@ function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buff
   response.write(Buffer.concat([lengths, json, rgb]));
 }
 
-/** A page that falls this far behind is spared all passes but the last. */
+/** A page with this many bytes still unsent is sent only the final pass. */
 const BACKLOG_BYTES = 2 ** 24;
 
 export function pictureRoute(

@@ -1,4 +1,4 @@
-/** Reads what a request asks for, and holds each value to its bounds. */
+/** Reads a request's body, and checks each value against its bounds. */
 import type { IncomingMessage } from 'node:http';
 import { json } from 'node:stream/consumers';
 import type { SchemaObject } from 'ajv';

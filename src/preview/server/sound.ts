@@ -1,4 +1,4 @@
-/** The scene's audio: the file for the page to play, and its outline. */
+/** The scene's audio: the file for the page to play, and its waveform. */
 import { createReadStream, statSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
@@ -9,7 +9,7 @@ import { Refusal } from './guard.js';
 
 const MOST_LEVELS = 1200;
 
-/** Of the part that the clip plays. */
+/** The waveform of the part of the sound that the clip plays. */
 export function waveformOf(sound: Sound, duration: number): Waveform {
   const seconds = Math.min(sound.seconds, duration);
   const readings = Math.round(seconds * READINGS_A_SECOND);

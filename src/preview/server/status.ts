@@ -1,4 +1,4 @@
-/** Tells each open page how the scene stands. */
+/** Sends the scene's status to each open page. */
 import type { ServerResponse } from 'node:http';
 import { hexText } from '../../palette/css.js';
 import { curveOf } from '../../palette/curve.js';
