@@ -7,13 +7,16 @@ import type { DensityPicture, Frame } from '../../timeline/frame.js';
 
 /** Jobs of about a fifth of a second, so that the picture grows steadily. */
 const PACE = { jobSteps: 4e8, stepsPerEntry: 200, together: 1 };
-/** Showing the sum so far takes at most one part in this many of the time. */
+/** Showing the partial picture takes at most 1 / `SHOWING_SHARE` of the time. */
 const SHOWING_SHARE = 5;
 
 export const shownForm = (frame: Frame): 'rgb8' | 'rgba8' =>
   frameHasAlpha(frame) ? 'rgba8' : 'rgb8';
 
-/** Gathers what `exposure` still lacks, and gives the finished frame, whose one picture is `picture`. */
+/**
+ * Plots the samples that `exposure` still lacks, and returns the finished frame. Its only picture is
+ * `picture`.
+ */
 export async function gather(
   exposure: Exposure,
   frame: Frame,

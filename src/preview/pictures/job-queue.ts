@@ -24,7 +24,7 @@ export class JobQueue {
   private running = new Set<Ticket>();
   private closed = false;
 
-  /** The pool gets one thread more, for urgent jobs alone: those never wait for a long one to end. */
+  /** The pool has one extra thread for urgent jobs, so that they never wait for a long job to end. */
   constructor(
     private readonly threads: number,
     private readonly openPool: (threads: number) => Pool,
@@ -32,7 +32,7 @@ export class JobQueue {
     this.pool = openPool(threads + 1);
   }
 
-  /** Its jobs are refused once `signal` aborts. Urgent ones go first. */
+  /** Returns a runner whose jobs are rejected once `signal` aborts. Urgent jobs run first. */
   runner(signal: AbortSignal, urgent = false): Runner {
     signal.addEventListener('abort', () => this.dropStale(), { once: true });
     return {
@@ -67,7 +67,7 @@ export class JobQueue {
     try {
       ticket.resolve(await pool.run(ticket.job));
     } catch (error) {
-      // A job that was stopped with its pool is run again on the next.
+      // A job that was stopped because its pool was replaced runs again on the new pool.
       if (pool === this.pool) ticket.reject(error);
     }
     running.delete(ticket);

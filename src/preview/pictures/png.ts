@@ -13,7 +13,7 @@ import type { ProgressiveRenderer } from './progressive.js';
 
 const MOST_PIXELS = 2 ** 26;
 
-/** What the page is trying is written in as `--set` would be, for the whole clip. */
+/** The values being tried are recorded as `--set` overrides, which apply to the whole clip. */
 function recordOf({ scene, keyframes, set: controlled }: Version, vantage: Vantage): SceneRecord {
   const tried = Object.entries(triedValues(scene, vantage));
   const set = tried.map(

@@ -5,8 +5,9 @@ import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
 import type { WatchedScene } from '../file/watched-scene.js';
 
 /**
- * A function that starts threads. `auto` is timed on the scene, since a sketch is too small to tell,
- * and only once, so that new threads draw as the old ones did.
+ * Returns a function that opens a thread pool. The `auto` back end is timed on the full scene, since a
+ * sketch is too small to compare the CPU and the GPU. It is timed only once, so that later pools draw the
+ * same.
  */
 export function poolOpener(
   watched: WatchedScene,
@@ -26,7 +27,7 @@ export function poolOpener(
   };
   return (threads) => {
     const pool = new ThreadPool(threads, backend, note);
-    // A trial that fails also fails the jobs that wait for it, which is where that is reported.
+    // A failed trial also fails the jobs that wait for it, and they report the error.
     pool.usesGpu(work, remember).catch(() => undefined);
     return pool;
   };

@@ -36,13 +36,14 @@ function sketchOf(frame: Frame, side: number): Frame {
   return drafted(thinned, size);
 }
 
-/** A frame of a denoised clip draws on its neighbors, so its own samples alone cannot give it. */
+/** The density to show as its samples come in. A denoised frame has none, since it needs its neighbors too. */
 const gatheredIn = (frame: Frame): DensityPicture | undefined =>
   frame.neighbors ? undefined : onlyDensityIn(frame);
 
 /**
- * A reference has bits to spare, and an orbit that outlasts it starts it again. So while the user
- * zooms in, the previous view's reference will do for a sketch, though it is shallower and shorter.
+ * A reference orbit has spare precision, and an orbit that outlasts it is rebased to its start. So while
+ * the user zooms in, the previous view's reference is good enough for a sketch, though it is shallower and
+ * shorter.
  */
 const SLACK = { octaves: 10, iterations: 2 };
 
@@ -75,7 +76,7 @@ export class ProgressiveRenderer {
   ): Promise<void> {
     const runner = this.queue.runner(signal, urgent);
     const sketch = sketchOf(frame, side);
-    // A new reference is made fine enough for the full size, which is then spared making its own.
+    // A new reference orbit is made precise enough for the full size, so that the full pass can reuse it.
     const finest = Math.min(
       ...frame.pictures.map(({ value }) =>
         isEscape(value) ? requestOf(value, frame.size).finest : Infinity,
@@ -91,7 +92,7 @@ export class ProgressiveRenderer {
     show(whole(sketch.size, 0), rgb);
   }
 
-  /** Rough frames for playback, as JPEGs. A zoom's share their samples, as in a render. */
+  /** Rough frames for playback, as JPEGs. The frames of a zoom share their samples, as in a render. */
   async *reel(
     count: number,
     frameAt: (index: number) => Frame,
@@ -105,7 +106,7 @@ export class ProgressiveRenderer {
       yield await sharp(rgb8, { raw }).jpeg(REEL.jpeg).toBuffer();
   }
 
-  /** Every pass. The last is the finished picture. */
+  /** Renders and shows every pass. The last pass is the finished picture. */
   async sharpen(frame: Frame, signal: AbortSignal, show: Show): Promise<void> {
     const key = JSON.stringify(frame);
     const rgb = this.finished.get(key) ?? (await this.passes(frame, signal, show));
