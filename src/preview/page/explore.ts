@@ -7,12 +7,12 @@ import { call } from './server.js';
 import { vantage, place, playing, whenEdited } from './state.js';
 import { complain, say } from './toast.js';
 
-/** How the present place was reached: the moves that it has taken in, and the jumps. */
+/** Counts the moves and the jumps that have been applied to `place`. */
 export const journey = { moves: 0, jumps: 0 };
 
 const history = new Cell<readonly (Place | undefined)[]>([]);
 const snapping = new Cell<AbortController | undefined>(undefined);
-/** Moves that the picture has made and `place` has not. The first of a gesture `begins` it. */
+/** Moves that are shown on screen but not yet applied to `place`. `begins` marks a gesture's first move. */
 let pending: { move: Move; begins: boolean }[] = [];
 let sending: Promise<void> | undefined;
 
@@ -27,7 +27,7 @@ function dropPending(): void {
 
 async function send(): Promise<void> {
   while (pending.length > 0) {
-    // Back undoes a gesture at a time, so two are never sent as one.
+    // Back undoes one gesture at a time, so moves from two gestures are never merged.
     const next = pending.findIndex(({ begins }, n) => begins && n > 0);
     const batch = pending.slice(0, next < 0 ? undefined : next);
     const move = batch.map((step) => step.move).reduce(compose);

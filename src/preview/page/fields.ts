@@ -4,11 +4,11 @@ import { element } from './dom.js';
 
 export interface Field {
   readonly inputs: readonly HTMLElement[];
-  /** Leaves alone an input that is in use. */
+  /** Shows a value, except in an input that the user is editing. */
   readonly show: (text: string) => void;
 }
 
-/** Is given a new value as text, and whether it was typed, so that it may be wrong. */
+/** Receives a new value as text. `isTyped` means that the value may be invalid, and must be checked. */
 type Change = (text: string, isTyped: boolean) => void;
 
 const SLIDER_STEPS = 1000;

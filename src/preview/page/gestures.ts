@@ -1,4 +1,4 @@
-/** The pointer on the picture. */
+/** Handles clicks, drags and the wheel on the picture. */
 import type { Spot } from '../protocol.js';
 import { Cell, follow } from './cell.js';
 import { button, part } from './dom.js';
@@ -7,7 +7,10 @@ import { pick } from './orbit.js';
 
 /** A press that strays less than this, in CSS pixels, is a click. */
 const CLICK_PIXELS = 5;
-/** The scrolling that doubles the zoom. A notch is about 100. A trackpad's pinch sends far fewer. */
+/**
+ * The scroll distance, in pixels, that doubles the zoom. A wheel's notch is about 100, and a pinch far
+ * less.
+ */
 const DOUBLING_PIXELS = { wheel: 240, pinch: 80 };
 const LINE_PIXELS = 33;
 /** Turns of the wheel this close together are one gesture. */
@@ -42,7 +45,7 @@ function drawBox(from: MouseEvent, to: MouseEvent): void {
   });
 }
 
-/** To the smallest view that holds the box. */
+/** Zooms to the smallest view that contains the box. */
 function zoomToBox(from: MouseEvent, to: MouseEvent): void {
   const { width, height } = frame.getBoundingClientRect();
   const [wide, tall] = [Math.abs(to.clientX - from.clientX), Math.abs(to.clientY - from.clientY)];
@@ -51,7 +54,7 @@ function zoomToBox(from: MouseEvent, to: MouseEvent): void {
   move({ u: (a.u + b.u) / 2, v: (a.v + b.v) / 2, factor: Math.min(width / wide, height / tall) });
 }
 
-/** Gives whether there was a drag to give up. */
+/** Cancels any drag, and returns whether there was one. */
 export function cancelDrag(): boolean {
   const wasDragging = drag !== undefined;
   drag = undefined;

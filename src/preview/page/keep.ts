@@ -13,7 +13,7 @@ import { wordsFor } from './writes.js';
 const saving = new Cell<AbortController | undefined>(undefined);
 const copied = byId('copied', HTMLTextAreaElement);
 
-/** An action on the picture as it stands, which tells of its own failure. */
+/** Wraps an action so that it waits for pending moves and any typed time, and reports its own failure. */
 function keeping(action: () => Promise<void>): () => void {
   return () => {
     playing.value = false;
@@ -52,7 +52,7 @@ function newsOf(added: Added): string {
 async function addAt(time: number): Promise<void> {
   const revision = clip.value?.revision ?? '';
   const added = await call('add', { vantage: { ...vantage(), seconds: time }, revision });
-  // The scene now shows this by itself.
+  // The scene now has these values, so the page stops overriding them.
   reset();
   palette.value = tried.value = undefined;
   seek(added.seconds);

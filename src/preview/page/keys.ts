@@ -22,7 +22,7 @@ function dismiss(): void {
   if (!cancelDrag() && !cancelSnap()) point.value = undefined;
 }
 
-/** By what they do, then by the key's label. */
+/** The shortcuts, keyed by their description and then by the key's label. */
 const KEYS: Record<string, Record<string, () => unknown>> = {
   'Play or pause': { Space: togglePlay },
   Mute: { U: toggleMute },
@@ -49,7 +49,7 @@ const KEYS: Record<string, Record<string, () => unknown>> = {
   'This help': { '?': () => help.showModal() },
 };
 
-/** Holding one of these down does it again and again. */
+/** The keys that repeat while held down. */
 const REPEATING = /[←→]|^[-+WASD]$/;
 
 function labelOf({ key, shiftKey, ctrlKey, metaKey, altKey }: KeyboardEvent): string {

@@ -2,8 +2,8 @@
 type Task = (signal: AbortSignal, answered: () => void) => Promise<void>;
 
 /**
- * Runs only the latest of a run of tasks, so there is never a queue. A task that has shown nothing
- * yet is given a little while, or else a steady drag would cancel every picture before it came.
+ * Runs only the latest of a series of tasks, so there is never a queue. A task that has shown nothing yet
+ * gets a grace period, or else a steady drag would cancel every picture before it arrived.
  */
 export class Latest {
   private current: AbortController | undefined;

@@ -8,14 +8,14 @@ import { clip, playing, seconds, status } from './state.js';
 import { complain, say } from './toast.js';
 import { wordsFor } from './writes.js';
 
-/** Marks nearer together than one in this many parts of the timeline would only hide each other. */
+/** The timeline shows at most one mark in each of this many slots, since closer marks would overlap. */
 const MARK_SLOTS = 400;
 /** A press that moves fewer pixels is a click. */
 const LEAST_DRAG = 4;
 
 const easeField = byId('ease', HTMLSelectElement);
 
-/** The place among the clip's keyframes of the one at the playhead, or −1. */
+/** The index of the keyframe at the playhead, or −1. */
 function selected(): number {
   const { keyframes = [], sameTime = 0 } = clip.value ?? {};
   return playing.value ? -1 : keyframes.findIndex((at) => Math.abs(at - seconds.value) < sameTime);
@@ -87,7 +87,7 @@ function showSelected(): void {
   easeField.value = eases[index] ?? '';
 }
 
-/** `length` is the timeline's seconds. */
+/** `length` is the timeline's length in seconds. */
 export function startMarks(length: Cell<number>): void {
   button('delete').addEventListener('click', deleteKeyframe);
   easeField.addEventListener('change', () => {

@@ -4,7 +4,7 @@ import type { Spot } from '../protocol.js';
 const NUMBERED_STEPS = 5;
 /** Later steps are fainter, so that a slow spiral does not become a blot. */
 const BOLD_STEPS = 12;
-/** In shorter sides. A number nearer than this to an earlier one is left out. */
+/** A step's number is omitted if it is within this many shorter sides of an earlier step. */
 const NUMBER_ROOM = 0.035;
 
 function shape(tag: string, attributes: Record<string, string>): SVGElement {
@@ -13,7 +13,7 @@ function shape(tag: string, attributes: Record<string, string>): SVGElement {
   return made;
 }
 
-/** The SVG's shorter side is this many units, about its middle. */
+/** The SVG's shorter side is this many units long, and its origin is at its center. */
 const UNITS = 1000;
 const at = ({ u, v }: Spot): string => `${UNITS * u} ${-UNITS * v}`;
 
@@ -54,7 +54,7 @@ export function drawOrbit(
   };
   svg.setAttribute('viewBox', `${-UNITS / 2} ${-UNITS / 2} ${UNITS} ${UNITS}`);
   svg.replaceChildren(
-    // Each has a dark edge, so that it shows on any palette.
+    // Each path has a dark outline, so that it shows on any palette.
     ...Object.entries(paths).flatMap(([name, d]) => [
       shape('path', { class: `${name} edge`, d }),
       shape('path', { class: name, d }),

@@ -23,7 +23,7 @@ export async function pick(spot: Spot): Promise<void> {
   try {
     await settled();
     point.value = await call('point', { vantage: vantage(), spot });
-    // Only beside the picture does the panel scroll by itself.
+    // Scrolls only the panel, which has its own scroll area only when it is laid out beside the picture.
     requestAnimationFrame(() => part('orbit').parentElement!.scrollTo({ top: 0 }));
   } catch (error) {
     complain(error);

@@ -40,7 +40,7 @@ export function togglePlay(): void {
   playing.value = !playing.value && Boolean(clip.value?.duration);
 }
 
-/** The playhead follows the clock, round and round. Frames that cannot keep up are left out. */
+/** The playhead follows the clock, and loops. Frames that cannot keep up are skipped. */
 export function startPlayback(): void {
   let request = 0;
   playing.watch(() => {

@@ -1,4 +1,4 @@
-/** What the page says of the scene: its measures, and its mistakes. */
+/** Shows the scene's size, frame rate and duration, and its mistakes. */
 import { follow } from './cell.js';
 import { element, part } from './dom.js';
 import { timeText } from './playhead.js';

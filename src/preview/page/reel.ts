@@ -6,7 +6,7 @@ import { frameAt, frameCount, timeOf } from './playhead.js';
 import { reel, type Rendered } from './server.js';
 import { clip, palette, playing, seconds, tried, vantage } from './state.js';
 
-/** About 300 MB. Past this, the oldest frames give way. */
+/** The most frames kept, about 300 MB. Past this, the oldest are evicted. */
 const MOST_FRAMES = 3600;
 
 const frames = new Map<number, Rendered>();
@@ -14,7 +14,7 @@ const arrivals = new Cell(0);
 
 export const renderedFrame = (time: number): Rendered | undefined => frames.get(frameAt(time));
 
-/** From the playhead on, and round again. */
+/** Fetches the missing frames, starting at the playhead and wrapping around at the clip's end. */
 async function fill(signal: AbortSignal): Promise<void> {
   const total = frameCount();
   const start = Math.min(total - 1, frameAt(seconds.value));
@@ -34,7 +34,7 @@ async function fill(signal: AbortSignal): Promise<void> {
   }
 }
 
-/** `length` is the timeline's seconds. A bar along it shows the frames that are ready. */
+/** `length` is the timeline's length in seconds. A bar along the timeline shows which frames are ready. */
 export function startReel(length: Cell<number>): void {
   const latest = new Latest();
   const looks = [clip, palette, tried];

@@ -21,7 +21,7 @@ function leave(): void {
   sessionStorage.setItem(storageKey(), JSON.stringify(left));
 }
 
-/** What was being tried gives way to a save in the meantime, as it does on an open page. */
+/** Restores the vantage, but drops tried values that a save has since superseded, as an open page would. */
 function resume({ digests, revision }: Clip): void {
   const left = JSON.parse(sessionStorage.getItem(storageKey()) ?? 'null') as Left | null;
   if (!left) return;
@@ -31,7 +31,7 @@ function resume({ digests, revision }: Clip): void {
   if (left.revision === revision) tried.value = left.vantage.tried;
 }
 
-/** Start it after the parts that reset the vantage for a new clip. */
+/** Call this after starting the modules that reset the vantage for a new clip. */
 export function startResuming(): void {
   let isFirst = true;
   clip.watch(() => {

@@ -37,21 +37,21 @@ const canvas = byId('picture', HTMLCanvasElement);
 const context = canvas.getContext('2d')!;
 const plane = part('plane');
 
-/** What a picture was asked for with. */
+/** The page's state when a picture was requested. */
 interface Occasion {
   readonly size: Size;
-  /** How many moves its view has taken in, counted from the page's start. */
+  /** How many moves the picture's view includes, counted since the page loaded. */
   readonly moves: number;
-  /** The same for pictures that differ only by moves. */
+  /** An id that is equal for pictures that differ only by moves. */
   readonly subject: number;
 }
 
-/** The moves that the picture has not taken in yet. */
+/** The moves that the rendered picture does not include yet. */
 let ahead: Move[] = [];
 let shown: Occasion | undefined;
-/** Pixels across that the picture is really made of. */
+/** The picture's real resolution, in pixels across, before it is stretched to the canvas. */
 let sharpness = 0;
-/** The picture from before a move, which stays in front for as long as it is the sharper. */
+/** The picture from before a move. It is drawn on top for as long as it is sharper than the new one. */
 let carried: { image: HTMLCanvasElement; move: Move; sharpness: number } | undefined;
 
 /** Where a move puts a picture's middle, in pixels. */

@@ -28,7 +28,7 @@ export async function call<Name extends keyof Calls>(
   return (await post(name, body, signal)).json() as Promise<Calls[Name][1]>;
 }
 
-/** Gives the next so many bytes of a stream, or undefined at its end. */
+/** Returns a function that reads the next `count` bytes of a stream, or gives undefined at its end. */
 function reading(
   stream: ReadableStream<Uint8Array>,
 ): (count: number) => Promise<Uint8Array<ArrayBuffer> | undefined> {
@@ -88,7 +88,7 @@ async function* messages(
   }
 }
 
-/** Ends with the last pass. */
+/** Requests a picture, and shows each pass to `viewer`. Resolves after the last pass. */
 export async function picture(
   request: PictureRequest,
   signal: AbortSignal,
@@ -111,7 +111,10 @@ export async function* reel(request: ReelRequest, signal: AbortSignal): AsyncGen
     if ('frame' in message) yield { ...message, jpeg: new Blob([bytes], { type: 'image/jpeg' }) };
 }
 
-/** Follows the scene while the page is in sight: a browser has only six connections to a server. */
+/**
+ * Listens for scene changes only while the tab is visible, since a browser allows six connections per
+ * server.
+ */
 export function watchScene(): void {
   let events: EventSource | undefined;
   function connect(): void {

@@ -20,7 +20,7 @@ function keepTime(): void {
   }
   if (audio.paused || (!audio.seeking && Math.abs(audio.currentTime - seconds.value) > MOST_DRIFT))
     audio.currentTime = seconds.value;
-  // It is refused if a pause overtakes it. A file that cannot be played is told of by its own event.
+  // A pause can interrupt `play()`, which then rejects. An unplayable file is reported by the `error` event.
   if (audio.paused) audio.play().catch(() => undefined);
 }
 
@@ -38,7 +38,7 @@ function drawWaveform(length: number): void {
   context.fill();
 }
 
-/** `length` is the timeline's seconds. */
+/** `length` is the timeline's length in seconds. */
 export function startSound(length: Cell<number>): void {
   button('mute').addEventListener('click', toggleMute);
   audio.addEventListener('error', () =>

@@ -4,7 +4,7 @@ import { Cell } from './cell.js';
 
 export const status = new Cell<Status | undefined>(undefined);
 export const connected = new Cell(true);
-/** It changes only with a good save, so a mistake leaves the picture as it is. */
+/** Changes only when a valid scene is saved, so that a mistake leaves the picture as it is. */
 export const clip = new Cell<Clip | undefined>(undefined);
 
 export const seconds = new Cell(0);
@@ -24,7 +24,10 @@ export const failure = new Cell<string | undefined>(undefined);
 /** The cells that a picture depends on. */
 export const LOOK = [clip, seconds, place, palette, tried];
 
-/** A save that changes a part of the scene must be seen, so what was tried in its place gives way. */
+/**
+ * Calls `giveWay` when a save changes the named part of the scene, so that a tried value does not hide the
+ * edit.
+ */
 export function whenEdited(name: keyof Clip['digests'], giveWay: () => void): void {
   let last: string | undefined;
   clip.watch(() => {

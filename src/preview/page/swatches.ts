@@ -35,7 +35,7 @@ export function startSwatches(): void {
       swatch.ariaPressed = String(swatch.value === name);
     }
   });
-  // A mode without a palette has no swatches, so none could be seen to be on trial.
+  // End the trial in a mode without a palette, since no swatch would show that one is being tried.
   values.watch(() => {
     if (!values.value.has('color.palette')) endTrial();
   });

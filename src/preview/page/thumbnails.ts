@@ -6,7 +6,7 @@ import { stretch } from './screen.js';
 import { picture } from './server.js';
 import { clip } from './state.js';
 
-/** About twice their size on the page, which smooths a rough pass. */
+/** Thumbnails are rendered at about twice their displayed size, which smooths the rough pass. */
 const SIDE = 200;
 const COUNT = { least: 3, most: 20 };
 
@@ -30,7 +30,7 @@ export function showThumbnails(length: Cell<number>): void {
     while (strip.children.length > count.value) strip.lastElementChild!.remove();
     while (strip.children.length < count.value) strip.append(element('canvas'));
     const canvases = [...strip.querySelectorAll('canvas')];
-    // Nothing changes after the end, so all the places there share one picture.
+    // Nothing changes after the end, so all the thumbnails past it share one picture.
     const timeOf = (n: number): number => Math.min(end, ((n + 0.5) * length.value) / count.value);
 
     latest.run(async (signal) => {

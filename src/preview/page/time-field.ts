@@ -42,7 +42,7 @@ export function startTimeField(): void {
     if (key === 'Escape' || key === 'Enter') part('track').focus();
   });
   field.addEventListener('blur', () => {
-    // Leaving for another window blurs the field too, and it stays the active one.
+    // Switching windows also blurs the field, but leaves it as the active element.
     if (document.activeElement === field) return;
     if (field.value === shown) show();
     else reading = goTo(field.value);

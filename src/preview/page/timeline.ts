@@ -11,7 +11,7 @@ import { showThumbnails } from './thumbnails.js';
 const MOST_TICKS = 7;
 
 const track = part('track');
-/** The timeline's seconds. They stay fixed during a drag, or the scale would move under it. */
+/** The timeline's length in seconds. It is fixed during a drag, or the scale would shift under the pointer. */
 const length = new Cell(0);
 let dragging = false;
 

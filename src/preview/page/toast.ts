@@ -2,7 +2,10 @@ import { part } from './dom.js';
 import { connected, LOOK } from './state.js';
 
 const SECONDS = { news: 5, trouble: 9 };
-/** Trouble stays this long whatever changes, since the change may be its very cause. */
+/**
+ * An error stays at least this long after it appears, since the change that would clear it may have caused
+ * it.
+ */
 const READING_SECONDS = 2;
 
 const toast = part('toast');
@@ -33,7 +36,7 @@ export function withdraw(seconds = 0): void {
   if (toast.className === 'trouble') clearAfter(seconds);
 }
 
-/** A complaint is about the scene and the vantage as they were. */
+/** Clears an error once the scene or the vantage changes, since the error no longer applies. */
 export function startToast(): void {
   for (const cell of [...LOOK, connected]) cell.watch(() => withdraw(READING_SECONDS));
 }

@@ -20,7 +20,7 @@ interface Row {
   readonly show: Field['show'];
 }
 
-/** They last while the scene does, so that an input keeps its focus as the picture changes. */
+/** Rows are reused until the scene changes, so that an input keeps its focus as the picture changes. */
 const rows = new Map<string, Row>();
 
 /** Tries values in place of the scene's. Empty text ends a trial. Typed text is checked first. */
@@ -60,7 +60,7 @@ function rowOf(key: string, control: Control | undefined): Row {
 }
 
 const sectionOf = (key: string): string => /^(\w+)\./.exec(key)?.[1] ?? '';
-/** The others follow, as they come. */
+/** The sections that are listed first. The others follow in the order in which their keys appear. */
 const FIRST_SECTIONS = ['view', '', 'params', 'color'];
 
 function showValues(): void {
@@ -83,7 +83,7 @@ function showValues(): void {
 
 export function startValues(): void {
   button('revert').addEventListener('click', () => (tried.value = palette.value = undefined));
-  // A save must be seen, so what was tried gives way.
+  // Drop the tried values after a save, so that they do not hide the edit.
   clip.watch(() => {
     rows.clear();
     tried.value = undefined;

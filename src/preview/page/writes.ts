@@ -1,7 +1,7 @@
 /** What the page says of each kind of write to the scene. */
 import type { Added } from '../protocol.js';
 
-/** As news, and as the name of the act. */
+/** Describes a write in two ways: `news` announces it, and `act` names it for undo and redo. */
 export function wordsFor({ change, at }: Added): { news: string; act: string } {
   const where = at ? `into the keyframe at ${at}` : 'at the top of the scene';
   const [news, act] = {
