@@ -1,7 +1,7 @@
 import type { Size } from '../numeric/size.js';
 import { PARAM_PREFIX } from './keys/by-path.js';
 import { CHANNEL_NAMES } from './keys/density-keys.js';
-import type { Setting, Settings, KeyTable, ValueOf } from './keys/key.js';
+import type { Setting, Settings, KeyTable } from './keys/key.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from './keys/keys.js';
 import { locationValues } from './location/values.js';
 import type { Context } from './values/value-type.js';

@@ -1,7 +1,7 @@
 import { weightOf } from '../../formula/weight.js';
 import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Frame } from '../../timeline/frame.js';
-import type { Renderer, Shows } from '../jobs/renderer.js';
+import type { Renderer } from '../jobs/renderer.js';
 import { renderTiles } from './tiles.js';
 
 const MOST_SAMPLES_OF_AUTO = 16;
@@ -18,23 +18,8 @@ function mostWork(picture: EscapePicture, { size, antialias }: Frame): number {
   return (size.width + 2) * (size.height + 2) * samples * (SAMPLE_WORK + iterations * step);
 }
 
-function whyFlat({ color }: EscapePicture, shows: Shows): string {
-  if (shows(color.inside, Infinity)) {
-    return 'no point escapes in time. Raise iterations, or if the view lies inside the set, move view.center to its edge or zoom out.';
-  }
-  if (color.cycle === 0 && color.by !== 'binary') return 'color.cycle is 0. Raise or remove it.';
-  const isPlain = color.palette.every(
-    ({ value }) =>
-      typeof value !== 'string' &&
-      new Set(value.stops.map((stop) => String(stop.color))).size === 1,
-  );
-  if (isPlain) return 'color.palette has only one color. Give it more.';
-  return "every point escapes alike, so the view misses the set's edge. Zoom out, or move view.center there: a deep zoom needs all its digits.";
-}
-
 export const escapeRenderer: Renderer<EscapePicture> = {
   savesStills: false,
   render: (picture, frame, context, reference) => renderTiles(picture, frame, reference, context),
   mostWork,
-  whyFlat,
 };

@@ -4,7 +4,7 @@ import type { BackendChoice } from '../backends/choice.js';
 import type { Dispatcher } from '../backends/dispatcher.js';
 import { anyGpu } from '../backends/gpu-runner.js';
 import { subjectsIn } from '../backends/trial-jobs.js';
-import type { Memory, Workload } from '../jobs/runner.js';
+import type { TrialRecord, Workload } from '../jobs/runner.js';
 import type { Roster } from './roster.js';
 
 interface Machines {
@@ -18,7 +18,7 @@ interface Machines {
 export async function agreeOnArithmetic(
   { backend, roster, here }: Machines,
   work?: Workload,
-  remember?: Memory,
+  remember?: TrialRecord,
 ): Promise<Arithmetic> {
   if (backend !== 'auto') return backend === 'gpu' ? 'gpu' : 'cpu';
   async function allHaveGpus(): Promise<boolean> {

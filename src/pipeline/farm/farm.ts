@@ -6,7 +6,7 @@ import { causeOfLoss, GpuLost, GpuUnfit, type Arithmetic } from '../backends/ari
 import type { BackendChoice } from '../backends/choice.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import type { ThreadPool } from '../threads/pool.js';
-import type { Memory, Runner, Workload } from '../jobs/runner.js';
+import type { TrialRecord, Runner, Workload } from '../jobs/runner.js';
 import { agreeOnArithmetic } from './agreement.js';
 import { RedisState } from './redis-state.js';
 import { fitsRedis } from './checks.js';
@@ -115,7 +115,7 @@ export class Farm implements Runner {
     return this.roster.threadsFor(this.arithmetic);
   }
 
-  async usesGpu(work?: Workload, remember?: Memory): Promise<boolean> {
+  async usesGpu(work?: Workload, remember?: TrialRecord): Promise<boolean> {
     await (this.agreed ??= this.agree(work, remember));
     return this.arithmetic === 'gpu';
   }
@@ -176,7 +176,7 @@ export class Farm implements Runner {
       this.options.note('waiting for workers. Start one with: render worker --farm URL');
   }
 
-  private async agree(work?: Workload, remember?: Memory): Promise<void> {
+  private async agree(work?: Workload, remember?: TrialRecord): Promise<void> {
     const { backend, threads } = this.options;
     const here = threads > 0 ? this.pool : undefined;
     const machines = { backend, roster: this.roster, here };

@@ -6,12 +6,12 @@
  * A computation asks the same evaluator for its own inputs, so those are never computed for a result that is found.
  */
 import { Memory, type Result } from './memory.js';
-import type { Node, Saving } from './node.js';
+import type { Node, SavePolicy } from './node.js';
 
 /** What an evaluator needs of a render's context. */
 export interface Context {
   readonly saver?: {
-    setUp<T>(key: string, compute: () => Promise<T>, saving: Saving): Promise<T>;
+    setUp<T>(key: string, compute: () => Promise<T>, saving: SavePolicy): Promise<T>;
   };
 }
 

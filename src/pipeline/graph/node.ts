@@ -5,7 +5,7 @@ import { digestOf } from '../saved/keys.js';
  * How a result is saved. It is saved only if it was slow to compute, unless `always` is set. A `spare`
  * result is evicted first.
  */
-export interface Saving {
+export interface SavePolicy {
   readonly always?: boolean;
   readonly spare?: boolean;
 }
@@ -29,7 +29,7 @@ export type NodeKind<P, T, C> = {
   /** True for results that are so small that they are kept from one render to the next. */
   readonly outlivesRender?: boolean;
   /** Undefined for a result that is never saved. */
-  saving?(params: P, context: C): Saving | undefined;
+  saving?(params: P, context: C): SavePolicy | undefined;
   /**
    * Frees a result that garbage collection does not. Such a result can be held only through
    * `Evaluator.use`.

@@ -36,7 +36,9 @@ export type Remember<T = Timing> = (
 ) => Promise<T | NoGpu>;
 
 /** A `Remember` for any kind of value. */
-export type Memory = <T extends object>(...asked: Parameters<Remember<T>>) => Promise<T | NoGpu>;
+export type TrialRecord = <T extends object>(
+  ...asked: Parameters<Remember<T>>
+) => Promise<T | NoGpu>;
 
 export interface DeviceHistogram {
   plot(range: SampleRange): Promise<void>;

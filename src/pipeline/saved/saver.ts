@@ -1,5 +1,5 @@
 /** What is worth saving of one frame's work, and when. */
-import type { Saving } from '../graph/node.js';
+import type { SavePolicy } from '../graph/node.js';
 import type { FrameBuffer } from '../jobs/frame-buffer.js';
 import type { Interim } from './interim.js';
 import type { Entry } from './entry-folder.js';
@@ -65,7 +65,7 @@ export class Saver {
   async setUp<T>(
     nodeKey: string,
     compute: () => Promise<T>,
-    { always = false, spare = false }: Saving = {},
+    { always = false, spare = false }: SavePolicy = {},
   ): Promise<T> {
     const key = this.store.keyOf(nodeKey);
     const [entry] = this.store.find(key);

@@ -1,5 +1,5 @@
 import type { NoGpu } from '../../kernel/backends/gpu/device.js';
-import type { Memory } from '../jobs/runner.js';
+import type { TrialRecord } from '../jobs/runner.js';
 import type { SaveSettings } from './settings.js';
 import { Store } from './store.js';
 
@@ -7,7 +7,7 @@ import { Store } from './store.js';
  * Saves the trials and choices of --backend auto in the cache. Otherwise a close trial could resume a render
  * on the other back end, where it would find none of its saved work.
  */
-export function savedTimings(settings: SaveSettings, note: (message: string) => void): Memory {
+export function savedTimings(settings: SaveSettings, note: (message: string) => void): TrialRecord {
   return async <T extends object>(keyParts: unknown, find: () => Promise<T | NoGpu>) => {
     const store = new Store(settings, false, note);
     try {

@@ -36,7 +36,7 @@ class DeviceArena extends Arena {
     const type = ELEMENT_ARRAYS[element === 'f64' ? 'f32' : element];
     const block = memory.allocate((length + OVERRUN) * type.BYTES_PER_ELEMENT);
     this.undoings.push(() => memory.free(block));
-    return new type(memory.buffer as ArrayBufferLike as ArrayBuffer, block.address, length);
+    return new type(memory.buffer as ArrayBuffer, block.address, length);
   }
 
   floatsAt(address: number, length = 0): Float32Array {
