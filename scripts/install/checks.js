@@ -72,7 +72,7 @@ async function preview({ start }) {
       said += line;
       if (line.includes('http://')) break;
     }
-    const [address] = /http:\/\/127\.0\.0\.1:\d+\//.exec(said) ?? assert.fail(said);
+    const [address] = /http:\/\/127\.0\.0\.1:\d+\/[\w-]+\//.exec(said) ?? assert.fail(said);
     const files = new Set([address]);
     for (const file of files) {
       const response = await fetch(file);
