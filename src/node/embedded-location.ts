@@ -12,7 +12,7 @@ import {
 import type { LocationText } from '../scene/files.js';
 import { LIMITS } from '../scene/limits.js';
 import { isLocationFile } from '../scene/location/file.js';
-import { causeOf } from './file-fault.js';
+import { cannotRead } from './file-fault.js';
 import { Mistake } from '../scene/messages/mistakes.js';
 import { grouped } from '../scene/messages/wording.js';
 import { plainLines } from '../scene/yaml/text-file.js';
@@ -142,10 +142,8 @@ export function embeddedLocation(path: string): LocationText | undefined {
   } catch (error) {
     if (error instanceof Damage)
       throw new Mistake(`cannot read a location from ${path}: ${error.message}. Save it again.`);
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === undefined) throw error;
-    const cause = code === 'ENOENT' ? 'there is no such file' : causeOf(error);
-    throw new Mistake(`cannot read ${path}: ${cause}. Check the path.`);
+    const message = cannotRead(path, error);
+    throw message ? new Mistake(message) : error;
   }
 }
 

@@ -63,3 +63,11 @@ export function cannotWrite(path: string, error: unknown): string {
   const fault = fileFault(error);
   return `cannot write ${path}: ${fault ? `${fault.cause}. ${fault.cure}` : causeOf(error)}`;
 }
+
+/** The message for a file that the system would not read. Undefined if the error is not the system's. */
+export function cannotRead(path: string, error: unknown): string | undefined {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === undefined) return undefined;
+  const cause = code === 'ENOENT' ? 'there is no such file' : causeOf(error);
+  return `cannot read ${path}: ${cause}. Check the path.`;
+}

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { Damage, FileBytes } from '../../node/file-bytes.js';
-import { causeOf } from '../../node/file-fault.js';
+import { cannotRead } from '../../node/file-fault.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import { GIF, JPEG, PNG, WEBP } from './pictures.js';
 import { decodeRecord, type FileRecord, type SceneRecord } from './record.js';
@@ -22,10 +22,8 @@ function explained(path: string, error: unknown): unknown {
       `cannot read a scene from ${path}: ${error.message}. Use the file as it was rendered.`,
     );
   }
-  const { code } = error as NodeJS.ErrnoException;
-  if (code === undefined) return error;
-  const cause = code === 'ENOENT' ? 'there is no such file' : causeOf(error);
-  return new UsageError(`cannot read ${path}: ${cause}. Check the path.`);
+  const message = cannotRead(path, error);
+  return message ? new UsageError(message) : error;
 }
 
 /** The record in a picture or video. Anything wrong with the file is a `UsageError`. */
