@@ -110,8 +110,9 @@ export class SharedReference {
   constructor(public request: ReferenceRequest) {}
 
   get(context: RenderContext): Promise<Reference> {
+    if (this.reference) return this.reference;
     const request = context.substitute?.(this.request) ?? this.request;
-    return (this.reference ??= context.evaluator.get(nodeOf(REFERENCE, request), context));
+    return (this.reference = context.evaluator.get(nodeOf(REFERENCE, request), context));
   }
 }
 
