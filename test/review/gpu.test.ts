@@ -47,11 +47,15 @@ gpuTest.each([
   // With the approved scene the same, as after a fault of the GPU, the pixels alone must tell.
   if (scene === WHOLE) return;
   const path = 'renders/approved/a/0s.png';
+  const index = 'renders/approved/a/frames.json';
   const earlier = readFileSync(path);
+  const [{ pixels }] = JSON.parse(readFileSync(index, 'utf8')).frames;
   await diff();
   await approveScenes();
   write(path, earlier);
+  const album = JSON.parse(readFileSync(index, 'utf8'));
+  write(index, { ...album, frames: [{ ...album.frames[0], pixels }] });
   expect((await diff([], { backend: 'gpu' })).frames).toMatchObject([
-    { status: 'changed', values: [] },
+    { status: 'changed', values: [], detail: "more than a GPU's rounding" },
   ]);
 });
