@@ -1,12 +1,12 @@
 // The product's own jobs, run on the calling thread.
+import { methodOf } from '../dist/escape/method.js';
+import { rowsToSample, tilesGivenBy } from '../dist/escape/sampling/mirror.js';
+import { tilesOf } from '../dist/image/tile.js';
 import { nativeCompilers } from '../dist/kernel/backends/native/compiler.js';
+import { parseScene } from '../dist/node/load.js';
 import { openBackend } from '../dist/pipeline/backends/open-backend.js';
 import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { discardBuffer, paste } from '../dist/pipeline/jobs/frame-buffer.js';
-import { rowsToSample, tilesGivenBy } from '../dist/render/escape/mirror.js';
-import { methodOf } from '../dist/render/precision/method.js';
-import { tilesOf } from '../dist/render/tile.js';
-import { parseScene } from '../dist/node/load.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
 
 /** A function that gives a scene's numbers, as a `.npy` file would hold them. */

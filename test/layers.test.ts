@@ -34,9 +34,9 @@ it.each([
 ])('the linter lets `%s` reach down, and never up', (code) => {
   const config = [{ files: ['**/*.ts'], languageOptions: { parser } }, ...oneWayImports];
   const faults = (path: string): number =>
-    new Linter().verify(code.replace('PATH', path), config, 'src/color/density/any.ts').length;
-  expect(['../../kernel/a.js', '../planes.js', './render/a.js'].map(faults)).toEqual([0, 0, 0]);
-  const upward = ['../../render/a.js', '../../../src/cli/a.js', '../../index.js'];
+    new Linter().verify(code.replace('PATH', path), config, 'src/image/folder/any.ts').length;
+  expect(['../../kernel/a.js', '../planes.js', './escape/a.js'].map(faults)).toEqual([0, 0, 0]);
+  const upward = ['../../escape/a.js', '../../../src/cli/a.js', '../../index.js'];
   expect(upward.map(faults)).toEqual([1, 1, 1]);
 });
 
@@ -54,7 +54,7 @@ it.each([
   const config = [{ files: ['**/*.ts'], languageOptions: { parser } }, ...oneWayImports];
   const faults = (folder: string): number =>
     new Linter().verify(code, config, `src/${folder}/any.ts`).length;
-  expect(['scene', 'kernel/big', 'render'].map(faults)).toEqual([1, 1, 1]);
+  expect(['scene', 'kernel/big', 'escape'].map(faults)).toEqual([1, 1, 1]);
   expect(['kernel/backends/native', 'node', 'cli'].map(faults)).toEqual([0, 0, 0]);
 });
 

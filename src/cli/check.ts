@@ -1,8 +1,8 @@
-import type { Overrides } from '../scene/overrides.js';
-import type { Scene } from '../scene/scene.js';
+import { checkDepth } from '../pipeline/clip/depth-limit.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { counted } from '../scene/messages/wording.js';
-import { checkDepth } from '../render/precision/limit.js';
+import type { Overrides } from '../scene/overrides.js';
+import type { Scene } from '../scene/scene.js';
 import { EXIT } from './exit.js';
 import { loadAndWarn, printNote } from './notes.js';
 

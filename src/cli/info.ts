@@ -1,13 +1,13 @@
 import { rateText } from '../numeric/rate.js';
-import { parseTime } from '../timeline/load.js';
+import { strongestOf } from '../numeric/weighted.js';
+import { refuseTooDeep, TooDeep } from '../pipeline/clip/depth-limit.js';
+import { UsageError } from '../scene/messages/usage-error.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/messages/usage-error.js';
-import { refuseTooDeep, TooDeep } from '../render/precision/limit.js';
 import { describeAt } from '../timeline/describe.js';
 import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
-import { strongestOf } from '../timeline/motions.js';
 import type { Frame } from '../timeline/frame.js';
+import { parseTime } from '../timeline/load.js';
 import { loadAndWarn } from './notes.js';
 import type { MomentFlags } from './options.js';
 

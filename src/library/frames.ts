@@ -1,9 +1,10 @@
 /** Renders to arrays in memory, where render.ts writes files. */
-import { PACKED_FORMATS, type PackedFormat, type Pixels } from '../color/pixel-formats.js';
+import { PACKED_FORMATS, type PackedFormat, type Pixels } from '../image/pixel-formats.js';
 import type { Rendered } from '../output/sink.js';
-import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
+import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { flatFrameWatch } from '../pipeline/clip/flat-frames.js';
+import * as pipeline from '../pipeline/clip/frames.js';
 import { select, type Selection } from '../pipeline/clip/selection.js';
 import { openRunner } from '../pipeline/open-runner.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
@@ -11,7 +12,6 @@ import { timeOfFrame } from '../timeline/frame-at.js';
 import { checkOptions, listOf, NUMERAL, oneOf, SWITCH, wholeNumbers } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
 import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
-import * as pipeline from '../pipeline/clip/frames.js';
 
 interface FrameArrays extends Pick<Pixels, PackedFormat> {
   /** The numbers behind the picture, as in a `.npy` file. */

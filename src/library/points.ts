@@ -1,18 +1,18 @@
 /** Questions about one point of the plane. Both are answered on the calling thread. */
+import { findMiniature } from '../escape/locate/miniature.js';
+import type { SearchListener } from '../escape/locate/nucleus.js';
 import { quickestMachine } from '../kernel/backends/native/gmp.js';
 import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
-import { findMiniature } from '../render/locate/miniature.js';
-import type { SearchListener } from '../render/locate/nucleus.js';
-import { orbit as iterate } from '../render/orbit.js';
-import { parseZoom } from '../scene/values/geometry.js';
+import { strongestOf } from '../numeric/weighted.js';
+import { orbit as iterate } from '../picture/orbit.js';
 import { LIMITS } from '../scene/limits.js';
-import { parseScene } from '../timeline/load.js';
-import { parseComplex } from '../scene/values/numbers.js';
-import type { Scene as LoadedScene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
+import type { Scene as LoadedScene } from '../scene/scene.js';
+import { parseZoom } from '../scene/values/geometry.js';
+import { parseComplex } from '../scene/values/numbers.js';
 import { frameAt } from '../timeline/frame-at.js';
-import { strongestOf } from '../timeline/motions.js';
+import { parseScene } from '../timeline/load.js';
 import {
   check,
   checkOptions,

@@ -1,7 +1,17 @@
 import { renderScene } from '../pipeline/render-scene.js';
 import { saveSettings, type SaveSettings } from '../pipeline/saved/settings.js';
-import { checkOptions, either, listOf, wholeNumbers, type Kinds } from './arguments.js';
-import { NUMERAL, PATH, RECORD, SWITCH, TEXT } from './arguments.js';
+import {
+  checkOptions,
+  either,
+  listOf,
+  NUMERAL,
+  PATH,
+  RECORD,
+  SWITCH,
+  TEXT,
+  wholeNumbers,
+  type Kinds,
+} from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
 import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
 

@@ -11,3 +11,9 @@ export function scaled({ width, height }: Size, scale: number): Size {
   const side = (length: number): number => Math.max(1, Math.round(length * scale));
   return { width: side(width), height: side(height) };
 }
+
+export const halfDiagonal = ({ width, height }: Size): number => Math.hypot(width, height) / 2;
+
+export function shorterSide({ width, height }: Size): number {
+  return Math.min(width, height);
+}

@@ -1,7 +1,7 @@
 /** The codecs that scenes know by name. `encoders.ts` has ffmpeg's other encoders. */
-import type { OutputSettings } from '../scene/scene.js';
-import type { Size } from '../timeline/frame.js';
 import { flags } from '../node/ffmpeg.js';
+import type { Size } from '../numeric/size.js';
+import type { OutputSettings } from '../scene/scene.js';
 
 /** The properties of one of ffmpeg's pixel formats, as read from its name. */
 export interface StoredFormat {

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { packedFormat, PIXEL_FORMATS } from '../color/pixel-formats.js';
+import { packedFormat, PIXEL_FORMATS } from '../image/pixel-formats.js';
+import { flags } from '../node/ffmpeg.js';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
+import type { Size } from '../numeric/size.js';
 import { UsageError } from '../scene/messages/usage-error.js';
-import type { Size } from '../timeline/frame.js';
-import { checkVideoSize, keepsAlpha } from './limits.js';
 import {
   CODECS,
   describePixelFormat,
@@ -12,12 +12,12 @@ import {
   type CodecName,
   type StoredFormat,
 } from './codecs.js';
-import { COLOR_TAGS, YUV_TAGS } from './ffmpeg-options.js';
-import { flags } from '../node/ffmpeg.js';
 import { otherCodec } from './encoders.js';
+import { COLOR_TAGS, YUV_TAGS } from './ffmpeg-options.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
-import type { OutputPlan } from './sink.js';
+import { checkVideoSize, keepsAlpha } from './limits.js';
 import { JOINED, type SegmentFormat } from './segment-encoder.js';
+import type { OutputPlan } from './sink.js';
 
 export interface Container {
   readonly muxer: string;

@@ -1,5 +1,5 @@
 /** The options that describe our frames to ffmpeg. */
-import { PIXEL_FORMATS, type PixelFormat } from '../color/pixel-formats.js';
+import { PIXEL_FORMATS, type PixelFormat } from '../image/pixel-formats.js';
 import { flags } from '../node/ffmpeg.js';
 import { rateText } from '../numeric/rate.js';
 import type { FfmpegJob } from './ffmpeg-process.js';

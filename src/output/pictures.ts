@@ -1,9 +1,9 @@
 import type { Sharp } from 'sharp';
-import { packedFormat } from '../color/pixel-formats.js';
+import { packedFormat } from '../image/pixel-formats.js';
+import type { FileBytes } from '../node/file-bytes.js';
 import { cannotWrite } from '../node/file-fault.js';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { checkSides, keepsAlpha } from './limits.js';
-import { formOf, type OutputPlan, type Rendered, type Sink } from './sink.js';
 import {
   atDensity,
   copySpliced,
@@ -11,9 +11,9 @@ import {
   type PictureCarrier,
   type Splice,
 } from './metadata/embed.js';
-import type { FileBytes } from '../node/file-bytes.js';
 import { writeNpy } from './npy.js';
 import { clearSequence, framePath, isSequence } from './sequence.js';
+import { formOf, type OutputPlan, type Rendered, type Sink } from './sink.js';
 import { WriteError, type Staging } from './staging.js';
 
 export interface ImageFormat {

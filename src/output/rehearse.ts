@@ -1,8 +1,8 @@
-import { bytesPerPixel } from '../color/pixel-formats.js';
-import type { FfmpegJob } from './ffmpeg-process.js';
+import { bytesPerPixel } from '../image/pixel-formats.js';
 import type { Ffmpeg } from '../node/ffmpeg.js';
-import type { OutputPlan } from './sink.js';
+import type { FfmpegJob } from './ffmpeg-process.js';
 import { SegmentEncoder, type SegmentFormat } from './segment-encoder.js';
+import type { OutputPlan } from './sink.js';
 import { Staging } from './staging.js';
 
 const REHEARSAL_SIDE = 256;

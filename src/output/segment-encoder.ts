@@ -2,11 +2,12 @@
  * Encodes a clip as independent segments, each by its own run of ffmpeg. Later runs read them as one input.
  */
 import { writeFile } from 'node:fs/promises';
-import type { PixelFormat } from '../color/pixel-formats.js';
-import { framesToSeconds, type Rate } from '../numeric/rate.js';
-import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
+import type { PixelFormat } from '../image/pixel-formats.js';
 import { flags, type Ffmpeg } from '../node/ffmpeg.js';
+import { framesToSeconds, type Rate } from '../numeric/rate.js';
 import { rawInput } from './ffmpeg-options.js';
+import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
+import { segmentAt, type FrameRange } from './segments.js';
 import {
   bytesOf,
   formOf,
@@ -15,7 +16,6 @@ import {
   type Segments,
   type Sink,
 } from './sink.js';
-import { segmentAt, type FrameRange } from './segments.js';
 import type { Staging } from './staging.js';
 
 const LIST = 'segments.txt';

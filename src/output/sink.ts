@@ -1,8 +1,8 @@
 /** What every kind of output is told, what it is given, and what it must do. */
-import type { Pixels } from '../color/pixel-formats.js';
+import type { Pixels } from '../image/pixel-formats.js';
 import type { Rate } from '../numeric/rate.js';
+import type { Size } from '../numeric/size.js';
 import type { OutputSettings } from '../scene/scene.js';
-import type { Size } from '../timeline/frame.js';
 import type { Inputs } from './inputs.js';
 import type { Extent } from './metadata/record.js';
 import type { FrameRange } from './segments.js';

@@ -1,7 +1,14 @@
 // The colors of Kalles Fraktaler's .kfp and .kfr.
 import { between, halfWave } from './blends.js';
-import { cited, linesOf, MOST_COLORS, PaletteError, tooManyColors } from './lines.js';
-import type { Line, Reading } from './lines.js';
+import {
+  cited,
+  linesOf,
+  MOST_COLORS,
+  PaletteError,
+  tooManyColors,
+  type Line,
+  type Reading,
+} from './lines.js';
 import { scaled } from './numbers.js';
 import type { Gradient, Rgb } from './palette.js';
 import { sampled } from './spacing.js';

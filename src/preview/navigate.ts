@@ -3,9 +3,9 @@ import { Decimal } from 'decimal.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
 import { pow } from '../numeric/pow.js';
-import { axesOf } from '../render/camera.js';
+import { shorterSide } from '../numeric/size.js';
+import { axesOf } from '../picture/camera.js';
 import type { Scene } from '../scene/scene.js';
-import { shorterSide } from '../timeline/depth.js';
 import type { Move, Place, Point, Spot, Vantage } from './protocol.js';
 import { frameOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
 

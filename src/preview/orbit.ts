@@ -1,14 +1,15 @@
 /** A clicked point's orbit: its fate, its first steps, and where they lie on the page. */
+import { leastBits } from '../escape/deep/request.js';
 import type { Pair } from '../formula/complex-algebra.js';
 import { approximate, modulus, type Complex } from '../numeric/complex.js';
 import type { Fixed } from '../numeric/fixed.js';
+import type { Size } from '../numeric/size.js';
 import { toNumber, wide } from '../numeric/wide.js';
-import { projectionOf } from '../render/camera.js';
-import { exactMapOf } from '../render/deep/exact-map.js';
-import { leastBits } from '../render/deep/request.js';
-import { orbit } from '../render/orbit.js';
-import { polynomialIn, finestOctave } from '../timeline/depth.js';
-import type { Dynamics, Size, View } from '../timeline/frame.js';
+import { projectionOf } from '../picture/camera.js';
+import { exactMapOf } from '../picture/exact-map.js';
+import { orbit } from '../picture/orbit.js';
+import { finestOctave, polynomialIn } from '../timeline/depth.js';
+import type { Dynamics, View } from '../timeline/frame.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
 
 /** An orbit whose points are of type Z. */

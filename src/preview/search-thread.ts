@@ -1,7 +1,7 @@
 /** The entry point of the threads that `Searches` starts. */
+import { findMiniature, type Search } from '../escape/locate/miniature.js';
 import { quickestMachine } from '../kernel/backends/native/gmp.js';
 import { heed, type Stop } from '../kernel/backends/native/stop.js';
-import { findMiniature, type Search } from '../render/locate/miniature.js';
 import { traceOrbit } from './orbit.js';
 
 export const SEARCHES = {

@@ -6,16 +6,16 @@ import { Piscina } from 'piscina';
 import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
 import { askToStop, newStop, type Stop } from '../kernel/backends/native/stop.js';
-import { threadsRunning } from '../pipeline/threads/threads.js';
 import { modulus } from '../numeric/complex.js';
-import { stepOf } from '../render/dynamics.js';
+import { stepOf } from '../picture/dynamics.js';
+import { threadsRunning } from '../pipeline/threads/threads.js';
 import { LIMITS } from '../scene/limits.js';
-import type { Scene } from '../scene/scene.js';
 import { UsageError } from '../scene/messages/usage-error.js';
+import type { Scene } from '../scene/scene.js';
 import type { Dynamics } from '../timeline/frame.js';
-import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
-import type { Calls, Vantage, Orbit, Point } from './protocol.js';
+import type { Calls, Orbit, Point, Vantage } from './protocol.js';
 import type { SEARCHES } from './search-thread.js';
+import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
 
 const LONGEST_PERIOD = 1_000_000;
 

@@ -2,7 +2,7 @@
 import { onceEach } from '../cache/once-each.js';
 import { isSameNumber } from '../numeric/decimal-text.js';
 import { difference } from '../numeric/exact.js';
-import type { Weighted } from '../timeline/frame.js';
+import type { Weighted } from '../numeric/weighted.js';
 
 /** The distance between values that cannot be interpolated, such as two palettes' names. */
 const UNLIKE = 1;

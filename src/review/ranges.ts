@@ -2,8 +2,9 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { secondsToFrames } from '../numeric/rate.js';
+import type { Weighted } from '../numeric/weighted.js';
 import { log2 } from '../numeric/wide.js';
-import { offsetBetween } from '../render/camera.js';
+import { offsetBetween } from '../picture/camera.js';
 import { reads } from '../scene/keys/by-mode.js';
 import { GROUPS, isPictureKey, PARAM_PREFIX, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTIONS } from '../scene/keys/caption-keys.js';
@@ -14,11 +15,11 @@ import { settled } from '../timeline/auto.js';
 import { cameraAt } from '../timeline/camera.js';
 import { captionsAt } from '../timeline/captions.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
-import type { View, Weighted } from '../timeline/frame.js';
+import type { View } from '../timeline/frame.js';
 import { layersAt } from '../timeline/layers.js';
-import { autoShare } from '../timeline/probe-frames.js';
 import { settingsAt } from '../timeline/measures.js';
 import { modeAt, momentsAt, sampled, valueOf, type Moment } from '../timeline/moment.js';
+import { autoShare } from '../timeline/probe-frames.js';
 import { betweenBlends } from './distance.js';
 import type { ChangedRange } from './verdict.js';
 

@@ -4,6 +4,7 @@ import { recent } from '../cache/recent.js';
 import { MOST_CHARACTERS, type Caption } from '../lettering/caption.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { nearestFrame } from '../numeric/rate.js';
+import { strongestOf } from '../numeric/weighted.js';
 import { PARAM_PREFIX, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTION_KEYS, CAPTIONS } from '../scene/keys/caption-keys.js';
 import { pathIn } from '../scene/keys/group.js';
@@ -12,7 +13,6 @@ import type { Scene } from '../scene/scene.js';
 import { valueAt, type Section } from '../scene/yaml/tree.js';
 import type { FrameCaption } from './frame.js';
 import { momentsAt, sampled, type Moment } from './moment.js';
-import { strongestOf } from './motions.js';
 import { inWords, numberInWords, pointInWords, zoomInWords } from './words.js';
 import { writtenAt } from './written.js';
 

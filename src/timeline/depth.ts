@@ -5,13 +5,10 @@ import type { Constants } from '../formula/step.js';
 import { approximate } from '../numeric/complex.js';
 import { isSameNumber } from '../numeric/decimal-text.js';
 import { significant } from '../numeric/exact.js';
+import { shorterSide, type Size } from '../numeric/size.js';
 import { log2, wide, type Wide } from '../numeric/wide.js';
-import type { Dynamics, Picture, Size, View } from './frame.js';
+import type { Dynamics, Picture, View } from './frame.js';
 import { isEscape } from './kinds.js';
-
-export function shorterSide({ width, height }: Size): number {
-  return Math.min(width, height);
-}
 
 export function pixelSize({ zoom }: View, size: Size): Wide {
   return wide(4 / zoom.mantissa / shorterSide(size), -zoom.exponent);

@@ -1,8 +1,8 @@
+import { strongestOf } from '../numeric/weighted.js';
 import { hexText } from '../palette/css.js';
 import type { Scene } from '../scene/scene.js';
 import { captionAt, joined } from './captions.js';
 import { momentsAt, type Moment } from './moment.js';
-import { strongestOf } from './motions.js';
 import { writtenAt } from './written.js';
 
 function writtenCaptions(moment: Moment, iterations: number): object {

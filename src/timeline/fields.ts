@@ -1,11 +1,11 @@
 /** The part of a picture that a table of keys declares. */
 import type { Formula } from '../formula/tree.js';
 import type { ColorFormula } from '../kernel/measures/coloring.js';
+import type { Weighted } from '../numeric/weighted.js';
 import { fieldName, type FieldName, type PictureKey } from '../scene/keys/key.js';
 import { PICTURE_KEYS } from '../scene/keys/keys.js';
 import type { SceneMap } from '../scene/values/formula.js';
 import { settled } from './auto.js';
-import type { Weighted } from './motions.js';
 import type { Moment, MovingKey } from './moment.js';
 
 /** The type of a value in a picture, where `auto` has been resolved and a formula has lost its text. */

@@ -1,14 +1,14 @@
 import { onceEach } from '../cache/once-each.js';
 import { recent, type Cache } from '../cache/recent.js';
 import { framesToSeconds } from '../numeric/rate.js';
+import { strongestOf, type Weighted } from '../numeric/weighted.js';
 import type { Scene } from '../scene/scene.js';
 import { captionsAt } from './captions.js';
-import type { EscapePicture, Frame, Picture, Shutter, Weighted } from './frame.js';
-import { fittingOf, probeFramesOf } from './probe-frames.js';
+import type { EscapePicture, Frame, Picture, Shutter } from './frame.js';
 import { momentsAt, movedTo, valueOf, type Moment } from './moment.js';
-import { strongestOf } from './motions.js';
 import { withNeighbors } from './neighbors.js';
 import { pictureAt, viewAt } from './picture-at.js';
+import { fittingOf, probeFramesOf } from './probe-frames.js';
 import { wantsFit } from './stack.js';
 import { withSurveyed } from './surveyed.js';
 

@@ -5,6 +5,7 @@ import type { Caption } from '../lettering/caption.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import type { Size } from '../numeric/size.js';
+import type { Weighted } from '../numeric/weighted.js';
 import type { Wide } from '../numeric/wide.js';
 import { LAYER_KEYS, type ESCAPE_COLOR_KEYS } from '../scene/keys/color-keys.js';
 import type {
@@ -16,11 +17,7 @@ import type {
 import type { DYNAMICS_KEYS, VIEW_KEYS } from '../scene/keys/keys.js';
 import type { ModeKind } from '../scene/modes/mode.js';
 import type { ModeName } from '../scene/modes/modes.js';
-import type { Tone } from '../scene/values/density.js';
 import type { Fields } from './fields.js';
-import type { Weighted } from './motions.js';
-
-export type { Rectangle, Size, Tone, Weighted };
 
 /** What is iterated, and for how long. */
 export interface Dynamics extends Omit<Fields<typeof DYNAMICS_KEYS>, 'z0'> {

@@ -1,5 +1,6 @@
 import { onceEach } from '../cache/once-each.js';
 import { namesIn } from '../formula/tree.js';
+import type { Weighted } from '../numeric/weighted.js';
 import { pathNamed } from '../scene/drives.js';
 import { trackAt, type KeyTrack } from '../scene/keys/by-path.js';
 import type { PICTURE_KEYS, PictureKeyName, PictureValue } from '../scene/keys/keys.js';
@@ -11,7 +12,7 @@ import { signalAt, type Signal } from '../sound/signals.js';
 import { outcomeOf, type Quantity } from './drive.js';
 import { segmentAt, type Segment } from './easing.js';
 import { choicesAt, choicesIn, isSwitched, type Choices } from './fades.js';
-import { MOTIONS, type Weighted } from './motions.js';
+import { MOTIONS } from './motions.js';
 
 /** The scene at one time, on one side of each cross-fade. It gives one picture. */
 export interface Moment {

@@ -3,15 +3,10 @@ import type { ExactComplex } from '../numeric/complex.js';
 import { between, difference } from '../numeric/exact.js';
 import { pow } from '../numeric/pow.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
+import type { Weighted } from '../numeric/weighted.js';
 import { mixColors } from '../palette/oklab.js';
 import type { Color } from '../palette/palette.js';
 import type { Segment } from './easing.js';
-
-/** One part of a blend. The weights of a blend are positive and sum to 1. */
-export interface Weighted<T> {
-  readonly weight: number;
-  readonly value: T;
-}
 
 export const clampedShare = (share: number): number => Math.min(1, Math.max(0, share));
 
@@ -67,11 +62,6 @@ export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
     { weight: 1 - share, value: from.value },
     { weight: share, value: to.value },
   ].filter(({ weight }) => weight > 0);
-}
-
-/** The value with the greatest weight. The first one wins a tie. */
-export function strongestOf<T>(parts: readonly Weighted<T>[]): T {
-  return parts.reduce((best, part) => (part.weight > best.weight ? part : best)).value;
 }
 
 /** The value jumps at the next keyframe, whatever the ease. */

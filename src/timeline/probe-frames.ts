@@ -5,11 +5,11 @@
  */
 import { onceEach } from '../cache/once-each.js';
 import { recent, type Cache } from '../cache/recent.js';
-import { scaled } from '../numeric/size.js';
+import { scaled, shorterSide } from '../numeric/size.js';
+import type { Weighted } from '../numeric/weighted.js';
 import type { Scene } from '../scene/scene.js';
 import { autoIterations } from './defaults.js';
-import { shorterSide } from './depth.js';
-import type { EscapePicture, Frame, Picture, Weighted } from './frame.js';
+import type { EscapePicture, Frame, Picture } from './frame.js';
 import { modeAt, movedTo, valueOf, type Moment } from './moment.js';
 
 const SECONDS_APART = 0.5;

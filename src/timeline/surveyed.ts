@@ -5,9 +5,10 @@
 import { approximate, ZERO, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import { framesToSeconds, nearestFrame } from '../numeric/rate.js';
+import type { Rectangle } from '../numeric/rectangle.js';
 import { toNumber } from '../numeric/wide.js';
 import type { Scene } from '../scene/scene.js';
-import type { DensityPicture, Frame, Rectangle } from './frame.js';
+import type { DensityPicture, Frame } from './frame.js';
 import { onlyDensityIn } from './kinds.js';
 
 /** The lengths of the runs of frames that may share a survey. A run begins at a multiple of its length. */

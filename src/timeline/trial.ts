@@ -5,6 +5,7 @@ import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { decimalOf, difference } from '../numeric/exact.js';
 import { framesToSeconds } from '../numeric/rate.js';
+import { strongestOf } from '../numeric/weighted.js';
 import { reads } from '../scene/keys/by-mode.js';
 import { isPictureKey, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
@@ -20,7 +21,6 @@ import { cameraAt } from './camera.js';
 import { unknownFieldsIn } from './captions.js';
 import { writtenSettings } from './measures.js';
 import { momentsAt, sampled, valueOf, type Moment, type MovingKey } from './moment.js';
-import { strongestOf } from './motions.js';
 
 /**
  * The most frames at which drives are checked: over an hour at 30 a second. A longer clip is sampled evenly.

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { log10Of } from '../../src/numeric/decimal-text.js';
-import { misiurewiczNear } from '../../src/render/locate/misiurewicz.js';
+import { misiurewiczNear } from '../../src/escape/locate/misiurewicz.js';
 import { numbersOf, pixelsOf } from '../in-thread.js';
 import { workspace } from './command.js';
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { developer } from '../../src/color/density/develop.js';
+import { developer } from '../../src/density/color/develop.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { toSrgb } from '../../src/palette/srgb.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { ENCODERS } from '../../src/color/encode.js';
-import { staleImage } from '../../src/color/image.js';
+import { ENCODERS } from '../../src/image/encode.js';
+import { staleImage } from '../../src/image/image.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { glower } from '../../src/color/glow.js';
-import { blackImage } from '../../src/color/image.js';
+import { glower } from '../../src/image/glow.js';
+import { blackImage } from '../../src/image/image.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { select } from '../../src/pipeline/clip/selection.js';

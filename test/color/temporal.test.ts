@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { denoisedInTime } from '../../src/color/density/temporal.js';
+import { denoisedInTime } from '../../src/density/color/temporal.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { mean } from '../plain.js';

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { BLOCK } from '../../src/kernel/loops/deep/layout.js';
+import { BLOCK } from '../../src/escape/deep/bla/layout.js';
 import { checkedJob, checkedResult } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
-import { requestOf } from '../../src/render/deep/request.js';
+import { requestOf } from '../../src/escape/deep/request.js';
 import { SHIPPED } from '../shipped.js';
 import { loadScene } from '../../src/node/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';

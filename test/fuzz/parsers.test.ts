@@ -8,7 +8,7 @@ import { parseScene, loadScene } from '../../src/node/load.js';
 import * as numbers from '../../src/scene/values/numbers.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { UsageError } from '../../src/scene/messages/usage-error.js';
-import { checkDepth } from '../../src/render/precision/limit.js';
+import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { scratchFolder } from '../output/videos.js';

@@ -8,8 +8,8 @@ import { expectFinite } from './finite.js';
 const checked = vi.hoisted(() => ({ lights: 0 }));
 
 // The encoder clamps its light, which would turn a NaN into a pixel like any other.
-vi.mock('../../src/color/encode.js', async (original) => {
-  const { ENCODERS } = await original<typeof import('../../src/color/encode.js')>();
+vi.mock('../../src/image/encode.js', async (original) => {
+  const { ENCODERS } = await original<typeof import('../../src/image/encode.js')>();
   const checking = (encode) => (processor, image, place) => {
     const { light, pitch, count } = image;
     const planes = [0, 1, 2].map((n) => light.subarray(n * pitch, n * pitch + count));

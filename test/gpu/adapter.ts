@@ -1,12 +1,12 @@
 /** The GPU that the tests run on: SwiftShader where Debian has it, or else any adapter. */
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { methodOf } from '../../src/escape/method.js';
 import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
 import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import type { Job } from '../../src/pipeline/jobs/job.js';
 import { ThisThread } from '../../src/pipeline/threads/this-thread.js';
-import { methodOf } from '../../src/render/precision/method.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import type { EscapePicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { requestOf } from '../../src/render/deep/request.js';
+import { requestOf } from '../../src/escape/deep/request.js';
 import { runner } from '../in-thread.js';
 import { compare as compareAll, doomed, gpuTest, jobOf, openGpu, renderAll } from './adapter.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Job } from '../../src/pipeline/jobs/job.js';
-import { layoutOf } from '../../src/render/density/histogram.js';
+import { layoutOf } from '../../src/density/sampling/histogram.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import type { DensityPicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';

@@ -2,7 +2,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { doctor } from '../../src/cli/doctor.js';
 import { secondsOf, SPEED_SCENES } from '../../src/pipeline/backends/speed.js';
 import { select } from '../../src/pipeline/clip/selection.js';
-import { beyondGpu } from '../../src/render/gpu/reach.js';
+import { beyondGpu } from '../../src/pipeline/backends/reach.js';
 import { parseScene } from '../../src/node/load.js';
 
 vi.mock('../../src/pipeline/backends/speed.js', { spy: true });

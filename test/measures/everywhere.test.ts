@@ -1,7 +1,7 @@
 /** Whatever is declared must come out the same by every way that a picture is made. */
 import { describe, expect, test } from 'vitest';
 import { openBackend } from '../../src/pipeline/backends/open-backend.js';
-import { requestOf } from '../../src/render/deep/request.js';
+import { requestOf } from '../../src/escape/deep/request.js';
 import { checkedJob } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
 import { gpuTest, jobOf, openGpu } from '../gpu/adapter.js';

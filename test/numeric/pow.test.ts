@@ -59,7 +59,7 @@ test("colors do not depend on the last bit of Node's powers", () => {
 
 test('ESLint refuses the powers that vary with Node, and no others', () => {
   const faults = (code: string) =>
-    new Linter().verify(code, oneWayImports, 'src/color/a.js').length;
+    new Linter().verify(code, oneWayImports, 'src/image/a.js').length;
   const varying = ['x ** 3', 'x ** -2', '2 ** x', '2 ** 0.5', '2 ** -0.5', '10 ** 5', 'x **= 3'];
   expect(varying.filter((code) => faults(code) !== 1)).toEqual([]);
   expect(['x ** 2', '2 ** 53', '2 ** -40', '10n ** x'].filter(faults)).toEqual([]);

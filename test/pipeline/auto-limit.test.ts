@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
 import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
 import { quietContext } from '../../src/pipeline/jobs/runner.js';
-import { findMiniature } from '../../src/render/locate/miniature.js';
+import { findMiniature } from '../../src/escape/locate/miniature.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 

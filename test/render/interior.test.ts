@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { CpuArena } from '../../src/kernel/backends/cpu-arena.js';
 import { channelOf } from '../../src/kernel/measures/field.js';
-import { InteriorSkipper } from '../../src/render/escape/interior.js';
-import { allocateField } from '../../src/render/escape/sampler.js';
+import { InteriorSkipper } from '../../src/escape/sampling/interior.js';
+import { allocateField } from '../../src/escape/sampling/sampler.js';
 import * as plain from '../plain.js';
 
 const LIMIT = 300;

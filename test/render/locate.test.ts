@@ -1,7 +1,7 @@
 import { Decimal } from 'decimal.js';
 import { expect, test } from 'vitest';
 import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
-import { findMiniature, type Miniature } from '../../src/render/locate/miniature.js';
+import { findMiniature, type Miniature } from '../../src/escape/locate/miniature.js';
 import { parseScene } from '../../src/node/load.js';
 import { workspace } from '../cli/command.js';
 

@@ -1,16 +1,16 @@
 /** Floats, symmetry and series spare work. None may change the picture. */
 import { describe, expect, test } from 'vitest';
+import { requestOf } from '../../src/escape/deep/request.js';
+import { deepSampler } from '../../src/escape/deep/sampler.js';
+import { methodOf } from '../../src/escape/method.js';
+import { mirrorOf } from '../../src/escape/sampling/mirror.js';
+import { cpuSampler } from '../../src/escape/sampling/patches.js';
+import { pixelCenters } from '../../src/escape/sampling/pixel-centers.js';
+import { tailPrecision } from '../../src/escape/sampling/tail-precision.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { channelOf } from '../../src/kernel/measures/field.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { requestOf } from '../../src/render/deep/request.js';
-import { deepSampler } from '../../src/render/deep/sampler.js';
-import { mirrorOf } from '../../src/render/escape/mirror.js';
-import { tailPrecision } from '../../src/render/escape/tail-precision.js';
-import { methodOf } from '../../src/render/precision/method.js';
-import { cpuSampler } from '../../src/render/escape/patches.js';
-import { pixelCenters } from '../../src/render/tile.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, pixelsOf, runner, sceneOf } from '../in-thread.js';
 import * as plain from '../plain.js';

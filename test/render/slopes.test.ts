@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { cpuSampler } from '../../src/render/escape/patches.js';
-import { sampleBand } from '../../src/render/strip/band.js';
-import { cellSampler, takesDifferences } from '../../src/render/strip/slopes.js';
+import { cpuSampler } from '../../src/escape/sampling/patches.js';
+import { sampleBand } from '../../src/escape/zoom/strip/band.js';
+import { cellSampler, takesDifferences } from '../../src/escape/zoom/strip/slopes.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { sceneOf } from '../in-thread.js';
 

@@ -3,19 +3,19 @@ import { quickestMachine, findGmp } from '../../src/kernel/backends/native/gmp.j
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { bigIntMachine } from '../../src/kernel/big/machine.js';
-import { lengthOf, LEAP, STAGED_BLOCK } from '../../src/kernel/loops/staged/layout.js';
-import { iterateExactly } from '../../src/render/deep/exact-orbit.js';
-import { referenceFrom } from '../../src/render/deep/reference.js';
-import { requestOf } from '../../src/render/deep/request.js';
-import { findMiniature } from '../../src/render/locate/miniature.js';
-import { miniatureIn } from '../../src/render/staged/miniature.js';
+import { lengthOf, LEAP, STAGED_BLOCK } from '../../src/escape/deep/staged/kernels/layout.js';
+import { iterateExactly } from '../../src/escape/deep/exact-orbit.js';
+import { referenceFrom } from '../../src/escape/deep/reference.js';
+import { requestOf } from '../../src/escape/deep/request.js';
+import { findMiniature } from '../../src/escape/locate/miniature.js';
+import { miniatureIn } from '../../src/escape/deep/staged/miniature.js';
 import { LIMITS } from '../../src/scene/limits.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';
 import { meanSquaredError } from '../plain.js';
 
-vi.mock('../../src/render/staged/miniature.js', { spy: true });
+vi.mock('../../src/escape/deep/staged/miniature.js', { spy: true });
 
 const processor = new CpuProcessor(await wasmCompiler());
 const quiet = () => undefined;

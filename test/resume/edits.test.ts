@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { Store } from '../../src/pipeline/saved/store.js';
-import { tierOf } from '../../src/render/strip/geometry.js';
+import { tierOf } from '../../src/escape/zoom/strip/geometry.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { partsOf, runner, sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';

@@ -2,7 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decimalOf } from '../../src/numeric/exact.js';
-import { axesOf } from '../../src/render/camera.js';
+import { axesOf } from '../../src/picture/camera.js';
 import { parseScene, loadScene } from '../../src/node/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import { frameAt } from '../../src/timeline/frame-at.js';

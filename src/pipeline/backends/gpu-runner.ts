@@ -1,5 +1,10 @@
 /** Turns jobs into a GPU's commands. That takes little time, so it is done on the main thread. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { plotOnGpu, readSums, sumWords } from '../../density/sampling/gpu.js';
+import { filmLength, unfold } from '../../density/sampling/unfold.js';
+import { withCycles } from '../../escape/cycles/sampler.js';
+import { isStaged } from '../../escape/deep/reference.js';
+import { gpuSampler } from '../../escape/sampling/gpu.js';
 import { clear, discard } from '../../kernel/backends/arena.js';
 import { overflowsToInfinity } from '../../kernel/backends/gpu/arithmetic.js';
 import { GpuError, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
@@ -10,23 +15,19 @@ import {
   type KeptArrays,
 } from '../../kernel/backends/gpu/processor.js';
 import { quickestMachine } from '../../kernel/backends/native/gmp.js';
-import { isStaged } from '../../render/deep/reference.js';
-import { filmLength, unfold } from '../../render/density/unfold.js';
-import { withCycles } from '../../render/escape/cycles.js';
-import { plotOnGpu, readSums, sumWords } from '../../render/gpu/plotter.js';
-import { beyondGpu, fitsFloats, lacksReference } from '../../render/gpu/reach.js';
-import { gpuSampler } from '../../render/gpu/sampler.js';
-import type { Picture, Size } from '../../timeline/frame.js';
+import type { Size } from '../../numeric/size.js';
+import type { Picture } from '../../timeline/frame.js';
 import { runJob, type Engine } from '../jobs/engine.js';
-import type { Job, JobResult, OrbitJob, PlotWork } from '../jobs/job.js';
 import {
   LIGHT_FORMS,
   valuesPerPixel,
-  type OutputFormats,
   type FrameBuffer,
+  type OutputFormats,
 } from '../jobs/frame-buffer.js';
+import type { Job, JobResult, OrbitJob, PlotWork } from '../jobs/job.js';
 import type { Device, DeviceHistogram } from '../jobs/runner.js';
 import { diskCache } from './disk-cache.js';
+import { beyondGpu, fitsFloats, lacksReference } from './reach.js';
 
 /**
  * Jobs hold their scratch space while they wait for a counter. So another starts only while fewer than `jobs`

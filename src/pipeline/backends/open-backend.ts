@@ -1,5 +1,5 @@
 /** Runs jobs on this thread's CPU. */
-import type { StepListener } from '../../render/deep/exact-orbit.js';
+import type { StepListener } from '../../escape/deep/exact-orbit.js';
 import { cpuEngine, runJob } from '../jobs/engine.js';
 import { followsOrbits, type Job, type JobResult } from '../jobs/job.js';
 import type { BackendChoice } from './choice.js';

@@ -1,15 +1,16 @@
 /** Jobs like those of a render, on which to time a back end. */
-import { rowsToSample } from '../../render/escape/mirror.js';
-import { fitsFloats } from '../../render/gpu/reach.js';
-import { methodOf } from '../../render/precision/method.js';
-import { evenRows, tilesOf } from '../../render/tile.js';
+import { requestOf } from '../../escape/deep/request.js';
+import { methodOf } from '../../escape/method.js';
+import { rowsToSample } from '../../escape/sampling/mirror.js';
+import { evenRows, tilesOf } from '../../image/tile.js';
+import type { Size } from '../../numeric/size.js';
 import type { ModeKind } from '../../scene/modes/mode.js';
-import type { DensityPicture, EscapePicture, Frame, Picture, Size } from '../../timeline/frame.js';
+import type { DensityPicture, EscapePicture, Frame, Picture } from '../../timeline/frame.js';
 import { kindOf } from '../../timeline/kinds.js';
 import { JOB_STEPS } from '../density/exposure.js';
 import type { Job } from '../jobs/job.js';
-import { requestOf } from '../../render/deep/request.js';
 import type { Device, Runner, Workload } from '../jobs/runner.js';
+import { fitsFloats } from './reach.js';
 
 export interface Subject {
   readonly picture: Picture;

@@ -4,12 +4,12 @@
  */
 import { paintsInside } from '../../kernel/measures/coloring.js';
 import { scaled } from '../../numeric/size.js';
+import { strongestOf } from '../../numeric/weighted.js';
 import { toSrgb } from '../../palette/srgb.js';
 import { paletteTable } from '../../palette/table.js';
 import { reads } from '../../scene/keys/by-mode.js';
 import type { DensityPicture, EscapePicture, Frame, Layer, Picture } from '../../timeline/frame.js';
 import { isEscape, resampled } from '../../timeline/kinds.js';
-import { strongestOf } from '../../timeline/motions.js';
 import type { Runner } from '../jobs/runner.js';
 import { renderFrames } from './frames.js';
 

@@ -1,7 +1,8 @@
 /** A sequence of frames: planned a span at a time, rendered a few at once, and given in order. */
 import { GpuError } from '../../kernel/backends/gpu/device.js';
+import type { Size } from '../../numeric/size.js';
 import type { Rendered } from '../../output/sink.js';
-import type { Frame, Size } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
 import { GpuUnfit } from '../backends/arithmetic.js';
 import { withFits } from '../escape/auto-cycle.js';

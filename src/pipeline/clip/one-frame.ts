@@ -1,11 +1,10 @@
 /** One frame: its pictures, their cross-fade, then its motion blur, glow and captions. */
-import { WITH_ALPHA } from '../../color/image.js';
+import { WITH_ALPHA } from '../../image/image.js';
+import { flowOf } from '../../image/motion-blur.js';
+import { strongestOf, type Weighted } from '../../numeric/weighted.js';
 import type { Rendered } from '../../output/sink.js';
-import { flowOf } from '../../render/motion-blur.js';
 import { joined } from '../../timeline/captions.js';
-import { strongestOf } from '../../timeline/motions.js';
-import type { Frame, Weighted } from '../../timeline/frame.js';
-import { hasEffects, type Effects } from '../jobs/job.js';
+import type { Frame } from '../../timeline/frame.js';
 import {
   colorsIn,
   planesFor,
@@ -13,6 +12,7 @@ import {
   sharedFrameBuffer,
   type FrameBuffer,
 } from '../jobs/frame-buffer.js';
+import { hasEffects, type Effects } from '../jobs/job.js';
 import type { RenderContext } from '../jobs/runner.js';
 import type { FramePlan } from './plan.js';
 import { rendererOf } from './renderers.js';

@@ -1,11 +1,12 @@
 /** Which frames of a scene a render shows, and at what quality. */
 import { nearestFrame } from '../../numeric/rate.js';
+import type { Size } from '../../numeric/size.js';
 import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
-import { refuseAnyTooDeep, refuseTooDeep, telltaleTimes } from '../../render/precision/limit.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
-import type { Frame, Size } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import { resampled } from '../../timeline/kinds.js';
+import { refuseAnyTooDeep, refuseTooDeep, telltaleTimes } from './depth-limit.js';
 
 export interface SelectionOptions {
   /** One frame, at this time in seconds. It may be the clip's very end. */

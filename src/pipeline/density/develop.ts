@@ -1,4 +1,4 @@
-import type { Negative } from '../../color/density/develop.js';
+import type { Negative } from '../../density/color/develop.js';
 import { isRemote } from '../../kernel/backends/arena.js';
 import { colorsIn, sharedFrameBuffer, type FrameBuffer } from '../jobs/frame-buffer.js';
 import type { RenderContext } from '../jobs/runner.js';

@@ -1,4 +1,4 @@
-import type { SampleRange } from '../../render/density/sampling-map.js';
+import type { SampleRange } from '../../density/sampling/sampling-map.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import { deviceFor, type RenderContext } from '../jobs/runner.js';
 import { Exposure, JOB_STEPS, type Exposed } from './exposure.js';

@@ -3,15 +3,16 @@
  * whole numbers, so however the samples are cut into ranges, the picture is the same.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { histogramLength, overflows } from '../../render/density/histogram.js';
+import { histogramLength, overflows } from '../../density/sampling/histogram.js';
 import {
   withFirefliesClamped,
   type SampleRange,
   type SamplingMap,
-} from '../../render/density/sampling-map.js';
-import { symmetryOf } from '../../render/density/symmetry.js';
-import { densityScale, filmLength } from '../../render/density/unfold.js';
-import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
+} from '../../density/sampling/sampling-map.js';
+import { symmetryOf } from '../../density/sampling/symmetry.js';
+import { densityScale, filmLength } from '../../density/sampling/unfold.js';
+import type { Size } from '../../numeric/size.js';
+import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
 import { recycle, sharedFloats, type FrameBuffer } from '../jobs/frame-buffer.js';

@@ -1,6 +1,6 @@
 /** A frame of a denoised clip. Each picture's hits are made once, for all the frames that draw on them. */
-import type { Neighbor } from '../../color/density/temporal.js';
-import { warpBetween } from '../../render/density/projection.js';
+import type { Neighbor } from '../../density/color/temporal.js';
+import { warpBetween } from '../../density/sampling/projection.js';
 import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import { onlyDensityIn } from '../../timeline/kinds.js';
 import { TAKES } from '../../timeline/neighbors.js';

@@ -1,5 +1,5 @@
 /** Accumulates a density's histogram on a GPU. It is read back only for saved work or for raw numbers. */
-import type { SampleRange } from '../../render/density/sampling-map.js';
+import type { SampleRange } from '../../density/sampling/sampling-map.js';
 import type { Device, RenderContext } from '../jobs/runner.js';
 import { JOB_STEPS, rangesOf, type Exposed, type Exposure } from './exposure.js';
 

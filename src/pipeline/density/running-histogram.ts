@@ -1,9 +1,9 @@
 /** A density picture's running histogram, with the samples that are in it, saved as it grows. */
-import { HistogramSum, mergeOn, type Merge } from '../../render/density/histogram-sum.js';
-import type { SampleRange } from '../../render/density/sampling-map.js';
+import { HistogramSum, mergeOn, type Merge } from '../../density/sampling/histogram-sum.js';
+import type { SampleRange } from '../../density/sampling/sampling-map.js';
 import { openCpu } from '../backends/cpu.js';
-import type { Saver } from '../saved/saver.js';
 import type { Entry } from '../saved/entry-folder.js';
+import type { Saver } from '../saved/saver.js';
 
 /** Saves happen 1 s, 2 s, 4 s and so on after the frame starts, and at most `longest` seconds apart. */
 const GAP_SECONDS = { first: 1, longest: 15 };

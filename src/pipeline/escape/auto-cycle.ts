@@ -1,7 +1,7 @@
 /** Probes a clip's counts for `cycle: auto`, and gives its frames the curve that is fitted to them. */
-import { fitOf, type CountSample } from '../../color/fit.js';
-import { methodOf } from '../../render/precision/method.js';
-import { shorterSide } from '../../timeline/depth.js';
+import { fitOf, type CountSample } from '../../escape/color/fit.js';
+import { methodOf } from '../../escape/method.js';
+import { shorterSide } from '../../numeric/size.js';
 import type { Fit, Frame } from '../../timeline/frame.js';
 import { wantsFit } from '../../timeline/stack.js';
 import { inOrder } from '../async/in-order.js';

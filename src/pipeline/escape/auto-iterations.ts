@@ -1,17 +1,18 @@
 /** Raises `iterations: auto` until almost no part of a picture is wrongly shown as inside. */
+import { endsWithin, isStaged } from '../../escape/deep/reference.js';
+import { mostSteps, requestOf } from '../../escape/deep/request.js';
+import { leapGain } from '../../escape/deep/staged/gain.js';
+import { methodOf } from '../../escape/method.js';
+import type { IterationProbe } from '../../escape/sampling/iteration-probe.js';
 import { pow } from '../../numeric/pow.js';
+import { halfDiagonal, type Size } from '../../numeric/size.js';
+import type { Weighted } from '../../numeric/weighted.js';
+import { dynamicsKey, wholePowerOf } from '../../picture/dynamics.js';
+import { liesInside } from '../../picture/view-error.js';
 import { LIMITS } from '../../scene/limits.js';
-import { endsWithin, isStaged } from '../../render/deep/reference.js';
-import { mostSteps, requestOf } from '../../render/deep/request.js';
-import { dynamicsKey, wholePowerOf } from '../../render/dynamics.js';
-import type { IterationProbe } from '../../render/escape/iteration-probe.js';
-import { methodOf } from '../../render/precision/method.js';
-import { liesInside } from '../../render/precision/view-error.js';
-import { leapGain } from '../../render/staged/gain.js';
-import { halfDiagonal } from '../../render/strip/geometry.js';
 import { grouped } from '../../scene/messages/wording.js';
 import { finestOctave } from '../../timeline/depth.js';
-import type { EscapePicture, Frame, Picture, Size, Weighted } from '../../timeline/frame.js';
+import type { EscapePicture, Frame, Picture } from '../../timeline/frame.js';
 import { isEscape } from '../../timeline/kinds.js';
 import { inOrder } from '../async/in-order.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';

@@ -1,18 +1,19 @@
 /** Decides which deep frames share a reference orbit, and computes each such orbit once. */
-import { discard } from '../../kernel/backends/arena.js';
-import { offsetBetween } from '../../render/camera.js';
-import type { ExactOrbit } from '../../render/deep/exact-orbit.js';
+import type { ExactOrbit } from '../../escape/deep/exact-orbit.js';
+import { endsWithin, tableOf, type Reference } from '../../escape/deep/reference.js';
 import {
   leastBits,
   mostSteps,
   requestOf,
   type ReferenceRequest,
-} from '../../render/deep/request.js';
-import { endsWithin, tableOf, type Reference } from '../../render/deep/reference.js';
-import { dynamicsKey } from '../../render/dynamics.js';
+} from '../../escape/deep/request.js';
+import { needsPerturbation } from '../../escape/method.js';
+import { discard } from '../../kernel/backends/arena.js';
+import type { Size } from '../../numeric/size.js';
+import { offsetBetween } from '../../picture/camera.js';
+import { dynamicsKey } from '../../picture/dynamics.js';
 import { formatSeconds, grouped } from '../../scene/messages/wording.js';
-import { needsPerturbation } from '../../render/precision/method.js';
-import type { EscapePicture, Size } from '../../timeline/frame.js';
+import type { EscapePicture } from '../../timeline/frame.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
 import type { RenderContext, Runner, Workload } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';
@@ -121,7 +122,7 @@ export type GpuRule = (picture: EscapePicture, size: Size) => boolean;
 
 export async function gpuRuleOf(runner: Runner, work: Workload): Promise<GpuRule> {
   if (!(await runner.usesGpu?.(work))) return () => false;
-  return (await import('../../render/gpu/reach.js')).gpuPerturbs;
+  return (await import('../backends/reach.js')).gpuPerturbs;
 }
 
 /**

@@ -1,5 +1,5 @@
+import { needsPerturbation } from '../../escape/method.js';
 import { weightOf } from '../../formula/weight.js';
-import { needsPerturbation } from '../../render/precision/method.js';
 import type { EscapePicture, Frame } from '../../timeline/frame.js';
 import type { Renderer } from '../jobs/renderer.js';
 import { renderTiles } from './tiles.js';

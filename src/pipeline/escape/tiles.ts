@@ -1,9 +1,8 @@
 /** Renders an escape picture as tile jobs, skipping the rows that an earlier render has saved. */
-import { rowsToSample, tilesGivenBy } from '../../render/escape/mirror.js';
-import { methodOf } from '../../render/precision/method.js';
-import { evenRows, tilesOf, type Tile } from '../../render/tile.js';
+import { methodOf } from '../../escape/method.js';
+import { rowsToSample, tilesGivenBy } from '../../escape/sampling/mirror.js';
+import { evenRows, tilesOf, type Tile } from '../../image/tile.js';
 import type { EscapePicture, Frame } from '../../timeline/frame.js';
-import type { SharedReference } from './references.js';
 import {
   blankFrame,
   discardBuffer,
@@ -13,6 +12,7 @@ import {
   type FrameBuffer,
 } from '../jobs/frame-buffer.js';
 import { deviceFor, type RenderContext } from '../jobs/runner.js';
+import type { SharedReference } from './references.js';
 
 /** An interrupted render loses its unfinished tiles, so tiles are sized to take at most about this long. */
 const TILE_SECONDS = 15;

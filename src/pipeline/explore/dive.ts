@@ -5,10 +5,10 @@
  * the set, the view's pattern shows doubled. A zoom that turns aside at that depth keeps the doubled
  * pattern, and the next set doubles it again, at one and a half times the depth.
  */
+import { findMiniature, type Miniature } from '../../escape/locate/miniature.js';
 import { quickestMachine } from '../../kernel/backends/native/gmp.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import { pow } from '../../numeric/pow.js';
-import { findMiniature, type Miniature } from '../../render/locate/miniature.js';
 import { LEAST_ITERATIONS, type Explorer } from './explorer.js';
 import type { Glimpse, Viewpoint } from './glimpse.js';
 

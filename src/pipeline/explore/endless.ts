@@ -1,7 +1,7 @@
 /** Finds a zoom whose end is its start again. */
+import { misiurewiczNear, type Misiurewicz } from '../../escape/locate/misiurewicz.js';
 import { approximate } from '../../numeric/complex.js';
 import { pow } from '../../numeric/pow.js';
-import { misiurewiczNear, type Misiurewicz } from '../../render/locate/misiurewicz.js';
 import type { Explorer } from './explorer.js';
 import { quantileOf, textureOf, type Viewpoint } from './glimpse.js';
 

@@ -1,5 +1,4 @@
 /** Checks the indices in a reference that came over the network. */
-import { periodOf } from '../../formula/hybrid.js';
 import {
   BLA_PART,
   blaLength,
@@ -8,22 +7,23 @@ import {
   KIND,
   leavesFor,
   pivotLength,
-} from '../../kernel/loops/deep/layout.js';
-import {
-  lengthOf,
-  MOST_BLOCK_STEPS,
-  LEAP,
-  STAGED_BLOCK,
-} from '../../kernel/loops/staged/layout.js';
-import { pivotShapeOf } from '../../render/deep/pivots.js';
+} from '../../escape/deep/bla/layout.js';
+import { pivotShapeOf } from '../../escape/deep/bla/pivot-table.js';
 import {
   isStaged,
   type BlaReference,
   type Reference,
   type StagedReference,
-} from '../../render/deep/reference.js';
-import { mayBeStaged } from '../../render/deep/request.js';
-import { stepOf } from '../../render/dynamics.js';
+} from '../../escape/deep/reference.js';
+import { mayBeStaged } from '../../escape/deep/request.js';
+import {
+  LEAP,
+  lengthOf,
+  MOST_BLOCK_STEPS,
+  STAGED_BLOCK,
+} from '../../escape/deep/staged/kernels/layout.js';
+import { periodOf } from '../../formula/hybrid.js';
+import { stepOf } from '../../picture/dynamics.js';
 import { LIMITS } from '../../scene/limits.js';
 import { polynomialIn } from '../../timeline/depth.js';
 import type { Dynamics } from '../../timeline/frame.js';

@@ -1,12 +1,11 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
-import { WORD_BITS } from '../../kernel/loops/density/draw.js';
-import { MOST_PIVOTS } from '../../render/deep/pivots.js';
-import { METHODS } from '../../render/precision/method.js';
+import { WORD_BITS } from '../../density/kernels/draw.js';
+import { METHODS } from '../../escape/method.js';
+import { MOST_PIVOTS } from '../../picture/pivots.js';
 import { LIMITS } from '../../scene/limits.js';
-import type { Job, JobResult, Kind } from '../jobs/job.js';
 import { FORM_NAMES, FORMS } from '../jobs/frame-buffer.js';
+import type { Job, JobResult, Kind } from '../jobs/job.js';
 import type { ArrayName } from '../jobs/serial.js';
-import { DEFINITIONS, dynamics, exact, octaves, PICTURES } from './picture-schema.js';
 import {
   among,
   between,
@@ -19,6 +18,7 @@ import {
   typed,
   whole,
 } from '../shapes.js';
+import { DEFINITIONS, dynamics, exact, octaves, PICTURES } from './picture-schema.js';
 
 /**
  * The jobs that are sent to workers. The others have far more input than work, or are consecutive parts of

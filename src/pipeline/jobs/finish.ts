@@ -1,7 +1,8 @@
 /** The last stages of a frame, on a thread: cross-fade, motion blur, glow, captions, and encoding. */
-import { captioner } from '../../color/captions.js';
-import { ENCODERS, type Placement } from '../../color/encode.js';
-import { glower } from '../../color/glow.js';
+import { SQUARE } from '../../escape/zoom/strip/resample-kernel.js';
+import { captioner } from '../../image/captions.js';
+import { ENCODERS, type Placement } from '../../image/encode.js';
+import { glower } from '../../image/glow.js';
 import {
   addImage,
   blackImage,
@@ -10,22 +11,21 @@ import {
   partOf,
   staleImage,
   type Image,
-} from '../../color/image.js';
+} from '../../image/image.js';
+import { motionBlur } from '../../image/motion-blur.js';
+import { cutRows, type Tile } from '../../image/tile.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { motionBlur } from '../../render/motion-blur.js';
-import { SQUARE } from '../../render/strip/resample-kernel.js';
-import { cutRows, type Tile } from '../../render/tile.js';
-import type { Size } from '../../timeline/frame.js';
-import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from './job.js';
-import { hasOneColor } from './one-color.js';
+import type { Size } from '../../numeric/size.js';
 import {
   blankFrame,
   colorsIn,
   paste,
   planesFor,
-  type OutputFormats,
   type FrameBuffer,
+  type OutputFormats,
 } from './frame-buffer.js';
+import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from './job.js';
+import { hasOneColor } from './one-color.js';
 
 /** Encodes an image in each needed color format. The results are in the arena. */
 export function encoded(

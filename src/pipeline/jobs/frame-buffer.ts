@@ -1,8 +1,8 @@
 /** Frame buffers, which carry pixels and raw numbers from jobs to a whole frame. */
-import { CHANNELS, WITH_ALPHA } from '../../color/image.js';
-import { PIXEL_FORMATS, type Pixels } from '../../color/pixel-formats.js';
+import { CHANNELS, WITH_ALPHA } from '../../image/image.js';
+import { PIXEL_FORMATS, type Pixels } from '../../image/pixel-formats.js';
 import { copyInto, discard, isRemote } from '../../kernel/backends/arena.js';
-import type { Size } from '../../timeline/frame.js';
+import type { Size } from '../../numeric/size.js';
 
 /** Rows of a frame, in the forms that were needed. */
 export interface FrameBuffer extends Partial<Pixels> {

@@ -1,23 +1,25 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
-import type { Negative } from '../../color/density/develop.js';
+import type { Negative } from '../../density/color/develop.js';
+import type { SampleRange, SamplingMap } from '../../density/sampling/sampling-map.js';
+import type { ExactOrbit } from '../../escape/deep/exact-orbit.js';
+import type { Reference } from '../../escape/deep/reference.js';
+import type { ReferenceRequest } from '../../escape/deep/request.js';
+import type { Method } from '../../escape/method.js';
+import type { IterationProbe } from '../../escape/sampling/iteration-probe.js';
+import type { Shift } from '../../escape/sampling/shifts.js';
+import type { Arc } from '../../escape/zoom/strip/band.js';
+import type { BandShape } from '../../escape/zoom/strip/geometry.js';
+import type { Sight } from '../../escape/zoom/strip/resample.js';
+import type { Painting } from '../../escape/zoom/strip/texture.js';
+import type { Flow } from '../../image/motion-blur.js';
+import type { Tile } from '../../image/tile.js';
 import { isRemote } from '../../kernel/backends/arena.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
 import type { Caption } from '../../lettering/caption.js';
-import type { ExactOrbit } from '../../render/deep/exact-orbit.js';
-import type { ReferenceRequest } from '../../render/deep/request.js';
-import type { Reference } from '../../render/deep/reference.js';
-import type { SampleRange, SamplingMap } from '../../render/density/sampling-map.js';
-import type { IterationProbe } from '../../render/escape/iteration-probe.js';
-import type { Shift } from '../../render/escape/shifts.js';
-import type { Flow } from '../../render/motion-blur.js';
-import type { Method } from '../../render/precision/method.js';
-import type { Arc } from '../../render/strip/band.js';
-import type { BandShape } from '../../render/strip/geometry.js';
-import type { Sight } from '../../render/strip/resample.js';
-import type { Painting } from '../../render/strip/texture.js';
-import type { Tile } from '../../render/tile.js';
-import type { DensityPicture, EscapePicture, Size, Weighted } from '../../timeline/frame.js';
-import { liesOnDevice, type OutputFormats, type FrameBuffer } from './frame-buffer.js';
+import type { Size } from '../../numeric/size.js';
+import type { Weighted } from '../../numeric/weighted.js';
+import type { DensityPicture, EscapePicture } from '../../timeline/frame.js';
+import { liesOnDevice, type FrameBuffer, type OutputFormats } from './frame-buffer.js';
 
 export interface EscapeWork {
   readonly picture: EscapePicture;

@@ -1,5 +1,5 @@
 /** Whether a frame's pixels are all equal. */
-import { PACKED_FORMATS } from '../../color/pixel-formats.js';
+import { PACKED_FORMATS } from '../../image/pixel-formats.js';
 import { bytesOf } from '../../output/sink.js';
 import { FORMS, type FrameBuffer } from './frame-buffer.js';
 

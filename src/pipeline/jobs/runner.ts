@@ -1,15 +1,16 @@
+import type { SampleRange } from '../../density/sampling/sampling-map.js';
+import type { ReferenceRequest } from '../../escape/deep/request.js';
+import type { Tile } from '../../image/tile.js';
 import type { GpuError, NoGpu } from '../../kernel/backends/gpu/device.js';
 import type { Heap } from '../../kernel/backends/heap.js';
-import type { SampleRange } from '../../render/density/sampling-map.js';
-import type { ReferenceRequest } from '../../render/deep/request.js';
-import type { Tile } from '../../render/tile.js';
-import type { Frame, Picture, Size } from '../../timeline/frame.js';
+import type { Size } from '../../numeric/size.js';
+import type { Frame, Picture } from '../../timeline/frame.js';
 import { Evaluator } from '../graph/evaluator.js';
-import type { Job, JobResult, Kind, PlotWork } from './job.js';
-import type { OutputFormats, FrameBuffer } from './frame-buffer.js';
 import type { Saver } from '../saved/saver.js';
+import type { FrameBuffer, OutputFormats } from './frame-buffer.js';
+import type { Job, JobResult, Kind, PlotWork } from './job.js';
 
-/** A picture's hits, as color/density/film.ts lays them out. */
+/** A picture's hits, as density/color/film.ts lays them out. */
 export interface Hits {
   readonly film: Float32Array;
   /** `scale` is the density that one hit stands for. `heaviest` is the most that any hit counts for. */

@@ -1,5 +1,5 @@
 /** The work behind one segment of a video, which is kept only until the segment itself is saved. */
-import type { Size } from '../../timeline/frame.js';
+import type { Size } from '../../numeric/size.js';
 
 /**
  * Raw frames are large, so none is saved until the segment has taken one second for every this many pixels in

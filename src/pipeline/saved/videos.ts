@@ -1,7 +1,7 @@
 /** Saves and restores a render's videos as encoded segments, which take the place of their frames. */
+import type { Size } from '../../numeric/size.js';
 import { segmentAt, segmentsOf, type FrameRange } from '../../output/segments.js';
 import type { Segments } from '../../output/sink.js';
-import type { Size } from '../../timeline/frame.js';
 import { Interim } from './interim.js';
 import { digestOf } from './keys.js';
 import { DURABLE_SECONDS } from './saver.js';

@@ -1,6 +1,5 @@
-import { alreadyFound } from '../../kernel/backends/gpu/device.js';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Gpu, NoGpu } from '../../kernel/backends/gpu/device.js';
+import { alreadyFound, type Gpu, type NoGpu } from '../../kernel/backends/gpu/device.js';
 import { NO_GPU, type BackendChoice } from '../backends/choice.js';
 import { Dispatcher } from '../backends/dispatcher.js';
 import { openBackend, type Outcome } from '../backends/open-backend.js';

@@ -1,16 +1,17 @@
 /** The bands of a reused zoom's strip, as jobs. */
-import { colorPrecision } from '../../color/escape-color.js';
-import { placingOf } from '../../color/look-shape.js';
+import { colorPrecision } from '../../escape/color/escape-color.js';
+import { placingOf } from '../../escape/color/look-shape.js';
+import { requestOf } from '../../escape/deep/request.js';
+import { methodOf, type Method } from '../../escape/method.js';
+import { bandScratch, cellsLength, cutArc, type Arc } from '../../escape/zoom/strip/band.js';
+import { zoomOfBand, type BandShape } from '../../escape/zoom/strip/geometry.js';
+import { takesDifferences } from '../../escape/zoom/strip/slopes.js';
+import { PAINT_SCRATCH, type Painting } from '../../escape/zoom/strip/texture.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Heap } from '../../kernel/backends/heap.js';
+import type { Size } from '../../numeric/size.js';
 import { log2 } from '../../numeric/wide.js';
-import { requestOf } from '../../render/deep/request.js';
-import { methodOf, type Method } from '../../render/precision/method.js';
-import { bandScratch, cellsLength, cutArc, type Arc } from '../../render/strip/band.js';
-import { zoomOfBand, type BandShape } from '../../render/strip/geometry.js';
-import { takesDifferences } from '../../render/strip/slopes.js';
-import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
-import type { EscapePicture, Size } from '../../timeline/frame.js';
+import type { EscapePicture } from '../../timeline/frame.js';
 import { SharedReference, type GpuRule } from '../escape/references.js';
 import { keyOf, nodeOf, type NodeKind } from '../graph/node.js';
 import type { Job, JobResult } from '../jobs/job.js';

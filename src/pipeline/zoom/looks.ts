@@ -1,7 +1,7 @@
 /** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
-import { colorsFollowZoom } from '../../color/look-shape.js';
-import { cellParts } from '../../render/strip/cells.js';
-import type { Look } from '../../render/strip/texture.js';
+import { colorsFollowZoom } from '../../escape/color/look-shape.js';
+import { cellParts } from '../../escape/zoom/strip/cells.js';
+import type { Look } from '../../escape/zoom/strip/texture.js';
 import { isTranslucent } from '../../timeline/alpha.js';
 import type { EscapePicture } from '../../timeline/frame.js';
 import { stackOf } from '../../timeline/stack.js';

@@ -1,6 +1,6 @@
 /** The part of a strip's mipmap that is in the heap, and the jobs that sample and paint it. */
+import { PAINT_SCRATCH, type Painting } from '../../escape/zoom/strip/texture.js';
 import type { Block, Heap } from '../../kernel/backends/heap.js';
-import { PAINT_SCRATCH, type Painting } from '../../render/strip/texture.js';
 import type { RenderContext } from '../jobs/runner.js';
 import type { Bands } from './bands.js';
 import { Holdings, type Holding } from './holdings.js';

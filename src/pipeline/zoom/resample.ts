@@ -1,13 +1,13 @@
 /** Resamples consecutive frames of a zoom from its strip, in one batch. */
-import { blackImage, copyImage, type Image } from '../../color/image.js';
+import { SQUARE } from '../../escape/zoom/strip/resample-kernel.js';
+import { heightInPlane, resampler, resamplerBytes } from '../../escape/zoom/strip/resample.js';
+import { blackImage, copyImage, type Image } from '../../image/image.js';
+import type { Tile } from '../../image/tile.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { SQUARE } from '../../render/strip/resample-kernel.js';
-import { heightInPlane, resampler, resamplerBytes } from '../../render/strip/resample.js';
-import type { Tile } from '../../render/tile.js';
-import type { Size } from '../../timeline/frame.js';
+import type { Size } from '../../numeric/size.js';
 import { cachedTiles, encoded, encodedImage, within } from '../jobs/finish.js';
-import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from '../jobs/job.js';
 import { blankFrame, paste, planesFor, type FrameBuffer } from '../jobs/frame-buffer.js';
+import { hasEffects, type FinishedFrame, type Job, type WholeFrame } from '../jobs/job.js';
 
 type Frames = Job<'resample'>['frames'];
 

@@ -1,15 +1,15 @@
 /** Frames that differ only in view and color, rendered from one strip. */
-import { WITH_ALPHA } from '../../color/image.js';
+import type { Sight } from '../../escape/zoom/strip/resample.js';
+import { WITH_ALPHA } from '../../image/image.js';
 import type { Heap } from '../../kernel/backends/heap.js';
-import type { Sight } from '../../render/strip/resample.js';
-import type { Size } from '../../timeline/frame.js';
-import type { Effects } from '../jobs/job.js';
+import type { Size } from '../../numeric/size.js';
 import {
   planesFor,
   sharedFrameBuffer,
-  type OutputFormats,
   type FrameBuffer,
+  type OutputFormats,
 } from '../jobs/frame-buffer.js';
+import type { Effects } from '../jobs/job.js';
 import type { RenderContext } from '../jobs/runner.js';
 import { digestOf } from '../saved/keys.js';
 import type { Bands } from './bands.js';

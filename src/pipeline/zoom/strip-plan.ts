@@ -1,7 +1,6 @@
 /** Which bands and textures a reused zoom's frames need of its strip, how finely, and for how long. */
-import { colorsFollowZoom } from '../../color/look-shape.js';
-import { pow } from '../../numeric/pow.js';
-import { cellsLength } from '../../render/strip/band.js';
+import { colorsFollowZoom } from '../../escape/color/look-shape.js';
+import { cellsLength } from '../../escape/zoom/strip/band.js';
 import {
   cellOctave,
   innerRadius,
@@ -13,9 +12,10 @@ import {
   type Footprint,
   type LevelInView,
   type Strip,
-} from '../../render/strip/geometry.js';
-import { TEXEL_BYTES, textureWords } from '../../render/strip/texel.js';
-import type { Level } from '../../render/strip/texture.js';
+} from '../../escape/zoom/strip/geometry.js';
+import { TEXEL_BYTES, textureWords } from '../../escape/zoom/strip/texel.js';
+import type { Level } from '../../escape/zoom/strip/texture.js';
+import { pow } from '../../numeric/pow.js';
 import { UNTRIED_STEPS } from '../escape/tiles.js';
 import { SLOW_CHANGE, type Looks } from './looks.js';
 

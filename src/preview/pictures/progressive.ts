@@ -1,15 +1,15 @@
 /** Renders a frame in passes, from a sketch to the picture that the command line would give. */
 import { recent } from '../../cache/recent.js';
-import { scaled } from '../../numeric/size.js';
+import { requestOf, type ReferenceRequest } from '../../escape/deep/request.js';
+import { scaled, type Size } from '../../numeric/size.js';
+import { dynamicsKey } from '../../picture/dynamics.js';
 import { renderFrames } from '../../pipeline/clip/frames.js';
 import { drafted } from '../../pipeline/clip/selection.js';
 import { Exposure } from '../../pipeline/density/exposure.js';
 import { REFERENCE, widened } from '../../pipeline/escape/references.js';
 import { Memory } from '../../pipeline/graph/memory.js';
 import { quietContext, type RenderContext, type Runner } from '../../pipeline/jobs/runner.js';
-import { requestOf, type ReferenceRequest } from '../../render/deep/request.js';
-import { dynamicsKey } from '../../render/dynamics.js';
-import type { DensityPicture, Frame, Size } from '../../timeline/frame.js';
+import type { DensityPicture, Frame } from '../../timeline/frame.js';
 import { isEscape, onlyDensityIn, resampled } from '../../timeline/kinds.js';
 import type { Pass } from '../protocol.js';
 import { gather, shownForm } from './gathering.js';

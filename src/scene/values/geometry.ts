@@ -1,12 +1,21 @@
 import { isSameNumber, log10Of } from '../../numeric/decimal-text.js';
 import type { Size } from '../../numeric/size.js';
-import type { Node } from '../yaml/document.js';
-import { inNotation, itemsOf, parsed, partOf, tupleOf, whole } from './value-type.js';
-import type { PictureType, Schema, ValueType } from './value-type.js';
 import { LIMITS } from '../limits.js';
 import { Mistake } from '../messages/mistakes.js';
-import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize, parseWhole } from './numbers.js';
 import { quoted } from '../messages/wording.js';
+import type { Node } from '../yaml/document.js';
+import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize, parseWhole } from './numbers.js';
+import {
+  inNotation,
+  itemsOf,
+  parsed,
+  partOf,
+  tupleOf,
+  whole,
+  type PictureType,
+  type Schema,
+  type ValueType,
+} from './value-type.js';
 
 /** A rectangle of the plane. Each end is decimal text. */
 export interface Window {

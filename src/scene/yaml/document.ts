@@ -1,10 +1,20 @@
-import { isAlias, isMap, isScalar, isSeq, visit } from 'yaml';
-import type { Alias, Document, ParsedNode, Scalar, YAMLMap } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  visit,
+  type Alias,
+  type Document,
+  type ParsedNode,
+  type Scalar,
+  type YAMLMap,
+} from 'yaml';
 import { LIMITS } from '../limits.js';
 import { whereIs, type Place, type Report, type Source } from '../messages/mistakes.js';
+import { grouped, quoted } from '../messages/wording.js';
 import { DECIMAL_COMMA } from '../values/numbers.js';
 import { parseYaml, TOO_DEEP, TOO_MANY } from './syntax.js';
-import { grouped, quoted } from '../messages/wording.js';
 
 /** A value as it was typed, with aliases expanded. Scalars stay text, so no digit is lost. */
 export interface Node {

@@ -1,11 +1,20 @@
 /** Finds the edits that put values into YAML text, in the style of what is around them. */
-import { isAlias, isCollection, isMap, isPair, isScalar } from 'yaml';
-import type { Pair, ParsedNode, YAMLMap, YAMLSeq } from 'yaml';
+import {
+  isAlias,
+  isCollection,
+  isMap,
+  isPair,
+  isScalar,
+  type Pair,
+  type ParsedNode,
+  type YAMLMap,
+  type YAMLSeq,
+} from 'yaml';
 import { CHANNEL_NAMES } from '../keys/density-keys.js';
 import { Report } from '../messages/mistakes.js';
 import { findName } from '../messages/spelling.js';
-import { parseYaml } from './syntax.js';
 import { block, flow, flowPairs, indented, listItem, type Entries } from './print.js';
+import { parseYaml } from './syntax.js';
 
 /** A replacement of a range. Offsets refer to the decoded text with plain line ends. `text` is ASCII. */
 export interface Edit {

@@ -1,6 +1,17 @@
 /** Plain values as YAML text, in either style. */
-import { Document, isCollection, isPair, isScalar, isSeq, parse, visit, YAMLError } from 'yaml';
-import type { Scalar, YAMLMap, YAMLSeq } from 'yaml';
+import {
+  Document,
+  isCollection,
+  isPair,
+  isScalar,
+  isSeq,
+  parse,
+  visit,
+  YAMLError,
+  type Scalar,
+  type YAMLMap,
+  type YAMLSeq,
+} from 'yaml';
 import { LIMITS } from '../limits.js';
 import { put, type Section, type Tree } from './tree.js';
 

@@ -1,5 +1,15 @@
-import { Composer, CST, Lexer, Parser, Scalar, visit } from 'yaml';
-import type { Document, ErrorCode, Pair, ParsedNode } from 'yaml';
+import {
+  Composer,
+  CST,
+  Lexer,
+  Parser,
+  Scalar,
+  visit,
+  type Document,
+  type ErrorCode,
+  type Pair,
+  type ParsedNode,
+} from 'yaml';
 import { LIMITS } from '../limits.js';
 import type { Place, Report, Source } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';

@@ -1,0 +1,102 @@
+// An edge-avoiding à-trous filter (Dammertz and others, 2010). Two pixels trade density to the
+// extent that noise could explain their difference. One gains what the other loses, so no light is
+// made or lost.
+import { inFloats } from '../../image/image.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import type { Kernel } from '../../kernel/language/builder.js';
+import { eachPixel, GRID } from './stencil.js';
+
+/**
+ * `step` is the distance to a pixel's neighbors. Two pixels trade half as much once their squared
+ * difference is `tolerance` times the variance of their noise.
+ */
+const PASSES = [
+  { step: 1, tolerance: 7 },
+  { step: 2, tolerance: 1.1 },
+  { step: 4, tolerance: 0.18 },
+  { step: 8, tolerance: 0.03 },
+];
+
+/** The rows above and below that a pixel's result depends on. */
+export const DENOISE_REACH = PASSES.reduce((sum, { step }) => sum + step, 1);
+
+/**
+ * A pixel brighter than all its neighbors may hold a firefly: one sample of great weight. The guide removes
+ * up to this many usual hits from such a pixel, or this many of the heaviest, whichever is more.
+ */
+const SPECK_HITS = { usual: 200, heaviest: 4 };
+
+/** The cap on the guide, whose unit is the noise's variance per hit. The cap's square still fits a float. */
+const BRIGHTEST = 1e15;
+
+const SPECKS = { ...GRID, speck: 'real', scale: 'real' } as const;
+
+/**
+ * The filter's guide image, without fireflies, which would pass for edges. A filament's pixels have
+ * bright neighbors, and stay.
+ */
+const guideKernel: Kernel<typeof SPECKS> = {
+  name: 'guide',
+  signature: SPECKS,
+  precision: inFloats,
+  build(k, inputs) {
+    eachPixel(k, inputs, (here, neighbors) => {
+      const value = inputs.from.load(here);
+      const brightest = neighbors
+        .map(({ there, share }) => share.above(0).keep(inputs.from.load(there)))
+        .reduce((a, b) => a.max(b));
+      return value.min(brightest).max(value.sub(inputs.speck)).mul(inputs.scale).min(BRIGHTEST);
+    });
+    return undefined;
+  },
+};
+
+const PASS = { ...GRID, guide: 'f32', tolerance: 'real', flow: 'real' } as const;
+
+const passKernel: Kernel<typeof PASS> = {
+  name: 'denoise',
+  signature: PASS,
+  precision: inFloats,
+  build(k, inputs) {
+    const { guide, from, tolerance, flow } = inputs;
+    eachPixel(k, inputs, (here, neighbors) => {
+      const [level, value] = [guide.load(here), from.load(here)];
+      const trades = neighbors.map(({ there, share }) => {
+        const other = guide.load(there);
+        const [gap, noise] = [other.sub(level), other.add(level).mul(tolerance)];
+        const [seen, allowed] = [gap.mul(gap), noise.mul(noise).add(1e-30)];
+        const likeness = allowed.div(seen.mul(seen).add(allowed));
+        return share.above(0).keep(from.load(there).sub(value).mul(likeness.mul(share)));
+      });
+      return value.add(trades.reduce((a, b) => a.add(b)).mul(flow));
+    });
+    return undefined;
+  },
+};
+
+/** Denoises planes that share the noise of the first plane. The input planes are overwritten. */
+export function denoise(
+  processor: Processor,
+  planes: Float32Array[],
+  { width, grain, heaviest, strength }: Record<'width' | 'grain' | 'heaviest' | 'strength', number>,
+): Float32Array[] {
+  // A lower strength treats less of a difference as noise. Below ¼, the filter also fades out.
+  const [variance, flow] = [grain * strength ** 2, Math.min(1, 4 * strength)];
+  if (variance < 1 / BRIGHTEST) return planes;
+  const blank = (): Float32Array => processor.arena.floats(planes[0]!.length);
+  const grid = { width, rows: planes[0]!.length / width };
+  const guide = blank();
+  const speck = Math.max(SPECK_HITS.usual * grain, SPECK_HITS.heaviest * heaviest);
+  const levels = { speck, scale: 1 / variance };
+  processor.run(guideKernel, { ...grid, ...levels, step: 1, from: planes[0]!, to: guide });
+
+  const run = processor.load(passKernel, undefined);
+  let sources = [guide, ...planes];
+  let targets = sources.map(blank);
+  for (const { step, tolerance } of PASSES) {
+    const pass = { ...grid, step, flow, guide: sources[0]!, tolerance };
+    sources.forEach((from, part) => run({ ...pass, from, to: targets[part]! }));
+    [sources, targets] = [targets, sources];
+  }
+  return sources.slice(1);
+}

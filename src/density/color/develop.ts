@@ -1,0 +1,89 @@
+// The steps: hits, averaged with neighboring frames → block means → levels → tone tables. Then each run of
+// rows is denoised and turned into light.
+import { blackImage, CHANNELS, staleImage, WITH_ALPHA, type Image } from '../../image/image.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import { pow } from '../../numeric/pow.js';
+import type { Size } from '../../numeric/size.js';
+import { isTranslucent } from '../../timeline/alpha.js';
+import type { DensityPicture } from '../../timeline/frame.js';
+import { blockMeans } from './blocks.js';
+import { denoise, DENOISE_REACH } from './denoise.js';
+import { DEVELOPERS } from './developers.js';
+import { byChannel, rowReader, type Film } from './film.js';
+import { grainsOf } from './grain.js';
+import { toneTable } from './light.js';
+import { denoisedInTime, type Neighbor } from './temporal.js';
+import { shoulderOf } from './tone.js';
+
+/** Reads runs of rows as planes, denoised as if the whole frame had been. */
+function cleanReader(
+  processor: Processor,
+  film: Film,
+  { grains, strength, heaviest }: { grains: readonly number[]; strength: number; heaviest: number },
+): (top: number, rows: number) => Float32Array[] {
+  const { arena } = processor;
+  if (strength === 0) return (top, rows) => rowReader(arena, film, rows)(top, rows);
+  const { width, height } = film.size;
+  return (top, rows) => {
+    const first = Math.max(0, top - DENOISE_REACH);
+    const count = Math.min(height, top + rows + DENOISE_REACH) - first;
+    return byChannel(film, rowReader(arena, film, count)(first, count))
+      .flatMap((planes, n) =>
+        denoise(processor, planes, { width, grain: grains[n]!, heaviest, strength }),
+      )
+      .map((plane) => plane.subarray((top - first) * width, (top - first + rows) * width));
+  };
+}
+
+export interface Negative {
+  readonly picture: DensityPicture;
+  readonly size: Size;
+  /** See `Film`. */
+  readonly hits: Float32Array;
+  /** The most that one hit can weigh. */
+  readonly heaviest: number;
+  readonly neighbors?: readonly (readonly [Neighbor, Neighbor])[];
+}
+
+/**
+ * Meters a frame's hits, and returns a function that turns a run of its rows into linear light. Both the
+ * metering and that function allocate in the arena.
+ */
+export async function developer(
+  processor: Processor,
+  { picture, size, hits, heaviest, neighbors }: Negative,
+): Promise<(top: number, rows: number) => Image> {
+  const { arena } = processor;
+  const { mode, color } = picture;
+  const channels = isTranslucent(picture) ? WITH_ALPHA : CHANNELS;
+  let film: Film = { mode, size, hits };
+  if (neighbors) {
+    const grains = await arena.scope(() => grainsOf(processor, film));
+    film = await denoisedInTime(processor, film, neighbors, { grains, strength: color.denoise });
+  }
+  const [blocks, grains] = await arena.scope(() =>
+    Promise.all([blockMeans(processor, film), color.denoise > 0 ? grainsOf(processor, film) : []]),
+  );
+  const responses = DEVELOPERS[mode].responses(blocks, color);
+  const tables = responses.map(({ level }) => toneTable(level));
+  const shoulder = shoulderOf(color);
+  const read = cleanReader(processor, film, { grains, strength: color.denoise, heaviest });
+  // A palette may start on any color, but a frame that no orbit reaches is black, or its background.
+  const empty = blocks.every((plane) => plane.every((mean) => mean === 0));
+
+  return (top, rows) => {
+    const count = rows * size.width;
+    if (empty && !color.background) return blackImage(arena, count, channels);
+    const planes = read(top, rows);
+    const toned = responses.map(({ white }, part) => ({
+      count,
+      density: planes[part]!,
+      scale: (pow(2, color.exposure) * color.gains[part]!) / white,
+      tones: arena.floatsOf(tables[part]!),
+      shoulder,
+    }));
+    const image = staleImage(arena, count, channels);
+    DEVELOPERS[mode].paint(processor, { planes, toned, color }, image);
+    return image;
+  };
+}

@@ -1,0 +1,71 @@
+// Tone mapping: from density to a level of brightness, on which 0 is black and 1 is white.
+import { pow } from '../../numeric/pow.js';
+import type { Tone } from '../../scene/values/density.js';
+import type { DensityColor } from '../../timeline/frame.js';
+import type { Levels } from './meter.js';
+
+/** White is this far above the highlights, since pixels outshine their blocks. */
+const HEADROOM = 1.45;
+/** White is also at least this far above the subject, so that a flat picture does not come out white. */
+const LEAST_CONTRAST = 4;
+/** The log curve is linear below this share of the subject's level, and logarithmic above. */
+const LOG_TOE = { log: 0.06, log2: 0.2 };
+/** The share of the fog's level that `clip: auto` takes for black. */
+const FOG_CLEARED = 0.88;
+/** Under `clip: auto`, levels above this ease toward white without reaching it. */
+const SHOULDER = 0.75;
+
+export interface Response {
+  /** The density that is white before exposure. */
+  readonly white: number;
+  /** The level of a density given as a share of white. Highlights exceed 1. */
+  readonly level: (share: number) => number;
+}
+
+function along(points: readonly (readonly [number, number])[], x: number): number {
+  const next = points.findIndex(([at]) => at > x);
+  if (next <= 0) return points.at(next)![1];
+  const [[x0, y0], [x1, y1]] = [points[next - 1]!, points[next]!];
+  return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
+}
+
+function curveOf(tone: Tone, gamma: number, middle: number): (x: number) => number {
+  if (typeof tone !== 'string') return (x) => along(tone, x);
+  if (tone === 'linear') return (x) => x;
+  if (tone === 'sqrt') return Math.sqrt;
+  if (tone === 'gamma') return (x) => pow(x, gamma);
+  const toe = LOG_TOE[tone] * middle;
+  const scale = 1 / Math.log1p(1 / toe);
+  const log = (x: number): number => Math.log1p(x / toe) * scale;
+  return tone === 'log' ? log : (x) => log(x) ** 2;
+}
+
+export function responseOf({ high, middle, low }: Levels, color: DensityColor): Response {
+  if (high === 0) return { white: 1, level: () => 0 };
+  const white = Math.max(HEADROOM * high, LEAST_CONTRAST * middle);
+  const curves = color.tone.map(({ weight, value }) => ({
+    weight,
+    curve: curveOf(value, color.gamma, middle / white),
+  }));
+  const toned = (x: number): number =>
+    curves.reduce((sum, { weight, curve }) => sum + weight * curve(x), 0);
+
+  const fog = FOG_CLEARED * Math.max(0, toned(low / white) - toned(0));
+  let [black, top] = [0, 0];
+  for (const { weight, value } of color.clip) {
+    const [from, to] = value === 'metered' ? [fog, 1] : value;
+    black += weight * from;
+    top += weight * to;
+  }
+  return { white, level: (x) => Math.max(0, (toned(x) - black) / (top - black)) };
+}
+
+/** The level at which highlights start to ease off: 1 where the scene has set its own white. */
+export function shoulderOf({ clip, tone }: DensityColor): number {
+  const metered = clip.find(({ value }) => value === 'metered')?.weight ?? 0;
+  const named = tone.reduce(
+    (sum, part) => sum + (typeof part.value === 'string' ? part.weight : 0),
+    0,
+  );
+  return 1 - (1 - SHOULDER) * metered * named;
+}

@@ -1,0 +1,72 @@
+/** Paints a field as linear light. */
+import { IMAGE, planesOf, type Image } from '../../image/image.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import type { Kernel } from '../../kernel/language/builder.js';
+import type { Precision } from '../../kernel/language/precision.js';
+import { Vec } from '../../kernel/language/values.js';
+import type { Field } from '../../kernel/measures/field.js';
+import type { EscapePicture } from '../../timeline/frame.js';
+import { Colorer, colorPrecision, LOOK, lookOf } from './escape-color.js';
+import { channelsOf, lookShapeOf, type LookShape } from './look-shape.js';
+import { FieldReader, placingInputs, SCREEN_FIELD } from './positions.js';
+
+/** What a reflection does to the screen's axes: each is kept, 1, or reversed, −1. */
+export type Mirror = readonly [u: number, v: number];
+
+const SIGNATURE = { ...IMAGE, ...SCREEN_FIELD, ...LOOK, weight: 'real' } as const;
+
+interface Shape extends LookShape {
+  readonly precision: Precision;
+  /** The points are painted once for each mirror, into separate planes. */
+  readonly mirrors: readonly Mirror[];
+}
+
+const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
+  name: 'paint',
+  signature: SIGNATURE,
+  precision: ({ precision }) => precision,
+  interleave: () => 2,
+  build(k, inputs, shape) {
+    const planes = planesOf(inputs, channelsOf(shape) * shape.mirrors.length);
+    const [reading, colorer] = [new FieldReader(k, inputs, shape), new Colorer(k, inputs, shape)];
+    k.groups(inputs.count, ({ at }) => {
+      const color = colorer.flat(shape.layers.map((_, layer) => reading.position(layer, at)));
+      const slope = reading.slope(at);
+      const reflected = (mirror: Mirror): Vec[] =>
+        slope.map((part, axis) => part.mul(mirror[axis]!));
+      shape.mirrors
+        .flatMap((mirror) => colorer.lit(color, reflected(mirror)))
+        .forEach((light, n) =>
+          planes[n]!.store(at, planes[n]!.load(at).add(light.mul(inputs.weight))),
+        );
+    });
+    return undefined;
+  },
+};
+
+export interface Painter {
+  /** The number of planes painted. Any planes after the first `channels` hold the mirror image. */
+  readonly planes: number;
+  readonly channels: number;
+  /** Adds `weight` times each point's color to `image`. */
+  paint(field: Field, image: Image, weight: number): void;
+}
+
+/** The lamp is not reflected by a `mirror`, so a shaded picture's reflection is painted separately. */
+export function painter(
+  processor: Processor,
+  picture: EscapePicture,
+  side: number,
+  mirror?: Mirror,
+): Painter {
+  const shape = lookShapeOf(picture);
+  const look = { ...lookOf(processor, picture.color), ...placingInputs(processor.arena, picture) };
+  const mirrors: Mirror[] = mirror && shape.shaded ? [[1, 1], mirror] : [[1, 1]];
+  const painted = { ...shape, precision: colorPrecision(picture), mirrors };
+  const run = processor.load(paintKernel, painted, { ...look, side });
+  return {
+    channels: channelsOf(shape),
+    planes: channelsOf(shape) * mirrors.length,
+    paint: (field, { light, pitch }, weight) => void run({ light, pitch, weight, ...field }),
+  };
+}

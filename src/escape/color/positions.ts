@@ -1,0 +1,153 @@
+/** The first stage of coloring: from a field to each layer's place in its palette. */
+import { evaluate } from '../../formula/algebra.js';
+import type { Arena } from '../../kernel/backends/arena.js';
+import type { Arguments } from '../../kernel/backends/processor.js';
+import type { KernelArray } from '../../kernel/language/arrays.js';
+import type { Builder, Inputs } from '../../kernel/language/builder.js';
+import type { Int, Vec } from '../../kernel/language/values.js';
+import { measuresUsedBy } from '../../kernel/measures/coloring.js';
+import { channelIn, FIELD, placesOf } from '../../kernel/measures/field.js';
+import { isOfInside, measureOf, type MeasureName } from '../../kernel/measures/table.js';
+import { flatten, readInputs, vectorAlgebra } from '../../kernel/orbit.js';
+import { pow } from '../../numeric/pow.js';
+import { stackOf } from '../../timeline/stack.js';
+import {
+  boundFormula,
+  measuresOf,
+  type Colored,
+  type FormulaShape,
+  type LayerShape,
+  type LookShape,
+} from './look-shape.js';
+
+/**
+ * `formulas` holds the inputs of the layers' formulas, one after another. `fit` holds a count, a place in the
+ * palette and a slope for each knot.
+ */
+export const PLACING = { formulas: 'f64', fit: 'f64' } as const;
+
+export function placingInputs(arena: Arena, picture: Colored): Arguments<typeof PLACING> {
+  const values = stackOf(picture.color).flatMap(({ by }) =>
+    typeof by === 'string' ? [] : boundFormula(by, picture).values,
+  );
+  const { counts = [], passes = [] } = picture.color.fit ?? {};
+  const knots = counts.flatMap((count, n) => {
+    const from = Math.min(n, counts.length - 2);
+    return [
+      count,
+      passes[n]!,
+      (passes[from + 1]! - passes[from]!) / (counts[from + 1]! - counts[from]!),
+    ];
+  });
+  // The binary search may read up to twice the knots' length, so they are padded with infinity.
+  const fit = arena.copyOf([...knots, ...knots.map(() => Infinity)]);
+  return { formulas: arena.copyOf(flatten(values)), fit };
+}
+
+/** A field as a kernel's parameters, with the frame's shorter side in pixels. */
+export const SCREEN_FIELD = { ...FIELD, ...PLACING, side: 'real' } as const;
+
+/** The cap on a gradient. A steeper one looks no different, and the cap's square fits easily in a float. */
+const STEEPEST = 1e15;
+
+function fitted(k: Builder, fit: KernelArray, steps: number, count: Vec): Vec {
+  let knot = k.vec(0);
+  for (let step = steps - 1; step >= 0; step--) {
+    const later = knot.add(3 * pow(2, step));
+    knot = fit.gather(later).less(count).select(later, knot);
+  }
+  return count.sub(fit.gather(knot)).mul(fit.gather(knot, 2)).add(fit.gather(knot, 1));
+}
+
+/** A function that gives the real part of a layer's formula, from the values of its measures. */
+export function formulaOf(
+  k: Builder,
+  formulas: KernelArray,
+  { layers }: LookShape,
+  layer: number,
+): (values: readonly Vec[]) => Vec {
+  const lengthOf = ({ by }: LayerShape): number =>
+    typeof by === 'string' ? 0 : 2 * by.inputs.length;
+  const first = layers.slice(0, layer).reduce((sum, lower) => sum + lengthOf(lower), 0);
+  const by = layers[layer]!.by as FormulaShape;
+  const inputs = readInputs(k, by, formulas.further(first));
+  return (values) => {
+    const measures = by.measures.map(
+      (name, n) => [name, { re: values[n]!, im: k.vec(0) }] as const,
+    );
+    return evaluate(by.formula, vectorAlgebra(k), new Map([...inputs, ...measures])).re;
+  };
+}
+
+/** A formula's result as a place in the palette. Where the result is not finite, the layer does not paint. */
+export const finite = (position: Vec): Vec => position.abs().below(Infinity, position, Infinity);
+
+/** Reads a field for a look. Where a layer does not paint, its numbers are infinity. */
+export class FieldReader {
+  private readonly measures: MeasureName[];
+  private readonly formulas: (((values: readonly Vec[]) => Vec) | undefined)[];
+
+  constructor(
+    private readonly k: Builder,
+    private readonly field: Inputs<typeof SCREEN_FIELD>,
+    private readonly shape: LookShape,
+  ) {
+    this.measures = measuresOf(shape);
+    this.formulas = shape.layers.map(({ by }, n) =>
+      typeof by === 'string' ? undefined : formulaOf(k, field.formulas, shape, n),
+    );
+  }
+
+  count(at: Int): Vec {
+    return this.field.channels.load(at);
+  }
+
+  /** The gradient across and up the screen, if the look is shaded. Its unit is the shorter side. */
+  slope(at: Int): Vec[] {
+    return this.shape.shaded ? this.onScreen('distance', at) : [];
+  }
+
+  /** The value that a measure's name has in a color formula. */
+  value(name: MeasureName, at: Int): Vec {
+    const channels = this.channels(name, at);
+    return this.where(name, at, measureOf(name).value?.(this.k, ...channels) ?? channels[0]!);
+  }
+
+  /** What `.npy` holds for a layer. */
+  number(layer: number, at: Int): Vec {
+    const { by } = this.shape.layers[layer]!;
+    if (typeof by === 'string') return this.value(by, at);
+    return this.where(
+      by,
+      at,
+      this.formulas[layer]!(by.measures.map((name) => this.value(name, at))),
+    );
+  }
+
+  /** A layer's place in its palette, in passes, before `cycle` and `offset`. */
+  position(layer: number, at: Int): Vec {
+    const { by, fitSteps } = this.shape.layers[layer]!;
+    if (typeof by !== 'string') return finite(this.number(layer, at));
+    const channels = this.onScreen(by, at);
+    const position = fitSteps
+      ? fitted(this.k, this.field.fit, fitSteps, channels[0]!)
+      : measureOf(by).position?.(...channels);
+    return this.where(by, at, position ?? this.k.vec(1));
+  }
+
+  private where(by: LayerShape['by'], at: Int, value: Vec): Vec {
+    const inside = measuresUsedBy(by).find(isOfInside);
+    const witness = inside ? this.channels(inside, at)[0]! : this.count(at);
+    return witness.below(Infinity, value, Infinity);
+  }
+
+  private channels(name: MeasureName, at: Int): Vec[] {
+    return placesOf(this.measures, name).map((place) => channelIn(this.field, place).load(at));
+  }
+
+  private onScreen(name: MeasureName, at: Int): Vec[] {
+    const channels = this.channels(name, at);
+    if (measureOf(name).unit !== 'gradient') return channels;
+    return channels.map((part) => part.mul(this.field.side).clamp(-STEEPEST, STEEPEST));
+  }
+}

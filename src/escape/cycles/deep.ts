@@ -1,0 +1,167 @@
+/**
+ * Attracting cycles at any depth. A point is held as its offset from a pivot. A cycle that doubles cannot
+ * resolve passes close to a pivot, where the offset is small and keeps all its digits. So anchors are placed
+ * near pivots, and Newton's method moves a point there and follows it along the pivot's orbit.
+ */
+import { norm } from '../../formula/complex-algebra.js';
+import { periodOf } from '../../formula/hybrid.js';
+import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
+import { Bundle } from '../../kernel/language/bundles.js';
+import type { Mask, Vec } from '../../kernel/language/values.js';
+import { SAMPLES } from '../../kernel/loops/plane.js';
+import { Measurer, namesIn } from '../../kernel/measures/measurer.js';
+import { directionsOf, times, vectorAlgebra } from '../../kernel/orbit.js';
+import { pow } from '../../numeric/pow.js';
+import { locate, skip, stepWide, type Located } from '../deep/bla/advance.js';
+import { DEEP_PLANE, laneAt, zeroLike, type DeepShape, type Lane } from '../deep/bla/lane.js';
+import { Lanes } from '../deep/bla/lanes.js';
+import { BLOCK } from '../deep/bla/layout.js';
+import { Pivots } from '../deep/bla/pivots.js';
+import {
+  inUnitsOf,
+  logSize,
+  normalized,
+  scaled,
+  sum,
+  ZERO_EXPONENT,
+  type Scaled,
+} from '../deep/bla/scaled.js';
+import { fillCycles, FIRST_ROUND, hasOneCycle, type Run } from './find.js';
+
+/**
+ * A return must be this many octaves nearer to the cycle's point than the pivot is, or than Newton's starting
+ * point is.
+ */
+const RETURN_OCTAVES = 7;
+
+const MOST_OCTAVES = {
+  double: { jacobian: 200, point: 500, step: 332 },
+  single: { jacobian: 25, point: 60, step: 40 },
+};
+
+/** `closest` is a heap like the BLA table's. Each node holds log₂ of its steps' least distance to a pivot. */
+const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES, closest: 'f64' } as const;
+
+interface Place extends Located {
+  /** A hybrid's phase, and 0 for any other map. */
+  readonly phase: Vec;
+}
+
+/** The orbits of some lanes, from `start`. */
+function runOf(
+  k: Builder,
+  plane: Inputs<typeof SIGNATURE>,
+  shape: DeepShape,
+  start: Lane,
+  withJacobian: boolean,
+): Run<Place> {
+  const most = MOST_OCTAVES[k.target.precision];
+  const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
+  const identity = [algebra.constant(1, 0), algebra.constant(0, 1)];
+  const derivatives = {
+    points: identity.slice(0, withJacobian ? directionsOf(shape.step) : 0),
+    exponent: zero,
+  };
+  // A mark that is never due turns periodicity checking off.
+  const lane = { ...start, mark: start.mark.with(2, k.vec(Infinity)), derivatives };
+  const measurer = new Measurer(k, [], plane.settings);
+  const lanes = new Lanes(k, plane, shape, measurer, lane, zero.less(1), zeroLike(k, derivatives));
+  /** The steps taken in the present block. */
+  const within = new Bundle(k, zero);
+  const blockStart = (): Vec => lanes.block.get().mul(BLOCK.length);
+  return {
+    z: () => ({ ...locate(lanes, blockStart(), within.get()).located, phase: lanes.phase() }),
+    count: () => lanes.count.get().sub(start.count),
+    jacobian() {
+      const { points, exponent } = lanes.derivatives.get();
+      return inUnitsOf(zero, { points, exponent: exponent.min(most.jacobian) });
+    },
+    move(moving, stop, anchor) {
+      const before = lanes.count.get();
+      const last = stop.min(anchor?.due ?? Infinity).add(start.count);
+      const sight = anchor?.nearest.max(logSize(anchor.z.offset)).add(1);
+      lanes.live.set(moving.and(within.get().less(1)));
+      skip(lanes, (node, steps) => {
+        const fits = lanes.count.get().add(steps).atMost(last);
+        return sight ? fits.and(plane.closest.gather(node).above(sight)) : fits;
+      });
+      const stepping = moving.and(lanes.count.get().atMost(before));
+      k.when(stepping.any(), () => {
+        const rebased = stepWide(lanes, stepping, blockStart(), within.get());
+        const taken = rebased.select(0, within.get()).add(1);
+        const isDone = taken.atLeast(plane.blocks.gather(blockStart(), BLOCK.steps));
+        within.set(isDone.select(0, taken), stepping);
+        lanes.block.set(lanes.block.get().add(1), stepping.and(isDone));
+        lanes.count.set(before.add(1), stepping);
+      });
+      const { z, located } = locate(lanes, blockStart(), within.get());
+      return moving
+        .and(located.offset.exponent.less(most.point))
+        .and(norm(z).atMost(plane.radiusSquared));
+    },
+  };
+}
+
+export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
+  name: 'deepCycles',
+  signature: SIGNATURE,
+  steps: 'limit',
+  build(k, plane, { measures, ...rest }) {
+    const shape = { ...rest, measures: [] };
+    const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
+    const far = pow(2, MOST_OCTAVES[k.target.precision].step);
+    const pivots = shape.pivots && new Pivots(k, plane.pivots, shape.pivots);
+    function minus(a: Place, b: Place): Scaled {
+      const points = b.offset.points.map((point) => times(point, k.vec(-1)));
+      const difference = sum(a.offset, { ...b.offset, points });
+      if (!pivots) return difference;
+      return sum(
+        difference,
+        scaled(algebra.subtract(pivots.pointAt(a.row!), pivots.pointAt(b.row!))),
+      );
+    }
+    const gap = (a: Place, b: Place): Vec => logSize(minus(a, b));
+
+    fillCycles<Place>(k, plane, namesIn(measures), (at) => {
+      const u = plane.u.load(at).add(plane.shiftU);
+      const v = plane.v.load(at).add(plane.shiftV);
+      const own = laneAt(k, plane, shape, { u, v, index: zero, carried: [] });
+      function runFrom({ offset, row, phase }: Place, withJacobian: boolean): Run<Place> {
+        const isFirst = !row && periodOf(shape.step.formula) === 1;
+        const block = isFirst ? plane.restarts.at(0) : plane.restarts.gather(row?.sub(1) ?? phase);
+        return runOf(k, plane, shape, { ...own, z: offset, block, count: phase }, withJacobian);
+      }
+      const isPivot = ({ offset }: Place): Mask => offset.exponent.atMost(ZERO_EXPONENT);
+      return {
+        step: shape.step,
+        begin() {
+          // The only attracting cycle is the critical point's, so that point's orbit reveals it soonest.
+          if (hasOneCycle(shape.step)) {
+            const pivot = { offset: zeroLike(k, own.c), row: pivots && k.vec(1), phase: zero };
+            return { run: runFrom(pivot, false), due: k.vec(Infinity) };
+          }
+          const run = runOf(k, plane, shape, own, false);
+          return { run, due: isPivot(run.z()).select(plane.limit.spread().mul(0.5), FIRST_ROUND) };
+        },
+        reachOf: (anchor) => isPivot(anchor).select(Infinity, logSize(anchor.offset).add(1)),
+        suits: (z, count, held) => ({
+          isFit: count.atLeast(0),
+          isBetter: z.offset.exponent.add(1).less(held.offset.exponent),
+        }),
+        runFrom,
+        gap,
+        returns: (z, point, near) =>
+          gap(z, point).atMost(gap(near, point).max(logSize(point.offset)).sub(RETURN_OCTAVES)),
+        moved(from, to, change) {
+          const { points, exponent } = minus(to, from);
+          // Clamped, so that a NaN step cannot become an index.
+          const step = points
+            .map(change)
+            .map(({ re, im }) => ({ re: re.clamp(-far, far), im: im.clamp(-far, far) }));
+          return { ...from, offset: sum(from.offset, normalized({ points: step, exponent })) };
+        },
+      };
+    });
+    return undefined;
+  },
+};

@@ -1,0 +1,32 @@
+/** Perturbation on a GPU: the CPU's lanes, in floats, one to a thread. */
+import type { Kernel } from '../../../kernel/language/builder.js';
+import { followSlice, SLICE, type SliceShape } from '../../../kernel/loops/sliced.js';
+import { Measurer } from '../../../kernel/measures/measurer.js';
+import { advance } from './advance.js';
+import { DEEP_PLANE, laneAt, type DeepShape, type Lane } from './lane.js';
+import { Lanes } from './lanes.js';
+
+const SIGNATURE = { ...DEEP_PLANE, ...SLICE } as const;
+
+export const gpuDeepKernel: Kernel<typeof SIGNATURE, DeepShape & SliceShape> = {
+  name: 'gpuDeep',
+  signature: SIGNATURE,
+  build(k, inputs, shape) {
+    const measurer = new Measurer(k, shape.measures, inputs.settings);
+    followSlice<Lane>(k, inputs, shape, (u, v) => ({
+      start: laneAt(k, inputs, shape, { u, v, index: k.vec(0), carried: measurer.start() }),
+      isLive: k.vec(0).less(1),
+      advance(lane, live, rounds) {
+        const lanes = new Lanes(k, inputs, shape, measurer, lane, live);
+        advance(lanes, rounds);
+        return {
+          state: lanes.lane,
+          live: lanes.live.get(),
+          ended: lanes.escaped.get(),
+          measure: () => lanes.measure(),
+        };
+      },
+    }));
+    return undefined;
+  },
+};

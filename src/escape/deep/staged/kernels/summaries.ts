@@ -1,0 +1,83 @@
+/** The measures' summary of the points that each leap skips, which are all but its first. */
+import type { Kernel } from '../../../../kernel/language/builder.js';
+import { Bundle } from '../../../../kernel/language/bundles.js';
+import type { Int, Vec } from '../../../../kernel/language/values.js';
+import { Measurer } from '../../../../kernel/measures/measurer.js';
+import { stepFunction, times, type Point } from '../../../../kernel/orbit.js';
+import { scaleBy } from '../../bla/scaled.js';
+import { putSummary, summaryAt } from '../../bla/summaries.js';
+import { LEAP, lengthOf, MOST_BLOCK_STEPS, STAGED_BLOCK } from './layout.js';
+import { STAGED_PLANE, type StagedShape } from './orbits.js';
+
+const SIGNATURE = { ...STAGED_PLANE, count: 'int' } as const;
+
+/** `count` is the number of blocks before the orbit's last point. */
+export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
+  name: 'stagedSummaries',
+  signature: SIGNATURE,
+  build(k, plane, shape) {
+    const { blocks, leaps, summaries, count } = plane;
+    const measurer = new Measurer(k, shape.measures, plane.settings);
+    const c = { re: plane.fixedRe, im: plane.fixedIm };
+    const step = stepFunction(k, shape.step, plane.inputs, 0);
+    const ofBlock = (block: Vec, name: keyof typeof STAGED_BLOCK): Vec =>
+      blocks.gather(block.mul(lengthOf(STAGED_BLOCK)), STAGED_BLOCK[name]);
+    const ofLeap = (leap: Vec, name: keyof typeof LEAP): Vec =>
+      leaps.gather(leap.mul(lengthOf(LEAP)), LEAP[name]);
+    const pointOf = (block: Vec): Point =>
+      times(
+        { re: ofBlock(block, 're'), im: ofBlock(block, 'im') },
+        scaleBy(ofBlock(block, 'exponent')),
+      );
+
+    // A block's first leap is the block itself. Spare lanes repeat block 0.
+    k.groups(count, ({ index, exists }) => {
+      const block = exists.keep(index);
+      const [z, summary] = [new Bundle(k, pointOf(block)), new Bundle(k, measurer.start())];
+      const steps = ofBlock(block, 'steps');
+      k.repeat(MOST_BLOCK_STEPS - 1, 1, (taken) => {
+        z.set(step({ value: z.get(), derivatives: [] }, { value: c, derivatives: [] }).value);
+        summary.set(
+          measurer.step(summary.get(), { z: z.get(), c }),
+          taken.add(1).spread().less(steps),
+        );
+      });
+      putSummary(summaries, measurer, ofBlock(block, 'first'), summary.get());
+    });
+
+    /** The longest leap from a block that does not pass `end`. */
+    function longestTo(block: Vec, end: Vec): Vec {
+      const leap = k.variable(ofBlock(block, 'first').add(ofBlock(block, 'leaps')).sub(1));
+      k.loop((proceedIf) => {
+        proceedIf(ofLeap(leap.get(), 'next').above(end).any());
+        leap.set(leap.get().sub(1));
+      });
+      return leap.get();
+    }
+
+    // Each longer leap is the previous leap plus leaps from later blocks, so the blocks go backward.
+    k.repeat(count, 1, (done) => {
+      const block = count.sub(done).sub(1).spread();
+      k.repeat(ofBlock(block, 'leaps').toInt().sub(1), 1, (before: Int) => {
+        const shorter = ofBlock(block, 'first').add(before.spread());
+        const [at, end] = [k.variable(ofLeap(shorter, 'next')), ofLeap(shorter.add(1), 'next')];
+        const summary = new Bundle(k, summaryAt(summaries, measurer, shorter));
+        k.loop((proceedIf) => {
+          proceedIf(at.get().less(end).any());
+          const part = longestTo(at.get(), end);
+          const earlier = measurer.step(summary.get(), { z: pointOf(at.get()), c });
+          summary.set(
+            measurer.join(
+              earlier,
+              summaryAt(summaries, measurer, part),
+              ofLeap(part, 'steps').sub(1),
+            ),
+          );
+          at.set(ofLeap(part, 'next'));
+        });
+        putSummary(summaries, measurer, shorter.add(1), summary.get());
+      });
+    });
+    return undefined;
+  },
+};

@@ -1,0 +1,140 @@
+/** How many bits the orbits of a view need, from the rounding errors at up to 128 of its points. */
+import { recent } from '../cache/recent.js';
+import { approximate, ZERO, type Complex } from '../numeric/complex.js';
+import { pow } from '../numeric/pow.js';
+import { shorterSide, type Size } from '../numeric/size.js';
+import { log2, powerOfTwo } from '../numeric/wide.js';
+import type { Dynamics, Picture, View } from '../timeline/frame.js';
+import { axesOf, pixelAxes } from './camera.js';
+import { dynamicsKey } from './dynamics.js';
+import { errorFinder, type OrbitError, type Patience } from './orbit-error.js';
+import { criticalPointsOf } from './pivots.js';
+
+/** Errors are measured for a frame with this shorter side, and scaled to the real one. */
+const SIDE = 512;
+/** The first pass spreads `points` points over the view, and ignores the worst `outliers` of them. */
+const FIRST_LOOK = { points: 64, outliers: 2 };
+/**
+ * Large errors may be confined to a spot around a critical point. So if the worst point needs `excess` more
+ * bits than its coordinates do, ever smaller disks around it are sampled too.
+ */
+const CLOSER_LOOKS = { excess: 4, rounds: 4, points: 16, shrink: 3 };
+/**
+ * Precision is mostly lost early, so only one orbit in `oneIn` is followed past the `usual` steps when its
+ * error is small.
+ */
+const STEPS = { usual: 256, oneIn: 8, most: 2 ** 16 };
+/** `iterations: auto` may still rise, so orbits are followed this many times as far. */
+const ITERATIONS_SPARE = 4;
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+const stepLimit = ({ iterations }: Dynamics): number =>
+  Math.min(STEPS.most, powerOfTwo(Math.ceil(Math.log2(ITERATIONS_SPARE * iterations))));
+
+/** Points spread evenly over a disk, as the seeds of a sunflower are. */
+function spreadOver(center: Complex, radius: number, count: number): Complex[] {
+  return Array.from({ length: count }, (_, n) => {
+    const distance = radius * Math.sqrt((n + 0.5) / count);
+    return {
+      re: center.re + distance * Math.cos(GOLDEN_ANGLE * n),
+      im: center.im + distance * Math.sin(GOLDEN_ANGLE * n),
+    };
+  });
+}
+
+/** A disk of the plane, in which a pixel is `pixel` long. Its radius is in pixels. */
+interface Region extends Pick<View, 'stretchAmount' | 'stretchAngle'> {
+  readonly center: Complex;
+  readonly pixel: number;
+  readonly radius: number;
+}
+
+function errorOver(dynamics: Dynamics, region: Region): OrbitError {
+  const { center, pixel, radius } = region;
+  const axes = axesOf({ ...region, rotate: 0, flip: false }, pixel);
+  const errorAt = errorFinder(dynamics, axes);
+  const suspect =
+    Math.log2(Math.max(1, Math.hypot(center.re, center.im)) / pixel) + CLOSER_LOOKS.excess;
+  const most = stepLimit(dynamics);
+
+  /** The errors at some points of the screen, from the worst down. */
+  const look = (points: Complex[]): (OrbitError & { point: Complex })[] =>
+    points
+      .map((point, n) => {
+        const { across, up } = axes;
+        const re = center.re + point.re * across.re + point.im * up.re;
+        const im = center.im + point.re * across.im + point.im * up.im;
+        const patience: Patience = { usual: n % STEPS.oneIn ? STEPS.usual : most, suspect, most };
+        return { point, ...errorAt({ re, im }, patience) };
+      })
+      .sort((a, b) => b.bits - a.bits);
+
+  const first = look(spreadOver(ZERO, radius, FIRST_LOOK.points));
+  let { bits } = first[FIRST_LOOK.outliers]!;
+  let worst = first[0]!;
+  let reach = (2 * radius) / Math.sqrt(FIRST_LOOK.points);
+  for (let round = 0; round < CLOSER_LOOKS.rounds && worst.bits > suspect; round++) {
+    const closer = look(spreadOver(worst.point, reach, CLOSER_LOOKS.points));
+    bits = Math.max(bits, closer[CLOSER_LOOKS.points / 2]!.bits);
+    worst = closer[0]!;
+    reach /= CLOSER_LOOKS.shrink;
+  }
+  return { bits, stalls: first.some(({ stalls }) => stalls) };
+}
+
+const errors = recent<OrbitError>(1024);
+
+/** The view is rounded to a coarse grid of places and zooms, so that the frames of a zoom share their measurements. */
+export function errorIn({ dynamics, view }: Picture, size: Size): OrbitError {
+  const octaves = Math.round(2 * log2(view.zoom)) / 2;
+  const pixel = 4 / SIDE / pow(2, octaves);
+  const grid = (pixel * SIDE) / 4 / pow(2, Math.abs(view.stretchAmount));
+  const { re, im } = approximate(view.center);
+  const region: Region = {
+    center: { re: grid * Math.round(re / grid), im: grid * Math.round(im / grid) },
+    pixel,
+    radius: Math.round((SIDE * Math.max(size.width, size.height)) / shorterSide(size) / 2),
+    stretchAmount: view.stretchAmount,
+    stretchAngle: view.stretchAngle,
+  };
+  const key = dynamicsKey(dynamics) + JSON.stringify([region, stepLimit(dynamics)]);
+  const { bits, stalls } = errors(key, () => errorOver(dynamics, region));
+  return { bits: bits + log2(view.zoom) - octaves + Math.log2(shorterSide(size) / SIDE), stalls };
+}
+
+/**
+ * The bits that the orbits of a Julia set's critical points need. If rounding changes a critical point's
+ * fate, it spoils a spot around each preimage of that point. Such spots are too small and too many to sample.
+ */
+export function criticalBits(dynamics: Dynamics): number {
+  if (!dynamics.julia) return 0;
+  const most = stepLimit(dynamics);
+  return errors(`${dynamicsKey(dynamics)} ${most}`, () => {
+    const errorAt = errorFinder(dynamics, { across: ZERO, up: ZERO });
+    const found = criticalPointsOf(dynamics).map((point) =>
+      errorAt(point, { usual: most, suspect: 0, most }),
+    );
+    return { bits: Math.max(0, ...found.map(({ bits }) => bits)), stalls: false };
+  }).bits;
+}
+
+/**
+ * Orbits that stay within `distance` of an orbit that is attracted to a cycle share its fate, provided that
+ * rounding costs that orbit fewer than `bits` bits.
+ */
+const TRAPPED = { distance: 2 ** -30, bits: 24 };
+
+/**
+ * Whether a small view is shown to lie wholly in one cycle's basin. Perturbed orbits there never rebase, and
+ * so cannot detect the cycle themselves.
+ */
+export function liesInside({ dynamics, view }: Picture, size: Size): boolean {
+  const most = stepLimit(dynamics);
+  const errorAt = errorFinder(dynamics, pixelAxes(view, size));
+  const { bits, widest = Infinity } = errorAt(approximate(view.center), {
+    usual: most,
+    suspect: 0,
+    most,
+  });
+  return bits < TRAPPED.bits && widest * (size.width + size.height) < TRAPPED.distance;
+}
