@@ -3,9 +3,9 @@ import { availableParallelism } from 'node:os';
 import { UsageError } from '../scene/messages/usage-error.js';
 import { mayUseGpu, type BackendChoice } from './backends/choice.js';
 import type { Selection } from './clip/selection.js';
-import { Farm } from './farm/farm.js';
-import { ThreadPool } from './threads/pool.js';
-import { ThisThread } from './threads/this-thread.js';
+import type { Farm } from './farm/farm.js';
+import type { ThreadPool } from './threads/pool.js';
+import type { ThisThread } from './threads/this-thread.js';
 import { isTiny } from './threads/tiny.js';
 
 export interface RunnerOptions {

@@ -11,7 +11,7 @@ import {
 import type { Remember, Runner, Workload } from '../jobs/runner.js';
 import { causeOfLoss, GpuLost, GpuUnfit, type Arithmetic } from './arithmetic.js';
 import { GPU_CURE, type BackendChoice } from './choice.js';
-import { GpuRunner } from './gpu-runner.js';
+import type { GpuRunner } from './gpu-runner.js';
 import type { Outcome } from './open-backend.js';
 
 type OnSteps = (steps: number) => void;
