@@ -111,6 +111,7 @@ const HANDLERS: {
         picture,
       );
       paste(rows, n * pixels, { numbers });
+      discard(numbers);
     }
     if (colorsIn(needs).length === 0) return rows;
     const mirror = mirrorOf(picture);
