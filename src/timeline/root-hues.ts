@@ -43,42 +43,54 @@ const CALM_TRAVEL = 0.25;
 /** The roots at one time. */
 interface Constellation {
   readonly roots: readonly Root[];
-  /** Pairs of indices of roots whose hues must differ. */
-  readonly pairs: readonly (readonly [number, number])[];
+  /** For each root, the indices of the earlier roots from whose hues its own must differ. */
+  readonly rivals: readonly (readonly number[])[];
   /** How far each root has moved by the next time. */
   readonly moves: readonly number[];
 }
 
 function constellationOf(found: readonly Root[], next: readonly Root[]): Constellation {
   const roots = found.slice(0, MOST_ROOTS);
-  const rivals = roots.length > DISTINCT.hues ? DISTINCT.neighbors : roots.length;
-  const pairs = roots.flatMap((root, n) =>
-    [...roots.keys()]
-      .sort((a, b) => distance(roots[a]!, root) - distance(roots[b]!, root))
-      .slice(1, rivals + 1)
-      .map((other) => [n, other] as const),
+  const nearest = roots.map((root) => {
+    if (roots.length <= DISTINCT.hues) return [...roots.keys()];
+    const distances = roots.map((other) => distance(other, root));
+    return [...roots.keys()]
+      .sort((a, b) => distances[a]! - distances[b]!)
+      .slice(1, DISTINCT.neighbors + 1);
+  });
+  const rivals = nearest.map((own, n) =>
+    [...Array(n).keys()].filter((other) => own.includes(other) || nearest[other]!.includes(n)),
   );
   const moves = roots.map((root) => (next === found ? 0 : distanceToNearest(root, next)));
-  return { roots, pairs, moves };
+  return { roots, rivals, moves };
 }
 
 const fraction = (x: number): number => x - Math.floor(x);
 
 /**
- * The least gap between the hues of paired roots, as a share of an even spacing. The score is reduced if a
- * hue is uncertain or changes fast.
+ * The least gap between the hues of rival roots, as a share of an even spacing. The score is reduced if a
+ * hue is uncertain or changes fast. Most maps are poor, so this stops once the score falls to `cutoff`.
  */
-function partingOf(map: HueMap, { roots, pairs, moves }: Constellation): number {
-  const hues = roots.map((root) => hueAt(map, root));
+function partingOf(map: HueMap, { roots, rivals, moves }: Constellation, cutoff: number): number {
+  const count = Math.min(roots.length, DISTINCT.hues);
+  const hues: number[] = [];
+  const blurs: number[] = [];
   let least = 1;
-  for (const pair of pairs) {
-    const a = hues[pair[0]]!;
-    const b = hues[pair[1]]!;
-    const blur = a.slope * roots[pair[0]]!.spread + b.slope * roots[pair[1]]!.spread;
-    least = Math.min(least, 0.5 - Math.abs(fraction(a.turns - b.turns) - 0.5) - blur);
+  let travel = 0;
+  for (let n = 0; n < roots.length && least * count > cutoff; n++) {
+    const { turns, slope } = hueAt(map, roots[n]!);
+    const blur = slope * roots[n]!.spread;
+    const others = rivals[n]!;
+    for (let at = 0; at < others.length; at++) {
+      const other = others[at]!;
+      const gap = 0.5 - Math.abs(fraction(turns - hues[other]!) - 0.5);
+      least = Math.min(least, gap - (blur + blurs[other]!));
+    }
+    hues.push(turns);
+    blurs.push(blur);
+    travel = Math.max(travel, slope * moves[n]!);
   }
-  const travel = hues.reduce((most, { slope }, n) => Math.max(most, slope * moves[n]!), 0);
-  return least * Math.min(roots.length, DISTINCT.hues) - Math.max(0, travel - CALM_TRAVEL);
+  return least * count - Math.max(0, travel - CALM_TRAVEL);
 }
 
 /**
@@ -92,7 +104,7 @@ function suitsUsual(roots: readonly Root[]): boolean {
     (root) => hueAt(USUAL_HUES, root).slope * root.spread < 1 / DISTINCT.hues,
   );
   if (isSteady && Math.min(...gaps) * roots.length >= PARTING.enough) return true;
-  return partingOf(USUAL_HUES, constellationOf(roots, roots)) >= PARTING.enough;
+  return partingOf(USUAL_HUES, constellationOf(roots, roots), 0) >= PARTING.enough;
 }
 
 /** Multiples of these fill a cube evenly, so they stand in for random numbers. */
@@ -104,6 +116,7 @@ const IRRATIONALS = [2, 3, 5, 7, 11, 13, 17, 19, 23].map(Math.sqrt);
  */
 function candidatesFor(roots: readonly Root[]): (point: readonly number[]) => HueMap {
   const gaps = roots.map((root) => distanceToNearest(root, roots));
+  const leastGap = Math.min(...gaps);
   const extent = extentOf(roots);
   const between = (least: number, most: number, share: number): number =>
     least * Math.exp(share * Math.log(most / least));
@@ -125,7 +138,7 @@ function candidatesFor(roots: readonly Root[]): (point: readonly number[]) => Hu
       winding: Math.floor(draw() * (2 + roots.length / 4)),
       hubRe: hub.re,
       hubIm: hub.im,
-      twist: Math.sign(draw() - 0.5) * between(0.1 / extent, 1 / Math.min(...gaps), draw()),
+      twist: Math.sign(draw() - 0.5) * between(0.1 / extent, 1 / leastGap, draw()),
       farthest: USUAL_HUES.farthest * extent,
     };
   };
@@ -137,8 +150,9 @@ function searchHues(times: readonly Root[][]): HueMap {
     constellationOf(roots, times[n + 1] ?? times[n - 1] ?? roots),
   );
   // Moving roots may have to pass through each other's hues, so the worst time is averaged with the mean.
-  function scoreOf(map: HueMap): number {
-    const partings = constellations.map((constellation) => partingOf(map, constellation));
+  function scoreOf(map: HueMap, toBeat = -Infinity): number {
+    if (constellations.length === 1) return partingOf(map, constellations[0]!, toBeat);
+    const partings = constellations.map((each) => partingOf(map, each, -Infinity));
     return (Math.min(...partings) + partings.reduce((a, b) => a + b) / partings.length) / 2;
   }
   const candidates = constellations.map(({ roots }) => candidatesFor(roots));
@@ -156,7 +170,7 @@ function searchHues(times: readonly Root[][]): HueMap {
     );
     const time = roams ? n % candidates.length : best.time;
     const map = candidates[time]!(point);
-    const score = scoreOf(map);
+    const score = scoreOf(map, best.score);
     if (score > best.score) best = { map, score, point, time };
   }
   return best.map;

@@ -36,9 +36,10 @@ export const USUAL_HUES = Object.fromEntries(
   Object.entries(SETTINGS).map(([name, { initial }]) => [name, initial]),
 ) as HueMap;
 
+const length = (x: number, y: number): number => Math.sqrt(x * x + y * y);
+
 /** The kernel's hue at a point, up to whole turns, and a bound on its change per unit of length there. */
 export function hueAt(map: HueMap, { re, im }: Complex): { turns: number; slope: number } {
-  const length = (x: number, y: number): number => Math.sqrt(x * x + y * y);
   const perRadian = map.winding / (2 * Math.PI);
   const angle = Math.atan2(im - map.centerIm, re - map.centerRe);
   const distance = Math.min(map.farthest, length(re - map.hubRe, im - map.hubIm));
