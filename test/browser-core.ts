@@ -1,12 +1,12 @@
 // What browser-core.test.ts runs, both in Node and in a bundle for a browser.
-import { CpuProcessor } from '../src/kernel/backends/cpu-processor.js';
+import type { EscapePicture } from '../src/escape/picture.js';
 import { copyOut } from '../src/kernel/backends/arena.js';
+import { CpuProcessor } from '../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../src/kernel/backends/wasm/compiler.js';
 import type { Kernel } from '../src/kernel/language/builder.js';
 import { lineOf } from '../src/lettering/font.js';
 import { paletteTable } from '../src/palette/table.js';
 import { frameAt } from '../src/timeline/frame-at.js';
-import type { EscapePicture } from '../src/timeline/frame.js';
 import { parseScene } from '../src/timeline/load.js';
 
 /** A frame, its palette's table and a word's outline, which need the runtime's packages. */

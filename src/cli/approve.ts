@@ -1,6 +1,6 @@
+import { counted } from '../messages/wording.js';
 import { approveScenes } from '../review/approve.js';
 import { printable } from '../review/listing.js';
-import { counted } from '../scene/messages/wording.js';
 
 export async function approve(paths: readonly string[]): Promise<void> {
   for (const { path, folder, frames } of await approveScenes(paths)) {

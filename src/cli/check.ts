@@ -1,6 +1,6 @@
+import { UsageError } from '../messages/usage-error.js';
+import { counted } from '../messages/wording.js';
 import { checkDepth } from '../pipeline/clip/depth-limit.js';
-import { UsageError } from '../scene/messages/usage-error.js';
-import { counted } from '../scene/messages/wording.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { EXIT } from './exit.js';

@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
+import { UsageError } from '../messages/usage-error.js';
 import { cannotWrite } from '../node/file-fault.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { EXIT } from './exit.js';
 import { run } from './program.js';
 

@@ -1,7 +1,7 @@
+import { UsageError } from '../messages/usage-error.js';
 import { rateText } from '../numeric/rate.js';
 import { strongestOf } from '../numeric/weighted.js';
 import { refuseTooDeep, TooDeep } from '../pipeline/clip/depth-limit.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { describeAt } from '../timeline/describe.js';

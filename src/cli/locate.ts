@@ -1,5 +1,5 @@
 import * as points from '../library/points.js';
-import { formatSeconds, grouped } from '../scene/messages/wording.js';
+import { formatSeconds, grouped } from '../messages/wording.js';
 import { printNote } from './notes.js';
 import { occasionalLines } from './progress.js';
 

@@ -1,12 +1,12 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { LIMITS } from '../keys/limits.js';
+import { UsageError } from '../messages/usage-error.js';
+import { cannotWrite } from '../node/file-fault.js';
 import { RENDERED_WITH } from '../output/metadata/portable.js';
 import { isOutputName } from '../output/open.js';
 import { makeFolder } from '../output/paths.js';
-import { LIMITS } from '../scene/limits.js';
 import { isLocationFile } from '../scene/location/file.js';
-import { cannotWrite } from '../node/file-fault.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { printNote } from './notes.js';
 import { schemaHint } from './schema-hint.js';
 import { example, SCENE_EXTENSION } from './starts/example.js';

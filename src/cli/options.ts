@@ -1,7 +1,7 @@
 /** The options that several commands share, and the parsers of their values. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { Mistake } from '../scene/messages/mistakes.js';
-import { parseCount } from '../scene/values/numbers.js';
+import { parseCount } from '../keys/numbers.js';
+import { Mistake } from '../messages/mistakes.js';
 
 export const FFMPEG = ['--ffmpeg <path>', 'the ffmpeg program to use'] as const;
 export const THREADS = ['--threads <n>', 'how many threads render (default: every core)'] as const;

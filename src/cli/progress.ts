@@ -1,5 +1,5 @@
+import { counted, formatSeconds } from '../messages/wording.js';
 import type { Progress } from '../pipeline/render-scene.js';
-import { counted, formatSeconds } from '../scene/messages/wording.js';
 import { isAboutMachine, isWorthTelling, noteLine } from './notes.js';
 
 /** A zoom slows as it deepens, so the rate is that of the last few seconds. */

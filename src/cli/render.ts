@@ -1,14 +1,14 @@
 import { join } from 'node:path';
+import { UsageError } from '../messages/usage-error.js';
+import { counted, formatSeconds } from '../messages/wording.js';
 import { fileKey } from '../output/paths.js';
 import { select } from '../pipeline/clip/selection.js';
 import { checkOutputs, inputsOf, outputPaths } from '../pipeline/outputs.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
 import { saveSettings } from '../pipeline/saved/settings.js';
-import { parseTime } from '../timeline/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { UsageError } from '../scene/messages/usage-error.js';
-import { counted, formatSeconds } from '../scene/messages/wording.js';
+import { parseTime } from '../timeline/load.js';
 import { EXIT, interruptible } from './exit.js';
 import { loadAndWarn } from './notes.js';
 import type { MomentFlags } from './options.js';

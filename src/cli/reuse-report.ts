@@ -1,11 +1,11 @@
 /** Says which of a clip's frames will be built from shared samples, and why the others will not. */
+import { isEscape, type EscapePicture } from '../escape/picture.js';
 import { planFrames } from '../pipeline/clip/plan.js';
 import { select } from '../pipeline/clip/selection.js';
 import { spansOf } from '../pipeline/clip/spans.js';
 import { reuseKey } from '../pipeline/zoom/reuse.js';
 import type { Scene } from '../scene/scene.js';
-import type { EscapePicture, Frame } from '../timeline/frame.js';
-import { isEscape } from '../timeline/kinds.js';
+import type { Frame } from '../timeline/frame.js';
 
 const MOST_LINES = 12;
 const REUSED = {

@@ -1,6 +1,6 @@
 /** The options of every command that renders. */
+import { UsageError } from '../messages/usage-error.js';
 import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends/choice.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 
 export interface WorkFlags {
   readonly backend?: string;

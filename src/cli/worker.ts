@@ -1,8 +1,8 @@
-import { serve } from '../pipeline/farm/serve.js';
-import { ThreadPool } from '../pipeline/threads/pool.js';
+import { counted } from '../messages/wording.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
+import { serve } from '../pipeline/farm/serve.js';
 import { threadCount } from '../pipeline/open-runner.js';
-import { counted } from '../scene/messages/wording.js';
+import { ThreadPool } from '../pipeline/threads/pool.js';
 import { EXIT, interruption } from './exit.js';
 import { isWorthTelling, printNote } from './notes.js';
 import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';

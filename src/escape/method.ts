@@ -1,8 +1,7 @@
 /** The one rule that chooses among floats, doubles and perturbation. */
 import { shorterSide, type Size } from '../numeric/size.js';
 import { floatsFollow, NOMINAL_SIDE, resolves } from '../picture/precision.js';
-import { canPerturb } from '../timeline/depth.js';
-import type { EscapePicture } from '../timeline/frame.js';
+import { canPerturb, type EscapePicture } from './picture.js';
 
 export const METHODS = ['floats', 'doubles', 'perturbation'] as const;
 export type Method = (typeof METHODS)[number];

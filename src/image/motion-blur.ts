@@ -10,8 +10,8 @@ import { pow } from '../numeric/pow.js';
 import { halfDiagonal, type Size } from '../numeric/size.js';
 import { log2 } from '../numeric/wide.js';
 import { pixelsTo, screenPointOf } from '../picture/camera.js';
-import { pixelSize } from '../timeline/depth.js';
-import type { Shutter, View } from '../timeline/frame.js';
+import { pixelSize } from '../picture/depth.js';
+import type { Shutter, View } from '../picture/picture.js';
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from './image.js';
 
 /** The screen point w = u + iv moves at growth · w + drift, in pixels per shutter interval. */

@@ -2,14 +2,15 @@ import { recent } from '../cache/recent.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Vec } from '../kernel/language/values.js';
+import type { Weighted } from '../numeric/weighted.js';
+import type { Palette } from '../palette/palette.js';
 import { alphaTable, paletteTable, PASS_STEPS } from '../palette/table.js';
-import type { EscapeColor } from '../timeline/frame.js';
 import { CHANNELS } from './image.js';
 
 /** An entry is premultiplied light and alpha, which a kernel gathers at once. */
 const ENTRY = 4;
 
-type Blend = EscapeColor['palette'];
+type Blend = readonly Weighted<Palette>[];
 
 function quadsOf(blend: Blend): Float32Array {
   const triples = paletteTable(blend);

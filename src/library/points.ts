@@ -2,15 +2,15 @@
 import { findMiniature } from '../escape/locate/miniature.js';
 import type { SearchListener } from '../escape/locate/nucleus.js';
 import { quickestMachine } from '../kernel/backends/native/gmp.js';
+import { parseZoom } from '../keys/geometry.js';
+import { LIMITS } from '../keys/limits.js';
+import { parseComplex } from '../keys/numbers.js';
+import { UsageError } from '../messages/usage-error.js';
 import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { strongestOf } from '../numeric/weighted.js';
 import { orbit as iterate } from '../picture/orbit.js';
-import { LIMITS } from '../scene/limits.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
-import { parseZoom } from '../scene/values/geometry.js';
-import { parseComplex } from '../scene/values/numbers.js';
 import { frameAt } from '../timeline/frame-at.js';
 import { parseScene } from '../timeline/load.js';
 import {

@@ -1,11 +1,11 @@
 /** A scene written as an object. Its type follows from the key tables. */
 import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
-import type { ValueOf } from '../scene/keys/key.js';
+import type { ValueOf } from '../keys/key.js';
+import { LIMITS } from '../keys/limits.js';
+import type { Source } from '../messages/mistakes.js';
+import { UsageError } from '../messages/usage-error.js';
+import { grouped } from '../messages/wording.js';
 import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
-import { LIMITS } from '../scene/limits.js';
-import type { Source } from '../scene/messages/mistakes.js';
-import { UsageError } from '../scene/messages/usage-error.js';
-import { grouped } from '../scene/messages/wording.js';
 import { isRecord, mismatch, wholeNumbers } from './arguments.js';
 
 /** Anything that YAML could say. A string keeps every digit, where a number has about 16. */

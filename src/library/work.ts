@@ -1,7 +1,7 @@
 /** What every render takes, whether it gives files or pixels. */
+import { UsageError } from '../messages/usage-error.js';
 import { BACKEND_CHOICES } from '../pipeline/backends/choice.js';
 import type { RenderOptions } from '../pipeline/render-scene.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { FUNCTION, kind, oneOf, SWITCH, TEXT, WHOLE, type Kinds } from './arguments.js';
 
 export interface Progress {

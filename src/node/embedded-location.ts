@@ -1,6 +1,12 @@
 // The location that another program saved inside a picture.
 import { statSync } from 'node:fs';
 import { inflateSync } from 'node:zlib';
+import type { LocationText } from '../keys/files.js';
+import { LIMITS } from '../keys/limits.js';
+import { plainLines } from '../keys/text-file.js';
+import { Mistake } from '../messages/mistakes.js';
+import { grouped } from '../messages/wording.js';
+import { isLocationFile } from '../scene/location/file.js';
 import {
   Damage,
   FileBytes,
@@ -9,13 +15,7 @@ import {
   pngChunks,
   refuseOversized,
 } from './file-bytes.js';
-import type { LocationText } from '../scene/files.js';
-import { LIMITS } from '../scene/limits.js';
-import { isLocationFile } from '../scene/location/file.js';
 import { cannotRead } from './file-fault.js';
-import { Mistake } from '../scene/messages/mistakes.js';
-import { grouped } from '../scene/messages/wording.js';
-import { plainLines } from '../scene/yaml/text-file.js';
 
 const TOO_LONG = `its text is over ${grouped(LIMITS.locationBytes)} bytes`;
 

@@ -3,8 +3,8 @@ import { execFile } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { basename, delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
+import { UsageError } from '../messages/usage-error.js';
 import { fileFault } from './file-fault.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 
 export interface Ffmpeg {
   readonly path: string;

@@ -1,6 +1,6 @@
 // The parts of a picture or video that hold text: our scene, or another program's location.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { grouped } from '../scene/messages/wording.js';
+import { grouped } from '../messages/wording.js';
 
 const WINDOW_BYTES = 4096;
 /** The limit on a part: a scene has at most a million bytes, and a JSON escape turns one byte into six. */

@@ -1,10 +1,10 @@
 /** Reads scenes, and the files that they name, from the disk. */
 import { existsSync } from 'node:fs';
-import { LIMITS } from '../scene/limits.js';
-import { Mistake } from '../scene/messages/mistakes.js';
+import { LIMITS } from '../keys/limits.js';
+import { fileText } from '../keys/text-file.js';
+import { Mistake } from '../messages/mistakes.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { fileText } from '../scene/yaml/text-file.js';
 import * as core from '../timeline/load.js';
 import { DISK } from './disk.js';
 import { withSceneExtension } from './scene-path.js';

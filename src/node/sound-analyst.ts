@@ -1,11 +1,11 @@
 // The process that disk.ts starts. It takes a sound's path and perhaps an ffmpeg's, and prints a `SoundAnalysis`.
 import { serialize } from 'node:v8';
 import { discard } from '../kernel/backends/arena.js';
-import type { SoundAnalysis } from '../scene/files.js';
+import type { SoundAnalysis } from '../keys/files.js';
 import { analyze } from '../sound/analysis.js';
 import { SAMPLE_RATE } from '../sound/spectrum.js';
-import { findFfmpeg } from './ffmpeg.js';
 import { decodeSound, NO_SOUND } from './decode-sound.js';
+import { findFfmpeg } from './ffmpeg.js';
 
 const { BYTES_PER_ELEMENT } = Float32Array;
 

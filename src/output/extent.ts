@@ -1,9 +1,9 @@
 /** How much of its scene a file shows, which tells a finished render from a partial one. */
 import { extname } from 'node:path';
-import { parseScene } from '../timeline/load.js';
+import { UsageError } from '../messages/usage-error.js';
 import type { Scene } from '../scene/scene.js';
 import { keyframesOf, readTree } from '../scene/yaml/tree.js';
-import { UsageError } from '../scene/messages/usage-error.js';
+import { parseScene } from '../timeline/load.js';
 import { readFileRecord } from './metadata/read.js';
 import type { Extent } from './metadata/record.js';
 import { readNpyHeader } from './npy.js';

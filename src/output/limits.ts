@@ -1,6 +1,6 @@
 /** What a kind of file can hold: its size, and alpha. */
+import { UsageError } from '../messages/usage-error.js';
 import type { Size } from '../numeric/size.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import type { OutputPlan } from './sink.js';
 
 function tooLarge(path: string, { width, height }: Size, limit: string): UsageError {

@@ -1,8 +1,8 @@
 import { extname } from 'node:path';
-import { cannotWrite, fileFault } from '../node/file-fault.js';
-import { UsageError } from '../scene/messages/usage-error.js';
-import type { Container } from './encoding.js';
+import { UsageError } from '../messages/usage-error.js';
 import { flags } from '../node/ffmpeg.js';
+import { cannotWrite, fileFault } from '../node/file-fault.js';
+import type { Container } from './encoding.js';
 import { pngDensitySplices } from './metadata/embed.js';
 import { JPEG, PNG, WEBP } from './metadata/pictures.js';
 import { stateTransfer } from './metadata/videos.js';

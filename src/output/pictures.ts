@@ -1,8 +1,8 @@
 import type { Sharp } from 'sharp';
 import { packedFormat } from '../image/pixel-formats.js';
+import { UsageError } from '../messages/usage-error.js';
 import type { FileBytes } from '../node/file-bytes.js';
 import { cannotWrite } from '../node/file-fault.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { checkSides, keepsAlpha } from './limits.js';
 import {
   atDensity,

@@ -2,13 +2,13 @@
  * Moves finished files to their names, without losing them or overwriting a fuller render of the same name.
  */
 import { existsSync } from 'node:fs';
+import { counted } from '../messages/wording.js';
 import { causeOf } from '../node/file-fault.js';
-import { counted } from '../scene/messages/wording.js';
 import { extentReader, isFuller, isRendered } from './extent.js';
 import type { Extent } from './metadata/record.js';
-import type { OutputPlan } from './sink.js';
 import { moveOrCopy, nameBeside, patientRename } from './rename.js';
 import { isNameIn } from './sequence.js';
+import type { OutputPlan } from './sink.js';
 
 export type Publishing = Pick<OutputPlan, 'extent' | 'inputs' | 'outputs' | 'note'>;
 

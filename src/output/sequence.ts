@@ -1,12 +1,12 @@
 /** Numbered pictures: their names, and what an earlier render left among them. */
 import { lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
+import { counted } from '../messages/wording.js';
 import { causeOf } from '../node/file-fault.js';
-import { counted } from '../scene/messages/wording.js';
 import { isRendered } from './extent.js';
 import { destination, fileKey } from './paths.js';
-import type { OutputPlan } from './sink.js';
 import { freeName, patientRename } from './rename.js';
+import type { OutputPlan } from './sink.js';
 
 /** `%05d` or `%d` in a file's name, though not the `%d` of "100%done". */
 const FRAME_NUMBER = /%(?:0(\d\d?)d|d(?![a-z]))(?=[^/\\]*$)/;

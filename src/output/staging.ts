@@ -3,8 +3,8 @@ import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { UsageError } from '../messages/usage-error.js';
 import { cannotWrite, causeOf } from '../node/file-fault.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { destination, makeFolder } from './paths.js';
 import { publish, type Publishing } from './publish.js';
 

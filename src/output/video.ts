@@ -1,11 +1,11 @@
 import { writeFile } from 'node:fs/promises';
-import { UsageError } from '../scene/messages/usage-error.js';
+import { UsageError } from '../messages/usage-error.js';
+import { findFfmpeg, flags, UnableFfmpeg, type Ffmpeg } from '../node/ffmpeg.js';
 import { planEncoding, type Container, type Encoding } from './encoding.js';
-import { findFfmpeg, UnableFfmpeg, flags, type Ffmpeg } from '../node/ffmpeg.js';
 import { tagFile } from './metadata/videos.js';
-import type { OutputPlan, Sink } from './sink.js';
 import { rehearse, type Recipe } from './rehearse.js';
 import { SegmentEncoder } from './segment-encoder.js';
+import type { OutputPlan, Sink } from './sink.js';
 import { writeSoundtrack } from './soundtrack.js';
 import type { Staging } from './staging.js';
 

@@ -5,8 +5,8 @@ import { difference, wideOf } from '../numeric/exact.js';
 import type { Size } from '../numeric/size.js';
 import { stretched, turn, unstretched, type Stretch } from '../numeric/stretch.js';
 import { toNumber } from '../numeric/wide.js';
-import { pixelSize } from '../timeline/depth.js';
-import type { View } from '../timeline/frame.js';
+import { pixelSize } from './depth.js';
+import type { View } from './picture.js';
 
 /**
  * Screen points are (u, v): pixels across and up from the frame's center. The axes are the steps in the plane

@@ -6,8 +6,8 @@ import { asPowerMap, MAPS } from '../formula/maps.js';
 import { degreeOf } from '../formula/polynomial.js';
 import { bindStep, type Step } from '../formula/step.js';
 import { approximate } from '../numeric/complex.js';
-import { constantsOf } from '../timeline/depth.js';
-import type { DensityPicture, Dynamics } from '../timeline/frame.js';
+import { constantsOf } from './depth.js';
+import type { Dynamics } from './picture.js';
 
 /** A cache key that is equal for dynamics with the same orbits, whatever their iteration limits. */
 export const dynamicsKey = onceEach((dynamics: Dynamics): string =>
@@ -17,10 +17,6 @@ export const dynamicsKey = onceEach((dynamics: Dynamics): string =>
 export const stepOf = onceEach((dynamics: Dynamics): Step =>
   bindStep(dynamics.maps, constantsOf(dynamics)),
 );
-
-export function domainOf({ domain, dynamics }: DensityPicture): Step | null {
-  return domain && bindStep([{ weight: 1, value: domain }], constantsOf(dynamics));
-}
 
 /** Whether orbits escape exponentially, so that the last step may overflow. */
 export function explodes({ maps, power }: Dynamics): boolean {

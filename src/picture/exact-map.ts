@@ -9,8 +9,8 @@ import {
 import { formulaAfter } from '../formula/hybrid.js';
 import type { Formula } from '../formula/tree.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
-import { polynomialIn } from '../timeline/depth.js';
-import type { Dynamics } from '../timeline/frame.js';
+import { polynomialIn } from './depth.js';
+import type { Dynamics } from './picture.js';
 
 export interface ExactMap {
   readonly formula: Formula;

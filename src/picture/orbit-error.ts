@@ -10,9 +10,9 @@ import { NOISY_STEP } from '../kernel/endings/converge.js';
 import { directionsOf, flatten } from '../kernel/orbit.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
-import type { Dynamics } from '../timeline/frame.js';
 import type { Axes } from './camera.js';
 import { stepOf } from './dynamics.js';
+import type { Dynamics } from './picture.js';
 
 export interface OrbitError {
   /**

@@ -1,7 +1,7 @@
 import { orbitFrom } from '../formula/step.js';
 import { approximate, type Complex } from '../numeric/complex.js';
-import type { Dynamics } from '../timeline/frame.js';
 import { stepOf } from './dynamics.js';
+import type { Dynamics } from './picture.js';
 
 /** z1 … zN for a point of the plane. It runs on past the bailout, and ends early at overflow. */
 export function orbit(dynamics: Dynamics, point: Complex, steps: number): Complex[] {

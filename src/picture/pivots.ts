@@ -17,9 +17,9 @@ import { fixedComplex, type FixedComplex } from '../formula/fixed-point.js';
 import { formulaAfter, periodOf, phasesOf } from '../formula/hybrid.js';
 import { degreeOf, homogeneousDegree, polynomialOf } from '../formula/polynomial.js';
 import { modulus, ZERO, type Complex, type ExactComplex } from '../numeric/complex.js';
-import { constantsOf, polynomialIn } from '../timeline/depth.js';
-import type { Dynamics } from '../timeline/frame.js';
+import { constantsOf, polynomialIn } from './depth.js';
 import { exactMapOf } from './exact-map.js';
+import type { Dynamics } from './picture.js';
 
 /**
  * A `homogeneous` step has 0 as its only pivot. The pivots of a `holomorphic` step are found as the roots of

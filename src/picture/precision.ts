@@ -5,9 +5,9 @@ import { contains } from '../formula/tree.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
-import { coordinateBits } from '../timeline/depth.js';
-import type { Dynamics, Picture } from '../timeline/frame.js';
+import { coordinateBits } from './depth.js';
 import { growthOf, stepOf } from './dynamics.js';
+import type { Dynamics, Picture } from './picture.js';
 import { criticalBits, errorIn } from './view-error.js';
 
 /**
@@ -51,8 +51,11 @@ function isExtreme({ re, im }: Complex): boolean {
 export const escapesWithinFloats = ({ bailout }: Dynamics, step: Step): boolean =>
   pow(Math.max(2, bailout), Math.max(2, growthOf(step))) <= LARGEST_ESCAPE;
 
+/** A picture whose color may have a relief. */
+type Colored = Picture & { readonly color: { readonly shade?: number; readonly palette: unknown } };
+
 /** Whether floats have the range for the picture's orbits, whatever its pixels' size. */
-export function staysInRange({ dynamics, view, color }: Picture): boolean {
+export function staysInRange({ dynamics, view, color }: Colored): boolean {
   const step = stepOf(dynamics);
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
   const extreme =
@@ -60,12 +63,12 @@ export function staysInRange({ dynamics, view, color }: Picture): boolean {
     pow(2, view.zoom.exponent) < 1 / ORDINARY.most ||
     contains(step.shape.formula, (node) => node.kind === 'number' && isExtreme(node));
   // A folded map has whole regions in which derivatives overflow floats, and the relief slopes one way.
-  const losesRelief = 'shade' in color && color.shade > 0 && !isHolomorphic(step.shape.formula);
+  const losesRelief = Boolean(color.shade) && !isHolomorphic(step.shape.formula);
   return escapesWithinFloats(dynamics, step) && !extreme && !losesRelief;
 }
 
 /** Whether the CPU's floats can follow a picture's orbits, if they resolve its pixels. */
-export function floatsFollow(picture: Picture): boolean {
+export function floatsFollow(picture: Colored): boolean {
   const { dynamics } = picture;
   // The last steps of an orbit that converges are shorter than a float's rounding.
   if (dynamics.iterations > MOST_FLOAT_ITERATIONS || dynamics.converge !== null) return false;

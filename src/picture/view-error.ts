@@ -4,10 +4,10 @@ import { approximate, ZERO, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import { shorterSide, type Size } from '../numeric/size.js';
 import { log2, powerOfTwo } from '../numeric/wide.js';
-import type { Dynamics, Picture, View } from '../timeline/frame.js';
 import { axesOf, pixelAxes } from './camera.js';
 import { dynamicsKey } from './dynamics.js';
 import { errorFinder, type OrbitError, type Patience } from './orbit-error.js';
+import type { Dynamics, Picture, View } from './picture.js';
 import { criticalPointsOf } from './pivots.js';
 
 /** Errors are measured for a frame with this shorter side, and scaled to the real one. */

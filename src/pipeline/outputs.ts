@@ -1,10 +1,10 @@
 /** The files that a render will write, checked before any work. */
 import { join } from 'node:path';
+import { UsageError } from '../messages/usage-error.js';
 import { ffmpegPaths } from '../node/ffmpeg.js';
 import { Inputs } from '../output/inputs.js';
 import type { FrameRange } from '../output/segments.js';
 import { framePath, framesPresent, isNameIn, isSequence } from '../output/sequence.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import type { Scene } from '../scene/scene.js';
 
 export function inputsOf(scenes: readonly Scene[], ffmpeg?: string): Inputs {

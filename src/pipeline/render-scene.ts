@@ -14,13 +14,13 @@ import {
 import { openSink } from '../output/open.js';
 import { fileKey } from '../output/paths.js';
 import type { OutputPlan, Sink } from '../output/sink.js';
-import { sceneHasAlpha } from '../timeline/alpha.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import type { Frame } from '../timeline/frame.js';
-import { withoutRepeats } from './async/without-repeats.js';
+import { sceneHasAlpha } from '../timeline/kinds.js';
 import { unlessStopped } from './async/unless-stopped.js';
+import { withoutRepeats } from './async/without-repeats.js';
 import { GpuLost } from './backends/arithmetic.js';
 import { flatFrameWatch } from './clip/flat-frames.js';
 import { numberedFrames, type Saving } from './clip/frames.js';

@@ -1,16 +1,14 @@
 /** The page's controls, from the same tables as the schema, and the values that they show. */
+import { pathIn } from '../keys/group.js';
+import type { PictureKey } from '../keys/key.js';
+import { rangeOf, type Form } from '../keys/value-type.js';
 import { flattened } from '../review/values.js';
-import { indexHeldAt } from '../scene/held.js';
-import { keysOf } from '../scene/keys/by-mode.js';
-import { pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { keysOf, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTIONS } from '../scene/keys/caption-keys.js';
-import { pathIn } from '../scene/keys/group.js';
-import type { PictureKey } from '../scene/keys/key.js';
 import { PICTURE_KEYS } from '../scene/keys/keys.js';
+import type { ModeName } from '../scene/kinds.js';
 import { periodOf } from '../scene/loop.js';
-import type { ModeName } from '../scene/modes/modes.js';
-import type { Scene } from '../scene/scene.js';
-import { rangeOf, type Form } from '../scene/values/value-type.js';
+import { indexHeldAt, type Scene } from '../scene/scene.js';
 import { flow } from '../scene/yaml/print.js';
 import { describeAt } from '../timeline/describe.js';
 import { inWords, isBlend } from '../timeline/words.js';

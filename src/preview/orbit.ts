@@ -6,10 +6,10 @@ import type { Fixed } from '../numeric/fixed.js';
 import type { Size } from '../numeric/size.js';
 import { toNumber, wide } from '../numeric/wide.js';
 import { projectionOf } from '../picture/camera.js';
+import { finestOctave, polynomialIn } from '../picture/depth.js';
 import { exactMapOf } from '../picture/exact-map.js';
 import { orbit } from '../picture/orbit.js';
-import { finestOctave, polynomialIn } from '../timeline/depth.js';
-import type { Dynamics, View } from '../timeline/frame.js';
+import type { Dynamics, View } from '../picture/picture.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
 
 /** An orbit whose points are of type Z. */

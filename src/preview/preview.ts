@@ -6,10 +6,10 @@
  */
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
-import type { BackendChoice } from '../pipeline/backends/choice.js';
+import { UsageError } from '../messages/usage-error.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
+import type { BackendChoice } from '../pipeline/backends/choice.js';
 import { threadCount } from '../pipeline/open-runner.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { History } from './file/history.js';
 import { WatchedScene } from './file/watched-scene.js';
 import { JobQueue } from './pictures/job-queue.js';

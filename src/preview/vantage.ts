@@ -1,13 +1,13 @@
 /** The scene as the page is looking at it: with the tried values in place of its own. */
+import { isEscape } from '../escape/picture.js';
+import { UsageError } from '../messages/usage-error.js';
 import { decimalOf } from '../numeric/exact.js';
 import { strongestOf } from '../numeric/weighted.js';
 import { refuseTooDeep, TooDeep } from '../pipeline/clip/depth-limit.js';
 import type { PictureKeyName } from '../scene/keys/keys.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import type { Scene, TrackValue } from '../scene/scene.js';
 import { frameAt } from '../timeline/frame-at.js';
 import type { Frame, Picture } from '../timeline/frame.js';
-import { isEscape } from '../timeline/kinds.js';
 import type { Place, Point, Vantage } from './protocol.js';
 
 /** The playhead goes no further than this. */

@@ -15,9 +15,9 @@ import {
   writeFile,
 } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { makeFolder } from '../output/paths.js';
+import { UsageError } from '../messages/usage-error.js';
 import { cannotWrite, causeOf } from '../node/file-fault.js';
-import { UsageError } from '../scene/messages/usage-error.js';
+import { makeFolder } from '../output/paths.js';
 import { timeName } from './plan.js';
 import { RECORDED_FILE, type Recorded, type Recording } from './recording.js';
 import type { Values } from './values.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
+import { UsageError } from '../messages/usage-error.js';
 import { Inputs } from '../output/inputs.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import type { Scene } from '../scene/scene.js';
 import { albumFiles, readAlbum, writeAlbum, type Album } from './album.js';
 import { shelfFor } from './shelf.js';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { UsageError } from '../messages/usage-error.js';
 import { backendLabel } from '../pipeline/jobs/runner.js';
-import { UsageError } from '../scene/messages/usage-error.js';
 import { editsOf, isSame, resultsOf, type EditsResult, type FrameResult } from './listing.js';
 import { markdownFiles, writeMarkdown } from './markdown.js';
 import { DIFF_REPORT, SCENES } from './places.js';

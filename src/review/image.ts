@@ -1,6 +1,6 @@
 import sharp from 'sharp';
+import { LIMITS } from '../keys/limits.js';
 import type { Size } from '../numeric/size.js';
-import { LIMITS } from '../scene/limits.js';
 import { digestOf } from './places.js';
 
 /** Rows of red, green and blue bytes. */

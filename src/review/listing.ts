@@ -1,6 +1,6 @@
 /** Verdicts as text. */
 import { posix } from 'node:path';
-import { counted } from '../scene/messages/wording.js';
+import { counted } from '../messages/wording.js';
 import { labelOf } from './places.js';
 import { timeName } from './plan.js';
 import type { SceneReview } from './scene-review.js';

@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { dirname, join, parse } from 'node:path';
-import { UsageError } from '../scene/messages/usage-error.js';
-import { counted } from '../scene/messages/wording.js';
+import { UsageError } from '../messages/usage-error.js';
+import { counted } from '../messages/wording.js';
 import type { Judged } from './judge.js';
 import { editsInWords, isSame, PARTIAL, percent, printable, tally } from './listing.js';
 import { timeName } from './plan.js';

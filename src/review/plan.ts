@@ -1,11 +1,12 @@
 /** Which frames of a scene are reviewed, and at what quality. */
+import type { Sampling } from '../density/picture.js';
+import { LIMITS } from '../keys/limits.js';
+import { UsageError } from '../messages/usage-error.js';
+import { grouped } from '../messages/wording.js';
 import { sizeText, type Size } from '../numeric/size.js';
-import { LIMITS } from '../scene/limits.js';
 import type { Scene, Track } from '../scene/scene.js';
-import { UsageError } from '../scene/messages/usage-error.js';
-import { grouped } from '../scene/messages/wording.js';
 import { frameAt } from '../timeline/frame-at.js';
-import type { Frame, Sampling } from '../timeline/frame.js';
+import type { Frame } from '../timeline/frame.js';
 import { resampled } from '../timeline/kinds.js';
 
 const LONG_SIDE = 160;

@@ -1,25 +1,21 @@
 /** Compares the values of two versions of a clip at every frame, and draws none. */
 import { setImmediate as breathe } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { autoShare } from '../escape/defaults.js';
+import { isEscapeMoment, LAYERS, MEASURE_KEYS } from '../escape/keys.js';
+import { layersAt, settingsAt } from '../escape/kind.js';
+import { PARAM_PREFIX } from '../keys/group.js';
 import { secondsToFrames } from '../numeric/rate.js';
 import type { Weighted } from '../numeric/weighted.js';
 import { log2 } from '../numeric/wide.js';
 import { offsetBetween } from '../picture/camera.js';
-import { reads } from '../scene/keys/by-mode.js';
-import { GROUPS, isPictureKey, PARAM_PREFIX, pathsIn, trackAt } from '../scene/keys/by-path.js';
+import type { View } from '../picture/picture.js';
+import { GROUPS, isPictureKey, pathsIn, reads, trackAt } from '../scene/keys/by-path.js';
 import { CAPTIONS } from '../scene/keys/caption-keys.js';
-import { LAYERS } from '../scene/keys/color-keys.js';
-import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
 import type { Scene } from '../scene/scene.js';
-import { settled } from '../timeline/auto.js';
-import { cameraAt } from '../timeline/camera.js';
 import { captionsAt } from '../timeline/captions.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
-import type { View } from '../timeline/frame.js';
-import { layersAt } from '../timeline/layers.js';
-import { settingsAt } from '../timeline/measures.js';
-import { modeAt, momentsAt, sampled, valueOf, type Moment } from '../timeline/moment.js';
-import { autoShare } from '../timeline/probe-frames.js';
+import { momentsAt, type SceneMoment } from '../timeline/moment.js';
 import { betweenBlends } from './distance.js';
 import type { ChangedRange } from './verdict.js';
 
@@ -60,19 +56,19 @@ function editedKeys(before: Scene, after: Scene): string[] {
 }
 
 /** Undefined where the picture has no use for the key. */
-function valueIn(moment: Moment, key: string): unknown {
-  const { scene, seconds } = moment;
-  const isEscape = modeAt(moment).kind === 'escape';
+function valueIn(moment: SceneMoment, key: string): unknown {
+  const { clip: scene, seconds } = moment;
+  const escape = isEscapeMoment(moment) ? moment : undefined;
   if (key === CAPTIONS.section) return captionsAt(scene, seconds);
-  if (key === LAYERS.section) return isEscape ? layersAt(moment) : undefined;
+  if (key === LAYERS.section) return escape && layersAt(escape);
   if (!isPictureKey(key))
-    return Object.hasOwn(scene.params, key.slice(PARAM_PREFIX.length)) && sampled(moment, key);
-  if (!reads(valueOf(moment, 'mode'), key)) return undefined;
-  if (key === 'view.center') return cameraAt(moment);
-  if (key === 'view.zoom') return log2(cameraAt(moment).zoom);
-  if (key in MEASURE_KEYS) return settingsAt(moment);
+    return Object.hasOwn(scene.params, key.slice(PARAM_PREFIX.length)) && moment.sampled(key);
+  if (!reads(moment.mode, key)) return undefined;
+  if (key === 'view.center') return moment.camera;
+  if (key === 'view.zoom') return log2(moment.camera.zoom);
+  if (key in MEASURE_KEYS) return escape && settingsAt(escape);
   // A stated limit differs from `auto` at the same number, since `auto` may then raise it.
-  return [settled(moment, key), key === 'iterations' && isEscape && autoShare(moment)];
+  return [moment.settled(key), key === 'iterations' && !!escape && autoShare(escape)];
 }
 
 type Camera = Pick<View, 'center' | 'zoom'>;

@@ -1,9 +1,8 @@
 import { rateText } from '../numeric/rate.js';
 import { sizeText } from '../numeric/size.js';
 import type { Scene } from '../scene/scene.js';
-import { sceneHasAlpha } from '../timeline/alpha.js';
 import { describeAt } from '../timeline/describe.js';
-import { densitiesIn } from '../timeline/kinds.js';
+import { densitiesIn, sceneHasAlpha } from '../timeline/kinds.js';
 import { timeName, type Shot } from './plan.js';
 import type { ValueChange } from './verdict.js';
 

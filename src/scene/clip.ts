@@ -1,18 +1,18 @@
 /** The values that hold for a whole clip, and cannot be keyframed. */
+import { fileName } from '../keys/files.js';
+import type { Setting, Settings } from '../keys/key.js';
+import { LIMITS } from '../keys/limits.js';
+import type { Node } from '../keys/node.js';
+import type { Context } from '../keys/value-type.js';
+import { Mistake, type Place, type Report } from '../messages/mistakes.js';
+import { grouped } from '../messages/wording.js';
 import { secondsToFrames, type Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
 import type { Sound } from '../sound/signals.js';
-import { fileName } from './files.js';
-import type { Settings, Setting } from './keys/key.js';
 import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys/keys.js';
-import { LIMITS } from './limits.js';
-import { Mistake, type Place, type Report } from './messages/mistakes.js';
-import { grouped } from './messages/wording.js';
 import type { OutputSettings } from './scene.js';
 import { readSettings } from './settings.js';
 import { SAME_TIME } from './tracks.js';
-import type { Context } from './values/value-type.js';
-import type { Node } from './yaml/document.js';
 
 type ClipSettings = Settings<typeof CLIP_KEYS>;
 

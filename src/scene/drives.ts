@@ -2,19 +2,21 @@
  * Reads `drive`: finds the key that each formula is for, and the mistakes that show without evaluating it.
  */
 import { mentions } from '../formula/tree.js';
+import { PARAM_PREFIX } from '../keys/group.js';
+import type { Node } from '../keys/node.js';
+import type { Context } from '../keys/value-type.js';
+import { Mistake, type Place } from '../messages/mistakes.js';
+import { findName, nearestName } from '../messages/spelling.js';
+import { quoted } from '../messages/wording.js';
 import { SIGNALS } from '../sound/signals.js';
-import { isNumeric, PARAM_PREFIX, pathsIn, trackAt } from './keys/by-path.js';
+import { isNumeric, pathsIn, trackAt } from './keys/by-path.js';
 import { CLIP_KEYS } from './keys/keys.js';
-import { Mistake, type Place } from './messages/mistakes.js';
-import { findName, nearestName } from './messages/spelling.js';
-import { quoted } from './messages/wording.js';
 import type { Scene } from './scene.js';
 import { readSettings, type TrackSettings } from './settings.js';
-import { DRIVE_NAMES, readDrive, type Drive } from './values/drive.js';
-import type { Context } from './values/value-type.js';
-import type { Node } from './yaml/document.js';
+import type { PlacedScene } from './tracks.js';
+import { DRIVE_NAMES, readDrive } from './values/drive.js';
 
-export type PlacedDrives = ReadonlyMap<string, { readonly drive: Drive; readonly place: Place }>;
+type PlacedDrives = PlacedScene['drives'];
 
 type Tracked = Parameters<typeof pathsIn>[0];
 
@@ -43,12 +45,12 @@ export function pathNamed(name: string): string | undefined {
 
 function reportCircles(drives: PlacedDrives, { params, report }: Context): void {
   const needs = new Map(
-    [...drives].map(([path, { drive }]) => [
+    Object.entries(drives).map(([path, drive]) => [
       path,
       ['k', ...params].flatMap((name) => (mentions(drive.formula, name) && pathNamed(name)) || []),
     ]),
   );
-  for (const [path, { place }] of drives) {
+  for (const [path, { place }] of Object.entries(drives)) {
     const needed = new Set(needs.get(path));
     for (const other of needed) for (const next of needs.get(other) ?? []) needed.add(next);
     if (needed.has(path))
@@ -70,7 +72,7 @@ export function readDrives(
   context: Context,
 ): PlacedDrives {
   const { report, params } = context;
-  const drives = new Map<string, { drive: Drive; place: Place }>();
+  const drives = new Map<string, PlacedDrives[string]>();
   for (const [index, section] of sections.entries()) {
     const { drive: written } = readSettings(section, { drive: CLIP_KEYS.drive }, context);
     const seen = new Set<string>();
@@ -84,22 +86,28 @@ export function readDrives(
       if (node.value === 'none') continue;
       const drive = report.attempt(place, () => readDrive(node, params));
       if (drive && (index > 0 || !pinned.has(path) || mentions(drive.formula, 'value')))
-        drives.set(path, { drive, place });
+        drives.set(path, { ...drive, place });
     }
   }
-  reportCircles(drives, context);
-  return drives;
+  const byPath = Object.fromEntries(drives);
+  reportCircles(byPath, context);
+  return byPath;
 }
 
 /** Where a drive first names one of the sound's signals. */
 export const listenerIn = (drives: PlacedDrives): Place | undefined =>
-  [...drives.values()].find(({ drive }) => mentions(drive.formula, ...SIGNALS))?.place;
+  Object.values(drives).find(({ formula }) => mentions(formula, ...SIGNALS))?.place;
 
 export const plainDrives = (drives: PlacedDrives): Scene['drives'] =>
-  Object.fromEntries([...drives].map(([path, { drive }]) => [path, drive]));
+  Object.fromEntries(
+    Object.entries(drives).map(([path, { text, formula, literals }]) => [
+      path,
+      { text, formula, literals },
+    ]),
+  );
 
 export function driveNotes(name: string, drives: PlacedDrives, duration: number): string[] {
-  const moves = [...drives.values()].some(({ drive }) => mentions(drive.formula, 't', 'u'));
+  const moves = Object.values(drives).some(({ formula }) => mentions(formula, 't', 'u'));
   return moves && duration === 0
     ? [`${name} has no length, so it is a still, and its drives stay at t = 0. Set duration`]
     : [];

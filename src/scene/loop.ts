@@ -1,9 +1,9 @@
 /** `loop: true`: each track ends on its first value. */
+import type { Report } from '../messages/mistakes.js';
 import { isSameNumber } from '../numeric/decimal-text.js';
 import { curveOf } from '../palette/curve.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';
 import type { Palette } from '../palette/palette.js';
-import type { Report } from './messages/mistakes.js';
 import type { Track } from './scene.js';
 import { SAME_TIME, type BuiltTracks } from './tracks.js';
 

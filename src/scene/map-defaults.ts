@@ -1,15 +1,9 @@
 /** The keys whose defaults follow a built-in map. */
-import { parseFormula } from '../formula/parse.js';
-import { LAYERS } from './keys/color-keys.js';
-import { pathIn } from './keys/group.js';
-import {
-  PICTURE_KEYS,
-  USUAL_CONVERGE,
-  type PictureKeyName,
-  type PictureValue,
-} from './keys/keys.js';
+import { ROOT_COLORS, STEPS_OPACITY } from '../escape/defaults.js';
+import type { SceneMap } from '../keys/formula.js';
+import { USUAL_CONVERGE } from '../picture/keys.js';
+import { PICTURE_KEYS, type PictureKeyName, type PictureValue } from './keys/keys.js';
 import type { Keyframe } from './scene.js';
-import type { SceneMap } from './values/formula.js';
 
 type Defaults = { readonly [K in PictureKeyName]?: PictureValue<K> } & {
   readonly 'params.p'?: PictureValue<'julia'>;
@@ -22,24 +16,6 @@ const MAP_DEFAULTS = new Map<string, Defaults>([
   // Ushiki's value.
   ['phoenix', { 'params.p': { re: '-0.5', im: '0' } }],
 ]);
-
-/**
- * The layer that shades Newton's basins by the smooth count. The shading is periodic, since the count grows
- * without bound in a zoom, and its period is longer at higher powers.
- */
-const STEPS = { layer: 'steps', by: '0.6 + 0.4*cos(smooth/(2 + abs(k)))' };
-const OPACITY = pathIn(LAYERS, STEPS.layer, 'opacity');
-
-const ROOT_COLORS = {
-  'color.by': 'root',
-  [pathIn(LAYERS, STEPS.layer, 'by')]: {
-    name: STEPS.by,
-    formula: parseFormula(STEPS.by, ['smooth']),
-    measures: ['smooth'],
-  } satisfies PictureValue<'color.by'>,
-  [pathIn(LAYERS, STEPS.layer, 'blend')]: 'multiply',
-  [OPACITY]: 1,
-};
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -54,7 +30,7 @@ export const convergesByDefault = (map: SceneMap): boolean => 'converge' in defa
 /** A key's value under a map that has no default for it. */
 function usualValue(key: string, defaults: readonly Values[]): unknown {
   if (key in PICTURE_KEYS) return PICTURE_KEYS[key as PictureKeyName].initial;
-  return key === OPACITY ? 0 : defaults.find((values) => key in values)![key];
+  return key === STEPS_OPACITY ? 0 : defaults.find((values) => key in values)![key];
 }
 
 /** For each key that any of these maps has a default for, a track whose value changes with the map. */

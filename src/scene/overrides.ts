@@ -1,10 +1,11 @@
+import { LIMITS } from '../keys/limits.js';
+import type { Node } from '../keys/node.js';
+import { parseSize } from '../keys/numbers.js';
+import { parseReal } from '../keys/value-type.js';
+import { Mistake, type Report } from '../messages/mistakes.js';
+import { quoted } from '../messages/wording.js';
 import { scaled, sizeText, type Size } from '../numeric/size.js';
-import { LIMITS } from './limits.js';
-import { Mistake, type Report } from './messages/mistakes.js';
-import { quoted } from './messages/wording.js';
-import { parseSize } from './values/numbers.js';
-import { parseReal } from './values/value-type.js';
-import { readDocument, type Node } from './yaml/document.js';
+import { readDocument } from './yaml/document.js';
 import { TOO_DEEP } from './yaml/syntax.js';
 
 /** Values from the command line or a program, which replace the scene's for the whole clip. */

@@ -1,27 +1,27 @@
 // bytes → text → nodes → validated nodes → settings → tracks → Scene
+import { fileName, inputsOf, NO_FILES, type Files } from '../keys/files.js';
+import { LIMITS } from '../keys/limits.js';
+import { childOf, type Node } from '../keys/node.js';
+import { parseSeconds } from '../keys/numbers.js';
+import { plainLines } from '../keys/text-file.js';
+import type { Context } from '../keys/value-type.js';
+import { Report, type Place, type Source } from '../messages/mistakes.js';
+import { findName } from '../messages/spelling.js';
+import { grouped } from '../messages/wording.js';
 import type { Sound } from '../sound/signals.js';
-import { checkFrameSize, checkMaps } from './checks/limits.js';
+import { checkLimits } from './checks/limits.js';
 import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
 import { audioNotes, countFrames, outputOf, readClip, readSound } from './clip.js';
-import { driveNotes, listenerIn, plainDrives, readDrives, type PlacedDrives } from './drives.js';
-import { fileName, NO_FILES, type Files } from './files.js';
-import { inputsOf } from './inputs.js';
+import { driveNotes, listenerIn, plainDrives, readDrives } from './drives.js';
 import { CLIP_KEYS, DEFAULT_SIZE } from './keys/keys.js';
 import { readReview } from './keys/review-keys.js';
-import { LIMITS } from './limits.js';
 import { closeLoop } from './loop.js';
-import { Report, type Place, type Source } from './messages/mistakes.js';
-import { findName } from './messages/spelling.js';
-import { grouped } from './messages/wording.js';
 import { overrideScenes, rescaled, shapeNotes, type Overrides } from './overrides.js';
 import type { Scene } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
-import { buildTracks, plainTracks, readCues, SAME_TIME, type BuiltTracks } from './tracks.js';
-import { parseSeconds } from './values/numbers.js';
-import type { Context } from './values/value-type.js';
-import { childOf, readDocument, type Node } from './yaml/document.js';
-import { plainLines } from './yaml/text-file.js';
+import { buildTracks, plainTracks, readCues, SAME_TIME, type PlacedScene } from './tracks.js';
+import { readDocument } from './yaml/document.js';
 
 export interface ParseOptions extends Pick<Source, 'keyPathAt'> {
   /** Names the text in messages. Paths in the text are relative to it. */
@@ -34,8 +34,7 @@ export interface ParseOptions extends Pick<Source, 'keyPathAt'> {
 /** A scene, and where its parts are written, for the checks that need its values. */
 export interface Reading {
   readonly scene: Scene;
-  readonly tracks: BuiltTracks;
-  readonly drives: PlacedDrives;
+  readonly placed: PlacedScene;
 }
 
 /** Throws a `UsageError` that reports every mistake. */
@@ -96,20 +95,16 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
   const drives = readDrives([root, ...extras], plain, pinned, context);
   const listener = listenerIn(drives);
   const sound = measured ? measured.sound : listener && soundFor(listener);
-  checkFrameSize(tracks, drives, size, report);
-  checkMaps(tracks.picture, tracks.layers, report);
+  const facts = { size, fps, duration, frames, still: duration === 0, loop };
+  const placed = { ...facts, ...tracks, drives };
+  checkLimits(placed, report);
   report.throwIfAny();
 
   const scene = {
     name: fileName(file).replace(/(?<=.)\.[^.]*$/, ''),
     source: root.place.source.text,
     inputs: inputsOf(options.file, context),
-    size,
-    fps,
-    duration,
-    frames,
-    still: duration === 0,
-    loop,
+    ...facts,
     antialias: clip.antialias?.value ?? 'auto',
     audio: audio?.value,
     sound,
@@ -124,9 +119,9 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
       ...audioNotes(file, clip, duration),
       ...driveNotes(file, drives, duration),
     ],
-    warnings: [...report.warnings(), ...findWarnings(tracks, drives, plain.params, cues, duration)],
+    warnings: [...report.warnings(), ...findWarnings(placed, cues)],
   };
-  return { scene, tracks, drives };
+  return { scene, placed };
 }
 
 function readRoot(source: Source, report: Report): Node {

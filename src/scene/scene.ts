@@ -1,16 +1,15 @@
+import type { LAYER_KEYS } from '../escape/keys.js';
+import type { Input } from '../keys/files.js';
+import type { Window } from '../keys/geometry.js';
+import type { ValueOf } from '../keys/key.js';
 import type { ExactComplex } from '../numeric/complex.js';
-import type { Rate } from '../numeric/rate.js';
-import type { Size } from '../numeric/size.js';
+import type { KeyedClip } from '../picture/moment.js';
 import type { Sound } from '../sound/signals.js';
-import type { Input } from './inputs.js';
 import type { CAPTION_KEYS } from './keys/caption-keys.js';
-import type { LAYER_KEYS } from './keys/color-keys.js';
 import type { PictureKeyName, PictureValue } from './keys/keys.js';
-import type { ValueOf } from './keys/key.js';
 import type { ReviewSettings } from './keys/review-keys.js';
 import type { Drive } from './values/drive.js';
 import type { Ease } from './values/eases.js';
-import type { Window } from './values/geometry.js';
 
 export interface Keyframe<T> {
   readonly seconds: number;
@@ -46,19 +45,12 @@ export interface OutputSettings {
 }
 
 /** A validated scene, as plain data. */
-export interface Scene {
+export interface Scene extends Omit<KeyedClip, 'tracks'> {
   /** The file's name without its extension. */
   readonly name: string;
   readonly source: string;
   /** Every file that was read for the scene, including the scene file itself. */
   readonly inputs: readonly Input[];
-  readonly size: Size;
-  readonly fps: Rate;
-  /** Seconds; 0 for a still. */
-  readonly duration: number;
-  readonly frames: number;
-  readonly still: boolean;
-  readonly loop: boolean;
   readonly antialias: number | 'auto';
   /** An absolute path. */
   readonly audio: string | undefined;
@@ -80,4 +72,15 @@ export interface Scene {
   /** Notes on what may surprise the user in a render, though it is not a mistake. */
   readonly notes: readonly string[];
   readonly warnings: string[];
+}
+
+/** The index of the last keyframe at or before a time, or else 0. */
+export function indexHeldAt(track: Track<unknown>, seconds: number): number {
+  let [low, high] = [0, track.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (track[middle]!.seconds <= seconds) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }

@@ -1,11 +1,11 @@
+import { CHANNEL_NAMES } from '../density/keys.js';
+import { PARAM_PREFIX } from '../keys/group.js';
+import type { KeyTable, Setting, Settings } from '../keys/key.js';
+import { childOf, type Node } from '../keys/node.js';
+import type { Context } from '../keys/value-type.js';
 import type { Size } from '../numeric/size.js';
-import { PARAM_PREFIX } from './keys/by-path.js';
-import { CHANNEL_NAMES } from './keys/density-keys.js';
-import type { Setting, Settings, KeyTable } from './keys/key.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from './keys/keys.js';
 import { locationValues } from './location/values.js';
-import type { Context } from './values/value-type.js';
-import { childOf, type Node } from './yaml/document.js';
 
 /** The values that `node` gives for the table's keys. An invalid value is reported and left out. */
 export function readSettings<Keys extends KeyTable>(

@@ -1,16 +1,18 @@
-import { PARAM_PREFIX } from './keys/by-path.js';
-import { CAPTIONS } from './keys/caption-keys.js';
-import { LAYERS, type LayerKeyName } from './keys/color-keys.js';
-import { partsOf, pathIn, type Group } from './keys/group.js';
+import { LAYERS, type LAYER_KEYS } from '../escape/keys.js';
+import type { SceneMap } from '../keys/formula.js';
+import { PARAM_PREFIX, partsOf, pathIn, type Group } from '../keys/group.js';
+import type { ValueOf } from '../keys/key.js';
+import type { Node } from '../keys/node.js';
+import { whereIs, type Place, type Report } from '../messages/mistakes.js';
+import type { KeyedClip } from '../picture/moment.js';
+import { CAPTIONS, type CAPTION_KEYS } from './keys/caption-keys.js';
 import { KEYFRAME_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
 import { SUBJECT_KEYS } from './location/values.js';
 import { defaultTracks } from './map-defaults.js';
-import { whereIs, type Place, type Report } from './messages/mistakes.js';
-import type { Keyframe, LayerTracks, Scene, TrackValue } from './scene.js';
+import type { Keyframe, Scene, TrackValue } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
+import type { Drive } from './values/drive.js';
 import type { Ease } from './values/eases.js';
-import type { SceneMap } from './values/formula.js';
-import type { Node } from './yaml/document.js';
 
 /** One item of `keyframes`. */
 export interface Cue {
@@ -25,9 +27,9 @@ export interface Cue {
 export type Placed<T> = Keyframe<T> & { readonly place?: Place; readonly implied?: boolean };
 export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<TrackValue<K>>[] };
 
-export type PlacedLayer = {
-  readonly [K in LayerKeyName]: readonly Placed<LayerTracks[K][number]['value']>[];
-};
+type PlacedMembers<Keys> = Readonly<
+  Record<string, { readonly [K in keyof Keys]: readonly Placed<ValueOf<Keys[K]>>[] }>
+>;
 
 /** The items of `keyframes`, sorted by time. */
 export function readCues(
@@ -51,10 +53,15 @@ export const SAME_TIME = 1e-9;
 export interface BuiltTracks {
   /** By dotted key. The other fields hold the same tracks. */
   readonly all: ReadonlyMap<string, Placed<unknown>[]>;
-  readonly picture: PlacedTracks;
-  readonly params: Record<string, Placed<unknown>[]>;
-  readonly layers: Record<string, PlacedLayer>;
-  readonly captions: Record<string, Record<string, Placed<unknown>[]>>;
+  readonly tracks: PlacedTracks;
+  readonly params: Scene['params'];
+  readonly layers: PlacedMembers<typeof LAYER_KEYS>;
+  readonly captions: PlacedMembers<typeof CAPTION_KEYS>;
+}
+
+/** A scene's values, each with the place where it is written, for the checks. */
+export interface PlacedScene extends BuiltTracks, Omit<KeyedClip, keyof BuiltTracks> {
+  readonly drives: Readonly<Record<string, Drive & { readonly place: Place }>>;
 }
 
 /**
@@ -124,8 +131,10 @@ export function buildTracks(
   return {
     all: tracks,
     // Each value was read by its own key's value type, which gives it that key's type.
-    picture: Object.fromEntries(named.filter(([key]) => key in PICTURE_KEYS)) as never,
-    params: Object.fromEntries(params.map(([key, keys]) => [key.slice(PARAM_PREFIX.length), keys])),
+    tracks: Object.fromEntries(named.filter(([key]) => key in PICTURE_KEYS)) as never,
+    params: Object.fromEntries(
+      params.map(([key, keys]) => [key.slice(PARAM_PREFIX.length), keys as never]),
+    ),
     layers: tracksOf(LAYERS, layers),
     captions: tracksOf(CAPTIONS, captions),
   };
@@ -173,12 +182,6 @@ function membersIn(group: Group, sections: readonly TrackSettings[], report: Rep
   return [...names];
 }
 
-/** The keyframes of `color.by`, followed by those of each layer's `by`. */
-export const coloringsIn = <T>(
-  tracks: { 'color.by': readonly T[] },
-  layers: Readonly<Record<string, { by: readonly T[] }>>,
-): T[] => [...tracks['color.by'], ...Object.values(layers).flatMap(({ by }) => by)];
-
 /** The tracks without their places, each of which would carry the scene's whole text along with a value. */
 export function plainTracks(
   built: BuiltTracks,
@@ -196,7 +199,7 @@ export function plainTracks(
       })),
     );
   return {
-    tracks: strip(built.picture),
+    tracks: strip(built.tracks),
     params: strip(built.params),
     layers: each(built.layers, strip),
     captions: each(built.captions, strip),

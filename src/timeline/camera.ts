@@ -1,26 +1,26 @@
-import { onceEach } from '../cache/once-each.js';
+/** The camera's center and zoom, which move together. */
 import { mentions } from '../formula/tree.js';
+import { LEAST_DECADES, type Window } from '../keys/geometry.js';
+import { LIMITS } from '../keys/limits.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, wideOf } from '../numeric/exact.js';
 import { stretched } from '../numeric/stretch.js';
-import type { Wide } from '../numeric/wide.js';
-import { LIMITS } from '../scene/limits.js';
+import { homeCenter, homeZoom } from '../picture/defaults.js';
+import type { PictureKind } from '../picture/kind.js';
+import type { Moment, Viewpoint } from '../picture/moment.js';
 import type { Keyframe, Scene } from '../scene/scene.js';
-import { LEAST_DECADES, type Window } from '../scene/values/geometry.js';
 import { approach, areFar, flight, type Pose } from './camera-path.js';
-import { homeCenter, homeZoom } from './defaults.js';
-import { segmentAt, type Segment } from './easing.js';
-import { driven, movedTo, resolved, valueOf, type Moment } from './moment.js';
+import type { Quantity } from './drive.js';
+import { resolved, segmentAt, type Segment } from './easing.js';
 import { axisProgress } from './motions.js';
 
-interface Camera {
-  readonly center: ExactComplex;
-  readonly zoom: Wide;
+/** The camera follows the keyframes itself, so it needs more of a moment than a kind of picture does. */
+interface CameraMoment extends Moment {
+  readonly clip: Scene;
+  readonly kind: PictureKind;
+  driven<T extends Quantity>(path: string, value: T): T;
 }
-
-/** Memoized, because a deep camera takes long arithmetic and a moment's defaults ask for it repeatedly. */
-export const cameraAt = onceEach(placeCamera);
 
 /**
  * Whether the zoom's drive replaces its keyframes, as it does if it ignores `value`. Any other drive only
@@ -31,28 +31,28 @@ function drivesPath({ drives }: Scene): boolean {
   return drive !== undefined && !mentions(drive.formula, 'value');
 }
 
-function placeCamera(moment: Moment): Camera {
+export function placeCamera(moment: CameraMoment): Viewpoint {
   const { center, zoom } = onPath(moment);
   return {
-    center: driven(moment, 'view.center', center),
-    zoom: wideOf(drivesPath(moment.scene) ? zoom : driven(moment, 'view.zoom', zoom)),
+    center: moment.driven('view.center', center),
+    zoom: wideOf(drivesPath(moment.clip) ? zoom : moment.driven('view.zoom', zoom)),
   };
 }
 
-function zoomAt(moment: Moment): string {
+function zoomAt(moment: CameraMoment): string {
   const zoom = keyedZoomAt(moment);
-  return drivesPath(moment.scene) ? driven(moment, 'view.zoom', zoom) : zoom;
+  return drivesPath(moment.clip) ? moment.driven('view.zoom', zoom) : zoom;
 }
 
-function onPath(moment: Moment): { center: ExactComplex; zoom: string } {
-  const { scene } = moment;
+function onPath(moment: CameraMoment): { center: ExactComplex; zoom: string } {
+  const { clip: scene } = moment;
   const zoom = zoomAt(moment);
   const centers = centerSegment(moment);
   if (centers.from === centers.to) return { center: centers.from.value, zoom };
 
   const pose = ({ seconds, value }: Keyframe<ExactComplex>): Pose => ({
     center: value,
-    depth: log10Of(zoomAt(movedTo(moment, seconds))),
+    depth: log10Of(zoomAt(moment.movedTo(seconds))),
   });
   const [from, to] = [pose(centers.from), pose(centers.to)];
   // A scene that sets the zoom between the two centers has chosen its own path, and gets no automatic flight.
@@ -77,27 +77,31 @@ function onPath(moment: Moment): { center: ExactComplex; zoom: string } {
  * that is the present. While it travels from or to the keyframe, that is the keyframe's own time, so that the
  * path has fixed ends.
  */
-function settled<T>(moment: Moment, segment: Segment<T>, keyframe: Keyframe<T>): Moment {
-  return segment.from === segment.to ? moment : movedTo(moment, keyframe.seconds);
+function whenRead<T>(
+  moment: CameraMoment,
+  segment: Segment<T>,
+  keyframe: Keyframe<T>,
+): CameraMoment {
+  return segment.from === segment.to ? moment : moment.movedTo(keyframe.seconds);
 }
 
-function centerSegment(moment: Moment): Segment<ExactComplex> {
-  const segment = segmentAt(moment.scene.tracks['view.center'], moment.seconds);
+function centerSegment(moment: CameraMoment): Segment<ExactComplex> {
+  const segment = segmentAt(moment.clip.tracks['view.center'], moment.seconds);
   return resolved(segment, (keyframe) => {
     const { value } = keyframe;
-    if (value === 'auto') return homeCenter(settled(moment, segment, keyframe));
+    if (value === 'auto') return homeCenter(whenRead(moment, segment, keyframe), moment.kind.home);
     if (!('window' in value)) return value;
     return { re: between(...value.window.re, 0.5), im: between(...value.window.im, 0.5) };
   });
 }
 
 /** The keyframed zoom as decimal text. Wherever the zoom is at rest, this is the scene's own text. */
-function keyedZoomAt(moment: Moment): string {
-  const segment = segmentAt(moment.scene.tracks['view.zoom'], moment.seconds);
+function keyedZoomAt(moment: CameraMoment): string {
+  const segment = segmentAt(moment.clip.tracks['view.zoom'], moment.seconds);
   const { from, to, progress } = resolved(segment, (keyframe) => {
     const { value, seconds } = keyframe;
-    if (value === 'auto') return homeZoom(settled(moment, segment, keyframe));
-    return typeof value === 'string' ? value : fittingZoom(value.window, movedTo(moment, seconds));
+    if (value === 'auto') return homeZoom(whenRead(moment, segment, keyframe), moment.kind.home);
+    return typeof value === 'string' ? value : fittingZoom(value.window, moment.movedTo(seconds));
   });
   const decades = (a: Keyframe<string>, b: Keyframe<string>): number =>
     log10Of(b.value) - log10Of(a.value);
@@ -110,7 +114,7 @@ function keyedZoomAt(moment: Moment): string {
 }
 
 /** The zoom of the smallest view that holds the window, as the view is turned and stretched at that moment. */
-function fittingZoom(window: Window, moment: Moment): string {
+function fittingZoom(window: Window, moment: CameraMoment): string {
   const sides = [difference(...window.re), difference(...window.im)];
   // The sides are scaled by a power of ten into a double's range.
   const scale = Math.floor(Math.max(...sides.map(log10Of)));
@@ -118,16 +122,16 @@ function fittingZoom(window: Window, moment: Moment): string {
     const [digits = '', exponent = 0] = side.split('e');
     return Math.abs(Number(`${digits}e${Number(exponent) - scale}`));
   });
-  const angle = ((valueOf(moment, 'view.rotate') % 180) * Math.PI) / 180;
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle) * (valueOf(moment, 'view.flip') ? -1 : 1)];
+  const angle = ((moment.value('view.rotate') % 180) * Math.PI) / 180;
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle) * (moment.value('view.flip') ? -1 : 1)];
   const stretch = {
-    stretchAmount: valueOf(moment, 'view.stretch.amount'),
-    stretchAngle: valueOf(moment, 'view.stretch.angle'),
+    stretchAmount: moment.value('view.stretch.amount'),
+    stretchAngle: moment.value('view.stretch.angle'),
   };
   const edges = [stretched({ re: wide, im: 0 }, stretch), stretched({ re: 0, im: tall }, stretch)];
   const extentAlong = (x: number, y: number): number =>
     edges.reduce((sum, { re, im }) => sum + Math.abs(re * x + im * y), 0);
-  const { width, height } = moment.scene.size;
+  const { width, height } = moment.clip.size;
   const shorter = Math.min(width, height);
   const span = Math.max(
     extentAlong(cos, sin) * (shorter / width),

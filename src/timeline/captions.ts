@@ -1,18 +1,18 @@
 /** A frame's captions, with the picture's values written into them. */
 import { onceEach } from '../cache/once-each.js';
 import { recent } from '../cache/recent.js';
+import { PARAM_PREFIX, pathIn } from '../keys/group.js';
 import { MOST_CHARACTERS, type Caption } from '../lettering/caption.js';
+import { nameFinder } from '../messages/spelling.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { nearestFrame } from '../numeric/rate.js';
 import { strongestOf } from '../numeric/weighted.js';
-import { PARAM_PREFIX, pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTION_KEYS, CAPTIONS } from '../scene/keys/caption-keys.js';
-import { pathIn } from '../scene/keys/group.js';
-import { nameFinder } from '../scene/messages/spelling.js';
 import type { Scene } from '../scene/scene.js';
 import { valueAt, type Section } from '../scene/yaml/tree.js';
 import type { FrameCaption } from './frame.js';
-import { momentsAt, sampled, type Moment } from './moment.js';
+import { momentsAt, type SceneMoment } from './moment.js';
 import { inWords, numberInWords, pointInWords, zoomInWords } from './words.js';
 import { writtenAt } from './written.js';
 
@@ -40,13 +40,13 @@ export const unknownFieldsIn = (say: string, scene: Scene): string[] =>
   [...say.matchAll(FIELD)].flatMap(([, name]) => (name && !fieldsOf(scene)(name) ? name : []));
 
 /** All of a frame's captions print from the same values. */
-const valuesOf = onceEach((moment: Moment) => ({
+const valuesOf = onceEach((moment: SceneMoment) => ({
   written: writtenAt(moment) as Section,
   texts: new Map<string, string>(),
 }));
 
 function printed(
-  { scene, seconds }: Moment,
+  { clip: scene, seconds }: SceneMoment,
   values: Section,
   path: string,
   decimals?: number,
@@ -72,10 +72,10 @@ function printed(
   return pointInWords(value, decimals ?? (isAsTyped ? undefined : Math.min(MOST_DECIMALS, usual)));
 }
 
-export function captionAt(moment: Moment, name: string): FrameCaption {
+export function captionAt(moment: SceneMoment, name: string): FrameCaption {
   const keyed = Object.keys(CAPTION_KEYS).map((key) => [
     key,
-    sampled(moment, pathIn(CAPTIONS, name, key)),
+    moment.sampled(pathIn(CAPTIONS, name, key)),
   ]);
   const { say, ...style } = Object.fromEntries(keyed) as Caption;
   const pieces: string[] = [];
@@ -85,7 +85,7 @@ export function captionAt(moment: Moment, name: string): FrameCaption {
     if (length > MOST_CHARACTERS) return { ...style, pieces: [...pieces, piece] };
     piece += say.slice(end, index);
     end = index + whole.length;
-    const path = field && fieldsOf(moment.scene)(field);
+    const path = field && fieldsOf(moment.clip)(field);
     if (path === 'iterations') {
       pieces.push(piece);
       piece = '';

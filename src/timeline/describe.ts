@@ -2,11 +2,11 @@ import { strongestOf } from '../numeric/weighted.js';
 import { hexText } from '../palette/css.js';
 import type { Scene } from '../scene/scene.js';
 import { captionAt, joined } from './captions.js';
-import { momentsAt, type Moment } from './moment.js';
+import { momentsAt, type SceneMoment } from './moment.js';
 import { writtenAt } from './written.js';
 
-function writtenCaptions(moment: Moment, iterations: number): object {
-  const captions = Object.keys(moment.scene.captions).map((name) => {
+function writtenCaptions(moment: SceneMoment, iterations: number): object {
+  const captions = Object.keys(moment.clip.captions).map((name) => {
     const caption = joined(captionAt(moment, name), iterations);
     return [name, { ...caption, color: hexText(caption.color) }] as const;
   });

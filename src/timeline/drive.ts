@@ -2,14 +2,14 @@
 import { exactValueOf } from '../formula/decimals.js';
 import { valueOf } from '../formula/doubles.js';
 import { mentions } from '../formula/tree.js';
+import { LEAST_DECADES } from '../keys/geometry.js';
+import { LIMITS } from '../keys/limits.js';
+import { COORDINATE_DECADES } from '../keys/numbers.js';
+import { rangeOf, type PictureType } from '../keys/value-type.js';
 import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { significant } from '../numeric/exact.js';
-import { LIMITS } from '../scene/limits.js';
 import type { Drive } from '../scene/values/drive.js';
-import { LEAST_DECADES } from '../scene/values/geometry.js';
-import { COORDINATE_DECADES } from '../scene/values/numbers.js';
-import { rangeOf, type PictureType } from '../scene/values/value-type.js';
 
 /** A value as a drive takes or gives it: a real number, a zoom's text, or a point. */
 export type Quantity = number | string | ExactComplex;

@@ -1,7 +1,6 @@
 import bezier from 'bezier-easing';
+import { indexHeldAt, type Keyframe, type Track } from '../scene/scene.js';
 import type { Ease } from '../scene/values/eases.js';
-import { indexHeldAt } from '../scene/held.js';
-import type { Keyframe, Track } from '../scene/scene.js';
 
 /** The signed change from one keyframe to the next, on the scale along which the value moves. */
 type Change<T> = (from: Keyframe<T>, to: Keyframe<T>) => number;
@@ -76,4 +75,21 @@ function speedThrough<T>(track: Track<T>, index: number, change: Change<T>): num
   if (onward !== 'smooth') return limited((after * eased(onward, step)) / step, before);
   // The harmonic mean is at most twice the lesser speed (Fritsch and Butland, 1984).
   return 2 / (1 / before + 1 / after);
+}
+
+/** The segment with `resolve` applied to each keyframe that it looks at. */
+export function resolved<T, R>(
+  { from, to, progress }: Segment<T>,
+  resolve: (keyframe: Keyframe<T>) => R,
+): Segment<R> {
+  const convert = (keyframe: Keyframe<T>): Keyframe<R> => ({
+    ...keyframe,
+    value: resolve(keyframe),
+  });
+  const start = convert(from);
+  return {
+    from: start,
+    to: to === from ? start : convert(to),
+    progress: (change) => progress(change && ((a, b) => change(convert(a), convert(b)))),
+  };
 }

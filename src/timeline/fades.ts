@@ -1,9 +1,9 @@
 /** Which pictures a frame mixes while some of the scene's choices are changing. */
 import { onceEach } from '../cache/once-each.js';
+import type { PictureKey } from '../keys/key.js';
+import { LIMITS } from '../keys/limits.js';
 import type { Weighted } from '../numeric/weighted.js';
 import { pathsIn, trackAt } from '../scene/keys/by-path.js';
-import type { PictureKey } from '../scene/keys/key.js';
-import { LIMITS } from '../scene/limits.js';
 import type { Scene } from '../scene/scene.js';
 import { segmentAt, type Segment } from './easing.js';
 import { blend, isSame } from './motions.js';

@@ -1,15 +1,16 @@
 import { onceEach } from '../cache/once-each.js';
 import { recent, type Cache } from '../cache/recent.js';
+import { wantsFit, type EscapePicture } from '../escape/picture.js';
 import { framesToSeconds } from '../numeric/rate.js';
 import { strongestOf, type Weighted } from '../numeric/weighted.js';
+import { viewAt } from '../picture/fields.js';
+import type { Shutter } from '../picture/picture.js';
 import type { Scene } from '../scene/scene.js';
 import { captionsAt } from './captions.js';
-import type { EscapePicture, Frame, Picture, Shutter } from './frame.js';
-import { momentsAt, movedTo, valueOf, type Moment } from './moment.js';
+import type { Frame, Picture } from './frame.js';
+import { momentsAt, pictureAt, type SceneMoment } from './moment.js';
 import { withNeighbors } from './neighbors.js';
-import { pictureAt, viewAt } from './picture-at.js';
 import { fittingOf, probeFramesOf } from './probe-frames.js';
-import { wantsFit } from './stack.js';
 import { withSurveyed } from './surveyed.js';
 
 /** Nearby frames of a density clip refer to the same few other frames, so the latest are cached. */
@@ -41,7 +42,7 @@ function unfittedFrameAt(scene: Scene, seconds: number): Frame {
     const picture = pictureAt(value);
     const key = moments.length > 1 ? JSON.stringify(picture) : '';
     pictures.set(key, { weight: weight + (pictures.get(key)?.weight ?? 0), value: picture });
-    probeFrames.set(key, probeFramesOf(value, pictureAt));
+    probeFrames.set(key, probeFramesOf(value));
   }
   const frame = {
     size: scene.size,
@@ -50,20 +51,20 @@ function unfittedFrameAt(scene: Scene, seconds: number): Frame {
     probeFrames: [...probeFrames.values()],
   };
   const strongest = strongestOf(moments);
-  const [shutter, glow] = [shutterAt(strongest), valueOf(strongest, 'color.glow')];
+  const [shutter, glow] = [shutterAt(strongest), strongest.value('color.glow')];
   return { ...frame, ...(shutter && { shutter }), ...(glow > 0 && { glow }) };
 }
 
 /** The camera's speed is measured over this share of a frame's duration. */
 const SHUTTER_STEP = 1 / 16;
 
-function shutterAt(moment: Moment): Shutter | undefined {
-  const open = valueOf(moment, 'motion-blur');
+function shutterAt(moment: SceneMoment): Shutter | undefined {
+  const open = moment.value('motion-blur');
   if (open === 0) return undefined;
-  const step = timeOfFrame(moment.scene, SHUTTER_STEP);
+  const step = timeOfFrame(moment.clip, SHUTTER_STEP);
   const neighbors = [moment.seconds - step, moment.seconds + step]
     .filter((seconds) => seconds >= 0)
-    .map((seconds) => viewAt(movedTo(moment, seconds)));
+    .map((seconds) => viewAt(moment.movedTo(seconds)));
   return { view: viewAt(moment), neighbors, steps: open / SHUTTER_STEP };
 }
 

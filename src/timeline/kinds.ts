@@ -1,15 +1,8 @@
-/** Tells a picture's kind of mode, and gives access to what only that kind has. */
-import type { ModeKind } from '../scene/modes/mode.js';
-import { MODES } from '../scene/modes/modes.js';
-import type { EscapePicture, DensityPicture, Frame, Picture, Sampling } from './frame.js';
-
-export const kindOf = ({ mode }: Picture): ModeKind => MODES[mode].kind;
-
-export const isEscape = (picture: Picture): picture is EscapePicture =>
-  kindOf(picture) === 'escape';
-
-export const isDensity = (picture: Picture): picture is DensityPicture =>
-  kindOf(picture) === 'density';
+/** Questions about a frame's or a clip's pictures that their kinds answer. */
+import { isDensity, type DensityPicture, type Sampling } from '../density/picture.js';
+import { kindFor } from '../scene/kinds.js';
+import type { Scene } from '../scene/scene.js';
+import type { Frame } from './frame.js';
 
 /** The frame's density pictures. */
 export const densitiesIn = ({ pictures }: Frame): DensityPicture[] =>
@@ -33,3 +26,10 @@ export function resampled(frame: Frame, change: (sampling: Sampling) => Partial<
   const clampsFireflies = frame.neighbors ? true : frame.clampsFireflies;
   return { ...frame, pictures, surveyed: undefined, neighbors: undefined, clampsFireflies };
 }
+
+export const frameHasAlpha = ({ pictures }: Frame): boolean =>
+  pictures.some(({ value }) => kindFor(value.mode).isTranslucent(value));
+
+/** Whether the clip's output file needs an alpha channel, which every frame then has. */
+export const sceneHasAlpha = (scene: Scene): boolean =>
+  scene.tracks.mode.some(({ value }) => kindFor(value).isEverTranslucent(value, scene));

@@ -1,11 +1,11 @@
 /** Reads a scene, and checks the drives and captions, whose mistakes show only when they are evaluated. */
+import { parseSeconds } from '../keys/numbers.js';
+import { Mistake, Report } from '../messages/mistakes.js';
+import { quoted } from '../messages/wording.js';
 import { framesToSeconds } from '../numeric/rate.js';
-import { Mistake, Report } from '../scene/messages/mistakes.js';
-import { quoted } from '../scene/messages/wording.js';
 import { readScene, type ParseOptions } from '../scene/read.js';
 import type { Scene } from '../scene/scene.js';
 import { SAME_TIME } from '../scene/tracks.js';
-import { parseSeconds } from '../scene/values/numbers.js';
 import { tryCaptions, tryDrives } from './trial.js';
 
 export interface LoadOptions extends ParseOptions {

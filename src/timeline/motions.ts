@@ -67,5 +67,5 @@ export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
 /** The value jumps at the next keyframe, whatever the ease. */
 const step = <T>({ from }: Segment<T>): T => from.value;
 
-/** The motions that give a value within one picture, by the names that scene/keys/keys.ts uses. */
+/** The motions that give a value within one picture, by the names that keys/key.ts lists. */
 export const MOTIONS = { linear, geometric, complex, rectangle, color, blend, step };

@@ -1,25 +1,9 @@
 /** The frames of a density clip that denoise one another. */
+import { isDenoisedClip, REACH } from '../density/picture.js';
 import { framesToSeconds, nearestFrame } from '../numeric/rate.js';
-import { isEver } from '../scene/held.js';
 import type { Scene } from '../scene/scene.js';
 import type { Frame } from './frame.js';
 import { onlyDensityIn } from './kinds.js';
-import type { Moment } from './moment.js';
-
-/** How many frames on each side are used to denoise a frame. */
-export const REACH = 2;
-/** This many consecutive frames have different samples, or their noise would not average out. */
-export const TAKES = 2 * REACH + 1;
-/** Floats can index every pixel exactly in a frame up to this size. */
-const MOST_PIXELS = 2 ** 24;
-
-const isDenoisedClip = (scene: Scene): boolean =>
-  !scene.still &&
-  scene.size.width * scene.size.height <= MOST_PIXELS &&
-  isEver(scene, 'color.denoise', (value) => value > 0);
-
-export const takeAt = ({ scene, seconds }: Moment): number =>
-  isDenoisedClip(scene) ? (nearestFrame(seconds, scene.fps) + TAKES) % TAKES : 0;
 
 /**
  * Adds the neighbors that denoise a frame. Beyond a clip's ends, they show the first or last keyframes with

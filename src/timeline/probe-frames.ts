@@ -5,46 +5,38 @@
  */
 import { onceEach } from '../cache/once-each.js';
 import { recent, type Cache } from '../cache/recent.js';
+import { autoIterations, autoShare } from '../escape/defaults.js';
+import { isEscapeMoment } from '../escape/keys.js';
+import { escapePictureAt } from '../escape/kind.js';
+import type { EscapePicture } from '../escape/picture.js';
 import { scaled, shorterSide } from '../numeric/size.js';
 import type { Weighted } from '../numeric/weighted.js';
+import type { KeyedClip, Moment } from '../picture/moment.js';
 import type { Scene } from '../scene/scene.js';
-import { autoIterations } from './defaults.js';
-import type { EscapePicture, Frame, Picture } from './frame.js';
-import { modeAt, movedTo, valueOf, type Moment } from './moment.js';
+import type { Frame } from './frame.js';
 
 const SECONDS_APART = 0.5;
 
 /** Neighboring frames have the same probe frames, so the latest few are kept. */
 const REMEMBERED = 16;
-const latest = onceEach<Scene, Cache<EscapePicture>>(() => recent(REMEMBERED));
-
-/**
- * The exponent with which `auto` enters a moment's iterations: 1 for `auto`, 0 for a number, and a fraction
- * during a move between the two.
- */
-export function autoShare(moment: Moment): number {
-  const [some, twice] = [1e3, 2e3].map((auto) => valueOf(moment, 'iterations', auto));
-  return Math.round(1e6 * Math.log2(twice! / some!)) / 1e6;
-}
+const latest = onceEach<KeyedClip, Cache<EscapePicture>>(() => recent(REMEMBERED));
 
 /** The pictures that decide how far a moment's iterations rise, each with its exponent. */
-export function probeFramesOf(
-  moment: Moment,
-  pictureAt: (moment: Moment) => Picture,
-): Weighted<EscapePicture>[] {
-  const { scene, seconds } = moment;
-  const share = modeAt(moment).kind === 'escape' ? autoShare(moment) : 0;
+export function probeFramesOf(moment: Moment): Weighted<EscapePicture>[] {
+  if (!isEscapeMoment(moment)) return [];
+  const { clip: scene, seconds } = moment;
+  const share = autoShare(moment);
   if (share <= 0) return [];
   const known = latest(scene);
 
-  function probeFrameAt(time: number): EscapePicture {
-    const moved = movedTo(moment, time);
+  const probeFrameAt = (time: number): EscapePicture => {
+    const moved = moment.movedTo(time);
     return known(JSON.stringify([time, moved.choices]), () => {
-      const picture = pictureAt(moved) as EscapePicture;
+      const picture = escapePictureAt(moved);
       const iterations = Math.round(autoIterations(picture.view.zoom));
       return { ...picture, dynamics: { ...picture.dynamics, iterations } };
     });
-  }
+  };
 
   const before = SECONDS_APART * Math.floor(seconds / SECONDS_APART);
   const after = Math.min(before + SECONDS_APART, scene.duration);

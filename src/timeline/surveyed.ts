@@ -2,13 +2,14 @@
  * Lets frames of a density clip share a survey. Every sampling map converges to the same picture, so a nearby
  * frame's map will do as long as the useful orbits start in about the same places.
  */
+import type { DensityPicture } from '../density/picture.js';
 import { approximate, ZERO, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import { framesToSeconds, nearestFrame } from '../numeric/rate.js';
 import type { Rectangle } from '../numeric/rectangle.js';
 import { toNumber } from '../numeric/wide.js';
 import type { Scene } from '../scene/scene.js';
-import type { DensityPicture, Frame } from './frame.js';
+import type { Frame } from './frame.js';
 import { onlyDensityIn } from './kinds.js';
 
 /** The lengths of the runs of frames that may share a survey. A run begins at a multiple of its length. */

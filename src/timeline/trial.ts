@@ -1,26 +1,23 @@
 /** Checks a scene's drives and captions before any rendering. */
+import { isEscapeMoment, MEASURE_KEYS } from '../escape/keys.js';
+import { writtenSettings } from '../escape/kind.js';
 import { mentions } from '../formula/tree.js';
 import { lackingIn } from '../lettering/font.js';
+import type { Report } from '../messages/mistakes.js';
+import { nearestName } from '../messages/spelling.js';
+import { quoted } from '../messages/wording.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { decimalOf, difference } from '../numeric/exact.js';
 import { framesToSeconds } from '../numeric/rate.js';
 import { strongestOf } from '../numeric/weighted.js';
-import { reads } from '../scene/keys/by-mode.js';
-import { isPictureKey, pathsIn, trackAt } from '../scene/keys/by-path.js';
-import { MEASURE_KEYS } from '../scene/keys/measure-keys.js';
+import { isPictureKey, pathsIn, reads, trackAt } from '../scene/keys/by-path.js';
 import { gapOf, periodOf } from '../scene/loop.js';
-import type { Report } from '../scene/messages/mistakes.js';
-import { nearestName } from '../scene/messages/spelling.js';
-import { quoted } from '../scene/messages/wording.js';
 import type { Reading } from '../scene/read.js';
 import type { Scene } from '../scene/scene.js';
 import { SIGNALS } from '../sound/signals.js';
-import { settled } from './auto.js';
-import { cameraAt } from './camera.js';
 import { unknownFieldsIn } from './captions.js';
-import { writtenSettings } from './measures.js';
-import { momentsAt, sampled, valueOf, type Moment, type MovingKey } from './moment.js';
+import { momentsAt, type MovingKey, type SceneMoment } from './moment.js';
 
 /**
  * The most frames at which drives are checked: over an hour at 30 a second. A longer clip is sampled evenly.
@@ -28,13 +25,13 @@ import { momentsAt, sampled, valueOf, type Moment, type MovingKey } from './mome
 const MOST_TRIED = 120_000;
 
 /** A driven key's value, or undefined if the picture has no use for it. */
-function drivenValue(moment: Moment, path: string): unknown {
-  if (path === 'view.center') return cameraAt(moment).center;
-  if (path === 'view.zoom') return decimalOf(cameraAt(moment).zoom);
-  if (!isPictureKey(path)) return sampled(moment, path);
-  if (!reads(valueOf(moment, 'mode'), path)) return undefined;
-  if (path in MEASURE_KEYS) return writtenSettings(moment)[path.replace('color.', '')];
-  return settled(moment, path as MovingKey);
+function drivenValue(moment: SceneMoment, path: string): unknown {
+  if (path === 'view.center') return moment.camera.center;
+  if (path === 'view.zoom') return decimalOf(moment.camera.zoom);
+  if (!isPictureKey(path)) return moment.sampled(path);
+  if (!reads(moment.mode, path)) return undefined;
+  if (path in MEASURE_KEYS && isEscapeMoment(moment)) return writtenSettings(moment)[path];
+  return moment.settled(path as MovingKey);
 }
 
 /** Whether a driven key ends so far from its start that a loop would show it. */
@@ -50,27 +47,29 @@ function hasSeam(scene: Scene, path: string): boolean {
       ) > 1e-3
     );
   if (!from || !to) return false;
-  const depth = path === 'view.center' ? log10Of(decimalOf(cameraAt(start!).zoom)) : 0;
+  const depth = path === 'view.center' ? log10Of(decimalOf(start!.camera.zoom)) : 0;
   const [a, b] = [from, to] as ExactComplex[];
   return (['re', 'im'] as const).some(
     (axis) => log10Of(difference(a![axis], b![axis])) + depth > -4,
   );
 }
 
-export function tryDrives({ scene, drives }: Reading, report: Report, most = MOST_TRIED): void {
-  const faultless = new Set(drives.keys());
+export function tryDrives(
+  { scene, placed: { drives } }: Reading,
+  report: Report,
+  most = MOST_TRIED,
+): void {
+  const faultless = new Set(Object.keys(drives));
   const tried = Math.min(scene.frames, most);
+  function onFault(path: string, fault: string, at: number): void {
+    if (!faultless.delete(path)) return;
+    const when = scene.still ? '' : `at ${Number(at.toFixed(3))}s, `;
+    report.add(drives[path]!.place, when + fault);
+  }
   for (let n = 0; n < tried && faultless.size > 0; n++) {
     const seconds = framesToSeconds(Math.floor((n * scene.frames) / tried), scene.fps);
-    for (const { value } of momentsAt(scene, seconds)) {
-      const onFault = (path: string, fault: string, at: number): void => {
-        if (!faultless.delete(path)) return;
-        const when = scene.still ? '' : `at ${Number(at.toFixed(3))}s, `;
-        report.add(drives.get(path)!.place, when + fault);
-      };
-      const moment = { ...value, onFault };
-      for (const path of faultless) drivenValue(moment, path);
-    }
+    for (const { value } of momentsAt(scene, seconds, onFault))
+      for (const path of faultless) drivenValue(value, path);
   }
   for (const path of faultless) {
     // A drive that follows the sound gets no warning, since it may jump at the seam as it does on any beat.
@@ -78,7 +77,7 @@ export function tryDrives({ scene, drives }: Reading, report: Report, most = MOS
     if (!scene.loop || listens || !hasSeam(scene, path)) continue;
     const cure = 'Make it repeat as u goes from 0 to 1, as sin(2*pi*u) does.';
     report.warn(
-      drives.get(path)!.place,
+      drives[path]!.place,
       `${path} does not end as it starts, so the loop has a seam. ${cure}`,
     );
   }
@@ -88,13 +87,13 @@ const LISTED_CHARACTERS = 8;
 /** The search for a likely name is slow, and a report shows no more warnings than this. */
 const MOST_UNKNOWN_FIELDS = 50;
 
-export function tryCaptions({ scene, tracks }: Reading, report: Report): void {
+export function tryCaptions({ scene, placed }: Reading, report: Report): void {
   const tried = new Set<unknown>();
   const unknown = new Set<string>();
-  for (const { value, place } of Object.values(tracks.captions).flatMap(({ say = [] }) => say)) {
+  for (const { value, place } of Object.values(placed.captions).flatMap(({ say }) => say)) {
     if (!place || tried.has(value)) continue;
     tried.add(value);
-    const lacking = lackingIn(value as string);
+    const lacking = lackingIn(value);
     const listed = lacking.slice(0, LISTED_CHARACTERS).map((character) => {
       const code = character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
       return `"${character}" (U+${code})`;
@@ -105,7 +104,7 @@ export function tryCaptions({ scene, tracks }: Reading, report: Report): void {
         place,
         `the font lacks ${listed.join(', ')}${more}, so a box is drawn. It has Latin, Greek and Cyrillic letters.`,
       );
-    for (const name of unknownFieldsIn(value as string, scene)) {
+    for (const name of unknownFieldsIn(value, scene)) {
       if (unknown.has(name) || unknown.add(name).size > MOST_UNKNOWN_FIELDS) continue;
       const nearest = nearestName(name, pathsIn(scene));
       const cure = nearest

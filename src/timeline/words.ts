@@ -1,8 +1,8 @@
 /** Values as a person reads them, in a caption or on a page. */
+import { parseComplex } from '../keys/numbers.js';
+import { grouped } from '../messages/wording.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { fixed, significant } from '../numeric/exact.js';
-import { grouped } from '../scene/messages/wording.js';
-import { parseComplex } from '../scene/values/numbers.js';
 
 const withMinus = (text: string): string => text.replace(/^-(?=[0.]*$)/, '').replace('-', '−');
 

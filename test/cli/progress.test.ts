@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { progressDescriber } from '../../src/cli/progress.js';
-import { formatSeconds } from '../../src/scene/messages/wording.js';
+import { formatSeconds } from '../../src/messages/wording.js';
 
 it('the time left follows the recent rate, not the average', () => {
   const describe = progressDescriber();

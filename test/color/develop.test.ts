@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { developer } from '../../src/density/color/develop.js';
+import type { DensityPicture } from '../../src/density/picture.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { toSrgb } from '../../src/palette/srgb.js';
 import { parseScene } from '../../src/node/load.js';
+import { toSrgb } from '../../src/palette/srgb.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
-import type { DensityPicture } from '../../src/timeline/frame.js';
 
 const processor = new CpuProcessor(await wasmCompiler());
 const SIDE = 150;

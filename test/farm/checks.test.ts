@@ -1,13 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { BLOCK } from '../../src/escape/deep/bla/layout.js';
+import { requestOf } from '../../src/escape/deep/request.js';
+import { isEscape } from '../../src/escape/picture.js';
+import { loadScene } from '../../src/node/load.js';
 import { checkedJob, checkedResult } from '../../src/pipeline/farm/checks.js';
 import { pack, unpack } from '../../src/pipeline/farm/wire.js';
-import { requestOf } from '../../src/escape/deep/request.js';
-import { SHIPPED } from '../shipped.js';
-import { loadScene } from '../../src/node/load.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
-import { isEscape } from '../../src/timeline/kinds.js';
 import { runner, sceneOf } from '../in-thread.js';
+import { SHIPPED } from '../shipped.js';
 
 const sent = (value) => unpack(pack(value), 'own');
 const size = { width: 16, height: 16 };

@@ -4,7 +4,7 @@ import { MAPS } from '../../src/formula/maps.js';
 import { FUNCTIONS } from '../../src/formula/tree.js';
 import { MEASURE_NAMES } from '../../src/kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../src/palette/named.js';
-import { settingsOf } from '../../src/scene/keys/measure-keys.js';
+import { settingsOf } from '../../src/escape/keys.js';
 
 const one = fc.constantFrom;
 const within = (min: number, max: number) =>

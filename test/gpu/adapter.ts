@@ -2,13 +2,13 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { methodOf } from '../../src/escape/method.js';
+import type { EscapePicture } from '../../src/escape/picture.js';
 import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
 import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import type { Job } from '../../src/pipeline/jobs/job.js';
 import { ThisThread } from '../../src/pipeline/threads/this-thread.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
-import type { EscapePicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { mean } from '../plain.js';
 

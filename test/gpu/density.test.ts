@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import type { Job } from '../../src/pipeline/jobs/job.js';
+import type { DensityPicture } from '../../src/density/picture.js';
 import { layoutOf } from '../../src/density/sampling/histogram.js';
+import type { Job } from '../../src/pipeline/jobs/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
-import type { DensityPicture } from '../../src/timeline/frame.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { compare as compareAll, doomed, gpuTest, HARDWARE, openGpu } from './adapter.js';
 

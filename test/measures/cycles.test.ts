@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { locate } from '../../src/index.js';
-import { parseComplex } from '../../src/scene/values/numbers.js';
+import { parseComplex } from '../../src/keys/numbers.js';
 import { numbersOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';
 import * as plain from '../plain.js';

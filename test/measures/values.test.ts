@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { locate } from '../../src/index.js';
 import { MEASURE_NAMES, measureOf } from '../../src/kernel/measures/table.js';
-import { parseComplex } from '../../src/scene/values/numbers.js';
+import { parseComplex } from '../../src/keys/numbers.js';
 import { numbersOf, sceneOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';
 import * as plain from '../plain.js';

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { openSink } from '../../src/output/open.js';
-import { sceneHasAlpha } from '../../src/timeline/alpha.js';
 import { parseScene } from '../../src/node/load.js';
+import { openSink } from '../../src/output/open.js';
+import { sceneHasAlpha } from '../../src/timeline/kinds.js';
 import { BUNDLED, flatFrame, planOf, scratchFolder } from './videos.js';
 
 const RAW = ['-f', 'rawvideo', '-pix_fmt', 'rgba', '-'];

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { autoIterations } from '../../src/escape/defaults.js';
 import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
 import { quietContext } from '../../src/pipeline/jobs/runner.js';
-import { autoIterations } from '../../src/timeline/defaults.js';
 import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 import * as plain from '../plain.js';

@@ -7,7 +7,7 @@ import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 
 // The true bound takes seconds to reach.
-vi.mock('../../src/scene/limits.js', async (actual) => ({
+vi.mock('../../src/keys/limits.js', async (actual) => ({
   LIMITS: { ...(await actual()).LIMITS, blaSteps: 2 ** 17 },
 }));
 

@@ -9,7 +9,7 @@ import { referenceFrom } from '../../src/escape/deep/reference.js';
 import { requestOf } from '../../src/escape/deep/request.js';
 import { findMiniature } from '../../src/escape/locate/miniature.js';
 import { miniatureIn } from '../../src/escape/deep/staged/miniature.js';
-import { LIMITS } from '../../src/scene/limits.js';
+import { LIMITS } from '../../src/keys/limits.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';

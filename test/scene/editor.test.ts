@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { LIMITS } from '../../src/scene/limits.js';
+import { LIMITS } from '../../src/keys/limits.js';
 import { withoutKey } from '../../src/scene/yaml/editor.js';
 import { sceneText } from '../../src/scene/yaml/print.js';
 import { readTree } from '../../src/scene/yaml/tree.js';

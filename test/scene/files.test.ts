@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { parseTime } from '../../src/timeline/load.js';
 import { parseScene, loadScene } from '../../src/node/load.js';
-import { parseComplex } from '../../src/scene/values/numbers.js';
+import { parseComplex } from '../../src/keys/numbers.js';
 import { EDITOR_SCHEMA } from '../../src/scene/keys/editor-schema.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'scene-'));

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { valueOf } from '../../src/formula/doubles.js';
 import { readKalles } from '../../src/scene/location/kalles.js';
-import { mapFrom } from '../../src/scene/values/map.js';
+import { mapFrom } from '../../src/keys/map.js';
 import type { C } from '../plain.js';
 
 const { abs } = Math;

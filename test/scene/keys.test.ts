@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { keysOf, readersOf } from '../../src/scene/keys/by-mode.js';
-import { fieldName } from '../../src/scene/keys/key.js';
+import { measuresReading } from '../../src/escape/keys.js';
+import { fieldName } from '../../src/keys/key.js';
+import { keysOf, readersOf } from '../../src/scene/keys/by-path.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../src/scene/keys/keys.js';
-import { measuresReading } from '../../src/scene/keys/measure-keys.js';
-import { MODE_NAMES } from '../../src/scene/modes/modes.js';
+import { MODE_NAMES } from '../../src/scene/kinds.js';
 import { nested, PICTURE } from '../fuzz/scenes.js';
 import { pixelsOf } from '../in-thread.js';
 

@@ -5,7 +5,7 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { DISK } from '../../src/node/disk.js';
 import { readLocation } from '../../src/scene/location/file.js';
-import { Mistake } from '../../src/scene/messages/mistakes.js';
+import { Mistake } from '../../src/messages/mistakes.js';
 import { loadScene } from '../../src/node/load.js';
 import { workspace } from '../cli/command.js';
 

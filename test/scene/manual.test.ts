@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FUNCTION_NAMES } from '../../src/formula/parse.js';
-import type { Schema } from '../../src/scene/values/value-type.js';
-import { LIMITS } from '../../src/scene/limits.js';
+import type { Schema } from '../../src/keys/value-type.js';
+import { LIMITS } from '../../src/keys/limits.js';
 import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
-import { grouped } from '../../src/scene/messages/wording.js';
+import { grouped } from '../../src/messages/wording.js';
 
 const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
 const reference = ['scenes', 'color', 'density', 'review', 'motion']

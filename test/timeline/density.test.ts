@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
+import type { DensityPicture } from '../../src/density/picture.js';
 import { parseFormula } from '../../src/formula/parse.js';
 import { parseScene } from '../../src/node/load.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
-import type { DensityPicture } from '../../src/timeline/frame.js';
 
 const pictures = (text: string, seconds = 0) => frameAt(parseScene(text), seconds).pictures;
 const at = (text: string, seconds = 0) => pictures(text, seconds)[0]!.value as DensityPicture;

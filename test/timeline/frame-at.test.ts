@@ -1,10 +1,10 @@
 import { Decimal } from 'decimal.js';
 import { expect, test } from 'vitest';
-import { decimalOf } from '../../src/numeric/exact.js';
 import { parseScene } from '../../src/node/load.js';
+import { decimalOf } from '../../src/numeric/exact.js';
+import type { View } from '../../src/picture/picture.js';
 import type { Scene } from '../../src/scene/scene.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
-import type { View } from '../../src/timeline/frame.js';
 
 const clip = (top: string, ...keyframes: string[]): Scene =>
   parseScene(`${top}\nkeyframes: [${keyframes.map((keys) => `{ ${keys} }`).join(', ')}]`);

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { findName, unknownName } from '../../messages/spelling.js';
+import { UsageError } from '../../messages/usage-error.js';
 import { withoutPreface } from '../../output/metadata/portable.js';
-import { findName, unknownName } from '../../scene/messages/spelling.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import { readTree } from '../../scene/yaml/tree.js';
 import type { Start } from './start.js';
 

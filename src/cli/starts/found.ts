@@ -1,5 +1,8 @@
 /** Scenes of places that are found by looking: `--dive` and `--endless`. */
 import { randomInt } from 'node:crypto';
+import { parseZoom } from '../../keys/geometry.js';
+import { UsageError } from '../../messages/usage-error.js';
+import { grouped } from '../../messages/wording.js';
 import { complexText } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import { significant } from '../../numeric/exact.js';
@@ -8,9 +11,6 @@ import { dive } from '../../pipeline/explore/dive.js';
 import { findEndless } from '../../pipeline/explore/endless.js';
 import { Explorer } from '../../pipeline/explore/explorer.js';
 import { openRunner } from '../../pipeline/open-runner.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
-import { grouped } from '../../scene/messages/wording.js';
-import { parseZoom } from '../../scene/values/geometry.js';
 import { printNote } from '../notes.js';
 import { occasionalLines } from '../progress.js';
 import { paceOf, type Start } from './start.js';

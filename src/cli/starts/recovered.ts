@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { UsageError } from '../../messages/usage-error.js';
+import { onOneLine, quoted } from '../../messages/wording.js';
+import { carriesLocation } from '../../node/embedded-location.js';
 import { readRecord } from '../../output/metadata/read.js';
 import type { Take } from '../../output/metadata/record.js';
 import { withoutKey } from '../../scene/yaml/editor.js';
 import { readTree } from '../../scene/yaml/tree.js';
-import { carriesLocation } from '../../node/embedded-location.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
-import { onOneLine, quoted } from '../../scene/messages/wording.js';
 import type { Start } from './start.js';
 import { zoomTo } from './zoom-to.js';
 

@@ -1,9 +1,9 @@
+import { annotate, Mistake } from '../../messages/mistakes.js';
+import { UsageError } from '../../messages/usage-error.js';
 import { DISK } from '../../node/disk.js';
 import { complexText } from '../../numeric/complex.js';
 import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
-import { annotate, Mistake } from '../../scene/messages/mistakes.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import { COLOR_SECTION, paceOf, type Start } from './start.js';
 
 const SIZE = { width: 1280, height: 720 };

@@ -4,8 +4,7 @@ import { blackImage, CHANNELS, staleImage, WITH_ALPHA, type Image } from '../../
 import type { Processor } from '../../kernel/backends/processor.js';
 import { pow } from '../../numeric/pow.js';
 import type { Size } from '../../numeric/size.js';
-import { isTranslucent } from '../../timeline/alpha.js';
-import type { DensityPicture } from '../../timeline/frame.js';
+import { isTranslucent, type DensityPicture } from '../picture.js';
 import { blockMeans } from './blocks.js';
 import { denoise, DENOISE_REACH } from './denoise.js';
 import { DEVELOPERS } from './developers.js';

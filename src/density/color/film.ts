@@ -1,7 +1,7 @@
 import { copyInto, type Arena } from '../../kernel/backends/arena.js';
 import type { Size } from '../../numeric/size.js';
-import { MODES } from '../../scene/modes/modes.js';
-import type { DensityPicture } from '../../timeline/frame.js';
+import { MODES } from '../modes.js';
+import type { DensityPicture } from '../picture.js';
 
 /** A whole frame's hits. On a CPU the array may lie outside the arena. */
 export interface Film {

@@ -1,7 +1,7 @@
 /** Estimates the noise in a density. */
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
-import { MODES } from '../../scene/modes/modes.js';
+import { MODES } from '../modes.js';
 import { rowReader, type Film } from './film.js';
 
 /** About how many places the noise is estimated at. */

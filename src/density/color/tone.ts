@@ -1,7 +1,7 @@
 // Tone mapping: from density to a level of brightness, on which 0 is black and 1 is white.
 import { pow } from '../../numeric/pow.js';
-import type { Tone } from '../../scene/values/density.js';
-import type { DensityColor } from '../../timeline/frame.js';
+import type { DensityColor } from '../picture.js';
+import type { Tone } from '../values.js';
 import type { Levels } from './meter.js';
 
 /** White is this far above the highlights, since pixels outshine their blocks. */

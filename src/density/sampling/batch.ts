@@ -2,7 +2,7 @@
 import { OVERRUN, type Arena } from '../../kernel/backends/arena.js';
 import { LIST_ITEMS } from '../../kernel/language/bundles.js';
 import { approximate, ZERO } from '../../numeric/complex.js';
-import type { DensityPicture } from '../../timeline/frame.js';
+import type { DensityPicture } from '../picture.js';
 
 export const BATCH_SAMPLES = LIST_ITEMS;
 

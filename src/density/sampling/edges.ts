@@ -1,8 +1,8 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import { pow } from '../../numeric/pow.js';
 import type { Size } from '../../numeric/size.js';
-import type { DensityPicture } from '../../timeline/frame.js';
 import { TALLY } from '../kernels/tally.js';
+import type { DensityPicture } from '../picture.js';
 import { BATCH_SAMPLES } from './batch.js';
 import { DigitalNet, type NetPoint } from './digital-net.js';
 import { mapOf, type SamplingMap } from './sampling-map.js';

@@ -1,8 +1,8 @@
 /** The layout of a picture's histogram. See `HistogramShape`. */
 import type { Size } from '../../numeric/size.js';
-import { MODES } from '../../scene/modes/modes.js';
-import type { DensityPicture } from '../../timeline/frame.js';
 import { COLOR_LEVELS, type HistogramShape } from '../kernels/hits.js';
+import { MODES } from '../modes.js';
+import type { DensityPicture } from '../picture.js';
 import type { SampleRange, SamplingMap } from './sampling-map.js';
 import { symmetryOf } from './symmetry.js';
 

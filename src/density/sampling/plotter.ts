@@ -1,7 +1,7 @@
 import { clear } from '../../kernel/backends/arena.js';
 import type { CpuProcessor } from '../../kernel/backends/cpu-processor.js';
 import type { Size } from '../../numeric/size.js';
-import type { DensityPicture } from '../../timeline/frame.js';
+import type { DensityPicture } from '../picture.js';
 import { histogramLength } from './histogram.js';
 import { seedOf } from './runs.js';
 import type { SampleRange, SamplingMap } from './sampling-map.js';

@@ -4,9 +4,9 @@
  */
 import { SINGLE_INDICES, type Precision } from '../../kernel/language/precision.js';
 import type { Size } from '../../numeric/size.js';
+import { coordinateBits } from '../../picture/depth.js';
 import { floatsFollow } from '../../picture/precision.js';
-import { coordinateBits } from '../../timeline/depth.js';
-import type { DensityPicture } from '../../timeline/frame.js';
+import type { DensityPicture } from '../picture.js';
 import { histogramLength } from './histogram.js';
 import { windowsOf } from './symmetry.js';
 

@@ -4,8 +4,9 @@ import type { Size } from '../../numeric/size.js';
 import { turn } from '../../numeric/stretch.js';
 import { toNumber } from '../../numeric/wide.js';
 import { offsetBetween, pixelAxes, projectionOf } from '../../picture/camera.js';
-import { pixelSize } from '../../timeline/depth.js';
-import type { DensityPicture, Turn, View } from '../../timeline/frame.js';
+import { pixelSize } from '../../picture/depth.js';
+import type { View } from '../../picture/picture.js';
+import type { DensityPicture, Turn } from '../picture.js';
 
 /** The factors of zr, zi, cr and ci. */
 export type Row = readonly [number, number, number, number];

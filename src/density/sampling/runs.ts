@@ -3,9 +3,9 @@
  */
 import { onceEach } from '../../cache/once-each.js';
 import { pow } from '../../numeric/pow.js';
-import type { Sampling } from '../../timeline/frame.js';
 import { RUN_FIELDS, RUN_SAMPLES } from '../kernels/draw-runs.js';
 import { WORD_BITS } from '../kernels/draw.js';
+import type { Sampling } from '../picture.js';
 import { DigitalNet, hash } from './digital-net.js';
 import { hitWeight, volumeAt, type SampleRange, type SamplingMap } from './sampling-map.js';
 

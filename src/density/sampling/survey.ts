@@ -1,7 +1,7 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Size } from '../../numeric/size.js';
-import type { DensityPicture, Sampling } from '../../timeline/frame.js';
 import { TALLY } from '../kernels/tally.js';
+import type { DensityPicture, Sampling } from '../picture.js';
 import { wholeCube } from './cells.js';
 import { DigitalNet } from './digital-net.js';
 import { edgeMap } from './edges.js';

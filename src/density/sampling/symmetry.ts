@@ -1,10 +1,10 @@
 import { approximate } from '../../numeric/complex.js';
 import type { Rectangle } from '../../numeric/rectangle.js';
 import { isSquareOn } from '../../picture/camera.js';
-import { domainOf, stepOf } from '../../picture/dynamics.js';
+import { stepOf } from '../../picture/dynamics.js';
 import { ANY, commutesWithConjugation } from '../../picture/symmetry.js';
-import type { DensityPicture } from '../../timeline/frame.js';
 import type { Symmetry } from '../kernels/screen.js';
+import { domainOf, type DensityPicture } from '../picture.js';
 import { turnedAxes } from './projection.js';
 
 const balanced = (window: Rectangle | null): boolean => !window || window.im[0] === -window.im[1];

@@ -1,12 +1,12 @@
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Size } from '../../numeric/size.js';
 import { toNumber } from '../../numeric/wide.js';
-import { pixelSize } from '../../timeline/depth.js';
-import type { DensityPicture } from '../../timeline/frame.js';
+import { pixelSize } from '../../picture/depth.js';
 import { drawKernel, RUN_FIELDS, RUN_SAMPLES } from '../kernels/draw-runs.js';
 import { escapesKernel } from '../kernels/escapes.js';
 import { MOST_PENDING, PENDING_LENGTH, plotKernel, scoreKernel } from '../kernels/follow.js';
 import { TALLY, tallyKernel } from '../kernels/tally.js';
+import type { DensityPicture } from '../picture.js';
 import { allocateBatch, BATCH_SAMPLES, type Batch } from './batch.js';
 import { DigitalNet } from './digital-net.js';
 import { densityInputsOf, type DensityInputs } from './inputs.js';

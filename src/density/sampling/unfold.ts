@@ -11,10 +11,10 @@ import {
 import type { Vec } from '../../kernel/language/values.js';
 import type { Size } from '../../numeric/size.js';
 import { toNumber } from '../../numeric/wide.js';
-import { MODES } from '../../scene/modes/modes.js';
-import { pixelSize } from '../../timeline/depth.js';
-import type { DensityPicture } from '../../timeline/frame.js';
+import { pixelSize } from '../../picture/depth.js';
 import { COLOR_LEVELS, MIRRORED_TINT, type HistogramShape } from '../kernels/hits.js';
+import { MODES } from '../modes.js';
+import type { DensityPicture } from '../picture.js';
 import { classesOf, layoutOf } from './histogram.js';
 import { symmetryOf } from './symmetry.js';
 

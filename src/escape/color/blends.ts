@@ -2,7 +2,7 @@
 import { CHANNELS, straight } from '../../image/image.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { toLinear } from '../../palette/srgb.js';
-import type { Layer } from '../../timeline/frame.js';
+import type { Layer } from '../picture.js';
 
 type Blend = (under: Vec, over: Vec) => Vec;
 

@@ -10,8 +10,7 @@ import { FIRST_PASS_ITERATIONS, PASS_EXPONENT } from '../../kernel/measures/coun
 import { measureOf } from '../../kernel/measures/table.js';
 import { pow } from '../../numeric/pow.js';
 import { premultiplied } from '../../palette/srgb.js';
-import type { EscapeColor, EscapePicture, Layer } from '../../timeline/frame.js';
-import { stackOf } from '../../timeline/stack.js';
+import { stackOf, type EscapeColor, type EscapePicture, type Layer } from '../picture.js';
 import { composited } from './blends.js';
 import type { LookShape } from './look-shape.js';
 import { LAMP, lampOf, shaded } from './relief.js';

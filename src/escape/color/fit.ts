@@ -2,7 +2,7 @@
  * `cycle: auto`: one curve from counts to places in the palette, for a whole clip. A point then keeps
  * its color through a zoom, while each depth gets the pace that suits the counts which fill it.
  */
-import type { Fit } from '../../timeline/frame.js';
+import type { Fit } from '../picture.js';
 
 /** The smooth counts of some points of a view, and of their neighbors a pixel away. Infinity is inside. */
 export interface CountSample {

@@ -3,10 +3,9 @@ import { bindStep, type Step, type StepShape } from '../../formula/step.js';
 import { CHANNELS, WITH_ALPHA } from '../../image/image.js';
 import { measuresUsedBy, type ColorFormula } from '../../kernel/measures/coloring.js';
 import { measureOf, type MeasureName } from '../../kernel/measures/table.js';
-import { baseHasAlpha, blendHasAlpha } from '../../timeline/alpha.js';
-import { constantsOf } from '../../timeline/depth.js';
-import type { Dynamics, EscapeColor, Layer } from '../../timeline/frame.js';
-import { isFitted, stackOf } from '../../timeline/stack.js';
+import { constantsOf } from '../../picture/depth.js';
+import { blendHasAlpha, type Dynamics } from '../../picture/picture.js';
+import { baseHasAlpha, isFitted, stackOf, type EscapeColor, type Layer } from '../picture.js';
 
 export interface FormulaShape extends StepShape {
   readonly measures: readonly MeasureName[];

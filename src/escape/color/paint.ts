@@ -5,7 +5,7 @@ import type { Kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
 import { Vec } from '../../kernel/language/values.js';
 import type { Field } from '../../kernel/measures/field.js';
-import type { EscapePicture } from '../../timeline/frame.js';
+import type { EscapePicture } from '../picture.js';
 import { Colorer, colorPrecision, LOOK, lookOf } from './escape-color.js';
 import { channelsOf, lookShapeOf, type LookShape } from './look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from './positions.js';

@@ -10,7 +10,7 @@ import { channelIn, FIELD, placesOf } from '../../kernel/measures/field.js';
 import { isOfInside, measureOf, type MeasureName } from '../../kernel/measures/table.js';
 import { flatten, readInputs, vectorAlgebra } from '../../kernel/orbit.js';
 import { pow } from '../../numeric/pow.js';
-import { stackOf } from '../../timeline/stack.js';
+import { stackOf } from '../picture.js';
 import {
   boundFormula,
   measuresOf,

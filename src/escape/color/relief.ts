@@ -2,7 +2,7 @@
 import type { Arguments } from '../../kernel/backends/processor.js';
 import type { Builder, Inputs } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
-import type { EscapeColor } from '../../timeline/frame.js';
+import type { EscapeColor } from '../picture.js';
 
 /** The ground has about half its full slope at this distance from the set, as a share of the shorter side. */
 const RELIEF = 0.03;

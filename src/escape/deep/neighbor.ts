@@ -4,10 +4,10 @@
  */
 import { widely } from '../../formula/expansion.js';
 import type { FixedComplex } from '../../formula/fixed-point.js';
+import { LIMITS } from '../../keys/limits.js';
 import { Fixed } from '../../numeric/fixed.js';
 import { exactMapOf } from '../../picture/exact-map.js';
 import { stepKindsOf } from '../../picture/pivots.js';
-import { LIMITS } from '../../scene/limits.js';
 import { GUARD_BITS, leastBits, type ReferenceRequest } from './request.js';
 
 /** Two orbits have diverged once they are 2^this apart. */

@@ -6,9 +6,9 @@ import { flatten } from '../../kernel/orbit.js';
 import { approximate, type ExactComplex } from '../../numeric/complex.js';
 import type { Size } from '../../numeric/size.js';
 import { axesOf, offsetBetween } from '../../picture/camera.js';
+import { pixelSize } from '../../picture/depth.js';
 import { stepOf } from '../../picture/dynamics.js';
-import { pixelSize } from '../../timeline/depth.js';
-import type { EscapePicture } from '../../timeline/frame.js';
+import type { EscapePicture } from '../picture.js';
 import { measureShapesOf, measuringOf } from '../sampling/measuring.js';
 import { planeValues } from '../sampling/sampler.js';
 

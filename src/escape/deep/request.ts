@@ -2,12 +2,13 @@
 import { degreeOf } from '../../formula/polynomial.js';
 import { allowsBla } from '../../kernel/measures/measurer.js';
 import { isOfInside } from '../../kernel/measures/table.js';
+import { LIMITS } from '../../keys/limits.js';
 import { approximate, modulus, type ExactComplex } from '../../numeric/complex.js';
 import type { Size } from '../../numeric/size.js';
+import { finestOctave, polynomialIn } from '../../picture/depth.js';
 import { wholePowerOf } from '../../picture/dynamics.js';
-import { LIMITS } from '../../scene/limits.js';
-import { finestOctave, polynomialIn } from '../../timeline/depth.js';
-import type { Dynamics, EscapePicture } from '../../timeline/frame.js';
+import type { Dynamics } from '../../picture/picture.js';
+import type { EscapePicture } from '../picture.js';
 import { measureShapesOf, measuresIn } from '../sampling/measuring.js';
 import { Replay } from './staged/blocks.js';
 

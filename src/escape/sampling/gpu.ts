@@ -16,11 +16,11 @@ import { survivorsKernel, type SLICE, type SliceShape } from '../../kernel/loops
 import type { Size } from '../../numeric/size.js';
 import { stepOf } from '../../picture/dynamics.js';
 import { escapesWithinFloats } from '../../picture/precision.js';
-import type { EscapePicture } from '../../timeline/frame.js';
 import { gpuDeepKernel } from '../deep/bla/gpu.js';
 import { blaLength, BLOCK } from '../deep/bla/layout.js';
 import type { BlaReference } from '../deep/reference.js';
 import { deepPlaneOf, summarize } from '../deep/sampler.js';
+import type { EscapePicture } from '../picture.js';
 import { TOLERANCE } from './measuring.js';
 import { channelCount, planeOf, type Sampler } from './sampler.js';
 

@@ -4,10 +4,10 @@ import type { Arguments } from '../../kernel/backends/processor.js';
 import { MEASURING } from '../../kernel/loops/plane.js';
 import { bindMeasure, type MeasureShape } from '../../kernel/measures/measurer.js';
 import { measureOf, type MeasureName } from '../../kernel/measures/table.js';
-import { LIMITS } from '../../scene/limits.js';
-import { constantsOf } from '../../timeline/depth.js';
-import type { EscapePicture } from '../../timeline/frame.js';
+import { LIMITS } from '../../keys/limits.js';
+import { constantsOf } from '../../picture/depth.js';
 import { countOf, measuresOf, usesOf } from '../color/look-shape.js';
+import type { EscapePicture } from '../picture.js';
 
 /** The error allowed in a measure when an orbit's early steps are skipped: for colors, and for `.npy`. */
 export const TOLERANCE = { color: 2 ** -10, exact: 2 ** -48 };

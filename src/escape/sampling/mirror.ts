@@ -9,8 +9,8 @@ import type { Size } from '../../numeric/size.js';
 import { isSquareOn } from '../../picture/camera.js';
 import { stepOf } from '../../picture/dynamics.js';
 import { ANY, commutesWithConjugation, parityOf } from '../../picture/symmetry.js';
-import type { EscapePicture } from '../../timeline/frame.js';
 import type { Mirror } from '../color/paint.js';
+import type { EscapePicture } from '../picture.js';
 import { measuresIn } from './measuring.js';
 import { antialiased, type Canvas } from './supersampling.js';
 

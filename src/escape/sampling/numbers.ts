@@ -3,9 +3,9 @@ import { copyInto } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import { channelOf } from '../../kernel/measures/field.js';
-import type { EscapePicture } from '../../timeline/frame.js';
 import { countOf, lookShapeOf, type LookShape } from '../color/look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from '../color/positions.js';
+import type { EscapePicture } from '../picture.js';
 import type { Points, Sampler } from './sampler.js';
 
 const SIGNATURE = { ...SCREEN_FIELD, numbers: 'f64' } as const;

@@ -11,7 +11,7 @@ import { channelOf, channelsOf } from '../../kernel/measures/field.js';
 import { measureOf } from '../../kernel/measures/table.js';
 import type { Size } from '../../numeric/size.js';
 import { wholePowerOf } from '../../picture/dynamics.js';
-import type { EscapePicture } from '../../timeline/frame.js';
+import type { EscapePicture } from '../picture.js';
 import { InteriorSkipper } from './interior.js';
 import { measuresIn, TOLERANCE, windowOf } from './measuring.js';
 import {

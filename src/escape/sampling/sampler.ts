@@ -5,13 +5,13 @@ import { LIST_ITEMS } from '../../kernel/language/bundles.js';
 import { MEASURING, type EscapeShape, type PLANE, type SAMPLES } from '../../kernel/loops/plane.js';
 import { channelsOf, type Field } from '../../kernel/measures/field.js';
 import { flatten } from '../../kernel/orbit.js';
+import { LIMITS } from '../../keys/limits.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
 import type { Size } from '../../numeric/size.js';
 import { axisRatioOf, axisValues, pixelAxes, type Axes } from '../../picture/camera.js';
 import { explodes, logDegreeOf, shortcutsOf, stepOf } from '../../picture/dynamics.js';
 import { errorIn } from '../../picture/view-error.js';
-import { LIMITS } from '../../scene/limits.js';
-import type { EscapePicture } from '../../timeline/frame.js';
+import type { EscapePicture } from '../picture.js';
 import { measureShapesOf, measuresIn, measuringOf, overtimeOf } from './measuring.js';
 import type { Shift } from './shifts.js';
 

@@ -4,7 +4,7 @@ import { approximate, type Complex } from '../../numeric/complex.js';
 import { pow } from '../../numeric/pow.js';
 import { growthOf, stepOf } from '../../picture/dynamics.js';
 import { staysInRange } from '../../picture/precision.js';
-import type { EscapePicture } from '../../timeline/frame.js';
+import type { EscapePicture } from '../picture.js';
 
 /**
  * The least width to which a patch's orbits may contract. Rounding then moves the samples by a twentieth of

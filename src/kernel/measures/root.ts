@@ -1,6 +1,6 @@
 /**
  * A root's hue is its angle about a center, times a whole `winding`, plus its distance from a hub, times
- * a `twist`. That is continuous, so a root that moves changes its color slowly. timeline/root-hues.ts
+ * a `twist`. That is continuous, so a root that moves changes its color slowly. escape/roots/hues.ts
  * chooses these numbers for a scene's roots.
  */
 import { norm } from '../../formula/complex-algebra.js';

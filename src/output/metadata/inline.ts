@@ -1,5 +1,8 @@
 /** Writes out what a scene took from location and palette files. The files are not read again. */
 import { isDeepStrictEqual } from 'node:util';
+import { LAYERS } from '../../escape/keys.js';
+import type { SceneMap } from '../../keys/formula.js';
+import { mapText } from '../../keys/map.js';
 import { complexText } from '../../numeric/complex.js';
 import { hexText } from '../../palette/css.js';
 import { curveOf } from '../../palette/curve.js';
@@ -16,13 +19,10 @@ import {
 import { PASS_STEPS } from '../../palette/table.js';
 import { trackAt } from '../../scene/keys/by-path.js';
 import { CAPTIONS } from '../../scene/keys/caption-keys.js';
-import { LAYERS } from '../../scene/keys/color-keys.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/values.js';
 import type { Keyframe, Scene, Track } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
-import type { SceneMap } from '../../scene/values/formula.js';
-import { mapText } from '../../scene/values/map.js';
 import { memberKeysIn, put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
 
 const LOCATION_KEYS = [

@@ -1,8 +1,8 @@
 /** Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. */
-import { GROUPS, PARAM_PREFIX } from '../../scene/keys/by-path.js';
+import { CHANNEL_NAMES } from '../../density/keys.js';
+import { PARAM_PREFIX, partsOf } from '../../keys/group.js';
+import { GROUPS } from '../../scene/keys/by-path.js';
 import { CAPTIONS } from '../../scene/keys/caption-keys.js';
-import { CHANNEL_NAMES } from '../../scene/keys/density-keys.js';
-import { partsOf } from '../../scene/keys/group.js';
 import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys/keys.js';
 import type { Scene } from '../../scene/scene.js';
 import {

@@ -1,11 +1,11 @@
 /** A scene's values as one text that renders the same anywhere, and names no place on this machine. */
 import { win32 } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { LIMITS } from '../../keys/limits.js';
+import { Report } from '../../messages/mistakes.js';
+import { findName } from '../../messages/spelling.js';
+import { UsageError } from '../../messages/usage-error.js';
 import { sizeText } from '../../numeric/size.js';
-import { LIMITS } from '../../scene/limits.js';
-import { Report } from '../../scene/messages/mistakes.js';
-import { findName } from '../../scene/messages/spelling.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
 import type { Scene } from '../../scene/scene.js';
 import { sceneText } from '../../scene/yaml/print.js';

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
+import { UsageError } from '../../messages/usage-error.js';
 import { Damage, FileBytes } from '../../node/file-bytes.js';
 import { cannotRead } from '../../node/file-fault.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import { GIF, JPEG, PNG, WEBP } from './pictures.js';
 import { decodeRecord, type FileRecord, type SceneRecord } from './record.js';
 import { readMatroska, readQuickTime } from './videos.js';

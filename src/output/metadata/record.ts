@@ -2,8 +2,8 @@
  * What a picture or video says about its making. It is stored as JSON, with `"orbitreel": 1` for
  * the format's version. Every later release must read it: add keys, and change none.
  */
+import { UsageError } from '../../messages/usage-error.js';
 import { Damage } from '../../node/file-bytes.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 
 /** How a scene was rendered, in the terms of the command's options. */
 export interface Take {

@@ -1,7 +1,7 @@
 /** A job whose result is known. */
-import { parseScene } from '../../timeline/load.js';
+import type { EscapePicture } from '../../escape/picture.js';
 import { frameAt } from '../../timeline/frame-at.js';
-import type { EscapePicture } from '../../timeline/frame.js';
+import { parseScene } from '../../timeline/load.js';
 import type { Job } from '../jobs/job.js';
 
 /**

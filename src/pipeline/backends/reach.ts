@@ -1,6 +1,9 @@
 /** Which pictures a GPU can take. Reasons are worded as the end of "frames that …". */
+import { MODES } from '../../density/modes.js';
+import type { DensityPicture } from '../../density/picture.js';
 import { histogramLength } from '../../density/sampling/histogram.js';
 import { floatsResolve, floatsSample } from '../../density/sampling/precision.js';
+import { canPerturb, isEscape, stackOf, type EscapePicture } from '../../escape/picture.js';
 import { measuresIn } from '../../escape/sampling/measuring.js';
 import { contains } from '../../formula/tree.js';
 import type { Adapter } from '../../kernel/backends/gpu/device.js';
@@ -10,14 +13,11 @@ import { flatten } from '../../kernel/orbit.js';
 import { approximate } from '../../numeric/complex.js';
 import { pow } from '../../numeric/pow.js';
 import type { Size } from '../../numeric/size.js';
+import { pixelSize } from '../../picture/depth.js';
 import { stepOf } from '../../picture/dynamics.js';
 import { knowsPivots } from '../../picture/pivots.js';
 import { escapesWithinFloats, resolves } from '../../picture/precision.js';
-import { MODES } from '../../scene/modes/modes.js';
-import { canPerturb, pixelSize } from '../../timeline/depth.js';
-import type { DensityPicture, EscapePicture, Picture } from '../../timeline/frame.js';
-import { isEscape } from '../../timeline/kinds.js';
-import { stackOf } from '../../timeline/stack.js';
+import type { Picture } from '../../timeline/frame.js';
 
 const TOO_DEEP = "are too deep for the GPU's single precision";
 

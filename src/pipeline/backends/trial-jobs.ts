@@ -1,12 +1,13 @@
 /** Jobs like those of a render, on which to time a back end. */
+import type { DensityPicture } from '../../density/picture.js';
 import { requestOf } from '../../escape/deep/request.js';
 import { methodOf } from '../../escape/method.js';
+import type { EscapePicture } from '../../escape/picture.js';
 import { rowsToSample } from '../../escape/sampling/mirror.js';
 import { evenRows, tilesOf } from '../../image/tile.js';
 import type { Size } from '../../numeric/size.js';
-import type { ModeKind } from '../../scene/modes/mode.js';
-import type { DensityPicture, EscapePicture, Frame, Picture } from '../../timeline/frame.js';
-import { kindOf } from '../../timeline/kinds.js';
+import { kindOf, type ModeKind } from '../../scene/kinds.js';
+import type { Frame, Picture } from '../../timeline/frame.js';
 import { JOB_STEPS } from '../density/exposure.js';
 import type { Job } from '../jobs/job.js';
 import type { Device, Runner, Workload } from '../jobs/runner.js';

@@ -2,20 +2,20 @@
 import { BeyondPerturbation, bitsFor } from '../../escape/deep/neighbor.js';
 import { bitsFactor, requestOf } from '../../escape/deep/request.js';
 import { needsPerturbation } from '../../escape/method.js';
+import { canPerturb, isEscape } from '../../escape/picture.js';
+import { LIMITS } from '../../keys/limits.js';
+import { UsageError } from '../../messages/usage-error.js';
 import { decimalOf } from '../../numeric/exact.js';
 import { pow } from '../../numeric/pow.js';
 import { framesToSeconds } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
 import { log2, wide } from '../../numeric/wide.js';
+import { coordinateBits } from '../../picture/depth.js';
 import { knowsPivots } from '../../picture/pivots.js';
 import { resolves, USABLE_BITS } from '../../picture/precision.js';
-import { LIMITS } from '../../scene/limits.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
-import { canPerturb, coordinateBits } from '../../timeline/depth.js';
 import { frameAt } from '../../timeline/frame-at.js';
 import type { Frame, Picture } from '../../timeline/frame.js';
-import { isEscape } from '../../timeline/kinds.js';
 
 /** The search for a limit starts from a zoom of 2^widest, and is accurate to `within` octaves. */
 const SEARCH = { widest: -40, within: 1 / 32 };

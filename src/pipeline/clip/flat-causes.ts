@@ -2,14 +2,16 @@
  * Explains why a frame is all one color. A small render of its raw numbers distinguishes an empty view from
  * a coloring that hides the detail.
  */
+import type { DensityPicture } from '../../density/picture.js';
+import { isEscape, type EscapePicture, type Layer } from '../../escape/picture.js';
 import { paintsInside } from '../../kernel/measures/coloring.js';
 import { scaled } from '../../numeric/size.js';
 import { strongestOf } from '../../numeric/weighted.js';
 import { toSrgb } from '../../palette/srgb.js';
 import { paletteTable } from '../../palette/table.js';
-import { reads } from '../../scene/keys/by-mode.js';
-import type { DensityPicture, EscapePicture, Frame, Layer, Picture } from '../../timeline/frame.js';
-import { isEscape, resampled } from '../../timeline/kinds.js';
+import { reads } from '../../scene/keys/by-path.js';
+import type { Frame, Picture } from '../../timeline/frame.js';
+import { resampled } from '../../timeline/kinds.js';
 import type { Runner } from '../jobs/runner.js';
 import { renderFrames } from './frames.js';
 

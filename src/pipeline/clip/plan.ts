@@ -1,13 +1,13 @@
 /** Finds the work that a span's frames can share, before any of them is rendered. */
+import { isEscape } from '../../escape/picture.js';
 import { SharedHeap, type Heap } from '../../kernel/backends/heap.js';
 import type { Frame } from '../../timeline/frame.js';
-import { isEscape } from '../../timeline/kinds.js';
 import { referencePlanner, type GpuRule, type SharedReference } from '../escape/references.js';
-import type { Effects } from '../jobs/job.js';
 import type { FrameBuffer } from '../jobs/frame-buffer.js';
+import type { Effects } from '../jobs/job.js';
 import type { Device, RenderContext } from '../jobs/runner.js';
 import type { ZoomFrame } from '../zoom/bands.js';
-import { reuseKey, reusedZoomsIn } from '../zoom/reuse.js';
+import { reusedZoomsIn, reuseKey } from '../zoom/reuse.js';
 import type { ReusedZoom } from '../zoom/reused-zoom.js';
 
 export interface FramePlan {

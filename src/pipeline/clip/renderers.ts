@@ -1,6 +1,5 @@
-import type { ModeKind } from '../../scene/modes/mode.js';
+import { kindOf, type ModeKind } from '../../scene/kinds.js';
 import type { Picture } from '../../timeline/frame.js';
-import { kindOf } from '../../timeline/kinds.js';
 import { densityRenderer } from '../density/renderer.js';
 import { escapeRenderer } from '../escape/renderer.js';
 import type { Renderer } from '../jobs/renderer.js';

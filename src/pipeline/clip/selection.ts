@@ -1,7 +1,7 @@
 /** Which frames of a scene a render shows, and at what quality. */
+import { UsageError } from '../../messages/usage-error.js';
 import { nearestFrame } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
 import type { Frame } from '../../timeline/frame.js';

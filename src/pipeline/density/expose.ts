@@ -1,5 +1,6 @@
+import type { DensityPicture } from '../../density/picture.js';
 import type { SampleRange } from '../../density/sampling/sampling-map.js';
-import type { DensityPicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import { deviceFor, type RenderContext } from '../jobs/runner.js';
 import { Exposure, JOB_STEPS, type Exposed } from './exposure.js';
 import { exposeOnDevice } from './on-device.js';

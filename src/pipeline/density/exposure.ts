@@ -3,6 +3,7 @@
  * whole numbers, so however the samples are cut into ranges, the picture is the same.
  */
 import { isDeepStrictEqual } from 'node:util';
+import type { DensityPicture } from '../../density/picture.js';
 import { histogramLength, overflows } from '../../density/sampling/histogram.js';
 import {
   withFirefliesClamped,
@@ -12,7 +13,7 @@ import {
 import { symmetryOf } from '../../density/sampling/symmetry.js';
 import { densityScale, filmLength } from '../../density/sampling/unfold.js';
 import type { Size } from '../../numeric/size.js';
-import type { DensityPicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
 import { recycle, sharedFloats, type FrameBuffer } from '../jobs/frame-buffer.js';

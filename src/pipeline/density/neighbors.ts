@@ -1,9 +1,9 @@
 /** A frame of a denoised clip. Each picture's hits are made once, for all the frames that draw on them. */
 import type { Neighbor } from '../../density/color/temporal.js';
+import { TAKES, type DensityPicture } from '../../density/picture.js';
 import { warpBetween } from '../../density/sampling/projection.js';
-import type { DensityPicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import { onlyDensityIn } from '../../timeline/kinds.js';
-import { TAKES } from '../../timeline/neighbors.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
 import { colorsIn, recycle, type FrameBuffer } from '../jobs/frame-buffer.js';
 import { deviceFor, type Hits, type RenderContext } from '../jobs/runner.js';

@@ -1,6 +1,7 @@
-import type { DensityPicture, Frame } from '../../timeline/frame.js';
-import type { Renderer } from '../jobs/renderer.js';
+import type { DensityPicture } from '../../density/picture.js';
+import type { Frame } from '../../timeline/frame.js';
 import { colorsIn, recycle, type FrameBuffer } from '../jobs/frame-buffer.js';
+import type { Renderer } from '../jobs/renderer.js';
 import type { RenderContext } from '../jobs/runner.js';
 import { develop } from './develop.js';
 import { expose } from './expose.js';

@@ -1,9 +1,9 @@
 /** Probes a clip's counts for `cycle: auto`, and gives its frames the curve that is fitted to them. */
 import { fitOf, type CountSample } from '../../escape/color/fit.js';
 import { methodOf } from '../../escape/method.js';
+import { wantsFit, type Fit } from '../../escape/picture.js';
 import { shorterSide } from '../../numeric/size.js';
-import type { Fit, Frame } from '../../timeline/frame.js';
-import { wantsFit } from '../../timeline/stack.js';
+import type { Frame } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
 import type { RenderContext } from '../jobs/runner.js';

@@ -8,12 +8,12 @@ import {
   type ReferenceRequest,
 } from '../../escape/deep/request.js';
 import { needsPerturbation } from '../../escape/method.js';
+import type { EscapePicture } from '../../escape/picture.js';
 import { discard } from '../../kernel/backends/arena.js';
+import { formatSeconds, grouped } from '../../messages/wording.js';
 import type { Size } from '../../numeric/size.js';
 import { offsetBetween } from '../../picture/camera.js';
 import { dynamicsKey } from '../../picture/dynamics.js';
-import { formatSeconds, grouped } from '../../scene/messages/wording.js';
-import type { EscapePicture } from '../../timeline/frame.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';
 import type { RenderContext, Runner, Workload } from '../jobs/runner.js';
 import type { Saver } from '../saved/saver.js';

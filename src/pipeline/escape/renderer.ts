@@ -1,6 +1,7 @@
 import { needsPerturbation } from '../../escape/method.js';
+import type { EscapePicture } from '../../escape/picture.js';
 import { weightOf } from '../../formula/weight.js';
-import type { EscapePicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import type { Renderer } from '../jobs/renderer.js';
 import { renderTiles } from './tiles.js';
 

@@ -1,8 +1,9 @@
 /** Renders an escape picture as tile jobs, skipping the rows that an earlier render has saved. */
 import { methodOf } from '../../escape/method.js';
+import type { EscapePicture } from '../../escape/picture.js';
 import { rowsToSample, tilesGivenBy } from '../../escape/sampling/mirror.js';
 import { evenRows, tilesOf, type Tile } from '../../image/tile.js';
-import type { EscapePicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import {
   blankFrame,
   discardBuffer,

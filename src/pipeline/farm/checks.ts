@@ -1,10 +1,13 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
 import { WORD_BITS } from '../../density/kernels/draw.js';
+import { MODES } from '../../density/modes.js';
+import type { DensityPicture } from '../../density/picture.js';
 import { histogramLength } from '../../density/sampling/histogram.js';
 import { volumeAt, type SamplingMap } from '../../density/sampling/sampling-map.js';
 import { windowsOf } from '../../density/sampling/symmetry.js';
 import { isStaged, tableOf } from '../../escape/deep/reference.js';
 import { mayBeStaged } from '../../escape/deep/request.js';
+import { stackOf, type EscapePicture } from '../../escape/picture.js';
 import { measuresIn } from '../../escape/sampling/measuring.js';
 import { tilesGivenBy } from '../../escape/sampling/mirror.js';
 import { cellsLength } from '../../escape/zoom/strip/band.js';
@@ -12,10 +15,8 @@ import { cellParts } from '../../escape/zoom/strip/cells.js';
 import { hasTooManyNodes } from '../../formula/parse.js';
 import { children, contains, type Formula } from '../../formula/tree.js';
 import { measureOf } from '../../kernel/measures/table.js';
-import { LIMITS } from '../../scene/limits.js';
-import { MODES } from '../../scene/modes/modes.js';
-import type { DensityPicture, Dynamics, EscapePicture } from '../../timeline/frame.js';
-import { stackOf } from '../../timeline/stack.js';
+import { LIMITS } from '../../keys/limits.js';
+import type { Dynamics } from '../../picture/picture.js';
 import { FORM_NAMES, valuesPerPixel } from '../jobs/frame-buffer.js';
 import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
 import { assert, isWhole } from '../shapes.js';

@@ -1,18 +1,18 @@
 /** The coordinator: a runner that shares a render's jobs between its own threads and the workers. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GpuError } from '../../kernel/backends/gpu/device.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
+import { UsageError } from '../../messages/usage-error.js';
 import { causeOfLoss, GpuLost, GpuUnfit, type Arithmetic } from '../backends/arithmetic.js';
 import type { BackendChoice } from '../backends/choice.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
+import type { Runner, TrialRecord, Workload } from '../jobs/runner.js';
 import type { ThreadPool } from '../threads/pool.js';
-import type { TrialRecord, Runner, Workload } from '../jobs/runner.js';
 import { agreeOnArithmetic } from './agreement.js';
-import { RedisState } from './redis-state.js';
 import { fitsRedis } from './checks.js';
 import { addressOf, connect, reportOutages } from './connection.js';
 import { Postings, type Ending } from './postings.js';
 import { ignore } from './protocol.js';
+import { RedisState } from './redis-state.js';
 import { PATIENT_ROUNDS, Roster } from './roster.js';
 import { isFarmKind, type FarmKind } from './schema.js';
 

@@ -1,25 +1,24 @@
 /** The form of a picture that comes over the network. Its fields follow from the tables of keys. */
 import type { SchemaObject } from 'ajv';
-import { LONGEST_PERIOD } from '../../formula/hybrid.js';
-import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
-import { FUNCTIONS, OPERATORS, PREV } from '../../formula/tree.js';
-import { MEASURE_NAMES, measureOf, type MeasureName } from '../../kernel/measures/table.js';
-import { PALETTE_NAMES } from '../../palette/named.js';
-import { ESCAPE_COLOR_KEYS, LAYER_KEYS } from '../../scene/keys/color-keys.js';
 import {
   ANGLE_KEYS,
   COUNTING_KEYS,
   DENSITY_COLOR_KEYS,
   SAMPLING_KEYS,
-} from '../../scene/keys/density-keys.js';
-import { fieldName, type PictureKeyTable } from '../../scene/keys/key.js';
-import { DYNAMICS_KEYS, VIEW_KEYS } from '../../scene/keys/keys.js';
-import { LIMITS } from '../../scene/limits.js';
-import type { ModeKind } from '../../scene/modes/mode.js';
-import { isOfKind, MODE_NAMES } from '../../scene/modes/modes.js';
-import { TONE_NAMES } from '../../scene/values/density.js';
-import type { Form, Schema } from '../../scene/values/value-type.js';
-import { TAKES } from '../../timeline/neighbors.js';
+} from '../../density/keys.js';
+import { TAKES } from '../../density/picture.js';
+import { TONE_NAMES } from '../../density/values.js';
+import { ESCAPE_COLOR_KEYS, LAYER_KEYS } from '../../escape/keys.js';
+import { LONGEST_PERIOD } from '../../formula/hybrid.js';
+import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
+import { FUNCTIONS, OPERATORS, PREV } from '../../formula/tree.js';
+import { MEASURE_NAMES, measureOf, type MeasureName } from '../../kernel/measures/table.js';
+import { fieldName, type PictureKeyTable } from '../../keys/key.js';
+import { LIMITS } from '../../keys/limits.js';
+import type { Form, Schema } from '../../keys/value-type.js';
+import { PALETTE_NAMES } from '../../palette/named.js';
+import { DYNAMICS_KEYS, VIEW_KEYS } from '../../picture/keys.js';
+import { isOfKind, MODE_NAMES, type ModeKind } from '../../scene/kinds.js';
 import {
   among,
   between,

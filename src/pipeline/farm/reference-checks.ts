@@ -23,10 +23,10 @@ import {
   STAGED_BLOCK,
 } from '../../escape/deep/staged/kernels/layout.js';
 import { periodOf } from '../../formula/hybrid.js';
+import { LIMITS } from '../../keys/limits.js';
+import { polynomialIn } from '../../picture/depth.js';
 import { stepOf } from '../../picture/dynamics.js';
-import { LIMITS } from '../../scene/limits.js';
-import { polynomialIn } from '../../timeline/depth.js';
-import type { Dynamics } from '../../timeline/frame.js';
+import type { Dynamics } from '../../picture/picture.js';
 import { assert, isWhole } from '../shapes.js';
 
 /** Also disables the BLAs that would step past the orbit's end, as every valid reference already does. */

@@ -1,8 +1,8 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
 import { WORD_BITS } from '../../density/kernels/draw.js';
 import { METHODS } from '../../escape/method.js';
+import { LIMITS } from '../../keys/limits.js';
 import { MOST_PIVOTS } from '../../picture/pivots.js';
-import { LIMITS } from '../../scene/limits.js';
 import { FORM_NAMES, FORMS } from '../jobs/frame-buffer.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';
 import type { ArrayName } from '../jobs/serial.js';

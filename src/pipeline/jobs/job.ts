@@ -1,10 +1,12 @@
 /** The kinds of job, and what each takes and gives. engine.ts runs them. */
 import type { Negative } from '../../density/color/develop.js';
+import type { DensityPicture } from '../../density/picture.js';
 import type { SampleRange, SamplingMap } from '../../density/sampling/sampling-map.js';
 import type { ExactOrbit } from '../../escape/deep/exact-orbit.js';
 import type { Reference } from '../../escape/deep/reference.js';
 import type { ReferenceRequest } from '../../escape/deep/request.js';
 import type { Method } from '../../escape/method.js';
+import type { EscapePicture } from '../../escape/picture.js';
 import type { IterationProbe } from '../../escape/sampling/iteration-probe.js';
 import type { Shift } from '../../escape/sampling/shifts.js';
 import type { Arc } from '../../escape/zoom/strip/band.js';
@@ -18,7 +20,6 @@ import type { HeapAccess } from '../../kernel/backends/heap.js';
 import type { Caption } from '../../lettering/caption.js';
 import type { Size } from '../../numeric/size.js';
 import type { Weighted } from '../../numeric/weighted.js';
-import type { DensityPicture, EscapePicture } from '../../timeline/frame.js';
 import { liesOnDevice, type FrameBuffer, type OutputFormats } from './frame-buffer.js';
 
 export interface EscapeWork {

@@ -1,7 +1,7 @@
 /** Where saved work lives, and how much of it there may be. */
 import { join } from 'node:path';
+import { UsageError } from '../../messages/usage-error.js';
 import { pow } from '../../numeric/pow.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 
 export interface SaveSettings {
   readonly folder: string;

@@ -1,10 +1,8 @@
 /** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
 import { colorsFollowZoom } from '../../escape/color/look-shape.js';
+import { baseHasAlpha, stackOf, type EscapePicture } from '../../escape/picture.js';
 import { cellParts } from '../../escape/zoom/strip/cells.js';
 import type { Look } from '../../escape/zoom/strip/texture.js';
-import { isTranslucent } from '../../timeline/alpha.js';
-import type { EscapePicture } from '../../timeline/frame.js';
-import { stackOf } from '../../timeline/stack.js';
 
 /** Each of these changes a color by about one level in 255, or moves the set's edge a little. */
 const UNIT = { degrees: 0.5, offset: 1 / 1024, shade: 0.005, logLimit: 0.1 };
@@ -39,7 +37,7 @@ export class Looks {
    */
   constructor(pictures: readonly EscapePicture[], statesLimits: boolean) {
     this.shaded = pictures.some(({ color }) => color.shade > 0);
-    this.hasAlpha = pictures.some(isTranslucent);
+    this.hasAlpha = pictures.some(({ color }) => baseHasAlpha(color));
     this.counted =
       statesLimits && new Set(pictures.map(({ dynamics }) => dynamics.iterations)).size > 1;
     this.planes = cellParts(stackOf(pictures[0]!.color), this).length;

@@ -1,12 +1,13 @@
 /** Finds the parts of a clip that are cheaper to fetch from a strip than to compute frame by frame. */
 import { placingOf } from '../../escape/color/look-shape.js';
 import { methodOf } from '../../escape/method.js';
+import type { EscapeColor, EscapePicture } from '../../escape/picture.js';
 import { footprintOf, stripOf, type Footprint } from '../../escape/zoom/strip/geometry.js';
 import type { Heap } from '../../kernel/backends/heap.js';
 import { halfDiagonal, type Size } from '../../numeric/size.js';
 import { log2 } from '../../numeric/wide.js';
 import { dynamicsKey } from '../../picture/dynamics.js';
-import type { EscapeColor, EscapePicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
 import type { GpuRule } from '../escape/references.js';
 import type { Device } from '../jobs/runner.js';
 import { Bands, type ZoomFrame } from './bands.js';

@@ -1,10 +1,10 @@
 /** Writes a keyframe into a scene file, or else leaves the file alone and says why. */
 import { isDeepStrictEqual } from 'node:util';
+import { UsageError } from '../../messages/usage-error.js';
 import { complexText } from '../../numeric/complex.js';
 import { log10Of } from '../../numeric/decimal-text.js';
 import { difference } from '../../numeric/exact.js';
 import { pow } from '../../numeric/pow.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene, Track } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import type { Edit } from '../../scene/yaml/editor.js';

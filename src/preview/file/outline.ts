@@ -1,7 +1,7 @@
 /** Reads from a scene's text what a parsed `Scene` omits: the keyframes as written, and the files it names. */
 import { dirname, resolve } from 'node:path';
-import { LAYERS } from '../../scene/keys/color-keys.js';
-import { SceneError } from '../../scene/messages/mistakes.js';
+import { LAYERS } from '../../escape/keys.js';
+import { SceneError } from '../../messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
 import { easeNamed } from '../../scene/values/eases.js';
 import {

@@ -2,13 +2,13 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { decode, encodingOf, plainLines, type Encoding } from '../../keys/text-file.js';
+import { SceneError } from '../../messages/mistakes.js';
+import { UsageError } from '../../messages/usage-error.js';
 import { causeOf } from '../../node/file-fault.js';
-import { SceneError } from '../../scene/messages/mistakes.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
+import { parseScene } from '../../node/load.js';
 import type { Scene } from '../../scene/scene.js';
 import type { Edit } from '../../scene/yaml/editor.js';
-import { decode, encodingOf, plainLines, type Encoding } from '../../scene/yaml/text-file.js';
-import { parseScene } from '../../node/load.js';
 
 /** The encoders only count bytes and encode ASCII, so Latin-1 can stand in for Windows-1252. */
 const ENCODERS: Record<Encoding, (text: string) => Buffer> = {

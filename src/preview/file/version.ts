@@ -1,12 +1,12 @@
 /** A valid scene, either as it is written or with the values of the page's controls applied. */
 import { randomUUID } from 'node:crypto';
-import { DISK } from '../../node/disk.js';
 import { recent } from '../../cache/recent.js';
+import { SceneError } from '../../messages/mistakes.js';
+import { UsageError } from '../../messages/usage-error.js';
+import { quoted } from '../../messages/wording.js';
+import { DISK } from '../../node/disk.js';
 import { scaled, sizeText } from '../../numeric/size.js';
 import { pathsIn, trackAt } from '../../scene/keys/by-path.js';
-import { SceneError } from '../../scene/messages/mistakes.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
-import { quoted } from '../../scene/messages/wording.js';
 import { readScene } from '../../scene/read.js';
 import type { Scene } from '../../scene/scene.js';
 import { typedValue } from '../../scene/yaml/print.js';

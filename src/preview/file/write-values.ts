@@ -1,11 +1,11 @@
 /**
  * Writes the controls' values: at the top of the scene if a value is not animated, or else into a keyframe.
  */
+import { UsageError } from '../../messages/usage-error.js';
 import { trackAt } from '../../scene/keys/by-path.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
-import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
 import { nested } from '../../scene/yaml/print.js';
+import { readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
 import type { Vantage } from '../protocol.js';
 import { shows } from '../vantage.js';
 import type { Write } from './history.js';

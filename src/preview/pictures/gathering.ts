@@ -1,9 +1,10 @@
 /** Shows a density picture while its samples come in. */
+import type { DensityPicture } from '../../density/picture.js';
 import { composite } from '../../pipeline/clip/one-frame.js';
 import type { Exposure } from '../../pipeline/density/exposure.js';
 import { quietContext, type RenderContext, type Runner } from '../../pipeline/jobs/runner.js';
-import { frameHasAlpha } from '../../timeline/alpha.js';
-import type { DensityPicture, Frame } from '../../timeline/frame.js';
+import type { Frame } from '../../timeline/frame.js';
+import { frameHasAlpha } from '../../timeline/kinds.js';
 
 /** Jobs of about a fifth of a second, so that the picture grows steadily. */
 const PACE = { jobSteps: 4e8, stepsPerEntry: 200, together: 1 };

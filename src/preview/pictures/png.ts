@@ -1,11 +1,11 @@
 /** The picture that the page saves. Like a rendered one, it carries the scene that makes it. */
+import { UsageError } from '../../messages/usage-error.js';
 import { complexText } from '../../numeric/complex.js';
 import { atDensity, pngWithoutDensity } from '../../output/metadata/embed.js';
 import { pngWithRecord } from '../../output/metadata/pictures.js';
 import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
-import { UsageError } from '../../scene/messages/usage-error.js';
-import { frameHasAlpha } from '../../timeline/alpha.js';
+import { frameHasAlpha } from '../../timeline/kinds.js';
 import type { Version } from '../file/version.js';
 import type { Vantage } from '../protocol.js';
 import { frameOf, sceneOf, triedValues } from '../vantage.js';

@@ -1,6 +1,8 @@
 /** Renders a frame in passes, from a sketch to the picture that the command line would give. */
 import { recent } from '../../cache/recent.js';
+import type { DensityPicture } from '../../density/picture.js';
 import { requestOf, type ReferenceRequest } from '../../escape/deep/request.js';
+import { isEscape } from '../../escape/picture.js';
 import { scaled, type Size } from '../../numeric/size.js';
 import { dynamicsKey } from '../../picture/dynamics.js';
 import { renderFrames } from '../../pipeline/clip/frames.js';
@@ -9,8 +11,8 @@ import { Exposure } from '../../pipeline/density/exposure.js';
 import { REFERENCE, widened } from '../../pipeline/escape/references.js';
 import { Memory } from '../../pipeline/graph/memory.js';
 import { quietContext, type RenderContext, type Runner } from '../../pipeline/jobs/runner.js';
-import type { DensityPicture, Frame } from '../../timeline/frame.js';
-import { isEscape, onlyDensityIn, resampled } from '../../timeline/kinds.js';
+import type { Frame } from '../../timeline/frame.js';
+import { onlyDensityIn, resampled } from '../../timeline/kinds.js';
 import type { Pass } from '../protocol.js';
 import { gather, shownForm } from './gathering.js';
 import type { JobQueue } from './job-queue.js';

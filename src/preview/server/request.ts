@@ -2,12 +2,12 @@
 import type { IncomingMessage } from 'node:http';
 import { json } from 'node:stream/consumers';
 import type { SchemaObject } from 'ajv';
+import { parseZoom } from '../../keys/geometry.js';
+import { LIMITS } from '../../keys/limits.js';
+import { parseCoordinate } from '../../keys/numbers.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { among, between, byKind, parsedBy, reader, record, whole } from '../../pipeline/shapes.js';
-import { LIMITS } from '../../scene/limits.js';
 import { EASE_NAMES } from '../../scene/values/eases.js';
-import { parseZoom } from '../../scene/values/geometry.js';
-import { parseCoordinate } from '../../scene/values/numbers.js';
 import type { Requests } from '../protocol.js';
 import { LATEST_SECONDS } from '../vantage.js';
 import { Refusal } from './guard.js';

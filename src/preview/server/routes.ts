@@ -1,7 +1,7 @@
 /** What each POST does. */
-import { UsageError } from '../../scene/messages/usage-error.js';
+import { parseSeconds } from '../../keys/numbers.js';
+import { UsageError } from '../../messages/usage-error.js';
 import type { Scene } from '../../scene/scene.js';
-import { parseSeconds } from '../../scene/values/numbers.js';
 import { addKeyframe } from '../file/add-keyframe.js';
 import { alterKeyframe } from '../file/alter-keyframe.js';
 import type { History, Write } from '../file/history.js';

@@ -1,15 +1,57 @@
-/** Maps that give every point the same orbit, or the same fate, and so a picture of one color. */
+/**
+ * Finds the maps that give a picture of one color: every point has the same orbit, or every orbit settles on a
+ * fixed point, as those of Newton's method do.
+ */
 import { periodOf } from '../../formula/hybrid.js';
 import { bindStep, orbitFrom } from '../../formula/step.js';
 import { mentions, PREV } from '../../formula/tree.js';
-import { approximate, ZERO, type Complex } from '../../numeric/complex.js';
-import { indexHeldAt } from '../held.js';
-import { reads } from '../keys/by-mode.js';
-import type { Place } from '../messages/mistakes.js';
-import type { Scene, Track } from '../scene.js';
-import type { PlacedTracks } from '../tracks.js';
-import { definitionOf, formulaOf } from '../values/map.js';
-import { mostConverge, type Plane } from './converging-maps.js';
+import { definitionOf, formulaOf } from '../../keys/map.js';
+import { approximate, modulus, ZERO, type Complex } from '../../numeric/complex.js';
+import type { Warning } from '../../picture/kind.js';
+import { reads } from '../keys/by-path.js';
+import { indexHeldAt, type Track } from '../scene.js';
+import type { PlacedScene } from '../tracks.js';
+
+/** The orbit of a point of the plane: a function that gives its next z at each call. */
+type Plane = (point: Complex) => () => Complex;
+
+const MOST_STEPS = 100;
+const SETTLED = 1e-6;
+const FAR = { reach: 50, probes: 5, radius: 1e6 };
+const NEAR = { reach: 2, probes: 20 };
+/**
+ * A picture is nearly empty if at most `escaping` of its orbits escape and at least `converging` converge.
+ */
+const SHARES = { escaping: 0.1, converging: 0.5 };
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+/** Points spread evenly over a disk by the golden angle, which keeps them off the axes. */
+function spread({ reach, probes }: typeof NEAR): Complex[] {
+  return Array.from({ length: probes }, (_, n) => {
+    const [size, angle] = [reach * Math.sqrt((n + 0.5) / probes), GOLDEN_ANGLE * (n + 1)];
+    return { re: size * Math.cos(angle), im: size * Math.sin(angle) };
+  });
+}
+
+function fateOf(plane: Plane, point: Complex, radius: number): 'converges' | 'escapes' | 'wanders' {
+  const step = plane(point);
+  for (let [z, n] = [{ re: NaN, im: NaN }, 0]; n < MOST_STEPS; n++) {
+    const next = step();
+    if (!(modulus(next) <= radius)) return 'escapes';
+    if (Math.hypot(next.re - z.re, next.im - z.im) < SETTLED) return 'converges';
+    z = next;
+  }
+  return 'wanders';
+}
+
+/** Whether most orbits converge, and almost none passes `bailout`. */
+function mostConverge(plane: Plane, bailout: number): boolean {
+  if (spread(FAR).some((point) => fateOf(plane, point, FAR.radius) === 'escapes')) return false;
+  const fates = spread(NEAR).map((point) => fateOf(plane, point, bailout));
+  const shareThat = (fate: string): number =>
+    fates.filter((found) => found === fate).length / NEAR.probes;
+  return shareThat('escapes') <= SHARES.escaping && shareThat('converges') >= SHARES.converging;
+}
 
 /** Values of c with nothing special about them, one in each quadrant. */
 const PROBES: readonly Complex[] = [
@@ -41,7 +83,7 @@ interface HeldMap {
 }
 
 /** A formula without c is taken as a Julia set, since it has no other picture. */
-function heldMap(seconds: number, tracks: PlacedTracks, params: Scene['params']): HeldMap {
+function heldMap(seconds: number, { tracks, params }: PlacedScene): HeldMap {
   const held = <T>(track: Track<T>): T => track[indexHeldAt(track, seconds)]!.value;
   const [map, power, start] = [held(tracks.map), held(tracks.power), held(tracks.z0)];
   const constants = new Map<string, Complex>([['k', { re: power, im: 0 }]]);
@@ -79,12 +121,9 @@ function whyStuck({ plane, z0, hasC, period }: HeldMap): string | undefined {
 }
 
 /** The warning that the picture is one flat color, if it is, judged by each key's latest keyframe. */
-function flatnessAt(
-  seconds: number,
-  tracks: PlacedTracks,
-  params: Scene['params'],
-): string | undefined {
-  const map = heldMap(seconds, tracks, params);
+function flatnessAt(seconds: number, scene: PlacedScene): string | undefined {
+  const { tracks } = scene;
+  const map = heldMap(seconds, scene);
   const { held, z0 } = map;
   const startsVary = reads(held(tracks.mode), 'sampling.z0') && held(tracks['sampling.z0']);
   if (held(tracks.julia) || startsVary) return undefined;
@@ -99,21 +138,15 @@ function flatnessAt(
 }
 
 /** Whether the orbits at this time converge rather than escape, however large the escape radius. */
-export function convergesAt(
-  seconds: number,
-  tracks: PlacedTracks,
-  params: Scene['params'],
-): boolean {
-  return mostConverge(heldMap(seconds, tracks, params).plane, Infinity);
+export function convergesAt(seconds: number, scene: PlacedScene): boolean {
+  return mostConverge(heldMap(seconds, scene).plane, Infinity);
 }
 
 /** A warning for the first map whose orbits, at its own keyframe, converge without passing the bailout. */
-export function convergingMap(
-  tracks: PlacedTracks,
-  params: Scene['params'],
-): { place: Place | undefined; message: string } | undefined {
+export function convergingMap(scene: PlacedScene): Warning | undefined {
+  const { tracks } = scene;
   for (const { seconds, value, place } of tracks.map.slice(0, MOST_TRIALS)) {
-    const map = heldMap(seconds, tracks, params);
+    const map = heldMap(seconds, scene);
     const { held } = map;
     if (!reads(held(tracks.mode), 'color.inside') || held(tracks.converge)) continue;
     // Low powers converge too, but have a default radius that suits them.
@@ -133,17 +166,14 @@ export function convergingMap(
  * A warning for the first map that gives a flat picture at every keyframe until the next map. One flat frame
  * is not enough, since an animation may well start from one.
  */
-export function flatMap(
-  tracks: PlacedTracks,
-  params: Scene['params'],
-): { place: Place | undefined; message: string } | undefined {
-  const { map, mode, power, julia, z0, 'sampling.z0': starts } = tracks;
-  const keyframes = [map, mode, power, julia, z0, starts, ...Object.values(params)].flat();
+export function flatMap(scene: PlacedScene): Warning | undefined {
+  const { map, mode, power, julia, z0, 'sampling.z0': starts } = scene.tracks;
+  const keyframes = [map, mode, power, julia, z0, starts, ...Object.values(scene.params)].flat();
   const messages = new Map<number, string | undefined>();
   for (const seconds of new Set(keyframes.map((keyframe) => keyframe.seconds))) {
     const index = indexHeldAt(map, seconds);
     const isSound = messages.has(index) && !messages.get(index);
-    if (!isSound) messages.set(index, flatnessAt(seconds, tracks, params));
+    if (!isSound) messages.set(index, flatnessAt(seconds, scene));
   }
   const [index = 0, message] = [...messages].find(([, found]) => found) ?? [];
   return message === undefined ? undefined : { place: map[index]!.place, message };

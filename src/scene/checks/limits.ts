@@ -1,28 +1,20 @@
 /** Limits that a value passes only in combination with other keys. */
 import { hasTooManyNodes, MAX_WEIGHT } from '../../formula/parse.js';
-import { mentions, PREV, type Formula } from '../../formula/tree.js';
+import type { Formula } from '../../formula/tree.js';
 import { weightOfPhases } from '../../formula/weight.js';
-import { paintsInside } from '../../kernel/measures/coloring.js';
-import type { Size } from '../../numeric/size.js';
-import type { PlacedDrives } from '../drives.js';
-import { LIMITS } from '../limits.js';
-import type { Place, Report } from '../messages/mistakes.js';
-import { grouped } from '../messages/wording.js';
-import { MODES } from '../modes/modes.js';
-import { coloringsIn, type BuiltTracks, type PlacedLayer, type PlacedTracks } from '../tracks.js';
-import { formulaOf, takesFunction } from '../values/map.js';
+import { LIMITS } from '../../keys/limits.js';
+import { formulaOf, takesFunction } from '../../keys/map.js';
+import type { Place, Report } from '../../messages/mistakes.js';
+import { grouped } from '../../messages/wording.js';
+import { KINDS } from '../kinds.js';
+import type { PlacedScene, PlacedTracks } from '../tracks.js';
 
 /** Reports the values that need more memory than a thread has, at this size. */
-export function checkFrameSize(
-  { picture: tracks, captions }: BuiltTracks,
-  drives: PlacedDrives,
-  size: Size,
-  report: Report,
-): void {
+function checkFrameSize({ tracks, captions, drives, size }: PlacedScene, report: Report): void {
   const pixels = size.width * size.height;
   const placeOf = (key: 'motion-blur' | 'color.glow'): Place | undefined =>
-    (drives.get(key) ?? tracks[key].find(({ value }) => value > 0))?.place;
-  const said = Object.values(captions).flatMap(({ say = [] }) => say);
+    (drives[key] ?? tracks[key].find(({ value }) => value > 0))?.place;
+  const said = Object.values(captions).flatMap(({ say }) => say);
   const effects = [
     ['motion blur', 'motion-blur', placeOf('motion-blur')],
     ['glow', 'color.glow', placeOf('color.glow')],
@@ -32,11 +24,6 @@ export function checkFrameSize(
     if (!place || pixels <= LIMITS.blurredPixels) continue;
     const most = `a frame with ${effect} has at most ${grouped(LIMITS.blurredPixels)} pixels.`;
     report.add(place, `${most} Remove ${key}, or lower the size.`);
-  }
-  const dense = tracks.mode.find(({ value }) => pixels * MODES[value].planes > LIMITS.densitySums);
-  if (dense?.place) {
-    const most = grouped(Math.floor(LIMITS.densitySums / MODES[dense.value].planes));
-    report.add(dense.place, `a ${dense.value} frame has at most ${most} pixels. Lower the size.`);
   }
 }
 
@@ -68,16 +55,8 @@ function checkLengths(tracks: PlacedTracks, report: Report): void {
   }
 }
 
-export function checkMaps(
-  tracks: PlacedTracks,
-  layers: Readonly<Record<string, PlacedLayer>>,
-  report: Report,
-): void {
-  checkLengths(tracks, report);
-  // With prev, a cycle lies in two complex dimensions, and the kernels do not search for such cycles.
-  const ofCycles = coloringsIn(tracks, layers).find(({ value }) => paintsInside(value));
-  if (ofCycles?.place && tracks.map.some(({ value }) => mentions(value.formula, PREV))) {
-    const cause = 'a map with prev, such as phoenix, has no period or multiplier here.';
-    report.add(ofCycles.place, `${cause} Use another measure, and color.inside for the inside.`);
-  }
+export function checkLimits(scene: PlacedScene, report: Report): void {
+  checkFrameSize(scene, report);
+  for (const kind of Object.values(KINDS)) kind.check(scene, report);
+  checkLengths(scene.tracks, report);
 }

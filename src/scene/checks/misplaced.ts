@@ -1,9 +1,9 @@
 /** Advice on a key or a word that has a meaning, but not where it was written. */
 import { findMap } from '../../formula/maps.js';
-import type { Node } from '../yaml/document.js';
+import type { Node } from '../../keys/node.js';
+import { findName } from '../../messages/spelling.js';
+import { quoted } from '../../messages/wording.js';
 import { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../keys/keys.js';
-import { findName } from '../messages/spelling.js';
-import { quoted } from '../messages/wording.js';
 
 const inReview = (path: string): number => Number(path.startsWith('review.'));
 /** The keys under `review` come last, since they share their names with other keys. */

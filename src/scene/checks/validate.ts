@@ -1,13 +1,14 @@
 // The build compiles the validator from the schema. Compiling it on each run would double `check`'s time.
-import validate from '#validator';
 import type { DefinedError } from 'ajv';
-import { childOf, givenTwice, type Node } from '../yaml/document.js';
-import { SWITCHES, type Schema } from '../values/value-type.js';
-import { misplacedKey, misplacedMode } from './misplaced.js';
-import type { Report } from '../messages/mistakes.js';
+import validate from '#validator';
+import { childOf, type Node } from '../../keys/node.js';
+import { SWITCHES, type Schema } from '../../keys/value-type.js';
+import type { Report } from '../../messages/mistakes.js';
+import { findName, unknownName } from '../../messages/spelling.js';
+import { grouped, quoted } from '../../messages/wording.js';
 import { SCENE_SCHEMA } from '../keys/schema.js';
-import { findName, unknownName } from '../messages/spelling.js';
-import { grouped, quoted } from '../messages/wording.js';
+import { givenTwice } from '../yaml/document.js';
+import { misplacedKey, misplacedMode } from './misplaced.js';
 
 /** What people call a keyframe's `at`. */
 const TIME_WORDS = ['time', 't', 'when', 'seconds'];

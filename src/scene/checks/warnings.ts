@@ -1,51 +1,28 @@
 import { isExplosive } from '../../formula/growth.js';
+import { PARAM_PREFIX } from '../../keys/group.js';
+import { definitionOf } from '../../keys/map.js';
+import { annotate } from '../../messages/mistakes.js';
 import { approximate } from '../../numeric/complex.js';
-import type { PlacedDrives } from '../drives.js';
-import { indexHeldAt } from '../held.js';
-import { PARAM_PREFIX } from '../keys/by-path.js';
-import { DYNAMICS_KEYS } from '../keys/keys.js';
-import { annotate, type Place } from '../messages/mistakes.js';
-import type { Scene } from '../scene.js';
-import {
-  SAME_TIME,
-  type BuiltTracks,
-  type Cue,
-  type Placed,
-  type PlacedTracks,
-} from '../tracks.js';
-import { definitionOf } from '../values/map.js';
+import { DYNAMICS_KEYS } from '../../picture/keys.js';
+import type { Warning } from '../../picture/kind.js';
+import { indexHeldAt } from '../scene.js';
+import { SAME_TIME, type Cue, type Placed, type PlacedScene } from '../tracks.js';
 import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
-import { idleFunction, idleKeys, idlePower } from './idle-keys.js';
-
-interface Warning {
-  readonly place: Place | undefined;
-  readonly message: string;
-}
+import { idleKeys } from './idle-keys.js';
 
 /** Warnings about what is allowed but probably not meant. Each kind of warning is given once. */
-export function findWarnings(
-  { picture: tracks, layers }: BuiltTracks,
-  drives: PlacedDrives,
-  params: Scene['params'],
-  cues: readonly Cue[],
-  duration: number,
-): string[] {
+export function findWarnings(scene: PlacedScene, cues: readonly Cue[]): string[] {
+  const { drives, duration } = scene;
   const late = cues.find(({ seconds }) => seconds > duration + SAME_TIME);
   const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
   // If a drive changes the dynamics, the keyframes alone do not tell how the orbits behave.
-  const isDriven = [...drives.keys()].some(
+  const isDriven = Object.keys(drives).some(
     (key) => key in DYNAMICS_KEYS || key.startsWith(PARAM_PREFIX),
   );
-  const ofOrbits = (): (Warning | undefined)[] => [
-    flatMap(tracks, params) ?? convergingMap(tracks, params),
-    ...bailoutWarnings(tracks, (seconds) => convergesAt(seconds, tracks, params)),
-  ];
   const warnings = [
     late && { place: late.place, message },
-    ...(isDriven ? [] : ofOrbits()),
-    ...idlePower(tracks, layers, drives),
-    ...idleFunction(tracks),
-    ...idleKeys(tracks, layers, drives),
+    ...(isDriven ? [] : [flatMap(scene) ?? convergingMap(scene), ...bailoutWarnings(scene)]),
+    ...idleKeys(scene),
   ];
   return warnings.flatMap((warning) =>
     warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],
@@ -53,10 +30,8 @@ export function findWarnings(
 }
 
 /** Checks the bailout against the map, the power and julia, at each keyframe of any of the four. */
-function bailoutWarnings(
-  tracks: PlacedTracks,
-  converges: (seconds: number) => boolean,
-): (Warning | undefined)[] {
+function bailoutWarnings(scene: PlacedScene): (Warning | undefined)[] {
+  const { tracks } = scene;
   let returning: Warning | undefined;
   let small: Warning | undefined;
   const keyframes = [tracks.map, tracks.power, tracks.julia, tracks.bailout].flat();
@@ -75,7 +50,7 @@ function bailoutWarnings(
     const safe = definition.escapeRadius(power.value, Math.hypot(re, im));
     const isSmall = bailout.value !== 'auto' && !bailout.implied && bailout.value < safe;
     // Where orbits converge, no radius is safe, and a small one draws the edges of their basins.
-    if (isSmall && !small && !definition.ofFunction && !converges(seconds)) {
+    if (isSmall && !small && !definition.ofFunction && !convergesAt(seconds, scene)) {
       const radius = `${Number(safe.toPrecision(4))}, the safe radius at power ${power.value}`;
       small = {
         place: bailout.place,

@@ -1,13 +1,13 @@
-/** Any key that can be keyframed, and its track, by its dotted path. */
+/** Looks up any key that can be keyframed by its dotted path: its track, and the modes that read it. */
+import { LAYERS } from '../../escape/keys.js';
+import { PARAM_PREFIX, partsOf, pathIn } from '../../keys/group.js';
+import { moving, type PictureKey, type PictureKeyTable } from '../../keys/key.js';
+import { complex, type Form } from '../../keys/value-type.js';
+import { kindFor, MODE_NAMES, type ModeName } from '../kinds.js';
 import type { Scene, Track } from '../scene.js';
-import { complex, type Form } from '../values/value-type.js';
 import { CAPTIONS } from './caption-keys.js';
-import { LAYERS } from './color-keys.js';
-import { partsOf, pathIn } from './group.js';
-import { moving, type PictureKey, type PictureKeyTable } from './key.js';
-import { PICTURE_KEYS, type PictureKeyName } from './keys.js';
+import { COMMON_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys.js';
 
-export const PARAM_PREFIX = 'params.';
 const PARAM_KEY = moving(complex, { re: '0', im: '0' }, 'complex', 'A number of the formula.');
 
 /** The groups of named members, each with the field of `Scene` that holds its tracks. */
@@ -53,3 +53,13 @@ const NUMBERS: readonly Form[] = ['real', 'whole', 'complex', 'zoom'];
 /** Whether a drive's formula can give the key its value. */
 export const isNumeric = ({ valueType, motion }: PictureKey<unknown>): boolean =>
   NUMBERS.includes(valueType.form) && motion !== 'fade';
+
+export const reads = (mode: ModeName, key: PictureKeyName): boolean =>
+  key in COMMON_KEYS || key in kindFor(mode).modes[mode]!;
+
+export const readersOf = (key: PictureKeyName): ModeName[] =>
+  MODE_NAMES.filter((mode) => reads(mode, key));
+
+/** The keys that a mode reads: first those common to all modes, then its own. */
+export const keysOf = (mode: ModeName): PictureKeyName[] =>
+  Object.keys({ ...COMMON_KEYS, ...kindFor(mode).modes[mode] }) as PictureKeyName[];

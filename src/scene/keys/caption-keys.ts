@@ -1,11 +1,11 @@
 // The keys of each caption, under `text.NAME`.
+import { color } from '../../keys/color.js';
+import type { Group } from '../../keys/group.js';
+import { moving } from '../../keys/key.js';
+import { LIMITS } from '../../keys/limits.js';
+import { choice, real } from '../../keys/value-type.js';
 import { PLACES } from '../../lettering/caption.js';
-import { LIMITS } from '../limits.js';
 import { captionSize, words } from '../values/caption.js';
-import { color } from '../values/color.js';
-import { choice, real } from '../values/value-type.js';
-import type { Group } from './group.js';
-import { moving } from './key.js';
 
 export const CAPTION_KEYS = {
   say: moving(words, '', 'step', 'The words. {view.zoom} prints that value of the picture.'),

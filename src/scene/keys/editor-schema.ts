@@ -2,10 +2,10 @@
  * The schema that editors get: `SCENE_SCHEMA`, with every spelling that the reader takes and the forms
  * of each value. Only the build loads this.
  */
-import { SWITCHES, type Accepted, type Notation, type Schema } from '../values/value-type.js';
-import { GROUPS, isNumeric, PARAM_PREFIX } from './by-path.js';
-import { pathIn } from './group.js';
-import type { PictureKeyTable } from './key.js';
+import { PARAM_PREFIX, pathIn } from '../../keys/group.js';
+import type { PictureKeyTable } from '../../keys/key.js';
+import { SWITCHES, type Accepted, type Notation, type Schema } from '../../keys/value-type.js';
+import { GROUPS, isNumeric } from './by-path.js';
 import { PICTURE_KEYS } from './keys.js';
 import { anchored, NOTATIONS, ownPattern, spellings } from './patterns.js';
 import { SCENE_SCHEMA } from './schema.js';

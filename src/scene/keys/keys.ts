@@ -1,21 +1,17 @@
 // Every key of a scene. The schema, the types, the reader and the tracks follow from these tables.
-import { ROOTS_OF_UNITY } from '../../formula/newton.js';
-import { LIMITS } from '../limits.js';
+import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from '../../density/keys.js';
+import { ESCAPE_KEYS, LAYERS } from '../../escape/keys.js';
+import { size, window, zoom } from '../../keys/geometry.js';
+import { membersOf } from '../../keys/group.js';
+import { key, moving, type ValueOf } from '../../keys/key.js';
+import { choice, complex, orAuto, real, share, whole } from '../../keys/value-type.js';
+import { DYNAMICS_KEYS, MAP_KEYS, VIEW_KEYS } from '../../picture/keys.js';
+import { MODE_NAMES } from '../kinds.js';
 import { location } from '../location/file.js';
-import { MODE_NAMES } from '../modes/modes.js';
 import { duration, rate, soundFile, time, token, version } from '../values/clip.js';
-import { drives } from '../values/drive.js';
+import { drives, params } from '../values/drive.js';
 import { ease } from '../values/eases.js';
-import { params } from '../values/formula.js';
-import { size, window, zoom } from '../values/geometry.js';
-import { map, namedMap, rootFunction } from '../values/map.js';
-import { choice, complex, orAuto, orWord, real, share, whole } from '../values/value-type.js';
 import { CAPTIONS } from './caption-keys.js';
-import { ESCAPE_COLOR_KEYS, LAYERS } from './color-keys.js';
-import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from './density-keys.js';
-import { membersOf } from './group.js';
-import { key, moving, type ValueOf } from './key.js';
-import { MEASURE_KEYS } from './measure-keys.js';
 import { REVIEW_KEYS } from './review-keys.js';
 
 export const DEFAULT_SIZE = { width: 1280, height: 720 };
@@ -85,102 +81,15 @@ export const KEYFRAME_KEYS = {
   ),
 };
 
-const point = orWord(complex, ['none', 'off', 'false', 'null', '~'], null);
-const pointOrOff: typeof point = {
-  ...point,
-  schema: { ...point.schema, type: ['number', 'string', 'array', 'object', 'boolean', 'null'] },
-};
-
-/** What `converge: true` stands for. */
-export const USUAL_CONVERGE = 1e-6;
-
-const shortStep = orWord(
-  orWord(real(1e-12, 1), ['true', 'on', 'yes'], USUAL_CONVERGE),
-  ['false', 'off', 'no', 'none'],
-  null,
-);
-const shortStepOrOff: typeof shortStep = {
-  ...shortStep,
-  schema: { ...shortStep.schema, type: ['number', 'string', 'boolean'], examples: [true, 1e-6] },
-};
-
-/** Each of these keys becomes a field of a picture's `dynamics`. */
-export const DYNAMICS_KEYS = {
-  power: moving(
-    real(-1000, 1000),
-    2,
-    'linear',
-    'The exponent k, any real number. Default 2, or 3 for newton and nova.',
-  ),
-  julia: moving(
-    pointOrOff,
-    null,
-    'complex',
-    'A fixed c, which makes the picture its Julia set. none, the default, turns that off.',
-  ),
-  z0: moving(
-    orAuto(complex),
-    'auto',
-    'complex',
-    "Where each orbit starts. Default: the map's critical point.",
-  ),
-  iterations: moving(
-    orAuto(whole(1, LIMITS.iterations, 'count')),
-    'auto',
-    'geometric',
-    'The steps after which a point counts as inside. auto, the default, grows with the zoom in escape mode.',
-  ),
-  bailout: moving(
-    orAuto(real(0.001, 1e150)),
-    'auto',
-    'linear',
-    'The escape radius. The default is safe for the map and power.',
-  ),
-  converge: moving(
-    shortStepOrOff,
-    null,
-    'geometric',
-    'An orbit also ends at a step shorter than this. true is 1e-6. Default: false, but true for newton, nova and magnet.',
-  ),
-};
-
-/** Each of these keys becomes a field of a picture's `view`, beside the camera's center and zoom. */
-export const VIEW_KEYS = {
-  'view.rotate': moving(real(-1e9, 1e9), 0, 'linear', 'Degrees that the picture turns clockwise.'),
-  'view.flip': moving(choice(false, true), false, 'fade', 'true points the imaginary axis down.'),
-  'view.stretch.amount': moving(
-    real(-LIMITS.stretch, LIMITS.stretch),
-    0,
-    'linear',
-    'Draws the picture 2^amount times as long in one direction, and that much shorter across it. Default 0.',
-  ),
-  'view.stretch.angle': moving(
-    real(-1e9, 1e9),
-    0,
-    'linear',
-    'The direction that is drawn longer, in degrees from the real axis toward the imaginary one.',
-  ),
-};
-
-export const PICTURE_KEYS = {
+/** The keys that every mode reads. */
+export const COMMON_KEYS = {
   mode: moving(
     choice(...MODE_NAMES),
     'escape',
     'fade',
     'What is drawn: escape (the default) colors by escape time; the others plot where orbits go.',
   ),
-  map: moving(
-    map,
-    namedMap('mandelbrot'),
-    'blend',
-    "What is iterated: a map's name (default mandelbrot), a formula such as z^3 - z + c, or a list of these to take in turn.",
-  ),
-  function: moving(
-    rootFunction,
-    ROOTS_OF_UNITY,
-    'blend',
-    'With map newton or nova, the function of z whose roots are sought. Default z^k - 1.',
-  ),
+  ...MAP_KEYS,
   ...DYNAMICS_KEYS,
   'view.center': moving(
     orAuto(complex),
@@ -207,10 +116,9 @@ export const PICTURE_KEYS = {
     'linear',
     'Bloom around what is bright, from 0 (the default) to 1.',
   ),
-  ...ESCAPE_COLOR_KEYS,
-  ...MEASURE_KEYS,
-  ...DENSITY_KEYS,
 };
+
+export const PICTURE_KEYS = { ...COMMON_KEYS, ...ESCAPE_KEYS, ...DENSITY_KEYS };
 
 /** Keys that have no track of their own, and instead set the tracks of other keys. */
 export const COMPOUND_KEYS = {

@@ -3,9 +3,9 @@
  * has no regex flags, so each letter lists both cases. test/scene/schema.test.ts checks that the patterns and
  * the readers agree.
  */
+import { COUNT_SUFFIXES, NAMED_SIZES } from '../../keys/numbers.js';
+import type { Accepted, Notation } from '../../keys/value-type.js';
 import { culori } from '../../palette/culori.js';
-import { COUNT_SUFFIXES, NAMED_SIZES } from '../values/numbers.js';
-import type { Accepted, Notation } from '../values/value-type.js';
 
 const DASHES = '\\-‐-―−﹘﹣－';
 const FULL_WIDTH_SHIFT = 0xfee0;

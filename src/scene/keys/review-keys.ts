@@ -1,15 +1,15 @@
 // The keys under `review`, which choose what `render diff` shows and what it lets pass.
+import { size } from '../../keys/geometry.js';
+import { key, type Settings } from '../../keys/key.js';
+import { LIMITS } from '../../keys/limits.js';
+import { childOf, textOf, type Node } from '../../keys/node.js';
+import { NUMERIC, real, whole, type ValueType } from '../../keys/value-type.js';
+import { Mistake, type Report } from '../../messages/mistakes.js';
+import { findName, unknownName } from '../../messages/spelling.js';
+import { grouped, quoted } from '../../messages/wording.js';
 import { framesToSeconds, type Rate } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
 import { time } from '../values/clip.js';
-import { childOf, type Node } from '../yaml/document.js';
-import { NUMERIC, real, textOf, whole, type ValueType } from '../values/value-type.js';
-import { size } from '../values/geometry.js';
-import { key, type Settings } from './key.js';
-import { LIMITS } from '../limits.js';
-import { Mistake, type Report } from '../messages/mistakes.js';
-import { findName, unknownName } from '../messages/spelling.js';
-import { grouped, quoted } from '../messages/wording.js';
 
 /** Up to a share `pixels` of a frame may differ by more than `levels` of 255. */
 export interface Allowance {

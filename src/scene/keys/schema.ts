@@ -1,7 +1,7 @@
-import type { Schema } from '../values/value-type.js';
+import type { KeyTable } from '../../keys/key.js';
+import { LIMITS } from '../../keys/limits.js';
+import type { Schema } from '../../keys/value-type.js';
 import { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS, SECTIONS } from './keys.js';
-import type { KeyTable } from './key.js';
-import { LIMITS } from '../limits.js';
 
 /** The schemas of the dotted keys that start with `prefix`, nested by section. */
 function properties(keys: KeyTable, prefix = ''): Record<string, Schema> {

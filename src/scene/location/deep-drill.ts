@@ -1,4 +1,4 @@
-import type { Source } from '../messages/mistakes.js';
+import type { Source } from '../../messages/mistakes.js';
 import { lineEntries } from './entries.js';
 import type { Location } from './location.js';
 

@@ -1,13 +1,13 @@
 import { LARGEST_RADIUS } from '../../formula/maps.js';
+import { parseZoom } from '../../keys/geometry.js';
+import { LIMITS } from '../../keys/limits.js';
+import { parsed, type Node } from '../../keys/node.js';
+import { parseCoordinate } from '../../keys/numbers.js';
+import { parseReal } from '../../keys/value-type.js';
+import { Mistake, type Place, type Source } from '../../messages/mistakes.js';
+import { grouped, quoted } from '../../messages/wording.js';
 import type { ExactComplex } from '../../numeric/complex.js';
 import type { Stretch } from '../../numeric/stretch.js';
-import { LIMITS } from '../limits.js';
-import { Mistake, type Place, type Source } from '../messages/mistakes.js';
-import { grouped, quoted } from '../messages/wording.js';
-import { parseZoom } from '../values/geometry.js';
-import { parseCoordinate } from '../values/numbers.js';
-import { parsed, parseReal } from '../values/value-type.js';
-import type { Node } from '../yaml/document.js';
 import type { Omission } from './location.js';
 
 // A key that no reader knows is judged by its name and its value.

@@ -1,10 +1,16 @@
-import { extensionOf, fileName, type Files, type LocationText } from '../files.js';
-import { readOnce } from '../inputs.js';
-import { textOf, type ValueType } from '../values/value-type.js';
-import { LIMITS } from '../limits.js';
-import { Mistake, type Source } from '../messages/mistakes.js';
-import { fileText } from '../yaml/text-file.js';
-import { quoted } from '../messages/wording.js';
+import {
+  extensionOf,
+  fileName,
+  readOnce,
+  type Files,
+  type LocationText,
+} from '../../keys/files.js';
+import { LIMITS } from '../../keys/limits.js';
+import { textOf } from '../../keys/node.js';
+import { fileText } from '../../keys/text-file.js';
+import type { ValueType } from '../../keys/value-type.js';
+import { Mistake, type Source } from '../../messages/mistakes.js';
+import { quoted } from '../../messages/wording.js';
 import { readDeepDrill } from './deep-drill.js';
 import { readKalles } from './kalles.js';
 import type { Location } from './location.js';

@@ -1,7 +1,7 @@
 import { FormulaError } from '../../formula/parse.js';
+import { mapFrom } from '../../keys/map.js';
+import { Mistake } from '../../messages/mistakes.js';
 import type { ExactComplex } from '../../numeric/complex.js';
-import { Mistake } from '../messages/mistakes.js';
-import { mapFrom } from '../values/map.js';
 
 /**
  * Every digit of a double. Where a program keeps 0.1 in binary, its fractal is that of

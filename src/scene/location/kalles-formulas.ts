@@ -1,8 +1,8 @@
 // The formula of a Kalles Fraktaler file: one of its numbered types, or a hybrid.
 import { LONGEST_PERIOD } from '../../formula/hybrid.js';
+import { parseCoordinate } from '../../keys/numbers.js';
+import { Mistake } from '../../messages/mistakes.js';
 import { complexText } from '../../numeric/complex.js';
-import { Mistake } from '../messages/mistakes.js';
-import { parseCoordinate } from '../values/numbers.js';
 import type { Entries } from './entries.js';
 import {
   folded,

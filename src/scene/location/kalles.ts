@@ -1,6 +1,6 @@
+import type { Source } from '../../messages/mistakes.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import { pow } from '../../numeric/pow.js';
-import type { Source } from '../messages/mistakes.js';
 import { lineEntries, type Entries } from './entries.js';
 import { exactly } from './formula-text.js';
 import { kallesFormula, type KallesFormula } from './kalles-formulas.js';

@@ -1,8 +1,8 @@
+import type { Place } from '../../messages/mistakes.js';
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import type { Size } from '../../numeric/size.js';
 import type { Stretch } from '../../numeric/stretch.js';
-import type { Place } from '../messages/mistakes.js';
 
 /** A setting in the file that changes the picture in its own program, but that we ignore. */
 export interface Omission {

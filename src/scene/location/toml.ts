@@ -1,10 +1,10 @@
 // Two programs save TOML. Fraktaler 3 keeps its values in tables, and rust-fractal at the top.
-import { runtime } from '#runtime';
 import type * as Toml from 'smol-toml';
+import { runtime } from '#runtime';
+import { parseCoordinate } from '../../keys/numbers.js';
+import { Mistake, type Source } from '../../messages/mistakes.js';
+import { quoted } from '../../messages/wording.js';
 import { compactText } from '../../numeric/complex.js';
-import { Mistake, type Source } from '../messages/mistakes.js';
-import { quoted } from '../messages/wording.js';
-import { parseCoordinate } from '../values/numbers.js';
 import { Entries } from './entries.js';
 import { folded, FOLDS, mapOf, product, raised, termOf, Z, type Term } from './folds.js';
 import { exactly } from './formula-text.js';

@@ -1,6 +1,6 @@
+import { hybrid, mapFrom } from '../../keys/map.js';
 import type { Size } from '../../numeric/size.js';
 import type { PictureKeyName, PictureValue } from '../keys/keys.js';
-import { hybrid, mapFrom } from '../values/map.js';
 import { zoomIn, type Location } from './location.js';
 
 /** The keys that say which fractal a location is in, as opposed to where in it. */

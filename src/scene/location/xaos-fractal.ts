@@ -1,10 +1,10 @@
 // Which fractal a XaoS file shows: its formula, plane, seed and perturbation as one map.
+import { quoted } from '../../messages/wording.js';
 import { approximate, complexText, modulus, type ExactComplex } from '../../numeric/complex.js';
-import { quoted } from '../messages/wording.js';
 import type { Entries } from './entries.js';
+import { checked } from './formula-text.js';
 import type { Location } from './location.js';
 import { FORMULAS, PLANES, USER, whyUndrawn, type XaosFormula } from './xaos-formulas.js';
-import { checked } from './formula-text.js';
 import { translated } from './xaos-user-formula.js';
 
 type Fractal = Pick<Location, 'map' | 'power' | 'julia' | 'z0' | 'bailout' | 'converge'>;

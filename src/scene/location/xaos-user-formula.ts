@@ -1,8 +1,8 @@
 // Rewrites a formula that was typed into XaoS in our formula language.
 import { MAX_FORMULA_LENGTH } from '../../formula/parse.js';
-import { Mistake } from '../messages/mistakes.js';
-import { plainSigns } from '../values/numbers.js';
-import { quoted } from '../messages/wording.js';
+import { plainSigns } from '../../keys/numbers.js';
+import { Mistake } from '../../messages/mistakes.js';
+import { quoted } from '../../messages/wording.js';
 import { checked } from './formula-text.js';
 
 /** The functions that mean the same in both languages. XaoS's `floor` and `sqr` do not. */

@@ -1,8 +1,8 @@
+import { parseCoordinate } from '../../keys/numbers.js';
+import { Mistake, type Source } from '../../messages/mistakes.js';
+import { quoted } from '../../messages/wording.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
 import { pow } from '../../numeric/pow.js';
-import { Mistake, type Source } from '../messages/mistakes.js';
-import { parseCoordinate } from '../values/numbers.js';
-import { quoted } from '../messages/wording.js';
 import { Entries } from './entries.js';
 import type { Location } from './location.js';
 import { FORMULAS } from './xaos-formulas.js';

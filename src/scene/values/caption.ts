@@ -1,7 +1,7 @@
-import { LIMITS } from '../limits.js';
-import { Mistake } from '../messages/mistakes.js';
-import { grouped } from '../messages/wording.js';
-import { NUMERIC, real, type PictureType } from './value-type.js';
+import { LIMITS } from '../../keys/limits.js';
+import { NUMERIC, real, type PictureType } from '../../keys/value-type.js';
+import { Mistake } from '../../messages/mistakes.js';
+import { grouped } from '../../messages/wording.js';
 
 /** Any text, or none. */
 export const words: PictureType<string> = {

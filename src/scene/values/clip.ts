@@ -1,10 +1,11 @@
+import { readOnce } from '../../keys/files.js';
+import { LIMITS } from '../../keys/limits.js';
+import { parsed, textOf } from '../../keys/node.js';
+import { parseRate } from '../../keys/numbers.js';
+import { inNotation, scalar, whole, type ValueType } from '../../keys/value-type.js';
+import { Mistake } from '../../messages/mistakes.js';
+import { quoted } from '../../messages/wording.js';
 import type { Rate } from '../../numeric/rate.js';
-import { LIMITS } from '../limits.js';
-import { parseRate } from './numbers.js';
-import { inNotation, parsed, scalar, textOf, whole, type ValueType } from './value-type.js';
-import { readOnce } from '../inputs.js';
-import { Mistake } from '../messages/mistakes.js';
-import { quoted } from '../messages/wording.js';
 
 /** Kept as text, since its meaning depends on the scene's fps and duration. */
 export const time: ValueType<string> = {

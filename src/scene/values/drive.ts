@@ -1,11 +1,14 @@
-import { FormulaError, parseFormula } from '../../formula/parse.js';
+import { FormulaError, parseFormula, RESERVED_NAMES } from '../../formula/parse.js';
 import type { Formula } from '../../formula/tree.js';
+import { formulaText, placed } from '../../keys/formula.js';
+import { LIMITS } from '../../keys/limits.js';
+import type { Node } from '../../keys/node.js';
+import { parseDecimal } from '../../keys/numbers.js';
+import { complex, type ValueType } from '../../keys/value-type.js';
+import { Mistake } from '../../messages/mistakes.js';
+import { quoted } from '../../messages/wording.js';
+import type { ExactComplex } from '../../numeric/complex.js';
 import { SIGNALS } from '../../sound/signals.js';
-import { Mistake } from '../messages/mistakes.js';
-import type { Node } from '../yaml/document.js';
-import { formulaText, placed } from './formula.js';
-import { parseDecimal } from './numbers.js';
-import type { ValueType } from './value-type.js';
 
 /** The variables of a drive, besides k and the params. They shadow a param of the same name. */
 export const DRIVE_NAMES = ['t', 'u', 'value', ...SIGNALS] as const;
@@ -57,4 +60,35 @@ export const drives: ValueType<readonly (readonly [path: string, formula: Node])
     examples: [{ julia: '0.7885 * exp(2*pi*i*u)' }],
   },
   read: (node) => leavesOf(node, ''),
+};
+
+export const params: ValueType<Readonly<Record<string, ExactComplex>>> = {
+  schema: {
+    type: ['object', 'null'],
+    additionalProperties: { ...complex.schema, description: 'A real or complex number.' },
+    narrower: {
+      maxProperties: LIMITS.params,
+      propertyNames: {
+        pattern: `^<<$|^(?!(?:${RESERVED_NAMES.join('|')})$)[A-Za-z][A-Za-z0-9_]*$`,
+      },
+    },
+  },
+  read(node, context) {
+    const values: [string, ExactComplex][] = [];
+    for (const [name, child] of node.value instanceof Map ? node.value : []) {
+      const taken = RESERVED_NAMES.includes(name) || name in Object.prototype;
+      if (taken || !/^[a-z]\w*$/i.test(name)) {
+        const cure = taken
+          ? 'It already has a meaning; choose another.'
+          : 'Use a letter, then letters, digits or _.';
+        context.report.add(
+          child.key ?? child.place,
+          `${quoted(name)} cannot name a param. ${cure}`,
+        );
+      }
+      const value = context.report.attempt(child.place, () => complex.read(child, context));
+      if (value) values.push([name, value]);
+    }
+    return Object.fromEntries(values);
+  },
 };

@@ -1,6 +1,7 @@
-import { itemsOf, parsed, parseReal, real, textOf, tupleOf, type ValueType } from './value-type.js';
-import { Mistake } from '../messages/mistakes.js';
-import { findName, unknownName } from '../messages/spelling.js';
+import { itemsOf, parsed, textOf } from '../../keys/node.js';
+import { parseReal, real, tupleOf, type ValueType } from '../../keys/value-type.js';
+import { Mistake } from '../../messages/mistakes.js';
+import { findName, unknownName } from '../../messages/spelling.js';
 
 /** x1, y1, x2, y2, as in CSS. */
 type BezierPoints = readonly [number, number, number, number];

@@ -10,26 +10,12 @@ import {
   type Scalar,
   type YAMLMap,
 } from 'yaml';
-import { LIMITS } from '../limits.js';
-import { whereIs, type Place, type Report, type Source } from '../messages/mistakes.js';
-import { grouped, quoted } from '../messages/wording.js';
-import { DECIMAL_COMMA } from '../values/numbers.js';
+import { LIMITS } from '../../keys/limits.js';
+import type { Node } from '../../keys/node.js';
+import { DECIMAL_COMMA } from '../../keys/numbers.js';
+import { whereIs, type Place, type Report, type Source } from '../../messages/mistakes.js';
+import { grouped, quoted } from '../../messages/wording.js';
 import { parseYaml, TOO_DEEP, TOO_MANY } from './syntax.js';
-
-/** A value as it was typed, with aliases expanded. Scalars stay text, so no digit is lost. */
-export interface Node {
-  readonly place: Place;
-  readonly value: string | Node[] | Map<string, Node>;
-  /** Where its key is, in a mapping. */
-  readonly key?: Place;
-  /** Whether the node was merged in by `<<`, in which case an explicit key overrides it. */
-  readonly merged?: boolean;
-}
-
-export function childOf(node: Node, key: string): Node | undefined {
-  if (typeof node.value === 'string') return undefined;
-  return Array.isArray(node.value) ? node.value[Number(key)] : node.value.get(key);
-}
 
 export function givenTwice(name: string, first: Node): string {
   const where = whereIs(first.key ?? first.place);

@@ -10,9 +10,9 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { CHANNEL_NAMES } from '../keys/density-keys.js';
-import { Report } from '../messages/mistakes.js';
-import { findName } from '../messages/spelling.js';
+import { CHANNEL_NAMES } from '../../density/keys.js';
+import { Report } from '../../messages/mistakes.js';
+import { findName } from '../../messages/spelling.js';
 import { block, flow, flowPairs, indented, listItem, type Entries } from './print.js';
 import { parseYaml } from './syntax.js';
 

@@ -12,7 +12,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { LIMITS } from '../limits.js';
+import { LIMITS } from '../../keys/limits.js';
 import { put, type Section, type Tree } from './tree.js';
 
 type Value = string | Entries | readonly Value[];

@@ -10,9 +10,9 @@ import {
   type Pair,
   type ParsedNode,
 } from 'yaml';
-import { LIMITS } from '../limits.js';
-import type { Place, Report, Source } from '../messages/mistakes.js';
-import { grouped } from '../messages/wording.js';
+import { LIMITS } from '../../keys/limits.js';
+import type { Place, Report, Source } from '../../messages/mistakes.js';
+import { grouped } from '../../messages/wording.js';
 
 export const TOO_DEEP = `values nest more than ${LIMITS.nesting} deep. Check the brackets and aliases.`;
 

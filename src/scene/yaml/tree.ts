@@ -1,11 +1,12 @@
 /** A scene as it is written, in plain values: every scalar is still text, and no default is filled in. */
+import { pathIn, type Group } from '../../keys/group.js';
+import type { Node } from '../../keys/node.js';
+import { parseRate, parseSeconds } from '../../keys/numbers.js';
+import { Report } from '../../messages/mistakes.js';
 import { validated } from '../checks/validate.js';
-import { pathIn, type Group } from '../keys/group.js';
 import { DEFAULT_FPS } from '../keys/keys.js';
-import { Report } from '../messages/mistakes.js';
 import type { Scene } from '../scene.js';
-import { parseRate, parseSeconds } from '../values/numbers.js';
-import { readDocument, type Node } from './document.js';
+import { readDocument } from './document.js';
 
 export type Tree = string | Tree[] | Section;
 export interface Section {

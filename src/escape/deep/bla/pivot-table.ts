@@ -3,9 +3,9 @@ import { widely } from '../../../formula/expansion.js';
 import { degreeOf } from '../../../formula/polynomial.js';
 import { ZERO } from '../../../numeric/complex.js';
 import { powerOfTwo } from '../../../numeric/wide.js';
+import { polynomialIn } from '../../../picture/depth.js';
+import type { Dynamics } from '../../../picture/picture.js';
 import { stepKindsOf, type Pivot } from '../../../picture/pivots.js';
-import { polynomialIn } from '../../../timeline/depth.js';
-import type { Dynamics } from '../../../timeline/frame.js';
 import { PIVOT, pivotLength, type PivotShape } from './layout.js';
 import { ZERO_EXPONENT } from './scaled.js';
 

@@ -2,13 +2,13 @@
 import type { Arguments, Processor } from '../../../kernel/backends/processor.js';
 import { LIST_ITEMS } from '../../../kernel/language/bundles.js';
 import { carriedLength } from '../../../kernel/measures/measurer.js';
+import { LIMITS } from '../../../keys/limits.js';
 import { shorterSide, type Size } from '../../../numeric/size.js';
 import { WideComplex } from '../../../numeric/wide-complex.js';
+import { finestOctave } from '../../../picture/depth.js';
 import { wholePowerOf } from '../../../picture/dynamics.js';
 import { NOMINAL_SIDE } from '../../../picture/precision.js';
-import { LIMITS } from '../../../scene/limits.js';
-import { finestOctave } from '../../../timeline/depth.js';
-import type { EscapePicture } from '../../../timeline/frame.js';
+import type { EscapePicture } from '../../picture.js';
 import { TOLERANCE } from '../../sampling/measuring.js';
 import { allocateField, type Samples } from '../../sampling/sampler.js';
 import { offsetPlaneOf } from '../plane.js';

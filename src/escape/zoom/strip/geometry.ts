@@ -13,8 +13,8 @@ import { pow } from '../../../numeric/pow.js';
 import { shorterSide, type Size } from '../../../numeric/size.js';
 import { log2, wide, type Wide } from '../../../numeric/wide.js';
 import { pixelsTo, screenPointOf } from '../../../picture/camera.js';
-import { pixelSize } from '../../../timeline/depth.js';
-import type { View } from '../../../timeline/frame.js';
+import { pixelSize } from '../../../picture/depth.js';
+import type { View } from '../../../picture/picture.js';
 
 export interface Strip {
   /** The width of mipmap level 0, in texels. */

@@ -9,7 +9,7 @@ import type { Processor } from '../../../kernel/backends/processor.js';
 import { pow } from '../../../numeric/pow.js';
 import type { Size } from '../../../numeric/size.js';
 import { axisValues, screenPointOf, squareAxesOf } from '../../../picture/camera.js';
-import type { View } from '../../../timeline/frame.js';
+import type { View } from '../../../picture/picture.js';
 import { squareGrid } from '../../sampling/shifts.js';
 import {
   ownRadius,

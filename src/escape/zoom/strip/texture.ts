@@ -4,7 +4,7 @@ import type { Processor } from '../../../kernel/backends/processor.js';
 import { measureOf } from '../../../kernel/measures/table.js';
 import { pow } from '../../../numeric/pow.js';
 import { axisValues, squareAxesOf } from '../../../picture/camera.js';
-import type { View } from '../../../timeline/frame.js';
+import type { View } from '../../../picture/picture.js';
 import { lookOf } from '../../color/escape-color.js';
 import { channelsOf, lookShapeOf, type Colored, type LookShape } from '../../color/look-shape.js';
 import { placingInputs } from '../../color/positions.js';

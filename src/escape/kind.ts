@@ -1,0 +1,150 @@
+/** The escape-time kind of picture: how it is read from a moment, described and checked. */
+import { parseFormula } from '../formula/parse.js';
+import { mentions, PREV } from '../formula/tree.js';
+import {
+  measuresUsedBy,
+  paintsInside,
+  paletteFor,
+  type Coloring,
+} from '../kernel/measures/coloring.js';
+import type { Setting, SettingValues } from '../kernel/measures/measure.js';
+import type { MeasureName } from '../kernel/measures/table.js';
+import type { SceneMap } from '../keys/formula.js';
+import { pathIn } from '../keys/group.js';
+import { DEFAULT_PALETTE } from '../palette/named.js';
+import { dynamicsAt, fieldReader, viewAt } from '../picture/fields.js';
+import type { PictureKind } from '../picture/kind.js';
+import type { Moment } from '../picture/moment.js';
+import { blendHasAlpha } from '../picture/picture.js';
+import { printed, writtenKeys } from '../picture/written.js';
+import { cycleFactor, ESCAPE_AUTOS } from './defaults.js';
+import {
+  coloringsIn,
+  ESCAPE_COLOR_KEYS,
+  ESCAPE_KEYS,
+  isEscapeMoment,
+  LAYER_KEY_NAMES,
+  LAYER_KEYS,
+  LAYERS,
+  measuresReading,
+  settingsOf,
+  type EscapeMoment,
+  type LayerKeyName,
+  type MeasureKey,
+} from './keys.js';
+import { baseHasAlpha, type EscapeColor, type EscapePicture, type Layer } from './picture.js';
+import { rootHuesOf } from './roots/hues.js';
+
+function layerAt(moment: EscapeMoment, name: string): Layer {
+  const read = (key: LayerKeyName, auto?: unknown): unknown =>
+    moment.sampled(pathIn(LAYERS, name, key), auto);
+  // A layer with a blend mode is mostly meant to lighten and darken, so its default palette is gray.
+  const usual = read('blend') === 'normal' ? paletteFor(read('by') as Coloring) : 'gray';
+  const values = LAYER_KEY_NAMES.map((key) => [key, read(key, usual ?? DEFAULT_PALETTE)]);
+  return Object.fromEntries(values) as Layer;
+}
+
+export const layersAt = (moment: EscapeMoment): Layer[] =>
+  Object.keys(moment.clip.layers).map((name) => layerAt(moment, name));
+
+const measuresAt = (moment: EscapeMoment): MeasureName[] => [
+  ...new Set(
+    [moment.value('color.by'), ...layersAt(moment).map(({ by }) => by)].flatMap(measuresUsedBy),
+  ),
+];
+
+function settingAt(moment: EscapeMoment, key: MeasureKey, { initial }: Setting): number | SceneMap {
+  const auto =
+    typeof initial === 'number' ? initial : { name: initial, formula: parseFormula(initial, []) };
+  return moment.sampled(key, auto) as number | SceneMap;
+}
+
+export function settingsAt(moment: EscapeMoment): EscapeColor['settings'] {
+  const used = measuresAt(moment).filter((measure) => settingsOf(measure).length > 0);
+  const valuesOf = (measure: MeasureName): SettingValues =>
+    Object.fromEntries(
+      settingsOf(measure).map(({ name, key, setting }) => {
+        const value = settingAt(moment, key, setting);
+        return [name, typeof value === 'number' ? value : value.formula];
+      }),
+    );
+  return Object.fromEntries(used.map((measure) => [measure, valuesOf(measure)]));
+}
+
+/** The settings in use, by dotted key, as a scene would write them. */
+export function writtenSettings(moment: EscapeMoment): Record<string, number | string> {
+  const settings = measuresAt(moment).flatMap(settingsOf);
+  return Object.fromEntries(
+    settings.toReversed().map(({ key, setting }) => {
+      const value = settingAt(moment, key, setting);
+      if (typeof value !== 'number') return [key, value.name];
+      const words = Object.entries(('words' in setting && setting.words) || {});
+      return [key, words.find(([, meaning]) => meaning === value)?.[0] ?? value];
+    }),
+  );
+}
+
+function writtenLayers(moment: EscapeMoment): object {
+  const layers = Object.keys(moment.clip.layers).map((name) => {
+    const layer = layerAt(moment, name);
+    const values = LAYER_KEY_NAMES.map(
+      (key) => [key, printed(LAYER_KEYS[key], layer[key])] as const,
+    );
+    return [name, Object.fromEntries(values)] as const;
+  });
+  return layers.length > 0 ? { [LAYERS.section]: Object.fromEntries(layers) } : {};
+}
+
+/** Whether a moment is an escape picture that colors by root. */
+const showsRoots = (moment: Moment): boolean =>
+  isEscapeMoment(moment) && measuresAt(moment).includes('root');
+
+const colorFields = fieldReader(ESCAPE_COLOR_KEYS);
+
+export function escapePictureAt(moment: EscapeMoment): EscapePicture {
+  const color = colorFields(moment);
+  const cycle = color.cycle && color.cycle * cycleFactor(moment);
+  const settings = {
+    ...settingsAt(moment),
+    ...(showsRoots(moment) && { root: rootHuesOf(moment, showsRoots) }),
+  };
+  return {
+    mode: moment.mode,
+    view: viewAt(moment),
+    dynamics: dynamicsAt(moment),
+    color: { ...color, cycle, layers: layersAt(moment), settings },
+  };
+}
+
+export const ESCAPE: PictureKind<EscapePicture, EscapeMoment> = {
+  modes: { escape: ESCAPE_KEYS },
+  home: (map, power) => map.home(power),
+  autos: ESCAPE_AUTOS,
+  pictureAt: escapePictureAt,
+  describe: (moment) => ({
+    ...writtenKeys(moment, ESCAPE_COLOR_KEYS),
+    ...writtenSettings(moment),
+    ...writtenLayers(moment),
+  }),
+  isTranslucent: ({ color }) => baseHasAlpha(color),
+  isEverTranslucent: (_, { tracks }) =>
+    blendHasAlpha(tracks['color.inside']) || blendHasAlpha(tracks['color.palette']),
+
+  check(clip, report) {
+    // With prev, a cycle lies in two complex dimensions, and the kernels do not search for such cycles.
+    const ofCycles = coloringsIn(clip).find(({ value }) => paintsInside(value));
+    if (ofCycles?.place && clip.tracks.map.some(({ value }) => mentions(value.formula, PREV))) {
+      const cause = 'a map with prev, such as phoenix, has no period or multiplier here.';
+      report.add(ofCycles.place, `${cause} Use another measure, and color.inside for the inside.`);
+    }
+  },
+
+  whyIdle(key, clip) {
+    const measures = measuresReading(key);
+    if (measures.length === 0) return undefined;
+    const used = coloringsIn(clip).flatMap(({ value }) => measuresUsedBy(value));
+    if (measures.some((name) => used.includes(name))) return undefined;
+    const cure = `Remove it, or set color.by to ${measures.join(' or ')}.`;
+    return `${key} has no effect on ${used[0] ?? 'this color'}. ${cure}`;
+  },
+};

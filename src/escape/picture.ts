@@ -1,0 +1,58 @@
+/** An escape picture, which colors each pixel by the orbit that starts there. */
+import { isCount } from '../kernel/measures/coloring.js';
+import type { SettingValues } from '../kernel/measures/measure.js';
+import type { MeasureName } from '../kernel/measures/table.js';
+import { hasAlpha } from '../palette/palette.js';
+import { polynomialIn } from '../picture/depth.js';
+import type { Fields } from '../picture/moment.js';
+import { blendHasAlpha, type Picture } from '../picture/picture.js';
+import type { ESCAPE_COLOR_KEYS, LAYER_KEYS } from './keys.js';
+
+/** A `cycle` of null is `auto`. */
+export type Layer = Fields<typeof LAYER_KEYS>;
+
+/** The curve from counts to palette positions under `cycle: auto`. It is linear between these points. */
+export interface Fit {
+  readonly counts: readonly number[];
+  readonly passes: readonly number[];
+}
+
+export interface EscapeColor extends Fields<typeof ESCAPE_COLOR_KEYS> {
+  /** The layers over the base, from the lowest up. */
+  readonly layers: readonly Layer[];
+  /** The pipeline adds the fit, which it computes from the frame's `fitting`. */
+  readonly fit?: Fit;
+  /** The settings of each measure in use that has any. */
+  readonly settings: Readonly<Partial<Record<MeasureName, SettingValues>>>;
+}
+
+export interface EscapePicture extends Picture {
+  readonly mode: 'escape';
+  readonly color: EscapeColor;
+}
+
+export const isEscape = (picture: Picture): picture is EscapePicture => picture.mode === 'escape';
+
+/** The base, then the layers over it. */
+export const stackOf = ({ by, palette, cycle, offset, layers }: EscapeColor): Layer[] => [
+  { by, palette, cycle, offset, opacity: 1, blend: 'normal' },
+  ...layers,
+];
+
+export const wantsFit = (picture: Picture): picture is EscapePicture =>
+  isEscape(picture) && stackOf(picture.color).some(isFitted);
+
+/**
+ * Whether a layer's counts go through the picture's fit. For a coloring that is not a count, `cycle: auto` is
+ * 1.
+ */
+export const isFitted = ({ by, cycle }: Layer): boolean => cycle === null && isCount(by);
+
+export const canPerturb = (picture: Picture): boolean =>
+  isEscape(picture) &&
+  picture.dynamics.converge === null &&
+  polynomialIn(picture.dynamics) !== undefined;
+
+/** Whether the colors are less than opaque. Layers lie over the base and never make it more transparent. */
+export const baseHasAlpha = ({ inside, palette }: EscapeColor): boolean =>
+  hasAlpha(inside) || blendHasAlpha(palette);

@@ -1,0 +1,43 @@
+/** What pictures of every kind have. */
+import type { Formula } from '../formula/tree.js';
+import type { Complex, ExactComplex } from '../numeric/complex.js';
+import type { Weighted } from '../numeric/weighted.js';
+import { hasAlpha, type Color, type Palette } from '../palette/palette.js';
+import type { DYNAMICS_KEYS, VIEW_KEYS } from './keys.js';
+import type { Fields, Viewpoint } from './moment.js';
+
+/** What is iterated, and for how long. */
+export interface Dynamics extends Omit<Fields<typeof DYNAMICS_KEYS>, 'z0'> {
+  readonly maps: readonly Weighted<Formula>[];
+  readonly params: Readonly<Record<string, ExactComplex>>;
+  readonly z0: Complex;
+  /** z0 with all its digits, or null if it is the map's own critical point. */
+  readonly exactZ0: ExactComplex | null;
+  /**
+   * An orbit that passes this radius within `iterations` is outside the set. It equals `bailout`, unless the
+   * bailout was enlarged for smooth coloring.
+   */
+  readonly safeRadius: number;
+}
+
+export interface View extends Viewpoint, Fields<typeof VIEW_KEYS> {}
+
+/** A picture with every default filled in and every choice made. Each kind adds its own parts. */
+export interface Picture {
+  readonly mode: string;
+  readonly dynamics: Dynamics;
+  readonly view: View;
+}
+
+/** How the camera moves while a frame is exposed. */
+export interface Shutter {
+  readonly view: View;
+  /** The views a short step earlier and later. */
+  readonly neighbors: readonly View[];
+  /** How long the shutter is open, in units of that short step. */
+  readonly steps: number;
+}
+
+/** Whether any color of a blend, or of a key's keyframes, is less than opaque. */
+export const blendHasAlpha = (blend: readonly { readonly value: Palette | Color }[]): boolean =>
+  blend.some(({ value }) => hasAlpha(value));
