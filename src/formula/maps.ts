@@ -1,3 +1,4 @@
+import { onceEach } from '../cache/once-each.js';
 import { ZERO, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import type { Rectangle } from '../numeric/rectangle.js';
@@ -208,10 +209,13 @@ export function findMap(name: string): MapDefinition | undefined {
   return Object.entries(MAPS).find(([key, map]) => key === name || map.aliases.includes(name))?.[1];
 }
 
+interface PowerMap {
+  readonly map: MapDefinition;
+  readonly exponent: Formula;
+}
+
 /** If `formula` is a built-in f(z)^n + c, however it is spelled: which one, and n. */
-export function asPowerMap(
-  formula: Formula,
-): { map: MapDefinition; exponent: Formula } | undefined {
+export const asPowerMap = onceEach((formula: Formula): PowerMap | undefined => {
   if (formula.kind !== '+') return undefined;
   const isC = (node: Formula): boolean => node.kind === 'name' && node.name === 'c';
   if (!isC(formula.left) && !isC(formula.right)) return undefined;
@@ -220,7 +224,7 @@ export function asPowerMap(
     ({ formula: known }) => 'left' in known && isSameFormula(asPower(known.left).base, term.base),
   );
   return map && { map, exponent: term.exponent };
-}
+});
 
 /** Reads z*z*z as z^3. */
 function asPower(node: Formula): { base: Formula; exponent: Formula } {
