@@ -17,4 +17,4 @@ export type { Progress } from './library/work.js';
 export { approveScenes, type Approved } from './review/approve.js';
 export { diffScenes, type DiffOptions, type DiffSummary } from './review/diff.js';
 export { toMatchApprovedFrames, type MatchOptions } from './review/matcher.js';
-export { UsageError } from './messages/usage-error.js';
+export { UsageError } from './messages/mistakes.js';

@@ -16,7 +16,7 @@ function write(path, text) {
 }
 
 export async function writeSchema(validatorPath) {
-  const { SCENE_SCHEMA } = await import('../../dist/scene/keys/schema.js');
+  const { SCENE_SCHEMA } = await import('../../dist/scene/keys/keys.js');
   const { EDITOR_SCHEMA } = await import('../../dist/scene/keys/editor-schema.js');
   write(fromRoot('schemas', 'scene.schema.json'), `${JSON.stringify(EDITOR_SCHEMA, null, 2)}\n`);
 

@@ -1,4 +1,4 @@
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { counted } from '../messages/wording.js';
 import { checkDepth } from '../pipeline/clip/depth-limit.js';
 import type { Overrides } from '../scene/overrides.js';

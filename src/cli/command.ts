@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { cannotWrite } from '../node/file-fault.js';
 import { EXIT } from './exit.js';
 import { run } from './program.js';

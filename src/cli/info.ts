@@ -1,4 +1,4 @@
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { rateText } from '../numeric/rate.js';
 import { strongestOf } from '../numeric/weighted.js';
 import { refuseTooDeep, TooDeep } from '../pipeline/clip/depth-limit.js';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { LIMITS } from '../keys/limits.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { cannotWrite } from '../node/file-fault.js';
 import { RENDERED_WITH } from '../output/metadata/portable.js';
 import { isOutputName } from '../output/open.js';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { counted, formatSeconds } from '../messages/wording.js';
 import { fileKey } from '../output/paths.js';
 import { select } from '../pipeline/clip/selection.js';

@@ -1,5 +1,5 @@
 /** The options of every command that renders. */
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends/choice.js';
 
 export interface WorkFlags {

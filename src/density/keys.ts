@@ -9,6 +9,7 @@ import {
   real,
   share,
   whole,
+  withSchema,
   type PictureType,
 } from '../keys/value-type.js';
 import { PALETTE_KEYS, type SharedKeys } from '../picture/keys.js';
@@ -102,10 +103,7 @@ export const TURN_KEYS = Object.fromEntries(
   Object.entries(ANGLE_KEYS).map(([plane, entry]) => [`view.turn.${plane}`, entry]),
 ) as Record<`view.turn.${keyof typeof ANGLE_KEYS}`, PictureKey<number, 'linear'>>;
 
-const worded = {
-  ...rectangle,
-  schema: { ...rectangle.schema, type: ['object', 'string'] as const },
-};
+const worded = withSchema(rectangle, { type: ['object', 'string'] });
 
 const ORBIT_KEYS = {
   orbits: moving(
@@ -220,6 +218,13 @@ export const DENSITY_KEYS = {
   ...CHANNEL_KEYS,
   ...TONE_KEYS,
   ...DOMAIN_KEYS,
+};
+
+export const DENSITY_SECTIONS = {
+  'view.turn':
+    'Density modes: turns the hits in four dimensions, (zr, zi, cr, ci), before (zr, zi) is plotted.',
+  sampling: 'Density modes: which orbits are drawn, and how many.',
+  channels: "A Nebulabrot's three densities.",
 };
 
 /** The keys that a mode reads besides the common ones. */

@@ -3,10 +3,9 @@ import type { PictureKeyTable } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
 import { grouped } from '../messages/wording.js';
 import { nearestFrame } from '../numeric/rate.js';
-import { dynamicsAt, fieldReader, viewAt } from '../picture/fields.js';
+import { dynamicsAt, fieldReader, viewAt, writtenKeys } from '../picture/fields.js';
 import type { PictureKind } from '../picture/kind.js';
 import { isEver, whereStated } from '../picture/moment.js';
-import { writtenKeys } from '../picture/written.js';
 import { DENSITY_AUTOS } from './defaults.js';
 import {
   ANGLE_KEYS,
@@ -107,10 +106,8 @@ export const DENSITY: PictureKind<DensityPicture, DensityMoment> = {
         ? Math.floor(LIMITS.densitySums / MODES[mode].planes)
         : Infinity;
       if (!place || size.width * size.height <= most) continue;
-      return report.add(
-        place,
-        `a ${mode} frame has at most ${grouped(most)} pixels. Lower the size.`,
-      );
+      report.add(place, `a ${mode} frame has at most ${grouped(most)} pixels. Lower the size.`);
+      break;
     }
   },
 

@@ -1,6 +1,6 @@
 /** The types of value that only a density's keys have. */
 import { FormulaError, parseFormula } from '../formula/parse.js';
-import { formulaText, placed, type SceneMap } from '../keys/formula.js';
+import { parsedFormula, type SceneMap } from '../keys/formula.js';
 import { window } from '../keys/geometry.js';
 import { LIMITS } from '../keys/limits.js';
 import { itemsOf, parsed, textOf, type Node } from '../keys/node.js';
@@ -110,16 +110,12 @@ export function parseDomain(text: string, params: readonly string[] = []): Scene
 export const domain: PictureType<SceneMap> = {
   form: 'formula',
   schema: { type: 'string', examples: ['c', 'z0', 'c - z0'], accepts: { variables: [] } },
-  read(node, context) {
-    const text = formulaText(node);
-    try {
+  read(node, { params }) {
+    function parse(text: string): SceneMap {
       const running = text.search(/\bz\b/i);
-      if (running < 0) return parseDomain(text, context.params);
+      if (running < 0) return parseDomain(text, params);
       throw new FormulaError('an orbit has one color, so z cannot choose it. Use z0 or c', running);
-    } catch (error) {
-      if (!(error instanceof FormulaError)) throw error;
-      const message = error.message.replace('one of z,', 'one of z0,');
-      throw placed(new FormulaError(message, error.index), node);
     }
+    return parsedFormula(node, parse, (message) => message.replace('one of z,', 'one of z0,'));
   },
 };

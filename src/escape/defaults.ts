@@ -3,7 +3,7 @@ import { parseFormula } from '../formula/parse.js';
 import { isCount, measuresUsedBy, paletteFor, type Coloring } from '../kernel/measures/coloring.js';
 import { PASS_EXPONENT } from '../kernel/measures/counts.js';
 import { measureOf, type MeasureName } from '../kernel/measures/table.js';
-import { pathIn } from '../keys/group.js';
+import { pathIn } from '../keys/key.js';
 import { definitionOf } from '../keys/map.js';
 import { pow } from '../numeric/pow.js';
 import { log2, type Wide } from '../numeric/wide.js';

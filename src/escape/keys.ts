@@ -1,5 +1,5 @@
 /** The keys of an escape picture: its colors, its layers, and the settings that measures declare. */
-import { FormulaError, parseFormula } from '../formula/parse.js';
+import { parseFormula } from '../formula/parse.js';
 import { mentions } from '../formula/tree.js';
 import type { Coloring } from '../kernel/measures/coloring.js';
 import type { Setting } from '../kernel/measures/measure.js';
@@ -11,9 +11,8 @@ import {
   type MEASURES,
 } from '../kernel/measures/table.js';
 import { color } from '../keys/color.js';
-import { formulaText, namedFormula, placed, type SceneMap } from '../keys/formula.js';
-import type { Group } from '../keys/group.js';
-import { moving, type PictureKey } from '../keys/key.js';
+import { namedFormula, parsedFormula, type SceneMap } from '../keys/formula.js';
+import { moving, type Group, type PictureKey } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
 import { choice, orAuto, orWord, real, type PictureType } from '../keys/value-type.js';
 import { Mistake } from '../messages/mistakes.js';
@@ -22,6 +21,23 @@ import { PALETTE_KEYS, type SharedKeys } from '../picture/keys.js';
 import type { KeyedClip, Keyframed, KeyframesOf, Moment } from '../picture/moment.js';
 
 /** Reads `color.by`: a measure's name, or a formula of measures. */
+function parseColoring(text: string, params: readonly string[]): Coloring {
+  const measure = findName(text, MEASURE_NAMES);
+  if (measure) return measure;
+  const isWord = /^[a-z][\w-]*$/i.test(text) && !params.includes(text);
+  if (isWord && !MEASURE_NAMES.some((name) => text.startsWith(`${name}-`)))
+    throw new Mistake(unknownName('color.by', text, MEASURE_NAMES));
+  const free = MEASURE_NAMES.filter((name) => !params.includes(name));
+  const formula = parseFormula(text, params, free);
+  const measures = free.filter((name) => mentions(formula, name));
+  const inside = measures.find(isOfInside);
+  const outside = measures.find((name) => !isOfInside(name));
+  if (!inside || !outside) return { name: text, formula, measures };
+  throw new Mistake(
+    `${inside} exists only inside the set, and ${outside} only outside. Give each a layer of its own.`,
+  );
+}
+
 const coloring: PictureType<Coloring> = {
   form: 'coloring',
   schema: {
@@ -29,32 +45,7 @@ const coloring: PictureType<Coloring> = {
     examples: [...MEASURE_NAMES, 'smooth/40 + stripes'],
     accepts: { names: MEASURE_NAMES, variables: MEASURE_NAMES },
   },
-  read(node, { params }) {
-    const text = formulaText(node);
-    const measure = findName(text, MEASURE_NAMES);
-    if (measure) return measure;
-    if (
-      /^[a-z][\w-]*$/i.test(text) &&
-      !params.includes(text) &&
-      !MEASURE_NAMES.some((name) => text.startsWith(`${name}-`))
-    )
-      throw new Mistake(unknownName('color.by', text, MEASURE_NAMES));
-    const free = MEASURE_NAMES.filter((name) => !params.includes(name));
-    try {
-      const formula = parseFormula(text, params, free);
-      const measures = free.filter((name) => mentions(formula, name));
-      const [inside, outside] = [
-        measures.find(isOfInside),
-        measures.find((name) => !isOfInside(name)),
-      ];
-      if (!inside || !outside) return { name: text, formula, measures };
-      throw new Mistake(
-        `${inside} exists only inside the set, and ${outside} only outside. Give each a layer of its own.`,
-      );
-    } catch (error) {
-      throw error instanceof FormulaError ? placed(error, node) : error;
-    }
-  },
+  read: (node, { params }) => parsedFormula(node, (text) => parseColoring(text, params)),
 };
 
 const by = moving(
@@ -95,10 +86,6 @@ export const LAYER_KEYS = {
     'How the layer mixes with what lies under it. Default normal.',
   ),
 };
-
-export type LayerKeyName = keyof typeof LAYER_KEYS;
-
-export const LAYER_KEY_NAMES = Object.keys(LAYER_KEYS) as LayerKeyName[];
 
 export const LAYERS: Group<typeof LAYER_KEYS> = {
   section: 'color.layers',
@@ -197,6 +184,8 @@ export const measuresReading = (key: string): MeasureName[] =>
   MEASURE_NAMES.filter((measure) => settingsOf(measure).some((setting) => setting.key === key));
 
 export const ESCAPE_KEYS = { ...ESCAPE_COLOR_KEYS, ...MEASURE_KEYS };
+
+export const ESCAPE_SECTIONS = { 'color.light': 'The light that shade casts.' };
 
 type Keys = SharedKeys & typeof ESCAPE_KEYS;
 

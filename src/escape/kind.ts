@@ -10,38 +10,40 @@ import {
 import type { Setting, SettingValues } from '../kernel/measures/measure.js';
 import type { MeasureName } from '../kernel/measures/table.js';
 import type { SceneMap } from '../keys/formula.js';
-import { pathIn } from '../keys/group.js';
+import { pathIn } from '../keys/key.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';
-import { dynamicsAt, fieldReader, viewAt } from '../picture/fields.js';
+import {
+  dynamicsAt,
+  fieldReader,
+  memberAt,
+  printed,
+  viewAt,
+  writtenKeys,
+} from '../picture/fields.js';
 import type { PictureKind } from '../picture/kind.js';
 import type { Moment } from '../picture/moment.js';
 import { blendHasAlpha } from '../picture/picture.js';
-import { printed, writtenKeys } from '../picture/written.js';
 import { cycleFactor, ESCAPE_AUTOS } from './defaults.js';
 import {
   coloringsIn,
   ESCAPE_COLOR_KEYS,
   ESCAPE_KEYS,
   isEscapeMoment,
-  LAYER_KEY_NAMES,
   LAYER_KEYS,
   LAYERS,
   measuresReading,
   settingsOf,
   type EscapeMoment,
-  type LayerKeyName,
   type MeasureKey,
 } from './keys.js';
 import { baseHasAlpha, type EscapeColor, type EscapePicture, type Layer } from './picture.js';
 import { rootHuesOf } from './roots/hues.js';
 
 function layerAt(moment: EscapeMoment, name: string): Layer {
-  const read = (key: LayerKeyName, auto?: unknown): unknown =>
-    moment.sampled(pathIn(LAYERS, name, key), auto);
+  const read = (key: string): unknown => moment.sampled(pathIn(LAYERS, name, key));
   // A layer with a blend mode is mostly meant to lighten and darken, so its default palette is gray.
   const usual = read('blend') === 'normal' ? paletteFor(read('by') as Coloring) : 'gray';
-  const values = LAYER_KEY_NAMES.map((key) => [key, read(key, usual ?? DEFAULT_PALETTE)]);
-  return Object.fromEntries(values) as Layer;
+  return memberAt(moment, LAYERS, name, usual ?? DEFAULT_PALETTE);
 }
 
 export const layersAt = (moment: EscapeMoment): Layer[] =>
@@ -84,15 +86,15 @@ export function writtenSettings(moment: EscapeMoment): Record<string, number | s
   );
 }
 
-function writtenLayers(moment: EscapeMoment): object {
-  const layers = Object.keys(moment.clip.layers).map((name) => {
-    const layer = layerAt(moment, name);
-    const values = LAYER_KEY_NAMES.map(
-      (key) => [key, printed(LAYER_KEYS[key], layer[key])] as const,
-    );
-    return [name, Object.fromEntries(values)] as const;
-  });
-  return layers.length > 0 ? { [LAYERS.section]: Object.fromEntries(layers) } : {};
+/** The values of each layer, by dotted key, as a scene would write them. */
+function writtenLayers(moment: EscapeMoment): Record<string, unknown> {
+  const values = Object.keys(moment.clip.layers).flatMap((name) =>
+    Object.entries(layerAt(moment, name)).map(([key, value]) => [
+      pathIn(LAYERS, name, key),
+      printed(LAYER_KEYS[key as keyof Layer], value),
+    ]),
+  );
+  return Object.fromEntries(values) as Record<string, unknown>;
 }
 
 /** Whether a moment is an escape picture that colors by root. */

@@ -1,3 +1,4 @@
+/** The values of colors and palettes. */
 import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { grouped, quoted } from '../messages/wording.js';

@@ -1,6 +1,7 @@
+/** The values that are formulas. */
 import { FormulaError, parseFormula } from '../formula/parse.js';
 import type { Formula } from '../formula/tree.js';
-import { Mistake } from '../messages/mistakes.js';
+import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { textOf, type Node } from './node.js';
 import { plainSigns } from './numbers.js';
@@ -15,7 +16,7 @@ export interface SceneMap {
 }
 
 /** A formula's text, with typographic signs such as × and ² converted to ASCII. */
-export function formulaText(node: Node): string {
+function formulaText(node: Node): string {
   return plainSigns(textOf(node))
     .replace(/[·×⋅∗]/g, '*')
     .replace(/[÷∕]/g, '/')
@@ -23,15 +24,30 @@ export function formulaText(node: Node): string {
     .replace(/⁻?[⁰¹²³⁴-⁹]+/g, (raised) => `^${plainSigns(raised.normalize('NFKC'))}`);
 }
 
-/** The mistake, with its carets under the part of the formula that is wrong. */
-export function placed(error: FormulaError, node: Node): Mistake {
+/**
+ * Parses a node's formula. A mistake has its carets under the part that is wrong, and `reworded` may change its
+ * message.
+ */
+export function parsedFormula<T>(
+  node: Node,
+  parse: (text: string) => T,
+  reworded = (message: string): string => message,
+): T {
   const text = formulaText(node);
+  try {
+    return parse(text);
+  } catch (error) {
+    if (!(error instanceof FormulaError)) throw error;
+    throw new Mistake(`${reworded(error.message)}.`, placeWithin(node, text, error.index));
+  }
+}
+
+function placeWithin(node: Node, text: string, index: number): Place {
   const { source, start, end } = node.place;
   const offset = plainSigns(source.text.slice(start, end)).indexOf(text);
-  const at = start + offset + error.index;
-  const length = /^\w+/.exec(text.slice(error.index))?.[0].length ?? 1;
-  const place = offset < 0 ? node.place : { source, start: at, end: at + length };
-  return new Mistake(`${error.message}.`, place);
+  const at = start + offset + index;
+  const length = /^\w+/.exec(text.slice(index))?.[0].length ?? 1;
+  return offset < 0 ? node.place : { source, start: at, end: at + length };
 }
 
 /**
@@ -50,19 +66,19 @@ export function formulaOr(
       examples: [...names, example],
       accepts: { names, variables: ['prev'] },
     },
-    read(node, context) {
-      const text = formulaText(node);
-      const name = findName(text, names);
-      if (name) return named(name);
-      try {
-        return { name: text, formula: parseFormula(text, context.params) };
-      } catch (error) {
-        if (!(error instanceof FormulaError)) throw error;
-        if (names.length > 0 && (/^[a-z]{4,}$/i.test(text) || nearestName(text, names)))
+    read: (node, { params }) =>
+      parsedFormula(node, (text) => {
+        const name = findName(text, names);
+        if (name) return named(name);
+        try {
+          return { name: text, formula: parseFormula(text, params) };
+        } catch (error) {
+          const isName =
+            names.length > 0 && (/^[a-z]{4,}$/i.test(text) || nearestName(text, names));
+          if (!(error instanceof FormulaError && isName)) throw error;
           throw new Mistake(unknownName(what, text, names), node.place);
-        throw placed(error, node);
-      }
-    },
+        }
+      }),
   };
 }
 

@@ -1,3 +1,4 @@
+/** The values of sizes, zooms and windows. */
 import { Mistake } from '../messages/mistakes.js';
 import { quoted } from '../messages/wording.js';
 import { isSameNumber, log10Of } from '../numeric/decimal-text.js';

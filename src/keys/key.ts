@@ -1,5 +1,8 @@
-import type { Place } from '../messages/mistakes.js';
-import type { PictureType, ValueType } from './value-type.js';
+/** How a key is declared: its type of value, its default, and how it moves between keyframes. */
+import { Mistake, type Place } from '../messages/mistakes.js';
+import { quoted } from '../messages/wording.js';
+import { childOf, type Node } from './node.js';
+import type { PictureType, Schema, ValueType } from './value-type.js';
 
 export interface Key<T> {
   readonly valueType: ValueType<T>;
@@ -63,3 +66,81 @@ export interface Setting<T> {
 }
 
 export type Settings<Keys extends KeyTable> = { [K in keyof Keys]?: Setting<ValueOf<Keys[K]>> };
+
+/** Keys that stand under names that the scene chooses: layers and captions. */
+export interface Group<Keys extends PictureKeyTable = PictureKeyTable> {
+  readonly section: string;
+  /** For messages: what one member is called, and an example of one. */
+  readonly noun: string;
+  readonly example: string;
+  /** The keys of each member, which must include `opacity`. */
+  readonly keys: Keys;
+  /** The key that a member sets if it is a bare value. */
+  readonly shorthand?: string;
+  readonly most: number;
+  readonly cureForTooMany: string;
+}
+
+export const PARAM_PREFIX = 'params.';
+
+/** The dotted key of one of a member's values. */
+export const pathIn = ({ section }: Group, member: string, key: string): string =>
+  `${section}.${member}.${key}`;
+
+/** The member and the key that a dotted key names, if it lies in the group. */
+export function partsOf({ section }: Group, path: string): { member?: string; key?: string } {
+  const [member, key] = path.startsWith(`${section}.`)
+    ? path.slice(section.length + 1).split('.')
+    : [];
+  return { member, key };
+}
+
+/** Values by dotted key, each with its place. */
+type MemberValues = readonly (readonly [path: string, { value: unknown; place: Place }])[];
+
+export function membersOf(group: Group): ValueType<MemberValues> {
+  const { noun, example, keys, shorthand } = group;
+  const properties = Object.entries(keys).map(([key, { valueType, description }]) => [
+    key,
+    { description, ...valueType.schema },
+  ]);
+  const nodeOf = (member: Node, key: string): Node | undefined =>
+    key === shorthand && typeof member.value === 'string' ? member : childOf(member, key);
+  return {
+    schema: {
+      type: ['object', 'null'],
+      additionalProperties: {
+        description: `A ${noun}, such as ${example}.`,
+        type: ['object', 'null', ...(shorthand ? (['string', 'number'] as const) : [])],
+        properties: Object.fromEntries(properties) as Record<string, Schema>,
+        additionalProperties: false,
+      },
+      // Not every validator knows Unicode classes, so any character outside ASCII counts as a letter.
+      narrower: {
+        maxProperties: group.most,
+        propertyNames: { pattern: '^<<$|^[A-Za-z\\u0080-\\uffff][\\w \\u0080-\\uffff-]*$' },
+      },
+    },
+    read(node, context) {
+      const named = node.value instanceof Map ? [...node.value] : [];
+      return named.flatMap(([name, member]) => {
+        const place = member.key ?? member.place;
+        if (!/^\p{L}[\p{L}\p{N}_ -]*$/u.test(name) || name in Object.prototype) {
+          const cure = 'Use a letter, then letters, digits, - or _.';
+          throw new Mistake(`${quoted(name)} cannot name a ${noun}. ${cure}`, place);
+        }
+        const values = Object.entries(keys).flatMap(([key, { valueType }]) => {
+          const child = nodeOf(member, key);
+          const value =
+            child && context.report.attempt(child.place, () => valueType.read(child, context));
+          return value === undefined
+            ? []
+            : [[pathIn(group, name, key), { value, place: child!.place }] as const];
+        });
+        return values.length > 0
+          ? values
+          : [[pathIn(group, name, 'opacity'), { value: 1, place }] as const];
+      });
+    },
+  };
+}

@@ -46,3 +46,15 @@ export function partOf(node: Node, key: string): Node {
   if (!part) throw new Mistake(`"${key}" is missing here. Add it.`, node.place);
   return part;
 }
+
+export type Tree = string | Tree[] | Section;
+export interface Section {
+  [key: string]: Tree;
+}
+
+/** A node without its places. */
+export function plain({ value }: Node): Tree {
+  if (typeof value === 'string') return value;
+  if (Array.isArray(value)) return value.map(plain);
+  return Object.fromEntries([...value].map(([name, child]) => [name, plain(child)]));
+}

@@ -204,17 +204,27 @@ export function orWord<T, const M>(
 export const orAuto = <T>(valueType: PictureType<T>): PictureType<T | 'auto'> =>
   orWord(valueType, ['auto'], 'auto');
 
+/** The same type of value, with some of its schema replaced. */
+export const withSchema = <Type extends ValueType<unknown>>(
+  valueType: Type,
+  parts: Schema,
+): Type => ({
+  ...valueType,
+  schema: { ...valueType.schema, ...parts },
+});
+
 /** A number from 0 to 1, or a switch: on means `whenOn`, and off means 0. */
 export function share(whenOn: number): PictureType<number> {
   const on = orWord(real(0, 1), ['true', 'on', 'yes'], whenOn);
   const valueType = orWord(on, ['false', 'off', 'no'], 0);
-  const schema: Schema = {
-    ...valueType.schema,
-    type: [...NUMERIC, 'boolean'],
-    examples: [true, 0.5],
-  };
-  return { ...valueType, schema };
+  return withSchema(valueType, { type: [...NUMERIC, 'boolean'], examples: [true, 0.5] });
 }
+
+/** A time. It is kept as text, since its meaning depends on the scene's fps and duration. */
+export const time: ValueType<string> = {
+  schema: { ...inNotation('time'), examples: ['2.5s', '250ms', '1:10', '48f'], minimum: 0 },
+  read: textOf,
+};
 
 export const complex: PictureType<ExactComplex> = {
   form: 'complex',

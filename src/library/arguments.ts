@@ -1,7 +1,7 @@
 /** Checks of what a caller passes, since JavaScript has no compiler to make them. */
 import { inspect } from 'node:util';
+import { UsageError } from '../messages/mistakes.js';
 import { unknownName } from '../messages/spelling.js';
-import { UsageError } from '../messages/usage-error.js';
 
 export interface Kind {
   /** Ends the sentence "… must be". */

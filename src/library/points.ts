@@ -5,7 +5,7 @@ import { quickestMachine } from '../kernel/backends/native/gmp.js';
 import { parseZoom } from '../keys/geometry.js';
 import { LIMITS } from '../keys/limits.js';
 import { parseComplex } from '../keys/numbers.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { strongestOf } from '../numeric/weighted.js';

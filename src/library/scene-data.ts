@@ -2,10 +2,10 @@
 import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
 import type { ValueOf } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
-import type { Source } from '../messages/mistakes.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError, type Source } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
-import type { CLIP_KEYS, COMPOUND_KEYS, KEYFRAME_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
+import type { CLIP_KEYS, KEYFRAME_KEYS } from '../scene/keys/clip-keys.js';
+import type { COMPOUND_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
 import { isRecord, mismatch, wholeNumbers } from './arguments.js';
 
 /** Anything that YAML could say. A string keeps every digit, where a number has about 16. */

@@ -1,5 +1,5 @@
 /** What every render takes, whether it gives files or pixels. */
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { BACKEND_CHOICES } from '../pipeline/backends/choice.js';
 import type { RenderOptions } from '../pipeline/render-scene.js';
 import { FUNCTION, kind, oneOf, SWITCH, TEXT, WHOLE, type Kinds } from './arguments.js';

@@ -1,5 +1,10 @@
-import { UsageError } from './usage-error.js';
+/** A user's mistakes: each with its place in the text, and all reported at once. */
 import { onOneLine } from './wording.js';
+
+/** A mistake in a scene or on the command line. Its message is complete, so it needs no stack. */
+export class UsageError extends Error {
+  override readonly name: string = 'UsageError';
+}
 
 /** A scene's text, or one command-line option. */
 export interface Source {

@@ -1,3 +1,4 @@
+/** Finds the known name that a written one stands for, or is a slip for. */
 import { recent } from '../cache/recent.js';
 import { quoted } from './wording.js';
 

@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { basename, delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { fileFault } from './file-fault.js';
 
 export interface Ffmpeg {

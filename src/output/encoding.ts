@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { packedFormat, PIXEL_FORMATS } from '../image/pixel-formats.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { flags } from '../node/ffmpeg.js';
 import { framesToSeconds, rateText } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';

@@ -1,6 +1,6 @@
 /** How much of its scene a file shows, which tells a finished render from a partial one. */
 import { extname } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import type { Scene } from '../scene/scene.js';
 import { keyframesOf, readTree } from '../scene/yaml/tree.js';
 import { parseScene } from '../timeline/load.js';

@@ -1,5 +1,5 @@
 import type { Input } from '../keys/files.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { fileIdentity } from './paths.js';
 
 /** The files that a command reads, which nothing that it writes may replace or move. */

@@ -1,5 +1,5 @@
 /** What a kind of file can hold: its size, and alpha. */
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import type { Size } from '../numeric/size.js';
 import type { OutputPlan } from './sink.js';
 

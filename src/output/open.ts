@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { flags } from '../node/ffmpeg.js';
 import { cannotWrite, fileFault } from '../node/file-fault.js';
 import type { Container } from './encoding.js';

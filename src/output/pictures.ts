@@ -1,6 +1,6 @@
 import type { Sharp } from 'sharp';
 import { packedFormat } from '../image/pixel-formats.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import type { FileBytes } from '../node/file-bytes.js';
 import { cannotWrite } from '../node/file-fault.js';
 import { checkSides, keepsAlpha } from './limits.js';

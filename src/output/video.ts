@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { findFfmpeg, flags, UnableFfmpeg, type Ffmpeg } from '../node/ffmpeg.js';
 import { planEncoding, type Container, type Encoding } from './encoding.js';
 import { tagFile } from './metadata/videos.js';

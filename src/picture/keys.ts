@@ -4,26 +4,20 @@ import { palette } from '../keys/color.js';
 import { moving } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
 import { map, namedMap, rootFunction } from '../keys/map.js';
-import { choice, complex, orAuto, orWord, real, whole } from '../keys/value-type.js';
+import { choice, complex, orAuto, orWord, real, whole, withSchema } from '../keys/value-type.js';
 
-const point = orWord(complex, ['none', 'off', 'false', 'null', '~'], null);
-const pointOrOff: typeof point = {
-  ...point,
-  schema: { ...point.schema, type: ['number', 'string', 'array', 'object', 'boolean', 'null'] },
-};
+const pointOrOff = withSchema(orWord(complex, ['none', 'off', 'false', 'null', '~'], null), {
+  type: ['number', 'string', 'array', 'object', 'boolean', 'null'],
+});
 
 /** What `converge: true` stands for. */
 export const USUAL_CONVERGE = 1e-6;
 
-const shortStep = orWord(
-  orWord(real(1e-12, 1), ['true', 'on', 'yes'], USUAL_CONVERGE),
-  ['false', 'off', 'no', 'none'],
-  null,
-);
-const shortStepOrOff: typeof shortStep = {
-  ...shortStep,
-  schema: { ...shortStep.schema, type: ['number', 'string', 'boolean'], examples: [true, 1e-6] },
-};
+const shortStep = orWord(real(1e-12, 1), ['true', 'on', 'yes'], USUAL_CONVERGE);
+const shortStepOrOff = withSchema(orWord(shortStep, ['false', 'off', 'no', 'none'], null), {
+  type: ['number', 'string', 'boolean'],
+  examples: [true, 1e-6],
+});
 
 /** Each of these keys becomes a field of a picture's `dynamics`. */
 export const DYNAMICS_KEYS = {

@@ -1,6 +1,6 @@
 /** Starts what will run a render's jobs: this thread, other threads, or a farm. */
 import { availableParallelism } from 'node:os';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { mayUseGpu, type BackendChoice } from './backends/choice.js';
 import type { Selection } from './clip/selection.js';
 import type { Farm } from './farm/farm.js';

@@ -1,6 +1,6 @@
 /** The files that a render will write, checked before any work. */
 import { join } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { ffmpegPaths } from '../node/ffmpeg.js';
 import { Inputs } from '../output/inputs.js';
 import type { FrameRange } from '../output/segments.js';

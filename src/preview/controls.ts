@@ -1,12 +1,10 @@
 /** The page's controls, from the same tables as the schema, and the values that they show. */
-import { pathIn } from '../keys/group.js';
-import type { PictureKey } from '../keys/key.js';
+import { pathIn, type PictureKey } from '../keys/key.js';
 import { rangeOf, type Form } from '../keys/value-type.js';
 import { flattened } from '../review/values.js';
 import { keysOf, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTIONS } from '../scene/keys/caption-keys.js';
-import { PICTURE_KEYS } from '../scene/keys/keys.js';
-import type { ModeName } from '../scene/kinds.js';
+import { PICTURE_KEYS, type ModeName } from '../scene/keys/keys.js';
 import { periodOf } from '../scene/loop.js';
 import { indexHeldAt, type Scene } from '../scene/scene.js';
 import { flow } from '../scene/yaml/print.js';

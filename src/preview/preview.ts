@@ -6,7 +6,7 @@
  */
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
 import { threadCount } from '../pipeline/open-runner.js';

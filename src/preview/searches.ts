@@ -7,7 +7,7 @@ import { isWholePower } from '../formula/algebra.js';
 import { asPowerMap, MAPS } from '../formula/maps.js';
 import { askToStop, newStop, type Stop } from '../kernel/backends/native/stop.js';
 import { LIMITS } from '../keys/limits.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { modulus } from '../numeric/complex.js';
 import { stepOf } from '../picture/dynamics.js';
 import type { Dynamics } from '../picture/picture.js';

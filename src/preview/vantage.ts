@@ -1,6 +1,6 @@
 /** The scene as the page is looking at it: with the tried values in place of its own. */
 import { isEscape } from '../escape/picture.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { decimalOf } from '../numeric/exact.js';
 import { strongestOf } from '../numeric/weighted.js';
 import { refuseTooDeep, TooDeep } from '../pipeline/clip/depth-limit.js';

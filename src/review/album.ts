@@ -15,7 +15,7 @@ import {
   writeFile,
 } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { cannotWrite, causeOf } from '../node/file-fault.js';
 import { makeFolder } from '../output/paths.js';
 import { timeName } from './plan.js';

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { Inputs } from '../output/inputs.js';
 import type { Scene } from '../scene/scene.js';
 import { albumFiles, readAlbum, writeAlbum, type Album } from './album.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { backendLabel } from '../pipeline/jobs/runner.js';
 import { editsOf, isSame, resultsOf, type EditsResult, type FrameResult } from './listing.js';
 import { markdownFiles, writeMarkdown } from './markdown.js';

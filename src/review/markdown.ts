@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { dirname, join, parse } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { counted } from '../messages/wording.js';
 import type { Judged } from './judge.js';
 import { editsInWords, isSame, PARTIAL, percent, printable, tally } from './listing.js';

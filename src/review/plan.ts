@@ -1,7 +1,7 @@
 /** Which frames of a scene are reviewed, and at what quality. */
 import type { Sampling } from '../density/picture.js';
 import { LIMITS } from '../keys/limits.js';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
 import { sizeText, type Size } from '../numeric/size.js';
 import type { Scene, Track } from '../scene/scene.js';

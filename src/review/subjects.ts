@@ -1,7 +1,7 @@
 /** From the paths that a user gives to the scenes under review. */
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { UsageError } from '../messages/usage-error.js';
+import { UsageError } from '../messages/mistakes.js';
 import { loadScene } from '../node/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';

@@ -2,23 +2,21 @@
  * Reads `drive`: finds the key that each formula is for, and the mistakes that show without evaluating it.
  */
 import { mentions } from '../formula/tree.js';
-import { PARAM_PREFIX } from '../keys/group.js';
+import { PARAM_PREFIX } from '../keys/key.js';
 import type { Node } from '../keys/node.js';
 import type { Context } from '../keys/value-type.js';
 import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
 import { SIGNALS } from '../sound/signals.js';
-import { isNumeric, pathsIn, trackAt } from './keys/by-path.js';
-import { CLIP_KEYS } from './keys/keys.js';
+import { isNumeric, pathsIn, trackAt, type Tracked } from './keys/by-path.js';
+import { CLIP_KEYS } from './keys/clip-keys.js';
+import { DRIVE_NAMES, readDrive } from './keys/formulas.js';
 import type { Scene } from './scene.js';
 import { readSettings, type TrackSettings } from './settings.js';
 import type { PlacedScene } from './tracks.js';
-import { DRIVE_NAMES, readDrive } from './values/drive.js';
 
 type PlacedDrives = PlacedScene['drives'];
-
-type Tracked = Parameters<typeof pathsIn>[0];
 
 function pathFor(written: string, scene: Tracked): string {
   const paths = pathsIn(scene);

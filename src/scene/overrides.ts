@@ -1,3 +1,4 @@
+/** The values that a command line or a program lays over a scene. */
 import { LIMITS } from '../keys/limits.js';
 import type { Node } from '../keys/node.js';
 import { parseSize } from '../keys/numbers.js';

@@ -8,18 +8,26 @@ import type { Context } from '../keys/value-type.js';
 import { Report, type Place, type Source } from '../messages/mistakes.js';
 import { findName } from '../messages/spelling.js';
 import { grouped } from '../messages/wording.js';
+import { secondsToFrames, type Rate } from '../numeric/rate.js';
 import type { Sound } from '../sound/signals.js';
 import { checkLimits } from './checks/limits.js';
 import { validated } from './checks/validate.js';
 import { findWarnings } from './checks/warnings.js';
-import { audioNotes, countFrames, outputOf, readClip, readSound } from './clip.js';
 import { driveNotes, listenerIn, plainDrives, readDrives } from './drives.js';
-import { CLIP_KEYS, DEFAULT_SIZE } from './keys/keys.js';
+import { CLIP_KEYS, DEFAULT_FPS, DEFAULT_SIZE } from './keys/clip-keys.js';
 import { readReview } from './keys/review-keys.js';
 import { closeLoop } from './loop.js';
 import { overrideScenes, rescaled, shapeNotes, type Overrides } from './overrides.js';
 import type { Scene } from './scene.js';
-import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
+import {
+  audioNotes,
+  outputOf,
+  readPicture,
+  readSettings,
+  readSound,
+  type PictureContext,
+  type TrackSettings,
+} from './settings.js';
 import { buildTracks, plainTracks, readCues, SAME_TIME, type PlacedScene } from './tracks.js';
 import { readDocument } from './yaml/document.js';
 
@@ -54,8 +62,14 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
   // A path on the command line is relative to where it was typed.
   const commandLine: Context = { ...context, origin: undefined };
 
-  const { clip, fps, ownFps, ...sizes } = readClip(root, extras, context, commandLine);
-  const size = rescaled(sizes.size, overrides, report);
+  const own = readSettings(root, CLIP_KEYS, context);
+  const clip = { ...own };
+  for (const extra of extras) Object.assign(clip, readSettings(extra, CLIP_KEYS, commandLine));
+  const unscaled = clip.size?.value ?? DEFAULT_SIZE;
+  const size = rescaled(unscaled, overrides, report);
+  const fps = clip.fps?.value ?? DEFAULT_FPS;
+  // Times written in frames use the scene's own rate, so that an override keeps the timing.
+  const ownFps = own.fps?.value ?? DEFAULT_FPS;
   const { duration: stated, audio } = clip;
   function soundFor(asker: Place): Sound | undefined {
     if (audio) return readSound(audio, overrides.ffmpeg, context);
@@ -74,7 +88,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
       ? measured.sound?.seconds
       : report.attempt(stated.place, () => parseSeconds(stated.value, ownFps))) ??
       1);
-  const { width, height } = sizes.ownSize ?? DEFAULT_SIZE;
+  const { width, height } = own.size?.value ?? DEFAULT_SIZE;
   const framed = { ...context, size, ownSide: Math.min(width, height) };
   const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), framed);
   const duration = length ?? cues.at(-1)?.seconds ?? 0;
@@ -115,7 +129,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
     drives: plainDrives(drives),
     pinned: [...pinned.keys()],
     notes: [
-      ...shapeNotes(sizes.ownSize, sizes.size, overrides),
+      ...shapeNotes(own.size?.value, unscaled, overrides),
       ...audioNotes(file, clip, duration),
       ...driveNotes(file, drives, duration),
     ],
@@ -166,4 +180,15 @@ function paramNames(nodes: readonly Node[], report: Report): string[] {
     }
   }
   return [...names];
+}
+
+/** `end` is the place in the scene's text that sets the duration. A still has no such place. */
+function countFrames(duration: number, fps: Rate, end: Place | undefined, report: Report): number {
+  // The small term makes half a frame round up, even if arithmetic left it just short.
+  const frames = Math.max(1, Math.round(secondsToFrames(duration, fps) + SAME_TIME));
+  if (end && frames > LIMITS.frames) {
+    const most = grouped(LIMITS.frames);
+    report.add(end, `a clip has at most ${most} frames. Shorten it, or lower fps.`);
+  }
+  return frames;
 }

@@ -1,3 +1,4 @@
+/** A scene once it is read: plain data, with a track of keyframes for each key. */
 import type { LAYER_KEYS } from '../escape/keys.js';
 import type { Input } from '../keys/files.js';
 import type { Window } from '../keys/geometry.js';
@@ -6,10 +7,10 @@ import type { ExactComplex } from '../numeric/complex.js';
 import type { KeyedClip } from '../picture/moment.js';
 import type { Sound } from '../sound/signals.js';
 import type { CAPTION_KEYS } from './keys/caption-keys.js';
+import type { Ease } from './keys/clip-keys.js';
+import type { Drive } from './keys/formulas.js';
 import type { PictureKeyName, PictureValue } from './keys/keys.js';
 import type { ReviewSettings } from './keys/review-keys.js';
-import type { Drive } from './values/drive.js';
-import type { Ease } from './values/eases.js';
 
 export interface Keyframe<T> {
   readonly seconds: number;
@@ -32,7 +33,6 @@ export type TrackValue<K extends PictureKeyName> =
 export type Tracks = { readonly [K in PictureKeyName]: Track<TrackValue<K>> };
 
 type TracksOf<Keys> = { readonly [K in keyof Keys]: Track<ValueOf<Keys[K]>> };
-export type LayerTracks = TracksOf<typeof LAYER_KEYS>;
 
 /** A scene's `output` section. */
 export interface OutputSettings {
@@ -63,7 +63,7 @@ export interface Scene extends Omit<KeyedClip, 'tracks'> {
   readonly tracks: Tracks;
   readonly params: Readonly<Record<string, Track<ExactComplex>>>;
   /** The layers by name, from the bottom one up. */
-  readonly layers: Readonly<Record<string, LayerTracks>>;
+  readonly layers: Readonly<Record<string, TracksOf<typeof LAYER_KEYS>>>;
   readonly captions: Readonly<Record<string, TracksOf<typeof CAPTION_KEYS>>>;
   /** By dotted key. */
   readonly drives: Readonly<Record<string, Drive>>;

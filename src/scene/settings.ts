@@ -1,11 +1,16 @@
+/** Reads the values of a table of keys: those of the picture, and those that hold for a whole clip. */
 import { CHANNEL_NAMES } from '../density/keys.js';
-import { PARAM_PREFIX } from '../keys/group.js';
-import type { KeyTable, Setting, Settings } from '../keys/key.js';
+import { fileName } from '../keys/files.js';
+import { PARAM_PREFIX, type KeyTable, type Setting, type Settings } from '../keys/key.js';
 import { childOf, type Node } from '../keys/node.js';
 import type { Context } from '../keys/value-type.js';
+import { Mistake } from '../messages/mistakes.js';
 import type { Size } from '../numeric/size.js';
+import type { Sound } from '../sound/signals.js';
+import { CLIP_KEYS } from './keys/clip-keys.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from './keys/keys.js';
 import { locationValues } from './location/values.js';
+import type { OutputSettings } from './scene.js';
 
 /** The values that `node` gives for the table's keys. An invalid value is reported and left out. */
 export function readSettings<Keys extends KeyTable>(
@@ -60,4 +65,46 @@ export function readPicture(node: Node, context: PictureContext): TrackSettings 
     }
   }
   return settings;
+}
+
+type ClipSettings = Settings<typeof CLIP_KEYS>;
+
+export function audioNotes(name: string, clip: ClipSettings, duration: number): string[] {
+  if (!clip.audio || duration > 0) return [];
+  return [`${name} has no length, so it is a still, and its audio is not heard. Set duration`];
+}
+
+export function outputOf(clip: ClipSettings): OutputSettings {
+  return {
+    codec: clip['output.codec']?.value,
+    crf: clip['output.crf']?.value,
+    preset: clip['output.preset']?.value,
+    pixelFormat: clip['output.pixel-format']?.value,
+    depth: clip['output.depth']?.value,
+    dpi: clip['output.dpi']?.value,
+  };
+}
+
+/** Called only if the sound's length or its signals are needed, since analysis is slow. */
+export function readSound(
+  { value: path, place }: Setting<string>,
+  ffmpeg: string | undefined,
+  { files, report }: Context,
+): Sound | undefined {
+  return report.attempt(place, () => {
+    const { sound, complaint = '' } = files.analyzeSound(path, ffmpeg);
+    const name = fileName(path);
+    if (!sound)
+      throw new Mistake(
+        `${name} cannot be read as sound (${complaint}). Export it again, as WAV or MP3.`,
+      );
+    if (complaint)
+      report.warn(
+        place,
+        `${name} is damaged (${complaint}), so some of it may be missing. Export it again.`,
+      );
+    if (sound.isSilent)
+      report.warn(place, `${name} is silent, so level, bass, mid, treble and beat are all 0.`);
+    return sound;
+  });
 }

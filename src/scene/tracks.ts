@@ -1,18 +1,19 @@
+/** Gathers each key's values, from the top of a scene and from its keyframes, into a track. */
 import { LAYERS, type LAYER_KEYS } from '../escape/keys.js';
 import type { SceneMap } from '../keys/formula.js';
-import { PARAM_PREFIX, partsOf, pathIn, type Group } from '../keys/group.js';
-import type { ValueOf } from '../keys/key.js';
+import { PARAM_PREFIX, partsOf, pathIn, type Group, type ValueOf } from '../keys/key.js';
 import type { Node } from '../keys/node.js';
 import { whereIs, type Place, type Report } from '../messages/mistakes.js';
 import type { KeyedClip } from '../picture/moment.js';
+import type { Tracked } from './keys/by-path.js';
 import { CAPTIONS, type CAPTION_KEYS } from './keys/caption-keys.js';
-import { KEYFRAME_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
+import { KEYFRAME_KEYS, type Ease } from './keys/clip-keys.js';
+import type { Drive } from './keys/formulas.js';
+import { PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
 import { SUBJECT_KEYS } from './location/values.js';
 import { defaultTracks } from './map-defaults.js';
 import type { Keyframe, Scene, TrackValue } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
-import type { Drive } from './values/drive.js';
-import type { Ease } from './values/eases.js';
 
 /** One item of `keyframes`. */
 export interface Cue {
@@ -183,9 +184,7 @@ function membersIn(group: Group, sections: readonly TrackSettings[], report: Rep
 }
 
 /** The tracks without their places, each of which would carry the scene's whole text along with a value. */
-export function plainTracks(
-  built: BuiltTracks,
-): Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions'> {
+export function plainTracks(built: BuiltTracks): Tracked {
   type Table<T> = Readonly<Record<string, T>>;
   const each = <T>(table: Table<T>, change: (entry: T) => unknown): never =>
     Object.fromEntries(Object.entries(table).map(([key, entry]) => [key, change(entry)])) as never;

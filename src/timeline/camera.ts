@@ -12,8 +12,7 @@ import type { Moment, Viewpoint } from '../picture/moment.js';
 import type { Keyframe, Scene } from '../scene/scene.js';
 import { approach, areFar, flight, type Pose } from './camera-path.js';
 import type { Quantity } from './drive.js';
-import { resolved, segmentAt, type Segment } from './easing.js';
-import { axisProgress } from './motions.js';
+import { axisProgress, resolved, segmentAt, type Segment } from './motions.js';
 
 /** The camera follows the keyframes itself, so it needs more of a moment than a kind of picture does. */
 interface CameraMoment extends Moment {

@@ -9,7 +9,7 @@ import { rangeOf, type PictureType } from '../keys/value-type.js';
 import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { significant } from '../numeric/exact.js';
-import type { Drive } from '../scene/values/drive.js';
+import type { Drive } from '../scene/keys/formulas.js';
 
 /** A value as a drive takes or gives it: a real number, a zoom's text, or a point. */
 export type Quantity = number | string | ExactComplex;

@@ -3,10 +3,9 @@ import { onceEach } from '../cache/once-each.js';
 import type { PictureKey } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
 import type { Weighted } from '../numeric/weighted.js';
-import { pathsIn, trackAt } from '../scene/keys/by-path.js';
+import { pathsIn, trackAt, type KeyTrack } from '../scene/keys/by-path.js';
 import type { Scene } from '../scene/scene.js';
-import { segmentAt, type Segment } from './easing.js';
-import { blend, isSame } from './motions.js';
+import { blend, isSame, segmentAt, type Segment } from './motions.js';
 
 /** One side of each cross-fade, by dotted key. */
 export type Choices = Readonly<Record<string, unknown>>;
@@ -20,11 +19,10 @@ interface Fade {
 type Ends = Pick<Segment<unknown>, 'from' | 'to'>;
 
 /** The keys that are choices, or that can be switched off, which makes their value null. */
-export const choicesIn = onceEach((scene: Scene): string[] =>
-  pathsIn(scene).filter((path) => {
-    const { motion, valueType } = trackAt(scene, path).key;
-    return motion === 'fade' || valueType.nullable;
-  }),
+export const choicesIn = onceEach((scene: Scene): KeyTrack[] =>
+  pathsIn(scene)
+    .map((path) => trackAt(scene, path))
+    .filter(({ key }) => key.motion === 'fade' || key.valueType.nullable),
 );
 
 /** A value cannot be interpolated to or from null, so such a change cross-fades like a choice. */
@@ -35,9 +33,8 @@ const isChosen = ({ motion }: PictureKey<unknown>, ends: Ends): boolean =>
 
 /** The most cross-fades that are under way at any one time. */
 const mostAtOnce = onceEach((scene: Scene): number => {
-  const events = choicesIn(scene).flatMap((path) => {
-    const { key, track } = trackAt(scene, path);
-    return track.slice(1).flatMap((to, n) => {
+  const events = choicesIn(scene).flatMap(({ key, track }) =>
+    track.slice(1).flatMap((to, n) => {
       const from = track[n]!;
       if (to.ease === 'hold' || !isChosen(key, { from, to }) || isSame(from.value, to.value))
         return [];
@@ -45,8 +42,8 @@ const mostAtOnce = onceEach((scene: Scene): number => {
         { seconds: from.seconds, change: 1 },
         { seconds: to.seconds, change: -1 },
       ];
-    });
-  });
+    }),
+  );
   let underWay = 0;
   return events
     .sort((a, b) => a.seconds - b.seconds || a.change - b.change)
@@ -85,8 +82,7 @@ function inTurn(fades: readonly Fade[]): Weighted<Choices>[] {
 
 /** A whole scene uses one way of mixing, so that the picture does not jump when one more fade begins. */
 function mixesAt(scene: Scene, seconds: number): Weighted<Choices>[] {
-  const fades = choicesIn(scene).flatMap((path) => {
-    const { key, track } = trackAt(scene, path);
+  const fades = choicesIn(scene).flatMap(({ path, key, track }) => {
     const segment = segmentAt(track, seconds);
     return isChosen(key, segment) ? { path, sides: blend(segment) } : [];
   });
@@ -95,10 +91,9 @@ function mixesAt(scene: Scene, seconds: number): Weighted<Choices>[] {
 
 /** Most scenes make each choice once, for the whole clip. */
 const fixedChoices = onceEach((scene: Scene) => {
-  const isFixed = choicesIn(scene).every((path) => {
-    const { key, track } = trackAt(scene, path);
-    return track.length === 1 || track.every((to) => !isChosen(key, { from: to, to }));
-  });
+  const isFixed = choicesIn(scene).every(
+    ({ key, track }) => track.length === 1 || track.every((to) => !isChosen(key, { from: to, to })),
+  );
   return isFixed ? mixesAt(scene, 0) : undefined;
 });
 

@@ -6,7 +6,7 @@ import { strongestOf, type Weighted } from '../numeric/weighted.js';
 import { viewAt } from '../picture/fields.js';
 import type { Shutter } from '../picture/picture.js';
 import type { Scene } from '../scene/scene.js';
-import { captionsAt } from './captions.js';
+import { captionsAt } from './describe.js';
 import type { Frame, Picture } from './frame.js';
 import { momentsAt, pictureAt, type SceneMoment } from './moment.js';
 import { withNeighbors } from './neighbors.js';

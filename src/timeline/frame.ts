@@ -4,7 +4,7 @@ import type { Caption } from '../lettering/caption.js';
 import type { Size } from '../numeric/size.js';
 import type { Weighted } from '../numeric/weighted.js';
 import type { Shutter } from '../picture/picture.js';
-import type { ModeKind } from '../scene/kinds.js';
+import type { ModeKind } from '../scene/keys/keys.js';
 
 /** A picture with every default filled in and every choice made. */
 export type Picture<Kind extends ModeKind = ModeKind> = {

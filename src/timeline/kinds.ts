@@ -1,6 +1,6 @@
 /** Questions about a frame's or a clip's pictures that their kinds answer. */
 import { isDensity, type DensityPicture, type Sampling } from '../density/picture.js';
-import { kindFor } from '../scene/kinds.js';
+import { kindFor } from '../scene/keys/keys.js';
 import type { Scene } from '../scene/scene.js';
 import type { Frame } from './frame.js';
 

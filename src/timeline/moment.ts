@@ -7,16 +7,14 @@ import type { PictureKind } from '../picture/kind.js';
 import type { Moment, Viewpoint } from '../picture/moment.js';
 import { pathNamed } from '../scene/drives.js';
 import { trackAt, type KeyTrack } from '../scene/keys/by-path.js';
-import { PICTURE_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
-import { kindFor, type ModeName } from '../scene/kinds.js';
+import { kindFor, PICTURE_KEYS, type ModeName, type PictureKeyName } from '../scene/keys/keys.js';
 import type { Scene } from '../scene/scene.js';
 import { signalAt, type Signal } from '../sound/signals.js';
 import { placeCamera } from './camera.js';
 import { outcomeOf, type Quantity } from './drive.js';
-import { resolved, segmentAt } from './easing.js';
 import { choicesAt, choicesIn, isSwitched, type Choices } from './fades.js';
 import type { Picture } from './frame.js';
-import { MOTIONS } from './motions.js';
+import { MOTIONS, resolved, segmentAt } from './motions.js';
 
 /** The keys that are interpolated independently. The camera's center and zoom are interpolated together. */
 export type MovingKey = Exclude<PictureKeyName, 'view.center' | 'view.zoom'>;
@@ -76,9 +74,8 @@ class TrackedMoment implements SceneMoment {
 
   movedTo(seconds: number): this {
     const choices = { ...this.choices };
-    for (const path of choicesIn(this.clip))
-      if (isSwitched(segmentAt(trackAt(this.clip, path).track, seconds)))
-        choices[path] = this.keyed(path);
+    for (const { path, track } of choicesIn(this.clip))
+      if (isSwitched(segmentAt(track, seconds))) choices[path] = this.keyed(path);
     return new TrackedMoment(this.clip, seconds, choices) as this;
   }
 
@@ -119,13 +116,13 @@ class TrackedMoment implements SceneMoment {
     const known = constants(this.clip);
     if (known.has(path)) return known.get(path);
     const keyTrack = trackAt(this.clip, path);
-    const value = this.interpolated(path, keyTrack, auto);
+    const value = this.interpolated(keyTrack, auto);
     const { track } = keyTrack;
     if (track.length === 1 && track[0]!.value !== 'auto') known.set(path, value);
     return value;
   }
 
-  private interpolated(path: string, { key, track }: KeyTrack, auto: unknown): unknown {
+  private interpolated({ path, key, track }: KeyTrack, auto: unknown): unknown {
     const { motion, valueType } = key;
     const stated = (value: unknown): unknown => (value === 'auto' ? auto : value);
     if (motion === 'fade' || motion === 'camera' || path in this.choices)

@@ -7,7 +7,7 @@ import { FormulaError, parseFormula } from '../../src/formula/parse.js';
 import { parseScene, loadScene } from '../../src/node/load.js';
 import * as numbers from '../../src/keys/numbers.js';
 import type { Scene } from '../../src/scene/scene.js';
-import { UsageError } from '../../src/messages/usage-error.js';
+import { UsageError } from '../../src/messages/mistakes.js';
 import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { frameAt } from '../../src/timeline/frame-at.js';

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { select } from '../../src/pipeline/clip/selection.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys/keys.js';
-import { UsageError } from '../../src/messages/usage-error.js';
+import { UsageError } from '../../src/messages/mistakes.js';
 import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { runner, sceneOf } from '../in-thread.js';

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { bannerOf } from '../../src/lettering/banner.js';
 import { lineOf } from '../../src/lettering/font.js';
 import { setCaptions } from '../../src/lettering/layout.js';
-import { captionsAt } from '../../src/timeline/captions.js';
+import { captionsAt } from '../../src/timeline/describe.js';
 import { sceneOf } from '../in-thread.js';
 
 vi.mock('../../src/lettering/font.js', { spy: true });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { planEncoding, type Container } from '../../src/output/encoding.js';
 import { openSink } from '../../src/output/open.js';
-import { UsageError } from '../../src/messages/usage-error.js';
+import { UsageError } from '../../src/messages/mistakes.js';
 import type { OutputSettings } from '../../src/scene/scene.js';
 import { FFMPEGS, hasEncoder, planOf, scratchFolder } from './videos.js';
 

@@ -8,7 +8,7 @@ import { expect, test } from 'vitest';
 import { readRecord } from '../../src/output/metadata/read.js';
 import { encodeRecord } from '../../src/output/metadata/record.js';
 import type { OutputPlan } from '../../src/output/sink.js';
-import { UsageError } from '../../src/messages/usage-error.js';
+import { UsageError } from '../../src/messages/mistakes.js';
 import { BUNDLED, decode, FFMPEGS, planOf, scratchFolder, writeClip } from './videos.js';
 
 const PICTURES = ['png', 'jpg', 'webp'];

@@ -4,7 +4,7 @@ import sharp from 'sharp';
 import { expect, it } from 'vitest';
 import { openSink } from '../../src/output/open.js';
 import type { Rendered } from '../../src/output/sink.js';
-import { UsageError } from '../../src/messages/usage-error.js';
+import { UsageError } from '../../src/messages/mistakes.js';
 import { colorOf, flatFrame, planOf, scratchFolder, writeClip } from './videos.js';
 
 async function save(name: string, frame: Rendered, depth?: 16): Promise<string> {

@@ -8,7 +8,7 @@ import { paletteTable } from '../../src/palette/table.js';
 import { parseScene } from '../../src/node/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import type { Scene } from '../../src/scene/scene.js';
-import { UsageError } from '../../src/messages/usage-error.js';
+import { UsageError } from '../../src/messages/mistakes.js';
 import { withoutComments } from '../../src/scene/yaml/syntax.js';
 import { readTree } from '../../src/scene/yaml/tree.js';
 import { frameAt } from '../../src/timeline/frame-at.js';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { openSink } from '../../src/output/open.js';
 import type { OutputPlan } from '../../src/output/sink.js';
-import { UsageError } from '../../src/messages/usage-error.js';
+import { UsageError } from '../../src/messages/mistakes.js';
 import {
   BUNDLED,
   colorOf,

@@ -3,8 +3,7 @@ import { expect, test } from 'vitest';
 import { measuresReading } from '../../src/escape/keys.js';
 import { fieldName } from '../../src/keys/key.js';
 import { keysOf, readersOf } from '../../src/scene/keys/by-path.js';
-import { PICTURE_KEYS, type PictureKeyName } from '../../src/scene/keys/keys.js';
-import { MODE_NAMES } from '../../src/scene/kinds.js';
+import { MODE_NAMES, PICTURE_KEYS, type PictureKeyName } from '../../src/scene/keys/keys.js';
 import { nested, PICTURE } from '../fuzz/scenes.js';
 import { pixelsOf } from '../in-thread.js';
 

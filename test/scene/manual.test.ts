@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { FUNCTION_NAMES } from '../../src/formula/parse.js';
 import type { Schema } from '../../src/keys/value-type.js';
 import { LIMITS } from '../../src/keys/limits.js';
-import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
+import { SCENE_SCHEMA } from '../../src/scene/keys/keys.js';
 import { grouped } from '../../src/messages/wording.js';
 
 const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');

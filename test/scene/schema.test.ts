@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { DISK } from '../../src/node/disk.js';
-import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
+import { SCENE_SCHEMA } from '../../src/scene/keys/keys.js';
 import { SceneError } from '../../src/messages/mistakes.js';
 import { readScene } from '../../src/scene/read.js';
 import type { Schema } from '../../src/keys/value-type.js';

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { UsageError } from '../../messages/mistakes.js';
 import { findName, unknownName } from '../../messages/spelling.js';
-import { UsageError } from '../../messages/usage-error.js';
 import { withoutPreface } from '../../output/metadata/portable.js';
 import { readTree } from '../../scene/yaml/tree.js';
 import type { Start } from './start.js';

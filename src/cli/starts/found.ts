@@ -1,7 +1,7 @@
 /** Scenes of places that are found by looking: `--dive` and `--endless`. */
 import { randomInt } from 'node:crypto';
 import { parseZoom } from '../../keys/geometry.js';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { grouped } from '../../messages/wording.js';
 import { complexText } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';

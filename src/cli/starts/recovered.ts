@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { onOneLine, quoted } from '../../messages/wording.js';
 import { carriesLocation } from '../../node/embedded-location.js';
 import { readRecord } from '../../output/metadata/read.js';

@@ -1,5 +1,4 @@
-import { annotate, Mistake } from '../../messages/mistakes.js';
-import { UsageError } from '../../messages/usage-error.js';
+import { annotate, Mistake, UsageError } from '../../messages/mistakes.js';
 import { DISK } from '../../node/disk.js';
 import { complexText } from '../../numeric/complex.js';
 import { readLocation } from '../../scene/location/file.js';

@@ -1,9 +1,11 @@
 /** Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. */
 import { CHANNEL_NAMES } from '../../density/keys.js';
-import { PARAM_PREFIX, partsOf } from '../../keys/group.js';
+import { PARAM_PREFIX, partsOf } from '../../keys/key.js';
+import type { Section, Tree } from '../../keys/node.js';
 import { GROUPS } from '../../scene/keys/by-path.js';
 import { CAPTIONS } from '../../scene/keys/caption-keys.js';
-import { CLIP_KEYS, COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys/keys.js';
+import { CLIP_KEYS } from '../../scene/keys/clip-keys.js';
+import { COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys/keys.js';
 import type { Scene } from '../../scene/scene.js';
 import {
   isSection,
@@ -14,9 +16,7 @@ import {
   secondsOf,
   sectionsOf,
   valueAt,
-  type Section,
   type Timed,
-  type Tree,
 } from '../../scene/yaml/tree.js';
 import { describeAt } from '../../timeline/describe.js';
 

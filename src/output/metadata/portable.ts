@@ -2,22 +2,15 @@
 import { win32 } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { LIMITS } from '../../keys/limits.js';
-import { Report } from '../../messages/mistakes.js';
+import type { Section } from '../../keys/node.js';
+import { Report, UsageError } from '../../messages/mistakes.js';
 import { findName } from '../../messages/spelling.js';
-import { UsageError } from '../../messages/usage-error.js';
 import { sizeText } from '../../numeric/size.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
 import type { Scene } from '../../scene/scene.js';
 import { sceneText } from '../../scene/yaml/print.js';
 import { withoutComments } from '../../scene/yaml/syntax.js';
-import {
-  put,
-  readTree,
-  sectionOf,
-  sectionsOf,
-  valueAt,
-  type Section,
-} from '../../scene/yaml/tree.js';
+import { put, readTree, sectionOf, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
 import { inlineCaptionSizes, inlineLocations, inlinePalettes, paletteFilesIn } from './inline.js';
 import { pinOverrides } from './pin.js';
 import type { SceneRecord } from './record.js';

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { Damage, FileBytes } from '../../node/file-bytes.js';
 import { cannotRead } from '../../node/file-fault.js';
 import { GIF, JPEG, PNG, WEBP } from './pictures.js';

@@ -2,7 +2,7 @@
  * What a picture or video says about its making. It is stored as JSON, with `"orbitreel": 1` for
  * the format's version. Every later release must read it: add keys, and change none.
  */
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { Damage } from '../../node/file-bytes.js';
 
 /** How a scene was rendered, in the terms of the command's options. */

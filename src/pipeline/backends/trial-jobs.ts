@@ -6,7 +6,7 @@ import type { EscapePicture } from '../../escape/picture.js';
 import { rowsToSample } from '../../escape/sampling/mirror.js';
 import { evenRows, tilesOf } from '../../image/tile.js';
 import type { Size } from '../../numeric/size.js';
-import { kindOf, type ModeKind } from '../../scene/kinds.js';
+import { kindOf, type ModeKind } from '../../scene/keys/keys.js';
 import type { Frame, Picture } from '../../timeline/frame.js';
 import { JOB_STEPS } from '../density/exposure.js';
 import type { Job } from '../jobs/job.js';

@@ -4,7 +4,7 @@ import { bitsFactor, requestOf } from '../../escape/deep/request.js';
 import { needsPerturbation } from '../../escape/method.js';
 import { canPerturb, isEscape } from '../../escape/picture.js';
 import { LIMITS } from '../../keys/limits.js';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { decimalOf } from '../../numeric/exact.js';
 import { pow } from '../../numeric/pow.js';
 import { framesToSeconds } from '../../numeric/rate.js';

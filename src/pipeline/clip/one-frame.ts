@@ -3,7 +3,7 @@ import { WITH_ALPHA } from '../../image/image.js';
 import { flowOf } from '../../image/motion-blur.js';
 import { strongestOf, type Weighted } from '../../numeric/weighted.js';
 import type { Rendered } from '../../output/sink.js';
-import { joined } from '../../timeline/captions.js';
+import { joined } from '../../timeline/describe.js';
 import type { Frame } from '../../timeline/frame.js';
 import {
   colorsIn,

@@ -1,4 +1,4 @@
-import { kindOf, type ModeKind } from '../../scene/kinds.js';
+import { kindOf, type ModeKind } from '../../scene/keys/keys.js';
 import type { Picture } from '../../timeline/frame.js';
 import { densityRenderer } from '../density/renderer.js';
 import { escapeRenderer } from '../escape/renderer.js';

@@ -1,5 +1,5 @@
 /** Which frames of a scene a render shows, and at what quality. */
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { nearestFrame } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
 import type { Scene } from '../../scene/scene.js';

@@ -1,7 +1,7 @@
 /** Reaching Redis. No message here repeats the URL, which may hold a password. */
 import { isIP } from 'node:net';
 import { Redis } from 'ioredis';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 
 export interface Address {
   readonly host: string;

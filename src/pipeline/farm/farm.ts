@@ -1,7 +1,7 @@
 /** The coordinator: a runner that shares a render's jobs between its own threads and the workers. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GpuError } from '../../kernel/backends/gpu/device.js';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { causeOfLoss, GpuLost, GpuUnfit, type Arithmetic } from '../backends/arithmetic.js';
 import type { BackendChoice } from '../backends/choice.js';
 import type { Job, JobResult, Kind } from '../jobs/job.js';

@@ -18,7 +18,7 @@ import { LIMITS } from '../../keys/limits.js';
 import type { Form, Schema } from '../../keys/value-type.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../../picture/keys.js';
-import { isOfKind, MODE_NAMES, type ModeKind } from '../../scene/kinds.js';
+import { isOfKind, MODE_NAMES, type ModeKind } from '../../scene/keys/keys.js';
 import {
   among,
   between,

@@ -1,6 +1,6 @@
 /** Where saved work lives, and how much of it there may be. */
 import { join } from 'node:path';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { pow } from '../../numeric/pow.js';
 
 export interface SaveSettings {

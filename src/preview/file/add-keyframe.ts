@@ -1,6 +1,6 @@
 /** Writes a keyframe into a scene file, or else leaves the file alone and says why. */
 import { isDeepStrictEqual } from 'node:util';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { complexText } from '../../numeric/complex.js';
 import { log10Of } from '../../numeric/decimal-text.js';
 import { difference } from '../../numeric/exact.js';

@@ -1,6 +1,6 @@
 /** Moves, eases or removes the keyframes at one time. */
 import { isDeepStrictEqual } from 'node:util';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { keyframesOf, readTree } from '../../scene/yaml/tree.js';
 import type { KeyframeChange } from '../protocol.js';
 import type { Write } from './history.js';

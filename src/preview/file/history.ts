@@ -1,7 +1,7 @@
 /** The preview's writes to the scene, each of which can be undone and redone. */
 import { diffPatch, patch, type IPatchRes } from 'node-diff3';
 import { decode } from '../../keys/text-file.js';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import type { Added, Direction, Retraced, Status } from '../protocol.js';
 import { bytesOf, parsed, replace } from './replace.js';
 

@@ -1,17 +1,11 @@
 /** Reads from a scene's text what a parsed `Scene` omits: the keyframes as written, and the files it names. */
 import { dirname, resolve } from 'node:path';
 import { LAYERS } from '../../escape/keys.js';
+import type { Section } from '../../keys/node.js';
 import { SceneError } from '../../messages/mistakes.js';
+import { easeNamed } from '../../scene/keys/clip-keys.js';
 import type { Scene } from '../../scene/scene.js';
-import { easeNamed } from '../../scene/values/eases.js';
-import {
-  keyframesOf,
-  memberKeysIn,
-  readTree,
-  sectionsOf,
-  valueAt,
-  type Section,
-} from '../../scene/yaml/tree.js';
+import { keyframesOf, memberKeysIn, readTree, sectionsOf, valueAt } from '../../scene/yaml/tree.js';
 
 const FILE_KEYS = ['audio', 'color.palette', 'view.location'];
 

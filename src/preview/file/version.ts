@@ -1,8 +1,7 @@
 /** A valid scene, either as it is written or with the values of the page's controls applied. */
 import { randomUUID } from 'node:crypto';
 import { recent } from '../../cache/recent.js';
-import { SceneError } from '../../messages/mistakes.js';
-import { UsageError } from '../../messages/usage-error.js';
+import { SceneError, UsageError } from '../../messages/mistakes.js';
 import { quoted } from '../../messages/wording.js';
 import { DISK } from '../../node/disk.js';
 import { scaled, sizeText } from '../../numeric/size.js';

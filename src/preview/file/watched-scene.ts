@@ -1,6 +1,6 @@
 /** A scene file, read again whenever it or a file that it names has changed. */
 import { statSync } from 'node:fs';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { readSceneFile } from '../../node/load.js';
 import { namedFiles } from './outline.js';
 import { versionOf, type Version } from './version.js';

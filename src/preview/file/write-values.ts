@@ -1,7 +1,7 @@
 /**
  * Writes the controls' values: at the top of the scene if a value is not animated, or else into a keyframe.
  */
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { trackAt } from '../../scene/keys/by-path.js';
 import type { Scene } from '../../scene/scene.js';
 import { nested } from '../../scene/yaml/print.js';

@@ -1,5 +1,5 @@
 /** The picture that the page saves. Like a rendered one, it carries the scene that makes it. */
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import { complexText } from '../../numeric/complex.js';
 import { atDensity, pngWithoutDensity } from '../../output/metadata/embed.js';
 import { pngWithRecord } from '../../output/metadata/pictures.js';

@@ -7,7 +7,7 @@ import { LIMITS } from '../../keys/limits.js';
 import { parseCoordinate } from '../../keys/numbers.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { among, between, byKind, parsedBy, reader, record, whole } from '../../pipeline/shapes.js';
-import { EASE_NAMES } from '../../scene/values/eases.js';
+import { EASE_NAMES } from '../../scene/keys/clip-keys.js';
 import type { Requests } from '../protocol.js';
 import { LATEST_SECONDS } from '../vantage.js';
 import { Refusal } from './guard.js';

@@ -1,6 +1,6 @@
 /** What each POST does. */
 import { parseSeconds } from '../../keys/numbers.js';
-import { UsageError } from '../../messages/usage-error.js';
+import { UsageError } from '../../messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
 import { addKeyframe } from '../file/add-keyframe.js';
 import { alterKeyframe } from '../file/alter-keyframe.js';

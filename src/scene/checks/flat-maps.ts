@@ -138,9 +138,8 @@ function flatnessAt(seconds: number, scene: PlacedScene): string | undefined {
 }
 
 /** Whether the orbits at this time converge rather than escape, however large the escape radius. */
-export function convergesAt(seconds: number, scene: PlacedScene): boolean {
-  return mostConverge(heldMap(seconds, scene).plane, Infinity);
-}
+export const convergesAt = (seconds: number, scene: PlacedScene): boolean =>
+  mostConverge(heldMap(seconds, scene).plane, Infinity);
 
 /** A warning for the first map whose orbits, at its own keyframe, converge without passing the bailout. */
 export function convergingMap(scene: PlacedScene): Warning | undefined {

@@ -6,7 +6,7 @@ import { LIMITS } from '../../keys/limits.js';
 import { formulaOf, takesFunction } from '../../keys/map.js';
 import type { Place, Report } from '../../messages/mistakes.js';
 import { grouped } from '../../messages/wording.js';
-import { KINDS } from '../kinds.js';
+import { KINDS } from '../keys/keys.js';
 import type { PlacedScene, PlacedTracks } from '../tracks.js';
 
 /** Reports the values that need more memory than a thread has, at this size. */

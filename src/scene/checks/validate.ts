@@ -1,14 +1,18 @@
-// The build compiles the validator from the schema. Compiling it on each run would double `check`'s time.
+/**
+ * Checks a scene's shape against the schema, and explains what it refuses. The build compiles the validator,
+ * since compiling it on each run would double `check`'s time.
+ */
 import type { DefinedError } from 'ajv';
 import validate from '#validator';
-import { childOf, type Node } from '../../keys/node.js';
+import { findMap } from '../../formula/maps.js';
+import { childOf, plain, type Node } from '../../keys/node.js';
 import { SWITCHES, type Schema } from '../../keys/value-type.js';
 import type { Report } from '../../messages/mistakes.js';
 import { findName, unknownName } from '../../messages/spelling.js';
 import { grouped, quoted } from '../../messages/wording.js';
-import { SCENE_SCHEMA } from '../keys/schema.js';
+import { CLIP_KEYS, KEYFRAME_KEYS } from '../keys/clip-keys.js';
+import { COMPOUND_KEYS, PICTURE_KEYS, SCENE_SCHEMA } from '../keys/keys.js';
 import { givenTwice } from '../yaml/document.js';
-import { misplacedKey, misplacedMode } from './misplaced.js';
 
 /** What people call a keyframe's `at`. */
 const TIME_WORDS = ['time', 't', 'when', 'seconds'];
@@ -16,7 +20,7 @@ const TIME_WORDS = ['time', 't', 'when', 'seconds'];
 /** The scene with its names spelled as the schema spells them. Reports what the schema refuses. */
 export function validated(written: Node, report: Report): Node {
   const root = respell(written, SCENE_SCHEMA, report);
-  validate(toJson(root));
+  validate(plain(root));
   for (const error of (validate.errors ?? []) as DefinedError[]) explain(error, root, report);
   return root;
 }
@@ -48,12 +52,6 @@ function respell(node: Node, schema: Schema, report: Report): Node {
     else entries.set(name, respell(child, schemaOf(schema, name), report));
   }
   return { ...node, value: entries };
-}
-
-function toJson({ value }: Node): unknown {
-  if (typeof value === 'string') return value;
-  if (Array.isArray(value)) return value.map(toJson);
-  return Object.fromEntries([...value].map(([name, child]) => [name, toJson(child)]));
 }
 
 function explain(error: DefinedError, root: Node, report: Report): void {
@@ -110,4 +108,52 @@ function reportUntimed({ value, place }: Node, report: Report): void {
   const [name, time] = entries.find(([key]) => findName(key, TIME_WORDS)) ?? [];
   const cure = time ? `Rename ${quoted(name!)} to "at".` : 'Add one, as in at: 2.5s.';
   report.add(time?.key ?? place, `a keyframe needs "at", which is its time. ${cure}`);
+}
+
+const inReview = (path: string): number => Number(path.startsWith('review.'));
+/** The keys under `review` come last, since they share their names with other keys. */
+const PATHS = Object.keys({ ...CLIP_KEYS, ...PICTURE_KEYS, ...COMPOUND_KEYS }).sort(
+  (a, b) => inReview(a) - inReview(b),
+);
+
+/** The value as it was typed, if it is short and may stand in braces. */
+function typedValue({ place: { source, start, end }, value }: Node): string {
+  const text = source.text.slice(start, end).trim();
+  const fits = /^[[{"'].{0,40}$|^[^,\n]{1,40}$/.test(text);
+  return value !== '' && fits && (typeof value === 'string' || /^[[{]/.test(text)) ? text : '…';
+}
+
+/** `view: { zoom: 5 }` for view.zoom. */
+function nested(path: string, value: string): string {
+  const [first, ...rest] = path.split('.');
+  return `${first!}: ${rest.reduceRight((inner, name) => `{ ${name}: ${inner} }`, value)}`;
+}
+
+/** Advice on a key that has a meaning, but not where it was written. */
+function misplacedKey(written: string, node: Node, inKeyframe: boolean): string | undefined {
+  const start = `${quoted(written)} does not belong here.`;
+  if (findName(written, Object.keys(KEYFRAME_KEYS))) return `${start} Put it in a keyframe.`;
+  const home = PATHS.find((path) => findName(written, [path, path.split('.').at(-1)!]));
+  if (!home) return undefined;
+  if (inKeyframe && home in CLIP_KEYS) {
+    return `${start} It holds for the whole clip: put ${home} at the top of the scene.`;
+  }
+  const { source } = node.place;
+  const value = typedValue(node);
+  if (source.isOption && !inKeyframe) return `${start} Write ${source.name} ${home}=${value}.`;
+  if (!home.includes('.')) return `${start} Move it out of this section, by indenting it less.`;
+  const cause = written.includes('.')
+    ? 'a scene nests its keys, with no dots. Put'
+    : `${start} It is ${home}: put`;
+  return `${cause} it under "${home.split('.')[0]!}:", as in ${nested(home, value)}.`;
+}
+
+/** Advice for a scene that gives a map's name, or "julia", as its mode. */
+function misplacedMode(written: string): string | undefined {
+  const start = `${quoted(written)} is not a mode.`;
+  if (findName(written, ['julia', 'julia-set'])) {
+    return `${start} For a Julia set, give its c with the key julia, as in julia: -0.8+0.156i.`;
+  }
+  const name = written.toLowerCase();
+  return findMap(name) && `${start} Write map: ${name}.`;
 }

@@ -1,12 +1,24 @@
 /** Looks up any key that can be keyframed by its dotted path: its track, and the modes that read it. */
 import { LAYERS } from '../../escape/keys.js';
-import { PARAM_PREFIX, partsOf, pathIn } from '../../keys/group.js';
-import { moving, type PictureKey, type PictureKeyTable } from '../../keys/key.js';
+import {
+  moving,
+  PARAM_PREFIX,
+  partsOf,
+  pathIn,
+  type PictureKey,
+  type PictureKeyTable,
+} from '../../keys/key.js';
 import { complex, type Form } from '../../keys/value-type.js';
-import { kindFor, MODE_NAMES, type ModeName } from '../kinds.js';
 import type { Scene, Track } from '../scene.js';
 import { CAPTIONS } from './caption-keys.js';
-import { COMMON_KEYS, PICTURE_KEYS, type PictureKeyName } from './keys.js';
+import {
+  COMMON_KEYS,
+  kindFor,
+  MODE_NAMES,
+  PICTURE_KEYS,
+  type ModeName,
+  type PictureKeyName,
+} from './keys.js';
 
 const PARAM_KEY = moving(complex, { re: '0', im: '0' }, 'complex', 'A number of the formula.');
 
@@ -20,22 +32,23 @@ export const isPictureKey = (path: string): path is PictureKeyName =>
   Object.hasOwn(PICTURE_KEYS, path);
 
 export interface KeyTrack {
+  readonly path: string;
   readonly key: PictureKey<unknown>;
   readonly track: Track<unknown>;
 }
 
-type Tracked = Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions'>;
+export type Tracked = Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions'>;
 
 /** `path` is one of `pathsIn(scene)`. */
 export function trackAt(scene: Tracked, path: string): KeyTrack {
-  if (isPictureKey(path)) return { key: PICTURE_KEYS[path], track: scene.tracks[path] };
+  if (isPictureKey(path)) return { path, key: PICTURE_KEYS[path], track: scene.tracks[path] };
   for (const { group, field } of GROUPS) {
     const { member, key = '' } = partsOf(group, path);
     if (member === undefined) continue;
     const tracks: Readonly<Record<string, Track<unknown>>> = scene[field][member]!;
-    return { key: (group.keys as PictureKeyTable)[key]!, track: tracks[key]! };
+    return { path, key: (group.keys as PictureKeyTable)[key]!, track: tracks[key]! };
   }
-  return { key: PARAM_KEY, track: scene.params[path.slice(PARAM_PREFIX.length)]! };
+  return { path, key: PARAM_KEY, track: scene.params[path.slice(PARAM_PREFIX.length)]! };
 }
 
 export const pathsIn = (scene: Tracked): string[] => [

@@ -2,13 +2,11 @@
  * The schema that editors get: `SCENE_SCHEMA`, with every spelling that the reader takes and the forms
  * of each value. Only the build loads this.
  */
-import { PARAM_PREFIX, pathIn } from '../../keys/group.js';
-import type { PictureKeyTable } from '../../keys/key.js';
+import { PARAM_PREFIX, pathIn, type PictureKeyTable } from '../../keys/key.js';
 import { SWITCHES, type Accepted, type Notation, type Schema } from '../../keys/value-type.js';
 import { GROUPS, isNumeric } from './by-path.js';
-import { PICTURE_KEYS } from './keys.js';
+import { PICTURE_KEYS, SCENE_SCHEMA } from './keys.js';
 import { anchored, NOTATIONS, ownPattern, spellings } from './patterns.js';
-import { SCENE_SCHEMA } from './schema.js';
 
 type Json = Readonly<Record<string, unknown>>;
 

@@ -1,84 +1,53 @@
-// Every key of a scene. The schema, the types, the reader and the tracks follow from these tables.
-import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from '../../density/keys.js';
-import { ESCAPE_KEYS, LAYERS } from '../../escape/keys.js';
-import { size, window, zoom } from '../../keys/geometry.js';
-import { membersOf } from '../../keys/group.js';
-import { key, moving, type ValueOf } from '../../keys/key.js';
-import { choice, complex, orAuto, real, share, whole } from '../../keys/value-type.js';
+/**
+ * Every key that can be keyframed, gathered from the kinds of picture. The schema, the types, the reader and
+ * the tracks follow from these tables.
+ */
+import { CHANNEL_SHORTHANDS, DENSITY_KEYS, DENSITY_SECTIONS } from '../../density/keys.js';
+import { DENSITY } from '../../density/kind.js';
+import { ESCAPE_KEYS, ESCAPE_SECTIONS, LAYERS } from '../../escape/keys.js';
+import { ESCAPE } from '../../escape/kind.js';
+import { window, zoom } from '../../keys/geometry.js';
+import { key, membersOf, moving, type KeyTable, type ValueOf } from '../../keys/key.js';
+import { LIMITS } from '../../keys/limits.js';
+import { choice, complex, orAuto, real, share, type Schema } from '../../keys/value-type.js';
 import { DYNAMICS_KEYS, MAP_KEYS, VIEW_KEYS } from '../../picture/keys.js';
-import { MODE_NAMES } from '../kinds.js';
+import type { PictureKind } from '../../picture/kind.js';
 import { location } from '../location/file.js';
-import { duration, rate, soundFile, time, token, version } from '../values/clip.js';
-import { drives, params } from '../values/drive.js';
-import { ease } from '../values/eases.js';
 import { CAPTIONS } from './caption-keys.js';
-import { REVIEW_KEYS } from './review-keys.js';
+import { CLIP_KEYS, KEYFRAME_KEYS } from './clip-keys.js';
+import { params } from './formulas.js';
 
-export const DEFAULT_SIZE = { width: 1280, height: 720 };
-export const DEFAULT_FPS = { numerator: 30, denominator: 1 };
+/** Scenes and timelines reach a kind's keys, defaults and checks through this table. */
+export const KINDS = { escape: ESCAPE, density: DENSITY };
 
-export const SECTIONS: Readonly<Record<string, string>> = {
+export type ModeKind = keyof typeof KINDS;
+
+export type ModeName = { [Kind in ModeKind]: keyof (typeof KINDS)[Kind]['modes'] }[ModeKind];
+
+const KIND_NAMES = new Map(
+  Object.entries(KINDS).flatMap(([kind, { modes }]) =>
+    Object.keys(modes).map((mode) => [mode, kind as ModeKind]),
+  ),
+);
+
+export const MODE_NAMES = [...KIND_NAMES.keys()] as [ModeName, ...ModeName[]];
+
+/** The name of the kind of a picture or a moment. */
+export const kindOf = ({ mode }: { readonly mode: ModeName }): ModeKind => KIND_NAMES.get(mode)!;
+
+export const isOfKind = (mode: ModeName, kind: ModeKind): boolean => kindOf({ mode }) === kind;
+
+/** A mode's kind. Its functions must be given only the pictures and moments of that mode. */
+export const kindFor = (mode: ModeName): PictureKind => KINDS[kindOf({ mode })];
+
+const SECTIONS: Readonly<Record<string, string>> = {
   output: 'Settings for the encoder.',
   review: 'Which frames "render diff" compares with the approved ones, and how closely.',
   view: 'The part of the plane that the frame shows.',
   'view.stretch': 'A skew, which restores the shapes that a Burning Ship squashes at depth.',
-  'view.turn':
-    'Density modes: turns the hits in four dimensions, (zr, zi, cr, ci), before (zr, zi) is plotted.',
   color: 'How numbers become colors.',
-  'color.light': 'The light that shade casts.',
-  sampling: 'Density modes: which orbits are drawn, and how many.',
-  channels: "A Nebulabrot's three densities.",
-};
-
-export const CLIP_KEYS = {
-  version: key(version, 'The scene format: 1.'),
-  size: key(size, 'The frame in pixels: 1280x720 (the default), 1080p, 4k.'),
-  fps: key(
-    rate,
-    'Frames a second: 30 (the default), 29.97, 24000/1001. Kept as an exact fraction.',
-  ),
-  duration: key(
-    duration,
-    "The clip's length, or audio for that of the sound. Default: the last keyframe's time, or else a still.",
-  ),
-  loop: key(
-    choice(false, true),
-    'true brings every value back to its start by the end of the clip.',
-  ),
-  drive: key(
-    drives,
-    'Formulas that give keys their values, from t, u, value, and the level, bass, mid, treble and beat of the audio.',
-  ),
-  antialias: key(
-    orAuto(whole(1, 16)),
-    "Samples along a pixel's side, from 1 (off) to 16. auto, the default, samples where needed.",
-  ),
-  audio: key(soundFile, 'A sound file for the video, relative to the scene.'),
-  'output.codec': key(token('libx264', 'libx265'), 'The video encoder, such as libx265.'),
-  'output.crf': key(
-    real(0, 63),
-    "The encoder's quality, from 0 to 63. Lower is better and larger.",
-  ),
-  'output.preset': key(token('fast', 'slow'), "The encoder's effort, such as slow."),
-  'output.pixel-format': key(
-    token('yuv420p', 'yuv444p'),
-    "ffmpeg's pixel format, such as yuv444p.",
-  ),
-  'output.depth': key(choice(8, 10, 16), 'Bits for each color channel: 8, 10 or 16.'),
-  'output.dpi': key(real(1, 65535), "A picture's print density, in pixels an inch. Default: none."),
-  'output.scene': key(
-    choice(true, false),
-    "false leaves the scene's values out of pictures and videos. Default: true.",
-  ),
-  ...REVIEW_KEYS,
-};
-
-export const KEYFRAME_KEYS = {
-  at: key(time, 'When the picture has these values: 2.5s, 250ms, 1:10, 48f or 50%.'),
-  ease: key(
-    ease,
-    'The way into this keyframe: linear (the default), in, out, in-out, hold, smooth, or Bézier points.',
-  ),
+  ...ESCAPE_SECTIONS,
+  ...DENSITY_SECTIONS,
 };
 
 /** The keys that every mode reads. */
@@ -138,3 +107,50 @@ export const COMPOUND_KEYS = {
 
 export type PictureKeyName = keyof typeof PICTURE_KEYS;
 export type PictureValue<K extends PictureKeyName> = ValueOf<(typeof PICTURE_KEYS)[K]>;
+
+/** The schemas of the dotted keys that start with `prefix`, nested by section. */
+function properties(keys: KeyTable, prefix = ''): Record<string, Schema> {
+  const schemas: Record<string, Schema> = {};
+  for (const [path, { valueType, description }] of Object.entries(keys)) {
+    if (!path.startsWith(prefix)) continue;
+    const [name = '', inner] = path.slice(prefix.length).split('.');
+    const shorthand = keys[prefix + name];
+    schemas[name] ??= inner
+      ? {
+          description: shorthand?.description ?? SECTIONS[prefix + name],
+          // A section is null when all of its lines are commented out.
+          type: [...[shorthand?.valueType.schema.type ?? []].flat(), 'object', 'null'],
+          properties: properties(keys, `${prefix}${name}.`),
+          additionalProperties: false,
+          accepts: shorthand?.valueType.schema.accepts,
+          minimum: shorthand?.valueType.schema.minimum,
+          maximum: shorthand?.valueType.schema.maximum,
+        }
+      : { description, ...valueType.schema };
+  }
+  return schemas;
+}
+
+const picture = properties({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
+
+/** The source of the compiled validator, and of the editors' schema. */
+export const SCENE_SCHEMA: Schema = {
+  description: 'An Orbitreel scene: a fractal picture or clip. Every key is optional.',
+  type: 'object',
+  properties: {
+    ...properties(CLIP_KEYS),
+    ...picture,
+    keyframes: {
+      description: 'Values at given times. Each value moves between the keyframes that name it.',
+      type: ['array', 'null'],
+      maxItems: LIMITS.keyframes,
+      items: {
+        type: 'object',
+        properties: { ...properties(KEYFRAME_KEYS), ...picture },
+        required: ['at'],
+        additionalProperties: false,
+      },
+    },
+  },
+  additionalProperties: false,
+};

@@ -3,13 +3,12 @@ import { size } from '../../keys/geometry.js';
 import { key, type Settings } from '../../keys/key.js';
 import { LIMITS } from '../../keys/limits.js';
 import { childOf, textOf, type Node } from '../../keys/node.js';
-import { NUMERIC, real, whole, type ValueType } from '../../keys/value-type.js';
+import { NUMERIC, real, time, whole, type ValueType } from '../../keys/value-type.js';
 import { Mistake, type Report } from '../../messages/mistakes.js';
 import { findName, unknownName } from '../../messages/spelling.js';
 import { grouped, quoted } from '../../messages/wording.js';
 import { framesToSeconds, type Rate } from '../../numeric/rate.js';
 import type { Size } from '../../numeric/size.js';
-import { time } from '../values/clip.js';
 
 /** Up to a share `pixels` of a frame may differ by more than `levels` of 255. */
 export interface Allowance {

@@ -13,7 +13,8 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import { LIMITS } from '../../keys/limits.js';
-import { put, type Section, type Tree } from './tree.js';
+import type { Section, Tree } from '../../keys/node.js';
+import { put } from './tree.js';
 
 type Value = string | Entries | readonly Value[];
 export interface Entries {

@@ -1,26 +1,15 @@
 /** A scene as it is written, in plain values: every scalar is still text, and no default is filled in. */
-import { pathIn, type Group } from '../../keys/group.js';
-import type { Node } from '../../keys/node.js';
+import { pathIn, type Group } from '../../keys/key.js';
+import { plain, type Node, type Section, type Tree } from '../../keys/node.js';
 import { parseRate, parseSeconds } from '../../keys/numbers.js';
 import { Report } from '../../messages/mistakes.js';
 import { validated } from '../checks/validate.js';
-import { DEFAULT_FPS } from '../keys/keys.js';
+import { DEFAULT_FPS } from '../keys/clip-keys.js';
 import type { Scene } from '../scene.js';
 import { readDocument } from './document.js';
 
-export type Tree = string | Tree[] | Section;
-export interface Section {
-  [key: string]: Tree;
-}
-
 export const isSection = (tree: Tree | undefined): tree is Section =>
   typeof tree === 'object' && !Array.isArray(tree);
-
-function plain({ value }: Node): Tree {
-  if (typeof value === 'string') return value;
-  if (Array.isArray(value)) return value.map(plain);
-  return Object.fromEntries([...value].map(([name, child]) => [name, plain(child)]));
-}
 
 /** With aliases expanded, and names spelled as the schema spells them. */
 export function sectionOf(node: Node): Section {

@@ -1,6 +1,7 @@
-import { FormulaError, parseFormula, RESERVED_NAMES } from '../../formula/parse.js';
+/** The values of `drive` and `params`: formulas that move keys, and the numbers that formulas name. */
+import { parseFormula, RESERVED_NAMES } from '../../formula/parse.js';
 import type { Formula } from '../../formula/tree.js';
-import { formulaText, placed } from '../../keys/formula.js';
+import { parsedFormula } from '../../keys/formula.js';
 import { LIMITS } from '../../keys/limits.js';
 import type { Node } from '../../keys/node.js';
 import { parseDecimal } from '../../keys/numbers.js';
@@ -24,8 +25,7 @@ export interface Drive {
 const LITERAL = /(?<![\w.])((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)([ij]?)(?![\w.])/gi;
 const OUTGROWS_DOUBLE = /[\d.]{16}|e[+-]?\d{3}/i;
 
-export function readDrive(node: Node, params: readonly string[]): Drive {
-  const text = formulaText(node);
+function parseDrive(text: string, params: readonly string[]): Drive {
   const literals: Record<string, string> = {};
   const named = text.replace(LITERAL, (whole, digits: string, imaginary: string) => {
     if (!OUTGROWS_DOUBLE.test(digits)) return whole;
@@ -34,14 +34,15 @@ export function readDrive(node: Node, params: readonly string[]): Drive {
     // Padding to the same length keeps the offsets in error messages right.
     return (imaginary ? `(${name}*i)` : name).padEnd(whole.length);
   });
-  try {
-    const names = new Set([...DRIVE_NAMES, ...params, ...Object.keys(literals)]);
-    return { text, formula: parseFormula(named, [...names], []), literals };
-  } catch (error) {
-    if (!(error instanceof FormulaError)) throw error;
-    throw placed(new FormulaError(error.message.replace(/, \$\w+/g, ''), error.index), node);
-  }
+  const names = new Set([...DRIVE_NAMES, ...params, ...Object.keys(literals)]);
+  return { text, formula: parseFormula(named, [...names], []), literals };
 }
+
+/** A message that lists the known names leaves out the literals' placeholders. */
+const withoutLiterals = (message: string): string => message.replace(/, \$\w+/g, '');
+
+export const readDrive = (node: Node, params: readonly string[]): Drive =>
+  parsedFormula(node, (text) => parseDrive(text, params), withoutLiterals);
 
 function leavesOf(node: Node, path: string): [string, Node][] {
   if (Array.isArray(node.value))
