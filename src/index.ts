@@ -15,6 +15,6 @@ export type {
 } from './library/scene.js';
 export type { Progress } from './library/work.js';
 export { approveScenes, type Approved } from './review/approve.js';
-export { diffScenes, type DiffOptions, type DiffSummary } from './review/diff.js';
+export { diffScenes, type DiffOptions, type DiffSummary } from './review/review.js';
 export { toMatchApprovedFrames, type MatchOptions } from './review/matcher.js';
 export { UsageError } from './messages/mistakes.js';

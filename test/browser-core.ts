@@ -5,7 +5,7 @@ import { CpuProcessor } from '../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../src/kernel/backends/wasm/compiler.js';
 import type { Kernel } from '../src/kernel/language/builder.js';
 import { lineOf } from '../src/lettering/font.js';
-import { paletteTable } from '../src/palette/table.js';
+import { paletteTable } from '../src/palette/curve.js';
 import { frameAt } from '../src/timeline/frame-at.js';
 import { parseScene } from '../src/timeline/load.js';
 

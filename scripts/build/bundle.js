@@ -17,7 +17,7 @@ const LOADER = { load: 'dist/pipeline/threads/bundle.js' };
 
 /** Each shares a file with all that it imports and no earlier one has: a file costs a millisecond. */
 const CORES = {
-  program: 'dist/cli/program.js',
+  program: 'dist/cli/subcommands.js',
   engine: 'dist/pipeline/backends/open-backend.js',
   scene: 'dist/node/load.js',
   render: 'dist/cli/render.js',
@@ -45,7 +45,7 @@ const CONTAINED = [
 const SHARP = createRequire(import.meta.url).resolve('sharp');
 
 const isContained = (name) =>
-  ['#runtime', '#validator'].includes(name) ||
+  /^#(runtime|validator|\w+-validators)$/.test(name) ||
   CONTAINED.some((known) => `${name}/`.startsWith(`${known}/`));
 const isExternal = (name) => !name.startsWith('.') && !isAbsolute(name) && !isContained(name);
 

@@ -6,11 +6,13 @@ import { writeBundle } from './bundle.js';
 import { copyFont } from './font.js';
 import { copyGpuJs } from './gpu-js.js';
 import { writePublicTypes } from './public-types.js';
-import { writeSchema } from './schema.js';
+import { writeAlbumValidators, writeArgumentValidators, writeSchema } from './schema.js';
 
 /** What dist/ holds that has no source of its own, and what writes each once tsc has run. */
 const GENERATED = {
   'scene/validator.cjs': writeSchema,
+  'review/validators.cjs': writeAlbumValidators,
+  'library/validators.cjs': writeArgumentValidators,
   'kernel/backends/gpu/gpu-js.cjs': copyGpuJs,
   font: copyFont,
   types: writePublicTypes,

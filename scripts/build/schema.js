@@ -1,7 +1,7 @@
-// Writes the editors' JSON Schema, and compiles with ajv the validator that scenes pass
-// through. Runs after tsc, since both follow from the tables in src/scene/keys/keys.ts.
+// Writes the editors' JSON Schema, and compiles with ajv the validators of scenes, of approved frames and of
+// the library's arguments, so that none of those loads ajv's compiler. Runs after tsc, since src/ has the schemas.
 import { renameSync, writeFileSync } from 'node:fs';
-import { Ajv } from 'ajv';
+import { _, Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { fromRoot } from '../root.js';
 
@@ -32,4 +32,37 @@ export async function writeSchema(validatorPath) {
     code: { source: true },
   });
   write(validatorPath, standalone(ajv, ajv.compile(JSON.parse(json))));
+}
+
+/** For each value of the keyword `is`, the code that tests for it. A plain object is not a Map or a Date. */
+const TYPE_TESTS = {
+  Object: (data) => _`Object.prototype.toString.call(${data}) === '[object Object]'`,
+  Function: (data) => _`typeof ${data} === 'function'`,
+  AbortSignal: (data) => _`${data} instanceof AbortSignal`,
+  URL: (data) => _`${data} instanceof URL`,
+};
+
+/** Writes a module that exports a validator under the name of each schema. */
+function writeValidators(path, schemas) {
+  const ajv = new Ajv({
+    schemas,
+    keywords: [{ keyword: 'is', code: (at) => at.pass(TYPE_TESTS[at.schema](at.data)) }],
+    allowUnionTypes: true,
+    messages: false,
+    code: { source: true },
+  });
+  write(
+    path,
+    standalone(ajv, Object.fromEntries(Object.keys(schemas).map((name) => [name, name]))),
+  );
+}
+
+export async function writeAlbumValidators(path) {
+  const { ALBUM_SCHEMAS } = await import('../../dist/review/album-schema.js');
+  writeValidators(path, ALBUM_SCHEMAS);
+}
+
+export async function writeArgumentValidators(path) {
+  const { OPTION_SCHEMAS, VALUE_SCHEMAS } = await import('../../dist/library/argument-schemas.js');
+  writeValidators(path, { ...OPTION_SCHEMAS, ...VALUE_SCHEMAS });
 }

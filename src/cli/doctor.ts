@@ -4,7 +4,7 @@ import { findFfmpeg } from '../node/ffmpeg.js';
 import type { BackendChoice, BackendReport } from '../pipeline/backends/choice.js';
 import { probeBackends } from '../pipeline/backends/probe.js';
 import { threadCount } from '../pipeline/open-runner.js';
-import { EXIT } from './exit.js';
+import { EXIT } from './options.js';
 
 export interface DoctorFlags {
   readonly ffmpeg?: string;

@@ -1,18 +1,46 @@
+/** `render new`, which writes a scene to start from. */
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { LIMITS } from '../keys/limits.js';
 import { UsageError } from '../messages/mistakes.js';
-import { cannotWrite } from '../node/file-fault.js';
+import { attempt, cannotWrite } from '../node/file-fault.js';
 import { RENDERED_WITH } from '../output/metadata/portable.js';
 import { isOutputName } from '../output/open.js';
 import { makeFolder } from '../output/paths.js';
 import { isLocationFile } from '../scene/location/file.js';
-import { printNote } from './notes.js';
-import { schemaHint } from './schema-hint.js';
-import { example, SCENE_EXTENSION } from './starts/example.js';
-import { recovered } from './starts/recovered.js';
+import { example, recovered, SCENE_EXTENSION, zoomTo } from './starts/from.js';
 import { STARTER, type Start } from './starts/start.js';
-import { zoomTo } from './starts/zoom-to.js';
+import { printNote } from './terminal.js';
+
+const PACKAGE = 'orbitreel';
+const SCHEMA = 'schemas/scene.schema.json';
+
+interface Manifest {
+  readonly name?: unknown;
+  readonly dependencies?: object;
+  readonly devDependencies?: object;
+  readonly optionalDependencies?: object;
+}
+
+const manifestIn = (folder: string): Manifest =>
+  attempt(() => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Manifest) ?? {};
+
+/**
+ * The comment that points an editor at the schema, for a scene in `folder`, or ''. The path must work for
+ * everyone who has the scene's project, so that project must be a clone of this package or depend on it.
+ */
+function schemaHint(folder: string): string {
+  let isDependency = false;
+  for (let here = resolve(folder), up = ''; ; here = dirname(here), up += '../') {
+    const { name, dependencies, devDependencies, optionalDependencies } = manifestIn(here);
+    // A workspace's dependencies may be installed in a folder above it.
+    isDependency ||= PACKAGE in { ...dependencies, ...devDependencies, ...optionalDependencies };
+    const path = name === PACKAGE ? SCHEMA : isDependency && `node_modules/${PACKAGE}/${SCHEMA}`;
+    if (path && existsSync(join(here, path)))
+      return `# yaml-language-server: $schema=${up || './'}${path}\n`;
+    if (existsSync(join(here, '.git')) || dirname(here) === here) return '';
+  }
+}
 
 export interface NewFlags {
   readonly from?: string;

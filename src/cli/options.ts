@@ -1,7 +1,8 @@
-/** The options that several commands share, and the parsers of their values. */
+/** What the commands share: their options, the parsers of those, and their exit codes. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { parseCount } from '../keys/numbers.js';
 import { Mistake } from '../messages/mistakes.js';
+import { attempt } from '../node/file-fault.js';
 
 export const FFMPEG = ['--ffmpeg <path>', 'the ffmpeg program to use'] as const;
 export const THREADS = ['--threads <n>', 'how many threads render (default: every core)'] as const;
@@ -14,13 +15,8 @@ export const QUIET = ['-q, --quiet', 'show no progress'] as const;
 
 /** A count as a scene writes it, or NaN if the text is not a whole number from 0 up. */
 function countIn(text: string): number {
-  try {
-    const count = parseCount(text);
-    return Number.isInteger(count) && count >= 0 && count < 1e15 ? count : NaN;
-  } catch (error) {
-    if (error instanceof Mistake) return NaN;
-    throw error;
-  }
+  const count = attempt(() => parseCount(text), Mistake) ?? NaN;
+  return Number.isInteger(count) && count >= 0 && count < 1e15 ? count : NaN;
 }
 
 export function wholeNumber(text: string): number {
@@ -59,3 +55,7 @@ export function withMoment(command: Command): Command {
     .addOption(at.conflicts('frame'))
     .option('--frame <n>', 'one frame, counted from 0', wholeNumber);
 }
+
+/** How a command ends: its exit codes, and Ctrl-C. */
+
+export const EXIT = { done: 0, failed: 1, mistake: 2, interrupted: 130 } as const;

@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Open from 'open';
 import { startPreview } from '../preview/preview.js';
-import { EXIT, interruption } from './exit.js';
-import { printNote } from './notes.js';
-import { backendNamed, type WorkFlags } from './work-flags.js';
+import { backendNamed, interruption, type WorkFlags } from './long-running.js';
+import { EXIT } from './options.js';
+import { printNote } from './terminal.js';
 
 const pageTo = (url: string): string => `<!doctype html>
 <meta charset="utf-8">

@@ -1,6 +1,8 @@
+/** `render SCENE…`, which checks all the scenes and then renders each in turn. */
 import { join } from 'node:path';
 import { UsageError } from '../messages/mistakes.js';
 import { counted, formatSeconds } from '../messages/wording.js';
+import { checkEach } from '../node/load.js';
 import { fileKey } from '../output/paths.js';
 import { select } from '../pipeline/clip/selection.js';
 import { checkOutputs, inputsOf, outputPaths } from '../pipeline/outputs.js';
@@ -9,11 +11,15 @@ import { saveSettings } from '../pipeline/saved/settings.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { parseTime } from '../timeline/load.js';
-import { EXIT, interruptible } from './exit.js';
-import { loadAndWarn } from './notes.js';
-import type { MomentFlags } from './options.js';
-import { withProgress } from './progress.js';
-import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';
+import {
+  backendNamed,
+  farmUrl,
+  interruptible,
+  type FarmFlag,
+  type WorkFlags,
+} from './long-running.js';
+import { EXIT, type MomentFlags } from './options.js';
+import { loadAndWarn, withProgress } from './terminal.js';
 
 export interface RenderFlags extends Overrides, MomentFlags, WorkFlags {
   readonly output?: readonly string[];
@@ -35,7 +41,7 @@ interface Task {
 }
 
 /** Loads every scene, so that a mistake in the last is not found after hours on the first. */
-function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
+async function prepare(paths: readonly string[], flags: RenderFlags): Promise<Task[]> {
   const { output: outputs, draft, exact, threads, ffmpeg, frame } = flags;
   const frames = frame === undefined ? flags.frames : { first: frame, last: frame };
   const shared = {
@@ -51,19 +57,11 @@ function prepare(paths: readonly string[], flags: RenderFlags): Task[] {
     farm: flags.farm === undefined ? undefined : farmUrl(flags.farm),
     save: saveSettings(flags),
   };
-  const mistakes = new Set<string>();
-  const tasks = paths.flatMap((path) => {
-    try {
-      const scene = loadAndWarn(path, flags);
-      const at = flags.at === undefined ? undefined : parseTime(flags.at, scene);
-      return [{ path, scene, options: { ...shared, at } }];
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      mistakes.add(error.message);
-      return [];
-    }
+  const tasks = await checkEach(paths, (path) => {
+    const scene = loadAndWarn(path, flags);
+    const at = flags.at === undefined ? undefined : parseTime(flags.at, scene);
+    return { path, scene, options: { ...shared, at } };
   });
-  if (mistakes.size > 0) throw new UsageError([...mistakes].join('\n\n'));
   refuseCollisions(tasks);
   return tasks.length > 1 ? sparingInputs(tasks, ffmpeg) : tasks;
 }
@@ -128,7 +126,7 @@ export function render(paths: readonly string[], flags: RenderFlags): Promise<nu
   return interruptible(async (signal) => {
     const summaries: Summary[] = [];
     const told = new Set<string>();
-    for (const { scene, options } of prepare(paths, flags)) {
+    for (const { scene, options } of await prepare(paths, flags)) {
       const summary = await withProgress(
         scene.name,
         quiet,

@@ -1,10 +1,8 @@
-/** Each command's arguments and options. Its code is in a file of the same name, loaded only when it runs. */
+/** Each command's arguments and options. Its code is loaded only when it runs. */
 import { Option, type Command } from 'commander';
 import type { Overrides } from '../scene/overrides.js';
-import type { DiffFlags } from './diff.js';
 import type { DoctorFlags } from './doctor.js';
-import type { InfoFlags } from './info.js';
-import type { LocateFlags } from './locate.js';
+import type { InfoFlags } from './inspect.js';
 import type { NewFlags } from './new.js';
 import {
   BACKEND,
@@ -16,12 +14,10 @@ import {
   withMoment,
   withOverrides,
 } from './options.js';
-import type { OrbitFlags } from './orbit.js';
+import type { LocateFlags, OrbitFlags } from './point-commands.js';
 import type { PreviewFlags } from './preview.js';
+import type { DiffFlags } from './review-commands.js';
 import type { WorkerFlags } from './worker.js';
-
-/** Sets the exit code, for a command that has more than one. */
-type ExitWith = (code: number) => void;
 
 /** A point such as -1-1i looks like an option, so commands that take a point check their arguments here. */
 function refuseStrays(command: Command, usage: string): void {
@@ -30,7 +26,8 @@ function refuseStrays(command: Command, usage: string): void {
   if (stray !== undefined) command.error(`error: unexpected '${stray}'. Write: ${usage}`);
 }
 
-function addNew(program: Command): void {
+/** Adds the commands in the order of the help. `exitWith` sets the exit code of one that has several. */
+export function addSubcommands(program: Command, exitWith: (code: number) => void): void {
   const dive = new Option('--dive <zoom>', 'find a miniature set about this deep, such as 1e100');
   const endless = new Option('--endless', 'find a zoom whose last frame leads into its first');
   program
@@ -44,28 +41,22 @@ function addNew(program: Command): void {
     .action(async (name: string, flags: NewFlags) => {
       await (await import('./new.js')).create(name, flags);
     });
-}
 
-function addCheck(program: Command, exitWith: ExitWith): void {
   withOverrides(program.command('check'))
     .description('report every mistake in scenes, and render nothing')
     .argument('<scene...>')
     .action(async (paths: string[], _, command: Command) => {
-      const { check } = await import('./check.js');
+      const { check } = await import('./inspect.js');
       exitWith(await check(paths, command.optsWithGlobals<Overrides>()));
     });
-}
 
-function addInfo(program: Command): void {
   withOverrides(withMoment(program.command('info')))
     .description("print a scene's length, and its values at a time, as JSON")
     .argument('<scene>')
     .action(async (path: string, _, command: Command) => {
-      await (await import('./info.js')).info(path, command.optsWithGlobals<InfoFlags>());
+      await (await import('./inspect.js')).info(path, command.optsWithGlobals<InfoFlags>());
     });
-}
 
-function addOrbit(program: Command): void {
   withOverrides(withMoment(program.command('orbit')))
     .description('print the orbit of a point, such as -0.75+0.1i')
     .argument('<point>')
@@ -75,11 +66,13 @@ function addOrbit(program: Command): void {
     .allowExcessArguments()
     .action(async (point: string, path: string | undefined, _, command: Command) => {
       refuseStrays(command, 'render orbit POINT [SCENE] --steps N');
-      (await import('./orbit.js')).printOrbit(point, path, command.optsWithGlobals<OrbitFlags>());
+      (await import('./point-commands.js')).printOrbit(
+        point,
+        path,
+        command.optsWithGlobals<OrbitFlags>(),
+      );
     });
-}
 
-function addLocate(program: Command): void {
   program
     .command('locate')
     .description('find the miniature set in a view, and print a view that frames it')
@@ -91,11 +84,9 @@ function addLocate(program: Command): void {
     .allowExcessArguments()
     .action(async (point: string, flags: LocateFlags, command: Command) => {
       refuseStrays(command, 'render locate POINT --zoom Z');
-      (await import('./locate.js')).locate(point, flags);
+      (await import('./point-commands.js')).locate(point, flags);
     });
-}
 
-function addPreview(program: Command, exitWith: ExitWith): void {
   program
     .command('preview')
     .description('open a page that shows a scene while you write it')
@@ -112,9 +103,7 @@ function addPreview(program: Command, exitWith: ExitWith): void {
       const flags = command.optsWithGlobals<PreviewFlags>();
       exitWith(await (await import('./preview.js')).preview(path, flags));
     });
-}
 
-function addDiff(program: Command, exitWith: ExitWith): void {
   program
     .command('diff')
     .description('compare scenes with their approved versions, and write a report')
@@ -129,21 +118,21 @@ function addDiff(program: Command, exitWith: ExitWith): void {
     .option('--json', 'print the result as JSON')
     .option(...QUIET)
     .action(async (paths: string[], _, command: Command) => {
-      exitWith(await (await import('./diff.js')).diff(paths, command.optsWithGlobals<DiffFlags>()));
+      exitWith(
+        await (
+          await import('./review-commands.js')
+        ).diff(paths, command.optsWithGlobals<DiffFlags>()),
+      );
     });
-}
 
-function addApprove(program: Command): void {
   program
     .command('approve')
     .description('accept the frames that diff last showed')
     .argument('[scene...]', 'scenes, or folders of them (default: those of the last diff)')
     .action(async (paths: string[]) => {
-      await (await import('./approve.js')).approve(paths);
+      await (await import('./review-commands.js')).approve(paths);
     });
-}
 
-function addClean(program: Command): void {
   program
     .command('clean')
     .description(
@@ -152,9 +141,7 @@ function addClean(program: Command): void {
     .action(async () => {
       (await import('./clean.js')).clean();
     });
-}
 
-function addWorker(program: Command, exitWith: ExitWith): void {
   program
     .command('worker')
     .description('work for the renders on a farm, until stopped')
@@ -165,9 +152,7 @@ function addWorker(program: Command, exitWith: ExitWith): void {
     .action(async (_, command: Command) => {
       exitWith(await (await import('./worker.js')).worker(command.optsWithGlobals<WorkerFlags>()));
     });
-}
 
-function addDoctor(program: Command, exitWith: ExitWith): void {
   program
     .command('doctor')
     .description('say which back ends and which ffmpeg work here')
@@ -177,18 +162,3 @@ function addDoctor(program: Command, exitWith: ExitWith): void {
       exitWith(await (await import('./doctor.js')).doctor(command.optsWithGlobals<DoctorFlags>()));
     });
 }
-
-/** In the order of the help. */
-export const SUBCOMMANDS: readonly ((program: Command, exitWith: ExitWith) => void)[] = [
-  addNew,
-  addCheck,
-  addInfo,
-  addOrbit,
-  addLocate,
-  addPreview,
-  addDiff,
-  addApprove,
-  addClean,
-  addWorker,
-  addDoctor,
-];

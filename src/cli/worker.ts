@@ -3,9 +3,15 @@ import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { serve } from '../pipeline/farm/serve.js';
 import { threadCount } from '../pipeline/open-runner.js';
 import { ThreadPool } from '../pipeline/threads/pool.js';
-import { EXIT, interruption } from './exit.js';
-import { isWorthTelling, printNote } from './notes.js';
-import { backendNamed, farmUrl, type FarmFlag, type WorkFlags } from './work-flags.js';
+import {
+  backendNamed,
+  farmUrl,
+  interruption,
+  type FarmFlag,
+  type WorkFlags,
+} from './long-running.js';
+import { EXIT } from './options.js';
+import { isWorthTelling, printNote } from './terminal.js';
 
 export interface WorkerFlags extends WorkFlags {
   readonly farm?: FarmFlag;

@@ -1,7 +1,7 @@
 // What `auto` stands for in the keys of the density modes.
 import { pow } from '../numeric/pow.js';
 import { toNumber } from '../numeric/wide.js';
-import { darknessOf } from '../palette/oklab.js';
+import { darknessOf } from '../palette/color-spaces.js';
 import { alphaOf } from '../palette/palette.js';
 import { criticalPoint, escapeRadius, setExtent } from '../picture/defaults.js';
 import type { Autos } from '../picture/kind.js';

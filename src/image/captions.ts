@@ -2,12 +2,10 @@
 import type { Processor } from '../kernel/backends/processor.js';
 import type { Kernel } from '../kernel/language/builder.js';
 import { bannerOf } from '../lettering/banner.js';
-import type { Caption } from '../lettering/caption.js';
-import { setCaptions } from '../lettering/layout.js';
+import { setCaptions, type Caption } from '../lettering/typesetting.js';
 import type { Size } from '../numeric/size.js';
-import { darknessOf } from '../palette/oklab.js';
+import { darknessOf, toLinear } from '../palette/color-spaces.js';
 import { alphaOf, rgbOf } from '../palette/palette.js';
-import { toLinear } from '../palette/srgb.js';
 import { IMAGE, inFloats, partOf, planesOf, type Image } from './image.js';
 
 /** A shadow's greatest opacity. Light letters get a black shadow, and dark letters a white one. */

@@ -4,7 +4,7 @@ import type { Processor } from '../kernel/backends/processor.js';
 import type { Builder, Group, Inputs, Kernel } from '../kernel/language/builder.js';
 import { Vec, type Int } from '../kernel/language/values.js';
 import { pow } from '../numeric/pow.js';
-import { LINEAR_SEGMENT, onPowerSegment } from '../palette/srgb.js';
+import { LINEAR_SEGMENT, onPowerSegment } from '../palette/color-spaces.js';
 import { ditherAmplitude, noiseAt } from './dither.js';
 import {
   CHANNELS,

@@ -3,8 +3,8 @@ import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Vec } from '../kernel/language/values.js';
 import type { Weighted } from '../numeric/weighted.js';
-import type { Palette } from '../palette/palette.js';
-import { alphaTable, paletteTable, PASS_STEPS } from '../palette/table.js';
+import { alphaTable, paletteTable } from '../palette/curve.js';
+import { PASS_STEPS, type Palette } from '../palette/palette.js';
 import { CHANNELS } from './image.js';
 
 /** An entry is premultiplied light and alpha, which a kernel gathers at once. */

@@ -2,12 +2,11 @@
 import { Mistake, type Place } from '../messages/mistakes.js';
 import { findName, nearestName, unknownName } from '../messages/spelling.js';
 import { grouped, quoted } from '../messages/wording.js';
-import { parseColor } from '../palette/css.js';
-import { PALETTE_EXTENSIONS, parsePaletteFile, type Contents } from '../palette/files.js';
-import { PaletteError } from '../palette/lines.js';
+import { parseColor } from '../palette/color-spaces.js';
+import { PALETTE_EXTENSIONS, parsePaletteFile, type Contents } from '../palette/formats/readers.js';
+import { PaletteError } from '../palette/formats/reading.js';
 import { PALETTE_NAMES } from '../palette/named.js';
-import type { Color, Gradient, Palette } from '../palette/palette.js';
-import { listed } from '../palette/spacing.js';
+import { listed, type Color, type Gradient, type Palette } from '../palette/palette.js';
 import { extensionOf, readOnce } from './files.js';
 import { LIMITS } from './limits.js';
 import { textOf, type Node } from './node.js';

@@ -1,4 +1,4 @@
-import { MOST_COLORS } from '../palette/lines.js';
+import { MOST_COLORS } from '../palette/formats/reading.js';
 
 /** Each limit is above what real scenes need, and is stated in docs/limits.md. */
 export const LIMITS = {

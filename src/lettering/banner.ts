@@ -1,12 +1,11 @@
 /** A caption as pixels: its letters, and a soft shadow that sets them off from any picture. */
 import { recent } from '../cache/recent.js';
 import type { Size } from '../numeric/size.js';
-import { MOST_KEPT } from './caption.js';
 import { Coverage } from './coverage.js';
-import type { SetCaption } from './layout.js';
+import { MOST_KEPT, type SetCaption } from './typesetting.js';
 
 /** Whole rows of the frame, with the share of each pixel that the letters and the shadow cover. */
-export interface Banner {
+interface Banner {
   readonly top: number;
   readonly rows: number;
   readonly ink: Float32Array;

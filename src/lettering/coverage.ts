@@ -30,10 +30,8 @@ export class Coverage {
 
   /** Fills closed outlines, with `toPixels` applied to each point. Anything outside the image is clipped. */
   fill(strokes: readonly Stroke[], toPixels: (x: number, y: number) => Point): void {
-    let [start, pen]: [Point, Point] = [
-      [0, 0],
-      [0, 0],
-    ];
+    let start: Point = [0, 0];
+    let pen = start;
     for (const { isMove, points } of strokes) {
       const stops = points.flatMap((x, n) => (n % 2 ? [] : [toPixels(x, points[n + 1]!)]));
       const end = stops.at(-1) ?? start;
@@ -68,10 +66,8 @@ export class Coverage {
 
   private edge([x0, y0]: Point, [x1, y1]: Point): void {
     if (y0 === y1) return;
-    const [top, bottom] = [
-      Math.max(0, Math.min(y0, y1)),
-      Math.min(this.size.height, Math.max(y0, y1)),
-    ];
+    const top = Math.max(0, Math.min(y0, y1));
+    const bottom = Math.min(this.size.height, Math.max(y0, y1));
     const xAt = (y: number): number => x0 + ((x1 - x0) * (y - y0)) / (y1 - y0);
     for (let row = Math.floor(top); row < bottom; row++) {
       const [from, to] = [Math.max(top, row), Math.min(bottom, row + 1)];

@@ -13,7 +13,7 @@ export const capHeight = (): number => font().capHeight / font().unitsPerEm;
  * Removes control and invisible characters or turns them into spaces, except for line breaks, which become
  * \n.
  */
-export const printable = (text: string): string =>
+export const drawable = (text: string): string =>
   text
     .normalize('NFC')
     .replace(/\r\n?|[\p{Zl}\p{Zp}]/gu, '\n')
@@ -21,7 +21,7 @@ export const printable = (text: string): string =>
     .replace(/\p{Default_Ignorable_Code_Point}/gu, '');
 
 export const lackingIn = (text: string): string[] =>
-  [...new Set(printable(text))].filter(
+  [...new Set(drawable(text))].filter(
     (character) => character !== '\n' && !font().hasGlyphForCodePoint(character.codePointAt(0)!),
   );
 

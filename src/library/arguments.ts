@@ -2,73 +2,39 @@
 import { inspect } from 'node:util';
 import { UsageError } from '../messages/mistakes.js';
 import { unknownName } from '../messages/spelling.js';
+import validators from '#argument-validators';
+import { OPTION_SCHEMAS, VALUE_SCHEMAS } from './argument-schemas.js';
 
-export interface Kind {
-  /** Ends the sentence "… must be". */
-  readonly wanted: string;
-  readonly fits: (value: unknown) => boolean;
-}
+type ValueName = keyof typeof VALUE_SCHEMAS;
+type OptionSchemas = typeof OPTION_SCHEMAS;
 
-export const kind = (wanted: string, fits: Kind['fits']): Kind => ({ wanted, fits });
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === '[object Object]';
-}
-
-export const TEXT = kind('a string', (value) => typeof value === 'string');
-export const PATH = kind(
-  'a path',
-  (value) => typeof value === 'string' && value !== '' && !value.includes('\0'),
-);
-export const SWITCH = kind('true or false', (value) => typeof value === 'boolean');
-export const WHOLE = kind('a whole number', Number.isSafeInteger);
-export const FUNCTION = kind('a function', (value) => typeof value === 'function');
-export const RECORD = kind('an object', isRecord);
-export const NUMERAL = kind(
-  'a number or a string',
-  (value) => Number.isFinite(value) || typeof value === 'string',
-);
-
-export const oneOf = (words: readonly string[]): Kind =>
-  kind(`one of ${words.join(', ')}`, (value) => words.includes(value as string));
-
-export const either = (...kinds: Kind[]): Kind =>
-  kind(kinds.map(({ wanted }) => wanted).join(', or '), (value) =>
-    kinds.some(({ fits }) => fits(value)),
-  );
-
-export const listOf = ({ wanted, fits }: Kind): Kind =>
-  kind(
-    `a list whose every item is ${wanted}`,
-    (value) => Array.isArray(value) && Array.from(value).every(fits),
-  );
-
-export const wholeNumbers = (...keys: string[]): Kind =>
-  kind(
-    `{ ${keys.join(', ')} } in whole numbers`,
-    (value) => isRecord(value) && keys.every((key) => WHOLE.fits(value[key])),
-  );
+export const fits = (schema: ValueName, value: unknown): boolean => validators[schema]!(value);
 
 export function mismatch(name: string, wanted: string, value: unknown): UsageError {
   const brief = { depth: 0, maxArrayLength: 4, maxStringLength: 60, breakLength: Infinity };
   return new UsageError(`${name} must be ${wanted}, not ${inspect(value, brief)}.`);
 }
 
-export function check(name: string, value: unknown, { wanted, fits }: Kind): void {
-  if (!fits(value)) throw mismatch(name, wanted, value);
+export function checkValue(name: string, value: unknown, schema: ValueName): void {
+  if (!fits(schema, value)) throw mismatch(name, VALUE_SCHEMAS[schema].description, value);
 }
 
-export type Kinds<Options> = { readonly [Key in keyof Options]-?: Kind };
-
-/** Any option may be undefined. An unknown one is refused, since it is most likely a slip. */
-export function checkOptions<Options extends object>(
-  options: Options,
-  kinds: Kinds<Options>,
+/** The type of `options` makes the compiler refuse an option that has no schema. */
+export function checkOptions<Name extends keyof OptionSchemas, Options extends object>(
+  name: Name,
+  options: Options & {
+    [Key in Exclude<keyof Options, keyof OptionSchemas[Name]['properties']>]: never;
+  },
 ): void {
-  check('the options', options, RECORD);
-  const known = Object.keys(kinds);
-  for (const [name, value] of Object.entries(options)) {
-    if (!known.includes(name)) throw new UsageError(unknownName('option', name, known));
-    if (value !== undefined) check(`the option "${name}"`, value, kinds[name as keyof Options]);
-  }
+  checkValue('the options', options, 'object');
+  const validate = validators[name]!;
+  if (validate(options)) return;
+  const { instancePath, params } = validate.errors![0]!;
+  const schemas: Record<string, { description: string }> = OPTION_SCHEMAS[name].properties;
+  const [, key] = instancePath.split('/');
+  if (key === undefined)
+    throw new UsageError(
+      unknownName('option', String(params.additionalProperty), Object.keys(schemas)),
+    );
+  throw mismatch(`the option "${key}"`, schemas[key]!.description, Reflect.get(options, key));
 }

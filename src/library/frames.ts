@@ -1,5 +1,5 @@
 /** Renders to arrays in memory, where render.ts writes files. */
-import { PACKED_FORMATS, type PackedFormat, type Pixels } from '../image/pixel-formats.js';
+import type { PackedFormat, Pixels } from '../image/pixel-formats.js';
 import type { Rendered } from '../output/sink.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
@@ -9,9 +9,9 @@ import { select, type Selection } from '../pipeline/clip/selection.js';
 import { openRunner } from '../pipeline/open-runner.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
-import { checkOptions, listOf, NUMERAL, oneOf, SWITCH, wholeNumbers } from './arguments.js';
+import { checkOptions } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
-import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
+import { refuseBoth, supervised, type FrameRange, type WorkOptions } from './work.js';
 
 interface FrameArrays extends Pick<Pixels, PackedFormat> {
   /** The numbers behind the picture, as in a `.npy` file. */
@@ -50,8 +50,6 @@ export interface FramesOptions<Format extends FrameFormat = 'rgb8'> extends Work
   readonly exact?: boolean;
 }
 
-const FORMAT = oneOf([...PACKED_FORMATS, 'numbers'] satisfies FrameFormat[]);
-
 interface Moments extends Pick<Selection, 'count' | 'frame'> {
   readonly time: (index: number) => number;
 }
@@ -80,8 +78,7 @@ export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
   options: FramesOptions<Format> = {},
 ): AsyncGenerator<Frame<Format>, void, undefined> {
   const inside = unsealed(scene).scene;
-  const own = { frames: wholeNumbers('first', 'last'), times: listOf(NUMERAL), exact: SWITCH };
-  checkOptions(options, { ...WORK_OPTIONS, ...own, format: FORMAT });
+  checkOptions('renderFrames', options);
   refuseBoth(options, 'frames', 'times');
   const { format = 'rgb8', exact, times } = options;
   const moments = momentsOf(inside, options);
@@ -132,7 +129,7 @@ export async function renderFrame<Format extends FrameFormat = 'rgb8'>(
   scene: Scene,
   options: FrameOptions<Format> = {},
 ): Promise<Frame<Format>> {
-  checkOptions(options, { ...WORK_OPTIONS, at: NUMERAL, format: FORMAT });
+  checkOptions('renderFrame', options);
   const { at = 0, ...rest } = options;
   const frames: Frame<Format>[] = [];
   for await (const frame of renderFrames(scene, { ...rest, times: [at] })) frames.push(frame);

@@ -13,16 +13,7 @@ import { orbit as iterate } from '../picture/orbit.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { frameAt } from '../timeline/frame-at.js';
 import { parseScene } from '../timeline/load.js';
-import {
-  check,
-  checkOptions,
-  either,
-  isRecord,
-  kind,
-  NUMERAL,
-  RECORD,
-  WHOLE,
-} from './arguments.js';
+import { checkOptions, checkValue } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
 
 /** `"-0.75+0.1i"`, a real number, or the parts, as `orbit` gives them. Strings keep every digit. */
@@ -60,13 +51,8 @@ const MOST_STEPS = 1_000_000;
 const HIGHEST_POWER = 64;
 const DEEPEST_DECADES = 100_000;
 
-const PARTS = kind(
-  '{ re, im }',
-  (value) => isRecord(value) && NUMERAL.fits(value.re) && NUMERAL.fits(value.im),
-);
-
 function pointText(point: Point): string {
-  check('the point', point, either(NUMERAL, PARTS));
+  checkValue('the point', point, 'point');
   return typeof point === 'object' ? `[${point.re}, ${point.im}]` : String(point);
 }
 
@@ -87,7 +73,7 @@ export function orbitIn(
 /** z1 … zN of a point such as `"-0.75+0.1i"`. It runs past the bailout, and ends at overflow. */
 export function orbit(point: Point, options: OrbitOptions = {}): { re: number; im: number }[] {
   const text = pointText(point);
-  checkOptions(options, { scene: RECORD, at: NUMERAL, steps: WHOLE });
+  checkOptions('orbit', options);
   const { scene, at = 0, steps = 20 } = options;
   const inside = scene ? unsealed(scene).scene : parseScene('mode: escape');
   return orbitIn(inside, at, text, steps);
@@ -103,8 +89,8 @@ export function locateWith(
   listener?: SearchListener,
 ): Miniature | undefined {
   const text = pointText(point);
-  checkOptions(options, { zoom: NUMERAL, power: WHOLE, maxPeriod: WHOLE });
-  check('the option "zoom"', options.zoom, NUMERAL);
+  checkOptions('locate', options);
+  checkValue('the option "zoom"', options.zoom, 'numeral');
   const { power = 2, maxPeriod = 1_000_000 } = options;
   if (power < 2 || power > HIGHEST_POWER) {
     throw new UsageError(`the power is from 2 to ${HIGHEST_POWER}, not ${power}.`);

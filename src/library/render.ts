@@ -1,19 +1,9 @@
+/** Renders to files. */
 import { renderScene } from '../pipeline/render-scene.js';
 import { saveSettings, type SaveSettings } from '../pipeline/saved/settings.js';
-import {
-  checkOptions,
-  either,
-  listOf,
-  NUMERAL,
-  PATH,
-  RECORD,
-  SWITCH,
-  TEXT,
-  wholeNumbers,
-  type Kinds,
-} from './arguments.js';
+import { checkOptions } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
-import { refuseBoth, supervised, WORK_OPTIONS, type FrameRange, type WorkOptions } from './work.js';
+import { refuseBoth, supervised, type FrameRange, type WorkOptions } from './work.js';
 
 export interface CacheOptions {
   /** Default: `renders/.cache`. */
@@ -48,20 +38,10 @@ export interface RenderSummary {
   readonly seconds: number;
 }
 
-const RENDER_OPTIONS: Kinds<RenderOptions> = {
-  ...WORK_OPTIONS,
-  outputs: listOf(PATH),
-  at: NUMERAL,
-  frames: wholeNumbers('first', 'last'),
-  exact: SWITCH,
-  cache: either(SWITCH, RECORD),
-  ffmpeg: PATH,
-};
-
 function saving(cache: boolean | CacheOptions): SaveSettings | undefined {
   if (cache === false) return undefined;
   const options = cache === true ? {} : cache;
-  checkOptions(options, { folder: PATH, size: TEXT, fresh: SWITCH });
+  checkOptions('cache', options);
   const settings = saveSettings({ cacheSize: options.size, fresh: options.fresh });
   return settings && { ...settings, folder: options.folder ?? settings.folder };
 }
@@ -69,7 +49,7 @@ function saving(cache: boolean | CacheOptions): SaveSettings | undefined {
 /** Renders to files. However it ends, no thread, child process or unfinished file is left. */
 export async function render(scene: Scene, options: RenderOptions = {}): Promise<RenderSummary> {
   const { scene: inside, overrides } = unsealed(scene);
-  checkOptions(options, RENDER_OPTIONS);
+  checkOptions('render', options);
   refuseBoth(options, 'at', 'frames');
   const { outputs, at, frames, exact, cache = false, ffmpeg } = options;
   const work = supervised(options);

@@ -4,9 +4,10 @@ import type { ValueOf } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
 import { UsageError, type Source } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
+import { sizeText, type Size } from '../numeric/size.js';
 import type { CLIP_KEYS, KEYFRAME_KEYS } from '../scene/keys/clip-keys.js';
 import type { COMPOUND_KEYS, PICTURE_KEYS } from '../scene/keys/keys.js';
-import { isRecord, mismatch, wholeNumbers } from './arguments.js';
+import { fits, mismatch } from './arguments.js';
 
 /** Anything that YAML could say. A string keeps every digit, where a number has about 16. */
 export type SceneValue =
@@ -50,11 +51,10 @@ export type SceneData = Nested<typeof CLIP_KEYS & PictureKeys> & {
   })[];
 };
 
-const SIZE = wholeNumbers('width', 'height');
 const LARGEST_DENOMINATOR = 1001;
 
 /** A `Scene`'s fps as a scene writes it: 23.976023976… is 24000/1001. */
-export function rateText(fps: number): string {
+export function fpsText(fps: number): string {
   if (Number(fps.toFixed(6)) === fps) return String(fps);
   for (let denominator = 2; denominator <= LARGEST_DENOMINATOR; denominator++) {
     const numerator = Math.round(fps * denominator);
@@ -75,16 +75,15 @@ export function plainData(data: unknown, name: string): unknown {
     }
     if (typeof value === 'bigint') return String(value);
     if (path === `${name}.fps` && Number.isFinite(value) && !Number.isInteger(value))
-      return rateText(value as number);
+      return fpsText(value as number);
     if (value === null || Number.isFinite(value)) return value;
     if (typeof value === 'string' || typeof value === 'boolean') return value;
     if (Array.isArray(value)) {
       return Array.from(value, (item, index) => copy(item, `${path}[${index}]`, depth + 1));
     }
-    if (isRecord(value)) {
-      const isSize = path.endsWith('.size') && SIZE.fits(value);
-      if (isSize) return `${String(value.width)}x${String(value.height)}`;
-      const given = Object.entries(value).filter(([, item]) => item !== undefined);
+    if (path.endsWith('.size') && fits('size', value)) return sizeText(value as Size);
+    if (fits('object', value)) {
+      const given = Object.entries(value as object).filter(([, item]) => item !== undefined);
       return Object.fromEntries(
         given.map(([key, item]) => [key, copy(item, `${path}.${key}`, depth + 1)]),
       );

@@ -1,25 +1,15 @@
+/** The scene that a caller holds: how it is read, and what can be asked of it. */
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import * as load from '../node/load.js';
-import { readRecord } from '../output/metadata/read.js';
+import { sizeText } from '../numeric/size.js';
+import { readRecord } from '../output/metadata/read-back.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { describeAt } from '../timeline/describe.js';
 import { parseTime } from '../timeline/load.js';
-import {
-  check,
-  checkOptions,
-  either,
-  kind,
-  mismatch,
-  NUMERAL,
-  PATH,
-  RECORD,
-  TEXT,
-  wholeNumbers,
-  type Kinds,
-} from './arguments.js';
-import { keyPathsIn, plainData, rateText, type SceneData, type SceneValue } from './scene-data.js';
+import { checkOptions, checkValue, mismatch } from './arguments.js';
+import { fpsText, keyPathsIn, plainData, type SceneData, type SceneValue } from './scene-data.js';
 import type { FrameRange } from './work.js';
 
 declare const brand: unique symbol;
@@ -72,15 +62,6 @@ export interface RecoveredScene {
   readonly files: readonly string[];
 }
 
-const LOAD_OPTIONS: Kinds<LoadOptions> = {
-  size: either(TEXT, wholeNumbers('width', 'height')),
-  scale: kind('a number', Number.isFinite),
-  fps: NUMERAL,
-  set: RECORD,
-};
-
-const FILE_URL = kind('a file: URL', (value) => value instanceof URL && value.protocol === 'file:');
-
 interface Loaded {
   readonly scene: LoadedScene;
   readonly overrides: Overrides;
@@ -111,17 +92,17 @@ export function unsealed(scene: Scene): Loaded {
 }
 
 export function secondsAt(time: Time, scene: LoadedScene): number {
-  check('the time', time, NUMERAL);
+  checkValue('the time', time, 'numeral');
   return parseTime(String(time), scene);
 }
 
 function overridesOf({ size, scale, fps, set = {} }: LoadOptions): Overrides {
   const values = Object.entries(plainData(set, 'set') as Record<string, unknown>);
   return {
-    size: typeof size === 'object' ? `${size.width}x${size.height}` : size,
+    size: typeof size === 'object' ? sizeText(size) : size,
     scale: scale?.toString(),
     optionPrefix: '',
-    fps: typeof fps === 'number' ? rateText(fps) : fps,
+    fps: typeof fps === 'number' ? fpsText(fps) : fps,
     set: values.map(
       ([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`,
     ),
@@ -129,21 +110,21 @@ function overridesOf({ size, scale, fps, set = {} }: LoadOptions): Overrides {
 }
 
 function pathOf(file: string | URL): string {
-  check('the file', file, either(PATH, FILE_URL));
+  checkValue('the file', file, 'file');
   return typeof file === 'string' ? file : fileURLToPath(file);
 }
 
 /** Reads a scene file. Throws a `UsageError` that reports every mistake. */
 export function loadScene(file: string | URL, options: LoadOptions = {}): Scene {
-  checkOptions(options, LOAD_OPTIONS);
+  checkOptions('loadScene', options);
   const overrides = overridesOf(options);
   return sealed(load.loadScene(pathOf(file), overrides), overrides);
 }
 
 /** Reads a scene from YAML, or from an object. Throws a `UsageError` that reports every mistake. */
 export function parseScene(source: string | SceneData, options: ParseOptions = {}): Scene {
-  check('the scene', source, either(TEXT, RECORD));
-  checkOptions(options, { ...LOAD_OPTIONS, file: PATH });
+  checkValue('the scene', source, 'source');
+  checkOptions('parseScene', options);
   const text =
     typeof source === 'string' ? source : stringify(plainData(source, 'scene'), { lineWidth: 0 });
   const overrides = overridesOf(options);

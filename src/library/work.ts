@@ -1,8 +1,6 @@
 /** What every render takes, whether it gives files or pixels. */
 import { UsageError } from '../messages/mistakes.js';
-import { BACKEND_CHOICES } from '../pipeline/backends/choice.js';
 import type { RenderOptions } from '../pipeline/render-scene.js';
-import { FUNCTION, kind, oneOf, SWITCH, TEXT, WHOLE, type Kinds } from './arguments.js';
 
 export interface Progress {
   /** The frames that are done. A partly done frame counts as a fraction. */
@@ -31,16 +29,6 @@ export interface WorkOptions {
   /** Takes what the command would print after "note:". */
   readonly onNote?: (message: string) => void;
 }
-
-export const WORK_OPTIONS: Kinds<WorkOptions> = {
-  draft: SWITCH,
-  backend: oneOf(BACKEND_CHOICES),
-  threads: WHOLE,
-  farm: TEXT,
-  signal: kind('an AbortSignal', (value) => value instanceof AbortSignal),
-  onProgress: FUNCTION,
-  onNote: FUNCTION,
-};
 
 export function refuseBoth<Options>(options: Options, ...names: (keyof Options & string)[]): void {
   if (names.some((name) => options[name] === undefined)) return;

@@ -12,7 +12,7 @@ interface Format {
 }
 
 /** A stream of 32-bit floats, with the channels interleaved. The first is at time 0. */
-export interface Samples extends Format {
+export interface SampleStream extends Format {
   /** The header of a WAV file of unstated length. It includes the channel layout. */
   readonly header: Buffer;
   readonly bytes: AsyncIterable<Buffer>;
@@ -28,20 +28,20 @@ interface Request {
 }
 
 /** A result with both `heard` and a complaint means that the file could be read only in part. */
-export interface Decoded<T> {
+interface Decoded<T> {
   readonly heard?: T;
   readonly complaint?: string;
 }
 
 /** Reads the samples to their end. It may be called a second time, and then starts afresh. */
-type Listener<T> = (samples: Samples) => Promise<T>;
+type Listener<T> = (samples: SampleStream) => Promise<T>;
 
 export const NO_SOUND = 'it holds no sound';
 
 /** Where a WAV header has its count of channels, its rate, and the size of the chunk that holds those. */
 const WAV = { channels: 22, rate: 24, formatSize: 16, format: 20, chunkHeader: 8 };
 
-async function samplesIn(wav: AsyncIterable<Buffer>): Promise<Samples | undefined> {
+async function samplesIn(wav: AsyncIterable<Buffer>): Promise<SampleStream | undefined> {
   const chunks = wav[Symbol.asyncIterator]();
   let start = Buffer.alloc(0);
   let data = -1;

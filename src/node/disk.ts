@@ -17,29 +17,22 @@ import type { Files, SoundAnalysis } from '../keys/files.js';
 import { LIMITS } from '../keys/limits.js';
 import { Mistake } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
+import { MOST_COLORS, PaletteError } from '../palette/formats/reading.js';
+import { withAlpha, type Color, type Rgb } from '../palette/palette.js';
 import { embeddedLocation } from './embedded-location.js';
-import { causeOf } from './file-fault.js';
-import { readPngStrip } from './png-strip.js';
+import { attempt, causeOf } from './file-fault.js';
 
 export const DISK: Files = {
   pathOf: (written, origin = '') =>
     isAbsolute(written) ? written : join(dirname(origin), written),
-  realPath,
+  // A scene may come from a pipe, or from a program that only names it.
+  realPath: (path) => attempt(() => realpathSync.native(path)) ?? resolve(path),
   bytes: readBytes,
   pngStrip: (path) => readPngStrip(readBytes(path, LIMITS.paletteBytes)),
   embeddedLocation,
   findSound: (path) => readable(resolve(path)),
   analyzeSound,
 };
-
-function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    // A scene may come from a pipe, or from a program that only names it.
-    return resolve(path);
-  }
-}
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file. Check the path.',
@@ -106,4 +99,33 @@ function runAnalyst(path: string, ffmpeg: string | undefined): SoundAnalysis {
   );
   if (status === 0) return deserialize(stdout) as SoundAnalysis;
   throw new Mistake(`the sound cannot be analyzed: ${error?.message ?? String(stderr).trim()}`);
+}
+
+const PNG_START = Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\rIHDR', 'latin1');
+
+/** A picture of a gradient, read along the middle of its longer side. */
+function readPngStrip(bytes: Buffer): Color[] {
+  const { length } = PNG_START;
+  if (bytes.length < length + 8 || !PNG_START.equals(bytes.subarray(0, length))) {
+    throw new PaletteError('this is not a PNG picture. Save it as one');
+  }
+  // The size is checked before any decoding, since a small file can hold a huge picture.
+  const [width, height] = [bytes.readUInt32BE(length), bytes.readUInt32BE(length + 4)];
+  if (Math.max(width, height) > MOST_COLORS) {
+    const cause = `the picture is ${width}x${height}, and a strip has at most 4,096 pixels a side`;
+    throw new PaletteError(`${cause}. Scale it down`);
+  }
+  // Reading a scene is synchronous and sharp is not, so the decoder runs in a child process.
+  const decoder = createRequire(import.meta.url).resolve('#png-decoder');
+  const { status, stdout, stderr, error } = spawnSync(process.execPath, [decoder], {
+    input: bytes,
+    encoding: 'utf8',
+    windowsHide: true,
+  });
+  if (status !== 0) {
+    const cause = error?.message ?? stderr.trim().split('\n', 1)[0]!;
+    throw new PaletteError(`the picture cannot be decoded (${cause}). Save it again`);
+  }
+  const pixels = JSON.parse(stdout) as (readonly [...Rgb, opacity: number])[];
+  return pixels.map(([red, green, blue, alpha]) => withAlpha([red, green, blue], alpha));
 }

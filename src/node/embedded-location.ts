@@ -15,7 +15,7 @@ import {
   pngChunks,
   refuseOversized,
 } from './file-bytes.js';
-import { cannotRead } from './file-fault.js';
+import { attempt, cannotRead } from './file-fault.js';
 
 const TOO_LONG = `its text is over ${grouped(LIMITS.locationBytes)} bytes`;
 
@@ -149,10 +149,5 @@ export function embeddedLocation(path: string): LocationText | undefined {
 
 /** Whether another program saved a location in this picture. */
 export function carriesLocation(path: string): boolean {
-  try {
-    return isLocationFile(path) && embeddedLocation(path) !== undefined;
-  } catch (error) {
-    if (error instanceof Mistake) return false;
-    throw error;
-  }
+  return isLocationFile(path) && attempt(() => embeddedLocation(path), Mistake) !== undefined;
 }

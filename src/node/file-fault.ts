@@ -1,4 +1,5 @@
-/** Why a file could not be read, made or moved, in plain words. */
+/** Why a file could not be read, made or moved, in plain words, and reads that are allowed to fail. */
+import { existsSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 
 interface Fault {
@@ -70,4 +71,25 @@ export function cannotRead(path: string, error: unknown): string | undefined {
   if (code === undefined) return undefined;
   const cause = code === 'ENOENT' ? 'there is no such file' : causeOf(error);
   return `cannot read ${path}: ${cause}. Check the path.`;
+}
+
+/**
+ * The result of `read`, or undefined if it throws. If a class of error is `expected`, any other error is
+ * thrown on.
+ */
+export function attempt<T>(
+  read: () => T,
+  expected?: abstract new (...args: never[]) => Error,
+): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (expected && !(error instanceof expected)) throw error;
+    return undefined;
+  }
+}
+
+/** The scene file that `path` would name, had its extension been typed. */
+export function withSceneExtension(path: string): string | undefined {
+  return [`${path}.yaml`, `${path}.yml`].find((name) => existsSync(name));
 }

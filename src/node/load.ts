@@ -2,12 +2,12 @@
 import { existsSync } from 'node:fs';
 import { LIMITS } from '../keys/limits.js';
 import { fileText } from '../keys/text-file.js';
-import { Mistake } from '../messages/mistakes.js';
+import { Mistake, UsageError } from '../messages/mistakes.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import * as core from '../timeline/load.js';
 import { DISK } from './disk.js';
-import { withSceneExtension } from './scene-path.js';
+import { withSceneExtension } from './file-fault.js';
 
 /** Throws a `UsageError` that reports every mistake. */
 export function loadScene(path: string, overrides?: Overrides): Scene {
@@ -34,4 +34,23 @@ export function readSceneFile(path: string): string {
     const cure = `To get the scene that it carries, run: render new NAME --from ${path}`;
     throw new Mistake(`${path} is a picture or video, not a scene. ${cure}`);
   }
+}
+
+/** Maps every item, and then reports all of their mistakes at once. */
+export async function checkEach<T, R>(
+  items: readonly T[],
+  check: (item: T) => R | Promise<R>,
+): Promise<R[]> {
+  const mistakes = new Set<string>();
+  const results: R[] = [];
+  for (const item of items) {
+    try {
+      results.push(await check(item));
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      mistakes.add(error.message);
+    }
+  }
+  if (mistakes.size > 0) throw new UsageError([...mistakes].join('\n\n'));
+  return results;
 }

@@ -1,4 +1,4 @@
-// The process that png-strip.ts starts. It takes a PNG, and prints the RGBA of its middle line.
+// The process that disk.ts starts. It takes a PNG, and prints the RGBA of its middle line.
 import { buffer } from 'node:stream/consumers';
 import sharp from 'sharp';
 

@@ -2,8 +2,7 @@
 import { serialize } from 'node:v8';
 import { discard } from '../kernel/backends/arena.js';
 import type { SoundAnalysis } from '../keys/files.js';
-import { analyze } from '../sound/analysis.js';
-import { SAMPLE_RATE } from '../sound/spectrum.js';
+import { analyze, SAMPLE_RATE } from '../sound/analysis.js';
 import { decodeSound, NO_SOUND } from './decode-sound.js';
 import { findFfmpeg } from './ffmpeg.js';
 

@@ -1,3 +1,4 @@
+/** Turns a scene's output settings into ffmpeg's options, or refuses those that the file cannot follow. */
 import { isDeepStrictEqual } from 'node:util';
 import { packedFormat, PIXEL_FORMATS } from '../image/pixel-formats.js';
 import { UsageError } from '../messages/mistakes.js';
@@ -13,11 +14,9 @@ import {
   type StoredFormat,
 } from './codecs.js';
 import { otherCodec } from './encoders.js';
-import { COLOR_TAGS, YUV_TAGS } from './ffmpeg-options.js';
 import type { FfmpegJob } from './ffmpeg-process.js';
-import { checkVideoSize, keepsAlpha } from './limits.js';
-import { JOINED, type SegmentFormat } from './segment-encoder.js';
-import type { OutputPlan } from './sink.js';
+import { COLOR_TAGS, JOINED, YUV_TAGS, type SegmentFormat } from './segment-encoder.js';
+import { checkVideoSize, keepsAlpha, type OutputPlan } from './sink.js';
 
 export interface Container {
   readonly muxer: string;
@@ -39,7 +38,7 @@ export interface Container {
 }
 
 /** How the frames of a plan become a video. */
-export interface Encoding {
+export interface VideoEncoding {
   readonly segment: SegmentFormat;
   /** Copies the segments into one file, and adds the sound. */
   readonly join: Omit<FfmpegJob, 'output'>;
@@ -141,7 +140,7 @@ export function planEncoding(
   container: Container,
   plan: OutputPlan,
   soundtrack: string | undefined,
-): Encoding {
+): VideoEncoding {
   const { size, fps, settings } = plan;
   const { depth = 8 } = settings;
   const { muxer } = container;

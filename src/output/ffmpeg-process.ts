@@ -1,3 +1,4 @@
+/** Runs ffmpeg, and feeds it frames. */
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { basename, resolve } from 'node:path';
 import fluent from 'fluent-ffmpeg';

@@ -1,7 +1,9 @@
+/** NumPy's .npy files, which hold the numbers behind a picture. */
 import { statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { bytesOf, type Numbers } from './sink.js';
 import { FileBytes } from '../node/file-bytes.js';
+import { attempt } from '../node/file-fault.js';
+import { bytesOf, type Numbers } from './sink.js';
 
 const MAGIC = '\x93NUMPY\x01\x00';
 const PREFIX_BYTES = MAGIC.length + 2;
@@ -21,7 +23,7 @@ export async function writeNpy(path: string, { shape, data }: Numbers): Promise<
 
 /** Undefined for a file that cannot be read, or is in another format. */
 export function readNpyHeader(path: string): { shape: number[]; isOurs: boolean } | undefined {
-  try {
+  return attempt(() => {
     // Opening a pipe would wait for a writer.
     if (!statSync(path).isFile()) return undefined;
     return FileBytes.of(path, (file) => {
@@ -31,7 +33,5 @@ export function readNpyHeader(path: string): { shape: number[]; isOurs: boolean 
       const shape = /'shape': \((.*?)\)/.exec(header)?.[1]?.split(',').map(Number) ?? [];
       return { shape, isOurs: header.startsWith(SIGNATURE) };
     });
-  } catch {
-    return undefined;
-  }
+  });
 }

@@ -1,11 +1,11 @@
+/** The kinds of file that a render can write, by extension. */
 import { extname } from 'node:path';
 import { UsageError } from '../messages/mistakes.js';
 import { flags } from '../node/ffmpeg.js';
 import { cannotWrite, fileFault } from '../node/file-fault.js';
 import type { Container } from './encoding.js';
-import { pngDensitySplices } from './metadata/embed.js';
-import { JPEG, PNG, WEBP } from './metadata/pictures.js';
-import { stateTransfer } from './metadata/videos.js';
+import { JPEG, PNG, pngDensitySplices, WEBP } from './metadata/in-pictures.js';
+import { stateTransfer } from './metadata/in-videos.js';
 import { openImages, openNumbers, type ImageFormat } from './pictures.js';
 import type { OutputPlan, Sink } from './sink.js';
 import { Staging, WriteError } from './staging.js';
@@ -56,7 +56,7 @@ const FORMATS: Readonly<Record<string, Opener>> = {
     audioOptions: flags({ 'c:a': 'libopus', 'b:a': '192k', ac: 2 }),
     isStereo: true,
   }),
-  '.gif': async (...target) => (await import('./gif.js')).openGif(...target),
+  '.gif': async (...target) => (await import('./video.js')).openGif(...target),
   '.png': images({
     largestSide: Infinity,
     deepest: 16,

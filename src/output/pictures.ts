@@ -1,19 +1,26 @@
+/** The outputs that give each frame a file: pictures and numbers. */
 import type { Sharp } from 'sharp';
 import { packedFormat } from '../image/pixel-formats.js';
 import { UsageError } from '../messages/mistakes.js';
 import type { FileBytes } from '../node/file-bytes.js';
 import { cannotWrite } from '../node/file-fault.js';
-import { checkSides, keepsAlpha } from './limits.js';
 import {
   atDensity,
   copySpliced,
   recordSplices,
   type PictureCarrier,
   type Splice,
-} from './metadata/embed.js';
+} from './metadata/in-pictures.js';
 import { writeNpy } from './npy.js';
-import { clearSequence, framePath, isSequence } from './sequence.js';
-import { formOf, type OutputPlan, type Rendered, type Sink } from './sink.js';
+import { framePath, isSequence } from './paths.js';
+import {
+  checkSides,
+  formOf,
+  keepsAlpha,
+  type OutputPlan,
+  type Rendered,
+  type Sink,
+} from './sink.js';
 import { WriteError, type Staging } from './staging.js';
 
 export interface ImageFormat {
@@ -42,7 +49,7 @@ function fileSink(
     );
   }
   const written: string[] = [];
-  const makeWay = plan.isWhole && isSequence(path) ? () => clearSequence(path, plan) : undefined;
+  const sequence = plan.isWhole && isSequence(path) ? path : undefined;
   return {
     needs,
     // Nothing runs between writes, so nothing can break there.
@@ -54,7 +61,7 @@ function fileSink(
       });
       written.push(file);
     },
-    finish: () => staging.publish(written, plan, makeWay),
+    finish: () => staging.publish(written, { ...plan, sequence }),
     abort: () => staging.discard(),
   };
 }

@@ -1,11 +1,11 @@
 /**
  * Encodes a clip as independent segments, each by its own run of ffmpeg. Later runs read them as one input.
+ * A rehearsal on one small frame comes first.
  */
 import { writeFile } from 'node:fs/promises';
-import type { PixelFormat } from '../image/pixel-formats.js';
+import { bytesPerPixel, PIXEL_FORMATS, type PixelFormat } from '../image/pixel-formats.js';
 import { flags, type Ffmpeg } from '../node/ffmpeg.js';
-import { framesToSeconds, type Rate } from '../numeric/rate.js';
-import { rawInput } from './ffmpeg-options.js';
+import { framesToSeconds, rateText, type Rate } from '../numeric/rate.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
 import { segmentAt, type FrameRange } from './segments.js';
 import {
@@ -16,7 +16,38 @@ import {
   type Segments,
   type Sink,
 } from './sink.js';
-import type { Staging } from './staging.js';
+import { Staging } from './staging.js';
+
+/**
+ * The pixels are sRGB, which has BT.709's primaries but a curve of its own. Apple's players follow
+ * the tag, and show mid-tones pale under BT.709's curve.
+ */
+export const COLOR_TAGS = { color_primaries: 'bt709', color_trc: 'iec61966-2-1' } as const;
+
+/** From version 7, ffmpeg may convert frames whose tags differ from the output's. */
+export const YUV_TAGS = {
+  colorspace: 'bt709',
+  color_range: 'tv',
+  chroma_sample_location: 'center',
+};
+
+/** Describes to ffmpeg the frames that arrive on its standard input. */
+function rawInput(
+  { size, fps }: Pick<OutputPlan, 'size' | 'fps'>,
+  format: PixelFormat,
+): FfmpegJob['inputs'][number] {
+  return {
+    options: flags({
+      f: 'rawvideo',
+      pixel_format: PIXEL_FORMATS[format].ffmpeg,
+      ...(format === 'yuv420' && YUV_TAGS),
+      video_size: `${size.width}x${size.height}`,
+      framerate: rateText(fps),
+      // ffmpeg 7 takes a video's tags from its frames, and earlier ones from the output's options.
+      ...COLOR_TAGS,
+    }),
+  };
+}
 
 const LIST = 'segments.txt';
 
@@ -147,5 +178,51 @@ export class SegmentEncoder implements Segments {
     child.failure.catch(this.fail);
     void child.gone.then(() => this.running.delete(starting));
     return child;
+  }
+}
+
+const REHEARSAL_SIDE = 256;
+
+/** How a plan's frames are encoded, and then made into a file in `staging`. */
+export type Recipe = (
+  plan: OutputPlan,
+  staging: Staging,
+) => { readonly segment: SegmentFormat; readonly passes: readonly FfmpegJob[] };
+
+/**
+ * Encodes one small black frame. Builds of ffmpeg differ in their codecs, pixel formats and
+ * sound encoders, and only trying tells whether this one can do what was asked. `prepare` makes
+ * any other input of the passes, while the frame is encoded.
+ */
+export async function rehearse(
+  ffmpeg: Ffmpeg,
+  path: string,
+  plan: OutputPlan,
+  recipe: Recipe,
+  prepare?: (ffmpeg: Ffmpeg) => Promise<void>,
+): Promise<void> {
+  const width = Math.min(plan.size.width, REHEARSAL_SIDE);
+  const height = Math.min(plan.size.height, REHEARSAL_SIDE);
+  const trial = {
+    ...plan,
+    size: { width, height },
+    first: 0,
+    frames: 1,
+    note: () => undefined,
+  };
+  const staging = await Staging.beside(path);
+  try {
+    const { segment, passes } = recipe(trial, staging);
+    const black = new Uint8Array(width * height * bytesPerPixel(segment.needs));
+    const encoder = new SegmentEncoder(ffmpeg, segment, trial, staging);
+    const prepared = prepare?.(ffmpeg);
+    try {
+      await Promise.all([prepared, encoder.write({ [segment.needs]: black }, 0)]);
+      await encoder.join(passes);
+    } finally {
+      await Promise.allSettled([prepared, encoder.stop()]);
+    }
+  } finally {
+    await staging.discard();
   }
 }

@@ -1,10 +1,11 @@
-/** What every kind of output is told, what it is given, and what it must do. */
+/** What every kind of output is told, what it is given, what it must do, and what it can hold. */
 import type { Pixels } from '../image/pixel-formats.js';
+import { UsageError } from '../messages/mistakes.js';
 import type { Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
 import type { OutputSettings } from '../scene/scene.js';
-import type { Inputs } from './inputs.js';
 import type { Extent } from './metadata/record.js';
+import type { Inputs } from './paths.js';
 import type { FrameRange } from './segments.js';
 
 /** What a sink is about to receive, so that it can refuse before the first frame. */
@@ -94,4 +95,45 @@ export function formOf<Form extends keyof Rendered>(
 /** A view's bytes, in the same memory and not a copy. */
 export function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+function tooLarge(path: string, { width, height }: Size, limit: string): UsageError {
+  return new UsageError(
+    `${path} cannot hold ${width}x${height}: the limit is ${limit}. Lower the size, or write .png.`,
+  );
+}
+
+export function checkSides(path: string, size: Size, largestSide: number): void {
+  if (Math.max(size.width, size.height) > largestSide) {
+    throw tooLarge(path, size, `${largestSide} pixels a side`);
+  }
+}
+
+/** ffmpeg wants a padded frame, at 8 bytes a pixel, to stay under 2³¹ bytes. */
+export function checkVideoSize(
+  path: string,
+  size: Size,
+  largestSide: number,
+  largestHeight = largestSide,
+): void {
+  checkSides(path, size, largestSide);
+  if (size.height > largestHeight) throw tooLarge(path, size, `a height of ${largestHeight}`);
+  if ((size.width + 128) * (size.height + 128) >= 2 ** 28) {
+    throw tooLarge(path, size, 'about 260 million pixels a frame');
+  }
+}
+
+/**
+ * Whether the file gets an alpha channel. If the picture has alpha but the file cannot hold it, the user gets
+ * a note with the `cure`.
+ */
+export function keepsAlpha(
+  path: string,
+  plan: OutputPlan,
+  canHold: boolean,
+  cure: string,
+): boolean {
+  if (plan.hasAlpha && !canHold)
+    plan.note(`${path} holds no alpha, so the picture is laid on black. To keep it, ${cure}`);
+  return plan.hasAlpha === true && canHold;
 }

@@ -1,10 +1,11 @@
+/** Where an output is built, and the removal of what killed renders left there. */
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { UsageError } from '../messages/mistakes.js';
-import { cannotWrite, causeOf } from '../node/file-fault.js';
+import { attempt, cannotWrite, causeOf } from '../node/file-fault.js';
 import { destination, makeFolder } from './paths.js';
 import { publish, type Publishing } from './publish.js';
 
@@ -13,8 +14,6 @@ export class WriteError extends Error {}
 
 /** Marks a folder whose finished files could not be moved out, so that nothing removes it. */
 const KEPT = 'finished';
-
-type MakeWay = () => Promise<void>;
 
 /**
  * A hidden folder beside an output, where files stay until they are whole. It is on the same disk,
@@ -45,10 +44,10 @@ export class Staging {
     return join(this.folder, basename(path));
   }
 
-  /** Moves finished files into place, after `makeWay`, and returns the names that they got. */
-  publish(paths: readonly string[], plan: Publishing, makeWay?: MakeWay): Promise<string[]> {
+  /** Moves finished files into place, and returns the names that they got. */
+  publish(paths: readonly string[], plan: Publishing): Promise<string[]> {
     if (this.isDiscarded) return Promise.reject(new Error('the render was stopped'));
-    return (this.published = this.moveOut(paths, plan, makeWay));
+    return (this.published = this.moveOut(paths, plan));
   }
 
   /**
@@ -59,13 +58,8 @@ export class Staging {
     await (this.published ? this.published.catch(() => undefined) : this.remove());
   }
 
-  private async moveOut(
-    paths: readonly string[],
-    plan: Publishing,
-    makeWay?: MakeWay,
-  ): Promise<string[]> {
+  private async moveOut(paths: readonly string[], plan: Publishing): Promise<string[]> {
     try {
-      await makeWay?.();
       const names = await publish(paths, (path) => this.pathFor(path), plan);
       // The render has succeeded, even if a file that was copied out is still held.
       await this.remove().catch(() => undefined);
@@ -114,12 +108,8 @@ function hasEnded(pid: number): boolean {
 
 /** The subfolders of `folder`, or none if it is unreadable or was just removed. Links are not followed. */
 function foldersIn(folder: string): string[] {
-  try {
-    const entries = readdirSync(folder, { withFileTypes: true });
-    return entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
-  } catch {
-    return [];
-  }
+  const entries = attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [];
+  return entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
 }
 
 /** The staging folders at any depth in `folder` whose process ran on this machine, and has ended. */

@@ -1,8 +1,25 @@
+/** A palette as a function of the position along it, and as the lookup table that a renderer reads. */
 import { runtime } from '#runtime';
-import { parseColor } from './css.js';
+import { recent } from '../cache/recent.js';
+import {
+  byAxis,
+  lightOf,
+  mix,
+  mixable,
+  parseColor,
+  toOklab,
+  type Mixable,
+  type Oklab,
+} from './color-spaces.js';
 import { NAMED_PALETTES, type Ripple } from './named.js';
-import { byAxis, mix, mixable, toOklab, type Mixable, type Oklab } from './oklab.js';
-import type { Gradient, Palette } from './palette.js';
+import {
+  evenlySpaced,
+  hasAlpha,
+  PASS_STEPS,
+  passPositions,
+  type Gradient,
+  type Palette,
+} from './palette.js';
 
 /** A palette as a function of the position along it, from 0 to 1. */
 interface Curve {
@@ -35,16 +52,14 @@ export function curveOf(palette: Palette): Curve {
     }
     case 'ramp': {
       const colors = named.colors.split(' ').map((text) => parseColor(text)!);
-      const stops = colors.map((color, n) => ({ at: n / (colors.length - 1), color }));
-      return throughStops({ stops, cyclic: false });
+      return throughStops(evenlySpaced(colors, false));
     }
     case 'map': {
-      const maps = runtime.colorMaps();
-      const stops = Array.from({ length: MAP_COLORS }, (_, index) => {
-        const at = index / (MAP_COLORS - 1);
-        return { at, color: parseColor(maps[named.source](at))! };
-      });
-      return throughStops({ stops, cyclic: false });
+      const map = runtime.colorMaps()[named.source];
+      const colors = Array.from({ length: MAP_COLORS }, (_, n) =>
+        parseColor(map(n / (MAP_COLORS - 1)))!,
+      );
+      return throughStops(evenlySpaced(colors, false));
     }
     case undefined:
       throw new Error(`unknown palette "${palette}"`);
@@ -103,4 +118,58 @@ function smoothLoop(colors: readonly Oklab[]): Path {
       return b + (t / 2) * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
     });
   };
+}
+
+const ENTRIES = 2 * PASS_STEPS + 1;
+
+type Blend = readonly { readonly weight: number; readonly value: Palette }[];
+
+function twoPasses(palette: Palette): Mixable[] {
+  const curve = curveOf(palette);
+  const pass = passPositions(curve.cyclic).map((at) => curve.colorAt(at));
+  return curve.cyclic ? [...pass, ...pass, pass[0]!] : [...pass, ...pass.toReversed().slice(1)];
+}
+
+/** Cached, because a fade blends the same palettes frame after frame. */
+const passes = recent<Mixable[]>(16);
+
+const partsOf = (blend: Blend): { weight: number; colors: Mixable[] }[] =>
+  blend.map(({ weight, value }) => ({
+    weight,
+    colors: passes(JSON.stringify(value), () => twoPasses(value)),
+  }));
+
+/** The alpha of each entry of `paletteTable`. */
+export function alphaTable(blend: Blend): Float64Array {
+  const alphas = new Float64Array(ENTRIES).fill(1);
+  if (!blend.some(({ value }) => hasAlpha(value))) return alphas;
+  const parts = partsOf(blend);
+  return alphas.map((_, entry) =>
+    parts.reduce((sum, { weight, colors }) => sum + weight * colors[entry]!.alpha, 0),
+  );
+}
+
+/**
+ * Linear-light RGB triples, premultiplied, at evenly spaced positions from 0 to 2. From 0 to 1 is one pass; from 1
+ * to 2 a cyclic palette repeats and any other runs back, so every table wraps without a seam.
+ */
+export function paletteTable(blend: Blend): Float64Array {
+  const parts = partsOf(blend);
+  const alphas = alphaTable(blend);
+  const table = new Float64Array(3 * ENTRIES);
+  for (let entry = 0; entry < ENTRIES; entry++) {
+    const alpha = alphas[entry]!;
+    if (alpha === 0) continue;
+    const mixed = byAxis((axis) =>
+      parts.reduce((sum, { weight, colors }) => {
+        const color = colors[entry]!;
+        return sum + weight * (color.alpha / alpha) * color.oklab[axis];
+      }, 0),
+    );
+    table.set(
+      lightOf(mixed).map((value) => alpha * value),
+      3 * entry,
+    );
+  }
+  return table;
 }

@@ -1,3 +1,4 @@
+/** The built-in palettes. */
 import type * as Chromatic from 'd3-scale-chromatic';
 
 /**

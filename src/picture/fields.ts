@@ -16,7 +16,7 @@ import { approximate, compactText, type ExactComplex } from '../numeric/complex.
 import { isSameNumber } from '../numeric/decimal-text.js';
 import { decimalOf } from '../numeric/exact.js';
 import type { Weighted } from '../numeric/weighted.js';
-import { hexText } from '../palette/css.js';
+import { hexText } from '../palette/color-spaces.js';
 import type { Palette } from '../palette/palette.js';
 import { criticalPoint, safeRadius } from './defaults.js';
 import { DYNAMICS_KEYS, VIEW_KEYS, type SharedKeys } from './keys.js';

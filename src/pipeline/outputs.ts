@@ -2,9 +2,8 @@
 import { join } from 'node:path';
 import { UsageError } from '../messages/mistakes.js';
 import { ffmpegPaths } from '../node/ffmpeg.js';
-import { Inputs } from '../output/inputs.js';
+import { framePath, framesPresent, Inputs, isNameIn, isSequence } from '../output/paths.js';
 import type { FrameRange } from '../output/segments.js';
-import { framePath, framesPresent, isNameIn, isSequence } from '../output/sequence.js';
 import type { Scene } from '../scene/scene.js';
 
 export function inputsOf(scenes: readonly Scene[], ffmpeg?: string): Inputs {

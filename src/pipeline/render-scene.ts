@@ -3,7 +3,6 @@
  *
  *     Scene ─▶ Frames ─▶ Jobs ─▶ threads ─▶ tiles, in order ─▶ Sinks
  */
-import type { Inputs } from '../output/inputs.js';
 import { portableScene } from '../output/metadata/portable.js';
 import {
   encodeRecord,
@@ -12,7 +11,7 @@ import {
   type Take,
 } from '../output/metadata/record.js';
 import { openSink } from '../output/open.js';
-import { fileKey } from '../output/paths.js';
+import { fileKey, type Inputs } from '../output/paths.js';
 import type { OutputPlan, Sink } from '../output/sink.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';

@@ -1,7 +1,7 @@
 /** The page's controls, from the same tables as the schema, and the values that they show. */
 import { pathIn, type PictureKey } from '../keys/key.js';
 import { rangeOf, type Form } from '../keys/value-type.js';
-import { flattened } from '../review/values.js';
+import { flattened } from '../review/recording.js';
 import { keysOf, pathsIn, trackAt } from '../scene/keys/by-path.js';
 import { CAPTIONS } from '../scene/keys/caption-keys.js';
 import { PICTURE_KEYS, type ModeName } from '../scene/keys/keys.js';

@@ -4,7 +4,10 @@
  *     file ─▶ Scene ───┬─▶ Frame ─▶ ProgressiveRenderer ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
  *     page ─▶ Vantage ─┘
  */
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createRequire } from 'node:module';
+import { dirname, extname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { UsageError } from '../messages/mistakes.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
@@ -17,12 +20,28 @@ import { poolOpener } from './pictures/pools.js';
 import { ProgressiveRenderer } from './pictures/progressive.js';
 import type { Requests } from './protocol.js';
 import { Searches } from './searches.js';
-import { loadAssets } from './server/assets.js';
-import { admit, HEADERS, newToken, Refusal } from './server/guard.js';
-import { listen } from './server/listen.js';
-import { routesOf } from './server/routes.js';
-import { sendSound } from './server/sound.js';
+import { admit, HEADERS, listen, newToken, Refusal } from './server/guard.js';
+import { routesOf, sendSound } from './server/routes.js';
 import { StatusFeed } from './server/status.js';
+
+const ASSET_TYPES: Readonly<Record<string, string>> = {
+  '.html': 'text/html; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.svg': 'image/svg+xml',
+};
+
+/** The page's files, by the path of their URL. They are read once, so a request's path never reaches the disk. */
+function loadAssets(): Map<string, { type: string; body: Buffer }> {
+  const folder = dirname(createRequire(import.meta.url).resolve('#preview/page/index.html'));
+  return new Map(
+    readdirSync(folder).flatMap((name) => {
+      const type = ASSET_TYPES[extname(name)];
+      const path = name === 'index.html' ? '/' : `/${name}`;
+      return type ? [[path, { type, body: readFileSync(join(folder, name)) }] as const] : [];
+    }),
+  );
+}
 
 interface PreviewOptions {
   /** 0 picks any free port. */

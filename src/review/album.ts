@@ -15,12 +15,12 @@ import {
   writeFile,
 } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import validators from '#album-validators';
 import { UsageError } from '../messages/mistakes.js';
 import { cannotWrite, causeOf } from '../node/file-fault.js';
 import { makeFolder } from '../output/paths.js';
-import { timeName } from './plan.js';
-import { RECORDED_FILE, type Recorded, type Recording } from './recording.js';
-import type { Values } from './values.js';
+import { timeName } from './chosen-frames.js';
+import type { Recorded, Recording, Values } from './recording.js';
 
 const VERSION = 2;
 const INDEX = 'frames.json';
@@ -47,25 +47,15 @@ export interface Album {
 
 const frameFile = ({ seconds }: { readonly seconds: number }): string => `${timeName(seconds)}.png`;
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null;
+type Guard<T> = (data: unknown) => data is T;
 
-const isTexts = (value: unknown): value is Values =>
-  isRecord(value) && Object.values(value).every((text) => typeof text === 'string');
-
-const isEntry = (entry: unknown): entry is Entry =>
-  isRecord(entry) &&
-  typeof entry.seconds === 'number' &&
-  typeof entry.size === 'string' &&
-  typeof entry.backend === 'string' &&
-  isTexts(entry.values);
-
-const isRecording = (index: unknown): index is Recording =>
-  isRecord(index) &&
-  typeof index.source === 'string' &&
-  isTexts(index.settings) &&
-  isTexts(index.files) &&
-  Object.values(index.files).every((name) => RECORDED_FILE.test(name));
+const { hasVersion, hasScene, hasFrames, isEntry, isRecording } = validators as {
+  hasVersion: Guard<{ version: number }>;
+  hasScene: Guard<{ scene: string }>;
+  hasFrames: Guard<{ frames: unknown[] }>;
+  isEntry: Guard<Entry>;
+  isRecording: Guard<Recording>;
+};
 
 async function readIfThere(path: string): Promise<Buffer | undefined> {
   try {
@@ -101,7 +91,7 @@ export async function albumsIn(parent: string): Promise<Map<string, string | nul
     const path = join(standing(folder), INDEX);
     if (!existsSync(path)) continue;
     const index = await readJson(path);
-    albums.set(folder, isRecord(index) && typeof index.scene === 'string' ? index.scene : null);
+    albums.set(folder, hasScene(index) ? index.scene : null);
   }
   return albums;
 }
@@ -112,15 +102,15 @@ export async function readAlbum(place: string): Promise<Album | 'damaged' | unde
   const path = join(folder, INDEX);
   const index = await readJson(path);
   if (index === undefined) return undefined;
-  if (!isRecord(index)) return 'damaged';
-  const { version, scene, frames: entries } = index;
-  if (typeof version === 'number' && version > VERSION) {
+  const version = hasVersion(index) ? index.version : 0;
+  if (version > VERSION) {
     throw new UsageError(
       `${path} is in format ${version}, and the latest known is ${VERSION}. Upgrade orbitreel.`,
     );
   }
-  if (typeof scene !== 'string' || !Array.isArray(entries) || !entries.every(isEntry))
-    return 'damaged';
+  if (!hasScene(index) || !hasFrames(index)) return 'damaged';
+  const { scene, frames: entries } = index;
+  if (!entries.every(isEntry)) return 'damaged';
   const frames = [];
   for (const entry of entries)
     frames.push({ ...entry, png: await readIfThere(join(folder, frameFile(entry))) });
@@ -164,7 +154,7 @@ export async function albumFiles(
   next: { readonly frames: readonly { readonly seconds: number }[]; readonly recorded?: Recorded },
 ): Promise<string[]> {
   const index = await readJson(join(standing(folder), INDEX));
-  const listed = isRecord(index) && Array.isArray(index.frames) ? index.frames.filter(isEntry) : [];
+  const listed = hasFrames(index) ? index.frames.filter(isEntry) : [];
   const copies = [isRecording(index) ? index : undefined, next.recorded?.recording].flatMap(
     (recording) => Object.values(recording?.files ?? {}),
   );
@@ -216,5 +206,18 @@ async function swapIn(folder: string, album: Album): Promise<void> {
     if ((await readdir(folder)).length === 0) await discard(folder);
   } finally {
     await discard(staging);
+  }
+}
+
+/** Replaces a file in one step. */
+export async function writeWhole(path: string, contents: string | Buffer): Promise<void> {
+  const draft = `${path}.${crypto.randomUUID()}`;
+  try {
+    makeFolder(dirname(path));
+    await writeFile(draft, contents);
+    await rename(draft, path);
+  } catch (cause) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new Error(cannotWrite(path, cause), { cause });
   }
 }

@@ -1,11 +1,50 @@
+/** Approves the frames that a review showed. They were kept on disk, so nothing is rendered again. */
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { UsageError } from '../messages/mistakes.js';
-import { Inputs } from '../output/inputs.js';
+import { checkEach } from '../node/load.js';
+import { Inputs } from '../output/paths.js';
 import type { Scene } from '../scene/scene.js';
-import { albumFiles, readAlbum, writeAlbum, type Album } from './album.js';
-import { shelfFor } from './shelf.js';
-import { lastDiff, receiptOf, shownAlbum, type Receipt } from './shown.js';
-import { checkEach, COPY_IT, loadSubject, scenePaths } from './subjects.js';
+import {
+  albumFiles,
+  filesOf,
+  readAlbum,
+  readJson,
+  writeAlbum,
+  writeWhole,
+  type Album,
+} from './album.js';
+import { hashOfParts, LAST_DIFF, shelfFor, shownFolder } from './places.js';
+import { COPY_IT, loadSubject, scenePaths } from './subjects.js';
+
+export interface Receipt {
+  readonly path: string;
+  /** The scene's fingerprint, or null if the scene was gone. */
+  readonly fingerprint: string | null;
+  /** A hash of the album that was shown. */
+  readonly digest: string;
+}
+
+export const receiptFile = (path: string): string => join(shownFolder(path), 'receipt.json');
+
+const albumDigest = (album: Album): string =>
+  hashOfParts(...[...filesOf(album).values()].map((contents) => contents ?? ''));
+
+export async function keepShown(fingerprint: string | null, album: Album): Promise<Receipt> {
+  const receipt = { path: album.scene, fingerprint, digest: albumDigest(album) };
+  await writeAlbum(shownFolder(album.scene), album);
+  await writeWhole(receiptFile(album.scene), JSON.stringify(receipt));
+  return receipt;
+}
+
+export const keepLastDiff = (receipts: readonly Receipt[]): Promise<void> =>
+  writeWhole(LAST_DIFF, JSON.stringify(receipts));
+
+/** The frames that a receipt is for, unless they have since been replaced or harmed. */
+async function shownAlbum({ path, digest }: Receipt): Promise<Album | undefined> {
+  const album = (await readAlbum(shownFolder(path))) ?? { scene: path, frames: [] };
+  return album !== 'damaged' && albumDigest(album) === digest ? album : undefined;
+}
 
 export interface Approved {
   readonly path: string;
@@ -18,13 +57,13 @@ const AGAIN = 'Run "render diff" again, and look at its report.';
 
 async function receiptsFor(paths: readonly string[]): Promise<Receipt[]> {
   if (paths.length === 0) {
-    const receipts = await lastDiff();
-    if (receipts) return receipts;
+    const receipts = await readJson(LAST_DIFF);
+    if (Array.isArray(receipts)) return receipts as Receipt[];
     throw new UsageError('no diff has shown any frames here. Run "render diff" first.');
   }
   return checkEach(scenePaths(paths), async (path) => {
-    const receipt = await receiptOf(path);
-    if (receipt) return receipt;
+    const receipt = await readJson(receiptFile(path));
+    if (receipt) return receipt as Receipt;
     throw new UsageError(`no diff has shown the frames of ${path}. Run "render diff" on it first.`);
   });
 }

@@ -2,13 +2,13 @@
 import { sizeText } from '../numeric/size.js';
 import type { Tolerance } from '../scene/keys/review-keys.js';
 import type { StoredFrame } from './album.js';
+import { decodePng, encodePng, hashOf, highlight, type Bitmap } from './bitmap.js';
 import { compare, EXACT, ruleFor } from './compare.js';
-import { decodePng, encodePng, hashOf, highlight, type Image } from './image.js';
-import { changesBetween } from './values.js';
+import { changesBetween } from './recording.js';
 import type { Pictures, Verdict } from './verdict.js';
 
 export interface Fresh extends StoredFrame {
-  readonly image: Image;
+  readonly image: Bitmap;
   readonly hasDensity: boolean;
 }
 
@@ -26,10 +26,10 @@ export type Touch = 'values' | 'elsewhere' | 'untouched' | 'unknown';
 const onGpu = ({ backend }: StoredFrame): boolean => backend.split('+').includes('gpu');
 
 /** Why the pixels differ, where the frame's own values do not. */
-function causeOf(
+function whyDifferent(
   touch: Touch,
   stored: StoredFrame,
-  approved: Image,
+  approved: Bitmap,
   gpu: boolean,
 ): string | undefined {
   if (stored.pixels !== undefined && stored.pixels !== hashOf(approved))
@@ -89,7 +89,7 @@ export async function judge(
     if (isStrict)
       return exact.same ? 'its values differ, though these few pixels do not' : undefined;
     if (same) return exact.same ? undefined : 'within the tolerance';
-    return causeOf(touch, stored, approved!, gpu);
+    return whyDifferent(touch, stored, approved!, gpu);
   }
   const status = same && !isStrict ? 'same' : 'changed';
   return {

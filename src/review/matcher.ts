@@ -1,9 +1,9 @@
+/** The review as a matcher for vitest and jest. */
 import { resolve } from 'node:path';
 import { approveScenes } from './approve.js';
-import { show } from './diff.js';
-import { editsOf, isSame, listing, resultsOf } from './listing.js';
+import { editsOf, hasPassed, listing, resultsOf } from './listing.js';
 import { testReport } from './places.js';
-import { reviewScenes, type ReviewOptions } from './review.js';
+import { reviewScenes, show, type ReviewOptions } from './review.js';
 import type { SceneReview } from './scene-review.js';
 
 export type MatchOptions = Pick<ReviewOptions, 'backend' | 'tolerance' | 'threads' | 'signal'>;
@@ -24,7 +24,7 @@ interface MatcherContext {
 async function afterUpdate(reviews: readonly SceneReview[]): Promise<SceneReview[]> {
   const damaged = reviews.filter(({ approval }) => approval === 'damaged');
   const outdated = reviews.filter(
-    (review) => !damaged.includes(review) && (!isSame(review) || review.approval === 'partial'),
+    (review) => !damaged.includes(review) && (!hasPassed(review) || review.approval === 'partial'),
   );
   if (outdated.length > 0) {
     await show(outdated, testReport(outdated[0]!.album.scene));
@@ -49,7 +49,9 @@ export async function toMatchApprovedFrames(
   const reviews = await reviewScenes(paths, options);
   const { isNot, snapshotState } = (this ?? {}) as MatcherContext;
   const updates = !isNot && snapshotState?.snapshotUpdateState === 'all';
-  const failed = updates ? await afterUpdate(reviews) : reviews.filter((review) => !isSame(review));
+  const failed = updates
+    ? await afterUpdate(reviews)
+    : reviews.filter((review) => !hasPassed(review));
   if (failed.length === 0) {
     return { pass: true, message: () => `${paths.join(', ')} matches the approved frames` };
   }

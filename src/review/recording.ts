@@ -1,19 +1,74 @@
 /**
- * A scene as it was approved: its text, and what it read from other files. That is enough to work out any of
- * its frames again, in this release or a later one.
+ * A scene as it was approved: its text, its values, and what it read from other files. That is enough to
+ * work out any of its frames again, in this release or a later one.
  */
 import { createHash } from 'node:crypto';
-import { createReadStream, readFileSync } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Files } from '../keys/files.js';
 import { DISK } from '../node/disk.js';
+import { rateText } from '../numeric/rate.js';
+import { sizeText } from '../numeric/size.js';
 import { readScene } from '../scene/read.js';
 import type { Scene } from '../scene/scene.js';
 import { withoutComments } from '../scene/yaml/syntax.js';
 import { BANDS, type Sound } from '../sound/signals.js';
-import { settingsOf, type Values } from './values.js';
+import { describeAt } from '../timeline/describe.js';
+import { densitiesIn, sceneHasAlpha } from '../timeline/kinds.js';
+import { timeName, type Shot } from './chosen-frames.js';
+import type { ValueChange } from './verdict.js';
+
+/** Text by dotted scene key. */
+export type Values = Readonly<Record<string, string>>;
+
+export function flattened(
+  value: unknown,
+  key: string,
+  listText: (list: unknown[]) => string = JSON.stringify,
+): [string, string][] {
+  if (value === null || value === undefined) return [];
+  if (typeof value === 'string') return [[key, value]];
+  if (Array.isArray(value)) return [[key, listText(value)]];
+  if (typeof value !== 'object') return [[key, JSON.stringify(value)]];
+  return Object.entries(value).flatMap(([name, part]) =>
+    flattened(part, key ? `${key}.${name}` : name, listText),
+  );
+}
+
+export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
+  const samples = densitiesIn(frame)[0]?.sampling.samples;
+  const values = {
+    size: sizeText(scene.size),
+    antialias: scene.antialias,
+    ...describeAt(scene, seconds),
+    review: { size: sizeText(frame.size), samples },
+  };
+  return Object.fromEntries(flattened(values, ''));
+}
+
+/** The settings that shape the finished file, and are not values of any one frame. */
+export function clipSettings(scene: Scene, soundDigest: string | undefined): Values {
+  const { pixelFormat, ...output } = scene.output;
+  const settings = {
+    size: sizeText(scene.size),
+    fps: rateText(scene.fps).replace(/\/1$/, ''),
+    duration: timeName(scene.duration),
+    loop: scene.loop,
+    antialias: scene.antialias,
+    alpha: sceneHasAlpha(scene),
+    audio: soundDigest && `sha256 ${soundDigest.slice(0, 12)}`,
+    output: { ...output, 'pixel-format': pixelFormat, scene: scene.isCarried },
+  };
+  return Object.fromEntries(flattened(settings, ''));
+}
+
+export function changesBetween(approved: Values, current: Values): ValueChange[] {
+  return Object.keys({ ...current, ...approved })
+    .filter((key) => approved[key] !== current[key])
+    .map((key) => ({ key, approved: approved[key], current: current[key] }));
+}
 
 export interface Recording {
   /** The scene's text, without its comments. */
@@ -36,9 +91,6 @@ interface RecordedSound {
   };
 }
 
-/** The names that a recording gives its files. An album may name no others. */
-export const RECORDED_FILE = /^(sound\.json|[a-z]+-\d+\.\w+)$/;
-
 export interface Recorded {
   readonly recording: Recording;
   /** The contents of its files, by name. */
@@ -54,7 +106,7 @@ async function sha256Of(path: string): Promise<string> {
 const withPlainArrays = (_: string, value: unknown): unknown =>
   ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
 
-export async function record(scene: Scene): Promise<Recorded> {
+export async function recordScene(scene: Scene): Promise<Recorded> {
   const files = new Map<string, string>();
   const contents = new Map<string, Buffer>();
   const sha256 = scene.audio && (await sha256Of(scene.audio));
@@ -74,14 +126,14 @@ export async function record(scene: Scene): Promise<Recorded> {
     );
   const recording = {
     source: withoutComments(scene.source),
-    settings: settingsOf(scene, sha256),
+    settings: clipSettings(scene, sha256),
     files: Object.fromEntries(files),
   };
   return { recording, contents };
 }
 
-function soundIn(path: string): Sound | undefined {
-  const { signals } = JSON.parse(readFileSync(path, 'utf8')) as RecordedSound;
+function soundIn(json: Buffer): Sound | undefined {
+  const { signals } = JSON.parse(json.toString()) as RecordedSound;
   if (!signals) return undefined;
   const bands = BANDS.map((band) => [band, Uint16Array.from(signals.bands[band]!)]);
   const { seconds, strengths } = signals.onsets;
@@ -98,12 +150,14 @@ function soundIn(path: string): Sound | undefined {
  * ones.
  */
 export function replay(
-  { source, settings, files }: Recording,
+  { recording: { source, settings, files }, contents }: Recorded,
   folder: string,
   current: { readonly scene: Scene; readonly recording: Recording },
 ): Scene {
   const copies = new Map(Object.entries(files).map(([path, name]) => [path, join(folder, name)]));
-  const recorded = settings.audio === undefined ? undefined : soundIn(join(folder, SOUND));
+  const json = contents.get(SOUND);
+  if (settings.audio !== undefined && !json) throw new Error(`${SOUND} is missing`);
+  const recorded = json && soundIn(json);
   const isSameSound = settings.audio === current.recording.settings.audio;
   const sound = (isSameSound && current.scene.sound) || recorded;
   const album: Files = {

@@ -1,21 +1,42 @@
-/** Reviews some scenes, or folders of them, on one set of threads. */
+/** Reviews some scenes, or folders of them, on one set of threads, and writes what it found. */
 import { existsSync } from 'node:fs';
-import { Inputs } from '../output/inputs.js';
-import { withoutRepeats } from '../pipeline/async/without-repeats.js';
+import { resolve } from 'node:path';
+import { UsageError } from '../messages/mistakes.js';
+import { checkEach } from '../node/load.js';
+import { Inputs } from '../output/paths.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
+import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
+import { backendLabel } from '../pipeline/jobs/runner.js';
 import { threadCount } from '../pipeline/open-runner.js';
 import type { RenderOptions } from '../pipeline/render-scene.js';
 import { ThreadPool } from '../pipeline/threads/pool.js';
-import { albumFiles, readAlbum } from './album.js';
+import { albumFiles, readAlbum, writeWhole } from './album.js';
+import { keepLastDiff, keepShown, receiptFile, type Receipt } from './approve.js';
+import { shotsOf } from './chosen-frames.js';
 import { removed } from './judge.js';
-import { PARTIAL } from './listing.js';
-import { DIFF_REPORT, LAST_DIFF, shownFolder, testReport } from './places.js';
-import { shotsOf } from './plan.js';
+import {
+  editsOf,
+  hasPassed,
+  markdownFiles,
+  PARTIAL,
+  resultsOf,
+  writeMarkdown,
+  type EditsResult,
+  type FrameResult,
+} from './listing.js';
+import {
+  DIFF_REPORT,
+  LAST_DIFF,
+  SCENES,
+  shelfFor,
+  shownFolder,
+  testReport,
+  type Shelf,
+} from './places.js';
+import { reportOf } from './report.js';
 import { reviewScene, type SceneReview, type Task } from './scene-review.js';
-import { shelfFor, type Shelf } from './shelf.js';
-import { receiptFile } from './shown.js';
-import { checkEach, COPY_IT, isFolder, loadSubject, portable, scenePaths } from './subjects.js';
+import { COPY_IT, isFolder, loadSubject, portable, scenePaths } from './subjects.js';
 
 export interface ReviewOptions extends Pick<
   RenderOptions,
@@ -108,4 +129,49 @@ export async function reviewScenes(
   }
   if (reviews.some(({ approval }) => approval === 'partial')) note(PARTIAL);
   return [...reviews, ...gone];
+}
+
+export interface DiffOptions extends ReviewOptions {
+  /** A file for a summary in Markdown. Its pictures are written beside it. */
+  readonly markdown?: string;
+}
+
+export interface DiffSummary {
+  /** Whether every frame is the same as its approved one. */
+  readonly same: boolean;
+  /** An absolute path. */
+  readonly report: string;
+  readonly backend: string;
+  readonly frames: readonly FrameResult[];
+  /** One for each scene whose settings or values differ from the approved ones. */
+  readonly edits: readonly EditsResult[];
+}
+
+/** Writes the report, and only then offers its frames for approval. */
+export async function show(reviews: readonly SceneReview[], report: string): Promise<Receipt[]> {
+  await writeWhole(report, await reportOf(reviews));
+  return Promise.all(reviews.map(({ fingerprint, album }) => keepShown(fingerprint, album)));
+}
+
+/** Compares scenes, or folders of them, with their approved frames. Default: all of `scenes/`. */
+export async function diffScenes(
+  paths: readonly string[] = [],
+  options: DiffOptions = {},
+): Promise<DiffSummary> {
+  if (paths.length === 0 && !existsSync(SCENES)) {
+    throw new UsageError(`there is no ${SCENES} folder here. Name the scenes to compare.`);
+  }
+  const { markdown } = options;
+  const outputs = markdown === undefined ? [] : await markdownFiles(markdown);
+  const reviews = await reviewScenes(paths.length > 0 ? paths : [SCENES], options, outputs);
+  await keepLastDiff(await show(reviews, DIFF_REPORT));
+  if (markdown !== undefined) await writeMarkdown(markdown, reviews);
+  const used = reviews.flatMap(({ album }) => album.frames.at(-1)?.backend.split('+') ?? []);
+  return {
+    same: reviews.every(hasPassed),
+    report: resolve(DIFF_REPORT),
+    backend: backendLabel(used),
+    frames: reviews.flatMap(resultsOf),
+    edits: reviews.flatMap(editsOf),
+  };
 }

@@ -4,6 +4,7 @@
  *     approved Recording ─▶ earlier Scene ─┬▶ ranges of changed values ─▶ their peaks, before and after ─┬▶ verdicts
  *                            current Scene ─┴▶ fresh frames, against the approved PNGs ──────────────────┘
  */
+import { packedFormat } from '../image/pixel-formats.js';
 import { sizeText } from '../numeric/size.js';
 import { renderFrames, type Listener } from '../pipeline/clip/frames.js';
 import { backendLabel } from '../pipeline/jobs/runner.js';
@@ -11,13 +12,12 @@ import type { ThreadPool } from '../pipeline/threads/pool.js';
 import type { Scene } from '../scene/scene.js';
 import { densitiesIn, frameHasAlpha } from '../timeline/kinds.js';
 import { standing, type Album, type StoredFrame } from './album.js';
-import { encodePng, hashOf, imageOf } from './image.js';
+import { bitmapOf, encodePng, hashOf } from './bitmap.js';
+import { shooterOf, timeName, type Shot } from './chosen-frames.js';
 import { judge, removed, unapproved, type Fresh, type Judged, type Touch } from './judge.js';
-import { shooterOf, timeName, type Shot } from './plan.js';
 import { differencesBetween } from './ranges.js';
-import { replay } from './recording.js';
+import { changesBetween, clipSettings, replay, valuesOf, type Values } from './recording.js';
 import type { Subject } from './subjects.js';
-import { changesBetween, settingsOf, valuesOf, type Values } from './values.js';
 import type { ChangedRange, Edits } from './verdict.js';
 
 export interface Task extends Subject {
@@ -54,7 +54,10 @@ async function* shoot(
   pool: ThreadPool,
   listener?: Listener,
 ): AsyncGenerator<[Fresh, Shot]> {
-  const form = shots.some(({ frame }) => frameHasAlpha(frame)) ? 'rgba8' : 'rgb8';
+  const form = packedFormat(
+    8,
+    shots.some(({ frame }) => frameHasAlpha(frame)),
+  );
   const frame = (index: number): Shot['frame'] => shots[index]!.frame;
   let index = 0;
   for await (const rendered of renderFrames(
@@ -63,7 +66,7 @@ async function* shoot(
     listener,
   )) {
     const shot = shots[index++]!;
-    const image = imageOf(shot.frame.size, rendered[form]!);
+    const image = bitmapOf(shot.frame.size, rendered[form] as Uint8Array);
     const fresh = {
       seconds: shot.seconds,
       size: sizeText(image),
@@ -104,7 +107,7 @@ async function recordedBaseline(task: Task, album: Album, signal?: AbortSignal):
   if (missing) return damaged(`${missing} is missing`);
   let before: Scene;
   try {
-    before = replay(recording, standing(folder), { scene, recording: recorded.recording });
+    before = replay(album.recorded!, standing(folder), { scene, recording: recorded.recording });
   } catch (error) {
     return damaged((error as Error).message.split('\n')[0]!);
   }
@@ -114,7 +117,7 @@ async function recordedBaseline(task: Task, album: Album, signal?: AbortSignal):
     signal,
   });
   // A setting that did not exist at the time of the approval counts as having had its default.
-  const then = { ...settingsOf(before, undefined), ...recording.settings };
+  const then = { ...clipSettings(before, undefined), ...recording.settings };
   const settings = changesBetween(then, recorded.recording.settings);
   const earlier = shooterOf(before);
   // If no value has changed, the approved times are kept, since even an idle keyframe moves the default
@@ -200,7 +203,8 @@ export async function reviewScene(
   const corrupt = approved === 'damaged' ? 'the approved frames.json is corrupt' : undefined;
 
   pool.backends.clear();
-  const [kept, byTime] = [[] as StoredFrame[], new Map<string, Judged>()];
+  const kept: StoredFrame[] = [];
+  const byTime = new Map<string, Judged>();
   for await (const [fresh, shot] of shoot(scene, baseline.shots ?? task.shots, pool, listener)) {
     const { seconds, size, backend, pixels, values, png } = fresh;
     const stored = unmatched.get(timeName(seconds));

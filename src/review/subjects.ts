@@ -5,8 +5,8 @@ import { UsageError } from '../messages/mistakes.js';
 import { loadScene } from '../node/load.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { digestOf } from './places.js';
-import { record, type Recorded } from './recording.js';
+import { hashOfParts } from './places.js';
+import { recordScene, type Recorded } from './recording.js';
 
 export interface Subject {
   /** From the working directory, with forward slashes. */
@@ -54,26 +54,10 @@ export function scenePaths(paths: readonly string[]): string[] {
 
 export async function loadSubject(path: string, overrides?: Overrides): Promise<Subject> {
   const scene = loadScene(path, overrides);
-  const recorded = await record(scene);
-  const fingerprint = digestOf(JSON.stringify(recorded.recording), ...recorded.contents.values());
+  const recorded = await recordScene(scene);
+  const fingerprint = hashOfParts(
+    JSON.stringify(recorded.recording),
+    ...recorded.contents.values(),
+  );
   return { path, scene, recorded, fingerprint };
-}
-
-/** Maps every item, and then reports all of their mistakes at once. */
-export async function checkEach<T, R>(
-  items: readonly T[],
-  check: (item: T) => R | Promise<R>,
-): Promise<R[]> {
-  const mistakes = new Set<string>();
-  const results: R[] = [];
-  for (const item of items) {
-    try {
-      results.push(await check(item));
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      mistakes.add(error.message);
-    }
-  }
-  if (mistakes.size > 0) throw new UsageError([...mistakes].join('\n\n'));
-  return results;
 }

@@ -5,6 +5,16 @@ declare module '#font' {
   export default bytes;
 }
 
+declare module '#album-validators' {
+  const validators: unknown;
+  export default validators;
+}
+
+declare module '#argument-validators' {
+  const validators: Record<string, import('ajv').ValidateFunction>;
+  export default validators;
+}
+
 declare module '#validator' {
   const validate: import('ajv').ValidateFunction;
   export default validate;

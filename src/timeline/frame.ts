@@ -1,6 +1,6 @@
 import type { DensityPicture } from '../density/picture.js';
 import type { EscapePicture } from '../escape/picture.js';
-import type { Caption } from '../lettering/caption.js';
+import type { Caption } from '../lettering/typesetting.js';
 import type { Size } from '../numeric/size.js';
 import type { Weighted } from '../numeric/weighted.js';
 import type { Shutter } from '../picture/picture.js';

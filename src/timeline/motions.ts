@@ -6,7 +6,7 @@ import { between, difference } from '../numeric/exact.js';
 import { pow } from '../numeric/pow.js';
 import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import type { Weighted } from '../numeric/weighted.js';
-import { mixColors } from '../palette/oklab.js';
+import { mixColors } from '../palette/color-spaces.js';
 import type { Color } from '../palette/palette.js';
 import type { Ease } from '../scene/keys/clip-keys.js';
 import { indexHeldAt, type Keyframe, type Track } from '../scene/scene.js';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { withProgress } from '../../src/cli/progress.js';
+import { withProgress } from '../../src/cli/terminal.js';
 import { abandonedIn, Staging } from '../../src/output/staging.js';
 import { loadScene } from '../../src/node/load.js';
 import { scratchFolder } from '../output/videos.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { progressDescriber } from '../../src/cli/progress.js';
+import { progressDescriber } from '../../src/cli/terminal.js';
 import { formatSeconds } from '../../src/messages/wording.js';
 
 it('the time left follows the recent rate, not the average', () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { toLinear } from '../../src/palette/srgb.js';
+import { toLinear } from '../../src/palette/color-spaces.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { select } from '../../src/pipeline/clip/selection.js';
 import { pixelsOf, render, runner, sceneOf } from '../in-thread.js';

@@ -5,7 +5,7 @@ import type { DensityPicture } from '../../src/density/picture.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { parseScene } from '../../src/node/load.js';
-import { toSrgb } from '../../src/palette/srgb.js';
+import { toSrgb } from '../../src/palette/color-spaces.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 
 const processor = new CpuProcessor(await wasmCompiler());

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { bannerOf } from '../../src/lettering/banner.js';
 import { lineOf } from '../../src/lettering/font.js';
-import { setCaptions } from '../../src/lettering/layout.js';
+import { setCaptions } from '../../src/lettering/typesetting.js';
 import { captionsAt } from '../../src/timeline/describe.js';
 import { sceneOf } from '../in-thread.js';
 

@@ -7,8 +7,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { oneWayImports } from '../../eslint.config.js';
 import { pow } from '../../src/numeric/pow.js';
-import { parseColor } from '../../src/palette/css.js';
-import { mixColors } from '../../src/palette/oklab.js';
+import { mixColors, parseColor } from '../../src/palette/color-spaces.js';
 import { workspace } from '../cli/command.js';
 
 const Big = Decimal.clone({ precision: 40 });

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { readRecord } from '../../src/output/metadata/read.js';
+import { readRecord } from '../../src/output/metadata/read-back.js';
 import { encodeRecord } from '../../src/output/metadata/record.js';
 import type { OutputPlan } from '../../src/output/sink.js';
 import { UsageError } from '../../src/messages/mistakes.js';

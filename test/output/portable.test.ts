@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { portableScene } from '../../src/output/metadata/portable.js';
-import { paletteTable } from '../../src/palette/table.js';
+import { paletteTable } from '../../src/palette/curve.js';
 import { parseScene } from '../../src/node/load.js';
 import type { Overrides } from '../../src/scene/overrides.js';
 import type { Scene } from '../../src/scene/scene.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { encodeRecord } from '../../src/output/metadata/record.js';
-import { readRecord } from '../../src/output/metadata/read.js';
+import { readRecord } from '../../src/output/metadata/read-back.js';
 import { parseScene } from '../../src/node/load.js';
 import { FFMPEGS, hasEncoder, planOf, scratchFolder, writeClip } from './videos.js';
 

@@ -1,10 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { parseColor } from '../../src/palette/css.js';
+import {
+  mixColors,
+  parseColor,
+  toLinear,
+  toOklab,
+  toSrgb,
+} from '../../src/palette/color-spaces.js';
+import { paletteTable } from '../../src/palette/curve.js';
 import { NAMED_PALETTES, PALETTE_NAMES } from '../../src/palette/named.js';
-import { mixColors, toOklab } from '../../src/palette/oklab.js';
-import type { Palette, Rgb } from '../../src/palette/palette.js';
-import { toLinear, toSrgb } from '../../src/palette/srgb.js';
-import { paletteTable, PASS_STEPS } from '../../src/palette/table.js';
+import { PASS_STEPS, type Palette, type Rgb } from '../../src/palette/palette.js';
 
 const BLACK: Rgb = [0, 0, 0];
 const WHITE: Rgb = [1, 1, 1];

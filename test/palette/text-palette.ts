@@ -1,4 +1,4 @@
-import { parsePaletteFile } from '../../src/palette/files.js';
+import { parsePaletteFile } from '../../src/palette/formats/readers.js';
 
 /** The gradient in a palette file that holds `text`. */
 export const parsePaletteText = (text: string, extension: string, name?: string) =>

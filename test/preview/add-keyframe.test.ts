@@ -1,12 +1,11 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
+import { loadScene, parseScene } from '../../src/node/load.js';
 import { keyframeYaml } from '../../src/preview/file/keyframe.js';
-import { placeOf } from '../../src/preview/vantage.js';
-import { moved } from '../../src/preview/navigate.js';
+import { addKeyframe } from '../../src/preview/file/writes.js';
 import type { Vantage } from '../../src/preview/protocol.js';
-import { parseScene, loadScene } from '../../src/node/load.js';
+import { moved, placeOf } from '../../src/preview/vantage.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { scratchFolder } from '../output/videos.js';
 import { SHIPPED } from '../shipped.js';

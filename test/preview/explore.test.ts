@@ -1,11 +1,10 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { frameOf, juliaFrameOf, mainPicture } from '../../src/preview/vantage.js';
-import { moved, pointAt } from '../../src/preview/navigate.js';
-import { traceOrbit } from '../../src/preview/orbit.js';
+import { parseScene } from '../../src/node/load.js';
 import type { Point } from '../../src/preview/protocol.js';
 import { Searches } from '../../src/preview/searches.js';
-import { parseScene } from '../../src/node/load.js';
+import { traceOrbit } from '../../src/preview/trace-orbit.js';
+import { frameOf, juliaFrameOf, mainPicture, moved, pointAt } from '../../src/preview/vantage.js';
 import { Big, type B } from '../plain-big.js';
 import { add, escapeCount, mul, polar, sin, type C } from '../plain.js';
 

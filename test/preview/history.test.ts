@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
+import { addKeyframe } from '../../src/preview/file/writes.js';
 import { History } from '../../src/preview/file/history.js';
 import { loadScene } from '../../src/node/load.js';
 import { hasChromium } from '../chromium.js';

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { createServer, request, type OutgoingHttpHeaders } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { listen } from '../../src/preview/server/listen.js';
+import { listen } from '../../src/preview/server/guard.js';
 import { workspace } from '../cli/command.js';
 import { served } from './served.js';
 

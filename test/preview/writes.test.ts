@@ -1,10 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { addKeyframe } from '../../src/preview/file/add-keyframe.js';
-import { alterKeyframe } from '../../src/preview/file/alter-keyframe.js';
 import { trying, versionOf } from '../../src/preview/file/version.js';
-import { writeValues } from '../../src/preview/file/write-values.js';
+import { addKeyframe, alterKeyframe, writeValues } from '../../src/preview/file/writes.js';
 import { workspace } from '../cli/command.js';
 
 /** The file after a write, or the refusal, which must have left it alone. */

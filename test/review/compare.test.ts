@@ -2,14 +2,14 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { ThreadPool } from '../../src/pipeline/threads/pool.js';
 import { compare, EXACT, ruleFor } from '../../src/review/compare.js';
-import type { Image } from '../../src/review/image.js';
-import { shotsOf } from '../../src/review/plan.js';
+import type { Bitmap } from '../../src/review/bitmap.js';
+import { shotsOf } from '../../src/review/chosen-frames.js';
 import { sceneOf } from '../in-thread.js';
 
 const pool = new ThreadPool(1, 'cpu', () => undefined);
 afterAll(() => pool.close());
 
-async function draw(scene: object): Promise<Image> {
+async function draw(scene: object): Promise<Bitmap> {
   const [{ frame }] = shotsOf(sceneOf(scene));
   const { value } = await renderFrames(
     { count: 1, frame: () => frame, needs: ['rgb8'] },
@@ -18,7 +18,7 @@ async function draw(scene: object): Promise<Image> {
   return { ...frame.size, rgb: value.rgb8 };
 }
 
-function brightened(image: Image, points: number[][], levels: number): Image {
+function brightened(image: Bitmap, points: number[][], levels: number): Bitmap {
   const rgb = Uint8ClampedArray.from(image.rgb);
   for (const [x, y] of points) {
     for (const channel of [0, 1, 2]) rgb[3 * (y * image.width + x) + channel] += levels;

@@ -10,7 +10,7 @@ import {
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { approveScenes } from '../../src/index.js';
-import { decodePng, encodePng, hashOf } from '../../src/review/image.js';
+import { decodePng, encodePng, hashOf } from '../../src/review/bitmap.js';
 import { pixelsOf } from '../in-thread.js';
 import {
   CLIP,

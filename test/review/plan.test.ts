@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { fileNameOf } from '../../src/review/places.js';
-import { shotsOf } from '../../src/review/plan.js';
+import { shotsOf } from '../../src/review/chosen-frames.js';
 import { sceneOf } from '../in-thread.js';
 
 const times = (scene: object) => shotsOf(sceneOf(scene)).map(({ seconds }) => seconds);

@@ -2,8 +2,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { check } from '../../src/cli/check.js';
-import { info } from '../../src/cli/info.js';
+import { check, info } from '../../src/cli/inspect.js';
 import { create } from '../../src/cli/new.js';
 
 test('new writes a scene that check accepts and info reads, and never overwrites it', async () => {

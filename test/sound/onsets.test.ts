@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { analyze } from '../../src/sound/analysis.js';
+import { analyze, SAMPLE_RATE } from '../../src/sound/analysis.js';
 import { BANDS, signalAt } from '../../src/sound/signals.js';
-import { SAMPLE_RATE } from '../../src/sound/spectrum.js';
 
 type Wave = (t: number) => number;
 

@@ -2,11 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { wavOf } from '../../scripts/wav.js';
-import { analyze } from '../../src/sound/analysis.js';
-import { signalAt } from '../../src/sound/signals.js';
-import { SAMPLE_RATE } from '../../src/sound/spectrum.js';
-import { describeAt } from '../../src/timeline/describe.js';
 import { loadScene } from '../../src/node/load.js';
+import { analyze, SAMPLE_RATE } from '../../src/sound/analysis.js';
+import { signalAt } from '../../src/sound/signals.js';
+import { describeAt } from '../../src/timeline/describe.js';
 import { workspace } from '../cli/command.js';
 
 const samplesOf = (seconds: number, wave: (t: number) => number, rate = SAMPLE_RATE) =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { spansOf } from '../../src/pipeline/clip/spans.js';
-import { toLinear } from '../../src/palette/srgb.js';
+import { toLinear } from '../../src/palette/color-spaces.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { choicesAt } from '../../src/timeline/fades.js';
 import { frameAt } from '../../src/timeline/frame-at.js';

@@ -11,8 +11,7 @@ import { dive } from '../../pipeline/explore/dive.js';
 import { findEndless } from '../../pipeline/explore/endless.js';
 import { Explorer } from '../../pipeline/explore/explorer.js';
 import { openRunner } from '../../pipeline/open-runner.js';
-import { printNote } from '../notes.js';
-import { occasionalLines } from '../progress.js';
+import { occasionalLines, printNote } from '../terminal.js';
 import { paceOf, type Start } from './start.js';
 
 /** Cyclic palettes only, since an endless zoom needs one. */

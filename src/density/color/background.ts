@@ -3,9 +3,8 @@ import { CHANNELS, IMAGE, inFloats, planesOf, type Image } from '../../image/ima
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
-import { darknessOf } from '../../palette/oklab.js';
+import { darknessOf, toLinear } from '../../palette/color-spaces.js';
 import { alphaOf, rgbOf, type Color } from '../../palette/palette.js';
-import { toLinear } from '../../palette/srgb.js';
 
 const cube = (x: Vec): Vec => x.mul(x).mul(x);
 

@@ -2,7 +2,7 @@
 import type { Image } from '../../image/image.js';
 import { loadPalettes } from '../../image/palette-lookup.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import { premultiplied } from '../../palette/srgb.js';
+import { premultiplied } from '../../palette/color-spaces.js';
 import type { DensityColor, DensityPicture } from '../picture.js';
 import { reground } from './background.js';
 import { channelKernel, flameKernel, linearTable, paletteKernel, type Toned } from './light.js';

@@ -5,7 +5,7 @@ import type { Arguments } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
-import { toLinear } from '../../palette/srgb.js';
+import { toLinear } from '../../palette/color-spaces.js';
 import { overBackground } from './background.js';
 
 const STEPS = 2048;

@@ -1,7 +1,7 @@
 /** How a layer's light mixes with the light under it, a channel at a time. */
 import { CHANNELS, straight } from '../../image/image.js';
 import type { Vec } from '../../kernel/language/values.js';
-import { toLinear } from '../../palette/srgb.js';
+import { toLinear } from '../../palette/color-spaces.js';
 import type { Layer } from '../picture.js';
 
 type Blend = (under: Vec, over: Vec) => Vec;

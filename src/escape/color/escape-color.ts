@@ -9,7 +9,7 @@ import { paintsInside } from '../../kernel/measures/coloring.js';
 import { FIRST_PASS_ITERATIONS, PASS_EXPONENT } from '../../kernel/measures/counts.js';
 import { measureOf } from '../../kernel/measures/table.js';
 import { pow } from '../../numeric/pow.js';
-import { premultiplied } from '../../palette/srgb.js';
+import { premultiplied } from '../../palette/color-spaces.js';
 import { stackOf, type EscapeColor, type EscapePicture, type Layer } from '../picture.js';
 import { composited } from './blends.js';
 import type { LookShape } from './look-shape.js';

@@ -1,15 +1,43 @@
-/**
- * Results come back from the GPU's process through an unlinked temporary file. That takes one copy on each
- * side, whereas a message takes several copies and leaves garbage of the same size.
- */
+/** What passes between a render and the GPU's process: commands one way, and results the other. */
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readvSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Command } from '../../kernel/backends/gpu/device.js';
+
+const KINDS = ['write', 'read', 'dispatch'] as const;
+const WORDS = 4;
+
+/** Packs commands into 32-bit words, since sending as many objects is far slower. */
+export function packCommands(commands: readonly Command[]): Uint32Array {
+  const words = new Uint32Array(WORDS * commands.length);
+  commands.forEach((command, n) => {
+    const isDispatch = command.kind === 'dispatch';
+    words[WORDS * n] = KINDS.indexOf(command.kind);
+    words[WORDS * n + 1] = command.kind === 'read' ? 0 : command.at;
+    words[WORDS * n + 2] = isDispatch ? command.kernel : command.address;
+    words[WORDS * n + 3] = isDispatch ? command.threads : command.bytes;
+  });
+  return words;
+}
+
+export function unpackCommands(words: Uint32Array): Command[] {
+  return Array.from({ length: words.length / WORDS }, (_, n) => {
+    const [kind, at] = [KINDS[words[WORDS * n]!]!, words[WORDS * n + 1]!];
+    const [target, size] = [words[WORDS * n + 2]!, words[WORDS * n + 3]!];
+    return kind === 'dispatch'
+      ? { kind, at, kernel: target, threads: size }
+      : { kind, at, address: target, bytes: size };
+  });
+}
 
 /** The exchange file's descriptor in the GPU's process. */
 export const EXCHANGE_FILE = 4;
 
+/**
+ * Results come back through an unlinked temporary file. That takes one copy on each side, whereas a message
+ * takes several copies and leaves garbage of the same size.
+ */
 export class Exchange {
   readonly file: number;
   /** The ranges that batches are using, in order. */

@@ -1,6 +1,6 @@
+/** A GPU that runs in a process of its own. */
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
-import { V8_FLAGS } from '../v8-flags.js';
 import {
   alreadyFound,
   firstLine,
@@ -14,8 +14,8 @@ import {
   type Reply,
   type Request,
 } from '../../kernel/backends/gpu/device.js';
-import { Exchange } from './exchange.js';
-import { packCommands } from './wire.js';
+import { V8_FLAGS } from '../v8-flags.js';
+import { Exchange, packCommands } from './exchange.js';
 
 const SEARCH_SECONDS = 20;
 

@@ -4,11 +4,12 @@ import { LAYERS } from '../../escape/keys.js';
 import type { SceneMap } from '../../keys/formula.js';
 import { mapText } from '../../keys/map.js';
 import { complexText } from '../../numeric/complex.js';
-import { hexText } from '../../palette/css.js';
+import { hexText, unmixed } from '../../palette/color-spaces.js';
 import { curveOf } from '../../palette/curve.js';
-import { unmixed } from '../../palette/oklab.js';
 import {
   alphaOf,
+  PASS_STEPS,
+  passPositions,
   rgbOf,
   withAlpha,
   type Color,
@@ -16,7 +17,6 @@ import {
   type Palette,
   type Rgb,
 } from '../../palette/palette.js';
-import { PASS_STEPS } from '../../palette/table.js';
 import { trackAt } from '../../scene/keys/by-path.js';
 import { CAPTIONS } from '../../scene/keys/caption-keys.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
@@ -67,10 +67,8 @@ export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: S
 
 /** A color as CSS text. Levels are rounded to a millionth, which is far below what 16 bits show. */
 function colorText(color: Color): string {
-  const [levels, alpha] = [
-    rgbOf(color).map((level) => Number((255 * level).toFixed(6))),
-    alphaOf(color),
-  ];
+  const levels = rgbOf(color).map((level) => Number((255 * level).toFixed(6)));
+  const alpha = alphaOf(color);
   if (alpha < 1) return `rgb(${levels.join(' ')} / ${Number(alpha.toFixed(8))})`;
   return levels.every(Number.isInteger) ? hexText(color) : `rgb(${levels.join(' ')})`;
 }
@@ -86,9 +84,7 @@ function colorList(gradient: Gradient): string[] {
   const curve = curveOf(gradient);
   const colors = even
     ? stops.map(({ color }) => color)
-    : Array.from({ length: cyclic ? PASS_STEPS : PASS_STEPS + 1 }, (_, step) =>
-        unmixed(curve.colorAt(step / PASS_STEPS)),
-      );
+    : passPositions(cyclic).map((at) => unmixed(curve.colorAt(at)));
   const list = colors.map(colorText);
   if (cyclic) return [...list, list[0]!];
   // Equal first and last colors would make the list cyclic, so the last is changed by an invisible amount.

@@ -7,8 +7,8 @@ import { isEscape, type EscapePicture, type Layer } from '../../escape/picture.j
 import { paintsInside } from '../../kernel/measures/coloring.js';
 import { scaled } from '../../numeric/size.js';
 import { strongestOf } from '../../numeric/weighted.js';
-import { toSrgb } from '../../palette/srgb.js';
-import { paletteTable } from '../../palette/table.js';
+import { toSrgb } from '../../palette/color-spaces.js';
+import { paletteTable } from '../../palette/curve.js';
 import { reads } from '../../scene/keys/by-path.js';
 import type { Frame, Picture } from '../../timeline/frame.js';
 import { resampled } from '../../timeline/kinds.js';

@@ -17,7 +17,7 @@ import type { Flow } from '../../image/motion-blur.js';
 import type { Tile } from '../../image/tile.js';
 import { isRemote } from '../../kernel/backends/arena.js';
 import type { HeapAccess } from '../../kernel/backends/heap.js';
-import type { Caption } from '../../lettering/caption.js';
+import type { Caption } from '../../lettering/typesetting.js';
 import type { Size } from '../../numeric/size.js';
 import type { Weighted } from '../../numeric/weighted.js';
 import { liesOnDevice, type FrameBuffer, type OutputFormats } from './frame-buffer.js';

@@ -3,7 +3,7 @@ import { diffPatch, patch, type IPatchRes } from 'node-diff3';
 import { decode } from '../../keys/text-file.js';
 import { UsageError } from '../../messages/mistakes.js';
 import type { Added, Direction, Retraced, Status } from '../protocol.js';
-import { bytesOf, parsed, replace } from './replace.js';
+import { currentBytes, parsedEdit, replace } from './replace.js';
 
 export interface Write {
   readonly before: Buffer;
@@ -73,12 +73,12 @@ export class History {
     if (!write) throw new UsageError(`There is nothing to ${direction}.`);
     const { before, after, added } = write;
     const [base, wanted] = direction === 'undo' ? [after, before] : [before, after];
-    const now = bytesOf(path);
+    const now = currentBytes(path);
     // Latin-1 gives each byte back as it was, whatever the file's encoding.
     const text = merged(base.toString('latin1'), wanted.toString('latin1'), now.toString('latin1'));
     if (text === undefined) return { added, byHand: newLines(decode(base), decode(wanted)) };
     const bytes = Buffer.from(text, 'latin1');
-    if (!bytes.equals(wanted)) parsed(bytes, path);
+    if (!bytes.equals(wanted)) parsedEdit(bytes, path);
     replace(path, now, bytes, `Let it be written, then ${direction} again.`);
     writes[direction].pop();
     writes[direction === 'undo' ? 'redo' : 'undo'].push(write);

@@ -5,11 +5,11 @@ import { secondsToFrames } from '../../numeric/rate.js';
 import type { Scene } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import { pairOf, YamlEditor, type Edit } from '../../scene/yaml/editor.js';
-import { nested, type Entries } from '../../scene/yaml/print.js';
+import { nested, type Mapping } from '../../scene/yaml/print.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';
 import type { Calls, Vantage } from '../protocol.js';
 import { placeOf, raisedIterations } from '../vantage.js';
-import { keyframeTimes } from './outline.js';
+import { keyframeTimes } from './version.js';
 
 /** How far a keyframe may be from the playhead, in frames, so that its time can be rounded to milliseconds. */
 const LEEWAY = 1 / 25;
@@ -39,7 +39,7 @@ export function timeText(scene: Scene, seconds: number): string {
  * The view, and whatever else the vantage changes. The rest, such as `flip` and automatic iterations,
  * is left to the scene.
  */
-export function valuesOf(scene: Scene, vantage: Vantage): Entries {
+export function keyframeValues(scene: Scene, vantage: Vantage): Mapping {
   const { center, zoom, rotate } = placeOf(scene, vantage);
   const turns = rotate !== 0 || scene.tracks['view.rotate'].some(({ value }) => value !== 0);
   const iterations = raisedIterations(scene, vantage);
@@ -60,8 +60,8 @@ export const triedIn = ({ tried, palette }: Vantage): Record<string, string> => 
 });
 
 /** Several keyframes may share a time. Each value goes to the one that already sets it, if any. */
-function shareOut(values: Entries, items: readonly ParsedNode[]): Map<ParsedNode, Entries> {
-  const shares = new Map<ParsedNode, Record<string, string | Entries>>();
+function shareOut(values: Mapping, items: readonly ParsedNode[]): Map<ParsedNode, Mapping> {
+  const shares = new Map<ParsedNode, Record<string, string | Mapping>>();
   for (const [key, value] of Object.entries(values)) {
     const holders = items.filter((item) => pairOf(item, key));
     const leaves =
@@ -73,7 +73,7 @@ function shareOut(values: Entries, items: readonly ParsedNode[]): Map<ParsedNode
       );
       const item = setter ?? holders[0] ?? items[0]!;
       const share = shares.get(item) ?? {};
-      share[key] = leaf === undefined ? text : { ...(share[key] as Entries), [leaf]: text };
+      share[key] = leaf === undefined ? text : { ...(share[key] as Mapping), [leaf]: text };
       shares.set(item, share);
     }
   }
@@ -94,12 +94,12 @@ export class SceneEditor {
     return this.editor.edits;
   }
 
-  atTop(values: Entries): void {
+  atTop(values: Mapping): void {
     this.set(values, this.editor.root ? [this.editor.root] : []);
   }
 
   /** Adds a keyframe if there is none at that time. */
-  at(seconds: number, values: Entries): void {
+  at(seconds: number, values: Mapping): void {
     const { editor, times } = this;
     const { key, value: list } = pairOf(editor.root, 'keyframes') ?? {};
     const keyframe = { at: timeText(this.scene, seconds), ...values };
@@ -111,7 +111,7 @@ export class SceneEditor {
   }
 
   /** As `at`, for each of the keyframes that share the time. */
-  inEach(seconds: number, values: Entries): void {
+  inEach(seconds: number, values: Mapping): void {
     for (const item of this.itemsAt(seconds)) this.set(values, [item]);
   }
 
@@ -126,7 +126,7 @@ export class SceneEditor {
     return isSeq(list) ? list.items.filter((_, n) => this.times[n] === seconds) : [];
   }
 
-  private set(entries: Entries, items: readonly ParsedNode[]): void {
+  private set(entries: Mapping, items: readonly ParsedNode[]): void {
     if (items.length === 0) return;
     for (const [item, share] of items.length > 1
       ? shareOut(entries, items)
@@ -140,7 +140,7 @@ export function keyframeYaml(scene: Scene, asked: Vantage): Calls['keyframe'][1]
   const editor = new YamlEditor(scene.source);
   const seconds = keyframeSeconds(scene, asked.seconds);
   const vantage = { ...asked, seconds, place: placeOf(scene, asked) };
-  const keyframe = { at: timeText(scene, seconds), ...valuesOf(scene, vantage) };
+  const keyframe = { at: timeText(scene, seconds), ...keyframeValues(scene, vantage) };
   const list = pairOf(editor.root, 'keyframes')?.value;
   const lines = isSeq(list)
     ? editor.itemLines(list, keyframe)

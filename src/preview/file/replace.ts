@@ -53,14 +53,14 @@ export function changedMeanwhile(path: string): UsageError {
   );
 }
 
-export function bytesOf(path: string): Buffer {
+export function currentBytes(path: string): Buffer {
   if (!fs.existsSync(path)) throw changedMeanwhile(path);
   return fs.readFileSync(path);
 }
 
 /** The file's bytes, if they are still those of `scene`. */
 export function bytesAsSeen(path: string, scene: Scene): Buffer {
-  const bytes = bytesOf(path);
+  const bytes = currentBytes(path);
   if (plainLines(decode(bytes)) !== scene.source) throw changedMeanwhile(path);
   return bytes;
 }
@@ -78,7 +78,7 @@ export const parseQuickly = (text: string, file: string): Scene =>
   parseScene(text, { file, framesTried: 4000 });
 
 /** Parses `bytes` as a scene. Throws a `UsageError` if the scene has a mistake. */
-export function parsed(bytes: Buffer, file: string): Scene {
+export function parsedEdit(bytes: Buffer, file: string): Scene {
   try {
     return parseQuickly(decode(bytes), file);
   } catch (error) {

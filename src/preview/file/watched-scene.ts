@@ -1,9 +1,9 @@
 /** A scene file, read again whenever it or a file that it names has changed. */
 import { statSync } from 'node:fs';
 import { UsageError } from '../../messages/mistakes.js';
+import { attempt } from '../../node/file-fault.js';
 import { readSceneFile } from '../../node/load.js';
-import { namedFiles } from './outline.js';
-import { versionOf, type Version } from './version.js';
+import { namedFiles, versionOf, type Version } from './version.js';
 
 /**
  * Polling follows a path, not a file, so it sees editors that replace the file, links, files that
@@ -12,12 +12,8 @@ import { versionOf, type Version } from './version.js';
 const POLL_MILLISECONDS = 60;
 
 function stampOf(path: string): string {
-  try {
-    const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
-    return [ino, size, mtimeNs, ctimeNs].join();
-  } catch {
-    return 'unreadable';
-  }
+  const stats = attempt(() => statSync(path, { bigint: true }));
+  return stats ? [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join() : 'unreadable';
 }
 
 export class WatchedScene {

@@ -1,8 +1,7 @@
 /** The picture that the page saves. Like a rendered one, it carries the scene that makes it. */
 import { UsageError } from '../../messages/mistakes.js';
 import { complexText } from '../../numeric/complex.js';
-import { atDensity, pngWithoutDensity } from '../../output/metadata/embed.js';
-import { pngWithRecord } from '../../output/metadata/pictures.js';
+import { atDensity, pngWithoutDensity, pngWithRecord } from '../../output/metadata/in-pictures.js';
 import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
 import { frameHasAlpha } from '../../timeline/kinds.js';

@@ -1,21 +1,93 @@
-/** What each POST does. */
+/** What each request does. */
+import { once } from 'node:events';
+import { createReadStream, statSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { pipeline } from 'node:stream/promises';
 import { parseSeconds } from '../../keys/numbers.js';
 import { UsageError } from '../../messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
-import { addKeyframe } from '../file/add-keyframe.js';
-import { alterKeyframe } from '../file/alter-keyframe.js';
+import { timeOfFrame } from '../../timeline/frame-at.js';
+import type { Frame } from '../../timeline/frame.js';
+import { valuesShown } from '../controls.js';
 import type { History, Write } from '../file/history.js';
 import { keyframeYaml } from '../file/keyframe.js';
 import { changedMeanwhile } from '../file/replace.js';
 import { trying, type Version } from '../file/version.js';
 import type { WatchedScene } from '../file/watched-scene.js';
-import { writeValues } from '../file/write-values.js';
-import { moved, pointAt } from '../navigate.js';
-import type { ProgressiveRenderer } from '../pictures/progressive.js';
-import type { Added, Calls, Requests, Vantage } from '../protocol.js';
+import { addKeyframe, alterKeyframe, writeValues } from '../file/writes.js';
+import { pngOf } from '../pictures/png.js';
+import type { ProgressiveRenderer, Show } from '../pictures/progressive.js';
+import type { Added, Calls, Message, Requests, Vantage } from '../protocol.js';
 import type { Searches } from '../searches.js';
-import { LATEST_SECONDS } from '../vantage.js';
-import { pictureRoute, pngRoute, reelRoute, type Route } from './picture-routes.js';
+import { frameOf, juliaFrameOf, LATEST_SECONDS, moved, pointAt, sceneOf } from '../vantage.js';
+import { Refusal } from './guard.js';
+
+/** `signal` aborts when the page no longer wants the answer. */
+type Route<Name extends keyof Requests> = (
+  asked: Requests[Name],
+  signal: AbortSignal,
+  response: ServerResponse,
+) => Promise<void>;
+
+function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buffer.alloc(0)): void {
+  const json = Buffer.from(JSON.stringify(message));
+  const lengths = Buffer.alloc(8);
+  lengths.writeUInt32LE(json.length, 0);
+  lengths.writeUInt32LE(rgb.length, 4);
+  response.write(Buffer.concat([lengths, json, rgb]));
+}
+
+/** A page with this many bytes still unsent is sent only the final pass. */
+const BACKLOG_BYTES = 2 ** 24;
+
+function pictureRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'picture'> {
+  return async (asked, signal, response) => {
+    const { current } = watched;
+    const { kind, vantage } = asked;
+    const show: Show = (pass, rgb) => {
+      if (pass.done === 1 || response.writableLength < BACKLOG_BYTES) send(response, { pass }, rgb);
+    };
+    response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
+    try {
+      const { shown } = trying(current, vantage);
+      send(response, { values: valuesShown(sceneOf(shown, vantage), vantage.seconds) });
+      const frame =
+        kind === 'julia' ? juliaFrameOf(shown, vantage, asked.point) : frameOf(shown, vantage);
+      await (kind === 'sharpening'
+        ? renderer.sharpen(frame, signal, show)
+        : renderer.sketch(frame, asked.side, signal, kind === 'playback', show));
+    } catch (error) {
+      if (!signal.aborted) send(response, { failure: (error as Error).message });
+    }
+    response.end();
+  };
+}
+
+function pngRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'png'> {
+  return async ({ vantage }, signal, response) => {
+    const png = await pngOf(trying(watched.current, vantage), vantage, renderer, signal);
+    response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
+  };
+}
+
+function reelRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'reel'> {
+  return async (asked, signal, response) => {
+    const { vantage, first } = asked;
+    const shown = sceneOf(trying(watched.current, vantage).shown, vantage);
+    if (first >= shown.frames) throw new Refusal(400, `The clip has no frame ${first}.`);
+    const count = Math.min(shown.frames - first, asked.count);
+    const frame = (index: number): Frame =>
+      frameOf(shown, { seconds: timeOfFrame(shown, first + index) });
+    response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
+    let next = first;
+    for await (const jpeg of renderer.reel(count, frame, signal)) {
+      const values = valuesShown(shown, timeOfFrame(shown, next));
+      send(response, { frame: next++, values }, jpeg);
+      if (response.writableNeedDrain) await once(response, 'drain', { signal });
+    }
+    response.end();
+  };
+}
 
 type Routes = { [Name in keyof Requests]: Route<Name> };
 
@@ -82,4 +154,24 @@ export function routesOf(
       return retraced;
     }),
   };
+}
+
+/** Only a file that ffmpeg could read as sound is served. A player seeks by asking for a range. */
+export async function sendSound(
+  { scene: { audio }, sound }: Version,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  if (!sound || audio === undefined) throw new Refusal(404, 'The scene has no sound.');
+  const { size } = statSync(audio);
+  const [isPart, from = 0, to] = /^bytes=(\d+)-(\d+)?$/.exec(request.headers.range ?? '') ?? [];
+  const [start, end] = [Number(from), Math.min(size - 1, Number(to ?? size))];
+  if (start > end) throw new Refusal(416, `The sound has ${size} bytes.`);
+  response.writeHead(isPart ? 206 : 200, {
+    'Content-Type': 'application/octet-stream',
+    'Content-Length': end - start + 1,
+    'Accept-Ranges': 'bytes',
+    ...(isPart && { 'Content-Range': `bytes ${start}-${end}/${size}` }),
+  });
+  await pipeline(createReadStream(audio, { start, end }), response);
 }

@@ -1,20 +1,18 @@
 /** Sends the scene's status to each open page. */
 import type { ServerResponse } from 'node:http';
-import { hexText } from '../../palette/css.js';
+import { hexText, unmixed } from '../../palette/color-spaces.js';
 import { curveOf } from '../../palette/curve.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
-import { unmixed } from '../../palette/oklab.js';
 import { digestOf } from '../../pipeline/saved/keys.js';
 import { EASE_NAMES } from '../../scene/keys/clip-keys.js';
 import { SAME_TIME } from '../../scene/tracks.js';
+import { FULL, READINGS_A_SECOND, type Sound } from '../../sound/signals.js';
 import { controlsOf } from '../controls.js';
 import type { History } from '../file/history.js';
-import { easesOf } from '../file/outline.js';
-import type { Version } from '../file/version.js';
+import { easesOf, type Version } from '../file/version.js';
 import type { WatchedScene } from '../file/watched-scene.js';
-import type { Clip, Status } from '../protocol.js';
+import type { Clip, Status, Waveform } from '../protocol.js';
 import { Refusal } from './guard.js';
-import { waveformOf } from './sound.js';
 
 const SWATCH_STEPS = 64;
 const MOST_PAGES = 32;
@@ -83,4 +81,18 @@ export class StatusFeed {
     };
     for (const page of pages) page.write(`data: ${JSON.stringify(status)}\n\n`);
   }
+}
+
+const MOST_LEVELS = 1200;
+
+/** The waveform of the part of the sound that the clip plays. */
+function waveformOf(sound: Sound, duration: number): Waveform {
+  const seconds = Math.min(sound.seconds, duration);
+  const readings = Math.round(seconds * READINGS_A_SECOND);
+  const length = Math.min(MOST_LEVELS, readings);
+  const levels = Array.from({ length }, (_, n) => {
+    const part = sound.bands.level.subarray((n * readings) / length, ((n + 1) * readings) / length);
+    return Number((part.reduce((a, b) => Math.max(a, b), 0) / FULL).toFixed(2));
+  });
+  return { seconds, levels };
 }

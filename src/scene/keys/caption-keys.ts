@@ -3,7 +3,7 @@ import { color } from '../../keys/color.js';
 import { moving, type Group } from '../../keys/key.js';
 import { LIMITS } from '../../keys/limits.js';
 import { choice, NUMERIC, real, type PictureType } from '../../keys/value-type.js';
-import { PLACES } from '../../lettering/caption.js';
+import { PLACES } from '../../lettering/typesetting.js';
 import { Mistake } from '../../messages/mistakes.js';
 import { grouped } from '../../messages/wording.js';
 

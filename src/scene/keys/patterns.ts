@@ -5,7 +5,7 @@
  */
 import { COUNT_SUFFIXES, NAMED_SIZES } from '../../keys/numbers.js';
 import type { Accepted, Notation } from '../../keys/value-type.js';
-import { culori } from '../../palette/culori.js';
+import { culori } from '../../palette/color-spaces.js';
 
 const DASHES = '\\-‐-―−﹘﹣－';
 const FULL_WIDTH_SHIFT = 0xfee0;

@@ -16,8 +16,6 @@ import type { Omission } from './location.js';
 const NOTES =
   /^(name|title|author|credit|description|comment|notes?|source|url|https?|date|licen[sc]e)$/i;
 
-const isNote = (name: string): boolean => NOTES.test(name);
-
 const FRACTALS =
   'mandel(?!brot)|multibrot|buddha|julia|burning|ship|tricorn|celtic|buffalo|perpendicular|heart|' +
   'newton|nova|phoenix|magnet|lambda|barnsley';
@@ -77,7 +75,7 @@ export class Entries {
    */
   judgeUnknown(harmless: RegExp): void {
     const unknown = [...this.nodes].flatMap(([key, node]) =>
-      this.asked.has(key) || harmless.test(node.name) || isNote(node.name) ? [] : node,
+      this.asked.has(key) || harmless.test(node.name) || NOTES.test(node.name) ? [] : node,
     );
     const suspect = unknown.find(({ name, value }) => mayNameFormula(name, value));
     if (suspect) {

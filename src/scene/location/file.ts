@@ -1,3 +1,4 @@
+/** Reads the place that another program saved, with the reader that the file's extension names. */
 import {
   extensionOf,
   fileName,
@@ -11,11 +12,34 @@ import { fileText } from '../../keys/text-file.js';
 import type { ValueType } from '../../keys/value-type.js';
 import { Mistake, type Source } from '../../messages/mistakes.js';
 import { quoted } from '../../messages/wording.js';
-import { readDeepDrill } from './deep-drill.js';
+import { lineEntries } from './entries.js';
 import { readKalles } from './kalles.js';
 import type { Location } from './location.js';
 import { readToml } from './toml.js';
 import { readXaos } from './xaos.js';
+
+/** Every section but `location` sets how the picture is computed, colored or saved. */
+const DEEP_DRILL_HARMLESS =
+  /^(map|mapfile|image|video|palette|colors|distance|texture|lighting|gpu|debug|perturbation|approximation|(area|attractor|period)check)\./i;
+
+function readDeepDrill(source: Source): Location {
+  const entries = lineEntries(source);
+  entries.require('location.real', 'location.imag');
+  const location: Location = {
+    program: 'DeepDrill',
+    center: entries.point('location.real', 'location.imag'),
+    zoom: entries.zoom('location.zoom'),
+    rotate: 0,
+    flip: false,
+    iterations: entries.iterations('location.depth'),
+    map: 'mandelbrot',
+    power: 2,
+    bailout: entries.bailout('location.escape', entries.number('location.escape', Infinity), 2),
+    omissions: entries.omissions,
+  };
+  entries.judgeUnknown(DEEP_DRILL_HARMLESS);
+  return location;
+}
 
 const READERS = new Map<string, (source: Source) => Location>([
   ['.kfr', readKalles],

@@ -6,8 +6,17 @@ import { Mistake, type Source } from '../../messages/mistakes.js';
 import { quoted } from '../../messages/wording.js';
 import { compactText } from '../../numeric/complex.js';
 import { Entries } from './entries.js';
-import { folded, FOLDS, mapOf, product, raised, termOf, Z, type Term } from './folds.js';
-import { exactly } from './formula-text.js';
+import {
+  exactly,
+  folded,
+  FOLDS,
+  hybridMap,
+  product,
+  raised,
+  termOf,
+  Z,
+  type Term,
+} from './folds.js';
 import type { Location } from './location.js';
 
 /** The keys that set how a picture is computed, colored or saved. */
@@ -132,7 +141,7 @@ function fraktaler(entries: Entries, formulas: number): Location {
     flip: isReflected !== isUpended,
     stretch: entries.stretch(amount, entries.number(amount) / 100, direction),
     iterations: entries.iterations('bailout.iterations') ?? 1024,
-    ...mapOf(entries, 'formula.0.opcodes', steps),
+    ...hybridMap(entries, 'formula.0.opcodes', steps),
     bailout: entries.bailout(radius, entries.number(radius, Infinity), 2),
     omissions: entries.omissions,
   };

@@ -13,7 +13,7 @@ import {
 import { CHANNEL_NAMES } from '../../density/keys.js';
 import { Report } from '../../messages/mistakes.js';
 import { findName } from '../../messages/spelling.js';
-import { block, flow, flowPairs, indented, listItem, type Entries } from './print.js';
+import { block, flow, flowPairs, indented, listItem, type Mapping } from './print.js';
 import { parseYaml } from './syntax.js';
 
 /** A replacement of a range. Offsets refer to the decoded text with plain line ends. `text` is ASCII. */
@@ -47,8 +47,8 @@ export class YamlEditor {
   }
 
   /** Sets values in a mapping. A key that is missing takes the place of `replaces[key]`, if any. */
-  merge(map: YAMLMap.Parsed, entries: Entries, replaces: Record<string, string> = {}): void {
-    const missing: Record<string, Entries[string]> = {};
+  merge(map: YAMLMap.Parsed, entries: Mapping, replaces: Record<string, string> = {}): void {
+    const missing: Record<string, Mapping[string]> = {};
     for (const [key, value] of Object.entries(entries)) {
       const pair = pairOf(map, key);
       const rival = replaces[key] === undefined ? undefined : pairOf(map, replaces[key]);
@@ -65,7 +65,7 @@ export class YamlEditor {
   }
 
   /** Puts an item into the list that is the value of `key`, so that `index` items come before it. */
-  insert(key: ParsedNode, list: YAMLSeq.Parsed, index: number, item: Entries): void {
+  insert(key: ParsedNode, list: YAMLSeq.Parsed, index: number, item: Mapping): void {
     if (list.flow) {
       this.putInFlow(list, index, flow(item, this.isJson));
       return;
@@ -76,7 +76,7 @@ export class YamlEditor {
   }
 
   /** Adds items to a block list that was left empty when its last item was removed. */
-  fill(key: ParsedNode, empty: ParsedNode, items: readonly Entries[]): void {
+  fill(key: ParsedNode, empty: ParsedNode, items: readonly Mapping[]): void {
     const lines = items.flatMap((item) => listItem(block(item, this.step)));
     this.putLines(empty.range[0], this.columnOf(key) + this.step, lines);
   }
@@ -105,18 +105,18 @@ export class YamlEditor {
   }
 
   /** An item as lines to paste at the start of a list. */
-  itemLines(list: YAMLSeq.Parsed, item: Entries): string[] {
+  itemLines(list: YAMLSeq.Parsed, item: Mapping): string[] {
     if (list.flow) return [flow(item, this.isJson) + (list.items.length > 0 ? ',' : '')];
     return indented(this.blockItem(list, list.items[0]!, item), this.columnOf(list));
   }
 
   /** Entries as lines to paste among those at the top of the file. */
-  topLines(entries: Entries): string[] {
+  topLines(entries: Mapping): string[] {
     if (isMap(this.root) && this.root.flow) return [`${flowPairs(entries, this.isJson)},`];
     return indented(block(entries, this.step), this.root ? this.columnOf(this.root) : 0);
   }
 
-  private blockItem(list: YAMLSeq.Parsed, model: ParsedNode, item: Entries): string[] {
+  private blockItem(list: YAMLSeq.Parsed, model: ParsedNode, item: Mapping): string[] {
     const lines = isCollection(model) && model.flow ? [flow(item)] : block(item, this.step);
     return listItem(lines, Math.max(2, this.columnOf(model) - this.columnOf(list)));
   }
@@ -124,7 +124,7 @@ export class YamlEditor {
   private change(
     key: ParsedNode,
     old: ParsedNode,
-    value: Entries[string],
+    value: Mapping[string],
     replaces: Record<string, string>,
   ): void {
     const [start, end] = [old.range[0], this.endOf(old)];
@@ -134,14 +134,14 @@ export class YamlEditor {
       this.edits.push(
         isBlock ? { start: key.range[1], end, text: `: ${text}` } : { start, end, text },
       );
-    } else if (isMap(old)) this.merge(old, value as Entries, replaces);
+    } else if (isMap(old)) this.merge(old, value as Mapping, replaces);
     else if (isAlias(old)) {
       this.put(start, '{ <<: ');
-      this.put(end, ` , ${flowPairs(value as Entries)} }`);
+      this.put(end, ` , ${flowPairs(value as Mapping)} }`);
     } else if (isScalar(old) && isScalar(key)) {
       // A section that is empty, or a bare value that stands for one of its keys.
       const bare = findName(key.source, CHANNEL_NAMES) ? 'iterations' : 'say';
-      const entries = { ...(old.source && { [bare]: old.source }), ...(value as Entries) };
+      const entries = { ...(old.source && { [bare]: old.source }), ...(value as Mapping) };
       const text = `: ${flow(entries, this.isJson)}`;
       this.edits.push({ start: key.range[1], end: Math.max(end, key.range[1] + 1), text });
     }

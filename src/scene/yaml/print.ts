@@ -16,14 +16,14 @@ import { LIMITS } from '../../keys/limits.js';
 import type { Section, Tree } from '../../keys/node.js';
 import { put } from './tree.js';
 
-type Value = string | Entries | readonly Value[];
-export interface Entries {
+type Value = string | Mapping | readonly Value[];
+export interface Mapping {
   readonly [key: string]: Value;
 }
 
 const isList = (value: Value): value is readonly Value[] => Array.isArray(value);
 
-const isEntries = (value: Value): boolean => typeof value !== 'string' && !isList(value);
+const isMapping = (value: Value): boolean => typeof value !== 'string' && !isList(value);
 
 /** Text that needs no quotes in block style or flow style, and is safe in any encoding. */
 const NEEDS_NO_QUOTES = /^(?!- |-$)[\w(+.-]([\w ()+*/^.-]*[\w()+*/^.-])?$/;
@@ -49,7 +49,7 @@ export function typedValue(key: string, text: string): Tree {
 }
 
 /** Values by dotted key, as nested sections. */
-export function nested(values: Readonly<Record<string, string>>): Entries {
+export function nested(values: Readonly<Record<string, string>>): Mapping {
   const top: Section = {};
   for (const [key, text] of Object.entries(values)) put(top, key, typedValue(key, text));
   return top;
@@ -62,7 +62,7 @@ export function flow(value: Value, quoted = false): string {
   return `{ ${flowPairs(value, quoted)} }`;
 }
 
-export function flowPairs(entries: Entries, quoted = false): string {
+export function flowPairs(entries: Mapping, quoted = false): string {
   return Object.entries(entries)
     .map(([key, value]) => `${flow(key, quoted)}: ${flow(value, quoted)}`)
     .join(', ');
@@ -72,12 +72,12 @@ export const indented = (lines: readonly string[], columns: number): string[] =>
   lines.map((line) => ' '.repeat(columns) + line);
 
 /** `step` is the indentation of each level. */
-export function block(entries: Entries, step = 2): string[] {
+export function block(entries: Mapping, step = 2): string[] {
   return Object.entries(entries).flatMap(([key, value]) => {
-    if (typeof value === 'string' || (isList(value) && !value.every(isEntries)))
+    if (typeof value === 'string' || (isList(value) && !value.every(isMapping)))
       return `${scalar(key)}: ${flow(value)}`;
     const inner = isList(value)
-      ? value.flatMap((item) => listItem(block(item as Entries, step)))
+      ? value.flatMap((item) => listItem(block(item as Mapping, step)))
       : block(value, step);
     return [`${scalar(key)}:`, ...indented(inner, step)];
   });

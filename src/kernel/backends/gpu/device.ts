@@ -101,7 +101,7 @@ export class GpuFull extends GpuError {}
 /** The messages to a GPU's process, and its answer to each. */
 export interface Request {
   readonly batch: Omit<Batch, 'commands'>;
-  /** See node/gpu/wire.ts. */
+  /** See node/gpu/exchange.ts. */
   readonly commands: Uint32Array;
   /** The position at which the batch's reads are written. See node/gpu/exchange.ts. */
   readonly position: number;
