@@ -8,6 +8,7 @@ import { lineOf } from '../src/lettering/font.js';
 import { paletteTable } from '../src/palette/curve.js';
 import { frameAt } from '../src/timeline/frame-at.js';
 import { parseScene } from '../src/timeline/load.js';
+import { kernel } from '../src/kernel/language/builder.js';
 
 /** A frame, its palette's table and a word's outline, which need the runtime's packages. */
 export function frameText(scene: string, seconds: number): string {
@@ -16,16 +17,13 @@ export function frameText(scene: string, seconds: number): string {
   return JSON.stringify([frame, [...paletteTable(palette)], lineOf('Orbit').strokes()]);
 }
 
-const SQUARE = { count: 'int', values: 'f64' } as const;
-
-const square: Kernel<typeof SQUARE> = {
+const square = kernel({
   name: 'square',
-  signature: SQUARE,
+  signature: { count: 'int', values: 'f64' },
   build(k, { count, values }) {
     k.groups(count, ({ at }) => values.store(at, values.load(at).mul(values.load(at))));
-    return undefined;
   },
-};
+});
 
 export async function squares(numbers: number[]): Promise<Float64Array> {
   const processor = new CpuProcessor(await wasmCompiler());

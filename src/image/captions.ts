@@ -1,6 +1,6 @@
 /** Lays captions over a frame's light. */
 import type { Processor } from '../kernel/backends/processor.js';
-import type { Kernel } from '../kernel/language/builder.js';
+import { kernel } from '../kernel/language/builder.js';
 import { bannerOf } from '../lettering/banner.js';
 import { setCaptions, type Caption } from '../lettering/typesetting.js';
 import type { Size } from '../numeric/size.js';
@@ -11,23 +11,21 @@ import { IMAGE, inFloats, partOf, planesOf, type Image } from './image.js';
 /** A shadow's greatest opacity. Light letters get a black shadow, and dark letters a white one. */
 const SHADOW = { black: 0.9, white: 0.6 };
 
-const STAMP = {
-  ...IMAGE,
-  ink: 'f32',
-  shadow: 'f32',
-  red: 'real',
-  green: 'real',
-  blue: 'real',
-  opacity: 'real',
-  shadowLight: 'real',
-  shadowOpacity: 'real',
-} as const;
-
-const stampKernel: Kernel<typeof STAMP, number> = {
+const stampKernel = kernel({
   name: 'stampCaption',
-  signature: STAMP,
+  signature: {
+    ...IMAGE,
+    ink: 'f32',
+    shadow: 'f32',
+    red: 'real',
+    green: 'real',
+    blue: 'real',
+    opacity: 'real',
+    shadowLight: 'real',
+    shadowOpacity: 'real',
+  },
   precision: inFloats,
-  build(k, inputs, count) {
+  build(k, inputs, count: number) {
     const planes = planesOf(inputs, count);
     const colors = [inputs.red, inputs.green, inputs.blue];
     k.groups(inputs.count, ({ at, exists }) => {
@@ -41,9 +39,8 @@ const stampKernel: Kernel<typeof STAMP, number> = {
         plane.store(at, shaded.add(letter.sub(shaded).mul(ink)));
       });
     });
-    return undefined;
   },
-};
+});
 
 /** A function that draws the captions on a `part` of the frame, which begins at the row `top`. */
 export function captioner(

@@ -1,7 +1,13 @@
 /** Encodes linear light in the output pixel formats. */
 import type { ArrayOf } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
-import type { Builder, Group, Inputs, Kernel } from '../kernel/language/builder.js';
+import {
+  kernel,
+  type Builder,
+  type Group,
+  type Inputs,
+  type Kernel,
+} from '../kernel/language/builder.js';
 import { Vec, type Int } from '../kernel/language/values.js';
 import { pow } from '../numeric/pow.js';
 import { LINEAR_SEGMENT, onPowerSegment } from '../palette/color-spaces.js';
@@ -117,7 +123,6 @@ function packKernel<D extends Depth>(depth: D): Kernel<typeof ROWS & { pixels: D
           : color;
         levels.forEach((level, channel) => pixels.scatter(lane.mul(channels), level, channel));
       });
-      return undefined;
     },
   };
 }
@@ -154,12 +159,10 @@ const copier =
 
 const [BYTES, WORDS] = [packKernel('u8'), packKernel('u16')];
 
-const LUMA_ROWS = { ...ROWS, spare: 'f32', pixels: 'u8' } as const;
-
 /** Writes Y, and leaves each pixel's blue − luma and red − luma in `spare`. */
-const lumaKernel: Kernel<typeof LUMA_ROWS> = {
+const lumaKernel = kernel({
   name: 'luma',
-  signature: LUMA_ROWS,
+  signature: { ...ROWS, spare: 'f32', pixels: 'u8' },
   precision: inFloats,
   interleave: () => 2,
   build(k, inputs) {
@@ -178,16 +181,13 @@ const lumaKernel: Kernel<typeof LUMA_ROWS> = {
         );
       },
     );
-    return undefined;
   },
-};
-
-const BLOCKS = { columns: 'int', rows: 'int', from: 'f32', scale: 'real', pixels: 'u8' } as const;
+});
 
 /** Writes U or V, for `columns` × `rows` blocks of 2 × 2 pixels. */
-const chromaKernel: Kernel<typeof BLOCKS> = {
+const chromaKernel = kernel({
   name: 'chroma',
-  signature: BLOCKS,
+  signature: { columns: 'int', rows: 'int', from: 'f32', scale: 'real', pixels: 'u8' },
   precision: inFloats,
   interleave: () => 2,
   build(k, { columns, rows, from, scale, pixels }) {
@@ -202,9 +202,8 @@ const chromaKernel: Kernel<typeof BLOCKS> = {
         pixels.store(first.add(at), left!.add(right!).mul(scale).add(CHROMA.gray));
       });
     });
-    return undefined;
   },
-};
+});
 
 /** Each encoder returns an array in the arena. */
 export const ENCODERS = {

@@ -3,7 +3,7 @@
  * not to its pixels, so the halo is the same at any size and costs little.
  */
 import type { Processor } from '../kernel/backends/processor.js';
-import type { Kernel } from '../kernel/language/builder.js';
+import { kernel } from '../kernel/language/builder.js';
 import { pow } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
 import {
@@ -33,7 +33,7 @@ function gridOf({ width, height }: Size, level: number): Size {
 }
 
 /** Weights light by its own brightness. A threshold would make things pop as they cross it. */
-const highlightKernel: Kernel<typeof IMAGE> = {
+const highlightKernel = kernel({
   name: 'highlights',
   signature: IMAGE,
   precision: inFloats,
@@ -44,19 +44,16 @@ const highlightKernel: Kernel<typeof IMAGE> = {
       const brightest = color.reduce((a, b) => a.max(b));
       planes.forEach((plane, channel) => plane.store(at, color[channel]!.mul(brightest)));
     });
-    return undefined;
   },
-};
-
-const SCREEN = { ...IMAGE, halo: 'f32', haloPitch: 'int' } as const;
+});
 
 /** Screens the image over its halo, in the halo's memory. Light then nears white, and never clips. */
-const screenKernel: Kernel<typeof SCREEN, number> = {
+const screenKernel = kernel({
   name: 'screenHalo',
-  signature: SCREEN,
+  signature: { ...IMAGE, halo: 'f32', haloPitch: 'int' },
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs, count) {
+  build(k, inputs, count: number) {
     const planes = planesOf(inputs, count);
     const halos = planesOf({ light: inputs.halo, pitch: inputs.haloPitch }, count);
     k.groups(inputs.count, ({ at }) => {
@@ -68,9 +65,8 @@ const screenKernel: Kernel<typeof SCREEN, number> = {
         halos[channel]!.store(at, light.add(halo[channel]!.mul(k.vec(1).sub(light))));
       });
     });
-    return undefined;
   },
-};
+});
 
 /** The halo summed over this level and all coarser ones, at this level's size. */
 function haloOf(processor: Processor, image: Sized, size: Size, glow: number, level = 0): Sized {

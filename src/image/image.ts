@@ -2,7 +2,7 @@
 import { aligned, clear, copyInto, fill, type Arena } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
-import { MAX_LANES, type Inputs, type Kernel } from '../kernel/language/builder.js';
+import { kernel, MAX_LANES, type Inputs } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/precision.js';
 import type { Vec } from '../kernel/language/values.js';
 
@@ -67,13 +67,11 @@ export function copyImage(to: Image, from: Image): Image {
   return to;
 }
 
-const ADD = { ...IMAGE, other: 'f32', otherPitch: 'int', weight: 'real' } as const;
-
-const addKernel: Kernel<typeof ADD, number> = {
+const addKernel = kernel({
   name: 'addImage',
-  signature: ADD,
+  signature: { ...IMAGE, other: 'f32', otherPitch: 'int', weight: 'real' },
   precision: inFloats,
-  build(k, inputs, planes) {
+  build(k, inputs, planes: number) {
     const others = planesOf({ light: inputs.other, pitch: inputs.otherPitch }, planes);
     planesOf(inputs, planes).forEach((plane, channel) =>
       k.groups(inputs.count, ({ at, exists }) => {
@@ -81,9 +79,8 @@ const addKernel: Kernel<typeof ADD, number> = {
         plane.store(at, plane.load(at).add(added));
       }),
     );
-    return undefined;
   },
-};
+});
 
 /** Adds `weight` times the light of `other` to `sum`. */
 export function addImage(processor: Processor, sum: Image, other: Image, weight: number): void {

@@ -3,7 +3,7 @@
  * mean of the frames in between, except for what lies outside this frame.
  */
 import type { Processor } from '../kernel/backends/processor.js';
-import type { Kernel } from '../kernel/language/builder.js';
+import { kernel } from '../kernel/language/builder.js';
 import type { Vec } from '../kernel/language/values.js';
 import type { Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
@@ -77,14 +77,12 @@ function drawnIn(from: Vec, to: Vec): Vec {
   return from.add(shift.mul(shift.abs().min(1)));
 }
 
-const PASS = { ...IMAGE, columns: 'int', rows: 'int', moves: 'f32', to: 'f32' } as const;
-
 /** Averages each pixel with the points that two moves take it to, where those are in the frame. */
-const passKernel: Kernel<typeof PASS, number> = {
+const passKernel = kernel({
   name: 'motionBlur',
-  signature: PASS,
+  signature: { ...IMAGE, columns: 'int', rows: 'int', moves: 'f32', to: 'f32' },
   precision: inFloats,
-  build(k, inputs, planes) {
+  build(k, inputs, planes: number) {
     const { columns, rows, moves, pitch } = inputs;
     const [from, to] = [planesOf(inputs, planes), planesOf({ light: inputs.to, pitch }, planes)];
     const [lastX, lastY] = [columns.spread().sub(1), rows.spread().sub(1)];
@@ -115,9 +113,8 @@ const passKernel: Kernel<typeof PASS, number> = {
         sums.forEach((sum, channel) => to[channel]!.store(here, exists.keep(sum.div(total))));
       });
     });
-    return undefined;
   },
-};
+});
 
 /** Overwrites `image`. Its memory must have started out black, since the blur reads past the last pixel. */
 export function motionBlur(processor: Processor, image: Image, size: Size, flow: Flow): Image {

@@ -1,7 +1,7 @@
 /** Changes an image's size by a separable filter, one axis at a time. */
 import { recent } from '../cache/recent.js';
 import type { Processor } from '../kernel/backends/processor.js';
-import type { Kernel } from '../kernel/language/builder.js';
+import { kernel } from '../kernel/language/builder.js';
 import { pow } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from './image.js';
@@ -66,12 +66,10 @@ const SIGNATURE = {
   weights: 'f32',
 } as const;
 
-const ACROSS = { ...SIGNATURE, sourceColumns: 'int' } as const;
-
 /** Taps past a row's end have no weight, but are still read, so the values there must be finite. */
-const acrossKernel: Kernel<typeof ACROSS> = {
+const acrossKernel = kernel({
   name: 'resizeAcross',
-  signature: ACROSS,
+  signature: { ...SIGNATURE, sourceColumns: 'int' },
   precision: inFloats,
   build(k, inputs) {
     const { columns, length, weights } = inputs;
@@ -93,16 +91,13 @@ const acrossKernel: Kernel<typeof ACROSS> = {
         );
       }),
     );
-    return undefined;
   },
-};
-
-const DOWN = { ...SIGNATURE, top: 'int' } as const;
+});
 
 /** Resizes vertically, and writes the result's rows from `top` on. */
-const downKernel: Kernel<typeof DOWN> = {
+const downKernel = kernel({
   name: 'resizeDown',
-  signature: DOWN,
+  signature: { ...SIGNATURE, top: 'int' },
   precision: inFloats,
   interleave: () => 2,
   build(k, inputs) {
@@ -123,9 +118,8 @@ const downKernel: Kernel<typeof DOWN> = {
         );
       });
     });
-    return undefined;
   },
-};
+});
 
 /** An image with its size. Only its red, green and blue are resized. */
 export type Sized = Image & Size;

@@ -5,25 +5,28 @@ import { dialectsFor } from '../../src/kernel/backends/native/dialects.js';
 import { printC } from '../../src/kernel/backends/native/print.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { buildProgram } from '../../src/kernel/language/builder.js';
+import { buildProgram, kernel } from '../../src/kernel/language/builder.js';
 
 const page = (name: string): string => readFileSync(`docs/internals/${name}.md`, 'utf8');
-const [kernel, printed, call] = [...page('kernels').matchAll(/```\w+\n([^]*?)```/g)].map(
+const [example, printed, call] = [...page('kernels').matchAll(/```\w+\n([^]*?)```/g)].map(
   ([, code]) => code,
 );
 const evaluate = (code: string, processor?: CpuProcessor) =>
-  new Function('processor', ts.transpile(code, { target: ts.ScriptTarget.ES2022 }))(processor);
+  new Function('kernel', 'processor', ts.transpile(code, { target: ts.ScriptTarget.ES2022 }))(
+    kernel,
+    processor,
+  );
 
 test("the guide's kernel is printed as it shows", () => {
   const avx2 = dialectsFor('#define __AVX2__ 1\n').find(({ width }) => width === 4);
   const target = { width: 4, precision: 'double', device: false } as const;
-  const program = buildProgram(evaluate(`${kernel}; return halveKernel`), undefined, target);
+  const program = buildProgram(evaluate(`${example}; return halveKernel`), undefined, target);
   expect(printC(program, avx2)).toContain(printed);
 });
 
 test("the guide's kernel gives what it says", async () => {
   const values = evaluate(
-    `${kernel}${call}; return values`,
+    `${example}${call}; return values`,
     new CpuProcessor(await wasmCompiler()),
   );
   expect([...values]).toEqual([1, 4, 1.5]);

@@ -21,7 +21,6 @@ function compiled(body, precision = 'double') {
     precision: () => precision,
     build(k, { x, y, out }) {
       results = body(x, y, k).map((value, n) => out.store(k.int(64 * n), value)).length;
-      return undefined;
     },
   };
   return (x, y = 0) => {

@@ -1,7 +1,7 @@
 /** Composites a density's picture over the background color. */
 import { CHANNELS, IMAGE, inFloats, planesOf, type Image } from '../../image/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { darknessOf, toLinear } from '../../palette/color-spaces.js';
 import { alphaOf, rgbOf, type Color } from '../../palette/palette.js';
@@ -30,17 +30,15 @@ export function overBackground(color: Vec[], empty: Vec[], background: Vec[], le
 /** Pure yellow, green and cyan are too pale for paper. Each channel darkens an ink by this much. */
 const INK_DARKENING = [0.1, 0.45, 0.05];
 
-const SIGNATURE = { ...IMAGE, roots: 'f32', peak: 'real', alpha: 'real' } as const;
-
 /**
  * A color is a mix of black, white and a pure hue. Its black becomes the background, and its white the
  * `peak`. The mixing is done on square roots of light, which are roughly perceptually even.
  */
-const groundKernel: Kernel<typeof SIGNATURE, number> = {
+const groundKernel = kernel({
   name: 'ground',
-  signature: SIGNATURE,
+  signature: { ...IMAGE, roots: 'f32', peak: 'real', alpha: 'real' },
   precision: inFloats,
-  build(k, inputs, planeCount) {
+  build(k, inputs, planeCount: number) {
     const { peak, alpha } = inputs;
     const planes = planesOf(inputs, planeCount);
     k.groups(inputs.count, ({ at }) => {
@@ -65,9 +63,8 @@ const groundKernel: Kernel<typeof SIGNATURE, number> = {
         plane.store(at, clear[n]!.add(solid[n]!.sub(clear[n]!).mul(alpha))),
       );
     });
-    return undefined;
   },
-};
+});
 
 /** Replaces an image's black with `background`. On a light background, white turns dark and hues are kept. */
 export function reground(processor: Processor, image: Image, background: Color): void {

@@ -1,5 +1,5 @@
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Builder, Kernel } from '../../kernel/language/builder.js';
+import { kernel, type Builder } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { planesIn, rowReader, type Film } from './film.js';
 
@@ -19,12 +19,11 @@ function meanOver(k: Builder, start: Vec, span: Vec, last: Vec, valueAt: (pixel:
 }
 
 const MEANS = { width: 'int', bands: 'int', span: 'real', last: 'real', to: 'f64' } as const;
-const BANDS = { ...MEANS, start: 'real', from: 'f32' } as const;
 
 /** Averages runs of rows. Stores overrun into the next band, so the bands go in order. */
-const bandsKernel: Kernel<typeof BANDS> = {
+const bandsKernel = kernel({
   name: 'blockBands',
-  signature: BANDS,
+  signature: { ...MEANS, start: 'real', from: 'f32' },
   interleave: () => 4,
   build(k, { width, bands, start, span, last, from, to }) {
     k.across(bands, (band) =>
@@ -36,15 +35,12 @@ const bandsKernel: Kernel<typeof BANDS> = {
         to.store(band.mul(width).add(at), mean);
       }),
     );
-    return undefined;
   },
-};
+});
 
-const COLUMNS = { ...MEANS, columns: 'int', from: 'f64' } as const;
-
-const columnsKernel: Kernel<typeof COLUMNS> = {
+const columnsKernel = kernel({
   name: 'blockColumns',
-  signature: COLUMNS,
+  signature: { ...MEANS, columns: 'int', from: 'f64' },
   build(k, { width, bands, columns, span, last, from, to }) {
     k.across(bands, (band) =>
       k.groups(columns, ({ at, index }) => {
@@ -53,9 +49,8 @@ const columnsKernel: Kernel<typeof COLUMNS> = {
         to.store(band.mul(columns).add(at), mean);
       }),
     );
-    return undefined;
   },
-};
+});
 
 /**
  * Each plane's exact means over a coarse grid. The grid is fixed to the frame and not to its pixels, and

@@ -3,7 +3,7 @@
 // made or lost.
 import { inFloats } from '../../image/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import { eachPixel, GRID } from './stencil.js';
 
 /**
@@ -29,15 +29,13 @@ const SPECK_HITS = { usual: 200, heaviest: 4 };
 /** The cap on the guide, whose unit is the noise's variance per hit. The cap's square still fits a float. */
 const BRIGHTEST = 1e15;
 
-const SPECKS = { ...GRID, speck: 'real', scale: 'real' } as const;
-
 /**
  * The filter's guide image, without fireflies, which would pass for edges. A filament's pixels have
  * bright neighbors, and stay.
  */
-const guideKernel: Kernel<typeof SPECKS> = {
+const guideKernel = kernel({
   name: 'guide',
-  signature: SPECKS,
+  signature: { ...GRID, speck: 'real', scale: 'real' },
   precision: inFloats,
   build(k, inputs) {
     eachPixel(k, inputs, (here, neighbors) => {
@@ -47,15 +45,12 @@ const guideKernel: Kernel<typeof SPECKS> = {
         .reduce((a, b) => a.max(b));
       return value.min(brightest).max(value.sub(inputs.speck)).mul(inputs.scale).min(BRIGHTEST);
     });
-    return undefined;
   },
-};
+});
 
-const PASS = { ...GRID, guide: 'f32', tolerance: 'real', flow: 'real' } as const;
-
-const passKernel: Kernel<typeof PASS> = {
+const passKernel = kernel({
   name: 'denoise',
-  signature: PASS,
+  signature: { ...GRID, guide: 'f32', tolerance: 'real', flow: 'real' },
   precision: inFloats,
   build(k, inputs) {
     const { guide, from, tolerance, flow } = inputs;
@@ -70,9 +65,8 @@ const passKernel: Kernel<typeof PASS> = {
       });
       return value.add(trades.reduce((a, b) => a.add(b)).mul(flow));
     });
-    return undefined;
   },
-};
+});
 
 /** Denoises planes that share the noise of the first plane. The input planes are overwritten. */
 export function denoise(

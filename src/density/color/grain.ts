@@ -3,6 +3,7 @@ import type { Processor } from '../../kernel/backends/processor.js';
 import type { Kernel } from '../../kernel/language/builder.js';
 import { MODES } from '../modes.js';
 import { rowReader, type Film } from './film.js';
+import { kernel } from '../../kernel/language/builder.js';
 
 /** About how many places the noise is estimated at. */
 const PROBES = 8000;
@@ -12,22 +13,20 @@ const PROBES = 8000;
  */
 const KEPT = { share: 0.9, mean: 0.623 };
 
-const SIGNATURE = {
-  columns: 'int',
-  rows: 'int',
-  width: 'int',
-  stride: 'int',
-  from: 'f32',
-  to: 'f64',
-} as const;
-
 /**
  * Estimates noise from squares of four pixels: a − b − c + d cancels any slope and has the variance of their
  * sum. An empty square gives −1.
  */
-const probeKernel: Kernel<typeof SIGNATURE> = {
+const probeKernel = kernel({
   name: 'probeGrain',
-  signature: SIGNATURE,
+  signature: {
+    columns: 'int',
+    rows: 'int',
+    width: 'int',
+    stride: 'int',
+    from: 'f32',
+    to: 'f64',
+  },
   build(k, { columns, rows, width, stride, from, to }) {
     k.across(rows, (row) => {
       const [upper, lower] = [0, 1].map((down) => from.from(row.mul(stride).add(down).mul(width)));
@@ -39,9 +38,8 @@ const probeKernel: Kernel<typeof SIGNATURE> = {
         to.store(row.mul(columns).add(at), sum.above(0).select(gap.mul(gap).div(sum), -1));
       });
     });
-    return undefined;
   },
-};
+});
 
 /** Each channel's variance divided by its density. If all hits weighed the same, this would be that weight. */
 export function grainsOf(processor: Processor, film: Film): Promise<number[]> {

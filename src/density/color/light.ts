@@ -3,7 +3,7 @@ import { IMAGE, inFloats, planesOf, WITH_ALPHA } from '../../image/image.js';
 import { lookUp } from '../../image/palette-lookup.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { toLinear } from '../../palette/color-spaces.js';
 import { overBackground } from './background.js';
@@ -62,15 +62,13 @@ function eased(level: Vec, shoulder: Vec): Vec {
   return level.min(shoulder).add(over.mul(room).div(length));
 }
 
-const PALETTE = { ...TONED, ...IMAGE, palette: 'f32', background: 'f32' } as const;
-
 /** A Buddhabrot: the level is a place in the palette. */
-export const paletteKernel: Kernel<typeof PALETTE, { planes: number; backed: boolean }> = {
+export const paletteKernel = kernel({
   name: 'palette',
-  signature: PALETTE,
+  signature: { ...TONED, ...IMAGE, palette: 'f32', background: 'f32' },
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs, { planes, backed }) {
+  build(k, inputs, { planes, backed }: { planes: number; backed: boolean }) {
     const { density, scale, tones, shoulder, palette, background } = inputs;
     const first = (table: KernelArray): Vec[] => [0, 1, 2, 3].map((n) => table.at(n));
     k.groups(inputs.count, ({ at }) => {
@@ -79,16 +77,13 @@ export const paletteKernel: Kernel<typeof PALETTE, { planes: number; backed: boo
       const color = backed ? overBackground(own, first(palette), first(background), level) : own;
       planesOf(inputs, planes).forEach((plane, channel) => plane.store(at, color[channel]!));
     });
-    return undefined;
   },
-};
-
-const CHANNEL = { ...TONED, linear: 'f32', light: 'f32' } as const;
+});
 
 /** One channel of a Nebulabrot: the level is its sRGB value. */
-export const channelKernel: Kernel<typeof CHANNEL> = {
+export const channelKernel = kernel({
   name: 'channel',
-  signature: CHANNEL,
+  signature: { ...TONED, linear: 'f32', light: 'f32' },
   precision: inFloats,
   interleave: () => 2,
   build(k, { count, density, scale, tones, shoulder, linear, light }) {
@@ -96,16 +91,13 @@ export const channelKernel: Kernel<typeof CHANNEL> = {
       const level = eased(levelOf(tones, density.load(at).mul(scale)), shoulder);
       light.store(at, interpolate(linear, level));
     });
-    return undefined;
   },
-};
-
-const FLAME = { ...TONED, ...IMAGE, red: 'f32', green: 'f32', blue: 'f32', linear: 'f32' } as const;
+});
 
 /** A flame, whose channels arrive as color times density. Highlights keep their hue. */
-export const flameKernel: Kernel<typeof FLAME> = {
+export const flameKernel = kernel({
   name: 'flame',
-  signature: FLAME,
+  signature: { ...TONED, ...IMAGE, red: 'f32', green: 'f32', blue: 'f32', linear: 'f32' },
   precision: inFloats,
   interleave: () => 2,
   build(k, inputs) {
@@ -120,6 +112,5 @@ export const flameKernel: Kernel<typeof FLAME> = {
         plane.store(at, interpolate(linear, sums[channel]!.mul(factor)));
       });
     });
-    return undefined;
   },
-};
+});

@@ -4,7 +4,7 @@
 import { inFloats } from '../../image/image.js';
 import { copyInto, fill } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { byChannel, planesIn, type Film } from './film.js';
 import { eachPixel, GRID } from './stencil.js';
@@ -26,23 +26,21 @@ export interface Neighbor {
  */
 const MISFIT = { cap: 12, fully: 1.6, never: 3 };
 
-const WARP = {
-  width: 'int',
-  rows: 'int',
-  /** The `warp` and `scale` of the earlier neighbor, then those of the later one. */
-  factors: 'f32',
-  before: 'f32',
-  after: 'f32',
-  to: 'f32',
-} as const;
-
 /**
  * For each pixel, the mean of the pair's frames that cover it, or −1 if neither does. Nearest-neighbor
  * sampling keeps the noise white.
  */
-const warpKernel: Kernel<typeof WARP> = {
+const warpKernel = kernel({
   name: 'warpPair',
-  signature: WARP,
+  signature: {
+    width: 'int',
+    rows: 'int',
+    /** The `warp` and `scale` of the earlier neighbor, then those of the later one. */
+    factors: 'f32',
+    before: 'f32',
+    after: 'f32',
+    to: 'f32',
+  },
   precision: inFloats,
   build(k, { width, rows, factors, before, after, to }) {
     k.across(rows, (y) =>
@@ -74,15 +72,12 @@ const warpKernel: Kernel<typeof WARP> = {
         to.store(here, earlier.within.select(mean, later.within.select(later.hits, -1)));
       }),
     );
-    return undefined;
   },
-};
+});
 
-const COMPARED = { count: 'int', grain: 'real', own: 'f32', pair: 'f32', to: 'f32' } as const;
-
-const misfitKernel: Kernel<typeof COMPARED> = {
+const misfitKernel = kernel({
   name: 'misfit',
-  signature: COMPARED,
+  signature: { count: 'int', grain: 'real', own: 'f32', pair: 'f32', to: 'f32' },
   precision: inFloats,
   build(k, { count, grain, own, pair, to }) {
     k.groups(count, ({ at }) => {
@@ -92,11 +87,10 @@ const misfitKernel: Kernel<typeof COMPARED> = {
       const misfit = gap.mul(gap).div(variance.max(1e-30)).min(MISFIT.cap);
       to.store(at, theirs.atLeast(0).keep(misfit));
     });
-    return undefined;
   },
-};
+});
 
-const blurKernel: Kernel<typeof GRID> = {
+const blurKernel = kernel({
   name: 'blurMisfit',
   signature: GRID,
   precision: inFloats,
@@ -109,25 +103,22 @@ const blurKernel: Kernel<typeof GRID> = {
         value,
       );
     });
-    return undefined;
   },
-};
-
-const MIXED = {
-  count: 'int',
-  worth: 'real',
-  misfits: 'f32',
-  pair: 'f32',
-  mean: 'f32',
-  frames: 'f32',
-} as const;
+});
 
 /** Adds a pair to the running `mean`. `frames` is the mean's weight, which a channel's last plane updates. */
-const mixKernel: Kernel<typeof MIXED, boolean> = {
+const mixKernel = kernel({
   name: 'mixPair',
-  signature: MIXED,
+  signature: {
+    count: 'int',
+    worth: 'real',
+    misfits: 'f32',
+    pair: 'f32',
+    mean: 'f32',
+    frames: 'f32',
+  },
   precision: inFloats,
-  build(k, { count, worth, misfits, pair, mean, frames }, isLast) {
+  build(k, { count, worth, misfits, pair, mean, frames }, isLast: boolean) {
     const { fully, never } = MISFIT;
     k.groups(count, ({ at }) => {
       const [mine, theirs] = [mean.load(at), pair.load(at)];
@@ -141,9 +132,8 @@ const mixKernel: Kernel<typeof MIXED, boolean> = {
       mean.store(at, mine.add(theirs.sub(mine).mul(added.div(all))));
       if (isLast) frames.store(at, all);
     });
-    return undefined;
   },
-};
+});
 
 /** The film averaged with its neighbors, in the arena. `grains` gives the noise of each channel. */
 export async function denoisedInTime(

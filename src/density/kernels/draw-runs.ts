@@ -2,7 +2,7 @@
  * Draws samples on a CPU. A coordinate's 52 bits are the fraction of a double from 1 to 2. Within an aligned
  * run of a cell's samples, the nth sample's bits are the run's bits XOR the nth entry of a table.
  */
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 
 export const RUN_SAMPLES = 256;
 
@@ -12,25 +12,23 @@ export const RUN_SAMPLES = 256;
  */
 export const RUN_FIELDS = { length: 0, place: 1, weight: 2, cell: 3, bits: 4 } as const;
 
-const SIGNATURE = {
-  runCount: 'int',
-  runs: 'f64',
-  /** By a cell's depth, then by axis: `RUN_SAMPLES` numbers. */
-  table: 'f64',
-  /** For each axis: where it starts, and its span. */
-  windows: 'f64',
-  /** A column for each axis. */
-  coordinates: 'f64',
-  pitch: 'int',
-  weights: 'f64',
-  cells: 'f64',
-} as const;
-
 /** The shape is the number of axes. Stores overrun into the next run, so the runs go in order. */
-export const drawKernel: Kernel<typeof SIGNATURE, number> = {
+export const drawKernel = kernel({
   name: 'draw',
-  signature: SIGNATURE,
-  build(k, inputs, axes) {
+  signature: {
+    runCount: 'int',
+    runs: 'f64',
+    /** By a cell's depth, then by axis: `RUN_SAMPLES` numbers. */
+    table: 'f64',
+    /** For each axis: where it starts, and its span. */
+    windows: 'f64',
+    /** A column for each axis. */
+    coordinates: 'f64',
+    pitch: 'int',
+    weights: 'f64',
+    cells: 'f64',
+  },
+  build(k, inputs, axes: number) {
     const { runs, table, windows, coordinates, pitch } = inputs;
     const filled = k.variable(k.int(0));
     k.repeat(inputs.runCount, 1, (number) => {
@@ -50,6 +48,5 @@ export const drawKernel: Kernel<typeof SIGNATURE, number> = {
       });
       filled.set(first.add(length));
     });
-    return undefined;
   },
-};
+});

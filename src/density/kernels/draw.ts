@@ -11,7 +11,7 @@ export const WORD_BITS = 26;
  * The words of a run of samples in one cell: the first sample's index in the job, that sample's index in the
  * cell, where the cell's generators begin, and then a high word for each axis.
  */
-export const RUN = { start: 0, first: 1, generators: 2, words: 3 } as const;
+export const GPU_RUN = { start: 0, first: 1, generators: 2, words: 3 } as const;
 
 export const DRAWING = {
   samples: 'int',
@@ -37,21 +37,21 @@ export function drawSample(
 ): { c: Point; z0: Point; weight: Vec } {
   const parts = sampled.flatMap((isSampled, n) => (isSampled ? [2 * n, 2 * n + 1] : []));
   const wordOf = (run: Int, word: number): Int =>
-    runs.wordAt(run.mul(RUN.words + parts.length), word);
+    runs.wordAt(run.mul(GPU_RUN.words + parts.length), word);
   const [low, high] = [k.variable(k.int(0)), k.variable(runCount)];
   k.loop((proceedIf) => {
     proceedIf(low.get().add(1).less(high.get()));
     const middle = low.get().add(high.get()).onDevice('halve');
-    const isBefore = number.less(wordOf(middle, RUN.start));
+    const isBefore = number.less(wordOf(middle, GPU_RUN.start));
     high.set(isBefore.select(middle, high.get()));
     low.set(isBefore.select(low.get(), middle));
   });
 
   // Sample j XORs together the generators that the bits of j's Gray code select.
   const run = low.get();
-  const words = parts.map((_, axis) => k.variable(wordOf(run, RUN.words + axis)));
-  const rest = k.variable(number.sub(wordOf(run, RUN.start)).add(wordOf(run, RUN.first)));
-  const generator = k.variable(wordOf(run, RUN.generators));
+  const words = parts.map((_, axis) => k.variable(wordOf(run, GPU_RUN.words + axis)));
+  const rest = k.variable(number.sub(wordOf(run, GPU_RUN.start)).add(wordOf(run, GPU_RUN.first)));
+  const generator = k.variable(wordOf(run, GPU_RUN.generators));
   k.loop((proceedIf) => {
     proceedIf(rest.get());
     const half = rest.get().onDevice('halve');

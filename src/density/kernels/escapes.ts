@@ -1,5 +1,5 @@
 /** The first pass over a batch of samples: when each escapes, and so how much of it is plotted. */
-import type { Inputs, Kernel } from '../../kernel/language/builder.js';
+import { kernel, type Inputs } from '../../kernel/language/builder.js';
 import type { Int } from '../../kernel/language/values.js';
 import { interleaveFor } from '../../kernel/loops/cpu.js';
 import { inCardioidOrBulb } from '../../kernel/loops/plane.js';
@@ -24,13 +24,11 @@ export const startAt = (
   z0: { re: zRe.load(at), im: zIm.load(at) },
 });
 
-const ESCAPES = { ...ORBITS, ...BATCH } as const;
-
 /** Fills `escapes` for up to `LIST_ITEMS` samples. */
-export const escapesKernel: Kernel<typeof ESCAPES, OrbitShape> = {
+export const escapesKernel = kernel({
   name: 'escapes',
-  signature: ESCAPES,
-  precision: ({ precision }) => precision,
+  signature: { ...ORBITS, ...BATCH },
+  precision: ({ precision }: OrbitShape) => precision,
   interleave: ({ step }, target) => interleaveFor({ step }, target),
   build(k, inputs, shape) {
     const step = orbitStep(k, inputs, shape);
@@ -46,6 +44,5 @@ export const escapesKernel: Kernel<typeof ESCAPES, OrbitShape> = {
       measure: ({ count }) => [count],
       outputs: [inputs.escapes],
     });
-    return undefined;
   },
-};
+});

@@ -4,11 +4,11 @@
  */
 import { KernelArray } from '../../kernel/language/arrays.js';
 import {
+  kernel,
   MAX_LANES,
   type Builder,
   type Group,
   type Inputs,
-  type Kernel,
 } from '../../kernel/language/builder.js';
 import { Bundle, List, LIST_ITEMS } from '../../kernel/language/bundles.js';
 import type { Int, Mask } from '../../kernel/language/values.js';
@@ -97,23 +97,21 @@ function follow<Own extends { readonly c: Point }>(
 const WAITING_HITS = 1024;
 const HIT_COLUMN = WAITING_HITS + (2 * PASS_STEPS.most + 2) * MAX_LANES + 8;
 
-const PLOT = {
-  ...PLOTTING,
-  ...SAMPLES,
-  histogram: 'f64',
-  /** 1 if the histogram is too large for the core's own caches. */
-  prefetches: 'int',
-  /** The orbits that the last batch left unfinished. `left` is how many this batch may leave. */
-  pending: 'f64',
-  pendingCount: 'int',
-  left: 'int',
-} as const;
-
 /** Returns the number of orbits left pending. In a `zoomed` view, most steps make no hit. */
-export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }> = {
+export const plotKernel = kernel({
   name: 'plot',
-  signature: PLOT,
-  precision: ({ precision }) => precision,
+  signature: {
+    ...PLOTTING,
+    ...SAMPLES,
+    histogram: 'f64',
+    /** 1 if the histogram is too large for the core's own caches. */
+    prefetches: 'int',
+    /** The orbits that the last batch left unfinished. `left` is how many this batch may leave. */
+    pending: 'f64',
+    pendingCount: 'int',
+    left: 'int',
+  },
+  precision: ({ precision }: DensityShape & { zoomed: boolean }) => precision,
   interleave: ({ bounded }) => (bounded.includes(true) ? 2 : 3),
   build(k, inputs, shape) {
     const { depth } = shape;
@@ -160,9 +158,9 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }>
     });
     addWaiting();
     k.groups(list.length.get(), ({ at }) => pending.store(at, list.load(at)));
-    return [list.length.get()];
+    return list.length.get();
   },
-};
+});
 
 /**
  * Gives the importance score a long tail, so that orbits far from the view still guide sampling
@@ -170,17 +168,15 @@ export const plotKernel: Kernel<typeof PLOT, DensityShape & { zoomed: boolean }>
  */
 const FAR_SHARE = 0.06;
 
-/** `reach` is in pixels. `scores` has a spare element at `count`. */
-const SCORE = { ...FOLLOWING, ...SCREEN, ...SAMPLES, reach: 'real', scores: 'f64' } as const;
-
 /**
  * Scores each sample by how near its points come to the view's center: a point at distance d counts b·(b +
  * FAR_SHARE), with b = (1 + d²/reach²)^−2. A near miss suggests hits among the sample's neighbors.
+ * `reach` is in pixels. `scores` has a spare element at `count`.
  */
-export const scoreKernel: Kernel<typeof SCORE, OrbitShape & { symmetry: Symmetry }> = {
+export const scoreKernel = kernel({
   name: 'score',
-  signature: SCORE,
-  precision: ({ precision }) => precision,
+  signature: { ...FOLLOWING, ...SCREEN, ...SAMPLES, reach: 'real', scores: 'f64' },
+  precision: ({ precision }: OrbitShape & { symmetry: Symmetry }) => precision,
   interleave: () => 3,
   build(k, inputs, shape) {
     const reachSquared = inputs.reach.mul(inputs.reach);
@@ -209,6 +205,5 @@ export const scoreKernel: Kernel<typeof SCORE, OrbitShape & { symmetry: Symmetry
         },
       };
     });
-    return undefined;
   },
-};
+});

@@ -2,7 +2,7 @@
  * The density loop of a GPU. Each of a pool of threads draws a sample, traces its orbit to learn how
  * much of it counts, follows it again to plot it, and draws the next. So no thread waits for a long orbit.
  */
-import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
+import { kernel, type Builder, type Inputs } from '../../kernel/language/builder.js';
 import { Bundle } from '../../kernel/language/bundles.js';
 import { partsOf, selectParts, shapedLike } from '../../kernel/language/structures.js';
 import type { Int, Mask } from '../../kernel/language/values.js';
@@ -71,10 +71,10 @@ function plotted(k: Builder, inputs: Plotting, shape: DensityShape, work: Work):
   return { ...work, progress: progress.get(), weight: goesOn().keep(work.weight) };
 }
 
-export const gpuDensityKernel: Kernel<typeof SIGNATURE, DensityShape & DrawShape> = {
+export const gpuDensityKernel = kernel({
   name: 'gpuDensity',
   signature: SIGNATURE,
-  build(k, inputs, shape) {
+  build(k, inputs, shape: DensityShape & DrawShape) {
     const { count, states, taken, samples } = inputs;
     const [zero, step] = [k.vec(0), orbitStep(k, inputs, shape)];
     function begun(sample: Pick<Work, 'c' | 'z0' | 'weight'>): Work {
@@ -116,6 +116,5 @@ export const gpuDensityKernel: Kernel<typeof SIGNATURE, DensityShape & DrawShape
         k.when(hasMore, () => inputs.unfinished.store(k.int(0), Infinity));
       });
     });
-    return undefined;
   },
-};
+});

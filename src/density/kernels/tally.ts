@@ -1,5 +1,5 @@
 /** Sums a survey's samples into statistics for their cells. */
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { inCardioidOrBulb } from '../../kernel/loops/plane.js';
 import { BATCH, startAt } from './escapes.js';
@@ -18,25 +18,23 @@ const SETTLING = { steps: 300, share: 0.1, most: 3000 };
  */
 const LONG_ORBIT = { least: 60, most: 1000 };
 
-const SIGNATURE = {
-  ...ORBITS,
-  ...BATCH,
-  cells: 'f64',
-  scores: 'f64',
-  /**
-   * One orbit's hits crowd into the same pixels: for n hits, the sum of squares is about n·(1 + n·crowding).
-   */
-  crowding: 'real',
-  /** The chance that an orbit comes into the view, though the sample's own did not. */
-  chance: 'real',
-  tallies: 'f64',
-} as const;
-
 /** Adds each sample to its cell's tally, in order, so that the sums are the same on any machine. */
-export const tallyKernel: Kernel<typeof SIGNATURE, OrbitShape> = {
+export const tallyKernel = kernel({
   name: 'tally',
-  signature: SIGNATURE,
-  build(k, inputs, shape) {
+  signature: {
+    ...ORBITS,
+    ...BATCH,
+    cells: 'f64',
+    scores: 'f64',
+    /**
+     * One orbit's hits crowd into the same pixels: for n hits, the sum of squares is about n·(1 + n·crowding).
+     */
+    crowding: 'real',
+    /** The chance that an orbit comes into the view, though the sample's own did not. */
+    chance: 'real',
+    tallies: 'f64',
+  },
+  build(k, inputs, shape: OrbitShape) {
     const { crowding, tallies } = inputs;
     const limit = inputs.limit.spread();
     const settling = limit.mul(SETTLING.share).add(SETTLING.steps).min(SETTLING.most).min(limit);
@@ -70,6 +68,5 @@ export const tallyKernel: Kernel<typeof SIGNATURE, OrbitShape> = {
       tallies.scatterAdd(cell, exists.keep(cost), TALLY.cost);
       tallies.scatterAdd(cell, exists.keep(moment), TALLY.moment);
     });
-    return undefined;
   },
-};
+});

@@ -8,14 +8,14 @@ export const BATCH_SAMPLES = LIST_ITEMS;
 
 type Column = 'cRe' | 'cIm' | 'zRe' | 'zIm' | 'weights' | 'cells' | 'escapes';
 
-export interface Batch extends Readonly<Record<Column, Float64Array>> {
+export interface SampleBatch extends Readonly<Record<Column, Float64Array>> {
   /** The columns among cRe, cIm, zRe and zIm that are sampled. They lie `pitch` numbers apart. */
   readonly axes: readonly Float64Array[];
   readonly pitch: number;
 }
 
 /** Whichever of c and z0 the picture does not sample is filled in with its fixed value. */
-export function allocateBatch(arena: Arena, { dynamics, sampling }: DensityPicture): Batch {
+export function allocateBatch(arena: Arena, { dynamics, sampling }: DensityPicture): SampleBatch {
   const pitch = BATCH_SAMPLES + OVERRUN + 8;
   const [all, c] = [arena.doubles(4 * pitch), dynamics.julia ? approximate(dynamics.julia) : ZERO];
   const [cRe, cIm, zRe, zIm] = [c.re, c.im, dynamics.z0.re, dynamics.z0.im].map((value, n) =>

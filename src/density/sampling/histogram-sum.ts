@@ -1,18 +1,16 @@
 import { copyInto, discard } from '../../kernel/backends/arena.js';
 import type { CpuProcessor } from '../../kernel/backends/cpu-processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 
 /** Doubles hold whole numbers exactly up to 2^53. Sums are carried before they could pass that. */
 const CARRY = 2 ** 52;
 /** Sums are merged this many at a time, so that they stay in the cache while they pass through the arena. */
 const MERGED_AT_ONCE = 2 ** 13;
 
-const MERGE = { count: 'int', sums: 'f64', part: 'f64' } as const;
-
 /** Adds `part` to `sums`. Returns nonzero if any sum needs a carry. */
-const mergeKernel: Kernel<typeof MERGE> = {
+const mergeKernel = kernel({
   name: 'merge',
-  signature: MERGE,
+  signature: { count: 'int', sums: 'f64', part: 'f64' },
   interleave: () => 4,
   build(k, { count, sums, part }) {
     const largest = k.variable(k.vec(0));
@@ -21,9 +19,9 @@ const mergeKernel: Kernel<typeof MERGE> = {
       sums.store(at, sum);
       largest.set(largest.get().max(sum));
     });
-    return [largest.get().atLeast(CARRY).any()];
+    return largest.get().atLeast(CARRY).any();
   },
-};
+});
 
 /**
  * Adds `part` to a short run of `sums`. If a sum would need a carry, it changes nothing and returns false.

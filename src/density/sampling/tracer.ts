@@ -14,6 +14,7 @@ import { orbitSpread } from './projection.js';
 import { Cursor, listRuns, patternsOf } from './runs.js';
 import type { SampleRange, SamplingMap } from './sampling-map.js';
 import { windowsOf } from './symmetry.js';
+import { allocateBatch, BATCH_SAMPLES, type SampleBatch } from './batch.js';
 
 /** From this zoom on, so few points are in view that it pays to test for any before plotting. */
 const ZOOMED_OCTAVES = 6;
@@ -28,7 +29,7 @@ type OnBatch = (count: number) => unknown;
 
 /** Runs the density kernels on this thread, each over the first `count` samples of its batch. */
 export class Tracer {
-  readonly batch: Batch;
+  readonly batch: SampleBatch;
   /** Finds the samples' escape counts. */
   readonly classify: OnBatch;
   private readonly inputs: DensityInputs;

@@ -2,12 +2,7 @@
 import { tilesOf } from '../../image/tile.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import {
-  MAX_LANES,
-  type Builder,
-  type Inputs,
-  type Kernel,
-} from '../../kernel/language/builder.js';
+import { kernel, MAX_LANES, type Builder, type Inputs } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import type { Size } from '../../numeric/size.js';
 import { toNumber } from '../../numeric/wide.js';
@@ -77,13 +72,11 @@ function planesAt(k: Builder, inputs: Inputs<typeof SUMS>, shape: Shape, x: Vec,
   });
 }
 
-const FILM = { ...SUMS, film: 'f32', pitch: 'int' } as const;
-
 /** Stores overrun into the next row, so the rows go in order. */
-const filmKernel: Kernel<typeof FILM, Shape> = {
+const filmKernel = kernel({
   name: 'film',
-  signature: FILM,
-  build(k, inputs, shape) {
+  signature: { ...SUMS, film: 'f32', pitch: 'int' },
+  build(k, inputs, shape: Shape) {
     const { width, film, pitch } = inputs;
     k.across(inputs.count, (row) =>
       k.groups(width, ({ at, index, exists }) => {
@@ -95,16 +88,13 @@ const filmKernel: Kernel<typeof FILM, Shape> = {
         });
       }),
     );
-    return undefined;
   },
-};
+});
 
-const NUMBERS = { ...SUMS, scale: 'real', numbers: 'f64' } as const;
-
-const numbersKernel: Kernel<typeof NUMBERS, Shape> = {
+const numbersKernel = kernel({
   name: 'densities',
-  signature: NUMBERS,
-  build(k, inputs, shape) {
+  signature: { ...SUMS, scale: 'real', numbers: 'f64' },
+  build(k, inputs, shape: Shape) {
     const { width, scale, numbers } = inputs;
     k.across(inputs.count, (row) =>
       k.groups(width, ({ at, index, lane, exists }) => {
@@ -117,9 +107,8 @@ const numbersKernel: Kernel<typeof NUMBERS, Shape> = {
         });
       }),
     );
-    return undefined;
   },
-};
+});
 
 /**
  * The density that one hit represents after mirror images are summed. `share` is its worth in hits per

@@ -51,7 +51,7 @@ export function lookShapeOf(picture: Colored, hasAlpha = baseHasAlpha(picture.co
   return { layers, shaded: shade > 0 };
 }
 
-export const channelsOf = ({ layers }: LookShape): number =>
+export const planeCountOf = ({ layers }: LookShape): number =>
   layers[0]!.hasAlpha ? WITH_ALPHA : CHANNELS;
 
 interface Uses {

@@ -1,19 +1,17 @@
 /** Paints a field as linear light. */
 import { IMAGE, planesOf, type Image } from '../../image/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
 import { Vec } from '../../kernel/language/values.js';
 import type { Field } from '../../kernel/measures/field.js';
 import type { EscapePicture } from '../picture.js';
 import { Colorer, colorPrecision, LOOK, lookOf } from './escape-color.js';
-import { channelsOf, lookShapeOf, type LookShape } from './look-shape.js';
+import { lookShapeOf, planeCountOf, type LookShape } from './look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from './positions.js';
 
 /** What a reflection does to the screen's axes: each is kept, 1, or reversed, −1. */
 export type Mirror = readonly [u: number, v: number];
-
-const SIGNATURE = { ...IMAGE, ...SCREEN_FIELD, ...LOOK, weight: 'real' } as const;
 
 interface Shape extends LookShape {
   readonly precision: Precision;
@@ -21,13 +19,13 @@ interface Shape extends LookShape {
   readonly mirrors: readonly Mirror[];
 }
 
-const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
+const paintKernel = kernel({
   name: 'paint',
-  signature: SIGNATURE,
-  precision: ({ precision }) => precision,
+  signature: { ...IMAGE, ...SCREEN_FIELD, ...LOOK, weight: 'real' },
+  precision: ({ precision }: Shape) => precision,
   interleave: () => 2,
   build(k, inputs, shape) {
-    const planes = planesOf(inputs, channelsOf(shape) * shape.mirrors.length);
+    const planes = planesOf(inputs, planeCountOf(shape) * shape.mirrors.length);
     const [reading, colorer] = [new FieldReader(k, inputs, shape), new Colorer(k, inputs, shape)];
     k.groups(inputs.count, ({ at }) => {
       const color = colorer.flat(shape.layers.map((_, layer) => reading.position(layer, at)));
@@ -40,9 +38,8 @@ const paintKernel: Kernel<typeof SIGNATURE, Shape> = {
           planes[n]!.store(at, planes[n]!.load(at).add(light.mul(inputs.weight))),
         );
     });
-    return undefined;
   },
-};
+});
 
 export interface Painter {
   /** The number of planes painted. Any planes after the first `channels` hold the mirror image. */
@@ -65,8 +62,8 @@ export function painter(
   const painted = { ...shape, precision: colorPrecision(picture), mirrors };
   const run = processor.load(paintKernel, painted, { ...look, side });
   return {
-    channels: channelsOf(shape),
-    planes: channelsOf(shape) * mirrors.length,
+    channels: planeCountOf(shape),
+    planes: planeCountOf(shape) * mirrors.length,
     paint: (field, { light, pitch }, weight) => void run({ light, pitch, weight, ...field }),
   };
 }

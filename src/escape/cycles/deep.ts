@@ -5,14 +5,14 @@
  */
 import { norm } from '../../formula/complex-algebra.js';
 import { periodOf } from '../../formula/hybrid.js';
-import type { Builder, Inputs, Kernel } from '../../kernel/language/builder.js';
+import { kernel, type Builder, type Inputs } from '../../kernel/language/builder.js';
 import { Bundle } from '../../kernel/language/bundles.js';
 import type { Mask, Vec } from '../../kernel/language/values.js';
 import { SAMPLES } from '../../kernel/loops/plane.js';
-import { Measurer, namesIn } from '../../kernel/measures/measurer.js';
+import { measureNames, Measurer } from '../../kernel/measures/measurer.js';
 import { directionsOf, times, vectorAlgebra } from '../../kernel/orbit.js';
 import { pow } from '../../numeric/pow.js';
-import { locate, skip, stepWide, type Located } from '../deep/bla/advance.js';
+import { locateLanes, skip, stepWide, type Located } from '../deep/bla/advance.js';
 import { DEEP_PLANE, laneAt, zeroLike, type DeepShape, type Lane } from '../deep/bla/lane.js';
 import { Lanes } from '../deep/bla/lanes.js';
 import { BLOCK } from '../deep/bla/layout.js';
@@ -26,7 +26,7 @@ import {
   ZERO_EXPONENT,
   type Scaled,
 } from '../deep/bla/scaled.js';
-import { fillCycles, FIRST_ROUND, hasOneCycle, type Run } from './find.js';
+import { fillCycles, FIRST_ROUND, hasOneCycle, type OrbitRun } from './find.js';
 
 /**
  * A return must be this many octaves nearer to the cycle's point than the pivot is, or than Newton's starting
@@ -54,7 +54,7 @@ function runOf(
   shape: DeepShape,
   start: Lane,
   withJacobian: boolean,
-): Run<Place> {
+): OrbitRun<Place> {
   const most = MOST_OCTAVES[k.target.precision];
   const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
   const identity = [algebra.constant(1, 0), algebra.constant(0, 1)];
@@ -70,7 +70,7 @@ function runOf(
   const within = new Bundle(k, zero);
   const blockStart = (): Vec => lanes.block.get().mul(BLOCK.length);
   return {
-    z: () => ({ ...locate(lanes, blockStart(), within.get()).located, phase: lanes.phase() }),
+    z: () => ({ ...locateLanes(lanes, blockStart(), within.get()).located, phase: lanes.phase() }),
     count: () => lanes.count.get().sub(start.count),
     jacobian() {
       const { points, exponent } = lanes.derivatives.get();
@@ -94,7 +94,7 @@ function runOf(
         lanes.block.set(lanes.block.get().add(1), stepping.and(isDone));
         lanes.count.set(before.add(1), stepping);
       });
-      const { z, located } = locate(lanes, blockStart(), within.get());
+      const { z, located } = locateLanes(lanes, blockStart(), within.get());
       return moving
         .and(located.offset.exponent.less(most.point))
         .and(norm(z).atMost(plane.radiusSquared));
@@ -102,11 +102,11 @@ function runOf(
   };
 }
 
-export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
+export const deepCyclesKernel = kernel({
   name: 'deepCycles',
   signature: SIGNATURE,
   steps: 'limit',
-  build(k, plane, { measures, ...rest }) {
+  build(k, plane, { measures, ...rest }: DeepShape) {
     const shape = { ...rest, measures: [] };
     const [algebra, zero] = [vectorAlgebra(k), k.vec(0)];
     const far = pow(2, MOST_OCTAVES[k.target.precision].step);
@@ -122,11 +122,11 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
     }
     const gap = (a: Place, b: Place): Vec => logSize(minus(a, b));
 
-    fillCycles<Place>(k, plane, namesIn(measures), (at) => {
+    fillCycles<Place>(k, plane, measureNames(measures), (at) => {
       const u = plane.u.load(at).add(plane.shiftU);
       const v = plane.v.load(at).add(plane.shiftV);
       const own = laneAt(k, plane, shape, { u, v, index: zero, carried: [] });
-      function runFrom({ offset, row, phase }: Place, withJacobian: boolean): Run<Place> {
+      function runFrom({ offset, row, phase }: Place, withJacobian: boolean): OrbitRun<Place> {
         const isFirst = !row && periodOf(shape.step.formula) === 1;
         const block = isFirst ? plane.restarts.at(0) : plane.restarts.gather(row?.sub(1) ?? phase);
         return runOf(k, plane, shape, { ...own, z: offset, block, count: phase }, withJacobian);
@@ -162,6 +162,5 @@ export const deepCyclesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
         },
       };
     });
-    return undefined;
   },
-};
+});

@@ -20,7 +20,7 @@ import { measureOf, type MeasureName } from '../../kernel/measures/table.js';
 import { extentOf, phaseAfter, type Point } from '../../kernel/orbit.js';
 
 /** An orbit in progress, whose points are of type Z. */
-export interface Run<Z> {
+export interface OrbitRun<Z> {
   z(): Z;
   count(): Vec;
   /** The derivative with respect to the run's first point: the images of 1 and, if the map folds, of i. */
@@ -45,14 +45,14 @@ export interface Anchor<Z> {
 export interface Orbits<Z> {
   readonly step: StepShape;
   /** The lanes' own orbits, and the count at which their anchors first move. */
-  begin(): { run: Run<Z>; due: Vec };
+  begin(): { run: OrbitRun<Z>; due: Vec };
   /** The gap within which a first return to an anchor counts. */
   reachOf(anchor: Z): Vec;
   /**
    * `isFit`: z may be an anchor after `count` steps. `isBetter`: z should replace the `held` anchor at once.
    */
   suits(z: Z, count: Vec, held: Z): { isFit: Mask; isBetter: Mask };
-  runFrom(z: Z, withJacobian: boolean): Run<Z>;
+  runFrom(z: Z, withJacobian: boolean): OrbitRun<Z>;
   /** Any number that grows with the distance. */
   gap(a: Z, b: Z): Vec;
   /** from + change(to − from), for a linear `change`. */
@@ -119,7 +119,7 @@ export const inPhase = (step: StepShape, steps: Vec, lanes: Mask): Mask =>
 /** Runs until each lane has taken `steps` steps or is told to halt. Returns the lanes that stayed bounded. */
 function runTo<Z>(
   k: Builder,
-  run: Run<Z>,
+  run: OrbitRun<Z>,
   live: Mask,
   steps: Vec,
   watch?: { anchor(): Anchor<Z>; halts(moved: Mask): Mask },

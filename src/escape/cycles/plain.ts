@@ -1,10 +1,10 @@
 /** Attracting cycles, without perturbation. */
 import { norm } from '../../formula/complex-algebra.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import { Bundle } from '../../kernel/language/bundles.js';
 import { Vec } from '../../kernel/language/values.js';
 import { PLANE, planePoint, SAMPLES, type PlaneShape } from '../../kernel/loops/plane.js';
-import { namesIn } from '../../kernel/measures/measurer.js';
+import { measureNames } from '../../kernel/measures/measurer.js';
 import {
   directionsOf,
   startState,
@@ -12,21 +12,19 @@ import {
   vectorAlgebra,
   type Point,
 } from '../../kernel/orbit.js';
-import { fillCycles, FIRST_ROUND, inPhase, type Run } from './find.js';
+import { fillCycles, FIRST_ROUND, inPhase, type OrbitRun } from './find.js';
 
 /**
  * Tolerances for a return, as squared distances: a `share` of how far Newton's method moved, plus `rounding`.
  */
 const RETURN = { share: 1e-4, rounding: { double: 1e-18, single: 1e-10 } };
 
-const SIGNATURE = { ...PLANE, ...SAMPLES } as const;
-
-export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
+export const cyclesKernel = kernel({
   name: 'cycles',
-  signature: SIGNATURE,
+  signature: { ...PLANE, ...SAMPLES },
   steps: 'limit',
   interleave: () => 2,
-  build(k, plane, shape) {
+  build(k, plane, shape: PlaneShape) {
     const algebra = vectorAlgebra(k);
     const fixed = { re: plane.fixedRe, im: plane.fixedIm };
     const identity = [algebra.constant(1, 0), algebra.constant(0, 1)].slice(
@@ -38,7 +36,7 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
     );
     const gap = (a: Point, b: Point): Vec => norm(algebra.subtract(a, b));
 
-    function runFrom(value: Point, c: Point, withJacobian: boolean): Run<Point> {
+    function runFrom(value: Point, c: Point, withJacobian: boolean): OrbitRun<Point> {
       const derivatives = withJacobian ? identity : [];
       const still = { value: c, derivatives: derivatives.map(() => algebra.constant(0, 0)) };
       const orbit = new Bundle(k, {
@@ -58,7 +56,7 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
       };
     }
 
-    fillCycles<Point>(k, plane, namesIn(shape.measures), (at) => {
+    fillCycles<Point>(k, plane, measureNames(shape.measures), (at) => {
       const point = planePoint(
         plane,
         plane.u.load(at).add(plane.shiftU),
@@ -83,6 +81,5 @@ export const cyclesKernel: Kernel<typeof SIGNATURE, PlaneShape> = {
           ),
       };
     });
-    return undefined;
   },
-};
+});

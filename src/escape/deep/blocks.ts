@@ -4,7 +4,7 @@ import { powerOfTwo, toNumber, type Wide } from '../../numeric/wide.js';
 import { BLOCK, BLOCK_STEPS, KIND } from './bla/layout.js';
 import { ZERO_EXPONENT } from './bla/scaled.js';
 
-export const exponentOf = ({ re, im }: Pair<Wide>): number =>
+export const largerExponent = ({ re, im }: Pair<Wide>): number =>
   Math.max(
     re.mantissa === 0 ? ZERO_EXPONENT : re.exponent,
     im.mantissa === 0 ? ZERO_EXPONENT : im.exponent,
@@ -92,7 +92,7 @@ export class BlockWriter {
   add(point: Pair<Wide>, isLast: boolean, margin?: Wide, near?: NearPivot): void {
     if (margin) this.beginRim(margin);
     const first = near?.offset ?? point;
-    const exponent = exponentOf(first);
+    const exponent = largerExponent(first);
     const isNear = near !== undefined || exponent < this.nearExponent;
     const kind = isLast ? KIND.end : isNear ? KIND.near : KIND.plain;
     const hasRoom = this.open && this.extend(point);

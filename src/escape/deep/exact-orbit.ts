@@ -4,7 +4,7 @@ import { widely } from '../../formula/expansion.js';
 import type { FixedComplex } from '../../formula/fixed-point.js';
 import { asPowerMap } from '../../formula/maps.js';
 import { degreeOf } from '../../formula/polynomial.js';
-import type { MachineMaker, Run } from '../../kernel/big/machine.js';
+import type { MachineMaker, BigRun } from '../../kernel/big/machine.js';
 import { BigOrbit } from '../../kernel/big/orbit.js';
 import { assemble } from '../../kernel/big/program.js';
 import { grouped } from '../../messages/wording.js';
@@ -16,7 +16,7 @@ import { exactMapOf, type ExactMap } from '../../picture/exact-map.js';
 import type { Dynamics } from '../../picture/picture.js';
 import { pivotsOf, type Pivot } from '../../picture/pivots.js';
 import { tableOfPivots } from './bla/pivot-table.js';
-import { BlockWriter, exponentOf, type NearPivot, type Written } from './blocks.js';
+import { BlockWriter, largerExponent, type NearPivot, type Written } from './blocks.js';
 import { bitsFor } from './neighbor.js';
 import { isOnRim, mostSteps, replayOf, RIM, type ReferenceRequest } from './request.js';
 import { StagedBlockWriter } from './staged/blocks.js';
@@ -157,7 +157,7 @@ class Follower {
   }
 
   /** Ends a run at its first point that is close to a pivot, whose offset must come from the big numbers. */
-  private advanceToPivot(run: Run): number {
+  private advanceToPivot(run: BigRun): number {
     const { orbit } = this;
     const start = orbit.z;
     const count = orbit.advance(run);
@@ -218,7 +218,7 @@ class Follower {
     const onRim = !staged && steps > 0 && isOnRim(size, dynamics.bailout);
     // Just past the radius the orbit goes on, for the neighbors that are still within it.
     const escaped = steps > 0 && !onRim && !(size <= dynamics.bailout ** 2);
-    const logModulus = size > 1e-200 ? Math.log2(size) / 2 : exponentOf(point);
+    const logModulus = size > 1e-200 ? Math.log2(size) / 2 : largerExponent(point);
     const closed =
       this.mayClose && steps > 0 && logModulus < this.spread + finest + CLOSING_OCTAVES;
     const isLast = escaped || closed || steps === dynamics.iterations;

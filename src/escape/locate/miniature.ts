@@ -9,7 +9,7 @@ import {
   type Nucleus,
   type SearchListener,
 } from './nucleus.js';
-import { Point } from './point.js';
+import { BigComplex } from './point.js';
 
 export interface Search {
   readonly center: ExactComplex;
@@ -57,7 +57,7 @@ export function findMiniature(
   const log2Radius = log10Radius * Math.log2(10);
   // A miniature set is seldom smaller than the square of the view in which it is the largest.
   const bits = Math.ceil(Math.max(0, -2 * log2Radius)) + 2 * SPARE_BITS;
-  const middle = Point.parse(search.center, bits);
+  const middle = BigComplex.parse(search.center, bits);
   const log2Distance = ({ center }: Nucleus): number =>
     center.withBits(bits).sub(middle).toWide().log2;
 
@@ -68,7 +68,7 @@ export function findMiniature(
         ? '0'
         : (part < 0 ? '-' : '') + powerOfTen(log10Radius + Math.log10(Math.abs(part)));
     const offset = { re: along(distance * Math.cos(angle)), im: along(distance * Math.sin(angle)) };
-    const seed = middle.add(Point.parse(offset, bits));
+    const seed = middle.add(BigComplex.parse(offset, bits));
     for (let [tried, period] = [0, 0]; tried < PERIODS_TRIED; tried++) {
       period = likelyPeriod(seed, log2Radius, seeking, [period, maxPeriod]) ?? 0;
       if (period === 0) break;

@@ -1,10 +1,10 @@
 // A nucleus is a c whose orbit under z^k + c returns to 0: the center of a cardioid or a bulb.
 import { WideComplex } from '../../numeric/wide-complex.js';
-import { follow, ONE, type Iteration, type Visit } from './orbit.js';
-import { Point } from './point.js';
+import { followCriticalOrbit, ONE, type Iteration, type OrbitPoint } from './orbit.js';
+import { BigComplex } from './point.js';
 
 export interface Nucleus {
-  readonly center: Point;
+  readonly center: BigComplex;
   readonly period: number;
   /** Near the center, the picture at center + scale·w is that of the whole set at w. */
   readonly scale: WideComplex;
@@ -34,13 +34,13 @@ export interface Seeking extends Iteration {
 
 /** The first n past `after`, up to `longest`, for which z_n has a root within 2^log2Radius of c, to first order. */
 export function likelyPeriod(
-  c: Point,
+  c: BigComplex,
   log2Radius: number,
   seeking: Seeking,
   [after, longest]: readonly [number, number],
 ): number | undefined {
   let [found, logSlope]: [number | undefined, number] = [undefined, 0];
-  follow(c, seeking, longest, ({ n, z, dc, base }) => {
+  followCriticalOrbit(c, seeking, longest, ({ n, z, dc, base }) => {
     if (!(logSlope > -CAUGHT_BITS)) return false;
     if (n > after && z.log2 - dc.log2 < log2Radius) found = n;
     if (n % 4096 === 0) seeking.listener(n);
@@ -56,20 +56,20 @@ export function likelyPeriod(
  * over.
  */
 function solve(
-  start: Point,
+  start: BigComplex,
   period: number,
   seeking: Seeking,
   log2Reach: number,
-): Point | undefined {
-  let [c, before]: [Point, { c: Point; z: Point } | undefined] = [start, undefined];
+): BigComplex | undefined {
+  let [c, before]: [BigComplex, { c: BigComplex; z: BigComplex } | undefined] = [start, undefined];
   for (let steps = 0; steps < NEWTON_STEPS; steps++) {
     const began = performance.now();
-    let last: Visit | undefined;
-    const z = follow(c, seeking, period, (visit) => Boolean((last = visit)));
+    let last: OrbitPoint | undefined;
+    const z = followCriticalOrbit(c, seeking, period, (visit) => Boolean((last = visit)));
     if (!z || last!.dc.log2 === -Infinity) return undefined;
     const newton = last!.z.div(last!.dc);
     if (newton.log2 < NOISE_BITS - c.bits) return c;
-    let step = Point.of(newton, c.bits);
+    let step = BigComplex.of(newton, c.bits);
     const rise = before && z.sub(before.z);
     if (rise && rise.toWide().log2 > -Infinity) {
       const secant = z.timesRatio(c.sub(before!.c), rise);
@@ -86,12 +86,12 @@ function solve(
 }
 
 /** Finds a nucleus's true period, scale and shape. The true period may be a divisor of `period`. */
-function measure(center: Point, period: number, iteration: Iteration): Nucleus | undefined {
+function measure(center: BigComplex, period: number, iteration: Iteration): Nucleus | undefined {
   const { power } = iteration;
   // The derivatives of z_n: dz = ∂/∂z_1, dcdz = ∂²/∂c∂z_1 and dcdc = ∂²/∂c².
   let [dz, dcdz, dcdc] = [ONE, new WideComplex(0), new WideComplex(0)];
   let found: Nucleus | undefined;
-  follow(center, iteration, period, ({ n, z, dc, base }) => {
+  followCriticalOrbit(center, iteration, period, ({ n, z, dc, base }) => {
     if (n === period || (period % n === 0 && z.log2 - dc.log2 <= NOISE_BITS - center.bits)) {
       // n steps take a small z to dz·z^k + dc·(c − center), which is w^k + c rescaled.
       const root = WideComplex.polar(dz.log2 / (power - 1), dz.angle / (power - 1));
@@ -110,7 +110,7 @@ function measure(center: Point, period: number, iteration: Iteration): Nucleus |
 
 /** The nucleus that Newton's method reaches from `start`, with as many bits as its size needs. */
 export function nucleusNear(
-  start: Point,
+  start: BigComplex,
   period: number,
   seeking: Seeking,
   log2Reach: number,

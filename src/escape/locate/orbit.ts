@@ -5,7 +5,7 @@ import { BigOrbit } from '../../kernel/big/orbit.js';
 import { assemble } from '../../kernel/big/program.js';
 import { pow } from '../../numeric/pow.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
-import { Point } from './point.js';
+import { BigComplex } from './point.js';
 
 /** log₂ of a modulus beyond which an orbit has surely escaped. */
 const ESCAPED = 8;
@@ -18,7 +18,7 @@ export interface Iteration {
   readonly machine: MachineMaker;
 }
 
-export interface Visit {
+export interface OrbitPoint {
   readonly n: number;
   readonly z: WideComplex;
   /** `dc` is the derivative of z by c. `base` is k·z^(k−2), so base·z is the next step's slope. */
@@ -40,12 +40,12 @@ const formulaOf = (power: number): Formula => ({
  * Visits z_1 … z_last while `visit` returns true. Returns z_last in full precision, or undefined if the orbit
  * escaped or `visit` stopped it.
  */
-export function follow(
-  c: Point,
+export function followCriticalOrbit(
+  c: BigComplex,
   { power, machine }: Iteration,
   last: number,
-  visit: (point: Visit) => boolean,
-): Point | undefined {
+  visit: (point: OrbitPoint) => boolean,
+): BigComplex | undefined {
   const origin = c.sub(c);
   const orbit = new BigOrbit(assemble(formulaOf(power), new Map([['c', c]])), machine);
   const run = { bits: c.bits, phase: 0, largest: pow(4, ESCAPED), degree: 0, least: 0 };
@@ -61,7 +61,7 @@ export function follow(
         dc = base.mul(z).mul(dc).add(ONE);
       }
     }
-    return new Point(orbit.z.re, orbit.z.im);
+    return new BigComplex(orbit.z.re, orbit.z.im);
   } finally {
     orbit.free();
   }

@@ -3,46 +3,46 @@ import { Fixed } from '../../numeric/fixed.js';
 import { WideComplex } from '../../numeric/wide-complex.js';
 
 /** A complex number of any precision. Operands must have the same number of bits. */
-export class Point {
+export class BigComplex {
   constructor(
     readonly re: Fixed,
     readonly im: Fixed,
   ) {}
 
-  static parse({ re, im }: ExactComplex, bits: number): Point {
-    return new Point(Fixed.parse(re, BigInt(bits)), Fixed.parse(im, BigInt(bits)));
+  static parse({ re, im }: ExactComplex, bits: number): BigComplex {
+    return new BigComplex(Fixed.parse(re, BigInt(bits)), Fixed.parse(im, BigInt(bits)));
   }
 
   get bits(): number {
     return Number(this.re.bits);
   }
 
-  static of({ re, im, exponent }: WideComplex, bits: number): Point {
+  static of({ re, im, exponent }: WideComplex, bits: number): BigComplex {
     // A mantissa is below 2, so times 2^60 it rounds to an integer that keeps all its significant bits.
     const part = (mantissa: number): Fixed =>
       new Fixed(
         BigInt(Math.round(mantissa * 2 ** 60)) << BigInt(exponent + bits - 60),
         BigInt(bits),
       );
-    return new Point(part(re), part(im));
+    return new BigComplex(part(re), part(im));
   }
 
-  withBits(bits: number): Point {
+  withBits(bits: number): BigComplex {
     const shifted = (part: Fixed): Fixed =>
       new Fixed(part.units << (BigInt(bits) - part.bits), BigInt(bits));
-    return new Point(shifted(this.re), shifted(this.im));
+    return new BigComplex(shifted(this.re), shifted(this.im));
   }
 
-  add({ re, im }: Point): Point {
-    return new Point(this.re.add(re), this.im.add(im));
+  add({ re, im }: BigComplex): BigComplex {
+    return new BigComplex(this.re.add(re), this.im.add(im));
   }
 
-  sub({ re, im }: Point): Point {
-    return new Point(this.re.sub(re), this.im.sub(im));
+  sub({ re, im }: BigComplex): BigComplex {
+    return new BigComplex(this.re.sub(re), this.im.sub(im));
   }
 
   /** this × factor / divisor, rounded once. The divisor is not 0. */
-  timesRatio(factor: Point, divisor: Point): Point {
+  timesRatio(factor: BigComplex, divisor: BigComplex): BigComplex {
     const times = ([a, b]: bigint[], c: bigint, d: bigint): bigint[] => [
       a! * c - b! * d,
       a! * d + b! * c,
@@ -52,7 +52,7 @@ export class Point {
     const [re, im] = times(product, x, -y).map(
       (part) => new Fixed(part / (x * x + y * y), this.re.bits),
     );
-    return new Point(re!, im!);
+    return new BigComplex(re!, im!);
   }
 
   toWide(): WideComplex {

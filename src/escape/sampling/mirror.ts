@@ -1,7 +1,7 @@
 /** A symmetric picture holds each orbit twice, so half of it is sampled and the rest reflected. */
 import { IMAGE, inFloats, planesOf, staleImage, type Image } from '../../image/image.js';
 import { evenRows, type Tile } from '../../image/tile.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import { measureOf } from '../../kernel/measures/table.js';
 import { approximate } from '../../numeric/complex.js';
 import { isZero } from '../../numeric/exact.js';
@@ -45,26 +45,24 @@ export function tilesGivenBy(picture: EscapePicture, { height }: Size, tile: Til
   return reflectsRows(mirrorOf(picture)) ? [tile, reflection] : [tile];
 }
 
-const UNFOLD = {
-  ...IMAGE,
-  columns: 'int',
-  rows: 'int',
-  source: 'f32',
-  sourcePitch: 'int',
-  /** The index of the first pixel in the source, and the distance from one row to the next. */
-  first: 'int',
-  stride: 'int',
-  /** From column `fold` on, rows are read backward, at an offset of `reflected` in the source. */
-  fold: 'real',
-  reflected: 'real',
-} as const;
-
 /** `folds` is true if any row is read backward. */
-const unfoldKernel: Kernel<typeof UNFOLD, { folds: boolean; channels: number }> = {
+const unfoldKernel = kernel({
   name: 'unfold',
-  signature: UNFOLD,
+  signature: {
+    ...IMAGE,
+    columns: 'int',
+    rows: 'int',
+    source: 'f32',
+    sourcePitch: 'int',
+    /** The index of the first pixel in the source, and the distance from one row to the next. */
+    first: 'int',
+    stride: 'int',
+    /** From column `fold` on, rows are read backward, at an offset of `reflected` in the source. */
+    fold: 'real',
+    reflected: 'real',
+  },
   precision: inFloats,
-  build(k, inputs, { folds, channels }) {
+  build(k, inputs, { folds, channels }: { folds: boolean; channels: number }) {
     const { columns, rows, first, stride, fold, reflected } = inputs;
     const sources = planesOf({ light: inputs.source, pitch: inputs.sourcePitch }, channels);
     const last = columns.sub(1).spread();
@@ -78,9 +76,8 @@ const unfoldKernel: Kernel<typeof UNFOLD, { folds: boolean; channels: number }> 
         });
       }),
     );
-    return undefined;
   },
-};
+});
 
 /** The image of each tile that `tilesGivenBy` lists. The canvas's painter must have the same `mirror`. */
 export async function paintTile(

@@ -1,24 +1,21 @@
 /** The numbers of `.npy` output. */
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import { channelOf } from '../../kernel/measures/field.js';
 import { countOf, lookShapeOf, type LookShape } from '../color/look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from '../color/positions.js';
 import type { EscapePicture } from '../picture.js';
 import type { Points, Sampler } from './sampler.js';
 
-const SIGNATURE = { ...SCREEN_FIELD, numbers: 'f64' } as const;
-
-const numbersKernel: Kernel<typeof SIGNATURE, LookShape> = {
+const numbersKernel = kernel({
   name: 'numbers',
-  signature: SIGNATURE,
-  build(k, inputs, shape) {
+  signature: { ...SCREEN_FIELD, numbers: 'f64' },
+  build(k, inputs, shape: LookShape) {
     const reading = new FieldReader(k, inputs, shape);
     k.groups(inputs.count, ({ at }) => inputs.numbers.store(at, reading.number(0, at)));
-    return undefined;
   },
-};
+});
 
 /** The value of `color.by` at each point, or infinity where it is undefined. */
 export async function escapeNumbers(

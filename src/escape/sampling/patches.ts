@@ -3,7 +3,7 @@
  * kernel/loops/series.ts.
  */
 import type { Arguments, Processor } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/precision.js';
 import { escapeKernel, probeKernel } from '../../kernel/loops/cpu.js';
 import { SERIES_SPACE, spreadOf, type PATCH } from '../../kernel/loops/series.js';
@@ -46,19 +46,16 @@ export interface Methods {
   readonly tolerance: number;
 }
 
-const ADD = { count: 'int', value: 'f64', steps: 'real' } as const;
-
 /**
  * Adds the skipped steps to the counts. It uses doubles, since a float would lose a large count's fraction.
  */
-const addStepsKernel: Kernel<typeof ADD> = {
+const addStepsKernel = kernel({
   name: 'addSteps',
-  signature: ADD,
+  signature: { count: 'int', value: 'f64', steps: 'real' },
   build(k, { count, value, steps }) {
     k.groups(count, ({ at }) => value.store(at, value.load(at).add(steps)));
-    return undefined;
   },
-};
+});
 
 function patchRunner(
   processor: Processor,

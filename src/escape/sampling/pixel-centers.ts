@@ -1,22 +1,20 @@
 /** The points at the centers of a region's pixels. */
 import type { Region } from '../../image/tile.js';
 import type { Processor } from '../../kernel/backends/processor.js';
-import type { Kernel } from '../../kernel/language/builder.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Size } from '../../numeric/size.js';
 import type { Points } from './sampler.js';
 
-const SIGNATURE = {
-  columns: 'int',
-  rows: 'int',
-  left: 'real',
-  top: 'real',
-  u: 'f32',
-  v: 'f32',
-} as const;
-
-const gridKernel: Kernel<typeof SIGNATURE> = {
+const gridKernel = kernel({
   name: 'grid',
-  signature: SIGNATURE,
+  signature: {
+    columns: 'int',
+    rows: 'int',
+    left: 'real',
+    top: 'real',
+    u: 'f32',
+    v: 'f32',
+  },
   precision: () => 'single',
   build(k, { columns, rows, left, top, u, v }) {
     k.across(rows, (row) => {
@@ -27,9 +25,8 @@ const gridKernel: Kernel<typeof SIGNATURE> = {
         rowV.store(at, height);
       });
     });
-    return undefined;
   },
-};
+});
 
 /** The centers of a region's pixels in reading order, with `margin` more on each side. */
 export function pixelCenters(processor: Processor, size: Size, region: Region, margin = 0): Points {

@@ -3,7 +3,7 @@ import { blackImage, CHANNELS, IMAGE, inFloats, planesOf, type Image } from '../
 import type { Region } from '../../image/tile.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
-import type { Builder, Kernel } from '../../kernel/language/builder.js';
+import { kernel, type Builder } from '../../kernel/language/builder.js';
 import { Appender } from '../../kernel/language/bundles.js';
 import { EMPTY_COUNTER } from '../../kernel/language/threads.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
@@ -49,27 +49,25 @@ function roughnessAt(k: Builder, planes: KernelArray[], here: Int, stride: Int):
   return bend.div(level.sqrt());
 }
 
-const FIND = {
-  ...IMAGE,
-  columns: 'int',
-  rows: 'int',
-  above: 'real',
-  upTo: 'real',
-  gridU: 'f32',
-  gridV: 'f32',
-  pixel: 'f32',
-  u: 'f32',
-  v: 'f32',
-  found: 'f32',
-} as const;
-
 /** Lists the pixels within a range of roughness. The image has a margin of one pixel. */
-const findKernel: Kernel<typeof FIND, Pick<Painter, 'planes' | 'channels'>> = {
+const findKernel = kernel({
   name: 'findEdges',
-  signature: FIND,
+  signature: {
+    ...IMAGE,
+    columns: 'int',
+    rows: 'int',
+    above: 'real',
+    upTo: 'real',
+    gridU: 'f32',
+    gridV: 'f32',
+    pixel: 'f32',
+    u: 'f32',
+    v: 'f32',
+    found: 'f32',
+  },
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs, { planes: planeCount, channels }) {
+  build(k, inputs, { planes: planeCount, channels }: Pick<Painter, 'planes' | 'channels'>) {
     const { columns, rows, above, upTo, gridU, gridV, pixel, u, v } = inputs;
     const [planes, stride] = [planesOf(inputs, planeCount), columns.add(2)];
     // Alpha is judged by itself, and is the same in a mirror image.
@@ -92,18 +90,16 @@ const findKernel: Kernel<typeof FIND, Pick<Painter, 'planes' | 'channels'>> = {
         ]);
       });
     });
-    return [found.length.get()];
+    return found.length.get();
   },
-};
-
-const MERGE = { ...IMAGE, pixel: 'f32', sums: 'f32', sumsPitch: 'int', weight: 'real' } as const;
+});
 
 /** Averages the listed pixels with their further samples, which are weighted already. */
-const mergeKernel: Kernel<typeof MERGE, number> = {
+const mergeKernel = kernel({
   name: 'mergeSamples',
-  signature: MERGE,
+  signature: { ...IMAGE, pixel: 'f32', sums: 'f32', sumsPitch: 'int', weight: 'real' },
   precision: inFloats,
-  build(k, inputs, planeCount) {
+  build(k, inputs, planeCount: number) {
     const sums = planesOf({ light: inputs.sums, pitch: inputs.sumsPitch }, planeCount);
     const planes = planesOf(inputs, planeCount);
     k.groups(inputs.count, ({ at, exists }) => {
@@ -113,9 +109,8 @@ const mergeKernel: Kernel<typeof MERGE, number> = {
         plane.scatter(where, plane.gather(where).mul(inputs.weight).add(sums[n]!.load(at)));
       });
     });
-    return undefined;
   },
-};
+});
 
 /** The light at each point, weighted and summed over the shifts. */
 async function sum(

@@ -7,7 +7,7 @@ import { INSTRUCTION, OPCODES, type BigProgram } from './program.js';
 export const POINT_LENGTH = 4;
 
 /** A run of steps. It ends early when the caller must inspect the orbit before the next step. */
-export interface Run {
+export interface BigRun {
   readonly bits: number;
   readonly phase: number;
   readonly most: number;
@@ -27,7 +27,7 @@ export interface Machine {
   /** Shifts left, or right for a negative count, rounding down. */
   shift(to: number, from: number, bits: number): void;
   /** Returns how many points it wrote, which is at least one. */
-  run(run: Run, points: Float64Array): number;
+  run(run: BigRun, points: Float64Array): number;
   free(): void;
 }
 
@@ -74,7 +74,7 @@ export const bigIntMachine: MachineMaker = ({ code, starts, registers }) => {
 };
 
 /**
- * A part as a double, near enough for `Run`'s tests. It is 0 if the part is too small for `leadingOf` to find
+ * A part as a double, near enough for `BigRun`'s tests. It is 0 if the part is too small for `leadingOf` to find
  * its leading bits at the first try.
  */
 const plainOf = (leading: number, exponent: number): number =>

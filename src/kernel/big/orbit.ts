@@ -2,7 +2,7 @@
 import type { Pair } from '../../formula/complex-algebra.js';
 import { Fixed } from '../../numeric/fixed.js';
 import { wide, type Wide } from '../../numeric/wide.js';
-import { POINT_LENGTH, type Machine, type MachineMaker, type Run } from './machine.js';
+import { POINT_LENGTH, type Machine, type MachineMaker, type BigRun } from './machine.js';
 import { Z_REGISTERS, type BigProgram } from './program.js';
 
 /** A run has at most `steps` steps, and at most `bits` bits in all, since long numbers make each step slow. */
@@ -36,7 +36,7 @@ export class BigOrbit {
   }
 
   /** Takes one step or more, and returns how many. `pointAt` then gives the point after each step. */
-  advance(run: Run): number {
+  advance(run: BigRun): number {
     const { bits } = run;
     if (bits !== this.bits) {
       for (let part = 0; part < Z_REGISTERS; part++)

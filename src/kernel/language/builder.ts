@@ -144,8 +144,13 @@ export interface Kernel<S extends Signature, Shape = void> {
   /** The parameter that bounds the longest loop. A device uses it to split a long run into short dispatches. */
   readonly steps?: string;
   /** On a CPU, a kernel may give one integer back. */
-  build(k: Builder, inputs: Inputs<S>, shape: Shape): readonly (Int | Vec)[] | undefined;
+  build(k: Builder, inputs: Inputs<S>, shape: Shape): Int | undefined;
 }
+
+/** Infers a kernel's signature, and its shape from the first of its functions that takes one. */
+export const kernel = <const S extends Signature, Shape = void>(
+  declaration: Kernel<S, Shape>,
+): Kernel<S, Shape> => declaration;
 
 /** A loop this long has no latency left to hide, so interleaving it would only slow the compiler. */
 const MOST_INTERLEAVED_SLOTS = 12_000;
@@ -174,9 +179,9 @@ export function buildProgram<S extends Signature, Shape>(
   const stack = target.device ? undefined : recorder.slot('int');
   const threads = target.device ? new Threads(recorder) : undefined;
   const k = new Builder(recorder, stack && new KernelArray(recorder, stack, element), threads);
-  let results: readonly (Int | Vec)[] = [];
+  let result: Int | undefined;
   const work = recorder.block(() => {
-    results = kernel.build(k, inputs, shape) ?? [];
+    result = kernel.build(k, inputs, shape);
   });
   const body = threads
     ? recorder.block(() => {
@@ -198,7 +203,7 @@ export function buildProgram<S extends Signature, Shape>(
     scratchBytes,
     slots: recorder.slots,
     body: [...recorder.prologue, ...body],
-    results: results.map(({ slots }) => slots[0]!),
+    result: result?.slot,
     axes: threads?.axesAmong(parameters) ?? [],
   };
 }

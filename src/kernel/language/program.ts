@@ -125,7 +125,7 @@ export interface Program {
   readonly scratchBytes: number;
   readonly slots: readonly Slot[];
   readonly body: readonly Statement[];
-  readonly results: readonly Slot[];
+  readonly result: Slot | undefined;
   /** On a device: the parameters whose product is the number of threads. See threads.ts. */
   readonly axes: readonly string[];
 }

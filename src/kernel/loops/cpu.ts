@@ -1,11 +1,11 @@
 /** The CPU's kernels for orbits that floats or doubles can follow. */
 import { contains } from '../../formula/tree.js';
-import { MAX_LANES, vectorBits, type Kernel } from '../language/builder.js';
+import { kernel, MAX_LANES, vectorBits } from '../language/builder.js';
 import type { Precision } from '../language/precision.js';
 import type { Target } from '../language/program.js';
 import type { Vec } from '../language/values.js';
 import { channelIn, channelsOf } from '../measures/field.js';
-import { Measurer, namesIn, needsDerivatives } from '../measures/measurer.js';
+import { measureNames, Measurer, needsDerivatives } from '../measures/measurer.js';
 import { withDerivativesOf, type Point, type State } from '../orbit.js';
 import { lastStepOf } from './overtime.js';
 import { MEASURING, PLANE, planeOrbits, SAMPLES, type EscapeShape } from './plane.js';
@@ -30,15 +30,13 @@ export function interleaveFor(
   return Math.min(best, MAX_LANES / target.width);
 }
 
-const PROBE = { ...PLANE, ...PATCH } as const;
-
 /**
  * Fits the series of a patch, and returns the number of steps that it skips. The shape must have no measures.
  */
-export const probeKernel: Kernel<typeof PROBE, EscapeShape> = {
+export const probeKernel = kernel({
   name: 'probe',
-  signature: PROBE,
-  build(k, inputs, shape) {
+  signature: { ...PLANE, ...PATCH },
+  build(k, inputs, shape: EscapeShape) {
     const orbits = planeOrbits(k, inputs, shape);
     const zero = { re: k.vec(0), im: k.vec(0) };
     const startOf = (u: Vec, v: Vec): { z: State; c: Point } =>
@@ -55,11 +53,9 @@ export const probeKernel: Kernel<typeof PROBE, EscapeShape> = {
       start: (u, v) => startOf(u, v).z.value,
       nextRound: () => ({ origins: [zero, zero], advance }),
     });
-    return [steps];
+    return steps;
   },
-};
-
-const SIGNATURE = { ...PLANE, ...MEASURING, ...SAMPLES, ...PATCH } as const;
+});
 
 interface CpuShape extends EscapeShape {
   readonly precision: Precision;
@@ -68,10 +64,10 @@ interface CpuShape extends EscapeShape {
 }
 
 /** Measures up to `LIST_ITEMS` screen points. Returns how many reached the limit. */
-export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
+export const escapeKernel = kernel({
   name: 'escape',
-  signature: SIGNATURE,
-  precision: ({ precision }) => precision,
+  signature: { ...PLANE, ...MEASURING, ...SAMPLES, ...PATCH },
+  precision: ({ precision }: CpuShape) => precision,
   interleave: interleaveFor,
   build(k, inputs, shape) {
     const { shiftU, shiftV, window } = inputs;
@@ -98,8 +94,8 @@ export const escapeKernel: Kernel<typeof SIGNATURE, CpuShape> = {
         const again = { from: checkpoint.z, c, steps, limit: lastStepOf(inputs), window, step };
         return measurer.finish(end, recall(k, measurer, again));
       },
-      outputs: channelsOf(namesIn(shape.measures)).map((_, n) => channelIn(inputs, n)),
+      outputs: channelsOf(measureNames(shape.measures)).map((_, n) => channelIn(inputs, n)),
     });
-    return [undecided];
+    return undecided;
   },
-};
+});

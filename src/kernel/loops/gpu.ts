@@ -1,5 +1,5 @@
 /** The escape loop of a GPU, for orbits that floats can follow. */
-import type { Kernel } from '../language/builder.js';
+import { kernel } from '../language/builder.js';
 import { Bundle } from '../language/bundles.js';
 import { Measurer, type Carried } from '../measures/measurer.js';
 import type { State } from '../orbit.js';
@@ -7,12 +7,10 @@ import { MEASURING, PLANE, planeOrbits, type EscapeShape } from './plane.js';
 import { traceRound, watched, type Watched } from './rounds.js';
 import { followSlice, SLICE, type SliceShape } from './sliced.js';
 
-const SIGNATURE = { ...PLANE, ...MEASURING, ...SLICE } as const;
-
-export const gpuEscapeKernel: Kernel<typeof SIGNATURE, EscapeShape & SliceShape> = {
+export const gpuEscapeKernel = kernel({
   name: 'gpuEscape',
-  signature: SIGNATURE,
-  build(k, inputs, shape) {
+  signature: { ...PLANE, ...MEASURING, ...SLICE },
+  build(k, inputs, shape: EscapeShape & SliceShape) {
     const orbits = planeOrbits(k, inputs, shape);
     const measurer = new Measurer(k, shape.measures, inputs.settings);
     const always = k.vec(0).less(1);
@@ -48,6 +46,5 @@ export const gpuEscapeKernel: Kernel<typeof SIGNATURE, EscapeShape & SliceShape>
         },
       };
     });
-    return undefined;
   },
-};
+});

@@ -3,13 +3,13 @@
  * orbit for a slice of the steps, and then stores it. The next slice has threads only for the unfinished
  * orbits.
  */
-import type { Builder, Inputs, Kernel } from '../language/builder.js';
+import { kernel, type Builder, type Inputs } from '../language/builder.js';
 import { Appender } from '../language/bundles.js';
 import { partsOf, selectParts, shapedLike } from '../language/structures.js';
 import { lengthIn } from '../language/threads.js';
 import type { Int, Mask, Vec } from '../language/values.js';
 import { channelIn, channelsOf, FIELD } from '../measures/field.js';
-import { namesIn, type MeasureShape } from '../measures/measurer.js';
+import { measureNames, type MeasureShape } from '../measures/measurer.js';
 
 /**
  * The first slice takes `count` points with `together` shifts each. A later slice takes the orbits in `list`.
@@ -94,7 +94,7 @@ export function followSlice<T>(
     const from = isSliced ? selectParts(resumes, stored, orbit.start) : orbit.start;
     const reached = orbit.advance(from, orbit.isLive, rounds);
 
-    const results = channelsOf(namesIn(measures)).map(() => k.variable(k.vec(Infinity)));
+    const results = channelsOf(measureNames(measures)).map(() => k.variable(k.vec(Infinity)));
     k.when(reached.ended.any(), () => reached.measure().forEach((x, n) => results[n]!.set(x)));
     const place = shift.mul(inputs.shiftPitch).add(point);
     results.forEach((result, n) => channelIn(inputs, n).store(place, result.get()));
@@ -106,20 +106,17 @@ export function followSlice<T>(
   });
 }
 
-const SURVIVORS = { ...ORBITS, next: 'f32', nextCounter: 'f32' } as const;
-
 /**
  * Lists a slice's unfinished orbits. It is a separate kernel because atomics would slow all the slice's
  * reads.
  */
-export const survivorsKernel: Kernel<typeof SURVIVORS> = {
+export const survivorsKernel = kernel({
   name: 'survivors',
-  signature: SURVIVORS,
+  signature: { ...ORBITS, next: 'f32', nextCounter: 'f32' },
   build(k, inputs) {
     const next = new Appender(k, inputs.nextCounter);
     eachOrbit(k, inputs, (number) =>
       next.append(inputs.states.at(number).above(0), () => [[inputs.next, number.spread()]]),
     );
-    return undefined;
   },
-};
+});

@@ -39,10 +39,11 @@ export function bindMeasure(
   return { shape: { name, settings: Object.fromEntries(settings) }, inputs };
 }
 
-export const namesIn = (shapes: readonly MeasureShape[]): MeasureName[] =>
+export const measureNames = (shapes: readonly MeasureShape[]): MeasureName[] =>
   shapes.map(({ name }) => name);
 
-const measuresIn = (shapes: readonly MeasureShape[]): Measure[] => namesIn(shapes).map(measureOf);
+const measuresIn = (shapes: readonly MeasureShape[]): Measure[] =>
+  measureNames(shapes).map(measureOf);
 
 export const needsDerivatives = (shapes: readonly MeasureShape[]): boolean =>
   measuresIn(shapes).some(({ unit }) => unit === 'gradient');

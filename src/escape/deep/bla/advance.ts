@@ -54,7 +54,7 @@ function takeRound(lanes: Lanes): void {
   const [live, count] = [lanes.live.get(), lanes.count.get()];
   // A skip may have reached the limit.
   k.when(live.and(count.atLeast(plane.limit.spread())).any(), () =>
-    lanes.live.set(live.and(hasTime(plane, count, locate(lanes, start).z))),
+    lanes.live.set(live.and(hasTime(plane, count, locateLanes(lanes, start).z))),
   );
   const plain = lanes.live.get().and(plane.blocks.gather(start, BLOCK.kind).less(KIND.near));
   const special = lanes.live.get().andNot(plain);
@@ -208,7 +208,11 @@ export interface Located {
 }
 
 /** The lanes' z, `within` steps into the block at `start`: as plain numbers, and from the nearest pivot. */
-export function locate(lanes: Lanes, start: Vec, within?: Vec): { z: Point; located: Located } {
+export function locateLanes(
+  lanes: Lanes,
+  start: Vec,
+  within?: Vec,
+): { z: Point; located: Located } {
   const { k, plane, pivots } = lanes;
   const offset = sum(pointOf(lanes, start, within), lanes.z.get());
   const plain = inUnitsOf(k.vec(0), offset)[0]!;
@@ -229,7 +233,7 @@ export function locate(lanes: Lanes, start: Vec, within?: Vec): { z: Point; loca
  */
 export function stepWide(lanes: Lanes, chosen: Mask, start: Vec, within?: Vec): Mask {
   const { k, plane, pivots } = lanes;
-  const { z, located } = locate(lanes, start, within);
+  const { z, located } = locateLanes(lanes, start, within);
   lanes.before.set(norm(z), chosen);
   lanes.leave(z, chosen);
 

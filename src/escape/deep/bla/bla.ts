@@ -5,7 +5,7 @@ import { degreeOf } from '../../../formula/polynomial.js';
 import type { StepShape } from '../../../formula/step.js';
 import type { Formula } from '../../../formula/tree.js';
 import type { KernelArray } from '../../../kernel/language/arrays.js';
-import type { Builder, Kernel } from '../../../kernel/language/builder.js';
+import { kernel, type Builder } from '../../../kernel/language/builder.js';
 import { Bundle } from '../../../kernel/language/bundles.js';
 import { selectParts } from '../../../kernel/language/structures.js';
 import { Vec } from '../../../kernel/language/values.js';
@@ -153,26 +153,24 @@ function put(blas: KernelArray, step: StepShape, node: Vec, bla: Bla): void {
   blaParts(bla).forEach((part, n) => blas.scatter(node.mul(blaLength(step)), part, n));
 }
 
-const SIGNATURE = {
-  blocks: 'f64',
-  count: 'int',
-  leaves: 'int',
-  cRe: 'real',
-  cIm: 'real',
-  radius: 'real',
-  curvature: 'real',
-  inputs: 'f64',
-  pivots: 'f64',
-  /** For a hybrid, the phase of each block's first step. */
-  phases: 'f64',
-  blas: 'f64',
-} as const;
-
 /** Fills the nodes of the first `count` blocks. Spare lanes write node 0, which is no part of the heap. */
-export const blaLeavesKernel: Kernel<typeof SIGNATURE, BlaShape> = {
+export const blaLeavesKernel = kernel({
   name: 'blaLeaves',
-  signature: SIGNATURE,
-  build(k, values, shape) {
+  signature: {
+    blocks: 'f64',
+    count: 'int',
+    leaves: 'int',
+    cRe: 'real',
+    cIm: 'real',
+    radius: 'real',
+    curvature: 'real',
+    inputs: 'f64',
+    pivots: 'f64',
+    /** For a hybrid, the phase of each block's first step. */
+    phases: 'f64',
+    blas: 'f64',
+  },
+  build(k, values, shape: BlaShape) {
     const { blocks, count, leaves, cRe, cIm, radius, curvature, inputs, phases, blas } = values;
     const { step } = shape;
     const pivots = shape.pivots && new Pivots(k, values.pivots, shape.pivots);
@@ -214,15 +212,14 @@ export const blaLeavesKernel: Kernel<typeof SIGNATURE, BlaShape> = {
       const radiusZ = kind.below(KIND.end, whole.radiusZ, ZERO_EXPONENT);
       put(blas, step, exists.keep(index.add(leaves.spread())), { ...whole, radiusZ });
     });
-    return undefined;
   },
-};
+});
 
 /** Fills the `count` nodes from `count` on, from the level below. */
-export const blaMergeKernel: Kernel<{ count: 'int'; blas: 'f64' }, StepShape> = {
+export const blaMergeKernel = kernel({
   name: 'blaMerge',
   signature: { count: 'int', blas: 'f64' },
-  build(k, { count, blas }, step) {
+  build(k, { count, blas }, step: StepShape) {
     k.groups(count, ({ index, exists }) => {
       const node = exists.keep(index.add(count.spread()));
       put(
@@ -232,6 +229,5 @@ export const blaMergeKernel: Kernel<{ count: 'int'; blas: 'f64' }, StepShape> = 
         merged(blaAt(blas, step, node.twice()), blaAt(blas, step, node.twice().add(1))),
       );
     });
-    return undefined;
   },
-};
+});

@@ -1,8 +1,8 @@
-import type { Kernel } from '../../../kernel/language/builder.js';
+import { kernel } from '../../../kernel/language/builder.js';
 import { List } from '../../../kernel/language/bundles.js';
 import { SAMPLES } from '../../../kernel/loops/plane.js';
 import { channelIn, channelsOf } from '../../../kernel/measures/field.js';
-import { Measurer, namesIn } from '../../../kernel/measures/measurer.js';
+import { measureNames, Measurer } from '../../../kernel/measures/measurer.js';
 import { advance } from './advance.js';
 import { DEEP_PLANE, laneAt, type DeepShape, type Lane } from './lane.js';
 import { Lanes } from './lanes.js';
@@ -10,15 +10,13 @@ import { Lanes } from './lanes.js';
 /** After this many rounds, the lanes that have finished are removed from the list. */
 const ROUNDS = 8;
 
-const SIGNATURE = { ...DEEP_PLANE, ...SAMPLES } as const;
-
 /** Measures up to `LIST_ITEMS` screen points, by perturbation. Returns how many reached the limit. */
-export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
+export const deepEscapeKernel = kernel({
   name: 'deepEscape',
-  signature: SIGNATURE,
+  signature: { ...DEEP_PLANE, ...SAMPLES },
   interleave: () => 2,
-  build(k, inputs, shape) {
-    const outputs = channelsOf(namesIn(shape.measures)).map((_, n) => channelIn(inputs, n));
+  build(k, inputs, shape: DeepShape) {
+    const outputs = channelsOf(measureNames(shape.measures)).map((_, n) => channelIn(inputs, n));
     const measurer = new Measurer(k, shape.measures, inputs.settings);
     const active = new List<Lane>(k);
 
@@ -44,6 +42,6 @@ export const deepEscapeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       undecided.set(undecided.get().add(atLimit.popcount()));
       active.append(lanes.live.get(), lanes.lane);
     });
-    return [undecided.get()];
+    return undecided.get();
   },
-};
+});

@@ -1,17 +1,15 @@
 /** Perturbation on a GPU: the CPU's lanes, in floats, one to a thread. */
-import type { Kernel } from '../../../kernel/language/builder.js';
+import { kernel } from '../../../kernel/language/builder.js';
 import { followSlice, SLICE, type SliceShape } from '../../../kernel/loops/sliced.js';
 import { Measurer } from '../../../kernel/measures/measurer.js';
 import { advance } from './advance.js';
 import { DEEP_PLANE, laneAt, type DeepShape, type Lane } from './lane.js';
 import { Lanes } from './lanes.js';
 
-const SIGNATURE = { ...DEEP_PLANE, ...SLICE } as const;
-
-export const gpuDeepKernel: Kernel<typeof SIGNATURE, DeepShape & SliceShape> = {
+export const gpuDeepKernel = kernel({
   name: 'gpuDeep',
-  signature: SIGNATURE,
-  build(k, inputs, shape) {
+  signature: { ...DEEP_PLANE, ...SLICE },
+  build(k, inputs, shape: DeepShape & SliceShape) {
     const measurer = new Measurer(k, shape.measures, inputs.settings);
     followSlice<Lane>(k, inputs, shape, (u, v) => ({
       start: laneAt(k, inputs, shape, { u, v, index: k.vec(0), carried: measurer.start() }),
@@ -27,6 +25,5 @@ export const gpuDeepKernel: Kernel<typeof SIGNATURE, DeepShape & SliceShape> = {
         };
       },
     }));
-    return undefined;
   },
-};
+});

@@ -4,7 +4,7 @@
  */
 import { norm } from '../../../formula/complex-algebra.js';
 import type { StepShape } from '../../../formula/step.js';
-import type { Kernel } from '../../../kernel/language/builder.js';
+import { kernel } from '../../../kernel/language/builder.js';
 import { Bundle } from '../../../kernel/language/bundles.js';
 import { PLANE, planePoint } from '../../../kernel/loops/plane.js';
 import { fitSeries, PATCH, STEPS_BETWEEN_CHECKS } from '../../../kernel/loops/series.js';
@@ -12,18 +12,16 @@ import { readInputs, vectorAlgebra, type Point } from '../../../kernel/orbit.js'
 import { stepNearby } from './steps.js';
 
 /** The plane's origin is an offset from the reference. `fixed` is the reference's c. */
-const SIGNATURE = {
-  ...PLANE,
-  ...PATCH,
-  /** The reference's points from z0 on, flattened. `last` is the index of the last point. */
-  orbit: 'f64',
-  last: 'int',
-} as const;
-
-export const deepProbeKernel: Kernel<typeof SIGNATURE, StepShape> = {
+export const deepProbeKernel = kernel({
   name: 'deepProbe',
-  signature: SIGNATURE,
-  build(k, inputs, shape) {
+  signature: {
+    ...PLANE,
+    ...PATCH,
+    /** The reference's points from z0 on, flattened. `last` is the index of the last point. */
+    orbit: 'f64',
+    last: 'int',
+  },
+  build(k, inputs, shape: StepShape) {
     const algebra = vectorAlgebra(k);
     const arithmetic = {
       algebra,
@@ -81,6 +79,6 @@ export const deepProbeKernel: Kernel<typeof SIGNATURE, StepShape> = {
         };
       },
     });
-    return [steps];
+    return steps;
   },
-};
+});

@@ -3,7 +3,7 @@
  * BLA's radii every orbit equals the reference to 24 bits, so one summary serves them all.
  */
 import type { KernelArray } from '../../../kernel/language/arrays.js';
-import type { Kernel } from '../../../kernel/language/builder.js';
+import { kernel } from '../../../kernel/language/builder.js';
 import { Bundle } from '../../../kernel/language/bundles.js';
 import { partsOf, shapedLike } from '../../../kernel/language/structures.js';
 import type { Vec } from '../../../kernel/language/values.js';
@@ -33,11 +33,11 @@ export function putSummary(
 const SIGNATURE = { ...DEEP_PLANE, count: 'int' } as const;
 
 /** Fills the leaves of the first `count` blocks. Spare lanes write node 0, which is no part of the heap. */
-export const summaryLeavesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
+export const summaryLeavesKernel = kernel({
   name: 'summaryLeaves',
   signature: SIGNATURE,
   interleave: () => 2,
-  build(k, plane, { measures, pivots: shape }) {
+  build(k, plane, { measures, pivots: shape }: DeepShape) {
     const { blocks } = plane;
     const measurer = new Measurer(k, measures, plane.settings);
     const pivots = shape && new Pivots(k, plane.pivots, shape);
@@ -59,15 +59,14 @@ export const summaryLeavesKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       });
       putSummary(plane.summaries, measurer, exists.keep(index.add(plane.leaves)), summary.get());
     });
-    return undefined;
   },
-};
+});
 
 /** Fills the `count` nodes from `count` on, from the level below. */
-export const summaryMergeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
+export const summaryMergeKernel = kernel({
   name: 'summaryMerge',
   signature: SIGNATURE,
-  build(k, { count, summaries, blas, settings }, { measures, step }) {
+  build(k, { count, summaries, blas, settings }, { measures, step }: DeepShape) {
     const measurer = new Measurer(k, measures, settings);
     k.groups(count, ({ index, exists }) => {
       const node = exists.keep(index.add(count.spread()));
@@ -76,6 +75,5 @@ export const summaryMergeKernel: Kernel<typeof SIGNATURE, DeepShape> = {
       const steps = blas.gather(children[1]!.mul(blaLength(step)), BLA_PART.steps);
       putSummary(summaries, measurer, node, measurer.join(earlier!, later!, steps));
     });
-    return undefined;
   },
-};
+});

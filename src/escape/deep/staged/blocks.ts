@@ -2,7 +2,7 @@
 import type { Pair } from '../../../formula/complex-algebra.js';
 import type { Complex } from '../../../numeric/complex.js';
 import { powerOfTwo, type Wide } from '../../../numeric/wide.js';
-import { exponentOf, GrowingArray, type Written } from '../blocks.js';
+import { largerExponent, GrowingArray, type Written } from '../blocks.js';
 import { lengthOf, MOST_BLOCK_STEPS, STAGED_BLOCK } from './kernels/layout.js';
 
 /** The largest relative error allowed in a point that is replayed in doubles. */
@@ -76,7 +76,7 @@ export class StagedBlockWriter {
   }
 
   add(point: Pair<Wide>, isLast: boolean): void {
-    const [{ re, im }, exponent, at] = [point, exponentOf(point), POINT * this.waiting++];
+    const [{ re, im }, exponent, at] = [point, largerExponent(point), POINT * this.waiting++];
     this.points[at] = re.mantissa && re.mantissa * powerOfTwo(re.exponent - exponent);
     this.points[at + 1] = im.mantissa && im.mantissa * powerOfTwo(im.exponent - exponent);
     this.points[at + 2] = exponent;

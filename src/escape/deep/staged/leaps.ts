@@ -10,7 +10,7 @@ import { LEAP, lengthOf, STAGED_BLOCK } from './kernels/layout.js';
 const [BLOCK_LENGTH, LEAP_LENGTH] = [lengthOf(STAGED_BLOCK), lengthOf(LEAP)];
 
 /** log₂ of the largest |δ/Z| for which a step of z² is treated as linear. */
-export const TOLERANCE = -24;
+export const LEAP_TOLERANCE = -24;
 /**
  * A leap joins up to `JOINED` shorter leaps, and ends at the least |Z|. Each further leap is favored by
  * `LATER` octaves.
@@ -50,7 +50,7 @@ function put(leaps: Float64Array, number: number, { a, b, ...own }: Leap): void 
 }
 
 /** The neglected term of z^d is (d − 1)/2 · δ/Z of the linear one. */
-const toleranceOf = (degree: number): number => TOLERANCE - Math.log2(degree - 1);
+const toleranceOf = (degree: number): number => LEAP_TOLERANCE - Math.log2(degree - 1);
 
 function ofBlock(blocks: Float64Array, block: number, replay: Replay): Leap {
   const { degree } = replay;

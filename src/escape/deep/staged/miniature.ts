@@ -4,7 +4,7 @@ import { pow } from '../../../numeric/pow.js';
 import { WideComplex } from '../../../numeric/wide-complex.js';
 import type { StagedReference } from '../reference.js';
 import { STAGED_BLOCK } from './kernels/layout.js';
-import { blockPoint, leapAt, TOLERANCE, type Leap } from './leaps.js';
+import { blockPoint, leapAt, LEAP_TOLERANCE, type Leap } from './leaps.js';
 
 /** log₂ of the smallest pixel in w's plane. The leap's A and B are accurate only to about 2^−36. */
 const FINEST_OCTAVE = -24;
@@ -19,7 +19,7 @@ export interface Reach {
   readonly farthest: number;
 }
 
-export interface Miniature {
+export interface MiniatureStart {
   readonly period: number;
   /** The parameter c of w's orbit is origin + e·scale. */
   readonly origin: Complex;
@@ -36,12 +36,12 @@ function miniatureOf(
   end: WideComplex,
   degree: number,
   { pixel, farthest }: Reach,
-): Miniature | undefined {
+): MiniatureStart | undefined {
   const s = WideComplex.polar(a.log2 / (degree - 1), a.angle / (degree - 1));
   const [origin, scale] = [s.mul(end), s.mul(b)];
   const [logRadius, seen] = [s.log2 + radiusZ / degree, scale.log2 + pixel];
   // The error grows with w^d and with e, up to the tolerance at the radii. Most steps have |w| below 2.
-  const error = TOLERANCE + Math.max(degree * (1 - logRadius), farthest - radiusC);
+  const error = LEAP_TOLERANCE + Math.max(degree * (1 - logRadius), farthest - radiusC);
   const holds = farthest < radiusC && logRadius >= RADIUS.least;
   const resolves = seen >= Math.max(FINEST_OCTAVE, error + SPARE_OCTAVES);
   const isInView = seen < 2 && origin.log2 < Math.max(2, scale.log2 + farthest) + 1;
@@ -61,7 +61,7 @@ export function miniatureIn(
   { blocks, leaps }: StagedReference,
   degree: number,
   reach: Reach,
-): Miniature | undefined {
+): MiniatureStart | undefined {
   for (let number = blocks[STAGED_BLOCK.leaps]! - 1; number >= 0; number--) {
     const leap = leapAt(leaps, number);
     const found = miniatureOf(leap, blockPoint(blocks, leap.next), degree, reach);

@@ -24,7 +24,7 @@ import { perturbKernel } from './kernels/perturb.js';
 import { MINIATURE_CHANNELS, miniatureKernel, startKernel } from './kernels/start.js';
 import { stagedSummariesKernel } from './kernels/summaries.js';
 import { tailKernel } from './kernels/tail.js';
-import { miniatureIn, type Miniature } from './miniature.js';
+import { miniatureIn, type MiniatureStart } from './miniature.js';
 
 /**
  * log₂ of the least spread of neighboring orbits at which plain doubles suffice. A rounding then moves a
@@ -41,7 +41,7 @@ type Plane = Arguments<typeof STAGED_PLANE>;
 function shallowRunner(
   processor: Processor,
   [shape, plane]: readonly [StagedShape, Plane],
-  { period, origin, scale, radius }: Miniature,
+  { period, origin, scale, radius }: MiniatureStart,
 ): (samples: Samples) => number {
   const scaled = (re: number, im: number): [number, number] => {
     const product = new WideComplex(re, im, plane.unit).mul(scale).toComplex();

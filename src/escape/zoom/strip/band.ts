@@ -1,7 +1,7 @@
 /** Samples a band of the strip into cells. */
 import { aligned, clear } from '../../../kernel/backends/arena.js';
 import type { Processor } from '../../../kernel/backends/processor.js';
-import { MAX_LANES, MAX_SCRATCH_BYTES, type Kernel } from '../../../kernel/language/builder.js';
+import { kernel, MAX_LANES, MAX_SCRATCH_BYTES } from '../../../kernel/language/builder.js';
 import { LIST_ITEMS } from '../../../kernel/language/bundles.js';
 import { sinCos } from '../../../kernel/language/elementary.js';
 import type { Precision } from '../../../kernel/language/precision.js';
@@ -53,19 +53,17 @@ export function bandScratch(picture: EscapePicture, shape: BandShape): number {
 /** The most cells in a patch that shares a series. */
 const PATCH_CELLS = 2 ** 12;
 
-const GRID = {
-  sectors: 'int',
-  side: 'int',
-  radii: 'f64',
-  angle: 'real',
-  step: 'real',
-  u: 'f32',
-  v: 'f32',
-} as const;
-
-const polarGridKernel: Kernel<typeof GRID> = {
+const polarGridKernel = kernel({
   name: 'polarGrid',
-  signature: GRID,
+  signature: {
+    sectors: 'int',
+    side: 'int',
+    radii: 'f64',
+    angle: 'real',
+    step: 'real',
+    u: 'f32',
+    v: 'f32',
+  },
   build(k, { sectors, side, radii, angle, step, u, v }) {
     const width = side.spread();
     k.across(sectors, (sector) => {
@@ -83,9 +81,8 @@ const polarGridKernel: Kernel<typeof GRID> = {
         });
       });
     });
-    return undefined;
   },
-};
+});
 
 /** The centers of an arc's cells, on a screen whose pixels are the band's innermost cells. */
 function cellCenters(processor: Processor, shape: BandShape, arc: Arc): Points {
@@ -120,13 +117,11 @@ function cellCenters(processor: Processor, shape: BandShape, arc: Arc): Points {
   return { count, u, v, patches: { length: rows * side, columns: side, circleOf } };
 }
 
-const CELLS = { ...SCREEN_FIELD, sectors: 'int', rows: 'int', pitch: 'int', cells: 'f32' } as const;
-
 /** Rearranges a field, ordered by sector, into one block of cells. Stores overrun, so they go in order. */
-const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; counted: boolean }> = {
+const cellsKernel = kernel({
   name: 'cells',
-  signature: CELLS,
-  precision: ({ precision }) => precision,
+  signature: { ...SCREEN_FIELD, sectors: 'int', rows: 'int', pitch: 'int', cells: 'f32' },
+  precision: ({ precision }: LookShape & { precision: Precision; counted: boolean }) => precision,
   interleave: () => 2,
   build(k, inputs, shape) {
     const { sectors, rows } = inputs;
@@ -147,9 +142,8 @@ const cellsKernel: Kernel<typeof CELLS, LookShape & { precision: Precision; coun
         }),
       ),
     );
-    return undefined;
   },
-};
+});
 
 /**
  * Samples an arc, and calls `use` with each block's cells, which lie in the arena. The picture must be an

@@ -3,7 +3,7 @@ import { norm } from '../../../formula/complex-algebra.js';
 import { IMAGE, inFloats, planesOf } from '../../../image/image.js';
 import { BLOCK_ALIGNMENT } from '../../../kernel/backends/heap.js';
 import type { Rows } from '../../../kernel/language/arrays.js';
-import type { Builder, Inputs, Kernel } from '../../../kernel/language/builder.js';
+import { kernel, type Builder, type Inputs } from '../../../kernel/language/builder.js';
 import { List } from '../../../kernel/language/bundles.js';
 import { atan2, log, powerOfTwo } from '../../../kernel/language/elementary.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
@@ -212,13 +212,12 @@ function fetchInStages(k: Builder, inputs: Resampling, kind: TexelKind): void {
   });
 }
 
-export const resampleKernel: Kernel<typeof SIGNATURE, TexelKind> = {
+export const resampleKernel = kernel({
   name: 'resample',
   signature: SIGNATURE,
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs, kind) {
+  build(k, inputs, kind: TexelKind) {
     (k.target.device ? fetchEach : fetchInStages)(k, inputs, kind);
-    return undefined;
   },
-};
+});

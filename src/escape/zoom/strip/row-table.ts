@@ -2,7 +2,7 @@
 import { inFloats } from '../../../image/image.js';
 import { BLOCK_ALIGNMENT } from '../../../kernel/backends/heap.js';
 import type { Processor } from '../../../kernel/backends/processor.js';
-import type { Kernel } from '../../../kernel/language/builder.js';
+import { kernel } from '../../../kernel/language/builder.js';
 import { powerOfTwo } from '../../../kernel/language/elementary.js';
 import { pow } from '../../../numeric/pow.js';
 import { tierOf, type LevelInView, type Strip } from './geometry.js';
@@ -18,11 +18,9 @@ export type Scale = Record<keyof typeof SCALE | 'origin', number>;
 /** A level's row at the origin, its last row, the rows in a band and their pitch, and its place in `bands`. */
 const LEVEL = ['first', 'last', 'rows', 'pitch', 'firstBand'] as const;
 
-const SIGNATURE = { ...SCALE, count: 'int', levels: 'f32', bands: 'f32', table: 'f32' } as const;
-
-const rowTableKernel: Kernel<typeof SIGNATURE> = {
+const rowTableKernel = kernel({
   name: 'rowTable',
-  signature: SIGNATURE,
+  signature: { ...SCALE, count: 'int', levels: 'f32', bands: 'f32', table: 'f32' },
   precision: inFloats,
   build(k, inputs) {
     k.groups(inputs.count, ({ at, index, exists }) => {
@@ -38,9 +36,8 @@ const rowTableKernel: Kernel<typeof SIGNATURE> = {
       const within = row.sub(band.mul(rows!)).mul(pitch!);
       inputs.table.store(at, inputs.bands.gather(firstBand!.add(band)).add(within));
     });
-    return undefined;
   },
-};
+});
 
 export const rowTableLength = ({ lastEntry }: Scale): number => ENTRY * (lastEntry + 1);
 

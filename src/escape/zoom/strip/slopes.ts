@@ -3,7 +3,7 @@
  * of its work. Under z^d + c, the smooth count is a constant less log log |z| / log d.
  */
 import type { Processor } from '../../../kernel/backends/processor.js';
-import type { Kernel } from '../../../kernel/language/builder.js';
+import { kernel } from '../../../kernel/language/builder.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
 import { channelIn, FIELD, placesOf } from '../../../kernel/measures/field.js';
 import { pow } from '../../../numeric/pow.js';
@@ -19,24 +19,22 @@ const LEAST_LAST_SIZE = 15;
 /** Differences miss what is finer than a cell. That costs a frame 0.1 dB at shade 0.5, but 0.4 dB at 1. */
 const MOST_SHADE = 0.7;
 
-const SIGNATURE = {
-  ...FIELD,
-  /** The number of cells along a sector's side. */
-  side: 'int',
-  u: 'f32',
-  v: 'f32',
-  scale: 'real',
-} as const;
-
 /**
  * Takes central differences, or one-sided ones at a sector's edge and beside the set. The kernel's shape
  * lists the channels that receive the slopes.
  */
-const slopesKernel: Kernel<typeof SIGNATURE, readonly number[]> = {
+const slopesKernel = kernel({
   name: 'slopes',
-  signature: SIGNATURE,
+  signature: {
+    ...FIELD,
+    /** The number of cells along a sector's side. */
+    side: 'int',
+    u: 'f32',
+    v: 'f32',
+    scale: 'real',
+  },
   interleave: () => 2,
-  build(k, inputs, places) {
+  build(k, inputs, places: readonly number[]) {
     const { count, side, channels: value, u, v, scale } = inputs;
     const [slopeU, slopeV] = places.map((place) => channelIn(inputs, place));
     function change(at: Int, stride: Int, place: Vec): Vec {
@@ -60,9 +58,8 @@ const slopesKernel: Kernel<typeof SIGNATURE, readonly number[]> = {
         });
       }),
     );
-    return undefined;
   },
-};
+});
 
 /** Whether a picture's bands need slopes, and finite differences are accurate enough for them. */
 export function takesDifferences({ dynamics, color }: EscapePicture): boolean {

@@ -1,14 +1,14 @@
 /** Colors a block of cells into texels. A texel is the mean light of the cells under it. */
 import { inFloats, planesOf } from '../../../image/image.js';
-import type { Builder, Inputs, Kernel } from '../../../kernel/language/builder.js';
+import { kernel, type Builder, type Inputs } from '../../../kernel/language/builder.js';
 import { Bundle } from '../../../kernel/language/bundles.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
 import { AXES } from '../../../kernel/loops/plane.js';
 import { paintsInside } from '../../../kernel/measures/coloring.js';
 import { Colorer, LOOK } from '../../color/escape-color.js';
 import {
-  channelsOf,
   followsZoom,
+  planeCountOf,
   type LayerShape,
   type LookShape,
 } from '../../color/look-shape.js';
@@ -120,14 +120,14 @@ function boxSums(
 }
 
 /** Stores overrun into the next block, so the blocks go in order. */
-export const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
+export const textureKernel = kernel({
   name: 'texture',
   signature: SIGNATURE,
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs, shape) {
+  build(k, inputs, shape: Shape) {
     const { cellColumns, columns, box, firstRow } = inputs;
-    const planes = planesOf({ light: inputs.light, pitch: inputs.lightPitch }, channelsOf(shape));
+    const planes = planesOf({ light: inputs.light, pitch: inputs.lightPitch }, planeCountOf(shape));
     const lightOfCells = cellLight(k, inputs, shape);
     k.across(inputs.rows, (row) => {
       const first = row.mul(box).add(firstRow).mul(cellColumns);
@@ -178,16 +178,13 @@ export const textureKernel: Kernel<typeof SIGNATURE, Shape> = {
         storeMean(at, boxSums(k, inputs, exists.keep(index), planes.length)),
       );
     });
-    return undefined;
   },
-};
-
-const WRAP = { rows: 'int', columns: 'int', rowLength: 'int', texels: 'f32' } as const;
+});
 
 /** Repeats each row's last texel before its first, and its first after its last. */
-export const wrapKernel: Kernel<typeof WRAP> = {
+export const wrapKernel = kernel({
   name: 'wrap',
-  signature: WRAP,
+  signature: { rows: 'int', columns: 'int', rowLength: 'int', texels: 'f32' },
   precision: inFloats,
   build(k, { rows, columns, rowLength, texels }) {
     k.across(rows, (row) => {
@@ -197,6 +194,5 @@ export const wrapKernel: Kernel<typeof WRAP> = {
       line.scatter(k.vec(0), last!);
       line.scatter(columns.spread(), first!, 1);
     });
-    return undefined;
   },
-};
+});

@@ -6,7 +6,7 @@ import { pow } from '../../../numeric/pow.js';
 import { axisValues, squareAxesOf } from '../../../picture/camera.js';
 import type { View } from '../../../picture/picture.js';
 import { lookOf } from '../../color/escape-color.js';
-import { channelsOf, lookShapeOf, type Colored, type LookShape } from '../../color/look-shape.js';
+import { planeCountOf, lookShapeOf, type Colored, type LookShape } from '../../color/look-shape.js';
 import { placingInputs } from '../../color/positions.js';
 import { cellsLength, cutArc, planeLength, type Arc } from './band.js';
 import { innerRadius, type BandShape } from './geometry.js';
@@ -73,7 +73,7 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
   const { light, pitch: lightPitch } = staleImage(
     arena,
     shape.block * shape.side,
-    channelsOf(lookShape),
+    planeCountOf(lookShape),
   );
   const texels = arena.floatsAt(level.texels, textureWords(rows, columns, level.hasAlpha));
   const run = processor.load(

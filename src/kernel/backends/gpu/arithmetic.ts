@@ -1,12 +1,10 @@
 /** WGSL leaves an overflow's result undefined, but the kernels rely on IEEE 754's. So each device is tested. */
-import type { Kernel } from '../../language/builder.js';
+import { kernel } from '../../language/builder.js';
 import type { Processor } from '../processor.js';
 
-const SIGNATURE = { count: 'int', huge: 'real', answers: 'f64' } as const;
-
-const kernel: Kernel<typeof SIGNATURE> = {
+const arithmeticKernel = kernel({
   name: 'arithmetic',
-  signature: SIGNATURE,
+  signature: { count: 'int', huge: 'real', answers: 'f64' },
   build(k, { count, huge, answers }) {
     k.groups(count, ({ at }) => {
       const overflow = huge.mul(huge);
@@ -18,15 +16,14 @@ const kernel: Kernel<typeof SIGNATURE> = {
         .and(noNumber.clamp(0, 1).atLeast(1));
       answers.store(at, holds.keep(1));
     });
-    return undefined;
   },
-};
+});
 
 export function overflowsToInfinity(processor: Processor): Promise<boolean> {
   const { arena } = processor;
   return arena.scope(async () => {
     const answers = arena.doubles(1);
-    processor.run(kernel, { count: 1, huge: 1e30, answers });
+    processor.run(arithmeticKernel, { count: 1, huge: 1e30, answers });
     return (await arena.read(answers))[0] === 1;
   });
 }

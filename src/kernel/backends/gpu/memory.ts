@@ -1,6 +1,6 @@
 /** A device's memory, as this process allocates and fills it. */
 import type { Cache } from '../../../cache/recent.js';
-import type { Kernel } from '../../language/builder.js';
+import { kernel } from '../../language/builder.js';
 import { isRemote, remotes, type Remote } from '../arena.js';
 import { PAGE_BYTES } from '../cpu-arena.js';
 import { Heap, type Block, type HeapAccess } from '../heap.js';
@@ -21,28 +21,22 @@ function addressSpace(bytes: number): ArrayBufferLike {
   return buffer;
 }
 
-const COPY = { count: 'int', to: 'f32', from: 'f32' } as const;
-
 /** WebGPU cannot copy within a buffer. The words are copied as bits, since they need not be valid floats. */
-const copyKernel: Kernel<typeof COPY> = {
+const copyKernel = kernel({
   name: 'copy',
-  signature: COPY,
+  signature: { count: 'int', to: 'f32', from: 'f32' },
   build(k, { count, to, from }) {
     k.groups(count, ({ at }) => to.store(at, from.load(at).apply('bitOr', 0)));
-    return undefined;
   },
-};
+});
 
-const FILL = { count: 'int', to: 'f32', value: 'real' } as const;
-
-const fillKernel: Kernel<typeof FILL> = {
+const fillKernel = kernel({
   name: 'fill',
-  signature: FILL,
+  signature: { count: 'int', to: 'f32', value: 'real' },
   build(k, { count, to, value }) {
     k.groups(count, ({ at }) => to.store(at, value.apply('bitOr', 0)));
-    return undefined;
   },
-};
+});
 
 /** Commands run in order, so a block can be reused as soon as the last command that uses it is queued. */
 export class DeviceMemory extends Heap implements Remote {

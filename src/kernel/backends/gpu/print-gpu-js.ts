@@ -6,7 +6,7 @@ import type { Program, Slot, Statement } from '../../language/program.js';
 import { allIn, isAtomic, isStore, pruned, repeatedIn, type Store } from './analysis.js';
 import { COMMON_VALUES, type DeviceKernel } from './device.js';
 import { printWgsl } from './print-wgsl.js';
-import { canPrint, get, printBody, set, targetsIn, type Dialect } from './print.js';
+import { canPrint, get, printBody, set, targetsIn, type ShaderDialect } from './print.js';
 
 /** gpu.js gives four numbers for each thread, and one is the fence. */
 const MOST_STORES = 3;
@@ -14,7 +14,7 @@ const MOST_STORES = 3;
 export const GPU_JS_REACH = 2 ** 24;
 
 /** An address is too large for a float. So its slot holds a byte offset from an integer parameter, its root. */
-function dialectOf(roots: Map<Slot, string>, stores: readonly Store[]): Dialect {
+function dialectOf(roots: Map<Slot, string>, stores: readonly Store[]): ShaderDialect {
   return {
     number: String,
     math:

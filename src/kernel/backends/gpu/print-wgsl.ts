@@ -3,7 +3,7 @@ import { pow } from '../../../numeric/pow.js';
 import { ELEMENT_ARRAYS, type Place, type Program, type Slot } from '../../language/program.js';
 import { allIn, isAtomic, pruned, type Store } from './analysis.js';
 import { COMMON_VALUES, FAULT_ADDRESS, MAX_VALUES } from './device.js';
-import { get, infix, printBody, set, targetsIn, type Dialect, type Print } from './print.js';
+import { get, infix, printBody, set, targetsIn, type ShaderDialect, type Print } from './print.js';
 
 export const WORKGROUP_THREADS = 64;
 
@@ -48,7 +48,7 @@ function addressOf({ array, element, index, offset }: Place): string {
 }
 
 /** `placed` stores take their values from `results`. */
-function dialectOf(placed: readonly Store[]): Dialect {
+function dialectOf(placed: readonly Store[]): ShaderDialect {
   // A GPU may flush subnormals or alter NaNs, so these slots also keep their bits in an integer.
   const exact = new Set<Slot>();
   const bitsOf = (slot: Slot): string =>

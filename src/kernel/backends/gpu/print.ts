@@ -8,7 +8,7 @@ const SMALLEST_NORMAL = 2 ** -126;
 export type Print = (...operands: string[]) => string;
 
 /** The ways in which WGSL and gpu.js differ. */
-export interface Dialect {
+export interface ShaderDialect {
   readonly number: (value: number, type: Slot['type']) => string;
   readonly math: (name: string) => Print;
   readonly choose: (condition: string, then: string, otherwise: string) => string;
@@ -34,14 +34,14 @@ export const targetsIn = (body: readonly Statement[]): Slot[] => [
 ];
 
 /** A constant that is too large or too small for a float becomes the nearest normal float. */
-function constant({ number }: Dialect, value: number, type: Slot['type']): string {
+function constant({ number }: ShaderDialect, value: number, type: Slot['type']): string {
   if (type === 'int') return number(value, type);
   if (!Number.isFinite(value)) return value < 0 ? '-infinity' : 'infinity';
   const size = Math.max(SMALLEST_NORMAL, Math.min(LARGEST_FLOAT, Math.abs(value)));
   return number(Math.fround(Math.sign(value) * size), type);
 }
 
-function operationsIn(dialect: Dialect): Dialect['own'] {
+function operationsIn(dialect: ShaderDialect): ShaderDialect['own'] {
   const { number, math, choose } = dialect;
   const oneIf: Print = (condition) => choose(condition, number(1, 'int'), number(0, 'int'));
   return {
@@ -77,18 +77,19 @@ function operationsIn(dialect: Dialect): Dialect['own'] {
   };
 }
 
-export const canPrint = (dialect: Dialect, body: readonly Statement[]): boolean => {
+export const canPrint = (dialect: ShaderDialect, body: readonly Statement[]): boolean => {
   const operations = operationsIn(dialect);
   return allIn(body).every(
     (statement) => !('operands' in statement) || nameOf(statement) in operations,
   );
 };
 
-const nameOf = (statement: Extract<Statement, { operands: unknown }>): keyof Dialect['own'] =>
-  statement.kind === 'call' ? statement.name : statement.operation;
+const nameOf = (
+  statement: Extract<Statement, { operands: unknown }>,
+): keyof ShaderDialect['own'] => (statement.kind === 'call' ? statement.name : statement.operation);
 
 /** The lines of a body. The caller must declare the slots and `infinity`. */
-export function printBody(dialect: Dialect, body: readonly Statement[]): string[] {
+export function printBody(dialect: ShaderDialect, body: readonly Statement[]): string[] {
   const operations = operationsIn(dialect);
   function print(statement: Statement): string | string[] {
     const special = dialect.special?.(statement);

@@ -21,7 +21,7 @@ export interface Vectors {
   readonly join: Print;
 }
 
-export interface Dialect {
+export interface VectorDialect {
   /** Doubles in a vector. */
   readonly width: number;
   readonly name: string;
@@ -45,7 +45,7 @@ const VECTOR_MASKS = {
 };
 
 /** SSE2, NEON, or whatever the compiler makes of 128 bits. */
-const NARROW: Dialect = {
+const NARROW: VectorDialect = {
   width: 2,
   name: '128-bit vectors',
   vectors(precision) {
@@ -118,7 +118,7 @@ function inserting(kind: string, register: string): Print {
   return (part, ...rest) => rest.reduce((so, next, n) => insert(n + 1)(so, next), first(part));
 }
 
-const AVX2: Dialect = {
+const AVX2: VectorDialect = {
   width: 4,
   name: 'AVX2',
   vectors(precision) {
@@ -146,7 +146,7 @@ const AVX2: Dialect = {
   },
 };
 
-const AVX512: Dialect = {
+const AVX512: VectorDialect = {
   width: 8,
   name: 'AVX-512',
   vectors(precision) {
@@ -173,7 +173,7 @@ const AVX512: Dialect = {
 };
 
 /** The dialects that a compiler can build for this processor, widest first, from its predefined macros. */
-export function dialectsFor(macros: string): Dialect[] {
+export function dialectsFor(macros: string): VectorDialect[] {
   const has = (name: string): boolean => macros.includes(`#define ${name} `);
   // GCC for Windows spills wider vectors to a stack that it does not align for them (GCC bug 54412).
   if (has('_WIN32') && !has('__clang__')) return [NARROW];

@@ -21,7 +21,7 @@ export function wholes(value: string, precision: Precision): string {
     : `((bits)(${value} + ${roundingShift(precision).toExponential()}))`;
 }
 
-export class Memory {
+export class CAccess {
   constructor(
     private readonly vectors: Vectors,
     private readonly precision: Precision,

@@ -1,7 +1,7 @@
 import { PRECISIONS, type Precision } from '../../language/precision.js';
 import type { Operation, Program, Slot, Statement } from '../../language/program.js';
-import { infix, lanes, type Dialect, type Print, type Vectors } from './dialects.js';
-import { C_TYPES, Memory, nameOf, wholes } from './memory.js';
+import { infix, lanes, type VectorDialect, type Print, type Vectors } from './dialects.js';
+import { C_TYPES, CAccess, nameOf, wholes } from './memory.js';
 
 /** Loops nested deeper than this are short, so they need not check the stop flag. */
 const STOPPABLE_DEPTH = 2;
@@ -60,7 +60,7 @@ function printerFor(
   vectors: Vectors,
   precision: Precision,
 ): (statement: Statement, depth: number) => string {
-  const [operations, memory] = [operationsIn(vectors, precision), new Memory(vectors, precision)];
+  const [operations, memory] = [operationsIn(vectors, precision), new CAccess(vectors, precision)];
   return function print(statement, depth): string {
     const block = (inner: readonly Statement[], level: number): string =>
       inner.map((part) => print(part, level)).join('\n');
@@ -122,8 +122,8 @@ function printerFor(
  * set.
  */
 export function printC(
-  { precision, parameters, slots, body, results: [result] }: Program,
-  dialect: Dialect,
+  { precision, parameters, slots, body, result }: Program,
+  dialect: VectorDialect,
 ): string {
   const vectors = dialect.vectors(precision);
   const print = printerFor(vectors, precision);
@@ -134,7 +134,7 @@ export function printC(
     `typedef ${C_TYPES[PRECISIONS[precision].element]} vec ${size};`,
     `typedef unsigned ${whole} bits ${size};`,
     `typedef ${whole} ints ${size};`,
-    ...new Memory(vectors, precision).declarations(),
+    ...new CAccess(vectors, precision).declarations(),
     ...vectors.declarations,
     // Microsoft's linker exports nothing unless it is told to.
     '#ifdef _WIN32\n__declspec(dllexport)\n#endif',

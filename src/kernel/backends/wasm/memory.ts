@@ -27,7 +27,7 @@ function addressOf(place: Place, index = get(place.index), further = 0): string 
   return `offset=${(place.offset + further) * bytes} ${address}`;
 }
 
-export class Memory {
+export class WasmAccess {
   private readonly shape: (typeof SHAPES)[Precision];
 
   constructor(private readonly precision: Precision) {

@@ -1,7 +1,7 @@
 import { MEMORY_PAGES } from '../cpu-arena.js';
 import { PRECISIONS, type Precision } from '../../language/precision.js';
 import type { Operation, Parameter, Program, Statement } from '../../language/program.js';
-import { Memory, SPARE_LOCALS } from './memory.js';
+import { WasmAccess, SPARE_LOCALS } from './memory.js';
 import { converted, form, get, int, set, SHAPES, vector, wholes } from './text.js';
 
 type Print = (...operands: string[]) => string;
@@ -57,7 +57,7 @@ function operationsIn(precision: Precision): Record<Operation, Print> {
 }
 
 function printBody(statements: readonly Statement[], precision: Precision): string {
-  const [operations, memory] = [operationsIn(precision), new Memory(precision)];
+  const [operations, memory] = [operationsIn(precision), new WasmAccess(precision)];
   const printAll = (body: readonly Statement[]): string => body.map(print).join('\n');
 
   function print(statement: Statement): string {
@@ -112,7 +112,7 @@ function receive({ slot }: Parameter, position: number, precision: Precision): s
 
 /** The program as a WebAssembly text module. It exports `run`, which takes its arguments' address. */
 export function printWasm(program: Program): string {
-  const { precision, parameters, slots, body, results } = program;
+  const { precision, parameters, slots, body, result } = program;
   const locals = slots.map(({ id, type }) =>
     form('local', `$${id}`, type === 'int' ? 'i32' : 'v128'),
   );
@@ -121,7 +121,7 @@ export function printWasm(program: Program): string {
     ...SPARE_LOCALS,
     ...parameters.map((parameter, position) => receive(parameter, position, precision)),
     printBody(body, precision),
-    results[0] ? get(results[0]) : int(0),
+    result ? get(result) : int(0),
   ];
   return form(
     'module',

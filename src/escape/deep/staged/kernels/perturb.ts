@@ -3,7 +3,7 @@
  * their neighbors that plain doubles can tell them apart.
  */
 import { norm } from '../../../../formula/complex-algebra.js';
-import type { Kernel } from '../../../../kernel/language/builder.js';
+import { kernel } from '../../../../kernel/language/builder.js';
 import { Bundle, List } from '../../../../kernel/language/bundles.js';
 import { selectParts } from '../../../../kernel/language/structures.js';
 import type { Mask, Vec } from '../../../../kernel/language/values.js';
@@ -22,13 +22,13 @@ import {
   type StagedShape,
 } from './orbits.js';
 import {
+  firstPointOf,
   leaving,
-  pointOf,
-  skip,
+  takeLeaps,
   watchForCycle,
   wholeC,
   type Following,
-  type Perturbed,
+  type StagedOrbit,
 } from './skip.js';
 
 /**
@@ -53,7 +53,7 @@ export const gainAt = (size: Vec, degree: number): Vec =>
 function stepBlock(
   following: Following,
   chosen: Mask,
-  block: ReturnType<typeof skip>['block'],
+  block: ReturnType<typeof takeLeaps>['block'],
 ): Mask {
   const { k, plane, shape, orbit } = following;
   const [algebra, zero, from] = [vectorAlgebra(k), k.vec(0), orbit.get()];
@@ -79,7 +79,7 @@ function stepBlock(
     )({ value, derivatives: [] }, { value: c.reference, derivatives: [] }).value;
 
   const state = new Bundle(k, {
-    reference: inUnitsOf(zero, pointOf(block))[0]!,
+    reference: inUnitsOf(zero, firstPointOf(block))[0]!,
     offset: inUnitsOf(zero, from.z)[0]!,
     derivatives: inUnitsOf(unit, from.derivatives),
     count: from.count,
@@ -130,7 +130,7 @@ function stepBlock(
 
 function takeRound(following: Following, handOn: (mask: Mask, orbit: Handed) => void): void {
   const { k, plane, orbit, live } = following;
-  const { stuck, block, z } = skip(following);
+  const { stuck, block, z } = takeLeaps(following);
   const { spread, count, hold } = orbit.get();
   const isFree = stuck.and(spread.above(plane.leastSpread.add(MARGIN))).and(count.atLeast(hold));
   const [stepping, gone] = [stuck.andNot(isFree), k.variable(isFree)];
@@ -145,15 +145,15 @@ function takeRound(following: Following, handOn: (mask: Mask, orbit: Handed) => 
 }
 
 /** Returns the number of orbits handed on to the tail kernel. */
-export const perturbKernel: Kernel<typeof STAGED, StagedShape> = {
+export const perturbKernel = kernel({
   name: 'perturb',
   signature: STAGED,
   interleave: () => 2,
-  build(k, plane, shape) {
+  build(k, plane, shape: StagedShape) {
     const measurer = new Measurer(k, shape.measures, plane.settings);
     const given = handedList(k, plane, [shape, measurer], plane.from, plane.taken);
     const handed = handedList(k, plane, [shape, measurer], plane.to, k.int(0));
-    const [active, zero] = [new List<Perturbed>(k), k.vec(0)];
+    const [active, zero] = [new List<StagedOrbit>(k), k.vec(0)];
     k.groups(plane.taken, ({ at }) =>
       // No mantissa is near 4, so the first mark matches nothing.
       active.store(at, {
@@ -179,6 +179,6 @@ export const perturbKernel: Kernel<typeof STAGED, StagedShape> = {
       active.append(live.get().andNot(isLate), orbit.get());
     });
     addUndecided(k, plane, undecided.get());
-    return [handed.length.get()];
+    return handed.length.get();
   },
-};
+});

@@ -14,7 +14,7 @@ import { LEAP, rowOf, STAGED_BLOCK } from './layout.js';
 import { roughSize, type Handed, type Staged, type StagedShape } from './orbits.js';
 
 /** An orbit at the start of a block. Its z is the offset δ from the block's first point. */
-export interface Perturbed extends Handed {
+export interface StagedOrbit extends Handed {
   readonly block: Vec;
   /** For periodicity checking: δ's mantissa at an earlier rebasing, and the count at which to renew it. */
   readonly mark: Point;
@@ -26,7 +26,7 @@ export interface Following {
   readonly plane: Staged;
   readonly shape: StagedShape;
   readonly measurer: Measurer;
-  readonly orbit: Bundle<Perturbed>;
+  readonly orbit: Bundle<StagedOrbit>;
   readonly live: Variable<Mask>;
 }
 
@@ -41,7 +41,7 @@ const MAP_PARTS = (Object.keys(LEAP) as (keyof typeof LEAP)[]).slice(LEAP.next);
 type Block = Record<keyof typeof STAGED_BLOCK, Vec>;
 
 const scaled = (re: Vec, im: Vec, exponent: Vec): Scaled => ({ points: [{ re, im }], exponent });
-export const pointOf = ({ re, im, exponent }: Block): Scaled => scaled(re, im, exponent);
+export const firstPointOf = ({ re, im, exponent }: Block): Scaled => scaled(re, im, exponent);
 
 /** c itself and not its offset, rounded to a double. */
 export const wholeC = ({ k, plane }: Pick<Following, 'k' | 'plane'>, offset: Point): Point =>
@@ -85,7 +85,7 @@ function rebased(following: Following): { block: Block; z: Scaled } {
   const { k, plane, orbit, live } = following;
   const here = orbit.get();
   const block = rowOf(k, [plane.blocks, STAGED_BLOCK], BLOCK_PARTS, here.block, live.get());
-  const z = sum(pointOf(block), here.z);
+  const z = sum(firstPointOf(block), here.z);
   const rebases = live.get().and(block.steps.less(1).or(roughSize(z).less(roughSize(here.z))));
   const first = Object.fromEntries(
     BLOCK_PARTS.map((name) => [name, plane.blocks.at(STAGED_BLOCK[name])]),
@@ -136,17 +136,17 @@ function longestAt({ k, plane, live }: Following, block: Block, sizes: readonly 
  * Takes leaps. Returns the live lanes for which no leap is valid, with their block and their z measured from
  * 0.
  */
-export function skip(following: Following): { stuck: Mask; block: Block; z: Scaled } {
+export function takeLeaps(following: Following): { stuck: Mask; block: Block; z: Scaled } {
   const { k, plane, shape, measurer, orbit, live } = following;
   const offset = normalized({ points: [orbit.get().offset], exponent: plane.unit });
   const [sizeC, skips] = [roughSize(offset), k.variable(k.int(0))];
   const moved = k.variable(live.get().andNot(live.get()));
-  let result: ReturnType<typeof skip> | undefined;
+  let result: ReturnType<typeof takeLeaps> | undefined;
   k.loop((proceedIf) => {
     const { block, z } = rebased(following);
     watchForCycle(following, moved.get());
     const here = orbit.get();
-    const [chord, slope] = slopesAt(following, pointOf(block), z);
+    const [chord, slope] = slopesAt(following, firstPointOf(block), z);
     const q = mapped(chord, here.z);
     const longest = longestAt(following, block, [roughSize(q), sizeC]);
     const skipping = live.get().and(longest.atLeast(block.first));
@@ -165,7 +165,7 @@ export function skip(following: Following): { stuck: Mask; block: Block; z: Scal
       inUnitsOf(k.vec(0), z)[0]!,
       wholeC(following, here.offset),
     );
-    const next: Perturbed = {
+    const next: StagedOrbit = {
       ...here,
       count,
       block: leap.next,

@@ -3,7 +3,7 @@
  * With w = s·z, where s^(d−1) = A, that is w ← w^d + s·(Z_L + B·e): a shallow orbit, whose every step
  * stands for L. This is Zhuoran's approximation transformation (AT).
  */
-import type { Kernel } from '../../../../kernel/language/builder.js';
+import { kernel } from '../../../../kernel/language/builder.js';
 import { selectParts } from '../../../../kernel/language/structures.js';
 import type { Vec } from '../../../../kernel/language/values.js';
 import { interleaveFor } from '../../../../kernel/loops/cpu.js';
@@ -17,7 +17,7 @@ import {
 } from '../../../../kernel/loops/plane.js';
 import { sieve } from '../../../../kernel/loops/sieve.js';
 import { channelIn, channelsOf, FIELD } from '../../../../kernel/measures/field.js';
-import { Measurer, namesIn } from '../../../../kernel/measures/measurer.js';
+import { measureNames, Measurer } from '../../../../kernel/measures/measurer.js';
 import { pointsOf } from '../../../../kernel/orbit.js';
 import { screenAxes, zeroLike } from '../../bla/lane.js';
 import { mapped, normalized, ZERO_EXPONENT, type Scaled } from '../../bla/scaled.js';
@@ -26,13 +26,11 @@ import { handedList, roughSize, STAGED, type Handed, type StagedShape } from './
 /** The channels: the steps of w until it left the leap's radius, or infinity; then w, and its derivative. */
 export const MINIATURE_CHANNELS = 5;
 
-const MINIATURE = { ...PLANE, ...SAMPLES } as const;
-
 /** Gives the number of orbits that reached the limit. */
-export const miniatureKernel: Kernel<typeof MINIATURE, EscapeShape> = {
+export const miniatureKernel = kernel({
   name: 'miniature',
-  signature: MINIATURE,
-  interleave: interleaveFor,
+  signature: { ...PLANE, ...SAMPLES },
+  interleave: (shape: EscapeShape, target) => interleaveFor(shape, target),
   build(k, inputs, shape) {
     const orbits = planeOrbits(k, inputs, shape);
     const parts = 3 + 2 * axesFor(inputs, shape).length;
@@ -48,34 +46,32 @@ export const miniatureKernel: Kernel<typeof MINIATURE, EscapeShape> = {
       ],
       outputs: Array.from({ length: parts }, (_, n) => channelIn(inputs, n)),
     });
-    return [undecided];
+    return undecided;
   },
-};
-
-const START = {
-  ...STAGED,
-  /** The field that `miniatureKernel` wrote, then L, 1/s and log₂ |B|. All are ignored if the period is 0. */
-  miniature: FIELD.channels,
-  miniaturePitch: FIELD.channelPitch,
-  period: 'real',
-  backRe: 'real',
-  backIm: 'real',
-  backExponent: 'real',
-  sizeOfB: 'real',
-} as const;
+});
 
 /** Marks every sample as inside, and lists the orbits that may escape. Returns the list's length. */
-export const startKernel: Kernel<typeof START, StagedShape> = {
+export const startKernel = kernel({
   name: 'stagedStart',
-  signature: START,
-  build(k, plane, shape) {
+  signature: {
+    ...STAGED,
+    /** The field that `miniatureKernel` wrote, then L, 1/s and log₂ |B|. All are ignored if the period is 0. */
+    miniature: FIELD.channels,
+    miniaturePitch: FIELD.channelPitch,
+    period: 'real',
+    backRe: 'real',
+    backIm: 'real',
+    backExponent: 'real',
+    sizeOfB: 'real',
+  },
+  build(k, plane, shape: StagedShape) {
     const measurer = new Measurer(k, shape.measures, plane.settings);
     const handed = handedList(k, plane, [shape, measurer], plane.to, k.int(0));
     const [zero, axes] = [k.vec(0), screenAxes(plane, shape)];
     const back = { points: [{ re: plane.backRe, im: plane.backIm }], exponent: plane.backExponent };
     const field = { ...plane, channels: plane.miniature, channelPitch: plane.miniaturePitch };
     k.groups(plane.count, ({ at, index, exists }) => {
-      channelsOf(namesIn(shape.measures)).forEach((_, n) =>
+      channelsOf(measureNames(shape.measures)).forEach((_, n) =>
         channelIn(plane, n).store(at, Infinity),
       );
       const offset = planePoint(
@@ -114,6 +110,6 @@ export const startKernel: Kernel<typeof START, StagedShape> = {
       const orbit = selectParts(plane.period.above(0), resumed, fresh);
       handed.append(exists.and(orbit.count.less(plane.iterations)), orbit);
     });
-    return [handed.length.get()];
+    return handed.length.get();
   },
-};
+});

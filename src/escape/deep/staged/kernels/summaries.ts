@@ -1,5 +1,5 @@
 /** The measures' summary of the points that each leap skips, which are all but its first. */
-import type { Kernel } from '../../../../kernel/language/builder.js';
+import { kernel } from '../../../../kernel/language/builder.js';
 import { Bundle } from '../../../../kernel/language/bundles.js';
 import type { Int, Vec } from '../../../../kernel/language/values.js';
 import { Measurer } from '../../../../kernel/measures/measurer.js';
@@ -9,13 +9,11 @@ import { putSummary, summaryAt } from '../../bla/summaries.js';
 import { LEAP, lengthOf, MOST_BLOCK_STEPS, STAGED_BLOCK } from './layout.js';
 import { STAGED_PLANE, type StagedShape } from './orbits.js';
 
-const SIGNATURE = { ...STAGED_PLANE, count: 'int' } as const;
-
 /** `count` is the number of blocks before the orbit's last point. */
-export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
+export const stagedSummariesKernel = kernel({
   name: 'stagedSummaries',
-  signature: SIGNATURE,
-  build(k, plane, shape) {
+  signature: { ...STAGED_PLANE, count: 'int' },
+  build(k, plane, shape: StagedShape) {
     const { blocks, leaps, summaries, count } = plane;
     const measurer = new Measurer(k, shape.measures, plane.settings);
     const c = { re: plane.fixedRe, im: plane.fixedIm };
@@ -78,6 +76,5 @@ export const stagedSummariesKernel: Kernel<typeof SIGNATURE, StagedShape> = {
         putSummary(summaries, measurer, shorter.add(1), summary.get());
       });
     });
-    return undefined;
   },
-};
+});

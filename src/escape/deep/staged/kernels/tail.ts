@@ -5,7 +5,7 @@
  */
 import { norm } from '../../../../formula/complex-algebra.js';
 import { endingsOf } from '../../../../kernel/endings/table.js';
-import { vectorBits, type Builder, type Kernel } from '../../../../kernel/language/builder.js';
+import { kernel, vectorBits, type Builder } from '../../../../kernel/language/builder.js';
 import { Bundle, List } from '../../../../kernel/language/bundles.js';
 import { powerOfTwo } from '../../../../kernel/language/elementary.js';
 import { selectParts } from '../../../../kernel/language/structures.js';
@@ -172,10 +172,10 @@ class Tails {
 }
 
 /** Writes the measures of the orbits that escape. Returns the number of orbits handed back to perturbation. */
-export const tailKernel: Kernel<typeof STAGED, StagedShape> = {
+export const tailKernel = kernel({
   name: 'tail',
   signature: STAGED,
-  interleave: ({ measures }, target) =>
+  interleave: ({ measures }: StagedShape, target) =>
     (vectorBits(target) === 512 ? 5 : 4) - (needsDerivatives(measures) ? 1 : 0),
   build(k, plane, shape) {
     const tails = new Tails(k, plane, shape);
@@ -215,6 +215,6 @@ export const tailKernel: Kernel<typeof STAGED, StagedShape> = {
       undecided.set(undecided.get().add(tails.finish(escaped.load(at), exists).popcount())),
     );
     addUndecided(k, plane, undecided.get());
-    return [handed.length.get()];
+    return handed.length.get();
   },
-};
+});
