@@ -3,12 +3,11 @@ import type { EscapePicture } from '../src/escape/picture.js';
 import { copyOut } from '../src/kernel/backends/arena.js';
 import { CpuProcessor } from '../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../src/kernel/backends/wasm/compiler.js';
-import type { Kernel } from '../src/kernel/language/builder.js';
+import { kernel } from '../src/kernel/language/builder.js';
 import { lineOf } from '../src/lettering/font.js';
 import { paletteTable } from '../src/palette/curve.js';
 import { frameAt } from '../src/timeline/frame-at.js';
 import { parseScene } from '../src/timeline/load.js';
-import { kernel } from '../src/kernel/language/builder.js';
 
 /** A frame, its palette's table and a word's outline, which need the runtime's packages. */
 export function frameText(scene: string, seconds: number): string {

@@ -1,7 +1,7 @@
 /** A density picture, which plots where sampled orbits go. */
 import { bindStep, type Step } from '../formula/step.js';
 import type { Formula } from '../formula/tree.js';
-import type { Rectangle } from '../numeric/rectangle.js';
+import type { Rectangle } from '../numeric/complex.js';
 import { hasAlpha, type Color, type Palette } from '../palette/palette.js';
 import { constantsOf } from '../picture/depth.js';
 import { isEver, type Fields, type Keyframed } from '../picture/moment.js';

@@ -7,7 +7,7 @@ import { itemsOf, parsed, textOf, type Node } from '../keys/node.js';
 import { parseReal, real, tupleOf, type PictureType } from '../keys/value-type.js';
 import { Mistake } from '../messages/mistakes.js';
 import { findName, unknownName } from '../messages/spelling.js';
-import type { Rectangle } from '../numeric/rectangle.js';
+import type { Rectangle } from '../numeric/complex.js';
 
 export const TONE_NAMES = ['sqrt', 'linear', 'log', 'log2', 'gamma'] as const;
 

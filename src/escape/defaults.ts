@@ -1,8 +1,14 @@
 /** What `auto` stands for in an escape picture, and the colors that suit a map. */
 import { parseFormula } from '../formula/parse.js';
-import { isCount, measuresUsedBy, paletteFor, type Coloring } from '../kernel/measures/coloring.js';
-import { PASS_EXPONENT } from '../kernel/measures/counts.js';
-import { measureOf, type MeasureName } from '../kernel/measures/table.js';
+import { PASS_EXPONENT } from '../kernel/measures/orbit-end.js';
+import {
+  isCount,
+  measureOf,
+  measuresUsedBy,
+  paletteFor,
+  type Coloring,
+  type MeasureName,
+} from '../kernel/measures/table.js';
 import { pathIn } from '../keys/key.js';
 import { definitionOf } from '../keys/map.js';
 import { pow } from '../numeric/pow.js';

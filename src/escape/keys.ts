@@ -1,12 +1,12 @@
 /** The keys of an escape picture: its colors, its layers, and the settings that measures declare. */
 import { parseFormula } from '../formula/parse.js';
 import { mentions } from '../formula/tree.js';
-import type { Coloring } from '../kernel/measures/coloring.js';
 import type { Setting } from '../kernel/measures/measure.js';
 import {
   isOfInside,
   MEASURE_NAMES,
   measureOf,
+  type Coloring,
   type MeasureName,
   type MEASURES,
 } from '../kernel/measures/table.js';

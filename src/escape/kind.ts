@@ -1,14 +1,14 @@
 /** The escape-time kind of picture: how it is read from a moment, described and checked. */
 import { parseFormula } from '../formula/parse.js';
 import { mentions, PREV } from '../formula/tree.js';
+import type { Setting, SettingValues } from '../kernel/measures/measure.js';
 import {
   measuresUsedBy,
   paintsInside,
   paletteFor,
   type Coloring,
-} from '../kernel/measures/coloring.js';
-import type { Setting, SettingValues } from '../kernel/measures/measure.js';
-import type { MeasureName } from '../kernel/measures/table.js';
+  type MeasureName,
+} from '../kernel/measures/table.js';
 import type { SceneMap } from '../keys/formula.js';
 import { pathIn } from '../keys/key.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';

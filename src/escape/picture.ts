@@ -1,7 +1,6 @@
 /** An escape picture, which colors each pixel by the orbit that starts there. */
-import { isCount } from '../kernel/measures/coloring.js';
 import type { SettingValues } from '../kernel/measures/measure.js';
-import type { MeasureName } from '../kernel/measures/table.js';
+import { isCount, type MeasureName } from '../kernel/measures/table.js';
 import { hasAlpha } from '../palette/palette.js';
 import { polynomialIn } from '../picture/depth.js';
 import type { Fields } from '../picture/moment.js';

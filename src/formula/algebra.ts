@@ -1,3 +1,4 @@
+/** Evaluates a formula's tree in any arithmetic. */
 import type { Formula, FunctionName } from './tree.js';
 
 /** The functions that an algebra supplies. `evaluate` derives the other functions from these. */
@@ -56,10 +57,8 @@ export function evaluate<T>(formula: Formula, algebra: Algebra<T>, names: Map<st
       case '/':
         return algebra.divide(value(node.left), value(node.right));
       case 'min': {
-        const [a, b] = [
-          algebra.call('re', value(node.left)),
-          algebra.call('re', value(node.right)),
-        ];
+        const a = algebra.call('re', value(node.left));
+        const b = algebra.call('re', value(node.right));
         return algebra.below(a, b, a, b);
       }
       case '^':

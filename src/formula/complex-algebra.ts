@@ -1,3 +1,4 @@
+/** Complex arithmetic, written once for every kind of real number. */
 import type { Algebra, Primitive } from './algebra.js';
 
 /** What complex arithmetic needs of a real number N. */
@@ -37,15 +38,27 @@ export function norm<N extends Real<N>>({ re, im }: Pair<N>): N {
   return re.mul(re).add(im.mul(im));
 }
 
+export function plus<N extends Real<N>>(a: Pair<N>, b: Pair<N>): Pair<N> {
+  return { re: a.re.add(b.re), im: a.im.add(b.im) };
+}
+
+export function minus<N extends Real<N>>(a: Pair<N>, b: Pair<N>): Pair<N> {
+  return { re: a.re.sub(b.re), im: a.im.sub(b.im) };
+}
+
+export function times<N extends Real<N>>({ re, im }: Pair<N>, factor: N | number): Pair<N> {
+  return { re: re.mul(factor), im: im.mul(factor) };
+}
+
+export function multiply<N extends Real<N>>(a: Pair<N>, b: Pair<N>): Pair<N> {
+  return { re: a.re.mul(b.re).sub(a.im.mul(b.im)), im: a.re.mul(b.im).add(a.im.mul(b.re)) };
+}
+
 /** Complex arithmetic over any kind of real number. */
 export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algebra<Pair<N>> {
   type C = Pair<N>;
   const zero = real.constant(0);
 
-  const multiply = (a: C, b: C): C => ({
-    re: a.re.mul(b.re).sub(a.im.mul(b.im)),
-    im: a.re.mul(b.im).add(a.im.mul(b.re)),
-  });
   const conj = ({ re, im }: C): C => ({ re, im: im.neg() });
   const shrink = ({ re, im }: C, by: N): C => ({ re: re.div(by), im: im.div(by) });
   const modulus = (a: C): N => (a.im.isZero ? a.re.abs() : real.sqrt(norm(a)));
@@ -110,8 +123,8 @@ export function complexAlgebra<N extends Real<N>>(real: RealFunctions<N>): Algeb
 
   return {
     constant: (re, im, digits) => ({ re: real.constant(re, digits), im: real.constant(im) }),
-    add: (a, b) => ({ re: a.re.add(b.re), im: a.im.add(b.im) }),
-    subtract: (a, b) => ({ re: a.re.sub(b.re), im: a.im.sub(b.im) }),
+    add: plus,
+    subtract: minus,
     negate: ({ re, im }) => ({ re: re.neg(), im: im.neg() }),
     multiply,
     square: ({ re, im }) => ({ re: re.mul(re).sub(im.mul(im)), im: re.twice().mul(im) }),
@@ -136,14 +149,6 @@ export function polynomialAlgebra<N extends Real<N>>(
   tiny: N | number,
 ): Algebra<Pair<N>> {
   const none = unsupported;
-  return complexAlgebra({
-    constant,
-    tiny,
-    sqrt: none,
-    floor: none,
-    exp: none,
-    log: none,
-    sinCos: none,
-    atan2: none,
-  });
+  const functions = { sqrt: none, floor: none, exp: none, log: none, sinCos: none, atan2: none };
+  return complexAlgebra({ constant, tiny, ...functions });
 }

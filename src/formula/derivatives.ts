@@ -1,3 +1,4 @@
+/** Algebras that carry derivatives, and rounding errors, along with each value. */
 import type { Algebra, Primitive } from './algebra.js';
 import { contains, splitsParts, type Formula } from './tree.js';
 
@@ -93,7 +94,7 @@ export function dualAlgebra<T>(base: Algebra<T>, directions: number): Algebra<Du
 }
 
 /** Multiples of this angle never line up, so no two simulated rounding errors cancel systematically. */
-const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+export const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 /**
  * Running error analysis. The last derivative is the error that rounding has caused, in units of the

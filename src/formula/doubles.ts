@@ -1,3 +1,4 @@
+/** Evaluates formulas in doubles, one point at a time. */
 import type { Complex } from '../numeric/complex.js';
 import { evaluate } from './algebra.js';
 import { complexAlgebra, type Pair, type Real } from './complex-algebra.js';

@@ -1,18 +1,14 @@
 /** Holomorphic polynomials multiplied out in fixed point, and their roots. */
 import { ZERO } from '../numeric/complex.js';
-import { WideComplex } from '../numeric/wide-complex.js';
 import { evaluate, type Algebra } from './algebra.js';
-import { unsupported } from './complex-algebra.js';
-import { fixedAlgebra, fixedComplex, type FixedComplex } from './fixed-point.js';
+import { minus, times, unsupported } from './complex-algebra.js';
+import { fixedAlgebra, fixedComplex, widely, type FixedComplex } from './fixed-point.js';
 import type { Formula } from './tree.js';
 
 /** Coefficients, from that of the power 0 up. */
 export type Polynomial = readonly FixedComplex[];
 
 const bitsOf = ([first]: Polynomial): bigint => first!.re.bits;
-
-export const widely = ({ re, im }: FixedComplex): WideComplex =>
-  WideComplex.of({ re: re.toWide(), im: im.toWide() });
 
 /** Polynomials in one more variable, with coefficients in `base`. They can be divided only by constants. */
 function polynomialsOver<T>(base: Algebra<T>): Algebra<readonly T[]> {
@@ -74,7 +70,7 @@ export function shifted(
 }
 
 export const derivativeOf = (polynomial: Polynomial): Polynomial =>
-  polynomial.slice(1).map(({ re, im }, n) => ({ re: re.mul(n + 1), im: im.mul(n + 1) }));
+  polynomial.slice(1).map((term, n) => times(term, n + 1));
 
 interface Root {
   readonly point: FixedComplex;
@@ -82,6 +78,8 @@ interface Root {
   /** log₂ of the distance within which rounding hides the polynomial's value. */
   readonly blur: number;
 }
+
+type Triple = [FixedComplex, FixedComplex, FixedComplex];
 
 /** Rounding spoils up to this many of a value's last bits. */
 const NOISE_BITS = 48;
@@ -101,15 +99,10 @@ function noiseAt(polynomial: Polynomial, z: FixedComplex): number {
  */
 function furtherRoot(polynomial: Polynomial, known: readonly Root[], left: number): FixedComplex {
   const a = fixedAlgebra(bitsOf(polynomial));
-  const times = (z: FixedComplex, factor: number): FixedComplex =>
-    a.multiply(z, a.constant(factor, 0));
+
   let z = fixedComplex(SEARCH.start, bitsOf(polynomial));
   for (let count = 1; count <= SEARCH.steps; count++) {
-    const [value, slope, bend] = shifted(polynomial, z, 3) as [
-      FixedComplex,
-      FixedComplex,
-      FixedComplex,
-    ];
+    const [value, slope, bend] = shifted(polynomial, z, 3) as Triple;
     if (widely(value).log2 < noiseAt(polynomial, z)) break;
     // Complex division squares its divisor, and a small square vanishes in fixed point, so both sides are
     // rescaled first.
@@ -175,8 +168,7 @@ export function rootsOf(terms: Polynomial): FixedComplex[] {
       : furtherRoot(polynomial, roots, left);
     roots.push(rootAt(polynomial, point));
   }
-  const gap = ({ point: a }: Root, { point: b }: Root): number =>
-    widely({ re: a.re.sub(b.re), im: a.im.sub(b.im) }).log2;
+  const gap = (a: Root, b: Root): number => widely(minus(a.point, b.point)).log2;
   return roots
     .filter((root, n) => roots.slice(0, n).every((earlier) => gap(root, earlier) > earlier.blur))
     .map(({ point }) => point);

@@ -1,12 +1,13 @@
+/** The built-in maps with their defaults, and the maps that a formula or a hybrid makes. */
 import { onceEach } from '../cache/once-each.js';
-import { ZERO, type Complex } from '../numeric/complex.js';
+import { ZERO, type Complex, type Rectangle } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
-import type { Rectangle } from '../numeric/rectangle.js';
 import { valueOf } from './doubles.js';
+import { hybridOf } from './hybrid.js';
 import { countScale, powerRadius } from './low-powers.js';
 import { newtonStep, ROOTS_OF_UNITY } from './newton.js';
 import { parseFormula } from './parse.js';
-import { isSameFormula, contains, PREV, renamed, type Formula } from './tree.js';
+import { contains, isSameFormula, joined, named, PREV, renamed, type Formula } from './tree.js';
 
 export interface MapDefinition {
   readonly aliases: readonly string[];
@@ -157,11 +158,7 @@ function rootFinder(
   };
 }
 
-const novaStep = (f: Formula): Formula => ({
-  kind: '+',
-  left: newtonStep(f),
-  right: { kind: 'name', name: 'c' },
-});
+const novaStep = (f: Formula): Formula => joined(newtonStep(f), '+', named('c'));
 
 export const MAPS: Readonly<Record<string, MapDefinition>> = {
   ...POWER_MAPS,
@@ -256,4 +253,34 @@ export function formulaMap(formula: Formula): MapDefinition {
     };
   }
   return plainMap(formula);
+}
+
+/**
+ * The map that takes `steps` in turn. Its orbits start as the first step's do, and its default view is
+ * centered on the mean of the steps' views.
+ */
+export function hybridMap(steps: readonly MapDefinition[]): MapDefinition {
+  const mean = (of: (map: MapDefinition) => number): number =>
+    steps.reduce((sum, map) => sum + of(map), 0) / steps.length;
+  const meanView =
+    (key: 'home' | 'orbitHome'): MapDefinition['home'] =>
+    (power) => ({
+      center: {
+        re: mean((map) => map[key](power).center.re),
+        im: mean((map) => map[key](power).center.im),
+      },
+      zoom: Math.min(...steps.map((map) => map[key](power).zoom)),
+    });
+  const ofFunction: MapDefinition['ofFunction'] = (f) =>
+    hybridOf(steps.map((map) => map.ofFunction?.(f) ?? map.formula));
+  return {
+    ...steps[0]!,
+    aliases: [],
+    formula: hybridOf(steps.map(({ formula }) => formula)),
+    ofFunction: steps.some((map) => map.ofFunction) ? ofFunction : undefined,
+    escapeRadius: (...values) => Math.max(...steps.map((map) => map.escapeRadius(...values))),
+    orbitsReturn: (power) => steps.every((map) => map.orbitsReturn(power)),
+    home: meanView('home'),
+    orbitHome: meanView('orbitHome'),
+  };
 }

@@ -1,3 +1,4 @@
+/** Reads a formula's text into a tree. */
 import jsep from 'jsep';
 import { isSameNumber } from '../numeric/decimal-text.js';
 import {

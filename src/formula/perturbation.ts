@@ -1,5 +1,6 @@
+/** The algebra of perturbation: a value as an offset from a reference. */
 import type { Algebra } from './algebra.js';
-import { unsupported, type Pair, type Real } from './complex-algebra.js';
+import { plus, times, unsupported, type Pair, type Real } from './complex-algebra.js';
 
 /** The value reference + scale·offset, where the offset may be far too small to add. */
 export interface Perturbed<N> {
@@ -18,8 +19,7 @@ export function perturbationAlgebra<N extends Real<N>>(
 ): Algebra<Perturbed<N>> {
   type P = Perturbed<N>;
   const zero = base.constant(0, 0);
-  const full = ({ reference, offset }: P): Pair<N> =>
-    base.add(reference, { re: offset.re.mul(scale), im: offset.im.mul(scale) });
+  const full = ({ reference, offset }: P): Pair<N> => plus(reference, times(offset, scale));
   const linear = (apply: (part: keyof P) => Pair<N>): P => ({
     reference: apply('reference'),
     offset: apply('offset'),

@@ -1,3 +1,4 @@
+/** One step of an orbit, split into the shape that is compiled and the numbers that may change. */
 import { approximate, ZERO, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { isWholePower } from './algebra.js';
 import { exactValueOf } from './decimals.js';

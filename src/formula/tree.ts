@@ -1,3 +1,5 @@
+/** A formula as a tree of plain data, and ways to build and search one. */
+
 export const FUNCTIONS = [
   'sin',
   'cos',

@@ -1,3 +1,4 @@
+/** How much code a formula makes. */
 import { isWholePower } from './algebra.js';
 import { phasesOf } from './hybrid.js';
 import { children, mentions, ORBIT_NAMES, type Formula, type FunctionName } from './tree.js';
@@ -13,16 +14,12 @@ const CHEAP_CALLS: Partial<Record<FunctionName, number>> = {
   floor: 0.25,
   fract: 0.25,
 };
-const OPERATORS = {
+const OPERATORS: Partial<Record<Formula['kind'], number>> = {
   '+': 0.25,
   '-': 0.25,
   '*': 1,
   '/': 2,
   min: 0.25,
-  negate: 0,
-  name: 0,
-  number: 0,
-  hybrid: 0,
 };
 
 /**
@@ -31,12 +28,12 @@ const OPERATORS = {
  */
 function productsIn(exponent: number): number {
   const digits = Math.abs(exponent).toString(2).slice(1);
-  return digits.length + digits.replaceAll('0', '').length + (exponent < 0 ? OPERATORS['/'] : 0);
+  return digits.length + digits.replaceAll('0', '').length + (exponent < 0 ? OPERATORS['/']! : 0);
 }
 
 function ownWeight(node: Formula): number {
   if (node.kind === 'call') return CHEAP_CALLS[node.name] ?? TRANSCENDENTAL;
-  if (node.kind !== '^') return OPERATORS[node.kind];
+  if (node.kind !== '^') return OPERATORS[node.kind] ?? 0;
   const { right } = node;
   const whole = right.kind === 'number' && isWholePower(right.re, right.im);
   return whole ? productsIn(right.re) : GENERAL_POWER;

@@ -70,10 +70,8 @@ export function captioner(
         processor.arena.floatsOf(shares.subarray(first, first + count)),
       );
       const covered = partOf(part, (from - top) * width, count);
-      processor.load(
-        stampKernel,
-        part.planes,
-      )({ ...covered, ...paint, ink: ink!, shadow: shadow! });
+      const stamp = processor.load(stampKernel, part.planes);
+      stamp({ ...covered, ...paint, ink: ink!, shadow: shadow! });
     }
     return part;
   };

@@ -3,7 +3,7 @@ import { aligned, clear, copyInto, fill, type Arena } from '../kernel/backends/a
 import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import { kernel, MAX_LANES, type Inputs } from '../kernel/language/builder.js';
-import type { Precision } from '../kernel/language/precision.js';
+import type { Precision } from '../kernel/language/program.js';
 import type { Vec } from '../kernel/language/values.js';
 
 /** Red, green and blue. */

@@ -1,3 +1,4 @@
+/** Palettes as tables in an arena, and their lookup in a kernel. */
 import { recent } from '../cache/recent.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';

@@ -1,3 +1,4 @@
+/** An orbit's state in a kernel, and the step of its map. */
 import { evaluate, type Algebra } from '../formula/algebra.js';
 import { complexAlgebra, type Pair } from '../formula/complex-algebra.js';
 import { dualAlgebra, isHolomorphic, type Dual } from '../formula/derivatives.js';
@@ -100,6 +101,12 @@ export function directionsOf({ formula }: StepShape): number {
   return isHolomorphic(formula) ? 1 : 2;
 }
 
+/** The derivatives of z by itself: the images of 1 and, if the map folds, of i. */
+export function identityOf(k: Builder, step: StepShape): Point[] {
+  const algebra = vectorAlgebra(k);
+  return [algebra.constant(1, 0), algebra.constant(0, 1)].slice(0, directionsOf(step));
+}
+
 /** The values of a step's names, for a z and a c that each carry `derivatives` derivatives. */
 export function namesOf(
   k: Builder,
@@ -138,17 +145,22 @@ export function stepFunction(
   });
 }
 
+/** As `stepFunction`, for a map whose only state is z, and with no derivatives. */
+export function plainStep(
+  k: Builder,
+  shape: StepShape,
+  values: KernelArray,
+): (z: Point, c: Point) => Point {
+  const step = stepFunction(k, shape, values, 0);
+  return (z, c) => step({ value: z, derivatives: [] }, { value: c, derivatives: [] }).value;
+}
+
 /** Complex numbers from their parts: real, imaginary, and so on. */
 export const pointsOf = (parts: readonly Vec[]): Point[] =>
   Array.from({ length: parts.length / 2 }, (_, n) => ({
     re: parts[2 * n]!,
     im: parts[2 * n + 1]!,
   }));
-
-export const times = ({ re, im }: Point, factor: Vec): Point => ({
-  re: re.mul(factor),
-  im: im.mul(factor),
-});
 
 /** The largest magnitude of any real or imaginary part. Unlike a sum of squares, it cannot underflow. */
 export const extentOf = (points: readonly Point[]): Vec =>

@@ -1,7 +1,6 @@
 /** The values of `map` and `function`. */
-import { hybridMap } from '../formula/hybrid-map.js';
 import { hybridOf, LONGEST_PERIOD } from '../formula/hybrid.js';
-import { findMap, formulaMap, MAPS, type MapDefinition } from '../formula/maps.js';
+import { findMap, formulaMap, hybridMap, MAPS, type MapDefinition } from '../formula/maps.js';
 import { hasDerivative, ROOTS_OF_UNITY } from '../formula/newton.js';
 import { parseFormula } from '../formula/parse.js';
 import { mentions, PREV, renamed, type Formula } from '../formula/tree.js';

@@ -9,7 +9,7 @@ import { UsageError } from '../messages/mistakes.js';
 import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { strongestOf } from '../numeric/weighted.js';
-import { orbit as iterate } from '../picture/orbit.js';
+import { orbit as iterate } from '../picture/single-orbit.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { frameAt } from '../timeline/frame-at.js';
 import { parseScene } from '../timeline/load.js';

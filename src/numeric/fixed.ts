@@ -1,3 +1,4 @@
+/** Fixed-point numbers of any length, on BigInt. */
 import { log10Of } from './decimal-text.js';
 import { wide, type Wide } from './wide.js';
 

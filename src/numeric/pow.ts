@@ -5,7 +5,17 @@
  * x^y = 2^(y·log₂x). The exponent needs more bits than a double has, so some numbers here are the
  * sum of a high and a low part.
  */
-import { powerOfTwo } from './wide.js';
+
+const bits = new DataView(new ArrayBuffer(8));
+
+/** 2^exponent for an integer exponent, exactly: 0 or Infinity outside a double's range. */
+export function powerOfTwo(exponent: number): number {
+  if (exponent > 1023) return Infinity;
+  if (exponent < -1022) return exponent < -1074 ? 0 : powerOfTwo(exponent + 64) / 2 ** 64;
+  bits.setUint32(0, (exponent + 1023) << 20);
+  bits.setUint32(4, 0);
+  return bits.getFloat64(0);
+}
 
 /** Logarithms are counted in steps, with this many to an octave. */
 const STEPS = 64;

@@ -8,7 +8,7 @@ export interface Stretch {
   readonly stretchAngle: number;
 }
 
-export const UNSTRETCHED: Stretch = { stretchAmount: 0, stretchAngle: 0 };
+
 
 /** e^(iθ), exact at right angles. */
 export function turn(degrees: number): Complex {

@@ -1,3 +1,6 @@
+/** Real and complex numbers with a double's precision and no limit on their range. */
+import type { Complex } from './complex.js';
+import { pow, powerOfTwo } from './pow.js';
 /** mantissa × 2^exponent: a double's precision with no limit on its range. */
 export interface Wide {
   /** In [1, 2) by magnitude, or 0. */
@@ -6,15 +9,6 @@ export interface Wide {
 }
 
 const bits = new DataView(new ArrayBuffer(8));
-
-/** 2^exponent for an integer exponent, exactly: 0 or Infinity outside a double's range. */
-export function powerOfTwo(exponent: number): number {
-  if (exponent > 1023) return Infinity;
-  if (exponent < -1022) return exponent < -1074 ? 0 : powerOfTwo(exponent + 64) / 2 ** 64;
-  bits.setUint32(0, (exponent + 1023) << 20);
-  bits.setUint32(4, 0);
-  return bits.getFloat64(0);
-}
 
 /** value × 2^exponent, for a finite value. */
 export function wide(value: number, exponent = 0): Wide {
@@ -31,4 +25,62 @@ export function toNumber({ mantissa, exponent }: Wide): number {
 
 export function log2({ mantissa, exponent }: Wide): number {
   return Math.log2(mantissa) + exponent;
+}
+
+/** (re + i·im) × 2^exponent: derivatives along a deep orbit outgrow a double. */
+export class WideComplex {
+  readonly re: number;
+  readonly im: number;
+  readonly exponent: number;
+
+  constructor(re: number, im = 0, exponent = 0) {
+    const larger = Math.max(Math.abs(re), Math.abs(im));
+    const shift = wide(larger).exponent;
+    this.re = re * powerOfTwo(-shift);
+    this.im = im * powerOfTwo(-shift);
+    // Zero has the least exponent, so that it never swamps a sum.
+    this.exponent = larger === 0 ? -Number.MAX_SAFE_INTEGER : exponent + shift;
+  }
+
+  static of({ re, im }: { re: Wide; im: Wide }): WideComplex {
+    return new WideComplex(re.mantissa, 0, re.exponent).add(
+      new WideComplex(0, im.mantissa, im.exponent),
+    );
+  }
+
+  static polar(log2: number, angle: number): WideComplex {
+    const whole = Math.floor(log2);
+    const length = pow(2, log2 - whole);
+    return new WideComplex(length * Math.cos(angle), length * Math.sin(angle), whole);
+  }
+
+  /** log₂ of the modulus. */
+  get log2(): number {
+    return Math.log2(this.re ** 2 + this.im ** 2) / 2 + this.exponent;
+  }
+
+  get angle(): number {
+    return Math.atan2(this.im, this.re);
+  }
+
+  toComplex(): Complex {
+    const scale = powerOfTwo(this.exponent);
+    return { re: this.re * scale, im: this.im * scale };
+  }
+
+  add(other: WideComplex): WideComplex {
+    if (other.exponent > this.exponent) return other.add(this);
+    const scale = powerOfTwo(other.exponent - this.exponent);
+    return new WideComplex(this.re + other.re * scale, this.im + other.im * scale, this.exponent);
+  }
+
+  mul({ re, im, exponent }: WideComplex): WideComplex {
+    const { re: x, im: y } = this;
+    return new WideComplex(x * re - y * im, x * im + y * re, this.exponent + exponent);
+  }
+
+  div({ re, im, exponent }: WideComplex): WideComplex {
+    const norm = re * re + im * im;
+    return this.mul(new WideComplex(re / norm, -im / norm, -exponent));
+  }
 }

@@ -1,3 +1,4 @@
+/** Between points of the screen and points of the plane. */
 import type { Arguments } from '../kernel/backends/processor.js';
 import type { AXES } from '../kernel/loops/plane.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';

@@ -2,9 +2,14 @@
 import { isExplosive } from '../formula/growth.js';
 import { LARGEST_RADIUS, type MapDefinition } from '../formula/maps.js';
 import { definitionOf } from '../keys/map.js';
-import { approximate, type Complex, type ExactComplex } from '../numeric/complex.js';
+import {
+  approximate,
+  byEdge,
+  type Complex,
+  type ExactComplex,
+  type Rectangle,
+} from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
-import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import type { Home } from './kind.js';
 import { isEver, type Moment } from './moment.js';
 /** At this zoom the frame's shorter side spans 3.2, which holds the usual quadratic Julia sets. */

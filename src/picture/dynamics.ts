@@ -1,3 +1,4 @@
+/** A picture's map as a step, and what is known about its orbits. */
 import { onceEach } from '../cache/once-each.js';
 import { isHolomorphic } from '../formula/derivatives.js';
 import { isExplosive } from '../formula/growth.js';

@@ -1,6 +1,6 @@
 /** Reads the parts of a picture from a moment, and prints values as a scene would write them. */
 import { withoutIdleTerms } from '../formula/polynomial.js';
-import type { Coloring } from '../kernel/measures/coloring.js';
+import type { Coloring } from '../kernel/measures/table.js';
 import type { SceneMap } from '../keys/formula.js';
 import {
   fieldName,

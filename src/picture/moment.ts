@@ -1,6 +1,6 @@
 /** How a kind of picture reads its keys, without knowing of eases, drives or cross-fades. */
 import type { Formula } from '../formula/tree.js';
-import type { ColorFormula } from '../kernel/measures/coloring.js';
+import type { ColorFormula } from '../kernel/measures/table.js';
 import type { SceneMap } from '../keys/formula.js';
 import type { FieldName, PictureKey, ValueOf } from '../keys/key.js';
 import type { Place } from '../messages/mistakes.js';

@@ -6,7 +6,7 @@ import { roundingAlgebra } from '../formula/derivatives.js';
 import { phasesOf } from '../formula/hybrid.js';
 import type { StepShape } from '../formula/step.js';
 import { contains, PREV } from '../formula/tree.js';
-import { NOISY_STEP } from '../kernel/endings/converge.js';
+import { NOISY_STEP } from '../kernel/endings.js';
 import { directionsOf, flatten } from '../kernel/orbit.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';

@@ -5,21 +5,14 @@
  */
 import { onceEach } from '../cache/once-each.js';
 import { isHolomorphic } from '../formula/derivatives.js';
-import {
-  derivativeOf,
-  expanded,
-  rootsOf,
-  shifted,
-  widely,
-  type Polynomial,
-} from '../formula/expansion.js';
-import { fixedComplex, type FixedComplex } from '../formula/fixed-point.js';
+import { derivativeOf, expanded, rootsOf, shifted, type Polynomial } from '../formula/expansion.js';
+import { fixedComplex, widely, withBits, type FixedComplex } from '../formula/fixed-point.js';
 import { formulaAfter, periodOf, phasesOf } from '../formula/hybrid.js';
 import { degreeOf, homogeneousDegree, polynomialOf } from '../formula/polynomial.js';
 import { modulus, ZERO, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { constantsOf, polynomialIn } from './depth.js';
-import { exactMapOf } from './exact-map.js';
 import type { Dynamics } from './picture.js';
+import { exactMapOf } from './single-orbit.js';
 
 /**
  * A `homogeneous` step has 0 as its only pivot. The pivots of a `holomorphic` step are found as the roots of
@@ -79,7 +72,7 @@ function pivotAt(point: FixedComplex, terms: readonly Polynomial[], bits: bigint
   const reach =
     terms.length > 0 ? Math.max(flat, FLAT + Math.log2(modulus(approximate))) : -Infinity;
   return {
-    point: { re: point.re.withBits(bits), im: point.im.withBits(bits) },
+    point: withBits(point, bits),
     approximate,
     expansion,
     reach,

@@ -1,9 +1,10 @@
 /** How many bits the orbits of a view need, from the rounding errors at up to 128 of its points. */
 import { recent } from '../cache/recent.js';
+import { GOLDEN_ANGLE } from '../formula/derivatives.js';
 import { approximate, ZERO, type Complex } from '../numeric/complex.js';
-import { pow } from '../numeric/pow.js';
+import { pow, powerOfTwo } from '../numeric/pow.js';
 import { shorterSide, type Size } from '../numeric/size.js';
-import { log2, powerOfTwo } from '../numeric/wide.js';
+import { log2 } from '../numeric/wide.js';
 import { axesOf, pixelAxes } from './camera.js';
 import { dynamicsKey } from './dynamics.js';
 import { errorFinder, type OrbitError, type Patience } from './orbit-error.js';
@@ -26,7 +27,6 @@ const CLOSER_LOOKS = { excess: 4, rounds: 4, points: 16, shrink: 3 };
 const STEPS = { usual: 256, oneIn: 8, most: 2 ** 16 };
 /** `iterations: auto` may still rise, so orbits are followed this many times as far. */
 const ITERATIONS_SPARE = 4;
-const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 const stepLimit = ({ iterations }: Dynamics): number =>
   Math.min(STEPS.most, powerOfTwo(Math.ceil(Math.log2(ITERATIONS_SPARE * iterations))));

@@ -7,9 +7,8 @@ import type { Size } from '../numeric/size.js';
 import { toNumber, wide } from '../numeric/wide.js';
 import { projectionOf } from '../picture/camera.js';
 import { finestOctave, polynomialIn } from '../picture/depth.js';
-import { exactMapOf } from '../picture/exact-map.js';
-import { orbit } from '../picture/orbit.js';
 import type { Dynamics, View } from '../picture/picture.js';
+import { exactMapOf, orbit } from '../picture/single-orbit.js';
 import type { Fate, Orbit, Point, Spot } from './protocol.js';
 
 /** An orbit whose points are of type Z. */

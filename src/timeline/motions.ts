@@ -1,10 +1,9 @@
 /** How a value moves between two keyframes: its ease, and its interpolation. */
 import bezier from 'bezier-easing';
 import { onceEach } from '../cache/once-each.js';
-import type { ExactComplex } from '../numeric/complex.js';
+import { byEdge, type ExactComplex, type Rectangle } from '../numeric/complex.js';
 import { between, difference } from '../numeric/exact.js';
 import { pow } from '../numeric/pow.js';
-import { byEdge, type Rectangle } from '../numeric/rectangle.js';
 import type { Weighted } from '../numeric/weighted.js';
 import { mixColors } from '../palette/color-spaces.js';
 import type { Color } from '../palette/palette.js';

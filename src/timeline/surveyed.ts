@@ -3,10 +3,9 @@
  * frame's map will do as long as the useful orbits start in about the same places.
  */
 import type { DensityPicture } from '../density/picture.js';
-import { approximate, ZERO, type Complex } from '../numeric/complex.js';
+import { approximate, ZERO, type Complex, type Rectangle } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import { framesToSeconds, nearestFrame } from '../numeric/rate.js';
-import type { Rectangle } from '../numeric/rectangle.js';
 import { toNumber } from '../numeric/wide.js';
 import type { Scene } from '../scene/scene.js';
 import type { Frame } from './frame.js';

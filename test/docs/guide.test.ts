@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { dialectsFor } from '../../src/kernel/backends/native/dialects.js';
-import { printC } from '../../src/kernel/backends/native/print.js';
+import { printC } from '../../src/kernel/backends/native/print-c.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { buildProgram, kernel } from '../../src/kernel/language/builder.js';

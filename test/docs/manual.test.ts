@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { brokenLinksIn, pagesIn } from '../../scripts/links.js';
-import { BLENDS } from '../../src/escape/color/blends.js';
+import { BLENDS } from '../../src/escape/color/colorer.js';
 import { MEASURE_NAMES } from '../../src/kernel/measures/table.js';
 import { PALETTE_NAMES } from '../../src/palette/named.js';
 import { parseScene } from '../../src/node/load.js';

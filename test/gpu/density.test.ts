@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import type { DensityPicture } from '../../src/density/picture.js';
-import { layoutOf } from '../../src/density/sampling/histogram.js';
+import { layoutOf } from '../../src/density/plot/histogram.js';
 import type { Job } from '../../src/pipeline/jobs/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { totalmem } from 'node:os';
 import { expect, test } from 'vitest';
-import { DeviceMemory } from '../../src/kernel/backends/gpu/memory.js';
+import { DeviceMemory } from '../../src/kernel/backends/gpu/device-memory.js';
 
 test('a program can be started after more devices than the memory could hold', () => {
   const adapter = { name: 'Stand-in', hardware: true, bufferBytes: 2 ** 30 };

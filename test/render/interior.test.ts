@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { CpuArena } from '../../src/kernel/backends/cpu-arena.js';
-import { channelOf } from '../../src/kernel/measures/field.js';
+import { channelOf } from '../../src/kernel/measures/measurer.js';
 import { InteriorSkipper } from '../../src/escape/sampling/interior.js';
 import { allocateField } from '../../src/escape/sampling/sampler.js';
 import * as plain from '../plain.js';

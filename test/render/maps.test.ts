@@ -1,6 +1,6 @@
 // Maps that converge, look back or take turns, against a plain loop.
 import { describe, expect, test } from 'vitest';
-import { orbit } from '../../src/picture/orbit.js';
+import { orbit } from '../../src/picture/single-orbit.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { numbersOf, sceneOf } from '../in-thread.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { openCpu } from '../../src/pipeline/backends/cpu.js';
-import { HistogramSum, mergeOn } from '../../src/density/sampling/histogram-sum.js';
+import { HistogramSum, mergeOn } from '../../src/density/plot/histogram.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 import { mean, meanSquaredError } from '../plain.js';

@@ -1,15 +1,14 @@
 /** Floats, symmetry and series spare work. None may change the picture. */
 import { describe, expect, test } from 'vitest';
+import { deepSampler } from '../../src/escape/deep/deep-sampler.js';
 import { requestOf } from '../../src/escape/deep/request.js';
-import { deepSampler } from '../../src/escape/deep/sampler.js';
-import { methodOf } from '../../src/escape/method.js';
+import { methodOf, tailPrecision } from '../../src/escape/method.js';
+import { cpuSampler } from '../../src/escape/sampling/cpu-sampler.js';
 import { mirrorOf } from '../../src/escape/sampling/mirror.js';
-import { cpuSampler } from '../../src/escape/sampling/patches.js';
-import { pixelCenters } from '../../src/escape/sampling/pixel-centers.js';
-import { tailPrecision } from '../../src/escape/sampling/tail-precision.js';
+import { pixelCenters } from '../../src/escape/sampling/sample-points.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { channelOf } from '../../src/kernel/measures/field.js';
+import { channelOf } from '../../src/kernel/measures/measurer.js';
 import { renderFrames } from '../../src/pipeline/clip/frames.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, pixelsOf, runner, sceneOf } from '../in-thread.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { cpuSampler } from '../../src/escape/sampling/patches.js';
+import { cpuSampler } from '../../src/escape/sampling/cpu-sampler.js';
 import { sampleBand } from '../../src/escape/zoom/strip/band.js';
 import { cellSampler, takesDifferences } from '../../src/escape/zoom/strip/slopes.js';
 import { frameAt } from '../../src/timeline/frame-at.js';

@@ -1,21 +1,21 @@
 import { describe, expect, test, vi } from 'vitest';
-import { quickestMachine, findGmp } from '../../src/kernel/backends/native/gmp.js';
-import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
-import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { bigIntMachine } from '../../src/kernel/big/machine.js';
-import { lengthOf, LEAP, STAGED_BLOCK } from '../../src/escape/deep/staged/kernels/layout.js';
 import { iterateExactly } from '../../src/escape/deep/exact-orbit.js';
 import { referenceFrom } from '../../src/escape/deep/reference.js';
 import { requestOf } from '../../src/escape/deep/request.js';
+import { LEAP, lengthOf, STAGED_BLOCK } from '../../src/escape/deep/staged/blocks.js';
+import { miniatureIn } from '../../src/escape/deep/staged/start.js';
 import { findMiniature } from '../../src/escape/locate/miniature.js';
-import { miniatureIn } from '../../src/escape/deep/staged/miniature.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
+import { findGmp, quickestMachine } from '../../src/kernel/backends/native/gmp.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
+import { bigIntMachine } from '../../src/kernel/big/machine.js';
 import { LIMITS } from '../../src/keys/limits.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';
 import { meanSquaredError } from '../plain.js';
 
-vi.mock('../../src/escape/deep/staged/miniature.js', { spy: true });
+vi.mock('../../src/escape/deep/staged/start.js', { spy: true });
 
 const processor = new CpuProcessor(await wasmCompiler());
 const quiet = () => undefined;

@@ -1,16 +1,16 @@
-// The steps: hits, averaged with neighboring frames → block means → levels → tone tables. Then each run of
-// rows is denoised and turned into light.
+/**
+ * Develops a film. The steps: hits, averaged with neighboring frames → block means → levels → tone
+ * tables. Then each run of rows is denoised and turned into light.
+ */
 import { blackImage, CHANNELS, staleImage, WITH_ALPHA, type Image } from '../../image/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { pow } from '../../numeric/pow.js';
 import type { Size } from '../../numeric/size.js';
 import { isTranslucent, type DensityPicture } from '../picture.js';
-import { blockMeans } from './blocks.js';
 import { denoise, DENOISE_REACH } from './denoise.js';
-import { DEVELOPERS } from './developers.js';
-import { byChannel, rowReader, type Film } from './film.js';
-import { grainsOf } from './grain.js';
-import { toneTable } from './light.js';
+import { byChannel, grainsOf, rowReader, type Film } from './film.js';
+import { DEVELOPERS, toneTable } from './light.js';
+import { blockMeans } from './meter.js';
 import { denoisedInTime, type Neighbor } from './temporal.js';
 import { shoulderOf } from './tone.js';
 

@@ -1,12 +1,82 @@
-// The kernels that turn planes of density into linear light.
-import { IMAGE, inFloats, planesOf, WITH_ALPHA } from '../../image/image.js';
-import { lookUp } from '../../image/palette-lookup.js';
-import type { Arguments } from '../../kernel/backends/processor.js';
+/** How each density mode turns its planes into linear light, over the background color. */
+import { CHANNELS, IMAGE, inFloats, planesOf, WITH_ALPHA, type Image } from '../../image/image.js';
+import { loadPalettes, lookUp } from '../../image/palette-lookup.js';
+import type { Arguments, Processor } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import { kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
-import { toLinear } from '../../palette/color-spaces.js';
-import { overBackground } from './background.js';
+import { darknessOf, premultiplied, toLinear } from '../../palette/color-spaces.js';
+import { alphaOf, rgbOf, type Color } from '../../palette/palette.js';
+import type { DensityColor, DensityPicture } from '../picture.js';
+import { meter } from './meter.js';
+import { responseOf, type Response } from './tone.js';
+
+const cube = (x: Vec): Vec => x.mul(x).mul(x);
+
+/**
+ * Replaces the palette's first color, `empty`, with the background, more and more as the level falls. All
+ * three colors are premultiplied, with alpha.
+ */
+function overBackground(color: Vec[], empty: Vec[], background: Vec[], level: Vec): Vec[] {
+  // Levels are perceptually even, so light is roughly the cube of a level.
+  const rest = level.neg().add(1);
+  const gentle = cube(rest);
+  // A light background would wash out a dark palette, so the palette covers it at a lower level.
+  const glare = background[1]!.sub(empty[1]!).max(0);
+  const soon = cube(gentle).mul(level.mul(6).add(1));
+  const bare = gentle.add(soon.sub(gentle).mul(glare));
+  const figure = color.map((part, n) => part.sub(empty[n]!.mul(bare)).max(0));
+  const alpha = figure.reduce((a, b) => a.max(b));
+  return [...figure.slice(0, CHANNELS), alpha].map((part, n) =>
+    part.add(background[n]!.mul(alpha.neg().add(1))),
+  );
+}
+
+/** Pure yellow, green and cyan are too pale for paper. Each channel darkens an ink by this much. */
+const INK_DARKENING = [0.1, 0.45, 0.05];
+
+/**
+ * A color is a mix of black, white and a pure hue. Its black becomes the background, and its white the
+ * `peak`. The mixing is done on square roots of light, which are roughly perceptually even.
+ */
+const groundKernel = kernel({
+  name: 'ground',
+  signature: { ...IMAGE, roots: 'f32', peak: 'real', alpha: 'real' },
+  precision: inFloats,
+  build(k, inputs, planeCount: number) {
+    const { peak, alpha } = inputs;
+    const planes = planesOf(inputs, planeCount);
+    k.groups(inputs.count, ({ at }) => {
+      const light = planes.slice(0, CHANNELS).map((plane) => plane.load(at));
+      const roots = light.map((part) => part.sqrt());
+      const white = roots.reduce((a, b) => a.min(b));
+      const most = roots.reduce((a, b) => a.max(b));
+      const hue = roots.map((root) => root.sub(white));
+      const glare = hue.reduce((sum, part, n) => sum.add(part.mul(INK_DARKENING[n]!)), k.vec(0));
+      const depth = k.vec(1).sub(glare.div(most.max(1e-6)).mul(k.vec(1).sub(peak)));
+      const grounded = hue.map((part, n) =>
+        part
+          .mul(depth)
+          .add(white.mul(peak))
+          .add(k.vec(1).sub(most).mul(inputs.roots.at(n))),
+      );
+      const clear = [...light, most];
+      const solid = [...grounded.map((root) => root.mul(root)), k.vec(1)];
+      planes.forEach((plane, n) =>
+        plane.store(at, clear[n]!.add(solid[n]!.sub(clear[n]!).mul(alpha))),
+      );
+    });
+  },
+});
+
+/** Replaces an image's black with `background`. On a light background, white turns dark and hues are kept. */
+function reground(processor: Processor, image: Image, background: Color): void {
+  const roots = processor.arena.floatsOf(
+    rgbOf(background).map((value) => Math.sqrt(toLinear(value))),
+  );
+  const [peak, alpha] = [darknessOf(background), alphaOf(background)];
+  processor.load(groundKernel, image.planes)({ ...image, roots, peak, alpha });
+}
 
 const STEPS = 2048;
 /** Tone curves are tables indexed by the fourth root of density. The last root stands for 256 times white. */
@@ -31,7 +101,7 @@ export function toneTable(level: (share: number) => number): Float32Array {
 let linear: Float32Array | undefined;
 
 /** Made on first use, since it would add milliseconds to the start of every render. */
-export const linearTable = (): Float32Array => (linear ??= tabulate(toLinear));
+const linearTable = (): Float32Array => (linear ??= tabulate(toLinear));
 
 const TONED = {
   count: 'int',
@@ -45,14 +115,8 @@ const TONED = {
 export type Toned = Arguments<typeof TONED>;
 
 function levelOf(tones: KernelArray, share: Vec): Vec {
-  return interpolate(
-    tones,
-    share
-      .max(0)
-      .sqrt()
-      .sqrt()
-      .mul(1 / LAST_ROOT),
-  );
+  const root = share.max(0).sqrt().sqrt();
+  return interpolate(tones, root.mul(1 / LAST_ROOT));
 }
 
 /** Highlight roll-off: the identity up to the shoulder, then a smooth bend toward 1. */
@@ -63,7 +127,7 @@ function eased(level: Vec, shoulder: Vec): Vec {
 }
 
 /** A Buddhabrot: the level is a place in the palette. */
-export const paletteKernel = kernel({
+const paletteKernel = kernel({
   name: 'palette',
   signature: { ...TONED, ...IMAGE, palette: 'f32', background: 'f32' },
   precision: inFloats,
@@ -81,7 +145,7 @@ export const paletteKernel = kernel({
 });
 
 /** One channel of a Nebulabrot: the level is its sRGB value. */
-export const channelKernel = kernel({
+const channelKernel = kernel({
   name: 'channel',
   signature: { ...TONED, linear: 'f32', light: 'f32' },
   precision: inFloats,
@@ -95,7 +159,7 @@ export const channelKernel = kernel({
 });
 
 /** A flame, whose channels arrive as color times density. Highlights keep their hue. */
-export const flameKernel = kernel({
+const flameKernel = kernel({
   name: 'flame',
   signature: { ...TONED, ...IMAGE, red: 'f32', green: 'f32', blue: 'f32', linear: 'f32' },
   precision: inFloats,
@@ -114,3 +178,72 @@ export const flameKernel = kernel({
     });
   },
 });
+
+/** Consecutive rows of a frame, in the arena. */
+interface Run {
+  readonly planes: readonly Float32Array[];
+  /** Each channel's plane, with its tone. */
+  readonly toned: readonly Toned[];
+  readonly color: DensityColor;
+}
+
+interface Developer {
+  /** Each channel's tone curve, from the block means of all the planes. */
+  responses(blocks: readonly Float64Array[], color: DensityColor): Response[];
+  /** Fills the image. */
+  paint(processor: Processor, run: Run, image: Image): void;
+}
+
+const meterEach: Developer['responses'] = (blocks, color) =>
+  blocks.map((plane) => responseOf(meter(plane), color));
+
+/** The level of a flame's highlights, in their strongest channel. */
+const FLAME_HIGHLIGHTS = 1.2;
+
+/**
+ * Mean colors are dim, so a flame's exposure is metered again on what is seen: color times toned
+ * density.
+ */
+function flameResponse([density, ...sums]: readonly Float64Array[], color: DensityColor): Response {
+  const { white, level } = responseOf(meter(density!), color);
+  const seen = density!.map((mean, block) => {
+    const strongest = Math.max(...sums.map((sum) => sum[block]!));
+    return mean > 0 ? (strongest / mean) * level(mean / white) : 0;
+  });
+  const toned = density!.map((mean) => level(mean / white));
+  const { high } = meter(seen);
+  const gain = high > 0 ? (FLAME_HIGHLIGHTS * meter(toned).high) / high : 1;
+  return { white, level: (share) => gain * level(share) };
+}
+
+export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
+  buddhabrot: {
+    responses: meterEach,
+    paint(processor, { toned, color }, image) {
+      const palette = loadPalettes(processor, color.palette);
+      const background = processor.arena.floatsOf(premultiplied(color.background ?? [0, 0, 0]));
+      const shape = { planes: image.planes, backed: color.background !== null };
+      processor.load(paletteKernel, shape)({ ...toned[0]!, ...image, palette, background });
+    },
+  },
+  nebulabrot: {
+    responses: meterEach,
+    paint(processor, { toned, color }, image) {
+      const linear = processor.arena.floatsOf(linearTable());
+      toned.forEach((part, channel) => {
+        const light = image.light.subarray(channel * image.pitch);
+        processor.run(channelKernel, { ...part, linear, light });
+      });
+      if (color.background) reground(processor, image, color.background);
+    },
+  },
+  flame: {
+    responses: (blocks, color) => [flameResponse(blocks, color)],
+    paint(processor, { toned, color, planes: [, red, green, blue] }, image) {
+      const linear = processor.arena.floatsOf(linearTable());
+      const sums = { red: red!, green: green!, blue: blue! };
+      processor.run(flameKernel, { ...toned[0]!, ...image, ...sums, linear });
+      if (color.background) reground(processor, image, color.background);
+    },
+  },
+};

@@ -1,4 +1,87 @@
+/** Meters a film: its means over a coarse grid of blocks, and the typical levels among those. */
+import type { Processor } from '../../kernel/backends/processor.js';
+import { kernel, type Builder } from '../../kernel/language/builder.js';
+import type { Vec } from '../../kernel/language/values.js';
 import { pow } from '../../numeric/pow.js';
+import { planesIn, rowReader, type Film } from './film.js';
+
+/** The number of blocks along the frame's shorter side, and the limit along its longer side. */
+const BLOCKS = 72;
+const MOST_BLOCKS = 4 * BLOCKS;
+
+/** The mean, along one axis, of the pixels from `start` to `start + span`. Indices are clamped to `last`. */
+function meanOver(k: Builder, start: Vec, span: Vec, last: Vec, valueAt: (pixel: Vec) => Vec): Vec {
+  const [sum, end] = [k.variable(k.vec(0)), start.add(span)];
+  k.repeat(span.floor().toInt().add(2), 1, (tap) => {
+    const pixel = start.floor().add(tap.spread());
+    const covered = end.min(pixel.add(1)).sub(start.max(pixel)).max(0);
+    sum.set(sum.get().add(valueAt(pixel.min(last)).mul(covered)));
+  });
+  return sum.get().div(span);
+}
+
+const MEANS = { width: 'int', bands: 'int', span: 'real', last: 'real', to: 'f64' } as const;
+
+/** Averages runs of rows. Stores overrun into the next band, so the bands go in order. */
+const bandsKernel = kernel({
+  name: 'blockBands',
+  signature: { ...MEANS, start: 'real', from: 'f32' },
+  interleave: () => 4,
+  build(k, { width, bands, start, span, last, from, to }) {
+    k.across(bands, (band) =>
+      k.groups(width, ({ at }) => {
+        const top = band.spread().mul(span).add(start);
+        const mean = meanOver(k, top, span, last, (row) =>
+          from.load(row.toInt().mul(width).add(at)),
+        );
+        to.store(band.mul(width).add(at), mean);
+      }),
+    );
+  },
+});
+
+const columnsKernel = kernel({
+  name: 'blockColumns',
+  signature: { ...MEANS, columns: 'int', from: 'f64' },
+  build(k, { width, bands, columns, span, last, from, to }) {
+    k.across(bands, (band) =>
+      k.groups(columns, ({ at, index }) => {
+        const row = from.from(band.mul(width));
+        const mean = meanOver(k, index.mul(span), span, last, (column) => row.gather(column));
+        to.store(band.mul(columns).add(at), mean);
+      }),
+    );
+  },
+});
+
+/**
+ * Each plane's exact means over a coarse grid. The grid is fixed to the frame and not to its pixels, and
+ * averages their noise away, so metering depends on neither the resolution nor the sample count.
+ */
+export function blockMeans(processor: Processor, film: Film): Promise<Float64Array[]> {
+  const { arena } = processor;
+  const { width, height } = film.size;
+  const along = (side: number): number =>
+    Math.min(MOST_BLOCKS, Math.round((BLOCKS * side) / Math.min(width, height)));
+  const [columns, count] = [along(width), along(height)];
+  const [span, bands] = [height / count, processor.atOnce(1, count)];
+  const most = Math.min(height, Math.ceil(bands * span) + 1);
+  const read = rowReader(arena, film, most);
+  const means = planesIn(film).map(() => arena.doubles(columns * count));
+  const banded = arena.doubles(bands * width);
+  const down = processor.load(bandsKernel, undefined, { width, bands, span, to: banded });
+  const sides = { width, bands, columns, span: width / columns, last: width - 1, from: banded };
+  const across = processor.load(columnsKernel, undefined, sides);
+  for (let first = 0; first < count; first += bands) {
+    const top = Math.floor(first * span);
+    const rows = Math.min(most, height - top);
+    read(top, rows).forEach((from, part) => {
+      down({ from, start: first * span - top, last: rows - 1 });
+      across({ to: means[part]!.subarray(first * columns) });
+    });
+  }
+  return Promise.all(means.map((plane) => arena.read(plane)));
+}
 
 // Every statistic here is continuous in the blocks' values, so exposure never jumps in a clip.
 

@@ -6,8 +6,8 @@ import { copyInto, fill } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
+import { eachPixel, GRID } from './denoise.js';
 import { byChannel, planesIn, type Film } from './film.js';
-import { eachPixel, GRID } from './stencil.js';
 
 export interface Neighbor {
   readonly hits: Float32Array;
@@ -47,17 +47,11 @@ const warpKernel = kernel({
       k.groups(width, ({ at, index }) => {
         const [first, second] = [before, after].map((plane, n) => {
           const factor = (place: number): Vec => factors.at(7 * n + place);
-          const [column, row] = [0, 3].map((axis) =>
-            index
-              .mul(factor(axis))
-              .add(
-                y
-                  .spread()
-                  .mul(factor(axis + 1))
-                  .add(factor(axis + 2)),
-              )
-              .round(),
-          );
+          const [column, row] = [0, 3].map((axis) => {
+            const across = index.mul(factor(axis));
+            const down = y.spread().mul(factor(axis + 1));
+            return across.add(down.add(factor(axis + 2))).round();
+          });
           const within = column!
             .min(row!)
             .atLeast(0)

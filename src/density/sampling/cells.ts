@@ -1,11 +1,10 @@
 /**
- * A survey's estimates. The cells are the leaves of a binary space partition, in order, and each quantity has
- * an array of its own.
+ * A survey's estimates for its cells, which it splits and weighs. The cells are the leaves of a binary
+ * space partition, in order, and each quantity has an array of its own.
  */
-import { WORD_BITS } from '../kernels/draw.js';
-import { TALLY } from '../kernels/tally.js';
-import type { DigitalNet } from './digital-net.js';
+import { WORD_BITS, type DigitalNet } from './digital-net.js';
 import { volumeAt, type Cells } from './sampling-map.js';
+import { TALLY } from './tally.js';
 
 export interface Estimates extends Cells {
   /** The mean, over a cell's samples, of the sum of their squared hits. */

@@ -7,7 +7,6 @@
  * every scale, and do not move when cells are split or given more of them: grain holds still.
  */
 import { recent } from '../../cache/recent.js';
-import { WORD_BITS } from '../kernels/draw.js';
 
 /** A point as words of bits: a high word and a low word for each axis. */
 export type NetPoint = readonly number[];
@@ -104,3 +103,6 @@ export class DigitalNet {
     });
   }
 }
+
+/** A coordinate is two words of this many bits, high then low. A float has room only for the high word. */
+export const WORD_BITS = 26;

@@ -11,11 +11,11 @@ import type { Size } from '../../numeric/size.js';
 import { toNumber } from '../../numeric/wide.js';
 import { pixelSize } from '../../picture/depth.js';
 import type { DensityPicture } from '../picture.js';
+import { windowsOf } from '../plot/projection.js';
+import { Tracer } from '../plot/tracer.js';
 import { assignWeights, fireflyWeight, learn, refine, wholeCube } from './cells.js';
 import { DigitalNet } from './digital-net.js';
 import { mapOf, type SamplingMap } from './sampling-map.js';
-import { windowsOf } from './symmetry.js';
-import { Tracer } from './tracer.js';
 
 /**
  * A pilot round scores the orbit points within some radius of the view's center, called its reach. The reach
@@ -92,11 +92,8 @@ export function importanceMap(
 ): SamplingMap {
   const net = DigitalNet.of(2 * windowsOf(picture).length);
   const tracer = new Tracer(processor, picture, size);
-  const { viewReach, rounds, effort, wanted, cellSamples, priorSamples } = pilotFor(
-    picture,
-    size,
-    net.axes,
-  );
+  const pilot = pilotFor(picture, size, net.axes);
+  const { viewReach, rounds, effort, wanted, cellSamples, priorSamples } = pilot;
   let cells = wholeCube(net, picture.dynamics.iterations / 10 + 30);
   let map = mapOf(net, cells);
 
@@ -118,11 +115,8 @@ export function importanceMap(
     const reach = Math.max(viewReach, WIDEST_REACH / pow(2, round));
     const area = Math.min(1, reach * reach);
     cells = refine(net, cells, (cellSamples * map.mass) / count);
-    const tallies = tracer.tally(
-      scored(round, count, reach),
-      cells.depths.length,
-      CHANCE * area * area,
-    );
+    const batches = scored(round, count, reach);
+    const tallies = tracer.tally(batches, cells.depths.length, CHANCE * area * area);
     learn(cells, tallies, priorSamples / (round === 0 ? 4 : 1));
     assignWeights(cells);
     map = mapOf(net, cells);

@@ -1,3 +1,4 @@
+/** Where a density picture's samples are drawn, and how much each weighs. */
 import type { DigitalNet } from './digital-net.js';
 
 /** The importance map: cells of a digital net, each with its sampling density, as plain arrays. */

@@ -1,8 +1,12 @@
 /** The shape that the coloring kernels are compiled for, and the measures that they need. */
 import { bindStep, type Step, type StepShape } from '../../formula/step.js';
 import { CHANNELS, WITH_ALPHA } from '../../image/image.js';
-import { measuresUsedBy, type ColorFormula } from '../../kernel/measures/coloring.js';
-import { measureOf, type MeasureName } from '../../kernel/measures/table.js';
+import {
+  measureOf,
+  measuresUsedBy,
+  type ColorFormula,
+  type MeasureName,
+} from '../../kernel/measures/table.js';
 import { constantsOf } from '../../picture/depth.js';
 import { blendHasAlpha, type Dynamics } from '../../picture/picture.js';
 import { baseHasAlpha, isFitted, stackOf, type EscapeColor, type Layer } from '../picture.js';

@@ -1,13 +1,15 @@
-/** Paints a field as linear light. */
+/** Turns a field into linear light, or into the numbers of `.npy` output. */
 import { IMAGE, planesOf, type Image } from '../../image/image.js';
+import { copyInto } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { kernel } from '../../kernel/language/builder.js';
-import type { Precision } from '../../kernel/language/precision.js';
+import type { Precision } from '../../kernel/language/program.js';
 import { Vec } from '../../kernel/language/values.js';
-import type { Field } from '../../kernel/measures/field.js';
+import { channelOf, type Field } from '../../kernel/measures/measurer.js';
 import type { EscapePicture } from '../picture.js';
-import { Colorer, colorPrecision, LOOK, lookOf } from './escape-color.js';
-import { lookShapeOf, planeCountOf, type LookShape } from './look-shape.js';
+import type { Points, Sampler } from '../sampling/sampler.js';
+import { Colorer, colorPrecision, LOOK, lookOf } from './colorer.js';
+import { countOf, lookShapeOf, planeCountOf, type LookShape } from './look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from './positions.js';
 
 /** What a reflection does to the screen's axes: each is kept, 1, or reversed, −1. */
@@ -66,4 +68,31 @@ export function painter(
     planes: planeCountOf(shape) * mirrors.length,
     paint: (field, { light, pitch }, weight) => void run({ light, pitch, weight, ...field }),
   };
+}
+
+const numbersKernel = kernel({
+  name: 'numbers',
+  signature: { ...SCREEN_FIELD, numbers: 'f64' },
+  build(k, inputs, shape: LookShape) {
+    const reading = new FieldReader(k, inputs, shape);
+    k.groups(inputs.count, ({ at }) => inputs.numbers.store(at, reading.number(0, at)));
+  },
+});
+
+/** The value of `color.by` at each point, or infinity where it is undefined. */
+export async function escapeNumbers(
+  processor: Processor,
+  sample: Sampler,
+  points: Points,
+  picture: EscapePicture,
+): Promise<Float64Array> {
+  const { arena } = processor;
+  const { by } = picture.color;
+  const [shape, numbers] = [lookShapeOf(picture), arena.doubles(points.count)];
+  const fixed = { ...placingInputs(arena, picture), numbers, side: 1 };
+  await sample(points, [[0, 0]], (field) => {
+    if (by === countOf(shape)) copyInto(numbers, channelOf(field, 0));
+    else processor.load(numbersKernel, shape, fixed)(field);
+  });
+  return arena.read(numbers);
 }

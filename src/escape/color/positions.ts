@@ -5,9 +5,13 @@ import type { Arguments } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Builder, Inputs } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
-import { measuresUsedBy } from '../../kernel/measures/coloring.js';
-import { channelIn, FIELD, placesOf } from '../../kernel/measures/field.js';
-import { isOfInside, measureOf, type MeasureName } from '../../kernel/measures/table.js';
+import { channelIn, FIELD, placesOf } from '../../kernel/measures/measurer.js';
+import {
+  isOfInside,
+  measureOf,
+  measuresUsedBy,
+  type MeasureName,
+} from '../../kernel/measures/table.js';
 import { flatten, readInputs, vectorAlgebra } from '../../kernel/orbit.js';
 import { pow } from '../../numeric/pow.js';
 import { stackOf } from '../picture.js';
@@ -24,7 +28,7 @@ import {
  * `formulas` holds the inputs of the layers' formulas, one after another. `fit` holds a count, a place in the
  * palette and a slope for each knot.
  */
-export const PLACING = { formulas: 'f64', fit: 'f64' } as const;
+const PLACING = { formulas: 'f64', fit: 'f64' } as const;
 
 export function placingInputs(arena: Arena, picture: Colored): Arguments<typeof PLACING> {
   const values = stackOf(picture.color).flatMap(({ by }) =>
@@ -33,11 +37,8 @@ export function placingInputs(arena: Arena, picture: Colored): Arguments<typeof 
   const { counts = [], passes = [] } = picture.color.fit ?? {};
   const knots = counts.flatMap((count, n) => {
     const from = Math.min(n, counts.length - 2);
-    return [
-      count,
-      passes[n]!,
-      (passes[from + 1]! - passes[from]!) / (counts[from + 1]! - counts[from]!),
-    ];
+    const slope = (passes[from + 1]! - passes[from]!) / (counts[from + 1]! - counts[from]!);
+    return [count, passes[n]!, slope];
   });
   // The binary search may read up to twice the knots' length, so they are padded with infinity.
   const fit = arena.copyOf([...knots, ...knots.map(() => Infinity)]);
@@ -117,11 +118,8 @@ export class FieldReader {
   number(layer: number, at: Int): Vec {
     const { by } = this.shape.layers[layer]!;
     if (typeof by === 'string') return this.value(by, at);
-    return this.where(
-      by,
-      at,
-      this.formulas[layer]!(by.measures.map((name) => this.value(name, at))),
-    );
+    const values = by.measures.map((name) => this.value(name, at));
+    return this.where(by, at, this.formulas[layer]!(values));
   }
 
   /** A layer's place in its palette, in passes, before `cycle` and `offset`. */

@@ -1,22 +1,20 @@
 /** Computes reference orbits in big numbers. The iteration can pause, and resume from plain data. */
-import type { Pair } from '../../formula/complex-algebra.js';
-import { widely } from '../../formula/expansion.js';
-import type { FixedComplex } from '../../formula/fixed-point.js';
+import { minus, type Pair } from '../../formula/complex-algebra.js';
+import { widely, type FixedComplex } from '../../formula/fixed-point.js';
 import { asPowerMap } from '../../formula/maps.js';
 import { degreeOf } from '../../formula/polynomial.js';
-import type { MachineMaker, BigRun } from '../../kernel/big/machine.js';
-import { BigOrbit } from '../../kernel/big/orbit.js';
-import { assemble } from '../../kernel/big/program.js';
+import { assemble } from '../../kernel/big/assembler.js';
+import { BigOrbit, type BigRun, type MachineMaker } from '../../kernel/big/machine.js';
 import { grouped } from '../../messages/wording.js';
 import { modulus } from '../../numeric/complex.js';
 import { Fixed } from '../../numeric/fixed.js';
 import { pow } from '../../numeric/pow.js';
 import { toNumber, wide, type Wide } from '../../numeric/wide.js';
-import { exactMapOf, type ExactMap } from '../../picture/exact-map.js';
 import type { Dynamics } from '../../picture/picture.js';
 import { pivotsOf, type Pivot } from '../../picture/pivots.js';
+import { exactMapOf, type ExactMap } from '../../picture/single-orbit.js';
 import { tableOfPivots } from './bla/pivot-table.js';
-import { BlockWriter, largerExponent, type NearPivot, type Written } from './blocks.js';
+import { BlockWriter, largerExponent, type NearPivot, type Written } from './block-writer.js';
 import { bitsFor } from './neighbor.js';
 import { isOnRim, mostSteps, replayOf, RIM, type ReferenceRequest } from './request.js';
 import { StagedBlockWriter } from './staged/blocks.js';
@@ -67,11 +65,6 @@ const SHEDDING = { word: 64, fall: 24 };
  * Within this relative distance of a pivot, a point rounded to doubles keeps too few digits of its offset.
  */
 const CLOSE_TO_PIVOT = 2 ** -12;
-
-const offsetBetween = (from: FixedComplex, to: FixedComplex): FixedComplex => ({
-  re: to.re.sub(from.re),
-  im: to.im.sub(from.im),
-});
 
 /** Follows orbits one after another, and writes their blocks. */
 class Follower {
@@ -200,7 +193,7 @@ class Follower {
     // Doubles may not tell a cluster's pivots apart.
     const { z } = this.orbit;
     const { pivot, offset } = pivots
-      .map((pivot) => ({ pivot, offset: offsetBetween(pivot.point, z) }))
+      .map((pivot) => ({ pivot, offset: minus(z, pivot.point) }))
       .reduce((best, other) =>
         widely(other.offset).log2 < widely(best.offset).log2 ? other : best,
       );
@@ -255,7 +248,7 @@ function startsAt(
 ): boolean {
   const slack = exactZ0 ? 0 : DEFAULT_Z0_ERROR * modulus(z0);
   const least = Math.max(SAME_BITS - Number(start.re.bits), Math.log2(slack));
-  return !julia && widely(offsetBetween(point, start)).log2 < least;
+  return !julia && widely(minus(start, point)).log2 < least;
 }
 
 /** Resumes at `from`, and runs for about `seconds` or to the end. Pauses do not change the finished orbit. */

@@ -2,12 +2,12 @@
  * Follows a neighbor one pixel from the reference in big numbers, until the two orbits diverge. Their closest
  * approach on the way tells how many bits the reference needs.
  */
-import { widely } from '../../formula/expansion.js';
-import type { FixedComplex } from '../../formula/fixed-point.js';
+import { minus, plus } from '../../formula/complex-algebra.js';
+import { widely, type FixedComplex } from '../../formula/fixed-point.js';
 import { LIMITS } from '../../keys/limits.js';
 import { Fixed } from '../../numeric/fixed.js';
-import { exactMapOf } from '../../picture/exact-map.js';
 import { stepKindsOf } from '../../picture/pivots.js';
+import { exactMapOf } from '../../picture/single-orbit.js';
 import { GUARD_BITS, leastBits, type ReferenceRequest } from './request.js';
 
 /** Two orbits have diverged once they are 2^this apart. */
@@ -35,15 +35,6 @@ export class BeyondPerturbation extends Error {
     );
   }
 }
-
-const plus = (a: FixedComplex, b: FixedComplex): FixedComplex => ({
-  re: a.re.add(b.re),
-  im: a.im.add(b.im),
-});
-const minus = (a: FixedComplex, b: FixedComplex): FixedComplex => ({
-  re: a.re.sub(b.re),
-  im: a.im.sub(b.im),
-});
 
 /** A point whose modulus is about 2^octave, and which lies on neither axis. */
 function offsetOf(octave: number, bits: number): FixedComplex {

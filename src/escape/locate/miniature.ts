@@ -1,6 +1,10 @@
+/** Searches a view for a miniature set, and frames it. */
+import { minus, plus } from '../../formula/complex-algebra.js';
+import { fixedComplex, widely, withBits } from '../../formula/fixed-point.js';
 import type { MachineMaker } from '../../kernel/big/machine.js';
 import type { ExactComplex } from '../../numeric/complex.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import type { Fixed } from '../../numeric/fixed.js';
 import { pow } from '../../numeric/pow.js';
 import {
   likelyPeriod,
@@ -9,7 +13,6 @@ import {
   type Nucleus,
   type SearchListener,
 } from './nucleus.js';
-import { BigComplex } from './point.js';
 
 export interface Search {
   readonly center: ExactComplex;
@@ -56,10 +59,10 @@ export function findMiniature(
   const log10Radius = Math.log10(2) - log10Of(search.zoom);
   const log2Radius = log10Radius * Math.log2(10);
   // A miniature set is seldom smaller than the square of the view in which it is the largest.
-  const bits = Math.ceil(Math.max(0, -2 * log2Radius)) + 2 * SPARE_BITS;
-  const middle = BigComplex.parse(search.center, bits);
+  const bits = BigInt(Math.ceil(Math.max(0, -2 * log2Radius)) + 2 * SPARE_BITS);
+  const middle = fixedComplex(search.center, bits);
   const log2Distance = ({ center }: Nucleus): number =>
-    center.withBits(bits).sub(middle).toWide().log2;
+    widely(minus(withBits(center, bits), middle)).log2;
 
   let bulb: Nucleus | undefined;
   for (const { distance, angle } of SEEDS) {
@@ -68,7 +71,7 @@ export function findMiniature(
         ? '0'
         : (part < 0 ? '-' : '') + powerOfTen(log10Radius + Math.log10(Math.abs(part)));
     const offset = { re: along(distance * Math.cos(angle)), im: along(distance * Math.sin(angle)) };
-    const seed = middle.add(BigComplex.parse(offset, bits));
+    const seed = plus(middle, fixedComplex(offset, bits));
     for (let [tried, period] = [0, 0]; tried < PERIODS_TRIED; tried++) {
       period = likelyPeriod(seed, log2Radius, seeking, [period, maxPeriod]) ?? 0;
       if (period === 0) break;
@@ -82,14 +85,23 @@ export function findMiniature(
   return bulb && framed(bulb);
 }
 
+/** Rounded to `places` decimal places. */
+function decimalText({ units, bits }: Fixed, places: number): string {
+  const rounded = (units * 10n ** BigInt(places) + (1n << (bits - 1n))) >> bits;
+  const digits = String(rounded < 0n ? -rounded : rounded).padStart(places + 1, '0');
+  const plain = `${digits.slice(0, -places)}.${digits.slice(-places)}`.replace(/\.?0*$/, '');
+  return rounded < 0n ? `-${plain}` : plain;
+}
+
 function framed({ center, period, scale, isBulb }: Nucleus): Miniature {
   const depth = 0 - scale.log2 * Math.log10(2);
   const whole = Math.floor(depth);
+  const places = Math.ceil(depth) + SPARE_DIGITS;
   const zoom = depth < 4 ? pow(10, depth) : pow(10, depth - whole);
   return {
     period,
     isBulb,
-    center: center.toDecimal(Math.ceil(depth) + SPARE_DIGITS),
+    center: { re: decimalText(center.re, places), im: decimalText(center.im, places) },
     zoom: `${Number(zoom.toPrecision(4))}${depth < 4 ? '' : `e${whole}`}`,
     rotate: Number(((scale.angle * 180) / Math.PI).toFixed(2)) + 0,
     iterations: period * PERIODS_DRAWN,

@@ -4,8 +4,8 @@
  * enough here.
  */
 import type { Complex } from '../../numeric/complex.js';
-import { WideComplex } from '../../numeric/wide-complex.js';
-import { ONE } from './orbit.js';
+import { WideComplex } from '../../numeric/wide.js';
+import { ONE } from './critical-orbit.js';
 
 export interface Misiurewicz {
   readonly center: Complex;

@@ -1,10 +1,19 @@
 // A nucleus is a c whose orbit under z^k + c returns to 0: the center of a cardioid or a bulb.
-import { WideComplex } from '../../numeric/wide-complex.js';
-import { followCriticalOrbit, ONE, type Iteration, type OrbitPoint } from './orbit.js';
-import { BigComplex } from './point.js';
+import { minus } from '../../formula/complex-algebra.js';
+import { type FixedComplex, widely, withBits } from '../../formula/fixed-point.js';
+import { WideComplex } from '../../numeric/wide.js';
+import {
+  bitsIn,
+  fixedFrom,
+  followCriticalOrbit,
+  ONE,
+  timesRatio,
+  type Iteration,
+  type OrbitPoint,
+} from './critical-orbit.js';
 
 export interface Nucleus {
-  readonly center: BigComplex;
+  readonly center: FixedComplex;
   readonly period: number;
   /** Near the center, the picture at center + scale·w is that of the whole set at w. */
   readonly scale: WideComplex;
@@ -34,7 +43,7 @@ export interface Seeking extends Iteration {
 
 /** The first n past `after`, up to `longest`, for which z_n has a root within 2^log2Radius of c, to first order. */
 export function likelyPeriod(
-  c: BigComplex,
+  c: FixedComplex,
   log2Radius: number,
   seeking: Seeking,
   [after, longest]: readonly [number, number],
@@ -56,43 +65,45 @@ export function likelyPeriod(
  * over.
  */
 function solve(
-  start: BigComplex,
+  start: FixedComplex,
   period: number,
   seeking: Seeking,
   log2Reach: number,
-): BigComplex | undefined {
-  let [c, before]: [BigComplex, { c: BigComplex; z: BigComplex } | undefined] = [start, undefined];
+): FixedComplex | undefined {
+  const bits = bitsIn(start);
+  let c = start;
+  let before: { c: FixedComplex; z: FixedComplex } | undefined;
   for (let steps = 0; steps < NEWTON_STEPS; steps++) {
     const began = performance.now();
     let last: OrbitPoint | undefined;
     const z = followCriticalOrbit(c, seeking, period, (visit) => Boolean((last = visit)));
     if (!z || last!.dc.log2 === -Infinity) return undefined;
     const newton = last!.z.div(last!.dc);
-    if (newton.log2 < NOISE_BITS - c.bits) return c;
-    let step = BigComplex.of(newton, c.bits);
-    const rise = before && z.sub(before.z);
-    if (rise && rise.toWide().log2 > -Infinity) {
-      const secant = z.timesRatio(c.sub(before!.c), rise);
-      if (secant.sub(step).toWide().log2 < newton.log2 - AGREEING_BITS) step = secant;
+    if (newton.log2 < NOISE_BITS - bits) return c;
+    let step = fixedFrom(newton, bits);
+    const rise = before && minus(z, before.z);
+    if (rise && widely(rise).log2 > -Infinity) {
+      const secant = timesRatio(z, minus(c, before!.c), rise);
+      if (widely(minus(secant, step)).log2 < newton.log2 - AGREEING_BITS) step = secant;
     }
-    [before, c] = [{ c, z }, c.sub(step)];
-    if (c.sub(start).toWide().log2 > log2Reach) return undefined;
+    [before, c] = [{ c, z }, minus(c, step)];
+    if (widely(minus(c, start)).log2 > log2Reach) return undefined;
     // Each secant step multiplies the number of correct bits by the golden ratio.
     const rounds =
-      Math.log((c.bits + log2Reach) / Math.max(1, log2Reach - newton.log2)) / Math.log(1.618);
+      Math.log((bits + log2Reach) / Math.max(1, log2Reach - newton.log2)) / Math.log(1.618);
     seeking.listener(period, ((rounds + 1) * (performance.now() - began)) / 1000);
   }
   return undefined;
 }
 
 /** Finds a nucleus's true period, scale and shape. The true period may be a divisor of `period`. */
-function measure(center: BigComplex, period: number, iteration: Iteration): Nucleus | undefined {
+function measure(center: FixedComplex, period: number, iteration: Iteration): Nucleus | undefined {
   const { power } = iteration;
   // The derivatives of z_n: dz = ∂/∂z_1, dcdz = ∂²/∂c∂z_1 and dcdc = ∂²/∂c².
   let [dz, dcdz, dcdc] = [ONE, new WideComplex(0), new WideComplex(0)];
   let found: Nucleus | undefined;
   followCriticalOrbit(center, iteration, period, ({ n, z, dc, base }) => {
-    if (n === period || (period % n === 0 && z.log2 - dc.log2 <= NOISE_BITS - center.bits)) {
+    if (n === period || (period % n === 0 && z.log2 - dc.log2 <= NOISE_BITS - bitsIn(center))) {
       // n steps take a small z to dz·z^k + dc·(c − center), which is w^k + c rescaled.
       const root = WideComplex.polar(dz.log2 / (power - 1), dz.angle / (power - 1));
       const scale = ONE.div(dc.mul(root));
@@ -110,7 +121,7 @@ function measure(center: BigComplex, period: number, iteration: Iteration): Nucl
 
 /** The nucleus that Newton's method reaches from `start`, with as many bits as its size needs. */
 export function nucleusNear(
-  start: BigComplex,
+  start: FixedComplex,
   period: number,
   seeking: Seeking,
   log2Reach: number,
@@ -119,6 +130,7 @@ export function nucleusNear(
   const nucleus = center && measure(center, period, seeking);
   if (!nucleus) return undefined;
   const needed = Math.ceil(SPARE_BITS - nucleus.scale.log2);
-  if (needed <= start.bits) return nucleus;
-  return nucleusNear(center.withBits(needed + NOISE_BITS), nucleus.period, seeking, log2Reach);
+  if (needed <= bitsIn(start)) return nucleus;
+  const finer = withBits(center, BigInt(needed + NOISE_BITS));
+  return nucleusNear(finer, nucleus.period, seeking, log2Reach);
 }

@@ -7,7 +7,7 @@ import { roundingAlgebra, type Dual } from '../../formula/derivatives.js';
 import { phasesOf } from '../../formula/hybrid.js';
 import { bindStep, type StepShape } from '../../formula/step.js';
 import { PREV } from '../../formula/tree.js';
-import { NOISY_STEP } from '../../kernel/endings/converge.js';
+import { NOISY_STEP } from '../../kernel/endings.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate, modulus, ZERO, type Complex } from '../../numeric/complex.js';
 import { constantsOf } from '../../picture/depth.js';

@@ -3,14 +3,12 @@
  * wholly in the set. Its orbits, which are the costliest of all, need not be followed.
  */
 import type { Arena } from '../../kernel/backends/arena.js';
-import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import type { Field } from '../../kernel/measures/field.js';
-import { allocateField, type Samples } from './sampler.js';
+import { LIST_ITEMS } from '../../kernel/language/structures.js';
+import type { Field } from '../../kernel/measures/measurer.js';
+import { allocateField, type Follow, type Samples } from './sampler.js';
 
 /** A range of rows and columns of a patch's samples, with inclusive ends. */
 type Box = readonly [top: number, bottom: number, left: number, right: number];
-
-type Follow = (samples: Samples) => unknown;
 
 /** A first, sparse test of a patch follows one in this many samples of its rim. */
 const GLANCE = 8;

@@ -1,9 +1,16 @@
+/** What a sampler is, and a picture as the samplers' kernels take it. */
 import { aligned, type Arena } from '../../kernel/backends/arena.js';
-import type { Arguments } from '../../kernel/backends/processor.js';
+import type { Arguments, Processor } from '../../kernel/backends/processor.js';
 import { MAX_LANES } from '../../kernel/language/builder.js';
-import { LIST_ITEMS } from '../../kernel/language/bundles.js';
-import { MEASURING, type EscapeShape, type PLANE, type SAMPLES } from '../../kernel/loops/plane.js';
-import { channelsOf, type Field } from '../../kernel/measures/field.js';
+import { LIST_ITEMS } from '../../kernel/language/structures.js';
+import {
+  MEASURING,
+  type EscapeShape,
+  type PLANE,
+  type PlaneShape,
+  type SAMPLES,
+} from '../../kernel/loops/plane.js';
+import { channelsOf, type Field } from '../../kernel/measures/measurer.js';
 import { flatten } from '../../kernel/orbit.js';
 import { LIMITS } from '../../keys/limits.js';
 import { approximate, type Complex } from '../../numeric/complex.js';
@@ -13,7 +20,6 @@ import { explodes, logDegreeOf, shortcutsOf, stepOf } from '../../picture/dynami
 import { errorIn } from '../../picture/view-error.js';
 import type { EscapePicture } from '../picture.js';
 import { measureShapesOf, measuresIn, measuringOf, overtimeOf } from './measuring.js';
-import type { Shift } from './shifts.js';
 
 export type Samples = Arguments<typeof SAMPLES>;
 
@@ -52,15 +58,34 @@ export type Sampler = (
   use: (field: Field, undecided?: number) => void,
 ) => Promise<void>;
 
-export function planeValues(
-  picture: EscapePicture,
-  origin: Complex,
-  axes: Axes,
-  fixed: Complex,
-): Omit<Arguments<typeof PLANE>, 'inputs'> {
+/** A picture to be sampled, and where its kernels run. */
+export interface Subject<P extends Processor = Processor> {
+  readonly processor: P;
+  readonly picture: EscapePicture;
+  readonly size: Size;
+}
+
+/** Measures up to `LIST_ITEMS` samples, and gives how many reached the limit. */
+export type Follow = (samples: Samples) => number;
+
+/** The parameters that every escape kernel takes. */
+export type PlaneInputs = Arguments<typeof PLANE & typeof MEASURING>;
+
+/** A picture whose center lies at `origin`. `fixed` is the one of z0 and c that does not vary. */
+export function planeAt(
+  { processor: { arena }, picture }: Subject,
+  { origin, axes, fixed }: { origin: Complex; axes: Axes; fixed: Complex },
+  tolerance: number,
+): { shape: PlaneShape; plane: PlaneInputs } {
   const { dynamics, view } = picture;
+  const step = stepOf(dynamics);
   const upOverAcross = axisRatioOf(view);
-  return {
+  const shape = {
+    step: step.shape,
+    julia: dynamics.julia !== null,
+    measures: measureShapesOf(picture),
+  };
+  const plane = {
     originRe: origin.re,
     originIm: origin.im,
     ...axisValues(axes),
@@ -70,38 +95,35 @@ export function planeValues(
     fixedIm: fixed.im,
     radiusSquared: dynamics.bailout * dynamics.bailout,
     convergeSquared: (dynamics.converge ?? 0) ** 2,
-    logDegree: logDegreeOf(stepOf(dynamics)),
+    logDegree: logDegreeOf(step),
     limit: Math.min(LIMITS.steps, dynamics.iterations),
     safeSquared: dynamics.safeRadius * dynamics.safeRadius,
     overtime: overtimeOf(picture),
+    inputs: arena.copyOf(flatten(step.values)),
+    ...measuringOf(arena, picture, tolerance),
   };
+  return { shape, plane };
 }
 
-/** A picture as the escape kernels take it. */
+/** A picture as the kernels without perturbation take it. */
 export function planeOf(
-  arena: Arena,
-  picture: EscapePicture,
-  size: Size,
+  subject: Subject,
   tolerance: number,
-): { shape: EscapeShape; plane: Arguments<typeof PLANE & typeof MEASURING> } {
+): { shape: EscapeShape; plane: PlaneInputs } {
+  const { picture, size } = subject;
   const { dynamics, view } = picture;
-  const step = stepOf(dynamics);
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
+  const place = { origin: approximate(view.center), axes: pixelAxes(view, size), fixed };
+  const { shape, plane } = planeAt(subject, place, tolerance);
   return {
     shape: {
-      step: step.shape,
-      julia: dynamics.julia !== null,
-      ...shortcutsOf(dynamics, step),
+      ...shape,
+      ...shortcutsOf(dynamics, stepOf(dynamics)),
       overflows: explodes(dynamics),
       stalls: dynamics.converge !== null && errorIn(picture, size).stalls,
       endings: dynamics.converge === null ? ['escape'] : ['escape', 'converge'],
-      measures: measureShapesOf(picture),
     },
-    plane: {
-      ...planeValues(picture, approximate(view.center), pixelAxes(view, size), fixed),
-      ...measuringOf(arena, picture, tolerance),
-      inputs: arena.copyOf(flatten(step.values)),
-    },
+    plane,
   };
 }
 
@@ -147,3 +169,6 @@ export function samplerOf(
       }
     });
 }
+
+/** Offsets of samples from the center of their pixel. */
+export type Shift = readonly [u: number, v: number];

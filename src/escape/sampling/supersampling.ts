@@ -4,14 +4,13 @@ import type { Region } from '../../image/tile.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import { kernel, type Builder } from '../../kernel/language/builder.js';
-import { Appender } from '../../kernel/language/bundles.js';
+import { Appender } from '../../kernel/language/structures.js';
 import { EMPTY_COUNTER } from '../../kernel/language/threads.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 import type { Size } from '../../numeric/size.js';
 import type { Painter } from '../color/paint.js';
-import { pixelCenters } from './pixel-centers.js';
-import type { Points, Sampler } from './sampler.js';
-import { squareGrid, tiltedGrid, type Shift } from './shifts.js';
+import { pixelCenters, squareGrid, tiltedGrid } from './sample-points.js';
+import type { Points, Sampler, Shift } from './sampler.js';
 
 export interface Canvas {
   readonly processor: Processor;

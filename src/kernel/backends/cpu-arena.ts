@@ -1,3 +1,4 @@
+/** The memory that one thread's kernels work in. */
 import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
 import {
   aligned,

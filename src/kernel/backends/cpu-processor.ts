@@ -1,11 +1,11 @@
+/** Compiles kernels with a CPU back end, and runs them on this thread. */
 import type { Cache } from '../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../language/builder.js';
-import { PRECISIONS } from '../language/precision.js';
-import type { Program } from '../language/program.js';
+import { PRECISIONS, type Program } from '../language/program.js';
+import type { Values } from './arena.js';
 import { CpuArena } from './cpu-arena.js';
 import type { HeapAccess, SharedAccess } from './heap.js';
 import { Processor, type Arguments, type Loaded } from './processor.js';
-import type { Values } from './arena.js';
 
 /** Runs a kernel on the arguments that an arena holds. */
 export type Compiled = (arena: CpuArena) => number;
@@ -67,12 +67,8 @@ export class CpuProcessor extends Processor {
     const { memory } = this.heap;
     // Growing by 0 pages updates this thread's view after another thread has grown the memory.
     if (memory.buffer.byteLength < access.memory.buffer.byteLength) memory.grow(0);
-    return new CpuProcessor(
-      this.chosen,
-      this.disk,
-      new CpuArena(memory, access.scratch),
-      this.compiled,
-    );
+    const arena = new CpuArena(memory, access.scratch);
+    return new CpuProcessor(this.chosen, this.disk, arena, this.compiled);
   }
 
   load<S extends Signature, Shape, Fixed extends Partial<Arguments<S>> = object>(

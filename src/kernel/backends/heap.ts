@@ -1,3 +1,4 @@
+/** Memory that outlasts a job, which threads or a device share. */
 import { aligned } from './arena.js';
 import { makeRoom, newMemory } from './cpu-arena.js';
 

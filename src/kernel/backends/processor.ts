@@ -1,3 +1,4 @@
+/** What runs kernels: a CPU's thread, or a GPU. */
 import type { Cache } from '../../cache/recent.js';
 import type { Kernel, Signature } from '../language/builder.js';
 import type { Element } from '../language/program.js';

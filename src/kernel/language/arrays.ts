@@ -1,3 +1,4 @@
+/** A kernel's reads and writes of memory. */
 import { ELEMENT_ARRAYS, type Element, type Place, type Slot } from './program.js';
 import type { Recorder } from './recorder.js';
 import { Int, Vec, type Mask, type Operand } from './values.js';

@@ -1,10 +1,16 @@
+/** What a kernel is, its control flow, and how it is traced into a program. */
 import { KernelArray } from './arrays.js';
-import { PRECISIONS, type Precision } from './precision.js';
-import type { Parameter, ParameterType, Program, Target } from './program.js';
+import {
+  PRECISIONS,
+  type Parameter,
+  type ParameterType,
+  type Precision,
+  type Program,
+  type Target,
+} from './program.js';
 import { Recorder } from './recorder.js';
 import { THREAD, Threads } from './threads.js';
-import { Int, Vec, type Mask, type Operand } from './values.js';
-import { Variable } from './variable.js';
+import { Int, Variable, Vec, type Mask, type Operand } from './values.js';
 
 /** No target's group of lanes is larger, so this much padding lets any group overrun an array. */
 export const MAX_LANES = 64;

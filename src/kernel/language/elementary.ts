@@ -6,7 +6,7 @@
 import type { RealFunctions } from '../../formula/complex-algebra.js';
 import { pow } from '../../numeric/pow.js';
 import type { Builder } from './builder.js';
-import { PRECISIONS, roundingShift } from './precision.js';
+import { PRECISIONS, roundingShift } from './program.js';
 import { Vec, type Operand } from './values.js';
 
 // Cody–Waite reduction: ln 2 is split so that a whole multiple of the first part is exact.

@@ -1,3 +1,4 @@
+/** Records the statements of the kernel that is being traced. */
 import type { DeviceFunction, Operation, Slot, SlotType, Statement, Target } from './program.js';
 
 /**

@@ -1,7 +1,7 @@
+/** The values and variables that kernels compute with. Each operation on one records a statement. */
 import type { Real } from '../../formula/complex-algebra.js';
 import { pow } from '../../numeric/pow.js';
-import { roundingShift } from './precision.js';
-import type { DeviceFunction, Operation, Slot } from './program.js';
+import { roundingShift, type DeviceFunction, type Operation, type Slot } from './program.js';
 import type { Recorder } from './recorder.js';
 
 export type Operand = Vec | number;
@@ -261,5 +261,31 @@ export class Int {
   private apply(operation: Operation, ...others: (Int | number)[]): Int {
     const operands = others.map((other) => Int.of(this.recorder, other).slots);
     return this.with(this.recorder.compute('int', operation, this.slots, ...operands));
+  }
+}
+
+/** A value that a loop or a branch can change. */
+export class Variable<T extends Vec | Mask | Int> {
+  private readonly slots: Slot[];
+
+  constructor(private readonly initial: T) {
+    const { recorder, slots } = initial;
+    const { type } = slots[0]!;
+    this.slots = Array.from({ length: type === 'int' ? 1 : recorder.copies }, () =>
+      recorder.slot(type),
+    );
+    this.set(initial);
+  }
+
+  /** The value now; a later `set` does not alter it. */
+  get(): T {
+    const { recorder } = this.initial;
+    return this.initial.with(recorder.compute(this.slots[0]!.type, 'copy', this.slots)) as T;
+  }
+
+  set({ recorder, slots }: T): void {
+    recorder.each([this.slots, slots], ([target, source]) => {
+      recorder.record({ kind: 'compute', target: target!, operation: 'copy', operands: [source!] });
+    });
   }
 }

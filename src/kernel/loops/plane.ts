@@ -1,16 +1,37 @@
-/** From screen points to their orbits: all that the escape loops of the CPU and the GPU have in common. */
+/**
+ * From screen points to their orbits, including those that overflow or stall: all that the escape
+ * loops of the CPU and the GPU have in common.
+ */
+import { evaluate, type Algebra } from '../../formula/algebra.js';
 import { norm } from '../../formula/complex-algebra.js';
+import { dualAlgebra, roundingAlgebra } from '../../formula/derivatives.js';
 import type { StepShape } from '../../formula/step.js';
-import { BOUNDS, type End, type LastStep } from '../endings/ending.js';
-import { endingsOf, type EndingName, type Endings } from '../endings/table.js';
+import {
+  BOUNDS,
+  endingsOf,
+  NOISY_STEP,
+  type End,
+  type EndingName,
+  type Endings,
+  type LastStep,
+} from '../endings.js';
+import type { KernelArray } from '../language/arrays.js';
 import type { Builder, Inputs } from '../language/builder.js';
-import type { Mask, Vec } from '../language/values.js';
-import { FIELD } from '../measures/field.js';
-import { needsDerivatives, type MeasureShape } from '../measures/measurer.js';
-import { directionsOf, startState, stepFunction, type Point, type State } from '../orbit.js';
-import { leadingExponent } from './overflow.js';
-import { OVERTIME } from './overtime.js';
-import { pastStall } from './stall.js';
+import { exp } from '../language/elementary.js';
+import { mapParts, selectParts } from '../language/structures.js';
+import type { Int, Mask, Vec } from '../language/values.js';
+import { FIELD, needsDerivatives, type MeasureShape } from '../measures/measurer.js';
+import {
+  byPhase,
+  directionsOf,
+  namesOf,
+  startState,
+  stepFunction,
+  vectorAlgebra,
+  type Point,
+  type State,
+} from '../orbit.js';
+import { OVERTIME } from './trace.js';
 
 /** What every escape loop is compiled for. */
 export interface PlaneShape {
@@ -27,7 +48,7 @@ export interface EscapeShape extends PlaneShape {
   readonly cardioid: boolean;
   /** The step that escapes may pass the lanes' largest number. */
   readonly overflows: boolean;
-  /** Orbits may converge into rounding error. See stall.ts. */
+  /** Orbits may converge into rounding error. See `pastStall`. */
   readonly stalls?: boolean;
 }
 
@@ -61,6 +82,12 @@ export const SAMPLES = {
   shiftU: 'real',
   shiftV: 'real',
 } as const;
+
+/** The shifted screen points of the group of samples that begins at `at`. */
+export const samplesAt = (samples: Inputs<typeof SAMPLES>, at: Int): [u: Vec, v: Vec] => [
+  samples.u.load(at).add(samples.shiftU),
+  samples.v.load(at).add(samples.shiftV),
+];
 
 interface PlaneOrbits {
   readonly endings: Endings;
@@ -127,4 +154,90 @@ export function inCardioidOrBulb({ re, im }: Point): Mask {
   const q = norm({ re: x, im });
   const inCardioid = q.mul(q.add(x)).less(im.mul(im).mul(0.25));
   return inCardioid.or(norm({ re: re.add(1), im }).less(1 / 16));
+}
+
+/**
+ * Of all the e^w that a step from z computes, the w with the greatest real part. Where the step overflows,
+ * that w is the logarithm of its result, up to a small term. Powers can overflow a float too, so in single
+ * precision a map that grows as z^k counts as e^(k·log z).
+ */
+function leadingExponent(
+  k: Builder,
+  shape: StepShape,
+  { inputs: values, logDegree }: { inputs: KernelArray; logDegree: Vec },
+  z: State,
+  c: State,
+): State {
+  const base = dualAlgebra(vectorAlgebra(k), z.derivatives.length);
+  let leading = base.constant(0, 0);
+  function consider(w: State): void {
+    leading = selectParts(w.value.re.above(leading.value.re), w, leading);
+  }
+  const watching: Algebra<State> = {
+    ...base,
+    call(name, a) {
+      if (name === 'exp') consider(a);
+      if (name === 'sin' || name === 'cos')
+        for (const sign of [1, -1]) consider(base.multiply(base.constant(0, sign), a));
+      return base.call(name, a);
+    },
+    power(a, b) {
+      consider(base.multiply(b, base.call('log', a)));
+      return base.power(a, b);
+    },
+  };
+  const names = namesOf(k, shape, values, z.derivatives.length)(z, c);
+  return byPhase(
+    shape.formula,
+    () => z.phase!,
+    (formula) => {
+      leading = base.constant(0, 0);
+      const degree = k.isSingle && logDegree.above(0).keep(exp(logDegree));
+      if (degree) consider(mapParts(base.call('log', z), (part) => part.mul(degree)));
+      evaluate(formula, watching, names);
+      return leading;
+    },
+  );
+}
+
+/**
+ * Returns `next`, the map's result for z, or if that is noise, the point that the earlier steps predict.
+ * Near a multiple root, f and f′ both cancel to rounding error, and a step of Newton's method is noise.
+ * The orbit converges geometrically there, so it is continued with the ratio of its last reliable steps.
+ */
+function pastStall(
+  k: Builder,
+  shape: StepShape,
+  values: KernelArray,
+  z: State,
+  c: Point,
+  next: State,
+): State {
+  const base = vectorAlgebra(k);
+  const exact = (value: Point): State => ({ value, derivatives: [base.constant(0, 0)] });
+  const namesAt = namesOf(k, shape, values, 1);
+  const names = namesAt({ ...exact(z.value), prev: exact(z.prev!.value) }, exact(c));
+  const [error] = byPhase(
+    shape.formula,
+    () => z.phase!,
+    (formula) => evaluate(formula, roundingAlgebra(base, 0), names).derivatives,
+  );
+
+  const duals = dualAlgebra(base, z.derivatives.length);
+  const ratio = z.ratio!;
+  const last = duals.subtract(z, z.prev!);
+  const predicted = duals.multiply(last, {
+    value: ratio,
+    derivatives: z.derivatives.map(() => base.constant(0, 0)),
+  });
+  const taken = base.subtract(next.value, z.value);
+  const isSound = norm(error!)
+    .mul(NOISY_STEP ** 2)
+    .less(norm(predicted.value).max(norm(taken)));
+  const stalls = norm(ratio).less(1).andNot(isSound);
+  return selectParts(
+    stalls,
+    { ...next, ...duals.add(z, predicted), ratio },
+    { ...next, ratio: base.multiply(taken, base.reciprocal(last.value)) },
+  );
 }

@@ -4,9 +4,8 @@
  * forget.
  */
 import type { Builder } from '../language/builder.js';
-import { Bundle } from '../language/bundles.js';
-import type { Int, Mask, Vec } from '../language/values.js';
-import type { Variable } from '../language/variable.js';
+import { Bundle } from '../language/structures.js';
+import type { Int, Mask, Variable, Vec } from '../language/values.js';
 import type { Carried, Measurer } from '../measures/measurer.js';
 import type { Point, State } from '../orbit.js';
 

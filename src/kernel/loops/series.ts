@@ -6,13 +6,13 @@
  * The Fourier transform of the circle's values gives the coefficients. Their mean is a₀ + a₈ + …,
  * while the center is a₀, so the difference is the first term that the polynomial lacks.
  */
-import { norm } from '../../formula/complex-algebra.js';
+import { norm, times } from '../../formula/complex-algebra.js';
 import type { KernelArray } from '../language/arrays.js';
 import { MAX_LANES, type Builder, type Inputs } from '../language/builder.js';
-import { Bundle } from '../language/bundles.js';
+import { Bundle } from '../language/structures.js';
 import type { Int, Mask, Vec } from '../language/values.js';
-import { times, vectorAlgebra, type Point, type State } from '../orbit.js';
-import { hasSettled } from './periodicity.js';
+import { vectorAlgebra, type Point, type State } from '../orbit.js';
+import { hasSettled } from './trace.js';
 
 const TERMS = 8;
 /** The missing term may move a sample by this share of the patch's radius. */

@@ -6,18 +6,18 @@
  * its state from before the pass, and traced afterward to find the exact step. Passes have the same lengths
  * on every target, so an orbit's result does not depend on the other orbits.
  */
-import type { LastStep } from '../endings/ending.js';
-import type { Endings } from '../endings/table.js';
+import type { StepShape } from '../../formula/step.js';
+import { contains } from '../../formula/tree.js';
+import type { Endings, LastStep } from '../endings.js';
 import type { KernelArray } from '../language/arrays.js';
-import { vectorBits, type Builder, type Group } from '../language/builder.js';
-import { Bundle, List } from '../language/bundles.js';
-import { selectParts } from '../language/structures.js';
+import { MAX_LANES, vectorBits, type Builder, type Group } from '../language/builder.js';
+import type { Target } from '../language/program.js';
+import { Bundle, List, selectParts } from '../language/structures.js';
 import type { Int, Mask, Vec } from '../language/values.js';
+import { needsDerivatives, type MeasureShape } from '../measures/measurer.js';
 import { withDerivativesOf, type Point, type State } from '../orbit.js';
-import { hasTime, lastStepOf, type Limit } from './overtime.js';
-import { hasReturned } from './periodicity.js';
 import { CheckpointClock, type Checkpoint } from './recall.js';
-import { trace, type Start } from './trace.js';
+import { hasReturned, hasTime, lastStepOf, trace, type Limit, type Start } from './trace.js';
 
 /** Most orbits of a wide view escape within these first steps, so each of these steps is tested. */
 const OPENING_STEPS = 12;
@@ -237,4 +237,25 @@ function replay(k: Builder, orbits: Orbits, escaped: List<Escaped>): void {
       .measure(last, c, ended, checkpoint)
       .forEach((result, n) => orbits.outputs[n]!.scatter(ended.select(index, spare), result));
   });
+}
+
+/**
+ * How many vectors to interleave. More vectors hide a short step's latency, but with a long step they run out
+ * of registers.
+ */
+export function interleaveFor(
+  {
+    step,
+    measures = [],
+    series,
+  }: { step: StepShape; measures?: readonly MeasureShape[]; series?: boolean },
+  target: Target,
+): number {
+  const slope = needsDerivatives(measures);
+  const long = contains(step.formula, (node) => node.kind === '^' && node.right.kind !== 'number');
+  const [inFloats, bits] = [target.precision === 'single', vectorBits(target)];
+  // Short orbits spend much of their time in tracing, which needs more registers than a pass does.
+  const lean = bits === 256 && inFloats ? 4 : series ? 5 : 7;
+  const best = bits === 512 ? (slope ? (inFloats ? 3 : 4) : 6) : long || slope ? 3 : lean;
+  return Math.min(best, MAX_LANES / target.width);
 }

@@ -1,10 +1,10 @@
-import { norm } from '../../formula/complex-algebra.js';
-import type { LastStep } from '../endings/ending.js';
-import type { Endings } from '../endings/table.js';
-import type { Builder } from '../language/builder.js';
-import { Bundle } from '../language/bundles.js';
+/** Follows orbits with a test at each step, and the other tests that stop one: the limit, and a cycle. */
+import { minus, norm } from '../../formula/complex-algebra.js';
+import type { Endings, LastStep } from '../endings.js';
+import type { Builder, Inputs } from '../language/builder.js';
+import { Bundle } from '../language/structures.js';
 import type { Int, Mask, Vec } from '../language/values.js';
-import type { State } from '../orbit.js';
+import type { Point, State } from '../orbit.js';
 
 export interface Start {
   readonly state: State;
@@ -61,4 +61,60 @@ export function trace(
     previous: previous?.get(),
   };
   return { remaining: live.get(), state: z.get(), last };
+}
+
+/**
+ * The safe radius, squared, and the most steps that an orbit may take past the limit. Smooth colors
+ * follow an orbit to a large radius, some steps past the safe radius. An orbit that is between the two
+ * radii at the iteration limit is outside the set, so it gets those extra steps as overtime.
+ */
+export const OVERTIME = { safeSquared: 'real', overtime: 'int' } as const;
+
+/** A loop without overtime ends every orbit at the limit. */
+export type Limit = { readonly limit: Int } & Partial<Inputs<typeof OVERTIME>>;
+
+export const lastStepOf = ({ limit, overtime }: Limit): Int =>
+  overtime ? limit.add(overtime) : limit;
+
+/** Whether an orbit that is at z after `count` steps may take another. */
+export function hasTime(bounds: Limit, count: Vec, z: Point): Mask {
+  const isEarly = count.less(bounds.limit.spread());
+  if (!bounds.safeSquared) return isEarly;
+  return isEarly.or(
+    norm(z)
+      .above(bounds.safeSquared)
+      .and(count.less(lastStepOf(bounds).spread())),
+  );
+}
+
+/** The steps to the limit, or from there on to the end of overtime. */
+export function stepsLeft(bounds: Limit, count: Vec): Vec {
+  const limit = bounds.limit.spread();
+  return count.less(limit).select(limit, lastStepOf(bounds).spread()).sub(count);
+}
+
+/**
+ * An orbit has settled on a cycle when it returns to within a few roundings of an earlier point. An orbit
+ * that moves so slowly and still escapes would take over 10^8 steps to do so, or over 10^4 in single
+ * precision. A GPU's floats follow longer orbits, so on a GPU the return must be exact.
+ */
+const SETTLED = { double: 2 ** -100, single: 2 ** -44 };
+
+/** Periodicity checking: whether z has returned to an earlier point, within √`slack` if that is given. */
+export function hasSettled(k: Builder, z: Point, mark: Point, slack?: Vec): Mask {
+  const gap = norm(minus(z, mark));
+  return gap.atMost(slack ?? norm(z).mul(k.target.device ? 0 : SETTLED[k.target.precision]));
+}
+
+/** As `hasSettled`, for all the state that decides an orbit's future: z, `prev` and the phase. */
+export function hasReturned(
+  k: Builder,
+  { value, prev, phase }: State,
+  mark: State,
+  slack?: Vec,
+): Mask {
+  const tests = [hasSettled(k, value, mark.value, slack)];
+  if (prev) tests.push(hasSettled(k, prev.value, mark.prev!.value, slack));
+  if (phase) tests.push(phase.sub(mark.phase!).abs().less(1));
+  return tests.reduce((a, b) => a.and(b));
 }

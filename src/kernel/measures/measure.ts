@@ -4,7 +4,7 @@
  * See docs/internals/kernels.md.
  */
 import type { Formula } from '../../formula/tree.js';
-import type { End } from '../endings/ending.js';
+import type { End } from '../endings.js';
 import type { Builder } from '../language/builder.js';
 import type { Vec } from '../language/values.js';
 import type { Point } from '../orbit.js';
@@ -124,3 +124,22 @@ export interface Measure<S extends Settings = Settings, Part extends string = st
 export const measure = <const S extends Settings, Part extends string = never>(
   declaration: Measure<S, Part>,
 ): Measure<S, Part> => declaration;
+
+/** The memory that means `all`: so large that 1 − 1 / ALL rounds to 1. */
+export const ALL = 1e18;
+
+/**
+ * `color.memory`, with a measure's own default. By it a measure forgets an orbit's early steps: step j
+ * of n has the weight w^(n−j).
+ */
+export const memorySetting = (initial: number): NumberSetting => ({
+  description:
+    "Over about how many of an orbit's last steps a measure is taken, or all. The default depends on the measure.",
+  initial,
+  range: [1, ALL],
+  motion: 'geometric',
+  words: { all: ALL },
+});
+
+/** w, from 0 at a memory of 1 to 1 at `all`. */
+export const fadeOf = (k: Builder, memory: Vec): Vec => k.vec(1).sub(k.vec(1).div(memory));

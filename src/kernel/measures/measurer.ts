@@ -1,10 +1,10 @@
-/** Several measures as one, for the loops to carry. */
+/** Several measures as one, for the loops to carry, and the field of numbers that they give. */
 import { evaluate } from '../../formula/algebra.js';
 import { bindStep, type StepShape } from '../../formula/step.js';
 import type { Complex } from '../../numeric/complex.js';
-import type { End } from '../endings/ending.js';
+import type { End } from '../endings.js';
 import type { KernelArray } from '../language/arrays.js';
-import type { Builder } from '../language/builder.js';
+import type { Builder, Inputs } from '../language/builder.js';
 import type { Vec } from '../language/values.js';
 import { flatten, readInputs, vectorAlgebra } from '../orbit.js';
 import type { Measure, Running, SettingInputs, SettingValues, Visit } from './measure.js';
@@ -115,3 +115,35 @@ export class Measurer {
     );
   }
 }
+
+/**
+ * The measures' channels, one after another, `channelPitch` apart. The first channel is a count, which is
+ * infinity inside the set. The other channels are stale at those points.
+ */
+export interface Field {
+  readonly count: number;
+  readonly channels: Float64Array;
+  readonly channelPitch: number;
+  /** On a device, this counter may say that fewer than `count` points are in use. */
+  readonly counter?: Float32Array | undefined;
+}
+
+export const FIELD = { count: 'int', channels: 'f64', channelPitch: 'int' } as const;
+
+export const channelOf = (
+  { count, channels, channelPitch }: Field,
+  channel: number,
+): Float64Array => channels.subarray(channel * channelPitch, channel * channelPitch + count);
+
+export const channelIn = (
+  { channels, channelPitch }: Inputs<typeof FIELD>,
+  n: number,
+): KernelArray => (n === 0 ? channels : channels.from(channelPitch.mul(n)));
+
+/** The measure that each channel of a field belongs to. */
+export const channelsOf = (measures: readonly MeasureName[]): MeasureName[] =>
+  measures.flatMap((name) => measureOf(name).channels.map(() => name));
+
+/** Where one measure's channels lie in a field. */
+export const placesOf = (measures: readonly MeasureName[], name: MeasureName): number[] =>
+  channelsOf(measures).flatMap((owner, place) => (owner === name ? [place] : []));

@@ -3,8 +3,7 @@ import type { Builder } from '../language/builder.js';
 import { largest, log, raise } from '../language/elementary.js';
 import type { Vec } from '../language/values.js';
 import { extentOf, type Point } from '../orbit.js';
-import { measure } from './measure.js';
-import { ALL, fadeOf, memorySetting } from './memory.js';
+import { ALL, fadeOf, measure, memorySetting } from './measure.js';
 
 const TRAPS = {
   point: 'z',

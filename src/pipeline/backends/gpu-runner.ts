@@ -1,19 +1,19 @@
 /** Turns jobs into a GPU's commands. That takes little time, so it is done on the main thread. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { plotOnGpu, readSums, sumWords } from '../../density/sampling/gpu.js';
-import { filmLength, unfold } from '../../density/sampling/unfold.js';
-import { withCycles } from '../../escape/cycles/sampler.js';
+import { plotOnGpu, readSums, sumWords } from '../../density/plot/gpu-plot.js';
+import { filmLength, unfold } from '../../density/plot/unfold.js';
 import { isStaged } from '../../escape/deep/reference.js';
-import { gpuSampler } from '../../escape/sampling/gpu.js';
+import { gpuSampler } from '../../escape/sampling/gpu-sampler.js';
+import { withCycles } from '../../escape/sampling/with-cycles.js';
 import { clear, discard } from '../../kernel/backends/arena.js';
-import { overflowsToInfinity } from '../../kernel/backends/gpu/arithmetic.js';
-import { GpuError, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
-import { DeviceMemory } from '../../kernel/backends/gpu/memory.js';
+import { DeviceMemory } from '../../kernel/backends/gpu/device-memory.js';
 import {
   asDoubles,
   DeviceProcessor,
+  overflowsToInfinity,
   type KeptArrays,
-} from '../../kernel/backends/gpu/processor.js';
+} from '../../kernel/backends/gpu/device-processor.js';
+import { GpuError, type Adapter, type Gpu } from '../../kernel/backends/gpu/device.js';
 import { quickestMachine } from '../../kernel/backends/native/gmp.js';
 import type { Size } from '../../numeric/size.js';
 import type { Picture } from '../../timeline/frame.js';

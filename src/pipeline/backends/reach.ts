@@ -1,13 +1,12 @@
 /** Which pictures a GPU can take. Reasons are worded as the end of "frames that …". */
 import { MODES } from '../../density/modes.js';
 import type { DensityPicture } from '../../density/picture.js';
-import { histogramLength } from '../../density/sampling/histogram.js';
-import { floatsResolve, floatsSample } from '../../density/sampling/precision.js';
+import { histogramLength } from '../../density/plot/histogram.js';
+import { floatsResolve, floatsSample } from '../../density/plot/inputs.js';
 import { canPerturb, isEscape, stackOf, type EscapePicture } from '../../escape/picture.js';
 import { measuresIn } from '../../escape/sampling/measuring.js';
 import { contains } from '../../formula/tree.js';
-import type { Adapter } from '../../kernel/backends/gpu/device.js';
-import { LARGEST_WHOLE } from '../../kernel/backends/gpu/limits.js';
+import { LARGEST_WHOLE, type Adapter } from '../../kernel/backends/gpu/device.js';
 import { isOfInside } from '../../kernel/measures/table.js';
 import { flatten } from '../../kernel/orbit.js';
 import { approximate } from '../../numeric/complex.js';

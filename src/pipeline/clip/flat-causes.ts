@@ -4,7 +4,7 @@
  */
 import type { DensityPicture } from '../../density/picture.js';
 import { isEscape, type EscapePicture, type Layer } from '../../escape/picture.js';
-import { paintsInside } from '../../kernel/measures/coloring.js';
+import { paintsInside } from '../../kernel/measures/table.js';
 import { scaled } from '../../numeric/size.js';
 import { strongestOf } from '../../numeric/weighted.js';
 import { toSrgb } from '../../palette/color-spaces.js';

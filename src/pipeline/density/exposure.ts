@@ -4,14 +4,14 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import type { DensityPicture } from '../../density/picture.js';
-import { histogramLength, overflows } from '../../density/sampling/histogram.js';
+import { histogramLength, overflows } from '../../density/plot/histogram.js';
+import { symmetryOf } from '../../density/plot/projection.js';
+import { densityScale, filmLength } from '../../density/plot/unfold.js';
 import {
   withFirefliesClamped,
   type SampleRange,
   type SamplingMap,
 } from '../../density/sampling/sampling-map.js';
-import { symmetryOf } from '../../density/sampling/symmetry.js';
-import { densityScale, filmLength } from '../../density/sampling/unfold.js';
 import type { Size } from '../../numeric/size.js';
 import type { Frame } from '../../timeline/frame.js';
 import { inOrder } from '../async/in-order.js';

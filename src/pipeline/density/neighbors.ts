@@ -1,7 +1,7 @@
 /** A frame of a denoised clip. Each picture's hits are made once, for all the frames that draw on them. */
 import type { Neighbor } from '../../density/color/temporal.js';
 import { TAKES, type DensityPicture } from '../../density/picture.js';
-import { warpBetween } from '../../density/sampling/projection.js';
+import { warpBetween } from '../../density/plot/projection.js';
 import type { Frame } from '../../timeline/frame.js';
 import { onlyDensityIn } from '../../timeline/kinds.js';
 import { nodeOf, type NodeKind } from '../graph/node.js';

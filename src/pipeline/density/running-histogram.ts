@@ -1,5 +1,5 @@
 /** A density picture's running histogram, with the samples that are in it, saved as it grows. */
-import { HistogramSum, mergeOn, type Merge } from '../../density/sampling/histogram-sum.js';
+import { HistogramSum, mergeOn, type Merge } from '../../density/plot/histogram.js';
 import type { SampleRange } from '../../density/sampling/sampling-map.js';
 import { openCpu } from '../backends/cpu.js';
 import type { Entry } from '../saved/entry-folder.js';

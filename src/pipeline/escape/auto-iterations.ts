@@ -1,10 +1,10 @@
 /** Raises `iterations: auto` until almost no part of a picture is wrongly shown as inside. */
 import { endsWithin, isStaged } from '../../escape/deep/reference.js';
 import { mostSteps, requestOf } from '../../escape/deep/request.js';
-import { leapGain } from '../../escape/deep/staged/gain.js';
+import { leapGain } from '../../escape/deep/staged/leaps.js';
 import { methodOf } from '../../escape/method.js';
 import { isEscape, type EscapePicture } from '../../escape/picture.js';
-import type { IterationProbe } from '../../escape/sampling/iteration-probe.js';
+import type { IterationProbe } from '../../escape/sampling/sample-points.js';
 import { LIMITS } from '../../keys/limits.js';
 import { grouped } from '../../messages/wording.js';
 import { pow } from '../../numeric/pow.js';

@@ -1,17 +1,16 @@
 /** Kernels check no bounds, so every size and index that came over the network is checked here. */
-import { WORD_BITS } from '../../density/kernels/draw.js';
 import { MODES } from '../../density/modes.js';
 import type { DensityPicture } from '../../density/picture.js';
-import { histogramLength } from '../../density/sampling/histogram.js';
+import { histogramLength } from '../../density/plot/histogram.js';
+import { windowsOf } from '../../density/plot/projection.js';
+import { WORD_BITS } from '../../density/sampling/digital-net.js';
 import { volumeAt, type SamplingMap } from '../../density/sampling/sampling-map.js';
-import { windowsOf } from '../../density/sampling/symmetry.js';
 import { isStaged, tableOf } from '../../escape/deep/reference.js';
 import { mayBeStaged } from '../../escape/deep/request.js';
 import { stackOf, type EscapePicture } from '../../escape/picture.js';
 import { measuresIn } from '../../escape/sampling/measuring.js';
 import { tilesGivenBy } from '../../escape/sampling/mirror.js';
-import { cellsLength } from '../../escape/zoom/strip/band.js';
-import { cellParts } from '../../escape/zoom/strip/cells.js';
+import { cellParts, cellsLength } from '../../escape/zoom/strip/band.js';
 import { hasTooManyNodes } from '../../formula/parse.js';
 import { children, contains, type Formula } from '../../formula/tree.js';
 import { measureOf } from '../../kernel/measures/table.js';

@@ -7,21 +7,18 @@ import {
   KIND,
   leavesFor,
   pivotLength,
+  type BlaReference,
 } from '../../escape/deep/bla/layout.js';
 import { pivotShapeOf } from '../../escape/deep/bla/pivot-table.js';
-import {
-  isStaged,
-  type BlaReference,
-  type Reference,
-  type StagedReference,
-} from '../../escape/deep/reference.js';
+import { isStaged, type Reference } from '../../escape/deep/reference.js';
 import { mayBeStaged } from '../../escape/deep/request.js';
 import {
   LEAP,
   lengthOf,
   MOST_BLOCK_STEPS,
   STAGED_BLOCK,
-} from '../../escape/deep/staged/kernels/layout.js';
+  type StagedReference,
+} from '../../escape/deep/staged/blocks.js';
 import { periodOf } from '../../formula/hybrid.js';
 import { LIMITS } from '../../keys/limits.js';
 import { polynomialIn } from '../../picture/depth.js';

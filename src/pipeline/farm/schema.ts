@@ -1,5 +1,5 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
-import { WORD_BITS } from '../../density/kernels/draw.js';
+import { WORD_BITS } from '../../density/sampling/digital-net.js';
 import { METHODS } from '../../escape/method.js';
 import { LIMITS } from '../../keys/limits.js';
 import { MOST_PIVOTS } from '../../picture/pivots.js';

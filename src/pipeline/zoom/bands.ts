@@ -1,5 +1,5 @@
 /** The bands of a reused zoom's strip, as jobs. */
-import { colorPrecision } from '../../escape/color/escape-color.js';
+import { colorPrecision } from '../../escape/color/colorer.js';
 import { placingOf } from '../../escape/color/look-shape.js';
 import { requestOf } from '../../escape/deep/request.js';
 import { methodOf, type Method } from '../../escape/method.js';

@@ -1,7 +1,7 @@
 /** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
 import { colorsFollowZoom } from '../../escape/color/look-shape.js';
 import { baseHasAlpha, stackOf, type EscapePicture } from '../../escape/picture.js';
-import { cellParts } from '../../escape/zoom/strip/cells.js';
+import { cellParts } from '../../escape/zoom/strip/band.js';
 import type { Look } from '../../escape/zoom/strip/texture.js';
 
 /** Each of these changes a color by about one level in 255, or moves the set's edge a little. */

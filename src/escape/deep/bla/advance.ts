@@ -1,42 +1,17 @@
-/** The three ways in which perturbed orbits move: by BLAs, by plain steps, and by wide steps. */
-import { norm } from '../../../formula/complex-algebra.js';
+/** Moves perturbed orbits by BLAs and by plain steps. The rarer steps are in wide-step.ts. */
+import { norm, plus, times } from '../../../formula/complex-algebra.js';
 import { isHolomorphic } from '../../../formula/derivatives.js';
-import { Bundle } from '../../../kernel/language/bundles.js';
-import { selectParts } from '../../../kernel/language/structures.js';
+import { Bundle } from '../../../kernel/language/structures.js';
 import type { Int, Mask, Vec } from '../../../kernel/language/values.js';
-import { hasTime, lastStepOf, stepsLeft } from '../../../kernel/loops/overtime.js';
+import { hasTime, lastStepOf, stepsLeft } from '../../../kernel/loops/trace.js';
 import { allowsBla } from '../../../kernel/measures/measurer.js';
-import {
-  byPhase,
-  extentOf,
-  readInputs,
-  times,
-  vectorAlgebra,
-  type Point,
-} from '../../../kernel/orbit.js';
+import { byPhase, extentOf, readInputs, vectorAlgebra, type Point } from '../../../kernel/orbit.js';
 import { pow } from '../../../numeric/pow.js';
-import { zeroLike } from './lane.js';
-import type { Lanes } from './lanes.js';
+import { stepNearby, summaryAt } from '../offsets.js';
+import { cappedAt, inUnitsOf, mapped, normalized, scaleBy, scaled, sum } from '../scaled.js';
+import { REBASE_OCTAVES, type Lanes } from './lanes.js';
 import { BLA_PART, blaAt, blaLength, BLOCK, BLOCK_STEPS, KIND, pointIn } from './layout.js';
-import { isPastRim } from './rim.js';
-import {
-  cappedAt,
-  inUnitsOf,
-  mapped,
-  normalized,
-  scaleBy,
-  scaled,
-  sum,
-  type Scaled,
-} from './scaled.js';
-import { stepNearby } from './steps.js';
-import { summaryAt } from './summaries.js';
-import { narrowed, wideAlgebra, widened, widenedAll } from './wide.js';
-
-/** Rebasing waits until |z| is this many octaves below |δ|. That loses a few bits, but stops far less often. */
-const REBASE_OCTAVES = 4;
-/** An offset that comes back to the reference's start this close to a mark has settled on a cycle. */
-const SETTLED = { double: 2 ** -88, single: 2 ** -100 };
+import { isPastRim, locateLanes, stepWide } from './wide-step.js';
 
 /** Advances the lanes by `rounds` rounds, or until none is live. */
 export function advance(lanes: Lanes, rounds: Int | number): void {
@@ -107,7 +82,7 @@ export function skip(lanes: Lanes, allowed?: (node: Vec, steps: Vec) => Mask): v
     const [node, span] = longest.get() as [Vec, Vec];
     const { byZ, byC, steps } = blaAt(plane.blas, step, node);
     lanes.z.set(sum(mapped(byZ, z), mapped(byC, c)), skipping);
-    carryDerivatives(lanes, skipping, byZ, byC);
+    lanes.carryDerivatives(skipping, byZ, byC);
     const summary = summaryAt(plane.summaries, lanes.measurer, node);
     lanes.carried.set(lanes.measurer.join(lanes.carried.get(), summary, steps), skipping);
     lanes.block.set(lanes.block.get().add(skipping.keep(span)));
@@ -133,13 +108,10 @@ function stepPlain(lanes: Lanes, chosen: Mask, start: Vec): void {
 function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, most: number): Mask {
   const { k, plane, c, cDerivatives } = lanes;
   const { step } = lanes.shape;
-  const algebra = vectorAlgebra(k);
-  const [unit, derivativeUnit] = [
-    lanes.z.get().exponent.max(c.exponent),
-    lanes.derivatives.get().exponent.max(cDerivatives.exponent),
-  ];
+  const unit = lanes.z.get().exponent.max(c.exponent);
+  const derivativeUnit = lanes.derivatives.get().exponent.max(cDerivatives.exponent);
   const arithmetic = {
-    algebra,
+    algebra: vectorAlgebra(k),
     inputs: readInputs(k, step, plane.inputs),
     scale: scaleBy(unit),
     inverseScale: scaleBy(cappedAt(unit.neg(), 'inverse')),
@@ -159,15 +131,13 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
     ...inUnitsOf(unit, lanes.z.get()),
     ...inUnitsOf(derivativeUnit, lanes.derivatives.get()),
   ]);
-  const [running, reference] = [
-    k.variable(chosen),
-    new Bundle(k, [pointIn(plane.blocks.from(first.mul(2)), start)]),
-  ];
+  const running = k.variable(chosen);
+  const reference = new Bundle(k, [pointIn(plane.blocks.from(first.mul(2)), start)]);
   k.repeat(most, 1, (round, proceedIf) => {
     const [moving, done] = [running.get(), first.add(round)];
     proceedIf(moving.any());
     const [[offset, ...derivatives], here] = [state.get(), reference.get()[0]!];
-    const left = algebra.add(here, unscaled(offset!));
+    const left = plus(here, unscaled(offset!));
     lanes.before.set(norm(left), moving);
     lanes.leave(left, moving);
     const next = byPhase(
@@ -182,7 +152,7 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
 
     const there = pointIn(plane.blocks.from(done.mul(2)), start, 1);
     reference.set([there]);
-    const z = algebra.add(there, unscaled(next.offset));
+    const z = plus(there, unscaled(next.offset));
     const { isDue } = rebasingOf(lanes, z, unscaled(next.offset), () => done.add(1).spread());
     const fine = norm(z).atMost(plane.radiusSquared).andNot(isDue);
     running.set(moving.and(fine).and(taken.less(steps)));
@@ -194,120 +164,13 @@ function stepInFixedUnits(lanes: Lanes, chosen: Mask, start: Vec, first: Int, mo
   return running.get();
 }
 
-/** The reference's point `steps` steps into the block at `start`, measured from the block's pivot. */
-function pointOf({ plane }: Lanes, start: Vec, steps?: Vec): Scaled {
-  const point = pointIn(plane.blocks, steps ? start.add(steps.twice()) : start);
-  return normalized({ points: [point], exponent: plane.blocks.gather(start, BLOCK.exponent) });
-}
-
-/** A point as its offset from a pivot. The offset keeps its digits however near the pivot the point is. */
-export interface Located {
-  readonly offset: Scaled;
-  /** The pivot's row in the table. Without a table, the pivot is 0. */
-  readonly row?: Vec | undefined;
-}
-
-/** The lanes' z, `within` steps into the block at `start`: as plain numbers, and from the nearest pivot. */
-export function locateLanes(
-  lanes: Lanes,
-  start: Vec,
-  within?: Vec,
-): { z: Point; located: Located } {
-  const { k, plane, pivots } = lanes;
-  const offset = sum(pointOf(lanes, start, within), lanes.z.get());
-  const plain = inUnitsOf(k.vec(0), offset)[0]!;
-  if (!pivots) return { z: plain, located: { offset } };
-  const algebra = vectorAlgebra(k);
-  const own = pivots.rowIn(plane.blocks, start);
-  const z = algebra.add(pivots.pointAt(own), plain);
-  // Rounded pivots may be too close together to tell apart, so keep the block's pivot within its reach.
-  const keepsOwn = offset.exponent.less(pivots.reachAt(own));
-  const row = keepsOwn.select(own, pivots.nearestTo(z, lanes.phase()).row);
-  const shift = algebra.subtract(pivots.pointAt(own), pivots.pointAt(row));
-  return { z, located: { offset: sum(offset, scaled(shift)), row } };
-}
-
-/**
- * One step from near a pivot, where δ² may be all that is left, or from the reference's end. Returns the
- * lanes that were rebased.
- */
-export function stepWide(lanes: Lanes, chosen: Mask, start: Vec, within?: Vec): Mask {
-  const { k, plane, pivots } = lanes;
-  const { z, located } = locateLanes(lanes, start, within);
-  lanes.before.set(norm(z), chosen);
-  lanes.leave(z, chosen);
-
-  const ended = plane.blocks.gather(start, BLOCK.kind).atLeast(KIND.end);
-  const isNearer = located.offset.exponent.add(REBASE_OCTAVES).less(lanes.z.get().exponent);
-  const rebasing = chosen.and(ended.or(isNearer));
-  const reference = selectParts(
-    rebasing,
-    zeroLike(k, located.offset),
-    pointOf(lanes, start, within),
-  );
-  lanes.rebase(rebasing, located.offset, located.row);
-  watchForCycle(lanes, rebasing, located.offset.points[0]!);
-  lanes.taken.set(k.vec(1), chosen);
-  if (!pivots) return (stepByFormula(lanes, chosen, reference), rebasing);
-
-  const row = rebasing.select(located.row!, pivots.rowIn(plane.blocks, start));
-  const expands = chosen.and(lanes.z.get().exponent.less(pivots.reachAt(row)));
-  const others = chosen.andNot(expands);
-  k.when(others.any(), () =>
-    stepByFormula(lanes, others, sum(scaled(pivots.pointAt(row)), reference)),
-  );
-  k.when(expands.any(), () => {
-    const { offset, byZ, byC } = pivots.step(row, reference, lanes.z.get(), lanes.c);
-    lanes.z.set(offset, expands);
-    carryDerivatives(lanes, expands, byZ, byC);
-  });
-  return rebasing;
-}
-
-function carryDerivatives(lanes: Lanes, chosen: Mask, byZ: Scaled, byC: Scaled): void {
-  if (!lanes.hasDerivatives) return;
-  const next = sum(mapped(byZ, lanes.derivatives.get()), mapped(byC, lanes.cDerivatives));
-  lanes.derivatives.set(next, chosen);
-}
-
-/** One step of the map as it is written, with an exponent for each part of each number. */
-function stepByFormula(lanes: Lanes, chosen: Mask, reference: Scaled): void {
-  const { k, plane, c, cDerivatives } = lanes;
-  const { step } = lanes.shape;
-  const inputs = readInputs(k, step, plane.inputs).map(
-    ([name, value]) => [name, widened(value)] as const,
-  );
-  const arithmetic = { algebra: wideAlgebra(k), inputs, scale: 1, inverseScale: 1 };
-  const nearbyZ = {
-    reference: widenedAll(reference)[0]!,
-    offset: widenedAll(lanes.z.get())[0]!,
-    derivatives: widenedAll(lanes.derivatives.get()),
-  };
-  const nearbyC = {
-    reference: widened(lanes.referenceC),
-    offset: widenedAll(c)[0]!,
-    derivatives: widenedAll(cDerivatives),
-  };
-  const next = byPhase(
-    step.formula,
-    () => lanes.phase(),
-    (formula) => {
-      const { offset, derivatives } = stepNearby(formula, arithmetic, nearbyZ, nearbyC);
-      return { z: narrowed(k, [offset]), derivatives: narrowed(k, derivatives) };
-    },
-  );
-  lanes.z.set(next.z, chosen);
-  if (lanes.hasDerivatives) lanes.derivatives.set(next.derivatives, chosen);
-}
-
 /** After a block's steps, each lane has escaped, is rebased, or goes on to the next block. */
 function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
   const { k, plane } = lanes;
-  const algebra = vectorAlgebra(k);
   const [chosen, taken, block] = [lanes.live.get(), lanes.taken.get(), lanes.block.get()];
   const start = block.mul(BLOCK.length);
   const offset = inUnitsOf(k.vec(0), lanes.z.get())[0]!;
-  const z = algebra.add(pointIn(plane.blocks, start.add(taken.twice())), offset);
+  const z = plus(pointIn(plane.blocks, start.add(taken.twice())), offset);
   const count = lanes.count.get().add(taken);
   lanes.count.set(count);
   lanes.reached.set([z], chosen);
@@ -321,25 +184,6 @@ function settle(lanes: Lanes, onRim: Mask, pastRim: Mask): void {
   const { isDue, fromPivot, row } = rebasingOf(lanes, z, offset, () => 0);
   const rebasing = live.and(taken.less(plane.blocks.gather(start, BLOCK.steps)).or(isDue));
   k.when(rebasing.any(), () => lanes.rebase(rebasing, scaled(fromPivot), row));
-}
-
-/**
- * Periodicity checking: ends the orbits that have become periodic, by Brent's method. Only mantissas are
- * compared, since the same mantissa is very unlikely to recur with another exponent.
- */
-function watchForCycle(lanes: Lanes, chosen: Mask, { re, im }: Point): void {
-  const [markRe, markIm, due, markPhase] = lanes.mark.get() as [Vec, Vec, Vec, Vec?];
-  const gap = norm({ re: re.sub(markRe), im: im.sub(markIm) });
-  const phase = markPhase && lanes.phase();
-  const settled = (phase ? gap.add(phase.sub(markPhase).abs()) : gap).less(
-    SETTLED[lanes.k.target.precision],
-  );
-  lanes.live.set(lanes.live.get().andNot(chosen.and(settled)));
-  const count = lanes.count.get();
-  lanes.mark.set(
-    [re, im, count.mul(1.25), ...(phase ? [phase] : [])],
-    chosen.and(count.atLeast(due)),
-  );
 }
 
 /**

@@ -1,20 +1,79 @@
 /**
- * A group of orbits, each followed as a small offset δ from a reference orbit. Every lane has its
- * own place on the reference and its own exponent, so one loop serves any depth.
- * advance.ts moves them.
+ * What the BLA kernels take, and a group of orbits, each followed as a small offset δ from a reference
+ * orbit. Every lane has its own place on the reference and its own exponent, so one loop serves any
+ * depth. advance.ts moves them.
  */
-import { norm } from '../../../formula/complex-algebra.js';
+import { norm, plus } from '../../../formula/complex-algebra.js';
 import { periodOf } from '../../../formula/hybrid.js';
-import { escape } from '../../../kernel/endings/escape.js';
+import { escape } from '../../../kernel/endings.js';
 import type { Builder, Inputs } from '../../../kernel/language/builder.js';
-import { Bundle } from '../../../kernel/language/bundles.js';
-import type { Mask, Vec } from '../../../kernel/language/values.js';
-import type { Variable } from '../../../kernel/language/variable.js';
+import { Bundle } from '../../../kernel/language/structures.js';
+import type { Mask, Variable, Vec } from '../../../kernel/language/values.js';
+import { planePoint, type PlaneShape } from '../../../kernel/loops/plane.js';
 import { Measurer, type Carried } from '../../../kernel/measures/measurer.js';
-import { phaseAfter, vectorAlgebra, type Point } from '../../../kernel/orbit.js';
-import { screenAxes, zeroLike, type DEEP_PLANE, type DeepShape, type Lane } from './lane.js';
-import { Pivots } from './pivots.js';
-import { cappedAt, inUnitsOf, type Scaled } from './scaled.js';
+import { phaseAfter, type Point } from '../../../kernel/orbit.js';
+import { OFFSET_PLANE, screenAxes } from '../offsets.js';
+import { cappedAt, inUnitsOf, mapped, normalized, sum, zeroLike, type Scaled } from '../scaled.js';
+import type { PivotShape } from './layout.js';
+import { Pivots } from './pivot-table.js';
+
+/** Perturbed orbits end only by escape. */
+export interface DeepShape extends PlaneShape {
+  readonly pivots: PivotShape | undefined;
+}
+
+export const DEEP_PLANE = {
+  ...OFFSET_PLANE,
+  pivots: 'f64',
+  blocks: 'f64',
+  /** For each pivot of each phase, the block where its own orbit begins. */
+  restarts: 'f64',
+  blas: 'f64',
+  leaves: 'real',
+  /** The measures' summary of each BLA's steps. */
+  summaries: 'f64',
+} as const;
+
+export interface Lane {
+  readonly index: Vec;
+  readonly count: Vec;
+  readonly block: Vec;
+  /**
+   * For periodicity checking: δ's real and imaginary parts at an earlier rebasing, the count at which to
+   * renew them, and a hybrid's phase.
+   */
+  readonly mark: Vec[];
+  readonly c: Scaled;
+  readonly z: Scaled;
+  /** Empty unless a measure needs derivatives. */
+  readonly derivatives: Scaled;
+  /** The measures' state, over the points before the present one. */
+  readonly carried: Carried;
+}
+
+/** The orbit of the screen point (u, v), before its first step. */
+export function laneAt(
+  k: Builder,
+  plane: Inputs<typeof DEEP_PLANE>,
+  shape: DeepShape,
+  { u, v, ...own }: Pick<Lane, 'index' | 'carried'> & { u: Vec; v: Vec },
+): Lane {
+  const [zero, axes] = [k.vec(0), screenAxes(plane, shape)];
+  const offset = normalized({ points: [planePoint(plane, u, v)], exponent: plane.unit });
+  return {
+    ...own,
+    count: zero,
+    block: zero,
+    // No mantissa is near 4, so the first mark matches nothing.
+    mark: [k.vec(4), zero, zero, ...(periodOf(shape.step.formula) > 1 ? [zero] : [])],
+    c: offset,
+    z: shape.julia ? offset : zeroLike(k, offset),
+    derivatives: shape.julia ? axes : zeroLike(k, axes),
+  };
+}
+
+/** Rebasing waits until |z| is this many octaves below |δ|. That loses a few bits, but stops far less often. */
+export const REBASE_OCTAVES = 4;
 
 export class Lanes {
   readonly live: Variable<Mask>;
@@ -104,7 +163,7 @@ export class Lanes {
   }
 
   private carriedWith(z: Point): Carried {
-    const c = vectorAlgebra(this.k).add(this.referenceC, inUnitsOf(this.k.vec(0), this.c)[0]!);
+    const c = plus(this.referenceC, inUnitsOf(this.k.vec(0), this.c)[0]!);
     return this.measurer.step(this.carried.get(), { z, c });
   }
 
@@ -117,6 +176,13 @@ export class Lanes {
     const { restarts } = this.plane;
     const index = row?.sub(1) ?? this.phase();
     this.block.set(index.isZero ? restarts.at(0) : restarts.gather(chosen.keep(index)), chosen);
+  }
+
+  /** The chain rule, for a step or a skip with these slopes by z and by c. */
+  carryDerivatives(chosen: Mask, byZ: Scaled, byC: Scaled): void {
+    if (!this.hasDerivatives) return;
+    const next = sum(mapped(byZ, this.derivatives.get()), mapped(byC, this.cDerivatives));
+    this.derivatives.set(next, chosen);
   }
 
   /** A hybrid's phase, `taken` steps into the present block. It is 0 for any other map. */

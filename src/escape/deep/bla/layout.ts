@@ -3,8 +3,9 @@ import type { StepShape } from '../../../formula/step.js';
 import type { KernelArray } from '../../../kernel/language/arrays.js';
 import type { Vec } from '../../../kernel/language/values.js';
 import { directionsOf, pointsOf, type Point } from '../../../kernel/orbit.js';
+import type { ExactComplex } from '../../../numeric/complex.js';
 import { pow } from '../../../numeric/pow.js';
-import type { Scaled } from './scaled.js';
+import type { Scaled } from '../scaled.js';
 
 export const BLOCK_STEPS = 8;
 
@@ -112,4 +113,38 @@ export function blaAt(blas: KernelArray, step: StepShape, node: Vec): Bla {
     points: pointsOf(parts),
   }));
   return { radiusZ: radiusZ!, radiusC: radiusC!, steps: steps!, byZ: byZ!, byC: byC! };
+}
+
+export interface BlaReference {
+  readonly center: ExactComplex;
+  /** The center's orbit, then the orbit of each pivot in each phase. An orbit that recurs is stored once. */
+  readonly blocks: Float64Array;
+  /** The table of pivots, and the block at which each pivot's orbit starts. */
+  readonly pivots: Float64Array;
+  readonly restarts: readonly number[];
+  readonly blas: Float64Array;
+  readonly leaves: number;
+}
+
+/** The points of the orbit that begins at block `first`, flattened, for up to `limit` steps. */
+export function pointsFrom(blocks: Float64Array, first: number, limit: number): number[] {
+  const parts: number[] = [];
+  for (let start = first * BLOCK.length; parts.length <= 2 * limit; start += BLOCK.length) {
+    const isEnd = blocks[start + BLOCK.kind] === KIND.end;
+    const scale = pow(2, blocks[start + BLOCK.exponent]!);
+    const count = isEnd ? 1 : blocks[start + BLOCK.steps]!;
+    for (let n = 0; n < 2 * count; n++) {
+      const part = blocks[start + BLOCK.points + n]!;
+      parts.push(part && part * scale);
+    }
+    if (isEnd) break;
+  }
+  return parts;
+}
+
+/** Whether some point lies so near the escape radius that only its exact margin tells if it has escaped. */
+export function touchesRim(blocks: Float64Array): boolean {
+  for (let start = 0; start < blocks.length; start += BLOCK.length)
+    if (blocks[start + BLOCK.kind] === KIND.rim) return true;
+  return false;
 }

@@ -1,20 +1,53 @@
-/** Samples a band of the strip into cells. */
+/**
+ * Samples a band of the strip into cells. A cell holds each layer's place in its palette and, for
+ * shading, a slope, but no color, so that a band can be painted again when a palette or the light
+ * moves.
+ */
 import { aligned, clear } from '../../../kernel/backends/arena.js';
 import type { Processor } from '../../../kernel/backends/processor.js';
 import { kernel, MAX_LANES, MAX_SCRATCH_BYTES } from '../../../kernel/language/builder.js';
-import { LIST_ITEMS } from '../../../kernel/language/bundles.js';
 import { sinCos } from '../../../kernel/language/elementary.js';
-import type { Precision } from '../../../kernel/language/precision.js';
+import type { Precision } from '../../../kernel/language/program.js';
+import { LIST_ITEMS } from '../../../kernel/language/structures.js';
 import { Vec, type Int } from '../../../kernel/language/values.js';
+import type { MeasureName } from '../../../kernel/measures/table.js';
 import { shorterSide } from '../../../numeric/size.js';
-import { colorPrecision } from '../../color/escape-color.js';
-import { lookShapeOf, type LookShape } from '../../color/look-shape.js';
+import { colorPrecision } from '../../color/colorer.js';
+import { followsZoom, lookShapeOf, type LookShape } from '../../color/look-shape.js';
 import { FieldReader, placingInputs, SCREEN_FIELD } from '../../color/positions.js';
 import type { EscapePicture } from '../../picture.js';
 import { channelCount, fieldPitch, type Circle, type Points } from '../../sampling/sampler.js';
 import type { Canvas } from '../../sampling/supersampling.js';
-import { cellParts, type CellPart } from './cells.js';
 import { innerRadius, type BandShape } from './geometry.js';
+
+export type CellPart =
+  | { readonly kind: 'position'; readonly layer: number }
+  /** A formula that uses the distance depends on the pixel's size, so cells store its measures instead. */
+  | { readonly kind: 'value'; readonly layer: number; readonly measure: MeasureName }
+  | { readonly kind: 'slope'; readonly axis: number }
+  | { readonly kind: 'count' };
+
+type Layers = readonly {
+  readonly by: MeasureName | { readonly measures: readonly MeasureName[] };
+}[];
+
+function colorParts(layers: Layers): CellPart[] {
+  return layers.flatMap(({ by }, layer): CellPart[] =>
+    typeof by !== 'string' && followsZoom(by)
+      ? by.measures.map((measure) => ({ kind: 'value', layer, measure }))
+      : [{ kind: 'position', layer }],
+  );
+}
+
+/** The parts of a cell, in the order of their planes. */
+export const cellParts = (
+  layers: Layers,
+  { shaded, counted }: Pick<BandShape, 'shaded' | 'counted'>,
+): CellPart[] => [
+  ...colorParts(layers),
+  ...(shaded ? [0, 1] : []).map((axis) => ({ kind: 'slope', axis }) as const),
+  ...(counted ? [{ kind: 'count' } as const] : []),
+];
 
 /** Some consecutive sectors of a band, from the start of a block. */
 export interface Arc {

@@ -74,7 +74,7 @@ export interface BandShape {
   /** Whether cells hold a slope, and whether they hold their count, beside a place in the palette. */
   readonly shaded: boolean;
   readonly counted: boolean;
-  /** How many numbers a cell holds in all. See cells.ts. */
+  /** How many numbers a cell holds in all. See `CellPart`. */
   readonly planes: number;
 }
 

@@ -4,8 +4,8 @@ import { IMAGE, inFloats, planesOf } from '../../../image/image.js';
 import { BLOCK_ALIGNMENT } from '../../../kernel/backends/heap.js';
 import type { Rows } from '../../../kernel/language/arrays.js';
 import { kernel, type Builder, type Inputs } from '../../../kernel/language/builder.js';
-import { List } from '../../../kernel/language/bundles.js';
 import { atan2, log, powerOfTwo } from '../../../kernel/language/elementary.js';
+import { List } from '../../../kernel/language/structures.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
 import { AXES } from '../../../kernel/loops/plane.js';
 import { ALPHA_OPAQUE, alphaIn, lightOf, TEXEL_BYTES, TEXEL_WHITE } from './texel.js';
@@ -199,12 +199,8 @@ function fetchInStages(k: Builder, inputs: Resampling, kind: TexelKind): void {
           const [adds, exists] = [shift.spread().above(0), lane.less(columns.sub(column).spread())];
           blend(taps.load(item), texels.load(item), kind).forEach((light, channel) => {
             const before = adds.keep(planes[channel]!.load(here));
-            planes[channel]!.store(
-              here,
-              before.add(
-                exists.keep(light.mul(inputs.weight.mul(1 / TEXELS[kind].full[channel]!))),
-              ),
-            );
+            const weighted = light.mul(inputs.weight.mul(1 / TEXELS[kind].full[channel]!));
+            planes[channel]!.store(here, before.add(exists.keep(weighted)));
           });
         });
       });

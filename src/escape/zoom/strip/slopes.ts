@@ -5,7 +5,7 @@
 import type { Processor } from '../../../kernel/backends/processor.js';
 import { kernel } from '../../../kernel/language/builder.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
-import { channelIn, FIELD, placesOf } from '../../../kernel/measures/field.js';
+import { channelIn, FIELD, placesOf } from '../../../kernel/measures/measurer.js';
 import { pow } from '../../../numeric/pow.js';
 import { wholePowerOf } from '../../../picture/dynamics.js';
 import { colorsFollowZoom, countOf, usesOf } from '../../color/look-shape.js';

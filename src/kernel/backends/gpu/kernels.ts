@@ -3,12 +3,11 @@ import type { Cache } from '../../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../../language/builder.js';
 import { THREAD } from '../../language/threads.js';
 import { numberOf, type Values } from '../arena.js';
-import { costOf, pruned } from './analysis.js';
-import { COMMON_VALUES, type DeviceKernel } from './device.js';
-import { DISPATCH_OPERATIONS } from './limits.js';
+import { COMMON_VALUES, DISPATCH_OPERATIONS, type DeviceKernel } from './device.js';
 import { GPU_JS_REACH, printGpuJs } from './print-gpu-js.js';
 import { printWgsl } from './print-wgsl.js';
 import type { Queue } from './queue.js';
+import { costOf, pruned } from './statements.js';
 
 export interface Printed {
   readonly name: string;

@@ -3,10 +3,22 @@
  * operations and no scattered writes: each thread returns a few floats, which a WGSL kernel then stores.
  */
 import type { Program, Slot, Statement } from '../../language/program.js';
-import { allIn, isAtomic, isStore, pruned, repeatedIn, type Store } from './analysis.js';
 import { COMMON_VALUES, type DeviceKernel } from './device.js';
 import { printWgsl } from './print-wgsl.js';
-import { canPrint, get, printBody, set, targetsIn, type ShaderDialect } from './print.js';
+import {
+  allIn,
+  canPrint,
+  get,
+  isAtomic,
+  isStore,
+  printBody,
+  pruned,
+  repeatedIn,
+  set,
+  targetsIn,
+  type ShaderDialect,
+  type Store,
+} from './statements.js';
 
 /** gpu.js gives four numbers for each thread, and one is the fence. */
 const MOST_STORES = 3;

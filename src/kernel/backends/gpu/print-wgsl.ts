@@ -1,9 +1,25 @@
 /** Prints a program as WGSL. Its memory is one array of words. */
 import { pow } from '../../../numeric/pow.js';
-import { ELEMENT_ARRAYS, type Place, type Program, type Slot } from '../../language/program.js';
-import { allIn, isAtomic, pruned, type Store } from './analysis.js';
+import {
+  ELEMENT_ARRAYS,
+  type Place,
+  type Print,
+  type Program,
+  type Slot,
+} from '../../language/program.js';
 import { COMMON_VALUES, FAULT_ADDRESS, MAX_VALUES } from './device.js';
-import { get, infix, printBody, set, targetsIn, type ShaderDialect, type Print } from './print.js';
+import {
+  allIn,
+  get,
+  infix,
+  isAtomic,
+  printBody,
+  pruned,
+  set,
+  targetsIn,
+  type ShaderDialect,
+  type Store,
+} from './statements.js';
 
 export const WORKGROUP_THREADS = 64;
 

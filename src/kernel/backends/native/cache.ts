@@ -51,16 +51,14 @@ function isExposed(path: string, isAbove = false): boolean {
 
 /** The folder for a key, unless it cannot be made or trusted. */
 function entryFor(key: string): string | undefined {
-  try {
+  return quietly(() => {
     mkdirSync(cacheFolder(), { recursive: true, mode: 0o700 });
     const root = realpathSync(cacheFolder());
     if (isExposed(root)) return undefined;
     const entry = join(root, digest(key));
     mkdirSync(entry, { recursive: true, mode: 0o700 });
     return isExposed(entry) ? undefined : entry;
-  } catch {
-    return undefined;
-  }
+  });
 }
 
 /** A small file in the cache. Without a usable cache its data is always missing, and writing does nothing. */
@@ -88,7 +86,8 @@ export function memoFolder(folderName: string): (key: string, from: string | Buf
   };
 }
 
-function quietly<T>(work: () => T): T | undefined {
+/** The result of `work`, or undefined if it throws. */
+export function quietly<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch {
@@ -101,11 +100,8 @@ export const cacheIsUsable = (): boolean => entryFor('') !== undefined;
 function intactIn(entry: string): string | undefined {
   for (const name of readdirSync(entry).filter((name) => LIBRARY_NAME.test(name))) {
     const path = join(entry, name);
-    try {
-      if (name === digest(readFileSync(path)) + EXTENSION) return path;
-    } catch {
-      // An unreadable file counts as damaged.
-    }
+    // An unreadable file counts as damaged.
+    if (name === quietly(() => digest(readFileSync(path)) + EXTENSION)) return path;
     rmSync(path, { force: true, recursive: true });
   }
   return undefined;
@@ -132,10 +128,7 @@ export function withLibrary<T>(
     if (!existsSync(path)) renameSync(built, path);
     return load(path);
   } finally {
-    try {
-      rmSync(workshop, { force: true, recursive: true });
-    } catch {
-      // Windows cannot delete a loaded library either, which is no reason to give up the kernel.
-    }
+    // Windows cannot delete a loaded library either, which is no reason to give up the kernel.
+    quietly(() => rmSync(workshop, { force: true, recursive: true }));
   }
 }

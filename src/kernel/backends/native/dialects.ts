@@ -1,9 +1,6 @@
 /** The operations that C's vector extensions cannot express portably, for each vector width and precision. */
 import { pow } from '../../../numeric/pow.js';
-import type { Precision } from '../../language/precision.js';
-import type { Operation } from '../../language/program.js';
-
-export type Print = (...operands: string[]) => string;
+import type { Operation, Precision, Print } from '../../language/program.js';
 
 type Special =
   'sqrt' | 'floor' | 'min' | 'max' | 'less' | 'atMost' | 'select' | 'keep' | 'any' | 'popcount';

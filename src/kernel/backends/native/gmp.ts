@@ -3,10 +3,11 @@
  * so the machine's loop is in C.
  */
 import { LEADING } from '../../../numeric/fixed.js';
-import { loadC, loadKoffi, type Koffi } from './load.js';
-import { linking } from './stop.js';
+import { INSTRUCTION, OPCODES } from '../../big/assembler.js';
 import { bigIntMachine, POINT_LENGTH, type MachineMaker } from '../../big/machine.js';
-import { INSTRUCTION, OPCODES } from '../../big/program.js';
+import { quietly } from './cache.js';
+import { linking } from './stop.js';
+import { loadC, loadKoffi, type Koffi } from './toolchain.js';
 
 const LIBRARIES: Partial<Record<NodeJS.Platform, string[]>> = {
   darwin: ['/opt/homebrew/lib', '/usr/local/lib', '/opt/local/lib'].map(
@@ -108,11 +109,8 @@ export interface Gmp {
 
 function libraryIn(koffi: Koffi): ReturnType<Koffi['load']> {
   for (const name of LIBRARIES[process.platform] ?? ['libgmp.so.10']) {
-    try {
-      return linking(() => koffi.load(name));
-    } catch {
-      // Try the next name.
-    }
+    const library = quietly(() => linking(() => koffi.load(name)));
+    if (library) return library;
   }
   throw new Error('the library libgmp was not found');
 }
@@ -130,10 +128,8 @@ function open(): Gmp {
   const [left, right] = ['mul', 'fdiv_q'].map((name) =>
     call(`void ${name}_2exp(void *, void *, unsigned long)`),
   );
-  const [parse, print] = [
-    call('int set_str(void *, const char *, int)'),
-    call('void get_str(void *, int, void *)'),
-  ];
+  const parse = call('int set_str(void *, const char *, int)');
+  const print = call('void get_str(void *, int, void *)');
   const digitsIn = call('size_t sizeinbase(void *, int)');
   const run = loadC(koffi, SOURCE, 'int run(void *, void *, void *, void *, void *, void *)');
 

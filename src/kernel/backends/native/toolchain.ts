@@ -1,8 +1,11 @@
+/** Finds a C compiler, and loads the libraries that it builds. */
 import { spawnSync } from 'node:child_process';
 import { closeSync, existsSync, mkdtempSync, openSync, readSync, rmSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { cpus, hostname, tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
-import { memoFolder } from './cache.js';
+import { memoFolder, withLibrary } from './cache.js';
+import { linking } from './stop.js';
 
 /** Native kernels cannot be built or loaded here. */
 export class NativeError extends Error {}
@@ -127,6 +130,29 @@ export function findToolchain(): Toolchain {
   return toolchain;
 }
 
-export function compileLibrary({ command, flags }: Toolchain, source: string, path: string): void {
+function compileLibrary({ command, flags }: Toolchain, source: string, path: string): void {
   run(command, [...flags, '-shared', '-o', path, '-x', 'c', '-'], source);
+}
+
+export type Koffi = typeof import('koffi');
+type CFunction = (...values: unknown[]) => number;
+
+export const loadKoffi = (): Koffi =>
+  linking(() => createRequire(import.meta.url)('koffi') as Koffi);
+
+export const functionIn = (koffi: Koffi, library: string, declaration: string): CFunction =>
+  linking(() => koffi.load(library).func(declaration) as CFunction);
+
+/** Loads the function that `declaration` names from C source, which is compiled unless it is cached. */
+export function loadC(
+  koffi: Koffi,
+  source: string,
+  declaration: string,
+  toolchain = findToolchain(),
+): CFunction {
+  return withLibrary(
+    JSON.stringify([toolchain, source]),
+    (path) => compileLibrary(toolchain, source, path),
+    (path) => functionIn(koffi, path, declaration),
+  );
 }
