@@ -4,7 +4,7 @@ import { renderFrames } from '../dist/pipeline/clip/frames.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { threadCount } from '../dist/pipeline/open-runner.js';
 import { select } from '../dist/pipeline/clip/selection.js';
-import { startPreview } from '../dist/preview/preview.js';
+import { startPreview } from '../dist/preview/start-preview.js';
 import { loadScene } from '../dist/node/load.js';
 import { fromRoot, growthRow, timed } from './measure.js';
 

@@ -1,3 +1,4 @@
+/** `render clean`. */
 import { rmdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { abandonedIn } from '../output/staging.js';

@@ -1,3 +1,4 @@
+/** `render doctor`, which says what works on this machine. */
 import { availableParallelism, cpus } from 'node:os';
 import { findGmp } from '../kernel/backends/native/gmp.js';
 import { findFfmpeg } from '../node/ffmpeg.js';

@@ -9,7 +9,7 @@ import { isOutputName } from '../output/open.js';
 import { makeFolder } from '../output/paths.js';
 import { isLocationFile } from '../scene/location/file.js';
 import { example, recovered, SCENE_EXTENSION, zoomTo } from './starts/from.js';
-import { STARTER, type Start } from './starts/start.js';
+import { STARTER, type StartingScene } from './starts/starter.js';
 import { printNote } from './terminal.js';
 
 const PACKAGE = 'orbitreel';
@@ -91,7 +91,10 @@ export async function create(name: string, asked: NewFlags): Promise<void> {
   console.error(`Wrote ${path}. To see it: render ${/\s/.test(path) ? `"${path}"` : path}${flags}`);
 }
 
-async function startFrom({ from, dive, endless, seed }: NewFlags, folder: string): Promise<Start> {
+async function startFrom(
+  { from, dive, endless, seed }: NewFlags,
+  folder: string,
+): Promise<StartingScene> {
   if (dive !== undefined) return (await import('./starts/found.js')).diveTo(dive, seed);
   if (endless) return (await import('./starts/found.js')).endless(seed);
   if (seed !== undefined)

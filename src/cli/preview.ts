@@ -1,3 +1,4 @@
+/** `render preview`, which serves the page and opens a browser on it. */
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -5,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Open from 'open';
-import { startPreview } from '../preview/preview.js';
+import { startPreview } from '../preview/start-preview.js';
 import { backendNamed, interruption, type WorkFlags } from './long-running.js';
 import { EXIT } from './options.js';
 import { printNote } from './terminal.js';

@@ -66,11 +66,8 @@ export function addSubcommands(program: Command, exitWith: (code: number) => voi
     .allowExcessArguments()
     .action(async (point: string, path: string | undefined, _, command: Command) => {
       refuseStrays(command, 'render orbit POINT [SCENE] --steps N');
-      (await import('./point-commands.js')).printOrbit(
-        point,
-        path,
-        command.optsWithGlobals<OrbitFlags>(),
-      );
+      const { printOrbit } = await import('./point-commands.js');
+      printOrbit(point, path, command.optsWithGlobals<OrbitFlags>());
     });
 
   program
@@ -118,11 +115,8 @@ export function addSubcommands(program: Command, exitWith: (code: number) => voi
     .option('--json', 'print the result as JSON')
     .option(...QUIET)
     .action(async (paths: string[], _, command: Command) => {
-      exitWith(
-        await (
-          await import('./review-commands.js')
-        ).diff(paths, command.optsWithGlobals<DiffFlags>()),
-      );
+      const { diff } = await import('./review-commands.js');
+      exitWith(await diff(paths, command.optsWithGlobals<DiffFlags>()));
     });
 
   program

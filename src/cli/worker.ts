@@ -1,3 +1,4 @@
+/** `render worker`, which lends this machine to a farm. */
 import { counted } from '../messages/wording.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import { serve } from '../pipeline/farm/serve.js';

@@ -31,7 +31,7 @@ export interface Stroke {
   readonly points: readonly number[];
 }
 
-export interface Line {
+export interface ShapedLine {
   readonly width: number;
   /** The least and the greatest y of its outlines. */
   readonly extent: () => readonly [number, number];
@@ -45,7 +45,7 @@ export interface Line {
 const FEATURES = { tnum: true, calt: false };
 
 /** One line of text, kerned. */
-export function lineOf(text: string): Line {
+export function lineOf(text: string): ShapedLine {
   const run = font().layout(text, { ...FEATURES }, 'latn');
   const { glyphs, positions, advanceWidth } = run;
   const unit = 1 / font().unitsPerEm;

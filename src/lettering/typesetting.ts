@@ -2,7 +2,7 @@
 import { recent } from '../cache/recent.js';
 import type { Size } from '../numeric/size.js';
 import type { Color } from '../palette/palette.js';
-import { capHeight, drawable, lineOf, type Line } from './font.js';
+import { capHeight, drawable, lineOf, type ShapedLine } from './font.js';
 
 /** A caption is cut off at this length. Inserted values can make it far longer than any frame can show. */
 export const MOST_CHARACTERS = 4000;
@@ -41,7 +41,7 @@ const LEADING = { above: 1, below: 0.3 };
 
 /** In pixels, from the top left. */
 interface SetLine {
-  readonly line: Line;
+  readonly line: ShapedLine;
   readonly left: number;
   readonly baseline: number;
 }
@@ -74,8 +74,8 @@ function fitting(characters: readonly string[], room: number): number {
 }
 
 /** Breaks at a space where it can, and else within a word. `room` is in ems. */
-function wrapped(paragraph: string, room: number): Line[] {
-  const lines: Line[] = [];
+function wrapped(paragraph: string, room: number): ShapedLine[] {
+  const lines: ShapedLine[] = [];
   for (let rest = Array.from(paragraph); ;) {
     const count = fitting(rest, room);
     if (count >= rest.length) return [...lines, lineOf(rest.join(''))];
@@ -86,9 +86,9 @@ function wrapped(paragraph: string, room: number): Line[] {
 }
 
 /** Cached, because most captions have the same text in frame after frame. */
-const wrappings = recent<Line[]>(MOST_KEPT);
+const wrappings = recent<ShapedLine[]>(MOST_KEPT);
 
-const linesOf = (say: string, room: number): Line[] =>
+const linesOf = (say: string, room: number): ShapedLine[] =>
   wrappings(`${room} ${say}`, () =>
     drawable(say.slice(0, MOST_CHARACTERS))
       .split('\n')

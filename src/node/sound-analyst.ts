@@ -2,7 +2,7 @@
 import { serialize } from 'node:v8';
 import { discard } from '../kernel/backends/arena.js';
 import type { SoundAnalysis } from '../keys/files.js';
-import { analyze, SAMPLE_RATE } from '../sound/analysis.js';
+import { analyze, SAMPLE_RATE } from '../sound/analyze.js';
 import { decodeSound, NO_SOUND } from './decode-sound.js';
 import { findFfmpeg } from './ffmpeg.js';
 

@@ -68,7 +68,7 @@ export function fromOklab([l, a, b]: Oklab): Rgb {
 }
 
 /** In linear light, clipped to what a screen can show. */
-export function lightOf([l, a, b]: Oklab): Rgb {
+export function linearOf([l, a, b]: Oklab): Rgb {
   const light = withOurPow(() => culori().convertOklabToLrgb({ l, a, b }));
   return [clipped(light.r), clipped(light.g), clipped(light.b)];
 }

@@ -3,7 +3,7 @@ import { runtime } from '#runtime';
 import { recent } from '../cache/recent.js';
 import {
   byAxis,
-  lightOf,
+  linearOf,
   mix,
   mixable,
   parseColor,
@@ -167,7 +167,7 @@ export function paletteTable(blend: Blend): Float64Array {
       }, 0),
     );
     table.set(
-      lightOf(mixed).map((value) => alpha * value),
+      linearOf(mixed).map((value) => alpha * value),
       3 * entry,
     );
   }

@@ -20,7 +20,7 @@ import { UsageError } from '../messages/mistakes.js';
 import { cannotWrite, causeOf } from '../node/file-fault.js';
 import { makeFolder } from '../output/paths.js';
 import { timeName } from './chosen-frames.js';
-import type { Recorded, Recording, Values } from './recording.js';
+import type { Recorded, Recording, ValueTexts } from './recording.js';
 
 const VERSION = 2;
 const INDEX = 'frames.json';
@@ -31,7 +31,7 @@ interface Entry {
   readonly backend: string;
   /** A hash of the pixels, which format 1 lacks. */
   readonly pixels?: string;
-  readonly values: Values;
+  readonly values: ValueTexts;
 }
 
 /** A frame whose file is missing has no `png`. */

@@ -37,15 +37,6 @@ export async function keepShown(fingerprint: string | null, album: Album): Promi
   return receipt;
 }
 
-export const keepLastDiff = (receipts: readonly Receipt[]): Promise<void> =>
-  writeWhole(LAST_DIFF, JSON.stringify(receipts));
-
-/** The frames that a receipt is for, unless they have since been replaced or harmed. */
-async function shownAlbum({ path, digest }: Receipt): Promise<Album | undefined> {
-  const album = (await readAlbum(shownFolder(path))) ?? { scene: path, frames: [] };
-  return album !== 'damaged' && albumDigest(album) === digest ? album : undefined;
-}
-
 export interface Approved {
   readonly path: string;
   readonly folder: string;
@@ -71,14 +62,18 @@ async function receiptsFor(paths: readonly string[]): Promise<Receipt[]> {
 /**
  * The album that a receipt stands for, with its scene's inputs. Refuses if either has changed since the diff.
  */
-async function albumToStore(receipt: Receipt): Promise<Album & Pick<Scene, 'inputs'>> {
-  const { path, fingerprint } = receipt;
+async function albumToStore({
+  path,
+  fingerprint,
+  digest,
+}: Receipt): Promise<Album & Pick<Scene, 'inputs'>> {
   const subject = existsSync(path) ? await loadSubject(path) : undefined;
   if ((subject?.fingerprint ?? null) !== fingerprint) {
     throw new UsageError(`${path}, or a file that it reads, has changed since the diff. ${AGAIN}`);
   }
-  const album = await shownAlbum(receipt);
-  if (album) return { ...album, inputs: subject?.scene.inputs ?? [] };
+  const album = (await readAlbum(shownFolder(path))) ?? { scene: path, frames: [] };
+  if (album !== 'damaged' && albumDigest(album) === digest)
+    return { ...album, inputs: subject?.scene.inputs ?? [] };
   throw new UsageError(`the frames that the diff showed of ${path} are no longer there. ${AGAIN}`);
 }
 

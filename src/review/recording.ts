@@ -21,7 +21,7 @@ import { timeName, type Shot } from './chosen-frames.js';
 import type { ValueChange } from './verdict.js';
 
 /** Text by dotted scene key. */
-export type Values = Readonly<Record<string, string>>;
+export type ValueTexts = Readonly<Record<string, string>>;
 
 export function flattened(
   value: unknown,
@@ -37,7 +37,7 @@ export function flattened(
   );
 }
 
-export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
+export function valuesOf(scene: Scene, { seconds, frame }: Shot): ValueTexts {
   const samples = densitiesIn(frame)[0]?.sampling.samples;
   const values = {
     size: sizeText(scene.size),
@@ -49,7 +49,7 @@ export function valuesOf(scene: Scene, { seconds, frame }: Shot): Values {
 }
 
 /** The settings that shape the finished file, and are not values of any one frame. */
-export function clipSettings(scene: Scene, soundDigest: string | undefined): Values {
+export function clipSettings(scene: Scene, soundDigest: string | undefined): ValueTexts {
   const { pixelFormat, ...output } = scene.output;
   const settings = {
     size: sizeText(scene.size),
@@ -64,7 +64,7 @@ export function clipSettings(scene: Scene, soundDigest: string | undefined): Val
   return Object.fromEntries(flattened(settings, ''));
 }
 
-export function changesBetween(approved: Values, current: Values): ValueChange[] {
+export function changesBetween(approved: ValueTexts, current: ValueTexts): ValueChange[] {
   return Object.keys({ ...current, ...approved })
     .filter((key) => approved[key] !== current[key])
     .map((key) => ({ key, approved: approved[key], current: current[key] }));
@@ -73,7 +73,7 @@ export function changesBetween(approved: Values, current: Values): ValueChange[]
 export interface Recording {
   /** The scene's text, without its comments. */
   readonly source: string;
-  readonly settings: Values;
+  readonly settings: ValueTexts;
   /** For each path that the text names, the file of the album that stands for it. */
   readonly files: Readonly<Record<string, string>>;
 }

@@ -12,7 +12,7 @@ import { threadCount } from '../pipeline/open-runner.js';
 import type { RenderOptions } from '../pipeline/render-scene.js';
 import { ThreadPool } from '../pipeline/threads/pool.js';
 import { albumFiles, readAlbum, writeWhole } from './album.js';
-import { keepLastDiff, keepShown, receiptFile, type Receipt } from './approve.js';
+import { keepShown, receiptFile, type Receipt } from './approve.js';
 import { shotsOf } from './chosen-frames.js';
 import { removed } from './judge.js';
 import {
@@ -35,7 +35,7 @@ import {
   type Shelf,
 } from './places.js';
 import { reportOf } from './report.js';
-import { reviewScene, type SceneReview, type Task } from './scene-review.js';
+import { reviewScene, type ReviewTask, type SceneReview } from './scene-review.js';
 import { COPY_IT, isFolder, loadSubject, portable, scenePaths } from './subjects.js';
 
 export interface ReviewOptions extends Pick<
@@ -80,7 +80,10 @@ async function orphans(
 }
 
 /** Refuses a review whose own files would replace one that a scene reads. */
-async function protectInputs(tasks: readonly Task[], outputs: readonly string[]): Promise<void> {
+async function protectInputs(
+  tasks: readonly ReviewTask[],
+  outputs: readonly string[],
+): Promise<void> {
   const inputs = new Inputs(tasks.flatMap(({ scene }) => scene.inputs));
   inputs.refuse([DIFF_REPORT, LAST_DIFF, ...outputs], COPY_IT);
   for (const { path, shots, recorded } of tasks) {
@@ -100,7 +103,7 @@ export async function reviewScenes(
   const set = tolerance === undefined ? [] : [`review.tolerance=${tolerance}`];
   const files = scenePaths(paths);
   const shelf = await shelfFor(files);
-  const tasks = await checkEach(files, async (path): Promise<Task> => {
+  const tasks = await checkEach(files, async (path): Promise<ReviewTask> => {
     const subject = await loadSubject(path, { set });
     const folder = shelf.folders.get(path)!;
     return { ...subject, folder, approved: await readAlbum(folder), shots: shotsOf(subject.scene) };
@@ -164,7 +167,7 @@ export async function diffScenes(
   const { markdown } = options;
   const outputs = markdown === undefined ? [] : await markdownFiles(markdown);
   const reviews = await reviewScenes(paths.length > 0 ? paths : [SCENES], options, outputs);
-  await keepLastDiff(await show(reviews, DIFF_REPORT));
+  await writeWhole(LAST_DIFF, JSON.stringify(await show(reviews, DIFF_REPORT)));
   if (markdown !== undefined) await writeMarkdown(markdown, reviews);
   const used = reviews.flatMap(({ album }) => album.frames.at(-1)?.backend.split('+') ?? []);
   return {

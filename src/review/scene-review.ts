@@ -16,11 +16,11 @@ import { bitmapOf, encodePng, hashOf } from './bitmap.js';
 import { shooterOf, timeName, type Shot } from './chosen-frames.js';
 import { judge, removed, unapproved, type Fresh, type Judged, type Touch } from './judge.js';
 import { differencesBetween } from './ranges.js';
-import { changesBetween, clipSettings, replay, valuesOf, type Values } from './recording.js';
-import type { Subject } from './subjects.js';
+import { changesBetween, clipSettings, replay, valuesOf, type ValueTexts } from './recording.js';
+import type { SceneUnderReview } from './subjects.js';
 import type { ChangedRange, Edits } from './verdict.js';
 
-export interface Task extends Subject {
+export interface ReviewTask extends SceneUnderReview {
   readonly shots: readonly Shot[];
   readonly folder: string;
   readonly approved: Album | 'damaged' | undefined;
@@ -94,7 +94,11 @@ interface Baseline extends Edits {
 const holds = ({ from, to }: ChangedRange, seconds: number): boolean =>
   from <= seconds && seconds <= to;
 
-async function recordedBaseline(task: Task, album: Album, signal?: AbortSignal): Promise<Baseline> {
+async function recordedBaseline(
+  task: ReviewTask,
+  album: Album,
+  signal?: AbortSignal,
+): Promise<Baseline> {
   const { scene, recorded, folder } = task;
   const { recording, contents } = album.recorded!;
   const damaged = (cause: string): Baseline => ({
@@ -146,10 +150,10 @@ const shortened = (text: string): string =>
 /**
  * Format 1 has only the values of its own frames. A key that only one release has does not count as an edit.
  */
-function framesBaseline({ scene }: Task): Baseline {
+function framesBaseline({ scene }: ReviewTask): Baseline {
   // The list of a cross-fade's pictures only repeats other keys, in a form that varies with the release.
   const ignored = ['layers', ...ignoredIn(scene)];
-  const isEdited = (then: Values, now: Values): boolean =>
+  const isEdited = (then: ValueTexts, now: ValueTexts): boolean =>
     Object.entries(then).some(
       ([key, text]) =>
         key in now && !ignored.includes(key) && shortened(text) !== shortened(now[key]!),
@@ -191,7 +195,7 @@ function failing(frames: Judged[], detail: string): void {
 }
 
 export async function reviewScene(
-  task: Task,
+  task: ReviewTask,
   { pool, listener, signal }: Studio,
 ): Promise<SceneReview> {
   const { path, scene, approved, recorded, fingerprint } = task;

@@ -8,7 +8,7 @@ import type { Scene } from '../scene/scene.js';
 import { hashOfParts } from './places.js';
 import { recordScene, type Recorded } from './recording.js';
 
-export interface Subject {
+export interface SceneUnderReview {
   /** From the working directory, with forward slashes. */
   readonly path: string;
   readonly scene: Scene;
@@ -52,7 +52,7 @@ export function scenePaths(paths: readonly string[]): string[] {
   return [...new Set(files.map(portable))];
 }
 
-export async function loadSubject(path: string, overrides?: Overrides): Promise<Subject> {
+export async function loadSubject(path: string, overrides?: Overrides): Promise<SceneUnderReview> {
   const scene = loadScene(path, overrides);
   const recorded = await recordScene(scene);
   const fingerprint = hashOfParts(

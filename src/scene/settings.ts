@@ -9,7 +9,7 @@ import type { Size } from '../numeric/size.js';
 import type { Sound } from '../sound/signals.js';
 import { CLIP_KEYS } from './keys/clip-keys.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from './keys/keys.js';
-import { locationValues } from './location/values.js';
+import { locationValues } from './location/as-keys.js';
 import type { OutputSettings } from './scene.js';
 
 /** The values that `node` gives for the table's keys. An invalid value is reported and left out. */

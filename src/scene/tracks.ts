@@ -10,7 +10,7 @@ import { CAPTIONS, type CAPTION_KEYS } from './keys/caption-keys.js';
 import { KEYFRAME_KEYS, type Ease } from './keys/clip-keys.js';
 import type { Drive } from './keys/formulas.js';
 import { PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
-import { SUBJECT_KEYS } from './location/values.js';
+import { SUBJECT_KEYS } from './location/as-keys.js';
 import { defaultTracks } from './map-defaults.js';
 import type { Keyframe, Scene, TrackValue } from './scene.js';
 import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadScene, parseScene } from '../../src/node/load.js';
 import { keyframeYaml } from '../../src/preview/file/keyframe.js';
-import { addKeyframe } from '../../src/preview/file/writes.js';
+import { addKeyframe } from '../../src/preview/file/write-scene.js';
 import type { Vantage } from '../../src/preview/protocol.js';
 import { moved, placeOf } from '../../src/preview/vantage.js';
 import { describeAt } from '../../src/timeline/describe.js';

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { addKeyframe } from '../../src/preview/file/writes.js';
-import { History } from '../../src/preview/file/history.js';
+import { addKeyframe } from '../../src/preview/file/write-scene.js';
+import { History } from '../../src/preview/file/undo.js';
 import { loadScene } from '../../src/node/load.js';
 import { hasChromium } from '../chromium.js';
 import { scratchFolder } from '../output/videos.js';

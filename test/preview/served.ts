@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, onTestFinished } from 'vitest';
-import { startPreview } from '../../src/preview/preview.js';
+import { startPreview } from '../../src/preview/start-preview.js';
 import type { Vantage, Message, Status } from '../../src/preview/protocol.js';
 import { workspace } from '../cli/command.js';
 

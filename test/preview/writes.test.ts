@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { trying, versionOf } from '../../src/preview/file/version.js';
-import { addKeyframe, alterKeyframe, writeValues } from '../../src/preview/file/writes.js';
+import { addKeyframe, alterKeyframe, writeValues } from '../../src/preview/file/write-scene.js';
 import { workspace } from '../cli/command.js';
 
 /** The file after a write, or the refusal, which must have left it alone. */

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { analyze, SAMPLE_RATE } from '../../src/sound/analysis.js';
+import { analyze, SAMPLE_RATE } from '../../src/sound/analyze.js';
 import { BANDS, signalAt } from '../../src/sound/signals.js';
 
 type Wave = (t: number) => number;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { wavOf } from '../../scripts/wav.js';
 import { loadScene } from '../../src/node/load.js';
-import { analyze, SAMPLE_RATE } from '../../src/sound/analysis.js';
+import { analyze, SAMPLE_RATE } from '../../src/sound/analyze.js';
 import { signalAt } from '../../src/sound/signals.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { workspace } from '../cli/command.js';

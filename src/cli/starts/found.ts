@@ -12,7 +12,7 @@ import { findEndless } from '../../pipeline/explore/endless.js';
 import { Explorer } from '../../pipeline/explore/explorer.js';
 import { openRunner } from '../../pipeline/open-runner.js';
 import { occasionalLines, printNote } from '../terminal.js';
-import { paceOf, type Start } from './start.js';
+import { paceOf, type StartingScene } from './starter.js';
 
 /** Cyclic palettes only, since an endless zoom needs one. */
 const PALETTES = 'nightfall ember glacier orchid verdigris aurora lagoon garnet dusk peacock'.split(
@@ -22,7 +22,7 @@ const PALETTES = 'nightfall ember glacier orchid verdigris aurora lagoon garnet 
 async function exploring(
   chosen: number | undefined,
   write: (explorer: Explorer, flag: string) => Promise<string>,
-): Promise<Start> {
+): Promise<StartingScene> {
   const seed = chosen ?? randomInt(1, 100_000);
   const tell = occasionalLines('new');
   const runner = await openRunner({ backend: 'cpu' }, printNote);
@@ -43,7 +43,7 @@ const DIVE_DEPTHS = { least: 5, most: 1000 };
  */
 const PERIODS_DRAWN = 400;
 
-export function diveTo(written: string, seed: number | undefined): Promise<Start> {
+export function diveTo(written: string, seed: number | undefined): Promise<StartingScene> {
   const depth = log10Of(parseZoom(written));
   const { least, most } = DIVE_DEPTHS;
   if (depth < least || depth > most)
@@ -81,7 +81,7 @@ const DOUBLINGS_A_SECOND = 1.2;
 /** The passes through the palette over most of a view. */
 const PASSES_IN_VIEW = 0.8;
 
-export function endless(seed: number | undefined): Promise<Start> {
+export function endless(seed: number | undefined): Promise<StartingScene> {
   return exploring(seed, async (explorer, flag) => {
     const { point, start, end, shift, spread } = await findEndless(explorer);
     const seconds = Math.round(((end.depth - start.depth) * Math.log2(10)) / DOUBLINGS_A_SECOND);

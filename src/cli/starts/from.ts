@@ -16,13 +16,13 @@ import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
 import { withoutKey } from '../../scene/yaml/editor.js';
 import { readTree } from '../../scene/yaml/tree.js';
-import { COLOR_SECTION, paceOf, type Start } from './start.js';
+import { COLOR_SECTION, paceOf, type StartingScene } from './starter.js';
 
 const EXAMPLE_FOLDER = new URL('../../../scenes/', import.meta.url);
 export const SCENE_EXTENSION = /\.ya?ml$/i;
 
 /** A scene that comes with the package. */
-export function example(written: string): Start {
+export function example(written: string): StartingScene {
   const files = readdirSync(EXAMPLE_FOLDER).filter((file) => SCENE_EXTENSION.test(file));
   const names = files.map((file) => file.replace(SCENE_EXTENSION, ''));
   const name = findName(basename(written).replace(SCENE_EXTENSION, ''), names);
@@ -36,7 +36,7 @@ export function example(written: string): Start {
 const SIZE = { width: 1280, height: 720 };
 
 /** A scene that zooms from the whole set to a location file's view, and needs the file no more. */
-export function zoomTo(path: string): Start {
+export function zoomTo(path: string): StartingScene {
   let location;
   try {
     location = readLocation(path, DISK);
@@ -108,7 +108,7 @@ function silenced(text: string, missing: readonly string[]): { text: string; sou
  * A start from a picture or video: the scene that it carries, to be written in `folder`, or else a zoom to
  * the location that another program saved in it.
  */
-export function recovered(path: string, folder: string): Start {
+export function recovered(path: string, folder: string): StartingScene {
   if (carriesLocation(path)) return zoomTo(path);
   const { scene, files = [], ...take } = readRecord(path);
   const missing = files.slice(-MOST_FILES_TOLD).filter((name) => !existsSync(join(folder, name)));

@@ -20,7 +20,7 @@ import {
 import { trackAt } from '../../scene/keys/by-path.js';
 import { CAPTIONS } from '../../scene/keys/caption-keys.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
-import { SUBJECT_KEYS } from '../../scene/location/values.js';
+import { SUBJECT_KEYS } from '../../scene/location/as-keys.js';
 import type { Keyframe, Scene, Track } from '../../scene/scene.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import { memberKeysIn, put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';

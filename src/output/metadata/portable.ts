@@ -24,7 +24,7 @@ import {
   put,
   readTree,
   remove,
-  secondsOf,
+  writtenSeconds,
   sectionOf,
   sectionsOf,
   valueAt,
@@ -40,7 +40,7 @@ const CAMERA = ['view.center', 'view.zoom'];
 function changeRate(top: Section, scene: Scene, fps: Tree): void {
   const inSeconds = (time: Tree): Tree => {
     if (Array.isArray(time)) return time.map(inSeconds);
-    return /f$/i.test(time as string) ? `${secondsOf(time, top, scene)}s` : time;
+    return /f$/i.test(time as string) ? `${writtenSeconds(time, top, scene)}s` : time;
   };
   for (const section of [top, ...keyframesOf(top)]) {
     for (const key of ['duration', 'review.times', 'at']) {

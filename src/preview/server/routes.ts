@@ -9,12 +9,12 @@ import type { Scene } from '../../scene/scene.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';
 import type { Frame } from '../../timeline/frame.js';
 import { valuesShown } from '../controls.js';
-import type { History, Write } from '../file/history.js';
 import { keyframeYaml } from '../file/keyframe.js';
 import { changedMeanwhile } from '../file/replace.js';
+import type { History, Write } from '../file/undo.js';
 import { trying, type Version } from '../file/version.js';
 import type { WatchedScene } from '../file/watched-scene.js';
-import { addKeyframe, alterKeyframe, writeValues } from '../file/writes.js';
+import { addKeyframe, alterKeyframe, writeValues } from '../file/write-scene.js';
 import { pngOf } from '../pictures/png.js';
 import type { ProgressiveRenderer, Show } from '../pictures/progressive.js';
 import type { Added, Calls, Message, Requests, Vantage } from '../protocol.js';
@@ -39,55 +39,6 @@ function send(response: ServerResponse, message: Message, rgb: Uint8Array = Buff
 
 /** A page with this many bytes still unsent is sent only the final pass. */
 const BACKLOG_BYTES = 2 ** 24;
-
-function pictureRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'picture'> {
-  return async (asked, signal, response) => {
-    const { current } = watched;
-    const { kind, vantage } = asked;
-    const show: Show = (pass, rgb) => {
-      if (pass.done === 1 || response.writableLength < BACKLOG_BYTES) send(response, { pass }, rgb);
-    };
-    response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
-    try {
-      const { shown } = trying(current, vantage);
-      send(response, { values: valuesShown(sceneOf(shown, vantage), vantage.seconds) });
-      const frame =
-        kind === 'julia' ? juliaFrameOf(shown, vantage, asked.point) : frameOf(shown, vantage);
-      await (kind === 'sharpening'
-        ? renderer.sharpen(frame, signal, show)
-        : renderer.sketch(frame, asked.side, signal, kind === 'playback', show));
-    } catch (error) {
-      if (!signal.aborted) send(response, { failure: (error as Error).message });
-    }
-    response.end();
-  };
-}
-
-function pngRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'png'> {
-  return async ({ vantage }, signal, response) => {
-    const png = await pngOf(trying(watched.current, vantage), vantage, renderer, signal);
-    response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
-  };
-}
-
-function reelRoute(watched: WatchedScene, renderer: ProgressiveRenderer): Route<'reel'> {
-  return async (asked, signal, response) => {
-    const { vantage, first } = asked;
-    const shown = sceneOf(trying(watched.current, vantage).shown, vantage);
-    if (first >= shown.frames) throw new Refusal(400, `The clip has no frame ${first}.`);
-    const count = Math.min(shown.frames - first, asked.count);
-    const frame = (index: number): Frame =>
-      frameOf(shown, { seconds: timeOfFrame(shown, first + index) });
-    response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
-    let next = first;
-    for await (const jpeg of renderer.reel(count, frame, signal)) {
-      const values = valuesShown(shown, timeOfFrame(shown, next));
-      send(response, { frame: next++, values }, jpeg);
-      if (response.writableNeedDrain) await once(response, 'drain', { signal });
-    }
-    response.end();
-  };
-}
 
 type Routes = { [Name in keyof Requests]: Route<Name> };
 
@@ -121,9 +72,47 @@ export function routesOf(
   }
 
   return {
-    picture: pictureRoute(watched, renderer),
-    reel: reelRoute(watched, renderer),
-    png: pngRoute(watched, renderer),
+    async picture(asked, signal, response) {
+      const { current } = watched;
+      const { kind, vantage } = asked;
+      const show: Show = (pass, rgb) => {
+        if (pass.done === 1 || response.writableLength < BACKLOG_BYTES)
+          send(response, { pass }, rgb);
+      };
+      response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
+      try {
+        const { shown } = trying(current, vantage);
+        send(response, { values: valuesShown(sceneOf(shown, vantage), vantage.seconds) });
+        const frame =
+          kind === 'julia' ? juliaFrameOf(shown, vantage, asked.point) : frameOf(shown, vantage);
+        await (kind === 'sharpening'
+          ? renderer.sharpen(frame, signal, show)
+          : renderer.sketch(frame, asked.side, signal, kind === 'playback', show));
+      } catch (error) {
+        if (!signal.aborted) send(response, { failure: (error as Error).message });
+      }
+      response.end();
+    },
+    async reel(asked, signal, response) {
+      const { vantage, first } = asked;
+      const shown = sceneOf(trying(watched.current, vantage).shown, vantage);
+      if (first >= shown.frames) throw new Refusal(400, `The clip has no frame ${first}.`);
+      const count = Math.min(shown.frames - first, asked.count);
+      const frame = (index: number): Frame =>
+        frameOf(shown, { seconds: timeOfFrame(shown, first + index) });
+      response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
+      let next = first;
+      for await (const jpeg of renderer.reel(count, frame, signal)) {
+        const values = valuesShown(shown, timeOfFrame(shown, next));
+        send(response, { frame: next++, values }, jpeg);
+        if (response.writableNeedDrain) await once(response, 'drain', { signal });
+      }
+      response.end();
+    },
+    async png({ vantage }, signal, response) {
+      const png = await pngOf(trying(watched.current, vantage), vantage, renderer, signal);
+      response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
+    },
     time: json<'time'>(({ text }) => {
       const { fps, duration } = watched.current.scene;
       return { seconds: Math.min(LATEST_SECONDS, parseSeconds(text, fps, duration)) };

@@ -8,7 +8,7 @@ import { EASE_NAMES } from '../../scene/keys/clip-keys.js';
 import { SAME_TIME } from '../../scene/tracks.js';
 import { FULL, READINGS_A_SECOND, type Sound } from '../../sound/signals.js';
 import { controlsOf } from '../controls.js';
-import type { History } from '../file/history.js';
+import type { History } from '../file/undo.js';
 import { easesOf, type Version } from '../file/version.js';
 import type { WatchedScene } from '../file/watched-scene.js';
 import type { Clip, Status, Waveform } from '../protocol.js';

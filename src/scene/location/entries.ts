@@ -1,3 +1,4 @@
+/** A location file's values by name, and the judgment of keys that no reader knows. */
 import { LARGEST_RADIUS } from '../../formula/maps.js';
 import { parseZoom } from '../../keys/geometry.js';
 import { LIMITS } from '../../keys/limits.js';

@@ -105,7 +105,7 @@ const NAMED = new Map([
 const EXPONENTS = /(?<=\^)\d+/g;
 
 /** The map whose steps are these terms in turn, each plus c. A mistake is reported at the key `name`. */
-export function hybridMap(
+export function mapOfSteps(
   entries: Entries,
   name: string,
   terms: readonly Term[],

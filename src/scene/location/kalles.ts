@@ -13,7 +13,7 @@ import {
   exactly,
   folded,
   FOLDS,
-  hybridMap,
+  mapOfSteps,
   product,
   raised,
   termOf,
@@ -261,12 +261,12 @@ function typeOf(entries: Entries, isOld: boolean): Term {
 /** `isOld` is true for a file from before version 2.15. */
 function kallesFormula(entries: Entries, isOld: boolean): KallesFormula {
   if (!entries.isOn('UseHybridFormula'))
-    return { ...hybridMap(entries, 'FractalType', [typeOf(entries, isOld)]), isFoldedPower: true };
+    return { ...mapOfSteps(entries, 'FractalType', [typeOf(entries, isOld)]), isFoldedPower: true };
   entries.require('HybridFormula');
   const stanzas = entries.read('HybridFormula', (text) => text.split('/').slice(1))!;
   const lines = stanzas.flatMap((stanza) => stanza.split('|').slice(1));
   return {
-    ...hybridMap(entries, 'HybridFormula', entries.read('HybridFormula', hybridSteps)!),
+    ...mapOfSteps(entries, 'HybridFormula', entries.read('HybridFormula', hybridSteps)!),
     isFoldedPower: lines.every((line) => FOLDED_POWER.test(line)),
   };
 }

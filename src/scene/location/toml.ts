@@ -10,7 +10,7 @@ import {
   exactly,
   folded,
   FOLDS,
-  hybridMap,
+  mapOfSteps,
   product,
   raised,
   termOf,
@@ -141,7 +141,7 @@ function fraktaler(entries: Entries, formulas: number): Location {
     flip: isReflected !== isUpended,
     stretch: entries.stretch(amount, entries.number(amount) / 100, direction),
     iterations: entries.iterations('bailout.iterations') ?? 1024,
-    ...hybridMap(entries, 'formula.0.opcodes', steps),
+    ...mapOfSteps(entries, 'formula.0.opcodes', steps),
     bailout: entries.bailout(radius, entries.number(radius, Infinity), 2),
     omissions: entries.omissions,
   };
@@ -166,7 +166,8 @@ function afterOpcodes(text: string): Term | undefined {
   if (words.pop() !== 'add') throw new Mistake('opcodes must end with add. Add it.');
   let [z, stored] = [Z, Z];
   for (const word of words) {
-    const [fold, degrees] = [FOLDS.find((name) => name === word), /^rot\{(.*)\}$/.exec(word)?.[1]];
+    const fold = FOLDS.find((name) => name === word);
+    const degrees = /^rot\{(.*)\}$/.exec(word)?.[1];
     if (fold) z = folded(z, fold);
     else if (word === 'store') stored = z;
     else if (word === 'sqr') z = raised(z, 2);

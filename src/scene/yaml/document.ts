@@ -1,3 +1,4 @@
+/** Turns a YAML document into nodes that know their places, with aliases and merges expanded. */
 import {
   isAlias,
   isMap,

@@ -1,3 +1,4 @@
+/** Parses YAML, within limits, and explains the slips that its syntax invites. */
 import {
   Composer,
   CST,

@@ -57,7 +57,7 @@ export function keyframesOf({ keyframes }: Section): Section[] {
 }
 
 /** A time in seconds. A time in frames uses the fps written in `top`, even if an override changes the fps. */
-export function secondsOf(time: Tree | undefined, top: Section, scene: Scene): number {
+export function writtenSeconds(time: Tree | undefined, top: Section, scene: Scene): number {
   const fps = top.fps === undefined ? DEFAULT_FPS : parseRate(top.fps as string);
   return parseSeconds(time as string, fps, scene.duration);
 }
@@ -71,7 +71,7 @@ export interface Timed {
 /** The scene's top level, and then each keyframe in the order in which they are written. */
 export function sectionsOf(top: Section, scene: Scene): [Timed, ...Timed[]] {
   const timed = (section: Section): Timed => ({
-    seconds: secondsOf(section.at, top, scene),
+    seconds: writtenSeconds(section.at, top, scene),
     section,
   });
   return [{ seconds: 0, section: top }, ...keyframesOf(top).map(timed)];

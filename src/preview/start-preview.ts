@@ -13,7 +13,7 @@ import { UsageError } from '../messages/mistakes.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
 import type { BackendChoice } from '../pipeline/backends/choice.js';
 import { threadCount } from '../pipeline/open-runner.js';
-import { History } from './file/history.js';
+import { History } from './file/undo.js';
 import { WatchedScene } from './file/watched-scene.js';
 import { JobQueue } from './pictures/job-queue.js';
 import { poolOpener } from './pictures/pools.js';
@@ -86,7 +86,7 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   const routes = routesOf(watched, history, new ProgressiveRenderer(queue), searches);
   const token = newToken();
   // ajv is slow to load, so it waits until the address is printed and the browser is starting.
-  const checks = setImmediate().then(() => import('./server/request.js'));
+  const checks = setImmediate().then(() => import('./server/request-body.js'));
   let underWay = 0;
 
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- It pairs a route with its request.
@@ -102,8 +102,8 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
       underWay--;
       wanted.abort();
     });
-    const { readRequest } = await checks;
-    await routes[name](await readRequest(name, request), wanted.signal, response);
+    const { readBody } = await checks;
+    await routes[name](await readBody(name, request), wanted.signal, response);
   }
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {

@@ -13,9 +13,9 @@ import { nested } from '../../scene/yaml/print.js';
 import { keyframesOf, readTree, valueAt } from '../../scene/yaml/tree.js';
 import type { Added, KeyframeChange, Vantage } from '../protocol.js';
 import { placeOf, shows } from '../vantage.js';
-import type { Write } from './history.js';
 import { keyframeSeconds, keyframeValues, SceneEditor, timeText, triedIn } from './keyframe.js';
 import { BY_HAND, bytesAsSeen, parsedEdit, replace, sharesValues, spliced } from './replace.js';
+import type { Write } from './undo.js';
 import { keyframeTimes, trying, writtenKeyframes, type Version } from './version.js';
 
 /**

@@ -2,7 +2,7 @@
 import { log10Of } from '../../numeric/decimal-text.js';
 
 /** A scene's text, the options to render it with, and what the user should know of it. */
-export interface Start {
+export interface StartingScene {
   readonly text: string;
   /** Command-line options, each after a space, as in ` --frame 48 --draft`. */
   readonly flags?: string;

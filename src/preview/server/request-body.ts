@@ -53,7 +53,7 @@ const SCHEMAS: Record<keyof Requests, SchemaObject> = {
   retrace: record({ direction: among('undo', 'redo') }),
 };
 
-export async function readRequest<Name extends keyof Requests>(
+export async function readBody<Name extends keyof Requests>(
   name: Name,
   request: IncomingMessage,
 ): Promise<Requests[Name]> {
