@@ -4,9 +4,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Redis } from 'ioredis';
 import { Farm } from '../dist/pipeline/farm/farm.js';
-import { renderFrames } from '../dist/pipeline/clip/frames.js';
+import { renderFrames } from '../dist/clip/frames.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
-import { select } from '../dist/pipeline/clip/selection.js';
+import { select } from '../dist/clip/selection.js';
 import { parseScene } from '../dist/node/load.js';
 import { command, fromRoot, growthRow, race, sceneFile, scratch, speedRow } from './measure.js';
 
@@ -64,7 +64,7 @@ function start(children, program, args, ready) {
 
 /** This process's CPU time, in milliseconds, for a scene's frames with no encoder and no saving. */
 async function cpuTime(runner, { scene, need }) {
-  const sequence = { ...select(parseScene(JSON.stringify(scene)), {}), needs: [need] };
+  const sequence = { ...select(parseScene(JSON.stringify(scene)), {}), formats: [need] };
   const before = process.cpuUsage();
   const frames = renderFrames(sequence, runner);
   while (!(await frames.next()).done);

@@ -1,9 +1,9 @@
 // What a GPU's render costs besides the GPU's own work, on a stand-in device that takes no time.
 import { existsSync, mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { renderFrames } from '../dist/pipeline/clip/frames.js';
-import { select } from '../dist/pipeline/clip/selection.js';
-import { discardBuffer } from '../dist/pipeline/jobs/frame-buffer.js';
+import { renderFrames } from '../dist/clip/frames.js';
+import { select } from '../dist/clip/selection.js';
+import { discardBuffer } from '../dist/image/frame-buffer.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { loadScene } from '../dist/node/load.js';
 import { cpuTimed, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
@@ -51,7 +51,7 @@ async function trafficOf(path) {
     // Its arithmetic is tested once, and in no frame.
     await pool.device.ready();
     pool.device.heap.queue.traffic = traffic;
-    const sequence = { ...selection, needs: ['yuv420'], reuse: true };
+    const sequence = { ...selection, formats: ['yuv420'], reuse: true };
     for await (const frame of renderFrames(sequence, pool)) discardBuffer(frame);
     return { ...traffic, ...selection };
   } finally {
@@ -78,7 +78,7 @@ export const GPU = Object.fromEntries(
   ['zoom', 'power-sweep', 'deep-zoom', 'nebulabrot'].map((name) => [
     `gpu-${name}`,
     () => {
-      if (!existsSync(SWIFTSHADER)) throw new Unavailable('it needs Linux and SwiftShader');
+      if (!existsSync(SWIFTSHADER)) throw new Unavailable('it formats Linux and SwiftShader');
       return rowsOf(name);
     },
   ]),

@@ -1,12 +1,13 @@
 // The product's own jobs, run on the calling thread.
+import { renderOne } from '../dist/clip/frames.js';
+import { selectTimes } from '../dist/clip/selection.js';
 import { methodOf } from '../dist/escape/method.js';
 import { rowsToSample, tilesGivenBy } from '../dist/escape/sampling/mirror.js';
+import { discardBuffer, paste } from '../dist/image/frame-buffer.js';
 import { tilesOf } from '../dist/image/tile.js';
 import { nativeCompilers } from '../dist/kernel/backends/native/compiler.js';
 import { parseScene } from '../dist/node/load.js';
 import { openBackend } from '../dist/pipeline/backends/open-backend.js';
-import { renderFrames } from '../dist/pipeline/clip/frames.js';
-import { discardBuffer, paste } from '../dist/pipeline/jobs/frame-buffer.js';
 import { frameAt } from '../dist/timeline/frame-at.js';
 
 /** A function that gives a scene's numbers, as a `.npy` file would hold them. */
@@ -18,9 +19,8 @@ export async function numbersOn(backend) {
     run: (job) => (last = last.then(async () => (await run(job)).result)),
   };
   return async (scene) => {
-    const frame = frameAt(parseScene(JSON.stringify(scene)), 0);
-    const frames = renderFrames({ count: 1, frame: () => frame, needs: ['numbers'] }, runner);
-    return (await frames.next()).value.numbers.data;
+    const still = selectTimes(parseScene(JSON.stringify(scene)), [0]);
+    return (await renderOne({ ...still, formats: ['numbers'] }, runner)).numbers;
   };
 }
 
@@ -35,7 +35,7 @@ export async function fillerOn(backend) {
       size,
       method: methodOf(pictures[0].value, size),
       antialias: 1,
-      needs: ['numbers'],
+      formats: ['numbers'],
     };
     for (const tile of tilesOf({ ...size, height: rowsToSample(job.picture, size) }, 1)) {
       const { result } = await run({ ...job, tile });

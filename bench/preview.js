@@ -1,11 +1,11 @@
 // How soon the preview answers a scrub, through its server as the page asks.
 import { setTimeout as wait } from 'node:timers/promises';
-import { renderFrames } from '../dist/pipeline/clip/frames.js';
-import { ThreadPool } from '../dist/pipeline/threads/pool.js';
-import { threadCount } from '../dist/pipeline/open-runner.js';
-import { select } from '../dist/pipeline/clip/selection.js';
-import { startPreview } from '../dist/preview/start-preview.js';
+import { select } from '../dist/clip/selection.js';
 import { loadScene } from '../dist/node/load.js';
+import { renderFrames } from '../dist/pipeline/clip/frames.js';
+import { threadCount } from '../dist/pipeline/open-runner.js';
+import { ThreadPool } from '../dist/pipeline/threads/pool.js';
+import { startPreview } from '../dist/preview/start-preview.js';
 import { fromRoot, growthRow, timed } from './measure.js';
 
 const SCENE = fromRoot('scenes/zoom.yaml');
@@ -25,7 +25,7 @@ async function meanMilliseconds(secondsAt) {
 async function exactFrames() {
   const scene = loadScene(SCENE);
   const pool = new ThreadPool(threadCount({}), 'cpu', () => undefined);
-  const frame = (at) => renderFrames({ ...select(scene, { at }), needs: ['rgb8'] }, pool).next();
+  const frame = (at) => renderFrames({ ...select(scene, { at }), formats: ['rgb8'] }, pool).next();
   const mean = await meanMilliseconds(async (at) => (await timed(() => frame(at))).seconds);
   await pool.close();
   return mean;

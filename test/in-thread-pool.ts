@@ -1,7 +1,7 @@
 /** Stands in for `pipeline/threads/pool.js`, where starting threads for each render would take most of the time. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Dispatcher } from '../src/pipeline/backends/dispatcher.js';
-import { followsOrbits } from '../src/pipeline/jobs/job.js';
+import { followsOrbits } from '../src/runners/choice.js';
+import { Dispatcher } from '../src/runners/dispatcher.js';
 import { runner } from './in-thread.js';
 
 export class ThreadPool extends Dispatcher {

@@ -1,8 +1,9 @@
 /** Renders scenes on the test's own thread. */
-import { renderFrames } from '../src/pipeline/clip/frames.js';
-import { openBackend } from '../src/pipeline/backends/open-backend.js';
+import { renderFrames, renderOne } from '../src/clip/frames.js';
+import { selectTimes } from '../src/clip/selection.js';
 import { parseScene } from '../src/node/load.js';
-import { frameAt, timeOfFrame } from '../src/timeline/frame-at.js';
+import { openBackend } from '../src/pipeline/backends/open-backend.js';
+import { timeOfFrame } from '../src/timeline/frame-at.js';
 
 /** A runner that gives `run` its jobs in turn, as a thread takes them. */
 export function oneAtATime(run) {
@@ -23,14 +24,21 @@ export const runner = oneAtATime(async (job) => (await run(job)).result);
 export const sceneOf = (scene) =>
   parseScene(typeof scene === 'string' ? scene : JSON.stringify(scene));
 
+/** All of a scene's frames, with no check of their depth. */
+export const everyFrame = (scene) =>
+  selectTimes(
+    scene,
+    Array.from({ length: scene.frames }, (_, index) => timeOfFrame(scene, index)),
+  );
+
 export async function render(scene, need, seconds = 0) {
-  const frame = frameAt(sceneOf(scene), seconds);
-  const frames = renderFrames({ count: 1, frame: () => frame, needs: [need] }, runner);
-  return (await frames.next()).value[need];
+  return (await renderOne({ ...selectTimes(sceneOf(scene), [seconds]), formats: [need] }, runner))[
+    need
+  ];
 }
 
-export const numbersOf = async (scene, seconds = 0): Promise<Float64Array> =>
-  (await render(scene, 'numbers', seconds)).data;
+export const numbersOf = (scene, seconds = 0): Promise<Float64Array> =>
+  render(scene, 'numbers', seconds);
 export const pixelsOf = (scene, seconds = 0): Promise<Uint8Array> => render(scene, 'rgb8', seconds);
 
 /** A job that fetches several frames counts as one for each. */
@@ -41,8 +49,7 @@ export async function clipOf(values, reuse = true) {
   const scene = sceneOf(values);
   const [jobs, frames]: [{ kind: string }[], Uint8Array[]] = [[], []];
   const counting = { ...runner, run: (job) => (jobs.push(...partsOf(job)), runner.run(job)) };
-  const frame = (index) => frameAt(scene, timeOfFrame(scene, index));
-  const sequence = { count: scene.frames, frame, needs: ['rgb8'], reuse };
+  const sequence = { ...everyFrame(scene), formats: ['rgb8'], reuse };
   for await (const { rgb8 } of renderFrames(sequence, counting)) frames.push(rgb8);
   return { frames, jobs: (kind) => jobs.filter((job) => job.kind === kind).length };
 }

@@ -2,9 +2,10 @@
 import { availableParallelism, cpus } from 'node:os';
 import { findGmp } from '../kernel/backends/native/gmp.js';
 import { findFfmpeg } from '../node/ffmpeg.js';
-import type { BackendChoice, BackendReport } from '../pipeline/backends/choice.js';
+import type { BackendReport } from '../pipeline/backends/choice.js';
 import { probeBackends } from '../pipeline/backends/probe.js';
 import { threadCount } from '../pipeline/open-runner.js';
+import type { BackendChoice } from '../runners/choice.js';
 import { EXIT } from './options.js';
 
 export interface DoctorFlags {

@@ -1,15 +1,19 @@
 /** `render check` and `render info`, which read a scene and write no file. */
+import { checkDepth, refuseTooDeep, TooDeep } from '../clip/depth-limit.js';
+import { finalFrames } from '../clip/frames.js';
+import { selectTimes } from '../clip/selection.js';
+import type { Runner } from '../engine/runner.js';
 import { UsageError } from '../messages/mistakes.js';
 import { counted } from '../messages/wording.js';
 import { rateText } from '../numeric/rate.js';
 import { sizeText } from '../numeric/size.js';
 import { strongestOf } from '../numeric/weighted.js';
-import { checkDepth, refuseTooDeep, TooDeep } from '../pipeline/clip/depth-limit.js';
+import type { Frame } from '../picture/picture.js';
+import type { ThreadPool } from '../pipeline/threads/pool.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { describeAt } from '../timeline/describe.js';
 import { frameAt, timeOfFrame } from '../timeline/frame-at.js';
-import type { Frame } from '../timeline/frame.js';
 import { parseTime } from '../timeline/load.js';
 import { EXIT, type MomentFlags } from './options.js';
 import { loadAndWarn, printNote } from './terminal.js';
@@ -60,21 +64,24 @@ export async function info(path: string, flags: InfoFlags): Promise<void> {
   );
 }
 
-/** The limit that `iterations: auto` chooses after probing the place. A frame that is too deep is not probed. */
+/** The limit that `iterations: auto` rises to after probing the place. A frame that is too deep is not probed. */
 async function chosenIterations(scene: Scene, at: number): Promise<{ iterations?: number }> {
   const frame = frameAt(scene, at);
-  if (!frame.probeFrames?.flat().length || isTooDeep(frame, scene, at)) return {};
-  const [{ withEnoughIterations }, { quietContext }, { ThreadPool }] = await Promise.all([
-    import('../pipeline/escape/auto-iterations.js'),
-    import('../pipeline/jobs/runner.js'),
-    import('../pipeline/threads/pool.js'),
-  ]);
-  const runner = new ThreadPool(1, 'cpu', () => undefined);
+  if (isTooDeep(frame, scene, at)) return {};
+  let pool: Promise<ThreadPool> | undefined;
+  async function openPool(): Promise<ThreadPool> {
+    const { ThreadPool } = await import('../pipeline/threads/pool.js');
+    return new ThreadPool(1, 'cpu', () => undefined);
+  }
+  const runner: Runner = { threads: 1, run: async (job) => (await (pool ??= openPool())).run(job) };
   try {
-    const [raised] = await withEnoughIterations([frame], quietContext(runner));
-    return { iterations: strongestOf(raised!.pictures).dynamics.iterations };
+    const [final] = await finalFrames(selectTimes(scene, [at], { isPlain: true }), runner);
+    const [before, iterations] = [frame, final!].map(
+      ({ pictures }) => strongestOf(pictures).dynamics.iterations,
+    );
+    return iterations === before ? {} : { iterations };
   } finally {
-    await runner.close();
+    await (await pool)?.close();
   }
 }
 

@@ -1,6 +1,6 @@
 /** What the commands that render share: where they work, and how Ctrl-C stops them. */
 import { UsageError } from '../messages/mistakes.js';
-import { BACKEND_CHOICES, type BackendChoice } from '../pipeline/backends/choice.js';
+import { BACKEND_CHOICES, type BackendChoice } from '../runners/choice.js';
 import { EXIT } from './options.js';
 
 export interface WorkFlags {

@@ -1,10 +1,10 @@
 /** `render SCENE…`, which checks all the scenes and then renders each in turn. */
 import { join } from 'node:path';
+import { select } from '../clip/selection.js';
 import { UsageError } from '../messages/mistakes.js';
 import { counted, formatSeconds } from '../messages/wording.js';
 import { checkEach } from '../node/load.js';
 import { fileKey } from '../output/paths.js';
-import { select } from '../pipeline/clip/selection.js';
 import { checkOutputs, inputsOf, outputPaths } from '../pipeline/outputs.js';
 import { renderScene, type RenderOptions, type Summary } from '../pipeline/render-scene.js';
 import { saveSettings } from '../pipeline/saved/settings.js';

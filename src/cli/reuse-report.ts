@@ -1,11 +1,12 @@
 /** Says which of a clip's frames will be built from shared samples, and why the others will not. */
+import { select } from '../clip/selection.js';
+import { spansOf, subjectsOf, type ListedSpan } from '../clip/spans.js';
+import type { Subject } from '../engine/renderer.js';
+import { WITHOUT_GPU } from '../escape/deep/sharing.js';
 import { isEscape, type EscapePicture } from '../escape/picture.js';
-import { planFrames } from '../pipeline/clip/plan.js';
-import { select } from '../pipeline/clip/selection.js';
-import { spansOf } from '../pipeline/clip/spans.js';
-import { reuseKey } from '../pipeline/zoom/reuse.js';
+import { candidatesOf, escapeRenderer } from '../escape/renderer.js';
+import { reuseKey, zoomsOf } from '../escape/zoom/reuse.js';
 import type { Scene } from '../scene/scene.js';
-import type { Frame } from '../timeline/frame.js';
 
 const MOST_LINES = 12;
 const REUSED = {
@@ -13,14 +14,13 @@ const REUSED = {
   again: 'reused from another sampling of the plane',
 };
 
-function onlyEscapeIn(frame: Frame | undefined): EscapePicture | undefined {
-  const [only, other] = frame?.pictures ?? [];
+function onlyEscapeIn([only, other]: readonly Subject[] = []): EscapePicture | undefined {
   return !other && only && isEscape(only.value) ? only.value : undefined;
 }
 
-function whyNotReused(frames: readonly Frame[], index: number): string {
+function whyNotReused(frames: ListedSpan['frames'], index: number): string {
   const frame = frames[index]!;
-  if (frame.pictures.length > 1) return 'since they cross-fade';
+  if (frame.length > 1) return 'since they cross-fade';
   const picture = onlyEscapeIn(frame);
   if (!picture) return 'as density modes are';
   const key = reuseKey(picture);
@@ -43,18 +43,15 @@ interface Run {
 /** A line for each run of frames. If a clip is planned in several spans, only the first span is reported. */
 export async function reuseReport(scene: Scene): Promise<string[]> {
   const runs: Run[] = [];
-  for await (const { frames } of spansOf(select(scene, {}), () => undefined)) {
+  const selection = select(scene, {});
+  for await (const { frames } of spansOf(selection)) {
     // Reference orbits are not planned: reuse does not depend on them, and each frame's precision is slow to
     // find.
-    const plans = planFrames(
-      frames,
-      true,
-      () => false,
-      undefined,
-      () => undefined,
-    );
+    const subjects = subjectsOf(escapeRenderer, frames);
+    const span = { ...selection, frames: frames.length };
+    const zooms = [...zoomsOf(candidatesOf(subjects), span, WITHOUT_GPU)];
     frames.forEach((_, index) => {
-      const strip = plans.get(index)?.reuse?.zoom;
+      const strip = zooms.find(({ first, count }) => first <= index && index < first + count);
       const verdict = strip ? REUSED.first : `computed one by one, ${whyNotReused(frames, index)}`;
       const last = runs.at(-1);
       if (last?.verdict === verdict && last.strip === strip) last.to = index;

@@ -19,7 +19,7 @@ export interface Fit {
 export interface EscapeColor extends Fields<typeof ESCAPE_COLOR_KEYS> {
   /** The layers over the base, from the lowest up. */
   readonly layers: readonly Layer[];
-  /** The pipeline adds the fit, which it computes from the frame's `fitting`. */
+  /** With `cycle: auto`. A render adds it, once it has probed the clip's counts. */
   readonly fit?: Fit;
   /** The settings of each measure in use that has any. */
   readonly settings: Readonly<Partial<Record<MeasureName, SettingValues>>>;

@@ -69,25 +69,35 @@ export function copyImage(to: Image, from: Image): Image {
 
 const addKernel = kernel({
   name: 'addImage',
-  signature: { ...IMAGE, other: 'f32', otherPitch: 'int', weight: 'real' },
+  signature: { ...IMAGE, rows: 'int', stride: 'int', other: 'f32', otherPitch: 'int', weight: 'real' },
   precision: inFloats,
   build(k, inputs, planes: number) {
     const others = planesOf({ light: inputs.other, pitch: inputs.otherPitch }, planes);
-    planesOf(inputs, planes).forEach((plane, channel) =>
-      k.groups(inputs.count, ({ at, exists }) => {
-        const added = exists.keep(others[channel]!.load(at).mul(inputs.weight));
-        plane.store(at, plane.load(at).add(added));
+    k.across(inputs.rows, (row) =>
+      planesOf(inputs, planes).forEach((plane, channel) => {
+        const to = plane.from(row.mul(inputs.stride));
+        const from = others[channel]!.from(row.mul(inputs.count));
+        k.groups(inputs.count, ({ at, exists }) =>
+          to.store(at, to.load(at).add(exists.keep(from.load(at).mul(inputs.weight)))),
+        );
       }),
     );
   },
 });
 
-/** Adds `weight` times the light of `other` to `sum`. */
-export function addImage(processor: Processor, sum: Image, other: Image, weight: number): void {
-  processor.load(
-    addKernel,
-    sum.planes,
-  )({ ...sum, other: other.light, otherPitch: other.pitch, weight });
+/**
+ * Adds `weight` times the light of `other` to `sum`. To add within a rectangle, `sum` is its first row, and
+ * its `rows` lie `stride` pixels apart.
+ */
+export function addImage(
+  processor: Processor,
+  sum: Image,
+  other: Image,
+  weight: number,
+  rectangle = { rows: 1, stride: 0 },
+): void {
+  const add = processor.load(addKernel, sum.planes);
+  add({ ...sum, ...rectangle, other: other.light, otherPitch: other.pitch, weight });
 }
 
 /** A color's red, green and blue with the premultiplication by alpha undone, if it has an alpha. */

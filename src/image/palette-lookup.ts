@@ -4,6 +4,7 @@ import type { Processor } from '../kernel/backends/processor.js';
 import type { KernelArray } from '../kernel/language/arrays.js';
 import type { Vec } from '../kernel/language/values.js';
 import type { Weighted } from '../numeric/weighted.js';
+import { toSrgb } from '../palette/color-spaces.js';
 import { alphaTable, paletteTable } from '../palette/curve.js';
 import { PASS_STEPS, type Palette } from '../palette/palette.js';
 import { CHANNELS } from './image.js';
@@ -50,3 +51,14 @@ export function lookUp(table: KernelArray, position: Vec, channels = CHANNELS): 
   const [from, to] = [table.gatherQuad(first), table.gatherQuad(first, ENTRY)];
   return from.slice(0, channels).map((light, n) => light.add(to[n]!.sub(light).mul(share)));
 }
+
+/** The color difference that counts as rounding, in levels of 255. */
+const ROUNDING = 1.5;
+
+/** Whether all of a palette lies within rounding of its first color. */
+export function isOneColor(palette: readonly Weighted<Palette>[]): boolean {
+  const levels = paletteTable(palette).map((light) => 255 * toSrgb(light));
+  return levels.every((level, n) => Math.abs(level - levels[n % 3]!) <= ROUNDING);
+}
+
+export const PLAIN_PALETTE = 'color.palette has only one color here. Give it more.';

@@ -4,7 +4,7 @@
  */
 import type { SchemaObject } from 'ajv';
 import { PACKED_FORMATS } from '../image/pixel-formats.js';
-import { BACKEND_CHOICES } from '../pipeline/backends/choice.js';
+import { BACKEND_CHOICES } from '../runners/choice.js';
 
 type Described = SchemaObject & { readonly description: string };
 

@@ -1,14 +1,13 @@
 /** Renders to arrays in memory, where render.ts writes files. */
+import { flatFrameWatch } from '../clip/flat-frames.js';
+import * as pipeline from '../clip/frames.js';
+import { select, selectAt, type Selection } from '../clip/selection.js';
+import type { FrameBuffer } from '../image/frame-buffer.js';
 import type { PackedFormat, Pixels } from '../image/pixel-formats.js';
-import type { Rendered } from '../output/sink.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
-import { flatFrameWatch } from '../pipeline/clip/flat-frames.js';
-import * as pipeline from '../pipeline/clip/frames.js';
-import { select, type Selection } from '../pipeline/clip/selection.js';
 import { openRunner } from '../pipeline/open-runner.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
-import { timeOfFrame } from '../timeline/frame-at.js';
 import { checkOptions } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
 import { refuseBoth, supervised, type FrameRange, type WorkOptions } from './work.js';
@@ -50,23 +49,12 @@ export interface FramesOptions<Format extends FrameFormat = 'rgb8'> extends Work
   readonly exact?: boolean;
 }
 
-interface Moments extends Pick<Selection, 'count' | 'frame'> {
-  readonly time: (index: number) => number;
-}
-
-function momentsOf(scene: LoadedScene, options: FramesOptions<FrameFormat>): Moments {
-  const { frames, times, draft } = options;
-  if (!times) {
-    const selection = select(scene, { frames, draft });
-    return { ...selection, time: (index) => timeOfFrame(scene, selection.first + index) };
-  }
-  const seconds = times.map((time) => secondsAt(time, scene));
-  const selections = seconds.map((at) => select(scene, { at, draft }));
-  return {
-    count: times.length,
-    frame: (index) => selections[index]!.frame(0),
-    time: (index) => seconds[index]!,
-  };
+function selected(
+  scene: LoadedScene,
+  { frames, times, draft }: FramesOptions<FrameFormat>,
+): Selection {
+  const at = times?.map((time) => secondsAt(time, scene));
+  return at ? selectAt(scene, at, draft) : select(scene, { frames, draft });
 }
 
 /**
@@ -81,13 +69,13 @@ export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
   checkOptions('renderFrames', options);
   refuseBoth(options, 'frames', 'times');
   const { format = 'rgb8', exact, times } = options;
-  const moments = momentsOf(inside, options);
+  const selection = selected(inside, options);
   const work = supervised(options);
   const { signal, onProgress, onNote } = work.options;
   signal.throwIfAborted();
-  if (moments.count === 0) return;
+  if (selection.count === 0) return;
 
-  const { width, height } = moments.frame(0).size;
+  const { width, height } = selection.size;
   const note = withoutRepeats(onNote);
   const runner = await openRunner(work.options, note);
   let closing: Promise<void> | undefined;
@@ -95,27 +83,22 @@ export async function* renderFrames<Format extends FrameFormat = 'rgb8'>(
   // The caller may be between frames, and may never ask for the next.
   const onAbort = (): void => void close().catch(() => undefined);
   signal.addEventListener('abort', onAbort);
-  function frame(index: number): ReturnType<Moments['frame']> {
-    // Planning runs on this thread, so closing the runner would not stop it.
-    signal.throwIfAborted();
-    return moments.frame(index);
-  }
   try {
     const frames = pipeline.renderFrames(
-      { count: moments.count, frame, needs: [format], reuse: !exact && !times },
+      { ...selection, formats: [format], reuse: !exact && !times, signal },
       runner,
-      { note, progress: (done) => onProgress?.({ done, total: moments.count }) },
+      { note, progress: (done) => onProgress?.({ done, total: selection.count }) },
     );
-    const watch = flatFrameWatch(moments, inside.still, runner, note);
-    for (let index = 0; index < moments.count; index++) {
+    const watch = flatFrameWatch(selection, runner, note);
+    for (let index = 0; index < selection.count; index++) {
       signal.throwIfAborted();
-      const rendered = (await unlessStopped(frames.next(), [], signal)).value as Rendered;
+      const rendered = (await unlessStopped(frames.next(), [], signal)).value as FrameBuffer;
       await unlessStopped(watch(rendered, index), [], signal);
       // A caller may take the last frame and never resume the loop, so the threads end now.
-      if (index === moments.count - 1) await close();
-      const data = (rendered.numbers?.data ?? rendered[format]) as FrameArrays[Format];
+      if (index === selection.count - 1) await close();
+      const data = rendered[format] as FrameArrays[Format];
       const channels = data.length / (width * height);
-      yield { time: moments.time(index), width, height, channels, data };
+      yield { time: selection.time(index), width, height, channels, data };
     }
   } finally {
     work.end();

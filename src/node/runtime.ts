@@ -1,15 +1,20 @@
 /** The runtime of Node. The bundle finds each package by the exact form of its `createRequire` call. */
+import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import type * as Fontkit from 'fontkit';
+import { memoFolder } from '../kernel/backends/native/cache.js';
 import type { Runtime } from '../runtime/runtime.js';
 
 type Package<Name extends 'culori' | 'colorMaps' | 'toml'> = ReturnType<Runtime[Name]>;
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
+const bufferOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);
 
 const ZEROS = Buffer.alloc(4096);
+
+/** A digest of the sources, which only the bundle has. */
+declare const SOURCE_DIGEST: string | undefined;
 
 export const runtime: Runtime = {
   // The one-file build starts far sooner than culori's ES modules.
@@ -25,7 +30,23 @@ export const runtime: Runtime = {
   ownBuffer: (bytes) => Buffer.allocUnsafeSlow(bytes).buffer,
   sharedBuffer: (bytes) => new SharedArrayBuffer(bytes),
   // V8 copies and clears shared memory word by word, while a Buffer's `fill` uses memcpy.
-  copy: (to, from) => void bytesOf(to).fill(bytesOf(from), 0, from.byteLength),
-  zero: (array) => void bytesOf(array).fill(ZEROS),
+  copy: (to, from) => void bufferOf(to).fill(bufferOf(from), 0, from.byteLength),
+  zero: (array) => void bufferOf(array).fill(ZEROS),
+  areEqual: (a, b) => Buffer.compare(a, b) === 0,
+  sha256: (data) => createHash('sha256').update(data).digest('hex'),
+  diskCache() {
+    if (typeof SOURCE_DIGEST !== 'string') return undefined;
+    const memoOf = memoFolder('made by the bundle');
+    return (key, make) => {
+      const memo = memoOf(key, SOURCE_DIGEST);
+      const bytes = memo.data ?? make();
+      if (!memo.data) memo.write(Buffer.from(bytes));
+      return bytes;
+    };
+  },
+  debounced(action, milliseconds) {
+    const timer = setTimeout(action, milliseconds).unref();
+    return () => void timer.refresh();
+  },
   nextTurn: () => setImmediate(),
 };

@@ -3,7 +3,8 @@ import { statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { FileBytes } from '../node/file-bytes.js';
 import { attempt } from '../node/file-fault.js';
-import { bytesOf, type Numbers } from './sink.js';
+import type { Size } from '../numeric/size.js';
+import { bytesOf } from '../runtime/runtime.js';
 
 const MAGIC = '\x93NUMPY\x01\x00';
 const PREFIX_BYTES = MAGIC.length + 2;
@@ -12,8 +13,13 @@ const ALIGNMENT = 64;
 const SIGNATURE = "{'descr': '<f8',  ";
 
 /** NumPy's format 1.0: a magic string, the header's length, a padded header, then the numbers. */
-export async function writeNpy(path: string, { shape, data }: Numbers): Promise<void> {
-  const axes = shape.join(', ') + (shape.length === 1 ? ',' : '');
+export async function writeNpy(
+  path: string,
+  data: Float64Array,
+  { width, height }: Size,
+): Promise<void> {
+  const planes = data.length / (width * height);
+  const axes = [height, width, ...(planes > 1 ? [planes] : [])].join(', ');
   const fields = `${SIGNATURE}'fortran_order': False, 'shape': (${axes}), }`;
   const length = Math.ceil((PREFIX_BYTES + fields.length + 1) / ALIGNMENT) * ALIGNMENT;
   const header = Buffer.from(`${MAGIC}\0\0${fields}`.padEnd(length - 1) + '\n', 'latin1');

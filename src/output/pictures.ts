@@ -1,5 +1,6 @@
 /** The outputs that give each frame a file: pictures and numbers. */
 import type { Sharp } from 'sharp';
+import type { Format, FrameBuffer } from '../image/frame-buffer.js';
 import { packedFormat } from '../image/pixel-formats.js';
 import { UsageError } from '../messages/mistakes.js';
 import type { FileBytes } from '../node/file-bytes.js';
@@ -13,14 +14,7 @@ import {
 } from './metadata/in-pictures.js';
 import { writeNpy } from './npy.js';
 import { framePath, isSequence } from './paths.js';
-import {
-  checkSides,
-  formOf,
-  keepsAlpha,
-  type OutputPlan,
-  type Rendered,
-  type Sink,
-} from './sink.js';
+import { checkSides, formOf, keepsAlpha, type OutputPlan, type Sink } from './sink.js';
 import { WriteError, type Staging } from './staging.js';
 
 export interface ImageFormat {
@@ -38,8 +32,8 @@ function fileSink(
   path: string,
   plan: OutputPlan,
   staging: Staging,
-  needs: keyof Rendered,
-  save: (file: string, frame: Rendered, frameNumber: number) => Promise<unknown>,
+  needs: Format,
+  save: (file: string, frame: FrameBuffer, frameNumber: number) => Promise<unknown>,
 ): Sink {
   const { frames } = plan;
   if (frames > 1 && !isSequence(path)) {
@@ -101,6 +95,6 @@ export function openNumbers(path: string, plan: OutputPlan, staging: Staging): S
     { ...plan, extent: plan.extent && extent },
     staging,
     'numbers',
-    (file, frame) => writeNpy(file, formOf(frame, 'numbers')),
+    (file, frame) => writeNpy(file, formOf(frame, 'numbers'), plan.size),
   );
 }

@@ -3,19 +3,15 @@
  * A rehearsal on one small frame comes first.
  */
 import { writeFile } from 'node:fs/promises';
+import type { FrameBuffer } from '../image/frame-buffer.js';
 import { bytesPerPixel, PIXEL_FORMATS, type PixelFormat } from '../image/pixel-formats.js';
 import { flags, type Ffmpeg } from '../node/ffmpeg.js';
 import { framesToSeconds, rateText, type Rate } from '../numeric/rate.js';
+import { bytesOf } from '../runtime/runtime.js';
+import { segmentAt } from '../timeline/motions.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
-import { segmentAt, type FrameRange } from './segments.js';
-import {
-  bytesOf,
-  formOf,
-  type OutputPlan,
-  type Rendered,
-  type Segments,
-  type Sink,
-} from './sink.js';
+import type { FrameRange } from '../clip/segments.js';
+import { formOf, type OutputPlan, type Segments, type Sink } from './sink.js';
 import { Staging } from './staging.js';
 
 /**
@@ -125,7 +121,7 @@ export class SegmentEncoder implements Segments {
     this.begun.add(first);
   }
 
-  async write(frame: Rendered, frameNumber: number): Promise<void> {
+  async write(frame: FrameBuffer, frameNumber: number): Promise<void> {
     const segment = segmentAt(this.whole, frameNumber);
     if (this.adopted.has(segment.first)) return;
     this.begun.add(segment.first);

@@ -1,12 +1,12 @@
 /** What every kind of output is told, what it is given, what it must do, and what it can hold. */
-import type { Pixels } from '../image/pixel-formats.js';
+import type { Format, FrameBuffer } from '../image/frame-buffer.js';
 import { UsageError } from '../messages/mistakes.js';
 import type { Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
 import type { OutputSettings } from '../scene/scene.js';
 import type { Extent } from './metadata/record.js';
 import type { Inputs } from './paths.js';
-import type { FrameRange } from './segments.js';
+import type { FrameRange } from '../clip/segments.js';
 
 /** What a sink is about to receive, so that it can refuse before the first frame. */
 export interface OutputPlan {
@@ -42,17 +42,6 @@ export interface OutputPlan {
   readonly note: (message: string) => void;
 }
 
-/** The numbers behind a picture, in C order. */
-export interface Numbers {
-  readonly shape: readonly number[];
-  readonly data: Float64Array;
-}
-
-/** One frame in each form that the sinks of its render asked for. */
-export interface Rendered extends Readonly<Partial<Pixels>> {
-  readonly numbers?: Numbers;
-}
-
 /** The files that a video is joined from. Each decodes by itself, so another render may use it. */
 export interface Segments {
   /** All that determines a segment's bytes besides its frames, as plain data. */
@@ -69,11 +58,11 @@ export interface Segments {
 
 /** Where the frames of one render go: a video, a picture or a numbered sequence. */
 export interface Sink {
-  readonly needs: keyof Rendered;
+  readonly needs: Format;
   /** Only videos and GIFs have these. */
   readonly segments?: Segments;
   /** Takes frames in order, and resolves when there is room for the next. */
-  write(frame: Rendered, frameNumber: number): Promise<void>;
+  write(frame: FrameBuffer, frameNumber: number): Promise<void>;
   /** Rejects as soon as the sink breaks, even between writes. Never resolves. */
   readonly failure: Promise<never>;
   /** Moves the finished files into place, and returns their names. If a name is locked, another is used. */
@@ -82,19 +71,14 @@ export interface Sink {
   abort(): Promise<void>;
 }
 
-/** The form of a frame that a sink asked for. */
-export function formOf<Form extends keyof Rendered>(
-  frame: Rendered,
-  form: Form,
-): NonNullable<Rendered[Form]> {
-  const data = frame[form];
-  if (!data) throw new Error(`the frame was rendered without its ${form}`);
+/** A frame in the format that a sink asked for. */
+export function formOf<F extends Format>(
+  frame: FrameBuffer,
+  format: F,
+): NonNullable<FrameBuffer[F]> {
+  const data = frame[format];
+  if (!data) throw new Error(`the frame was rendered without its ${format}`);
   return data;
-}
-
-/** A view's bytes, in the same memory and not a copy. */
-export function bytesOf(view: ArrayBufferView): Uint8Array {
-  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 }
 
 function tooLarge(path: string, { width, height }: Size, limit: string): UsageError {

@@ -1,6 +1,8 @@
-/** What pictures of every kind have. */
+/** What pictures of every kind have, and the frame that shows them. */
 import type { Formula } from '../formula/tree.js';
+import type { Caption } from '../lettering/typesetting.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
+import type { Size } from '../numeric/size.js';
 import type { Weighted } from '../numeric/weighted.js';
 import { hasAlpha, type Color, type Palette } from '../palette/palette.js';
 import type { DYNAMICS_KEYS, VIEW_KEYS } from './keys.js';
@@ -41,3 +43,17 @@ export interface Shutter {
 /** Whether any color of a blend, or of a key's keyframes, is less than opaque. */
 export const blendHasAlpha = (blend: readonly { readonly value: Palette | Color }[]): boolean =>
   blend.some(({ value }) => hasAlpha(value));
+
+/** All that determines one image. Plain JSON, so any thread or machine can render it. */
+export interface Frame {
+  readonly size: Size;
+  readonly antialias: number | 'auto';
+  /** One picture, or several during a cross-fade. */
+  readonly pictures: readonly Weighted<Picture>[];
+  /** Present only with motion blur. */
+  readonly shutter?: Shutter;
+  /** Present only if above 0. */
+  readonly glow?: number;
+  /** Present only if the frame has captions. */
+  readonly captions?: readonly Caption[];
+}

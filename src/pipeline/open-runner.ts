@@ -1,8 +1,9 @@
 /** Starts what will run a render's jobs: this thread, other threads, or a farm. */
 import { availableParallelism } from 'node:os';
+import type { Selection } from '../clip/selection.js';
 import { UsageError } from '../messages/mistakes.js';
-import { mayUseGpu, type BackendChoice } from './backends/choice.js';
-import type { Selection } from './clip/selection.js';
+import type { BackendChoice } from '../runners/choice.js';
+import { mayUseGpu } from './backends/choice.js';
 import type { Farm } from './farm/farm.js';
 import type { ThreadPool } from './threads/pool.js';
 import type { ThisThread } from './threads/this-thread.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { UsageError } from '../messages/mistakes.js';
 import { ffmpegPaths } from '../node/ffmpeg.js';
 import { framePath, framesPresent, Inputs, isNameIn, isSequence } from '../output/paths.js';
-import type { FrameRange } from '../output/segments.js';
+import type { FrameRange } from '../clip/segments.js';
 import type { Scene } from '../scene/scene.js';
 
 export function inputsOf(scenes: readonly Scene[], ffmpeg?: string): Inputs {

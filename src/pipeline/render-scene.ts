@@ -3,6 +3,11 @@
  *
  *     Scene ─▶ Frames ─▶ Jobs ─▶ threads ─▶ tiles, in order ─▶ Sinks
  */
+import { flatFrameWatch } from '../clip/flat-frames.js';
+import { numberedFrames } from '../clip/frames.js';
+import { select, type Selection, type SelectionOptions } from '../clip/selection.js';
+import { backendLabel, GpuLost } from '../engine/runner.js';
+import { discardBuffer } from '../image/frame-buffer.js';
 import { portableScene } from '../output/metadata/portable.js';
 import {
   encodeRecord,
@@ -15,17 +20,9 @@ import { fileKey, type Inputs } from '../output/paths.js';
 import type { OutputPlan, Sink } from '../output/sink.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { timeOfFrame } from '../timeline/frame-at.js';
-import type { Frame } from '../timeline/frame.js';
-import { sceneHasAlpha } from '../timeline/kinds.js';
+import { sceneHasAlpha, timeOfFrame } from '../timeline/frame-at.js';
 import { unlessStopped } from './async/unless-stopped.js';
 import { withoutRepeats } from './async/without-repeats.js';
-import { GpuLost } from './backends/arithmetic.js';
-import { flatFrameWatch } from './clip/flat-frames.js';
-import { numberedFrames, type Saving } from './clip/frames.js';
-import { select, type Selection, type SelectionOptions } from './clip/selection.js';
-import { discardBuffer } from './jobs/frame-buffer.js';
-import { backendLabel } from './jobs/runner.js';
 import { openRunner, type RunnerOptions } from './open-runner.js';
 import { checkOutputs, inputsOf, outputPaths } from './outputs.js';
 import type { SaveSettings } from './saved/settings.js';
@@ -174,18 +171,12 @@ async function renderOnce(
   runner.holdArithmetic();
   const sinks: Sink[] = [];
   let outputs: string[];
-  let saving: Saving | undefined;
+  let saving: { store: Store; videos: SavedVideos } | undefined;
   async function write(): Promise<string[]> {
-    const needs = [...new Set(sinks.map((sink) => sink.needs))];
+    const formats = [...new Set(sinks.map((sink) => sink.needs))];
     const progress = (done: number, detail?: string): void => show({ done, detail });
-    const frameAt = (index: number): Frame => {
-      // Planning runs no jobs, so closing the runner would not stop it.
-      options.signal?.throwIfAborted();
-      return selection.frame(index);
-    };
-    const sequence = { first, count, frame: frameAt, needs, reuse: !options.exact };
-    const time = (index: number): number => options.at ?? timeOfFrame(scene, first + index);
-    const watch = flatFrameWatch({ frame: frameAt, time }, scene.still, runner, note);
+    const sequence = { ...selection, formats, reuse: !options.exact, signal: options.signal };
+    const watch = flatFrameWatch(selection, runner, note);
     for await (const [number, frame] of numberedFrames(
       sequence,
       runner,
@@ -194,7 +185,7 @@ async function renderOnce(
     )) {
       await watch(frame, number - first);
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
-      discardBuffer({ ...frame, numbers: frame.numbers?.data });
+      discardBuffer(frame);
     }
     return finishAll(sinks);
   }

@@ -1,7 +1,7 @@
 /** Validates the data that the farm and the preview receive, with short builders for its JSON Schemas. */
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
 import type { DataValidationCxt } from 'ajv/dist/types/index.js';
-import type { ArrayName } from './jobs/serial.js';
+import type { ArrayName } from './serial.js';
 
 export const real = { type: 'number' };
 export const flag = { type: 'boolean' };

@@ -15,7 +15,7 @@ import { threadsRunning } from '../pipeline/threads/threads.js';
 import type { Scene } from '../scene/scene.js';
 import type { Calls, Orbit, Point, Vantage } from './protocol.js';
 import type { SEARCHES } from './search-thread.js';
-import { frameOf, juliaFrameOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
+import { stillOf, juliaStillOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
 
 const LONGEST_PERIOD = 1_000_000;
 
@@ -48,13 +48,13 @@ export class Searches {
   private readonly stops = new Set<Stop>();
 
   orbit(scene: Scene, vantage: Vantage, point: Point, signal: AbortSignal): Promise<Orbit> {
-    const { dynamics, view } = mainPicture(frameOf(scene, vantage));
-    const juliaView = mainPicture(juliaFrameOf(scene, vantage, point)).view;
+    const { dynamics, view } = mainPicture(stillOf(scene, vantage).frame(0));
+    const juliaView = mainPicture(juliaStillOf(scene, vantage, point).frame(0)).view;
     return this.run('traceOrbit', { dynamics, point, view, size: scene.size, juliaView }, signal);
   }
 
   async snap(scene: Scene, vantage: Vantage, signal: AbortSignal): Promise<Calls['snap'][1]> {
-    const { dynamics, view } = mainPicture(frameOf(scene, vantage));
+    const { dynamics, view } = mainPicture(stillOf(scene, vantage).frame(0));
     const { center, zoom } = placeOf(scene, vantage);
     const search = { center, zoom, power: searchablePower(dynamics), maxPeriod: LONGEST_PERIOD };
     const found = await this.run('findMiniature', search, signal);

@@ -3,6 +3,8 @@
  * view.
  */
 import { Decimal } from 'decimal.js';
+import { refuseTooDeep, TooDeep } from '../clip/depth-limit.js';
+import { selectTimes, type Selection } from '../clip/selection.js';
 import { isEscape } from '../escape/picture.js';
 import { UsageError } from '../messages/mistakes.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
@@ -11,11 +13,10 @@ import { pow } from '../numeric/pow.js';
 import { shorterSide } from '../numeric/size.js';
 import { strongestOf } from '../numeric/weighted.js';
 import { axesOf } from '../picture/camera.js';
-import { refuseTooDeep, TooDeep } from '../pipeline/clip/depth-limit.js';
+import type { Frame, Picture } from '../picture/picture.js';
 import type { PictureKeyName } from '../scene/keys/keys.js';
 import type { Scene, TrackValue } from '../scene/scene.js';
 import { frameAt } from '../timeline/frame-at.js';
-import type { Frame, Picture } from '../timeline/frame.js';
 import type { Move, Place, Point, Spot, Vantage } from './protocol.js';
 
 /** The playhead goes no further than this. */
@@ -81,10 +82,10 @@ export function sceneOf(scene: Scene, vantage: Vantage): Scene {
 }
 
 /** The frame that a vantage shows. Throws if the view is too deep for its map. */
-export function frameOf(scene: Scene, vantage: Vantage): Frame {
-  const frame = frameAt(sceneOf(scene, vantage), vantage.seconds);
-  refuseTooDeep(frame, scene, vantage.seconds);
-  return frame;
+export function stillOf(scene: Scene, vantage: Vantage): Selection {
+  const still = selectTimes(sceneOf(scene, vantage), [vantage.seconds]);
+  refuseTooDeep(still.frame(0), scene, vantage.seconds);
+  return still;
 }
 
 /** Whether the `written` scene, with nothing tried, shows the same as `seen` does from the vantage. */
@@ -92,7 +93,7 @@ export function shows(written: Scene, seen: Scene, vantage: Vantage): boolean {
   // A still that becomes a clip takes a clip's default number of samples.
   const { still, duration } = written;
   const frames = [
-    frameOf({ ...seen, still, duration }, vantage),
+    stillOf({ ...seen, still, duration }, vantage).frame(0),
     frameAt(written, vantage.seconds),
   ];
   const [wanted, got] = frames.map(({ pictures, glow, captions }) =>
@@ -108,7 +109,7 @@ export function shows(written: Scene, seen: Scene, vantage: Vantage): boolean {
 /** Throws if a vantage is too deep. The scene is not at fault, so the message states only the limit. */
 export function refuseOutOfReach(scene: Scene, vantage: Vantage): void {
   try {
-    frameOf(scene, vantage);
+    stillOf(scene, vantage);
   } catch (error) {
     throw error instanceof TooDeep ? new UsageError(`That is too deep: ${error.limit}.`) : error;
   }
@@ -124,7 +125,7 @@ export function placeOf(scene: Scene, { place, seconds }: Vantage): Place {
 const JULIA = { size: { width: 900, height: 600 }, zoom: '1.35', iterations: 600 };
 
 /** The whole Julia set in which a point's orbit lies. In a Julia scene, that is the scene's own. */
-export function juliaFrameOf(scene: Scene, vantage: Vantage, point: Point): Frame {
+export function juliaStillOf(scene: Scene, vantage: Vantage, point: Point): Selection {
   const { dynamics, view } = mainPicture(frameAt(scene, vantage.seconds));
   const julia = holding(sceneOf(scene, vantage), {
     mode: 'escape',
@@ -137,7 +138,7 @@ export function juliaFrameOf(scene: Scene, vantage: Vantage, point: Point): Fram
     'view.flip': view.flip,
     'view.stretch.amount': 0,
   });
-  return frameAt({ ...julia, captions: {}, size: JULIA.size }, vantage.seconds);
+  return selectTimes({ ...julia, captions: {}, size: JULIA.size }, [vantage.seconds]);
 }
 
 /** A center is kept to a thousandth of a pixel, or finer. */
@@ -156,7 +157,7 @@ export function pointAt(scene: Scene, vantage: Vantage, { u, v }: Spot, factor =
   const depth = log10Of(zoom);
   // The zoom's power of ten is set aside, so that the step fits a double.
   const decades = Math.floor(depth);
-  const { view } = mainPicture(frameOf(scene, vantage));
+  const { view } = mainPicture(stillOf(scene, vantage).frame(0));
   const { across, up } = axesOf(view, 4 / pow(10, depth - decades));
   const places =
     Math.ceil(

@@ -1,13 +1,12 @@
 /** Which frames of a scene are reviewed, and at what quality. */
-import type { Sampling } from '../density/picture.js';
+import { onceEach } from '../cache/once-each.js';
+import { selectTimes, type Selection } from '../clip/selection.js';
 import { LIMITS } from '../keys/limits.js';
 import { UsageError } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
 import { sizeText, type Size } from '../numeric/size.js';
+import type { Frame } from '../picture/picture.js';
 import type { Scene, Track } from '../scene/scene.js';
-import { frameAt } from '../timeline/frame-at.js';
-import type { Frame } from '../timeline/frame.js';
-import { resampled } from '../timeline/kinds.js';
 
 const LONG_SIDE = 160;
 const MOST_SAMPLES = 1_000_000;
@@ -52,14 +51,19 @@ function usualSize({ width, height }: Size): Size {
 
 const sizeOf = ({ review, size }: Scene): Size => review.size ?? usualSize(size);
 
-/** A function that gives the scene's small frame at any time. */
-export function shooterOf(scene: Scene): (seconds: number) => Shot {
-  const small = { ...scene, size: sizeOf(scene) };
-  const thinned = ({ samples }: Sampling): Partial<Sampling> => ({
-    samples: scene.review.samples ?? Math.min(samples, MOST_SAMPLES),
-  });
-  return (seconds) => ({ seconds, frame: resampled(frameAt(small, seconds), thinned) });
+const smallOf = onceEach((scene: Scene): Scene => ({ ...scene, size: sizeOf(scene) }));
+
+/** The scene's small frames at some times. */
+export function reviewedAt(scene: Scene, times: readonly number[]): Selection {
+  const samples = (stated: number): number =>
+    scene.review.samples ?? Math.min(stated, MOST_SAMPLES);
+  return selectTimes(smallOf(scene), times, { samples });
 }
+
+/** A function that gives the scene's small frame at any time. */
+export const shooterOf =
+  (scene: Scene) =>
+  (seconds: number): Shot => ({ seconds, frame: reviewedAt(scene, [seconds]).frame(0) });
 
 export function shotsOf(scene: Scene): Shot[] {
   const times = distinct(scene.review.times ?? usualTimes(scene));

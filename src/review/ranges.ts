@@ -9,7 +9,7 @@ import { PARAM_PREFIX } from '../keys/key.js';
 import { isSameNumber } from '../numeric/decimal-text.js';
 import { difference } from '../numeric/exact.js';
 import { secondsToFrames } from '../numeric/rate.js';
-import type { Weighted } from '../numeric/weighted.js';
+import { strongestOf, type Weighted } from '../numeric/weighted.js';
 import { log2 } from '../numeric/wide.js';
 import { offsetBetween } from '../picture/camera.js';
 import type { View } from '../picture/picture.js';
@@ -124,7 +124,7 @@ function editedKeys(before: Scene, after: Scene): string[] {
 function valueIn(moment: SceneMoment, key: string): unknown {
   const { clip: scene, seconds } = moment;
   const escape = isEscapeMoment(moment) ? moment : undefined;
-  if (key === CAPTIONS.section) return captionsAt(scene, seconds);
+  if (key === CAPTIONS.section) return captionsAt(strongestOf(momentsAt(scene, seconds)), 0);
   if (key === LAYERS.section) return escape && layersAt(escape);
   if (!isPictureKey(key))
     return Object.hasOwn(scene.params, key.slice(PARAM_PREFIX.length)) && moment.sampled(key);

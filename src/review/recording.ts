@@ -7,6 +7,7 @@ import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { isDensity } from '../density/picture.js';
 import type { Files } from '../keys/files.js';
 import { DISK } from '../node/disk.js';
 import { rateText } from '../numeric/rate.js';
@@ -16,7 +17,7 @@ import type { Scene } from '../scene/scene.js';
 import { withoutComments } from '../scene/yaml/syntax.js';
 import { BANDS, type Sound } from '../sound/signals.js';
 import { describeAt } from '../timeline/describe.js';
-import { densitiesIn, sceneHasAlpha } from '../timeline/kinds.js';
+import { sceneHasAlpha } from '../timeline/frame-at.js';
 import { timeName, type Shot } from './chosen-frames.js';
 import type { ValueChange } from './verdict.js';
 
@@ -38,7 +39,7 @@ export function flattened(
 }
 
 export function valuesOf(scene: Scene, { seconds, frame }: Shot): ValueTexts {
-  const samples = densitiesIn(frame)[0]?.sampling.samples;
+  const samples = frame.pictures.map(({ value }) => value).find(isDensity)?.sampling.samples;
   const values = {
     size: sizeText(scene.size),
     antialias: scene.antialias,

@@ -1,16 +1,16 @@
 /** Reviews some scenes, or folders of them, on one set of threads, and writes what it found. */
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { backendLabel } from '../engine/runner.js';
 import { UsageError } from '../messages/mistakes.js';
 import { checkEach } from '../node/load.js';
 import { Inputs } from '../output/paths.js';
 import { unlessStopped } from '../pipeline/async/unless-stopped.js';
 import { withoutRepeats } from '../pipeline/async/without-repeats.js';
-import type { BackendChoice } from '../pipeline/backends/choice.js';
-import { backendLabel } from '../pipeline/jobs/runner.js';
 import { threadCount } from '../pipeline/open-runner.js';
 import type { RenderOptions } from '../pipeline/render-scene.js';
 import { ThreadPool } from '../pipeline/threads/pool.js';
+import type { BackendChoice } from '../runners/choice.js';
 import { albumFiles, readAlbum, writeWhole } from './album.js';
 import { keepShown, receiptFile, type Receipt } from './approve.js';
 import { shotsOf } from './chosen-frames.js';

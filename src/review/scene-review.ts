@@ -4,16 +4,19 @@
  *     approved Recording ─▶ earlier Scene ─┬▶ ranges of changed values ─▶ their peaks, before and after ─┬▶ verdicts
  *                            current Scene ─┴▶ fresh frames, against the approved PNGs ──────────────────┘
  */
+import { fingerprintOf } from '../clip/selection.js';
+import { isDensity } from '../density/picture.js';
+import type { Listener } from '../engine/evaluator.js';
+import { backendLabel } from '../engine/runner.js';
 import { packedFormat } from '../image/pixel-formats.js';
 import { sizeText } from '../numeric/size.js';
-import { renderFrames, type Listener } from '../pipeline/clip/frames.js';
-import { backendLabel } from '../pipeline/jobs/runner.js';
+import { renderFrames } from '../clip/frames.js';
 import type { ThreadPool } from '../pipeline/threads/pool.js';
 import type { Scene } from '../scene/scene.js';
-import { densitiesIn, frameHasAlpha } from '../timeline/kinds.js';
+import { frameHasAlpha } from '../timeline/frame-at.js';
 import { standing, type Album, type StoredFrame } from './album.js';
 import { bitmapOf, encodePng, hashOf } from './bitmap.js';
-import { shooterOf, timeName, type Shot } from './chosen-frames.js';
+import { reviewedAt, shooterOf, timeName, type Shot } from './chosen-frames.js';
 import { judge, removed, unapproved, type Fresh, type Judged, type Touch } from './judge.js';
 import { differencesBetween } from './ranges.js';
 import { changesBetween, clipSettings, replay, valuesOf, type ValueTexts } from './recording.js';
@@ -58,10 +61,10 @@ async function* shoot(
     8,
     shots.some(({ frame }) => frameHasAlpha(frame)),
   );
-  const frame = (index: number): Shot['frame'] => shots[index]!.frame;
+  const times = shots.map(({ seconds }) => seconds);
   let index = 0;
   for await (const rendered of renderFrames(
-    { count: shots.length, frame, needs: [form] },
+    { ...reviewedAt(scene, times), formats: [form] },
     pool,
     listener,
   )) {
@@ -75,7 +78,7 @@ async function* shoot(
       values: valuesOf(scene, shot),
       png: await encodePng(image),
       image,
-      hasDensity: densitiesIn(shot.frame).length > 0,
+      hasDensity: shot.frame.pictures.some(({ value }) => isDensity(value)),
     };
     yield [fresh, shot];
   }
@@ -123,7 +126,6 @@ async function recordedBaseline(
   // A setting that did not exist at the time of the approval counts as having had its default.
   const then = { ...clipSettings(before, undefined), ...recording.settings };
   const settings = changesBetween(then, recorded.recording.settings);
-  const earlier = shooterOf(before);
   // If no value has changed, the approved times are kept, since even an idle keyframe moves the default
   // times.
   const keepsTimes =
@@ -134,9 +136,10 @@ async function recordedBaseline(
     shots: keepsTimes
       ? album.frames.map(({ seconds }) => seconds).map(shooterOf(scene))
       : undefined,
-    touchOf(fresh, { seconds, frame }, stored) {
+    touchOf(fresh, { seconds }, stored) {
       if (differsAt(seconds)) return 'values';
-      if (JSON.stringify(earlier(seconds).frame) === JSON.stringify(frame)) return 'untouched';
+      const [was, is] = [before, scene].map((one) => fingerprintOf(reviewedAt(one, [seconds]), 0));
+      if (was === is) return 'untouched';
       return changesBetween(stored.values, fresh.values).length > 0 ? 'unknown' : 'elsewhere';
     },
     peaks: { before: { ...before, review: scene.review }, times: peaks },

@@ -24,6 +24,17 @@ export interface Runtime extends Packages {
   /** Copies all of `from` to the start of `to`. */
   copy(to: ArrayBufferView, from: ArrayBufferView): void;
   zero(array: ArrayBufferView): void;
+  areEqual(a: Uint8Array, b: Uint8Array): boolean;
+  /** In hexadecimal. */
+  sha256(data: string | Uint8Array): string;
+  /** Where to keep what is slow to make, such as a kernel, from one run to the next. */
+  diskCache(): ((key: string, make: () => Uint8Array) => Uint8Array) | undefined;
+  /** A function that runs `action` once it has not been called for a while. The wait keeps no process alive. */
+  debounced(action: () => void, milliseconds: number): () => void;
   /** Resolves once the event loop has run the tasks that are waiting. */
   nextTurn(): Promise<void>;
 }
+
+/** A view's bytes, in the same memory and not a copy. */
+export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);

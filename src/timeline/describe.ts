@@ -19,7 +19,6 @@ import { COMMON_KEYS, type PictureKeyName } from '../scene/keys/keys.js';
 import { convergesByDefault } from '../scene/map-defaults.js';
 import type { Scene } from '../scene/scene.js';
 import { valueAt } from '../scene/yaml/tree.js';
-import type { FrameCaption } from './frame.js';
 import { momentsAt, pictureAt, type MovingKey, type SceneMoment } from './moment.js';
 import { inWords, numberInWords, pointInWords, zoomInWords } from './words.js';
 
@@ -82,7 +81,7 @@ export function describeAt(scene: Scene, seconds: number): object {
   const strongest = strongestOf(moments);
   const values = writtenAt(strongest);
   const captions = Object.keys(scene.captions).map((name) => {
-    const caption = joined(captionAt(strongest, name), values.iterations as number);
+    const caption = captionAt(strongest, name, values.iterations as number);
     return [name, { ...caption, color: hexText(caption.color) }] as const;
   });
   return {
@@ -150,44 +149,29 @@ function fieldText(
   return pointInWords(value, decimals ?? (isAsTyped ? undefined : Math.min(MOST_DECIMALS, usual)));
 }
 
-function captionAt(moment: SceneMoment, name: string): FrameCaption {
+function captionAt(moment: SceneMoment, name: string, iterations: number): Caption {
   const { say, ...style } = memberAt(moment, CAPTIONS, name);
-  const pieces: string[] = [];
-  let [piece, end] = ['', 0];
   let length = 0;
-  for (const { 0: whole, 1: field, 2: decimals, index } of say.matchAll(FIELD)) {
-    if (length > MOST_CHARACTERS) return { ...style, pieces: [...pieces, piece] };
-    piece += say.slice(end, index);
-    end = index + whole.length;
+  function filled(whole: string, field?: string, decimals?: string): string {
+    // The text is cut there anyway, and a field may print thousands of digits.
+    if (length > MOST_CHARACTERS) return '';
     const path = field && fieldsOf(moment.clip)(field);
-    if (path === 'iterations') {
-      pieces.push(piece);
-      piece = '';
-    } else if (path) {
-      const { written, texts } = valuesOf(moment);
-      const text =
-        texts.get(whole) ??
-        fieldText(moment, written, path, decimals ? Number(decimals) : undefined);
-      texts.set(whole, text);
-      piece += text;
-      length += text.length;
-    } else piece += field ? whole : whole.charAt(0);
+    if (!path) return field ? whole : whole.charAt(0);
+    if (path === 'iterations') return numberInWords(iterations);
+    const { written, texts } = valuesOf(moment);
+    const text =
+      texts.get(whole) ?? fieldText(moment, written, path, decimals ? Number(decimals) : undefined);
+    texts.set(whole, text);
+    length += text.length;
+    return text;
   }
-  return { ...style, pieces: [...pieces, piece + say.slice(end)] };
+  return { say: say.replace(FIELD, filled), ...style };
 }
 
 /** The captions that have any text. A transparent caption still holds its place among the others. */
-export function captionsAt(scene: Scene, seconds: number): FrameCaption[] {
-  const names = Object.keys(scene.captions);
-  if (names.length === 0) return [];
-  const moment = strongestOf(momentsAt(scene, seconds));
-  const captions = names
-    .map((name) => captionAt(moment, name))
-    .filter(({ pieces }) => pieces.length > 1 || pieces[0] !== '');
+export function captionsAt(moment: SceneMoment, iterations: number): Caption[] {
+  const captions = Object.keys(moment.clip.captions)
+    .map((name) => captionAt(moment, name, iterations))
+    .filter(({ say }) => say !== '');
   return captions.some(({ opacity }) => opacity > 0) ? captions : [];
 }
-
-export const joined = ({ pieces, ...style }: FrameCaption, iterations: number): Caption => ({
-  say: pieces.join(numberInWords(iterations)),
-  ...style,
-});

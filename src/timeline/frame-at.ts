@@ -1,58 +1,61 @@
+/** A scene's frame at any time. */
 import { onceEach } from '../cache/once-each.js';
-import { recent, type Cache } from '../cache/recent.js';
-import { wantsFit, type EscapePicture } from '../escape/picture.js';
+import { recent } from '../cache/recent.js';
+import type { Appearance, Timeline } from '../engine/renderer.js';
 import { framesToSeconds } from '../numeric/rate.js';
-import { strongestOf, type Weighted } from '../numeric/weighted.js';
+import { strongestOf } from '../numeric/weighted.js';
 import { viewAt } from '../picture/fields.js';
-import type { Shutter } from '../picture/picture.js';
+import type { Frame, Shutter } from '../picture/picture.js';
+import { kindFor } from '../scene/keys/keys.js';
 import type { Scene } from '../scene/scene.js';
 import { captionsAt } from './describe.js';
-import type { Frame, Picture } from './frame.js';
 import { momentsAt, pictureAt, type SceneMoment } from './moment.js';
-import { withNeighbors } from './neighbors.js';
-import { fittingOf, probeFramesOf } from './probe-frames.js';
-import { withSurveyed } from './surveyed.js';
 
-/** Nearby frames of a density clip refer to the same few other frames, so the latest are cached. */
-const REMEMBERED = 32;
-const latest = onceEach<Scene, Cache<Frame>>(() => recent(REMEMBERED));
-
-/** The picture's values at `seconds`. Pure, so any thread or machine can render any frame. */
-export function frameAt(scene: Scene, seconds: number): Frame {
-  const captions = captionsAt(scene, seconds);
-  return { ...uncaptionedFrameAt(scene, seconds), ...(captions.length > 0 && { captions }) };
-}
-
-function uncaptionedFrameAt(scene: Scene, seconds: number): Frame {
-  const frame = unfittedFrameAt(scene, seconds);
-  if (frame.pictures.some(({ value }) => wantsFit(value)))
-    return { ...frame, fitting: fittingOf(scene, unfittedFrameAt) };
-  const plainAt = (time: number): Frame =>
-    latest(scene)(String(time), () => unfittedFrameAt(scene, time));
-  const surveyedAt = (time: number): Frame => withSurveyed(plainAt(time), scene, time, plainAt);
-  return withNeighbors(withSurveyed(frame, scene, seconds, plainAt), scene, seconds, surveyedAt);
-}
-
-function unfittedFrameAt(scene: Scene, seconds: number): Frame {
+/** The pictures at `seconds`: one, or several in a cross-fade. */
+export function picturesAt(scene: Scene, seconds: number): Appearance[] {
   // Equal pictures are merged: a fade in a key that the mode does not read gives the same picture twice.
-  const pictures = new Map<string, Weighted<Picture>>();
-  const probeFrames = new Map<string, Weighted<EscapePicture>[]>();
+  const pictures = new Map<string, Appearance>();
   const moments = momentsAt(scene, seconds);
-  for (const { weight, value } of moments) {
-    const picture = pictureAt(value);
-    const key = moments.length > 1 ? JSON.stringify(picture) : '';
-    pictures.set(key, { weight: weight + (pictures.get(key)?.weight ?? 0), value: picture });
-    probeFrames.set(key, probeFramesOf(value));
+  for (const { weight, value: moment } of moments) {
+    const value = pictureAt(moment);
+    const key = moments.length > 1 ? JSON.stringify(value) : '';
+    pictures.set(key, { weight: weight + (pictures.get(key)?.weight ?? 0), value, moment });
   }
-  const frame = {
+  return [...pictures.values()];
+}
+
+/** Nearby frames of a clip draw on the same few other times, so the latest are cached. */
+const REMEMBERED = 32;
+
+export const timelineOf = onceEach((scene: Scene): Timeline => {
+  const latest = recent<Appearance[]>(REMEMBERED);
+  return {
+    clip: scene,
+    picturesAt: (seconds) => latest(String(seconds), () => picturesAt(scene, seconds)),
+  };
+});
+
+/**
+ * The frame at `seconds`. Pure, so any thread or machine can make any frame. A render passes the `pictures`
+ * once it has settled what depends on their orbits, such as `iterations: auto`.
+ */
+export function frameAt(
+  scene: Scene,
+  seconds: number,
+  pictures: Frame['pictures'] = picturesAt(scene, seconds),
+): Frame {
+  const moment = strongestOf(momentsAt(scene, seconds));
+  const shutter = shutterAt(moment);
+  const glow = moment.value('color.glow');
+  const captions = captionsAt(moment, strongestOf(pictures).dynamics.iterations);
+  return {
     size: scene.size,
     antialias: scene.antialias,
-    pictures: [...pictures.values()],
-    probeFrames: [...probeFrames.values()],
+    pictures: pictures.map(({ weight, value }) => ({ weight, value })),
+    ...(shutter && { shutter }),
+    ...(glow > 0 && { glow }),
+    ...(captions.length > 0 && { captions }),
   };
-  const strongest = strongestOf(moments);
-  const [shutter, glow] = [shutterAt(strongest), strongest.value('color.glow')];
-  return { ...frame, ...(shutter && { shutter }), ...(glow > 0 && { glow }) };
 }
 
 /** The camera's speed is measured over this share of a frame's duration. */
@@ -72,3 +75,10 @@ function shutterAt(moment: SceneMoment): Shutter | undefined {
 export function timeOfFrame({ fps }: Scene, index: number): number {
   return framesToSeconds(index, fps);
 }
+
+export const frameHasAlpha = ({ pictures }: Frame): boolean =>
+  pictures.some(({ value }) => kindFor(value.mode).isTranslucent(value));
+
+/** Whether the clip's output file needs an alpha channel, which every frame then has. */
+export const sceneHasAlpha = (scene: Scene): boolean =>
+  scene.tracks.mode.some(({ value }) => kindFor(value).isEverTranslucent(value, scene));

@@ -5,6 +5,7 @@ import { rangeOf } from '../keys/value-type.js';
 import type { Weighted } from '../numeric/weighted.js';
 import type { PictureKind } from '../picture/kind.js';
 import type { Moment, Viewpoint } from '../picture/moment.js';
+import type { Picture } from '../picture/picture.js';
 import { pathNamed } from '../scene/drives.js';
 import { trackAt, type KeyTrack } from '../scene/keys/by-path.js';
 import { kindFor, PICTURE_KEYS, type ModeName, type PictureKeyName } from '../scene/keys/keys.js';
@@ -13,7 +14,6 @@ import { signalAt, type Signal } from '../sound/signals.js';
 import { placeCamera } from './camera.js';
 import { outcomeOf, type Quantity } from './drive.js';
 import { choicesAt, choicesIn, isSwitched, type Choices } from './fades.js';
-import type { Picture } from './frame.js';
 import { MOTIONS, resolved, segmentAt } from './motions.js';
 
 /** The keys that are interpolated independently. The camera's center and zoom are interpolated together. */
@@ -149,4 +149,4 @@ export const momentsAt = (
   }));
 
 /** The picture that a moment gives. */
-export const pictureAt = (moment: SceneMoment): Picture => moment.kind.pictureAt(moment) as Picture;
+export const pictureAt = (moment: SceneMoment): Picture => moment.kind.pictureAt(moment);

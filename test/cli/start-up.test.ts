@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { select } from '../../src/pipeline/clip/selection.js';
+import { select } from '../../src/clip/selection.js';
 import { isTiny } from '../../src/pipeline/threads/tiny.js';
 import { loadScene } from '../../src/node/load.js';
 import { nativeTest } from '../native/compilers.js';

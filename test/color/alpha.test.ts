@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { select } from '../../src/clip/selection.js';
 import { toLinear } from '../../src/palette/color-spaces.js';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { select } from '../../src/pipeline/clip/selection.js';
+import { renderFrames } from '../../src/clip/frames.js';
 import { pixelsOf, render, runner, sceneOf } from '../in-thread.js';
 
 const pixelsIn = (data, channels = 4): number[][] =>
@@ -10,7 +10,7 @@ const pixelsIn = (data, channels = 4): number[][] =>
   ]);
 
 async function frameOf(scene, index: number, need: string) {
-  const sequence = { ...select(sceneOf(scene), {}), needs: [need], reuse: true };
+  const sequence = { ...select(sceneOf(scene), {}), formats: [need], reuse: true };
   const frames = [];
   for await (const frame of renderFrames(sequence, runner)) frames.push(frame[need]);
   return frames[index];

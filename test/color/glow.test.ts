@@ -3,7 +3,7 @@ import { glower } from '../../src/image/glow.js';
 import { blackImage } from '../../src/image/image.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { select } from '../../src/pipeline/clip/selection.js';
+import { select } from '../../src/clip/selection.js';
 import { clipOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { meanSquaredError } from '../plain.js';
 

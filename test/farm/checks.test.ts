@@ -19,7 +19,7 @@ const tileOf = (picture) => ({
   method: 'perturbation',
   antialias: 1,
   tile: { top: 0, rows: 16 },
-  needs: ['numbers'],
+  formats: ['numbers'],
 });
 
 const deep = pictureOf({ view: { center: [0, 1], zoom: 1e30 }, iterations: 300 });
@@ -174,7 +174,7 @@ describe('a worker refuses', () => {
     ['staged', 'picture.dynamics.power', 2.5, 'suit the map'],
     ['band', 'arc.count', 3, 'outside the band'],
     ['band', 'into', new Float32Array(1), 'additional'],
-    ['tile', 'needs', ['yuv444'], 'needs'],
+    ['tile', 'formats', ['yuv444'], 'formats'],
     ['reference', 'finest', -1e9, 'finest'],
     ['survey', 'picture.sampling.c', null, 'no window'],
     ['survey', 'picture.mode', 'nebulabrot', 'channels'],

@@ -32,7 +32,7 @@ const TILE = {
   method: 'floats',
   antialias: 1,
   tile: { top: 0, rows: 16 },
-  needs: ['rgb8'],
+  formats: ['rgb8'],
 };
 
 /** A worker that answers roll calls, and does with each slot what it is told. */

@@ -1,7 +1,7 @@
 /** Renders as the command does, and looks for NaN wherever one could hide. */
 import { expect, vi } from 'vitest';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { select, type SelectionOptions } from '../../src/pipeline/clip/selection.js';
+import { renderFrames } from '../../src/clip/frames.js';
+import { select, type SelectionOptions } from '../../src/clip/selection.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { expectFinite } from './finite.js';
 
@@ -24,18 +24,18 @@ vi.mock('../../src/image/encode.js', async (original) => {
 export async function expectPictures(
   scene: object | string,
   options: SelectionOptions = {},
-  needs: ('rgb8' | 'numbers')[] = ['rgb8', 'numbers'],
+  formats: ('rgb8' | 'numbers')[] = ['rgb8', 'numbers'],
 ): Promise<void> {
   const selection = select(sceneOf(scene), options);
   expectFinite(selection.frame(0));
   const { width, height } = selection.size;
   checked.lights = 0;
   for await (const { rgb8, numbers } of renderFrames(
-    { ...selection, needs, reuse: true },
+    { ...selection, formats, reuse: true },
     runner,
   )) {
     expect(rgb8).toHaveLength(3 * width * height);
     expect(checked.lights).toBeGreaterThan(0);
-    if (numbers?.data.some(Number.isNaN)) throw new Error('NaN in the numbers');
+    if (numbers?.some(Number.isNaN)) throw new Error('NaN in the numbers');
   }
 }

@@ -2,11 +2,11 @@
 import { expectPictures } from './picture.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { select } from '../../src/pipeline/clip/selection.js';
-import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys/keys.js';
+import { checkDepth } from '../../src/clip/depth-limit.js';
+import { select } from '../../src/clip/selection.js';
 import { UsageError } from '../../src/messages/mistakes.js';
-import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
+import { renderFrames } from '../../src/clip/frames.js';
+import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys/keys.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { runs } from './runs.js';
@@ -88,9 +88,12 @@ test('a polynomial too long or too steep for depth has the limit of doubles', ()
 
 test('the longest clip starts after a look at few of its frames, each looked at once', async () => {
   const selection = select(sceneOf({ size: '2x2', duration: '10000000f' }), {});
-  const [still, looks] = [selection.frame(0), [] as number[]];
-  const frame = (index: number) => (looks.push(index), still);
-  const { value } = await renderFrames({ ...selection, frame, needs: ['rgb8'] }, runner).next();
+  const [still, looks] = [selection.subjects(0), [] as number[]];
+  const subjects = (index: number) => (looks.push(index), still);
+  const { value } = await renderFrames(
+    { ...selection, subjects, formats: ['rgb8'] },
+    runner,
+  ).next();
   expect(value.rgb8).toHaveLength(12);
   expect(looks).toEqual([...new Array(16_384).keys()]);
 });

@@ -1,15 +1,15 @@
 /** The GPU that the tests run on: SwiftShader where Debian has it, or else any adapter. */
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { renderFrames } from '../../src/clip/frames.js';
+import type { Job } from '../../src/engine/job.js';
 import { methodOf } from '../../src/escape/method.js';
 import type { EscapePicture } from '../../src/escape/picture.js';
 import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
 import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import type { Job } from '../../src/pipeline/jobs/job.js';
 import { ThisThread } from '../../src/pipeline/threads/this-thread.js';
-import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
-import { runner, sceneOf } from '../in-thread.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
+import { everyFrame, runner, sceneOf } from '../in-thread.js';
 import { mean } from '../plain.js';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
@@ -38,7 +38,7 @@ export function jobOf(scene: object, seconds = 0): Job<'tile'> {
     method: methodOf(pictures[0].value as EscapePicture, size),
     antialias,
     tile,
-    needs: ['numbers', 'rgb8'],
+    formats: ['numbers', 'rgb8'],
   };
 }
 
@@ -73,17 +73,15 @@ export async function openGpu(device = gpu, choice: 'gpu' | 'auto' = 'gpu') {
 }
 
 /** A whole scene in the needed forms, each with its frames end to end, and the kinds of its jobs. */
-export async function renderAll(values, on, needs: string[], reuse = false) {
+export async function renderAll(values, on, formats: string[], reuse = false) {
   const [scene, jobs] = [sceneOf(values), [] as string[]];
   const counting = Object.assign(Object.create(on), {
     run: (job) => (jobs.push(job.kind), on.run(job)),
     abandonDevice: (error) => on.abandonDevice(error),
   });
-  const frame = (index) => frameAt(scene, timeOfFrame(scene, index));
-  const forms = Object.fromEntries(needs.map((need) => [need, [] as number[]]));
-  for await (const done of renderFrames({ count: scene.frames, frame, needs, reuse }, counting))
-    for (const need of needs)
-      forms[need] = forms[need].concat([...(done[need].data ?? done[need])]);
+  const forms = Object.fromEntries(formats.map((need) => [need, [] as number[]]));
+  for await (const done of renderFrames({ ...everyFrame(scene), formats, reuse }, counting))
+    for (const need of formats) forms[need] = forms[need].concat([...done[need]]);
   return { ...forms, count: (kind: string) => jobs.filter((job) => job === kind).length };
 }
 
@@ -92,10 +90,10 @@ export const meanGap = (a: number[], b: number[]): number =>
 
 /** Holds the GPU to the CPU, which may follow none of the orbits. With `error`, their numbers must agree too. */
 export async function compare(scene, { error = NaN, reuse = false, form = 'rgb8' } = {}) {
-  const needs = Number.isNaN(error) ? [form] : [form, 'numbers'];
+  const formats = Number.isNaN(error) ? [form] : [form, 'numbers'];
   const device = await openGpu();
-  const actual = await renderAll(scene, device, needs, reuse);
-  const expected = await renderAll(scene, runner, needs, reuse);
+  const actual = await renderAll(scene, device, formats, reuse);
+  const expected = await renderAll(scene, runner, formats, reuse);
   expect([...device.backends]).toEqual(['gpu']);
   expect(new Set(expected[form]).size).toBeGreaterThan(3);
   const level = form.endsWith('16') ? 257 : 1;

@@ -115,13 +115,13 @@ gpuTest('a reference crosses to the device once', async () => {
 });
 
 test('where doubles suffice, only a GPU that will take the frame is given a reference', async () => {
-  const [scene, needs] = [still({}, 'i', 1e8, { shade: 1 }), ['rgb8', 'numbers']];
-  const plain = await renderAll(scene, runner, needs);
+  const [scene, formats] = [still({}, 'i', 1e8, { shade: 1 }), ['rgb8', 'numbers']];
+  const plain = await renderAll(scene, runner, formats);
   expect(plain.count('reference')).toBe(0);
-  const refused = await renderAll({ ...scene, bailout: 1e30 }, await openGpu(doomed()), needs);
+  const refused = await renderAll({ ...scene, bailout: 1e30 }, await openGpu(doomed()), formats);
   expect(refused.count('reference')).toBe(0);
 
-  const redone = await renderAll(scene, await openGpu(doomed(), 'auto'), needs);
+  const redone = await renderAll(scene, await openGpu(doomed(), 'auto'), formats);
   expect(redone.count('reference')).toBe(1);
   expect([redone.numbers, redone.rgb8]).toEqual([plain.numbers, plain.rgb8]);
 });

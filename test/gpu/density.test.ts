@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { DensityPicture } from '../../src/density/picture.js';
 import { layoutOf } from '../../src/density/plot/histogram.js';
-import type { Job } from '../../src/pipeline/jobs/job.js';
+import type { Job } from '../../src/engine/job.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { compare as compareAll, doomed, gpuTest, HARDWARE, openGpu } from './adapter.js';

@@ -3,8 +3,8 @@ import { writeSync } from 'node:fs';
 import { Executor } from '../../dist/kernel/backends/gpu/executor.js';
 import { openGpuJs } from '../../dist/kernel/backends/gpu/run-gpu-js.js';
 import { findWebGpu, loadGpuJs } from '../../dist/node/gpu/webgpu.js';
-import { GpuRunner } from '../../dist/pipeline/backends/gpu-runner.js';
-import { probeJob } from '../../dist/pipeline/backends/probe-job.js';
+import { GpuRunner } from '../../dist/runners/gpu-runner.js';
+import { probeJob } from '../../dist/pipeline/backends/probe.js';
 
 const { adapter } = await findWebGpu();
 const { device, gpuJs } = await openGpuJs(loadGpuJs());

@@ -1,8 +1,8 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { doctor } from '../../src/cli/doctor.js';
 import { secondsOf, SPEED_SCENES } from '../../src/pipeline/backends/speed.js';
-import { select } from '../../src/pipeline/clip/selection.js';
-import { beyondGpu } from '../../src/pipeline/backends/reach.js';
+import { select } from '../../src/clip/selection.js';
+import { anyGpu } from '../../src/clip/gpu-renderers.js';
 import { parseScene } from '../../src/node/load.js';
 
 vi.mock('../../src/pipeline/backends/speed.js', { spy: true });
@@ -15,7 +15,7 @@ afterEach(() => void vi.mocked(secondsOf).mockReset());
 test.each(Object.entries(SPEED_SCENES))('a GPU takes all of the %s that is timed', (_, text) => {
   const selection = select(parseScene(text), {});
   for (const index of [0, selection.count - 1])
-    expect(beyondGpu(selection.frame(index).pictures[0].value, selection.size)).toBeUndefined();
+    expect(anyGpu.takes(selection.frame(index).pictures[0].value, selection.size)).toBe(true);
 });
 
 test('a back end is timed on a scene', async () => {

@@ -1,3 +1,4 @@
+import { trialClock } from '../../src/runners/trial.js';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, vi } from 'vitest';
@@ -5,7 +6,7 @@ import { GpuError, type Gpu } from '../../src/kernel/backends/gpu/device.js';
 import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { ThreadPool } from '../../src/pipeline/threads/pool.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
-import { select } from '../../src/pipeline/clip/selection.js';
+import { select } from '../../src/clip/selection.js';
 import { poolOpener } from '../../src/preview/pictures/pools.js';
 import { sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
@@ -21,9 +22,9 @@ vi.mock('../../src/pipeline/backends/choice.js', async (original) => ({
 const card = { seconds: 0, used: false, requests: 0, answer: undefined as Gpu['run'] | undefined };
 beforeEach(() => {
   Object.assign(card, { requests: 0, answer: undefined });
-  let now = 0n;
-  vi.spyOn(process.hrtime, 'bigint').mockImplementation(() => {
-    now += BigInt(1e9 * (card.used ? card.seconds : 0.3));
+  let now = 0;
+  vi.spyOn(trialClock, 'seconds').mockImplementation(() => {
+    now += card.used ? card.seconds : 0.3;
     card.used = false;
     return now;
   });

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { bannerOf } from '../../src/lettering/banner.js';
 import { lineOf } from '../../src/lettering/font.js';
 import { setCaptions } from '../../src/lettering/typesetting.js';
-import { captionsAt } from '../../src/timeline/describe.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
 import { sceneOf } from '../in-thread.js';
 
 vi.mock('../../src/lettering/font.js', { spy: true });
@@ -44,7 +44,7 @@ test('a huge caption is measured in proportion to its length, and only what show
 });
 
 test('values stop being written once a caption has more than can be drawn', () => {
-  const [{ pieces }] = captionsAt(sceneOf({ text: { a: '{center:999}'.repeat(80) } }), 0);
-  expect(pieces.join('').length).toBeGreaterThanOrEqual(4000);
-  expect(pieces.join('').length).toBeLessThan(7000);
+  const [{ say }] = frameAt(sceneOf({ text: { a: '{center:999}'.repeat(80) } }), 0).captions;
+  expect(say.length).toBeGreaterThanOrEqual(4000);
+  expect(say.length).toBeLessThan(7000);
 });

@@ -1,32 +1,33 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { renderFrames } from '../../src/clip/frames.js';
 import { FUNCTIONS } from '../../src/formula/tree.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
+import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
-import { cpuEngine, runJob } from '../../src/pipeline/jobs/engine.js';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
-import { oneAtATime, sceneOf } from '../in-thread.js';
+import { bigIntMachine } from '../../src/kernel/big/machine.js';
+import { runOnCpu } from '../../src/runners/run-job.js';
+import { everyFrame, oneAtATime, sceneOf } from '../in-thread.js';
 import { compilers, nativeTest } from './compilers.js';
 
+const machineFor = ({ name }) => (name === 'native' ? quickestMachine : () => bigIntMachine);
 const runners = [await wasmCompiler(), ...compilers]
-  .map((compiler) => cpuEngine(new CpuProcessor(compiler)))
-  .map((engine) => oneAtATime((job) => runJob(engine, job)));
+  .map((compiler) => ({ processor: new CpuProcessor(compiler), machine: machineFor(compiler) }))
+  .map((hardware) => oneAtATime((job) => runOnCpu(job, hardware)));
 
-async function expectSameBytes(values, needs) {
+async function expectSameBytes(values, formats) {
   const scene = sceneOf({ size: '37x23', ...values });
   const sequence = {
-    count: scene.frames,
-    frame: (index) => frameAt(scene, timeOfFrame(scene, index)),
-    needs,
+    ...everyFrame(scene),
+    formats,
     reuse: true,
   };
   const digests: string[] = [];
   for (const runner of runners) {
     const hash = createHash('sha256');
     for await (const frame of renderFrames(sequence, runner))
-      for (const need of needs) hash.update(frame[need].data ?? frame[need]);
+      for (const need of formats) hash.update(frame[need]);
     digests.push(hash.digest('hex'));
   }
   expect(digests).toEqual(runners.map(() => digests[0]));

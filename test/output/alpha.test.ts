@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseScene } from '../../src/node/load.js';
 import { openSink } from '../../src/output/open.js';
-import { sceneHasAlpha } from '../../src/timeline/kinds.js';
+import { sceneHasAlpha } from '../../src/timeline/frame-at.js';
 import { BUNDLED, flatFrame, planOf, scratchFolder } from './videos.js';
 
 const RAW = ['-f', 'rawvideo', '-pix_fmt', 'rgba', '-'];

@@ -2,12 +2,12 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, it } from 'vitest';
-import { openSink } from '../../src/output/open.js';
-import type { Rendered } from '../../src/output/sink.js';
+import type { FrameBuffer } from '../../src/image/frame-buffer.js';
 import { UsageError } from '../../src/messages/mistakes.js';
+import { openSink } from '../../src/output/open.js';
 import { colorOf, flatFrame, planOf, scratchFolder, writeClip } from './videos.js';
 
-async function save(name: string, frame: Rendered, depth?: 16): Promise<string> {
+async function save(name: string, frame: FrameBuffer, depth?: 16): Promise<string> {
   const plan = planOf({ frames: 1, size: { width: 5, height: 3 }, settings: { depth } });
   const sink = await openSink(join(scratchFolder(), name), plan);
   await sink.write(frame, 0);
@@ -32,7 +32,7 @@ it('a 16-bit PNG holds every bit', async () => {
 
 it('a .npy file has an aligned header, then little-endian doubles', async () => {
   const data = Float64Array.from({ length: 15 }, (_, index) => 1 / index);
-  const bytes = readFileSync(await save('a.npy', { numbers: { shape: [3, 5], data } }));
+  const bytes = readFileSync(await save('a.npy', { numbers: data }));
   const start = 10 + bytes.readUInt16LE(8);
   expect(bytes.toString('latin1', 0, 8)).toBe('\x93NUMPY\x01\x00');
   expect(bytes.toString('latin1', 10, start)).toMatch(/'<f8'.*False.*\(3, 5\), \} *\n$/);

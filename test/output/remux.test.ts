@@ -5,7 +5,7 @@ import type { Browser } from 'playwright-core';
 import { afterAll, describe, expect, test } from 'vitest';
 import { openSink } from '../../src/output/open.js';
 import type { OutputPlan } from '../../src/output/sink.js';
-import { segmentsOf } from '../../src/output/segments.js';
+import { segmentsOf } from '../../src/clip/segments.js';
 import { hasChromium, launchChromium } from '../chromium.js';
 import { BUNDLED, FFMPEGS, flatFrame, hasFfprobe, planOf, probe, scratchFolder } from './videos.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { segmentAt, segmentsOf } from '../../src/output/segments.js';
+import { segmentAt, segmentsOf } from '../../src/clip/segments.js';
 
 test('any range is cut at the multiples of 128 that are 16 frames or more from its ends', () => {
   for (let first = 0; first < 260; first += 3) {

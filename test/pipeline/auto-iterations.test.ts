@@ -1,20 +1,17 @@
 import { expect, test } from 'vitest';
+import { finalFrames } from '../../src/clip/frames.js';
+import { selectTimes } from '../../src/clip/selection.js';
 import { autoIterations } from '../../src/escape/defaults.js';
-import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
-import { quietContext } from '../../src/pipeline/jobs/runner.js';
-import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
-import { numbersOf, runner, sceneOf } from '../in-thread.js';
+import { timeOfFrame } from '../../src/timeline/frame-at.js';
+import { everyFrame, numbersOf, runner, sceneOf } from '../in-thread.js';
 import * as plain from '../plain.js';
 
 /** Each frame's iterations, with those that its zoom alone gives, and the jobs that choosing took. */
 async function chosenFor(values) {
   const scene = sceneOf({ size: '64x36', ...values });
-  const frames = Array.from({ length: scene.frames }, (_, n) =>
-    frameAt(scene, timeOfFrame(scene, n)),
-  );
   const jobs = [];
   const counting = { ...runner, run: (job) => (jobs.push(job), runner.run(job)) };
-  const raised = await withEnoughIterations(frames, quietContext(counting));
+  const raised = await finalFrames(everyFrame(scene), counting);
   const pictures = raised.map((frame) => frame.pictures[0].value);
   return {
     chosen: pictures.map(({ dynamics }) => dynamics.iterations),
@@ -83,9 +80,6 @@ test('the limit moves smoothly through a clip, and one frame alone has the same'
     .forEach((limit, n) => expect(Math.abs(Math.log(limit / chosen[n]))).toBeLessThan(0.5));
   expect(new Set(jobs.map(({ picture }) => picture.view.zoom.exponent)).size).toBe(9);
   const whole = sceneOf({ size: '64x36', ...scene });
-  const [alone] = await withEnoughIterations(
-    [frameAt(whole, timeOfFrame(whole, 100))],
-    quietContext(runner),
-  );
+  const [alone] = await finalFrames(selectTimes(whole, [timeOfFrame(whole, 100)]), runner);
   expect(alone.pictures[0].value.dynamics.iterations).toBe(chosen[100]);
 });

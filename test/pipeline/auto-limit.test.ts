@@ -1,9 +1,8 @@
 import { expect, test, vi } from 'vitest';
-import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
-import { withEnoughIterations } from '../../src/pipeline/escape/auto-iterations.js';
-import { quietContext } from '../../src/pipeline/jobs/runner.js';
+import { finalFrames } from '../../src/clip/frames.js';
+import { selectTimes } from '../../src/clip/selection.js';
 import { findMiniature } from '../../src/escape/locate/miniature.js';
-import { frameAt } from '../../src/timeline/frame-at.js';
+import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 
 // The true bound takes seconds to reach.
@@ -13,8 +12,8 @@ vi.mock('../../src/keys/limits.js', async (actual) => ({
 
 async function chosenFor(scene) {
   const notes = [];
-  const context = { ...quietContext(runner), note: (text) => notes.push(text) };
-  const [frame] = await withEnoughIterations([frameAt(sceneOf(scene), 0)], context);
+  const listener = { note: (text) => notes.push(text) };
+  const [frame] = await finalFrames(selectTimes(sceneOf(scene), [0]), runner, listener);
   return { limit: frame.pictures[0].value.dynamics.iterations, notes };
 }
 

@@ -2,10 +2,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { flatFrameWatch } from '../../src/pipeline/clip/flat-frames.js';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import { flatFrameWatch } from '../../src/clip/flat-frames.js';
+import { renderFrames } from '../../src/clip/frames.js';
+import { select, selectTimes } from '../../src/clip/selection.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
-import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'orbitreel-'));
@@ -16,13 +16,13 @@ const INSIDE = { view: { center: -0.1, zoom: 100 } };
 
 async function warningsOf(scene: object, rendered: object): Promise<string[]> {
   const notes: string[] = [];
-  const frames = { frame: () => frameAt(sceneOf(scene), 0), time: () => 0 };
-  await flatFrameWatch(frames, true, runner, (note) => notes.push(note))(rendered, 0);
+  const frames = selectTimes(sceneOf(scene), [0]);
+  await flatFrameWatch(frames, runner, (note) => notes.push(note))(rendered, 0);
   return notes;
 }
 
 async function warningsIn(scene: object, form: string): Promise<string[]> {
-  const sequence = { count: 1, frame: () => frameAt(sceneOf(scene), 0), needs: [form] };
+  const sequence = { ...selectTimes(sceneOf(scene), [0]), formats: [form] };
   return warningsOf(scene, (await renderFrames(sequence, runner).next()).value);
 }
 
@@ -96,10 +96,9 @@ test('a caption does not hide one color in a reused zoom', async () => {
     text: { a: 'Hi' },
     keyframes: [{ at: 1, view: { zoom: 150 } }],
   });
-  const frame = (index: number) => frameAt(scene, index / 30);
   const kinds = new Set<string>();
   const counting = { ...runner, run: (job) => (kinds.add(job.kind), runner.run(job)) };
-  const sequence = { count: 30, frame, needs: ['rgb8'], reuse: true };
+  const sequence = { ...select(scene, {}), formats: ['rgb8'], reuse: true };
   for await (const rendered of renderFrames(sequence, counting))
     expect(rendered).toHaveProperty('isFlat', true);
   expect(kinds).toContain('resample');

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
-import { inOrder } from '../../src/pipeline/async/in-order.js';
+import { inOrder } from '../../src/engine/concurrency.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { pixelsOf, runner, sceneOf } from '../in-thread.js';
@@ -37,7 +37,7 @@ test('the bytes do not depend on the tiling, and a job survives JSON', async () 
     method: 'floats',
     antialias,
     tile: { top: 0, rows: 101 },
-    needs: ['rgb8'],
+    formats: ['rgb8'],
   };
   expect((await runner.run(JSON.parse(JSON.stringify(job)))).rgb8).toEqual(await pixelsOf(still));
 });

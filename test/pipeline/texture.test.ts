@@ -1,9 +1,7 @@
 /** How clean a reused zoom is, against the same frame with 8×8 samples a pixel. */
 import { describe, expect, test } from 'vitest';
-import { planFrames } from '../../src/pipeline/clip/plan.js';
-import { quietContext } from '../../src/pipeline/jobs/runner.js';
-import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
-import { clipOf, pixelsOf, sceneOf } from '../in-thread.js';
+import { renderFrames } from '../../src/clip/frames.js';
+import { everyFrame, clipOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { mean, meanSquaredError } from '../plain.js';
 
 const [WIDTH, FPS] = [160, 20];
@@ -115,24 +113,21 @@ test('a note says when antialias asks for more than memory holds', async () => {
   const scene = sceneOf({
     size: '4k',
     antialias: 16,
+    iterations: 1000,
     keyframes: [
       { at: 0, color: { offset: 0 } },
       { at: 1, color: { offset: 1 } },
     ],
   });
-  const frames = Array.from({ length: scene.frames }, (_, n) =>
-    frameAt(scene, timeOfFrame(scene, n)),
-  );
   const notes = [];
   const runner = {
     threads: 1,
     run: () => Promise.reject(new Error('only the plan is of interest')),
   };
-  const context = { ...quietContext(runner, ['rgb8']), note: (text) => notes.push(text) };
-  await expect(
-    planFrames(frames, true, () => false)
-      .get(0)
-      .reuse.render(context),
-  ).rejects.toThrow('plan');
-  expect(notes).toEqual([expect.stringMatching(/fewer samples than antialias: 16.*--exact/)]);
+  const sequence = { ...everyFrame(scene), formats: ['rgb8'], reuse: true };
+  const frames = renderFrames(sequence, runner, { note: (text) => notes.push(text) });
+  await expect(frames.next()).rejects.toThrow('plan');
+  expect([...new Set(notes)]).toEqual([
+    expect.stringMatching(/fewer samples than antialias: 16.*--exact/),
+  ]);
 });

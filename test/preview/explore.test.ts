@@ -4,7 +4,7 @@ import { parseScene } from '../../src/node/load.js';
 import type { Point } from '../../src/preview/protocol.js';
 import { Searches } from '../../src/preview/searches.js';
 import { traceOrbit } from '../../src/preview/trace-orbit.js';
-import { frameOf, juliaFrameOf, mainPicture, moved, pointAt } from '../../src/preview/vantage.js';
+import { juliaStillOf, mainPicture, moved, pointAt, stillOf } from '../../src/preview/vantage.js';
 import { Big, type B } from '../plain-big.js';
 import { add, escapeCount, mul, polar, sin, type C } from '../plain.js';
 
@@ -13,8 +13,8 @@ const point = (re: number | string, im: number | string = 0) => ({ re: `${re}`, 
 
 function orbitIn(text: string, at: Point) {
   const scene = parseScene(text);
-  const { dynamics, view } = mainPicture(frameOf(scene, START));
-  const juliaView = mainPicture(juliaFrameOf(scene, START, at)).view;
+  const { dynamics, view } = mainPicture(stillOf(scene, START).frame(0));
+  const juliaView = mainPicture(juliaStillOf(scene, START, at).frame(0)).view;
   return traceOrbit({ dynamics, view, juliaView, point: at, size: scene.size });
 }
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import type { Job } from '../../src/pipeline/jobs/job.js';
+import type { Job } from '../../src/engine/job.js';
 import { JobQueue } from '../../src/preview/pictures/job-queue.js';
 
 /** A queue for one thread, over pools whose jobs end only when told. */

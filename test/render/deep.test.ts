@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
+import { checkDepth } from '../../src/clip/depth-limit.js';
 import { numbersOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';
 import { meanSquaredError } from '../plain.js';

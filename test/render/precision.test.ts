@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
+import { checkDepth } from '../../src/clip/depth-limit.js';
 import { runs } from '../fuzz/runs.js';
 import { numbersOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { Big, type B } from '../plain-big.js';

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { openCpu } from '../../src/pipeline/backends/cpu.js';
+import { selectTimes } from '../../src/clip/selection.js';
 import { HistogramSum, mergeOn } from '../../src/density/plot/histogram.js';
-import { frameAt } from '../../src/timeline/frame-at.js';
+import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
+import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
+import { renderFrames } from '../../src/clip/frames.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 import { mean, meanSquaredError } from '../plain.js';
 
@@ -26,19 +27,14 @@ test('the seed alone picks the orbits', async () => {
 });
 
 test('the numbers do not depend on how the samples are cut into jobs', async () => {
-  const frame = frameAt(sceneOf(buddhabrot({ mode: 'flame' })), 0);
+  const still = selectTimes(sceneOf(buddhabrot({ mode: 'flame' })), [0]);
   const cut = async (threads) =>
-    (
-      await renderFrames(
-        { count: 1, frame: () => frame, needs: ['numbers'] },
-        { ...runner, threads },
-      ).next()
-    ).value;
+    (await renderFrames({ ...still, formats: ['numbers'] }, { ...runner, threads }).next()).value;
   expect(await cut(7)).toEqual(await cut(1));
 });
 
 test('histograms add up exactly, though a few sums pass 2^53', async () => {
-  const merge = mergeOn((await openCpu('wasm')).processor);
+  const merge = mergeOn(new CpuProcessor(await wasmCompiler()));
   const [length, heavy] = [20_001, [9_000, 20_000]];
   const parts = [2 ** 52, 2 ** 52, 2 ** 52, 1, 1, 1, 1].map((count) =>
     Float64Array.from({ length }, (_, n) => (heavy.includes(n) ? count : n)),
@@ -147,12 +143,12 @@ test('edges draws only near the boundary', async () => {
 test.each(['importance', 'uniform', 'edges'])(
   'a view that no orbit reaches is black, with a warning: %s',
   async (strategy) => {
-    const frame = frameAt(
+    const still = selectTimes(
       sceneOf(buddhabrot({ view: { center: 50, zoom: 100 } }, { strategy })),
-      0,
+      [0],
     );
     const notes: string[] = [];
-    const frames = renderFrames({ count: 1, frame: () => frame, needs: ['rgb8'] }, runner, {
+    const frames = renderFrames({ ...still, formats: ['rgb8'] }, runner, {
       note: (note) => notes.push(note),
     });
     expect(Math.max(...(await frames.next()).value.rgb8)).toBeLessThan(6);

@@ -1,5 +1,6 @@
 /** Floats, symmetry and series spare work. None may change the picture. */
 import { describe, expect, test } from 'vitest';
+import { selectTimes } from '../../src/clip/selection.js';
 import { deepSampler } from '../../src/escape/deep/deep-sampler.js';
 import { requestOf } from '../../src/escape/deep/request.js';
 import { methodOf, tailPrecision } from '../../src/escape/method.js';
@@ -9,7 +10,7 @@ import { pixelCenters } from '../../src/escape/sampling/sample-points.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { channelOf } from '../../src/kernel/measures/measurer.js';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import { renderFrames } from '../../src/clip/frames.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, pixelsOf, runner, sceneOf } from '../in-thread.js';
 import * as plain from '../plain.js';
@@ -214,10 +215,15 @@ describe('symmetry', () => {
   test.each(['64x70', '63x69'])(
     'gives the same bytes at %s however the frame is cut',
     async (size) => {
-      const frame = frameAt(sceneOf({ size, julia: [-0.8, 0.2], color: { shade: 1 } }), 0);
-      const needs = size === '64x70' ? ['rgb8', 'yuv420'] : ['rgb8'];
+      const scene = sceneOf({ size, julia: [-0.8, 0.2], color: { shade: 1 } });
+      const formats = size === '64x70' ? ['rgb8', 'yuv420'] : ['rgb8'];
       const cutFor = async (count) =>
-        (await renderFrames({ count, frame: () => frame, needs }, runner).next()).value;
+        (
+          await renderFrames(
+            { ...selectTimes(scene, Array(count).fill(0)), formats },
+            runner,
+          ).next()
+        ).value;
       expect(await cutFor(1)).toEqual(await cutFor(16));
     },
   );

@@ -1,9 +1,8 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
-import { Store } from '../../src/pipeline/saved/store.js';
+import { renderFrames } from '../../src/clip/frames.js';
 import { tierOf } from '../../src/escape/zoom/strip/geometry.js';
-import { frameAt, timeOfFrame } from '../../src/timeline/frame-at.js';
-import { partsOf, runner, sceneOf } from '../in-thread.js';
+import { Store } from '../../src/pipeline/saved/store.js';
+import { everyFrame, partsOf, runner, sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
 
 afterEach(() => void vi.restoreAllMocks());
@@ -15,8 +14,7 @@ async function render(values, folder?: string, { limit = Infinity, threads = 1 }
   const run = (job) =>
     jobs.length >= limit ? Promise.reject(new Error('stopped')) : (jobs.push(job), runner.run(job));
   const store = folder && new Store({ folder, limitBytes: 1e9 }, false, () => undefined);
-  const frame = (index) => frameAt(scene, timeOfFrame(scene, index));
-  const sequence = { count: scene.frames, frame, needs: ['rgb8'], reuse: true };
+  const sequence = { ...everyFrame(scene), formats: ['rgb8'], reuse: true };
   const frames: string[] = [];
   try {
     for await (const { rgb8 } of renderFrames(sequence, { threads, run }, {}, store))

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Saver } from '../../src/pipeline/saved/saver.js';
+import { Saver } from '../../src/engine/saver.js';
 import { saveSettings } from '../../src/pipeline/saved/settings.js';
 import { Store } from '../../src/pipeline/saved/store.js';
-import { RunningHistogram } from '../../src/pipeline/density/running-histogram.js';
+import { RunningHistogram } from '../../src/density/running-histogram.js';
 import { scratchFolder } from '../output/videos.js';
 
 function scratchStore(limitBytes = 1e9) {
@@ -120,11 +120,11 @@ test('a folder past 1 GB is noted once, with its size and place', async () => {
 test('a saved histogram knows its gaps, and stays exact past 2^53', async () => {
   const { open } = scratchStore();
   const histogramOf = () =>
-    new RunningHistogram(new Saver(open(), true, () => undefined), 'picture');
+    new RunningHistogram(new Saver(open(), true, () => undefined).checkpoints('picture'));
   const first = histogramOf();
   for (const [n, hits] of [2 ** 52, 2 ** 52, 1].entries())
     await first.add([{ from: [0, 30, 10][n], to: [10, 40, 20][n] }], Float64Array.of(hits));
-  await first.total();
+  await first.total(true);
 
   const [second, fewer] = [histogramOf(), histogramOf()];
   await Promise.all([second.resume(50), fewer.resume(39)]);

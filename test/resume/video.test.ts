@@ -2,9 +2,8 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
+import { Interim, Saver } from '../../src/engine/saver.js';
 import { renderScene, type RenderOptions } from '../../src/pipeline/render-scene.js';
-import { Interim } from '../../src/pipeline/saved/interim.js';
-import { Saver } from '../../src/pipeline/saved/saver.js';
 import { Store } from '../../src/pipeline/saved/store.js';
 import { sceneOf } from '../in-thread.js';
 import { BUNDLED, scratchFolder } from '../output/videos.js';
@@ -193,7 +192,7 @@ test('only spare work that is retired goes with a segment', async () => {
   const saver = new Saver(store, false, vi.fn(), interim);
   const work = { retired: true, needed: true, reference: false };
   for (const [name, spare] of Object.entries(work))
-    await saver.setUp(name, async () => name, { always: true, spare });
+    await saver.input(name, async () => name, { always: true, spare });
   saver.retire('retired');
   saver.retire('reference');
   const kept = () => Object.keys(work).filter((name) => open().claim(store.keyOf(name)));

@@ -1,21 +1,18 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { renderFrames } from '../../src/pipeline/clip/frames.js';
+import { renderOne } from '../../src/clip/frames.js';
 import { ThreadPool } from '../../src/pipeline/threads/pool.js';
-import { compare, EXACT, ruleFor } from '../../src/review/compare.js';
 import type { Bitmap } from '../../src/review/bitmap.js';
-import { shotsOf } from '../../src/review/chosen-frames.js';
+import { reviewedAt } from '../../src/review/chosen-frames.js';
+import { compare, EXACT, ruleFor } from '../../src/review/compare.js';
 import { sceneOf } from '../in-thread.js';
 
 const pool = new ThreadPool(1, 'cpu', () => undefined);
 afterAll(() => pool.close());
 
 async function draw(scene: object): Promise<Bitmap> {
-  const [{ frame }] = shotsOf(sceneOf(scene));
-  const { value } = await renderFrames(
-    { count: 1, frame: () => frame, needs: ['rgb8'] },
-    pool,
-  ).next();
-  return { ...frame.size, rgb: value.rgb8 };
+  const selection = reviewedAt(sceneOf(scene), [0]);
+  const { rgb8 } = await renderOne({ ...selection, formats: ['rgb8'] }, pool);
+  return { ...selection.size, rgb: rgb8 };
 }
 
 function brightened(image: Bitmap, points: number[][], levels: number): Bitmap {

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadScene } from '../../src/node/load.js';
-import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
+import { checkDepth } from '../../src/clip/depth-limit.js';
 import { workspace } from '../cli/command.js';
 import { scratchFolder } from '../output/videos.js';
 import { COMMANDS, LIMITS, RUNAWAYS } from './past-limits.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { portableScene } from '../../src/output/metadata/portable.js';
-import { checkDepth } from '../../src/pipeline/clip/depth-limit.js';
+import { checkDepth } from '../../src/clip/depth-limit.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { parseScene } from '../../src/node/load.js';
 import { clipOf, pixelsOf } from '../in-thread.js';

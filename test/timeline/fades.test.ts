@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { spansOf } from '../../src/pipeline/clip/spans.js';
+import { spansOf } from '../../src/clip/spans.js';
 import { toLinear } from '../../src/palette/color-spaces.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { choicesAt } from '../../src/timeline/fades.js';
@@ -69,8 +69,8 @@ test('a fade of more pictures than are held at once is their weighted sum in lig
 });
 
 test('a long fade of many pictures is planned a little at a time', async () => {
-  const frame = frameAt(until(Array(8).fill(2)), 1);
-  const { value } = await spansOf({ count: 20_000, frame: () => frame }, () => undefined).next();
+  const { pictures } = frameAt(until(Array(8).fill(2)), 1);
+  const { value } = await spansOf({ first: 0, count: 20_000, subjects: () => pictures }).next();
   expect(value.frames.length).toBeLessThanOrEqual(256);
 });
 

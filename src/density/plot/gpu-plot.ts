@@ -16,7 +16,6 @@ import type { Size } from '../../numeric/size.js';
 import type { DensityPicture } from '../picture.js';
 import { DRAWING, drawing, drawSample, type DrawShape } from '../sampling/gpu-draw.js';
 import type { SampleRange, SamplingMap } from '../sampling/sampling-map.js';
-import { histogramLength } from './histogram.js';
 import { brushOf, hitsOf, PLOTTING, type DensityShape } from './hits.js';
 import { densityInputsOf } from './inputs.js';
 import { endTest, Follower, orbitStep, type Progress, type Sample } from './orbits.js';
@@ -132,10 +131,6 @@ const POOL_THREADS = 2 ** 18;
 const MOST_SAMPLES = 2 ** 30;
 /** At most this many dispatches are queued before checking whether the device has finished. */
 const MOST_BLIND = 1024;
-
-/** Each sum is two words, the low one first. The words are typed as floats, like all of a device's arrays. */
-export const sumWords = (picture: DensityPicture, size: Size): number =>
-  2 * histogramLength(picture, size);
 
 /** Adds the hits of a range of samples to `sums`. */
 export async function plotOnGpu(

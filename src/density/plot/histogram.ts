@@ -144,3 +144,7 @@ export class HistogramSum {
     return value % CARRY;
   }
 }
+
+/** Each sum is two words, the low one first. The words are typed as floats, like all of a device's arrays. */
+export const sumWords = (picture: DensityPicture, size: Size): number =>
+  2 * histogramLength(picture, size);

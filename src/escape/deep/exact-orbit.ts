@@ -18,6 +18,7 @@ import { BlockWriter, largerExponent, type NearPivot, type Written } from './blo
 import { bitsFor } from './neighbor.js';
 import { isOnRim, mostSteps, replayOf, RIM, type ReferenceRequest } from './request.js';
 import { StagedBlockWriter } from './staged/blocks.js';
+import type { OnSteps } from '../../engine/job.js';
 
 /** Where a paused orbit resumes: a point that has already been written. */
 interface Waypoint {
@@ -46,7 +47,6 @@ export interface ExactOrbit extends Written {
 }
 
 /** Called now and then with the number of steps done. */
-export type StepListener = (steps: number) => void;
 
 /** A plain step shrinks δ by about 2^−this at most, so a block of eight stays within a double's range. */
 const NEAR_OCTAVES = 100;
@@ -255,7 +255,7 @@ function startsAt(
 export function iterateExactly(
   request: ReferenceRequest & { readonly from?: ExactOrbit | undefined; readonly seconds?: number },
   machine: MachineMaker,
-  onSteps: StepListener,
+  onSteps: OnSteps = () => undefined,
 ): ExactOrbit {
   const { dynamics, center, from, seconds = Infinity } = request;
   const deadline = performance.now() + 1000 * seconds;

@@ -1,9 +1,6 @@
 import { existsSync } from 'node:fs';
 import { alreadyFound, type GpuProcess } from '../../kernel/backends/gpu/device.js';
-
-export const BACKEND_CHOICES = ['auto', 'gpu', 'cpu', 'native', 'wasm'] as const;
-
-export type BackendChoice = (typeof BACKEND_CHOICES)[number];
+import type { BackendChoice } from '../../runners/choice.js';
 
 export interface BackendReport {
   readonly name: string;
@@ -14,12 +11,6 @@ export interface BackendReport {
 export const NATIVE_CURE =
   'With GCC or Clang installed as cc, clang or gcc, or named in CC, orbits are computed two to four times as ' +
   'fast on a processor with AVX2 or AVX-512. --backend wasm gives the same pictures without.';
-
-export const GPU_CURE =
-  'The GPU back end needs a Vulkan, Metal or Direct3D 12 driver, and the package webgpu ' +
-  '(npm install --include=optional). That package needs macOS 15 or later on a Mac, and the ' +
-  'Microsoft Visual C++ runtime (VC++ Redistributable) on Windows; it has no binary for Windows on ' +
-  'Arm. --backend cpu needs none of these.';
 
 /** Linux reaches a GPU through one of these: Mesa's, NVIDIA's, WSL's, or Arm's. */
 const LINUX_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/nvhost-gpu', '/dev/dxg', '/dev/mali0'];

@@ -1,10 +1,41 @@
 /** Tries a back end on a picture whose counts are known. */
+import type { Job } from '../../engine/job.js';
+import type { EscapePicture } from '../../escape/picture.js';
 import { firstLine, type Gpu } from '../../kernel/backends/gpu/device.js';
-import { startGpuProcess } from '../../node/gpu/gpu-process.js';
 import { nativeCompilers } from '../../kernel/backends/native/compiler.js';
-import { GPU_CURE, NATIVE_CURE, type BackendChoice, type BackendReport } from './choice.js';
+import { startGpuProcess } from '../../node/gpu/gpu-process.js';
+import { GPU_CURE, type BackendChoice } from '../../runners/choice.js';
+import { frameAt } from '../../timeline/frame-at.js';
+import { parseScene } from '../../timeline/load.js';
 import { ThisThread } from '../threads/this-thread.js';
-import { PROBE_COUNTS, probeJob } from './probe-job.js';
+import { NATIVE_CURE, type BackendReport } from './choice.js';
+
+/**
+ * The scene's two pixels are c = −3/4, which never escapes, and c = 5/4, which passes 2 at its second step.
+ */
+const SCENE = `
+size: 2x1
+iterations: 50
+bailout: 2
+view: { center: 0.25, zoom: 2 }
+color: { by: iterations }`;
+
+export const PROBE_COUNTS = [Infinity, 2];
+
+export function probeJob(): Job<'tile'> {
+  const { pictures, size } = frameAt(parseScene(SCENE), 0);
+  const picture = pictures[0]!.value as EscapePicture;
+  const tile = { top: 0, rows: 1 };
+  return {
+    kind: 'tile',
+    picture,
+    size,
+    method: 'doubles',
+    antialias: 1,
+    tile,
+    formats: ['numbers'],
+  };
+}
 
 async function probe(name: BackendChoice, detail: string, gpu?: Gpu): Promise<BackendReport> {
   try {

@@ -1,11 +1,11 @@
 /** Times a back end on some short scenes, without an encoder. */
 import { setTimeout as after } from 'node:timers/promises';
+import { renderFrames } from '../../clip/frames.js';
+import { select } from '../../clip/selection.js';
+import { discardBuffer } from '../../image/frame-buffer.js';
+import type { BackendChoice } from '../../runners/choice.js';
 import { parseScene } from '../../timeline/load.js';
-import { renderFrames } from '../clip/frames.js';
-import { select } from '../clip/selection.js';
-import { discardBuffer } from '../jobs/frame-buffer.js';
 import { ThreadPool } from '../threads/pool.js';
-import type { BackendChoice } from './choice.js';
 
 export const SPEED_SCENES = {
   zoom: `
@@ -33,7 +33,7 @@ export async function secondsOf(
   backend: BackendChoice,
   threads: number,
 ): Promise<number> {
-  const sequence = { ...select(parseScene(scene), {}), needs: ['yuv420'], reuse: true } as const;
+  const sequence = { ...select(parseScene(scene), {}), formats: ['yuv420'], reuse: true } as const;
   const pool = new ThreadPool(threads, backend, () => undefined);
   async function run(): Promise<number> {
     const [started, frames] = [performance.now(), renderFrames(sequence, pool)];

@@ -1,17 +1,7 @@
 /** Zooms step by step toward what looks best. */
-import type { Runner } from '../jobs/runner.js';
+import type { Runner } from '../../engine/runner.js';
 import { oneOf, type Chance } from './chance.js';
-import {
-  glimpse,
-  isDetail,
-  pointOf,
-  quantileOf,
-  SIDE,
-  textureOf,
-  type Glimpse,
-  type Pixel,
-  type Viewpoint,
-} from './glimpse.js';
+import { glimpse, isDetail, pointOf, quantileOf, SIDE, textureOf, type Glimpse, type Pixel, type Viewpoint } from './glimpse.js';
 
 export const LEAST_ITERATIONS = 1000;
 

@@ -1,12 +1,12 @@
 /** A small picture of the Mandelbrot set, as counts, and what it shows. */
+import { renderOne } from '../../clip/frames.js';
+import { selectTimes } from '../../clip/selection.js';
+import type { Runner } from '../../engine/runner.js';
 import type { ExactComplex } from '../../numeric/complex.js';
 import { powerOfTen } from '../../numeric/decimal-text.js';
 import { roundedSum } from '../../numeric/exact.js';
 import { pow } from '../../numeric/pow.js';
-import { frameAt } from '../../timeline/frame-at.js';
 import { parseScene } from '../../timeline/load.js';
-import { renderFrames } from '../clip/frames.js';
-import type { Runner } from '../jobs/runner.js';
 
 export const SIDE = 96;
 
@@ -29,10 +29,8 @@ export async function glimpse(viewpoint: Viewpoint, runner: Runner): Promise<Gli
   const scene = parseScene(
     JSON.stringify({ size: `${SIDE}x${SIDE}`, antialias: 1, iterations, view }),
   );
-  const sequence = { count: 1, frame: () => frameAt(scene, 0), needs: ['numbers'] as const };
-  for await (const { numbers } of renderFrames(sequence, runner))
-    return { ...viewpoint, counts: numbers!.data };
-  throw new Error('the frame was not rendered');
+  const { numbers } = await renderOne({ ...selectTimes(scene, [0]), formats: ['numbers'] }, runner);
+  return { ...viewpoint, counts: numbers! };
 }
 
 /** Pixels from the left, and from the top. */

@@ -1,10 +1,9 @@
 /** Chooses whether a render on a farm uses the CPU's arithmetic or the GPU's, for all machines alike. */
-import type { Arithmetic } from '../backends/arithmetic.js';
-import type { BackendChoice } from '../backends/choice.js';
-import type { Dispatcher } from '../backends/dispatcher.js';
-import { anyGpu } from '../backends/gpu-runner.js';
-import { subjectsIn } from '../backends/trial-jobs.js';
-import type { TrialRecord, Workload } from '../jobs/runner.js';
+import { anyGpu } from '../../clip/gpu-renderers.js';
+import type { Arithmetic, TrialRecord, Workload } from '../../engine/runner.js';
+import type { BackendChoice } from '../../runners/choice.js';
+import type { Dispatcher } from '../../runners/dispatcher.js';
+import { picturesToTry } from '../../runners/trial.js';
 import type { Roster } from './roster.js';
 
 interface Machines {
@@ -24,7 +23,7 @@ export async function agreeOnArithmetic(
   async function allHaveGpus(): Promise<boolean> {
     if (roster.threadsFor('gpu') < roster.threadsFor('cpu')) return false;
     if (here) return here.usesGpu(work, remember);
-    return roster.threadsFor('gpu') > 0 && (!work || subjectsIn(work, anyGpu).length > 0);
+    return roster.threadsFor('gpu') > 0 && (!work || picturesToTry(work, anyGpu).length > 0);
   }
   const choose = async (): Promise<{ onGpu: boolean }> => ({ onGpu: await allHaveGpus() });
   // The choice is remembered: a resumed render finds its saved work only in the same arithmetic, even if the

@@ -5,19 +5,20 @@ import { histogramLength } from '../../density/plot/histogram.js';
 import { windowsOf } from '../../density/plot/projection.js';
 import { WORD_BITS } from '../../density/sampling/digital-net.js';
 import { volumeAt, type SamplingMap } from '../../density/sampling/sampling-map.js';
+import type { Job, JobResult } from '../../engine/job.js';
 import { isStaged, tableOf } from '../../escape/deep/reference.js';
 import { mayBeStaged } from '../../escape/deep/request.js';
+import type { EscapeWork } from '../../escape/jobs.js';
 import { stackOf, type EscapePicture } from '../../escape/picture.js';
 import { measuresIn } from '../../escape/sampling/measuring.js';
 import { tilesGivenBy } from '../../escape/sampling/mirror.js';
 import { cellParts, cellsLength } from '../../escape/zoom/strip/band.js';
 import { hasTooManyNodes } from '../../formula/parse.js';
 import { children, contains, type Formula } from '../../formula/tree.js';
+import { FORMAT_NAMES, valuesPerPixel } from '../../image/frame-buffer.js';
 import { measureOf } from '../../kernel/measures/table.js';
 import { LIMITS } from '../../keys/limits.js';
 import type { Dynamics } from '../../picture/picture.js';
-import { FORM_NAMES, valuesPerPixel } from '../jobs/frame-buffer.js';
-import type { EscapeWork, Job, JobResult } from '../jobs/job.js';
 import { assert, isWhole } from '../shapes.js';
 import { checkReference } from './reference-checks.js';
 import { readJob, RESULT_READERS, type FarmKind } from './schema.js';
@@ -122,7 +123,7 @@ export function checkedJob(value: unknown): Job<FarmKind> {
     assert(job.tile.top + job.tile.rows <= height, 'the tile lies outside the frame');
     assert(job.tile.rows * width <= MAX_TILE_PIXELS, 'the tile is too large');
     const odd = [width, height, job.tile.top, job.tile.rows].some((length) => length % 2 === 1);
-    assert(!odd || !job.needs.includes('yuv420'), 'the tile splits a block of chroma');
+    assert(!odd || !job.formats.includes('yuv420'), 'the tile splits a block of chroma');
   }
   if (job.kind === 'band') {
     assert(job.arc.first + job.arc.count <= job.shape.sectors, 'the arc lies outside the band');
@@ -139,10 +140,10 @@ export function checkedJob(value: unknown): Job<FarmKind> {
 const WRONG_SIZE = 'the result has the wrong size';
 
 const RESULT_CHECKS: { [K in FarmKind]: (job: Job<K>, result: JobResult<K>) => void } = {
-  tile({ picture, size, tile, needs }, rows) {
+  tile({ picture, size, tile, formats }, rows) {
     const pixels = tilesGivenBy(picture, size, tile).length * tile.rows * size.width;
-    for (const need of FORM_NAMES) {
-      const length = needs.includes(need) ? pixels * valuesPerPixel(need) : undefined;
+    for (const need of FORMAT_NAMES) {
+      const length = formats.includes(need) ? pixels * valuesPerPixel(need) : undefined;
       assert(rows[need]?.length === length, WRONG_SIZE);
     }
   },

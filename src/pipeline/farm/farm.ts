@@ -1,11 +1,18 @@
 /** The coordinator: a runner that shares a render's jobs between its own threads and the workers. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Job, JobKind, JobResult } from '../../engine/job.js';
+import {
+  causeOfLoss,
+  GpuLost,
+  GpuUnfit,
+  type Arithmetic,
+  type Runner,
+  type TrialRecord,
+  type Workload,
+} from '../../engine/runner.js';
 import { GpuError } from '../../kernel/backends/gpu/device.js';
 import { UsageError } from '../../messages/mistakes.js';
-import { causeOfLoss, GpuLost, GpuUnfit, type Arithmetic } from '../backends/arithmetic.js';
-import type { BackendChoice } from '../backends/choice.js';
-import type { Job, JobResult, Kind } from '../jobs/job.js';
-import type { Runner, TrialRecord, Workload } from '../jobs/runner.js';
+import type { BackendChoice } from '../../runners/choice.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { agreeOnArithmetic } from './agreement.js';
 import { fitsRedis } from './checks.js';
@@ -135,7 +142,7 @@ export class Farm implements Runner {
     this.dispatch();
   }
 
-  run<K extends Kind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
+  run<K extends JobKind>(job: Job<K>, onSteps?: (steps: number) => void): Promise<JobResult<K>>;
   async run(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
     await this.usesGpu();
     if (this.closing.signal.aborted) throw new Error('the farm has been left');

@@ -67,7 +67,7 @@ export const DEFINITIONS = {
 };
 
 /** The schema of each form of value in a picture, given the schema of how a scene writes that value. */
-const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
+const BUFFER_FORMATS: Record<Form, (written: Schema) => SchemaObject> = {
   // A picture may scale a real number out of its key's range.
   real: () => real,
   whole: ({ minimum, maximum }) => whole(minimum!, maximum!),
@@ -95,7 +95,7 @@ const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
 function fieldsOf(keys: PictureKeyTable): Record<string, SchemaObject> {
   return Object.fromEntries(
     Object.entries(keys).map(([key, { valueType, motion }]) => {
-      const value = FORMS[valueType.form](valueType.schema);
+      const value = BUFFER_FORMATS[valueType.form](valueType.schema);
       const field = motion === 'blend' ? blend(value) : value;
       return [fieldName(key), valueType.nullable ? orNull(field) : field];
     }),

@@ -1,11 +1,11 @@
 /** Follows the jobs that are out with workers, until each has a result or must be given back. */
 import { randomUUID } from 'node:crypto';
+import type { Job, JobResult } from '../../engine/job.js';
 import { discard } from '../../kernel/backends/arena.js';
 import { pow } from '../../numeric/pow.js';
-import type { Job, JobResult } from '../jobs/job.js';
-import type { RedisState } from './redis-state.js';
 import { checkedResult } from './checks.js';
 import { ignore, messageOf, readReply, type Report } from './protocol.js';
+import type { RedisState } from './redis-state.js';
 import { PATIENT_ROUNDS } from './roster.js';
 import type { FarmKind } from './schema.js';
 import { unpack } from './wire.js';

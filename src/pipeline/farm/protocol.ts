@@ -7,10 +7,10 @@
  * is published and never stored.
  */
 import { createRequire } from 'node:module';
-import type { Arithmetic } from '../backends/arithmetic.js';
+import type { Arithmetic } from '../../engine/runner.js';
 import { codeDigest } from '../saved/keys.js';
-import type { Address } from './connection.js';
 import { either, flag, list, reader, record, text, whole } from '../shapes.js';
+import type { Address } from './connection.js';
 
 const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
 /** Two checkouts can differ under one version number, so a digest of the code is added. */

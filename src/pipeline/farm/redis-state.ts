@@ -3,8 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { Arithmetic } from '../backends/arithmetic.js';
-import type { Job } from '../jobs/job.js';
+import type { Job } from '../../engine/job.js';
+import type { Arithmetic } from '../../engine/runner.js';
 import { extraConnection, type Address } from './connection.js';
 import {
   callChannel,

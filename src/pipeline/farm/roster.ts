@@ -1,4 +1,4 @@
-import type { Arithmetic } from '../backends/arithmetic.js';
+import type { Arithmetic } from '../../engine/runner.js';
 import { VERSION, type Report } from './protocol.js';
 
 /** A worker that misses this many roll calls counts as gone, and so does a ticket that is missing as long. */

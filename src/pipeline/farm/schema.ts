@@ -1,11 +1,11 @@
 /** The form of each job that a worker takes, and of its result. checks.ts relates their parts. */
 import { WORD_BITS } from '../../density/sampling/digital-net.js';
+import type { Job, JobKind, JobResult } from '../../engine/job.js';
 import { METHODS } from '../../escape/method.js';
+import { BUFFER_FORMATS, FORMAT_NAMES } from '../../image/frame-buffer.js';
 import { LIMITS } from '../../keys/limits.js';
 import { MOST_PIVOTS } from '../../picture/pivots.js';
-import { FORM_NAMES, FORMS } from '../jobs/frame-buffer.js';
-import type { Job, JobResult, Kind } from '../jobs/job.js';
-import type { ArrayName } from '../jobs/serial.js';
+import type { ArrayName } from '../serial.js';
 import {
   among,
   between,
@@ -27,7 +27,7 @@ import { DEFINITIONS, dynamics, exact, octaves, PICTURES } from './picture-schem
 const FARM_KINDS = ['tile', 'band', 'reference', 'survey', 'plot'] as const;
 export type FarmKind = (typeof FARM_KINDS)[number];
 
-export const isFarmKind = (kind: Kind): boolean => FARM_KINDS.some((sent) => sent === kind);
+export const isFarmKind = (kind: JobKind): boolean => FARM_KINDS.some((sent) => sent === kind);
 
 const MAX_SAMPLES_ALONG_PIXEL = 16;
 const MAX_SECTORS = 2 ** 12;
@@ -84,7 +84,7 @@ export const readJob = reader<Job<FarmKind>>('job', {
         ...escapeWork,
         antialias: either(whole(1, MAX_SAMPLES_ALONG_PIXEL), among('auto')),
         tile,
-        needs: list(among(...FORM_NAMES), 1, FORM_NAMES.length),
+        formats: list(among(...FORMAT_NAMES), 1, FORMAT_NAMES.length),
       },
       { reference },
     ),
@@ -113,7 +113,7 @@ export const RESULT_READERS: { [K in FarmKind]: (value: unknown) => JobResult<K>
     record(
       {},
       Object.fromEntries(
-        FORM_NAMES.map((form) => [form, typed(FORMS[form].array.name as ArrayName)]),
+        FORMAT_NAMES.map((form) => [form, typed(BUFFER_FORMATS[form].array.name as ArrayName)]),
       ),
     ),
   ),

@@ -5,12 +5,12 @@ import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
+import type { Arithmetic } from '../../engine/runner.js';
 import { discard } from '../../kernel/backends/arena.js';
+import { probeJob } from '../backends/probe.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { checkedJob } from './checks.js';
-import { addressOf, extraConnection, connect, placeOf, reportOutages } from './connection.js';
-import type { Arithmetic } from '../backends/arithmetic.js';
-import { probeJob } from '../backends/probe-job.js';
+import { addressOf, connect, extraConnection, placeOf, reportOutages } from './connection.js';
 import { inputFetcher } from './inputs.js';
 import {
   callChannel,

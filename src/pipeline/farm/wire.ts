@@ -3,7 +3,7 @@
  * then the arrays.
  */
 import { copyInto } from '../../kernel/backends/arena.js';
-import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../jobs/serial.js';
+import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../serial.js';
 
 /** Redis holds at most 512 MiB in one value. */
 export const MAX_ARRAY_BYTES = 500_000_000;

@@ -1,7 +1,7 @@
 /** The cache's folder: which entries it holds, and which are evicted when it is full. */
 import { readdirSync, rmSync, statfsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { KEY_DIGITS } from './keys.js';
+import { KEY_DIGITS } from '../../cache/digest.js';
 
 /** A saved file. Every field is in the file's name, so one listing gives the folder's contents and size. */
 export interface Entry {

@@ -4,7 +4,7 @@
  */
 import { open, type FileHandle } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
-import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../jobs/serial.js';
+import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../serial.js';
 
 const WORD_BYTES = 4;
 

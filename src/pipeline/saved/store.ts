@@ -1,24 +1,16 @@
-/** Saved work, as one render sees it. No fault of the disk fails the render: the work is done again. */
+/** Saved work, in a folder on the disk. */
 import { randomUUID } from 'node:crypto';
 import { rename, rm, utimes } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { makeFolder } from '../../output/paths.js';
+import { digestOf } from '../../cache/digest.js';
+import type { Keeping, SavedWork } from '../../engine/saver.js';
 import { causeOf, fileFault } from '../../node/file-fault.js';
+import { makeFolder } from '../../output/paths.js';
+import { EntryFolder, entryOf, sizeOf, type Entry } from './entry-folder.js';
 import { bytesIn, encodeEntry, readEntry, writeEntry } from './entry.js';
 import { duplicate, measureFile } from './file-entry.js';
-import { digestOf, productFingerprint } from './keys.js';
+import { productFingerprint } from './keys.js';
 import { formatBytes, SAVED_FOLDER, type SaveSettings } from './settings.js';
-import { entryOf, EntryFolder, sizeOf, type Entry } from './entry-folder.js';
-
-export interface Keeping {
-  readonly part?: readonly number[];
-  /** Entries that this one makes needless. They are removed only after it is in place. */
-  readonly replaces?: readonly Entry[];
-  /** Waits for the disk, so that a power cut cannot lose both this entry and those that it replaces. */
-  readonly durable?: boolean;
-  /** When room is short, the entry may be evicted for later work of the same render. */
-  readonly spare?: boolean;
-}
 
 /** How many versions of one file are kept: the latest, and two more for edits that are undone. */
 const VERSIONS = 3;
@@ -34,8 +26,7 @@ const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).
 const touch = (path: string): Promise<void> =>
   utimes(path, new Date(), new Date()).catch(() => undefined);
 
-export class Store {
-  /** How much of the render was found, in frames with a fraction. */
+export class Store implements SavedWork {
   found = 0;
   /** Set if the render writes only videos. Its `spare` entries are then removed when it finishes. */
   readonly owner: string | undefined;
@@ -65,24 +56,20 @@ export class Store {
       this.earlier.set(entry.key, [...(this.earlier.get(entry.key) ?? []), entry]);
   }
 
-  /** `keyParts` is plain data: everything that determines the work, besides Orbitreel's own version. */
   keyOf(...keyParts: unknown[]): string {
     return digestOf([this.product, this.onGpu, keyParts]);
   }
 
-  /** What earlier renders left under `key`. */
   find(key: string): readonly Entry[] {
     return this.fresh ? [] : (this.earlier.get(key) ?? []);
   }
 
-  /** Keeps `key`'s entries from eviction, and says whether there are any. */
   claim(key: string): boolean {
     const present = this.find(key).length > 0;
     if (present) this.files.claimed.add(key);
     return present;
   }
 
-  /** The value that was put, or undefined if the entry is damaged or gone. */
   async read(entry: Entry, spare = false): Promise<unknown> {
     const path = this.files.pathOf(entry);
     this.files.add(entry, spare);
@@ -120,8 +107,7 @@ export class Store {
     return false;
   }
 
-  /** The value's arrays must not change until this resolves. Gives the entry, if it was saved. */
-  put(key: string, value: unknown, keeping: Keeping = {}): Promise<Entry | undefined> {
+  put(key: string, value: unknown, keeping: Keeping<Entry> = {}): Promise<Entry | undefined> {
     const { part = [], durable = false, spare } = keeping;
     return this.attempt(() => {
       const chunks = encodeEntry([key, ...part].join(), value);
@@ -192,7 +178,7 @@ export class Store {
 
   private async write(
     entry: Entry,
-    { replaces = [], spare = false }: Keeping,
+    { replaces = [], spare = false }: Keeping<Entry>,
     make: (path: string) => Promise<void>,
   ): Promise<Entry | undefined> {
     const { files } = this;

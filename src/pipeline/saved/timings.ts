@@ -1,5 +1,5 @@
+import type { TrialRecord } from '../../engine/runner.js';
 import type { NoGpu } from '../../kernel/backends/gpu/device.js';
-import type { TrialRecord } from '../jobs/runner.js';
 import type { SaveSettings } from './settings.js';
 import { Store } from './store.js';
 

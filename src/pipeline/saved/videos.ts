@@ -1,10 +1,10 @@
 /** Saves and restores a render's videos as encoded segments, which take the place of their frames. */
+import { digestOf } from '../../cache/digest.js';
+import type { VideoSegments } from '../../clip/frames.js';
+import { segmentAt, segmentsOf, type FrameRange } from '../../clip/segments.js';
+import { DURABLE_SECONDS, Interim } from '../../engine/saver.js';
 import type { Size } from '../../numeric/size.js';
-import { segmentAt, segmentsOf, type FrameRange } from '../../output/segments.js';
 import type { Segments } from '../../output/sink.js';
-import { Interim } from './interim.js';
-import { digestOf } from './keys.js';
-import { DURABLE_SECONDS } from './saver.js';
 import type { Store } from './store.js';
 
 export interface Video {
@@ -21,7 +21,7 @@ interface Pending {
   interim?: Interim;
 }
 
-export class SavedVideos {
+export class SavedVideos implements VideoSegments {
   /** Keyed by each segment's first frame. All frame numbers here count from the start of the clip. */
   private readonly pending = new Map<number, Pending>();
 
@@ -34,10 +34,6 @@ export class SavedVideos {
     for (const video of videos) video.segments.onEncoded = (segment) => this.save(video, segment);
   }
 
-  /**
-   * Gives each video its saved segments among the frames from `first` on. `digests` has each frame's cache
-   * key.
-   */
   async restore(first: number, digests: readonly string[]): Promise<void> {
     for (const segment of segmentsOf(this.whole, { first, count: digests.length })) {
       const frames = digests.slice(segment.first - first, segment.first - first + segment.count);
@@ -52,18 +48,11 @@ export class SavedVideos {
     }
   }
 
-  /**
-   * Whether a frame that was passed to `restore` must be rendered. It need not be if only videos need it, and
-   * they all have its segment.
-   */
+  /** A frame need not be rendered if only videos need it, and they all have its segment. */
   lacks(frameNumber: number): boolean {
     return this.store.owner === undefined || this.pendingAt(frameNumber) !== undefined;
   }
 
-  /**
-   * The temporary store for a frame's work until its segment is saved. Undefined if other outputs need the
-   * frame, whose work is then kept for good.
-   */
   interimOf(frameNumber: number): Interim | undefined {
     const pending = this.pendingAt(frameNumber);
     if (this.store.owner === undefined || !pending) return undefined;

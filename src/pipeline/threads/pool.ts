@@ -1,10 +1,11 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import type { Job } from '../../engine/job.js';
+import type { EscapeWork } from '../../escape/jobs.js';
 import { askToStop, isAsked, newStop, type Stop } from '../../kernel/backends/native/stop.js';
-import { seekGpu, type BackendChoice } from '../backends/choice.js';
-import { Dispatcher } from '../backends/dispatcher.js';
-import type { Outcome } from '../backends/open-backend.js';
-import type { EscapeWork, Job } from '../jobs/job.js';
+import type { BackendChoice } from '../../runners/choice.js';
+import { Dispatcher, type Outcome } from '../../runners/dispatcher.js';
+import { seekGpu } from '../backends/choice.js';
 import { oneByOneFor } from './one-by-one.js';
 import { threadsRunning } from './threads.js';
 

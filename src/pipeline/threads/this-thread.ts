@@ -1,14 +1,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Gate } from '../../engine/concurrency.js';
+import type { Job } from '../../engine/job.js';
 import { alreadyFound, type Gpu, type NoGpu } from '../../kernel/backends/gpu/device.js';
-import { NO_GPU, type BackendChoice } from '../backends/choice.js';
-import { Dispatcher } from '../backends/dispatcher.js';
-import { openBackend, type Outcome } from '../backends/open-backend.js';
-import type { Job } from '../jobs/job.js';
+import type { BackendChoice } from '../../runners/choice.js';
+import { Dispatcher, type Outcome } from '../../runners/dispatcher.js';
+import { NO_GPU } from '../backends/choice.js';
+import { openBackend } from '../backends/open-backend.js';
 
 /** Runs jobs on the calling thread. A running job cannot be stopped, so they must all be short. */
 export class ThisThread extends Dispatcher {
   private opened: ReturnType<typeof openBackend> | undefined;
-  private last: Promise<unknown> = Promise.resolve();
+  private readonly turn = new Gate();
   private closed = false;
 
   /** `found` is what the search for a GPU found, if there was one. */
@@ -22,18 +24,16 @@ export class ThisThread extends Dispatcher {
 
   /** Jobs share one arena, so each waits for the one before. */
   protected onCpu(job: Job): Promise<Outcome> {
-    const running = this.last.then(async () => {
+    return this.turn.run(async () => {
       // Yields to the event loop, so that Ctrl-C is handled.
       await nextTurn();
       if (this.closed) throw new Error('the render has been stopped');
       return (await (this.opened ??= openBackend(this.choice)))(job);
     });
-    this.last = running.catch(() => undefined);
-    return running;
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    await this.last;
+    (await this.turn.enter())();
   }
 }

@@ -1,6 +1,6 @@
 /** Recognizes renders so small that they would finish before worker threads could start. */
-import { rendererOf } from '../clip/renderers.js';
-import type { Selection } from '../clip/selection.js';
+import { rendererOf } from '../../clip/renderers.js';
+import type { Selection } from '../../clip/selection.js';
 
 /**
  * The most work, in multiplications if no point escapes. That takes a few tenths of a second at worst, and

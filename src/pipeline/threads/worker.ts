@@ -1,7 +1,8 @@
 /** The entry point of each worker thread. */
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
+import type { Job } from '../../engine/job.js';
+import type { EscapeWork } from '../../escape/jobs.js';
 import { heed } from '../../kernel/backends/native/stop.js';
-import type { EscapeWork, Job } from '../jobs/job.js';
 import { openBackend } from '../backends/open-backend.js';
 import type { Task, WorkerData } from './pool.js';
 

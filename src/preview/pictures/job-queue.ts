@@ -1,6 +1,6 @@
 /** Holds jobs back from the threads until one is free, so that stale jobs can still be dropped. */
-import type { Job, JobResult, Kind } from '../../pipeline/jobs/job.js';
-import type { Runner } from '../../pipeline/jobs/runner.js';
+import type { Job, JobResult, JobKind } from '../../engine/job.js';
+import type { Runner } from '../../engine/runner.js';
 
 interface Pool extends Runner {
   /** Stops its threads at once, even within a job. */
@@ -38,7 +38,7 @@ export class JobQueue {
     return {
       threads: this.threads,
       usesGpu: async () => (await this.pool.usesGpu?.()) ?? false,
-      run: <K extends Kind>(job: Job<K>) =>
+      run: <K extends JobKind>(job: Job<K>) =>
         new Promise<JobResult>((resolve, reject) => {
           signal.throwIfAborted();
           this.waiting.push({ job: job as Job, signal, urgent, resolve, reject });

@@ -4,10 +4,10 @@ import { complexText } from '../../numeric/complex.js';
 import { atDensity, pngWithoutDensity, pngWithRecord } from '../../output/metadata/in-pictures.js';
 import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
-import { frameHasAlpha } from '../../timeline/kinds.js';
+import { frameHasAlpha } from '../../timeline/frame-at.js';
 import type { Version } from '../file/version.js';
 import type { Vantage } from '../protocol.js';
-import { frameOf, sceneOf, triedValues } from '../vantage.js';
+import { sceneOf, stillOf, triedValues } from '../vantage.js';
 import type { ProgressiveRenderer } from './progressive.js';
 
 const MOST_PIXELS = 2 ** 26;
@@ -37,15 +37,17 @@ export async function pngOf(
   renderer: ProgressiveRenderer,
   signal: AbortSignal,
 ): Promise<Buffer> {
-  const frame = frameOf(version.scene, vantage);
-  const { width, height } = frame.size;
+  const still = stillOf(version.scene, vantage);
+  const { width, height } = still.size;
   if (width * height > MOST_PIXELS) {
     throw new UsageError(`${width}x${height} is too large to save from here. Use render --at.`);
   }
-  const rgb = await renderer.finish(frame, signal);
+  const rgb = await renderer.finish(still, signal);
   const { default: sharp } = await import('sharp');
   const { dpi } = version.scene.output;
-  const image = sharp(rgb, { raw: { width, height, channels: frameHasAlpha(frame) ? 4 : 3 } });
+  const image = sharp(rgb, {
+    raw: { width, height, channels: frameHasAlpha(still.frame(0)) ? 4 : 3 },
+  });
   const png = await atDensity(image, dpi).png().toBuffer();
   const extent = { draft: false, pixels: width * height, frames: 1 };
   const record = encodeRecord(version.scene.isCarried ? recordOf(version, vantage) : { extent });

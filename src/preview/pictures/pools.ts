@@ -1,6 +1,7 @@
-import type { BackendChoice } from '../../pipeline/backends/choice.js';
+import type { TrialRecord, Workload } from '../../engine/runner.js';
+import type { NoGpu } from '../../kernel/backends/gpu/device.js';
 import { ThreadPool } from '../../pipeline/threads/pool.js';
-import type { Remember, Timing, Workload } from '../../pipeline/jobs/runner.js';
+import type { BackendChoice } from '../../runners/choice.js';
 import { frameAt, timeOfFrame } from '../../timeline/frame-at.js';
 import type { WatchedScene } from '../file/watched-scene.js';
 
@@ -19,9 +20,12 @@ export function poolOpener(
     count: scene.frames,
     frame: (index) => frameAt(scene, timeOfFrame(scene, index)),
   };
-  let kept: Timing | undefined;
-  const remember: Remember = async (_, time) => {
-    const timing = kept ?? (await time());
+  let kept: object | undefined;
+  const remember: TrialRecord = async <T extends object>(
+    _: unknown,
+    time: () => Promise<T | NoGpu>,
+  ) => {
+    const timing = (kept as T | undefined) ?? (await time());
     if (!('missing' in timing)) kept = timing;
     return timing;
   };

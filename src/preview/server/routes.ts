@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
+import { selectTimes } from '../../clip/selection.js';
 import { parseSeconds } from '../../keys/numbers.js';
 import { UsageError } from '../../messages/mistakes.js';
 import type { Scene } from '../../scene/scene.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';
-import type { Frame } from '../../timeline/frame.js';
 import { valuesShown } from '../controls.js';
 import { keyframeYaml } from '../file/keyframe.js';
 import { changedMeanwhile } from '../file/replace.js';
@@ -19,7 +19,7 @@ import { pngOf } from '../pictures/png.js';
 import type { ProgressiveRenderer, Show } from '../pictures/progressive.js';
 import type { Added, Calls, Message, Requests, Vantage } from '../protocol.js';
 import type { Searches } from '../searches.js';
-import { frameOf, juliaFrameOf, LATEST_SECONDS, moved, pointAt, sceneOf } from '../vantage.js';
+import { juliaStillOf, LATEST_SECONDS, moved, pointAt, sceneOf, stillOf } from '../vantage.js';
 import { Refusal } from './guard.js';
 
 /** `signal` aborts when the page no longer wants the answer. */
@@ -83,11 +83,11 @@ export function routesOf(
       try {
         const { shown } = trying(current, vantage);
         send(response, { values: valuesShown(sceneOf(shown, vantage), vantage.seconds) });
-        const frame =
-          kind === 'julia' ? juliaFrameOf(shown, vantage, asked.point) : frameOf(shown, vantage);
+        const still =
+          kind === 'julia' ? juliaStillOf(shown, vantage, asked.point) : stillOf(shown, vantage);
         await (kind === 'sharpening'
-          ? renderer.sharpen(frame, signal, show)
-          : renderer.sketch(frame, asked.side, signal, kind === 'playback', show));
+          ? renderer.sharpen(still, signal, show)
+          : renderer.sketch(still, asked.side, signal, kind === 'playback', show));
       } catch (error) {
         if (!signal.aborted) send(response, { failure: (error as Error).message });
       }
@@ -98,11 +98,10 @@ export function routesOf(
       const shown = sceneOf(trying(watched.current, vantage).shown, vantage);
       if (first >= shown.frames) throw new Refusal(400, `The clip has no frame ${first}.`);
       const count = Math.min(shown.frames - first, asked.count);
-      const frame = (index: number): Frame =>
-        frameOf(shown, { seconds: timeOfFrame(shown, first + index) });
+      const times = Array.from({ length: count }, (_, index) => timeOfFrame(shown, first + index));
       response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
       let next = first;
-      for await (const jpeg of renderer.reel(count, frame, signal)) {
+      for await (const jpeg of renderer.reel(selectTimes(shown, times), signal)) {
         const values = valuesShown(shown, timeOfFrame(shown, next));
         send(response, { frame: next++, values }, jpeg);
         if (response.writableNeedDrain) await once(response, 'drain', { signal });

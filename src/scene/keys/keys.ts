@@ -33,12 +33,12 @@ const KIND_NAMES = new Map(
 export const MODE_NAMES = [...KIND_NAMES.keys()] as [ModeName, ...ModeName[]];
 
 /** The name of the kind of a picture or a moment. */
-export const kindOf = ({ mode }: { readonly mode: ModeName }): ModeKind => KIND_NAMES.get(mode)!;
+export const kindOf = ({ mode }: { readonly mode: string }): ModeKind => KIND_NAMES.get(mode)!;
 
 export const isOfKind = (mode: ModeName, kind: ModeKind): boolean => kindOf({ mode }) === kind;
 
 /** A mode's kind. Its functions must be given only the pictures and moments of that mode. */
-export const kindFor = (mode: ModeName): PictureKind => KINDS[kindOf({ mode })];
+export const kindFor = (mode: string): PictureKind => KINDS[kindOf({ mode })];
 
 const SECTIONS: Readonly<Record<string, string>> = {
   output: 'Settings for the encoder.',

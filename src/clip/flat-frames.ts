@@ -1,0 +1,49 @@
+/** Warns about a frame that is all one color, which is seldom intended. */
+import type { Runner } from '../engine/runner.js';
+import { hasOneColor, repeats, type FrameBuffer } from '../image/frame-buffer.js';
+import { scaled } from '../numeric/size.js';
+import { strongestOf } from '../numeric/weighted.js';
+import { renderOne } from './frames.js';
+import { rendererOf } from './renderers.js';
+import { selectTimes, type Selection } from './selection.js';
+
+/** A render with fewer pixels than this is taken to probe a point, so it gets no warning. */
+const LEAST_PIXELS = 16;
+const PROBE_PIXELS = 1024;
+
+/** Asks the strongest picture's kind for the cause, with a small draft of its plainest numbers. */
+async function whyFlat(
+  selection: Selection,
+  index: number,
+  isColored: boolean,
+  runner: Runner,
+): Promise<string> {
+  const { width, height } = selection.size;
+  const size = scaled(selection.size, Math.min(1, Math.sqrt(PROBE_PIXELS / (width * height))));
+  const quality = { size, isDraft: true, isPlain: true };
+  const probe = selectTimes(selection.scene, [selection.time(index)], quality);
+  const { numbers } = await renderOne({ ...probe, formats: ['numbers'] }, runner);
+  const picture = strongestOf(selection.frame(index).pictures);
+  return rendererOf(picture).whyFlat(picture, numbers!, isColored);
+}
+
+/** Returns a function to call with each rendered frame and its index. It warns of the first one-color frame. */
+export function flatFrameWatch(
+  selection: Selection,
+  runner: Runner,
+  note: (message: string) => void,
+): (buffer: FrameBuffer, index: number) => Promise<void> {
+  const pixels = selection.size.width * selection.size.height;
+  let hasWarned = false;
+  return async (buffer, index) => {
+    if (hasWarned || pixels < LEAST_PIXELS) return;
+    const inColor = buffer.isFlat ?? hasOneColor(buffer, pixels);
+    if (!(inColor ?? repeats(buffer.numbers!, pixels))) return;
+    hasWarned = true;
+    const cause = await whyFlat(selection, index, inColor === true, runner);
+    const seconds = Number(selection.time(index).toFixed(3));
+    const what = selection.scene.still ? 'the picture' : `the frame at ${seconds}s`;
+    const where = buffer.isFlat && selection.frame(index).captions ? ' behind its captions' : '';
+    note(`warning: ${what} is all one color${where}, likely because ${cause}`);
+  };
+}

@@ -1,0 +1,187 @@
+/**
+ * Renders some frames of a scene, a span at a time:
+ *
+ *     each frame's pictures ─▶ settled by their kinds ─▶ final frames ─▶ nodes ─▶ the evaluator ─▶ buffers, in order
+ */
+import { sourceOfFrame, type Source } from '../engine/compositor.js';
+import { Evaluator, type Listener } from '../engine/evaluator.js';
+import type { Passed, RenderContext } from '../engine/node.js';
+import type { Settled, Span } from '../engine/renderer.js';
+import type { Memory } from '../engine/results.js';
+import { GpuUnfit, type Runner } from '../engine/runner.js';
+import type { Interim, SavedWork } from '../engine/saver.js';
+import type { Formats, FrameBuffer } from '../image/frame-buffer.js';
+import type { Size } from '../numeric/size.js';
+import type { Frame, Picture } from '../picture/picture.js';
+import { rendererOf } from './renderers.js';
+import type { Selection } from './selection.js';
+import { spansOf, subjectsOf, type ListedSpan } from './spans.js';
+
+export interface Sequence extends Selection, Omit<Passed, 'advance'> {
+  readonly formats: Formats;
+  /** Whether pictures may be built from samples that their frames share. */
+  readonly reuse?: boolean;
+  /** The results of earlier sequences, which this sequence adds to. */
+  readonly memory?: Memory;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** The saved segments of a render's videos, which take the place of their frames. Frames have their clip's numbers. */
+export interface VideoSegments {
+  /** Gives each video its saved segments among the frames from `first` on, which have these keys. */
+  restore(first: number, keys: readonly string[]): Promise<void>;
+  /** Whether a frame that was passed to `restore` must be rendered. */
+  lacks(frameNumber: number): boolean;
+  /** The segment that a frame's work is kept for. Undefined if other outputs need the frame too. */
+  interimOf(frameNumber: number): Interim | undefined;
+}
+
+/** The saved work that a render resumes from and adds to. */
+export interface Saving {
+  readonly store: SavedWork;
+  readonly videos?: VideoSegments;
+}
+
+/** A span's final frames, and a function that plans their nodes for the machines that the render has now. */
+async function settled(
+  sequence: Selection & Pick<Span<Picture, unknown>, 'mayReuse' | 'needsWork'>,
+  { first, frames: listed }: ListedSpan,
+  context: RenderContext,
+): Promise<{ frames: Frame[]; plan: () => Source[] }> {
+  const kinds = new Map<object, Settled<Picture>>();
+  for (const renderer of new Set(listed.flat().map(({ value }) => rendererOf(value)))) {
+    const span = { ...sequence, subjects: subjectsOf(renderer, listed), frames: listed.length };
+    kinds.set(renderer, await renderer.settle(span, context));
+  }
+  /** Deals each kind's list out to the frames, in the order in which their pictures were gathered. */
+  function dealt<T>(listOf: (kind: Settled<Picture>) => readonly T[]): T[][] {
+    const lists = new Map([...kinds].map(([renderer, kind]) => [renderer, listOf(kind).values()]));
+    return listed.map((pictures) =>
+      pictures.map(({ value }) => lists.get(rendererOf(value))!.next().value as T),
+    );
+  }
+  const frames = dealt(({ pictures }) => pictures).map((pictures, index) => {
+    const weighted = pictures.map((value, n) => ({ weight: listed[index]![n]!.weight, value }));
+    return sequence.frame(first + index, weighted);
+  });
+  const plan = (): Source[] =>
+    dealt((kind) => kind.plan()).map((sources, index) => sourceOfFrame(frames[index]!, sources));
+  return { frames, plan };
+}
+
+/** Frames are started ahead until each thread has this many pixels to work on. */
+const PIXELS_AHEAD = 2 ** 21;
+
+/** Frames that start together are under half of their clip's work, so not every thread needs such a batch. */
+function framesAhead({ threads }: Runner, { width, height }: Size, batch: number): number {
+  const single = 1 + Math.ceil(threads * Math.min(2, PIXELS_AHEAD / (width * height)));
+  return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
+}
+
+/** Abandons a GPU that could render only some frames of a motionless view, since the view would flicker. */
+async function keepViewsStill(frames: readonly Frame[], runner: Runner): Promise<void> {
+  if (frames.length < 2 || !(await runner.usesGpu?.())) return;
+  const { anyGpu, splitsStillView } = await import('./gpu-renderers.js');
+  if (splitsStillView(frames, runner.device ?? anyGpu))
+    runner.abandonDevice?.(new GpuUnfit('can take only some frames of a view that holds still'));
+}
+
+/**
+ * Yields the sequence's frames in order, each with its number in the clip. It skips those that a saved video
+ * segment holds. Only with `saving` is any work saved or found.
+ */
+export async function* numberedFrames(
+  sequence: Sequence,
+  runner: Runner,
+  listener: Listener = {},
+  { store, videos }: Partial<Saving> = {},
+): AsyncGenerator<[number, FrameBuffer]> {
+  const { count, size, signal } = sequence;
+  const formats = sequence.formats.toSorted();
+  const evaluator = new Evaluator(runner, { ...sequence, ...listener, store });
+  // Raw numbers are sampled at pixel centers, which a frame that is resampled does not have.
+  const mayReuse = sequence.reuse === true && !formats.includes('numbers');
+  await runner.usesGpu?.(sequence);
+  let lastOfSpan: readonly Frame[] = [];
+  for await (const span of spansOf(sequence, (detail) => evaluator.advance(0, detail), signal)) {
+    const found = new Set<number>();
+    const needsWork = (index: number): boolean => !found.has(index);
+    const planning = { ...sequence, mayReuse, needsWork };
+    const { frames, plan } = await settled(planning, span, evaluator.context());
+    await keepViewsStill([...lastOfSpan, ...frames], runner);
+    lastOfSpan = frames.slice(-1);
+    let sources = new Map(plan().entries());
+
+    const first = sequence.first + span.first;
+    const isSaved =
+      count > 1 || !frames[0]!.pictures.every(({ value }) => rendererOf(value).savesStills);
+    await videos?.restore(
+      first,
+      [...sources.values()].map((source) => source.node([]).key),
+    );
+    const wanted: number[] = [];
+    for (const [index, source] of sources) {
+      const isLacking = videos?.lacks(first + index) ?? true;
+      if (isLacking) wanted.push(index);
+      // Saved frames are claimed before any new work is saved, which could evict them.
+      if (!isLacking || (isSaved && evaluator.claim(source.node(formats)))) found.add(index);
+    }
+    if (found.size > 0) listener.note?.(`resuming: found ${amountOf(found.size, span, count)}`);
+    if (store) store.found += frames.length - wanted.length;
+    if (wanted.length < frames.length) evaluator.advance(frames.length - wanted.length);
+
+    const together = [...sources.values()].reduce(
+      (most, source) => Math.max(most, source.together ?? 1),
+      1,
+    );
+    const stream = evaluator.stream({
+      frames: wanted,
+      goalOf(index) {
+        const source = sources.get(index)!;
+        // A source holds the plans of its inputs, which are dropped as the clip goes on.
+        sources.delete(index);
+        const interim = (): Interim | undefined => videos?.interimOf(first + index);
+        return { node: source.node(formats), shares: source.shares(), isSaved, interim };
+      },
+      replan: () => void (sources = new Map(plan().entries())),
+      ahead: () => framesAhead(runner, size, together),
+      together,
+    });
+    for await (const [index, buffer] of stream) yield [first + index, buffer];
+  }
+}
+
+function amountOf(found: number, { first, frames: { length } }: ListedSpan, count: number): string {
+  if (count === 1) return 'the whole picture';
+  return `${found} of ${length === count ? `${count} frames` : `the ${length} from frame ${first} on`}`;
+}
+
+/** The sequence's frames, in order. Only with a `store` is any work saved or found. */
+export async function* renderFrames(
+  sequence: Sequence,
+  runner: Runner,
+  listener?: Listener,
+  store?: SavedWork,
+): AsyncGenerator<FrameBuffer> {
+  for await (const [, frame] of numberedFrames(sequence, runner, listener, { store })) yield frame;
+}
+
+/** The only frame of a sequence. */
+export async function renderOne(sequence: Sequence, runner: Runner): Promise<FrameBuffer> {
+  for await (const frame of renderFrames(sequence, runner)) return frame;
+  throw new Error('the frame was not rendered');
+}
+
+/** The selection's frames as they will be rendered, with all that depends on their orbits filled in. */
+export async function finalFrames(
+  selection: Selection,
+  runner: Runner,
+  listener?: Listener,
+): Promise<Frame[]> {
+  const planning = { ...selection, mayReuse: false, needsWork: () => true };
+  const context = new Evaluator(runner, { ...selection, ...listener }).context();
+  const frames: Frame[][] = [];
+  for await (const span of spansOf(selection))
+    frames.push((await settled(planning, span, context)).frames);
+  return frames.flat();
+}

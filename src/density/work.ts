@@ -1,0 +1,37 @@
+/** Does the jobs of density pictures on a CPU. */
+import type { Handlers } from '../engine/job.js';
+import { encodedFrame } from '../image/composite.js';
+import { tilesOf } from '../image/tile.js';
+import { copyInto, discard } from '../kernel/backends/arena.js';
+import type { CpuProcessor } from '../kernel/backends/cpu-processor.js';
+import { developer } from './color/develop.js';
+import type { DensityJobs } from './jobs.js';
+import { plotRange } from './plot/tracer.js';
+import { filmLength, unfold } from './plot/unfold.js';
+import { survey } from './sampling/survey.js';
+
+export const DENSITY_HANDLERS: Handlers<keyof DensityJobs> = {
+  survey: ({ picture, size }, { processor }) => survey(processor, picture, size),
+
+  plot: async (job, { processor }) => ({
+    histogram: await plotRange(processor as CpuProcessor, job, job.range),
+  }),
+
+  async unfold(job, { processor }) {
+    const { picture, size, histogram, film, scale } = job;
+    const sums = copyInto(processor.arena.doubles(histogram.length), histogram);
+    discard(histogram);
+    const numbers =
+      scale === undefined
+        ? undefined
+        : { scale, into: new Float64Array(filmLength(picture, size)) };
+    await unfold(processor, job, sums, { film, numbers });
+    return numbers ? { numbers: numbers.into } : {};
+  },
+
+  async develop(job, { processor }) {
+    const develop = await developer(processor, job);
+    const tileRows = tilesOf(job.size, 1)[0]!.rows;
+    return encodedFrame(processor, job, ({ top, rows }) => develop(top, rows), tileRows);
+  },
+};

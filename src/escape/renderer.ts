@@ -1,0 +1,88 @@
+/**
+ * Escape-time pictures, for the engine:
+ *
+ *     probes ─▶ iterations, fit ─▶ references ─▶ tiles
+ *                                           └──▶ a zoom's cells ─▶ textures ─▶ resampled frames
+ */
+import type { Source } from '../engine/compositor.js';
+import { Node, type RenderContext } from '../engine/node.js';
+import type { Renderer, Settled, Span } from '../engine/renderer.js';
+import { FIT, fittingOf, type Fitting } from './auto-cycle.js';
+import { withEnoughIterations, type Probed } from './auto-iterations.js';
+import { referencesOf, WITHOUT_GPU, type GpuRule, type ReferenceNode } from './deep/sharing.js';
+import { whyEscapeIsFlat } from './flat-cause.js';
+import { depthLimit, excess, mostWork } from './limits.js';
+import { wantsFit, type EscapePicture } from './picture.js';
+import { probeFramesOf } from './probe-frames.js';
+import { tiled } from './tiles.js';
+import { zoomsOf, type Candidate } from './zoom/reuse.js';
+
+interface Surroundings {
+  readonly probes: Probed['probes'];
+  /** With `cycle: auto`. It is the same for the whole clip. */
+  readonly fitting?: Fitting;
+}
+
+type EscapeSpan = Span<EscapePicture, Surroundings>;
+
+/** The pictures that could be built from a strip: those that are alone in their frames. */
+export function candidatesOf(
+  subjects: EscapeSpan['subjects'],
+  references: readonly (ReferenceNode | undefined)[] = [],
+): Candidate[] {
+  return subjects.flatMap(({ frame, isAlone, value, surroundings: { probes } }, n) => {
+    const isStated = probes.reduce((sum, { weight }) => sum + weight, 0) < 0.999;
+    return isAlone ? { frame, picture: value, reference: references[n], isStated } : [];
+  });
+}
+
+function plan(span: EscapeSpan, gpuPerturbs: GpuRule, context: RenderContext): Source[] {
+  const { subjects, size, antialias } = span;
+  const { machines } = context;
+  const pictures = subjects.map(({ value }) => value);
+  const references = referencesOf(pictures, size, context, gpuPerturbs);
+  const candidates = span.mayReuse ? candidatesOf(subjects, references) : [];
+  const reused = new Map<number, Source>();
+  for (const { zoom, first, count } of zoomsOf(candidates, span, gpuPerturbs, machines.device)) {
+    const needsWork = (frame: number): boolean => span.needsWork(first + frame);
+    for (let n = 0; n < count; n++) reused.set(first + n, zoom.sourceOf(n, needsWork, machines));
+  }
+  return subjects.map(
+    ({ frame, value: picture }, n) =>
+      reused.get(frame) ?? tiled({ picture, size, antialias, reference: references[n] }),
+  );
+}
+
+async function settle(span: EscapeSpan, context: RenderContext): Promise<Settled<EscapePicture>> {
+  const probed = span.subjects.map(({ value, surroundings }) => ({
+    picture: value,
+    ...surroundings,
+  }));
+  const raised = await withEnoughIterations(probed, span.size, context);
+  const fitting = probed.find((one) => one.fitting)?.fitting;
+  const fit = fitting && (await context.get(new Node(FIT, fitting)));
+  const pictures = raised.map((picture) =>
+    fit && wantsFit(picture) ? { ...picture, color: { ...picture.color, fit } } : picture,
+  );
+  const subjects = span.subjects.map((subject, n) => ({ ...subject, value: pictures[n]! }));
+  const usesGpu = await context.machines.usesGpu?.();
+  const gpuPerturbs = usesGpu ? (await import('./gpu.js')).gpuPerturbs : WITHOUT_GPU;
+  return { pictures, plan: () => plan({ ...span, subjects }, gpuPerturbs, context) };
+}
+
+const COUNTS = { by: 'iterations', cycle: 1, shade: 0, layers: [] } as const;
+
+export const escapeRenderer: Renderer<EscapePicture, Surroundings> = {
+  savesStills: false,
+  reduced: (picture, { isPlain }) =>
+    isPlain ? { ...picture, color: { ...picture.color, ...COUNTS } } : picture,
+  surroundings: ({ value, moment }, timeline) => ({
+    probes: probeFramesOf(moment),
+    ...(wantsFit(value) && { fitting: fittingOf(timeline) }),
+  }),
+  settle,
+  mostWork,
+  excess,
+  depthLimit,
+  whyFlat: whyEscapeIsFlat,
+};

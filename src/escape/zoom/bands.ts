@@ -1,0 +1,148 @@
+/** The cells of a reused zoom's bands, as nodes. */
+import { digestOf } from '../../cache/digest.js';
+import { onceEach } from '../../cache/once-each.js';
+import type { JobResult } from '../../engine/job.js';
+import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
+import type { Machines } from '../../engine/runner.js';
+import { copyInto, isRemote } from '../../kernel/backends/arena.js';
+import type { Block, Heap } from '../../kernel/backends/heap.js';
+import type { Size } from '../../numeric/size.js';
+import { log2 } from '../../numeric/wide.js';
+import { colorPrecision } from '../color/colorer.js';
+import { placingOf } from '../color/look-shape.js';
+import {
+  referenceForAny,
+  suitsGpu,
+  workOn,
+  type GpuRule,
+  type ReferenceNode,
+} from '../deep/sharing.js';
+import { methodOf, type Method } from '../method.js';
+import type { EscapePicture } from '../picture.js';
+import { jobCells, type BandPlan, type StripPlan } from './strip-plan.js';
+import { bandScratch, cellsLength, cutArc, type Arc } from './strip/band.js';
+import { zoomOfBand, type BandShape } from './strip/geometry.js';
+import { takesDifferences } from './strip/slopes.js';
+import { PAINT_SCRATCH, type Painting } from './strip/texture.js';
+
+/** One frame's picture, and its reference if it is deep. */
+export interface ZoomFrame {
+  readonly picture: EscapePicture;
+  readonly reference: ReferenceNode | undefined;
+  /** True if the scene sets its own iteration limit. Under `auto`, exceeding the limit would do no harm. */
+  readonly isStated?: boolean;
+}
+
+/** A result that lies in a strip's heap. */
+export interface InHeap extends Block {
+  readonly heap: Heap;
+}
+
+export const freeInHeap = (block: InHeap): void => block.heap.free(block);
+
+/** How a band is sampled. `name` is equal for bands with the same cells, which hold no colors. */
+interface BandWork extends ZoomFrame {
+  readonly name: string;
+  readonly size: Size;
+  readonly shape: BandShape;
+  readonly method: Method;
+  readonly arcs: readonly Arc[];
+}
+
+/** Each arc is saved separately, so that an interruption loses little. A device's cells cannot be saved. */
+const ARC: NodeKind<{ work: BandWork; arc: Arc; into?: Float32Array }, JobResult<'band'>> = {
+  name: 'arc',
+  identity: ({ work, arc }) => `${work.name} ${arc.first} ${arc.count}`,
+  saving: ({ into }) => (isRemote(into!) ? undefined : { spare: true }),
+  async compute({ work: { picture, size, reference, method, shape }, arc, into }, context) {
+    const work = await workOn(picture, size, reference, context, method);
+    const { cells } = await context.run({ kind: 'band', ...work, shape, arc, into });
+    // Cells from another machine arrive in a buffer of their own.
+    return { cells: cells.buffer instanceof ArrayBuffer ? cells : into! };
+  },
+};
+
+const CELLS: NodeKind<{ work: BandWork; heap: Heap; bytes: number }, InHeap> = {
+  name: 'cells',
+  identity: ({ work }) => work.name,
+  free: freeInHeap,
+  async compute({ work, heap, bytes }, context) {
+    const block = heap.allocate(bytes);
+    async function sample(arc: Arc): Promise<void> {
+      const [from, to] = [arc.first, arc.first + arc.count].map((n) => cellsLength(work.shape, n));
+      const into = heap.floats(block).subarray(from, to);
+      const { cells } = await context.take(new Node(ARC, { work, arc, into }));
+      if (cells !== into) copyInto(into, cells);
+    }
+    // After a failure a thread may still be writing to the block, so it is never freed.
+    await Promise.all(work.arcs.map(sample));
+    return { ...block, heap };
+  },
+};
+
+export class Bands {
+  /** A band may need a reference where the anchor does not. */
+  private readonly reference: ReferenceNode;
+
+  /** The anchor's color settings must demand at least as much of the cells as any frame's settings do. */
+  constructor(
+    private readonly plan: StripPlan,
+    private readonly anchor: ZoomFrame,
+    private readonly size: Size,
+    private readonly gpuPerturbs: GpuRule,
+    readonly heap: Heap,
+  ) {
+    this.reference = anchor.reference ?? referenceForAny(anchor.picture, size);
+  }
+
+  readonly cellsOf = onceEach((band: BandPlan) => {
+    const work = this.workFor(band);
+    return new Node(CELLS, { work, heap: this.heap, bytes: this.plan.cellBytes(band) });
+  });
+
+  /** What sampling a band draws on, and may save: its reference and its arcs. */
+  readonly inputsOf = onceEach((band: BandPlan): Node[] => {
+    const { work } = this.cellsOf(band).params;
+    const arcs = work.arcs.map((arc) => new Node(ARC, { work, arc }));
+    return work.reference ? [work.reference, ...arcs] : arcs;
+  });
+
+  /** Whether a band is too quick to sample to be worth saving or sending to the farm. Always true on a GPU. */
+  isQuick(band: BandPlan, { remote }: Machines): boolean {
+    const { reference, arcs } = this.cellsOf(band).params.work;
+    return this.heap.isDevice || (!remote && !reference && arcs.length === 1);
+  }
+
+  /** Samples and paints a quick band. */
+  async paint(band: BandPlan, painting: Painting, context: RenderContext): Promise<void> {
+    const { picture, size, reference, method } = this.cellsOf(band).params.work;
+    const work = await workOn(picture, size, reference, context, method);
+    await this.heap.lend(PAINT_SCRATCH + bandScratch(picture, painting.shape), (heap) =>
+      context.run({ kind: 'texture', ...work, painting, heap }),
+    );
+  }
+
+  private workFor(band: BandPlan): BandWork {
+    const { size, anchor } = this;
+    const shape = this.plan.shapeOf(band);
+    const { dynamics, view, color } = anchor.picture;
+    const picture: EscapePicture = {
+      mode: 'escape',
+      dynamics: { ...dynamics, iterations: band.iterations },
+      view: { ...view, zoom: zoomOfBand(shape, band.index, size), rotate: 0, flip: false },
+      color,
+    };
+    const method = methodOf(picture, size);
+    // The innermost bands are finer than any frame shows, so doubles suffice if they resolve the anchor.
+    const isShown = log2(picture.view.zoom) <= log2(view.zoom);
+    const isPerturbed =
+      (method === 'perturbation' && (isShown || anchor.reference !== undefined)) ||
+      (suitsGpu(this.reference) && this.gpuPerturbs(picture, size));
+    const reference = isPerturbed ? this.reference : undefined;
+    const measured = [placingOf(color), colorPrecision(picture), takesDifferences(picture)];
+    const cells = [{ ...picture, color: measured }, size, shape, reference, this.heap.isDevice];
+    const blocks = Math.max(1, Math.floor(jobCells(band) / (shape.block * shape.side ** 2)));
+    const arcs = cutArc({ first: 0, count: shape.sectors }, blocks * shape.block);
+    return { name: digestOf(cells), picture, size, shape, method, reference, arcs };
+  }
+}

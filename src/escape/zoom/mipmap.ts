@@ -1,0 +1,152 @@
+/** The textures of a strip's mipmap as nodes, and which of them each frame needs in the heap. */
+import { digestOf } from '../../cache/digest.js';
+import { Gate } from '../../engine/concurrency.js';
+import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
+import { freeInHeap, type Bands, type InHeap } from './bands.js';
+import type { BandPlan, StripPlan, TexturePlan } from './strip-plan.js';
+import { tierOf } from './strip/geometry.js';
+import { PAINT_SCRATCH, type Painting } from './strip/texture.js';
+
+/** The search for bands to start early looks no further ahead than this many frames. */
+const LOOKAHEAD = 240;
+/** Two bands per thread are sampled at once, as long as their cells fit in this many bytes. */
+const SAMPLING_BYTES = 2 ** 28;
+
+/** A texture, as `frame` reads it. `name` is equal for textures with the same texels. */
+interface Painted {
+  readonly mipmap: Mipmap;
+  readonly texture: TexturePlan;
+  readonly frame: number;
+  readonly name: string;
+}
+
+/** A band's steady textures are painted together, and so are the textures of one repaint. */
+const TEXTURE: NodeKind<Painted, InHeap> = {
+  name: 'texture',
+  identity: ({ name }) => name,
+  free: freeInHeap,
+  batch({ mipmap: { id, plan }, texture: { steady, band, level }, frame }) {
+    const ofBand = [tierOf(plan.strip, level).tier, band.index];
+    return { group: [id, steady ? ofBand : plan.looks.repaints[frame]].join() };
+  },
+  computeAll(all, context) {
+    const { mipmap, frame } = all[0]!;
+    const textures = all.map(({ texture }) => texture);
+    return mipmap.paint(textures, frame, context);
+  },
+};
+
+let mipmaps = 0;
+
+export class Mipmap {
+  readonly id = mipmaps++;
+  private readonly steady = new Map<TexturePlan, Node<InHeap>>();
+  private readonly lookNames = new Map<number, string>();
+  /** The first frame needs every band, but their cells would not all fit in memory, so the bands take turns. */
+  private sampling: Gate | undefined;
+
+  constructor(
+    readonly plan: StripPlan,
+    readonly bands: Bands,
+  ) {}
+
+  nodeOf(texture: TexturePlan, frame: number): Node<InHeap> {
+    const known = this.steady.get(texture);
+    if (known) return known;
+    const { band, level, sharp } = texture;
+    const look = this.lookName(this.plan.paintedFor(texture, frame));
+    const name = [this.bands.cellsOf(band).key, level, sharp, look].join();
+    const node = new Node(TEXTURE, { mipmap: this, texture, frame, name });
+    if (texture.steady) this.steady.set(texture, node);
+    return node;
+  }
+
+  /**
+   * The nodes that must be in the heap, or on their way, at a frame: those of its own bands, and of enough of
+   * the `coming` frames' bands to keep the threads busy. Cells are kept only for bands that must be repainted.
+   */
+  dueAt(frame: number, coming: Iterable<number>, threads: number): { due: Node[]; inputs: Node[] } {
+    const bands = [...this.bandsToHold(frame, coming, threads)];
+    const due: Node[] = [];
+    for (const band of bands) {
+      const textures = band.textures.filter(({ lastFrame }) => lastFrame >= frame);
+      if (textures.some(({ steady }) => !steady)) due.push(this.bands.cellsOf(band));
+      for (const texture of textures) if (texture.steady) due.push(this.nodeOf(texture, frame));
+    }
+    for (const texture of this.plan.texturesOf(frame))
+      if (!texture.steady) due.push(this.nodeOf(texture, frame));
+    return { due, inputs: bands.flatMap(this.bands.inputsOf) };
+  }
+
+  paint(
+    textures: readonly TexturePlan[],
+    frame: number,
+    context: RenderContext,
+  ): Promise<InHeap[]> {
+    const { plan } = this;
+    const { heap } = this.bands;
+    const bands = [...new Set(textures.map(({ band }) => band))];
+    const cells = bands.map(this.bands.cellsOf);
+
+    async function filled(fill: (paintings: Painting[]) => Promise<unknown>): Promise<InHeap[]> {
+      const blocks = textures.map(({ bytes }) => ({ ...heap.allocate(bytes), heap }));
+      const levelsOf = (band: BandPlan): Painting['levels'] =>
+        textures.flatMap((texture, n) =>
+          texture.band === band
+            ? { ...plan.levelOf(texture, frame), texels: blocks[n]!.address }
+            : [],
+        );
+      await fill(bands.map((band) => ({ shape: plan.shapeOf(band), levels: levelsOf(band) })));
+      return blocks;
+    }
+    const fromCells = (): Promise<InHeap[]> =>
+      context.use(cells, (blocks) =>
+        filled((paintings) => {
+          const all = paintings.map((painting, n) => ({ ...painting, cells: blocks[n]!.address }));
+          return heap.lend(PAINT_SCRATCH, (access) =>
+            context.run({ kind: 'paint', bands: all, heap: access }),
+          );
+        }),
+      );
+    if (!textures[0]!.steady || context.has(cells[0]!)) return fromCells();
+
+    const { machines } = context;
+    const band = bands[0]!;
+    this.sampling ??= new Gate(
+      (load, bytes) => load.count < 2 * machines.threads && load.bytes + bytes <= SAMPLING_BYTES,
+    );
+    if (!this.bands.isQuick(band, machines))
+      return this.sampling.run(fromCells, plan.cellBytes(band));
+    return this.sampling.run(() =>
+      filled(([painting]) => this.bands.paint(band, painting!, context)),
+    );
+  }
+
+  /** Names all that a texture painted for `frame` depends on, besides its band and level. */
+  private lookName(frame: number): string {
+    const { plan, lookNames } = this;
+    const { strip, looks } = plan;
+    if (!lookNames.has(frame))
+      lookNames.set(
+        frame,
+        digestOf([strip, looks.hasAlpha, looks.of(frame), plan.exactPixelOf(frame)]),
+      );
+    return lookNames.get(frame)!;
+  }
+
+  private bandsToHold(frame: number, coming: Iterable<number>, threads: number): Set<BandPlan> {
+    const wanted = this.plan.bandsOf(frame);
+    const enough = wanted.size + 2 * threads;
+    let bytes = 0;
+    for (const next of coming) {
+      if (next > frame + LOOKAHEAD) break;
+      for (const { band } of this.plan.texturesOf(next)) {
+        if (wanted.has(band)) continue;
+        bytes += this.plan.cellBytes(band);
+        if (wanted.size >= enough || bytes > SAMPLING_BYTES) return wanted;
+        wanted.add(band);
+      }
+    }
+    return wanted;
+  }
+}

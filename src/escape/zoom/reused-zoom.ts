@@ -1,0 +1,148 @@
+/** Frames that differ only in view and color, resampled from one strip. */
+import { runtime } from '#runtime';
+import { digestOf } from '../../cache/digest.js';
+import { GIVES_BUFFER, type Source } from '../../engine/compositor.js';
+import { Gate } from '../../engine/concurrency.js';
+import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
+import type { Machines } from '../../engine/runner.js';
+import {
+  planesFor,
+  targetBuffer,
+  type Effects,
+  type Formats,
+  type FrameBuffer,
+} from '../../image/frame-buffer.js';
+import { WITH_ALPHA } from '../../image/image.js';
+import type { Size } from '../../numeric/size.js';
+import type { Mipmap } from './mipmap.js';
+import { framesInBatch, resampleScratch } from './resample.js';
+import type { TexturePlan } from './strip-plan.js';
+import type { Sight } from './strip/resample.js';
+
+/** Frames that each need a repaint wait for earlier ones while the heap would hold more than this. */
+const CROWDED_BYTES = 2 ** 30;
+
+/** One frame of a zoom. */
+interface Resampled {
+  readonly zoom: ReusedZoom;
+  readonly frame: number;
+  readonly name: () => string;
+  readonly due: () => readonly Node[];
+  readonly effects: Effects;
+  readonly formats: Formats;
+}
+
+/** Frames are resampled in one job if they share a repaint and their formats. */
+const RESAMPLED: NodeKind<Resampled, FrameBuffer> = {
+  name: 'resampled',
+  ...GIVES_BUFFER,
+  identity: ({ name, effects, formats }) => [name(), effects, formats],
+  batch: ({ zoom: { mipmap, size }, frame, formats }) => ({
+    group: [mipmap.id, mipmap.plan.looks.repaints[frame], ...formats].join(),
+    most: framesInBatch(size),
+  }),
+  computeAll: (all, context) => all[0]!.zoom.render(all, context),
+};
+
+export class ReusedZoom {
+  private readonly repainting = new Gate(
+    (load, bytes) =>
+      bytes === 0 || this.mipmap.plan.peakBytes + load.bytes - bytes <= CROWDED_BYTES,
+  );
+
+  /** `caveats` are notes to show the user if any of the zoom's frames is rendered. */
+  constructor(
+    readonly mipmap: Mipmap,
+    readonly size: Size,
+    private readonly caveats: readonly string[],
+  ) {}
+
+  /** `needsWork` says which of the zoom's frames will be rendered, so that their bands can start early. */
+  sourceOf(frame: number, needsWork: (frame: number) => boolean, machines: Machines): Source {
+    const { mipmap, size } = this;
+    const { plan } = mipmap;
+    function* coming(): Generator<number> {
+      for (let next = frame + 1; next < plan.demands.length; next++)
+        if (needsWork(next)) yield next;
+    }
+    let name: string | undefined;
+    let needed: ReturnType<Mipmap['dueAt']> | undefined;
+    const needs = (): NonNullable<typeof needed> =>
+      (needed ??= mipmap.dueAt(frame, coming(), machines.threads));
+    const params = {
+      zoom: this,
+      frame,
+      name: () => (name ??= this.nameOf(frame)),
+      due: () => needs().due,
+    };
+    const withEffects = (effects: Effects): Source => ({
+      node: (formats) => new Node(RESAMPLED, { ...params, effects, formats }),
+      shares: () => [...needs().due, ...needs().inputs],
+      together: framesInBatch(size),
+    });
+    return { ...withEffects({}), withEffects };
+  }
+
+  render(all: readonly Resampled[], context: RenderContext): Promise<FrameBuffer[]> {
+    const { mipmap, size } = this;
+    const { plan } = mipmap;
+    for (const caveat of this.caveats) context.note(caveat);
+    const first = all[0]!.frame;
+    const repainted = plan.looks.repaints[first] === first ? plan.texturesOf(first) : [];
+    const bytes = repainted.reduce((sum, texture) => sum + (texture.steady ? 0 : texture.bytes), 0);
+
+    const resample = (addresses: ReadonlyMap<TexturePlan, number>): Promise<FrameBuffer[]> => {
+      const frames = all.map(({ frame, effects, formats }) => ({
+        size,
+        formats,
+        ...effects,
+        sight: this.sightOf(frame, formats, addresses),
+        into: targetBuffer(size, formats),
+      }));
+      return mipmap.bands.heap.lend(resampleScratch(frames), (heap) =>
+        context.run({ kind: 'resample', frames, heap }),
+      );
+    };
+    return this.repainting.run(async () => {
+      // The frames that have just ended free their textures first, so that the new ones can take their place.
+      if (bytes > 0) await runtime.nextTurn();
+      for (const node of new Set(all.flatMap(({ due }) => due()))) context.start(node);
+      const textures = [...new Set(all.flatMap(({ frame }) => plan.texturesOf(frame)))];
+      return context.use(
+        textures.map((texture) => mipmap.nodeOf(texture, first)),
+        (blocks) => resample(new Map(textures.map((texture, n) => [texture, blocks[n]!.address]))),
+      );
+    }, bytes);
+  }
+
+  /** Equal for frames with the same pixels. */
+  private nameOf(frame: number): string {
+    const { mipmap, size } = this;
+    const { plan } = mipmap;
+    const { rotate, flip } = plan.looks.of(frame);
+    const textures = plan.texturesOf(frame).map((texture) => mipmap.nodeOf(texture, frame).key);
+    return digestOf([size, plan.demands[frame], rotate, flip, textures.join()]);
+  }
+
+  private sightOf(
+    frame: number,
+    formats: Formats,
+    addresses: ReadonlyMap<TexturePlan, number>,
+  ): Sight {
+    const { plan } = this.mipmap;
+    const { footprint, care } = plan.demands[frame]!;
+    const { rotate, flip } = plan.looks.of(frame);
+    const levels = plan.levelsOf(frame).map(({ textures, ...seen }) => ({
+      ...seen,
+      texels: textures.map((texture) => addresses.get(texture)!),
+    }));
+    return {
+      strip: plan.strip,
+      footprint,
+      sharp: care === 'sharp',
+      hasAlpha: plan.looks.hasAlpha && planesFor(formats) === WITH_ALPHA,
+      view: { rotate, flip },
+      levels,
+    };
+  }
+}

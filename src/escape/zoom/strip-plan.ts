@@ -1,0 +1,229 @@
+/** Which bands and textures a reused zoom's frames need of its strip, how finely, and for how long. */
+import { pow } from '../../numeric/pow.js';
+import { colorsFollowZoom } from '../color/look-shape.js';
+import { UNTRIED_STEPS } from '../tiles.js';
+import { SLOW_CHANGE, type Looks } from './looks.js';
+import { cellsLength } from './strip/band.js';
+import { cellOctave, innerRadius, levelsInView, ownRadius, rowAt, tierOf, type BandShape, type Footprint, type LevelInView, type Strip } from './strip/geometry.js';
+import { TEXEL_BYTES, textureWords } from './strip/texel.js';
+import type { Level } from './strip/texture.js';
+
+/**
+ * A frame's level of detail: the eye sees more in a slower frame. A `fine` frame has cells of half the size
+ * in its corners. A `sharp` frame has half-size texels too, so that it is filtered almost like a still.
+ */
+export type Care = 'plain' | 'fine' | 'sharp';
+
+/** What a frame asks of the strip. */
+export interface Demand {
+  readonly footprint: Footprint;
+  readonly iterations: number;
+  readonly care: Care;
+}
+
+/** One level of a band. */
+export interface TexturePlan {
+  readonly band: BandPlan;
+  readonly level: number;
+  /** Whether it is lit for sharp frames. */
+  readonly sharp: boolean;
+  readonly bytes: number;
+  /** The frame that shows the texture closest to its native size, and the distance from that size in rows. */
+  nearest: { frame: number; rows: number };
+  lastFrame: number;
+  /**
+   * True if the nearest frame's look serves every frame that reads the texture. Otherwise the texture is
+   * repainted whenever the colors change.
+   */
+  steady: boolean;
+}
+
+export interface BandPlan {
+  readonly index: number;
+  /** In rows of level 0. */
+  readonly height: number;
+  /** The level whose texels would each have one cell, without supersampling. */
+  cellLevel: number;
+  iterations: number;
+  readonly textures: TexturePlan[];
+}
+
+/** A block of this many cells stays in the cache while its levels are painted. */
+const BLOCK_CELLS = 2 ** 15;
+const JOB_CELLS = 2 ** 21;
+
+/** The most cells to sample in one job, unless a sector has more. */
+export const jobCells = ({ iterations }: BandPlan): number =>
+  Math.min(JOB_CELLS, UNTRIED_STEPS / iterations);
+
+export class StripPlan {
+  /** The samples taken, and those colored again. A band that leaves the view and comes back counts twice. */
+  readonly cost = { sampled: 0, painted: 0 };
+  /** The most heap bytes that any one frame needs. */
+  peakBytes = 0;
+  /** The number of cells in a block, if it differs from the default for a CPU. */
+  blockCells: number | undefined;
+  /** By tier, then by index. */
+  private readonly bands: Map<number, BandPlan>[] = [];
+  /** The textures that each frame reads. */
+  private readonly textures: TexturePlan[][];
+
+  /** `supersampling` multiplies the cells along a texel's side. */
+  constructor(
+    readonly strip: Strip,
+    private readonly supersampling: number,
+    readonly demands: readonly Demand[],
+    readonly looks: Looks,
+  ) {
+    this.textures = demands.map((demand, frame) => this.note(demand, frame));
+    this.textures.forEach((textures, frame) => {
+      for (const texture of textures)
+        texture.steady &&= looks.change(texture.nearest.frame, frame) <= SLOW_CHANGE;
+    });
+    this.reckon();
+  }
+
+  /** The levels that a frame reads, each with its bands' textures. */
+  levelsOf(frame: number): (LevelInView & { textures: TexturePlan[] })[] {
+    const { footprint, care } = this.demands[frame]!;
+    return levelsInView(this.strip, footprint, care === 'sharp').map((seen) => ({
+      ...seen,
+      textures: this.texturesOf(frame).filter(({ level }) => level === seen.level),
+    }));
+  }
+
+  texturesOf(frame: number): readonly TexturePlan[] {
+    return this.textures[frame]!;
+  }
+
+  bandsOf(frame: number): Set<BandPlan> {
+    return new Set(this.texturesOf(frame).map(({ band }) => band));
+  }
+
+  shapeOf(band: BandPlan): BandShape {
+    const sectors = this.strip.columns / band.height;
+    const side = (this.supersampling * band.height) / pow(2, band.cellLevel);
+    const block = Math.floor(
+      (this.blockCells ?? Math.min(BLOCK_CELLS, jobCells(band))) / side ** 2,
+    );
+    const { shaded, counted, planes } = this.looks;
+    return { sectors, side, block: Math.max(1, Math.min(sectors, block)), shaded, counted, planes };
+  }
+
+  cellBytes(band: BandPlan): number {
+    const shape = this.shapeOf(band);
+    return Float32Array.BYTES_PER_ELEMENT * cellsLength(shape, shape.sectors);
+  }
+
+  /** The frame whose look a texture has, when `frame` reads it. */
+  paintedFor({ steady, nearest }: TexturePlan, frame: number): number {
+    return steady ? nearest.frame : this.looks.repaints[frame]!;
+  }
+
+  /**
+   * Coloring by distance needs the frame's exact pixel size. Other colorings are lit at each level's own
+   * size.
+   */
+  exactPixelOf(frame: number): number | undefined {
+    return colorsFollowZoom(this.looks.of(frame).color)
+      ? this.demands[frame]!.footprint.pixelOctave
+      : undefined;
+  }
+
+  /** How to paint a texture for a frame. */
+  levelOf(texture: TexturePlan, frame: number): Omit<Level, 'texels'> {
+    const { band, level, sharp } = texture;
+    const [shape, painted] = [this.shapeOf(band), this.paintedFor(texture, frame)];
+    const octave = this.exactPixelOf(painted);
+    const pixel =
+      octave === undefined
+        ? { cells: innerRadius(shape) / ownRadius(this.strip, level, sharp), grows: true }
+        : { cells: pow(2, octave - cellOctave(shape, band.index)), grows: false };
+    return {
+      ...this.boxOf(texture),
+      look: this.looks.of(painted),
+      hasAlpha: this.looks.hasAlpha,
+      pixel,
+    };
+  }
+
+  /**
+   * The box filter for a texture. It reads at most two rows of cells per texel, times the supersampling,
+   * since more rows make little visible difference.
+   */
+  private boxOf({ band, level }: TexturePlan): { box: number; rowsTaken: number } {
+    const box = this.supersampling * pow(2, level - band.cellLevel);
+    return { box, rowsTaken: Math.min(box, 2 * this.supersampling) };
+  }
+
+  private textureAt(level: number, sharp: boolean, index: number): TexturePlan {
+    const { tier, height } = tierOf(this.strip, level);
+    const bands = (this.bands[tier] ??= new Map<number, BandPlan>());
+    const band = bands.get(index) ?? {
+      index,
+      height,
+      cellLevel: Infinity,
+      iterations: 1,
+      textures: [],
+    };
+    bands.set(index, band);
+    const known = band.textures.find((other) => other.level === level && other.sharp === sharp);
+    if (known) return known;
+    const bytes =
+      TEXEL_BYTES *
+      textureWords(height / pow(2, level), this.strip.columns / pow(2, level), this.looks.hasAlpha);
+    const nearest = { frame: 0, rows: Infinity };
+    band.textures.push({ band, level, sharp, bytes, nearest, lastFrame: 0, steady: true });
+    return band.textures.at(-1)!;
+  }
+
+  /** Records a frame's demands on the textures that it reads, and returns those textures. */
+  private note({ footprint, iterations, care }: Demand, frame: number): TexturePlan[] {
+    const sharp = care === 'sharp';
+    const textures: TexturePlan[] = [];
+    for (const { level, first, last } of levelsInView(this.strip, footprint, sharp)) {
+      // A texel has four cells or more, except in a plain frame's finest levels and a sharp frame's first
+      // tier.
+      const hasOne = sharp ? level < this.strip.secondTier : care === 'plain' && level <= 0;
+      const cellLevel = hasOne ? level : level - 1;
+      const ownSize = rowAt(this.strip, footprint, ownRadius(this.strip, level, sharp));
+      for (let index = first; index <= last; index++) {
+        const texture = this.textureAt(level, sharp, index);
+        const { band } = texture;
+        band.cellLevel = Math.min(band.cellLevel, cellLevel);
+        band.iterations = Math.max(band.iterations, iterations);
+        texture.lastFrame = frame;
+        const rows = Math.abs((index + 0.5) * band.height - ownSize);
+        if (rows < texture.nearest.rows) texture.nearest = { frame, rows };
+        textures.push(texture);
+      }
+    }
+    return textures;
+  }
+
+  private reckon(): void {
+    const cellsIn = (band: BandPlan): number => {
+      const { sectors, side } = this.shapeOf(band);
+      return sectors * side * side;
+    };
+    let before = new Set<BandPlan>();
+    this.textures.forEach((textures, frame) => {
+      const bands = this.bandsOf(frame);
+      let bytes = 0;
+      for (const band of bands) {
+        if (!before.has(band)) this.cost.sampled += cellsIn(band);
+        const coming = band.textures.filter(({ lastFrame }) => lastFrame >= frame);
+        for (const texture of coming) if (texture.steady) bytes += texture.bytes;
+        if (coming.some(({ steady }) => !steady)) bytes += this.cellBytes(band);
+      }
+      for (const texture of textures.filter(({ steady }) => !steady)) {
+        const { box, rowsTaken } = this.boxOf(texture);
+        if (this.looks.repaints[frame] === frame)
+          this.cost.painted += (cellsIn(texture.band) * rowsTaken) / box;
+        bytes += texture.bytes;
+      }
+      this.peakBytes = Math.max(this.peakBytes, bytes);
+      before = bands;
+    });
+  }
+}

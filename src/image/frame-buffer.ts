@@ -1,0 +1,171 @@
+/** Frame buffers, which carry pixels and raw numbers from job to job, and at last to the outputs. */
+import { runtime } from '#runtime';
+import { copyInto, discard, isRemote } from '../kernel/backends/arena.js';
+import type { Caption } from '../lettering/typesetting.js';
+import type { Size } from '../numeric/size.js';
+import type { Weighted } from '../numeric/weighted.js';
+import { bytesOf } from '../runtime/runtime.js';
+import { CHANNELS, WITH_ALPHA } from './image.js';
+import type { Flow } from './motion-blur.js';
+import { PACKED_FORMATS, PIXEL_FORMATS, type Pixels } from './pixel-formats.js';
+
+/** Some rows of a frame, or all of them, in the formats that were asked for. */
+export interface FrameBuffer extends Partial<Pixels> {
+  /** An image that the compositor has yet to take. */
+  light?: Float32Array;
+  lightAndAlpha?: Float32Array;
+  /** The numbers behind the picture: one for each pixel, or several side by side. */
+  numbers?: Float64Array;
+  /** Set on a whole frame that was all one color before its effects. */
+  isFlat?: true;
+}
+
+export type Format = Exclude<keyof FrameBuffer, 'isFlat'>;
+export type Formats = readonly Format[];
+
+/** Each format's array type, and the values per pixel in each of its planes, which follow one another. */
+export const BUFFER_FORMATS = {
+  ...PIXEL_FORMATS,
+  light: { array: Float32Array, planes: Array<number>(CHANNELS).fill(1) },
+  lightAndAlpha: { array: Float32Array, planes: Array<number>(WITH_ALPHA).fill(1) },
+  numbers: { array: Float64Array, planes: [1] },
+} as const;
+
+export const FORMAT_NAMES = Object.keys(BUFFER_FORMATS) as Format[];
+
+export const valuesPerPixel = (format: Format): number =>
+  [...BUFFER_FORMATS[format].planes].reduce((a, b) => a + b, 0);
+
+export const colorsIn = (formats: Formats): Exclude<Format, 'numbers'>[] =>
+  formats.filter((format) => format !== 'numbers');
+
+/** The planes that an image must have to give these formats. */
+export const planesFor = (formats: Formats): number =>
+  formats.some((format) => valuesPerPixel(format) === WITH_ALPHA) ? WITH_ALPHA : CHANNELS;
+
+/** Whether a format is one that only another job reads. */
+export const isLight = (format: Format): boolean => BUFFER_FORMATS[format].array === Float32Array;
+
+/** A pool of shared buffers. Only garbage collection frees them, and their size does not trigger it sooner. */
+const spares: ArrayBufferLike[] = [];
+const emptySparesWhenIdle = runtime.debounced(() => spares.splice(0), 2000);
+
+function sharedMemory(bytes: number): ArrayBufferLike {
+  const index = spares.findLastIndex(({ byteLength }) => byteLength === bytes);
+  return index < 0 ? runtime.sharedBuffer(bytes) : spares.splice(index, 1)[0]!;
+}
+
+export const sharedFloats = (length: number): Float32Array =>
+  new Float32Array(sharedMemory(length * Float32Array.BYTES_PER_ELEMENT));
+
+/** Frees an array at once, wherever it lies. Nothing may use it afterward. */
+export function recycle(array: ArrayBufferView): void {
+  if (array.buffer instanceof ArrayBuffer || isRemote(array)) discard(array);
+  else spares.push(array.buffer);
+  emptySparesWhenIdle();
+}
+
+export const discardBuffer = (buffer: FrameBuffer): void =>
+  FORMAT_NAMES.flatMap((format) => buffer[format] ?? []).forEach(recycle);
+
+/**
+ * The arrays that a job can fill where they lie, since no caller keeps them: light and video. They are in
+ * memory that the threads share, except that light stays on a `device` if one is given.
+ */
+export function targetBuffer(
+  { width, height }: Size,
+  formats: Formats,
+  device?: { array(length: number): Float32Array },
+): FrameBuffer {
+  const arrays = formats.flatMap((format): [Format, ArrayBufferView][] => {
+    const length = width * height * valuesPerPixel(format);
+    if (isLight(format)) return [[format, device?.array(length) ?? sharedFloats(length)]];
+    return format === 'yuv420' ? [[format, new Uint8Array(sharedMemory(length))]] : [];
+  });
+  return Object.fromEntries(arrays);
+}
+
+/** A whole frame's buffer: the arrays in `target`, and new arrays for the other formats. */
+export function blankFrame(
+  { width, height }: Size,
+  formats: Formats,
+  target: FrameBuffer = {},
+): FrameBuffer {
+  const arrays = formats.map((format) => [
+    format,
+    target[format] ?? new BUFFER_FORMATS[format].array(width * height * valuesPerPixel(format)),
+  ]);
+  return Object.fromEntries(arrays) as FrameBuffer;
+}
+
+/** Copies `rows` into `whole`. If `rows` holds several equal `parts`, only the one at index `part` is copied. */
+export function paste(
+  whole: FrameBuffer,
+  firstPixel: number,
+  rows: FrameBuffer,
+  part = 0,
+  parts = 1,
+): void {
+  for (const format of FORMAT_NAMES) {
+    const to = whole[format];
+    const from = rows[format];
+    if (!to || !from) continue;
+    const room = to.length / valuesPerPixel(format);
+    const given = from.length / valuesPerPixel(format);
+    let before = 0;
+    for (const share of BUFFER_FORMATS[format].planes) {
+      const start = before * given + (share * part * given) / parts;
+      const piece = from.subarray(start, start + (share * given) / parts);
+      copyInto(to.subarray(before * room + share * firstPixel), piece);
+      before += share;
+    }
+  }
+}
+
+/** Whether all pixels are equal, which holds if the data equals itself shifted by one pixel. */
+export function repeats(data: ArrayBufferView, pixels: number): boolean {
+  const bytes = bytesOf(data);
+  const stride = bytes.length / pixels;
+  return runtime.areEqual(bytes.subarray(stride), bytes.subarray(0, -stride));
+}
+
+/** Undefined if the buffer has no encoded colors. */
+export function hasOneColor(buffer: FrameBuffer, pixels: number): boolean | undefined {
+  const { yuv420 } = buffer;
+  // The formats with alpha come last, and differ wherever the others do.
+  const rgb = PACKED_FORMATS.map((format) => buffer[format]).findLast(Boolean);
+  if (rgb) return repeats(rgb, pixels);
+  if (!yuv420) return undefined;
+  let start = 0;
+  return BUFFER_FORMATS.yuv420.planes.every((share) =>
+    repeats(yuv420.subarray(start, (start += share * pixels)), share * pixels),
+  );
+}
+
+/** A rectangle of a frame, in pixels. */
+export interface Box extends Size {
+  readonly left: number;
+  readonly top: number;
+}
+
+/** An image that fills a box of the frame. Where boxes overlap, the weighted images are added. */
+export interface Boxed<T> extends Weighted<T> {
+  readonly box: Box;
+}
+
+/** The steps that need a whole frame at once. */
+export interface Effects {
+  readonly flow?: Flow | undefined;
+  readonly glow?: number | undefined;
+  readonly captions?: readonly Caption[] | undefined;
+}
+
+export const hasEffects = ({ flow, glow, captions }: Effects): boolean =>
+  Boolean(flow ?? captions ?? glow);
+
+/** What a job that gives a whole frame must give. A format that has an array in `into` is written there. */
+export interface WholeFrame {
+  readonly size: Size;
+  readonly formats: Formats;
+  readonly into?: FrameBuffer;
+}
