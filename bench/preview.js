@@ -2,7 +2,7 @@
 import { setTimeout as wait } from 'node:timers/promises';
 import { select } from '../dist/clip/selection.js';
 import { loadScene } from '../dist/node/load.js';
-import { renderFrames } from '../dist/pipeline/clip/frames.js';
+import { renderFrames } from '../dist/clip/frames.js';
 import { threadCount } from '../dist/pipeline/open-runner.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { startPreview } from '../dist/preview/start-preview.js';

@@ -3,14 +3,13 @@
  * A rehearsal on one small frame comes first.
  */
 import { writeFile } from 'node:fs/promises';
+import { segmentAt, type FrameRange } from '../clip/segments.js';
 import type { FrameBuffer } from '../image/frame-buffer.js';
 import { bytesPerPixel, PIXEL_FORMATS, type PixelFormat } from '../image/pixel-formats.js';
 import { flags, type Ffmpeg } from '../node/ffmpeg.js';
 import { framesToSeconds, rateText, type Rate } from '../numeric/rate.js';
 import { bytesOf } from '../runtime/runtime.js';
-import { segmentAt } from '../timeline/motions.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
-import type { FrameRange } from '../clip/segments.js';
 import { formOf, type OutputPlan, type Segments, type Sink } from './sink.js';
 import { Staging } from './staging.js';
 

@@ -60,12 +60,12 @@ const ENOUGH_SECONDS = { first: 10, later: 0.4 };
 const TYPICAL_SCENE = 'view: { center: -0.745+0.113i, zoom: 100 }\niterations: 1000';
 
 /** An object, so that a test can set the time. */
-export const trialClock = { seconds: (): number => performance.now() / 1000 };
+export const trialClock = { now: (): number => performance.now() };
 
 async function secondsFor(jobs: readonly Job[], on: { run(job: Job): unknown }): Promise<number> {
-  const started = trialClock.seconds();
+  const started = trialClock.now();
   await Promise.all(jobs.map((job) => on.run(job)));
-  return trialClock.seconds() - started;
+  return (trialClock.now() - started) / 1000;
 }
 
 async function timingOf(

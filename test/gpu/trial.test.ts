@@ -23,8 +23,8 @@ const card = { seconds: 0, used: false, requests: 0, answer: undefined as Gpu['r
 beforeEach(() => {
   Object.assign(card, { requests: 0, answer: undefined });
   let now = 0;
-  vi.spyOn(trialClock, 'seconds').mockImplementation(() => {
-    now += card.used ? card.seconds : 0.3;
+  vi.spyOn(trialClock, 'now').mockImplementation(() => {
+    now += 1000 * (card.used ? card.seconds : 0.3);
     card.used = false;
     return now;
   });
