@@ -1,6 +1,5 @@
 /** `render worker`, which lends this machine to a farm. */
-import { counted } from '../messages/wording.js';
-import { withoutRepeats } from '../pipeline/async/without-repeats.js';
+import { counted, withoutRepeats } from '../messages/wording.js';
 import { serve } from '../pipeline/farm/serve.js';
 import { threadCount } from '../pipeline/open-runner.js';
 import { ThreadPool } from '../pipeline/threads/pool.js';

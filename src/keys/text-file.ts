@@ -1,4 +1,5 @@
 /** Bytes to text, for scene, palette and location files. */
+import { runtime } from '#runtime';
 import { Mistake } from '../messages/mistakes.js';
 
 /** A file's text, however an editor saved it. */
@@ -25,19 +26,27 @@ export function plainLines(text: string): string {
   return lines.endsWith('\x1a') ? lines.slice(0, -1) : lines;
 }
 
-export type Encoding = 'utf-8' | 'utf-16be' | 'utf-16le' | 'windows-1252';
+const UNICODE = ['utf-8', 'utf-16be', 'utf-16le'] as const;
 
-/** UTF-16 shows in its first character, as YAML specifies. Other text is UTF-8 if it decodes as that. */
+export type Encoding = (typeof UNICODE)[number] | 'windows-1252';
+
+/** The library takes 15 ms to start and longer on a large file, so it sees only a sample that is not ASCII. */
+const SAMPLE_BYTES = 4096;
+/** The library's confidence in Unicode that has no faults. */
+const FAULTLESS = 80;
+
 export function encodingOf(bytes: Uint8Array): Encoding {
-  const [first, second] = bytes;
-  if (first === 0 || (first === 0xfe && second === 0xff)) return 'utf-16be';
-  if (second === 0 || (first === 0xff && second === 0xfe)) return 'utf-16le';
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-    return 'utf-8';
-  } catch {
-    return 'windows-1252';
-  }
+  const first = bytes.findIndex((byte) => byte === 0 || byte > 127);
+  if (first < 0) return 'utf-8';
+  const sample = bytes.subarray(first - (first % 2), first + SAMPLE_BYTES);
+  const likely = runtime
+    .charsets()
+    .analyse(sample)
+    .filter(({ confidence }) => confidence >= FAULTLESS);
+  return (
+    UNICODE.find((known) => likely.some(({ name }) => name.toLowerCase() === known)) ??
+    'windows-1252'
+  );
 }
 
 export function decode(bytes: Uint8Array): string {

@@ -28,3 +28,14 @@ export function formatSeconds(seconds: number): string {
   if (whole < 3600) return `${Math.floor(whole / 60)}m ${pair(whole)}s`;
   return `${Math.floor(whole / 3600)}h ${pair(whole / 60)}m`;
 }
+
+/** Passes each distinct message on once, since many jobs may give the same note. */
+export function withoutRepeats(
+  note: (message: string) => void = () => undefined,
+): (message: string) => void {
+  const said = new Set<string>();
+  return (message) => {
+    if (!said.has(message)) note(message);
+    said.add(message);
+  };
+}

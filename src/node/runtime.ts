@@ -6,7 +6,7 @@ import type * as Fontkit from 'fontkit';
 import { memoFolder } from '../kernel/backends/native/cache.js';
 import type { Runtime } from '../runtime/runtime.js';
 
-type Package<Name extends 'culori' | 'colorMaps' | 'toml'> = ReturnType<Runtime[Name]>;
+type Package<Name extends 'charsets' | 'culori' | 'colorMaps' | 'toml'> = ReturnType<Runtime[Name]>;
 
 const bufferOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);
@@ -17,6 +17,7 @@ const ZEROS = Buffer.alloc(4096);
 declare const SOURCE_DIGEST: string | undefined;
 
 export const runtime: Runtime = {
+  charsets: () => createRequire(import.meta.url)('chardet') as Package<'charsets'>,
   // The one-file build starts far sooner than culori's ES modules.
   culori: () => createRequire(import.meta.url)('culori/require') as Package<'culori'>,
   colorMaps: () => createRequire(import.meta.url)('d3-scale-chromatic') as Package<'colorMaps'>,

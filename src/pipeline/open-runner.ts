@@ -1,5 +1,6 @@
 /** Starts what will run a render's jobs: this thread, other threads, or a farm. */
 import { availableParallelism } from 'node:os';
+import { rendererOf } from '../clip/renderers.js';
 import type { Selection } from '../clip/selection.js';
 import { UsageError } from '../messages/mistakes.js';
 import type { BackendChoice } from '../runners/choice.js';
@@ -7,7 +8,24 @@ import { mayUseGpu } from './backends/choice.js';
 import type { Farm } from './farm/farm.js';
 import type { ThreadPool } from './threads/pool.js';
 import type { ThisThread } from './threads/this-thread.js';
-import { isTiny } from './threads/tiny.js';
+
+/**
+ * The most work, in multiplications if no point escapes. That takes a few tenths of a second at worst, and
+ * usually a hundredth of that.
+ */
+const MOST_WORK = 1e9;
+const MOST_FRAMES = 32;
+
+/** Whether a render would finish before worker threads could start. */
+export function isTiny(selection: Selection): boolean {
+  if (selection.count > MOST_FRAMES) return false;
+  let work = 0;
+  for (let index = 0; index < selection.count && work <= MOST_WORK; index++) {
+    const frame = selection.frame(index);
+    for (const { value } of frame.pictures) work += rendererOf(value).mostWork(value, frame);
+  }
+  return work <= MOST_WORK;
+}
 
 export interface RunnerOptions {
   readonly backend?: BackendChoice;

@@ -8,6 +8,7 @@ import { numberedFrames } from '../clip/frames.js';
 import { select, type Selection, type SelectionOptions } from '../clip/selection.js';
 import { backendLabel, GpuLost } from '../engine/runner.js';
 import { discardBuffer } from '../image/frame-buffer.js';
+import { withoutRepeats } from '../messages/wording.js';
 import { portableScene } from '../output/metadata/portable.js';
 import {
   encodeRecord,
@@ -21,14 +22,12 @@ import type { OutputPlan, Sink } from '../output/sink.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { sceneHasAlpha, timeOfFrame } from '../timeline/frame-at.js';
-import { unlessStopped } from './async/unless-stopped.js';
-import { withoutRepeats } from './async/without-repeats.js';
 import { openRunner, type RunnerOptions } from './open-runner.js';
 import { checkOutputs, inputsOf, outputPaths } from './outputs.js';
 import type { SaveSettings } from './saved/settings.js';
-import { Store } from './saved/store.js';
-import { savedTimings } from './saved/timings.js';
+import { savedTimings, Store } from './saved/store.js';
 import { SavedVideos } from './saved/videos.js';
+import { unlessStopped } from './unless-stopped.js';
 
 export interface Progress {
   /** In frames, with a fraction. */

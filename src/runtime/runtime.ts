@@ -2,6 +2,7 @@
  * What the core needs that Node and a browser supply in different ways. The core imports `#runtime`,
  * which package.json resolves to node/runtime.ts in Node, and to runtime/web.ts anywhere else.
  */
+import type * as Chardet from 'chardet';
 import type * as Culori from 'culori';
 import type * as Chromatic from 'd3-scale-chromatic';
 import type { Font } from 'fontkit';
@@ -9,6 +10,7 @@ import type * as Toml from 'smol-toml';
 
 /** Many runs need none of these, so Node loads each on first use. */
 interface Packages {
+  charsets(): Pick<typeof Chardet, 'analyse'>;
   culori(): typeof Culori;
   colorMaps(): typeof Chromatic;
   toml(): typeof Toml;

@@ -1,6 +1,7 @@
 /** The runtime of a browser. It needs no SharedArrayBuffer, which most pages are denied. */
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
+import * as chardet from 'chardet';
 import * as culori from 'culori';
 import * as colorMaps from 'd3-scale-chromatic';
 import { create, type Font } from 'fontkit';
@@ -9,6 +10,7 @@ import fontBytes from '#font';
 import { bytesOf, type Runtime } from './runtime.js';
 
 export const runtime: Runtime = {
+  charsets: () => chardet,
   culori: () => culori,
   colorMaps: () => colorMaps,
   toml: () => toml,

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { select } from '../../src/clip/selection.js';
-import { isTiny } from '../../src/pipeline/threads/tiny.js';
+import { isTiny } from '../../src/pipeline/open-runner.js';
 import { loadScene } from '../../src/node/load.js';
 import { nativeTest } from '../native/compilers.js';
 import { workspace } from './command.js';

@@ -4,7 +4,7 @@ import { requestOf } from '../../src/escape/deep/request.js';
 import { isEscape } from '../../src/escape/picture.js';
 import { loadScene } from '../../src/node/load.js';
 import { checkedJob, checkedResult } from '../../src/pipeline/farm/checks.js';
-import { pack, unpack } from '../../src/pipeline/farm/wire.js';
+import { pack, unpack } from '../../src/pipeline/farm/protocol.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { SHIPPED } from '../shipped.js';

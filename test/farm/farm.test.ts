@@ -3,8 +3,14 @@ import { join } from 'node:path';
 import { Worker } from 'bullmq';
 import { expect, onTestFinished } from 'vitest';
 import { Farm } from '../../src/pipeline/farm/farm.js';
-import { ignore, PREFIX, queueOf, slotKey, VERSION } from '../../src/pipeline/farm/protocol.js';
-import { pack } from '../../src/pipeline/farm/wire.js';
+import {
+  ignore,
+  pack,
+  PREFIX,
+  queueOf,
+  slotKey,
+  VERSION,
+} from '../../src/pipeline/farm/protocol.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { openBackend } from '../../src/pipeline/backends/open-backend.js';
 import { requestOf } from '../../src/escape/deep/request.js';
 import { checkedJob } from '../../src/pipeline/farm/checks.js';
-import { pack, unpack } from '../../src/pipeline/farm/wire.js';
+import { pack, unpack } from '../../src/pipeline/farm/protocol.js';
 import { gpuTest, jobOf, openGpu } from '../gpu/adapter.js';
 import { clipOf, pixelsOf, runner } from '../in-thread.js';
 import { nativeTest } from '../native/compilers.js';

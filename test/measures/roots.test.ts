@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { openBackend } from '../../src/pipeline/backends/open-backend.js';
 import { checkedJob } from '../../src/pipeline/farm/checks.js';
-import { pack, unpack } from '../../src/pipeline/farm/wire.js';
+import { pack, unpack } from '../../src/pipeline/farm/protocol.js';
 import { jobOf } from '../gpu/adapter.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 import { nativeTest } from '../native/compilers.js';

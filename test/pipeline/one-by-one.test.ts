@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { oneByOneFor } from '../../src/pipeline/threads/one-by-one.js';
+import { oneByOneFor } from '../../src/pipeline/threads/pool.js';
 
 test('short work goes one by one, also after a failure', async () => {
   const [gate, events] = [oneByOneFor(60_000), [] as string[]];

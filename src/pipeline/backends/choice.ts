@@ -1,3 +1,4 @@
+/** What can be told of this machine's back ends without trying them. */
 import { existsSync } from 'node:fs';
 import { alreadyFound, type GpuProcess } from '../../kernel/backends/gpu/device.js';
 import type { BackendChoice } from '../../runners/choice.js';

@@ -1,7 +1,29 @@
 /** Zooms step by step toward what looks best. */
+import { createHash } from 'node:crypto';
 import type { Runner } from '../../engine/runner.js';
-import { oneOf, type Chance } from './chance.js';
-import { glimpse, isDetail, pointOf, quantileOf, SIDE, textureOf, type Glimpse, type Pixel, type Viewpoint } from './glimpse.js';
+import {
+  glimpse,
+  isDetail,
+  pointOf,
+  quantileOf,
+  SIDE,
+  textureOf,
+  type Glimpse,
+  type Pixel,
+  type Viewpoint,
+} from './glimpse.js';
+
+/** Gives numbers from 0 to 1. */
+export type Chance = () => number;
+
+/** The same seed gives the same numbers on every machine. */
+export function chanceFrom(seed: number): Chance {
+  let drawn = 0;
+  return () => createHash('sha256').update(`${seed} ${drawn++}`).digest().readUInt32LE() / 2 ** 32;
+}
+
+export const oneOf = <T>(options: readonly T[], chance: Chance): T =>
+  options[Math.floor(chance() * options.length)]!;
 
 export const LEAST_ITERATIONS = 1000;
 

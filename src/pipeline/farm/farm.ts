@@ -14,14 +14,12 @@ import { GpuError } from '../../kernel/backends/gpu/device.js';
 import { UsageError } from '../../messages/mistakes.js';
 import type { BackendChoice } from '../../runners/choice.js';
 import type { ThreadPool } from '../threads/pool.js';
-import { agreeOnArithmetic } from './agreement.js';
-import { fitsRedis } from './checks.js';
+import { fitsRedis, sentForm, type FarmKind } from './checks.js';
 import { addressOf, connect, reportOutages } from './connection.js';
 import { Postings, type Ending } from './postings.js';
 import { ignore } from './protocol.js';
 import { RedisState } from './redis-state.js';
-import { PATIENT_ROUNDS, Roster } from './roster.js';
-import { isFarmKind, type FarmKind } from './schema.js';
+import { agreeOnArithmetic, PATIENT_ROUNDS, Roster } from './roster.js';
 
 interface FarmOptions {
   readonly backend: BackendChoice;
@@ -54,16 +52,13 @@ function patienceMilliseconds(): number {
 }
 
 interface Task {
-  readonly job: Job<FarmKind>;
+  readonly job: Job;
+  readonly sent: Job<FarmKind>;
   readonly onSteps: ((steps: number) => void) | undefined;
   readonly resolve: (result: JobResult | Promise<JobResult>) => void;
   readonly reject: (error: Error) => void;
   failures: number;
 }
-
-/** Whether a job can be sent to a worker. A reference orbit that resumes from a saved part stays here. */
-const travels = (job: Job): job is Job<FarmKind> =>
-  isFarmKind(job.kind) && !(job.kind === 'reference' && job.from);
 
 export class Farm implements Runner {
   readonly jobScale = 4;
@@ -146,13 +141,14 @@ export class Farm implements Runner {
   async run(job: Job, onSteps?: (steps: number) => void): Promise<JobResult> {
     await this.usesGpu();
     if (this.closing.signal.aborted) throw new Error('the farm has been left');
-    if (!travels(job)) return this.runHere(job, onSteps);
-    if (!fitsRedis(job)) {
+    const sent = sentForm(job);
+    if (!sent) return this.runHere(job, onSteps);
+    if (!fitsRedis(sent)) {
       this.options.note('running some jobs here, since their data is too large for Redis');
       return this.runHere(job);
     }
     return new Promise((resolve, reject) => {
-      this.backlog.push({ job, onSteps, resolve, reject, failures: 0 });
+      this.backlog.push({ job, sent, onSteps, resolve, reject, failures: 0 });
       this.dispatch();
     });
   }
@@ -257,8 +253,7 @@ export class Farm implements Runner {
     if (isIdle()) postings.recall();
     while (backlog.length > 0 && postings.count < POSTED_PER_THREAD * this.workersThreads) {
       const task = backlog.shift()!;
-      const job = task.job.kind === 'band' ? { ...task.job, into: undefined } : task.job;
-      postings.add(job, (ending) => this.settle(task, ending));
+      postings.add(task.sent, (ending) => this.settle(task, ending));
     }
   }
 

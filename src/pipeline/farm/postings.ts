@@ -3,12 +3,10 @@ import { randomUUID } from 'node:crypto';
 import type { Job, JobResult } from '../../engine/job.js';
 import { discard } from '../../kernel/backends/arena.js';
 import { pow } from '../../numeric/pow.js';
-import { checkedResult } from './checks.js';
-import { ignore, messageOf, readReply, type Report } from './protocol.js';
+import { checkedResult, remoteOf, type FarmKind } from './checks.js';
+import { ignore, messageOf, readReply, unpack, type Report } from './protocol.js';
 import type { RedisState } from './redis-state.js';
 import { PATIENT_ROUNDS } from './roster.js';
-import type { FarmKind } from './schema.js';
-import { unpack } from './wire.js';
 
 /**
  * A job is overdue after this multiple of the slowest job of its kind, or of `PATIENT_ROUNDS` if that is
@@ -160,10 +158,8 @@ export class Postings {
 function endingOf(job: Job<FarmKind>, bytes: Buffer): Ending {
   let sender = 'a worker';
   try {
-    // References and surveys become the inputs of other jobs, so they go into shared memory.
-    const reply = readReply(
-      unpack(bytes, job.kind === 'reference' || job.kind === 'survey' ? 'shared' : 'own'),
-    );
+    // The inputs of other jobs go into shared memory.
+    const reply = readReply(unpack(bytes, remoteOf(job).isInput ? 'shared' : 'own'));
     sender = `worker ${reply.worker}`;
     if ('failure' in reply) return { failure: `${sender}: ${reply.failure}` };
     return { result: checkedResult(job, reply.result), backends: reply.backends };

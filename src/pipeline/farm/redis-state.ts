@@ -5,12 +5,14 @@ import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Job } from '../../engine/job.js';
 import type { Arithmetic } from '../../engine/runner.js';
+import { remoteOf, type FarmKind } from './checks.js';
 import { extraConnection, type Address } from './connection.js';
 import {
   callChannel,
   hearing,
   ignore,
   inputKey,
+  pack,
   PREFIX,
   queueOf,
   readReport,
@@ -21,8 +23,6 @@ import {
   type Report,
   type Request,
 } from './protocol.js';
-import type { FarmKind } from './schema.js';
-import { pack } from './wire.js';
 
 const CLOSING_MILLISECONDS = 3000;
 const KEPT_EVENTS = 100;
@@ -33,13 +33,6 @@ interface Input {
   /** Whether a job that uses this input has been posted since the last `renewInputs`. */
   fresh: boolean;
 }
-
-const inputOf = (job: Job<FarmKind>): ['map' | 'reference', object] | undefined =>
-  job.kind === 'plot'
-    ? ['map', job.map]
-    : 'reference' in job && job.reference
-      ? ['reference', job.reference]
-      : undefined;
 
 export class RedisState {
   /** The arithmetic of the jobs that are posted from now on. */
@@ -85,13 +78,14 @@ export class RedisState {
 
   /** Opens a slot. Commands keep their order, so a ticket may be issued without waiting for this. */
   async post(slot: string, job: Job<FarmKind>): Promise<void> {
-    const [field, value] = inputOf(job) ?? [];
+    const { input: field = '' } = remoteOf(job);
+    const value = Reflect.get(job, field) as object | undefined;
     this.slots.set(slot, { input: value, queue: this.queue, tickets: [] });
     const isNew = value && !this.inputs.has(value);
     if (value)
       this.inputs.set(value, { id: this.inputs.get(value)?.id ?? randomUUID(), fresh: true });
-    const request: Request = field
-      ? { job: { ...job, [field]: undefined }, inputs: { [field]: this.inputs.get(value!)!.id } }
+    const request: Request = value
+      ? { job: { ...job, [field]: undefined }, inputs: { [field]: this.inputs.get(value)!.id } }
       : { job, inputs: {} };
     const key = slotKey(slot);
     await Promise.all([

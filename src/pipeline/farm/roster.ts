@@ -1,4 +1,9 @@
-import type { Arithmetic } from '../../engine/runner.js';
+/** The workers that are present, and whether a render on them uses the CPU's arithmetic or the GPU's. */
+import { anyGpu } from '../../clip/gpu-renderers.js';
+import type { Arithmetic, TrialRecord, Workload } from '../../engine/runner.js';
+import type { BackendChoice } from '../../runners/choice.js';
+import type { Dispatcher } from '../../runners/dispatcher.js';
+import { picturesToTry } from '../../runners/trial.js';
 import { VERSION, type Report } from './protocol.js';
 
 /** A worker that misses this many roll calls counts as gone, and so does a ticket that is missing as long. */
@@ -58,4 +63,32 @@ export class Roster {
   private get reports(): Report[] {
     return [...this.present.values()].map(({ report }) => report);
   }
+}
+
+interface Machines {
+  readonly backend: BackendChoice;
+  readonly roster: Roster;
+  /** The coordinator's own threads, if they iterate orbits. */
+  readonly here: Dispatcher | undefined;
+}
+
+/** Every machine has a CPU, so `auto` chooses the GPU only if every machine has one of those too. */
+export async function agreeOnArithmetic(
+  { backend, roster, here }: Machines,
+  work?: Workload,
+  remember?: TrialRecord,
+): Promise<Arithmetic> {
+  if (backend !== 'auto') return backend === 'gpu' ? 'gpu' : 'cpu';
+  async function allHaveGpus(): Promise<boolean> {
+    if (roster.threadsFor('gpu') < roster.threadsFor('cpu')) return false;
+    if (here) return here.usesGpu(work, remember);
+    return roster.threadsFor('gpu') > 0 && (!work || picturesToTry(work, anyGpu).length > 0);
+  }
+  const choose = async (): Promise<{ onGpu: boolean }> => ({ onGpu: await allHaveGpus() });
+  // The choice is remembered: a resumed render finds its saved work only in the same arithmetic, even if the
+  // farm's machines have changed.
+  const choice = await (work && remember
+    ? remember(['farm', work.count, work.frame(0), work.frame(work.count - 1)], choose)
+    : choose());
+  return 'onGpu' in choice && choice.onGpu ? 'gpu' : 'cpu';
 }

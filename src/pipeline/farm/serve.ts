@@ -5,30 +5,56 @@ import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
+import { recent } from '../../cache/recent.js';
 import type { Arithmetic } from '../../engine/runner.js';
 import { discard } from '../../kernel/backends/arena.js';
 import { probeJob } from '../backends/probe.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { checkedJob } from './checks.js';
 import { addressOf, connect, extraConnection, placeOf, reportOutages } from './connection.js';
-import { inputFetcher } from './inputs.js';
 import {
   callChannel,
   hearing,
   ignore,
+  inputKey,
   MAX_FAILURE_LENGTH,
   messageOf,
+  pack,
   PREFIX,
   queueOf,
   readCall,
   readRequest,
   reportChannel,
   slotKey,
+  unpack,
   VERSION,
   type Reply,
   type Report,
 } from './protocol.js';
-import { pack, unpack } from './wire.js';
+
+const KEPT_BYTES = 2 ** 28;
+const KEPT_INPUTS = 64;
+
+/**
+ * A function that fetches a reference orbit or a sampling map for a worker, and caches the latest ones. It
+ * gives undefined if Redis no longer has the input.
+ */
+export function inputFetcher(redis: Redis): (id: string) => Promise<unknown> {
+  const kept = recent<Promise<unknown>>(KEPT_INPUTS, KEPT_BYTES);
+  async function fetch(id: string): Promise<unknown> {
+    let value: unknown;
+    try {
+      const packed = await redis.getBuffer(inputKey(id));
+      if (!packed) return undefined;
+      value = unpack(packed, 'shared');
+      kept.set(id, Promise.resolve(value), packed.length);
+      return value;
+    } finally {
+      if (value === undefined) kept.delete(id);
+    }
+  }
+  return (id) => kept(id, () => fetch(id));
+}
 
 interface ServeOptions {
   readonly signal: AbortSignal;

@@ -2,7 +2,8 @@
  * A value as a file: the outline's length, the outline (the value without its arrays' contents), a
  * checksum, the arrays' bytes, and another checksum. Arrays go to and from the disk uncopied.
  */
-import { open, type FileHandle } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { copyFile, link, open, type FileHandle } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../serial.js';
 
@@ -78,4 +79,30 @@ export async function readEntry(path: string, key: string): Promise<unknown> {
   } finally {
     await file.close();
   }
+}
+
+const READ_BYTES = 2 ** 20;
+
+/** Another program's file is stored unchanged, with this checksum in the entry's name. */
+export async function measureFile(
+  path: string,
+  key: string,
+): Promise<{ bytes: number; checksum: number }> {
+  let [bytes, checksum] = [0, crc32(key)];
+  for await (const chunk of createReadStream(path, { highWaterMark: READ_BYTES })) {
+    bytes += (chunk as Buffer).length;
+    checksum = crc32(chunk as Buffer, checksum);
+  }
+  return { bytes, checksum };
+}
+
+/**
+ * Hard-links a file, which takes no room, or else copies it. Neither file may be changed afterwards. With
+ * `durable`, the data has reached the disk itself when this resolves.
+ */
+export async function duplicate(from: string, to: string, durable = false): Promise<void> {
+  await link(from, to).catch(() => copyFile(from, to));
+  if (!durable) return;
+  const file = await open(to, 'r+');
+  await file.datasync().finally(() => file.close());
 }

@@ -3,13 +3,14 @@ import { randomUUID } from 'node:crypto';
 import { rename, rm, utimes } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { digestOf } from '../../cache/digest.js';
+import type { TrialRecord } from '../../engine/runner.js';
 import type { Keeping, SavedWork } from '../../engine/saver.js';
+import type { NoGpu } from '../../kernel/backends/gpu/device.js';
 import { causeOf, fileFault } from '../../node/file-fault.js';
 import { makeFolder } from '../../output/paths.js';
+import { productFingerprint } from '../build-digest.js';
 import { EntryFolder, entryOf, sizeOf, type Entry } from './entry-folder.js';
-import { bytesIn, encodeEntry, readEntry, writeEntry } from './entry.js';
-import { duplicate, measureFile } from './file-entry.js';
-import { productFingerprint } from './keys.js';
+import { bytesIn, duplicate, encodeEntry, measureFile, readEntry, writeEntry } from './entry.js';
 import { formatBytes, SAVED_FOLDER, type SaveSettings } from './settings.js';
 
 /** How many versions of one file are kept: the latest, and two more for edits that are undone. */
@@ -232,4 +233,24 @@ export class Store implements SavedWork {
   private warn(problem: string, cure: string): void {
     this.note(`${problem}, so a stop would lose what is rendered from here on${cure}`);
   }
+}
+
+/**
+ * Saves the trials and choices of --backend auto in the cache. Otherwise a close trial could resume a render
+ * on the other back end, where it would find none of its saved work.
+ */
+export function savedTimings(settings: SaveSettings, note: (message: string) => void): TrialRecord {
+  return async <T extends object>(keyParts: unknown, find: () => Promise<T | NoGpu>) => {
+    const store = new Store(settings, false, note);
+    try {
+      const key = store.keyOf('timing', keyParts);
+      const [entry] = store.find(key);
+      const saved = entry && ((await store.read(entry)) as T | undefined);
+      const found = saved ?? (await find());
+      if (!saved && !('missing' in found)) await store.put(key, found);
+      return found;
+    } finally {
+      await store.close(false);
+    }
+  };
 }

@@ -1,3 +1,5 @@
+/** The pool of worker threads. */
+import { setTimeout as delay } from 'node:timers/promises';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import type { Job } from '../../engine/job.js';
@@ -6,8 +8,29 @@ import { askToStop, isAsked, newStop, type Stop } from '../../kernel/backends/na
 import type { BackendChoice } from '../../runners/choice.js';
 import { Dispatcher, type Outcome } from '../../runners/dispatcher.js';
 import { seekGpu } from '../backends/choice.js';
-import { oneByOneFor } from './one-by-one.js';
 import { threadsRunning } from './threads.js';
+
+type Gate = <T>(work: () => Promise<T>) => Promise<T>;
+
+/**
+ * Runs pieces of work one after another, until they have taken `milliseconds` in all. Later ones run at once.
+ */
+export function oneByOneFor(milliseconds: number): Gate {
+  let left = milliseconds;
+  let last: Promise<unknown> = Promise.resolve();
+  return (work) => {
+    if (left <= 0) return work();
+    const turn = last;
+    const outcome = turn.then(work);
+    last = turn.then(async () => {
+      if (left <= 0) return;
+      const started = performance.now();
+      await Promise.race([outcome.catch(() => undefined), delay(left, undefined, { ref: false })]);
+      left -= performance.now() - started;
+    });
+    return outcome;
+  };
+}
 
 export interface WorkerData {
   readonly backend: BackendChoice;

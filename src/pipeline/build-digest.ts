@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { digestOf } from '../../cache/digest.js';
+import { digestOf } from '../cache/digest.js';
 
 /** Changes with the built code, the installed libraries, or V8, whose `Math` they use. */
 export function productFingerprint(): string {

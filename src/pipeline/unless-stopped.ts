@@ -1,4 +1,4 @@
-import type { Sink } from '../../output/sink.js';
+import type { Sink } from '../output/sink.js';
 
 /** Settles as `work` does, or rejects as soon as a sink breaks or the signal aborts. */
 export async function unlessStopped<T>(

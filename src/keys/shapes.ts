@@ -1,7 +1,6 @@
 /** Validates the data that the farm and the preview receive, with short builders for its JSON Schemas. */
 import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
 import type { DataValidationCxt } from 'ajv/dist/types/index.js';
-import type { ArrayName } from './serial.js';
 
 export const real = { type: 'number' };
 export const flag = { type: 'boolean' };
@@ -23,7 +22,7 @@ export const text = (maxLength: number, pattern = ''): SchemaObject => ({
 export const among = (...values: readonly unknown[]): SchemaObject => ({ enum: values });
 export const either = (...anyOf: SchemaObject[]): SchemaObject => ({ anyOf });
 export const orNull = (schema: SchemaObject): SchemaObject => either(schema, { type: 'null' });
-export const typed = (name: ArrayName): SchemaObject => ({ typed: name });
+export const typed = (name: string): SchemaObject => ({ typed: name });
 /** Text that is replaced by what `parse` makes of it. `parse` throws its own errors. */
 export const parsedBy = (parse: (text: string) => unknown): SchemaObject => ({
   type: 'string',

@@ -1,4 +1,12 @@
-/** Checks the indices in a reference that came over the network. */
+/** Checks a reference, or a request for one, that came over the network. */
+import { checkDynamics, dynamics, exact, octaves, type RemoteJob } from '../../engine/remote.js';
+import { periodOf } from '../../formula/hybrid.js';
+import { LIMITS } from '../../keys/limits.js';
+import { assert, either, flag, isWhole, list, record, typed, whole } from '../../keys/shapes.js';
+import { polynomialIn } from '../../picture/depth.js';
+import { stepOf } from '../../picture/dynamics.js';
+import type { Dynamics } from '../../picture/picture.js';
+import { MOST_PIVOTS } from '../../picture/pivots.js';
 import {
   BLA_PART,
   blaLength,
@@ -8,23 +16,17 @@ import {
   leavesFor,
   pivotLength,
   type BlaReference,
-} from '../../escape/deep/bla/layout.js';
-import { pivotShapeOf } from '../../escape/deep/bla/pivot-table.js';
-import { isStaged, type Reference } from '../../escape/deep/reference.js';
-import { mayBeStaged } from '../../escape/deep/request.js';
+} from './bla/layout.js';
+import { pivotShapeOf } from './bla/pivot-table.js';
+import { isStaged, type Reference } from './reference.js';
+import { mayBeStaged } from './request.js';
 import {
   LEAP,
   lengthOf,
   MOST_BLOCK_STEPS,
   STAGED_BLOCK,
   type StagedReference,
-} from '../../escape/deep/staged/blocks.js';
-import { periodOf } from '../../formula/hybrid.js';
-import { LIMITS } from '../../keys/limits.js';
-import { polynomialIn } from '../../picture/depth.js';
-import { stepOf } from '../../picture/dynamics.js';
-import type { Dynamics } from '../../picture/picture.js';
-import { assert, isWhole } from '../shapes.js';
+} from './staged/blocks.js';
 
 /** Also disables the BLAs that would step past the orbit's end, as every valid reference already does. */
 function checkBlas(
@@ -110,3 +112,36 @@ export function checkReference(reference: Reference, dynamics: Dynamics): void {
   if (isStaged(reference)) checkStaged(reference, dynamics);
   else checkBlas(reference, dynamics);
 }
+
+const doubles = typed('Float64Array');
+const index = whole(0, 2 ** 31);
+
+export const REFERENCE_SCHEMA = either(
+  record({ center: exact, blocks: doubles, leaps: doubles }),
+  record({
+    center: exact,
+    blocks: doubles,
+    pivots: doubles,
+    restarts: list(index, 1, MOST_PIVOTS),
+    blas: doubles,
+    leaves: index,
+  }),
+);
+
+export const REMOTE_REFERENCE: RemoteJob<'reference'> = {
+  required: { dynamics, center: exact, finest: octaves, staged: flag },
+  result: REFERENCE_SCHEMA,
+  isInput: true,
+  // An orbit that resumes from a saved part stays here.
+  sent: (job) => (job.from ? undefined : job),
+  check({ dynamics, center, staged }) {
+    checkDynamics(dynamics);
+    assert(!staged || mayBeStaged(dynamics, center), 'the map cannot be staged');
+  },
+  checkResult({ center, dynamics, staged }, reference) {
+    assert(isStaged(reference) === staged, 'the reference is of another kind');
+    const { re, im } = reference.center;
+    assert(re === center.re && im === center.im, 'the reference is of another point');
+    checkReference(reference, dynamics);
+  },
+};
