@@ -9,7 +9,7 @@ import { parseComplex, parseCoordinate, parseCount, parseDecimal, parseWhole } f
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
 
-/** The ways of writing a value that keys/patterns.ts describes. */
+/** The ways of writing a value that scene/keys/patterns.ts describes. */
 export type Notation =
   | 'decimal'
   | 'whole'
