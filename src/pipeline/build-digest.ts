@@ -7,7 +7,7 @@ import { digestOf } from '../cache/digest.js';
 /** Changes with the built code, the installed libraries, or V8, whose `Math` they use. */
 export function productFingerprint(): string {
   const require = createRequire(import.meta.url);
-  const { dependencies } = require('../../../package.json') as { dependencies: object };
+  const { dependencies } = require('../../package.json') as { dependencies: object };
   const libraries = Object.keys(dependencies).flatMap((name) => {
     const places = require.resolve.paths(name) ?? [];
     return places.map((place) => join(place, name, 'package.json')).find(existsSync) ?? [];
