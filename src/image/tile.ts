@@ -1,3 +1,4 @@
+/** Cuts a frame into tiles of whole rows. */
 import type { Size } from '../numeric/size.js';
 
 /** Whole rows of a frame. */

@@ -1,3 +1,4 @@
+/** Arithmetic on decimal text, which keeps every digit that matters. */
 import { Decimal } from 'decimal.js';
 import { log10Of } from './decimal-text.js';
 import { wide, type Wide } from './wide.js';

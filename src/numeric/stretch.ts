@@ -1,3 +1,4 @@
+/** Turns and stretches of the plane. */
 import type { Complex } from './complex.js';
 import { pow } from './pow.js';
 
@@ -7,8 +8,6 @@ export interface Stretch {
   /** The direction of the stretch, in degrees from the real axis toward the imaginary one. */
   readonly stretchAngle: number;
 }
-
-
 
 /** e^(iθ), exact at right angles. */
 export function turn(degrees: number): Complex {

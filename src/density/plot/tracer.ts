@@ -57,13 +57,11 @@ const CROWDING = 0.03;
 /** Up to this size, a histogram's busy pixels stay in the cache, so prefetching them only wastes time. */
 const CACHED_BYTES = 2 ** 21;
 
-type OnBatch = (count: number) => unknown;
-
 /** Runs the density kernels on this thread, each over the first `count` samples of its batch. */
 export class Tracer {
   readonly batch: SampleBatch;
   /** Finds the samples' escape counts. */
-  readonly classify: OnBatch;
+  readonly classify: (count: number) => unknown;
   private readonly inputs: DensityInputs;
   private readonly scores: Float64Array;
   private readonly runs: Float64Array;

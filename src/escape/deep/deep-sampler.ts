@@ -19,9 +19,9 @@ import { pixelSize } from '../../picture/depth.js';
 import type { EscapePicture } from '../picture.js';
 import { samplerWith, unlimited, type Methods } from '../sampling/cpu-sampler.js';
 import { TOLERANCE } from '../sampling/measuring.js';
-import { planeAt, type Sampler, type Subject } from '../sampling/sampler.js';
+import { planeAt, type Sampler, type SamplerContext } from '../sampling/sampler.js';
 import { blaRunner } from './bla/bla-sampler.js';
-import { pointsFrom, touchesRim } from './bla/layout.js';
+import { storedPoints, touchesRim } from './bla/layout.js';
 import { stepNearby } from './offsets.js';
 import { isStaged, type Reference } from './reference.js';
 import { replayOf } from './request.js';
@@ -83,7 +83,8 @@ const deepProbeKernel = kernel({
       nextRound() {
         const centers = Array.from({ length: STEPS_BETWEEN_CHECKS }, stepCenter);
         return {
-          origins: [centers[0]!, state.get()[1]!],
+          before: centers[0]!,
+          after: state.get()[1]!,
           advance(offset, u, v) {
             const c = planePoint(offsets, u, v);
             return centers.reduce((z, center) => stepFrom(center, z, c), offset);
@@ -110,14 +111,14 @@ function probedOrbit({ dynamics }: EscapePicture, reference: Reference): Float64
     // A probe tests for escape in doubles, so an orbit along the rim gives it no steps to follow.
     const points = isStaged(reference)
       ? replayedPoints(blocks, replayOf({ dynamics, center }), MOST_PROBED_STEPS)
-      : pointsFrom(blocks, 0, touchesRim(blocks) ? 0 : MOST_PROBED_STEPS);
+      : storedPoints(blocks, touchesRim(blocks) ? 0 : MOST_PROBED_STEPS);
     orbits.set(blocks, Float64Array.from(points));
   }
   return orbits.get(blocks)!;
 }
 
-function probeOf(subject: Subject, reference: Reference): Methods['probe'] {
-  const { processor, picture, size } = subject;
+function probeOf(context: SamplerContext, reference: Reference): Methods['probe'] {
+  const { processor, picture, size } = context;
   const { dynamics, view } = picture;
   const startsAtPivot = isStaged(reference) || reference.restarts[0] === 0;
   if (dynamics.julia || !startsAtPivot || pixelSize(view, size).exponent < LEAST_PROBED_UNIT)
@@ -128,7 +129,7 @@ function probeOf(subject: Subject, reference: Reference): Methods['probe'] {
   return (series) => {
     const origin = offsetBetween(reference.center, view.center, 0);
     const place = { origin, axes: pixelAxes(view, size), fixed: approximate(reference.center) };
-    const { shape, plane } = planeAt(subject, place, TOLERANCE.color);
+    const { shape, plane } = planeAt(context, place, TOLERANCE.color);
     const fixed = { ...unlimited(plane), orbit: processor.arena.copyOf(orbit), last, series };
     const probe = processor.lazily(deepProbeKernel, shape.step, fixed);
     return (patch) => probe({ ...patch, limit: Math.min(patch.limit, MOST_PROBED_STEPS) });
@@ -149,14 +150,14 @@ export function deepSampler(
     patches,
   }: { tolerance?: number; patches?: { reach: number } } = {},
 ): Sampler {
-  const subject = { processor, picture, size };
+  const context = { processor, picture, size };
   const reach = patches?.reach ?? halfDiagonal(size) + 2;
-  return samplerWith(subject, {
+  return samplerWith(context, {
     whole: isStaged(reference)
-      ? stagedRunner(subject, reference, { reach, tolerance })
-      : blaRunner(subject, reference),
+      ? stagedRunner(context, reference, { reach, tolerance })
+      : blaRunner(context, reference),
     deep: true,
     tolerance,
-    probe: patches && probeOf(subject, reference),
+    probe: patches && probeOf(context, reference),
   });
 }

@@ -17,7 +17,7 @@ import { Measurer, type Carried } from '../../kernel/measures/measurer.js';
 import { approximate, type ExactComplex } from '../../numeric/complex.js';
 import { axesOf, offsetBetween } from '../../picture/camera.js';
 import { pixelSize } from '../../picture/depth.js';
-import { planeAt, type Subject } from '../sampling/sampler.js';
+import { planeAt, type SamplerContext } from '../sampling/sampler.js';
 import type { Scaled } from './scaled.js';
 
 /**
@@ -27,19 +27,19 @@ import type { Scaled } from './scaled.js';
 export const OFFSET_PLANE = { ...PLANE, ...MEASURING, unit: 'real' } as const;
 
 export function offsetPlaneOf(
-  subject: Subject,
+  context: SamplerContext,
   { center }: { center: ExactComplex },
   tolerance: number,
 ): { shape: PlaneShape; plane: Arguments<typeof OFFSET_PLANE> } {
-  const { dynamics, view } = subject.picture;
-  const { mantissa, exponent: unit } = pixelSize(view, subject.size);
+  const { dynamics, view } = context.picture;
+  const { mantissa, exponent: unit } = pixelSize(view, context.size);
   const origin = offsetBetween(center, view.center, unit);
   const place = {
     origin,
     axes: axesOf(view, mantissa),
     fixed: approximate(dynamics.julia ?? center),
   };
-  const { shape, plane } = planeAt(subject, place, tolerance);
+  const { shape, plane } = planeAt(context, place, tolerance);
   return { shape, plane: { ...plane, unit } };
 }
 

@@ -48,7 +48,7 @@ import {
   type Follow,
   type Sampler,
   type Samples,
-  type Subject,
+  type SamplerContext,
 } from './sampler.js';
 
 /**
@@ -72,7 +72,7 @@ const probeKernel = kernel({
       ...inputs,
       findsCycles: true,
       start: (u, v) => startOf(u, v).z.value,
-      nextRound: () => ({ origins: [zero, zero], advance }),
+      nextRound: () => ({ before: zero, after: zero, advance }),
     });
     return steps;
   },
@@ -155,16 +155,14 @@ const addStepsKernel = kernel({
 });
 
 function patchRunner(
-  subject: Subject,
+  context: SamplerContext,
   methods: Methods,
   probeInto: Probe,
 ): (samples: Samples, columns: number, circle: Circle) => void {
-  const { processor, picture } = subject;
+  const { processor, picture } = context;
   const { arena } = processor;
-  const {
-    shape,
-    plane: { limit, ...plane },
-  } = planeOf(subject, methods.tolerance);
+  const { shape, plane: limited } = planeOf(context, methods.tolerance);
+  const { limit, ...plane } = limited;
   const fixed = { ...plane, series: arena.copyOf(SERIES_SPACE) };
   const owners = channelsOf(measuresIn(picture));
   const counts = [...owners.keys()].filter((n) => measureOf(owners[n]!).unit === 'steps');
@@ -203,9 +201,9 @@ function patchRunner(
 }
 
 /** A sampler that uses series approximation if the points come in patches and the picture allows it. */
-export function samplerWith(subject: Subject, methods: Methods): Sampler {
-  const { picture } = subject;
-  const { arena } = subject.processor;
+export function samplerWith(context: SamplerContext, methods: Methods): Sampler {
+  const { picture } = context;
+  const { arena } = context.processor;
   const { probe, tolerance } = methods;
   const channels = channelCount(picture);
   const whole = samplerOf(arena, channels, methods.whole);
@@ -213,7 +211,7 @@ export function samplerWith(subject: Subject, methods: Methods): Sampler {
   // In a flipped or stretched view, z is no polynomial in u + iv.
   const isConformal = !picture.view.flip && picture.view.stretchAmount === 0;
   if (!probe || !forgets || !wholePowerOf(picture.dynamics) || !isConformal) return whole;
-  const run = patchRunner(subject, methods, probe);
+  const run = patchRunner(context, methods, probe);
   return (points, shifts, use) => {
     const { patches } = points;
     if (!patches) return whole(points, shifts, use);
@@ -233,12 +231,12 @@ export function cpuSampler(
   precision: Precision,
   tolerance = TOLERANCE.color,
 ): Sampler {
-  const subject = { processor, picture, size };
-  const { shape, plane } = planeOf(subject, tolerance);
+  const context = { processor, picture, size };
+  const { shape, plane } = planeOf(context, tolerance);
   const unpatched = { ...plane, patchU: 0, patchV: 0, patchRadius: 0, series: plane.inputs };
   const probe: Probe = (series) =>
     processor.lazily(probeKernel, { ...shape, measures: [] }, { ...unlimited(plane), series });
-  return samplerWith(subject, {
+  return samplerWith(context, {
     whole: processor.lazily(escapeKernel, { ...shape, precision, series: false }, unpatched),
     deep: false,
     tolerance,

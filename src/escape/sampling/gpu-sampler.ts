@@ -23,7 +23,7 @@ import { gpuDeepKernel, gpuDeepPlaneOf } from '../deep/bla/gpu-kernel.js';
 import type { BlaReference } from '../deep/bla/layout.js';
 import type { EscapePicture } from '../picture.js';
 import { TOLERANCE } from './measuring.js';
-import { channelCount, planeOf, type Sampler, type Subject } from './sampler.js';
+import { channelCount, planeOf, type Sampler, type SamplerContext } from './sampler.js';
 
 /** The escape loop of a GPU, for orbits that floats can follow. */
 const gpuEscapeKernel = kernel({
@@ -74,8 +74,8 @@ const TOGETHER = { orbits: 2 ** 22, share: 1 / 8 };
  * How many slices are queued before checking whether any orbits remain. The number doubles after each check.
  */
 const BLIND_SLICES = { first: 32, most: 512 };
-/** A deep round's skips are inner loops, which repeat about this many times. */
-const DEEP_ROUND = 2;
+/** A deep round's skips are inner loops, which repeat about twice. */
+const DEEP_ROUND = { leastSteps: 1, repeats: 2 };
 
 type Slice = Arguments<typeof SLICE>;
 /** The arguments that differ from one slice of the same orbits to the next. */
@@ -115,17 +115,12 @@ function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>
   };
 }
 
-function plainLoop(subject: Subject<DeviceProcessor>): Loop {
-  const { processor, picture } = subject;
-  const { shape, plane } = planeOf(subject, TOLERANCE.exact);
+function plainLoop(context: SamplerContext<DeviceProcessor>): Loop {
+  const { processor, picture } = context;
+  const { shape, plane } = planeOf(context, TOLERANCE.exact);
   const overflows = !escapesWithinFloats(picture.dynamics, stepOf(picture.dynamics));
   const round = { leastSteps: ROUND_STEPS, repeats: ROUND_STEPS };
   return loopOf(processor, gpuEscapeKernel, { shape: { ...shape, overflows }, plane }, round);
-}
-
-function deepLoop(subject: Subject<DeviceProcessor>, reference: BlaReference): Loop {
-  const deep = gpuDeepPlaneOf(subject, reference);
-  return loopOf(subject.processor, gpuDeepKernel, deep, { leastSteps: 1, repeats: DEEP_ROUND });
 }
 
 /** Runs slices until every orbit has ended. If few slices can be needed, it never waits for the device. */
@@ -167,8 +162,10 @@ export function gpuSampler(
   reference: BlaReference | undefined,
 ): Sampler {
   const { arena } = processor;
-  const subject = { processor, picture, size };
-  const loop = reference ? deepLoop(subject, reference) : plainLoop(subject);
+  const context = { processor, picture, size };
+  const loop = reference
+    ? loopOf(processor, gpuDeepKernel, gpuDeepPlaneOf(context, reference), DEEP_ROUND)
+    : plainLoop(context);
   const budget = {
     allRounds: DISPATCH_OPERATIONS / loop.cost,
     mostRounds: affordableRounds(loop.cost, 1),

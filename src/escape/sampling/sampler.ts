@@ -59,7 +59,7 @@ export type Sampler = (
 ) => Promise<void>;
 
 /** A picture to be sampled, and where its kernels run. */
-export interface Subject<P extends Processor = Processor> {
+export interface SamplerContext<P extends Processor = Processor> {
   readonly processor: P;
   readonly picture: EscapePicture;
   readonly size: Size;
@@ -73,7 +73,7 @@ export type PlaneInputs = Arguments<typeof PLANE & typeof MEASURING>;
 
 /** A picture whose center lies at `origin`. `fixed` is the one of z0 and c that does not vary. */
 export function planeAt(
-  { processor: { arena }, picture }: Subject,
+  { processor: { arena }, picture }: SamplerContext,
   { origin, axes, fixed }: { origin: Complex; axes: Axes; fixed: Complex },
   tolerance: number,
 ): { shape: PlaneShape; plane: PlaneInputs } {
@@ -107,14 +107,14 @@ export function planeAt(
 
 /** A picture as the kernels without perturbation take it. */
 export function planeOf(
-  subject: Subject,
+  context: SamplerContext,
   tolerance: number,
 ): { shape: EscapeShape; plane: PlaneInputs } {
-  const { picture, size } = subject;
+  const { picture, size } = context;
   const { dynamics, view } = picture;
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
   const place = { origin: approximate(view.center), axes: pixelAxes(view, size), fixed };
-  const { shape, plane } = planeAt(subject, place, tolerance);
+  const { shape, plane } = planeAt(context, place, tolerance);
   return {
     shape: {
       ...shape,

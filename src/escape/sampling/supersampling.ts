@@ -19,12 +19,6 @@ export interface Canvas {
   readonly painter: Painter;
 }
 
-/** A region's pixels, within a border that is `margin` wide. */
-export interface Bordered {
-  readonly image: Image;
-  readonly margin: number;
-}
-
 /** The samples that `auto` adds to pixels of each range of roughness. */
 const GRADES = [
   { above: 0.06, upTo: 0.5, shifts: tiltedGrid(5, 2) },
@@ -154,15 +148,14 @@ async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
   return image;
 }
 
+/** A region's pixels, within a border that is `margin` wide. */
 export async function antialiased(
   canvas: Canvas,
   region: Region,
   antialias: number | 'auto',
-): Promise<Bordered> {
+): Promise<{ image: Image; margin: number }> {
   if (antialias === 'auto') return { image: await adaptive(canvas, region), margin: 1 };
   const centers = pixelCenters(canvas.processor, canvas.size, region);
-  return {
-    image: await sum(canvas, centers, squareGrid(antialias), 1 / antialias ** 2),
-    margin: 0,
-  };
+  const image = await sum(canvas, centers, squareGrid(antialias), 1 / antialias ** 2);
+  return { image, margin: 0 };
 }

@@ -26,7 +26,7 @@ import type { Reference } from '../deep/reference.js';
 import type { EscapePicture } from '../picture.js';
 import { fillCycles, FIRST_ROUND, inPhase, type OrbitRun } from './find-cycle.js';
 import { measuresIn, TOLERANCE } from './measuring.js';
-import { planeOf, type Follow, type Sampler, type Subject } from './sampler.js';
+import { planeOf, type Follow, type Sampler, type SamplerContext } from './sampler.js';
 
 /**
  * Tolerances for a return, as squared distances: a `share` of how far Newton's method moved, plus `rounding`.
@@ -92,9 +92,9 @@ const cyclesKernel = kernel({
   },
 });
 
-function plainCycleFinder(subject: Subject): Follow {
-  const { shape, plane } = planeOf(subject, TOLERANCE.color);
-  return subject.processor.lazily(cyclesKernel, shape, plane);
+function plainCycleFinder(context: SamplerContext): Follow {
+  const { shape, plane } = planeOf(context, TOLERANCE.color);
+  return context.processor.lazily(cyclesKernel, shape, plane);
 }
 
 /** Wraps a sampler so that it also finds cycles, by perturbation if there is a reference. */
@@ -104,8 +104,8 @@ export function withCycles(
   sample: Sampler,
 ): Sampler {
   if (!measuresIn(picture).some(isOfInside)) return sample;
-  const subject = { processor, picture, size };
-  const find = (reference && deepCycleFinder(subject, reference)) ?? plainCycleFinder(subject);
+  const context = { processor, picture, size };
+  const find = (reference && deepCycleFinder(context, reference)) ?? plainCycleFinder(context);
   return (points, shifts, use) => {
     let done = 0;
     return sample(points, shifts, (field, undecided) => {

@@ -54,7 +54,9 @@ interface Probes {
   start(u: Vec, v: Vec): Point;
   /** The next `STEPS_BETWEEN_CHECKS` steps. */
   nextRound(): {
-    readonly origins: readonly [before: Point, after: Point];
+    /** The origin before those steps, and after them. */
+    readonly before: Point;
+    readonly after: Point;
     readonly advance: (z: Point, u: Vec, v: Vec) => Point;
   };
 }
@@ -105,10 +107,7 @@ export function fitSeries(k: Builder, patch: Inputs<typeof PATCH>, probes: Probe
   const nowhere = { re: k.vec(Infinity), im: k.vec(0) };
   const [marks, origin] = [new Bundle(k, [nowhere, nowhere]), new Bundle(k, [nowhere])];
   k.loop((proceedIf) => {
-    const {
-      origins: [before, after],
-      advance,
-    } = probes.nextRound();
+    const { before, after, advance } = probes.nextRound();
     origin.set([before]);
     eachProbe((at, u, v) => {
       const z = space.load(LATEST, at);

@@ -20,7 +20,7 @@ import {
 } from '../../../kernel/measures/measurer.js';
 import { vectorAlgebra } from '../../../kernel/orbit.js';
 import { TOLERANCE } from '../../sampling/measuring.js';
-import type { Follow, Subject } from '../../sampling/sampler.js';
+import type { Follow, SamplerContext } from '../../sampling/sampler.js';
 import { offsetPlaneOf, putSummary, summaryAt } from '../offsets.js';
 import { scaleBy } from '../scaled.js';
 import { advance } from './advance.js';
@@ -114,14 +114,14 @@ const deepEscapeKernel = kernel({
 
 /** A picture as the kernels with BLAs take it. */
 export function deepPlaneOf(
-  subject: Subject,
+  context: SamplerContext,
   reference: BlaReference,
 ): { shape: DeepShape; plane: Omit<Arguments<typeof DEEP_PLANE>, 'summaries'> } {
-  const { arena } = subject.processor;
-  const { shape, plane } = offsetPlaneOf(subject, reference, TOLERANCE.exact);
+  const { arena } = context.processor;
+  const { shape, plane } = offsetPlaneOf(context, reference, TOLERANCE.exact);
   const [blocks, blas] = arena.keep([reference.blocks, reference.blas]);
   return {
-    shape: { ...shape, pivots: pivotShapeOf(subject.picture.dynamics, reference.restarts.length) },
+    shape: { ...shape, pivots: pivotShapeOf(context.picture.dynamics, reference.restarts.length) },
     plane: {
       ...plane,
       blocks: blocks!,
@@ -152,9 +152,9 @@ export function summarize(
   return summaries;
 }
 
-export function blaRunner(subject: Subject, reference: BlaReference): Follow {
-  const { processor } = subject;
-  const deep = deepPlaneOf(subject, reference);
+export function blaRunner(context: SamplerContext, reference: BlaReference): Follow {
+  const { processor } = context;
+  const deep = deepPlaneOf(context, reference);
   const summaries = summarize(processor, deep);
   return processor.lazily(deepEscapeKernel, deep.shape, { ...deep.plane, summaries });
 }

@@ -14,7 +14,7 @@ import { identityOf } from '../../../kernel/orbit.js';
 import { ZERO } from '../../../numeric/complex.js';
 import { pow } from '../../../numeric/pow.js';
 import { fillCycles, FIRST_ROUND, hasOneCycle, type OrbitRun } from '../../sampling/find-cycle.js';
-import type { Follow, Subject } from '../../sampling/sampler.js';
+import type { Follow, SamplerContext } from '../../sampling/sampler.js';
 import { isStaged, type Reference } from '../reference.js';
 import {
   inUnitsOf,
@@ -190,10 +190,10 @@ function closestPasses({ blocks, pivots, restarts, leaves }: BlaReference): Floa
 }
 
 /** A function that finds the samples' cycles by perturbation. Undefined if the reference cannot serve. */
-export function deepCycleFinder(subject: Subject, reference: Reference): Follow | undefined {
+export function deepCycleFinder(context: SamplerContext, reference: Reference): Follow | undefined {
   if (isStaged(reference)) return undefined;
-  const { processor } = subject;
-  const { shape, plane } = deepPlaneOf(subject, reference);
+  const { processor } = context;
+  const { shape, plane } = deepPlaneOf(context, reference);
   const closest = processor.arena.copyOf(closestPasses(reference));
   return processor.lazily(deepCyclesKernel, shape, {
     ...plane,

@@ -5,7 +5,7 @@ import { kernel } from '../../../kernel/language/builder.js';
 import { followSlice, SLICE, type SliceShape } from '../../../kernel/loops/gpu-slices.js';
 import { Measurer } from '../../../kernel/measures/measurer.js';
 import { stepOf } from '../../../picture/dynamics.js';
-import type { Subject } from '../../sampling/sampler.js';
+import type { SamplerContext } from '../../sampling/sampler.js';
 import { advance } from './advance.js';
 import { deepPlaneOf, summarize } from './bla-sampler.js';
 import { DEEP_PLANE, laneAt, Lanes, type DeepShape, type Lane } from './lanes.js';
@@ -35,16 +35,16 @@ export const gpuDeepKernel = kernel({
 
 /** A picture as `gpuDeepKernel` takes it. Throws if floats cannot index the reference. */
 export function gpuDeepPlaneOf(
-  subject: Subject,
+  context: SamplerContext,
   reference: BlaReference,
 ): { shape: DeepShape; plane: Arguments<typeof DEEP_PLANE> } {
   const { blocks, leaves } = reference;
   const nodes = leaves + blocks.length / BLOCK.length;
   if (
-    Math.max(blocks.length, nodes * blaLength(stepOf(subject.picture.dynamics).shape)) >
+    Math.max(blocks.length, nodes * blaLength(stepOf(context.picture.dynamics).shape)) >
     LARGEST_WHOLE
   )
     throw new GpuFull('the reference orbit is too long for it');
-  const deep = deepPlaneOf(subject, reference);
-  return { ...deep, plane: { ...deep.plane, summaries: summarize(subject.processor, deep) } };
+  const deep = deepPlaneOf(context, reference);
+  return { ...deep, plane: { ...deep.plane, summaries: summarize(context.processor, deep) } };
 }

@@ -126,10 +126,10 @@ export interface BlaReference {
   readonly leaves: number;
 }
 
-/** The points of the orbit that begins at block `first`, flattened, for up to `limit` steps. */
-export function pointsFrom(blocks: Float64Array, first: number, limit: number): number[] {
+/** The points of the center's orbit, flattened, for up to `limit` steps. */
+export function storedPoints(blocks: Float64Array, limit: number): number[] {
   const parts: number[] = [];
-  for (let start = first * BLOCK.length; parts.length <= 2 * limit; start += BLOCK.length) {
+  for (let start = 0; parts.length <= 2 * limit; start += BLOCK.length) {
     const isEnd = blocks[start + BLOCK.kind] === KIND.end;
     const scale = pow(2, blocks[start + BLOCK.exponent]!);
     const count = isEnd ? 1 : blocks[start + BLOCK.steps]!;

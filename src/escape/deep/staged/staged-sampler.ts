@@ -11,7 +11,7 @@ import { finestOctave } from '../../../picture/depth.js';
 import { wholePowerOf } from '../../../picture/dynamics.js';
 import { NOMINAL_SIDE } from '../../../picture/precision.js';
 import { TOLERANCE } from '../../sampling/measuring.js';
-import { allocateField, type Follow, type Subject } from '../../sampling/sampler.js';
+import { allocateField, type Follow, type SamplerContext } from '../../sampling/sampler.js';
 import { offsetPlaneOf } from '../offsets.js';
 import { LEAP, lengthOf, STAGED_BLOCK, type StagedReference } from './blocks.js';
 import { HANDED_PARTS, HANDED_PITCH, type STAGED_PLANE, type StagedShape } from './handover.js';
@@ -61,13 +61,13 @@ function shallowRunner(
 }
 
 function stagedPlaneOf(
-  subject: Subject,
+  context: SamplerContext,
   reference: StagedReference,
   tolerance: number,
 ): [StagedShape, Plane] {
-  const { processor, picture, size } = subject;
+  const { processor, picture, size } = context;
   const { arena } = processor;
-  const offsets = offsetPlaneOf(subject, reference, tolerance);
+  const offsets = offsetPlaneOf(context, reference, tolerance);
   const shape = { ...offsets.shape, degree: wholePowerOf(picture.dynamics)! };
   const [blocks, leaps] = arena.keep([reference.blocks, reference.leaps]);
   const carried = carriedLength(shape.measures);
@@ -88,13 +88,13 @@ function stagedPlaneOf(
 
 /** The samples must lie within `reach` pixels of the view's center. */
 export function stagedRunner(
-  subject: Subject,
+  context: SamplerContext,
   reference: StagedReference,
   { reach, tolerance }: { reach: number; tolerance: number },
 ): Follow {
-  const { processor } = subject;
+  const { processor } = context;
   const { arena } = processor;
-  const [shape, plane] = stagedPlaneOf(subject, reference, tolerance);
+  const [shape, plane] = stagedPlaneOf(context, reference, tolerance);
   const carried = carriedLength(shape.measures);
   const longest = Math.max(
     Math.hypot(plane.acrossRe, plane.acrossIm),

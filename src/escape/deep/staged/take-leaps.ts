@@ -94,7 +94,7 @@ function rebased(following: Following): { block: Block; z: Scaled } {
  * Periodicity checking by Brent's method. Only mantissas are compared, since the same mantissa is very
  * unlikely to recur with another exponent.
  */
-export function watchForCycle({ k, orbit, live }: Following, moved: Mask): void {
+export function watchForCycle({ orbit, live }: Following, moved: Mask): void {
   const here = orbit.get();
   const [point, isAtStart] = [here.z.points[0]!, moved.and(here.block.less(1))];
   const gap = norm(minus(point, here.mark));
