@@ -9,7 +9,7 @@ const built = (name: string) =>
 
 const LINKS_FOREVER = `
   import { parentPort, workerData } from 'node:worker_threads';
-  import { functionIn, loadKoffi } from ${built('load')};
+  import { functionIn, loadKoffi } from ${built('toolchain')};
   import { heed } from ${built('stop')};
   heed(workerData);
   parentPort.postMessage('started');
