@@ -14,7 +14,7 @@ import {
 } from '../keys/value-type.js';
 import { PALETTE_KEYS, type SharedKeys } from '../picture/keys.js';
 import type { KeyedClip, Keyframed, KeyframesOf, Moment } from '../picture/moment.js';
-import { isDensityMode, type DensityMode, type DensityModeName } from './modes.js';
+import { DENSITY_LIMITS, isDensityMode, type DensityMode, type DensityModeName } from './modes.js';
 import { domain, levels, rectangle, tone } from './values.js';
 
 export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
@@ -117,7 +117,7 @@ const ORBIT_KEYS = {
 /** Each of these keys becomes a field of a density picture's `sampling`. */
 export const SAMPLING_KEYS = {
   'sampling.samples': moving(
-    orAuto(whole(1, LIMITS.samples, 'count')),
+    orAuto(whole(1, DENSITY_LIMITS.samples, 'count')),
     'auto',
     'geometric',
     'Orbits drawn for a frame, such as 42M or 1e9. The default follows the size and the zoom.',

@@ -1,6 +1,5 @@
 /** The density kind of picture: how it is read from a moment, described and checked. */
 import type { PictureKeyTable } from '../keys/key.js';
-import { LIMITS } from '../keys/limits.js';
 import { grouped } from '../messages/wording.js';
 import { nearestFrame } from '../numeric/rate.js';
 import { dynamicsAt, fieldReader, viewAt, writtenKeys } from '../picture/fields.js';
@@ -17,7 +16,7 @@ import {
   TURN_KEYS,
   type DensityMoment,
 } from './keys.js';
-import { isDensityMode, MODES, type DensityModeName } from './modes.js';
+import { DENSITY_LIMITS, isDensityMode, MODES, type DensityModeName } from './modes.js';
 import {
   isDenoisedClip,
   isTranslucent,
@@ -103,7 +102,7 @@ export const DENSITY: PictureKind<DensityPicture, DensityMoment> = {
   check({ tracks, size }, report) {
     for (const { value: mode, place } of tracks.mode) {
       const most = isDensityMode(mode)
-        ? Math.floor(LIMITS.densitySums / MODES[mode].planes)
+        ? Math.floor(DENSITY_LIMITS.sums / MODES[mode].planes)
         : Infinity;
       if (!place || size.width * size.height <= most) continue;
       report.add(place, `a ${mode} frame has at most ${grouped(most)} pixels. Lower the size.`);

@@ -1,5 +1,12 @@
 /** The modes that plot where sampled orbits go. Other files read these facts, and never test a mode's name. */
 
+/** Each is stated in docs/limits.md. */
+export const DENSITY_LIMITS = {
+  /** A histogram of doubles, and the images made from it, must fit in a thread's 4 GB. */
+  sums: 2 ** 28,
+  samples: 1e13,
+} as const;
+
 export interface DensityMode {
   /** How many densities it counts: one, or the three of `channels`. */
   readonly channels: 1 | 3;

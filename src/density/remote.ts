@@ -26,7 +26,7 @@ import {
 } from '../keys/shapes.js';
 import type { DensityWork } from './jobs.js';
 import { ANGLE_KEYS, COUNTING_KEYS, DENSITY_COLOR_KEYS, SAMPLING_KEYS } from './keys.js';
-import { MODES } from './modes.js';
+import { DENSITY_LIMITS, MODES } from './modes.js';
 import { TAKES, type DensityPicture } from './picture.js';
 import { histogramLength } from './plot/histogram.js';
 import { windowsOf } from './plot/projection.js';
@@ -104,7 +104,7 @@ const survey: RemoteJob<'survey'> = {
   checkResult: (job, result) => checkMap(result, job.picture),
 };
 
-const sample = whole(0, LIMITS.samples);
+const sample = whole(0, DENSITY_LIMITS.samples);
 
 const plot: RemoteJob<'plot'> = {
   required: { picture, size, map, range: record({ from: sample, to: sample }) },

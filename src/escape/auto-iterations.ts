@@ -1,7 +1,6 @@
 /** Raises `iterations: auto` until almost no part of a picture is wrongly shown as inside. */
 import { mapAtOnce } from '../engine/concurrency.js';
 import { Node, type NodeKind, type RenderContext } from '../engine/node.js';
-import { LIMITS } from '../keys/limits.js';
 import { grouped } from '../messages/wording.js';
 import { pow } from '../numeric/pow.js';
 import { sizeText, type Size } from '../numeric/size.js';
@@ -11,11 +10,11 @@ import { liesInside } from '../picture/view-error.js';
 import { mostSteps, requestOf } from './deep/request.js';
 import { affordableLimit, referencesOf, workOn } from './deep/sharing.js';
 import type { EscapeWork } from './jobs.js';
-import type { EscapePicture } from './picture.js';
+import { ESCAPE_LIMITS, type EscapePicture } from './picture.js';
 import type { IterationProbe } from './sampling/sample-points.js';
 
 /** The length of reference orbit that every map supports. */
-const MAX_STEPS = LIMITS.blaSteps;
+const MAX_STEPS = ESCAPE_LIMITS.blaSteps;
 /** One probe point per `pixels` pixels, within bounds, so that the probe costs little beside the render. */
 const POINTS = { pixels: 48, least: 512, most: 4096 };
 /** While no point escapes, only this many points are probed to find a limit at which some do. */

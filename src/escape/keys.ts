@@ -13,7 +13,6 @@ import {
 import { color } from '../keys/color.js';
 import { namedFormula, parsedFormula, type SceneMap } from '../keys/formula.js';
 import { moving, type Group, type PictureKey } from '../keys/key.js';
-import { LIMITS } from '../keys/limits.js';
 import { choice, orAuto, orWord, real, type PictureType } from '../keys/value-type.js';
 import { Mistake } from '../messages/mistakes.js';
 import { findName, unknownName } from '../messages/spelling.js';
@@ -92,7 +91,7 @@ export const LAYERS: Group<typeof LAYER_KEYS> = {
   noun: 'layer',
   example: '{ by: stripes, blend: multiply }',
   keys: LAYER_KEYS,
-  most: LIMITS.layers,
+  most: 8,
   cureForTooMany: 'Remove one, or join two in a formula.',
 };
 

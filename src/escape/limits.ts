@@ -1,7 +1,6 @@
 /** How deep an escape-time picture can go, and how much work it can take. */
 import type { Excess } from '../engine/renderer.js';
 import { weightOf } from '../formula/weight.js';
-import { LIMITS } from '../keys/limits.js';
 import type { Size } from '../numeric/size.js';
 import { log2 } from '../numeric/wide.js';
 import { DEEPER_MAPS, deepestInDoubles, limitText } from '../picture/depth-limit.js';
@@ -11,7 +10,7 @@ import { resolves } from '../picture/precision.js';
 import { BeyondPerturbation, bitsFor } from './deep/neighbor.js';
 import { bitsFactor, requestOf } from './deep/request.js';
 import { needsPerturbation } from './method.js';
-import { canPerturb, type EscapePicture } from './picture.js';
+import { canPerturb, ESCAPE_LIMITS, type EscapePicture } from './picture.js';
 
 const fitsDoubles = (picture: EscapePicture, size: Size): boolean =>
   resolves('lastResort', picture, size);
@@ -45,7 +44,7 @@ export function excess(
     if (fitsDoubles(picture, size)) return undefined;
     return [depthLimit(picture, size)!, `Lower the zoom, or use ${DEEPER_MAPS}.`];
   }
-  const octaves = LIMITS.orbitBits / bitsFactor(picture.dynamics);
+  const octaves = ESCAPE_LIMITS.orbitBits / bitsFactor(picture.dynamics);
   if (log2(picture.view.zoom) > octaves)
     return [`this picture can zoom to 1e${Math.floor(octaves * Math.log10(2))}`, 'Lower the zoom.'];
   return isThorough ? excessOfOrbit(picture, size) : undefined;

@@ -2,6 +2,7 @@
  * The one rule that chooses among floats, doubles and perturbation: for a picture, and for the orbits
  * that continue from a patch's series. Floats have twice the lanes.
  */
+import { isHolomorphic } from '../formula/derivatives.js';
 import type { Precision } from '../kernel/language/program.js';
 import { approximate, type Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
@@ -19,10 +20,15 @@ export function needsPerturbation(picture: EscapePicture, size: Size): boolean {
   return !resolves('doubles', picture, nominal) && canPerturb(picture);
 }
 
+/** A folded map has whole regions in which derivatives overflow floats, and the relief slopes one way. */
+const floatsLoseRelief = ({ color, dynamics }: EscapePicture): boolean =>
+  color.shade > 0 && !isHolomorphic(stepOf(dynamics).shape.formula);
+
 /** How the CPU follows a picture's orbits. */
 export function methodOf(picture: EscapePicture, size: Size): Method {
   if (needsPerturbation(picture, size)) return 'perturbation';
-  return floatsFollow(picture) && resolves('floats', picture, size) ? 'floats' : 'doubles';
+  const floatsSuit = !floatsLoseRelief(picture) && floatsFollow(picture);
+  return floatsSuit && resolves('floats', picture, size) ? 'floats' : 'doubles';
 }
 
 /**
@@ -73,7 +79,8 @@ export function tailPrecision(
 ): (point: Complex, spread: number) => Precision | undefined {
   const step = stepOf(picture.dynamics);
   const [power, { julia }] = [growthOf(step), picture.dynamics];
-  const choices: Precision[] = staysInRange(picture) ? ['single', 'double'] : ['double'];
+  const floatsSuit = !floatsLoseRelief(picture) && staysInRange(picture);
+  const choices: Precision[] = floatsSuit ? ['single', 'double'] : ['double'];
   const fixed = julia && approximate(julia);
   return (point, spread) =>
     choices.find((precision) => {

@@ -7,6 +7,15 @@ import type { Fields } from '../picture/moment.js';
 import { blendHasAlpha, type Picture } from '../picture/picture.js';
 import type { ESCAPE_COLOR_KEYS, LAYER_KEYS } from './keys.js';
 
+/** Each is stated in docs/limits.md. */
+export const ESCAPE_LIMITS = {
+  /** The longest reference orbit with staged approximation, and the longest with a table of BLAs. */
+  stagedSteps: 2 ** 27,
+  blaSteps: 2 ** 23,
+  /** The most bits of precision in a reference orbit: enough for a zoom with the largest exponent. */
+  orbitBits: 4_000_000,
+} as const;
+
 /** A `cycle` of null is `auto`. */
 export type Layer = Fields<typeof LAYER_KEYS>;
 

@@ -30,7 +30,7 @@ import {
 import { tableOf } from './deep/reference.js';
 import { checkReference, REFERENCE_SCHEMA, REMOTE_REFERENCE } from './deep/remote-reference.js';
 import type { EscapeWork } from './jobs.js';
-import { ESCAPE_COLOR_KEYS, LAYER_KEYS } from './keys.js';
+import { ESCAPE_COLOR_KEYS, LAYER_KEYS, LAYERS } from './keys.js';
 import { METHODS } from './method.js';
 import { stackOf } from './picture.js';
 import { measuresIn } from './sampling/measuring.js';
@@ -56,7 +56,7 @@ const settings = record(
   Object.fromEntries(MEASURE_NAMES.map((measure) => [measure, settingsFor(measure)])),
 );
 
-const layers = list(record(fieldsOf(LAYER_KEYS)), 0, LIMITS.layers);
+const layers = list(record(fieldsOf(LAYER_KEYS)), 0, LAYERS.most);
 const knots = list(real, 2, MAX_KNOTS);
 const fit = record({ counts: knots, passes: knots });
 

@@ -1,6 +1,6 @@
 import { MOST_COLORS } from '../palette/formats/reading.js';
 
-/** Each limit is above what real scenes need, and is stated in docs/limits.md. */
+/** Each limit is above what real scenes need, and is stated in docs/limits.md. Each kind of picture has more. */
 export const LIMITS = {
   sceneBytes: 1_000_000,
   paletteBytes: 16_000_000,
@@ -10,7 +10,6 @@ export const LIMITS = {
   values: 200_000,
   characters: 16_000_000,
   params: 256,
-  layers: 8,
   /**
    * Up to this many simultaneous cross-fades are mixed in every combination. More are mixed one after
    * another.
@@ -24,8 +23,6 @@ export const LIMITS = {
   pixels: 2 ** 29,
   /** Glow and captions hold a whole frame of linear light in one thread, and motion blur holds two. */
   blurredPixels: 2 ** 26,
-  /** A histogram of doubles, and the images made from it, must fit in a thread's 4 GB. */
-  densitySums: 2 ** 28,
   fps: 1000,
   frames: 10_000_000,
   iterations: 1e12,
@@ -33,10 +30,6 @@ export const LIMITS = {
    * The most steps that an orbit takes one by one. Only z^k + c, which can skip steps, may iterate further.
    */
   steps: 1_000_000_000,
-  /** The longest reference orbit with staged approximation, and the longest with a table of BLAs. */
-  stagedSteps: 2 ** 27,
-  blaSteps: 2 ** 23,
-  samples: 1e13,
   reviewFrames: 10_000,
   /** The pixels of all of a scene's reviewed frames together. */
   reviewPixels: 2 ** 30,
@@ -46,6 +39,4 @@ export const LIMITS = {
   stretch: 20,
   /** The largest decimal exponent of a number that is kept as exact text. */
   exponent: 1_000_000,
-  /** The most bits of precision in a reference orbit: enough for a zoom with the largest exponent. */
-  orbitBits: 4_000_000,
 } as const;

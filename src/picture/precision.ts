@@ -1,5 +1,4 @@
 /** Whether floats or doubles are precise enough for a picture. */
-import { isHolomorphic } from '../formula/derivatives.js';
 import type { Step } from '../formula/step.js';
 import { contains } from '../formula/tree.js';
 import { approximate, type Complex } from '../numeric/complex.js';
@@ -51,24 +50,19 @@ function isExtreme({ re, im }: Complex): boolean {
 export const escapesWithinFloats = ({ bailout }: Dynamics, step: Step): boolean =>
   pow(Math.max(2, bailout), Math.max(2, growthOf(step))) <= LARGEST_ESCAPE;
 
-/** A picture whose color may have a relief. */
-type Colored = Picture & { readonly color: { readonly shade?: number; readonly palette: unknown } };
-
 /** Whether floats have the range for the picture's orbits, whatever its pixels' size. */
-export function staysInRange({ dynamics, view, color }: Colored): boolean {
+export function staysInRange({ dynamics, view }: Picture): boolean {
   const step = stepOf(dynamics);
   const fixed = dynamics.julia ? approximate(dynamics.julia) : dynamics.z0;
   const extreme =
     [...step.values, fixed].some(isExtreme) ||
     pow(2, view.zoom.exponent) < 1 / ORDINARY.most ||
     contains(step.shape.formula, (node) => node.kind === 'number' && isExtreme(node));
-  // A folded map has whole regions in which derivatives overflow floats, and the relief slopes one way.
-  const losesRelief = Boolean(color.shade) && !isHolomorphic(step.shape.formula);
-  return escapesWithinFloats(dynamics, step) && !extreme && !losesRelief;
+  return escapesWithinFloats(dynamics, step) && !extreme;
 }
 
 /** Whether the CPU's floats can follow a picture's orbits, if they resolve its pixels. */
-export function floatsFollow(picture: Colored): boolean {
+export function floatsFollow(picture: Picture): boolean {
   const { dynamics } = picture;
   // The last steps of an orbit that converges are shorter than a float's rounding.
   if (dynamics.iterations > MOST_FLOAT_ITERATIONS || dynamics.converge !== null) return false;

@@ -6,9 +6,10 @@ import { quickestMachine } from '../../src/kernel/backends/native/gmp.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 
 // The true bound takes seconds to reach.
-vi.mock('../../src/keys/limits.js', async (actual) => ({
-  LIMITS: { ...(await actual()).LIMITS, blaSteps: 2 ** 17 },
-}));
+vi.mock('../../src/escape/picture.js', async (actual) => {
+  const real = await actual();
+  return { ...real, ESCAPE_LIMITS: { ...real.ESCAPE_LIMITS, blaSteps: 2 ** 17 } };
+});
 
 async function chosenFor(scene) {
   const notes = [];

@@ -2,6 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FUNCTION_NAMES } from '../../src/formula/parse.js';
 import type { Schema } from '../../src/keys/value-type.js';
+import { DENSITY_LIMITS } from '../../src/density/modes.js';
+import { LAYERS } from '../../src/escape/keys.js';
+import { ESCAPE_LIMITS } from '../../src/escape/picture.js';
 import { LIMITS } from '../../src/keys/limits.js';
 import { SCENE_SCHEMA } from '../../src/scene/keys/keys.js';
 import { grouped } from '../../src/messages/wording.js';
@@ -47,7 +50,8 @@ test('the scene reference names every choice, map, palette, ease, tone, size and
 
 test('the page of limits states each of them', () => {
   const stated = new Set(page('limits').match(/\d+(?:,\d{3}|e\d+)*/g));
-  const missing = Object.entries(LIMITS).filter(
+  const limits = { ...LIMITS, ...ESCAPE_LIMITS, ...DENSITY_LIMITS, layers: LAYERS.most };
+  const missing = Object.entries(limits).filter(
     ([, limit]) => !stated.has(grouped(limit)) && !stated.has(`1e${Math.log10(limit)}`),
   );
   expect(missing).toEqual([]);

@@ -4,10 +4,10 @@
  */
 import { minus, plus } from '../../formula/complex-algebra.js';
 import { widely, type FixedComplex } from '../../formula/fixed-point.js';
-import { LIMITS } from '../../keys/limits.js';
 import { Fixed } from '../../numeric/fixed.js';
 import { stepKindsOf } from '../../picture/pivots.js';
 import { exactMapOf } from '../../picture/single-orbit.js';
+import { ESCAPE_LIMITS } from '../picture.js';
 import { GUARD_BITS, leastBits, type ReferenceRequest } from './request.js';
 
 /** Two orbits have diverged once they are 2^this apart. */
@@ -104,7 +104,7 @@ export function bitsFor(request: Omit<ReferenceRequest, 'staged'>): number {
     kinds.every((kind) => kind === 'homogeneous') &&
     (kinds.length === 1 || !request.dynamics.julia);
   while (!isKnown && !keepsApart(request, bits)) {
-    if (2 * bits > LIMITS.orbitBits) throw new BeyondPerturbation(-request.finest / 2);
+    if (2 * bits > ESCAPE_LIMITS.orbitBits) throw new BeyondPerturbation(-request.finest / 2);
     bits *= 2;
   }
   return bits;

@@ -2,13 +2,12 @@
 import { degreeOf } from '../../formula/polynomial.js';
 import { allowsBla } from '../../kernel/measures/measurer.js';
 import { isOfInside } from '../../kernel/measures/table.js';
-import { LIMITS } from '../../keys/limits.js';
 import { approximate, modulus, type ExactComplex } from '../../numeric/complex.js';
 import type { Size } from '../../numeric/size.js';
 import { finestOctave, polynomialIn } from '../../picture/depth.js';
 import { wholePowerOf } from '../../picture/dynamics.js';
 import type { Dynamics } from '../../picture/picture.js';
-import type { EscapePicture } from '../picture.js';
+import { ESCAPE_LIMITS, type EscapePicture } from '../picture.js';
 import { measureShapesOf, measuresIn } from '../sampling/measuring.js';
 import { Replay } from './staged/blocks.js';
 
@@ -50,7 +49,7 @@ export function requestOf(picture: EscapePicture, size: Size, isForGpu = false):
 }
 
 export const mostSteps = ({ staged }: ReferenceRequest): number =>
-  staged ? LIMITS.stagedSteps : LIMITS.blaSteps;
+  staged ? ESCAPE_LIMITS.stagedSteps : ESCAPE_LIMITS.blaSteps;
 
 /**
  * The least multiple of the zoom's bits that an orbit needs. Passing a critical point raises offsets to a

@@ -11,7 +11,7 @@ import { finestOctave } from '../../picture/depth.js';
 import { dynamicsKey, wholePowerOf } from '../../picture/dynamics.js';
 import type { EscapeWork } from '../jobs.js';
 import { methodOf, needsPerturbation } from '../method.js';
-import type { EscapePicture } from '../picture.js';
+import { ESCAPE_LIMITS, type EscapePicture } from '../picture.js';
 import type { BlaReference } from './bla/layout.js';
 import type { ExactOrbit } from './exact-orbit.js';
 import { endsWithin, isStaged, tableOf, type Reference } from './reference.js';
@@ -162,16 +162,16 @@ export const forGpu = (reference?: Reference): BlaReference | undefined =>
   reference && !isStaged(reference) ? reference : undefined;
 
 /** Beyond the limit that every map supports, the most leaps and single steps for a mean and a longest orbit. */
-const MOST_WORK = { mean: LIMITS.blaSteps, longest: 16 * LIMITS.blaSteps };
+const MOST_WORK = { mean: ESCAPE_LIMITS.blaSteps, longest: 16 * ESCAPE_LIMITS.blaSteps };
 
 /** The highest iteration limit that a picture can afford, if this share of its orbits may run to it. */
 export function affordableLimit({ picture, size, reference }: EscapeWork, share: number): number {
-  if (!reference || !isStaged(reference)) return LIMITS.blaSteps;
+  if (!reference || !isStaged(reference)) return ESCAPE_LIMITS.blaSteps;
   const { dynamics, view } = picture;
   const corner = finestOctave(view, size) + Math.log2(halfDiagonal(size));
   const gain = leapGain(reference, wholePowerOf(dynamics)!, corner);
   return Math.min(
-    endsWithin(reference, dynamics.iterations) ? LIMITS.iterations : LIMITS.stagedSteps,
+    endsWithin(reference, dynamics.iterations) ? LIMITS.iterations : ESCAPE_LIMITS.stagedSteps,
     Math.floor(gain * Math.min(MOST_WORK.longest, MOST_WORK.mean / share)),
   );
 }

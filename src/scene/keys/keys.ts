@@ -35,8 +35,6 @@ export const MODE_NAMES = [...KIND_NAMES.keys()] as [ModeName, ...ModeName[]];
 /** The name of the kind of a picture or a moment. */
 export const kindOf = ({ mode }: { readonly mode: string }): ModeKind => KIND_NAMES.get(mode)!;
 
-export const isOfKind = (mode: ModeName, kind: ModeKind): boolean => kindOf({ mode }) === kind;
-
 /** A mode's kind. Its functions must be given only the pictures and moments of that mode. */
 export const kindFor = (mode: string): PictureKind => KINDS[kindOf({ mode })];
 

@@ -1,4 +1,5 @@
 // The keys under `review`, which choose what `render diff` shows and what it lets pass.
+import { DENSITY_LIMITS } from '../../density/modes.js';
 import { size } from '../../keys/geometry.js';
 import { key, type Settings } from '../../keys/key.js';
 import { LIMITS } from '../../keys/limits.js';
@@ -100,7 +101,7 @@ export const REVIEW_KEYS = {
   ),
   'review.size': key(smallSize, "The compared frames' size. Default: 160 pixels on the long side."),
   'review.samples': key(
-    whole(1, LIMITS.samples, 'count'),
+    whole(1, DENSITY_LIMITS.samples, 'count'),
     "Orbits drawn for a compared density frame. Default: the scene's own, up to 1M.",
   ),
   'review.tolerance': key(
