@@ -13,7 +13,7 @@ import { farm, farmCosts } from './farm.js';
 import { GPU } from './gpu.js';
 import { fromRoot, Unavailable } from './measure.js';
 import { MOTION } from './motion.js';
-import { memory, scaling, smallPicture, startup } from './overhead.js';
+import { memory, scaling, smallPicture, startup, thumbnails } from './overhead.js';
 import { peerDensity } from './peer-density.js';
 import { preview } from './preview.js';
 import { resume } from './resume.js';
@@ -49,6 +49,7 @@ const SUITES = {
   farm,
   'farm-costs': farmCosts,
   startup,
+  thumbnails,
   memory,
   scaling,
   resume,

@@ -95,3 +95,28 @@ export async function* scaling() {
     yield growthRow(`time for ten times the ${what}`, small.seconds, large.seconds, 11, 's');
   }
 }
+
+export async function* thumbnails() {
+  const { createRenderer, parseScene, renderFrames } = await import('../dist/index.js');
+  const count = 20;
+  const scene = parseScene({
+    size: '160x90',
+    julia: [-0.8, 0.2],
+    keyframes: [{ at: `${count}f`, julia: [-0.7, 0.3] }],
+  });
+  const options = { threads: 2, backend: 'cpu' };
+  // Both sides start their threads, and end them.
+  const [clip, apart] = await race(
+    5,
+    async () => {
+      for await (const frame of renderFrames(scene, options)) void frame;
+    },
+    async () => {
+      const renderer = createRenderer(options);
+      for (let n = 0; n < count; n++) await renderer.renderFrame(scene, { at: `${n}f` });
+      await renderer.close();
+    },
+  );
+  const work = `${count} thumbnails through \`createRenderer\`, against ${count} frames of a clip`;
+  yield growthRow(work, clip.seconds, apart.seconds, 1.5, 's');
+}

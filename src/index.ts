@@ -3,6 +3,7 @@ export type { Frame, FrameFormat, FrameOptions, FramesOptions } from './library/
 export { locate, orbit } from './library/points.js';
 export type { LocateOptions, Miniature, OrbitOptions } from './library/points.js';
 export { render, type RenderOptions, type RenderSummary } from './library/render.js';
+export { createRenderer, type Renderer, type RendererOptions } from './library/renderer.js';
 export type { SceneData } from './library/scene-data.js';
 export { loadScene, parseScene, recoverScene, valuesAt } from './library/scene.js';
 export type {

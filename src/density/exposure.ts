@@ -53,6 +53,7 @@ export const SURVEY: NodeKind<DensityWork, SamplingMap> = {
   name: 'survey',
   identity: ({ picture, size }) => [uncolored(picture), size],
   kept: 4,
+  isConstant: true,
   saving: (_, { isStill }) => (isStill ? { always: true } : { spare: true }),
   compute: (work, context) => context.run({ kind: 'survey', ...work }),
 };

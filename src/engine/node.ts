@@ -30,6 +30,8 @@ export type NodeKind<P, T> = {
   readonly kept?: number;
   /** All of those but the latest are evicted as needed to fit in this. */
   readonly bytes?: { readonly most: number; of(value: T): number };
+  /** True if no user changes a kept result, so that several renders may hold it at once. */
+  readonly isConstant?: boolean;
   /** True for results so small that they are kept from one render to the next. */
   readonly outlivesRender?: boolean;
 } & ({ compute(params: P, context: RenderContext): Promise<T> } | Batched<P, T>);

@@ -25,7 +25,8 @@ export class Memory {
   add(result: Result): void {
     const { kind } = result.node;
     const { kept = 0, bytes } = kind;
-    const results = [...(this.results.get(kind) ?? []), result];
+    const others = this.results.get(kind)?.filter(({ node }) => node.key !== result.node.key);
+    const results = [...(others ?? []), result];
     const isTooLarge = (): boolean =>
       bytes !== undefined &&
       results.length > 1 &&
@@ -132,7 +133,7 @@ export class Results {
   private revived(node: Node): Held | undefined {
     const result = this.remembered(node);
     if (!result) return undefined;
-    this.memoryFor(node).remove(result);
+    if (!node.kind.isConstant) this.memoryFor(node).remove(result);
     return { node: result.node, promise: Promise.resolve(result.value), result, holders: 0 };
   }
 

@@ -183,6 +183,7 @@ const FINDING: NodeKind<{ picture: EscapePicture; size: Size }, Finding> = {
     mostSteps(requestOf(picture, size)),
   ],
   kept: 64,
+  isConstant: true,
   outlivesRender: true,
   batch: ({ size }) => ({ group: sizeText(size) }),
   async computeAll(all, context) {

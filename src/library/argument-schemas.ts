@@ -46,7 +46,7 @@ const pairOf = (part: Described, keys: [string, string], note = ''): Described =
 
 const size = pairOf(whole, ['width', 'height'], ' in whole numbers');
 const frames = pairOf(whole, ['first', 'last'], ' in whole numbers');
-const format = among([...PACKED_FORMATS, 'numbers']);
+const format = among([...PACKED_FORMATS, 'numbers', 'png']);
 const fileUrl = {
   description: 'a file: URL',
   type: 'object',
@@ -93,6 +93,7 @@ export const OPTION_SCHEMAS = {
   cache: options({ folder: path, size: text, fresh: flag }),
   renderFrames: options({ ...work, frames, times: listOf(numeral), exact: flag, format }),
   renderFrame: options({ ...work, at: numeral, format }),
+  createRenderer: options({ backend: work.backend, threads: work.threads }),
   orbit: options({ scene: object, at: numeral, steps: whole }),
   locate: options({ zoom: numeral, power: whole, maxPeriod: whole }),
 };

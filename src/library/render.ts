@@ -3,7 +3,7 @@ import { renderScene } from '../pipeline/render-scene.js';
 import { saveSettings, type SaveSettings } from '../pipeline/saved/settings.js';
 import { checkOptions } from './arguments.js';
 import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
-import { refuseBoth, supervised, type FrameRange, type WorkOptions } from './work.js';
+import { refuseBoth, supervised, type FrameRange, type Host, type WorkOptions } from './work.js';
 
 export interface CacheOptions {
   /** Default: `renders/.cache`. */
@@ -47,19 +47,28 @@ function saving(cache: boolean | CacheOptions): SaveSettings | undefined {
 }
 
 /** Renders to files. However it ends, no thread, child process or unfinished file is left. */
-export async function render(scene: Scene, options: RenderOptions = {}): Promise<RenderSummary> {
+export const render = (scene: Scene, options?: RenderOptions): Promise<RenderSummary> =>
+  renderOn(undefined, scene, options);
+
+export async function renderOn(
+  host: Host | undefined,
+  scene: Scene,
+  options: RenderOptions = {},
+): Promise<RenderSummary> {
   const { scene: inside, overrides } = unsealed(scene);
   checkOptions('render', options);
   refuseBoth(options, 'at', 'frames');
   const { outputs, at, frames, exact, cache = false, ffmpeg } = options;
-  const work = supervised(options);
+  const seconds = at === undefined ? undefined : secondsAt(at, inside);
+  const save = saving(cache);
+  const work = supervised(options, host);
   return renderScene(inside, {
     ...work.options,
     outputs: outputs && [...outputs],
-    at: at === undefined ? undefined : secondsAt(at, inside),
+    at: seconds,
     frames,
     exact,
-    save: saving(cache),
+    save,
     ffmpeg,
     overrides,
   }).finally(work.end);

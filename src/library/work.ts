@@ -35,9 +35,18 @@ export function refuseBoth<Options>(options: Options, ...names: (keyof Options &
   throw new UsageError(`"${names.join('" and "')}" both choose the frames. Give one.`);
 }
 
+/** What a renderer gives each of its calls. */
+export interface Host {
+  readonly options: Pick<RenderOptions, 'backend' | 'threads' | 'pool' | 'memory'>;
+  /** Aborts when the renderer closes. */
+  readonly signal: AbortSignal;
+  /** One promise for each call under way, which resolves when the call has cleaned up. */
+  readonly endings: Set<Promise<void>>;
+}
+
 interface Work {
   readonly options: RenderOptions & { readonly signal: AbortSignal };
-  /** Stops all further calls of the caller's callbacks. */
+  /** To be called when nothing of the work is left. It stops all further calls of the caller's callbacks. */
   readonly end: () => void;
 }
 
@@ -45,11 +54,18 @@ interface Work {
  * Guards the caller's callbacks. They run inside the threads' event handlers, where an exception would end
  * the caller's process. Here an exception aborts the work instead, and becomes the reason for the abort.
  */
-export function supervised(given: WorkOptions): Work {
+export function supervised(given: WorkOptions, host?: Host): Work {
   const { draft, backend, threads, farm, onProgress, onNote } = given;
+  const fixed = (['backend', 'threads'] as const).find((name) => given[name] !== undefined);
+  if (host && fixed)
+    throw new UsageError(`a renderer's calls share its "${fixed}". Give that to createRenderer().`);
   const stop = new AbortController();
   // This adds no listener to the caller's signal, so Node does not warn when many renders share it.
-  const signal = AbortSignal.any([stop.signal, ...(given.signal ? [given.signal] : [])]);
+  const signal = AbortSignal.any([stop, given, host].flatMap((source) => source?.signal ?? []));
+  signal.throwIfAborted();
+  let onEnd = (): void => undefined;
+  const ending = new Promise<void>((resolve) => (onEnd = resolve));
+  host?.endings.add(ending);
   let ended = false;
   function tell<News>(listener: ((news: News) => unknown) | undefined, news: News): void {
     if (ended || signal.aborted) return;
@@ -66,12 +82,15 @@ export function supervised(given: WorkOptions): Work {
       backend,
       threads,
       farm,
+      ...host?.options,
       signal,
       onProgress: ({ done, total }) => tell(onProgress, { done, total }),
       onNote: (message) => tell(onNote, message),
     },
     end() {
       ended = true;
+      host?.endings.delete(ending);
+      onEnd();
     },
   };
 }

@@ -18,18 +18,23 @@ export function refuseOversized(bytes: number): void {
  * file.
  */
 export class FileBytes {
-  readonly size: number;
-  private window = Buffer.alloc(0);
   private windowStart = 0;
 
-  private constructor(private readonly descriptor: number) {
-    this.size = fstatSync(descriptor).size;
+  private constructor(
+    private readonly descriptor: number,
+    readonly size: number,
+    private window: Buffer = Buffer.alloc(0),
+  ) {}
+
+  /** A file that is in memory. Its window holds all of it, so nothing is ever read. */
+  static over(bytes: Buffer): FileBytes {
+    return new FileBytes(-1, bytes.length, bytes);
   }
 
   static of<T>(path: string, use: (file: FileBytes) => T): T {
     const descriptor = openSync(path, 'r');
     try {
-      return use(new FileBytes(descriptor));
+      return use(new FileBytes(descriptor, fstatSync(descriptor).size));
     } finally {
       closeSync(descriptor);
     }

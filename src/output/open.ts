@@ -4,9 +4,9 @@ import { UsageError } from '../messages/mistakes.js';
 import { flags } from '../node/ffmpeg.js';
 import { cannotWrite, fileFault } from '../node/file-fault.js';
 import type { Container } from './encoding.js';
-import { JPEG, PNG, pngDensitySplices, WEBP } from './metadata/in-pictures.js';
+import { JPEG_FILE, PNG_FILE, WEBP_FILE, type ImageFormat } from './image-formats.js';
 import { stateTransfer } from './metadata/in-videos.js';
-import { openImages, openNumbers, type ImageFormat } from './pictures.js';
+import { openImages, openNumbers } from './pictures.js';
 import type { OutputPlan, Sink } from './sink.js';
 import { Staging, WriteError } from './staging.js';
 
@@ -28,15 +28,6 @@ const QUICKTIME = {
   mend: stateTransfer,
 };
 
-const jpeg = images({
-  largestSide: 65500,
-  deepest: 8,
-  holdsAlpha: false,
-  carrier: JPEG,
-  // Optimized coding would hold the whole picture in memory a second time.
-  encode: (image) => image.jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimizeCoding: false }),
-});
-
 const FORMATS: Readonly<Record<string, Opener>> = {
   '.mp4': video({ muxer: 'mp4', codecs: ['h264', 'h265', 'vp9', 'av1'], ...QUICKTIME }),
   '.mov': video({ muxer: 'mov', codecs: ['h264', 'h265', 'prores'], ...QUICKTIME }),
@@ -57,23 +48,10 @@ const FORMATS: Readonly<Record<string, Opener>> = {
     isStereo: true,
   }),
   '.gif': async (...target) => (await import('./video.js')).openGif(...target),
-  '.png': images({
-    largestSide: Infinity,
-    deepest: 16,
-    holdsAlpha: true,
-    carrier: PNG,
-    dropDensity: pngDensitySplices,
-    encode: (image) => image.png(),
-  }),
-  '.jpg': jpeg,
-  '.jpeg': jpeg,
-  '.webp': images({
-    largestSide: 16383,
-    deepest: 8,
-    holdsAlpha: true,
-    carrier: WEBP,
-    encode: (image) => image.webp({ quality: 95, smartSubsample: true }),
-  }),
+  '.png': images(PNG_FILE),
+  '.jpg': images(JPEG_FILE),
+  '.jpeg': images(JPEG_FILE),
+  '.webp': images(WEBP_FILE),
   '.npy': openNumbers,
 };
 

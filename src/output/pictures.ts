@@ -1,31 +1,16 @@
 /** The outputs that give each frame a file: pictures and numbers. */
 import type { Sharp } from 'sharp';
-import type { Format, FrameBuffer } from '../image/frame-buffer.js';
-import { packedFormat } from '../image/pixel-formats.js';
+import { valuesPerPixel, type Format, type FrameBuffer } from '../image/frame-buffer.js';
+import { packedFormat, type PackedFormat } from '../image/pixel-formats.js';
 import { UsageError } from '../messages/mistakes.js';
 import type { FileBytes } from '../node/file-bytes.js';
 import { cannotWrite } from '../node/file-fault.js';
-import {
-  atDensity,
-  copySpliced,
-  recordSplices,
-  type PictureCarrier,
-  type Splice,
-} from './metadata/in-pictures.js';
+import type { ImageFormat } from './image-formats.js';
+import { copySpliced, recordSplices, spliced, type Splice } from './metadata/in-pictures.js';
 import { writeNpy } from './npy.js';
 import { framePath, isSequence } from './paths.js';
 import { checkSides, formOf, keepsAlpha, type OutputPlan, type Sink } from './sink.js';
 import { WriteError, type Staging } from './staging.js';
-
-export interface ImageFormat {
-  readonly largestSide: number;
-  readonly deepest: 8 | 16;
-  readonly holdsAlpha: boolean;
-  readonly carrier: PictureCarrier;
-  /** Removes the print density that the encoder writes even when none is asked for. */
-  readonly dropDensity?: (file: FileBytes) => Splice[];
-  encode(image: Sharp): Sharp;
-}
 
 /** A sink that gives each frame a file. */
 function fileSink(
@@ -60,6 +45,47 @@ function fileSink(
   };
 }
 
+/** What decides a picture's bytes, besides its pixels and its record. */
+type PicturePlan = Pick<OutputPlan, 'size' | 'settings' | 'hasAlpha'>;
+
+/** The pixels that a kind of picture is encoded from. */
+export const pixelsFor = (format: ImageFormat, plan: Omit<PicturePlan, 'size'>): PackedFormat =>
+  packedFormat(
+    Math.min(plan.settings.depth ?? 8, format.deepest),
+    format.holdsAlpha && !!plan.hasAlpha,
+  );
+
+/** sharp reads the frame where it lies, and streams rows to the file. */
+async function encoder(format: ImageFormat, plan: PicturePlan, frame: FrameBuffer): Promise<Sharp> {
+  const { default: sharp } = await import('sharp');
+  const needs = pixelsFor(format, plan);
+  const pixels = formOf(frame, needs);
+  const raw = { ...plan.size, channels: valuesPerPixel(needs) as 3 | 4 };
+  const image = sharp(pixels, { raw, limitInputPixels: false });
+  if (pixels instanceof Uint16Array) image.toColourspace('rgb16');
+  const { dpi } = plan.settings;
+  return format.encode(dpi === undefined ? image : image.withDensity(dpi));
+}
+
+/** The edits that finish what the encoder has written. */
+const labels =
+  (format: ImageFormat, { settings }: PicturePlan, record: string | undefined) =>
+  (file: FileBytes): Splice[] => [
+    ...recordSplices(format.carrier, file, record),
+    ...((settings.dpi === undefined && format.dropDensity?.(file)) || []),
+  ];
+
+/** A picture's file, in memory. */
+export async function pictureBytes(
+  format: ImageFormat,
+  plan: PicturePlan,
+  frame: FrameBuffer,
+  record: string | undefined,
+): Promise<Buffer> {
+  const image = await encoder(format, plan, frame);
+  return spliced(await image.toBuffer(), labels(format, plan, record));
+}
+
 export async function openImages(
   format: ImageFormat,
   path: string,
@@ -67,24 +93,22 @@ export async function openImages(
   staging: Staging,
 ): Promise<Sink> {
   checkSides(path, plan.size, format.largestSide);
-  const { depth = 8, dpi } = plan.settings;
+  const { depth = 8 } = plan.settings;
   if (depth > format.deepest) plan.note(`${path} has 8 bits a channel, not ${depth}`);
-  const bits = Math.min(depth, format.deepest);
-  const alpha = keepsAlpha(path, plan, format.holdsAlpha, 'write .png or .webp');
-  const needs = packedFormat(bits, alpha);
-  const { default: sharp } = await import('sharp');
-  const raw = { ...plan.size, channels: alpha ? 4 : 3 } as const;
+  keepsAlpha(path, plan, format.holdsAlpha, 'write .png or .webp');
+  // A missing encoder must fail before the render does any work.
+  await import('sharp');
   const encoded = staging.pathFor('encoded');
-  return fileSink(path, plan, staging, needs, async (file, frame, frameNumber) => {
-    // sharp reads the frame where it lies, and streams rows to the file.
-    const image = sharp(formOf(frame, needs), { raw, limitInputPixels: false });
-    if (bits > 8) image.toColourspace('rgb16');
-    await format.encode(atDensity(image, dpi)).toFile(encoded);
-    await copySpliced(encoded, file, (bytes) => [
-      ...recordSplices(format.carrier, bytes, plan.record?.(frameNumber)),
-      ...((dpi === undefined && format.dropDensity?.(bytes)) || []),
-    ]);
-  });
+  return fileSink(
+    path,
+    plan,
+    staging,
+    pixelsFor(format, plan),
+    async (file, frame, frameNumber) => {
+      await (await encoder(format, plan, frame)).toFile(encoded);
+      await copySpliced(encoded, file, labels(format, plan, plan.record?.(frameNumber)));
+    },
+  );
 }
 
 export function openNumbers(path: string, plan: OutputPlan, staging: Staging): Sink {

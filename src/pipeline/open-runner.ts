@@ -4,9 +4,11 @@ import { rendererOf } from '../clip/renderers.js';
 import type { Selection } from '../clip/selection.js';
 import { UsageError } from '../messages/mistakes.js';
 import type { BackendChoice } from '../runners/choice.js';
+import type { Outcome } from '../runners/dispatcher.js';
 import { mayUseGpu } from './backends/choice.js';
 import type { Farm } from './farm/farm.js';
 import type { ThreadPool } from './threads/pool.js';
+import type { SharedPool } from './threads/shared-pool.js';
 import type { ThisThread } from './threads/this-thread.js';
 
 /**
@@ -35,6 +37,8 @@ export interface RunnerOptions {
   readonly farm?: string;
   /** Lets a tiny render run on the calling thread, which then waits for the C compiler too. */
   readonly mayBlock?: boolean;
+  /** Threads that outlive the render, in place of its own. */
+  readonly pool?: Promise<SharedPool<Outcome>>;
 }
 
 const MAX_THREADS = 256;
@@ -61,7 +65,8 @@ export async function openRunner(
     return new ThisThread(backend, note);
   }
   const { ThreadPool } = await import('./threads/pool.js');
-  const openPool = (): ThreadPool => new ThreadPool(threads, backend, note);
+  const shared = await options.pool;
+  const openPool = (): ThreadPool => new ThreadPool(threads, backend, note, shared?.borrow());
   if (farm === undefined) return openPool();
   const { Farm } = await import('./farm/farm.js');
   return Farm.open(farm, { backend, threads: idle ? 0 : threads, openPool, note, onWorkers });

@@ -6,6 +6,7 @@
 import { flatFrameWatch } from '../clip/flat-frames.js';
 import { numberedFrames } from '../clip/frames.js';
 import { select, type Selection, type SelectionOptions } from '../clip/selection.js';
+import type { Memory } from '../engine/results.js';
 import { backendLabel, GpuLost } from '../engine/runner.js';
 import { discardBuffer } from '../image/frame-buffer.js';
 import { withoutRepeats } from '../messages/wording.js';
@@ -48,6 +49,8 @@ export interface RenderOptions extends SelectionOptions, RunnerOptions {
   readonly exact?: boolean;
   /** Where to save work and resume from. If absent, no work is saved or resumed. */
   readonly save?: SaveSettings;
+  /** The results of earlier renders, which this one adds to. */
+  readonly memory?: Memory;
   readonly ffmpeg?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -118,7 +121,7 @@ async function finishAll(sinks: readonly Sink[]): Promise<string[]> {
   throw errors.length === 1 ? errors[0]! : new AggregateError(errors, message);
 }
 
-function outputPlan(
+export function outputPlan(
   scene: Scene,
   selection: Selection,
   options: RenderOptions,
@@ -174,7 +177,8 @@ async function renderOnce(
   async function write(): Promise<string[]> {
     const formats = [...new Set(sinks.map((sink) => sink.needs))];
     const progress = (done: number, detail?: string): void => show({ done, detail });
-    const sequence = { ...selection, formats, reuse: !options.exact, signal: options.signal };
+    const { exact, signal, memory } = options;
+    const sequence = { ...selection, formats, reuse: !exact, signal, memory };
     const watch = flatFrameWatch(selection, runner, note);
     for await (const [number, frame] of numberedFrames(
       sequence,

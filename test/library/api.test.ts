@@ -19,7 +19,7 @@ const zoom = parseScene({
 
 test('the exports, which programs rely on, are these', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'UsageError approveScenes diffScenes loadScene locate orbit parseScene recoverScene render ' +
+    'UsageError approveScenes createRenderer diffScenes loadScene locate orbit parseScene recoverScene render ' +
       'renderFrame renderFrames toMatchApprovedFrames valuesAt',
   );
 });

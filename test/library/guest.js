@@ -16,7 +16,8 @@ process.exit = () => assert.fail('the process was told to exit');
 const listened = () => process.eventNames().map((name) => [name, process.listenerCount(name)]);
 const before = listened();
 
-const { parseScene, render, renderFrame, renderFrames, UsageError } = await import('orbitreel');
+const { createRenderer, parseScene, render, renderFrame, renderFrames, UsageError } =
+  await import('orbitreel');
 assert.equal(started, 0, 'importing started something');
 
 async function leaves(files, what, work) {
@@ -72,8 +73,27 @@ await leaves([], 'an encoder that fails', async () => {
   const broken = parseScene({ ...clip, output: { codec: 'nonesuch' } });
   await assert.rejects(render(broken, options), UsageError);
 });
+await leaves([], 'a renderer that is closed within a video and between frames', async () => {
+  const renderer = createRenderer({ threads: 1 });
+  const frames = renderer.renderFrames(scene, { times: [0, 1, 2] });
+  await frames.next();
+  let video;
+  await new Promise((begun) => {
+    const onProgress = ({ done }) => done > 3 && begun();
+    video = renderer.render(scene, { outputs: ['a.mp4'], onProgress }).catch((error) => error);
+  });
+  await renderer.close();
+  assert.deepEqual(readdirSync('.'), []);
+  assert.match((await video).message, /renderer is closed/);
+  await assert.rejects(frames.next(), /renderer is closed/);
+});
 await leaves(['a.mp4'], 'a video', () =>
   render(scene, { ...options, frames: { first: 0, last: 2 } }),
 );
+
+// A renderer that is never closed lets the process end, even with a stopped job on its thread.
+const open = createRenderer({ threads: 1 });
+const unending = parseScene({ map: 'z + c/1e12', iterations: 1e9 });
+await assert.rejects(open.renderFrame(unending, { signal: AbortSignal.timeout(700) }));
 
 writeFileSync('finished', '');

@@ -51,12 +51,15 @@ test('stale jobs never start, and an urgent one does not wait for one that has',
   expect(await next.results).toEqual(['b']);
 });
 
-test('a stale job that runs on is stopped with its threads, and the wanted ones are run again', async () => {
+test('a stale job that runs on is stopped with its threads, once the wanted ones there have ended', async () => {
   const { log, ask, end } = bench();
   const [stale, wanted] = [ask(['endless']), ask(['wanted'], true)];
   stale.abort();
   await vi.runAllTimersAsync();
+  const next = ask(['next']);
+  expect(log).toEqual(['endless', 'wanted', 'next']);
   await end('wanted');
-  expect(log).toEqual(['endless', 'wanted', 'closed', 'wanted']);
-  expect(await wanted.results).toEqual(['wanted']);
+  expect(log).toEqual(['endless', 'wanted', 'next', 'closed']);
+  await end('next');
+  expect([await wanted.results, await next.results]).toEqual([['wanted'], ['next']]);
 });

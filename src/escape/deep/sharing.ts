@@ -76,6 +76,7 @@ const REFERENCE: NodeKind<ReferenceRequest, Reference> = {
     );
   },
   kept: 4,
+  isConstant: true,
   bytes: {
     most: 2 ** 26,
     of: (reference) => reference.blocks.byteLength + tableOf(reference).byteLength,

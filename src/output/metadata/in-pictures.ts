@@ -5,7 +5,6 @@
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
-import type { Sharp } from 'sharp';
 import {
   FileBytes,
   JPEG_COMMENT,
@@ -44,7 +43,7 @@ export async function copySpliced(
   const splices = FileBytes.of(path, edit);
   const own = (start: number, end = Infinity): AsyncIterable<Uint8Array> =>
     createReadStream(path, { start, end: end - 1, highWaterMark: COPY_BYTES });
-  async function* spliced(): AsyncGenerator<Uint8Array> {
+  async function* pieces(): AsyncGenerator<Uint8Array> {
     let from = 0;
     for (const { at, drop = 0, bytes } of splices) {
       if (at > from) yield* own(from, at);
@@ -53,7 +52,18 @@ export async function copySpliced(
     }
     yield* own(from);
   }
-  await writeFile(copy, spliced());
+  await writeFile(copy, pieces());
+}
+
+/** As `copySpliced`, for a picture that is in memory. */
+export function spliced(picture: Buffer, edit: (file: FileBytes) => Splice[]): Buffer {
+  let from = 0;
+  const pieces = edit(FileBytes.over(picture)).flatMap(({ at, drop = 0, bytes }) => {
+    const own = picture.subarray(from, at);
+    from = at + drop;
+    return [own, ...bytes];
+  });
+  return Buffer.concat([...pieces, picture.subarray(from)]);
 }
 
 export function recordSplices(
@@ -75,22 +85,10 @@ const DENSITY_CHUNK_BYTES = 21;
  */
 const HEAD_BYTES = 128;
 
-export function atDensity(image: Sharp, dpi: number | undefined): Sharp {
-  return dpi === undefined ? image : image.withDensity(dpi);
-}
-
 /** The splices that remove a PNG's density. libvips always writes one: by default, a pixel a millimeter. */
 export function pngDensitySplices(file: FileBytes): Splice[] {
   const at = file.slice(0, Math.min(file.size, HEAD_BYTES)).indexOf(DENSITY_CHUNK);
   return at < 0 ? [] : [{ at, drop: DENSITY_CHUNK_BYTES, bytes: [] }];
-}
-
-/** As `pngDensitySplices`, for a PNG that is in memory. */
-export function pngWithoutDensity(png: Buffer): Buffer {
-  const at = png.subarray(0, HEAD_BYTES).indexOf(DENSITY_CHUNK);
-  return at < 0
-    ? png
-    : Buffer.concat([png.subarray(0, at), png.subarray(at + DENSITY_CHUNK_BYTES)]);
 }
 
 const latin1 = (text: string): Buffer => Buffer.from(text, 'latin1');
@@ -116,12 +114,6 @@ const PNG_HEADER_END = 33;
 function pngTextChunk(record: Buffer): Buffer[] {
   const chunk = Buffer.concat([latin1(PNG_TEXT), record]);
   return [bigEndian(chunk.length - 4, 4), chunk, bigEndian(crc32(chunk), 4)];
-}
-
-/** As `PNG.splices`, for a PNG that is in memory. */
-export function pngWithRecord(png: Buffer, record: string): Buffer {
-  const [header, rest] = [png.subarray(0, PNG_HEADER_END), png.subarray(PNG_HEADER_END)];
-  return Buffer.concat([header, ...pngTextChunk(latin1(record)), rest]);
 }
 
 /** A text chunk, straight after the header. */

@@ -8,6 +8,7 @@ import { askToStop, isAsked, newStop, type Stop } from '../../kernel/backends/na
 import type { BackendChoice } from '../../runners/choice.js';
 import { Dispatcher, type Outcome } from '../../runners/dispatcher.js';
 import { seekGpu } from '../backends/choice.js';
+import type { Pool } from './shared-pool.js';
 import { threadsRunning } from './threads.js';
 
 type Gate = <T>(work: () => Promise<T>) => Promise<T>;
@@ -52,16 +53,14 @@ export interface Task {
  */
 const ONE_THREAD_MILLISECONDS = 500;
 
-/** Runs jobs on worker threads, except those that a GPU takes. */
-export class ThreadPool extends Dispatcher {
+export class Threads implements Pool<Outcome> {
   private readonly pool: Piscina<Task, Outcome>;
   private readonly stop = newStop();
   private readonly referenceIds = new WeakMap<Float64Array, number>();
   private readonly inTurn: ReturnType<typeof oneByOneFor>;
   private references = 0;
 
-  constructor(threads: number, backend: BackendChoice, note: (message: string) => void) {
-    super(threads, backend, note, seekGpu(backend));
+  constructor(threads: number, backend: BackendChoice) {
     const startsOne = backend === 'gpu';
     this.inTurn = oneByOneFor(startsOne ? ONE_THREAD_MILLISECONDS : 0);
     this.pool = new Piscina({
@@ -75,7 +74,7 @@ export class ThreadPool extends Dispatcher {
     this.pool.on('error', () => undefined);
   }
 
-  protected onCpu(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
+  run(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
     return this.inTurn(() => this.onThread(job, onSteps));
   }
 
@@ -99,6 +98,31 @@ export class ThreadPool extends Dispatcher {
   /** Stops the threads at once, even within a job. */
   async close(): Promise<void> {
     askToStop(this.stop);
-    await Promise.all([this.pool.destroy(), this.search.then((gpu) => gpu?.close())]);
+    await this.pool.destroy();
+  }
+}
+
+/** Runs one render's jobs on worker threads, except those that a GPU takes. */
+export class ThreadPool extends Dispatcher {
+  private readonly pool: Pool<Outcome>;
+
+  /** It starts threads of its own, unless it is given some `borrowed` ones. */
+  constructor(
+    threads: number,
+    backend: BackendChoice,
+    note: (message: string) => void,
+    borrowed?: Pool<Outcome>,
+  ) {
+    super(threads, backend, note, seekGpu(backend));
+    this.pool = borrowed ?? new Threads(threads, backend);
+  }
+
+  protected onCpu(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
+    return this.pool.run(job, onSteps);
+  }
+
+  /** Stops its jobs at once. */
+  async close(): Promise<void> {
+    await Promise.all([this.pool.close(), this.search.then((gpu) => gpu?.close())]);
   }
 }

@@ -1,9 +1,10 @@
 /** The picture that the page saves. Like a rendered one, it carries the scene that makes it. */
 import { UsageError } from '../../messages/mistakes.js';
 import { complexText } from '../../numeric/complex.js';
-import { atDensity, pngWithoutDensity, pngWithRecord } from '../../output/metadata/in-pictures.js';
+import { PNG_FILE } from '../../output/image-formats.js';
 import { portableScene } from '../../output/metadata/portable.js';
 import { encodeRecord, type SceneRecord } from '../../output/metadata/record.js';
+import { pictureBytes } from '../../output/pictures.js';
 import { frameHasAlpha } from '../../timeline/frame-at.js';
 import type { Version } from '../file/version.js';
 import type { Vantage } from '../protocol.js';
@@ -43,13 +44,9 @@ export async function pngOf(
     throw new UsageError(`${width}x${height} is too large to save from here. Use render --at.`);
   }
   const rgb = await renderer.finish(still, signal);
-  const { default: sharp } = await import('sharp');
-  const { dpi } = version.scene.output;
-  const image = sharp(rgb, {
-    raw: { width, height, channels: frameHasAlpha(still.frame(0)) ? 4 : 3 },
-  });
-  const png = await atDensity(image, dpi).png().toBuffer();
+  const hasAlpha = frameHasAlpha(still.frame(0));
+  const plan = { size: still.size, settings: { dpi: version.scene.output.dpi }, hasAlpha };
   const extent = { draft: false, pixels: width * height, frames: 1 };
   const record = encodeRecord(version.scene.isCarried ? recordOf(version, vantage) : { extent });
-  return pngWithRecord(dpi === undefined ? pngWithoutDensity(png) : png, record);
+  return pictureBytes(PNG_FILE, plan, { [hasAlpha ? 'rgba8' : 'rgb8']: rgb }, record);
 }
