@@ -19,7 +19,7 @@ import {
 } from './measure.js';
 import { render, THREADS } from './whole.js';
 
-const placesIn = (variable) =>
+export const placesIn = (variable) =>
   JSON.parse(readFileSync(process.env[variable] ?? fromRoot('bench/locations.json'), 'utf8'));
 
 const geometricMean = (values) =>

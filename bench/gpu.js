@@ -78,7 +78,7 @@ export const GPU = Object.fromEntries(
   ['zoom', 'power-sweep', 'deep-zoom', 'nebulabrot'].map((name) => [
     `gpu-${name}`,
     () => {
-      if (!existsSync(SWIFTSHADER)) throw new Unavailable('it formats Linux and SwiftShader');
+      if (!existsSync(SWIFTSHADER)) throw new Unavailable('it needs Linux and SwiftShader');
       return rowsOf(name);
     },
   ]),

@@ -8,6 +8,7 @@ import { COLORS } from './colors.js';
 import { deep, deepHeavy, deepMemory } from './deep.js';
 import { density } from './density.js';
 import { DENSITY_CLIPS } from './density-clips.js';
+import { EDITS } from './edits.js';
 import { escape } from './escape.js';
 import { farm, farmCosts } from './farm.js';
 import { GPU } from './gpu.js';
@@ -53,6 +54,7 @@ const SUITES = {
   memory,
   scaling,
   resume,
+  ...EDITS,
   review,
   preview,
 };
@@ -64,6 +66,7 @@ const GROUPS = {
   densities: DENSITY_CLIPS,
   motion: MOTION,
   gpu: GPU,
+  edits: EDITS,
 };
 const NAMES = Object.keys({ ...GROUPS, ...SUITES }).join(', ');
 

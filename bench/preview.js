@@ -31,12 +31,12 @@ async function exactFrames() {
   return mean;
 }
 
-/** Reads until a whole message with pixels has come. */
-async function firstPicture(url, seconds, signal) {
+/** Reads until a pass that `isEnough` has come whole. */
+export async function untilPass(url, vantage, isEnough, signal) {
   const { body } = await fetch(`${url}picture`, {
     method: 'POST',
     headers: { origin: new URL(url).origin, 'content-type': 'application/json' },
-    body: JSON.stringify({ kind: 'sharpening', vantage: { seconds } }),
+    body: JSON.stringify({ kind: 'sharpening', vantage }),
     signal,
   });
   let bytes = Buffer.alloc(0);
@@ -44,10 +44,11 @@ async function firstPicture(url, seconds, signal) {
   for await (const chunk of body.values({ preventCancel: true })) {
     bytes = Buffer.concat([bytes, chunk]);
     for (; bytes.length >= 8 && bytes.length >= length(); bytes = bytes.subarray(length())) {
-      if (bytes.readUInt32LE(4) > 0) return;
+      const { pass } = JSON.parse(bytes.toString('utf8', 8, 8 + bytes.readUInt32LE(0)));
+      if (pass && isEnough(pass)) return;
     }
   }
-  throw new Error(`the preview gave no picture at ${seconds}s`);
+  throw new Error(`the preview gave no picture at ${vantage.seconds}s`);
 }
 
 async function scrubs() {
@@ -57,7 +58,7 @@ async function scrubs() {
     await wait(REST_MILLISECONDS);
     wanted?.abort();
     wanted = new AbortController();
-    return (await timed(() => firstPicture(url, at, wanted.signal))).seconds;
+    return (await timed(() => untilPass(url, { seconds: at }, () => true, wanted.signal))).seconds;
   });
   wanted.abort();
   await close();

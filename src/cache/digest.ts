@@ -15,3 +15,6 @@ function exactly(_: string, value: unknown): unknown {
 
 export const digestOf = (data: unknown): string =>
   runtime.sha256(JSON.stringify(data, exactly)).slice(0, KEY_DIGITS);
+
+/** A digest as a number, for where a name has room only for those. A double holds 12 hexadecimal digits. */
+export const tagOf = (data: unknown): number => parseInt(digestOf(data).slice(0, 12), 16);

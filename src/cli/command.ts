@@ -47,6 +47,10 @@ function renderCommand(): Command {
     .option('--draft', 'small, quick and rough')
     .option('--exact', 'compute every frame afresh, reusing nothing from its neighbors')
     .option('--fresh', 'ignore the work that earlier renders saved')
+    .option(
+      '--keep-samples',
+      'keep the samples, so that other colors or timing follow no orbit again',
+    )
     .option('--cache-size <size>', 'the most saved work to keep (default: 20GB; 0 saves none)')
     .option(...BACKEND)
     .option(...THREADS, wholeNumber)

@@ -1,6 +1,5 @@
 /** `render orbit` and `render locate`, which answer questions about one point. */
 import { locateWith, orbitIn } from '../library/points.js';
-import * as points from '../library/points.js';
 import { formatSeconds, grouped } from '../messages/wording.js';
 import { loadScene, parseScene } from '../node/load.js';
 import { compactText } from '../numeric/complex.js';

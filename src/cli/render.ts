@@ -27,6 +27,7 @@ export interface RenderFlags extends Overrides, MomentFlags, WorkFlags {
   readonly draft?: boolean;
   readonly exact?: boolean;
   readonly fresh?: boolean;
+  readonly keepSamples?: boolean;
   readonly cacheSize?: string;
   readonly farm?: FarmFlag;
   readonly ffmpeg?: string;

@@ -9,6 +9,7 @@ import type { Passed, RenderContext } from '../engine/node.js';
 import type { Settled, Span } from '../engine/renderer.js';
 import type { Memory } from '../engine/results.js';
 import { GpuUnfit, type Runner } from '../engine/runner.js';
+import type { SampleStore } from '../engine/samples.js';
 import type { Interim, SavedWork } from '../engine/saver.js';
 import type { Formats, FrameBuffer } from '../image/frame-buffer.js';
 import type { Size } from '../numeric/size.js';
@@ -23,6 +24,7 @@ export interface Sequence extends Selection, Omit<Passed, 'advance'> {
   readonly reuse?: boolean;
   /** The results of earlier sequences, which this sequence adds to. */
   readonly memory?: Memory;
+  readonly samples?: SampleStore | undefined;
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -129,6 +131,11 @@ export async function* numberedFrames(
     if (found.size > 0) listener.note?.(`resuming: found ${amountOf(found.size, span, count)}`);
     if (store) store.found += frames.length - wanted.length;
     if (wanted.length < frames.length) evaluator.advance(frames.length - wanted.length);
+
+    sequence.samples?.expect(
+      [...sources.values()].flatMap((source) => source.samples()),
+      frames.length / count,
+    );
 
     const together = [...sources.values()].reduce(
       (most, source) => Math.max(most, source.together ?? 1),

@@ -3,7 +3,7 @@
  * however the samples are cut into ranges, the picture is the same.
  */
 import { inOrder } from '../engine/concurrency.js';
-import type { Node, NodeKind, RenderContext } from '../engine/node.js';
+import { Node, type NodeKind, type RenderContext } from '../engine/node.js';
 import { deviceFor, type Device } from '../engine/runner.js';
 import { recycle, sharedFloats } from '../image/frame-buffer.js';
 import { clear, discard } from '../kernel/backends/arena.js';
@@ -105,6 +105,11 @@ export class Exposure {
       context.advance(samples / wanted);
     }
     return exposure;
+  }
+
+  /** Roughly how long all the samples take on one thread. */
+  get seconds(): number {
+    return (this.wanted * this.work.map.cost) / JOB_STEPS;
   }
 
   /** The number of samples accumulated so far. */
@@ -227,7 +232,7 @@ export class Exposure {
   }
 }
 
-const identityOf = <P extends Exposed>(exposed: P): unknown => ({
+const identityOf = (exposed: Exposed): unknown => ({
   ...exposed,
   picture: uncolored(exposed.picture),
 });
@@ -245,11 +250,20 @@ export const HITS: NodeKind<Exposed & { readonly withNumbers: boolean }, Hits> =
   identity: identityOf,
   isShared: ({ withNumbers }) => !withNumbers,
   // A denoised clip saves slow hits, so that it can resume without the neighbors before its first frame.
-  saving: ({ clampsFireflies, picture, size }, { isStill, machines }) =>
-    clampsFireflies && !isStill && !deviceFor(machines, picture, size)
+  saving: ({ clampsFireflies, picture, size }, { isStill, machines, samples }) =>
+    clampsFireflies && !isStill && !samples && !deviceFor(machines, picture, size)
       ? { spare: true }
       : undefined,
-  compute: async (exposed, context) =>
-    (await Exposure.begin(exposed, context)).finish(context, exposed.withNumbers),
+  async compute(params, context) {
+    // A still's histogram is saved anyway.
+    const samples = context.isStill ? undefined : context.samples;
+    const { key } = new Node(HITS, params);
+    const kept = await samples?.find<Hits>(key)[0]?.read();
+    if (kept) return kept;
+    const exposure = await Exposure.begin(params, context);
+    const hits = await exposure.finish(context, params.withNumbers);
+    await samples?.put(key, [], hits, exposure.seconds);
+    return hits;
+  },
   free: ({ film }) => recycle(film),
 };

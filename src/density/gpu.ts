@@ -1,5 +1,5 @@
 /** Density pictures on a GPU: which it can take, and the jobs that keep a histogram there. */
-import type { Handlers, Hardware, Job } from '../engine/job.js';
+import type { Handlers, Job } from '../engine/job.js';
 import type { GpuRenderer } from '../engine/renderer.js';
 import { clear } from '../kernel/backends/arena.js';
 import { asDoubles, type DeviceProcessor } from '../kernel/backends/gpu/device-processor.js';
@@ -44,32 +44,30 @@ export const densityOnGpu: GpuRenderer<DensityPicture> = {
   },
 };
 
-export const DENSITY_ON_GPU: Handlers<
-  keyof (DensityJobs & DeviceHistogramJobs),
-  { processor: DeviceProcessor } & Hardware
-> = {
-  ...DENSITY_HANDLERS,
+export const DENSITY_ON_GPU: Handlers<keyof (DensityJobs & DeviceHistogramJobs), DeviceProcessor> =
+  {
+    ...DENSITY_HANDLERS,
 
-  async plot(job, { processor }) {
-    const sums = processor.arena.floats(sumWords(job.picture, job.size));
-    clear(sums);
-    await plotOnGpu(processor, job, job.range, sums);
-    return { histogram: await readSums(processor, sums) };
-  },
+    async plot(job, { processor }) {
+      const sums = processor.arena.floats(sumWords(job.picture, job.size));
+      clear(sums);
+      await plotOnGpu(processor, job, job.range, sums);
+      return { histogram: await readSums(processor, sums) };
+    },
 
-  async accumulate(job, { processor }) {
-    await plotOnGpu(processor, job, job.range, job.sums);
-    return {};
-  },
+    async accumulate(job, { processor }) {
+      await plotOnGpu(processor, job, job.range, job.sums);
+      return {};
+    },
 
-  async drain({ sums }, { processor }) {
-    const histogram = readSums(processor, sums);
-    clear(sums);
-    return { histogram: await histogram };
-  },
+    async drain({ sums }, { processor }) {
+      const histogram = readSums(processor, sums);
+      clear(sums);
+      return { histogram: await histogram };
+    },
 
-  async unfoldSums(job, { processor }) {
-    await unfold(processor, job, asDoubles(job.sums), { film: job.film });
-    return {};
-  },
-};
+    async unfoldSums(job, { processor }) {
+      await unfold(processor, job, asDoubles(job.sums), { film: job.film });
+      return {};
+    },
+  };

@@ -6,7 +6,7 @@ import { DEEPER_MAPS, deepestInDoubles, limitText } from '../picture/depth-limit
 import { coordinateBits } from '../picture/depth.js';
 import type { Picture } from '../picture/picture.js';
 import { USABLE_BITS } from '../picture/precision.js';
-import { reads } from '../scene/keys/by-path.js';
+import { MODES } from './modes.js';
 import type { DensityPicture } from './picture.js';
 
 /** Rounding only scatters a density's samples, so only the coordinates' precision matters. */
@@ -24,7 +24,7 @@ export function densityExcess(picture: DensityPicture, size: Size): Excess | und
 export function whyDensityIsFlat({ mode, color }: DensityPicture, densities: Float64Array): string {
   if (densities.every((density) => density === 0))
     return 'no orbit shows in the view. Zoom out or move view.center, raise sampling.samples, or check that the sampling window, iterations and sampling.min-iterations leave some orbits.';
-  if (reads(mode, 'color.palette') && isOneColor(color.palette)) return PLAIN_PALETTE;
+  if (MODES[mode].hasPalette && isOneColor(color.palette)) return PLAIN_PALETTE;
   if (color.gains.every((gain) => gain === 0)) return "every channel's gain is 0. Raise them.";
   if (color.exposure > 0) return 'it is overexposed. Lower color.exposure, or widen color.clip.';
   if (color.exposure < 0) return 'it is underexposed. Raise color.exposure, or widen color.clip.';

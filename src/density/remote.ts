@@ -15,6 +15,7 @@ import {
   among,
   assert,
   between,
+  either,
   flag,
   isWhole,
   list,
@@ -32,8 +33,11 @@ import { histogramLength } from './plot/histogram.js';
 import { windowsOf } from './plot/projection.js';
 import { WORD_BITS } from './sampling/digital-net.js';
 import { volumeAt, type SamplingMap } from './sampling/sampling-map.js';
+import { TONE_NAMES } from './values.js';
 
 const MAX_WEIGHT = 2 ** 32;
+
+const tone = either(among(...TONE_NAMES), list(list(real, 2), 2, LIMITS.tonePoints));
 
 const picture = pictureOf(Object.keys(MODES), {
   turn: record(fieldsOf(ANGLE_KEYS)),
@@ -45,7 +49,7 @@ const picture = pictureOf(Object.keys(MODES), {
     take: whole(0, TAKES - 1),
   }),
   domain: orNull(formula),
-  color: record({ ...fieldsOf(DENSITY_COLOR_KEYS), gains: list(real, 1, 3) }),
+  color: record({ ...fieldsOf(DENSITY_COLOR_KEYS, { tone }), gains: list(real, 1, 3) }),
 });
 
 const map = record({

@@ -21,6 +21,7 @@ import { EXPOSURE, HITS, SURVEY, type Exposed, type Exposure, type Hits } from '
 import { densityExcess, whyDensityIsFlat } from './limits.js';
 import type { DensityPicture } from './picture.js';
 import { warpBetween } from './plot/projection.js';
+import { filmLength } from './plot/unfold.js';
 import { densitySurroundings, type DensitySurroundings, type Surveyed } from './surroundings.js';
 
 /** A picture that is being watched takes jobs of about a fifth of a second, so that it grows steadily. */
@@ -152,6 +153,11 @@ export const densityRenderer: Renderer<DensityPicture, DensitySurroundings> = {
         const inputs = inputsOf(subject, size);
         return {
           node: (formats) => new Node(DEVELOPED, { ...inputs, formats }),
+          samples: () =>
+            inTimeOrder(inputs).map((one) => ({
+              name: hitsOf(one).key,
+              bytes: filmLength(one.picture, size) * Float32Array.BYTES_PER_ELEMENT,
+            })),
           // A cross-fade may have too many pictures to hold the hits of them all.
           shares: () =>
             inTimeOrder(inputs).flatMap((one) => [
@@ -162,7 +168,7 @@ export const densityRenderer: Renderer<DensityPicture, DensitySurroundings> = {
       });
     return { pictures: subjects.map(({ value }) => value), plan };
   },
-  isBegun(subject, size, memory) {
+  isBegun(subject, size, { memory }) {
     const { key } = new Node(EXPOSURE, inputsOf(subject, size).own);
     const kept = memory.find(EXPOSURE, ({ node }) => node.key === key);
     return Boolean((kept?.value as Exposure | undefined)?.samples);

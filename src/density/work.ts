@@ -10,12 +10,9 @@ import { plotRange } from './plot/tracer.js';
 import { filmLength, unfold } from './plot/unfold.js';
 import { survey } from './sampling/survey.js';
 
-export const DENSITY_HANDLERS: Handlers<keyof DensityJobs> = {
+/** The jobs that are the same on a GPU. */
+export const DENSITY_HANDLERS: Handlers<Exclude<keyof DensityJobs, 'plot'>> = {
   survey: ({ picture, size }, { processor }) => survey(processor, picture, size),
-
-  plot: async (job, { processor }) => ({
-    histogram: await plotRange(processor as CpuProcessor, job, job.range),
-  }),
 
   async unfold(job, { processor }) {
     const { picture, size, histogram, film, scale } = job;
@@ -34,4 +31,11 @@ export const DENSITY_HANDLERS: Handlers<keyof DensityJobs> = {
     const tileRows = tilesOf(job.size, 1)[0]!.rows;
     return encodedFrame(processor, job, ({ top, rows }) => develop(top, rows), tileRows);
   },
+};
+
+export const DENSITY_ON_CPU: Handlers<keyof DensityJobs, CpuProcessor> = {
+  ...DENSITY_HANDLERS,
+  plot: async (job, { processor }) => ({
+    histogram: await plotRange(processor, job, job.range),
+  }),
 };

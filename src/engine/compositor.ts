@@ -18,6 +18,7 @@ import type { Size } from '../numeric/size.js';
 import { strongestOf } from '../numeric/weighted.js';
 import type { Frame } from '../picture/picture.js';
 import { Node, partOfWork, type NodeKind, type PictureUpdate, type RenderContext } from './node.js';
+import type { SampleEstimate } from './samples.js';
 
 /** A planned picture, or a composition of them. */
 export interface Source {
@@ -25,6 +26,8 @@ export interface Source {
   node(formats: Formats): Node<FrameBuffer>;
   /** The inputs that the pictures of neighboring frames may need too. Called shortly before it is rendered. */
   shares(): readonly Node[];
+  /** The samples that it would keep. Neighboring frames may list the same ones. */
+  samples(): readonly SampleEstimate[];
   /** The same picture with effects, if its own job can apply them. */
   withEffects?(effects: Effects): Source;
   /** How many consecutive frames are best started together. */
@@ -118,6 +121,7 @@ export function composed(composition: Composition): Source {
   return {
     node: (formats) => new Node(COMPOSITE, { ...composition, formats }),
     shares: () => sources.flatMap(({ value }) => value.shares()),
+    samples: () => sources.flatMap(({ value }) => value.samples()),
   };
 }
 

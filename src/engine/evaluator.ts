@@ -12,6 +12,7 @@ import type { Job, JobKind, JobResult, OnSteps } from './job.js';
 import type { Batched, Node, NodeKind, Passed, RenderContext } from './node.js';
 import { Memory, Results, type Held } from './results.js';
 import type { Machines, Runner } from './runner.js';
+import type { SampleStore } from './samples.js';
 import { Saver, type Checkpoints, type Interim, type SavedWork } from './saver.js';
 
 export interface Listener {
@@ -26,6 +27,7 @@ export interface EvaluatorOptions extends Listener, Omit<Passed, 'advance'> {
   /** The results of earlier renders, which this one adds to. */
   readonly memory?: Memory | undefined;
   readonly store?: SavedWork | undefined;
+  readonly samples?: SampleStore | undefined;
 }
 
 /** A frame to evaluate. */
@@ -38,6 +40,8 @@ export interface Goal<T> {
   /** Called as the frame starts. Gives the frame's segment, if only videos need the frame. */
   interim?(): Interim | undefined;
 }
+
+type Pinned<T> = Goal<T> & { readonly unpin: () => void };
 
 /** Some frames to evaluate in order. */
 export interface Schedule<T> {
@@ -86,6 +90,7 @@ class Context implements RenderContext {
   readonly machines: Machines;
   readonly pieces: number;
   readonly isStill: boolean;
+  readonly samples: SampleStore | undefined;
 
   constructor(
     private readonly attempt: Attempt,
@@ -97,6 +102,7 @@ class Context implements RenderContext {
     this.machines = runner;
     this.pieces = Math.ceil((JOBS_PER_THREAD * runner.threads) / options.count);
     this.isStill = options.count === 1;
+    this.samples = options.samples;
   }
 
   with(changes: Partial<Passed>): RenderContext {
@@ -128,12 +134,14 @@ class Context implements RenderContext {
 
   async take<T>(node: Node<T>): Promise<T> {
     const { kind, params } = node;
-    if ('computeAll' in kind) return this.inBatch(kind, params);
-    // The caller registers the node first, since its computation may ask for nodes too.
-    await Promise.resolve();
-    this.attempt.refuseIfEnded();
+    const compute = async (): Promise<T> => {
+      if ('computeAll' in kind) return this.inBatch(kind, params);
+      // The caller registers the node first, since its computation may ask for nodes too.
+      await Promise.resolve();
+      this.attempt.refuseIfEnded();
+      return kind.compute(params, this);
+    };
     const saving = this.saver && kind.saving?.(params, this);
-    const compute = (): Promise<T> => kind.compute(params, this);
     return saving ? this.saver.input(node.key, compute, saving) : compute();
   }
 
@@ -237,7 +245,7 @@ export class Evaluator {
     schedule: Schedule<T>,
   ): AsyncGenerator<[number, T]> {
     const attempt = new Attempt(this.runner, this.options, this.memory);
-    const pinned = (index: number): (Goal<T> & { unpin(): void }) | undefined => {
+    const pinned = (index: number): Pinned<T> | undefined => {
       if (index === frames.length) return undefined;
       const goal = schedule.goalOf(frames[index]!);
       return { ...goal, unpin: attempt.results.pin(goal.shares) };
@@ -249,7 +257,7 @@ export class Evaluator {
       next = pinned(index + 1);
       const saver = this.saverFor(goal.interim?.());
       for (const { key } of saver ? retiring(goal, next) : []) saver?.retire(key);
-      return this.evaluate(goal, attempt, saver).finally(() => goal.unpin());
+      return this.evaluate(goal, attempt, saver).finally(goal.unpin);
     };
     try {
       const ahead = (): number => schedule.ahead();
@@ -262,7 +270,7 @@ export class Evaluator {
   }
 
   private async evaluate<T>(
-    goal: Goal<T> & { unpin(): void },
+    goal: Pinned<T>,
     attempt: Attempt,
     saver: Saver | undefined,
   ): Promise<T> {
@@ -274,7 +282,7 @@ export class Evaluator {
     };
     const context = new Context(attempt, saver, { ...this.options, advance });
     // The shares are let go before the frame is saved, since the next frames may need their memory.
-    const render = (): Promise<T> => context.take(goal.node).finally(() => goal.unpin());
+    const render = (): Promise<T> => context.take(goal.node).finally(goal.unpin);
     const result = await (saver && goal.isSaved ? saver.frame(goal.node.key, render) : render());
     if (left > 1e-9) advance(left);
     return result;
@@ -288,7 +296,8 @@ export class Evaluator {
 
 /** The inputs that may have been saved, and that no frame after `goal` is known to need. */
 function retiring<T>(goal: Goal<T>, next: Goal<T> | undefined): Node[] {
-  const savedIn = (nodes: readonly Node[] = []): Node[] => nodes.filter(({ kind }) => kind.saving);
+  const savedIn = (nodes: readonly Node[] = []): Node[] =>
+    nodes.filter(({ kind }) => 'saving' in kind);
   const staying = new Set(savedIn(next?.shares).map(({ key }) => key));
   return savedIn(goal.shares).filter(({ key }) => !staying.has(key));
 }

@@ -21,14 +21,14 @@ export type JobResult<K extends JobKind = JobKind> = Jobs[K][1];
 export type OnSteps = (steps: number) => void;
 
 /** What a job runs on. */
-export interface Hardware {
-  readonly processor: Processor;
+export interface Hardware<P extends Processor = Processor> {
+  readonly processor: P;
   /** Provides the arithmetic of big numbers. */
   readonly machine: () => MachineMaker;
   readonly onSteps?: OnSteps;
 }
 
 /** The functions that do some kinds of job. Each runs in a scope of the processor's arena. */
-export type Handlers<Kinds extends JobKind, On = Hardware> = {
-  readonly [K in Kinds]: (job: Job<K>, on: On) => JobResult<K> | Promise<JobResult<K>>;
+export type Handlers<Kinds extends JobKind, P extends Processor = Processor> = {
+  readonly [K in Kinds]: (job: Job<K>, on: Hardware<P>) => JobResult<K> | Promise<JobResult<K>>;
 };

@@ -5,6 +5,7 @@ import type { Tile } from '../image/tile.js';
 import type { Size } from '../numeric/size.js';
 import type { Job, JobKind, JobResult, OnSteps } from './job.js';
 import type { Machines } from './runner.js';
+import type { SampleStore } from './samples.js';
 import type { Checkpoints } from './saver.js';
 
 /** How a result is saved: only if it was slow to compute, unless `always` is set. A `spare` one is evicted first. */
@@ -93,6 +94,8 @@ export interface RenderContext extends Passed {
   readonly pieces: number;
   /** Whether the render has just one frame. */
   readonly isStill: boolean;
+  /** Where to find and keep samples, if the render does so. */
+  readonly samples: SampleStore | undefined;
   run<K extends JobKind>(job: Job<K>, onSteps?: OnSteps): Promise<JobResult<K>>;
   /** Passes the nodes' results to `work`. None is freed until `work` has ended. */
   use<T, R>(nodes: readonly Node<T>[], work: (values: T[]) => R | Promise<R>): Promise<R>;
@@ -118,3 +121,7 @@ export const partOfWork = (context: RenderContext, share: number): RenderContext
     advance: (done, detail) => context.advance(share * done, detail),
     watch: undefined,
   });
+
+/** For a small result that takes orbits, such as a probe's. It is saved wherever samples are kept. */
+export const savedWithSamples = (_: unknown, { samples }: RenderContext): SavePolicy | undefined =>
+  samples && { always: samples.keepsAll };

@@ -1,6 +1,5 @@
 /** What a kind says of the jobs that it sends to other machines. A picture's fields follow from its keys. */
 import type { SchemaObject } from 'ajv';
-import { TONE_NAMES } from '../density/values.js';
 import { LONGEST_PERIOD } from '../formula/hybrid.js';
 import { hasTooManyNodes, MAX_FORMULA_LENGTH } from '../formula/parse.js';
 import { children, contains, FUNCTIONS, OPERATORS, PREV, type Formula } from '../formula/tree.js';
@@ -63,7 +62,7 @@ export const DEFINITIONS = {
 };
 
 /** The schema of each form of value in a picture, given the schema of how a scene writes that value. */
-const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
+const FORMS: Record<Exclude<Form, 'tone'>, (written: Schema) => SchemaObject> = {
   // A picture may scale a real number out of its key's range.
   real: () => real,
   whole: ({ minimum, maximum }) => whole(minimum!, maximum!),
@@ -73,7 +72,6 @@ const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
   rectangle: () => rectangle,
   color: () => rgb,
   palette: () => either(among(...PALETTE_NAMES), record({ stops, cyclic: flag })),
-  tone: () => either(among(...TONE_NAMES), list(pair, 2, LIMITS.tonePoints)),
   levels: () => either(among('metered'), pair),
   formula: () => formula,
   words: () => ({ type: 'string' }),
@@ -88,10 +86,15 @@ const FORMS: Record<Form, (written: Schema) => SchemaObject> = {
     ),
 };
 
-export function fieldsOf(keys: PictureKeyTable): Record<string, SchemaObject> {
+/** A kind gives the schema of a form that is its `own`. */
+export function fieldsOf(
+  keys: PictureKeyTable,
+  own: Partial<Record<Form, SchemaObject>> = {},
+): Record<string, SchemaObject> {
   return Object.fromEntries(
     Object.entries(keys).map(([key, { valueType, motion }]) => {
-      const value = FORMS[valueType.form](valueType.schema);
+      const { form, schema } = valueType;
+      const value = own[form] ?? FORMS[form as keyof typeof FORMS](schema);
       const field = motion === 'blend' ? blend(value) : value;
       return [fieldName(key), valueType.nullable ? orNull(field) : field];
     }),

@@ -9,6 +9,7 @@ import type { Job } from './job.js';
 import type { RenderContext } from './node.js';
 import type { Memory } from './results.js';
 import type { Runner } from './runner.js';
+import type { SampleStore } from './samples.js';
 
 /** A picture, with its weight in a frame, and the moment of the scene that gives it. */
 export interface Appearance<P extends Picture = Picture> extends Weighted<P> {
@@ -83,8 +84,12 @@ export interface Renderer<P extends Picture, S> {
   reduced(picture: P, quality: Quality): P;
   surroundings(appearance: Appearance<P>, timeline: Timeline, standing: Standing): S;
   settle(span: Span<P, S>, context: RenderContext): Settled<P> | Promise<Settled<P>>;
-  /** Whether memory holds enough of a picture to show it at once. */
-  isBegun?(subject: Subject<P, S>, size: Size, memory: Memory): boolean;
+  /** Whether enough of a picture is kept to show it at once. */
+  isBegun?(
+    subject: Subject<P, S>,
+    size: Size,
+    kept: { memory: Memory; samples: SampleStore },
+  ): boolean;
   /** An upper bound on the multiplications needed to render the picture, or Infinity if there is none. */
   mostWork(picture: P, frame: Frame): number;
   /** Why the picture is too deep, if it is. A thorough test may take an orbit in big numbers. */

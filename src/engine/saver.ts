@@ -15,6 +15,8 @@ export interface Keeping<Entry = SavedEntry> {
   readonly durable?: boolean;
   /** When room is short, the entry may be evicted for later work of the same render. */
   readonly spare?: boolean;
+  /** For kept samples, which give way to all other work, and to samples of more worth. */
+  readonly worth?: number;
 }
 
 /** Saved work, as one render sees it. No fault of the disk fails the render: the work is done again. */

@@ -2,7 +2,7 @@
 import { digestOf } from '../cache/digest.js';
 import { onceEach } from '../cache/once-each.js';
 import { mapAtOnce } from '../engine/concurrency.js';
-import type { NodeKind, RenderContext } from '../engine/node.js';
+import { savedWithSamples, type NodeKind, type RenderContext } from '../engine/node.js';
 import type { Timeline } from '../engine/renderer.js';
 import { scaled, shorterSide, type Size } from '../numeric/size.js';
 import type { Picture } from '../picture/picture.js';
@@ -76,6 +76,7 @@ export const FIT: NodeKind<Fitting, Fit> = {
   ],
   kept: 16,
   outlivesRender: true,
+  saving: savedWithSamples,
   // A sketch shares its fit with the finished picture, so the fit must be exact.
   compute: (fitting, context) => fitTo(fitting, context.with({ sketchOf: undefined })),
 };

@@ -1,11 +1,11 @@
 /** Raises `iterations: auto` until almost no part of a picture is wrongly shown as inside. */
 import { mapAtOnce } from '../engine/concurrency.js';
-import { Node, type NodeKind, type RenderContext } from '../engine/node.js';
+import { Node, savedWithSamples, type NodeKind, type RenderContext } from '../engine/node.js';
 import { grouped } from '../messages/wording.js';
 import { pow } from '../numeric/pow.js';
 import { sizeText, type Size } from '../numeric/size.js';
 import type { Weighted } from '../numeric/weighted.js';
-import { dynamicsKey } from '../picture/dynamics.js';
+import { dynamicsKey } from '../picture/picture.js';
 import { liesInside } from '../picture/view-error.js';
 import { mostSteps, requestOf } from './deep/request.js';
 import { affordableLimit, referencesOf, workOn } from './deep/sharing.js';
@@ -185,6 +185,7 @@ const FINDING: NodeKind<{ picture: EscapePicture; size: Size }, Finding> = {
   kept: 64,
   isConstant: true,
   outlivesRender: true,
+  saving: savedWithSamples,
   batch: ({ size }) => ({ group: sizeText(size) }),
   async computeAll(all, context) {
     const searches = all.map(({ picture, size }) => new LimitSearch(picture, size));

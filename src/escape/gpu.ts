@@ -96,9 +96,9 @@ export const escapeOnGpu: GpuRenderer<EscapePicture> = {
   },
 };
 
-export const ESCAPE_ON_GPU = escapeHandlers((processor, job) => {
+export const ESCAPE_ON_GPU = escapeHandlers<DeviceProcessor>((processor, job) => {
   const { picture, size } = job;
   const reference = usedReference(job);
-  const sample = gpuSampler(processor as DeviceProcessor, picture, size, reference);
+  const sample = gpuSampler(processor, picture, size, reference);
   return withCycles(processor, { picture, size, reference }, sample);
 });

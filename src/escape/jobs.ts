@@ -8,6 +8,7 @@ import type { Reference } from './deep/reference.js';
 import type { ReferenceRequest } from './deep/request.js';
 import type { Method } from './method.js';
 import type { EscapePicture } from './picture.js';
+import type { SampleKeeping, SampleSet } from './sampling/kept-samples.js';
 import type { IterationProbe } from './sampling/sample-points.js';
 import type { Shift } from './sampling/sampler.js';
 import type { Arc } from './zoom/strip/band.js';
@@ -24,9 +25,17 @@ export interface EscapeWork {
   readonly reference?: Reference;
 }
 
+/** How long some samples took, which decides whether they are kept when room is short. */
+interface Timed {
+  readonly seconds: number;
+}
+
 export interface EscapeJobs {
-  /** Some rows of a picture, followed by their reflection if it has one. */
-  tile: [EscapeWork & WholeFrame & { antialias: number | 'auto'; tile: Tile }, FrameBuffer];
+  /** Some rows of a picture, followed by their reflection if it has one. With `keeping`, also its new samples. */
+  tile: [
+    EscapeWork & WholeFrame & { antialias: number | 'auto'; tile: Tile; keeping?: SampleKeeping },
+    FrameBuffer & { kept?: Timed & { sets: SampleSet[] } },
+  ];
   /** The counts of some points that are spread over a picture. */
   iterationProbe: [EscapeWork & { points: Int32Array; shift?: Shift }, IterationProbe];
   /**
@@ -37,7 +46,10 @@ export interface EscapeJobs {
   /** A reference orbit, or the rest of one, and its table of skips. */
   reference: [ReferenceRequest & { from?: ExactOrbit }, Reference];
   /** The cells in an arc of one band of a zoom's strip. On this machine, they go `into` the heap. */
-  band: [EscapeWork & { shape: BandShape; arc: Arc; into?: Float32Array }, { cells: Float32Array }];
+  band: [
+    EscapeWork & { shape: BandShape; arc: Arc; into?: Float32Array; isTimed?: true },
+    { cells: Float32Array } & Partial<Timed>,
+  ];
   /** Levels of the strip's mipmap, from cells. Both lie in the heap. */
   paint: [{ bands: readonly (Painting & { cells: number })[]; heap: HeapAccess }, object];
   /** `band` and `paint` in one job, for a whole band whose cells are not kept and so stay in the CPU's cache. */

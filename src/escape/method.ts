@@ -16,7 +16,7 @@ export type Method = (typeof METHODS)[number];
 
 export function needsPerturbation(picture: EscapePicture, size: Size): boolean {
   const scale = Math.max(1, NOMINAL_SIDE / shorterSide(size));
-  const nominal = { width: scale * size.width, height: scale * size.height };
+  const nominal = scale === 1 ? size : { width: scale * size.width, height: scale * size.height };
   return !resolves('doubles', picture, nominal) && canPerturb(picture);
 }
 

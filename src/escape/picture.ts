@@ -1,4 +1,5 @@
 /** An escape picture, which colors each pixel by the orbit that starts there. */
+import { onceEach } from '../cache/once-each.js';
 import type { SettingValues } from '../kernel/measures/measure.js';
 import { isCount, type MeasureName } from '../kernel/measures/table.js';
 import { hasAlpha } from '../palette/palette.js';
@@ -42,10 +43,12 @@ export interface EscapePicture extends Picture {
 export const isEscape = (picture: Picture): picture is EscapePicture => picture.mode === 'escape';
 
 /** The base, then the layers over it. */
-export const stackOf = ({ by, palette, cycle, offset, layers }: EscapeColor): Layer[] => [
-  { by, palette, cycle, offset, opacity: 1, blend: 'normal' },
-  ...layers,
-];
+export const stackOf = onceEach(
+  ({ by, palette, cycle, offset, layers }: EscapeColor): readonly Layer[] => [
+    { by, palette, cycle, offset, opacity: 1, blend: 'normal' },
+    ...layers,
+  ],
+);
 
 export const wantsFit = (picture: Picture): picture is EscapePicture =>
   isEscape(picture) && stackOf(picture.color).some(isFitted);

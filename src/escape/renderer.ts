@@ -14,7 +14,7 @@ import { whyEscapeIsFlat } from './flat-cause.js';
 import { depthLimit, excess, mostWork } from './limits.js';
 import { wantsFit, type EscapePicture } from './picture.js';
 import { probeFramesOf } from './probe-frames.js';
-import { tiled } from './tiles.js';
+import { isWhollyKept, tiled } from './tiles.js';
 import { zoomsOf, type Candidate } from './zoom/reuse.js';
 
 interface Surroundings {
@@ -81,6 +81,7 @@ export const escapeRenderer: Renderer<EscapePicture, Surroundings> = {
     ...(wantsFit(value) && { fitting: fittingOf(timeline) }),
   }),
   settle,
+  isBegun: ({ value }, size, { samples }) => isWhollyKept(value, size, samples),
   mostWork,
   excess,
   depthLimit,

@@ -1,10 +1,18 @@
 /** Renders an escape picture as tile jobs, skipping the rows that an earlier render has saved. */
+import { digestOf, tagOf } from '../cache/digest.js';
 import { GIVES_BUFFER, type Source } from '../engine/compositor.js';
 import { mapAtOnce } from '../engine/concurrency.js';
 import { Node, type NodeKind, type RenderContext } from '../engine/node.js';
 import { deviceFor } from '../engine/runner.js';
 import {
+  arraysIn,
+  type KeptPart,
+  type SampleEstimate,
+  type SampleStore,
+} from '../engine/samples.js';
+import {
   blankFrame,
+  colorsIn,
   discardBuffer,
   isLight,
   paste,
@@ -13,10 +21,16 @@ import {
   type FrameBuffer,
 } from '../image/frame-buffer.js';
 import { evenRows, tilesOf, type Tile } from '../image/tile.js';
-import type { Frame } from '../picture/picture.js';
+import { discard } from '../kernel/backends/arena.js';
+import type { Size } from '../numeric/size.js';
+import { dynamicsKey, type Frame } from '../picture/picture.js';
+import { colorPrecision } from './color/colorer.js';
 import { workOn, type ReferenceNode } from './deep/sharing.js';
 import type { EscapePicture } from './picture.js';
+import type { SampleSet } from './sampling/kept-samples.js';
+import { measuresIn } from './sampling/measuring.js';
 import { rowsToSample, tilesGivenBy } from './sampling/mirror.js';
+import { channelCount } from './sampling/sampler.js';
 
 /** An interrupted render loses its unfinished tiles, so tiles are sized to take at most about this long. */
 const TILE_SECONDS = 15;
@@ -42,6 +56,47 @@ function* missingTiles(tiles: Tile[], done: Uint8Array, tallest: () => number): 
 interface Tiled extends Pick<Frame, 'size' | 'antialias'> {
   readonly picture: EscapePicture;
   readonly reference: ReferenceNode | undefined;
+}
+
+/** Equal for pictures that differ only in what needs no other samples: their colors, light and antialiasing. The limit is left out, so that the name is known before `iterations: auto` is settled. */
+const samplesName = (picture: EscapePicture, size: Size): string => {
+  const measures = measuresIn(picture).map((name) => [name, picture.color.settings[name]]);
+  return digestOf([dynamicsKey(picture.dynamics), picture.view, size, measures]);
+};
+
+/** `antialias: auto` usually takes no more samples for a pixel than this. */
+const USUAL_SAMPLES = 3;
+
+function samplesOf({ picture, size, antialias }: Tiled): SampleEstimate {
+  const samples =
+    size.width *
+    rowsToSample(picture, size) *
+    (antialias === 'auto' ? USUAL_SAMPLES : antialias ** 2);
+  const bytes = samples * channelCount(picture) * (colorPrecision(picture) === 'single' ? 4 : 8);
+  return { name: samplesName(picture, size), bytes };
+}
+
+/** The tiles that have kept samples, and no row that is `done`. Their rows are then marked as done too. */
+function keptTiles(parts: KeptPart<SampleSet[]>[], done: Uint8Array): KeptTile[] {
+  const tiles: KeptTile[] = [];
+  for (const { part } of parts) {
+    const [top, rows] = part as [number, number];
+    if (done.subarray(top, top + rows).includes(1)) continue;
+    done.fill(1, top, top + rows);
+    tiles.push({ top, rows, parts: parts.filter((other) => other.part.join() === part.join()) });
+  }
+  return tiles.sort((a, b) => a.top - b.top);
+}
+
+/** Whether every row of a picture has kept samples. */
+export function isWhollyKept(picture: EscapePicture, size: Size, samples: SampleStore): boolean {
+  const done = new Uint8Array(rowsToSample(picture, size));
+  keptTiles(samples.find(samplesName(picture, size)), done);
+  return !done.includes(0);
+}
+
+interface KeptTile extends Tile {
+  readonly parts?: readonly KeptPart<SampleSet[]>[];
 }
 
 async function renderTiles(
@@ -81,17 +136,35 @@ async function renderTiles(
   const rowSteps = size.width * picture.dynamics.iterations * (Number(antialias) || 2) ** 2;
   const untried = Math.floor((UNTRIED_STEPS * (device?.jobScale ?? 1)) / rowSteps);
   let tallest = checkpoints ? Math.max(LEAST_ROWS.first, untried) : Infinity;
-  const tiles = missingTiles(
+  // A GPU's samples never leave it, and those of a farm are not sent.
+  const canKeep = !machines.remote && !(await machines.usesGpu?.()) && colorsIn(formats).length > 0;
+  const samples = canKeep ? context.samples : undefined;
+  const name = samples ? samplesName(picture, size) : '';
+  const tag = samples ? tagOf([picture.dynamics.iterations, params.reference]) : 0;
+  const kept = keptTiles(
+    (samples?.find<SampleSet[]>(name) ?? []).filter(({ part }) => part[2] === tag),
+    done,
+  );
+  const fresh = missingTiles(
     tilesOf({ ...size, height }, device ? 1 : context.pieces, (device ?? machines).jobScale),
     done,
     () => tallest,
   );
   const staysOnDevice = device !== undefined && formats.some(isLight);
-  async function render(tile: Tile): Promise<void> {
+  function* tiles(): Generator<KeptTile> {
+    yield* kept;
+    yield* fresh;
+  }
+  async function render({ parts = [], ...tile }: KeptTile): Promise<void> {
+    const earlier = (await Promise.all(parts.map((part) => part.read()))).flatMap(
+      (sets) => sets ?? [],
+    );
+    const keeping = samples && { keeping: { earlier, keepsAll: samples.keepsAll } };
     const started = performance.now();
     const given = { ...size, height: tile.rows * tilesGivenBy(picture, size, tile).length };
     const target = staysOnDevice && { into: targetBuffer(given, formats, device) };
-    const rows = await context.run({ kind: 'tile', ...work, antialias, tile, formats, ...target });
+    const job = { ...work, antialias, tile, formats, ...target, ...keeping };
+    const { kept: taken, ...rows } = await context.run<'tile'>({ kind: 'tile', ...job });
     const fitting = Math.floor((1000 * TILE_SECONDS * tile.rows) / (performance.now() - started));
     tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, fitting));
     place(tile, rows);
@@ -99,8 +172,10 @@ async function renderTiles(
     if (checkpoints?.isSlow() && tile.rows < height && !staysOnDevice)
       await checkpoints.put(rows, [tile.top, tile.rows]);
     discardBuffer(rows);
+    if (taken) await samples?.put(name, [tile.top, tile.rows, tag], taken.sets, taken.seconds);
+    if (samples?.copies) arraysIn([earlier, taken]).forEach(discard);
   }
-  await mapAtOnce(tiles, () => 2 * machines.threads, render);
+  await mapAtOnce(tiles(), () => 2 * machines.threads, render);
   return whole;
 }
 
@@ -113,4 +188,5 @@ const TILES: NodeKind<Tiled & { readonly formats: Formats }, FrameBuffer> = {
 export const tiled = (picture: Tiled): Source => ({
   node: (formats) => new Node(TILES, { ...picture, formats }),
   shares: () => (picture.reference ? [picture.reference] : []),
+  samples: () => [samplesOf(picture)],
 });

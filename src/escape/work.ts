@@ -11,6 +11,7 @@ import { iterateExactly } from './deep/exact-orbit.js';
 import { loadReference, referenceFrom } from './deep/reference.js';
 import type { EscapeJobs, EscapeWork } from './jobs.js';
 import { cpuSampler } from './sampling/cpu-sampler.js';
+import { SampleKeeper } from './sampling/kept-samples.js';
 import { countsOnly, TOLERANCE } from './sampling/measuring.js';
 import { mirrorOf, paintTile, tilesGivenBy } from './sampling/mirror.js';
 import { pixelCenters, probeIterations } from './sampling/sample-points.js';
@@ -27,7 +28,11 @@ import { bandPainter, paintBand } from './zoom/strip/texture.js';
 type Sampled = EscapeWork & { readonly patches?: { readonly reach: number } };
 
 /** A CPU's sampler uses floats where they resolve the picture, unless `exact` is passed. */
-export type SamplerMaker = (processor: Processor, job: Sampled, exact?: 'exact') => Sampler;
+export type SamplerMaker<P extends Processor = Processor> = (
+  processor: P,
+  job: Sampled,
+  exact?: 'exact',
+) => Sampler;
 
 export const samplerOnCpu: SamplerMaker = (processor, job, exact) => {
   const { picture, size, method, patches } = job;
@@ -46,12 +51,10 @@ export function keepReference(processor: Processor, job: object): void {
   if (reference) loadReference(processor.arena, reference);
 }
 
-export function escapeHandlers(samplerOf: SamplerMaker): Handlers<keyof EscapeJobs> {
-  function bandCanvasOf(
-    processor: Processor,
-    job: EscapeWork,
-    shape: BandShape,
-  ): Omit<Canvas, 'painter'> {
+export function escapeHandlers<P extends Processor>(
+  samplerOf: SamplerMaker<P>,
+): Handlers<keyof EscapeJobs, P> {
+  function bandCanvasOf(processor: P, job: EscapeWork, shape: BandShape): Omit<Canvas, 'painter'> {
     const patches = { reach: outerRadius(shape) };
     // A GPU's counts are too coarse to take differences of.
     const sample = processor.isDevice
@@ -77,15 +80,19 @@ export function escapeHandlers(samplerOf: SamplerMaker): Handlers<keyof EscapeJo
       }
       if (colorsIn(formats).length === 0) return rows;
       const mirror = mirrorOf(picture);
+      const fresh = samplerOf(processor, job);
+      const keeper = job.keeping && new SampleKeeper(processor.arena, picture, fresh, job.keeping);
       const canvas = {
         processor,
         size,
-        sample: samplerOf(processor, job),
+        sample: keeper?.sample ?? fresh,
         painter: painter(processor, picture, shorterSide(size), mirror),
       };
       for (const [n, image] of (await paintTile(canvas, tile, antialias, mirror)).entries())
         paste(rows, n * pixels, encoded(processor, image, job, tiles[n]!.top));
-      return rows;
+      return keeper?.taken.length
+        ? { ...rows, kept: { sets: keeper.taken, seconds: keeper.seconds } }
+        : rows;
     },
 
     iterationProbe(job, { processor }) {
@@ -100,6 +107,7 @@ export function escapeHandlers(samplerOf: SamplerMaker): Handlers<keyof EscapeJo
 
     async band(job, { processor }) {
       const { picture, shape, arc } = job;
+      const started = performance.now();
       const all = job.into ?? new Float32Array(cellsLength(shape, arc.count));
       await sampleBand(
         bandCanvasOf(processor, job, shape),
@@ -108,7 +116,7 @@ export function escapeHandlers(samplerOf: SamplerMaker): Handlers<keyof EscapeJo
         arc,
         ({ first }, cells) => copyInto(all.subarray(cellsLength(shape, first - arc.first)), cells),
       );
-      return { cells: all };
+      return { cells: all, ...(job.isTimed && { seconds: (performance.now() - started) / 1000 }) };
     },
 
     async paint({ bands, heap }, on) {
@@ -120,7 +128,7 @@ export function escapeHandlers(samplerOf: SamplerMaker): Handlers<keyof EscapeJo
 
     async texture({ painting, heap, ...job }, on) {
       const { shape } = painting;
-      const processor = on.processor.onHeap(heap);
+      const processor = on.processor.onHeap(heap) as P;
       const all = { first: 0, count: shape.sectors };
       const paint = bandPainter(processor, painting);
       await sampleBand(bandCanvasOf(processor, job, shape), job.picture, shape, all, paint);

@@ -90,7 +90,7 @@ export const OPTION_SCHEMAS = {
     cache: either(flag, object),
     ffmpeg: path,
   }),
-  cache: options({ folder: path, size: text, fresh: flag }),
+  cache: options({ folder: path, size: text, fresh: flag, keepSamples: flag }),
   renderFrames: options({ ...work, frames, times: listOf(numeral), exact: flag, format }),
   renderFrame: options({ ...work, at: numeral, format }),
   createRenderer: options({ backend: work.backend, threads: work.threads }),

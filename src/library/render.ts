@@ -12,6 +12,8 @@ export interface CacheOptions {
   readonly size?: string;
   /** As `--fresh`. */
   readonly fresh?: boolean;
+  /** As `--keep-samples`. */
+  readonly keepSamples?: boolean;
 }
 
 export interface RenderOptions extends WorkOptions {
@@ -42,7 +44,7 @@ function saving(cache: boolean | CacheOptions): SaveSettings | undefined {
   if (cache === false) return undefined;
   const options = cache === true ? {} : cache;
   checkOptions('cache', options);
-  const settings = saveSettings({ cacheSize: options.size, fresh: options.fresh });
+  const settings = saveSettings({ ...options, cacheSize: options.size });
   return settings && { ...settings, folder: options.folder ?? settings.folder };
 }
 

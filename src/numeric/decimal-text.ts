@@ -29,6 +29,7 @@ function significantDigits(decimal: string): string {
 }
 
 export const isSameNumber = (a: string, b: string): boolean =>
-  Number(a) === Number(b) &&
-  log10Of(a) === log10Of(b) &&
-  significantDigits(a) === significantDigits(b);
+  a === b ||
+  (Number(a) === Number(b) &&
+    log10Of(a) === log10Of(b) &&
+    significantDigits(a) === significantDigits(b));

@@ -1,5 +1,4 @@
 /** How deep a picture lies, and its map as a polynomial. */
-import { onceEach } from '../cache/once-each.js';
 import { polynomialOf } from '../formula/polynomial.js';
 import type { Constants } from '../formula/step.js';
 import { approximate } from '../numeric/complex.js';
@@ -7,7 +6,7 @@ import { isSameNumber } from '../numeric/decimal-text.js';
 import { significant } from '../numeric/exact.js';
 import { shorterSide, type Size } from '../numeric/size.js';
 import { log2, wide, type Wide } from '../numeric/wide.js';
-import type { Dynamics, View } from './picture.js';
+import { oncePerOrbits, type Dynamics, type View } from './picture.js';
 
 export function pixelSize({ zoom }: View, size: Size): Wide {
   return wide(4 / zoom.mantissa / shorterSide(size), -zoom.exponent);
@@ -42,6 +41,6 @@ export function constantsOf({ power, params }: Pick<Dynamics, 'power' | 'params'
   return new Map([['k', { re: power, im: 0 }], ...values]);
 }
 
-export const polynomialIn = onceEach((dynamics: Dynamics) =>
+export const polynomialIn = oncePerOrbits((dynamics: Dynamics) =>
   polynomialOf(dynamics.maps, constantsOf(dynamics)),
 );

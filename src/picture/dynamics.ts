@@ -1,5 +1,4 @@
 /** A picture's map as a step, and what is known about its orbits. */
-import { onceEach } from '../cache/once-each.js';
 import { isHolomorphic } from '../formula/derivatives.js';
 import { isExplosive } from '../formula/growth.js';
 import { phasesOf } from '../formula/hybrid.js';
@@ -8,14 +7,9 @@ import { degreeOf } from '../formula/polynomial.js';
 import { bindStep, type Step } from '../formula/step.js';
 import { approximate } from '../numeric/complex.js';
 import { constantsOf } from './depth.js';
-import type { Dynamics } from './picture.js';
+import { oncePerOrbits, type Dynamics } from './picture.js';
 
-/** A cache key that is equal for dynamics with the same orbits, whatever their iteration limits. */
-export const dynamicsKey = onceEach((dynamics: Dynamics): string =>
-  JSON.stringify({ ...dynamics, iterations: 0 }),
-);
-
-export const stepOf = onceEach((dynamics: Dynamics): Step =>
+export const stepOf = oncePerOrbits((dynamics: Dynamics): Step =>
   bindStep(dynamics.maps, constantsOf(dynamics)),
 );
 

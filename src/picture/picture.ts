@@ -1,4 +1,6 @@
 /** What pictures of every kind have, and the frame that shows them. */
+import { onceEach } from '../cache/once-each.js';
+import { recent } from '../cache/recent.js';
 import type { Formula } from '../formula/tree.js';
 import type { Caption } from '../lettering/typesetting.js';
 import type { Complex, ExactComplex } from '../numeric/complex.js';
@@ -56,4 +58,17 @@ export interface Frame {
   readonly glow?: number;
   /** Present only if the frame has captions. */
   readonly captions?: readonly Caption[];
+}
+
+/** A cache key that is equal for dynamics with the same orbits, whatever their iteration limits. */
+export const dynamicsKey = onceEach((dynamics: Dynamics): string =>
+  JSON.stringify({ ...dynamics, iterations: 0 }),
+);
+
+const REMEMBERED_MAPS = 16;
+
+/** Memoizes what depends only on the orbits. Frames, bands and jobs each have a copy of the same dynamics. */
+export function oncePerOrbits<T>(make: (dynamics: Dynamics) => T): (dynamics: Dynamics) => T {
+  const latest = recent<[T]>(REMEMBERED_MAPS);
+  return onceEach((dynamics) => latest(dynamicsKey(dynamics), () => [make(dynamics)])[0]);
 }

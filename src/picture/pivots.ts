@@ -3,7 +3,6 @@
  * that are linear in the offset cancel. So the map is expanded about each pivot in big numbers, and the
  * cancellation happens only once, there.
  */
-import { onceEach } from '../cache/once-each.js';
 import { isHolomorphic } from '../formula/derivatives.js';
 import { derivativeOf, expanded, rootsOf, shifted, type Polynomial } from '../formula/expansion.js';
 import { fixedComplex, widely, withBits, type FixedComplex } from '../formula/fixed-point.js';
@@ -11,7 +10,7 @@ import { formulaAfter, periodOf, phasesOf } from '../formula/hybrid.js';
 import { degreeOf, homogeneousDegree, polynomialOf } from '../formula/polynomial.js';
 import { modulus, ZERO, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { constantsOf, polynomialIn } from './depth.js';
-import type { Dynamics } from './picture.js';
+import { oncePerOrbits, type Dynamics } from './picture.js';
 import { exactMapOf } from './single-orbit.js';
 
 /**
@@ -31,7 +30,7 @@ const FLAT = -8;
 const WEAK = -12;
 
 /** The kind of step in each phase. */
-export const stepKindsOf = onceEach((dynamics: Dynamics): StepKind[] => {
+export const stepKindsOf = oncePerOrbits((dynamics: Dynamics): StepKind[] => {
   const polynomial = polynomialIn(dynamics)!;
   const period = periodOf(polynomial);
   const constants = constantsOf(dynamics);

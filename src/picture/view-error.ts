@@ -1,4 +1,5 @@
 /** How many bits the orbits of a view need, from the rounding errors at up to 128 of its points. */
+import { onceEach } from '../cache/once-each.js';
 import { recent } from '../cache/recent.js';
 import { GOLDEN_ANGLE } from '../formula/derivatives.js';
 import { approximate, ZERO, type Complex } from '../numeric/complex.js';
@@ -6,9 +7,8 @@ import { pow, powerOfTwo } from '../numeric/pow.js';
 import { shorterSide, type Size } from '../numeric/size.js';
 import { log2 } from '../numeric/wide.js';
 import { axesOf, pixelAxes } from './camera.js';
-import { dynamicsKey } from './dynamics.js';
 import { errorFinder, type OrbitError, type Patience } from './orbit-error.js';
-import type { Dynamics, Picture, View } from './picture.js';
+import { dynamicsKey, type Dynamics, type Picture, type View } from './picture.js';
 import { criticalPointsOf } from './pivots.js';
 
 /** Errors are measured for a frame with this shorter side, and scaled to the real one. */
@@ -85,7 +85,7 @@ function errorOver(dynamics: Dynamics, region: Region): OrbitError {
 const errors = recent<OrbitError>(1024);
 
 /** The view is rounded to a coarse grid of places and zooms, so that the frames of a zoom share their measurements. */
-export function errorIn({ dynamics, view }: Picture, size: Size): OrbitError {
+function measuredError({ dynamics, view }: Picture, size: Size): OrbitError {
   const octaves = Math.round(2 * log2(view.zoom)) / 2;
   const pixel = 4 / SIDE / pow(2, octaves);
   const grid = (pixel * SIDE) / 4 / pow(2, Math.abs(view.stretchAmount));
@@ -100,6 +100,15 @@ export function errorIn({ dynamics, view }: Picture, size: Size): OrbitError {
   const key = dynamicsKey(dynamics) + JSON.stringify([region, stepLimit(dynamics)]);
   const { bits, stalls } = errors(key, () => errorOver(dynamics, region));
   return { bits: bits + log2(view.zoom) - octaves + Math.log2(shorterSide(size) / SIDE), stalls };
+}
+
+const errorsBySize = onceEach<Picture, Map<Size, OrbitError>>(() => new Map());
+
+/** Each arithmetic asks about the same picture, and so does each of its jobs on a GPU. */
+export function errorIn(picture: Picture, size: Size): OrbitError {
+  const known = errorsBySize(picture);
+  if (!known.has(size)) known.set(size, measuredError(picture, size));
+  return known.get(size)!;
 }
 
 /**

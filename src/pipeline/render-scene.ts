@@ -29,6 +29,8 @@ import type { SaveSettings } from './saved/settings.js';
 import { savedTimings, Store } from './saved/store.js';
 import { SavedVideos } from './saved/videos.js';
 import { unlessStopped } from './unless-stopped.js';
+import { UsageError } from '../messages/mistakes.js';
+import { SavedSamples } from './saved/samples.js';
 
 export interface Progress {
   /** In frames, with a fraction. */
@@ -174,11 +176,12 @@ async function renderOnce(
   const sinks: Sink[] = [];
   let outputs: string[];
   let saving: { store: Store; videos: SavedVideos } | undefined;
+  let samples: SavedSamples | undefined;
   async function write(): Promise<string[]> {
     const formats = [...new Set(sinks.map((sink) => sink.needs))];
     const progress = (done: number, detail?: string): void => show({ done, detail });
     const { exact, signal, memory } = options;
-    const sequence = { ...selection, formats, reuse: !exact, signal, memory };
+    const sequence = { ...selection, formats, reuse: !exact, signal, memory, samples };
     const watch = flatFrameWatch(selection, runner, note);
     for await (const [number, frame] of numberedFrames(
       sequence,
@@ -214,6 +217,9 @@ async function renderOnce(
       const owner = videos.length === sinks.length ? [names, first, count] : undefined;
       const store = new Store(options.save, onGpu, note, owner);
       saving = { store, videos: new SavedVideos(store, videos, { first, count }, size) };
+      const { keepsSamples = false, limitBytes } = options.save;
+      if (keepsSamples || count === 1)
+        samples = new SavedSamples(store, keepsSamples, limitBytes, note);
     }
     outputs = await unlessStopped(write(), sinks, options.signal);
     finished = true;
@@ -229,8 +235,20 @@ async function renderOnce(
   return { outputs, frames: count, found, backend };
 }
 
+/** Only the samples that this machine's CPU takes can be kept. */
+function onThisCpu(options: RenderOptions): RenderOptions {
+  const { backend = 'auto', farm } = options;
+  const obstacle = farm === undefined ? backend === 'gpu' && '--backend gpu' : '--farm';
+  if (obstacle)
+    throw new UsageError(
+      `--keep-samples keeps only what this machine's CPU computes. Leave out ${obstacle}.`,
+    );
+  return { ...options, backend: backend === 'auto' ? 'cpu' : backend };
+}
+
 /** Renders to files. After a failure or an abort, no thread, child or unfinished file is left. */
-export async function renderScene(scene: Scene, options: RenderOptions = {}): Promise<Summary> {
+export async function renderScene(scene: Scene, asked: RenderOptions = {}): Promise<Summary> {
+  const options = asked.save?.keepsSamples ? onThisCpu(asked) : asked;
   const started = performance.now();
   const note = withoutRepeats(options.onNote);
   const summary = await renderOnce(scene, options, note).catch((error: unknown) => {

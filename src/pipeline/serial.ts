@@ -3,7 +3,6 @@
  * contents of the typed arrays, which are not copied.
  */
 
-
 const ARRAYS = { Uint8Array, Uint16Array, Int32Array, Float32Array, Float64Array };
 export type ArrayName = keyof typeof ARRAYS;
 const ARRAY_NAMES = Object.keys(ARRAYS) as ArrayName[];
@@ -42,8 +41,8 @@ export function serialize(value: unknown): { outline: Buffer; chunks: Uint8Array
   return { outline: Buffer.from(text), chunks };
 }
 
-/** Allocates an array's memory, or throws to refuse. `shared` says whether the serialized array was shared. */
-type Allocate = (bytes: number, shared: boolean) => ArrayBufferLike;
+/** Gives an array's memory, or the array itself, or throws to refuse. `shared` says whether the serialized array was shared. */
+type Allocate = (bytes: number, shared: boolean) => ArrayBufferLike | ArrayBufferView;
 
 /**
  * The value, with blank arrays that the caller fills through `chunks`. The outline need not be
@@ -60,7 +59,8 @@ export function deserialize(
     if (typeof bytes !== 'number' || !Number.isInteger(bytes) || bytes < 0)
       throw new Error('an array is cut off');
     const type = ARRAYS[name] as new (buffer: ArrayBufferLike) => ArrayBufferView;
-    const array = new type(allocate(bytes, shared === true));
+    const memory = allocate(bytes, shared === true);
+    const array = ArrayBuffer.isView(memory) ? memory : new type(memory);
     chunks.push(...chunksOf(array));
     return array;
   }

@@ -88,7 +88,7 @@ function trial(graph, { failing = new Set(), lostAt = -1, saved = undefined, cou
   const ask = (n: number) => context.take(new Node(frame, n));
 
   /** Frames that show the `roots`. Each lists the nodes that `shares` gives for it. */
-  const stream = (roots: number[], ahead: number, shares = (_: number): number[] => []) =>
+  const stream = (roots: number[], ahead: number, shares: (index: number) => number[] = () => []) =>
     evaluator.stream({
       frames: [...roots.keys()],
       goalOf: (index) => ({

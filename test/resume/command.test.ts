@@ -31,7 +31,8 @@ const STILL = { size: '1000x750', view, antialias: 4 };
 const DENSITY = { size: '64x48', mode: 'buddhabrot', sampling: { samples: 4e7 } };
 /** An entry's name ends in its size, here that of 160 × 90 × 3 bytes and a header. */
 const FRAME = /\.432\d\d$/;
-const PIECE = /-/;
+/** A checkpoint has two numbers after its key, and kept samples have more. */
+const PIECE = /^\w+-\d+-\d+\./;
 
 test.skipIf(process.platform === 'win32').each([
   ['a reused zoom', 'SIGINT', ZOOM, FRAME, 10, /found \d+ of 90 frames/],

@@ -1,4 +1,5 @@
 /** A picture's measures, as the escape kernels take them. */
+import { onceEach } from '../../cache/once-each.js';
 import type { Arena } from '../../kernel/backends/arena.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
 import { MEASURING } from '../../kernel/loops/plane.js';
@@ -7,7 +8,7 @@ import { measureOf, type MeasureName } from '../../kernel/measures/table.js';
 import { LIMITS } from '../../keys/limits.js';
 import { constantsOf } from '../../picture/depth.js';
 import { countOf, measuresOf, usesOf } from '../color/look-shape.js';
-import type { EscapePicture } from '../picture.js';
+import type { EscapeColor, EscapePicture } from '../picture.js';
 
 /** The error allowed in a measure when an orbit's early steps are skipped: for colors, and for `.npy`. */
 export const TOLERANCE = { color: 2 ** -10, exact: 2 ** -48 };
@@ -26,7 +27,9 @@ export const overtimeOf = ({ dynamics, view }: EscapePicture): number =>
     ? LEAST_OVERTIME + Math.max(0, view.zoom.exponent >> 1)
     : 0;
 
-export const measuresIn = ({ color }: EscapePicture): MeasureName[] => measuresOf(usesOf(color));
+const measuresFor = onceEach((color: EscapeColor) => measuresOf(usesOf(color)));
+
+export const measuresIn = ({ color }: EscapePicture): MeasureName[] => measuresFor(color);
 
 /** The same orbits, with nothing measured but their counts. */
 export const countsOnly = (picture: EscapePicture): EscapePicture => ({

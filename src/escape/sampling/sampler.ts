@@ -41,6 +41,8 @@ export interface Points {
   readonly count: number;
   readonly u: Float32Array;
   readonly v: Float32Array;
+  /** For some of the pixels of a grid: each one's place in it. */
+  readonly pixel?: Float32Array;
   readonly patches?: Patches;
   readonly counter?: Field['counter'];
   /** How many extra channels to allocate in the points' field. The sampler leaves them uninitialized. */

@@ -3,11 +3,14 @@ import { digestOf } from '../../cache/digest.js';
 import { onceEach } from '../../cache/once-each.js';
 import type { JobResult } from '../../engine/job.js';
 import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
-import type { Machines } from '../../engine/runner.js';
-import { copyInto, isRemote } from '../../kernel/backends/arena.js';
+import type { KeptPart, SampleEstimate, SampleStore } from '../../engine/samples.js';
+import { copyInto, discard, isRemote } from '../../kernel/backends/arena.js';
 import type { Block, Heap } from '../../kernel/backends/heap.js';
+import { roundedSum } from '../../numeric/exact.js';
 import type { Size } from '../../numeric/size.js';
 import { log2 } from '../../numeric/wide.js';
+import { finestOctave } from '../../picture/depth.js';
+import { dynamicsKey } from '../../picture/picture.js';
 import { colorPrecision } from '../color/colorer.js';
 import { placingOf } from '../color/look-shape.js';
 import {
@@ -49,14 +52,57 @@ interface BandWork extends ZoomFrame {
   readonly arcs: readonly Arc[];
 }
 
+/** Kept cells will do if their anchor is the same to within about this share of a cell. */
+const SAME_PLACE = 0.01;
+/** Under `iterations: auto`, they will do if they had at least this share of the iterations. */
+const ENOUGH_ITERATIONS = 0.8;
+
+/** The name of a band's kept cells. It leaves out what a zoom's timing changes a little, and the eye cannot see. */
+const keptNameOf = onceEach(({ picture, size, shape }: BandWork): string => {
+  const { dynamics, view } = picture;
+  const places = Math.ceil(-Math.log10(2) * finestOctave(view, size) - Math.log10(SAME_PLACE));
+  const center = [view.center.re, view.center.im].map((part) => roundedSum(part, '0', places));
+  return digestOf([dynamicsKey(dynamics), { ...view, center }, measuredBy(picture), size, shape]);
+});
+
+/** The colors' settings that decide what a cell holds. */
+const measuredBy = (picture: EscapePicture): unknown => [
+  placingOf(picture.color),
+  colorPrecision(picture),
+  takesDifferences(picture),
+];
+
+/** An arc's kept cells, from the limit that is nearest to the wanted one. */
+function keptCells(
+  work: BandWork,
+  arc: Arc,
+  samples: SampleStore,
+): KeptPart<Float32Array> | undefined {
+  const wanted = work.picture.dynamics.iterations;
+  const willDo = ([first, count, iterations]: readonly number[]): boolean =>
+    first === arc.first &&
+    count === arc.count &&
+    (work.isStated ? iterations === wanted : iterations! >= ENOUGH_ITERATIONS * wanted);
+  const gap = ({ part }: KeptPart<unknown>): number => Math.abs(part[2]! - wanted);
+  const parts = samples.find<Float32Array>(keptNameOf(work)).filter(({ part }) => willDo(part));
+  return parts.sort((a, b) => gap(a) - gap(b))[0];
+}
+
 /** Each arc is saved separately, so that an interruption loses little. A device's cells cannot be saved. */
 const ARC: NodeKind<{ work: BandWork; arc: Arc; into?: Float32Array }, JobResult<'band'>> = {
   name: 'arc',
   identity: ({ work, arc }) => `${work.name} ${arc.first} ${arc.count}`,
-  saving: ({ into }) => (isRemote(into!) ? undefined : { spare: true }),
-  async compute({ work: { picture, size, reference, method, shape }, arc, into }, context) {
+  saving: ({ into }, { samples }) => (isRemote(into!) || samples ? undefined : { spare: true }),
+  async compute({ work: band, arc, into }, context) {
+    const { samples } = context;
+    const kept = samples && (await keptCells(band, arc, samples)?.read(into));
+    if (kept) return { cells: kept };
+    const { picture, size, reference, method, shape } = band;
     const work = await workOn(picture, size, reference, context, method);
-    const { cells } = await context.run({ kind: 'band', ...work, shape, arc, into });
+    const job = { ...work, shape, arc, into, ...(samples && { isTimed: true as const }) };
+    const { cells, seconds = 0 } = await context.run<'band'>({ kind: 'band', ...job });
+    const part = [arc.first, arc.count, picture.dynamics.iterations];
+    await samples?.put(keptNameOf(band), part, cells, seconds);
     // Cells from another machine arrive in a buffer of their own.
     return { cells: cells.buffer instanceof ArrayBuffer ? cells : into! };
   },
@@ -72,7 +118,9 @@ const CELLS: NodeKind<{ work: BandWork; heap: Heap; bytes: number }, InHeap> = {
       const [from, to] = [arc.first, arc.first + arc.count].map((n) => cellsLength(work.shape, n));
       const into = heap.floats(block).subarray(from, to);
       const { cells } = await context.take(new Node(ARC, { work, arc, into }));
-      if (cells !== into) copyInto(into, cells);
+      if (cells === into) return;
+      copyInto(into, cells);
+      discard(cells);
     }
     // After a failure a thread may still be writing to the block, so it is never freed.
     await Promise.all(work.arcs.map(sample));
@@ -107,10 +155,15 @@ export class Bands {
     return work.reference ? [work.reference, ...arcs] : arcs;
   });
 
+  samplesOf(band: BandPlan): SampleEstimate {
+    const { work, bytes } = this.cellsOf(band).params;
+    return { name: keptNameOf(work), bytes };
+  }
+
   /** Whether a band is too quick to sample to be worth saving or sending to the farm. Always true on a GPU. */
-  isQuick(band: BandPlan, { remote }: Machines): boolean {
+  isQuick(band: BandPlan, { machines, samples }: RenderContext): boolean {
     const { reference, arcs } = this.cellsOf(band).params.work;
-    return this.heap.isDevice || (!remote && !reference && arcs.length === 1);
+    return this.heap.isDevice || (!machines.remote && !samples && !reference && arcs.length === 1);
   }
 
   /** Samples and paints a quick band. */
@@ -139,10 +192,24 @@ export class Bands {
       (method === 'perturbation' && (isShown || anchor.reference !== undefined)) ||
       (suitsGpu(this.reference) && this.gpuPerturbs(picture, size));
     const reference = isPerturbed ? this.reference : undefined;
-    const measured = [placingOf(color), colorPrecision(picture), takesDifferences(picture)];
-    const cells = [{ ...picture, color: measured }, size, shape, reference, this.heap.isDevice];
+    const cells = [
+      { ...picture, color: measuredBy(picture) },
+      size,
+      shape,
+      reference,
+      this.heap.isDevice,
+    ];
     const blocks = Math.max(1, Math.floor(jobCells(band) / (shape.block * shape.side ** 2)));
     const arcs = cutArc({ first: 0, count: shape.sectors }, blocks * shape.block);
-    return { name: digestOf(cells), picture, size, shape, method, reference, arcs };
+    return {
+      name: digestOf(cells),
+      picture,
+      size,
+      shape,
+      method,
+      reference,
+      arcs,
+      isStated: anchor.isStated,
+    };
   }
 }

@@ -115,7 +115,7 @@ export class Mipmap {
     this.sampling ??= new Gate(
       (load, bytes) => load.count < 2 * machines.threads && load.bytes + bytes <= SAMPLING_BYTES,
     );
-    if (!this.bands.isQuick(band, machines))
+    if (!this.bands.isQuick(band, context))
       return this.sampling.run(fromCells, plan.cellBytes(band));
     return this.sampling.run(() =>
       filled(([painting]) => this.bands.paint(band, painting!, context)),

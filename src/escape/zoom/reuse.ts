@@ -3,8 +3,7 @@ import type { Device } from '../../engine/runner.js';
 import { SharedHeap, type Heap } from '../../kernel/backends/heap.js';
 import { halfDiagonal, type Size } from '../../numeric/size.js';
 import { log2 } from '../../numeric/wide.js';
-import { dynamicsKey } from '../../picture/dynamics.js';
-import type { Frame } from '../../picture/picture.js';
+import { dynamicsKey, type Frame } from '../../picture/picture.js';
 import { placingOf } from '../color/look-shape.js';
 import type { GpuRule } from '../deep/sharing.js';
 import { methodOf } from '../method.js';
@@ -213,10 +212,8 @@ function* reusedZoomsIn(
       iterations,
       isSlow: slow[n]!,
     }));
-    const looks = new Looks(
-      pictures,
-      zoomFrames.slice(from, to).some(({ isStated }) => isStated),
-    );
+    const isStated = zoomFrames.slice(from, to).some((one) => one.isStated);
+    const looks = new Looks(pictures, isStated);
     const room = roomOn(device, pictures, size);
     const tight = room > 0 ? planStrip(frame, demands, looks, room) : undefined;
     const isOnDevice = tight !== undefined && tight.plan.peakBytes <= room;
@@ -230,7 +227,7 @@ function* reusedZoomsIn(
     const home = isOnDevice ? device!.heap : heap();
     const bands = new Bands(
       plan,
-      { picture: { ...anchor, color }, reference },
+      { picture: { ...anchor, color }, reference, isStated },
       size,
       gpuPerturbs,
       home,

@@ -78,6 +78,7 @@ export class ReusedZoom {
     const withEffects = (effects: Effects): Source => ({
       node: (formats) => new Node(RESAMPLED, { ...params, effects, formats }),
       shares: () => [...needs().due, ...needs().inputs],
+      samples: () => [...plan.bandsOf(frame)].map((band) => mipmap.bands.samplesOf(band)),
       together: framesInBatch(size),
     });
     return { ...withEffects({}), withEffects };

@@ -1,10 +1,21 @@
 /** Which bands and textures a reused zoom's frames need of its strip, how finely, and for how long. */
-import { pow } from '../../numeric/pow.js';
+import { pow, powerOfTwo } from '../../numeric/pow.js';
 import { colorsFollowZoom } from '../color/look-shape.js';
 import { UNTRIED_STEPS } from '../tiles.js';
 import { SLOW_CHANGE, type Looks } from './looks.js';
 import { cellsLength } from './strip/band.js';
-import { cellOctave, innerRadius, levelsInView, ownRadius, rowAt, tierOf, type BandShape, type Footprint, type LevelInView, type Strip } from './strip/geometry.js';
+import {
+  cellOctave,
+  innerRadius,
+  levelsInView,
+  ownRadius,
+  rowAt,
+  tierOf,
+  type BandShape,
+  type Footprint,
+  type LevelInView,
+  type Strip,
+} from './strip/geometry.js';
 import { TEXEL_BYTES, textureWords } from './strip/texel.js';
 import type { Level } from './strip/texture.js';
 
@@ -52,9 +63,9 @@ export interface BandPlan {
 const BLOCK_CELLS = 2 ** 15;
 const JOB_CELLS = 2 ** 21;
 
-/** The most cells to sample in one job, unless a sector has more. */
+/** The most cells to sample in one job, unless a sector has more. It stays the same for a like limit. */
 export const jobCells = ({ iterations }: BandPlan): number =>
-  Math.min(JOB_CELLS, UNTRIED_STEPS / iterations);
+  Math.min(JOB_CELLS, UNTRIED_STEPS / powerOfTwo(Math.round(Math.log2(iterations))));
 
 export class StripPlan {
   /** The samples taken, and those colored again. A band that leaves the view and comes back counts twice. */

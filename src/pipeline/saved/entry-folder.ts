@@ -80,6 +80,8 @@ export class EntryFolder {
   private uncounted = 0;
   /** The current render's entries that may be evicted anyway, oldest first. */
   private readonly spares = new Map<string, Entry>();
+  /** The current render's kept samples, each with its worth. */
+  readonly samples = new Map<string, { entry: Entry; worth: number }>();
   /** Earlier renders' entries, with the least recently used last. */
   private idle: Entry[] | undefined;
 
@@ -118,6 +120,7 @@ export class EntryFolder {
   /** A damaged entry was found by its key, so it is known to be ours, and is deleted whatever its size. */
   remove(entry: Entry, isDamaged = false): void {
     this.spares.delete(entry.name);
+    this.samples.delete(entry.name);
     try {
       if (isDamaged) rmSync(this.pathOf(entry), { force: true });
       else deleteEntry(this.folder, entry);
@@ -135,18 +138,25 @@ export class EntryFolder {
       this.remove(entry);
   }
 
-  /**
-   * Evicts entries until `bytes` more fit, or else names the obstacle. `freed` bytes are about to be removed.
-   */
-  makeRoom(bytes: number, freed: number): 'limit' | 'disk' | undefined {
-    if (this.uncounted > this.limitBytes * RECOUNT_SHARE) this.count();
-    if (bytes - freed > this.limitBytes) return 'limit';
+  /** The most bytes that the disk lets the folder hold. */
+  roomOnDisk(): number {
     const { bavail, blocks, bsize } = statfsSync(this.folder);
     const reserve = Math.min(RESERVE.bytes, RESERVE.share * blocks * bsize);
     // Some network disks report no size at all.
-    const onDisk = blocks > 0 ? this.used + bavail * bsize - reserve : Infinity;
+    return blocks > 0 ? this.used + bavail * bsize - reserve : Infinity;
+  }
+
+  /**
+   * Evicts entries until `bytes` more fit, or else names the obstacle. `freed` bytes are about to be removed.
+   * Samples have a `worth`, and evict nothing of this render but samples of less worth.
+   */
+  makeRoom(bytes: number, freed: number, worth = Infinity): 'limit' | 'disk' | undefined {
+    if (this.uncounted > this.limitBytes * RECOUNT_SHARE) this.count();
+    if (bytes - freed > this.limitBytes) return 'limit';
+    const onDisk = this.roomOnDisk();
     while (this.used + bytes - freed > Math.min(this.limitBytes, onDisk)) {
-      const victim = this.nextIdle() ?? this.spares.values().next().value;
+      const spare = worth === Infinity ? this.spares.values().next().value : undefined;
+      const victim = this.nextIdle() ?? this.cheapestBelow(worth) ?? spare;
       if (!victim) return onDisk < this.limitBytes ? 'disk' : 'limit';
       this.remove(victim);
     }
@@ -169,6 +179,13 @@ export class EntryFolder {
     for (let entry = this.idle.pop(); entry; entry = this.idle.pop())
       if (!this.claimed.has(entry.key) && this.lastUsed(entry) < this.opened) return entry;
     return undefined;
+  }
+
+  private cheapestBelow(most: number): Entry | undefined {
+    let cheapest: { entry?: Entry; worth: number } = { worth: most };
+    for (const sample of this.samples.values())
+      if (sample.worth < cheapest.worth) cheapest = sample;
+    return cheapest.entry;
   }
 
   private newestFirst(entries: readonly Entry[]): Entry[] {

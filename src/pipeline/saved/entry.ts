@@ -5,6 +5,7 @@
 import { createReadStream } from 'node:fs';
 import { copyFile, link, open, type FileHandle } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
+import { bytesIn } from '../../engine/samples.js';
 import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../serial.js';
 
 const WORD_BYTES = 4;
@@ -14,9 +15,6 @@ const checksum = (key: string, chunks: readonly Uint8Array[]): number =>
   chunks.reduce((sum, chunk) => crc32(chunk, sum), crc32(key));
 
 const word = (value: number): Uint8Array => new Uint8Array(Uint32Array.of(value).buffer);
-
-export const bytesIn = (chunks: readonly Uint8Array[]): number =>
-  chunks.reduce((sum, { length }) => sum + length, 0);
 
 /**
  * The file's contents, as chunks that share the value's memory. It must not change until they are written.
@@ -56,8 +54,12 @@ async function fill(file: FileHandle, chunk: Uint8Array): Promise<Uint8Array> {
   return chunk;
 }
 
-/** Rejects unless the file is whole, and was written under `key`. */
-export async function readEntry(path: string, key: string): Promise<unknown> {
+/** Rejects unless the file is whole, and was written under `key`. An array of the size of `into` is read there. */
+export async function readEntry(
+  path: string,
+  key: string,
+  into?: ArrayBufferView,
+): Promise<unknown> {
   const file = await open(path);
   const readWord = async (): Promise<number> =>
     new Uint32Array((await fill(file, new Uint8Array(WORD_BYTES))).buffer)[0]!;
@@ -72,7 +74,7 @@ export async function readEntry(path: string, key: string): Promise<unknown> {
     const outline = Buffer.alloc(length);
     await readSealed([outline]);
     const { value, chunks } = deserialize(outline, (bytes, shared) =>
-      shared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes),
+      bytes === into?.byteLength ? into : new (shared ? SharedArrayBuffer : ArrayBuffer)(bytes),
     );
     await readSealed(chunks);
     return value;

@@ -8,6 +8,8 @@ export interface SaveSettings {
   readonly limitBytes: number;
   /** Ignores the work of earlier renders. This render's work is still saved. */
   readonly fresh?: boolean;
+  /** Keeps the samples of every frame, for later edits. */
+  readonly keepsSamples?: boolean;
 }
 
 export const SAVED_FOLDER = join('renders', '.cache');
@@ -36,10 +38,15 @@ function parseBytes(text: string, source: string): number {
 export function saveSettings(flags: {
   readonly cacheSize?: string;
   readonly fresh?: boolean;
+  readonly keepSamples?: boolean;
 }): SaveSettings | undefined {
   const limitBytes =
     flags.cacheSize === undefined
       ? parseBytes(process.env.ORBITREEL_CACHE_SIZE || DEFAULT_SIZE, 'ORBITREEL_CACHE_SIZE')
       : parseBytes(flags.cacheSize, '--cache-size');
-  return limitBytes > 0 ? { folder: SAVED_FOLDER, limitBytes, fresh: flags.fresh } : undefined;
+  const { fresh, keepSamples: keepsSamples } = flags;
+  if (limitBytes > 0) return { folder: SAVED_FOLDER, limitBytes, fresh, keepsSamples };
+  if (keepsSamples)
+    throw new UsageError('--keep-samples needs room for them. Raise --cache-size from 0.');
+  return undefined;
 }

@@ -2,15 +2,16 @@
 import { randomUUID } from 'node:crypto';
 import { rename, rm, utimes } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { digestOf } from '../../cache/digest.js';
+import { digestOf, tagOf } from '../../cache/digest.js';
 import type { TrialRecord } from '../../engine/runner.js';
+import { bytesIn } from '../../engine/samples.js';
 import type { Keeping, SavedWork } from '../../engine/saver.js';
 import type { NoGpu } from '../../kernel/backends/gpu/device.js';
-import { causeOf, fileFault } from '../../node/file-fault.js';
+import { attempt, causeOf, fileFault } from '../../node/file-fault.js';
 import { makeFolder } from '../../output/paths.js';
 import { productFingerprint } from '../build-digest.js';
 import { EntryFolder, entryOf, sizeOf, type Entry } from './entry-folder.js';
-import { bytesIn, duplicate, encodeEntry, measureFile, readEntry, writeEntry } from './entry.js';
+import { duplicate, encodeEntry, measureFile, readEntry, writeEntry } from './entry.js';
 import { formatBytes, SAVED_FOLDER, type SaveSettings } from './settings.js';
 
 /** How many versions of one file are kept: the latest, and two more for edits that are undone. */
@@ -32,7 +33,7 @@ export class Store implements SavedWork {
   /** Set if the render writes only videos. Its `spare` entries are then removed when it finishes. */
   readonly owner: string | undefined;
   private readonly files: EntryFolder;
-  private readonly product = productFingerprint();
+  private readonly product: unknown;
   private readonly fresh: boolean;
   private readonly earlier = new Map<string, Entry[]>();
   private readonly writes = new Set<Promise<unknown>>();
@@ -45,7 +46,7 @@ export class Store implements SavedWork {
    * that identifies the command, and stays the same when the scene is edited.
    */
   constructor(
-    { folder, limitBytes, fresh }: SaveSettings,
+    { folder, limitBytes, fresh, keepsSamples }: SaveSettings,
     private readonly onGpu: boolean,
     private readonly note: (message: string) => void,
     owner?: unknown,
@@ -53,6 +54,8 @@ export class Store implements SavedWork {
     this.owner = owner === undefined ? undefined : digestOf(owner).slice(0, TAG_DIGITS);
     this.files = new EntryFolder(folder, limitBytes);
     this.fresh = fresh === true;
+    // A render that keeps its samples must take them, and so cannot use the frames of one that did not.
+    this.product = [productFingerprint(), keepsSamples === true];
     for (const entry of this.files.count())
       this.earlier.set(entry.key, [...(this.earlier.get(entry.key) ?? []), entry]);
   }
@@ -71,11 +74,22 @@ export class Store implements SavedWork {
     return present;
   }
 
-  async read(entry: Entry, spare = false): Promise<unknown> {
+  /** Keeps an earlier render's samples from eviction, except by work that is worth more. */
+  claimByWorth(entry: Entry, worth: number): void {
+    this.files.claimed.add(entry.key);
+    this.files.samples.set(entry.name, { entry, worth });
+  }
+
+  /** The most bytes that the disk has room for, or Infinity if the folder cannot be made. */
+  roomOnDisk(): number {
+    return attempt(() => (makeFolder(this.files.folder), this.files.roomOnDisk())) ?? Infinity;
+  }
+
+  async read(entry: Entry, spare = false, into?: ArrayBufferView): Promise<unknown> {
     const path = this.files.pathOf(entry);
     this.files.add(entry, spare);
     try {
-      const value = await readEntry(path, [entry.key, ...entry.part].join());
+      const value = await readEntry(path, [entry.key, ...entry.part].join(), into);
       await touch(path);
       return value;
     } catch (error) {
@@ -109,7 +123,7 @@ export class Store implements SavedWork {
   }
 
   put(key: string, value: unknown, keeping: Keeping<Entry> = {}): Promise<Entry | undefined> {
-    const { part = [], durable = false, spare } = keeping;
+    const { part = [], durable = false, spare, worth } = keeping;
     return this.attempt(() => {
       const chunks = encodeEntry([key, ...part].join(), value);
       const owner = spare ? this.owner : undefined;
@@ -120,7 +134,9 @@ export class Store implements SavedWork {
           old.bytes !== entry.bytes && entryOf({ ...old, bytes: entry.bytes }).name === entry.name,
       );
       const replaces = [...(keeping.replaces ?? []), ...outdated];
-      return this.write(entry, { spare, replaces }, (path) => writeEntry(path, chunks, durable));
+      return this.write(entry, { spare, replaces, worth }, (path) =>
+        writeEntry(path, chunks, durable),
+      );
     });
   }
 
@@ -134,7 +150,7 @@ export class Store implements SavedWork {
     { place, durable }: { readonly place: string; readonly durable: boolean },
   ): Promise<Entry | undefined> {
     const { files } = this;
-    const tag = parseInt(place.slice(0, TAG_DIGITS), 16);
+    const tag = tagOf(place);
     return this.attempt(async () => {
       const { bytes, checksum } = await measureFile(file, key);
       const entry = entryOf({ key, part: [tag, checksum], owner: undefined, bytes });
@@ -179,7 +195,7 @@ export class Store implements SavedWork {
 
   private async write(
     entry: Entry,
-    { replaces = [], spare = false }: Keeping<Entry>,
+    { replaces = [], spare = false, worth }: Keeping<Entry>,
     make: (path: string) => Promise<void>,
   ): Promise<Entry | undefined> {
     const { files } = this;
@@ -189,7 +205,8 @@ export class Store implements SavedWork {
       this.cannotSave(error);
       return undefined;
     }
-    const obstacle = files.makeRoom(entry.bytes + this.bytesInFlight, sizeOf(replaces));
+    const obstacle = files.makeRoom(entry.bytes + this.bytesInFlight, sizeOf(replaces), worth);
+    if (obstacle && worth !== undefined) return undefined;
     if (obstacle === 'disk')
       this.warn(`the disk is too full to save more work in ${files.folder}`, '');
     if (obstacle === 'limit') {
@@ -210,6 +227,7 @@ export class Store implements SavedWork {
       this.bytesInFlight -= entry.bytes;
     }
     files.add(entry, spare);
+    if (worth !== undefined) this.claimByWorth(entry, worth);
     for (const old of replaces) if (old.name !== entry.name) files.remove(old);
     this.tellSize();
     return entry;

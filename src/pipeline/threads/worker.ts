@@ -1,6 +1,7 @@
 /** The entry point of each worker thread. */
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import type { Job } from '../../engine/job.js';
+import { arraysIn } from '../../engine/samples.js';
 import type { EscapeWork } from '../../escape/jobs.js';
 import { heed } from '../../kernel/backends/native/stop.js';
 import { openBackend } from '../backends/open-backend.js';
@@ -33,10 +34,7 @@ export default async function work(task: Task): Promise<unknown> {
   const job = recognized(task);
   progress = task.progress;
   const outcome = await (await opened)(job);
-  const buffers = [outcome.result]
-    .flat()
-    .flatMap((result): unknown[] => Object.values(result))
-    .filter((part) => ArrayBuffer.isView(part))
+  const buffers = arraysIn(outcome.result)
     .map(({ buffer }) => buffer)
     .filter((buffer) => buffer instanceof ArrayBuffer);
   return move({

@@ -5,6 +5,7 @@ import { rendererOf } from '../../clip/renderers.js';
 import { checked, fingerprintOf, selectTimes, type Selection } from '../../clip/selection.js';
 import type { PictureUpdate } from '../../engine/node.js';
 import { Memory } from '../../engine/results.js';
+import { samplesInMemory } from '../../engine/samples.js';
 import { bytesPerPixel } from '../../image/pixel-formats.js';
 import { scaled, type Size } from '../../numeric/size.js';
 import { frameHasAlpha } from '../../timeline/frame-at.js';
@@ -17,6 +18,7 @@ export type Show = (pass: Pass, rgb: Uint8Array) => void;
 const SKETCH_SIDES = [160, 480];
 const SKETCH_SAMPLES_A_PIXEL = 16;
 const KEPT_PICTURES = 12;
+const KEPT_SAMPLE_BYTES = 2 ** 29;
 const REEL = {
   side: 800,
   jpeg: { quality: 88, chromaSubsampling: '4:4:4', optimiseCoding: false },
@@ -43,6 +45,7 @@ function sketched({ scene, count, ...selection }: Selection, side: number): Sele
 export class ProgressiveRenderer {
   /** Reference orbits, surveys and samples, for the next pass and the next picture. */
   private readonly memory = new Memory();
+  private readonly samples = samplesInMemory(KEPT_SAMPLE_BYTES);
   /** The latest finished pictures, by their fingerprints. */
   private readonly finished = recent<Uint8Array>(KEPT_PICTURES);
 
@@ -86,19 +89,20 @@ export class ProgressiveRenderer {
 
   private async passes(still: Selection, signal: AbortSignal, show: Show): Promise<Uint8Array> {
     const { size } = still;
+    const { memory, samples } = this;
     const isBegun = still
       .subjects(0)
-      .every((subject) => rendererOf(subject.value).isBegun?.(subject, size, this.memory));
+      .every((subject) => rendererOf(subject.value).isBegun?.(subject, size, { memory, samples }));
     for (const [n, side] of SKETCH_SIDES.entries())
       if (side < longerSide(size) && !isBegun)
         await this.sketch(still, side, signal, n === 0, show);
     const format = shownFormat(still);
-    function watch({ buffer, tile, done, samples }: PictureUpdate): void {
+    function watch({ buffer, tile, ...progress }: PictureUpdate): void {
       const rowBytes = size.width * bytesPerPixel(format);
       const rows = buffer[format]!.slice(tile.top * rowBytes, (tile.top + tile.rows) * rowBytes);
-      if (done < 1) show({ size, ...tile, done, ...(samples && { samples }) }, rows);
+      if (progress.done < 1) show({ size, ...tile, ...progress }, rows);
     }
-    return this.render({ ...still, watch }, signal);
+    return this.render({ ...still, watch, samples }, signal);
   }
 
   private async render(

@@ -1,0 +1,61 @@
+/** Kept samples: what orbits gave, before any color. With them, an edit of the colors follows no orbit again. */
+import { recent } from '../cache/recent.js';
+
+/** Some of the samples under one name. `part` says which, in numbers that the kind of picture chooses. */
+export interface KeptPart<T> {
+  readonly part: readonly number[];
+  /** Undefined if the part has been lost since. A part that is one array may be read `into` another. */
+  read(into?: ArrayBufferView): Promise<T | undefined>;
+}
+
+/** The samples that a picture would keep under one name. */
+export interface SampleEstimate {
+  readonly name: string;
+  readonly bytes: number;
+}
+
+export interface SampleStore {
+  /** Whether to keep even the samples that are about as quick to take as to store. */
+  readonly keepsAll: boolean;
+  /** Whether the store is done with a value once `put` has ended. */
+  readonly copies: boolean;
+  /** Hears of the samples that a `share` of the render's frames will need, before any of them is taken. */
+  expect(estimates: readonly SampleEstimate[], share: number): void;
+  find<T>(name: string): KeptPart<T>[];
+  /** If room is short, the parts that took the most `seconds` for their size are kept. */
+  put(name: string, part: readonly number[], value: object, seconds: number): Promise<void>;
+}
+
+/** The typed arrays in some plain data. */
+export function arraysIn(value: unknown): ArrayBufferView[] {
+  if (ArrayBuffer.isView(value)) return [value];
+  return typeof value === 'object' && value ? Object.values(value).flatMap(arraysIn) : [];
+}
+
+export const bytesIn = (value: unknown): number =>
+  arraysIn(value).reduce((sum, { byteLength }) => sum + byteLength, 0);
+
+const PICTURES_IN_MEMORY = 8;
+
+/** Keeps the samples of the latest pictures, in at most `mostBytes`. */
+export function samplesInMemory(mostBytes: number): SampleStore {
+  const pictures = recent<{ part: readonly number[]; value: object }[]>(
+    PICTURES_IN_MEMORY,
+    mostBytes,
+  );
+  return {
+    keepsAll: true,
+    copies: false,
+    expect: () => undefined,
+    find: <T>(name: string) =>
+      (pictures.get(name) ?? []).map(({ part, value }) => ({
+        part,
+        read: () => Promise.resolve(value as T),
+      })),
+    put(name, part, value) {
+      const parts = [...(pictures.get(name) ?? []), { part, value }];
+      if (bytesIn(parts) <= mostBytes) pictures.set(name, parts, bytesIn(parts));
+      return Promise.resolve();
+    },
+  };
+}
