@@ -31,9 +31,9 @@ async function standIn() {
   for (const [type, names] of Object.entries(ADAPTERS_WORK)) {
     for (const name of names) {
       wrap(type, name, (call) => {
-        const started = performance.now();
+        const started = ownSeconds();
         const result = call();
-        adapters += (performance.now() - started) / 1000;
+        adapters += ownSeconds() - started;
         return result;
       });
     }
