@@ -74,7 +74,7 @@ async function settled(
 /** Frames are started ahead until each thread has this many pixels to work on. */
 const PIXELS_AHEAD = 2 ** 21;
 
-/** Frames that start together are under half of their clip's work, so not every thread needs such a batch. */
+/** A zoom's frames start in batches. Over half of its work lies in their inputs, so half the threads get a batch. */
 function framesAhead({ threads }: Runner, { width, height }: Size, batch: number): number {
   const single = 1 + Math.ceil(threads * Math.min(2, PIXELS_AHEAD / (width * height)));
   return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
@@ -104,6 +104,9 @@ export async function* numberedFrames(
   // Raw numbers are sampled at pixel centers, which a frame that is resampled does not have.
   const mayReuse = sequence.reuse === true && !formats.includes('numbers');
   await runner.usesGpu?.(sequence);
+  // A render that keeps its samples must take them, so it cannot use the frames of one that did not.
+  const keyOf = (source: Source, asked: Formats): string =>
+    source.node(asked).key + (sequence.samples?.keepsAll ? ' with samples' : '');
   let lastOfSpan: readonly Frame[] = [];
   for await (const span of spansOf(sequence, (detail) => evaluator.advance(0, detail), signal)) {
     const found = new Set<number>();
@@ -119,14 +122,14 @@ export async function* numberedFrames(
       count > 1 || !frames[0]!.pictures.every(({ value }) => rendererOf(value).savesStills);
     await videos?.restore(
       first,
-      [...sources.values()].map((source) => source.node([]).key),
+      [...sources.values()].map((source) => keyOf(source, [])),
     );
     const wanted: number[] = [];
     for (const [index, source] of sources) {
       const isLacking = videos?.lacks(first + index) ?? true;
       if (isLacking) wanted.push(index);
       // Saved frames are claimed before any new work is saved, which could evict them.
-      if (!isLacking || (isSaved && evaluator.claim(source.node(formats)))) found.add(index);
+      if (!isLacking || (isSaved && evaluator.claim(keyOf(source, formats)))) found.add(index);
     }
     if (found.size > 0) listener.note?.(`resuming: found ${amountOf(found.size, span, count)}`);
     if (store) store.found += frames.length - wanted.length;
@@ -148,7 +151,8 @@ export async function* numberedFrames(
         // A source holds the plans of its inputs, which are dropped as the clip goes on.
         sources.delete(index);
         const interim = (): Interim | undefined => videos?.interimOf(first + index);
-        return { node: source.node(formats), shares: source.shares(), isSaved, interim };
+        const savedAs = store && isSaved ? keyOf(source, formats) : undefined;
+        return { node: source.node(formats), shares: source.shares(), savedAs, interim };
       },
       replan: () => void (sources = new Map(plan().entries())),
       ahead: () => framesAhead(runner, size, together),

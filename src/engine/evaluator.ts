@@ -35,8 +35,8 @@ export interface Goal<T> {
   readonly node: Node<T>;
   /** Inputs that other frames may need too. Each is kept for as long as consecutive frames list it. */
   readonly shares: readonly Node[];
-  /** False if the frame is quick to make again from what its inputs save. */
-  readonly isSaved: boolean;
+  /** The key to save the frame under. None if it is quick to make again from what its inputs save. */
+  readonly savedAs?: string | undefined;
   /** Called as the frame starts. Gives the frame's segment, if only videos need the frame. */
   interim?(): Interim | undefined;
 }
@@ -207,9 +207,9 @@ export class Evaluator {
   }
 
   /** Whether a frame is in the saved work. If so, saving new work will not evict it. */
-  claim(node: Node): boolean {
+  claim(savedAs: string): boolean {
     const { store } = this.options;
-    return store?.claim(store.keyOf(node.key)) ?? false;
+    return store?.claim(store.keyOf(savedAs)) ?? false;
   }
 
   /** Counts a further `share` of a frame as done, or several frames. */
@@ -283,7 +283,7 @@ export class Evaluator {
     const context = new Context(attempt, saver, { ...this.options, advance });
     // The shares are let go before the frame is saved, since the next frames may need their memory.
     const render = (): Promise<T> => context.take(goal.node).finally(goal.unpin);
-    const result = await (saver && goal.isSaved ? saver.frame(goal.node.key, render) : render());
+    const result = await (saver && goal.savedAs ? saver.frame(goal.savedAs, render) : render());
     if (left > 1e-9) advance(left);
     return result;
   }

@@ -47,7 +47,7 @@ export interface Held {
   holders: number;
 }
 
-/** A promise to hold a node's result, once anything computes it. */
+/** Holds a node's result from the moment that anything computes it. `count` frames want that. */
 interface Pin {
   count: number;
   held?: Held;

@@ -1,9 +1,13 @@
 /** Kept samples: what orbits gave, before any color. With them, an edit of the colors follows no orbit again. */
-import { recent } from '../cache/recent.js';
+import { onceEach } from '../cache/once-each.js';
+import { recent, type Cache } from '../cache/recent.js';
+import { Gate } from './concurrency.js';
 
 /** Some of the samples under one name. `part` says which, in numbers that the kind of picture chooses. */
 export interface KeptPart<T> {
   readonly part: readonly number[];
+  /** How long they took. */
+  readonly seconds: number;
   /** Undefined if the part has been lost since. A part that is one array may be read `into` another. */
   read(into?: ArrayBufferView): Promise<T | undefined>;
 }
@@ -21,9 +25,12 @@ export interface SampleStore {
   readonly copies: boolean;
   /** Hears of the samples that a `share` of the render's frames will need, before any of them is taken. */
   expect(estimates: readonly SampleEstimate[], share: number): void;
+  /** What earlier renders have kept under a name, and what this one has so far. */
   find<T>(name: string): KeptPart<T>[];
   /** If room is short, the parts that took the most `seconds` for their size are kept. */
   put(name: string, part: readonly number[], value: object, seconds: number): Promise<void>;
+  /** Forgets parts that a fuller one has replaced. */
+  remove(name: string, parts: readonly KeptPart<unknown>[]): void;
 }
 
 /** The typed arrays in some plain data. */
@@ -35,27 +42,38 @@ export function arraysIn(value: unknown): ArrayBufferView[] {
 export const bytesIn = (value: unknown): number =>
   arraysIn(value).reduce((sum, { byteLength }) => sum + byteLength, 0);
 
+const MOST_PICTURES_AT_ONCE = 1024;
+const turns = onceEach<SampleStore, Cache<Gate>>(() => recent(MOST_PICTURES_AT_ONCE));
+
+/** Pictures with the same samples, as in a view that holds still, take turns, so that only the first takes them. */
+export const inTurnFor = <T>(
+  samples: SampleStore,
+  name: string,
+  work: () => Promise<T>,
+): Promise<T> => turns(samples)(name, () => new Gate()).run(work);
+
 const PICTURES_IN_MEMORY = 8;
 
 /** Keeps the samples of the latest pictures, in at most `mostBytes`. */
 export function samplesInMemory(mostBytes: number): SampleStore {
-  const pictures = recent<{ part: readonly number[]; value: object }[]>(
-    PICTURES_IN_MEMORY,
-    mostBytes,
-  );
+  const pictures = recent<(KeptPart<unknown> & { value: object })[]>(PICTURES_IN_MEMORY, mostBytes);
   return {
     keepsAll: true,
     copies: false,
     expect: () => undefined,
-    find: <T>(name: string) =>
-      (pictures.get(name) ?? []).map(({ part, value }) => ({
-        part,
-        read: () => Promise.resolve(value as T),
-      })),
-    put(name, part, value) {
-      const parts = [...(pictures.get(name) ?? []), { part, value }];
-      if (bytesIn(parts) <= mostBytes) pictures.set(name, parts, bytesIn(parts));
+    find: <T>(name: string) => (pictures.get(name) ?? []) as KeptPart<T>[],
+    put(name, part, value, seconds) {
+      const parts = [
+        ...(pictures.get(name) ?? []),
+        { part, value, seconds, read: () => Promise.resolve(value) },
+      ];
+      const bytes = bytesIn(parts);
+      if (bytes <= mostBytes) pictures.set(name, parts, bytes);
       return Promise.resolve();
+    },
+    remove(name, removed) {
+      const parts = (pictures.get(name) ?? []).filter((part) => !removed.includes(part));
+      pictures.set(name, parts, bytesIn(parts));
     },
   };
 }

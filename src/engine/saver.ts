@@ -15,7 +15,7 @@ export interface Keeping<Entry = SavedEntry> {
   readonly durable?: boolean;
   /** When room is short, the entry may be evicted for later work of the same render. */
   readonly spare?: boolean;
-  /** For kept samples, which give way to all other work, and to samples of more worth. */
+  /** For kept samples, which give way to samples of more worth, and to all other work that is not spare. */
   readonly worth?: number;
 }
 

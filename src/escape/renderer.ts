@@ -31,6 +31,7 @@ export function candidatesOf(
   references: readonly (ReferenceNode | undefined)[] = [],
 ): Candidate[] {
   return subjects.flatMap(({ frame, isAlone, value, surroundings: { probes } }, n) => {
+    // The probes' weights sum to 1, up to rounding, only under a pure `iterations: auto`.
     const isStated = probes.reduce((sum, { weight }) => sum + weight, 0) < 0.999;
     return isAlone ? { frame, picture: value, reference: references[n], isStated } : [];
   });

@@ -6,6 +6,7 @@ import { Node, type NodeKind, type RenderContext } from '../engine/node.js';
 import { deviceFor } from '../engine/runner.js';
 import {
   arraysIn,
+  inTurnFor,
   type KeptPart,
   type SampleEstimate,
   type SampleStore,
@@ -64,6 +65,7 @@ const samplesName = (picture: EscapePicture, size: Size): string => {
   return digestOf([dynamicsKey(picture.dynamics), picture.view, size, measures]);
 };
 
+const MOST_PARTS = 8;
 /** `antialias: auto` usually takes no more samples for a pixel than this. */
 const USUAL_SAMPLES = 3;
 
@@ -140,7 +142,7 @@ async function renderTiles(
   const canKeep = !machines.remote && !(await machines.usesGpu?.()) && colorsIn(formats).length > 0;
   const samples = canKeep ? context.samples : undefined;
   const name = samples ? samplesName(picture, size) : '';
-  const tag = samples ? tagOf([picture.dynamics.iterations, params.reference]) : 0;
+  const tag = samples ? tagOf([picture.dynamics.iterations, work.method, params.reference]) : 0;
   const kept = keptTiles(
     (samples?.find<SampleSet[]>(name) ?? []).filter(({ part }) => part[2] === tag),
     done,
@@ -165,14 +167,23 @@ async function renderTiles(
     const target = staysOnDevice && { into: targetBuffer(given, formats, device) };
     const job = { ...work, antialias, tile, formats, ...target, ...keeping };
     const { kept: taken, ...rows } = await context.run<'tile'>({ kind: 'tile', ...job });
-    const fitting = Math.floor((1000 * TILE_SECONDS * tile.rows) / (performance.now() - started));
-    tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, fitting));
+    const rowsInTime = Math.floor(
+      (1000 * TILE_SECONDS * tile.rows) / (performance.now() - started),
+    );
+    tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, rowsInTime));
     place(tile, rows);
     context.advance(tile.rows / height);
     if (checkpoints?.isSlow() && tile.rows < height && !staysOnDevice)
       await checkpoints.put(rows, [tile.top, tile.rows]);
     discardBuffer(rows);
-    if (taken) await samples?.put(name, [tile.top, tile.rows, tag], taken.sets, taken.seconds);
+    if (taken && samples) {
+      // Colors that keep changing add a few samples in every frame, so those are gathered now and then.
+      const gathered = parts.length >= MOST_PARTS ? parts : [];
+      const sets = [...(gathered.length > 0 ? earlier : []), ...taken.sets];
+      const seconds = gathered.reduce((sum, part) => sum + part.seconds, taken.seconds);
+      samples.remove(name, gathered);
+      await samples.put(name, [tile.top, tile.rows, tag], sets, seconds);
+    }
     if (samples?.copies) arraysIn([earlier, taken]).forEach(discard);
   }
   await mapAtOnce(tiles(), () => 2 * machines.threads, render);
@@ -182,7 +193,13 @@ async function renderTiles(
 const TILES: NodeKind<Tiled & { readonly formats: Formats }, FrameBuffer> = {
   name: 'tiles',
   ...GIVES_BUFFER,
-  compute: renderTiles,
+  compute(params, context) {
+    const render = (): Promise<FrameBuffer> => renderTiles(params, context);
+    const { samples } = context;
+    return samples
+      ? inTurnFor(samples, samplesName(params.picture, params.size), render)
+      : render();
+  },
 };
 
 export const tiled = (picture: Tiled): Source => ({

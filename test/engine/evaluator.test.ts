@@ -94,7 +94,6 @@ function trial(graph, { failing = new Set(), lostAt = -1, saved = undefined, cou
       goalOf: (index) => ({
         node: new Node(frame, roots[index]),
         shares: shares(index).map(nodeOf),
-        isSaved: false,
       }),
       replan: () => log.plans++,
       ahead: () => ahead,

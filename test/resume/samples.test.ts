@@ -10,7 +10,7 @@ import { everyFrame, runner, sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
 
 /** A scene's frames, with how many points of tiles and cells of bands were sampled, and which jobs ran. */
-async function framesOf(values, samples?, store?, threads = 1) {
+async function framesOf(values, samples?, store?, threads = 1, reuse = true) {
   const sampled = { points: 0, cells: 0, jobs: new Set<string>() };
   async function run(job) {
     const result = await runner.run(job);
@@ -19,7 +19,7 @@ async function framesOf(values, samples?, store?, threads = 1) {
     sampled.cells += result.cells?.length ?? 0;
     return result;
   }
-  const sequence = { ...everyFrame(sceneOf(values)), formats: ['rgb8'], reuse: true, samples };
+  const sequence = { ...everyFrame(sceneOf(values)), formats: ['rgb8'], reuse, samples };
   const frames = [];
   for await (const { rgb8 } of renderFrames(sequence, { threads, run }, {}, store))
     frames.push(Buffer.from(rgb8).toString('base64'));
@@ -27,13 +27,15 @@ async function framesOf(values, samples?, store?, threads = 1) {
 }
 
 /** A function that renders as `--keep-samples` does, each time with the saved work of the times before. */
-function keeping(limitBytes = 1e9, folder = scratchFolder()) {
+function keeping(limitBytes = 1e9, folder = scratchFolder(), reuse = true) {
   return async (values) => {
     const notes: string[] = [];
     const note = (text) => notes.push(text);
-    const store = new Store({ folder, limitBytes, keepsSamples: true }, false, note, 'a video');
+    const store = new Store({ folder, limitBytes }, false, note, 'a video');
     const samples = new SavedSamples(store, true, limitBytes, note);
-    const result = await framesOf(values, samples, store).finally(() => store.close(true));
+    const result = await framesOf(values, samples, store, 1, reuse).finally(() =>
+      store.close(true),
+    );
     return { ...result, notes, entries: listEntries(folder).whole };
   };
 }
@@ -88,6 +90,30 @@ test.each([
   await framesOf(still, samples);
   const edited = { ...still, ...edit };
   expect((await framesOf(edited, samples)).frames).toEqual((await framesOf(edited)).frames);
+});
+
+test('samples in floats do not serve a light that needs doubles', async () => {
+  const samples = samplesInMemory(1e9);
+  const flat = { ...SIZE, map: 'burning-ship', iterations: 1000, color: { by: 'distance' } };
+  const shaded = { ...flat, color: { by: 'distance', shade: 0.5 } };
+  await framesOf(flat, samples);
+  expect((await framesOf(shaded, samples)).frames).toEqual((await framesOf(shaded)).frames);
+});
+
+test('a view that holds still is sampled once, however its colors move', async () => {
+  const still = STILLS['a shaded view'];
+  const cycling = {
+    ...still,
+    fps: 24,
+    antialias: 'auto',
+    keyframes: [{ at: 1, color: { offset: 1 } }],
+  };
+  const { frames, points, entries } = await keeping(1e9, scratchFolder(), false)(cycling);
+  expect(frames).toEqual((await framesOf(cycling, undefined, undefined, 1, false)).frames);
+  // At most, every pixel and its margin come to have both grades of further samples, in three channels.
+  expect(points).toBeLessThan(66 * 80 * (1 + 4 + 12) * 3);
+  const tiles = entries.filter(({ part }) => part.length === 4).map(({ part }) => part[0]);
+  expect(tiles.length).toBeLessThanOrEqual(8 * new Set(tiles).size);
 });
 
 const zoomFor = (seconds, color = {}) => ({
@@ -149,7 +175,7 @@ test('the note tells the size beforehand, and when not all fit, the costliest ar
   expect(samplesIn(some).every((entry) => worthOf(entry) > 0)).toBe(true);
 });
 
-test('samples give way to costlier ones and to other work, but never to cheaper ones', async () => {
+test('samples give way to costlier ones and to lasting work, but never to cheaper ones or to spare work', async () => {
   const folder = scratchFolder();
   const open = () => {
     const store = new Store({ folder, limitBytes: 3500 }, false, () => undefined);
@@ -169,6 +195,8 @@ test('samples give way to costlier ones and to other work, but never to cheaper 
     1,
   );
   for (const seconds of [1, 6]) await put(second, seconds);
+  expect(kept()).toEqual([4, 5, 6]);
+  await second.store.put(second.store.keyOf('a frame'), new Uint8Array(1000), { spare: true });
   expect(kept()).toEqual([4, 5, 6]);
   await second.store.put(second.store.keyOf('a segment'), new Uint8Array(1000));
   expect(kept()).toEqual([5, 6]);

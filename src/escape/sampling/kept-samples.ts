@@ -10,7 +10,7 @@ import { allocateField, channelCount, type Points, type Sampler, type Shift } fr
 
 /** The fields of some points of a tile, at each of some shifts. */
 export interface SampleSet {
-  /** Tells apart the ways of sampling a tile: the precision, the number of shifts, and that of the points if they are its whole grid. */
+  /** Sets can stand in for one another only if this is equal. See `SampleKeeper.sample`. */
   readonly pass: string;
   /** For points that are not the whole grid: each one's place in it. */
   readonly pixels?: Float32Array;

@@ -98,6 +98,10 @@ export class EntryFolder {
     return join(this.folder, name);
   }
 
+  has({ name }: Entry): boolean {
+    return this.entries.has(name);
+  }
+
   /** Lists the folder afresh. */
   count(): Entry[] {
     const { whole, unfinished } = listEntries(this.folder);
@@ -148,15 +152,15 @@ export class EntryFolder {
 
   /**
    * Evicts entries until `bytes` more fit, or else names the obstacle. `freed` bytes are about to be removed.
-   * Samples have a `worth`, and evict nothing of this render but samples of less worth.
+   * Kept samples are evicted last, and only for what has more `worth`.
    */
   makeRoom(bytes: number, freed: number, worth = Infinity): 'limit' | 'disk' | undefined {
     if (this.uncounted > this.limitBytes * RECOUNT_SHARE) this.count();
     if (bytes - freed > this.limitBytes) return 'limit';
     const onDisk = this.roomOnDisk();
     while (this.used + bytes - freed > Math.min(this.limitBytes, onDisk)) {
-      const spare = worth === Infinity ? this.spares.values().next().value : undefined;
-      const victim = this.nextIdle() ?? this.cheapestBelow(worth) ?? spare;
+      const victim =
+        this.nextIdle() ?? this.spares.values().next().value ?? this.cheapestBelow(worth);
       if (!victim) return onDisk < this.limitBytes ? 'disk' : 'limit';
       this.remove(victim);
     }

@@ -14,6 +14,8 @@ const MOST_UNASKED_BYTES = 1e9;
 
 export class SavedSamples implements SampleStore {
   readonly copies = true;
+  /** The entries of each name that this render has added to. */
+  private readonly entries = new Map<string, readonly Entry[]>();
   private isOff = false;
   private hasTold = false;
 
@@ -45,7 +47,9 @@ export class SavedSamples implements SampleStore {
 
   find<T>(name: string): KeptPart<T>[] {
     return this.entriesOf(name).map((entry) => ({
+      entry,
       part: entry.part.slice(0, -1),
+      seconds: (entry.part.at(-1)! * entry.bytes) / 1e9,
       read: (into) => this.store.read(entry, false, into) as Promise<T | undefined>,
     }));
   }
@@ -54,13 +58,18 @@ export class SavedSamples implements SampleStore {
   async put(name: string, part: readonly number[], value: object, seconds: number): Promise<void> {
     if (this.isOff) return;
     const worth = Math.round((1e9 * seconds) / bytesIn(value));
-    await this.store.put(this.store.keyOf('samples', name), value, {
-      part: [...part, worth],
-      worth,
-    });
+    const keeping = { part: [...part, worth], worth };
+    const entry = await this.store.put(this.store.keyOf('samples', name), value, keeping);
+    if (entry) this.entries.set(name, [...this.entriesOf(name), entry]);
   }
 
+  remove(_: string, parts: readonly KeptPart<unknown>[]): void {
+    for (const part of parts) this.store.remove((part as typeof part & { entry: Entry }).entry);
+  }
+
+  /** Those that have not been evicted. */
   private entriesOf(name: string): readonly Entry[] {
-    return this.store.find(this.store.keyOf('samples', name));
+    const all = this.entries.get(name) ?? this.store.find(this.store.keyOf('samples', name));
+    return all.filter((entry) => this.store.has(entry));
   }
 }

@@ -33,7 +33,7 @@ export class Store implements SavedWork {
   /** Set if the render writes only videos. Its `spare` entries are then removed when it finishes. */
   readonly owner: string | undefined;
   private readonly files: EntryFolder;
-  private readonly product: unknown;
+  private readonly product = productFingerprint();
   private readonly fresh: boolean;
   private readonly earlier = new Map<string, Entry[]>();
   private readonly writes = new Set<Promise<unknown>>();
@@ -46,7 +46,7 @@ export class Store implements SavedWork {
    * that identifies the command, and stays the same when the scene is edited.
    */
   constructor(
-    { folder, limitBytes, fresh, keepsSamples }: SaveSettings,
+    { folder, limitBytes, fresh }: SaveSettings,
     private readonly onGpu: boolean,
     private readonly note: (message: string) => void,
     owner?: unknown,
@@ -54,8 +54,6 @@ export class Store implements SavedWork {
     this.owner = owner === undefined ? undefined : digestOf(owner).slice(0, TAG_DIGITS);
     this.files = new EntryFolder(folder, limitBytes);
     this.fresh = fresh === true;
-    // A render that keeps its samples must take them, and so cannot use the frames of one that did not.
-    this.product = [productFingerprint(), keepsSamples === true];
     for (const entry of this.files.count())
       this.earlier.set(entry.key, [...(this.earlier.get(entry.key) ?? []), entry]);
   }
@@ -78,6 +76,14 @@ export class Store implements SavedWork {
   claimByWorth(entry: Entry, worth: number): void {
     this.files.claimed.add(entry.key);
     this.files.samples.set(entry.name, { entry, worth });
+  }
+
+  has(entry: Entry): boolean {
+    return this.files.has(entry);
+  }
+
+  remove(entry: Entry): void {
+    this.files.remove(entry);
   }
 
   /** The most bytes that the disk has room for, or Infinity if the folder cannot be made. */
@@ -205,8 +211,13 @@ export class Store implements SavedWork {
       this.cannotSave(error);
       return undefined;
     }
-    const obstacle = files.makeRoom(entry.bytes + this.bytesInFlight, sizeOf(replaces), worth);
-    if (obstacle && worth !== undefined) return undefined;
+    const obstacle = files.makeRoom(
+      entry.bytes + this.bytesInFlight,
+      sizeOf(replaces),
+      spare ? 0 : worth,
+    );
+    // Samples are kept only as far as they fit, and they can stand in for spare work.
+    if (obstacle && (worth !== undefined || (spare && files.samples.size > 0))) return undefined;
     if (obstacle === 'disk')
       this.warn(`the disk is too full to save more work in ${files.folder}`, '');
     if (obstacle === 'limit') {

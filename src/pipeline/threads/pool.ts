@@ -3,7 +3,6 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import type { Job } from '../../engine/job.js';
-import type { EscapeWork } from '../../escape/jobs.js';
 import { askToStop, isAsked, newStop, type Stop } from '../../kernel/backends/native/stop.js';
 import type { BackendChoice } from '../../runners/choice.js';
 import { Dispatcher, type Outcome } from '../../runners/dispatcher.js';
@@ -56,7 +55,7 @@ const ONE_THREAD_MILLISECONDS = 500;
 export class Threads implements Pool<Outcome> {
   private readonly pool: Piscina<Task, Outcome>;
   private readonly stop = newStop();
-  private readonly referenceIds = new WeakMap<Float64Array, number>();
+  private readonly referenceIds = new WeakMap<object, number>();
   private readonly inTurn: ReturnType<typeof oneByOneFor>;
   private references = 0;
 
@@ -90,9 +89,10 @@ export class Threads implements Pool<Outcome> {
   }
 
   private idOf(job: object): number | undefined {
-    const blocks = (job as Partial<EscapeWork>).reference?.blocks;
-    if (blocks && !this.referenceIds.has(blocks)) this.referenceIds.set(blocks, this.references++);
-    return blocks && this.referenceIds.get(blocks);
+    const { reference } = job as { reference?: object };
+    if (reference && !this.referenceIds.has(reference))
+      this.referenceIds.set(reference, this.references++);
+    return reference && this.referenceIds.get(reference);
   }
 
   /** Stops the threads at once, even within a job. */

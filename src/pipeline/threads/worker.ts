@@ -2,7 +2,6 @@
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import type { Job } from '../../engine/job.js';
 import { arraysIn } from '../../engine/samples.js';
-import type { EscapeWork } from '../../escape/jobs.js';
 import { heed } from '../../kernel/backends/native/stop.js';
 import { openBackend } from '../backends/open-backend.js';
 import type { Task, WorkerData } from './pool.js';
@@ -21,13 +20,13 @@ const { backend, stop } = workerData as WorkerData;
 heed(stop);
 const opened = openBackend(backend, onSteps);
 
-let latest: { id: number; reference: EscapeWork['reference'] } | undefined;
+let latest: { id: number; reference: unknown } | undefined;
 
 /** The job, with the last job's reference object if the ids match, so that the arena need not load it again. */
 function recognized({ job, referenceId: id }: Task): Job {
   if (id === undefined || !('reference' in job)) return job;
   if (latest?.id !== id) latest = { id, reference: job.reference };
-  return { ...job, reference: latest.reference };
+  return { ...job, reference: latest.reference } as Job;
 }
 
 export default async function work(task: Task): Promise<unknown> {
