@@ -14,7 +14,7 @@ import { farm, farmCosts } from './farm.js';
 import { GPU } from './gpu.js';
 import { fromRoot, Unavailable } from './measure.js';
 import { MOTION } from './motion.js';
-import { memory, scaling, smallPicture, startup, thumbnails } from './overhead.js';
+import { memory, print, scaling, smallPicture, startup, thumbnails } from './overhead.js';
 import { peerDensity } from './peer-density.js';
 import { preview } from './preview.js';
 import { resume } from './resume.js';
@@ -52,6 +52,7 @@ const SUITES = {
   startup,
   thumbnails,
   memory,
+  print,
   scaling,
   resume,
   ...EDITS,

@@ -70,6 +70,24 @@ function* largeStill() {
   }
 }
 
+/** It takes about 25 GB of disk, and saves 15 GB more if there is room. The orbits are cheap, since they take no memory. */
+export function* print() {
+  const scene = sceneFile({
+    size: '42520x30324',
+    iterations: 40,
+    antialias: 1,
+    color: { glow: 0.6 },
+  });
+  const peak = peakMegabytes(scene, '-o', 'print.tif', '--threads', '2', '--backend', 'cpu');
+  yield growthRow(
+    'peak memory of a 42,520 × 30,324 TIFF with glow, against 3 GB',
+    3e9 / 2 ** 20,
+    peak,
+    1,
+    'MB',
+  );
+}
+
 export async function* scaling() {
   const view = { center: [-0.745, 0.113], zoom: 150 };
   for (const [what, output, sceneOf] of [

@@ -27,6 +27,21 @@ async function whyFlat(
   return rendererOf(picture).whyFlat(picture, numbers!, isColored);
 }
 
+/** `isFlat` says that the frame was judged before its effects. */
+export async function warnOfFlatFrame(
+  selection: Selection,
+  index: number,
+  { isColored, isFlat }: { readonly isColored: boolean; readonly isFlat: boolean | undefined },
+  runner: Runner,
+  note: (message: string) => void,
+): Promise<void> {
+  const cause = await whyFlat(selection, index, isColored, runner);
+  const seconds = Number(selection.time(index).toFixed(3));
+  const what = selection.scene.still ? 'the picture' : `the frame at ${seconds}s`;
+  const where = isFlat && selection.frame(index).captions ? ' behind its captions' : '';
+  note(`warning: ${what} is all one color${where}, likely because ${cause}`);
+}
+
 /** Returns a function to call with each rendered frame and its index. It warns of the first one-color frame. */
 export function flatFrameWatch(
   selection: Selection,
@@ -40,10 +55,12 @@ export function flatFrameWatch(
     const inColor = buffer.isFlat ?? hasOneColor(buffer, pixels);
     if (!(inColor ?? repeats(buffer.numbers!, pixels))) return;
     hasWarned = true;
-    const cause = await whyFlat(selection, index, inColor === true, runner);
-    const seconds = Number(selection.time(index).toFixed(3));
-    const what = selection.scene.still ? 'the picture' : `the frame at ${seconds}s`;
-    const where = buffer.isFlat && selection.frame(index).captions ? ' behind its captions' : '';
-    note(`warning: ${what} is all one color${where}, likely because ${cause}`);
+    await warnOfFlatFrame(
+      selection,
+      index,
+      { isColored: inColor === true, isFlat: buffer.isFlat },
+      runner,
+      note,
+    );
   };
 }

@@ -44,12 +44,12 @@ export interface Saving {
   readonly videos?: VideoSegments;
 }
 
-/** A span's final frames, and a function that plans their nodes for the machines that the render has now. */
-async function settled(
+/** A span's final frames, and functions that plan their nodes, or their pictures', for the machines that the render has now. */
+export async function settled(
   sequence: Selection & Pick<Span<Picture, unknown>, 'mayReuse' | 'needsWork'>,
   { first, frames: listed }: ListedSpan,
   context: RenderContext,
-): Promise<{ frames: Frame[]; plan: () => Source[] }> {
+): Promise<{ frames: Frame[]; plan: () => Source[]; pictures: () => Source[][] }> {
   const kinds = new Map<object, Settled<Picture>>();
   for (const renderer of new Set(listed.flat().map(({ value }) => rendererOf(value)))) {
     const span = { ...sequence, subjects: subjectsOf(renderer, listed), frames: listed.length };
@@ -66,10 +66,15 @@ async function settled(
     const weighted = pictures.map((value, n) => ({ weight: listed[index]![n]!.weight, value }));
     return sequence.frame(first + index, weighted);
   });
+  const pictures = (): Source[][] => dealt((kind) => kind.plan());
   const plan = (): Source[] =>
-    dealt((kind) => kind.plan()).map((sources, index) => sourceOfFrame(frames[index]!, sources));
-  return { frames, plan };
+    pictures().map((sources, index) => sourceOfFrame(frames[index]!, sources));
+  return { frames, plan, pictures };
 }
+
+/** A render that keeps its samples must take them, so it cannot use the frames of one that did not. */
+export const savedKeyOf = (source: Source, formats: Formats, { samples }: Sequence): string =>
+  source.node(formats).key + (samples?.keepsAll ? ' with samples' : '');
 
 /** Frames are started ahead until each thread has this many pixels to work on. */
 const PIXELS_AHEAD = 2 ** 21;
@@ -104,9 +109,7 @@ export async function* numberedFrames(
   // Raw numbers are sampled at pixel centers, which a frame that is resampled does not have.
   const mayReuse = sequence.reuse === true && !formats.includes('numbers');
   await runner.usesGpu?.(sequence);
-  // A render that keeps its samples must take them, so it cannot use the frames of one that did not.
-  const keyOf = (source: Source, asked: Formats): string =>
-    source.node(asked).key + (sequence.samples?.keepsAll ? ' with samples' : '');
+  const keyOf = (source: Source, asked: Formats): string => savedKeyOf(source, asked, sequence);
   let lastOfSpan: readonly Frame[] = [];
   for await (const span of spansOf(sequence, (detail) => evaluator.advance(0, detail), signal)) {
     const found = new Set<number>();

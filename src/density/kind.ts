@@ -16,7 +16,14 @@ import {
   TURN_KEYS,
   type DensityMoment,
 } from './keys.js';
-import { DENSITY_LIMITS, isDensityMode, MODES, type DensityModeName } from './modes.js';
+import {
+  DENSITY_LIMITS,
+  fitsLimits,
+  isDensityMode,
+  MODES,
+  mostPixelsOf,
+  type DensityModeName,
+} from './modes.js';
 import {
   isDenoisedClip,
   isTranslucent,
@@ -101,11 +108,9 @@ export const DENSITY: PictureKind<DensityPicture, DensityMoment> = {
 
   check({ tracks, size }, report) {
     for (const { value: mode, place } of tracks.mode) {
-      const most = isDensityMode(mode)
-        ? Math.floor(DENSITY_LIMITS.sums / MODES[mode].planes)
-        : Infinity;
-      if (!place || size.width * size.height <= most) continue;
-      report.add(place, `a ${mode} frame has at most ${grouped(most)} pixels. Lower the size.`);
+      if (!place || !isDensityMode(mode) || fitsLimits(mode, size)) continue;
+      const limit = `${grouped(mostPixelsOf(mode))} pixels, and ${grouped(DENSITY_LIMITS.side)} a side`;
+      report.add(place, `a ${mode} frame has at most ${limit}. Lower the size.`);
       break;
     }
   },

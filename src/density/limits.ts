@@ -1,4 +1,4 @@
-/** How deep a density picture can go, and why one may come out flat. */
+/** How deep and how large a density picture can go, and why one may come out flat. */
 import type { Excess } from '../engine/renderer.js';
 import { isOneColor, PLAIN_PALETTE } from '../image/palette-lookup.js';
 import type { Size } from '../numeric/size.js';
@@ -20,6 +20,10 @@ export function densityExcess(picture: DensityPicture, size: Size): Excess | und
     `Lower the zoom, or use mode escape with ${DEEPER_MAPS}.`,
   ];
 }
+
+/** One histogram of doubles, and the picture's pixels. */
+export const densityBytes = ({ mode }: DensityPicture, { width, height }: Size): number =>
+  width * height * (Float64Array.BYTES_PER_ELEMENT * MODES[mode].planes + 3);
 
 export function whyDensityIsFlat({ mode, color }: DensityPicture, densities: Float64Array): string {
   if (densities.every((density) => density === 0))

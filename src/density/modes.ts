@@ -1,9 +1,12 @@
 /** The modes that plot where sampled orbits go. Other files read these facts, and never test a mode's name. */
 
+import type { Size } from '../numeric/size.js';
+
 /** Each is stated in docs/limits.md. */
 export const DENSITY_LIMITS = {
   /** A histogram of doubles, and the images made from it, must fit in a thread's 4 GB. */
   sums: 2 ** 28,
+  side: 32_768,
   samples: 1e13,
 } as const;
 
@@ -64,3 +67,9 @@ export const MODES = { buddhabrot, nebulabrot, flame };
 export type DensityModeName = keyof typeof MODES;
 
 export const isDensityMode = (name: string): name is DensityModeName => name in MODES;
+
+export const mostPixelsOf = (mode: DensityModeName): number =>
+  Math.floor(DENSITY_LIMITS.sums / MODES[mode].planes);
+
+export const fitsLimits = (mode: DensityModeName, { width, height }: Size): boolean =>
+  width * height <= mostPixelsOf(mode) && Math.max(width, height) <= DENSITY_LIMITS.side;

@@ -27,7 +27,7 @@ import {
 } from '../keys/shapes.js';
 import type { DensityWork } from './jobs.js';
 import { ANGLE_KEYS, COUNTING_KEYS, DENSITY_COLOR_KEYS, SAMPLING_KEYS } from './keys.js';
-import { DENSITY_LIMITS, MODES } from './modes.js';
+import { DENSITY_LIMITS, fitsLimits, MODES } from './modes.js';
 import { TAKES, type DensityPicture } from './picture.js';
 import { histogramLength } from './plot/histogram.js';
 import { windowsOf } from './plot/projection.js';
@@ -88,6 +88,7 @@ function checkMap(map: SamplingMap, picture: DensityPicture): void {
 function checkDensityWork(job: DensityWork): void {
   const { mode, channels, domain, sampling, dynamics } = job.picture;
   checkWork(job);
+  assert(fitsLimits(job.picture.mode, job.size), 'the picture is too large');
   assert(
     channels.length === MODES[mode].channels && (domain !== null) === MODES[mode].tinted,
     'the channels do not suit the mode',

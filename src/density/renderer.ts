@@ -18,7 +18,7 @@ import type { Size } from '../numeric/size.js';
 import type { Negative } from './color/develop.js';
 import type { Neighbor } from './color/temporal.js';
 import { EXPOSURE, HITS, SURVEY, type Exposed, type Exposure, type Hits } from './exposure.js';
-import { densityExcess, whyDensityIsFlat } from './limits.js';
+import { densityBytes, densityExcess, whyDensityIsFlat } from './limits.js';
 import type { DensityPicture } from './picture.js';
 import { warpBetween } from './plot/projection.js';
 import { filmLength } from './plot/unfold.js';
@@ -175,6 +175,7 @@ export const densityRenderer: Renderer<DensityPicture, DensitySurroundings> = {
   },
   // The frame's size does not bound a survey's time.
   mostWork: () => Infinity,
+  wholeBytes: densityBytes,
   excess: densityExcess,
   whyFlat: whyDensityIsFlat,
 };

@@ -3,7 +3,7 @@ import {
   colorsIn,
   discardBuffer,
   hasEffects,
-  planesFor,
+  lightFor,
   recycle,
   targetBuffer,
   type Box,
@@ -12,8 +12,8 @@ import {
   type Formats,
   type FrameBuffer,
 } from '../image/frame-buffer.js';
-import { WITH_ALPHA } from '../image/image.js';
 import { flowOf } from '../image/motion-blur.js';
+import type { Band } from '../image/tile.js';
 import type { Size } from '../numeric/size.js';
 import { strongestOf } from '../numeric/weighted.js';
 import type { Frame } from '../picture/picture.js';
@@ -30,6 +30,8 @@ export interface Source {
   samples(): readonly SampleEstimate[];
   /** The same picture with effects, if its own job can apply them. */
   withEffects?(effects: Effects): Source;
+  /** Only some rows of the picture, if it can be rendered in parts. */
+  band?(band: Band): Source;
   /** How many consecutive frames are best started together. */
   readonly together?: number;
 }
@@ -62,7 +64,7 @@ async function render(
   const strongest = strongestOf(sources);
   const colors = colorsIn(formats);
   if (colors.length === 0) return context.take(strongest.node(formats));
-  const light = planesFor(colors) === WITH_ALPHA ? 'lightAndAlpha' : 'light';
+  const light = lightFor(colors);
 
   /** The last batch gives the finished frame, and an earlier one the light so far. */
   function add(images: Boxed<Float32Array>[], isLast: boolean): Promise<FrameBuffer> {
@@ -125,14 +127,16 @@ export function composed(composition: Composition): Source {
   };
 }
 
+export const effectsOf = ({ size, shutter, glow, captions }: Frame): Effects => ({
+  flow: shutter && flowOf(shutter, size),
+  glow,
+  captions,
+});
+
 /** Cross-fades a frame's pictures, blurs them if the camera moves, and adds the glow and the captions. */
 export function sourceOfFrame(frame: Frame, pictures: readonly Source[]): Source {
-  const { size, shutter, glow, captions } = frame;
+  const { size } = frame;
   const box = wholeOf(size);
   const sources = frame.pictures.map(({ weight }, n) => ({ weight, box, value: pictures[n]! }));
-  return composed({
-    size,
-    sources,
-    effects: { flow: shutter && flowOf(shutter, size), glow, captions },
-  });
+  return composed({ size, sources, effects: effectsOf(frame) });
 }

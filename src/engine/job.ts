@@ -3,6 +3,7 @@ import type { Composite } from '../image/composite.js';
 import type { FrameBuffer } from '../image/frame-buffer.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import type { MachineMaker } from '../kernel/big/machine.js';
+import type { Shrinking, Shrunk } from '../image/shrink.js';
 
 /**
  * What each kind of job takes and gives. A module that has jobs of its own adds them to this interface, so
@@ -10,6 +11,7 @@ import type { MachineMaker } from '../kernel/big/machine.js';
  */
 export interface Jobs {
   composite: [Composite, FrameBuffer];
+  shrink: [Shrinking, Shrunk];
 }
 
 export type JobKind = keyof Jobs;

@@ -21,7 +21,6 @@ import {
   whole,
 } from '../keys/shapes.js';
 import type { Form, Schema } from '../keys/value-type.js';
-import type { Size } from '../numeric/size.js';
 import { PALETTE_NAMES } from '../palette/named.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../picture/keys.js';
 import type { Dynamics, Picture } from '../picture/picture.js';
@@ -165,7 +164,6 @@ export interface RemoteJob<K extends JobKind> {
 }
 
 /** The checks that every job with a picture needs. */
-export function checkWork({ picture, size }: { picture: Picture; size: Size }): void {
+export function checkWork({ picture }: { picture: Picture }): void {
   checkDynamics(picture.dynamics);
-  assert(size.width * size.height <= LIMITS.pixels, 'the picture is too large');
 }

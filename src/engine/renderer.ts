@@ -90,6 +90,8 @@ export interface Renderer<P extends Picture, S> {
     size: Size,
     kept: { memory: Memory; samples: SampleStore },
   ): boolean;
+  /** For a kind whose pictures cannot be cut into bands: the least memory that one needs, in bytes. */
+  wholeBytes?(picture: P, size: Size): number;
   /** An upper bound on the multiplications needed to render the picture, or Infinity if there is none. */
   mostWork(picture: P, frame: Frame): number;
   /** Why the picture is too deep, if it is. A thorough test may take an orbit in big numbers. */

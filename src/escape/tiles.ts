@@ -21,7 +21,7 @@ import {
   type Formats,
   type FrameBuffer,
 } from '../image/frame-buffer.js';
-import { evenRows, tilesOf, type Tile } from '../image/tile.js';
+import { evenRows, rowInBand, rowsIn, tilesOf, type Band, type Tile } from '../image/tile.js';
 import { discard } from '../kernel/backends/arena.js';
 import type { Size } from '../numeric/size.js';
 import { dynamicsKey, type Frame } from '../picture/picture.js';
@@ -57,6 +57,8 @@ function* missingTiles(tiles: Tile[], done: Uint8Array, tallest: () => number): 
 interface Tiled extends Pick<Frame, 'size' | 'antialias'> {
   readonly picture: EscapePicture;
   readonly reference: ReferenceNode | undefined;
+  /** The rows to give, if not all. */
+  readonly band?: Band;
 }
 
 /** Equal for pictures that differ only in what needs no other samples: their colors, light and antialiasing. The limit is left out, so that the name is known before `iterations: auto` is settled. */
@@ -108,16 +110,22 @@ async function renderTiles(
   const { picture, size, antialias, formats } = params;
   const { machines } = context;
   const device = deviceFor(machines, picture, size);
-  const whole = blankFrame(size, formats, targetBuffer(size, formats, device));
+  const { band = [{ top: 0, rows: size.height }] } = params;
+  const held = { ...size, height: rowsIn(band) };
+  const whole = blankFrame(held, formats, targetBuffer(held, formats, device));
   const height = rowsToSample(picture, size);
-  const done = new Uint8Array(height);
+  // The rows outside the band count as done.
+  const done = new Uint8Array(height).fill(1);
+  for (const { top, rows } of band) done.fill(0, top, top + rows);
+  const rowsLeft = (): number => done.reduce((sum, row) => sum + 1 - row, 0);
+  const wanted = rowsLeft();
   let rowsDone = 0;
   function place(tile: Tile, rows: FrameBuffer): void {
     const tiles = tilesGivenBy(picture, size, tile);
     rowsDone += tile.rows;
     for (const [n, given] of tiles.entries()) {
-      paste(whole, given.top * size.width, rows, n, tiles.length);
-      void context.watch?.({ buffer: whole, tile: given, done: rowsDone / height });
+      paste(whole, rowInBand(band, given.top) * size.width, rows, n, tiles.length);
+      void context.watch?.({ buffer: whole, tile: given, done: rowsDone / wanted });
     }
   }
 
@@ -128,9 +136,9 @@ async function renderTiles(
     place({ top, rows: count }, rows);
     done.fill(1, top, top + count);
   }
-  const found = done.reduce((sum, row) => sum + row, 0) / height;
+  const found = 1 - rowsLeft() / wanted;
   if (found > 0) {
-    checkpoints?.report(found, `${Math.round(found * size.height)} of ${size.height} rows`);
+    checkpoints?.report(found, `${Math.round(found * held.height)} of ${held.height} rows`);
     context.advance(found);
   }
 
@@ -172,8 +180,8 @@ async function renderTiles(
     );
     tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, rowsInTime));
     place(tile, rows);
-    context.advance(tile.rows / height);
-    if (checkpoints?.isSlow() && tile.rows < height && !staysOnDevice)
+    context.advance(tile.rows / wanted);
+    if (checkpoints?.isSlow() && tile.rows < wanted && !staysOnDevice)
       await checkpoints.put(rows, [tile.top, tile.rows]);
     discardBuffer(rows);
     if (taken && samples) {
@@ -197,13 +205,18 @@ const TILES: NodeKind<Tiled & { readonly formats: Formats }, FrameBuffer> = {
     const render = (): Promise<FrameBuffer> => renderTiles(params, context);
     const { samples } = context;
     return samples
-      ? inTurnFor(samples, samplesName(params.picture, params.size), render)
+      ? inTurnFor(
+          samples,
+          [samplesName(params.picture, params.size), params.band?.[0]!.top].join(),
+          render,
+        )
       : render();
   },
 };
 
 export const tiled = (picture: Tiled): Source => ({
   node: (formats) => new Node(TILES, { ...picture, formats }),
+  band: (band) => tiled({ ...picture, band }),
   shares: () => (picture.reference ? [picture.reference] : []),
   samples: () => [samplesOf(picture)],
 });

@@ -7,6 +7,7 @@ import type { Size } from '../numeric/size.js';
 import { darknessOf, toLinear } from '../palette/color-spaces.js';
 import { alphaOf, rgbOf } from '../palette/palette.js';
 import { IMAGE, inFloats, partOf, planesOf, type Image } from './image.js';
+import type { Tile } from './tile.js';
 
 /** A shadow's greatest opacity. Light letters get a black shadow, and dark letters a white one. */
 const SHADOW = { black: 0.9, white: 0.6 };
@@ -42,11 +43,12 @@ const stampKernel = kernel({
   },
 });
 
-/** A function that draws the captions on a `part` of the frame, which begins at the row `top`. */
+/** A function that draws the captions on a `part` of the frame, which begins at the row `top` and lies within `tile`. */
 export function captioner(
   processor: Processor,
   captions: readonly Caption[],
   size: Size,
+  tile: Tile,
 ): (part: Image, top: number) => Image {
   const stamps = setCaptions(captions, size)
     .filter(({ caption }) => caption.opacity > 0)
@@ -57,7 +59,7 @@ export function captioner(
       const isDark = darknessOf(color) > 0.5;
       const shadowOpacity = opacity * (isDark ? SHADOW.white : SHADOW.black);
       const paint = { red, green, blue, opacity, shadowLight: Number(isDark), shadowOpacity };
-      return { banner: bannerOf(set, size), paint };
+      return { banner: bannerOf(set, size, tile), paint };
     });
   const { width } = size;
   return (part, top) => {

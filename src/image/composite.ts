@@ -19,10 +19,11 @@ import {
   type FrameBuffer,
   type WholeFrame,
 } from './frame-buffer.js';
-import { glower } from './glow.js';
+import { glower, gridOf, smallCopyOf } from './glow.js';
 import {
   addImage,
   blackImage,
+  CHANNELS,
   copyImage,
   packedImage,
   partOf,
@@ -31,9 +32,28 @@ import {
 } from './image.js';
 import { motionBlur } from './motion-blur.js';
 import { cutRows, type Tile } from './tile.js';
+import type { Sized } from './resize.js';
+
+/** The part of a frame that one job finishes. */
+interface Part {
+  /** The rows to give. */
+  readonly tile: Tile;
+  /** Those rows, and the ones around them that motion blur reads. */
+  readonly held: Tile;
+  /** Glow's small copy of the frame, packed. It is needed unless the whole frame is held. */
+  readonly small?: Float32Array | undefined;
+}
+
+/** A frame, or one `band` of it. */
+type Framed = WholeFrame & { readonly band?: Part };
+
+function partIn({ band, size }: Framed): Part {
+  const all = { top: 0, rows: size.height };
+  return band ?? { tile: all, held: all };
+}
 
 /** Each image is packed, with the planes that the formats need. */
-export interface Composite extends WholeFrame, Effects {
+export interface Composite extends Framed, Effects {
   readonly images: readonly Boxed<Float32Array>[];
 }
 
@@ -56,18 +76,35 @@ const CACHED_ROWS = 32;
 export const cachedTiles = (processor: Processor, { height }: Size, rows = CACHED_ROWS): Tile[] =>
   cutRows(height, processor.atOnce(rows, height));
 
-/** Encodes a frame tile by tile. */
+/** The cached tiles within some rows of a frame. */
+const tilesWithin = (
+  processor: Processor,
+  { width }: Size,
+  { top, rows }: Tile,
+  tileRows?: number,
+): Tile[] =>
+  cachedTiles(processor, { width, height: rows }, tileRows).map((tile) => ({
+    ...tile,
+    top: top + tile.top,
+  }));
+
+/** Encodes a frame, or its band, tile by tile. */
 export async function encodedFrame(
   processor: Processor,
-  frame: WholeFrame,
+  frame: Framed,
   imageOf: (tile: Tile) => Image,
   tileRows?: number,
 ): Promise<FrameBuffer> {
   const { size, formats, into } = frame;
-  const whole = blankFrame(size, colorsIn(formats), into);
-  for (const tile of cachedTiles(processor, size, tileRows)) {
+  const { top, rows } = partIn(frame).tile;
+  const whole = blankFrame({ ...size, height: rows }, colorsIn(formats), into);
+  for (const tile of tilesWithin(processor, size, { top, rows }, tileRows)) {
     await processor.arena.scope(() =>
-      paste(whole, tile.top * size.width, encoded(processor, imageOf(tile), frame, tile.top)),
+      paste(
+        whole,
+        (tile.top - top) * size.width,
+        encoded(processor, imageOf(tile), frame, tile.top),
+      ),
     );
   }
   return whole;
@@ -95,19 +132,27 @@ async function isFlat(processor: Processor, frame: WholeFrame, image: Image): Pr
   return true;
 }
 
-/** Applies the effects to a frame's whole image, and encodes it. The image must have begun black. */
+/** Applies the effects to the image of a frame's held rows, and encodes it. The image must have begun black. */
 export async function encodedWithEffects(
   processor: Processor,
-  frame: WholeFrame & Effects,
+  frame: Framed & Effects,
   sharp: Image,
 ): Promise<FrameBuffer> {
   const { size, flow, glow, captions = [] } = frame;
-  const wasFlat = await isFlat(processor, frame, sharp);
-  const image = flow ? motionBlur(processor, sharp, size, flow) : sharp;
-  const glowing = glow ? glower(processor, { ...image, ...size }, glow) : (part: Image) => part;
-  const captioned = captioner(processor, captions, size);
-  const whole = await encodedFrame(processor, frame, (tile) =>
-    captioned(glowing(within(image, size, tile), tile.top), tile.top),
+  const { tile, held, small } = partIn(frame);
+  const wasFlat = !frame.band && (await isFlat(processor, frame, sharp));
+  const image = flow ? motionBlur(processor, sharp, size, flow, held) : sharp;
+  function smallCopy(): Sized {
+    if (!small) return smallCopyOf(processor, { ...image, ...size });
+    const given = packedImage(small, CHANNELS);
+    return { ...copyImage(blackImage(processor.arena, given.count), given), ...gridOf(size, 0) };
+  }
+  const glowing = glow
+    ? glower(processor, smallCopy(), { size, tile, glow })
+    : (part: Image) => part;
+  const captioned = captioner(processor, captions, size, tile);
+  const whole = await encodedFrame(processor, frame, ({ top, rows }) =>
+    captioned(glowing(within(image, size, { top: top - held.top, rows }), top), top),
   );
   return wasFlat ? { ...whole, isFlat: true } : whole;
 }
@@ -136,8 +181,11 @@ export async function composite(processor: Processor, frame: Composite): Promise
       added(blackImage(arena, tile.rows * size.width, planes), tile),
     );
 
-  const sharp = blackImage(arena, size.width * size.height, planes);
-  for (const tile of cachedTiles(processor, size))
-    await arena.scope(() => added(within(sharp, size, tile), tile));
+  const { held } = partIn(frame);
+  const sharp = blackImage(arena, size.width * held.rows, planes);
+  for (const tile of tilesWithin(processor, size, held))
+    await arena.scope(() =>
+      added(within(sharp, size, { ...tile, top: tile.top - held.top }), tile),
+    );
   return encodedWithEffects(processor, frame, sharp);
 }

@@ -8,6 +8,7 @@ import { bytesOf } from '../runtime/runtime.js';
 import { CHANNELS, WITH_ALPHA } from './image.js';
 import type { Flow } from './motion-blur.js';
 import { PACKED_FORMATS, PIXEL_FORMATS, type Pixels } from './pixel-formats.js';
+import { rowInBand, rowsIn, type Band } from './tile.js';
 
 /** Some rows of a frame, or all of them, in the formats that were asked for. */
 export interface FrameBuffer extends Partial<Pixels> {
@@ -36,12 +37,19 @@ export const FORMAT_NAMES = Object.keys(BUFFER_FORMATS) as Format[];
 export const valuesPerPixel = (format: Format): number =>
   [...BUFFER_FORMATS[format].planes].reduce((a, b) => a + b, 0);
 
+export const bytesPerPixelOf = (format: Format): number =>
+  valuesPerPixel(format) * BUFFER_FORMATS[format].array.BYTES_PER_ELEMENT;
+
 export const colorsIn = (formats: Formats): Exclude<Format, 'numbers'>[] =>
   formats.filter((format) => format !== 'numbers');
 
 /** The planes that an image must have to give these formats. */
 export const planesFor = (formats: Formats): number =>
   formats.some((format) => valuesPerPixel(format) === WITH_ALPHA) ? WITH_ALPHA : CHANNELS;
+
+/** The format in which the compositor takes the pictures for these formats. */
+export const lightFor = (formats: Formats): 'light' | 'lightAndAlpha' =>
+  planesFor(formats) === WITH_ALPHA ? 'lightAndAlpha' : 'light';
 
 /** Whether a format is one that only another job reads. */
 export const isLight = (format: Format): boolean => BUFFER_FORMATS[format].array === Float32Array;
@@ -122,6 +130,48 @@ export function paste(
   }
 }
 
+/** A copy of the rows of a `band`, from a buffer of `height` rows. It takes no `yuv420`. */
+export function bandOfBuffer(
+  whole: FrameBuffer,
+  height: number,
+  band: Band,
+  formats: Formats,
+): FrameBuffer {
+  const arrays = formats.map((format) => {
+    const from = whole[format]!;
+    const { array, planes } = BUFFER_FORMATS[format];
+    const length = (from.length / height) * rowsIn(band);
+    const to = isLight(format) ? sharedFloats(length) : new array(length);
+    const row = from.length / height / planes.length;
+    for (const plane of planes.keys())
+      for (const { top, rows } of band) {
+        const start = (plane * height + top) * row;
+        to.set(
+          from.subarray(start, start + rows * row),
+          (plane * rowsIn(band) + rowInBand(band, top)) * row,
+        );
+      }
+    return [format, to];
+  });
+  return Object.fromEntries(arrays) as FrameBuffer;
+}
+
+export const formatsIn = (buffer: FrameBuffer): Formats =>
+  FORMAT_NAMES.filter((format) => buffer[format]);
+
+/** The color that all of a buffer's `pixels` have, as text, or else their number. Undefined if they differ. */
+export function flatColorOf(buffer: FrameBuffer, pixels: number): string | undefined {
+  const formats = formatsIn(buffer);
+  const format = colorsIn(formats).at(-1) ?? 'numbers';
+  const data = buffer[format]!;
+  const length = data.length / BUFFER_FORMATS[format].planes.length;
+  const planes = BUFFER_FORMATS[format].planes.map((_, n) =>
+    data.subarray(n * length, (n + 1) * length),
+  );
+  if (!planes.every((plane) => repeats(plane, pixels))) return undefined;
+  return planes.map((plane) => plane.subarray(0, length / pixels).join()).join();
+}
+
 /** Whether all pixels are equal, which holds if the data equals itself shifted by one pixel. */
 export function repeats(data: ArrayBufferView, pixels: number): boolean {
   const bytes = bytesOf(data);
@@ -153,7 +203,7 @@ export interface Boxed<T> extends Weighted<T> {
   readonly box: Box;
 }
 
-/** The steps that need a whole frame at once. */
+/** The steps that follow the sum of a frame's pictures. */
 export interface Effects {
   readonly flow?: Flow | undefined;
   readonly glow?: number | undefined;

@@ -12,18 +12,20 @@ import {
   CHANNELS,
   IMAGE,
   inFloats,
+  partOf,
   planesOf,
   staleImage,
   type Image,
 } from './image.js';
-import { resized, rowsAtHeight, withWidth, type Sized } from './resize.js';
+import { resized, rowsAtHeight, rowsBehind, withWidth, type Sized } from './resize.js';
+import type { Tile } from './tile.js';
 
 /** Cells along the frame's shorter side in the finest grid, and the most along its longer one. */
 const CELLS = { shorter: 128, longer: 2048 };
 /** Each grid's share of the halo, from the finest on. Each grid has half as many cells a side as the last. */
 const SHARES = [0.2, 0.3, 0.3, 0.25, 0.2];
 
-function gridOf({ width, height }: Size, level: number): Size {
+export function gridOf({ width, height }: Size, level: number): Size {
   const cell = Math.max(
     Math.min(width, height) / CELLS.shorter,
     Math.max(width, height) / CELLS.longer,
@@ -81,20 +83,37 @@ function haloOf(processor: Processor, image: Sized, size: Size, glow: number, le
   return { ...halo, width, height };
 }
 
-/** A function that gives a `part` of the frame, which begins at the row `top`, with its glow. */
+export const SHRINKING = 'tent';
+
+/** The copy of a whole frame from which its halo is made. shrink.ts makes the same from bands. */
+export const smallCopyOf = (processor: Processor, frame: Sized): Sized =>
+  resized(processor, frame, gridOf(frame, 0), SHRINKING);
+
+/**
+ * A function that gives a `part` of the frame, which begins at the row `top` and lies within `tile`, with its
+ * glow. It overwrites the frame's `small` copy.
+ */
 export function glower(
   processor: Processor,
-  frame: Sized,
-  glow: number,
+  small: Sized,
+  { size, tile, glow }: { readonly size: Size; readonly tile: Tile; readonly glow: number },
 ): (part: Image, top: number) => Image {
-  const small = resized(processor, frame, gridOf(frame, 0), 'tent');
   processor.run(highlightKernel, small);
-  const wide = withWidth(processor, haloOf(processor, small, frame, glow), frame.width, 'spline');
-  const fill = rowsAtHeight(processor, wide, frame.height, 'spline');
-  const screen = processor.load(screenKernel, frame.planes);
+  const whole = haloOf(processor, small, size, glow);
+  const { top: first, rows } = rowsBehind(tile, whole.height, size.height, 'spline');
+  const needed = {
+    ...partOf(whole, first * whole.width, rows * whole.width),
+    width: whole.width,
+    height: rows,
+  };
+  const wide = withWidth(processor, needed, size.width, 'spline');
+  const fill = rowsAtHeight(processor, wide, size.height, 'spline', {
+    top: first,
+    of: whole.height,
+  });
   return (part, top) => {
     const halo = fill(staleImage(processor.arena, part.count, part.planes), top);
-    screen({ ...part, halo: halo.light, haloPitch: halo.pitch });
+    processor.load(screenKernel, part.planes)({ ...part, halo: halo.light, haloPitch: halo.pitch });
     return halo;
   };
 }

@@ -67,9 +67,20 @@ export function copyImage(to: Image, from: Image): Image {
   return to;
 }
 
+/** A copy of an image outside the arena. */
+export const packedCopy = (image: Image): Float32Array =>
+  copyImage(packedImage(new Float32Array(image.planes * image.count), image.planes), image).light;
+
 const addKernel = kernel({
   name: 'addImage',
-  signature: { ...IMAGE, rows: 'int', stride: 'int', other: 'f32', otherPitch: 'int', weight: 'real' },
+  signature: {
+    ...IMAGE,
+    rows: 'int',
+    stride: 'int',
+    other: 'f32',
+    otherPitch: 'int',
+    weight: 'real',
+  },
   precision: inFloats,
   build(k, inputs, planes: number) {
     const others = planesOf({ light: inputs.other, pitch: inputs.otherPitch }, planes);

@@ -13,6 +13,7 @@ import { pixelsTo, screenPointOf } from '../picture/camera.js';
 import { pixelSize } from '../picture/depth.js';
 import type { Shutter, View } from '../picture/picture.js';
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from './image.js';
+import type { Tile } from './tile.js';
 
 /** The screen point w = u + iv moves at growth · w + drift, in pixels per shutter interval. */
 export interface Flow {
@@ -77,17 +78,29 @@ function drawnIn(from: Vec, to: Vec): Vec {
   return from.add(shift.mul(shift.abs().min(1)));
 }
 
-/** Averages each pixel with the points that two moves take it to, where those are in the frame. */
+/**
+ * Averages each pixel with the points that two moves take it to, where those are in the frame. The image
+ * holds the frame's rows from `first` on.
+ */
 const passKernel = kernel({
   name: 'motionBlur',
-  signature: { ...IMAGE, columns: 'int', rows: 'int', moves: 'f32', to: 'f32' },
+  signature: {
+    ...IMAGE,
+    columns: 'int',
+    rows: 'int',
+    first: 'real',
+    height: 'real',
+    moves: 'f32',
+    to: 'f32',
+  },
   precision: inFloats,
   build(k, inputs, planes: number) {
     const { columns, rows, moves, pitch } = inputs;
     const [from, to] = [planesOf(inputs, planes), planesOf({ light: inputs.to, pitch }, planes)];
-    const [lastX, lastY] = [columns.spread().sub(1), rows.spread().sub(1)];
+    const [lastX, lastY] = [columns.spread().sub(1), inputs.height.sub(1)];
+    const lastRow = rows.spread().sub(1);
     k.across(rows, (row) => {
-      const y = row.spread();
+      const y = row.spread().add(inputs.first);
       k.groups(columns, ({ at, index: x, exists }) => {
         const here = row.mul(columns).add(at);
         let sums = from.map((plane) => plane.load(here));
@@ -100,8 +113,9 @@ const passKernel = kernel({
           const weight = k.vec(1).sub(freeX.sub(tapX).abs()).sub(freeY.sub(tapY).abs()).max(0);
           const [left, top] = [tapX.floor(), tapY.floor()];
           const [across, down] = [tapX.sub(left), tapY.sub(top)];
+          const above = top.sub(inputs.first).clamp(0, lastRow);
           sums = sums.map((sum, channel) => {
-            const [upper, lower] = [top, top.add(1).min(lastY)].map((index) => {
+            const [upper, lower] = [above, above.add(1).min(lastRow)].map((index) => {
               const [a, b] = from[channel]!.gatherQuad(left, 0, { index, length: columns });
               return a.add(b.sub(a).mul(across));
             });
@@ -116,18 +130,46 @@ const passKernel = kernel({
   },
 });
 
-/** Overwrites `image`. Its memory must have started out black, since the blur reads past the last pixel. */
-export function motionBlur(processor: Processor, image: Image, size: Size, flow: Flow): Image {
-  const { arena } = processor;
-  let [from, to] = [image, blackImage(arena, image.count, image.planes)];
-  // The transforms compose, so n passes of three taps make 3^n evenly spaced ones.
+/** The two moves of each pass. The transforms compose, so n passes of three taps make 3^n evenly spaced ones. */
+function passesOf(flow: Flow, size: Size): number[][][] {
   const taps = lengthOf(flow, size) / TAP_SPACING;
-  for (let pass = 1; pass === 1 || (pass <= MOST_PASSES && pow(3, pass - 1) < taps); pass++) {
-    const moves = arena.floatsOf(
-      [1, -1].flatMap((sign) => moveIn(sign / pow(3, pass), flow, size)),
+  const passes = [];
+  for (let pass = 1; pass === 1 || (pass <= MOST_PASSES && pow(3, pass - 1) < taps); pass++)
+    passes.push([1, -1].map((sign) => moveIn(sign / pow(3, pass), flow, size)));
+  return passes;
+}
+
+/** How many rows above and below a pixel its blur can read. */
+export function rowsBlurredIn(flow: Flow, size: Size): number {
+  // A move is affine, so it is longest at a corner.
+  const longest = ([a = 0, b = 0, , d = 0]: number[]): number[] =>
+    [0, size.width - 1].flatMap((x) =>
+      [0, size.height - 1].map((y) => Math.abs(a * y - b * x + d - y)),
     );
-    const frame = { columns: size.width, rows: size.height };
-    processor.load(passKernel, image.planes)({ ...from, ...frame, moves, to: to.light });
+  // Interpolation reads one more row, and rounding may add another.
+  return passesOf(flow, size).reduce(
+    (sum, moves) => sum + Math.ceil(Math.max(...moves.flatMap(longest))) + 2,
+    0,
+  );
+}
+
+/**
+ * Overwrites `image`, which holds the `held` rows of a frame. Its memory must have started out black, since
+ * the blur reads past the last pixel. Rows within `rowsBlurredIn` of a row that is not held come out wrong.
+ */
+export function motionBlur(
+  processor: Processor,
+  image: Image,
+  size: Size,
+  flow: Flow,
+  held: Tile,
+): Image {
+  const { arena } = processor;
+  const place = { columns: size.width, rows: held.rows, first: held.top, height: size.height };
+  let [from, to] = [image, blackImage(arena, image.count, image.planes)];
+  for (const pass of passesOf(flow, size)) {
+    const moves = arena.floatsOf(pass.flat());
+    processor.load(passKernel, image.planes)({ ...from, ...place, moves, to: to.light });
     [from, to] = [to, from];
   }
   return from;

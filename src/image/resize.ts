@@ -5,6 +5,7 @@ import { kernel } from '../kernel/language/builder.js';
 import { pow } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
 import { blackImage, IMAGE, inFloats, planesOf, type Image } from './image.js';
+import type { Tile } from './tile.js';
 
 /** Each filter's radius and its weight at a distance, both in pixels of the coarser image. */
 const FILTERS = {
@@ -51,7 +52,7 @@ function tapsBetween(from: number, length: number, filter: Filter): Taps {
 
 const known = recent<Taps>(64);
 
-const tapsOf = (from: number, to: number, filter: Filter): Taps =>
+export const tapsOf = (from: number, to: number, filter: Filter): Taps =>
   known([from, to, filter].join(), () => tapsBetween(from, to, filter));
 
 const SIGNATURE = {
@@ -148,20 +149,35 @@ export function withWidth(
   return { ...result, width, height: image.height };
 }
 
-/** Returns a function that fills an image with the rows, from `top` on, of `image` resized to `height`. */
+/** The rows of an image `from` rows tall that make a tile of it at another `height`. */
+export function rowsBehind(
+  { top, rows }: Tile,
+  from: number,
+  height: number,
+  filter: Filter,
+): Tile {
+  const { firsts, taps } = tapsOf(from, height, filter);
+  return { top: firsts[top]!, rows: firsts[top + rows - 1]! + taps - firsts[top]! };
+}
+
+/**
+ * Returns a function that fills an image with the rows, from `top` on, of `image` resized to `height`. If
+ * `image` is only some rows of the source, `part` gives the first of those, and the source's height.
+ */
 export function rowsAtHeight(
   processor: Processor,
   image: Sized,
   height: number,
   filter: Filter,
+  part = { top: 0, of: image.height },
 ): (into: Image, top: number) => Image {
   const { width } = image;
-  const { firsts, weights, ...taps } = tapsOf(image.height, height, filter);
+  const { firsts, weights, ...taps } = tapsOf(part.of, height, filter);
   const run = processor.load(downKernel, undefined, {
     ...taps,
     columns: width,
     source: image.light,
-    firsts: processor.arena.floatsOf(firsts),
+    firsts: processor.arena.floatsOf(firsts.map((first) => first - part.top)),
     sourcePitch: image.pitch,
     weights: processor.arena.floatsOf(weights),
   });

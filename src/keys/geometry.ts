@@ -1,11 +1,18 @@
 /** The values of sizes, zooms and windows. */
 import { Mistake } from '../messages/mistakes.js';
-import { quoted } from '../messages/wording.js';
+import { grouped, quoted } from '../messages/wording.js';
 import { isSameNumber, log10Of } from '../numeric/decimal-text.js';
-import type { Size } from '../numeric/size.js';
+import { shorterSide, sizeText, type Size } from '../numeric/size.js';
 import { LIMITS } from './limits.js';
 import { itemsOf, parsed, partOf, type Node } from './node.js';
-import { NAMED_SIZES, parseCoordinate, parseDecimal, parseSize, parseWhole } from './numbers.js';
+import {
+  NAMED_SIZES,
+  parseInches,
+  parseCoordinate,
+  parseDecimal,
+  parseSize,
+  parseWhole,
+} from './numbers.js';
 import {
   inNotation,
   tupleOf,
@@ -38,6 +45,33 @@ export const size: ValueType<Size> = {
         )
       : parsed(node, parseSize),
 };
+
+/** A size in pixels, or on paper. */
+export type FrameSize = Size | { readonly inches: Size };
+
+export const frameSize: ValueType<FrameSize> = {
+  schema: {
+    ...size.schema,
+    examples: ['1280x720', ...Object.keys(NAMED_SIZES), '90x60cm', '36x24in'],
+    accepts: { notation: 'frameSize' },
+  },
+  read(node, context) {
+    const inches = typeof node.value === 'string' && parseInches(node.value);
+    return inches ? { inches } : size.read(node, context);
+  },
+};
+
+/** The pixels of a size on paper. */
+export function pixelsOnPaper(inches: Size, dpi: number): Size {
+  const pixels = { width: Math.round(inches.width * dpi), height: Math.round(inches.height * dpi) };
+  const made = `at ${dpi} dpi this is ${sizeText(pixels)} pixels`;
+  if (shorterSide(pixels) < 1)
+    throw new Mistake(`${made}. Use a larger size, or raise output.dpi.`);
+  if (Math.max(pixels.width, pixels.height) <= LIMITS.side) return pixels;
+  throw new Mistake(
+    `${made}, and a frame has at most ${grouped(LIMITS.side)} pixels a side. Use a smaller size, or lower output.dpi.`,
+  );
+}
 
 /** log10 of the least zoom. */
 export const LEAST_DECADES = -100;

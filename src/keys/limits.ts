@@ -19,9 +19,10 @@ export const LIMITS = {
   captionLength: 1000,
   keyframes: 10_000,
   paletteColors: MOST_COLORS,
-  side: 32_768,
-  pixels: 2 ** 29,
-  /** Glow and captions hold a whole frame of linear light in one thread, and motion blur holds two. */
+  side: 65_535,
+  /** The most pixels in a frame that is held whole, and not streamed in bands. */
+  wholePixels: 2 ** 29,
+  /** The most pixels that one job adds effects to. It holds their linear light, and twice for motion blur. */
   blurredPixels: 2 ** 26,
   fps: 1000,
   frames: 10_000_000,

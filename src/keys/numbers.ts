@@ -174,11 +174,25 @@ export function parseSize(text: string): Size {
   const match = /^(\d+)x(\d+)$/.exec(sides.map(ungrouped).join('x'));
   const [width, height] = [Number(match?.[1]), Number(match?.[2])];
   if (!(width >= 1 && height >= 1)) throw notA('a size', text, '1280x720, 1080p or 4k');
-  if (Math.max(width, height) > LIMITS.side || width * height > LIMITS.pixels) {
-    const limit = `${grouped(LIMITS.side)} pixels a side and ${grouped(LIMITS.pixels)} in all`;
-    throw new Mistake(`a frame has at most ${limit}. Use a smaller size.`);
-  }
-  return { width, height };
+  if (Math.max(width, height) <= LIMITS.side) return { width, height };
+  throw new Mistake(
+    `a frame has at most ${grouped(LIMITS.side)} pixels a side. Use a smaller size.`,
+  );
+}
+
+/** How many of each unit make an inch. */
+export const PAPER_UNITS: Readonly<Record<string, number>> = { in: 1, cm: 2.54, mm: 25.4 };
+
+/** The sides in inches, if the text is a size on paper, such as `90x60cm` or `8.5in x 11in`. */
+export function parseInches(text: string): Size | undefined {
+  const side = `(\\d+(?:\\.\\d+)?)(${Object.keys(PAPER_UNITS).join('|')})`;
+  const match = new RegExp(`^${side}?[x×*]${side}$`).exec(compact(text));
+  if (!match) return undefined;
+  const [, width, widthUnit, height, unit = ''] = match;
+  return {
+    width: Number(width) / PAPER_UNITS[widthUnit ?? unit]!,
+    height: Number(height) / PAPER_UNITS[unit]!,
+  };
 }
 
 /** A rate with more decimals than this is a fraction that was written out, as `render info` does. */

@@ -18,6 +18,7 @@ export type Notation =
   | 'complex'
   | 'time'
   | 'size'
+  | 'frameSize'
   | 'rate'
   | 'token'
   | 'color';

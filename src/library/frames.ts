@@ -8,6 +8,7 @@ import { withoutRepeats } from '../messages/wording.js';
 import { PNG_FILE } from '../output/image-formats.js';
 import { pictureBytes, pixelsFor } from '../output/pictures.js';
 import { openRunner } from '../pipeline/open-runner.js';
+import { checkMemory } from '../pipeline/prints.js';
 import { outputPlan } from '../pipeline/render-scene.js';
 import { unlessStopped } from '../pipeline/unless-stopped.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
@@ -91,6 +92,7 @@ export async function* framesOn<Format extends FrameFormat = 'rgb8'>(
     ? pixelsFor(PNG_FILE, { settings: inside.output, hasAlpha: sceneHasAlpha(inside) })
     : asked;
   const selection = selected(inside, options);
+  if (selection.count > 0) checkMemory(selection, true);
   const work = supervised(options, host);
   if (selection.count === 0) {
     work.end();

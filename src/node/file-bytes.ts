@@ -63,6 +63,13 @@ export class FileBytes {
   }
 }
 
+/** Inserts `bytes` at the offset `at`, in place of `drop` bytes of the file. */
+export interface Splice {
+  readonly at: number;
+  readonly drop?: number;
+  readonly bytes: readonly Uint8Array[];
+}
+
 const PNG_SIGNATURE_BYTES = 8;
 
 /** Where each chunk's type starts, and where the data after it ends. A length and a checksum enclose them. */

@@ -1,47 +1,98 @@
 /** The kinds of picture that sharp encodes. */
 import type { Sharp } from 'sharp';
-import type { FileBytes } from '../node/file-bytes.js';
+import type { FileBytes, Splice } from '../node/file-bytes.js';
 import {
   JPEG,
+  jpegProfileSplices,
   PNG,
+  PNG_SRGB,
   pngDensitySplices,
+  recordSplices,
+  tiffSplices,
   WEBP,
-  type PictureCarrier,
-  type Splice,
+  type Labels,
 } from './metadata/in-pictures.js';
 
 export interface ImageFormat {
   readonly largestSide: number;
   readonly deepest: 8 | 16;
   readonly holdsAlpha: boolean;
-  readonly carrier: PictureCarrier;
-  /** Removes the print density that the encoder writes even when none is asked for. */
-  readonly dropDensity?: (file: FileBytes) => Splice[];
-  encode(image: Sharp): Sharp;
+  /** Whether it says that it is sRGB by carrying that color profile. */
+  readonly takesProfile?: boolean;
+  /** `rawBytes` is the size of the picture's pixels. */
+  encode(
+    image: Sharp,
+    picture: { readonly dpi: number | undefined; readonly rawBytes: number },
+  ): Sharp;
+  /** The edits that finish what the encoder has written, in order of position. */
+  label(file: FileBytes, labels: Labels): Splice[];
 }
+
+const atDensity = (image: Sharp, dpi: number | undefined): Sharp =>
+  dpi === undefined ? image : image.withDensity(dpi);
 
 export const PNG_FILE: ImageFormat = {
   largestSide: Infinity,
   deepest: 16,
   holdsAlpha: true,
-  carrier: PNG,
-  dropDensity: pngDensitySplices,
-  encode: (image) => image.png(),
+  encode: (image, { dpi }) => atDensity(image, dpi).png(),
+  label: (file, { record, hasDensity }) => [
+    ...recordSplices(PNG, file, record),
+    PNG_SRGB,
+    ...(hasDensity ? [] : pngDensitySplices(file)),
+  ],
 };
 
 export const JPEG_FILE: ImageFormat = {
   largestSide: 65500,
   deepest: 8,
   holdsAlpha: false,
-  carrier: JPEG,
+  takesProfile: true,
   // Optimized coding would hold the whole picture in memory a second time.
-  encode: (image) => image.jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimizeCoding: false }),
+  encode: (image, { dpi }) =>
+    atDensity(image, dpi).jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimizeCoding: false }),
+  label: (file, { record, profile }) => [
+    ...jpegProfileSplices(file, profile!),
+    ...recordSplices(JPEG, file, record),
+  ],
 };
 
 export const WEBP_FILE: ImageFormat = {
   largestSide: 16383,
   deepest: 8,
   holdsAlpha: true,
-  carrier: WEBP,
-  encode: (image) => image.webp({ quality: 95, smartSubsample: true }),
+  encode: (image, { dpi }) => atDensity(image, dpi).webp({ quality: 95, smartSubsample: true }),
+  label: (file, { record }) => recordSplices(WEBP, file, record),
 };
+
+/** A plain TIFF ends at 4 GiB. This leaves room for pixels that do not compress, and for the tags. */
+const MOST_TIFF_BYTES = 4e9;
+const MILLIMETERS_AN_INCH = 25.4;
+
+export const TIFF_FILE: ImageFormat = {
+  largestSide: Infinity,
+  deepest: 16,
+  holdsAlpha: true,
+  takesProfile: true,
+  encode(image, { dpi = 1, rawBytes }) {
+    const density = dpi / MILLIMETERS_AN_INCH;
+    const bigtiff = rawBytes > MOST_TIFF_BYTES;
+    return image.tiff({
+      tile: true,
+      compression: 'deflate',
+      bigtiff,
+      xres: density,
+      yres: density,
+    });
+  },
+  label: tiffSplices,
+};
+
+let profile: Promise<Buffer> | undefined;
+
+/** libvips's own sRGB profile. sharp would attach it only by converting the pixels, which rounds them again. */
+export const srgbProfile = (): Promise<Buffer> =>
+  (profile ??= import('sharp').then(async ({ default: sharp }) => {
+    const pixel = sharp(Buffer.alloc(3), { raw: { width: 1, height: 1, channels: 3 } });
+    return (await sharp(await pixel.withIccProfile('srgb').png().toBuffer()).metadata()).icc!;
+  }));

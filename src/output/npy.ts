@@ -12,19 +12,18 @@ const ALIGNMENT = 64;
 /** A .npy header may have no extra keys, so our files are marked by a second space after the comma. */
 const SIGNATURE = "{'descr': '<f8',  ";
 
-/** NumPy's format 1.0: a magic string, the header's length, a padded header, then the numbers. */
-export async function writeNpy(
-  path: string,
-  data: Float64Array,
-  { width, height }: Size,
-): Promise<void> {
-  const planes = data.length / (width * height);
+/** NumPy's format 1.0: a magic string, the header's length and a padded header. The numbers follow. */
+export function npyHeader({ width, height }: Size, planes: number): Buffer {
   const axes = [height, width, ...(planes > 1 ? [planes] : [])].join(', ');
   const fields = `${SIGNATURE}'fortran_order': False, 'shape': (${axes}), }`;
   const length = Math.ceil((PREFIX_BYTES + fields.length + 1) / ALIGNMENT) * ALIGNMENT;
   const header = Buffer.from(`${MAGIC}\0\0${fields}`.padEnd(length - 1) + '\n', 'latin1');
   header.writeUInt16LE(length - PREFIX_BYTES, MAGIC.length);
-  await writeFile(path, [header, bytesOf(data)]);
+  return header;
+}
+
+export async function writeNpy(path: string, data: Float64Array, size: Size): Promise<void> {
+  await writeFile(path, [npyHeader(size, data.length / (size.width * size.height)), bytesOf(data)]);
 }
 
 /** Undefined for a file that cannot be read, or is in another format. */

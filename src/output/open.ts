@@ -4,7 +4,7 @@ import { UsageError } from '../messages/mistakes.js';
 import { flags } from '../node/ffmpeg.js';
 import { cannotWrite, fileFault } from '../node/file-fault.js';
 import type { Container } from './encoding.js';
-import { JPEG_FILE, PNG_FILE, WEBP_FILE, type ImageFormat } from './image-formats.js';
+import { JPEG_FILE, PNG_FILE, TIFF_FILE, WEBP_FILE, type ImageFormat } from './image-formats.js';
 import { stateTransfer } from './metadata/in-videos.js';
 import { openImages, openNumbers } from './pictures.js';
 import type { OutputPlan, Sink } from './sink.js';
@@ -51,6 +51,8 @@ const FORMATS: Readonly<Record<string, Opener>> = {
   '.png': images(PNG_FILE),
   '.jpg': images(JPEG_FILE),
   '.jpeg': images(JPEG_FILE),
+  '.tif': images(TIFF_FILE),
+  '.tiff': images(TIFF_FILE),
   '.webp': images(WEBP_FILE),
   '.npy': openNumbers,
 };

@@ -1,26 +1,39 @@
 /** The outputs that give each frame a file: pictures and numbers. */
+import { rename, rm, truncate } from 'node:fs/promises';
 import type { Sharp } from 'sharp';
-import { valuesPerPixel, type Format, type FrameBuffer } from '../image/frame-buffer.js';
-import { packedFormat, type PackedFormat } from '../image/pixel-formats.js';
+import {
+  bytesPerPixelOf,
+  valuesPerPixel,
+  type Format,
+  type FrameBuffer,
+} from '../image/frame-buffer.js';
+import { packedFormat, PIXEL_FORMATS, type PackedFormat } from '../image/pixel-formats.js';
 import { UsageError } from '../messages/mistakes.js';
-import type { FileBytes } from '../node/file-bytes.js';
+import type { FileBytes, Splice } from '../node/file-bytes.js';
 import { cannotWrite } from '../node/file-fault.js';
-import type { ImageFormat } from './image-formats.js';
-import { copySpliced, recordSplices, spliced, type Splice } from './metadata/in-pictures.js';
-import { writeNpy } from './npy.js';
+import { srgbProfile, type ImageFormat } from './image-formats.js';
+import { copySpliced, spliced } from './metadata/in-pictures.js';
+import { npyHeader, writeNpy } from './npy.js';
 import { framePath, isSequence } from './paths.js';
+import { ScratchFile } from './scratch-file.js';
 import { checkSides, formOf, keepsAlpha, type OutputPlan, type Sink } from './sink.js';
 import { WriteError, type Staging } from './staging.js';
+import { plainHeader } from './tiff.js';
+
+/** How a frame's file is made: from the whole frame, or from a file that holds a header and then its rows. */
+interface Writer {
+  readonly needs: Format;
+  /** How many times the bytes of a frame's rows the disk must hold at once. */
+  readonly copies: number;
+  header(channels: number): Buffer;
+  /** `from` is a frame, or else the path of that file, which this removes. */
+  save(file: string, from: FrameBuffer | string, frameNumber: number): Promise<unknown>;
+}
 
 /** A sink that gives each frame a file. */
-function fileSink(
-  path: string,
-  plan: OutputPlan,
-  staging: Staging,
-  needs: Format,
-  save: (file: string, frame: FrameBuffer, frameNumber: number) => Promise<unknown>,
-): Sink {
-  const { frames } = plan;
+function fileSink(path: string, plan: OutputPlan, staging: Staging, writer: Writer): Sink {
+  const { frames, size } = plan;
+  const { needs } = writer;
   if (frames > 1 && !isSequence(path)) {
     throw new UsageError(
       `${path} holds one frame, and this render has ${frames}. Choose one frame, ` +
@@ -29,19 +42,47 @@ function fileSink(
   }
   const written: string[] = [];
   const sequence = plan.isWhole && isSequence(path) ? path : undefined;
+  async function write(from: FrameBuffer | string, frameNumber: number): Promise<void> {
+    const file = framePath(path, frameNumber);
+    await writer.save(staging.pathFor(file), from, frameNumber).catch((cause: unknown) => {
+      throw new WriteError(cannotWrite(file, cause), { cause });
+    });
+    written.push(file);
+  }
+  let gathering: { file: ScratchFile; rows: number; saved?: Promise<void> } | undefined;
   return {
     needs,
     // Nothing runs between writes, so nothing can break there.
     failure: new Promise<never>(() => undefined),
-    async write(frame, frameNumber) {
-      const file = framePath(path, frameNumber);
-      await save(staging.pathFor(file), frame, frameNumber).catch((cause: unknown) => {
-        throw new WriteError(cannotWrite(file, cause), { cause });
-      });
-      written.push(file);
+    write,
+    rows: {
+      diskBytes: writer.copies * size.width * size.height * bytesPerPixelOf(needs),
+      async write({ [needs]: data }, tile, frameNumber, onWhole) {
+        if (!data) return;
+        const explain = (cause: unknown): string =>
+          cannotWrite(framePath(path, frameNumber), cause);
+        const begun = (gathering ??= {
+          file: new ScratchFile(staging.pathFor(`rows-${frameNumber}`), explain),
+          rows: 0,
+        });
+        const header = writer.header(data.length / (tile.rows * size.width));
+        await begun.file.write(header.length + (tile.top * data.byteLength) / tile.rows, data);
+        if ((begun.rows += tile.rows) < size.height) return;
+        await begun.file.write(0, header);
+        await begun.file.close();
+        onWhole();
+        await (begun.saved = write(begun.file.path, frameNumber));
+        gathering = undefined;
+      },
     },
     finish: () => staging.publish(written, { ...plan, sequence }),
-    abort: () => staging.discard(),
+    async abort() {
+      const { file, saved } = gathering ?? {};
+      await file?.close();
+      // sharp cannot be told to stop, but it fails at once when its input ends.
+      if (saved) await Promise.allSettled([truncate(file!.path), saved]);
+      await staging.discard();
+    },
   };
 }
 
@@ -55,25 +96,35 @@ export const pixelsFor = (format: ImageFormat, plan: Omit<PicturePlan, 'size'>):
     format.holdsAlpha && !!plan.hasAlpha,
   );
 
-/** sharp reads the frame where it lies, and streams rows to the file. */
-async function encoder(format: ImageFormat, plan: PicturePlan, frame: FrameBuffer): Promise<Sharp> {
+/** sharp reads a frame where it lies, or streams it from a file, and streams rows to its output. */
+async function encoder(
+  format: ImageFormat,
+  plan: PicturePlan,
+  from: FrameBuffer | string,
+): Promise<Sharp> {
   const { default: sharp } = await import('sharp');
+  const { size, settings } = plan;
   const needs = pixelsFor(format, plan);
-  const pixels = formOf(frame, needs);
-  const raw = { ...plan.size, channels: valuesPerPixel(needs) as 3 | 4 };
-  const image = sharp(pixels, { raw, limitInputPixels: false });
-  if (pixels instanceof Uint16Array) image.toColourspace('rgb16');
-  const { dpi } = plan.settings;
-  return format.encode(dpi === undefined ? image : image.withDensity(dpi));
+  const raw = { ...size, channels: valuesPerPixel(needs) as 3 | 4 };
+  const image =
+    typeof from === 'string'
+      ? sharp(from, { limitInputPixels: false, unlimited: true })
+      : sharp(formOf(from, needs), { raw, limitInputPixels: false });
+  if (PIXEL_FORMATS[needs].array === Uint16Array) image.toColourspace('rgb16');
+  return format.encode(image, {
+    dpi: settings.dpi,
+    rawBytes: size.width * size.height * bytesPerPixelOf(needs),
+  });
 }
 
-/** The edits that finish what the encoder has written. */
-const labels =
-  (format: ImageFormat, { settings }: PicturePlan, record: string | undefined) =>
-  (file: FileBytes): Splice[] => [
-    ...recordSplices(format.carrier, file, record),
-    ...((settings.dpi === undefined && format.dropDensity?.(file)) || []),
-  ];
+async function labeler(
+  format: ImageFormat,
+  { settings }: PicturePlan,
+  record: string | undefined,
+): Promise<(file: FileBytes) => Splice[]> {
+  const profile = format.takesProfile ? await srgbProfile() : undefined;
+  return (file) => format.label(file, { record, profile, hasDensity: settings.dpi !== undefined });
+}
 
 /** A picture's file, in memory. */
 export async function pictureBytes(
@@ -83,7 +134,7 @@ export async function pictureBytes(
   record: string | undefined,
 ): Promise<Buffer> {
   const image = await encoder(format, plan, frame);
-  return spliced(await image.toBuffer(), labels(format, plan, record));
+  return spliced(await image.toBuffer(), await labeler(format, plan, record));
 }
 
 export async function openImages(
@@ -98,27 +149,32 @@ export async function openImages(
   keepsAlpha(path, plan, format.holdsAlpha, 'write .png or .webp');
   // A missing encoder must fail before the render does any work.
   await import('sharp');
+  // The profile is fetched while the picture is rendered.
+  if (format.takesProfile) srgbProfile().catch(() => undefined);
+  const needs = pixelsFor(format, plan);
   const encoded = staging.pathFor('encoded');
-  return fileSink(
-    path,
-    plan,
-    staging,
-    pixelsFor(format, plan),
-    async (file, frame, frameNumber) => {
-      await (await encoder(format, plan, frame)).toFile(encoded);
-      await copySpliced(encoded, file, labels(format, plan, plan.record?.(frameNumber)));
+  return fileSink(path, plan, staging, {
+    needs,
+    copies: 2,
+    header: (channels) =>
+      plainHeader(plan.size, channels, 8 * PIXEL_FORMATS[needs].array.BYTES_PER_ELEMENT),
+    async save(file, from, frameNumber) {
+      await (await encoder(format, plan, from)).toFile(encoded);
+      if (typeof from === 'string') await rm(from);
+      await copySpliced(encoded, file, await labeler(format, plan, plan.record?.(frameNumber)));
     },
-  );
+  });
 }
 
 export function openNumbers(path: string, plan: OutputPlan, staging: Staging): Sink {
+  const { size } = plan;
   // A .npy file cannot record that it is a draft, so only its size is compared with an earlier file's.
-  const extent = { draft: false, pixels: plan.size.width * plan.size.height, frames: 1 };
-  return fileSink(
-    path,
-    { ...plan, extent: plan.extent && extent },
-    staging,
-    'numbers',
-    (file, frame) => writeNpy(file, formOf(frame, 'numbers'), plan.size),
-  );
+  const extent = { draft: false, pixels: size.width * size.height, frames: 1 };
+  return fileSink(path, { ...plan, extent: plan.extent && extent }, staging, {
+    needs: 'numbers',
+    copies: 1,
+    header: (planes) => npyHeader(size, planes),
+    save: (file, from) =>
+      typeof from === 'string' ? rename(from, file) : writeNpy(file, formOf(from, 'numbers'), size),
+  });
 }

@@ -7,6 +7,7 @@ import type { OutputSettings } from '../scene/scene.js';
 import type { Extent } from './metadata/record.js';
 import type { Inputs } from './paths.js';
 import type { FrameRange } from '../clip/segments.js';
+import type { Tile } from '../image/tile.js';
 
 /** What a sink is about to receive, so that it can refuse before the first frame. */
 export interface OutputPlan {
@@ -56,11 +57,24 @@ export interface Segments {
   onEncoded: ((segment: FrameRange) => Promise<void>) | undefined;
 }
 
+/** Takes frames that are too large for memory, in parts. */
+export interface RowSink {
+  /** The most bytes that one frame takes on the disk, while its file is made. */
+  readonly diskBytes: number;
+  /**
+   * Takes a frame's rows in any order, and ignores those that lack its format. Frames come in order. With a
+   * frame's last rows it calls `onWhole`, and then makes the file, which may take minutes.
+   */
+  write(rows: FrameBuffer, tile: Tile, frameNumber: number, onWhole: () => void): Promise<void>;
+}
+
 /** Where the frames of one render go: a video, a picture or a numbered sequence. */
 export interface Sink {
   readonly needs: Format;
   /** Only videos and GIFs have these. */
   readonly segments?: Segments;
+  /** Only pictures and numbers have this, which can be used in place of `write`. */
+  readonly rows?: RowSink;
   /** Takes frames in order, and resolves when there is room for the next. */
   write(frame: FrameBuffer, frameNumber: number): Promise<void>;
   /** Rejects as soon as the sink breaks, even between writes. Never resolves. */
@@ -93,6 +107,8 @@ export function checkSides(path: string, size: Size, largestSide: number): void 
   }
 }
 
+const LARGEST_VIDEO_SIDE = 32_768;
+
 /** ffmpeg wants a padded frame, at 8 bytes a pixel, to stay under 2³¹ bytes. */
 export function checkVideoSize(
   path: string,
@@ -100,7 +116,7 @@ export function checkVideoSize(
   largestSide: number,
   largestHeight = largestSide,
 ): void {
-  checkSides(path, size, largestSide);
+  checkSides(path, size, Math.min(largestSide, LARGEST_VIDEO_SIDE));
   if (size.height > largestHeight) throw tooLarge(path, size, `a height of ${largestHeight}`);
   if ((size.width + 128) * (size.height + 128) >= 2 ** 28) {
     throw tooLarge(path, size, 'about 260 million pixels a frame');

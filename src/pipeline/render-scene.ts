@@ -31,6 +31,7 @@ import { SavedVideos } from './saved/videos.js';
 import { unlessStopped } from './unless-stopped.js';
 import { UsageError } from '../messages/mistakes.js';
 import { SavedSamples } from './saved/samples.js';
+import { checkMemory, isPrint, PrintRun } from './prints.js';
 
 export interface Progress {
   /** In frames, with a fraction. */
@@ -53,6 +54,8 @@ export interface RenderOptions extends SelectionOptions, RunnerOptions {
   readonly save?: SaveSettings;
   /** The results of earlier renders, which this one adds to. */
   readonly memory?: Memory;
+  /** Streams pictures of any size in bands, of twice this many rows. It is even. */
+  readonly tileRows?: number;
   readonly ffmpeg?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -177,11 +180,17 @@ async function renderOnce(
   let outputs: string[];
   let saving: { store: Store; videos: SavedVideos } | undefined;
   let samples: SavedSamples | undefined;
+  let printing: PrintRun | undefined;
   async function write(): Promise<string[]> {
     const formats = [...new Set(sinks.map((sink) => sink.needs))];
     const progress = (done: number, detail?: string): void => show({ done, detail });
     const { exact, signal, memory } = options;
     const sequence = { ...selection, formats, reuse: !exact, signal, memory, samples };
+    if (printing) {
+      const { tileRows } = options;
+      await printing.write({ ...sequence, tileRows }, runner, { progress, note }, saving?.store);
+      return finishAll(sinks);
+    }
     const watch = flatFrameWatch(selection, runner, note);
     for await (const [number, frame] of numberedFrames(
       sequence,
@@ -200,6 +209,8 @@ async function renderOnce(
   let finished = false;
   try {
     for (const path of paths) sinks.push(await openSink(path, plan));
+    if (isPrint(selection, sinks, options.tileRows)) printing = new PrintRun(sinks, paths);
+    checkMemory(selection, !printing);
     if (plan.audio && !scene.still && !sinks.some(({ segments }) => segments)) {
       note(
         `the audio is left out, since ${paths.join(', ')} can hold no sound. Write a video for it`,
@@ -228,7 +239,7 @@ async function renderOnce(
     throw error;
   } finally {
     clearInterval(pulse);
-    await Promise.all([runner.close(), saving?.store.close(finished)]);
+    await Promise.all([runner.close(), printing?.close(), saving?.store.close(finished)]);
   }
   const backend = backendLabel(runner.backends) || 'saved work';
   const found = saving?.store.found ?? 0;

@@ -5,8 +5,10 @@ import { escapeHandlers, keepReference, samplerOnCpu } from '../escape/work.js';
 import { composite } from '../image/composite.js';
 import type { CpuProcessor } from '../kernel/backends/cpu-processor.js';
 import type { Processor } from '../kernel/backends/processor.js';
+import { shrink } from '../image/shrink.js';
 
-const COMPOSITING: Handlers<'composite'> = {
+const COMPOSITING: Handlers<'composite' | 'shrink'> = {
+  shrink: (job, { processor }) => shrink(processor, job),
   composite: (job, { processor }) => composite(processor, job),
 };
 

@@ -25,6 +25,7 @@ import {
   readPicture,
   readSettings,
   readSound,
+  sizeOf,
   type PictureContext,
   type TrackSettings,
 } from './settings.js';
@@ -65,7 +66,9 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
   const own = readSettings(root, CLIP_KEYS, context);
   const clip = { ...own };
   for (const extra of extras) Object.assign(clip, readSettings(extra, CLIP_KEYS, commandLine));
-  const unscaled = clip.size?.value ?? DEFAULT_SIZE;
+  // An override may bring a size on paper within the limits, so the scene's own is no mistake.
+  const ownSize = sizeOf(own, new Report());
+  const unscaled = sizeOf(clip, report) ?? DEFAULT_SIZE;
   const size = rescaled(unscaled, overrides, report);
   const fps = clip.fps?.value ?? DEFAULT_FPS;
   // Times written in frames use the scene's own rate, so that an override keeps the timing.
@@ -88,7 +91,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
       ? measured.sound?.seconds
       : report.attempt(stated.place, () => parseSeconds(stated.value, ownFps))) ??
       1);
-  const { width, height } = own.size?.value ?? DEFAULT_SIZE;
+  const { width, height } = ownSize ?? (own.size ? unscaled : DEFAULT_SIZE);
   const framed = { ...context, size, ownSide: Math.min(width, height) };
   const cues = readCues(items, (time) => parseSeconds(time, ownFps, length), framed);
   const duration = length ?? cues.at(-1)?.seconds ?? 0;
@@ -129,7 +132,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
     drives: plainDrives(drives),
     pinned: [...pinned.keys()],
     notes: [
-      ...shapeNotes(own.size?.value, unscaled, overrides),
+      ...shapeNotes(ownSize, unscaled, overrides),
       ...audioNotes(file, clip, duration),
       ...driveNotes(file, drives, duration),
     ],

@@ -1,13 +1,14 @@
 /** Reads the values of a table of keys: those of the picture, and those that hold for a whole clip. */
 import { CHANNEL_NAMES } from '../density/keys.js';
 import { fileName } from '../keys/files.js';
+import { pixelsOnPaper } from '../keys/geometry.js';
 import { PARAM_PREFIX, type KeyTable, type Setting, type Settings } from '../keys/key.js';
 import { childOf, type Node } from '../keys/node.js';
 import type { Context } from '../keys/value-type.js';
-import { Mistake } from '../messages/mistakes.js';
+import { Mistake, type Report } from '../messages/mistakes.js';
 import type { Size } from '../numeric/size.js';
 import type { Sound } from '../sound/signals.js';
-import { CLIP_KEYS } from './keys/clip-keys.js';
+import { CLIP_KEYS, DEFAULT_PAPER_DPI } from './keys/clip-keys.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from './keys/keys.js';
 import { locationValues } from './location/as-keys.js';
 import type { OutputSettings } from './scene.js';
@@ -74,6 +75,18 @@ export function audioNotes(name: string, clip: ClipSettings, duration: number): 
   return [`${name} has no length, so it is a still, and its audio is not heard. Set duration`];
 }
 
+const dpiOf = ({ size, 'output.dpi': dpi }: ClipSettings): number | undefined =>
+  dpi?.value ?? (size && 'inches' in size.value ? DEFAULT_PAPER_DPI : undefined);
+
+/** The size in pixels, if one is stated. */
+export function sizeOf(clip: ClipSettings, report: Report): Size | undefined {
+  if (!clip.size) return undefined;
+  const { value, place } = clip.size;
+  return 'inches' in value
+    ? report.attempt(place, () => pixelsOnPaper(value.inches, dpiOf(clip)!))
+    : value;
+}
+
 export function outputOf(clip: ClipSettings): OutputSettings {
   return {
     codec: clip['output.codec']?.value,
@@ -81,7 +94,7 @@ export function outputOf(clip: ClipSettings): OutputSettings {
     preset: clip['output.preset']?.value,
     pixelFormat: clip['output.pixel-format']?.value,
     depth: clip['output.depth']?.value,
-    dpi: clip['output.dpi']?.value,
+    dpi: dpiOf(clip),
   };
 }
 

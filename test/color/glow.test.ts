@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { glower } from '../../src/image/glow.js';
+import { glower, smallCopyOf } from '../../src/image/glow.js';
 import { blackImage } from '../../src/image/image.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
@@ -16,7 +16,12 @@ function glowing(width: number, height: number, glow: number, lightAt) {
     const light = lightAt(((n % width) + 0.5) / width, (Math.floor(n / width) + 0.5) / height);
     for (const plane of [0, 1, 2]) image.light[plane * image.pitch + n] = light;
   }
-  const { light } = glower(processor, { ...image, width, height }, glow)(image, 0);
+  const size = { width, height };
+  const small = smallCopyOf(processor, { ...image, ...size });
+  const { light } = glower(processor, small, { size, tile: { top: 0, rows: height }, glow })(
+    image,
+    0,
+  );
   return (x: number, y: number) => light[Math.floor(y * height) * width + Math.floor(x * width)];
 }
 

@@ -136,7 +136,7 @@ describe('a worker refuses', () => {
     ['tile', 'command', 'ls', 'additional'],
     ['tile', 'size.width', 1e6, 'width'],
     ['tile', 'size.limit', 1, 'additional'],
-    ['tile', 'size', { width: 32768, height: 32768 }, 'too large'],
+    ['plot', 'size', { width: 32768, height: 32768 }, 'too large'],
     ['tile', 'tile.top', 1, 'outside the frame'],
     ['tile', 'tile.rows', 0.5, 'rows'],
     ['tile', 'antialias', 17, 'antialias'],

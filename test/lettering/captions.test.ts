@@ -171,7 +171,6 @@ test.each([
     /at most 32 captions/,
   ],
   [{ text: { a: { place: 'middel' } } }, /unknown text\.a\.place/],
-  [{ size: '16000x8000', text: { a: 'x' } }, /a frame with a caption has at most/],
 ])('refusal %#', (scene, message) => {
   expect(() => sceneOf(scene)).toThrow(message);
 });

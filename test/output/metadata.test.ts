@@ -11,7 +11,7 @@ import type { OutputPlan } from '../../src/output/sink.js';
 import { UsageError } from '../../src/messages/mistakes.js';
 import { BUNDLED, decode, FFMPEGS, planOf, scratchFolder, writeClip } from './videos.js';
 
-const PICTURES = ['png', 'jpg', 'webp'];
+const PICTURES = ['png', 'jpg', 'webp', 'tif'];
 const VIDEOS = ['mp4', 'mov', 'mkv', 'webm', 'gif'];
 const fixture = (extension: string): string =>
   fileURLToPath(new URL(`fixtures/format-1.${extension}`, import.meta.url));
@@ -32,6 +32,7 @@ test.each([
   ['png', 16],
   ['jpg', 8],
   ['webp', 8],
+  ['tif', 16],
 ] as const)(
   'a %s of %i bits carries a megabyte of any text, with its pixels unchanged',
   async (extension, depth) => {
@@ -82,7 +83,7 @@ test.each([...PICTURES, ...VIDEOS])('a %s in format 1 gives its scene', (extensi
   expect(rest).toMatchObject({ frames, draft: true, files: ['song.wav'] });
 });
 
-test.each(['png', 'jpg', 'webp', 'gif', 'mp4'])(
+test.each(['png', 'jpg', 'webp', 'tif', 'gif', 'mp4'])(
   'a %s without a scene says so',
   async (extension) => {
     const path = await written(extension);

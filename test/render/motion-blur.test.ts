@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { numbersOf, pixelsOf, render, sceneOf } from '../in-thread.js';
+import { numbersOf, pixelsOf, render } from '../in-thread.js';
 
 const linear = (level) => (level <= 0.04045 ? level / 12.92 : ((level + 0.055) / 1.055) ** 2.4);
 const lightOf = async (scene, seconds) =>
@@ -54,8 +54,4 @@ it('an even picture stays even to its edges, and numbers are not blurred', async
   expect(await pixelsOf({ ...inside, 'motion-blur': 1 }, 0.5)).toEqual(await pixelsOf(inside, 0.5));
   const zoom = clip({}, { zoom: 100 });
   expect(await numbersOf({ ...zoom, 'motion-blur': 1 }, 0.5)).toEqual(await numbersOf(zoom, 0.5));
-});
-
-it('a frame too large to blur is refused', () => {
-  expect(() => sceneOf('size: 16384x8192\nmotion-blur: true')).toThrow(/:2:.*67,108,864 pixels/);
 });

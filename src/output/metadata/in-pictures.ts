@@ -11,15 +11,18 @@ import {
   jpegSegments,
   pngChunks,
   refuseOversized,
+  type Splice,
 } from '../../node/file-bytes.js';
 import { pow } from '../../numeric/pow.js';
 import { LABEL } from './record.js';
+import { fieldIn, retagged, TAGS, TYPES } from '../tiff.js';
 
-/** Inserts `bytes` at the offset `at`, in place of `drop` bytes of the file. */
-export interface Splice {
-  readonly at: number;
-  readonly drop?: number;
-  readonly bytes: readonly Uint8Array[];
+/** What a picture says besides its pixels. */
+export interface Labels {
+  readonly record: string | undefined;
+  readonly hasDensity: boolean;
+  /** The sRGB profile, for a kind of picture that takes it. */
+  readonly profile: Buffer | undefined;
 }
 
 /** How one kind of picture holds a record. */
@@ -111,14 +114,17 @@ const PNG_TEXT = `tEXt${LABEL}\0`;
 const PNG_HEADER_END = 33;
 
 /** A chunk is its data's length, a type, the data and a checksum. */
-function pngTextChunk(record: Buffer): Buffer[] {
-  const chunk = Buffer.concat([latin1(PNG_TEXT), record]);
+function pngChunk(start: string, rest: Buffer): Buffer[] {
+  const chunk = Buffer.concat([latin1(start), rest]);
   return [bigEndian(chunk.length - 4, 4), chunk, bigEndian(crc32(chunk), 4)];
 }
 
+/** Says that a PNG is sRGB. Its one byte asks for the perceptual rendering intent. */
+export const PNG_SRGB: Splice = { at: PNG_HEADER_END, bytes: pngChunk('sRGB', Buffer.alloc(1)) };
+
 /** A text chunk, straight after the header. */
 export const PNG: PictureCarrier = {
-  splices: (_, record) => [{ at: PNG_HEADER_END, bytes: pngTextChunk(record) }],
+  splices: (_, record) => [{ at: PNG_HEADER_END, bytes: pngChunk(PNG_TEXT, record) }],
   read(file) {
     for (const [at, end] of pngChunks(file)) {
       if (file.has(at, PNG_TEXT)) return file.slice(at + PNG_TEXT.length, end);
@@ -130,17 +136,28 @@ export const PNG: PictureCarrier = {
 const JPEG_LABEL = `${LABEL}\0`;
 const JPEG_PIECE_BYTES = 65_000;
 
+/** Where the application segments end. */
+const jpegHeadEnd = (file: FileBytes): number =>
+  [...jpegSegments(file)].find(([start]) => file.number(start + 1, 1) < 0xe0)![0];
+
+/** An APP2 segment, which holds piece 1 of 1 of a color profile. */
+export function jpegProfileSplices(file: FileBytes, profile: Buffer): Splice[] {
+  const data = Buffer.concat([latin1('ICC_PROFILE\0\x01\x01'), profile]);
+  return [
+    { at: jpegHeadEnd(file), bytes: [latin1('\xff\xe2'), bigEndian(2 + data.length, 2), data] },
+  ];
+}
+
 /** Labeled comments, after the application segments, which must come first. */
 export const JPEG: PictureCarrier = {
   splices(file, record) {
-    const [at] = [...jpegSegments(file)].find(([start]) => file.number(start + 1, 1) < 0xe0)!;
     const bytes = piecesOf(record, JPEG_PIECE_BYTES).flatMap((piece) => [
       latin1(JPEG_COMMENT),
       bigEndian(2 + JPEG_LABEL.length + piece.length, 2),
       latin1(JPEG_LABEL),
       piece,
     ]);
-    return [{ at, bytes }];
+    return [{ at: jpegHeadEnd(file), bytes }];
   },
   read(file) {
     const pieces: Buffer[] = [];
@@ -153,6 +170,25 @@ export const JPEG: PictureCarrier = {
     return pieces.length > 0 ? Buffer.concat(pieces) : undefined;
   },
 };
+
+/** A TIFF's record is its description. libvips always writes a density, so one that was not asked for is dropped. */
+export function tiffSplices(file: FileBytes, { record, hasDensity, profile }: Labels): Splice[] {
+  const added = [
+    ...(record ? [{ tag: TAGS.description, type: TYPES.ascii, bytes: latin1(`${record}\0`) }] : []),
+    ...(profile ? [{ tag: TAGS.colorProfile, type: TYPES.undefined, bytes: profile }] : []),
+  ];
+  return retagged(
+    file,
+    added,
+    hasDensity ? [] : [TAGS.xResolution, TAGS.yResolution, TAGS.resolutionUnit],
+  );
+}
+
+/** Other programs describe their pictures too. */
+export function readTiff(file: FileBytes): Buffer | undefined {
+  const text = fieldIn(file, TAGS.description);
+  return text?.indexOf(`{"${LABEL}"`) === 0 ? text.subarray(0, -1) : undefined;
+}
 
 const WEBP_CHUNK = 'ORBR';
 const WEBP_HEADER_END = 12;

@@ -173,9 +173,15 @@ export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRec
     }
     const top = structuredClone(written);
     pinOverrides(top, overrideScenes(overrides, new Report()).map(sectionOf), scene);
-    if (overrides.scale !== undefined) put(top, 'size', sizeText(scene.size));
+    if (overrides.scale !== undefined) {
+      put(top, 'size', sizeText(scene.size));
+      // Only a size on paper implies a density.
+      if (valueAt(top, 'output.dpi') === undefined)
+        put(top, 'output.dpi', scene.output.dpi?.toString());
+    }
     const sections = sectionsOf(top, scene);
-    if (top.size !== written.size) inlineCaptionSizes(sections, scene);
+    if (['size', 'output.dpi'].some((key) => valueAt(top, key) !== valueAt(written, key)))
+      inlineCaptionSizes(sections, scene);
     // The sound is not carried, but the clip's length is.
     if (typeof top.duration === 'string' && findName(top.duration, ['audio']))
       top.duration = `${scene.duration}s`;

@@ -8,10 +8,11 @@ import { UsageError } from '../../messages/mistakes.js';
 import { Damage, FileBytes } from '../../node/file-bytes.js';
 import { attempt, cannotRead } from '../../node/file-fault.js';
 import type { Scene } from '../../scene/scene.js';
-import { keyframesOf, readTree } from '../../scene/yaml/tree.js';
+import { keyframesOf, readTree, valueAt } from '../../scene/yaml/tree.js';
 import { readNpyHeader } from '../npy.js';
+import { SIGNATURES } from '../tiff.js';
 import { parseScene } from '../../timeline/load.js';
-import { GIF, JPEG, PNG, WEBP } from './in-pictures.js';
+import { GIF, JPEG, PNG, readTiff, WEBP } from './in-pictures.js';
 import { readMatroska, readQuickTime } from './in-videos.js';
 import { decodeRecord, type Extent, type FileRecord, type SceneRecord } from './record.js';
 
@@ -20,6 +21,8 @@ const READERS: readonly [number, string, (file: FileBytes) => Buffer | undefined
   [0, '\x89PNG', PNG.read],
   [0, '\xff\xd8\xff', JPEG.read],
   [8, 'WEBP', WEBP.read],
+  [0, SIGNATURES.classic, readTiff],
+  [0, SIGNATURES.big, readTiff],
   [0, 'GIF8', GIF.read],
   [4, 'ftyp', readQuickTime],
   [0, '\x1a\x45\xdf\xa3', readMatroska],
@@ -75,7 +78,9 @@ function clipOf(text: string): Scene {
   const top = readTree(text);
   const keyframes = keyframesOf(top).map(({ at }) => ({ at }));
   const { size, fps, duration } = top;
-  return parseScene(JSON.stringify({ size, fps, duration, keyframes }));
+  return parseScene(
+    JSON.stringify({ size, fps, duration, keyframes, output: { dpi: valueAt(top, 'output.dpi') } }),
+  );
 }
 
 const isNpy = (path: string): boolean => extname(path).toLowerCase() === '.npy';

@@ -2,30 +2,10 @@
 import { hasTooManyNodes, MAX_WEIGHT } from '../../formula/parse.js';
 import type { Formula } from '../../formula/tree.js';
 import { weightOfPhases } from '../../formula/weight.js';
-import { LIMITS } from '../../keys/limits.js';
 import { formulaOf, takesFunction } from '../../keys/map.js';
-import type { Place, Report } from '../../messages/mistakes.js';
-import { grouped } from '../../messages/wording.js';
+import type { Report } from '../../messages/mistakes.js';
 import { KINDS } from '../keys/keys.js';
 import type { PlacedScene, PlacedTracks } from '../tracks.js';
-
-/** Reports the values that need more memory than a thread has, at this size. */
-function checkFrameSize({ tracks, captions, drives, size }: PlacedScene, report: Report): void {
-  const pixels = size.width * size.height;
-  const placeOf = (key: 'motion-blur' | 'color.glow'): Place | undefined =>
-    (drives[key] ?? tracks[key].find(({ value }) => value > 0))?.place;
-  const said = Object.values(captions).flatMap(({ say }) => say);
-  const effects = [
-    ['motion blur', 'motion-blur', placeOf('motion-blur')],
-    ['glow', 'color.glow', placeOf('color.glow')],
-    ['a caption', 'text', said.find(({ place }) => place)?.place],
-  ] as const;
-  for (const [effect, key, place] of effects) {
-    if (!place || pixels <= LIMITS.blurredPixels) continue;
-    const most = `a frame with ${effect} has at most ${grouped(LIMITS.blurredPixels)} pixels.`;
-    report.add(place, `${most} Remove ${key}, or lower the size.`);
-  }
-}
 
 const isTooLong = (formula: Formula): boolean =>
   hasTooManyNodes(formula) || weightOfPhases(formula) > MAX_WEIGHT;
@@ -56,7 +36,6 @@ function checkLengths(tracks: PlacedTracks, report: Report): void {
 }
 
 export function checkLimits(scene: PlacedScene, report: Report): void {
-  checkFrameSize(scene, report);
   for (const kind of Object.values(KINDS)) kind.check(scene, report);
   checkLengths(scene.tracks, report);
 }

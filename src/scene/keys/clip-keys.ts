@@ -1,6 +1,6 @@
 /** The keys that hold for a whole clip, and those of a keyframe, with their types of value. */
 import { readOnce } from '../../keys/files.js';
-import { size } from '../../keys/geometry.js';
+import { frameSize } from '../../keys/geometry.js';
 import { key } from '../../keys/key.js';
 import { LIMITS } from '../../keys/limits.js';
 import { itemsOf, parsed, textOf } from '../../keys/node.js';
@@ -69,11 +69,15 @@ const soundFile: ValueType<string> = {
 };
 
 export const DEFAULT_SIZE = { width: 1280, height: 720 };
+export const DEFAULT_PAPER_DPI = 300;
 export const DEFAULT_FPS = { numerator: 30, denominator: 1 };
 
 export const CLIP_KEYS = {
   version: key(version, 'The scene format: 1.'),
-  size: key(size, 'The frame in pixels: 1280x720 (the default), 1080p, 4k.'),
+  size: key(
+    frameSize,
+    'The frame in pixels: 1280x720 (the default), 1080p, 4k. Or on paper, at output.dpi: 90x60cm, 36x24in.',
+  ),
   fps: key(
     rate,
     'Frames a second: 30 (the default), 29.97, 24000/1001. Kept as an exact fraction.',
@@ -106,7 +110,10 @@ export const CLIP_KEYS = {
     "ffmpeg's pixel format, such as yuv444p.",
   ),
   'output.depth': key(choice(8, 10, 16), 'Bits for each color channel: 8, 10 or 16.'),
-  'output.dpi': key(real(1, 65535), "A picture's print density, in pixels an inch. Default: none."),
+  'output.dpi': key(
+    real(1, 65535),
+    "A picture's print density, in pixels an inch. Default: 300 for a size on paper, and else none.",
+  ),
   'output.scene': key(
     choice(true, false),
     "false leaves the scene's values out of pictures and videos. Default: true.",

@@ -3,7 +3,7 @@
  * has no regex flags, so each letter lists both cases. test/scene/schema.test.ts checks that the patterns and
  * the readers agree.
  */
-import { COUNT_SUFFIXES, NAMED_SIZES } from '../../keys/numbers.js';
+import { COUNT_SUFFIXES, NAMED_SIZES, PAPER_UNITS } from '../../keys/numbers.js';
 import type { Accepted, Notation } from '../../keys/value-type.js';
 import { culori } from '../../palette/color-spaces.js';
 
@@ -81,6 +81,9 @@ const FRACTION = maybe(POINT + DIGITS);
 const COLON = oneOf(':');
 const [HOURS, MINUTES] = [spaced(INTEGER, oneOf('h')), spaced(INTEGER, oneOf('m'))];
 const SIDE = either(grouped(''), INTEGER);
+const TIMES = oneOf('x×*');
+const PIXELS = either(spaced(SIDE, TIMES, SIDE), ...Object.keys(NAMED_SIZES).map(word));
+const PAPER_UNIT = either(...Object.keys(PAPER_UNITS).map(word));
 
 const COLOR_FUNCTIONS = [
   'rgb',
@@ -111,7 +114,11 @@ export const NOTATIONS: Readonly<Record<Notation, string>> = {
       maybe(spaced(INTEGER + FRACTION, oneOf('s'))),
     ),
   ),
-  size: either(spaced(SIDE, oneOf('x×*'), SIDE), ...Object.keys(NAMED_SIZES).map(word)),
+  size: PIXELS,
+  frameSize: either(
+    PIXELS,
+    spaced(INTEGER + FRACTION, maybe(PAPER_UNIT), TIMES, INTEGER + FRACTION, PAPER_UNIT),
+  ),
   rate: spaced(
     INTEGER + maybe(either(POINT + maybe(DIGITS), spaced('', oneOf('/'), INTEGER))),
     maybe(word('fps')),
