@@ -21,7 +21,7 @@ export interface SampleEstimate {
 export interface SampleStore {
   /** Whether to keep even the samples that are about as quick to take as to store. */
   readonly keepsAll: boolean;
-  /** Whether the store is done with a value once `put` has ended. */
+  /** True if `put` and `read` copy a value. Otherwise the store holds the value itself. */
   readonly copies: boolean;
   /** Hears of the samples that a `share` of the render's frames will need, before any of them is taken. */
   expect(estimates: readonly SampleEstimate[], share: number): void;

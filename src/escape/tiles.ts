@@ -61,7 +61,10 @@ interface Tiled extends Pick<Frame, 'size' | 'antialias'> {
   readonly band?: Band;
 }
 
-/** Equal for pictures that differ only in what needs no other samples: their colors, light and antialiasing. The limit is left out, so that the name is known before `iterations: auto` is settled. */
+/**
+ * Equal for pictures that differ only in their colors, light or antialiasing. The limit is left out, so that
+ * the name is known before `iterations: auto` is settled.
+ */
 const samplesName = (picture: EscapePicture, size: Size): string => {
   const measures = measuresIn(picture).map((name) => [name, picture.color.settings[name]]);
   return digestOf([dynamicsKey(picture.dynamics), picture.view, size, measures]);
@@ -169,7 +172,12 @@ async function renderTiles(
     const earlier = (await Promise.all(parts.map((part) => part.read()))).flatMap(
       (sets) => sets ?? [],
     );
-    const keeping = samples && { keeping: { earlier, keepsAll: samples.keepsAll } };
+    // A store in memory lends its samples. Colors that keep changing add a few in every frame, so those on
+    // disk are gathered into one part now and then.
+    const givesBack = !samples?.copies || parts.length >= MOST_PARTS;
+    const lent = givesBack ? parts : [];
+    if (lent.length > 0) samples?.remove(name, lent);
+    const keeping = samples && { keeping: { earlier, givesBack, keepsAll: samples.keepsAll } };
     const started = performance.now();
     const given = { ...size, height: tile.rows * tilesGivenBy(picture, size, tile).length };
     const target = staysOnDevice && { into: targetBuffer(given, formats, device) };
@@ -184,15 +192,10 @@ async function renderTiles(
     if (checkpoints?.isSlow() && tile.rows < wanted && !staysOnDevice)
       await checkpoints.put(rows, [tile.top, tile.rows]);
     discardBuffer(rows);
-    if (taken && samples) {
-      // Colors that keep changing add a few samples in every frame, so those are gathered now and then.
-      const gathered = parts.length >= MOST_PARTS ? parts : [];
-      const sets = [...(gathered.length > 0 ? earlier : []), ...taken.sets];
-      const seconds = gathered.reduce((sum, part) => sum + part.seconds, taken.seconds);
-      samples.remove(name, gathered);
-      await samples.put(name, [tile.top, tile.rows, tag], sets, seconds);
-    }
-    if (samples?.copies) arraysIn([earlier, taken]).forEach(discard);
+    if (!taken || !samples) return;
+    const seconds = lent.reduce((sum, part) => sum + part.seconds, taken.seconds);
+    await samples.put(name, [tile.top, tile.rows, tag], taken.sets, seconds);
+    if (samples.copies) arraysIn(taken).forEach(discard);
   }
   await mapAtOnce(tiles(), () => 2 * machines.threads, render);
   return whole;

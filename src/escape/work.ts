@@ -81,7 +81,7 @@ export function escapeHandlers<P extends Processor>(
       if (colorsIn(formats).length === 0) return rows;
       const mirror = mirrorOf(picture);
       const fresh = samplerOf(processor, job);
-      const keeper = job.keeping && new SampleKeeper(processor.arena, picture, fresh, job.keeping);
+      const keeper = job.keeping && new SampleKeeper(processor, picture, fresh, job.keeping);
       const canvas = {
         processor,
         size,
@@ -90,9 +90,8 @@ export function escapeHandlers<P extends Processor>(
       };
       for (const [n, image] of (await paintTile(canvas, tile, antialias, mirror)).entries())
         paste(rows, n * pixels, encoded(processor, image, job, tiles[n]!.top));
-      return keeper?.taken.length
-        ? { ...rows, kept: { sets: keeper.taken, seconds: keeper.seconds } }
-        : rows;
+      const kept = keeper?.finish();
+      return kept ? { ...rows, kept } : rows;
     },
 
     iterationProbe(job, { processor }) {

@@ -13,9 +13,11 @@ import { scratchFolder } from '../output/videos.js';
 async function framesOf(values, samples?, store?, threads = 1, reuse = true) {
   const sampled = { points: 0, cells: 0, jobs: new Set<string>() };
   async function run(job) {
+    const lent = job.keeping?.givesBack ? job.keeping.earlier : [];
     const result = await runner.run(job);
     sampled.jobs.add(job.kind);
-    for (const { values } of result.kept?.sets ?? []) sampled.points += values.length;
+    for (const set of result.kept?.sets ?? [])
+      if (!lent.includes(set)) sampled.points += set.values.length;
     sampled.cells += result.cells?.length ?? 0;
     return result;
   }

@@ -1,7 +1,10 @@
 /** Lets a tile be painted again from the samples that it took before, and take only those that it lacks. */
 
 import { runtime } from '#runtime';
-import { copyOut, type Arena } from '../../kernel/backends/arena.js';
+import { arraysIn } from '../../engine/samples.js';
+import { copyInto, copyOut, discard } from '../../kernel/backends/arena.js';
+import type { Processor } from '../../kernel/backends/processor.js';
+import { kernel } from '../../kernel/language/builder.js';
 import type { Precision } from '../../kernel/language/program.js';
 import { channelOf } from '../../kernel/measures/measurer.js';
 import { colorPrecision } from '../color/colorer.js';
@@ -19,7 +22,10 @@ export interface SampleSet {
 }
 
 export interface SampleKeeping {
+  /** The job takes these for its own, so that they need not be copied to its thread. */
   readonly earlier: readonly SampleSet[];
+  /** Whether to give the earlier sets back with the new ones. */
+  readonly givesBack: boolean;
   /** If false, new samples are kept only if they are slow to take. */
   readonly keepsAll: boolean;
 }
@@ -27,52 +33,53 @@ export interface SampleKeeping {
 /** Storing samples that come quicker than this would add over a tenth to their time. */
 const WORTH_BYTES_A_SECOND = 4e7;
 
-/** Some of the wanted points: their places among those, and in the set that has them. */
-interface Found {
-  readonly set: SampleSet;
-  readonly to: Int32Array;
-  readonly from: Int32Array;
-}
-
-/** Finds the wanted pixels in the sets. `missing` has the places of the others among the wanted. */
+/** Finds each wanted pixel among the sets' pixels, end to end. Those that are `missing` get the places after them. */
 function lookUp(
   wanted: Float32Array,
   sets: readonly SampleSet[],
-): { found: Found[]; missing: Int32Array } {
+): { places: Float32Array; missing: number[] } {
   let last = 0;
-  for (const pixel of wanted) last = Math.max(last, pixel);
-  const places = new Int32Array(last + 1).fill(-1);
-  for (let n = 0; n < wanted.length; n++) places[wanted[n]!] = n;
-  const found = sets.map((set) => {
-    const pixels = set.pixels!;
-    const to = new Int32Array(pixels.length);
-    const from = new Int32Array(pixels.length);
-    let count = 0;
-    for (let n = 0; n < pixels.length; n++) {
-      const pixel = pixels[n]!;
-      if (pixel > last || places[pixel]! < 0) continue;
-      to[count] = places[pixel]!;
-      from[count++] = n;
-      places[pixel] = -1;
-    }
-    return { set, to: to.subarray(0, count), from: from.subarray(0, count) };
-  });
-  return { found, missing: places.filter((place) => place >= 0) };
+  for (let n = 0; n < wanted.length; n++) last = Math.max(last, wanted[n]!);
+  const known = new Int32Array(last + 1).fill(-1);
+  let next = 0;
+  for (const { pixels } of sets)
+    for (let n = 0; n < pixels!.length; n++, next++)
+      if (pixels![n]! <= last) known[pixels![n]!] = next;
+  const places = new Float32Array(wanted.length);
+  const missing: number[] = [];
+  for (let n = 0; n < wanted.length; n++) {
+    const place = known[wanted[n]!]!;
+    places[n] = place < 0 ? next + missing.push(n) - 1 : place;
+  }
+  return { places, missing };
 }
 
-const picked = (values: Float32Array, places: Int32Array): Float32Array =>
-  Float32Array.from(places, (place) => values[place]!);
+const picked = (values: Float32Array, places: readonly number[]): Float32Array =>
+  new Float32Array(places.map((place) => values[place]!));
+
+/** Fills a channel of a field from kept values: all in order, or those at some `places`. */
+const [restoreFloats, restoreDoubles] = (['f32', 'f64'] as const).map((element) =>
+  kernel({
+    name: `restore_${element}`,
+    signature: { count: 'int', values: element, places: 'f32', channel: 'f64' },
+    build(k, { count, values, places, channel }, isListed: boolean) {
+      k.groups(count, ({ at, exists }) =>
+        channel.store(at, isListed ? values.gather(exists.keep(places.load(at))) : values.load(at)),
+      );
+    },
+  }),
+);
 
 /** A sample depends only on its point, so the tile's pixels are the same as without any kept samples. */
 export class SampleKeeper {
   /** The new samples that are worth keeping, and the seconds that they took. */
-  readonly taken: SampleSet[] = [];
-  seconds = 0;
+  private readonly taken: SampleSet[] = [];
+  private seconds = 0;
   private readonly channels: number;
   private readonly precision: Precision;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly processor: Processor,
     picture: EscapePicture,
     private readonly inner: Sampler,
     private readonly keeping: SampleKeeping,
@@ -82,44 +89,55 @@ export class SampleKeeper {
   }
 
   readonly sample: Sampler = async (points, shifts, use) => {
-    const { arena, channels } = this;
+    const { processor, channels } = this;
+    const { arena } = processor;
     const { count, pixel } = points;
     const pass = [this.precision, shifts.length, pixel ? 'rough' : count].join();
     const sets = this.keeping.earlier.filter((set) => set.pass === pass);
     if (sets.length === 0) return this.take(pass, points, shifts, use, this.keeping.keepsAll);
 
-    const found = pixel ? await this.completed(pass, points, shifts, sets) : undefined;
+    const { places, missing = [] } = pixel ? lookUp(pixel.subarray(0, count), sets) : {};
+    if (missing.length > 0) {
+      const [u, v] = [points.u, points.v].map((along) => arena.floatsOf(picked(along, missing)));
+      const lacking = { count: missing.length, u: u!, v: v!, pixel: picked(pixel!, missing) };
+      await this.take(pass, lacking, shifts, () => undefined, true);
+      sets.push(this.taken.at(-1)!);
+    }
     await arena.scope(() => {
       const field = allocateField(arena, count, channels);
+      const lengths = sets.map(({ values }) => values.length / shifts.length / channels);
+      const isSingle = this.precision === 'single';
+      const row = arena.allocate(
+        isSingle ? 'f32' : 'f64',
+        lengths.reduce((a, b) => a + b),
+      );
+      const fixed = { count, values: row, places: arena.floatsOf(places ?? []) };
+      const restore = processor.load(
+        (isSingle ? restoreFloats : restoreDoubles)!,
+        Boolean(pixel),
+        fixed,
+      );
       for (let shift = 0; shift < shifts.length; shift++) {
         for (let channel = 0; channel < channels; channel++) {
-          const row = ({ values }: SampleSet): SampleSet['values'] => {
-            const length = values.length / shifts.length / channels;
+          let end = 0;
+          for (const [n, length] of lengths.entries()) {
             const start = (shift * channels + channel) * length;
-            return values.subarray(start, start + length);
-          };
-          const into = channelOf(field, channel);
-          if (!found) into.set(row(sets[0]!));
-          for (const { set, to, from } of found ?? []) scatter(into, to, row(set), from);
+            copyInto(row.subarray(end), sets[n]!.values.subarray(start, start + length));
+            end += length;
+          }
+          restore({ channel: channelOf(field, channel) });
         }
         use(field);
       }
     });
   };
 
-  /** Where each of some rough pixels has its samples, once those that no set has are taken. */
-  private async completed(
-    pass: string,
-    { count, pixel, u, v }: Points,
-    shifts: readonly Shift[],
-    sets: readonly SampleSet[],
-  ): Promise<Found[]> {
-    const { found, missing } = lookUp(pixel!.subarray(0, count), sets);
-    if (missing.length === 0) return found;
-    const [across, up] = [u, v].map((along) => this.arena.floatsOf(picked(along, missing)));
-    const points = { count: missing.length, u: across!, v: up!, pixel: picked(pixel!, missing) };
-    await this.take(pass, points, shifts, () => undefined, true);
-    return [...found, { set: this.taken.at(-1)!, to: missing, from: missing.map((_, n) => n) }];
+  /** The samples to keep, if there are any. */
+  finish(): { sets: SampleSet[]; seconds: number } | undefined {
+    const { earlier, givesBack } = this.keeping;
+    if (!givesBack) arraysIn(earlier).forEach(discard);
+    const sets = [...(givesBack ? earlier : []), ...this.taken];
+    return sets.length > 0 ? { sets, seconds: this.seconds } : undefined;
   }
 
   private async take(
@@ -153,13 +171,4 @@ export class SampleKeeper {
         ...(pixel && { pixels: copyOut(pixel.subarray(0, count)) }),
       });
   }
-}
-
-function scatter(
-  into: Float64Array,
-  to: Int32Array,
-  values: SampleSet['values'],
-  from: Int32Array,
-): void {
-  for (let n = 0; n < to.length; n++) into[to[n]!] = values[from[n]!]!;
 }

@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import type { Job } from '../../engine/job.js';
+import { arraysIn } from '../../engine/samples.js';
 import { askToStop, isAsked, newStop, type Stop } from '../../kernel/backends/native/stop.js';
 import type { BackendChoice } from '../../runners/choice.js';
 import { Dispatcher, type Outcome } from '../../runners/dispatcher.js';
@@ -77,13 +78,13 @@ export class Threads implements Pool<Outcome> {
     return this.inTurn(() => this.onThread(job, onSteps));
   }
 
-  private async onThread(job: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
+  private async onThread(asked: Job, onSteps?: (steps: number) => void): Promise<Outcome> {
     // A job that was waiting for the GPU search when the pool closed must not start new threads.
     if (isAsked(this.stop)) throw new Error('the threads have been stopped');
+    const job = withoutLostSamples(asked);
     const channel = onSteps && new MessageChannel();
     channel?.port1.on('message', onSteps!).unref();
-    const given = job.kind === 'unfold' ? [job.histogram.buffer as ArrayBuffer] : [];
-    const transferList = [...given, ...(channel ? [channel.port2] : [])];
+    const transferList = [...consumedBy(job), ...(channel ? [channel.port2] : [])];
     const task = { job, referenceId: this.idOf(job), progress: channel?.port2 };
     return this.pool.run(task, { transferList }).finally(() => channel?.port1.close());
   }
@@ -125,4 +126,18 @@ export class ThreadPool extends Dispatcher {
   async close(): Promise<void> {
     await Promise.all([this.pool.close(), this.search.then((gpu) => gpu?.close())]);
   }
+}
+
+/** The memory that a job takes for its own, and that is therefore moved to its thread and not copied. */
+function consumedBy(job: Job): ArrayBuffer[] {
+  const consumed =
+    job.kind === 'unfold' ? job.histogram : job.kind === 'tile' && job.keeping?.earlier;
+  return arraysIn(consumed).map(({ buffer }) => buffer as ArrayBuffer);
+}
+
+/** A job that is run again, after its thread was stopped, has lost the kept samples that went with it. */
+function withoutLostSamples(job: Job): Job {
+  if (job.kind !== 'tile' || !job.keeping) return job;
+  const earlier = job.keeping.earlier.filter(({ values }) => values.length > 0);
+  return { ...job, keeping: { ...job.keeping, earlier } };
 }
