@@ -17,8 +17,6 @@ export interface ImageFormat {
   readonly largestSide: number;
   readonly deepest: 8 | 16;
   readonly holdsAlpha: boolean;
-  /** Whether it says that it is sRGB by carrying that color profile. */
-  readonly takesProfile?: boolean;
   /** `rawBytes` is the size of the picture's pixels. */
   encode(
     image: Sharp,
@@ -47,14 +45,10 @@ export const JPEG_FILE: ImageFormat = {
   largestSide: 65500,
   deepest: 8,
   holdsAlpha: false,
-  takesProfile: true,
   // Optimized coding would hold the whole picture in memory a second time.
   encode: (image, { dpi }) =>
     atDensity(image, dpi).jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimizeCoding: false }),
-  label: (file, { record, profile }) => [
-    ...jpegProfileSplices(file, profile!),
-    ...recordSplices(JPEG, file, record),
-  ],
+  label: (file, { record }) => [...jpegProfileSplices(file), ...recordSplices(JPEG, file, record)],
 };
 
 export const WEBP_FILE: ImageFormat = {
@@ -73,7 +67,6 @@ export const TIFF_FILE: ImageFormat = {
   largestSide: Infinity,
   deepest: 16,
   holdsAlpha: true,
-  takesProfile: true,
   encode(image, { dpi = 1, rawBytes }) {
     const density = dpi / MILLIMETERS_AN_INCH;
     const bigtiff = rawBytes > MOST_TIFF_BYTES;
@@ -87,12 +80,3 @@ export const TIFF_FILE: ImageFormat = {
   },
   label: tiffSplices,
 };
-
-let profile: Promise<Buffer> | undefined;
-
-/** libvips's own sRGB profile. sharp would attach it only by converting the pixels, which rounds them again. */
-export const srgbProfile = (): Promise<Buffer> =>
-  (profile ??= import('sharp').then(async ({ default: sharp }) => {
-    const pixel = sharp(Buffer.alloc(3), { raw: { width: 1, height: 1, channels: 3 } });
-    return (await sharp(await pixel.withIccProfile('srgb').png().toBuffer()).metadata()).icc!;
-  }));

@@ -11,7 +11,7 @@ import { packedFormat, PIXEL_FORMATS, type PackedFormat } from '../image/pixel-f
 import { UsageError } from '../messages/mistakes.js';
 import type { FileBytes, Splice } from '../node/file-bytes.js';
 import { cannotWrite } from '../node/file-fault.js';
-import { srgbProfile, type ImageFormat } from './image-formats.js';
+import type { ImageFormat } from './image-formats.js';
 import { copySpliced, spliced } from './metadata/in-pictures.js';
 import { npyHeader, writeNpy } from './npy.js';
 import { framePath, isSequence } from './paths.js';
@@ -117,14 +117,10 @@ async function encoder(
   });
 }
 
-async function labeler(
-  format: ImageFormat,
-  { settings }: PicturePlan,
-  record: string | undefined,
-): Promise<(file: FileBytes) => Splice[]> {
-  const profile = format.takesProfile ? await srgbProfile() : undefined;
-  return (file) => format.label(file, { record, profile, hasDensity: settings.dpi !== undefined });
-}
+const labeler =
+  (format: ImageFormat, { settings }: PicturePlan, record: string | undefined) =>
+  (file: FileBytes): Splice[] =>
+    format.label(file, { record, hasDensity: settings.dpi !== undefined });
 
 /** A picture's file, in memory. */
 export async function pictureBytes(
@@ -134,7 +130,7 @@ export async function pictureBytes(
   record: string | undefined,
 ): Promise<Buffer> {
   const image = await encoder(format, plan, frame);
-  return spliced(await image.toBuffer(), await labeler(format, plan, record));
+  return spliced(await image.toBuffer(), labeler(format, plan, record));
 }
 
 export async function openImages(
@@ -149,8 +145,6 @@ export async function openImages(
   keepsAlpha(path, plan, format.holdsAlpha, 'write .png or .webp');
   // A missing encoder must fail before the render does any work.
   await import('sharp');
-  // The profile is fetched while the picture is rendered.
-  if (format.takesProfile) srgbProfile().catch(() => undefined);
   const needs = pixelsFor(format, plan);
   const encoded = staging.pathFor('encoded');
   return fileSink(path, plan, staging, {
@@ -161,7 +155,7 @@ export async function openImages(
     async save(file, from, frameNumber) {
       await (await encoder(format, plan, from)).toFile(encoded);
       if (typeof from === 'string') await rm(from);
-      await copySpliced(encoded, file, await labeler(format, plan, plan.record?.(frameNumber)));
+      await copySpliced(encoded, file, labeler(format, plan, plan.record?.(frameNumber)));
     },
   });
 }

@@ -54,7 +54,9 @@ export function checkMemory(selection: Selection, isWhole: boolean): void {
     );
   }
   if (pixels < LEAST_CHECKED_PIXELS) return;
-  const needed = uncutBytes(selection);
+  const uncut = uncutBytes(selection);
+  // Effects take all of such a picture's light at once.
+  const needed = uncut + (uncut > 0 && effect ? pixels * bytesPerPixelOf('light') : 0);
   // Without a limit, the constraint is 0, or else far above the machine's memory.
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   if (needed <= memory) return;

@@ -21,8 +21,6 @@ import { fieldIn, retagged, TAGS, TYPES } from '../tiff.js';
 export interface Labels {
   readonly record: string | undefined;
   readonly hasDensity: boolean;
-  /** The sRGB profile, for a kind of picture that takes it. */
-  readonly profile: Buffer | undefined;
 }
 
 /** How one kind of picture holds a record. */
@@ -94,6 +92,21 @@ export function pngDensitySplices(file: FileBytes): Splice[] {
   return at < 0 ? [] : [{ at, drop: DENSITY_CHUNK_BYTES, bytes: [] }];
 }
 
+/**
+ * The compact sRGB profile that libvips has too, which is in the public domain (CC0). sharp would attach it
+ * only by converting the pixels, which rounds them again.
+ */
+const SRGB_PROFILE = Buffer.from(
+  'AAAB4GxjbXMEIAAAbW50clJHQiBYWVogB+IAAwAUAAkADgAdYWNzcE1TRlQAAAAAc2F3c2N0cmwAAAAAAAAAAAAAAAAA' +
+    'APbWAAEAAAAA0y1oYW5keem/Vlo+AbaDI4VVRvdPqgAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAKZGVzYwAA' +
+    'APwAAAAkY3BydAAAASAAAAAid3RwdAAAAUQAAAAUY2hhZAAAAVgAAAAsclhZWgAAAYQAAAAUZ1hZWgAAAZgAAAAUYlhZ' +
+    'WgAAAawAAAAUclRSQwAAAcAAAAAgZ1RSQwAAAcAAAAAgYlRSQwAAAcAAAAAgbWx1YwAAAAAAAAABAAAADGVuVVMAAAAI' +
+    'AAAAHABzAFIARwBCbWx1YwAAAAAAAAABAAAADGVuVVMAAAAGAAAAHABDAEMAMAAAWFlaIAAAAAAAAPbWAAEAAAAA0y1z' +
+    'ZjMyAAAAAAABDD8AAAXd///zJgAAB5AAAP2S///7of///aIAAAPcAADAcVhZWiAAAAAAAABvoAAAOPIAAAOPWFlaIAAA' +
+    'AAAAAGKWAAC3iQAAGNpYWVogAAAAAAAAJKAAAA+FAAC2xHBhcmEAAAAAAAMAAAACZmkAAPKnAAANWQAAE9AAAApb',
+  'base64',
+);
+
 const latin1 = (text: string): Buffer => Buffer.from(text, 'latin1');
 
 function bigEndian(value: number, length: number): Buffer {
@@ -140,9 +153,9 @@ const JPEG_PIECE_BYTES = 65_000;
 const jpegHeadEnd = (file: FileBytes): number =>
   [...jpegSegments(file)].find(([start]) => file.number(start + 1, 1) < 0xe0)![0];
 
-/** An APP2 segment, which holds piece 1 of 1 of a color profile. */
-export function jpegProfileSplices(file: FileBytes, profile: Buffer): Splice[] {
-  const data = Buffer.concat([latin1('ICC_PROFILE\0\x01\x01'), profile]);
+/** An APP2 segment, which holds piece 1 of 1 of the sRGB profile. */
+export function jpegProfileSplices(file: FileBytes): Splice[] {
+  const data = Buffer.concat([latin1('ICC_PROFILE\0\x01\x01'), SRGB_PROFILE]);
   return [
     { at: jpegHeadEnd(file), bytes: [latin1('\xff\xe2'), bigEndian(2 + data.length, 2), data] },
   ];
@@ -172,10 +185,10 @@ export const JPEG: PictureCarrier = {
 };
 
 /** A TIFF's record is its description. libvips always writes a density, so one that was not asked for is dropped. */
-export function tiffSplices(file: FileBytes, { record, hasDensity, profile }: Labels): Splice[] {
+export function tiffSplices(file: FileBytes, { record, hasDensity }: Labels): Splice[] {
   const added = [
     ...(record ? [{ tag: TAGS.description, type: TYPES.ascii, bytes: latin1(`${record}\0`) }] : []),
-    ...(profile ? [{ tag: TAGS.colorProfile, type: TYPES.undefined, bytes: profile }] : []),
+    { tag: TAGS.colorProfile, type: TYPES.undefined, bytes: SRGB_PROFILE },
   ];
   return retagged(
     file,
