@@ -1,14 +1,28 @@
 // A farm on this machine: its speed against plain threads, and what a job costs its coordinator.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { statSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { Farm } from '../dist/pipeline/farm/farm.js';
 import { renderFrames } from '../dist/clip/frames.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { select } from '../dist/clip/selection.js';
-import { parseScene } from '../dist/node/load.js';
-import { command, fromRoot, growthRow, race, sceneFile, scratch, speedRow } from './measure.js';
+import { loadScene, parseScene } from '../dist/node/load.js';
+import { renderScene } from '../dist/pipeline/render-scene.js';
+import { SAVED_FOLDER } from '../dist/pipeline/saved/settings.js';
+import {
+  command,
+  cpuSecondsOf,
+  forgetSavedWork,
+  fromRoot,
+  growthRow,
+  race,
+  sceneFile,
+  scratch,
+  speedRow,
+} from './measure.js';
 
 const WORK = [
   {
@@ -42,6 +56,9 @@ const WORK = [
     scene: { size: '1080p', mode: 'buddhabrot', sampling: { samples: 1e8 } },
   },
 ];
+
+/** The least that is cut into segments. */
+const WARM_UP = { size: '32x32', julia: [-0.8, 0.16], keyframes: [{ at: '144f', julia: 0 }] };
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -113,6 +130,33 @@ async function* costs(work, url, redis) {
   }
 }
 
+/**
+ * The coordinator is this process, with its code loaded and warm, as it is for most of a long render. The
+ * workers' time includes their encoders'.
+ */
+async function* segmentCosts(name, url, redis, workers) {
+  const scene = loadScene(fromRoot(`scenes/${name}`));
+  const output = join(scratch, 'segments.mp4');
+  const save = { folder: join(scratch, SAVED_FOLDER), limitBytes: 1e10 };
+  const options = { outputs: [output], farm: url, threads: 0, backend: 'cpu', save };
+  await renderScene(parseScene(JSON.stringify(WARM_UP)), options);
+  forgetSavedWork();
+
+  const ofWorkers = () => workers.reduce((sum, { pid }) => sum + cpuSecondsOf(pid), 0);
+  const [, sentBefore] = await countersOf(redis);
+  const workedBefore = ofWorkers();
+  const before = process.cpuUsage();
+  await renderScene(scene, options);
+  const { user, system } = process.cpuUsage(before);
+  const worked = ofWorkers() - workedBefore;
+  const [, sent] = await countersOf(redis);
+
+  const title = `the coordinator's CPU time for ${name}, against its workers'`;
+  yield growthRow(title, worked, (user + system) / 1e6, 0.01, 's');
+  const [video, inRedis] = [statSync(output).size, sent - sentBefore].map((bytes) => bytes / 1e6);
+  yield growthRow(`bytes sent to Redis for ${name}, against the video's`, video, inRedis, 2, 'MB');
+}
+
 async function* speed(work, url) {
   const render =
     (...args) =>
@@ -136,8 +180,8 @@ async function* speed(work, url) {
   yield speedRow(title, local.seconds, farmed.seconds, 0.85);
 }
 
-/** Gives `measure` each kind of work, and a farm of two one-thread workers. */
-async function* onFarm(measure) {
+/** Gives `measure` each of the `works`, and a farm of two one-thread workers. */
+async function* onFarm(measure, works = WORK) {
   const [children, port] = [[], await freePort()];
   const url = `redis://127.0.0.1:${port}`;
   const redis = new Redis(url, { lazyConnect: true });
@@ -155,7 +199,7 @@ async function* onFarm(measure) {
       'cpu',
     ];
     await Promise.all([1, 2].map(() => start(children, process.execPath, worker, 'joined')));
-    for (const work of WORK) yield* measure(work, url, redis);
+    for (const work of works) yield* measure(work, url, redis, children.slice(1));
   } finally {
     redis.disconnect();
     for (const child of children) child.kill();
@@ -164,3 +208,4 @@ async function* onFarm(measure) {
 
 export const farm = () => onFarm(speed);
 export const farmCosts = () => onFarm(costs);
+export const farmSegments = () => onFarm(segmentCosts, ['zoom.yaml', 'julia.yaml']);

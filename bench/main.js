@@ -10,7 +10,7 @@ import { density } from './density.js';
 import { DENSITY_CLIPS } from './density-clips.js';
 import { EDITS } from './edits.js';
 import { escape } from './escape.js';
-import { farm, farmCosts } from './farm.js';
+import { farm, farmCosts, farmSegments } from './farm.js';
 import { GPU } from './gpu.js';
 import { fromRoot, Unavailable } from './measure.js';
 import { MOTION } from './motion.js';
@@ -49,6 +49,7 @@ const SUITES = {
   ...GPU,
   farm,
   'farm-costs': farmCosts,
+  'farm-segments': farmSegments,
   startup,
   thumbnails,
   memory,

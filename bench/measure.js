@@ -56,10 +56,18 @@ export function execute(program, args, env = {}, seconds = undefined) {
   return run.stdout;
 }
 
-/** The CPU seconds of all the children that have ended, and of theirs. It needs Linux. */
-function childrenSeconds() {
-  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ').at(-1).split(' ');
-  return (Number(fields[13]) + Number(fields[14])) / 100;
+/** A process's own CPU seconds, and those of its children that have ended, and of theirs. It needs Linux. */
+function cpuTimes(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
+  const seconds = (user) => (Number(fields[user]) + Number(fields[user + 1])) / 100;
+  return { own: seconds(11), children: seconds(13) };
+}
+
+const childrenSeconds = () => cpuTimes('self').children;
+
+export function cpuSecondsOf(pid) {
+  const { own, children } = cpuTimes(pid);
+  return own + children;
 }
 
 /** As `timed`, but in the CPU seconds of the processes that `work` waits for. */

@@ -17,6 +17,7 @@ import type { Frame, Picture } from '../picture/picture.js';
 import { rendererOf } from './renderers.js';
 import type { Selection } from './selection.js';
 import { spansOf, subjectsOf, type ListedSpan } from './spans.js';
+import type { FrameRange } from './segments.js';
 
 export interface Sequence extends Selection, Omit<Passed, 'advance'> {
   readonly formats: Formats;
@@ -93,16 +94,21 @@ async function keepViewsStill(frames: readonly Frame[], runner: Runner): Promise
     runner.abandonDevice?.(new GpuUnfit('can take only some frames of a view that holds still'));
 }
 
-/**
- * Yields the sequence's frames in order, each with its number in the clip. It skips those that a saved video
- * segment holds. Only with `saving` is any work saved or found.
- */
-export async function* numberedFrames(
+/** A span that is ready to render. Frames have their clip's numbers. */
+export interface PlannedSpan extends FrameRange {
+  /** The key of each frame. It must first be called before `render` is. */
+  keys(): readonly string[];
+  /** Yields the frames of a part of the span in order, except those that a saved video segment holds. */
+  render(part: FrameRange): AsyncGenerator<[number, FrameBuffer]>;
+}
+
+/** Plans each of the sequence's spans in turn. Only with `saving` is any work saved or found. */
+export async function* plannedSpans(
   sequence: Sequence,
   runner: Runner,
   listener: Listener = {},
   { store, videos }: Partial<Saving> = {},
-): AsyncGenerator<[number, FrameBuffer]> {
+): AsyncGenerator<PlannedSpan> {
   const { count, size, signal } = sequence;
   const formats = sequence.formats.toSorted();
   const evaluator = new Evaluator(runner, { ...sequence, ...listener, store });
@@ -113,61 +119,73 @@ export async function* numberedFrames(
   let lastOfSpan: readonly Frame[] = [];
   for await (const span of spansOf(sequence, (detail) => evaluator.advance(0, detail), signal)) {
     const found = new Set<number>();
-    const needsWork = (index: number): boolean => !found.has(index);
+    let end = span.frames.length;
+    const needsWork = (index: number): boolean => index < end && !found.has(index);
     const planning = { ...sequence, mayReuse, needsWork };
     const { frames, plan } = await settled(planning, span, evaluator.context());
     await keepViewsStill([...lastOfSpan, ...frames], runner);
     lastOfSpan = frames.slice(-1);
-    let sources = new Map(plan().entries());
+    const planned = plan();
+    let known: string[] | undefined;
+    const keys = (): string[] => (known ??= planned.map((source) => keyOf(source, [])));
 
     const first = sequence.first + span.first;
     const isSaved =
       count > 1 || !frames[0]!.pictures.every(({ value }) => rendererOf(value).savesStills);
-    await videos?.restore(
-      first,
-      [...sources.values()].map((source) => keyOf(source, [])),
-    );
+    await videos?.restore(first, keys());
     const wanted: number[] = [];
-    for (const [index, source] of sources) {
+    for (const [index, source] of planned.entries()) {
       const isLacking = videos?.lacks(first + index) ?? true;
       if (isLacking) wanted.push(index);
       // Saved frames are claimed before any new work is saved, which could evict them.
       if (!isLacking || (isSaved && evaluator.claim(keyOf(source, formats)))) found.add(index);
     }
-    if (found.size > 0) listener.note?.(`resuming: found ${amountOf(found.size, span, count)}`);
+    if (found.size > 0) listener.note?.(resumingNote(found.size, span.first, frames.length, count));
     if (store) store.found += frames.length - wanted.length;
     if (wanted.length < frames.length) evaluator.advance(frames.length - wanted.length);
 
     sequence.samples?.expect(
-      [...sources.values()].flatMap((source) => source.samples()),
+      planned.flatMap((source) => source.samples()),
       frames.length / count,
     );
 
-    const together = [...sources.values()].reduce(
-      (most, source) => Math.max(most, source.together ?? 1),
-      1,
-    );
-    const stream = evaluator.stream({
-      frames: wanted,
-      goalOf(index) {
-        const source = sources.get(index)!;
-        // A source holds the plans of its inputs, which are dropped as the clip goes on.
-        sources.delete(index);
-        const interim = (): Interim | undefined => videos?.interimOf(first + index);
-        const savedAs = store && isSaved ? keyOf(source, formats) : undefined;
-        return { node: source.node(formats), shares: source.shares(), savedAs, interim };
-      },
-      replan: () => void (sources = new Map(plan().entries())),
-      ahead: () => framesAhead(runner, size, together),
-      together,
-    });
-    for await (const [index, buffer] of stream) yield [first + index, buffer];
+    const together = planned.reduce((most, source) => Math.max(most, source.together ?? 1), 1);
+    async function* render(part: FrameRange): AsyncGenerator<[number, FrameBuffer]> {
+      const start = part.first - first;
+      end = start + part.count;
+      // A plan serves once, since its sources are dropped.
+      let sources = new Map((planned.length > 0 ? planned.splice(0) : plan()).entries());
+      const stream = evaluator.stream({
+        frames: wanted.filter((index) => index >= start && index < end),
+        goalOf(index) {
+          const source = sources.get(index)!;
+          // A source holds the plans of its inputs, which are dropped as the clip goes on.
+          sources.delete(index);
+          const interim = (): Interim | undefined => videos?.interimOf(first + index);
+          const savedAs = store && isSaved ? keyOf(source, formats) : undefined;
+          return { node: source.node(formats), shares: source.shares(), savedAs, interim };
+        },
+        replan: () => void (sources = new Map(plan().entries())),
+        ahead: () => framesAhead(runner, size, together),
+        together,
+      });
+      for await (const [index, buffer] of stream) yield [first + index, buffer];
+    }
+    yield { first, count: frames.length, keys, render };
   }
 }
 
-function amountOf(found: number, { first, frames: { length } }: ListedSpan, count: number): string {
-  if (count === 1) return 'the whole picture';
-  return `${found} of ${length === count ? `${count} frames` : `the ${length} from frame ${first} on`}`;
+/** The frames of all the `plannedSpans`, in order. */
+export async function* numberedFrames(
+  ...what: Parameters<typeof plannedSpans>
+): AsyncGenerator<[number, FrameBuffer]> {
+  for await (const span of plannedSpans(...what)) yield* span.render(span);
+}
+
+/** Says how many frames were `found` in a span of `length` frames from index `first`, of `count` in all. */
+export function resumingNote(found: number, first: number, length: number, count: number): string {
+  if (count === 1) return 'resuming: found the whole picture';
+  return `resuming: found ${found} of ${length === count ? `${count} frames` : `the ${length} from frame ${first} on`}`;
 }
 
 /** The sequence's frames, in order. Only with a `store` is any work saved or found. */

@@ -2,7 +2,8 @@
  * Encodes a clip as independent segments, each by its own run of ffmpeg. Later runs read them as one input.
  * A rehearsal on one small frame comes first.
  */
-import { writeFile } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
+import { digestOf } from '../cache/digest.js';
 import { segmentAt, type FrameRange } from '../clip/segments.js';
 import type { FrameBuffer } from '../image/frame-buffer.js';
 import { bytesPerPixel, PIXEL_FORMATS, type PixelFormat } from '../image/pixel-formats.js';
@@ -10,7 +11,7 @@ import { flags, type Ffmpeg } from '../node/ffmpeg.js';
 import { framesToSeconds, rateText, type Rate } from '../numeric/rate.js';
 import { bytesOf } from '../runtime/runtime.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
-import { formOf, type OutputPlan, type Segments, type Sink } from './sink.js';
+import { formOf, type Encoder, type OutputPlan, type Segments, type Sink } from './sink.js';
 import { Staging } from './staging.js';
 
 /**
@@ -82,6 +83,24 @@ function listOf(firsts: readonly number[], fps: Rate): string {
   return ['ffconcat version 1.0', ...lines, ''].join('\n');
 }
 
+const blackFrame = ({ width, height }: OutputPlan['size'], format: PixelFormat): Uint8Array =>
+  new Uint8Array(width * height * bytesPerPixel(format));
+
+/** x264 and x265 choose their threads by the machine's cores, and their output depends on the choice. */
+const STATED_THREADS = / (?:frame-)?threads=(\d+) /;
+/** The lines of ffmpeg's `framecrc` listing that must be the same for all the segments of a video. */
+const STREAM_HEADER = /^#(extradata|tb|codec_id|dimensions) /;
+
+const SAMPLE = 'sample';
+/** Every file that one encoder writes starts with the same bytes, which name its container. */
+const SIGNATURE_BYTES = 12;
+
+/** What one black frame shows of an encoder. */
+interface Sample {
+  readonly encoder: Encoder;
+  readonly signature: Buffer;
+}
+
 export class SegmentEncoder implements Segments {
   readonly recipe: unknown;
   readonly failure: Promise<never>;
@@ -96,6 +115,9 @@ export class SegmentEncoder implements Segments {
   private open: FfmpegProcess | undefined;
   /** The previous segment's encoder, which finishes its buffered frames while the next encoder starts. */
   private draining: Promise<void> | undefined;
+  private readonly receiving = new Set<Promise<unknown>>();
+  private sample: Promise<Sample> | undefined;
+  private sampleHeader: Promise<string> | undefined;
   private readonly stopped = new AbortController();
 
   constructor(
@@ -105,8 +127,9 @@ export class SegmentEncoder implements Segments {
     private readonly staging: Staging,
   ) {
     this.whole = { first: plan.first ?? 0, count: plan.frames };
-    this.job = { inputs: [rawInput(plan, format.needs)], options: format.options };
-    this.recipe = [ffmpeg.version, this.job];
+    const inputs = [rawInput(plan, format.needs)];
+    this.job = { inputs, options: [...format.options, ...flags({ threads: plan.encoderThreads })] };
+    this.recipe = [ffmpeg.version, { inputs, options: format.options }];
     this.failure = new Promise((_, reject) => (this.fail = reject));
     this.failure.catch(() => undefined);
   }
@@ -118,6 +141,35 @@ export class SegmentEncoder implements Segments {
   adopt({ first }: FrameRange): void {
     this.adopted.add(first);
     this.begun.add(first);
+  }
+
+  async encoder(): Promise<Encoder> {
+    return (await this.sampled()).encoder;
+  }
+
+  async faultOf(segment: FrameRange): Promise<string | undefined> {
+    this.sampleHeader ??= this.encoder()
+      .then(() => this.inspect(this.staging.pathFor(SAMPLE)))
+      .then(({ header }) => header);
+    const header = await this.sampleHeader;
+    const found = await this.inspect(this.fileOf(segment)).catch(() => undefined);
+    if (!found) return 'ffmpeg cannot read it';
+    if (found.header !== header) return 'its format differs';
+    if (found.frames !== segment.count) return `it has ${found.frames} of ${segment.count} frames`;
+    return undefined;
+  }
+
+  receive(segment: FrameRange, bytes: Uint8Array): Promise<boolean> {
+    const received = this.adoptBytes(segment, bytes);
+    this.receiving.add(received);
+    void received.catch(this.fail).finally(() => this.receiving.delete(received));
+    return received;
+  }
+
+  async abandon(): Promise<void> {
+    const { open } = this;
+    this.open = undefined;
+    await open?.end();
   }
 
   async write(frame: FrameBuffer, frameNumber: number): Promise<void> {
@@ -150,7 +202,7 @@ export class SegmentEncoder implements Segments {
   async stop(): Promise<void> {
     this.stopped.abort();
     await Promise.allSettled([...this.running].map(async (child) => (await child).kill()));
-    await Promise.allSettled([this.draining]);
+    await Promise.allSettled([this.draining, ...this.receiving]);
   }
 
   /** A sink that writes to this encoder. `finish` must call `join`. */
@@ -165,12 +217,61 @@ export class SegmentEncoder implements Segments {
     };
   }
 
+  private sampled(): Promise<Sample> {
+    return (this.sample ??= this.encodeSample());
+  }
+
+  private async encodeSample(): Promise<Sample> {
+    const output = this.staging.pathFor(SAMPLE);
+    const child = await this.start({ ...this.job, output });
+    await child.write(blackFrame(this.plan.size, this.format.needs));
+    await child.end();
+    const bytes = await readFile(output);
+    const text = bytes.toString('latin1');
+    const threads = STATED_THREADS.exec(text)?.[1];
+    const encoder = {
+      version: this.ffmpeg.version,
+      digest: digestOf([this.recipe, text]),
+      ...(threads && { threads: Number(threads) }),
+    };
+    return { encoder, signature: bytes.subarray(0, SIGNATURE_BYTES) };
+  }
+
+  private async adoptBytes(segment: FrameRange, bytes: Uint8Array): Promise<boolean> {
+    if (this.adopted.has(segment.first)) return true;
+    const { signature } = await this.sampled();
+    if (!signature.equals(bytes.subarray(0, SIGNATURE_BYTES))) return false;
+    await writeFile(this.fileOf(segment), bytes);
+    this.adopt(segment);
+    await this.onEncoded?.(segment);
+    return true;
+  }
+
+  /** Reads a file's packets without decoding them. */
+  private async inspect(path: string): Promise<{ header: string; frames: number }> {
+    const output = `${path}.txt`;
+    const options = flags({ map: 0, c: 'copy', f: 'framecrc' });
+    await (await this.spawn({ inputs: [{ path }], options, output })).end();
+    const lines = (await readFile(output, 'utf8')).split('\n');
+    await rm(output);
+    return {
+      header: lines.filter((line) => STREAM_HEADER.test(line)).join(),
+      frames: lines.filter((line) => line.startsWith('0,')).length,
+    };
+  }
+
+  /** Starts a run of ffmpeg whose failure breaks the output. */
   private async start(job: FfmpegJob): Promise<FfmpegProcess> {
+    const child = await this.spawn(job);
+    child.failure.catch(this.fail);
+    return child;
+  }
+
+  private async spawn(job: FfmpegJob): Promise<FfmpegProcess> {
     this.stopped.signal.throwIfAborted();
     const starting = startFfmpeg(this.ffmpeg.path, job);
     this.running.add(starting);
     const child = await starting;
-    child.failure.catch(this.fail);
     void child.gone.then(() => this.running.delete(starting));
     return child;
   }
@@ -208,7 +309,7 @@ export async function rehearse(
   const staging = await Staging.beside(path);
   try {
     const { segment, passes } = recipe(trial, staging);
-    const black = new Uint8Array(width * height * bytesPerPixel(segment.needs));
+    const black = blackFrame(trial.size, segment.needs);
     const encoder = new SegmentEncoder(ffmpeg, segment, trial, staging);
     const prepared = prepare?.(ffmpeg);
     try {

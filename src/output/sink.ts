@@ -39,8 +39,20 @@ export interface OutputPlan {
   readonly isWhole?: boolean;
   /** The program to use, in place of the first that is found. */
   readonly ffmpeg?: string;
+  /** The encoder's threads, where it must match another machine's. By default the encoder chooses. */
+  readonly encoderThreads?: number;
   /** Tells the user where the file differs from what was asked. */
   readonly note: (message: string) => void;
+}
+
+/** What tells one machine's encoder from another's. */
+export interface Encoder {
+  /** ffmpeg's version. */
+  readonly version: string;
+  /** A digest of the recipe, and of the bytes that it gives for a sample frame. */
+  readonly digest: string;
+  /** How many threads the encoder uses, if it writes that into the video. */
+  readonly threads?: number;
 }
 
 /** The files that a video is joined from. Each decodes by itself, so another render may use it. */
@@ -53,7 +65,15 @@ export interface Segments {
    * Declares that the segment's file is already at `fileOf`. Its frames need not be written, and are ignored.
    */
   adopt(segment: FrameRange): void;
-  /** Called in order, as each new segment is complete. The sink waits for it before finishing or aborting. */
+  /** Encodes a sample frame, to find out what the encoder is. */
+  encoder(): Promise<Encoder>;
+  /** Why an encoded segment could not be joined to the others, if it could not. This runs ffmpeg. */
+  faultOf(segment: FrameRange): Promise<string | undefined>;
+  /** Adopts a segment that another machine encoded. Gives false if the bytes are another kind of file. */
+  receive(segment: FrameRange, bytes: Uint8Array): Promise<boolean>;
+  /** Gives up the segment that is being written, so that any other may come next. */
+  abandon(): Promise<void>;
+  /** Called as each new segment is complete. The sink waits for it before finishing or aborting. */
   onEncoded: ((segment: FrameRange) => Promise<void>) | undefined;
 }
 

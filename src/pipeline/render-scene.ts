@@ -5,6 +5,7 @@
  */
 import { flatFrameWatch } from '../clip/flat-frames.js';
 import { numberedFrames } from '../clip/frames.js';
+import { segmentAt } from '../clip/segments.js';
 import { select, type Selection, type SelectionOptions } from '../clip/selection.js';
 import type { Memory } from '../engine/results.js';
 import { backendLabel, GpuLost } from '../engine/runner.js';
@@ -189,6 +190,14 @@ async function renderOnce(
     if (printing) {
       const { tileRows } = options;
       await printing.write({ ...sequence, tileRows }, runner, { progress, note }, saving?.store);
+      return finishAll(sinks);
+    }
+    const hasSegments =
+      segmentAt(selection, first).count < count && sinks.every(({ segments }) => segments);
+    if ('roster' in runner && hasSegments) {
+      const { farmSegments } = await import('./farm/segment-farm.js');
+      const { overrides } = options;
+      await farmSegments(runner, { sequence, overrides, paths, sinks, saving, progress, note });
       return finishAll(sinks);
     }
     const watch = flatFrameWatch(selection, runner, note);

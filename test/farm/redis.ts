@@ -67,7 +67,7 @@ export async function startFarm() {
     return redis;
   }
   const [redis, listener] = [client(), client()];
-  await listener.psubscribe('*reports');
+  await listener.psubscribe('*reports', '*pulses*');
   return {
     url: `redis://127.0.0.1:${port}`,
     redis,
@@ -82,6 +82,14 @@ export async function startFarm() {
         listener.on('pmessage', (_, __, json) => {
           const report = JSON.parse(json);
           if (report.name === name && report.tickets.length > 0) resolve();
+        }),
+      ),
+    /** Resolves, with the worker's name, once one is part of the way through a segment. */
+    isAmidSegment: (name?: string) =>
+      new Promise<string>((resolve) =>
+        listener.on('pmessage', (_, __, json) => {
+          const { worker, done } = JSON.parse(json);
+          if (done > 0 && done < 100 && worker === (name ?? worker)) resolve(worker);
         }),
       ),
     /** With all its data lost. */

@@ -1,4 +1,7 @@
-/** The coordinator: a runner that shares a render's jobs between its own threads and the workers. */
+/**
+ * A runner that shares jobs between its own threads and the workers. The coordinator has one, and so has a
+ * worker that is being helped with a segment.
+ */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job, JobKind, JobResult } from '../../engine/job.js';
 import {
@@ -14,10 +17,10 @@ import { GpuError } from '../../kernel/backends/gpu/device.js';
 import { UsageError } from '../../messages/mistakes.js';
 import type { BackendChoice } from '../../runners/choice.js';
 import type { ThreadPool } from '../threads/pool.js';
-import { fitsRedis, sentForm, type FarmKind } from './checks.js';
+import { checkedResult, fitsRedis, remoteOf, sentForm, type FarmKind } from './checks.js';
 import { addressOf, connect, reportOutages } from './connection.js';
-import { Postings, type Ending } from './postings.js';
-import { ignore } from './protocol.js';
+import { Postings, type Ending, type Order } from './postings.js';
+import { helpQueueOf, ignore, queueOf, type Report } from './protocol.js';
 import { RedisState } from './redis-state.js';
 import { agreeOnArithmetic, PATIENT_ROUNDS, Roster } from './roster.js';
 
@@ -33,12 +36,26 @@ interface FarmOptions {
   readonly note: (message: string) => void;
   /** Called with the number of workers whenever that changes. */
   readonly onWorkers: (workers: number) => void;
+  /**
+   * Given by a worker: its coordinator's patience, in milliseconds. The farm then calls no roll of its own,
+   * and leaves the pool open.
+   */
+  readonly guest?: { readonly patience: number };
+}
+
+/** What posts other jobs through a farm's connection, and must hear all that the farm does. */
+export interface Follower {
+  hear(report: Report): void;
+  /** Called once in each round. */
+  patrol(): Promise<void>;
+  close(): void;
 }
 
 /** Each worker's thread has one job running and one queued. This bounds Redis's memory. */
 const POSTED_PER_THREAD = 2;
-const MAX_FAILURES = 5;
-const PATIENCE_SECONDS = { usual: 15, least: 0.1, most: 3600 };
+const REMOTE_JOB_SCALE = 4;
+export const MAX_FAILURES = 5;
+export const PATIENCE_SECONDS = { usual: 15, least: 0.1, most: 3600 };
 /** Data that a killed coordinator left in Redis expires after this multiple of `patienceMilliseconds`. */
 const LIFETIME_FACTOR = 20;
 const ROLL_CALL_MILLISECONDS = 500;
@@ -61,12 +78,15 @@ interface Task {
 }
 
 export class Farm implements Runner {
-  readonly jobScale = 4;
-  readonly remote = true;
-  private readonly roster: Roster;
-  private readonly postings: Postings;
+  /** The back ends that have done any of the work. */
+  readonly backends = new Set<string>();
+  readonly roster: Roster;
+  arithmetic: Arithmetic = 'cpu';
+  follower: Follower | undefined;
+  /** While workers have segments: how many of the other workers' threads this machine may use. */
+  private helpers: number | undefined;
+  private readonly postings: Postings<JobResult>;
   private readonly backlog: Task[] = [];
-  private readonly workersBackends = new Set<string>();
   private readonly closing = new AbortController();
   private pool: ThreadPool | undefined;
   private runningHere = 0;
@@ -76,10 +96,12 @@ export class Farm implements Runner {
   private roundsStranded = 0;
 
   static async open(url: string, options: FarmOptions): Promise<Farm> {
-    const [address, patience] = [addressOf(url), patienceMilliseconds()];
+    const address = addressOf(url);
+    const patience = options.guest?.patience ?? patienceMilliseconds();
     const redis = await connect(address);
     reportOutages(redis, address, options.note);
-    const farm = new Farm(new RedisState(redis, address, LIFETIME_FACTOR * patience), options);
+    const state = new RedisState(redis, address, LIFETIME_FACTOR * patience);
+    const farm = new Farm(state, patience, options);
     try {
       await farm.meetWorkers();
     } catch (error) {
@@ -91,7 +113,9 @@ export class Farm implements Runner {
   }
 
   private constructor(
-    private readonly state: RedisState,
+    readonly state: RedisState,
+    /** In milliseconds. */
+    readonly patience: number,
     private readonly options: FarmOptions,
   ) {
     this.roster = new Roster(options.note, options.onWorkers);
@@ -104,17 +128,26 @@ export class Farm implements Runner {
     return Math.max(1, this.options.threads + this.workersThreads);
   }
 
-  /** The back ends that have done any of the work. */
-  get backends(): Set<string> {
-    return new Set([...this.workersBackends, ...(this.pool?.backends ?? [])]);
+  get ownThreads(): number {
+    return this.options.threads;
   }
 
-  private get arithmetic(): Arithmetic {
-    return this.state.arithmetic;
+  get remote(): boolean {
+    return this.helpers !== 0;
+  }
+
+  get jobScale(): number {
+    return this.remote ? REMOTE_JOB_SCALE : 1;
   }
 
   private get workersThreads(): number {
-    return this.roster.threadsFor(this.arithmetic);
+    return this.helpers ?? this.roster.threadsFor(this.arithmetic);
+  }
+
+  /** From now on, posts jobs for only this many threads, and only to workers that have no segment. */
+  limitHelp(threads: number): void {
+    this.helpers = threads;
+    this.dispatch();
   }
 
   async usesGpu(work?: Workload, remember?: TrialRecord): Promise<boolean> {
@@ -132,7 +165,7 @@ export class Farm implements Runner {
     if (this.isHeld) throw new GpuLost(cause);
     if (this.arithmetic === 'cpu') return;
     this.options.note(`using the CPU from here on: ${cause}`);
-    this.state.arithmetic = 'cpu';
+    this.arithmetic = 'cpu';
     this.postings.recallAll();
     this.dispatch();
   }
@@ -158,7 +191,8 @@ export class Farm implements Runner {
     this.closing.abort();
     this.backlog.length = 0;
     this.postings.clear();
-    await Promise.all([this.state.close(), this.pool?.close()]);
+    this.follower?.close();
+    await Promise.all([this.state.close(), !this.options.guest && this.pool?.close()]);
   }
 
   /** Waits for the running workers to answer, since their number decides how a picture is split into jobs. */
@@ -170,8 +204,10 @@ export class Farm implements Runner {
       heard.add(report.name);
       this.roster.hear(report);
       this.postings.hear(report);
+      this.follower?.hear(report);
       this.dispatch();
     });
+    if (this.options.guest) return;
     const called = await this.state.callRoll();
     const deadline = performance.now() + ROLL_CALL_MILLISECONDS;
     while (heard.size < called && performance.now() < deadline) await sleep(2);
@@ -183,7 +219,7 @@ export class Farm implements Runner {
     const { backend, threads } = this.options;
     const here = threads > 0 ? this.pool : undefined;
     const machines = { backend, roster: this.roster, here };
-    this.state.arithmetic = await agreeOnArithmetic(machines, work, remember);
+    this.arithmetic = await agreeOnArithmetic(machines, work, remember);
     if (this.arithmetic === 'gpu') await here?.usesGpu(work, remember);
     else if (backend === 'auto' && this.roster.threadsFor('gpu') > 0)
       this.options.note(
@@ -224,15 +260,16 @@ export class Farm implements Runner {
   private async patrol(milliseconds: number): Promise<void> {
     const { state, roster, postings } = this;
     const { signal } = this.closing;
-    async function round(): Promise<void> {
+    const round = async (): Promise<void> => {
       await sleep(milliseconds, undefined, { signal });
       roster.nextRound();
       await Promise.all([
-        state.callRoll(),
+        !this.options.guest && state.callRoll(),
         state.renewInputs(),
-        postings.patrol(roster.tickets, (worker) => roster.has(worker)),
+        postings.patrol(roster),
+        this.follower?.patrol(),
       ]);
-    }
+    };
     while (!signal.aborted) {
       await round().catch(ignore);
       this.noteIdleWorkers();
@@ -253,13 +290,26 @@ export class Farm implements Runner {
     if (isIdle()) postings.recall();
     while (backlog.length > 0 && postings.count < POSTED_PER_THREAD * this.workersThreads) {
       const task = backlog.shift()!;
-      postings.add(task.sent, (ending) => this.settle(task, ending));
+      postings.add(this.orderFor(task.sent), (ending) => this.settle(task, ending));
     }
   }
 
-  private settle(task: Task, ending: Ending): void {
+  private orderFor(job: Job<FarmKind>): Order<JobResult> {
+    const { input, isInput } = remoteOf(job);
+    return {
+      job,
+      input,
+      kind: job.kind,
+      queue: (this.helpers === undefined ? queueOf : helpQueueOf)(this.arithmetic),
+      // The inputs of other jobs go into shared memory.
+      memory: isInput ? 'shared' : 'own',
+      checked: (value) => checkedResult(job, value),
+    };
+  }
+
+  private settle(task: Task, ending: Ending<JobResult>): void {
     if ('result' in ending) {
-      for (const backend of ending.backends) this.workersBackends.add(backend);
+      for (const backend of ending.backends) this.backends.add(backend);
       task.resolve(ending.result);
     } else if ('failure' in ending && ++task.failures >= MAX_FAILURES) {
       const failed = `a job failed ${MAX_FAILURES} times on the farm: ${ending.failure}`;
@@ -286,7 +336,9 @@ export class Farm implements Runner {
     this.runningHere++;
     try {
       this.pool ??= this.options.openPool();
-      return (await this.pool.runIn(this.arithmetic, job, onSteps)).result;
+      const { result, backends } = await this.pool.runIn(this.arithmetic, job, onSteps);
+      for (const backend of backends) this.backends.add(backend);
+      return result;
     } catch (error) {
       if (!(error instanceof GpuError)) throw error;
       lost = error;

@@ -1,29 +1,40 @@
 /** Follows the jobs that are out with workers, until each has a result or must be given back. */
 import { randomUUID } from 'node:crypto';
-import type { Job, JobResult } from '../../engine/job.js';
 import { discard } from '../../kernel/backends/arena.js';
 import { pow } from '../../numeric/pow.js';
-import { checkedResult, remoteOf, type FarmKind } from './checks.js';
 import { ignore, messageOf, readReply, unpack, type Report } from './protocol.js';
-import type { RedisState } from './redis-state.js';
-import { PATIENT_ROUNDS } from './roster.js';
+import type { Parcel, RedisState } from './redis-state.js';
+import { PATIENT_ROUNDS, type Roster } from './roster.js';
 
-/**
- * A job is overdue after this multiple of the slowest job of its kind, or of `PATIENT_ROUNDS` if that is
- * more.
- */
 const OVERDUE_FACTOR = 4;
 
-export type Ending =
-  | { readonly result: JobResult; readonly backends: readonly string[] }
+/**
+ * Whether a wait of so many patrol rounds is too long, beside the `longest` that has ended. A slow job cannot
+ * be told from a hung one, so each further one of a job's `tries` gets twice the time.
+ */
+export const isOverdue = (rounds: number, longest: number, tries: number): boolean =>
+  rounds > OVERDUE_FACTOR * Math.max(PATIENT_ROUNDS, longest) * pow(2, tries - 1);
+
+/** A job to post, and how to take its result. */
+export interface Order<R> extends Parcel {
+  /** Jobs of one kind should take about as long. If a job has no kind, its poster sees to a hung or silent worker. */
+  readonly kind?: string;
+  /** Where the result's arrays are put. */
+  readonly memory: 'own' | 'shared';
+  /** Throws if the value is not what the job calls for. */
+  checked(value: unknown): R;
+}
+
+export type Ending<R> =
+  | { readonly result: R; readonly backends: readonly string[] }
   | { readonly failure: string }
   /** Recalled, or lost by Redis. This does not count as a failure of the job. */
   | { readonly returned: true };
 
-interface Posting {
+interface Posting<R> {
   readonly slot: string;
-  readonly job: Job<FarmKind>;
-  readonly end: (ending: Ending) => void;
+  readonly order: Order<R>;
+  readonly end: (ending: Ending<R>) => void;
   /**
    * How many tickets the job has had. Only the latest is tracked, though any of them may bring the result.
    */
@@ -37,12 +48,12 @@ interface Posting {
   collecting?: boolean;
 }
 
-const ticketOf = ({ slot, tickets }: Posting): string => `${slot}-${tickets}`;
+const ticketOf = <R>({ slot, tickets }: Posting<R>): string => `${slot}-${tickets}`;
 
-export class Postings {
-  private readonly open = new Map<string, Posting>();
+export class Postings<R> {
+  private readonly open = new Map<string, Posting<R>>();
   /** The most rounds that a job of each kind has taken. */
-  private readonly longest = new Map<FarmKind, number>();
+  private readonly longest = new Map<string, number>();
 
   constructor(private readonly state: RedisState) {}
 
@@ -50,11 +61,13 @@ export class Postings {
     return this.open.size;
   }
 
-  add(job: Job<FarmKind>, end: (ending: Ending) => void): void {
-    const posting = { slot: randomUUID(), job, end, tickets: 0, held: 0, missed: 0 };
+  /** Returns a function that takes the job back. */
+  add(order: Order<R>, end: (ending: Ending<R>) => void): () => void {
+    const posting = { slot: randomUUID(), order, end, tickets: 0, held: 0, missed: 0 };
     this.open.set(posting.slot, posting);
-    this.attend(posting, this.state.post(posting.slot, job));
+    this.attend(posting, this.state.post(posting.slot, order));
     this.issue(posting);
+    return () => this.end(posting, { returned: true });
   }
 
   /** Takes back the oldest job that no worker has begun, if there is one. */
@@ -83,10 +96,11 @@ export class Postings {
    * One round of checks on every open job. Messages and keys can both be lost, so only this ensures that
    * every job ends.
    */
-  async patrol(held: ReadonlySet<string>, answering: (worker: string) => boolean): Promise<void> {
+  async patrol(roster: Roster): Promise<void> {
+    const held = roster.tickets;
     const postings = [...this.open.values()];
     const [waiting, ...states] = await Promise.all([
-      this.state.waiting(),
+      this.state.waiting([...this.open.keys()]),
       ...postings.map(({ slot }) => this.state.renewSlot(slot)),
     ]);
     postings.forEach((posting, n) => {
@@ -96,7 +110,7 @@ export class Postings {
       else if (states[n] === 'gone') this.end(posting, { returned: true });
       else if (held.has(ticket)) this.watchHeld(posting);
       else if (waiting.has(ticket)) posting.missed = 0;
-      else this.watchMissing(posting, answering);
+      else this.watchMissing(posting, roster);
     });
   }
 
@@ -105,64 +119,62 @@ export class Postings {
     this.open.clear();
   }
 
-  /**
-   * A slow job cannot be told from a hung one, so an overdue job goes to another worker too, with twice the
-   * time.
-   */
-  private watchHeld(posting: Posting): void {
-    const usual = Math.max(PATIENT_ROUNDS, this.longest.get(posting.job.kind) ?? 0);
+  /** An overdue job goes to another worker too. */
+  private watchHeld(posting: Posting<R>): void {
+    const { kind } = posting.order;
     posting.missed = 0;
-    if (++posting.held > OVERDUE_FACTOR * usual * pow(2, posting.tickets - 1)) this.issue(posting);
+    if (kind && isOverdue(++posting.held, this.longest.get(kind) ?? 0, posting.tickets))
+      this.issue(posting);
   }
 
-  private watchMissing(posting: Posting, answering: (worker: string) => boolean): void {
+  private watchMissing(posting: Posting<R>, roster: Roster): void {
     const { holder } = posting;
-    if (holder !== undefined && !answering(holder))
+    if (holder === undefined || roster.has(holder)) {
+      if (++posting.missed > PATIENT_ROUNDS) this.end(posting, { returned: true });
+    } else if (posting.order.kind)
       this.end(posting, { failure: `worker ${holder} stopped while it ran the job` });
-    else if (++posting.missed > PATIENT_ROUNDS) this.end(posting, { returned: true });
   }
 
-  private issue(posting: Posting): void {
+  private issue(posting: Posting<R>): void {
     Object.assign(posting, { tickets: posting.tickets + 1, holder: undefined, missed: 0 });
     this.attend(posting, this.state.issue(posting.slot, ticketOf(posting)));
   }
 
-  private async collect(posting: Posting): Promise<void> {
+  private async collect(posting: Posting<R>): Promise<void> {
     if (posting.collecting) return;
     posting.collecting = true;
     const bytes = await this.state.firstReply(posting.slot);
     posting.collecting = false;
     if (!bytes) return;
-    const { kind } = posting.job;
-    const ending = endingOf(posting.job, bytes);
+    const { kind } = posting.order;
+    const ending = endingOf(posting.order, bytes);
     discard(bytes);
-    if ('result' in ending)
+    if (kind && 'result' in ending)
       this.longest.set(kind, Math.max(posting.held, this.longest.get(kind) ?? 0));
     this.end(posting, ending);
   }
 
   /** Fails the job if Redis refuses a command for it, as it does when its memory is full. */
-  private attend(posting: Posting, work: Promise<void>): void {
+  private attend(posting: Posting<R>, work: Promise<void>): void {
     work.catch((error: unknown) =>
       this.end(posting, { failure: `Redis said: ${messageOf(error)}` }),
     );
   }
 
-  private end(posting: Posting, ending: Ending): void {
+  private end(posting: Posting<R>, ending: Ending<R>): void {
     if (!this.open.delete(posting.slot)) return;
     this.state.withdraw(posting.slot, 'result' in ending).catch(ignore);
     posting.end(ending);
   }
 }
 
-function endingOf(job: Job<FarmKind>, bytes: Buffer): Ending {
+function endingOf<R>(order: Order<R>, bytes: Buffer): Ending<R> {
   let sender = 'a worker';
   try {
-    // The inputs of other jobs go into shared memory.
-    const reply = readReply(unpack(bytes, remoteOf(job).isInput ? 'shared' : 'own'));
+    const reply = readReply(unpack(bytes, order.memory));
     sender = `worker ${reply.worker}`;
     if ('failure' in reply) return { failure: `${sender}: ${reply.failure}` };
-    return { result: checkedResult(job, reply.result), backends: reply.backends };
+    return { result: order.checked(reply.result), backends: reply.backends };
   } catch (error) {
     return { failure: `${sender} sent a bad reply: ${messageOf(error)}` };
   }

@@ -7,6 +7,7 @@
  * is published and never stored.
  */
 import { createRequire } from 'node:module';
+import type { Redis } from 'ioredis';
 import type { Arithmetic } from '../../engine/runner.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import { either, flag, list, reader, record, text, whole } from '../../keys/shapes.js';
@@ -24,6 +25,10 @@ export const PREFIX = 'orbitreel';
  * differently.
  */
 export const queueOf = (arithmetic: Arithmetic): string => `jobs-${VERSION}-${arithmetic}`;
+/** Jobs that help with a segment. Only a worker that has no segment of its own takes them. */
+export const helpQueueOf = (arithmetic: Arithmetic): string => `help-${VERSION}-${arithmetic}`;
+/** Each worker has its own queue of segments, so that the coordinator can give it consecutive ones. */
+export const segmentQueueOf = (worker: string): string => `segments-${encodeURIComponent(worker)}`;
 
 export const slotKey = (id: string): string => `${PREFIX}:slot:${id}`;
 export const inputKey = (id: string): string => `${PREFIX}:input:${id}`;
@@ -31,9 +36,13 @@ export const inputKey = (id: string): string => `${PREFIX}:input:${id}`;
 /** Redis's channels are shared by all of its databases, so their names include the database's number. */
 export const callChannel = ({ db }: Address): string => `${PREFIX}:${db}:calls`;
 export const reportChannel = ({ db }: Address): string => `${PREFIX}:${db}:reports`;
+/** Where a render hears how its segments are getting on. It listens for as long as it lives. */
+export const pulseChannel = (clip: string): string => `${PREFIX}:pulses:${clip}`;
+/** Where a worker hears how many threads of other workers may help it. */
+export const grantChannel = (worker: string): string => `${PREFIX}:grants:${worker}`;
 
-const id = text(64, '^[\\w-]+$');
-const label = text(300, '^[ -~]*$');
+export const id = text(64, '^[\\w-]+$');
+export const label = text(300, '^[ -~]*$');
 
 /** A coordinator's roll call. Every version must keep this form, and that of `Report`. */
 export interface Call {
@@ -56,14 +65,19 @@ export interface Report {
 /** The first item of a slot. Inputs that many jobs share are stored once, and named here by their ids. */
 export interface Request {
   readonly job: object;
-  readonly inputs: { readonly reference?: string; readonly map?: string };
+  readonly inputs: { readonly reference?: string; readonly map?: string; readonly clip?: string };
 }
 
 export type Reply = { readonly worker: string } & (
   { readonly result: object; readonly backends: readonly string[] } | { readonly failure: string }
 );
 
-export const MAX_FAILURE_LENGTH = 1000;
+const MAX_MESSAGE_LENGTH = 1000;
+
+/** Text that a worker has the coordinator print. */
+export const message = text(MAX_MESSAGE_LENGTH, '^\\P{Cc}*$');
+export const asMessage = (said: string): string =>
+  said.replace(/\p{Cc}+/gu, ' ').slice(0, MAX_MESSAGE_LENGTH);
 
 export const readCall = reader<Call>('call', record({ version: label }));
 export const readReport = reader<Report>(
@@ -75,30 +89,34 @@ export const readReport = reader<Report>(
 );
 export const readRequest = reader<Request>(
   'request',
-  record({ job: { type: 'object' }, inputs: record({}, { reference: id, map: id }) }),
+  record({ job: { type: 'object' }, inputs: record({}, { reference: id, map: id, clip: id }) }),
 );
 export const readReply = reader<Reply>(
   'reply',
   either(
     record({ worker: label, result: { type: 'object' }, backends: list(id, 0, 8) }),
-    record({ worker: label, failure: text(MAX_FAILURE_LENGTH, '^\\P{Cc}*$') }),
+    record({ worker: label, failure: message }),
   ),
 );
 
-/** A listener for a channel. It ignores what `read` refuses, since anyone may publish there. */
-export function hearing<T>(
+/** Listens to a channel. It ignores what `read` refuses, since anyone may publish there. */
+export async function subscribe<T>(
+  listener: Redis,
+  channel: string,
   read: (value: unknown) => T,
   hear: (message: T) => void,
-): (channel: string, json: string) => void {
-  return (_, json) => {
-    let message: T;
+): Promise<void> {
+  listener.on('message', (source: string, json: string) => {
+    if (source !== channel) return;
+    let heard: T;
     try {
-      message = read(JSON.parse(json));
+      heard = read(JSON.parse(json));
     } catch {
       return;
     }
-    hear(message);
-  };
+    hear(heard);
+  });
+  await listener.subscribe(channel);
 }
 
 export const messageOf = (error: unknown): string =>

@@ -3,21 +3,17 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { Job } from '../../engine/job.js';
-import type { Arithmetic } from '../../engine/runner.js';
-import { remoteOf, type FarmKind } from './checks.js';
 import { extraConnection, type Address } from './connection.js';
 import {
   callChannel,
-  hearing,
   ignore,
   inputKey,
   pack,
   PREFIX,
-  queueOf,
   readReport,
   reportChannel,
   slotKey,
+  subscribe,
   VERSION,
   type Call,
   type Report,
@@ -27,7 +23,15 @@ import {
 const CLOSING_MILLISECONDS = 3000;
 const KEPT_EVENTS = 100;
 
-/** A reference or a sampling map, which is stored once for all its jobs. */
+/** A job, and where to post it. */
+export interface Parcel {
+  readonly job: object;
+  readonly queue: string;
+  /** The job's field that many jobs share, if it has one. */
+  readonly input: string | undefined;
+}
+
+/** A reference, a sampling map or a clip, which is stored once for all its jobs. */
 interface Input {
   readonly id: string;
   /** Whether a job that uses this input has been posted since the last `renewInputs`. */
@@ -35,10 +39,8 @@ interface Input {
 }
 
 export class RedisState {
-  /** The arithmetic of the jobs that are posted from now on. */
-  arithmetic: Arithmetic = 'cpu';
   private readonly listener: Redis;
-  private readonly queues: Partial<Record<Arithmetic, Queue>> = {};
+  private readonly queues = new Map<string, Queue>();
   private readonly inputs = new Map<object, Input>();
   private readonly slots = new Map<string, { input?: object; queue: Queue; tickets: string[] }>();
 
@@ -51,36 +53,32 @@ export class RedisState {
     this.listener = extraConnection(redis);
   }
 
-  private get queue(): Queue {
-    return (this.queues[this.arithmetic] ??= new Queue(queueOf(this.arithmetic), {
-      connection: this.redis,
-      prefix: PREFIX,
-      streams: { events: { maxLen: KEPT_EVENTS } },
-      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
-    }).on('error', ignore));
+  listen(hear: (report: Report) => void): Promise<void> {
+    return this.subscribe(reportChannel(this.address), readReport, hear);
   }
 
-  async listen(hear: (report: Report) => void): Promise<void> {
-    this.listener.on('message', hearing(readReport, hear));
-    await Promise.all([
-      this.listener.subscribe(reportChannel(this.address)),
-      this.queue.waitUntilReady(),
-    ]);
+  subscribe<T>(
+    channel: string,
+    read: (value: unknown) => T,
+    hear: (message: T) => void,
+  ): Promise<void> {
+    return subscribe(this.listener, channel, read, hear);
+  }
+
+  /** Gives the number of listeners that the message reached. */
+  publish(channel: string, message: object): Promise<number> {
+    return this.redis.publish(channel, JSON.stringify(message));
   }
 
   /** Gives the number of workers that the call reached. */
   callRoll(): Promise<number> {
-    return this.redis.publish(
-      callChannel(this.address),
-      JSON.stringify({ version: VERSION } satisfies Call),
-    );
+    return this.publish(callChannel(this.address), { version: VERSION } satisfies Call);
   }
 
   /** Opens a slot. Commands keep their order, so a ticket may be issued without waiting for this. */
-  async post(slot: string, job: Job<FarmKind>): Promise<void> {
-    const { input: field = '' } = remoteOf(job);
+  async post(slot: string, { job, queue, input: field = '' }: Parcel): Promise<void> {
     const value = Reflect.get(job, field) as object | undefined;
-    this.slots.set(slot, { input: value, queue: this.queue, tickets: [] });
+    this.slots.set(slot, { input: value, queue: this.queueNamed(queue), tickets: [] });
     const isNew = value && !this.inputs.has(value);
     if (value)
       this.inputs.set(value, { id: this.inputs.get(value)?.id ?? randomUUID(), fresh: true });
@@ -96,8 +94,9 @@ export class RedisState {
 
   /** Queues a slot for the next free worker. */
   async issue(slot: string, ticket: string): Promise<void> {
-    this.slots.get(slot)?.tickets.push(ticket);
-    await this.queue.add(slot, {}, { jobId: ticket });
+    const posted = this.slots.get(slot);
+    posted?.tickets.push(ticket);
+    await posted?.queue.add(slot, {}, { jobId: ticket });
   }
 
   firstReply(slot: string): Promise<Buffer | null> {
@@ -106,7 +105,7 @@ export class RedisState {
 
   /** Deletes a slot and its tickets. A worker that has replied removes the ticket that it held. */
   async withdraw(slot: string, replied = false): Promise<void> {
-    const { queue = this.queue, tickets: issued = [] } = this.slots.get(slot) ?? {};
+    const { queue, tickets: issued } = this.slots.get(slot)!;
     const tickets = replied && issued.length === 1 ? [] : issued;
     this.slots.delete(slot);
     // BullMQ will not remove a locked job, and a dead worker leaves its lock, so the locks are deleted first.
@@ -117,9 +116,11 @@ export class RedisState {
     ]);
   }
 
-  /** The tickets, of any render, that no worker has taken. */
-  async waiting(): Promise<Set<string>> {
-    return new Set(await this.queue.getRanges(['wait'], 0, -1));
+  /** The tickets that no worker has taken, in the queues of these slots. */
+  async waiting(slots: readonly string[]): Promise<Set<string>> {
+    const queues = new Set(slots.flatMap((slot) => this.slots.get(slot)?.queue ?? []));
+    const lists = await Promise.all([...queues].map((queue) => queue.getRanges(['wait'], 0, -1)));
+    return new Set(lists.flat());
   }
 
   /** Extends the life of a slot, and says what it holds. */
@@ -156,9 +157,22 @@ export class RedisState {
         sleep(CLOSING_MILLISECONDS, 0, { ref: false }),
       ]);
     }
-    for (const queue of Object.values(this.queues)) queue.close().catch(ignore);
+    for (const queue of this.queues.values()) queue.close().catch(ignore);
     this.listener.disconnect();
     this.redis.disconnect();
+  }
+
+  private queueNamed(name: string): Queue {
+    const queue =
+      this.queues.get(name) ??
+      new Queue(name, {
+        connection: this.redis,
+        prefix: PREFIX,
+        streams: { events: { maxLen: KEPT_EVENTS } },
+        defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+      }).on('error', ignore);
+    this.queues.set(name, queue);
+    return queue;
   }
 
   private async store(value: object): Promise<void> {

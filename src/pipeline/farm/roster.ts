@@ -26,10 +26,12 @@ export class Roster {
     return new Set(this.reports.flatMap(({ tickets }) => tickets));
   }
 
+  workersFor(arithmetic: Arithmetic): Report[] {
+    return this.reports.filter(({ gpu }) => gpu || arithmetic === 'cpu');
+  }
+
   threadsFor(arithmetic: Arithmetic): number {
-    return this.reports
-      .filter(({ gpu }) => gpu || arithmetic === 'cpu')
-      .reduce((sum, { threads }) => sum + threads, 0);
+    return this.workersFor(arithmetic).reduce((sum, { threads }) => sum + threads, 0);
   }
 
   has(name: string): boolean {

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { recent } from '../../cache/recent.js';
-import type { Arithmetic } from '../../engine/runner.js';
+import { ARITHMETICS, type Arithmetic } from '../../engine/runner.js';
 import { discard } from '../../kernel/backends/arena.js';
 import { probeJob } from '../backends/probe.js';
 import type { ThreadPool } from '../threads/pool.js';
@@ -14,10 +14,13 @@ import { checkedJob } from './checks.js';
 import { addressOf, connect, extraConnection, placeOf, reportOutages } from './connection.js';
 import {
   callChannel,
-  hearing,
+  asMessage,
+  grantChannel,
+  helpQueueOf,
+  segmentQueueOf,
+  subscribe,
   ignore,
   inputKey,
-  MAX_FAILURE_LENGTH,
   messageOf,
   pack,
   PREFIX,
@@ -31,12 +34,14 @@ import {
   type Reply,
   type Report,
 } from './protocol.js';
+import { checkedClipJob, readGrant } from './segment-job.js';
+import { SegmentWorker } from './segment-worker.js';
 
 const KEPT_BYTES = 2 ** 28;
 const KEPT_INPUTS = 64;
 
 /**
- * A function that fetches a reference orbit or a sampling map for a worker, and caches the latest ones. It
+ * A function that fetches a reference orbit, a sampling map or a clip for a worker, and caches the latest ones. It
  * gives undefined if Redis no longer has the input.
  */
 export function inputFetcher(redis: Redis): (id: string) => Promise<unknown> {
@@ -75,14 +80,19 @@ async function tryThreads(pool: ThreadPool): Promise<void> {
   await pool.run(probeJob());
 }
 
+/** Checks a job, and gives the function that runs it. That gives nothing if the job is withdrawn meanwhile. */
+type Accept = (
+  job: unknown,
+  slot: string,
+) => () => Promise<{ result: object; backends: readonly string[] } | undefined>;
+
 /** A function that gives the reply to a slot, or nothing if its job is no longer there. */
 function answerer(
   store: Redis,
-  pool: ThreadPool,
   worker: string,
-): (slot: string, arithmetic: Arithmetic) => Promise<Reply | undefined> {
+): (slot: string, accept: Accept) => Promise<Reply | undefined> {
   const fetchInput = inputFetcher(store);
-  return async (slot, arithmetic) => {
+  return async (slot, accept) => {
     let stage = 'refused the job: ';
     try {
       const packed = await store.lindexBuffer(slotKey(slot), 0);
@@ -93,10 +103,10 @@ function answerer(
         whole[field] = await fetchInput(id);
         if (whole[field] === undefined) return undefined;
       }
-      const job = checkedJob(whole);
+      const run = accept(whole, slot);
       stage = '';
-      const { result, backends } = await pool.runIn(arithmetic, job);
-      return { worker, result, backends };
+      const outcome = await run();
+      return outcome && { worker, result: outcome.result, backends: outcome.backends };
     } catch (error) {
       return failureOf(worker, stage + messageOf(error));
     }
@@ -105,7 +115,7 @@ function answerer(
 
 const failureOf = (worker: string, cause: string): Reply => ({
   worker,
-  failure: cause.replace(/\p{Cc}+/gu, ' ').slice(0, MAX_FAILURE_LENGTH),
+  failure: asMessage(cause),
 });
 
 /** Appends a reply to its slot, if the slot is still open. It also frees the reply's arrays. */
@@ -131,9 +141,10 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   reportOutages(redis, address, note);
   // Large values have their own connection, so that they never delay the answer to a roll call.
   const [store, listener] = [extraConnection(redis), extraConnection(redis)];
-  const answer = answerer(store, pool, name);
+  const answer = answerer(store, name);
+  const segments = new SegmentWorker({ name, url, redis, pool });
   const tickets = new Set<string>();
-  const takers = new Map<Arithmetic, Worker>();
+  const takers = new Map<string, Worker>();
 
   async function report(replied?: string): Promise<void> {
     if (redis.status !== 'ready') return;
@@ -159,57 +170,87 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   /**
    * A result is sent while its thread starts the next job, with at most one result in flight for each thread.
    */
-  async function work(
-    { name: slot, id: ticket = '' }: Ticket,
-    arithmetic: Arithmetic,
-  ): Promise<void> {
+  async function work({ name: slot, id: ticket = '' }: Ticket, accept: Accept): Promise<void> {
     tickets.add(ticket);
     void report();
-    const reply = await answer(slot, arithmetic);
+    const reply = await answer(slot, accept);
     if (signal.aborted) return;
-    // A worker that has lost its GPU still serves the renders that are on the CPU.
-    if (!pool.device) takers.get('gpu')?.pause(true).catch(ignore);
+    chooseQueues();
     const delivered = deliver(slot, ticket, reply);
     if (tickets.size >= 2 * pool.threads) await delivered;
   }
 
+  /**
+   * A worker that has lost its GPU still serves the renders that are on the CPU. One that has a segment helps
+   * with no other.
+   */
+  function chooseQueues(): void {
+    for (const arithmetic of ARITHMETICS) {
+      const isAble = arithmetic === 'cpu' || pool.device !== undefined;
+      if (!isAble) takers.get(queueOf(arithmetic))?.pause(true).catch(ignore);
+      const helper = takers.get(helpQueueOf(arithmetic));
+      if (!isAble || segments.isBusy) helper?.pause(true).catch(ignore);
+      else if (helper?.isPaused()) helper.resume().catch(ignore);
+    }
+  }
+
   function takeJobs(arithmetic: Arithmetic): void {
+    for (const queue of [queueOf(arithmetic), helpQueueOf(arithmetic)]) {
+      takeFrom(queue, pool.threads, (value) => {
+        const job = checkedJob(value);
+        return () => pool.runIn(arithmetic, job);
+      });
+    }
+  }
+
+  /** A segment uses all of the threads, so there is one at a time. */
+  function takeSegments(): void {
+    takeFrom(segmentQueueOf(name), 1, (value, slot) => {
+      const job = checkedClipJob(value);
+      return () => {
+        const outcome = segments.run(job, slot);
+        chooseQueues();
+        return outcome;
+      };
+    });
+  }
+
+  function takeFrom(queue: string, concurrency: number, accept: Accept): void {
     // BullMQ's check for stalled jobs is off. The coordinator recovers lost jobs, since only it outlasts a
     // restart of Redis.
-    const taker = new Worker(queueOf(arithmetic), (ticket) => work(ticket, arithmetic), {
+    const taker = new Worker(queue, (ticket) => work(ticket, accept), {
       connection: redis,
       prefix: PREFIX,
-      concurrency: pool.threads,
+      concurrency,
       skipStalledCheck: true,
       drainDelay: 1,
       runRetryDelay: 250,
     });
-    takers.set(arithmetic, taker.on('error', ignore));
+    takers.set(queue, taker.on('error', ignore));
   }
 
   try {
     await tryThreads(pool);
     if (await pool.usesGpu()) takeJobs('gpu');
     takeJobs('cpu');
-    listener.on(
-      'message',
-      hearing(readCall, ({ version }) => {
-        if (version !== VERSION)
-          note(
-            `refusing the jobs of a render: it is version ${version}, and this is ${VERSION}. Install the same version on both`,
-          );
-        void report();
-      }),
-    );
-    const ready = [...takers.values()].map((taker) => taker.waitUntilReady());
-    await Promise.all([...ready, listener.subscribe(callChannel(address))]);
+    takeSegments();
+    await Promise.all([...takers.values()].map((taker) => taker.waitUntilReady()));
+    await subscribe(listener, grantChannel(name), readGrant, (grant) => segments.hear(grant));
+    await subscribe(listener, callChannel(address), readCall, ({ version }) => {
+      if (version !== VERSION)
+        note(
+          `refusing the jobs of a render: it is version ${version}, and this is ${VERSION}. Install the same version on both`,
+        );
+      void report();
+    });
     await report();
     options.onJoin(name, placeOf(address));
     if (!signal.aborted) await once(signal, 'abort');
   } finally {
     const closed = [...takers.values()].map((taker) => taker.close(true));
     const leaving = Promise.all([...closed, takers.size > 0 && report()]);
-    await Promise.race([leaving, sleep(LEAVING_MILLISECONDS, 0, { ref: false })]);
+    const left = Promise.race([leaving, sleep(LEAVING_MILLISECONDS, 0, { ref: false })]);
+    await Promise.all([left, segments.close()]);
     for (const connection of [redis, store, listener]) connection.disconnect();
   }
 }

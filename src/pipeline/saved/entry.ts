@@ -2,7 +2,6 @@
  * A value as a file: the outline's length, the outline (the value without its arrays' contents), a
  * checksum, the arrays' bytes, and another checksum. Arrays go to and from the disk uncopied.
  */
-import { createReadStream } from 'node:fs';
 import { copyFile, link, open, type FileHandle } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { bytesIn } from '../../engine/samples.js';
@@ -83,7 +82,7 @@ export async function readEntry(
   }
 }
 
-const READ_BYTES = 2 ** 20;
+const READ_BYTES = 2 ** 19;
 
 /** Another program's file is stored unchanged, with this checksum in the entry's name. */
 export async function measureFile(
@@ -91,11 +90,19 @@ export async function measureFile(
   key: string,
 ): Promise<{ bytes: number; checksum: number }> {
   let [bytes, checksum] = [0, crc32(key)];
-  for await (const chunk of createReadStream(path, { highWaterMark: READ_BYTES })) {
-    bytes += (chunk as Buffer).length;
-    checksum = crc32(chunk as Buffer, checksum);
+  // One buffer serves for all the reads, since fresh ones would set off the garbage collector.
+  const buffer = Buffer.allocUnsafe(READ_BYTES);
+  const file = await open(path);
+  try {
+    for (;;) {
+      const { bytesRead } = await file.read(buffer);
+      if (bytesRead === 0) return { bytes, checksum };
+      bytes += bytesRead;
+      checksum = crc32(buffer.subarray(0, bytesRead), checksum);
+    }
+  } finally {
+    await file.close();
   }
-  return { bytes, checksum };
 }
 
 /**
