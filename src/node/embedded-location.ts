@@ -14,6 +14,7 @@ import {
   jpegSegments,
   pngChunks,
   refuseOversized,
+  tiffTexts,
 } from './file-bytes.js';
 import { attempt, cannotRead } from './file-fault.js';
 
@@ -69,24 +70,6 @@ function* jpegTexts(file: FileBytes): Generator<Buffer> {
     pieces = [];
   }
   yield Buffer.concat(pieces);
-}
-
-const TIFF_DESCRIPTION = 270;
-const TIFF_ENTRY_BYTES = 12;
-
-/** An entry of the first directory is a tag, a type, a length, and where the value starts. */
-function* tiffTexts(file: FileBytes): Generator<Buffer> {
-  const number = (at: number, length: number): number =>
-    file.number(at, length, file.has(0, 'II') ? 'little' : 'big');
-  const directory = number(4, 4);
-  for (let n = 0; n < number(directory, 2); n++) {
-    const entry = directory + 2 + n * TIFF_ENTRY_BYTES;
-    const length = number(entry + 4, 4);
-    // A value of up to four bytes stands in the entry itself, and is no location.
-    if (number(entry, 2) !== TIFF_DESCRIPTION || length <= 4) continue;
-    const start = number(entry + 8, 4);
-    yield file.slice(start, start + length);
-  }
 }
 
 const EXR_ATTRIBUTES = ['Fraktaler3', 'KallesFraktaler2+'];

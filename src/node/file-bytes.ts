@@ -91,3 +91,41 @@ export function* jpegSegments(file: FileBytes): Generator<[number, number]> {
     at = end;
   }
 }
+
+/** How TIFF and BigTIFF start in little-endian order, which is the one that Orbitreel writes. */
+export const TIFF_SIGNATURES = { classic: 'II*\0', big: 'II+\0' } as const;
+
+/** The bytes in an offset, and in a directory's count of entries. The first directory's offset lies at `word`. */
+export const TIFF_LAYOUTS = { classic: { word: 4, count: 2 }, big: { word: 8, count: 8 } };
+
+export type TiffLayout = typeof TIFF_LAYOUTS.big;
+
+export const tiffLayout = (file: FileBytes): TiffLayout =>
+  TIFF_LAYOUTS[file.has(0, TIFF_SIGNATURES.big) ? 'big' : 'classic'];
+
+const tiffNumber = (file: FileBytes, at: number, length: number): number =>
+  file.number(at, length, file.has(0, 'II') ? 'little' : 'big');
+
+/** The tag, start and end of each entry in the first directory. It is a tag, a type, a count and a value. */
+export function* tiffEntries(file: FileBytes): Generator<[number, number, number]> {
+  const { word, count } = tiffLayout(file);
+  const directory = tiffNumber(file, word, word);
+  const bytes = 4 + 2 * word;
+  const length = tiffNumber(file, directory, count) * bytes;
+  refuseOversized(length);
+  for (let at = directory + count; at < directory + count + length; at += bytes)
+    yield [tiffNumber(file, at, 2), at, at + bytes];
+}
+
+export const TIFF_DESCRIPTION = 270;
+
+/** A TIFF's description, unless that is so short that it stands in its entry, in place of an offset. */
+export function* tiffTexts(file: FileBytes): Generator<Buffer> {
+  const { word } = tiffLayout(file);
+  for (const [tag, at] of tiffEntries(file)) {
+    const length = tiffNumber(file, at + 4, word);
+    if (tag !== TIFF_DESCRIPTION || length <= word) continue;
+    const start = tiffNumber(file, at + 4 + word, word);
+    yield file.slice(start, start + length);
+  }
+}

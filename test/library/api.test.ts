@@ -167,8 +167,8 @@ test.each<[() => unknown, RegExp]>([
   [() => render(zoom, { at: 1, frames: { first: 0, last: 1 } }), /Give one/],
   [() => render(zoom, { signal: new AbortController() as never }), /an AbortSignal/],
   [
-    () => renderFrame(zoom, { format: 'png' as never }),
-    /one of rgb8, rgb16, rgba8, rgba16, numbers/,
+    () => renderFrame(zoom, { format: 'jpeg' as never }),
+    /one of rgb8, rgb16, rgba8, rgba16, numbers, png/,
   ],
   [() => renderFrame(zoom, { threads: 0 }), /cannot run on 0 threads/],
   [() => renderFrames(zoom, { frames: { first: 0, last: 800 } }).next(), /has no frames 0-800/],

@@ -11,11 +11,12 @@ import {
   jpegSegments,
   pngChunks,
   refuseOversized,
+  tiffTexts,
   type Splice,
 } from '../../node/file-bytes.js';
 import { pow } from '../../numeric/pow.js';
 import { LABEL } from './record.js';
-import { fieldIn, retagged, TAGS, TYPES } from '../tiff.js';
+import { retagged, TAGS, TYPES } from '../tiff.js';
 
 /** What a picture says besides its pixels. */
 export interface Labels {
@@ -199,7 +200,7 @@ export function tiffSplices(file: FileBytes, { record, hasDensity }: Labels): Sp
 
 /** Other programs describe their pictures too. */
 export function readTiff(file: FileBytes): Buffer | undefined {
-  const text = fieldIn(file, TAGS.description);
+  const [text] = tiffTexts(file);
   return text?.indexOf(`{"${LABEL}"`) === 0 ? text.subarray(0, -1) : undefined;
 }
 

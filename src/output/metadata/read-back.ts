@@ -5,12 +5,11 @@
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { UsageError } from '../../messages/mistakes.js';
-import { Damage, FileBytes } from '../../node/file-bytes.js';
+import { Damage, FileBytes, TIFF_SIGNATURES } from '../../node/file-bytes.js';
 import { attempt, cannotRead } from '../../node/file-fault.js';
 import type { Scene } from '../../scene/scene.js';
 import { keyframesOf, readTree, valueAt } from '../../scene/yaml/tree.js';
 import { readNpyHeader } from '../npy.js';
-import { SIGNATURES } from '../tiff.js';
 import { parseScene } from '../../timeline/load.js';
 import { GIF, JPEG, PNG, readTiff, WEBP } from './in-pictures.js';
 import { readMatroska, readQuickTime } from './in-videos.js';
@@ -21,8 +20,8 @@ const READERS: readonly [number, string, (file: FileBytes) => Buffer | undefined
   [0, '\x89PNG', PNG.read],
   [0, '\xff\xd8\xff', JPEG.read],
   [8, 'WEBP', WEBP.read],
-  [0, SIGNATURES.classic, readTiff],
-  [0, SIGNATURES.big, readTiff],
+  [0, TIFF_SIGNATURES.classic, readTiff],
+  [0, TIFF_SIGNATURES.big, readTiff],
   [0, 'GIF8', GIF.read],
   [4, 'ftyp', readQuickTime],
   [0, '\x1a\x45\xdf\xa3', readMatroska],
