@@ -112,11 +112,11 @@ function foldersIn(folder: string): string[] {
   return entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
 }
 
-/** The staging folders at any depth in `folder` whose process ran on this machine, and has ended. */
-export function abandonedIn(folder: string): string[] {
+/** The staging folders in `folder`, by default at any depth, whose process ran on this machine and has ended. */
+export function abandonedIn(folder: string, isDeep = true): string[] {
   const local = new RegExp(`^\\${localPrefix()}(\\d+)-\\w{6}$`);
   return foldersIn(folder).flatMap((name) => {
-    if (!name.startsWith(PREFIX)) return abandonedIn(join(folder, name));
+    if (!name.startsWith(PREFIX)) return isDeep ? abandonedIn(join(folder, name)) : [];
     const pid = local.exec(name)?.[1];
     const isKept = existsSync(join(folder, name, KEPT));
     return pid && hasEnded(Number(pid)) && !isKept ? [join(folder, name)] : [];

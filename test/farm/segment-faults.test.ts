@@ -11,7 +11,8 @@ farmTest(
   'killed, frozen and late workers, and a restart of Redis, change no byte of a video',
   async () => {
     const farm = await startFarm();
-    const start = () => startWorker(farm.url, SAME_FFMPEG);
+    const TMPDIR = scratchFolder();
+    const start = () => startWorker(farm.url, { env: { ...SAME_FFMPEG.env, TMPDIR } });
     const [killed, frozen] = await Promise.all([start(), start()]);
     const notes: string[] = [];
     const faults = Promise.all([
@@ -24,7 +25,9 @@ farmTest(
     frozen.child.kill('SIGCONT');
     await farm.isAmidSegment(frozen.name);
     await farm.restart();
+    expect(readdirSync(TMPDIR).join()).toMatch(`-${killed.child.pid}-`);
     await start();
+    expect(readdirSync(TMPDIR).join()).not.toMatch(`-${killed.child.pid}-`);
     expect((await farmed).digests).toEqual((await videosOf(SLOW_CLIP)).digests);
     expect(notes.join()).toMatch('lost Redis');
     expect(notes.join()).not.toMatch('smaller jobs');

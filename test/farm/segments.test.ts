@@ -141,6 +141,7 @@ farmTest(
       async () => Number(await redis.get((await redis.keys('*:help-*:id'))[0] ?? '')) > 0,
     );
     const mixed = await videosOf(SLOW_CLIP, { farm: url });
+    expect(await redis.keys('*')).toEqual([]);
     await helps;
     expect(mixed.digests).toEqual(digests);
     expect(mixed.notes.join()).toMatch(

@@ -206,7 +206,7 @@ export class Farm implements Runner {
       this.postings.hear(report);
       this.follower?.hear(report);
       this.dispatch();
-    });
+    }, !this.options.guest);
     if (this.options.guest) return;
     const called = await this.state.callRoll();
     const deadline = performance.now() + ROLL_CALL_MILLISECONDS;

@@ -99,14 +99,18 @@ export const readReply = reader<Reply>(
   ),
 );
 
-/** Listens to a channel. It ignores what `read` refuses, since anyone may publish there. */
+/**
+ * Listens to a channel. It ignores what `read` refuses, since anyone may publish there. A listener that is
+ * not `counted` subscribes by pattern, which Redis leaves out of a channel's number of subscribers.
+ */
 export async function subscribe<T>(
   listener: Redis,
   channel: string,
   read: (value: unknown) => T,
   hear: (message: T) => void,
+  counted = true,
 ): Promise<void> {
-  listener.on('message', (source: string, json: string) => {
+  function onMessage(source: string, json: string): void {
     if (source !== channel) return;
     let heard: T;
     try {
@@ -115,8 +119,9 @@ export async function subscribe<T>(
       return;
     }
     hear(heard);
-  });
-  await listener.subscribe(channel);
+  }
+  if (counted) await listener.on('message', onMessage).subscribe(channel);
+  else await listener.on('pmessage', (_, ...rest) => onMessage(...rest)).psubscribe(channel);
 }
 
 export const messageOf = (error: unknown): string =>

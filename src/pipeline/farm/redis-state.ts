@@ -53,8 +53,9 @@ export class RedisState {
     this.listener = extraConnection(redis);
   }
 
-  listen(hear: (report: Report) => void): Promise<void> {
-    return this.subscribe(reportChannel(this.address), readReport, hear);
+  /** Renders are counted by their listening, so that the last to leave can clear Redis. */
+  listen(hear: (report: Report) => void, isRender: boolean): Promise<void> {
+    return subscribe(this.listener, reportChannel(this.address), readReport, hear, isRender);
   }
 
   subscribe<T>(

@@ -36,6 +36,7 @@ import {
 } from './protocol.js';
 import { checkedClipJob, readGrant } from './segment-job.js';
 import { SegmentWorker } from './segment-worker.js';
+import { removeAbandoned } from './worker-clip.js';
 
 const KEPT_BYTES = 2 ** 28;
 const KEPT_INPUTS = 64;
@@ -230,7 +231,7 @@ export async function serve(url: string, pool: ThreadPool, options: ServeOptions
   }
 
   try {
-    await tryThreads(pool);
+    await Promise.all([tryThreads(pool), removeAbandoned()]);
     if (await pool.usesGpu()) takeJobs('gpu');
     takeJobs('cpu');
     takeSegments();

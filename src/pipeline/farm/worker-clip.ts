@@ -11,6 +11,7 @@ import { Memory } from '../../engine/results.js';
 import { assert } from '../../keys/shapes.js';
 import { openSink } from '../../output/open.js';
 import type { Sink } from '../../output/sink.js';
+import { abandonedIn } from '../../output/staging.js';
 import { checkMemory } from '../prints.js';
 import { outputPlan } from '../render-scene.js';
 import { unlessStopped } from '../unless-stopped.js';
@@ -32,6 +33,12 @@ import { planSpan, SegmentWriter } from './segment-writer.js';
 
 /** A span is planned while the last segments of the one before are rendered. */
 const KEPT_SPANS = 2;
+
+/** Removes the unfinished segments that killed workers left on this machine. */
+export async function removeAbandoned(): Promise<void> {
+  const folders = abandonedIn(tmpdir(), false);
+  await Promise.allSettled(folders.map((folder) => rm(folder, { recursive: true })));
+}
 
 export class WorkerClip {
   private readonly selection: Selection;
