@@ -5,7 +5,7 @@
  */
 import { sourceOfFrame, type Source } from '../engine/compositor.js';
 import { Evaluator, type Listener } from '../engine/evaluator.js';
-import type { Passed, RenderContext } from '../engine/node.js';
+import type { Inherited, RenderContext } from '../engine/node.js';
 import type { Settled, Span } from '../engine/renderer.js';
 import type { Memory } from '../engine/results.js';
 import { GpuUnfit, type Runner } from '../engine/runner.js';
@@ -19,7 +19,7 @@ import type { Selection } from './selection.js';
 import { spansOf, subjectsOf, type ListedSpan } from './spans.js';
 import type { FrameRange } from './segments.js';
 
-export interface Sequence extends Selection, Omit<Passed, 'advance'> {
+export interface Sequence extends Selection, Omit<Inherited, 'advance'> {
   readonly formats: Formats;
   /** Whether pictures may be built from samples that their frames share. */
   readonly reuse?: boolean;
@@ -56,18 +56,18 @@ export async function settled(
     const span = { ...sequence, subjects: subjectsOf(renderer, listed), frames: listed.length };
     kinds.set(renderer, await renderer.settle(span, context));
   }
-  /** Deals each kind's list out to the frames, in the order in which their pictures were gathered. */
-  function dealt<T>(listOf: (kind: Settled<Picture>) => readonly T[]): T[][] {
+  /** Regroups the kinds' lists by frame. Each list is in the order in which its pictures were gathered. */
+  function byFrame<T>(listOf: (kind: Settled<Picture>) => readonly T[]): T[][] {
     const lists = new Map([...kinds].map(([renderer, kind]) => [renderer, listOf(kind).values()]));
     return listed.map((pictures) =>
       pictures.map(({ value }) => lists.get(rendererOf(value))!.next().value as T),
     );
   }
-  const frames = dealt(({ pictures }) => pictures).map((pictures, index) => {
+  const frames = byFrame(({ pictures }) => pictures).map((pictures, index) => {
     const weighted = pictures.map((value, n) => ({ weight: listed[index]![n]!.weight, value }));
     return sequence.frame(first + index, weighted);
   });
-  const pictures = (): Source[][] => dealt((kind) => kind.plan());
+  const pictures = (): Source[][] => byFrame((kind) => kind.plan());
   const plan = (): Source[] =>
     pictures().map((sources, index) => sourceOfFrame(frames[index]!, sources));
   return { frames, plan, pictures };

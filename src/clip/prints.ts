@@ -8,7 +8,7 @@ import {
   type Rows,
   type Spill,
 } from '../engine/bands.js';
-import { effectsOf, GIVES_BUFFER, type Source } from '../engine/compositor.js';
+import { effectsOf, BUFFER_NODE, type Source } from '../engine/compositor.js';
 import { Evaluator, type Goal, type Listener } from '../engine/evaluator.js';
 import { Node, type NodeKind } from '../engine/node.js';
 import type { Runner } from '../engine/runner.js';
@@ -74,7 +74,7 @@ const CUT: NodeKind<
   FrameBuffer
 > = {
   name: 'cut',
-  ...GIVES_BUFFER,
+  ...BUFFER_NODE,
   compute: ({ whole, size, band, formats }) =>
     Promise.resolve(bandOfBuffer(whole(), size.height, band, formats)),
 };

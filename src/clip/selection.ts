@@ -65,8 +65,8 @@ function selectionOf(
     subjects: (index) =>
       appearances(index).map((appearance, _, all) => {
         const { weight, value } = appearance;
-        const standing = { isAlone: all.length === 1, isReduced: quality !== undefined };
-        const surroundings = rendererOf(value).surroundings(appearance, timeline, standing);
+        const role = { isAlone: all.length === 1, isReduced: quality !== undefined };
+        const surroundings = rendererOf(value).surroundings(appearance, timeline, role);
         return { weight, value, surroundings };
       }),
     frame(index, pictures = appearances(index)) {

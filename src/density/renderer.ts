@@ -3,7 +3,7 @@
  *
  *     survey ─▶ ranges of samples ─▶ hits, of a frame and its neighbors ─▶ developed colors
  */
-import { GIVES_BUFFER, type Source } from '../engine/compositor.js';
+import { BUFFER_NODE, type Source } from '../engine/compositor.js';
 import { Node, partOfWork, type NodeKind, type RenderContext } from '../engine/node.js';
 import type { Renderer, Subject } from '../engine/renderer.js';
 import {
@@ -102,7 +102,7 @@ function developAmongNeighbors(params: Developed, context: RenderContext): Promi
 
 const DEVELOPED: NodeKind<Developed, FrameBuffer> = {
   name: 'developed',
-  ...GIVES_BUFFER,
+  ...BUFFER_NODE,
   async compute(params, context) {
     const { own, neighbors, formats } = params;
     const isDenoised = neighbors.length > 0 && colorsIn(formats).length > 0;

@@ -1,5 +1,5 @@
 /** What a frame of a density clip draws on from other frames: a survey, and the neighbors that denoise it. */
-import type { Appearance, Standing, Timeline } from '../engine/renderer.js';
+import type { Appearance, Role, Timeline } from '../engine/renderer.js';
 import { approximate, ZERO, type Complex, type Rectangle } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import { framesToSeconds, nearestFrame } from '../numeric/rate.js';
@@ -129,7 +129,7 @@ export interface DensitySurroundings {
 export function densitySurroundings(
   { value, moment: { seconds } }: Appearance<DensityPicture>,
   timeline: Timeline,
-  { isAlone, isReduced }: Standing,
+  { isAlone, isReduced }: Role,
 ): DensitySurroundings {
   if (!isAlone) return {};
   const neighbors = neighborsOf(value, seconds, timeline);

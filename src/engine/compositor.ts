@@ -36,8 +36,8 @@ export interface Source {
   readonly together?: number;
 }
 
-/** What every kind of node that gives a frame buffer has. Raw numbers are handed on, and never shared or freed. */
-export const GIVES_BUFFER = {
+/** The part common to all kinds of node that give a frame buffer. Raw numbers are handed on, and never shared or freed. */
+export const BUFFER_NODE = {
   isShared: ({ formats }: { readonly formats: Formats }): boolean => !formats.includes('numbers'),
   free: (buffer: FrameBuffer): void => discardBuffer({ ...buffer, numbers: undefined }),
 };
@@ -104,7 +104,7 @@ async function render(
 
 const COMPOSITE: NodeKind<Composition & { readonly formats: Formats }, FrameBuffer> = {
   name: 'composite',
-  ...GIVES_BUFFER,
+  ...BUFFER_NODE,
   identity: ({ sources, ...rest }) => [
     rest,
     sources.map(({ value, ...place }) => [place, value.node([])]),

@@ -9,7 +9,7 @@
 import { GpuError } from '../kernel/backends/gpu/device.js';
 import { inOrder } from './concurrency.js';
 import type { Job, JobKind, JobResult, OnSteps } from './job.js';
-import type { Batched, Node, NodeKind, Passed, RenderContext } from './node.js';
+import type { Batched, Node, NodeKind, Inherited, RenderContext } from './node.js';
 import { Memory, Results, type Held } from './results.js';
 import type { Machines, Runner } from './runner.js';
 import type { SampleStore } from './samples.js';
@@ -21,7 +21,7 @@ export interface Listener {
   note?(message: string): void;
 }
 
-export interface EvaluatorOptions extends Listener, Omit<Passed, 'advance'> {
+export interface EvaluatorOptions extends Listener, Omit<Inherited, 'advance'> {
   /** The number of frames in the render. */
   readonly count: number;
   /** The results of earlier renders, which this one adds to. */
@@ -84,9 +84,9 @@ class Attempt {
 }
 
 class Context implements RenderContext {
-  readonly advance: Passed['advance'];
-  readonly watch: Passed['watch'];
-  readonly sketchOf: Passed['sketchOf'];
+  readonly advance: Inherited['advance'];
+  readonly watch: Inherited['watch'];
+  readonly sketchOf: Inherited['sketchOf'];
   readonly machines: Machines;
   readonly pieces: number;
   readonly isStill: boolean;
@@ -95,17 +95,17 @@ class Context implements RenderContext {
   constructor(
     private readonly attempt: Attempt,
     private readonly saver: Saver | undefined,
-    passed: Passed,
+    inherited: Inherited,
   ) {
     const { runner, options } = attempt;
-    ({ advance: this.advance, watch: this.watch, sketchOf: this.sketchOf } = passed);
+    ({ advance: this.advance, watch: this.watch, sketchOf: this.sketchOf } = inherited);
     this.machines = runner;
     this.pieces = Math.ceil((JOBS_PER_THREAD * runner.threads) / options.count);
     this.isStill = options.count === 1;
     this.samples = options.samples;
   }
 
-  with(changes: Partial<Passed>): RenderContext {
+  with(changes: Partial<Inherited>): RenderContext {
     const { advance, watch, sketchOf } = this;
     return new Context(this.attempt, this.saver, { advance, watch, sketchOf, ...changes });
   }

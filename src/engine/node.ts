@@ -78,7 +78,7 @@ export interface PictureUpdate {
 }
 
 /** What a context passes down to the inputs of a node. */
-export interface Passed {
+export interface Inherited {
   /** Reports that a further `share` of the frame is done. */
   readonly advance: (share: number, detail?: string) => void;
   /** Shows a picture while it is rendered. */
@@ -88,7 +88,7 @@ export interface Passed {
 }
 
 /** All that a node's computation can ask of the evaluator. */
-export interface RenderContext extends Passed {
+export interface RenderContext extends Inherited {
   readonly machines: Machines;
   /** The least number of jobs to cut a picture into, so that no thread is idle. */
   readonly pieces: number;
@@ -112,7 +112,7 @@ export interface RenderContext extends Passed {
   /** Where to save unfinished work that `identity` determines. Undefined if the render saves nothing. */
   checkpoints(identity: unknown): Checkpoints | undefined;
   note(message: string): void;
-  with(changes: Partial<Passed>): RenderContext;
+  with(changes: Partial<Inherited>): RenderContext;
 }
 
 /** A context for an input that is this `share` of the work, and is not the picture that is being watched. */

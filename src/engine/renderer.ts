@@ -34,7 +34,7 @@ export interface Quality {
 }
 
 /** Whether a picture is its frame's only one, and whether it is at some `Quality`. */
-export interface Standing {
+export interface Role {
   readonly isAlone: boolean;
   readonly isReduced: boolean;
 }
@@ -82,7 +82,7 @@ export interface Renderer<P extends Picture, S> {
   /** True if the work saved for a still can be recolored, so that its pixels need not be saved. */
   readonly savesStills: boolean;
   reduced(picture: P, quality: Quality): P;
-  surroundings(appearance: Appearance<P>, timeline: Timeline, standing: Standing): S;
+  surroundings(appearance: Appearance<P>, timeline: Timeline, role: Role): S;
   settle(span: Span<P, S>, context: RenderContext): Settled<P> | Promise<Settled<P>>;
   /** Whether enough of a picture is kept to show it at once. */
   isBegun?(

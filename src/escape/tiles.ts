@@ -1,6 +1,6 @@
 /** Renders an escape picture as tile jobs, skipping the rows that an earlier render has saved. */
 import { digestOf, tagOf } from '../cache/digest.js';
-import { GIVES_BUFFER, type Source } from '../engine/compositor.js';
+import { BUFFER_NODE, type Source } from '../engine/compositor.js';
 import { mapAtOnce } from '../engine/concurrency.js';
 import { Node, type NodeKind, type RenderContext } from '../engine/node.js';
 import { deviceFor } from '../engine/runner.js';
@@ -203,7 +203,7 @@ async function renderTiles(
 
 const TILES: NodeKind<Tiled & { readonly formats: Formats }, FrameBuffer> = {
   name: 'tiles',
-  ...GIVES_BUFFER,
+  ...BUFFER_NODE,
   compute(params, context) {
     const render = (): Promise<FrameBuffer> => renderTiles(params, context);
     const { samples } = context;

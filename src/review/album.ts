@@ -81,14 +81,15 @@ const ASIDE = '.replaced-';
 const aside = (folder: string): string => join(dirname(folder), ASIDE + basename(folder));
 
 /** The folder that holds the album: `folder`, or its set-aside copy if a replacement was interrupted. */
-export const standing = (folder: string): string => (existsSync(folder) ? folder : aside(folder));
+export const currentFolder = (folder: string): string =>
+  existsSync(folder) ? folder : aside(folder);
 
 /** The albums in a folder, each with the path of its scene, or null if it is too damaged to tell. */
 export async function albumsIn(parent: string): Promise<Map<string, string | null>> {
   const albums = new Map<string, string | null>();
   for (const name of existsSync(parent) ? (await readdir(parent)).sort() : []) {
     const folder = join(parent, name.startsWith(ASIDE) ? name.slice(ASIDE.length) : name);
-    const path = join(standing(folder), INDEX);
+    const path = join(currentFolder(folder), INDEX);
     if (!existsSync(path)) continue;
     const index = await readJson(path);
     albums.set(folder, hasScene(index) ? index.scene : null);
@@ -98,7 +99,7 @@ export async function albumsIn(parent: string): Promise<Map<string, string | nul
 
 /** Refuses a later format, which must be neither judged nor overwritten. */
 export async function readAlbum(place: string): Promise<Album | 'damaged' | undefined> {
-  const folder = standing(place);
+  const folder = currentFolder(place);
   const path = join(folder, INDEX);
   const index = await readJson(path);
   if (index === undefined) return undefined;
@@ -153,7 +154,7 @@ export async function albumFiles(
   folder: string,
   next: { readonly frames: readonly { readonly seconds: number }[]; readonly recorded?: Recorded },
 ): Promise<string[]> {
-  const index = await readJson(join(standing(folder), INDEX));
+  const index = await readJson(join(currentFolder(folder), INDEX));
   const listed = hasFrames(index) ? index.frames.filter(isEntry) : [];
   const copies = [isRecording(index) ? index : undefined, next.recorded?.recording].flatMap(
     (recording) => Object.values(recording?.files ?? {}),
@@ -181,8 +182,8 @@ async function swapIn(folder: string, album: Album): Promise<void> {
   const draft = join(staging, 'album');
   try {
     await mkdir(draft);
-    if (existsSync(standing(folder))) {
-      const earlier = await realpath(standing(folder));
+    if (existsSync(currentFolder(folder))) {
+      const earlier = await realpath(currentFolder(folder));
       const ours = new Set(
         (await albumFiles(folder, album)).map((path) => join(earlier, basename(path))),
       );

@@ -14,7 +14,7 @@ import { renderFrames } from '../clip/frames.js';
 import type { ThreadPool } from '../pipeline/threads/pool.js';
 import type { Scene } from '../scene/scene.js';
 import { frameHasAlpha } from '../timeline/frame-at.js';
-import { standing, type Album, type StoredFrame } from './album.js';
+import { currentFolder, type Album, type StoredFrame } from './album.js';
 import { bitmapOf, encodePng, hashOf } from './bitmap.js';
 import { reviewedAt, shooterOf, timeName, type Shot } from './chosen-frames.js';
 import { judge, removed, unapproved, type Fresh, type Judged, type Touch } from './judge.js';
@@ -114,7 +114,10 @@ async function recordedBaseline(
   if (missing) return damaged(`${missing} is missing`);
   let before: Scene;
   try {
-    before = replay(album.recorded!, standing(folder), { scene, recording: recorded.recording });
+    before = replay(album.recorded!, currentFolder(folder), {
+      scene,
+      recording: recorded.recording,
+    });
   } catch (error) {
     return damaged((error as Error).message.split('\n')[0]!);
   }

@@ -1,7 +1,7 @@
 /** Frames that differ only in view and color, resampled from one strip. */
 import { runtime } from '#runtime';
 import { digestOf } from '../../cache/digest.js';
-import { GIVES_BUFFER, type Source } from '../../engine/compositor.js';
+import { BUFFER_NODE, type Source } from '../../engine/compositor.js';
 import { Gate } from '../../engine/concurrency.js';
 import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
 import type { Machines } from '../../engine/runner.js';
@@ -35,7 +35,7 @@ interface Resampled {
 /** Frames are resampled in one job if they share a repaint and their formats. */
 const RESAMPLED: NodeKind<Resampled, FrameBuffer> = {
   name: 'resampled',
-  ...GIVES_BUFFER,
+  ...BUFFER_NODE,
   identity: ({ name, effects, formats }) => [name(), effects, formats],
   batch: ({ zoom: { mipmap, size }, frame, formats }) => ({
     group: [mipmap.id, mipmap.plan.looks.repaints[frame], ...formats].join(),
