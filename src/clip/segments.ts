@@ -3,7 +3,6 @@
  * cut in the same places.
  */
 
-
 /**
  * Each segment costs a key frame and a start of ffmpeg. At half this length, the starts take a
  * fortieth of a quick zoom's time, and the key frames add up to 3% to its size.

@@ -1,6 +1,5 @@
 /** Limits on how much work runs at once. */
 
-
 /**
  * Starts `work` on up to `ahead()` items at once, and yields the results in order. Nothing more starts
  * while the consumer is busy, so a slow consumer does not make memory grow. After the first `ahead()`
