@@ -9,7 +9,6 @@ import { contains, PREV } from '../formula/tree.js';
 import { NOISY_STEP } from '../kernel/endings.js';
 import { directionsOf, flatten } from '../kernel/orbit.js';
 import { approximate, type Complex } from '../numeric/complex.js';
-import { pow } from '../numeric/pow.js';
 import type { Axes } from './camera.js';
 import { stepOf } from './dynamics.js';
 import type { Dynamics } from './picture.js';
@@ -77,7 +76,7 @@ function stepsOf(shape: StepShape): ((numbers: Float64Array) => void)[] {
 
 const compiledSteps = recent<ReturnType<typeof stepsOf>>(16);
 
-/** An orbit is followed for `usual` steps, and then up to `most` while its error is above `suspect` bits. */
+/** An orbit is followed for `usual` steps, and then up to `most` while its error ratio is above `suspect`. */
 export interface Patience {
   readonly usual: number;
   readonly suspect: number;
@@ -112,14 +111,14 @@ export function errorFinder(
     numbers.fill(0, 0, at.inputs);
     numbers.set([re, im, ...slopes], dynamics.julia ? 0 : at.c);
     numbers.set(fixed, dynamics.julia ? at.c : 0);
-    const suspectRatio = pow(2, suspect);
     const mark = { re: NaN, im: NaN, error: NaN, due: steps.length };
     let worst = 1;
     let widest = 0;
     let lastStep = 0;
     for (let count = 1; count <= most && worst < HOPELESS; count++) {
       steps[(count - 1) % steps.length]!(numbers);
-      const [x, y] = [numbers[0]!, numbers[1]!];
+      const x = numbers[0]!;
+      const y = numbers[1]!;
       if (!(x * x + y * y <= dynamics.bailout * dynamics.bailout)) break;
       const scale = 1 + sizeAt(0);
       const error = sizeAt(at.error);
@@ -139,7 +138,7 @@ export function errorFinder(
       if (ratio > worst && (slope > 0 || !hasPlateaus)) worst = ratio;
       // Once the neighbors are this far apart, the picture is finer than its pixels, and no rounding shows.
       if (!(slope < scale)) break;
-      if (count > usual && error < suspectRatio * slope) break;
+      if (count > usual && error < suspect * slope) break;
       if (count % steps.length > 0) continue;
       const hasSettled =
         distanceTo(mark.re, mark.im) < RETURN.z * scale &&

@@ -53,8 +53,9 @@ function errorOver(dynamics: Dynamics, region: Region): OrbitError {
   const { center, pixel, radius } = region;
   const axes = axesOf({ ...region, rotate: 0, flip: false }, pixel);
   const errorAt = errorFinder(dynamics, axes);
-  const suspect =
+  const suspectBits =
     Math.log2(Math.max(1, Math.hypot(center.re, center.im)) / pixel) + CLOSER_LOOKS.excess;
+  const suspect = pow(2, suspectBits);
   const most = stepLimit(dynamics);
 
   /** The errors at some points of the screen, from the worst down. */
@@ -73,7 +74,7 @@ function errorOver(dynamics: Dynamics, region: Region): OrbitError {
   let { bits } = first[FIRST_LOOK.outliers]!;
   let worst = first[0]!;
   let reach = (2 * radius) / Math.sqrt(FIRST_LOOK.points);
-  for (let round = 0; round < CLOSER_LOOKS.rounds && worst.bits > suspect; round++) {
+  for (let round = 0; round < CLOSER_LOOKS.rounds && worst.bits > suspectBits; round++) {
     const closer = look(spreadOver(worst.point, reach, CLOSER_LOOKS.points));
     bits = Math.max(bits, closer[CLOSER_LOOKS.points / 2]!.bits);
     worst = closer[0]!;
@@ -121,7 +122,7 @@ export function criticalBits(dynamics: Dynamics): number {
   return errors(`${dynamicsKey(dynamics)} ${most}`, () => {
     const errorAt = errorFinder(dynamics, { across: ZERO, up: ZERO });
     const found = criticalPointsOf(dynamics).map((point) =>
-      errorAt(point, { usual: most, suspect: 0, most }),
+      errorAt(point, { usual: most, suspect: 1, most }),
     );
     return { bits: Math.max(0, ...found.map(({ bits }) => bits)), stalls: false };
   }).bits;
@@ -142,7 +143,7 @@ export function liesInside({ dynamics, view }: Picture, size: Size): boolean {
   const errorAt = errorFinder(dynamics, pixelAxes(view, size));
   const { bits, widest = Infinity } = errorAt(approximate(view.center), {
     usual: most,
-    suspect: 0,
+    suspect: 1,
     most,
   });
   return bits < TRAPPED.bits && widest * (size.width + size.height) < TRAPPED.distance;

@@ -144,7 +144,7 @@ export function referencesOf(
   const latest = new Map<string, { request: ReferenceRequest; node?: ReferenceNode }>();
   const groups = pictures.map((picture) => {
     const isForGpu = gpuPerturbs(picture, size);
-    if (!needsPerturbation(picture, size) && !isForGpu) return undefined;
+    if (!isForGpu && !needsPerturbation(picture, size)) return undefined;
     const request = requestFor(picture, isForGpu);
     const key = [dynamicsKey(picture.dynamics), request.staged].join();
     const group = latest.get(key);

@@ -148,10 +148,10 @@ export class Bands {
     return new Node(CELLS, { work, heap: this.heap, bytes: this.plan.cellBytes(band) });
   });
 
-  /** What sampling a band draws on, and may save: its reference and its arcs. */
+  /** What sampling a band draws on, and may save: its reference and, unless a device holds the cells, its arcs. */
   readonly inputsOf = onceEach((band: BandPlan): Node[] => {
     const { work } = this.cellsOf(band).params;
-    const arcs = work.arcs.map((arc) => new Node(ARC, { work, arc }));
+    const arcs = this.heap.isDevice ? [] : work.arcs.map((arc) => new Node(ARC, { work, arc }));
     return work.reference ? [work.reference, ...arcs] : arcs;
   });
 
@@ -185,12 +185,13 @@ export class Bands {
       view: { ...view, zoom: zoomOfBand(shape, band.index, size), rotate: 0, flip: false },
       color,
     };
-    const method = methodOf(picture, size);
+    const isForGpu = suitsGpu(this.reference) && this.gpuPerturbs(picture, size);
+    // A GPU has no doubles, so their precision need not be measured for it.
+    const method = isForGpu && this.heap.isDevice ? 'perturbation' : methodOf(picture, size);
     // The innermost bands are finer than any frame shows, so doubles suffice if they resolve the anchor.
     const isShown = log2(picture.view.zoom) <= log2(view.zoom);
     const isPerturbed =
-      (method === 'perturbation' && (isShown || anchor.reference !== undefined)) ||
-      (suitsGpu(this.reference) && this.gpuPerturbs(picture, size));
+      isForGpu || (method === 'perturbation' && (isShown || anchor.reference !== undefined));
     const reference = isPerturbed ? this.reference : undefined;
     const cells = [
       { ...picture, color: measuredBy(picture) },

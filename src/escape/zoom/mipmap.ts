@@ -66,16 +66,18 @@ export class Mipmap {
    * the `coming` frames' bands to keep the threads busy. Cells are kept only for bands that must be repainted.
    */
   dueAt(frame: number, coming: Iterable<number>, threads: number): { due: Node[]; inputs: Node[] } {
-    const bands = [...this.bandsToHold(frame, coming, threads)];
     const due: Node[] = [];
-    for (const band of bands) {
-      const textures = band.textures.filter(({ lastFrame }) => lastFrame >= frame);
-      if (textures.some(({ steady }) => !steady)) due.push(this.bands.cellsOf(band));
-      for (const texture of textures) if (texture.steady) due.push(this.nodeOf(texture, frame));
+    const inputs: Node[] = [];
+    for (const band of this.bandsToHold(frame, coming, threads)) {
+      if (band.textures.some(({ steady, lastFrame }) => !steady && lastFrame >= frame))
+        due.push(this.bands.cellsOf(band));
+      for (const texture of band.textures)
+        if (texture.steady && texture.lastFrame >= frame) due.push(this.nodeOf(texture, frame));
+      inputs.push(...this.bands.inputsOf(band));
     }
     for (const texture of this.plan.texturesOf(frame))
       if (!texture.steady) due.push(this.nodeOf(texture, frame));
-    return { due, inputs: bands.flatMap(this.bands.inputsOf) };
+    return { due, inputs };
   }
 
   paint(
