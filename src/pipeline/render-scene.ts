@@ -32,7 +32,8 @@ import { SavedVideos } from './saved/videos.js';
 import { unlessStopped } from './unless-stopped.js';
 import { UsageError } from '../messages/mistakes.js';
 import { SavedSamples } from './saved/samples.js';
-import { checkMemory, isPrint, PrintRun } from './prints.js';
+import { PrintRun } from './print-run.js';
+import { checkMemory, isPrint } from './prints.js';
 
 export interface Progress {
   /** In frames, with a fraction. */
