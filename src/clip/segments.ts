@@ -19,10 +19,13 @@ export interface FrameRange {
   readonly count: number;
 }
 
+/** The frame after the range's last. */
+export const endOf = ({ first, count }: FrameRange): number => first + count;
+
 /** The segment of `whole` that holds a frame. */
 export function segmentAt(whole: FrameRange, frameNumber: number): FrameRange {
   const cutBelow = (frame: number): number => SEGMENT_FRAMES * Math.floor(frame / SEGMENT_FRAMES);
-  const end = whole.first + whole.count;
+  const end = endOf(whole);
   const firstCut = cutBelow(whole.first + LEAST_FRAMES - 1) + SEGMENT_FRAMES;
   const lastCut = cutBelow(end - LEAST_FRAMES);
   const before = Math.min(cutBelow(frameNumber), lastCut);
@@ -33,9 +36,9 @@ export function segmentAt(whole: FrameRange, frameNumber: number): FrameRange {
 
 /** The segments of `whole` that start within `part`. */
 export function* segmentsOf(whole: FrameRange, part = whole): Generator<FrameRange> {
-  for (let frame = part.first; frame < part.first + part.count;) {
+  for (let frame = part.first; frame < endOf(part);) {
     const segment = segmentAt(whole, frame);
     yield segment;
-    frame = segment.first + segment.count;
+    frame = endOf(segment);
   }
 }

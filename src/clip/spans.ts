@@ -3,7 +3,7 @@ import { runtime } from '#runtime';
 import type { Renderer, Span, Subject } from '../engine/renderer.js';
 import type { Picture } from '../picture/picture.js';
 import { rendererOf } from './renderers.js';
-import { segmentAt } from './segments.js';
+import { endOf, segmentAt } from './segments.js';
 import type { Selection } from './selection.js';
 
 /**
@@ -43,10 +43,8 @@ export async function* spansOf(
   tell: (detail?: string) => void = () => undefined,
   signal?: AbortSignal,
 ): AsyncGenerator<ListedSpan> {
-  const endOfSegment = (index: number): number => {
-    const { first, count } = segmentAt(whole, whole.first + index);
-    return first + count - whole.first;
-  };
+  const endOfSegment = (index: number): number =>
+    endOf(segmentAt(whole, whole.first + index)) - whole.first;
   for (let index = 0; index < whole.count;) {
     const span = { first: index, frames: [] as Subject[][] };
     let end = endOfSegment(Math.min(whole.count, index + SPAN.frames) - 1);

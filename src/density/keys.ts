@@ -14,7 +14,7 @@ import {
 } from '../keys/value-type.js';
 import { PALETTE_KEYS, type SharedKeys } from '../picture/keys.js';
 import type { KeyedClip, Keyframed, KeyframesOf, Moment } from '../picture/moment.js';
-import { DENSITY_LIMITS, isDensityMode, type DensityMode, type DensityModeName } from './modes.js';
+import { DENSITY_LIMITS, type DensityMode, type DensityModeName } from './modes.js';
 import { domain, levels, rectangle, tone } from './values.js';
 
 export const CHANNEL_NAMES = ['red', 'green', 'blue'] as const;
@@ -248,6 +248,3 @@ export interface DensityMoment extends Moment<DensityKeys> {
   readonly mode: DensityModeName;
   readonly clip: DensityClip;
 }
-
-export const isDensityMoment = (moment: Moment): moment is DensityMoment =>
-  isDensityMode(moment.mode);

@@ -256,7 +256,7 @@ export class Evaluator {
       const goal = next!;
       next = pinned(index + 1);
       const saver = this.saverFor(goal.interim?.());
-      for (const { key } of saver ? retiring(goal, next) : []) saver?.retire(key);
+      if (saver) for (const { key } of retiring(goal, next)) saver.retire(key);
       return this.evaluate(goal, attempt, saver).finally(goal.unpin);
     };
     try {

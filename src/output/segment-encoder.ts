@@ -4,7 +4,7 @@
  */
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { digestOf } from '../cache/digest.js';
-import { segmentAt, type FrameRange } from '../clip/segments.js';
+import { endOf, segmentAt, type FrameRange } from '../clip/segments.js';
 import type { FrameBuffer } from '../image/frame-buffer.js';
 import { bytesPerPixel, PIXEL_FORMATS, type PixelFormat } from '../image/pixel-formats.js';
 import { flags, type Ffmpeg } from '../node/ffmpeg.js';
@@ -178,7 +178,7 @@ export class SegmentEncoder implements Segments {
     this.begun.add(segment.first);
     const encoder = (this.open ??= await this.start({ ...this.job, output: this.fileOf(segment) }));
     await encoder.write(bytesOf(formOf(frame, this.format.needs)));
-    if (frameNumber + 1 < segment.first + segment.count) return;
+    if (frameNumber + 1 < endOf(segment)) return;
     await this.draining;
     this.open = undefined;
     this.draining = encoder.end().then(() => this.onEncoded?.(segment));

@@ -107,6 +107,9 @@ export interface Place {
   readonly rows?: readonly [index: Slot, length: Slot];
 }
 
+/** Whether the array holds whole numbers. */
+export const isWhole = ({ element }: Place): boolean => element.startsWith('u');
+
 export type Statement =
   | { kind: 'compute'; target: Slot; operation: Operation; operands: readonly Slot[] }
   | { kind: 'call'; target: Slot; name: DeviceFunction; operands: readonly Slot[] }

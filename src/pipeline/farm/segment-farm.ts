@@ -4,7 +4,7 @@ import { EventEmitter, once } from 'node:events';
 import { extname } from 'node:path';
 import { flatFrameWatch } from '../../clip/flat-frames.js';
 import type { Saving, Sequence } from '../../clip/frames.js';
-import { segmentsOf } from '../../clip/segments.js';
+import { endOf, segmentsOf } from '../../clip/segments.js';
 import { discard } from '../../kernel/backends/arena.js';
 import type { Sink } from '../../output/sink.js';
 import type { Overrides } from '../../scene/overrides.js';
@@ -15,7 +15,6 @@ import { grantChannel, ignore, pulseChannel, segmentQueueOf, type Report } from 
 import { copyOf } from './scene-copy.js';
 import {
   checkedSegments,
-  endOf,
   readPulse,
   type Clip,
   type Grant,

@@ -1,6 +1,6 @@
 /** The jobs that have a worker plan a clip, or render and encode one of its segments, and the messages about them. */
 import { isDeepStrictEqual } from 'node:util';
-import { segmentAt, type FrameRange } from '../../clip/segments.js';
+import { endOf, segmentAt, type FrameRange } from '../../clip/segments.js';
 import { ARITHMETICS, type Arithmetic } from '../../engine/runner.js';
 import { LIMITS } from '../../keys/limits.js';
 import {
@@ -136,8 +136,6 @@ export const readGrant = reader<Grant>(
   'grant',
   record({ clip: id, helpers: whole(0, MAX_HELPERS) }),
 );
-
-export const endOf = ({ first, count }: FrameRange): number => first + count;
 
 /** Whether a segment of the clip starts at this frame, or the clip ends there. */
 const isCut = (whole: FrameRange, at: number): boolean =>

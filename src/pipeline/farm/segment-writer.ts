@@ -1,11 +1,10 @@
 /** Renders segments into a render's videos, on the coordinator or on a worker. */
 import { plannedSpans, type PlannedSpan, type Sequence } from '../../clip/frames.js';
-import type { FrameRange } from '../../clip/segments.js';
+import { endOf, type FrameRange } from '../../clip/segments.js';
 import { select } from '../../clip/selection.js';
 import { discardBuffer, type FrameBuffer } from '../../image/frame-buffer.js';
 import type { Sink } from '../../output/sink.js';
 import { ignore } from './protocol.js';
-import { endOf } from './segment-job.js';
 
 type Means = Parameters<typeof plannedSpans> extends [Sequence, ...infer Rest] ? Rest : never;
 

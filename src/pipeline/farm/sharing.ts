@@ -1,6 +1,5 @@
 /** Which segment a free machine takes, and who is helped by the workers that have none. */
-import type { FrameRange } from '../../clip/segments.js';
-import { endOf } from './segment-job.js';
+import { endOf, type FrameRange } from '../../clip/segments.js';
 
 interface Choosable extends FrameRange {
   /** Equal for the segments of one span. Only those can share work. */

@@ -7,12 +7,12 @@ import {
   type Saving,
   type Sequence,
 } from '../../clip/frames.js';
-import { segmentsOf, type FrameRange } from '../../clip/segments.js';
+import { endOf, segmentsOf, type FrameRange } from '../../clip/segments.js';
 import type { Listener } from '../../engine/evaluator.js';
 import type { Farm } from './farm.js';
 import { Postings } from './postings.js';
 import { segmentQueueOf, type Report } from './protocol.js';
-import { checkedPlan, endOf, type Clip, type PlanJob, type PlanResult } from './segment-job.js';
+import { checkedPlan, type Clip, type PlanJob, type PlanResult } from './segment-job.js';
 import { planSpan } from './segment-writer.js';
 
 /** A span whose saved segments have been restored. */

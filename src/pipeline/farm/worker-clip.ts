@@ -7,6 +7,7 @@ import { recent } from '../../cache/recent.js';
 import { flatFrameWatch } from '../../clip/flat-frames.js';
 import type { PlannedSpan } from '../../clip/frames.js';
 import { select, type Selection } from '../../clip/selection.js';
+import { endOf } from '../../clip/segments.js';
 import { Memory } from '../../engine/results.js';
 import { assert } from '../../keys/shapes.js';
 import { openSink } from '../../output/open.js';
@@ -19,7 +20,6 @@ import type { HelpedRunner } from './helped-runner.js';
 import { asMessage, ignore, MAX_ARRAY_BYTES } from './protocol.js';
 import { sceneFrom } from './scene-copy.js';
 import {
-  endOf,
   MAX_NOTES,
   type Clip,
   type PlanJob,

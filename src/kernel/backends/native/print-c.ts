@@ -1,5 +1,6 @@
 /** Prints a program as C, with the vector extensions of GCC and Clang. */
 import {
+  isWhole,
   ELEMENT_ARRAYS,
   PRECISIONS,
   roundingShift,
@@ -164,8 +165,6 @@ class CAccess {
 
 const converted = (value: string, type: string): string =>
   `__builtin_convertvector(${value}, ${type})`;
-
-const isWhole = ({ element }: Place): boolean => element.startsWith('u');
 
 const elementAt = ({ array, element, offset }: Place, index: string): string =>
   `((${C_TYPES[element]} *)(memory + ${nameOf(array)}))[${index} + ${offset}]`;

@@ -1,6 +1,7 @@
 /** Values, loads and stores in WebAssembly's text format. */
 import { pow } from '../../../numeric/pow.js';
 import {
+  isWhole,
   ELEMENT_ARRAYS,
   roundingShift,
   SINGLE_INDICES,
@@ -55,7 +56,6 @@ const spare = (name: string): string => form('local.get', `$${name}`);
 const keep = (name: string, value: string): string => form('local.set', `$${name}`, value);
 const bytesOf = ({ element }: Place): number => ELEMENT_ARRAYS[element].BYTES_PER_ELEMENT;
 const bitsOf = (place: Place): number => 8 * bytesOf(place);
-const isWhole = ({ element }: Place): boolean => element.startsWith('u');
 
 /** Takes 32-bit words from two vectors, whose words are numbered 0 to 7. */
 const shuffle = (a: string, b: string, words: number[]): string =>
