@@ -21,6 +21,8 @@ import {
 /** The work in a whole draft, in the steps of `SamplingMap.cost`. */
 const DRAFT_STEPS = 6e8;
 const STEPS_PER_ENTRY = 500;
+/** Receiving an entry of a histogram from another machine takes about as long as this many steps. */
+const STEPS_TO_RECEIVE = 50;
 /** Each GPU job ends with a wait for the device, so jobs are this many times the usual size. */
 const DEVICE_JOBS = 32;
 
@@ -112,6 +114,13 @@ export class Exposure {
     return (this.wanted * this.work.map.cost) / JOB_STEPS;
   }
 
+  /** Histograms arrive one by one, so n jobs take work / n + n × receiving, which is least at this n. */
+  private get mostRemoteJobs(): number {
+    const { picture, size, map } = this.work;
+    const receiving = STEPS_TO_RECEIVE * histogramLength(picture, size);
+    return Math.ceil(Math.sqrt(((this.wanted - this.samples) * map.cost) / receiving));
+  }
+
   /** The number of samples accumulated so far. */
   get samples(): number {
     return this.hits.samples;
@@ -127,12 +136,12 @@ export class Exposure {
     const steps = Math.max(pace.jobSteps, pace.stepsPerEntry * entries);
     async function plot(range: SampleRange): Promise<void> {
       if (hits.overlaps(range)) return;
-      const { histogram } = await context.run({ kind: 'plot', ...work, range });
-      if (range.to - range.from > 1 && overflows(work, range, histogram)) {
+      const plotted = await context.run<'plot'>({ kind: 'plot', ...work, range });
+      if (range.to - range.from > 1 && overflows(work, range, plotted)) {
         for (const half of rangesOf([range], 2)) await plot(half);
         return;
       }
-      await hits.add([range], histogram);
+      await hits.add([range], plotted);
       if (hits.samples < wanted) hits.checkpoint();
     }
     while (hits.samples < wanted) {
@@ -158,7 +167,11 @@ export class Exposure {
     const ranges = this.gather(context, {
       jobSteps: JOB_STEPS * (machines.jobScale ?? 1),
       stepsPerEntry: STEPS_PER_ENTRY,
-      together: Math.min(pieces, machines.threads),
+      together: Math.min(
+        pieces,
+        machines.threads,
+        machines.remote ? this.mostRemoteJobs : Infinity,
+      ),
       ahead: () => 2 * machines.threads,
     });
     for await (const range of ranges) this.tell(range, context);
@@ -180,7 +193,7 @@ export class Exposure {
     const plotted: SampleRange[] = [];
     async function drain(): Promise<void> {
       const { histogram } = await context.run({ kind: 'drain', sums });
-      await hits.add(plotted.splice(0), histogram);
+      await hits.add(plotted.splice(0), { histogram });
     }
     try {
       const jobs = Math.ceil(((wanted - hits.samples) * work.map.cost) / (DEVICE_JOBS * JOB_STEPS));

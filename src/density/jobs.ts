@@ -3,6 +3,7 @@ import type { FrameBuffer, WholeFrame } from '../image/frame-buffer.js';
 import type { Size } from '../numeric/size.js';
 import type { Negative } from './color/develop.js';
 import type { DensityPicture } from './picture.js';
+import type { Plotted } from './plot/histogram.js';
 import type { SampleRange, SamplingMap } from './sampling/sampling-map.js';
 
 export interface DensityWork {
@@ -16,7 +17,7 @@ export interface DensityJobs {
   /** Where a picture should draw its samples. */
   survey: [DensityWork, SamplingMap];
   /** The hits of a range of those samples. */
-  plot: [PlotWork, { histogram: Float64Array }];
+  plot: [PlotWork, Plotted];
   /** Consumes a whole histogram, and turns it into a `film` in shared memory and into densities at `scale`. */
   unfold: [
     DensityWork & { histogram: Float64Array; film: Float32Array; scale?: number },

@@ -113,7 +113,10 @@ const sample = whole(0, DENSITY_LIMITS.samples);
 
 const plot: RemoteJob<'plot'> = {
   required: { picture, size, map, range: record({ from: sample, to: sample }) },
-  result: record({ histogram: typed('Float64Array') }),
+  result: either(
+    record({ histogram: typed('Float64Array') }),
+    record({ histogram: typed('Uint16Array'), carries: typed('Float64Array') }),
+  ),
   input: 'map',
   largestBytes: (job) => 8 * histogramLength(job.picture, job.size),
   check(job) {
@@ -121,12 +124,19 @@ const plot: RemoteJob<'plot'> = {
     assert(job.range.from <= job.range.to, 'the range of samples runs backward');
     checkMap(job.map, job.picture);
   },
-  checkResult({ picture, size }, { histogram }) {
+  checkResult({ picture, size }, { histogram, carries }) {
     assert(histogram.length === histogramLength(picture, size), WRONG_SIZE);
+    const counts = carries ?? histogram;
     let sound = true;
-    for (let n = 0; sound && n < histogram.length; n++)
-      sound = histogram[n]! >= 0 && histogram[n]! < Infinity;
+    for (let n = 0; sound && n < counts.length; n++)
+      sound = counts[n]! >= 0 && counts[n]! < Infinity;
     assert(sound, 'the histogram holds something other than counts');
+    if (!carries) return;
+    assert(
+      carries.length % 2 === 0 &&
+        carries.every((value, n) => n % 2 === 1 || isWhole(value, 0, histogram.length - 1)),
+      'a carry lies outside the histogram',
+    );
   },
 };
 

@@ -2,7 +2,7 @@
 import { runtime } from '#runtime';
 import type { Checkpoints, SavedEntry } from '../engine/saver.js';
 import { CpuProcessor } from '../kernel/backends/cpu-processor.js';
-import { HistogramSum, mergeOn, type Merge } from './plot/histogram.js';
+import { HistogramSum, mergeOn, type Merge, type Plotted } from './plot/histogram.js';
 import type { SampleRange } from './sampling/sampling-map.js';
 
 /** Saves happen 1 s, 2 s, 4 s and so on after the frame starts, and at most `longest` seconds apart. */
@@ -71,13 +71,16 @@ export class RunningHistogram {
   }
 
   /** Adds the ranges' histogram and takes ownership of it, or drops it if the sum has any of those samples. */
-  async add(ranges: readonly SampleRange[], histogram: Float64Array): Promise<void> {
-    const merge = this.sum && (await merger());
+  async add(ranges: readonly SampleRange[], plotted: Plotted): Promise<void> {
+    const { histogram } = plotted;
+    const isFirst = !this.sum && histogram instanceof Float64Array;
+    const merge = isFirst ? undefined : await merger();
     if (ranges.some((range) => this.overlaps(range))) return;
-    const worthwhile = Math.min(histogram.byteLength / BYTES_A_SECOND, GAP_SECONDS.longest);
+    const bytes = histogram.length * Float64Array.BYTES_PER_ELEMENT;
+    const worthwhile = Math.min(bytes / BYTES_A_SECOND, GAP_SECONDS.longest);
     this.due = Math.max(this.due, worthwhile);
-    if (merge) this.sum!.add(histogram, merge);
-    else this.sum = new HistogramSum(histogram);
+    this.sum ??= new HistogramSum(isFirst ? histogram : new Float64Array(histogram.length));
+    if (merge) this.sum.add(plotted, merge);
     const merged: SampleRange[] = [];
     for (const { from, to } of [...this.ranges, ...ranges].sort((a, b) => a.from - b.from))
       merged.push({ from: merged.at(-1)?.to === from ? merged.pop()!.from : from, to });

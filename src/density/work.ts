@@ -35,7 +35,5 @@ export const DENSITY_HANDLERS: Handlers<Exclude<keyof DensityJobs, 'plot'>> = {
 
 export const DENSITY_ON_CPU: Handlers<keyof DensityJobs, CpuProcessor> = {
   ...DENSITY_HANDLERS,
-  plot: async (job, { processor }) => ({
-    histogram: await plotRange(processor, job, job.range),
-  }),
+  plot: (job, { processor }) => plotRange(processor, job, job.range),
 };

@@ -29,6 +29,8 @@ export const runtime: Runtime = {
     ) as Fontkit.Font;
   },
   ownBuffer: (bytes) => Buffer.allocUnsafeSlow(bytes).buffer,
+  // V8 maps a resizable buffer itself. malloc would keep a freed buffer for the thread that made it.
+  freshPages: (bytes) => new ArrayBuffer(bytes, { maxByteLength: bytes }),
   sharedBuffer: (bytes) => new SharedArrayBuffer(bytes),
   // V8 copies and clears shared memory word by word, while a Buffer's `fill` uses memcpy.
   copy: (to, from) => void bufferOf(to).fill(bufferOf(from), 0, from.byteLength),

@@ -21,6 +21,8 @@ interface Packages {
 export interface Runtime extends Packages {
   /** A buffer to hand over to another thread. Its contents may be stale. */
   ownBuffer(bytes: number): ArrayBufferLike;
+  /** A buffer of zeros to hand over, whose memory goes back to the system as soon as it is freed. */
+  freshPages(bytes: number): ArrayBuffer;
   /** A buffer of zeros, which threads share if they can. */
   sharedBuffer(bytes: number): ArrayBufferLike;
   /** Copies all of `from` to the start of `to`. */

@@ -16,6 +16,7 @@ export const runtime: Runtime = {
   toml: () => toml,
   font: () => create(fontBytes) as Font,
   ownBuffer: (bytes) => new ArrayBuffer(bytes),
+  freshPages: (bytes) => new ArrayBuffer(bytes),
   sharedBuffer: (bytes) => new ArrayBuffer(bytes),
   copy: (to, from) => bytesOf(to).set(bytesOf(from)),
   zero: (array) => void bytesOf(array).fill(0),

@@ -1,9 +1,13 @@
 import { expect, test } from 'vitest';
 import { selectTimes } from '../../src/clip/selection.js';
-import { HistogramSum, mergeOn } from '../../src/density/plot/histogram.js';
+import { HistogramSum, mergeOn, type Plotted } from '../../src/density/plot/histogram.js';
+import type { DensityPicture } from '../../src/density/picture.js';
+import type { Job } from '../../src/engine/job.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
 import { renderFrames } from '../../src/clip/frames.js';
+import { openBackend } from '../../src/pipeline/backends/open-backend.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 import { mean, meanSquaredError } from '../plain.js';
 
@@ -33,6 +37,37 @@ test('the numbers do not depend on how the samples are cut into jobs', async () 
   expect(await cut(7)).toEqual(await cut(1));
 });
 
+/** Orbits that soon settle on a fixed point, which then gets all of their remaining hits at once. */
+const settling = (iterations) => ({ orbits: 'bounded', iterations, view: { center: 0, zoom: 9 } });
+const INSIDE = { strategy: 'uniform', c: { re: [-0.3, 0.2], im: [-0.25, 0.25] } };
+
+test.each([
+  ['no carries', { mode: 'nebulabrot' }, {}, Uint16Array],
+  ['some carries', settling(20_000), INSIDE, Uint16Array],
+  ['too many carries', settling(100_000), INSIDE, Float64Array],
+])('ranges with %s add up to the hits of one job', async (name, scene, sampling, counters) => {
+  const { size, pictures } = frameAt(
+    sceneOf(buddhabrot({ size: '900x700', ...scene }, sampling)),
+    0,
+  );
+  const work = { picture: pictures[0].value as DensityPicture, size };
+  const map = await runner.run({ kind: 'survey', ...work });
+  const job = (from, to): Job<'plot'> => ({ kind: 'plot', ...work, map, range: { from, to } });
+  const { histogram: whole } = await runner.run(job(0, 200_000));
+  expect(whole).toBeInstanceOf(Float64Array);
+  const merge = mergeOn(new CpuProcessor(await wasmCompiler()));
+  for (const backend of ['wasm', 'cpu'] as const) {
+    const run = await openBackend(backend);
+    const first = (await run(job(0, 20_000))).result as Plotted;
+    const second = (await run(job(20_000, 200_000))).result as Plotted;
+    expect(second.histogram).toBeInstanceOf(counters);
+    expect(Boolean(second.carries?.length)).toBe(name === 'some carries');
+    const sum = new HistogramSum(new Float64Array(whole.length));
+    for (const part of [first, second]) sum.add(part, merge);
+    expect(Buffer.from(sum.total().buffer).equals(Buffer.from(whole.buffer))).toBe(true);
+  }
+});
+
 test('histograms add up exactly, though a few sums pass 2^53', async () => {
   const merge = mergeOn(new CpuProcessor(await wasmCompiler()));
   const [length, heavy] = [20_001, [9_000, 20_000]];
@@ -40,7 +75,7 @@ test('histograms add up exactly, though a few sums pass 2^53', async () => {
     Float64Array.from({ length }, (_, n) => (heavy.includes(n) ? count : n)),
   );
   const sum = new HistogramSum(parts.shift());
-  for (const part of parts) sum.add(part, merge);
+  for (const part of parts) sum.add({ histogram: part }, merge);
   expect(Array.from(sum.total(), BigInt)).toEqual(
     Array.from({ length }, (_, n) => (heavy.includes(n) ? 3n * 2n ** 52n + 4n : BigInt(7 * n))),
   );

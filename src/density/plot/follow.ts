@@ -119,7 +119,10 @@ export const plotKernel = kernel({
   signature: {
     ...PLOTTING,
     ...SAMPLES,
+    /** A `narrow` kernel adds to `counters` and `carries`, and any other to `histogram`. */
     histogram: 'f64',
+    counters: 'u16',
+    carries: 'f64',
     /** 1 if the histogram is too large for the core's own caches. */
     prefetches: 'int',
     /** The orbits that the last batch left unfinished. `left` is how many this batch may leave. */
@@ -127,21 +130,26 @@ export const plotKernel = kernel({
     pendingCount: 'int',
     left: 'int',
   },
-  precision: ({ precision }: DensityShape & { zoomed: boolean }) => precision,
+  precision: ({ precision }: DensityShape & { zoomed: boolean; narrow: boolean }) => precision,
   interleave: ({ bounded }) => (bounded.includes(true) ? 2 : 3),
   build(k, inputs, shape) {
     const { depth } = shape;
     const columns = Array.from({ length: depth + 1 }, () => k.scratch(HIT_COLUMN));
     const waiting = k.variable(k.int(0));
+    const sums = shape.narrow ? inputs.counters : inputs.histogram;
     function addWaiting(): void {
       k.when(inputs.prefetches, () => {
         k.groups(waiting.get(), ({ at }) =>
-          inputs.histogram.prefetchScattered(columns[0]!.load(at).mul(depth)),
+          sums.prefetchScattered(columns[0]!.load(at).mul(depth)),
         );
       });
       k.groups(waiting.get(), ({ at, exists }) => {
         const [pixel, ...amounts] = columns.map((column) => exists.keep(column.load(at)));
-        amounts.forEach((amount, n) => inputs.histogram.scatterAdd(pixel!.mul(depth), amount, n));
+        const first = pixel!.mul(depth);
+        amounts.forEach((amount, n) => {
+          if (shape.narrow) sums.scatterCount(n > 0 ? first.add(n) : first, amount, inputs.carries);
+          else sums.scatterAdd(first, amount, n);
+        });
       });
       waiting.set(k.int(0));
     }

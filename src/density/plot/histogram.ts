@@ -57,6 +57,13 @@ export function histogramLength(picture: DensityPicture, size: Size): number {
   return classes * depth * columns * rows;
 }
 
+/** The hits of some samples, as whole numbers. */
+export interface Plotted {
+  readonly histogram: Float64Array | Uint16Array;
+  /** What 16 bits could not hold: pairs of an index, and an amount to add there. */
+  readonly carries?: Float64Array;
+}
+
 /** Doubles hold whole numbers exactly up to this. */
 const EXACT = 2 ** 53;
 
@@ -67,11 +74,11 @@ const EXACT = 2 ** 53;
 export function overflows(
   { picture, map }: { readonly picture: DensityPicture; readonly map: SamplingMap },
   { from, to }: SampleRange,
-  histogram: Float64Array,
+  { histogram, carries }: Plotted,
 ): boolean {
   const mostWeight = (to - from) / map.mass + map.weights.reduce((a, b) => a + b, 0);
   const mostHits = 2 * picture.dynamics.iterations * (picture.domain ? COLOR_LEVELS : 1);
-  return mostWeight * mostHits >= EXACT && histogram.some((sum) => sum >= EXACT);
+  return mostWeight * mostHits >= EXACT && (carries ?? histogram).some((sum) => sum >= EXACT);
 }
 
 /** Doubles hold whole numbers exactly up to 2^53. Sums are carried before they could pass that. */
@@ -79,15 +86,16 @@ const CARRY = 2 ** 52;
 /** Sums are merged this many at a time, so that they stay in the cache while they pass through the arena. */
 const MERGED_AT_ONCE = 2 ** 13;
 
-/** Adds `part` to `sums`. Returns nonzero if any sum needs a carry. */
+/** Adds `part`, or else `counters`, to `sums`. Returns nonzero if any sum needs a carry. */
 const mergeKernel = kernel({
   name: 'merge',
-  signature: { count: 'int', sums: 'f64', part: 'f64' },
+  signature: { count: 'int', sums: 'f64', part: 'f64', counters: 'u16' },
   interleave: () => 4,
-  build(k, { count, sums, part }) {
+  build(k, { count, sums, part, counters }, isNarrow: boolean) {
     const largest = k.variable(k.vec(0));
-    k.groups(count, ({ at, exists }) => {
-      const sum = exists.keep(sums.load(at).add(part.load(at)));
+    k.groups(count, ({ at, index, exists }) => {
+      const added = isNarrow ? counters.gather(index) : part.load(at);
+      const sum = exists.keep(sums.load(at).add(added));
       sums.store(at, sum);
       largest.set(largest.get().max(sum));
     });
@@ -98,16 +106,22 @@ const mergeKernel = kernel({
 /**
  * Adds `part` to a short run of `sums`. If a sum would need a carry, it changes nothing and returns false.
  */
-export type Merge = (sums: Float64Array, part: Float64Array) => boolean;
+export type Merge = (sums: Float64Array, part: Plotted['histogram']) => boolean;
 
 export function mergeOn(processor: CpuProcessor): Merge {
   const { arena } = processor;
-  const room = { sums: arena.doubles(MERGED_AT_ONCE), part: arena.doubles(MERGED_AT_ONCE) };
-  const run = processor.load(mergeKernel, undefined, room);
+  const room = {
+    sums: arena.doubles(MERGED_AT_ONCE),
+    part: arena.doubles(MERGED_AT_ONCE),
+    counters: arena.allocate('u16', MERGED_AT_ONCE),
+  };
+  const wide = processor.load(mergeKernel, false, room);
+  const narrow = processor.load(mergeKernel, true, room);
   return (sums, part) => {
     copyInto(room.sums, sums);
-    copyInto(room.part, part);
-    if (run({ count: sums.length }) !== 0) return false;
+    const isNarrow = part instanceof Uint16Array;
+    copyInto<ArrayBufferView>(isNarrow ? room.counters : room.part, part);
+    if ((isNarrow ? narrow : wide)({ count: sums.length }) !== 0) return false;
     copyInto(sums, room.sums.subarray(0, sums.length));
     return true;
   };
@@ -121,8 +135,8 @@ export class HistogramSum {
     readonly carries: Record<number, number> = {},
   ) {}
 
-  /** Takes ownership of `part`, which must not be used afterward. */
-  add(part: Float64Array, merge: Merge): void {
+  /** Takes ownership of the histogram, which must not be used afterward. */
+  add({ histogram: part, carries: pairs = new Float64Array() }: Plotted, merge: Merge): void {
     const { low } = this;
     for (let from = 0; from < low.length; from += MERGED_AT_ONCE) {
       const to = Math.min(low.length, from + MERGED_AT_ONCE);
@@ -130,6 +144,10 @@ export class HistogramSum {
       for (let n = from; n < to; n++) low[n] = this.carry(n, low[n]!) + this.carry(n, part[n]!);
     }
     discard(part);
+    for (let at = 0; at < pairs.length; at += 2) {
+      const n = pairs[at]!;
+      low[n] = this.carry(n, low[n]!) + this.carry(n, pairs[at + 1]!);
+    }
   }
 
   /** The sums, each rounded once. Without `copy` they are overwritten, and nothing may be added after. */

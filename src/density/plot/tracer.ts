@@ -1,8 +1,9 @@
 /** Draws, scores and plots a picture's samples on a CPU, a batch at a time. */
-import { clear, OVERRUN, type Arena } from '../../kernel/backends/arena.js';
+import { OVERRUN, type Arena } from '../../kernel/backends/arena.js';
 import type { CpuProcessor } from '../../kernel/backends/cpu-processor.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { LIST_ITEMS } from '../../kernel/language/structures.js';
+import { MOST_CARRIES } from '../../kernel/language/program.js';
 import { approximate, ZERO } from '../../numeric/complex.js';
 import type { Size } from '../../numeric/size.js';
 import { toNumber } from '../../numeric/wide.js';
@@ -21,7 +22,7 @@ import {
 import type { SampleRange, SamplingMap } from '../sampling/sampling-map.js';
 import { TALLY, tallyKernel } from '../sampling/tally.js';
 import { MOST_PENDING, PENDING_LENGTH, plotKernel, scoreKernel } from './follow.js';
-import { histogramLength } from './histogram.js';
+import { histogramLength, type Plotted } from './histogram.js';
 import { densityInputsOf, type DensityInputs } from './inputs.js';
 import { escapesKernel } from './orbits.js';
 import { orbitSpread, windowsOf } from './projection.js';
@@ -102,14 +103,23 @@ export class Tracer {
     }
   }
 
-  plot(batches: Iterable<number>, histogram: Float64Array): void {
+  /** Adds to a histogram of doubles, or to 16-bit counters and their list of `carries`. */
+  plot(
+    batches: Iterable<number>,
+    histogram: Float64Array | Uint16Array,
+    carries: Float64Array = new Float64Array(),
+  ): void {
     const { processor, batch } = this;
     const { shape, values } = this.inputs;
     const zoomed = this.picture.view.zoom.exponent >= ZOOMED_OCTAVES;
     const pending = processor.arena.doubles(PENDING_LENGTH);
     const prefetches = Number(histogram.byteLength > CACHED_BYTES);
-    const fixed = { ...values, ...batch, pending, histogram, prefetches };
-    const plot = processor.load(plotKernel, { ...shape, zoomed }, fixed);
+    const narrow = histogram instanceof Uint16Array;
+    const sums = narrow
+      ? { histogram: new Float64Array(), counters: histogram }
+      : { histogram, counters: new Uint16Array() };
+    const fixed = { ...values, ...batch, ...sums, carries, pending, prefetches };
+    const plot = processor.load(plotKernel, { ...shape, zoomed, narrow }, fixed);
     let pendingCount = 0;
     for (const count of batches) pendingCount = plot({ count, pendingCount, left: MOST_PENDING });
     plot({ count: 0, pendingCount, left: 0 });
@@ -140,16 +150,62 @@ export class Tracer {
   }
 }
 
-/** The hits of a range of samples, as whole numbers. See `HistogramShape`. */
+/** Carries are gathered in a `Map`, which is slow and large beyond this size. */
+const MOST_CARRIED_SUMS = 2 ** 20;
+
+/**
+ * Counts in 16 bits, which takes a quarter of the memory, and misses the cache less. Gives nothing if there are
+ * too many carries.
+ */
+function plotNarrow(
+  processor: CpuProcessor,
+  tracer: Tracer,
+  batches: Iterable<number>,
+  length: number,
+): Plotted | undefined {
+  const histogram = processor.result('u16', length);
+  const list = processor.arena.doubles(1 + 2 * MOST_CARRIES).fill(0, 0, 1);
+  const carries = new Map<number, number>();
+  function emptyList(): boolean {
+    if (list[0]! > MOST_CARRIES || carries.size > Math.min(length / 4, MOST_CARRIED_SUMS))
+      return false;
+    for (let at = 1; at < 2 * list[0]!; at += 2)
+      carries.set(list[at]!, (carries.get(list[at]!) ?? 0) + list[at + 1]!);
+    list[0] = 0;
+    return true;
+  }
+  function* whileRoom(): Generator<number> {
+    for (const count of batches) {
+      if (!emptyList()) return;
+      yield count;
+    }
+  }
+  tracer.plot(whileRoom(), histogram, list);
+  if (!emptyList()) return undefined;
+  return {
+    histogram: processor.arena.handOver(histogram),
+    carries: Float64Array.from([...carries].flat()),
+  };
+}
+
+/** The hits of a range of samples. */
 export function plotRange(
   processor: CpuProcessor,
   { picture, size, map }: { picture: DensityPicture; size: Size; map: SamplingMap },
   range: SampleRange,
-): Promise<Float64Array> {
+): Plotted {
   const tracer = new Tracer(processor, picture, size);
-  const histogram = processor.arena.doubles(histogramLength(picture, size));
-  processor.favor(histogram);
-  clear(histogram);
-  tracer.plot(tracer.draw(map, seedOf(picture.sampling), range), histogram);
-  return processor.arena.read(histogram);
+  const batches = (): Iterable<number> => tracer.draw(map, seedOf(picture.sampling), range);
+  const length = histogramLength(picture, size);
+  // A flame's hits are too heavy for 16 bits, and a small histogram's are too many. A picture's only range
+  // would just have to be widened again.
+  const suitsNarrow =
+    !picture.domain &&
+    length * Float64Array.BYTES_PER_ELEMENT > CACHED_BYTES &&
+    range.to - range.from < picture.sampling.samples;
+  const narrow = suitsNarrow && plotNarrow(processor, tracer, batches(), length);
+  if (narrow) return narrow;
+  const histogram = processor.result('f64', length);
+  tracer.plot(batches(), histogram);
+  return { histogram: processor.arena.handOver(histogram) };
 }

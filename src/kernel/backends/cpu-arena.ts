@@ -1,8 +1,10 @@
 /** The memory that one thread's kernels work in. */
+import { runtime } from '#runtime';
 import { ELEMENT_ARRAYS, type Element } from '../language/program.js';
 import {
   aligned,
   Arena,
+  clear,
   copyInto,
   copyOut,
   OVERRUN,
@@ -38,7 +40,7 @@ export class CpuArena extends Arena {
   private readonly end: number;
   private scopes = 0;
   private distance: ((from: ArrayBufferView, to: ArrayBufferView) => number) | undefined;
-  /** The addresses of kept arrays that are read in place, outside this memory. */
+  /** The addresses of the arrays that kernels use in place, outside this memory. */
   private readonly outside = new WeakMap<ArrayBufferView, number>();
   private resident: { key: unknown; from: number; copies: readonly Float64Array[] } | undefined;
 
@@ -75,6 +77,24 @@ export class CpuArena extends Arena {
 
   read(array: Float64Array): Promise<Float64Array> {
     return Promise.resolve(copyOut(array));
+  }
+
+  /** An array without padding. If kernels can reach outside this memory, it has a buffer of its own. */
+  zeros<E extends Element>(element: E, length: number): ArrayOf<E> {
+    if (!this.distance) {
+      const array = this.allocate(element, length);
+      clear(array);
+      return array;
+    }
+    const type = ELEMENT_ARRAYS[element];
+    const array = new type(runtime.freshPages(length * type.BYTES_PER_ELEMENT), 0, length);
+    this.outside.set(array, this.distance(this.origin, array));
+    return array;
+  }
+
+  /** An array from `zeros`, in a buffer that can be moved to another thread. */
+  handOver<T extends ArrayOf<Element>>(array: T): T {
+    return this.outside.has(array) ? array : copyOut(array);
   }
 
   /** Given a `distance` function, kernels read kept arrays in shared memory in place, without a copy. */

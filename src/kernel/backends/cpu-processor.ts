@@ -1,8 +1,8 @@
 /** Compiles kernels with a CPU back end, and runs them on this thread. */
 import type { Cache } from '../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../language/builder.js';
-import { PRECISIONS, type Program } from '../language/program.js';
-import type { Values } from './arena.js';
+import { PRECISIONS, type Element, type Program } from '../language/program.js';
+import type { ArrayOf, Values } from './arena.js';
 import { CpuArena } from './cpu-arena.js';
 import type { HeapAccess, SharedAccess } from './heap.js';
 import { Processor, type Arguments, type Loaded } from './processor.js';
@@ -56,9 +56,11 @@ export class CpuProcessor extends Processor {
     this.arena.reachBy(compiler.distance);
   }
 
-  /** Hints that kernels will write to an array at random places. */
-  favor(array: ArrayBufferView): void {
+  /** Zeros that kernels will add to at random places, and that the arena will then hand over. */
+  result<E extends Element>(element: E, length: number): ArrayOf<E> {
+    const array = this.arena.zeros(element, length);
     this.chosen.favor?.(array);
+    return array;
   }
 
   onHeap(access: HeapAccess): CpuProcessor {

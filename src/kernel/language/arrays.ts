@@ -105,6 +105,23 @@ export class KernelArray {
     this.write('scatterAdd', index, value, offset);
   }
 
+  /**
+   * On a CPU: adds whole numbers to 16-bit counters. What a counter cannot hold is appended to `carries`, an
+   * `f64` array that holds the number of carries, and then each one's index and amount. After `MOST_CARRIES`,
+   * further ones overwrite the first.
+   */
+  scatterCount(index: Vec, value: Vec, carries: KernelArray): void {
+    this.recorder.each([index.slots, value.slots], ([at, added]) => {
+      const place = this.place(at!, 0);
+      this.recorder.record({
+        kind: 'scatterCount',
+        place,
+        value: added!,
+        carries: carries.address,
+      });
+    });
+  }
+
   /** On a device: an element's bits. */
   wordAt(index: Int | number, offset = 0): Int {
     const { recorder } = this;

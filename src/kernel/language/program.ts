@@ -110,6 +110,9 @@ export interface Place {
 /** Whether the array holds whole numbers. */
 export const isWhole = ({ element }: Place): boolean => element.startsWith('u');
 
+/** A list of carries has room for this many. It is a power of 2. */
+export const MOST_CARRIES = 2 ** 15;
+
 export type Statement =
   | { kind: 'compute'; target: Slot; operation: Operation; operands: readonly Slot[] }
   | { kind: 'call'; target: Slot; name: DeviceFunction; operands: readonly Slot[] }
@@ -123,6 +126,8 @@ export type Statement =
   | { kind: 'prefetch' | 'prefetchScattered'; place: Place }
   /** Scatters go lane by lane, in order. Writing to integer elements rounds to the nearest. */
   | { kind: 'store' | 'scatter' | 'scatterAdd'; value: Slot; place: Place }
+  /** As `scatterAdd`, for `u16` elements. `carries` is the start of a list: see `KernelArray.scatterCount`. */
+  | { kind: 'scatterCount'; value: Slot; place: Place; carries: Slot }
   /** Stores the masked lanes side by side. It may overwrite a whole vector's width. */
   | { kind: 'pack'; mask: Slot; value: Slot; place: Place }
   | { kind: 'loop'; body: Statement[] }

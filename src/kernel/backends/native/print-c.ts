@@ -2,6 +2,7 @@
 import {
   isWhole,
   ELEMENT_ARRAYS,
+  MOST_CARRIES,
   PRECISIONS,
   roundingShift,
   SINGLE_INDICES,
@@ -91,6 +92,20 @@ class CAccess {
       (lane) => `base[(unsigned)at[${lane}]] += all[${lane}];`,
     );
     const listed = `vec all = ${nameOf(value)}; __asm__("" : "+m"(all));`;
+    return `{ ${this.listIndices(place)} ${listed}\n${adds.join('\n')} }`;
+  }
+
+  scatterCount(place: Place, value: Slot, carries: Slot): string {
+    const adds = lanes(this.vectors.width).map((lane) => {
+      const index = `(unsigned)at[${lane}]`;
+      return `sum = base[${index}] + (long long)all[${lane}]; base[${index}] = sum;
+if (__builtin_expect(sum > 65535, 0)) {
+  double *list = (double *)(memory + ${nameOf(carries)});
+  double *carry = list + 2 * ((long long)list[0]++ & ${MOST_CARRIES - 1});
+  carry[1] = ${index}; carry[2] = sum & -65536;
+}`;
+    });
+    const listed = `long long sum; vec all = ${nameOf(value)}; __asm__("" : "+m"(all));`;
     return `{ ${this.listIndices(place)} ${listed}\n${adds.join('\n')} }`;
   }
 
@@ -267,6 +282,8 @@ function printerFor(
         return memory.scatter(statement.place, statement.value);
       case 'scatterAdd':
         return memory.scatterAdd(statement.place, statement.value);
+      case 'scatterCount':
+        return memory.scatterCount(statement.place, statement.value, statement.carries);
       case 'pack':
         return memory.store(
           statement.place,

@@ -106,6 +106,8 @@ function printBody(statements: readonly Statement[], precision: Precision): stri
       case 'scatter':
       case 'scatterAdd':
         return memory.scatter(statement.place, statement.value, statement.kind === 'scatterAdd');
+      case 'scatterCount':
+        return memory.scatterCount(statement.place, statement.value, statement.carries);
       case 'pack':
         return memory.pack(statement.place, statement.mask, statement.value);
       case 'loop':

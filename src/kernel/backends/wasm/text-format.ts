@@ -3,6 +3,7 @@ import { pow } from '../../../numeric/pow.js';
 import {
   isWhole,
   ELEMENT_ARRAYS,
+  MOST_CARRIES,
   roundingShift,
   SINGLE_INDICES,
   type Place,
@@ -50,6 +51,7 @@ const SPARE_VECTORS = ['at', 'a', 'b', 'c', 'd', 'e', 'f', 'g', 'h'];
 export const SPARE_LOCALS = [
   ...SPARE_VECTORS.map((name) => form('local', `$${name}`, 'v128')),
   form('local $kept i32'),
+  form('local $sum i64'),
 ];
 
 const spare = (name: string): string => form('local.get', `$${name}`);
@@ -171,6 +173,33 @@ export class WasmAccess {
         return form(`${element}.store`, address, sum);
       })
       .join('\n');
+  }
+
+  scatterCount(place: Place, value: Slot, carries: Slot): string {
+    const { numbers, scalar, lanes } = this.shape;
+    const listed = form('f64.load', get(carries));
+    const position = form('i32.and', form('i32.trunc_sat_f64_u', listed), int(MOST_CARRIES - 1));
+    const entry = form('i32.add', get(carries), form('i32.mul', position, int(16)));
+    const excess = form('i64.and', spare('sum'), '(i64.const -65536)');
+    const adds = lanes.flatMap((lane) => {
+      const index = this.wholeIn(place.index, lane);
+      const address = addressOf(place, index);
+      const added = form(
+        `i64.trunc_sat_${scalar}_s`,
+        form(`${numbers}.extract_lane`, lane, get(value)),
+      );
+      const carry = [
+        form('f64.store offset=8', entry, form('f64.convert_i32_u', index)),
+        form('f64.store offset=16', entry, form('f64.convert_i64_s', excess)),
+        form('f64.store', get(carries), form('f64.add', listed, '(f64.const 1)')),
+      ];
+      return [
+        keep('sum', form('i64.add', form('i64.load16_u', address), added)),
+        form('i64.store16', address, spare('sum')),
+        form('if', form('i64.ne', excess, '(i64.const 0)'), form('then', ...carry)),
+      ];
+    });
+    return adds.join('\n');
   }
 
   /** Stream compaction: each lane is stored after the previous one if that is kept, and over it if not. */
