@@ -113,6 +113,8 @@ export class SegmentEncoder implements Segments {
   private readonly adopted = new Set<number>();
   private readonly running = new Set<Promise<FfmpegProcess>>();
   private open: FfmpegProcess | undefined;
+  /** The next segment's ffmpeg, which touches no file until it gets a frame. Loading it takes a tenth of a second. */
+  private early: { readonly first: number; readonly child: Promise<FfmpegProcess> } | undefined;
   /** The previous segment's encoder, which finishes its buffered frames while the next encoder starts. */
   private draining: Promise<void> | undefined;
   private readonly receiving = new Set<Promise<unknown>>();
@@ -176,8 +178,9 @@ export class SegmentEncoder implements Segments {
     const segment = segmentAt(this.whole, frameNumber);
     if (this.adopted.has(segment.first)) return;
     this.begun.add(segment.first);
-    const encoder = (this.open ??= await this.start({ ...this.job, output: this.fileOf(segment) }));
+    const encoder = (this.open ??= await this.encoderOf(segment));
     await encoder.write(bytesOf(formOf(frame, this.format.needs)));
+    if (frameNumber === segment.first + (segment.count >> 1)) this.startEarly(endOf(segment));
     if (frameNumber + 1 < endOf(segment)) return;
     await this.draining;
     this.open = undefined;
@@ -189,7 +192,7 @@ export class SegmentEncoder implements Segments {
 
   /** Waits for the segments, and then runs `passes` in turn. They may read `JOINED`. */
   async join(passes: readonly FfmpegJob[]): Promise<void> {
-    await Promise.all([this.draining, this.open?.end()]);
+    await Promise.all([this.draining, this.open?.end(), this.dropEarly()]);
     const firsts = [...this.begun].sort((a, b) => a - b);
     await writeFile(this.staging.pathFor(LIST), listOf(firsts, this.plan.fps));
     // ffmpeg runs in the segments' folder, so the list needs only bare names. Its syntax cannot spell every
@@ -215,6 +218,27 @@ export class SegmentEncoder implements Segments {
       finish,
       abort: () => this.stop().then(() => this.staging.discard()),
     };
+  }
+
+  private startEarly(first: number): void {
+    if (this.early || first === endOf(this.whole) || this.adopted.has(first)) return;
+    const child = this.spawn({ ...this.job, output: this.fileOf(segmentAt(this.whole, first)) });
+    child.catch(() => undefined);
+    this.early = { first, child };
+  }
+
+  /** On a farm, the next segment may go to another machine. */
+  private async dropEarly(): Promise<void> {
+    const { early } = this;
+    this.early = undefined;
+    await early?.child.then((child) => child.kill());
+  }
+
+  private async encoderOf(segment: FrameRange): Promise<FfmpegProcess> {
+    if (this.early?.first !== segment.first) await this.dropEarly();
+    const { early } = this;
+    this.early = undefined;
+    return this.start({ ...this.job, output: this.fileOf(segment) }, early?.child);
   }
 
   private sampled(): Promise<Sample> {
@@ -261,8 +285,8 @@ export class SegmentEncoder implements Segments {
   }
 
   /** Starts a run of ffmpeg whose failure breaks the output. */
-  private async start(job: FfmpegJob): Promise<FfmpegProcess> {
-    const child = await this.spawn(job);
+  private async start(job: FfmpegJob, spawned = this.spawn(job)): Promise<FfmpegProcess> {
+    const child = await spawned;
     child.failure.catch(this.fail);
     return child;
   }
