@@ -1,11 +1,10 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { setFlagsFromString } from 'node:v8';
-import { V8_FLAGS } from '../node/v8-flags.js';
+import { setFlagsAfterThreadsStart } from '../node/v8-flags.js';
 import type * as Bundle from '../pipeline/threads/bundle.js';
 import type * as Command from './command.js';
 
-for (const flag of V8_FLAGS) setFlagsFromString(flag);
+setFlagsAfterThreadsStart();
 
 const require = createRequire(import.meta.url);
 const { loadBundled, keepCompiledCode } = require('#bundle') as typeof Bundle;

@@ -1,3 +1,6 @@
+/** The command's setting of V8, and when it takes effect. */
+import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
+
 /**
  * Node 20 optimizes code that is barely warm, which costs a clip over a second and gains nothing. This flag
  * raises the threshold for optimizing to 15 times its default. Later versions have no such flag.
@@ -5,3 +8,42 @@
 export const V8_FLAGS = process.versions.node.startsWith('20.')
   ? ['--interrupt-budget=1000000']
   : [];
+const DEFAULTS = V8_FLAGS.map(() => '--interrupt-budget=67584');
+
+const setFlags = (flags: readonly string[]): void => flags.forEach(setFlagsFromString);
+
+/** A command that has started no thread by now will probably start none. */
+const PATIENCE_MILLISECONDS = 500;
+
+/**
+ * Under any other flags, V8 refuses the bytecode that Node has of its own modules, and a thread then takes
+ * twice as long to start. So the flags wait for the first threads, each of which says when it is ready.
+ */
+export function setFlagsAfterThreadsStart(): void {
+  let starting = 0;
+  function settle(): void {
+    if (starting === 0) setFlags(V8_FLAGS);
+  }
+  process.on('worker', (worker) => {
+    starting++;
+    worker.once('message', () => {
+      starting--;
+      settle();
+    });
+  });
+  setTimeout(settle, PATIENCE_MILLISECONDS).unref();
+}
+
+/** Names V8's version, and the flags that this thread started under. */
+export const BYTECODE_TAG = cachedDataVersionTag();
+
+/** Runs `work`, which reads or writes bytecode, under the flags of `BYTECODE_TAG`. */
+export function underFirstFlags<T>(work: () => T): T {
+  if (cachedDataVersionTag() === BYTECODE_TAG) return work();
+  setFlags(DEFAULTS);
+  try {
+    return work();
+  } finally {
+    setFlags(V8_FLAGS);
+  }
+}

@@ -5,14 +5,13 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { cachedDataVersionTag } from 'node:v8';
 import { Script } from 'node:vm';
 import { memoFolder } from '../../kernel/backends/native/cache.js';
+import { BYTECODE_TAG, underFirstFlags } from '../../node/v8-flags.js';
 
 type Body = (exports: unknown, require: unknown, module: object, filename: string) => void;
 
-/** V8's version tag also covers its flags, which differ between the command and the library. */
-const memoOf = memoFolder(`bytecode ${process.version} ${process.arch} ${cachedDataVersionTag()}`);
+const memoOf = memoFolder(`bytecode ${process.version} ${process.arch} ${BYTECODE_TAG}`);
 const modules = new Map<string, { exports: unknown }>();
 const unsaved: (() => void)[] = [];
 
@@ -21,9 +20,9 @@ function compile(filename: string): Body {
   // The source is part of the cache key, since V8 checks only its length before it trusts the bytecode.
   const memo = memoOf(filename, source);
   const wrapped = `(function (exports, require, module, __filename) {${source.toString('latin1')}\n})`;
-  const script = new Script(wrapped, { filename, cachedData: memo.data });
+  const script = underFirstFlags(() => new Script(wrapped, { filename, cachedData: memo.data }));
   if (!memo.data || script.cachedDataRejected)
-    unsaved.push(() => memo.write(script.createCachedData()));
+    unsaved.push(() => memo.write(underFirstFlags(() => script.createCachedData())));
   return script.runInThisContext() as Body;
 }
 

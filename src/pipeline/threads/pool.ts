@@ -53,6 +53,9 @@ export interface Task {
  */
 const ONE_THREAD_MILLISECONDS = 500;
 
+/** V8 lets a thread's young garbage grow to 48 MB. The threads share twice that, down to V8's least. */
+const youngMegabytes = (threads: number): number => Math.max(3, Math.min(48, 96 / threads));
+
 export class Threads implements Pool<Outcome> {
   private readonly pool: Piscina<Task, Outcome>;
   private readonly stop = newStop();
@@ -69,6 +72,7 @@ export class Threads implements Pool<Outcome> {
       maxThreads: threads,
       idleTimeout: Infinity,
       recordTiming: false,
+      resourceLimits: { maxYoungGenerationSizeMb: youngMegabytes(threads) },
     });
     // A thread that fails to start also fails the jobs sent to it, which is where that is reported.
     this.pool.on('error', () => undefined);
