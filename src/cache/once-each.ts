@@ -5,7 +5,10 @@
 export function onceEach<Key extends object, T>(make: (key: Key) => T): (key: Key) => T {
   const values = new WeakMap<Key, T>();
   return (key) => {
-    if (!values.has(key)) values.set(key, make(key));
-    return values.get(key)!;
+    const known = values.get(key);
+    if (known !== undefined || values.has(key)) return known!;
+    const value = make(key);
+    values.set(key, value);
+    return value;
   };
 }

@@ -296,6 +296,7 @@ export class Evaluator {
 
 /** The inputs that may have been saved, and that no frame after `goal` is known to need. */
 function retiring<T>(goal: Goal<T>, next: Goal<T> | undefined): Node[] {
+  if (goal.shares === next?.shares) return [];
   const savedIn = (nodes: readonly Node[] = []): Node[] =>
     nodes.filter(({ kind }) => 'saving' in kind);
   const staying = new Set(savedIn(next?.shares).map(({ key }) => key));

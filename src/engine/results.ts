@@ -47,10 +47,10 @@ export interface Held {
   holders: number;
 }
 
-/** Holds a node's result from the moment that anything computes it. `count` frames want that. */
+/** Holds a node's result from the moment that anything computes it. `count` lists want that. */
 interface Pin {
   count: number;
-  held?: Held;
+  held: Held | undefined;
 }
 
 const willDo = (wanted: Node, { node, value }: Partial<Result> & { node: Node }): boolean =>
@@ -61,6 +61,8 @@ const willDo = (wanted: Node, { node, value }: Partial<Result> & { node: Node })
 export class Results {
   private readonly held = new Map<string, Held>();
   private readonly pins = new Map<string, Pin>();
+  /** Frames may share a long list of nodes, which is then pinned only once. */
+  private readonly lists = new WeakMap<readonly Node[], { pinners: number }>();
 
   /** Renders that share a `memory` share their finished results, but never wait for one another. */
   constructor(readonly memory: Memory) {}
@@ -92,21 +94,27 @@ export class Results {
 
   /** Keeps the nodes' results, without starting them, until the returned function is called. */
   pin(nodes: readonly Node[]): () => void {
-    for (const { key } of nodes) {
-      const pin = this.pins.get(key) ?? { count: 0 };
-      this.pins.set(key, pin);
-      pin.count++;
-      this.attach(pin, this.held.get(key));
-    }
-    const left = [...nodes];
+    const list = this.lists.get(nodes) ?? { pinners: 0 };
+    this.lists.set(nodes, list);
+    if (list.pinners++ === 0) for (const node of nodes) this.pinOne(node);
+    let isPinned = true;
     return () => {
-      for (const { key } of left.splice(0)) {
-        const pin = this.pins.get(key)!;
-        if (--pin.count > 0) continue;
-        this.pins.delete(key);
-        if (pin.held) this.release(pin.held);
-      }
+      if (isPinned && --list.pinners === 0) for (const node of nodes) this.unpinOne(node);
+      isPinned = false;
     };
+  }
+
+  private pinOne({ key }: Node): void {
+    const pin = this.pins.get(key) ?? { count: 0, held: undefined };
+    if (pin.count++ === 0) this.pins.set(key, pin);
+    if (!pin.held || pin.held.hasFailed) this.attach(pin, this.held.get(key));
+  }
+
+  private unpinOne({ key }: Node): void {
+    const pin = this.pins.get(key)!;
+    if (--pin.count > 0) return;
+    this.pins.delete(key);
+    if (pin.held) this.release(pin.held);
   }
 
   private attach(pin: Pin | undefined, held: Held | undefined): void {

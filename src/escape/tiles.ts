@@ -180,7 +180,7 @@ async function renderTiles(
     const keeping = samples && { keeping: { earlier, givesBack, keepsAll: samples.keepsAll } };
     const started = performance.now();
     const given = { ...size, height: tile.rows * tilesGivenBy(picture, size, tile).length };
-    const target = staysOnDevice && { into: targetBuffer(given, formats, device) };
+    const target = device && { into: targetBuffer(given, formats, device) };
     const job = { ...work, antialias, tile, formats, ...target, ...keeping };
     const { kept: taken, ...rows } = await context.run<'tile'>({ kind: 'tile', ...job });
     const rowsInTime = Math.floor(

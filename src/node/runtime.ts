@@ -1,5 +1,5 @@
 /** The runtime of Node. The bundle finds each package by the exact form of its `createRequire` call. */
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import type * as Fontkit from 'fontkit';
@@ -36,7 +36,7 @@ export const runtime: Runtime = {
   copy: (to, from) => void bufferOf(to).fill(bufferOf(from), 0, from.byteLength),
   zero: (array) => void bufferOf(array).fill(ZEROS),
   areEqual: (a, b) => Buffer.compare(a, b) === 0,
-  sha256: (data) => createHash('sha256').update(data).digest('hex'),
+  sha256: (data) => hash('sha256', data),
   diskCache() {
     if (typeof SOURCE_DIGEST !== 'string') return undefined;
     const memoOf = memoFolder('made by the bundle');

@@ -1,4 +1,5 @@
 /** A picture's map as a step, and what is known about its orbits. */
+import { onceEach } from '../cache/once-each.js';
 import { isHolomorphic } from '../formula/derivatives.js';
 import { isExplosive } from '../formula/growth.js';
 import { phasesOf } from '../formula/hybrid.js';
@@ -14,9 +15,9 @@ export const stepOf = oncePerOrbits((dynamics: Dynamics): Step =>
 );
 
 /** Whether orbits escape exponentially, so that the last step may overflow. */
-export function explodes({ maps, power }: Dynamics): boolean {
-  return maps.some(({ value }) => isExplosive(value, power));
-}
+export const explodes = oncePerOrbits(({ maps, power }: Dynamics): boolean =>
+  maps.some(({ value }) => isExplosive(value, power)),
+);
 
 /** Which shortcuts hold for orbits that start as `dynamics` says. */
 export function shortcutsOf(
@@ -46,28 +47,28 @@ export function shortcutsOf(
 }
 
 /** The integer d of a map z^d + c. Undefined for other maps, or if an escaped orbit could return. */
-export function wholePowerOf(dynamics: Dynamics): number | undefined {
+export const wholePowerOf = oncePerOrbits((dynamics: Dynamics): number | undefined => {
   const step = stepOf(dynamics);
   const { formula } = step.shape;
   const degree = degreeOf(formula);
   const isWhole = degree < Infinity && isHolomorphic(formula);
   return isWhole && shortcutsOf(dynamics, step).escapeIsFinal ? degree : undefined;
-}
+});
 
 /** How fast the map grows, as a power of |z|; infinity if no power bounds it. */
-export function growthOf({ shape: { formula, inputs }, values }: Step): number {
+export const growthOf = onceEach(({ shape: { formula, inputs }, values }: Step): number => {
   const exponent = asPowerMap(formula)?.exponent;
   if (!exponent) return degreeOf(formula);
   const named = exponent.kind === 'name' && inputs.findIndex(({ name }) => name === exponent.name);
   const power = exponent.kind === 'number' ? exponent : named !== false && values[named];
   return power && power.im === 0 && power.re > 1 ? power.re : Infinity;
-}
+});
 
 /** log k, if every step grows as |z|^k with k > 1; otherwise 0. */
-export function logDegreeOf({ shape, values }: Step): number {
+export const logDegreeOf = onceEach(({ shape, values }: Step): number => {
   const [degree = 0, ...others] = phasesOf(shape.formula).maps.map((formula) =>
     growthOf({ shape: { ...shape, formula }, values }),
   );
   const holds = degree > 1 && degree < Infinity && others.every((other) => other === degree);
   return holds ? Math.log(degree) : 0;
-}
+});

@@ -83,6 +83,72 @@ export interface Patience {
   readonly most: number;
 }
 
+/** How to step an orbit's numbers, where its error and prev lie among them, and when it ends. */
+interface Orbit extends Pick<Dynamics, 'bailout' | 'converge'> {
+  readonly steps: readonly ((numbers: Float64Array) => void)[];
+  readonly errorAt: number;
+  readonly prevAt: number;
+  readonly hasPlateaus: boolean;
+}
+
+const { abs, log2, max } = Math;
+
+/** The sum of a number's parts' sizes stands for its modulus, since it is near enough and cannot overflow. */
+function follow(
+  orbit: Orbit,
+  numbers: Float64Array,
+  { usual, suspect, most }: Patience,
+): OrbitError {
+  const { steps, errorAt, prevAt, bailout, converge, hasPlateaus } = orbit;
+  const phases = steps.length;
+  let markX = NaN;
+  let markY = NaN;
+  let markError = NaN;
+  let markDue = phases;
+  let worst = 1;
+  let widest = 0;
+  let lastStep = 0;
+  for (let count = 1; count <= most && worst < HOPELESS; count++) {
+    steps[(count - 1) % phases]!(numbers);
+    const x = numbers[0]!;
+    const y = numbers[1]!;
+    if (!(x * x + y * y <= bailout * bailout)) break;
+    const scale = 1 + (abs(x) + abs(y));
+    const error = abs(numbers[errorAt]!) + abs(numbers[errorAt + 1]!);
+    const slope = max(
+      abs(numbers[2]!) + abs(numbers[3]!),
+      abs(numbers[errorAt - 2]!) + abs(numbers[errorAt - 1]!),
+    );
+
+    if (converge !== null) {
+      const step = abs(x - numbers[prevAt]!) + abs(y - numbers[prevAt + 1]!);
+      const wasShort = lastStep > 0 && lastStep < SHORT_STEP * scale;
+      if (wasShort && error * NOISY_STEP > max(step, lastStep) && slope < lastStep)
+        return { bits: log2(worst), stalls: true };
+      if (step < converge) break;
+      lastStep = step;
+    }
+
+    widest = max(widest, slope);
+    const ratio = error / max(slope, VISIBLE * scale);
+    if (ratio > worst && (slope > 0 || !hasPlateaus)) worst = ratio;
+    // Once the neighbors are this far apart, the picture is finer than its pixels, and no rounding shows.
+    if (!(slope < scale)) break;
+    if (count > usual && error < suspect * slope) break;
+    if (count % phases > 0) continue;
+    const hasSettled =
+      abs(x - markX) + abs(y - markY) < RETURN.z * scale &&
+      abs(error - markError) < RETURN.error * (1 + error);
+    if (hasSettled) return { bits: log2(worst), stalls: false, widest };
+    if (count < markDue) continue;
+    markX = x;
+    markY = y;
+    markError = error;
+    markDue = 2 * count;
+  }
+  return { bits: log2(worst), stalls: false };
+}
+
 /** A function that follows the orbit of a point of the plane. `axes` are the steps that a pixel makes. */
 export function errorFinder(
   dynamics: Dynamics,
@@ -93,59 +159,23 @@ export function errorFinder(
   const slopes = flatten([axes.across, axes.up].slice(0, directionsOf(shape)));
   const width = slopes.length + 4;
   const at = { error: width - 2, prev: width, c: 2 * width, inputs: 3 * width };
-  const numbers = new Float64Array(at.inputs + 2 * values.length);
-  numbers.set(flatten(values), at.inputs);
-  const fixed = flatten([dynamics.julia ? approximate(dynamics.julia) : dynamics.z0]);
+  const start = new Float64Array(at.inputs + 2 * values.length);
+  const pointAt = dynamics.julia ? 0 : at.c;
+  start.set(slopes, pointAt + 2);
+  start.set(flatten([dynamics.julia ? approximate(dynamics.julia) : dynamics.z0]), at.c - pointAt);
+  start.set(flatten(values), at.inputs);
   // A map with min or floor gives whole regions the same orbit on purpose.
   const hasPlateaus = contains(
     shape.formula,
     (node) => node.kind === 'min' || (node.kind === 'call' && node.name === 'floor'),
   );
-  // The sum of the parts' sizes is near enough to a modulus, and cannot overflow.
-  const sizeAt = (index: number): number =>
-    Math.abs(numbers[index]!) + Math.abs(numbers[index + 1]!);
-  const distanceTo = (re: number, im: number): number =>
-    Math.abs(numbers[0]! - re) + Math.abs(numbers[1]! - im);
-
-  return ({ re, im }, { usual, suspect, most }) => {
-    numbers.fill(0, 0, at.inputs);
-    numbers.set([re, im, ...slopes], dynamics.julia ? 0 : at.c);
-    numbers.set(fixed, dynamics.julia ? at.c : 0);
-    const mark = { re: NaN, im: NaN, error: NaN, due: steps.length };
-    let worst = 1;
-    let widest = 0;
-    let lastStep = 0;
-    for (let count = 1; count <= most && worst < HOPELESS; count++) {
-      steps[(count - 1) % steps.length]!(numbers);
-      const x = numbers[0]!;
-      const y = numbers[1]!;
-      if (!(x * x + y * y <= dynamics.bailout * dynamics.bailout)) break;
-      const scale = 1 + sizeAt(0);
-      const error = sizeAt(at.error);
-      const slope = Math.max(sizeAt(2), sizeAt(at.error - 2));
-
-      if (dynamics.converge !== null) {
-        const step = distanceTo(numbers[at.prev]!, numbers[at.prev + 1]!);
-        const wasShort = lastStep > 0 && lastStep < SHORT_STEP * scale;
-        if (wasShort && error * NOISY_STEP > Math.max(step, lastStep) && slope < lastStep)
-          return { bits: Math.log2(worst), stalls: true };
-        if (step < dynamics.converge) break;
-        lastStep = step;
-      }
-
-      widest = Math.max(widest, slope);
-      const ratio = error / Math.max(slope, VISIBLE * scale);
-      if (ratio > worst && (slope > 0 || !hasPlateaus)) worst = ratio;
-      // Once the neighbors are this far apart, the picture is finer than its pixels, and no rounding shows.
-      if (!(slope < scale)) break;
-      if (count > usual && error < suspect * slope) break;
-      if (count % steps.length > 0) continue;
-      const hasSettled =
-        distanceTo(mark.re, mark.im) < RETURN.z * scale &&
-        Math.abs(error - mark.error) < RETURN.error * (1 + error);
-      if (hasSettled) return { bits: Math.log2(worst), stalls: false, widest };
-      if (count >= mark.due) Object.assign(mark, { re: x, im: y, error, due: 2 * count });
-    }
-    return { bits: Math.log2(worst), stalls: false };
+  const { bailout, converge } = dynamics;
+  const orbit = { steps, errorAt: at.error, prevAt: at.prev, bailout, converge, hasPlateaus };
+  const numbers = new Float64Array(start.length);
+  return ({ re, im }, patience) => {
+    numbers.set(start);
+    numbers[pointAt] = re;
+    numbers[pointAt + 1] = im;
+    return follow(orbit, numbers, patience);
   };
 }

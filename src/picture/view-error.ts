@@ -31,16 +31,14 @@ const ITERATIONS_SPARE = 4;
 const stepLimit = ({ iterations }: Dynamics): number =>
   Math.min(STEPS.most, powerOfTwo(Math.ceil(Math.log2(ITERATIONS_SPARE * iterations))));
 
-/** Points spread evenly over a disk, as the seeds of a sunflower are. */
-function spreadOver(center: Complex, radius: number, count: number): Complex[] {
-  return Array.from({ length: count }, (_, n) => {
-    const distance = radius * Math.sqrt((n + 0.5) / count);
-    return {
-      re: center.re + distance * Math.cos(GOLDEN_ANGLE * n),
-      im: center.im + distance * Math.sin(GOLDEN_ANGLE * n),
-    };
+/** Points spread evenly over the unit disk, as the seeds of a sunflower are. */
+const sunflower = (count: number): Complex[] =>
+  Array.from({ length: count }, (_, n) => {
+    const distance = Math.sqrt((n + 0.5) / count);
+    return { re: distance * Math.cos(GOLDEN_ANGLE * n), im: distance * Math.sin(GOLDEN_ANGLE * n) };
   });
-}
+
+const SEEDS = { first: sunflower(FIRST_LOOK.points), closer: sunflower(CLOSER_LOOKS.points) };
 
 /** A disk of the plane, in which a pixel is `pixel` long. Its radius is in pixels. */
 interface Region extends Pick<View, 'stretchAmount' | 'stretchAngle'> {
@@ -58,24 +56,32 @@ function errorOver(dynamics: Dynamics, region: Region): OrbitError {
   const suspect = pow(2, suspectBits);
   const most = stepLimit(dynamics);
 
-  /** The errors at some points of the screen, from the worst down. */
-  const look = (points: Complex[]): (OrbitError & { point: Complex })[] =>
-    points
-      .map((point, n) => {
-        const { across, up } = axes;
+  const patient: Patience = { usual: most, suspect, most };
+  const hasty: Patience = { usual: STEPS.usual, suspect, most };
+  const { across, up } = axes;
+
+  /** The errors in a disk of the screen, from the worst down. */
+  const look = (
+    seeds: Complex[],
+    middle: Complex,
+    reach: number,
+  ): (OrbitError & { point: Complex })[] =>
+    seeds
+      .map((seed, n) => {
+        const point = { re: middle.re + reach * seed.re, im: middle.im + reach * seed.im };
         const re = center.re + point.re * across.re + point.im * up.re;
         const im = center.im + point.re * across.im + point.im * up.im;
-        const patience: Patience = { usual: n % STEPS.oneIn ? STEPS.usual : most, suspect, most };
-        return { point, ...errorAt({ re, im }, patience) };
+        const { bits, stalls } = errorAt({ re, im }, n % STEPS.oneIn ? hasty : patient);
+        return { point, bits, stalls };
       })
       .sort((a, b) => b.bits - a.bits);
 
-  const first = look(spreadOver(ZERO, radius, FIRST_LOOK.points));
+  const first = look(SEEDS.first, ZERO, radius);
   let { bits } = first[FIRST_LOOK.outliers]!;
   let worst = first[0]!;
   let reach = (2 * radius) / Math.sqrt(FIRST_LOOK.points);
   for (let round = 0; round < CLOSER_LOOKS.rounds && worst.bits > suspectBits; round++) {
-    const closer = look(spreadOver(worst.point, reach, CLOSER_LOOKS.points));
+    const closer = look(SEEDS.closer, worst.point, reach);
     bits = Math.max(bits, closer[CLOSER_LOOKS.points / 2]!.bits);
     worst = closer[0]!;
     reach /= CLOSER_LOOKS.shrink;

@@ -1,4 +1,5 @@
 /** A symmetric picture holds each orbit twice, so half of it is sampled and the rest reflected. */
+import { onceEach } from '../../cache/once-each.js';
 import { IMAGE, inFloats, planesOf, staleImage, type Image } from '../../image/image.js';
 import { evenRows, type Tile } from '../../image/tile.js';
 import { kernel } from '../../kernel/language/builder.js';
@@ -15,7 +16,7 @@ import { measuresIn } from './measuring.js';
 import { antialiased, type Canvas } from './supersampling.js';
 
 /** The reflection of the screen that leaves the picture's orbits as they are, if there is one. */
-export function mirrorOf(picture: EscapePicture): Mirror | undefined {
+export const mirrorOf = onceEach((picture: EscapePicture): Mirror | undefined => {
   const { dynamics, view } = picture;
   const { julia, z0 } = dynamics;
   const isSymmetric = measuresIn(picture).every((name) => measureOf(name).isSymmetric);
@@ -29,7 +30,7 @@ export function mirrorOf(picture: EscapePicture): Mirror | undefined {
   const [z, c] = julia ? [ANY.z0, approximate(julia)] : [z0, ANY.c];
   if (!commutesWithConjugation(step, z, c)) return undefined;
   return view.rotate % 180 === 0 ? [1, -1] : [-1, 1];
-}
+});
 
 const reflectsRows = (mirror: Mirror | undefined): boolean => mirror?.[1] === -1;
 

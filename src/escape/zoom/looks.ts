@@ -28,7 +28,7 @@ export class Looks {
   readonly hasAlpha: boolean;
   private readonly looks: Look[];
   /** Equal for looks that differ only in the values that `UNIT` covers. */
-  private readonly kinds: string[];
+  private readonly kinds: number[];
 
   /**
    * Coloring by distance depends on the zoom, so it is repainted at each pixel size. If the scene sets its
@@ -48,14 +48,17 @@ export class Looks {
       flip,
       limit: this.counted ? dynamics.iterations : undefined,
     }));
-    this.kinds = pictures.map(({ color, view, dynamics }) =>
-      JSON.stringify([
+    const kinds = new Map<string, number>();
+    this.kinds = pictures.map(({ color, view, dynamics }) => {
+      const kind = JSON.stringify([
         { ...color, offset: 0, shade: 0, lightAngle: 0, fit: 0 },
         view.flip,
         colorsFollowZoom(color) && view.zoom,
         this.counted && Math.min(dynamics.iterations, LEAST_BLENDED_LIMIT),
-      ]),
-    );
+      ]);
+      if (!kinds.has(kind)) kinds.set(kind, kinds.size);
+      return kinds.get(kind)!;
+    });
     this.looks.forEach((_, frame) => {
       const repaint = this.repaints.at(-1) ?? 0;
       const rests = frame + 1 < pictures.length && this.change(frame, frame + 1) === 0;
@@ -71,7 +74,8 @@ export class Looks {
   /** How far two frames' looks differ, in `UNIT`s. */
   change(from: number, to: number): number {
     if (this.kinds[from] !== this.kinds[to]) return Infinity;
-    const [a, b] = [this.looks[from]!, this.looks[to]!];
+    const a = this.looks[from]!;
+    const b = this.looks[to]!;
     return (
       (Math.abs(a.rotate + a.color.lightAngle - b.rotate - b.color.lightAngle) *
         Math.max(a.color.shade, b.color.shade)) /

@@ -3,7 +3,7 @@ import { digestOf } from '../../cache/digest.js';
 import { Gate } from '../../engine/concurrency.js';
 import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
 import { freeInHeap, type Bands, type InHeap } from './bands.js';
-import type { BandPlan, StripPlan, TexturePlan } from './strip-plan.js';
+import { isRepainted, type BandPlan, type StripPlan, type TexturePlan } from './strip-plan.js';
 import { tierOf } from './strip/geometry.js';
 import { PAINT_SCRATCH, type Painting } from './strip/texture.js';
 
@@ -36,6 +36,13 @@ const TEXTURE: NodeKind<Painted, InHeap> = {
   },
 };
 
+export interface Needs {
+  /** The nodes that must be in the heap, or on their way. */
+  readonly due: readonly Node[];
+  /** The same nodes, and their inputs. */
+  readonly shares: readonly Node[];
+}
+
 let mipmaps = 0;
 
 export class Mipmap {
@@ -62,22 +69,22 @@ export class Mipmap {
   }
 
   /**
-   * The nodes that must be in the heap, or on their way, at a frame: those of its own bands, and of enough of
-   * the `coming` frames' bands to keep the threads busy. Cells are kept only for bands that must be repainted.
+   * What some frames of one repaint need. It includes enough of the `coming` frames' bands to keep the threads
+   * busy. Cells are kept only for bands that must be repainted.
    */
-  dueAt(frame: number, coming: Iterable<number>, threads: number): { due: Node[]; inputs: Node[] } {
+  needsOf(frames: readonly number[], coming: Iterable<number>, threads: number): Needs {
+    const first = frames[0]!;
+    const read = this.plan.texturesOfAll(frames);
     const due: Node[] = [];
     const inputs: Node[] = [];
-    for (const band of this.bandsToHold(frame, coming, threads)) {
-      if (band.textures.some(({ steady, lastFrame }) => !steady && lastFrame >= frame))
-        due.push(this.bands.cellsOf(band));
+    for (const band of this.bandsToHold(read, first, coming, threads)) {
+      if (isRepainted(band, first)) due.push(this.bands.cellsOf(band));
       for (const texture of band.textures)
-        if (texture.steady && texture.lastFrame >= frame) due.push(this.nodeOf(texture, frame));
+        if (texture.steady && texture.lastFrame >= first) due.push(this.nodeOf(texture, first));
       inputs.push(...this.bands.inputsOf(band));
     }
-    for (const texture of this.plan.texturesOf(frame))
-      if (!texture.steady) due.push(this.nodeOf(texture, frame));
-    return { due, inputs };
+    for (const texture of read) if (!texture.steady) due.push(this.nodeOf(texture, first));
+    return { due, shares: due.concat(inputs) };
   }
 
   paint(
@@ -136,8 +143,13 @@ export class Mipmap {
     return lookNames.get(frame)!;
   }
 
-  private bandsToHold(frame: number, coming: Iterable<number>, threads: number): Set<BandPlan> {
-    const wanted = this.plan.bandsOf(frame);
+  private bandsToHold(
+    read: Set<TexturePlan>,
+    frame: number,
+    coming: Iterable<number>,
+    threads: number,
+  ): Set<BandPlan> {
+    const wanted = new Set([...read].map(({ band }) => band));
     const enough = wanted.size + 2 * threads;
     let bytes = 0;
     for (const next of coming) {

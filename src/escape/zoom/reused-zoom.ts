@@ -14,7 +14,7 @@ import {
 } from '../../image/frame-buffer.js';
 import { WITH_ALPHA } from '../../image/image.js';
 import type { Size } from '../../numeric/size.js';
-import type { Mipmap } from './mipmap.js';
+import type { Mipmap, Needs } from './mipmap.js';
 import { framesInBatch, resampleScratch } from './resample.js';
 import type { TexturePlan } from './strip-plan.js';
 import type { Sight } from './strip/resample.js';
@@ -50,6 +50,8 @@ export class ReusedZoom {
       bytes === 0 || this.mipmap.plan.peakBytes + load.bytes - bytes <= CROWDED_BYTES,
   );
 
+  private latest: { frames: readonly number[]; needs: Needs } | undefined;
+
   /** `caveats` are notes to show the user if any of the zoom's frames is rendered. */
   constructor(
     readonly mipmap: Mipmap,
@@ -61,14 +63,9 @@ export class ReusedZoom {
   sourceOf(frame: number, needsWork: (frame: number) => boolean, machines: Machines): Source {
     const { mipmap, size } = this;
     const { plan } = mipmap;
-    function* coming(): Generator<number> {
-      for (let next = frame + 1; next < plan.demands.length; next++)
-        if (needsWork(next)) yield next;
-    }
     let name: string | undefined;
-    let needed: ReturnType<Mipmap['dueAt']> | undefined;
-    const needs = (): NonNullable<typeof needed> =>
-      (needed ??= mipmap.dueAt(frame, coming(), machines.threads));
+    let needed: Needs | undefined;
+    const needs = (): Needs => (needed ??= this.needsOf(frame, needsWork, machines));
     const params = {
       zoom: this,
       frame,
@@ -77,7 +74,7 @@ export class ReusedZoom {
     };
     const withEffects = (effects: Effects): Source => ({
       node: (formats) => new Node(RESAMPLED, { ...params, effects, formats }),
-      shares: () => [...needs().due, ...needs().inputs],
+      shares: () => needs().shares,
       samples: () => [...plan.bandsOf(frame)].map((band) => mipmap.bands.samplesOf(band)),
       together: framesInBatch(size),
     });
@@ -107,13 +104,34 @@ export class ReusedZoom {
     return this.repainting.run(async () => {
       // The frames that have just ended free their textures first, so that the new ones can take their place.
       if (bytes > 0) await runtime.nextTurn();
-      for (const node of new Set(all.flatMap(({ due }) => due()))) context.start(node);
-      const textures = [...new Set(all.flatMap(({ frame }) => plan.texturesOf(frame)))];
+      for (const due of new Set(all.map(({ due }) => due())))
+        for (const node of due) context.start(node);
+      const textures = [...plan.texturesOfAll(all.map(({ frame }) => frame))];
       return context.use(
         textures.map((texture) => mipmap.nodeOf(texture, first)),
         (blocks) => resample(new Map(textures.map((texture, n) => [texture, blocks[n]!.address]))),
       );
     }, bytes);
+  }
+
+  /** Each frame reads hundreds of textures, so the frames of a batch share one list of them. */
+  private needsOf(
+    frame: number,
+    needsWork: (frame: number) => boolean,
+    { threads }: Machines,
+  ): Needs {
+    if (this.latest?.frames.includes(frame)) return this.latest.needs;
+    const { repaints } = this.mipmap.plan.looks;
+    const batch = framesInBatch(this.size);
+    const frames = [frame];
+    for (let next = frame + 1; next % batch > 0 && repaints[next] === repaints[frame]; next++)
+      if (needsWork(frame) && needsWork(next)) frames.push(next);
+    function* coming(): Generator<number> {
+      for (let next = frames.at(-1)! + 1; next < repaints.length; next++)
+        if (needsWork(next)) yield next;
+    }
+    this.latest = { frames, needs: this.mipmap.needsOf(frames, coming(), threads) };
+    return this.latest.needs;
   }
 
   /** Equal for frames with the same pixels. */
@@ -122,7 +140,7 @@ export class ReusedZoom {
     const { plan } = mipmap;
     const { rotate, flip } = plan.looks.of(frame);
     const textures = plan.texturesOf(frame).map((texture) => mipmap.nodeOf(texture, frame).key);
-    return digestOf([size, plan.demands[frame], rotate, flip, textures.join()]);
+    return digestOf([size, plan.demands[frame], rotate, flip, runtime.sha256(textures.join())]);
   }
 
   private sightOf(
@@ -133,8 +151,10 @@ export class ReusedZoom {
     const { plan } = this.mipmap;
     const { footprint, care } = plan.demands[frame]!;
     const { rotate, flip } = plan.looks.of(frame);
-    const levels = plan.levelsOf(frame).map(({ textures, ...seen }) => ({
-      ...seen,
+    const levels = plan.levelsOf(frame).map(({ level, first, last, textures }) => ({
+      level,
+      first,
+      last,
       texels: textures.map((texture) => addresses.get(texture)!),
     }));
     return {

@@ -49,6 +49,11 @@ export interface TexturePlan {
   steady: boolean;
 }
 
+/** A level that a frame reads, with its bands' textures. */
+export interface TexturedLevel extends LevelInView {
+  readonly textures: readonly TexturePlan[];
+}
+
 export interface BandPlan {
   readonly index: number;
   /** In rows of level 0. */
@@ -58,6 +63,10 @@ export interface BandPlan {
   iterations: number;
   readonly textures: TexturePlan[];
 }
+
+/** Whether a band's cells must be held at a frame, to be painted again then or later. */
+export const isRepainted = ({ textures }: BandPlan, frame: number): boolean =>
+  textures.some(({ steady, lastFrame }) => !steady && lastFrame >= frame);
 
 /** A block of this many cells stays in the cache while its levels are painted. */
 const BLOCK_CELLS = 2 ** 15;
@@ -76,8 +85,11 @@ export class StripPlan {
   blockCells: number | undefined;
   /** By tier, then by index. */
   private readonly bands: Map<number, BandPlan>[] = [];
-  /** The textures that each frame reads. */
-  private readonly textures: TexturePlan[][];
+  /** The textures of each level, by band. Those of sharp frames are apart. */
+  private readonly textures = new Map<string, Map<number, TexturePlan>>();
+  /** What each frame reads. */
+  private readonly levels: TexturedLevel[][];
+  private readonly read: TexturePlan[][];
 
   /** `supersampling` multiplies the cells along a texel's side. */
   constructor(
@@ -86,25 +98,27 @@ export class StripPlan {
     readonly demands: readonly Demand[],
     readonly looks: Looks,
   ) {
-    this.textures = demands.map((demand, frame) => this.note(demand, frame));
-    this.textures.forEach((textures, frame) => {
+    this.levels = demands.map((demand, frame) => this.note(demand, frame));
+    this.read = this.levels.map((levels) =>
+      ([] as TexturePlan[]).concat(...levels.map(({ textures }) => textures)),
+    );
+    this.read.forEach((textures, frame) => {
       for (const texture of textures)
         texture.steady &&= looks.change(texture.nearest.frame, frame) <= SLOW_CHANGE;
     });
     this.reckon();
   }
 
-  /** The levels that a frame reads, each with its bands' textures. */
-  levelsOf(frame: number): (LevelInView & { textures: TexturePlan[] })[] {
-    const { footprint, care } = this.demands[frame]!;
-    return levelsInView(this.strip, footprint, care === 'sharp').map((seen) => ({
-      ...seen,
-      textures: this.texturesOf(frame).filter(({ level }) => level === seen.level),
-    }));
+  levelsOf(frame: number): readonly TexturedLevel[] {
+    return this.levels[frame]!;
   }
 
   texturesOf(frame: number): readonly TexturePlan[] {
-    return this.textures[frame]!;
+    return this.read[frame]!;
+  }
+
+  texturesOfAll(frames: readonly number[]): Set<TexturePlan> {
+    return new Set(([] as TexturePlan[]).concat(...frames.map((frame) => this.read[frame]!)));
   }
 
   bandsOf(frame: number): Set<BandPlan> {
@@ -167,7 +181,7 @@ export class StripPlan {
     return { box, rowsTaken: Math.min(box, 2 * this.supersampling) };
   }
 
-  private textureAt(level: number, sharp: boolean, index: number): TexturePlan {
+  private newTexture(level: number, sharp: boolean, index: number): TexturePlan {
     const { tier, height } = tierOf(this.strip, level);
     const bands = (this.bands[tier] ??= new Map<number, BandPlan>());
     const band = bands.get(index) ?? {
@@ -178,8 +192,6 @@ export class StripPlan {
       textures: [],
     };
     bands.set(index, band);
-    const known = band.textures.find((other) => other.level === level && other.sharp === sharp);
-    if (known) return known;
     const bytes =
       TEXEL_BYTES *
       textureWords(height / pow(2, level), this.strip.columns / pow(2, level), this.looks.hasAlpha);
@@ -189,17 +201,21 @@ export class StripPlan {
   }
 
   /** Records a frame's demands on the textures that it reads, and returns those textures. */
-  private note({ footprint, iterations, care }: Demand, frame: number): TexturePlan[] {
+  private note({ footprint, iterations, care }: Demand, frame: number): TexturedLevel[] {
     const sharp = care === 'sharp';
-    const textures: TexturePlan[] = [];
-    for (const { level, first, last } of levelsInView(this.strip, footprint, sharp)) {
+    return levelsInView(this.strip, footprint, sharp).map(({ level, first, last }) => {
       // A texel has four cells or more, except in a plain frame's finest levels and a sharp frame's first
       // tier.
       const hasOne = sharp ? level < this.strip.secondTier : care === 'plain' && level <= 0;
       const cellLevel = hasOne ? level : level - 1;
       const ownSize = rowAt(this.strip, footprint, ownRadius(this.strip, level, sharp));
+      const name = `${level} ${sharp}`;
+      const known = this.textures.get(name) ?? new Map<number, TexturePlan>();
+      this.textures.set(name, known);
+      const textures: TexturePlan[] = [];
       for (let index = first; index <= last; index++) {
-        const texture = this.textureAt(level, sharp, index);
+        let texture = known.get(index);
+        if (!texture) known.set(index, (texture = this.newTexture(level, sharp, index)));
         const { band } = texture;
         band.cellLevel = Math.min(band.cellLevel, cellLevel);
         band.iterations = Math.max(band.iterations, iterations);
@@ -208,8 +224,8 @@ export class StripPlan {
         if (rows < texture.nearest.rows) texture.nearest = { frame, rows };
         textures.push(texture);
       }
-    }
-    return textures;
+      return { level, first, last, textures };
+    });
   }
 
   private reckon(): void {
@@ -218,16 +234,17 @@ export class StripPlan {
       return sectors * side * side;
     };
     let before = new Set<BandPlan>();
-    this.textures.forEach((textures, frame) => {
+    this.read.forEach((textures, frame) => {
       const bands = this.bandsOf(frame);
       let bytes = 0;
       for (const band of bands) {
         if (!before.has(band)) this.cost.sampled += cellsIn(band);
-        const coming = band.textures.filter(({ lastFrame }) => lastFrame >= frame);
-        for (const texture of coming) if (texture.steady) bytes += texture.bytes;
-        if (coming.some(({ steady }) => !steady)) bytes += this.cellBytes(band);
+        for (const texture of band.textures)
+          if (texture.steady && texture.lastFrame >= frame) bytes += texture.bytes;
+        if (isRepainted(band, frame)) bytes += this.cellBytes(band);
       }
-      for (const texture of textures.filter(({ steady }) => !steady)) {
+      for (const texture of textures) {
+        if (texture.steady) continue;
         const { box, rowsTaken } = this.boxOf(texture);
         if (this.looks.repaints[frame] === frame)
           this.cost.painted += (cellsIn(texture.band) * rowsTaken) / box;

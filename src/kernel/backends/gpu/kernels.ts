@@ -1,4 +1,5 @@
 /** Prints kernels for a device, and queues their dispatches. */
+import { onceEach } from '../../../cache/once-each.js';
 import type { Cache } from '../../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../../language/builder.js';
 import { THREAD } from '../../language/threads.js';
@@ -36,13 +37,22 @@ function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shap
   };
 }
 
-const THREAD_VALUES = Object.keys(THREAD);
+const THREADS = COMMON_VALUES.indexOf('threads');
+const FENCE = COMMON_VALUES.indexOf('fence');
+const INFINITY = COMMON_VALUES.indexOf('infinity');
+
+/** Where a dispatch's first thread and its counter lie among its words. */
+const threadWordsOf = onceEach(({ parameters }: Printed) => {
+  const [thread, counter] = Object.keys(THREAD).map(
+    (own) => COMMON_VALUES.length + parameters.findIndex(({ name }) => name === own),
+  );
+  return { thread: thread!, counter: counter! };
+});
 
 /** A random fence, which is never 0 and is exact in a float. */
 const freshFence = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
 
-const isInReach = (value: Values[string]): boolean =>
-  typeof value !== 'object' || value.byteLength <= GPU_JS_REACH * Float32Array.BYTES_PER_ELEMENT;
+const REACH_BYTES = GPU_JS_REACH * Float32Array.BYTES_PER_ELEMENT;
 
 export class Kernels {
   private readonly printed = new Map<string, Printed>();
@@ -72,38 +82,35 @@ export class Kernels {
     const { name, parameters, axes, steps, cost, gpuJs, wgsl } = printed;
     const words = new Uint32Array(COMMON_VALUES.length + parameters.length);
     const floats = new Float32Array(words.buffer);
-    const write = (n: number, value: Values[string]): boolean => {
-      (parameters[n]!.isFloat ? floats : words)[COMMON_VALUES.length + n] = numberOf(value);
-      return isInReach(value);
-    };
+    floats[INFINITY] = Infinity;
+    const { thread, counter } = threadWordsOf(printed);
     const open: number[] = [];
     let fixedFit = true;
-    parameters.forEach(({ name }, n) => {
-      if (fixed[name] === undefined) open.push(n);
-      else fixedFit = write(n, fixed[name]) && fixedFit;
-    });
-    const [thread, counter] = THREAD_VALUES.map(
-      (own) => COMMON_VALUES.length + parameters.findIndex(({ name }) => name === own),
-    );
-    floats[COMMON_VALUES.indexOf('infinity')] = Infinity;
+    function write(n: number, value: Values[string]): boolean {
+      (parameters[n]!.isFloat ? floats : words)[COMMON_VALUES.length + n] = numberOf(value);
+      return typeof value !== 'object' || value.byteLength <= REACH_BYTES;
+    }
+    for (let n = 0; n < parameters.length; n++) {
+      const value = fixed[parameters[n]!.name];
+      if (value === undefined) open.push(n);
+      else if (!write(n, value)) fixedFit = false;
+    }
 
     return (values) => {
       const valueOf = (name: string): Values[string] => fixed[name] ?? values[name];
-      const allFit = open.reduce(
-        (fit, n) => write(n, values[parameters[n]!.name]) && fit,
-        fixedFit,
-      );
+      let allFit = fixedFit;
+      for (const n of open) if (!write(n, values[parameters[n]!.name])) allFit = false;
       const all = axes.reduce((product, axis) => product * numberOf(valueOf(axis)), 1);
       const most = steps ? Math.ceil(DISPATCH_OPERATIONS / cost / numberOf(valueOf(steps))) : all;
       const fits = gpuJs && all <= GPU_JS_REACH && allFit;
       const bound = valueOf('counter') ?? this.endless;
       const label = bound === this.endless ? name : `${name}, to a counter`;
-      words[counter!] = numberOf(bound);
+      words[counter] = numberOf(bound);
       for (let first = 0; first < all; first += most) {
         const threads = Math.min(most, all - first);
-        words[COMMON_VALUES.indexOf('threads')] = threads;
-        floats[COMMON_VALUES.indexOf('fence')] = freshFence();
-        words[thread!] = first;
+        words[THREADS] = threads;
+        floats[FENCE] = freshFence();
+        words[thread] = first;
         this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads);
       }
     };
