@@ -17,14 +17,17 @@ export function recent<T extends object | boolean | number | string>(
   max: number,
   maxBytes = Number.MAX_SAFE_INTEGER,
 ): Recent<T> {
-  const values = new LRUCache<string, T, () => T>({
+  const values = new LRUCache<string, T>({
     max,
     maxSize: maxBytes,
     // The library wants every size to be positive.
     sizeCalculation: () => 1,
-    memoMethod: (_key, _stale, { context: make }) => make(),
   });
-  const cache: Cache<T> = (key, make) => values.memo(key, { context: make });
+  const cache: Cache<T> = (key, make) => {
+    let value = values.get(key);
+    if (value === undefined) values.set(key, (value = make()));
+    return value;
+  };
   return Object.assign(cache, {
     get: (key: string) => values.get(key),
     set(key: string, value: T, bytes = 1) {

@@ -1,4 +1,5 @@
 /** The cells of a reused zoom's bands, as nodes. */
+import { recent } from '../../cache/recent.js';
 import { digestOf } from '../../cache/digest.js';
 import { onceEach } from '../../cache/once-each.js';
 import type { JobResult } from '../../engine/job.js';
@@ -10,7 +11,7 @@ import { roundedSum } from '../../numeric/exact.js';
 import type { Size } from '../../numeric/size.js';
 import { log2 } from '../../numeric/wide.js';
 import { finestOctave } from '../../picture/depth.js';
-import { dynamicsKey } from '../../picture/picture.js';
+import { dynamicsKey, type Dynamics } from '../../picture/picture.js';
 import { colorPrecision } from '../color/colorer.js';
 import { placingOf } from '../color/look-shape.js';
 import {
@@ -128,9 +129,13 @@ const CELLS: NodeKind<{ work: BandWork; heap: Heap; bytes: number }, InHeap> = {
   },
 };
 
+const RECENT_LIMITS = 64;
+
 export class Bands {
   /** A band may need a reference where the anchor does not. */
   private readonly reference: ReferenceNode;
+  /** Bands with the same limit share their dynamics, and so all that is worked out from them. */
+  private readonly limited = recent<Dynamics>(RECENT_LIMITS);
 
   /** The anchor's color settings must demand at least as much of the cells as any frame's settings do. */
   constructor(
@@ -181,7 +186,10 @@ export class Bands {
     const { dynamics, view, color } = anchor.picture;
     const picture: EscapePicture = {
       mode: 'escape',
-      dynamics: { ...dynamics, iterations: band.iterations },
+      dynamics: this.limited(String(band.iterations), () => ({
+        ...dynamics,
+        iterations: band.iterations,
+      })),
       view: { ...view, zoom: zoomOfBand(shape, band.index, size), rotate: 0, flip: false },
       color,
     };
@@ -194,7 +202,10 @@ export class Bands {
       isForGpu || (method === 'perturbation' && (isShown || anchor.reference !== undefined));
     const reference = isPerturbed ? this.reference : undefined;
     const cells = [
-      { ...picture, color: measuredBy(picture) },
+      dynamicsKey(dynamics),
+      band.iterations,
+      picture.view,
+      measuredBy(picture),
       size,
       shape,
       reference,

@@ -1,6 +1,7 @@
 /** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
+import { recent } from '../../cache/recent.js';
 import { colorsFollowZoom } from '../color/look-shape.js';
-import { baseHasAlpha, stackOf, type EscapePicture } from '../picture.js';
+import { baseHasAlpha, stackOf, type EscapeColor, type EscapePicture } from '../picture.js';
 import { cellParts } from './strip/band.js';
 import type { Look } from './strip/texture.js';
 
@@ -41,9 +42,13 @@ export class Looks {
     this.counted =
       statesLimits && new Set(pictures.map(({ dynamics }) => dynamics.iterations)).size > 1;
     this.planes = cellParts(stackOf(pictures[0]!.color), this).length;
+    // Equal colors become one object, which a job then carries and loads only once.
+    const colors = recent<EscapeColor>(1);
+    const { power, params } = pictures[0]!.dynamics;
+    const constants = { power, params };
     this.looks = pictures.map(({ color, view: { rotate, flip }, dynamics }) => ({
-      color,
-      dynamics: { power: dynamics.power, params: dynamics.params },
+      color: colors(JSON.stringify(color), () => color),
+      dynamics: constants,
       rotate,
       flip,
       limit: this.counted ? dynamics.iterations : undefined,

@@ -1,6 +1,6 @@
 /** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
 import { inFloats, planesOf, staleImage } from '../../../image/image.js';
-import type { Processor } from '../../../kernel/backends/processor.js';
+import type { Arguments, Processor } from '../../../kernel/backends/processor.js';
 import { kernel, type Builder, type Inputs } from '../../../kernel/language/builder.js';
 import { Bundle } from '../../../kernel/language/structures.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
@@ -245,17 +245,31 @@ function scalesOf(shape: BandShape, { box, pixel }: Level, { layers }: LookShape
   return scales;
 }
 
-function levelPainter(processor: Processor, shape: BandShape, level: Level): BandPainter {
+/** What the kernel needs of a look's colors. */
+interface LoadedLook {
+  readonly lookShape: LookShape;
+  readonly colors: Arguments<typeof LOOK> & { readonly formulas: Float64Array };
+}
+
+function loadLook(processor: Processor, { look, hasAlpha }: Level): LoadedLook {
+  const { formulas } = placingInputs(processor.arena, look);
+  return {
+    lookShape: lookShapeOf(look, hasAlpha),
+    colors: { ...lookOf(processor, look.color), formulas },
+  };
+}
+
+function levelPainter(
+  processor: Processor,
+  shape: BandShape,
+  level: Level,
+  { lookShape, colors }: LoadedLook,
+): BandPainter {
   const { arena } = processor;
   const { box, rowsTaken, look } = level;
   const [rows, rowStep] = [shape.side / box, box / rowsTaken];
   const columns = shape.sectors * rows;
-  const lookShape = lookShapeOf(look, level.hasAlpha);
   const scales = arena.floatsOf(scalesOf(shape, level, lookShape));
-  const colors = {
-    ...lookOf(processor, look.color),
-    formulas: placingInputs(arena, look).formulas,
-  };
   const planes = planeCountOf(lookShape);
   const { light, pitch: lightPitch } = staleImage(arena, shape.block * shape.side, planes);
   const texels = arena.floatsAt(level.texels, textureWords(rows, columns, level.hasAlpha));
@@ -293,7 +307,12 @@ function levelPainter(processor: Processor, shape: BandShape, level: Level): Ban
 
 /** The processor must be on the strip's heap. */
 export function bandPainter(processor: Processor, { shape, levels }: Painting): BandPainter {
-  const painters = levels.map((level) => levelPainter(processor, shape, level));
+  const loaded = new Map<Look['color'], LoadedLook>();
+  const painters = levels.map((level) => {
+    const { color } = level.look;
+    if (!loaded.has(color)) loaded.set(color, loadLook(processor, level));
+    return levelPainter(processor, shape, level, loaded.get(color)!);
+  });
   return (block, cells) => painters.forEach((paint) => paint(block, cells));
 }
 
