@@ -46,8 +46,8 @@ function* missingTiles(tiles: Tile[], done: Uint8Array, tallest: () => number): 
     const end = tile.top + tile.rows;
     for (let top = tile.top; top < end;) {
       const most = Math.min(end - top, evenRows(tallest()));
-      let rows = 0;
-      while (rows < most && !done[top + rows]) rows++;
+      const firstDone = done.subarray(top, top + most).indexOf(1);
+      const rows = firstDone < 0 ? most : firstDone;
       if (rows > 0) yield { top, rows };
       top += Math.max(1, rows);
     }
@@ -115,13 +115,12 @@ async function renderTiles(
   const device = deviceFor(machines, picture, size);
   const { band = [{ top: 0, rows: size.height }] } = params;
   const held = { ...size, height: rowsIn(band) };
-  const whole = blankFrame(held, formats, targetBuffer(held, formats, device));
+  let whole = blankFrame(held, formats, targetBuffer(held, formats, device));
   const height = rowsToSample(picture, size);
   // The rows outside the band count as done.
   const done = new Uint8Array(height).fill(1);
   for (const { top, rows } of band) done.fill(0, top, top + rows);
-  const rowsLeft = (): number => done.reduce((sum, row) => sum + 1 - row, 0);
-  const wanted = rowsLeft();
+  const wanted = params.band ? done.filter((row) => row === 0).length : height;
   let rowsDone = 0;
   function place(tile: Tile, rows: FrameBuffer): void {
     const tiles = tilesGivenBy(picture, size, tile);
@@ -139,7 +138,7 @@ async function renderTiles(
     place({ top, rows: count }, rows);
     done.fill(1, top, top + count);
   }
-  const found = 1 - rowsLeft() / wanted;
+  const found = rowsDone && 1 - done.filter((row) => row === 0).length / wanted;
   if (found > 0) {
     checkpoints?.report(found, `${Math.round(found * held.height)} of ${held.height} rows`);
     context.advance(found);
@@ -187,6 +186,12 @@ async function renderTiles(
       (1000 * TILE_SECONDS * tile.rows) / (performance.now() - started),
     );
     tallest = Math.max(LEAST_ROWS.later, Math.min(2 * tallest, rowsInTime));
+    if (device && given.height === size.height && !context.watch) {
+      // A GPU usually takes the whole picture as one tile, which then needs no copying.
+      discardBuffer(whole);
+      whole = rows;
+      return;
+    }
     place(tile, rows);
     context.advance(tile.rows / wanted);
     if (checkpoints?.isSlow() && tile.rows < wanted && !staysOnDevice)

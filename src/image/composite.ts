@@ -140,7 +140,8 @@ export async function encodedWithEffects(
 ): Promise<FrameBuffer> {
   const { size, flow, glow, captions = [] } = frame;
   const { tile, held, small } = partIn(frame);
-  const wasFlat = !frame.band && (await isFlat(processor, frame, sharp));
+  // A flat picture is still flat after blur and glow, so only captions can hide one.
+  const wasFlat = !frame.band && captions.length > 0 && (await isFlat(processor, frame, sharp));
   const image = flow ? motionBlur(processor, sharp, size, flow, held) : sharp;
   function smallCopy(): Sized {
     if (!small) return smallCopyOf(processor, { ...image, ...size });

@@ -1,4 +1,5 @@
 /** Samples an escape picture on a GPU. */
+import type { Values } from '../../kernel/backends/arena.js';
 import { fill } from '../../kernel/backends/arena.js';
 import { asDoubles, type DeviceProcessor } from '../../kernel/backends/gpu/device-processor.js';
 import { affordableRounds, DISPATCH_OPERATIONS } from '../../kernel/backends/gpu/device.js';
@@ -102,11 +103,12 @@ function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>
   }: { shape: Shape; plane: Omit<Arguments<S>, keyof Slice> & { limit: number; overtime: number } },
   round: { leastSteps: number; repeats: number },
 ): Loop {
-  const { cost, kept } = processor.printed(kernel, { ...shape, isSliced: true });
+  const sliced = processor.printed(kernel, { ...shape, isSliced: true });
+  const { cost, kept } = sliced;
   return {
     load(isSliced, fixed) {
-      const values: object = { ...fixed, ...plane };
-      return processor.load(kernel, { ...shape, isSliced }, values) as (slice: object) => number;
+      const printed = isSliced ? sliced : processor.printed(kernel, { ...shape, isSliced });
+      return processor.memory.kernels.load(printed, plane as Values, fixed);
     },
     cost: cost * round.repeats,
     rounds:
@@ -166,10 +168,8 @@ export function gpuSampler(
   const loop = reference
     ? loopOf(processor, gpuDeepKernel, gpuDeepPlaneOf(context, reference), DEEP_ROUND)
     : plainLoop(context);
-  const budget = {
-    allRounds: DISPATCH_OPERATIONS / loop.cost,
-    mostRounds: affordableRounds(loop.cost, 1),
-  };
+  const allRounds = DISPATCH_OPERATIONS / loop.cost;
+  const mostRounds = affordableRounds(loop.cost, 1);
   const bytes = Float32Array.BYTES_PER_ELEMENT * (loop.kept + channelCount(picture));
   const orbits = Math.min(TOGETHER.orbits, (TOGETHER.share * processor.memory.capacity) / bytes);
   return async ({ count, u, v, counter }, shifts, use) => {
@@ -182,9 +182,17 @@ export function gpuSampler(
         const field = { count, channels, channelPitch: count, counter };
         // The first slice reads neither `states` nor `list`, so `u` is passed as a placeholder.
         const common = {
-          ...budget,
-          ...{ channels, channelPitch: count, u, v, shiftCount: together, shiftPitch },
-          ...{ states: u, statePitch: 0, shifts: arena.floatsOf(some.flat()) },
+          allRounds,
+          mostRounds,
+          channels,
+          channelPitch: count,
+          u,
+          v,
+          shiftCount: together,
+          shiftPitch,
+          states: u,
+          statePitch: 0,
+          shifts: arena.floatsOf(some.flat()),
         };
         const bound = counter ?? processor.memory.kernels.endless;
         const slice = { count, together, resumes: 0, list: u, counter: bound };

@@ -76,9 +76,9 @@ export class Kernels {
   }
 
   /**
-   * Returns a function that queues the kernel. As on a CPU, `fixed` values are read once and take precedence.
+   * Returns a function that queues the kernel. As on a CPU, the `fixed` values, and any `more`, are read once and take precedence.
    */
-  load(printed: Printed, fixed: Values = {}): (values: Values) => void {
+  load(printed: Printed, fixed: Values = {}, more: Values = {}): (values: Values) => void {
     const { name, parameters, axes, steps, cost, gpuJs, wgsl } = printed;
     const words = new Uint32Array(COMMON_VALUES.length + parameters.length);
     const floats = new Float32Array(words.buffer);
@@ -91,13 +91,13 @@ export class Kernels {
       return typeof value !== 'object' || value.byteLength <= REACH_BYTES;
     }
     for (let n = 0; n < parameters.length; n++) {
-      const value = fixed[parameters[n]!.name];
+      const value = fixed[parameters[n]!.name] ?? more[parameters[n]!.name];
       if (value === undefined) open.push(n);
       else if (!write(n, value)) fixedFit = false;
     }
 
     return (values) => {
-      const valueOf = (name: string): Values[string] => fixed[name] ?? values[name];
+      const valueOf = (name: string): Values[string] => fixed[name] ?? more[name] ?? values[name];
       let allFit = fixedFit;
       for (const n of open) if (!write(n, values[parameters[n]!.name])) allFit = false;
       const all = axes.reduce((product, axis) => product * numberOf(valueOf(axis)), 1);
