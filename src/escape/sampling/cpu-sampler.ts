@@ -191,8 +191,21 @@ function patchRunner(
       return;
     }
     const tails = chosen === 'single' ? inFloats! : inDoubles!;
-    const followTails: Follow = (some) =>
-      tails({ patchU, patchV, patchRadius, limit: limit - steps, ...some });
+    const left = limit - steps;
+    const followTails: Follow = ({ count, u, v, shiftU, shiftV, channels, channelPitch }) =>
+      tails({
+        patchU,
+        patchV,
+        patchRadius,
+        limit: left,
+        count,
+        u,
+        v,
+        shiftU,
+        shiftV,
+        channels,
+        channelPitch,
+      });
     // Only orbits that keep too close together for floats are likely to be inside the set.
     if (chosen === 'single') followTails(samples);
     else interior.run(samples, columns, followTails);

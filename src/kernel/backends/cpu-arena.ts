@@ -36,6 +36,9 @@ export class CpuArena extends Arena {
   readonly origin: Uint8Array;
   /** Where a kernel finds its arguments. */
   readonly parameters: Float64Array;
+  /** The memory's buffer and its size when it was last asked for, since asking is slow. */
+  private buffer: ArrayBuffer;
+  private room = 0;
   private top: number;
   private readonly end: number;
   private scopes = 0;
@@ -50,6 +53,7 @@ export class CpuArena extends Arena {
     { address, bytes } = { address: 0, bytes: Infinity },
   ) {
     super();
+    this.buffer = memory.buffer;
     this.origin = new Uint8Array(memory.buffer, 0, 1);
     this.parameters = new Float64Array(memory.buffer, address, MAX_PARAMETERS);
     this.top = address + this.parameters.byteLength;
@@ -61,13 +65,17 @@ export class CpuArena extends Arena {
     const bytes = aligned((length + OVERRUN) * type.BYTES_PER_ELEMENT, CACHE_LINE);
     const start = this.spare(bytes);
     this.top += bytes;
-    return new type(this.memory.buffer, start, length);
+    return new type(this.buffer, start, length);
   }
 
   /** The address of `bytes` free bytes, which stay unused until the next allocation. */
   spare(bytes: number): number {
     if (this.top + bytes > this.end) throw new Error("a job's scratch space is too small");
-    makeRoom(this.memory, this.top + bytes);
+    if (this.top + bytes > this.room) {
+      makeRoom(this.memory, this.top + bytes);
+      this.buffer = this.memory.buffer;
+      this.room = this.buffer.byteLength;
+    }
     return this.top;
   }
 

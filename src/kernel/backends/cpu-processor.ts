@@ -26,6 +26,8 @@ export interface Compiler {
 interface Linked {
   readonly run: Compiled;
   readonly scratchBytes: number;
+  /** The parameters, in order. */
+  readonly names: readonly string[];
 }
 
 const SIZE_BYTES = 4;
@@ -39,7 +41,7 @@ export class CpuProcessor extends Processor {
     private chosen: Compiler,
     disk?: Cache<Uint8Array>,
     readonly arena = new CpuArena(),
-    private readonly compiled = new Map<object, Map<string, Linked>>(),
+    private readonly compiled = new Map<object, Map<unknown, Linked>>(),
   ) {
     super(disk);
     arena.reachBy(chosen.distance);
@@ -79,23 +81,35 @@ export class CpuProcessor extends Processor {
     fixed?: Fixed,
   ): Loaded<S, Fixed> {
     const { arena } = this;
-    const shapes = this.compiled.get(kernel) ?? new Map<string, Linked>();
-    const key = JSON.stringify([shape]);
-    const linked = shapes.get(key) ?? this.compile(kernel, shape);
-    this.compiled.set(kernel, shapes.set(key, linked));
-    const { run, scratchBytes } = linked;
-
-    const names = Object.keys(kernel.signature);
+    const { run, scratchBytes, names } = this.linked(kernel, shape);
     const given: Values = fixed ?? {};
-    const numbers = names.map((name) => arena.numberOf(given[name]));
-    const open = [...names.keys()].filter((position) => given[names[position]!] === undefined);
+    const numbers = new Array<number>(names.length).fill(NaN);
+    const open: number[] = [];
+    for (let position = 0; position < names.length; position++) {
+      const value = given[names[position]!];
+      if (value === undefined) open.push(position);
+      else numbers[position] = arena.numberOf(value);
+    }
     return (values) => {
+      const { parameters } = arena;
+      for (let position = 0; position < numbers.length; position++)
+        parameters[position] = numbers[position]!;
       for (const position of open)
-        numbers[position] = arena.numberOf((values as Values)[names[position]!]);
-      arena.parameters.set(numbers);
-      if (scratchBytes > 0) arena.parameters[numbers.length] = arena.spare(scratchBytes);
+        parameters[position] = arena.numberOf((values as Values)[names[position]!]);
+      if (scratchBytes > 0) parameters[numbers.length] = arena.spare(scratchBytes);
       return run(arena);
     };
+  }
+
+  private linked<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Linked {
+    // Only an object needs to be made into a key, which takes longer than many kernels run.
+    const key = typeof shape === 'object' ? JSON.stringify(shape) : shape;
+    let linked = this.compiled.get(kernel)?.get(key);
+    if (linked) return linked;
+    linked = this.compile(kernel, shape);
+    const shapes = this.compiled.get(kernel) ?? new Map<unknown, Linked>();
+    this.compiled.set(kernel, shapes.set(key, linked));
+    return linked;
   }
 
   private compile<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Linked {
@@ -116,6 +130,7 @@ export class CpuProcessor extends Processor {
     return {
       run: compiler.link(printed.subarray(SIZE_BYTES)),
       scratchBytes: new DataView(printed.buffer, printed.byteOffset).getUint32(0),
+      names: Object.keys(kernel.signature),
     };
   }
 }

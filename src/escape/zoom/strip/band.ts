@@ -117,37 +117,38 @@ const polarGridKernel = kernel({
   },
 });
 
-/** The centers of an arc's cells, on a screen whose pixels are the band's innermost cells. */
-function cellCenters(processor: Processor, shape: BandShape, arc: Arc): Points {
+/** A function that gives the centers of an arc's cells, on a screen whose pixels are the band's innermost cells. */
+function cellCenters(processor: Processor, shape: BandShape): (arc: Arc) => Points {
   const { arena } = processor;
   const { side } = shape;
   const step = 1 / innerRadius(shape);
   const radiusAt = (row: number): number => Math.exp(row * step) / step;
-  const angleAt = (column: number): number => (arc.first * side + column) * step - Math.PI;
-
-  const count = arc.count * side * side;
-  const [u, v] = [arena.floats(count), arena.floats(count)];
   const radii = arena.copyOf(Array.from({ length: side }, (_, row) => radiusAt(row + 0.5)));
-  processor.run(polarGridKernel, {
-    sectors: arc.count,
-    side,
-    radii,
-    angle: angleAt(0.5),
-    step,
-    u,
-    v,
-  });
+  const place = processor.load(polarGridKernel, undefined, { side, radii, step });
 
   let rows = side;
   while (rows * side > PATCH_CELLS || side % rows !== 0) rows--;
-  function circleOf(patch: number): Circle {
-    const [sector, row] = [Math.floor((patch * rows) / side), (patch * rows) % side];
-    const [middle, outer] = [(radiusAt(row) + radiusAt(row + rows)) / 2, radiusAt(row + rows)];
-    const [angle, half] = [angleAt((sector + 0.5) * side), (side * step) / 2];
-    const radius = Math.hypot(outer * Math.cos(half) - middle, outer * Math.sin(half));
-    return { u: middle * Math.cos(angle), v: middle * Math.sin(angle), radius };
-  }
-  return { count, u, v, patches: { length: rows * side, columns: side, circleOf } };
+  /** The patches of one sector, from the inside out. */
+  const rings = Array.from({ length: side / rows }, (_, n) => {
+    const outer = radiusAt((n + 1) * rows);
+    const middle = (radiusAt(n * rows) + outer) / 2;
+    const half = (side * step) / 2;
+    return { middle, radius: Math.hypot(outer * Math.cos(half) - middle, outer * Math.sin(half)) };
+  });
+
+  return (arc) => {
+    const angleAt = (column: number): number => (arc.first * side + column) * step - Math.PI;
+    const count = arc.count * side * side;
+    const u = arena.floats(count);
+    const v = arena.floats(count);
+    place({ sectors: arc.count, angle: angleAt(0.5), u, v });
+    function circleOf(patch: number): Circle {
+      const { middle, radius } = rings[patch % rings.length]!;
+      const angle = angleAt((Math.floor(patch / rings.length) + 0.5) * side);
+      return { u: middle * Math.cos(angle), v: middle * Math.sin(angle), radius };
+    }
+    return { count, u, v, patches: { length: rows * side, columns: side, circleOf } };
+  };
 }
 
 /** Rearranges a field, ordered by sector, into one block of cells. Stores overrun, so they go in order. */
@@ -192,15 +193,19 @@ export async function sampleBand(
   const { arena } = processor;
   const { shaded, counted } = shape;
   const stored = { ...lookShapeOf(picture), shaded, counted, precision: colorPrecision(picture) };
-  const store = processor.load(cellsKernel, stored, placingInputs(arena, picture));
+  const store = processor.load(cellsKernel, stored, {
+    ...placingInputs(arena, picture),
+    rows: shape.side,
+    side: shorterSide(size),
+  });
+  const centersOf = cellCenters(processor, shape);
   for (const block of cutArc(arc, shape.block)) {
     await arena.scope(async () => {
       const [sectors, pitch] = [block.count, planeLength(shape, block.count)];
       const cells = arena.floats(cellsLength(shape, sectors));
       if (pitch > sectors * shape.side ** 2) clear(cells);
-      const side = shorterSide(size);
-      await sample(cellCenters(processor, shape, block), [[0, 0]], (field) =>
-        store({ sectors, rows: shape.side, pitch, cells, side, ...field }),
+      await sample(centersOf(block), [[0, 0]], (field) =>
+        store({ ...field, sectors, pitch, cells }),
       );
       use(block, cells);
     });
