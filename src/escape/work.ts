@@ -2,7 +2,7 @@
 import type { Handlers } from '../engine/job.js';
 import { encoded } from '../image/composite.js';
 import { blankFrame, colorsIn, paste } from '../image/frame-buffer.js';
-import { copyInto, discard } from '../kernel/backends/arena.js';
+import { copyInto } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
 import { shorterSide } from '../numeric/size.js';
 import { escapeNumbers, painter } from './color/paint.js';
@@ -76,7 +76,6 @@ export function escapeHandlers<P extends Processor>(
         const sample = samplerOf(processor, job, 'exact');
         const numbers = await escapeNumbers(processor, sample, centers, picture);
         paste(rows, n * pixels, { numbers });
-        discard(numbers);
       }
       if (colorsIn(formats).length === 0) return rows;
       const mirror = mirrorOf(picture);

@@ -88,11 +88,13 @@ export async function escapeNumbers(
 ): Promise<Float64Array> {
   const { arena } = processor;
   const { by } = picture.color;
-  const [shape, numbers] = [lookShapeOf(picture), arena.doubles(points.count)];
+  const shape = lookShapeOf(picture);
+  const numbers = arena.doubles(points.count);
   const fixed = { ...placingInputs(arena, picture), numbers, side: 1 };
   await sample(points, [[0, 0]], (field) => {
     if (by === countOf(shape)) copyInto(numbers, channelOf(field, 0));
     else processor.load(numbersKernel, shape, fixed)(field);
   });
-  return arena.read(numbers);
+  // A GPU's floats must become doubles.
+  return processor.isDevice ? arena.read(numbers) : numbers;
 }
