@@ -17,8 +17,9 @@ import {
 import { peakBytes } from './tree-memory.js';
 import { FFMPEG, quickest, render, THREADS } from './whole.js';
 
-/** The release that the targets are set against. */
+/** The release that most targets are set against, and the one after it. */
 export const RELEASE = '7f84dce';
+const LATEST = 'e4334fd';
 
 const ZOOM = fromRoot('scenes/zoom.yaml');
 const FASTEST = BACKENDS.at(-1);
@@ -63,6 +64,11 @@ export const RACES = {
   julia: shipped('julia', FASTEST, 2),
   'deep-zoom': shipped('deep-zoom', FASTEST, 3),
 };
+
+export async function* zoomAgainstLatest(options) {
+  const row = await raced(ZOOM, FASTEST, { ...options, against: LATEST });
+  yield { ...row, atLeast: options.size ? undefined : 1.3 };
+}
 
 export const raceOf = (scene) =>
   async function* (options) {

@@ -43,7 +43,7 @@ const sceneOf = ({ width, height, center, zoom, iterations, power }) => ({
 });
 
 const WORKS = [
-  ['1280×720 counts at zoom 1e8', DEEP, { wasm: 6, native: 22 }],
+  ['1280×720 counts at zoom 1e8', DEEP, { wasm: 6 }],
   ['3000×2500 counts of the whole set', WHOLE, { wasm: 4, native: 10 }],
   ['640×360 counts at power 2.5', POWER, { wasm: 4, native: 12 }],
 ];

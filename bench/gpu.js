@@ -7,7 +7,7 @@ import { discardBuffer } from '../dist/image/frame-buffer.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { loadScene } from '../dist/node/load.js';
 import { cpuTimed, fromRoot, growthRow, MAIN, scratch, Unavailable } from './measure.js';
-import { measured, render, THREADS } from './whole.js';
+import { measured, render, THREADS, withEnvironment } from './whole.js';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
 const STAND_IN = {
@@ -15,16 +15,6 @@ const STAND_IN = {
   VK_ICD_FILENAMES: SWIFTSHADER,
 };
 const ORBIT_KERNELS = ['gpuEscape', 'gpuDeep', 'gpuDensity'];
-
-async function withEnvironment(more, work) {
-  const before = process.env;
-  process.env = { ...before, ...more };
-  try {
-    return await work();
-  } finally {
-    process.env = before;
-  }
-}
 
 async function cpuRow(name, path) {
   const on = (backend) => [path, '--backend', backend, '--cache-size', '0'];

@@ -3,7 +3,15 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
-import { raceOf, RACES, RELEASE, zoomEncoder, zoomMemory, zoomSaved } from './clips.js';
+import {
+  raceOf,
+  RACES,
+  RELEASE,
+  zoomAgainstLatest,
+  zoomEncoder,
+  zoomMemory,
+  zoomSaved,
+} from './clips.js';
 import { COLORS } from './colors.js';
 import { deep, deepHeavy, deepMemory } from './deep.js';
 import { density } from './density.js';
@@ -19,6 +27,7 @@ import { peerDensity } from './peer-density.js';
 import { preview } from './preview.js';
 import { resume } from './resume.js';
 import { review } from './review.js';
+import { shares } from './shares.js';
 import { strobe } from './strobe.js';
 import { THREADS } from './whole.js';
 import { ffmpegZoom, reuse } from './zoom.js';
@@ -26,6 +35,7 @@ import { ffmpegZoom, reuse } from './zoom.js';
 /** What a whole render is held to. */
 const TARGETS = {
   ...RACES,
+  'zoom-latest': zoomAgainstLatest,
   'zoom-encoder': zoomEncoder,
   'zoom-saved': zoomSaved,
   'ffmpeg-zoom': ffmpegZoom,
@@ -55,6 +65,7 @@ const SUITES = {
   memory,
   print,
   scaling,
+  shares,
   resume,
   ...EDITS,
   review,

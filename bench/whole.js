@@ -20,6 +20,16 @@ const kernelCount = () => filesIn(CACHE).filter((name) => /\.(so|dll)$/.test(nam
 const bytesIn = (folder) =>
   filesIn(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 
+export async function withEnvironment(more, work) {
+  const before = process.env;
+  process.env = { ...before, ...more };
+  try {
+    return await work();
+  } finally {
+    process.env = before;
+  }
+}
+
 export function render(program, args, seconds) {
   const line = [program, ...args, '--threads', String(THREADS), '--json'];
   return JSON.parse(execute(process.execPath, line, ENVIRONMENT, seconds));
