@@ -2,6 +2,7 @@
 import { counted, formatSeconds } from '../messages/wording.js';
 import { loadScene } from '../node/load.js';
 import type { Progress } from '../pipeline/render-scene.js';
+import { now } from '../runtime/runtime.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 
@@ -66,8 +67,6 @@ interface ProgressDisplay {
   print(line: string): void;
   stop(): void;
 }
-
-const now = (): number => performance.now() / 1000;
 
 async function bar(name: string): Promise<ProgressDisplay> {
   const { default: cliProgress } = await import('cli-progress');

@@ -1,5 +1,6 @@
 /** What is worth saving of one frame's work, and when. */
 import type { Size } from '../numeric/size.js';
+import { now } from '../runtime/runtime.js';
 
 /** A saved value. Its `part` says which part of the key's work it holds, if not the whole. */
 export interface SavedEntry {
@@ -48,8 +49,6 @@ export const DURABLE_SECONDS = 10;
  */
 const PIXELS_A_SECOND = 1e5;
 const LONGEST_WAIT_SECONDS = 15;
-
-const now = (): number => performance.now() / 1000;
 
 /** The work behind one segment of a video, which is kept only until the segment itself is saved. */
 export class Interim {

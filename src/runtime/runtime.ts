@@ -42,3 +42,6 @@ export interface Runtime extends Packages {
 /** A view's bytes, in the same memory and not a copy. */
 export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);
+
+/** In seconds, from an arbitrary start. */
+export const now = (): number => performance.now() / 1000;
