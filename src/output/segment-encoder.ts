@@ -2,7 +2,9 @@
  * Encodes a clip as independent segments, each by its own run of ffmpeg. Later runs read them as one input.
  * A rehearsal on one small frame comes first.
  */
+import { createReadStream } from 'node:fs';
 import { readFile, rm, writeFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
 import { digestOf } from '../cache/digest.js';
 import { endOf, segmentAt, type FrameRange } from '../clip/segments.js';
 import type { FrameBuffer } from '../image/frame-buffer.js';
@@ -95,6 +97,9 @@ const SAMPLE = 'sample';
 /** Every file that one encoder writes starts with the same bytes, which name its container. */
 const SIGNATURE_BYTES = 12;
 
+const signatureOf = (path: string): Promise<Buffer> =>
+  buffer(createReadStream(path, { end: SIGNATURE_BYTES - 1 }));
+
 /** What one black frame shows of an encoder. */
 interface Sample {
   readonly encoder: Encoder;
@@ -117,7 +122,8 @@ export class SegmentEncoder implements Segments {
   private early: { readonly first: number; readonly child: Promise<FfmpegProcess> } | undefined;
   /** The previous segment's encoder, which finishes its buffered frames while the next encoder starts. */
   private draining: Promise<void> | undefined;
-  private readonly receiving = new Set<Promise<unknown>>();
+  /** Settles when `onEncoded` is done with the segments that have been received. */
+  private saving: Promise<unknown> | undefined;
   private sample: Promise<Sample> | undefined;
   private sampleHeader: Promise<string> | undefined;
   private readonly stopped = new AbortController();
@@ -161,11 +167,18 @@ export class SegmentEncoder implements Segments {
     return undefined;
   }
 
-  receive(segment: FrameRange, bytes: Uint8Array): Promise<boolean> {
-    const received = this.adoptBytes(segment, bytes);
-    this.receiving.add(received);
-    void received.catch(this.fail).finally(() => this.receiving.delete(received));
-    return received;
+  async receive(segment: FrameRange, pieces: AsyncIterable<Uint8Array>): Promise<boolean> {
+    if (this.adopted.has(segment.first)) return true;
+    const { signature } = await this.sampled();
+    const path = this.fileOf(segment);
+    await writeFile(path, pieces);
+    if (!signature.equals(await signatureOf(path))) return false;
+    this.stopped.signal.throwIfAborted();
+    this.adopt(segment);
+    const saved = this.onEncoded?.(segment);
+    this.saving = Promise.allSettled([this.saving, saved]);
+    await saved;
+    return true;
   }
 
   async abandon(): Promise<void> {
@@ -205,7 +218,7 @@ export class SegmentEncoder implements Segments {
   async stop(): Promise<void> {
     this.stopped.abort();
     await Promise.allSettled([...this.running].map(async (child) => (await child).kill()));
-    await Promise.allSettled([this.draining, ...this.receiving]);
+    await Promise.allSettled([this.draining, this.saving]);
   }
 
   /** A sink that writes to this encoder. `finish` must call `join`. */
@@ -259,16 +272,6 @@ export class SegmentEncoder implements Segments {
       ...(threads && { threads: Number(threads) }),
     };
     return { encoder, signature: bytes.subarray(0, SIGNATURE_BYTES) };
-  }
-
-  private async adoptBytes(segment: FrameRange, bytes: Uint8Array): Promise<boolean> {
-    if (this.adopted.has(segment.first)) return true;
-    const { signature } = await this.sampled();
-    if (!signature.equals(bytes.subarray(0, SIGNATURE_BYTES))) return false;
-    await writeFile(this.fileOf(segment), bytes);
-    this.adopt(segment);
-    await this.onEncoded?.(segment);
-    return true;
   }
 
   /** Reads a file's packets without decoding them. */

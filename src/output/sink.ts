@@ -69,8 +69,9 @@ export interface Segments {
   encoder(): Promise<Encoder>;
   /** Why an encoded segment could not be joined to the others, if it could not. This runs ffmpeg. */
   faultOf(segment: FrameRange): Promise<string | undefined>;
-  /** Adopts a segment that another machine encoded. Gives false if the bytes are another kind of file. */
-  receive(segment: FrameRange, bytes: Uint8Array): Promise<boolean>;
+  /** Adopts a segment that another machine encoded. Gives false if the pieces are another kind of file. If
+ they throw, the error is passed on and the output is unharmed. */
+  receive(segment: FrameRange, pieces: AsyncIterable<Uint8Array>): Promise<boolean>;
   /** Gives up the segment that is being written, so that any other may come next. */
   abandon(): Promise<void>;
   /** Called as each new segment is complete. The sink waits for it before finishing or aborting. */

@@ -1,10 +1,20 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { loadScene } from '../../src/node/load.js';
 import '../gpu/adapter.js';
 import { scratchFolder } from '../output/videos.js';
-import { farmTest, launch, MAIN, startFarm, startWorker, until } from './redis.js';
+import {
+  farmTest,
+  freePort,
+  launch,
+  MAIN,
+  startFarm,
+  startServer,
+  startWorker,
+  until,
+} from './redis.js';
 import { CLIP, digestOf, SAME_FFMPEG, SLOW_CLIP, videosOf, wrappedFfmpeg } from './videos.js';
 
 farmTest(
@@ -35,6 +45,29 @@ farmTest(
   },
 );
 
+farmTest('a segment whose files Redis has lost is rendered again', async () => {
+  const { url, redis, isAmidSegment } = await startFarm();
+  await startWorker(url, SAME_FFMPEG);
+  const farmed = videosOf(SLOW_CLIP, { farm: url });
+  await isAmidSegment();
+  expect(await redis.unlink(await redis.keys('*:mailbox:*'))).toBeGreaterThan(0);
+  const { digests } = await videosOf(SLOW_CLIP);
+  expect(await farmed).toMatchObject({ digests, notes: [] });
+});
+
+farmTest('a worker stops quietly at Ctrl-C while Redis is down', async () => {
+  const port = await freePort();
+  const server = await startServer(['--port', String(port)]);
+  const worker = await startWorker(`redis://127.0.0.1:${port}`);
+  server.child.kill('SIGKILL');
+  await until(() => worker.said.includes('lost Redis'));
+  // By then, BullMQ has begun to reconnect by itself.
+  await sleep(2500);
+  worker.child.kill('SIGINT');
+  expect(await worker.ended).toBe(130);
+  expect(worker.said).not.toMatch('ECONNREFUSED');
+});
+
 farmTest('a segment that hangs in a live worker goes to another machine too', async () => {
   const { url } = await startFarm();
   const hangs = '[[ "$*" == *pipe:0*segment-* && -e "$0.began" ]] && exec sleep 60';
@@ -59,7 +92,8 @@ farmTest(
     const namesIn = (folder: string) => readdirSync(folder, { recursive: true }).join('\n');
 
     const killed = start();
-    await until(() => /\.cache.\w/.test(namesIn(cwd)) && namesIn(TMPDIR).includes('segment-128'));
+    const savedSegment = /\.cache.\w+-\d+-\d+\.\d+$/m;
+    await until(() => savedSegment.test(namesIn(cwd)) && namesIn(TMPDIR).includes('segment-128'));
     killed.child.kill('SIGKILL');
     await until(() => !namesIn(TMPDIR).includes('.rendering'));
 

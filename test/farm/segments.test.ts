@@ -82,13 +82,13 @@ farmTest(
     const options = { overrides, save: { folder: scratchFolder(), limitBytes: 1e9 } };
     const farmed = await videosOf(scene, { ...options, farm: url });
     expect(farmed.notes).toEqual([]);
-    // One plan, and three segments.
-    expect(await calls('rpushx')).toBe(4);
+    // One plan, and three segments, each with a file of one piece.
+    expect(await calls('rpushx')).toBe(7);
     expect(farmed.digests).toEqual((await videosOf(scene, { overrides })).digests);
 
     const again = await videosOf(scene, { ...options, farm: url });
     expect(again).toMatchObject({ found: 280, notes: ['resuming: found 280 of 280 frames'] });
-    expect(await calls('rpushx')).toBe(5);
+    expect(await calls('rpushx')).toBe(8);
     worker.child.kill('SIGINT');
     await worker.ended;
     for (const farm of [url, undefined])
@@ -103,6 +103,18 @@ farmTest(
     expect(JSON.stringify(copy)).not.toMatch(folder);
   },
 );
+
+farmTest("files that are larger than Redis's limit on a value arrive whole", async () => {
+  const { url, redis, calls } = await startFarm();
+  await redis.config('SET', 'proto-max-bulk-len', '1mb');
+  await startWorker(url, SAME_FFMPEG);
+  const options = { outputs: ['a.mkv', 'a.gif'], frames: { first: 60, last: 199 } };
+  const scene = { ...CLIP, size: '256x144', antialias: 1, output: { crf: 0 } };
+  const farmed = await videosOf(scene, { ...options, farm: url });
+  expect(farmed).toMatchObject({ digests: (await videosOf(scene, options)).digests, notes: [] });
+  // Three replies and four files would be seven.
+  expect(await calls('rpushx')).toBeGreaterThan(7);
+});
 
 farmTest("x264 on a worker uses the coordinator's number of threads, and not its own", async () => {
   const { url } = await startFarm();
@@ -187,6 +199,7 @@ it('a job for a segment can name no path, and no option of ffmpeg', () => {
     digest: 'd',
     segment: { first: 128, count: 128 },
     until: 280,
+    mailbox: 'm',
   };
   expect(checkedClipJob(job)).toBe(job);
   for (const change of [
@@ -206,7 +219,7 @@ it('a job for a segment can name no path, and no option of ffmpeg', () => {
   expect(read({ output: { 'pixel-format': 'gray,movie=a' } })).toThrow('not a plain name');
   expect(read({ ...CLIP, iterations: 7 })).toThrow('its scene differs');
 
-  const files = [{ encoder: 'other', bytes: new Uint8Array(1) }];
+  const files = [{ encoder: 'other', bytes: 1 }];
   expect(() => checkedSegments(clip, { files, remarks: { notes: [] } })).toThrow('encoder differs');
 });
 

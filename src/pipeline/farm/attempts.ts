@@ -1,5 +1,6 @@
 /** Which machine has which segment, and whether it is getting on. */
 import type { FrameRange } from '../../clip/segments.js';
+import { now } from '../../runtime/runtime.js';
 import { isOverdue } from './postings.js';
 import { ignore } from './protocol.js';
 import type { Roster } from './roster.js';
@@ -12,10 +13,10 @@ export const HERE = '\0';
 /** A segment that the videos lack. */
 export interface Segment extends FrameRange {
   readonly span: Span;
-  /** How many workers have stopped answering while they had it. */
+  /** How many workers have stopped answering while they had it, or have had its files lost. */
   failures: number;
-  /** Set while a worker's result is checked and saved. */
-  isArriving?: boolean;
+  /** Set once a machine has finished it, and unset if that worker's files then turn out lost or bad. */
+  isEncoded?: boolean;
 }
 
 /** One machine's try at a segment. */
@@ -49,19 +50,26 @@ export class Attempts extends Map<string, Attempt> {
     return [...this.values()].filter((attempt) => !this.isStalled(attempt));
   }
 
+  /** The frames of unfinished segments that have gone to an encoder, each counted once. */
+  get framesBegun(): number {
+    const begun = new Map<Segment, number>();
+    for (const { segment, done } of this.values())
+      if (!segment.isEncoded) begun.set(segment, Math.max(done, begun.get(segment) ?? 0));
+    return [...begun.values()].reduce((sum, frames) => sum + frames, 0);
+  }
+
   at(segment: Segment): Attempt[] {
     return [...this.values()].filter((attempt) => attempt.segment === segment);
   }
 
   begin(machine: string, threads: number, segment: Segment): Attempt {
     const tries = this.at(segment).filter(({ isLost }) => !isLost).length + 1;
-    const started = performance.now();
     this.set(machine, {
       machine,
       threads,
       segment,
       tries,
-      started,
+      started: now(),
       done: 0,
       silence: 0,
       stop: ignore,

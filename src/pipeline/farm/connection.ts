@@ -1,6 +1,8 @@
 /** Reaching Redis. No message here repeats the URL, which may hold a password. */
 import { isIP } from 'node:net';
 import { Redis } from 'ioredis';
+import { Gate } from '../../engine/concurrency.js';
+import { discard } from '../../kernel/backends/arena.js';
 import { UsageError } from '../../messages/mistakes.js';
 
 export interface Address {
@@ -48,15 +50,22 @@ function cureFor(cause: string): string {
   return 'Check that redis-server runs there, and that the URL has rediss:// only if it uses TLS.';
 }
 
+/** ioredis prints the errors that nothing listens to, and BullMQ stops listening to its copies too soon. */
+class QuietRedis extends Redis {
+  override duplicate: Redis['duplicate'] = (options) =>
+    super.duplicate(options).on('error', () => undefined);
+}
+
 /**
- * Fails at once if Redis cannot be used. Once connected, the client reconnects for ever, and commands wait.
+ * Fails at once if Redis cannot be used. Once connected, the client and its copies reconnect until `leaving`
+ * aborts, and commands wait.
  */
-export async function connect(address: Address): Promise<Redis> {
-  const redis = new Redis({
+export async function connect(address: Address, leaving?: AbortSignal): Promise<Redis> {
+  const redis = new QuietRedis({
     ...address,
     lazyConnect: true,
     maxRetriesPerRequest: null,
-    retryStrategy: () => RETRY_MILLISECONDS,
+    retryStrategy: () => (leaving?.aborted ? null : RETRY_MILLISECONDS),
     keepAlive: 10_000,
     disconnectTimeout: 100,
   });
@@ -86,7 +95,36 @@ export async function connect(address: Address): Promise<Redis> {
 
 /** A further connection to a Redis that has been reached. */
 export function extraConnection(redis: Redis): Redis {
-  return redis.duplicate({ lazyConnect: false }).on('error', () => undefined);
+  return redis.duplicate({ lazyConnect: false });
+}
+
+/**
+ * Reads large items on a connection of its own, and frees the socket's buffers after each. Leaving those to the
+ * garbage collector takes three times the CPU time.
+ */
+export class BulkReader {
+  private readonly redis: Redis;
+  private readonly received: Buffer[] = [];
+  /** With one reply under way at a time, the client needs none of the buffers once that has come. */
+  private readonly turns = new Gate();
+
+  constructor(reached: Redis) {
+    const redis = (this.redis = extraConnection(reached));
+    redis.on('ready', () => redis.stream.on('data', (chunk: Buffer) => this.received.push(chunk)));
+  }
+
+  item(list: string, index: number): Promise<Buffer | null> {
+    return this.turns.run(async () => {
+      const item = await this.redis.lindexBuffer(list, index);
+      for (const chunk of this.received.splice(0))
+        if (chunk.buffer !== item?.buffer) discard(chunk);
+      return item;
+    });
+  }
+
+  close(): void {
+    this.redis.disconnect();
+  }
 }
 
 /** Gives a note each time that the connection is lost. */

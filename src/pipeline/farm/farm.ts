@@ -85,7 +85,7 @@ export class Farm implements Runner {
   follower: Follower | undefined;
   /** While workers have segments: how many of the other workers' threads this machine may use. */
   private helpers: number | undefined;
-  private readonly postings: Postings<JobResult>;
+  private readonly postings: Postings;
   private readonly backlog: Task[] = [];
   private readonly closing = new AbortController();
   private pool: ThreadPool | undefined;
@@ -119,7 +119,7 @@ export class Farm implements Runner {
     private readonly options: FarmOptions,
   ) {
     this.roster = new Roster(options.note, options.onWorkers);
-    this.postings = new Postings(state);
+    this.postings = new Postings(state, this.backends);
     if (options.threads > 0) this.pool = options.openPool();
   }
 
@@ -265,7 +265,7 @@ export class Farm implements Runner {
       roster.nextRound();
       await Promise.all([
         !this.options.guest && state.callRoll(),
-        state.renewInputs(),
+        state.renew(),
         postings.patrol(roster),
         this.follower?.patrol(),
       ]);
@@ -308,10 +308,8 @@ export class Farm implements Runner {
   }
 
   private settle(task: Task, ending: Ending<JobResult>): void {
-    if ('result' in ending) {
-      for (const backend of ending.backends) this.backends.add(backend);
-      task.resolve(ending.result);
-    } else if ('failure' in ending && ++task.failures >= MAX_FAILURES) {
+    if ('result' in ending) task.resolve(ending.result);
+    else if ('failure' in ending && ++task.failures >= MAX_FAILURES) {
       const failed = `a job failed ${MAX_FAILURES} times on the farm: ${ending.failure}`;
       if (this.options.threads > 0) {
         this.options.note(`${failed}; running it here`);

@@ -26,15 +26,15 @@ export interface Order<R> extends Parcel {
 }
 
 export type Ending<R> =
-  | { readonly result: R; readonly backends: readonly string[] }
+  | { readonly result: R }
   | { readonly failure: string }
   /** Recalled, or lost by Redis. This does not count as a failure of the job. */
   | { readonly returned: true };
 
-interface Posting<R> {
+interface Posting {
   readonly slot: string;
-  readonly order: Order<R>;
-  readonly end: (ending: Ending<R>) => void;
+  readonly order: Order<unknown>;
+  end(ending: Ending<unknown>): void;
   /**
    * How many tickets the job has had. Only the latest is tracked, though any of them may bring the result.
    */
@@ -48,21 +48,25 @@ interface Posting<R> {
   collecting?: boolean;
 }
 
-const ticketOf = <R>({ slot, tickets }: Posting<R>): string => `${slot}-${tickets}`;
+const ticketOf = ({ slot, tickets }: Posting): string => `${slot}-${tickets}`;
 
-export class Postings<R> {
-  private readonly open = new Map<string, Posting<R>>();
+export class Postings {
+  private readonly open = new Map<string, Posting>();
   /** The most rounds that a job of each kind has taken. */
   private readonly longest = new Map<string, number>();
 
-  constructor(private readonly state: RedisState) {}
+  /** The back ends that gave each result are added to `backends`. */
+  constructor(
+    private readonly state: RedisState,
+    private readonly backends: Set<string>,
+  ) {}
 
   get count(): number {
     return this.open.size;
   }
 
   /** Returns a function that takes the job back. */
-  add(order: Order<R>, end: (ending: Ending<R>) => void): () => void {
+  add<R>(order: Order<R>, end: (ending: Ending<R>) => void): () => void {
     const posting = { slot: randomUUID(), order, end, tickets: 0, held: 0, missed: 0 };
     this.open.set(posting.slot, posting);
     this.attend(posting, this.state.post(posting.slot, order));
@@ -120,14 +124,14 @@ export class Postings<R> {
   }
 
   /** An overdue job goes to another worker too. */
-  private watchHeld(posting: Posting<R>): void {
+  private watchHeld(posting: Posting): void {
     const { kind } = posting.order;
     posting.missed = 0;
     if (kind && isOverdue(++posting.held, this.longest.get(kind) ?? 0, posting.tickets))
       this.issue(posting);
   }
 
-  private watchMissing(posting: Posting<R>, roster: Roster): void {
+  private watchMissing(posting: Posting, roster: Roster): void {
     const { holder } = posting;
     if (holder === undefined || roster.has(holder)) {
       if (++posting.missed > PATIENT_ROUNDS) this.end(posting, { returned: true });
@@ -135,19 +139,19 @@ export class Postings<R> {
       this.end(posting, { failure: `worker ${holder} stopped while it ran the job` });
   }
 
-  private issue(posting: Posting<R>): void {
+  private issue(posting: Posting): void {
     Object.assign(posting, { tickets: posting.tickets + 1, holder: undefined, missed: 0 });
     this.attend(posting, this.state.issue(posting.slot, ticketOf(posting)));
   }
 
-  private async collect(posting: Posting<R>): Promise<void> {
+  private async collect(posting: Posting): Promise<void> {
     if (posting.collecting) return;
     posting.collecting = true;
     const bytes = await this.state.firstReply(posting.slot);
     posting.collecting = false;
     if (!bytes) return;
     const { kind } = posting.order;
-    const ending = endingOf(posting.order, bytes);
+    const ending = endingOf(posting.order, bytes, this.backends);
     discard(bytes);
     if (kind && 'result' in ending)
       this.longest.set(kind, Math.max(posting.held, this.longest.get(kind) ?? 0));
@@ -155,26 +159,28 @@ export class Postings<R> {
   }
 
   /** Fails the job if Redis refuses a command for it, as it does when its memory is full. */
-  private attend(posting: Posting<R>, work: Promise<void>): void {
+  private attend(posting: Posting, work: Promise<void>): void {
     work.catch((error: unknown) =>
       this.end(posting, { failure: `Redis said: ${messageOf(error)}` }),
     );
   }
 
-  private end(posting: Posting<R>, ending: Ending<R>): void {
+  private end(posting: Posting, ending: Ending<unknown>): void {
     if (!this.open.delete(posting.slot)) return;
     this.state.withdraw(posting.slot, 'result' in ending).catch(ignore);
     posting.end(ending);
   }
 }
 
-function endingOf<R>(order: Order<R>, bytes: Buffer): Ending<R> {
+function endingOf<R>(order: Order<R>, bytes: Buffer, backends: Set<string>): Ending<R> {
   let sender = 'a worker';
   try {
     const reply = readReply(unpack(bytes, order.memory));
     sender = `worker ${reply.worker}`;
     if ('failure' in reply) return { failure: `${sender}: ${reply.failure}` };
-    return { result: order.checked(reply.result), backends: reply.backends };
+    const result = order.checked(reply.result);
+    for (const backend of reply.backends) backends.add(backend);
+    return { result };
   } catch (error) {
     return { failure: `${sender} sent a bad reply: ${messageOf(error)}` };
   }

@@ -31,6 +31,7 @@ export const helpQueueOf = (arithmetic: Arithmetic): string => `help-${VERSION}-
 export const segmentQueueOf = (worker: string): string => `segments-${encodeURIComponent(worker)}`;
 
 export const slotKey = (id: string): string => `${PREFIX}:slot:${id}`;
+export const mailboxKey = (id: string): string => `${PREFIX}:mailbox:${id}`;
 export const inputKey = (id: string): string => `${PREFIX}:input:${id}`;
 
 /** Redis's channels are shared by all of its databases, so their names include the database's number. */

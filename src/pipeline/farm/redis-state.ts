@@ -3,11 +3,12 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { extraConnection, type Address } from './connection.js';
+import { BulkReader, extraConnection, type Address } from './connection.js';
 import {
   callChannel,
   ignore,
   inputKey,
+  mailboxKey,
   pack,
   PREFIX,
   readReport,
@@ -34,14 +35,16 @@ export interface Parcel {
 /** A reference, a sampling map or a clip, which is stored once for all its jobs. */
 interface Input {
   readonly id: string;
-  /** Whether a job that uses this input has been posted since the last `renewInputs`. */
+  /** Whether a job that uses this input has been posted since the last `renew`. */
   fresh: boolean;
 }
 
 export class RedisState {
   private readonly listener: Redis;
+  private mailReader: BulkReader | undefined;
   private readonly queues = new Map<string, Queue>();
   private readonly inputs = new Map<object, Input>();
+  private readonly mailboxes = new Set<string>();
   private readonly slots = new Map<string, { input?: object; queue: Queue; tickets: string[] }>();
 
   /** Stored keys expire `lifetime` milliseconds after their last renewal, in case this process dies. */
@@ -134,8 +137,28 @@ export class RedisState {
     return length === 0 ? 'gone' : length === 1 ? 'open' : 'replied';
   }
 
-  /** Deletes the inputs that have fallen out of use, and stores again any that Redis has lost. */
-  async renewInputs(): Promise<void> {
+  /** Opens a list to which a worker can append. Redis has no empty lists, so a blank item heads it. */
+  openMailbox(): string {
+    const id = randomUUID();
+    const key = mailboxKey(id);
+    this.mailboxes.add(id);
+    this.redis.multi().rpush(key, '').pexpire(key, this.lifetime).exec().catch(ignore);
+    return id;
+  }
+
+  /** The item that was appended `nth`, from 0. */
+  mail(id: string, nth: number): Promise<Buffer | null> {
+    return (this.mailReader ??= new BulkReader(this.redis)).item(mailboxKey(id), nth + 1);
+  }
+
+  closeMailbox(id: string): void {
+    if (this.mailboxes.delete(id)) this.redis.unlink(mailboxKey(id)).catch(ignore);
+  }
+
+  /** Renews the mailboxes and the inputs in use, deletes other inputs, and stores again any that Redis has lost. */
+  async renew(): Promise<void> {
+    for (const id of this.mailboxes)
+      this.redis.pexpire(mailboxKey(id), this.lifetime).catch(ignore);
     const used = new Set([...this.slots.values()].map(({ input }) => input));
     await Promise.all(
       [...this.inputs].map(async ([value, input]) => {
@@ -160,6 +183,7 @@ export class RedisState {
     }
     for (const queue of this.queues.values()) queue.close().catch(ignore);
     this.listener.disconnect();
+    this.mailReader?.close();
     this.redis.disconnect();
   }
 
@@ -186,6 +210,7 @@ export class RedisState {
     const { redis } = this;
     const inputs = [...this.inputs.values()].map(({ id }) => inputKey(id));
     this.inputs.clear();
+    for (const id of this.mailboxes) this.closeMailbox(id);
     await Promise.all([
       ...[...this.slots.keys()].map((slot) => this.withdraw(slot)),
       ...inputs.map((key) => redis.unlink(key)),

@@ -5,26 +5,25 @@ import { extname } from 'node:path';
 import { flatFrameWatch } from '../../clip/flat-frames.js';
 import type { Saving, Sequence } from '../../clip/frames.js';
 import { endOf, segmentsOf } from '../../clip/segments.js';
-import { discard } from '../../kernel/backends/arena.js';
 import type { Sink } from '../../output/sink.js';
 import type { Overrides } from '../../scene/overrides.js';
 import { Attempts, HERE, type Attempt, type Segment } from './attempts.js';
 import { MAX_FAILURES, type Farm, type Follower } from './farm.js';
+import { Mailbox } from './mailbox.js';
 import { Postings, type Ending } from './postings.js';
-import { grantChannel, ignore, pulseChannel, segmentQueueOf, type Report } from './protocol.js';
+import { pulseChannel, segmentQueueOf, type Report } from './protocol.js';
 import { copyOf } from './scene-copy.js';
 import {
   checkedSegments,
   readPulse,
   type Clip,
-  type Grant,
   type Pulse,
-  type Remarks,
   type SegmentJob,
   type SegmentResult,
 } from './segment-job.js';
+import { SegmentProgress } from './segment-progress.js';
 import { SegmentWriter } from './segment-writer.js';
-import { helpersOf, runFor } from './sharing.js';
+import { Grants, runFor, type Spare } from './sharing.js';
 import { SpanPlanner } from './span-planner.js';
 
 /** A render whose outputs are all videos. */
@@ -68,16 +67,14 @@ class SegmentFarm implements Follower {
   private readonly nextFrames = new Map<string, number>();
   /** The workers that get no more segments, since one has gone wrong. */
   private readonly barred = new Set<string>();
-  private readonly helped = new Set<string>();
   private readonly met = new Set<string>();
-  private readonly postings: Postings<SegmentResult>;
+  private readonly postings: Postings;
+  private readonly progress: SegmentProgress;
+  private readonly grants: Grants;
   private readonly planner: SpanPlanner;
   private readonly writer: SegmentWriter;
   private readonly changes = new EventEmitter();
   private failure: { readonly error: unknown } | undefined;
-  private framesDone = 0;
-  private framesShown = 0;
-  private hasWarnedOfFlat = false;
   private isPlanned = false;
   private isClosed = false;
 
@@ -87,22 +84,25 @@ class SegmentFarm implements Follower {
     private readonly clip: Clip,
   ) {
     const { sequence, sinks, saving, note } = videos;
-    this.postings = new Postings(farm.state);
+    this.postings = new Postings(farm.state, farm.backends);
+    this.progress = new SegmentProgress(this.attempts, videos);
+    this.grants = new Grants(farm, this.attempts, clip.id, sequence.size);
     this.planner = new SpanPlanner(farm, clip, {
       sequence,
       saving,
-      listener: { progress: (_, detail) => this.show(detail), note },
+      listener: { progress: (_, detail) => this.progress.show(detail), note },
+      postings: this.postings,
       able: () => this.able,
       bar: (worker, cause) => {
         this.bar(worker, cause);
         this.update();
       },
     });
-    const watch = flatFrameWatch(sequence, farm, (flat) => this.tell({ notes: [], flat }));
+    const watch = flatFrameWatch(sequence, farm, (flat) => this.progress.tell({ notes: [], flat }));
     this.writer = new SegmentWriter(sinks, async (frame, frameNumber) => {
       await watch(frame, frameNumber - sequence.first);
       this.attempts.get(HERE)!.done++;
-      this.show();
+      this.progress.show();
     });
   }
 
@@ -113,7 +113,7 @@ class SegmentFarm implements Follower {
     await farm.state.subscribe(pulseChannel(this.clip.id), readPulse, (pulse) => this.feel(pulse));
     for await (const span of this.planner.spans()) {
       for (const range of segmentsOf(sequence, span)) {
-        if (saving?.videos?.lacks(range.first) === false) this.framesDone += range.count;
+        if (saving?.videos?.lacks(range.first) === false) this.progress.add(range.count);
         else this.lacking.add({ ...range, span, failures: 0 });
       }
       this.isPlanned = endOf(span) === endOf(sequence);
@@ -126,7 +126,6 @@ class SegmentFarm implements Follower {
 
   hear(report: Report): void {
     this.postings.hear(report);
-    this.planner.postings.hear(report);
     const isBack = this.attempts.get(report.name)?.isLost;
     if (this.met.has(report.name) && report.threads > 0 && !isBack) return;
     this.met.add(report.name);
@@ -134,18 +133,14 @@ class SegmentFarm implements Follower {
   }
 
   async patrol(): Promise<void> {
-    const { roster } = this.farm;
     this.attempts.nextRound();
     this.update();
-    await Promise.all(
-      [this.postings, this.planner.postings].map((postings) => postings.patrol(roster)),
-    );
+    await this.postings.patrol(this.farm.roster);
   }
 
   close(): void {
     this.isClosed = true;
     this.postings.clear();
-    this.planner.postings.clear();
     this.writer.stop();
   }
 
@@ -155,6 +150,16 @@ class SegmentFarm implements Follower {
 
   private get able(): Report[] {
     return this.workers.filter(({ name }) => !this.barred.has(name));
+  }
+
+  private get spare(): Spare {
+    const free = this.workers.filter(({ name }) => !this.attempts.has(name));
+    const threadsOf = (areBarred: boolean): number =>
+      free.reduce(
+        (sum, { name, threads }) => sum + (this.barred.has(name) === areBarred ? threads : 0),
+        0,
+      );
+    return { idle: this.isPlanned ? threadsOf(false) : 0, barred: threadsOf(true) };
   }
 
   private async until(holds: () => boolean): Promise<void> {
@@ -175,7 +180,7 @@ class SegmentFarm implements Follower {
     attempts.markLost(farm.roster);
     const moving = new Set(attempts.moving.map(({ segment }) => segment));
     const free = (): Segment[] =>
-      [...this.lacking].filter((segment) => !segment.isArriving && !moving.has(segment));
+      [...this.lacking].filter((segment) => !segment.isEncoded && !moving.has(segment));
     const offer = (machine: string, threads: number, segments: () => Segment[]): void => {
       const begun = !attempts.has(machine) && this.begin(machine, threads, segments());
       if (begun) moving.add(begun);
@@ -193,8 +198,8 @@ class SegmentFarm implements Follower {
       free().filter(({ failures }) => takesAny || failures >= MAX_FAILURES),
     );
 
-    this.shareHelpers();
-    this.show();
+    this.grants.share(this.spare);
+    this.progress.show();
     this.changes.emit('change');
   }
 
@@ -237,6 +242,7 @@ class SegmentFarm implements Follower {
   private post(attempt: Attempt, until: number): void {
     const { clip } = this;
     const { first, count, span } = attempt.segment;
+    const mailbox = new Mailbox(this.farm.state);
     const job: SegmentJob = {
       kind: 'segment',
       clip,
@@ -244,12 +250,16 @@ class SegmentFarm implements Follower {
       digest: span.digest,
       segment: { first, count },
       until,
+      mailbox: mailbox.id,
     };
     const queue = segmentQueueOf(attempt.machine);
     const checked = (value: unknown): SegmentResult => checkedSegments(clip, value);
     attempt.stop = this.postings.add(
       { job, queue, input: 'clip', memory: 'own', checked },
-      (ending) => this.settle(attempt, ending),
+      (ending) =>
+        void this.settle(attempt, ending, mailbox)
+          .catch((error: unknown) => this.fail(error))
+          .finally(() => mailbox.close()),
     );
   }
 
@@ -259,40 +269,46 @@ class SegmentFarm implements Follower {
     await attempt.stop();
   }
 
-  private settle(attempt: Attempt, ending: Ending<SegmentResult>): void {
-    const { machine, segment } = attempt;
+  private async settle(
+    attempt: Attempt,
+    ending: Ending<SegmentResult>,
+    mailbox: Mailbox,
+  ): Promise<void> {
+    const { machine } = attempt;
     if (this.attempts.get(machine) !== attempt) return;
     this.attempts.delete(machine);
-    if ('result' in ending) {
-      this.attempts.noteProgress(attempt);
-      for (const backend of ending.backends) this.farm.backends.add(backend);
-      this.tell(ending.result.remarks);
-      segment.isArriving = true;
-      this.receive(attempt, ending.result).then(
-        () => this.update(),
-        (error: unknown) => this.fail(error),
-      );
-    } else if ('failure' in ending) this.bar(machine, ending.failure);
+    if ('failure' in ending) this.bar(machine, ending.failure);
+    if ('result' in ending) await this.receive(attempt, ending.result, mailbox);
     this.update();
   }
 
-  private async receive({ machine, segment }: Attempt, { files }: SegmentResult): Promise<void> {
-    await this.endAllAt(segment);
+  private async receive(
+    attempt: Attempt,
+    { files, remarks }: SegmentResult,
+    mailbox: Mailbox,
+  ): Promise<void> {
+    const { machine, segment } = attempt;
+    this.attempts.noteProgress(attempt);
+    this.progress.tell(remarks);
+    segment.isEncoded = true;
+    const ended = this.endAllAt(segment);
+    // The worker starts its next segment while the files are fetched.
+    this.update();
+    await ended;
     // The coordinator's own threads may have been at the last frame.
     if (!this.lacking.has(segment)) return;
-    for (const [n, { segments }] of this.videos.sinks.entries()) {
-      const { bytes } = files[n]!;
-      if (await segments!.receive(segment, bytes).finally(() => discard(bytes))) continue;
-      segment.isArriving = false;
-      this.bar(machine, `worker ${machine} sent a segment that is not a video`);
-      return;
-    }
-    this.finish(segment);
+    const videos = this.videos.sinks.map(({ segments }) => segments!);
+    const outcome = await mailbox.deliver(files, segment, videos);
+    segment.isEncoded = outcome === 'received';
+    if (outcome === 'received') this.finish(segment);
+    else if (outcome === 'lost') segment.failures++;
+    else this.bar(machine, `worker ${machine} sent a segment that is not a video`);
   }
 
   private finish(segment: Segment): void {
     this.lacking.delete(segment);
-    this.framesDone += segment.count;
+    segment.isEncoded = true;
+    this.progress.add(segment.count);
     void this.endAllAt(segment);
   }
 
@@ -309,52 +325,12 @@ class SegmentFarm implements Follower {
     this.videos.note(`${cause}. That worker gets only smaller jobs from here on`);
   }
 
-  /** Tells the coordinator's own runner its helpers, and gives those of each machine. */
-  private shareHelpers(): Map<string, number> {
-    const { farm, attempts, barred } = this;
-    const spare = { idle: 0, barred: 0 };
-    for (const { name, threads } of this.workers) {
-      if (barred.has(name)) spare.barred += attempts.has(name) ? 0 : threads;
-      else if (!attempts.has(name) && this.isPlanned) spare.idle += threads;
-    }
-    const now = performance.now();
-    const busy = attempts.moving
-      .filter(({ threads }) => threads > 0)
-      .map((attempt) => ({ ...attempt, seconds: (now - attempt.started) / 1000 }));
-    const { width, height } = this.videos.sequence.size;
-    const shares = helpersOf(busy, spare, width * height);
-    const helpers = new Map(busy.map(({ machine }, n) => [machine, shares[n]!]));
-    if (farm.ownThreads > 0) farm.limitHelp(helpers.get(HERE) ?? 0);
-    return helpers;
-  }
-
   private feel(pulse: Pulse): void {
     if (this.isClosed) return;
-    const { worker } = pulse;
     this.attempts.hear(pulse);
-    this.tell(pulse.remarks);
-    this.show(pulse.detail);
-    const grant: Grant = { clip: this.clip.id, helpers: this.shareHelpers().get(worker) ?? 0 };
-    // A grant may be lost, so it is repeated at each pulse.
-    if (grant.helpers > 0) this.helped.add(worker);
-    if (!this.helped.has(worker)) return;
-    this.farm.state.publish(grantChannel(worker), grant).catch(ignore);
-  }
-
-  private tell({ notes, flat }: Remarks): void {
-    notes.forEach(this.videos.note);
-    if (flat === undefined || this.hasWarnedOfFlat) return;
-    this.hasWarnedOfFlat = true;
-    this.videos.note(flat);
-  }
-
-  /** The count never falls, though a lost worker's frames must be rendered again. */
-  private show(detail?: string): void {
-    const begun = new Map<Segment, number>();
-    for (const { segment, done } of this.attempts.values())
-      if (this.lacking.has(segment)) begun.set(segment, Math.max(done, begun.get(segment) ?? 0));
-    const done = [...begun.values()].reduce((sum, frames) => sum + frames, this.framesDone);
-    this.framesShown = Math.max(this.framesShown, done);
-    this.videos.progress(this.framesShown, detail);
+    this.progress.tell(pulse.remarks);
+    this.progress.show(pulse.detail);
+    this.grants.share(this.spare);
+    this.grants.answer(pulse.worker);
   }
 }

@@ -12,7 +12,6 @@ import {
   reader,
   record,
   text,
-  typed,
   whole,
 } from '../../keys/shapes.js';
 import type { Encoder } from '../../output/sink.js';
@@ -54,6 +53,8 @@ export interface SegmentJob extends Omit<PlanJob, 'kind'> {
   readonly segment: FrameRange;
   /** The worker is likely to get the following segments up to this frame, so it may start on them. */
   readonly until: number;
+  /** Where the worker puts the segment's files, before it replies. */
+  readonly mailbox: string;
 }
 
 /** What the user should be told of a render so far. `flat` is the warning of a frame in one color. */
@@ -62,9 +63,9 @@ export interface Remarks {
   readonly flat?: string;
 }
 
-/** One file for each of the clip's videos, with the digest of the encoder that made it. */
+/** For each of the clip's videos, a file's size and the digest of the encoder that made it. */
 export interface SegmentResult {
-  readonly files: readonly { readonly encoder: string; readonly bytes: Uint8Array }[];
+  readonly files: readonly { readonly encoder: string; readonly bytes: number }[];
   readonly remarks: Remarks;
 }
 
@@ -111,7 +112,15 @@ const readJob = reader<PlanJob | SegmentJob>(
   'job',
   byKind(
     record({ kind: among('plan'), clip, span: frame }),
-    record({ kind: among('segment'), clip, span: frame, digest: id, segment: range, until: frame }),
+    record({
+      kind: among('segment'),
+      clip,
+      span: frame,
+      digest: id,
+      segment: range,
+      until: frame,
+      mailbox: id,
+    }),
   ),
 );
 const readPlan = reader<PlanResult>(
@@ -121,7 +130,7 @@ const readPlan = reader<PlanResult>(
 const readResult = reader<SegmentResult>(
   'result',
   record({
-    files: list(record({ encoder: id, bytes: typed('Uint8Array') }), 1, MAX_VIDEOS),
+    files: list(record({ encoder: id, bytes: whole(1, Number.MAX_SAFE_INTEGER) }), 1, MAX_VIDEOS),
     remarks,
   }),
 );

@@ -22,6 +22,8 @@ interface Means {
   readonly name: string;
   readonly url: string;
   readonly redis: Redis;
+  /** The connection for large values. */
+  readonly store: Redis;
   readonly pool: ThreadPool;
 }
 
@@ -77,8 +79,8 @@ export class SegmentWorker {
   }
 
   private open(wanted: Clip): WorkerClip {
-    const { url, pool } = this.means;
-    const clip = new WorkerClip(wanted, new HelpedRunner(url, pool, wanted));
+    const { url, pool, store } = this.means;
+    const clip = new WorkerClip(wanted, new HelpedRunner(url, pool, wanted), store);
     const { patience } = wanted;
     const interval = Math.min(MOST_MILLISECONDS_BETWEEN_PULSES, patience / PATIENT_ROUNDS);
     let unheard = 0;

@@ -138,12 +138,12 @@ interface Ticket {
 export async function serve(url: string, pool: ThreadPool, options: ServeOptions): Promise<void> {
   const { signal, note } = options;
   const [address, name] = [addressOf(url), freshName()];
-  const redis = await connect(address);
+  const redis = await connect(address, signal);
   reportOutages(redis, address, note);
   // Large values have their own connection, so that they never delay the answer to a roll call.
   const [store, listener] = [extraConnection(redis), extraConnection(redis)];
   const answer = answerer(store, name);
-  const segments = new SegmentWorker({ name, url, redis, pool });
+  const segments = new SegmentWorker({ name, url, redis, store, pool });
   const tickets = new Set<string>();
   const takers = new Map<string, Worker>();
 

@@ -1,5 +1,11 @@
 /** Which segment a free machine takes, and who is helped by the workers that have none. */
 import { endOf, type FrameRange } from '../../clip/segments.js';
+import type { Size } from '../../numeric/size.js';
+import { now } from '../../runtime/runtime.js';
+import { HERE, type Attempts } from './attempts.js';
+import type { Farm } from './farm.js';
+import { grantChannel, ignore } from './protocol.js';
+import type { Grant } from './segment-job.js';
 
 interface Choosable extends FrameRange {
   /** Equal for the segments of one span. Only those can share work. */
@@ -78,4 +84,36 @@ export function helpersOf(
     return place < 0 ? 0 : Math.floor((threads + place) / among.length);
   }
   return busy.map((machine) => share(barred, busy, machine) + share(idle, needy, machine));
+}
+
+/** Tells each machine that has a segment of a clip how many threads may help it. */
+export class Grants {
+  private helpers = new Map<string, number>();
+  private readonly everHelped = new Set<string>();
+
+  constructor(
+    private readonly farm: Farm,
+    private readonly attempts: Attempts,
+    private readonly clip: string,
+    private readonly size: Size,
+  ) {}
+
+  /** The coordinator's own runner gets its share at once, and a worker in `answer` to its next pulse. */
+  share(spare: Spare): void {
+    const { farm, size } = this;
+    const busy = this.attempts.moving
+      .filter(({ threads }) => threads > 0)
+      .map((attempt) => ({ ...attempt, seconds: now() - attempt.started }));
+    const shares = helpersOf(busy, spare, size.width * size.height);
+    this.helpers = new Map(busy.map(({ machine }, n) => [machine, shares[n]!]));
+    if (farm.ownThreads > 0) farm.limitHelp(this.helpers.get(HERE) ?? 0);
+  }
+
+  /** A grant may be lost, so it is repeated at each pulse. */
+  answer(worker: string): void {
+    const grant: Grant = { clip: this.clip, helpers: this.helpers.get(worker) ?? 0 };
+    if (grant.helpers > 0) this.everHelped.add(worker);
+    if (this.everHelped.has(worker))
+      this.farm.state.publish(grantChannel(worker), grant).catch(ignore);
+  }
 }

@@ -10,7 +10,7 @@ import {
 import { endOf, segmentsOf, type FrameRange } from '../../clip/segments.js';
 import type { Listener } from '../../engine/evaluator.js';
 import type { Farm } from './farm.js';
-import { Postings } from './postings.js';
+import type { Postings } from './postings.js';
 import { segmentQueueOf, type Report } from './protocol.js';
 import { checkedPlan, type Clip, type PlanJob, type PlanResult } from './segment-job.js';
 import { planSpan } from './segment-writer.js';
@@ -26,6 +26,7 @@ interface Setting {
   readonly sequence: Sequence;
   readonly saving: Saving | undefined;
   readonly listener: Required<Listener>;
+  readonly postings: Postings;
   /** The workers that can take segments. */
   able(): readonly Report[];
   bar(worker: string, cause: string): void;
@@ -46,16 +47,13 @@ const spanOf = (planned: PlannedSpan): Span => ({
 });
 
 export class SpanPlanner {
-  readonly postings: Postings<PlanResult>;
   private question: Question | undefined;
 
   constructor(
     private readonly farm: Farm,
     private readonly clip: Clip,
     private readonly setting: Setting,
-  ) {
-    this.postings = new Postings(farm.state);
-  }
+  ) {}
 
   async *spans(): AsyncGenerator<Span> {
     const { farm } = this;
@@ -90,11 +88,9 @@ export class SpanPlanner {
       asked.add(name);
       const queue = segmentQueueOf(name);
       const checked = (value: unknown): PlanResult => checkedPlan(job, value);
-      this.postings.add({ job, queue, input: 'clip', memory: 'own', checked }, (ending) => {
-        if ('result' in ending) {
-          for (const backend of ending.backends) this.farm.backends.add(backend);
-          answer(ending.result);
-        } else if ('failure' in ending) setting.bar(name, ending.failure);
+      setting.postings.add({ job, queue, input: 'clip', memory: 'own', checked }, (ending) => {
+        if ('result' in ending) answer(ending.result);
+        else if ('failure' in ending) setting.bar(name, ending.failure);
         else asked.delete(name);
       });
     }

@@ -1,7 +1,8 @@
 /** One render's clip on a worker. It keeps the scene, the encoders and the span's plan from segment to segment. */
-import { readFile, rm, stat } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Redis } from 'ioredis';
 import { digestOf } from '../../cache/digest.js';
 import { recent } from '../../cache/recent.js';
 import { flatFrameWatch } from '../../clip/flat-frames.js';
@@ -17,7 +18,8 @@ import { checkMemory } from '../prints.js';
 import { outputPlan } from '../render-scene.js';
 import { unlessStopped } from '../unless-stopped.js';
 import type { HelpedRunner } from './helped-runner.js';
-import { asMessage, ignore, MAX_ARRAY_BYTES } from './protocol.js';
+import { sendFile } from './mailbox.js';
+import { asMessage, ignore } from './protocol.js';
 import { sceneFrom } from './scene-copy.js';
 import {
   MAX_NOTES,
@@ -58,6 +60,7 @@ export class WorkerClip {
   constructor(
     readonly clip: Clip,
     readonly runner: HelpedRunner,
+    private readonly store: Redis,
   ) {
     const frames = { first: clip.frames.first, last: endOf(clip.frames) - 1 };
     const selection = select(sceneFrom(clip.scene), { frames, draft: clip.draft });
@@ -161,7 +164,10 @@ export class WorkerClip {
     });
   }
 
-  private async encode(span: PlannedSpan, { segment, until }: SegmentJob): Promise<SegmentResult> {
+  private async encode(
+    span: PlannedSpan,
+    { segment, until, mailbox }: SegmentJob,
+  ): Promise<SegmentResult> {
     const videos = this.sinks.map(({ segments }) => segments!);
     const encoded = videos.map(
       (video) =>
@@ -172,17 +178,13 @@ export class WorkerClip {
     await this.writer.write(span, segment, until, this.closing.signal);
     await Promise.all(encoded);
 
-    let room = MAX_ARRAY_BYTES;
     const files = [];
     for (const video of videos) {
       const fault = await video.faultOf(segment);
       if (fault) throw new Error(`its ffmpeg wrote a bad segment: ${fault}`);
       const path = video.fileOf(segment);
-      room -= (await stat(path)).size;
-      assert(room >= 0, 'the segments are too large for Redis');
-      const { buffer, byteOffset, length } = await readFile(path);
-      const { digest } = await video.encoder();
-      files.push({ encoder: digest, bytes: new Uint8Array(buffer, byteOffset, length) });
+      const bytes = await sendFile(this.store, mailbox, path, () => this.hearProgress());
+      files.push({ encoder: (await video.encoder()).digest, bytes });
       await rm(path);
     }
     return { files, remarks: this.remarks };
