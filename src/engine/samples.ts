@@ -56,24 +56,27 @@ const PICTURES_IN_MEMORY = 8;
 
 /** Keeps the samples of the latest pictures, in at most `mostBytes`. */
 export function samplesInMemory(mostBytes: number): SampleStore {
-  const pictures = recent<(KeptPart<unknown> & { value: object })[]>(PICTURES_IN_MEMORY, mostBytes);
+  type Part = KeptPart<unknown> & { readonly bytes: number };
+  const pictures = recent<Part[]>(PICTURES_IN_MEMORY, mostBytes);
+  const partsOf = (name: string): Part[] => pictures.get(name) ?? [];
+  function keep(name: string, parts: Part[]): void {
+    const bytes = parts.reduce((sum, part) => sum + part.bytes, 0);
+    if (bytes <= mostBytes) pictures.set(name, parts, bytes);
+  }
   return {
     keepsAll: true,
     copies: false,
     expect: () => undefined,
-    find: <T>(name: string) => (pictures.get(name) ?? []) as KeptPart<T>[],
+    find: <T>(name: string) => partsOf(name) as readonly KeptPart<unknown>[] as KeptPart<T>[],
     put(name, part, value, seconds) {
-      const parts = [
-        ...(pictures.get(name) ?? []),
-        { part, value, seconds, read: () => Promise.resolve(value) },
-      ];
-      const bytes = bytesIn(parts);
-      if (bytes <= mostBytes) pictures.set(name, parts, bytes);
+      const read = (): Promise<object> => Promise.resolve(value);
+      keep(name, [...partsOf(name), { part, seconds, read, bytes: bytesIn(value) }]);
       return Promise.resolve();
     },
-    remove(name, removed) {
-      const parts = (pictures.get(name) ?? []).filter((part) => !removed.includes(part));
-      pictures.set(name, parts, bytesIn(parts));
-    },
+    remove: (name, removed) =>
+      keep(
+        name,
+        partsOf(name).filter((part) => !removed.includes(part)),
+      ),
   };
 }

@@ -2,7 +2,9 @@
  * A value as a file: the outline's length, the outline (the value without its arrays' contents), a
  * checksum, the arrays' bytes, and another checksum. Arrays go to and from the disk uncopied.
  */
-import { copyFile, link, open, type FileHandle } from 'node:fs/promises';
+import { closeSync, fstatSync, openSync, readv } from 'node:fs';
+import { copyFile, link, open } from 'node:fs/promises';
+import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { bytesIn } from '../../engine/samples.js';
 import { deserialize, MAX_OUTLINE_BYTES, serialize } from '../serial.js';
@@ -44,41 +46,58 @@ export async function writeEntry(
   }
 }
 
-async function fill(file: FileHandle, chunk: Uint8Array): Promise<Uint8Array> {
-  for (let at = 0; at < chunk.length;) {
-    const { bytesRead } = await file.read(chunk, at, chunk.length - at);
+const readAt = promisify(readv);
+
+/** The first read takes so many bytes, which nearly always hold the whole outline. */
+const HEAD_BYTES = 4096;
+/** One read is limited to under 2 GB. */
+const CHUNKS_A_READ = 16;
+
+/** Fills the chunks from `position` on, in as few reads as the system allows. */
+async function fill(file: number, chunks: readonly Uint8Array[], position: number): Promise<void> {
+  const left = chunks.filter(({ length }) => length > 0);
+  while (left.length > 0) {
+    let { bytesRead } = await readAt(file, left.slice(0, CHUNKS_A_READ), position);
     if (bytesRead === 0) throw new Error('the entry is cut off');
-    at += bytesRead;
+    position += bytesRead;
+    while (left[0] && left[0].length <= bytesRead) bytesRead -= left.shift()!.length;
+    if (left[0]) left[0] = left[0].subarray(bytesRead);
   }
-  return chunk;
 }
 
-/** Rejects unless the file is whole, and was written under `key`. An array of the size of `into` is read there. */
+/**
+ * Rejects unless the file is whole, and was written under `key`. An array of the size of `into` is read there.
+ * A recolored zoom reads thousands of entries, so only the reads go through Node's thread pool.
+ */
 export async function readEntry(
   path: string,
   key: string,
   into?: ArrayBufferView,
 ): Promise<unknown> {
-  const file = await open(path);
-  const readWord = async (): Promise<number> =>
-    new Uint32Array((await fill(file, new Uint8Array(WORD_BYTES))).buffer)[0]!;
-  async function readSealed(chunks: readonly Uint8Array[]): Promise<void> {
-    for (const chunk of chunks) await fill(file, chunk);
-    if ((await readWord()) !== checksum(key, chunks)) throw new Error('the entry is damaged');
+  function check(chunks: readonly Uint8Array[], seal: Buffer): void {
+    if (!seal.equals(word(checksum(key, chunks)))) throw new Error('the entry is damaged');
   }
+  const file = openSync(path, 'r');
   try {
-    const length = await readWord();
-    if (length > Math.min(MAX_OUTLINE_BYTES, (await file.stat()).size))
-      throw new Error('the entry is damaged');
-    const outline = Buffer.alloc(length);
-    await readSealed([outline]);
+    const { size } = fstatSync(file);
+    let head = Buffer.alloc(Math.max(WORD_BYTES, Math.min(size, HEAD_BYTES)));
+    await fill(file, [head], 0);
+    const length = head.readUInt32LE();
+    if (length > Math.min(MAX_OUTLINE_BYTES, size)) throw new Error('the entry is damaged');
+    const start = length + 2 * WORD_BYTES;
+    if (start > head.length) await fill(file, [(head = Buffer.alloc(start))], 0);
+    const outline = head.subarray(WORD_BYTES, WORD_BYTES + length);
+    check([outline], head.subarray(WORD_BYTES + length, start));
+
     const { value, chunks } = deserialize(outline, (bytes, shared) =>
       bytes === into?.byteLength ? into : new (shared ? SharedArrayBuffer : ArrayBuffer)(bytes),
     );
-    await readSealed(chunks);
+    const seal = Buffer.alloc(WORD_BYTES);
+    await fill(file, [...chunks, seal], start);
+    check(chunks, seal);
     return value;
   } finally {
-    await file.close();
+    closeSync(file);
   }
 }
 

@@ -14,7 +14,7 @@ const MOST_UNASKED_BYTES = 1e9;
 
 export class SavedSamples implements SampleStore {
   readonly copies = true;
-  /** The entries of each name that this render has added to. */
+  /** The entries of each name that has been asked for. */
   private readonly entries = new Map<string, readonly Entry[]>();
   private isOff = false;
   private hasTold = false;
@@ -70,6 +70,7 @@ export class SavedSamples implements SampleStore {
   /** Those that have not been evicted. */
   private entriesOf(name: string): readonly Entry[] {
     const all = this.entries.get(name) ?? this.store.find(this.store.keyOf('samples', name));
+    this.entries.set(name, all);
     return all.filter((entry) => this.store.has(entry));
   }
 }

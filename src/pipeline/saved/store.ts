@@ -1,6 +1,7 @@
 /** Saved work, in a folder on the disk. */
 import { randomUUID } from 'node:crypto';
-import { rename, rm, utimes } from 'node:fs/promises';
+import { utimesSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { digestOf, tagOf } from '../../cache/digest.js';
 import type { TrialRecord } from '../../engine/runner.js';
@@ -25,8 +26,7 @@ const DAMAGED = 'some saved work is damaged, and is being done again';
 const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'ENOENT';
 
 /** Marks an entry as just used. */
-const touch = (path: string): Promise<void> =>
-  utimes(path, new Date(), new Date()).catch(() => undefined);
+const touch = (path: string): void => attempt(() => utimesSync(path, new Date(), new Date()));
 
 export class Store implements SavedWork {
   found = 0;
@@ -96,7 +96,7 @@ export class Store implements SavedWork {
     this.files.add(entry, spare);
     try {
       const value = await readEntry(path, [entry.key, ...entry.part].join(), into);
-      await touch(path);
+      touch(path);
       return value;
     } catch (error) {
       const fault = fileFault(error);
@@ -117,7 +117,7 @@ export class Store implements SavedWork {
         .catch(() => undefined);
       if (found?.bytes === entry.bytes && found.checksum === entry.part[1]) {
         this.files.add(entry, false);
-        await touch(this.files.pathOf(entry));
+        touch(this.files.pathOf(entry));
         return true;
       }
       await rm(path, { force: true });
