@@ -3,7 +3,9 @@
  * mean of the frames in between, except for what lies outside this frame.
  */
 import type { Processor } from '../kernel/backends/processor.js';
-import { kernel } from '../kernel/language/builder.js';
+import type { KernelArray } from '../kernel/language/arrays.js';
+import { kernel, type Group } from '../kernel/language/builder.js';
+import { Bundle } from '../kernel/language/structures.js';
 import type { Vec } from '../kernel/language/values.js';
 import type { Complex } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
@@ -99,9 +101,43 @@ const passKernel = kernel({
     const [from, to] = [planesOf(inputs, planes), planesOf({ light: inputs.to, pitch }, planes)];
     const [lastX, lastY] = [columns.spread().sub(1), inputs.height.sub(1)];
     const lastRow = rows.spread().sub(1);
+
+    /** The light at each lane's point, between the four pixels around it. */
+    function lightAt(x: Vec, y: Vec, { lane, exists }: Group): Vec[] {
+      const [left, top] = [x.floor(), y.floor()];
+      const [across, down] = [x.sub(left), y.sub(top)];
+      const above = top.sub(inputs.first).clamp(0, lastRow);
+      const below = above.add(1).min(lastRow);
+      const interpolated = (pairIn: (plane: KernelArray, row: Vec) => readonly Vec[]): Vec[] =>
+        from.map((plane) => {
+          const [upper, lower] = [above, below].map((row) => {
+            const [a, b] = pairIn(plane, row);
+            return a!.add(b!.sub(a!).mul(across));
+          });
+          return upper!.add(lower!.sub(upper!).mul(down));
+        });
+      const gathered = (): Vec[] =>
+        interpolated((plane, index) => plane.gatherQuad(left, 0, { index, length: columns }));
+      if (k.target.device) return gathered();
+
+      // The flow is smooth, so the lanes mostly read consecutive pixels of one row, which needs no gather.
+      const start = left.toInt();
+      const light = new Bundle(
+        k,
+        interpolated((plane, row) =>
+          [0, 1].map((n) => plane.further(n).load(row.toInt().mul(columns).add(start))),
+        ),
+      );
+      const aside = left.sub(start.spread().add(lane)).abs();
+      const strays = aside.add(above.sub(above.toInt().spread()).abs()).above(0);
+      k.when(exists.and(strays).any(), () => light.set(gathered()));
+      return light.get();
+    }
+
     k.across(rows, (row) => {
       const y = row.spread().add(inputs.first);
-      k.groups(columns, ({ at, index: x, exists }) => {
+      k.groups(columns, (group) => {
+        const { at, index: x, exists } = group;
         const here = row.mul(columns).add(at);
         let sums = from.map((plane) => plane.load(here));
         let total = k.vec(1);
@@ -111,16 +147,8 @@ const passKernel = kernel({
           const freeY = drawnIn(y, move(0).mul(y).sub(move(1).mul(x)).add(move(3)));
           const [tapX, tapY] = [freeX.clamp(0, lastX), freeY.clamp(0, lastY)];
           const weight = k.vec(1).sub(freeX.sub(tapX).abs()).sub(freeY.sub(tapY).abs()).max(0);
-          const [left, top] = [tapX.floor(), tapY.floor()];
-          const [across, down] = [tapX.sub(left), tapY.sub(top)];
-          const above = top.sub(inputs.first).clamp(0, lastRow);
-          sums = sums.map((sum, channel) => {
-            const [upper, lower] = [above, above.add(1).min(lastRow)].map((index) => {
-              const [a, b] = from[channel]!.gatherQuad(left, 0, { index, length: columns });
-              return a.add(b.sub(a).mul(across));
-            });
-            return sum.add(upper!.add(lower!.sub(upper!).mul(down)).mul(weight));
-          });
+          const light = lightAt(tapX, tapY, group);
+          sums = sums.map((sum, channel) => sum.add(light[channel]!.mul(weight)));
           total = total.add(weight);
         }
         // The last pixel's neighbor is read, with no weight, so it must stay finite.

@@ -44,7 +44,7 @@ export class Vec implements Real<Vec> {
     return this.with([this.recorder.call('vec', name, this.slots)]);
   }
 
-  /** The whole number that every lane holds. */
+  /** The whole number in the first lane. */
   toInt(): Int {
     return new Int(this.recorder, this.recorder.compute('int', 'toInt', this.slots.slice(0, 1)));
   }
