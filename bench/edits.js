@@ -1,5 +1,4 @@
 // What an edit costs, against the render before it.
-import { startPreview } from '../dist/preview/start-preview.js';
 import { placesIn } from './deep.js';
 import {
   execute,
@@ -8,6 +7,7 @@ import {
   growthRow,
   MAIN,
   sceneFile,
+  start,
   timed,
 } from './measure.js';
 import { untilPass } from './preview.js';
@@ -56,7 +56,17 @@ const SECONDS = [53, 53.5, 54];
 const PALETTES = ['ember', 'glacier', 'orchid'];
 
 async function* previewPalette() {
-  const { url, close } = await startPreview(DEEP_ZOOM, { port: 0, backend: 'cpu' });
+  const children = [];
+  const args = [MAIN, 'preview', DEEP_ZOOM, '--no-open', '--backend', 'cpu'];
+  try {
+    const said = await start(children, process.execPath, args, 'previewing');
+    yield await paletteChanges(/http\S+/.exec(said)[0]);
+  } finally {
+    children[0].kill();
+  }
+}
+
+async function paletteChanges(url) {
   const exact = async (vantage) =>
     (await timed(() => untilPass(url, vantage, ({ done }) => done === 1))).seconds;
   // The threads compile their kernels first.
@@ -66,10 +76,9 @@ async function* previewPalette() {
     whole += await exact({ seconds });
     edited += await exact({ seconds, palette: PALETTES[n] });
   }
-  await close();
   const work =
     'a palette change in the preview at 720p and 1e100, until it is exact, against a whole frame';
-  yield growthRow(work, whole / SECONDS.length, edited / SECONDS.length, 0.2, 's');
+  return growthRow(work, whole / SECONDS.length, edited / SECONDS.length, 0.2, 's');
 }
 
 export const EDITS = {

@@ -1,5 +1,4 @@
 // A farm on this machine: its speed against plain threads, and what a job costs its coordinator.
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -22,6 +21,7 @@ import {
   sceneFile,
   scratch,
   speedRow,
+  start,
 } from './measure.js';
 
 const WORK = [
@@ -66,17 +66,6 @@ async function freePort() {
   const { port } = server.address();
   await once(server.close(), 'close');
   return port;
-}
-
-/** Starts a process, adds it to `children`, and waits until it prints `ready`. */
-function start(children, program, args, ready) {
-  const child = spawn(program, args, { cwd: scratch });
-  children.push(child);
-  return new Promise((resolve, reject) => {
-    child.on('error', reject).on('exit', () => reject(new Error(`${program} ended early`)));
-    for (const stream of [child.stdout, child.stderr])
-      stream.on('data', (text) => text.includes(ready) && resolve());
-  });
 }
 
 /** This process's CPU time, in milliseconds, for a scene's frames with no encoder and no saving. */

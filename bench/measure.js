@@ -1,5 +1,5 @@
 // Clocks, scratch files and child processes for the suites.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -54,6 +54,17 @@ export function execute(program, args, env = {}, seconds = undefined) {
   if (run.status !== 0)
     throw new Error(`${program} ${args.join(' ')} failed: ${run.error ?? run.stderr}`);
   return run.stdout;
+}
+
+/** Starts a process, adds it to `children`, and gives what it prints once that includes `ready`. */
+export function start(children, program, args, ready) {
+  const child = spawn(program, args, { cwd: scratch });
+  children.push(child);
+  return new Promise((resolve, reject) => {
+    child.on('error', reject).on('exit', () => reject(new Error(`${program} ended early`)));
+    for (const stream of [child.stdout, child.stderr])
+      stream.on('data', (text) => text.includes(ready) && resolve(String(text)));
+  });
 }
 
 /** A process's own CPU seconds, and those of its children that have ended, and of theirs. It needs Linux. */

@@ -31,6 +31,23 @@ async function exactFrames() {
   return mean;
 }
 
+/** A function that gives a stream's next `count` bytes. Like the page, it copies each byte once. */
+function reading(stream) {
+  const reader = stream.getReader();
+  let left = new Uint8Array();
+  return async (count) => {
+    const bytes = Buffer.alloc(count);
+    for (let filled = 0; filled < count;) {
+      const chunk = left.length > 0 ? left : (await reader.read()).value;
+      if (!chunk) return undefined;
+      bytes.set(chunk.subarray(0, count - filled), filled);
+      left = chunk.subarray(count - filled);
+      filled += chunk.length - left.length;
+    }
+    return bytes;
+  };
+}
+
 /** Reads until a pass that `isEnough` has come whole. */
 export async function untilPass(url, vantage, isEnough, signal) {
   const { body } = await fetch(`${url}picture`, {
@@ -39,14 +56,11 @@ export async function untilPass(url, vantage, isEnough, signal) {
     body: JSON.stringify({ kind: 'sharpening', vantage }),
     signal,
   });
-  let bytes = Buffer.alloc(0);
-  const length = () => 8 + bytes.readUInt32LE(0) + bytes.readUInt32LE(4);
-  for await (const chunk of body.values({ preventCancel: true })) {
-    bytes = Buffer.concat([bytes, chunk]);
-    for (; bytes.length >= 8 && bytes.length >= length(); bytes = bytes.subarray(length())) {
-      const { pass } = JSON.parse(bytes.toString('utf8', 8, 8 + bytes.readUInt32LE(0)));
-      if (pass && isEnough(pass)) return;
-    }
+  const read = reading(body);
+  for (let lengths = await read(8); lengths; lengths = await read(8)) {
+    const { pass } = JSON.parse(await read(lengths.readUInt32LE(0)));
+    await read(lengths.readUInt32LE(4));
+    if (pass && isEnough(pass)) return;
   }
   throw new Error(`the preview gave no picture at ${vantage.seconds}s`);
 }
