@@ -20,6 +20,7 @@ import { EDITS } from './edits.js';
 import { escape } from './escape.js';
 import { farm, farmCosts, farmSegments } from './farm.js';
 import { GPU } from './gpu.js';
+import { manyCores } from './many-cores.js';
 import { fromRoot, Unavailable } from './measure.js';
 import { MOTION } from './motion.js';
 import { memory, print, scaling, smallPicture, startup, thumbnails } from './overhead.js';
@@ -28,6 +29,7 @@ import { preview } from './preview.js';
 import { resume } from './resume.js';
 import { review } from './review.js';
 import { shares } from './shares.js';
+import { simulation } from './simulation.js';
 import { strobe } from './strobe.js';
 import { THREADS } from './whole.js';
 import { ffmpegZoom, reuse } from './zoom.js';
@@ -66,6 +68,8 @@ const SUITES = {
   print,
   scaling,
   shares,
+  'many-cores': manyCores,
+  simulation,
   resume,
   ...EDITS,
   review,
