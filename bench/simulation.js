@@ -80,7 +80,7 @@ function virtualRunner(clock, costs, cores, helpers = 0) {
     here--;
     return result;
   }
-  const farming = helpers > 0 && { remote: true, jobScale: FARM.jobScale };
+  const farming = helpers > 0 && { remote: true, ownThreads: cores, jobScale: FARM.jobScale };
   return { threads: cores + helpers, run: runJob, spend, cores, ...farming };
 }
 

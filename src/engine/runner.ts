@@ -35,6 +35,8 @@ export interface Machines {
   readonly jobScale?: number;
   /** Whether other machines run some of the jobs. Those machines cannot use this one's shared memory. */
   readonly remote?: boolean;
+  /** How many of the `threads` are this machine's, if not all. */
+  readonly ownThreads?: number;
   /** The GPU in use, if it belongs to this process. */
   readonly device?: Device | undefined;
   /** Whether orbits are iterated on a GPU. The first call decides, if necessary by a trial on `work`. */

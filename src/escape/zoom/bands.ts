@@ -168,7 +168,8 @@ export class Bands {
   /** Whether a band is too quick to sample to be worth saving or sending to the farm. Always true on a GPU. */
   isQuick(band: BandPlan, { machines, samples }: RenderContext): boolean {
     const { reference, arcs } = this.cellsOf(band).params.work;
-    return this.heap.isDevice || (!machines.remote && !samples && !reference && arcs.length === 1);
+    const canSampleHere = !machines.remote || machines.ownThreads !== 0;
+    return this.heap.isDevice || (canSampleHere && !samples && !reference && arcs.length === 1);
   }
 
   /** Samples and paints a quick band. */

@@ -51,6 +51,7 @@ export class Mipmap {
   private readonly lookNames = new Map<number, string>();
   /** The first frame needs every band, but their cells would not all fit in memory, so the bands take turns. */
   private sampling: Gate | undefined;
+  private quick: Gate | undefined;
 
   constructor(
     readonly plan: StripPlan,
@@ -121,14 +122,16 @@ export class Mipmap {
 
     const { machines } = context;
     const band = bands[0]!;
+    if (this.bands.isQuick(band, context)) {
+      this.quick ??= new Gate(({ count }) => count < 2 * (machines.ownThreads || machines.threads));
+      return this.quick.run(() =>
+        filled(([painting]) => this.bands.paint(band, painting!, context)),
+      );
+    }
     this.sampling ??= new Gate(
       (load, bytes) => load.count < 2 * machines.threads && load.bytes + bytes <= SAMPLING_BYTES,
     );
-    if (!this.bands.isQuick(band, context))
-      return this.sampling.run(fromCells, plan.cellBytes(band));
-    return this.sampling.run(() =>
-      filled(([painting]) => this.bands.paint(band, painting!, context)),
-    );
+    return this.sampling.run(fromCells, plan.cellBytes(band));
   }
 
   /** Names all that a texture painted for `frame` depends on, besides its band and level. */

@@ -29,6 +29,10 @@ export class HelpedRunner implements Runner {
     return (this.farm ?? this.pool).threads;
   }
 
+  get ownThreads(): number {
+    return this.pool.threads;
+  }
+
   get remote(): boolean {
     return this.farm?.remote ?? false;
   }
