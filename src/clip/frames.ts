@@ -141,8 +141,9 @@ export async function* plannedSpans(
       if (!isLacking || (isSaved && evaluator.claim(keyOf(source, formats)))) found.add(index);
     }
     if (found.size > 0) listener.note?.(resumingNote(found.size, span.first, frames.length, count));
-    if (store) store.found += frames.length - wanted.length;
-    if (wanted.length < frames.length) evaluator.advance(frames.length - wanted.length);
+    const encoded = frames.length - wanted.length;
+    listener.found?.(encoded);
+    if (encoded > 0) evaluator.advance(encoded);
 
     sequence.samples?.expect(
       planned.flatMap((source) => source.samples()),

@@ -84,12 +84,12 @@ interface Printer {
   readonly runner: Runner;
   readonly spill: Spill;
   readonly store: SavedWork | undefined;
-  readonly note: (message: string) => void;
+  readonly listener: Required<Listener>;
 }
 
 /** Evaluates some goals in order, which together are one part of a frame's work. */
 async function* evaluated(
-  { sequence, runner, store, note }: Printer,
+  { sequence, runner, store, listener }: Printer,
   goals: readonly Goal<FrameBuffer>[],
   ahead: () => number,
   progress: (share: number, detail?: string) => void,
@@ -99,13 +99,14 @@ async function* evaluated(
     ...sequence,
     count,
     store,
-    note,
+    note: listener.note,
+    found: (done) => listener.found(done / count),
     progress: (done, detail) => progress(done / count, detail),
   });
   // Saved bands are claimed before any new work is saved, which could evict them.
   const found = goals.filter(({ savedAs }) => savedAs && evaluator.claim(savedAs)).length;
-  if (found > 0) note(`resuming: found ${found} of ${count} ${count === 1 ? 'band' : 'bands'}`);
-  const foundBefore = store?.found ?? 0;
+  if (found > 0)
+    listener.note(`resuming: found ${found} of ${count} ${count === 1 ? 'band' : 'bands'}`);
   const frames = [...goals.keys()];
   yield* evaluator.stream({
     frames,
@@ -114,8 +115,6 @@ async function* evaluated(
     ahead,
     together: 1,
   });
-  // The evaluator counts each goal as a frame.
-  if (store) store.found = foundBefore + (store.found - foundBefore) / count;
 }
 
 /** Yields one frame's rows, and returns whether it is all one color before its effects. */
@@ -191,7 +190,7 @@ export async function* numberedRows(
   const { note, progress } = listener;
   await machines.usesGpu?.(sequence);
   const runner = withoutDevice(machines);
-  const printer = { sequence, runner, spill, store, note };
+  const printer = { sequence, runner, spill, store, listener };
   const planning = { ...sequence, mayReuse: false, needsWork: () => true };
   let done = 0;
   let hasWarned = false;

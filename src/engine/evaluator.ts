@@ -13,12 +13,17 @@ import type { Batched, Node, NodeKind, Inherited, RenderContext } from './node.j
 import { Memory, Results, type Held } from './results.js';
 import type { Machines, Runner } from './runner.js';
 import type { SampleStore } from './samples.js';
-import { Saver, type Checkpoints, type Interim, type SavedWork } from './saver.js';
+import {
+  Saver,
+  type Checkpoints,
+  type Interim,
+  type SavedWork,
+  type SaveListener,
+} from './saver.js';
 
-export interface Listener {
+export interface Listener extends SaveListener {
   /** The number of frames done, with a fraction. */
-  progress?(done: number, detail?: string): void;
-  note?(message: string): void;
+  readonly progress?: (done: number, detail?: string) => void;
 }
 
 export interface EvaluatorOptions extends Listener, Omit<Inherited, 'advance'> {
@@ -290,7 +295,7 @@ export class Evaluator {
 
   private saverFor(interim?: Interim): Saver | undefined {
     const { store, count } = this.options;
-    return store && new Saver(store, count === 1, (text) => this.options.note?.(text), interim);
+    return store && new Saver(store, count === 1, this.options, interim);
   }
 }
 

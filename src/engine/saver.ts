@@ -22,8 +22,6 @@ export interface Keeping<Entry = SavedEntry> {
 
 /** Saved work, as one render sees it. No fault of the disk fails the render: the work is done again. */
 export interface SavedWork {
-  /** How much of the render was found, in frames with a fraction. */
-  found: number;
   /** `keyParts` is plain data: everything that determines the work, besides Orbitreel's own version. */
   keyOf(...keyParts: unknown[]): string;
   /** What earlier renders left under `key`. */
@@ -84,6 +82,12 @@ export interface Checkpoints {
   isSlow(): boolean;
 }
 
+export interface SaveListener {
+  /** So many more frames, with a fraction, were found in saved work. */
+  readonly found?: (frames: number) => void;
+  readonly note?: (message: string) => void;
+}
+
 export class Saver {
   private readonly started = now();
   /** The checkpoints of the frame, which the whole frame will replace. */
@@ -93,7 +97,7 @@ export class Saver {
   constructor(
     private readonly store: SavedWork,
     private readonly isStill: boolean,
-    private readonly note: (message: string) => void,
+    private readonly listener: SaveListener,
     private readonly interim?: Interim,
   ) {}
 
@@ -105,7 +109,7 @@ export class Saver {
     const [entry] = store.find(key);
     const saved = entry && ((await store.read(entry)) as T | undefined);
     if (saved) {
-      store.found++;
+      this.listener.found?.(1);
       return saved;
     }
     const frame = await render();
@@ -156,8 +160,10 @@ export class Saver {
         return entry;
       },
       report: (share, amount) => {
-        store.found += share;
-        this.note(`resuming: found ${amount}${this.isStill ? '' : ' of an unfinished frame'}`);
+        this.listener.found?.(share);
+        this.listener.note?.(
+          `resuming: found ${amount}${this.isStill ? '' : ' of an unfinished frame'}`,
+        );
       },
       age,
       isSlow: () => age() > WORTH_SECONDS.usual && (interim?.slow ?? true),

@@ -65,12 +65,6 @@ function savedWithin(store: SavedWork, allows: Allowance): SavedWork {
       ? store.put(key, value, keeping)
       : Promise.resolve(undefined);
   return {
-    get found() {
-      return store.found;
-    },
-    set found(frames) {
-      store.found = frames;
-    },
     keyOf: store.keyOf.bind(store),
     find: store.find.bind(store),
     claim: store.claim.bind(store),

@@ -7,6 +7,7 @@ import { flatFrameWatch } from '../clip/flat-frames.js';
 import { numberedFrames } from '../clip/frames.js';
 import { segmentAt } from '../clip/segments.js';
 import { select, type Selection, type SelectionOptions } from '../clip/selection.js';
+import type { Listener } from '../engine/evaluator.js';
 import type { Memory } from '../engine/results.js';
 import { backendLabel, GpuLost } from '../engine/runner.js';
 import { discardBuffer } from '../image/frame-buffer.js';
@@ -176,6 +177,12 @@ async function renderOnce(
     shown = { ...shown, ...change };
     options.onProgress?.(shown);
   }
+  let found = 0;
+  const listener: Required<Listener> = {
+    progress: (done, detail) => show({ done, detail }),
+    found: (frames) => void (found += frames),
+    note,
+  };
   const runner = await openRunner(options, note, (workers) => show({ workers }), selection);
   runner.holdArithmetic();
   const sinks: Sink[] = [];
@@ -185,12 +192,11 @@ async function renderOnce(
   let printing: PrintRun | undefined;
   async function write(): Promise<string[]> {
     const formats = [...new Set(sinks.map((sink) => sink.needs))];
-    const progress = (done: number, detail?: string): void => show({ done, detail });
     const { exact, signal, memory } = options;
     const sequence = { ...selection, formats, reuse: !exact, signal, memory, samples };
     if (printing) {
       const { tileRows } = options;
-      await printing.write({ ...sequence, tileRows }, runner, { progress, note }, saving?.store);
+      await printing.write({ ...sequence, tileRows }, runner, listener, saving?.store);
       return finishAll(sinks);
     }
     const hasSegments =
@@ -198,16 +204,11 @@ async function renderOnce(
     if ('roster' in runner && hasSegments) {
       const { farmSegments } = await import('./farm/segment-farm.js');
       const { overrides } = options;
-      await farmSegments(runner, { sequence, overrides, paths, sinks, saving, progress, note });
+      await farmSegments(runner, { sequence, overrides, paths, sinks, saving, ...listener });
       return finishAll(sinks);
     }
     const watch = flatFrameWatch(selection, runner, note);
-    for await (const [number, frame] of numberedFrames(
-      sequence,
-      runner,
-      { progress, note },
-      saving,
-    )) {
+    for await (const [number, frame] of numberedFrames(sequence, runner, listener, saving)) {
       await watch(frame, number - first);
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       discardBuffer(frame);
@@ -252,7 +253,6 @@ async function renderOnce(
     await Promise.all([runner.close(), printing?.close(), saving?.store.close(finished)]);
   }
   const backend = backendLabel(runner.backends) || 'saved work';
-  const found = saving?.store.found ?? 0;
   return { outputs, frames: count, found, backend };
 }
 

@@ -25,7 +25,6 @@ const needs = (graph, n: number, other: number): boolean =>
 
 /** Saved work in a map. */
 const storeIn = (saved: Map<string, string>, revive) => ({
-  found: 0,
   keyOf: (...parts) => parts.join(),
   find: (key) => (saved.has(key) ? [{ key, part: [] }] : []),
   claim: (key) => saved.has(key),

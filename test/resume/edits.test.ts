@@ -16,15 +16,17 @@ async function render(values, folder?: string, { limit = Infinity, threads = 1 }
   const store = folder && new Store({ folder, limitBytes: 1e9 }, false, () => undefined);
   const sequence = { ...everyFrame(scene), formats: ['rgb8'], reuse: true };
   const frames: string[] = [];
+  let found = 0;
+  const listener = { found: (more) => (found += more) };
   try {
-    for await (const { rgb8 } of renderFrames(sequence, { threads, run }, {}, store))
+    for await (const { rgb8 } of renderFrames(sequence, { threads, run }, listener, store))
       frames.push(Buffer.from(rgb8).toString('base64'));
   } finally {
     await store?.close(false);
   }
   return {
     frames,
-    found: store?.found,
+    found,
     jobs: (kind) => jobs.flatMap(partsOf).filter((job) => job.kind === kind),
   };
 }

@@ -120,10 +120,12 @@ test('a folder past 1 GB is noted once, with its size and place', async () => {
 test('a saved histogram knows its gaps, and stays exact past 2^53', async () => {
   const { open } = scratchStore();
   const histogramOf = () =>
-    new RunningHistogram(new Saver(open(), true, () => undefined).checkpoints('picture'));
+    new RunningHistogram(new Saver(open(), true, {}).checkpoints('picture'));
   const first = histogramOf();
   for (const [n, hits] of [2 ** 52, 2 ** 52, 1].entries())
-    await first.add([{ from: [0, 30, 10][n], to: [10, 40, 20][n] }], Float64Array.of(hits));
+    await first.add([{ from: [0, 30, 10][n], to: [10, 40, 20][n] }], {
+      histogram: Float64Array.of(hits),
+    });
   await first.total(true);
 
   const [second, fewer] = [histogramOf(), histogramOf()];

@@ -1,4 +1,5 @@
 /** The coordinator's side of segments: it gives one to each worker and to its own threads, until the videos have all. */
+import type { Listener } from '../../engine/evaluator.js';
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { extname } from 'node:path';
@@ -27,15 +28,13 @@ import { Grants, runFor, type Spare } from './sharing.js';
 import { SpanPlanner } from './span-planner.js';
 
 /** A render whose outputs are all videos. */
-interface Videos {
+interface Videos extends Required<Listener> {
   readonly sequence: Sequence;
   /** Those that the scene was loaded with. */
   readonly overrides: Overrides | undefined;
   readonly paths: readonly string[];
   readonly sinks: readonly Sink[];
   readonly saving: Saving | undefined;
-  readonly progress: (done: number, detail?: string) => void;
-  readonly note: (message: string) => void;
 }
 
 /** Resolves when the sinks have every segment, and are ready to be finished. */
@@ -83,14 +82,14 @@ class SegmentFarm implements Follower {
     private readonly videos: Videos,
     private readonly clip: Clip,
   ) {
-    const { sequence, sinks, saving, note } = videos;
+    const { sequence, sinks, saving, note, found } = videos;
     this.postings = new Postings(farm.state, farm.backends);
     this.progress = new SegmentProgress(this.attempts, videos);
     this.grants = new Grants(farm, this.attempts, clip.id, sequence.size);
     this.planner = new SpanPlanner(farm, clip, {
       sequence,
       saving,
-      listener: { progress: (_, detail) => this.progress.show(detail), note },
+      listener: { progress: (_, detail) => this.progress.show(detail), note, found },
       postings: this.postings,
       able: () => this.able,
       bar: (worker, cause) => {

@@ -113,8 +113,8 @@ export class SpanPlanner {
     const found = [...segmentsOf(sequence, range)]
       .filter((segment) => videos?.lacks(segment.first) === false)
       .reduce((sum, { count }) => sum + count, 0);
-    if (saving && found > 0) {
-      saving.store.found += found;
+    if (found > 0) {
+      listener.found(found);
       listener.note(resumingNote(found, first - sequence.first, range.count, sequence.count));
     }
     // The segments must not be restored, or counted as found, a second time.

@@ -29,7 +29,6 @@ const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).
 const touch = (path: string): void => attempt(() => utimesSync(path, new Date(), new Date()));
 
 export class Store implements SavedWork {
-  found = 0;
   /** Set if the render writes only videos. Its `spare` entries are then removed when it finishes. */
   readonly owner: string | undefined;
   private readonly files: EntryFolder;
