@@ -202,7 +202,7 @@ function noteStranded(findings: Iterable<Finding>, context: RenderContext): void
   if (!worst?.stranded) return;
   const percent = Number((100 * worst.stranded).toPrecision(2));
   context.note(
-    `iterations: auto stops at ${grouped(worst.most)} here, and leaves ${percent}% of a picture undecided, which is drawn as inside. State more iterations to go further`,
+    `iterations: auto stops at ${grouped(worst.most)} here, and leaves about ${percent}% of a picture undecided, which is drawn as inside. State more iterations to go further`,
   );
 }
 

@@ -1,4 +1,5 @@
 /** A picture's values in writing: as a scene would write them, and in the frame's captions. */
+import { grouped } from '../messages/wording.js';
 import { onceEach } from '../cache/once-each.js';
 import { recent } from '../cache/recent.js';
 import { PARAM_PREFIX } from '../keys/key.js';
@@ -134,11 +135,9 @@ function fieldText(
   const { key, track } = trackAt(scene, path);
   const moves = track.length > 1 || path in scene.drives;
   const { form } = key.valueType;
+  if (typeof value === 'number' && form === 'whole' && !decimals) return grouped(value);
   if (typeof value === 'number')
-    return numberInWords(
-      value,
-      decimals ?? (moves && form !== 'whole' ? MOVING_DECIMALS.real : undefined),
-    );
+    return numberInWords(value, decimals ?? (moves ? MOVING_DECIMALS.real : undefined));
   if (form === 'zoom') return zoomInWords(value as string, decimals);
   if (form !== 'complex' || typeof value !== 'string') return inWords(value);
   // A center is printed with enough digits to tell its pixels apart.
@@ -157,7 +156,7 @@ function captionAt(moment: SceneMoment, name: string, iterations: number): Capti
     if (length > MOST_CHARACTERS) return '';
     const path = field && fieldsOf(moment.clip)(field);
     if (!path) return field ? whole : whole.charAt(0);
-    if (path === 'iterations') return numberInWords(iterations);
+    if (path === 'iterations') return grouped(iterations);
     const { written, texts } = valuesOf(moment);
     const text =
       texts.get(whole) ?? fieldText(moment, written, path, decimals ? Number(decimals) : undefined);

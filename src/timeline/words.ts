@@ -1,6 +1,5 @@
 /** Values as a person reads them, in a caption or on a page. */
 import { parseComplex } from '../keys/numbers.js';
-import { grouped } from '../messages/wording.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { fixed, significant } from '../numeric/exact.js';
 
@@ -11,10 +10,10 @@ const raised = (exponent: number): string =>
     sign === '-' ? '⁻' : '⁰¹²³⁴⁵⁶⁷⁸⁹'.charAt(Number(sign)),
   );
 
-/** `12.50`, `4,096` or `1.25 × 10¹⁰⁰⁰`. */
+/** `12.50`, `4096` or `1.25 × 10¹⁰⁰⁰`. */
 export function zoomInWords(zoom: string, decimals = 2): string {
   const exponent = Math.floor(log10Of(significant(zoom, decimals + 1)) + 1e-12);
-  if (exponent >= 3 && exponent < 6) return grouped(Math.round(Number(zoom)));
+  if (exponent >= 3 && exponent < 6) return String(Math.round(Number(zoom)));
   if (exponent >= -1 && exponent < 3) return fixed(zoom, decimals);
   const [digits = '', power = 0] = zoom.split('e');
   return `${fixed(`${digits}e${Number(power) - exponent}`, decimals)} × 10${raised(exponent)}`;
@@ -22,10 +21,11 @@ export function zoomInWords(zoom: string, decimals = 2): string {
 
 /**
  * Without `decimals`, an integer is printed in full and any other number to at most six significant digits.
+ * Thousands are not separated, since `2,500` could not be typed back where it might mean 2.5.
  */
 export function numberInWords(value: number, decimals?: number): string {
   if (!decimals && (decimals === 0 || Number.isInteger(value)))
-    return withMinus(grouped(Math.round(value)));
+    return withMinus(fixed(String(value), 0));
   return withMinus(decimals ? fixed(String(value), decimals) : significant(String(value), 6));
 }
 

@@ -106,13 +106,14 @@ test('a zoom keeps its strip, and its caption stands still', async () => {
 test.each([
   ['1', '1.00'],
   ['12.345', '12.35'],
-  ['4096', '4,096'],
+  ['4096', '4096'],
   ['999999', '1.00 × 10⁶'],
   ['1e1000', '1.00 × 10¹⁰⁰⁰'],
   ['9.999e99', '1.00 × 10¹⁰⁰'],
   ['2.5e-7', '2.50 × 10⁻⁷'],
 ])('a zoom of %s reads %s', (zoom, words) => {
   expect(zoomInWords(zoom)).toBe(words);
+  expect(() => parseScene(`view: { zoom: ${words} }`)).not.toThrow();
 });
 
 const said = (scene, seconds = 0) =>
