@@ -135,7 +135,7 @@ test('a saved histogram knows its gaps, and stays exact past 2^53', async () => 
     { from: 20, to: 30 },
     { from: 40, to: 50 },
   ]);
-  await second.add([{ from: 20, to: 30 }], Float64Array.of(1));
+  await second.add([{ from: 20, to: 30 }], { histogram: Float64Array.of(1) });
   expect(await second.total()).toEqual(Float64Array.of(2 ** 53 + 2));
 });
 

@@ -189,7 +189,7 @@ test('only spare work that is retired goes with a segment', async () => {
   const folder = scratchFolder();
   const open = () => new Store({ folder, limitBytes: 1e9 }, false, vi.fn(), 'a video');
   const [store, interim] = [open(), new Interim({ width: 2, height: 2 })];
-  const saver = new Saver(store, false, vi.fn(), interim);
+  const saver = new Saver(store, false, {}, interim);
   const work = { retired: true, needed: true, reference: false };
   for (const [name, spare] of Object.entries(work))
     await saver.input(name, async () => name, { always: true, spare });
