@@ -17,9 +17,9 @@ import {
 import { peakBytes } from './tree-memory.js';
 import { FFMPEG, quickest, render, THREADS } from './whole.js';
 
-/** The release that most targets are set against, and the one after it. */
-export const RELEASE = '7f84dce';
-const LATEST = 'e4334fd';
+/** The last release, which is raced by default, and the first. Each has targets of its own. */
+export const RELEASE = 'e4334fd';
+export const FIRST_RELEASE = '7f84dce';
 
 const ZOOM = fromRoot('scenes/zoom.yaml');
 const FASTEST = BACKENDS.at(-1);
@@ -41,34 +41,31 @@ async function ourRun(scene, backend, options) {
   return ourRuns.get(args.join());
 }
 
-async function raced(scene, backend, options, target) {
+async function raced(scene, backend, options, targets = {}) {
   if (backend === 'native' && FASTEST !== 'native') throw new Unavailable('it needs a C compiler');
   const { against, rounds } = options;
   const args = argsOf(scene, backend, options);
   const [earlier, ours] = await quickest(rounds, [programAt(against), args], [MAIN, args]);
   ourRuns.set(args.join(), ours);
   const work = `${nameOf(scene, backend, options)}, against ${against}`;
-  const applies = against === RELEASE && !options.size;
-  return speedRow(work, earlier.seconds, ours.seconds, applies ? target : undefined);
+  return speedRow(work, earlier.seconds, ours.seconds, options.size ? undefined : targets[against]);
 }
 
-export const shipped = (name, backend, target) =>
+export const shipped = (name, backend, againstFirst, againstLast) =>
   async function* (options) {
-    yield await raced(fromRoot(`scenes/${name}.yaml`), backend, options, target);
+    yield await raced(fromRoot(`scenes/${name}.yaml`), backend, options, {
+      [FIRST_RELEASE]: againstFirst,
+      [RELEASE]: againstLast,
+    });
   };
 
 export const RACES = {
-  'zoom-native': shipped('zoom', 'native', 3),
+  'zoom-native': shipped('zoom', 'native', 3, 1.3),
   'zoom-wasm': shipped('zoom', 'wasm', 2.5),
   'power-sweep': shipped('power-sweep', FASTEST, 2.5),
   julia: shipped('julia', FASTEST, 2),
   'deep-zoom': shipped('deep-zoom', FASTEST, 3),
 };
-
-export async function* zoomAgainstLatest(options) {
-  const row = await raced(ZOOM, FASTEST, { ...options, against: LATEST });
-  yield { ...row, atLeast: options.size ? undefined : 1.3 };
-}
 
 export const raceOf = (scene) =>
   async function* (options) {

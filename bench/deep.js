@@ -1,4 +1,5 @@
 // One deep frame at each of some places, as whole processes.
+import { FIRST_RELEASE } from './clips.js';
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { programAt } from './earlier.js';
@@ -90,7 +91,7 @@ export async function* deepHeavy({ against }) {
     {
       name: against,
       run: (place) => on(earlier, place, PATIENCE),
-      targets: [undefined, 3],
+      targets: [undefined, against === FIRST_RELEASE ? 3 : undefined],
       times: [],
     },
     peer && {

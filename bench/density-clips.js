@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { RELEASE, shipped } from './clips.js';
+import { FIRST_RELEASE, shipped } from './clips.js';
 import { meanSquare, sceneOf, ZOOMED } from './density.js';
 import { programAt } from './earlier.js';
 import { BACKENDS } from './in-thread.js';
@@ -56,7 +56,7 @@ async function* zoomEfficiency({ against, rounds }) {
   }
   const work = `Buddhabrot at zoom 1000, whole command, against ${against}`;
   const [earlier, ours] = [await wastage(programAt(against)), await wastage(MAIN)];
-  yield speedRow(work, earlier, ours, against === RELEASE ? 3 : undefined, 'noise²·s');
+  yield speedRow(work, earlier, ours, against === FIRST_RELEASE ? 3 : undefined, 'noise²·s');
 }
 
 async function* longBounded({ rounds }) {

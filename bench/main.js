@@ -3,15 +3,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
-import {
-  raceOf,
-  RACES,
-  RELEASE,
-  zoomAgainstLatest,
-  zoomEncoder,
-  zoomMemory,
-  zoomSaved,
-} from './clips.js';
+import { raceOf, RACES, RELEASE, zoomEncoder, zoomMemory, zoomSaved } from './clips.js';
 import { COLORS } from './colors.js';
 import { deep, deepHeavy, deepMemory } from './deep.js';
 import { density } from './density.js';
@@ -37,7 +29,6 @@ import { ffmpegZoom, reuse } from './zoom.js';
 /** What a whole render is held to. */
 const TARGETS = {
   ...RACES,
-  'zoom-latest': zoomAgainstLatest,
   'zoom-encoder': zoomEncoder,
   'zoom-saved': zoomSaved,
   'ffmpeg-zoom': ffmpegZoom,

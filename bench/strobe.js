@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadScene, valuesAt } from 'orbitreel';
 import sharp from 'sharp';
-import { RELEASE } from './clips.js';
+import { FIRST_RELEASE } from './clips.js';
 import { programAt } from './earlier.js';
 import { execute, fromRoot, growthRow, MAIN, scratch } from './measure.js';
 import { render } from './whole.js';
@@ -71,10 +71,13 @@ async function strobeOf(program, path, size) {
 export async function* strobe({ size = '640x360' }) {
   for (const name of ['burning-ship', 'deep-zoom']) {
     const [file, released] = [`scenes/${name}.yaml`, join(scratch, `${name}.yaml`)];
-    writeFileSync(released, execute('git', ['-C', fromRoot('.'), 'show', `${RELEASE}:${file}`]));
-    const before = await strobeOf(programAt(RELEASE), released, size);
+    writeFileSync(
+      released,
+      execute('git', ['-C', fromRoot('.'), 'show', `${FIRST_RELEASE}:${file}`]),
+    );
+    const before = await strobeOf(programAt(FIRST_RELEASE), released, size);
     const now = await strobeOf(MAIN, fromRoot(file), size);
-    const work = `change between frames of ${name}.yaml at ${size}, less the zoom, against ${RELEASE}`;
+    const work = `change between frames of ${name}.yaml at ${size}, less the zoom, against ${FIRST_RELEASE}`;
     yield growthRow(work, before, now, 0.5, 'levels');
   }
 }
