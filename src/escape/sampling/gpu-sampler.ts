@@ -107,7 +107,7 @@ function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>
   return {
     load(isSliced, fixed) {
       const printed = isSliced ? sliced : processor.printed(kernel, { ...shape, isSliced });
-      return processor.memory.kernels.load(printed, plane as Values, fixed);
+      return processor.memory.kernels.load(printed, plane, fixed);
     },
     cost: cost * round.repeats,
     rounds:
