@@ -55,14 +55,19 @@ export abstract class Heap {
     return new Float32Array(this.buffer, address, bytes / Float32Array.BYTES_PER_ELEMENT);
   }
 
+  async borrow<T>(bytes: number, work: (block: Block) => Promise<T>): Promise<T> {
+    const block = this.allocate(bytes);
+    const result = await work(block);
+    // No `finally`: after a failure a thread may still be writing to the block, so it is never reused.
+    this.free(block);
+    return result;
+  }
+
   /** Runs `work`, a job that needs `bytes` of scratch space on a CPU. */
   abstract lend<T>(bytes: number, work: (access: HeapAccess) => Promise<T>): Promise<T>;
 
   protected abstract makeRoom(bytes: number): void;
 }
-
-/** Scratch blocks come in multiples of this, so that there are few sizes. */
-const SCRATCH_UNIT = 2 ** 23;
 
 /** The heap that the kernels of all threads work in. */
 export class SharedHeap extends Heap {
@@ -70,25 +75,13 @@ export class SharedHeap extends Heap {
   readonly capacity = 2 ** 32;
   private readonly id = crypto.getRandomValues(new Uint32Array(4)).join();
   private readonly memory = newMemory();
-  private readonly spares = new Map<number, Block[]>();
 
   protected get buffer(): ArrayBufferLike {
     return this.memory.buffer;
   }
 
-  /**
-   * A job touches little of its scratch space. So the blocks are lent again and never freed, and the rest of
-   * their pages cost no memory.
-   */
-  async lend<T>(bytes: number, work: (access: SharedAccess) => Promise<T>): Promise<T> {
-    const size = aligned(bytes, SCRATCH_UNIT);
-    const spares = this.spares.get(size) ?? [];
-    this.spares.set(size, spares);
-    const scratch = spares.pop() ?? this.allocate(size);
-    const result = await work({ id: this.id, memory: this.memory, scratch });
-    // No `finally`: after a failure a thread may still be writing to the block, so it is never reused.
-    spares.push(scratch);
-    return result;
+  lend<T>(bytes: number, work: (access: SharedAccess) => Promise<T>): Promise<T> {
+    return this.borrow(bytes, (scratch) => work({ id: this.id, memory: this.memory, scratch }));
   }
 
   protected makeRoom(bytes: number): void {
