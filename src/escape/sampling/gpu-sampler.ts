@@ -1,5 +1,5 @@
 /** Samples an escape picture on a GPU. */
-import { fill, type Values } from '../../kernel/backends/arena.js';
+import { fill } from '../../kernel/backends/arena.js';
 import { asDoubles, type DeviceProcessor } from '../../kernel/backends/gpu/device-processor.js';
 import { affordableRounds, DISPATCH_OPERATIONS } from '../../kernel/backends/gpu/device.js';
 import type { Arguments } from '../../kernel/backends/processor.js';
