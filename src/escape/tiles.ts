@@ -138,7 +138,7 @@ async function renderTiles(
     place({ top, rows: count }, rows);
     done.fill(1, top, top + count);
   }
-  const found = rowsDone && 1 - done.filter((row) => row === 0).length / wanted;
+  const found = rowsDone / wanted;
   if (found > 0) {
     checkpoints?.report(found, `${Math.round(found * held.height)} of ${held.height} rows`);
     context.advance(found);

@@ -1,7 +1,4 @@
-/**
- * Encodes a clip as independent segments, each by its own run of ffmpeg. Later runs read them as one input.
- * A rehearsal on one small frame comes first.
- */
+/** Encodes a clip as independent segments, each by its own run of ffmpeg. Later runs read them as one input. */
 import { createReadStream } from 'node:fs';
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
@@ -14,7 +11,7 @@ import { framesToSeconds, rateText, type Rate } from '../numeric/rate.js';
 import { bytesOf } from '../runtime/runtime.js';
 import { startFfmpeg, type FfmpegJob, type FfmpegProcess } from './ffmpeg-process.js';
 import { formOf, type Encoder, type OutputPlan, type Segments, type Sink } from './sink.js';
-import { Staging } from './staging.js';
+import type { Staging } from './staging.js';
 
 /**
  * The pixels are sRGB, which has BT.709's primaries but a curve of its own. Apple's players follow
@@ -85,8 +82,10 @@ function listOf(firsts: readonly number[], fps: Rate): string {
   return ['ffconcat version 1.0', ...lines, ''].join('\n');
 }
 
-const blackFrame = ({ width, height }: OutputPlan['size'], format: PixelFormat): Uint8Array =>
-  new Uint8Array(width * height * bytesPerPixel(format));
+export const blackFrame = (
+  { width, height }: OutputPlan['size'],
+  format: PixelFormat,
+): Uint8Array => new Uint8Array(width * height * bytesPerPixel(format));
 
 /** x264 and x265 choose their threads by the machine's cores, and their output depends on the choice. */
 const STATED_THREADS = / (?:frame-)?threads=(\d+) /;
@@ -301,51 +300,5 @@ export class SegmentEncoder implements Segments {
     const child = await starting;
     void child.gone.then(() => this.running.delete(starting));
     return child;
-  }
-}
-
-const REHEARSAL_SIDE = 256;
-
-/** How a plan's frames are encoded, and then made into a file in `staging`. */
-export type Recipe = (
-  plan: OutputPlan,
-  staging: Staging,
-) => { readonly segment: SegmentFormat; readonly passes: readonly FfmpegJob[] };
-
-/**
- * Encodes one small black frame. Builds of ffmpeg differ in their codecs, pixel formats and
- * sound encoders, and only trying tells whether this one can do what was asked. `prepare` makes
- * any other input of the passes, while the frame is encoded.
- */
-export async function rehearse(
-  ffmpeg: Ffmpeg,
-  path: string,
-  plan: OutputPlan,
-  recipe: Recipe,
-  prepare?: (ffmpeg: Ffmpeg) => Promise<void>,
-): Promise<void> {
-  const width = Math.min(plan.size.width, REHEARSAL_SIDE);
-  const height = Math.min(plan.size.height, REHEARSAL_SIDE);
-  const trial = {
-    ...plan,
-    size: { width, height },
-    first: 0,
-    frames: 1,
-    note: () => undefined,
-  };
-  const staging = await Staging.beside(path);
-  try {
-    const { segment, passes } = recipe(trial, staging);
-    const black = blackFrame(trial.size, segment.needs);
-    const encoder = new SegmentEncoder(ffmpeg, segment, trial, staging);
-    const prepared = prepare?.(ffmpeg);
-    try {
-      await Promise.all([prepared, encoder.write({ [segment.needs]: black }, 0)]);
-      await encoder.join(passes);
-    } finally {
-      await Promise.allSettled([prepared, encoder.stop()]);
-    }
-  } finally {
-    await staging.discard();
   }
 }

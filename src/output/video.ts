@@ -10,7 +10,8 @@ import { CODECS } from './codecs.js';
 import { planEncoding, type Container, type VideoEncoding } from './encoding.js';
 import { copySpliced, GIF, recordSplices } from './metadata/in-pictures.js';
 import { tagFile } from './metadata/in-videos.js';
-import { JOINED, rehearse, SegmentEncoder, type Recipe } from './segment-encoder.js';
+import { rehearse, type Recipe } from './rehearsal.js';
+import { JOINED, SegmentEncoder } from './segment-encoder.js';
 import { checkVideoSize, keepsAlpha, type OutputPlan, type Sink } from './sink.js';
 import type { Staging } from './staging.js';
 

@@ -1,5 +1,4 @@
 /** A picture's values in writing: as a scene would write them, and in the frame's captions. */
-import { grouped } from '../messages/wording.js';
 import { onceEach } from '../cache/once-each.js';
 import { recent } from '../cache/recent.js';
 import { PARAM_PREFIX } from '../keys/key.js';
@@ -7,6 +6,7 @@ import { takesFunction } from '../keys/map.js';
 import type { Section } from '../keys/node.js';
 import { MOST_CHARACTERS, type Caption } from '../lettering/typesetting.js';
 import { nameFinder } from '../messages/spelling.js';
+import { grouped } from '../messages/wording.js';
 import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { nearestFrame } from '../numeric/rate.js';
@@ -21,7 +21,7 @@ import { convergesByDefault } from '../scene/map-defaults.js';
 import type { Scene } from '../scene/scene.js';
 import { valueAt } from '../scene/yaml/tree.js';
 import { momentsAt, pictureAt, type MovingKey, type SceneMoment } from './moment.js';
-import { inWords, numberInWords, pointInWords, zoomInWords } from './words.js';
+import { inWords, numberInWords, pointInWords, withMinus, zoomInWords } from './words.js';
 
 /** Whether a key is left out of the description, because the scene has no use for it. */
 function isIdle(scene: Scene, key: string): boolean {
@@ -135,7 +135,7 @@ function fieldText(
   const { key, track } = trackAt(scene, path);
   const moves = track.length > 1 || path in scene.drives;
   const { form } = key.valueType;
-  if (typeof value === 'number' && form === 'whole' && !decimals) return grouped(value);
+  if (typeof value === 'number' && form === 'whole' && !decimals) return withMinus(grouped(value));
   if (typeof value === 'number')
     return numberInWords(value, decimals ?? (moves ? MOVING_DECIMALS.real : undefined));
   if (form === 'zoom') return zoomInWords(value as string, decimals);

@@ -3,7 +3,8 @@ import { parseComplex } from '../keys/numbers.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { fixed, significant } from '../numeric/exact.js';
 
-const withMinus = (text: string): string => text.replace(/^-(?=[0.]*$)/, '').replace('-', '−');
+export const withMinus = (text: string): string =>
+  text.replace(/^-(?=[0.]*$)/, '').replace('-', '−');
 
 const raised = (exponent: number): string =>
   String(exponent).replace(/./g, (sign) =>

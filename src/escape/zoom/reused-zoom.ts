@@ -124,8 +124,9 @@ export class ReusedZoom {
     const { repaints } = this.mipmap.plan.looks;
     const batch = framesInBatch(this.size);
     const frames = [frame];
-    for (let next = frame + 1; next % batch > 0 && repaints[next] === repaints[frame]; next++)
-      if (needsWork(frame) && needsWork(next)) frames.push(next);
+    const end = needsWork(frame) ? batch * Math.ceil((frame + 1) / batch) : frame;
+    for (let next = frame + 1; next < end && repaints[next] === repaints[frame]; next++)
+      if (needsWork(next)) frames.push(next);
     function* coming(): Generator<number> {
       for (let next = frames.at(-1)! + 1; next < repaints.length; next++)
         if (needsWork(next)) yield next;
