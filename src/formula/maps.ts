@@ -1,13 +1,33 @@
 /** The built-in maps with their defaults, and the maps that a formula or a hybrid makes. */
 import { onceEach } from '../cache/once-each.js';
-import { ZERO, type Complex, type Rectangle } from '../numeric/complex.js';
+import { modulus, ZERO, type Complex, type Rectangle } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
+import { clampedShare } from '../numeric/weighted.js';
 import { valueOf } from './doubles.js';
 import { hybridOf } from './hybrid.js';
 import { countScale, powerRadius } from './low-powers.js';
 import { newtonStep, ROOTS_OF_UNITY } from './newton.js';
+import {
+  ellipseIn,
+  hullOf,
+  lambdaJulia,
+  LARGEST_JULIA,
+  magnetJulia,
+  mirrored,
+  overPowers,
+  polygon,
+  powerJulia,
+  type Outline,
+} from './outlines.js';
 import { parseFormula } from './parse.js';
 import { contains, isSameFormula, joined, named, PREV, renamed, type Formula } from './tree.js';
+
+export interface HomeView {
+  readonly center: Complex;
+  readonly zoom: number;
+  /** A frame that would cut this shape gets a lower zoom. Without it, the zoom suits any frame. */
+  readonly outline?: Outline;
+}
 
 export interface MapDefinition {
   readonly aliases: readonly string[];
@@ -21,12 +41,14 @@ export interface MapDefinition {
   orbitsReturn(power: number): boolean;
   /** The factor that scales counts at the default radius, whole or smooth, before they are colored. */
   countScale(power: number, juliaModulus: number, isWhole: boolean): number;
-  /** A view of the whole set. */
-  home(power: number): { center: Complex; zoom: number };
+  /** The usual view of the whole set. */
+  home(power: number): HomeView;
+  /** A shape that holds the Julia set of c, if one is known. */
+  juliaOutline?: (power: number, c: Complex) => Outline;
   /** The center of the map's Julia sets, if it is not the critical point. */
   readonly juliaCenter?: Complex;
   /** A view of where the orbits go, which is in the plane of z. */
-  orbitHome(power: number): { center: Complex; zoom: number };
+  orbitHome(power: number): HomeView;
   /** A window that holds the set. */
   extent(power: number): Rectangle;
   /** A window that holds the Julia set of a c with this modulus. */
@@ -38,12 +60,8 @@ export const LARGEST_RADIUS = 1e150;
 /** The default radii for maps that have no safe radius, and for those whose safe radius is unknown. */
 const RETURNING_RADIUS = 2;
 const FORMULA_RADIUS = 64;
-/**
- * The lambda map's sets grow without bound as k nears 1 or c nears 0, so its windows are clamped by these
- * limits.
- */
+/** The lambda map's set grows without bound as k nears 1, so its window stops growing at this power. */
 const LAMBDA_LEAST_POWER = 1.2;
-const LAMBDA_JULIA_REACH = 16;
 /**
  * At power 0 and below, the lambda map's orbits pass the radius within a few steps, so its counts are scaled
  * up.
@@ -67,8 +85,19 @@ function lambdaExtent(power: number): Rectangle {
 }
 
 // An orbit grows once |c|·(|z|^(k−1) − 1) > 1; without `julia`, those with |c| < 1 die away.
+const lambdaGrowthRadius = (power: number, juliaModulus: number): number =>
+  growthRadius(1 + 1 / (juliaModulus || 1), power);
+
 const lambdaRadius: MapDefinition['escapeRadius'] = (power, juliaModulus) =>
-  Math.max(2, growthRadius(1 + 1 / (juliaModulus || 1), power));
+  Math.max(2, lambdaGrowthRadius(power, juliaModulus));
+
+function lambdaHome(power: number): HomeView {
+  const ellipse = ellipseIn(lambdaExtent(Math.max(power, 1.5)), 1.08);
+  // The set has no bound at power 1, so the outline fades out on the way there.
+  const share = clampedShare(2 * (power - 1));
+  const { center } = drifting({ re: 1, im: 0 }, 1)(power);
+  return { center, zoom: 0.9, outline: (direction) => share * ellipse(direction) };
+}
 
 /** Past base^(1/(k−1)), |z|^k exceeds base·|z|. */
 function growthRadius(base: number, power: number): number {
@@ -79,24 +108,34 @@ function growthRadius(base: number, power: number): number {
  * The sets of higher powers approach the unit disk, so the view drifts from that of k = 2 to that disk. From
  * power 1 down to 0, the view widens to hold the disk of radius 2.
  */
-function drifting(center: Complex, zoom: number): MapDefinition['home'] {
+function drifting(
+  center: Complex,
+  zoom: number,
+  outline?: (power: number) => Outline,
+): MapDefinition['home'] {
   return (power) => {
     const share = Math.max(0, Math.min(1, 3 - power, power));
     const spread = zoom * share + (power > 1 ? 1.4 : 0.8) * (1 - share);
-    return { center: { re: center.re * share, im: center.im * share }, zoom: spread };
+    return {
+      center: { re: center.re * share, im: center.im * share },
+      zoom: spread,
+      outline: outline?.(power),
+    };
   };
 }
 
-/** base^k + c, where `base` is a formula of z with the same modulus as z. */
+/** term + c, where `term` is z^k with any folds before or after the power, so that its modulus is |z|^k. */
 function powerMap(
-  base: string,
+  term: string,
   home: MapDefinition['home'],
   orbitHome: MapDefinition['home'],
 ): MapDefinition {
+  const formula = parseFormula(`${term} + c`, []);
   return {
     ...USUAL_EXTENTS,
     aliases: [],
-    formula: parseFormula(`${base}^k + c`, []),
+    formula,
+    juliaOutline: (power, c) => powerJulia(formula, power, c),
     criticalPoint: () => ZERO,
     escapeRadius: (power, juliaModulus) => Math.max(powerRadius(power), juliaModulus),
     countScale,
@@ -106,22 +145,40 @@ function powerMap(
   };
 }
 
+/** The corners were read off each set at power 2. */
+const OUTLINES = {
+  mandelbrot: overPowers(mirrored([-2.1, 0], [-1.3, 0.5], [-0.2, 1.28], [0.4, 0.75], [0.55, 0.35])),
+  burningShip: overPowers(
+    polygon([-2.1, 0], [-0.8, -1.2], [1.1, -1.75], [1.1, -1.1], [0.3, 0.55]),
+    2.3,
+  ),
+  tricorn: overPowers(mirrored([-2.1, 0], [1.05, 1.8]), 1.05),
+  celtic: overPowers(mirrored([-2.1, 0], [-1.1, 1.8], [0.4, 0.5]), 1.05),
+  buffalo: overPowers(polygon([-2.1, 0], [-1.3, -1.6], [1.05, -1.85], [0.4, 0.5], [-0.6, 0.55]), 2),
+  phoenix: overPowers(mirrored([-2.1, 0], [-0.2, 1.28], [0.65, 0.4])),
+  nova: mirrored([-1.5, 0], [-1.35, 0.5], [0.4, 0.6]),
+};
+
 const POWER_MAPS = {
-  mandelbrot: powerMap('z', drifting({ re: -0.6, im: 0 }, 1.5), drifting({ re: -0.4, im: 0 }, 1.3)),
+  mandelbrot: powerMap(
+    'z^k',
+    drifting({ re: -0.6, im: 0 }, 1.5, OUTLINES.mandelbrot),
+    drifting({ re: -0.4, im: 0 }, 1.3),
+  ),
   'burning-ship': powerMap(
-    '(abs(re(z)) + i*abs(im(z)))',
-    drifting({ re: -0.45, im: -0.5 }, 1.3),
+    '(abs(re(z)) + i*abs(im(z)))^k',
+    drifting({ re: -0.45, im: -0.5 }, 1.3, OUTLINES.burningShip),
     drifting({ re: -0.1, im: 0.1 }, 1.05),
   ),
   tricorn: powerMap(
-    'conj(z)',
-    drifting({ re: -0.3, im: 0 }, 1.05),
+    'conj(z)^k',
+    drifting({ re: -0.3, im: 0 }, 1.05, OUTLINES.tricorn),
     drifting({ re: -0.2, im: 0 }, 1.05),
   ),
 };
 
 /** A map of which nothing is known but its formula. */
-function plainMap(formula: Formula, center = ZERO, zoom = 1): MapDefinition {
+function plainMap(formula: Formula): MapDefinition {
   return {
     aliases: [],
     formula,
@@ -129,29 +186,23 @@ function plainMap(formula: Formula, center = ZERO, zoom = 1): MapDefinition {
     escapeRadius: (_, juliaModulus) => Math.max(FORMULA_RADIUS, juliaModulus),
     orbitsReturn: () => false,
     countScale: () => 1,
-    home: () => ({ center, zoom }),
+    home: () => ({ center: ZERO, zoom: 1 }),
     orbitHome: () => ({ center: ZERO, zoom: 1 }),
     ...USUAL_EXTENTS,
   };
 }
 
-/** A fold after the power keeps the modulus, so orbits grow as those of z^k + c do. */
-const foldedMap = (folded: string, home: MapDefinition['home']): MapDefinition => ({
-  ...powerMap('z', home, drifting({ re: -0.3, im: 0 }, 1.1)),
-  formula: parseFormula(`${folded} + c`, []),
-});
+/** A map that folds after the power. */
+const foldedMap = (term: string, home: MapDefinition['home']): MapDefinition =>
+  powerMap(term, home, drifting({ re: -0.3, im: 0 }, 1.1));
 
 /** These factors bring each map's usual counts to those of the Mandelbrot set. */
 const COUNT_SCALES = { newton: 8, nova: 0.35, magnet: 2 };
 
 /** A root-finding map brings large orbits back, so only an orbit that has hit a pole counts as escaped. */
-function rootFinder(
-  ofFunction: (f: Formula) => Formula,
-  center: Complex,
-  zoom: number,
-): MapDefinition {
+function rootFinder(ofFunction: (f: Formula) => Formula): MapDefinition {
   return {
-    ...plainMap(ofFunction(ROOTS_OF_UNITY.formula), center, zoom),
+    ...plainMap(ofFunction(ROOTS_OF_UNITY.formula)),
     ofFunction,
     escapeRadius: () => LARGEST_RADIUS,
     juliaCenter: ZERO,
@@ -162,25 +213,35 @@ const novaStep = (f: Formula): Formula => joined(newtonStep(f), '+', named('c'))
 
 export const MAPS: Readonly<Record<string, MapDefinition>> = {
   ...POWER_MAPS,
-  celtic: foldedMap('abs(re(z^k)) + i*im(z^k)', drifting({ re: -0.75, im: 0 }, 1.05)),
-  buffalo: foldedMap('abs(re(z^k)) + i*abs(im(z^k))', drifting({ re: -0.75, im: -0.65 }, 1.45)),
-  newton: { ...rootFinder(newtonStep, ZERO, 1), countScale: () => COUNT_SCALES.newton },
+  celtic: foldedMap(
+    'abs(re(z^k)) + i*im(z^k)',
+    drifting({ re: -0.75, im: 0 }, 1.05, OUTLINES.celtic),
+  ),
+  buffalo: foldedMap(
+    'abs(re(z^k)) + i*abs(im(z^k))',
+    drifting({ re: -0.75, im: -0.65 }, 1.45, OUTLINES.buffalo),
+  ),
+  newton: { ...rootFinder(newtonStep), countScale: () => COUNT_SCALES.newton },
   // A root of f is a critical point of Newton's map, and 1 is a root of z^k − 1.
   nova: {
-    ...rootFinder(novaStep, { re: -0.45, im: 0 }, 2.4),
+    ...rootFinder(novaStep),
+    home: () => ({ center: { re: -0.45, im: 0 }, zoom: 2.4, outline: OUTLINES.nova }),
     criticalPoint: () => ({ re: 1, im: 0 }),
     countScale: () => COUNT_SCALES.nova,
   },
   magnet: {
-    ...plainMap(parseFormula('((z^2 + c - 1)/(2*z + c - 2))^2', []), { re: 1.3, im: 0 }, 0.8),
+    ...plainMap(parseFormula('((z^2 + c - 1)/(2*z + c - 2))^2', [])),
+    home: () => ({ center: { re: 1.3, im: 0 }, zoom: 0.8 }),
+    juliaOutline: (_, c) => magnetJulia(c),
     countScale: () => COUNT_SCALES.magnet,
     extent: () => ({ re: [-1, 4], im: [-2.5, 2.5] }),
   },
-  phoenix: plainMap(
-    renamed(parseFormula('z^k + c + p*prev', ['p', 'prev']), 'prev', PREV),
-    { re: -0.5, im: 0 },
-    1.5,
-  ),
+  phoenix: {
+    ...plainMap(renamed(parseFormula('z^k + c + p*prev', ['p', 'prev']), 'prev', PREV)),
+    home: (power) => ({ center: { re: -0.5, im: 0 }, zoom: 1.5, outline: OUTLINES.phoenix(power) }),
+    // The first step has no earlier point, so it is the Mandelbrot map's.
+    juliaOutline: POWER_MAPS.mandelbrot.juliaOutline,
+  },
   lambda: {
     aliases: ['logistic'],
     formula: parseFormula('c*z*(1 - z^(k-1))', []),
@@ -194,11 +255,12 @@ export const MAPS: Readonly<Record<string, MapDefinition>> = {
     escapeRadius: lambdaRadius,
     countScale: (power) => pow(LAMBDA_COUNT_SCALE, Math.max(0, Math.min(1, 1 - power))),
     orbitsReturn: (power) => power <= 1,
-    home: (power) => ({ ...drifting({ re: 1, im: 0 }, 1)(power), zoom: 0.9 }),
+    home: lambdaHome,
+    juliaOutline: (power, c) => lambdaJulia(power, c, lambdaGrowthRadius(power, modulus(c))),
     orbitHome: drifting({ re: 0.5, im: 0 }, 1.8),
     extent: lambdaExtent,
     juliaExtent: (power, juliaModulus) =>
-      square(Math.min(LAMBDA_JULIA_REACH, lambdaRadius(power, juliaModulus))),
+      square(Math.min(LARGEST_JULIA, lambdaRadius(power, juliaModulus))),
   },
 };
 
@@ -250,6 +312,7 @@ export function formulaMap(formula: Formula): MapDefinition {
       countScale: (_, ...rest) => map.countScale(fixed.re, ...rest),
       home: () => map.home(fixed.re),
       orbitHome: () => map.orbitHome(fixed.re),
+      juliaOutline: (_, c) => powerJulia(map.formula, fixed.re, c),
     };
   }
   return plainMap(formula);
@@ -270,6 +333,7 @@ export function hybridMap(steps: readonly MapDefinition[]): MapDefinition {
         im: mean((map) => map[key](power).center.im),
       },
       zoom: Math.min(...steps.map((map) => map[key](power).zoom)),
+      outline: hullOf(steps.map((map) => map[key](power).outline)),
     });
   const ofFunction: MapDefinition['ofFunction'] = (f) =>
     hybridOf(steps.map((map) => map.ofFunction?.(f) ?? map.formula));
@@ -282,5 +346,6 @@ export function hybridMap(steps: readonly MapDefinition[]): MapDefinition {
     orbitsReturn: (power) => steps.every((map) => map.orbitsReturn(power)),
     home: meanView('home'),
     orbitHome: meanView('orbitHome'),
+    juliaOutline: (...values) => hullOf(steps.map((map) => map.juliaOutline?.(...values))),
   };
 }

@@ -14,6 +14,8 @@ export const ZERO: Complex = { re: 0, im: 0 };
 
 export const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 
+export const dot = (a: Complex, b: Complex): number => a.re * b.re + a.im * b.im;
+
 export function approximate({ re, im }: ExactComplex): Complex {
   return { re: Number(re), im: Number(im) };
 }

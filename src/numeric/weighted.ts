@@ -8,3 +8,5 @@ export interface Weighted<T> {
 export function strongestOf<T>(parts: readonly Weighted<T>[]): T {
   return parts.reduce((best, part) => (part.weight > best.weight ? part : best)).value;
 }
+
+export const clampedShare = (share: number): number => Math.min(1, Math.max(0, share));

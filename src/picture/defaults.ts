@@ -5,6 +5,7 @@ import { definitionOf } from '../keys/map.js';
 import {
   approximate,
   byEdge,
+  dot,
   type Complex,
   type ExactComplex,
   type Rectangle,
@@ -12,6 +13,7 @@ import {
 import { pow } from '../numeric/pow.js';
 import type { Home } from './kind.js';
 import { isEver, type Moment } from './moment.js';
+
 /** At this zoom the frame's shorter side spans 3.2, which holds the usual quadratic Julia sets. */
 const JULIA_ZOOM = 1.25;
 
@@ -42,9 +44,27 @@ export function homeCenter(moment: Moment, home: Home): ExactComplex {
   return meanPoint(moment, (map, power) => home(map, power).center);
 }
 
-export function homeZoom(moment: Moment, home: Home): string {
-  if (moment.value('julia')) return String(JULIA_ZOOM);
-  return String(mean(moment, (map, power) => home(map, power).zoom));
+/**
+ * The map's usual zoom, or a lower one if the frame would then cut the set. `edges` are the frame's edges: an
+ * offset from the center is in view at zoom 1 if its dot product with each of them is at most 1.
+ */
+export function homeZoom(moment: Moment, home: Home, edges: readonly Complex[]): string {
+  const [julia, power] = [moment.value('julia'), moment.value('power')];
+  const usual = julia ? JULIA_ZOOM : mean(moment, (map) => home(map, power).zoom);
+  const center = approximate(homeCenter(moment, home));
+  const outlines = moment.value('map').flatMap(({ weight, value }) => {
+    const map = definitionOf(value);
+    const outline = julia
+      ? map.juliaOutline?.(power, approximate(julia))
+      : home(map, power).outline;
+    return outline ? { weight, outline } : [];
+  });
+  const reachToward = (edge: Complex): number =>
+    outlines.reduce(
+      (sum, { weight, outline }) => sum + weight * (outline(edge) - dot(center, edge)),
+      0,
+    );
+  return String(Math.min(usual, 1 / Math.max(0, ...edges.map(reachToward))));
 }
 
 export function juliaModulus(moment: Moment): number {

@@ -1,8 +1,7 @@
 /** What a kind of picture declares about its keys, and how it reads a picture from them. */
-import type { MapDefinition } from '../formula/maps.js';
+import type { HomeView, MapDefinition } from '../formula/maps.js';
 import type { PictureKeyTable, ValueOf } from '../keys/key.js';
 import type { Place, Report } from '../messages/mistakes.js';
-import type { Complex } from '../numeric/complex.js';
 import type { Moment, Stated } from './moment.js';
 import type { Picture } from './picture.js';
 
@@ -20,7 +19,7 @@ export interface Warning {
 }
 
 /** The default view of a map. */
-export type Home = (map: MapDefinition, power: number) => { center: Complex; zoom: number };
+export type Home = (map: MapDefinition, power: number) => HomeView;
 
 /**
  * The modes of one kind have the same type of picture, and the same jobs. This half of a kind loads none of

@@ -4,7 +4,7 @@ import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, toward } from '../numeric/exact.js';
 import { pow } from '../numeric/pow.js';
-import { clampedShare } from './motions.js';
+import { clampedShare } from '../numeric/weighted.js';
 
 export interface Pose {
   readonly center: ExactComplex;

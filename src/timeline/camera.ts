@@ -2,10 +2,12 @@
 import { mentions } from '../formula/tree.js';
 import { LEAST_DECADES, type Window } from '../keys/geometry.js';
 import { LIMITS } from '../keys/limits.js';
-import type { ExactComplex } from '../numeric/complex.js';
+import type { Complex, ExactComplex } from '../numeric/complex.js';
 import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { between, difference, wideOf } from '../numeric/exact.js';
+import { shorterSide } from '../numeric/size.js';
 import { stretched } from '../numeric/stretch.js';
+import { projectionOf } from '../picture/camera.js';
 import { homeCenter, homeZoom } from '../picture/defaults.js';
 import type { PictureKind } from '../picture/kind.js';
 import type { Moment, Viewpoint } from '../picture/moment.js';
@@ -99,7 +101,12 @@ function keyedZoomAt(moment: CameraMoment): string {
   const segment = segmentAt(moment.clip.tracks['view.zoom'], moment.seconds);
   const { from, to, progress } = resolved(segment, (keyframe) => {
     const { value, seconds } = keyframe;
-    if (value === 'auto') return homeZoom(whenRead(moment, segment, keyframe), moment.kind.home);
+    if (value === 'auto') {
+      const edges = anglesUnder(keyframe, moment).flatMap((rotate) =>
+        edgesOf(moment.movedTo(seconds), rotate),
+      );
+      return homeZoom(whenRead(moment, segment, keyframe), moment.kind.home, edges);
+    }
     return typeof value === 'string' ? value : fittingZoom(value.window, moment.movedTo(seconds));
   });
   const decades = (a: Keyframe<string>, b: Keyframe<string>): number =>
@@ -110,6 +117,46 @@ function keyedZoomAt(moment: CameraMoment): string {
   const ends = [from, to].map(({ value }) => log10Of(value));
   const [least, most] = [Math.min(LEAST_DECADES, ...ends), Math.max(LIMITS.exponent, ...ends)];
   return powerOfTen(Math.min(most, Math.max(least, ends[0]! + gained)));
+}
+
+/** The angles at which a turning frame is tried are this many degrees apart. */
+const ANGLE_STEP = 7.5;
+
+/**
+ * The angles that a keyframe's default zoom must suit. The last keyframe's zoom holds to the clip's end, so it
+ * suits every angle from there on, and a turning set keeps its size.
+ */
+function anglesUnder(keyframe: Keyframe<unknown>, moment: CameraMoment): number[] {
+  const { tracks, drives } = moment.clip;
+  const angles = [moment.movedTo(keyframe.seconds).value('view.rotate')];
+  if (keyframe.seconds !== tracks['view.zoom'].at(-1)!.seconds) return angles;
+  for (const { seconds, value } of tracks['view.rotate'])
+    if (seconds > keyframe.seconds) angles.push(value);
+  const least = angles.reduce((a, b) => Math.min(a, b));
+  const most = angles.reduce((a, b) => Math.max(a, b));
+  // A half turn brings a frame back onto itself.
+  const range = 'view.rotate' in drives ? 180 : Math.min(180, most - least);
+  const steps = Math.ceil(range / ANGLE_STEP);
+  return Array.from({ length: steps + 1 }, (_, n) => least + (n && (n * range) / steps));
+}
+
+/**
+ * The frame's four edges at zoom 1. An offset from the center is in view if its dot product with each of them
+ * is at most 1.
+ */
+function edgesOf(moment: CameraMoment, rotate: number): Complex[] {
+  const facing = {
+    rotate,
+    flip: moment.value('view.flip'),
+    stretchAmount: moment.value('view.stretch.amount'),
+    stretchAngle: moment.value('view.stretch.angle'),
+  };
+  const { size } = moment.clip;
+  const pixelsPerUnit = shorterSide(size) / 4;
+  return [1, -1].flatMap((sign) => [
+    projectionOf(facing, (sign * pixelsPerUnit) / (size.width / 2)).across,
+    projectionOf(facing, (sign * pixelsPerUnit) / (size.height / 2)).up,
+  ]);
 }
 
 /** The zoom of the smallest view that holds the window, as the view is turned and stretched at that moment. */

@@ -4,7 +4,7 @@ import { onceEach } from '../cache/once-each.js';
 import { byEdge, type ExactComplex, type Rectangle } from '../numeric/complex.js';
 import { between, difference } from '../numeric/exact.js';
 import { pow } from '../numeric/pow.js';
-import type { Weighted } from '../numeric/weighted.js';
+import { clampedShare, type Weighted } from '../numeric/weighted.js';
 import { mixColors } from '../palette/color-spaces.js';
 import type { Color } from '../palette/palette.js';
 import type { Ease } from '../scene/keys/clip-keys.js';
@@ -101,8 +101,6 @@ export function resolved<T, R>(
     progress: (change) => progress(change && ((a, b) => change(convert(a), convert(b)))),
   };
 }
-
-export const clampedShare = (share: number): number => Math.min(1, Math.max(0, share));
 
 function linear({ from, to, progress }: Segment<number>): number {
   return from.value + (to.value - from.value) * progress((a, b) => b.value - a.value);
