@@ -43,7 +43,7 @@ export const COLORS = {
     against(
       'a still at zoom 1e8',
       stillOf('zoom', '1e8'),
-      [['by stripes', { by: 'stripes' }, 1.5]],
+      [['by stripes', { by: 'stripes' }, 2.5]],
       options,
     ),
   'color-deep': (options) =>
@@ -54,10 +54,5 @@ export const COLORS = {
       options,
     ),
   'color-layers': (options) =>
-    against(
-      'zoom.yaml',
-      sceneIn('zoom'),
-      [['with two more layers and glow', LAYERED, 1.6]],
-      options,
-    ),
+    against('zoom.yaml', sceneIn('zoom'), [['with two more layers and glow', LAYERED, 2]], options),
 };

@@ -89,6 +89,23 @@ describe.each(CASES)('%j', (color, valueOf) => {
   });
 });
 
+test.each([1, 2, 7, 32])('%d stripes are those of a plain loop', async (stripes) => {
+  const color = { by: 'stripes', stripes };
+  const [, valueOf] = CASES.find(([{ by }]) => by === 'stripes');
+  const expected = plain.pixelCenters(24, 16, [-0.6, 0], 1.3).map((c) => {
+    const points = pointsOf<plain.C>(
+      [0, 0],
+      (z) => plain.quadratic(z, c),
+      (z) => z,
+      200,
+    );
+    return points ? valueOf({ points, c, bailout: BAILOUT }, color) : Infinity;
+  });
+  const view = { center: -0.6, zoom: 1.3 };
+  const scene = { size: '24x16', iterations: 200, bailout: BAILOUT, view, color };
+  expectClose(await numbersOf(scene), expected, 1e-8);
+});
+
 test.each(MEASURE_NAMES.filter((by) => measureOf(by).fold && measureOf(by).isSmooth))(
   '%s has no step where the count has one',
   async (by) => {

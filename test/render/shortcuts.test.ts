@@ -228,3 +228,28 @@ describe('symmetry', () => {
     },
   );
 });
+
+test.each([
+  [false, 2 ** -10],
+  [true, 2 ** -7],
+])(
+  'an average that skips early steps keeps its tolerance, with isNoisy %s',
+  async (isNoisy, tolerance) => {
+    const values = { view: { center: SPIRAL, zoom: 1e8 }, color: { by: 'stripes' } };
+    const { picture, size } = subjectOf(values);
+    const exact = await numbersOf({ size: `${SIDE}x${SIDE}`, ...values });
+    const centers = pixelCenters(processor, size, { top: 0, rows: SIDE, columns: SIDE });
+    let errors: number[] = [];
+    await cpuSampler(
+      processor,
+      picture,
+      size,
+      'double',
+    )({ ...centers, isNoisy }, [[0, 0]], (field) => {
+      errors = [...channelOf(field, 1)].map((average, n) => Math.abs(average - exact[n]));
+    });
+    const worst = Math.max(...errors.filter(Number.isFinite));
+    expect(worst).toBeLessThan(tolerance);
+    expect(worst).toBeGreaterThan(tolerance / 64);
+  },
+);

@@ -249,11 +249,20 @@ export function cpuSampler(
   const unpatched = { ...plane, patchU: 0, patchV: 0, patchRadius: 0, series: plane.inputs };
   const probe: Probe = (series) =>
     processor.lazily(probeKernel, { ...shape, measures: [] }, { ...unlimited(plane), series });
-  return samplerWith(context, {
-    whole: processor.lazily(escapeKernel, { ...shape, precision, series: false }, unpatched),
+  const wholeWithin = (window: number): Follow =>
+    processor.lazily(
+      escapeKernel,
+      { ...shape, precision, series: false },
+      { ...unpatched, window },
+    );
+  const shorter = Math.min(plane.window, windowOf(picture, TOLERANCE.noisy));
+  const noisy = samplerOf(processor.arena, channelCount(picture), wholeWithin(shorter));
+  const usual = samplerWith(context, {
+    whole: wholeWithin(plane.window),
     deep: false,
     tolerance,
     // Floats are too coarse to measure a series' error.
     probe: precision === 'single' ? undefined : probe,
   });
+  return (points, shifts, use) => (points.isNoisy ? noisy : usual)(points, shifts, use);
 }

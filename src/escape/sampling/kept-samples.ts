@@ -99,7 +99,13 @@ export class SampleKeeper {
     const { places, missing = [] } = pixel ? lookUp(pixel.subarray(0, count), sets) : {};
     if (missing.length > 0) {
       const [u, v] = [points.u, points.v].map((along) => arena.floatsOf(picked(along, missing)));
-      const lacking = { count: missing.length, u: u!, v: v!, pixel: picked(pixel!, missing) };
+      const lacking = {
+        ...points,
+        count: missing.length,
+        u: u!,
+        v: v!,
+        pixel: picked(pixel!, missing),
+      };
       await this.take(pass, lacking, shifts, () => undefined, true);
       sets.push(this.taken.at(-1)!);
     }

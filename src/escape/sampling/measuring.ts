@@ -10,8 +10,11 @@ import { constantsOf } from '../../picture/depth.js';
 import { countOf, measuresOf, usesOf } from '../color/look-shape.js';
 import type { EscapeColor, EscapePicture } from '../picture.js';
 
-/** The error allowed in a measure when an orbit's early steps are skipped: for colors, and for `.npy`. */
-export const TOLERANCE = { color: 2 ** -10, exact: 2 ** -48 };
+/**
+ * The error allowed in a measure when an orbit's early steps are skipped: for colors, and for `.npy`. The
+ * samples of a noisy pixel differ among themselves by far more than its tolerance.
+ */
+export const TOLERANCE = { noisy: 2 ** -7, color: 2 ** -10, exact: 2 ** -48 };
 
 /**
  * Enough steps to get from the safe radius to the bailout, for an orbit that does not linger at that radius.

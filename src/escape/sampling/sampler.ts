@@ -43,6 +43,8 @@ export interface Points {
   readonly v: Float32Array;
   /** For some of the pixels of a grid: each one's place in it. */
   readonly pixel?: Float32Array;
+  /** True for the further samples of the roughest pixels, which may be measured less exactly. */
+  readonly isNoisy?: boolean | undefined;
   readonly patches?: Patches;
   readonly counter?: Field['counter'];
   /** How many extra channels to allocate in the points' field. The sampler leaves them uninitialized. */

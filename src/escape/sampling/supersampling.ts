@@ -21,8 +21,8 @@ export interface Canvas {
 
 /** The samples that `auto` adds to pixels of each range of roughness. */
 const GRADES = [
-  { above: 0.06, upTo: 0.5, shifts: tiltedGrid(5, 2) },
-  { above: 0.5, upTo: Infinity, shifts: tiltedGrid(13, 5) },
+  { above: 0.06, upTo: 0.5, shifts: tiltedGrid(5, 2), isNoisy: false },
+  { above: 0.5, upTo: Infinity, shifts: tiltedGrid(13, 5), isNoisy: true },
 ];
 
 /**
@@ -126,7 +126,7 @@ async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
   const grid = pixelCenters(processor, size, region, 1);
   const image = await sum(canvas, grid, squareGrid(1), 1);
   const find = processor.load(findKernel, { planes: painter.planes, channels: painter.channels });
-  const lists = GRADES.map(({ above, upTo, shifts }) => {
+  const lists = GRADES.map(({ above, upTo, shifts, isNoisy }) => {
     const most = grid.count;
     const list = { pixel: arena.floats(most), u: arena.floats(most), v: arena.floats(most) };
     const [found, from] = [arena.floatsOf([EMPTY_COUNTER]), { gridU: grid.u, gridV: grid.v }];
@@ -135,6 +135,7 @@ async function adaptive(canvas: Canvas, region: Region): Promise<Image> {
     return {
       ...list,
       shifts,
+      isNoisy,
       ...(processor.isDevice ? { count: most, counter: found } : { count }),
     };
   });

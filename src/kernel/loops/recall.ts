@@ -4,7 +4,7 @@
  * forget.
  */
 import type { Builder } from '../language/builder.js';
-import { Bundle } from '../language/structures.js';
+import { Bundle, selectParts } from '../language/structures.js';
 import type { Int, Mask, Variable, Vec } from '../language/values.js';
 import type { Carried, Measurer } from '../measures/measurer.js';
 import type { Point, State } from '../orbit.js';
@@ -48,26 +48,53 @@ interface Recall {
   step(z: State): State;
 }
 
+/** The steps that lanes take between two tests of how many they have left. */
+const STRIDE = 6;
+
+/** The measures' state after each orbit's last step. An orbit with no steps keeps its `start`. */
 export function recall(
   k: Builder,
   measurer: Measurer,
   orbits: Recall,
   start = measurer.start(),
 ): Carried {
-  const [z, left] = [new Bundle(k, orbits.from), k.variable(orbits.steps)];
-  function stepUntil(rest: Vec, take: (next: State, moving: Mask) => void): void {
-    k.repeat(orbits.limit, 1, (_, proceedIf) => {
-      const moving = left.get().above(rest);
+  const { c, limit } = orbits;
+  const z = new Bundle(k, orbits.from);
+  const left = k.variable(orbits.steps);
+  const window = orbits.window.spread();
+  // Strides, and then single steps, bring each orbit to the start of its window.
+  for (const stride of [STRIDE, 1]) {
+    k.repeat(limit, stride, (_, proceedIf) => {
+      const moving = left.get().atLeast(window.add(stride));
       proceedIf(moving.any());
-      take(orbits.step(z.get()), moving);
-      left.set(left.get().sub(moving.keep(1)));
+      const ahead = new Bundle(k, z.get());
+      k.repeat(k.int(stride), 1, () => ahead.set(orbits.step(ahead.get())));
+      z.set(ahead.get(), moving);
+      left.set(left.get().sub(moving.keep(stride)));
     });
   }
-  stepUntil(orbits.window.spread(), (next, moving) => z.set(next, moving));
+
+  // From here on z is the next point to measure, so that the measures and the step share its squares.
+  const live = left.get().above(0);
   const carried = new Bundle(k, start);
-  stepUntil(k.vec(0), (next, moving) => {
-    z.set(next);
-    carried.set(measurer.step(carried.get(), { z: next.value, c: orbits.c }), moving);
+  z.set(orbits.step(z.get()));
+  function advance(moving?: Mask): void {
+    carried.set(measurer.step(carried.get(), { z: z.get().value, c, isWithin: true }), moving);
+    z.set(orbits.step(z.get()), moving);
+  }
+  // While no orbit is near its end, all lanes advance without masks.
+  k.repeat(limit, STRIDE, (_, proceedIf) => {
+    const isFar = left.get().above(STRIDE);
+    proceedIf(isFar.any());
+    proceedIf(live.andNot(isFar).any().less(1));
+    k.repeat(k.int(STRIDE), 1, () => advance());
+    left.set(left.get().sub(STRIDE));
   });
-  return carried.get();
+  k.repeat(limit, 1, (_, proceedIf) => {
+    const moving = left.get().above(1);
+    proceedIf(moving.any());
+    advance(moving);
+    left.set(left.get().sub(moving.keep(1)));
+  });
+  return selectParts(live, measurer.step(carried.get(), { z: z.get().value, c }), start);
 }

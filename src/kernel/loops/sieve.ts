@@ -14,7 +14,7 @@ import { MAX_LANES, vectorBits, type Builder, type Group } from '../language/bui
 import type { Target } from '../language/program.js';
 import { Bundle, List, selectParts } from '../language/structures.js';
 import type { Int, Mask, Vec } from '../language/values.js';
-import { needsDerivatives, type MeasureShape } from '../measures/measurer.js';
+import { carriedLength, needsDerivatives, type MeasureShape } from '../measures/measurer.js';
 import { withDerivativesOf, type Point, type State } from '../orbit.js';
 import { CheckpointClock, type Checkpoint } from './recall.js';
 import { hasReturned, hasTime, lastStepOf, trace, type Limit, type Start } from './trace.js';
@@ -256,6 +256,7 @@ export function interleaveFor(
   const [inFloats, bits] = [target.precision === 'single', vectorBits(target)];
   // Short orbits spend much of their time in tracing, which needs more registers than a pass does.
   const lean = bits === 256 && inFloats ? 4 : series ? 5 : 7;
-  const best = bits === 512 ? (slope ? (inFloats ? 3 : 4) : 6) : long || slope ? 3 : lean;
+  const wide = slope && inFloats ? 3 : slope || carriedLength(measures) > 0 ? 4 : 6;
+  const best = bits === 512 ? wide : long || slope ? 3 : lean;
   return Math.min(best, MAX_LANES / target.width);
 }

@@ -2,16 +2,14 @@
  * The measures that average along an orbit. Each is an exponentially weighted mean of a term from 0 to
  * 1, blended across the last step.
  */
-import { evaluate } from '../../formula/algebra.js';
 import { norm, times } from '../../formula/complex-algebra.js';
-import { joined, named, real } from '../../formula/tree.js';
 import type { End } from '../endings.js';
 import type { Builder } from '../language/builder.js';
 import { atan2, largest, raise, sinCos } from '../language/elementary.js';
 import { selectParts } from '../language/structures.js';
 import type { Vec } from '../language/values.js';
-import { extentOf, vectorAlgebra, type Point } from '../orbit.js';
-import { fadeOf, measure, memorySetting, type Running } from './measure.js';
+import { extentOf, vectorAlgebra } from '../orbit.js';
+import { fadeOf, measure, memorySetting, type Running, type Visit } from './measure.js';
 
 /** Averages lie near ½, so their spread is stretched by this to fill a palette. */
 const CONTRAST = 2;
@@ -47,9 +45,9 @@ function joinSums(
   };
 }
 
-/** A step's weight falls by at least a factor of e in `memory` steps. */
+/** The steps in which a weight fades to `tolerance`, and one more for the blend across the last step. */
 const averageWindow = ({ memory }: { memory: number }, tolerance: number): number =>
-  1 - memory * Math.log(tolerance);
+  1 + Math.max(1, Math.log(tolerance) / Math.log1p(-1 / memory));
 
 const AVERAGE = {
   channels: ['average'],
@@ -66,19 +64,27 @@ const AVERAGE = {
  * A factor for z, and for values of its size, that keeps their squares in range when z is an orbit's huge
  * last point.
  */
-const shrinkFor = (k: Builder, z: Point): Vec =>
-  extentOf([z]).below(2 ** 50, 1, 2 ** -10 / Math.sqrt(largest(k)));
+const shrinkFor = (k: Builder, { z, isWithin }: Visit): Vec =>
+  isWithin ? k.vec(1) : extentOf([z]).below(2 ** 50, 1, 2 ** -10 / Math.sqrt(largest(k)));
 
-/** Up to this many stripes, a power of z is quicker than its angle. */
+/** Up to this many stripes, a recurrence is quicker than taking the angle. */
 const MOST_MULTIPLIED = 32;
 
-/** sin(s·arg z) for a whole s, which is the imaginary part of (z / |z|)^s. */
-function wholeWave(k: Builder, z: Point, stripes: number): Vec {
-  const fitting = times(z, shrinkFor(k, z));
-  const size = norm(fitting).max(1 / largest(k));
-  const direction = times(fitting, k.vec(1).div(size.sqrt()));
-  const power = joined(named('z'), '^', real(stripes));
-  return evaluate(power, vectorAlgebra(k), new Map([['z', direction]])).im;
+/** sin(s·θ) for a whole s, where θ = arg z, by sin((n + 2)θ) = 2·cos 2θ·sin nθ − sin((n − 2)θ). */
+function wholeWave(k: Builder, visit: Visit, stripes: number): Vec {
+  const z = times(visit.z, shrinkFor(k, visit));
+  const size = norm(z).max(1 / largest(k));
+  const isOdd = stripes % 2 === 1;
+  // An odd s starts from sin θ, and an even s from sin 2θ, which needs no square root.
+  const ratio = z.im.div(isOdd ? size.sqrt() : size);
+  const factor = ratio
+    .mul(isOdd ? ratio : z.im)
+    .mul(-4)
+    .add(2);
+  let wave = isOdd ? ratio : ratio.mul(z.re).twice();
+  let before = isOdd ? wave.neg() : k.vec(0);
+  for (let n = stripes; n > 2; n -= 2) [before, wave] = [wave, factor.mul(wave).sub(before)];
+  return wave;
 }
 
 /** Stripe average coloring, after Jussi Härkönen: bands that run along the external rays. */
@@ -94,9 +100,10 @@ export const stripes = measure({
   },
   fold: {
     start: NO_TERMS,
-    step(k, sums, { z }, { stripes, memory }) {
+    step(k, sums, visit, { stripes, memory }) {
+      const { z } = visit;
       const wave = stripes.known
-        ? wholeWave(k, z, stripes.known)
+        ? wholeWave(k, visit, stripes.known)
         : sinCos(atan2(z.im, z.re).mul(stripes))[0];
       return withTerm(k, sums, wave.mul(0.5).add(0.5), memory);
     },
@@ -115,7 +122,7 @@ export const triangle = measure({
   fold: {
     start: NO_TERMS,
     step(k, sums, visit, { memory }) {
-      const shrink = shrinkFor(k, visit.z);
+      const shrink = shrinkFor(k, visit);
       const z = times(visit.z, shrink);
       const side = vectorAlgebra(k).subtract(z, times(visit.c, shrink));
       const [ofSide, ofC] = [norm(side).sqrt(), norm(visit.c).sqrt()];

@@ -53,6 +53,8 @@ type ValueOf<S, OfNumber, OfFormula> = S extends NumberSetting ? OfNumber : OfFo
 export interface Visit {
   readonly z: Point;
   readonly c: Point;
+  /** True if z is known to lie within the escape radius, so that its square cannot overflow. */
+  readonly isWithin?: boolean;
 }
 
 /** An attracting cycle: its length, and the modulus of its derivative. */
