@@ -1,6 +1,7 @@
 /** What `auto` stands for in an escape picture, and the colors that suit a map. */
+import { leastGrowth } from '../formula/growth.js';
 import { parseFormula } from '../formula/parse.js';
-import { PASS_EXPONENT } from '../kernel/measures/orbit-end.js';
+import { FIRST_PASS_ITERATIONS, PASS_EXPONENT } from '../kernel/measures/orbit-end.js';
 import {
   isCount,
   measureOf,
@@ -17,7 +18,7 @@ import { DEFAULT_PALETTE } from '../palette/named.js';
 import { criticalPoint, escapeRadius, juliaModulus, mean } from '../picture/defaults.js';
 import type { SharedKeys } from '../picture/keys.js';
 import type { Autos } from '../picture/kind.js';
-import { isEver } from '../picture/moment.js';
+import { isEver, isLeftOut } from '../picture/moment.js';
 import {
   coloringsIn,
   LAYERS,
@@ -52,6 +53,30 @@ export function cycleFactor(moment: EscapeMoment): number {
     Math.log(map.countScale(power, juliaModulus(moment), !isSmooth)),
   );
   return Math.exp(PASS_EXPONENT * logScale);
+}
+
+/** log |c| at the edge of a default view. Where c is this large, an orbit grows by the map's degree at once. */
+const FAR_POTENTIAL = 0.6;
+
+/**
+ * The `color.cycle` and `color.offset` of a scene that leaves them out, at degrees above 2. Counts shrink as
+ * 1 / log(degree), and would crowd the palette against the set. So the palette runs that much faster, and is
+ * shifted to keep the background's color.
+ */
+export function highPowerColors(moment: EscapeMoment): { cycle?: number; offset?: number } {
+  const { clip } = moment;
+  if (moment.value('color.by') !== 'smooth' || !isLeftOut(clip, 'color.cycle')) return {};
+  const cycle = mean(moment, ({ formula }, power) =>
+    Math.log2(Math.max(2, leastGrowth(formula, power))),
+  );
+  if (cycle <= 1) return {};
+  if (!isLeftOut(clip, 'color.offset')) return { cycle };
+  const doublings = Math.log2(Math.max(1, Math.log(moment.settled('bailout')) / FAR_POTENTIAL));
+  // An orbit from 0 takes one step to reach c, where a Julia set's orbit starts.
+  const first = moment.value('julia') ? 0 : 1;
+  const farPosition = (bits: number): number =>
+    pow((first + doublings / bits) / FIRST_PASS_ITERATIONS, PASS_EXPONENT);
+  return { cycle, offset: farPosition(1) - cycle * farPosition(cycle) };
 }
 
 /**

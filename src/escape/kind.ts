@@ -23,7 +23,7 @@ import {
 import type { PictureKind } from '../picture/kind.js';
 import type { Moment } from '../picture/moment.js';
 import { blendHasAlpha } from '../picture/picture.js';
-import { cycleFactor, ESCAPE_AUTOS } from './defaults.js';
+import { cycleFactor, ESCAPE_AUTOS, highPowerColors } from './defaults.js';
 import {
   coloringsIn,
   ESCAPE_COLOR_KEYS,
@@ -104,7 +104,7 @@ const showsRoots = (moment: Moment): boolean =>
 const colorFields = fieldReader(ESCAPE_COLOR_KEYS);
 
 export function escapePictureAt(moment: EscapeMoment): EscapePicture {
-  const color = colorFields(moment);
+  const color = { ...colorFields(moment), ...highPowerColors(moment) };
   const cycle = color.cycle && color.cycle * cycleFactor(moment);
   const settings = {
     ...settingsAt(moment),
@@ -125,6 +125,9 @@ export const ESCAPE: PictureKind<EscapePicture, EscapeMoment> = {
   pictureAt: escapePictureAt,
   describe: (moment) => ({
     ...writtenKeys(moment, ESCAPE_COLOR_KEYS),
+    ...Object.fromEntries(
+      Object.entries(highPowerColors(moment)).map(([key, value]) => [`color.${key}`, value]),
+    ),
     ...writtenSettings(moment),
     ...writtenLayers(moment),
   }),

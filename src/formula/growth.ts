@@ -66,3 +66,6 @@ export function isExplosive(formula: Formula, power: number): boolean {
   const [least, most] = growthOf(formula, power);
   return least < 1 && most === Infinity;
 }
+
+/** The power of |z| that the formula at least reaches, in every direction of a large z. */
+export const leastGrowth = (formula: Formula, power: number): number => growthOf(formula, power)[0];

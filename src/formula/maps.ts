@@ -8,6 +8,7 @@ import { hybridOf } from './hybrid.js';
 import { countScale, powerRadius } from './low-powers.js';
 import { newtonStep, ROOTS_OF_UNITY } from './newton.js';
 import {
+  disk,
   ellipseIn,
   hullOf,
   lambdaJulia,
@@ -238,7 +239,12 @@ export const MAPS: Readonly<Record<string, MapDefinition>> = {
   },
   phoenix: {
     ...plainMap(renamed(parseFormula('z^k + c + p*prev', ['p', 'prev']), 'prev', PREV)),
-    home: (power) => ({ center: { re: -0.5, im: 0 }, zoom: 1.5, outline: OUTLINES.phoenix(power) }),
+    home: (power) => ({
+      center: { re: -0.5, im: 0 },
+      zoom: 1.5,
+      // The term p·prev keeps the sets of high powers wider than the unit disk.
+      outline: hullOf([OUTLINES.phoenix(power), disk(1.3 * clampedShare(power - 2))]),
+    }),
     // The first step has no earlier point, so it is the Mandelbrot map's.
     juliaOutline: POWER_MAPS.mandelbrot.juliaOutline,
   },

@@ -20,7 +20,7 @@ export const LARGEST_JULIA = 16;
 const RAYS = 48;
 const BISECTIONS = 40;
 
-const disk =
+export const disk =
   (radius: number, center = ZERO): Outline =>
   (direction) =>
     dot(center, direction) + radius * modulus(direction);

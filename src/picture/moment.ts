@@ -28,6 +28,8 @@ export interface KeyedClip<Keys = SharedKeys> {
   readonly tracks: KeyframesOf<Keys>;
   /** By name. */
   readonly params: Readonly<Record<string, Keyframed<ExactComplex>>>;
+  /** The dotted keys that the scene gives a value, at the top, in a keyframe or by an override. */
+  readonly stated: readonly string[];
   /** The keys that a formula drives, by dotted key. */
   readonly drives: Readonly<Record<string, { readonly place?: Place; readonly text: string }>>;
 }
@@ -38,6 +40,12 @@ export const isEver = <Tracks extends Record<K, Keyframed<unknown>>, K extends s
   key: K,
   test: (value: Tracks[K][number]['value']) => boolean,
 ): boolean => key in drives || tracks[key].some(({ value }) => test(value));
+
+/** Whether a key keeps its default throughout the clip. */
+export const isLeftOut = (
+  { stated, drives }: Pick<KeyedClip, 'stated' | 'drives'>,
+  key: string,
+): boolean => !stated.includes(key) && !(key in drives);
 
 /** Where a scene first gives a key a value or a drive, if it does. */
 export const whereStated = <K extends string>(

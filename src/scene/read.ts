@@ -130,6 +130,7 @@ export function readScene(text: string, options: ParseOptions = {}): Reading {
     review,
     ...plain,
     drives: plainDrives(drives),
+    stated: placed.stated,
     pinned: [...pinned.keys()],
     notes: [
       ...shapeNotes(ownSize, unscaled, overrides),

@@ -54,6 +54,7 @@ export const SAME_TIME = 1e-9;
 export interface BuiltTracks {
   /** By dotted key. The other fields hold the same tracks. */
   readonly all: ReadonlyMap<string, Placed<unknown>[]>;
+  readonly stated: Scene['stated'];
   readonly tracks: PlacedTracks;
   readonly params: Scene['params'];
   readonly layers: PlacedMembers<typeof LAYER_KEYS>;
@@ -131,6 +132,7 @@ export function buildTracks(
   const params = named.filter(([key]) => key.startsWith(PARAM_PREFIX));
   return {
     all: tracks,
+    stated: [...new Set(sections.flatMap((settings) => [...settings.keys()]))],
     // Each value was read by its own key's value type, which gives it that key's type.
     tracks: Object.fromEntries(named.filter(([key]) => key in PICTURE_KEYS)) as never,
     params: Object.fromEntries(

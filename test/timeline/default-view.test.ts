@@ -78,7 +78,7 @@ function expectWhole(points: readonly C[], scene: string, angles = [0, 30, 90, 1
 }
 
 test.each(MAPS)('the default view of %s holds the whole set, in any frame', (map) => {
-  for (const k of map === 'z*z + c' ? [2] : [2, 2.5, 3, 5])
+  for (const k of map === 'z*z + c' ? [2] : [2, 2.5, 3, 8])
     expectWhole(rim(map, k), `map: ${map}\npower: ${k}`);
 });
 
