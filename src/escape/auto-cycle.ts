@@ -1,82 +1,175 @@
-/** Probes a clip's counts for `cycle: auto`, and fits a curve to them. */
-import { digestOf } from '../cache/digest.js';
-import { onceEach } from '../cache/once-each.js';
-import { mapAtOnce } from '../engine/concurrency.js';
-import { savedWithSamples, type NodeKind, type RenderContext } from '../engine/node.js';
-import type { Timeline } from '../engine/renderer.js';
-import { scaled, shorterSide, type Size } from '../numeric/size.js';
-import type { Picture } from '../picture/picture.js';
-import { withEnoughIterations, type Probed } from './auto-iterations.js';
-import { fitOf, type CountSample } from './color/fit.js';
-import { referencesOf, workOn } from './deep/sharing.js';
-import { isEscape, wantsFit, type EscapePicture, type Fit } from './picture.js';
-import { probeFramesOf, SECONDS_APART } from './probe-frames.js';
-
-/** The most frames to which a palette is fitted. A longer clip spreads this many over its length. */
-const MOST_FITTED = 96;
 /**
- * The fit is always made at this shorter side, so that a draft has the same colors as the full size. The side
- * is short, since a small frame needs few probes.
+ * Probes the counts around each view, for `cycle: auto`. The probes are small views on a fixed lattice of depths
+ * and centers, and a view's fit is made from the nearest of them, by weight. So the fit depends on the place
+ * alone, it changes smoothly as the camera moves, and a clip's frames share their probes.
  */
-const FITTED_SIDE = 120;
-/** The distance from a probed point to its neighbor, as a share of the shorter side: one pixel at 720p. */
-const NEIGHBOR = 1 / 720;
-const POINTS = Int32Array.from({ length: 512 }, (_, n) => n);
+import { recent } from '../cache/recent.js';
+import { mapAtOnce } from '../engine/concurrency.js';
+import { Node, savedWithSamples, type NodeKind, type RenderContext } from '../engine/node.js';
+import { cellAround } from '../numeric/exact.js';
+import { pow, powerOfTwo } from '../numeric/pow.js';
+import type { Size } from '../numeric/size.js';
+import type { Weighted } from '../numeric/weighted.js';
+import { log2, wide } from '../numeric/wide.js';
+import { dynamicsKey, type View } from '../picture/picture.js';
+import { fitOf, type CountSample } from './color/fit.js';
+import { referencesOf, type ReferenceNode } from './deep/sharing.js';
+import { wantsFit, type EscapePicture } from './picture.js';
 
-/** The pictures to whose counts a clip's palette is fitted. */
-export interface Fitting {
-  readonly size: Size;
-  readonly views: readonly Probed[];
+const SIZE: Size = { width: 64, height: 64 };
+const POINTS = Int32Array.from({ length: 256 }, (_, n) => n);
+/** The lattice has three depths to a decade. At each, centers are about a quarter of a probe's side apart. */
+const SPACINGS = ['1', '0.5', '0.2'];
+const OCTAVES_APART = Math.log2(10) / SPACINGS.length;
+/** A probe is this many octaves wider than a frame's shorter side, and so has about the area of a 16:9 frame. */
+const WIDER = 0.2;
+const PROBES_IN_JOB = 4;
+/** Pictures are fitted this many at a time, which bounds the probes in memory. */
+const PICTURES_AT_ONCE = 64;
+
+interface Probe {
+  readonly picture: EscapePicture;
+  /** The probed frame's own, so that a probe costs no reference orbit. */
+  readonly reference: ReferenceNode | undefined;
 }
 
-/** What a picture's counts depend on. */
-const placeOf = (picture: Picture): unknown => [wantsFit(picture), picture.dynamics, picture.view];
-
-export const fittingOf = onceEach((timeline: Timeline): Fitting => {
-  const { size, duration } = timeline.clip;
-  const apart = SECONDS_APART * Math.ceil(duration / SECONDS_APART / MOST_FITTED || 1);
-  const frames = Array.from({ length: Math.ceil(duration / apart) + 1 }, (_, n) =>
-    timeline.picturesAt(Math.min(n * apart, duration)),
-  );
-  // A view that holds still counts once.
-  const places = new Map(
-    frames.map((frame) => [digestOf(frame.map(({ value }) => placeOf(value))), frame]),
-  );
-  const views = [...places.values()]
-    .flat()
-    .flatMap(({ value, moment }) =>
-      isEscape(value) ? { picture: value, probes: probeFramesOf(moment) } : [],
-    );
-  return { size: scaled(size, FITTED_SIDE / shorterSide(size)), views };
-});
-
-async function fitTo({ size, views }: Fitting, context: RenderContext): Promise<Fit> {
-  const step = NEIGHBOR * shorterSide(size);
-  const pictures = (await withEnoughIterations(views, size, context))
-    .filter(wantsFit)
-    .map((picture) => ({ ...picture, color: { ...picture.color, by: 'smooth' as const } }));
-  const references = referencesOf(pictures, size, context);
-  async function sample([n, picture]: [number, EscapePicture]): Promise<CountSample> {
-    const work = await workOn(picture, size, references[n], context);
-    const job = { kind: 'iterationProbe', ...work, points: POINTS } as const;
-    const [own, beside] = await Promise.all([
-      context.run<'iterationProbe'>(job),
-      context.run<'iterationProbe'>({ ...job, shift: [0.8 * step, 0.6 * step] }),
-    ]);
-    return { counts: own.counts, neighbors: beside.counts };
-  }
-  return fitOf(await mapAtOnce(pictures.entries(), () => context.machines.threads, sample));
-}
-
-export const FIT: NodeKind<Fitting, Fit> = {
-  name: 'fit',
-  identity: ({ size, views }) => [
-    size,
-    views.map(({ picture, probes }) => [placeOf(picture), probes.map(({ weight }) => weight)]),
-  ],
-  kept: 16,
+/** The counts of a probe's points. */
+const COUNTS: NodeKind<Probe, { counts: Float64Array }> = {
+  name: 'counts',
+  identity: ({ picture: { dynamics, view }, reference }) => [dynamics, view, reference],
+  kept: 256,
+  isConstant: true,
   outlivesRender: true,
   saving: savedWithSamples,
-  // A sketch shares its fit with the finished picture, so the fit must be exact.
-  compute: (fitting, context) => fitTo(fitting, context.with({ sketchOf: undefined })),
+  batch: ({ reference }) => ({ group: reference?.key ?? '', most: PROBES_IN_JOB }),
+  async computeAll(all, context) {
+    const reference = all[0]!.reference && (await context.get(all[0]!.reference));
+    const pictures = all.map(({ picture }) => picture);
+    return context.run({ kind: 'fitProbe', pictures, size: SIZE, reference, points: POINTS });
+  },
 };
+
+/** The three nearest depths, with the weights of a quadratic B-spline. */
+function depthsAround({ zoom }: View): Weighted<number>[] {
+  const place = (log2(zoom) - WIDER) / OCTAVES_APART;
+  const nearest = Math.round(place);
+  const past = place - nearest;
+  const weights = [(0.5 - past) ** 2 / 2, 0.75 - past ** 2, (0.5 + past) ** 2 / 2];
+  return weights.map((weight, n) => ({ weight, value: nearest + n - 1 }));
+}
+
+const cells = recent<ReturnType<typeof cellAround>>(16);
+
+/** The lattice's two coordinates on either side of one, with the weights of a linear interpolation. */
+function coordinatesAround(coordinate: string, depth: number): Weighted<string>[] {
+  const decade = Math.floor(depth / SPACINGS.length);
+  const spacing = `${SPACINGS[depth - decade * SPACINGS.length]}e${-decade}`;
+  const { from, to, share } = cells(`${spacing} ${coordinate}`, () =>
+    cellAround(coordinate, spacing),
+  );
+  return [
+    { weight: 1 - share, value: from },
+    { weight: share, value: to },
+  ];
+}
+
+function viewsAround(view: View): Weighted<View>[] {
+  // A stretched view is that much narrower along one axis.
+  const finer = Math.ceil(Math.abs(view.stretchAmount) / OCTAVES_APART);
+  return depthsAround(view).flatMap(({ weight, value: depth }) => {
+    const octave = depth * OCTAVES_APART;
+    const zoom = wide(pow(2, octave - Math.floor(octave)), Math.floor(octave));
+    const ims = coordinatesAround(view.center.im, depth + finer);
+    return coordinatesAround(view.center.re, depth + finer).flatMap((re) =>
+      ims.map((im) => ({
+        weight: weight * re.weight * im.weight,
+        value: { ...view, center: { re: re.value, im: im.value }, zoom, rotate: 0, flip: false },
+      })),
+    );
+  });
+}
+
+/** The probes' counts in ascending order, each with the index of its probe. */
+interface Pooled {
+  readonly counts: Float64Array;
+  readonly probes: Uint8Array;
+}
+
+function pooled(results: readonly { counts: Float64Array }[]): Pooled {
+  const all = results
+    .flatMap(({ counts }, probe) => [...counts].map((count) => ({ count, probe })))
+    .filter(({ count }) => Number.isFinite(count))
+    .sort((a, b) => a.count - b.count);
+  return {
+    counts: Float64Array.from(all, ({ count }) => count),
+    probes: Uint8Array.from(all, ({ probe }) => probe),
+  };
+}
+
+/** Consecutive pictures that have the same probes, but not the same weights for them. */
+interface Group {
+  readonly nodes: readonly Node<{ counts: Float64Array }>[];
+  readonly members: { picture: EscapePicture; weights: readonly number[] }[];
+}
+
+function groupsOf(probed: readonly Probe[]): Group[] {
+  const groups: Group[] = [];
+  let latest: string | undefined;
+  for (const { picture, reference } of probed) {
+    // Pictures whose limits differ a little share probes, and each leaves out the counts past its own limit.
+    const iterations = Math.min(
+      powerOfTwo(Math.ceil(Math.log2(picture.dynamics.iterations))),
+      Math.max(picture.dynamics.iterations, reference?.params.dynamics.iterations ?? Infinity),
+    );
+    const views = viewsAround(picture.view);
+    const corners = [views[0]!, views[4]!, views[8]!].map(({ value }) => value);
+    const key = JSON.stringify([dynamicsKey(picture.dynamics), iterations, corners, reference]);
+    if (key !== latest) {
+      const color = { ...picture.color, by: 'smooth' as const, layers: [] };
+      const probe = { ...picture, color, dynamics: { ...picture.dynamics, iterations } };
+      const nodes = views.map(
+        ({ value: view }) => new Node(COUNTS, { picture: { ...probe, view }, reference }),
+      );
+      groups.push({ nodes, members: [] });
+    }
+    latest = key;
+    groups.at(-1)!.members.push({ picture, weights: views.map(({ weight }) => weight) });
+  }
+  return groups;
+}
+
+function fitAll({ members }: Group, { counts, probes }: Pooled): EscapePicture[] {
+  const weights = new Float64Array(counts.length);
+  const sample: CountSample = { counts, weights };
+  return members.map(({ picture, weights: ofProbes }) => {
+    for (let n = 0; n < counts.length; n++)
+      weights[n] = counts[n]! <= picture.dynamics.iterations ? ofProbes[probes[n]!]! : 0;
+    const fit = fitOf(sample, log2(picture.view.zoom) * Math.log10(2));
+    return { ...picture, color: { ...picture.color, fit } };
+  });
+}
+
+/** The pictures, each with its fit if it has `cycle: auto`. */
+export async function withFits(
+  pictures: readonly EscapePicture[],
+  size: Size,
+  context: RenderContext,
+): Promise<readonly EscapePicture[]> {
+  if (!pictures.some(wantsFit)) return pictures;
+  const references = referencesOf(pictures, size, context);
+  const probed = pictures.flatMap((picture, n) =>
+    wantsFit(picture) ? { picture, reference: references[n] } : [],
+  );
+  const parts = Array.from({ length: Math.ceil(probed.length / PICTURES_AT_ONCE) }, (_, n) =>
+    probed.slice(n * PICTURES_AT_ONCE, (n + 1) * PICTURES_AT_ONCE),
+  );
+  const fitGroup = (group: Group): Promise<EscapePicture[]> =>
+    context.use(group.nodes, (results) => fitAll(group, pooled(results)));
+  const all = await mapAtOnce(
+    parts,
+    () => context.machines.threads,
+    (part) => Promise.all(groupsOf(part).map(fitGroup)),
+  );
+  const fitted = all.flat(2).values();
+  return pictures.map((picture) => (wantsFit(picture) ? fitted.next().value! : picture));
+}

@@ -14,7 +14,7 @@ import { pathIn } from '../keys/key.js';
 import { definitionOf } from '../keys/map.js';
 import { pow } from '../numeric/pow.js';
 import { log2, type Wide } from '../numeric/wide.js';
-import { DEFAULT_PALETTE } from '../palette/named.js';
+import { cyclicShare, DEFAULT_PALETTE } from '../palette/named.js';
 import { criticalPoint, escapeRadius, juliaModulus, mean } from '../picture/defaults.js';
 import type { SharedKeys } from '../picture/keys.js';
 import type { Autos } from '../picture/kind.js';
@@ -99,11 +99,16 @@ export function autoShare(moment: EscapeMoment): number {
   return Math.round(1e6 * Math.log2(twice! / some!)) / 1e6;
 }
 
+/** A cyclic palette goes from dark to light in half a pass. More would fold the finest detail into mud. */
+const CYCLIC_PASSES = 0.55;
+
 export const ESCAPE_AUTOS: Autos<SharedKeys & typeof ESCAPE_COLOR_KEYS, EscapeMoment> = {
   z0: criticalPoint,
   iterations: ({ camera }) => autoIterations(camera.zoom),
   bailout: autoBailout,
   'color.palette': (moment) => paletteFor(moment.value('color.by')) ?? DEFAULT_PALETTE,
+  'color.passes': (moment) =>
+    1 - (1 - CYCLIC_PASSES) * cyclicShare(moment.settled('color.palette')),
 };
 
 /**

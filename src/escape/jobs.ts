@@ -10,7 +10,6 @@ import type { Method } from './method.js';
 import type { EscapePicture } from './picture.js';
 import type { SampleKeeping, SampleSet } from './sampling/kept-samples.js';
 import type { IterationProbe } from './sampling/sample-points.js';
-import type { Shift } from './sampling/sampler.js';
 import type { Arc } from './zoom/strip/band.js';
 import type { BandShape } from './zoom/strip/geometry.js';
 import type { Sight } from './zoom/strip/resample.js';
@@ -37,7 +36,15 @@ export interface EscapeJobs {
     FrameBuffer & { kept?: Timed & { sets: SampleSet[] } },
   ];
   /** The counts of some points that are spread over a picture. */
-  iterationProbe: [EscapeWork & { points: Int32Array; shift?: Shift }, IterationProbe];
+  iterationProbe: [EscapeWork & { points: Int32Array }, IterationProbe];
+  /** The same for several small pictures, in doubles unless they have a reference. */
+  fitProbe: [
+    Pick<EscapeWork, 'size' | 'reference'> & {
+      pictures: readonly EscapePicture[];
+      points: Int32Array;
+    },
+    IterationProbe[],
+  ];
   /**
    * A leg of a long reference orbit, so that it can be saved. How far a leg gets depends on the clock, but the
    * finished orbit does not.

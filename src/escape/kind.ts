@@ -145,6 +145,14 @@ export const ESCAPE: PictureKind<EscapePicture, EscapeMoment> = {
   },
 
   whyIdle(key, clip) {
+    if (key === 'color.passes') {
+      const cycles = [
+        clip.tracks['color.cycle'],
+        ...Object.values(clip.layers).map(({ cycle }) => cycle),
+      ];
+      if (cycles.flat().some(({ value }) => value === null)) return undefined;
+      return `${key} has no effect without cycle: auto. Remove it, or set color.cycle to auto.`;
+    }
     const measures = measuresReading(key);
     if (measures.length === 0) return undefined;
     const used = coloringsIn(clip).flatMap(({ value }) => measuresUsedBy(value));

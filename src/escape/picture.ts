@@ -20,16 +20,22 @@ export const ESCAPE_LIMITS = {
 /** A `cycle` of null is `auto`. */
 export type Layer = Fields<typeof LAYER_KEYS>;
 
-/** The curve from counts to palette positions under `cycle: auto`. It is linear between these points. */
+/** The curve from a view's counts to places in the palette, under `cycle: auto`. See color/fit.ts. */
 export interface Fit {
-  readonly counts: readonly number[];
-  readonly passes: readonly number[];
+  /** The count at the curve's start. */
+  readonly least: number;
+  /** How far a typical count lies above `least`. */
+  readonly spread: number;
+  /** The curve's logarithm at the view's highest counts. */
+  readonly span: number;
+  /** log10 of the zoom. */
+  readonly depth: number;
 }
 
 export interface EscapeColor extends Fields<typeof ESCAPE_COLOR_KEYS> {
   /** The layers over the base, from the lowest up. */
   readonly layers: readonly Layer[];
-  /** With `cycle: auto`. A render adds it, once it has probed the clip's counts. */
+  /** With `cycle: auto`. A render adds it, once it has probed the view's counts. */
   readonly fit?: Fit;
   /** The settings of each measure in use that has any. */
   readonly settings: Readonly<Partial<Record<MeasureName, SettingValues>>>;

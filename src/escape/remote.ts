@@ -37,7 +37,6 @@ import { measuresIn } from './sampling/measuring.js';
 import { tilesGivenBy } from './sampling/mirror.js';
 import { cellParts, cellsLength } from './zoom/strip/band.js';
 
-const MAX_KNOTS = 1024;
 const MAX_SAMPLES_ALONG_PIXEL = 16;
 const MAX_SECTORS = 2 ** 12;
 const MAX_SECTOR_SIDE = 2 ** 11;
@@ -57,8 +56,7 @@ const settings = record(
 );
 
 const layers = list(record(fieldsOf(LAYER_KEYS)), 0, LAYERS.most);
-const knots = list(real, 2, MAX_KNOTS);
-const fit = record({ counts: knots, passes: knots });
+const fit = record({ least: real, spread: real, span: real, depth: real });
 
 const color = record({ ...fieldsOf(ESCAPE_COLOR_KEYS), settings, layers }, { fit });
 const work = { picture: pictureOf(['escape'], { color }), size, method: among(...METHODS) };
@@ -67,8 +65,6 @@ function checkEscapeWork(job: EscapeWork): void {
   const { picture, reference } = job;
   checkWork(job);
   if (reference) checkReference(reference, picture.dynamics);
-  const { fit } = picture.color;
-  assert(fit?.counts.length === fit?.passes.length, "the fit's lists differ in length");
   for (const { by } of stackOf(picture.color)) if (typeof by !== 'string') checkFormula(by.formula);
   for (const name of measuresIn(picture)) {
     const values = picture.color.settings[name];
@@ -128,6 +124,7 @@ const band: RemoteJob<'band'> = {
       block: sectors,
       shaded: flag,
       counted: flag,
+      baseCount: real,
       planes: whole(1, 2 ** 10),
     }),
     arc: record({ first: whole(0, MAX_SECTORS), count: sectors }),

@@ -1,26 +1,24 @@
 /**
  * Escape-time pictures, for the engine:
  *
- *     probes ─▶ iterations, fit ─▶ references ─▶ tiles
- *                                           └──▶ a zoom's cells ─▶ textures ─▶ resampled frames
+ *     probes ─▶ iterations ─▶ references ─▶ fits ─▶ tiles
+ *                                              └──▶ a zoom's cells ─▶ textures ─▶ resampled frames
  */
 import type { Source } from '../engine/compositor.js';
-import { Node, type RenderContext } from '../engine/node.js';
+import type { RenderContext } from '../engine/node.js';
 import type { Renderer, Settled, Span } from '../engine/renderer.js';
-import { FIT, fittingOf, type Fitting } from './auto-cycle.js';
+import { withFits } from './auto-cycle.js';
 import { withEnoughIterations, type Probed } from './auto-iterations.js';
 import { referencesOf, WITHOUT_GPU, type GpuRule, type ReferenceNode } from './deep/sharing.js';
 import { whyEscapeIsFlat } from './flat-cause.js';
 import { depthLimit, excess, mostWork } from './limits.js';
-import { wantsFit, type EscapePicture } from './picture.js';
+import type { EscapePicture } from './picture.js';
 import { probeFramesOf } from './probe-frames.js';
 import { isWhollyKept, tiled } from './tiles.js';
 import { zoomsOf, type Candidate } from './zoom/reuse.js';
 
 interface Surroundings {
   readonly probes: Probed['probes'];
-  /** With `cycle: auto`. It is the same for the whole clip. */
-  readonly fitting?: Fitting;
 }
 
 type EscapeSpan = Span<EscapePicture, Surroundings>;
@@ -60,11 +58,7 @@ async function settle(span: EscapeSpan, context: RenderContext): Promise<Settled
     ...surroundings,
   }));
   const raised = await withEnoughIterations(probed, span.size, context);
-  const fitting = probed.find((one) => one.fitting)?.fitting;
-  const fit = fitting && (await context.get(new Node(FIT, fitting)));
-  const pictures = raised.map((picture) =>
-    fit && wantsFit(picture) ? { ...picture, color: { ...picture.color, fit } } : picture,
-  );
+  const pictures = await withFits(raised, span.size, context);
   const subjects = span.subjects.map((subject, n) => ({ ...subject, value: pictures[n]! }));
   const usesGpu = await context.machines.usesGpu?.();
   const gpuPerturbs = usesGpu ? (await import('./gpu.js')).gpuPerturbs : WITHOUT_GPU;
@@ -77,10 +71,7 @@ export const escapeRenderer: Renderer<EscapePicture, Surroundings> = {
   savesStills: false,
   reduced: (picture, { isPlain }) =>
     isPlain ? { ...picture, color: { ...picture.color, ...COUNTS } } : picture,
-  surroundings: ({ value, moment }, timeline) => ({
-    probes: probeFramesOf(moment),
-    ...(wantsFit(value) && { fitting: fittingOf(timeline) }),
-  }),
+  surroundings: ({ moment }) => ({ probes: probeFramesOf(moment) }),
   settle,
   isBegun: ({ value }, size, { samples }) => isWhollyKept(value, size, samples),
   mostWork,

@@ -95,7 +95,20 @@ export function escapeHandlers<P extends Processor>(
 
     iterationProbe(job, { processor }) {
       const sample = samplerOf(processor, { ...job, picture: countsOnly(job.picture) });
-      return probeIterations(processor.arena, sample, job.size, job.points, job.shift);
+      return probeIterations(processor.arena, sample, job.size, job.points);
+    },
+
+    async fitProbe({ pictures, points, ...job }, { processor }) {
+      const method = job.reference ? 'perturbation' : 'doubles';
+      const probes = [];
+      for (const picture of pictures) {
+        const probe = await processor.arena.scope(() => {
+          const sample = samplerOf(processor, { ...job, method, picture: countsOnly(picture) });
+          return probeIterations(processor.arena, sample, job.size, points);
+        });
+        probes.push(probe);
+      }
+      return probes;
     },
 
     exactOrbit: (job, { machine, onSteps }) => iterateExactly(job, machine(), onSteps),

@@ -31,6 +31,16 @@ export function roundedSum(from: string, step: string, places: number): string {
   return new Unrounded(step).plus(from).toDecimalPlaces(places).toFixed();
 }
 
+/** The multiples of `spacing` on either side of a number, and its share of the way between them. */
+export function cellAround(
+  decimal: string,
+  spacing: string,
+): { from: string; to: string; share: number } {
+  const from = new Unrounded(decimal).toNearest(spacing, Decimal.ROUND_FLOOR);
+  const share = new Rounded(decimal).minus(from).div(spacing).toNumber();
+  return { from: from.toFixed(), to: from.plus(spacing).toFixed(), share };
+}
+
 /** Rounded to `digits` significant digits. */
 export function significant(decimal: string, digits: number): string {
   const value = new Rounded(decimal).toSignificantDigits(digits);

@@ -1,5 +1,7 @@
 /** The built-in palettes. */
 import type * as Chromatic from 'd3-scale-chromatic';
+import type { Weighted } from '../numeric/weighted.js';
+import type { Palette } from './palette.js';
 
 /**
  * Cyclic perceptual maps, each as 32 even samples of its table, from its dark end. LICENSES.txt has
@@ -90,3 +92,12 @@ export const NAMED_PALETTES: Readonly<Record<string, NamedPalette>> = {
 
 export const PALETTE_NAMES: readonly string[] = Object.keys(NAMED_PALETTES);
 export const DEFAULT_PALETTE = 'nightfall';
+
+const isCyclic = (palette: Palette): boolean =>
+  typeof palette === 'string'
+    ? ['loop', 'wheel'].includes(NAMED_PALETTES[palette]!.kind)
+    : palette.cyclic;
+
+/** The share of a cross-fade of palettes that is cyclic. */
+export const cyclicShare = (blend: readonly Weighted<Palette>[]): number =>
+  blend.reduce((sum, { weight, value }) => sum + (isCyclic(value) ? weight : 0), 0);

@@ -1,95 +1,106 @@
 /**
- * `cycle: auto`: one curve from counts to places in the palette, for a whole clip. A point then keeps
- * its color through a zoom, while each depth gets the pace that suits the counts which fill it.
+ * `cycle: auto`: the curve from counts to places in the palette that suits one view. Counts thin out toward
+ * the set, so the curve is a logarithm:
+ *
+ *     place = start + passes · ln(1 + (count − least) / spread) / span
  */
-import type { Fit } from '../picture.js';
+import { log } from '../../kernel/language/elementary.js';
+import type { Vec } from '../../kernel/language/values.js';
+import { pow } from '../../numeric/pow.js';
+import { cyclicShare } from '../../palette/named.js';
+import { stackOf, type EscapeColor, type Fit } from '../picture.js';
 
-/** The smooth counts of some points of a view, and of their neighbors a pixel away. Infinity is inside. */
+/** Smooth counts in ascending order, each with its weight. */
 export interface CountSample {
   readonly counts: Float64Array;
-  readonly neighbors: Float64Array;
-}
-
-/** A view's own curve is pace · ln(1 + (count − least) / spread): counts thin out toward the set. */
-interface Curve {
-  readonly least: number;
-  readonly median: number;
-  readonly spread: number;
-  readonly pace: number;
+  readonly weights: Float64Array;
 }
 
 /**
- * The palette repeats `least` to `most` times over the bulk of a view's counts: as often as keeps this
- * `share` of neighboring pixels within `step` passes of each other.
+ * The shares of a sample between which the low and the high end of the curve are measured. A mean over such a
+ * range changes smoothly with the view, where a percentile jumps across any gap in the counts.
  */
-const PASSES = { least: 0.6, most: 2.5, share: 0.7, step: 0.025 };
-const BULK = { from: 0.01, to: 0.9 };
-const LEAST_POINTS = 8;
+const ENDS = { low: [0, 0.2], high: [0.9, 0.985] } as const;
 const LEAST_SPREAD = 1e-3;
-/** Past the views' medians, each knot is this much farther out than the last. */
-const KNOT_GROWTH = 1.2;
-const MOST_COUNT = 2e9;
-const NO_FIT = { counts: [0, 100], passes: [0, 1] };
+/** The fit of a view in which almost nothing escapes. */
+export const NO_FIT: Fit = { least: 0, spread: 10, span: 3, depth: 0 };
 
-const quantile = (sorted: Float64Array, share: number): number =>
-  sorted[Math.floor(share * (sorted.length - 1))]!;
+/** Counts below the curve's low end mirror those above it. */
+const rise = (x: number): number => Math.sign(x) * Math.log1p(Math.abs(x));
 
-const placeOn = ({ least, spread, pace }: Curve, count: number): number => {
-  const x = (count - least) / spread;
-  return pace * (x < 0 ? x : Math.log1p(x));
-};
-
-function curveOf({ counts, neighbors }: CountSample): Curve[] {
-  const sorted = counts.filter(Number.isFinite).sort();
-  if (sorted.length < LEAST_POINTS) return [];
-  const [least, median] = [quantile(sorted, BULK.from), quantile(sorted, 0.5)];
-  const unit = { least, median, spread: Math.max(LEAST_SPREAD, median - least), pace: 1 };
-  const bulk = Math.max(Math.LN2, placeOn(unit, quantile(sorted, BULK.to)));
-  const steps = counts.map((count, n) =>
-    Math.abs(placeOn(unit, count) - placeOn(unit, neighbors[n]!)),
-  );
-  const roughness = quantile(steps.filter(Number.isFinite).sort(), PASSES.share) / bulk;
-  const passes = Math.max(
-    PASSES.least,
-    Math.min(PASSES.most, PASSES.step / roughness || PASSES.most),
-  );
-  return [{ ...unit, pace: passes / bulk }];
+/** The mean of `valueOf` over the counts that lie between two shares of the sample's weight. */
+function meanBetween(
+  { counts, weights }: CountSample,
+  [from, to]: readonly [number, number],
+  valueOf: (count: number) => number,
+): number {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  let sum = 0;
+  for (let n = 0, below = 0; n < counts.length; n++) {
+    const above = below + weights[n]! / total;
+    const share = Math.min(to, above) - Math.max(from, below);
+    if (share > 0) sum += share * valueOf(counts[n]!);
+    below = above;
+  }
+  return sum / (to - from);
 }
 
-const paceAtMedian = ({ least, median, spread, pace }: Curve): number =>
-  pace / (spread + median - least);
-
-/** The counts between `from` and `to` at which to sample a curve. */
-function* knotsOf({ least, spread }: Curve, from: number, to: number): Generator<number> {
-  for (let reach = spread; reach < MOST_COUNT; reach *= KNOT_GROWTH) {
-    const count = least - spread + reach;
-    if (count > from && count < to) yield count;
-  }
+/** `depth` is log10 of the view's zoom. */
+export function fitOf(sample: CountSample, depth: number): Fit {
+  if (!sample.weights.some((weight) => weight > 0)) return { ...NO_FIT, depth };
+  const least = meanBetween(sample, ENDS.low, (count) => count);
+  const logSpread = meanBetween(sample, [ENDS.low[1], ENDS.high[0]], (count) =>
+    Math.log(Math.max(LEAST_SPREAD, count - least)),
+  );
+  const spread = Math.exp(logSpread);
+  const span = meanBetween(sample, ENDS.high, (count) => rise((count - least) / spread));
+  return { least, spread, span: Math.max(Math.LN2, span), depth };
 }
 
-export function fitOf(samples: readonly CountSample[]): Fit {
-  const curves = samples
-    .flatMap(curveOf)
-    .sort((a, b) => a.median - b.median)
-    .filter(({ median }, n, all) => n === 0 || median - all[n - 1]!.median > LEAST_SPREAD);
-  const [first, last] = [curves[0], curves.at(-1)];
-  if (!first || !last) return NO_FIT;
-  const counts = [
-    first.least - first.spread,
-    ...knotsOf(first, -Infinity, first.median),
-    first.median,
-  ];
-  const passes = counts.map((count) => placeOn(first, count));
-  for (const [n, curve] of curves.slice(1).entries()) {
-    // Between two views' medians, the pace is the geometric mean of the two views' paces.
-    const pace = Math.sqrt(paceAtMedian(curves[n]!) * paceAtMedian(curve));
-    passes.push(passes.at(-1)! + pace * (curve.median - counts.at(-1)!));
-    counts.push(curve.median);
-  }
-  const lift = passes.at(-1)! - placeOn(last, last.median);
-  for (const count of knotsOf(last, last.median + LEAST_SPREAD, Infinity)) {
-    counts.push(count);
-    passes.push(lift + placeOn(last, count));
-  }
-  return { counts, passes };
+/** The fit that lies `share` of the way from one to another, or beyond it. */
+export function fitBetween(from: Fit, to: Fit, share: number): Fit {
+  return {
+    least: from.least + share * (to.least - from.least),
+    spread: from.spread * pow(to.spread / from.spread, share),
+    span: from.span * pow(to.span / from.span, share),
+    depth: from.depth + share * (to.depth - from.depth),
+  };
+}
+
+/**
+ * In a cyclic palette, the curve's start swings from `least` to `most` and back over this many `decades` of
+ * zoom. So a long zoom changes color, and its background never rests on the black at which such palettes start.
+ */
+const START = { least: 0.1, most: 0.7, decades: 60 };
+
+function startAt(depth: number): number {
+  const swing = (1 - Math.cos((2 * Math.PI * Math.max(0, depth)) / START.decades)) / 2;
+  return START.least + swing * (START.most - START.least);
+}
+
+/** About the most that a count of either view moves in the palette from one fit to the other, in passes. */
+export function fitChange(from: Fit, to: Fit): number {
+  const shift = Math.abs(to.least - from.least) / (from.spread * from.span);
+  const growth = Math.abs(Math.log(to.spread / from.spread)) / from.span;
+  const turn = Math.abs(startAt(to.depth) - startAt(from.depth));
+  return shift + growth + Math.abs(Math.log(to.span / from.span)) + turn;
+}
+
+/** The numbers that `fitted` reads, for counts that are stored less `baseCount`. */
+export function curveOf(color: EscapeColor, fit: Fit, baseCount: number): number[] {
+  const starts = stackOf(color).map(({ palette }) => cyclicShare(palette) * startAt(fit.depth));
+  return [fit.least - baseCount, 1 / fit.spread, color.passes / fit.span, ...starts];
+}
+
+export const curveLength = (layers: number): number => 3 + layers;
+
+/** A count's place in a layer's palette. `curve` reads the numbers of `curveOf`. */
+export function fitted(count: Vec, layer: number, curve: (n: number) => Vec): Vec {
+  const x = count.sub(curve(0)).mul(curve(1));
+  const size = log(x.abs().add(1));
+  const place = x
+    .below(0, size.neg(), size)
+    .mul(curve(2))
+    .add(curve(3 + layer));
+  return count.below(Infinity, place, Infinity);
 }

@@ -18,8 +18,8 @@ export interface FormulaShape extends StepShape {
 export interface LayerShape {
   readonly by: MeasureName | FormulaShape;
   readonly blend: Layer['blend'];
-  /** If the layer's counts go through a fit, the steps of a binary search among the fit's knots. */
-  readonly fitSteps?: number;
+  /** Present if the layer's counts go through a fit. */
+  readonly isFitted?: true;
   /** The base layer also has alpha if the inside color does. */
   readonly hasAlpha: boolean;
 }
@@ -41,7 +41,7 @@ export const boundFormula = ({ formula, measures }: ColorFormula, { dynamics }: 
 
 /** With `hasAlpha`, even an opaque picture is given a channel of alpha. */
 export function lookShapeOf(picture: Colored, hasAlpha = baseHasAlpha(picture.color)): LookShape {
-  const { fit, shade } = picture.color;
+  const { shade } = picture.color;
   const layers = stackOf(picture.color).map((layer, n) => {
     const { by, blend } = layer;
     return {
@@ -49,7 +49,7 @@ export function lookShapeOf(picture: Colored, hasAlpha = baseHasAlpha(picture.co
         typeof by === 'string' ? by : { ...boundFormula(by, picture).shape, measures: by.measures },
       blend,
       hasAlpha: n === 0 ? hasAlpha : blendHasAlpha(layer.palette),
-      ...(fit && isFitted(layer) && { fitSteps: Math.ceil(Math.log2(fit.counts.length)) }),
+      ...(isFitted(layer) && { isFitted: true as const }),
     };
   });
   return { layers, shaded: shade > 0 };
@@ -102,5 +102,4 @@ export const colorsFollowZoom = (color: EscapeColor): boolean =>
 export const placingOf = (color: EscapeColor): unknown => [
   stackOf(color).map((layer) => [layer.by, isFitted(layer)]),
   color.settings,
-  color.fit,
 ];

@@ -1,4 +1,5 @@
 /** Turns a field into linear light, or into the numbers of `.npy` output. */
+import { curveOf, fitted, NO_FIT } from './fit.js';
 import { IMAGE, planesOf, type Image } from '../../image/image.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
@@ -10,7 +11,7 @@ import type { EscapePicture } from '../picture.js';
 import type { Points, Sampler } from '../sampling/sampler.js';
 import { Colorer, colorPrecision, LOOK, lookOf } from './colorer.js';
 import { countOf, lookShapeOf, planeCountOf, type LookShape } from './look-shape.js';
-import { FieldReader, placingInputs, SCREEN_FIELD } from './positions.js';
+import { FieldReader, formulaInputs, SCREEN_FIELD } from './positions.js';
 
 /** What a reflection does to the screen's axes: each is kept, 1, or reversed, −1. */
 export type Mirror = readonly [u: number, v: number];
@@ -23,14 +24,18 @@ interface Shape extends LookShape {
 
 const paintKernel = kernel({
   name: 'paint',
-  signature: { ...IMAGE, ...SCREEN_FIELD, ...LOOK, weight: 'real' },
+  signature: { ...IMAGE, ...SCREEN_FIELD, ...LOOK, curve: 'f64', weight: 'real' },
   precision: ({ precision }: Shape) => precision,
   interleave: () => 2,
   build(k, inputs, shape) {
     const planes = planesOf(inputs, planeCountOf(shape) * shape.mirrors.length);
     const [reading, colorer] = [new FieldReader(k, inputs, shape), new Colorer(k, inputs, shape)];
     k.groups(inputs.count, ({ at }) => {
-      const color = colorer.flat(shape.layers.map((_, layer) => reading.position(layer, at)));
+      const positions = shape.layers.map(({ isFitted }, layer) => {
+        const position = reading.position(layer, at);
+        return isFitted ? fitted(position, layer, (n) => inputs.curve.at(n)) : position;
+      });
+      const color = colorer.flat(positions);
       const slope = reading.slope(at);
       const reflected = (mirror: Mirror): Vec[] =>
         slope.map((part, axis) => part.mul(mirror[axis]!));
@@ -59,7 +64,14 @@ export function painter(
   mirror?: Mirror,
 ): Painter {
   const shape = lookShapeOf(picture);
-  const look = { ...lookOf(processor, picture.color), ...placingInputs(processor.arena, picture) };
+  const { color } = picture;
+  const { fit = NO_FIT } = color;
+  const look = {
+    ...lookOf(processor, color),
+    formulas: formulaInputs(processor.arena, picture),
+    baseCount: fit.least,
+    curve: processor.arena.copyOf(curveOf(color, fit, fit.least)),
+  };
   const mirrors: Mirror[] = mirror && shape.shaded ? [[1, 1], mirror] : [[1, 1]];
   const painted = { ...shape, precision: colorPrecision(picture), mirrors };
   const run = processor.load(paintKernel, painted, { ...look, side });
@@ -90,7 +102,7 @@ export async function escapeNumbers(
   const { by } = picture.color;
   const shape = lookShapeOf(picture);
   const numbers = arena.doubles(points.count);
-  const fixed = { ...placingInputs(arena, picture), numbers, side: 1 };
+  const fixed = { formulas: formulaInputs(arena, picture), baseCount: 0, numbers, side: 1 };
   await sample(points, [[0, 0]], (field) => {
     if (by === countOf(shape)) copyInto(numbers, channelOf(field, 0));
     else processor.load(numbersKernel, shape, fixed)(field);

@@ -1,7 +1,6 @@
 /** The first stage of coloring: from a field to each layer's place in its palette. */
 import { evaluate } from '../../formula/algebra.js';
 import type { Arena } from '../../kernel/backends/arena.js';
-import type { Arguments } from '../../kernel/backends/processor.js';
 import type { KernelArray } from '../../kernel/language/arrays.js';
 import type { Builder, Inputs } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
@@ -13,7 +12,6 @@ import {
   type MeasureName,
 } from '../../kernel/measures/table.js';
 import { flatten, readInputs, vectorAlgebra } from '../../kernel/orbit.js';
-import { pow } from '../../numeric/pow.js';
 import { stackOf } from '../picture.js';
 import {
   boundFormula,
@@ -24,41 +22,22 @@ import {
   type LookShape,
 } from './look-shape.js';
 
-/**
- * `formulas` holds the inputs of the layers' formulas, one after another. `fit` holds a count, a place in the
- * palette and a slope for each knot.
- */
-const PLACING = { formulas: 'f64', fit: 'f64' } as const;
-
-export function placingInputs(arena: Arena, picture: Colored): Arguments<typeof PLACING> {
+/** The inputs of the layers' formulas, one after another. */
+export function formulaInputs(arena: Arena, picture: Colored): Float64Array {
   const values = stackOf(picture.color).flatMap(({ by }) =>
     typeof by === 'string' ? [] : boundFormula(by, picture).values,
   );
-  const { counts = [], passes = [] } = picture.color.fit ?? {};
-  const knots = counts.flatMap((count, n) => {
-    const from = Math.min(n, counts.length - 2);
-    const slope = (passes[from + 1]! - passes[from]!) / (counts[from + 1]! - counts[from]!);
-    return [count, passes[n]!, slope];
-  });
-  // The binary search may read up to twice the knots' length, so they are padded with infinity.
-  const fit = arena.copyOf([...knots, ...knots.map(() => Infinity)]);
-  return { formulas: arena.copyOf(flatten(values)), fit };
+  return arena.copyOf(flatten(values));
 }
 
-/** A field as a kernel's parameters, with the frame's shorter side in pixels. */
-export const SCREEN_FIELD = { ...FIELD, ...PLACING, side: 'real' } as const;
+/**
+ * A field as a kernel's parameters, with the frame's shorter side in pixels. `baseCount` is taken from the counts
+ * of a fitted layer, so that floats can hold them.
+ */
+export const SCREEN_FIELD = { ...FIELD, formulas: 'f64', baseCount: 'real', side: 'real' } as const;
 
 /** The cap on a gradient. A steeper one looks no different, and the cap's square fits easily in a float. */
 const STEEPEST = 1e15;
-
-function fitted(k: Builder, fit: KernelArray, steps: number, count: Vec): Vec {
-  let knot = k.vec(0);
-  for (let step = steps - 1; step >= 0; step--) {
-    const later = knot.add(3 * pow(2, step));
-    knot = fit.gather(later).less(count).select(later, knot);
-  }
-  return count.sub(fit.gather(knot)).mul(fit.gather(knot, 2)).add(fit.gather(knot, 1));
-}
 
 /** A function that gives the real part of a layer's formula, from the values of its measures. */
 export function formulaOf(
@@ -122,13 +101,13 @@ export class FieldReader {
     return this.where(by, at, this.formulas[layer]!(values));
   }
 
-  /** A layer's place in its palette, in passes, before `cycle` and `offset`. */
+  /** A layer's place in its palette, in passes, before `cycle` and `offset`. A fitted layer gives its count. */
   position(layer: number, at: Int): Vec {
-    const { by, fitSteps } = this.shape.layers[layer]!;
+    const { by, isFitted } = this.shape.layers[layer]!;
     if (typeof by !== 'string') return finite(this.number(layer, at));
     const channels = this.onScreen(by, at);
-    const position = fitSteps
-      ? fitted(this.k, this.field.fit, fitSteps, channels[0]!)
+    const position = isFitted
+      ? channels[0]!.sub(this.field.baseCount)
       : measureOf(by).position?.(...channels);
     return this.where(by, at, position ?? this.k.vec(1));
   }

@@ -72,14 +72,13 @@ export async function probeIterations(
   sample: Sampler,
   size: Size,
   points: Int32Array,
-  shift: Shift = [0, 0],
 ): Promise<IterationProbe> {
   const along = (length: number, step: number): Float32Array =>
     arena.floatsOf(Float32Array.from(points, (n) => length * ((((n + 1) * step) % 1) - 0.5)));
   const u = along(size.width, 1 / PLASTIC_NUMBER);
   const v = along(size.height, pow(PLASTIC_NUMBER, -2));
   let iterationProbe: IterationProbe | undefined;
-  await sample({ count: points.length, u, v }, [shift], (field, undecided = 0) => {
+  await sample({ count: points.length, u, v }, [[0, 0]], (field, undecided = 0) => {
     iterationProbe = { counts: Float64Array.from(channelOf(field, 0)), undecided };
   });
   return iterationProbe!;

@@ -1,4 +1,7 @@
 /** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
+import { fitChange } from '../color/fit.js';
+import { depthDecidesFit, StripFits } from './strip/fits.js';
+import type { Footprint } from './strip/geometry.js';
 import { recent } from '../../cache/recent.js';
 import { colorsFollowZoom } from '../color/look-shape.js';
 import { baseHasAlpha, stackOf, type EscapeColor, type EscapePicture } from '../picture.js';
@@ -19,6 +22,9 @@ export const SLOW_CHANGE = 4;
 /** Below this iteration limit, each step changes the picture's shape. Higher limits only sharpen the edge. */
 export const LEAST_BLENDED_LIMIT = 200;
 
+/** The base count is a multiple of this, so that a retimed zoom has the same one and can use kept cells. */
+const BASE_STEP = 2 ** 12;
+
 export class Looks {
   /** For each frame, the index of the frame whose repaint it uses. */
   readonly repaints: number[] = [];
@@ -26,7 +32,10 @@ export class Looks {
   readonly shaded: boolean;
   readonly counted: boolean;
   readonly planes: number;
+  readonly baseCount: number;
   readonly hasAlpha: boolean;
+  /** With `cycle: auto`, unless the camera pans, in which case each look has its frame's fit. */
+  readonly fitsByDepth: StripFits | undefined;
   private readonly looks: Look[];
   /** Equal for looks that differ only in the values that `UNIT` covers. */
   private readonly kinds: number[];
@@ -36,17 +45,27 @@ export class Looks {
    * own iteration limits (`statesLimits`) and they vary, each frame shows counts past its own limit as
    * inside.
    */
-  constructor(pictures: readonly EscapePicture[], statesLimits: boolean) {
+  constructor(
+    pictures: readonly EscapePicture[],
+    footprints: readonly Footprint[],
+    statesLimits: boolean,
+  ) {
     this.shaded = pictures.some(({ color }) => color.shade > 0);
     this.hasAlpha = pictures.some(({ color }) => baseHasAlpha(color));
     this.counted =
       statesLimits && new Set(pictures.map(({ dynamics }) => dynamics.iterations)).size > 1;
     this.planes = cellParts(stackOf(pictures[0]!.color), this).length;
+    const fits = pictures.flatMap(({ color }) => color.fit ?? []);
+    const least = fits.reduce((so, fit) => Math.min(so, fit.least), fits[0]?.least ?? 0);
+    this.baseCount = BASE_STEP * Math.trunc(least / BASE_STEP);
+    if (fits.length > 0 && depthDecidesFit(footprints))
+      this.fitsByDepth = new StripFits(fits, footprints);
     // Equal colors become one object, which a job then carries and loads only once.
     const colors = recent<EscapeColor>(1);
     const { power, params } = pictures[0]!.dynamics;
     const constants = { power, params };
-    this.looks = pictures.map(({ color, view: { rotate, flip }, dynamics }) => ({
+    this.looks = pictures.map(({ color: { fit, ...color }, view: { rotate, flip }, dynamics }) => ({
+      fit: this.fitsByDepth ? undefined : fit,
       color: colors(JSON.stringify(color), () => color),
       dynamics: constants,
       rotate,
@@ -56,7 +75,7 @@ export class Looks {
     const kinds = new Map<string, number>();
     this.kinds = pictures.map(({ color, view, dynamics }) => {
       const kind = JSON.stringify([
-        { ...color, offset: 0, shade: 0, lightAngle: 0, fit: 0 },
+        { ...color, offset: 0, shade: 0, lightAngle: 0, passes: 0, fit: 0 },
         view.flip,
         colorsFollowZoom(color) && view.zoom,
         this.counted && Math.min(dynamics.iterations, LEAST_BLENDED_LIMIT),
@@ -86,6 +105,8 @@ export class Looks {
         Math.max(a.color.shade, b.color.shade)) /
         UNIT.degrees +
       Math.abs(a.color.offset - b.color.offset) / UNIT.offset +
+      Math.abs(a.color.passes - b.color.passes) / UNIT.offset +
+      (a.fit && b.fit ? (fitChange(a.fit, b.fit) * Math.abs(a.color.passes)) / UNIT.offset : 0) +
       Math.abs(a.color.shade - b.color.shade) / UNIT.shade +
       Math.abs(Math.log((a.limit ?? 1) / (b.limit ?? 1))) / UNIT.logLimit
     );

@@ -213,7 +213,7 @@ function* reusedZoomsIn(
       isSlow: slow[n]!,
     }));
     const isStated = zoomFrames.slice(from, to).some((one) => one.isStated);
-    const looks = new Looks(pictures, isStated);
+    const looks = new Looks(pictures, footprints, isStated);
     const room = roomOn(device, pictures, size);
     const tight = room > 0 ? planStrip(frame, demands, looks, room) : undefined;
     const isOnDevice = tight !== undefined && tight.plan.peakBytes <= room;

@@ -1,4 +1,5 @@
 /** Which bands and textures a reused zoom's frames need of its strip, how finely, and for how long. */
+import type { RowFits } from './strip/fits.js';
 import { pow, powerOfTwo } from '../../numeric/pow.js';
 import { colorsFollowZoom } from '../color/look-shape.js';
 import { UNTRIED_STEPS } from '../tiles.js';
@@ -10,6 +11,7 @@ import {
   levelsInView,
   ownRadius,
   rowAt,
+  rowsPerOctave,
   tierOf,
   type BandShape,
   type Footprint,
@@ -131,8 +133,16 @@ export class StripPlan {
     const block = Math.floor(
       (this.blockCells ?? Math.min(BLOCK_CELLS, jobCells(band))) / side ** 2,
     );
-    const { shaded, counted, planes } = this.looks;
-    return { sectors, side, block: Math.max(1, Math.min(sectors, block)), shaded, counted, planes };
+    const { shaded, counted, baseCount, planes } = this.looks;
+    return {
+      sectors,
+      side,
+      block: Math.max(1, Math.min(sectors, block)),
+      shaded,
+      counted,
+      baseCount,
+      planes,
+    };
   }
 
   cellBytes(band: BandPlan): number {
@@ -167,9 +177,21 @@ export class StripPlan {
     return {
       ...this.boxOf(texture),
       look: this.looks.of(painted),
+      fits: this.fitsOf(texture, painted),
       hasAlpha: this.looks.hasAlpha,
       pixel,
     };
+  }
+
+  /** The fits of a texture's rows, when it is painted for `frame`. */
+  fitsOf({ band, level, sharp }: TexturePlan, frame: number): RowFits | undefined {
+    const { strip, looks } = this;
+    const { fit } = looks.of(frame);
+    if (fit) return { fits: [fit], first: 0, step: 0 };
+    const step = pow(2, level) / rowsPerOctave(strip);
+    const inner = (band.index * band.height) / rowsPerOctave(strip) + step / 2;
+    const octave = inner - Math.log2(ownRadius(strip, level, sharp));
+    return looks.fitsByDepth?.ofRows(octave, step, band.height / pow(2, level));
   }
 
   /**

@@ -1,6 +1,6 @@
 /**
- * Samples a band of the strip into cells. A cell holds each layer's place in its palette and, for
- * shading, a slope, but no color, so that a band can be painted again when a palette or the light
+ * Samples a band of the strip into cells. A cell holds each layer's place in its palette, or the count
+ * of a fitted layer, and for shading a slope, but no color, so that a band can be painted again when a palette or the light
  * moves.
  */
 import { aligned, clear } from '../../../kernel/backends/arena.js';
@@ -14,7 +14,7 @@ import type { MeasureName } from '../../../kernel/measures/table.js';
 import { shorterSide } from '../../../numeric/size.js';
 import { colorPrecision } from '../../color/colorer.js';
 import { followsZoom, lookShapeOf, type LookShape } from '../../color/look-shape.js';
-import { FieldReader, placingInputs, SCREEN_FIELD } from '../../color/positions.js';
+import { FieldReader, formulaInputs, SCREEN_FIELD } from '../../color/positions.js';
 import type { EscapePicture } from '../../picture.js';
 import { channelCount, fieldPitch, type Circle, type Points } from '../../sampling/sampler.js';
 import type { Canvas } from '../../sampling/supersampling.js';
@@ -194,7 +194,8 @@ export async function sampleBand(
   const { shaded, counted } = shape;
   const stored = { ...lookShapeOf(picture), shaded, counted, precision: colorPrecision(picture) };
   const store = processor.load(cellsKernel, stored, {
-    ...placingInputs(arena, picture),
+    formulas: formulaInputs(arena, picture),
+    baseCount: shape.baseCount,
     rows: shape.side,
     side: shorterSide(size),
   });

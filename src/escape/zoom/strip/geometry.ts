@@ -74,6 +74,8 @@ export interface BandShape {
   /** Whether cells hold a slope, and whether they hold their count, beside a place in the palette. */
   readonly shaded: boolean;
   readonly counted: boolean;
+  /** What is taken from the counts of a fitted layer, so that floats can hold them. */
+  readonly baseCount: number;
   /** How many numbers a cell holds in all. See `CellPart`. */
   readonly planes: number;
 }

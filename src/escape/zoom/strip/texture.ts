@@ -1,4 +1,7 @@
 /** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
+import { curveLength, curveOf, fitted } from '../../color/fit.js';
+import type { Fit } from '../../picture.js';
+import { fitOfRow, type RowFits } from './fits.js';
 import { inFloats, planesOf, staleImage } from '../../../image/image.js';
 import type { Arguments, Processor } from '../../../kernel/backends/processor.js';
 import { kernel, type Builder, type Inputs } from '../../../kernel/language/builder.js';
@@ -18,7 +21,7 @@ import {
   type LayerShape,
   type LookShape,
 } from '../../color/look-shape.js';
-import { finite, formulaOf, placingInputs } from '../../color/positions.js';
+import { finite, formulaOf, formulaInputs } from '../../color/positions.js';
 import { cellParts, cellsLength, cutArc, planeLength, type Arc, type CellPart } from './band.js';
 import { innerRadius, type BandShape } from './geometry.js';
 import { rowLength, texelsOf, textureWords } from './texel.js';
@@ -41,6 +44,8 @@ const SIGNATURE = {
   limit: 'real',
   /** For each row of texels: the factor for slopes, then a factor for each layer's palette position. */
   scales: 'f32',
+  /** For each row of texels, the numbers of its fit's curve. */
+  curves: 'f32',
   ...AXES,
   light: 'f32',
   lightPitch: 'int',
@@ -68,13 +73,16 @@ function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: 
   );
   return (row, at) => {
     const factor = (n: number): Vec => scales.at(row.mul(1 + shape.layers.length), n);
+    const curve = (n: number): Vec =>
+      inputs.curves.at(row.mul(curveLength(shape.layers.length)), n);
     const held = (isWanted: (part: CellPart) => boolean): Vec[] =>
       parts.flatMap((part, plane) =>
         isWanted(part) ? cells.load(plane === 0 ? at : pitch.mul(plane).add(at)) : [],
       );
 
-    function positionOf({ by }: LayerShape, layer: number): Vec {
+    function positionOf({ by, isFitted }: LayerShape, layer: number): Vec {
       const own = held((part) => 'layer' in part && part.layer === layer);
+      if (isFitted) return fitted(own[0]!, layer, curve);
       if (!followsZoom(by)) return own[0]!;
       if (typeof by === 'string') return own[0]!.mul(factor(1 + layer));
       const inPixels = own.map((value, n) =>
@@ -203,6 +211,8 @@ const wrapKernel = kernel({
 export interface Look extends Colored, Pick<View, 'rotate' | 'flip'> {
   /** Cells with a higher count are inside. Only for bands that are `counted`. */
   readonly limit: number | undefined;
+  /** The frame's own fit, if the strip's rows cannot take theirs from their depth. */
+  readonly fit: Fit | undefined;
 }
 
 /** A level to be painted, at the heap's address `texels`. */
@@ -212,6 +222,8 @@ export interface Level {
   readonly box: number;
   readonly rowsTaken: number;
   readonly look: Look;
+  /** With `cycle: auto`. */
+  readonly fits: RowFits | undefined;
   /** Whether the strip has alpha, though this look may not. */
   readonly hasAlpha: boolean;
   /**
@@ -245,6 +257,13 @@ function scalesOf(shape: BandShape, { box, pixel }: Level, { layers }: LookShape
   return scales;
 }
 
+function curvesOf({ side, baseCount }: BandShape, { box, look, fits }: Level): number[] {
+  if (!fits) return [];
+  return Array.from({ length: side / box }, (_, row) =>
+    curveOf(look.color, fitOfRow(fits, row), baseCount),
+  ).flat();
+}
+
 /** What the kernel needs of a look's colors. */
 interface LoadedLook {
   readonly lookShape: LookShape;
@@ -252,7 +271,7 @@ interface LoadedLook {
 }
 
 function loadLook(processor: Processor, { look, hasAlpha }: Level): LoadedLook {
-  const { formulas } = placingInputs(processor.arena, look);
+  const formulas = formulaInputs(processor.arena, look);
   return {
     lookShape: lookShapeOf(look, hasAlpha),
     colors: { ...lookOf(processor, look.color), formulas },
@@ -283,6 +302,7 @@ function levelPainter(
       light,
       lightPitch,
       scales,
+      curves: arena.floatsOf(curvesOf(shape, level)),
       rowLength: rowLength(columns),
       limit: look.limit ?? Infinity,
       firstRow: Math.floor(rowStep / 2),
