@@ -4,6 +4,7 @@
  *
  *     place = start + passes · ln(1 + (count − least) / spread) / span
  */
+import type { LookShape } from './look-shape.js';
 import { log } from '../../kernel/language/elementary.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { pow } from '../../numeric/pow.js';
@@ -94,13 +95,20 @@ export function curveOf(color: EscapeColor, fit: Fit, baseCount: number): number
 
 export const curveLength = (layers: number): number => 3 + layers;
 
-/** A count's place in a layer's palette. `curve` reads the numbers of `curveOf`. */
-export function fitted(count: Vec, layer: number, curve: (n: number) => Vec): Vec {
-  const x = count.sub(curve(0)).mul(curve(1));
-  const size = log(x.abs().add(1));
-  const place = x
-    .below(0, size.neg(), size)
-    .mul(curve(2))
-    .add(curve(3 + layer));
-  return count.below(Infinity, place, Infinity);
+/** Each layer's place in its palette, where a fitted layer has given its count. `curve` reads the numbers of `curveOf`. */
+export function fitted(
+  positions: readonly Vec[],
+  { layers }: LookShape,
+  curve: (n: number) => Vec,
+): Vec[] {
+  return positions.map((count, layer) => {
+    if (!layers[layer]!.isFitted) return count;
+    const x = count.sub(curve(0)).mul(curve(1));
+    const size = log(x.abs().add(1));
+    const place = x
+      .below(0, size.neg(), size)
+      .mul(curve(2))
+      .add(curve(3 + layer));
+    return count.below(Infinity, place, Infinity);
+  });
 }

@@ -31,11 +31,8 @@ const paintKernel = kernel({
     const planes = planesOf(inputs, planeCountOf(shape) * shape.mirrors.length);
     const [reading, colorer] = [new FieldReader(k, inputs, shape), new Colorer(k, inputs, shape)];
     k.groups(inputs.count, ({ at }) => {
-      const positions = shape.layers.map(({ isFitted }, layer) => {
-        const position = reading.position(layer, at);
-        return isFitted ? fitted(position, layer, (n) => inputs.curve.at(n)) : position;
-      });
-      const color = colorer.flat(positions);
+      const positions = shape.layers.map((_, layer) => reading.position(layer, at));
+      const color = colorer.flat(fitted(positions, shape, (n) => inputs.curve.at(n)));
       const slope = reading.slope(at);
       const reflected = (mirror: Mirror): Vec[] =>
         slope.map((part, axis) => part.mul(mirror[axis]!));

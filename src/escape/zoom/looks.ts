@@ -1,10 +1,17 @@
 /** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
+import type { TexelFormat } from './strip/texel.js';
 import { fitChange } from '../color/fit.js';
 import { depthDecidesFit, StripFits } from './strip/fits.js';
 import type { Footprint } from './strip/geometry.js';
 import { recent } from '../../cache/recent.js';
 import { colorsFollowZoom } from '../color/look-shape.js';
-import { baseHasAlpha, stackOf, type EscapeColor, type EscapePicture } from '../picture.js';
+import {
+  baseHasAlpha,
+  stackOf,
+  wantsFit,
+  type EscapeColor,
+  type EscapePicture,
+} from '../picture.js';
 import { cellParts } from './strip/band.js';
 import type { Look } from './strip/texture.js';
 
@@ -33,7 +40,7 @@ export class Looks {
   readonly counted: boolean;
   readonly planes: number;
   readonly baseCount: number;
-  readonly hasAlpha: boolean;
+  readonly format: TexelFormat;
   /** With `cycle: auto`, unless the camera pans, in which case each look has its frame's fit. */
   readonly fitsByDepth: StripFits | undefined;
   private readonly looks: Look[];
@@ -51,15 +58,17 @@ export class Looks {
     statesLimits: boolean,
   ) {
     this.shaded = pictures.some(({ color }) => color.shade > 0);
-    this.hasAlpha = pictures.some(({ color }) => baseHasAlpha(color));
     this.counted =
       statesLimits && new Set(pictures.map(({ dynamics }) => dynamics.iterations)).size > 1;
     this.planes = cellParts(stackOf(pictures[0]!.color), this).length;
     const fits = pictures.flatMap(({ color }) => color.fit ?? []);
     const least = fits.reduce((so, fit) => Math.min(so, fit.least), fits[0]?.least ?? 0);
     this.baseCount = BASE_STEP * Math.trunc(least / BASE_STEP);
-    if (fits.length > 0 && depthDecidesFit(footprints))
-      this.fitsByDepth = new StripFits(fits, footprints);
+    const zooms = footprints.some(({ pixelOctave }) => pixelOctave !== footprints[0]!.pixelOctave);
+    const followsDepth = wantsFit(pictures[0]!) && zooms && depthDecidesFit(footprints);
+    if (followsDepth) this.fitsByDepth = new StripFits(fits, footprints);
+    const hasAlpha = pictures.some(({ color }) => baseHasAlpha(color));
+    this.format = { hasAlpha, paintings: followsDepth ? 2 : 1 };
     // Equal colors become one object, which a job then carries and loads only once.
     const colors = recent<EscapeColor>(1);
     const { power, params } = pictures[0]!.dynamics;

@@ -147,7 +147,7 @@ export class Mipmap {
     if (!lookNames.has(frame))
       lookNames.set(
         frame,
-        digestOf([strip, looks.hasAlpha, looks.of(frame), plan.exactPixelOf(frame)]),
+        digestOf([strip, looks.format, looks.of(frame), plan.exactPixelOf(frame)]),
       );
     return lookNames.get(frame)!;
   }

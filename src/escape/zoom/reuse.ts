@@ -1,4 +1,5 @@
 /** Finds the parts of a clip that are cheaper to fetch from a strip than to compute frame by frame. */
+import { framesAlike } from './strip/fits.js';
 import type { Device } from '../../engine/runner.js';
 import { SharedHeap, type Heap } from '../../kernel/backends/heap.js';
 import { halfDiagonal, type Size } from '../../numeric/size.js';
@@ -7,7 +8,7 @@ import { dynamicsKey, type Frame } from '../../picture/picture.js';
 import { placingOf } from '../color/look-shape.js';
 import type { GpuRule } from '../deep/sharing.js';
 import { methodOf } from '../method.js';
-import type { EscapeColor, EscapePicture } from '../picture.js';
+import { wantsFit, type EscapeColor, type EscapePicture } from '../picture.js';
 import { Bands, type ZoomFrame } from './bands.js';
 import { LEAST_BLENDED_LIMIT, Looks } from './looks.js';
 import { Mipmap } from './mipmap.js';
@@ -136,17 +137,21 @@ function* candidatesIn(
     let deepest = start;
     for (let index = start; index < end; index++)
       if (depth(index) > depth(deepest)) deepest = index;
+    const anchor = zoomFrames[deepest]!.picture;
+    const footprintAt = (index: number): Footprint =>
+      footprintOf(zoomFrames[index]!.picture.view, size, anchor.view.center);
     const sees = (index: number): boolean => {
-      const { re, im } = footprintOf(
-        zoomFrames[index]!.picture.view,
-        size,
-        zoomFrames[deepest]!.picture.view.center,
-      ).anchor;
+      const { re, im } = footprintAt(index).anchor;
       return Math.hypot(re, im) <= halfDiagonal(size);
     };
     let [from, to] = [deepest, deepest + 1];
     while (from > start && sees(from - 1)) from--;
     while (to < end && sees(to)) to++;
+    if (wantsFit(anchor)) {
+      const footprints = Array.from({ length: to - from }, (_, n) => footprintAt(from + n));
+      const [first, last] = framesAlike(footprints, deepest - from);
+      [from, to] = [from + first, from + last + 1];
+    }
     unplanned.push([start, from], [to, end]);
     if (to - from > 1) yield [from, deepest, to];
   }

@@ -151,6 +151,7 @@ export class ReusedZoom {
   ): Sight {
     const { plan } = this.mipmap;
     const { footprint, care } = plan.demands[frame]!;
+    const { format } = plan.looks;
     const { rotate, flip } = plan.looks.of(frame);
     const levels = plan.levelsOf(frame).map(({ level, first, last, textures }) => ({
       level,
@@ -162,7 +163,7 @@ export class ReusedZoom {
       strip: plan.strip,
       footprint,
       sharp: care === 'sharp',
-      hasAlpha: plan.looks.hasAlpha && planesFor(formats) === WITH_ALPHA,
+      format: { ...format, hasAlpha: format.hasAlpha && planesFor(formats) === WITH_ALPHA },
       view: { rotate, flip },
       levels,
     };

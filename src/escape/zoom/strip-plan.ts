@@ -18,7 +18,7 @@ import {
   type LevelInView,
   type Strip,
 } from './strip/geometry.js';
-import { TEXEL_BYTES, textureWords } from './strip/texel.js';
+import { textureWords, WORD_BYTES } from './strip/texel.js';
 import type { Level } from './strip/texture.js';
 
 /**
@@ -178,7 +178,7 @@ export class StripPlan {
       ...this.boxOf(texture),
       look: this.looks.of(painted),
       fits: this.fitsOf(texture, painted),
-      hasAlpha: this.looks.hasAlpha,
+      format: this.looks.format,
       pixel,
     };
   }
@@ -215,8 +215,8 @@ export class StripPlan {
     };
     bands.set(index, band);
     const bytes =
-      TEXEL_BYTES *
-      textureWords(height / pow(2, level), this.strip.columns / pow(2, level), this.looks.hasAlpha);
+      WORD_BYTES *
+      textureWords(height / pow(2, level), this.strip.columns / pow(2, level), this.looks.format);
     const nearest = { frame: 0, rows: Infinity };
     band.textures.push({ band, level, sharp, bytes, nearest, lastFrame: 0, steady: true });
     return band.textures.at(-1)!;

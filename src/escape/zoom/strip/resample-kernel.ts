@@ -8,7 +8,15 @@ import { atan2, log, powerOfTwo } from '../../../kernel/language/elementary.js';
 import { List } from '../../../kernel/language/structures.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
 import { AXES } from '../../../kernel/loops/plane.js';
-import { ALPHA_OPAQUE, alphaIn, lightOf, TEXEL_BYTES, TEXEL_WHITE } from './texel.js';
+import {
+  ALPHA_OPAQUE,
+  alphaIn,
+  lightOf,
+  PAINTING_LEAD,
+  TEXEL_WHITE,
+  WORD_BYTES,
+  type TexelFormat,
+} from './texel.js';
 
 /** A frame is walked in squares of this side, whose texels stay in the cache. */
 export const SQUARE = 32;
@@ -119,15 +127,17 @@ function locateShifted(inputs: Resampling, shift: Int, column: Vec, row: Int): T
 }
 
 /** The address of each pair of texels that the taps read. */
-function pairsOf(k: Builder, { taps }: Taps): [column: Vec, rows: Rows][] {
-  const length = k.int(BLOCK_ALIGNMENT / TEXEL_BYTES);
+function pairsOf(k: Builder, { taps }: Taps, { paintings }: Shape): [column: Vec, rows: Rows][] {
+  const length = k.int(BLOCK_ALIGNMENT / WORD_BYTES);
   return taps.flatMap(({ column, rowStarts }) =>
-    rowStarts.map((index): [Vec, Rows] => [column, { index, length }]),
+    rowStarts.map((index): [Vec, Rows] => [column.mul(paintings), { index, length }]),
   );
 }
 
-const gather = (k: Builder, { heap }: Resampling, taps: Taps): Vec[] =>
-  pairsOf(k, taps).flatMap(([column, rows]) => heap.gatherQuad(column, 0, rows).slice(0, 2));
+const gather = (k: Builder, { heap }: Resampling, taps: Taps, shape: Shape): Vec[] =>
+  pairsOf(k, taps, shape).flatMap(([column, rows]) =>
+    heap.gatherQuad(column, 0, rows).slice(0, 2 * shape.paintings),
+  );
 
 /** For each kind of texel: how to read its values, and their maximums. */
 const TEXELS = {
@@ -137,25 +147,41 @@ const TEXELS = {
 
 export type TexelKind = keyof typeof TEXELS;
 
-function blend({ taps, coarseness }: Taps, texels: readonly Vec[], kind: TexelKind): Vec[] {
-  const { read } = TEXELS[kind];
-  const [fine, coarse] = taps.map(({ across, outward }, n) => {
-    const row = (first: number): Vec[] =>
-      mix(read(texels[first]!), read(texels[first + 1]!), across);
-    return mix(row(4 * n), row(4 * n + 2), outward);
-  });
-  return mix(fine!, coarse!, coarseness);
+interface Shape extends Pick<TexelFormat, 'paintings'> {
+  readonly kind: TexelKind;
+}
+
+function blend({ taps, coarseness }: Taps, words: readonly Vec[], shape: Shape): Vec[] {
+  const { paintings } = shape;
+  const { read, full } = TEXELS[shape.kind];
+  function levelsOf(painting: number): [fine: Vec[], coarse: Vec[]] {
+    const texel = (n: number): Vec[] => read(words[n * paintings + painting]!);
+    const [fine, coarse] = taps.map(({ across, outward }, n) => {
+      const row = (first: number): Vec[] => mix(texel(first), texel(first + 1), across);
+      return mix(row(4 * n), row(4 * n + 2), outward);
+    });
+    return [fine!, coarse!];
+  }
+  if (paintings === 1) return mix(...levelsOf(0), coarseness);
+
+  // The levels were painted for depths an octave apart, and a plain blend of such colors would show rings.
+  // Moving each color halfway to the frame's depth, along its rate of change, cancels the blend's error to
+  // second order.
+  const lean = coarseness.sub(coarseness.mul(coarseness)).mul(1 / (2 * PAINTING_LEAD));
+  const deeper = mix(...levelsOf(0), coarseness.add(lean));
+  const shallower = mix(...levelsOf(1), coarseness.sub(lean));
+  return deeper.map((light, n) => light.add(shallower[n]!).mul(0.5).clamp(0, full[n]!));
 }
 
 /** The fetch for a GPU, which has a thread for each pixel and hides memory latency by itself. */
-function fetchEach(k: Builder, inputs: Resampling, kind: TexelKind): void {
-  const { full } = TEXELS[kind];
+function fetchEach(k: Builder, inputs: Resampling, shape: Shape): void {
+  const { full } = TEXELS[shape.kind];
   k.across(inputs.rows, (row) =>
     k.groups(inputs.columns, ({ at, index }) => {
       const sums = full.map(() => k.variable(k.vec(0)));
       k.repeat(inputs.shiftCount, 1, (shift) => {
         const found = locateShifted(inputs, shift, index, row);
-        blend(found, gather(k, inputs, found), kind).forEach((light, channel) =>
+        blend(found, gather(k, inputs, found, shape), shape).forEach((light, channel) =>
           sums[channel]!.set(sums[channel]!.get().add(light)),
         );
       });
@@ -173,7 +199,7 @@ function fetchEach(k: Builder, inputs: Resampling, kind: TexelKind): void {
  * The fetch for a CPU, where nearly every gather misses the cache. The gathers are prefetched and get a short
  * loop of their own, so that the processor can wait for many at once.
  */
-function fetchInStages(k: Builder, inputs: Resampling, kind: TexelKind): void {
+function fetchInStages(k: Builder, inputs: Resampling, shape: Shape): void {
   const { columns, rows } = inputs;
   const planes = planesOf(inputs);
   const [taps, texels] = [new List<Taps>(k, RUN.pitch), new List<Vec[]>(k, RUN.pitch)];
@@ -191,15 +217,15 @@ function fetchInStages(k: Builder, inputs: Resampling, kind: TexelKind): void {
         eachGroup((item, row, column, lane) => {
           const found = locateShifted(inputs, shift, column.spread().add(lane), row);
           taps.store(item, found);
-          for (const pair of pairsOf(k, found)) inputs.heap.prefetch(...pair);
+          for (const pair of pairsOf(k, found, shape)) inputs.heap.prefetch(...pair);
         });
-        eachGroup((item) => texels.store(item, gather(k, inputs, taps.load(item))));
+        eachGroup((item) => texels.store(item, gather(k, inputs, taps.load(item), shape)));
         eachGroup((item, row, column, lane) => {
           const here = row.mul(columns).add(column);
           const [adds, exists] = [shift.spread().above(0), lane.less(columns.sub(column).spread())];
-          blend(taps.load(item), texels.load(item), kind).forEach((light, channel) => {
+          blend(taps.load(item), texels.load(item), shape).forEach((light, channel) => {
             const before = adds.keep(planes[channel]!.load(here));
-            const weighted = light.mul(inputs.weight.mul(1 / TEXELS[kind].full[channel]!));
+            const weighted = light.mul(inputs.weight.mul(1 / TEXELS[shape.kind].full[channel]!));
             planes[channel]!.store(here, before.add(exists.keep(weighted)));
           });
         });
@@ -213,7 +239,7 @@ export const resampleKernel = kernel({
   signature: SIGNATURE,
   precision: inFloats,
   interleave: () => 2,
-  build(k, inputs, kind: TexelKind) {
-    (k.target.device ? fetchEach : fetchInStages)(k, inputs, kind);
+  build(k, inputs, shape: Shape) {
+    (k.target.device ? fetchEach : fetchInStages)(k, inputs, shape);
   },
 });

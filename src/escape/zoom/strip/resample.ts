@@ -32,7 +32,7 @@ import {
   SQUARE,
   type TexelKind,
 } from './resample-kernel.js';
-import { rowLength, TEXEL_BYTES } from './texel.js';
+import { rowLength, WORD_BYTES, type TexelFormat } from './texel.js';
 
 /** A level in view, with the heap address of each band's texels. */
 export type HeldLevel = LevelInView & { readonly texels: readonly number[] };
@@ -68,7 +68,7 @@ const rowTableLength = ({ lastEntry }: Scale): number => ENTRY * (lastEntry + 1)
 
 function rowTableOf(
   processor: Processor,
-  { strip, levels }: { readonly strip: Strip; readonly levels: readonly HeldLevel[] },
+  { strip, levels, format }: Sight,
   scale: Scale,
   kind: TexelKind,
 ): Float32Array {
@@ -76,7 +76,7 @@ function rowTableOf(
   const bands: number[] = [];
   const numbers = levels.flatMap(({ level, first, texels }) => {
     const rows = tierOf(strip, level).height / pow(2, level);
-    const pitch = (TEXEL_BYTES * rowLength(strip.columns / pow(2, level))) / BLOCK_ALIGNMENT;
+    const pitch = (WORD_BYTES * rowLength(strip.columns / pow(2, level), format)) / BLOCK_ALIGNMENT;
     const named = {
       first: Math.trunc(scale.origin / pow(2, level) - first * rows),
       last: rows * texels.length - 1,
@@ -104,8 +104,8 @@ export interface Sight {
   readonly strip: Strip;
   readonly footprint: Footprint;
   readonly sharp: boolean;
-  /** Whether the strip has alpha, and the frame needs it. */
-  readonly hasAlpha: boolean;
+  /** It has alpha only if the frame needs that. */
+  readonly format: TexelFormat;
   readonly view: Pick<View, 'rotate' | 'flip'>;
   readonly levels: readonly HeldLevel[];
 }
@@ -128,7 +128,8 @@ function scaleOf({ strip, footprint, levels, sharp }: Sight): Scale {
   };
 }
 
-const kindsIn = ({ hasAlpha }: Sight): TexelKind[] => (hasAlpha ? ['light', 'alpha'] : ['light']);
+const kindsIn = ({ format }: Sight): TexelKind[] =>
+  format.hasAlpha ? ['light', 'alpha'] : ['light'];
 
 /** The scratch space that a `resampler` takes besides its tiles, with room for its short arrays. */
 export const resamplerBytes = (sight: Sight): number =>
@@ -144,7 +145,7 @@ export function heightInPlane(sight: Sight, size: Size, { top, rows }: Tile, oth
 /** A function that gives the light of a frame's tiles. The processor must be on the strip's heap. */
 export function resampler(processor: Processor, size: Size, sight: Sight): (tile: Tile) => Image {
   const { arena } = processor;
-  const { strip, footprint, levels } = sight;
+  const { strip, footprint, levels, format } = sight;
   const shifts = squareGrid(sight.sharp ? 2 : 1);
   const fixed = {
     ...scaleOf(sight),
@@ -162,10 +163,14 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
   };
   const runs = kindsIn(sight).map((kind) => {
     const table = rowTableOf(processor, sight, fixed, kind);
-    return processor.load(resampleKernel, kind, { ...fixed, table });
+    return processor.load(
+      resampleKernel,
+      { kind, paintings: format.paintings },
+      { ...fixed, table },
+    );
   });
   return ({ top, rows }) => {
-    const image = staleImage(arena, rows * size.width, sight.hasAlpha ? WITH_ALPHA : CHANNELS);
+    const image = staleImage(arena, rows * size.width, format.hasAlpha ? WITH_ALPHA : CHANNELS);
     runs.forEach((run, n) => {
       const light = image.light.subarray(n * CHANNELS * image.pitch);
       run({ ...image, light, rows, top: size.height / 2 - top - 0.5 });

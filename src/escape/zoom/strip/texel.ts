@@ -2,6 +2,8 @@
  * A frame spends its time waiting for texels, so each texel is one word: the square roots of its red, green
  * and blue light. The root spaces the steps as the eye does, at about an eighth of an 8-bit level. If a strip
  * has alpha, each texture is followed by a second of the same size, which holds the alpha.
+ *
+ * Colors that change with the depth are painted twice, and a texel then has a word for each painting.
  */
 import { aligned } from '../../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../../kernel/backends/heap.js';
@@ -9,7 +11,15 @@ import { MAX_LANES } from '../../../kernel/language/builder.js';
 import type { Vec } from '../../../kernel/language/values.js';
 import { pow } from '../../../numeric/pow.js';
 
-export const TEXEL_BYTES = 4;
+export const WORD_BYTES = 4;
+
+export interface TexelFormat {
+  readonly hasAlpha: boolean;
+  readonly paintings: 1 | 2;
+}
+
+/** Two paintings are for this many octaves of zoom after and before the depth at which a texel has its own size. */
+export const PAINTING_LEAD = 1 / 8;
 
 const FIELDS = [
   { shift: 0, bits: 11 },
@@ -23,14 +33,14 @@ export const TEXEL_WHITE = FIELDS.map(({ bits }) => (pow(2, bits) - 1) ** 2);
 export const ALPHA_OPAQUE = 2 ** 16 - 1;
 
 /**
- * The stride from one row to the next, in texels. A row has an extra texel at each end, where the strip
+ * The stride from one row to the next, in words. A row has an extra texel at each end, where the strip
  * wraps.
  */
-export const rowLength = (columns: number): number =>
-  aligned(columns + 2 + MAX_LANES, BLOCK_ALIGNMENT / TEXEL_BYTES);
+export const rowLength = (columns: number, { paintings }: TexelFormat): number =>
+  aligned((columns + 2 + MAX_LANES) * paintings, BLOCK_ALIGNMENT / WORD_BYTES);
 
-export const textureWords = (rows: number, columns: number, hasAlpha: boolean): number =>
-  (hasAlpha ? 2 : 1) * rows * rowLength(columns);
+export const textureWords = (rows: number, columns: number, format: TexelFormat): number =>
+  (format.hasAlpha ? 2 : 1) * rows * rowLength(columns, format);
 
 /** The word of a color, and that of its alpha if it has one. */
 export function texelsOf(light: readonly Vec[]): Vec[] {

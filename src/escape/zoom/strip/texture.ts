@@ -1,10 +1,10 @@
 /** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
 import { curveLength, curveOf, fitted } from '../../color/fit.js';
 import type { Fit } from '../../picture.js';
-import { fitOfRow, type RowFits } from './fits.js';
+import { fitsOfRow, type RowFits } from './fits.js';
 import { inFloats, planesOf, staleImage } from '../../../image/image.js';
 import type { Arguments, Processor } from '../../../kernel/backends/processor.js';
-import { kernel, type Builder, type Inputs } from '../../../kernel/language/builder.js';
+import { kernel, type Builder, type Group, type Inputs } from '../../../kernel/language/builder.js';
 import { Bundle } from '../../../kernel/language/structures.js';
 import type { Int, Vec } from '../../../kernel/language/values.js';
 import { AXES } from '../../../kernel/loops/plane.js';
@@ -24,7 +24,7 @@ import {
 import { finite, formulaOf, formulaInputs } from '../../color/positions.js';
 import { cellParts, cellsLength, cutArc, planeLength, type Arc, type CellPart } from './band.js';
 import { innerRadius, type BandShape } from './geometry.js';
-import { rowLength, texelsOf, textureWords } from './texel.js';
+import { rowLength, texelsOf, textureWords, type TexelFormat } from './texel.js';
 
 const SIGNATURE = {
   ...LOOK,
@@ -44,7 +44,7 @@ const SIGNATURE = {
   limit: 'real',
   /** For each row of texels: the factor for slopes, then a factor for each layer's palette position. */
   scales: 'f32',
-  /** For each row of texels, the numbers of its fit's curve. */
+  /** For each row of texels and each painting, the numbers of its fit's curve. */
   curves: 'f32',
   ...AXES,
   light: 'f32',
@@ -57,11 +57,12 @@ const SIGNATURE = {
  * `boxed` is false if a texel is a single cell. `sloped` is true if the cells hold slopes, as they do if any
  * look of the reused zoom is shaded.
  */
-type Shape = LookShape & { boxed: boolean; counted: boolean; sloped: boolean };
+type Shape = LookShape &
+  Pick<TexelFormat, 'paintings'> & { boxed: boolean; counted: boolean; sloped: boolean };
 
 type Texturing = Inputs<typeof SIGNATURE>;
 
-/** A function that gives the light of the cells from `at` on, in a row of texels. */
+/** A function that gives the light of the cells from `at` on, in a row of texels, for each painting in turn. */
 function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: Int) => Vec[] {
   const { cells, pitch, scales } = inputs;
   const parts = cellParts(shape.layers, { ...shape, shaded: shape.sloped });
@@ -73,16 +74,13 @@ function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: 
   );
   return (row, at) => {
     const factor = (n: number): Vec => scales.at(row.mul(1 + shape.layers.length), n);
-    const curve = (n: number): Vec =>
-      inputs.curves.at(row.mul(curveLength(shape.layers.length)), n);
     const held = (isWanted: (part: CellPart) => boolean): Vec[] =>
       parts.flatMap((part, plane) =>
         isWanted(part) ? cells.load(plane === 0 ? at : pitch.mul(plane).add(at)) : [],
       );
 
-    function positionOf({ by, isFitted }: LayerShape, layer: number): Vec {
+    function positionOf({ by }: LayerShape, layer: number): Vec {
       const own = held((part) => 'layer' in part && part.layer === layer);
-      if (isFitted) return fitted(own[0]!, layer, curve);
       if (!followsZoom(by)) return own[0]!;
       if (typeof by === 'string') return own[0]!.mul(factor(1 + layer));
       const inPixels = own.map((value, n) =>
@@ -104,7 +102,12 @@ function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: 
             x.mul(inputs.upRe).add(y.mul(inputs.upIm)),
           ]
         : [];
-    return colorer.lit(colorer.flat(positions), slope);
+    return Array.from({ length: shape.paintings }, (_, painting) => {
+      const length = curveLength(shape.layers.length);
+      const curve = (n: number): Vec =>
+        inputs.curves.at(row.mul(shape.paintings * length), painting * length + n);
+      return colorer.lit(colorer.flat(fitted(positions, shape, curve)), slope);
+    }).flat();
   };
 }
 
@@ -140,39 +143,51 @@ const textureKernel = kernel({
   interleave: () => 2,
   build(k, inputs, shape: Shape) {
     const { cellColumns, columns, box, firstRow } = inputs;
-    const planes = planesOf({ light: inputs.light, pitch: inputs.lightPitch }, planeCountOf(shape));
+    const channels = planeCountOf(shape);
+    const planes = planesOf(
+      { light: inputs.light, pitch: inputs.lightPitch },
+      channels * shape.paintings,
+    );
     const lightOfCells = cellLight(k, inputs, shape);
     k.across(inputs.rows, (row) => {
       const first = row.mul(box).add(firstRow).mul(cellColumns);
       const lines = [row, row.add(inputs.rows)].map((n) =>
         inputs.texels.from(n.mul(inputs.rowLength)),
       );
-      const store = (at: Int, light: Vec[]): void =>
-        texelsOf(light).forEach((texel, n) => lines[n]!.store(at, texel));
+      function store({ at, index }: Group, light: Vec[]): void {
+        for (let painting = 0; painting < shape.paintings; painting++) {
+          const words = texelsOf(light.slice(painting * channels, (painting + 1) * channels));
+          words.forEach((word, n) =>
+            shape.paintings === 1
+              ? lines[n]!.store(at, word)
+              : lines[n]!.scatter(index.mul(shape.paintings), word, painting),
+          );
+        }
+      }
       const lightAt = (at: Int): Vec[] => lightOfCells(row, first.add(at));
       if (!shape.boxed) {
-        k.groups(columns, ({ at }) => store(at, lightAt(at)));
+        k.groups(columns, (group) => store(group, lightAt(group.at)));
         return;
       }
-      function storeMean(at: Int, sums: Vec[]): void {
+      function storeMean(group: Group, sums: Vec[]): void {
         const mean = sums.map((sum) => sum.mul(inputs.weight));
-        store(at, mean);
+        store(group, mean);
       }
       const eachRow = (body: (taken: Int) => void): void =>
         k.repeat(box.sub(firstRow), inputs.rowStep, body);
       if (k.target.device) {
         // A GPU thread cannot wait for another thread, so each colors all the cells under its own texel.
-        k.groups(columns, ({ at }) => {
+        k.groups(columns, (group) => {
           const sums = planes.map(() => k.variable(k.vec(0)));
           eachRow((taken) =>
             k.repeat(box, 1, (cell) =>
-              lightAt(taken.mul(cellColumns).add(at.mul(box)).add(cell)).forEach((light, n) =>
+              lightAt(taken.mul(cellColumns).add(group.at.mul(box)).add(cell)).forEach((light, n) =>
                 sums[n]!.set(sums[n]!.get().add(light)),
               ),
             ),
           );
           const totals = sums.map((sum) => sum.get());
-          storeMean(at, totals);
+          storeMean(group, totals);
         });
         return;
       }
@@ -184,8 +199,8 @@ const textureKernel = kernel({
           ),
         );
       });
-      k.groups(columns, ({ at, index, exists }) =>
-        storeMean(at, boxSums(k, inputs, exists.keep(index), planes.length)),
+      k.groups(columns, (group) =>
+        storeMean(group, boxSums(k, inputs, group.exists.keep(group.index), planes.length)),
       );
     });
   },
@@ -196,13 +211,17 @@ const wrapKernel = kernel({
   name: 'wrap',
   signature: { rows: 'int', columns: 'int', rowLength: 'int', texels: 'f32' },
   precision: inFloats,
-  build(k, { rows, columns, rowLength, texels }) {
+  build(k, { rows, columns, rowLength, texels }, paintings: number) {
     k.across(rows, (row) => {
       const line = texels.from(row.mul(rowLength));
-      // Texels are copied as bits, since a texel's bits may be a NaN when read as a float.
-      const [last, first] = [columns, 1].map((from) => line.at(from).apply('bitOr', 0));
-      line.scatter(k.vec(0), last!);
-      line.scatter(columns.spread(), first!, 1);
+      const end = columns.mul(paintings);
+      for (let word = 0; word < paintings; word++) {
+        // Texels are copied as bits, since a texel's bits may be a NaN when read as a float.
+        const last = line.at(end, word).apply('bitOr', 0);
+        const first = line.at(paintings + word).apply('bitOr', 0);
+        line.scatter(k.vec(0), last, word);
+        line.scatter(end.spread(), first, paintings + word);
+      }
     });
   },
 });
@@ -224,8 +243,8 @@ export interface Level {
   readonly look: Look;
   /** With `cycle: auto`. */
   readonly fits: RowFits | undefined;
-  /** Whether the strip has alpha, though this look may not. */
-  readonly hasAlpha: boolean;
+  /** The strip may have alpha though this look has none. */
+  readonly format: TexelFormat;
   /**
    * The size of a frame's pixel, on which relief and distances depend, measured in the band's innermost
    * cells. If `grows` is true, the size is proportional to each row's radius.
@@ -260,8 +279,8 @@ function scalesOf(shape: BandShape, { box, pixel }: Level, { layers }: LookShape
 function curvesOf({ side, baseCount }: BandShape, { box, look, fits }: Level): number[] {
   if (!fits) return [];
   return Array.from({ length: side / box }, (_, row) =>
-    curveOf(look.color, fitOfRow(fits, row), baseCount),
-  ).flat();
+    fitsOfRow(fits, row).map((fit) => curveOf(look.color, fit, baseCount)),
+  ).flat(2);
 }
 
 /** What the kernel needs of a look's colors. */
@@ -270,10 +289,10 @@ interface LoadedLook {
   readonly colors: Arguments<typeof LOOK> & { readonly formulas: Float64Array };
 }
 
-function loadLook(processor: Processor, { look, hasAlpha }: Level): LoadedLook {
+function loadLook(processor: Processor, { look, format }: Level): LoadedLook {
   const formulas = formulaInputs(processor.arena, look);
   return {
-    lookShape: lookShapeOf(look, hasAlpha),
+    lookShape: lookShapeOf(look, format.hasAlpha),
     colors: { ...lookOf(processor, look.color), formulas },
   };
 }
@@ -285,16 +304,17 @@ function levelPainter(
   { lookShape, colors }: LoadedLook,
 ): BandPainter {
   const { arena } = processor;
-  const { box, rowsTaken, look } = level;
+  const { box, rowsTaken, look, format } = level;
+  const { paintings } = format;
   const [rows, rowStep] = [shape.side / box, box / rowsTaken];
   const columns = shape.sectors * rows;
   const scales = arena.floatsOf(scalesOf(shape, level, lookShape));
-  const planes = planeCountOf(lookShape);
+  const planes = planeCountOf(lookShape) * paintings;
   const { light, pitch: lightPitch } = staleImage(arena, shape.block * shape.side, planes);
-  const texels = arena.floatsAt(level.texels, textureWords(rows, columns, level.hasAlpha));
+  const texels = arena.floatsAt(level.texels, textureWords(rows, columns, format));
   const run = processor.load(
     textureKernel,
-    { ...lookShape, boxed: box > 1, counted: shape.counted, sloped: shape.shaded },
+    { ...lookShape, paintings, boxed: box > 1, counted: shape.counted, sloped: shape.shaded },
     {
       rows,
       box,
@@ -303,7 +323,7 @@ function levelPainter(
       lightPitch,
       scales,
       curves: arena.floatsOf(curvesOf(shape, level)),
-      rowLength: rowLength(columns),
+      rowLength: rowLength(columns, format),
       limit: look.limit ?? Infinity,
       firstRow: Math.floor(rowStep / 2),
       weight: 1 / (box * rowsTaken),
@@ -317,11 +337,12 @@ function levelPainter(
       cellColumns: count * shape.side,
       columns: count * rows,
       pitch: planeLength(shape, count),
-      texels: texels.subarray(1 + first * rows),
+      texels: texels.subarray((1 + first * rows) * paintings),
     });
     if (first + count < shape.sectors) return;
-    const length = rowLength(columns);
-    processor.run(wrapKernel, { rows: texels.length / length, columns, rowLength: length, texels });
+    const length = rowLength(columns, format);
+    const wrap = processor.load(wrapKernel, paintings);
+    wrap({ rows: texels.length / length, columns, rowLength: length, texels });
   };
 }
 
