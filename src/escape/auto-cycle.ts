@@ -12,7 +12,7 @@ import type { Size } from '../numeric/size.js';
 import type { Weighted } from '../numeric/weighted.js';
 import { log2, wide } from '../numeric/wide.js';
 import { dynamicsKey, type View } from '../picture/picture.js';
-import { fitOf, type CountSample } from './color/fit.js';
+import { curveFor, meanOf, type Curve } from './color/fit.js';
 import { referencesOf, type ReferenceNode } from './deep/sharing.js';
 import { wantsFit, type EscapePicture } from './picture.js';
 
@@ -23,7 +23,8 @@ const SPACINGS = ['1', '0.5', '0.2'];
 const OCTAVES_APART = Math.log2(10) / SPACINGS.length;
 /** A probe is this many octaves wider than a frame's shorter side, and so has about the area of a 16:9 frame. */
 const WIDER = 0.2;
-const PROBES_IN_JOB = 4;
+const REACH = 3;
+const PROBES_IN_JOB = 8;
 /** Pictures are fitted this many at a time, which bounds the probes in memory. */
 const PICTURES_AT_ONCE = 64;
 
@@ -49,13 +50,13 @@ const COUNTS: NodeKind<Probe, { counts: Float64Array }> = {
   },
 };
 
-/** The three nearest depths, with the weights of a quadratic B-spline. */
+/** The nearest depths, each weighted by a bell curve that ends at `REACH` depths from the view's. */
 function depthsAround({ zoom }: View): Weighted<number>[] {
   const place = (log2(zoom) - WIDER) / OCTAVES_APART;
-  const nearest = Math.round(place);
-  const past = place - nearest;
-  const weights = [(0.5 - past) ** 2 / 2, 0.75 - past ** 2, (0.5 + past) ** 2 / 2];
-  return weights.map((weight, n) => ({ weight, value: nearest + n - 1 }));
+  return Array.from({ length: 2 * REACH }, (_, n) => {
+    const depth = Math.floor(place) + 1 - REACH + n;
+    return { weight: pow(1 - ((depth - place) / REACH) ** 2, 3), value: depth };
+  });
 }
 
 const cells = recent<ReturnType<typeof cellAround>>(16);
@@ -89,23 +90,6 @@ function viewsAround(view: View): Weighted<View>[] {
   });
 }
 
-/** The probes' counts in ascending order, each with the index of its probe. */
-interface Pooled {
-  readonly counts: Float64Array;
-  readonly probes: Uint8Array;
-}
-
-function pooled(results: readonly { counts: Float64Array }[]): Pooled {
-  const all = results
-    .flatMap(({ counts }, probe) => [...counts].map((count) => ({ count, probe })))
-    .filter(({ count }) => Number.isFinite(count))
-    .sort((a, b) => a.count - b.count);
-  return {
-    counts: Float64Array.from(all, ({ count }) => count),
-    probes: Uint8Array.from(all, ({ probe }) => probe),
-  };
-}
-
 /** Consecutive pictures that have the same probes, but not the same weights for them. */
 interface Group {
   readonly nodes: readonly Node<{ counts: Float64Array }>[];
@@ -122,7 +106,7 @@ function groupsOf(probed: readonly Probe[]): Group[] {
       Math.max(picture.dynamics.iterations, reference?.params.dynamics.iterations ?? Infinity),
     );
     const views = viewsAround(picture.view);
-    const corners = [views[0]!, views[4]!, views[8]!].map(({ value }) => value);
+    const corners = views.map(({ value }) => value);
     const key = JSON.stringify([dynamicsKey(picture.dynamics), iterations, corners, reference]);
     if (key !== latest) {
       const color = { ...picture.color, by: 'smooth' as const, layers: [] };
@@ -138,13 +122,19 @@ function groupsOf(probed: readonly Probe[]): Group[] {
   return groups;
 }
 
-function fitAll({ members }: Group, { counts, probes }: Pooled): EscapePicture[] {
-  const weights = new Float64Array(counts.length);
-  const sample: CountSample = { counts, weights };
-  return members.map(({ picture, weights: ofProbes }) => {
-    for (let n = 0; n < counts.length; n++)
-      weights[n] = counts[n]! <= picture.dynamics.iterations ? ofProbes[probes[n]!]! : 0;
-    const fit = fitOf(sample, log2(picture.view.zoom) * Math.log10(2));
+function fitAll({ members }: Group, results: readonly { counts: Float64Array }[]): EscapePicture[] {
+  const probes = results.map(({ counts }) => ({
+    sorted: counts.toSorted(),
+    curves: [] as Curve[],
+  }));
+  return members.map(({ picture, weights }) => {
+    const curves = probes.flatMap(({ sorted, curves }, n) => {
+      const escaped = 1 + sorted.findLastIndex((count) => count <= picture.dynamics.iterations);
+      if (escaped === 0) return [];
+      const value = (curves[escaped] ??= curveFor(sorted.subarray(0, escaped)));
+      return { weight: weights[n]! * escaped, value };
+    });
+    const fit = { ...meanOf(curves), depth: log2(picture.view.zoom) * Math.log10(2) };
     return { ...picture, color: { ...picture.color, fit } };
   });
 }
@@ -164,7 +154,7 @@ export async function withFits(
     probed.slice(n * PICTURES_AT_ONCE, (n + 1) * PICTURES_AT_ONCE),
   );
   const fitGroup = (group: Group): Promise<EscapePicture[]> =>
-    context.use(group.nodes, (results) => fitAll(group, pooled(results)));
+    context.use(group.nodes, (results) => fitAll(group, results));
   const all = await mapAtOnce(
     parts,
     () => context.machines.threads,

@@ -4,6 +4,7 @@
  *
  *     place = start + passes · ln(1 + (count − least) / spread) / span
  */
+import type { Weighted } from '../../numeric/weighted.js';
 import type { LookShape } from './look-shape.js';
 import { log } from '../../kernel/language/elementary.js';
 import type { Vec } from '../../kernel/language/values.js';
@@ -11,51 +12,58 @@ import { pow } from '../../numeric/pow.js';
 import { cyclicShare } from '../../palette/named.js';
 import { stackOf, type EscapeColor, type Fit } from '../picture.js';
 
-/** Smooth counts in ascending order, each with its weight. */
-export interface CountSample {
-  readonly counts: Float64Array;
-  readonly weights: Float64Array;
-}
-
 /**
  * The shares of a sample between which the low and the high end of the curve are measured. A mean over such a
  * range changes smoothly with the view, where a percentile jumps across any gap in the counts.
  */
-const ENDS = { low: [0, 0.2], high: [0.9, 0.985] } as const;
+const ENDS = { low: [0, 0.04], high: [0.9, 0.985] } as const;
 const LEAST_SPREAD = 1e-3;
+/** Evenly spread counts get less of the palette, since their colors would otherwise race through a zoom. */
+const LEAST_SPAN = 1.8;
 /** The fit of a view in which almost nothing escapes. */
 export const NO_FIT: Fit = { least: 0, spread: 10, span: 3, depth: 0 };
 
-/** Counts below the curve's low end mirror those above it. */
-const rise = (x: number): number => Math.sign(x) * Math.log1p(Math.abs(x));
-
-/** The mean of `valueOf` over the counts that lie between two shares of the sample's weight. */
+/** The mean of `valueOf` over the counts that lie between two shares of their number. */
 function meanBetween(
-  { counts, weights }: CountSample,
-  [from, to]: readonly [number, number],
+  sorted: Float64Array,
+  shares: readonly [number, number],
   valueOf: (count: number) => number,
 ): number {
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const from = shares[0] * sorted.length;
+  const to = shares[1] * sorted.length;
   let sum = 0;
-  for (let n = 0, below = 0; n < counts.length; n++) {
-    const above = below + weights[n]! / total;
-    const share = Math.min(to, above) - Math.max(from, below);
-    if (share > 0) sum += share * valueOf(counts[n]!);
-    below = above;
-  }
+  for (let n = Math.floor(from); n < to; n++)
+    sum += (Math.min(to, n + 1) - Math.max(from, n)) * valueOf(sorted[n]!);
   return sum / (to - from);
 }
 
-/** `depth` is log10 of the view's zoom. */
-export function fitOf(sample: CountSample, depth: number): Fit {
-  if (!sample.weights.some((weight) => weight > 0)) return { ...NO_FIT, depth };
-  const least = meanBetween(sample, ENDS.low, (count) => count);
-  const logSpread = meanBetween(sample, [ENDS.low[1], ENDS.high[0]], (count) =>
+/** A fit without its depth. */
+export type Curve = Omit<Fit, 'depth'>;
+
+/** The curve for some smooth counts, which are in ascending order. */
+export function curveFor(sorted: Float64Array): Curve {
+  const least = meanBetween(sorted, ENDS.low, (count) => count);
+  const logSpread = meanBetween(sorted, [ENDS.low[1], ENDS.high[0]], (count) =>
     Math.log(Math.max(LEAST_SPREAD, count - least)),
   );
   const spread = Math.exp(logSpread);
-  const span = meanBetween(sample, ENDS.high, (count) => rise((count - least) / spread));
-  return { least, spread, span: Math.max(Math.LN2, span), depth };
+  const span = meanBetween(sorted, ENDS.high, (count) =>
+    Math.log1p(Math.max(0, count - least) / spread),
+  );
+  return { least, spread, span: Math.max(LEAST_SPAN, span) };
+}
+
+/** The means are geometric, since counts grow by factors on the way into a miniature set. */
+export function meanOf(curves: readonly Weighted<Curve>[]): Curve {
+  const total = curves.reduce((sum, { weight }) => sum + weight, 0);
+  const mean = (valueOf: (curve: Curve) => number): number =>
+    curves.reduce((sum, { weight, value }) => sum + weight * valueOf(value), 0) / total;
+  if (total === 0) return NO_FIT;
+  return {
+    least: Math.sinh(mean(({ least }) => Math.asinh(least))),
+    spread: Math.exp(mean(({ spread }) => Math.log(spread))),
+    span: Math.exp(mean(({ span }) => Math.log(span))),
+  };
 }
 
 /** The fit that lies `share` of the way from one to another, or beyond it. */
@@ -88,14 +96,14 @@ export function fitChange(from: Fit, to: Fit): number {
 }
 
 /** The numbers that `fitted` reads, for counts that are stored less `baseCount`. */
-export function curveOf(color: EscapeColor, fit: Fit, baseCount: number): number[] {
+export function curveValues(color: EscapeColor, fit: Fit, baseCount: number): number[] {
   const starts = stackOf(color).map(({ palette }) => cyclicShare(palette) * startAt(fit.depth));
   return [fit.least - baseCount, 1 / fit.spread, color.passes / fit.span, ...starts];
 }
 
 export const curveLength = (layers: number): number => 3 + layers;
 
-/** Each layer's place in its palette, where a fitted layer has given its count. `curve` reads the numbers of `curveOf`. */
+/** Each layer's place in its palette, where a fitted layer has given its count. `curve` reads the numbers of `curveValues`. */
 export function fitted(
   positions: readonly Vec[],
   { layers }: LookShape,

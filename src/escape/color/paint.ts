@@ -1,5 +1,5 @@
 /** Turns a field into linear light, or into the numbers of `.npy` output. */
-import { curveOf, fitted, NO_FIT } from './fit.js';
+import { curveValues, fitted, NO_FIT } from './fit.js';
 import { IMAGE, planesOf, type Image } from '../../image/image.js';
 import { copyInto } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
@@ -67,7 +67,7 @@ export function painter(
     ...lookOf(processor, color),
     formulas: formulaInputs(processor.arena, picture),
     baseCount: fit.least,
-    curve: processor.arena.copyOf(curveOf(color, fit, fit.least)),
+    curve: processor.arena.copyOf(curveValues(color, fit, fit.least)),
   };
   const mirrors: Mirror[] = mirror && shape.shaded ? [[1, 1], mirror] : [[1, 1]];
   const painted = { ...shape, precision: colorPrecision(picture), mirrors };

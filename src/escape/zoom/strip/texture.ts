@@ -1,5 +1,5 @@
 /** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
-import { curveLength, curveOf, fitted } from '../../color/fit.js';
+import { curveLength, curveValues, fitted } from '../../color/fit.js';
 import type { Fit } from '../../picture.js';
 import { fitsOfRow, type RowFits } from './fits.js';
 import { inFloats, planesOf, staleImage } from '../../../image/image.js';
@@ -279,7 +279,7 @@ function scalesOf(shape: BandShape, { box, pixel }: Level, { layers }: LookShape
 function curvesOf({ side, baseCount }: BandShape, { box, look, fits }: Level): number[] {
   if (!fits) return [];
   return Array.from({ length: side / box }, (_, row) =>
-    fitsOfRow(fits, row).map((fit) => curveOf(look.color, fit, baseCount)),
+    fitsOfRow(fits, row).map((fit) => curveValues(look.color, fit, baseCount)),
   ).flat(2);
 }
 
