@@ -2,7 +2,9 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { LIMITS } from '../keys/limits.js';
+import { parseSeconds } from '../keys/numbers.js';
 import { UsageError } from '../messages/mistakes.js';
+import { formatSeconds } from '../messages/wording.js';
 import { attempt, cannotWrite } from '../node/file-fault.js';
 import { RENDERED_WITH } from '../output/metadata/portable.js';
 import { isOutputName } from '../output/open.js';
@@ -47,6 +49,7 @@ export interface NewFlags {
   readonly dive?: string;
   readonly endless?: boolean;
   readonly seed?: number;
+  readonly duration?: string;
 }
 
 const taken = (path: string): UsageError =>
@@ -91,15 +94,32 @@ export async function create(name: string, asked: NewFlags): Promise<void> {
   console.error(`Wrote ${path}. To see it: render ${/\s/.test(path) ? `"${path}"` : path}${flags}`);
 }
 
-async function startFrom(
-  { from, dive, endless, seed }: NewFlags,
-  folder: string,
-): Promise<StartingScene> {
-  if (dive !== undefined) return (await import('./starts/found.js')).diveTo(dive, seed);
-  if (endless) return (await import('./starts/found.js')).endless(seed);
+/** New scenes have this frame rate. */
+const FPS = { numerator: 30, denominator: 1 };
+const SECONDS = { least: 1, most: LIMITS.frames / FPS.numerator };
+
+function secondsIn(text: string): number {
+  const seconds = attempt(() => parseSeconds(text, FPS)) ?? NaN;
+  if (seconds >= SECONDS.least && seconds <= SECONDS.most) return seconds;
+  throw new UsageError(
+    `--duration takes a time from ${SECONDS.least}s to ${formatSeconds(SECONDS.most)}, such as 90s or 2:30.`,
+  );
+}
+
+async function startFrom(flags: NewFlags, folder: string): Promise<StartingScene> {
+  const { from, dive, endless, seed } = flags;
+  const duration = flags.duration === undefined ? undefined : secondsIn(flags.duration);
+  if (dive !== undefined)
+    return (await import('./starts/found.js')).diveTo(dive, { seed, duration });
+  if (endless) return (await import('./starts/found.js')).endless({ seed, duration });
   if (seed !== undefined)
     throw new UsageError('--seed picks a place for --dive or --endless. Add one of those.');
+  const isLocation = from !== undefined && !isOutputName(from) && isLocationFile(from);
+  if (isLocation) return zoomTo(from, duration);
+  if (duration !== undefined)
+    throw new UsageError(
+      '--duration sets the length of a zoom from --dive, --endless or a location file. Add one of those.',
+    );
   if (from === undefined) return { text: STARTER };
-  if (isOutputName(from)) return recovered(from, folder);
-  return isLocationFile(from) ? zoomTo(from) : example(from);
+  return isOutputName(from) ? recovered(from, folder) : example(from);
 }

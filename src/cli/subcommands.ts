@@ -38,6 +38,7 @@ export function addSubcommands(program: Command, exitWith: (code: number) => voi
     .addOption(dive.conflicts(['from', 'endless']))
     .addOption(endless.conflicts('from'))
     .option('--seed <n>', 'which place those two find (default: any)', wholeNumber)
+    .option('--duration <time>', 'the length of a found or imported zoom, such as 90s')
     .action(async (name: string, flags: NewFlags) => {
       await (await import('./new.js')).create(name, flags);
     });

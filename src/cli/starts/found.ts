@@ -1,4 +1,5 @@
 /** Scenes of places that are found by looking: `--dive` and `--endless`. */
+import { paceOf } from './pace.js';
 import { randomInt } from 'node:crypto';
 import { parseZoom } from '../../keys/geometry.js';
 import { UsageError } from '../../messages/mistakes.js';
@@ -11,16 +12,22 @@ import { findEndless } from '../../pipeline/explore/endless.js';
 import { chanceFrom, Explorer, oneOf } from '../../pipeline/explore/explorer.js';
 import { openRunner } from '../../pipeline/open-runner.js';
 import { occasionalLines, printNote } from '../terminal.js';
-import { paceOf, type StartingScene } from './starter.js';
+import { type StartingScene } from './starter.js';
 
 /** Cyclic palettes only, since an endless zoom needs one. */
 const PALETTES = 'nightfall ember glacier orchid verdigris aurora lagoon garnet dusk peacock'.split(
   ' ',
 );
 
+export interface Wishes {
+  readonly seed?: number;
+  /** Seconds. */
+  readonly duration?: number;
+}
+
 async function exploring(
-  chosen: number | undefined,
-  write: (explorer: Explorer, flag: string) => Promise<string>,
+  { seed: chosen, duration }: Wishes,
+  write: (explorer: Explorer, flags: string) => Promise<string>,
 ): Promise<StartingScene> {
   const seed = chosen ?? randomInt(1, 100_000);
   const tell = occasionalLines('new');
@@ -28,7 +35,10 @@ async function exploring(
   try {
     const onGlimpse = (depth: number): void => tell(`looking around at 1e${Math.round(depth)}`);
     const flag = `--seed ${seed}`;
-    const text = await write(new Explorer(runner, chanceFrom(seed), onGlimpse), flag);
+    const text = await write(
+      new Explorer(runner, chanceFrom(seed), onGlimpse),
+      duration ? `${flag} --duration ${duration}s` : flag,
+    );
     return { text, notes: chosen === undefined ? [`${flag} finds this place again`] : [] };
   } finally {
     await runner.close();
@@ -42,37 +52,49 @@ const DIVE_DEPTHS = { least: 5, most: 1000 };
  */
 const PERIODS_DRAWN = 400;
 
-export function diveTo(written: string, seed: number | undefined): Promise<StartingScene> {
+export function diveTo(written: string, wishes: Wishes): Promise<StartingScene> {
   const depth = log10Of(parseZoom(written));
   const { least, most } = DIVE_DEPTHS;
   if (depth < least || depth > most)
     throw new UsageError(`--dive takes a zoom from 1e${least} to 1e${most}, such as 1e100.`);
-  return exploring(seed, async (explorer, flag) => {
-    const sets = await dive(explorer, depth);
-    const { center, zoom, rotate, period } = sets.at(-1)!;
-    const passed = sets.slice(0, -1).map((set) => grouped(set.period));
-    const { duration, at, ease } = paceOf(zoom);
-    return `# A dive to a miniature set of period ${grouped(period)}${passed.length > 0 ? `, past those of ${passed.join('; ')}` : ''}.
-# Found by: render new NAME --dive ${parseZoom(written)} ${flag}
+  return exploring(wishes, async (explorer, flags) => {
+    const { end, sights } = await dive(explorer, depth);
+    const { center, zoom, rotate, period } = end;
+    const last = {
+      depth: log10Of(zoom),
+      name: `ends on a miniature set of period ${grouped(period)}`,
+    };
+    const stops = [...sights, last];
+    const pace = paceOf(
+      stops.map(({ depth }) => depth),
+      wishes.duration,
+    );
+    const keyframes = stops.map((stop, n) => {
+      const view = [
+        ...(n === 0 ? [`center: ${complexText(center)}`] : []),
+        `zoom: ${stop === last ? zoom : significant(powerOfTen(stop.depth), 2)}`,
+        // A turn that keeps step with the zoom needs no repaint of its relief.
+        `rotate: ${Number(((rotate * stop.depth) / last.depth).toFixed(2))}`,
+      ];
+      const written =
+        n === 0 ? view.map((line) => `\n      ${line}`).join('') : ` { ${view.join(', ')} }`;
+      const { at, ease } = pace.legs[n]!;
+      return `  - at: ${at} # ${stop.name}\n    view:${written}\n    ease: ${ease}\n`;
+    });
+    return `# A dive to a miniature set of period ${grouped(period)}. It slows at each keyframe.
+# Found by: render new NAME --dive ${parseZoom(written)} ${flags}
 size: 1280x720 # or 1080p, 4k
 fps: 30
-duration: ${duration}
+${pace.lines}
 iterations: ${PERIODS_DRAWN * period}
-motion-blur: true
 
 color:
   palette: ${oneOf(PALETTES, explorer.chance)}
-  cycle: auto # fits the palette to each depth
+  cycle: auto # fits the palette to each view
   shade: 0.5
 
 keyframes:
-  - at: ${at}
-    view:
-      center: ${complexText(center)}
-      zoom: ${zoom}
-      rotate: ${rotate}
-    ease: ${ease}
-`;
+${keyframes.join('')}`;
   });
 }
 
@@ -80,13 +102,15 @@ const DOUBLINGS_A_SECOND = 1.2;
 /** The passes through the palette over most of a view. */
 const PASSES_IN_VIEW = 0.8;
 
-export function endless(seed: number | undefined): Promise<StartingScene> {
-  return exploring(seed, async (explorer, flag) => {
+export function endless(wishes: Wishes): Promise<StartingScene> {
+  return exploring(wishes, async (explorer, flags) => {
     const { point, start, end, shift, spread } = await findEndless(explorer);
-    const seconds = Math.round(((end.depth - start.depth) * Math.log2(10)) / DOUBLINGS_A_SECOND);
+    const seconds =
+      wishes.duration ??
+      Math.round(((end.depth - start.depth) * Math.log2(10)) / DOUBLINGS_A_SECOND);
     const passes = Math.max(1, Math.round((PASSES_IN_VIEW * shift) / spread));
     return `# An endless zoom into a Misiurewicz point: the last frame leads into the first.
-# Found by: render new NAME --endless ${flag}
+# Found by: render new NAME --endless ${flags}
 size: 1280x720 # or 1080p, 4k
 fps: 30
 duration: ${seconds}s # any length loops

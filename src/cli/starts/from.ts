@@ -9,6 +9,7 @@ import { DISK } from '../../node/disk.js';
 import { carriesLocation } from '../../node/embedded-location.js';
 import { attempt } from '../../node/file-fault.js';
 import { complexText } from '../../numeric/complex.js';
+import { log10Of } from '../../numeric/decimal-text.js';
 import { withoutPreface } from '../../output/metadata/portable.js';
 import { readRecord } from '../../output/metadata/read-back.js';
 import type { Take } from '../../output/metadata/record.js';
@@ -16,7 +17,8 @@ import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
 import { withoutKey } from '../../scene/yaml/editor.js';
 import { readTree } from '../../scene/yaml/tree.js';
-import { COLOR_SECTION, paceOf, type StartingScene } from './starter.js';
+import { paceOf } from './pace.js';
+import { COLOR_SECTION, type StartingScene } from './starter.js';
 
 const EXAMPLE_FOLDER = new URL('../../../scenes/', import.meta.url);
 export const SCENE_EXTENSION = /\.ya?ml$/i;
@@ -36,7 +38,7 @@ export function example(written: string): StartingScene {
 const SIZE = { width: 1280, height: 720 };
 
 /** A scene that zooms from the whole set to a location file's view, and needs the file no more. */
-export function zoomTo(path: string): StartingScene {
+export function zoomTo(path: string, duration?: number): StartingScene {
   let location;
   try {
     location = readLocation(path, DISK);
@@ -46,7 +48,8 @@ export function zoomTo(path: string): StartingScene {
   }
   const { program, center, map, power, julia, z0, flip, iterations = 'auto' } = location;
   const zoom = zoomIn(SIZE, location);
-  const { duration, at, ease } = paceOf(zoom);
+  const { lines: timing, legs } = paceOf([log10Of(zoom)], duration);
+  const { at, ease } = legs[0]!;
   const { bailout, converge, stretch } = location;
   const stated = {
     julia: julia && complexText(julia),
@@ -60,7 +63,7 @@ export function zoomTo(path: string): StartingScene {
   const text = `# A zoom from the whole set to a place saved by ${program}.
 size: ${SIZE.width}x${SIZE.height} # or 1080p, 4k
 fps: 30
-duration: ${duration}
+${timing}
 
 map: ${typeof map === 'string' ? map : `[${map.join(', ')}]`}
 power: ${power}
@@ -72,12 +75,12 @@ view:
 ${COLOR_SECTION}
 
 keyframes:
-  - at: ${at}
+  - at: ${at} # a later time, with a longer duration, slows the zoom
     view:
       center: ${complexText(center)}
       zoom: ${zoom}
       rotate: ${location.rotate}${amount}
-    ease: ${ease}
+    ease: ${ease} # a gentle start and stop; or linear, in-out
 `;
   return { text, notes: location.omissions.map(({ place, message }) => annotate(place, message)) };
 }

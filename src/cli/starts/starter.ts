@@ -1,5 +1,4 @@
 /** The scene that `render new` writes by default, and the parts that its other starts share. */
-import { log10Of } from '../../numeric/decimal-text.js';
 
 /** A scene's text, the options to render it with, and what the user should know of it. */
 export interface StartingScene {
@@ -13,7 +12,7 @@ export interface StartingScene {
 
 export const COLOR_SECTION = `color:
   # palette: inferno # a name, a list such as [navy, white, gold], or a palette file
-  cycle: auto # fits the palette to each depth; or a number, for how fast it repeats
+  cycle: auto # fits the palette to each view; or a number, for how fast it repeats
   shade: 0 # relief lighting, up to 1`;
 
 export const STARTER = `# A zoom into the Mandelbrot set. Every key is optional.
@@ -38,25 +37,3 @@ keyframes:
     view: { zoom: 1e4, rotate: 45 }
     ease: in-out # or linear, in, out, hold, smooth
 `;
-
-/** Doublings a second: the pace that is easy to follow, and the fastest that is still a zoom. */
-const PACE = { easy: 2, fastest: 8 };
-const SECONDS = { shortest: 4, long: 60, rest: 1 };
-
-function secondsFor(zoom: string): number {
-  const doublings = Math.abs(log10Of(zoom)) * Math.log2(10);
-  const easy = Math.min(SECONDS.long, doublings / PACE.easy);
-  return Math.round(Math.max(SECONDS.shortest, easy, doublings / PACE.fastest));
-}
-
-/** The timing of a zoom to this depth. Each field is a YAML value, followed by its comment. */
-export function paceOf(zoom: string): { duration: string; at: string; ease: string } {
-  const seconds = secondsFor(zoom);
-  // Easing over a fixed few seconds keeps a long zoom's middle at an even pace.
-  const ramp = Number(Math.min(0.4, 3 / seconds).toPrecision(2));
-  return {
-    duration: `${seconds + SECONDS.rest}s # the last second rests on the place`,
-    at: `${seconds}s # a later time, with a longer duration, slows the zoom`,
-    ease: `[${ramp}, 0, ${Number((1 - ramp).toFixed(8))}, 1] # a gentle start and stop; or linear, in-out`,
-  };
-}

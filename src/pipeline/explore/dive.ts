@@ -1,107 +1,140 @@
 /**
  * Finds a miniature set at about a given depth, by way of others.
  *
- * The miniature set that is found in a view lies about twice as deep as the view. Halfway from there to
- * the set, the view's pattern shows doubled. A zoom that turns aside at that depth keeps the doubled
- * pattern, and the next set doubles it again, at one and a half times the depth.
+ * The miniature set that is found in a view lies about twice as deep as the view. On the way there, the whole
+ * zoom so far plays again, doubled, and that ends at three quarters of the set's depth. A zoom that turns aside
+ * there keeps the doubled pattern, and the next set doubles it again. So each sight returns in a new form.
  */
 import { findMiniature, type Miniature } from '../../escape/locate/miniature.js';
 import { quickestMachine } from '../../kernel/backends/native/gmp.js';
+import { grouped } from '../../messages/wording.js';
 import { log10Of, powerOfTen } from '../../numeric/decimal-text.js';
+import { difference } from '../../numeric/exact.js';
 import { pow } from '../../numeric/pow.js';
 import { LEAST_ITERATIONS, type Explorer } from './explorer.js';
-import type { Glimpse, Viewpoint } from './glimpse.js';
+import type { Glimpse } from './glimpse.js';
 
-const GROWTH = 1.5;
-/** The most doublings of the pattern. Each makes the picture denser, and its counts about twice as high. */
-const MOST_DOUBLINGS = 4;
-/** The first miniature set is at least this deep, unless it is the last. */
-const LEAST_FIRST_DEPTH = 9;
+/** The most turns at a doubling. Each makes the picture denser, and its counts about twice as high. */
+const MOST_TURNS = 6;
+/** The depth of the miniature set that a dive passes first, and the least depth of the one after it. */
+const VISITED = { depth: 5, next: 12 };
+/** The way turns aside this many decades before a set fills the frame, so that it slides by. */
+const PASSING = 0.7;
 /** The decades of zoom between turning aside and searching for the next set. */
-const WANDER = 1.2;
+const WANDER = { least: 0.7, usual: 1.2 };
 /**
  * A set is accepted if its depth is within this share of the wanted depth: `last` for the final set, and
  * `other` for those on the way. Otherwise the nearest of `tries` attempts is taken.
  */
-const TOLERANCE = { last: 0.03, other: 0.1, tries: 8 };
+const TOLERANCE = { last: 0.02, other: 0.06, tries: 12 };
 const LONGEST_PERIOD = 4_000_000;
 /** The iteration limit of a glimpse on the way to a set, in periods of that set. */
-const PERIODS_SEEN = 30;
+const PERIODS_SEEN = 100;
+/** A zoom slows at no two sights that are closer than this many decades. */
+const LEAST_GAP = 2;
 
 const depthOf = ({ zoom }: Miniature): number => log10Of(zoom);
 
-/** The depths of the sets on the way, the last included. */
+/** The depth at which the pattern around a set has been doubled `times` times, and begins to double again. */
+const doublingOf = (set: Miniature, times: number): number =>
+  depthOf(set) * (1 - pow(2, -1 - times));
+
+/** The depths of the sets at whose doubling the way turns, followed by the last set's. */
 function stagesTo(depth: number): number[] {
-  const doublings = Math.floor(Math.log(depth / LEAST_FIRST_DEPTH) / Math.log(GROWTH));
-  const count = Math.max(0, Math.min(MOST_DOUBLINGS, doublings));
-  return Array.from({ length: count + 1 }, (_, n) => depth / pow(GROWTH, count - n));
+  const stages = [depth];
+  while (stages.length <= MOST_TURNS) {
+    const before = (stages[0]! / 2 - WANDER.usual) / 0.75;
+    if (before < VISITED.next) break;
+    stages.unshift(before);
+  }
+  return stages;
 }
 
-/**
- * Searches for a miniature set near the depth `wanted`. `approach` gives the view at a depth on the path so
- * far.
- */
+/** Searches for a miniature set near the depth `wanted`, by wandering from a view. */
 async function seek(
   explorer: Explorer,
-  approach: (depth: number) => Promise<Glimpse>,
+  from: Glimpse,
   wanted: number,
   tolerance: number,
 ): Promise<Miniature | undefined> {
   const missOf = (found: Miniature): number => Math.abs(depthOf(found) - wanted);
+  const least = from.depth + WANDER.least;
+  let depth = Math.max(least, wanted / 2);
+  // A long way is wandered only once, and each try repeats just its end.
+  const shared = depth - Math.max(2 * WANDER.usual, tolerance * wanted);
+  const fork = shared > least ? await explorer.wander(from, shared) : from;
   let best: Miniature | undefined;
-  for (let tried = 0, depth = wanted / 2; tried < TOLERANCE.tries; tried++) {
-    const { center } = await explorer.wander(await approach(depth - WANDER), depth);
-    const found = findMiniature(
-      {
-        center,
-        zoom: powerOfTen(depth),
-        power: 2,
-        maxPeriod: LONGEST_PERIOD,
-      },
-      quickestMachine(),
-    );
+  for (let tried = 0; tried < TOLERANCE.tries; tried++) {
+    const { center } = await explorer.wander(fork, depth);
+    const search = { center, zoom: powerOfTen(depth), power: 2, maxPeriod: LONGEST_PERIOD };
+    const found = findMiniature(search, quickestMachine());
     if (!found || found.isBulb || found.period === 1) continue;
     if (!best || missOf(found) < missOf(best)) best = found;
     if (missOf(best) <= tolerance * wanted) break;
     // The correction is capped, so that one set at an odd depth cannot throw the next try far off.
     const correction = (wanted - depthOf(found)) / 2;
-    depth = Math.max(1, depth + Math.sign(correction) * Math.min(Math.abs(correction), depth / 5));
+    depth += Math.sign(correction) * Math.min(Math.abs(correction), depth / 5);
+    depth = Math.max(fork.depth + WANDER.least, depth);
   }
   return best;
 }
 
-/** The sets that the way passes, and then the one that it ends on. `depth` is log10 of the zoom. */
-export async function dive(explorer: Explorer, depth: number): Promise<Miniature[]> {
+/** Something worth slowing for. `depth` is log10 of the zoom. */
+export interface Sight {
+  readonly depth: number;
+  readonly name: string;
+}
+
+/** What shows of a set on the way to `end`, until the set leaves the middle of the frame. */
+function sightsOf(set: Miniature, end: Miniature): Sight[] {
+  const apart = (['re', 'im'] as const).map((axis) =>
+    log10Of(difference(set.center[axis], end.center[axis])),
+  );
+  const leaves = Math.log10(2) - Math.max(...apart);
+  const name = `a miniature set of period ${grouped(set.period)}`;
+  if (set !== end && leaves > depthOf(set) - 2 * PASSING)
+    return [{ depth: Math.min(leaves, depthOf(set)) - 0.2, name: `passes ${name}` }];
+  const sights: Sight[] = [];
+  for (let times = 1; depthOf(set) - doublingOf(set, times) >= LEAST_GAP; times++) {
+    const depth = doublingOf(set, times);
+    const pattern = times === 1 ? 'doubled' : `${pow(2, times)}-fold`;
+    if (depth < leaves + WANDER.least)
+      sights.push({
+        depth: Math.min(depth, leaves),
+        name: `the pattern is ${pattern} around ${name}`,
+      });
+  }
+  return sights;
+}
+
+/** The set that a dive ends on, and the sights before it. `depth` is log10 of the zoom. */
+export async function dive(
+  explorer: Explorer,
+  depth: number,
+): Promise<{ end: Miniature; sights: Sight[] }> {
+  const lookAt = ({ center, period }: Miniature, depth: number): Promise<Glimpse> =>
+    explorer.look({ center, depth, iterations: Math.max(LEAST_ITERATIONS, PERIODS_SEEN * period) });
   const passed: Miniature[] = [];
-  let wandered: Glimpse | undefined;
-  async function approach(to: number): Promise<Glimpse> {
-    const last = passed.at(-1);
-    if (last) {
-      const iterations = Math.max(LEAST_ITERATIONS, PERIODS_SEEN * last.period);
-      const viewpoint: Viewpoint = {
-        center: last.center,
-        depth: Math.min(to, depthOf(last) - 1),
-        iterations,
-      };
-      return explorer.look(viewpoint);
-    }
-    const valley = await explorer.setOut();
-    if (to < valley.depth + WANDER) return valley;
-    wandered ??= await explorer.wander(valley, to);
-    return to > wandered.depth + WANDER
-      ? explorer.wander(wandered, to)
-      : explorer.look({ ...wandered, depth: Math.min(to, wandered.depth) });
+  let from = await explorer.setOut();
+  const visited =
+    depth >= VISITED.next && (await seek(explorer, from, VISITED.depth, 2 * TOLERANCE.other));
+  if (visited) {
+    passed.push(visited);
+    from = await lookAt(visited, depthOf(visited) - PASSING);
   }
-  for (const wanted of stagesTo(depth)) {
-    const found = await seek(
-      explorer,
-      approach,
-      wanted,
-      TOLERANCE[wanted === depth ? 'last' : 'other'],
-    );
-    if (found) passed.push(found);
-    else if (wanted === depth)
-      throw new Error('found no miniature set on this way. Try another --seed.');
+  for (const wanted of stagesTo(depth).slice(0, -1)) {
+    const found = await seek(explorer, from, wanted, TOLERANCE.other);
+    if (!found || 2 * (doublingOf(found, 1) + WANDER.least) > depth) continue;
+    passed.push(found);
+    from = await lookAt(found, doublingOf(found, 1));
   }
-  return passed;
+  const end = await seek(explorer, from, depth, TOLERANCE.last);
+  if (!end) throw new Error('found no miniature set on this way. Try another --seed.');
+
+  const sights: Sight[] = [];
+  for (const sight of [...passed, end].flatMap((set) => sightsOf(set, end))) {
+    const gap = Math.min(sight.depth - (sights.at(-1)?.depth ?? 0), depthOf(end) - sight.depth);
+    if (gap >= LEAST_GAP) sights.push(sight);
+  }
+  return { end, sights };
 }
