@@ -8,6 +8,7 @@ import { COLORS } from './colors.js';
 import { deep, deepHeavy, deepMemory } from './deep.js';
 import { density } from './density.js';
 import { DENSITY_CLIPS } from './density-clips.js';
+import { dives } from './dives.js';
 import { EDITS } from './edits.js';
 import { escape } from './escape.js';
 import { farm, farmCosts, farmSegments } from './farm.js';
@@ -48,6 +49,7 @@ const SUITES = {
   ...COLORS,
   ...DENSITY_CLIPS,
   ...MOTION,
+  dives,
   strobe,
   ...GPU,
   farm,

@@ -70,16 +70,14 @@ export function diveTo(written: string, wishes: Wishes): Promise<StartingScene> 
       wishes.duration,
     );
     const keyframes = stops.map((stop, n) => {
-      const view = [
-        ...(n === 0 ? [`center: ${complexText(center)}`] : []),
-        `zoom: ${stop === last ? zoom : significant(powerOfTen(stop.depth), 2)}`,
-        // A turn that keeps step with the zoom needs no repaint of its relief.
-        `rotate: ${Number(((rotate * stop.depth) / last.depth).toFixed(2))}`,
-      ];
-      const written =
-        n === 0 ? view.map((line) => `\n      ${line}`).join('') : ` { ${view.join(', ')} }`;
-      const { at, ease } = pace.legs[n]!;
-      return `  - at: ${at} # ${stop.name}\n    view:${written}\n    ease: ${ease}\n`;
+      const depth = stop === last ? zoom : significant(powerOfTen(stop.depth), 2);
+      // A turn that keeps step with the zoom needs no repaint of its relief.
+      const angle = Number(((rotate * stop.depth) / last.depth).toFixed(2));
+      const { at, ease, blur } = pace.legs[n]!;
+      return `  - at: ${at} # ${stop.name}
+    view: { zoom: ${depth}, rotate: ${angle} }
+    ease: ${ease}
+${blur === undefined ? '' : `    motion-blur: ${blur}\n`}`;
     });
     return `# A dive to a miniature set of period ${grouped(period)}. It slows at each keyframe.
 # Found by: render new NAME --dive ${parseZoom(written)} ${flags}
@@ -87,6 +85,10 @@ size: 1280x720 # or 1080p, 4k
 fps: 30
 ${pace.lines}
 iterations: ${PERIODS_DRAWN * period}
+
+view:
+  center: ${complexText(center)}
+  zoom: 1
 
 color:
   palette: ${oneOf(PALETTES, explorer.chance)}

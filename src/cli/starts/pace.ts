@@ -3,6 +3,8 @@ import { UsageError } from '../../messages/mistakes.js';
 
 /** A deeper zoom is quicker, up to the most that the eye follows without blur. */
 const CRUISE = { least: 1.8, most: 3, octavesForMost: 600 };
+/** After the last sight come only rings, which may pass this quickly to take no longer than `seconds`. */
+const HURRY = { speed: 7, seconds: 12 };
 /** The speed at a sight, as a share of the speed between sights. */
 const LINGERING = 0.15;
 /** About how long the zoom is at under half its speed, on each side of a sight. */
@@ -17,6 +19,8 @@ const FASTEST = 60;
 export interface Leg {
   readonly at: string;
   readonly ease: string;
+  /** The keyframe's `motion-blur`, if it differs from leg to leg. */
+  readonly blur?: number;
 }
 
 export interface Pace {
@@ -34,11 +38,14 @@ const rounded = (value: number, decimals: number): number => Number(value.toFixe
 const rampOf = (seconds: number): number =>
   Math.min(0.45, Math.sqrt(SLOW_SECONDS / 2.25 / seconds));
 
-/** The time of a leg whose top speed is `cruise`. `ends` is the mean of its end speeds, as a share of that. */
+/** The time of a leg whose top speed is `cruise`. `ends` is the mean of the speeds at its ends. */
 function secondsFor(octaves: number, cruise: number, ends: number): number {
   let seconds = octaves / cruise;
   for (let round = 0; round < 8; round++)
-    seconds = Math.max(SHORTEST_LEG_SECONDS, octaves / cruise / (1 - rampOf(seconds) * (1 - ends)));
+    seconds = Math.max(
+      SHORTEST_LEG_SECONDS,
+      octaves / (cruise - rampOf(seconds) * (cruise - ends)),
+    );
   return seconds;
 }
 
@@ -48,36 +55,42 @@ export function paceOf(depths: readonly number[], duration?: number): Pace {
   const whole = octaves.reduce((sum, part) => sum + part);
   const cruise =
     CRUISE.least + (CRUISE.most - CRUISE.least) * Math.min(1, whole / CRUISE.octavesForMost);
-  const speedAt = (n: number): number => (n === 0 || n === depths.length ? 0 : LINGERING);
+  const last = depths.length - 1;
+  const hurried = Math.max(cruise, Math.min(HURRY.speed, octaves[last]! / HURRY.seconds));
+  const topOf = (leg: number): number => (leg === last && leg > 0 ? hurried : cruise);
+  const speedAt = (n: number): number => (n === 0 || n > last ? 0 : LINGERING * cruise);
   const times = octaves.map((part, n) =>
-    secondsFor(part, cruise, (speedAt(n) + speedAt(n + 1)) / 2),
+    secondsFor(part, topOf(n), (speedAt(n) + speedAt(n + 1)) / 2),
   );
   const natural = times.reduce((sum, part) => sum + part);
 
   const length = duration ?? Math.round(natural + Math.min(REST.seconds, REST.share * natural));
   const moving = length - Math.min(REST.seconds, REST.share * length);
-  const speed = (cruise * natural) / moving;
-  if (speed > FASTEST) {
+  const haste = natural / moving;
+  if (cruise * haste > FASTEST) {
     const least = Math.ceil((cruise * natural) / FASTEST / (1 - REST.share));
     throw new UsageError(`--duration is too short for this zoom. Give it at least ${least}s.`);
   }
 
+  // The blur covers only the motion beyond what the eye follows.
+  const blurs = octaves.map((_, n) =>
+    rounded(Math.max(0, 0.5 * (1 - CRUISE.most / (topOf(n) * haste))), 1),
+  );
   let elapsed = 0;
   const legs = times.map((seconds, n) => {
     elapsed += seconds;
     const ramp = rampOf(seconds);
     const [rise, fall] = [n, n + 1].map(
-      (end) => speedAt(end) && (ramp * speedAt(end) * cruise * seconds) / octaves[n]!,
+      (end) => speedAt(end) && (ramp * speedAt(end) * seconds) / octaves[n]!,
     );
     const points = [ramp, rise!, 1 - ramp, 1 - fall!].map((point) => rounded(point, 3));
     const at = rounded((moving * elapsed) / natural, moving < natural / 2 ? 3 : 1);
-    return { at: `${at}s`, ease: `[${points.join(', ')}]` };
+    const blur = blurs[last] !== blurs[0] && n >= last - 1 && { blur: blurs[n]! };
+    return { at: `${at}s`, ease: `[${points.join(', ')}]`, ...blur };
   });
-  // The blur covers only the motion beyond what the eye follows.
-  const blur = rounded(0.5 * (1 - CRUISE.most / speed), 2);
   const lines = [
     `duration: ${length}s # the last moments rest on the place`,
-    ...(blur >= 0.05 ? [`motion-blur: ${blur} # smooths so quick a zoom`] : []),
+    ...(blurs[0]! > 0 ? [`motion-blur: ${blurs[0]} # smooths so quick a zoom`] : []),
   ];
   return { lines: lines.join('\n'), legs };
 }

@@ -14,12 +14,32 @@ import { pow } from '../../numeric/pow.js';
 import { LEAST_ITERATIONS, type Explorer } from './explorer.js';
 import type { Glimpse } from './glimpse.js';
 
+/**
+ * Where a dive sets out. A zoom keeps the shapes of the place where it began, and these have spirals. They lie at
+ * the tips of bulbs, since in a valley the set would fill most of the frame for seconds.
+ */
+const SPIRALS = [
+  { re: 0.1476, im: 0.6154 },
+  { re: 0.1086, im: 0.6377 },
+  { re: -0.6192, im: 0.4649 },
+  { re: -0.654, im: 0.4134 },
+  { re: -0.5342, im: 0.5264 },
+  { re: -0.9776, im: 0.2791 },
+  { re: 0.3913, im: 0.3087 },
+  { re: -0.6089, im: 0.4509 },
+  { re: 0.4075, im: 0.2351 },
+  { re: -0.5478, im: 0.5383 },
+  { re: 0.3771, im: 0.367 },
+  { re: 0.3268, im: 0.4911 },
+  { re: -0.3991, im: 0.6453 },
+].map((point) => ({ ...point, depth: 2.4 }));
+
 /** The most turns at a doubling. Each makes the picture denser, and its counts about twice as high. */
-const MOST_TURNS = 6;
+const MOST_TURNS = 5;
 /** The depth of the miniature set that a dive passes first, and the least depth of the one after it. */
-const VISITED = { depth: 5, next: 12 };
+const VISITED = { depth: 5.5, next: 12 };
 /** The way turns aside this many decades before a set fills the frame, so that it slides by. */
-const PASSING = 0.7;
+const PASSING = 0.25;
 /** The decades of zoom between turning aside and searching for the next set. */
 const WANDER = { least: 0.7, usual: 1.2 };
 /**
@@ -92,12 +112,12 @@ function sightsOf(set: Miniature, end: Miniature): Sight[] {
   );
   const leaves = Math.log10(2) - Math.max(...apart);
   const name = `a miniature set of period ${grouped(set.period)}`;
-  if (set !== end && leaves > depthOf(set) - 2 * PASSING)
-    return [{ depth: Math.min(leaves, depthOf(set)) - 0.2, name: `passes ${name}` }];
+  if (set !== end && leaves > depthOf(set) - 1)
+    return [{ depth: Math.min(leaves, depthOf(set)) - 0.1, name: `passes ${name}` }];
   const sights: Sight[] = [];
-  for (let times = 1; depthOf(set) - doublingOf(set, times) >= LEAST_GAP; times++) {
-    const depth = doublingOf(set, times);
-    const pattern = times === 1 ? 'doubled' : `${pow(2, times)}-fold`;
+  // Past the second doubling, the pattern is too fine to be worth a stop.
+  for (const [n, pattern] of ['doubled', 'doubled again'].entries()) {
+    const depth = doublingOf(set, n + 1);
     if (depth < leaves + WANDER.least)
       sights.push({
         depth: Math.min(depth, leaves),
@@ -115,7 +135,7 @@ export async function dive(
   const lookAt = ({ center, period }: Miniature, depth: number): Promise<Glimpse> =>
     explorer.look({ center, depth, iterations: Math.max(LEAST_ITERATIONS, PERIODS_SEEN * period) });
   const passed: Miniature[] = [];
-  let from = await explorer.setOut();
+  let from = await explorer.setOut(SPIRALS);
   const visited =
     depth >= VISITED.next && (await seek(explorer, from, VISITED.depth, 2 * TOLERANCE.other));
   if (visited) {

@@ -5,6 +5,22 @@ import { pow } from '../../numeric/pow.js';
 import type { Explorer } from './explorer.js';
 import { quantileOf, textureOf, type Viewpoint } from './glimpse.js';
 
+/**
+ * The necks between the set's largest parts, and a depth that shows each one's valley. Spirals grow
+ * there, and a zoom keeps the shapes of the place where it began.
+ */
+const VALLEYS = [
+  { re: -0.75, im: 0.12, depth: 1.35 },
+  { re: -0.75, im: 0.2, depth: 1.3 },
+  { re: 0.29, im: 0.015, depth: 1.7 },
+  { re: -0.07, im: 0.66, depth: 1.7 },
+  { re: -0.19, im: 0.66, depth: 1.6 },
+  { re: -1.255, im: 0.045, depth: 1.8 },
+  { re: 0.28, im: 0.48, depth: 1.9 },
+  { re: -0.54, im: 0.52, depth: 1.7 },
+  { re: 0.37, im: 0.13, depth: 1.5 },
+];
+
 export interface EndlessZoom {
   readonly point: Misiurewicz;
   readonly start: Viewpoint;
@@ -73,7 +89,7 @@ async function tried(explorer: Explorer, point: Misiurewicz): Promise<EndlessZoo
 
 export async function findEndless(explorer: Explorer): Promise<EndlessZoom> {
   for (let place = 0; place < TRIES.places; place++) {
-    const valley = await explorer.setOut();
+    const valley = await explorer.setOut(VALLEYS);
     const { center, depth } = await explorer.wander(valley, valley.depth + 0.7 + explorer.chance());
     let left = TRIES.points;
     for (const point of misiurewiczNear(approximate(center), 2 / pow(10, depth))) {

@@ -1,4 +1,5 @@
 /** Zooms step by step toward what looks best. */
+import type { Complex } from '../../numeric/complex.js';
 import { createHash } from 'node:crypto';
 import type { Runner } from '../../engine/runner.js';
 import {
@@ -26,22 +27,6 @@ export const oneOf = <T>(options: readonly T[], chance: Chance): T =>
   options[Math.floor(chance() * options.length)]!;
 
 export const LEAST_ITERATIONS = 1000;
-
-/**
- * The necks between the set's largest parts, and a depth that shows each one's valley. Spirals grow
- * there, and a zoom keeps the shapes of the place where it began.
- */
-const VALLEYS = [
-  { re: -0.75, im: 0.12, depth: 1.35 },
-  { re: -0.75, im: 0.2, depth: 1.3 },
-  { re: 0.29, im: 0.015, depth: 1.7 },
-  { re: -0.07, im: 0.66, depth: 1.7 },
-  { re: -0.19, im: 0.66, depth: 1.6 },
-  { re: -1.255, im: 0.045, depth: 1.8 },
-  { re: 0.28, im: 0.48, depth: 1.9 },
-  { re: -0.54, im: 0.52, depth: 1.7 },
-  { re: 0.37, im: 0.13, depth: 1.5 },
-];
 
 /** The most decades in one step, which shows a square of twice `REACH` pixels. */
 const STEP = 0.8;
@@ -73,9 +58,9 @@ export class Explorer {
     return glimpse(viewpoint, this.runner);
   }
 
-  /** A glimpse of a random valley, on either side of the real axis. */
-  setOut(): Promise<Glimpse> {
-    const { re, im, depth } = oneOf(VALLEYS, this.chance);
+  /** A glimpse of one of these places, on either side of the real axis. */
+  setOut(places: readonly (Complex & { depth: number })[]): Promise<Glimpse> {
+    const { re, im, depth } = oneOf(places, this.chance);
     const center = { re: String(re), im: String(oneOf([im, -im], this.chance)) };
     return this.look({ center, depth, iterations: LEAST_ITERATIONS });
   }
