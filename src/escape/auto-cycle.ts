@@ -21,9 +21,8 @@ const POINTS = Int32Array.from({ length: 256 }, (_, n) => n);
 /** The lattice has three depths to a decade. At each, centers are about a quarter of a probe's side apart. */
 const SPACINGS = ['1', '0.5', '0.2'];
 const OCTAVES_APART = Math.log2(10) / SPACINGS.length;
-/** A probe is this many octaves wider than a frame's shorter side, and so has about the area of a 16:9 frame. */
-const WIDER = 0.2;
-const REACH = 3;
+/** A probe is this many octaves wider than a frame's shorter side, so its points lie as far out as those of a 16:9 frame. */
+const WIDER = 0.5;
 const PROBES_IN_JOB = 8;
 /** Pictures are fitted this many at a time, which bounds the probes in memory. */
 const PICTURES_AT_ONCE = 64;
@@ -50,12 +49,13 @@ const COUNTS: NodeKind<Probe, { counts: Float64Array }> = {
   },
 };
 
-/** The nearest depths, each weighted by a bell curve that ends at `REACH` depths from the view's. */
+/** The four nearest depths, with the weights of a cubic B-spline. */
 function depthsAround({ zoom }: View): Weighted<number>[] {
   const place = (log2(zoom) - WIDER) / OCTAVES_APART;
-  return Array.from({ length: 2 * REACH }, (_, n) => {
-    const depth = Math.floor(place) + 1 - REACH + n;
-    return { weight: pow(1 - ((depth - place) / REACH) ** 2, 3), value: depth };
+  return [-1, 0, 1, 2].map((step) => {
+    const depth = Math.floor(place) + step;
+    const gap = Math.abs(depth - place);
+    return { weight: (pow(2 - gap, 3) - 4 * pow(Math.max(0, 1 - gap), 3)) / 6, value: depth };
   });
 }
 

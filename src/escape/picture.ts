@@ -28,6 +28,8 @@ export interface Fit {
   readonly spread: number;
   /** The curve's logarithm at the view's highest counts. */
   readonly span: number;
+  /** A shift of the whole curve, as a share of `passes`. */
+  readonly lift: number;
   /** log10 of the zoom. */
   readonly depth: number;
 }

@@ -56,7 +56,7 @@ const settings = record(
 );
 
 const layers = list(record(fieldsOf(LAYER_KEYS)), 0, LAYERS.most);
-const fit = record({ least: real, spread: real, span: real, depth: real });
+const fit = record({ least: real, spread: real, span: real, lift: real, depth: real });
 
 const color = record({ ...fieldsOf(ESCAPE_COLOR_KEYS), settings, layers }, { fit });
 const work = { picture: pictureOf(['escape'], { color }), size, method: among(...METHODS) };

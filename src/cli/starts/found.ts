@@ -1,4 +1,5 @@
 /** Scenes of places that are found by looking: `--dive` and `--endless`. */
+import { fastestBetween, lumasOf } from '../../pipeline/explore/brightness.js';
 import { paceOf } from './pace.js';
 import { randomInt } from 'node:crypto';
 import { parseZoom } from '../../keys/geometry.js';
@@ -65,10 +66,15 @@ export function diveTo(written: string, wishes: Wishes): Promise<StartingScene> 
       name: `ends on a miniature set of period ${grouped(period)}`,
     };
     const stops = [...sights, last];
-    const pace = paceOf(
-      stops.map(({ depth }) => depth),
-      wishes.duration,
-    );
+    const iterations = PERIODS_DRAWN * period;
+    const color = { palette: oneOf(PALETTES, explorer.chance), cycle: 'auto', shade: 0.5 };
+    const keys = { iterations, color, view: { center, zoom: 1 } };
+    const lumas = await lumasOf(keys, { zoom, rotate }, explorer.runner, explorer.onGlimpse);
+    const limited = stops.map(({ depth }, n) => ({
+      depth,
+      fastest: fastestBetween(lumas, stops[n - 1]?.depth ?? 0, depth),
+    }));
+    const pace = paceOf(limited, wishes.duration);
     const keyframes = stops.map((stop, n) => {
       const depth = stop === last ? zoom : significant(powerOfTen(stop.depth), 2);
       // A turn that keeps step with the zoom needs no repaint of its relief.
@@ -84,16 +90,16 @@ ${blur === undefined ? '' : `    motion-blur: ${blur}\n`}`;
 size: 1280x720 # or 1080p, 4k
 fps: 30
 ${pace.lines}
-iterations: ${PERIODS_DRAWN * period}
+iterations: ${iterations}
 
 view:
   center: ${complexText(center)}
   zoom: 1
 
 color:
-  palette: ${oneOf(PALETTES, explorer.chance)}
-  cycle: auto # fits the palette to each view
-  shade: 0.5
+  palette: ${color.palette}
+  cycle: ${color.cycle} # fits the palette to each view
+  shade: ${color.shade}
 
 keyframes:
 ${keyframes.join('')}`;

@@ -48,7 +48,7 @@ export function zoomTo(path: string, duration?: number): StartingScene {
   }
   const { program, center, map, power, julia, z0, flip, iterations = 'auto' } = location;
   const zoom = zoomIn(SIZE, location);
-  const { lines: timing, legs } = paceOf([log10Of(zoom)], duration);
+  const { lines: timing, legs } = paceOf([{ depth: log10Of(zoom) }], duration);
   const { at, ease } = legs[0]!;
   const { bailout, converge, stretch } = location;
   const stated = {

@@ -2,7 +2,8 @@
 import { UsageError } from '../../messages/mistakes.js';
 
 /** A deeper zoom is quicker, up to the most that the eye follows without blur. */
-const CRUISE = { least: 1.8, most: 3, octavesForMost: 600 };
+const CRUISE = { least: 2, most: 3, octavesForMost: 600 };
+const SLOWEST = 1;
 /** After the last sight come only rings, which may pass this quickly to take no longer than `seconds`. */
 const HURRY = { speed: 7, seconds: 12 };
 /** The speed at a sight, as a share of the speed between sights. */
@@ -49,15 +50,27 @@ function secondsFor(octaves: number, cruise: number, ends: number): number {
   return seconds;
 }
 
-/** `depths` are log10 of the zoom at each sight, and then at the end. `duration` asks for a length in seconds. */
-export function paceOf(depths: readonly number[], duration?: number): Pace {
-  const octaves = depths.map((depth, n) => Math.abs(depth - (depths[n - 1] ?? 0)) * Math.log2(10));
+/** A sight, or the zoom's end. `depth` is log10 of the zoom there, and `fastest` caps the speed on the way to it. */
+interface Stop {
+  readonly depth: number;
+  readonly fastest?: number;
+}
+
+/** `duration` asks for a length in seconds. */
+export function paceOf(stops: readonly Stop[], duration?: number): Pace {
+  const octaves = stops.map(
+    ({ depth }, n) => Math.abs(depth - (stops[n - 1]?.depth ?? 0)) * Math.log2(10),
+  );
   const whole = octaves.reduce((sum, part) => sum + part);
   const cruise =
     CRUISE.least + (CRUISE.most - CRUISE.least) * Math.min(1, whole / CRUISE.octavesForMost);
-  const last = depths.length - 1;
+  const last = stops.length - 1;
   const hurried = Math.max(cruise, Math.min(HURRY.speed, octaves[last]! / HURRY.seconds));
-  const topOf = (leg: number): number => (leg === last && leg > 0 ? hurried : cruise);
+  const topOf = (leg: number): number =>
+    Math.min(
+      leg === last && leg > 0 ? hurried : cruise,
+      Math.max(SLOWEST, stops[leg]!.fastest ?? Infinity),
+    );
   const speedAt = (n: number): number => (n === 0 || n > last ? 0 : LINGERING * cruise);
   const times = octaves.map((part, n) =>
     secondsFor(part, topOf(n), (speedAt(n) + speedAt(n + 1)) / 2),
@@ -73,9 +86,10 @@ export function paceOf(depths: readonly number[], duration?: number): Pace {
   }
 
   // The blur covers only the motion beyond what the eye follows.
-  const blurs = octaves.map((_, n) =>
-    rounded(Math.max(0, 0.5 * (1 - CRUISE.most / (topOf(n) * haste))), 1),
-  );
+  const blurAt = (speed: number): number =>
+    rounded(Math.max(0, 0.5 * (1 - CRUISE.most / (speed * haste))), 1);
+  const usualBlur = blurAt(Math.max(...stops.slice(0, last || 1).map((_, n) => topOf(n))));
+  const lastBlur = blurAt(topOf(last));
   let elapsed = 0;
   const legs = times.map((seconds, n) => {
     elapsed += seconds;
@@ -85,12 +99,13 @@ export function paceOf(depths: readonly number[], duration?: number): Pace {
     );
     const points = [ramp, rise!, 1 - ramp, 1 - fall!].map((point) => rounded(point, 3));
     const at = rounded((moving * elapsed) / natural, moving < natural / 2 ? 3 : 1);
-    const blur = blurs[last] !== blurs[0] && n >= last - 1 && { blur: blurs[n]! };
+    const blur = lastBlur > usualBlur &&
+      n >= last - 1 && { blur: n === last ? lastBlur : usualBlur };
     return { at: `${at}s`, ease: `[${points.join(', ')}]`, ...blur };
   });
   const lines = [
     `duration: ${length}s # the last moments rest on the place`,
-    ...(blurs[0]! > 0 ? [`motion-blur: ${blurs[0]} # smooths so quick a zoom`] : []),
+    ...(usualBlur > 0 ? [`motion-blur: ${usualBlur} # smooths so quick a zoom`] : []),
   ];
   return { lines: lines.join('\n'), legs };
 }

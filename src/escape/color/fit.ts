@@ -2,7 +2,7 @@
  * `cycle: auto`: the curve from counts to places in the palette that suits one view. Counts thin out toward
  * the set, so the curve is a logarithm:
  *
- *     place = start + passes · ln(1 + (count − least) / spread) / span
+ *     place = start + passes · (lift + ln(1 + (count − least) / spread) / span)
  */
 import type { Weighted } from '../../numeric/weighted.js';
 import type { LookShape } from './look-shape.js';
@@ -19,9 +19,11 @@ import { stackOf, type EscapeColor, type Fit } from '../picture.js';
 const ENDS = { low: [0, 0.04], high: [0.9, 0.985] } as const;
 const LEAST_SPREAD = 1e-3;
 /** Evenly spread counts get less of the palette, since their colors would otherwise race through a zoom. */
-const LEAST_SPAN = 1.8;
+const LEAST_SPAN = 2.2;
+/** Where a view's counts lie on average, as a share of `passes`. Holding this keeps the brightness steady. */
+const MEAN_PLACE = 0.36;
 /** The fit of a view in which almost nothing escapes. */
-export const NO_FIT: Fit = { least: 0, spread: 10, span: 3, depth: 0 };
+export const NO_FIT: Fit = { least: 0, spread: 10, span: 3, lift: 0, depth: 0 };
 
 /** The mean of `valueOf` over the counts that lie between two shares of their number. */
 function meanBetween(
@@ -47,10 +49,14 @@ export function curveFor(sorted: Float64Array): Curve {
     Math.log(Math.max(LEAST_SPREAD, count - least)),
   );
   const spread = Math.exp(logSpread);
-  const span = meanBetween(sorted, ENDS.high, (count) =>
-    Math.log1p(Math.max(0, count - least) / spread),
-  );
-  return { least, spread, span: Math.max(LEAST_SPAN, span) };
+  const riseOf = (count: number): number => Math.log1p(Math.max(0, count - least) / spread);
+  const span = Math.max(LEAST_SPAN, meanBetween(sorted, ENDS.high, riseOf));
+  return {
+    least,
+    spread,
+    span,
+    lift: MEAN_PLACE - meanBetween(sorted, [0, ENDS.high[1]], riseOf) / span,
+  };
 }
 
 /** The means are geometric, since counts grow by factors on the way into a miniature set. */
@@ -63,6 +69,7 @@ export function meanOf(curves: readonly Weighted<Curve>[]): Curve {
     least: Math.sinh(mean(({ least }) => Math.asinh(least))),
     spread: Math.exp(mean(({ spread }) => Math.log(spread))),
     span: Math.exp(mean(({ span }) => Math.log(span))),
+    lift: mean(({ lift }) => lift),
   };
 }
 
@@ -72,6 +79,7 @@ export function fitBetween(from: Fit, to: Fit, share: number): Fit {
     least: from.least + share * (to.least - from.least),
     spread: from.spread * pow(to.spread / from.spread, share),
     span: from.span * pow(to.span / from.span, share),
+    lift: from.lift + share * (to.lift - from.lift),
     depth: from.depth + share * (to.depth - from.depth),
   };
 }
@@ -80,7 +88,7 @@ export function fitBetween(from: Fit, to: Fit, share: number): Fit {
  * In a cyclic palette, the curve's start swings from `least` to `most` and back over this many `decades` of
  * zoom. So a long zoom changes color, and its background never rests on the black at which such palettes start.
  */
-const START = { least: 0.1, most: 0.48, decades: 40 };
+const START = { least: 0.1, most: 0.42, decades: 40 };
 
 function startAt(depth: number): number {
   const swing = (1 - Math.cos((2 * Math.PI * Math.max(0, depth)) / START.decades)) / 2;
@@ -92,12 +100,16 @@ export function fitChange(from: Fit, to: Fit): number {
   const shift = Math.abs(to.least - from.least) / (from.spread * from.span);
   const growth = Math.abs(Math.log(to.spread / from.spread)) / from.span;
   const turn = Math.abs(startAt(to.depth) - startAt(from.depth));
-  return shift + growth + Math.abs(Math.log(to.span / from.span)) + turn;
+  return (
+    shift + growth + Math.abs(Math.log(to.span / from.span)) + Math.abs(to.lift - from.lift) + turn
+  );
 }
 
 /** The numbers that `fitted` reads, for counts that are stored less `baseCount`. */
 export function curveValues(color: EscapeColor, fit: Fit, baseCount: number): number[] {
-  const starts = stackOf(color).map(({ palette }) => cyclicShare(palette) * startAt(fit.depth));
+  const starts = stackOf(color).map(
+    ({ palette }) => cyclicShare(palette) * startAt(fit.depth) + color.passes * fit.lift,
+  );
   return [fit.least - baseCount, 1 / fit.spread, color.passes / fit.span, ...starts];
 }
 

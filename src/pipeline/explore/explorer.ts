@@ -48,9 +48,9 @@ function flawOf({ detail, inside }: ReturnType<typeof textureOf>): number {
 
 export class Explorer {
   constructor(
-    private readonly runner: Runner,
+    readonly runner: Runner,
     readonly chance: Chance,
-    private readonly onGlimpse: (depth: number) => void,
+    readonly onGlimpse: (depth: number) => void,
   ) {}
 
   look(viewpoint: Viewpoint): Promise<Glimpse> {
