@@ -79,11 +79,11 @@ export function diveTo(written: string, wishes: Wishes): Promise<StartingScene> 
       const depth = stop === last ? zoom : significant(powerOfTen(stop.depth), 2);
       // A turn that keeps step with the zoom needs no repaint of its relief.
       const angle = Number(((rotate * stop.depth) / last.depth).toFixed(2));
-      const { at, ease, blur } = pace.legs[n]!;
+      const { at, ease } = pace.legs[n]!;
       return `  - at: ${at} # ${stop.name}
     view: { zoom: ${depth}, rotate: ${angle} }
     ease: ${ease}
-${blur === undefined ? '' : `    motion-blur: ${blur}\n`}`;
+`;
     });
     return `# A dive to a miniature set of period ${grouped(period)}. It slows at each keyframe.
 # Found by: render new NAME --dive ${parseZoom(written)} ${flags}

@@ -4,8 +4,6 @@ import { UsageError } from '../../messages/mistakes.js';
 /** A deeper zoom is quicker, up to the most that the eye follows without blur. */
 const CRUISE = { least: 2, most: 3, octavesForMost: 600 };
 const SLOWEST = 1;
-/** After the last sight come only rings, which may pass this quickly to take no longer than `seconds`. */
-const HURRY = { speed: 7, seconds: 12 };
 /** The speed at a sight, as a share of the speed between sights. */
 const LINGERING = 0.15;
 /** About how long the zoom is at under half its speed, on each side of a sight. */
@@ -20,8 +18,6 @@ const FASTEST = 60;
 export interface Leg {
   readonly at: string;
   readonly ease: string;
-  /** The keyframe's `motion-blur`, if it differs from leg to leg. */
-  readonly blur?: number;
 }
 
 export interface Pace {
@@ -65,12 +61,8 @@ export function paceOf(stops: readonly Stop[], duration?: number): Pace {
   const cruise =
     CRUISE.least + (CRUISE.most - CRUISE.least) * Math.min(1, whole / CRUISE.octavesForMost);
   const last = stops.length - 1;
-  const hurried = Math.max(cruise, Math.min(HURRY.speed, octaves[last]! / HURRY.seconds));
   const topOf = (leg: number): number =>
-    Math.min(
-      leg === last && leg > 0 ? hurried : cruise,
-      Math.max(SLOWEST, stops[leg]!.fastest ?? Infinity),
-    );
+    Math.min(cruise, Math.max(SLOWEST, stops[leg]!.fastest ?? Infinity));
   const speedAt = (n: number): number => (n === 0 || n > last ? 0 : LINGERING * cruise);
   const times = octaves.map((part, n) =>
     secondsFor(part, topOf(n), (speedAt(n) + speedAt(n + 1)) / 2),
@@ -86,10 +78,8 @@ export function paceOf(stops: readonly Stop[], duration?: number): Pace {
   }
 
   // The blur covers only the motion beyond what the eye follows.
-  const blurAt = (speed: number): number =>
-    rounded(Math.max(0, 0.5 * (1 - CRUISE.most / (speed * haste))), 1);
-  const usualBlur = blurAt(Math.max(...stops.slice(0, last || 1).map((_, n) => topOf(n))));
-  const lastBlur = blurAt(topOf(last));
+  const fastest = haste * Math.max(...stops.map((_, n) => topOf(n)));
+  const blur = rounded(0.5 * (1 - CRUISE.most / fastest), 1);
   let elapsed = 0;
   const legs = times.map((seconds, n) => {
     elapsed += seconds;
@@ -99,13 +89,11 @@ export function paceOf(stops: readonly Stop[], duration?: number): Pace {
     );
     const points = [ramp, rise!, 1 - ramp, 1 - fall!].map((point) => rounded(point, 3));
     const at = rounded((moving * elapsed) / natural, moving < natural / 2 ? 3 : 1);
-    const blur = lastBlur > usualBlur &&
-      n >= last - 1 && { blur: n === last ? lastBlur : usualBlur };
-    return { at: `${at}s`, ease: `[${points.join(', ')}]`, ...blur };
+    return { at: `${at}s`, ease: `[${points.join(', ')}]` };
   });
   const lines = [
     `duration: ${length}s # the last moments rest on the place`,
-    ...(usualBlur > 0 ? [`motion-blur: ${usualBlur} # smooths so quick a zoom`] : []),
+    ...(blur > 0 ? [`motion-blur: ${blur} # smooths so quick a zoom`] : []),
   ];
   return { lines: lines.join('\n'), legs };
 }

@@ -9,7 +9,7 @@ const SIZE = '48x28';
 const FRAMES_AN_OCTAVE = 3;
 const FRAMES_A_DECADE = FRAMES_AN_OCTAVE * Math.log2(10);
 /** A frame's mean luma may change by this many levels of 255 in this time. */
-const SWING = { levels: 25, seconds: 1 / 3 };
+const SWING = { levels: 26, seconds: 1 / 3 };
 const LUMA = [0.2126, 0.7152, 0.0722];
 
 /** The mean luma of a steady zoom from 1 to `end`, `FRAMES_AN_OCTAVE` times in each octave. */
