@@ -88,7 +88,7 @@ export function fitBetween(from: Fit, to: Fit, share: number): Fit {
  * In a cyclic palette, the curve's start swings from `least` to `most` and back over this many `decades` of
  * zoom. So a long zoom changes color, and its background never rests on the black at which such palettes start.
  */
-const START = { least: 0.1, most: 0.55, decades: 50 };
+const START = { least: 0.1, most: 0.47, decades: 50 };
 
 function startAt(depth: number): number {
   const swing = (1 - Math.cos((2 * Math.PI * Math.max(0, depth)) / START.decades)) / 2;
