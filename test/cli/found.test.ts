@@ -19,9 +19,15 @@ const shareInside = (counts: Float64Array) =>
   counts.filter((count) => count === Infinity).length / counts.length;
 
 test('a dive passes other sets, shows detail all the way, and ends on a whole one at about its depth', async () => {
-  const { text, scene } = await found('--dive 1e40 --seed 1');
-  const [{ at, view }] = scene.keyframes;
-  expect(text).toMatch(/past those of \d+; \d+/);
+  const { text, scene } = await found('--dive 1e40 --seed 1 --duration 1:30');
+  const { at, view } = scene.keyframes.at(-1);
+  expect(scene.duration).toBe('90s');
+  expect(text).toMatch(
+    /# passes a miniature set of period \d+[^]*# the pattern is doubled[^]*# ends on/,
+  );
+  expect(shareInside(await numbersOf(scene, parseFloat(scene.keyframes[0].at)))).toBeGreaterThan(
+    0.01,
+  );
   expect(Math.abs(log10Of(String(view.zoom).replace('+', '')) - 40)).toBeLessThan(3);
   for (const share of [0.2, 0.5, 0.8]) {
     const counts = await numbersOf(scene, share * parseFloat(at));
@@ -64,6 +70,8 @@ test.each([
   ['--dive 10', /from 1e5 to 1e\d+/],
   ['--dive deep', /not a number/],
   ['--dive 1e20 --endless', /cannot be used with/],
+  ['--dive 1e20 --duration soon', /--duration takes a time/],
+  ['--duration 10s', /sets the length of a zoom/],
   ['--seed 3', /Add one of those/],
 ])('new %s is refused, and writes nothing', async (flags, message) => {
   const { run, folder } = workspace({});

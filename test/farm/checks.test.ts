@@ -31,7 +31,7 @@ const band = {
   picture: deep,
   size,
   method: 'perturbation',
-  shape: { sectors: 20, side: 4, block: 2, shaded: false, counted: true, planes: 2 },
+  shape: { sectors: 20, side: 4, block: 2, shaded: false, counted: true, baseCount: 0, planes: 2 },
   arc: { first: 18, count: 2 },
   reference: tile.reference,
 };

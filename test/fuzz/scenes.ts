@@ -102,6 +102,7 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   ),
   'color.inside': color,
   'color.cycle': ranged(-3, 3, 0, 1e6, -1e6, 'auto'),
+  'color.passes': ranged(-3, 3, 0, 1e3, 'auto'),
   'color.offset': ranged(-3, 3, 1e6, -1e6),
   'color.light.angle': ranged(-360, 360, 1e9),
   'color.light.height': ranged(5, 90, 5, 90),

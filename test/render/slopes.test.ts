@@ -9,7 +9,15 @@ import { sceneOf } from '../in-thread.js';
 
 const processor = new CpuProcessor(await wasmCompiler());
 const SIZE = { width: 100, height: 100 };
-const SHAPE = { sectors: 12, side: 24, block: 12, shaded: true, counted: false, planes: 3 };
+const SHAPE = {
+  sectors: 12,
+  side: 24,
+  block: 12,
+  shaded: true,
+  counted: false,
+  baseCount: 0,
+  planes: 3,
+};
 const CELLS = SHAPE.sectors * SHAPE.side ** 2;
 
 const pictureOf = (values) =>
