@@ -7,6 +7,7 @@ view:
 color:
   palette: peacock
   cycle: auto
+  passes: 3
   shade: 0.55
   light: { angle: 110, gloss: 0.25 }
   glow: 0.25

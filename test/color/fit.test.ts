@@ -69,7 +69,7 @@ describe('colors depend on the place alone', () => {
   const zoom = (seconds, ...later) => ({
     ...still,
     view: { center: SEAHORSE, zoom: 1 },
-    keyframes: [{ at: seconds, julia: 'none', view: { zoom: 1e8 } }, ...later],
+    keyframes: [{ at: seconds, julia: 'none', view: { center: SEAHORSE, zoom: 1e8 } }, ...later],
   });
 
   test.each([
