@@ -32,6 +32,8 @@ Examples:
   render demo.yaml --size 4k        write renders/demo.mp4
   render demo.yaml --at 5s -o a.png write one frame`;
 
+const OUT_OF_MEMORY = /allocation failed|could not allocate memory/i;
+
 function renderCommand(): Command {
   const program = new Command('render')
     .description(description)
@@ -79,7 +81,12 @@ async function run(args: readonly string[]): Promise<number> {
     first !== undefined &&
     (!/^[a-z]+$/i.test(first) || existsSync(first) || withSceneExtension(first))
   ) {
-    program.argument('<scene...>').action(async (paths: string[], flags: RenderFlags) => {
+    program.argument('[scene...]').action(async (paths: string[], flags: RenderFlags) => {
+      if (paths.length === 0) {
+        const cure =
+          typeof flags.farm === 'string' ? '. Name the scene before --farm, which takes a URL' : '';
+        program.error(`error: missing required argument 'scene'${cure}`);
+      }
       exitWith(await (await import('./render.js')).render(paths, flags));
     });
   }
@@ -104,7 +111,12 @@ export async function command(args: readonly string[]): Promise<number> {
   } catch (error) {
     // Commander has printed its own message, or the help.
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.mistake;
-    console.error(error instanceof Error ? error.message : String(error));
+    const message = error instanceof Error ? error.message : String(error);
+    console.error(
+      OUT_OF_MEMORY.test(message)
+        ? `ran out of memory (${message}). Lower the size, or --threads.`
+        : message,
+    );
     return error instanceof UsageError ? EXIT.mistake : EXIT.failed;
   }
 }

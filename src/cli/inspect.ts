@@ -31,6 +31,8 @@ export async function check(paths: string[], overrides: Overrides): Promise<numb
         `${path}: ok, ${length} at ${sizeText(scene.size)}${limit ? `; ${limit}` : ''}`,
       );
       if (scene.frames < 2) continue;
+      const excess = (await import('../pipeline/prints.js')).whyNotWhole(scene, scene.size);
+      if (excess) printNote(excess);
       const { reuseReport } = await import('./reuse-report.js');
       for (const line of await reuseReport(scene)) console.error(`  ${line}`);
     } catch (error) {

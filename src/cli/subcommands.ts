@@ -144,7 +144,12 @@ export function addSubcommands(program: Command, exitWith: (code: number) => voi
     .option(...BACKEND)
     .option(...THREADS, wholeNumber)
     .option(...QUIET)
+    .allowExcessArguments()
     .action(async (_, command: Command) => {
+      if (command.args.length > 0)
+        command.error(
+          'error: a worker takes no arguments. Write: render worker --farm redis://HOST',
+        );
       exitWith(await (await import('./worker.js')).worker(command.optsWithGlobals<WorkerFlags>()));
     });
 

@@ -173,7 +173,8 @@ export function parseSize(text: string): Size {
   const sides = (Object.hasOwn(NAMED_SIZES, plain) ? NAMED_SIZES[plain]! : plain).split(/[x×*]/);
   const match = /^(\d+)x(\d+)$/.exec(sides.map(ungrouped).join('x'));
   const [width, height] = [Number(match?.[1]), Number(match?.[2])];
-  if (!(width >= 1 && height >= 1)) throw notA('a size', text, '1280x720, 1080p or 4k');
+  if (!(width >= 1 && height >= 1))
+    throw notA('a size', text, '1280x720, 1080p, 4k, 90x60cm or 36x24in');
   if (Math.max(width, height) <= LIMITS.side) return { width, height };
   throw new Mistake(
     `a frame has at most ${grouped(LIMITS.side)} pixels a side. Use a smaller size.`,

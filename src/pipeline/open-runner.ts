@@ -47,7 +47,9 @@ export function threadCount({
   threads = Math.min(availableParallelism(), MAX_THREADS),
 }: RunnerOptions): number {
   if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS) return threads;
-  throw new UsageError(`cannot run on ${threads} threads. Choose from 1 to ${MAX_THREADS}.`);
+  throw new UsageError(
+    `cannot run on ${threads} threads. Choose from 1 to ${MAX_THREADS}${threads === 0 ? ', since 0 is only for a render on a farm' : ''}.`,
+  );
 }
 
 export async function openRunner(

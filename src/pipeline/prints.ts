@@ -6,7 +6,7 @@ import { bytesPerPixelOf } from '../image/frame-buffer.js';
 import { LIMITS } from '../keys/limits.js';
 import { UsageError } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
-import { sizeText } from '../numeric/size.js';
+import { sizeText, type Size } from '../numeric/size.js';
 import type { Sink } from '../output/sink.js';
 import type { Scene } from '../scene/scene.js';
 import { formatBytes } from './saved/settings.js';
@@ -30,22 +30,27 @@ const uncutBytes = (selection: Selection): number =>
 /** A smaller frame fits wherever Node runs. */
 const LEAST_CHECKED_PIXELS = 2 ** 22;
 
+/** Why frames of this size cannot go into a video, or be held in memory, if they cannot. */
+export function whyNotWhole(scene: Scene, size: Size): string | undefined {
+  const effect = effectIn(scene);
+  const most = effect ? LIMITS.blurredPixels : LIMITS.wholePixels;
+  if (size.width * size.height <= most) return undefined;
+  return (
+    `a frame ${effect ? `with ${effect} ` : ''}has at most ${grouped(most)} pixels in a video or in memory, ` +
+    `and ${sizeText(size)} has more. Lower the size, or write only pictures, such as .png or .tif.`
+  );
+}
+
 /** Refuses frames that cannot fit in memory. `isWhole` is false if they will be streamed in bands. */
 export function checkMemory(selection: Selection, isWhole: boolean): void {
   const { size, scene } = selection;
+  const excess = isWhole && whyNotWhole(scene, size);
+  if (excess) throw new UsageError(excess);
   const pixels = size.width * size.height;
-  const effect = effectIn(scene);
-  const most = effect ? LIMITS.blurredPixels : LIMITS.wholePixels;
-  if (isWhole && pixels > most) {
-    throw new UsageError(
-      `a frame ${effect ? `with ${effect} ` : ''}has at most ${grouped(most)} pixels in a video or in memory, ` +
-        `and ${sizeText(size)} has more. Lower the size, or write only pictures, such as .png or .tif.`,
-    );
-  }
   if (pixels < LEAST_CHECKED_PIXELS) return;
   const uncut = uncutBytes(selection);
   // Effects take all of such a picture's light at once.
-  const needed = uncut + (uncut > 0 && effect ? pixels * bytesPerPixelOf('light') : 0);
+  const needed = uncut + (uncut > 0 && effectIn(scene) ? pixels * bytesPerPixelOf('light') : 0);
   // Without a limit, the constraint is 0, or else far above the machine's memory.
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   if (needed <= memory) return;

@@ -47,6 +47,7 @@ export const placeOf = ({ host, port }: Address): string =>
 function cureFor(cause: string): string {
   if (/NOAUTH|WRONGPASS|AUTH /.test(cause)) return 'Check the password: redis://:PASSWORD@HOST.';
   if (/certificate/i.test(cause)) return "Name its authority's file in NODE_EXTRA_CA_CERTS.";
+  if (/DB index/.test(cause)) return 'Give the URL a lower database number, or none.';
   return 'Check that redis-server runs there, and that the URL has rediss:// only if it uses TLS.';
 }
 
