@@ -100,7 +100,7 @@ export function autoShare(moment: EscapeMoment): number {
 }
 
 /** A cyclic palette goes from dark to light in half a pass. More would fold the finest detail into mud. */
-const CYCLIC_PASSES = 0.5;
+const CYCLIC_PASSES = 0.55;
 
 export const ESCAPE_AUTOS: Autos<SharedKeys & typeof ESCAPE_COLOR_KEYS, EscapeMoment> = {
   z0: criticalPoint,

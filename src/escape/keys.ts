@@ -110,7 +110,7 @@ export const ESCAPE_COLOR_KEYS = {
     orAuto(real(-1e3, 1e3)),
     'auto',
     'linear',
-    'With cycle: auto, how much of the palette a view spans. Default half of a cyclic palette, and all of any other.',
+    'With cycle: auto, how much of the palette a view spans. Default 0.55 of a cyclic palette, and all of any other.',
   ),
   'color.offset': offset,
   'color.shade': moving(real(0, 1), 0, 'linear', 'Relief lighting, from 0 (the default) to 1.'),

@@ -1,22 +1,22 @@
 import { expect, test } from 'vitest';
-import { paceOf } from '../../src/cli/starts/pace.js';
+import { paceOf, steadied } from '../../src/cli/starts/pace.js';
 import { parseScene, valuesAt } from '../../src/index.js';
-import { fastestBetween } from '../../src/pipeline/explore/brightness.js';
 
 const STOPS = [{ depth: 6 }, { depth: 20, fastest: 1.5 }, { depth: 50 }];
 
 /** The scene of a pace, and its speed at any time in doublings a second. */
-function zoomOf(duration?: number) {
-  const { lines, legs } = paceOf(STOPS, duration);
+function zoomOf(duration?: number, stops = STOPS) {
+  const { lines, keyframes: legs } = paceOf(stops, duration);
   const keyframes = legs.map(
-    ({ at, ease }, n) => `  - { at: ${at}, view: { zoom: 1e${STOPS[n].depth} }, ease: ${ease} }`,
+    ({ at, ease }, n) =>
+      `  - { at: ${at}, view: { zoom: ${10 ** stops[n].depth} }, ease: ${ease} }`,
   );
   const scene = parseScene(
     [lines, 'view: { center: i, zoom: 1 }', 'keyframes:', ...keyframes].join('\n'),
   );
   const octavesAt = (seconds) => Math.log2(Number(valuesAt(scene, seconds).view.zoom));
   const speedAt = (seconds) => (octavesAt(seconds + 0.01) - octavesAt(seconds)) / 0.01;
-  return { lines, scene, speedAt, times: legs.map(({ at }) => parseFloat(at)) };
+  return { lines, scene, octavesAt, speedAt, times: legs.map(({ at }) => parseFloat(at)) };
 }
 
 test('a zoom slows at each sight without a jolt, keeps to its limits, and needs no blur', () => {
@@ -52,8 +52,15 @@ test('a duration that is too short is refused, with one that will do', () => {
   expect(paceOf(stops, least()).lines).toContain(`duration: ${least()}s`);
 });
 
-test('the top speed halves when the brightness changes twice as steeply', () => {
-  const rampOf = (step) => Array.from({ length: 31 }, (_, n) => step * n);
-  expect(fastestBetween(rampOf(4), 0, 3) / fastestBetween(rampOf(8), 0, 3)).toBeCloseTo(2, 6);
-  expect(fastestBetween(rampOf(0), 0, 3)).toBe(Infinity);
+test('a flash in a long leg gets a stop of its own, and the luma then changes by under 30 levels in a third of a second', () => {
+  const lumaAt = (depth) => 100 + 80 * Math.exp(-(((depth - 31) / 0.15) ** 2));
+  const stops = steadied([{ depth: 50 }], lumaAt);
+  expect(stops.some(({ depth }) => Math.abs(depth - 31) < 0.3)).toBe(true);
+  const { scene, octavesAt } = zoomOf(undefined, stops);
+  const lumas = Array.from({ length: 6 * scene.duration }, (_, n) =>
+    lumaAt(octavesAt(n / 6) / Math.log2(10)),
+  );
+  expect(Math.max(...lumas)).toBeGreaterThan(175);
+  expect(Math.max(...lumas.slice(2).map((luma, n) => Math.abs(luma - lumas[n])))).toBeLessThan(30);
+  expect(scene.duration).toBeLessThan(1.5 * zoomOf(undefined, [{ depth: 50 }]).scene.duration);
 });

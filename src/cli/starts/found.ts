@@ -1,6 +1,6 @@
 /** Scenes of places that are found by looking: `--dive` and `--endless`. */
-import { fastestBetween, lumasOf } from '../../pipeline/explore/brightness.js';
-import { paceOf } from './pace.js';
+import { lumaThrough } from '../../pipeline/explore/brightness.js';
+import { paceOf, steadied } from './pace.js';
 import { randomInt } from 'node:crypto';
 import { parseZoom } from '../../keys/geometry.js';
 import { UsageError } from '../../messages/mistakes.js';
@@ -16,9 +16,7 @@ import { occasionalLines, printNote } from '../terminal.js';
 import { type StartingScene } from './starter.js';
 
 /** Cyclic palettes only, since an endless zoom needs one. */
-const PALETTES = 'nightfall ember glacier orchid verdigris aurora lagoon garnet dusk peacock'.split(
-  ' ',
-);
+const PALETTES = 'nightfall glacier orchid verdigris aurora lagoon garnet dusk peacock'.split(' ');
 
 export interface Wishes {
   readonly seed?: number;
@@ -65,21 +63,17 @@ export function diveTo(written: string, wishes: Wishes): Promise<StartingScene> 
       depth: log10Of(zoom),
       name: `ends on a miniature set of period ${grouped(period)}`,
     };
-    const stops = [...sights, last];
     const iterations = PERIODS_DRAWN * period;
-    const color = { palette: oneOf(PALETTES, explorer.chance), cycle: 'auto', shade: 0.5 };
+    const color = { palette: oneOf(PALETTES, explorer.chance), cycle: 'auto', shade: 0.6 };
     const keys = { iterations, color, view: { center, zoom: 1 } };
-    const lumas = await lumasOf(keys, { zoom, rotate }, explorer.runner, explorer.onGlimpse);
-    const limited = stops.map(({ depth }, n) => ({
-      depth,
-      fastest: fastestBetween(lumas, stops[n - 1]?.depth ?? 0, depth),
-    }));
-    const pace = paceOf(limited, wishes.duration);
+    const lumaAt = await lumaThrough(keys, { zoom, rotate }, explorer.runner, explorer.onGlimpse);
+    const stops = steadied([...sights, last], lumaAt);
+    const pace = paceOf(stops, wishes.duration);
     const keyframes = stops.map((stop, n) => {
-      const depth = stop === last ? zoom : significant(powerOfTen(stop.depth), 2);
+      const depth = stop.depth === last.depth ? zoom : significant(powerOfTen(stop.depth), 2);
       // A turn that keeps step with the zoom needs no repaint of its relief.
       const angle = Number(((rotate * stop.depth) / last.depth).toFixed(2));
-      const { at, ease } = pace.legs[n]!;
+      const { at, ease } = pace.keyframes[n]!;
       return `  - at: ${at} # ${stop.name}
     view: { zoom: ${depth}, rotate: ${angle} }
     ease: ${ease}

@@ -48,8 +48,11 @@ export function zoomTo(path: string, duration?: number): StartingScene {
   }
   const { program, center, map, power, julia, z0, flip, iterations = 'auto' } = location;
   const zoom = zoomIn(SIZE, location);
-  const { lines: timing, legs } = paceOf([{ depth: log10Of(zoom) }], duration);
-  const { at, ease } = legs[0]!;
+  const { lines: timing, keyframes } = paceOf(
+    [{ depth: log10Of(zoom), name: 'the place' }],
+    duration,
+  );
+  const { at, ease } = keyframes[0]!;
   const { bailout, converge, stretch } = location;
   const stated = {
     julia: julia && complexText(julia),

@@ -19,7 +19,7 @@ import { stackOf, type EscapeColor, type Fit } from '../picture.js';
 const ENDS = { low: [0, 0.04], high: [0.9, 0.985] } as const;
 const LEAST_SPREAD = 1e-3;
 /** Evenly spread counts get less of the palette, since their colors would otherwise race through a zoom. */
-const LEAST_SPAN = 2.2;
+const LEAST_SPAN = 2;
 /** Where a view's counts lie on average, as a share of `passes`. Holding this keeps the brightness steady. */
 const MEAN_PLACE = 0.36;
 /** The fit of a view in which almost nothing escapes. */

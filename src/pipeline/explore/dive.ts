@@ -15,24 +15,27 @@ import { LEAST_ITERATIONS, type Explorer } from './explorer.js';
 import type { Glimpse } from './glimpse.js';
 
 /**
- * Where a dive sets out. A zoom keeps the shapes of the place where it began, and these have spirals. They lie at
- * the tips of bulbs, since in a valley the set would fill most of the frame for seconds.
+ * Where a dive sets out. A zoom keeps the shapes of the place where it began, and these have spirals with
+ * few arms, which stay open when they are doubled. They lie at the mouths of valleys, since further in the set
+ * would fill most of the frame for seconds.
  */
 const SPIRALS = [
-  { re: 0.1476, im: 0.6154 },
-  { re: 0.1086, im: 0.6377 },
-  { re: -0.6192, im: 0.4649 },
-  { re: -0.654, im: 0.4134 },
-  { re: -0.5342, im: 0.5264 },
-  { re: -0.9776, im: 0.2791 },
-  { re: 0.3913, im: 0.3087 },
-  { re: -0.6089, im: 0.4509 },
-  { re: 0.4075, im: 0.2351 },
-  { re: -0.5478, im: 0.5383 },
-  { re: 0.3771, im: 0.367 },
+  { re: 0.3391, im: 0.0504 },
+  { re: 0.3186, im: 0.0312 },
+  { re: 0.2321, im: 0.5499 },
+  { re: 0.3048, im: 0.4832 },
+  { re: 0.2956, im: 0.4803 },
   { re: 0.3268, im: 0.4911 },
-  { re: -0.3991, im: 0.6453 },
-].map((point) => ({ ...point, depth: 2.4 }));
+  { re: 0.3771, im: 0.367 },
+  { re: -0.0404, im: 0.6826 },
+  { re: -0.2057, im: 0.6783 },
+  { re: -0.2155, im: 0.684 },
+  { re: -0.5342, im: 0.5264 },
+  { re: -0.5478, im: 0.5383 },
+  { re: -0.8401, im: 0.226 },
+  { re: -0.8307, im: 0.2315 },
+  { re: -1.2786, im: 0.0645 },
+].map((point) => ({ ...point, depth: 2.6 }));
 
 /** The most turns at a doubling. Each makes the picture denser, and its counts about twice as high. */
 const MOST_TURNS = 5;

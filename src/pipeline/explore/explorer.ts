@@ -36,7 +36,7 @@ const TRIED = { squares: 60, views: 3 };
 /** A step aims between these distances from the middle, in pixels. Beyond `most`, a square would not fit. */
 const RING = { least: 12, most: SIDE / 2 - REACH - 3 };
 /** The share of detail that looks best. Much less is bare, and much more is noise. */
-const IDEAL_DETAIL = 0.5;
+const IDEAL_DETAIL = 0.4;
 /** The weights of a view's flaws: the share of it that is inside the set, and each doubling of its counts. */
 const PENALTY = { inside: 3, cost: 0.04 };
 /** A glimpse's iteration limit is this multiple of the previous glimpse's 90th percentile of counts. */
