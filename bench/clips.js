@@ -13,6 +13,7 @@ import {
   scratch,
   speedRow,
   Unavailable,
+  scenePath,
 } from './measure.js';
 import { peakBytes } from './tree-memory.js';
 import { FFMPEG, quickest, render, THREADS } from './whole.js';
@@ -53,7 +54,7 @@ async function raced(scene, backend, options, targets = {}) {
 
 export const shipped = (name, backend, againstFirst, againstLast) =>
   async function* (options) {
-    yield await raced(fromRoot(`scenes/${name}.yaml`), backend, options, {
+    yield await raced(scenePath(name), backend, options, {
       [FIRST_RELEASE]: againstFirst,
       [RELEASE]: againstLast,
     });

@@ -3,13 +3,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { BACKENDS } from './in-thread.js';
-import { fromRoot, growthRow, MAIN, scratch } from './measure.js';
+import { fromRoot, growthRow, MAIN, scratch, scenePath } from './measure.js';
 import { quickest } from './whole.js';
 
 const BACKEND = BACKENDS.at(-1);
 
-const sceneIn = (name) =>
-  parse(readFileSync(fromRoot(`scenes/${name}.yaml`), 'utf8'), { schema: 'failsafe' });
+const sceneIn = (name) => parse(readFileSync(scenePath(name), 'utf8'), { schema: 'failsafe' });
 
 /** A still on the way of a shipped zoom. */
 function stillOf(name, zoom) {

@@ -9,10 +9,11 @@ import {
   sceneFile,
   start,
   timed,
+  scenePath,
 } from './measure.js';
 import { untilPass } from './preview.js';
 
-const DEEP_ZOOM = fromRoot('scenes/deep-zoom.yaml');
+const DEEP_ZOOM = scenePath('deep-zoom');
 
 async function recoloring(what, scene, target, size) {
   const options = [

@@ -1,6 +1,6 @@
 // Clocks, scratch files and child processes for the suites.
 import { spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -93,6 +93,10 @@ export function sceneFile(scene) {
   writeFileSync(path, JSON.stringify(scene));
   return path;
 }
+
+/** A shipped scene. One that has since been redone is timed as it was, so that its figures stay comparable. */
+export const scenePath = (name) =>
+  ['bench/scenes', 'scenes'].map((folder) => fromRoot(`${folder}/${name}.yaml`)).find(existsSync);
 
 export const MAIN = fromRoot('dist/cli/main.js');
 

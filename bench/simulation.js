@@ -11,7 +11,7 @@ import { loadScene } from '../dist/node/load.js';
 import { openBackend } from '../dist/pipeline/backends/open-backend.js';
 import { sentForm } from '../dist/pipeline/farm/checks.js';
 import { helpersOf } from '../dist/pipeline/farm/sharing.js';
-import { fromRoot, growthRow, speedRow, timed, Unavailable } from './measure.js';
+import { fromRoot, growthRow, speedRow, timed, Unavailable, scenePath } from './measure.js';
 import { PLANNING_JOBS, RecordedCosts, recordRender } from './recorded-costs.js';
 import { Clock, encode, gateFor } from './virtual-machine.js';
 
@@ -123,7 +123,7 @@ async function onFarm(selection, costs) {
 export async function* simulation() {
   if (process.platform !== 'linux') throw new Unavailable('recording CPU times needs Linux');
   for (const { name, frame, checksOneCore } of SCENES) {
-    const path = fromRoot(`scenes/${name}`);
+    const path = scenePath(name.replace('.yaml', ''));
     const frames = frame && { first: frame, last: frame };
     const selection = select(await loadScene(path), { frames });
     const options = frame ? ['--frame', String(frame)] : [];

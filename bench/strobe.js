@@ -5,7 +5,7 @@ import { loadScene, valuesAt } from 'orbitreel';
 import sharp from 'sharp';
 import { FIRST_RELEASE } from './clips.js';
 import { programAt } from './earlier.js';
-import { execute, fromRoot, growthRow, MAIN, scratch } from './measure.js';
+import { execute, fromRoot, growthRow, MAIN, scratch, scenePath } from './measure.js';
 import { render } from './whole.js';
 
 /** Where each run of frames begins, as a share of the clip. By then the zoom's target is in the middle. */
@@ -76,7 +76,7 @@ export async function* strobe({ size = '640x360' }) {
       execute('git', ['-C', fromRoot('.'), 'show', `${FIRST_RELEASE}:${file}`]),
     );
     const before = await strobeOf(programAt(FIRST_RELEASE), released, size);
-    const now = await strobeOf(MAIN, fromRoot(file), size);
+    const now = await strobeOf(MAIN, scenePath(name), size);
     const work = `change between frames of ${name}.yaml at ${size}, less the zoom, against ${FIRST_RELEASE}`;
     yield growthRow(work, before, now, 0.5, 'levels');
   }

@@ -9,7 +9,7 @@ import { fromRoot } from './root.js';
 
 const WIDTH = 1000;
 /** The README shows the first. The second is long, but is shown whole. */
-const [COVER, SHOWPIECE] = ['zoom', 'showpiece'];
+const [COVER, SHOWPIECE] = ['deep-zoom', 'showpiece'];
 
 const inGallery = (...names) => fromRoot('renders', 'gallery', ...names);
 const pathOf = (name) => fromRoot('scenes', `${name}.yaml`);
@@ -41,7 +41,7 @@ const names = readdirSync(fromRoot('scenes'))
 const introduction = `# Gallery
 
 \`render new mine --from NAME\` copies any of these scenes. The clips come first. They are small and silent
-here, and a long zoom shows its last ${EXCERPT_SECONDS.length} seconds. \`npm run gallery\` makes this page.`;
+here, and a long zoom shows about ${EXCERPT_SECONDS.length} seconds. \`npm run gallery\` makes this page.`;
 
 mkdirSync(inGallery(), { recursive: true });
 writeFileSync(inGallery('README.md'), [introduction, ...names.map(entryOf)].join('\n\n') + '\n');

@@ -12,7 +12,13 @@ const OVERSAMPLING = 2.2;
 const CLIP = { pixels: 480 * 270, fps: 20, kilobits: 235 };
 /** A clip that is longer than the first shows only its end, for as long as the second. */
 export const EXCERPT_SECONDS = { above: 14, length: 10 };
-const COVER = { size: '480x270', fps: 12.5, quality: 36, lastMilliseconds: 1500 };
+const COVER = {
+  size: '480x270',
+  fps: 12.5,
+  quality: 36,
+  seconds: [4.5, 19.3],
+  lastMilliseconds: 1500,
+};
 
 const imageOf = ({ data, width, height }) => sharp(data, { raw: { width, height, channels: 3 } });
 
@@ -25,10 +31,11 @@ export async function stillOf(load, width) {
 
 /** The README's picture, as WebP, which every viewer shows. */
 export async function coverOf(load) {
-  const { size, fps, quality, lastMilliseconds } = COVER;
+  const { size, fps, quality, seconds, lastMilliseconds } = COVER;
   const scene = load({ size, fps });
+  const [first, last] = seconds.map((time) => Math.round(time * fps));
   const frames = [];
-  for await (const frame of renderFrames(scene, { backend: 'cpu' }))
+  for await (const frame of renderFrames(scene, { frames: { first, last }, backend: 'cpu' }))
     frames.push({
       webp: await imageOf(frame).webp({ quality, effort: 6 }).toBuffer(),
       milliseconds: 1000 / fps,

@@ -67,9 +67,8 @@ it.each(['recipes', 'motion'])('every scene on the page of %s is one without a w
     expect(parseScene(code, { file: 'scenes/shown.yaml' }).warnings).toEqual([]);
 });
 
-it("the README's scene is the one that made its picture", () => {
+it("the README's scene is the one that `npm start` renders", () => {
   const shown = blocksOf('README.md').find(({ language }) => language === 'yaml');
-  expect(read('README.md')).toContain(`${GALLERY}/zoom.webp`);
   expect(parse(shown.code)).toEqual(parse(read('scenes/zoom.yaml')));
 });
 

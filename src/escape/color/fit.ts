@@ -90,6 +90,9 @@ export function fitBetween(from: Fit, to: Fit, share: number): Fit {
  */
 const START = { least: 0.1, most: 0.47, decades: 50 };
 
+/** Any other palette turns back at its start, so the curve leaves room there for a view's lowest counts. */
+const RAMP_START = 0.06;
+
 function startAt(depth: number): number {
   const swing = (1 - Math.cos((2 * Math.PI * Math.max(0, depth)) / START.decades)) / 2;
   return START.least + swing * (START.most - START.least);
@@ -107,9 +110,10 @@ export function fitChange(from: Fit, to: Fit): number {
 
 /** The numbers that `fitted` reads, for counts that are stored less `baseCount`. */
 export function curveValues(color: EscapeColor, fit: Fit, baseCount: number): number[] {
-  const starts = stackOf(color).map(
-    ({ palette }) => cyclicShare(palette) * startAt(fit.depth) + color.passes * fit.lift,
-  );
+  const starts = stackOf(color).map(({ palette }) => {
+    const start = RAMP_START + cyclicShare(palette) * (startAt(fit.depth) - RAMP_START);
+    return start + color.passes * fit.lift;
+  });
   return [fit.least - baseCount, 1 / fit.spread, color.passes / fit.span, ...starts];
 }
 
