@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { FIRST_RELEASE, shipped } from './clips.js';
+import { FIRST_RELEASE, RELEASE, shipped } from './clips.js';
 import { meanSquare, sceneOf, ZOOMED } from './density.js';
 import { programAt } from './earlier.js';
 import { BACKENDS } from './in-thread.js';
@@ -59,6 +59,39 @@ async function* zoomEfficiency({ against, rounds }) {
   yield speedRow(work, earlier, ours, against === FIRST_RELEASE ? 3 : undefined, 'noise²·s');
 }
 
+/** Three doublings into fog, at 30 frames each. Deeper, the earlier frames' noise is clipped by black and white. */
+const FOGGY_ZOOM = {
+  size: '480x270',
+  mode: 'buddhabrot',
+  view: { center: '-0.0443594+0.9876749i', zoom: 5 },
+  sampling: { samples: 6e6 },
+  keyframes: [{ at: 3, view: { zoom: 40 } }],
+};
+
+async function* zoomClip({ against }) {
+  const scene = sceneFile(FOGGY_ZOOM);
+  async function wastage(program) {
+    const withSeed = (seed, ...more) => {
+      const args = [scene, ...FASTEST, ...setting('sampling.seed', seed), '--cache-size', '0'];
+      return render(program, [...args, ...more, '-o', `zoom-${seed}/%02d.png`]);
+    };
+    // A short render compiles the kernels.
+    withSeed(0, '--frames', '0-7');
+    const [a, b] = [withSeed(1), withSeed(2)];
+    const pixelsIn = (file) =>
+      sharp(readFileSync(join(scratch, file)))
+        .raw()
+        .toBuffer();
+    let variance = 0;
+    for (const [n, file] of a.outputs.entries())
+      variance += meanSquare(await pixelsIn(file), await pixelsIn(b.outputs[n])) / 2 / a.frames;
+    return variance * Math.min(a.seconds, b.seconds);
+  }
+  const work = `a Buddhabrot clip from zoom 5 to 40, against ${against}`;
+  const [earlier, ours] = [await wastage(programAt(against)), await wastage(MAIN)];
+  yield speedRow(work, earlier, ours, against === RELEASE ? 8 : undefined, 'noise²·s');
+}
+
 async function* longBounded({ rounds }) {
   const scene = sceneFile({ mode: 'buddhabrot', orbits: 'bounded' });
   const upTo = (limit) => [MAIN, [scene, ...FASTEST, ...setting('iterations', limit)]];
@@ -103,6 +136,7 @@ export const DENSITY_CLIPS = {
   nebulabrot: racedAtNoMoreNoise('nebulabrot', [0]),
   'buddhabrot-sweep': racedAtNoMoreNoise('buddhabrot-sweep', [20, 60, 100]),
   'density-zoom': zoomEfficiency,
+  'density-zoom-clip': zoomClip,
   'long-bounded': longBounded,
   denoise: denoising,
 };

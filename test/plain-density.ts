@@ -29,6 +29,16 @@ function generator(seed: number): () => number {
   };
 }
 
+/** Draws counts that have a Poisson distribution. */
+export function poissonCounts(seed: number): (rate: number) => number {
+  const random = generator(seed);
+  return (rate) => {
+    let count = 0;
+    for (let time = -Math.log(random()); time < rate; time -= Math.log(random())) count++;
+    return count;
+  };
+}
+
 function domainColor([re, im]: C): number[] {
   const value = Math.hypot(re, im) ** 4 / (1 + Math.hypot(re, im) ** 4);
   const hue = ((Math.atan2(im, re) / Math.PI) * 3 + 6) % 6;

@@ -48,6 +48,7 @@ function renderCommand(): Command {
   return withOverrides(program)
     .option('--draft', 'small, quick and rough')
     .option('--exact', 'compute every frame afresh, reusing nothing from its neighbors')
+    .option('--snapshot <time>', 'write a density picture so far to NAME.partial.png: 30s, 10m, 2h')
     .option('--fresh', 'ignore the work that earlier renders saved')
     .option(
       '--keep-samples',

@@ -1,6 +1,7 @@
 /** `render SCENE…`, which checks all the scenes and then renders each in turn. */
 import { join } from 'node:path';
 import { select } from '../clip/selection.js';
+import { parseInterval } from '../keys/numbers.js';
 import { UsageError } from '../messages/mistakes.js';
 import { counted, formatSeconds } from '../messages/wording.js';
 import { checkEach } from '../node/load.js';
@@ -26,6 +27,7 @@ export interface RenderFlags extends Overrides, MomentFlags, WorkFlags {
   readonly frames?: { readonly first: number; readonly last: number };
   readonly draft?: boolean;
   readonly exact?: boolean;
+  readonly snapshot?: string;
   readonly fresh?: boolean;
   readonly keepSamples?: boolean;
   readonly cacheSize?: string;
@@ -50,6 +52,7 @@ async function prepare(paths: readonly string[], flags: RenderFlags): Promise<Ta
     frames,
     draft,
     exact,
+    snapshot: flags.snapshot === undefined ? undefined : parseInterval(flags.snapshot),
     threads,
     ffmpeg,
     overrides: flags,

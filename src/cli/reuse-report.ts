@@ -1,6 +1,9 @@
 /** Says which of a clip's frames will be built from shared samples, and why the others will not. */
 import { select } from '../clip/selection.js';
 import { spansOf, subjectsOf, type ListedSpan } from '../clip/spans.js';
+import { isDensity } from '../density/picture.js';
+import { densityKey } from '../density/plates/plan.js';
+import { densityRenderer, platesOf } from '../density/renderer.js';
 import type { Subject } from '../engine/renderer.js';
 import { WITHOUT_GPU } from '../escape/deep/sharing.js';
 import { isEscape, type EscapePicture } from '../escape/picture.js';
@@ -11,22 +14,53 @@ import type { Scene } from '../scene/scene.js';
 const MOST_LINES = 12;
 const REUSED = {
   first: 'reused from one sampling of the plane',
+  density: 'reused from orbits that they share',
   again: 'reused from another sampling of the plane',
 };
 
+const DOES_NOT_PAY =
+  'since the camera moves too fast, or they are too few or too large, for reuse to pay';
+
 function onlyEscapeIn([only, other]: readonly Subject[] = []): EscapePicture | undefined {
   return !other && only && isEscape(only.value) ? only.value : undefined;
+}
+
+/** What a frame's density is, and where it is seen from. Undefined unless that is the frame's only picture. */
+function densityIn([only, other]: readonly Subject[] = []):
+  { key: string; view: string } | undefined {
+  if (other || !only || !isDensity(only.value)) return undefined;
+  return { key: densityKey(only.value), view: JSON.stringify(only.value.view) };
+}
+
+function densitiesAround(
+  frames: ListedSpan['frames'],
+  index: number,
+): ReturnType<typeof densityIn>[] {
+  return [index, index - 1, index + 1].map((n) => densityIn(frames[n]));
+}
+
+/** Frames of a density that holds still have the same hits, with no need of a plate. */
+function isHeld(frames: ListedSpan['frames'], index: number): boolean {
+  const [own, ...neighbors] = densitiesAround(frames, index);
+  return !!own && neighbors.some((other) => other?.key === own.key && other.view === own.view);
+}
+
+function whyNoPlate(frames: ListedSpan['frames'], index: number): string {
+  const [own, ...neighbors] = densitiesAround(frames, index);
+  return neighbors.every((other) => !other) || neighbors.some((other) => other?.key === own!.key)
+    ? DOES_NOT_PAY
+    : 'since the orbits, view.turn or view.stretch change';
 }
 
 function whyNotReused(frames: ListedSpan['frames'], index: number): string {
   const frame = frames[index]!;
   if (frame.length > 1) return 'since they cross-fade';
   const picture = onlyEscapeIn(frame);
-  if (!picture) return 'as density modes are';
+  if (!picture) return whyNoPlate(frames, index);
   const key = reuseKey(picture);
   const neighbors = [index - 1, index + 1].flatMap((other) => onlyEscapeIn(frames[other]) ?? []);
   if (neighbors.length === 0 || neighbors.some((other) => reuseKey(other) === key))
-    return 'since the camera moves too fast, or they are too few or too large, for reuse to pay';
+    return DOES_NOT_PAY;
   return neighbors.some((other) => reuseKey({ ...other, color: picture.color }) === key)
     ? 'since what color.by or a layer measures changes'
     : 'since the map, its parameters, the bailout, view.stretch or a small iterations change';
@@ -50,9 +84,13 @@ export async function reuseReport(scene: Scene): Promise<string[]> {
     const subjects = subjectsOf(escapeRenderer, frames);
     const span = { ...selection, frames: frames.length };
     const zooms = [...zoomsOf(candidatesOf(subjects), span, WITHOUT_GPU)];
+    const plates = platesOf({ ...span, subjects: subjectsOf(densityRenderer, frames) });
     frames.forEach((_, index) => {
       const strip = zooms.find(({ first, count }) => first <= index && index < first + count);
-      const verdict = strip ? REUSED.first : `computed one by one, ${whyNotReused(frames, index)}`;
+      const isShared =
+        plates.some(({ first, last }) => first <= index && index <= last) || isHeld(frames, index);
+      const reuse = strip ? REUSED.first : isShared && REUSED.density;
+      const verdict = reuse || `computed one by one, ${whyNotReused(frames, index)}`;
       const last = runs.at(-1);
       if (last?.verdict === verdict && last.strip === strip) last.to = index;
       else runs.push({ from: index, to: index, verdict, strip });

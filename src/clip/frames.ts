@@ -23,6 +23,8 @@ export interface Sequence extends Selection, Omit<Inherited, 'advance'> {
   readonly formats: Formats;
   /** Whether pictures may be built from samples that their frames share. */
   readonly reuse?: boolean;
+  /** Whether to spend a little time on finding out if a clip will take long, and to say so. */
+  readonly forecasts?: boolean;
   /** The results of earlier sequences, which this sequence adds to. */
   readonly memory?: Memory;
   readonly samples?: SampleStore | undefined;
@@ -50,7 +52,12 @@ export async function settled(
   sequence: Selection & Pick<Span<Picture, unknown>, 'mayReuse' | 'needsWork'>,
   { first, frames: listed }: ListedSpan,
   context: RenderContext,
-): Promise<{ frames: Frame[]; plan: () => Source[]; pictures: () => Source[][] }> {
+): Promise<{
+  frames: Frame[];
+  plan: () => Source[];
+  pictures: () => Source[][];
+  forecast: () => Promise<void>;
+}> {
   const kinds = new Map<object, Settled<Picture>>();
   for (const renderer of new Set(listed.flat().map(({ value }) => rendererOf(value)))) {
     const span = { ...sequence, subjects: subjectsOf(renderer, listed), frames: listed.length };
@@ -70,7 +77,10 @@ export async function settled(
   const pictures = (): Source[][] => byFrame((kind) => kind.plan());
   const plan = (): Source[] =>
     pictures().map((sources, index) => sourceOfFrame(frames[index]!, sources));
-  return { frames, plan, pictures };
+  async function forecast(): Promise<void> {
+    for (const kind of kinds.values()) await kind.forecast?.(context);
+  }
+  return { frames, plan, pictures, forecast };
 }
 
 /** A render that keeps its samples must take them, so it cannot use the frames of one that did not. */
@@ -122,7 +132,7 @@ export async function* plannedSpans(
     let end = span.frames.length;
     const needsWork = (index: number): boolean => index < end && !found.has(index);
     const planning = { ...sequence, mayReuse, needsWork };
-    const { frames, plan } = await settled(planning, span, evaluator.context());
+    const { frames, plan, forecast } = await settled(planning, span, evaluator.context());
     await keepViewsStill([...lastOfSpan, ...frames], runner);
     lastOfSpan = frames.slice(-1);
     const planned = plan();
@@ -145,6 +155,7 @@ export async function* plannedSpans(
     listener.found?.(encoded);
     if (encoded > 0) evaluator.advance(encoded);
 
+    if (sequence.forecasts && count > 1) await forecast();
     sequence.samples?.expect(
       planned.flatMap((source) => source.samples()),
       frames.length / count,

@@ -65,7 +65,7 @@ function selectionOf(
     subjects: (index) =>
       appearances(index).map((appearance, _, all) => {
         const { weight, value } = appearance;
-        const role = { isAlone: all.length === 1, isReduced: quality !== undefined };
+        const role = { isAlone: all.length === 1, quality };
         const surroundings = rendererOf(value).surroundings(appearance, timeline, role);
         return { weight, value, surroundings };
       }),

@@ -23,10 +23,12 @@ const CHANNEL_RATIO = 10;
  */
 const GAINS = { red: 1.5, green: 1, blue: 1.25 };
 
+const USUAL_NOISE = 0.03;
+/** The least samples at the usual noise. A picture that is clean with fewer is quick anyway. */
 const SAMPLES_A_PIXEL = { still: 40, clip: 8 };
 /**
  * A zoomed view gets few of the hits, so past the zoom `from` its samples grow as zoom^power, up to `most`
- * times. A power of 1 would keep the noise constant, but the render time would grow as fast as the zoom.
+ * times. A draft, which does not measure its noise, gets no more than that.
  */
 const ZOOMED = { from: 2, power: 0.75, most: 32 };
 /** A bounded orbit plots every step up to the limit, so fewer samples are needed. */
@@ -51,15 +53,21 @@ function usualPalette(moment: DensityMoment): string {
   return boundedAt(moment).every(Boolean) ? 'cubehelix' : 'inferno';
 }
 
+/** A scene that sets only its samples draws just those. */
+export function noiseAt(moment: DensityMoment): number | null {
+  const isStated = (key: 'sampling.samples' | 'sampling.noise'): boolean =>
+    isEver(moment.clip, key, (value) => value !== 'auto');
+  const isFixed = isStated('sampling.samples') && !isStated('sampling.noise');
+  return isFixed ? null : moment.settled('sampling.noise');
+}
+
 function usualSamples(moment: DensityMoment): number {
   const { size, still } = moment.clip;
   const usual = size.width * size.height * SAMPLES_A_PIXEL[still ? 'still' : 'clip'];
   const growth = pow(toNumber(moment.camera.zoom) / ZOOMED.from, ZOOMED.power);
-  return (
-    usual *
-    Math.max(1, Math.min(ZOOMED.most, Math.round(growth))) *
-    (boundedAt(moment).some(Boolean) ? BOUNDED_SHARE : 1)
-  );
+  const leeway = Math.max(1, (moment.settled('sampling.noise') ?? 0) / USUAL_NOISE);
+  const share = (boundedAt(moment).some(Boolean) ? BOUNDED_SHARE : 1) / (leeway * leeway);
+  return Math.max(1, usual * Math.max(1, Math.min(ZOOMED.most, Math.round(growth))) * share);
 }
 
 function usualTone(moment: DensityMoment): Tone {
@@ -82,6 +90,7 @@ export const DENSITY_AUTOS: Autos<DensityKeys, DensityMoment> = {
   bailout: (moment) => escapeRadius(moment, 0),
   'color.palette': usualPalette,
   'sampling.samples': usualSamples,
+  'sampling.noise': () => USUAL_NOISE,
   'sampling.c': setExtent,
   ...forEachChannel(channelAutos),
   'color.tone': usualTone,

@@ -60,9 +60,9 @@ export const DENSITY_ON_GPU: Handlers<keyof (DensityJobs & DeviceHistogramJobs),
       return {};
     },
 
-    async drain({ sums }, { processor }) {
+    async drain({ sums, keeps }, { processor }) {
       const histogram = readSums(processor, sums);
-      clear(sums);
+      if (!keeps) clear(sums);
       return { histogram: await histogram };
     },
 

@@ -2,6 +2,7 @@
 import type { FrameBuffer, WholeFrame } from '../image/frame-buffer.js';
 import type { Size } from '../numeric/size.js';
 import type { Negative } from './color/develop.js';
+import type { Metering } from './color/meter.js';
 import type { DensityPicture } from './picture.js';
 import type { Plotted } from './plot/histogram.js';
 import type { SampleRange, SamplingMap } from './sampling/sampling-map.js';
@@ -23,6 +24,13 @@ export interface DensityJobs {
     DensityWork & { histogram: Float64Array; film: Float32Array; scale?: number },
     FrameBuffer,
   ];
+  /** Fills `film` with the sum of two independent films, less their specks. The second counts `gain` times. */
+  despeckle: [
+    DensityWork & { halves: [Float32Array, Float32Array]; gain: number; film: Float32Array },
+    object,
+  ];
+  /** Each channel's metering of a film, with its hits at `scale`. */
+  meter: [DensityWork & { hits: Float32Array; scale: number }, { channels: Metering[] }];
   /** A whole frame's hits, as colors. */
   develop: [Negative & WholeFrame, FrameBuffer];
 }
@@ -30,8 +38,8 @@ export interface DensityJobs {
 /** The jobs of a histogram whose `sums` stay on a GPU. */
 export interface DeviceHistogramJobs {
   accumulate: [PlotWork & { sums: Float32Array }, object];
-  /** Gives the hits so far, and starts again from none. */
-  drain: [{ sums: Float32Array }, { histogram: Float64Array }];
+  /** Gives the hits so far, and starts again from none, unless it `keeps` them. */
+  drain: [{ sums: Float32Array; keeps?: boolean }, { histogram: Float64Array }];
   /** Turns the hits so far into a `film`, which stays on the GPU too. */
   unfoldSums: [DensityWork & { sums: Float32Array; film: Float32Array }, object];
 }

@@ -120,7 +120,13 @@ export const SAMPLING_KEYS = {
     orAuto(whole(1, DENSITY_LIMITS.samples, 'count')),
     'auto',
     'geometric',
-    'Orbits drawn for a frame, such as 42M or 1e9. The default follows the size and the zoom.',
+    'Orbits drawn for a frame, such as 42M or 1e9. With sampling.noise, the least number.',
+  ),
+  'sampling.noise': moving(
+    orAuto(orWord(real(0.001, 1, 'percent'), ['none', 'off'], null)),
+    'auto',
+    'geometric',
+    'Draws samples until the noise is this low. Default: 3%, or none if sampling.samples is set.',
   ),
   'sampling.seed': moving(
     whole(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),

@@ -5,7 +5,7 @@ import { nearestFrame } from '../numeric/rate.js';
 import { dynamicsAt, fieldReader, viewAt, writtenKeys } from '../picture/fields.js';
 import type { PictureKind } from '../picture/kind.js';
 import { isEver, whereStated } from '../picture/moment.js';
-import { DENSITY_AUTOS } from './defaults.js';
+import { DENSITY_AUTOS, noiseAt } from './defaults.js';
 import {
   ANGLE_KEYS,
   CHANNEL_NAMES,
@@ -72,7 +72,12 @@ const takeAt = ({ clip, seconds }: DensityMoment): number =>
 
 /** A Julia set has a fixed c, so its sampling window applies to z0 instead. */
 function samplingAt(moment: DensityMoment): Sampling {
-  const sampling = { ...samplingFields(moment), draft: false, take: takeAt(moment) };
+  const sampling = {
+    ...samplingFields(moment),
+    noise: noiseAt(moment),
+    draft: false,
+    take: takeAt(moment),
+  };
   const { c, z0 } = sampling;
   return moment.settled('julia') ? { ...sampling, c: null, z0: z0 ?? c } : sampling;
 }
@@ -87,6 +92,7 @@ function describe(
   const values = Object.entries(writtenKeys(moment, DENSITY.modes[mode]));
   return {
     ...Object.fromEntries(values.filter(([key]) => turns || !(key in TURN_KEYS))),
+    'sampling.noise': sampling.noise,
     'sampling.c': sampling.c,
     'sampling.z0': sampling.z0,
   };

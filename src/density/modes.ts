@@ -8,6 +8,8 @@ export const DENSITY_LIMITS = {
   sums: 2 ** 28,
   side: 32_768,
   samples: 1e13,
+  /** `sampling.noise` draws no more samples than this for each pixel. */
+  samplesAPixel: 2 ** 20,
 } as const;
 
 export interface DensityMode {

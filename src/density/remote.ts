@@ -46,7 +46,7 @@ const picture = pictureOf(Object.keys(MODES), {
     ...fieldsOf(SAMPLING_KEYS),
     c: orNull(rectangle),
     draft: flag,
-    take: whole(0, TAKES - 1),
+    take: whole(0, 2 * TAKES - 1),
   }),
   domain: orNull(formula),
   color: record({ ...fieldsOf(DENSITY_COLOR_KEYS, { tone }), gains: list(real, 1, 3) }),

@@ -1,175 +1,174 @@
 /**
  * Density pictures, for the engine:
  *
- *     survey ─▶ ranges of samples ─▶ hits, of a frame and its neighbors ─▶ developed colors
+ *     survey ─▶ ranges of samples ─▶ hits, of a frame and its neighbors or of plates ─▶ developed colors
+ *                                                                probes ─▶ exposure ─┘
  */
-import { BUFFER_NODE, type Source } from '../engine/compositor.js';
-import { Node, partOfWork, type NodeKind, type RenderContext } from '../engine/node.js';
-import type { Renderer, Subject } from '../engine/renderer.js';
-import {
-  colorsIn,
-  recycle,
-  targetBuffer,
-  type Formats,
-  type FrameBuffer,
-} from '../image/frame-buffer.js';
-import { isRemote } from '../kernel/backends/arena.js';
+import type { Source } from '../engine/compositor.js';
+import { Node } from '../engine/node.js';
+import type { Renderer, Span, Subject } from '../engine/renderer.js';
 import type { Size } from '../numeric/size.js';
-import type { Negative } from './color/develop.js';
-import type { Neighbor } from './color/temporal.js';
-import { EXPOSURE, HITS, SURVEY, type Exposed, type Exposure, type Hits } from './exposure.js';
+import {
+  DEVELOPED,
+  FETCHED,
+  hitsOf,
+  inTimeOrder,
+  type Developed,
+  type Developing,
+} from './developed.js';
+import type { Exposure } from './exposure.js';
+import { meteringOf } from './glide.js';
+import { EXPOSURE, SURVEY, type Exposed } from './hit-nodes.js';
 import { densityBytes, densityExcess, whyDensityIsFlat } from './limits.js';
+import { forecast } from './noise/forecast.js';
 import type { DensityPicture } from './picture.js';
-import { warpBetween } from './plot/projection.js';
+import { fadeAt, platesFor, type Plate } from './plates/plan.js';
 import { filmLength } from './plot/unfold.js';
-import { densitySurroundings, type DensitySurroundings, type Surveyed } from './surroundings.js';
+import {
+  densitySurroundings,
+  reduced,
+  type DensitySurroundings,
+  type Surveyed,
+} from './surroundings.js';
 
-/** A picture that is being watched takes jobs of about a fifth of a second, so that it grows steadily. */
-const WATCHED_PACE = { jobSteps: 4e8, stepsPerEntry: 200, together: 1 };
-/** Showing the unfinished picture takes at most 1 / `SHOWING_SHARE` of the time. */
-const SHOWING_SHARE = 5;
+type DensitySubject = Subject<DensityPicture, DensitySurroundings>;
 
-interface Developed {
-  readonly own: Exposed;
-  /** Pairs of frames, one earlier and one later. */
-  readonly neighbors: readonly (readonly Exposed[])[];
-  readonly formats: Formats;
-}
-
-/** Linear light stays on the GPU, if the hits are there. */
-async function develop(
-  { own: { picture, size }, formats: all }: Developed,
-  { film, heaviest }: Hits,
-  context: RenderContext,
-  neighbors?: Negative['neighbors'],
-): Promise<FrameBuffer> {
-  const formats = colorsIn(all);
-  if (formats.length === 0) return {};
-  const into = targetBuffer(size, formats, isRemote(film) ? context.machines.device : undefined);
-  const negative = { picture, size, hits: film, heaviest, ...(neighbors && { neighbors }) };
-  return context.run({ kind: 'develop', ...negative, formats, into });
-}
-
-/** Shows the picture as its samples come in. */
-async function developInView(params: Developed, context: RenderContext): Promise<FrameBuffer> {
-  const { watch, machines } = context;
-  const exposure = await context.get(new Node(EXPOSURE, params.own));
-  async function soFar(): Promise<FrameBuffer> {
-    const hits = await exposure.soFar(context);
-    return develop(params, hits, context).finally(() => recycle(hits.film));
-  }
-  const tile = { top: 0, rows: params.own.size.height };
-  const ranges = exposure.gather(context, { ...WATCHED_PACE, ahead: () => machines.threads + 1 });
-  let due = 0;
-  do {
-    const { samples, wanted } = exposure;
-    const started = performance.now();
-    if (!watch || samples === 0 || samples === wanted || started < due) continue;
-    await watch({ buffer: await soFar(), tile, done: samples / wanted, samples });
-    due = started + SHOWING_SHARE * (performance.now() - started);
-  } while (!(await ranges.next()).done);
-  return soFar();
-}
-
-const hitsOf = (exposed: Exposed): Node<Hits> => new Node(HITS, { ...exposed, withNumbers: false });
-
-/** The frames' hits in order of time, with the picture's own in the middle. */
-const inTimeOrder = ({ own, neighbors }: Omit<Developed, 'formats'>): Exposed[] => [
-  ...neighbors.map(([before]) => before!).reverse(),
-  own,
-  ...neighbors.map(([, after]) => after!),
-];
-
-function developAmongNeighbors(params: Developed, context: RenderContext): Promise<FrameBuffer> {
-  const { own, neighbors: pairs } = params;
-  const frames = inTimeOrder(params);
-  const nodes = frames.map(hitsOf);
-  // The frame's progress counts only the hits that no earlier frame has asked for.
-  const missing = nodes.filter((node) => !context.has(node)).length;
-  return partOfWork(context, 1 / Math.max(1, missing)).use(nodes, (all) => {
-    const hits = all[pairs.length]!;
-    function neighborOf(other: Exposed): Neighbor {
-      const { film, scale } = all[frames.indexOf(other)]!;
-      const warp = warpBetween(own.picture.view, other.picture.view, own.size);
-      return { hits: film, scale: scale / hits.scale, warp };
-    }
-    const neighbors = pairs.map(
-      ([before, after]) => [neighborOf(before!), neighborOf(after!)] as const,
-    );
-    return develop(params, hits, context, neighbors);
-  });
-}
-
-const DEVELOPED: NodeKind<Developed, FrameBuffer> = {
-  name: 'developed',
-  ...BUFFER_NODE,
-  async compute(params, context) {
-    const { own, neighbors, formats } = params;
-    const isDenoised = neighbors.length > 0 && colorsIn(formats).length > 0;
-    const denoised = isDenoised ? await developAmongNeighbors(params, context) : undefined;
-    if (formats.includes('numbers')) {
-      // Raw numbers keep their fireflies.
-      const node = new Node(HITS, { ...own, clampsFireflies: false, withNumbers: true });
-      return context.use([node], async ([hits]) => ({
-        ...(denoised ?? (await develop(params, hits!, context))),
-        numbers: hits!.numbers!,
-      }));
-    }
-    if (denoised) return denoised;
-    if (context.watch ?? context.has(new Node(EXPOSURE, own)))
-      return developInView(params, context);
-    return context.use([hitsOf(own)], ([hits]) => develop(params, hits!, context));
-  },
-};
-
-function inputsOf(
-  { value, surroundings }: Subject<DensityPicture, DensitySurroundings>,
+function developingOf(
+  { value, surroundings }: DensitySubject,
   size: Size,
-): Omit<Developed, 'formats'> {
-  const { surveyed = value, neighbors = [], clampsFireflies = false } = surroundings;
+): Omit<Developing, 'formats'> {
+  const probes = surroundings.probes.map(({ weight, value: probe }) => ({
+    weight,
+    value: meteringOf(probe, size),
+  }));
+  return { picture: value, size, probes };
+}
+
+function exposedOf(
+  { value, surroundings }: DensitySubject,
+  size: Size,
+): Pick<Developed, 'own' | 'neighbors'> {
+  const { surveyed = value, neighbors = [], isDenoised = false } = surroundings;
   const exposed = (one: Surveyed): Exposed => ({
     picture: one.picture,
     size,
     survey: new Node(SURVEY, { picture: one.surveyed, size }),
-    clampsFireflies,
+    isDenoised,
   });
   return {
     own: exposed({ picture: value, surveyed }),
-    neighbors: neighbors.map((pair) => pair.map(exposed)),
+    neighbors: neighbors.map(({ weight, value: [before, after] }) => ({
+      weight,
+      value: [exposed(before), exposed(after)],
+    })),
   };
+}
+
+const exposedPlate = ({ picture, size, isDenoised }: Plate): Exposed => ({
+  picture,
+  size,
+  survey: new Node(SURVEY, { picture, size }),
+  isDenoised,
+  isPlate: true,
+});
+
+const filmsOf = (all: readonly Exposed[]): ReturnType<Source['samples']> =>
+  all.map((one) => ({
+    name: hitsOf(one).key,
+    bytes: filmLength(one.picture, one.size) * Float32Array.BYTES_PER_ELEMENT,
+  }));
+
+function ownSource(subject: DensitySubject & { isAlone: boolean }, size: Size): Source {
+  const inputs = { ...developingOf(subject, size), ...exposedOf(subject, size) };
+  return {
+    node: (formats) => new Node(DEVELOPED, { ...inputs, formats }),
+    samples: () => filmsOf(inTimeOrder(inputs)),
+    shares: () => [
+      ...inputs.probes.map(({ value }) => value),
+      // A cross-fade may have too many pictures to hold the hits of them all.
+      ...inTimeOrder(inputs).flatMap((one) => [
+        one.survey,
+        ...(subject.isAlone ? [hitsOf(one)] : []),
+      ]),
+    ],
+  };
+}
+
+/** `plates` are the first plate that the frame uses, and those after it. */
+function fetchedSource(
+  subject: DensitySubject & { frame: number },
+  size: Size,
+  plates: readonly Plate[],
+): Source {
+  const [first, second] = plates as [Plate, Plate?];
+  const fade = second && second.first <= subject.frame ? fadeAt(subject.frame, first, second) : 0;
+  const weights = fade > 0 ? [1 - fade, fade] : [1];
+  const exposed = plates.slice(0, weights.length + 1).map(exposedPlate);
+  const inputs = {
+    ...developingOf(subject, size),
+    plates: weights.map((weight, n) => ({ weight, value: exposed[n]! })),
+    upcoming: exposed[weights.length]?.survey,
+  };
+  const used = exposed.slice(0, weights.length);
+  return {
+    node: (formats) => new Node(FETCHED, { ...inputs, formats }),
+    samples: () => filmsOf(used),
+    shares: () => [
+      ...inputs.probes.map(({ value }) => value),
+      ...exposed.map(({ survey }) => survey),
+      ...used.map(hitsOf),
+    ],
+  };
+}
+
+/** The plates of a span. Only a frame's sole picture takes part. */
+export function platesOf(
+  { subjects, frames, size }: Pick<Span<DensityPicture, unknown>, 'subjects' | 'frames' | 'size'>,
+  gpuBytes?: number,
+): Plate[] {
+  const pictures = new Array<DensityPicture | undefined>(frames).fill(undefined);
+  for (const { frame, isAlone, value } of subjects) if (isAlone) pictures[frame] = value;
+  return platesFor(pictures, size, gpuBytes);
 }
 
 export const densityRenderer: Renderer<DensityPicture, DensitySurroundings> = {
   savesStills: true,
-  reduced(picture, { isDraft = false, samples = (stated) => stated }) {
-    const { sampling } = picture;
-    const changed = { take: 0, samples: samples(sampling.samples), draft: isDraft };
-    return { ...picture, sampling: { ...sampling, ...changed } };
-  },
+  reduced,
   surroundings: densitySurroundings,
-  settle({ subjects, size }) {
-    const plan = (): Source[] =>
-      subjects.map((subject) => {
-        const inputs = inputsOf(subject, size);
-        return {
-          node: (formats) => new Node(DEVELOPED, { ...inputs, formats }),
-          samples: () =>
-            inTimeOrder(inputs).map((one) => ({
-              name: hitsOf(one).key,
-              bytes: filmLength(one.picture, size) * Float32Array.BYTES_PER_ELEMENT,
-            })),
-          // A cross-fade may have too many pictures to hold the hits of them all.
-          shares: () =>
-            inTimeOrder(inputs).flatMap((one) => [
-              one.survey,
-              ...(subject.isAlone ? [hitsOf(one)] : []),
-            ]),
-        };
-      });
-    return { pictures: subjects.map(({ value }) => value), plan };
+  async settle(span, { machines }) {
+    const { subjects, size } = span;
+    const mayShare = span.mayReuse && span.frames > 1;
+    // A farm has no device of its own, so all its machines plan alike.
+    const capacity = machines.device?.heap.capacity ?? Infinity;
+    const gpuBytes = mayShare && (await machines.usesGpu?.()) ? capacity : undefined;
+    const plates = mayShare ? platesOf(span, gpuBytes) : [];
+    let passed = 0;
+    /** For each subject, the first plate that it uses and the two after that. Empty if it uses none. */
+    const ahead = subjects.map(({ frame }) => {
+      while (plates[passed] && plates[passed]!.last < frame) passed++;
+      return (plates[passed]?.first ?? Infinity) <= frame ? plates.slice(passed, passed + 3) : [];
+    });
+    return {
+      pictures: subjects.map(({ value }) => value),
+      plan: () =>
+        subjects.map((subject, n) =>
+          ahead[n]!.length > 0 ? fetchedSource(subject, size, ahead[n]!) : ownSource(subject, size),
+        ),
+      forecast(context) {
+        const exposures = subjects.flatMap((subject, n) => {
+          if (!span.needsWork(subject.frame) || subject.value.sampling.noise === null) return [];
+          const [plate] = ahead[n]!;
+          return plate ? exposedPlate(plate) : exposedOf(subject, size).own;
+        });
+        return forecast(
+          [...new Map(exposures.map((one) => [hitsOf(one).key, one])).values()],
+          context,
+        );
+      },
+    };
   },
   isBegun(subject, size, { memory }) {
-    const { key } = new Node(EXPOSURE, inputsOf(subject, size).own);
+    const { key } = new Node(EXPOSURE, exposedOf(subject, size).own);
     const kept = memory.find(EXPOSURE, ({ node }) => node.key === key);
     return Boolean((kept?.value as Exposure | undefined)?.samples);
   },

@@ -2,6 +2,7 @@
 import { runtime } from '#runtime';
 import type { Checkpoints, SavedEntry } from '../engine/saver.js';
 import { CpuProcessor } from '../kernel/backends/cpu-processor.js';
+import { Budget, type Readings } from './noise/budget.js';
 import { HistogramSum, mergeOn, type Merge, type Plotted } from './plot/histogram.js';
 import type { SampleRange } from './sampling/sampling-map.js';
 
@@ -24,6 +25,7 @@ const merger = (): Promise<Merge> =>
 interface State {
   readonly sum: Pick<HistogramSum, 'low' | 'carries'>;
   readonly ranges: SampleRange[];
+  readonly readings: Readings | undefined;
   /**
    * A finished picture's histogram is not replaced by a fuller one, in case its sample count is wanted
    * again.
@@ -40,16 +42,24 @@ export class RunningHistogram {
   private due = GAP_SECONDS.first;
   private saving: Promise<void> | undefined;
 
-  constructor(private readonly checkpoints: Checkpoints | undefined) {}
+  constructor(
+    public budget: Budget,
+    private readonly checkpoints?: Checkpoints,
+  ) {}
 
   get samples(): number {
     return this.ranges.reduce((sum, { from, to }) => sum + to - from, 0);
   }
 
-  /** Starts from the fullest saved histogram that has only samples below `wanted`. */
-  async resume(wanted: number): Promise<void> {
-    const usable = this.checkpoints?.found<State>(([, end]) => end! <= wanted) ?? [];
-    for await (const [state, entry] of usable) {
+  /** Starts from the fullest saved histogram that a render from nothing would pass through. */
+  async resume(): Promise<void> {
+    const { aim, isFinal, goal } = this.budget;
+    const most = isFinal ? goal : aim.most;
+    for await (const [state, entry] of this.checkpoints?.found<State>(([, end]) => end! <= most) ??
+      []) {
+      const budget = new Budget(aim, state.readings);
+      if (state.ranges.at(-1)!.to > budget.goal) continue;
+      this.budget = budget;
       this.sum = new HistogramSum(state.sum.low, state.sum.carries);
       this.ranges = state.ranges;
       this.savedSamples = this.samples;
@@ -58,10 +68,12 @@ export class RunningHistogram {
     }
   }
 
-  /** The ranges of samples below `wanted` that are not in the sum yet. */
-  missing(wanted: number): SampleRange[] {
-    return [...this.ranges, { from: wanted, to: wanted }]
-      .map(({ from }, n) => ({ from: this.ranges[n - 1]?.to ?? 0, to: from }))
+  /** The samples of the present round that are neither in the sum yet, nor among those `elsewhere`. */
+  missing(elsewhere: readonly SampleRange[] = []): SampleRange[] {
+    const { goal } = this.budget;
+    const done = [...this.ranges, ...elsewhere].sort((a, b) => a.from - b.from);
+    return [...done, { from: goal, to: goal }]
+      .map(({ from }, n) => ({ from: done[n - 1]?.to ?? 0, to: from }))
       .filter(({ from, to }) => from < to);
   }
 
@@ -105,9 +117,14 @@ export class RunningHistogram {
     });
   }
 
-  /** The sums so far. */
-  copy(): Float64Array {
-    return this.sum!.total({ copy: true });
+  /** One of the sums so far. */
+  at(index: number): number {
+    return this.sum?.at(index) ?? 0;
+  }
+
+  /** The sums so far, if there are any. */
+  copy(): Float64Array | undefined {
+    return this.sum?.total({ copy: true });
   }
 
   /** The final sums. With `isKept` they are saved, so that a later render can recolor them or add samples. */
@@ -119,7 +136,7 @@ export class RunningHistogram {
 
   private async save(sum: State['sum'], finished: boolean): Promise<void> {
     const { ranges, samples, latest } = this;
-    const state: State = { sum, ranges, finished };
+    const state: State = { sum, ranges, readings: this.budget.readings, finished };
     const entry = await this.checkpoints?.put(state, [samples, ranges.at(-1)!.to], latest);
     if (entry) [this.latest, this.savedSamples] = [entry, samples];
   }

@@ -1,9 +1,13 @@
-/** What a frame of a density clip draws on from other frames: a survey, and the neighbors that denoise it. */
-import type { Appearance, Role, Timeline } from '../engine/renderer.js';
+/** What a frame of a density clip draws on from other frames: a survey, the neighbors that denoise it, and its exposure. */
+import type { Appearance, Quality, Role, Timeline } from '../engine/renderer.js';
 import { approximate, ZERO, type Complex, type Rectangle } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import { framesToSeconds, nearestFrame } from '../numeric/rate.js';
+import type { Size } from '../numeric/size.js';
+import { pixelSize } from '../picture/depth.js';
 import { toNumber } from '../numeric/wide.js';
+import type { Weighted } from '../numeric/weighted.js';
+import { probesAround } from './glide.js';
 import type { DensityClip } from './keys.js';
 import { isDenoisedClip, isDensity, REACH, type DensityPicture } from './picture.js';
 import { symmetryOf } from './plot/projection.js';
@@ -28,12 +32,18 @@ function choicesOf({ mode, dynamics, view, channels, sampling }: DensityPicture)
   return JSON.stringify([mode, maps, switched, orbits, sampling.strategy, view.flip]);
 }
 
+/** The map's values, which move its orbits by about as much as they change. */
+function parametersOf({ dynamics: { power, julia, z0, params, maps } }: DensityPicture): number[] {
+  const points = [julia ? approximate(julia) : ZERO, z0, ...Object.values(params).map(approximate)];
+  return [power, ...points.flatMap(partsOf), ...maps.map(({ weight }) => weight)];
+}
+
+const radiansOf = ({ turn }: DensityPicture): number[] =>
+  [turn.zrCr, turn.zrCi, turn.ziCr, turn.ziCi].map((degrees) => degrees * (Math.PI / 180));
+
 /** The continuous values, each in units of its `LEEWAY`. */
 function coordinatesOf(picture: DensityPicture, zoom: number): number[] {
-  const { dynamics, view, turn, channels, sampling } = picture;
-  const { power, julia, z0, params, maps, bailout } = dynamics;
-  const points = [julia ? approximate(julia) : ZERO, z0, ...Object.values(params).map(approximate)];
-  const moving = [power, ...points.flatMap(partsOf), ...maps.map(({ weight }) => weight)];
+  const { dynamics, view, channels, sampling } = picture;
   const counts = channels.flatMap(({ iterations, minIterations }) => [
     iterations,
     minIterations + 1,
@@ -41,17 +51,16 @@ function coordinatesOf(picture: DensityPicture, zoom: number): number[] {
   const scales = [
     ...counts,
     sampling.skip + 1,
-    bailout,
+    dynamics.bailout,
     toNumber(view.zoom),
     pow(2, view.stretchAmount),
   ];
-  const angles = [turn.zrCr, turn.zrCi, turn.ziCr, turn.ziCi];
   return [
-    ...[...moving, ...sidesOf(sampling.c), ...sidesOf(sampling.z0)].map(
+    ...[...parametersOf(picture), ...sidesOf(sampling.c), ...sidesOf(sampling.z0)].map(
       (value) => (value * zoom) / LEEWAY.dynamics,
     ),
     ...partsOf(approximate(view.center)).map((value) => (value * zoom) / LEEWAY.center),
-    ...angles.map((degrees) => (degrees * (Math.PI / 180) * zoom) / LEEWAY.radians),
+    ...radiansOf(picture).map((angle) => (angle * zoom) / LEEWAY.radians),
     ...scales.map((value) => Math.log(value) / Math.log(LEEWAY.ratio)),
   ];
 }
@@ -98,13 +107,39 @@ export interface Surveyed {
   readonly surveyed: DensityPicture;
 }
 
+/** A neighbor counts in full while its hits have drifted by `fully` pixels or less, and not at all from `never`. */
+const DRIFT = { fully: 3, never: 9 };
+/** About how far a change of 1 in one of the map's values moves a hit. A turn of one radian moves it by about 1. */
+const DRIFT_OF_MAP = 0.25;
+
+/**
+ * The trust in a neighbor, from 0 to 1. A turn or a change of the map moves each orbit in its own way, which no
+ * warp can undo. Shapes that are too faint to be told from noise would then be drawn out into streaks.
+ */
+function trustIn(other: DensityPicture, picture: DensityPicture, size: Size): number {
+  const valuesOf = (one: DensityPicture): number[] => [
+    ...radiansOf(one),
+    ...parametersOf(one).map((value) => DRIFT_OF_MAP * value),
+  ];
+  const own = valuesOf(picture);
+  const squares = valuesOf(other).reduce((sum, value, n) => sum + (value - (own[n] ?? 0)) ** 2, 0);
+  const pixels = Math.sqrt(squares) / toNumber(pixelSize(picture.view, size));
+  return Math.max(0, Math.min(1, (DRIFT.never - pixels) / (DRIFT.never - DRIFT.fully)));
+}
+
+/** An earlier and a later frame, with the trust in them as the weight. */
+export type Pair<T> = Weighted<readonly [before: T, after: T]>;
+
 /**
  * The frames one before and one after, and then those two away. Beyond a clip's ends, they show the first or
  * last keyframes with different samples. In a loop, they come from the other end.
  */
-function neighborsOf(picture: DensityPicture, seconds: number, timeline: Timeline): Surveyed[][] {
+function neighborsOf(
+  picture: DensityPicture,
+  seconds: number,
+  timeline: Timeline,
+): Pair<Surveyed>[] {
   const { clip } = timeline;
-  if (picture.color.denoise === 0 || !isDenoisedClip(clip as DensityClip)) return [];
   function neighborAt(step: number): Surveyed[] {
     const index = nearestFrame(seconds, clip.fps) + step;
     const wrapped = clip.loop ? (index + REACH * clip.frames) % clip.frames : index;
@@ -114,26 +149,46 @@ function neighborsOf(picture: DensityPicture, seconds: number, timeline: Timelin
     return [{ picture: other, surveyed: surveyedFor(other, time, timeline) }];
   }
   const pairs = Array.from({ length: REACH }, (_, n) => [-1 - n, 1 + n].flatMap(neighborAt));
-  return pairs.filter((pair) => pair.length === 2);
+  return pairs.flatMap(([before, after]) => {
+    if (!before || !after) return [];
+    const weight = Math.min(
+      ...[before, after].map((one) => trustIn(one.picture, picture, clip.size)),
+    );
+    return weight > 0 ? { weight, value: [before, after] as const } : [];
+  });
+}
+
+/** A picture at a lower quality has a fixed number of samples. */
+export function reduced(
+  picture: DensityPicture,
+  { isDraft = false, samples = (stated) => stated }: Quality,
+): DensityPicture {
+  const { sampling } = picture;
+  const changed = { take: 0, samples: samples(sampling.samples), noise: null, draft: isDraft };
+  return { ...picture, sampling: { ...sampling, ...changed } };
 }
 
 export interface DensitySurroundings {
   /** A similar picture whose survey this one uses. */
   readonly surveyed?: DensityPicture;
-  /** Pairs of frames, one earlier and one later. */
-  readonly neighbors?: readonly (readonly Surveyed[])[];
-  /** True for a denoised frame, and for its draft, which has no neighbors but must look alike. */
-  readonly clampsFireflies?: boolean;
+  readonly neighbors?: readonly Pair<Surveyed>[];
+  /** True for a denoised frame of a clip, even if it has no neighbors. */
+  readonly isDenoised?: boolean;
+  /** The pictures whose metering gives the exposure. */
+  readonly probes: readonly Weighted<DensityPicture>[];
 }
 
 export function densitySurroundings(
   { value, moment: { seconds } }: Appearance<DensityPicture>,
   timeline: Timeline,
-  { isAlone, isReduced }: Role,
+  { isAlone, quality }: Role,
 ): DensitySurroundings {
-  if (!isAlone) return {};
-  const neighbors = neighborsOf(value, seconds, timeline);
-  const clampsFireflies = neighbors.length > 0;
-  if (isReduced) return { clampsFireflies };
-  return { surveyed: surveyedFor(value, seconds, timeline), neighbors, clampsFireflies };
+  const probes = probesAround(value, seconds, timeline).map((probe) =>
+    quality ? { ...probe, value: reduced(probe.value, quality) } : probe,
+  );
+  if (!isAlone) return { probes };
+  const isDenoised = value.color.denoise > 0 && isDenoisedClip(timeline.clip as DensityClip);
+  if (quality) return { probes, isDenoised };
+  const neighbors = isDenoised ? neighborsOf(value, seconds, timeline) : [];
+  return { probes, surveyed: surveyedFor(value, seconds, timeline), neighbors, isDenoised };
 }

@@ -5,6 +5,8 @@ import { tilesOf } from '../image/tile.js';
 import { copyInto, discard } from '../kernel/backends/arena.js';
 import type { CpuProcessor } from '../kernel/backends/cpu-processor.js';
 import { developer } from './color/develop.js';
+import { meterFilm } from './color/meter.js';
+import { addWithoutSpecks } from './color/specks.js';
 import type { DensityJobs } from './jobs.js';
 import { plotRange } from './plot/tracer.js';
 import { filmLength, unfold } from './plot/unfold.js';
@@ -24,6 +26,23 @@ export const DENSITY_HANDLERS: Handlers<Exclude<keyof DensityJobs, 'plot'>> = {
         : { scale, into: new Float64Array(filmLength(picture, size)) };
     await unfold(processor, job, sums, { film, numbers });
     return numbers ? { numbers: numbers.into } : {};
+  },
+
+  async despeckle({ picture: { mode }, size, halves: [first, second], gain, film }, { processor }) {
+    await addWithoutSpecks(
+      processor,
+      [
+        { mode, size, hits: first },
+        { mode, size, hits: second },
+      ],
+      gain,
+      film,
+    );
+    return {};
+  },
+
+  async meter({ picture: { mode }, size, hits, scale }, { processor }) {
+    return { channels: await meterFilm(processor, { mode, size, hits }, scale) };
   },
 
   async develop(job, { processor }) {

@@ -17,7 +17,14 @@ import type { Band } from '../image/tile.js';
 import type { Size } from '../numeric/size.js';
 import { strongestOf } from '../numeric/weighted.js';
 import type { Frame } from '../picture/picture.js';
-import { Node, partOfWork, type NodeKind, type PictureUpdate, type RenderContext } from './node.js';
+import {
+  Node,
+  partOfWork,
+  type NodeKind,
+  type PictureSoFar,
+  type PictureUpdate,
+  type RenderContext,
+} from './node.js';
 import type { SampleEstimate } from './samples.js';
 
 /** A planned picture, or a composition of them. */
@@ -67,8 +74,12 @@ async function render(
   const light = lightFor(colors);
 
   /** The last batch gives the finished frame, and an earlier one the light so far. */
-  function add(images: Boxed<Float32Array>[], isLast: boolean): Promise<FrameBuffer> {
-    const result = isLast ? { ...effects, formats: colors } : { formats: [light] as const };
+  function add(
+    images: Boxed<Float32Array>[],
+    isLast: boolean,
+    asked = colors,
+  ): Promise<FrameBuffer> {
+    const result = isLast ? { ...effects, formats: asked } : { formats: [light] as const };
     const into = targetBuffer(size, result.formats);
     return context.run({ kind: 'composite', size, images, ...result, into });
   }
@@ -80,7 +91,17 @@ async function render(
     const finished = await add([{ ...only!, value: buffer[light]! }], true);
     await context.watch?.({ ...update, buffer: finished });
   }
-  const part = partOfWork(context, 1 / sources.length);
+  // In a cross-fade, the picture that is on offer stands for the whole frame.
+  const withEffects =
+    (soFar: PictureSoFar): PictureSoFar =>
+    async (asked) => {
+      const image = (await soFar([lightFor(asked)]))?.[lightFor(asked)];
+      if (!image) return undefined;
+      const whole = { weight: 1, box: wholeOf(size), value: image };
+      return add([whole], true, colorsIn(asked)).finally(() => recycle(image));
+    };
+  const offer = context.offer && ((soFar: PictureSoFar) => context.offer!(withEffects(soFar)));
+  const part = partOfWork(context, 1 / sources.length).with({ offer });
   const asking = context.watch && sources.length === 1 ? part.with({ watch: show }) : part;
 
   let sum: FrameBuffer = {};

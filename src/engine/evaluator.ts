@@ -91,6 +91,7 @@ class Attempt {
 class Context implements RenderContext {
   readonly advance: Inherited['advance'];
   readonly watch: Inherited['watch'];
+  readonly offer: Inherited['offer'];
   readonly sketchOf: Inherited['sketchOf'];
   readonly machines: Machines;
   readonly pieces: number;
@@ -103,7 +104,12 @@ class Context implements RenderContext {
     inherited: Inherited,
   ) {
     const { runner, options } = attempt;
-    ({ advance: this.advance, watch: this.watch, sketchOf: this.sketchOf } = inherited);
+    ({
+      advance: this.advance,
+      watch: this.watch,
+      offer: this.offer,
+      sketchOf: this.sketchOf,
+    } = inherited);
     this.machines = runner;
     this.pieces = Math.ceil((JOBS_PER_THREAD * runner.threads) / options.count);
     this.isStill = options.count === 1;
@@ -111,8 +117,8 @@ class Context implements RenderContext {
   }
 
   with(changes: Partial<Inherited>): RenderContext {
-    const { advance, watch, sketchOf } = this;
-    return new Context(this.attempt, this.saver, { advance, watch, sketchOf, ...changes });
+    const { advance, watch, offer, sketchOf } = this;
+    return new Context(this.attempt, this.saver, { advance, watch, offer, sketchOf, ...changes });
   }
 
   async run<K extends JobKind>(job: Job<K>, onSteps?: OnSteps): Promise<JobResult<K>> {

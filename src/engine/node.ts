@@ -1,6 +1,6 @@
 /** Work is a graph of nodes. A node names a result by all that determines it, and an evaluator gives the result. */
 import { digestOf } from '../cache/digest.js';
-import type { FrameBuffer } from '../image/frame-buffer.js';
+import type { Formats, FrameBuffer } from '../image/frame-buffer.js';
 import type { Tile } from '../image/tile.js';
 import type { Size } from '../numeric/size.js';
 import type { Job, JobKind, JobResult, OnSteps } from './job.js';
@@ -77,12 +77,17 @@ export interface PictureUpdate {
   readonly samples?: number;
 }
 
+/** Renders a picture from the samples that it has so far. Gives nothing if it has none, or is finishing. */
+export type PictureSoFar = (formats: Formats) => Promise<FrameBuffer | undefined>;
+
 /** What a context passes down to the inputs of a node. */
 export interface Inherited {
   /** Reports that a further `share` of the frame is done. */
   readonly advance: (share: number, detail?: string) => void;
   /** Shows a picture while it is rendered. */
   readonly watch?: ((update: PictureUpdate) => void | Promise<void>) | undefined;
+  /** Hears of a picture that improves as a whole while it is rendered, and can be asked for at any time. */
+  readonly offer?: ((soFar: PictureSoFar) => void) | undefined;
   /** Set for a rough sketch of a picture of this size. Results that are near enough may then stand in. */
   readonly sketchOf?: Size | undefined;
 }

@@ -33,10 +33,10 @@ export interface Quality {
   readonly isPlain?: boolean;
 }
 
-/** Whether a picture is its frame's only one, and whether it is at some `Quality`. */
+/** Whether a picture is its frame's only one, and its `Quality`, if that is not the scene's own. */
 export interface Role {
   readonly isAlone: boolean;
-  readonly isReduced: boolean;
+  readonly quality: Quality | undefined;
 }
 
 /** A picture of a frame, with what it draws on from other times of its clip. Both are plain data. */
@@ -61,6 +61,8 @@ export interface Settled<P extends Picture> {
   readonly pictures: readonly P[];
   /** Each subject's nodes, for the machines that the render has now. */
   plan(): Source[];
+  /** Tells the user if the frames that need work will take longer than the scene suggests. */
+  forecast?(context: RenderContext): Promise<void>;
 }
 
 /** The cause and the cure, for a picture that is too deep. */

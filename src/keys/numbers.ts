@@ -157,6 +157,15 @@ export function parseSeconds(text: string, fps: Rate, duration?: number): number
   return amount === 100 ? duration : (amount * duration) / 100;
 }
 
+/** Seconds to wait, which have nothing to do with a clip's frames or length. */
+export function parseInterval(text: string): number {
+  const seconds = /^\s*[\d.][\d.:hms\s]*$/i.test(text)
+    ? parseSeconds(text, { numerator: 1, denominator: 1 })
+    : 0;
+  if (seconds > 0) return seconds;
+  throw notA('a time to wait', text, '30s, 10m or 2h');
+}
+
 export const NAMED_SIZES: Readonly<Record<string, string>> = {
   '360p': '640x360',
   '480p': '854x480',

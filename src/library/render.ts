@@ -1,4 +1,5 @@
 /** Renders to files. */
+import { parseInterval } from '../keys/numbers.js';
 import { renderScene } from '../pipeline/render-scene.js';
 import { saveSettings, type SaveSettings } from '../pipeline/saved/settings.js';
 import { checkOptions } from './arguments.js';
@@ -24,6 +25,8 @@ export interface RenderOptions extends WorkOptions {
   readonly frames?: FrameRange;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
   readonly exact?: boolean;
+  /** As `--snapshot`: seconds, or text such as `"10m"`. */
+  readonly snapshot?: number | string;
   /** Saves work on disk, and resumes from it, as the command does. Default: false. */
   readonly cache?: boolean | CacheOptions;
   /** The program that encodes videos, in place of the first that is found. */
@@ -60,8 +63,9 @@ export async function renderOn(
   const { scene: inside, overrides } = unsealed(scene);
   checkOptions('render', options);
   refuseBoth(options, 'at', 'frames');
-  const { outputs, at, frames, exact, cache = false, ffmpeg } = options;
+  const { outputs, at, frames, exact, snapshot, cache = false, ffmpeg } = options;
   const seconds = at === undefined ? undefined : secondsAt(at, inside);
+  const interval = snapshot === undefined ? undefined : parseInterval(String(snapshot));
   const save = saving(cache);
   const work = supervised(options, host);
   return renderScene(inside, {
@@ -70,6 +74,7 @@ export async function renderOn(
     at: seconds,
     frames,
     exact,
+    snapshot: interval,
     save,
     ffmpeg,
     overrides,

@@ -30,10 +30,12 @@ import { checkOutputs, inputsOf, outputPaths } from './outputs.js';
 import type { SaveSettings } from './saved/settings.js';
 import { savedTimings, Store } from './saved/store.js';
 import { SavedVideos } from './saved/videos.js';
+import { snapshotPath, Snapshots } from './snapshots.js';
 import { unlessStopped } from './unless-stopped.js';
 import { UsageError } from '../messages/mistakes.js';
 import { SavedSamples } from './saved/samples.js';
 import { PrintRun } from './print-run.js';
+import { isDensity } from '../density/picture.js';
 import { checkMemory, isPrint } from './prints.js';
 
 export interface Progress {
@@ -53,6 +55,8 @@ export interface RenderOptions extends SelectionOptions, RunnerOptions {
   readonly overrides?: Overrides;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
   readonly exact?: boolean;
+  /** The seconds between snapshots of an unfinished density picture. If absent, none is taken. */
+  readonly snapshot?: number;
   /** Where to save work and resume from. If absent, no work is saved or resumed. */
   readonly save?: SaveSettings;
   /** The results of earlier renders, which this one adds to. */
@@ -157,6 +161,22 @@ export function outputPlan(
   };
 }
 
+/** Only a density picture improves as a whole, and a clip's finished frames are saved anyway. */
+function snapshotsOf(
+  selection: Selection,
+  plan: OutputPlan & Required<Pick<OutputPlan, 'inputs' | 'outputs'>>,
+  seconds: number | undefined,
+): Snapshots | undefined {
+  if (seconds === undefined) return undefined;
+  if (selection.count > 1 || !selection.frame(0).pictures.some(({ value }) => isDensity(value))) {
+    plan.note('no snapshots are taken, since those are of a single frame in a density mode');
+    return undefined;
+  }
+  const path = snapshotPath(plan.outputs[0]!, selection.first);
+  checkOutputs([...plan.outputs, path], selection, plan.inputs);
+  return new Snapshots(path, seconds, plan);
+}
+
 /** Renders without switching between the GPU's and the CPU's arithmetic, or throws `GpuLost`. */
 async function renderOnce(
   scene: Scene,
@@ -171,6 +191,7 @@ async function renderOnce(
   checkOutputs(paths, selection, inputs);
   for (const message of scene.notes) note(message);
   const plan = { ...outputPlan(scene, selection, options, note), inputs, outputs: paths };
+  const snapshots = snapshotsOf(selection, plan, options.snapshot);
 
   let shown: Progress = { done: 0, total: count };
   function show(change: Partial<Progress>): void {
@@ -193,7 +214,15 @@ async function renderOnce(
   async function write(): Promise<string[]> {
     const formats = [...new Set(sinks.map((sink) => sink.needs))];
     const { exact, signal, memory } = options;
-    const sequence = { ...selection, formats, reuse: !exact, signal, memory, samples };
+    const sequence = {
+      ...selection,
+      formats,
+      reuse: !exact,
+      signal,
+      memory,
+      samples,
+      offer: snapshots?.offer,
+    };
     if (printing) {
       const { tileRows } = options;
       await printing.write({ ...sequence, tileRows }, runner, listener, saving?.store);
@@ -208,7 +237,8 @@ async function renderOnce(
       return finishAll(sinks);
     }
     const watch = flatFrameWatch(selection, runner, note);
-    for await (const [number, frame] of numberedFrames(sequence, runner, listener, saving)) {
+    const forecast = { ...sequence, forecasts: options.onNote !== undefined };
+    for await (const [number, frame] of numberedFrames(forecast, runner, listener, saving)) {
       await watch(frame, number - first);
       await Promise.all(sinks.map((sink) => sink.write(frame, number)));
       discardBuffer(frame);
@@ -250,6 +280,9 @@ async function renderOnce(
     throw error;
   } finally {
     clearInterval(pulse);
+    await snapshots?.close(
+      finished ? 'finished' : options.signal?.aborted ? 'interrupted' : 'failed',
+    );
     await Promise.all([runner.close(), printing?.close(), saving?.store.close(finished)]);
   }
   const backend = backendLabel(runner.backends) || 'saved work';

@@ -51,6 +51,17 @@ it('check says which frames are reused, and why the others are not', async () =>
   );
 });
 
+it('check says which frames of a density clip share their orbits', async () => {
+  const keyframes = [
+    { at: 2, view: { zoom: 3, turn: { 'zr-cr': 0 } } },
+    { at: 3, view: { turn: { 'zr-cr': 30 } } },
+  ];
+  const { run } = workspace({ 'a.yaml': JSON.stringify({ mode: 'flame', keyframes }) });
+  expect((await run('check a.yaml')).stderr).toMatch(
+    /frames 0-60: reused from orbits.*\n +frames 61-89: computed one by one, since the orbits, view.turn/,
+  );
+});
+
 it('check tells the samplings on the two sides of a cut apart, and names a change of measure', async () => {
   const keyframes = [
     { at: 2, view: { center: 'i', zoom: 30 } },

@@ -2,19 +2,14 @@ import { expect, test } from 'vitest';
 import { denoisedInTime } from '../../src/density/color/temporal.js';
 import { CpuProcessor } from '../../src/kernel/backends/cpu-processor.js';
 import { wasmCompiler } from '../../src/kernel/backends/wasm/compiler.js';
+import { poissonCounts } from '../plain-density.js';
 import { mean } from '../plain.js';
 
 const processor = new CpuProcessor(await wasmCompiler());
 const SIDE = 64;
 const [FOG, FILAMENT] = [20, 200];
 
-let state = 1;
-const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
-function poisson(rate: number): number {
-  let count = 0;
-  for (let time = -Math.log(random()); time < rate; time -= Math.log(random())) count++;
-  return count;
-}
+const poisson = poissonCounts(1);
 
 /** Fog, with an upright filament that moves `speed` columns a frame, and a camera that follows by `pan`. */
 async function middleFrame(speed: number, pan: number) {
@@ -24,7 +19,7 @@ async function middleFrame(speed: number, pan: number) {
     );
   const neighbor = (step) => ({ hits: hitsAt(step), scale: 1, warp: [1, 0, pan * step, 0, 1, 0] });
   const film = { mode: 'buddhabrot', size: { width: SIDE, height: SIDE }, hits: hitsAt(0) };
-  const pairs = [1, 2].map((step) => [neighbor(-step), neighbor(step)]);
+  const pairs = [1, 2].map((step) => ({ weight: 1, value: [neighbor(-step), neighbor(step)] }));
   const { hits } = await denoisedInTime(processor, film, pairs, { grains: [1], strength: 1 });
   return (offset) => Array.from(hits).filter((_, n) => n % SIDE === SIDE / 2 + offset);
 }

@@ -115,6 +115,7 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'color.glow': ranged(0, 1, 1, 1e-300),
   orbits,
   'sampling.samples': one(1, 2, 100, 3000),
+  'sampling.noise': one('none', '100%', '30%'),
   'sampling.seed': fc.maxSafeInteger(),
   'sampling.strategy': one('importance', 'uniform', 'edges'),
   'sampling.c': window,

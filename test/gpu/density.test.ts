@@ -132,6 +132,25 @@ gpuTest.each<[string, object]>([
   expect(traffic.waits).toBe(4);
 });
 
+gpuTest(
+  'a denoised zoom keeps its plates on the device, while their noise is measured',
+  async () => {
+    const { count } = await compareAll(
+      {
+        size: '40x30',
+        fps: 20,
+        mode: 'nebulabrot',
+        channels: SHORT,
+        color: { denoise: 0.5 },
+        sampling: { samples: 20_000, noise: '6%' },
+        keyframes: [{ at: 0.6, view: { zoom: 2, rotate: 10 } }],
+      },
+      { reuse: true },
+    );
+    expect(['plot', 'unfold', 'despeckle'].map(count)).toEqual([0, 0, 1]);
+  },
+);
+
 const NARROW = { center: 1.4, zoom: 80_000 };
 
 test.each<[object, RegExp, object?]>([

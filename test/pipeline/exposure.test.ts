@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import { Exposure, SURVEY } from '../../src/density/exposure.js';
+import { Exposure } from '../../src/density/exposure.js';
 import { Evaluator } from '../../src/engine/evaluator.js';
-import { Node } from '../../src/engine/node.js';
 import { frameAt } from '../../src/timeline/frame-at.js';
 import { numbersOf, runner, sceneOf } from '../in-thread.js';
 
@@ -10,7 +9,7 @@ test('callers who cut the samples differently, at once, still count each sample 
   const { pictures, size } = frameAt(sceneOf(scene), 0);
   const work = { picture: pictures[0].value, size };
   const context = new Evaluator(runner).context();
-  const exposure = await Exposure.begin({ ...work, survey: new Node(SURVEY, work) }, context);
+  const exposure = new Exposure({ ...work, map: await runner.run({ kind: 'survey', ...work }) });
   async function gather(together: number) {
     const pace = { jobSteps: 1e12, stepsPerEntry: 0, together, ahead: () => 2 };
     const ranges = [];

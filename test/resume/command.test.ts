@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, cpSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
-import { readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import sharp from 'sharp';
 import { afterEach, expect, test, vi } from 'vitest';
 import { workspace } from '../cli/command.js';
 
@@ -52,6 +53,43 @@ test.skipIf(process.platform === 'win32').each([
   expect(resumed.found).toBeLessThan(resumed.pictures.length);
   expect(resumed.pictures).toEqual(unbroken.pictures);
 });
+
+test.skipIf(process.platform === 'win32')(
+  'snapshots come on time and on Ctrl-C, and go at the end',
+  async () => {
+    const scene = { ...DENSITY, sampling: { samples: 1e12 }, color: { glow: 0.3 } };
+    const { folder, entries, start, run } = project(scene);
+    const snapshot = join(folder, 'a.partial.png');
+    const line = 'a.yaml -o a.jpg --threads 1 --snapshot';
+    const patiently = { timeout: 60_000, interval: 10 };
+
+    const timed = start(`${line} 100ms --cache-size 0`);
+    await vi.waitFor(() => expect(existsSync(snapshot)).toBe(true), patiently);
+    timed.child.kill('SIGKILL');
+    await timed.result;
+    rmSync(snapshot);
+
+    const { child, result } = start(`${line} 10m`);
+    await vi.waitFor(
+      () => expect(entries().some((name) => PIECE.test(name))).toBe(true),
+      patiently,
+    );
+    expect(existsSync(snapshot)).toBe(false);
+    child.kill('SIGINT');
+    expect(await result).toMatchObject({
+      code: 130,
+      stderr: expect.stringMatching(/so far is in a.partial.png/),
+    });
+    expect((await sharp(snapshot).stats()).channels[0].stdev).toBeGreaterThan(20);
+
+    expect((await run(`${line} 10m --set sampling.samples=1000`)).code).toBe(0);
+    expect(existsSync(snapshot)).toBe(false);
+    expect(await run(`${line} 0`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/30s, 10m/),
+    });
+  },
+);
 
 const CLIP = { size: '36x16', fps: 6, julia: [0, 0.7], keyframes: [{ at: 1, julia: [0.3, 0.5] }] };
 

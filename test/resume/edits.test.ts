@@ -180,3 +180,34 @@ test.each([
 ])('a flame with %s starts again', async (_, after) => {
   expect((await edit(flame(1e5), after)).found).toBe(0);
 });
+
+const fog = (noise, more = {}) => ({
+  size: '32x32',
+  mode: 'buddhabrot',
+  iterations: 30,
+  view: { center: '-0.3+0.4i', zoom: 8 },
+  sampling: { samples: 8000, noise },
+  ...more,
+});
+const samplesIn = (jobs) => jobs('plot').reduce((sum, { range }) => sum + range.to - range.from, 0);
+
+test('a lower noise adds to the saved samples, and a higher one starts again', async () => {
+  const { jobs, plain } = await edit(fog('8%'), fog('5%'));
+  expect(samplesIn(jobs)).toBe(samplesIn(plain.jobs) - samplesIn((await render(fog('8%'))).jobs));
+  expect((await edit(fog('5%'), fog('8%'))).found).toBe(0);
+});
+
+test.each([
+  ['a still', fog('5%'), [4, 6]],
+  ['a zoom', fog('10%', { fps: 20, keyframes: [{ at: 1, view: { zoom: 20 } }] }), [55]],
+])('%s that follows its noise resumes to the same bytes', async (_, scene, limits) => {
+  const plain = await render(scene);
+  slowClock();
+  for (const limit of limits) {
+    const folder = scratchFolder();
+    await expect(render(scene, folder, { limit })).rejects.toThrow('stopped');
+    const { frames, jobs } = await render(scene, folder, { threads: 3 });
+    expect(frames).toEqual(plain.frames);
+    expect(samplesIn(jobs)).toBeLessThan(samplesIn(plain.jobs));
+  }
+});

@@ -8,7 +8,7 @@ import type { Processor } from '../../kernel/backends/processor.js';
 import { kernel, type Builder, type Inputs } from '../../kernel/language/builder.js';
 import type { Int, Vec } from '../../kernel/language/values.js';
 
-export const GRID = { width: 'int', rows: 'int', step: 'int', from: 'f32', to: 'f32' } as const;
+const GRID = { width: 'int', rows: 'int', step: 'int', from: 'f32', to: 'f32' } as const;
 
 interface Tap {
   readonly there: Int;
@@ -17,7 +17,7 @@ interface Tap {
 }
 
 /** Sets each pixel of `to` from the eight around it at a distance of `step`. */
-export function eachPixel(
+function eachPixel(
   k: Builder,
   { width, rows, step, to }: Inputs<typeof GRID>,
   result: (here: Int, taps: Tap[]) => Vec,
@@ -45,6 +45,23 @@ export function eachPixel(
   });
 }
 
+/** A 3 × 3 binomial blur. */
+export const blurKernel = kernel({
+  name: 'binomialBlur',
+  signature: GRID,
+  precision: inFloats,
+  build(k, inputs) {
+    eachPixel(k, inputs, (here, taps) => {
+      const value = inputs.from.load(here);
+      return taps.reduce(
+        (sum, { there, share }) =>
+          sum.add(share.above(0).keep(inputs.from.load(there).sub(value).mul(share))),
+        value,
+      );
+    });
+  },
+});
+
 /**
  * `step` is the distance to a pixel's neighbors. Two pixels trade half as much once their squared
  * difference is `tolerance` times the variance of their noise.
@@ -70,7 +87,7 @@ const BRIGHTEST = 1e15;
 
 /**
  * The filter's guide image, without fireflies, which would pass for edges. A filament's pixels have
- * bright neighbors, and stay.
+ * bright neighbors, and stay. A pixel darker than all its neighbors is raised too, or it would stay as a dot.
  */
 const guideKernel = kernel({
   name: 'guide',
@@ -82,7 +99,12 @@ const guideKernel = kernel({
       const brightest = neighbors
         .map(({ there, share }) => share.above(0).keep(inputs.from.load(there)))
         .reduce((a, b) => a.max(b));
-      return value.min(brightest).max(value.sub(inputs.speck)).mul(inputs.scale).min(BRIGHTEST);
+      const darkest = neighbors
+        .map(({ there, share }) => share.above(0).select(inputs.from.load(there), brightest))
+        .reduce((a, b) => a.min(b));
+      const typical = value.min(brightest).max(darkest);
+      const change = typical.sub(value).clamp(inputs.speck.neg(), inputs.speck);
+      return value.add(change).mul(inputs.scale).min(BRIGHTEST);
     });
   },
 });

@@ -1,15 +1,17 @@
 /**
- * Develops a film. The steps: hits, averaged with neighboring frames → block means → levels → tone
- * tables. Then each run of rows is denoised and turned into light.
+ * Develops a film. The steps: hits, cut from plates or averaged with neighboring frames → block means →
+ * levels → tone tables. Then each run of rows is denoised and turned into light.
  */
 import { blackImage, CHANNELS, staleImage, WITH_ALPHA, type Image } from '../../image/image.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { pow } from '../../numeric/pow.js';
 import type { Size } from '../../numeric/size.js';
+import type { Weighted } from '../../numeric/weighted.js';
 import { isTranslucent, type DensityPicture } from '../picture.js';
+import { fetchedFilm, type Cutout } from '../plates/fetch.js';
 import { denoise, DENOISE_REACH } from './denoise.js';
 import { byChannel, grainsOf, rowReader, type Film } from './film.js';
-import { DEVELOPERS, toneTable } from './light.js';
+import { DEVELOPERS, toneTable, type Glide } from './light.js';
 import { blockMeans } from './meter.js';
 import { denoisedInTime, type Neighbor } from './temporal.js';
 import { shoulderOf } from './tone.js';
@@ -37,11 +39,12 @@ function cleanReader(
 export interface Negative {
   readonly picture: DensityPicture;
   readonly size: Size;
-  /** See `Film`. */
-  readonly hits: Float32Array;
+  /** A `Film`'s hits, or the parts of plates that add up to those. */
+  readonly hits: Float32Array | Cutout[];
   /** The most that one hit can weigh. */
   readonly heaviest: number;
-  readonly neighbors?: readonly (readonly [Neighbor, Neighbor])[];
+  readonly neighbors?: readonly Weighted<readonly [Neighbor, Neighbor]>[];
+  readonly glide?: Glide;
 }
 
 /**
@@ -50,20 +53,28 @@ export interface Negative {
  */
 export async function developer(
   processor: Processor,
-  { picture, size, hits, heaviest, neighbors }: Negative,
+  { picture, size, hits, heaviest, neighbors, glide = [] }: Negative,
 ): Promise<(top: number, rows: number) => Image> {
   const { arena } = processor;
   const { mode, color } = picture;
   const channels = isTranslucent(picture) ? WITH_ALPHA : CHANNELS;
-  let film: Film = { mode, size, hits };
+  const isFetched = Array.isArray(hits);
+  let film: Film = isFetched
+    ? await fetchedFilm(processor, { mode, size }, hits)
+    : { mode, size, hits };
+  // Adjacent pixels share a plate's texels, and so some of their noise.
+  const gap = isFetched ? 2 : 1;
   if (neighbors) {
     const grains = await arena.scope(() => grainsOf(processor, film));
     film = await denoisedInTime(processor, film, neighbors, { grains, strength: color.denoise });
   }
   const [blocks, grains] = await arena.scope(() =>
-    Promise.all([blockMeans(processor, film), color.denoise > 0 ? grainsOf(processor, film) : []]),
+    Promise.all([
+      blockMeans(processor, film),
+      color.denoise > 0 ? grainsOf(processor, film, gap) : [],
+    ]),
   );
-  const responses = DEVELOPERS[mode].responses(blocks, color);
+  const responses = DEVELOPERS[mode].responses(blocks, color, glide);
   const tables = responses.map(({ level }) => toneTable(level));
   const shoulder = shoulderOf(color);
   const read = cleanReader(processor, film, { grains, strength: color.denoise, heaviest });

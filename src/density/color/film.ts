@@ -58,31 +58,40 @@ const probeKernel = kernel({
     rows: 'int',
     width: 'int',
     stride: 'int',
+    gap: 'int',
     from: 'f32',
     to: 'f64',
   },
-  build(k, { columns, rows, width, stride, from, to }) {
+  build(k, { columns, rows, width, stride, gap, from, to }) {
     k.across(rows, (row) => {
-      const [upper, lower] = [0, 1].map((down) => from.from(row.mul(stride).add(down).mul(width)));
+      const [upper, lower] = [0, gap].map((down) =>
+        from.from(row.mul(stride).add(down).mul(width)),
+      );
       k.groups(columns, ({ at, index, exists }) => {
         const x = exists.keep(index.mul(stride.spread()));
-        const falling = lower!.gather(x, 1).add(upper!.gather(x));
-        const rising = lower!.gather(x).add(upper!.gather(x, 1));
-        const [gap, sum] = [falling.sub(rising), falling.add(rising)];
-        to.store(row.mul(columns).add(at), sum.above(0).select(gap.mul(gap).div(sum), -1));
+        const right = x.add(gap.spread());
+        const falling = lower!.gather(right).add(upper!.gather(x));
+        const rising = lower!.gather(x).add(upper!.gather(right));
+        const [twist, sum] = [falling.sub(rising), falling.add(rising)];
+        to.store(row.mul(columns).add(at), sum.above(0).select(twist.mul(twist).div(sum), -1));
       });
     });
   },
 });
 
-/** Each channel's variance divided by its density. If all hits weighed the same, this would be that weight. */
-export function grainsOf(processor: Processor, film: Film): Promise<number[]> {
+/**
+ * Each channel's variance divided by its density. If all hits weighed the same, this would be that weight.
+ * Pixels that are `gap` apart must have independent noise.
+ */
+export function grainsOf(processor: Processor, film: Film, gap = 1): Promise<number[]> {
   const { arena } = processor;
   const { width, height } = film.size;
   const stride = Math.ceil(Math.sqrt((width * height) / PROBES));
-  const [columns, all] = [Math.ceil((width - 1) / stride), Math.ceil((height - 1) / stride)];
+  const [columns, all] = [width, height].map((side) =>
+    Math.max(0, Math.ceil((side - gap) / stride)),
+  ) as [number, number];
   const rows = processor.atOnce(1, all);
-  const length = Math.max(0, (rows - 1) * stride + 2);
+  const length = Math.max(0, (rows - 1) * stride + gap + 1);
   const read = rowReader(arena, film, length);
   const probes = Array.from({ length: MODES[film.mode].channels }, () =>
     arena.doubles(columns * all),
@@ -91,7 +100,7 @@ export function grainsOf(processor: Processor, film: Film): Promise<number[]> {
     const planes = read(first * stride, length);
     probes.forEach((to, part) => {
       const places = { from: planes[part]!, to: to.subarray(first * columns) };
-      processor.run(probeKernel, { columns, rows, width, stride, ...places });
+      processor.run(probeKernel, { columns, rows, width, stride, gap, ...places });
     });
   }
   return Promise.all(

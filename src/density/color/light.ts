@@ -8,7 +8,7 @@ import type { Vec } from '../../kernel/language/values.js';
 import { darknessOf, premultiplied, toLinear } from '../../palette/color-spaces.js';
 import { alphaOf, rgbOf, type Color } from '../../palette/palette.js';
 import type { DensityColor, DensityPicture } from '../picture.js';
-import { meter } from './meter.js';
+import { meter, tintOf, type Metering } from './meter.js';
 import { responseOf, type Response } from './tone.js';
 
 const cube = (x: Vec): Vec => x.mul(x).mul(x);
@@ -187,32 +187,30 @@ interface Run {
   readonly color: DensityColor;
 }
 
+/** Each channel's metering over the nearby frames of a clip, if it has any. */
+export type Glide = readonly (Metering | undefined)[];
+
 interface Developer {
   /** Each channel's tone curve, from the block means of all the planes. */
-  responses(blocks: readonly Float64Array[], color: DensityColor): Response[];
+  responses(blocks: readonly Float64Array[], color: DensityColor, glide: Glide): Response[];
   /** Fills the image. */
   paint(processor: Processor, run: Run, image: Image): void;
 }
 
-const meterEach: Developer['responses'] = (blocks, color) =>
-  blocks.map((plane) => responseOf(meter(plane), color));
+const meterEach: Developer['responses'] = (blocks, color, glide) =>
+  blocks.map((plane, n) => responseOf(meter(plane), color, glide[n]));
 
 /** The level of a flame's highlights, in their strongest channel. */
 const FLAME_HIGHLIGHTS = 1.2;
 
-/**
- * Mean colors are dim, so a flame's exposure is metered again on what is seen: color times toned
- * density.
- */
-function flameResponse([density, ...sums]: readonly Float64Array[], color: DensityColor): Response {
-  const { white, level } = responseOf(meter(density!), color);
-  const seen = density!.map((mean, block) => {
-    const strongest = Math.max(...sums.map((sum) => sum[block]!));
-    return mean > 0 ? (strongest / mean) * level(mean / white) : 0;
-  });
-  const toned = density!.map((mean) => level(mean / white));
-  const { high } = meter(seen);
-  const gain = high > 0 ? (FLAME_HIGHLIGHTS * meter(toned).high) / high : 1;
+function flameResponse(
+  blocks: readonly Float64Array[],
+  color: DensityColor,
+  glide?: Metering,
+): Response {
+  const { white, level } = responseOf(meter(blocks[0]!), color, glide);
+  const tint = glide?.tint ?? tintOf(blocks, (mean) => level(mean / white));
+  const gain = tint > 0 ? FLAME_HIGHLIGHTS / tint : 1;
   return { white, level: (share) => gain * level(share) };
 }
 
@@ -238,7 +236,7 @@ export const DEVELOPERS: Record<DensityPicture['mode'], Developer> = {
     },
   },
   flame: {
-    responses: (blocks, color) => [flameResponse(blocks, color)],
+    responses: (blocks, color, [glide]) => [flameResponse(blocks, color, glide)],
     paint(processor, { toned, color, planes: [, red, green, blue] }, image) {
       const linear = processor.arena.floatsOf(linearTable());
       const sums = { red: red!, green: green!, blue: blue! };

@@ -3,10 +3,11 @@ import type { Processor } from '../../kernel/backends/processor.js';
 import { kernel, type Builder } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
 import { pow } from '../../numeric/pow.js';
+import { MODES } from '../modes.js';
 import { planesIn, rowReader, type Film } from './film.js';
 
 /** The number of blocks along the frame's shorter side, and the limit along its longer side. */
-const BLOCKS = 72;
+export const BLOCKS = 72;
 const MOST_BLOCKS = 4 * BLOCKS;
 
 /** The mean, along one axis, of the pixels from `start` to `start + span`. Indices are clamped to `last`. */
@@ -104,7 +105,7 @@ const MIDDLE = [0.25, 0.75] as const;
 const LOW = [0.02, 0.3] as const;
 
 /** The mean of ascending values over a range of weighted quantiles. */
-function trimmedMean(
+export function trimmedMean(
   values: Float64Array,
   weights: Float64Array,
   [from, to]: readonly [number, number],
@@ -130,5 +131,76 @@ export function meter(blocks: Float64Array): Levels {
     high: pow(trimmedMean(roots, roots, HIGH), 4),
     middle: pow(trimmedMean(roots, roots, MIDDLE), 4),
     low: pow(trimmedMean(roots, even, LOW), 4),
+  };
+}
+
+/** White is this far above the highlights, since pixels outshine their blocks. */
+const HEADROOM = 1.45;
+/** White is also at least this far above the subject, so that a flat picture does not come out white. */
+const LEAST_CONTRAST = 4;
+
+/** The density that is white before exposure. */
+export const whiteOf = ({ high, middle }: Levels): number =>
+  Math.max(HEADROOM * high, LEAST_CONTRAST * middle);
+
+/** What sets a channel's exposure. `white` and `middle` are 0 if it is empty. */
+export interface Metering {
+  readonly white: number;
+  readonly middle: number;
+  /** The strength of a flame's mean colors in its highlights. In other modes it is 1. */
+  readonly tint: number;
+}
+
+/** Mean colors are dim, so a flame is metered again on what is seen: color times toned density. */
+export function tintOf(
+  [density, ...sums]: readonly Float64Array[],
+  toneOf: (density: number) => number,
+): number {
+  const toned = density!.map(toneOf);
+  const seen = density!.map((mean, block) => {
+    const strongest = Math.max(...sums.map((sum) => sum[block]!));
+    return mean > 0 ? (strongest / mean) * toned[block]! : 0;
+  });
+  return meter(seen).high / meter(toned).high;
+}
+
+/** Each channel's metering, with its hits at `scale`. It does not depend on the picture's colors. */
+export async function meterFilm(
+  processor: Processor,
+  film: Film,
+  scale: number,
+): Promise<Metering[]> {
+  const { channels, tinted, gamma } = MODES[film.mode];
+  const blocks = await blockMeans(processor, film);
+  return blocks.slice(0, channels).map((plane) => {
+    const levels = meter(plane);
+    const tint = (tinted && tintOf(blocks, (mean) => pow(mean, gamma))) || 1;
+    return { white: scale * whiteOf(levels), middle: scale * levels.middle, tint };
+  });
+}
+
+/**
+ * As natural logarithms: a whole frame may be brighter or dimmer than the glide by `ignored` with no effect, and
+ * is followed in full from `followed` on.
+ */
+const DEPARTURE = { ignored: 0.1, followed: 0.5 };
+/** The glide's white stays within these factors of the frame's own. Burnt highlights show more than a dim frame. */
+const LEEWAY = { least: 0.5, most: 8 };
+
+/**
+ * A frame's metering, given that of the `glide` around it. The glide holds while highlights come and go, and
+ * while the samples change. If subject and highlights brighten or dim together, as at a cut, the frame follows.
+ */
+export function glided(own: Levels, glide: Metering | undefined): Omit<Metering, 'tint'> {
+  const white = whiteOf(own);
+  if (!glide || white === 0) return { white, middle: own.middle };
+  const gaps = [Math.log(own.middle / glide.middle), Math.log(white / glide.white)];
+  const common = Math.max(0, Math.min(...gaps)) + Math.min(0, Math.max(...gaps));
+  const { ignored, followed } = DEPARTURE;
+  const share = Math.max(0, Math.min(1, (Math.abs(common) - ignored) / (followed - ignored)));
+  const factor = Math.exp(common * share);
+  return {
+    white: Math.max(LEEWAY.least * white, Math.min(LEEWAY.most * white, factor * glide.white)),
+    middle: factor * glide.middle,
   };
 }

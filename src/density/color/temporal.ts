@@ -6,7 +6,8 @@ import { copyInto, fill } from '../../kernel/backends/arena.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import { kernel } from '../../kernel/language/builder.js';
 import type { Vec } from '../../kernel/language/values.js';
-import { eachPixel, GRID } from './denoise.js';
+import type { Weighted } from '../../numeric/weighted.js';
+import { blurKernel } from './denoise.js';
 import { byChannel, planesIn, type Film } from './film.js';
 
 export interface Neighbor {
@@ -84,22 +85,6 @@ const misfitKernel = kernel({
   },
 });
 
-const blurKernel = kernel({
-  name: 'blurMisfit',
-  signature: GRID,
-  precision: inFloats,
-  build(k, inputs) {
-    eachPixel(k, inputs, (here, taps) => {
-      const value = inputs.from.load(here);
-      return taps.reduce(
-        (sum, { there, share }) =>
-          sum.add(share.above(0).keep(inputs.from.load(there).sub(value).mul(share))),
-        value,
-      );
-    });
-  },
-});
-
 /** Adds a pair to the running `mean`. `frames` is the mean's weight, which a channel's last plane updates. */
 const mixKernel = kernel({
   name: 'mixPair',
@@ -133,7 +118,7 @@ const mixKernel = kernel({
 export async function denoisedInTime(
   processor: Processor,
   film: Film,
-  pairs: readonly (readonly [Neighbor, Neighbor])[],
+  pairs: readonly Weighted<readonly [Neighbor, Neighbor]>[],
   { grains, strength }: { grains: readonly number[]; strength: number },
 ): Promise<Film> {
   const { arena } = processor;
@@ -159,7 +144,7 @@ export async function denoisedInTime(
       const means = parts.map((part) => loaded(sources[part]!));
       const [frames, misfits, spare] = [blank(), blank(), blank()];
       fill(frames, 1);
-      for (const pair of pairs) {
+      for (const { weight, value: pair } of pairs) {
         for (const [n, part] of parts.entries()) {
           await arena.scope(() => {
             const values = { count, pair: pairMean(pair, part) };
@@ -169,7 +154,7 @@ export async function denoisedInTime(
               processor.run(blurKernel, { width, rows, step: 2, from: spare, to: misfits });
             }
             const mix = processor.load(mixKernel, n === parts.length - 1);
-            mix({ ...values, worth, misfits, mean: means[n]!, frames });
+            mix({ ...values, worth: weight * worth, misfits, mean: means[n]!, frames });
           });
         }
       }

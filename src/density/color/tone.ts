@@ -2,12 +2,8 @@
 import { pow } from '../../numeric/pow.js';
 import type { DensityColor } from '../picture.js';
 import type { Tone } from '../values.js';
-import type { Levels } from './meter.js';
+import { glided, type Levels, type Metering } from './meter.js';
 
-/** White is this far above the highlights, since pixels outshine their blocks. */
-const HEADROOM = 1.45;
-/** White is also at least this far above the subject, so that a flat picture does not come out white. */
-const LEAST_CONTRAST = 4;
 /** The log curve is linear below this share of the subject's level, and logarithmic above. */
 const LOG_TOE = { log: 0.06, log2: 0.2 };
 /** The share of the fog's level that `clip: auto` takes for black. */
@@ -40,9 +36,9 @@ function curveOf(tone: Tone, gamma: number, middle: number): (x: number) => numb
   return tone === 'log' ? log : (x) => log(x) ** 2;
 }
 
-export function responseOf({ high, middle, low }: Levels, color: DensityColor): Response {
-  if (high === 0) return { white: 1, level: () => 0 };
-  const white = Math.max(HEADROOM * high, LEAST_CONTRAST * middle);
+export function responseOf(own: Levels, color: DensityColor, glide?: Metering): Response {
+  if (own.high === 0) return { white: 1, level: () => 0 };
+  const { white, middle } = glided(own, glide);
   const curves = color.tone.map(({ weight, value }) => ({
     weight,
     curve: curveOf(value, color.gamma, middle / white),
@@ -50,7 +46,7 @@ export function responseOf({ high, middle, low }: Levels, color: DensityColor): 
   const toned = (x: number): number =>
     curves.reduce((sum, { weight, curve }) => sum + weight * curve(x), 0);
 
-  const fog = FOG_CLEARED * Math.max(0, toned(low / white) - toned(0));
+  const fog = FOG_CLEARED * Math.max(0, toned(own.low / white) - toned(0));
   let [black, top] = [0, 0];
   for (const { weight, value } of color.clip) {
     const [from, to] = value === 'metered' ? [fog, 1] : value;

@@ -150,6 +150,10 @@ export class HistogramSum {
     }
   }
 
+  at(index: number): number {
+    return this.low[index]! + (this.carries[index] ?? 0) * CARRY;
+  }
+
   /** The sums, each rounded once. Without `copy` they are overwritten, and nothing may be added after. */
   total({ copy = false } = {}): Float64Array {
     const low = copy ? this.low.slice() : this.low;

@@ -54,16 +54,17 @@ export function screenRows({ view, turn: angles }: DensityPicture, size: Size): 
  * The affine map from a pixel of the view `from` to its place in the view `to`: the factors of column, row
  * and 1 for the new column, and then the same for the new row.
  */
-export function warpBetween(from: View, to: View, size: Size): number[] {
+export function warpBetween(from: View, to: View, size: Size, toSize = size): number[] {
   const { across, up } = pixelAxes(from, size);
-  const target = projectionOf(to, 1 / toNumber(pixelSize(to, size)));
+  const target = projectionOf(to, 1 / toNumber(pixelSize(to, toSize)));
   const offset = offsetBetween(to.center, from.center, 0);
-  const middle = [(size.width - 1) / 2, (size.height - 1) / 2];
+  const middleOf = ({ width, height }: Size): number[] => [(width - 1) / 2, (height - 1) / 2];
+  const middle = middleOf(size);
   return [target.across, target.up].flatMap((axis, n) => {
     const along = ({ re, im }: Complex): number =>
       (re * axis.re + im * axis.im) * (n === 0 ? 1 : -1);
     const [ofColumn, ofRow] = [along(across), -along(up)];
-    const shift = middle[n]! + along(offset) - ofColumn * middle[0]! - ofRow * middle[1]!;
+    const shift = middleOf(toSize)[n]! + along(offset) - ofColumn * middle[0]! - ofRow * middle[1]!;
     return [ofColumn, ofRow, shift];
   });
 }

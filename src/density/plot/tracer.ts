@@ -202,7 +202,7 @@ export function plotRange(
   const suitsNarrow =
     !picture.domain &&
     length * Float64Array.BYTES_PER_ELEMENT > CACHED_BYTES &&
-    range.to - range.from < picture.sampling.samples;
+    (range.from > 0 || range.to < picture.sampling.samples);
   const narrow = suitsNarrow && plotNarrow(processor, tracer, batches(), length);
   if (narrow) return narrow;
   const histogram = processor.result('f64', length);
