@@ -48,9 +48,9 @@ export async function coverOf(load) {
 export async function clipOf(load, { isWhole = false } = {}) {
   const full = load();
   const scale = Math.sqrt(CLIP.pixels / full.size.width / full.size.height);
-  const samples = valuesAt(full).sampling?.samples;
+  const { samples, noise } = valuesAt(full).sampling ?? {};
   const isDense = samples !== undefined && !isWhole;
-  const set = isDense ? { 'sampling.samples': Math.round(samples * scale ** 2) } : {};
+  const set = isDense && !noise ? { 'sampling.samples': Math.round(samples * scale ** 2) } : {};
   const scene = load({ scale, fps: CLIP.fps, set });
   const isCut = !isWhole && scene.duration > EXCERPT_SECONDS.above;
   const frames = {
