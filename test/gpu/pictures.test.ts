@@ -117,6 +117,7 @@ gpuTest.each<[string, object, string, number?]>([
 
 gpuTest.each<[string, object, string?]>([
   ['plain', { color: { shade: 0.5 } }],
+  ['fitted', { color: { cycle: 'auto', shade: 0.5, inside: 'transparent' } }, 'rgba8'],
   ['blurred and glowing', { 'motion-blur': true, color: { glow: 0.3 } }],
   ['translucent', { color: { inside: 'transparent' } }, 'rgba8'],
   ['recolored', { keyframes: MOVING.map((key) => ({ ...key, color: { offset: key.at / 20 } })) }],

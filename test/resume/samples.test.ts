@@ -128,6 +128,7 @@ const zoomFor = (seconds, color = {}) => ({
 
 test.each([
   ['a zoom', zoomFor(3)],
+  ['a fitted zoom', zoomFor(3, { cycle: 'auto' })],
   [
     'a clip that is no zoom',
     { size: '32x24', fps: 4, antialias: 1, keyframes: [{ at: 1, power: 3 }] },
@@ -151,15 +152,19 @@ test.each([
   const again = await render(edited);
   expect(again.frames).toEqual((await framesOf(edited)).frames);
   expect(again.points + again.cells).toBe(0);
-  for (const kind of ['texture', 'plot', 'survey']) expect(again.jobs).not.toContain(kind);
+  for (const kind of ['texture', 'fitProbe', 'plot', 'survey'])
+    expect(again.jobs).not.toContain(kind);
 });
 
-test('a zoom that is retimed samples little again', async () => {
-  const render = keeping();
-  const first = await render(zoomFor(3));
-  expect(first.cells).toBeGreaterThan(0);
-  expect((await render(zoomFor(4.3))).cells).toBeLessThan(first.cells / 4);
-});
+test.each([1, 'auto'])(
+  'a zoom with cycle: %s that is retimed samples little again',
+  async (cycle) => {
+    const render = keeping();
+    const first = await render(zoomFor(3, { cycle }));
+    expect(first.cells).toBeGreaterThan(0);
+    expect((await render(zoomFor(4.3, { cycle }))).cells).toBeLessThan(first.cells / 4);
+  },
+);
 
 test('the note tells the size beforehand, and when not all fit, the costliest are kept', async () => {
   const worthOf = ({ part }) => part.at(-1);
