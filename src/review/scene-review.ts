@@ -11,7 +11,10 @@ import { backendLabel } from '../engine/runner.js';
 import { packedFormat } from '../image/pixel-formats.js';
 import { sizeText } from '../numeric/size.js';
 import { renderFrames } from '../clip/frames.js';
+import { isLeftOut } from '../picture/moment.js';
 import type { ThreadPool } from '../pipeline/threads/pool.js';
+import { isPictureKey } from '../scene/keys/by-path.js';
+import { PICTURE_KEYS } from '../scene/keys/keys.js';
 import type { Scene } from '../scene/scene.js';
 import { frameHasAlpha } from '../timeline/frame-at.js';
 import { currentFolder, type Album, type StoredFrame } from './album.js';
@@ -159,10 +162,18 @@ const shortened = (text: string): string =>
 function framesBaseline({ scene }: ReviewTask): Baseline {
   // The list of a cross-fade's pictures only repeats other keys, in a form that varies with the release.
   const ignored = ['layers', ...ignoredIn(scene)];
+  // A release may choose another value for a key that the scene leaves at its default.
+  const isDefault = (key: string, text: string): boolean =>
+    isPictureKey(key) &&
+    isLeftOut(scene, key) &&
+    text === JSON.stringify(PICTURE_KEYS[key].initial);
   const isEdited = (then: ValueTexts, now: ValueTexts): boolean =>
     Object.entries(then).some(
       ([key, text]) =>
-        key in now && !ignored.includes(key) && shortened(text) !== shortened(now[key]!),
+        key in now &&
+        !ignored.includes(key) &&
+        !isDefault(key, text) &&
+        shortened(text) !== shortened(now[key]!),
     );
   return {
     settings: [],

@@ -209,17 +209,20 @@ test('a new keyframe is shown before and after if it changes a frame, and passes
 });
 
 test('a frame that an edit changes from afar is not put down to the release', async () => {
+  // Exposure glides toward the frames that come later.
   const scene = (zoom) => ({
     ...STILL,
-    color: { cycle: 'auto' },
+    mode: 'buddhabrot',
+    iterations: 50,
+    sampling: { samples: '20k' },
     keyframes: [
-      { at: 1, view: { zoom: 1 } },
-      { at: 2, view: { center: '-0.75+0.1i', zoom } },
+      { at: 0.1, view: { zoom: 1 } },
+      { at: 1, view: { center: '-0.75+0.1i', zoom } },
     ],
     review: { times: [0] },
   });
-  await enterApproved({ 'scenes/a.yaml': scene(2) });
-  write('scenes/a.yaml', scene(20));
+  await enterApproved({ 'scenes/a.yaml': scene(1.2) });
+  write('scenes/a.yaml', scene(2));
   expect((await diff()).frames[0]).toMatchObject({
     status: 'changed',
     detail: expect.stringMatching(/an edit elsewhere/),
