@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { BACKENDS } from './in-thread.js';
-import { fromRoot, growthRow, MAIN, scratch, scenePath } from './measure.js';
+import { growthRow, MAIN, scratch, scenePath } from './measure.js';
 import { quickest } from './whole.js';
 
 const BACKEND = BACKENDS.at(-1);

@@ -3,7 +3,6 @@ import { placesIn } from './deep.js';
 import {
   execute,
   forgetSavedWork,
-  fromRoot,
   growthRow,
   MAIN,
   sceneFile,

@@ -6,7 +6,7 @@ import { select } from '../dist/clip/selection.js';
 import { discardBuffer } from '../dist/image/frame-buffer.js';
 import { ThreadPool } from '../dist/pipeline/threads/pool.js';
 import { loadScene } from '../dist/node/load.js';
-import { cpuTimed, fromRoot, growthRow, MAIN, scratch, Unavailable, scenePath } from './measure.js';
+import { cpuTimed, growthRow, MAIN, scratch, Unavailable, scenePath } from './measure.js';
 import { measured, render, THREADS, withEnvironment } from './whole.js';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';

@@ -11,7 +11,7 @@ import { loadScene } from '../dist/node/load.js';
 import { openBackend } from '../dist/pipeline/backends/open-backend.js';
 import { sentForm } from '../dist/pipeline/farm/checks.js';
 import { helpersOf } from '../dist/pipeline/farm/sharing.js';
-import { fromRoot, growthRow, speedRow, timed, Unavailable, scenePath } from './measure.js';
+import { growthRow, speedRow, timed, Unavailable, scenePath } from './measure.js';
 import { PLANNING_JOBS, RecordedCosts, recordRender } from './recorded-costs.js';
 import { Clock, encode, gateFor } from './virtual-machine.js';
 

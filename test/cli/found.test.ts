@@ -46,7 +46,8 @@ test("an endless zoom's end is its start, and the seed that it tells finds it ag
   const { scene } = await found('--endless --seed 2');
   const seconds = parseFloat(scene.duration);
   const [first, second, end] = await Promise.all(
-    [0, 1 / 30, seconds].map((at) => pixelsOf(scene, at)),
+    // The end's pixels are turned against the start's, so they sample other points.
+    [0, 1 / 30, seconds].map((at) => pixelsOf({ ...scene, antialias: 6 }, at)),
   );
   const gap = (other: Uint8Array) =>
     first.reduce((sum, level, n) => sum + Math.abs(level - other[n]), 0);

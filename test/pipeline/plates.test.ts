@@ -119,9 +119,10 @@ test('shared frames are as bright as exact ones, and have far less noise for few
   const [low, high] = [variances(shared), variances(exact)];
   expect(mean(low)).toBeLessThan(mean(high) / 6);
   low.forEach((variance, n) => expect(variance).toBeLessThan(high[n] / 2));
-  // The exact frames' own noise brightens them a little.
+  // Noise brightens a frame, so the reference has more samples.
+  const clean = await clipOf({ ...ZOOM, sampling: { samples: '200k' } }, false);
   shared[0].frames.forEach((frame, n) =>
-    expect(Math.abs(mean(frame) / mean(exact[0].frames[n]) - 1)).toBeLessThan(0.1),
+    expect(Math.abs(mean(frame) / mean(clean.frames[n]) - 1)).toBeLessThan(0.1),
   );
   expect(shared[0].jobs('plot')).toBeLessThan(exact[0].jobs('plot'));
 });

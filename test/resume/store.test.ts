@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Budget } from '../../src/density/noise/budget.js';
 import { Saver } from '../../src/engine/saver.js';
 import { saveSettings } from '../../src/pipeline/saved/settings.js';
 import { Store } from '../../src/pipeline/saved/store.js';
@@ -119,8 +120,11 @@ test('a folder past 1 GB is noted once, with its size and place', async () => {
 
 test('a saved histogram knows its gaps, and stays exact past 2^53', async () => {
   const { open } = scratchStore();
-  const histogramOf = () =>
-    new RunningHistogram(new Saver(open(), true, {}).checkpoints('picture'));
+  const histogramOf = (samples = 50) =>
+    new RunningHistogram(
+      new Budget({ least: samples, most: samples, noise: null }),
+      new Saver(open(), true, {}).checkpoints('picture'),
+    );
   const first = histogramOf();
   for (const [n, hits] of [2 ** 52, 2 ** 52, 1].entries())
     await first.add([{ from: [0, 30, 10][n], to: [10, 40, 20][n] }], {
@@ -128,10 +132,10 @@ test('a saved histogram knows its gaps, and stays exact past 2^53', async () => 
     });
   await first.total(true);
 
-  const [second, fewer] = [histogramOf(), histogramOf()];
-  await Promise.all([second.resume(50), fewer.resume(39)]);
+  const [second, fewer] = [histogramOf(), histogramOf(39)];
+  await Promise.all([second.resume(), fewer.resume()]);
   expect(fewer.samples).toBe(0);
-  expect(second.missing(50)).toEqual([
+  expect(second.missing()).toEqual([
     { from: 20, to: 30 },
     { from: 40, to: 50 },
   ]);

@@ -32,6 +32,7 @@ const STAGE = {
 
 const NEEDS: Partial<Record<PictureKeyName, object>> = {
   function: { map: 'newton' },
+  'color.passes': { 'color.cycle': 'auto' },
   'view.stretch.angle': { 'view.stretch.amount': 1 },
 };
 
