@@ -62,8 +62,11 @@ function legsTo(stops: readonly Stop[]): Leg[] {
   });
 }
 
-/** A frame's mean luma may change by this many levels of 255 in this time, which is checked in this many steps. */
-const SWING = { levels: 26, seconds: 1 / 3, steps: 5 };
+/**
+ * A frame's mean luma may change by this many levels of 255 in this time, which is checked in this many steps.
+ * The real change is up to a fifth more than the tiny render shows, and must stay within 30 levels.
+ */
+const SWING = { levels: 23, seconds: 1 / 3, steps: 5 };
 /** A leg is not slowed below this speed if it can get a further stop, or linger at one within this many decades. */
 const SPLIT = { speed: 1.7, decades: 1.2 };
 
