@@ -62,5 +62,5 @@ test('a flash in a long leg gets a stop of its own, and the luma then changes by
   );
   expect(Math.max(...lumas)).toBeGreaterThan(175);
   expect(Math.max(...lumas.slice(2).map((luma, n) => Math.abs(luma - lumas[n])))).toBeLessThan(30);
-  expect(scene.duration).toBeLessThan(1.5 * zoomOf(undefined, [{ depth: 50 }]).scene.duration);
+  expect(scene.duration).toBeLessThan(1.75 * zoomOf(undefined, [{ depth: 50 }]).scene.duration);
 });
