@@ -17,6 +17,7 @@ export const LAYERS = [
   'messages',
   'keys',
   'picture',
+  'overlay',
   'image',
   'engine',
   'escape',

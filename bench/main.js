@@ -12,6 +12,7 @@ import { dives } from './dives.js';
 import { EDITS } from './edits.js';
 import { escape } from './escape.js';
 import { farm, farmCosts, farmSegments } from './farm.js';
+import { FILMS } from './films.js';
 import { GPU } from './gpu.js';
 import { manyCores } from './many-cores.js';
 import { fromRoot, Unavailable } from './measure.js';
@@ -49,6 +50,7 @@ const SUITES = {
   ...COLORS,
   ...DENSITY_CLIPS,
   ...MOTION,
+  ...FILMS,
   dives,
   strobe,
   ...GPU,
@@ -75,6 +77,7 @@ const GROUPS = {
   colors: COLORS,
   densities: DENSITY_CLIPS,
   motion: MOTION,
+  films: FILMS,
   gpu: GPU,
   edits: EDITS,
 };

@@ -1,5 +1,5 @@
 // `npm run gallery [-- NAME…]`: renders the shipped scenes into renders/gallery/, and writes its page.
-// The names `color`, `tutorial` and `recipes` stand for the pictures of those pages.
+// The names in `PAGES` stand for the pictures of those pages.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { loadScene } from 'orbitreel';
 import { writeColorPage } from './gallery/color-page.js';
@@ -8,8 +8,11 @@ import { writeResults } from './gallery/results.js';
 import { fromRoot } from './root.js';
 
 const WIDTH = 1000;
-/** The README shows the first. The second is long, but is shown whole. */
+/** The README shows the first. */
 const [COVER, SHOWPIECE] = ['deep-zoom', 'showpiece'];
+
+/** These are long, but are shown whole. */
+const WHOLE = [SHOWPIECE, 'music-video'];
 
 const inGallery = (...names) => fromRoot('renders', 'gallery', ...names);
 const pathOf = (name) => fromRoot('scenes', `${name}.yaml`);
@@ -19,7 +22,7 @@ const fileOf = (name) => `${name}.${name !== COVER && moves(name) ? 'avif' : 'we
 function pictureOf(name) {
   const load = (options) => loadScene(pathOf(name), options);
   if (name === COVER) return coverOf(load);
-  return moves(name) ? clipOf(load, { isWhole: name === SHOWPIECE }) : stillOf(load, WIDTH);
+  return moves(name) ? clipOf(load, { isWhole: WHOLE.includes(name) }) : stillOf(load, WIDTH);
 }
 
 function entryOf(name) {
@@ -46,7 +49,13 @@ here, and a long zoom shows about ${EXCERPT_SECONDS.length} seconds. \`npm run g
 mkdirSync(inGallery(), { recursive: true });
 writeFileSync(inGallery('README.md'), [introduction, ...names.map(entryOf)].join('\n\n') + '\n');
 
-const PAGES = { color: writeColorPage, tutorial: writeResults, recipes: writeResults };
+const PAGES = {
+  color: writeColorPage,
+  tutorial: writeResults,
+  recipes: writeResults,
+  films: writeResults,
+  figures: writeResults,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...names, ...Object.keys(PAGES)];
 for (const name of chosen) {
   if (name in PAGES) await PAGES[name](name);

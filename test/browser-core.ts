@@ -13,7 +13,8 @@ import { parseScene } from '../src/timeline/load.js';
 export function frameText(scene: string, seconds: number): string {
   const frame = frameAt(parseScene(scene), seconds);
   const { palette } = (frame.pictures[0]!.value as EscapePicture).color;
-  return JSON.stringify([frame, [...paletteTable(palette)], lineOf('Orbit').strokes()]);
+  const outlines = lineOf('Orbit ∈').glyphs.map((glyph) => glyph.strokes());
+  return JSON.stringify([frame, [...paletteTable(palette)], outlines]);
 }
 
 const square = kernel({

@@ -1,11 +1,17 @@
-// Copies the captions' font into dist/, with its license. The package that it comes from holds 18 of them.
+// Copies the captions' fonts into dist/, with their licenses. Inter's package alone holds 18 fonts.
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { fromRoot } from '../root.js';
 
-const from = (...names) => fromRoot('node_modules', '@expo-google-fonts', 'inter', ...names);
+const from = (path) => fromRoot('node_modules', '@expo-google-fonts', path);
+
+const COPIES = {
+  'Inter-Medium.ttf': 'inter/500Medium/Inter_500Medium.ttf',
+  'LICENSE.txt': 'inter/LICENSE_FONT',
+  'NotoSansMath-Regular.ttf': 'noto-sans-math/400Regular/NotoSansMath_400Regular.ttf',
+  'LICENSE-NotoSansMath.txt': 'noto-sans-math/LICENSE_FONT',
+};
 
 export function copyFont(folder) {
-  cpSync(from('500Medium', 'Inter_500Medium.ttf'), join(folder, 'Inter-Medium.ttf'));
-  cpSync(from('LICENSE_FONT'), join(folder, 'LICENSE.txt'));
+  for (const [name, path] of Object.entries(COPIES)) cpSync(from(path), join(folder, name));
 }

@@ -6,7 +6,7 @@ import standalone from 'ajv/dist/standalone/index.js';
 import { fromRoot } from '../root.js';
 
 /** Parts of a schema that the validator leaves out. */
-const FOR_EDITORS = ['accepts', 'narrower', 'description', 'examples'];
+const FOR_EDITORS = ['accepts', 'narrower', 'description', 'examples', 'isPath'];
 
 /** Replaces the file in one step, since a render may be reading it. */
 function write(path, text) {
@@ -15,23 +15,42 @@ function write(path, text) {
   renameSync(draft, path);
 }
 
+/** A section such as `color` stands in many places, and is defined once so that it is compiled once. */
+function forValidator(root) {
+  const names = new Map();
+  const definitions = {};
+  const within = (schema) =>
+    JSON.parse(
+      JSON.stringify(schema, (key, value) => {
+        if (FOR_EDITORS.includes(key)) return undefined;
+        return value !== schema && value?.properties ? referenceTo(value) : value;
+      }),
+    );
+  function referenceTo(schema) {
+    if (!names.has(schema)) {
+      names.set(schema, `s${names.size}`);
+      definitions[names.get(schema)] = within(schema);
+    }
+    return { $ref: `#/definitions/${names.get(schema)}` };
+  }
+  return { ...within(root), definitions };
+}
+
 export async function writeSchema(validatorPath) {
-  const { SCENE_SCHEMA } = await import('../../dist/scene/keys/keys.js');
+  const { SCENE_SCHEMA } = await import('../../dist/scene/keys/schema.js');
   const { EDITOR_SCHEMA } = await import('../../dist/scene/keys/editor-schema.js');
   write(fromRoot('schemas', 'scene.schema.json'), `${JSON.stringify(EDITOR_SCHEMA, null, 2)}\n`);
 
-  const json = JSON.stringify(SCENE_SCHEMA, (key, value) =>
-    FOR_EDITORS.includes(key) ? undefined : value,
-  );
   // Scalars reach the validator as text, so that they keep their digits; hence the coercion.
   const ajv = new Ajv({
     allErrors: true,
     allowUnionTypes: true,
     coerceTypes: true,
+    inlineRefs: false,
     messages: false,
     code: { source: true },
   });
-  write(validatorPath, standalone(ajv, ajv.compile(JSON.parse(json))));
+  write(validatorPath, standalone(ajv, ajv.compile(forValidator(SCENE_SCHEMA))));
 }
 
 /** For each value of the keyword `is`, the code that tests for it. A plain object is not a Map or a Date. */

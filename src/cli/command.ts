@@ -44,7 +44,15 @@ function renderCommand(): Command {
       repeated,
     );
   const frames = new Option('--frames <a-b>', 'a range of frames, both ends included');
-  withMoment(program).addOption(frames.argParser(frameRange).conflicts(['at', 'frame']));
+  const range = new Option('--range <a-b>', 'a range of times, such as 45s-60s');
+  const sheet = new Option(
+    '--sheet <n>',
+    'one picture of this many moments, labeled with their times',
+  );
+  withMoment(program)
+    .addOption(frames.argParser(frameRange).conflicts(['at', 'frame']))
+    .addOption(range.conflicts(['at', 'frame', 'frames']))
+    .addOption(sheet.argParser(wholeNumber).conflicts(['at', 'frame']));
   return withOverrides(program)
     .option('--draft', 'small, quick and rough')
     .option('--exact', 'compute every frame afresh, reusing nothing from its neighbors')

@@ -7,8 +7,7 @@ import { UsageError } from '../messages/mistakes.js';
 import { counted } from '../messages/wording.js';
 import { rateText } from '../numeric/rate.js';
 import { sizeText } from '../numeric/size.js';
-import { strongestOf } from '../numeric/weighted.js';
-import type { Frame } from '../picture/picture.js';
+import { mainPicture, type Frame } from '../picture/picture.js';
 import type { ThreadPool } from '../pipeline/threads/pool.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
@@ -78,9 +77,7 @@ async function chosenIterations(scene: Scene, at: number): Promise<{ iterations?
   const runner: Runner = { threads: 1, run: async (job) => (await (pool ??= openPool())).run(job) };
   try {
     const [final] = await finalFrames(selectTimes(scene, [at], { isPlain: true }), runner);
-    const [before, iterations] = [frame, final!].map(
-      ({ pictures }) => strongestOf(pictures).dynamics.iterations,
-    );
+    const [before, iterations] = [frame, final!].map((one) => mainPicture(one).dynamics.iterations);
     return iterations === before ? {} : { iterations };
   } finally {
     await (await pool)?.close();

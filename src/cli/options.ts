@@ -41,7 +41,8 @@ export function withOverrides(command: Command): Command {
     .option('--size <size>', "in place of the scene's: 1920x1080, 4k, 90x60cm")
     .option('--scale <factor>', 'multiply the size, and keep the shape: 0.5, 2')
     .option('--fps <rate>', "in place of the scene's: 60, 29.97, 24000/1001")
-    .option('--set <key=value>', 'override a value, as in view.zoom=8 (repeatable)', repeated);
+    .option('--set <key=value>', 'override a value, as in view.zoom=8 (repeatable)', repeated)
+    .option('--vary <key=a,b,c>', 'one labeled panel for each value (repeatable)', repeated);
 }
 
 export interface MomentFlags {

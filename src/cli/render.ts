@@ -11,7 +11,7 @@ import { renderScene, type RenderOptions, type Summary } from '../pipeline/rende
 import { saveSettings } from '../pipeline/saved/settings.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
-import { parseTime } from '../timeline/load.js';
+import { parseRange, parseTime } from '../timeline/load.js';
 import {
   backendNamed,
   farmUrl,
@@ -25,6 +25,8 @@ import { loadAndWarn, withProgress } from './terminal.js';
 export interface RenderFlags extends Overrides, MomentFlags, WorkFlags {
   readonly output?: readonly string[];
   readonly frames?: { readonly first: number; readonly last: number };
+  readonly range?: string;
+  readonly sheet?: number;
   readonly draft?: boolean;
   readonly exact?: boolean;
   readonly snapshot?: string;
@@ -49,7 +51,7 @@ async function prepare(paths: readonly string[], flags: RenderFlags): Promise<Ta
   const frames = frame === undefined ? flags.frames : { first: frame, last: frame };
   const shared = {
     outputs,
-    frames,
+    sheet: flags.sheet,
     draft,
     exact,
     snapshot: flags.snapshot === undefined ? undefined : parseInterval(flags.snapshot),
@@ -64,7 +66,15 @@ async function prepare(paths: readonly string[], flags: RenderFlags): Promise<Ta
   const tasks = await checkEach(paths, (path) => {
     const scene = loadAndWarn(path, flags);
     const at = flags.at === undefined ? undefined : parseTime(flags.at, scene);
-    return { path, scene, options: { ...shared, at } };
+    return {
+      path,
+      scene,
+      options: {
+        ...shared,
+        at,
+        frames: flags.range === undefined ? frames : parseRange(flags.range, scene),
+      },
+    };
   });
   refuseCollisions(tasks);
   return tasks.length > 1 ? sparingInputs(tasks, ffmpeg) : tasks;
@@ -82,7 +92,7 @@ function sparingInputs(tasks: readonly Task[], ffmpeg: string | undefined): Task
   return tasks.map((task) => {
     const { scene, options } = task;
     const selection = select(scene, options);
-    checkOutputs(outputPaths(scene, selection, options.outputs), selection, inputs);
+    checkOutputs(outputPaths(scene, selection, options.outputs, options.sheet), selection, inputs);
     return { ...task, options: { ...options, inputs } };
   });
 }

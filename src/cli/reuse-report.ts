@@ -1,13 +1,13 @@
 /** Says which of a clip's frames will be built from shared samples, and why the others will not. */
-import { select } from '../clip/selection.js';
-import { spansOf, subjectsOf, type ListedSpan } from '../clip/spans.js';
+import { select, type Stream } from '../clip/selection.js';
+import { spansOf, streamsIn, subjectsOf, type ListedSpan } from '../clip/spans.js';
 import { isDensity } from '../density/picture.js';
 import { densityKey } from '../density/plates/plan.js';
 import { densityRenderer, platesOf } from '../density/renderer.js';
 import type { Subject } from '../engine/renderer.js';
 import { WITHOUT_GPU } from '../escape/deep/sharing.js';
 import { isEscape, type EscapePicture } from '../escape/picture.js';
-import { candidatesOf, escapeRenderer } from '../escape/renderer.js';
+import { candidatesOf, escapeRenderer, holdsStill } from '../escape/renderer.js';
 import { reuseKey, zoomsOf } from '../escape/zoom/reuse.js';
 import type { Scene } from '../scene/scene.js';
 
@@ -15,6 +15,7 @@ const MOST_LINES = 12;
 const REUSED = {
   first: 'reused from one sampling of the plane',
   density: 'reused from orbits that they share',
+  still: 'rendered once, since the picture holds still',
   again: 'reused from another sampling of the plane',
 };
 
@@ -74,36 +75,51 @@ interface Run {
   readonly strip: object | undefined;
 }
 
-/** A line for each run of frames. If a clip is planned in several spans, only the first span is reported. */
-export async function reuseReport(scene: Scene): Promise<string[]> {
+/** A line for each run of one stream's frames. */
+function linesFor({
+  frames,
+  first: start,
+  part,
+  size,
+  antialias,
+}: ListedSpan & Stream): { line: string; end: number }[] {
   const runs: Run[] = [];
-  const selection = select(scene, {});
-  for await (const { frames } of spansOf(selection)) {
-    // Reference orbits are not planned: reuse does not depend on them, and each frame's precision is slow to
-    // find.
-    const subjects = subjectsOf(escapeRenderer, frames);
-    const span = { ...selection, frames: frames.length };
-    const zooms = [...zoomsOf(candidatesOf(subjects), span, WITHOUT_GPU)];
-    const plates = platesOf({ ...span, subjects: subjectsOf(densityRenderer, frames) });
-    frames.forEach((_, index) => {
-      const strip = zooms.find(({ first, count }) => first <= index && index < first + count);
-      const isShared =
-        plates.some(({ first, last }) => first <= index && index <= last) || isHeld(frames, index);
-      const reuse = strip ? REUSED.first : isShared && REUSED.density;
-      const verdict = reuse || `computed one by one, ${whyNotReused(frames, index)}`;
-      const last = runs.at(-1);
-      if (last?.verdict === verdict && last.strip === strip) last.to = index;
-      else runs.push({ from: index, to: index, verdict, strip });
-    });
-    break;
-  }
-  const shown = runs.slice(0, MOST_LINES);
-  const firstReused = shown.find(({ strip }) => strip);
-  const lines = shown.map((run) => {
+  // Reference orbits are not planned: reuse does not depend on them, and each frame's precision is slow to
+  // find.
+  const subjects = subjectsOf(escapeRenderer, frames);
+  const span = { size, antialias, frames: frames.length };
+  const isStill = holdsStill({ ...span, subjects });
+  const zooms = isStill ? [] : [...zoomsOf(candidatesOf(subjects), span, WITHOUT_GPU)];
+  const plates = platesOf({ ...span, subjects: subjectsOf(densityRenderer, frames) });
+  frames.forEach((shown, index) => {
+    if (shown.length === 0) return;
+    const strip = zooms.find(({ first, count }) => first <= index && index < first + count);
+    const isShared =
+      plates.some(({ first, last }) => first <= index && index <= last) || isHeld(frames, index);
+    const reuse = isStill ? REUSED.still : strip ? REUSED.first : isShared && REUSED.density;
+    const verdict = reuse || `computed one by one, ${whyNotReused(frames, index)}`;
+    const last = runs.at(-1);
+    if (last?.verdict === verdict && last.strip === strip) last.to = start + index;
+    else runs.push({ from: start + index, to: start + index, verdict, strip });
+  });
+  const firstReused = runs.find(({ strip }) => strip);
+  return runs.map((run) => {
     const { from, to, strip } = run;
     const verdict = strip && run !== firstReused ? REUSED.again : run.verdict;
-    return `${from === to ? `frame ${from}` : `frames ${from}-${to}`}: ${verdict}`;
+    const which = from === to ? `frame ${from}` : `frames ${from}-${to}`;
+    return { line: `${part && `${part}, `}${which}: ${verdict}`, end: to + 1 };
   });
-  const next = shown.at(-1)!.to + 1;
-  return next < scene.frames ? [...lines, `frames from ${next} on are not listed`] : lines;
+}
+
+/** A line for each run of frames. If a clip is planned in several spans, only the first span is reported. */
+export async function reuseReport(scene: Scene): Promise<string[]> {
+  const { value: span } = (await spansOf(
+    select(scene, {}),
+  ).next()) as IteratorYieldResult<ListedSpan>;
+  const all = streamsIn(span.frames).flatMap(linesFor);
+  const shown = all.slice(0, MOST_LINES);
+  const lines = shown.map(({ line }) => line);
+  const next = Math.max(...shown.map(({ end }) => end));
+  if (next < scene.frames) return [...lines, `frames from ${next} on are not listed`];
+  return shown.length < all.length ? [...lines, 'the other panels are not listed'] : lines;
 }

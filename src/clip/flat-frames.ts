@@ -2,7 +2,8 @@
 import type { Runner } from '../engine/runner.js';
 import { hasOneColor, repeats, type FrameBuffer } from '../image/frame-buffer.js';
 import { scaled } from '../numeric/size.js';
-import { strongestOf } from '../numeric/weighted.js';
+import { mainPicture, type Frame } from '../picture/picture.js';
+import { mainStage, stageAt } from '../timeline/stage.js';
 import { renderOne } from './frames.js';
 import { rendererOf } from './renderers.js';
 import { selectTimes, type Selection } from './selection.js';
@@ -18,14 +19,19 @@ async function whyFlat(
   isColored: boolean,
   runner: Runner,
 ): Promise<string> {
-  const { width, height } = selection.size;
-  const size = scaled(selection.size, Math.min(1, Math.sqrt(PROBE_PIXELS / (width * height))));
+  const { scene, seconds } = mainStage(stageAt(selection.scene, selection.time(index)));
+  const { width, height } = scene.size;
+  const size = scaled(scene.size, Math.min(1, Math.sqrt(PROBE_PIXELS / (width * height))));
   const quality = { size, isDraft: true, isPlain: true };
-  const probe = selectTimes(selection.scene, [selection.time(index)], quality);
+  const probe = selectTimes(scene, [seconds], quality);
   const { numbers } = await renderOne({ ...probe, formats: ['numbers'] }, runner);
-  const picture = strongestOf(selection.frame(index).pictures);
+  const picture = mainPicture(selection.frame(index));
   return rendererOf(picture).whyFlat(picture, numbers!, isColored);
 }
+
+/** A fade is meant to reach black. */
+export const isFading = ({ brightness, parts = [] }: Frame): boolean =>
+  brightness !== undefined || parts.some(({ value }) => isFading(value));
 
 /** `isFlat` says that the frame was judged before its effects. */
 export async function warnOfFlatFrame(
@@ -53,7 +59,7 @@ export function flatFrameWatch(
   return async (buffer, index) => {
     if (hasWarned || pixels < LEAST_PIXELS) return;
     const inColor = buffer.isFlat ?? hasOneColor(buffer, pixels);
-    if (!(inColor ?? repeats(buffer.numbers!, pixels))) return;
+    if (!(inColor ?? repeats(buffer.numbers!, pixels)) || isFading(selection.frame(index))) return;
     hasWarned = true;
     await warnOfFlatFrame(
       selection,

@@ -12,11 +12,14 @@ import { GpuUnfit, type Runner } from '../engine/runner.js';
 import type { SampleStore } from '../engine/samples.js';
 import type { Interim, SavedWork } from '../engine/saver.js';
 import type { Formats, FrameBuffer } from '../image/frame-buffer.js';
+import { UsageError } from '../messages/mistakes.js';
 import type { Size } from '../numeric/size.js';
-import type { Frame, Picture } from '../picture/picture.js';
+import { picturesIn, type Frame, type Picture } from '../picture/picture.js';
+import { kindOf } from '../scene/keys/keys.js';
+import { scenesIn } from '../scene/scene.js';
 import { rendererOf } from './renderers.js';
-import type { Selection } from './selection.js';
-import { spansOf, subjectsOf, type ListedSpan } from './spans.js';
+import type { Selection, StagedSubject } from './selection.js';
+import { spansOf, streamsIn, subjectsOf, type ListedSpan } from './spans.js';
 import type { FrameRange } from './segments.js';
 
 export interface Sequence extends Selection, Omit<Inherited, 'advance'> {
@@ -58,25 +61,45 @@ export async function settled(
   pictures: () => Source[][];
   forecast: () => Promise<void>;
 }> {
-  const kinds = new Map<object, Settled<Picture>>();
-  for (const renderer of new Set(listed.flat().map(({ value }) => rendererOf(value)))) {
-    const span = { ...sequence, subjects: subjectsOf(renderer, listed), frames: listed.length };
-    kinds.set(renderer, await renderer.settle(span, context));
+  const kinds = new Map<string, Settled<Picture>>();
+  const keyOf = ({ value, stream }: StagedSubject): string => `${kindOf(value)} ${stream.id}`;
+  const lanes: { end: number }[] = [];
+  for (const stream of streamsIn(listed)) {
+    if (lanes.every(({ end }) => end > stream.first)) lanes.push({ end: 0 });
+    const lane = lanes.find(({ end }) => end <= stream.first)!;
+    lane.end = stream.first + stream.frames.length;
+    const renderers = new Map(
+      stream.frames.flat().map((subject) => [keyOf(subject), rendererOf(subject.value)]),
+    );
+    for (const [key, renderer] of renderers) {
+      const span = {
+        size: stream.size,
+        antialias: stream.antialias,
+        subjects: subjectsOf(renderer, stream.frames),
+        frames: stream.frames.length,
+        mayReuse: sequence.mayReuse,
+        lane,
+        needsWork: (frame: number) => sequence.needsWork(stream.first + frame),
+      };
+      kinds.set(key, await renderer.settle(span, context));
+    }
   }
   /** Regroups the kinds' lists by frame. Each list is in the order in which its pictures were gathered. */
   function byFrame<T>(listOf: (kind: Settled<Picture>) => readonly T[]): T[][] {
-    const lists = new Map([...kinds].map(([renderer, kind]) => [renderer, listOf(kind).values()]));
-    return listed.map((pictures) =>
-      pictures.map(({ value }) => lists.get(rendererOf(value))!.next().value as T),
+    const lists = new Map([...kinds].map(([key, kind]) => [key, listOf(kind).values()]));
+    return listed.map((subjects) =>
+      subjects.map((subject) => lists.get(keyOf(subject))!.next().value as T),
     );
   }
-  const frames = byFrame(({ pictures }) => pictures).map((pictures, index) => {
-    const weighted = pictures.map((value, n) => ({ weight: listed[index]![n]!.weight, value }));
-    return sequence.frame(first + index, weighted);
-  });
+  const frames = byFrame(({ pictures }) => pictures).map((pictures, index) =>
+    sequence.frame(
+      first + index,
+      pictures.map((value, n) => ({ ...listed[index]![n]!, value })),
+    ),
+  );
   const pictures = (): Source[][] => byFrame((kind) => kind.plan());
   const plan = (): Source[] =>
-    pictures().map((sources, index) => sourceOfFrame(frames[index]!, sources));
+    pictures().map((sources, index) => sourceOfFrame(frames[index]!, () => sources.shift()!));
   async function forecast(): Promise<void> {
     for (const kind of kinds.values()) await kind.forecast?.(context);
   }
@@ -104,6 +127,13 @@ async function keepViewsStill(frames: readonly Frame[], runner: Runner): Promise
     runner.abandonDevice?.(new GpuUnfit('can take only some frames of a view that holds still'));
 }
 
+export function refuseNumbersOfPanels({ scene, formats }: Sequence): void {
+  if (formats.includes('numbers') && scenesIn(scene).some(({ panels }) => panels.length > 0))
+    throw new UsageError(
+      'raw numbers are those of one picture, and this has panels. Render a panel as a scene of its own.',
+    );
+}
+
 /** A span that is ready to render. Frames have their clip's numbers. */
 export interface PlannedSpan extends FrameRange {
   /** The key of each frame. It must first be called before `render` is. */
@@ -121,6 +151,7 @@ export async function* plannedSpans(
 ): AsyncGenerator<PlannedSpan> {
   const { count, size, signal } = sequence;
   const formats = sequence.formats.toSorted();
+  refuseNumbersOfPanels(sequence);
   const evaluator = new Evaluator(runner, { ...sequence, ...listener, store });
   // Raw numbers are sampled at pixel centers, which a frame that is resampled does not have.
   const mayReuse = sequence.reuse === true && !formats.includes('numbers');
@@ -141,7 +172,7 @@ export async function* plannedSpans(
 
     const first = sequence.first + span.first;
     const isSaved =
-      count > 1 || !frames[0]!.pictures.every(({ value }) => rendererOf(value).savesStills);
+      count > 1 || !picturesIn(frames[0]!).every((picture) => rendererOf(picture).savesStills);
     await videos?.restore(first, keys());
     const wanted: number[] = [];
     for (const [index, source] of planned.entries()) {
@@ -175,7 +206,14 @@ export async function* plannedSpans(
           sources.delete(index);
           const interim = (): Interim | undefined => videos?.interimOf(first + index);
           const savedAs = store && isSaved ? keyOf(source, formats) : undefined;
-          return { node: source.node(formats), shares: source.shares(), savedAs, interim };
+          const keepsInputs = frames[index]!.parts?.some(({ weight }) => weight < 1);
+          return {
+            node: source.node(formats),
+            shares: source.shares(),
+            savedAs,
+            interim,
+            keepsInputs,
+          };
         },
         replan: () => void (sources = new Map(plan().entries())),
         ahead: () => framesAhead(runner, size, together),

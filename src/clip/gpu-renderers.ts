@@ -4,7 +4,8 @@ import { densityOnGpu } from '../density/gpu.js';
 import type { GpuRenderer } from '../engine/renderer.js';
 import type { Device } from '../engine/runner.js';
 import { escapeOnGpu } from '../escape/gpu.js';
-import type { Frame, Picture } from '../picture/picture.js';
+import type { Size } from '../numeric/size.js';
+import { leavesOf, type Frame, type Picture } from '../picture/picture.js';
 import { kindOf, type ModeKind } from '../scene/keys/keys.js';
 
 const GPU_RENDERERS = { escape: escapeOnGpu, density: densityOnGpu } satisfies Record<
@@ -26,14 +27,18 @@ const shownBy = onceEach(({ mode, view, dynamics }: Picture): string =>
 
 /** Whether two neighboring frames show the same view of the same map, and the GPU takes only one. */
 export function splitsStillView(frames: readonly Frame[], gpu: Pick<Device, 'takes'>): boolean {
+  const picturesOf = (frame: Frame): { picture: Picture; size: Size }[] =>
+    leavesOf(frame).flatMap(({ pictures, size }) =>
+      pictures.map(({ value }) => ({ picture: value, size })),
+    );
   return frames
     .slice(1)
-    .some(({ pictures, size }, n) =>
-      pictures.some(({ value: picture }) =>
-        frames[n]!.pictures.some(
-          ({ value: before }) =>
-            shownBy(before) === shownBy(picture) &&
-            gpu.takes(before, size) !== gpu.takes(picture, size),
+    .some((frame, n) =>
+      picturesOf(frame).some(({ picture, size }) =>
+        picturesOf(frames[n]!).some(
+          (before) =>
+            shownBy(before.picture) === shownBy(picture) &&
+            gpu.takes(before.picture, size) !== gpu.takes(picture, size),
         ),
       ),
     );

@@ -8,7 +8,7 @@ import {
   type Rows,
   type Spill,
 } from '../engine/bands.js';
-import { effectsOf, BUFFER_NODE, type Source } from '../engine/compositor.js';
+import { bareSourceOf, effectsOf, BUFFER_NODE, type Source } from '../engine/compositor.js';
 import { Evaluator, type Goal, type Listener } from '../engine/evaluator.js';
 import { Node, type NodeKind } from '../engine/node.js';
 import type { Runner } from '../engine/runner.js';
@@ -25,8 +25,8 @@ import { rowsIn, TILE_ROWS_AT_LEAST, type Band } from '../image/tile.js';
 import { UsageError } from '../messages/mistakes.js';
 import { sizeText, type Size } from '../numeric/size.js';
 import type { Frame } from '../picture/picture.js';
-import { warnOfFlatFrame } from './flat-frames.js';
-import { savedKeyOf, settled, type Sequence } from './frames.js';
+import { isFading, warnOfFlatFrame } from './flat-frames.js';
+import { refuseNumbersOfPanels, savedKeyOf, settled, type Sequence } from './frames.js';
 import { spansOf } from './spans.js';
 
 /** A band has about this many pixels. The cut does not depend on the machine, so any can resume the print. */
@@ -121,12 +121,14 @@ async function* evaluated(
 async function* printFrame(
   printer: Printer,
   frame: Frame,
-  sources: readonly Source[],
+  planned: Source[],
   progress: (share: number, detail?: string) => void,
 ): AsyncGenerator<Rows, boolean> {
   const { sequence, runner, spill } = printer;
   const print = printOf(sequence, frame);
   const { size } = print;
+  // Shots and panels are put together whole, and then cut into bands.
+  const sources = frame.parts ? [bareSourceOf(frame, () => planned.shift()!)] : planned;
   const wholes: FrameBuffer[] = [];
   const uncut = sources.filter((source) => !source.band);
   const bandOf =
@@ -140,7 +142,10 @@ async function* printFrame(
         shares: () => [],
         samples: () => [],
       };
-  const pictures = frame.pictures.map(({ weight }, n) => ({ weight, value: bandOf(sources[n]!) }));
+  const pictures = sources.map((source, n) => ({
+    weight: frame.pictures[n]?.weight ?? 1,
+    value: bandOf(source),
+  }));
   const { bands, sourceOf, formats } = bandSources(print, pictures);
   const goalOf = (source: Source, isSaved: boolean): Goal<FrameBuffer> => ({
     node: source.node(formats),
@@ -157,7 +162,11 @@ async function* printFrame(
       wholes.push(whole);
   }
 
-  const finisher = new Finisher(print, runner, spill);
+  const finisher = new Finisher(
+    { ...print, effects: { ...print.effects, levels: wholes[0]?.levels } },
+    runner,
+    spill,
+  );
   const goals = bands.map((band) => goalOf(sourceOf(band), uncut.length < sources.length));
   // A symmetric picture's band has only one tile's rows to share among the threads.
   const ahead = (): number => 1 + Math.ceil((runner.threads * TILE_ROWS_AT_LEAST) / print.tileRows);
@@ -188,6 +197,7 @@ export async function* numberedRows(
   store?: SavedWork,
 ): AsyncGenerator<[number, ...Rows]> {
   const { note, progress } = listener;
+  refuseNumbersOfPanels(sequence);
   await machines.usesGpu?.(sequence);
   const runner = withoutDevice(machines);
   const printer = { sequence, runner, spill, store, listener };
@@ -213,7 +223,7 @@ export async function* numberedRows(
       );
       let next;
       while (!(next = await rows.next()).done) yield [sequence.first + done, ...next.value];
-      if (next.value && !hasWarned) {
+      if (next.value && !hasWarned && !isFading(frames[n]!)) {
         hasWarned = true;
         const isColored = colorsIn(sequence.formats).length > 0;
         await warnOfFlatFrame(sequence, done, { isColored, isFlat: isColored }, runner, note);

@@ -3,37 +3,46 @@ import { digestOf } from '../cache/digest.js';
 import type { Appearance, Quality, Subject } from '../engine/renderer.js';
 import { UsageError } from '../messages/mistakes.js';
 import { nearestFrame } from '../numeric/rate.js';
-import type { Size } from '../numeric/size.js';
+import { sizeText, type Size } from '../numeric/size.js';
 import type { Frame } from '../picture/picture.js';
 import type { Scene } from '../scene/scene.js';
-import { frameAt, picturesAt, timelineOf, timeOfFrame } from '../timeline/frame-at.js';
-import { refuseAnyTooDeep, refuseTooDeep, telltaleTimes } from './depth-limit.js';
+import { frameOf, picturesAt, timelineOf, timeOfFrame } from '../timeline/frame-at.js';
+import { picturedOn, stageAt, type Stage } from '../timeline/stage.js';
+import { refuseAnyTooDeep, refusePicture, telltaleTimes } from './depth-limit.js';
 import { rendererOf } from './renderers.js';
-import type { FrameRange } from './segments.js';
+import { cutsOf, type CutRange, type FrameRange } from './segments.js';
+import { sheetOf } from './sheet.js';
 
 export interface SelectionOptions {
   /** One frame, at this time in seconds. It may be the clip's very end. */
   readonly at?: number;
   /** Both ends are included. */
   readonly frames?: { readonly first: number; readonly last: number };
+  /** One picture of this many moments of the clip, or of `frames`. */
+  readonly sheet?: number;
   /** Renders a small, quick and rough version. */
   readonly draft?: boolean;
 }
 
-export interface Selection {
+/** The pictures of a scene, a shot or a panel through time. They are planned together, as if they were alone. */
+export interface Stream extends Pick<Frame, 'size' | 'antialias'> {
+  readonly id: string;
+  /** As in `Scene`. */
+  readonly part: string;
+}
+
+export type StagedSubject = Subject & { readonly stream: Stream };
+
+export interface Selection extends CutRange {
   readonly scene: Scene;
   readonly quality?: Quality | undefined;
-  /** The first frame's number in the clip. */
-  readonly first: number;
-  readonly count: number;
   readonly size: Size;
-  readonly antialias: Frame['antialias'];
   /** In seconds. */
   time(index: number): number;
   /** A frame's pictures, as their kinds' renderers take them. */
-  subjects(index: number): Subject[];
-  /** The frame with its settled `pictures`. Without them, `auto` has only the values that need no orbits. */
-  frame(index: number, pictures?: Frame['pictures']): Frame;
+  subjects(index: number): StagedSubject[];
+  /** The frame with its `subjects` settled. Without them, `auto` has only the values that need no orbits. */
+  frame(index: number, settled?: readonly StagedSubject[]): Frame;
 }
 
 /** The frames of a scene at any times. Nothing is checked. */
@@ -48,30 +57,52 @@ function selectionOf(
   quality?: Quality,
 ): Selection {
   const size = quality?.size ?? scene.size;
-  const antialias = quality?.isDraft ? 1 : scene.antialias;
-  const timeline = timelineOf(scene);
-  const appearances = (index: number): readonly Appearance[] =>
-    picturesAt(scene, time(index)).map(({ value, ...rest }) => ({
+  const stageOf = (index: number): Stage => stageAt(scene, time(index), size);
+  /** A panel has its own size. */
+  function qualityOn(stage: Stage): Quality | undefined {
+    if (!quality || stage.id === '') return quality;
+    return { ...quality, ...(quality.size && { size: stage.size }) };
+  }
+  function appearancesOn(stage: Stage): Appearance[] {
+    const own = qualityOn(stage);
+    return picturesAt(stage.scene, stage.seconds).map(({ value, ...rest }) => ({
       ...rest,
-      value: quality ? rendererOf(value).reduced(value, quality) : value,
+      value: own ? rendererOf(value).reduced(value, own) : value,
     }));
+  }
+  function subjectsOn(stage: Stage): StagedSubject[] {
+    const stream = {
+      id: `${stage.id} ${sizeText(stage.size)}`,
+      part: stage.scene.part,
+      size: stage.size,
+      antialias: quality?.isDraft ? 1 : stage.scene.antialias,
+    };
+    return appearancesOn(stage).map((appearance, _, all) => {
+      const { weight, value } = appearance;
+      const role = { isAlone: all.length === 1, quality: qualityOn(stage) };
+      const surroundings = rendererOf(value).surroundings(
+        appearance,
+        timelineOf(stage.scene),
+        role,
+      );
+      return { weight, value, surroundings, stream };
+    });
+  }
   return {
     scene,
     quality,
     ...range,
+    cuts: cutsOf(scene),
     size,
-    antialias,
     time,
-    subjects: (index) =>
-      appearances(index).map((appearance, _, all) => {
-        const { weight, value } = appearance;
-        const role = { isAlone: all.length === 1, quality };
-        const surroundings = rendererOf(value).surroundings(appearance, timeline, role);
-        return { weight, value, surroundings };
-      }),
-    frame(index, pictures = appearances(index)) {
-      const frame = frameAt(scene, time(index), pictures);
-      return { ...frame, size, antialias, ...(quality?.isDraft && { shutter: undefined }) };
+    subjects: (index) => picturedOn(stageOf(index)).flatMap(subjectsOn),
+    frame(index, settled) {
+      const streams = settled && [...new Set(settled.map(({ stream }) => stream))].values();
+      function picturesOn(stage: Stage): Frame['pictures'] {
+        const own = streams?.next().value;
+        return settled?.filter(({ stream }) => stream === own) ?? appearancesOn(stage);
+      }
+      return frameOf(stageOf(index), picturesOn, quality?.isDraft);
     },
   };
 }
@@ -84,9 +115,10 @@ export const fingerprintOf = (selection: Selection, index: number): string =>
 export const checked = (selection: Selection): Selection => ({
   ...selection,
   subjects(index) {
-    const pictures = selection.subjects(index);
-    refuseTooDeep({ pictures, size: selection.size }, selection.scene, selection.time(index));
-    return pictures;
+    const subjects = selection.subjects(index);
+    for (const { value, stream } of subjects)
+      refusePicture(value, stream, selection.scene, selection.time(index));
+    return subjects;
   },
 });
 
@@ -120,7 +152,14 @@ export function selectAt(scene: Scene, times: readonly number[], draft?: boolean
   return selectTimes(scene, times, quality);
 }
 
-export function select(scene: Scene, { at, frames, draft }: SelectionOptions): Selection {
+export function select(scene: Scene, { at, frames, sheet, draft }: SelectionOptions): Selection {
+  if (sheet !== undefined) {
+    if (at !== undefined)
+      throw new UsageError(
+        'a sheet shows many times, so it cannot be at one. Leave one of them out.',
+      );
+    return select(sheetOf(scene, sheet, select(scene, { frames })), { draft });
+  }
   if (at !== undefined)
     return { ...selectAt(scene, [at], draft), first: nearestFrame(at, scene.fps) };
   const quality = qualityOf(scene, draft);

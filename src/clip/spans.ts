@@ -4,7 +4,7 @@ import type { Renderer, Span, Subject } from '../engine/renderer.js';
 import type { Picture } from '../picture/picture.js';
 import { rendererOf } from './renderers.js';
 import { endOf, segmentAt } from './segments.js';
-import type { Selection } from './selection.js';
+import type { Selection, StagedSubject, Stream } from './selection.js';
 
 /**
  * Once a span reaches this many frames, cross-faded pictures or coordinate digits, it ends with the current
@@ -17,7 +17,7 @@ const MS_BETWEEN_BREATHS = 100;
 /** Consecutive frames, each as its pictures. `first` is the index of the first in the selection. */
 export interface ListedSpan {
   readonly first: number;
-  readonly frames: readonly (readonly Subject[])[];
+  readonly frames: readonly (readonly StagedSubject[])[];
 }
 
 /**
@@ -39,14 +39,14 @@ function digitsIn(pictures: readonly Subject[]): number {
  * Evaluates each frame once. `tell` gets a progress message during a long wait, and no argument at its end.
  */
 export async function* spansOf(
-  whole: Pick<Selection, 'first' | 'count' | 'subjects'>,
+  whole: Pick<Selection, 'first' | 'count' | 'cuts' | 'subjects'>,
   tell: (detail?: string) => void = () => undefined,
   signal?: AbortSignal,
 ): AsyncGenerator<ListedSpan> {
   const endOfSegment = (index: number): number =>
     endOf(segmentAt(whole, whole.first + index)) - whole.first;
   for (let index = 0; index < whole.count;) {
-    const span = { first: index, frames: [] as Subject[][] };
+    const span = { first: index, frames: [] as StagedSubject[][] };
     let end = endOfSegment(Math.min(whole.count, index + SPAN.frames) - 1);
     const started = performance.now();
     let breathed = started;
@@ -69,6 +69,20 @@ export async function* spansOf(
   }
 }
 
+/** Each stream's own frames within a span. Its `first` is an index in the span. */
+export function streamsIn(frames: ListedSpan['frames']): (ListedSpan & Stream)[] {
+  const streams = new Map<string, Stream & { first: number; frames: StagedSubject[][] }>();
+  for (const [index, subjects] of frames.entries())
+    for (const subject of subjects) {
+      const { id } = subject.stream;
+      if (!streams.has(id)) streams.set(id, { ...subject.stream, first: index, frames: [] });
+      const own = streams.get(id)!;
+      while (own.first + own.frames.length <= index) own.frames.push([]);
+      own.frames.at(-1)!.push(subject);
+    }
+  return [...streams.values()];
+}
+
 /** One kind's pictures among some frames, in order. */
 export function subjectsOf<P extends Picture, S>(
   renderer: Renderer<P, S>,
@@ -77,6 +91,10 @@ export function subjectsOf<P extends Picture, S>(
   return frames.flatMap((pictures, frame) =>
     pictures
       .filter(({ value }) => rendererOf(value) === renderer)
-      .map((subject) => ({ ...(subject as Subject<P, S>), frame, isAlone: pictures.length === 1 })),
+      .map(({ weight, value, surroundings }) => ({
+        ...({ weight, value, surroundings } as Subject<P, S>),
+        frame,
+        isAlone: pictures.length === 1,
+      })),
   );
 }

@@ -1,6 +1,12 @@
 /** The nodes that give a density picture's colors, from hits of its own or from plates. */
 import { BUFFER_NODE } from '../engine/compositor.js';
-import { Node, partOfWork, type NodeKind, type RenderContext } from '../engine/node.js';
+import {
+  Node,
+  partOfWork,
+  type NodeKind,
+  type PictureSoFar,
+  type RenderContext,
+} from '../engine/node.js';
 import {
   colorsIn,
   recycle,
@@ -69,7 +75,21 @@ async function develop(
     formats,
     films.some(isRemote) ? context.machines.device : undefined,
   );
-  return context.run({ kind: 'develop', picture, size, ...negative, glide, formats, into });
+  const range = picture.color.range?.map((density) => density / scale) ?? null;
+  const inHits = { ...picture, color: { ...picture.color, range } };
+  const { levels, ...frame } = await context.run({
+    kind: 'develop',
+    picture: inHits,
+    size,
+    ...negative,
+    glide,
+    formats,
+    into,
+  });
+  return {
+    ...frame,
+    ...(levels && { levels: levels.map((hits) => hits.map((count) => count * scale)) }),
+  };
 }
 
 /** The probes run beside the picture's own samples. */
@@ -180,6 +200,41 @@ function developAmongNeighbors(params: Developed, context: RenderContext): Promi
   });
 }
 
+/** The least time between two looks at a denoised picture that is being watched. */
+const SHOWING_MILLISECONDS = 400;
+
+/** A denoised picture is gathered in two halves, and the first stands for it until both are done. */
+async function developHalvesInView(
+  params: Developed,
+  context: RenderContext,
+): Promise<FrameBuffer> {
+  const tile = { top: 0, rows: params.size.height };
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let done = 0;
+  let hasEnded = false;
+  async function show(soFar: PictureSoFar): Promise<void> {
+    const started = performance.now();
+    // A failure is raised by the render itself.
+    const buffer = await soFar(params.formats).catch(() => undefined);
+    if (hasEnded) return;
+    if (buffer) await context.watch?.({ buffer, tile, done: Math.min(0.99, done) });
+    showLater(soFar, SHOWING_SHARE * (performance.now() - started));
+  }
+  function showLater(soFar: PictureSoFar, milliseconds = 0): void {
+    timer = setTimeout(() => void show(soFar), Math.max(SHOWING_MILLISECONDS, milliseconds));
+  }
+  function advance(share: number, detail?: string): void {
+    done += share;
+    context.advance(share, detail);
+  }
+  try {
+    return await developAmongNeighbors(params, context.with({ offer: showLater, advance }));
+  } finally {
+    hasEnded = true;
+    clearTimeout(timer);
+  }
+}
+
 export const DEVELOPED: NodeKind<Developed, FrameBuffer> = {
   name: 'developed',
   ...BUFFER_NODE,
@@ -199,7 +254,9 @@ export const DEVELOPED: NodeKind<Developed, FrameBuffer> = {
     }
     if (!isDenoised && (context.watch ?? context.has(new Node(EXPOSURE, own))))
       return developInView(params, context);
-    return developAmongNeighbors(params, context);
+    return context.watch
+      ? developHalvesInView(params, context)
+      : developAmongNeighbors(params, context);
   },
 };
 

@@ -20,11 +20,12 @@ const QUALITY = { noise: 0.07, least: 32, share: 1 / 4 };
 const SURVEY_SAMPLES = 250_000;
 
 /** Keys that leave the density in the view as it is. */
-const isLook = (key: string): boolean => /^(color|text|layers)\.|\.gain$|^motion-blur$/.test(key);
+const isLook = (key: string): boolean =>
+  /^(color|text|layers|marks|axes|layout)\.|\.gain$|^(motion-blur|legend)$/.test(key);
 
-function isSteady({ clip: { tracks, params, drives } }: Timeline): boolean {
+function isSteady({ clip: { tracks, params, drives, computed } }: Timeline): boolean {
   const keyframed = Object.entries({ ...tracks, ...params }).filter(([, { length }]) => length > 1);
-  return [...keyframed.map(([key]) => key), ...Object.keys(drives)].every(isLook);
+  return [...keyframed.map(([key]) => key), ...Object.keys(drives), ...computed].every(isLook);
 }
 
 /** The pictures that meter a frame, with their weights. There are none if the frame meters itself. */

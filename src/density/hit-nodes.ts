@@ -25,7 +25,7 @@ export const SURVEY: NodeKind<DensityWork, SamplingMap> = {
 /** All that a picture's hits depend on. */
 export interface Exposed extends DensityWork {
   readonly survey: Node<SamplingMap>;
-  /** True for a denoised clip's hits. Their fireflies are clamped, and their specks removed. */
+  /** True for a denoised picture's hits. Their fireflies are clamped, and their specks removed. */
   readonly isDenoised: boolean;
   readonly isPlate?: boolean;
 }

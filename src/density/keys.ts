@@ -1,6 +1,6 @@
 // The picture keys of the density modes.
 import { color } from '../keys/color.js';
-import { key, moving, type Key, type PictureKey, type PictureKeyTable } from '../keys/key.js';
+import { moving, shorthand, type Key, type PictureKey, type PictureKeyTable } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
 import {
   choice,
@@ -67,19 +67,17 @@ export function forEachChannel<Parts extends object>(
 
 const CHANNEL_KEYS = forEachChannel(() => ({ ...COUNTING_KEYS, gain }));
 
-const shorthand: Key<number | 'auto' | undefined> = key(
-  {
-    schema: limit.schema,
-    read: (node, context) =>
-      node.value instanceof Map || node.value === '' ? undefined : limit.read(node, context),
-  },
-  'An iteration limit, or { iterations, min-iterations, orbits, gain }. Default: red 5000, green 500, blue 50.',
-);
-
 /** `red: 5000` stands for `red: { iterations: 5000 }`. */
 export const CHANNEL_SHORTHANDS = Object.fromEntries(
-  CHANNEL_NAMES.map((name) => [`channels.${name}`, shorthand]),
-) as Record<`channels.${ChannelName}`, typeof shorthand>;
+  CHANNEL_NAMES.map((name) => [
+    `channels.${name}`,
+    shorthand(
+      limit,
+      [`channels.${name}.iterations`],
+      'An iteration limit, or { iterations, min-iterations, orbits, gain }. Default: red 5000, green 500, blue 50.',
+    ),
+  ]),
+) as Record<`channels.${ChannelName}`, Key<number | 'auto'>>;
 
 const angle = (first: string, second: string): PictureKey<number, 'linear'> =>
   moving(

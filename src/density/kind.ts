@@ -2,9 +2,12 @@
 import type { PictureKeyTable } from '../keys/key.js';
 import { grouped } from '../messages/wording.js';
 import { nearestFrame } from '../numeric/rate.js';
+import { strongestOf } from '../numeric/weighted.js';
+import { endOf } from '../palette/curve.js';
 import { dynamicsAt, fieldReader, viewAt, writtenKeys } from '../picture/fields.js';
 import type { PictureKind } from '../picture/kind.js';
 import { isEver, whereStated } from '../picture/moment.js';
+import { densityLegend } from './color/legend.js';
 import { DENSITY_AUTOS, noiseAt } from './defaults.js';
 import {
   ANGLE_KEYS,
@@ -33,6 +36,7 @@ import {
   type DensityPicture,
   type Sampling,
 } from './picture.js';
+import { turnedAxes } from './turn.js';
 
 const channelReaders = CHANNEL_NAMES.map((name) => fieldReader(COUNTING_KEYS, `channels.${name}.`));
 const turnFields = fieldReader(ANGLE_KEYS, 'view.turn.');
@@ -106,6 +110,11 @@ export const DENSITY: PictureKind<DensityPicture, DensityMoment> = {
   autos: DENSITY_AUTOS,
   pictureAt: densityPictureAt,
   describe,
+  legend: (picture, _, moment) => densityLegend(picture, () => moment.settled('color.domain').name),
+  ground: ({ mode, color }) =>
+    color.background ?? (MODES[mode].hasPalette ? endOf(strongestOf(color.palette), 0) : undefined),
+  projection: ({ turn }) =>
+    Object.values(turn).some((angle) => angle !== 0) ? turnedAxes(turn) : undefined,
   isTranslucent,
   isEverTranslucent: (mode, { tracks }) =>
     tracks['color.background'].some(({ value }) =>
@@ -119,6 +128,12 @@ export const DENSITY: PictureKind<DensityPicture, DensityMoment> = {
       report.add(place, `a ${mode} frame has at most ${limit}. Lower the size.`);
       break;
     }
+  },
+
+  whyIdle(key, { tracks }) {
+    const isRanged = tracks['color.range'].every(({ value }) => value !== null);
+    const isToning = ['color.tone', 'color.gamma', 'color.clip'].includes(key);
+    return isRanged && isToning ? `${key} has no effect with color.range. Remove one.` : undefined;
   },
 
   warnings(clip) {

@@ -172,7 +172,7 @@ export interface DensitySurroundings {
   /** A similar picture whose survey this one uses. */
   readonly surveyed?: DensityPicture;
   readonly neighbors?: readonly Pair<Surveyed>[];
-  /** True for a denoised frame of a clip, even if it has no neighbors. */
+  /** True for a denoised still or frame, even if it has no neighbors. */
   readonly isDenoised?: boolean;
   /** The pictures whose metering gives the exposure. */
   readonly probes: readonly Weighted<DensityPicture>[];
@@ -187,8 +187,9 @@ export function densitySurroundings(
     quality ? { ...probe, value: reduced(probe.value, quality) } : probe,
   );
   if (!isAlone) return { probes };
-  const isDenoised = value.color.denoise > 0 && isDenoisedClip(timeline.clip as DensityClip);
+  const hasNeighbors = isDenoisedClip(timeline.clip as DensityClip);
+  const isDenoised = value.color.denoise > 0 && (hasNeighbors || timeline.clip.still);
   if (quality) return { probes, isDenoised };
-  const neighbors = isDenoised ? neighborsOf(value, seconds, timeline) : [];
+  const neighbors = isDenoised && hasNeighbors ? neighborsOf(value, seconds, timeline) : [];
   return { probes, surveyed: surveyedFor(value, seconds, timeline), neighbors, isDenoised };
 }

@@ -1,6 +1,7 @@
 /** Does the jobs of density pictures on a CPU. */
 import type { Handlers } from '../engine/job.js';
 import { encodedFrame } from '../image/composite.js';
+import { isLight } from '../image/frame-buffer.js';
 import { tilesOf } from '../image/tile.js';
 import { copyInto, discard } from '../kernel/backends/arena.js';
 import type { CpuProcessor } from '../kernel/backends/cpu-processor.js';
@@ -48,7 +49,13 @@ export const DENSITY_HANDLERS: Handlers<Exclude<keyof DensityJobs, 'plot'>> = {
   async develop(job, { processor }) {
     const develop = await developer(processor, job);
     const tileRows = tilesOf(job.size, 1)[0]!.rows;
-    return encodedFrame(processor, job, ({ top, rows }) => develop(top, rows), tileRows);
+    const frame = await encodedFrame(
+      processor,
+      job,
+      ({ top, rows }) => develop.rows(top, rows),
+      tileRows,
+    );
+    return job.formats.some(isLight) ? { ...frame, levels: develop.levels() } : frame;
   },
 };
 

@@ -2,7 +2,7 @@
  * Streams a frame that is too large for memory through the compositor, in bands of rows:
  *
  *     pictures, band by band ─▶ the spill ─▶ glow's small copy
- *                                   └──────▶ motion blur ─▶ glow ─▶ captions ─▶ encoding
+ *                                   └──────▶ motion blur ─▶ glow ─▶ overlays ─▶ encoding
  *
  * Each orbit is followed once, and the pixels are those of the whole frame. Without glow and motion blur, a
  * band is finished as soon as its pictures are, and nothing is spilled.

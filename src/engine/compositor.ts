@@ -6,16 +6,16 @@ import {
   lightFor,
   recycle,
   targetBuffer,
-  type Box,
-  type Boxed,
   type Effects,
   type Formats,
   type FrameBuffer,
 } from '../image/frame-buffer.js';
 import { flowOf } from '../image/motion-blur.js';
 import type { Band } from '../image/tile.js';
+import { wholeOf, type Boxed } from '../numeric/box.js';
 import type { Size } from '../numeric/size.js';
 import { strongestOf } from '../numeric/weighted.js';
+import type { Color } from '../palette/palette.js';
 import type { Frame } from '../picture/picture.js';
 import {
   Node,
@@ -37,8 +37,12 @@ export interface Source {
   samples(): readonly SampleEstimate[];
   /** The same picture with effects, if its own job can apply them. */
   withEffects?(effects: Effects): Source;
+  /** The same composition, with the overlays of a film after its own effects. */
+  withOverlays?(effects: Effects): Source;
   /** Only some rows of the picture, if it can be rendered in parts. */
   band?(band: Band): Source;
+  /** True if it is the same in many frames, and is slow to render again. */
+  readonly isHeld?: boolean;
   /** How many consecutive frames are best started together. */
   readonly together?: number;
 }
@@ -52,42 +56,45 @@ export const BUFFER_NODE = {
 interface Composition {
   readonly size: Size;
   readonly sources: readonly Boxed<Source>[];
+  readonly background?: Color | undefined;
   readonly effects: Effects;
 }
 
 /** Pictures are added in batches of this many, so that the memory of a cross-fade stays bounded. */
 const PICTURES_AT_ONCE = 8;
 
-const wholeOf = (size: Size): Box => ({ left: 0, top: 0, ...size });
-
 const fills = ({ box }: Boxed<unknown>, size: Size): boolean =>
   box.width === size.width && box.height === size.height;
 
 /** Raw numbers cannot be blended, so they come from the picture with the most weight, and are never blurred. */
 async function render(
-  { size, sources, effects, formats }: Composition & { readonly formats: Formats },
+  { size, sources, background, effects, formats }: Composition & { readonly formats: Formats },
   context: RenderContext,
 ): Promise<FrameBuffer> {
   const strongest = strongestOf(sources);
   const colors = colorsIn(formats);
   if (colors.length === 0) return context.take(strongest.node(formats));
   const light = lightFor(colors);
+  const lightOf = ({ covers }: Boxed<Source>): typeof light =>
+    covers === 'translucent' ? 'lightAndAlpha' : light;
+  let levels: FrameBuffer['levels'];
 
   /** The last batch gives the finished frame, and an earlier one the light so far. */
   function add(
     images: Boxed<Float32Array>[],
     isLast: boolean,
-    asked = colors,
+    { asked = colors, behind }: { asked?: typeof colors; behind?: Color | undefined } = {},
   ): Promise<FrameBuffer> {
-    const result = isLast ? { ...effects, formats: asked } : { formats: [light] as const };
+    const result = isLast ? { ...effects, levels, formats: asked } : { formats: [light] as const };
     const into = targetBuffer(size, result.formats);
-    return context.run({ kind: 'composite', size, images, ...result, into });
+    return context.run({ kind: 'composite', size, images, background: behind, ...result, into });
   }
 
   // Effects need a whole image, so an unfinished picture is shown only if it is whole, and alone.
   const [only] = sources;
   async function show({ buffer, ...update }: PictureUpdate): Promise<void> {
     if (update.tile.rows < size.height || update.done === 1) return;
+    ({ levels } = buffer);
     const finished = await add([{ ...only!, value: buffer[light]! }], true);
     await context.watch?.({ ...update, buffer: finished });
   }
@@ -98,25 +105,36 @@ async function render(
       const image = (await soFar([lightFor(asked)]))?.[lightFor(asked)];
       if (!image) return undefined;
       const whole = { weight: 1, box: wholeOf(size), value: image };
-      return add([whole], true, colorsIn(asked)).finally(() => recycle(image));
+      return add([whole], true, { asked: colorsIn(asked) }).finally(() => recycle(image));
     };
+  const isWhole = sources.every((source) => fills(source, size) && !source.covers);
   const offer = context.offer && ((soFar: PictureSoFar) => context.offer!(withEffects(soFar)));
-  const part = partOfWork(context, 1 / sources.length).with({ offer });
-  const asking = context.watch && sources.length === 1 ? part.with({ watch: show }) : part;
+  const part = partOfWork(context, 1 / sources.length).with({ offer: isWhole ? offer : undefined });
+  const asking =
+    context.watch && isWhole && sources.length === 1 ? part.with({ watch: show }) : part;
 
   let sum: FrameBuffer = {};
   let numbers: Float64Array | undefined;
   for (let first = 0; first < sources.length; first += PICTURES_AT_ONCE) {
     const batch = sources.slice(first, first + PICTURES_AT_ONCE);
-    const nodes = batch.map(({ value }) =>
-      value.node(value === strongest && formats.includes('numbers') ? [light, 'numbers'] : [light]),
+    const nodes = batch.map((placed) =>
+      placed.value.node([
+        lightOf(placed),
+        ...(placed.value === strongest ? formats.filter((format) => format === 'numbers') : []),
+      ]),
     );
     const earlier = sum[light];
     sum = await asking.use(nodes, (buffers) => {
       numbers ??= buffers.find((buffer) => buffer.numbers)?.numbers;
-      const images = batch.map((placed, n) => ({ ...placed, value: buffers[n]![light]! }));
+      levels ??= buffers[batch.findIndex(({ value }) => value === strongest)]?.levels;
+      const images = batch.map((placed, n) => ({
+        ...placed,
+        value: buffers[n]![lightOf(placed)]!,
+      }));
       if (earlier) images.unshift({ weight: 1, box: wholeOf(size), value: earlier });
-      return add(images, first + PICTURES_AT_ONCE >= sources.length);
+      return add(images, first + PICTURES_AT_ONCE >= sources.length, {
+        behind: earlier ? undefined : background,
+      });
     });
     if (earlier) recycle(earlier);
   }
@@ -133,31 +151,57 @@ const COMPOSITE: NodeKind<Composition & { readonly formats: Formats }, FrameBuff
   compute: render,
 };
 
+/** Effects after others. Only overlays come after, since a film has no camera and no glow of its own. */
+const stacked = (earlier: Effects, { overlays = [] }: Effects): Effects => ({
+  ...earlier,
+  overlays: [...(earlier.overlays ?? []), ...overlays],
+});
+
 /** A picture that fills the frame goes straight to the outputs, unless effects need another job. */
 export function composed(composition: Composition): Source {
-  const { size, sources, effects } = composition;
+  const { size, sources, background, effects } = composition;
   const [only, other] = sources;
-  if (only && !other && fills(only, size)) {
-    if (!hasEffects(effects)) return only.value;
-    if (only.value.withEffects) return only.value.withEffects(effects);
-  }
+  const isAlone = only && !other && !background && fills(only, size) && !only.value.isHeld;
+  if (isAlone && !hasEffects(effects)) return only.value;
+  const followed = (later: Effects): Source =>
+    composed({ ...composition, effects: stacked(effects, later) });
+  const own = isAlone && only.value.withEffects?.(effects);
+  if (own) return { ...own, withOverlays: followed };
+  if (isAlone && only.value.withOverlays && !effects.flow && !effects.glow)
+    return only.value.withOverlays(effects);
+  // A picture that is the same in the next frame is rendered once. A cross-fade may have too many to hold.
+  const held = background !== undefined || sources.length <= PICTURES_AT_ONCE ? sources : [];
   return {
     node: (formats) => new Node(COMPOSITE, { ...composition, formats }),
-    shares: () => sources.flatMap(({ value }) => value.shares()),
+    shares: () => [
+      ...sources.flatMap(({ value }) => value.shares()),
+      ...held.flatMap(({ value }) => [value.node(['light']), value.node(['lightAndAlpha'])]),
+    ],
     samples: () => sources.flatMap(({ value }) => value.samples()),
+    withOverlays: followed,
+    together: Math.max(...sources.map(({ value }) => value.together ?? 1)),
   };
 }
 
-export const effectsOf = ({ size, shutter, glow, captions }: Frame): Effects => ({
-  flow: shutter && flowOf(shutter, size),
-  glow,
-  captions,
-});
-
-/** Cross-fades a frame's pictures, blurs them if the camera moves, and adds the glow and the captions. */
-export function sourceOfFrame(frame: Frame, pictures: readonly Source[]): Source {
-  const { size } = frame;
-  const box = wholeOf(size);
-  const sources = frame.pictures.map(({ weight }, n) => ({ weight, box, value: pictures[n]! }));
-  return composed({ size, sources, effects: effectsOf(frame) });
+export function effectsOf(frame: Frame): Effects {
+  const { size, shutter, glow, drawing, captions, brightness, fadesAway } = frame;
+  const isOverlaid = (drawing ?? captions ?? brightness) !== undefined;
+  return {
+    flow: shutter && flowOf(shutter, size),
+    glow,
+    overlays: isOverlaid ? [{ drawing, captions, brightness, fadesAway }] : undefined,
+  };
 }
+
+/** A frame without its own effects: its pictures cross-faded, or its shots or panels. `next` gives each picture's source in turn. */
+export function bareSourceOf(frame: Frame, next: () => Source, effects: Effects = {}): Source {
+  const { size, pictures, parts, background } = frame;
+  const sources =
+    parts?.map((part) => ({ ...part, value: sourceOfFrame(part.value, next) })) ??
+    pictures.map(({ weight }) => ({ weight, box: wholeOf(size), value: next() }));
+  return composed({ size, sources, background, effects });
+}
+
+/** The same, blurred if the camera moves, and with the glow and the overlay. */
+export const sourceOfFrame = (frame: Frame, next: () => Source): Source =>
+  bareSourceOf(frame, next, effectsOf(frame));

@@ -42,6 +42,8 @@ export interface Goal<T> {
   readonly shares: readonly Node[];
   /** The key to save the frame under. None if it is quick to make again from what its inputs save. */
   readonly savedAs?: string | undefined;
+  /** True if its saved inputs should outlast its segment, as in a transition, which an edit of either shot changes. */
+  readonly keepsInputs?: boolean | undefined;
   /** Called as the frame starts. Gives the frame's segment, if only videos need the frame. */
   interim?(): Interim | undefined;
 }
@@ -263,11 +265,13 @@ export class Evaluator {
     };
     // A frame's shares are pinned from the start of the frame before, so that there is no gap between them.
     let next = pinned(0);
+    const kept = new Set<string>();
     const start = (index: number): Promise<T> => {
       const goal = next!;
       next = pinned(index + 1);
       const saver = this.saverFor(goal.interim?.());
-      if (saver) for (const { key } of retiring(goal, next)) saver.retire(key);
+      if (saver && goal.keepsInputs) for (const { key } of savedIn(goal.shares)) kept.add(key);
+      if (saver) for (const { key } of retiring(goal, next)) if (!kept.has(key)) saver.retire(key);
       return this.evaluate(goal, attempt, saver).finally(goal.unpin);
     };
     try {
@@ -305,11 +309,12 @@ export class Evaluator {
   }
 }
 
+const savedIn = (nodes: readonly Node[] = []): Node[] =>
+  nodes.filter(({ kind }) => 'saving' in kind);
+
 /** The inputs that may have been saved, and that no frame after `goal` is known to need. */
 function retiring<T>(goal: Goal<T>, next: Goal<T> | undefined): Node[] {
   if (goal.shares === next?.shares) return [];
-  const savedIn = (nodes: readonly Node[] = []): Node[] =>
-    nodes.filter(({ kind }) => 'saving' in kind);
   const staying = new Set(savedIn(next?.shares).map(({ key }) => key));
   return savedIn(goal.shares).filter(({ key }) => !staying.has(key));
 }

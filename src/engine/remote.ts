@@ -21,7 +21,7 @@ import {
   whole,
 } from '../keys/shapes.js';
 import type { Form, Schema } from '../keys/value-type.js';
-import { PALETTE_NAMES } from '../palette/named.js';
+import { ALL_PALETTE_NAMES } from '../palette/named.js';
 import { DYNAMICS_KEYS, VIEW_KEYS } from '../picture/keys.js';
 import type { Dynamics, Picture } from '../picture/picture.js';
 import type { Job, JobKind, JobResult } from './job.js';
@@ -61,7 +61,10 @@ export const DEFINITIONS = {
 };
 
 /** The schema of each form of value in a picture, given the schema of how a scene writes that value. */
-const FORMS: Record<Exclude<Form, 'tone'>, (written: Schema) => SchemaObject> = {
+const FORMS: Record<
+  Exclude<Form, 'tone' | 'expression' | 'font'>,
+  (written: Schema) => SchemaObject
+> = {
   // A picture may scale a real number out of its key's range.
   real: () => real,
   whole: ({ minimum, maximum }) => whole(minimum!, maximum!),
@@ -69,8 +72,9 @@ const FORMS: Record<Exclude<Form, 'tone'>, (written: Schema) => SchemaObject> = 
   complex: () => exact,
   zoom: () => zoom,
   rectangle: () => rectangle,
+  list: ({ narrower }) => list(real, narrower!.minItems!, narrower!.maxItems),
   color: () => rgb,
-  palette: () => either(among(...PALETTE_NAMES), record({ stops, cyclic: flag })),
+  palette: () => either(among(...ALL_PALETTE_NAMES), record({ stops, cyclic: flag })),
   levels: () => either(among('metered'), pair),
   formula: () => formula,
   words: () => ({ type: 'string' }),

@@ -52,6 +52,8 @@ export interface Span<P extends Picture, S> extends Pick<Frame, 'size' | 'antial
   readonly frames: number;
   /** Whether a picture may be built from samples that it shares with others. */
   readonly mayReuse: boolean;
+  /** The same object for spans that follow each other in a film, which can therefore use the same memory. */
+  readonly lane: object;
   /** False for a frame that saved work holds. It is known only once the pictures are planned. */
   needsWork(frame: number): boolean;
 }

@@ -9,7 +9,7 @@ import { Node, savedWithSamples, type NodeKind, type RenderContext } from '../en
 import { cellAround } from '../numeric/exact.js';
 import { pow, powerOfTwo } from '../numeric/pow.js';
 import type { Size } from '../numeric/size.js';
-import type { Weighted } from '../numeric/weighted.js';
+import { splineAround, type Weighted } from '../numeric/weighted.js';
 import { log2, wide } from '../numeric/wide.js';
 import { dynamicsKey, type View } from '../picture/picture.js';
 import { curveFor, meanOf, type Curve } from './color/fit.js';
@@ -26,6 +26,9 @@ const WIDER = 0.5;
 const PROBES_IN_JOB = 8;
 /** Pictures are fitted this many at a time, which bounds the probes in memory. */
 const PICTURES_AT_ONCE = 64;
+
+/** A weight below this is what rounding has left of 0. */
+const LEAST_WEIGHT = 1e-9;
 
 interface Probe {
   readonly picture: EscapePicture;
@@ -49,15 +52,8 @@ const COUNTS: NodeKind<Probe, { counts: Float64Array }> = {
   },
 };
 
-/** The four nearest depths, with the weights of a cubic B-spline. */
-function depthsAround({ zoom }: View): Weighted<number>[] {
-  const place = (log2(zoom) - WIDER) / OCTAVES_APART;
-  return [-1, 0, 1, 2].map((step) => {
-    const depth = Math.floor(place) + step;
-    const gap = Math.abs(depth - place);
-    return { weight: (pow(2 - gap, 3) - 4 * pow(Math.max(0, 1 - gap), 3)) / 6, value: depth };
-  });
-}
+const depthsAround = ({ zoom }: View): Weighted<number>[] =>
+  splineAround((log2(zoom) - WIDER) / OCTAVES_APART);
 
 const cells = recent<ReturnType<typeof cellAround>>(16);
 
@@ -122,6 +118,8 @@ function groupsOf(probed: readonly Probe[]): Group[] {
   return groups;
 }
 
+const depthOf = ({ view }: EscapePicture): number => log2(view.zoom) * Math.log10(2);
+
 function fitAll({ members }: Group, results: readonly { counts: Float64Array }[]): EscapePicture[] {
   const probes = results.map(({ counts }) => ({
     sorted: counts.toSorted(),
@@ -134,13 +132,13 @@ function fitAll({ members }: Group, results: readonly { counts: Float64Array }[]
       const value = (curves[escaped] ??= curveFor(sorted.subarray(0, escaped)));
       return { weight: weights[n]! * escaped, value };
     });
-    const fit = { ...meanOf(curves), depth: log2(picture.view.zoom) * Math.log10(2) };
+    const fit = { ...meanOf(curves), depth: depthOf(picture) };
     return { ...picture, color: { ...picture.color, fit } };
   });
 }
 
-/** The pictures, each with its fit if it has `cycle: auto`. */
-export async function withFits(
+/** The pictures, each with the fit of its own place if it has `cycle: auto`. */
+async function withOwnFits(
   pictures: readonly EscapePicture[],
   size: Size,
   context: RenderContext,
@@ -162,4 +160,35 @@ export async function withFits(
   );
   const fitted = all.flat(2).values();
   return pictures.map((picture) => (wantsFit(picture) ? fitted.next().value! : picture));
+}
+
+/** The same, with each fit averaged with those of the picture's `fitFramesOf`. */
+export async function withFits(
+  pictures: readonly EscapePicture[],
+  fitFrames: readonly (readonly Weighted<EscapePicture>[])[],
+  size: Size,
+  context: RenderContext,
+): Promise<readonly EscapePicture[]> {
+  const restOf = (n: number): number =>
+    1 - fitFrames[n]!.reduce((sum, { weight }) => sum + weight, 0);
+  const own = pictures.filter((_, n) => restOf(n) > LEAST_WEIGHT);
+  const others = [...new Set(fitFrames.flat().map(({ value }) => value))];
+  const fitted = [
+    await withOwnFits(own, size, context),
+    await withOwnFits(others, size, context),
+  ].flat();
+  const withFit = new Map([...own, ...others].map((picture, n) => [picture, fitted[n]!]));
+  return pictures.map((picture, n) => {
+    if (fitFrames[n]!.length === 0) return withFit.get(picture)!;
+    const curves = [...fitFrames[n]!, { weight: restOf(n), value: picture }].flatMap(
+      ({ weight, value }) => {
+        const fit = withFit.get(value)?.color.fit;
+        return fit ? { weight, value: fit } : [];
+      },
+    );
+    return {
+      ...picture,
+      color: { ...picture.color, fit: { ...meanOf(curves), depth: depthOf(picture) } },
+    };
+  });
 }

@@ -1,8 +1,10 @@
 /** The escape-time kind of picture: how it is read from a moment, described and checked. */
+import { recent } from '../cache/recent.js';
 import { parseFormula } from '../formula/parse.js';
-import { mentions, PREV } from '../formula/tree.js';
+import { mentions, named, PREV } from '../formula/tree.js';
 import type { Setting, SettingValues } from '../kernel/measures/measure.js';
 import {
+  MEASURE_NAMES,
   measuresUsedBy,
   paintsInside,
   paletteFor,
@@ -23,6 +25,7 @@ import {
 import type { PictureKind } from '../picture/kind.js';
 import type { Moment } from '../picture/moment.js';
 import { blendHasAlpha } from '../picture/picture.js';
+import { escapeGround, escapeLegend } from './color/legend.js';
 import { cycleFactor, ESCAPE_AUTOS, highPowerColors } from './defaults.js';
 import {
   coloringsIn,
@@ -103,6 +106,21 @@ const showsRoots = (moment: Moment): boolean =>
 
 const colorFields = fieldReader(ESCAPE_COLOR_KEYS);
 
+const formulasOfMeasures = recent<Coloring>(MEASURE_NAMES.length);
+
+/** With a range, a point's place in the palette is linear in its value, which is what a formula's name gives. */
+function overRange({ by, range }: Pick<EscapeColor, 'by' | 'range'>): Partial<EscapeColor> {
+  if (!range) return {};
+  const [low = 0, high = 1] = range;
+  // Keyframes or a drive may bring the ends together.
+  const cycle = 1 / (high - low || Number.EPSILON);
+  const formula =
+    typeof by === 'string'
+      ? formulasOfMeasures(by, () => ({ name: by, formula: named(by), measures: [by] }))
+      : by;
+  return { by: formula, cycle, offset: -low * cycle };
+}
+
 export function escapePictureAt(moment: EscapeMoment): EscapePicture {
   const color = { ...colorFields(moment), ...highPowerColors(moment) };
   const cycle = color.cycle && color.cycle * cycleFactor(moment);
@@ -114,7 +132,7 @@ export function escapePictureAt(moment: EscapeMoment): EscapePicture {
     mode: moment.mode,
     view: viewAt(moment),
     dynamics: dynamicsAt(moment),
-    color: { ...color, cycle, layers: layersAt(moment), settings },
+    color: { ...color, cycle, ...overRange(color), layers: layersAt(moment), settings },
   };
 }
 
@@ -131,6 +149,8 @@ export const ESCAPE: PictureKind<EscapePicture, EscapeMoment> = {
     ...writtenSettings(moment),
     ...writtenLayers(moment),
   }),
+  legend: escapeLegend,
+  ground: escapeGround,
   isTranslucent: ({ color }) => baseHasAlpha(color),
   isEverTranslucent: (_, { tracks }) =>
     blendHasAlpha(tracks['color.inside']) || blendHasAlpha(tracks['color.palette']),
@@ -145,6 +165,9 @@ export const ESCAPE: PictureKind<EscapePicture, EscapeMoment> = {
   },
 
   whyIdle(key, clip) {
+    const isRanged = clip.tracks['color.range'].every(({ value }) => value !== null);
+    if (isRanged && (key === 'color.cycle' || key === 'color.offset'))
+      return `${key} has no effect with color.range. Remove one.`;
     if (key === 'color.passes') {
       const cycles = [
         clip.tracks['color.cycle'],

@@ -4,21 +4,24 @@
  *     probes ─▶ iterations ─▶ references ─▶ fits ─▶ tiles
  *                                              └──▶ a zoom's cells ─▶ textures ─▶ resampled frames
  */
+import { digestOf } from '../cache/digest.js';
 import type { Source } from '../engine/compositor.js';
 import type { RenderContext } from '../engine/node.js';
 import type { Renderer, Settled, Span } from '../engine/renderer.js';
+import type { Weighted } from '../numeric/weighted.js';
 import { withFits } from './auto-cycle.js';
 import { withEnoughIterations, type Probed } from './auto-iterations.js';
 import { referencesOf, WITHOUT_GPU, type GpuRule, type ReferenceNode } from './deep/sharing.js';
 import { whyEscapeIsFlat } from './flat-cause.js';
 import { depthLimit, excess, mostWork } from './limits.js';
 import type { EscapePicture } from './picture.js';
-import { probeFramesOf } from './probe-frames.js';
+import { fitFramesOf, probeFramesOf } from './probe-frames.js';
 import { isWhollyKept, tiled } from './tiles.js';
 import { zoomsOf, type Candidate } from './zoom/reuse.js';
 
 interface Surroundings {
   readonly probes: Probed['probes'];
+  readonly fitFrames: readonly Weighted<EscapePicture>[];
 }
 
 type EscapeSpan = Span<EscapePicture, Surroundings>;
@@ -35,11 +38,25 @@ export function candidatesOf(
   });
 }
 
+/** A picture that holds still is rendered once, which is quicker and sharper than any strip. */
+export function holdsStill({ subjects, frames }: Pick<EscapeSpan, 'subjects' | 'frames'>): boolean {
+  if (frames < 2 || subjects.length !== frames) return false;
+  const first = digestOf(subjects[0]!.value);
+  return subjects.every(({ value }) => digestOf(value) === first);
+}
+
 function plan(span: EscapeSpan, gpuPerturbs: GpuRule, context: RenderContext): Source[] {
   const { subjects, size, antialias } = span;
   const { machines } = context;
   const pictures = subjects.map(({ value }) => value);
   const references = referencesOf(pictures, size, context, gpuPerturbs);
+  if (span.mayReuse && holdsStill(span)) {
+    const held = {
+      ...tiled({ picture: pictures[0]!, size, antialias, reference: references[0] }),
+      isHeld: true,
+    };
+    return pictures.map(() => held);
+  }
   const candidates = span.mayReuse ? candidatesOf(subjects, references) : [];
   const reused = new Map<number, Source>();
   for (const { zoom, first, count } of zoomsOf(candidates, span, gpuPerturbs, machines.device)) {
@@ -55,10 +72,11 @@ function plan(span: EscapeSpan, gpuPerturbs: GpuRule, context: RenderContext): S
 async function settle(span: EscapeSpan, context: RenderContext): Promise<Settled<EscapePicture>> {
   const probed = span.subjects.map(({ value, surroundings }) => ({
     picture: value,
-    ...surroundings,
+    probes: surroundings.probes,
   }));
   const raised = await withEnoughIterations(probed, span.size, context);
-  const pictures = await withFits(raised, span.size, context);
+  const fitFrames = span.subjects.map(({ surroundings }) => surroundings.fitFrames);
+  const pictures = await withFits(raised, fitFrames, span.size, context);
   const subjects = span.subjects.map((subject, n) => ({ ...subject, value: pictures[n]! }));
   const usesGpu = await context.machines.usesGpu?.();
   const gpuPerturbs = usesGpu ? (await import('./gpu.js')).gpuPerturbs : WITHOUT_GPU;
@@ -71,7 +89,10 @@ export const escapeRenderer: Renderer<EscapePicture, Surroundings> = {
   savesStills: false,
   reduced: (picture, { isPlain }) =>
     isPlain ? { ...picture, color: { ...picture.color, ...COUNTS } } : picture,
-  surroundings: ({ moment }) => ({ probes: probeFramesOf(moment) }),
+  surroundings: ({ moment, value }) => ({
+    probes: probeFramesOf(moment),
+    fitFrames: fitFramesOf(moment, value),
+  }),
   settle,
   isBegun: ({ value }, size, { samples }) => isWhollyKept(value, size, samples),
   mostWork,

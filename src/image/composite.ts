@@ -1,20 +1,23 @@
 /**
  * The last steps of a frame, all in linear light:
  *
- *     images, weighted and added in rectangles ─▶ motion blur ─▶ glow ─▶ captions ─▶ encoding
+ *     images, weighted and added in rectangles ─▶ motion blur ─▶ glow ─▶ overlays ─▶ encoding
  */
+import { fill } from '../kernel/backends/arena.js';
 import type { Processor } from '../kernel/backends/processor.js';
+import type { Boxed } from '../numeric/box.js';
 import type { Size } from '../numeric/size.js';
-import { captioner } from './captions.js';
+import { premultiplied } from '../palette/color-spaces.js';
+import type { Color } from '../palette/palette.js';
 import { ENCODERS } from './encode.js';
 import {
   blankFrame,
   colorsIn,
   hasEffects,
+  hasInk,
   hasOneColor,
   paste,
   planesFor,
-  type Boxed,
   type Effects,
   type FrameBuffer,
   type WholeFrame,
@@ -28,9 +31,11 @@ import {
   packedImage,
   partOf,
   staleImage,
+  WITH_ALPHA,
   type Image,
 } from './image.js';
 import { motionBlur } from './motion-blur.js';
+import { overlayer } from './overlay.js';
 import { cutRows, type Tile } from './tile.js';
 import type { Sized } from './resize.js';
 
@@ -52,9 +57,11 @@ function partIn({ band, size }: Framed): Part {
   return band ?? { tile: all, held: all };
 }
 
-/** Each image is packed, with the planes that the formats need. */
+/** Each image is packed, with or without alpha. */
 export interface Composite extends Framed, Effects {
   readonly images: readonly Boxed<Float32Array>[];
+  /** What lies behind the images, if not transparent black. */
+  readonly background?: Color | undefined;
 }
 
 /** Encodes the image of some rows, from `top` down, in each color format. The results are in the arena. */
@@ -138,10 +145,9 @@ export async function encodedWithEffects(
   frame: Framed & Effects,
   sharp: Image,
 ): Promise<FrameBuffer> {
-  const { size, flow, glow, captions = [] } = frame;
+  const { size, flow, glow } = frame;
   const { tile, held, small } = partIn(frame);
-  // A flat picture is still flat after blur and glow, so only captions can hide one.
-  const wasFlat = !frame.band && captions.length > 0 && (await isFlat(processor, frame, sharp));
+  const wasFlat = !frame.band && hasInk(frame) && (await isFlat(processor, frame, sharp));
   const image = flow ? motionBlur(processor, sharp, size, flow, held) : sharp;
   function smallCopy(): Sized {
     if (!small) return smallCopyOf(processor, { ...image, ...size });
@@ -151,9 +157,9 @@ export async function encodedWithEffects(
   const glowing = glow
     ? glower(processor, smallCopy(), { size, tile, glow })
     : (part: Image) => part;
-  const captioned = captioner(processor, captions, size, tile);
+  const overlaid = overlayer(processor, frame, size, tile);
   const whole = await encodedFrame(processor, frame, ({ top, rows }) =>
-    captioned(glowing(within(image, size, { top: top - held.top, rows }), top), top),
+    overlaid(glowing(within(image, size, { top: top - held.top, rows }), top), top),
   );
   return wasFlat ? { ...whole, isFlat: true } : whole;
 }
@@ -165,15 +171,22 @@ export async function composite(processor: Processor, frame: Composite): Promise
 
   /** Adds the images to `sum`, which is the frame's image within a tile. */
   function added(sum: Image, tile: Tile): Image {
-    const scratch = staleImage(arena, sum.count, planes);
-    for (const { weight, value, box } of images) {
+    const scratch = staleImage(arena, sum.count, WITH_ALPHA);
+    if (frame.background)
+      premultiplied(frame.background)
+        .slice(0, planes)
+        .forEach((light, plane) =>
+          fill(sum.light.subarray(plane * sum.pitch, plane * sum.pitch + sum.count), light),
+        );
+    for (const { value, box, ...blend } of images) {
       const top = Math.max(tile.top, box.top);
       const rows = Math.min(tile.top + tile.rows, box.top + box.height) - top;
       if (rows <= 0) continue;
-      const part = within(packedImage(value, planes), box, { top: top - box.top, rows });
-      const copy = copyImage(partOf(scratch, 0, part.count), part);
+      const own = value.length / (box.width * box.height);
+      const part = within(packedImage(value, own), box, { top: top - box.top, rows });
+      const copy = copyImage({ ...partOf(scratch, 0, part.count), planes: own }, part);
       const covered = partOf(sum, (top - tile.top) * size.width + box.left, box.width);
-      addImage(processor, covered, copy, weight, { rows, stride: size.width });
+      addImage(processor, covered, copy, blend, { rows, stride: size.width });
     }
     return sum;
   }

@@ -1,9 +1,8 @@
 /** Frame buffers, which carry pixels and raw numbers from job to job, and at last to the outputs. */
 import { runtime } from '#runtime';
 import { copyInto, discard, isRemote } from '../kernel/backends/arena.js';
-import type { Caption } from '../lettering/typesetting.js';
 import type { Size } from '../numeric/size.js';
-import type { Weighted } from '../numeric/weighted.js';
+import type { Overlay } from '../picture/picture.js';
 import { bytesOf } from '../runtime/runtime.js';
 import { CHANNELS, WITH_ALPHA } from './image.js';
 import type { Flow } from './motion-blur.js';
@@ -19,9 +18,11 @@ export interface FrameBuffer extends Partial<Pixels> {
   numbers?: Float64Array;
   /** Set on a whole frame that was all one color before its effects. */
   isFlat?: true;
+  /** With a density's light: for each channel, the densities that give evenly spaced levels from black to white. */
+  levels?: readonly (readonly number[])[] | undefined;
 }
 
-export type Format = Exclude<keyof FrameBuffer, 'isFlat'>;
+export type Format = Exclude<keyof FrameBuffer, 'isFlat' | 'levels'>;
 export type Formats = readonly Format[];
 
 /** Each format's array type, and the values per pixel in each of its planes, which follow one another. */
@@ -192,26 +193,22 @@ export function hasOneColor(buffer: FrameBuffer, pixels: number): boolean | unde
   );
 }
 
-/** A rectangle of a frame, in pixels. */
-export interface Box extends Size {
-  readonly left: number;
-  readonly top: number;
-}
-
-/** An image that fills a box of the frame. Where boxes overlap, the weighted images are added. */
-export interface Boxed<T> extends Weighted<T> {
-  readonly box: Box;
-}
-
 /** The steps that follow the sum of a frame's pictures. */
 export interface Effects {
   readonly flow?: Flow | undefined;
   readonly glow?: number | undefined;
-  readonly captions?: readonly Caption[] | undefined;
+  /** A shot's own comes before its film's. */
+  readonly overlays?: readonly Overlay[] | undefined;
+  /** The `levels` of the picture, for its legend. */
+  readonly levels?: FrameBuffer['levels'];
 }
 
-export const hasEffects = ({ flow, glow, captions }: Effects): boolean =>
-  Boolean(flow ?? captions ?? glow);
+export const hasEffects = ({ flow, glow, overlays }: Effects): boolean =>
+  Boolean(flow ?? overlays ?? glow);
+
+/** A flat picture is still flat after blur and glow, so only ink can hide one. */
+export const hasInk = ({ overlays = [] }: Effects): boolean =>
+  overlays.some(({ captions, drawing }) => captions ?? drawing);
 
 /** What a job that gives a whole frame must give. A format that has an array in `into` is written there. */
 export interface WholeFrame {

@@ -79,7 +79,7 @@ function haloOf(processor: Processor, image: Sized, size: Size, glow: number, le
     return resized(processor, haloOf(processor, smaller, size, glow, level + 1), image, 'spline');
   };
   const halo = isLast ? blackImage(processor.arena, count) : coarser();
-  addImage(processor, halo, image, glow * SHARES[level]!);
+  addImage(processor, halo, image, { weight: glow * SHARES[level]! });
   return { ...halo, width, height };
 }
 

@@ -5,6 +5,7 @@ import type { KernelArray } from '../kernel/language/arrays.js';
 import { kernel, MAX_LANES, type Inputs } from '../kernel/language/builder.js';
 import type { Precision } from '../kernel/language/program.js';
 import type { Vec } from '../kernel/language/values.js';
+import type { Boxed } from '../numeric/box.js';
 
 /** Red, green and blue. */
 export const CHANNELS = 3;
@@ -71,6 +72,15 @@ export function copyImage(to: Image, from: Image): Image {
 export const packedCopy = (image: Image): Float32Array =>
   copyImage(packedImage(new Float32Array(image.planes * image.count), image.planes), image).light;
 
+/** `isOver` covers the sum as far as the other image is opaque. Otherwise the other is added. */
+interface AddShape {
+  readonly planes: number;
+  readonly isOver: boolean;
+  /** Whether the other image has a plane of alpha. */
+  readonly hasAlpha: boolean;
+  readonly isWipe: boolean;
+}
+
 const addKernel = kernel({
   name: 'addImage',
   signature: {
@@ -80,35 +90,55 @@ const addKernel = kernel({
     other: 'f32',
     otherPitch: 'int',
     weight: 'real',
+    slope: 'real',
   },
   precision: inFloats,
-  build(k, inputs, planes: number) {
-    const others = planesOf({ light: inputs.other, pitch: inputs.otherPitch }, planes);
-    k.across(inputs.rows, (row) =>
-      planesOf(inputs, planes).forEach((plane, channel) => {
-        const to = plane.from(row.mul(inputs.stride));
-        const from = others[channel]!.from(row.mul(inputs.count));
-        k.groups(inputs.count, ({ at, exists }) =>
-          to.store(at, to.load(at).add(exists.keep(from.load(at).mul(inputs.weight)))),
-        );
-      }),
+  build(k, inputs, { planes, isOver, hasAlpha, isWipe }: AddShape) {
+    const others = planesOf(
+      { light: inputs.other, pitch: inputs.otherPitch },
+      hasAlpha ? WITH_ALPHA : CHANNELS,
     );
+    k.across(inputs.rows, (row) => {
+      const targets = planesOf(inputs, planes).map((plane) => plane.from(row.mul(inputs.stride)));
+      const sources = others.map((plane) => plane.from(row.mul(inputs.count)));
+      k.groups(inputs.count, ({ at, index, exists }) => {
+        const weight = isWipe
+          ? index.mul(inputs.slope).add(inputs.weight).clamp(0, 1)
+          : inputs.weight;
+        const added = (channel: number): Vec =>
+          exists.keep(sources[channel]?.load(at).mul(weight) ?? weight);
+        targets.forEach((to, channel) => {
+          const under = isOver ? to.load(at).mul(k.vec(1).sub(added(CHANNELS))) : to.load(at);
+          to.store(at, under.add(added(channel)));
+        });
+      });
+    });
   },
 });
 
 /**
- * Adds `weight` times the light of `other` to `sum`. To add within a rectangle, `sum` is its first row, and
- * its `rows` lie `stride` pixels apart.
+ * Adds `other` to `sum`, as a `Boxed` image says. To add within a rectangle, `sum` is its first row, and its
+ * `rows` lie `stride` pixels apart.
  */
 export function addImage(
   processor: Processor,
   sum: Image,
   other: Image,
-  weight: number,
+  { weight, across, covers }: Pick<Boxed<unknown>, 'weight' | 'across' | 'covers'>,
   rectangle = { rows: 1, stride: 0 },
 ): void {
-  const add = processor.load(addKernel, sum.planes);
-  add({ ...sum, ...rectangle, other: other.light, otherPitch: other.pitch, weight });
+  const shape = {
+    planes: sum.planes,
+    isOver: covers !== undefined,
+    hasAlpha: other.planes === WITH_ALPHA,
+    isWipe: across !== undefined,
+  };
+  const slope = across ? (across[1] - across[0]) / sum.count : 0;
+  const first = across ? across[0] + slope / 2 : weight;
+  processor.load(
+    addKernel,
+    shape,
+  )({ ...sum, ...rectangle, other: other.light, otherPitch: other.pitch, weight: first, slope });
 }
 
 /** A color's red, green and blue with the premultiplication by alpha undone, if it has an alpha. */

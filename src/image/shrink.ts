@@ -50,12 +50,9 @@ export function shrink(processor: Processor, { size, tile, light, earlier }: Shr
     for (let row = 0; row < rows; row++) {
       const tap = tile.top + y - firsts[top + row]!;
       if (tap < 0 || tap >= taps) continue;
-      addImage(
-        processor,
-        partOf(sums, row * width, width),
-        line,
-        weights[tap * grid.height + top + row]!,
-      );
+      addImage(processor, partOf(sums, row * width, width), line, {
+        weight: weights[tap * grid.height + top + row]!,
+      });
     }
   }
 

@@ -5,7 +5,7 @@ import { grouped, quoted } from '../messages/wording.js';
 import { parseColor } from '../palette/color-spaces.js';
 import { PALETTE_EXTENSIONS, parsePaletteFile, type Contents } from '../palette/formats/readers.js';
 import { PaletteError } from '../palette/formats/reading.js';
-import { PALETTE_NAMES } from '../palette/named.js';
+import { ALL_PALETTE_NAMES, PALETTE_NAMES } from '../palette/named.js';
 import { listed, type Color, type Gradient, type Palette } from '../palette/palette.js';
 import { extensionOf, readOnce } from './files.js';
 import { LIMITS } from './limits.js';
@@ -31,13 +31,13 @@ export const palette: PictureType<Palette> = {
     type: ['string', 'array'],
     items: color.schema,
     examples: PALETTE_NAMES,
-    accepts: { names: PALETTE_NAMES, extensions: PALETTE_EXTENSIONS },
+    accepts: { names: ALL_PALETTE_NAMES, extensions: PALETTE_EXTENSIONS },
     narrower: { minItems: 2, maxItems: LIMITS.paletteColors },
   },
   read(node, context) {
     if (Array.isArray(node.value)) return listedGradient(node.value, context);
     const text = textOf(node);
-    const name = findName(text, PALETTE_NAMES);
+    const name = findName(text, ALL_PALETTE_NAMES);
     if (name) return name;
     if (/[./\\]/.test(text)) return fileGradient(text, node.place, context);
     throw new Mistake(unknownName('palette', text, PALETTE_NAMES));

@@ -57,7 +57,7 @@ export const extensionOf = (path: string): string =>
   /(?<=.)\.[^.]*$/.exec(fileName(path))?.[0].toLowerCase() ?? '';
 
 export interface Input {
-  /** The file's role, as messages name it: `scene`, `sound`, `palette` or `location`. */
+  /** The file's role, as messages name it: `scene`, `sound`, `palette`, `location` or `font`. */
   readonly kind: string;
   /** Absolute, with every link followed. */
   readonly path: string;

@@ -15,8 +15,12 @@ import {
 } from './numbers.js';
 import {
   inNotation,
+  listOf,
+  orWord,
+  real,
   tupleOf,
   whole,
+  withSchema,
   type PictureType,
   type Schema,
   type ValueType,
@@ -91,6 +95,25 @@ export const zoom: PictureType<string> = {
   schema: { ...inNotation('decimal'), narrower: { minimum: Number(`1e${LEAST_DECADES}`) } },
   read: (node) => parsed(node, parseZoom),
 };
+
+const span = listOf(real(-1e300, 1e300), [0, 100]);
+
+/** Two different numbers, or none. */
+export const valueRange: PictureType<readonly number[] | null> = withSchema(
+  orWord(
+    {
+      ...span,
+      read(node, context) {
+        const ends = span.read(node, context);
+        if (ends[0] !== ends[1]) return ends;
+        throw new Mistake('this range is empty. Give two different ends.');
+      },
+    },
+    ['none'],
+    null,
+  ),
+  { type: ['array', 'string', 'null'] },
+);
 
 const range = (axis: string): Schema => ({
   description: `The least and greatest ${axis} part, such as [-2, 1].`,

@@ -7,11 +7,22 @@ import type { PictureType, Schema, ValueType } from './value-type.js';
 export interface Key<T> {
   readonly valueType: ValueType<T>;
   readonly description: string;
+  /** For a section that may also be written as one value: the keys within it that the value then sets. */
+  readonly sets?: readonly string[];
 }
 
 /** How a value gets from one keyframe to the next. timeline/ carries each of these out. */
 type Motion =
-  'linear' | 'rectangle' | 'geometric' | 'complex' | 'color' | 'blend' | 'fade' | 'step' | 'camera';
+  | 'linear'
+  | 'list'
+  | 'rectangle'
+  | 'geometric'
+  | 'complex'
+  | 'color'
+  | 'blend'
+  | 'fade'
+  | 'step'
+  | 'camera';
 
 export interface PictureKey<T, M extends Motion = Motion> extends Key<T> {
   readonly valueType: PictureType<T>;
@@ -25,6 +36,16 @@ export type PictureKeyTable = Readonly<Record<string, PictureKey<unknown>>>;
 export function key<T>(valueType: ValueType<T>, description: string): Key<T> {
   return { valueType, description };
 }
+
+export const shorthand = <T>(
+  valueType: ValueType<T>,
+  sets: readonly string[],
+  description: string,
+): Key<T> => ({
+  valueType,
+  description,
+  sets,
+});
 
 /** A key that can be keyframed. */
 export function moving<T, M extends Motion>(
@@ -67,7 +88,7 @@ export interface Setting<T> {
 
 export type Settings<Keys extends KeyTable> = { [K in keyof Keys]?: Setting<ValueOf<Keys[K]>> };
 
-/** Keys that stand under names that the scene chooses: layers and captions. */
+/** Keys that stand under names that the scene chooses: layers, captions and marks. */
 export interface Group<Keys extends PictureKeyTable = PictureKeyTable> {
   readonly section: string;
   /** For messages: what one member is called, and an example of one. */
@@ -98,6 +119,12 @@ export function partsOf({ section }: Group, path: string): { member?: string; ke
 /** Values by dotted key, each with its place. */
 type MemberValues = readonly (readonly [path: string, { value: unknown; place: Place }])[];
 
+export function checkName(name: string, noun: string, place: Place): void {
+  if (/^\p{L}[\p{L}\p{N}_ -]*$/u.test(name) && !(name in Object.prototype)) return;
+  const cure = 'Use a letter, then letters, digits, - or _.';
+  throw new Mistake(`${quoted(name)} cannot name a ${noun}. ${cure}`, place);
+}
+
 export function membersOf(group: Group): ValueType<MemberValues> {
   const { noun, example, keys, shorthand } = group;
   const properties = Object.entries(keys).map(([key, { valueType, description }]) => [
@@ -125,10 +152,7 @@ export function membersOf(group: Group): ValueType<MemberValues> {
       const named = node.value instanceof Map ? [...node.value] : [];
       return named.flatMap(([name, member]) => {
         const place = member.key ?? member.place;
-        if (!/^\p{L}[\p{L}\p{N}_ -]*$/u.test(name) || name in Object.prototype) {
-          const cure = 'Use a letter, then letters, digits, - or _.';
-          throw new Mistake(`${quoted(name)} cannot name a ${noun}. ${cure}`, place);
-        }
+        checkName(name, noun, place);
         const values = Object.entries(keys).flatMap(([key, { valueType }]) => {
           const child = nodeOf(member, key);
           const value =

@@ -17,6 +17,16 @@ export const LIMITS = {
   independentFades: 8,
   captions: 32,
   captionLength: 1000,
+  fontBytes: 32_000_000,
+  marks: 64,
+  orbitSteps: 10_000,
+  markers: 1000,
+  shots: 256,
+  panels: 64,
+  /** The panels of all of a film's shots together. */
+  allPanels: 1024,
+  /** How many files a chain of `extends` may pass through. */
+  extendsDepth: 16,
   keyframes: 10_000,
   paletteColors: MOST_COLORS,
   side: 65_535,

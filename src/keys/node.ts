@@ -17,6 +17,12 @@ export function childOf(node: Node, key: string): Node | undefined {
   return Array.isArray(node.value) ? node.value[Number(key)] : node.value.get(key);
 }
 
+export const itemsIn = (node: Node | undefined): Node[] =>
+  Array.isArray(node?.value) ? node.value : [];
+
+export const entriesIn = (node: Node | undefined): [string, Node][] =>
+  node?.value instanceof Map ? [...node.value] : [];
+
 export function textOf({ value, place }: Node): string {
   if (typeof value !== 'string') throw new Mistake('expected one value here, not several.', place);
   if (value === '') throw new Mistake('a value is missing here. Add it.', place);
@@ -57,4 +63,14 @@ export function plain({ value }: Node): Tree {
   if (typeof value === 'string') return value;
   if (Array.isArray(value)) return value.map(plain);
   return Object.fromEntries([...value].map(([name, child]) => [name, plain(child)]));
+}
+
+/** Plain values as nodes, all at one place. */
+export function nodeOf(tree: Tree, place: Place): Node {
+  if (typeof tree === 'string') return { place, value: tree };
+  if (Array.isArray(tree)) return { place, value: tree.map((item) => nodeOf(item, place)) };
+  return {
+    place,
+    value: new Map(Object.entries(tree).map(([name, child]) => [name, nodeOf(child, place)])),
+  };
 }

@@ -3,6 +3,7 @@ import { Mistake } from '../messages/mistakes.js';
 import { grouped, quoted } from '../messages/wording.js';
 import type { ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
+import { fractionNear } from '../numeric/fraction.js';
 import { pow } from '../numeric/pow.js';
 import { framesToSeconds, type Rate } from '../numeric/rate.js';
 import type { Size } from '../numeric/size.js';
@@ -209,31 +210,18 @@ export function parseInches(text: string): Size | undefined {
 const EXACT_DECIMALS = 6;
 const MOST_RATE_TERM = 1e9;
 
-/** The first convergent of the continued fraction that rounds to `value`, or else the last that fits. */
-function fractionNear(value: number): [top: number, bottom: number] {
-  let earlier = { top: 1, bottom: 0 };
-  let latest = { top: Math.floor(value), bottom: 1 };
-  for (let rest = value; latest.top / latest.bottom !== value;) {
-    rest = 1 / (rest % 1);
-    const term = Math.floor(rest);
-    const top = term * latest.top + earlier.top;
-    const bottom = term * latest.bottom + earlier.bottom;
-    if (!(Math.max(top, bottom) <= MOST_RATE_TERM)) break;
-    earlier = latest;
-    latest = { top, bottom };
-  }
-  return [latest.top, latest.bottom];
-}
-
 /** A frame rate, in lowest terms. */
 export function parseRate(text: string): Rate {
   const match = /^(\d{1,9})(?:\.(\d*)|\/(\d{1,9}))?(?:fps)?$/.exec(compact(text));
   if (!match) throw notA('a frame rate', text, '30, 29.97 or 24000/1001');
   const [, whole = '', fraction = '', divisor] = match;
-  const [top, bottom] =
+  const { numerator: top, denominator: bottom } =
     fraction.length > EXACT_DECIMALS
-      ? fractionNear(Number(`${whole}.${fraction}`))
-      : [Number(whole + fraction), Number(divisor ?? pow(10, fraction.length))];
+      ? fractionNear(Number(`${whole}.${fraction}`), MOST_RATE_TERM)
+      : {
+          numerator: Number(whole + fraction),
+          denominator: Number(divisor ?? pow(10, fraction.length)),
+        };
   if (!(top / bottom >= 1 / LIMITS.fps && top / bottom <= LIMITS.fps)) {
     throw new Mistake(`fps is from ${1 / LIMITS.fps} to ${LIMITS.fps}. Try 30.`);
   }

@@ -6,6 +6,7 @@ import type { ExactComplex } from '../numeric/complex.js';
 import type { FileContext } from './files.js';
 import { itemsOf, parsed, textOf, type Node } from './node.js';
 import { parseComplex, parseCoordinate, parseCount, parseDecimal, parseWhole } from './numbers.js';
+import { secondsIn, type Clock } from './times.js';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
 
@@ -55,6 +56,8 @@ export interface Schema {
    */
   readonly accepts?: Accepted;
   readonly narrower?: Schema;
+  /** Set if the text is always a path. A value that `accepts` extensions is a path if it has a dot. */
+  readonly isPath?: true;
 }
 
 export interface Context extends FileContext {
@@ -63,6 +66,10 @@ export interface Context extends FileContext {
   readonly params: readonly string[];
   /** The shorter side of the frame, before any override. */
   readonly ownSide?: number;
+  /** For the times among a picture's values. */
+  readonly clock?: Clock;
+  /** True at the top of a film. */
+  readonly isFilm?: boolean;
 }
 
 export interface ValueType<T> {
@@ -79,6 +86,9 @@ export type Form =
   | 'complex'
   | 'zoom'
   | 'rectangle'
+  | 'list'
+  | 'expression'
+  | 'font'
   | 'color'
   | 'palette'
   | 'tone'
@@ -139,7 +149,11 @@ export function real(
   notation: keyof typeof NUMBER_PARSERS = 'decimal',
 ): PictureType<number> {
   const short = (bound: number): string =>
-    Math.abs(bound) < 1e6 ? String(bound) : bound.toExponential().replace('+', '');
+    notation === 'percent'
+      ? `${100 * bound}%`
+      : Math.abs(bound) < 1e6
+        ? String(bound)
+        : bound.toExponential().replace('+', '');
   const valueType = scalar((text) => {
     const value = NUMBER_PARSERS[notation](text);
     if (value >= minimum && value <= maximum) return value;
@@ -190,6 +204,7 @@ export function orWord<T, const M>(
   return {
     form: valueType.form,
     nullable: meaning === null || valueType.nullable,
+    range: valueType.range,
     schema: {
       ...valueType.schema,
       examples: [words[0], ...examples],
@@ -226,6 +241,35 @@ export const time: ValueType<string> = {
   schema: { ...inNotation('time'), examples: ['2.5s', '250ms', '1:10', '48f'], minimum: 0 },
   read: textOf,
 };
+
+/** A time among a picture's values, in seconds. */
+export const seconds: PictureType<number> = {
+  form: 'real',
+  schema: time.schema,
+  read: (node, { clock }) => parsed(node, (text) => secondsIn(text, clock!)),
+};
+
+/** A list of a fixed number of reals. A drive may give each its own formula. */
+export function listOf(
+  item: PictureType<number>,
+  example: readonly number[],
+): PictureType<readonly number[]> {
+  return {
+    form: 'list',
+    range: rangeOf(item),
+    schema: {
+      type: 'array',
+      items: item.schema,
+      examples: [example],
+      accepts: {},
+      narrower: tupleOf(example.length),
+    },
+    read: (node, context) =>
+      itemsOf(node, example.length, `[${example.join(', ')}]`).map((part) =>
+        item.read(part, context),
+      ),
+  };
+}
 
 export const complex: PictureType<ExactComplex> = {
   form: 'complex',

@@ -1,13 +1,13 @@
 /** A caption as pixels: its letters, and a soft shadow that sets them off from any picture. */
 import { recent } from '../cache/recent.js';
+import type { Box } from '../numeric/box.js';
 import type { Size } from '../numeric/size.js';
 import { Coverage } from './coverage.js';
+import type { PlacedGlyph } from './font.js';
 import { MOST_KEPT, type SetCaption } from './typesetting.js';
 
-/** Whole rows of the frame, with the share of each pixel that the letters and the shadow cover. */
-interface Banner {
-  readonly top: number;
-  readonly rows: number;
+/** A box of the frame, with the share of each pixel that the letters and their shadow cover. */
+export interface Banner extends Box {
   readonly ink: Float32Array;
   readonly shadow: Float32Array;
 }
@@ -43,16 +43,13 @@ function shadowOf(ink: Float32Array, { width, height }: Size, radius: number): F
   return blurred.map((share) => 1 - 1 / (1 + SHADOW_GAIN * Math.max(0, share)) ** 2);
 }
 
-/** A rectangle of a frame, in pixels. */
-interface Box extends Size {
-  readonly left: number;
+interface Rows {
   readonly top: number;
+  readonly rows: number;
 }
 
-type Rows = Pick<Banner, 'top' | 'rows'>;
-
 /** The box that a caption and its shadow reach, within some rows of a frame. */
-function boxOf({ em, lines }: SetCaption, frame: Size, rows: Rows): Box {
+export function boxOf({ em, lines }: SetCaption, frame: Size, rows: Rows): Box {
   const spread = BLURS * REACH.blur;
   const within = (least: number, most: number, ends: number[]): number[] =>
     [Math.floor(Math.min(...ends)), Math.ceil(Math.max(...ends))].map((end) =>
@@ -75,15 +72,16 @@ function boxOf({ em, lines }: SetCaption, frame: Size, rows: Rows): Box {
 function inkIn({ em, lines }: SetCaption, box: Box, step = 1): Float32Array {
   const { left, top, height } = box;
   const coverage = new Coverage(box);
-  for (const { line, left: x0, baseline } of lines) {
-    const [lowest, highest] = line.extent();
-    const [foot, head] = [(baseline - em * lowest) / step, (baseline - em * highest) / step];
-    if (foot < top - 1 || head > top + height + 1) continue;
-    coverage.fill(line.strokes(), (x, y) => [
-      (x0 + em * x) / step - left,
-      (baseline - em * y) / step - top,
-    ]);
-  }
+  for (const { line, left: start, baseline } of lines)
+    for (const glyph of line.glyphs) {
+      const { minY, maxY } = glyph.bounds();
+      const [x0, y0] = [start + em * glyph.x, baseline - em * glyph.y];
+      if ((y0 - em * minY) / step < top - 1 || (y0 - em * maxY) / step > top + height + 1) continue;
+      coverage.fill(glyph.strokes(), (x, y) => [
+        (x0 + em * x) / step - left,
+        (y0 - em * y) / step - top,
+      ]);
+    }
   return coverage.shares();
 }
 
@@ -122,20 +120,14 @@ function griddedShadow(set: SetCaption, box: Box): Float32Array {
 /** All of a caption, or else its part in some `rows`. */
 function draw(set: SetCaption, frame: Size, rows?: Rows): Banner {
   const box = boxOf(set, frame, rows ?? { top: 0, rows: frame.height });
-  function widened(shares: Float32Array): Float32Array {
-    const all = new Float32Array(box.height * frame.width);
-    for (let row = 0; row < box.height; row++)
-      all.set(
-        shares.subarray(row * box.width, (row + 1) * box.width),
-        row * frame.width + box.left,
-      );
-    return all;
-  }
-  if (box.height === 0)
-    return { top: box.top, rows: 0, ink: new Float32Array(), shadow: new Float32Array() };
+  if (box.width * box.height === 0)
+    return { ...box, ink: new Float32Array(), shadow: new Float32Array() };
   const ink = inkIn(set, box);
-  const shadow = rows ? griddedShadow(set, box) : shadowOf(ink, box, set.em * REACH.blur);
-  return { top: box.top, rows: box.height, ink: widened(ink), shadow: widened(shadow) };
+  return {
+    ...box,
+    ink,
+    shadow: rows ? griddedShadow(set, box) : shadowOf(ink, box, set.em * REACH.blur),
+  };
 }
 
 /** In a frame of more pixels than this, a whole caption may not fit in memory. */
@@ -149,8 +141,57 @@ const banners = recent<Banner>(MOST_KEPT, KEPT_BYTES);
 export function bannerOf(set: SetCaption, frame: Size, rows?: Rows): Banner {
   if (frame.width * frame.height > MOST_WHOLE_PIXELS) return draw(set, frame, rows);
   const places = set.lines.map(({ left, baseline }) => [left, baseline]);
-  const key = JSON.stringify([set.caption.say, set.em, places, frame]);
+  const key = JSON.stringify([set.caption.say, set.caption.font?.digest, set.em, places, frame]);
   const banner = banners.get(key) ?? draw(set, frame);
   banners.set(key, banner, banner.ink.byteLength + banner.shadow.byteLength);
   return banner;
+}
+
+/** A glyph is drawn at this many places within a pixel, along each axis, so that a label glides. */
+const PHASES = 4;
+/** A label's outline is narrower than a caption's shadow, since labels stand close to what they name. */
+const OUTLINE_BLUR = 0.06;
+/** About what a glyph takes, for each pixel of its em square. */
+const GLYPH_BYTES = 12;
+const glyphs = recent<Banner[]>(1024, KEPT_BYTES / 4);
+
+function drawGlyph(glyph: PlacedGlyph, em: number, x0: number, y0: number): Banner {
+  const { minX, maxX, minY, maxY } =
+    glyph.strokes().length > 0 ? glyph.bounds() : { minX: 0, maxX: 0, minY: 0, maxY: 0 };
+  const radius = Math.max(0.4, em * OUTLINE_BLUR);
+  const reach = Math.ceil(BLURS * radius) + 1;
+  const [left, top] = [Math.floor(x0 + em * minX) - reach, Math.floor(y0 - em * maxY) - reach];
+  const box = {
+    left,
+    top,
+    width: Math.ceil(x0 + em * maxX) + reach - left,
+    height: Math.ceil(y0 - em * minY) + reach - top,
+  };
+  const coverage = new Coverage(box);
+  coverage.fill(glyph.strokes(), (u, v) => [x0 + em * u - left, y0 - em * v - top]);
+  const ink = coverage.shares();
+  return { ...box, ink, shadow: shadowOf(ink, box, radius) };
+}
+
+/** A function that gives one glyph of a label, with its origin at a point of the frame. Labels move in every frame, so they are cached by glyph. */
+export function glyphBanners(glyph: PlacedGlyph, em: number): (x: number, y: number) => Banner {
+  const key = `${glyph.name} ${em}`;
+  const phases = glyphs.get(key) ?? [];
+  if (phases.length === 0) glyphs.set(key, phases, Math.ceil(GLYPH_BYTES * (PHASES * em) ** 2));
+  return (x, y) => {
+    const across = Math.round(x * PHASES);
+    const down = Math.round(y * PHASES);
+    const x0 = (across & (PHASES - 1)) / PHASES;
+    const y0 = (down & (PHASES - 1)) / PHASES;
+    const { left, top, width, height, ink, shadow } = (phases[PHASES * (x0 + PHASES * y0)] ??=
+      drawGlyph(glyph, em, x0, y0));
+    return {
+      left: left + across / PHASES - x0,
+      top: top + down / PHASES - y0,
+      width,
+      height,
+      ink,
+      shadow,
+    };
+  };
 }

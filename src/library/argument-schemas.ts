@@ -87,6 +87,7 @@ export const OPTION_SCHEMAS = {
     at: numeral,
     frames,
     exact: flag,
+    sheet: whole,
     snapshot: numeral,
     cache: either(flag, object),
     ffmpeg: path,

@@ -8,7 +8,7 @@ import { parseComplex } from '../keys/numbers.js';
 import { UsageError } from '../messages/mistakes.js';
 import { approximate, complexText } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
-import { strongestOf } from '../numeric/weighted.js';
+import { mainPicture } from '../picture/picture.js';
 import { orbit as iterate } from '../picture/single-orbit.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { frameAt } from '../timeline/frame-at.js';
@@ -66,8 +66,8 @@ export function orbitIn(
   if (steps < 1 || steps > MOST_STEPS) {
     throw new UsageError(`an orbit has from 1 to ${MOST_STEPS} steps, not ${steps}.`);
   }
-  const { pictures } = frameAt(scene, secondsAt(time, scene));
-  return iterate(strongestOf(pictures).dynamics, approximate(parseComplex(point)), steps);
+  const { dynamics } = mainPicture(frameAt(scene, secondsAt(time, scene)));
+  return iterate(dynamics, approximate(parseComplex(point)), steps);
 }
 
 /** z1 … zN of a point such as `"-0.75+0.1i"`. It runs past the bailout, and ends at overflow. */

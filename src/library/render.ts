@@ -23,6 +23,8 @@ export interface RenderOptions extends WorkOptions {
   /** One frame. It may be at the clip's very end. */
   readonly at?: Time;
   readonly frames?: FrameRange;
+  /** As `--sheet`: one picture of this many moments. */
+  readonly sheet?: number;
   /** Computes every frame afresh, reusing nothing from its neighbors. */
   readonly exact?: boolean;
   /** As `--snapshot`: seconds, or text such as `"10m"`. */
@@ -63,7 +65,7 @@ export async function renderOn(
   const { scene: inside, overrides } = unsealed(scene);
   checkOptions('render', options);
   refuseBoth(options, 'at', 'frames');
-  const { outputs, at, frames, exact, snapshot, cache = false, ffmpeg } = options;
+  const { outputs, at, frames, sheet, exact, snapshot, cache = false, ffmpeg } = options;
   const seconds = at === undefined ? undefined : secondsAt(at, inside);
   const interval = snapshot === undefined ? undefined : parseInterval(String(snapshot));
   const save = saving(cache);
@@ -73,6 +75,7 @@ export async function renderOn(
     outputs: outputs && [...outputs],
     at: seconds,
     frames,
+    sheet,
     exact,
     snapshot: interval,
     save,

@@ -55,6 +55,7 @@ export interface RecoveredScene {
   readonly options: {
     readonly at?: number;
     readonly frames?: FrameRange;
+    readonly sheet?: number;
     readonly draft?: boolean;
     readonly exact?: boolean;
   };
@@ -162,6 +163,14 @@ export interface Values {
   readonly color: Readonly<Record<string, unknown>>;
   /** During a cross-fade, each picture. The other keys are then those of the strongest. */
   readonly layers?: readonly (Values & { readonly weight: number })[];
+  /** In a film, the shots on screen, numbered from 1, each `at` a time of its own. The other keys are the strongest's. */
+  readonly shots?: readonly (Values & {
+    readonly shot: number;
+    readonly weight: number;
+    readonly at: number;
+  })[];
+  /** By name. The other keys are then those of the first. */
+  readonly panels?: Readonly<Record<string, Values>>;
   /** `map`, and the keys of the density modes. */
   readonly [key: string]: unknown;
 }

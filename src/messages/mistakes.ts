@@ -62,10 +62,21 @@ const MOST_FOUND = 200;
 const GARBLED = /â[€ˆ]|Â/;
 const EXCERPT_COLUMNS = 100;
 
+export const inPart = (part: string, message: string): string =>
+  part ? `in ${part}, ${message}` : message;
+
 /** Collects mistakes, so that all are reported at once. */
 export class Report {
-  private readonly found = new Map<string, { place: Place; message: string }>();
-  private readonly doubts = new Map<string, Place>();
+  constructor(
+    private readonly found = new Map<string, { place: Place; message: string }>(),
+    private readonly doubts = new Map<string, Place>(),
+    private readonly part = '',
+  ) {}
+
+  /** The same report, for the mistakes in a part of the scene, such as `shot 2`. */
+  within(part: string): Report {
+    return new Report(this.found, this.doubts, part);
+  }
 
   /** Only the first mistake at a place is kept: later ones follow from it, or from an alias. */
   add(place: Place, message: string): void {
@@ -74,7 +85,7 @@ export class Report {
     if (this.found.has(key)) return;
     const garbled = GARBLED.test(source.text.slice(start, end));
     const hint = garbled ? ' The file mixes encodings: retype this, and save it as UTF-8.' : '';
-    this.found.set(key, { place, message: message + hint });
+    this.found.set(key, { place, message: inPart(this.part, message + hint) });
     if (this.found.size === MOST_FOUND) throw this.error();
   }
 

@@ -1,12 +1,14 @@
 /** The runtime of Node. The bundle finds each package by the exact form of its `createRequire` call. */
 import { hash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
-import type * as Fontkit from 'fontkit';
 import { memoFolder } from '../kernel/backends/native/cache.js';
 import type { Runtime } from '../runtime/runtime.js';
 
-type Package<Name extends 'charsets' | 'culori' | 'colorMaps' | 'toml'> = ReturnType<Runtime[Name]>;
+type Package<Name extends 'charsets' | 'culori' | 'colorMaps' | 'toml' | 'fontkit'> = ReturnType<
+  Runtime[Name]
+>;
 
 const bufferOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);
@@ -22,12 +24,9 @@ export const runtime: Runtime = {
   culori: () => createRequire(import.meta.url)('culori/require') as Package<'culori'>,
   colorMaps: () => createRequire(import.meta.url)('d3-scale-chromatic') as Package<'colorMaps'>,
   toml: () => createRequire(import.meta.url)('smol-toml') as Package<'toml'>,
-  font() {
-    const require = createRequire(import.meta.url);
-    return (require('fontkit') as typeof Fontkit).openSync(
-      require.resolve('#font'),
-    ) as Fontkit.Font;
-  },
+  fontkit: () => createRequire(import.meta.url)('fontkit') as Package<'fontkit'>,
+  fontBytes: (name) =>
+    readFileSync(createRequire(import.meta.url).resolve(name === 'text' ? '#font' : '#math-font')),
   ownBuffer: (bytes) => Buffer.allocUnsafeSlow(bytes).buffer,
   // V8 maps a resizable buffer itself. malloc would keep a freed buffer for the thread that made it.
   freshPages: (bytes) => new ArrayBuffer(bytes, { maxByteLength: bytes }),

@@ -61,3 +61,5 @@ export function wideOf(decimal: string): Wide {
 export function decimalOf({ mantissa, exponent }: Wide): string {
   return significant(Rounded.pow(2, exponent).times(mantissa).toString(), 15);
 }
+
+export const withoutExponent = (decimal: string): string => new Unrounded(decimal).toFixed();

@@ -84,6 +84,12 @@ export class Fixed {
     return new Fixed(this.units << (bits - this.bits), bits);
   }
 
+  /** Decimal text, rounded to this many places. */
+  toDecimal(places: number): string {
+    const half = 1n << (this.bits - 1n);
+    return `${(this.units * 10n ** BigInt(places) + half) >> this.bits}e-${places}`;
+  }
+
   toWide(): Wide {
     const parts = new Float64Array(2);
     leadingOf(this.units, Number(this.bits), parts, 0);

@@ -10,3 +10,13 @@ export function strongestOf<T>(parts: readonly Weighted<T>[]): T {
 }
 
 export const clampedShare = (share: number): number => Math.min(1, Math.max(0, share));
+
+/** The four whole numbers nearest to `place`, with the weights of a cubic B-spline. */
+export function splineAround(place: number): Weighted<number>[] {
+  const cube = (x: number): number => x * x * x;
+  return [-1, 0, 1, 2].map((step) => {
+    const value = Math.floor(place) + step;
+    const gap = Math.abs(value - place);
+    return { weight: (cube(2 - gap) - 4 * cube(Math.max(0, 1 - gap))) / 6, value };
+  });
+}

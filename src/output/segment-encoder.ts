@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { digestOf } from '../cache/digest.js';
-import { endOf, segmentAt, type FrameRange } from '../clip/segments.js';
+import { endOf, segmentAt, type CutRange, type FrameRange } from '../clip/segments.js';
 import type { FrameBuffer } from '../image/frame-buffer.js';
 import { bytesPerPixel, PIXEL_FORMATS, type PixelFormat } from '../image/pixel-formats.js';
 import { flags, type Ffmpeg } from '../node/ffmpeg.js';
@@ -110,7 +110,7 @@ export class SegmentEncoder implements Segments {
   readonly failure: Promise<never>;
   onEncoded: Segments['onEncoded'];
   private fail: (error: unknown) => void = () => undefined;
-  private readonly whole: FrameRange;
+  private readonly whole: CutRange;
   private readonly job: Omit<FfmpegJob, 'output'>;
   /** The first frames of the segments that have files, or soon will. */
   private readonly begun = new Set<number>();
@@ -133,7 +133,7 @@ export class SegmentEncoder implements Segments {
     private readonly plan: OutputPlan,
     private readonly staging: Staging,
   ) {
-    this.whole = { first: plan.first ?? 0, count: plan.frames };
+    this.whole = { first: plan.first ?? 0, count: plan.frames, cuts: plan.cuts };
     const inputs = [rawInput(plan, format.needs)];
     this.job = { inputs, options: [...format.options, ...flags({ threads: plan.encoderThreads })] };
     this.recipe = [ffmpeg.version, { inputs, options: format.options }];

@@ -9,6 +9,14 @@ import type { Inputs } from './paths.js';
 import type { FrameRange } from '../clip/segments.js';
 import type { Tile } from '../image/tile.js';
 
+/** Times are in seconds of the sound file. */
+export interface Soundtrack {
+  readonly path: string;
+  readonly startSeconds: number;
+  /** The times at which it is silent and at its full level, for each fade. */
+  readonly fades?: readonly (readonly [silent: number, full: number])[];
+}
+
 /** What a sink is about to receive, so that it can refuse before the first frame. */
 export interface OutputPlan {
   readonly size: Size;
@@ -16,7 +24,9 @@ export interface OutputPlan {
   /** The number in the clip of the first frame, if not 0. */
   readonly first?: number;
   readonly frames: number;
-  readonly audio?: { readonly path: string; readonly startSeconds: number };
+  /** As in `CutRange`. */
+  readonly cuts?: readonly number[] | undefined;
+  readonly audio?: Soundtrack;
   readonly settings: OutputSettings;
   /**
    * Whether the renderer can supply frames as `yuv420`. A video in exactly that format then needs no

@@ -6,17 +6,31 @@ import { UsageError } from '../messages/mistakes.js';
 import { decodeSound, type SampleStream } from '../node/decode-sound.js';
 import { findFfmpeg, flags, UnableFfmpeg, type Ffmpeg } from '../node/ffmpeg.js';
 import { framesToSeconds, rateText, type Rate } from '../numeric/rate.js';
+import { clampedShare } from '../numeric/weighted.js';
 import { CODECS } from './codecs.js';
 import { planEncoding, type Container, type VideoEncoding } from './encoding.js';
 import { copySpliced, GIF, recordSplices } from './metadata/in-pictures.js';
 import { tagFile } from './metadata/in-videos.js';
 import { rehearse, type Recipe } from './rehearsal.js';
 import { JOINED, SegmentEncoder } from './segment-encoder.js';
-import { checkVideoSize, keepsAlpha, type OutputPlan, type Sink } from './sink.js';
+import { checkVideoSize, keepsAlpha, type OutputPlan, type Sink, type Soundtrack } from './sink.js';
 import type { Staging } from './staging.js';
 
 /** Decoding goes on a little past the clip's end, so that the exact cut is made by counting samples. */
 const SPARE_SECONDS = 1;
+
+/** Scales samples in floats. The gain is the square of the fade's share, which the ear hears as an even change. */
+function fade(
+  samples: Buffer,
+  secondsAt: (byte: number) => number,
+  fades: NonNullable<Soundtrack['fades']>,
+): void {
+  for (const [silent, full] of fades)
+    for (let byte = 0; byte < samples.length; byte += Float32Array.BYTES_PER_ELEMENT) {
+      const share = clampedShare((secondsAt(byte) - silent) / (full - silent));
+      if (share < 1) samples.writeFloatLE(samples.readFloatLE(byte) * share ** 2, byte);
+    }
+}
 
 /**
  * Writes the sound of the plan's frames to `file`, as a WAV that is cut, or padded with silence, to
@@ -25,7 +39,7 @@ const SPARE_SECONDS = 1;
 async function writeSoundtrack(
   ffmpeg: Ffmpeg,
   file: string,
-  { path, startSeconds }: NonNullable<OutputPlan['audio']>,
+  { path, startSeconds, fades = [] }: Soundtrack,
   { frames, fps }: OutputPlan,
 ): Promise<number> {
   const endSeconds = startSeconds + framesToSeconds(frames, fps);
@@ -35,10 +49,17 @@ async function writeSoundtrack(
       Math.round(seconds * rate) * channels * Float32Array.BYTES_PER_ELEMENT;
     const start = offsetOf(startSeconds);
     const end = offsetOf(endSeconds);
+    const frameBytes = offsetOf(1 / rate);
     await pipeline(async function* () {
       yield header;
       let at = 0;
-      for await (const chunk of bytes) {
+      let rest = Buffer.alloc(0);
+      for await (const piece of bytes) {
+        // A piece may end within a sample.
+        const joined = Buffer.concat([rest, piece]);
+        const chunk = joined.subarray(0, joined.length - (joined.length % frameBytes));
+        rest = joined.subarray(chunk.length);
+        fade(chunk, (byte) => Math.floor((at + byte) / frameBytes) / rate, fades);
         yield chunk.subarray(Math.max(0, start - at), Math.max(0, end - at));
         at += chunk.length;
       }

@@ -8,15 +8,17 @@ import {
   mixable,
   parseColor,
   toOklab,
+  unmixed,
   type Mixable,
   type Oklab,
 } from './color-spaces.js';
-import { NAMED_PALETTES, type Ripple } from './named.js';
+import { forwardName, NAMED_PALETTES, type Ripple } from './named.js';
 import {
   evenlySpaced,
   hasAlpha,
   PASS_STEPS,
   passPositions,
+  type Color,
   type Gradient,
   type Palette,
 } from './palette.js';
@@ -40,6 +42,10 @@ const TURN = 2 * Math.PI;
 
 export function curveOf(palette: Palette): Curve {
   if (typeof palette !== 'string') return throughStops(palette);
+  if (palette !== forwardName(palette)) {
+    const forward = curveOf(forwardName(palette));
+    return { ...forward, colorAt: (position) => forward.colorAt(1 - position) };
+  }
   const named = NAMED_PALETTES[palette];
   switch (named?.kind) {
     case 'gray':
@@ -119,6 +125,12 @@ function smoothLoop(colors: readonly Oklab[]): Path {
     });
   };
 }
+
+const ends = recent<Color>(16);
+
+/** A palette's first color, or its last. */
+export const endOf = (palette: Palette, end: 0 | 1): Color =>
+  ends(JSON.stringify([palette, end]), () => unmixed(curveOf(palette).colorAt(end)));
 
 const ENTRIES = 2 * PASS_STEPS + 1;
 

@@ -91,11 +91,19 @@ export const NAMED_PALETTES: Readonly<Record<string, NamedPalette>> = {
 };
 
 export const PALETTE_NAMES: readonly string[] = Object.keys(NAMED_PALETTES);
+/** A name with this ending is the palette from its end to its start, as in Matplotlib. */
+const REVERSED = '_r';
+export const ALL_PALETTE_NAMES = [
+  ...PALETTE_NAMES,
+  ...PALETTE_NAMES.map((name) => name + REVERSED),
+];
+export const forwardName = (name: string): string =>
+  name.endsWith(REVERSED) ? name.slice(0, -REVERSED.length) : name;
 export const DEFAULT_PALETTE = 'nightfall';
 
 const isCyclic = (palette: Palette): boolean =>
   typeof palette === 'string'
-    ? ['loop', 'wheel'].includes(NAMED_PALETTES[palette]!.kind)
+    ? ['loop', 'wheel'].includes(NAMED_PALETTES[forwardName(palette)]!.kind)
     : palette.cyclic;
 
 /** The share of a cross-fade of palettes that is cyclic. */

@@ -1,6 +1,7 @@
 /** Reads the parts of a picture from a moment, and prints values as a scene would write them. */
 import { withoutIdleTerms } from '../formula/polynomial.js';
 import type { Coloring } from '../kernel/measures/table.js';
+import type { Expression } from '../keys/expression.js';
 import type { SceneMap } from '../keys/formula.js';
 import {
   fieldName,
@@ -12,6 +13,7 @@ import {
 } from '../keys/key.js';
 import { formulaOf, mapText, takesFunction } from '../keys/map.js';
 import type { Form } from '../keys/value-type.js';
+import type { FontFile } from '../lettering/font.js';
 import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
 import { isSameNumber } from '../numeric/decimal-text.js';
 import { decimalOf } from '../numeric/exact.js';
@@ -64,7 +66,7 @@ export const viewAt = (moment: Moment): View => ({ ...moment.camera, ...viewFiel
 
 export function dynamicsAt(moment: Moment): Dynamics {
   const params = new Map(
-    Object.keys(moment.clip.params).map((name) => [
+    moment.clip.picturedParams.map((name) => [
       name,
       moment.sampled(PARAM_PREFIX + name) as ExactComplex,
     ]),
@@ -102,6 +104,9 @@ const PRINTERS: Record<Form, (value: never) => unknown> = {
   whole: asItIs,
   choice: asItIs,
   rectangle: asItIs,
+  list: asItIs,
+  expression: ({ text }: Expression) => text,
+  font: ({ name }: FontFile) => name,
   tone: asItIs,
   words: asItIs,
   levels: (levels: unknown) => (levels === 'metered' ? 'auto' : levels),

@@ -1,12 +1,14 @@
 /** The keys that the kinds of picture share: what is iterated, how it is viewed, and the palette. */
 import { ROOTS_OF_UNITY } from '../formula/newton.js';
 import { palette } from '../keys/color.js';
+import { point } from '../keys/expression.js';
+import { valueRange } from '../keys/geometry.js';
 import { moving } from '../keys/key.js';
 import { LIMITS } from '../keys/limits.js';
 import { map, namedMap, rootFunction } from '../keys/map.js';
-import { choice, complex, orAuto, orWord, real, whole, withSchema } from '../keys/value-type.js';
+import { choice, orAuto, orWord, real, whole, withSchema } from '../keys/value-type.js';
 
-const pointOrOff = withSchema(orWord(complex, ['none', 'off', 'false', 'null', '~'], null), {
+export const pointOrOff = withSchema(orWord(point, ['none', 'off', 'false', 'null', '~'], null), {
   type: ['number', 'string', 'array', 'object', 'boolean', 'null'],
 });
 
@@ -34,7 +36,7 @@ export const DYNAMICS_KEYS = {
     'A fixed c, which makes the picture its Julia set. none, the default, turns that off.',
   ),
   z0: moving(
-    orAuto(complex),
+    orAuto(point),
     'auto',
     'complex',
     "Where each orbit starts. Default: the map's critical point.",
@@ -83,6 +85,12 @@ export const PALETTE_KEYS = {
     'auto',
     'blend',
     "A palette's name, a list of CSS colors, or a palette file relative to the scene.",
+  ),
+  'color.range': moving(
+    valueRange,
+    null,
+    'list',
+    'Two values, such as [0, 100], between which the palette makes one linear pass. Default none.',
   ),
 };
 

@@ -2,6 +2,10 @@
 import type { HomeView, MapDefinition } from '../formula/maps.js';
 import type { PictureKeyTable, ValueOf } from '../keys/key.js';
 import type { Place, Report } from '../messages/mistakes.js';
+import type { Complex } from '../numeric/complex.js';
+import type { Size } from '../numeric/size.js';
+import type { Color } from '../palette/palette.js';
+import type { Legend, Projection } from './drawing.js';
 import type { Moment, Stated } from './moment.js';
 import type { Picture } from './picture.js';
 
@@ -34,6 +38,12 @@ export interface PictureKind<P extends Picture = Picture, M extends Moment = Mom
   pictureAt(moment: M): P;
   /** The values of the mode's own keys, by dotted key, as a scene would write them. */
   describe(moment: M, picture: P): Record<string, unknown>;
+  /** What the picture's colors stand for, in a frame of this size. */
+  legend(picture: P, size: Size, moment: M): Legend;
+  /** The color of the picture's empty parts, if that can be told without rendering it. */
+  ground(picture: P, point?: Complex): Color | undefined;
+  /** How an orbit's points are plotted, if that is not as z alone. */
+  projection?(picture: P): Projection | undefined;
   /** Whether some of the picture may be less than opaque. */
   isTranslucent(picture: P): boolean;
   /** The same, for any of a clip's pictures in this mode. */

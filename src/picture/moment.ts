@@ -28,6 +28,10 @@ export interface KeyedClip<Keys = SharedKeys> {
   readonly tracks: KeyframesOf<Keys>;
   /** By name. */
   readonly params: Readonly<Record<string, Keyframed<ExactComplex>>>;
+  /** The params that a map or a coloring reads. The others move no orbit, so they are no part of a picture. */
+  readonly picturedParams: readonly string[];
+  /** The dotted keys whose values are at some time a formula. */
+  readonly computed: readonly string[];
   /** The dotted keys that the scene gives a value, at the top, in a keyframe or by an override. */
   readonly stated: readonly string[];
   /** The keys that a formula drives, by dotted key. */

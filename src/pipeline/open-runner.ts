@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { rendererOf } from '../clip/renderers.js';
 import type { Selection } from '../clip/selection.js';
 import { UsageError } from '../messages/mistakes.js';
+import { leavesOf } from '../picture/picture.js';
 import type { BackendChoice } from '../runners/choice.js';
 import type { Outcome } from '../runners/dispatcher.js';
 import { mayUseGpu } from './backends/choice.js';
@@ -23,8 +24,8 @@ export function isTiny(selection: Selection): boolean {
   if (selection.count > MOST_FRAMES) return false;
   let work = 0;
   for (let index = 0; index < selection.count && work <= MOST_WORK; index++) {
-    const frame = selection.frame(index);
-    for (const { value } of frame.pictures) work += rendererOf(value).mostWork(value, frame);
+    for (const frame of leavesOf(selection.frame(index)))
+      for (const { value } of frame.pictures) work += rendererOf(value).mostWork(value, frame);
   }
   return work <= MOST_WORK;
 }

@@ -15,8 +15,10 @@ export function outputPaths(
   scene: Scene,
   { count }: FrameRange,
   named: readonly string[] = [],
+  sheet?: number,
 ): readonly string[] {
   if (named.length > 0) return named;
+  if (sheet !== undefined) return [join('renders', `${scene.name}-sheet.png`)];
   const single = scene.still || (count === 1 && count < scene.frames);
   return [join('renders', `${scene.name}.${single ? 'png' : 'mp4'}`)];
 }

@@ -8,24 +8,41 @@ import { UsageError } from '../messages/mistakes.js';
 import { grouped } from '../messages/wording.js';
 import { sizeText, type Size } from '../numeric/size.js';
 import type { Sink } from '../output/sink.js';
-import type { Scene } from '../scene/scene.js';
+import { leavesOf } from '../picture/picture.js';
+import { partsIn, scenesIn, type Scene } from '../scene/scene.js';
 import { formatBytes } from './saved/settings.js';
 
 /** The key of an effect that the scene has at some time. */
-function effectIn({ tracks, drives, captions }: Scene): string | undefined {
-  const keys = ['motion-blur', 'color.glow'] as const;
-  const key = keys.find((name) => drives[name] ?? tracks[name].some(({ value }) => value > 0));
-  return key ?? (Object.keys(captions).length > 0 ? 'text' : undefined);
+function effectIn(scene: Scene): string | undefined {
+  const { tracks, drives, captions, marks, fade } = scene;
+  const keys = ['motion-blur', 'color.glow', 'legend'] as const;
+  const uses = {
+    text: Object.keys(captions).length > 0,
+    marks: Object.keys(marks).length > 0,
+    axes: scene.stated.some((key) => key.startsWith('axes.')),
+    fade: fade.in + fade.out > 0,
+  };
+  return (
+    keys.find((name) => drives[name] ?? tracks[name].some(({ value }) => value > 0)) ??
+    Object.entries(uses).find(([, isUsed]) => isUsed)?.[0] ??
+    (scene.panels.some(({ label }) => label)
+      ? 'text'
+      : scene.shots.map((shot) => effectIn(shot.scene)).find(Boolean))
+  );
 }
 
 /** The least memory that the pictures of the first frame need, of those that cannot be cut into bands. */
-const uncutBytes = (selection: Selection): number =>
-  Math.max(
-    0,
-    ...selection
-      .frame(0)
-      .pictures.map(({ value }) => rendererOf(value).wholeBytes?.(value, selection.size) ?? 0),
+function uncutBytes(selection: Selection): number {
+  const frame = selection.frame(0);
+  const pictures = leavesOf(frame).flatMap(({ pictures, size }) =>
+    pictures.map(({ value }) => rendererOf(value).wholeBytes?.(value, size) ?? 0),
   );
+  // Shots and panels are held whole, and so is their sum.
+  return (
+    Math.max(...pictures) +
+    (frame.parts ? 2 * frame.size.width * frame.size.height * bytesPerPixelOf('light') : 0)
+  );
+}
 
 /** A smaller frame fits wherever Node runs. */
 const LEAST_CHECKED_PIXELS = 2 ** 22;
@@ -46,6 +63,13 @@ export function checkMemory(selection: Selection, isWhole: boolean): void {
   const { size, scene } = selection;
   const excess = isWhole && whyNotWhole(scene, size);
   if (excess) throw new UsageError(excess);
+  for (const part of partsIn(scene).flatMap(scenesIn)) {
+    const effect = effectIn(part);
+    if (effect && !selection.quality && part.size.width * part.size.height > LIMITS.blurredPixels)
+      throw new UsageError(
+        `${part.part} has ${effect}, so it can have at most ${grouped(LIMITS.blurredPixels)} pixels. Lower the size.`,
+      );
+  }
   const pixels = size.width * size.height;
   if (pixels < LEAST_CHECKED_PIXELS) return;
   const uncut = uncutBytes(selection);

@@ -21,7 +21,8 @@ import {
 } from '../output/metadata/record.js';
 import { openSink } from '../output/open.js';
 import { fileKey, type Inputs } from '../output/paths.js';
-import type { OutputPlan, Sink } from '../output/sink.js';
+import type { OutputPlan, Sink, Soundtrack } from '../output/sink.js';
+import { picturesIn } from '../picture/picture.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
 import { sceneHasAlpha, timeOfFrame } from '../timeline/frame-at.js';
@@ -88,9 +89,10 @@ const PULSE_MILLISECONDS = 1000;
 function recorder(
   scene: Scene,
   { first, count, size }: Selection,
-  { at, draft, exact, overrides }: RenderOptions,
+  { at, sheet, frames: chosen, draft, exact, overrides }: RenderOptions,
 ): (frameNumber?: number) => string {
   function part(from: number, frames: number): Take {
+    if (sheet !== undefined) return { sheet, ...(chosen && { frames: chosen }) };
     if (frames === scene.frames && !at) return {};
     const isFrame = at === undefined || (from < scene.frames && at === timeOfFrame(scene, from));
     return isFrame ? { frames: { first: from, last: from + frames - 1 } } : { at };
@@ -133,6 +135,18 @@ async function finishAll(sinks: readonly Sink[]): Promise<string[]> {
   throw errors.length === 1 ? errors[0]! : new AggregateError(errors, message);
 }
 
+function soundtrackOf({ scene, first }: Selection): Soundtrack | undefined {
+  const { audio, audioStart: start, duration, fade } = scene;
+  if (audio === undefined) return undefined;
+  const end = start + duration;
+  const fades = [[start, start + fade.in] as const, [end, end - fade.out] as const];
+  return {
+    path: audio,
+    startSeconds: start + timeOfFrame(scene, first),
+    fades: fades.filter(([silent, full]) => silent !== full),
+  };
+}
+
 export function outputPlan(
   scene: Scene,
   selection: Selection,
@@ -140,22 +154,19 @@ export function outputPlan(
   note: (message: string) => void,
 ): OutputPlan {
   const { first, count, size } = selection;
-  const audio =
-    scene.audio === undefined
-      ? undefined
-      : { path: scene.audio, startSeconds: timeOfFrame(scene, first) };
   return {
     size,
     fps: scene.fps,
     first,
     frames: count,
-    audio,
+    cuts: selection.cuts,
+    audio: soundtrackOf(selection),
     settings: scene.output,
     offersYuv420: true,
-    hasAlpha: sceneHasAlpha(scene),
+    hasAlpha: sceneHasAlpha(selection.scene),
     record: recorder(scene, selection, options),
     extent: extentOf(scene, selection, options),
-    isWhole: count === scene.frames && options.at === undefined,
+    isWhole: count === scene.frames && options.at === undefined && options.sheet === undefined,
     ffmpeg: options.ffmpeg,
     note,
   };
@@ -168,8 +179,15 @@ function snapshotsOf(
   seconds: number | undefined,
 ): Snapshots | undefined {
   if (seconds === undefined) return undefined;
-  if (selection.count > 1 || !selection.frame(0).pictures.some(({ value }) => isDensity(value))) {
-    plan.note('no snapshots are taken, since those are of a single frame in a density mode');
+  const { scene } = selection;
+  if (
+    selection.count > 1 ||
+    !picturesIn(selection.frame(0)).some(isDensity) ||
+    scene.panels.length > 0
+  ) {
+    plan.note(
+      'no snapshots are taken, since those are of a single frame in a density mode, without panels',
+    );
     return undefined;
   }
   const path = snapshotPath(plan.outputs[0]!, selection.first);
@@ -186,7 +204,7 @@ async function renderOnce(
   options.signal?.throwIfAborted();
   const selection = select(scene, options);
   const { first, count, size } = selection;
-  const paths = outputPaths(scene, selection, options.outputs);
+  const paths = outputPaths(scene, selection, options.outputs, options.sheet);
   const { inputs = inputsOf([scene], options.ffmpeg) } = options;
   checkOutputs(paths, selection, inputs);
   for (const message of scene.notes) note(message);
@@ -268,7 +286,7 @@ async function renderOnce(
       const names = videos.map(({ name }) => name);
       const owner = videos.length === sinks.length ? [names, first, count] : undefined;
       const store = new Store(options.save, onGpu, note, owner);
-      saving = { store, videos: new SavedVideos(store, videos, { first, count }, size) };
+      saving = { store, videos: new SavedVideos(store, videos, selection, size) };
       const { keepsSamples = false, limitBytes } = options.save;
       if (keepsSamples || count === 1)
         samples = new SavedSamples(store, keepsSamples, limitBytes, note);

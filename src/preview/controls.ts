@@ -13,7 +13,7 @@ import { inWords, isBlend } from '../timeline/words.js';
 import type { Control, Slider } from './protocol.js';
 
 /** Value forms with no control. A palette is chosen by swatch and could name a file; the others are lists. */
-const UNCONTROLLED: readonly Form[] = ['palette', 'rectangle', 'levels'];
+const UNCONTROLLED: readonly Form[] = ['palette', 'rectangle', 'levels', 'list', 'font'];
 /**
  * A slider covers a range up to `whole` wide in full. A wider range is cut to ±`usual` (±`whole` for
  * integers), or gets a logarithmic scale that ends at `logarithmic` or below.

@@ -10,12 +10,12 @@ import { LIMITS } from '../keys/limits.js';
 import { UsageError } from '../messages/mistakes.js';
 import { modulus } from '../numeric/complex.js';
 import { stepOf } from '../picture/dynamics.js';
-import type { Dynamics } from '../picture/picture.js';
+import { mainPicture, type Dynamics } from '../picture/picture.js';
 import { threadsRunning } from '../pipeline/threads/threads.js';
 import type { Scene } from '../scene/scene.js';
 import type { Calls, Orbit, Point, Vantage } from './protocol.js';
 import type { SEARCHES } from './search-thread.js';
-import { stillOf, juliaStillOf, mainPicture, placeOf, refuseOutOfReach } from './vantage.js';
+import { stillOf, juliaStillOf, placeOf, refuseOutOfReach } from './vantage.js';
 
 const LONGEST_PERIOD = 1_000_000;
 

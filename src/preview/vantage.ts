@@ -11,12 +11,12 @@ import { log10Of, powerOfTen } from '../numeric/decimal-text.js';
 import { decimalOf, roundedSum, wideOf } from '../numeric/exact.js';
 import { pow } from '../numeric/pow.js';
 import { shorterSide } from '../numeric/size.js';
-import { strongestOf } from '../numeric/weighted.js';
 import { axesOf } from '../picture/camera.js';
-import type { Frame, Picture } from '../picture/picture.js';
+import { leavesOf, mainPicture } from '../picture/picture.js';
 import type { PictureKeyName } from '../scene/keys/keys.js';
-import type { Scene, TrackValue } from '../scene/scene.js';
+import { changedThroughout, type Scene, type TrackValue } from '../scene/scene.js';
 import { frameAt } from '../timeline/frame-at.js';
+import { mainStage, picturedOn, stageAt } from '../timeline/stage.js';
 import type { Move, Place, Point, Spot, Vantage } from './protocol.js';
 
 /** The playhead goes no further than this. */
@@ -38,14 +38,15 @@ function holding(scene: Scene, values: Values): Scene {
   const held = Object.entries(values).map(
     ([key, value]) => [key, [{ seconds: 0, ease: 'linear', value }]] as const,
   );
-  const drives = Object.entries(scene.drives).filter(([key]) => !(key in values));
-  const tracks = { ...scene.tracks, ...Object.fromEntries(held) };
-  return { ...scene, tracks, drives: Object.fromEntries(drives) };
-}
-
-/** The picture that counts most in a cross-fade. */
-export function mainPicture({ pictures }: Frame): Picture {
-  return strongestOf(pictures);
+  if (held.length === 0) return scene;
+  return changedThroughout(scene, (one) => {
+    const drives = Object.entries(one.drives).filter(([key]) => !(key in values));
+    return {
+      ...one,
+      tracks: { ...one.tracks, ...Object.fromEntries(held) },
+      drives: Object.fromEntries(drives),
+    };
+  });
 }
 
 function viewValues({ center, zoom, rotate }: Place): Tried {
@@ -96,11 +97,10 @@ export function shows(written: Scene, seen: Scene, vantage: Vantage): boolean {
     stillOf({ ...seen, still, duration }, vantage).frame(0),
     frameAt(written, vantage.seconds),
   ];
-  const [wanted, got] = frames.map(({ pictures, glow, captions }) =>
+  const [wanted, got] = frames.map((frame) =>
     JSON.stringify([
-      pictures,
-      glow,
-      captions?.map(({ place, size, color, opacity }) => [place, size, color, opacity]),
+      leavesOf(frame).map(({ pictures, glow }) => [pictures, glow]),
+      frame.captions?.map(({ place, size, color, opacity }) => [place, size, color, opacity]),
     ]),
   );
   return wanted === got;
@@ -127,7 +127,8 @@ const JULIA = { size: { width: 900, height: 600 }, zoom: '1.35', iterations: 600
 /** The whole Julia set in which a point's orbit lies. In a Julia scene, that is the scene's own. */
 export function juliaStillOf(scene: Scene, vantage: Vantage, point: Point): Selection {
   const { dynamics, view } = mainPicture(frameAt(scene, vantage.seconds));
-  const julia = holding(sceneOf(scene, vantage), {
+  const main = mainStage(stageAt(sceneOf(scene, vantage), vantage.seconds));
+  const julia = holding(main.scene, {
     mode: 'escape',
     julia: dynamics.julia ?? point,
     iterations: JULIA.iterations,
@@ -137,8 +138,13 @@ export function juliaStillOf(scene: Scene, vantage: Vantage, point: Point): Sele
     'view.rotate': 0,
     'view.flip': view.flip,
     'view.stretch.amount': 0,
+    'axes.opacity': 0,
+    legend: 0,
   });
-  return selectTimes({ ...julia, captions: {}, size: JULIA.size }, [vantage.seconds]);
+  return selectTimes(
+    { ...julia, captions: {}, marks: {}, fade: { in: 0, out: 0 }, size: JULIA.size },
+    [main.seconds],
+  );
 }
 
 /** A center is kept to a thousandth of a pixel, or finer. */
@@ -152,6 +158,8 @@ const WIDEST_DEPTH = -3;
  * exact at any depth, since a small offset in doubles is added to the exact center.
  */
 export function pointAt(scene: Scene, vantage: Vantage, { u, v }: Spot, factor = 1): Point {
+  if (picturedOn(stageAt(scene, vantage.seconds)).some((stage) => /panel/.test(stage.scene.part)))
+    throw new UsageError('A panel cannot be explored here. Preview it as a scene of its own.');
   const { center, zoom } = placeOf(scene, vantage);
   if (u === 0 && v === 0) return center;
   const depth = log10Of(zoom);

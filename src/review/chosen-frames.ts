@@ -31,11 +31,23 @@ function distinct(times: readonly number[]): number[] {
  */
 const DRIVEN_SHARE = 0.38;
 
-function usualTimes({ tracks, params, drives, duration }: Scene): number[] {
-  const keyed = [...Object.values<Track<unknown>>(tracks), ...Object.values(params)]
-    .flat()
-    .map(({ seconds }) => seconds);
-  if (Object.keys(drives).length > 0) keyed.push(DRIVEN_SHARE * duration);
+/** A film is reviewed in each shot and each transition. Its shots' own keyframes would be too many. */
+function keyedTimes(scene: Scene): number[] {
+  const { tracks, params, drives, computed, duration, fade, shots, panels } = scene;
+  return [
+    ...[...Object.values<Track<unknown>>(tracks), ...Object.values(params)]
+      .flat()
+      .map(({ seconds }) => seconds),
+    ...(Object.keys(drives).length + computed.length > 0 ? [DRIVEN_SHARE * duration] : []),
+    ...(fade.in + fade.out > 0 ? [fade.in, duration - fade.out] : []),
+    ...shots.flatMap(({ start, transition }) => [start, start + (transition?.seconds ?? 0)]),
+    ...panels.flatMap((panel) => keyedTimes(panel.scene)),
+  ];
+}
+
+function usualTimes(scene: Scene): number[] {
+  const { duration } = scene;
+  const keyed = keyedTimes(scene).filter((seconds) => seconds >= 0);
   const marks = distinct([0, duration, ...keyed.filter((seconds) => seconds < duration)]);
   const midpoints = marks.slice(1).map((seconds, index) => (marks[index]! + seconds) / 2);
   const times = distinct([...marks, ...midpoints]);

@@ -13,12 +13,17 @@ import { strongestOf, type Weighted } from '../numeric/weighted.js';
 import { log2 } from '../numeric/wide.js';
 import { offsetBetween } from '../picture/camera.js';
 import type { View } from '../picture/picture.js';
+import { drivenKey } from '../scene/drives.js';
 import { GROUPS, isPictureKey, pathsIn, reads, trackAt } from '../scene/keys/by-path.js';
 import { CAPTIONS } from '../scene/keys/caption-keys.js';
-import type { Scene } from '../scene/scene.js';
-import { captionsAt } from '../timeline/describe.js';
+import { FRAME_KEYS } from '../scene/keys/keys.js';
+import { AXES_KEYS, MARKS } from '../scene/keys/mark-keys.js';
+import { partsIn, type Scene } from '../scene/scene.js';
+import { captionsAt } from '../timeline/captions.js';
+import { axesAt, markAt } from '../timeline/drawing.js';
 import { timeOfFrame } from '../timeline/frame-at.js';
 import { momentsAt, type SceneMoment } from '../timeline/moment.js';
+import { indexOf, stageAt, type Stage } from '../timeline/stage.js';
 import type { ChangedRange } from './verdict.js';
 
 /** The distance between values that cannot be interpolated, such as two palettes' names. */
@@ -78,7 +83,7 @@ function valueDistance(a: unknown, b: unknown): number {
     return isDecimal(a) && isDecimal(b) ? betweenDecimals(a, b) : UNLIKE;
   if (isBlend(a) && isBlend(b)) return betweenBlends(a, b);
   if (isParts(a) && isParts(b))
-    return 'formula' in a || 'stops' in a ? remembered(a)(b) : summed(a, b);
+    return ('formula' in a && !('values' in a)) || 'stops' in a ? remembered(a)(b) : summed(a, b);
   // If only one side has a caption or a layer, the distance is its opacity.
   const only = a ?? b;
   return isParts(only) && typeof only.opacity === 'number' ? only.opacity : UNLIKE;
@@ -92,30 +97,44 @@ const FRAMES_BETWEEN_BREATHS = 4096;
 const CAMERA = ['view.center', 'view.zoom'];
 const SECTIONS = GROUPS.map(({ group }) => group.section);
 
-/** Layers and captions are compared whole, since either version may lack one. */
+/** Layers, captions and marks are compared whole, since either version may lack one. */
 const keyOf = (path: string): string =>
   SECTIONS.find((section) => path.startsWith(`${section}.`)) ?? path;
 
 /** The keys whose keyframes or drives differ. Any difference in a frame must start from one of them. */
 function editedKeys(before: Scene, after: Scene): string[] {
-  const heard = ({ sound, duration, fps }: Scene): unknown => [sound, duration, fps];
+  const heard = ({ sound, audioStart, film, duration, fps }: Scene): unknown => [
+    sound,
+    audioStart,
+    film,
+    duration,
+    fps,
+  ];
   const isHeardAlike = isDeepStrictEqual(heard(before), heard(after));
   const [old, fresh] = [before, after].map((scene) => {
     const stated = new Map<string, unknown[]>();
     for (const path of pathsIn(scene)) {
-      const drive = scene.drives[path];
+      const drives = Object.entries(scene.drives).filter(([driven]) => drivenKey(driven) === path);
+      // Captions and marks may hold formulas, and a caption fades at the clip's end.
+      const isTimed =
+        drives.length > 0 || scene.computed.includes(path) || /^(text|marks)\./.test(path);
       const own = [
         path,
         trackAt(scene, path).track,
-        drive,
-        drive && !isHeardAlike && scene === after,
+        drives,
+        isTimed && !isHeardAlike && scene === after,
       ];
       stated.set(keyOf(path), [...(stated.get(keyOf(path)) ?? []), own]);
     }
     return stated;
   });
   const keys = [...new Set([...old!.keys(), ...fresh!.keys()])];
-  const edited = keys.filter((key) => !isDeepStrictEqual(old!.get(key), fresh!.get(key)));
+  // The other keys of a scene with parts are compared in those parts.
+  const counts = (key: string): boolean =>
+    partsIn(after).length === 0 || /^(text$|params\.|layout\.)/.test(key);
+  const edited = keys.filter(
+    (key) => counts(key) && !isDeepStrictEqual(old!.get(key), fresh!.get(key)),
+  );
   // The center's path depends on the zoom, and a flight's zoom on the center.
   return [...new Set(edited.flatMap((key) => (CAMERA.includes(key) ? CAMERA : key)))];
 }
@@ -124,11 +143,21 @@ function editedKeys(before: Scene, after: Scene): string[] {
 function valueIn(moment: SceneMoment, key: string): unknown {
   const { clip: scene, seconds } = moment;
   const escape = isEscapeMoment(moment) ? moment : undefined;
-  if (key === CAPTIONS.section) return captionsAt(strongestOf(momentsAt(scene, seconds)), 0);
+  if (key === CAPTIONS.section) {
+    const strongest = strongestOf(momentsAt(scene, seconds));
+    return captionsAt(strongest, { moment: strongest, iterations: 0 }).map(({ font, ...rest }) => ({
+      ...rest,
+      font: font && `#${font.digest}`,
+    }));
+  }
+  if (key === MARKS.section)
+    return Object.keys(scene.marks).map((name) => markAt(moment, name, { moment, iterations: 0 }));
+  if (key in AXES_KEYS) return axesAt(moment);
   if (key === LAYERS.section) return escape && layersAt(escape);
   if (!isPictureKey(key))
     return Object.hasOwn(scene.params, key.slice(PARAM_PREFIX.length)) && moment.sampled(key);
   if (!reads(moment.mode, key)) return undefined;
+  if (key in FRAME_KEYS) return moment.sampled(key, 'auto');
   if (key === 'view.center') return moment.camera;
   if (key === 'view.zoom') return log2(moment.camera.zoom);
   if (key in MEASURE_KEYS) return escape && settingsAt(escape);
@@ -145,11 +174,76 @@ function shiftBetween(from: unknown, to: unknown): number {
   return Math.hypot(re, im) * zoom.mantissa;
 }
 
-function gapIn(key: string, before: Scene, after: Scene, seconds: number): number {
-  const valuesIn = (scene: Scene): Weighted<unknown>[] =>
-    momentsAt(scene, seconds).map(({ weight, value }) => ({ weight, value: valueIn(value, key) }));
-  const apart = key === 'view.center' ? shiftBetween : undefined;
-  return betweenBlends(valuesIn(before), valuesIn(after), apart);
+/** A key of a scene, or of one of its shots or panels. */
+interface Compared {
+  /** With the name of the part, as the report shows it. */
+  readonly name: string;
+  /** How far apart the two versions are at a time of the whole clip. */
+  gapAt(seconds: number): number;
+  strideFrom(index: number): number;
+}
+
+const stagesIn = (stage: Stage): Stage[] => [
+  stage,
+  ...stage.parts.flatMap(({ value }) => stagesIn(value)),
+];
+
+/** All that a stage says of its parts, besides their values. */
+const arrangementOf = ({ scene, parts }: Stage): unknown =>
+  parts.map(({ value, ...place }) => ({
+    place,
+    id: value.id,
+    seconds: value.seconds,
+    antialias: value.scene.antialias,
+    label: scene.panels[indexOf(value)]?.label,
+  }));
+
+/** Whatever may differ between two versions of a part, which are the whole scenes if `id` is empty. */
+function comparedIn(
+  wholes: readonly [Scene, Scene],
+  before: Scene,
+  after: Scene,
+  id = '',
+): Compared[] {
+  function compared(key: string, gapOf: (old: Stage, fresh: Stage) => number): Compared {
+    return {
+      name: after.part ? `${after.part}: ${key}` : key,
+      gapAt(seconds) {
+        const [old, fresh] = wholes.map((whole) =>
+          stagesIn(stageAt(whole, seconds)).find((stage) => stage.id === id),
+        );
+        return old && fresh ? gapOf(old, fresh) : 0;
+      },
+      strideFrom: id === '' ? stridesFor(key, before, after) : () => 1,
+    };
+  }
+  const keys = editedKeys(before, after).map((key) =>
+    compared(key, (...stages) => {
+      const [old, fresh] = stages.map(({ scene, seconds }) =>
+        momentsAt(scene, seconds).map(({ weight, value }) => ({
+          weight,
+          value: valueIn(value, key),
+        })),
+      );
+      return betweenBlends(old!, fresh!, key === 'view.center' ? shiftBetween : undefined);
+    }),
+  );
+  const both = [before, after];
+  const isFaded = id !== '' || both.some(({ fade }) => fade.in + fade.out > 0);
+  const divisions = (['shots', 'panels'] as const).filter((key) =>
+    both.some((scene) => scene[key].length > 0),
+  );
+  const olds = partsIn(before);
+  return [
+    ...keys,
+    ...(isFaded ? [compared('fade', (old, fresh) => Math.abs(old.level - fresh.level))] : []),
+    ...divisions.map((key) =>
+      compared(key, (old, fresh) => valueDistance(arrangementOf(old), arrangementOf(fresh))),
+    ),
+    ...partsIn(after).flatMap((part, n) =>
+      olds[n] ? comparedIn(wholes, olds[n], part, `${id}/${n}`) : [],
+    ),
+  ];
 }
 
 /** Consecutive frames in which one key differs, and the frame in which it differs most. */
@@ -168,7 +262,9 @@ interface Run {
  */
 function stridesFor(key: string, before: Scene, after: Scene): (index: number) => number {
   const scenes = [before, after];
-  const isDriven = scenes.some(({ drives }) => CAMERA.some((path) => path in drives));
+  const isDriven = scenes.some(({ drives, computed }) =>
+    CAMERA.some((path) => path in drives || computed.includes(path)),
+  );
   if (!CAMERA.includes(key) || isDriven) return () => 1;
   const keyframes = scenes
     .flatMap((scene) => CAMERA.flatMap((path) => trackAt(scene, path).track))
@@ -183,12 +279,13 @@ function stridesFor(key: string, before: Scene, after: Scene): (index: number) =
 }
 
 async function runsOf(
-  key: string,
+  compared: Compared,
   before: Scene,
   after: Scene,
   signal?: AbortSignal,
 ): Promise<Run[]> {
-  const gapAt = (index: number): number => gapIn(key, before, after, timeOfFrame(after, index));
+  const key = compared.name;
+  const gapAt = (index: number): number => compared.gapAt(timeOfFrame(after, index));
   const runs: Run[] = [];
   let run: Run | undefined;
   function add(index: number, gap: number): void {
@@ -198,10 +295,9 @@ async function runsOf(
   }
 
   const frames = Math.min(after.frames, Math.ceil(secondsToFrames(before.duration, after.fps)));
-  const strideFrom = stridesFor(key, before, after);
   add(0, gapAt(0));
   for (let index = 0, steps = 1; index < frames - 1; steps++) {
-    const next = Math.min(frames - 1, index + strideFrom(index));
+    const next = Math.min(frames - 1, index + compared.strideFrom(index));
     const gap = gapAt(next);
     // A run begins or ends within this stride.
     if (gap > 0 !== (run !== undefined)) while (++index < next) add(index, gapAt(index));
@@ -252,7 +348,9 @@ export async function differencesBetween(
   after: Scene,
   { ignored = [], signal }: { ignored?: readonly string[]; signal?: AbortSignal } = {},
 ): Promise<Differences> {
-  const keys = editedKeys(before, after).filter((key) => !ignored.includes(key));
+  const keys = comparedIn([before, after], before, after).filter(
+    ({ name }) => !ignored.includes(name.split(': ').at(-1)!),
+  );
   const all: Run[][] = [];
   for (const key of keys) all.push(await runsOf(key, before, after, signal));
   const groups = joined(all.flat().sort((a, b) => a.first - b.first));
@@ -267,6 +365,6 @@ export async function differencesBetween(
   return {
     ranges,
     peaks: peaksOf(groups).map((index) => timeOfFrame(after, index)),
-    differsAt: (seconds) => keys.some((key) => gapIn(key, before, after, seconds) > 0),
+    differsAt: (seconds) => keys.some((key) => key.gapAt(seconds) > 0),
   };
 }

@@ -12,6 +12,7 @@ import type { Files } from '../keys/files.js';
 import { DISK } from '../node/disk.js';
 import { rateText } from '../numeric/rate.js';
 import { sizeText } from '../numeric/size.js';
+import { picturesIn } from '../picture/picture.js';
 import { readScene } from '../scene/read.js';
 import type { Scene } from '../scene/scene.js';
 import { withoutComments } from '../scene/yaml/syntax.js';
@@ -39,7 +40,7 @@ export function flattened(
 }
 
 export function valuesOf(scene: Scene, { seconds, frame }: Shot): ValueTexts {
-  const samples = frame.pictures.map(({ value }) => value).find(isDensity)?.sampling.samples;
+  const samples = picturesIn(frame).find(isDensity)?.sampling.samples;
   const values = {
     size: sizeText(scene.size),
     antialias: scene.antialias,
@@ -60,6 +61,7 @@ export function clipSettings(scene: Scene, soundDigest: string | undefined): Val
     antialias: scene.antialias,
     alpha: sceneHasAlpha(scene),
     audio: soundDigest && `sha256 ${soundDigest.slice(0, 12)}`,
+    ...(scene.audioStart > 0 && { 'audio.start': timeName(scene.audioStart) }),
     output: { ...output, 'pixel-format': pixelFormat, scene: scene.isCarried },
   };
   return Object.fromEntries(flattened(settings, ''));
@@ -126,7 +128,7 @@ export async function recordScene(scene: Scene): Promise<Recorded> {
       Buffer.from(JSON.stringify({ sha256, signals: scene.sound }, withPlainArrays)),
     );
   const recording = {
-    source: withoutComments(scene.source),
+    source: withoutComments(scene.merged),
     settings: clipSettings(scene, sha256),
     files: Object.fromEntries(files),
   };

@@ -12,6 +12,7 @@ import { packedFormat } from '../image/pixel-formats.js';
 import { sizeText } from '../numeric/size.js';
 import { renderFrames } from '../clip/frames.js';
 import { isLeftOut } from '../picture/moment.js';
+import { picturesIn } from '../picture/picture.js';
 import type { ThreadPool } from '../pipeline/threads/pool.js';
 import { isPictureKey } from '../scene/keys/by-path.js';
 import { PICTURE_KEYS } from '../scene/keys/keys.js';
@@ -81,7 +82,7 @@ async function* shoot(
       values: valuesOf(scene, shot),
       png: await encodePng(image),
       image,
-      hasDensity: shot.frame.pictures.some(({ value }) => isDensity(value)),
+      hasDensity: picturesIn(shot.frame).some(isDensity),
     };
     yield [fresh, shot];
   }

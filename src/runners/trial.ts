@@ -7,7 +7,7 @@ import { select } from '../clip/selection.js';
 import type { Job } from '../engine/job.js';
 import type { Device, Runner, TrialRecord, Workload } from '../engine/runner.js';
 import { GpuError, type NoGpu } from '../kernel/backends/gpu/device.js';
-import type { Frame, Picture } from '../picture/picture.js';
+import { leavesOf, type Frame, type Picture } from '../picture/picture.js';
 import { parseScene } from '../timeline/load.js';
 import type { GpuRunner } from './gpu-runner.js';
 
@@ -26,7 +26,7 @@ interface Tried {
 export function picturesToTry(work: Workload, device: Pick<Device, 'takes'>): Tried[] {
   const indices = new Set([Math.floor(work.count / 2), 0, work.count - 1]);
   return [...indices]
-    .map((index) => work.frame(index))
+    .flatMap((index) => leavesOf(work.frame(index)))
     .flatMap((frame) => frame.pictures.map(({ value }) => ({ picture: value, frame })))
     .filter(({ picture, frame: { size } }) => device.takes(picture, size));
 }

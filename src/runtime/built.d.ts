@@ -1,6 +1,11 @@
-// Files that the build writes. A bundler gives web.ts the font as bytes.
+// Files that the build writes. A bundler gives web.ts the fonts as bytes.
 
 declare module '#font' {
+  const bytes: Uint8Array;
+  export default bytes;
+}
+
+declare module '#math-font' {
   const bytes: Uint8Array;
   export default bytes;
 }

@@ -5,7 +5,7 @@
 import type * as Chardet from 'chardet';
 import type * as Culori from 'culori';
 import type * as Chromatic from 'd3-scale-chromatic';
-import type { Font } from 'fontkit';
+import type * as Fontkit from 'fontkit';
 import type * as Toml from 'smol-toml';
 
 /** Many runs need none of these, so Node loads each on first use. */
@@ -14,8 +14,9 @@ interface Packages {
   culori(): typeof Culori;
   colorMaps(): typeof Chromatic;
   toml(): typeof Toml;
-  /** The captions' font. */
-  font(): Font;
+  fontkit(): { create(bytes: Uint8Array): Fontkit.Font | Fontkit.FontCollection };
+  /** The packaged fonts. */
+  fontBytes(name: 'text' | 'math'): Uint8Array;
 }
 
 export interface Runtime extends Packages {

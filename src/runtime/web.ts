@@ -4,9 +4,10 @@ import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import * as chardet from 'chardet';
 import * as culori from 'culori';
 import * as colorMaps from 'd3-scale-chromatic';
-import { create, type Font } from 'fontkit';
+import * as fontkit from 'fontkit';
 import * as toml from 'smol-toml';
-import fontBytes from '#font';
+import text from '#font';
+import math from '#math-font';
 import { bytesOf, type Runtime } from './runtime.js';
 
 export const runtime: Runtime = {
@@ -14,7 +15,8 @@ export const runtime: Runtime = {
   culori: () => culori,
   colorMaps: () => colorMaps,
   toml: () => toml,
-  font: () => create(fontBytes) as Font,
+  fontkit: () => fontkit,
+  fontBytes: (name) => ({ text, math })[name],
   ownBuffer: (bytes) => new ArrayBuffer(bytes),
   freshPages: (bytes) => new ArrayBuffer(bytes),
   sharedBuffer: (bytes) => new ArrayBuffer(bytes),

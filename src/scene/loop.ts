@@ -1,11 +1,12 @@
 /** `loop: true`: each track ends on its first value. */
+import { SAME_TIME } from '../keys/times.js';
 import type { Report } from '../messages/mistakes.js';
 import { isSameNumber } from '../numeric/decimal-text.js';
 import { curveOf } from '../palette/curve.js';
 import { DEFAULT_PALETTE } from '../palette/named.js';
 import type { Palette } from '../palette/palette.js';
 import type { Track } from './scene.js';
-import { SAME_TIME, type BuiltTracks } from './tracks.js';
+import { type BuiltTracks } from './tracks.js';
 
 const ANGLES = /^(view\.(rotate|turn\..+)|color\.light\.angle)$/;
 
@@ -37,9 +38,15 @@ function isSame(a: unknown, b: unknown, period?: number): boolean {
   return Object.keys({ ...left, ...right }).every((key) => isSame(left![key], right![key]));
 }
 
-/** Ends each animated track with its first value, or reports that the clip leaves no time to return to it. */
-export function closeLoop({ all }: BuiltTracks, duration: number, report: Report): void {
-  for (const [path, track] of all) {
+/** Ends each of these keys' tracks with its first value, or reports that the clip leaves no time to return to it. */
+export function closeLoop(
+  { all }: BuiltTracks,
+  paths: readonly string[],
+  duration: number,
+  report: Report,
+): void {
+  for (const path of paths) {
+    const track = all.get(path)!;
     const [first, last] = [track[0]!, track.at(-1)!];
     if (first === last) continue;
     if (last.seconds < duration - SAME_TIME) {

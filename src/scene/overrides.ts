@@ -3,7 +3,8 @@ import { LIMITS } from '../keys/limits.js';
 import type { Node } from '../keys/node.js';
 import { parseSize } from '../keys/numbers.js';
 import { parseReal } from '../keys/value-type.js';
-import { Mistake, type Report } from '../messages/mistakes.js';
+import { Mistake, type Place, type Report } from '../messages/mistakes.js';
+import { findName } from '../messages/spelling.js';
 import { quoted } from '../messages/wording.js';
 import { scaled, sizeText, type Size } from '../numeric/size.js';
 import { readDocument } from './yaml/document.js';
@@ -13,6 +14,8 @@ import { TOO_DEEP } from './yaml/syntax.js';
 export interface Overrides {
   /** Each is `key.path=value`. */
   readonly set?: readonly string[];
+  /** Each is `key.path=a,b,c`. */
+  readonly vary?: readonly string[];
   readonly size?: string;
   /** Multiplies the size, after any other override of it. */
   readonly scale?: string;
@@ -25,33 +28,63 @@ export interface Overrides {
 
 /** Each override as a scene of one key, lowest priority first. */
 export function overrideScenes(overrides: Overrides, report: Report): Node[] {
-  const { set = [], size, fps, optionPrefix = '--' } = overrides;
-  const options = set.map((text) => ({ name: `${optionPrefix}set`, text }));
-  if (size !== undefined) options.push({ name: `${optionPrefix}size`, text: `size=${size}` });
-  if (fps !== undefined) options.push({ name: `${optionPrefix}fps`, text: `fps=${fps}` });
+  const { set = [], vary = [], size, fps, optionPrefix = '--' } = overrides;
+  const options = [
+    ...set.map((text) => ({ name: 'set', text })),
+    ...vary.map((text) => ({ name: 'vary', text })),
+  ];
+  if (size !== undefined) options.push({ name: 'size', text: `size=${size}` });
+  if (fps !== undefined) options.push({ name: 'fps', text: `fps=${fps}` });
 
-  return options.flatMap((option) => {
-    const source = { ...option, isOption: true };
-    const { text } = source;
+  // Only lists, mappings and quoted text are YAML, so that #102030 is not a comment.
+  function valueAt(place: Place): Node {
+    const written = place.source.text.slice(place.start).trim();
+    return /^[[{"']/.test(written)
+      ? readDocument(place.source, report, place.start)
+      : { place, value: written };
+  }
+  return options.flatMap(({ name, text }) => {
+    const source = { name: optionPrefix + name, text, isOption: true };
     const equals = text.indexOf('=');
     const key = { source, start: 0, end: equals };
     const place = { source, start: equals + 1, end: text.length };
     if (equals < 1) {
-      report.add(place, 'expected key=value, such as view.zoom=100.');
+      report.add(
+        place,
+        `expected key=value, such as ${name === 'vary' ? 'julia=0,-1,i' : 'view.zoom=100'}.`,
+      );
       return [];
     }
     const path = text.slice(0, equals).split('.');
     if (path.length > LIMITS.nesting) report.fail(key, TOO_DEEP);
-    // Only lists, mappings and quoted text are YAML, so that #102030 is not a comment.
-    const written = text.slice(place.start).trim();
-    const leaf = /^[[{"']/.test(written)
-      ? readDocument(source, report, place.start)
-      : { place, value: written };
-    return path.reduceRight<Node>(
-      (child, name) => ({ place: key, value: new Map([[name.trim(), { ...child, key }]]) }),
-      leaf,
-    );
+    if (findName(path[0]!, ['shots', 'extends']))
+      report.fail(key, `${path[0]!} cannot be overridden. Change it in the scene.`);
+    const leaf = name === 'vary' ? commaList(place, valueAt) : valueAt(place);
+    const nested = nestedNode(path, leaf, key);
+    return name === 'vary' ? nestedNode(['vary'], nested, key) : nested;
   });
+}
+
+/** A value within the sections of a dotted key, which is written at `key`. */
+export const nestedNode = (path: readonly string[], leaf: Node, key: Place): Node =>
+  path.reduceRight<Node>(
+    (child, name) => ({ place: key, value: new Map([[name.trim(), { ...child, key }]]) }),
+    leaf,
+  );
+
+/** The values from `place` on, between the commas that stand outside all brackets. */
+function commaList({ source, start, end }: Place, valueAt: (place: Place) => Node): Node {
+  const items: Node[] = [];
+  for (let [from, at, depth] = [start, start, 0]; at <= end; at++) {
+    const character = source.text.charAt(at);
+    depth += Number(/[[({]/.test(character)) - Number(/[\])}]/.test(character));
+    if (at < end && (character !== ',' || depth > 0)) continue;
+    items.push(
+      valueAt({ source: { ...source, text: source.text.slice(0, at) }, start: from, end: at }),
+    );
+    from = at + 1;
+  }
+  return { place: { source, start, end }, value: items };
 }
 
 /** `size` times the override's factor, if there is one. */

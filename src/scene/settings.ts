@@ -1,5 +1,4 @@
 /** Reads the values of a table of keys: those of the picture, and those that hold for a whole clip. */
-import { CHANNEL_NAMES } from '../density/keys.js';
 import { fileName } from '../keys/files.js';
 import { pixelsOnPaper } from '../keys/geometry.js';
 import { PARAM_PREFIX, type KeyTable, type Setting, type Settings } from '../keys/key.js';
@@ -20,18 +19,20 @@ export function readSettings<Keys extends KeyTable>(
   context: Context,
 ): Settings<Keys> {
   const settings: Record<string, Setting<unknown>> = {};
-  for (const [path, { valueType }] of Object.entries(keys)) {
+  for (const [path, { valueType, sets }] of Object.entries(keys)) {
     const child = path
       .split('.')
       .reduce<Node | undefined>((parent, step) => parent && childOf(parent, step), node);
-    if (!child) continue;
+    // A shorthand's section may also be written out, or be empty.
+    if (!child || (sets && (child.value instanceof Map || child.value === ''))) continue;
     const value = context.report.attempt(child.place, () => valueType.read(child, context));
-    if (value !== undefined) settings[path] = { value, place: child.place };
+    if (value === undefined) continue;
+    for (const target of sets ?? [path]) settings[target] = { value, place: child.place };
   }
   return settings as Settings<Keys>;
 }
 
-/** Values by the track that they feed: a picture key, `params.NAME`, or a key of a layer or a caption. */
+/** Values by the track that they feed: a picture key, `params.NAME`, or a key of a layer, a caption or a mark. */
 export type TrackSettings = Map<string, Setting<unknown>>;
 
 export interface PictureContext extends Context {
@@ -44,14 +45,13 @@ export function readPicture(node: Node, context: PictureContext): TrackSettings 
   );
   const compound = readSettings(node, COMPOUND_KEYS, context);
   const { params, 'view.window': window, 'view.location': location } = compound;
-  for (const name of CHANNEL_NAMES) {
-    const limit = compound[`channels.${name}`];
-    if (limit) settings.set(`channels.${name}.iterations`, limit);
-  }
+  for (const [key, setting] of Object.entries(compound))
+    if (key in PICTURE_KEYS) settings.set(key, setting);
   for (const [name, value] of Object.entries(params?.value ?? {})) {
-    settings.set(PARAM_PREFIX + name, { value, place: params!.place });
+    const { place } = childOf(childOf(node, 'params')!, name)!;
+    settings.set(PARAM_PREFIX + name, { value, place });
   }
-  for (const members of [compound['color.layers'], compound.text])
+  for (const members of [compound['color.layers'], compound.text, compound.marks])
     for (const [key, setting] of members?.value ?? []) settings.set(key, setting);
   if (window) {
     for (const key of ['view.center', 'view.zoom']) {
@@ -68,10 +68,10 @@ export function readPicture(node: Node, context: PictureContext): TrackSettings 
   return settings;
 }
 
-type ClipSettings = Settings<typeof CLIP_KEYS>;
+export type ClipSettings = Settings<typeof CLIP_KEYS>;
 
 export function audioNotes(name: string, clip: ClipSettings, duration: number): string[] {
-  if (!clip.audio || duration > 0) return [];
+  if (!clip['audio.file'] || duration > 0) return [];
   return [`${name} has no length, so it is a still, and its audio is not heard. Set duration`];
 }
 

@@ -1,55 +1,47 @@
 /** Gathers each key's values, from the top of a scene and from its keyframes, into a track. */
 import { LAYERS, type LAYER_KEYS } from '../escape/keys.js';
+import { mentions } from '../formula/tree.js';
+import { expressionOf } from '../keys/expression.js';
 import type { SceneMap } from '../keys/formula.js';
 import { PARAM_PREFIX, partsOf, pathIn, type Group, type ValueOf } from '../keys/key.js';
-import type { Node } from '../keys/node.js';
+import { SAME_TIME } from '../keys/times.js';
 import { whereIs, type Place, type Report } from '../messages/mistakes.js';
 import type { KeyedClip } from '../picture/moment.js';
 import type { Tracked } from './keys/by-path.js';
 import { CAPTIONS, type CAPTION_KEYS } from './keys/caption-keys.js';
-import { KEYFRAME_KEYS, type Ease } from './keys/clip-keys.js';
-import type { Drive } from './keys/formulas.js';
 import { PICTURE_KEYS, type PictureKeyName } from './keys/keys.js';
+import { MARKS, type MARK_KEYS } from './keys/mark-keys.js';
 import { SUBJECT_KEYS } from './location/as-keys.js';
 import { defaultTracks } from './map-defaults.js';
-import type { Keyframe, Scene, TrackValue } from './scene.js';
-import { readPicture, readSettings, type PictureContext, type TrackSettings } from './settings.js';
+import type { Drive, Keyframe, Scene, TrackValue } from './scene.js';
+import { readPicture, type PictureContext, type TrackSettings } from './settings.js';
+import type { TimedNode } from './timing.js';
 
 /** One item of `keyframes`. */
-export interface Cue {
-  readonly seconds: number;
-  /** Where its time is written. */
-  readonly place: Place;
-  readonly ease: Ease;
+export interface Cue extends Omit<TimedNode, 'node'> {
   readonly settings: TrackSettings;
 }
 
 /** A keyframe, and where its value is written. A default value has no `place`. */
-export type Placed<T> = Keyframe<T> & { readonly place?: Place; readonly implied?: boolean };
+export type Placed<T> = Keyframe<T> & {
+  readonly place?: Place;
+  readonly implied?: boolean;
+  readonly over?: number | undefined;
+};
 export type PlacedTracks = { readonly [K in PictureKeyName]: readonly Placed<TrackValue<K>>[] };
 
 type PlacedMembers<Keys> = Readonly<
   Record<string, { readonly [K in keyof Keys]: readonly Placed<ValueOf<Keys[K]>>[] }>
 >;
 
-/** The items of `keyframes`, sorted by time. */
-export function readCues(
-  items: readonly Node[],
-  toSeconds: (time: string) => number,
-  context: PictureContext,
-): Cue[] {
-  const cues = items.flatMap((item) => {
-    const { at, ease } = readSettings(item, KEYFRAME_KEYS, context);
-    const settings = readPicture(item, context);
-    const seconds = at && context.report.attempt(at.place, () => toSeconds(at.value));
-    if (!at || seconds === undefined) return [];
-    return { seconds, place: at.place, ease: ease?.value ?? 'linear', settings };
-  });
+/** Some keyframes, sorted by time. */
+export function readCues(keyframes: readonly TimedNode[], context: PictureContext): Cue[] {
+  const cues = keyframes.map(({ node, ...timing }) => ({
+    ...timing,
+    settings: readPicture(node, context),
+  }));
   return cues.sort((a, b) => a.seconds - b.seconds);
 }
-
-/** Times written in different units may differ by rounding alone. */
-export const SAME_TIME = 1e-9;
 
 export interface BuiltTracks {
   /** By dotted key. The other fields hold the same tracks. */
@@ -59,6 +51,9 @@ export interface BuiltTracks {
   readonly params: Scene['params'];
   readonly layers: PlacedMembers<typeof LAYER_KEYS>;
   readonly captions: PlacedMembers<typeof CAPTION_KEYS>;
+  readonly marks: PlacedMembers<typeof MARK_KEYS>;
+  readonly picturedParams: Scene['picturedParams'];
+  readonly computed: Scene['computed'];
 }
 
 /** A scene's values, each with the place where it is written, for the checks. */
@@ -67,18 +62,19 @@ export interface PlacedScene extends BuiltTracks, Omit<KeyedClip, keyof BuiltTra
 }
 
 /**
- * Builds a track for each key from the top-level values and the keyframes. A `pinned` value replaces a whole
- * track.
+ * Builds a track for each key from the top-level values and the keyframes. An `inherited` track or a `pinned`
+ * value replaces a whole track.
  */
 export function buildTracks(
   top: TrackSettings,
   cues: readonly Cue[],
   pinned: TrackSettings,
   report: Report,
+  inherited: ReadonlyMap<string, Placed<unknown>[]> = new Map(),
 ): BuiltTracks {
   const tracks = new Map<string, Placed<unknown>[]>();
   const start = { seconds: 0, ease: 'linear' } as const;
-  for (const { seconds, ease, settings } of cues) {
+  for (const { seconds, ease, over, settings } of cues) {
     for (const [key, setting] of settings) {
       const track = tracks.get(key) ?? [];
       // A zoom to a location must not morph or fade into that location's fractal on the way.
@@ -92,7 +88,7 @@ export function buildTracks(
         const rival = `the keyframe ${whereIs(last.place)}`;
         const message = `${rival} also sets ${key} at ${seconds}s. Remove one, or change its time.`;
         report.add(setting.place, message);
-      } else track.push({ seconds, ease, ...setting });
+      } else track.push({ seconds, ease, over, ...setting });
       tracks.set(key, track);
     }
   }
@@ -107,18 +103,24 @@ export function buildTracks(
     ...new Set([...added.flatMap((key) => partsOf(LAYERS, key).member ?? []), ...own]),
   ];
   const captions = membersIn(CAPTIONS, sections, report);
+  const marks = membersIn(MARKS, sections, report);
   const starts = new Map<string, { value: unknown }>([
     ...defaults,
     ...defaultsOf(LAYERS, layers),
     ...defaultsOf(CAPTIONS, captions),
+    ...defaultsOf(MARKS, marks),
     ...top,
   ]);
   for (const key of new Set([...starts.keys(), ...tracks.keys()])) {
     const track = tracks.get(key) ?? [];
     // A param has no default, so it starts at the first value that it is given.
     const first = starts.get(key) ?? track[0]!;
-    if (track[0]?.seconds !== 0) tracks.set(key, [{ ...first, ...start }, ...track]);
+    tracks.set(
+      key,
+      withHolds(track[0]?.seconds === 0 ? track : [{ ...first, ...start }, ...track]),
+    );
   }
+  for (const [key, track] of inherited) tracks.set(key, track);
   for (const [key, setting] of pinned) tracks.set(key, [{ ...start, ...setting }]);
 
   function tracksOf<Member>(group: Group, members: readonly string[]): Record<string, Member> {
@@ -130,6 +132,13 @@ export function buildTracks(
   }
   const named = [...tracks];
   const params = named.filter(([key]) => key.startsWith(PARAM_PREFIX));
+  const formulas = new Set(
+    named
+      .filter(([key]) => partsOf(MARKS, key).member === undefined)
+      .flatMap(([, track]) =>
+        track.flatMap(({ value }) => (value as Partial<SceneMap> | null)?.formula ?? []),
+      ),
+  );
   return {
     all: tracks,
     stated: [...new Set(sections.flatMap((settings) => [...settings.keys()]))],
@@ -140,8 +149,25 @@ export function buildTracks(
     ),
     layers: tracksOf(LAYERS, layers),
     captions: tracksOf(CAPTIONS, captions),
+    marks: tracksOf(MARKS, marks),
+    picturedParams: params
+      .map(([key]) => key.slice(PARAM_PREFIX.length))
+      .filter((name) => [...formulas].some((formula) => mentions(formula, name))),
+    computed: named
+      .filter(([, track]) => track.some(({ value }) => expressionOf(value)))
+      .map(([key]) => key),
   };
 }
+
+/** Carries out each keyframe's `over`, by holding the earlier value until that long before it. */
+const withHolds = (track: readonly Placed<unknown>[]): Placed<unknown>[] =>
+  track.flatMap((keyframe, n) => {
+    const { over = Infinity, seconds } = keyframe;
+    const earlier = track[n - 1];
+    if (!earlier || seconds - over < earlier.seconds + SAME_TIME) return keyframe;
+    if (over < SAME_TIME) return { ...keyframe, ease: 'hold' };
+    return [{ seconds: seconds - over, ease: 'hold', value: earlier.value }, keyframe];
+  });
 
 const defaultsOf = (group: Group, members: readonly string[]): [string, { value: unknown }][] =>
   members.flatMap((member) =>
@@ -204,5 +230,6 @@ export function plainTracks(built: BuiltTracks): Tracked {
     params: strip(built.params),
     layers: each(built.layers, strip),
     captions: each(built.captions, strip),
+    marks: each(built.marks, strip),
   };
 }

@@ -21,6 +21,7 @@ interface CameraMoment extends Moment {
   readonly clip: Scene;
   readonly kind: PictureKind;
   driven<T extends Quantity>(path: string, value: T): T;
+  pointOf(path: string, value: ExactComplex): ExactComplex;
 }
 
 /**
@@ -39,6 +40,10 @@ export function placeCamera(moment: CameraMoment): Viewpoint {
     zoom: wideOf(drivesPath(moment.clip) ? zoom : moment.driven('view.zoom', zoom)),
   };
 }
+
+/** log10 of the zoom, apart from any flight. */
+export const depthAt = (moment: CameraMoment): number =>
+  log10Of(moment.driven('view.zoom', keyedZoomAt(moment)));
 
 function zoomAt(moment: CameraMoment): string {
   const zoom = keyedZoomAt(moment);
@@ -91,7 +96,7 @@ function centerSegment(moment: CameraMoment): Segment<ExactComplex> {
   return resolved(segment, (keyframe) => {
     const { value } = keyframe;
     if (value === 'auto') return homeCenter(whenRead(moment, segment, keyframe), moment.kind.home);
-    if (!('window' in value)) return value;
+    if (!('window' in value)) return moment.pointOf('view.center', value);
     return { re: between(...value.window.re, 0.5), im: between(...value.window.im, 0.5) };
   });
 }

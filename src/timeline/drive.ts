@@ -1,15 +1,20 @@
-/** Evaluates a drive, and checks the result against its key's type and range. */
+/** Evaluates a drive or a point's formula, and checks the result against its key's type and range. */
+import { onceEach } from '../cache/once-each.js';
+import { recent, type Cache } from '../cache/recent.js';
+import { bulbCenter, MOST_BULB_PERIOD } from '../formula/bulb.js';
 import { exactValueOf } from '../formula/decimals.js';
 import { valueOf } from '../formula/doubles.js';
-import { mentions } from '../formula/tree.js';
+import { mentions, type Formula } from '../formula/tree.js';
+import { namesOf, type Expression } from '../keys/expression.js';
 import { LEAST_DECADES } from '../keys/geometry.js';
 import { LIMITS } from '../keys/limits.js';
 import { COORDINATE_DECADES } from '../keys/numbers.js';
 import { rangeOf, type PictureType } from '../keys/value-type.js';
-import { approximate, compactText, type ExactComplex } from '../numeric/complex.js';
+import { grouped } from '../messages/wording.js';
+import { approximate, compactText, type Complex, type ExactComplex } from '../numeric/complex.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { significant } from '../numeric/exact.js';
-import type { Drive } from '../scene/keys/formulas.js';
+import { fractionOfTurn } from '../numeric/fraction.js';
 
 /** A value as a drive takes or gives it: a real number, a zoom's text, or a point. */
 export type Quantity = number | string | ExactComplex;
@@ -79,28 +84,55 @@ function held(result: ExactComplex, path: string, valueType: PictureType<unknown
   return valueType.form === 'zoom' ? asZoom(re) : asReal(Number(re), path, valueType);
 }
 
-/**
- * `names` gives the value of each name in the formula. Only a point or a zoom needs more precision than
- * doubles.
- */
+/** The values of the names in an expression. */
+export type Bindings = readonly (readonly [string, ExactComplex])[];
+
+/** A variable without a value is left out. A fault leaves its bulb at 0. `digits` gives a bulb's decimal places. */
+export function bindingsOf(
+  expression: Expression,
+  valueNamed: (name: string) => Quantity | null | undefined,
+  digits: () => number,
+): { bindings: Bindings; fault?: string } {
+  const given = [
+    ...namesOf(expression).map((name) => [name, valueNamed(name)] as const),
+    ...Object.entries(expression.literals),
+  ];
+  const bindings = given.flatMap(([name, value]) =>
+    value === null || value === undefined ? [] : [[name, exactOf(value)] as const],
+  );
+  let fault: string | undefined;
+  const bulbs = Object.entries(expression.bulbs).map(([name, formula]) => {
+    const { re, im } = valueOf(formula, inDoubles(bindings));
+    const angle = im === 0 ? fractionOfTurn(re, MOST_BULB_PERIOD) : undefined;
+    if (!angle)
+      fault = `bulb takes a fraction p/q with q at most ${grouped(MOST_BULB_PERIOD)}, and gets ${brief(String(re))}. Write it like bulb(1/3).`;
+    return [name, angle ? bulbCenter(angle, digits()) : exactOf(0)] as const;
+  });
+  return { bindings: [...bindings, ...bulbs], fault };
+}
+
+export const inDoubles = (bindings: Bindings): [string, Complex][] =>
+  bindings.map(([name, value]) => [name, approximate(value)]);
+
+/** Exact arithmetic is slow, and most points' formulas have the same inputs from frame to frame. */
+const exactValues = onceEach<Formula, Cache<ExactComplex>>(() => recent(1));
+
+/** Only a point or a zoom needs more precision than doubles. */
 export function outcomeOf(
-  { formula, literals }: Drive,
-  names: readonly (readonly [string, Quantity | null])[],
+  { formula }: Expression,
+  bindings: Bindings,
   path: string,
   valueType: PictureType<unknown>,
 ): Outcome {
-  const exact = [...names, ...Object.entries(literals)].flatMap(([name, value]) =>
-    value === null ? [] : [[name, exactOf(value)] as const],
-  );
-  if (mentions(formula, 'value') && !exact.some(([name]) => name === 'value'))
+  if (mentions(formula, 'value') && !bindings.some(([name]) => name === 'value'))
     return {
       fault: `${path} has no number of its own for value to stand for. Give it one in the scene.`,
     };
-  if (valueType.form === 'complex' || valueType.form === 'zoom')
-    return held(exactValueOf(formula, exact), path, valueType);
-  const { re, im } = valueOf(
-    formula,
-    exact.map(([name, value]) => [name, approximate(value)]),
-  );
+  if (valueType.form === 'complex' || valueType.form === 'zoom') {
+    const known = exactValues(formula);
+    const value = known(JSON.stringify(bindings), () => exactValueOf(formula, bindings));
+    return held(value, path, valueType);
+  }
+  const { re, im } = valueOf(formula, inDoubles(bindings));
   return held({ re: String(re), im: String(im) }, path, valueType);
 }

@@ -1,18 +1,18 @@
 /** A scene's values at one time: each key is interpolated between its keyframes, and then driven. */
 import { onceEach } from '../cache/once-each.js';
-import { namesIn } from '../formula/tree.js';
+import { expressionOf, type Expression } from '../keys/expression.js';
 import { rangeOf } from '../keys/value-type.js';
 import type { Weighted } from '../numeric/weighted.js';
 import type { PictureKind } from '../picture/kind.js';
 import type { Moment, Viewpoint } from '../picture/moment.js';
 import type { Picture } from '../picture/picture.js';
-import { pathNamed } from '../scene/drives.js';
-import { trackAt, type KeyTrack } from '../scene/keys/by-path.js';
+import { drivenKey, keysReadBy } from '../scene/drives.js';
+import { lengthOf, trackAt, type KeyTrack } from '../scene/keys/by-path.js';
 import { kindFor, PICTURE_KEYS, type ModeName, type PictureKeyName } from '../scene/keys/keys.js';
 import type { Scene } from '../scene/scene.js';
-import { signalAt, type Signal } from '../sound/signals.js';
-import { placeCamera } from './camera.js';
-import { outcomeOf, type Quantity } from './drive.js';
+import { signalAt, SIGNALS } from '../sound/signals.js';
+import { depthAt, placeCamera } from './camera.js';
+import { bindingsOf, outcomeOf, type Bindings, type Quantity } from './drive.js';
 import { choicesAt, choicesIn, isSwitched, type Choices } from './fades.js';
 import { MOTIONS, resolved, segmentAt } from './motions.js';
 
@@ -23,6 +23,8 @@ export interface SceneMoment extends Moment<Pick<typeof PICTURE_KEYS, MovingKey>
   readonly clip: Scene;
   readonly mode: ModeName;
   readonly kind: PictureKind;
+  /** The values of the names in a formula. */
+  bindings(expression: Expression): Bindings;
 }
 
 /** Called when a drive gives a result that is invalid for its key. */
@@ -30,6 +32,38 @@ type FaultListener = (path: string, fault: string, seconds: number) => void;
 
 /** Most keys have one value for the whole clip, which is worked out once. */
 const constants = onceEach<Scene, Map<string, unknown>>(() => new Map());
+
+/** The length of each list whose items have drives. */
+const drivenLists = onceEach(
+  (scene: Scene) =>
+    new Map(
+      Object.keys(scene.drives)
+        .map(drivenKey)
+        .map((path) => [path, lengthOf(trackAt(scene, path).key)]),
+    ),
+);
+
+/** A bulb's center has this many digits more than the zoom has decades, for the frame's pixels and any stretch. */
+const SPARE_DIGITS = 20;
+const ZOOMS_TRIED = 200;
+const digits = new WeakMap<Scene, number>();
+
+/** The decimal places that a scene's deepest view needs. */
+function digitsFor(scene: Scene): number {
+  if (digits.has(scene)) return digits.get(scene)!;
+  // The zoom may itself be a formula of a bulb.
+  digits.set(scene, SPARE_DIGITS);
+  const spread =
+    'view.zoom' in scene.drives
+      ? Array.from({ length: ZOOMS_TRIED + 1 }, (_, n) => (n * scene.duration) / ZOOMS_TRIED)
+      : [];
+  const times = [...spread, ...scene.tracks['view.zoom'].map(({ seconds }) => seconds)];
+  const decades = times.map((seconds) =>
+    depthAt(new TrackedMoment(scene, seconds, choicesAt(scene, seconds)[0]!.value)),
+  );
+  digits.set(scene, SPARE_DIGITS + Math.ceil(Math.max(0, ...decades)));
+  return digits.get(scene)!;
+}
 
 class TrackedMoment implements SceneMoment {
   /** Kept, because a deep camera takes long arithmetic and a moment's defaults ask for it repeatedly. */
@@ -62,7 +96,11 @@ class TrackedMoment implements SceneMoment {
   }
 
   sampled(path: string, auto?: unknown): unknown {
-    return this.driven(path, this.keyed(path, auto) as Quantity | null);
+    const value = this.keyed(path, auto);
+    const length = drivenLists(this.clip).get(path);
+    if (!length) return this.driven(path, value as Quantity | null);
+    const items = Array.isArray(value) ? (value as number[]) : [];
+    return Array.from({ length }, (_, n) => this.driven(`${path}.${n}`, items[n] ?? null) ?? 0);
   }
 
   settled(key: MovingKey): never {
@@ -85,30 +123,54 @@ class TrackedMoment implements SceneMoment {
 
   /** Applies a key's drive, if it has one, to the key's value. */
   driven<T extends Quantity | null>(path: string, value: T): T {
-    const { clip } = this;
-    const drive = clip.drives[path];
-    if (!drive) return value;
-    const t = Math.max(0, Math.min(clip.duration, this.seconds));
-    const own: Record<string, Quantity | null> = {
-      t,
-      u: clip.still ? 0 : t / clip.duration,
-      value,
-    };
-    const valueNamed = (name: string): Quantity | null => {
-      const other = pathNamed(name);
-      if (!other)
-        return name in own ? own[name]! : signalAt(clip.sound!, name as Signal, t, clip.fps);
+    const drive = this.clip.drives[path];
+    // The drives were checked at the frames' times when the scene was read, but may still fail between frames.
+    return ((drive && this.evaluated(drive, path, value)) ?? value) as T;
+  }
+
+  /** The point itself, or else the value of its formula. */
+  pointOf<T>(path: string, value: T): T {
+    const expression = expressionOf(value);
+    return ((expression && this.evaluated(expression, path)) ?? value) as T;
+  }
+
+  bindings(expression: Expression, path = '', value?: Quantity | null): Bindings {
+    const { clip, seconds } = this;
+    const within = (time: number, duration: number): number =>
+      Math.max(0, Math.min(duration, time));
+    const filmTime = within(seconds + clip.film.offset, clip.film.duration);
+    const duration = expression.isOnFilmClock ? clip.film.duration : clip.duration;
+    const t = expression.isOnFilmClock ? filmTime : within(seconds, duration);
+    const own = new Map<string, Quantity | null | undefined>([
+      ['t', t],
+      ['u', duration && t / duration],
+      ['value', value],
+    ]);
+    for (const [name, other] of keysReadBy(expression)) {
       const named = (this.named ??= new Map<string, Quantity>());
       if (!named.has(other)) named.set(other, this.sampled(other) as Quantity);
-      return named.get(other)!;
-    };
-    const names = namesIn(drive.formula)
-      .filter((name) => !(name in drive.literals))
-      .map((name) => [name, valueNamed(name)] as const);
-    const outcome = outcomeOf(drive, names, path, trackAt(clip, path).key.valueType);
+      own.set(name, named.get(other));
+    }
+    function valueNamed(name: string): Quantity | null | undefined {
+      const signal = !own.has(name) && SIGNALS.find((known) => known === name);
+      return signal
+        ? signalAt(clip.sound!, signal, filmTime, { fps: clip.fps, start: clip.audioStart })
+        : own.get(name);
+    }
+    const { bindings, fault } = bindingsOf(expression, valueNamed, () => digitsFor(clip));
+    if (fault) this.onFault?.(path, fault, seconds);
+    return bindings;
+  }
+
+  private evaluated(
+    expression: Expression,
+    path: string,
+    value?: Quantity | null,
+  ): Quantity | undefined {
+    const { valueType } = trackAt(this.clip, drivenKey(path)).key;
+    const outcome = outcomeOf(expression, this.bindings(expression, path, value), path, valueType);
     if (outcome.fault) this.onFault?.(path, outcome.fault, this.seconds);
-    // The drives were checked at the frames' times when the scene was read, but may still fail between frames.
-    return (outcome.value ?? value) as T;
+    return outcome.value;
   }
 
   /** A key's value from its keyframes alone, before any drive. */
@@ -118,13 +180,16 @@ class TrackedMoment implements SceneMoment {
     const keyTrack = trackAt(this.clip, path);
     const value = this.interpolated(keyTrack, auto);
     const { track } = keyTrack;
-    if (track.length === 1 && track[0]!.value !== 'auto') known.set(path, value);
+    const isFixed =
+      track.length === 1 && track[0]!.value !== 'auto' && !this.clip.computed.includes(path);
+    if (isFixed) known.set(path, value);
     return value;
   }
 
   private interpolated({ path, key, track }: KeyTrack, auto: unknown): unknown {
     const { motion, valueType } = key;
-    const stated = (value: unknown): unknown => (value === 'auto' ? auto : value);
+    const stated = (value: unknown): unknown =>
+      value === 'auto' ? auto : this.pointOf(path, value);
     if (motion === 'fade' || motion === 'camera' || path in this.choices)
       return stated(this.choices[path]);
     const segment = resolved(segmentAt(track, this.seconds), ({ value }) => stated(value));

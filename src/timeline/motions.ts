@@ -130,6 +130,15 @@ function complex(segment: Segment<ExactComplex>): ExactComplex {
   return { re: along('re'), im: along('im') };
 }
 
+/** A list moves item by item. From or to a word, it jumps. */
+function list(segment: Segment<readonly number[] | string>): readonly number[] | string {
+  const [from, to] = [segment.from.value, segment.to.value];
+  if (typeof from === 'string' || typeof to === 'string') return from;
+  return from.map((_, n) =>
+    linear(resolved(segment, ({ value }) => (typeof value === 'string' ? from[n]! : value[n]!))),
+  );
+}
+
 /** Never overshoots either end, since that could turn a window inside out. */
 function rectangle({ from, to, progress }: Segment<Rectangle>): Rectangle {
   const share = clampedShare(progress());
@@ -160,4 +169,4 @@ export function blend<T>({ from, to, progress }: Segment<T>): Weighted<T>[] {
 const step = <T>({ from }: Segment<T>): T => from.value;
 
 /** The motions that give a value within one picture, by the names that keys/key.ts lists. */
-export const MOTIONS = { linear, geometric, complex, rectangle, color, blend, step };
+export const MOTIONS = { linear, list, geometric, complex, rectangle, color, blend, step };

@@ -2,14 +2,7 @@
 import { parseComplex } from '../keys/numbers.js';
 import { log10Of } from '../numeric/decimal-text.js';
 import { fixed, significant } from '../numeric/exact.js';
-
-export const withMinus = (text: string): string =>
-  text.replace(/^-(?=[0.]*$)/, '').replace('-', '−');
-
-const raised = (exponent: number): string =>
-  String(exponent).replace(/./g, (sign) =>
-    sign === '-' ? '⁻' : '⁰¹²³⁴⁵⁶⁷⁸⁹'.charAt(Number(sign)),
-  );
+import { raised, withMinus } from '../numeric/signs.js';
 
 /** `12.50`, `4096` or `1.25 × 10¹⁰⁰⁰`. */
 export function zoomInWords(zoom: string, decimals = 2): string {

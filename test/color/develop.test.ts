@@ -23,7 +23,7 @@ async function develop(scene: string, density: Float64Array, side = SIDE, run = 
     return density[first + plane] * (picture.mode === 'flame' && plane > 0 ? density[first] : 1);
   });
   const before = hits.slice();
-  const rowsAt = await developer(processor, {
+  const { rows: rowsAt } = await developer(processor, {
     picture,
     size: { width: side, height: side },
     heaviest: 0,

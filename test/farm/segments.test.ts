@@ -18,6 +18,14 @@ const DEEP_ZOOM = {
   view: { center: [0, 1], zoom: 1e14 },
   keyframes: [{ at: '400f', view: { zoom: 1e16 } }],
 };
+const FILM = {
+  size: '64x48',
+  fade: 1,
+  shots: [
+    { duration: 2, axes: true, keyframes: [{ at: 2, view: { zoom: 9 } }] },
+    { duration: 2, vary: { power: [2, 3] }, transition: { dissolve: 1 } },
+  ],
+};
 const DENSITY = {
   size: '32x32',
   mode: 'buddhabrot',
@@ -35,6 +43,7 @@ farmTest(
     const renders = [
       [DEEP_ZOOM, {}],
       [DENSITY, { outputs: ['a.mkv'] }],
+      [FILM, {}],
       [CLIP, { outputs: ['a.webm', 'a.gif'], frames: { first: 100, last: 279 }, draft: true }],
       [DEEP_ZOOM, { threads: 1, frames: { first: 10, last: 399 } }],
     ] as const;

@@ -10,12 +10,12 @@ import { COMPOUND_KEYS, PICTURE_KEYS } from '../../src/scene/keys/keys.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { runner, sceneOf } from '../in-thread.js';
 import { runs } from './runs.js';
-import { deepScenes, moments, PICTURE } from './scenes.js';
+import { deepScenes, moments, PANEL_LAYOUT, PICTURE } from './scenes.js';
 
 test('the random scenes use every picture key', () => {
   const keys = Object.keys({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
   const isUsed = (key: string) =>
-    Object.keys(PICTURE).some((used) => `${used}.`.startsWith(`${key}.`));
+    Object.keys({ ...PICTURE, ...PANEL_LAYOUT }).some((used) => `${used}.`.startsWith(`${key}.`));
   expect(keys.filter((key) => !isUsed(key))).toEqual(['view.location']);
 });
 

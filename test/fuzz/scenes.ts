@@ -51,6 +51,14 @@ const least = one(0, 1, 5, 300, 1e9);
 const orbits = one('escaping', 'bounded');
 const channel = { iterations: steps, 'min-iterations': least, orbits, gain: ranged(0, 2, 0, 1000) };
 
+/** The keys that only a scene with panels reads, or one of its panels. */
+export const PANEL_LAYOUT = {
+  'layout.columns': one('auto', 1, 2),
+  'layout.gap': ranged(0, 0.5, 0, 0.5),
+  'layout.background': color,
+  box: one('auto', [0, 0, 1, 1], [0.5, 0.5, 0.25, 0.25], [1, 1, 0, 0]),
+};
+
 /** By dotted key. Iterations and samples are kept low, for speed. */
 export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   mode: one('escape', 'escape', 'buddhabrot', 'nebulabrot', 'flame'),
@@ -137,6 +145,19 @@ export const PICTURE: Record<string, fc.Arbitrary<unknown>> = {
   'color.background': fc.oneof(color, one('auto')),
   'color.denoise': ranged(0, 1, 1, 1e-300),
   'color.domain': formulaOf('c', 'z0'),
+  'color.range': one('none', [0, 30], [1, 0], [-1e30, 1e30], [0, 1e-300]),
+  'marks.m.point': fc.oneof(complex, one('none', 'a', 'bulb(1/3)')),
+  'marks.m.orbit': ranged(0, 30, 0.5, 300),
+  'marks.m.curve': fc.oneof(
+    formulaOf('s').map((text) => `s + ${text}`),
+    one('none'),
+  ),
+  'marks.m.label': fc.string({ unit: 'binary' }).filter((text) => !/[{}]/.test(text)),
+  'marks.m.size': ranged(0, 1, 0, 1, 1e-300, 30),
+  'axes.opacity': ranged(0, 1, 0, 1),
+  'axes.grid': fc.boolean(),
+  'axes.color': color,
+  legend: fc.boolean(),
 };
 
 export function nested(flat: Record<string, unknown>): object {
@@ -185,7 +206,7 @@ export const moments = fc
   })
   .map(({ always, top, keyframes, share, ...clip }) => ({
     scene: {
-      ...nested({ ...clip, ...top, ...always }),
+      ...nested({ ...clip, 'marks.m.point': 0, ...top, ...always }),
       keyframes: keyframes.map(({ ease, values }, n) => ({ at: n + 1, ease, ...nested(values) })),
     },
     seconds: share * keyframes.length,

@@ -129,7 +129,8 @@ gpuTest.each<[string, object]>([
   });
   expect([count('plot'), count('unfold')]).toEqual([0, 0]);
   // Its arithmetic, whether it has finished, the metering, and the pixels.
-  expect(traffic.waits).toBe(4);
+  // A denoised picture also counts its heaviest hits.
+  expect(traffic.waits).toBe(scene.color.denoise ? 5 : 4);
 });
 
 gpuTest(

@@ -32,6 +32,19 @@ describe.each(SCENES)('the GPU agrees with the CPU on %s', (_, scene) => {
   gpuTest('in distances', () => colored({ by: 'distance' }, 1e-2));
 });
 
+gpuTest('a film with panels, marks, a wipe and a fade agrees', async () => {
+  const marks = { a: { point: 'bulb(1/3)', orbit: 4, label: 'a', size: 0.2 } };
+  const panels = {
+    a: { marks, axes: true },
+    b: { box: [0.5, 0.5, 0.4, 0.4], color: { inside: 'transparent' } },
+  };
+  const shots = [
+    { duration: 2, panels },
+    { duration: 2, julia: -1, transition: { wipe: 1 } },
+  ];
+  await compare({ ...SMALL, size: '90x50', fps: 2, fade: 1, shots }, { reuse: true });
+});
+
 gpuTest('the deepest view of plain floats still agrees', async () => {
   const view = { center: '-0.1011+0.9563i', zoom: 14_000 };
   const scene = { ...SMALL, view, iterations: 300, color: { by: 'iterations' } };
@@ -103,7 +116,7 @@ gpuTest.each<[string, object, string?]>([
 const PALETTE_BYTES = 33_280;
 
 gpuTest.each<[string, object, string, number?]>([
-  ['a caption', { text: { title: { say: 'Oh', size: 0.5, color: 'gold' } } }, 'stampCaption'],
+  ['a caption', { text: { title: { say: 'Oh', size: 0.5, color: 'gold' } } }, 'ink'],
   ['glow', { color: { glow: 0.5 } }, 'screenHalo'],
   ['motion blur', { 'motion-blur': true }, 'motionBlur'],
   ['a cross-fade', { keyframes: FADE, sampling: { samples: 20_000 } }, 'addImage', 2],

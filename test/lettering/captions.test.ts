@@ -171,7 +171,7 @@ test.each([
     { text: Object.fromEntries(Array.from({ length: 33 }, (_, n) => [`a${n}`, 'x'])) },
     /at most 32 captions/,
   ],
-  [{ text: { a: { place: 'middel' } } }, /unknown text\.a\.place/],
+  [{ text: { a: { place: 'middel' } } }, /unknown place "middel"/],
 ])('refusal %#', (scene, message) => {
   expect(() => sceneOf(scene)).toThrow(message);
 });

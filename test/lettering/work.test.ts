@@ -36,7 +36,7 @@ test('a huge caption is measured in proportion to its length, and only what show
   vi.mocked(lineOf).mockClear();
   const huge = set('Wm '.repeat(333), 1, 'top');
   expect(vi.mocked(lineOf).mock.calls.join('').length).toBeLessThan(10 * 999);
-  const drawn = huge.lines.map(({ line }) => vi.spyOn(line, 'strokes'));
+  const drawn = huge.lines.map(({ line }) => vi.spyOn(line.glyphs[0]!, 'strokes'));
   const { ink } = bannerOf(huge, FRAME);
   expect(drawn.filter(({ mock }) => mock.calls.length > 0)).toHaveLength(1);
   expect(ink).toEqual(bannerOf(set('Wm Wm', 1, 'top'), FRAME).ink);

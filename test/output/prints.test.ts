@@ -159,15 +159,15 @@ test('a caption in a huge frame is the same however it is cut, and near to one t
   ];
   const [set] = setCaptions([caption], usual);
   const whole = bannerOf(set!, usual);
-  const once = bannerOf(set!, huge, whole);
+  const once = bannerOf(set!, huge, { top: whole.top, rows: whole.height });
   const gap = (a: Float32Array, b: Float32Array) =>
     a.reduce((most, share, n) => Math.max(most, Math.abs(share - b[n]!)), 0);
   expect(gap(once.ink, whole.ink)).toBe(0);
   expect(gap(once.shadow, whole.shadow)).toBeLessThan(0.02);
   const part = bannerOf(set!, huge, { top: whole.top + 301, rows: 50 });
-  expect(Math.max(...part.shadow.subarray(0, 8000))).toBeGreaterThan(0.5);
+  expect(Math.max(...part.shadow.subarray(0, part.width))).toBeGreaterThan(0.5);
   for (const name of ['ink', 'shadow'] as const)
-    expect(gap(part[name], once[name].subarray(301 * 8000))).toBeLessThan(1e-5);
+    expect(gap(part[name], once[name].subarray(301 * part.width))).toBeLessThan(1e-5);
 });
 
 test.each([

@@ -161,9 +161,12 @@ test.each([
   expect(placeOf(parseScene(marked.replace('^', yaml)), { seconds: 2 })).toEqual(place);
 });
 
-const isDriven = (name: string) => 'view.rotate' in loadScene(join('scenes', name)).drives;
+function hasOwnCamera(name: string) {
+  const { drives, shots, panels } = loadScene(join('scenes', name));
+  return !('view.rotate' in drives) && shots.length + panels.length === 0;
+}
 
-test.each(SHIPPED.filter((name) => !isDriven(name)))(
+test.each(SHIPPED.filter(hasOwnCamera))(
   '%s takes a moved view at its start, midway and past its end',
   (name) => {
     const { path } = sceneFile(fs.readFileSync(join('scenes', name)));

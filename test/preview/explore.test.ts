@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseScene } from '../../src/node/load.js';
+import { mainPicture } from '../../src/picture/picture.js';
 import type { Point } from '../../src/preview/protocol.js';
 import { Searches } from '../../src/preview/searches.js';
 import { traceOrbit } from '../../src/preview/trace-orbit.js';
-import { juliaStillOf, mainPicture, moved, pointAt, stillOf } from '../../src/preview/vantage.js';
+import { juliaStillOf, moved, pointAt, stillOf } from '../../src/preview/vantage.js';
 import { Big, type B } from '../plain-big.js';
 import { add, escapeCount, mul, polar, sin, type C } from '../plain.js';
 

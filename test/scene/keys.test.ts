@@ -4,7 +4,7 @@ import { measuresReading } from '../../src/escape/keys.js';
 import { fieldName } from '../../src/keys/key.js';
 import { keysOf, readersOf } from '../../src/scene/keys/by-path.js';
 import { MODE_NAMES, PICTURE_KEYS, type PictureKeyName } from '../../src/scene/keys/keys.js';
-import { nested, PICTURE } from '../fuzz/scenes.js';
+import { nested, PANEL_LAYOUT, PICTURE } from '../fuzz/scenes.js';
 import { pixelsOf } from '../in-thread.js';
 
 test('a key that a mode lists is one that a scene can set', () => {
@@ -30,10 +30,18 @@ const STAGE = {
   keyframes: [{ at: '2f', view: { rotate: 90 } }],
 };
 
+const PANELS = { 'panels.a.power': 2, 'panels.b.power': 3 };
+
 const NEEDS: Partial<Record<PictureKeyName, object>> = {
   function: { map: 'newton' },
   'color.passes': { 'color.cycle': 'auto' },
   'view.stretch.angle': { 'view.stretch.amount': 1 },
+  'axes.grid': { size: '160x120', 'axes.opacity': 1 },
+  legend: { size: '160x120' },
+  'layout.columns': PANELS,
+  'layout.gap': PANELS,
+  'layout.background': { ...PANELS, 'layout.gap': 0.3 },
+  box: PANELS,
 };
 
 test.each(Object.keys(PICTURE_KEYS) as PictureKeyName[])(
@@ -47,8 +55,8 @@ test.each(Object.keys(PICTURE_KEYS) as PictureKeyName[])(
     };
     const usual = await pixelsOf(nested(stage));
     let changed = usual;
-    for (const value of fc.sample(PICTURE[key], { seed: 1, numRuns: 20 })) {
-      changed = await pixelsOf(nested({ ...stage, [key]: value }));
+    for (const value of fc.sample({ ...PICTURE, ...PANEL_LAYOUT }[key], { seed: 1, numRuns: 20 })) {
+      changed = await pixelsOf(nested({ ...stage, [key === 'box' ? 'panels.b.box' : key]: value }));
       if (Buffer.compare(changed, usual) !== 0) break;
     }
     expect(changed).not.toEqual(usual);

@@ -6,11 +6,11 @@ import { DENSITY_LIMITS } from '../../src/density/modes.js';
 import { LAYERS } from '../../src/escape/keys.js';
 import { ESCAPE_LIMITS } from '../../src/escape/picture.js';
 import { LIMITS } from '../../src/keys/limits.js';
-import { SCENE_SCHEMA } from '../../src/scene/keys/keys.js';
+import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
 import { grouped } from '../../src/messages/wording.js';
 
 const page = (name: string): string => readFileSync(`docs/${name}.md`, 'utf8');
-const reference = ['scenes', 'color', 'density', 'review', 'motion']
+const reference = ['scenes', 'color', 'density', 'review', 'motion', 'films', 'figures']
   .map(page)
   .join()
   .replace(/```.*?```/gs, '');
@@ -20,7 +20,7 @@ const words = new Set(spans.flatMap((text) => text.split(/[^\w-]+/)));
 function* keysIn({ properties = {}, items }: Schema, prefix = ''): Generator<[string, Schema]> {
   for (const [name, schema] of Object.entries({ ...properties, ...items?.properties })) {
     yield [prefix + name, schema];
-    yield* keysIn(schema, name === 'keyframes' ? '' : `${prefix}${name}.`);
+    yield* keysIn(schema, ['keyframes', 'shots'].includes(name) ? '' : `${prefix}${name}.`);
   }
 }
 const keys = new Map(keysIn(SCENE_SCHEMA));
@@ -28,7 +28,7 @@ const keys = new Map(keysIn(SCENE_SCHEMA));
 test('the scene reference covers every key of the schema', () => {
   const covered = (path: string): boolean => {
     // The parts of a value, and the keys that all channels share, go by their own names.
-    const part = /^channels\.\w+\.|\.(re|im|levels|pixels)$/.test(path);
+    const part = /^transition\.|^channels\.\w+\.|\.(re|im|levels|pixels)$/.test(path);
     if (part) return words.has(path.split('.').at(-1)!);
     return spans.some((text) => text === path || text.startsWith(`${path}.`));
   };

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { DISK } from '../../src/node/disk.js';
-import { SCENE_SCHEMA } from '../../src/scene/keys/keys.js';
+import { SCENE_SCHEMA } from '../../src/scene/keys/schema.js';
 import { SceneError } from '../../src/messages/mistakes.js';
 import { readScene } from '../../src/scene/read.js';
 import type { Schema } from '../../src/keys/value-type.js';
@@ -67,7 +67,7 @@ test.each([
   'channels: { red: many }',
   'sampling: { c: wide }',
   'keyframes: [{ power: 3 }]',
-  'keyframes: [{ at: soon }]',
+  'keyframes: [{ at: 1.2.3 }]',
   'keyframes: [{ at: 1, ease: bounce }]',
   'drive: { view.zom: t }',
   'drive: { mode: t }',
@@ -177,10 +177,10 @@ const BEYOND_FORM = new RegExp(
   [
     'out of range|is not a whole number\\. Try|too (small|large)|at most|fps is from|format \\d',
     'before the start|past the end|percentage is a share|needs a sound|is missing here|is empty',
-    'no file|cannot read|out of order|rgb\\(',
+    'no file|cannot read|out of order|rgb\\(|under markers|no sound to start|vary takes',
     // YAML gives an editor the number 0 for the color 000000.
     '^"[-\\d.]+" is not a color',
-    'version cannot be|function without z|"-1" is not a plain name',
+    'version cannot be|a formula can hold|formula of s|function without z|"-1" is not a plain name',
   ].join('|'),
   'i',
 );
@@ -197,9 +197,10 @@ test('the editor and the reader agree on any one value, however it is typed', ()
     const isTaken = editorTakes(text);
     verdicts[isTaken ? 'taken' : 'refused']++;
     if (mistakes.length === 0) return void expect(isTaken, text).toBe(true);
-    const mayBeFormula = /(map|function|by|trap|domain)\W*:/i.test(
-      text.normalize('NFKC').replace(/[ _-]/g, ''),
-    );
+    const mayBeFormula =
+      /(map|function|by|trap|domain|z0|julia|center|point|curve|marks|params)\W*:/i.test(
+        text.normalize('NFKC').replace(/[ _-]/g, ''),
+      );
     const isName = /: [a-z]{3,}\n$/i.test(text) && !/prev/i.test(text);
     const ofForm = mistakes.filter((message) => !BEYOND_FORM.test(message));
     if (isTaken && (!mayBeFormula || isName)) expect(ofForm, text).toEqual([]);

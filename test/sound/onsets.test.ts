@@ -165,7 +165,8 @@ test('a second channel of equal power raises the level by the root of two', asyn
   const left = samplesOf(2, steady(440, 1));
   const right = left.map((sample, n) => (n < SAMPLE_RATE ? 0 : -sample));
   const sound = await analyze(once(interleaved([left, right])), 2);
-  const levelAt = (t: number) => signalAt(sound, 'level', t, { numerator: 30, denominator: 1 });
+  const levelAt = (t: number) =>
+    signalAt(sound, 'level', t, { fps: { numerator: 30, denominator: 1 }, start: 0 });
   expect(levelAt(1.5) / levelAt(0.5)).toBeCloseTo(Math.SQRT2, 2);
 });
 

@@ -33,7 +33,7 @@ describe.each(Object.entries(CLICKS))('of %s', (_, click) => {
         inChunks(samplesOf(3, (t) => clickTrack(click)(t) + 0.01 * tone(440, t))),
       );
       const beats = Array.from({ length: 3 * fps }, (_, n) =>
-        signalAt(sound, 'beat', n / fps, rateOf(fps)),
+        signalAt(sound, 'beat', n / fps, { fps: rateOf(fps), start: 0 }),
       );
       const peaks = [...beats.keys()].filter((n) => beats[n] > (beats[n - 1] ?? 0));
       expect(peaks).toHaveLength(ONSETS.length);
@@ -53,7 +53,7 @@ test.each([1, 0.01])('each band hears its own tone, scaled to a track of gain %f
   const sound = await analyze(inChunks(samplesOf(3, wave)));
   const heard = (t: number) =>
     (['level', 'bass', 'mid', 'treble'] as const).map((band) =>
-      signalAt(sound, band, t, rateOf(30)),
+      signalAt(sound, band, t, { fps: rateOf(30), start: 0 }),
     );
   const near = (...values: number[]) => values.map((value) => expect.closeTo(value, 1));
   expect([0.8, 1.8, 2.8, 9].map(heard)).toEqual([
@@ -68,7 +68,7 @@ test('a band that the track lacks stays dark', async () => {
   const sound = await analyze(
     inChunks(samplesOf(2, (t) => tone(80, t) * Math.sin((Math.PI * t) / 2))),
   );
-  expect(signalAt(sound, 'treble', 1, rateOf(30))).toBeLessThan(0.01);
+  expect(signalAt(sound, 'treble', 1, { fps: rateOf(30), start: 0 })).toBeLessThan(0.01);
 });
 
 describe('in a scene', () => {

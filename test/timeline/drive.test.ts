@@ -75,7 +75,7 @@ test.each([
   ['power: sqrt(3 - t)', /at 3\.033s, .* but power is a real number/],
   ['julia: value + t', /julia has no number of its own/],
   ['power: k + t', /needs power to work out power/],
-  ['power: 2 + x', /:3:14: unknown name "x"\. Use one of k, i, pi, e, t, u, value, level/],
+  ['power: 2 + x', /:3:14: unknown name "x"\. Use one of k, i, pi, e, t, u, level, .*, value/],
   ['power: bass', /needs a sound/],
   ['zoom: t', /no key "zoom" to drive\. Did you mean "view\.zoom"/],
   ['params.a: t', /Add it to the scene first/],

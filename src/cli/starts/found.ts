@@ -1,6 +1,6 @@
 /** Scenes of places that are found by looking: `--dive` and `--endless`. */
 import { lumaThrough } from '../../pipeline/explore/brightness.js';
-import { paceOf, steadied } from './pace.js';
+import { paceOf, steadied, withinLength } from './pace.js';
 import { randomInt } from 'node:crypto';
 import { parseZoom } from '../../keys/geometry.js';
 import { UsageError } from '../../messages/mistakes.js';
@@ -67,7 +67,7 @@ export function diveTo(written: string, wishes: Wishes): Promise<StartingScene> 
     const color = { palette: oneOf(PALETTES, explorer.chance), cycle: 'auto', shade: 0.6 };
     const keys = { iterations, color, view: { center, zoom: 1 } };
     const lumaAt = await lumaThrough(keys, { zoom, rotate }, explorer.runner, explorer.onGlimpse);
-    const stops = steadied([...sights, last], lumaAt);
+    const stops = withinLength(steadied([...sights, last], lumaAt), wishes.duration);
     const pace = paceOf(stops, wishes.duration);
     const keyframes = stops.map((stop, n) => {
       const depth = stop.depth === last.depth ? zoom : significant(powerOfTen(stop.depth), 2);

@@ -16,7 +16,7 @@ import type { Take } from '../../output/metadata/record.js';
 import { readLocation } from '../../scene/location/file.js';
 import { zoomIn } from '../../scene/location/location.js';
 import { withoutKey } from '../../scene/yaml/editor.js';
-import { readTree } from '../../scene/yaml/tree.js';
+import { readTree, valueAt } from '../../scene/yaml/tree.js';
 import { paceOf } from './pace.js';
 import { COLOR_SECTION, type StartingScene } from './starter.js';
 
@@ -90,11 +90,12 @@ keyframes:
 
 const MOST_FILES_TOLD = 10;
 
-function flagsOf({ at, frames, draft, exact }: Take): string {
+function flagsOf({ at, frames, sheet, draft, exact }: Take): string {
   const { first, last } = frames ?? {};
   const flags = [
     at !== undefined && ` --at ${at}s`,
     frames && (first === last ? ` --frame ${first!}` : ` --frames ${first!}-${last!}`),
+    sheet !== undefined && ` --sheet ${sheet}`,
     draft && ' --draft',
     exact && ' --exact',
   ];
@@ -103,8 +104,8 @@ function flagsOf({ at, frames, draft, exact }: Take): string {
 
 /** A missing sound file would keep the scene from rendering, so the `audio` key is commented out. */
 function silenced(text: string, missing: readonly string[]): { text: string; sound?: string } {
-  const { audio } = readTree(text);
-  const sound = missing.find((name) => name === audio);
+  const top = readTree(text);
+  const sound = missing.find((name) => name === (valueAt(top, 'audio.file') ?? top.audio));
   const silent = withoutKey(text, 'audio');
   if (sound === undefined || 'audio' in readTree(silent)) return { text };
   return { text: `${silent.trimEnd()}\n# audio: ${JSON.stringify(onOneLine(sound))}\n`, sound };

@@ -126,6 +126,20 @@ export function steadied(
   return stops;
 }
 
+/** A zoom that slows more often than this lurches. */
+const SECONDS_A_STOP = 5;
+
+/** The stops that a clip of this length has time for. Those with the shortest legs beside them go first. */
+export function withinLength(stops: readonly Stop[], seconds = Infinity): readonly Stop[] {
+  let kept = stops;
+  if (seconds >= legsTo(stops).reduce((sum, leg) => sum + leg.seconds, 0)) return stops;
+  while (kept.length > Math.max(1, seconds / SECONDS_A_STOP)) {
+    const gaps = kept.slice(0, -1).map((_, n) => kept[n + 1]!.depth - (kept[n - 1]?.depth ?? 0));
+    kept = kept.toSpliced(gaps.indexOf(Math.min(...gaps)), 1);
+  }
+  return kept;
+}
+
 export interface Pace {
   /** The scene's lines for `duration`, and for `motion-blur` if the speed needs it. */
   readonly lines: string;

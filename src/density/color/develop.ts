@@ -14,7 +14,7 @@ import { byChannel, grainsOf, rowReader, type Film } from './film.js';
 import { DEVELOPERS, toneTable, type Glide } from './light.js';
 import { blockMeans } from './meter.js';
 import { denoisedInTime, type Neighbor } from './temporal.js';
-import { shoulderOf } from './tone.js';
+import { hitsAtLevels, shoulderOf } from './tone.js';
 
 /** Reads runs of rows as planes, denoised as if the whole frame had been. */
 function cleanReader(
@@ -48,13 +48,13 @@ export interface Negative {
 }
 
 /**
- * Meters a frame's hits, and returns a function that turns a run of its rows into linear light. Both the
- * metering and that function allocate in the arena.
+ * Meters a frame's hits, and returns a function that turns a run of its `rows` into linear light. Both the
+ * metering and that function allocate in the arena. `levels` are for a legend.
  */
 export async function developer(
   processor: Processor,
   { picture, size, hits, heaviest, neighbors, glide = [] }: Negative,
-): Promise<(top: number, rows: number) => Image> {
+): Promise<{ rows: (top: number, rows: number) => Image; levels: () => number[][] }> {
   const { arena } = processor;
   const { mode, color } = picture;
   const channels = isTranslucent(picture) ? WITH_ALPHA : CHANNELS;
@@ -81,19 +81,26 @@ export async function developer(
   // A palette may start on any color, but a frame that no orbit reaches is black, or its background.
   const empty = blocks.every((plane) => plane.every((mean) => mean === 0));
 
-  return (top, rows) => {
+  const gains = responses.map(
+    ({ white }, part) => (pow(2, color.exposure) * color.gains[part]!) / white,
+  );
+
+  function paint(top: number, rows: number): Image {
     const count = rows * size.width;
     if (empty && !color.background) return blackImage(arena, count, channels);
     const planes = read(top, rows);
-    const toned = responses.map(({ white }, part) => ({
+    const toned = gains.map((scale, part) => ({
       count,
       density: planes[part]!,
-      scale: (pow(2, color.exposure) * color.gains[part]!) / white,
+      scale,
       tones: arena.floatsOf(tables[part]!),
       shoulder,
     }));
     const image = staleImage(arena, count, channels);
     DEVELOPERS[mode].paint(processor, { planes, toned, color }, image);
     return image;
-  };
+  }
+  const levels = (): number[][] =>
+    responses.map((response, part) => hitsAtLevels(response, gains[part]!, shoulder));
+  return { rows: paint, levels };
 }

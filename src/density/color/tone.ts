@@ -36,7 +36,16 @@ function curveOf(tone: Tone, gamma: number, middle: number): (x: number) => numb
   return tone === 'log' ? log : (x) => log(x) ** 2;
 }
 
+/** A `color.range` must be in the units of the hits. */
 export function responseOf(own: Levels, color: DensityColor, glide?: Metering): Response {
+  if (color.range) {
+    const [low = 0, high = 1] = color.range;
+    const white = Math.max(Math.abs(low), Math.abs(high));
+    return {
+      white,
+      level: (share) => Math.max(0, (share * white - low) / (high - low || Number.EPSILON)),
+    };
+  }
   if (own.high === 0) return { white: 1, level: () => 0 };
   const { white, middle } = glided(own, glide);
   const curves = color.tone.map(({ weight, value }) => ({
@@ -57,11 +66,37 @@ export function responseOf(own: Levels, color: DensityColor, glide?: Metering): 
 }
 
 /** The level at which highlights start to ease off: 1 where the scene has set its own white. */
-export function shoulderOf({ clip, tone }: DensityColor): number {
+export function shoulderOf({ clip, tone, range }: DensityColor): number {
+  if (range) return 1;
   const metered = clip.find(({ value }) => value === 'metered')?.weight ?? 0;
   const named = tone.reduce(
     (sum, part) => sum + (typeof part.value === 'string' ? part.weight : 0),
     0,
   );
   return 1 - (1 - SHOULDER) * metered * named;
+}
+
+const LEGEND_SPOTS = 17;
+/** An eased highlight never reaches white, so a legend ends at this level. */
+const NEARLY_WHITE = 0.98;
+const MOST_SHARE = 256;
+
+/** The hits that give evenly spaced levels, where hits times `gain` are a share of white. */
+export function hitsAtLevels({ level }: Response, gain: number, shoulder: number): number[] {
+  const isFalling = level(0) > level(MOST_SHARE);
+  return Array.from({ length: LEGEND_SPOTS }, (_, n) => {
+    const shown = Math.min(shoulder < 1 ? NEARLY_WHITE : 1, n / (LEGEND_SPOTS - 1));
+    // The inverse of the highlights' roll-off.
+    const over = Math.max(0, shown - shoulder);
+    const room = 1 - shoulder;
+    const wanted =
+      Math.min(shown, shoulder) + (over && (over * room) / Math.sqrt(room ** 2 - over ** 2));
+    let [low, high] = [0, MOST_SHARE];
+    for (let round = 0; round < 48; round++) {
+      const middle = (low + high) / 2;
+      if (level(middle) > wanted === isFalling) low = middle;
+      else high = middle;
+    }
+    return low / gain;
+  });
 }

@@ -1,7 +1,6 @@
 /** Projects a hit's four dimensions, (zr, zi, cr, ci), onto the frame, and finds the frame's symmetry. */
 import { approximate, type Complex, type Rectangle } from '../../numeric/complex.js';
 import type { Size } from '../../numeric/size.js';
-import { turn } from '../../numeric/stretch.js';
 import { toNumber } from '../../numeric/wide.js';
 import { isSquareOn, offsetBetween, pixelAxes, projectionOf } from '../../picture/camera.js';
 import { pixelSize } from '../../picture/depth.js';
@@ -9,36 +8,8 @@ import { stepOf } from '../../picture/dynamics.js';
 import type { View } from '../../picture/picture.js';
 import { ANY, commutesWithConjugation } from '../../picture/symmetry.js';
 import { domainOf, type DensityPicture, type Turn } from '../picture.js';
+import { combined, turnedAxes } from '../turn.js';
 import type { Symmetry } from './hits.js';
-
-/** The factors of zr, zi, cr and ci. */
-export type Row = readonly [number, number, number, number];
-
-/** The rotations in the order in which they apply, each with the two axes of its plane. */
-const PLANES = [
-  ['zrCr', 0, 2],
-  ['zrCi', 0, 3],
-  ['ziCr', 1, 2],
-  ['ziCi', 1, 3],
-] as const;
-
-const combined = (a: Row, ofA: number, b: Row, ofB: number): Row =>
-  a.map((part, n) => part * ofA + b[n]! * ofB) as unknown as Row;
-
-/** The two coordinates that are plotted, after all four rotations. */
-function turnedAxes(angles: Turn): [re: Row, im: Row] {
-  const rows: Row[] = [
-    [1, 0, 0, 0],
-    [0, 1, 0, 0],
-    [0, 0, 1, 0],
-    [0, 0, 0, 1],
-  ];
-  for (const [name, first, second] of PLANES) {
-    const [{ re: cos, im: sin }, a, b] = [turn(angles[name]), rows[first]!, rows[second]!];
-    [rows[first], rows[second]] = [combined(a, cos, b, sin), combined(b, cos, a, -sin)];
-  }
-  return [rows[0]!, rows[1]!];
-}
 
 /** The kernels' `projection`. */
 export function screenRows({ view, turn: angles }: DensityPicture, size: Size): number[] {

@@ -154,7 +154,11 @@ export function lookOf(processor: Processor, color: EscapeColor): Arguments<type
     tables,
     tablePitch: tables.length / layers.length,
     dials: arena.copyOf(
-      layers.flatMap(({ cycle, offset, opacity }) => [cycle ?? 1, offset % 2, opacity]),
+      layers.flatMap(({ cycle, offset, opacity }, n) => [
+        cycle ?? 1,
+        n === 0 && color.range ? offset : offset % 2,
+        opacity,
+      ]),
     ),
     inside: arena.floatsOf(premultiplied(color.inside)),
     ...lampOf(color),
@@ -210,11 +214,16 @@ export class Colorer {
   }
 
   private lookUp(layer: number, position: Vec): Vec[] {
-    const [{ by, hasAlpha }, [cycle, offset]] = [this.shape.layers[layer]!, this.dials[layer]!];
+    const [{ by, hasAlpha, isClamped }, [cycle, offset]] = [
+      this.shape.layers[layer]!,
+      this.dials[layer]!,
+    ];
     const { tables, tablePitch } = this.look;
     const passes = position.mul(cycle).add(offset);
     // A palette's table spans two passes, so that a palette that is not cyclic can run forward and back.
-    const wrapped = passes.sub(passes.mul(0.5).sub(0.5).round().twice());
+    const wrapped = isClamped
+      ? passes.clamp(0, 1)
+      : passes.sub(passes.mul(0.5).sub(0.5).round().twice());
     const isFixed = typeof by === 'string' && !measureOf(by).position;
     return lookUp(
       layer === 0 ? tables : tables.from(tablePitch.mul(layer)),

@@ -8,7 +8,6 @@ import type { Weighted } from '../../numeric/weighted.js';
 import type { LookShape } from './look-shape.js';
 import { log } from '../../kernel/language/elementary.js';
 import type { Vec } from '../../kernel/language/values.js';
-import { pow } from '../../numeric/pow.js';
 import { cyclicShare } from '../../palette/named.js';
 import { stackOf, type EscapeColor, type Fit } from '../picture.js';
 
@@ -73,17 +72,6 @@ export function meanOf(curves: readonly Weighted<Curve>[]): Curve {
   };
 }
 
-/** The fit that lies `share` of the way from one to another, or beyond it. */
-export function fitBetween(from: Fit, to: Fit, share: number): Fit {
-  return {
-    least: from.least + share * (to.least - from.least),
-    spread: from.spread * pow(to.spread / from.spread, share),
-    span: from.span * pow(to.span / from.span, share),
-    lift: from.lift + share * (to.lift - from.lift),
-    depth: from.depth + share * (to.depth - from.depth),
-  };
-}
-
 /**
  * In a cyclic palette, the curve's start swings from `least` to `most` and back over this many `decades` of
  * zoom. So a long zoom changes color, and its background never rests on the black at which such palettes start.
@@ -98,14 +86,21 @@ function startAt(depth: number): number {
   return START.least + swing * (START.most - START.least);
 }
 
-/** About the most that a count of either view moves in the palette from one fit to the other, in passes. */
-export function fitChange(from: Fit, to: Fit): number {
-  const shift = Math.abs(to.least - from.least) / (from.spread * from.span);
-  const growth = Math.abs(Math.log(to.spread / from.spread)) / from.span;
-  const turn = Math.abs(startAt(to.depth) - startAt(from.depth));
-  return (
-    shift + growth + Math.abs(Math.log(to.span / from.span)) + Math.abs(to.lift - from.lift) + turn
+/** A count's place on a fit's curve, as a share of `passes`. */
+function placeOn({ least, spread, span, lift }: Fit, count: number): number {
+  const excess = (count - least) / spread;
+  return lift + (Math.sign(excess) * Math.log1p(Math.abs(excess))) / span;
+}
+
+/** The most that a count in view moves in the palette from one fit to the other, in passes. */
+export function fitChange(from: Fit, to: Fit, passes: number): number {
+  const counts = [0, 0.25, 0.5, 1].map(
+    (share) => from.least + from.spread * Math.expm1(share * from.span),
   );
+  const shift = Math.max(
+    ...counts.map((count) => Math.abs(placeOn(to, count) - placeOn(from, count))),
+  );
+  return Math.abs(passes) * shift + Math.abs(startAt(to.depth) - startAt(from.depth));
 }
 
 /** The numbers that `fitted` reads, for counts that are stored less `baseCount`. */

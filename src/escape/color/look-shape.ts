@@ -20,6 +20,8 @@ export interface LayerShape {
   readonly blend: Layer['blend'];
   /** Present if the layer's counts go through a fit. */
   readonly isFitted?: true;
+  /** Present if the layer stays within one pass through its palette, as it does under `color.range`. */
+  readonly isClamped?: true;
   /** The base layer also has alpha if the inside color does. */
   readonly hasAlpha: boolean;
 }
@@ -49,6 +51,7 @@ export function lookShapeOf(picture: Colored, hasAlpha = baseHasAlpha(picture.co
         typeof by === 'string' ? by : { ...boundFormula(by, picture).shape, measures: by.measures },
       blend,
       hasAlpha: n === 0 ? hasAlpha : blendHasAlpha(layer.palette),
+      ...(n === 0 && picture.color.range && { isClamped: true as const }),
       ...(isFitted(layer) && { isFitted: true as const }),
     };
   });
@@ -102,4 +105,5 @@ export const colorsFollowZoom = (color: EscapeColor): boolean =>
 export const placingOf = (color: EscapeColor): unknown => [
   stackOf(color).map((layer) => [layer.by, isFitted(layer)]),
   color.settings,
+  ...(color.range ? ['range'] : []),
 ];

@@ -1,8 +1,6 @@
 /** Decides when a zoom's colors or lighting have changed enough for its strip to be repainted. */
 import type { TexelFormat } from './strip/texel.js';
-import { fitChange } from '../color/fit.js';
-import { depthDecidesFit, StripFits } from './strip/fits.js';
-import type { Footprint } from './strip/geometry.js';
+import { fitBlendsOf, type FitBlend } from './strip/fits.js';
 import { recent } from '../../cache/recent.js';
 import { colorsFollowZoom } from '../color/look-shape.js';
 import {
@@ -41,8 +39,8 @@ export class Looks {
   readonly planes: number;
   readonly baseCount: number;
   readonly format: TexelFormat;
-  /** With `cycle: auto`, unless the camera pans, in which case each look has its frame's fit. */
-  readonly fitsByDepth: StripFits | undefined;
+  /** For each frame, with `cycle: auto`. */
+  readonly blends: readonly FitBlend[];
   private readonly looks: Look[];
   /** Equal for looks that differ only in the values that `UNIT` covers. */
   private readonly kinds: number[];
@@ -52,11 +50,7 @@ export class Looks {
    * own iteration limits (`statesLimits`) and they vary, each frame shows counts past its own limit as
    * inside.
    */
-  constructor(
-    pictures: readonly EscapePicture[],
-    footprints: readonly Footprint[],
-    statesLimits: boolean,
-  ) {
+  constructor(pictures: readonly EscapePicture[], statesLimits: boolean) {
     this.shaded = pictures.some(({ color }) => color.shade > 0);
     this.counted =
       statesLimits && new Set(pictures.map(({ dynamics }) => dynamics.iterations)).size > 1;
@@ -64,27 +58,27 @@ export class Looks {
     const fits = pictures.flatMap(({ color }) => color.fit ?? []);
     const least = fits.reduce((so, fit) => Math.min(so, fit.least), fits[0]?.least ?? 0);
     this.baseCount = BASE_STEP * Math.trunc(least / BASE_STEP);
-    const zooms = footprints.some(({ pixelOctave }) => pixelOctave !== footprints[0]!.pixelOctave);
-    const followsDepth = wantsFit(pictures[0]!) && zooms && depthDecidesFit(footprints);
-    if (followsDepth) this.fitsByDepth = new StripFits(fits, footprints);
+    this.blends = wantsFit(pictures[0]!) ? fitBlendsOf(pictures.map(({ color }) => color)) : [];
+    const paintings = this.blends.some(({ share }) => share > 0) ? 2 : 1;
     const hasAlpha = pictures.some(({ color }) => baseHasAlpha(color));
-    this.format = { hasAlpha, paintings: followsDepth ? 2 : 1 };
+    this.format = { hasAlpha, paintings };
     // Equal colors become one object, which a job then carries and loads only once.
     const colors = recent<EscapeColor>(1);
     const { power, params } = pictures[0]!.dynamics;
     const constants = { power, params };
-    this.looks = pictures.map(({ color: { fit, ...color }, view: { rotate, flip }, dynamics }) => ({
-      fit: this.fitsByDepth ? undefined : fit,
-      color: colors(JSON.stringify(color), () => color),
+    this.looks = pictures.map(({ color, view: { rotate, flip }, dynamics }, frame) => ({
+      fits: this.blends[frame]?.fits.slice(0, paintings) ?? [],
+      color: colors(JSON.stringify({ ...color, fit: 0 }), () => ({ ...color, fit: undefined })),
       dynamics: constants,
       rotate,
       flip,
       limit: this.counted ? dynamics.iterations : undefined,
     }));
     const kinds = new Map<string, number>();
-    this.kinds = pictures.map(({ color, view, dynamics }) => {
+    this.kinds = pictures.map(({ color, view, dynamics }, frame) => {
       const kind = JSON.stringify([
         { ...color, offset: 0, shade: 0, lightAngle: 0, passes: 0, fit: 0 },
+        this.blends[frame]?.run,
         view.flip,
         colorsFollowZoom(color) && view.zoom,
         this.counted && Math.min(dynamics.iterations, LEAST_BLENDED_LIMIT),
@@ -115,7 +109,6 @@ export class Looks {
         UNIT.degrees +
       Math.abs(a.color.offset - b.color.offset) / UNIT.offset +
       Math.abs(a.color.passes - b.color.passes) / UNIT.offset +
-      (a.fit && b.fit ? (fitChange(a.fit, b.fit) * Math.abs(a.color.passes)) / UNIT.offset : 0) +
       Math.abs(a.color.shade - b.color.shade) / UNIT.shade +
       Math.abs(Math.log((a.limit ?? 1) / (b.limit ?? 1))) / UNIT.logLimit
     );

@@ -1,5 +1,4 @@
 /** The textures of a strip's mipmap as nodes, and which of them each frame needs in the heap. */
-import { onceEach } from '../../cache/once-each.js';
 import { digestOf } from '../../cache/digest.js';
 import { Gate } from '../../engine/concurrency.js';
 import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
@@ -64,7 +63,7 @@ export class Mipmap {
     if (known) return known;
     const { band, level, sharp } = texture;
     const look = this.lookName(this.plan.paintedFor(texture, frame));
-    const name = [this.bands.cellsOf(band).key, level, sharp, look, this.fitsName(texture)].join();
+    const name = [this.bands.cellsOf(band).key, level, sharp, look].join();
     const node = new Node(TEXTURE, { mipmap: this, texture, frame, name });
     if (texture.steady) this.steady.set(texture, node);
     return node;
@@ -134,11 +133,6 @@ export class Mipmap {
     );
     return this.sampling.run(fromCells, plan.cellBytes(band));
   }
-
-  /** The fits that a texture takes from its depth, which are the same for every frame. */
-  private readonly fitsName = onceEach((texture: TexturePlan) =>
-    this.plan.looks.fitsByDepth ? digestOf(this.plan.fitsOf(texture, 0)) : '',
-  );
 
   /** Names all that a texture painted for `frame` depends on, besides its band and level. */
   private lookName(frame: number): string {

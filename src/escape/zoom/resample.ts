@@ -3,7 +3,10 @@ import type { Job } from '../../engine/job.js';
 import { cachedTiles, encoded, encodedWithEffects, within } from '../../image/composite.js';
 import {
   blankFrame,
+  colorsIn,
   hasEffects,
+  hasInk,
+  hasOneColor,
   paste,
   planesFor,
   type Effects,
@@ -11,6 +14,7 @@ import {
   type WholeFrame,
 } from '../../image/frame-buffer.js';
 import { blackImage, copyImage, type Image } from '../../image/image.js';
+import { overlayer } from '../../image/overlay.js';
 import type { Tile } from '../../image/tile.js';
 import type { Processor } from '../../kernel/backends/processor.js';
 import type { Size } from '../../numeric/size.js';
@@ -26,9 +30,9 @@ export const framesInBatch = ({ width, height }: Size): number =>
   Math.max(1, Math.min(BATCH.frames, Math.floor(BATCH.pixels / (width * height))));
 
 /**
- * Scratch bytes for a tile's image and all its output formats, and for kernels that overrun an array's end.
+ * Scratch bytes for a tile's image, its ink and all its output formats, and for kernels that overrun an array's end.
  */
-const SCRATCH = { perPixel: 128, fixed: 2 ** 18 };
+const SCRATCH = { perPixel: 256, fixed: 2 ** 18 };
 
 export const resampleScratch = (frames: Frames): number =>
   frames.reduce(
@@ -51,8 +55,24 @@ function encodedAtOnce(processor: Processor, frame: WholeFrame): Target {
   };
 }
 
+/** Overlays need no other tile, so each tile gets them while it is in the CPU's cache. */
+function overlaidAtOnce(processor: Processor, frame: WholeFrame & Effects): Target {
+  const { size } = frame;
+  const target = encodedAtOnce(processor, frame);
+  const overlaid = overlayer(processor, frame, size, { top: 0, rows: size.height });
+  const first = { size, formats: colorsIn(frame.formats).slice(0, 1) };
+  let isFlat = hasInk(frame);
+  return {
+    take(tile, image) {
+      isFlat &&= hasOneColor(encoded(processor, image, first, tile.top), image.count) === true;
+      target.take(tile, overlaid(image, tile.top));
+    },
+    rows: async () => ({ ...(await target.rows()), ...(isFlat && { isFlat }) }),
+  };
+}
+
 /**
- * Effects need the whole image. It is collected in the thread's own arena, since all threads share the
+ * Blur and glow need the whole image. It is collected in the thread's own arena, since all threads share the
  * heap.
  */
 function gathered(processor: Processor, frame: WholeFrame & Effects): Target {
@@ -74,9 +94,11 @@ export async function resample(
   { frames, heap }: Job<'resample'>,
 ): Promise<FrameBuffer[]> {
   const processor = own.onHeap(heap);
-  const targets = frames.map((frame) =>
-    hasEffects(frame) ? gathered(own, frame) : encodedAtOnce(processor, frame),
-  );
+  const targets = frames.map((frame) => {
+    if (!hasEffects(frame)) return encodedAtOnce(processor, frame);
+    const isWhole = Boolean(frame.flow ?? frame.glow) || processor.isDevice;
+    return isWhole ? gathered(own, frame) : overlaidAtOnce(processor, frame);
+  });
   const tiles = frames.flatMap(({ size, sight }, n) => {
     const imageOf = resampler(processor, size, sight);
     return cachedTiles(processor, size, SQUARE).map((tile) => ({

@@ -1,5 +1,5 @@
 /** Finds the parts of a clip that are cheaper to fetch from a strip than to compute frame by frame. */
-import { framesAlike } from './strip/fits.js';
+import { onceEach } from '../../cache/once-each.js';
 import type { Device } from '../../engine/runner.js';
 import { SharedHeap, type Heap } from '../../kernel/backends/heap.js';
 import { halfDiagonal, type Size } from '../../numeric/size.js';
@@ -147,15 +147,17 @@ function* candidatesIn(
     let [from, to] = [deepest, deepest + 1];
     while (from > start && sees(from - 1)) from--;
     while (to < end && sees(to)) to++;
-    if (wantsFit(anchor)) {
-      const footprints = Array.from({ length: to - from }, (_, n) => footprintAt(from + n));
-      const [first, last] = framesAlike(footprints, deepest - from);
-      [from, to] = [from + first, from + last + 1];
-    }
+    // A pan changes a fit quickly, and its many repaints must not cost the zoom before it its strip.
+    if (wantsFit(anchor) && from < deepest)
+      for (let n = to - 1; n > deepest; n--) if (isPan(footprintAt(n - 1), footprintAt(n))) to = n;
     unplanned.push([start, from], [to, end]);
     if (to - from > 1) yield [from, deepest, to];
   }
 }
+
+const isPan = (from: Footprint, to: Footprint): boolean =>
+  from.pixelOctave === to.pixelOctave &&
+  (from.anchor.re !== to.anchor.re || from.anchor.im !== to.anchor.im);
 
 /** The color, with the most shade and the fastest cycles that any of the pictures has. */
 function mostDemanding(color: EscapeColor, pictures: readonly EscapePicture[]): EscapeColor {
@@ -218,7 +220,7 @@ function* reusedZoomsIn(
       isSlow: slow[n]!,
     }));
     const isStated = zoomFrames.slice(from, to).some((one) => one.isStated);
-    const looks = new Looks(pictures, footprints, isStated);
+    const looks = new Looks(pictures, isStated);
     const room = roomOn(device, pictures, size);
     const tight = room > 0 ? planStrip(frame, demands, looks, room) : undefined;
     const isOnDevice = tight !== undefined && tight.plan.peakBytes <= room;
@@ -251,10 +253,12 @@ function* reusedZoomsIn(
 /** A frame's only picture. `frame` is its index in the span. */
 export type Candidate = ZoomFrame & { readonly frame: number };
 
+const heapOf = onceEach<object, Heap>(() => new SharedHeap());
+
 /** Finds the reused zooms of a span. Each has the index of its first frame, and its number of frames. */
 export function* zoomsOf(
   candidates: readonly Candidate[],
-  span: Pick<Frame, 'size' | 'antialias'> & { readonly frames: number },
+  span: Pick<Frame, 'size' | 'antialias'> & { readonly frames: number; readonly lane?: object },
   gpuPerturbs: GpuRule,
   device?: Device,
 ): Generator<{ zoom: ReusedZoom; first: number; count: number }> {
@@ -266,8 +270,7 @@ export function* zoomsOf(
     if (goesOn) run.zoomFrames.push(candidate);
     else runs.push({ key, zoomFrames: [candidate] });
   }
-  let heap: Heap | undefined;
-  const homes = { gpuPerturbs, device, heap: () => (heap ??= new SharedHeap()) };
+  const homes = { gpuPerturbs, device, heap: () => heapOf(span.lane ?? span) };
   for (const { zoomFrames } of runs) {
     const first = zoomFrames[0]!.frame;
     const joins = [first > 0, first + zoomFrames.length < span.frames] as const;

@@ -141,7 +141,15 @@ export class ReusedZoom {
     const { plan } = mipmap;
     const { rotate, flip } = plan.looks.of(frame);
     const textures = plan.texturesOf(frame).map((texture) => mipmap.nodeOf(texture, frame).key);
-    return digestOf([size, plan.demands[frame], rotate, flip, runtime.sha256(textures.join())]);
+    const share = plan.looks.blends[frame]?.share;
+    return digestOf([
+      size,
+      plan.demands[frame],
+      rotate,
+      flip,
+      share,
+      runtime.sha256(textures.join()),
+    ]);
   }
 
   private sightOf(
@@ -162,6 +170,7 @@ export class ReusedZoom {
     return {
       strip: plan.strip,
       footprint,
+      share: plan.looks.blends[frame]?.share ?? 0,
       sharp: care === 'sharp',
       format: { ...format, hasAlpha: format.hasAlpha && planesFor(formats) === WITH_ALPHA },
       view: { rotate, flip },

@@ -1,5 +1,4 @@
 /** Which bands and textures a reused zoom's frames need of its strip, how finely, and for how long. */
-import type { RowFits } from './strip/fits.js';
 import { pow, powerOfTwo } from '../../numeric/pow.js';
 import { colorsFollowZoom } from '../color/look-shape.js';
 import { UNTRIED_STEPS } from '../tiles.js';
@@ -11,7 +10,6 @@ import {
   levelsInView,
   ownRadius,
   rowAt,
-  rowsPerOctave,
   tierOf,
   type BandShape,
   type Footprint,
@@ -177,21 +175,9 @@ export class StripPlan {
     return {
       ...this.boxOf(texture),
       look: this.looks.of(painted),
-      fits: this.fitsOf(texture, painted),
       format: this.looks.format,
       pixel,
     };
-  }
-
-  /** The fits of a texture's rows, when it is painted for `frame`. */
-  fitsOf({ band, level, sharp }: TexturePlan, frame: number): RowFits | undefined {
-    const { strip, looks } = this;
-    const { fit } = looks.of(frame);
-    if (fit) return { fits: [fit], first: 0, step: 0 };
-    const step = pow(2, level) / rowsPerOctave(strip);
-    const inner = (band.index * band.height) / rowsPerOctave(strip) + step / 2;
-    const octave = inner - Math.log2(ownRadius(strip, level, sharp));
-    return looks.fitsByDepth?.ofRows(octave, step, band.height / pow(2, level));
   }
 
   /**

@@ -57,6 +57,7 @@ const AVERAGE = {
     return [mean.add(before.sub(mean).mul(end.overshoot()))];
   },
   position: (average: Vec): Vec => average.sub(0.5).mul(CONTRAST).add(0.5),
+  legend: (share: number) => [share, (share - 0.5) * CONTRAST + 0.5] as const,
   isSmooth: true,
 };
 

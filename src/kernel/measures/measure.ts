@@ -109,6 +109,11 @@ export interface Measure<S extends Settings = Settings, Part extends string = st
    * is the frame's shorter side. Without this, every point takes the palette's last color.
    */
   position?(...channels: Vec[]): Vec;
+  /** For a legend: the value at each share of the bar, from 0 to 1, and the `position` of that value. Default: the share, for both. */
+  legend?(
+    share: number,
+    frame: { iterations: number; side: number },
+  ): readonly [value: number, position: number];
   /** A point's position grows as this power of the zoom. Default 0: it keeps its color. */
   readonly zoomPower?: number;
   /**

@@ -3,6 +3,7 @@
  * attracting cycle that it settles on.
  */
 import { norm } from '../../formula/complex-algebra.js';
+import { pow } from '../../numeric/pow.js';
 import { atan2, largest, raise } from '../language/elementary.js';
 import type { Vec } from '../language/values.js';
 import { measure } from './measure.js';
@@ -32,11 +33,26 @@ function ripple(count: Vec): Vec {
   return wave.mul(RIPPLE.passes).mul(grown.div(grown.add(RIPPLE.onset ** 2)));
 }
 
+/** A bar from 0 to the iteration limit, along which the palette runs evenly. */
+function countsAlong(share: number, { iterations }: { iterations: number }): [number, number] {
+  const count = iterations * pow(share, 1 / PASS_EXPONENT);
+  return [count, pow(count / FIRST_PASS_ITERATIONS, PASS_EXPONENT)];
+}
+
+/** As `ripple`, for one number. */
+function rippleAt(count: number): number {
+  const phase = count / RIPPLE.period;
+  const triangle = 4 * Math.abs(phase - Math.round(phase)) - 1;
+  const wave = triangle * (1.25 - 0.25 * (triangle ** 2) ** 2);
+  return (wave * RIPPLE.passes * count ** 2) / (count ** 2 + RIPPLE.onset ** 2);
+}
+
 export const iterations = measure({
   channels: ['count'],
   unit: 'steps',
   finish: (_, { count }) => [count],
   position: passesAt,
+  legend: countsAlong,
   isSymmetric: true,
 });
 
@@ -46,6 +62,10 @@ export const smooth = measure({
   unit: 'steps',
   finish: (_, end) => [end.count.sub(end.overshoot())],
   position: (count) => passesAt(count).add(ripple(count)),
+  legend(share, frame) {
+    const [count, position] = countsAlong(share, frame);
+    return [count, position + rippleAt(count)];
+  },
   isSymmetric: true,
   isSmooth: true,
 });
@@ -80,6 +100,7 @@ export const distance = measure({
     return k.vec(1).div(extent).div(length);
   },
   position: (u, v) => raise(u.mul(u).add(v.mul(v)).sqrt().mul(0.5), -EXPONENT),
+  legend: (share, { side }) => [(pow(share, 1 / EXPONENT) * side) / 2, share],
   zoomPower: EXPONENT,
   isSymmetric: true,
   isSmooth: true,
@@ -99,11 +120,17 @@ export const angle = measure({
 /** Steps of this share of a palette keep each period's color far from those of its neighbors and multiples. */
 const GOLDEN_SHARE = (3 - Math.sqrt(5)) / 2;
 
+const PERIODS_IN_LEGEND = 10;
+
 export const period = measure({
   channels: ['period'],
   finish: (k) => [k.vec(Infinity)],
   ofCycle: ({ period }) => [period],
   position: (period) => period.mul(GOLDEN_SHARE),
+  legend(share) {
+    const period = 1 + Math.min(PERIODS_IN_LEGEND - 1, Math.floor(share * PERIODS_IN_LEGEND));
+    return [period, period * GOLDEN_SHARE];
+  },
   isSymmetric: true,
 });
 

@@ -49,6 +49,7 @@ export const trap = measure({
   finish: (_, __, { least }) => [least],
   // The square root spreads the small distances over the palette, and the logarithm compresses the huge ones.
   position: (least) => log(least.sqrt().add(1)).mul(1.5),
+  legend: (share) => [Math.expm1(share / 1.5) ** 2, share],
   // A small radius would cut off the stalks of a trap that reaches past it.
   isSmooth: true,
 });

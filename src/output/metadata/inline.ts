@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { LAYERS } from '../../escape/keys.js';
 import type { SceneMap } from '../../keys/formula.js';
 import { mapText } from '../../keys/map.js';
+import { SAME_TIME } from '../../keys/times.js';
 import { complexText } from '../../numeric/complex.js';
 import { hexText, unmixed } from '../../palette/color-spaces.js';
 import { curveOf } from '../../palette/curve.js';
@@ -20,9 +21,9 @@ import {
 import { trackAt } from '../../scene/keys/by-path.js';
 import { CAPTIONS } from '../../scene/keys/caption-keys.js';
 import { PICTURE_KEYS, type PictureKeyName } from '../../scene/keys/keys.js';
+import { MARKS } from '../../scene/keys/mark-keys.js';
 import { SUBJECT_KEYS } from '../../scene/location/as-keys.js';
 import type { Keyframe, Scene, Track } from '../../scene/scene.js';
-import { SAME_TIME } from '../../scene/tracks.js';
 import { memberKeysIn, put, remove, valueAt, type Timed } from '../../scene/yaml/tree.js';
 
 const LOCATION_KEYS = [
@@ -33,10 +34,11 @@ const LOCATION_KEYS = [
 const keyframeAt = <T>(track: Track<T>, seconds: number): Keyframe<T> | undefined =>
   track.find((keyframe) => Math.abs(keyframe.seconds - seconds) < SAME_TIME);
 
-/** A map, point, number or switch as text. Undefined for a window, which only the scene itself can give. */
+/** A map, point, number or switch as text. Undefined for a window or a formula, which only the scene itself can give. */
 function locationText(value: unknown): string | string[] | undefined {
   if (value === null) return 'none';
   if (typeof value !== 'object') return (value as string | number | boolean).toString();
+  if ('expression' in value) return undefined;
   if ('name' in value) return mapText(value as SceneMap);
   return 'window' in value ? undefined : complexText(value as { re: string; im: string });
 }
@@ -58,7 +60,7 @@ export function inlineLocations(sections: readonly [Timed, ...Timed[]], scene: S
       const isDefault = ({ value }: Keyframe<unknown>): boolean =>
         isDeepStrictEqual(value, PICTURE_KEYS[key].initial);
       if (key === 'view.stretch.amount' && scene.tracks[key].every(isDefault)) continue;
-      if (keyframe && !(timed === top && isDefault(keyframe)))
+      if (keyframe && !(timed === top && !scene.part && isDefault(keyframe)))
         put(section, key, locationText(keyframe.value));
     }
     remove(section, 'view.location');
@@ -96,7 +98,7 @@ function colorList(gradient: Gradient): string[] {
 }
 
 /** Each palette that is a file: its section, and its dotted key. */
-export function paletteFilesIn(sections: readonly Timed[]): (Timed & { key: string })[] {
+function paletteFilesIn(sections: readonly Timed[]): (Timed & { key: string })[] {
   return sections.flatMap((timed) =>
     ['color.palette', ...memberKeysIn(timed.section, LAYERS, ['palette'])].flatMap((key) => {
       const palette = valueAt(timed.section, key);
@@ -113,12 +115,14 @@ export function inlinePalettes(sections: readonly Timed[], scene: Scene): void {
 }
 
 /**
- * Rewrites captions' sizes as shares of the frame. A size in pixels refers to the scene's own size, which an
+ * Rewrites captions' and marks' sizes as shares of the frame. A size in pixels refers to the scene's own size, which an
  * override has replaced.
  */
-export function inlineCaptionSizes(sections: readonly Timed[], scene: Scene): void {
+export function inlineTypeSizes(sections: readonly Timed[], scene: Scene): void {
   for (const { seconds, section } of sections) {
-    for (const key of memberKeysIn(section, CAPTIONS, ['size'])) {
+    for (const key of [CAPTIONS, MARKS].flatMap((group) =>
+      memberKeysIn(section, group, ['size']),
+    )) {
       const size = valueAt(section, key) && keyframeAt(trackAt(scene, key).track, seconds);
       if (size) put(section, key, String(size.value));
     }

@@ -1,19 +1,21 @@
 /** A scene's values as one text that renders the same anywhere, and names no place on this machine. */
 import { win32 } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { CHANNEL_NAMES } from '../../density/keys.js';
-import { PARAM_PREFIX, partsOf } from '../../keys/key.js';
+import { PARAM_PREFIX, type Key } from '../../keys/key.js';
 import { LIMITS } from '../../keys/limits.js';
-import type { Section, Tree } from '../../keys/node.js';
+import { childOf, nodeOf, plain, type Node, type Section, type Tree } from '../../keys/node.js';
+import { parseRate } from '../../keys/numbers.js';
 import { Report, UsageError } from '../../messages/mistakes.js';
 import { findName } from '../../messages/spelling.js';
 import { attempt } from '../../node/file-fault.js';
 import { sizeText } from '../../numeric/size.js';
+import { validated } from '../../scene/checks/validate.js';
 import { GROUPS } from '../../scene/keys/by-path.js';
-import { CAPTIONS } from '../../scene/keys/caption-keys.js';
-import { CLIP_KEYS } from '../../scene/keys/clip-keys.js';
+import { CLIP_KEYS, DEFAULT_FPS } from '../../scene/keys/clip-keys.js';
 import { COMPOUND_KEYS, PICTURE_KEYS } from '../../scene/keys/keys.js';
 import { overrideScenes, type Overrides } from '../../scene/overrides.js';
+import { variedIn } from '../../scene/parts.js';
+import { inSeconds, withPaths } from '../../scene/rewrite.js';
 import type { Scene } from '../../scene/scene.js';
 import { sceneText } from '../../scene/yaml/print.js';
 import { withoutComments } from '../../scene/yaml/syntax.js';
@@ -24,36 +26,20 @@ import {
   put,
   readTree,
   remove,
-  writtenSeconds,
+  nodesOf,
   sectionOf,
   sectionsOf,
   valueAt,
   type Timed,
 } from '../../scene/yaml/tree.js';
 import { describeAt } from '../../timeline/describe.js';
-import { inlineCaptionSizes, inlineLocations, inlinePalettes, paletteFilesIn } from './inline.js';
+import { inlineLocations, inlinePalettes, inlineTypeSizes } from './inline.js';
 import type { SceneRecord } from './record.js';
 
 const CAMERA = ['view.center', 'view.zoom'];
 
-/** Sets the scene's fps. Times in frames depend on the old rate, so they are first converted to seconds. */
-function changeRate(top: Section, scene: Scene, fps: Tree): void {
-  const inSeconds = (time: Tree): Tree => {
-    if (Array.isArray(time)) return time.map(inSeconds);
-    return /f$/i.test(time as string) ? `${writtenSeconds(time, top, scene)}s` : time;
-  };
-  for (const section of [top, ...keyframesOf(top)]) {
-    for (const key of ['duration', 'review.times', 'at']) {
-      const time = valueAt(section, key);
-      if (time !== undefined) put(section, key, inSeconds(time));
-    }
-  }
-  top.fps = fps;
-}
-
 /**
- * Expands a shorthand that covers `key`, so that `key` can be set alone. A window becomes a center and a
- * zoom, and a channel's bare number becomes its `iterations`.
+ * Turns a window into a center and a zoom, so that `key` can be set alone.
  */
 function separate({ seconds, section }: Timed, key: string, scene: Scene): void {
   if (CAMERA.includes(key) && valueAt(section, 'view.window') !== undefined) {
@@ -61,30 +47,32 @@ function separate({ seconds, section }: Timed, key: string, scene: Scene): void 
     for (const part of CAMERA) put(section, part, valueAt(values, part));
     remove(section, 'view.window');
   }
-  const channel = /^(channels\.\w+)\./.exec(key)?.[1];
-  const limit = channel && valueAt(section, channel);
-  if (limit && typeof limit === 'string') put(section, `${channel}.iterations`, limit);
 }
 
-/** Expands each caption that is written as bare text to `{ say: text }`. */
-function spellOutCaptions(section: Section): void {
-  const captions = section[CAPTIONS.section];
-  if (!isSection(captions)) return;
-  for (const [name, say] of Object.entries(captions))
-    if (typeof say === 'string') captions[name] = { say };
+const SHORTHANDS = Object.entries<Key<unknown>>({ ...CLIP_KEYS, ...COMPOUND_KEYS });
+
+/** Expands the shorthands that cover any of these keys, such as a channel's bare number or a caption's bare text. */
+function spellOut(section: Section, keys: readonly string[]): void {
+  const members = GROUPS.flatMap(({ group }) =>
+    memberKeysIn(section, group, group.shorthand ? [group.shorthand] : []).map(
+      (key) => [key.slice(0, key.lastIndexOf('.')), { sets: [key] }] as const,
+    ),
+  );
+  for (const [path, { sets = [] }] of [...SHORTHANDS, ...members]) {
+    const value = valueAt(section, path);
+    if (value && typeof value === 'string' && keys.some((key) => key.startsWith(`${path}.`)))
+      for (const key of sets) put(section, key, value);
+  }
 }
 
 /** The picture's keys that one override sets, with their values. */
 function pictureValues(extra: Section): [string, Tree][] {
   const params = Object.keys(isSection(extra.params) ? extra.params : {});
-  const limits = CHANNEL_NAMES.flatMap((name): [string, Tree][] => {
-    const limit = valueAt(extra, `channels.${name}`);
-    return limit && typeof limit === 'string' ? [[`channels.${name}.iterations`, limit]] : [];
-  });
   const compounds = Object.keys(COMPOUND_KEYS).filter((key) => key.startsWith('view.'));
   const keys = [...Object.keys(PICTURE_KEYS), ...compounds, ...params.map((n) => PARAM_PREFIX + n)];
   const members = GROUPS.flatMap(({ group }) => memberKeysIn(extra, group));
-  return [...limits, ...valuesOf(extra, [...keys, ...members])];
+  spellOut(extra, [...keys, ...members]);
+  return valuesOf(extra, [...keys, ...members]);
 }
 
 function valuesOf(extra: Section, keys: readonly string[]): [string, Tree][] {
@@ -98,10 +86,13 @@ function valuesOf(extra: Section, keys: readonly string[]): [string, Tree][] {
  * When an override fixes the zoom, the camera does not zoom out to travel between centers. A scene without
  * the override gets the same effect from a zoom keyframe midway between each two centers.
  */
-function holdZoom(top: Section, scene: Scene): void {
-  const zoom = valueAt(top, 'view.zoom');
+function holdZoom({ sections, scene }: Written, zoom: Tree | undefined): void {
+  const [{ section: top }, ...keyframes] = sections;
   const stops = scene.tracks['view.center'];
-  if (zoom === undefined || stops.length === 1) return;
+  const isOwn = keyframes.some(({ section }) =>
+    ['center', 'window', 'location'].some((key) => valueAt(section, `view.${key}`)),
+  );
+  if (zoom === undefined || stops.length === 1 || !isOwn) return;
   const ways = stops.slice(1).map(({ seconds }, index) => ({
     at: `${(stops[index]!.seconds + seconds) / 2}s`,
     view: { zoom },
@@ -109,37 +100,98 @@ function holdZoom(top: Section, scene: Scene): void {
   top.keyframes = [...keyframesOf(top), ...ways];
 }
 
-/**
- * Writes the overrides of `--set`, `--size` and `--fps` into a scene's own values. `extras` are those that
- * `scene` was loaded with, lowest priority first.
- */
-function pinOverrides(top: Section, extras: readonly Section[], scene: Scene): void {
-  const clipKeys = [...Object.keys(CLIP_KEYS), 'keyframes'];
-  const clip = new Map(extras.flatMap((extra) => valuesOf(extra, clipKeys)));
-  for (const [key, value] of clip) if (key !== 'fps') put(top, key, value);
-  if (clip.has('fps')) changeRate(top, scene, clip.get('fps')!);
+/** A scene, a shot or a panel, with the sections that hold its values and the overrides that address it. */
+interface Written {
+  readonly scene: Scene;
+  readonly sections: readonly [Timed, ...Timed[]];
+  readonly extras: readonly Section[];
+  /** The zoom that an override gives the scene around it. */
+  readonly zoom?: Tree | undefined;
+}
 
-  const drives = Object.entries(scene.drives).map(([key, { text }]) => [key, text] as const);
-  if (extras.length > 0)
-    put(top, 'drive', drives.length > 0 ? Object.fromEntries(drives) : undefined);
+/** The whole, and then each of its shots and panels. The panels of `vary` have no text of their own. */
+function withParts(whole: Written): Written[] {
+  const { scene, sections, extras } = whole;
+  const [{ section: top }] = sections;
+  const zoom = extras.map((extra) => valueAt(extra, 'view.zoom')).findLast(Boolean) ?? whole.zoom;
+  const shots = scene.shots.map((shot, n) => ({
+    scene: shot.scene,
+    sections: sectionsOf((top.shots as Section[])[n]!, shot.scene),
+    extras: [],
+    zoom,
+  }));
+  const panels = scene.panels.flatMap(({ name, label, scene: own }): Written[] => {
+    if (label !== undefined) return [];
+    const within = (section: Section): Section[] =>
+      [valueAt(section, `panels.${name}`)].filter(isSection);
+    const given = sections
+      .slice(1)
+      .flatMap(({ seconds, section }) =>
+        within(section).map((part) => ({ seconds, section: part })),
+      );
+    const addressed = extras.flatMap(within);
+    if (addressed.length > 0 && within(top).length === 0) put(top, `panels.${name}`, {});
+    return [
+      {
+        scene: own,
+        sections: [...sectionsOf(within(top)[0] ?? {}, own), ...given],
+        extras: addressed,
+        zoom,
+      },
+    ];
+  });
+  return [{ ...whole, zoom }, ...[...shots, ...panels].flatMap(withParts)];
+}
 
-  const [start, ...keyframes] = sectionsOf(top, scene);
-  if (scene.pinned.some((key) => partsOf(CAPTIONS, key).member))
-    [top, ...keyframesOf(top), ...extras].forEach(spellOutCaptions);
+/** Writes the overrides of a clip's keys into the scene. `extras` come lowest priority first. */
+function overrideClip(top: Section, extras: readonly Section[]): void {
+  const keys = [...Object.keys(CLIP_KEYS), 'keyframes'];
+  for (const extra of extras) {
+    spellOut(extra, keys);
+    const markers = Object.keys(isSection(extra.markers) ? extra.markers : {}).map(
+      (name) => `markers.${name}`,
+    );
+    const isSingle = (key: string): boolean =>
+      key !== 'markers' && !keys.some((other) => other.startsWith(`${key}.`));
+    for (const [key, value] of valuesOf(extra, [...keys.filter(isSingle), ...markers])) {
+      spellOut(top, [key]);
+      put(top, key, value);
+    }
+  }
+  const { audio } = top;
+  if (extras.length > 0 && isSection(audio) && Object.keys(audio).join() === 'file')
+    top.audio = audio.file!;
+}
+
+/** Writes the overrides of the picture's keys into the text of a scene, or of one of its parts. */
+function pinOverrides(written: Written, isAntialiased: boolean): void {
+  const { scene, sections, extras } = written;
+  const [start, ...keyframes] = sections;
+  const top = start.section;
+  const drives = Object.entries(scene.drives).flatMap(([key, { text, isInherited }]) =>
+    isInherited ? [] : [[key, text] as const],
+  );
+  put(top, 'drive', drives.length > 0 ? Object.fromEntries(drives) : undefined);
+  if (scene.part && isAntialiased) remove(top, 'antialias');
+  for (const [key, value] of extras.flatMap((extra) => valuesOf(extra, ['antialias'])))
+    put(top, key, value);
+
+  for (const { section } of sections) spellOut(section, scene.pinned);
   for (const key of scene.pinned) {
-    for (const timed of [start, ...keyframes]) separate(timed, key, scene);
+    for (const timed of sections) separate(timed, key, scene);
     for (const { section } of keyframes) remove(section, key);
   }
   const values = extras.flatMap(pictureValues);
   const stated = new Set(values.map(([key]) => key));
-  // The other pinned keys come from a window or a location. The scene's own values would outrank those.
+  // The other pinned keys come from a window, a location or the scene around this one. Its own values would outrank those.
   for (const key of scene.pinned) if (!stated.has(key)) remove(top, key);
   for (const [key, value] of values) {
     if (key === 'view.window') for (const part of CAMERA) remove(top, part);
     separate(start, key, scene);
     put(top, key, value);
   }
-  if (scene.pinned.includes('view.zoom')) holdZoom(top, scene);
+  if (scene.pinned.includes('view.zoom'))
+    holdZoom(written, written.zoom ?? valueAt(top, 'view.zoom'));
 }
 
 export const RENDERED_WITH = '# Rendered with:';
@@ -157,39 +209,62 @@ const isWithinLimits = (text: string): boolean =>
 
 /** `overrides` are those that `scene` was loaded with. */
 export function portableScene(scene: Scene, overrides: Overrides = {}): SceneRecord {
-  const source = withoutComments(scene.source);
-  const written = readTree(source);
+  const source = withoutComments(scene.merged);
+  const document = nodesOf(source);
+  const written = sectionOf(document);
+  const given = overrideScenes(overrides, new Report()).map((extra) =>
+    validated(extra, new Report()),
+  );
+  // Times in frames refer to the scene's own rate, which an override replaces.
+  const ownFps = written.fps === undefined ? DEFAULT_FPS : parseRate(written.fps as string);
+  const timed = (node: Node): Section =>
+    sectionOf(given.some((extra) => childOf(extra, 'fps')) ? inSeconds(node, ownFps) : node);
 
   function recordOf(withPalettes: boolean): SceneRecord {
-    const files = new Set<string>();
-    function keepByName(section: Section, key: string): void {
-      const path = valueAt(section, key);
-      if (typeof path !== 'string') return;
-      // Windows's path rules also recognize the paths of other systems.
-      const isOutside = win32.isAbsolute(path) || path.split(/[/\\]/).includes('..');
-      const name = isOutside ? win32.basename(path) : path;
-      put(section, key, name);
-      files.add(name);
-    }
-    const top = structuredClone(written);
-    pinOverrides(top, overrideScenes(overrides, new Report()).map(sectionOf), scene);
+    const top = timed(document);
+    const extras = given.map(timed);
+    overrideClip(top, extras);
+    if (given.some((extra) => childOf(extra, 'vary')))
+      top.vary = Object.fromEntries(
+        variedIn([document, ...given]).map(([key, list]) => [key, plain(list)]),
+      );
+    const parts = (): Written[] => withParts({ scene, sections: sectionsOf(top, scene), extras });
+    if (extras.length > 0)
+      for (const part of parts())
+        pinOverrides(
+          part,
+          extras.some((extra) => 'antialias' in extra),
+        );
     if (overrides.scale !== undefined) {
       put(top, 'size', sizeText(scene.size));
       // Only a size on paper implies a density.
       if (valueAt(top, 'output.dpi') === undefined)
         put(top, 'output.dpi', scene.output.dpi?.toString());
     }
-    const sections = sectionsOf(top, scene);
-    if (['size', 'output.dpi'].some((key) => valueAt(top, key) !== valueAt(written, key)))
-      inlineCaptionSizes(sections, scene);
-    // The sound is not carried, but the clip's length is.
-    if (typeof top.duration === 'string' && findName(top.duration, ['audio']))
-      top.duration = `${scene.duration}s`;
-    inlineLocations(sections, scene);
-    if (withPalettes) inlinePalettes(sections, scene);
-    for (const { section, key } of paletteFilesIn(sections)) keepByName(section, key);
-    keepByName(top, 'audio');
-    const text = isDeepStrictEqual(top, written) ? source : sceneText(top);
+    const isResized = ['size', 'output.dpi'].some(
+      (key) => valueAt(top, key) !== valueAt(written, key),
+    );
+    for (const { sections, scene: own } of parts()) {
+      if (isResized) inlineTypeSizes(sections, own);
+      // The sound is not carried, but the clip's length is.
+      const [{ section }] = sections;
+      const length = own.part ? 'length' : 'duration';
+      if (typeof section[length] === 'string' && findName(section[length], ['audio']))
+        section[length] = `${own.duration}s`;
+      inlineLocations(sections, own);
+      if (withPalettes) inlinePalettes(sections, own);
+    }
+    const files = new Set<string>();
+    const named = withPaths(nodeOf(top, document.place), (path) => {
+      // Windows's path rules also recognize the paths of other systems.
+      const isOutside = win32.isAbsolute(path) || path.split(/[/\\]/).includes('..');
+      const name = isOutside ? win32.basename(path) : path;
+      files.add(name);
+      return name;
+    });
+    const text = isDeepStrictEqual(plain(named), written)
+      ? source
+      : sceneText(plain(named) as Section);
     return { scene: text, ...(files.size > 0 && { files: [...files] }) };
   }
 

@@ -4,11 +4,12 @@
  */
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
+import type { Section, Tree } from '../../keys/node.js';
 import { UsageError } from '../../messages/mistakes.js';
 import { Damage, FileBytes, TIFF_SIGNATURES } from '../../node/file-bytes.js';
 import { attempt, cannotRead } from '../../node/file-fault.js';
 import type { Scene } from '../../scene/scene.js';
-import { keyframesOf, readTree, valueAt } from '../../scene/yaml/tree.js';
+import { isSection, keyframesOf, readTree, valueAt } from '../../scene/yaml/tree.js';
 import { readNpyHeader } from '../npy.js';
 import { parseScene } from '../../timeline/load.js';
 import { GIF, JPEG, PNG, readTiff, WEBP } from './in-pictures.js';
@@ -72,14 +73,25 @@ export function isFuller(a: Extent, b: Extent): boolean {
   return !a.draft && (b.draft || a.pixels > b.pixels || a.frames > b.frames);
 }
 
+/** The keys of a scene, a shot or a panel that decide its length. */
+function timingOf(section: Section): object {
+  const { duration, length, from, transition, markers, shots, panels } = section;
+  const partOf = (part: Tree): object => timingOf(isSection(part) ? part : {});
+  return {
+    ...{ duration, length, from, transition, markers },
+    keyframes: keyframesOf(section).map(({ at }) => ({ at })),
+    shots: Array.isArray(shots) ? shots.map(partOf) : undefined,
+    panels: isSection(panels)
+      ? Object.fromEntries(Object.entries(panels).map(([name, panel]) => [name, partOf(panel)]))
+      : undefined,
+  };
+}
+
 /** Reads only a scene's size and times, since the files that its other keys name may be gone. */
 function clipOf(text: string): Scene {
   const top = readTree(text);
-  const keyframes = keyframesOf(top).map(({ at }) => ({ at }));
-  const { size, fps, duration } = top;
-  return parseScene(
-    JSON.stringify({ size, fps, duration, keyframes, output: { dpi: valueAt(top, 'output.dpi') } }),
-  );
+  const output = { dpi: valueAt(top, 'output.dpi') };
+  return parseScene(JSON.stringify({ size: top.size, fps: top.fps, output, ...timingOf(top) }));
 }
 
 const isNpy = (path: string): boolean => extname(path).toLowerCase() === '.npy';
@@ -97,10 +109,10 @@ export function extentReader(): (path: string) => Extent | undefined {
   function recorded(path: string): Extent {
     const record = readFileRecord(path);
     if ('extent' in record) return record.extent;
-    const { scene: text, at, frames, draft = false } = record;
+    const { scene: text, at, sheet, frames, draft = false } = record;
     if (last?.text !== text) last = { text, clip: clipOf(text) };
     const { size, frames: all } = last.clip;
-    const count = at !== undefined ? 1 : frames ? frames.last - frames.first + 1 : all;
+    const count = (at ?? sheet) !== undefined ? 1 : frames ? frames.last - frames.first + 1 : all;
     return { draft, pixels: size.width * size.height, frames: count };
   }
   return (path) => {

@@ -10,6 +10,7 @@ export interface Take {
   /** Seconds. */
   readonly at?: number;
   readonly frames?: { readonly first: number; readonly last: number };
+  readonly sheet?: number;
   readonly draft?: boolean;
   readonly exact?: boolean;
 }
@@ -66,7 +67,7 @@ export function decodeRecord(text: string, path: string): FileRecord {
   } catch {
     throw new Damage('it is cut off or garbled');
   }
-  const { [LABEL]: version, scene, at, frames, draft, exact, files } = stored;
+  const { [LABEL]: version, scene, at, frames, sheet, draft, exact, files } = stored;
   if (typeof version === 'number' && version > VERSION) {
     throw new UsageError(`${path} carries its scene in a later format. Upgrade orbitreel.`);
   }
@@ -77,6 +78,7 @@ export function decodeRecord(text: string, path: string): FileRecord {
   return {
     scene,
     ...(isTime(at) ? { at } : isIndex(first) && isIndex(last) && { frames: { first, last } }),
+    ...(isIndex(sheet) && { sheet }),
     ...(draft === true && { draft }),
     ...(exact === true && { exact }),
     files: Array.isArray(files) ? files.filter((name) => typeof name === 'string') : [],

@@ -9,7 +9,7 @@ import { attempt } from '../../node/file-fault.js';
 import type { Color } from '../../palette/palette.js';
 import type { Overrides } from '../../scene/overrides.js';
 import { readScene } from '../../scene/read.js';
-import type { Scene } from '../../scene/scene.js';
+import { changedThroughout, type Scene } from '../../scene/scene.js';
 import { withoutComments } from '../../scene/yaml/syntax.js';
 import { BANDS, type Sound } from '../../sound/signals.js';
 import { id } from './protocol.js';
@@ -30,7 +30,7 @@ type Finder = (
 
 export interface SceneCopy {
   readonly text: string;
-  readonly overrides: Pick<Overrides, 'set' | 'size' | 'scale' | 'fps'>;
+  readonly overrides: Pick<Overrides, 'set' | 'vary' | 'size' | 'scale' | 'fps'>;
   readonly files: readonly FileCopy[];
   readonly sound?: Sound;
   /** Of the scene's values, which the worker must arrive at too. */
@@ -45,7 +45,13 @@ export const SCENE_COPY = record(
     digest: id,
     overrides: record(
       {},
-      { set: list(written, 0, LIMITS.values), size: written, scale: written, fps: written },
+      {
+        set: list(written, 0, LIMITS.values),
+        vary: list(written, 0, LIMITS.values),
+        size: written,
+        scale: written,
+        fps: written,
+      },
     ),
     files: list(
       record(
@@ -70,9 +76,19 @@ export const SCENE_COPY = record(
   },
 );
 
+const UNNAMED = {
+  name: '',
+  source: '',
+  merged: '',
+  inputs: [],
+  audio: undefined,
+  notes: [],
+  warnings: [],
+};
+
 /** Leaves out all that names a file, or a place in the text. */
 const digestOfValues = (scene: Scene): string =>
-  digestOf({ ...scene, name: 0, source: 0, inputs: 0, audio: 0, notes: 0, warnings: 0 });
+  digestOf(changedThroughout(scene, (one) => ({ ...one, ...UNNAMED })));
 
 /** Reads the scene, with `find` in place of the disk. */
 function read({ text, overrides, sound }: SceneCopy, find: Finder): Scene {
@@ -99,11 +115,11 @@ function read({ text, overrides, sound }: SceneCopy, find: Finder): Scene {
  * The scene that a rendered file carries would not do, since it resamples uneven palettes. `overrides` are
  * those that `scene` was loaded with.
  */
-export function copyOf(scene: Scene, { set, size, scale, fps }: Overrides = {}): SceneCopy {
+export function copyOf(scene: Scene, { set, vary, size, scale, fps }: Overrides = {}): SceneCopy {
   const files: FileCopy[] = [];
   const copy = {
-    text: withoutComments(scene.source),
-    overrides: { set, size, scale, fps },
+    text: withoutComments(scene.merged),
+    overrides: { set, vary, size, scale, fps },
     files,
     sound: scene.sound,
     digest: digestOfValues(scene),

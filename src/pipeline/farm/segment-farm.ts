@@ -45,7 +45,7 @@ export async function farmSegments(farm: Farm, videos: Videos): Promise<void> {
   const clip: Clip = {
     id: randomUUID(),
     scene: copyOf(sequence.scene, overrides),
-    frames: { first: sequence.first, count: sequence.count },
+    frames: { first: sequence.first, count: sequence.count, cuts: sequence.cuts },
     draft: sequence.quality?.isDraft ?? false,
     reuse: sequence.reuse ?? false,
     arithmetic: farm.arithmetic,

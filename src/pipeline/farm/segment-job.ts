@@ -1,6 +1,6 @@
 /** The jobs that have a worker plan a clip, or render and encode one of its segments, and the messages about them. */
 import { isDeepStrictEqual } from 'node:util';
-import { endOf, segmentAt, type FrameRange } from '../../clip/segments.js';
+import { endOf, segmentAt, type CutRange, type FrameRange } from '../../clip/segments.js';
 import { ARITHMETICS, type Arithmetic } from '../../engine/runner.js';
 import { LIMITS } from '../../keys/limits.js';
 import {
@@ -23,7 +23,7 @@ import { SCENE_COPY, type SceneCopy } from './scene-copy.js';
 export interface Clip {
   readonly id: string;
   readonly scene: SceneCopy;
-  readonly frames: FrameRange;
+  readonly frames: CutRange;
   readonly draft: boolean;
   readonly reuse: boolean;
   readonly arithmetic: Arithmetic;
@@ -100,7 +100,10 @@ const encoder = record({ version: label, digest: id }, { threads: whole(1, MAX_E
 const clip = record({
   id,
   scene: SCENE_COPY,
-  frames: range,
+  frames: record(
+    { first: frame, count: whole(1, LIMITS.frames) },
+    { cuts: list(whole(0, 2 * LIMITS.frames), 0, 2 * LIMITS.shots) },
+  ),
   draft: flag,
   reuse: flag,
   arithmetic: among(...ARITHMETICS),
@@ -147,7 +150,7 @@ export const readGrant = reader<Grant>(
 );
 
 /** Whether a segment of the clip starts at this frame, or the clip ends there. */
-const isCut = (whole: FrameRange, at: number): boolean =>
+const isCut = (whole: CutRange, at: number): boolean =>
   at === endOf(whole) || (at < endOf(whole) && segmentAt(whole, at).first === at);
 
 /** Returns `value` as a job if its parts fit together, and throws otherwise. Its scene is checked when read. */

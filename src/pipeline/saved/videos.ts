@@ -1,7 +1,7 @@
 /** Saves and restores a render's videos as encoded segments, which take the place of their frames. */
 import { digestOf } from '../../cache/digest.js';
 import type { VideoSegments } from '../../clip/frames.js';
-import { segmentAt, segmentsOf, type FrameRange } from '../../clip/segments.js';
+import { segmentAt, segmentsOf, type CutRange, type FrameRange } from '../../clip/segments.js';
 import { DURABLE_SECONDS, Interim } from '../../engine/saver.js';
 import type { Size } from '../../numeric/size.js';
 import type { Segments } from '../../output/sink.js';
@@ -28,7 +28,7 @@ export class SavedVideos implements VideoSegments {
   constructor(
     private readonly store: Store,
     private readonly videos: readonly Video[],
-    private readonly whole: FrameRange,
+    private readonly whole: CutRange,
     private readonly size: Size,
   ) {
     for (const video of videos) video.segments.onEncoded = (segment) => this.save(video, segment);

@@ -1,9 +1,9 @@
 /** What the page shows, as a keyframe, and where that goes in a scene's text. */
 import { isMap, isScalar, isSeq, type ParsedNode } from 'yaml';
+import { SAME_TIME } from '../../keys/times.js';
 import { complexText } from '../../numeric/complex.js';
 import { secondsToFrames } from '../../numeric/rate.js';
 import type { Scene } from '../../scene/scene.js';
-import { SAME_TIME } from '../../scene/tracks.js';
 import { pairOf, YamlEditor, type Edit } from '../../scene/yaml/editor.js';
 import { nested, type Mapping } from '../../scene/yaml/print.js';
 import { timeOfFrame } from '../../timeline/frame-at.js';

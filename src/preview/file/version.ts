@@ -5,7 +5,6 @@
 import { randomUUID } from 'node:crypto';
 import { dirname, resolve } from 'node:path';
 import { recent } from '../../cache/recent.js';
-import { LAYERS } from '../../escape/keys.js';
 import { SceneError, UsageError } from '../../messages/mistakes.js';
 import { quoted } from '../../messages/wording.js';
 import { DISK } from '../../node/disk.js';
@@ -14,16 +13,10 @@ import { scaled, sizeText } from '../../numeric/size.js';
 import { pathsIn, trackAt } from '../../scene/keys/by-path.js';
 import { easeNamed } from '../../scene/keys/clip-keys.js';
 import { readScene } from '../../scene/read.js';
+import { withPaths } from '../../scene/rewrite.js';
 import type { Scene } from '../../scene/scene.js';
 import { typedValue } from '../../scene/yaml/print.js';
-import {
-  keyframesOf,
-  memberKeysIn,
-  readTree,
-  sectionsOf,
-  valueAt,
-  type Timed,
-} from '../../scene/yaml/tree.js';
+import { nodesOf, readTree, sectionsOf, type Timed } from '../../scene/yaml/tree.js';
 import type { Sound } from '../../sound/signals.js';
 import { isControlled } from '../controls.js';
 import type { Vantage } from '../protocol.js';
@@ -91,8 +84,6 @@ export function trying(version: Version, { tried = {} }: Vantage): Version {
   });
 }
 
-const FILE_KEYS = ['audio', 'color.palette', 'view.location'];
-
 /** The name of the ease at each keyframe's time, or null for Bézier points. */
 export function easesOf(scene: Scene): Map<number, string | null> {
   return new Map(
@@ -105,17 +96,14 @@ export function easesOf(scene: Scene): Map<number, string | null> {
 
 /** The paths that a scene may be naming, whether or not they exist or the scene has mistakes. */
 export function namedFiles(text: string, scenePath: string): string[] {
-  const top = attempt(() => readTree(text), SceneError) ?? {};
-  const names = [top, ...keyframesOf(top)]
-    .flatMap((section) =>
-      [...FILE_KEYS, ...memberKeysIn(section, LAYERS, ['palette'])].map((key) =>
-        valueAt(section, key),
-      ),
-    )
-    .filter((value) => typeof value === 'string')
+  const names = new Set<string>();
+  const collect = (path: string): string => {
     // A palette's path may end in # and a gradient's name.
-    .flatMap((name) => [name, name.replace(/#[^#]*$/, '')]);
-  return [...new Set(names)].map((name) => resolve(dirname(scenePath), name));
+    names.add(path).add(path.replace(/#[^#]*$/, ''));
+    return path;
+  };
+  attempt(() => withPaths(nodesOf(text), collect), SceneError);
+  return [...names].map((name) => resolve(dirname(scenePath), name));
 }
 
 /** A scene's keyframes, in the order in which they are written. */

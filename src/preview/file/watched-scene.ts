@@ -69,8 +69,13 @@ export class WatchedScene {
     this.stamps = new Map([[path, stampOf(path)]]);
     try {
       const text = readSceneFile(path);
-      for (const named of namedFiles(text, path)) this.stamps.set(named, stampOf(named));
+      // The files that a base scene names are known only from the last version that could be read.
+      const earlier = this.version?.scene.inputs.map((input) => input.path) ?? [];
+      for (const named of [...namedFiles(text, path), ...earlier])
+        this.stamps.set(named, stampOf(named));
       this.version = versionOf(text, path);
+      for (const input of this.version.scene.inputs)
+        if (!this.stamps.has(input.path)) this.stamps.set(input.path, stampOf(input.path));
       return undefined;
     } catch (error) {
       return (error as Error).message;

@@ -1,13 +1,13 @@
 /** Writes keyframes and values into a scene file, or else leaves the file alone and says why. */
 import { isDeepStrictEqual } from 'node:util';
+import { SAME_TIME } from '../../keys/times.js';
 import { UsageError } from '../../messages/mistakes.js';
 import { complexText } from '../../numeric/complex.js';
 import { log10Of } from '../../numeric/decimal-text.js';
 import { difference } from '../../numeric/exact.js';
 import { pow } from '../../numeric/pow.js';
 import { trackAt } from '../../scene/keys/by-path.js';
-import type { Scene, Track } from '../../scene/scene.js';
-import { SAME_TIME } from '../../scene/tracks.js';
+import { partsIn, type Scene, type Track } from '../../scene/scene.js';
 import type { Edit } from '../../scene/yaml/editor.js';
 import { nested } from '../../scene/yaml/print.js';
 import { keyframesOf, readTree, valueAt } from '../../scene/yaml/tree.js';
@@ -145,6 +145,10 @@ function rewritten(
  */
 export function addKeyframe(path: string, scene: Scene, asked: Vantage, seen = scene): Write {
   const bytes = bytesAsSeen(path, scene);
+  if (partsIn(scene).length > 0)
+    throw new UsageError(
+      'Nothing was written: each shot and panel has its own camera. Preview one as a scene of its own.',
+    );
   const driven = ['view.center', 'view.zoom', 'view.rotate'].find((key) => key in scene.drives);
   if (driven)
     throw new UsageError(

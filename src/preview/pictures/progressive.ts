@@ -92,7 +92,9 @@ export class ProgressiveRenderer {
     const { memory, samples } = this;
     const isBegun = still
       .subjects(0)
-      .every((subject) => rendererOf(subject.value).isBegun?.(subject, size, { memory, samples }));
+      .every((subject) =>
+        rendererOf(subject.value).isBegun?.(subject, subject.stream.size, { memory, samples }),
+      );
     for (const [n, side] of SKETCH_SIDES.entries())
       if (side < longerSide(size) && !isBegun)
         await this.sketch(still, side, signal, n === 0, show);

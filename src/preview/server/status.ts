@@ -1,11 +1,11 @@
 /** Sends the scene's status to each open page. */
 import type { ServerResponse } from 'node:http';
 import { digestOf } from '../../cache/digest.js';
+import { SAME_TIME } from '../../keys/times.js';
 import { hexText, unmixed } from '../../palette/color-spaces.js';
 import { curveOf } from '../../palette/curve.js';
 import { PALETTE_NAMES } from '../../palette/named.js';
 import { EASE_NAMES } from '../../scene/keys/clip-keys.js';
-import { SAME_TIME } from '../../scene/tracks.js';
 import { FULL, READINGS_A_SECOND, type Sound } from '../../sound/signals.js';
 import { controlsOf } from '../controls.js';
 import type { History } from '../file/undo.js';

@@ -11,24 +11,33 @@ import type { Report } from '../../messages/mistakes.js';
 import { findName, unknownName } from '../../messages/spelling.js';
 import { grouped, quoted } from '../../messages/wording.js';
 import { CLIP_KEYS, KEYFRAME_KEYS } from '../keys/clip-keys.js';
-import { COMPOUND_KEYS, PICTURE_KEYS, SCENE_SCHEMA } from '../keys/keys.js';
+import { COMPOUND_KEYS, PICTURE_KEYS } from '../keys/keys.js';
+import { shotName } from '../keys/part-keys.js';
+import { SCENE_SCHEMA, schemaWithin } from '../keys/schema.js';
+import { nestedNode } from '../overrides.js';
 import { givenTwice } from '../yaml/document.js';
 
 /** What people call a keyframe's `at`. */
 const TIME_WORDS = ['time', 't', 'when', 'seconds'];
 
-/** The scene with its names spelled as the schema spells them. Reports what the schema refuses. */
-export function validated(written: Node, report: Report): Node {
-  const root = respell(written, SCENE_SCHEMA, report);
+/** The scene, or a panel's values, with its names spelled as the schema spells them. Reports what the schema refuses. */
+export function validated(written: Node, report: Report, schema = SCENE_SCHEMA): Node {
+  const respelled = respell(written, schema, report);
+  const root =
+    schema === SCENE_SCHEMA ? respelled : nestedNode(['panels', ''], respelled, written.place);
   validate(plain(root));
   for (const error of (validate.errors ?? []) as DefinedError[]) explain(error, root, report);
-  return root;
+  return respelled;
 }
 
-function schemaOf(parent: Schema, key: string): Schema {
-  const { properties = {}, additionalProperties } = parent;
-  if (parent.items && /^\d+$/.test(key)) return parent.items;
-  return Object.hasOwn(properties, key) ? properties[key]! : additionalProperties || {};
+/** The shot or panel that a path leads into, and the rest of the path. */
+function partAt(path: readonly string[]): { part: string; rest: readonly string[] } {
+  const [section, member, ...rest] = path;
+  if (member === undefined || (section !== 'shots' && section !== 'panels'))
+    return { part: '', rest: path };
+  const inner = partAt(rest);
+  const own = section === 'shots' ? shotName(Number(member)) : member && `panel ${member}`;
+  return { ...inner, part: [own, inner.part].filter(Boolean).join(', ') };
 }
 
 function respell(node: Node, schema: Schema, report: Report): Node {
@@ -49,37 +58,55 @@ function respell(node: Node, schema: Schema, report: Report): Node {
     const name = findName(written, known) ?? written;
     const first = entries.get(name);
     if (first && !first.merged) report.add(child.key ?? child.place, givenTwice(name, first));
-    else entries.set(name, respell(child, schemaOf(schema, name), report));
+    else entries.set(name, respell(child, schemaWithin(schema, name), report));
   }
   return { ...node, value: entries };
 }
 
-function explain(error: DefinedError, root: Node, report: Report): void {
+function explain(error: DefinedError, root: Node, whole: Report): void {
   const path = error.instancePath
     .split('/')
     .slice(1)
     .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
   const node = path.reduce((parent, step) => childOf(parent, step)!, root);
-  const schema = path.reduce(schemaOf, SCENE_SCHEMA);
-  const inKeyframe = path[0] === 'keyframes' && path.length > 1;
-  const name = path.slice(inKeyframe ? 2 : 0).join('.') || (inKeyframe ? 'a keyframe' : 'a scene');
+  const schema = path.reduce(schemaWithin, SCENE_SCHEMA);
+  const { part, rest } = partAt(path);
+  const report = whole.within(part);
+  const inKeyframe = rest[0] === 'keyframes' && rest.length > 1;
+  const name =
+    rest.slice(inKeyframe ? 2 : 0).join('.') ||
+    (inKeyframe ? 'a keyframe' : part ? 'it' : 'a scene');
 
   if (error.keyword === 'additionalProperties') {
     const key = error.params.additionalProperty;
     const child = childOf(node, key)!;
-    const message = misplacedKey(key, child, inKeyframe) ?? unknownKey(key, schema);
+    const isTop = rest.length === (inKeyframe ? 2 : 0);
+    const message =
+      (isTop ? ofAnotherPart(key, path.length > rest.length) : undefined) ??
+      misplacedKey(key, child, inKeyframe) ??
+      unknownKey(key, schema);
     report.add(child.key ?? child.place, message);
   } else if (error.keyword === 'required' && error.params.missingProperty === 'at') {
     reportUntimed(node, report);
   } else if (error.keyword === 'required') {
     const key = error.params.missingProperty;
-    report.add(node.place, `${name} needs "${key}". ${schemaOf(schema, key).description ?? ''}`);
+    report.add(
+      node.place,
+      `${name} needs "${key}". ${schemaWithin(schema, key).description ?? ''}`,
+    );
   } else if (error.keyword === 'maxItems') {
     const message = `there are more than ${grouped(error.params.limit)} ${name}. Use fewer.`;
     report.fail(node.key ?? node.place, message);
   } else if (schema.enum && typeof node.value === 'string' && node.value !== '') {
     const advice = name === 'mode' ? misplacedMode(node.value) : undefined;
     report.add(node.place, advice ?? unknownName(name, node.value, schema.enum.map(String)));
+  } else if (
+    rest.length === 0 &&
+    part &&
+    typeof node.value === 'string' &&
+    /\.ya?ml$/i.test(node.value)
+  ) {
+    report.add(node.place, `to use that scene here, write { extends: ${node.value} }.`);
   } else {
     report.add(node.place, `${name} cannot be ${shapeOf(node)}. ${expectation(schema)}`);
   }
@@ -127,6 +154,27 @@ function typedValue({ place: { source, start, end }, value }: Node): string {
 function nested(path: string, value: string): string {
   const [first, ...rest] = path.split('.');
   return `${first!}: ${rest.reduceRight((inner, name) => `{ ${name}: ${inner} }`, value)}`;
+}
+
+/** Advice on a key that a whole scene, a shot or a panel has, but not this one. */
+function ofAnotherPart(written: string, isPart: boolean): string | undefined {
+  const start = `${quoted(written)} does not belong here.`;
+  if (findName(written, ['box'])) return `${start} Put it in a panel.`;
+  if (findName(written, ['transition', 'from'])) return `${start} Put it in an item of shots.`;
+  if (!isPart) return undefined;
+  if (findName(written, ['shots', 'panels', 'vary', 'layout']))
+    return `${start} A film has shots, a scene or a shot has panels, and a panel has neither.`;
+  const isForAll = findName(written, [
+    'size',
+    'fps',
+    'audio',
+    'output',
+    'review',
+    'duration',
+    'fade',
+    'loop',
+  ]);
+  return isForAll && `${start} It holds for all the parts: put it at the top of the scene.`;
 }
 
 /** Advice on a key that has a meaning, but not where it was written. */

@@ -2,38 +2,48 @@
 import { coloringsIn, LAYERS } from '../../escape/keys.js';
 import { isExplosive } from '../../formula/growth.js';
 import { mentions } from '../../formula/tree.js';
+import { readsVariable } from '../../keys/expression.js';
 import type { SceneMap } from '../../keys/formula.js';
 import { PARAM_PREFIX } from '../../keys/key.js';
 import { definitionOf, formulaOf, takesFunction } from '../../keys/map.js';
-import { annotate } from '../../messages/mistakes.js';
+import { SAME_TIME } from '../../keys/times.js';
+import type { Place } from '../../messages/mistakes.js';
 import { approximate } from '../../numeric/complex.js';
 import { DYNAMICS_KEYS } from '../../picture/keys.js';
 import type { Warning } from '../../picture/kind.js';
 import { isEver, whereStated } from '../../picture/moment.js';
+import { expressionsIn } from '../drives.js';
 import { readersOf, reads } from '../keys/by-path.js';
 import { kindFor, PICTURE_KEYS, type PictureKeyName } from '../keys/keys.js';
 import { indexHeldAt } from '../scene.js';
-import { SAME_TIME, type Cue, type Placed, type PlacedScene } from '../tracks.js';
+import { type Cue, type Placed, type PlacedScene } from '../tracks.js';
 import { convergesAt, convergingMap, flatMap } from './flat-maps.js';
 
+export interface PlacedWarning extends Warning {
+  readonly place: Place;
+}
+
 /** Each kind of warning is given once. */
-export function findWarnings(scene: PlacedScene, cues: readonly Cue[]): string[] {
-  const { drives, duration } = scene;
+export function findWarnings(
+  scene: PlacedScene,
+  cues: readonly Cue[],
+  hasPicture: boolean,
+): PlacedWarning[] {
+  const { drives, computed, duration } = scene;
   const late = cues.find(({ seconds }) => seconds > duration + SAME_TIME);
   const message = `the clip ends at ${duration}s, before this keyframe. Raise duration to reach it.`;
   // If a drive changes the dynamics, the keyframes alone do not tell how the orbits behave.
-  const isDriven = Object.keys(drives).some(
+  const isDriven = [...Object.keys(drives), ...computed].some(
     (key) => key in DYNAMICS_KEYS || key.startsWith(PARAM_PREFIX),
   );
-  const warnings = [
-    late && { place: late.place, message },
+  const ofPicture = (): (Warning | undefined)[] => [
     ...(isDriven ? [] : [flatMap(scene) ?? convergingMap(scene), ...bailoutWarnings(scene)]),
     ...idlePower(scene),
     ...idleFunction(scene),
     ...unreadKeys(scene),
   ];
-  return warnings.flatMap((warning) =>
-    warning?.place ? annotate(warning.place, `warning: ${warning.message}`) : [],
+  return [late && { place: late.place, message }, ...(hasPicture ? ofPicture() : [])].flatMap(
+    (warning) => (warning?.place ? { place: warning.place, message: warning.message } : []),
   );
 }
 
@@ -74,7 +84,7 @@ function bailoutWarnings(scene: PlacedScene): (Warning | undefined)[] {
 /** A warning if the scene sets `power`, but no formula uses k, which stands for the power. */
 function idlePower(scene: PlacedScene): Warning[] {
   const { tracks, drives } = scene;
-  if (Object.values(drives).some(({ formula }) => mentions(formula, 'k'))) return [];
+  if (expressionsIn(scene).some(({ expression }) => readsVariable(expression, 'k'))) return [];
   const formulas = (Object.keys(tracks) as PictureKeyName[])
     .filter((key) => PICTURE_KEYS[key].valueType.form === 'formula' && key !== 'function')
     .flatMap((key) => tracks[key].map(({ value }) => value as SceneMap | 'auto'));

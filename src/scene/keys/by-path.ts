@@ -1,5 +1,6 @@
 /** Looks up any key that can be keyframed by its dotted path: its track, and the modes that read it. */
 import { LAYERS } from '../../escape/keys.js';
+import { point } from '../../keys/expression.js';
 import {
   moving,
   PARAM_PREFIX,
@@ -8,24 +9,27 @@ import {
   type PictureKey,
   type PictureKeyTable,
 } from '../../keys/key.js';
-import { complex, type Form } from '../../keys/value-type.js';
+import { type Form } from '../../keys/value-type.js';
 import type { Scene, Track } from '../scene.js';
 import { CAPTIONS } from './caption-keys.js';
 import {
   COMMON_KEYS,
+  FRAME_KEYS,
   kindFor,
   MODE_NAMES,
   PICTURE_KEYS,
   type ModeName,
   type PictureKeyName,
 } from './keys.js';
+import { MARKS } from './mark-keys.js';
 
-const PARAM_KEY = moving(complex, { re: '0', im: '0' }, 'complex', 'A number of the formula.');
+const PARAM_KEY = moving(point, { re: '0', im: '0' }, 'complex', 'A number of the formula.');
 
 /** The groups of named members, each with the field of `Scene` that holds its tracks. */
 export const GROUPS = [
   { group: LAYERS, field: 'layers' },
   { group: CAPTIONS, field: 'captions' },
+  { group: MARKS, field: 'marks' },
 ] as const;
 
 export const isPictureKey = (path: string): path is PictureKeyName =>
@@ -37,7 +41,7 @@ export interface KeyTrack {
   readonly track: Track<unknown>;
 }
 
-export type Tracked = Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions'>;
+export type Tracked = Pick<Scene, 'tracks' | 'params' | 'layers' | 'captions' | 'marks'>;
 
 /** `path` is one of `pathsIn(scene)`. */
 export function trackAt(scene: Tracked, path: string): KeyTrack {
@@ -61,14 +65,18 @@ export const pathsIn = (scene: Tracked): string[] => [
   ),
 ];
 
-const NUMBERS: readonly Form[] = ['real', 'whole', 'complex', 'zoom'];
+const NUMBERS: readonly Form[] = ['real', 'whole', 'complex', 'zoom', 'list'];
 
 /** Whether a drive's formula can give the key its value. */
 export const isNumeric = ({ valueType, motion }: PictureKey<unknown>): boolean =>
   NUMBERS.includes(valueType.form) && motion !== 'fade';
 
+/** How many numbers a key holds, if it is a list. */
+export const lengthOf = ({ valueType }: PictureKey<unknown>): number | undefined =>
+  valueType.form === 'list' ? valueType.schema.narrower!.minItems : undefined;
+
 export const reads = (mode: ModeName, key: PictureKeyName): boolean =>
-  key in COMMON_KEYS || key in kindFor(mode).modes[mode]!;
+  key in COMMON_KEYS || key in FRAME_KEYS || key in kindFor(mode).modes[mode]!;
 
 export const readersOf = (key: PictureKeyName): ModeName[] =>
   MODE_NAMES.filter((mode) => reads(mode, key));

@@ -1,14 +1,28 @@
 // The keys of each caption, under `text.NAME`.
 import { color } from '../../keys/color.js';
+import { expressionIn, namesOf, type Expression } from '../../keys/expression.js';
+import { fileName, readOnce } from '../../keys/files.js';
 import { moving, type Group } from '../../keys/key.js';
 import { LIMITS } from '../../keys/limits.js';
-import { choice, NUMERIC, real, type PictureType } from '../../keys/value-type.js';
-import { PLACES } from '../../lettering/typesetting.js';
+import { textOf } from '../../keys/node.js';
+import {
+  listOf,
+  NUMERIC,
+  orAuto,
+  orWord,
+  real,
+  seconds,
+  share,
+  type PictureType,
+} from '../../keys/value-type.js';
+import { FontFile } from '../../lettering/font.js';
+import { PLACES, type Caption } from '../../lettering/typesetting.js';
 import { Mistake } from '../../messages/mistakes.js';
+import { findName, unknownName } from '../../messages/spelling.js';
 import { grouped } from '../../messages/wording.js';
 
 /** Any text, or none. */
-const words: PictureType<string> = {
+export const words: PictureType<string> = {
   form: 'words',
   schema: {
     type: [...NUMERIC, 'boolean', 'null'],
@@ -24,13 +38,33 @@ const words: PictureType<string> = {
   },
 };
 
+/** `{key}` or `{formula}`, with `:decimals` or without, or else a doubled brace. */
+export const FIELD = /\{\{|\}\}|\{([^{}:]*)(?::(\d{1,3}))?\}/g;
+
+/** The formula in a field. Braces around a plain number, as in {1}, are text unless they ask for decimals. */
+export function formulaInField(
+  text: string,
+  hasDecimals: boolean,
+  params: readonly string[],
+): Expression | undefined {
+  const expression = expressionIn(text.trim(), params);
+  return expression && (hasDecimals || namesOf(expression).length > 0 || /bulb/i.test(text))
+    ? expression
+    : undefined;
+}
+
+export const formulasIn = (say: string, params: readonly string[]): Expression[] =>
+  [...say.matchAll(FIELD)].flatMap(
+    ([, text, decimals]) => (text && formulaInField(text, Boolean(decimals), params)) || [],
+  );
+
 const written = real(0, LIMITS.side);
 
 /**
  * A size above 1 is in pixels at the scene's own size. It is converted to a share of the shorter side, so
  * that the caption scales with the frame.
  */
-const captionSize: PictureType<number> = {
+export const captionSize: PictureType<number> = {
   ...written,
   range: [0, 1],
   read(node, context) {
@@ -39,13 +73,44 @@ const captionSize: PictureType<number> = {
   },
 };
 
+const middle = listOf(real(-10, 10), [0.5, 0.4]);
+
+const place: PictureType<Caption['place']> = {
+  ...middle,
+  schema: {
+    ...middle.schema,
+    type: ['string', 'array'],
+    examples: PLACES,
+    accepts: { names: PLACES },
+  },
+  read(node, context) {
+    if (typeof node.value !== 'string') return middle.read(node, context);
+    const name = findName(textOf(node), PLACES);
+    if (name) return name;
+    throw new Mistake(unknownName('place', node.value, PLACES));
+  },
+};
+
+const font: PictureType<FontFile> = {
+  form: 'font',
+  schema: { type: 'string', isPath: true },
+  read(node, context) {
+    const name = textOf(node);
+    return readOnce(context, 'font', name, (path) => {
+      const file = FontFile.of(fileName(name), context.files.bytes(path, LIMITS.fontBytes));
+      if (file) return file;
+      throw new Mistake(`${name} cannot be read as a font. Name a TrueType or OpenType file.`);
+    });
+  },
+};
+
 export const CAPTION_KEYS = {
   say: moving(words, '', 'step', 'The words. {view.zoom} prints that value of the picture.'),
   place: moving(
-    choice(...PLACES),
+    place,
     'bottom-left',
-    'step',
-    'Where in the frame it stands. Default bottom-left.',
+    'list',
+    'Where it stands: a name such as bottom-left (the default), or its middle as shares of the frame, such as [0.5, 0.4].',
   ),
   size: moving(
     captionSize,
@@ -55,6 +120,21 @@ export const CAPTION_KEYS = {
   ),
   color: moving(color, [1, 1, 1], 'color', 'The color of the letters. Default white.'),
   opacity: moving(real(0, 1), 1, 'linear', 'How much of it shows, from 0 to 1 (the default).'),
+  from: moving(seconds, 0, 'step', 'When it starts to appear. Default: the start.'),
+  to: moving(orWord(seconds, ['end'], 'end'), 'end', 'step', 'When it has gone. Default: the end.'),
+  fade: moving(seconds, 0, 'step', 'How long it takes to appear, and to go. Default 0.'),
+  font: moving(
+    orAuto(font),
+    'auto',
+    'step',
+    'A font file, relative to the scene. The packaged fonts draw what it lacks.',
+  ),
+  shadow: moving(
+    share(1),
+    1,
+    'linear',
+    'The strength of its shadow, from 0 (false) to 1 (true, the default).',
+  ),
 };
 
 export const CAPTIONS: Group<typeof CAPTION_KEYS> = {

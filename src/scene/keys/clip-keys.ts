@@ -1,9 +1,9 @@
 /** The keys that hold for a whole clip, and those of a keyframe, with their types of value. */
 import { readOnce } from '../../keys/files.js';
 import { frameSize } from '../../keys/geometry.js';
-import { key } from '../../keys/key.js';
+import { key, shorthand } from '../../keys/key.js';
 import { LIMITS } from '../../keys/limits.js';
-import { itemsOf, parsed, textOf } from '../../keys/node.js';
+import { itemsOf, parsed, textOf, type Node } from '../../keys/node.js';
 import { parseRate } from '../../keys/numbers.js';
 import {
   choice,
@@ -20,7 +20,7 @@ import {
 } from '../../keys/value-type.js';
 import { Mistake } from '../../messages/mistakes.js';
 import { findName, unknownName } from '../../messages/spelling.js';
-import { quoted } from '../../messages/wording.js';
+import { grouped, quoted } from '../../messages/wording.js';
 import type { Rate } from '../../numeric/rate.js';
 import { drives } from './formulas.js';
 import { REVIEW_KEYS } from './review-keys.js';
@@ -63,7 +63,7 @@ function token(...examples: string[]): ValueType<string> {
 
 /** An absolute path. */
 const soundFile: ValueType<string> = {
-  schema: { type: 'string' },
+  schema: { type: 'string', isPath: true },
   read: (node, context) =>
     readOnce(context, 'sound', textOf(node), (path) => context.files.findSound(path)),
 };
@@ -71,6 +71,49 @@ const soundFile: ValueType<string> = {
 export const DEFAULT_SIZE = { width: 1280, height: 720 };
 export const DEFAULT_PAPER_DPI = 300;
 export const DEFAULT_FPS = { numerator: 30, denominator: 1 };
+
+const markers: ValueType<ReadonlyMap<string, Node>> = {
+  schema: {
+    type: ['object', 'null'],
+    additionalProperties: { description: 'A time, such as 36s.', ...time.schema },
+    narrower: { maxProperties: LIMITS.markers },
+  },
+  read({ value }) {
+    const named = value instanceof Map ? value : new Map<string, Node>();
+    if (named.size <= LIMITS.markers) return named;
+    throw new Mistake(`a scene has at most ${grouped(LIMITS.markers)} markers. Use fewer.`);
+  },
+};
+
+/** The keys that hold for a whole clip, and that each shot of a film has for itself. */
+export const PLAYBACK_KEYS = {
+  loop: key(
+    choice(false, true),
+    'true brings every value back to its start by the end of the clip.',
+  ),
+  drive: key(
+    drives,
+    'Formulas that give keys their values, from t, u, value, and the level, bass, mid, treble, beat and beats of the audio.',
+  ),
+  antialias: key(
+    orAuto(whole(1, 16)),
+    "Samples along a pixel's side, from 1 (off) to 16. auto, the default, samples where needed.",
+  ),
+  markers: key(
+    markers,
+    'Names for times, such as { chorus: 36s }. Any time may then be chorus, or chorus + 2s.',
+  ),
+  fade: shorthand(
+    time,
+    ['fade.in', 'fade.out'],
+    'How long the picture and the sound take to fade in, and out.',
+  ),
+  'fade.in': key(
+    time,
+    'How long the picture takes to rise from black, and the sound from silence.',
+  ),
+  'fade.out': key(time, 'How long the picture takes to sink to black, and the sound to silence.'),
+};
 
 export const CLIP_KEYS = {
   version: key(version, 'The scene format: 1.'),
@@ -86,19 +129,10 @@ export const CLIP_KEYS = {
     duration,
     "The clip's length, or audio for that of the sound. Default: the last keyframe's time, or else a still.",
   ),
-  loop: key(
-    choice(false, true),
-    'true brings every value back to its start by the end of the clip.',
-  ),
-  drive: key(
-    drives,
-    'Formulas that give keys their values, from t, u, value, and the level, bass, mid, treble and beat of the audio.',
-  ),
-  antialias: key(
-    orAuto(whole(1, 16)),
-    "Samples along a pixel's side, from 1 (off) to 16. auto, the default, samples where needed.",
-  ),
-  audio: key(soundFile, 'A sound file for the video, relative to the scene.'),
+  ...PLAYBACK_KEYS,
+  audio: shorthand(soundFile, ['audio.file'], 'A sound file for the video, relative to the scene.'),
+  'audio.file': key(soundFile, 'The sound file, relative to the scene.'),
+  'audio.start': key(time, 'The time in the sound at which the clip starts. Default 0.'),
   'output.codec': key(token('libx264', 'libx265'), 'The video encoder, such as libx265.'),
   'output.crf': key(
     real(0, 63),
@@ -167,7 +201,11 @@ const ease: ValueType<Ease> = {
 };
 
 export const KEYFRAME_KEYS = {
-  at: key(time, 'When the picture has these values: 2.5s, 250ms, 1:10, 48f or 50%.'),
+  at: key(
+    time,
+    'When the picture has these values: 2.5s, 250ms, 1:10, 48f, 50%, or +5s after the keyframe above.',
+  ),
+  over: key(time, 'Its values hold until this long before it, and then move.'),
   ease: key(
     ease,
     'The way into this keyframe: linear (the default), in, out, in-out, hold, smooth, or Bézier points.',

@@ -5,8 +5,9 @@
 import { PARAM_PREFIX, pathIn, type PictureKeyTable } from '../../keys/key.js';
 import { SWITCHES, type Accepted, type Notation, type Schema } from '../../keys/value-type.js';
 import { GROUPS, isNumeric } from './by-path.js';
-import { PICTURE_KEYS, SCENE_SCHEMA } from './keys.js';
+import { PICTURE_KEYS } from './keys.js';
 import { anchored, NOTATIONS, ownPattern, spellings } from './patterns.js';
+import { SCENE_SCHEMA } from './schema.js';
 
 type Json = Readonly<Record<string, unknown>>;
 
@@ -134,7 +135,8 @@ const DRIVEN = [
 
 const FORMULA = {
   description: 'A formula, such as value + 0.2 * bass.',
-  type: ['string', 'number'],
+  type: ['string', 'number', 'array'],
+  items: { type: ['string', 'number'] },
 };
 
 /** The prefixes of a dotted key: `a`, `a.b` and `a.b.c`. */
@@ -158,6 +160,7 @@ function drivesUnder(prefix: string): Json {
     patternProperties: {
       ...Object.fromEntries(heads.map((head) => [patternOf(head), schemaOf(head)])),
       [MERGE_KEY]: true,
+      ...(prefix === '' && { '^panels(\\.|$)': true }),
     },
     additionalProperties: false,
   };

@@ -2,20 +2,21 @@
  * Every key that can be keyframed, gathered from the kinds of picture. The schema, the types, the reader and
  * the tracks follow from these tables.
  */
-import { CHANNEL_SHORTHANDS, DENSITY_KEYS, DENSITY_SECTIONS } from '../../density/keys.js';
+import { CHANNEL_SHORTHANDS, DENSITY_KEYS } from '../../density/keys.js';
 import { DENSITY } from '../../density/kind.js';
-import { ESCAPE_KEYS, ESCAPE_SECTIONS, LAYERS } from '../../escape/keys.js';
+import { ESCAPE_KEYS, LAYERS } from '../../escape/keys.js';
 import { ESCAPE } from '../../escape/kind.js';
+import { point } from '../../keys/expression.js';
 import { window, zoom } from '../../keys/geometry.js';
-import { key, membersOf, moving, type KeyTable, type ValueOf } from '../../keys/key.js';
-import { LIMITS } from '../../keys/limits.js';
-import { choice, complex, orAuto, real, share, type Schema } from '../../keys/value-type.js';
+import { key, membersOf, moving, type ValueOf } from '../../keys/key.js';
+import { choice, orAuto, real, share } from '../../keys/value-type.js';
 import { DYNAMICS_KEYS, MAP_KEYS, VIEW_KEYS } from '../../picture/keys.js';
 import type { PictureKind } from '../../picture/kind.js';
 import { location } from '../location/file.js';
 import { CAPTIONS } from './caption-keys.js';
-import { CLIP_KEYS, KEYFRAME_KEYS } from './clip-keys.js';
 import { params } from './formulas.js';
+import { AXES_KEYS, AXES_SHORTHAND, LEGEND_KEY, MARKS } from './mark-keys.js';
+import { BOX_KEY, LAYOUT_KEYS } from './part-keys.js';
 
 /** Scenes and timelines reach a kind's keys, defaults and checks through this table. */
 export const KINDS = { escape: ESCAPE, density: DENSITY };
@@ -38,16 +39,6 @@ export const kindOf = ({ mode }: { readonly mode: string }): ModeKind => KIND_NA
 /** A mode's kind. Its functions must be given only the pictures and moments of that mode. */
 export const kindFor = (mode: string): PictureKind => KINDS[kindOf({ mode })];
 
-const SECTIONS: Readonly<Record<string, string>> = {
-  output: 'Settings for the encoder.',
-  review: 'Which frames "render diff" compares with the approved ones, and how closely.',
-  view: 'The part of the plane that the frame shows.',
-  'view.stretch': 'A skew, which restores the shapes that a Burning Ship squashes at depth.',
-  color: 'How numbers become colors.',
-  ...ESCAPE_SECTIONS,
-  ...DENSITY_SECTIONS,
-};
-
 /** The keys that every mode reads. */
 export const COMMON_KEYS = {
   mode: moving(
@@ -59,7 +50,7 @@ export const COMMON_KEYS = {
   ...MAP_KEYS,
   ...DYNAMICS_KEYS,
   'view.center': moving(
-    orAuto(complex),
+    orAuto(point),
     'auto',
     'camera',
     'The point in the middle of the frame, to any number of digits. Default: the middle of the set.',
@@ -85,13 +76,21 @@ export const COMMON_KEYS = {
   ),
 };
 
-export const PICTURE_KEYS = { ...COMMON_KEYS, ...ESCAPE_KEYS, ...DENSITY_KEYS };
+/** The keys of what lies over or around a picture, in any mode. */
+export const FRAME_KEYS = { ...AXES_KEYS, legend: LEGEND_KEY, ...LAYOUT_KEYS, box: BOX_KEY };
+
+export const PICTURE_KEYS = { ...COMMON_KEYS, ...ESCAPE_KEYS, ...DENSITY_KEYS, ...FRAME_KEYS };
 
 /** Keys that have no track of their own, and instead set the tracks of other keys. */
 export const COMPOUND_KEYS = {
   params: key(params, 'Named numbers, real or complex, for use in a formula.'),
   'color.layers': key(membersOf(LAYERS), 'Named layers, which are painted over the base in order.'),
   text: key(membersOf(CAPTIONS), 'Named captions, which are drawn over the picture.'),
+  marks: key(
+    membersOf(MARKS),
+    'Named points, orbits, curves and rays, which are drawn on the plane.',
+  ),
+  axes: AXES_SHORTHAND,
   'view.window': key(
     window,
     'A rectangle to fit in the frame, in place of center and zoom: { re: [-2, 1], im: [-1, 1] }.',
@@ -105,50 +104,3 @@ export const COMPOUND_KEYS = {
 
 export type PictureKeyName = keyof typeof PICTURE_KEYS;
 export type PictureValue<K extends PictureKeyName> = ValueOf<(typeof PICTURE_KEYS)[K]>;
-
-/** The schemas of the dotted keys that start with `prefix`, nested by section. */
-function properties(keys: KeyTable, prefix = ''): Record<string, Schema> {
-  const schemas: Record<string, Schema> = {};
-  for (const [path, { valueType, description }] of Object.entries(keys)) {
-    if (!path.startsWith(prefix)) continue;
-    const [name = '', inner] = path.slice(prefix.length).split('.');
-    const shorthand = keys[prefix + name];
-    schemas[name] ??= inner
-      ? {
-          description: shorthand?.description ?? SECTIONS[prefix + name],
-          // A section is null when all of its lines are commented out.
-          type: [...[shorthand?.valueType.schema.type ?? []].flat(), 'object', 'null'],
-          properties: properties(keys, `${prefix}${name}.`),
-          additionalProperties: false,
-          accepts: shorthand?.valueType.schema.accepts,
-          minimum: shorthand?.valueType.schema.minimum,
-          maximum: shorthand?.valueType.schema.maximum,
-        }
-      : { description, ...valueType.schema };
-  }
-  return schemas;
-}
-
-const picture = properties({ ...PICTURE_KEYS, ...COMPOUND_KEYS });
-
-/** The source of the compiled validator, and of the editors' schema. */
-export const SCENE_SCHEMA: Schema = {
-  description: 'An Orbitreel scene: a fractal picture or clip. Every key is optional.',
-  type: 'object',
-  properties: {
-    ...properties(CLIP_KEYS),
-    ...picture,
-    keyframes: {
-      description: 'Values at given times. Each value moves between the keyframes that name it.',
-      type: ['array', 'null'],
-      maxItems: LIMITS.keyframes,
-      items: {
-        type: 'object',
-        properties: { ...properties(KEYFRAME_KEYS), ...picture },
-        required: ['at'],
-        additionalProperties: false,
-      },
-    },
-  },
-  additionalProperties: false,
-};

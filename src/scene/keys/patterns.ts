@@ -80,6 +80,15 @@ const SIXTY = `[0-5０-５]?${DIGIT}`;
 const FRACTION = maybe(POINT + DIGITS);
 const COLON = oneOf(':');
 const [HOURS, MINUTES] = [spaced(INTEGER, oneOf('h')), spaced(INTEGER, oneOf('m'))];
+const TIME = either(
+  spaced(DECIMAL, maybe(either(word('ms'), oneOf('sf%')))),
+  spaced(INTEGER, COLON, maybe(spaced(SIXTY, COLON)), SIXTY + FRACTION),
+  spaced(
+    either(spaced(HOURS, maybe(MINUTES)), MINUTES),
+    maybe(spaced(INTEGER + FRACTION, oneOf('s'))),
+  ),
+);
+const MARKER = '\\p{L}[\\p{L}\\p{N}_]*';
 const SIDE = either(grouped(''), INTEGER);
 const TIMES = oneOf('x×*');
 const PIXELS = either(spaced(SIDE, TIMES, SIDE), ...Object.keys(NAMED_SIZES).map(word));
@@ -106,14 +115,7 @@ export const NOTATIONS: Readonly<Record<Notation, string>> = {
   count: either(THOUSANDS, spaced(DECIMAL, maybe(oneOf(Object.keys(COUNT_SUFFIXES).join(''))))),
   percent: spaced(DECIMAL, '%?'),
   complex: either(TERMS, spaced(oneOf('[('), either(PAIR, TERMS), oneOf('])'))),
-  time: either(
-    spaced(DECIMAL, maybe(either(word('ms'), oneOf('sf%')))),
-    spaced(INTEGER, COLON, maybe(spaced(SIXTY, COLON)), SIXTY + FRACTION),
-    spaced(
-      either(spaced(HOURS, maybe(MINUTES)), MINUTES),
-      maybe(spaced(INTEGER + FRACTION, oneOf('s'))),
-    ),
-  ),
+  time: either(TIME, spaced(maybe(spaced(TIME, SIGN)), MARKER, maybe(`${SIGN}.*`))),
   size: PIXELS,
   frameSize: either(
     PIXELS,

@@ -33,7 +33,7 @@ export function readDocument(source: Source, report: Report, offset = 0): Node {
   const path: string[] = [];
   /** In a caption's words, curly quotes are part of the text, and are kept. */
   const isProse = (): boolean =>
-    /^say$/i.test(path.at(-1) ?? '') || /^text$/i.test(path.at(-2) ?? '');
+    /^(say|label)$/i.test(path.at(-1) ?? '') || /^text$/i.test(path.at(-2) ?? '');
 
   function textIn({ source: text }: Scalar.Parsed, place: Place, keepsQuotes = false): string {
     if ((characters += text.length) <= LIMITS.characters)

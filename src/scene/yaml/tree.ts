@@ -1,10 +1,8 @@
 /** A scene as it is written, in plain values: every scalar is still text, and no default is filled in. */
 import { pathIn, type Group } from '../../keys/key.js';
 import { plain, type Node, type Section, type Tree } from '../../keys/node.js';
-import { parseRate, parseSeconds } from '../../keys/numbers.js';
 import { Report } from '../../messages/mistakes.js';
 import { validated } from '../checks/validate.js';
-import { DEFAULT_FPS } from '../keys/clip-keys.js';
 import type { Scene } from '../scene.js';
 import { readDocument } from './document.js';
 
@@ -17,9 +15,10 @@ export function sectionOf(node: Node): Section {
   return isSection(tree) ? tree : {};
 }
 
-export function readTree(text: string): Section {
-  return sectionOf(readDocument({ name: 'scene', text }, new Report()));
-}
+export const nodesOf = (text: string): Node =>
+  validated(readDocument({ name: 'scene', text }, new Report()), new Report());
+
+export const readTree = (text: string): Section => sectionOf(nodesOf(text));
 
 /** The value of a dotted key. */
 export function valueAt(section: Section, key: string): Tree | undefined {
@@ -56,12 +55,6 @@ export function keyframesOf({ keyframes }: Section): Section[] {
   return Array.isArray(keyframes) ? keyframes.filter(isSection) : [];
 }
 
-/** A time in seconds. A time in frames uses the fps written in `top`, even if an override changes the fps. */
-export function writtenSeconds(time: Tree | undefined, top: Section, scene: Scene): number {
-  const fps = top.fps === undefined ? DEFAULT_FPS : parseRate(top.fps as string);
-  return parseSeconds(time as string, fps, scene.duration);
-}
-
 /** The top of a scene, or a keyframe. */
 export interface Timed {
   readonly seconds: number;
@@ -70,14 +63,14 @@ export interface Timed {
 
 /** The scene's top level, and then each keyframe in the order in which they are written. */
 export function sectionsOf(top: Section, scene: Scene): [Timed, ...Timed[]] {
-  const timed = (section: Section): Timed => ({
-    seconds: writtenSeconds(section.at, top, scene),
+  const keyframes = keyframesOf(top).map((section, n) => ({
+    seconds: scene.keyframeTimes[n] ?? NaN,
     section,
-  });
-  return [{ seconds: 0, section: top }, ...keyframesOf(top).map(timed)];
+  }));
+  return [{ seconds: 0, section: top }, ...keyframes];
 }
 
-/** The dotted keys that a section's layers or captions may have. */
+/** The dotted keys that a section's layers, captions or marks may have. */
 export function memberKeysIn(
   section: Section,
   group: Group,

@@ -11,8 +11,7 @@ import { AXES } from '../../../kernel/loops/plane.js';
 import {
   ALPHA_OPAQUE,
   alphaIn,
-  lightOf,
-  PAINTING_LEAD,
+  rootsOf,
   TEXEL_WHITE,
   WORD_BYTES,
   type TexelFormat,
@@ -60,6 +59,8 @@ const SIGNATURE = {
   shifts: 'f32',
   shiftCount: 'int',
   weight: 'real',
+  /** The second painting's share of a texel. */
+  share: 'real',
   table: 'f32',
   heap: 'f32',
 } as const;
@@ -139,10 +140,14 @@ const gather = (k: Builder, { heap }: Resampling, taps: Taps, shape: Shape): Vec
     heap.gatherQuad(column, 0, rows).slice(0, 2 * shape.paintings),
   );
 
-/** For each kind of texel: how to read its values, and their maximums. */
+/** For each kind of texel: how to read its values, what they stand for, and the maximums of that. */
 const TEXELS = {
-  light: { read: lightOf, full: TEXEL_WHITE },
-  alpha: { read: (texel: Vec) => [alphaIn(texel)], full: [ALPHA_OPAQUE] },
+  light: { read: rootsOf, finish: (root: Vec) => root.mul(root), full: TEXEL_WHITE },
+  alpha: {
+    read: (texel: Vec) => [alphaIn(texel)],
+    finish: (alpha: Vec) => alpha,
+    full: [ALPHA_OPAQUE],
+  },
 };
 
 export type TexelKind = keyof typeof TEXELS;
@@ -151,26 +156,24 @@ interface Shape extends Pick<TexelFormat, 'paintings'> {
   readonly kind: TexelKind;
 }
 
-function blend({ taps, coarseness }: Taps, words: readonly Vec[], shape: Shape): Vec[] {
-  const { paintings } = shape;
-  const { read, full } = TEXELS[shape.kind];
-  function levelsOf(painting: number): [fine: Vec[], coarse: Vec[]] {
-    const texel = (n: number): Vec[] => read(words[n * paintings + painting]!);
-    const [fine, coarse] = taps.map(({ across, outward }, n) => {
-      const row = (first: number): Vec[] => mix(texel(first), texel(first + 1), across);
-      return mix(row(4 * n), row(4 * n + 2), outward);
-    });
-    return [fine!, coarse!];
+function blend(
+  { taps, coarseness }: Taps,
+  words: readonly Vec[],
+  { paintings, kind }: Shape,
+  share: Vec,
+): Vec[] {
+  const { read, finish } = TEXELS[kind];
+  function texel(n: number): Vec[] {
+    const first = read(words[n * paintings]!);
+    return (paintings === 1 ? first : mix(first, read(words[n * paintings + 1]!), share)).map(
+      finish,
+    );
   }
-  if (paintings === 1) return mix(...levelsOf(0), coarseness);
-
-  // The levels were painted for depths an octave apart, and a plain blend of such colors would show rings.
-  // Moving each color halfway to the frame's depth, along its rate of change, cancels the blend's error to
-  // second order.
-  const lean = coarseness.sub(coarseness.mul(coarseness)).mul(1 / (2 * PAINTING_LEAD));
-  const deeper = mix(...levelsOf(0), coarseness.add(lean));
-  const shallower = mix(...levelsOf(1), coarseness.sub(lean));
-  return deeper.map((light, n) => light.add(shallower[n]!).mul(0.5).clamp(0, full[n]!));
+  const [fine, coarse] = taps.map(({ across, outward }, n) => {
+    const row = (first: number): Vec[] => mix(texel(first), texel(first + 1), across);
+    return mix(row(4 * n), row(4 * n + 2), outward);
+  });
+  return mix(fine!, coarse!, coarseness);
 }
 
 /** The fetch for a GPU, which has a thread for each pixel and hides memory latency by itself. */
@@ -181,8 +184,8 @@ function fetchEach(k: Builder, inputs: Resampling, shape: Shape): void {
       const sums = full.map(() => k.variable(k.vec(0)));
       k.repeat(inputs.shiftCount, 1, (shift) => {
         const found = locateShifted(inputs, shift, index, row);
-        blend(found, gather(k, inputs, found, shape), shape).forEach((light, channel) =>
-          sums[channel]!.set(sums[channel]!.get().add(light)),
+        blend(found, gather(k, inputs, found, shape), shape, inputs.share).forEach(
+          (light, channel) => sums[channel]!.set(sums[channel]!.get().add(light)),
         );
       });
       planesOf(inputs, full.length).forEach((plane, channel) =>
@@ -223,11 +226,13 @@ function fetchInStages(k: Builder, inputs: Resampling, shape: Shape): void {
         eachGroup((item, row, column, lane) => {
           const here = row.mul(columns).add(column);
           const [adds, exists] = [shift.spread().above(0), lane.less(columns.sub(column).spread())];
-          blend(taps.load(item), texels.load(item), shape).forEach((light, channel) => {
-            const before = adds.keep(planes[channel]!.load(here));
-            const weighted = light.mul(inputs.weight.mul(1 / TEXELS[shape.kind].full[channel]!));
-            planes[channel]!.store(here, before.add(exists.keep(weighted)));
-          });
+          blend(taps.load(item), texels.load(item), shape, inputs.share).forEach(
+            (light, channel) => {
+              const before = adds.keep(planes[channel]!.load(here));
+              const weighted = light.mul(inputs.weight.mul(1 / TEXELS[shape.kind].full[channel]!));
+              planes[channel]!.store(here, before.add(exists.keep(weighted)));
+            },
+          );
         });
       });
     });

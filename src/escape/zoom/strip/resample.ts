@@ -106,6 +106,8 @@ export interface Sight {
   readonly sharp: boolean;
   /** It has alpha only if the frame needs that. */
   readonly format: TexelFormat;
+  /** The second painting's share of a texel. */
+  readonly share: number;
   readonly view: Pick<View, 'rotate' | 'flip'>;
   readonly levels: readonly HeldLevel[];
 }
@@ -152,6 +154,7 @@ export function resampler(processor: Processor, size: Size, sight: Sight): (tile
     shifts: arena.floatsOf(shifts.flat()),
     shiftCount: shifts.length,
     weight: 1 / shifts.length,
+    share: sight.share,
     heap: arena.floatsAt(0),
     columns: size.width,
     lastSquare: aligned(size.width, SQUARE) - SQUARE,

@@ -3,7 +3,7 @@
  * and blue light. The root spaces the steps as the eye does, at about an eighth of an 8-bit level. If a strip
  * has alpha, each texture is followed by a second of the same size, which holds the alpha.
  *
- * Colors that change with the depth are painted twice, and a texel then has a word for each painting.
+ * Colors that follow a fit are painted twice, and a texel then has a word for each painting.
  */
 import { aligned } from '../../../kernel/backends/arena.js';
 import { BLOCK_ALIGNMENT } from '../../../kernel/backends/heap.js';
@@ -18,16 +18,13 @@ export interface TexelFormat {
   readonly paintings: 1 | 2;
 }
 
-/** Two paintings are for this many octaves of zoom after and before the depth at which a texel has its own size. */
-export const PAINTING_LEAD = 1 / 8;
-
 const FIELDS = [
   { shift: 0, bits: 11 },
   { shift: 11, bits: 11 },
   { shift: 22, bits: 10 },
 ];
 
-/** The light of each channel of `lightOf` at its brightest. */
+/** The square of each of `rootsOf` at its brightest. */
 export const TEXEL_WHITE = FIELDS.map(({ bits }) => (pow(2, bits) - 1) ** 2);
 
 export const ALPHA_OPAQUE = 2 ** 16 - 1;
@@ -54,8 +51,8 @@ export function texelsOf(light: readonly Vec[]): Vec[] {
   return alpha ? [color, alpha] : [color];
 }
 
-export function lightOf(texel: Vec): Vec[] {
-  return FIELDS.map(({ shift, bits }) => texel.bitsAt(shift, bits)).map((root) => root.mul(root));
-}
+/** The roots of a texel's light. */
+export const rootsOf = (texel: Vec): Vec[] =>
+  FIELDS.map(({ shift, bits }) => texel.bitsAt(shift, bits));
 
 export const alphaIn = (texel: Vec): Vec => texel.bitsAt(0, 16);

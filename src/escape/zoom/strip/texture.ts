@@ -1,7 +1,6 @@
 /** Paints a band's cells into levels of the mipmap. A texel is the mean light of the cells under it. */
 import { curveLength, curveValues, fitted } from '../../color/fit.js';
 import type { Fit } from '../../picture.js';
-import { fitsOfRow, type RowFits } from './fits.js';
 import { inFloats, planesOf, staleImage } from '../../../image/image.js';
 import type { Arguments, Processor } from '../../../kernel/backends/processor.js';
 import { kernel, type Builder, type Group, type Inputs } from '../../../kernel/language/builder.js';
@@ -44,7 +43,7 @@ const SIGNATURE = {
   limit: 'real',
   /** For each row of texels: the factor for slopes, then a factor for each layer's palette position. */
   scales: 'f32',
-  /** For each row of texels and each painting, the numbers of its fit's curve. */
+  /** For each painting, the numbers of its fit's curve. */
   curves: 'f32',
   ...AXES,
   light: 'f32',
@@ -104,8 +103,7 @@ function cellLight(k: Builder, inputs: Texturing, shape: Shape): (row: Int, at: 
         : [];
     return Array.from({ length: shape.paintings }, (_, painting) => {
       const length = curveLength(shape.layers.length);
-      const curve = (n: number): Vec =>
-        inputs.curves.at(row.mul(shape.paintings * length), painting * length + n);
+      const curve = (n: number): Vec => inputs.curves.at(painting * length + n);
       return colorer.lit(colorer.flat(fitted(positions, shape, curve)), slope);
     }).flat();
   };
@@ -230,8 +228,8 @@ const wrapKernel = kernel({
 export interface Look extends Colored, Pick<View, 'rotate' | 'flip'> {
   /** Cells with a higher count are inside. Only for bands that are `counted`. */
   readonly limit: number | undefined;
-  /** The frame's own fit, if the strip's rows cannot take theirs from their depth. */
-  readonly fit: Fit | undefined;
+  /** With `cycle: auto`, the fit of each painting. */
+  readonly fits: readonly Fit[];
 }
 
 /** A level to be painted, at the heap's address `texels`. */
@@ -241,8 +239,6 @@ export interface Level {
   readonly box: number;
   readonly rowsTaken: number;
   readonly look: Look;
-  /** With `cycle: auto`. */
-  readonly fits: RowFits | undefined;
   /** The strip may have alpha though this look has none. */
   readonly format: TexelFormat;
   /**
@@ -274,13 +270,6 @@ function scalesOf(shape: BandShape, { box, pixel }: Level, { layers }: LookShape
     for (const power of powers) scales.push(power === 0 ? 1 : pow(cells, -power));
   }
   return scales;
-}
-
-function curvesOf({ side, baseCount }: BandShape, { box, look, fits }: Level): number[] {
-  if (!fits) return [];
-  return Array.from({ length: side / box }, (_, row) =>
-    fitsOfRow(fits, row).map((fit) => curveValues(look.color, fit, baseCount)),
-  ).flat(2);
 }
 
 /** What the kernel needs of a look's colors. */
@@ -322,7 +311,9 @@ function levelPainter(
       light,
       lightPitch,
       scales,
-      curves: arena.floatsOf(curvesOf(shape, level)),
+      curves: arena.floatsOf(
+        look.fits.flatMap((fit) => curveValues(look.color, fit, shape.baseCount)),
+      ),
       rowLength: rowLength(columns, format),
       limit: look.limit ?? Infinity,
       firstRow: Math.floor(rowStep / 2),
