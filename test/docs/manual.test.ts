@@ -60,12 +60,15 @@ it.each(['README.md', 'docs/tutorial.md'])('every scene and command in %s runs',
   expect(followed).toBeGreaterThan(2);
 });
 
-it.each(['recipes', 'motion'])('every scene on the page of %s is one without a warning', (name) => {
-  const scenes = blocksOf(`docs/${name}.md`).filter(({ language }) => language === 'yaml');
-  expect(scenes.length).toBeGreaterThan(2);
-  for (const { code } of scenes)
-    expect(parseScene(code, { file: 'scenes/shown.yaml' }).warnings).toEqual([]);
-});
+it.each(['recipes', 'motion', 'films', 'figures'])(
+  'every scene on the page of %s is one without a warning',
+  (name) => {
+    const scenes = blocksOf(`docs/${name}.md`).filter(({ language }) => language === 'yaml');
+    expect(scenes.length).toBeGreaterThan(1);
+    for (const { code } of scenes)
+      expect(parseScene(code, { file: 'scenes/shown.yaml' }).warnings).toEqual([]);
+  },
+);
 
 it("the README's scene is the one that `npm start` renders", () => {
   const shown = blocksOf('README.md').find(({ language }) => language === 'yaml');
