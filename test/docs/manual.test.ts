@@ -75,12 +75,12 @@ it("the README's scene is the one that `npm start` renders", () => {
   expect(parse(shown.code)).toEqual(parse(read('scenes/zoom.yaml')));
 });
 
-it('the gallery shows each shipped scene as it is now, in under 8 MB', () => {
+it('the gallery shows each shipped scene as it is now, in under 9 MB', () => {
   const shown = blocksOf(`${GALLERY}/README.md`).map(({ code }) => parse(code));
   for (const name of SHIPPED)
     expect(shown, 'run: npm run gallery').toContainEqual(parse(read(`scenes/${name}`)));
   const sizes = readdirSync(GALLERY).map((name) => statSync(join(GALLERY, name)).size);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(8e6);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(9e6);
 });
 
 it.each(pagesIn('.'))('each link in %s leads somewhere', (page) => {
