@@ -26,6 +26,10 @@ export const LAYERS = [
   'timeline',
   'clip',
   'runners',
+  'viewer',
+  'api',
+  'browser',
+  'page',
   'node',
   'output',
   'pipeline',
@@ -35,8 +39,8 @@ export const LAYERS = [
   'cli',
 ];
 
-/** The layers that also run in a browser, and the one folder within them that does not. */
-export const CORE = LAYERS.slice(0, LAYERS.indexOf('node'));
+/** The layers that run both in Node and in a browser, and the one folder within them that does not. */
+export const CORE = LAYERS.slice(0, LAYERS.indexOf('browser'));
 export const NATIVE = 'src/kernel/backends/native/';
 
 const USE_POW = 'The last bit of a power varies with Node. Use pow from numeric/pow.ts.';
@@ -103,7 +107,9 @@ function boundaries(folder, layer, isCore) {
 }
 
 export const oneWayImports = [
-  ...LAYERS.map((layer) => boundaries(`src/${layer}/`, layer, CORE.includes(layer))),
+  ...LAYERS.map((layer) =>
+    boundaries(`src/${layer}/`, layer, LAYERS.indexOf(layer) < LAYERS.indexOf('node')),
+  ),
   boundaries(NATIVE, 'kernel', false),
 ];
 
@@ -111,9 +117,9 @@ export default defineConfig(
   { ignores: ['dist/', 'renders/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['**/*.{ts,cts}'], extends: [ts.configs.recommended] },
+  { files: ['**/*.{ts,tsx,cts}'], extends: [ts.configs.recommended] },
   {
-    files: ['src/**/*.{ts,cts}'],
+    files: ['src/**/*.{ts,tsx,cts}'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

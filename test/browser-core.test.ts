@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createContext, runInContext } from 'node:vm';
 import { build } from 'rolldown';
@@ -15,8 +15,14 @@ const MODULES = CORE.flatMap((layer) =>
 /** Every module of the core, and the functions that this test calls. */
 const ENTRY = [
   ...MODULES.map((path) => `import ${JSON.stringify(resolve(path))};`),
+  `import * as fontkit from ${JSON.stringify(resolve('src/browser/fontkit.ts'))};\nglobalThis.fontkit = fontkit;`,
   `export * from ${JSON.stringify(resolve('test/browser-core.ts'))};`,
 ].join('\n');
+
+const FONTS = {
+  text: readFileSync('dist/font/Inter-Medium.ttf', 'base64'),
+  math: readFileSync('dist/font/NotoSansMath-Regular.ttf', 'base64'),
+};
 
 let inPage: typeof inNode;
 
@@ -26,7 +32,6 @@ beforeAll(async () => {
     platform: 'browser',
     // wabt asks for this only when it finds itself in Node.
     external: ['fs'],
-    moduleTypes: { '.ttf': 'binary' },
     plugins: [
       {
         name: 'entry',
@@ -38,7 +43,7 @@ beforeAll(async () => {
     output: { format: 'iife', name: 'core' },
   });
   const web = { TextDecoder, TextEncoder, MessageChannel, performance, crypto, atob, console };
-  const page = createContext(web);
+  const page = createContext({ ...web, FONTS });
   runInContext('delete globalThis.SharedArrayBuffer', page);
   inPage = runInContext(`${output[0].code}; core`, page);
 }, 120_000);

@@ -16,5 +16,5 @@ if (!executablePath) {
 
 export const hasChromium = executablePath !== undefined;
 
-export const launchChromium = () =>
-  chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+export const launchChromium = (args = ['--disable-gpu']) =>
+  chromium.launch({ executablePath, args: [...args, '--disable-quic'] });

@@ -119,12 +119,13 @@ async function bundle(input, folder, cores = {}) {
   return output.map(({ fileName }) => fileName);
 }
 
-function licenseOf(name) {
+export function licenseOf(name) {
   const read = (file) => readFileSync(fromRoot('node_modules', name, file), 'utf8');
   const file = readdirSync(fromRoot('node_modules', name)).find((file) =>
     /^licen[cs]e/i.test(file),
   );
-  return `${name} ${JSON.parse(read('package.json')).version}\n\n${read(file)}`;
+  const { version, license } = JSON.parse(read('package.json'));
+  return `${name} ${version}\n\n${file ? read(file) : `${license} license\n`}`;
 }
 
 export async function writeBundle(folder) {

@@ -7,6 +7,7 @@ import { copyFont } from './font.js';
 import { copyGpuJs } from './gpu-js.js';
 import { writePublicTypes } from './public-types.js';
 import { writeAlbumValidators, writeArgumentValidators, writeSchema } from './schema.js';
+import { writeWebScripts } from './web.js';
 
 /** What dist/ holds that has no source of its own, and what writes each once tsc has run. */
 const GENERATED = {
@@ -16,12 +17,13 @@ const GENERATED = {
   'kernel/backends/gpu/gpu-js.cjs': copyGpuJs,
   font: copyFont,
   types: writePublicTypes,
+  web: writeWebScripts,
   bundle: writeBundle,
 };
 
 const isProject = (name) => name.endsWith('tsconfig.json');
 /** A page's markup, style or icon. */
-const isAsset = (name) => !/\.c?ts$/.test(name) && !isProject(name);
+const isAsset = (name) => !/\.c?tsx?$/.test(name) && !isProject(name);
 
 /**
  * tsc neither deletes the output of a source that is gone, nor notices that an output is damaged.
@@ -34,7 +36,7 @@ function removeStale(sources, incremental) {
       ? incremental
       : name.startsWith('bundle/') ||
         wanted.has(name) ||
-        wanted.has(name.replace(/\.(?:d\.(c?)ts|(c?)js)$/, '.$1$2ts'));
+        ['', 'x'].some((x) => wanted.has(name.replace(/\.(?:d\.(c?)ts|(c?)js)$/, `.$1$2ts${x}`)));
     if (!keep) rmSync(fromRoot('dist', name));
   }
 }

@@ -82,6 +82,6 @@ export async function writeAlbumValidators(path) {
 }
 
 export async function writeArgumentValidators(path) {
-  const { OPTION_SCHEMAS, VALUE_SCHEMAS } = await import('../../dist/library/argument-schemas.js');
+  const { OPTION_SCHEMAS, VALUE_SCHEMAS } = await import('../../dist/api/argument-schemas.js');
   writeValidators(path, { ...OPTION_SCHEMAS, ...VALUE_SCHEMAS });
 }

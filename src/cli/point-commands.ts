@@ -1,5 +1,6 @@
 /** `render orbit` and `render locate`, which answer questions about one point. */
-import { locateWith, orbitIn } from '../library/points.js';
+import { locateWith, orbitIn } from '../api/points.js';
+import { quickestMachine } from '../kernel/backends/native/gmp.js';
 import { formatSeconds, grouped } from '../messages/wording.js';
 import { loadScene, parseScene } from '../node/load.js';
 import { compactText } from '../numeric/complex.js';
@@ -29,12 +30,16 @@ export interface LocateFlags {
 /** Prints the miniature set in a view, as a scene. */
 export function locate(point: string, { zoom, power, maxPeriod }: LocateFlags): void {
   const tell = occasionalLines('locate');
-  const found = locateWith(point, { zoom, power, maxPeriod }, (period, secondsLeft) =>
-    tell(
-      secondsLeft === undefined
-        ? `looking for a period, at ${grouped(period)} of ${grouped(maxPeriod)}`
-        : `solving for period ${grouped(period)}, about ${formatSeconds(secondsLeft)} left`,
-    ),
+  const found = locateWith(
+    point,
+    { zoom, power, maxPeriod },
+    quickestMachine,
+    (period, secondsLeft) =>
+      tell(
+        secondsLeft === undefined
+          ? `looking for a period, at ${grouped(period)} of ${grouped(maxPeriod)}`
+          : `solving for period ${grouped(period)}, about ${formatSeconds(secondsLeft)} left`,
+      ),
   );
   if (!found) {
     throw new Error(

@@ -121,6 +121,7 @@ function describe({ outputs, frames, backend, seconds }: Summary): string {
     outputs.length > LISTED_FILES
       ? `${outputs.length} files, ${outputs[0]!} to ${outputs.at(-1)!}`
       : outputs.join(', ');
+  if (backend === 'page') return `wrote ${files}`;
   const time = seconds < 60 ? `${seconds.toFixed(1)}s` : formatSeconds(seconds);
   return `wrote ${files} (${counted(frames, 'frame')} in ${time}, ${backend})`;
 }

@@ -67,6 +67,9 @@ function fontFor(character: string, own?: FontFile): Font | undefined {
   return (own && has(opened(own))) ?? has(packaged('text')) ?? has(packaged('math'));
 }
 
+export const needsMathFont = (text: string): boolean =>
+  [...new Set(drawable(text))].some((character) => fontFor(character) === packaged('math'));
+
 export const lackingIn = (text: string, own?: FontFile): string[] =>
   [...new Set(drawable(text))].filter(
     (character) => character !== '\n' && !fontFor(character, own),

@@ -13,8 +13,8 @@ import { outputPlan } from '../pipeline/render-scene.js';
 import { unlessStopped } from '../pipeline/unless-stopped.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { sceneHasAlpha } from '../timeline/frame-at.js';
-import { checkOptions } from './arguments.js';
-import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
+import { checkOptions } from '../api/arguments.js';
+import { secondsAt, unsealed, type Scene, type Time } from '../api/scene.js';
 import { refuseBoth, supervised, type FrameRange, type Host, type WorkOptions } from './work.js';
 
 interface FrameArrays extends Pick<Pixels, PackedFormat> {

@@ -2,8 +2,8 @@
 import { parseInterval } from '../keys/numbers.js';
 import { renderScene } from '../pipeline/render-scene.js';
 import { saveSettings, type SaveSettings } from '../pipeline/saved/settings.js';
-import { checkOptions } from './arguments.js';
-import { secondsAt, unsealed, type Scene, type Time } from './scene.js';
+import { checkOptions } from '../api/arguments.js';
+import { secondsAt, unsealed, type Scene, type Time } from '../api/scene.js';
 import { refuseBoth, supervised, type FrameRange, type Host, type WorkOptions } from './work.js';
 
 export interface CacheOptions {

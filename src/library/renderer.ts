@@ -2,9 +2,9 @@
 import { Memory } from '../engine/results.js';
 import { UsageError } from '../messages/mistakes.js';
 import { threadCount } from '../pipeline/open-runner.js';
-import { SharedPool } from '../pipeline/threads/shared-pool.js';
+import { SharedPool } from '../runners/shared-pool.js';
 import type { Outcome } from '../runners/dispatcher.js';
-import { checkOptions } from './arguments.js';
+import { checkOptions } from '../api/arguments.js';
 import {
   frameOn,
   framesOn,
@@ -14,7 +14,7 @@ import {
   type FramesOptions,
 } from './frames.js';
 import { renderOn, type RenderOptions, type RenderSummary } from './render.js';
-import type { Scene } from './scene.js';
+import type { Scene } from '../api/scene.js';
 import type { Host, WorkOptions } from './work.js';
 
 export interface RendererOptions {

@@ -3,6 +3,7 @@ import { hash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import { memoFolder } from '../kernel/backends/native/cache.js';
 import type { Runtime } from '../runtime/runtime.js';
 
@@ -35,6 +36,8 @@ export const runtime: Runtime = {
   copy: (to, from) => void bufferOf(to).fill(bufferOf(from), 0, from.byteLength),
   zero: (array) => void bufferOf(array).fill(ZEROS),
   areEqual: (a, b) => Buffer.compare(a, b) === 0,
+  inspect: (value) =>
+    inspect(value, { depth: 0, maxArrayLength: 4, maxStringLength: 60, breakLength: Infinity }),
   sha256: (data) => hash('sha256', data),
   diskCache() {
     if (typeof SOURCE_DIGEST !== 'string') return undefined;

@@ -57,9 +57,13 @@ const FORMATS: Readonly<Record<string, Opener>> = {
   '.npy': openNumbers,
 };
 
+/** A page holds the scene and no frames, so it has no sink. */
+export const isPage = (path: string): boolean =>
+  ['.html', '.htm'].includes(extname(path).toLowerCase());
+
 /** Whether the name is that of a file which a render could write. */
 export function isOutputName(path: string): boolean {
-  return Object.hasOwn(FORMATS, extname(path).toLowerCase());
+  return Object.hasOwn(FORMATS, extname(path).toLowerCase()) || isPage(path);
 }
 
 /** Makes a sink's errors name its output, and not the hidden file that was being built. */
@@ -81,7 +85,7 @@ function naming(path: string, sink: Sink): Sink {
 export async function openSink(path: string, plan: OutputPlan): Promise<Sink> {
   const open = FORMATS[extname(path).toLowerCase()];
   if (!open) {
-    const known = Object.keys(FORMATS).join(' ');
+    const known = [...Object.keys(FORMATS), '.html'].join(' ');
     throw new UsageError(`cannot tell what to write to "${path}". End its name in one of ${known}`);
   }
   const staging = await Staging.beside(path);

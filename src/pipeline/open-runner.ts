@@ -9,7 +9,7 @@ import type { Outcome } from '../runners/dispatcher.js';
 import { mayUseGpu } from './backends/choice.js';
 import type { Farm } from './farm/farm.js';
 import type { ThreadPool } from './threads/pool.js';
-import type { SharedPool } from './threads/shared-pool.js';
+import type { SharedPool } from '../runners/shared-pool.js';
 import type { ThisThread } from './threads/this-thread.js';
 
 /**

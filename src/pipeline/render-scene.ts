@@ -19,7 +19,7 @@ import {
   type SceneRecord,
   type Take,
 } from '../output/metadata/record.js';
-import { openSink } from '../output/open.js';
+import { isPage, openSink } from '../output/open.js';
 import { fileKey, type Inputs } from '../output/paths.js';
 import type { OutputPlan, Sink, Soundtrack } from '../output/sink.js';
 import { picturesIn } from '../picture/picture.js';
@@ -204,10 +204,17 @@ async function renderOnce(
   options.signal?.throwIfAborted();
   const selection = select(scene, options);
   const { first, count, size } = selection;
-  const paths = outputPaths(scene, selection, options.outputs, options.sheet);
+  const named = outputPaths(scene, selection, options.outputs, options.sheet);
   const { inputs = inputsOf([scene], options.ffmpeg) } = options;
-  checkOutputs(paths, selection, inputs);
+  checkOutputs(named, selection, inputs);
   for (const message of scene.notes) note(message);
+  const paths = named.filter((path) => !isPage(path));
+  const pages: string[] = [];
+  for (const path of named.filter(isPage)) {
+    const { writePage } = await import('../output/page.js');
+    pages.push(...(await writePage(path, scene, { ...options, inputs, outputs: named, note })));
+  }
+  if (paths.length === 0) return { outputs: pages, frames: count, found: 0, backend: 'page' };
   const plan = { ...outputPlan(scene, selection, options, note), inputs, outputs: paths };
   const snapshots = snapshotsOf(selection, plan, options.snapshot);
 
@@ -304,7 +311,7 @@ async function renderOnce(
     await Promise.all([runner.close(), printing?.close(), saving?.store.close(finished)]);
   }
   const backend = backendLabel(runner.backends) || 'saved work';
-  return { outputs, frames: count, found, backend };
+  return { outputs: [...outputs, ...pages], frames: count, found, backend };
 }
 
 /** Only the samples that this machine's CPU takes can be kept. */

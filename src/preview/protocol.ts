@@ -1,53 +1,15 @@
 /** What the page and its server say to each other. Both are built together, so it may change freely. */
-import type { ExactComplex } from '../numeric/complex.js';
-import type { Rate } from '../numeric/rate.js';
-import type { Size } from '../numeric/size.js';
-
-export type { Size };
-
-/** A point of the plane. */
-export type Point = ExactComplex;
-
-/** A point of the frame: across and up from its middle, in lengths of its shorter side. */
-export interface Spot {
-  readonly u: number;
-  readonly v: number;
-}
-
-/** Brings a spot to the middle, and multiplies the zoom. Every gesture is one of these. */
-export interface Move extends Spot {
-  readonly factor: number;
-}
-
-/** A view that stands in for the scene's own. */
-export interface Place {
-  readonly center: Point;
-  readonly zoom: string;
-  readonly rotate: number;
-  /** The fewest iterations that the place needs. The scene's own limit applies if it is higher. */
-  readonly iterations?: number;
-}
-
-/** What the page is looking at: the playhead's time, and any values being tried in place of the scene's. */
-export interface Vantage {
-  readonly seconds: number;
-  readonly place?: Place;
-  readonly palette?: string;
-  /** What the controls hold, as a scene would write it, by dotted key. */
-  readonly tried?: Readonly<Record<string, string>>;
-}
+import type * as Viewer from '../viewer/protocol.js';
+import type { Place, Point, Streams, Vantage, ViewCalls } from '../viewer/protocol.js';
 
 /** How the page lets one of the picture's values be changed. */
 export interface Control {
-  readonly key: string;
   readonly description: string;
   readonly kind: 'choice' | 'color' | 'text';
   /** The choices, or some of the words that the text may be. */
   readonly options: readonly string[];
   /** For a number: the part of its range that is usual. */
   readonly slider?: Slider;
-  /** The formula that drives the value, if any. A driven value cannot be changed on the page. */
-  readonly drive?: string;
 }
 
 export interface Slider {
@@ -57,147 +19,135 @@ export interface Slider {
   readonly isWhole: boolean;
 }
 
+/** The `details` of a sight. A key is dotted, and starts with `shots.N.` if it belongs to a film's shot. */
+export interface Values {
+  /** The start of the keys of the shot on screen. Empty if there is none. */
+  readonly shot: string;
+  /** The picture's values in words, by key. */
+  readonly texts: readonly (readonly [key: string, text: string])[];
+  /** Absent during playback. A key that is driven has its formula in place of a control. */
+  readonly controls?: Readonly<Record<string, Control | string>>;
+}
+
 export interface Waveform {
   readonly seconds: number;
   /** Sound levels from 0 to 1, evenly spaced over `seconds`. */
   readonly levels: readonly number[];
 }
 
+/** The keyframes at one time of a scene, or of one of its shots. */
+export interface KeyframeAt {
+  /** On the clock of the scene or the shot. */
+  readonly seconds: number;
+  readonly shot?: number | undefined;
+}
+
+export interface TimelineKeyframe extends KeyframeAt {
+  /** Its time in the whole clip. */
+  readonly at: number;
+  /** Null if it is given as Bézier points. */
+  readonly ease: string | null;
+}
+
+export type Settings = Readonly<Record<'size' | 'fps' | 'duration', string>>;
+
 /** The last version of the scene that had no mistake. */
-export interface Clip {
+export interface Clip extends Viewer.Clip {
   /** Identifies this version of the scene. A request to write must include it. */
   readonly revision: string;
-  readonly size: Size;
-  /** The size of a finished picture on the page. */
-  readonly shownSize: Size;
-  readonly fps: Rate;
-  readonly duration: number;
-  readonly keyframes: readonly number[];
-  /** The name of each keyframe's ease, or null if the ease is given as Bézier points. */
-  readonly eases: readonly (string | null)[];
-  readonly controls: readonly Control[];
+  /** In order of time. */
+  readonly keyframes: readonly TimelineKeyframe[];
+  readonly shots: readonly {
+    readonly start: number;
+    readonly end: number;
+    readonly name: string;
+  }[];
+  /** As they are written, or empty. */
+  readonly settings: Settings;
   readonly waveform?: Waveform;
   /** Two times that differ by less than this many seconds count as the same. */
   readonly sameTime: number;
   readonly warnings: readonly string[];
-  /** Hashes of parts of the scene. Each changes when a save changes its part. */
-  readonly digests: { readonly view: string; readonly palette: string };
+  /** A hash for each key, and for the whole `view`. It changes when a save changes that. */
+  readonly digests: Readonly<Record<string, string>>;
 }
 
-/** Sent on `/events`: at first, and whenever a file changes. */
+/** The latest render of the whole scene. */
+export type Rendering =
+  | { readonly done: number; readonly total: number }
+  | { readonly file: string; readonly seconds: number; readonly notes: readonly string[] }
+  | { readonly failure: string };
+
+/** Sent on `/events`: at first, and whenever any of it changes. */
 export interface Status {
   readonly file: string;
   readonly clip?: Clip;
   readonly mistakes?: string;
   /** The writes that would be undone and redone next. */
-  readonly history: Readonly<Partial<Record<Direction, Added>>>;
+  readonly history: Readonly<Partial<Record<Direction, Written>>>;
+  readonly rendering?: Rendering | undefined;
   readonly eases: readonly string[];
   readonly swatches: readonly { readonly name: string; readonly colors: readonly string[] }[];
 }
 
-export type PictureRequest = { readonly vantage: Vantage } & (
-  | { readonly kind: 'sharpening' }
-  /** One rough pass, whose longer side has `side` pixels. */
-  | { readonly kind: 'playback' | 'thumbnail'; readonly side: number }
-  | { readonly kind: 'julia'; readonly side: number; readonly point: Point }
-);
-
-/** `/reel` answers with these frames in order, each a `Message` with a JPEG. */
-export interface ReelRequest {
-  readonly vantage: Vantage;
-  readonly first: number;
-  readonly count: number;
-}
-
-/** Whole rows of a picture. */
-export interface Pass {
-  readonly size: Size;
-  readonly top: number;
-  readonly rows: number;
-  /** The share of the work that is done. Only the finished picture has 1. */
-  readonly done: number;
-  readonly samples?: number;
-}
-
-/** The picture's values at one time, in words. */
-export type Values = readonly (readonly [key: string, text: string])[];
-
 /**
- * `/picture` answers with a run of messages. Each is two little-endian 32-bit lengths, then this as
- * JSON, then a pass's RGB bytes, or RGBA if the frame has alpha.
+ * A stream is a run of these. Each is two little-endian 32-bit lengths, then this as JSON, and then its bytes.
  */
-export type Message =
-  | { readonly values: Values }
-  | { readonly pass: Pass }
-  | { readonly frame: number; readonly values: Values }
-  | { readonly failure: string };
-
-export type Fate =
-  | { readonly kind: 'escapes'; readonly step: number }
-  | { readonly kind: 'cycles'; readonly period: number }
-  | { readonly kind: 'undecided'; readonly steps: number };
-
-export interface Orbit {
-  /** Whether the clicked point is the parameter c or the starting value z0. */
-  readonly role: 'c' | 'z0';
-  readonly fate: Fate;
-  /** The picture's iteration limit. */
-  readonly iterations: number;
-  /** The first steps, and the one that escapes. */
-  readonly rows: readonly (readonly [step: number, re: string, im: string, modulus: string])[];
-  /** Where the point itself is in the frame. Null stands for far outside. */
-  readonly origin: Spot | null;
-  /** The first steps in the frame, and in the view of the Julia set. */
-  readonly inFrame: readonly (Spot | null)[];
-  readonly inJulia: readonly (Spot | null)[];
-}
+export type Message = Viewer.Message | { readonly failure: string };
 
 /** What a write to the scene did. */
-export interface Added {
-  readonly seconds: number;
-  /** The same time, as it is written in the file. */
-  readonly at: string;
-  readonly change: 'added' | 'updated' | 'top' | 'values' | 'moved' | 'eased' | 'removed';
-  /**
-   * The times of other keyframes into which their old view was written, so that the view there did not
-   * change.
-   */
-  readonly pinned: readonly number[];
+export interface Written {
+  /** Announces it, as in "Added a keyframe at 2s". */
+  readonly news: string;
+  /** Names it for undo and redo, as in "adding the keyframe at 2s". */
+  readonly act: string;
+  /** The time of the whole clip at which it shows, if there is one such time. */
+  readonly seconds?: number;
+  /** The tried keys that the scene now has. */
+  readonly keys?: readonly string[];
 }
 
-/** A change to the keyframes at one time. With neither a new time nor an ease, they are removed. */
-export interface KeyframeChange {
-  readonly seconds: number;
+/** With neither a new time nor an ease, the keyframes are removed. */
+export interface KeyframeChange extends KeyframeAt {
   readonly to?: number;
   readonly ease?: string;
 }
 
+export const MEMBER_NOUNS = ['layer', 'caption', 'mark'] as const;
+export type MemberNoun = (typeof MEMBER_NOUNS)[number];
+
 export type Direction = 'undo' | 'redo';
 
 export interface Retraced {
-  readonly added: Added;
+  readonly written: Written;
   /** The lines that would have been written. Set only if the same lines have since been edited by hand. */
   readonly byHand?: string;
 }
 
+/** The routes that write to the scene, each with what it takes besides the revision. */
+export interface Writes {
+  add: { vantage: Vantage };
+  zoom: { vantage: Vantage };
+  write: { vantage: Vantage };
+  alter: { change: KeyframeChange };
+  addMember: { vantage: Vantage; noun: MemberNoun; point?: Point | undefined };
+  removeMember: { key: string };
+  settings: { settings: Settings };
+}
+
+type WriteCalls = { [Name in keyof Writes]: [Writes[Name] & { revision: string }, Written] };
+
 /** The routes that take JSON and give JSON. */
-export interface Calls {
-  time: [{ text: string }, { seconds: number }];
-  move: [{ vantage: Vantage; move: Move }, Place];
+export interface Calls extends ViewCalls, WriteCalls {
   snap: [{ vantage: Vantage }, { place: Place; period: number; isBulb: boolean }];
-  point: [{ vantage: Vantage; spot: Spot }, Point];
-  orbit: [{ vantage: Vantage; point: Point }, Orbit];
-  keyframe: [{ vantage: Vantage }, { yaml: string; isFirst: boolean }];
-  add: [{ vantage: Vantage; revision: string }, Added];
+  /** `where` ends the sentence "Paste it …". */
+  keyframe: [{ vantage: Vantage }, { yaml: string; where: string }];
   try: [{ vantage: Vantage }, null];
-  write: [{ vantage: Vantage; revision: string }, Added];
-  alter: [{ change: KeyframeChange; revision: string }, Added];
   retrace: [{ direction: Direction }, Retraced];
+  render: [{ isWanted: boolean }, null];
 }
 
 /** The body of each POST, by its route. */
-export type Requests = { [Name in keyof Calls]: Calls[Name][0] } & {
-  picture: PictureRequest;
-  reel: ReelRequest;
-  png: { vantage: Vantage };
-};
+export type Requests = { [Name in keyof Calls]: Calls[Name][0] } & Streams & {
+    png: { vantage: Vantage };
+  };

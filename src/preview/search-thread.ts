@@ -2,7 +2,7 @@
 import { findMiniature, type Search } from '../escape/locate/miniature.js';
 import { quickestMachine } from '../kernel/backends/native/gmp.js';
 import { heed, type Stop } from '../kernel/backends/native/stop.js';
-import { traceOrbit } from './trace-orbit.js';
+import { traceOrbit } from '../viewer/trace-orbit.js';
 
 export const SEARCHES = {
   findMiniature: (search: Search) => findMiniature(search, quickestMachine()),

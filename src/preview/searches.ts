@@ -13,9 +13,11 @@ import { stepOf } from '../picture/dynamics.js';
 import { mainPicture, type Dynamics } from '../picture/picture.js';
 import { threadsRunning } from '../pipeline/threads/threads.js';
 import type { Scene } from '../scene/scene.js';
-import type { Calls, Orbit, Point, Vantage } from './protocol.js';
+import type { Orbit, Vantage } from '../viewer/protocol.js';
+import type { OrbitTask } from '../viewer/trace-orbit.js';
+import type { Calls } from './protocol.js';
 import type { SEARCHES } from './search-thread.js';
-import { stillOf, juliaStillOf, placeOf, refuseOutOfReach } from './vantage.js';
+import { stillOf, placeOf, refuseOutOfReach } from '../viewer/vantage.js';
 
 const LONGEST_PERIOD = 1_000_000;
 
@@ -47,10 +49,8 @@ export class Searches {
   });
   private readonly stops = new Set<Stop>();
 
-  orbit(scene: Scene, vantage: Vantage, point: Point, signal: AbortSignal): Promise<Orbit> {
-    const { dynamics, view } = mainPicture(stillOf(scene, vantage).frame(0));
-    const juliaView = mainPicture(juliaStillOf(scene, vantage, point).frame(0)).view;
-    return this.run('traceOrbit', { dynamics, point, view, size: scene.size, juliaView }, signal);
+  orbit(task: OrbitTask, signal: AbortSignal): Promise<Orbit> {
+    return this.run('traceOrbit', task, signal);
   }
 
   async snap(scene: Scene, vantage: Vantage, signal: AbortSignal): Promise<Calls['snap'][1]> {

@@ -1,45 +1,49 @@
-/**
- * The live preview:
- *
- *     file ─▶ Scene ───┬─▶ Frame ─▶ ProgressiveRenderer ─▶ JobQueue ─▶ threads ─▶ passes ─▶ page
- *     page ─▶ Vantage ─┘
- */
-import { readdirSync, readFileSync } from 'node:fs';
+/** The live preview: a server on loopback, which renders for its page and writes to the scene. */
+import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
-import { dirname, extname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { UsageError } from '../messages/mistakes.js';
 import { withoutRepeats } from '../messages/wording.js';
+import type { Size } from '../numeric/size.js';
 import { threadCount } from '../pipeline/open-runner.js';
+import { ThreadPool } from '../pipeline/threads/pool.js';
 import type { BackendChoice } from '../runners/choice.js';
+import { Viewing } from '../viewer/viewing.js';
+import { valuesShown } from './controls.js';
 import { History } from './file/undo.js';
 import { WatchedScene } from './file/watched-scene.js';
-import { JobQueue, poolOpener } from './pictures/job-queue.js';
-import { ProgressiveRenderer } from './pictures/progressive.js';
+import { choosingOnce, JobQueue } from '../viewer/job-queue.js';
+import { ProgressiveRenderer } from '../viewer/progressive.js';
 import type { Requests } from './protocol.js';
+import { SceneRender } from './rendering.js';
 import { Searches } from './searches.js';
 import { admit, HEADERS, listen, newToken, Refusal } from './server/guard.js';
-import { routesOf, sendSound } from './server/routes.js';
+import { routesOf, sendMedia } from './server/routes.js';
 import { StatusFeed } from './server/status.js';
 
-const ASSET_TYPES: Readonly<Record<string, string>> = {
-  '.html': 'text/html; charset=utf-8',
-  '.css': 'text/css; charset=utf-8',
-  '.js': 'text/javascript; charset=utf-8',
-  '.svg': 'image/svg+xml',
-};
+/** The page's files, by the path of their URL, each with its type and its name in the package. */
+const ASSETS = {
+  '/': ['text/html; charset=utf-8', '#preview/page/index.html'],
+  '/icon.svg': ['image/svg+xml', '#preview/page/icon.svg'],
+  '/main.js': ['text/javascript; charset=utf-8', '#web/preview.js'],
+} as const;
 
-/** The page's files, by the path of their URL. They are read once, so a request's path never reaches the disk. */
-function loadAssets(): Map<string, { type: string; body: Buffer }> {
-  const folder = dirname(createRequire(import.meta.url).resolve('#preview/page/index.html'));
-  return new Map(
-    readdirSync(folder).flatMap((name) => {
-      const type = ASSET_TYPES[extname(name)];
-      const path = name === 'index.html' ? '/' : `/${name}`;
-      return type ? [[path, { type, body: readFileSync(join(folder, name)) }] as const] : [];
-    }),
+/** They are read once, so a request's path never reaches the disk. */
+const loadAssets = (): Map<string, { type: string; body: Buffer }> =>
+  new Map(
+    Object.entries(ASSETS).map(([path, [type, name]]) => [
+      path,
+      { type, body: readFileSync(createRequire(import.meta.url).resolve(name)) },
+    ]),
   );
+
+async function jpegOf(size: Size, rgb: Uint8Array): Promise<Buffer> {
+  const { default: sharp } = await import('sharp');
+  const options = { quality: 88, chromaSubsampling: '4:4:4', optimiseCoding: false };
+  return sharp(rgb, { raw: { ...size, channels: 3 } })
+    .jpeg(options)
+    .toBuffer();
 }
 
 interface PreviewOptions {
@@ -77,12 +81,21 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   const threads = threadCount({ threads: options.threads });
   const assets = loadAssets();
   const history = new History(path);
-  const status = new StatusFeed(history);
-  const watched: WatchedScene = new WatchedScene(path, () => status.tell(watched));
+  const status: StatusFeed = new StatusFeed(() => ({ watched, history, render }));
+  const watched = new WatchedScene(path, () => status.tell());
+  const render = new SceneRender(path, { backend, threads }, () => status.tell());
   const note = withoutRepeats(options.onNote);
-  const queue = new JobQueue(threads, poolOpener(watched, backend, note));
+  const queue = new JobQueue(
+    threads,
+    choosingOnce(watched.version?.shown, (count) => new ThreadPool(count, backend, note)),
+  );
   const searches = new Searches();
-  const routes = routesOf(watched, history, new ProgressiveRenderer(queue), searches);
+  const viewing = new Viewing(new ProgressiveRenderer(queue), {
+    jpegOf,
+    traceOrbit: (task, signal) => searches.orbit(task, signal),
+    describe: valuesShown,
+  });
+  const routes = routesOf({ watched, history, viewing, searches, render });
   const token = newToken();
   // ajv is slow to load, so it waits until the address is printed and the browser is starting.
   const checks = setImmediate().then(() => import('./server/request-body.js'));
@@ -112,9 +125,12 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
     if (asset) response.writeHead(200, { 'Content-Type': asset.type }).end(asset.body);
     // The page's own addresses are relative, so they need the slash after the token.
     else if (target === '') response.writeHead(307, { Location: `/${token}/` }).end();
-    else if (request.method === 'GET' && target === '/events') status.join(response, watched);
+    else if (request.method === 'GET' && target === '/events') status.join(response);
     else if (request.method === 'GET' && target === '/sound')
-      await sendSound(watched.current, request, response);
+      // Only a file that ffmpeg could read as sound is served.
+      await sendMedia(watched.current.sound && watched.current.scene.audio, request, response);
+    else if (request.method === 'GET' && target === '/rendered')
+      await sendMedia(render.file, request, response);
     else if (request.method === 'POST' && Object.hasOwn(routes, name))
       await post(name as keyof Requests, request, response);
     else throw new Refusal(404, 'There is nothing here.');
@@ -128,7 +144,7 @@ export async function startPreview(path: string, options: PreviewOptions = {}): 
   async function close(): Promise<void> {
     watched.close();
     server.close().closeAllConnections();
-    await Promise.all([queue.close(), searches.close()]);
+    await Promise.all([queue.close(), searches.close(), render.stop()]);
   }
 
   try {

@@ -1,13 +1,8 @@
-// Files that the build writes. A bundler gives web.ts the fonts as bytes.
+// Files that the build writes.
 
-declare module '#font' {
-  const bytes: Uint8Array;
-  export default bytes;
-}
-
-declare module '#math-font' {
-  const bytes: Uint8Array;
-  export default bytes;
+declare module '#gpu-js' {
+  const library: unknown;
+  export default library;
 }
 
 declare module '#album-validators' {

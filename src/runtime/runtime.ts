@@ -30,6 +30,8 @@ export interface Runtime extends Packages {
   copy(to: ArrayBufferView, from: ArrayBufferView): void;
   zero(array: ArrayBufferView): void;
   areEqual(a: Uint8Array, b: Uint8Array): boolean;
+  /** Any value in a few words, for a message. */
+  inspect(value: unknown): string;
   /** In hexadecimal. */
   sha256(data: string | Uint8Array): string;
   /** Where to keep what is slow to make, such as a kernel, from one run to the next. */

@@ -205,7 +205,10 @@ function scaled(amplitudes: Float32Array, least: number): Uint16Array {
 const NO_ONSETS: Sound['onsets'] = { seconds: new Float64Array(), strengths: new Float32Array() };
 
 /** `chunks` are samples at `SAMPLE_RATE`, with their `channels` interleaved. */
-export async function analyze(chunks: AsyncIterable<Float32Array>, channels = 1): Promise<Sound> {
+export async function analyze(
+  chunks: AsyncIterable<Float32Array> | Iterable<Float32Array>,
+  channels = 1,
+): Promise<Sound> {
   const spectrometer = new Spectrometer(channels);
   for await (const chunk of chunks) spectrometer.hear(chunk);
   const { seconds, amplitudes, onsets } = spectrometer.end();

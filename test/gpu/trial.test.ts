@@ -7,7 +7,7 @@ import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { ThreadPool } from '../../src/pipeline/threads/pool.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
 import { select } from '../../src/clip/selection.js';
-import { poolOpener } from '../../src/preview/pictures/job-queue.js';
+import { poolOpener } from '../../src/viewer/job-queue.js';
 import { sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';

@@ -9,7 +9,7 @@ import { setCaptions } from '../../src/lettering/typesetting.js';
 import { readRecord } from '../../src/output/metadata/read-back.js';
 import { renderScene, type RenderOptions } from '../../src/pipeline/render-scene.js';
 import { Threads } from '../../src/pipeline/threads/pool.js';
-import { SharedPool } from '../../src/pipeline/threads/shared-pool.js';
+import { SharedPool } from '../../src/runners/shared-pool.js';
 import { parseScene } from '../../src/timeline/load.js';
 import { runs } from '../fuzz/runs.js';
 import { scratchFolder } from './videos.js';

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadScene, parseScene } from '../../src/node/load.js';
 import { keyframeYaml } from '../../src/preview/file/keyframe.js';
-import { addKeyframe } from '../../src/preview/file/write-scene.js';
-import type { Vantage } from '../../src/preview/protocol.js';
-import { moved, placeOf } from '../../src/preview/vantage.js';
+import { addKeyframe } from '../../src/preview/file/write-keyframe.js';
+import type { Vantage } from '../../src/viewer/protocol.js';
+import { moved, placeOf } from '../../src/viewer/vantage.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { scratchFolder } from '../output/videos.js';
 import { SHIPPED } from '../shipped.js';
@@ -107,7 +107,7 @@ test.each<[string, (text: string) => Buffer]>([
 });
 
 test('a keyframe holds the tried palette, the turn, and iterations only where they must rise', () => {
-  const vantage = { seconds: 2.5, palette: 'ember' };
+  const vantage = { seconds: 2.5, tried: { 'color.palette': 'ember' } };
   const raised = sceneFile('motion-blur: 0.5\nview: { rotate: 40, flip: true }');
   raised.add({ ...vantage, place: { ...place, iterations: 9000 } });
   expect(describeAt(loadScene(raised.path), vantage.seconds)).toMatchObject({
@@ -146,7 +146,7 @@ test.each([
 test('a time is in milliseconds, unless frames are too short for that', () => {
   const { path, add } = sceneFile('fps: 30');
   expect(String(add({ seconds: 41 / 30 }))).toContain('at: 1.367s');
-  expect(addKeyframe(path, loadScene(path), { seconds: 41 / 30 }).added.change).toBe('updated');
+  expect(addKeyframe(path, loadScene(path), { seconds: 41 / 30 }).written.news).toMatch(/^Updated/);
   expect(String(sceneFile('fps: 240').add({ seconds: 41 / 240 }))).toContain('at: 41f');
 });
 
@@ -174,8 +174,8 @@ test.each(SHIPPED.filter(hasOwnCamera))(
     for (const seconds of [0, duration / 3, duration + 1]) {
       const scene = loadScene(path);
       const place = moved(scene, { seconds }, { u: 0.1, v: -0.2, factor: 3 });
-      const { added } = addKeyframe(path, scene, { seconds, place });
-      expect(placeOf(loadScene(path), { seconds: added.seconds })).toEqual(place);
+      const { written } = addKeyframe(path, scene, { seconds, place });
+      expect(placeOf(loadScene(path), { seconds: written.seconds })).toEqual(place);
     }
   },
 );

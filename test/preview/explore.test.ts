@@ -1,23 +1,26 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { locate } from '../../src/index.js';
 import { parseScene } from '../../src/node/load.js';
 import { mainPicture } from '../../src/picture/picture.js';
-import type { Point } from '../../src/preview/protocol.js';
+import type { Point } from '../../src/viewer/protocol.js';
 import { Searches } from '../../src/preview/searches.js';
-import { traceOrbit } from '../../src/preview/trace-orbit.js';
-import { juliaStillOf, moved, pointAt, stillOf } from '../../src/preview/vantage.js';
+import { traceOrbit } from '../../src/viewer/trace-orbit.js';
+import { juliaStillOf, moved, pointAt, stillOf } from '../../src/viewer/vantage.js';
 import { Big, type B } from '../plain-big.js';
 import { add, escapeCount, mul, polar, sin, type C } from '../plain.js';
 
 const START = { seconds: 0 };
 const point = (re: number | string, im: number | string = 0) => ({ re: `${re}`, im: `${im}` });
 
-function orbitIn(text: string, at: Point) {
+function taskIn(text: string, at: Point) {
   const scene = parseScene(text);
   const { dynamics, view } = mainPicture(stillOf(scene, START).frame(0));
   const juliaView = mainPicture(juliaStillOf(scene, START, at).frame(0)).view;
-  return traceOrbit({ dynamics, view, juliaView, point: at, size: scene.size });
+  return { dynamics, view, juliaView, point: at, size: scene.size };
 }
+
+const orbitIn = (text: string, at: Point) => traceOrbit(taskIn(text, at));
 
 function searches() {
   const made = new Searches();
@@ -109,7 +112,7 @@ test('a snap can be stopped, and is refused where there are no miniature sets to
   const deep = parseScene('view: { center: -1.9, zoom: 1e50000 }');
   const endless = finder.snap(deep, START, controller.signal);
   const { signal } = new AbortController();
-  const { fate } = await finder.orbit(parseScene('power: 2'), START, point(-1), signal);
+  const { fate } = await finder.orbit(taskIn('power: 2', point(-1)), signal);
   expect(fate).toEqual({ kind: 'cycles', period: 2 });
   controller.abort();
   await expect(endless).rejects.toThrow(/abort/);
@@ -117,4 +120,28 @@ test('a snap can be stopped, and is refused where there are no miniature sets to
   for (const text of ['julia: i', 'map: tricorn', 'power: 2.5', 'z0: 0.1']) {
     await expect(finder.snap(parseScene(text), START, signal)).rejects.toThrow(/needs z\^k \+ c/);
   }
+});
+
+test('a view that is too deep can be left, and zooming out ends at the widest view', () => {
+  const deep = { ...START, place: { center: point(-1.5), zoom: '1e40', rotate: 0 } };
+  expect(moved(parseScene('mode: buddhabrot'), deep, { u: 0.1, v: 0, factor: 0.5 }).zoom).toBe(
+    '5e39',
+  );
+  const widest = { center: point(3), zoom: '0.001', rotate: 0 };
+  expect(
+    moved(parseScene('power: 2'), { ...START, place: widest }, { u: -0.3, v: 0, factor: 0.5 }),
+  ).toEqual(widest);
+});
+
+test('the iterations of a snap fall away as the view widens', () => {
+  const place = { center: point(-1.75), zoom: '1e9', rotate: 0, iterations: 4e6 };
+  const out = (factor) =>
+    moved(parseScene('power: 2'), { ...START, place }, { u: 0, v: 0, factor });
+  expect([2, 0.01, 1e-8].map((factor) => out(factor).iterations)).toEqual([4e6, 4e5, undefined]);
+});
+
+test('a point keeps its fate when the view widens', () => {
+  const { view, period } = locate('i', { zoom: 1e30 })!;
+  const [, re, im] = /^(-?[\d.e-]+?\d)\s*\+\s*(.*)i$/.exec(view.center)!;
+  expect(orbitIn('power: 2', point(re, im)).fate).toEqual({ kind: 'cycles', period });
 });

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { addKeyframe } from '../../src/preview/file/write-scene.js';
+import { addKeyframe } from '../../src/preview/file/write-keyframe.js';
 import { History } from '../../src/preview/file/undo.js';
 import { loadScene } from '../../src/node/load.js';
 import { hasChromium } from '../chromium.js';
@@ -76,6 +76,16 @@ test.each([
   save(() => written);
   history.retrace('undo');
   expect(text()).toBe(CLIP);
+});
+
+test('an edit to the line after a write does not jam its undo', () => {
+  const { history, text, add, save } = edited();
+  add(2);
+  add(4);
+  save((now) => now.replace('ease: in', 'ease: out'));
+  history.retrace('undo');
+  history.retrace('undo');
+  expect(text()).toBe(CLIP.replace('ease: in', 'ease: out'));
 });
 
 test('a redo that would put a mistake in the scene writes nothing', () => {

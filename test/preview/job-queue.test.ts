@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import type { Job } from '../../src/engine/job.js';
-import { JobQueue } from '../../src/preview/pictures/job-queue.js';
+import { JobQueue } from '../../src/viewer/job-queue.js';
 
 /** A queue for one thread, over pools whose jobs end only when told. */
 function bench() {

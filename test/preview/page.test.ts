@@ -107,6 +107,7 @@ describe.skipIf(!hasChromium)('the page', () => {
     }
 
     await page.keyboard.press('o');
+    await page.waitForSelector('#orbit-overlay text');
     const number = (await page.locator('#orbit-overlay text').first().boundingBox())!;
     expect(number.height).toBeGreaterThan(11);
 
@@ -203,8 +204,8 @@ describe.skipIf(!hasChromium)('the page', () => {
       const [a, b] = [-Number(re) * scale, new Decimal(im).minus(1).toNumber() * scale];
       const x = frame.x + frame.width / 2 + (a * cos + b * sin);
       const y = frame.y + frame.height / 2 - (b * cos - a * sin);
-      await tab.drag(x - 4, y - 3, 9, 6);
-      await soon(async () => (await tab.zoom()) / zoom).toBeCloseTo(frame.width / 9, 0);
+      await tab.drag(x - 7, y - 4, 14, 9);
+      await soon(async () => (await tab.zoom()) / zoom).toBeCloseTo(frame.width / 14, 0);
     }
     await tab.page.click('[aria-label="magma"]');
     await soon(() => tab.value('color.palette')).toBe('magma');

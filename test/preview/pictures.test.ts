@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { recoverScene } from '../../src/library/scene.js';
+import { recoverScene } from '../../src/index.js';
 import { mean, shareEqual } from '../plain.js';
 import { pixelsOf, served } from './served.js';
 
@@ -40,7 +40,7 @@ keyframes: [{ at: 2f, view: { rotate: 20 } }]`);
     expect(samples).toBeLessThan(4e6);
     expect(mean(rgb) / mean(finished.rgb)).toBeCloseTo(1, 1);
   }
-  const recolored = await preview.passes({ seconds: 0, palette: 'viridis' });
+  const recolored = await preview.passes({ seconds: 0, tried: { 'color.palette': 'viridis' } });
   expect(recolored).toHaveLength(1);
   expect(
     recolored[0].rgb.equals(await preview.rendered('--at 0 --set color.palette=viridis')),
@@ -76,7 +76,7 @@ test.each([
     'with the explored view and the tried palette',
     {
       place: { center: { re: '-1.75', im: '-1e-3' }, zoom: '50', rotate: 30, iterations: 900 },
-      palette: 'ember',
+      tried: { 'color.palette': 'ember' },
     },
   ],
 ])('a saved picture carries the scene that renders it again, %s', async (_, tried) => {

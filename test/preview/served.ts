@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, onTestFinished } from 'vitest';
 import { startPreview } from '../../src/preview/start-preview.js';
-import type { Vantage, Message, Status } from '../../src/preview/protocol.js';
+import type { Message, Status } from '../../src/preview/protocol.js';
+import type { Vantage } from '../../src/viewer/protocol.js';
 import { workspace } from '../cli/command.js';
 
 export const pixelsOf = (png: string | Buffer): Promise<Buffer> =>

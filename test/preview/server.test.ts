@@ -36,7 +36,14 @@ test('only its own page is answered, with nothing but its assets, and within bou
   expect(await statusOf(url, '/', { host: 'localhost.example.test' })).toBe(403);
   expect(await statusOf(url, '/events', { origin: 'http://example.test' })).toBe(403);
   expect(await statusOf(url, '/main.js', { 'sec-fetch-site': 'cross-site' })).toBe(403);
-  for (const path of ['/a.yaml', '/../preview.js', '/%2e%2e/preview.js', '/add', '/constructor']) {
+  for (const path of [
+    '/a.yaml',
+    '/../preview.js',
+    '/%2e%2e/preview.js',
+    '/add',
+    '/rendered',
+    '/constructor',
+  ]) {
     expect(await statusOf(url, path, {})).toBe(404);
   }
   for (const origin of ['http://example.test', 'http://127.0.0.1:1', 'null']) {
@@ -51,11 +58,11 @@ test('only its own page is answered, with nothing but its assets, and within bou
   for (const [route, body, status] of [
     ['picture', { kind: 'thumbnail', vantage, side: 1e5 }, 400],
     ['picture', { kind: 'sharpening', vantage: { seconds: -1 } }, 400],
-    ['keyframe', { vantage: { ...vantage, palette: '../p.map' } }, 400],
+    ['keyframe', { vantage: { ...vantage, tried: { 'color.palette': '../p.map' } } }, 422],
     ['keyframe', { vantage: { ...vantage, place: { ...place, iterations: 1e13 } } }, 400],
     ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1e9999999' } } }, 422],
     ['keyframe', { vantage: { ...vantage, place: { ...place, zoom: '1\naudio: x' } } }, 422],
-    ['reel', { vantage, first: 1e6, count: 1 }, 400],
+    ['reel', { vantage, first: 1e9, count: 1 }, 400],
     ['try', { vantage: { ...vantage, tried: { power: 3 } } }, 400],
     ['add', { vantage, revision: 'another' }, 422],
   ] as const) {
@@ -74,7 +81,15 @@ test('nothing is served without the token, which is new each time and is never g
   const add = JSON.stringify({ vantage, revision: (await preview.status()).clip!.revision });
   const shortened = `${pathname.slice(0, -2)}/`;
   for (const start of ['/', '//', shortened, `/x${pathname}`, new URL(other.url).pathname]) {
-    for (const route of ['/', '/main.js', '/icon.svg', '/events', '/sound', '/missing'])
+    for (const route of [
+      '/',
+      '/main.js',
+      '/icon.svg',
+      '/events',
+      '/sound',
+      '/rendered',
+      '/missing',
+    ])
       expect(await statusOf(origin + start, route, {})).toBe(403);
     expect(await statusOf(origin + start, '/add', own, add)).toBe(403);
   }
@@ -133,7 +148,7 @@ test('the command serves until Ctrl-C, and refuses a taken port or a missing sce
   let said = '';
   child.stderr.on('data', (chunk) => (said += chunk));
   await soon(() => said).toContain('http://127.0.0.1:');
-  expect(await (await fetch(/http\S+/.exec(said)![0])).text()).toContain('Add keyframe');
+  expect(await (await fetch(/http\S+/.exec(said)![0])).text()).toContain('<title>Orbitreel');
   child.kill('SIGINT');
   expect((await result).code).toBe(130);
 });

@@ -11,11 +11,12 @@ export function useBrowser() {
   beforeAll(async () => void (browser = await launchChromium()), 60_000);
   afterAll(() => browser.close());
 
-  return async function open(scene: string, others?: Record<string, string>) {
+  return async function open(scene: string, others?: Record<string, string>, options = {}) {
     const server = await served(scene, others);
     const page = await browser.newPage({
       viewport: { width: 1000, height: 620 },
       permissions: ['clipboard-read', 'clipboard-write'],
+      ...options,
     });
     const trouble: string[] = [];
     page.on('pageerror', ({ message }) => trouble.push(message));
@@ -31,7 +32,7 @@ export function useBrowser() {
     const value = (key: string) =>
       row(key).evaluate(
         (line) =>
-          line.querySelector<HTMLInputElement>('input:not([type]), select')?.value ??
+          line.querySelector<HTMLInputElement>('[type=text], select')?.value ??
           line.querySelector('dd')!.textContent,
       );
     const finished = () => soon(() => page.getAttribute('#stage', 'aria-busy')).toBe('false');

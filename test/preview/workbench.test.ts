@@ -17,15 +17,15 @@ describe.skipIf(!hasChromium)('the page', () => {
     const tab = await open('size: 120x80\n');
     const { page } = tab;
     const before = await tab.pixels();
-    await tab.row('color.shade').locator('[type=range]').fill('700');
+    await tab.row('color.shade').locator('[type=range]').fill('0.7');
     await tab.row('view.flip').locator('select').selectOption('true');
     const type = async (key: string, text: string) => {
-      await tab.row(key).locator('input:not([type])').fill(text);
+      await tab.row(key).locator('[type=text]').fill(text);
       await page.keyboard.press('Enter');
     };
     await type('power', 'lots');
     await soon(() => tab.text('#toast')).toMatch(/"lots" is not a number/);
-    expect(await tab.value('power')).toBe('2');
+    await soon(() => tab.value('power')).toBe('2');
     await type('map', 'burning-ship');
     const wanted = await tab.rendered(
       '--set color.shade=0.7 --set view.flip=true --set map=burning-ship',
@@ -60,6 +60,7 @@ describe.skipIf(!hasChromium)('the page', () => {
     await page.selectOption('#ease', 'smooth');
     await soon(tab.file).toContain('{ at: 2s, power: 3, ease: smooth }');
     await soon(() => tab.text('#toast')).toMatch(/^Set the ease/);
+    await page.focus('#track');
     await page.keyboard.press('.');
     await soon(() => page.isVisible('[aria-label="Keyframe at 2.1s"][aria-current=true]')).toBe(
       true,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { pointAt } from '../../src/preview/vantage.js';
+import { pointAt } from '../../src/viewer/vantage.js';
 import { clipOf, numbersOf, pixelsOf, sceneOf } from '../in-thread.js';
 import { Big } from '../plain-big.js';
 import {

@@ -1,6 +1,11 @@
 /** Dawn's WebGPU, in this process. */
 import { createRequire } from 'node:module';
-import { firstLine, type NoGpu, type OwnGpu } from '../../kernel/backends/gpu/device.js';
+import {
+  describeAdapter,
+  firstLine,
+  type NoGpu,
+  type OwnGpu,
+} from '../../kernel/backends/gpu/device.js';
 import { Executor } from '../../kernel/backends/gpu/executor.js';
 import { openGpuJs, type GpuJsLibrary } from '../../kernel/backends/gpu/run-gpu-js.js';
 
@@ -37,14 +42,9 @@ export async function findWebGpu(): Promise<OwnGpu | NoGpu> {
   Object.assign(globalThis, dawn.globals);
   Object.defineProperty(globalThis, 'navigator', { value: { gpu }, configurable: true });
 
-  // Dawn's `device` is the card's name, in lower case with hyphens. `description` is the driver's.
-  const { vendor, device, description: driver, isFallbackAdapter } = adapter.info;
-  const name = device.replace(/-$/, '') || vendor || 'a GPU with no name';
-  const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
-  const bufferBytes = Math.min(maxBufferSize, maxStorageBufferBindingSize);
   let opened: Promise<OwnGpu['run']> | undefined;
   return {
-    adapter: { name, driver, hardware: !isFallbackAdapter, bufferBytes },
+    adapter: describeAdapter(adapter),
     run: async (batch, use) => (await (opened ??= openDevice()))(batch, use),
   };
 }

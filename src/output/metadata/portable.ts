@@ -52,7 +52,7 @@ function separate({ seconds, section }: Timed, key: string, scene: Scene): void 
 const SHORTHANDS = Object.entries<Key<unknown>>({ ...CLIP_KEYS, ...COMPOUND_KEYS });
 
 /** Expands the shorthands that cover any of these keys, such as a channel's bare number or a caption's bare text. */
-function spellOut(section: Section, keys: readonly string[]): void {
+export function spellOut(section: Section, keys: readonly string[]): void {
   const members = GROUPS.flatMap(({ group }) =>
     memberKeysIn(section, group, group.shorthand ? [group.shorthand] : []).map(
       (key) => [key.slice(0, key.lastIndexOf('.')), { sets: [key] }] as const,

@@ -8,7 +8,7 @@ import { askToStop, isAsked, newStop, type Stop } from '../../kernel/backends/na
 import type { BackendChoice } from '../../runners/choice.js';
 import { Dispatcher, type Outcome } from '../../runners/dispatcher.js';
 import { seekGpu } from '../backends/choice.js';
-import type { Pool } from './shared-pool.js';
+import type { Pool } from '../../runners/shared-pool.js';
 import { threadsRunning } from './threads.js';
 
 type Gate = <T>(work: () => Promise<T>) => Promise<T>;

@@ -8,8 +8,9 @@ import { causeOf } from '../../node/file-fault.js';
 import { parseScene } from '../../node/load.js';
 import type { Scene } from '../../scene/scene.js';
 import type { Edit } from '../../scene/yaml/editor.js';
+import { escapedUnit } from '../../scene/yaml/print.js';
 
-/** The encoders only count bytes and encode ASCII, so Latin-1 can stand in for Windows-1252. */
+/** The encoders only count bytes and encode what the two share, so Latin-1 can stand in for Windows-1252. */
 const ENCODERS: Record<Encoding, (text: string) => Buffer> = {
   'utf-8': (text) => Buffer.from(text, 'utf8'),
   'utf-16le': (text) => Buffer.from(text, 'utf16le'),
@@ -24,7 +25,8 @@ const LINE_END = /(\r{0,2}\n|\r)/;
  * keep their order.
  */
 export function spliced(bytes: Buffer, edits: readonly Edit[]): Buffer {
-  const encode = ENCODERS[encodingOf(bytes)];
+  const encoding = encodingOf(bytes);
+  const encode = ENCODERS[encoding];
   const written = decode(bytes).replace(/^\uFEFF+/, '');
   const plain = plainLines(written);
   const markLength = bytes.length - encode(written).length;
@@ -40,8 +42,10 @@ export function spliced(bytes: Buffer, edits: readonly Edit[]): Buffer {
   const parts: Buffer[] = [];
   let copied = 0;
   for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
+    // Such a character stands only within double quotes, where it can be escaped.
+    const held = encoding === 'windows-1252' ? text.replace(/[\u0100-\uffff]/g, escapedUnit) : text;
     parts.push(bytes.subarray(copied, byteAt(start)));
-    parts.push(encode(text.replaceAll('\n', pieces[1] ?? '\n')));
+    parts.push(encode(held.replaceAll('\n', pieces[1] ?? '\n')));
     copied = byteAt(end);
   }
   return Buffer.concat([...parts, bytes.subarray(copied)]);
@@ -73,9 +77,14 @@ export function sharesValues(cure = BY_HAND): UsageError {
   );
 }
 
+/** A file that has just been made opens as the default still. */
+export const isBlank = (text: string): boolean => text.replace(/#.*/g, '').trim() === '';
+
 /** A save must appear quickly, so a long clip's drives are checked at fewer frames than for a render. */
-export const parseQuickly = (text: string, file: string): Scene =>
-  parseScene(text, { file, framesTried: 4000 });
+export function parseQuickly(text: string, file: string): Scene {
+  const scene = parseScene(isBlank(text) ? 'version: 1' : text, { file, framesTried: 4000 });
+  return { ...scene, source: plainLines(text) };
+}
 
 /** Parses `bytes` as a scene. Throws a `UsageError` if the scene has a mistake. */
 export function parsedEdit(bytes: Buffer, file: string): Scene {

@@ -2,13 +2,13 @@
 import { diffPatch, patch, type IPatchRes } from 'node-diff3';
 import { decode } from '../../keys/text-file.js';
 import { UsageError } from '../../messages/mistakes.js';
-import type { Added, Direction, Retraced, Status } from '../protocol.js';
+import type { Direction, Retraced, Status, Written } from '../protocol.js';
 import { currentBytes, parsedEdit, replace } from './replace.js';
 
 export interface Write {
   readonly before: Buffer;
   readonly after: Buffer;
-  readonly added: Added;
+  readonly written: Written;
 }
 
 /** A change of lines: `buffer1` is where they were, and `buffer2` holds the new ones. */
@@ -18,17 +18,28 @@ const linesOf = (text: string): string[] => text.split(/(?<=\n)/);
 
 const hunksBetween = (a: string, b: string): Hunk[] => diffPatch(linesOf(a), linesOf(b));
 
+/** The columns before the first key of some lines. Undefined if they hold only comments. */
+function depthOf(lines: readonly string[]): number | undefined {
+  // Each byte is a character here, so UTF-16 has a zero beside each.
+  const keys = lines
+    .map((line) => line.replaceAll('\0', ''))
+    .filter((line) => !/^\s*(#|$)/.test(line));
+  return keys.length > 0 ? keys[0]!.search(/\S/) : undefined;
+}
+
 /**
  * Whether two changes conflict. diff3 would refuse any two that are adjacent. Here they conflict only if
- * they overlap, or if the editor's new lines are indented and directly follow the preview's, and so would
- * end up in another keyframe.
+ * they overlap, or if the editor has added lines under a key that the preview's change takes away or adds.
  */
-function clash({ buffer1: ours }: Hunk, { buffer1: theirs, buffer2: added }: Hunk): boolean {
+function clash(
+  { buffer1: ours, buffer2: wanted }: Hunk,
+  { buffer1: theirs, buffer2: added }: Hunk,
+): boolean {
   const end = ours.offset + ours.length;
   if (theirs.offset < end) return theirs.offset + theirs.length > ours.offset;
-  if (theirs.offset > end) return false;
-  const opening = added.chunk.find((line) => !/^\s*(#|$)/.test(line));
-  return opening !== undefined && /^[\s-]/.test(opening);
+  if (theirs.offset > end || theirs.length > 0) return false;
+  const depths = [...ours.chunk, ...wanted.chunk].flatMap((line) => depthOf([line]) ?? []);
+  return (depthOf(added.chunk) ?? 0) > Math.min(...depths);
 }
 
 /** `edited` with the change from `base` to `wanted` made as well; undefined if the two clash. */
@@ -55,7 +66,7 @@ export class History {
   constructor(private readonly path: string) {}
 
   get next(): Status['history'] {
-    return { undo: this.writes.undo.at(-1)?.added, redo: this.writes.redo.at(-1)?.added };
+    return { undo: this.writes.undo.at(-1)?.written, redo: this.writes.redo.at(-1)?.written };
   }
 
   record(write: Write): void {
@@ -71,17 +82,17 @@ export class History {
     const { path, writes } = this;
     const write = writes[direction].at(-1);
     if (!write) throw new UsageError(`There is nothing to ${direction}.`);
-    const { before, after, added } = write;
+    const { before, after, written } = write;
     const [base, wanted] = direction === 'undo' ? [after, before] : [before, after];
     const now = currentBytes(path);
     // Latin-1 gives each byte back as it was, whatever the file's encoding.
     const text = merged(base.toString('latin1'), wanted.toString('latin1'), now.toString('latin1'));
-    if (text === undefined) return { added, byHand: newLines(decode(base), decode(wanted)) };
+    if (text === undefined) return { written, byHand: newLines(decode(base), decode(wanted)) };
     const bytes = Buffer.from(text, 'latin1');
     if (!bytes.equals(wanted)) parsedEdit(bytes, path);
     replace(path, now, bytes, `Let it be written, then ${direction} again.`);
     writes[direction].pop();
     writes[direction === 'undo' ? 'redo' : 'undo'].push(write);
-    return { added };
+    return { written };
   }
 }

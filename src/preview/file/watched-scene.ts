@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { UsageError } from '../../messages/mistakes.js';
 import { attempt } from '../../node/file-fault.js';
 import { readSceneFile } from '../../node/load.js';
+import { isBlank } from './replace.js';
 import { namedFiles, versionOf, type Version } from './version.js';
 
 /**
@@ -42,13 +43,13 @@ export class WatchedScene {
   }
 
   /**
-   * Reads the scene again if a file has changed. A route calls this after a write, rather than wait for the
-   * timer.
+   * Reads the scene again if a file has changed. A route calls this once its write `isSaved`, rather than
+   * wait for the timer.
    */
-  poll(): void {
+  poll(isSaved = false): void {
     const changed = [...this.stamps].some(([path, stamp]) => stampOf(path) !== stamp);
     if (!changed && !this.unsettled) return;
-    const mistakes = this.read();
+    const mistakes = this.read(changed && !isSaved);
     // A file may be empty or absent during a save, so a mistake is reported only if it lasts another poll.
     this.unsettled = mistakes !== undefined && changed;
     if (this.unsettled) return;
@@ -64,11 +65,12 @@ export class WatchedScene {
    * Reads the scene, and returns its mistakes, if any. Each file's stamp is taken before the file is read,
    * so that no save is missed.
    */
-  private read(): string | undefined {
+  private read(isBeingSaved = false): string | undefined {
     const { path } = this;
     this.stamps = new Map([[path, stampOf(path)]]);
     try {
       const text = readSceneFile(path);
+      if (isBeingSaved && isBlank(text)) return 'The file is empty.';
       // The files that a base scene names are known only from the last version that could be read.
       const earlier = this.version?.scene.inputs.map((input) => input.path) ?? [];
       for (const named of [...namedFiles(text, path), ...earlier])

@@ -1,41 +1,88 @@
-/** All that the page's parts share. */
-import type { Clip, Vantage, Place, Point, Status } from '../protocol.js';
-import { Cell } from './cell.js';
+/** All that the page's parts share, and how it follows the scene's file and outlasts a reload. */
+import { batch, computed, effect, signal } from '@preact/signals';
+import { liveOf } from '../../page/picture.js';
+import { Viewer } from '../../page/viewer.js';
+import type { Place, Vantage } from '../../viewer/protocol.js';
+import type { Clip, Status, Values } from '../protocol.js';
+import { call, stream, watchStatus } from './server.js';
 
-export const status = new Cell<Status | undefined>(undefined);
-export const connected = new Cell(true);
-/** Changes only when a valid scene is saved, so that a mistake leaves the picture as it is. */
-export const clip = new Cell<Clip | undefined>(undefined);
+export const viewer = new Viewer<Clip>({ call, stream });
+export const live = liveOf(viewer);
+export const { clip, seconds, place, tried, toast } = viewer;
+export const status = signal<Status | undefined>(undefined);
+export const connected = signal(true);
 
-export const seconds = new Cell(0);
-export const playing = new Cell(false);
-export const place = new Cell<Place | undefined>(undefined);
-export const palette = new Cell<string | undefined>(undefined);
-/** What the controls hold in place of the scene's values. */
-export const tried = new Cell<Vantage['tried']>(undefined);
-/** The point whose orbit is shown. */
-export const point = new Cell<Point | undefined>(undefined);
+/** The picture's values at the playhead. */
+export const values = computed(() => viewer.sight.value?.details as Values | undefined);
+export const canWrite = computed(
+  () => clip.value !== undefined && status.value?.mistakes === undefined,
+);
 
-/** The picture's values at the playhead, by the scene's keys. */
-export const values = new Cell<ReadonlyMap<string, string>>(new Map());
-/** Why this frame has no picture. */
-export const failure = new Cell<string | undefined>(undefined);
+/** A still's timeline is this long, so that there is somewhere to put a first keyframe. */
+export const STILL_SECONDS = 10;
 
-/** The cells that a picture depends on. */
-export const LOOK = [clip, seconds, place, palette, tried];
+/** The timeline's length. A time past the end can be typed, and the timeline then reaches it. */
+export const span = computed(() => {
+  const { duration = 0, keyframes = [] } = clip.value ?? {};
+  return Math.max(duration || STILL_SECONDS, keyframes.at(-1)?.at ?? 0, seconds.value);
+});
 
-/**
- * Calls `giveWay` when a save changes the named part of the scene, so that a tried value does not hide the
- * edit.
- */
-export function whenEdited(name: keyof Clip['digests'], giveWay: () => void): void {
-  let last: string | undefined;
-  clip.watch(() => {
-    if (clip.value?.digests[name] !== last) giveWay();
-    last = clip.value?.digests[name];
-  });
+/** Ends the trial of each key that `isOver`. */
+export function endTrials(isOver: (key: string) => boolean): void {
+  const entries = Object.entries(tried.value ?? {});
+  const kept = entries.filter(([key]) => !isOver(key));
+  if (kept.length < entries.length)
+    tried.value = kept.length > 0 ? Object.fromEntries(kept) : undefined;
 }
 
-export function vantage(): Vantage {
-  return { seconds: seconds.value, place: place.value, palette: palette.value, tried: tried.value };
+/** What a save has changed is no longer tried or explored, since that would hide the edit. */
+function giveWay(before: Clip['digests'], after: Clip['digests']): void {
+  endTrials((key) => before[key] !== after[key]);
+  if (before.view !== after.view) viewer.reset();
+}
+
+interface Left {
+  readonly vantage: Vantage;
+  readonly history: readonly (Place | null)[];
+  readonly digests: Clip['digests'];
+}
+
+/** Takes up what the tab had before a reload. Another scene may be served at this address later. */
+function resume(file: string, { digests }: Clip): void {
+  const key = `vantage ${file}`;
+  try {
+    const left = JSON.parse(sessionStorage.getItem(key) ?? 'null') as Left | null;
+    addEventListener('pagehide', () => {
+      const now = {
+        vantage: viewer.vantage.value,
+        history: viewer.history.value,
+        digests: clip.value!.digests,
+      };
+      sessionStorage.setItem(key, JSON.stringify(now));
+    });
+    if (!left) return;
+    seconds.value = left.vantage.seconds;
+    place.value = left.vantage.place;
+    tried.value = left.vantage.tried;
+    viewer.history.value = left.history.map((one) => one ?? undefined);
+    giveWay(left.digests, digests);
+  } catch {
+    // A browser may forbid storage. The page then starts afresh.
+  }
+}
+
+export function followScene(): void {
+  effect(() => void (viewer.isWatched.value = connected.value));
+  watchStatus((told) =>
+    batch(() => {
+      connected.value = told !== undefined;
+      if (!told) return;
+      status.value = told;
+      const old = clip.value;
+      if (!told.clip || told.clip.revision === old?.revision) return;
+      clip.value = told.clip;
+      if (old) giveWay(old.digests, told.clip.digests);
+      else resume(told.file, told.clip);
+    }),
+  );
 }

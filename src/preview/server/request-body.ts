@@ -6,10 +6,9 @@ import { parseZoom } from '../../keys/geometry.js';
 import { LIMITS } from '../../keys/limits.js';
 import { parseCoordinate } from '../../keys/numbers.js';
 import { among, between, byKind, parsedBy, reader, record, whole } from '../../keys/shapes.js';
-import { PALETTE_NAMES } from '../../palette/named.js';
 import { EASE_NAMES } from '../../scene/keys/clip-keys.js';
-import type { Requests } from '../protocol.js';
-import { LATEST_SECONDS } from '../vantage.js';
+import { MEMBER_NOUNS, type Requests } from '../protocol.js';
+import { LATEST_SECONDS } from '../../viewer/vantage.js';
 import { Refusal } from './guard.js';
 
 /** Room for a view and a point, each with as many digits as a scene can hold. */
@@ -29,8 +28,11 @@ const place = record(
   { iterations: whole(1, LIMITS.iterations) },
 );
 const tried = { type: 'object', additionalProperties: text };
-const vantage = record({ seconds }, { place, palette: among(...PALETTE_NAMES), tried });
-const change = record({ seconds }, { to: seconds, ease: among(...EASE_NAMES) });
+const vantage = record({ seconds }, { place, tried });
+const change = record(
+  { seconds },
+  { shot: whole(0, LIMITS.shots), to: seconds, ease: among(...EASE_NAMES) },
+);
 
 const SCHEMAS: Record<keyof Requests, SchemaObject> = {
   picture: byKind(
@@ -50,6 +52,11 @@ const SCHEMAS: Record<keyof Requests, SchemaObject> = {
   add: record({ vantage, revision: text }),
   write: record({ vantage, revision: text }),
   alter: record({ change, revision: text }),
+  zoom: record({ vantage, revision: text }),
+  addMember: record({ vantage, noun: among(...MEMBER_NOUNS), revision: text }, { point }),
+  removeMember: record({ key: text, revision: text }),
+  settings: record({ settings: record({ size: text, fps: text, duration: text }), revision: text }),
+  render: record({ isWanted: { type: 'boolean' } }),
   retrace: record({ direction: among('undo', 'redo') }),
 };
 

@@ -2,24 +2,28 @@
 import { once } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { extname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { selectTimes } from '../../clip/selection.js';
-import { parseSeconds } from '../../keys/numbers.js';
 import { UsageError } from '../../messages/mistakes.js';
-import type { Scene } from '../../scene/scene.js';
-import { timeOfFrame } from '../../timeline/frame-at.js';
-import { valuesShown } from '../controls.js';
+import type { Streams, Vantage } from '../../viewer/protocol.js';
+import type { Viewing } from '../../viewer/viewing.js';
 import { keyframeYaml } from '../file/keyframe.js';
 import { changedMeanwhile } from '../file/replace.js';
 import type { History, Write } from '../file/undo.js';
 import { trying, type Version } from '../file/version.js';
 import type { WatchedScene } from '../file/watched-scene.js';
-import { addKeyframe, alterKeyframe, writeValues } from '../file/write-scene.js';
-import { pngOf } from '../pictures/png.js';
-import type { ProgressiveRenderer, Show } from '../pictures/progressive.js';
-import type { Added, Calls, Message, Requests, Vantage } from '../protocol.js';
+import { addKeyframe, alterKeyframe } from '../file/write-keyframe.js';
+import {
+  addMember,
+  addZoom,
+  removeMember,
+  writeSettings,
+  writeValues,
+} from '../file/write-values.js';
+import { pngOf } from '../png.js';
+import type { Calls, Message, Requests, Writes } from '../protocol.js';
+import type { SceneRender } from '../rendering.js';
 import type { Searches } from '../searches.js';
-import { juliaStillOf, LATEST_SECONDS, moved, pointAt, sceneOf, stillOf } from '../vantage.js';
 import { Refusal } from './guard.js';
 
 /** `signal` aborts when the page no longer wants the answer. */
@@ -52,114 +56,115 @@ function json<Name extends keyof Calls>(
   };
 }
 
+/** All that the routes work with. */
+export interface Services {
+  readonly watched: WatchedScene;
+  readonly history: History;
+  readonly viewing: Viewing;
+  readonly searches: Searches;
+  readonly render: SceneRender;
+}
+
 /** Keyed by the path of their URL, without its slash. */
-export function routesOf(
-  watched: WatchedScene,
-  history: History,
-  renderer: ProgressiveRenderer,
-  searches: Searches,
-): Routes {
-  const seen = (vantage: Vantage): Scene => trying(watched.current, vantage).scene;
+export function routesOf({ watched, history, viewing, searches, render }: Services): Routes {
+  const seen = (vantage: Vantage): Version => trying(watched.current, vantage);
 
-  function writing(revision: string, change: (version: Version) => Write): Added {
-    const { path, mistakes, current } = watched;
-    if (mistakes) throw new UsageError('The scene has a mistake, so nothing was written.');
-    if (revision !== current.revision) throw changedMeanwhile(path);
-    const write = change(current);
-    history.record(write);
-    watched.poll();
-    return write.added;
-  }
+  const writing = <Name extends keyof Writes>(
+    change: (version: Version, asked: Requests[Name]) => Write,
+  ): Route<Name> =>
+    json<Name>((asked) => {
+      const { path, mistakes, current } = watched;
+      if (mistakes) throw new UsageError('The scene has a mistake, so nothing was written.');
+      if (asked.revision !== current.revision) throw changedMeanwhile(path);
+      const write = change(current, asked);
+      history.record(write);
+      watched.poll(true);
+      return write.written;
+    });
 
-  return {
-    async picture(asked, signal, response) {
-      const { current } = watched;
-      const { kind, vantage } = asked;
-      const show: Show = (pass, rgb) => {
-        if (pass.done === 1 || response.writableLength < BACKLOG_BYTES)
-          send(response, { pass }, rgb);
-      };
+  const streaming =
+    <Name extends keyof Streams>(name: Name): Route<Name> =>
+    async (asked, signal, response) => {
       response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
       try {
-        const { shown } = trying(current, vantage);
-        send(response, { values: valuesShown(sceneOf(shown, vantage), vantage.seconds) });
-        const still =
-          kind === 'julia' ? juliaStillOf(shown, vantage, asked.point) : stillOf(shown, vantage);
-        await (kind === 'sharpening'
-          ? renderer.sharpen(still, signal, show)
-          : renderer.sketch(still, asked.side, signal, kind === 'playback', show));
+        await viewing[name](seen(asked.vantage), asked as never, signal, async (message, bytes) => {
+          if (
+            'pass' in message &&
+            message.pass.done < 1 &&
+            response.writableLength >= BACKLOG_BYTES
+          )
+            return;
+          send(response, message, bytes);
+          if ('frame' in message && response.writableNeedDrain)
+            await once(response, 'drain', { signal });
+        });
       } catch (error) {
         if (!signal.aborted) send(response, { failure: (error as Error).message });
       }
       response.end();
-    },
-    async reel(asked, signal, response) {
-      const { vantage, first } = asked;
-      const shown = sceneOf(trying(watched.current, vantage).shown, vantage);
-      if (first >= shown.frames) throw new Refusal(400, `The clip has no frame ${first}.`);
-      const count = Math.min(shown.frames - first, asked.count);
-      const times = Array.from({ length: count }, (_, index) => timeOfFrame(shown, first + index));
-      response.writeHead(200, { 'Content-Type': 'application/octet-stream' });
-      let next = first;
-      for await (const jpeg of renderer.reel(selectTimes(shown, times), signal)) {
-        const values = valuesShown(shown, timeOfFrame(shown, next));
-        send(response, { frame: next++, values }, jpeg);
-        if (response.writableNeedDrain) await once(response, 'drain', { signal });
-      }
-      response.end();
-    },
+    };
+
+  return {
+    picture: streaming('picture'),
+    reel: streaming('reel'),
     async png({ vantage }, signal, response) {
-      const png = await pngOf(trying(watched.current, vantage), vantage, renderer, signal);
+      const png = await pngOf(seen(vantage), vantage, viewing.renderer, signal);
       response.writeHead(200, { 'Content-Type': 'image/png' }).end(png);
     },
-    time: json<'time'>(({ text }) => {
-      const { fps, duration } = watched.current.scene;
-      return { seconds: Math.min(LATEST_SECONDS, parseSeconds(text, fps, duration)) };
-    }),
-    move: json<'move'>(({ vantage, move }) => moved(seen(vantage), vantage, move)),
-    point: json<'point'>(({ vantage, spot }) => pointAt(seen(vantage), vantage, spot)),
-    snap: json<'snap'>(({ vantage }, signal) => searches.snap(seen(vantage), vantage, signal)),
-    orbit: json<'orbit'>(({ vantage, point }, signal) =>
-      searches.orbit(seen(vantage), vantage, point, signal),
+    time: json<'time'>((asked, signal) => viewing.time(watched.current, asked, signal)),
+    move: json<'move'>((asked, signal) => viewing.move(seen(asked.vantage), asked, signal)),
+    point: json<'point'>((asked, signal) => viewing.point(seen(asked.vantage), asked, signal)),
+    orbit: json<'orbit'>((asked, signal) => viewing.orbit(seen(asked.vantage), asked, signal)),
+    snap: json<'snap'>(({ vantage }, signal) =>
+      searches.snap(seen(vantage).scene, vantage, signal),
     ),
-    keyframe: json<'keyframe'>(({ vantage }) => keyframeYaml(seen(vantage), vantage)),
+    keyframe: json<'keyframe'>(({ vantage }) =>
+      keyframeYaml(watched.current.scene, vantage, seen(vantage).scene),
+    ),
     try: json<'try'>(({ vantage }) => {
       seen(vantage);
       return null;
     }),
-    add: json<'add'>(({ vantage, revision }) =>
-      writing(revision, ({ file, scene }) => addKeyframe(file, scene, vantage, seen(vantage))),
+    add: writing<'add'>(({ file, scene }, { vantage }) =>
+      addKeyframe(file, scene, vantage, seen(vantage).scene),
     ),
-    write: json<'write'>(({ vantage, revision }) =>
-      writing(revision, (version) => writeValues(version, vantage)),
-    ),
-    alter: json<'alter'>(({ change, revision }) =>
-      writing(revision, (version) => alterKeyframe(version, change)),
-    ),
+    zoom: writing<'zoom'>((version, { vantage }) => addZoom(version, vantage)),
+    write: writing<'write'>((version, { vantage }) => writeValues(version, vantage)),
+    alter: writing<'alter'>((version, { change }) => alterKeyframe(version, change)),
+    addMember: writing<'addMember'>(addMember),
+    removeMember: writing<'removeMember'>((version, { key }) => removeMember(version, key)),
+    settings: writing<'settings'>((version, { settings }) => writeSettings(version, settings)),
     retrace: json<'retrace'>(({ direction }) => {
       const retraced = history.retrace(direction);
-      watched.poll();
+      watched.poll(true);
       return retraced;
+    }),
+    render: json<'render'>(async ({ isWanted }) => {
+      if (isWanted) render.start();
+      else await render.stop();
+      return null;
     }),
   };
 }
 
-/** Only a file that ffmpeg could read as sound is served. A player seeks by asking for a range. */
-export async function sendSound(
-  { scene: { audio }, sound }: Version,
+const MEDIA_TYPES: Readonly<Record<string, string>> = { '.mp4': 'video/mp4', '.png': 'image/png' };
+
+/** Sends the scene's sound, or its render. A player seeks by asking for a range. */
+export async function sendMedia(
+  path: string | undefined,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  if (!sound || audio === undefined) throw new Refusal(404, 'The scene has no sound.');
-  const { size } = statSync(audio);
+  if (path === undefined) throw new Refusal(404, 'There is no such file yet.');
+  const { size } = statSync(path);
   const [isPart, from = 0, to] = /^bytes=(\d+)-(\d+)?$/.exec(request.headers.range ?? '') ?? [];
   const [start, end] = [Number(from), Math.min(size - 1, Number(to ?? size))];
-  if (start > end) throw new Refusal(416, `The sound has ${size} bytes.`);
+  if (start > end) throw new Refusal(416, `The file has ${size} bytes.`);
   response.writeHead(isPart ? 206 : 200, {
-    'Content-Type': 'application/octet-stream',
+    'Content-Type': MEDIA_TYPES[extname(path)] ?? 'application/octet-stream',
     'Content-Length': end - start + 1,
     'Accept-Ranges': 'bytes',
     ...(isPart && { 'Content-Range': `bytes ${start}-${end}/${size}` }),
   });
-  await pipeline(createReadStream(audio, { start, end }), response);
+  await pipeline(createReadStream(path, { start, end }), response);
 }

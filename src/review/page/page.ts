@@ -129,8 +129,10 @@ function showPixel(pane: HTMLElement, { clientX, clientY }: MouseEvent): void {
   const y = Math.floor(((clientY - box.top) / box.height) * under.naturalHeight);
   const colors = (['approved', 'current'] as const).map(imageOf).flatMap((image) => {
     if (!(x >= 0 && y >= 0 && x < image.naturalWidth && y < image.naturalHeight)) return [];
+    probe.clearRect(0, 0, 1, 1);
     probe.drawImage(image, -x, -y);
-    return probe.getImageData(0, 0, 1, 1).data.slice(0, 3).join(' ');
+    const [red, green, blue, alpha] = probe.getImageData(0, 0, 1, 1).data;
+    return [red, green, blue].join(' ') + (alpha === 255 ? '' : ` / ${alpha!}`);
   });
   element('pixel').textContent = colors.length > 0 ? `(${x}, ${y})  ${colors.join(' → ')}` : '';
 }

@@ -10,13 +10,12 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { CHANNEL_NAMES } from '../../density/keys.js';
 import { Report } from '../../messages/mistakes.js';
 import { findName } from '../../messages/spelling.js';
 import { block, flow, flowPairs, indented, listItem, type Mapping } from './print.js';
 import { parseYaml } from './syntax.js';
 
-/** A replacement of a range. Offsets refer to the decoded text with plain line ends. `text` is ASCII. */
+/** A replacement of a range. Offsets refer to the decoded text with plain line ends. */
 export interface Edit {
   readonly start: number;
   readonly end: number;
@@ -33,6 +32,14 @@ export function pairOf(map: ParsedNode | null | undefined, name: string): Parsed
 
 const firstOf = (item: ParsedNode | ParsedPair): ParsedNode => (isPair(item) ? item.key : item);
 
+/** The key that a bare value stands for, by the section that holds its member, or else by its own key. */
+const BARE_KEYS = new Map([
+  ['channels', 'iterations'],
+  ['marks', 'point'],
+  ['text', 'say'],
+  ['axes', 'opacity'],
+]);
+
 export class YamlEditor {
   readonly root: ParsedNode | null;
   readonly edits: Edit[] = [];
@@ -47,12 +54,17 @@ export class YamlEditor {
   }
 
   /** Sets values in a mapping. A key that is missing takes the place of `replaces[key]`, if any. */
-  merge(map: YAMLMap.Parsed, entries: Mapping, replaces: Record<string, string> = {}): void {
+  merge(
+    map: YAMLMap.Parsed,
+    entries: Mapping,
+    replaces: Record<string, string> = {},
+    section = '',
+  ): void {
     const missing: Record<string, Mapping[string]> = {};
     for (const [key, value] of Object.entries(entries)) {
       const pair = pairOf(map, key);
       const rival = replaces[key] === undefined ? undefined : pairOf(map, replaces[key]);
-      if (pair?.value) this.change(pair.key, pair.value, value, replaces);
+      if (pair?.value) this.change(pair.key, pair.value, value, replaces, section);
       else if (!rival) missing[key] = value;
       else {
         const text = flowPairs({ [key]: value }, this.isJson);
@@ -62,6 +74,12 @@ export class YamlEditor {
     if (Object.keys(missing).length === 0) return;
     if (map.flow) this.putInFlow(map, map.items.length, flowPairs(missing, this.isJson));
     else this.putLines(this.endOf(map), this.columnOf(map), block(missing, this.step));
+  }
+
+  /** Puts the first entries into a text that has none. */
+  begin(entries: Mapping): void {
+    const gap = /[^\n]$/.test(this.text) ? '\n' : '';
+    this.put(this.text.length, `${gap}${block(entries, this.step).join('\n')}\n`);
   }
 
   /** Puts an item into the list that is the value of `key`, so that `index` items come before it. */
@@ -95,6 +113,11 @@ export class YamlEditor {
       this.edits.push({ start, end, text: '' });
       return;
     }
+    // The first entry of a list's item shares its line with the dash.
+    if (isMap(within) && after && this.text.slice(0, first).trimEnd().endsWith('-')) {
+      this.edits.push({ start: first, end: firstOf(after).range[0], text: '' });
+      return;
+    }
     // A list's item may begin on a later line than its dash.
     const lineStarts = this.text.slice(0, first).matchAll(isMap(within) ? /\n/g : /\n *-(?=\s)/g);
     const start = [...lineStarts].at(-1)?.index;
@@ -110,10 +133,10 @@ export class YamlEditor {
     return indented(this.blockItem(list, list.items[0]!, item), this.columnOf(list));
   }
 
-  /** Entries as lines to paste among those at the top of the file. */
-  topLines(entries: Mapping): string[] {
-    if (isMap(this.root) && this.root.flow) return [`${flowPairs(entries, this.isJson)},`];
-    return indented(block(entries, this.step), this.root ? this.columnOf(this.root) : 0);
+  /** Entries as lines to paste among those of a mapping. */
+  topLines(entries: Mapping, map: ParsedNode | null | undefined): string[] {
+    if (isMap(map) && map.flow) return [`${flowPairs(entries, this.isJson)},`];
+    return indented(block(entries, this.step), isMap(map) ? this.columnOf(map) : 0);
   }
 
   private blockItem(list: YAMLSeq.Parsed, model: ParsedNode, item: Mapping): string[] {
@@ -126,6 +149,7 @@ export class YamlEditor {
     old: ParsedNode,
     value: Mapping[string],
     replaces: Record<string, string>,
+    section: string,
   ): void {
     const [start, end] = [old.range[0], this.endOf(old)];
     if (typeof value === 'string') {
@@ -134,13 +158,20 @@ export class YamlEditor {
       this.edits.push(
         isBlock ? { start: key.range[1], end, text: `: ${text}` } : { start, end, text },
       );
-    } else if (isMap(old)) this.merge(old, value as Mapping, replaces);
+    } else if (Array.isArray(value))
+      this.edits.push({
+        start: key.range[1],
+        end: Math.max(end, key.range[1] + 1),
+        text: `: ${flow(value, this.isJson)}`,
+      });
+    else if (isMap(old))
+      this.merge(old, value as Mapping, replaces, isScalar(key) ? key.source : '');
     else if (isAlias(old)) {
       this.put(start, '{ <<: ');
       this.put(end, ` , ${flowPairs(value as Mapping)} }`);
     } else if (isScalar(old) && isScalar(key)) {
       // A section that is empty, or a bare value that stands for one of its keys.
-      const bare = findName(key.source, CHANNEL_NAMES) ? 'iterations' : 'say';
+      const bare = BARE_KEYS.get(section) ?? BARE_KEYS.get(key.source) ?? 'say';
       const entries = { ...(old.source && { [bare]: old.source }), ...(value as Mapping) };
       const text = `: ${flow(entries, this.isJson)}`;
       this.edits.push({ start: key.range[1], end: Math.max(end, key.range[1] + 1), text });

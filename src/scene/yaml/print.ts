@@ -28,17 +28,18 @@ const isMapping = (value: Value): boolean => typeof value !== 'string' && !isLis
 /** Text that needs no quotes in block style or flow style, and is safe in any encoding. */
 const NEEDS_NO_QUOTES = /^(?!- |-$)[\w(+.-]([\w ()+*/^.-]*[\w()+*/^.-])?$/;
 
-/** A scalar as YAML, escaped to ASCII, since an `Edit` can insert only ASCII. */
+export const escapedUnit = (unit: string): string =>
+  `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+/** A scalar as YAML. Any character past ASCII stands within double quotes, and is escaped if it cannot be seen. */
 function scalar(text: string, quoted = false): string {
   if (!quoted && NEEDS_NO_QUOTES.test(text)) return text;
-  const escaped = (unit: string): string =>
-    `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(text).replace(/[^ -~]/g, escaped);
+  return JSON.stringify(text).replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, escapedUnit);
 }
 
-/** Parses the text typed into a key's control. Brackets make a list, except in a caption's words. */
+/** Parses the text typed into a key's control. Brackets make a list, except in a caption's or a label's words. */
 export function typedValue(key: string, text: string): Tree {
-  if (!text.startsWith('[') || key.endsWith('.say')) return text;
+  if (!text.startsWith('[') || /\.(say|label)$/.test(key)) return text;
   try {
     return parse(text, { schema: 'failsafe' }) as Tree;
   } catch (error) {

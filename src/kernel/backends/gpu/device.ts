@@ -60,6 +60,17 @@ export interface Adapter {
   readonly bufferBytes: number;
 }
 
+export function describeAdapter({ info, limits }: GPUAdapter): Adapter {
+  // Dawn's `device` is the card's name, in lower case with hyphens. `description` is the driver's.
+  const { vendor, device, description: driver, isFallbackAdapter } = info;
+  return {
+    name: device.replace(/-$/, '') || vendor || 'a GPU with no name',
+    driver,
+    hardware: !isFallbackAdapter,
+    bufferBytes: Math.min(limits.maxBufferSize, limits.maxStorageBufferBindingSize),
+  };
+}
+
 export interface Gpu {
   readonly adapter: Adapter;
   /**

@@ -1,0 +1,2 @@
+// The entry point of the script that a page's fonts come with.
+export { create } from 'fontkit';
