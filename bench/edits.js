@@ -66,15 +66,17 @@ async function* previewPalette() {
   }
 }
 
+const trying = (palette) => palette && { 'color.palette': palette };
+
 async function paletteChanges(url) {
   const exact = async (vantage) =>
     (await timed(() => untilPass(url, vantage, ({ done }) => done === 1))).seconds;
   // The threads compile their kernels first.
-  for (const palette of [undefined, 'moss']) await exact({ seconds: 52, palette });
+  for (const palette of [undefined, 'moss']) await exact({ seconds: 52, tried: trying(palette) });
   let [whole, edited] = [0, 0];
   for (const [n, seconds] of SECONDS.entries()) {
     whole += await exact({ seconds });
-    edited += await exact({ seconds, palette: PALETTES[n] });
+    edited += await exact({ seconds, tried: trying(PALETTES[n]) });
   }
   const work =
     'a palette change in the preview at 720p and 1e100, until it is exact, against a whole frame';

@@ -18,6 +18,7 @@ import { manyCores } from './many-cores.js';
 import { fromRoot, Unavailable } from './measure.js';
 import { MOTION } from './motion.js';
 import { memory, print, scaling, smallPicture, startup, thumbnails } from './overhead.js';
+import { page } from './page.js';
 import { peerDensity } from './peer-density.js';
 import { preview } from './preview.js';
 import { resume } from './resume.js';
@@ -69,6 +70,7 @@ const SUITES = {
   ...EDITS,
   review,
   preview,
+  page,
 };
 
 const GROUPS = {

@@ -1,8 +1,9 @@
 // `npm run gallery [-- NAME…]`: renders the shipped scenes into renders/gallery/, and writes its page.
-// The names in `PAGES` stand for the pictures of those pages.
+// The names in `PAGES` stand for the pictures of those pages of the manual, and for the live gallery.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { loadScene } from 'orbitreel';
 import { writeColorPage } from './gallery/color-page.js';
+import { writeLivePage } from './gallery/live-page.js';
 import { clipOf, coverOf, EXCERPT_SECONDS, stillOf } from './gallery/pictures.js';
 import { writeResults } from './gallery/results.js';
 import { fromRoot } from './root.js';
@@ -25,14 +26,20 @@ function pictureOf(name) {
   return moves(name) ? clipOf(load, { isWhole: WHOLE.includes(name) }) : stillOf(load, WIDTH);
 }
 
-function entryOf(name) {
+/** A scene's opening comment, and the lines after it. */
+function partsOf(name) {
   const lines = readFileSync(pathOf(name), 'utf8').trimEnd().split(/\r?\n/).slice(1);
   const firstKey = lines.findIndex((line) => !line.startsWith('#'));
+  return [lines.slice(0, firstKey).join(' ').replaceAll('# ', ''), lines.slice(firstKey)];
+}
+
+function entryOf(name) {
+  const [about, lines] = partsOf(name);
   return [
     `## [${name}](../../scenes/${name}.yaml)`,
-    lines.slice(0, firstKey).join(' ').replaceAll('# ', ''),
+    about,
     `<table><tr><td width="50%">\n\n![${name}](${fileOf(name)})\n\n</td><td>`,
-    ['```yaml', ...lines.slice(firstKey), '```'].join('\n'),
+    ['```yaml', ...lines, '```'].join('\n'),
     '</td></tr></table>',
   ].join('\n\n');
 }
@@ -55,6 +62,7 @@ const PAGES = {
   recipes: writeResults,
   films: writeResults,
   figures: writeResults,
+  live: () => writeLivePage(names.map((name) => [name, partsOf(name)[0]])),
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...names, ...Object.keys(PAGES)];
 for (const name of chosen) {
