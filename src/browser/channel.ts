@@ -107,7 +107,9 @@ let coordinator: Worker | undefined;
 export function ownCoordinator(): Worker {
   if (coordinator) return coordinator;
   const { reader = 'var fontkit', ...fonts } = FONTS;
-  script = new Blob([reader, `;const FONTS = ${JSON.stringify(fonts)};`, ENGINE], { type: 'text/javascript' });
+  script = new Blob([reader, `;const FONTS = ${JSON.stringify(fonts)};`, ENGINE], {
+    type: 'text/javascript',
+  });
   coordinator = newWorker();
   // A worker that cannot start fails the next request too.
   ask(coordinator, 'start', script).catch(() => undefined);

@@ -27,7 +27,10 @@ function scriptFor(scene: Scene): string {
     createRequire(import.meta.url).resolve('#web/element.js'),
     'utf8',
   ).split('\n');
-  const { reader, text, math } = JSON.parse(/\{.*\}/s.exec(lines[1]!)![0]) as Record<string, string>;
+  const { reader, text, math } = JSON.parse(/\{.*\}/s.exec(lines[1]!)![0]) as Record<
+    string,
+    string
+  >;
   const words = scenesIn(scene).flatMap(({ captions, marks, panels }) => [
     ...Object.values(captions).flatMap(({ say }) => say.map(({ value }) => value)),
     ...Object.values(marks).flatMap(({ label }) => label.map(({ value }) => value)),
@@ -36,7 +39,9 @@ function scriptFor(scene: Scene): string {
   const fonts = scenesIn(scene).some(hasLettering)
     ? { reader, text, ...(needsMathFont(words.join('')) && { math }) }
     : {};
-  return lines.with(1, `const FONTS = ${JSON.stringify(fonts).replaceAll('<', '\\u003c')};`).join('\n');
+  return lines
+    .with(1, `const FONTS = ${JSON.stringify(fonts).replaceAll('<', '\\u003c')};`)
+    .join('\n');
 }
 
 /** Every browser plays MP3, and seeks in it exactly if its rate is constant. */

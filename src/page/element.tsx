@@ -35,6 +35,9 @@ const STYLES = styleSheet(base, picture, orbit, own);
 const LINK_MILLISECONDS = 150;
 const PROPERTIES = ['scene', 'time', 'view'] as const;
 
+/** False within another page's frame. */
+const IS_TOP = self === top;
+
 const isVisible = signal(!document.hidden);
 document.addEventListener('visibilitychange', () => (isVisible.value = !document.hidden));
 
@@ -70,6 +73,8 @@ export class OrbitReel extends HTMLElement {
     const keys = viewerKeys(viewer, this.#live.gestures, () => viewer.clip.value?.duration ?? 0);
     const root = this.attachShadow({ mode: 'open' });
     root.adoptedStyleSheets = [STYLES];
+    this.#live.gestures.takesWheel = () =>
+      root.activeElement !== null && (IS_TOP || document.hasFocus());
     const onKeyDown = (event: KeyboardEvent): void => void shortcutFor(event, keys)?.();
     render(
       <Player
@@ -165,15 +170,21 @@ export class OrbitReel extends HTMLElement {
       Reflect.set(this, name, value);
     }
     const listening = { signal: (this.#connection = new AbortController()).signal };
-    addEventListener('hashchange', () => this.#followLink(), listening);
+    // A link to a footnote, or to another element's view, leaves this view alone.
+    const isLinked = (): boolean => Object.values(linkOf(this)).some(Boolean);
+    addEventListener(
+      'hashchange',
+      () => (isLinked() || !location.hash) && this.#followLink(),
+      listening,
+    );
+    if (IS_TOP && this.hasAttribute('fill')) this.shadowRoot!.getElementById('player')!.focus();
     this.#observer.observe(this);
     this.#open();
     const time = this.getAttribute('time');
     if (time !== null)
       this.#change('That is not a time', async () => (this.#openingTime = await this.#seek(time)));
     for (const change of this.#early.splice(0)) this.#change(...change);
-    const link = linkOf(this);
-    if (link.time ?? link.view) this.#followLink();
+    if (isLinked()) this.#followLink();
     void this.#viewer.inTurn(() => (this.#isSet.value = this.isConnected));
   }
 

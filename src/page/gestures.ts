@@ -28,11 +28,16 @@ interface Drag {
 
 const distance = (a: Position, b: Position): number => Math.hypot(a.x - b.x, a.y - b.y);
 
+const scrollsPage = ({ pointerType, currentTarget }: PointerEvent): boolean =>
+  pointerType === 'touch' && getComputedStyle(currentTarget as Element).touchAction === 'pan-y';
+
 export class Gestures {
   /** What a drag with the mouse does. A finger always pans. */
   readonly tool = signal<Tool>('box');
   readonly box = signal<readonly [Position, Position] | undefined>(undefined);
   readonly isPanning = signal(false);
+  /** False while the wheel should scroll the page around the picture. */
+  takesWheel = (): boolean => true;
   /** Where each pointer that is down was when it last moved the view. */
   private readonly pointers = new Map<number, Position>();
   private frame = new DOMRect();
@@ -75,6 +80,9 @@ export class Gestures {
     const to = this.positionOf(event);
     const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
     if (!drag.hasMoved && !other && distance(drag.start, to) < CLICK_PIXELS[drag.kind]) return;
+    // The browser sends a swipe's first moves before it takes the swipe for scrolling.
+    const isUpright = Math.abs(to.y - drag.start.y) > Math.abs(to.x - drag.start.x);
+    if (!drag.hasMoved && !other && isUpright && scrollsPage(event)) return;
     const begins = !drag.hasMoved;
     drag.hasMoved = true;
     pointers.set(event.pointerId, to);
@@ -104,6 +112,7 @@ export class Gestures {
   readonly turnWheel = (event: WheelEvent): void => {
     // While a reader scrolls past the picture, the browser keeps the wheel for the page.
     if (!this.viewer.canExplore.value || !event.cancelable) return;
+    if (!event.ctrlKey && !this.takesWheel()) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === event.DOM_DELTA_PIXEL ? 1 : LINE_PIXELS);
     if (pixels === 0) return;

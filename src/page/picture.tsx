@@ -59,10 +59,12 @@ interface PictureProps {
   readonly live: Live;
   /** Reports, keyed by their titles. The first that there is shows over the picture. */
   readonly problems: Record<string, string | undefined>;
+  /** If given, those reports have a button that calls it. */
+  readonly onDismiss?: (() => void) | undefined;
   readonly children?: ComponentChildren;
 }
 
-export function Picture({ live, problems, children }: PictureProps): VNode {
+export function Picture({ live, problems, onDismiss, children }: PictureProps): VNode {
   const { viewer, feed, gestures } = live;
   const { width = 16, height = 9 } = viewer.clip.value?.size ?? {};
   const all = { ...problems, 'This frame cannot be rendered': feed.failure.value };
@@ -97,6 +99,7 @@ export function Picture({ live, problems, children }: PictureProps): VNode {
         <section id="problem" role="alert">
           <h2>{title}</h2>
           <Report text={report} />
+          {onDismiss && title! in problems && <button onClick={onDismiss}>Close</button>}
         </section>
       )}
       <p id="toast" role="status" class={kind}>

@@ -1,5 +1,5 @@
 /** What the element shows: the picture, a bar of controls, and the orbit of a clicked point. */
-import type { ReadonlySignal } from '@preact/signals';
+import type { ReadonlySignal, Signal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { OrbitPanel } from './orbit.js';
 import { IconButton, PlayButton, Sound } from './parts.js';
@@ -7,7 +7,7 @@ import { Picture, type Live } from './picture.js';
 import type { Viewer } from './viewer.js';
 
 const HINTS = {
-  mouse: 'Drag a box or scroll to zoom. Click for an orbit.',
+  mouse: 'Drag a box to zoom. Click for an orbit.',
   touch: 'Pinch to zoom. Tap for an orbit.',
 };
 
@@ -73,7 +73,7 @@ function Tools({ viewer }: { viewer: Viewer }): VNode | null {
 interface PlayerProps {
   readonly live: Live;
   readonly audio: ReadonlySignal<string | undefined>;
-  readonly problems: ReadonlySignal<Record<string, string>>;
+  readonly problems: Signal<Record<string, string>>;
   readonly onKeyDown: (event: KeyboardEvent) => void;
 }
 
@@ -83,7 +83,11 @@ export function Player({ live, audio, problems, onKeyDown }: PlayerProps): VNode
     viewer.canExplore.value && HINTS[matchMedia('(pointer: coarse)').matches ? 'touch' : 'mouse'];
   return (
     <div id="player" tabindex={0} role="group" aria-label="A live fractal" onKeyDown={onKeyDown}>
-      <Picture live={live} problems={problems.value} />
+      <Picture
+        live={live}
+        problems={problems.value}
+        onDismiss={viewer.clip.value && (() => (problems.value = {}))}
+      />
       <div id="bar">
         {viewer.frameCount > 0 ? (
           [<PlayButton viewer={viewer} />, <Scrubber viewer={viewer} />]

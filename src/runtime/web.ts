@@ -13,7 +13,9 @@ declare const fontkit: ReturnType<Runtime['fontkit']> | undefined;
 
 /** A page whose scene has no words is written without those, which would be most of its size. */
 function lacking(): never {
-  throw new Error('this page has no font for these words. Write it again, from a scene that has them.');
+  throw new Error(
+    'this page has no font for these words. Write it again, from a scene that has them.',
+  );
 }
 
 export const runtime: Runtime = {
@@ -22,7 +24,8 @@ export const runtime: Runtime = {
   colorMaps: () => colorMaps,
   toml: () => toml,
   fontkit: () => fontkit ?? lacking(),
-  fontBytes: (name) => Uint8Array.from(atob(FONTS[name] ?? lacking()), (byte) => byte.charCodeAt(0)),
+  fontBytes: (name) =>
+    Uint8Array.from(atob(FONTS[name] ?? lacking()), (byte) => byte.charCodeAt(0)),
   ownBuffer: (bytes) => new ArrayBuffer(bytes),
   freshPages: (bytes) => new ArrayBuffer(bytes),
   sharedBuffer: (bytes) => new ArrayBuffer(bytes),

@@ -78,6 +78,8 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
         expect.stringMatching(mistake),
       ]);
     }
+    await page.click('#problem button');
+    await soon(() => page.locator('#problem').count()).toBe(0);
     const setting = page.$eval(
       'orbit-reel',
       (reel) => ((reel.scene = 'color: { palette: <b id=x> }'), reel.ready),
@@ -154,6 +156,51 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
     ]);
     await soon(() => page.innerText('#julia #fate')).toMatch(/Escapes|Cycles/);
     await soon(() => page.url()).toMatch(/#julia.re=0&julia.im=0&julia.zoom=/);
+  });
+
+  test('an exported page takes keys at once', async () => {
+    const page = await open((await exported({ 'a.yaml': STILL })).url);
+    await viewOf(page);
+    await page.keyboard.press('+');
+    await soon(async () => (await viewOf(page)).zoom).toBe('2');
+  });
+
+  /** The manual's own element, in a long post. */
+  async function post(options?: object) {
+    const [element] = /<orbit-reel id="rabbit">.*/.exec(readFileSync('docs/browser.md', 'utf8'))!;
+    const body = `<div style="width: 300px">${element}</div><p id="notes" style="margin-top: 3000px">`;
+    const page = await open((await site({ 'index.html': withElement(body) })).url, options);
+    return { page, first: await viewOf(page) };
+  }
+
+  test('the wheel scrolls past an element until it is clicked, and a footnote leaves its view', async () => {
+    const { page, first } = await post();
+    await page.mouse.move(100, 100);
+    await page.mouse.wheel(0, 20);
+    await soon(() => page.evaluate('scrollY')).toBe(20);
+    expect(await viewOf(page)).toEqual(first);
+    await page.click('[aria-label="Zoom in"]');
+    await soon(() => page.url()).toMatch('rabbit.zoom');
+    const zoomed = await viewOf(page);
+    await page.evaluate(() =>
+      new Promise((done) => ((onhashchange = done), (location.hash = 'notes'))).then(() => 0),
+    );
+    expect(await viewOf(page)).toEqual(zoomed);
+  });
+
+  test('a swipe scrolls past an element, and does not pan it', async () => {
+    const { page, first } = await post(PHONE);
+    const session = await page.context().newCDPSession(page);
+    const touch = (type, ...ys) =>
+      session.send('Input.dispatchTouchEvent', {
+        type,
+        touchPoints: ys.map((y) => ({ x: 100, y })),
+      });
+    await touch('touchStart', 150);
+    for (let y = 130; y > 20; y -= 20) await touch('touchMove', y);
+    await touch('touchEnd');
+    await soon(() => page.evaluate('scrollY')).toBeGreaterThan(0);
+    expect(await viewOf(page)).toEqual(first);
   });
 
   test('a finger pinches in and out', async () => {
