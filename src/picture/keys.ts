@@ -18,7 +18,7 @@ export const USUAL_CONVERGE = 1e-6;
 const shortStep = orWord(real(1e-12, 1), ['true', 'on', 'yes'], USUAL_CONVERGE);
 const shortStepOrOff = withSchema(orWord(shortStep, ['false', 'off', 'no', 'none'], null), {
   type: ['number', 'string', 'boolean'],
-  examples: [true, 1e-6],
+  examples: [false, true, 1e-6],
 });
 
 /** Each of these keys becomes a field of a picture's `dynamics`. */

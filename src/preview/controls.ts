@@ -114,10 +114,9 @@ function textsOf(
 function captionTexts(scene: Scene, seconds: number): [string, string][] {
   const moment = strongestOf(momentsAt(scene, seconds));
   return Object.keys(scene.captions).flatMap((name) => {
-    const { say, place, size, color, opacity, from, to, fade } = memberAt(moment, CAPTIONS, name);
-    const values = { place, size, color: hexText(color), opacity, from, to, fade };
-    const path = `${CAPTIONS.section}.${name}.`;
-    return [[`${path}say`, say], ...flattened(values, path, listText)];
+    const caption = memberAt(moment, CAPTIONS, name);
+    const values = { ...caption, color: hexText(caption.color), font: undefined };
+    return flattened(values, `${CAPTIONS.section}.${name}`, listText);
   });
 }
 

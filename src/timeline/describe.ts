@@ -24,7 +24,9 @@ function drawn(moment: SceneMoment, depicted: Depicted): Values {
       ...(curve && { curve }),
       ...(ray !== null && { ray }),
     };
-    return [name, { ...shapes, label, color: hexText(color), size, opacity }] as const;
+    // A scene must name one of a mark's shapes, even while none shows.
+    const named = Object.keys(shapes).length > 0 ? shapes : { point: 'none' };
+    return [name, { ...named, label, color: hexText(color), size, opacity }] as const;
   });
   const axes = axesAt(moment);
   const legend = moment.value('legend');

@@ -23,7 +23,7 @@ test.runIf(process.platform === 'linux')(
     const page = fileURLToPath(new URL(opened(), 'file:'));
     expect([page, dirname(page)].map((path) => statSync(path).mode & 0o077)).toEqual([0, 0]);
     const [, url] = /url=(.*?)"/.exec(readFileSync(page, 'utf8'))!;
-    expect(await (await fetch(url)).text()).toContain('Add keyframe');
+    expect(await (await fetch(url)).text()).toContain('<title>Orbitreel</title>');
     child.kill('SIGINT');
     await once(child, 'close');
     expect(existsSync(dirname(page))).toBe(false);

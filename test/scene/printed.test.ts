@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { frameRange, wholeNumber } from '../../src/cli/options.js';
 import { compactText, complexText } from '../../src/numeric/complex.js';
 import { formatBytes, saveSettings } from '../../src/pipeline/saved/settings.js';
-import { controlsOf, valuesShown } from '../../src/preview/controls.js';
+import { valuesShown } from '../../src/preview/controls.js';
 import { trying, versionOf } from '../../src/preview/file/version.js';
 import { formatSeconds, grouped } from '../../src/messages/wording.js';
 import * as numbers from '../../src/keys/numbers.js';
@@ -127,11 +127,18 @@ test("each of the preview's controls takes the text that it shows", () => {
     stills,
     (text) => {
       const version = versionOf(text, 'a.yaml');
-      const controlled = controlsOf(version.scene).map(({ key }) => key);
-      const shown = valuesShown(version.scene, 0);
-      const tried = Object.fromEntries(shown.filter(([key]) => controlled.includes(key)));
+      const { texts: shown, controls } = valuesShown(version.scene, 0, {});
+      // A menu sends only its own options.
+      const canSend = ([key, value], control = controls![key]) =>
+        typeof control === 'object' &&
+        (control.kind !== 'choice' || control.options.includes(value));
+      const tried = Object.fromEntries(shown.filter((entry) => canSend(entry)));
+      const ofCaptions = shown.filter(([key]) => key.startsWith('text.'));
+      expect(ofCaptions.filter(([key]) => !(key in controls!))).toEqual([]);
       const { scene } = trying({ ...version, revision: text }, { seconds: 0, tried });
-      expect(Object.fromEntries(valuesShown(scene, 0))).toEqual(Object.fromEntries(shown));
+      expect(Object.fromEntries(valuesShown(scene, 0, {}).texts)).toEqual(
+        Object.fromEntries(shown),
+      );
     },
     80,
   );

@@ -5,10 +5,7 @@ import { useEffect } from 'preact/hooks';
 import type { Control, Slider } from '../protocol.js';
 import { drafts, takeTyped, tryValues } from './actions.js';
 
-interface TextProps extends Pick<
-  InputHTMLAttributes,
-  'id' | 'title' | 'aria-label' | 'onFocusIn'
-> {
+interface TextProps extends Pick<InputHTMLAttributes, 'id' | 'title' | 'aria-label' | 'onFocusIn'> {
   readonly text: string;
   /** The id of the words to suggest. */
   readonly list?: string;
