@@ -10,9 +10,9 @@ export type BackendChoice = (typeof BACKEND_CHOICES)[number];
 
 export const GPU_CURE =
   'The GPU back end needs a Vulkan, Metal or Direct3D 12 driver, and the package webgpu ' +
-  '(npm install --include=optional). That package needs macOS 15 or later on a Mac, and the ' +
-  'Microsoft Visual C++ runtime (VC++ Redistributable) on Windows; it has no binary for Windows on ' +
-  'Arm. --backend cpu needs none of these.';
+  '(npm install --include=optional). That package needs macOS 15 or later on a Mac, glibc 2.38 or ' +
+  'later on Linux on Arm, and the Microsoft Visual C++ runtime (VC++ Redistributable) on Windows; ' +
+  'it has no binary for Windows on Arm. --backend cpu needs none of these.';
 
 export type OrbitJob = Job<(typeof ESCAPE_ORBIT_JOBS | typeof DENSITY_ORBIT_JOBS)[number]>;
 

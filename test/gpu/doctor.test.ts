@@ -19,7 +19,9 @@ test.each([
   expect((await probeGpu()).detail).toContain(`WebGPU on ${device}, ${description}`);
 });
 
-test('without a GPU, doctor lists what macOS and Windows need', async () => {
+test('without a GPU, doctor lists what each system needs', async () => {
   dawn.info = undefined;
-  expect((await probeGpu()).detail).toMatch(/macOS 15.*Visual C\+\+.*no binary for Windows on Arm/);
+  expect((await probeGpu()).detail).toMatch(
+    /macOS 15.*glibc 2\.38.*Visual C\+\+.*no binary for Windows on Arm/,
+  );
 });

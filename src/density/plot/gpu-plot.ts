@@ -143,18 +143,19 @@ export async function plotOnGpu(
   const { shape: orbits, values } = densityInputsOf(arena, picture, size);
   const { c, z0 } = picture.sampling;
   const shape = { ...orbits, sampled: [c !== null, z0 !== null] as const };
-  const { cost, kept } = processor.printed(gpuDensityKernel, shape);
+  const printed = processor.printed(gpuDensityKernel, shape);
+  const cost = printed.cost * ROUND_STEPS;
   for (let from = range.from; from < range.to; from += MOST_SAMPLES) {
     await arena.scope(async () => {
       const to = Math.min(range.to, from + MOST_SAMPLES);
       const drawn = drawing(processor, picture, map, { from, to });
       const count = Math.min(POOL_THREADS, drawn.samples);
       if (count === 0) return;
-      const rounds = affordableRounds(cost * ROUND_STEPS, count);
-      const [states, taken] = [arena.floats(kept * count), arena.floats(1)];
+      const rounds = affordableRounds(cost, count);
+      const [states, taken] = [arena.floats(printed.kept * count), arena.floats(1)];
       [states, taken].forEach(clear);
       const fixed = { ...values, ...drawn, count, rounds, states, taken, sums };
-      const run = processor.load(gpuDensityKernel, shape, fixed);
+      const run = processor.memory.kernels.load(printed, fixed, {}, cost * rounds);
       // Estimate the work as each thread's share of the samples, with a margin, plus twice the longest orbit.
       const shared = (drawn.samples / count) * (2 + map.cost / ROUND_STEPS);
       const dispatches = 1 + Math.ceil((shared + (2 * values.limit) / ROUND_STEPS) / rounds);

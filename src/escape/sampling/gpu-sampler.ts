@@ -103,16 +103,17 @@ function loopOf<S extends Signature, Shape extends Omit<SliceShape, 'isSliced'>>
   round: { leastSteps: number; repeats: number },
 ): Loop {
   const sliced = processor.printed(kernel, { ...shape, isSliced: true });
-  const { cost, kept } = sliced;
+  const cost = sliced.cost * round.repeats;
+  const rounds =
+    Math.ceil(plane.limit / round.leastSteps) + Math.ceil(plane.overtime / round.leastSteps);
   return {
     load(isSliced, fixed) {
       const printed = isSliced ? sliced : processor.printed(kernel, { ...shape, isSliced });
-      return processor.memory.kernels.load(printed, plane, fixed);
+      return processor.memory.kernels.load(printed, plane, fixed, printed.length + cost * rounds);
     },
-    cost: cost * round.repeats,
-    rounds:
-      Math.ceil(plane.limit / round.leastSteps) + Math.ceil(plane.overtime / round.leastSteps),
-    kept,
+    cost,
+    rounds,
+    kept: sliced.kept,
   };
 }
 

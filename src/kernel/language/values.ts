@@ -102,6 +102,8 @@ export class Vec implements Real<Vec> {
 
   /** Within [low, high], and `high` for NaN. */
   clamp(low: Operand, high: Operand): Vec {
+    // Mesa turns a minimum within a maximum into a saturation, which takes NaN to the lower bound.
+    if (this.recorder.target.device) return this.below(high, this.max(low), high);
     return this.lift(high).min(this).max(low);
   }
 

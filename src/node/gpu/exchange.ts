@@ -3,17 +3,18 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readvSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Command } from '../../kernel/backends/gpu/device.js';
+import { GpuError, type Command } from '../../kernel/backends/gpu/device.js';
 
-const KINDS = ['write', 'read', 'dispatch'] as const;
+const KINDS = ['write', 'read', 'dispatch', 'submit'] as const;
 const WORDS = 4;
 
 /** Packs commands into 32-bit words, since sending as many objects is far slower. */
 export function packCommands(commands: readonly Command[]): Uint32Array {
   const words = new Uint32Array(WORDS * commands.length);
   commands.forEach((command, n) => {
-    const isDispatch = command.kind === 'dispatch';
     words[WORDS * n] = KINDS.indexOf(command.kind);
+    if (command.kind === 'submit') return;
+    const isDispatch = command.kind === 'dispatch';
     words[WORDS * n + 1] = command.kind === 'read' ? 0 : command.at;
     words[WORDS * n + 2] = isDispatch ? command.kernel : command.address;
     words[WORDS * n + 3] = isDispatch ? command.threads : command.bytes;
@@ -24,12 +25,16 @@ export function packCommands(commands: readonly Command[]): Uint32Array {
 export function unpackCommands(words: Uint32Array): Command[] {
   return Array.from({ length: words.length / WORDS }, (_, n) => {
     const [kind, at] = [KINDS[words[WORDS * n]!]!, words[WORDS * n + 1]!];
+    if (kind === 'submit') return { kind };
     const [target, size] = [words[WORDS * n + 2]!, words[WORDS * n + 3]!];
     return kind === 'dispatch'
       ? { kind, at, kernel: target, threads: size }
       : { kind, at, address: target, bytes: size };
   });
 }
+
+/** One read fills at most this many buffers, and leaves the rest as they were. */
+const MOST_BUFFERS = 1024;
 
 /** The exchange file's descriptor in the GPU's process. */
 export const EXCHANGE_FILE = 4;
@@ -65,7 +70,10 @@ export class Exchange {
     taken.splice(place, 0, range);
     try {
       await ask(range.from);
-      if (bytes > 0) readvSync(this.file, into, range.from);
+      let at = range.from;
+      for (let n = 0; n < into.length; n += MOST_BUFFERS)
+        at += readvSync(this.file, into.slice(n, n + MOST_BUFFERS), at);
+      if (at < range.to) throw new GpuError('some of its results were lost');
     } finally {
       taken.splice(taken.indexOf(range), 1);
     }

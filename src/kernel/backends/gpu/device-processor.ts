@@ -134,17 +134,19 @@ export class DeviceProcessor extends Processor {
   }
 }
 
-/** WGSL leaves an overflow's result undefined, but the kernels rely on IEEE 754's. So each device is tested. */
+/**
+ * WGSL leaves infinity and NaN undefined, but the kernels rely on IEEE 754's. So each device is tested. Both
+ * come in as data, since a compiler may fold or fuse an expression that was meant to make a NaN.
+ */
 const arithmeticKernel = kernel({
   name: 'arithmetic',
-  signature: { count: 'int', huge: 'real', answers: 'f64' },
-  build(k, { count, huge, answers }) {
+  signature: { count: 'int', huge: 'real', endless: 'real', noNumber: 'real', answers: 'f64' },
+  build(k, { count, huge, endless, noNumber, answers }) {
     k.groups(count, ({ at }) => {
-      const overflow = huge.mul(huge);
-      const noNumber = overflow.sub(huge.mul(huge.twice()));
-      const holds = overflow
-        .atLeast(Infinity)
-        .and(huge.less(Infinity))
+      const holds = huge
+        .mul(huge)
+        .atLeast(endless)
+        .and(huge.less(endless))
         .andNot(noNumber.atMost(huge))
         .and(noNumber.clamp(0, 1).atLeast(1));
       answers.store(at, holds.keep(1));
@@ -156,7 +158,8 @@ export function overflowsToInfinity(processor: Processor): Promise<boolean> {
   const { arena } = processor;
   return arena.scope(async () => {
     const answers = arena.doubles(1);
-    processor.run(arithmeticKernel, { count: 1, huge: 1e30, answers });
+    const values = { count: 1, huge: 1e30, endless: Infinity, noNumber: NaN, answers };
+    processor.run(arithmeticKernel, values);
     return (await arena.read(answers))[0] === 1;
   });
 }

@@ -39,7 +39,9 @@ export type Command =
       readonly kernel: number;
       readonly at: number;
       readonly threads: number;
-    };
+    }
+  /** Hands the commands so far to the driver, which times each submission as a whole. */
+  | { readonly kind: 'submit' };
 
 /** Commands that run in order, after those of earlier batches. The memory persists between batches. */
 export interface Batch {
@@ -130,7 +132,7 @@ export function firstLine(error: unknown): string {
 }
 
 /**
- * Drivers kill a dispatch after about 2 s. These constants limit a dispatch's operations in total, and in any
+ * Drivers kill a submission after about 2 s. These constants limit a dispatch's operations in total, and in any
  * one thread, where they run one after another.
  */
 export const DISPATCH_OPERATIONS = 2 ** 34;
@@ -142,3 +144,10 @@ export const LARGEST_WHOLE = 2 ** 24;
 /** How many rounds of `cost` operations each of a dispatch's threads may run. */
 export const affordableRounds = (cost: number, threads: number): number =>
   Math.max(1, Math.floor(Math.min(THREAD_OPERATIONS, DISPATCH_OPERATIONS / threads) / cost));
+
+/** A dispatch's effort: its share of the nearer of those two limits, if each thread runs these `operations`. */
+export const effortOf = (operations: number, threads: number): number =>
+  operations / Math.min(THREAD_OPERATIONS, DISPATCH_OPERATIONS / threads);
+
+/** The most effort in one submission. That is a full dispatch, with room for the small ones around it. */
+export const SUBMISSION_EFFORT = 2;

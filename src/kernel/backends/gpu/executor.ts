@@ -108,7 +108,8 @@ export class Executor {
     const reads = batch.commands.filter((command) => command.kind === 'read');
     const run = this.begin(batch, reads);
     for (const command of batch.commands) {
-      if (command.kind !== 'dispatch') this.copy(run, command);
+      if (command.kind === 'submit') this.flush(run);
+      else if (command.kind !== 'dispatch') this.copy(run, command);
       else if (!this.kernels[command.kernel]!.gpuJs) this.dispatch(run, command, run.words);
       else this.dispatch(run, command, await this.resultsOfGpuJs(run, batch, command));
     }
@@ -154,7 +155,7 @@ export class Executor {
     return run;
   }
 
-  private copy(run: Run, command: Exclude<Command, Dispatch>): void {
+  private copy(run: Run, command: Extract<Command, { address: number }>): void {
     const encoder = outsidePass(run);
     if (command.kind === 'write') {
       const { at, address, bytes } = command;
@@ -205,11 +206,14 @@ export class Executor {
     reported: Promise<(GPUError | null)[]>,
     use: Use,
   ): Promise<void> {
+    // Both waits start at once, since each takes a tick of the timer, and on Windows that is 16 ms.
+    const mapping = staging.mapAsync(GPUMapMode.READ, 0, written);
+    await Promise.allSettled([mapping, reported]);
     const errors = (await reported).filter((error) => error !== null);
     if (errors.some((error) => error instanceof GPUOutOfMemoryError))
       throw new GpuFull('its memory is full');
     if (errors[0]) throw new Error(errors[0].message);
-    await staging.mapAsync(GPUMapMode.READ, 0, written);
+    await mapping;
     const mapped = staging.getMappedRange(0, written);
     let at = 0;
     const parts = reads.map((read) => {

@@ -4,11 +4,11 @@ import type { Cache } from '../../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../../language/builder.js';
 import { THREAD } from '../../language/threads.js';
 import { numberOf, type Values } from '../arena.js';
-import { COMMON_VALUES, DISPATCH_OPERATIONS, type DeviceKernel } from './device.js';
+import { COMMON_VALUES, DISPATCH_OPERATIONS, effortOf, type DeviceKernel } from './device.js';
 import { GPU_JS_REACH, printGpuJs } from './print-gpu-js.js';
 import { printWgsl } from './print-wgsl.js';
 import type { Queue } from './queue.js';
-import { costOf, pruned } from './statements.js';
+import { allIn, costOf, pruned } from './statements.js';
 
 export interface Printed {
   readonly name: string;
@@ -17,6 +17,8 @@ export interface Printed {
   readonly steps: string | undefined;
   /** The operations in one round of the kernel's loops. */
   readonly cost: number;
+  /** The number of its statements. */
+  readonly length: number;
   /** The number of floats that each orbit keeps between dispatches. */
   readonly kept: number;
   readonly wgsl: DeviceKernel;
@@ -25,12 +27,14 @@ export interface Printed {
 
 function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Printed {
   const program = buildProgram(kernel, shape, { width: 1, precision: 'single', device: true });
+  const body = pruned(program.body);
   return {
     name: kernel.name,
     parameters: program.parameters.map(({ name, type }) => ({ name, isFloat: type === 'real' })),
     axes: program.axes,
     steps: kernel.steps,
-    cost: costOf(pruned(program.body)),
+    cost: costOf(body),
+    length: allIn(body).length,
     kept: program.scratchBytes / Float32Array.BYTES_PER_ELEMENT,
     wgsl: { language: 'wgsl', source: printWgsl(program) },
     gpuJs: printGpuJs(program),
@@ -53,6 +57,9 @@ const threadWordsOf = onceEach(({ parameters }: Printed) => {
 const freshFence = (): number => 1 + Math.floor(Math.random() * (2 ** 24 - 1));
 
 const REACH_BYTES = GPU_JS_REACH * Float32Array.BYTES_PER_ELEMENT;
+
+/** The rounds that are reckoned for a loop that follows no orbit, such as one over a filter's taps. */
+const SHORT_ROUNDS = 64;
 
 export class Kernels {
   private readonly printed = new Map<string, Printed>();
@@ -77,9 +84,15 @@ export class Kernels {
 
   /**
    * Returns a function that queues the kernel. As on a CPU, the `fixed` values, and any `more`, are read once and take precedence.
+   * A kernel that keeps itself within a dispatch's limits gives the most `operations` that a thread may need.
    */
-  load(printed: Printed, fixed: Values = {}, more: Values = {}): (values: Values) => void {
-    const { name, parameters, axes, steps, cost, gpuJs, wgsl } = printed;
+  load(
+    printed: Printed,
+    fixed: Values = {},
+    more: Values = {},
+    operations?: number,
+  ): (values: Values) => void {
+    const { name, parameters, axes, steps, cost, length, gpuJs, wgsl } = printed;
     const words = new Uint32Array(COMMON_VALUES.length + parameters.length);
     const floats = new Float32Array(words.buffer);
     floats[INFINITY] = Infinity;
@@ -101,7 +114,8 @@ export class Kernels {
       let allFit = fixedFit;
       for (const n of open) if (!write(n, values[parameters[n]!.name])) allFit = false;
       const all = axes.reduce((product, axis) => product * numberOf(valueOf(axis)), 1);
-      const most = steps ? Math.ceil(DISPATCH_OPERATIONS / cost / numberOf(valueOf(steps))) : all;
+      const each = length + cost * (steps ? numberOf(valueOf(steps)) : SHORT_ROUNDS);
+      const most = operations ? all : Math.ceil(DISPATCH_OPERATIONS / each);
       const fits = gpuJs && all <= GPU_JS_REACH && allFit;
       const bound = valueOf('counter') ?? this.endless;
       const label = bound === this.endless ? name : `${name}, to a counter`;
@@ -111,7 +125,10 @@ export class Kernels {
         words[THREADS] = threads;
         floats[FENCE] = freshFence();
         words[thread] = first;
-        this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads);
+        const effort = operations
+          ? Math.min(1, effortOf(operations, threads))
+          : effortOf(each, threads);
+        this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads, effort);
       }
     };
   }

@@ -1,7 +1,14 @@
 /** Collects a device's commands, and sends them when something is to be read. */
 import { runtime } from '#runtime';
 import { aligned } from '../arena.js';
-import { MAX_VALUES, WORD_BYTES, type Command, type DeviceKernel, type Gpu } from './device.js';
+import {
+  MAX_VALUES,
+  SUBMISSION_EFFORT,
+  WORD_BYTES,
+  type Command,
+  type DeviceKernel,
+  type Gpu,
+} from './device.js';
 
 const MOST_TURNS = 4;
 
@@ -24,6 +31,8 @@ export class Queue {
   private reads: Uint8Array[] = [];
   private words = new Uint32Array(2 ** 16);
   private length = 0;
+  /** The effort of the dispatches since the last submission. */
+  private effort = 0;
   private next: Promise<void> | undefined;
   private sent: Promise<void> = Promise.resolve();
 
@@ -42,7 +51,18 @@ export class Queue {
     this.commands.push({ kind: 'read', address: from.byteOffset, bytes: from.byteLength });
   }
 
-  dispatch(name: string, kernel: DeviceKernel, values: Uint32Array, threads: number): void {
+  dispatch(
+    name: string,
+    kernel: DeviceKernel,
+    values: Uint32Array,
+    threads: number,
+    effort: number,
+  ): void {
+    if (this.effort > 0 && this.effort + effort > SUBMISSION_EFFORT) {
+      this.commands.push({ kind: 'submit' });
+      this.effort = 0;
+    }
+    this.effort += effort;
     if (!this.numbers.has(kernel)) {
       this.kernels.set(this.numbers.size, kernel);
       this.numbers.set(kernel, this.numbers.size);
@@ -80,7 +100,7 @@ export class Queue {
     const { kernels, bytes, commands, reads, traffic } = this;
     const words = this.words.subarray(0, this.length);
     [this.commands, this.reads, this.length, this.next] = [[], [], 0, undefined];
-    this.kernels = new Map();
+    [this.kernels, this.effort] = [new Map<number, DeviceKernel>(), 0];
     if (traffic) {
       traffic.bytes += reads.reduce((sum, { length }) => sum + length, words.byteLength);
       traffic.waits++;
