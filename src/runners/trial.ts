@@ -1,14 +1,15 @@
 /**
- * Times the CPU against a GPU, for --backend auto. The two round differently, so this is done once,
+ * Times the CPU against a GPU and compares their results, for --backend auto. The two round differently, so this is done once,
  * before any work is planned or saved, and no pixel of it is kept.
  */
 import { gpuRendererOf } from '../clip/gpu-renderers.js';
 import { select } from '../clip/selection.js';
-import type { Job } from '../engine/job.js';
+import type { Job, JobResult } from '../engine/job.js';
 import type { Device, Runner, TrialRecord, Workload } from '../engine/runner.js';
 import { GpuError, type NoGpu } from '../kernel/backends/gpu/device.js';
 import { leavesOf, type Frame, type Picture } from '../picture/picture.js';
 import { parseScene } from '../timeline/load.js';
+import { agree } from './agreement.js';
 import type { GpuRunner } from './gpu-runner.js';
 
 /** The seconds that the CPU and the GPU took for the same jobs. */
@@ -62,10 +63,13 @@ const TYPICAL_SCENE = 'view: { center: -0.745+0.113i, zoom: 100 }\niterations: 1
 /** An object, so that a test can set the time. */
 export const trialClock = { now: (): number => performance.now() };
 
-async function secondsFor(jobs: readonly Job[], on: { run(job: Job): unknown }): Promise<number> {
+async function timed(
+  jobs: readonly Job[],
+  on: { run(job: Job): Promise<JobResult> },
+): Promise<{ seconds: number; results: JobResult[] }> {
   const started = trialClock.now();
-  await Promise.all(jobs.map((job) => on.run(job)));
-  return (trialClock.now() - started) / 1000;
+  const results = await Promise.all(jobs.map((job) => on.run(job)));
+  return { seconds: (trialClock.now() - started) / 1000, results };
 }
 
 async function timingOf(
@@ -73,14 +77,18 @@ async function timingOf(
   { device, cpu }: Contest,
 ): Promise<Timing | NoGpu> {
   let timing: Timing | undefined;
+  let results: [JobResult[], JobResult[]] = [[], []];
   try {
     const jobsOf = await gpuRendererOf(picture).trial(picture, frame, cpu);
     for (const jobs of SHARES.map(jobsOf)) {
       const enough = ENOUGH_SECONDS[timing ? 'later' : 'first'];
-      timing = { gpu: await secondsFor(jobs, device), cpu: await secondsFor(jobs, cpu) };
+      const [onGpu, onCpu] = [await timed(jobs, device), await timed(jobs, cpu)];
+      timing = { gpu: onGpu.seconds, cpu: onCpu.seconds };
+      results = [onGpu.results, onCpu.results];
       if (Math.max(timing.cpu, timing.gpu) > enough) break;
     }
-    return timing!;
+    if (agree(...results)) return timing!;
+    return { missing: `${device.adapter.name} drew a trial's picture wrong` };
   } catch (error) {
     if (!(error instanceof GpuError)) throw error;
     return { missing: `the GPU failed (${error.message})` };

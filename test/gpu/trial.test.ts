@@ -7,7 +7,7 @@ import { startGpuProcess } from '../../src/node/gpu/gpu-process.js';
 import { ThreadPool } from '../../src/pipeline/threads/pool.js';
 import { renderScene } from '../../src/pipeline/render-scene.js';
 import { select } from '../../src/clip/selection.js';
-import { poolOpener } from '../../src/viewer/job-queue.js';
+import { choosingOnce } from '../../src/viewer/job-queue.js';
 import { sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
 import { gpu, gpuTest, jobOf } from './adapter.js';
@@ -111,6 +111,28 @@ gpuTest('a GPU that fails its trial is not used', async () => {
   });
 });
 
+/** Each fault leaves the test of the GPU's arithmetic alone, which reads one word. */
+gpuTest.each<[string, object, (read: Uint8Array) => unknown]>([
+  ['black pixels', PLAIN, (read) => read.fill(0)],
+  ['pixels out of order', DEEP, (read) => read.reverse()],
+  ['no hits', DENSITY, (read) => read.fill(0)],
+  [
+    'hits out of place',
+    DENSITY,
+    (read) => read.copyWithin(read.length / 2, 0).fill(0, 0, read.length / 2),
+  ],
+])('a quick GPU that gives %s is not used', async (_, scene, spoil) => {
+  card.seconds = 0.1;
+  card.answer = async (batch, into) => {
+    await gpu.run(batch, into);
+    into.filter(({ length }) => length > 4).forEach(spoil);
+  };
+  expect(await render(scene)).toMatchObject({
+    bytes: (await render(scene, { backend: 'cpu' })).bytes,
+    notes: ["using the CPU: stand-in drew a trial's picture wrong"],
+  });
+});
+
 gpuTest('a render that loses its GPU is all done on the CPU, and saves nothing mixed', async () => {
   const clip = { ...PLAIN, duration: '8f', drive: { 'color.offset': 't' } };
   const save = { folder: scratchFolder(), limitBytes: 1e8 };
@@ -150,8 +172,10 @@ gpuTest('once one job has caught the GPU out, no other is given it', async () =>
 });
 
 gpuTest("a preview's new threads keep the first ones' choice", async () => {
-  const watched = { version: { shown: sceneOf(PLAIN) } };
-  const open = poolOpener(watched as never, 'auto', () => undefined);
+  const open = choosingOnce(
+    sceneOf(PLAIN),
+    (threads) => new ThreadPool(threads, 'auto', () => undefined),
+  );
   for (const seconds of [0.1, 2]) {
     card.seconds = seconds;
     const pool = open(1);
