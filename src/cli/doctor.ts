@@ -1,5 +1,6 @@
 /** `render doctor`, which says what works on this machine. */
 import { availableParallelism, cpus } from 'node:os';
+import { firstLine } from '../kernel/backends/gpu/device.js';
 import { findGmp } from '../kernel/backends/native/gmp.js';
 import { findFfmpeg } from '../node/ffmpeg.js';
 import type { BackendReport } from '../pipeline/backends/choice.js';
@@ -11,6 +12,7 @@ import { EXIT } from './options.js';
 export interface DoctorFlags {
   readonly ffmpeg?: string;
   readonly bench?: boolean;
+  readonly json?: boolean;
   readonly threads?: number;
 }
 
@@ -32,32 +34,60 @@ function probeGmp(): BackendReport {
   return { name: 'gmp', works: false, detail: `${gmp.missing}. ${cure}` };
 }
 
-/** Prints each row as it is measured. */
-async function printSpeeds(backends: readonly BackendReport[], flags: DoctorFlags): Promise<void> {
-  const { MOST_SECONDS, secondsOf, SPEED_SCENES } = await import('../pipeline/backends/speed.js');
-  const threads = threadCount(flags);
-  const line = (cells: readonly string[]): string =>
-    cells.map((cell, n) => (n === 0 ? cell.padEnd(8) : cell.padStart(12))).join('');
-  console.log(`\nSeconds on ${threads} threads of ${cpus()[0]?.model ?? 'this processor'}:`);
-  console.log(line(['', ...Object.keys(SPEED_SCENES)]));
-  for (const { name } of backends.filter(({ works }) => works)) {
-    const cells = [name];
-    for (const scene of Object.values(SPEED_SCENES)) {
-      const seconds = await secondsOf(scene, name as BackendChoice, threads);
-      cells.push(seconds < Infinity ? seconds.toFixed(2) : `over ${MOST_SECONDS}`);
-    }
-    console.log(line(cells));
+/** A back end on one scene. Too long a time is null. A back end that fails there has only its `error`. */
+type Measured = { seconds: number | null; levels: number } | { error: string };
+
+/** Measures each back end on each scene, and prints each row as it is measured. */
+async function bench(
+  backends: readonly BackendReport[],
+  threads: number,
+  print: (line: string) => void,
+): Promise<Record<string, Record<string, Measured>>> {
+  const { levelsOff, MOST_SECONDS, secondsOf, SPEED_SCENES } =
+    await import('../pipeline/backends/speed.js');
+  async function measure(...run: Parameters<typeof secondsOf>): Promise<Measured> {
+    const seconds = await secondsOf(...run);
+    return { seconds: seconds < Infinity ? seconds : null, levels: await levelsOff(...run) };
   }
+  const cellOf = (measured: Measured): string =>
+    'error' in measured
+      ? 'failed'
+      : `${measured.seconds?.toFixed(2) ?? `over ${MOST_SECONDS}`} (${measured.levels.toFixed(2)})`;
+  const printRow = (name: string, cells: readonly string[]): void =>
+    print(name.padEnd(8) + cells.map((cell) => cell.padStart(18)).join(''));
+
+  print(
+    `\nSeconds on ${threads} threads of ${processorName()} (and levels of 255 off the CPU's picture):`,
+  );
+  printRow('', Object.keys(SPEED_SCENES));
+  const table: Record<string, Record<string, Measured>> = {};
+  for (const { name } of backends.filter(({ works }) => works)) {
+    const row: Record<string, Measured> = (table[name] = {});
+    for (const [title, scene] of Object.entries(SPEED_SCENES))
+      row[title] = await measure(scene, name as BackendChoice, threads).catch((error: unknown) => ({
+        error: firstLine(error),
+      }));
+    printRow(name, Object.values(row).map(cellOf));
+    for (const measured of Object.values(row))
+      if ('error' in measured) print(`  ${measured.error}`);
+  }
+  return table;
 }
+
+const processorName = (): string => cpus()[0]?.model ?? 'this processor';
 
 /** Fails only if no video can be made here. */
 export async function doctor(flags: DoctorFlags): Promise<number> {
   const [backends, ffmpeg] = await Promise.all([probeBackends(), probeFfmpeg(flags.ffmpeg)]);
   const machine = `${process.platform} ${process.arch}, ${availableParallelism()} cores`;
   const node = { name: 'node', works: true, detail: `${process.versions.node} on ${machine}` };
-  for (const { name, works, detail } of [node, ...backends, probeGmp(), ffmpeg]) {
-    console.log(`${name.padEnd(8)}${(works ? 'yes' : 'no').padEnd(5)}${detail}`);
-  }
-  if (flags.bench) await printSpeeds(backends, flags);
+  const checks = [node, ...backends, probeGmp(), ffmpeg];
+  const print = flags.json ? () => undefined : console.log;
+  for (const { name, works, detail } of checks)
+    print(`${name.padEnd(8)}${(works ? 'yes' : 'no').padEnd(5)}${detail}`);
+  const threads = threadCount(flags);
+  const measured = flags.bench ? await bench(backends, threads, print) : undefined;
+  if (flags.json)
+    console.log(JSON.stringify({ processor: processorName(), threads, checks, bench: measured }));
   return ffmpeg.works && backends.some(({ works }) => works) ? EXIT.done : EXIT.failed;
 }

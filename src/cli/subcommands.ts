@@ -156,7 +156,11 @@ export function addSubcommands(program: Command, exitWith: (code: number) => voi
   program
     .command('doctor')
     .description('say which back ends and which ffmpeg work here')
-    .option('--bench', 'time each back end on three short scenes')
+    .option(
+      '--bench',
+      "time each back end on three short scenes, and compare its pictures with the CPU's",
+    )
+    .option('--json', 'print the report as JSON')
     .option(...FFMPEG)
     .action(async (_, command: Command) => {
       exitWith(await (await import('./doctor.js')).doctor(command.optsWithGlobals<DoctorFlags>()));

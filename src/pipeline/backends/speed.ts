@@ -1,8 +1,9 @@
-/** Times a back end on some short scenes, without an encoder. */
+/** Times a back end on some short scenes, without an encoder, and compares its pictures with the CPU's. */
 import { setTimeout as after } from 'node:timers/promises';
-import { renderFrames } from '../../clip/frames.js';
-import { select } from '../../clip/selection.js';
+import { renderFrames, renderOne } from '../../clip/frames.js';
+import { select, selectTimes } from '../../clip/selection.js';
 import { discardBuffer } from '../../image/frame-buffer.js';
+import { scaled } from '../../numeric/size.js';
 import type { BackendChoice } from '../../runners/choice.js';
 import { parseScene } from '../../timeline/load.js';
 import { ThreadPool } from '../threads/pool.js';
@@ -49,4 +50,36 @@ export async function secondsOf(
   } finally {
     await pool.close();
   }
+}
+
+/** The pictures that are compared are small, so that even a software adapter finishes them. */
+const COMPARED = { scale: 1 / 4, samples: 1e6 };
+
+async function smallPicture(
+  text: string,
+  backend: BackendChoice,
+  threads: number,
+): Promise<Uint8Array> {
+  const scene = parseScene(text);
+  const quality = { size: scaled(scene.size, COMPARED.scale), samples: () => COMPARED.samples };
+  const pool = new ThreadPool(threads, backend, () => undefined);
+  try {
+    return (await renderOne({ ...selectTimes(scene, [0], quality), formats: ['rgb8'] }, pool))
+      .rgb8!;
+  } finally {
+    await pool.close();
+  }
+}
+
+/** How far a back end's first frame of a scene is from the CPU's, in levels of 255 on average. */
+export async function levelsOff(
+  scene: string,
+  backend: BackendChoice,
+  threads: number,
+): Promise<number> {
+  const expected = await smallPicture(scene, 'cpu', threads);
+  const actual = await smallPicture(scene, backend, threads);
+  return (
+    expected.reduce((sum, level, n) => sum + Math.abs(level - actual[n]!), 0) / expected.length
+  );
 }
