@@ -1,5 +1,6 @@
 /** `orbitreel/browser`: the library's functions that need nothing from Node. */
 import { checkOptions } from '../api/arguments.js';
+import type { FrameOf, PixelArrays } from '../api/frame.js';
 import { locateWith, type LocateOptions, type Miniature, type Point } from '../api/points.js';
 import type { SceneData } from '../api/scene-data.js';
 import {
@@ -10,7 +11,6 @@ import {
   type Scene,
   type Time,
 } from '../api/scene.js';
-import type { PackedFormat, Pixels } from '../image/pixel-formats.js';
 import { bigIntMachine } from '../kernel/big/machine.js';
 import { UsageError } from '../messages/mistakes.js';
 import * as load from '../timeline/load.js';
@@ -30,18 +30,9 @@ export const parseScene = (source: string | SceneData, options: ParseOptions = {
 export const locate = (point: Point, options: LocateOptions): Miniature | undefined =>
   locateWith(point, options, () => bigIntMachine);
 
-type FrameArrays = Pick<Pixels, PackedFormat> & { numbers: Float64Array };
-export type FrameFormat = keyof FrameArrays;
+export type FrameFormat = keyof PixelArrays;
 
-export interface Frame<Format extends FrameFormat = 'rgb8'> {
-  /** Seconds. */
-  readonly time: number;
-  readonly width: number;
-  readonly height: number;
-  readonly channels: number;
-  /** The pixels, row by row from the top, with no padding. */
-  readonly data: FrameArrays[Format];
-}
+export type Frame<Format extends FrameFormat = 'rgb8'> = FrameOf<PixelArrays[Format]>;
 
 export interface FrameOptions<Format extends FrameFormat = 'rgb8'> {
   /** Default: 0. */

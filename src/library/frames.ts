@@ -3,7 +3,6 @@ import { flatFrameWatch } from '../clip/flat-frames.js';
 import * as pipeline from '../clip/frames.js';
 import { select, selectAt, type Selection } from '../clip/selection.js';
 import type { FrameBuffer } from '../image/frame-buffer.js';
-import type { PackedFormat, Pixels } from '../image/pixel-formats.js';
 import { withoutRepeats } from '../messages/wording.js';
 import { PNG_FILE } from '../output/image-formats.js';
 import { pictureBytes, pixelsFor } from '../output/pictures.js';
@@ -14,12 +13,11 @@ import { unlessStopped } from '../pipeline/unless-stopped.js';
 import type { Scene as LoadedScene } from '../scene/scene.js';
 import { sceneHasAlpha } from '../timeline/frame-at.js';
 import { checkOptions } from '../api/arguments.js';
+import type { FrameOf, PixelArrays } from '../api/frame.js';
 import { secondsAt, unsealed, type Scene, type Time } from '../api/scene.js';
 import { refuseBoth, supervised, type FrameRange, type Host, type WorkOptions } from './work.js';
 
-interface FrameArrays extends Pick<Pixels, PackedFormat> {
-  /** The numbers behind the picture, as in a `.npy` file. */
-  numbers: Float64Array;
+interface FrameArrays extends PixelArrays {
   /** The file that `render` would write for the frame. */
   png: Uint8Array;
 }
@@ -27,16 +25,7 @@ interface FrameArrays extends Pick<Pixels, PackedFormat> {
 /** Colors are sRGB, as in a PNG. Alpha is straight, and a format without it lays the picture on black. */
 export type FrameFormat = keyof FrameArrays;
 
-export interface Frame<Format extends FrameFormat = 'rgb8'> {
-  /** Seconds. */
-  readonly time: number;
-  readonly width: number;
-  readonly height: number;
-  /** Values for each pixel: 3 or 4 for colors, and 1, 3 or 4 for numbers. */
-  readonly channels: number;
-  /** The pixels, row by row from the top, with no padding, or else a PNG file. The caller owns the array. */
-  readonly data: FrameArrays[Format];
-}
+export type Frame<Format extends FrameFormat = 'rgb8'> = FrameOf<FrameArrays[Format]>;
 
 export interface FrameOptions<Format extends FrameFormat = 'rgb8'> extends WorkOptions {
   /** The frame's time, which may be the clip's very end. Default: 0. */

@@ -141,13 +141,17 @@ const THREAD_OPERATIONS = 2 ** 25;
 /** Counts and indices are floats, which are exact up to this. */
 export const LARGEST_WHOLE = 2 ** 24;
 
+/** The operations that each of a dispatch's threads may run, by the nearer of the two limits. */
+const allowedOperations = (threads: number): number =>
+  Math.min(THREAD_OPERATIONS, DISPATCH_OPERATIONS / threads);
+
 /** How many rounds of `cost` operations each of a dispatch's threads may run. */
 export const affordableRounds = (cost: number, threads: number): number =>
-  Math.max(1, Math.floor(Math.min(THREAD_OPERATIONS, DISPATCH_OPERATIONS / threads) / cost));
+  Math.max(1, Math.floor(allowedOperations(threads) / cost));
 
-/** A dispatch's effort: its share of the nearer of those two limits, if each thread runs these `operations`. */
+/** A dispatch's effort: the share that it uses of what is allowed, if each thread runs these `operations`. */
 export const effortOf = (operations: number, threads: number): number =>
-  operations / Math.min(THREAD_OPERATIONS, DISPATCH_OPERATIONS / threads);
+  operations / allowedOperations(threads);
 
 /** The most effort in one submission. That is a full dispatch, with room for the small ones around it. */
 export const SUBMISSION_EFFORT = 2;
