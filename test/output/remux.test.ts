@@ -43,31 +43,21 @@ async function write(path: string, plan: OutputPlan, saved: string, resumes = fa
 let browser: Promise<Browser> | undefined;
 afterAll(async () => (await browser)?.close());
 
-/** The alpha that Chromium shows at each of these times. */
-async function alphasInChromium(path: string, times: number[]): Promise<number[]> {
+/** The alpha that Chromium shows at this time. */
+async function alphaInChromium(path: string, time: number): Promise<number> {
   const page = await (await (browser ??= launchChromium())).newPage();
   const source = `data:video/webm;base64,${readFileSync(path).toString('base64')}`;
-  return page.evaluate(
-    async ([source, times]) => {
-      const video = Object.assign(document.createElement('video'), { muted: true, src: source });
-      const event = (name: string) =>
-        new Promise((resolve, reject) => {
-          video.addEventListener(name, resolve);
-          video.addEventListener('error', () => reject(new Error(video.error!.message)));
-        });
-      await event('loadeddata');
-      const alphas: number[] = [];
-      for (const time of times) {
-        video.currentTime = time;
-        await event('seeked');
-        const canvas = new OffscreenCanvas(8, 8).getContext('2d')!;
-        canvas.drawImage(video, 0, 0);
-        alphas.push(canvas.getImageData(4, 4, 1, 1).data[3]);
-      }
-      return alphas;
-    },
-    [source, times] as const,
-  );
+  await page.setContent(`<video muted src="${source}#t=${time}"></video>`);
+  // A video's events can come before it has a frame to draw, so the picture itself is awaited.
+  const shown = await page.waitForFunction((time) => {
+    const video = document.querySelector('video')!;
+    if (video.error) throw new Error(video.error.message);
+    const canvas = new OffscreenCanvas(8, 8).getContext('2d')!;
+    canvas.drawImage(video, 0, 0);
+    const alpha = canvas.getImageData(4, 4, 1, 1).data[3];
+    return alpha > 0 && new VideoFrame(video).timestamp > 1e6 * (time - 0.2) && alpha;
+  }, time);
+  return Number(await shown.jsonValue());
 }
 
 /** All that a file says of its video's stream, apart from its timing and its size in bytes. */
@@ -87,8 +77,8 @@ describe.each(FFMPEGS)('with %s', (ffmpeg) => {
       const [path, saved] = [join(folder, name), join(folder, 'saved')];
       await write(path, plan, saved);
       await write(path, plan, saved, true);
-      const alphas = await alphasInChromium(path, [1, 4.8]);
-      expect(alphas.map((alpha) => Math.abs(alpha - 100) < 4)).toEqual([true, true]);
+      for (const time of [1, 4.8])
+        expect(Math.abs((await alphaInChromium(path, time)) - 100)).toBeLessThan(4);
       expect(plan.notes).toEqual([]);
     },
   );
