@@ -135,6 +135,48 @@ export interface Placement {
 
 type Encoder<Data> = (processor: Processor, image: Image, place: Placement) => Data;
 
+/** On a device, rounds levels and packs them into whole words. The shape is the bits of a level. */
+const wordsKernel = kernel({
+  name: 'words',
+  signature: { count: 'int', levels: 'f32', words: 'f32' },
+  build(k, { count, levels, words }, bits: number) {
+    const perWord = 32 / bits;
+    k.groups(count, ({ at }) => {
+      const parts = Array.from({ length: perWord }, (_, n) =>
+        levels
+          .at(at.mul(perWord), n)
+          .clamp(0, pow(2, bits) - 1)
+          .toBits(n * bits),
+      );
+      words.store(
+        at,
+        parts.reduce((word, part) => word.apply('bitOr', part)),
+      );
+    });
+  },
+});
+
+/**
+ * An array of levels that `write` fills. A device's threads could share a word only through atomics, so there
+ * they write floats, which are then packed.
+ */
+function written<D extends Depth>(
+  processor: Processor,
+  depth: D,
+  length: number,
+  write: (pixels: ArrayOf<D>) => void,
+): ArrayOf<D> {
+  const pixels = processor.arena.allocate(depth, length);
+  const levels = processor.isDevice ? processor.arena.floats(length) : undefined;
+  write((levels ?? pixels) as ArrayOf<D>);
+  if (levels) {
+    const count = Math.ceil(pixels.byteLength / levels.BYTES_PER_ELEMENT);
+    const words = new Float32Array(pixels.buffer, pixels.byteOffset, count);
+    processor.load(wordsKernel, 8 * pixels.BYTES_PER_ELEMENT)({ count, levels, words });
+  }
+  return pixels;
+}
+
 function packer<D extends Depth>(
   kernel: Kernel<typeof ROWS & { pixels: D }, number>,
   channels: number,
@@ -143,12 +185,10 @@ function packer<D extends Depth>(
     const { arena } = processor;
     const whole =
       image.planes < channels ? copyImage(staleImage(arena, image.count, channels), image) : image;
-    const pixels = arena.allocate<D>(kernel.signature.pixels, channels * image.count);
-    processor.load(
-      kernel as Kernel<typeof ROWS & { pixels: Depth }, number>,
-      channels,
-    )({ ...whole, ...place, rows: image.count / place.columns, pixels });
-    return pixels;
+    const run = processor.load(kernel as Kernel<typeof ROWS & { pixels: Depth }, number>, channels);
+    return written<D>(processor, kernel.signature.pixels, channels * image.count, (pixels) =>
+      run({ ...whole, ...place, rows: image.count / place.columns, pixels }),
+    );
   };
 }
 
@@ -213,22 +253,21 @@ export const ENCODERS = {
   rgba16: packer(WORDS, WITH_ALPHA),
   /** The width and the height must be even. */
   yuv420(processor: Processor, image: Image, place: Placement): Uint8Array {
-    const { arena } = processor;
-    const pixels = arena.allocate('u8', 1.5 * image.count);
-    const spare = arena.floats(image.pitch + image.count);
+    const spare = processor.arena.floats(image.pitch + image.count);
     const rows = image.count / place.columns;
-    processor.run(lumaKernel, { ...image, ...place, rows, spare, pixels });
-    // Stores overrun into the next plane, so the planes are written in order.
-    CHROMA_SCALES.forEach((scale, n) =>
-      processor.run(chromaKernel, {
-        columns: place.columns / 2,
-        rows: rows / 2,
-        from: spare.subarray(n * image.pitch),
-        scale: scale / 4,
-        pixels: pixels.subarray((1 + n / 4) * image.count),
-      }),
-    );
-    return pixels;
+    return written(processor, 'u8', 1.5 * image.count, (pixels) => {
+      processor.run(lumaKernel, { ...image, ...place, rows, spare, pixels });
+      // Stores overrun into the next plane, so the planes are written in order.
+      CHROMA_SCALES.forEach((scale, n) =>
+        processor.run(chromaKernel, {
+          columns: place.columns / 2,
+          rows: rows / 2,
+          from: spare.subarray(n * image.pitch),
+          scale: scale / 4,
+          pixels: pixels.subarray((1 + n / 4) * image.count),
+        }),
+      );
+    });
   },
   light: copier(CHANNELS),
   lightAndAlpha: copier(WITH_ALPHA),

@@ -60,7 +60,7 @@ function worsenKernels(sign: number): void {
   const [{ of }, rewritten] = [Kernels.prototype, new Map()];
   vi.spyOn(Kernels.prototype, 'of').mockImplementation(function (...request) {
     const printed = of.apply(this, request);
-    const wgsl = () => ({ language: 'wgsl', source: worsened(printed.wgsl.source, sign) });
+    const wgsl = () => ({ ...printed.wgsl, source: worsened(printed.wgsl.source, sign) });
     if (!rewritten.has(printed))
       rewritten.set(printed, { ...printed, gpuJs: undefined, wgsl: wgsl() });
     return rewritten.get(printed);

@@ -152,7 +152,7 @@ export async function plotOnGpu(
       const count = Math.min(POOL_THREADS, drawn.samples);
       if (count === 0) return;
       const rounds = affordableRounds(cost, count);
-      const [states, taken] = [arena.floats(printed.kept * count), arena.floats(1)];
+      const [states, taken] = [arena.floats(printed.kept * count), sums.subarray(-1)];
       [states, taken].forEach(clear);
       const fixed = { ...values, ...drawn, count, rounds, states, taken, sums };
       const run = processor.memory.kernels.load(printed, fixed, {}, cost * rounds);
@@ -179,7 +179,7 @@ export async function readSums(
   const words = new Uint32Array(sums.length);
   copyInto<ArrayBufferView>(words, sums);
   await memory.queue.settled();
-  const histogram = new Float64Array(sums.length / 2);
+  const histogram = new Float64Array(sums.length >> 1);
   for (let n = 0; n < histogram.length; n++)
     histogram[n] = words[2 * n]! + words[2 * n + 1]! * 2 ** 32;
   return histogram;

@@ -167,6 +167,9 @@ export class HistogramSum {
   }
 }
 
-/** Each sum is two words, the low one first. The words are typed as floats, like all of a device's arrays. */
+/**
+ * Each sum is two words, the low one first. One more word counts the samples that threads take, so that all
+ * the atomics are neighbors. The words are typed as floats, like all of a device's arrays.
+ */
 export const sumWords = (picture: DensityPicture, size: Size): number =>
-  2 * histogramLength(picture, size);
+  2 * histogramLength(picture, size) + 1;

@@ -1,6 +1,7 @@
 /** What a kernel is, its control flow, and how it is traced into a program. */
 import { KernelArray } from './arrays.js';
 import {
+  ELEMENT_ARRAYS,
   PRECISIONS,
   type Parameter,
   type ParameterType,
@@ -171,7 +172,8 @@ export function buildProgram<S extends Signature, Shape>(
   const signature: Signature = { ...kernel.signature, ...(target.device && THREAD) };
   const parameters = Object.entries(signature).map(([name, type]): Parameter => ({
     name,
-    type: target.device && type === 'f64' ? 'f32' : type,
+    // Every array on a device holds floats.
+    type: target.device && type in ELEMENT_ARRAYS ? 'f32' : type,
     slot: recorder.slot(type === 'real' ? 'vec' : 'int'),
   }));
   const inputs = Object.fromEntries(

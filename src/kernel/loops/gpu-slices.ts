@@ -111,8 +111,8 @@ export function followSlice<T>(
 }
 
 /**
- * Lists a slice's unfinished orbits. It is a separate kernel because atomics would slow all the slice's
- * reads.
+ * Lists a slice's unfinished orbits. It is a separate kernel because a kernel with atomics pays a test for
+ * each read.
  */
 export const survivorsKernel = kernel({
   name: 'survivors',

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { GpuError, type Command } from '../../kernel/backends/gpu/device.js';
 
 const KINDS = ['write', 'read', 'dispatch', 'submit'] as const;
-const WORDS = 4;
+const WORDS = 6;
 
 /** Packs commands into 32-bit words, since sending as many objects is far slower. */
 export function packCommands(commands: readonly Command[]): Uint32Array {
@@ -18,6 +18,8 @@ export function packCommands(commands: readonly Command[]): Uint32Array {
     words[WORDS * n + 1] = command.kind === 'read' ? 0 : command.at;
     words[WORDS * n + 2] = isDispatch ? command.kernel : command.address;
     words[WORDS * n + 3] = isDispatch ? command.threads : command.bytes;
+    if (isDispatch && command.atomics)
+      words.set([command.atomics.from, command.atomics.to], WORDS * n + 4);
   });
   return words;
 }
@@ -27,9 +29,9 @@ export function unpackCommands(words: Uint32Array): Command[] {
     const [kind, at] = [KINDS[words[WORDS * n]!]!, words[WORDS * n + 1]!];
     if (kind === 'submit') return { kind };
     const [target, size] = [words[WORDS * n + 2]!, words[WORDS * n + 3]!];
-    return kind === 'dispatch'
-      ? { kind, at, kernel: target, threads: size }
-      : { kind, at, address: target, bytes: size };
+    if (kind !== 'dispatch') return { kind, at, address: target, bytes: size };
+    const [from, to] = [words[WORDS * n + 4]!, words[WORDS * n + 5]!];
+    return { kind, at, kernel: target, threads: size, atomics: to > 0 ? { from, to } : undefined };
   });
 }
 

@@ -4,7 +4,7 @@ import { kernel } from '../../language/builder.js';
 import { isRemote, remotes, type Remote } from '../arena.js';
 import { PAGE_BYTES } from '../cpu-arena.js';
 import { Heap, type Block, type HeapAccess } from '../heap.js';
-import { GpuFull, WORD_BYTES, type Gpu } from './device.js';
+import { BINDING_BYTES, GpuFull, WORD_BYTES, type Gpu } from './device.js';
 import { Kernels } from './kernels.js';
 import { Queue } from './queue.js';
 
@@ -93,7 +93,9 @@ export class DeviceMemory extends Heap implements Remote {
   }
 
   protected makeRoom(bytes: number): void {
-    if (bytes > this.capacity) throw new GpuFull('its largest buffer is too small');
-    this.queue.bytes = Math.max(this.queue.bytes, bytes);
+    // The memory above a dispatch's atomics is bound too, and no binding may be empty.
+    const needed = bytes + BINDING_BYTES;
+    if (needed > this.capacity) throw new GpuFull('its largest buffer is too small');
+    this.queue.bytes = Math.max(this.queue.bytes, needed);
   }
 }

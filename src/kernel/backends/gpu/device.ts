@@ -2,7 +2,7 @@
 
 /** A printed program. It takes `MAX_VALUES` words: `COMMON_VALUES`, then its parameters. */
 export type DeviceKernel =
-  | { readonly language: 'wgsl'; readonly source: string }
+  | { readonly language: 'wgsl'; readonly source: string; readonly hasAtomics: boolean }
   | {
       readonly language: 'gpu.js';
       /** A function of the device's memory, followed by the values. */
@@ -25,6 +25,15 @@ export const COMMON_VALUES = ['threads', 'fence', 'infinity'] as const;
 /** The word of memory that is set if a fence is missing. */
 export const FAULT_ADDRESS = 0;
 
+/** WebGPU binds a part of a buffer only at multiples of this. */
+export const BINDING_BYTES = 256;
+
+/** The part of the memory that a dispatch adds to atomically. Its ends are multiples of `BINDING_BYTES`. */
+export interface ByteRange {
+  readonly from: number;
+  readonly to: number;
+}
+
 /** `at` is an index into the batch's words. Addresses and lengths are in bytes, and word-aligned in a write. */
 export type Command =
   | {
@@ -39,6 +48,7 @@ export type Command =
       readonly kernel: number;
       readonly at: number;
       readonly threads: number;
+      readonly atomics: ByteRange | undefined;
     }
   /** Hands the commands so far to the driver, which times each submission as a whole. */
   | { readonly kind: 'submit' };

@@ -7,6 +7,7 @@ import {
   MAX_VALUES,
   WORD_BYTES,
   type Batch,
+  type ByteRange,
   type Command,
   type DeviceKernel,
   type OwnGpu,
@@ -22,6 +23,14 @@ const LEAST_MEMORY_BYTES = 2 ** 25;
 const ROOMY_SHARE = 0.95;
 /** Up to this many staging buffers are kept for reuse. */
 const SPARE_BUFFERS = 8;
+
+const WRITABLE = { type: 'storage' } as const;
+/** The values, the memory, and gpu.js's results. A kernel with atomics splits the memory, and binds two more parts. */
+const BINDINGS: GPUBufferBindingLayout[] = [
+  { type: 'uniform', hasDynamicOffset: true },
+  WRITABLE,
+  { type: 'read-only-storage' },
+];
 
 const CUT_SHORT = 'its driver stopped some work before it had finished';
 const FAULTS = ['validation', 'out-of-memory', 'internal'] as const;
@@ -52,8 +61,8 @@ interface Run {
   readonly fence: number;
   encoder: GPUCommandEncoder;
   pass?: GPUComputePassEncoder | undefined;
-  /** Bind groups, keyed by the buffer that is bound as the results. */
-  readonly groups: Map<GPUBuffer, GPUBindGroup>;
+  /** Bind groups, keyed by the range of their atomics, or else by the buffer that is bound as the results. */
+  readonly groups: Map<GPUBuffer | string, GPUBindGroup>;
   /** The offsets in `staging` of the next read and of the next fence. */
   read: number;
   written: number;
@@ -69,7 +78,7 @@ export class Executor {
   private readonly kernels: Compiled[] = [];
   private readonly compiled = recent<Compiled>(256);
   private readonly spares: GPUBuffer[] = [];
-  private readonly layout: GPUBindGroupLayout;
+  private readonly layouts: Record<'whole' | 'split', GPUBindGroupLayout>;
   private memory: GPUBuffer;
   private recorded: Promise<unknown> = Promise.resolve();
   private fences = 0;
@@ -78,14 +87,15 @@ export class Executor {
     private readonly device: GPUDevice,
     private readonly gpuJs: GpuJs,
   ) {
-    const buffers: GPUBufferBindingLayout[] = [
-      { type: 'uniform', hasDynamicOffset: true },
-      { type: 'storage' },
-      { type: 'read-only-storage' },
-    ];
     const visibility = GPUShaderStage.COMPUTE;
-    const entries = buffers.map((buffer, binding) => ({ binding, visibility, buffer }));
-    this.layout = device.createBindGroupLayout({ entries });
+    const layoutOf = (buffers: GPUBufferBindingLayout[]): GPUBindGroupLayout =>
+      device.createBindGroupLayout({
+        entries: buffers.map((buffer, binding) => ({ binding, visibility, buffer })),
+      });
+    this.layouts = {
+      whole: layoutOf(BINDINGS),
+      split: layoutOf([...BINDINGS, WRITABLE, WRITABLE]),
+    };
     this.memory = this.buffer(LEAST_MEMORY_BYTES);
   }
 
@@ -174,20 +184,26 @@ export class Executor {
     return this.kernels[kernel]!.gpuJs!(this.memory, words.subarray(at), threads);
   }
 
-  private dispatch(run: Run, { kernel, at, threads }: Dispatch, results: GPUBuffer): void {
-    const { pipeline } = this.kernels[kernel]!;
-    if (!run.groups.has(results)) {
-      const resources = [
-        { buffer: run.words, size: VALUE_BYTES },
-        { buffer: this.memory },
-        { buffer: results },
-      ];
-      const entries = resources.map((resource, binding) => ({ binding, resource }));
-      run.groups.set(results, this.device.createBindGroup({ layout: this.layout, entries }));
-    }
+  private bindGroup({ words }: Run, results: GPUBuffer, atomics?: ByteRange): GPUBindGroup {
+    const { device, layouts, memory: buffer } = this;
+    const [first, ...others] = atomics
+      ? [
+          { buffer, size: atomics.from },
+          { buffer, offset: atomics.from, size: atomics.to - atomics.from },
+          { buffer, offset: atomics.to },
+        ]
+      : [{ buffer }];
+    const resources = [{ buffer: words, size: VALUE_BYTES }, first, { buffer: results }, ...others];
+    const entries = resources.map((resource, binding) => ({ binding, resource }));
+    return device.createBindGroup({ layout: layouts[atomics ? 'split' : 'whole'], entries });
+  }
+
+  private dispatch(run: Run, { kernel, at, threads, atomics }: Dispatch, results: GPUBuffer): void {
+    const key = atomics ? `${atomics.from} ${atomics.to}` : results;
+    if (!run.groups.has(key)) run.groups.set(key, this.bindGroup(run, results, atomics));
     const pass = (run.pass ??= run.encoder.beginComputePass());
-    pass.setPipeline(pipeline);
-    pass.setBindGroup(0, run.groups.get(results), [at * WORD_BYTES]);
+    pass.setPipeline(this.kernels[kernel]!.pipeline);
+    pass.setBindGroup(0, run.groups.get(key), [at * WORD_BYTES]);
     const groups = Math.ceil(threads / WORKGROUP_THREADS);
     const rows = Math.ceil(groups / MOST_GROUPS);
     pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
@@ -231,9 +247,11 @@ export class Executor {
   private compile(kernel: DeviceKernel): Compiled {
     const { device } = this;
     const code = kernel.language === 'wgsl' ? kernel.source : kernel.placing;
+    const layout =
+      this.layouts[kernel.language === 'wgsl' && kernel.hasAtomics ? 'split' : 'whole'];
     return {
       pipeline: device.createComputePipeline({
-        layout: device.createPipelineLayout({ bindGroupLayouts: [this.layout] }),
+        layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
         compute: { module: device.createShaderModule({ code }) },
       }),
       gpuJs: kernel.language === 'gpu.js' ? this.gpuJs(kernel.source, kernel.types) : undefined,

@@ -3,12 +3,19 @@ import { onceEach } from '../../../cache/once-each.js';
 import type { Cache } from '../../../cache/recent.js';
 import { buildProgram, type Kernel, type Signature } from '../../language/builder.js';
 import { THREAD } from '../../language/threads.js';
-import { numberOf, type Values } from '../arena.js';
-import { COMMON_VALUES, DISPATCH_OPERATIONS, effortOf, type DeviceKernel } from './device.js';
+import { aligned, numberOf, type Values } from '../arena.js';
+import {
+  BINDING_BYTES,
+  COMMON_VALUES,
+  DISPATCH_OPERATIONS,
+  effortOf,
+  type ByteRange,
+  type DeviceKernel,
+} from './device.js';
 import { GPU_JS_REACH, printGpuJs } from './print-gpu-js.js';
 import { printWgsl } from './print-wgsl.js';
 import type { Queue } from './queue.js';
-import { allIn, costOf, pruned } from './statements.js';
+import { allIn, atomicArraysIn, costOf, pruned } from './statements.js';
 
 export interface Printed {
   readonly name: string;
@@ -21,6 +28,8 @@ export interface Printed {
   readonly length: number;
   /** The number of floats that each orbit keeps between dispatches. */
   readonly kept: number;
+  /** The arrays that it adds to atomically. They should be neighbors, since all between them is atomic too. */
+  readonly atomicArrays: readonly string[];
   readonly wgsl: DeviceKernel;
   readonly gpuJs: DeviceKernel | undefined;
 }
@@ -28,6 +37,7 @@ export interface Printed {
 function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shape): Printed {
   const program = buildProgram(kernel, shape, { width: 1, precision: 'single', device: true });
   const body = pruned(program.body);
+  const atomicArrays = atomicArraysIn(program, body);
   return {
     name: kernel.name,
     parameters: program.parameters.map(({ name, type }) => ({ name, isFloat: type === 'real' })),
@@ -36,7 +46,8 @@ function print<S extends Signature, Shape>(kernel: Kernel<S, Shape>, shape: Shap
     cost: costOf(body),
     length: allIn(body).length,
     kept: program.scratchBytes / Float32Array.BYTES_PER_ELEMENT,
-    wgsl: { language: 'wgsl', source: printWgsl(program) },
+    atomicArrays,
+    wgsl: { language: 'wgsl', source: printWgsl(program), hasAtomics: atomicArrays.length > 0 },
     gpuJs: printGpuJs(program),
   };
 }
@@ -60,6 +71,13 @@ const REACH_BYTES = GPU_JS_REACH * Float32Array.BYTES_PER_ELEMENT;
 
 /** The rounds that are reckoned for a loop that follows no orbit, such as one over a filter's taps. */
 const SHORT_ROUNDS = 64;
+
+function rangeAround(arrays: readonly ArrayBufferView[]): ByteRange | undefined {
+  if (arrays.length === 0) return undefined;
+  const from = Math.min(...arrays.map(({ byteOffset }) => byteOffset));
+  const to = Math.max(...arrays.map(({ byteOffset, byteLength }) => byteOffset + byteLength));
+  return { from: from - (from % BINDING_BYTES), to: aligned(to, BINDING_BYTES) };
+}
 
 export class Kernels {
   private readonly printed = new Map<string, Printed>();
@@ -92,7 +110,7 @@ export class Kernels {
     more: Values = {},
     operations?: number,
   ): (values: Values) => void {
-    const { name, parameters, axes, steps, cost, length, gpuJs, wgsl } = printed;
+    const { name, parameters, axes, steps, cost, length, atomicArrays, gpuJs, wgsl } = printed;
     const words = new Uint32Array(COMMON_VALUES.length + parameters.length);
     const floats = new Float32Array(words.buffer);
     floats[INFINITY] = Infinity;
@@ -119,6 +137,7 @@ export class Kernels {
       const fits = gpuJs && all <= GPU_JS_REACH && allFit;
       const bound = valueOf('counter') ?? this.endless;
       const label = bound === this.endless ? name : `${name}, to a counter`;
+      const atomics = rangeAround(atomicArrays.map((array) => valueOf(array) as ArrayBufferView));
       words[counter] = numberOf(bound);
       for (let first = 0; first < all; first += most) {
         const threads = Math.min(most, all - first);
@@ -128,7 +147,7 @@ export class Kernels {
         const effort = operations
           ? Math.min(1, effortOf(operations, threads))
           : effortOf(each, threads);
-        this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads, effort);
+        this.queue.dispatch(label, fits ? gpuJs : wgsl, words, threads, effort, atomics);
       }
     };
   }

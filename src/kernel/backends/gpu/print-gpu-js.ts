@@ -2,7 +2,7 @@
  * Prints a program as JavaScript for gpu.js, if gpu.js can express it. Such a kernel has no atomics, no bit
  * operations and no scattered writes: each thread returns a few floats, which a WGSL kernel then stores.
  */
-import type { Program, Slot, Statement } from '../../language/program.js';
+import type { Parameter, Program, Slot } from '../../language/program.js';
 import { COMMON_VALUES, type DeviceKernel } from './device.js';
 import { printWgsl } from './print-wgsl.js';
 import {
@@ -14,6 +14,7 @@ import {
   printBody,
   pruned,
   repeatedIn,
+  rootsOf,
   set,
   targetsIn,
   type ShaderDialect,
@@ -26,7 +27,7 @@ const MOST_STORES = 3;
 export const GPU_JS_REACH = 2 ** 24;
 
 /** An address is too large for a float. So its slot holds a byte offset from an integer parameter, its root. */
-function dialectOf(roots: Map<Slot, string>, stores: readonly Store[]): ShaderDialect {
+function dialectOf(roots: Map<Slot, Parameter>, stores: readonly Store[]): ShaderDialect {
   return {
     number: String,
     math:
@@ -43,21 +44,10 @@ function dialectOf(roots: Map<Slot, string>, stores: readonly Store[]): ShaderDi
     },
     read(target, { array, index, offset }) {
       const elements = `(${get(array)} * 0.25 + ${get(index)} + ${offset}) | 0`;
-      return set(target, `memory[(${roots.get(array)!} >> 2) + (${elements})]`);
+      return set(target, `memory[(given${roots.get(array)!.slot.id} >> 2) + (${elements})]`);
     },
     write: (store) => `result${stores.indexOf(store)} = ${get(store.value)};`,
   };
-}
-
-function rootsOf({ parameters }: Program, body: readonly Statement[]): Map<Slot, string> {
-  const arrays = parameters.filter(({ type }) => type !== 'int' && type !== 'real');
-  const roots = new Map(arrays.map(({ slot }) => [slot, `given${slot.id}`]));
-  for (const statement of allIn(body)) {
-    if (statement.kind !== 'compute') continue;
-    const [root] = statement.operands.flatMap((slot) => roots.get(slot) ?? []);
-    if (root) roots.set(statement.target, root);
-  }
-  return roots;
 }
 
 export function printGpuJs(program: Program): DeviceKernel | undefined {

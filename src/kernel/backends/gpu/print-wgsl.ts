@@ -1,13 +1,6 @@
 /** Prints a program as WGSL. Its memory is one array of words. */
-import { pow } from '../../../numeric/pow.js';
-import {
-  ELEMENT_ARRAYS,
-  type Place,
-  type Print,
-  type Program,
-  type Slot,
-} from '../../language/program.js';
-import { COMMON_VALUES, FAULT_ADDRESS, MAX_VALUES } from './device.js';
+import { type Place, type Print, type Program, type Slot } from '../../language/program.js';
+import { COMMON_VALUES, FAULT_ADDRESS, MAX_VALUES, WORD_BYTES } from './device.js';
 import {
   allIn,
   get,
@@ -31,25 +24,34 @@ fn load(address: i32) -> u32 { return memory[u32(address) >> 2]; }
 fn store(address: i32, word: u32) { memory[u32(address) >> 2] = word; }`;
 
 /**
- * Neighboring bytes share a word, so threads store them atomically. In a 64-bit sum, the addition that wraps
- * the low word also adds the carry.
+ * On Direct3D an atomic load is a read-modify-write. So only the range that a kernel adds to is atomic, and the
+ * memory below and above it is bound apart. In a 64-bit sum, the addition that wraps the low word also adds the
+ * carry.
  */
-const ATOMIC_MEMORY = `
-@group(0) @binding(1) var<storage, read_write> memory: array<atomic<u32>>;
-fn load(address: i32) -> u32 { return atomicLoad(&memory[u32(address) >> 2]); }
-fn store(address: i32, word: u32) { atomicStore(&memory[u32(address) >> 2], word); }
-fn storePart(address: i32, ones: u32, value: f32) {
-  let shift = 8 * (u32(address) & 3);
-  atomicAnd(&memory[u32(address) >> 2], ~(ones << shift));
-  atomicOr(&memory[u32(address) >> 2], (u32(round(value)) & ones) << shift);
+const SPLIT_MEMORY = `
+@group(0) @binding(1) var<storage, read_write> below: array<u32>;
+@group(0) @binding(3) var<storage, read_write> atomics: array<atomic<u32>>;
+@group(0) @binding(4) var<storage, read_write> above: array<u32>;
+fn atomicAt(address: i32) -> u32 { return (u32(address) >> 2) - arrayLength(&below); }
+fn load(address: i32) -> u32 {
+  if ((u32(address) >> 2) < arrayLength(&below)) { return below[u32(address) >> 2]; }
+  let at = atomicAt(address);
+  if (at < arrayLength(&atomics)) { return atomicLoad(&atomics[at]); }
+  return above[at - arrayLength(&atomics)];
 }
-fn increment(address: i32) -> i32 { return i32(atomicAdd(&memory[u32(address) >> 2], 1)); }
+fn store(address: i32, word: u32) {
+  let at = atomicAt(address);
+  if ((u32(address) >> 2) < arrayLength(&below)) { below[u32(address) >> 2] = word; }
+  else if (at < arrayLength(&atomics)) { atomicStore(&atomics[at], word); }
+  else { above[at - arrayLength(&atomics)] = word; }
+}
+fn increment(address: i32) -> i32 { return i32(atomicAdd(&atomics[atomicAt(address)], 1)); }
 fn accumulate(address: i32, amount: f32) -> i32 {
   if (amount == 0) { return 0; }
   let high = floor(amount * 0x1p-32f);
   let low = u32(amount - high * 0x1p32f);
-  let carried = u32(high) + u32(atomicAdd(&memory[u32(address) >> 2], low) > ~low);
-  if (carried != 0) { atomicAdd(&memory[(u32(address) >> 2) + 1], carried); }
+  let carried = u32(high) + u32(atomicAdd(&atomics[atomicAt(address)], low) > ~low);
+  if (carried != 0) { atomicAdd(&atomics[atomicAt(address) + 1], carried); }
   return 0;
 }`;
 
@@ -58,10 +60,8 @@ const call =
   (...operands) =>
     `${name}(${operands.join(', ')})`;
 
-function addressOf({ array, element, index, offset }: Place): string {
-  const bytes = ELEMENT_ARRAYS[element].BYTES_PER_ELEMENT;
-  return `${get(array)} + (i32(${get(index)}) + ${offset}) * ${bytes}`;
-}
+const addressOf = ({ array, index, offset }: Place): string =>
+  `${get(array)} + (i32(${get(index)}) + ${offset}) * ${WORD_BYTES}`;
 
 /** `placed` stores take their values from `results`. */
 function dialectOf(placed: readonly Store[]): ShaderDialect {
@@ -91,9 +91,7 @@ function dialectOf(placed: readonly Store[]): ShaderDialect {
       const { place, value } = store;
       const result = placed.indexOf(store);
       const bits = result < 0 ? bitsOf(value) : `results[first + ${result}]`;
-      if (place.element === 'f32') return `store(${addressOf(place)}, ${bits});`;
-      const ones = pow(256, ELEMENT_ARRAYS[place.element].BYTES_PER_ELEMENT) - 1;
-      return `storePart(${addressOf(place)}, ${ones}, ${get(value)});`;
+      return `store(${addressOf(place)}, ${bits});`;
     },
     special(statement) {
       if (!('operands' in statement)) return undefined;
@@ -133,7 +131,7 @@ export function printWgsl(program: Program, placed: readonly Store[] = []): stri
   ];
   return [
     `@group(0) @binding(0) var<uniform> values: array<vec4u, ${MAX_VALUES / 4}>;`,
-    allIn(body).some(isAtomic) ? ATOMIC_MEMORY : PLAIN_MEMORY,
+    allIn(body).some(isAtomic) ? SPLIT_MEMORY : PLAIN_MEMORY,
     '@group(0) @binding(2) var<storage, read> results: array<u32>;',
     `@compute @workgroup_size(${WORKGROUP_THREADS})`,
     'fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {',

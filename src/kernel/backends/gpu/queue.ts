@@ -2,9 +2,10 @@
 import { runtime } from '#runtime';
 import { aligned } from '../arena.js';
 import {
-  MAX_VALUES,
+  BINDING_BYTES,
   SUBMISSION_EFFORT,
   WORD_BYTES,
+  type ByteRange,
   type Command,
   type DeviceKernel,
   type Gpu,
@@ -57,6 +58,7 @@ export class Queue {
     values: Uint32Array,
     threads: number,
     effort: number,
+    atomics?: ByteRange,
   ): void {
     if (this.effort > 0 && this.effort + effort > SUBMISSION_EFFORT) {
       this.commands.push({ kind: 'submit' });
@@ -67,10 +69,15 @@ export class Queue {
       this.kernels.set(this.numbers.size, kernel);
       this.numbers.set(kernel, this.numbers.size);
     }
-    // WebGPU binds values only at multiples of 256 bytes.
-    this.length = aligned(this.length, MAX_VALUES);
+    this.length = aligned(this.length, BINDING_BYTES / WORD_BYTES);
     const at = this.append(values);
-    this.commands.push({ kind: 'dispatch', kernel: this.numbers.get(kernel)!, at, threads });
+    this.commands.push({
+      kind: 'dispatch',
+      kernel: this.numbers.get(kernel)!,
+      at,
+      threads,
+      atomics,
+    });
     const { dispatches } = this.traffic ?? {};
     dispatches
       ?.set(name, dispatches.get(name) ?? [])

@@ -5,8 +5,10 @@
 import type {
   DeviceFunction,
   Operation,
+  Parameter,
   Place,
   Print,
+  Program,
   Slot,
   Statement,
 } from '../../language/program.js';
@@ -17,8 +19,7 @@ export const isStore = (statement: Statement): statement is Store =>
   statement.kind === 'store' || statement.kind === 'scatter';
 
 export const isAtomic = (statement: Statement): boolean =>
-  (statement.kind === 'call' && ['increment', 'accumulate'].includes(statement.name)) ||
-  (isStore(statement) && statement.place.element !== 'f32');
+  statement.kind === 'call' && ['increment', 'accumulate'].includes(statement.name);
 
 /** Every statement, including nested ones. */
 export const allIn = (body: readonly Statement[]): Statement[] =>
@@ -31,6 +32,25 @@ export const repeatedIn = (body: readonly Statement[]): Statement[] =>
   body.flatMap((statement) =>
     'body' in statement ? (statement.kind === 'loop' ? allIn : repeatedIn)(statement.body) : [],
   );
+
+/** The array that each address points into. */
+export function rootsOf({ parameters }: Program, body: readonly Statement[]): Map<Slot, Parameter> {
+  const arrays = parameters.filter(({ type }) => type !== 'int' && type !== 'real');
+  const roots = new Map(arrays.map((array) => [array.slot, array]));
+  for (const statement of allIn(body)) {
+    if (statement.kind !== 'compute') continue;
+    const [root] = statement.operands.flatMap((slot) => roots.get(slot) ?? []);
+    if (root) roots.set(statement.target, root);
+  }
+  return roots;
+}
+
+/** The names of the arrays that a body adds to atomically. */
+export function atomicArraysIn(program: Program, body: readonly Statement[]): string[] {
+  const roots = rootsOf(program, body);
+  const addresses = allIn(body).filter(isAtomic).flatMap(slotsReadBy);
+  return [...new Set(addresses.flatMap((slot) => roots.get(slot)?.name ?? []))];
+}
 
 function slotsReadBy(statement: Statement): Slot[] {
   return [
