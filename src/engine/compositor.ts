@@ -12,6 +12,7 @@ import {
 } from '../image/frame-buffer.js';
 import { flowOf } from '../image/motion-blur.js';
 import type { Band } from '../image/tile.js';
+import { isRemote } from '../kernel/backends/arena.js';
 import { wholeOf, type Boxed } from '../numeric/box.js';
 import type { Size } from '../numeric/size.js';
 import { strongestOf } from '../numeric/weighted.js';
@@ -86,7 +87,10 @@ async function render(
     { asked = colors, behind }: { asked?: typeof colors; behind?: Color | undefined } = {},
   ): Promise<FrameBuffer> {
     const result = isLast ? { ...effects, levels, formats: asked } : { formats: [light] as const };
-    const into = targetBuffer(size, result.formats);
+    const device = images.some(({ value }) => isRemote(value))
+      ? context.machines.device
+      : undefined;
+    const into = targetBuffer(size, result.formats, device);
     return context.run({ kind: 'composite', size, images, background: behind, ...result, into });
   }
 

@@ -16,6 +16,7 @@ import {
   hasEffects,
   hasInk,
   hasOneColor,
+  isLight,
   paste,
   planesFor,
   type Effects,
@@ -126,6 +127,7 @@ async function isFlat(processor: Processor, frame: WholeFrame, image: Image): Pr
   const { arena } = processor;
   const { width, height } = frame.size;
   const formats = colorsIn(frame.formats).slice(0, 1);
+  if (formats.every(isLight)) return false;
   const middle = { top: 2 * Math.floor(height / 4), rows: Math.min(2, height) };
   for (const { top, rows } of [middle, { top: 0, rows: height }]) {
     const part = { size: { width, height: rows }, formats };

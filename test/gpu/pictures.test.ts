@@ -1,4 +1,5 @@
-import { describe, expect } from 'vitest';
+import { describe, expect, vi } from 'vitest';
+import { Queue } from '../../src/kernel/backends/gpu/queue.js';
 import { compare, gpuTest, jobOf, openGpu } from './adapter.js';
 
 const SMALL = { size: '96x72', antialias: 1, iterations: 60 };
@@ -32,18 +33,34 @@ describe.each(SCENES)('the GPU agrees with the CPU on %s', (_, scene) => {
   gpuTest('in distances', () => colored({ by: 'distance' }, 1e-2));
 });
 
-gpuTest('a film with panels, marks, a wipe and a fade agrees', async () => {
-  const marks = { a: { point: 'bulb(1/3)', orbit: 4, label: 'a', size: 0.2 } };
-  const panels = {
-    a: { marks, axes: true },
-    b: { box: [0.5, 0.5, 0.4, 0.4], color: { inside: 'transparent' } },
-  };
-  const shots = [
-    { duration: 2, panels },
-    { duration: 2, julia: -1, transition: { wipe: 1 } },
-  ];
-  await compare({ ...SMALL, size: '90x50', fps: 2, fade: 1, shots }, { reuse: true });
-});
+/** A palette's table stays on the device for the next frame. */
+const PALETTE_BYTES = 33_280;
+
+gpuTest(
+  'a film with panels, marks, a wipe and a fade agrees, and stays on the device',
+  async () => {
+    const marks = { a: { point: 'bulb(1/3)', orbit: 4, label: 'a', size: 0.2 } };
+    const panels = {
+      a: { marks, axes: true },
+      b: { box: [0.5, 0.5, 0.4, 0.4], color: { inside: 'transparent' } },
+    };
+    const shots = [
+      { duration: 2, panels },
+      { duration: 2, julia: -1, transition: { wipe: 1 } },
+      { duration: 2, keyframes: [{ at: 2, view: { zoom: 2 } }], transition: { dissolve: 1 } },
+    ];
+    const read = vi.spyOn(Queue.prototype, 'read');
+    const film = { ...SMALL, size: '90x50', fps: 10, fade: 1, shots };
+    const { traffic, device } = await compare(film, { reuse: true });
+    expect(traffic.dispatches.has('resample')).toBe(true);
+    // No light comes back: only finished pixels, and single numbers.
+    const floats = read.mock.calls.filter(
+      ([to]) => !(to instanceof Uint8Array) && to.byteLength > 8,
+    );
+    expect(floats).toHaveLength(0);
+    expect(device.device!.heap.used, 'memory that was not freed').toBe(512 + PALETTE_BYTES);
+  },
+);
 
 gpuTest('the deepest view of plain floats still agrees', async () => {
   const view = { center: '-0.1011+0.9563i', zoom: 14_000 };
@@ -111,9 +128,6 @@ gpuTest.each<[string, object, string?]>([
   // The other is for the test of its arithmetic.
   expect(traffic.waits).toBe(2);
 });
-
-/** A palette's table stays on the device for the next frame. */
-const PALETTE_BYTES = 33_280;
 
 gpuTest.each<[string, object, string, number?]>([
   ['a caption', { text: { title: { say: 'Oh', size: 0.5, color: 'gold' } } }, 'ink'],

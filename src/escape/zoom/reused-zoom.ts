@@ -84,6 +84,7 @@ export class ReusedZoom {
   render(all: readonly Resampled[], context: RenderContext): Promise<FrameBuffer[]> {
     const { mipmap, size } = this;
     const { plan } = mipmap;
+    const { heap } = mipmap.bands;
     for (const caveat of this.caveats) context.note(caveat);
     const first = all[0]!.frame;
     const repainted = plan.looks.repaints[first] === first ? plan.texturesOf(first) : [];
@@ -95,10 +96,10 @@ export class ReusedZoom {
         formats,
         ...effects,
         sight: this.sightOf(frame, formats, addresses),
-        into: targetBuffer(size, formats),
+        into: targetBuffer(size, formats, heap.isDevice ? context.machines.device : undefined),
       }));
-      return mipmap.bands.heap.lend(resampleScratch(frames), (heap) =>
-        context.run({ kind: 'resample', frames, heap }),
+      return heap.lend(resampleScratch(frames), (access) =>
+        context.run({ kind: 'resample', frames, heap: access }),
       );
     };
     return this.repainting.run(async () => {
