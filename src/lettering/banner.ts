@@ -2,7 +2,7 @@
 import { recent } from '../cache/recent.js';
 import type { Box } from '../numeric/box.js';
 import type { Size } from '../numeric/size.js';
-import { Coverage } from './coverage.js';
+import { Coverage, edgesOf } from './coverage.js';
 import type { PlacedGlyph } from './font.js';
 import { MOST_KEPT, type SetCaption } from './typesetting.js';
 
@@ -23,14 +23,17 @@ function blurredAndTurned(image: Float32Array, width: number, radius: number): F
   const height = image.length / width;
   const turned = new Float32Array(image.length);
   const [whole, fringe] = [Math.floor(radius), radius % 1];
+  // One column, with zeros as far past its ends as the blur reaches.
+  const before = 2 * whole + 1;
+  const column = new Float32Array(before + height + whole + 1);
   for (let x = 0; x < width; x++) {
-    const at = (y: number): number => (y < 0 || y >= height ? 0 : image[y * width + x]!);
-    let sum = 0;
-    for (let y = -whole; y < height; y++) {
-      sum += at(y + whole) - at(y - whole - 1);
-      if (y < 0) continue;
-      turned[x * height + y] =
-        (sum + fringe * (at(y - whole - 1) + at(y + whole + 1))) / (2 * radius + 1);
+    for (let y = 0; y < height; y++) column[before + y] = image[y * width + x]!;
+    for (let y = -whole, sum = 0; y < height; y++) {
+      const left = column[y + whole]!;
+      sum += column[before + y + whole]! - left;
+      if (y >= 0)
+        turned[x * height + y] =
+          (sum + fringe * (left + column[before + y + whole + 1]!)) / (2 * radius + 1);
     }
   }
   return turned;
@@ -68,6 +71,10 @@ export function boxOf({ em, lines }: SetCaption, frame: Size, rows: Rows): Box {
   return { left, top, width: right - left, height: bottom - top };
 }
 
+/** A glyph's edges in pixels from its origin, with y pointing down. */
+const outlineOf = (glyph: PlacedGlyph, em: number): number[] =>
+  edgesOf(glyph.strokes(), (x, y) => [em * x, -em * y]);
+
 /** The letters' share of each cell in a box. Its place and size are in cells, which are `step` pixels wide. */
 function inkIn({ em, lines }: SetCaption, box: Box, step = 1): Float32Array {
   const { left, top, height } = box;
@@ -77,10 +84,7 @@ function inkIn({ em, lines }: SetCaption, box: Box, step = 1): Float32Array {
       const { minY, maxY } = glyph.bounds();
       const [x0, y0] = [start + em * glyph.x, baseline - em * glyph.y];
       if ((y0 - em * minY) / step < top - 1 || (y0 - em * maxY) / step > top + height + 1) continue;
-      coverage.fill(glyph.strokes(), (x, y) => [
-        (x0 + em * x) / step - left,
-        (y0 - em * y) / step - top,
-      ]);
+      coverage.fill(outlineOf(glyph, em / step), x0 / step - left, y0 / step - top);
     }
   return coverage.shares();
 }
@@ -153,45 +157,51 @@ const PHASES = 4;
 const OUTLINE_BLUR = 0.06;
 /** About what a glyph takes, for each pixel of its em square. */
 const GLYPH_BYTES = 12;
-const glyphs = recent<Banner[]>(1024, KEPT_BYTES / 4);
 
-function drawGlyph(glyph: PlacedGlyph, em: number, x0: number, y0: number): Banner {
+/** Gives one glyph of a label, with its origin at a point of the frame. */
+type GlyphBanners = (x: number, y: number) => Banner;
+
+function bannersOf(glyph: PlacedGlyph, em: number): GlyphBanners {
+  const edges = outlineOf(glyph, em);
   const { minX, maxX, minY, maxY } =
     glyph.strokes().length > 0 ? glyph.bounds() : { minX: 0, maxX: 0, minY: 0, maxY: 0 };
   const radius = Math.max(0.4, em * OUTLINE_BLUR);
   const reach = Math.ceil(BLURS * radius) + 1;
-  const [left, top] = [Math.floor(x0 + em * minX) - reach, Math.floor(y0 - em * maxY) - reach];
-  const box = {
-    left,
-    top,
-    width: Math.ceil(x0 + em * maxX) + reach - left,
-    height: Math.ceil(y0 - em * minY) + reach - top,
-  };
-  const coverage = new Coverage(box);
-  coverage.fill(glyph.strokes(), (u, v) => [x0 + em * u - left, y0 - em * v - top]);
-  const ink = coverage.shares();
-  return { ...box, ink, shadow: shadowOf(ink, box, radius) };
-}
-
-/** A function that gives one glyph of a label, with its origin at a point of the frame. Labels move in every frame, so they are cached by glyph. */
-export function glyphBanners(glyph: PlacedGlyph, em: number): (x: number, y: number) => Banner {
-  const key = `${glyph.name} ${em}`;
-  const phases = glyphs.get(key) ?? [];
-  if (phases.length === 0) glyphs.set(key, phases, Math.ceil(GLYPH_BYTES * (PHASES * em) ** 2));
+  function drawAt(x0: number, y0: number): Banner {
+    const left = Math.floor(x0 + em * minX) - reach;
+    const top = Math.floor(y0 - em * maxY) - reach;
+    const width = Math.ceil(x0 + em * maxX) + reach - left;
+    const height = Math.ceil(y0 - em * minY) + reach - top;
+    const coverage = new Coverage({ width, height });
+    coverage.fill(edges, x0 - left, y0 - top);
+    const ink = coverage.shares();
+    return { left, top, width, height, ink, shadow: shadowOf(ink, { width, height }, radius) };
+  }
+  const phases: Banner[] = [];
   return (x, y) => {
     const across = Math.round(x * PHASES);
     const down = Math.round(y * PHASES);
     const x0 = (across & (PHASES - 1)) / PHASES;
     const y0 = (down & (PHASES - 1)) / PHASES;
     const { left, top, width, height, ink, shadow } = (phases[PHASES * (x0 + PHASES * y0)] ??=
-      drawGlyph(glyph, em, x0, y0));
+      drawAt(x0, y0));
     return {
-      left: left + across / PHASES - x0,
-      top: top + down / PHASES - y0,
+      left: left + Math.floor(across / PHASES),
+      top: top + Math.floor(down / PHASES),
       width,
       height,
       ink,
       shadow,
     };
   };
+}
+
+const glyphs = recent<GlyphBanners>(1024, KEPT_BYTES / 4);
+
+/** Labels move in every frame, so they are cached by glyph. */
+export function glyphBanners(glyph: PlacedGlyph, em: number): GlyphBanners {
+  const key = `${glyph.name} ${em}`;
+  const banners = glyphs.get(key) ?? bannersOf(glyph, em);
+  glyphs.set(key, banners, Math.ceil(GLYPH_BYTES * (PHASES * em) ** 2));
+  return banners;
 }

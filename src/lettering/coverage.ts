@@ -7,14 +7,42 @@ const FLATNESS = 0.02;
 
 type Point = readonly [x: number, y: number];
 
-/** De Casteljau's rule. */
-function pointOn(points: readonly Point[], t: number): Point {
-  if (points.length === 1) return points[0]!;
-  const between = points.slice(1).map(([x, y], n): Point => {
-    const [x0, y0] = points[n]!;
-    return [x0 + (x - x0) * t, y0 + (y - y0) * t];
-  });
-  return pointOn(between, t);
+/** One coordinate of a Bézier curve with two to four points. */
+function along(values: readonly number[], t: number): number {
+  const [a = 0, b = 0, c = 0, d = 0] = values;
+  const s = 1 - t;
+  if (values.length === 2) return s * a + t * b;
+  if (values.length === 3) return s * s * a + 2 * s * t * b + t * t * c;
+  return s * s * (s * a + 3 * t * b) + t * t * (3 * s * c + t * d);
+}
+
+/** Closed outlines as straight edges: the x and y of each one's start, and then of its end. */
+export function edgesOf(
+  strokes: readonly Stroke[],
+  toPixels: (x: number, y: number) => Point,
+): number[] {
+  const edges: number[] = [];
+  let start: Point = [0, 0];
+  let pen = start;
+  for (const { isMove, points } of strokes) {
+    const stops = points.flatMap((x, n) => (n % 2 ? [] : [toPixels(x, points[n + 1]!)]));
+    const end = stops.at(-1) ?? start;
+    if (isMove) {
+      edges.push(...pen, ...start);
+      start = end;
+    } else {
+      const curve = [pen, ...stops.slice(0, -1), end];
+      const [xs, ys] = [curve.map(([x]) => x), curve.map(([, y]) => y)];
+      const bulge =
+        Math.abs(along(xs, 0.5) - (pen[0] + end[0]) / 2) +
+        Math.abs(along(ys, 0.5) - (pen[1] + end[1]) / 2);
+      const chords = Math.max(1, Math.ceil(Math.sqrt(bulge / FLATNESS)));
+      for (let n = 0; n < chords; n++)
+        for (const t of [n / chords, (n + 1) / chords]) edges.push(along(xs, t), along(ys, t));
+    }
+    pen = end;
+  }
+  return [...edges, ...pen, ...start];
 }
 
 /**
@@ -28,66 +56,47 @@ export class Coverage {
     this.steps = new Float32Array(size.width * size.height);
   }
 
-  /** Fills closed outlines, with `toPixels` applied to each point. Anything outside the image is clipped. */
-  fill(strokes: readonly Stroke[], toPixels: (x: number, y: number) => Point): void {
-    let start: Point = [0, 0];
-    let pen = start;
-    for (const { isMove, points } of strokes) {
-      const stops = points.flatMap((x, n) => (n % 2 ? [] : [toPixels(x, points[n + 1]!)]));
-      const end = stops.at(-1) ?? start;
-      if (isMove) {
-        this.edge(pen, start);
-        start = end;
-      } else this.curve([pen, ...stops.slice(0, -1), end]);
-      pen = end;
-    }
-    this.edge(pen, start);
+  /** Fills the outlines of `edgesOf`, moved by x and y. Anything outside the image is clipped. */
+  fill(edges: readonly number[], x: number, y: number): void {
+    for (let n = 0; n < edges.length; n += 4)
+      this.edge(x + edges[n]!, y + edges[n + 1]!, x + edges[n + 2]!, y + edges[n + 3]!);
   }
 
   shares(): Float32Array {
-    let sum = 0;
-    return this.steps.map((step, n) => {
-      sum = step + (n % this.size.width === 0 ? 0 : sum);
-      return Math.min(1, Math.abs(sum));
-    });
+    const { steps, size } = this;
+    const shares = new Float32Array(steps.length);
+    for (let first = 0; first < steps.length; first += size.width)
+      for (let n = first, sum = 0; n < first + size.width; n++)
+        shares[n] = Math.min(1, Math.abs((sum += steps[n]!)));
+    return shares;
   }
 
-  private curve(points: readonly Point[]): void {
-    // A curve lies within the hull of its points.
-    if (points.every(([, y]) => y < 0) || points.every(([, y]) => y > this.size.height)) return;
-    const [[x0, y0], [x1, y1]] = [pointOn(points, 0.5), pointOn([points[0]!, points.at(-1)!], 0.5)];
-    const chords = Math.max(
-      1,
-      Math.ceil(Math.sqrt((Math.abs(x1 - x0) + Math.abs(y1 - y0)) / FLATNESS)),
-    );
-    for (let n = 0; n < chords; n++)
-      this.edge(pointOn(points, n / chords), pointOn(points, (n + 1) / chords));
-  }
-
-  private edge([x0, y0]: Point, [x1, y1]: Point): void {
+  private edge(x0: number, y0: number, x1: number, y1: number): void {
     if (y0 === y1) return;
     const top = Math.max(0, Math.min(y0, y1));
     const bottom = Math.min(this.size.height, Math.max(y0, y1));
-    const xAt = (y: number): number => x0 + ((x1 - x0) * (y - y0)) / (y1 - y0);
+    const slope = (x1 - x0) / (y1 - y0);
     for (let row = Math.floor(top); row < bottom; row++) {
-      const [from, to] = [Math.max(top, row), Math.min(bottom, row + 1)];
-      const ends = [xAt(from), xAt(to)];
-      this.cross(row, Math.min(...ends), Math.max(...ends), Math.sign(y1 - y0) * (to - from));
+      const from = Math.max(top, row);
+      const to = Math.min(bottom, row + 1);
+      const upper = x0 + slope * (from - y0);
+      const lower = x0 + slope * (to - y0);
+      const height = y1 > y0 ? to - from : from - to;
+      this.cross(row, Math.min(upper, lower), Math.max(upper, lower), height);
     }
   }
 
   /** Adds the part of an edge that lies within one row, from x = `left` to x = `right`. */
   private cross(row: number, left: number, right: number, height: number): void {
+    const { steps } = this;
     const { width } = this.size;
-    const add = (column: number, amount: number): void => {
-      if (column < width) this.steps[row * width + Math.max(0, column)]! += amount;
-    };
-    for (let column = Math.floor(left); column <= right; column++) {
-      const [from, to] = [Math.max(left, column), Math.min(right, column + 1)];
+    for (let column = Math.floor(left); column <= right && column < width; column++) {
+      const from = Math.max(left, column);
+      const to = Math.min(right, column + 1);
       const part = right > left ? (height * (to - from)) / (right - left) : height;
       const middle = (from + to) / 2 - column;
-      add(column, part * (1 - middle));
-      add(column + 1, part * middle);
+      steps[row * width + Math.max(0, column)]! += part * (1 - middle);
+      if (column + 1 < width) steps[row * width + Math.max(0, column + 1)]! += part * middle;
     }
   }
 }

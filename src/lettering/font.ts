@@ -102,8 +102,28 @@ export interface ShapedLine {
  */
 const FEATURES = { tnum: true, calt: false };
 
-/** One line of text, kerned. */
+const NUMBER = /^−?\d[\d.]*i?$/;
+const figures = recent<ShapedLine>(16);
+
+/**
+ * One line of text, kerned. The packaged font kerns nothing against a digit, so the many numbers of an axis are
+ * put together from single characters, which is far quicker.
+ */
 export function lineOf(text: string, own?: FontFile): ShapedLine {
+  if (own ?? !NUMBER.test(text)) return shaped(text, own);
+  let pen = 0;
+  const glyphs = [...text].map((character) => {
+    const {
+      width,
+      glyphs: [glyph],
+    } = figures(character, () => shaped(character));
+    pen += width;
+    return { ...glyph!, x: pen - width };
+  });
+  return { width: pen, glyphs };
+}
+
+function shaped(text: string, own?: FontFile): ShapedLine {
   const runs: { font: Font; text: string }[] = [];
   for (const character of text) {
     const font = fontFor(character, own) ?? packaged('text');

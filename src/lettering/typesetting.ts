@@ -61,14 +61,14 @@ export interface SetCaption {
 }
 
 /**
- * How many of the characters fit on a line, but at least one. The search doubles from short lines, so its
+ * How many of the characters fit on a line, but at least one. The search doubles from a usual line, so its
  * cost depends on the line's length and not on the paragraph's.
  */
 function fitting(characters: readonly string[], room: number, font?: FontFile): number {
   if (room === Infinity) return characters.length;
   const fits = (count: number): boolean =>
     lineOf(characters.slice(0, count).join(''), font).width <= room;
-  let [most, over] = [1, Math.min(2, characters.length)];
+  let [most, over] = [1, Math.min(Math.ceil(2 * Math.max(1, room)), characters.length)];
   while (over > most && fits(over)) {
     most = over;
     over = Math.min(2 * over, characters.length);

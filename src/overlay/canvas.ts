@@ -66,7 +66,8 @@ export interface Runs {
   readonly planes: Float32Array;
 }
 
-const FIRST_RUNS = 1024;
+/** Pages that stay untouched cost nothing, so the first planes are large enough for most drawings. */
+const FIRST_RUNS = 8192;
 
 /** The same floats, with room for at least `length`. */
 function grown(array: Float32Array, length: number): Float32Array {
@@ -76,25 +77,72 @@ function grown(array: Float32Array, length: number): Float32Array {
   return longer;
 }
 
-/** Touching new memory costs more than drawing does, so a canvas leaves its planes to a later one. */
-const spares: Float32Array[] = [];
+/** A canvas's memory. Touching new memory costs more than drawing does, so a canvas leaves it to a later one. */
+interface Sheet {
+  planes: Float32Array;
+  /** For each run, 1 more than its place in `planes`, or 0. */
+  readonly slots: Int32Array;
+  /** For each run, 1 more than its place in `covered`, or 0. */
+  readonly touches: Int32Array;
+}
+
+let spares: Sheet[] = [];
 const MOST_SPARE_FLOATS = 2 ** 22;
-/** For each slot, the present shape's share of each pixel, and then its halo's. Only one canvas is drawn at a time. */
+/** For each touched run, the present shape's share of each pixel, and then its halo's. Only one canvas is drawn at a time. */
 let covered: Float32Array = new Float32Array(FIRST_RUNS * 2 * RUN);
 let ordered: Float32Array = new Float32Array(FIRST_RUNS * RUN_LENGTH);
 
+/** What a shape is painted with. The numbers lie in an array, so that V8 sees one type in its hottest loop. */
+const brush = new Float64Array(7);
+
+function paintRun(
+  planes: Float32Array,
+  at: number,
+  shares: Float32Array,
+  from: number,
+  haloPlane: number,
+): void {
+  const red = brush[0]!;
+  const green = brush[1]!;
+  const blue = brush[2]!;
+  const strength = brush[3]!;
+  const haloStrength = brush[4]!;
+  const bend = brush[5]!;
+  const luminance = brush[6]!;
+  for (const end = from + RUN; from < end; from++, at++) {
+    const share = shares[from]!;
+    const around = shares[from + RUN]!;
+    if (share + around === 0) continue;
+    const ink = strength * (share + bend * share * (1 - share));
+    const rim = haloStrength * (around - bend * around * (1 - around));
+    shares[from] = shares[from + RUN] = 0;
+    // The halo also hides earlier ink, which sets a label off from the lines under it.
+    const kept = (1 - rim) * (1 - ink);
+    planes[at] = kept * planes[at]! + ink * red;
+    planes[at + RUN] = kept * planes[at + RUN]! + ink * green;
+    planes[at + 2 * RUN] = kept * planes[at + 2 * RUN]! + ink * blue;
+    planes[at + 3 * RUN] = kept * planes[at + 3 * RUN]! + ink;
+    if (rim > planes[at + haloPlane]!) {
+      planes[at + haloPlane] = rim;
+      planes[at + RUN * PLANES.luminance] = luminance;
+    }
+  }
+}
+
 export class Canvas {
-  /** For each run, 1 more than its place in `planes` and `covered`, or 0. */
-  private readonly slots: Int32Array;
+  private readonly sheet: Sheet;
   private count = 0;
-  private planes = spares.pop() ?? new Float32Array(FIRST_RUNS * RUN_LENGTH);
   private readonly touched: number[] = [];
-  private readonly isTouched: Uint8Array;
 
   /** `box` is some whole rows of a frame. All that lies outside it is clipped. */
   constructor(readonly box: Box) {
-    this.slots = new Int32Array(Math.ceil((box.width * box.height) / RUN));
-    this.isTouched = new Uint8Array(this.slots.length);
+    const runs = Math.ceil((box.width * box.height) / RUN);
+    spares = spares.filter(({ slots }) => slots.length >= runs);
+    this.sheet = spares.pop() ?? {
+      planes: new Float32Array(FIRST_RUNS * RUN_LENGTH),
+      slots: new Int32Array(runs),
+      touches: new Int32Array(runs),
+    };
   }
 
   /** Covers a straight line with round ends. If its ends are the same, it is a dot. */
@@ -161,8 +209,7 @@ export class Canvas {
 
   /** Paints all that has been covered since the last time. */
   paint(color: Color, opacity: number, finish: Finish = FINISHES.line): void {
-    const { planes, slots } = this;
-    const shares = covered;
+    if (this.touched.length === 0) return;
     const [red = 0, green = 0, blue = 0] = premultiplied(rgbOf(color));
     const luminance = LUMINANCE[0] * red + LUMINANCE[1] * green + LUMINANCE[2] * blue;
     const isDark = luminance < DARK_INK;
@@ -170,29 +217,19 @@ export class Canvas {
     const haloStrength = strength * (isDark ? finish.white : finish.black);
     const bend = finish.isEven ? (isDark ? 1 : -0.6) : 0;
     const haloPlane = RUN * (isDark ? PLANES.glare : PLANES.shade);
-    for (const run of this.touched.splice(0)) {
-      this.isTouched[run] = 0;
-      const slot = slots[run]! - 1;
-      for (let n = 0, from = 2 * RUN * slot, at = RUN_LENGTH * slot; n < RUN; n++, from++, at++) {
-        const share = shares[from]!;
-        if (share + shares[from + RUN]! === 0) continue;
-        const ink = strength * (share + bend * share * (1 - share));
-        const around = shares[from + RUN]!;
-        const rim = haloStrength * (around - bend * around * (1 - around));
-        shares[from] = shares[from + RUN] = 0;
-        // The halo also hides earlier ink, which sets a label off from the lines under it.
-        const kept = (1 - rim) * (1 - ink);
-        planes[at] = kept * planes[at]! + ink * red;
-        planes[at + RUN] = kept * planes[at + RUN]! + ink * green;
-        planes[at + 2 * RUN] = kept * planes[at + 2 * RUN]! + ink * blue;
-        planes[at + 3 * RUN] = kept * planes[at + 3 * RUN]! + ink;
-        const earlier = planes[at + haloPlane]!;
-        if (rim > earlier) {
-          planes[at + haloPlane] = rim;
-          planes[at + RUN * PLANES.luminance] = luminance;
-        }
-      }
+    brush.set([red, green, blue, strength, haloStrength, bend, luminance]);
+    this.paintTouched(haloPlane);
+  }
+
+  private paintTouched(haloPlane: number): void {
+    const { touched, sheet } = this;
+    for (let place = 0; place < touched.length; place++) {
+      const run = touched[place]!;
+      sheet.touches[run] = 0;
+      const at = RUN_LENGTH * this.slotOf(run);
+      paintRun(sheet.planes, at, covered, 2 * RUN * place, haloPlane);
     }
+    touched.length = 0;
   }
 
   /**
@@ -222,7 +259,7 @@ export class Canvas {
     for (let pixel = first, count; pixel < first + length; pixel += count) {
       count = Math.min(first + length - pixel, RUN - (pixel % RUN));
       const start = RUN_LENGTH * this.slotOf(Math.floor(pixel / RUN)) + (pixel % RUN);
-      const { planes } = this;
+      const { planes } = this.sheet;
       for (let plane = 0; plane <= PLANES.alpha; plane++) {
         const light = opacity * color[plane]!;
         for (let at = start + RUN * plane, end = at + count; at < end; at++)
@@ -233,40 +270,45 @@ export class Canvas {
 
   /** The runs with ink among `length` from `first`, from which they are counted. They last until the next call. */
   runs(first: number, length: number): Runs {
+    const { slots, planes } = this.sheet;
     const indices: number[] = [];
-    const end = Math.min(this.slots.length, first + length);
-    for (let run = first; run < end; run++) if (this.slots[run] !== 0) indices.push(run - first);
+    const end = Math.min(slots.length, first + length);
+    for (let run = first; run < end; run++) if (slots[run] !== 0) indices.push(run - first);
     ordered = grown(ordered, indices.length * RUN_LENGTH);
-    indices.forEach((index, n) => {
-      const at = (this.slots[first + index]! - 1) * RUN_LENGTH;
-      ordered.set(this.planes.subarray(at, at + RUN_LENGTH), n * RUN_LENGTH);
-    });
+    for (let n = 0; n < indices.length; n++) {
+      const at = (slots[first + indices[n]!]! - 1) * RUN_LENGTH;
+      ordered.set(planes.subarray(at, at + RUN_LENGTH), n * RUN_LENGTH);
+    }
     return { indices, planes: ordered.subarray(0, indices.length * RUN_LENGTH) };
   }
 
   /** The canvas must not be used afterwards. */
   release(): void {
-    if (this.planes.length <= MOST_SPARE_FLOATS)
-      spares.push(this.planes.fill(0, 0, this.count * RUN_LENGTH));
+    const { sheet } = this;
+    if (sheet.planes.length > MOST_SPARE_FLOATS) return;
+    sheet.planes.fill(0, 0, this.count * RUN_LENGTH);
+    sheet.slots.fill(0);
+    spares.push(sheet);
   }
 
   private slotOf(run: number): number {
-    if (this.slots[run] === 0) {
-      this.slots[run] = ++this.count;
-      this.planes = grown(this.planes, this.count * RUN_LENGTH);
-      covered = grown(covered, this.count * 2 * RUN);
+    const { sheet } = this;
+    if (sheet.slots[run] === 0) {
+      sheet.slots[run] = ++this.count;
+      sheet.planes = grown(sheet.planes, this.count * RUN_LENGTH);
     }
-    return this.slots[run]! - 1;
+    return sheet.slots[run]! - 1;
   }
 
   /** A pixel's place in `covered`. */
   private touch(pixel: number): number {
+    const { touches } = this.sheet;
     const run = Math.floor(pixel / RUN);
-    if (this.isTouched[run] === 0) {
-      this.isTouched[run] = 1;
-      this.touched.push(run);
+    if (touches[run] === 0) {
+      touches[run] = this.touched.push(run);
+      covered = grown(covered, this.touched.length * 2 * RUN);
     }
-    return 2 * RUN * this.slotOf(run) + pixel - RUN * run;
+    return 2 * RUN * (touches[run]! - 1) + pixel - RUN * run;
   }
 
   private cover(pixel: number, ink: number, halo: number): void {

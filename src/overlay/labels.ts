@@ -111,33 +111,39 @@ export function roomNear(
   frame: Size,
   gap: number,
 ): Box | undefined {
-  function stops(start: 'left' | 'top', length: 'width' | 'height'): number[] {
+  const { width, height } = wanted;
+  function stops(
+    start: 'left' | 'top',
+    length: 'width' | 'height',
+    boxes: readonly Box[],
+  ): number[] {
     const most = frame[length] - wanted[length] - gap;
-    const beside = [
-      ...obstacles.map((box) => box[start] - wanted[length] - gap),
-      ...obstacles.map((box) => box[start] + box[length] + gap),
-    ];
     const from = wanted[start];
-    return [
-      Math.max(Math.min(gap, most), Math.min(most, wanted[start])),
-      ...beside.filter((stop) => stop >= gap && stop <= most),
-    ].sort((a, b) => Math.abs(a - from) - Math.abs(b - from));
+    const found = [Math.max(Math.min(gap, most), Math.min(most, from))];
+    for (const box of boxes) {
+      const [before, after] = [box[start] - wanted[length] - gap, box[start] + box[length] + gap];
+      if (before >= gap && before <= most) found.push(before);
+      if (after >= gap && after <= most) found.push(after);
+    }
+    return found.sort((a, b) => Math.abs(a - from) - Math.abs(b - from));
   }
-  const tops = stops('top', 'height');
+  const near = 0.999 * gap;
   let best: Box | undefined;
   let least = Infinity;
-  for (const left of stops('left', 'width'))
-    for (const top of tops) {
-      const distance = (left - wanted.left) ** 2 + (top - wanted.top) ** 2;
-      if (distance >= least) break;
-      const box = { left, top, width: wanted.width, height: wanted.height };
-      if (
-        gapWithin(box, frame) < 0 ||
-        obstacles.some((other) => gapBetween(box, other) < 0.999 * gap)
-      )
-        continue;
-      best = box;
-      least = distance;
-    }
+  for (const left of stops('left', 'width', obstacles)) {
+    const across = (left - wanted.left) ** 2;
+    if (across >= least) break;
+    const inColumn = obstacles.filter(
+      (other) => left - other.left - other.width < near && other.left - left - width < near,
+    );
+    const top = stops('top', 'height', inColumn).find((top) =>
+      inColumn.every(
+        (other) => top - other.top - other.height >= near || other.top - top - height >= near,
+      ),
+    );
+    if (top === undefined) continue;
+    const [box, distance] = [{ left, top, width, height }, across + (top - wanted.top) ** 2];
+    if (distance < least && gapWithin(box, frame) >= 0) [best, least] = [box, distance];
+  }
   return best;
 }

@@ -115,7 +115,7 @@ export const inDoubles = (bindings: Bindings): [string, Complex][] =>
   bindings.map(([name, value]) => [name, approximate(value)]);
 
 /** Exact arithmetic is slow, and most points' formulas have the same inputs from frame to frame. */
-const exactValues = onceEach<Formula, Cache<ExactComplex>>(() => recent(1));
+const exactOutcomes = onceEach<Formula, Cache<Outcome>>(() => recent(1));
 
 /** Only a point or a zoom needs more precision than doubles. */
 export function outcomeOf(
@@ -128,11 +128,10 @@ export function outcomeOf(
     return {
       fault: `${path} has no number of its own for value to stand for. Give it one in the scene.`,
     };
-  if (valueType.form === 'complex' || valueType.form === 'zoom') {
-    const known = exactValues(formula);
-    const value = known(JSON.stringify(bindings), () => exactValueOf(formula, bindings));
-    return held(value, path, valueType);
-  }
+  if (valueType.form === 'complex' || valueType.form === 'zoom')
+    return exactOutcomes(formula)(JSON.stringify([path, bindings]), () =>
+      held(exactValueOf(formula, bindings), path, valueType),
+    );
   const { re, im } = valueOf(formula, inDoubles(bindings));
   return held({ re: String(re), im: String(im) }, path, valueType);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Coverage } from '../../src/lettering/coverage.js';
+import { Coverage, edgesOf } from '../../src/lettering/coverage.js';
 import { portableScene } from '../../src/output/metadata/portable.js';
 import { describeAt } from '../../src/timeline/describe.js';
 import { parseScene } from '../../src/node/load.js';
@@ -15,7 +15,11 @@ describe('coverage', () => {
   ];
   function sharesOf(strokes, width = 12) {
     const coverage = new Coverage({ width, height: width });
-    coverage.fill(strokes, (x, y) => [x, y]);
+    coverage.fill(
+      edgesOf(strokes, (x, y) => [x, y]),
+      0,
+      0,
+    );
     return coverage.shares();
   }
 
