@@ -1,6 +1,7 @@
 /** A picture's marks, axes and legend at one time. */
 import { digestOf } from '../cache/digest.js';
 import { onceEach } from '../cache/once-each.js';
+import { expressionOf, namesOf } from '../keys/expression.js';
 import { pathIn } from '../keys/key.js';
 import { approximate, type ExactComplex } from '../numeric/complex.js';
 import type { Size } from '../numeric/size.js';
@@ -12,6 +13,8 @@ import { memberAt } from '../picture/fields.js';
 import { isLeftOut } from '../picture/moment.js';
 import type { Drawing, Dynamics, Picture } from '../picture/picture.js';
 import { orbit } from '../picture/single-orbit.js';
+import { drivenKey } from '../scene/drives.js';
+import { trackAt } from '../scene/keys/by-path.js';
 import { MARKS } from '../scene/keys/mark-keys.js';
 import type { Scene } from '../scene/scene.js';
 import { filledIn, type Depicted } from './captions.js';
@@ -47,6 +50,27 @@ const markInks = onceEach(
   (scene: Scene) => new Map(Object.keys(scene.marks).map((name) => [name, inkFor(scene, name)])),
 );
 
+/** Whether a mark has no curve, and no keyframes, drives, variables or fields. */
+function isConstant(scene: Scene, name: string): boolean {
+  const driven = Object.keys(scene.drives).map(drivenKey);
+  return Object.keys(MARKS.keys).every((key) => {
+    const path = pathIn(MARKS, name, key);
+    const [{ value }, later] = trackAt(scene, path).track as [{ value: unknown }, unknown?];
+    if (later || driven.includes(path)) return false;
+    if (key === 'label') return !(value as string).includes('{');
+    if (key === 'curve') return value === null;
+    const expression = expressionOf(value);
+    return !expression || namesOf(expression).length === 0;
+  });
+}
+
+/** The marks that are the same in every frame, each of which is worked out once. */
+const constantMarks = onceEach((scene: Scene) => {
+  const moment = strongestOf(momentsAt(scene, 0));
+  const names = Object.keys(scene.marks).filter((name) => isConstant(scene, name));
+  return new Map(names.map((name) => [name, markAt(moment, name, { moment, iterations: 0 })]));
+});
+
 export function markAt(moment: SceneMoment, name: string, depicted: Depicted): Mark {
   const ink = markInks(moment.clip).get(name);
   const { curve, label, ...rest } = memberAt(moment, MARKS, name, ink);
@@ -66,7 +90,7 @@ function sidesOf(
 ): Mark[] {
   const sides = new Map<string, Weighted<Mark>>();
   for (const { weight, value } of moments) {
-    const mark = markAt(value, name, depicted);
+    const mark = constantMarks(value.clip).get(name) ?? markAt(value, name, depicted);
     const key = moments.length > 1 ? digestOf(mark) : '';
     sides.set(key, { weight: weight + (sides.get(key)?.weight ?? 0), value: mark });
   }
