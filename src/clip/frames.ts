@@ -5,8 +5,7 @@
  */
 import { sourceOfFrame, type Source } from '../engine/compositor.js';
 import { Evaluator, type Listener } from '../engine/evaluator.js';
-import type { Inherited, RenderContext } from '../engine/node.js';
-import type { Settled, Span } from '../engine/renderer.js';
+import type { Inherited } from '../engine/node.js';
 import type { Memory } from '../engine/results.js';
 import { GpuUnfit, type Runner } from '../engine/runner.js';
 import type { SampleStore } from '../engine/samples.js';
@@ -14,12 +13,12 @@ import type { Interim, SavedWork } from '../engine/saver.js';
 import type { Formats, FrameBuffer } from '../image/frame-buffer.js';
 import { UsageError } from '../messages/mistakes.js';
 import type { Size } from '../numeric/size.js';
-import { picturesIn, type Frame, type Picture } from '../picture/picture.js';
-import { kindOf } from '../scene/keys/keys.js';
+import { picturesIn, type Frame } from '../picture/picture.js';
 import { scenesIn } from '../scene/scene.js';
 import { rendererOf } from './renderers.js';
-import type { Selection, StagedSubject } from './selection.js';
-import { spansOf, streamsIn, subjectsOf, type ListedSpan } from './spans.js';
+import type { Selection } from './selection.js';
+import { settled, type Plan } from './settle.js';
+import { spansOf } from './spans.js';
 import type { FrameRange } from './segments.js';
 
 export interface Sequence extends Selection, Omit<Inherited, 'advance'> {
@@ -48,62 +47,6 @@ export interface VideoSegments {
 export interface Saving {
   readonly store: SavedWork;
   readonly videos?: VideoSegments;
-}
-
-/** A span's final frames, and functions that plan their nodes, or their pictures', for the machines that the render has now. */
-export async function settled(
-  sequence: Selection & Pick<Span<Picture, unknown>, 'mayReuse' | 'needsWork'>,
-  { first, frames: listed }: ListedSpan,
-  context: RenderContext,
-): Promise<{
-  frames: Frame[];
-  plan: () => Source[];
-  pictures: () => Source[][];
-  forecast: () => Promise<void>;
-}> {
-  const kinds = new Map<string, Settled<Picture>>();
-  const keyOf = ({ value, stream }: StagedSubject): string => `${kindOf(value)} ${stream.id}`;
-  const lanes: { end: number }[] = [];
-  for (const stream of streamsIn(listed)) {
-    if (lanes.every(({ end }) => end > stream.first)) lanes.push({ end: 0 });
-    const lane = lanes.find(({ end }) => end <= stream.first)!;
-    lane.end = stream.first + stream.frames.length;
-    const renderers = new Map(
-      stream.frames.flat().map((subject) => [keyOf(subject), rendererOf(subject.value)]),
-    );
-    for (const [key, renderer] of renderers) {
-      const span = {
-        size: stream.size,
-        antialias: stream.antialias,
-        subjects: subjectsOf(renderer, stream.frames),
-        frames: stream.frames.length,
-        mayReuse: sequence.mayReuse,
-        lane,
-        needsWork: (frame: number) => sequence.needsWork(stream.first + frame),
-      };
-      kinds.set(key, await renderer.settle(span, context));
-    }
-  }
-  /** Regroups the kinds' lists by frame. Each list is in the order in which its pictures were gathered. */
-  function byFrame<T>(listOf: (kind: Settled<Picture>) => readonly T[]): T[][] {
-    const lists = new Map([...kinds].map(([key, kind]) => [key, listOf(kind).values()]));
-    return listed.map((subjects) =>
-      subjects.map((subject) => lists.get(keyOf(subject))!.next().value as T),
-    );
-  }
-  const frames = byFrame(({ pictures }) => pictures).map((pictures, index) =>
-    sequence.frame(
-      first + index,
-      pictures.map((value, n) => ({ ...listed[index]![n]!, value })),
-    ),
-  );
-  const pictures = (): Source[][] => byFrame((kind) => kind.plan());
-  const plan = (): Source[] =>
-    pictures().map((sources, index) => sourceOfFrame(frames[index]!, () => sources.shift()!));
-  async function forecast(): Promise<void> {
-    for (const kind of kinds.values()) await kind.forecast?.(context);
-  }
-  return { frames, plan, pictures, forecast };
 }
 
 /** A render that keeps its samples must take them, so it cannot use the frames of one that did not. */
@@ -136,8 +79,8 @@ export function refuseNumbersOfPanels({ scene, formats }: Sequence): void {
 
 /** A span that is ready to render. Frames have their clip's numbers. */
 export interface PlannedSpan extends FrameRange {
-  /** The key of each frame. It must first be called before `render` is. */
-  keys(): readonly string[];
+  /** The key of each frame. */
+  readonly keys: readonly string[];
   /** Yields the frames of a part of the span in order, except those that a saved video segment holds. */
   render(part: FrameRange): AsyncGenerator<[number, FrameBuffer]>;
 }
@@ -166,20 +109,29 @@ export async function* plannedSpans(
     const { frames, plan, forecast } = await settled(planning, span, evaluator.context());
     await keepViewsStill([...lastOfSpan, ...frames], runner);
     lastOfSpan = frames.slice(-1);
-    const planned = plan();
-    let known: string[] | undefined;
-    const keys = (): string[] => (known ??= planned.map((source) => keyOf(source, [])));
-
+    const sourceOf = (index: number, pictures: Source[]): Source =>
+      sourceOfFrame(frames[index]!, () => pictures.shift()!);
     const first = sequence.first + span.first;
     const isSaved =
       count > 1 || !picturesIn(frames[0]!).every((picture) => rendererOf(picture).savesStills);
-    await videos?.restore(first, keys());
+    let unused: Plan | undefined = plan();
+    const outlines = frames.map((_, index) => {
+      const source = sourceOf(index, unused!.sourcesOf(index));
+      return {
+        key: keyOf(source, []),
+        savedAs: store && isSaved ? keyOf(source, formats) : undefined,
+        samples: sequence.samples ? source.samples() : [],
+        together: source.together ?? 1,
+      };
+    });
+    const keys = outlines.map(({ key }) => key);
+    await videos?.restore(first, keys);
     const wanted: number[] = [];
-    for (const [index, source] of planned.entries()) {
+    for (const [index, { savedAs }] of outlines.entries()) {
       const isLacking = videos?.lacks(first + index) ?? true;
       if (isLacking) wanted.push(index);
       // Saved frames are claimed before any new work is saved, which could evict them.
-      if (!isLacking || (isSaved && evaluator.claim(keyOf(source, formats)))) found.add(index);
+      if (!isLacking || (savedAs && evaluator.claim(savedAs))) found.add(index);
     }
     if (found.size > 0) listener.note?.(resumingNote(found.size, span.first, frames.length, count));
     const encoded = frames.length - wanted.length;
@@ -188,22 +140,21 @@ export async function* plannedSpans(
 
     if (sequence.forecasts && count > 1) await forecast();
     sequence.samples?.expect(
-      planned.flatMap((source) => source.samples()),
+      outlines.flatMap(({ samples }) => samples),
       frames.length / count,
     );
 
-    const together = planned.reduce((most, source) => Math.max(most, source.together ?? 1), 1);
+    const together = outlines.reduce((most, outline) => Math.max(most, outline.together), 1);
     async function* render(part: FrameRange): AsyncGenerator<[number, FrameBuffer]> {
       const start = part.first - first;
       end = start + part.count;
-      // A plan serves once, since its sources are dropped.
-      let sources = new Map((planned.length > 0 ? planned.splice(0) : plan()).entries());
+      // A plan serves once, since its sources are taken.
+      let current = unused ?? plan();
+      unused = undefined;
       const stream = evaluator.stream({
         frames: wanted.filter((index) => index >= start && index < end),
         goalOf(index) {
-          const source = sources.get(index)!;
-          // A source holds the plans of its inputs, which are dropped as the clip goes on.
-          sources.delete(index);
+          const source = sourceOf(index, current.take(index));
           const interim = (): Interim | undefined => videos?.interimOf(first + index);
           const savedAs = store && isSaved ? keyOf(source, formats) : undefined;
           const keepsInputs = frames[index]!.parts?.some(({ weight }) => weight < 1);
@@ -215,7 +166,7 @@ export async function* plannedSpans(
             keepsInputs,
           };
         },
-        replan: () => void (sources = new Map(plan().entries())),
+        replan: () => void (current = plan()),
         ahead: () => framesAhead(runner, size, together),
         together,
       });
@@ -262,7 +213,7 @@ export async function finalFrames(
 ): Promise<Frame[]> {
   const planning = { ...selection, mayReuse: false, needsWork: () => true };
   const context = new Evaluator(runner, { ...selection, ...listener }).context();
-  const frames: Frame[][] = [];
+  const frames: (readonly Frame[])[] = [];
   for await (const span of spansOf(selection))
     frames.push((await settled(planning, span, context)).frames);
   return frames.flat();

@@ -26,7 +26,8 @@ import { UsageError } from '../messages/mistakes.js';
 import { sizeText, type Size } from '../numeric/size.js';
 import type { Frame } from '../picture/picture.js';
 import { isFading, warnOfFlatFrame } from './flat-frames.js';
-import { refuseNumbersOfPanels, savedKeyOf, settled, type Sequence } from './frames.js';
+import { refuseNumbersOfPanels, savedKeyOf, type Sequence } from './frames.js';
+import { settled } from './settle.js';
 import { spansOf } from './spans.js';
 
 /** A band has about this many pixels. The cut does not depend on the machine, so any can resume the print. */
@@ -211,8 +212,9 @@ export async function* numberedRows(
       note,
       progress: (_, detail) => progress(done, detail),
     });
-    const { frames, pictures } = await settled(planning, span, evaluator.context());
-    const planned = pictures();
+    const { frames, plan } = await settled(planning, span, evaluator.context());
+    const pictures = plan();
+    const planned = frames.map((_, index) => pictures.sourcesOf(index));
     sequence.samples?.expect(
       planned.flat().flatMap((source) => source.samples()),
       frames.length / sequence.count,

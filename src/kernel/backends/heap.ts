@@ -55,14 +55,6 @@ export abstract class Heap {
     return new Float32Array(this.buffer, address, bytes / Float32Array.BYTES_PER_ELEMENT);
   }
 
-  async borrow<T>(bytes: number, work: (block: Block) => Promise<T>): Promise<T> {
-    const block = this.allocate(bytes);
-    const result = await work(block);
-    // No `finally`: after a failure a thread may still be writing to the block, so it is never reused.
-    this.free(block);
-    return result;
-  }
-
   /** Runs `work`, a job that needs `bytes` of scratch space on a CPU. */
   abstract lend<T>(bytes: number, work: (access: HeapAccess) => Promise<T>): Promise<T>;
 
@@ -75,13 +67,27 @@ export class SharedHeap extends Heap {
   readonly capacity = 2 ** 32;
   private readonly id = crypto.getRandomValues(new Uint32Array(4)).join();
   private readonly memory = newMemory();
+  /**
+   * Free scratch blocks, by the octave of their size. A job touches few of its block's pages, so reusing the block
+   * leaves the others untouched.
+   */
+  private readonly spares: Block[][] = [];
 
   protected get buffer(): ArrayBufferLike {
     return this.memory.buffer;
   }
 
-  lend<T>(bytes: number, work: (access: SharedAccess) => Promise<T>): Promise<T> {
-    return this.borrow(bytes, (scratch) => work({ id: this.id, memory: this.memory, scratch }));
+  async lend<T>(bytes: number, work: (access: SharedAccess) => Promise<T>): Promise<T> {
+    const spares = (this.spares[Math.ceil(Math.log2(bytes))] ??= []);
+    let scratch = spares.pop();
+    if (!scratch || scratch.bytes < bytes) {
+      if (scratch) this.free(scratch);
+      scratch = this.allocate(bytes);
+    }
+    const result = await work({ id: this.id, memory: this.memory, scratch });
+    // No `finally`: after a failure a thread may still be writing to the block, so it is never reused.
+    spares.push(scratch);
+    return result;
   }
 
   protected makeRoom(bytes: number): void {

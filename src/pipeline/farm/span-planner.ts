@@ -42,7 +42,7 @@ interface Question {
 const spanOf = (planned: PlannedSpan): Span => ({
   first: planned.first,
   count: planned.count,
-  digest: digestOf(planned.keys()),
+  digest: digestOf(planned.keys),
   planHere: () => Promise.resolve(planned),
 });
 

@@ -99,9 +99,9 @@ export class WorkerClip {
       [],
       signal,
     );
-    if (job.kind === 'plan') return { keys: span.keys(), remarks: this.remarks };
+    if (job.kind === 'plan') return { keys: span.keys, remarks: this.remarks };
     assert(
-      digestOf(span.keys()) === job.digest && job.until <= endOf(span),
+      digestOf(span.keys) === job.digest && job.until <= endOf(span),
       "its frames would differ from the others'. Install the same Node.js on every machine",
     );
     return unlessStopped(this.encode(span, job), this.sinks, signal);
