@@ -1,14 +1,17 @@
 /** The command's setting of V8, and when it takes effect. */
 import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 
-/**
- * Node 20 optimizes code that is barely warm, which costs a clip over a second and gains nothing. This flag
- * raises the threshold for optimizing to 15 times its default. Later versions have no such flag.
- */
-export const V8_FLAGS = process.versions.node.startsWith('20.')
-  ? ['--interrupt-budget=1000000']
-  : [];
-const DEFAULTS = V8_FLAGS.map(() => '--interrupt-budget=67584');
+const TUNING = [
+  // V8 lets a heap grow to four times its live data before it collects, so a long film would take far more memory.
+  { flag: '--heap-growing-percent', ours: 30, usual: 0 },
+  // Node 20 optimizes code that is barely warm, which costs a clip over a second and gains nothing. Later versions
+  // have no such flag.
+  ...(process.versions.node.startsWith('20.')
+    ? [{ flag: '--interrupt-budget', ours: 1_000_000, usual: 67_584 }]
+    : []),
+];
+export const V8_FLAGS = TUNING.map(({ flag, ours }) => `${flag}=${ours}`);
+const DEFAULTS = TUNING.map(({ flag, usual }) => `${flag}=${usual}`);
 
 const setFlags = (flags: readonly string[]): void => flags.forEach(setFlagsFromString);
 

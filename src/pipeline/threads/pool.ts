@@ -53,8 +53,8 @@ export interface Task {
  */
 const ONE_THREAD_MILLISECONDS = 500;
 
-/** V8 lets a thread's young garbage grow to 48 MB. The threads share twice that, down to V8's least. */
-const youngMegabytes = (threads: number): number => Math.max(3, Math.min(48, 96 / threads));
+/** V8 lets a thread's young garbage grow to 48 MB. Here each gets half of that at most, and four or more share 96 MB, down to V8's least. */
+const youngMegabytes = (threads: number): number => Math.max(3, Math.min(24, 96 / threads));
 
 export class Threads implements Pool<Outcome> {
   private readonly pool: Piscina<Task, Outcome>;
