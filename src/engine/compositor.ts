@@ -3,6 +3,7 @@ import {
   colorsIn,
   discardBuffer,
   hasEffects,
+  isLight,
   lightFor,
   recycle,
   targetBuffer,
@@ -197,12 +198,37 @@ export function effectsOf(frame: Frame): Effects {
   };
 }
 
+const SAVED_SHOT: NodeKind<{ source: Source; formats: Formats }, FrameBuffer> = {
+  name: 'shot',
+  ...BUFFER_NODE,
+  identity: ({ source, formats }) => source.node(formats).key,
+  // Light that lies on a GPU cannot be saved.
+  saving: ({ formats }, { machines }) =>
+    !machines.device && formats.every(isLight) ? { spare: true } : undefined,
+  compute: ({ source, formats }, context) => context.take(source.node(formats)),
+};
+
+/**
+ * An edit of either shot changes a transition's frames, so each shot's light is saved there if it was slow. A
+ * zoom saves its bands instead, and a held picture is rendered only once.
+ */
+function inTransition(source: Source): Source {
+  if (source.isHeld || (source.together ?? 1) > 1) return source;
+  return {
+    node: (formats) => new Node(SAVED_SHOT, { source, formats }),
+    shares: () => source.shares(),
+    samples: () => source.samples(),
+  };
+}
+
 /** A frame without its own effects: its pictures cross-faded, or its shots or panels. `next` gives each picture's source in turn. */
 export function bareSourceOf(frame: Frame, next: () => Source, effects: Effects = {}): Source {
   const { size, pictures, parts, background } = frame;
   const sources =
-    parts?.map((part) => ({ ...part, value: sourceOfFrame(part.value, next) })) ??
-    pictures.map(({ weight }) => ({ weight, box: wholeOf(size), value: next() }));
+    parts?.map((part) => {
+      const source = sourceOfFrame(part.value, next);
+      return { ...part, value: part.weight < 1 ? inTransition(source) : source };
+    }) ?? pictures.map(({ weight }) => ({ weight, box: wholeOf(size), value: next() }));
   return composed({ size, sources, background, effects });
 }
 

@@ -101,6 +101,24 @@ test('slow bands and references are saved, and serve other colors', async () => 
   expect(['reference', 'band', 'resample'].map((kind) => jobs(kind).length)).toEqual([0, 0, 50]);
 });
 
+test.each(['dissolve', 'wipe'])(
+  'an edit follows no slow orbit of the shot across a %s',
+  async (kind) => {
+    slowClock();
+    const film = (power) => ({
+      size: '32x16',
+      fps: 10,
+      shots: [
+        { duration: 1, julia: -1, keyframes: [{ at: 1, julia: 'i' }], color: { glow: 0.3 } },
+        { duration: 1, transition: { [kind]: 0.5 }, keyframes: [{ at: 1, power }] },
+      ],
+    });
+    const { jobs, plain } = await edit(film(3), film(4));
+    const ofFirstShot = (tiles) => tiles.filter(({ picture }) => picture.dynamics.julia).length;
+    expect([plain.jobs('tile'), jobs('tile')].map(ofFirstShot)).toEqual([10, 0]);
+  },
+);
+
 test.each([
   ['one orbit', {}],
   ["the center's orbit and the pivot's", { z0: 0.001 }],
