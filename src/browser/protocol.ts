@@ -34,7 +34,8 @@ export interface Wanted {
 
 /** A view as a person writes it. */
 export interface WrittenView {
-  readonly center?: string | number;
+  /** A link gives its parts. */
+  readonly center?: string | number | { readonly re: string; readonly im: string };
   readonly zoom?: string | number;
   readonly rotate?: string | number;
 }

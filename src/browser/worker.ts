@@ -4,9 +4,10 @@ import { selectAt } from '../clip/selection.js';
 import type { Format } from '../image/frame-buffer.js';
 import { parseZoom } from '../keys/geometry.js';
 import { LIMITS } from '../keys/limits.js';
-import { parseComplex } from '../keys/numbers.js';
+import { parseComplex, parseCoordinate } from '../keys/numbers.js';
 import { parseReal } from '../keys/value-type.js';
-import { UsageError } from '../messages/mistakes.js';
+import { Mistake, UsageError } from '../messages/mistakes.js';
+import type { ExactComplex } from '../numeric/complex.js';
 import type { Size } from '../numeric/size.js';
 import type { Overrides } from '../scene/overrides.js';
 import type { Scene } from '../scene/scene.js';
@@ -21,7 +22,7 @@ import { clipOf, Viewing, type Viewed } from '../viewer/viewing.js';
 import { keepScript, serve, type Serving } from './channel.js';
 import { Machines, prepareThisThread, runOnThisThread, startEarly, Workers } from './machines.js';
 import { openScene } from './open-scene.js';
-import type { Backend, SceneCalls } from './protocol.js';
+import type { Backend, SceneCalls, WrittenView } from './protocol.js';
 
 const THREADS = Math.min(16, navigator.hardwareConcurrency);
 const EARLY_THREADS = 4;
@@ -81,16 +82,32 @@ async function open(
   return { text, clip: clipOf(viewed), audio, warnings };
 }
 
+function parsedAs<T>(name: string, value: string | number, parse: (text: string) => T): T {
+  try {
+    return parse(String(value));
+  } catch (error) {
+    throw error instanceof Mistake ? new UsageError(`in ${name}, ${error.message}`) : error;
+  }
+}
+
+const centerOf = (center: NonNullable<WrittenView['center']>): ExactComplex =>
+  center instanceof Object && 're' in center
+    ? {
+        re: parsedAs('re', center.re, parseCoordinate),
+        im: parsedAs('im', center.im, parseCoordinate),
+      }
+    : parsedAs('center', center, parseComplex);
+
 /** A view may come from a link, so it is held to all the limits of a scene. */
 function place({ vantage, view }: SceneCalls['place'][0], { id }: Serving): Place {
   const { shown } = scenes.get(id)!.viewed;
-  if (Object.values(view).join().length > LIMITS.sceneBytes)
+  if (JSON.stringify(view).length > LIMITS.sceneBytes)
     throw new UsageError('that view has too many digits.');
   const { center, zoom, rotate } = placeOf(shown, vantage);
   const asked = {
-    center: view.center === undefined ? center : parseComplex(String(view.center)),
-    zoom: view.zoom === undefined ? zoom : parseZoom(String(view.zoom)),
-    rotate: view.rotate === undefined ? rotate : parseReal(String(view.rotate)),
+    center: view.center === undefined ? center : centerOf(view.center),
+    zoom: view.zoom === undefined ? zoom : parsedAs('zoom', view.zoom, parseZoom),
+    rotate: view.rotate === undefined ? rotate : parsedAs('rotate', view.rotate, parseReal),
   };
   if (!(Math.abs(asked.rotate) <= MOST_DEGREES))
     throw new UsageError('a view turns by at most 1e9 degrees.');

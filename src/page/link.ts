@@ -20,7 +20,7 @@ export function linkOf(element: Element): Link {
   const [re, im, zoom, rotate, time] = NAMES.map(
     (name) => values.get(prefixOf(element) + name) ?? undefined,
   );
-  const center = (re ?? im) && `[${re ?? '0'}, ${im ?? '0'}]`;
+  const center = (re ?? im) && { re: re ?? '0', im: im ?? '0' };
   return {
     time,
     view: (center ?? zoom ?? rotate) === undefined ? undefined : { center, zoom, rotate },

@@ -1,4 +1,5 @@
 /** The threads that all of a page's pictures share. */
+import { Gate } from '../engine/concurrency.js';
 import type { Job, JobResult } from '../engine/job.js';
 import type { Runner, TrialRecord, Workload } from '../engine/runner.js';
 import type { NoGpu } from '../kernel/backends/gpu/device.js';
@@ -56,12 +57,14 @@ export class JobQueue extends SharedPool<JobResult, Machines> {
     const { remote, ownThreads } = this.current.pool;
     const early = urgent ? this.current.pool.early : undefined;
     const run = early ?? this.jobsUntil(signal, urgent);
+    // The extra thread is slow to start, so a picture must not ask for it while it has the others to itself.
+    const own = urgent && new Gate(({ count }) => count < this.threads);
     return {
       threads: this.threads,
       remote,
       ownThreads,
       usesGpu: async () => !early && ((await this.current.pool.usesGpu?.()) ?? false),
-      run: (job) => run(job as Job),
+      run: (job) => (own ? own.run(() => run(job as Job)) : run(job as Job)),
     };
   }
 }

@@ -70,7 +70,7 @@ describe.skipIf(!hasChromium)('in Chromium', () => {
     for (const [link, mistake] of [
       ['zoom=1e99999999', /exponent|at most|too large|out of range/],
       ['zoom=1e50', /too deep/],
-      ['re=<img id=x>', /<img id=x>/],
+      ['re=<img id=x>', /in re, "<img id=x>" is not a number/],
       ['t=soon', /not a time/],
     ] as const) {
       await page.evaluate((hash) => (location.hash = hash), link);

@@ -43,6 +43,7 @@ test('stale jobs never start, and an urgent one does not wait for one that has',
   const next = ask(['b']);
   stale.abort();
   ask(['rough'], true);
+  await vi.advanceTimersByTimeAsync(0);
   expect(log).toEqual(['a1', 'rough']);
   expect(await stale.results).toEqual(['dropped', 'dropped', 'dropped']);
   for (const name of ['rough', 'a1', 'b']) await end(name);
@@ -51,9 +52,19 @@ test('stale jobs never start, and an urgent one does not wait for one that has',
   expect(await next.results).toEqual(['b']);
 });
 
+test('urgent jobs leave the extra thread alone while no other job runs', async () => {
+  const { log, ask, end } = bench();
+  ask(['rough1', 'rough2'], true);
+  await vi.advanceTimersByTimeAsync(0);
+  expect(log).toEqual(['rough1']);
+  await end('rough1');
+  expect(log).toEqual(['rough1', 'rough2']);
+});
+
 test('a stale job that runs on is stopped with its threads, once the wanted ones there have ended', async () => {
   const { log, ask, end } = bench();
   const [stale, wanted] = [ask(['endless']), ask(['wanted'], true)];
+  await vi.advanceTimersByTimeAsync(0);
   stale.abort();
   await vi.runAllTimersAsync();
   const next = ask(['next']);

@@ -14,7 +14,7 @@ test.skipIf(!hasChromium)(
     await enterApproved({ 'scenes/a.yaml': CLIP, [`scenes/${NAME}.yaml`]: STILL });
     const index = `renders/approved/${fileNameOf(NAME)}/frames.json`;
     write(index, readFileSync(index, 'utf8').replace('"mandelbrot"', JSON.stringify(VALUE)));
-    write(`scenes/${NAME}.yaml`, { ...STILL, color: { inside: 'red' } });
+    write(`scenes/${NAME}.yaml`, { ...STILL, color: { inside: '#ff000080' } });
     rmSync('renders/approved/a/2s.png');
     const url = pathToFileURL((await diff()).report).href;
 
@@ -43,13 +43,13 @@ test.skipIf(!hasChromium)(
       'mandelbrot',
       'color.inside',
       '#000000',
-      '#ff0000',
+      '#ff000080',
     ]);
     expect(await page.locator('#name, #value').count()).toBe(0);
 
     expect(await texts('figcaption:visible')).toEqual(['Approved', 'Current']);
     await page.hover('#current');
-    expect(await texts('#pixel')).toEqual([expect.stringContaining('0 0 0 → 255 0 0')]);
+    expect(await texts('#pixel')).toEqual([expect.stringContaining('0 0 0 → 255 0 0 / 128')]);
     const width = parseFloat(await style('#current img', 'width'));
     await page.keyboard.press('+');
     expect(await style('#current img', 'width')).toBe(`${2 * width}px`);
