@@ -71,9 +71,10 @@ const gpuEscapeKernel = kernel({
 /** Several shifts of the points are sampled at once, up to this many orbits and this share of the memory. */
 const TOGETHER = { orbits: 2 ** 22, share: 1 / 8 };
 /**
- * How many slices are queued before checking whether any orbits remain. The number doubles after each check.
+ * How many slices are queued before checking whether any orbits remain. A zoom's bands need one to three, and
+ * even an empty slice takes a submission. The number grows after each check.
  */
-const BLIND_SLICES = { first: 32, most: 512 };
+const BLIND_SLICES = { first: 4, growth: 4, most: 512 };
 /** A deep round's skips are inner loops, which repeat about twice. */
 const DEEP_ROUND = { leastSteps: 1, repeats: 2 };
 
@@ -139,7 +140,11 @@ async function runSlices(
   const follow = loop.load(true, fixed);
   const listSurvivors = processor.load(survivorsKernel, undefined, fixed);
   let [done, blind] = [0, BLIND_SLICES.first];
-  for (; orbits > 0 && done < loop.rounds; blind = Math.min(BLIND_SLICES.most, 2 * blind)) {
+  for (
+    ;
+    orbits > 0 && done < loop.rounds;
+    blind = Math.min(BLIND_SLICES.most, BLIND_SLICES.growth * blind)
+  ) {
     const rounds = affordableRounds(loop.cost, orbits);
     const counters = arena.floats(Math.min(blind, Math.ceil((loop.rounds - done) / rounds)));
     fill(counters, EMPTY_COUNTER);
