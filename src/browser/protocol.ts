@@ -34,10 +34,14 @@ export interface Wanted {
 
 /** A view as a person writes it. */
 export interface WrittenView {
-  /** A link gives its parts. */
-  readonly center?: string | number | { readonly re: string; readonly im: string };
+  readonly center?: string | number;
   readonly zoom?: string | number;
   readonly rotate?: string | number;
+}
+
+/** A link gives the center's parts apart, so that a mistake can name one. */
+export interface AskedView extends Omit<WrittenView, 'center'> {
+  readonly center?: WrittenView['center'] | { readonly re: string; readonly im: string };
 }
 
 export interface Opening {
@@ -59,5 +63,5 @@ export interface SceneCalls extends ViewCalls {
   ];
   close: [null, null];
   /** The place with some of its values replaced. It is refused if it is past any limit. */
-  place: [{ vantage: Vantage; view: WrittenView }, Place];
+  place: [{ vantage: Vantage; view: AskedView }, Place];
 }

@@ -22,7 +22,7 @@ import { clipOf, Viewing, type Viewed } from '../viewer/viewing.js';
 import { keepScript, serve, type Serving } from './channel.js';
 import { Machines, prepareThisThread, runOnThisThread, startEarly, Workers } from './machines.js';
 import { openScene } from './open-scene.js';
-import type { Backend, SceneCalls, WrittenView } from './protocol.js';
+import type { AskedView, Backend, SceneCalls } from './protocol.js';
 
 const THREADS = Math.min(16, navigator.hardwareConcurrency);
 const EARLY_THREADS = 4;
@@ -90,7 +90,7 @@ function parsedAs<T>(name: string, value: string | number, parse: (text: string)
   }
 }
 
-const centerOf = (center: NonNullable<WrittenView['center']>): ExactComplex =>
+const centerOf = (center: NonNullable<AskedView['center']>): ExactComplex =>
   center instanceof Object && 're' in center
     ? {
         re: parsedAs('re', center.re, parseCoordinate),

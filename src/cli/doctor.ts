@@ -34,8 +34,9 @@ function probeGmp(): BackendReport {
   return { name: 'gmp', works: false, detail: `${gmp.missing}. ${cure}` };
 }
 
-/** A back end on one scene. Too long a time is null. A back end that fails there has only its `error`. */
-type Measured = { seconds: number | null; levels: number } | { error: string };
+/** A back end on one scene. One that is stopped for taking too long has `overSeconds`, and one that fails has only its `error`. */
+type Measured =
+  (({ seconds: number } | { overSeconds: number }) & { levels: number }) | { error: string };
 
 /** Measures each back end on each scene, and prints each row as it is measured. */
 async function bench(
@@ -47,12 +48,13 @@ async function bench(
     await import('../pipeline/backends/speed.js');
   async function measure(...run: Parameters<typeof secondsOf>): Promise<Measured> {
     const seconds = await secondsOf(...run);
-    return { seconds: seconds < Infinity ? seconds : null, levels: await levelsOff(...run) };
+    const time = seconds < Infinity ? { seconds } : { overSeconds: MOST_SECONDS };
+    return { ...time, levels: await levelsOff(...run) };
   }
   const cellOf = (measured: Measured): string =>
     'error' in measured
       ? 'failed'
-      : `${measured.seconds?.toFixed(2) ?? `over ${MOST_SECONDS}`} (${measured.levels.toFixed(2)})`;
+      : `${'seconds' in measured ? measured.seconds.toFixed(2) : `over ${measured.overSeconds}`} (${measured.levels.toFixed(2)})`;
   const printRow = (name: string, cells: readonly string[]): void =>
     print(name.padEnd(8) + cells.map((cell) => cell.padStart(18)).join(''));
 
@@ -77,7 +79,7 @@ async function bench(
 const processorName = (): string => cpus()[0]?.model ?? 'this processor';
 
 /** Fails only if no video can be made here. */
-export async function doctor(flags: DoctorFlags): Promise<number> {
+export async function doctor(flags: DoctorFlags, version?: string): Promise<number> {
   const [backends, ffmpeg] = await Promise.all([probeBackends(), probeFfmpeg(flags.ffmpeg)]);
   const machine = `${process.platform} ${process.arch}, ${availableParallelism()} cores`;
   const node = { name: 'node', works: true, detail: `${process.versions.node} on ${machine}` };
@@ -86,8 +88,13 @@ export async function doctor(flags: DoctorFlags): Promise<number> {
   for (const { name, works, detail } of checks)
     print(`${name.padEnd(8)}${(works ? 'yes' : 'no').padEnd(5)}${detail}`);
   const threads = threadCount(flags);
-  const measured = flags.bench ? await bench(backends, threads, print) : undefined;
+  // The timing can take minutes, so its rows are shown as they come, also with --json.
+  const measured = flags.bench
+    ? await bench(backends, threads, flags.json ? console.error : print)
+    : undefined;
   if (flags.json)
-    console.log(JSON.stringify({ processor: processorName(), threads, checks, bench: measured }));
+    console.log(
+      JSON.stringify({ version, processor: processorName(), threads, checks, bench: measured }),
+    );
   return ffmpeg.works && backends.some(({ works }) => works) ? EXIT.done : EXIT.failed;
 }

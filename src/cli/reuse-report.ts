@@ -64,7 +64,7 @@ function whyNotReused(frames: ListedSpan['frames'], index: number): string {
     return DOES_NOT_PAY;
   return neighbors.some((other) => reuseKey({ ...other, color: picture.color }) === key)
     ? 'since what color.by or a layer measures changes'
-    : 'since the map, its parameters, the bailout, view.stretch or a small iterations change';
+    : 'since the orbits change, as with julia, power, params, view.stretch or a low iterations';
 }
 
 interface Run {

@@ -163,6 +163,10 @@ export function addSubcommands(program: Command, exitWith: (code: number) => voi
     .option('--json', 'print the report as JSON')
     .option(...FFMPEG)
     .action(async (_, command: Command) => {
-      exitWith(await (await import('./doctor.js')).doctor(command.optsWithGlobals<DoctorFlags>()));
+      exitWith(
+        await (
+          await import('./doctor.js')
+        ).doctor(command.optsWithGlobals<DoctorFlags>(), command.parent!.version()),
+      );
     });
 }

@@ -112,7 +112,7 @@ const figures = recent<ShapedLine>(16);
 export function lineOf(text: string, own?: FontFile): ShapedLine {
   if (own ?? !NUMBER.test(text)) return shaped(text, own);
   let pen = 0;
-  const glyphs = [...text].map((character) => {
+  const glyphs = Array.from(text, (character) => {
     const {
       width,
       glyphs: [glyph],

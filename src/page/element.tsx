@@ -1,7 +1,7 @@
 /** `orbitreel/element`: the element `<orbit-reel>`, which shows a scene live. */
 import { batch, computed, effect, signal } from '@preact/signals';
 import { render } from 'preact';
-import type { Carried, WrittenView } from '../browser/protocol.js';
+import type { AskedView, Carried, WrittenView } from '../browser/protocol.js';
 import type { Place } from '../viewer/protocol.js';
 import base from './base.css';
 import { Coordinated } from './coordinated.js';
@@ -254,7 +254,7 @@ export class OrbitReel extends HTMLElement {
     return this.time;
   }
 
-  async #look(view: WrittenView | undefined): Promise<void> {
+  async #look(view: AskedView | undefined): Promise<void> {
     const viewer = this.#viewer;
     viewer.pause();
     viewer.goTo(

@@ -1,12 +1,12 @@
 /** The view of each element, in the part of the page's address after the #. */
-import type { WrittenView } from '../browser/protocol.js';
+import type { AskedView } from '../browser/protocol.js';
 import type { Place } from '../viewer/protocol.js';
 
 const NAMES = ['re', 'im', 'zoom', 'rotate', 't'] as const;
 
 export interface Link {
   readonly time: string | undefined;
-  readonly view: WrittenView | undefined;
+  readonly view: AskedView | undefined;
 }
 
 /** An element's names start with its id, or else with its number if it is not the first. */

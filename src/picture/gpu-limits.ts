@@ -1,6 +1,7 @@
 /** What any picture needs of a GPU's floats. Reasons are worded as the end of "frames that …". */
 import { LARGEST_WHOLE } from '../kernel/backends/gpu/device.js';
 import { flatten } from '../kernel/orbit.js';
+import { grouped } from '../messages/wording.js';
 import { approximate } from '../numeric/complex.js';
 import { pow } from '../numeric/pow.js';
 import { stepOf } from './dynamics.js';
@@ -26,6 +27,7 @@ export function beyondFloats(
   const numbers = [...flatten(points), dynamics.bailout ** 2, pow(2, -view.zoom.exponent)];
   if (!numbers.every((n) => Math.abs(n) <= LARGEST_NUMBER))
     return "have a bailout or another number too large for the GPU's single precision";
-  if (dynamics.iterations > mostIterations) return 'have more iterations than the GPU can count';
+  if (dynamics.iterations > mostIterations)
+    return `have over ${grouped(mostIterations)} iterations, as auto does at great depth. Set iterations to at most that, to keep them on the GPU`;
   return undefined;
 }

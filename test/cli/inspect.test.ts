@@ -47,7 +47,7 @@ it('check says which frames are reused, and why the others are not', async () =>
     'a.yaml': JSON.stringify({ size: '160x90', view: { center: 'i' }, keyframes }),
   });
   expect((await run('check a.yaml')).stderr).toMatch(
-    /frames 0-60: reused.*\n +frames 61-89: computed one by one, since the map/,
+    /frames 0-60: reused.*\n +frames 61-89: computed one by one, since the orbits change/,
   );
 });
 

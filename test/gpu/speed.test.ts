@@ -35,6 +35,7 @@ async function printedBy(flags: object): Promise<string[]> {
   vi.mocked(levelsOff).mockImplementation(async (_, name) => (name === 'gpu' ? 0.5 : 0));
   const log = vi.spyOn(console, 'log').mockImplementation(() => undefined);
   log.mockClear();
+  vi.spyOn(console, 'error').mockImplementation(() => undefined);
   await doctor({ bench: true, threads: 1, ...flags });
   return log.mock.calls.map(([line]) => line);
 }
@@ -52,5 +53,5 @@ test('with --json, the whole report is one object', async () => {
   const { checks, bench } = JSON.parse((await printedBy({ json: true })).join('\n'));
   expect(checks.map(({ name }) => name).join(' ')).toBe('node native wasm gpu gmp ffmpeg');
   expect(bench.wasm.zoom).toEqual({ seconds: 1.234, levels: 0 });
-  expect(bench.gpu).toMatchObject({ zoom: { seconds: null }, sweep: { error: 'device lost' } });
+  expect(bench.gpu).toMatchObject({ zoom: { overSeconds: 15 }, sweep: { error: 'device lost' } });
 });
