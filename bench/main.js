@@ -151,7 +151,7 @@ for (const [name, suite] of chosen) {
   try {
     for await (const row of suite(program.opts())) report(name, row);
   } catch (error) {
-    // The whole run takes over an hour, so one suite's failure does not end it.
+    // The whole run is long, so one suite's failure does not end it.
     const isSkipped = error instanceof Unavailable;
     console.error(
       isSkipped ? `Skipped ${name}: ${error.message}.` : `${name} failed: ${error.stack}`,
