@@ -45,8 +45,8 @@ export interface Source {
   band?(band: Band): Source;
   /** True if it is the same in many frames, and is slow to render again. */
   readonly isHeld?: boolean;
-  /** How many consecutive frames are best started together. */
-  readonly together?: number;
+  /** Present if it is, or holds, a reused zoom: how many consecutive frames are best started together. */
+  readonly together?: number | undefined;
 }
 
 /** The part common to all kinds of node that give a frame buffer. Raw numbers are handed on, and never shared or freed. */
@@ -176,6 +176,7 @@ export function composed(composition: Composition): Source {
     return only.value.withOverlays(effects);
   // A picture that is the same in the next frame is rendered once. A cross-fade may have too many to hold.
   const held = background !== undefined || sources.length <= PICTURES_AT_ONCE ? sources : [];
+  const batches = sources.flatMap(({ value }) => value.together ?? []);
   return {
     node: (formats) => new Node(COMPOSITE, { ...composition, formats }),
     shares: () => [
@@ -184,7 +185,7 @@ export function composed(composition: Composition): Source {
     ],
     samples: () => sources.flatMap(({ value }) => value.samples()),
     withOverlays: followed,
-    together: Math.max(...sources.map(({ value }) => value.together ?? 1)),
+    together: batches.length > 0 ? Math.max(...batches) : undefined,
   };
 }
 
@@ -213,7 +214,7 @@ const SAVED_SHOT: NodeKind<{ source: Source; formats: Formats }, FrameBuffer> = 
  * zoom saves its bands instead, and a held picture is rendered only once.
  */
 function inTransition(source: Source): Source {
-  if (source.isHeld || (source.together ?? 1) > 1) return source;
+  if (source.isHeld || source.together !== undefined) return source;
   return {
     node: (formats) => new Node(SAVED_SHOT, { source, formats }),
     shares: () => source.shares(),

@@ -1,7 +1,10 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { renderFrames } from '../../src/clip/frames.js';
+import { bareSourceOf } from '../../src/engine/compositor.js';
+import { Node } from '../../src/engine/node.js';
 import { tierOf } from '../../src/escape/zoom/strip/geometry.js';
 import { Store } from '../../src/pipeline/saved/store.js';
+import { frameAt } from '../../src/timeline/frame-at.js';
 import { everyFrame, partsOf, runner, sceneOf } from '../in-thread.js';
 import { scratchFolder } from '../output/videos.js';
 
@@ -118,6 +121,18 @@ test.each(['dissolve', 'wipe'])(
     expect([plain.jobs('tile'), jobs('tile')].map(ofFirstShot)).toEqual([10, 0]);
   },
 );
+
+test('a transition saves no light of a zoom, even of one so large that its frames start one by one', () => {
+  const shots = [{ duration: 1 }, { duration: 1, transition: { dissolve: 1 } }];
+  const frame = frameAt(sceneOf({ shots }), 0.5);
+  function savedKinds(together?: number) {
+    const source = { node: () => new Node({ name: 'own' }, ''), shares: () => [], together };
+    return bareSourceOf(frame, () => source)
+      .shares()
+      .filter(({ kind }) => kind.saving).length;
+  }
+  expect([savedKinds(undefined) > 0, savedKinds(1), savedKinds(8)]).toEqual([true, 0, 0]);
+});
 
 test.each([
   ['one orbit', {}],
