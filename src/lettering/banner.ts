@@ -29,11 +29,11 @@ function blurredAndTurned(image: Float32Array, width: number, radius: number): F
   for (let x = 0; x < width; x++) {
     for (let y = 0; y < height; y++) column[before + y] = image[y * width + x]!;
     for (let y = -whole, sum = 0; y < height; y++) {
-      const left = column[y + whole]!;
-      sum += column[before + y + whole]! - left;
+      const leaving = column[y + whole]!;
+      sum += column[before + y + whole]! - leaving;
       if (y >= 0)
         turned[x * height + y] =
-          (sum + fringe * (left + column[before + y + whole + 1]!)) / (2 * radius + 1);
+          (sum + fringe * (leaving + column[before + y + whole + 1]!)) / (2 * radius + 1);
     }
   }
   return turned;

@@ -102,7 +102,7 @@ export interface ShapedLine {
  */
 const FEATURES = { tnum: true, calt: false };
 
-const NUMBER = /^−?\d[\d.]*i?$/;
+const NUMBER = /^−?\d+(\.\d+)?i?$/;
 const figures = recent<ShapedLine>(16);
 
 /**

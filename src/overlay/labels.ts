@@ -127,6 +127,7 @@ export function roomNear(
     }
     return found.sort((a, b) => Math.abs(a - from) - Math.abs(b - from));
   }
+  // A stop lies exactly `gap` from its obstacle, and rounding must not rule it out.
   const near = 0.999 * gap;
   let best: Box | undefined;
   let least = Infinity;

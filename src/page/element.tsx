@@ -2,6 +2,7 @@
 import { batch, computed, effect, signal } from '@preact/signals';
 import { render } from 'preact';
 import type { AskedView, Carried, WrittenView } from '../browser/protocol.js';
+import { compactText } from '../numeric/complex.js';
 import type { Place } from '../viewer/protocol.js';
 import base from './base.css';
 import { Coordinated } from './coordinated.js';
@@ -14,7 +15,7 @@ import { styleSheet } from './parts.js';
 import picture from './picture.css';
 import { liveOf } from './picture.js';
 import { Player } from './player.js';
-import { pointText, Viewer } from './viewer.js';
+import { Viewer } from './viewer.js';
 
 export interface View {
   /** With every digit. */
@@ -25,7 +26,7 @@ export interface View {
 }
 
 const viewOf = ({ center, zoom, rotate }: Place): View => ({
-  center: pointText(center).replaceAll(' ', ''),
+  center: compactText(center),
   zoom,
   rotate,
 });
@@ -289,8 +290,7 @@ export class OrbitReel extends HTMLElement {
     );
     follow(
       () => point.value,
-      (picked) =>
-        picked && tell('pointpick', { point: pointText(picked).replaceAll(' ', ''), ...picked }),
+      (picked) => picked && tell('pointpick', { point: compactText(picked), ...picked }),
     );
     let timer: number | undefined;
     const linked = computed(() => !playing.value && seconds.value);

@@ -1,11 +1,13 @@
 /** A clicked point's orbit: over the picture, in a table, and in its Julia set. */
 import { computed, signal } from '@preact/signals';
 import type { ComponentChildren, VNode } from 'preact';
+import { grouped } from '../messages/wording.js';
+import { complexText } from '../numeric/complex.js';
 import type { Orbit, Place, Point, Size, Spot } from '../viewer/protocol.js';
 import { follow, Latest } from './latest.js';
 import { holding } from './parts.js';
 import { imageOf, stretch } from './screen.js';
-import { pointText, type Viewer } from './viewer.js';
+import { type Viewer } from './viewer.js';
 
 const JULIA = { width: 720, height: 480 };
 const SHELTER_MILLISECONDS = 500;
@@ -121,8 +123,6 @@ export function OrbitDrawing({ id, spots, origin }: Drawn): VNode {
   );
 }
 
-const grouped = (count: number): string => count.toLocaleString('en');
-
 function fateOf({ fate }: Orbit): string {
   if (fate.kind === 'escapes') return `Escapes at step ${grouped(fate.step)}`;
   if (fate.kind === 'undecided') return `No escape or cycle in ${grouped(fate.steps)} steps`;
@@ -171,7 +171,7 @@ export function OrbitPanel({
         <p id="fate" role="status">
           {orbit ? fateOf(orbit) : 'Following it'}
         </p>
-        <p id="orbit-point">{traced && `${traced.orbit.role} = ${pointText(traced.point)}`}</p>
+        <p id="orbit-point">{traced && `${traced.orbit.role} = ${complexText(traced.point)}`}</p>
         <p id="remark">{orbit && remarkOn(orbit, clip.value!.size)}</p>
       </div>
       <figure>

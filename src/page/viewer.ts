@@ -33,9 +33,6 @@ export interface Source {
 
 export const timeText = (time: number): string => `${Number(time.toFixed(3))}s`;
 
-export const pointText = ({ re, im }: Point): string =>
-  `${re} ${im.startsWith('-') ? '-' : '+'} ${im.replace(/^-/, '')}i`;
-
 export class Viewer<C extends Clip = Clip> {
   readonly screen = new Screen();
   readonly toast = new Toast();

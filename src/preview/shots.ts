@@ -14,6 +14,10 @@ export function ownerOf(key: string): { shot: ShotIndex; path: string } {
   return { shot: index === undefined ? undefined : Number(index), path: key.slice(start.length) };
 }
 
+/** A save may have removed a shot that the page still names. */
+export const hasPart = (scene: Scene, shot: ShotIndex): boolean =>
+  shot === undefined || shot < scene.shots.length;
+
 export const partOf = (scene: Scene, shot: ShotIndex): Scene =>
   shot === undefined ? scene : scene.shots[shot]!.scene;
 

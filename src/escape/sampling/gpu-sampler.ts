@@ -140,11 +140,7 @@ async function runSlices(
   const follow = loop.load(true, fixed);
   const listSurvivors = processor.load(survivorsKernel, undefined, fixed);
   let [done, blind] = [0, BLIND_SLICES.first];
-  for (
-    ;
-    orbits > 0 && done < loop.rounds;
-    blind = Math.min(BLIND_SLICES.most, BLIND_SLICES.growth * blind)
-  ) {
+  while (orbits > 0 && done < loop.rounds) {
     const rounds = affordableRounds(loop.cost, orbits);
     const counters = arena.floats(Math.min(blind, Math.ceil((loop.rounds - done) / rounds)));
     fill(counters, EMPTY_COUNTER);
@@ -158,6 +154,7 @@ async function runSlices(
     if (done >= loop.rounds) return;
     orbits = (await arena.read(asDoubles(slice.counter)))[0]! - EMPTY_COUNTER;
     slice = { ...slice, count: orbits };
+    blind = Math.min(BLIND_SLICES.most, BLIND_SLICES.growth * blind);
   }
 }
 

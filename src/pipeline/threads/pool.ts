@@ -53,7 +53,7 @@ export interface Task {
  */
 const ONE_THREAD_MILLISECONDS = 500;
 
-/** V8 lets a thread's young garbage grow to 48 MB. Here each gets half of that at most, and four or more share 96 MB, down to V8's least. */
+/** Left to itself, V8 gives each thread 48 MB for new objects. Ours share 96 MB, with from 3 MB, V8's least, to 24 MB each. */
 const youngMegabytes = (threads: number): number => Math.max(3, Math.min(24, 96 / threads));
 
 export class Threads implements Pool<Outcome> {

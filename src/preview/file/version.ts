@@ -32,7 +32,7 @@ import type { Sound } from '../../sound/signals.js';
 import type { Vantage } from '../../viewer/protocol.js';
 import { shownOf, type Viewed } from '../../viewer/viewing.js';
 import { isControlled } from '../controls.js';
-import { ownerOf, partOf } from '../shots.js';
+import { hasPart, ownerOf, partOf } from '../shots.js';
 import { parseQuickly } from './replace.js';
 
 export interface Version extends Viewed {
@@ -78,7 +78,7 @@ export function overridden(
 /** Whether the scene has a key. Throws for one that no control could have sent, such as one that names a file. */
 function isTriable(scene: Scene, key: string, text: string): boolean {
   const { shot, path } = ownerOf(key);
-  const owner = (shot ?? -1) < scene.shots.length && partOf(scene, shot);
+  const owner = hasPart(scene, shot) && partOf(scene, shot);
   const own = owner && pathsIn(owner).includes(path) ? trackAt(owner, path).key : undefined;
   // A save may have removed a shot, a param or a member while its value was being tried.
   if (!own && (!owner || /^(params|text|marks|color\.layers)\./.test(path))) return false;

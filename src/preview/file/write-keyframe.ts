@@ -15,7 +15,7 @@ import { frameAt } from '../../timeline/frame-at.js';
 import type { Vantage } from '../../viewer/protocol.js';
 import type { KeyframeChange, Written } from '../protocol.js';
 import { placeOf, stillOf } from '../../viewer/vantage.js';
-import { partOf, shotKey, type ShotIndex } from '../shots.js';
+import { hasPart, partOf, shotKey, type ShotIndex } from '../shots.js';
 import { Draft } from './draft.js';
 import { keyframeSeconds, keyframeValues, inShot, localized, timeText } from './keyframe.js';
 import { BY_HAND, sharesValues } from './replace.js';
@@ -208,7 +208,7 @@ export function addKeyframe(path: string, scene: Scene, vantage: Vantage, seen =
 /** Moves, eases or removes the keyframes at one time. */
 export function alterKeyframe({ file, scene: whole }: Version, change: KeyframeChange): Write {
   const { seconds: from, to, ease, shot } = change;
-  const scene = (shot ?? -1) < whole.shots.length ? partOf(whole, shot) : undefined;
+  const scene = hasPart(whole, shot) ? partOf(whole, shot) : undefined;
   if (!scene?.keyframeTimes.includes(from))
     throw new UsageError(`There is no keyframe at ${from}s.`);
   const times = scene.keyframeTimes;

@@ -11,7 +11,7 @@ import { readTree, valueAt } from '../../scene/yaml/tree.js';
 import type { Vantage } from '../../viewer/protocol.js';
 import { placeOf } from '../../viewer/vantage.js';
 import type { Settings, Writes, Written } from '../protocol.js';
-import { ownerOf, partAt, partOf, triedIn, type ShotIndex } from '../shots.js';
+import { hasPart, ownerOf, partAt, partOf, triedIn, type ShotIndex } from '../shots.js';
 import { Draft } from './draft.js';
 import { inShot, keyframeSeconds, timeText } from './keyframe.js';
 import { BY_HAND, sharesValues } from './replace.js';
@@ -38,7 +38,7 @@ function withValues(version: Version, vantage: Vantage): { draft: Draft; written
   const seen = trying(version, vantage).scene;
   const keys = Object.keys(tried).filter((key) => {
     const { shot, path } = ownerOf(key);
-    return (shot ?? -1) < seen.shots.length && pathsIn(partOf(seen, shot)).includes(path);
+    return hasPart(seen, shot) && pathsIn(partOf(seen, shot)).includes(path);
   });
   let draft = new Draft(version.file, version.scene);
   const places: string[] = [];
@@ -135,7 +135,7 @@ export function addMember(version: Version, { vantage, noun, point }: Writes['ad
 export function removeMember({ file, scene }: Version, key: string): Write {
   const { shot, path } = ownerOf(key);
   const has = (one: Scene): boolean =>
-    (shot ?? -1) < one.shots.length &&
+    hasPart(one, shot) &&
     GROUPS.some(({ group, field }) =>
       Object.keys(partOf(one, shot)[field]).some((name) => `${group.section}.${name}` === path),
     );

@@ -1,6 +1,6 @@
 /** What the buttons and keys do. Each waits for the moves and the typing that came before it. */
 import { batch, signal } from '@preact/signals';
-import { pointText } from '../../page/viewer.js';
+import { complexText } from '../../numeric/complex.js';
 import type {
   Calls,
   Direction,
@@ -128,7 +128,7 @@ export const useAsJulia = acting(async () => {
   viewer.point.value = undefined;
   viewer.reset();
   await tryValues({
-    [`${shot}julia`]: pointText(point),
+    [`${shot}julia`]: complexText(point),
     [`${shot}view.center`]: 'auto',
     [`${shot}view.zoom`]: 'auto',
   });
