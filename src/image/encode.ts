@@ -224,22 +224,34 @@ const lumaKernel = kernel({
   },
 });
 
-/** Writes U or V, for `columns` × `rows` blocks of 2 × 2 pixels. */
+/** Writes U and then V, for `columns` × `rows` blocks of 2 × 2 pixels. Stores overrun, so they go in order. */
 const chromaKernel = kernel({
   name: 'chroma',
-  signature: { columns: 'int', rows: 'int', from: 'f32', scale: 'real', pixels: 'u8' },
+  signature: {
+    planes: 'int',
+    columns: 'int',
+    rows: 'int',
+    spare: 'f32',
+    pitch: 'int',
+    pixels: 'u8',
+  },
   precision: inFloats,
   interleave: () => 2,
-  build(k, { columns, rows, from, scale, pixels }) {
-    k.across(rows, (row) => {
-      const first = row.mul(columns);
-      const [upper, lower] = [0, 2].map((n) => from.from(first.mul(4).add(columns.mul(n))));
-      k.groups(columns, ({ at, index, exists }) => {
-        const [above, below] = [upper!, lower!].map((line) =>
-          line.gatherQuad(exists.keep(index.twice())),
-        );
-        const [left, right] = [0, 1].map((n) => above![n]!.add(below![n]!));
-        pixels.store(first.add(at), left!.add(right!).mul(scale).add(CHROMA.gray));
+  build(k, { planes, columns, rows, spare, pitch, pixels }) {
+    k.across(planes, (plane) => {
+      const [ofU, ofV] = CHROMA_SCALES.map((scale) => k.vec(scale / 4));
+      const scale = plane.spread().below(1, ofU!, ofV!);
+      k.across(rows, (row) => {
+        const first = plane.mul(pitch).add(row.mul(columns).mul(4));
+        const [upper, lower] = [0, 2].map((n) => spare.from(first.add(columns.mul(n))));
+        const line = pixels.from(plane.mul(rows).add(row).mul(columns));
+        k.groups(columns, ({ at, index, exists }) => {
+          const [above, below] = [upper!, lower!].map((from) =>
+            from.gatherQuad(exists.keep(index.twice())),
+          );
+          const [left, right] = [0, 1].map((n) => above![n]!.add(below![n]!));
+          line.store(at, left!.add(right!).mul(scale).add(CHROMA.gray));
+        });
       });
     });
   },
@@ -257,16 +269,14 @@ export const ENCODERS = {
     const rows = image.count / place.columns;
     return written(processor, 'u8', 1.5 * image.count, (pixels) => {
       processor.run(lumaKernel, { ...image, ...place, rows, spare, pixels });
-      // Stores overrun into the next plane, so the planes are written in order.
-      CHROMA_SCALES.forEach((scale, n) =>
-        processor.run(chromaKernel, {
-          columns: place.columns / 2,
-          rows: rows / 2,
-          from: spare.subarray(n * image.pitch),
-          scale: scale / 4,
-          pixels: pixels.subarray((1 + n / 4) * image.count),
-        }),
-      );
+      processor.run(chromaKernel, {
+        planes: CHROMA_SCALES.length,
+        columns: place.columns / 2,
+        rows: rows / 2,
+        spare,
+        pitch: image.pitch,
+        pixels: pixels.subarray(image.count),
+      });
     });
   },
   light: copier(CHANNELS),
