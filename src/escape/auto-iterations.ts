@@ -140,10 +140,9 @@ async function probeInParts(
       }),
     ),
   );
-  return {
-    counts: Float64Array.from(taken.flatMap(({ counts }) => [...counts])),
-    undecided: taken.reduce((sum, { undecided }) => sum + undecided, 0),
-  };
+  const counts = new Float64Array(points.length);
+  taken.forEach((part, n) => counts.set(part.counts, n * each));
+  return { counts, undecided: taken.reduce((sum, { undecided }) => sum + undecided, 0) };
 }
 
 const withIterations = (picture: EscapePicture, iterations: number): EscapePicture => ({
