@@ -1,6 +1,7 @@
 import { describe, expect, vi } from 'vitest';
 import { Queue } from '../../src/kernel/backends/gpu/queue.js';
-import { compare, gpuTest, jobOf, openGpu } from './adapter.js';
+import { runner } from '../in-thread.js';
+import { compare, gpuTest, jobOf, MEAN_LEVELS, meanGap, openGpu, renderAll } from './adapter.js';
 
 const SMALL = { size: '96x72', antialias: 1, iterations: 60 };
 
@@ -154,6 +155,26 @@ gpuTest.each<[string, object, string?]>([
   expect([count('tile'), count('finish')]).toEqual([0, 0]);
   expect(traffic.dispatches.get('resample')!.length).toBeGreaterThanOrEqual(60);
   expect(traffic.waits).toBeLessThan(3 * 60);
+});
+
+gpuTest('a large zoom takes fewer bands than on the CPU, and agrees up to its anchor', async () => {
+  const [width, height] = [512, 288];
+  const keyframes = [8, 12].map((zoom, at) => ({ at, view: { center: 'i', zoom } }));
+  const clip = { size: `${width}x${height}`, iterations: 40, fps: 8, keyframes };
+  const ours = await renderAll(clip, await openGpu(), ['rgb8'], true);
+  const plain = await renderAll(clip, runner, ['rgb8'], true);
+  expect(ours.count('texture')).toBeGreaterThan(0);
+  expect(ours.count('texture')).toBeLessThan(0.75 * plain.count('texture'));
+  // The coarse levels show only in the few pixels around the anchor.
+  for (const reach of [2, 8, 32, width / 2]) {
+    const isNear = (_, n: number) => {
+      const pixel = Math.floor(n / 3) % (width * height);
+      const [x, y] = [pixel % width, Math.floor(pixel / width)];
+      return Math.hypot(x + 0.5 - width / 2, y + 0.5 - height / 2) < reach;
+    };
+    const gap = meanGap(ours.rgb8.filter(isNear), plain.rgb8.filter(isNear));
+    expect(gap, `within ${reach} pixels`).toBeLessThanOrEqual(MEAN_LEVELS);
+  }
 });
 
 gpuTest("a frame's bytes are little more than its pixels", async () => {

@@ -41,6 +41,14 @@ const PAINT_COST = { floats: 0.15, doubles: 0.03, perturbation: 0.03 };
 const SLOW = { share: 0.3, least: 0.002, most: 0.01 };
 /** A strip larger than `roomy` gets a more compact layout. No strip may be larger than `most`. */
 const STRIP_BYTES = { roomy: 2 ** 30, most: 2.25 * 2 ** 30 };
+/**
+ * A band costs a GPU some twenty dispatches, however few its cells are. So a GPU's strip has fewer, larger
+ * bands, and holds a little more of the plane at a time.
+ */
+const CUTS = {
+  cpu: { bandBits: 6, levelsInTier: 3 },
+  device: { bandBits: 7, levelsInTier: 6 },
+};
 
 /** Equal for pictures that can share samples. A band takes the most iterations that its frames ask for. */
 export function reuseKey({ dynamics, view, color }: EscapePicture): string {
@@ -96,6 +104,7 @@ function planStrip(
   demands: readonly (Omit<Demand, 'care'> & { isSlow: boolean })[],
   looks: Looks,
   roomy = STRIP_BYTES.roomy,
+  cut = CUTS.cpu,
 ): { plan: StripPlan; reduced: boolean } | undefined {
   const corners = demands.map(({ footprint }) => footprint.corner).sort((a, b) => a - b);
   const corner = Math.max(halfDiagonal(size), corners[corners.length >> 1]!);
@@ -106,7 +115,7 @@ function planStrip(
       care: isSlow ? slow : fast,
     }));
     const planWith = (secondTier: number): StripPlan =>
-      new StripPlan(stripOf(corner, fineness, secondTier), supersampling, asked, looks);
+      new StripPlan(stripOf(corner, fineness, secondTier, cut), supersampling, asked, looks);
     // A shorter first tier is held for two octaves and not three, but takes a fifth more samples.
     let plan = planWith(3);
     if (plan.peakBytes > roomy) plan = planWith(2);
@@ -222,7 +231,7 @@ function* reusedZoomsIn(
     const isStated = zoomFrames.slice(from, to).some((one) => one.isStated);
     const looks = new Looks(pictures, isStated);
     const room = roomOn(device, pictures, size);
-    const tight = room > 0 ? planStrip(frame, demands, looks, room) : undefined;
+    const tight = room > 0 ? planStrip(frame, demands, looks, room, CUTS.device) : undefined;
     const isOnDevice = tight !== undefined && tight.plan.peakBytes <= room;
     const { plan, reduced } = (isOnDevice ? tight : planStrip(frame, demands, looks)) ?? {};
     if (!plan) continue;

@@ -16,7 +16,15 @@ import { pixelsTo, screenPointOf } from '../../../picture/camera.js';
 import { pixelSize } from '../../../picture/depth.js';
 import type { View } from '../../../picture/picture.js';
 
-export interface Strip {
+/** How a strip is cut into tiers and bands. */
+export interface Cut {
+  /** A band is at most 2^this cells tall, at its tier's usual resolution. */
+  readonly bandBits: number;
+  /** The levels in each tier after the first. At most `bandBits`, since a band holds whole texels of each. */
+  readonly levelsInTier: number;
+}
+
+export interface Strip extends Cut {
   /** The width of mipmap level 0, in texels. */
   readonly columns: number;
   readonly coarsestLevel: number;
@@ -28,9 +36,6 @@ export interface Strip {
 
 /** The coarsest level has from this many columns to twice as many. */
 const LEAST_COLUMNS = 16;
-const LEVELS_IN_TIER = 3;
-/** A band is at most 2^this cells tall, at its tier's usual resolution. */
-const BAND_BITS = 6;
 /** Pixels nearer to the anchor than this take the texels from this far out. */
 const LEAST_RADIUS = 0.3;
 /** A corner may lie this many octaves past the strip's radius before it needs a finer level. */
@@ -42,11 +47,12 @@ const CORNER_SLACK = 0.1;
 const SOFTENING = 1.1;
 
 /** A strip with at least `fineness` texels along a pixel's side, `corner` pixels from the anchor. */
-export function stripOf(corner: number, fineness: number, secondTier: number): Strip {
+export function stripOf(corner: number, fineness: number, secondTier: number, cut: Cut): Strip {
   const wanted = Math.max(2 * LEAST_COLUMNS, 2 * Math.PI * corner * fineness);
   const coarsestLevel = Math.floor(Math.log2(wanted / LEAST_COLUMNS));
   const unit = pow(2, coarsestLevel);
   return {
+    ...cut,
     columns: unit * Math.ceil(wanted / unit),
     coarsestLevel,
     secondTier,
@@ -58,10 +64,10 @@ export const rowsPerOctave = ({ columns }: Strip): number => (columns * Math.LN2
 
 /** A level's tier, and the height of that tier's bands in rows of level 0. */
 export function tierOf(strip: Strip, level: number): { tier: number; height: number } {
-  const { secondTier, coarsestLevel } = strip;
-  const tier = Math.max(0, 1 + Math.floor((level - secondTier) / LEVELS_IN_TIER));
-  const cellLevel = tier === 0 ? 0 : secondTier + LEVELS_IN_TIER * (tier - 1) - 1;
-  return { tier, height: pow(2, Math.min(coarsestLevel, cellLevel + BAND_BITS)) };
+  const { secondTier, coarsestLevel, bandBits, levelsInTier } = strip;
+  const tier = Math.max(0, 1 + Math.floor((level - secondTier) / levelsInTier));
+  const cellLevel = tier === 0 ? 0 : secondTier + levelsInTier * (tier - 1) - 1;
+  return { tier, height: pow(2, Math.min(coarsestLevel, cellLevel + bandBits)) };
 }
 
 /** A ring of the strip, as a row of square sectors with a sample in each of their cells. */
