@@ -1,5 +1,5 @@
 // Joins the command and the threads' code into a few CommonJS files, which start several times as
-// fast as hundreds of ES modules. src/pipeline/threads/bundle.ts loads them.
+// fast as hundreds of ES modules. src/node/bundle.ts loads them.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
@@ -13,7 +13,7 @@ const ENTRIES = {
   search: 'dist/preview/search-thread.js',
 };
 /** Node itself loads this one, so it must stand alone. */
-const LOADER = { load: 'dist/pipeline/threads/bundle.js' };
+const LOADER = { load: 'dist/node/bundle.js' };
 
 /** Each shares a file with all that it imports and no earlier one has: a file costs a millisecond. */
 const CORES = {
@@ -77,13 +77,15 @@ const sharpsBinaries = {
   },
 };
 
+const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
 /** V8 keeps such a source in half the memory, and it needs no decoding. */
+export const inAscii = (code) => code.replace(/[\u0080-\uffff]/g, escaped);
+
 const asciiOnly = {
   name: 'ascii-only',
   generateBundle(_, chunks) {
-    const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    for (const chunk of Object.values(chunks))
-      chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escaped);
+    for (const chunk of Object.values(chunks)) chunk.code = inAscii(chunk.code);
   },
 };
 

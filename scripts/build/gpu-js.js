@@ -4,6 +4,7 @@
 // too old to load. Our `overrides` keep those out of a clone, but npm ignores them in a dependency.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fromRoot } from '../root.js';
+import { inAscii } from './bundle.js';
 
 const CONTAINED = ['gpu.js', 'acorn', 'gpu-mock.js'];
 
@@ -11,5 +12,5 @@ const read = (...names) => readFileSync(fromRoot('node_modules', ...names), 'utf
 
 export function copyGpuJs(path) {
   const licenses = CONTAINED.map((name) => `/*! ${name}\n\n${read(name, 'LICENSE')}*/\n`);
-  writeFileSync(path, [...licenses, read('gpu.js', 'dist', 'gpu-browser.js')].join(''));
+  writeFileSync(path, inAscii([...licenses, read('gpu.js', 'dist', 'gpu-browser.js')].join('')));
 }

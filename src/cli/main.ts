@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import type * as Bundle from '../node/bundle.js';
 import { setFlagsAfterThreadsStart } from '../node/v8-flags.js';
-import type * as Bundle from '../pipeline/threads/bundle.js';
 import type * as Command from './command.js';
 
 setFlagsAfterThreadsStart();

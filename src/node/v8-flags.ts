@@ -15,6 +15,8 @@ const DEFAULTS = TUNING.map(({ flag, usual }) => `${flag}=${usual}`);
 
 const setFlags = (flags: readonly string[]): void => flags.forEach(setFlagsFromString);
 
+export const setOurFlags = (): void => setFlags(V8_FLAGS);
+
 /** A command that has started no thread by now will probably start none. */
 const PATIENCE_MILLISECONDS = 500;
 
@@ -25,7 +27,7 @@ const PATIENCE_MILLISECONDS = 500;
 export function setFlagsAfterThreadsStart(): void {
   let starting = 0;
   function settle(): void {
-    if (starting === 0) setFlags(V8_FLAGS);
+    if (starting === 0) setOurFlags();
   }
   process.on('worker', (worker) => {
     starting++;
@@ -47,6 +49,6 @@ export function underFirstFlags<T>(work: () => T): T {
   try {
     return work();
   } finally {
-    setFlags(V8_FLAGS);
+    setOurFlags();
   }
 }

@@ -14,7 +14,6 @@ import {
   type Reply,
   type Request,
 } from '../../kernel/backends/gpu/device.js';
-import { V8_FLAGS } from '../v8-flags.js';
 import { Exchange, packCommands } from './exchange.js';
 
 const SEARCH_SECONDS = 20;
@@ -33,7 +32,7 @@ export function startGpuProcess(): GpuProcess {
 
 function startWith(exchange: Exchange): GpuProcess {
   const child = fork(createRequire(import.meta.url).resolve('#gpu-host'), {
-    execArgv: V8_FLAGS,
+    execArgv: [],
     // The child uses no network, and reading certificates would double its startup time.
     env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     serialization: 'advanced',

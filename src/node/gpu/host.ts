@@ -1,6 +1,8 @@
 /** The entry point of the GPU's process. It says what it found, then answers batches in order. */
 import { writevSync } from 'node:fs';
 import { firstLine, GpuFull, type Reply, type Request } from '../../kernel/backends/gpu/device.js';
+import { keepCompiledCode } from '../bundle.js';
+import { setOurFlags } from '../v8-flags.js';
 import { EXCHANGE_FILE, unpackCommands } from './exchange.js';
 import { findWebGpu } from './webgpu.js';
 
@@ -39,6 +41,7 @@ const gpu = await polled(findWebGpu);
 if ('missing' in gpu) {
   process.send?.(gpu);
 } else {
+  setOurFlags();
   let answered = Promise.resolve();
   process.on('message', ({ batch, commands, position }: Request) => {
     const reply = polled(() =>
@@ -52,6 +55,8 @@ if ('missing' in gpu) {
       (error: unknown): Reply => ({ failure: firstLine(error), isFull: error instanceof GpuFull }),
     );
     answered = answered.then(async () => void process.send?.(await reply));
+    // This process is ended without warning, so this cannot wait for its exit.
+    void answered.then(keepCompiledCode);
   });
   process.send?.(gpu.adapter);
 }

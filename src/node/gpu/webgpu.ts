@@ -8,6 +8,7 @@ import {
 } from '../../kernel/backends/gpu/device.js';
 import { Executor } from '../../kernel/backends/gpu/executor.js';
 import { openGpuJs, type GpuJsLibrary } from '../../kernel/backends/gpu/run-gpu-js.js';
+import { loadBundled } from '../bundle.js';
 
 interface Dawn {
   readonly globals: object;
@@ -18,7 +19,7 @@ interface Dawn {
 const DAWN_PACKAGE: string = 'webgpu';
 
 export const loadGpuJs = (): GpuJsLibrary =>
-  createRequire(import.meta.url)('#gpu-js') as GpuJsLibrary;
+  loadBundled(createRequire(import.meta.url).resolve('#gpu-js')) as GpuJsLibrary;
 
 async function openDevice(): Promise<OwnGpu['run']> {
   const { device, gpuJs } = await openGpuJs(loadGpuJs());

@@ -1,6 +1,6 @@
 // Piscina loads a thread's file with require(), and Node 20 aborts the whole process if a thread is
 // ended while it requires an ES module. So it is given this file, which loads the real one.
-import type * as Bundle from './bundle.js';
+import type * as Bundle from '../../node/bundle.js';
 
 const { loadBundled, keepCompiledCode } = module.require('#bundle') as typeof Bundle;
 const { entry } = process.getBuiltinModule('node:worker_threads').workerData as { entry: string };

@@ -1,13 +1,13 @@
 /**
- * Loads the files of dist/bundle/ with the bytecode that V8 made of them in an earlier run, which
- * Node itself cannot do before version 22.
+ * Loads the files of dist/bundle/, and gpu.js, with the bytecode that V8 made of them in an earlier run.
+ * Node itself cannot do that before version 22.
  */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
-import { memoFolder } from '../../kernel/backends/native/cache.js';
-import { BYTECODE_TAG, underFirstFlags } from '../../node/v8-flags.js';
+import { memoFolder } from '../kernel/backends/native/cache.js';
+import { BYTECODE_TAG, underFirstFlags } from './v8-flags.js';
 
 type Body = (exports: unknown, require: unknown, module: object, filename: string) => void;
 
@@ -26,7 +26,7 @@ function compile(filename: string): Body {
   return script.runInThisContext() as Body;
 }
 
-/** The exports of the bundle's file at `path`. */
+/** The exports of the CommonJS file at `path`, which must be ASCII. */
 export function loadBundled(path: string): unknown {
   let module = modules.get(path);
   if (!module) {
