@@ -56,10 +56,21 @@ export const savedKeyOf = (source: Source, formats: Formats, { samples }: Sequen
 /** Frames are started ahead until each thread has this many pixels to work on. */
 const PIXELS_AHEAD = 2 ** 21;
 
+/** The light and hits of the frames under way may take this share of a device's memory. */
+const WORKING_SHARE = 0.2;
+
 /** A zoom's frames start in batches. Over half of its work lies in their inputs, so half the threads get a batch. */
-function framesAhead({ threads }: Runner, { width, height }: Size, batch: number): number {
+function framesAhead(
+  { threads, device }: Runner,
+  { width, height }: Size,
+  batch: number,
+  workingBytes: number,
+): number {
   const single = 1 + Math.ceil(threads * Math.min(2, PIXELS_AHEAD / (width * height)));
-  return batch * Math.ceil(Math.max(single / batch, 1 + threads / 2));
+  const wanted = Math.ceil(Math.max(single / batch, 1 + threads / 2));
+  const room = WORKING_SHARE * (device?.heap.capacity ?? Infinity);
+  const fitting = Math.floor(room / (batch * workingBytes));
+  return batch * Math.max(1, Math.min(wanted, fitting));
 }
 
 /** Abandons a GPU that could render only some frames of a motionless view, since the view would flicker. */
@@ -151,10 +162,12 @@ export async function* plannedSpans(
       // A plan serves once, since its sources are taken.
       let current = unused ?? plan();
       unused = undefined;
+      let workingBytes = 0;
       const stream = evaluator.stream({
         frames: wanted.filter((index) => index >= start && index < end),
         goalOf(index) {
           const source = sourceOf(index, current.take(index));
+          workingBytes = source.workingBytes ?? 0;
           const interim = (): Interim | undefined => videos?.interimOf(first + index);
           const savedAs = store && isSaved ? keyOf(source, formats) : undefined;
           const keepsInputs = frames[index]!.parts?.some(({ weight }) => weight < 1);
@@ -167,7 +180,7 @@ export async function* plannedSpans(
           };
         },
         replan: () => void (current = plan()),
-        ahead: () => framesAhead(runner, size, together),
+        ahead: () => framesAhead(runner, size, together, workingBytes),
         together,
       });
       for await (const [index, buffer] of stream) yield [first + index, buffer];

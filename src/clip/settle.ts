@@ -52,6 +52,12 @@ export interface SettledSpan {
   readonly forecast: () => Promise<void>;
 }
 
+/** The pixels of all the streams that show in a frame. */
+function pixelsIn(subjects: readonly StagedSubject[]): number {
+  const sizes = new Map(subjects.map(({ stream }) => [stream.id, stream.size]));
+  return [...sizes.values()].reduce((sum, { width, height }) => sum + width * height, 0);
+}
+
 export async function settled(
   sequence: Selection & Pick<Span<Picture, unknown>, 'mayReuse' | 'needsWork'>,
   { first, frames: listed }: ListedSpan,
@@ -60,10 +66,13 @@ export async function settled(
   const all = new Map<string, Series & { placed: number }>();
   const keyOf = ({ value, stream }: StagedSubject): string => `${kindOf(value)} ${stream.id}`;
   const lanes: { end: number }[] = [];
+  const pixels = listed.map(pixelsIn);
   for (const stream of streamsIn(listed)) {
     if (lanes.every(({ end }) => end > stream.first)) lanes.push({ end: 0 });
     const lane = lanes.find(({ end }) => end <= stream.first)!;
     const end = (lane.end = stream.first + stream.frames.length);
+    const most = pixels.slice(stream.first, end).reduce((a, b) => Math.max(a, b));
+    const share = (stream.size.width * stream.size.height) / most;
     const renderers = new Map(
       stream.frames.flat().map((subject) => [keyOf(subject), rendererOf(subject.value)]),
     );
@@ -75,6 +84,7 @@ export async function settled(
         frames: stream.frames.length,
         mayReuse: sequence.mayReuse,
         lane,
+        share,
         needsWork: (frame: number) => sequence.needsWork(stream.first + frame),
       };
       all.set(key, { settled: await renderer.settle(span, context), end, placed: 0 });

@@ -72,17 +72,21 @@ const exposedPlate = ({ picture, size, isDenoised }: Plate): Exposed => ({
   isPlate: true,
 });
 
+const filmBytes = ({ picture, size }: Pick<Exposed, 'picture' | 'size'>): number =>
+  filmLength(picture, size) * Float32Array.BYTES_PER_ELEMENT;
+
 const filmsOf = (all: readonly Exposed[]): ReturnType<Source['samples']> =>
-  all.map((one) => ({
-    name: hitsOf(one).key,
-    bytes: filmLength(one.picture, one.size) * Float32Array.BYTES_PER_ELEMENT,
-  }));
+  all.map((one) => ({ name: hitsOf(one).key, bytes: filmBytes(one) }));
+
+/** A frame's sums, its film and the halves that measure its noise take about as much as this many films. */
+const WORKING_FILMS = 4;
 
 function ownSource(subject: DensitySubject & { isAlone: boolean }, size: Size): Source {
   const inputs = { ...developingOf(subject, size), ...exposedOf(subject, size) };
   return {
     node: (formats) => new Node(DEVELOPED, { ...inputs, formats }),
     samples: () => filmsOf(inTimeOrder(inputs)),
+    workingBytes: WORKING_FILMS * filmBytes(inputs.own),
     shares: () => [
       ...inputs.probes.map(({ value }) => value),
       // A cross-fade may have too many pictures to hold the hits of them all.
@@ -113,6 +117,7 @@ function fetchedSource(
   return {
     node: (formats) => new Node(FETCHED, { ...inputs, formats }),
     samples: () => filmsOf(used),
+    workingBytes: filmBytes(inputs),
     shares: () => [
       ...inputs.probes.map(({ value }) => value),
       ...exposed.map(({ survey }) => survey),
@@ -139,7 +144,7 @@ export const densityRenderer: Renderer<DensityPicture, DensitySurroundings> = {
     const { subjects, size } = span;
     const mayShare = span.mayReuse && span.frames > 1;
     // A farm has no device of its own, so all its machines plan alike.
-    const capacity = machines.device?.heap.capacity ?? Infinity;
+    const capacity = span.share * (machines.device?.heap.capacity ?? Infinity);
     const gpuBytes = mayShare && (await machines.usesGpu?.()) ? capacity : undefined;
     const plates = mayShare ? platesOf(span, gpuBytes) : [];
     let passed = 0;

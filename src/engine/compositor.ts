@@ -11,6 +11,7 @@ import {
   type Formats,
   type FrameBuffer,
 } from '../image/frame-buffer.js';
+import { CHANNELS } from '../image/image.js';
 import { flowOf } from '../image/motion-blur.js';
 import type { Band } from '../image/tile.js';
 import { isRemote } from '../kernel/backends/arena.js';
@@ -47,6 +48,8 @@ export interface Source {
   readonly isHeld?: boolean;
   /** Present if it is, or holds, a reused zoom: how many consecutive frames are best started together. */
   readonly together?: number | undefined;
+  /** An estimate of the light and hits that it carries from one job to the next. */
+  readonly workingBytes?: number | undefined;
 }
 
 /** The part common to all kinds of node that give a frame buffer. Raw numbers are handed on, and never shared or freed. */
@@ -162,6 +165,12 @@ const stacked = (earlier: Effects, { overlays = [] }: Effects): Effects => ({
   overlays: [...(earlier.overlays ?? []), ...overlays],
 });
 
+const LIGHT_BYTES = CHANNELS * Float32Array.BYTES_PER_ELEMENT;
+
+/** Frames share a held picture's light, so it counts for none of them. */
+const bytesOf = ({ box, value }: Boxed<Source>): number =>
+  value.isHeld ? 0 : LIGHT_BYTES * box.width * box.height + (value.workingBytes ?? 0);
+
 /** A picture that fills the frame goes straight to the outputs, unless effects need another job. */
 export function composed(composition: Composition): Source {
   const { size, sources, background, effects } = composition;
@@ -186,6 +195,7 @@ export function composed(composition: Composition): Source {
     samples: () => sources.flatMap(({ value }) => value.samples()),
     withOverlays: followed,
     together: batches.length > 0 ? Math.max(...batches) : undefined,
+    workingBytes: sources.slice(0, PICTURES_AT_ONCE).reduce((sum, one) => sum + bytesOf(one), 0),
   };
 }
 
@@ -219,6 +229,7 @@ function inTransition(source: Source): Source {
     node: (formats) => new Node(SAVED_SHOT, { source, formats }),
     shares: () => source.shares(),
     samples: () => source.samples(),
+    workingBytes: source.workingBytes,
   };
 }
 

@@ -54,6 +54,8 @@ export interface Span<P extends Picture, S> extends Pick<Frame, 'size' | 'antial
   readonly mayReuse: boolean;
   /** The same object for spans that follow each other in a film, which can therefore use the same memory. */
   readonly lane: object;
+  /** The share of a GPU's memory that it may take. Shots and panels that show together divide it by their pixels. */
+  readonly share: number;
   /** False for a frame that saved work holds. It is known only once the pictures are planned. */
   needsWork(frame: number): boolean;
 }

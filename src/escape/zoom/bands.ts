@@ -23,6 +23,7 @@ import {
 } from '../deep/sharing.js';
 import { methodOf, type Method } from '../method.js';
 import type { EscapePicture } from '../picture.js';
+import { withScratch } from './crowding.js';
 import { jobCells, type BandPlan, type StripPlan } from './strip-plan.js';
 import { bandScratch, cellsLength, cutArc, type Arc } from './strip/band.js';
 import { zoomOfBand, type BandShape } from './strip/geometry.js';
@@ -176,7 +177,7 @@ export class Bands {
   async paint(band: BandPlan, painting: Painting, context: RenderContext): Promise<void> {
     const { picture, size, reference, method } = this.cellsOf(band).params.work;
     const work = await workOn(picture, size, reference, context, method);
-    await this.heap.lend(PAINT_SCRATCH + bandScratch(picture, painting.shape), (heap) =>
+    await withScratch(this.heap, PAINT_SCRATCH + bandScratch(picture, painting.shape), (heap) =>
       context.run({ kind: 'texture', ...work, painting, heap }),
     );
   }

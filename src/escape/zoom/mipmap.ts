@@ -3,6 +3,7 @@ import { digestOf } from '../../cache/digest.js';
 import { Gate } from '../../engine/concurrency.js';
 import { Node, type NodeKind, type RenderContext } from '../../engine/node.js';
 import { freeInHeap, type Bands, type InHeap } from './bands.js';
+import { withScratch } from './crowding.js';
 import { isRepainted, type BandPlan, type StripPlan, type TexturePlan } from './strip-plan.js';
 import { tierOf } from './strip/geometry.js';
 import { PAINT_SCRATCH, type Painting } from './strip/texture.js';
@@ -113,7 +114,7 @@ export class Mipmap {
       context.use(cells, (blocks) =>
         filled((paintings) => {
           const all = paintings.map((painting, n) => ({ ...painting, cells: blocks[n]!.address }));
-          return heap.lend(PAINT_SCRATCH, (access) =>
+          return withScratch(heap, PAINT_SCRATCH, (access) =>
             context.run({ kind: 'paint', bands: all, heap: access }),
           );
         }),

@@ -187,6 +187,8 @@ function mostDemanding(color: EscapeColor, pictures: readonly EscapePicture[]): 
 interface Homes {
   readonly gpuPerturbs: GpuRule;
   readonly device: Device | undefined;
+  /** The share of the device's memory that other shots and panels leave. */
+  readonly share: number;
   readonly heap: () => Heap;
 }
 
@@ -197,23 +199,20 @@ const FINEST_CELLS = 4;
 const DEVICE_BLOCK_CELLS = 2 ** 17;
 
 /** The bytes that a strip of these pictures may hold on the device: none, if it cannot take them. */
-function roomOn(
-  device: Device | undefined,
-  pictures: readonly EscapePicture[],
-  size: Size,
-): number {
+function roomOn({ device, share }: Homes, pictures: readonly EscapePicture[], size: Size): number {
   const finest = { width: FINEST_CELLS * size.width, height: FINEST_CELLS * size.height };
   if (!device || !pictures.every((picture) => device.takes(picture, finest))) return 0;
-  return Math.min(STRIP_BYTES.roomy, DEVICE_SHARE * device.heap.capacity);
+  return Math.min(STRIP_BYTES.roomy, share * DEVICE_SHARE * device.heap.capacity);
 }
 
 /** The reused zooms within a run, each with its range of the frames. */
 function* reusedZoomsIn(
   { zoomFrames, joins }: Run,
   frame: Pick<Frame, 'size' | 'antialias'>,
-  { gpuPerturbs, device, heap }: Homes,
+  homes: Homes,
 ): Generator<{ zoom: ReusedZoom; from: number; to: number }> {
   const { size, antialias } = frame;
+  const { gpuPerturbs, device, heap } = homes;
   const samples = size.width * size.height * (antialias === 'auto' ? AUTO_SAMPLES : antialias ** 2);
   for (const [from, deepest, to] of candidatesIn(zoomFrames, size)) {
     const { picture: anchor, reference } = zoomFrames[deepest]!;
@@ -230,7 +229,7 @@ function* reusedZoomsIn(
     }));
     const isStated = zoomFrames.slice(from, to).some((one) => one.isStated);
     const looks = new Looks(pictures, isStated);
-    const room = roomOn(device, pictures, size);
+    const room = roomOn(homes, pictures, size);
     const tight = room > 0 ? planStrip(frame, demands, looks, room, CUTS.device) : undefined;
     const isOnDevice = tight !== undefined && tight.plan.peakBytes <= room;
     const { plan, reduced } = (isOnDevice ? tight : planStrip(frame, demands, looks)) ?? {};
@@ -255,7 +254,9 @@ function* reusedZoomsIn(
         !isOnDevice &&
         "using the CPU for much of this zoom: its samples would not fit in the GPU's memory",
     ].filter((caveat) => typeof caveat === 'string');
-    yield { zoom: new ReusedZoom(new Mipmap(plan, bands), size, caveats), from, to };
+    const mipmap = new Mipmap(plan, bands);
+    const zoom = new ReusedZoom(mipmap, size, isOnDevice ? room : STRIP_BYTES.most, caveats);
+    yield { zoom, from, to };
   }
 }
 
@@ -267,7 +268,7 @@ const heapOf = onceEach<object, Heap>(() => new SharedHeap());
 /** Finds the reused zooms of a span. Each has the index of its first frame, and its number of frames. */
 export function* zoomsOf(
   candidates: readonly Candidate[],
-  span: Pick<Frame, 'size' | 'antialias'> & { readonly frames: number; readonly lane?: object },
+  span: Pick<Frame, 'size' | 'antialias'> & { frames: number; lane?: object; share?: number },
   gpuPerturbs: GpuRule,
   device?: Device,
 ): Generator<{ zoom: ReusedZoom; first: number; count: number }> {
@@ -279,7 +280,12 @@ export function* zoomsOf(
     if (goesOn) run.zoomFrames.push(candidate);
     else runs.push({ key, zoomFrames: [candidate] });
   }
-  const homes = { gpuPerturbs, device, heap: () => heapOf(span.lane ?? span) };
+  const homes = {
+    gpuPerturbs,
+    device,
+    share: span.share ?? 1,
+    heap: () => heapOf(span.lane ?? span),
+  };
   for (const { zoomFrames } of runs) {
     const first = zoomFrames[0]!.frame;
     const joins = [first > 0, first + zoomFrames.length < span.frames] as const;

@@ -14,6 +14,7 @@ import {
 } from '../../image/frame-buffer.js';
 import { WITH_ALPHA } from '../../image/image.js';
 import type { Size } from '../../numeric/size.js';
+import { whenRoomy, withScratch } from './crowding.js';
 import type { Mipmap, Needs } from './mipmap.js';
 import { framesInBatch, resampleScratch } from './resample.js';
 import type { TexturePlan } from './strip-plan.js';
@@ -21,6 +22,9 @@ import type { Sight } from './strip/resample.js';
 
 /** Frames that each need a repaint wait for earlier ones while the heap would hold more than this. */
 const CROWDED_BYTES = 2 ** 30;
+
+const bytesIn = (textures: readonly TexturePlan[]): number =>
+  textures.reduce((sum, { bytes }) => sum + bytes, 0);
 
 /** One frame of a zoom. */
 interface Resampled {
@@ -52,10 +56,14 @@ export class ReusedZoom {
 
   private latest: { frames: readonly number[]; needs: Needs } | undefined;
 
-  /** `caveats` are notes to show the user if any of the zoom's frames is rendered. */
+  /**
+   * Frames wait for earlier ones while the heap would hold more than `room` bytes. `caveats` are notes to show
+   * the user if any of the zoom's frames is rendered.
+   */
   constructor(
     readonly mipmap: Mipmap,
     readonly size: Size,
+    private readonly room: number,
     private readonly caveats: readonly string[],
   ) {}
 
@@ -86,9 +94,14 @@ export class ReusedZoom {
     const { plan } = mipmap;
     const { heap } = mipmap.bands;
     for (const caveat of this.caveats) context.note(caveat);
-    const first = all[0]!.frame;
-    const repainted = plan.looks.repaints[first] === first ? plan.texturesOf(first) : [];
-    const bytes = repainted.reduce((sum, texture) => sum + (texture.steady ? 0 : texture.bytes), 0);
+    const [first, last] = [all[0]!.frame, all.at(-1)!.frame];
+    const textures = [...plan.texturesOfAll(all.map(({ frame }) => frame))];
+    const isRepaint = plan.looks.repaints[first] === first;
+    const repainted = isRepaint ? bytesIn(textures.filter(({ steady }) => !steady)) : 0;
+    // These textures are held only until these frames end, beside those of any later frames.
+    const leaving = bytesIn(
+      textures.filter(({ steady, lastFrame }) => steady && lastFrame <= last),
+    );
 
     const resample = (addresses: ReadonlyMap<TexturePlan, number>): Promise<FrameBuffer[]> => {
       const frames = all.map(({ frame, effects, formats }) => ({
@@ -98,21 +111,25 @@ export class ReusedZoom {
         sight: this.sightOf(frame, formats, addresses),
         into: targetBuffer(size, formats, heap.isDevice ? context.machines.device : undefined),
       }));
-      return heap.lend(resampleScratch(frames), (access) =>
+      return withScratch(heap, resampleScratch(frames), (access) =>
         context.run({ kind: 'resample', frames, heap: access }),
       );
     };
-    return this.repainting.run(async () => {
+    async function paintAndResample(): Promise<FrameBuffer[]> {
       // The frames that have just ended free their textures first, so that the new ones can take their place.
-      if (bytes > 0) await runtime.nextTurn();
+      if (repainted + leaving > 0) await runtime.nextTurn();
       for (const due of new Set(all.map(({ due }) => due())))
         for (const node of due) context.start(node);
-      const textures = [...plan.texturesOfAll(all.map(({ frame }) => frame))];
       return context.use(
         textures.map((texture) => mipmap.nodeOf(texture, first)),
         (blocks) => resample(new Map(textures.map((texture, n) => [texture, blocks[n]!.address]))),
       );
-    }, bytes);
+    }
+    const spare = this.room - plan.peakBytes;
+    return this.repainting.run(
+      () => whenRoomy(heap, repainted + leaving, spare, paintAndResample),
+      repainted,
+    );
   }
 
   /** Each frame reads hundreds of textures, so the frames of a batch share one list of them. */
@@ -132,7 +149,9 @@ export class ReusedZoom {
       for (let next = frames.at(-1)! + 1; next < repaints.length; next++)
         if (needsWork(next)) yield next;
     }
-    this.latest = { frames, needs: this.mipmap.needsOf(frames, coming(), threads) };
+    // A device has one queue, however many threads the CPU has.
+    const busy = this.mipmap.bands.heap.isDevice ? 1 : threads;
+    this.latest = { frames, needs: this.mipmap.needsOf(frames, coming(), busy) };
     return this.latest.needs;
   }
 

@@ -61,37 +61,48 @@ export abstract class Heap {
   protected abstract makeRoom(bytes: number): void;
 }
 
+/** The most scratch space in a shared heap. Its users must ask for no more at once. */
+export const SCRATCH_BYTES = 0.75 * 2 ** 30;
+/** Scratch blocks are whole multiples of this, so that like jobs can reuse them. */
+const SCRATCH_UNIT = 2 ** 21;
+
 /** The heap that the kernels of all threads work in. */
 export class SharedHeap extends Heap {
   readonly isDevice = false;
   readonly capacity = 2 ** 32;
   private readonly id = crypto.getRandomValues(new Uint32Array(4)).join();
   private readonly memory = newMemory();
-  /**
-   * Free scratch blocks, by the octave of their size. A job touches few of its block's pages, so reusing the block
-   * leaves the others untouched.
-   */
-  private readonly spares: Block[][] = [];
+  /** Idle scratch blocks. A job touches few of its block's pages, so reusing the block leaves the others untouched. */
+  private readonly spares: Block[] = [];
+  /** The bytes in all scratch blocks, idle or lent. */
+  private scratch = 0;
 
   protected get buffer(): ArrayBufferLike {
     return this.memory.buffer;
   }
 
   async lend<T>(bytes: number, work: (access: SharedAccess) => Promise<T>): Promise<T> {
-    const spares = (this.spares[Math.ceil(Math.log2(bytes))] ??= []);
-    let scratch = spares.pop();
-    if (!scratch || scratch.bytes < bytes) {
-      if (scratch) this.free(scratch);
-      scratch = this.allocate(bytes);
-    }
+    const scratch = this.scratchOf(aligned(bytes, SCRATCH_UNIT));
     const result = await work({ id: this.id, memory: this.memory, scratch });
     // No `finally`: after a failure a thread may still be writing to the block, so it is never reused.
-    spares.push(scratch);
+    this.spares.push(scratch);
     return result;
   }
 
   protected makeRoom(bytes: number): void {
     makeRoom(this.memory, bytes);
+  }
+
+  private scratchOf(bytes: number): Block {
+    const { spares } = this;
+    const index = spares.findLastIndex((spare) => spare.bytes === bytes);
+    if (index >= 0) return spares.splice(index, 1)[0]!;
+    this.scratch += bytes;
+    while (this.scratch > SCRATCH_BYTES && spares[0]) {
+      this.scratch -= spares[0].bytes;
+      this.free(spares.shift()!);
+    }
+    return this.allocate(bytes);
   }
 }
 
