@@ -252,7 +252,7 @@ function* reusedZoomsIn(
         `zooming with fewer samples than antialias: ${antialias} asks for, since they would not fit in memory at this size. --exact takes them all`,
       room > 0 &&
         !isOnDevice &&
-        "using the CPU for much of this zoom: its samples would not fit in the GPU's memory",
+        "using the CPU for much of this zoom: its samples would not fit in the GPU's memory. A smaller size, a lower antialias or no shade needs less",
     ].filter((caveat) => typeof caveat === 'string');
     const mipmap = new Mipmap(plan, bands);
     const zoom = new ReusedZoom(mipmap, size, isOnDevice ? room : STRIP_BYTES.most, caveats);
