@@ -7,7 +7,7 @@ import type { Orbit, Place, Point, Size, Spot } from '../viewer/protocol.js';
 import { follow, Latest } from './latest.js';
 import { holding } from './parts.js';
 import { imageOf, stretch } from './screen.js';
-import { type Viewer } from './viewer.js';
+import type { Viewer } from './viewer.js';
 
 const JULIA = { width: 720, height: 480 };
 const SHELTER_MILLISECONDS = 500;

@@ -1,4 +1,4 @@
-/** Makes a zoom's work wait for room in its heap, which cannot grow with the number of threads. */
+/** More threads start more of a zoom's work at once, but its heap has a fixed limit. So work waits for room. */
 import { onceEach } from '../../cache/once-each.js';
 import { Gate } from '../../engine/concurrency.js';
 import { SCRATCH_BYTES, type Heap, type HeapAccess } from '../../kernel/backends/heap.js';
@@ -6,7 +6,7 @@ import { SCRATCH_BYTES, type Heap, type HeapAccess } from '../../kernel/backends
 /** Zooms that follow each other share a heap, and so they share its gates. */
 const gatesOf = onceEach<Heap, Record<'scratch' | 'frames', Gate>>(() => ({
   scratch: new Gate((load, bytes) => load.bytes + bytes <= SCRATCH_BYTES),
-  // Its load is in shares of the spare bytes.
+  // Zooms differ in how much of the heap they leave spare, so each batch counts as a share of that, up to 1.
   frames: new Gate((load) => load.bytes < 1),
 }));
 
@@ -20,7 +20,10 @@ export function withScratch<T>(
   return heap.isDevice ? lend() : gatesOf(heap).scratch.run(lend, bytes);
 }
 
-/** Renders frames that hold `bytes` beyond what later frames need, unless earlier ones fill all that is `spare`. */
+/**
+ * Renders a batch of frames once the heap has room. `bytes` is what the batch frees when it ends. It waits while
+ * earlier batches hold all of `spare`, which is the room beyond what one frame needs.
+ */
 export function whenRoomy<T>(
   heap: Heap,
   bytes: number,

@@ -32,6 +32,7 @@ export function startGpuProcess(): GpuProcess {
 
 function startWith(exchange: Exchange): GpuProcess {
   const child = fork(createRequire(import.meta.url).resolve('#gpu-host'), {
+    // The child sets V8's flags once it has started, since they would make V8 refuse Node's own bytecode.
     execArgv: [],
     // The child uses no network, and reading certificates would double its startup time.
     env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
